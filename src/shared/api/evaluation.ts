@@ -1,0 +1,26 @@
+import type { YamlPath } from '../config/model.ts';
+
+/** A warning about one place in a config that only the data could give. */
+export interface Finding {
+  path: YamlPath;
+  message: string;
+}
+
+export interface StepCounts {
+  /** Rows that fail this step, whatever the others say. */
+  failing: number;
+  /** Of those, the ones that no earlier step has dropped. */
+  dropped: number;
+  /** Of those, the ones that fail no other step, and would come back without it. */
+  only: number;
+}
+
+export interface Funnel {
+  rows: number;
+  steps: (StepCounts & { label: string })[];
+  /** Absent when duplicates are kept. */
+  duplicates?: number;
+  kept: number;
+  /** The kept rows with their repeats. */
+  indices: number;
+}

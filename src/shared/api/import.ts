@@ -1,0 +1,91 @@
+import type { Field } from '../features.ts';
+
+export const SOURCE_KINDS = [
+  'imagefolder',
+  'audiofolder',
+  'csv',
+  'json',
+  'text',
+  'parquet',
+  'arrow',
+  'webdataset',
+] as const;
+export type SourceKind = (typeof SOURCE_KINDS)[number];
+
+export const SPLIT_RULES = ['auto', 'folders', 'files', 'none'] as const;
+export type SplitRule = (typeof SPLIT_RULES)[number];
+
+/** Everything that shapes an imported dataset, and so goes into its fingerprint. */
+export interface ImportOptions {
+  kind?: SourceKind;
+  /** Which config of a Hub-style folder. */
+  config?: string;
+  splits?: SplitRule;
+  labels?: 'keep' | 'drop';
+  dropMetadata?: boolean;
+  mediaColumn?: string;
+  rename?: [from: string, to: string][];
+  /** Types that replace the inferred ones, by column name. */
+  features?: Field[];
+  encoding?: string;
+  /** In bytes. */
+  shardSize?: number;
+}
+
+export const PROBLEM_TITLES = {
+  empty: 'Empty files',
+  unreadable: 'Files and folders that cannot be read',
+  'not-media': 'Files that are not media',
+  'other-kind': 'Files of another kind',
+  'no-file': 'Rows whose file is missing',
+  'no-row': 'Files without a metadata row',
+  outside: 'Paths that lead out of the folder',
+  'link-loop': 'Loops of links',
+  'bad-row': 'Rows that cannot be read',
+  'bad-column': 'Columns of an unsupported type',
+} as const;
+
+/** Something that an import left out. */
+export interface Problem {
+  reason: keyof typeof PROBLEM_TITLES;
+  file: string;
+  line?: number;
+  message: string;
+}
+
+export interface ProblemGroup {
+  reason: Problem['reason'];
+  count: number;
+  /** The first few. */
+  problems: Problem[];
+}
+
+export function groupProblems(problems: Iterable<Problem>, most: number): ProblemGroup[] {
+  const groups = new Map<string, ProblemGroup>();
+  for (const problem of problems) {
+    const group = groups.get(problem.reason) ?? { reason: problem.reason, count: 0, problems: [] };
+    groups.set(problem.reason, group);
+    if (group.count++ < most) group.problems.push(problem);
+  }
+  return [...groups.values()];
+}
+
+export function placeOf({ file, line }: Pick<Problem, 'file' | 'line'>): string {
+  return line === undefined ? file : `${file}, line ${line}`;
+}
+
+/** What an import is about to do. */
+export interface PlanSummary {
+  kind: SourceKind;
+  splits: { name: string; rows: number; bytes: number; rule: string }[];
+  /** Why there is a label column, or why not. */
+  labelRule?: string;
+  fields: Field[];
+  /** The columns that come from the source, before any are renamed or added. */
+  sourceFields: Field[];
+  configs: string[];
+  notes: string[];
+  problems: ProblemGroup[];
+  /** Hidden and system files. */
+  ignored: number;
+}

@@ -1,0 +1,104 @@
+/** The `data_type` lines of an index, spelt to the letter as IndexKits spells them. */
+import { pythonText } from '../python.ts';
+import type {
+  BaseConfig,
+  ColumnRule,
+  Comparison,
+  Md5Repeater,
+  Md5Rule,
+  MultiresoConfig,
+  Step,
+  TextAction,
+} from './model.ts';
+
+const SIGNS: Record<Comparison, string> = {
+  eq: '==',
+  ne: '!=',
+  gt: '>',
+  lt: '<',
+  ge: '>=',
+  le: '<=',
+};
+const CALLS: Record<Exclude<TextAction, Comparison>, string> = {
+  contains: '.contains',
+  not_contains: '.not_contains',
+  in: '.isin',
+  not_in: '.notin',
+  lower_last_in: '[-1].lower().isin',
+};
+const NEXT_LINE = `\n${' '.repeat(22)}`;
+const MULTIRESO = 'multi-resolution-bucket-v2';
+
+/** Python's `str(Path(path))`, which drops `./` and doubled slashes. */
+function pathText(path: string): string {
+  const parts = path.split('/').filter((part) => part !== '' && part !== '.');
+  return (path.startsWith('/') ? '/' : '') + parts.join('/');
+}
+
+function test(rule: ColumnRule): string {
+  const target = pythonText(rule.target);
+  if (rule.kind === 'length') return `.len()${SIGNS[rule.action]}${target}`;
+  if (rule.kind === 'number' || rule.action === 'eq' || rule.action === 'ne') {
+    const signs: Record<string, string> = SIGNS;
+    return signs[rule.action] + target;
+  }
+  return `${CALLS[rule.action]}(${target})`;
+}
+
+function columnLine(rule: ColumnRule): string {
+  const scope = rule.keywords?.length ? `, arrow_file_keys=${pythonText(rule.keywords)}` : '';
+  return `${rule.name}${test(rule)} (default=${pythonText(rule.default)}${scope})`;
+}
+
+function md5Line(rule: Md5Rule): string {
+  const scope = rule.keywords?.length ? `(arrow_file_keys=${pythonText(rule.keywords)})` : '';
+  const files = rule.paths.map(pathText).join(NEXT_LINE);
+  const condition =
+    rule.action === 'in' || rule.action === 'not_in'
+      ? ''
+      : `${NEXT_LINE}--> value${SIGNS[rule.action]}${pythonText(rule.target)}`;
+  const verdict = rule.isValid ? 'Good' : ' Bad';
+  return `${verdict} Cases (md5): ${files}${condition} ${scope} | ${rule.name}`;
+}
+
+function stepLine(step: Step): string {
+  if (step.kind === 'or') return step.rules.map(columnLine).join(' || ');
+  return step.kind === 'md5' ? md5Line(step) : columnLine(step);
+}
+
+function repeaterLine({ type, repeat, paths }: Md5Repeater): string {
+  return `[MD5] Repeat ${type === 'list' ? repeat : 'multiple'} times: ${paths.map(pathText).join(', ')}`;
+}
+
+export function baseDataType(config: BaseConfig): string[] {
+  return [
+    ...config.columnRules.map(stepLine),
+    ...config.md5Rules.map(stepLine),
+    ...config.md5Repeaters.map(repeaterLine),
+    ...config.keywordRepeaters.map(
+      ({ repeat, keywords }) => `[Keyword] Repeat ${repeat} times: ${pythonText(keywords)}`,
+    ),
+    config.dedup ? 'Remove md5 duplicates.' : 'Keep md5 duplicates.',
+  ];
+}
+
+export function multiresoDataType(config: MultiresoConfig): string[] {
+  return [
+    MULTIRESO,
+    `base_size=${config.baseSize}`,
+    `reso_step=${config.step ?? 'None'}`,
+    `target_ratios=${pythonText(config.ratios ?? null)}`,
+    `align=${config.align}`,
+    `min_size=${config.minSize}`,
+    'src_files=',
+    ...config.sources,
+  ];
+}
+
+/** The settings that a multireso index records, as the YAML of a config. */
+export function settingsOfDataType(lines: string[]): string | undefined {
+  if (lines[0] !== MULTIRESO) return undefined;
+  const settings = lines.slice(1, lines.indexOf('src_files='));
+  const given = settings.filter((line) => !line.endsWith('=None'));
+  return given.map((line) => `${line.replace('=', ': ')}\n`).join('');
+}

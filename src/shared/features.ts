@@ -1,0 +1,114 @@
+/** The type of a column, after the feature system of Hugging Face `datasets`. */
+export type Feature =
+  | { kind: 'value'; dtype: string }
+  | { kind: 'label'; names: string[] }
+  | { kind: 'list'; item: Feature; length?: number; large?: boolean }
+  /** `pair` marks the key and value of an Arrow map, which print as a pair. */
+  | { kind: 'struct'; fields: Field[]; pair?: boolean }
+  | { kind: 'array'; shape: (number | null)[]; dtype: string }
+  | { kind: 'translation'; languages: string[] }
+  | { kind: 'translations'; languages: string[] | null }
+  | { kind: 'image' }
+  | { kind: 'audio'; samplingRate?: number }
+  | { kind: 'unsupported'; type: string };
+
+/** Columns are a list, since Arrow allows a name twice and objects reorder names like "2020". */
+export interface Field {
+  name: string;
+  feature: Feature;
+}
+
+export type MediaKind = 'image' | 'audio';
+
+/** A feature with its shorthand spelt out as the values, lists and structs that store it. */
+export type Stored = Exclude<Feature, { kind: 'label' | 'array' | 'translation' | 'translations' }>;
+
+export function value(dtype: string): Stored {
+  return { kind: 'value', dtype };
+}
+
+export function stored(feature: Feature): Stored {
+  switch (feature.kind) {
+    case 'label':
+      return value('int64');
+    case 'array':
+      return feature.shape.reduce<Stored>((item) => ({ kind: 'list', item }), value(feature.dtype));
+    case 'translation': {
+      const fields = [...feature.languages].sort().map((name) => ({ name, feature: TEXT }));
+      return { kind: 'struct', fields };
+    }
+    case 'translations': {
+      const texts: Feature = { kind: 'list', item: TEXT };
+      const fields = ['language', 'translation'].map((name) => ({ name, feature: texts }));
+      return { kind: 'struct', fields };
+    }
+    default:
+      return feature;
+  }
+}
+
+export const TEXT = value('string');
+
+export function isText(feature: Feature): boolean {
+  return feature.kind === 'value' && feature.dtype.includes('string');
+}
+
+export function isInteger(feature: Feature): boolean {
+  return feature.kind === 'label' || (feature.kind === 'value' && /^u?int/.test(feature.dtype));
+}
+
+/** True for what a numeric rule reads as a number; booleans count as 0 and 1. */
+export function isNumeric(feature: Feature): boolean {
+  return isInteger(feature) || (feature.kind === 'value' && /^(float|bool)/.test(feature.dtype));
+}
+
+export function isBinary(feature: Feature): boolean {
+  return feature.kind === 'value' && feature.dtype.includes('binary');
+}
+
+/** The kind of media that a column holds, directly or as a list. */
+export function mediaKind(feature: Feature): MediaKind | undefined {
+  if (feature.kind === 'list') return mediaKind(feature.item);
+  return feature.kind === 'image' || feature.kind === 'audio' ? feature.kind : undefined;
+}
+
+export function columnIndex(fields: readonly Field[], name: string): number {
+  return fields.findIndex((field) => field.name === name);
+}
+
+/** The column that holds captions, by the names that trainers and Hub datasets use; or -1. */
+export function captionColumn(fields: readonly Field[]): number {
+  const names = ['text_zh', 'text', 'caption', 'prompt', 'transcription', 'sentence', 'txt'];
+  const found = names.map((name) => columnIndex(fields, name));
+  return found.find((column) => column >= 0 && isText(fields[column].feature)) ?? -1;
+}
+
+/** A one-line name for a feature, as `datasets` would call it. */
+export function describeFeature(feature: Feature): string {
+  switch (feature.kind) {
+    case 'value':
+      return feature.dtype;
+    case 'label':
+      return `ClassLabel(${feature.names.length})`;
+    case 'list': {
+      const length = feature.length === undefined ? '' : `, ${feature.length}`;
+      return `${feature.large ? 'LargeList' : 'List'}(${describeFeature(feature.item)}${length})`;
+    }
+    case 'struct':
+      return `{${feature.fields.map((f) => `${f.name}: ${describeFeature(f.feature)}`).join(', ')}}`;
+    case 'array': {
+      const shape = feature.shape.map((side) => side ?? '?').join('×');
+      return `Array${feature.shape.length}D(${shape}, ${feature.dtype})`;
+    }
+    case 'translation':
+      return `Translation(${feature.languages.join(', ')})`;
+    case 'translations':
+      return `TranslationVariableLanguages(${feature.languages?.join(', ') ?? ''})`;
+    case 'image':
+      return 'Image';
+    case 'audio':
+      return feature.samplingRate ? `Audio(${feature.samplingRate} Hz)` : 'Audio';
+    case 'unsupported':
+      return `${feature.type} (not supported)`;
+  }
+}

@@ -1,0 +1,160 @@
+import { InputError } from './errors.ts';
+import { pythonText, type Scalar } from './python.ts';
+
+/**
+ * JSON as Python reads it, which `JSON.parse` cannot give: 64-bit integers stay exact, `2.0` stays
+ * a float, `NaN` is a value, and keys such as "10" and "2" keep their order.
+ */
+export type Json = Scalar | Json[] | JsonObject;
+export type JsonObject = Map<string, Json>;
+
+const MAX_DEPTH = 100;
+const NUMBER = /-?(?:0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?/y;
+const WORDS: [string, Json][] = [
+  ['true', true],
+  ['false', false],
+  ['null', null],
+  ['NaN', NaN],
+  ['Infinity', Infinity],
+  ['-Infinity', -Infinity],
+];
+
+export class JsonError extends InputError {
+  constructor(
+    readonly reason: string,
+    readonly line: number,
+    readonly column: number,
+  ) {
+    super(`line ${line}, column ${column}: ${reason}`);
+  }
+}
+
+class Parser {
+  at = 0;
+  constructor(private readonly text: string) {}
+
+  fail(reason: string): never {
+    const lines = this.text.slice(0, this.at).split(/\r\n?|\n/);
+    throw new JsonError(reason, lines.length, lines[lines.length - 1].length + 1);
+  }
+
+  /** Skips white space and returns the next character, or '' at the end. */
+  peek(): string {
+    let code = this.text.charCodeAt(this.at);
+    while (code === 32 || code === 10 || code === 13 || code === 9) {
+      code = this.text.charCodeAt(++this.at);
+    }
+    return this.text.charAt(this.at);
+  }
+
+  value(depth: number): Json {
+    if (depth > MAX_DEPTH) this.fail(`nested deeper than the limit of ${MAX_DEPTH} levels`);
+    const first = this.peek();
+    if (first === '"') return this.string();
+    if (first === '[') {
+      const items: Json[] = [];
+      for (let more = this.open(']'); more; more = this.next(']')) {
+        items.push(this.value(depth + 1));
+      }
+      return items;
+    }
+    if (first !== '{') return this.literal();
+    const entries: JsonObject = new Map();
+    for (let more = this.open('}'); more; more = this.next('}')) {
+      if (this.peek() !== '"') this.fail('expected a key in double quotes');
+      const key = this.string();
+      if (this.peek() !== ':') this.fail('expected a colon');
+      this.at++;
+      entries.set(key, this.value(depth + 1));
+    }
+    return entries;
+  }
+
+  private open(close: string): boolean {
+    this.at++;
+    if (this.peek() !== close) return true;
+    this.at++;
+    return false;
+  }
+
+  private next(close: string): boolean {
+    const found = this.peek();
+    if (found !== ',' && found !== close) this.fail(`expected a comma or ${close}`);
+    this.at++;
+    return found === ',';
+  }
+
+  private string(): string {
+    let escaped = false;
+    let end = this.at + 1;
+    for (let code; (code = this.text.charCodeAt(end)) !== 34; end++) {
+      if (end >= this.text.length) this.fail('this text has no closing quote');
+      if (code === 92) {
+        escaped = true;
+        end++;
+      }
+    }
+    let value = this.text.slice(this.at + 1, end);
+    try {
+      if (escaped) value = String(JSON.parse(`"${value}"`));
+    } catch {
+      this.fail('this text has a bad escape; write a backslash as \\\\');
+    }
+    this.at = end + 1;
+    return value;
+  }
+
+  private literal(): Json {
+    NUMBER.lastIndex = this.at;
+    const number = NUMBER.exec(this.text);
+    if (number) {
+      this.at = NUMBER.lastIndex;
+      // BigInt parsing is quadratic, and nothing that long fits a column anyway.
+      const isInteger = !number[1] && !number[2] && number[0].length < 80;
+      return isInteger ? BigInt(number[0]) : Number(number[0]);
+    }
+    const word = WORDS.find(([spelling]) => this.text.startsWith(spelling, this.at));
+    if (!word) this.fail(this.peek() ? 'expected a value' : 'the text ends too early');
+    this.at += word[0].length;
+    return word[1];
+  }
+}
+
+export function parseJson(text: string): Json {
+  const parser = new Parser(text);
+  const value = parser.value(0);
+  if (parser.peek()) parser.fail('unexpected text after the value');
+  return value;
+}
+
+export function stringifyJson(value: Json, indent = '', margin = ''): string {
+  if (typeof value === 'bigint') return String(value);
+  if (typeof value === 'number') return Number.isFinite(value) ? pythonText(value) : String(value);
+  if (value === null || typeof value !== 'object') return JSON.stringify(value);
+  const inner = margin + indent;
+  const colon = indent ? ': ' : ':';
+  const parts = Array.isArray(value)
+    ? value.map((item) => stringifyJson(item, indent, inner))
+    : [...value].map(([k, v]) => JSON.stringify(k) + colon + stringifyJson(v, indent, inner));
+  const [open, close] = Array.isArray(value) ? '[]' : '{}';
+  if (!indent || parts.length === 0) return open + parts.join(',') + close;
+  return `${open}\n${inner}${parts.join(`,\n${inner}`)}\n${margin}${close}`;
+}
+
+/** Turns plain data into `Json`. Whole numbers become integers; undefined members are left out. */
+export function toJson(value: unknown): Json {
+  if (typeof value === 'number') return Number.isSafeInteger(value) ? BigInt(value) : value;
+  if (typeof value === 'string' || typeof value === 'boolean' || typeof value === 'bigint') {
+    return value;
+  }
+  if (typeof value !== 'object' || value === null) return null;
+  if (Array.isArray(value)) return value.map(toJson);
+  const entries: [unknown, unknown][] = value instanceof Map ? [...value] : Object.entries(value);
+  const defined = entries.filter(([, member]) => member !== undefined);
+  return new Map(defined.map(([key, member]) => [String(key), toJson(member)]));
+}
+
+/** The value at a path of keys, or undefined where the path leads nowhere. */
+export function member(value: Json | undefined, ...path: string[]): Json | undefined {
+  return path.reduce((at, key) => (at instanceof Map ? at.get(key) : undefined), value);
+}

@@ -1,0 +1,115 @@
+import { parsePattern, type Flags, type SetItem, type Term } from './parse.ts';
+
+const SPACE = String.raw`\t-\r\x1c-\x20\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000`;
+const UNICODE_CLASSES: Record<string, string> = { d: '\\p{Nd}', s: SPACE, w: '\\p{L}\\p{N}_' };
+const ASCII_CLASSES: Record<string, string> = { d: '0-9', s: '\\t-\\r ', w: 'a-zA-Z0-9_' };
+
+/** Letters that Python takes as one when it ignores case, beyond lower and upper. */
+const CASE_GROUPS = ['iIİı', 'sSſ', 'kK\u212a', 'µμΜ', 'σςΣ', 'åÅ\u212b', 'ßẞ', 'ωΩ\u2126'];
+
+/** Every code point that matches `code` under `flags`. */
+export function caseVariants(code: number, flags: Flags): number[] {
+  if (!flags.ignoreCase || (flags.ascii && code > 127)) return [code];
+  const character = String.fromCodePoint(code);
+  const group = CASE_GROUPS.find((letters) => letters.includes(character));
+  const forms = group ? [...group] : [character, character.toLowerCase(), character.toUpperCase()];
+  const codes = forms.filter((form) => [...form].length === 1).map((f) => f.codePointAt(0) ?? 0);
+  return [...new Set(codes)].filter((variant) => !flags.ascii || variant < 128);
+}
+
+function escape(code: number): string {
+  return `\\u{${code.toString(16)}}`;
+}
+
+function classMembers(letter: string, flags: Flags): string {
+  return (flags.ascii ? ASCII_CLASSES : UNICODE_CLASSES)[letter.toLowerCase()];
+}
+
+/** No letter above this has a case. */
+const LAST_CASED = 0x1e943;
+
+function rangeMembers([first, last]: [number, number], flags: Flags): string {
+  let members = `${escape(first)}-${escape(last)}`;
+  for (let code = first; flags.ignoreCase && code <= Math.min(last, LAST_CASED); code++) {
+    const others = caseVariants(code, flags).filter((other) => other < first || other > last);
+    members += others.map(escape).join('');
+  }
+  return members;
+}
+
+function translateSet(items: SetItem[], negated: boolean, flags: Flags): string {
+  let members = '';
+  // JavaScript cannot put a complement such as a Unicode \W inside a set.
+  const complements: string[] = [];
+  for (const item of items) {
+    if (typeof item !== 'string') members += rangeMembers(item, flags);
+    else if (item === item.toLowerCase()) members += classMembers(item, flags);
+    else complements.push(`[^${classMembers(item, flags)}]`);
+  }
+  if (complements.length === 0) return `[${negated ? '^' : ''}${members}]`;
+  return `(?:(?${negated ? '!' : '='}${[`[${members}]`, ...complements].join('|')})[\\s\\S])`;
+}
+
+function translateSymbol(symbol: string, flags: Flags): string {
+  const word = `[${classMembers('w', flags)}]`;
+  const boundary = `(?<=${word})(?!${word})|(?<!${word})(?=${word})`;
+  const symbols: Record<string, string> = {
+    '.': flags.dotAll ? '[\\s\\S]' : '[^\\n]',
+    '^': flags.multiline ? '(?:^|(?<=\\n))' : '^',
+    $: flags.multiline ? '(?=\\n|$)' : '(?=\\n?$)',
+    A: '^',
+    Z: '$',
+    b: `(?:${boundary})`,
+    // V8 tries the place between the halves of an emoji too, which is no place to Python.
+    B: `(?!${boundary})(?:(?<=[\\s\\S])|(?=[\\s\\S]))`,
+  };
+  return symbols[symbol];
+}
+
+class Translator {
+  private atomicGroups = 0;
+  hasReferences = false;
+
+  branches(branches: Term[][]): string {
+    return branches.map((terms) => terms.map((term) => this.term(term)).join('')).join('|');
+  }
+
+  /** A lookahead never backtracks, so matching what it captured is an atomic group. */
+  private atomic(source: string): string {
+    const name = `a${this.atomicGroups++}`;
+    return `(?:(?=(?<${name}>${source}))\\k<${name}>)`;
+  }
+
+  private term(term: Term): string {
+    switch (term.type) {
+      case 'character':
+        return `[${caseVariants(term.code, term.flags).map(escape).join('')}]`;
+      case 'set':
+        return translateSet(term.items, term.negated, term.flags);
+      case 'symbol':
+        return translateSymbol(term.symbol, term.flags);
+      case 'reference':
+        this.hasReferences = true;
+        return `\\k<g${term.number}>`;
+      case 'group': {
+        const body = this.branches(term.branches);
+        if (term.opener === '?>') return this.atomic(body);
+        return `(${term.opener || `?<g${term.number}>`}${body})`;
+      }
+      case 'repeat': {
+        const counts = `{${term.min},${term.max === Infinity ? '' : term.max}}`;
+        const repeated = `(?:${this.term(term.term)})${counts}`;
+        return term.mode === '+' ? this.atomic(repeated) : repeated + term.mode;
+      }
+    }
+  }
+}
+
+/** A RegExp that finds what Python's `re.search` finds. Throws a SyntaxError on a bad pattern. */
+export function translatePattern(pattern: string): RegExp {
+  const { branches, flags } = parsePattern(pattern);
+  const translator = new Translator();
+  const source = translator.branches(branches);
+  // Case is spelt out per character, so that (?i:…) works; only a back-reference needs the flag.
+  return new RegExp(source, flags.ignoreCase && translator.hasReferences ? 'iu' : 'u');
+}

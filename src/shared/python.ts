@@ -1,0 +1,69 @@
+/** A Python scalar. An int is a `bigint` and a float a `number`, so `2` and `2.0` stay apart. */
+export type Scalar = null | boolean | bigint | number | string;
+
+const DIGITS = String.raw`\d(?:_?\d)*`;
+const FLOAT = new RegExp(
+  `^[+-]?(?:${DIGITS}(?:\\.(?:${DIGITS})?)?|\\.${DIGITS})(?:e[+-]?${DIGITS})?$`,
+  'i',
+);
+const INTEGER = new RegExp(`^[+-]?${DIGITS}$`);
+const ANY_DIGIT = /\p{Nd}/u;
+
+/** Python reads the digits of every script. Unicode lays each set out from zero to nine. */
+function withAsciiDigits(text: string): string {
+  return text.trim().replace(/(?![0-9])\p{Nd}/gu, (digit) => {
+    const code = digit.codePointAt(0) ?? 0;
+    let zero = code;
+    while (ANY_DIGIT.test(String.fromCodePoint(zero - 1))) zero--;
+    return String((code - zero) % 10);
+  });
+}
+
+/** `float(text)`, or undefined where Python raises. */
+export function parsePythonFloat(text: string): number | undefined {
+  const plain = withAsciiDigits(text);
+  if (FLOAT.test(plain)) return Number(plain.replaceAll('_', ''));
+  if (/^[+-]?nan$/i.test(plain)) return NaN;
+  if (/^[+-]?inf(inity)?$/i.test(plain)) return plain.startsWith('-') ? -Infinity : Infinity;
+  return undefined;
+}
+
+/** `int(text)`, or undefined where Python raises. */
+export function parsePythonInt(text: string): number | undefined {
+  const plain = withAsciiDigits(text);
+  return INTEGER.test(plain) ? Number(plain.replaceAll('_', '')) : undefined;
+}
+
+function floatText(value: number): string {
+  if (Number.isNaN(value)) return 'nan';
+  if (!Number.isFinite(value)) return value > 0 ? 'inf' : '-inf';
+  if (value === 0) return Object.is(value, -0) ? '-0.0' : '0.0';
+  if (Math.abs(value) >= 1e16 || Math.abs(value) < 1e-4) {
+    return value.toExponential().replace(/e([+-])(\d)$/, 'e$10$2');
+  }
+  return Number.isInteger(value) ? `${value}.0` : String(value);
+}
+
+const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t', '\\': '\\\\' };
+
+function escapeCharacter(character: string): string {
+  const code = character.codePointAt(0) ?? 0;
+  const [prefix, width] = code < 0x100 ? ['x', 2] : code < 0x10000 ? ['u', 4] : ['U', 8];
+  return ESCAPES[character] ?? `\\${prefix}${code.toString(16).padStart(width, '0')}`;
+}
+
+/** `repr(value)`. */
+export function pythonRepr(value: Scalar | readonly Scalar[]): string {
+  if (typeof value !== 'string') return pythonText(value);
+  const quote = value.includes("'") && !value.includes('"') ? '"' : "'";
+  const escaped = value.replace(/\\|(?! )[\p{C}\p{Z}]/gu, escapeCharacter);
+  return quote + escaped.replaceAll(quote, `\\${quote}`) + quote;
+}
+
+/** `str(value)`. */
+export function pythonText(value: Scalar | readonly Scalar[]): string {
+  if (value === null) return 'None';
+  if (typeof value === 'object') return `[${value.map(pythonRepr).join(', ')}]`;
+  if (typeof value === 'boolean') return value ? 'True' : 'False';
+  return typeof value === 'number' ? floatText(value) : String(value);
+}
