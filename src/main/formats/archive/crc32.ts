@@ -1,0 +1,6 @@
+import zlib from 'node:zlib';
+import portable from 'crc-32';
+
+/** zlib's is several times faster, but arrived only in Node 20.15. */
+export const crc32: (bytes: Uint8Array, previous: number) => number =
+  zlib.crc32 ?? ((bytes: Uint8Array, previous: number) => portable.buf(bytes, previous) >>> 0);

@@ -1,0 +1,105 @@
+/** Reads zip archives in place: yauzl lists them, and a member is one ranged read. */
+import { isUtf8 } from 'node:buffer';
+import { createInflateRaw } from 'node:zlib';
+import type { Entry } from 'yauzl';
+import { InputError, messageOf } from '../../../shared/errors.ts';
+import { blocksOf, sliceSource, type ByteSource } from '../bytes.ts';
+import { crc32 } from './crc32.ts';
+import { pipeThrough } from './streams.ts';
+
+export interface ZipMember {
+  name: string;
+  size: number;
+  headerOffset: number;
+  packedSize: number;
+  method: number;
+  crc: number;
+  encrypted: boolean;
+  isLink: boolean;
+}
+
+const [STORED, DEFLATED] = [0, 8];
+/** Deflate cannot do better, so a member that claims to is damaged. */
+const MAX_DEFLATE_RATIO = 1032;
+
+export async function listZip(source: ByteSource, name: string): Promise<ZipMember[]> {
+  const { default: yauzl } = await import('yauzl');
+  class Reader extends yauzl.RandomAccessReader {
+    override read(
+      into: Buffer,
+      at: number,
+      length: number,
+      position: number,
+      done: (error: Error | null) => void,
+    ) {
+      try {
+        source.read(position, position + length).copy(into, at);
+        queueMicrotask(() => done(null));
+      } catch (error) {
+        done(new Error(messageOf(error)));
+      }
+    }
+  }
+  const members: ZipMember[] = [];
+  const options = { decodeStrings: false, lazyEntries: false, validateEntrySizes: false };
+  return new Promise((resolve, reject) => {
+    const fail = () =>
+      reject(
+        new InputError(`${name} is cut off or is not a zip archive. Copy or download it again.`),
+      );
+    yauzl.fromRandomAccessReader(new Reader(), source.size, options, (error, zip) => {
+      if (error) return fail();
+      zip.on('error', fail).on('end', () => resolve(members));
+      zip.on('entry', (entry: Entry) => {
+        // macOS and Linux write UTF-8 names without always setting the flag that says so.
+        const flags = entry.generalPurposeBitFlag | (isUtf8(entry.fileNameRaw) ? 0x800 : 0);
+        members.push({
+          name: yauzl.getFileNameLowLevel(flags, entry.fileNameRaw, entry.extraFields, false),
+          size: entry.uncompressedSize,
+          headerOffset: entry.relativeOffsetOfLocalHeader,
+          packedSize: entry.compressedSize,
+          method: entry.compressionMethod,
+          crc: entry.crc32,
+          encrypted: entry.isEncrypted(),
+          isLink: entry.externalFileAttributes >>> 28 === 0o12,
+        });
+      });
+    });
+  });
+}
+
+function packedBytes(source: ByteSource, member: ZipMember): ByteSource {
+  if (member.encrypted) throw new InputError('it is encrypted; unpack the archive first');
+  if (member.method !== STORED && member.method !== DEFLATED) {
+    throw new InputError(`it is packed with zip method ${member.method}; unpack the archive first`);
+  }
+  if (member.size > (member.packedSize + 16) * MAX_DEFLATE_RATIO) throw new RangeError();
+  const header = source.read(member.headerOffset, member.headerOffset + 30);
+  const start = member.headerOffset + 30 + header.readUInt16LE(26) + header.readUInt16LE(28);
+  return sliceSource(source, start, member.packedSize);
+}
+
+/** A member's bytes. It never yields more than the stated size, and checks the CRC at the end. */
+export async function* readZipMember(
+  source: ByteSource,
+  member: ZipMember,
+): AsyncGenerator<Buffer> {
+  let [size, crc] = [0, 0];
+  try {
+    const packed = blocksOf(packedBytes(source, member));
+    const chunkSize = Math.max(64, Math.min(member.size + 1, 1 << 20));
+    const blocks: AsyncIterable<Buffer> | Iterable<Buffer> =
+      member.method === STORED ? packed : pipeThrough(packed, createInflateRaw({ chunkSize }));
+    for await (const block of blocks) {
+      if ((size += block.length) > member.size) break;
+      crc = crc32(block, crc);
+      yield block;
+    }
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    size = -1;
+  }
+  if (size !== member.size || crc !== member.crc) {
+    throw new InputError('it is damaged inside its archive; copy or download the archive again');
+  }
+}

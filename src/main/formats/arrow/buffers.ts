@@ -1,0 +1,65 @@
+/** Finds a column's buffers in a batch. Nothing is read until a buffer is. */
+import { CompressionType } from 'apache-arrow/fb/compression-type';
+import { decompress as unzstd } from 'fzstd';
+import lz4 from 'lz4js';
+import { BoundedCache } from '../../system/bounded-cache.ts';
+import { memorySource, sliceSource, type ByteSource } from '../bytes.ts';
+import { present } from './flatbuffer.ts';
+import { MAX_EXPANSION, type Batch } from './framing.ts';
+import type { Layout } from './layout.ts';
+
+export interface ColumnData {
+  layout: Layout;
+  batch: Batch;
+  length: number;
+  nulls: number;
+  /** Its n-th buffer, decompressed if need be. */
+  buffer(n: number): ByteSource;
+  children: ColumnData[];
+}
+
+/** A compressed buffer can only be inflated whole, so recent ones are kept for the next cell. */
+const inflated = new BoundedCache<ByteSource>(64 << 20);
+const batchNumbers = new WeakMap<Batch, number>();
+let batchesSeen = 0;
+
+function inflate(packed: ByteSource, codec: number): ByteSource {
+  const size = Number(packed.read(0, 8).readBigInt64LE());
+  if (size === -1) return sliceSource(packed, 8, packed.size - 8);
+  const isZstd = codec === CompressionType.ZSTD;
+  if (size < 0 || size > packed.size * (isZstd ? MAX_EXPANSION : 255)) {
+    throw new RangeError('a compressed buffer claims more than it can hold');
+  }
+  try {
+    const bytes = packed.read(8);
+    return memorySource(isZstd ? unzstd(bytes, new Uint8Array(size)) : lz4.decompress(bytes, size));
+  } catch (cause) {
+    throw new RangeError('a buffer does not decompress', { cause });
+  }
+}
+
+function bufferOf(batch: Batch, index: number): ByteSource {
+  const { offset, length } = present(batch.buffers[index]);
+  const packed = sliceSource(batch.body, offset, length);
+  if (batch.codec === undefined || length === 0) return packed;
+  if (!batchNumbers.has(batch)) batchNumbers.set(batch, batchesSeen++);
+  const key = `${batchNumbers.get(batch)}:${index}`;
+  const known = inflated.get(key);
+  if (known) return known;
+  const source = inflate(packed, batch.codec);
+  return inflated.set(key, source, source.size + 1024);
+}
+
+/** Buffers and nodes are listed depth first, so earlier columns decide where a later one's are. */
+export function locateColumns(layouts: Layout[], batch: Batch): ColumnData[] {
+  const next = { node: 0, buffer: 0, view: 0 };
+  function locate(layout: Layout): ColumnData {
+    const { length, nulls } = present(batch.nodes[next.node++]);
+    const first = next.buffer;
+    const extra = layout.encoding.kind === 'view' ? present(batch.variadic[next.view++]) : 0;
+    next.buffer += layout.buffers + extra;
+    const buffer = (n: number) => bufferOf(batch, first + n);
+    return { layout, batch, length, nulls, buffer, children: layout.children.map(locate) };
+  }
+  return layouts.map(locate);
+}

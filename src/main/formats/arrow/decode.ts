@@ -1,0 +1,155 @@
+/** Reads a range of rows of one column, touching only the bytes of those rows. */
+import { memorySource, sliceSource, viewAs, type ByteSource } from '../bytes.ts';
+import type { Cell } from '../cell.ts';
+import { decodeDoubles, decodeNumbers, type FixedWidth } from '../numbers.ts';
+import type { NumberChunk, TextChunk } from '../shard.ts';
+import { locateColumns, type ColumnData } from './buffers.ts';
+import { present } from './flatbuffer.ts';
+import type { Batch } from './framing.ts';
+import type { Layout } from './layout.ts';
+
+const INT64: FixedWidth = { type: 'int', bits: 64, signed: true };
+const VIEW_BYTES = 16;
+const INLINE_VIEW_BYTES = 12;
+
+function readBits(source: ByteSource, from: number, to: number, flip: number): Uint8Array {
+  const bytes = source.read(Math.floor(from / 8), Math.ceil(to / 8));
+  const bits = new Uint8Array(to - from);
+  for (let i = 0, bit = from % 8; i < bits.length; i++, bit++) {
+    bits[i] = ((bytes[bit >>> 3] >> (bit & 7)) & 1) ^ flip;
+  }
+  return bits;
+}
+
+function readNulls(data: ColumnData, from: number, to: number): Uint8Array | undefined {
+  return data.nulls === 0 ? undefined : readBits(data.buffer(0), from, to, 1);
+}
+
+function readFixed(data: ColumnData, width: number, from: number, to: number): Buffer {
+  return data.buffer(1).read(from * width, to * width);
+}
+
+/** Where each row starts, counted from the first; and where that first one starts. */
+function readOffsets(data: ColumnData, large: boolean, from: number, to: number) {
+  const bytes = readFixed(data, large ? 8 : 4, from, to + 1);
+  const absolute = large ? decodeDoubles(bytes, INT64) : viewAs(Int32Array, bytes);
+  const start = absolute[0];
+  const offsets = large ? new Float64Array(absolute.length) : new Int32Array(absolute.length);
+  for (let i = 1; i < absolute.length; i++) {
+    if (absolute[i] < absolute[i - 1]) throw new RangeError('a column’s offsets run backwards');
+    offsets[i] = absolute[i] - start;
+  }
+  return { start, offsets, end: absolute[to - from] };
+}
+
+export function decodeNumberChunk(
+  data: ColumnData,
+  from: number,
+  to: number,
+): NumberChunk | undefined {
+  const { encoding } = data.layout;
+  if (encoding.kind !== 'number' || encoding.dtype.type === 'decimal') return undefined;
+  const bytes = readFixed(data, encoding.dtype.bits / 8, from, to);
+  return { values: decodeDoubles(bytes, encoding.dtype), nulls: readNulls(data, from, to) };
+}
+
+export function decodeTextChunk(data: ColumnData, from: number, to: number): TextChunk | undefined {
+  const { encoding } = data.layout;
+  if (encoding.kind !== 'bytes') return undefined;
+  const { start, offsets, end } = readOffsets(data, encoding.large, from, to);
+  return {
+    offsets: offsets instanceof Int32Array ? offsets : new Int32Array(offsets),
+    bytes: data.buffer(2).read(start, end),
+    nulls: readNulls(data, from, to),
+  };
+}
+
+const dictionaryValues = new WeakMap<Batch[], Cell[]>();
+
+function dictionaryOf(batches: Batch[], layout: Layout): Cell[] {
+  const values =
+    dictionaryValues.get(batches) ??
+    batches.flatMap((batch) => decodeCells(locateColumns([layout], batch)[0], 0, batch.rows));
+  dictionaryValues.set(batches, values);
+  return values;
+}
+
+function viewReader(data: ColumnData, text: boolean, from: number, to: number) {
+  const views = readFixed(data, VIEW_BYTES, from, to);
+  return (i: number): Cell => {
+    const at = i * VIEW_BYTES;
+    const size = views.readUInt32LE(at);
+    const source =
+      size <= INLINE_VIEW_BYTES
+        ? memorySource(views.subarray(at + 4, at + 4 + size))
+        : sliceSource(
+            data.buffer(2 + views.readUInt32LE(at + 8)),
+            views.readUInt32LE(at + 12),
+            size,
+          );
+    return text ? source.read().toString() : source;
+  };
+}
+
+/** Reads what the range needs, and returns a function from a row within it to its value. */
+function cellReader(data: ColumnData, from: number, to: number): (i: number) => Cell {
+  const { encoding } = data.layout;
+  switch (encoding.kind) {
+    case 'none':
+      return () => null;
+    case 'bool': {
+      const bits = readBits(data.buffer(1), from, to, 0);
+      return (i) => bits[i] === 1;
+    }
+    case 'number': {
+      const values = decodeNumbers(
+        readFixed(data, encoding.dtype.bits / 8, from, to),
+        encoding.dtype,
+      );
+      return (i) => values[i];
+    }
+    case 'dictionary': {
+      const keys = decodeDoubles(
+        readFixed(data, encoding.dtype.bits / 8, from, to),
+        encoding.dtype,
+      );
+      const values = dictionaryOf(data.batch.dictionaries.get(encoding.id) ?? [], encoding.values);
+      return (i) => (values[keys[i]] === null ? null : present(values[keys[i]]));
+    }
+    case 'bytes': {
+      const { start, offsets, end } = readOffsets(data, encoding.large, from, to);
+      const all = sliceSource(data.buffer(2), start, end - start);
+      if (!encoding.text) return (i) => sliceSource(all, offsets[i], offsets[i + 1] - offsets[i]);
+      const bytes = all.read();
+      return (i) => bytes.toString('utf8', offsets[i], offsets[i + 1]);
+    }
+    case 'view':
+      return viewReader(data, encoding.text, from, to);
+    case 'fixed-bytes':
+      return (i) => sliceSource(data.buffer(1), (from + i) * encoding.width, encoding.width);
+    case 'list': {
+      const { start, offsets, end } = readOffsets(data, encoding.large, from, to);
+      const items = decodeCells(data.children[0], start, end);
+      return (i) => items.slice(offsets[i], offsets[i + 1]);
+    }
+    case 'fixed-list': {
+      const { width } = encoding;
+      const items = decodeCells(data.children[0], from * width, to * width);
+      return (i) => items.slice(i * width, (i + 1) * width);
+    }
+    case 'struct': {
+      const fields = data.children.map((child) => decodeCells(child, from, to));
+      return (i) => fields.map((cells) => cells[i]);
+    }
+  }
+}
+
+export function decodeCells(data: ColumnData, from: number, to: number): Cell[] {
+  if (from < 0 || to < from || to > data.length) throw new RangeError('a column is too short');
+  if (from === to) return [];
+  const read = cellReader(data, from, to);
+  const nulls = data.layout.encoding.kind === 'none' ? undefined : readNulls(data, from, to);
+  const cells: Cell[] = [];
+  for (let i = 0; i < to - from; i++) cells.push(nulls?.[i] ? null : read(i));
+  return cells;
+}

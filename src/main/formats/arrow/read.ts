@@ -1,0 +1,64 @@
+import { InputError } from '../../../shared/errors.ts';
+import type { FileSource } from '../bytes.ts';
+import { declareColumns, METADATA_KEY } from '../declared.ts';
+import { partOf, piecesOf, runningTotals, type Shard } from '../shard.ts';
+import { locateColumns, type ColumnData } from './buffers.ts';
+import { decodeCells, decodeNumberChunk, decodeTextChunk } from './decode.ts';
+import { readFraming } from './framing.ts';
+import { readLayouts, readMetadata } from './layout.ts';
+
+/** Rows within a shard are numbered in 32 bits. */
+const MAX_ROWS = 2 ** 31 - 1;
+
+function guarded<T>(file: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    const cure = 'Copy or build it again, or leave it out.';
+    throw new InputError(`${file} is not a readable Arrow file: ${error.message}. ${cure}`);
+  }
+}
+
+export function openArrow(file: string, source: FileSource): Shard {
+  return guarded(file, () => {
+    const { format, schema, batches } = readFraming(source);
+    const layouts = readLayouts(schema);
+    const columns = declareColumns(layouts, readMetadata(schema, METADATA_KEY));
+    const batchEnds = runningTotals(batches.map((batch) => batch.rows));
+    const rows = batchEnds.at(-1) ?? 0;
+    if (rows > MAX_ROWS) throw new RangeError(`it has more than the limit of ${MAX_ROWS} rows`);
+
+    let recent: { part: number; columns: ColumnData[] } | undefined;
+    const inBatch =
+      <T>(decode: (data: ColumnData, from: number, to: number) => T) =>
+      (column: number, from: number, to: number) =>
+        guarded(file, () => {
+          const part = partOf(batchEnds, from);
+          const start = batchEnds[part] - batches[part].rows;
+          if (recent?.part !== part)
+            recent = { part, columns: locateColumns(layouts, batches[part]) };
+          return decode(recent.columns[column], from - start, to - start);
+        });
+    const cellsInBatch = inBatch(decodeCells);
+
+    return {
+      file,
+      identity: source.identity,
+      format,
+      bytes: source.size,
+      rows,
+      fields: columns.map(({ name, feature }) => ({ name, feature })),
+      wrappedMedia: columns.filter(({ unwrap }) => unwrap).map(({ name }) => name),
+      batchEnds,
+      async cells(column, from, to) {
+        const pieces = [...piecesOf(batchEnds, from, to)];
+        const cells = pieces.flatMap((piece) => cellsInBatch(column, piece.from, piece.to));
+        const { unwrap } = columns[column];
+        return unwrap ? cells.map(unwrap) : cells;
+      },
+      numbers: inBatch(decodeNumberChunk),
+      text: inBatch(decodeTextChunk),
+    };
+  });
+}

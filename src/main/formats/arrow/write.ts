@@ -1,0 +1,104 @@
+import { MetadataVersion } from 'apache-arrow/enum';
+import { FileBlock, Footer } from 'apache-arrow/ipc/metadata/file';
+import { BufferRegion, FieldNode, Message, RecordBatch } from 'apache-arrow/ipc/metadata/message';
+import type { Schema } from 'apache-arrow/schema';
+import type { Field } from '../../../shared/features.ts';
+import { OutputFile } from '../../system/output.ts';
+import { asBuffer } from '../bytes.ts';
+import { cellBytes, type Cell } from '../cell.ts';
+import { encodeColumn, type Body } from './encode.ts';
+import { MAGIC } from './framing.ts';
+import { arrowSchema } from './schema.ts';
+
+/** A batch is held in memory until it is written, and each costs a reader one header. */
+const BATCH_BYTES = 8 << 20;
+const BATCH_ROWS = 16_384;
+
+function padded(size: number): number {
+  return Math.ceil(size / 8) * 8;
+}
+
+/** A message with its marker, length and padding. */
+export function frameMessage(message: Message): Buffer {
+  const metadata = Message.encode(message);
+  const framed = Buffer.alloc(8 + padded(metadata.length));
+  framed.writeInt32LE(-1);
+  framed.writeInt32LE(framed.length - 8, 4);
+  framed.set(metadata, 8);
+  return framed;
+}
+
+/** Writes rows as an uncompressed Arrow IPC file, or stream. The same rows give the same bytes. */
+export class ArrowWriter {
+  rows = 0;
+  readonly output: OutputFile;
+  private readonly schema: Schema;
+  private readonly blocks: FileBlock[] = [];
+  private pending: Cell[][] = [];
+  private pendingBytes = 0;
+
+  constructor(
+    path: string,
+    private readonly fields: Field[],
+    private readonly options: { stream?: boolean; physical?: Field[] } = {},
+  ) {
+    this.schema = arrowSchema(fields, options.physical);
+    this.output = new OutputFile(path);
+    if (!options.stream) this.output.write(`${MAGIC}\0\0`);
+    this.output.write(frameMessage(Message.from(this.schema)));
+  }
+
+  add(row: Cell[]): void {
+    const bytes = cellBytes(row);
+    if (this.pendingBytes + bytes > BATCH_BYTES || this.pending.length >= BATCH_ROWS) this.flush();
+    this.pending.push(row);
+    this.pendingBytes += bytes;
+    this.rows++;
+  }
+
+  private flush(): void {
+    const { pending, output } = this;
+    if (pending.length === 0) return;
+    const body: Body = { nodes: [], buffers: [] };
+    (this.options.physical ?? this.fields).forEach(({ feature }, column) => {
+      encodeColumn(
+        feature,
+        pending.map((row) => row[column]),
+        body,
+      );
+    });
+    let bodySize = 0;
+    const regions = body.buffers.map((pieces) => {
+      const region = new BufferRegion(
+        bodySize,
+        pieces.reduce((sum, { size }) => sum + size, 0),
+      );
+      bodySize += padded(region.length);
+      return region;
+    });
+    const nodes = body.nodes.map(({ length, nulls }) => new FieldNode(length, nulls));
+    const batch = new RecordBatch(pending.length, nodes, regions, null);
+    const header = frameMessage(Message.from(batch, bodySize));
+    this.blocks.push(new FileBlock(header.length, bodySize, output.size));
+    output.write(header);
+    for (const pieces of body.buffers) {
+      for (const piece of pieces) output.write(piece.read());
+      output.write(new Uint8Array(padded(output.size) - output.size));
+    }
+    this.pending = [];
+    this.pendingBytes = 0;
+  }
+
+  finish(): { rows: number; bytes: number } {
+    this.flush();
+    this.output.write(asBuffer(Int32Array.of(-1, 0)));
+    if (!this.options.stream) {
+      const footer = Footer.encode(new Footer(this.schema, MetadataVersion.V5, this.blocks, []));
+      this.output.write(footer);
+      this.output.write(asBuffer(Int32Array.of(footer.length)));
+      this.output.write(MAGIC);
+    }
+    this.output.commit();
+    return { rows: this.rows, bytes: this.output.size };
+  }
+}

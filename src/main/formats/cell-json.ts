@@ -1,0 +1,64 @@
+import { parseDtype, TIME_UNITS, type TimeUnit } from '../../shared/dtypes.ts';
+import { stored, type Feature } from '../../shared/features.ts';
+import type { Scalar } from '../../shared/python.ts';
+import type { ByteSource } from './bytes.ts';
+import { isBytes, type Cell } from './cell.ts';
+
+export function ticksPerSecond(unit: TimeUnit): bigint {
+  return 1000n ** BigInt(TIME_UNITS.indexOf(unit));
+}
+
+/** ISO 8601 without a zone, or undefined past the years that a Date can hold. */
+function instantText(ticks: bigint, unit: TimeUnit): string | undefined {
+  const perSecond = ticksPerSecond(unit);
+  const fraction = ((ticks % perSecond) + perSecond) % perSecond;
+  const date = new Date(Number((ticks - fraction) / perSecond) * 1000);
+  if (Number.isNaN(date.getTime())) return undefined;
+  const digits = fraction ? `.${String(perSecond + fraction).slice(1)}` : '';
+  return date.toISOString().slice(0, -5) + digits;
+}
+
+function decimalText(unscaled: bigint, scale: number): string {
+  if (scale <= 0) return String(unscaled * 10n ** BigInt(-scale));
+  const digits = String(unscaled < 0 ? -unscaled : unscaled).padStart(scale + 1, '0');
+  return `${unscaled < 0 ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
+}
+
+/** A stored number as people read it: times in ISO 8601, decimals as exact text. */
+export function numberToScalar(cell: number | bigint, dtypeName: string): Scalar {
+  const dtype = parseDtype(dtypeName);
+  if (dtype.type === 'float') return Number(cell);
+  const whole = BigInt(cell);
+  switch (dtype.type) {
+    case 'decimal':
+      return decimalText(whole, dtype.scale);
+    case 'date':
+      return (
+        instantText(dtype.bits === 32 ? whole * 86_400_000n : whole, 'ms')?.split('T')[0] ?? whole
+      );
+    case 'time':
+      return instantText(whole, dtype.unit)?.split('T')[1] ?? whole;
+    case 'timestamp':
+      return instantText(whole, dtype.unit)?.concat(dtype.zone ? 'Z' : '') ?? whole;
+    default:
+      return whole;
+  }
+}
+
+/** JSON in which binary values are whatever `Bytes` is. */
+export type JsonWith<Bytes> = Scalar | Bytes | JsonWith<Bytes>[] | Map<string, JsonWith<Bytes>>;
+
+export function cellToJson<Bytes>(
+  cell: Cell,
+  feature: Feature,
+  convert: (bytes: ByteSource, feature: Feature) => Bytes,
+): JsonWith<Bytes> {
+  if (cell === null || typeof cell === 'string' || typeof cell === 'boolean') return cell;
+  if (isBytes(cell)) return convert(cell, feature);
+  const type = stored(feature);
+  if (!Array.isArray(cell)) return type.kind === 'value' ? numberToScalar(cell, type.dtype) : cell;
+  if (type.kind === 'list') return cell.map((item) => cellToJson(item, type.item, convert));
+  if (type.kind !== 'struct') return null;
+  const values = type.fields.map((field, i) => cellToJson(cell[i], field.feature, convert));
+  return type.pair ? values : new Map(type.fields.map(({ name }, i) => [name, values[i]]));
+}

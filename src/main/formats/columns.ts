@@ -1,0 +1,75 @@
+/** Reads a shard a bounded chunk at a time, whatever its format and encoding. */
+import type { Cell } from './cell.ts';
+import { piecesOf, type NumberChunk, type Shard, type TextChunk } from './shard.ts';
+
+/** Small enough that a chunk of captions stays in the processor's cache while it is searched. */
+const CHUNK_ROWS = 16_384;
+
+export function* rangesOf(shard: Shard, start = 0, end = shard.rows, most = CHUNK_ROWS) {
+  for (const piece of piecesOf(shard.batchEnds, start, end)) {
+    for (let from = piece.from; from < piece.to; from += most) {
+      yield { from, to: Math.min(piece.to, from + most) };
+    }
+  }
+}
+
+function nullsOf(cells: Cell[], isValue: (cell: Cell) => boolean): Uint8Array | undefined {
+  return cells.every(isValue)
+    ? undefined
+    : Uint8Array.from(cells, (cell) => Number(!isValue(cell)));
+}
+
+export async function readNumbers(shard: Shard, column: number, from: number, to: number) {
+  const flat = shard.numbers?.(column, from, to);
+  if (flat) return flat;
+  const cells = await shard.cells(column, from, to);
+  const chunk: NumberChunk = {
+    values: new Float64Array(cells.map(Number)),
+    nulls: nullsOf(cells, (cell) => cell !== null),
+  };
+  return chunk;
+}
+
+export function textChunk(cells: Cell[]): TextChunk {
+  const texts = cells.map((cell) => (typeof cell === 'string' ? cell : ''));
+  const offsets = new Int32Array(texts.length + 1);
+  texts.forEach((text, i) => (offsets[i + 1] = offsets[i] + Buffer.byteLength(text)));
+  const nulls = nullsOf(cells, (cell) => typeof cell === 'string');
+  return { offsets, bytes: Buffer.from(texts.join('')), nulls };
+}
+
+export async function readText(shard: Shard, column: number, from: number, to: number) {
+  return shard.text?.(column, from, to) ?? textChunk(await shard.cells(column, from, to));
+}
+
+export function textAt({ bytes, offsets }: TextChunk, row: number): string {
+  return bytes.toString('utf8', offsets[row], offsets[row + 1]);
+}
+
+/** Each row's length in code points: its bytes, less those that continue a character. */
+export function textLengths({ bytes, offsets }: TextChunk): Float64Array {
+  const lengths = new Float64Array(offsets.length - 1);
+  for (let row = 0; row < lengths.length; row++) {
+    let length = 0;
+    for (let at = offsets[row], end = offsets[row + 1]; at < end; at++) {
+      length += Number((bytes[at] & 0xc0) !== 0x80);
+    }
+    lengths[row] = length;
+  }
+  return lengths;
+}
+
+/** Rows `from` to `to`, with a cell for each of `columns`; -1 stands for a column of nulls. */
+export async function readRows(
+  shard: Shard,
+  from: number,
+  to: number,
+  columns = shard.fields.map((_, column) => column),
+): Promise<Cell[][]> {
+  const rows = Array.from({ length: to - from }, (): Cell[] => []);
+  for (const column of columns) {
+    const cells = column < 0 ? [] : await shard.cells(column, from, to);
+    rows.forEach((row, i) => row.push(cells[i] ?? null));
+  }
+  return rows;
+}

@@ -1,0 +1,147 @@
+import fs from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { InputError } from '../../../shared/errors.ts';
+import { formatBytes, formatCount } from '../../../shared/wording.ts';
+import { sweepTemporaries } from '../../system/lock.ts';
+import { OutputFile } from '../../system/output.ts';
+import { isFolder, sibling } from '../../system/paths.ts';
+import { writeZip, type ZipEntry } from '../archive/zip-writer.ts';
+import { asBuffer } from '../bytes.ts';
+import { npyHeader } from '../npy.ts';
+import { countOf, globalRows, totalOf, type Selection } from './selection.ts';
+
+export interface IndexHeader {
+  dataType: string[];
+  configFile: string;
+  arrowFiles: string[];
+  /** `cum_length`: the global row at which each shard ends. */
+  ends: number[];
+}
+
+export interface IndexContents extends IndexHeader {
+  /** A base index's rows, or a multireso index's by bucket name. */
+  rows: Selection | Map<string, Selection>;
+  stats?: Map<string, number>;
+}
+
+/** IndexKits moves a longer list to the side file. */
+const MAX_INLINE_INDICES = 5_000_000;
+/** A trainer holds 8 bytes for each, in every process. */
+const MAX_INDICES = 4_000_000_000;
+
+export function sideFileOf(target: string): string {
+  return sibling(target, '.index.npz');
+}
+
+export function statsFileOf(target: string): string {
+  return sibling(target, '_stats.txt');
+}
+
+function toInt64(rows: Float64Array, words: Uint32Array): Buffer {
+  for (let i = 0; i < rows.length; i++) {
+    words[2 * i] = rows[i];
+    words[2 * i + 1] = rows[i] / 2 ** 32;
+  }
+  return asBuffer(words.subarray(0, rows.length * 2));
+}
+
+function arrayEntry(name: string, selection: Selection, ends: number[]): ZipEntry {
+  const count = totalOf(selection);
+  const header = npyHeader('<i8', [count]);
+  function* blocks() {
+    yield header;
+    let words: Uint32Array | undefined;
+    for (const rows of globalRows(selection, ends)) {
+      yield toInt64(rows, (words ??= new Uint32Array(rows.length * 2)));
+    }
+  }
+  return { name: `${name}.npy`, size: header.length + count * 8, blocks: blocks() };
+}
+
+function writeJson(output: OutputFile, index: IndexContents, sideFile: string): void {
+  const { rows } = index;
+  const header = {
+    data_type: index.dataType,
+    config_file: index.configFile,
+    indices_file: sideFile,
+    arrow_files: index.arrowFiles,
+    cum_length: index.ends,
+    group_length: Array.isArray(rows)
+      ? rows.map(countOf)
+      : Object.fromEntries(
+          [...rows].map(([bucket, selection]) => [bucket, selection.map(countOf)]),
+        ),
+  };
+  output.write('{\n');
+  for (const [key, value] of Object.entries(header)) {
+    const isText = key === 'data_type' || key === 'arrow_files';
+    // ASCII only: IndexKits opens the file in the locale's encoding.
+    const json = JSON.stringify(value, null, isText ? 4 : 0).replace(
+      /[\u0080-\uffff]/g,
+      (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    );
+    output.write(`  "${key}": ${json.replace(/\n\]$/, '\n  ]')},\n`);
+  }
+  if (!Array.isArray(rows)) return output.write('  "indices": {},\n  "example_indices": {}\n}\n');
+  output.write('  "indices": [');
+  let separator = '';
+  for (const block of sideFile ? [] : globalRows(rows, index.ends)) {
+    output.write(separator + JSON.stringify(Array.from(block)).slice(1, -1));
+    separator = ',';
+  }
+  output.write('],\n  "example_indices": []\n}\n');
+}
+
+function checkRoom(target: string, count: number): void {
+  if (count > MAX_INDICES) {
+    throw new InputError(
+      `${target} would list ${formatCount(count)} rows, past the limit of ` +
+        `${formatCount(MAX_INDICES)}. Lower the repeats.`,
+    );
+  }
+  if (isFolder(target)) throw new InputError(`${target} is a folder. Name a file as the target.`);
+  const { bavail, bsize } = fs.statfsSync(dirname(target));
+  if (count > MAX_INLINE_INDICES && count * 8 > bavail * bsize) {
+    const sizes = `needs ${formatBytes(count * 8)}, and the disk has ${formatBytes(bavail * bsize)} free`;
+    throw new InputError(`${target} ${sizes}. Free some space or lower the repeats.`);
+  }
+}
+
+function statsText(stats: Map<string, number>): string {
+  const line = (name: string, count: number) =>
+    `${' '.repeat(Math.max(0, 50 - [...name].length))}${name} ${count}\n`;
+  return [...stats].map(([name, count]) => line(name, count)).join('');
+}
+
+/** Writes an index with its side file and stats. Call it under the target's lock. */
+export function writeIndex(target: string, index: IndexContents): string[] {
+  const { rows, ends, stats } = index;
+  const arrays = Array.isArray(rows) ? new Map([['x', rows]]) : rows;
+  const count = [...arrays.values()].reduce((sum, selection) => sum + totalOf(selection), 0);
+  const [sidePath, statsPath] = [sideFileOf(target), statsFileOf(target)];
+  sweepTemporaries(target, sidePath, statsPath);
+  checkRoom(target, count);
+  const outputs: OutputFile[] = [];
+  const begin = (path: string) => outputs[outputs.push(new OutputFile(path)) - 1];
+  try {
+    const hasSide = !Array.isArray(rows) || count > MAX_INLINE_INDICES;
+    if (stats?.size) begin(statsPath).write(statsText(stats));
+    if (hasSide) {
+      writeZip(
+        begin(sidePath),
+        [...arrays].map(([name, each]) => arrayEntry(name, each, ends)),
+      );
+    }
+    writeJson(begin(target), index, hasSide ? basename(sidePath) : '');
+    outputs.forEach((output) => output.close());
+    // Two files cannot be renamed as one. With the old index gone first, and the new one last,
+    // no index ever stands beside another run's side file.
+    if (hasSide && fs.existsSync(sidePath)) fs.rmSync(target, { force: true });
+    outputs.forEach((output) => output.commit());
+    if (!hasSide) fs.rmSync(sidePath, { force: true });
+    if (!stats?.size) fs.rmSync(statsPath, { force: true });
+    return outputs.map(({ path }) => path).reverse();
+  } finally {
+    outputs.forEach((output) => output.discard());
+  }
+}

@@ -1,0 +1,63 @@
+import type { ShardFormat } from '../../shared/api/dataset.ts';
+import type { Field } from '../../shared/features.ts';
+import type { Cell } from './cell.ts';
+
+/** A run of rows of a numeric column. `nulls` has a 1 for each null row, if there are any. */
+export interface NumberChunk {
+  values: Float64Array;
+  nulls?: Uint8Array;
+}
+
+/** A run of rows of a text column: row i is `bytes` from `offsets[i]` to `offsets[i + 1]`. */
+export interface TextChunk {
+  offsets: Int32Array;
+  bytes: Buffer;
+  nulls?: Uint8Array;
+}
+
+/** Names a shard in a task. With `identity`, a file that has changed since is refused. */
+export interface ShardRef {
+  file: string;
+  identity?: string;
+}
+
+/** One file of rows, read by column and by range. */
+export interface Shard extends Required<ShardRef> {
+  format: ShardFormat;
+  bytes: number;
+  rows: number;
+  fields: Field[];
+  /** Columns whose media is stored as `{bytes, path}`, which IndexKits cannot read. */
+  wrappedMedia: string[];
+  /** The row at which each batch or row group ends. */
+  batchEnds: number[];
+  cells(column: number, from: number, to: number): Promise<Cell[]>;
+  /** Fast paths for rows of one batch. Undefined where the column is not stored flat. */
+  numbers?(column: number, from: number, to: number): NumberChunk | undefined;
+  text?(column: number, from: number, to: number): TextChunk | undefined;
+}
+
+/** The first position whose end lies past `row`, in rising `ends`. */
+export function partOf(ends: ArrayLike<number>, row: number): number {
+  let low = 0;
+  for (let high = ends.length; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (ends[middle] > row) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** Cuts a range of rows at `ends`. Yields each piece with its part and that part's first row. */
+export function* piecesOf(ends: ArrayLike<number>, from: number, to: number) {
+  for (let part = partOf(ends, from); from < to && part < ends.length; part++) {
+    const end = Math.min(to, ends[part]);
+    if (end > from) yield { part, start: part > 0 ? ends[part - 1] : 0, from, to: end };
+    from = end;
+  }
+}
+
+export function runningTotals(counts: readonly number[]): number[] {
+  let total = 0;
+  return counts.map((count) => (total += count));
+}

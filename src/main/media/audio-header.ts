@@ -1,0 +1,75 @@
+import { memorySource, type ByteSource } from '../formats/bytes.ts';
+import { mp3Header } from './mp3-header.ts';
+import { Peeker } from './peeker.ts';
+import { readWavLayout } from './wav.ts';
+
+export type AudioFormat = 'wav' | 'flac' | 'ogg' | 'm4a' | 'mp3';
+
+export interface AudioHeader {
+  format: AudioFormat;
+  /** In seconds. */
+  duration: number;
+  samplingRate: number;
+  channels: number;
+}
+
+/** Where the audio starts, after any ID3 tags. */
+export function skipTags(bytes: Peeker): number {
+  let at = 0;
+  while (bytes.text(at, 3) === 'ID3') {
+    const size = [6, 7, 8, 9].reduce((sum, i) => sum * 128 + (bytes.big(at + i, 1) & 0x7f), 0);
+    at += 10 + size + (bytes.big(at + 5, 1) & 0x10 ? 10 : 0);
+  }
+  return at;
+}
+
+export function audioFormatOf(source: ByteSource): AudioFormat | undefined {
+  try {
+    const bytes = new Peeker(source);
+    const at = skipTags(bytes);
+    const start = bytes.text(at, 12);
+    if (/^(RIFF|RF64)....WAVE/s.test(start)) return 'wav';
+    if (start.startsWith('fLaC')) return 'flac';
+    if (start.startsWith('OggS')) return 'ogg';
+    if (start.slice(4, 8) === 'ftyp') return /avi[fs]|hei[cx]|mif1/.test(start) ? undefined : 'm4a';
+    return at > 0 || (bytes.big(0, 2) & 0xffe0) === 0xffe0 ? 'mp3' : undefined;
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+async function byLibrary(bytes: Buffer, format: AudioFormat): Promise<Partial<AudioHeader>> {
+  const { parseBuffer } = await import('music-metadata');
+  const mimeType = `audio/${format === 'm4a' ? 'mp4' : format}`;
+  const { format: found } = await parseBuffer(
+    bytes,
+    { mimeType },
+    { duration: true, skipCovers: true },
+  );
+  // Opus always decodes at 48 kHz; its header names the rate that went into the encoder.
+  const samplingRate = found.codec === 'Opus' ? 48_000 : found.sampleRate;
+  return { duration: found.duration, samplingRate, channels: found.numberOfChannels };
+}
+
+async function measure(
+  bytes: Buffer,
+  format: AudioFormat,
+): Promise<Partial<AudioHeader> | undefined> {
+  const source = memorySource(bytes);
+  if (format === 'wav') return readWavLayout(source);
+  return format === 'mp3'
+    ? mp3Header(bytes, skipTags(new Peeker(source)))
+    : byLibrary(bytes, format);
+}
+
+/** Undefined for bytes that are no audio, or whose header is damaged. */
+export async function readAudioHeader(bytes: Buffer): Promise<AudioHeader | undefined> {
+  const format = audioFormatOf(memorySource(bytes));
+  if (!format) return undefined;
+  const { duration, samplingRate, channels } =
+    (await measure(bytes, format).catch(() => undefined)) ?? {};
+  if (duration === undefined || !Number.isFinite(duration) || !samplingRate || !channels)
+    return undefined;
+  return { format, duration, samplingRate, channels };
+}

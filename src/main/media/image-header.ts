@@ -1,0 +1,145 @@
+/**
+ * Reads an image's stored size and EXIF orientation from its header. sharp would cost a thread
+ * hop and a full read per file, and knows no BMP.
+ */
+import type { ByteSource } from '../formats/bytes.ts';
+import { avifHeader } from './avif-header.ts';
+import { Peeker, type Dimensions } from './peeker.ts';
+
+export type ImageFormat = 'jpeg' | 'png' | 'webp' | 'gif' | 'bmp' | 'tiff' | 'avif';
+
+export interface ImageHeader extends Required<Dimensions> {
+  format: ImageFormat;
+}
+
+const [WIDTH_TAG, HEIGHT_TAG, ORIENTATION_TAG] = [256, 257, 274];
+
+/** The single-number tags of the first directory of the TIFF structure at `base`. */
+function tiffTags(bytes: Peeker, base: number): Map<number, number> {
+  const little = bytes.text(base, 2) === 'II';
+  const read = (at: number, width: number) => {
+    if (width === 8) return little ? bytes.little(base + at, 6) : bytes.big(base + at + 2, 6);
+    return little ? bytes.little(base + at, width) : bytes.big(base + at, width);
+  };
+  const [pointer, counter] = read(2, 2) === 43 ? [8, 8] : [4, 2];
+  const directory = read(pointer, pointer);
+  const tags = new Map<number, number>();
+  for (let i = 0, count = read(directory, counter); i < count; i++) {
+    const entry = directory + counter + i * (4 + 2 * pointer);
+    const width = new Map([
+      [3, 2],
+      [4, 4],
+      [16, 8],
+    ]).get(read(entry + 2, 2));
+    if (width) tags.set(read(entry, 2), read(entry + 4 + pointer, width));
+  }
+  return tags;
+}
+
+/** Broken EXIF is common, and no reason to refuse the picture. */
+function exifOrientation(bytes: Peeker, at: number): number | undefined {
+  try {
+    return tiffTags(bytes, bytes.text(at, 4) === 'Exif' ? at + 6 : at).get(ORIENTATION_TAG);
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+function jpeg(bytes: Peeker): Dimensions | undefined {
+  let orientation: number | undefined;
+  for (let at = 2; ;) {
+    const marker = bytes.big(at, 1) === 0xff ? bytes.big(at + 1, 1) : 0;
+    if (marker === 0xda) return undefined;
+    if (marker >= 0xc0 && marker <= 0xcf && ![0xc4, 0xc8, 0xcc].includes(marker)) {
+      return { height: bytes.big(at + 5, 2), width: bytes.big(at + 7, 2), orientation };
+    }
+    if (marker === 0xe1 && bytes.text(at + 4, 4) === 'Exif')
+      orientation ??= exifOrientation(bytes, at + 4);
+    // Padding and stray bytes between segments are skipped, as decoders skip them.
+    const hasLength = marker >= 0xc0 && marker !== 0xff && !(marker >= 0xd0 && marker <= 0xd9);
+    at += hasLength ? 2 + bytes.big(at + 2, 2) : 1;
+  }
+}
+
+function png(bytes: Peeker): Dimensions | undefined {
+  if (bytes.text(12, 4) !== 'IHDR') return undefined;
+  const size = { width: bytes.big(16, 4), height: bytes.big(20, 4) };
+  for (let at = 8; at + 8 <= bytes.size; at += 12 + bytes.big(at, 4)) {
+    const type = bytes.text(at + 4, 4);
+    if (type === 'eXIf') return { ...size, orientation: exifOrientation(bytes, at + 8) };
+    if (type === 'IDAT') break;
+  }
+  return size;
+}
+
+function webp(bytes: Peeker): Dimensions | undefined {
+  const kind = bytes.text(12, 4);
+  if (kind === 'VP8 ')
+    return { width: bytes.little(26, 2) & 0x3fff, height: bytes.little(28, 2) & 0x3fff };
+  if (kind === 'VP8L') {
+    const bits = bytes.little(21, 4);
+    return { width: (bits & 0x3fff) + 1, height: ((bits >>> 14) & 0x3fff) + 1 };
+  }
+  if (kind !== 'VP8X') return undefined;
+  const size = { width: bytes.little(24, 3) + 1, height: bytes.little(27, 3) + 1 };
+  const hasExif = bytes.little(20, 1) & 0x08;
+  for (
+    let at = 12;
+    hasExif && at + 8 <= bytes.size;
+    at += 8 + 2 * Math.ceil(bytes.little(at + 4, 4) / 2)
+  ) {
+    if (bytes.text(at, 4) === 'EXIF')
+      return { ...size, orientation: exifOrientation(bytes, at + 8) };
+  }
+  return size;
+}
+
+function bmp(bytes: Peeker): Dimensions | undefined {
+  const headerSize = bytes.little(14, 4);
+  if (headerSize === 12) return { width: bytes.little(18, 2), height: bytes.little(20, 2) };
+  if (![40, 52, 56, 64, 108, 124].includes(headerSize)) return undefined;
+  return { width: bytes.little(18, 4) | 0, height: Math.abs(bytes.little(22, 4) | 0) };
+}
+
+function tiff(bytes: Peeker): Dimensions {
+  const tags = tiffTags(bytes, 0);
+  const [width = 0, height = 0, orientation] = [WIDTH_TAG, HEIGHT_TAG, ORIENTATION_TAG].map((tag) =>
+    tags.get(tag),
+  );
+  return { width, height, orientation };
+}
+
+const FORMATS: [ImageFormat, hexStart: RegExp, (bytes: Peeker) => Dimensions | undefined][] = [
+  ['jpeg', /^ffd8ff/, jpeg],
+  ['png', /^89504e470d0a1a0a/, png],
+  ['webp', /^52494646.{8}57454250/, webp],
+  [
+    'gif',
+    /^474946383[79]61/,
+    (bytes) => ({ width: bytes.little(6, 2), height: bytes.little(8, 2) }),
+  ],
+  ['bmp', /^424d/, bmp],
+  ['tiff', /^(49492[ab]00|4d4d002[ab])/, tiff],
+  ['avif', /^.{8}66747970/, avifHeader],
+];
+
+/** Undefined for bytes that are no image, or whose header is cut off. */
+export function readImageHeader(source: ByteSource): ImageHeader | undefined {
+  try {
+    const bytes = new Peeker(source);
+    const start = bytes.text(0, 12, 'hex');
+    const [format, , read] = FORMATS.find(([, pattern]) => pattern.test(start)) ?? [];
+    const { width = 0, height = 0, orientation = 1 } = read?.(bytes) ?? {};
+    if (!format || width <= 0 || height <= 0) return undefined;
+    return {
+      format,
+      width,
+      height,
+      orientation: orientation >= 1 && orientation <= 8 ? orientation : 1,
+    };
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,42 @@
+import { InputError } from '../../shared/errors.ts';
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'does not exist. Check the path.',
+  EACCES: 'may not be accessed. Check its permissions.',
+  EPERM: 'may not be accessed. Check its permissions, and close programs that have it open.',
+  EBUSY: 'is in use. Close the program that has it open.',
+  EISDIR: 'is a folder, where a file is needed.',
+  ENOTDIR: 'has a file where a folder is needed. Check the path.',
+  EEXIST: 'exists already. Choose another name.',
+  ENOTEMPTY: 'is a folder that is not empty. Choose another name.',
+  ELOOP: 'is a loop of symbolic links. Remove one of them.',
+  ENAMETOOLONG: 'is too long a name. Shorten it.',
+  EROFS: 'is on a read-only disk. Choose another place.',
+  ENOSPC: 'could not be written: the disk is full. Free some space and run again.',
+  EDQUOT: 'could not be written: the disk quota is used up. Free some space and run again.',
+  EFBIG: 'could not be written: it is too large for this disk. Choose another place.',
+  EIO: 'could not be read or written: the disk reported a fault. Check the disk.',
+};
+
+export function errorCode(error: unknown): string | undefined {
+  const hasCode = typeof error === 'object' && error !== null && 'code' in error;
+  return hasCode ? String(error.code) : undefined;
+}
+
+/** Rewords a failure of the file system for the user. Other errors pass through. */
+export function explain(error: unknown, file?: string): Error {
+  if (!(error instanceof Error)) return new Error(String(error));
+  const reason = REASONS[errorCode(error) ?? ''];
+  const path = file ?? ('path' in error ? String(error.path) : 'A file');
+  return reason ? new InputError(`${path} ${reason}`, { cause: error }) : error;
+}
+
+/** Runs `read`, putting `place` before the message of any InputError. */
+export function within<T>(place: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`${place}: ${error.message}`, { cause: error });
+  }
+}

@@ -1,0 +1,48 @@
+/** Replaces a folder with a new one, and keeps whatever else the user had put in it. */
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { hiddenBeside } from './lock.ts';
+import { isFolder } from './paths.ts';
+
+/** Given the folder being replaced, says which of its files belong to the output that is going. */
+export type Ownership = (folder: string) => (path: string) => boolean;
+
+/** Paths relative to `folder`, with forward slashes. Links count as files. */
+export function filesUnder(folder: string, prefix = ''): string[] {
+  return fs
+    .readdirSync(join(folder, prefix), { withFileTypes: true })
+    .flatMap((entry) =>
+      entry.isDirectory() ? filesUnder(folder, `${prefix}${entry.name}/`) : [prefix + entry.name],
+    );
+}
+
+function retire(previous: string, target: string, ownership: Ownership): void {
+  const isOld = ownership(previous);
+  for (const path of filesUnder(previous).filter(
+    (file) => !isOld(file) && !fs.existsSync(join(target, file)),
+  )) {
+    fs.mkdirSync(dirname(join(target, path)), { recursive: true });
+    fs.renameSync(join(previous, path), join(target, path));
+  }
+  // Renamed first, so that a half-deleted folder is never taken for one to recover files from.
+  const trash = hiddenBeside(target, 'trash');
+  fs.renameSync(previous, trash);
+  fs.rmSync(trash, { recursive: true });
+}
+
+/** Finishes or undoes a swap that was killed halfway. Call it under the target's lock. */
+export function recoverSwap(target: string, ownership: Ownership): void {
+  const previous = hiddenBeside(target, 'previous');
+  fs.rmSync(hiddenBeside(target, 'trash'), { recursive: true, force: true });
+  if (!isFolder(previous)) return;
+  if (isFolder(target)) retire(previous, target, ownership);
+  else fs.renameSync(previous, target);
+}
+
+export function swapFolder(staging: string, target: string, ownership: Ownership): void {
+  const previous = hiddenBeside(target, 'previous');
+  const replaces = isFolder(target);
+  if (replaces) fs.renameSync(target, previous);
+  fs.renameSync(staging, target);
+  if (replaces) retire(previous, target, ownership);
+}

@@ -1,0 +1,32 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+function findRoot(folder: string): string {
+  return existsSync(join(folder, 'package.json')) ? folder : findRoot(dirname(folder));
+}
+
+/** Quiver's own folder, whether this runs from the source, the bundle or a packaged app. */
+export const ROOT = findRoot(dirname(fileURLToPath(import.meta.url)));
+
+export function version(): string {
+  const manifest: { version: string } = JSON.parse(
+    readFileSync(join(ROOT, 'package.json'), 'utf8'),
+  );
+  return manifest.version;
+}
+
+/** Where settings, drafts and imported datasets live, or caches, which may be deleted. */
+export function userFolder(kind: 'data' | 'cache'): string {
+  const { env, platform } = process;
+  if (env.QUIVER_HOME) return join(env.QUIVER_HOME, kind);
+  if (platform === 'win32') {
+    return join(env.LOCALAPPDATA ?? join(homedir(), 'AppData', 'Local'), 'Quiver', kind);
+  }
+  if (platform === 'darwin') {
+    return join(homedir(), 'Library', kind === 'data' ? 'Application Support' : 'Caches', 'Quiver');
+  }
+  const base = kind === 'data' ? env.XDG_DATA_HOME : env.XDG_CACHE_HOME;
+  return join(base || join(homedir(), kind === 'data' ? '.local/share' : '.cache'), 'quiver');
+}

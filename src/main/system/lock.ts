@@ -1,0 +1,80 @@
+import fs from 'node:fs';
+import { hostname } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import { InputError } from '../../shared/errors.ts';
+import { errorCode, explain } from './failure.ts';
+import { statOf } from './paths.ts';
+
+/** A lock file is empty between being created and written; an older empty one was abandoned. */
+const EMPTY_LOCK_MS = 1000;
+
+function isRunning(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+    return true;
+  } catch (error) {
+    return errorCode(error) === 'EPERM';
+  }
+}
+
+async function holderOf(lock: string): Promise<string | undefined> {
+  const read = () => fs.promises.readFile(lock, 'utf8').catch(() => '');
+  if (!(await read()) && Date.now() - (statOf(lock)?.mtimeMs ?? 0) < EMPTY_LOCK_MS) {
+    await new Promise((done) => setTimeout(done, EMPTY_LOCK_MS));
+  }
+  const [, pid, host] = /^quiver-lock-1 (\d+) (.*)$/.exec(await read()) ?? [];
+  if (!pid || (host === hostname() && !isRunning(Number(pid)))) return undefined;
+  return `process ${pid} on ${host}`;
+}
+
+async function acquire(lock: string, target: string): Promise<void> {
+  try {
+    fs.writeFileSync(lock, `quiver-lock-1 ${process.pid} ${hostname()}`, { flag: 'wx' });
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') {
+      if (errorCode(error) === 'ENOSPC') fs.rmSync(lock, { force: true });
+      throw explain(error, target);
+    }
+    const holder = await holderOf(lock);
+    if (holder) {
+      throw new InputError(
+        `Another job (${holder}) is writing ${target}. Wait for it or choose another target. ` +
+          `If that job is gone, delete ${lock}.`,
+      );
+    }
+    fs.rmSync(lock, { force: true });
+    await acquire(lock, target);
+  }
+}
+
+/** A hidden path beside `target`, for what is kept while it is being written. */
+export function hiddenBeside(target: string, ending: string): string {
+  const full = resolve(target);
+  return join(dirname(full), `.${basename(full)}.${ending}`);
+}
+
+/** Runs `write` as the only job with this target, taking over from one that was killed. */
+export async function withTarget<T>(target: string, write: () => Promise<T> | T): Promise<T> {
+  const lock = hiddenBeside(target, 'lock');
+  try {
+    fs.mkdirSync(dirname(lock), { recursive: true });
+  } catch (error) {
+    throw explain(error);
+  }
+  await acquire(lock, target);
+  try {
+    return await write();
+  } finally {
+    fs.rmSync(lock, { force: true });
+  }
+}
+
+/** Removes the hidden files that a killed job left for `paths`. Call it under their lock. */
+export function sweepTemporaries(...paths: string[]): void {
+  const folder = dirname(paths[0]);
+  const prefixes = paths.map((path) => `.${basename(path)}`);
+  for (const name of fs.readdirSync(folder)) {
+    const [, prefix] = /^(.*)\.[0-9a-f]{8}\.tmp$/.exec(name) ?? [];
+    if (prefixes.includes(prefix)) fs.rmSync(join(folder, name), { force: true });
+  }
+}

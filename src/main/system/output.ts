@@ -1,0 +1,94 @@
+import { randomUUID } from 'node:crypto';
+import fs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { explain } from './failure.ts';
+
+const BUFFER_BYTES = 1 << 20;
+
+/** A file that is written under a hidden name, and takes its real one only when it is whole. */
+export class OutputFile {
+  /** Bytes written so far. */
+  size = 0;
+  readonly temporary: string;
+  private descriptor: number | undefined;
+  private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+  private buffered = 0;
+
+  constructor(readonly path: string) {
+    const name = `.${basename(path).slice(0, 60)}.${randomUUID().slice(0, 8)}.tmp`;
+    this.temporary = join(dirname(path), name);
+    this.guard(() => {
+      fs.mkdirSync(dirname(path), { recursive: true });
+      this.descriptor = fs.openSync(this.temporary, 'wx');
+    });
+  }
+
+  private guard(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.discard();
+      throw explain(error, this.path);
+    }
+  }
+
+  private put(bytes: Uint8Array, position: number): void {
+    this.guard(() => {
+      for (let done = 0; done < bytes.length;) {
+        const count = Math.min(bytes.length - done, 1 << 30);
+        done += fs.writeSync(this.descriptor ?? -1, bytes, done, count, position + done);
+      }
+    });
+  }
+
+  private flush(): void {
+    this.put(this.buffer.subarray(0, this.buffered), this.size - this.buffered);
+    this.buffered = 0;
+  }
+
+  write(data: Uint8Array | string): void {
+    const bytes = typeof data === 'string' ? Buffer.from(data) : data;
+    const isLarge = bytes.length > BUFFER_BYTES / 16;
+    if (isLarge || this.buffered + bytes.length > BUFFER_BYTES) this.flush();
+    if (isLarge) {
+      this.put(bytes, this.size);
+    } else {
+      this.buffer.set(bytes, this.buffered);
+      this.buffered += bytes.length;
+    }
+    this.size += bytes.length;
+  }
+
+  /** Overwrites bytes that were written earlier. */
+  patch(position: number, bytes: Uint8Array): void {
+    this.flush();
+    this.put(bytes, position);
+  }
+
+  /** Completes the hidden file, so that all that is left to do is a rename. */
+  close(): void {
+    const { descriptor } = this;
+    if (descriptor === undefined) return;
+    this.flush();
+    this.descriptor = undefined;
+    this.guard(() => fs.closeSync(descriptor));
+  }
+
+  commit(): void {
+    this.close();
+    this.guard(() => fs.renameSync(this.temporary, this.path));
+  }
+
+  /** Does nothing after `commit`, so it belongs in a `finally`. */
+  discard(): void {
+    if (this.descriptor !== undefined) fs.closeSync(this.descriptor);
+    this.descriptor = undefined;
+    if (fs.existsSync(this.temporary)) fs.rmSync(this.temporary);
+  }
+}
+
+export function writeWhole(path: string, data: Uint8Array | string): void {
+  const file = new OutputFile(path);
+  file.write(data);
+  file.commit();
+}

@@ -1,0 +1,54 @@
+import { realpathSync, statSync, type Stats } from 'node:fs';
+import { basename, dirname, extname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+
+/** Undefined for a path that leads nowhere, for whatever reason. */
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+export function isFolder(path: string): boolean {
+  return statOf(path)?.isDirectory() ?? false;
+}
+
+export function isFile(path: string): boolean {
+  return statOf(path)?.isFile() ?? false;
+}
+
+/** Changes when a file is rewritten or replaced. It leaves out the device, which nodes disagree on. */
+export function identityOf({ size, mtimeMs, ino }: Stats): string {
+  return `${size}:${mtimeMs}:${ino}`;
+}
+
+/** Resolves links and letter case as far as the path exists. */
+export function canonical(path: string): string {
+  const full = resolve(path);
+  try {
+    return realpathSync.native(full);
+  } catch {
+    return dirname(full) === full ? full : join(canonical(dirname(full)), basename(full));
+  }
+}
+
+/** True also when the two are the same. */
+export function isInside(path: string, folder: string): boolean {
+  const way = relative(folder, path);
+  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+/** Finds `path` from the working directory, or else from the first of `folders` that has it. */
+export function locate(path: string, ...folders: string[]): string | undefined {
+  return [resolve(path), ...folders.map((folder) => resolve(folder, path))].find(statOf);
+}
+
+/** `a/b.json` with `_stats.txt` gives `a/b_stats.txt`. */
+export function sibling(path: string, ending: string): string {
+  return join(dirname(path), basename(path, extname(path)) + ending);
+}
+
+export function withSlashes(path: string): string {
+  return path.replaceAll(sep, '/');
+}

@@ -1,0 +1,105 @@
+import { setMaxListeners } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { breathe, type Job } from './job.ts';
+import type { Task } from './task.ts';
+import { Thread } from './thread.ts';
+
+export type Inputs<Input> = Iterable<Input> | AsyncIterable<Input>;
+
+/** Runs the tasks of a job somewhere, and yields their outputs in the order of their inputs. */
+export interface Runner {
+  map<Input, Output>(
+    task: Task<Input, Output>,
+    inputs: Inputs<Input>,
+    job: Job,
+  ): AsyncIterable<Output>;
+}
+
+/** Runs tasks on the calling thread. */
+export const inline: Runner = {
+  async *map(task, inputs, job) {
+    for await (const input of inputs) {
+      await breathe(job);
+      yield await task.run(input, job);
+    }
+  },
+};
+
+/** Worker threads that take one task at a time each, first come first served. */
+export class Pool implements Runner {
+  private readonly threads: Thread[];
+  private readonly idle: Thread[];
+  private readonly waiting: ((thread: Thread) => void)[] = [];
+
+  constructor(readonly size = availableParallelism()) {
+    this.threads = Array.from({ length: size }, () => new Thread());
+    this.idle = [...this.threads];
+  }
+
+  /** Starts the first few threads now. The rest start when there is work for them. */
+  warm(group: string): this {
+    this.threads.slice(-4).forEach((thread) => thread.start(group));
+    return this;
+  }
+
+  /** A task that is cancelled while it waits its turn never runs. */
+  async run<Input, Output>(task: Task<Input, Output>, input: Input, job: Job): Promise<Output> {
+    const thread = this.idle.pop() ?? (await new Promise<Thread>((go) => this.waiting.push(go)));
+    try {
+      return await thread.run(task, input, job);
+    } finally {
+      const next = this.waiting.shift();
+      if (next) next(thread);
+      else this.idle.push(thread);
+    }
+  }
+
+  async *map<Input, Output>(task: Task<Input, Output>, inputs: Inputs<Input>, job: Job) {
+    const controller = new AbortController();
+    const stop = () => controller.abort();
+    setMaxListeners(0, controller.signal, job.signal);
+    job.signal.addEventListener('abort', stop);
+    const started: Promise<Output>[] = [];
+    try {
+      for await (const input of inputs) {
+        job.signal.throwIfAborted();
+        const output = this.run(task, input, { ...job, signal: controller.signal });
+        output.catch(() => undefined);
+        // Enough to keep every thread busy, and few enough to bound the outputs held.
+        if (started.push(output) > this.size * 2) yield* started.splice(0, 1);
+      }
+      while (started.length > 0) yield* started.splice(0, 1);
+      job.signal.throwIfAborted();
+    } finally {
+      stop();
+      job.signal.removeEventListener('abort', stop);
+      // Whoever cleans up after a failure must not race tasks that are still writing.
+      await Promise.allSettled(started);
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.threads.map((thread) => thread.close()));
+  }
+}
+
+/** Lends `work` a runner with this many workers, all cores by default. */
+export async function withWorkers<T>(
+  workers: number | undefined,
+  group: string,
+  work: (runner: Runner) => Promise<T>,
+): Promise<T> {
+  if (workers === 1) return work(inline);
+  const pool = new Pool(workers).warm(group);
+  try {
+    return await work(pool);
+  } finally {
+    await pool.close();
+  }
+}
+
+export async function collect<T>(items: AsyncIterable<T>): Promise<T[]> {
+  const all: T[] = [];
+  for await (const item of items) all.push(item);
+  return all;
+}

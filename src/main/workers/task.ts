@@ -1,0 +1,25 @@
+import type { Job } from './job.ts';
+
+/** Work whose input and output are plain data, so that it can run on any thread or machine. */
+export interface Task<Input, Output> {
+  /** `group/name`. The group tells a worker which module to load: see `worker.ts`. */
+  name: string;
+  run(input: Input, job: Job): Promise<Output> | Output;
+}
+
+const defined = new Map<string, Task<unknown, unknown>>();
+
+export function defineTask<Input, Output>(
+  name: string,
+  run: (input: Input, job: Job) => Promise<Output> | Output,
+): Task<Input, Output> {
+  const task: Task<Input, Output> = { name, run };
+  defined.set(name, task);
+  return task;
+}
+
+export function taskNamed(name: string): Task<unknown, unknown> {
+  const task = defined.get(name);
+  if (!task) throw new Error(`No task is named ${name}`);
+  return task;
+}

@@ -1,0 +1,78 @@
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { InputError } from '../../shared/errors.ts';
+import { ROOT } from '../system/installation.ts';
+import type { Job } from './job.ts';
+import { fromFailure, type Reply, type Request } from './messages.ts';
+import type { Task } from './task.ts';
+
+/** A packaged app keeps the worker outside its archive, where Node can load it. */
+const WORKER_FILE = join(ROOT, 'dist', 'worker.js').replace(/app\.asar(?=[\\/])/, '$&.unpacked');
+
+interface Call {
+  job: Job;
+  resolve(output: unknown): void;
+  reject(error: Error): void;
+}
+
+/** One worker thread that runs tasks. If it dies, its calls fail and the next starts a new one. */
+export class Thread {
+  private worker: Worker | undefined;
+  private readonly calls = new Map<number, Call>();
+  private nextId = 0;
+
+  /** `preload` names a group of tasks to load while the caller is still getting ready. */
+  start(preload?: string): Worker {
+    if (this.worker) return this.worker;
+    const worker = new Worker(WORKER_FILE, { workerData: preload, execArgv: [] });
+    const fail = (reason: string) => {
+      if (this.worker !== worker) return;
+      this.abandon(new InputError(`A worker stopped unexpectedly (${reason}). Try again.`));
+    };
+    worker.on('message', (reply: Reply) => this.receive(reply));
+    worker.on('error', (error) => fail(error.message));
+    worker.on('exit', (code) => fail(`exit code ${code}`));
+    worker.unref();
+    return (this.worker = worker);
+  }
+
+  private receive(reply: Reply): void {
+    const call = this.calls.get(reply.id);
+    if ('progress' in reply) return call?.job.progress(reply.progress);
+    if ('warning' in reply) return call?.job.warn(reply.warning);
+    this.calls.delete(reply.id);
+    if (this.calls.size === 0) this.worker?.unref();
+    if ('failure' in reply) call?.reject(fromFailure(reply.failure));
+    else call?.resolve(reply.output);
+  }
+
+  private abandon(error: Error): void {
+    this.worker = undefined;
+    this.calls.forEach((call) => call.reject(error));
+    this.calls.clear();
+  }
+
+  /** Cancelling `job` asks the task to stop; the promise settles when it has. */
+  async run<Input, Output>(task: Task<Input, Output>, input: Input, job: Job): Promise<Output> {
+    job.signal.throwIfAborted();
+    const [worker, id] = [this.start(), this.nextId++];
+    const send = (request: Request) => worker.postMessage(request);
+    const cancel = () => send({ id, cancel: true });
+    job.signal.addEventListener('abort', cancel);
+    try {
+      return await new Promise<Output>((resolve, reject) => {
+        send({ id, task: task.name, input });
+        this.calls.set(id, { job, resolve, reject });
+        worker.ref();
+      });
+    } finally {
+      job.signal.removeEventListener('abort', cancel);
+    }
+  }
+
+  async close(): Promise<void> {
+    const { worker } = this;
+    this.abandon(new DOMException('The work was cancelled.', 'AbortError'));
+    await worker?.terminate();
+  }
+}
