@@ -1,0 +1,63 @@
+import { Option, type Command } from 'commander';
+import { SOURCE_KINDS, SPLIT_RULES } from '../../shared/api/import.ts';
+import { withWorkers } from '../workers/pool.ts';
+import { byteSize, pairs, pathPrefixes, wholeNumber, workerCount } from './arguments.ts';
+import type { ImportFlags } from './import.ts';
+
+/** A command whose argument is anything that opens in place. */
+export function readingCommand(program: Command, name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument('<path>', 'a dataset, Arrow or Parquet files, an index or a config')
+    .option('--config <name>', 'which config of a Hub-style folder')
+    .option('--path-prefix <old=new>', "where an index's shards have moved to", pathPrefixes);
+}
+
+export function addDatasetCommands(program: Command): void {
+  const inspect = () => import('./inspect.ts');
+  program
+    .command('import')
+    .description('build a dataset from folders, archives or tables')
+    .argument('<source...>')
+    .option('-t, --target <dir>', 'the dataset to write')
+    .addOption(
+      new Option('--kind <kind>', 'what the source is (default: detected)').choices(SOURCE_KINDS),
+    )
+    .option('--config <name>', 'which config of a Hub-style folder')
+    .addOption(
+      new Option('--splits <rule>', 'which names make splits (default: auto)').choices(SPLIT_RULES),
+    )
+    .addOption(
+      new Option('--drop-labels', 'make no labels from folder names').conflicts('keepLabels'),
+    )
+    .option('--keep-labels', 'make labels from folder names in any case')
+    .option('--drop-metadata', 'ignore metadata and caption files')
+    .option('--media-column <name>', "a table's column of paths, whose files are packed")
+    .option('--rename <old=new>', 'rename a column', pairs)
+    .option('--features <file>', 'JSON of column types that replace the inferred ones')
+    .option('--encoding <name>', 'the encoding of text files that are not Unicode')
+    .option('--shard-size <size>', 'the most data in one shard (default: 256MiB)', byteSize)
+    .option('-w, --workers <n>', 'worker threads (default: all cores)', workerCount)
+    .option('--dry-run', 'print the plan, and write nothing')
+    .option('--strict', 'fail on any problem')
+    .option('--overwrite', 'replace the dataset at the target')
+    .action((sources: string[], flags: ImportFlags, command: Command) => {
+      if (!flags.target && !flags.dryRun)
+        command.error("error: required option '-t, --target <dir>' not specified");
+      return withWorkers(flags.dryRun ? 1 : flags.workers, 'pack', async (runner) =>
+        (await import('./import.ts')).importCommand(sources, flags, runner),
+      );
+    });
+  readingCommand(program, 'info', 'print the features and splits')
+    .option('--json', 'as JSON')
+    .action(async (path, flags) => (await inspect()).info(path, flags));
+  readingCommand(program, 'rows', 'print rows as JSON Lines')
+    .option('--split <name>', 'only this split')
+    .option('--offset <n>', 'rows to skip', wholeNumber(0), 0)
+    .option('--limit <n>', 'the most rows to print', wholeNumber(0))
+    .action(async (path, flags) => (await inspect()).rows(path, flags));
+  readingCommand(program, 'verify', 'check shard sizes, row counts and media against md5')
+    .option('-w, --workers <n>', 'worker threads (default: all cores)', workerCount)
+    .action(async (path, flags) => (await inspect()).verifyCommand(path, flags));
+}

@@ -1,0 +1,154 @@
+import { join } from 'node:path';
+import {
+  groupProblems,
+  placeOf,
+  PROBLEM_TITLES,
+  type ImportOptions,
+  type PlanSummary,
+  type ProblemGroup,
+} from '../../shared/api/import.ts';
+import { InputError } from '../../shared/errors.ts';
+import { fieldsFromJson } from '../../shared/features-json.ts';
+import { describeFeature, type Field } from '../../shared/features.ts';
+import { member, parseJson } from '../../shared/json.ts';
+import { formatBytes, formatCount, plural } from '../../shared/wording.ts';
+import { PROBLEMS, rowsOfSplit, type Manifest } from '../dataset/manifest.ts';
+import { readWholeText, textFile } from '../formats/text/decode.ts';
+import { planImport, summarize } from '../import/plan.ts';
+import { runImport } from '../import/run.ts';
+import { within } from '../system/failure.ts';
+import type { Runner } from '../workers/pool.ts';
+import { print, table, tell, terminalJob } from './terminal.ts';
+
+export interface ImportFlags extends Omit<ImportOptions, 'features' | 'labels'> {
+  target?: string;
+  features?: string;
+  dropLabels?: boolean;
+  keepLabels?: boolean;
+  workers?: number;
+  dryRun?: boolean;
+  strict?: boolean;
+  overwrite?: boolean;
+}
+
+const PROBLEMS_NAMED = 5;
+
+/** Takes the features alone, or a file that has them, such as `dataset_info.json`. */
+async function readFeatures(file: string): Promise<Field[]> {
+  const text = await readWholeText(textFile(file));
+  return within(file, () => {
+    const json = parseJson(text);
+    const isWrapped = ['splits', 'format_version', 'citation'].some(
+      (key) => member(json, key) !== undefined,
+    );
+    const fields = fieldsFromJson((isWrapped ? member(json, 'features') : undefined) ?? json);
+    const unknown = fields.find(({ feature }) =>
+      describeFeature(feature).includes('(not supported)'),
+    );
+    if (unknown)
+      throw new InputError(
+        `feature "${unknown.name}" is ${describeFeature(unknown.feature)}. Use another type.`,
+      );
+    return fields;
+  });
+}
+
+function tellProblems(groups: ProblemGroup[]): void {
+  for (const { reason, count, problems } of groups) {
+    tell(`Left out. ${PROBLEM_TITLES[reason]} (${formatCount(count)}):`);
+    problems.forEach((problem) => tell(`  ${placeOf(problem)}: ${problem.message}`));
+    if (count > problems.length) tell(`  and ${formatCount(count - problems.length)} more`);
+  }
+}
+
+function printPlan({ kind, splits, labelRule, fields }: PlanSummary): void {
+  print(`Kind: ${kind}\nSplits`);
+  print(
+    table(
+      splits.map(({ name, rows, bytes, rule }) => [
+        name,
+        plural(rows, 'row'),
+        formatBytes(bytes),
+        rule,
+      ]),
+    ),
+  );
+  if (labelRule) print(`Labels\n  ${labelRule}`);
+  print(`Columns\n${table(fields.map(({ name, feature }) => [name, describeFeature(feature)]))}`);
+}
+
+export function printSplits({ splits }: Manifest): void {
+  const bytesOf = (shards: { bytes: number }[]) =>
+    formatBytes(shards.reduce((sum, { bytes }) => sum + bytes, 0));
+  print(
+    table(
+      splits.map((split) => [
+        split.name,
+        plural(rowsOfSplit(split), 'row'),
+        plural(split.shards.length, 'shard'),
+        bytesOf(split.shards),
+      ]),
+    ),
+  );
+}
+
+export async function importCommand(
+  sources: string[],
+  flags: ImportFlags,
+  runner: Runner,
+): Promise<void> {
+  const {
+    kind,
+    config,
+    splits,
+    dropMetadata,
+    mediaColumn,
+    rename,
+    encoding,
+    shardSize,
+    target,
+    strict,
+    overwrite,
+  } = flags;
+  const labels = flags.keepLabels ? 'keep' : flags.dropLabels ? 'drop' : undefined;
+  const features = flags.features ? await readFeatures(flags.features) : undefined;
+  const options: ImportOptions = {
+    kind,
+    config,
+    splits,
+    labels,
+    dropMetadata,
+    mediaColumn,
+    rename,
+    features,
+    encoding,
+    shardSize,
+  };
+  const job = terminalJob();
+  const plan = await planImport(sources, options, job, { target });
+  plan.notes.forEach((note) => tell(`note: ${note}`));
+  if (plan.ignored > 0) tell(`note: Ignored ${plural(plan.ignored, 'hidden or system file')}.`);
+  if (flags.dryRun || !target) {
+    const summary = summarize(plan, PROBLEMS_NAMED);
+    tellProblems(summary.problems);
+    return printPlan(summary);
+  }
+  const { manifest, problems, unchanged, resumedShards } = await runImport(
+    plan,
+    { sources, target, strict, overwrite },
+    runner,
+    job,
+  );
+  if (resumedShards > 0) tell(`note: Resumed, reusing ${plural(resumedShards, 'finished shard')}.`);
+  tellProblems(groupProblems(problems, PROBLEMS_NAMED));
+  printSplits(manifest);
+  const leftOut =
+    problems.length > 0
+      ? ` ${plural(problems.length, 'problem')}: see ${join(target, PROBLEMS)}.`
+      : '';
+  print(
+    unchanged
+      ? `${target} is up to date: the sources are unchanged.`
+      : `Wrote ${target}.${leftOut}`,
+  );
+}

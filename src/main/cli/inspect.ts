@@ -1,0 +1,139 @@
+import { InputError } from '../../shared/errors.ts';
+import { fieldsToJson } from '../../shared/features-json.ts';
+import { describeFeature, type Field } from '../../shared/features.ts';
+import { stringifyJson, toJson } from '../../shared/json.ts';
+import { freeName } from '../../shared/text.ts';
+import { formatBytes, listSome, plural } from '../../shared/wording.ts';
+import { countRows, openDataset, type Dataset, type Split } from '../dataset/open.ts';
+import { rowBatches } from '../dataset/rows.ts';
+import { verify } from '../dataset/verify.ts';
+import type { ByteSource } from '../formats/bytes.ts';
+import { cellToJson } from '../formats/cell-json.ts';
+import type { PathPrefix } from '../indexing/target.ts';
+import { md5 } from '../system/fingerprint.ts';
+import type { Job } from '../workers/job.ts';
+import { withWorkers } from '../workers/pool.ts';
+import { emit, print, table, tell, terminalJob } from './terminal.ts';
+
+export interface ReadingFlags {
+  config?: string;
+  pathPrefix?: PathPrefix[];
+}
+
+export async function openPath(
+  path: string,
+  { config, pathPrefix }: ReadingFlags,
+  job: Job,
+): Promise<Dataset> {
+  const dataset = await openDataset([path], { config, pathPrefixes: pathPrefix }, job);
+  for (const { name, feature } of dataset.fields) {
+    const type = describeFeature(feature);
+    if (type.includes('(not supported)'))
+      job.warn(`The column ${name} is ${type}, and reads as null.`);
+  }
+  return dataset;
+}
+
+/** JSON has a key once, so a later column of the same name gets a number. */
+function withDistinctNames(fields: Field[]): Field[] {
+  const taken = new Set<string>();
+  return fields.map((field) => {
+    const name = freeName(field.name, (other) => taken.has(other));
+    taken.add(name);
+    return { ...field, name };
+  });
+}
+
+export async function info(path: string, flags: ReadingFlags & { json?: boolean }): Promise<void> {
+  const { fields, splits } = await openPath(path, flags, terminalJob());
+  const bytesOf = ({ shards }: Split) => shards.reduce((sum, { bytes }) => sum + bytes, 0);
+  if (flags.json) {
+    const counts = splits.map((split): [string, unknown] => [
+      split.name,
+      { num_rows: countRows(split), num_shards: split.shards.length, num_bytes: bytesOf(split) },
+    ]);
+    const json = toJson({
+      features: fieldsToJson(withDistinctNames(fields)),
+      splits: new Map(counts),
+    });
+    return emit(`${stringifyJson(json, '  ')}\n`);
+  }
+  print('Splits');
+  print(
+    table(
+      splits.map((split) => [
+        split.name,
+        plural(countRows(split), 'row'),
+        plural(split.shards.length, 'shard'),
+        formatBytes(bytesOf(split)),
+      ]),
+    ),
+  );
+  print('Features');
+  print(
+    table(
+      fields.map(({ name, feature }) => [
+        name,
+        describeFeature(feature) + (feature.kind === 'label' ? `: ${listSome(feature.names)}` : ''),
+      ]),
+    ),
+  );
+}
+
+export function pickSplits({ splits }: Dataset, name: string | undefined): Split[] {
+  const picked = splits.filter((split) => name === undefined || split.name === name);
+  if (picked.length > 0 || name === undefined) return picked;
+  throw new InputError(
+    `There is no split "${name}". The splits are ${splits.map((split) => split.name).join(', ')}.`,
+  );
+}
+
+function summarizeBytes(source: ByteSource) {
+  const path = source.size === 0 ? source.path : undefined;
+  return toJson({ md5: md5(source.read()), size: source.size, path });
+}
+
+export async function rows(
+  path: string,
+  flags: ReadingFlags & { split?: string; offset: number; limit?: number },
+) {
+  const job = terminalJob();
+  const dataset = await openPath(path, flags, job);
+  const shards = pickSplits(dataset, flags.split).flatMap((split) => split.shards);
+  const names = withDistinctNames(dataset.fields).map(({ name }) => name);
+  for await (const { fields, rows: batch } of rowBatches(
+    shards,
+    dataset.fields,
+    flags.offset,
+    flags.limit,
+  )) {
+    const lines = batch.map((cells) =>
+      stringifyJson(
+        new Map(
+          cells.map((cell, i) => [names[i], cellToJson(cell, fields[i].feature, summarizeBytes)]),
+        ),
+      ),
+    );
+    await emit(`${lines.join('\n')}\n`);
+    job.signal.throwIfAborted();
+  }
+}
+
+export async function verifyCommand(
+  path: string,
+  flags: ReadingFlags & { workers?: number },
+): Promise<void> {
+  const options = { config: flags.config, pathPrefixes: flags.pathPrefix };
+  const result = await withWorkers(flags.workers, 'verify', (runner) =>
+    verify(path, options, runner, terminalJob()),
+  );
+  result.faults.forEach((fault) => tell(fault));
+  if (result.faults.length > 0) {
+    throw new InputError(
+      `${path} has ${plural(result.faults.length, 'fault')}. Restore those shards, or build it again.`,
+    );
+  }
+  print(
+    `${path} is sound: ${plural(result.shards, 'shard')}, ${plural(result.rows, 'row')}, and ${plural(result.hashed, 'media file')} checked against md5.`,
+  );
+}

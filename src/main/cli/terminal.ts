@@ -1,0 +1,85 @@
+/** A job that speaks on standard error: with a bar on a terminal, and in plain lines elsewhere. */
+import { once } from 'node:events';
+import type { Progress } from '../../shared/api/jobs.ts';
+import { formatBytes, formatCount } from '../../shared/wording.ts';
+import type { Job } from '../workers/job.ts';
+
+const BAR_CELLS = 24;
+const BAR_EVERY_MS = 80;
+const LINE_EVERY_MS = 2000;
+
+/** Names and captions come from data, and must not be able to drive the terminal. */
+export function printable(text: string): string {
+  return text.replace(
+    /(?![\n\t])\p{Cc}/gu,
+    (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
+}
+
+function describe({ label, done, total, unit }: Progress, withBar: boolean): string {
+  const amount = (count: number) => (unit === 'bytes' ? formatBytes(count) : formatCount(count));
+  const counted = `${amount(done)}${total ? ` of ${amount(total)}` : ''}${unit === 'bytes' ? '' : ` ${unit}`}`;
+  const filled = Math.round((done / total) * BAR_CELLS);
+  const bar = withBar && total ? ` ${'█'.repeat(filled).padEnd(BAR_CELLS, '░')} ` : ': ';
+  return printable(label) + bar + counted;
+}
+
+let isBarShown = false;
+
+function clearBar(): void {
+  if (isBarShown) process.stderr.write('\r\x1b[K');
+  isBarShown = false;
+}
+
+export function tell(message: string): void {
+  clearBar();
+  process.stderr.write(`${printable(message)}\n`);
+}
+
+export function print(text: string): void {
+  clearBar();
+  process.stdout.write(`${printable(text)}\n`);
+}
+
+/** For data: nothing is escaped, and a slow reader slows the writer down. */
+export async function emit(text: string): Promise<void> {
+  clearBar();
+  if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+}
+
+/** The first Ctrl-C cancels the job, which cleans up after itself. A second ends the process. */
+export function terminalJob(): Job {
+  const controller = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => controller.abort());
+  const { isTTY } = process.stderr;
+  let shown = { label: '', at: 0 };
+  return {
+    signal: controller.signal,
+    warn: (message) => tell(`warning: ${message}`),
+    progress(progress) {
+      const at = performance.now();
+      const isEnd =
+        progress.done === progress.total &&
+        progress.label !== shown.label &&
+        progress.label !== 'Opening shards';
+      if (at - shown.at < (isTTY ? BAR_EVERY_MS : LINE_EVERY_MS) && (isTTY || !isEnd)) return;
+      shown = { label: progress.done === progress.total ? progress.label : shown.label, at };
+      if (!isTTY) return tell(describe(progress, false));
+      process.stderr.write(
+        `\r${describe(progress, true).slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`,
+      );
+      isBarShown = true;
+    },
+  };
+}
+
+/** Lays rows out in columns. Those that hold only figures are aligned right. */
+export function table(rows: string[][]): string {
+  const columns = (rows[0] ?? []).map((_, i) => ({
+    width: rows.reduce((most, row) => Math.max(most, row[i].length), 0),
+    isFigure: rows.every((row) => /^([−+]?[\d,.]+( \w+)?)?$/.test(row[i])),
+  }));
+  const pad = (cell: string, i: number) =>
+    columns[i].isFigure ? cell.padStart(columns[i].width) : cell.padEnd(columns[i].width);
+  return rows.map((row) => `  ${row.map(pad).join('  ')}`.trimEnd()).join('\n');
+}

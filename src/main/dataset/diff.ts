@@ -1,0 +1,68 @@
+/** Compares two indexes row by row. A row is the same if it is the same row of the same file. */
+import type { DiffCounts } from '../../shared/api/dataset.ts';
+import { locateShard, type IndexFile } from '../formats/index/read.ts';
+import { RunCollector, type ShardRows } from '../formats/index/selection.ts';
+import { canonical } from '../system/paths.ts';
+
+export interface Change {
+  /** As an index spells it. */
+  path: string;
+  row: number;
+  before: number;
+  after: number;
+}
+
+function byFile(index: IndexFile): Map<string, { path: string; selected: ShardRows }> {
+  const collectors = new Map<string, { path: string; parts: ShardRows[] }>();
+  index.arrowFiles.forEach((path, i) => {
+    const file = canonical(locateShard(index, path) ?? path);
+    collectors.set(file, {
+      path,
+      parts: [...(collectors.get(file)?.parts ?? []), index.selection[i]],
+    });
+  });
+  const merge = (parts: ShardRows[]) => {
+    const collector = new RunCollector();
+    parts.forEach(({ rows, repeats }) =>
+      rows.forEach((row, i) => collector.add(row, repeats?.[i])),
+    );
+    return collector.select([2 ** 32])[0];
+  };
+  return new Map(
+    [...collectors].map(([file, { path, parts }]) => [
+      file,
+      { path, selected: parts.length > 1 ? merge(parts) : parts[0] },
+    ]),
+  );
+}
+
+export function changeKind(before: number, after: number): keyof DiffCounts {
+  if (before === after) return 'same';
+  return before === 0 ? 'added' : after === 0 ? 'removed' : 'repeated';
+}
+
+/** Calls `onChange` for each row that the two list a different number of times. */
+export function diffIndexes(
+  a: IndexFile,
+  b: IndexFile,
+  onChange: (change: Change) => void,
+): DiffCounts {
+  const counts = { added: 0, removed: 0, repeated: 0, same: 0 };
+  const sides = [byFile(a), byFile(b)];
+  for (const [file, { path }] of new Map([...sides[0], ...sides[1]])) {
+    const [left, right] = sides.map(
+      (side): ShardRows => side.get(file)?.selected ?? { rows: new Uint32Array() },
+    );
+    for (let i = 0, j = 0; i < left.rows.length || j < right.rows.length;) {
+      const row = Math.min(left.rows[i] ?? Infinity, right.rows[j] ?? Infinity);
+      const [inLeft, inRight] = [left.rows[i] === row, right.rows[j] === row];
+      const before = inLeft ? (left.repeats?.[i] ?? 1) : 0;
+      const after = inRight ? (right.repeats?.[j] ?? 1) : 0;
+      i += +inLeft;
+      j += +inRight;
+      counts[changeKind(before, after)]++;
+      if (before !== after) onChange({ path, row, before, after });
+    }
+  }
+  return counts;
+}

@@ -1,0 +1,194 @@
+/** Opens anything that can be read in place, reading only metadata. */
+import { basename, dirname, join, resolve } from 'node:path';
+import type { DatasetKind } from '../../shared/api/dataset.ts';
+import { InputError } from '../../shared/errors.ts';
+import type { Field } from '../../shared/features.ts';
+import type { JsonObject } from '../../shared/json.ts';
+import { fileSource } from '../formats/bytes.ts';
+import { locateShard, readIndex, type IndexFile } from '../formats/index/read.ts';
+import { countOf, type ShardRows } from '../formats/index/selection.ts';
+import { openShard } from '../formats/open-shard.ts';
+import type { Shard } from '../formats/shard.ts';
+import { readLayout } from '../import/card.ts';
+import { detectKind, isColumnar, isPaperwork, kindOfFile } from '../import/detect.ts';
+import { mergeFields } from '../import/shards.ts';
+import { groupBySplit } from '../import/source.ts';
+import { assignSplits } from '../import/splits.ts';
+import { walk } from '../import/walk.ts';
+import { planFile, readBaseConfig, selectRows } from '../indexing/base.ts';
+import { checkLength } from '../indexing/sort-into-buckets.ts';
+import { rewritePath, type PathPrefix } from '../indexing/target.ts';
+import { isFile } from '../system/paths.ts';
+import { breathe, progressOf, type Job } from '../workers/job.ts';
+import { inline } from '../workers/pool.ts';
+import { MANIFEST, readManifest, type Manifest } from './manifest.ts';
+
+/** What is remembered of a shard: plain data. */
+export interface ShardInfo extends Pick<Shard, 'file' | 'identity' | 'format' | 'rows' | 'bytes'> {
+  /** The rows that an index or a config takes from it; all of them if absent. */
+  selected?: ShardRows;
+}
+
+export interface Split {
+  name: string;
+  shards: ShardInfo[];
+}
+
+export interface Dataset {
+  kind: DatasetKind;
+  /** The union of its shards' columns. */
+  fields: Field[];
+  splits: Split[];
+  info?: JsonObject;
+  index?: IndexFile;
+  /** The other configs of a Hub-style folder, after the open one. */
+  configs?: string[];
+}
+
+export interface OpenOptions {
+  config?: string;
+  pickFirstConfig?: boolean;
+  /** Where an index's shards have moved to. */
+  pathPrefixes?: PathPrefix[];
+}
+
+/** A source that has to be imported before it can be browsed. */
+export class NeedsImport extends InputError {}
+
+export class MissingShard extends InputError {
+  constructor(
+    index: string,
+    readonly stored: string,
+  ) {
+    super(
+      `${index} lists ${stored}, which does not exist. Say where it is now with --path-prefix OLD=NEW.`,
+    );
+  }
+}
+
+export function countRows({ shards }: Split): number {
+  return shards.reduce((sum, { rows, selected }) => sum + (selected ? countOf(selected) : rows), 0);
+}
+
+export function isConfigName(path: string): boolean {
+  return /\.ya?ml$/i.test(path);
+}
+
+function isIndexFile(path: string): boolean {
+  if (!/\.json$/i.test(path)) return false;
+  const source = fileSource(path);
+  return /^[^[]*"(data_type|arrow_files|indices_file|cum_length)"\s*:/.test(
+    source.read(0, Math.min(source.size, 4096)).toString(),
+  );
+}
+
+/** Opens each file, and adds its columns to `fields`. The first type of a column is the one shown. */
+export async function describeShards(
+  files: string[],
+  fields: Field[],
+  job: Job,
+): Promise<ShardInfo[]> {
+  const advance = progressOf(job, 'Opening shards', files.length, 'shards');
+  const shards: ShardInfo[] = [];
+  for (const file of files) {
+    const shard = await openShard({ file });
+    mergeFields(fields, shard, () => undefined);
+    const { identity, format, rows, bytes } = shard;
+    shards.push({ file, identity, format, rows, bytes });
+    advance();
+    await breathe(job);
+  }
+  return shards;
+}
+
+async function openSplits(groups: [string, string[]][], job: Job) {
+  const fields: Field[] = [];
+  const splits: Split[] = [];
+  for (const [name, files] of groups)
+    splits.push({ name, shards: await describeShards(files, fields, job) });
+  return { fields, splits };
+}
+
+async function openOwn(folder: string, manifest: Manifest, job: Job): Promise<Dataset> {
+  const groups = manifest.splits.map(({ name, shards }): [string, string[]] => [
+    name,
+    shards.map(({ path }) => join(folder, path)),
+  ]);
+  const { splits } = await openSplits(groups, job);
+  return { kind: 'dataset', fields: manifest.fields, splits, info: manifest.info };
+}
+
+async function openIndex(path: string, prefixes: PathPrefix[], job: Job): Promise<Dataset> {
+  const index = await readIndex(path);
+  const files = index.arrowFiles.map((stored) => {
+    const moved = prefixes.map((prefix) => rewritePath(stored, prefix)).find(Boolean);
+    const file = locateShard(index, moved ?? stored);
+    if (!file) throw new MissingShard(path, stored);
+    return file;
+  });
+  const { fields, splits } = await openSplits([['train', files]], job);
+  splits[0].shards.forEach((shard, i) => {
+    checkLength(shard, index.ends[i] - (index.ends[i - 1] ?? 0));
+    shard.selected = index.selection[i];
+  });
+  return { kind: 'index', fields, splits, index };
+}
+
+async function openConfig(path: string, job: Job): Promise<Dataset> {
+  const file = await readBaseConfig(path, job);
+  const plan = planFile(file, dirname(path));
+  const { rows } = await selectRows(file, plan, inline, job, { anyFormat: true });
+  const { fields, splits } = await openSplits(
+    [['train', plan.shards.map((shard) => shard.file)]],
+    job,
+  );
+  splits[0].shards.forEach((shard, i) => (shard.selected = rows[i]));
+  return { kind: 'config', fields, splits };
+}
+
+async function openFiles(paths: string[], options: OpenOptions, job: Job): Promise<Dataset> {
+  const listing = await walk(paths, { archives: false }, job);
+  const layout = await readLayout(listing.files, options.config, options.pickFirstConfig);
+  const candidates = layout.files.filter((ref) => !isPaperwork(ref));
+  const kind = detectKind(candidates, () => undefined);
+  const isUnnamedFile =
+    paths.length === 1 && isFile(paths[0]) && !kind && !/\.(zip|tar|t?gz)$/i.test(paths[0]);
+  if (!isColumnar(kind) && !isUnnamedFile) {
+    throw new NeedsImport(
+      `${paths.join(', ')} is not a dataset, an Arrow or Parquet file, an index or a config. ` +
+        'Make a dataset of it with `quiver import`.',
+    );
+  }
+  listing.problems.forEach(({ file, message }) => job.warn(`${file} is left out: ${message}.`));
+  const files = candidates.filter(({ name }) => isUnnamedFile || isColumnar(kindOfFile(name)));
+  const splitting =
+    layout.splitting ??
+    assignSplits(
+      files.map(({ name }) => name),
+      'auto',
+      true,
+    );
+  const groups = groupBySplit(files, ({ name }) => splitting.splitOf(name));
+  const opened = await openSplits(
+    groups.map(([name, refs]) => [name, refs.map(({ path }) => path)]),
+    job,
+  );
+  return { kind: 'files', ...opened, configs: layout.configs };
+}
+
+export async function openDataset(
+  paths: string[],
+  options: OpenOptions,
+  job: Job,
+): Promise<Dataset> {
+  if (paths.length === 1) {
+    const path = resolve(paths[0]);
+    const folder = basename(path) === MANIFEST ? dirname(path) : path;
+    const manifest = readManifest(folder);
+    if (manifest) return openOwn(folder, manifest, job);
+    if (isFile(path) && isConfigName(path)) return openConfig(paths[0], job);
+    if (isFile(path) && isIndexFile(path))
+      return openIndex(paths[0], options.pathPrefixes ?? [], job);
+  }
+  return openFiles(paths, options, job);
+}

@@ -1,0 +1,79 @@
+/** A dataset is built in a hidden folder beside its target, and takes the target's name when whole. */
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { Problem } from '../../shared/api/import.ts';
+import { InputError, isAbort } from '../../shared/errors.ts';
+import { explain } from '../system/failure.ts';
+import { filesUnder, recoverSwap, swapFolder } from '../system/folders.ts';
+import { hiddenBeside, withTarget } from '../system/lock.ts';
+import { canonical, isFile, isFolder, isInside } from '../system/paths.ts';
+import { MANIFEST, PROBLEMS, readManifestIfAny, writeManifest, type Manifest } from './manifest.ts';
+
+export interface TargetOptions {
+  target: string;
+  overwrite?: boolean;
+  /** What the dataset is made from, which must not be replaced by it. */
+  inputs: string[];
+}
+
+export function shardPath(split: string, number: number): string {
+  return `${split}/${String(number).padStart(5, '0')}.arrow`;
+}
+
+function filesOf(manifest: Manifest | undefined): Set<string> {
+  return new Set([
+    MANIFEST,
+    PROBLEMS,
+    ...(manifest?.splits ?? []).flatMap(({ shards }) => shards.map(({ path }) => path)),
+  ]);
+}
+
+export function checkTarget({ target, overwrite, inputs }: TargetOptions): void {
+  const source = inputs.find((input) => isInside(canonical(input), canonical(target)));
+  if (source)
+    throw new InputError(`${target} holds the source ${source}. Choose a target outside it.`);
+  if (isFile(target)) throw new InputError(`${target} is a file. Name a new folder as the target.`);
+  if (!isFolder(target) || fs.readdirSync(target).length === 0 || overwrite) return;
+  const what = isFile(join(target, MANIFEST)) ? 'holds another dataset' : 'is not empty';
+  throw new InputError(`${target} ${what}. Choose another target, or replace it with --overwrite.`);
+}
+
+/** Failures after which finished shards are worth keeping, since the same job can be run again. */
+function isPassing(error: unknown): boolean {
+  return (
+    isAbort(error) ||
+    (error instanceof Error && /disk is full|quota|worker stopped|Slurm/.test(error.message))
+  );
+}
+
+export async function withStaging<Built extends { manifest: Manifest; problems: Problem[] }>(
+  options: TargetOptions,
+  build: (staging: string) => Promise<Built>,
+): Promise<Built> {
+  const target = canonical(options.target);
+  const staging = hiddenBeside(target, 'partial');
+  return withTarget(target, async () => {
+    const isOld = (folder: string) => {
+      const own = filesOf(readManifestIfAny(folder));
+      return (path: string) => own.has(path);
+    };
+    recoverSwap(target, isOld);
+    checkTarget(options);
+    try {
+      fs.mkdirSync(staging, { recursive: true });
+      const built = await build(staging);
+      const wanted = filesOf(built.manifest);
+      for (const path of filesUnder(staging).filter((file) => !wanted.has(file))) {
+        fs.rmSync(join(staging, path));
+        const folder = dirname(join(staging, path));
+        if (folder !== staging && fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
+      }
+      writeManifest(staging, built.manifest, built.problems);
+      swapFolder(staging, target, isOld);
+      return built;
+    } catch (error) {
+      if (!isPassing(explain(error))) fs.rmSync(staging, { recursive: true, force: true });
+      throw explain(error);
+    }
+  });
+}

@@ -1,0 +1,184 @@
+/** Layouts that a folder declares: a Hub card's configs, `save_to_disk`, or a Quiver dataset. */
+import { parse } from 'yaml';
+import { InputError, messageOf } from '../../shared/errors.ts';
+import { member, parseJson, toJson, type Json } from '../../shared/json.ts';
+import { escapeRegExp } from '../../shared/text.ts';
+import { readWholeText } from '../formats/text/decode.ts';
+import { within } from '../system/failure.ts';
+import { textOfRef, type FileRef } from './file-ref.ts';
+import { checkSplitName, fixedSplitting, type Splitting } from './splits.ts';
+
+export interface Layout {
+  /** The files that belong to the data. */
+  files: FileRef[];
+  /** Absent where names decide the splits as usual. */
+  splitting?: Splitting;
+  configs: string[];
+  /** True if the folder said which files are data, so that the others are no problem. */
+  isDeclared: boolean;
+}
+
+export const FRONT_MATTER = /^---[ \t]*\r?\n(.*?)\r?\n---[ \t]*(?:\r?\n|$)/s;
+
+function listOf(value: Json | undefined): Json[] {
+  return value === undefined || value === null ? [] : Array.isArray(value) ? value : [value];
+}
+
+function globPattern(pattern: string): RegExp {
+  const translate = (token: string) =>
+    ({ '**/': '(?:.*/)?', '**': '.*', '*': '[^/]*', '?': '[^/]' })[token] ??
+    (/^\[[\w.!-]+\]$/.test(token) ? token.replace('[!', '[^') : escapeRegExp(token));
+  // A pattern that names an archive takes in its members.
+  return new RegExp(
+    `^${pattern.replace(/^\.\//, '').replace(/\*\*\/?|\*|\[[^\]]+\]|./gs, translate)}(?:/.*)?$`,
+    's',
+  );
+}
+
+async function readJson(ref: FileRef): Promise<Json> {
+  const text = await readWholeText(textOfRef(ref));
+  return within(ref.path, () => parseJson(text));
+}
+
+function bySplit(assigned: [FileRef, string][], rule: string, configs: string[] = []): Layout {
+  const splits = new Map(assigned.map(([ref, split]) => [ref.name, checkSplitName(split)]));
+  const splitting = fixedSplitting((name) => splits.get(name) ?? 'train', rule);
+  return {
+    files: [...new Set(assigned.map(([ref]) => ref))],
+    splitting,
+    configs,
+    isDeclared: true,
+  };
+}
+
+type Find = (name: string) => FileRef | undefined;
+
+function required(find: Find, name: string, listedIn: FileRef): FileRef {
+  const ref = find(name);
+  if (!ref)
+    throw new InputError(
+      `${listedIn.path} lists ${name}, which is missing. Copy the folder again.`,
+    );
+  return ref;
+}
+
+async function savedToDisk(find: Find): Promise<Layout | undefined> {
+  const [dictionary, single] = [find('dataset_dict.json'), find('state.json')];
+  const folders = dictionary
+    ? listOf(member(await readJson(dictionary), 'splits')).map(String)
+    : [''];
+  const assigned: [FileRef, string][] = [];
+  for (const folder of folders) {
+    const stateFile = dictionary ? required(find, `${folder}/state.json`, dictionary) : single;
+    const state = stateFile && (await readJson(stateFile));
+    if (!stateFile || !member(state, '_data_files')) return undefined;
+    const split = folder || (/^\w+/.exec(String(member(state, '_split') ?? ''))?.[0] ?? 'train');
+    for (const entry of listOf(member(state, '_data_files'))) {
+      const name = `${folder && `${folder}/`}${String(member(entry, 'filename'))}`;
+      assigned.push([required(find, name, stateFile), split]);
+    }
+  }
+  return bySplit(assigned, 'As save_to_disk recorded it');
+}
+
+async function quiverDataset(find: Find): Promise<Layout | undefined> {
+  const file = find('dataset.json');
+  const manifest = file && file.size < 1e8 ? await readJson(file).catch(() => null) : null;
+  const splits = member(manifest, 'splits');
+  if (!file || !member(manifest, 'format_version') || !(splits instanceof Map)) return undefined;
+  const assigned = [...splits].flatMap(([split, entry]) =>
+    listOf(member(entry, 'shards')).map((shard): [FileRef, string] => [
+      required(find, String(member(shard, 'path')), file),
+      split,
+    ]),
+  );
+  return bySplit(assigned, 'As dataset.json records it');
+}
+
+async function cardConfigs(card: FileRef): Promise<Json[]> {
+  const [, yaml] =
+    FRONT_MATTER.exec(await readWholeText(textOfRef(card), { encoding: 'latin1' })) ?? [];
+  try {
+    const configs = listOf(
+      member(toJson(parse(yaml ?? '', { uniqueKeys: false, logLevel: 'error' })), 'configs'),
+    );
+    return configs.filter((config) => config instanceof Map);
+  } catch (error) {
+    throw new InputError(
+      `${card.path}: its YAML header cannot be read: ${messageOf(error).split('\n')[0]} Mend it.`,
+    );
+  }
+}
+
+function fromConfig(files: FileRef[], config: Json, configs: string[], card: FileRef): Layout {
+  const folder = member(config, 'data_dir');
+  const prefix = typeof folder === 'string' ? `${folder.replace(/\/$/, '')}/` : '';
+  const given = member(config, 'data_files');
+  const entries =
+    given instanceof Map
+      ? [...given].map(([split, path]) => toJson({ split, path }))
+      : listOf(given);
+  if (entries.length === 0) {
+    return {
+      files: files.filter(({ name }) => name.startsWith(prefix)),
+      configs,
+      isDeclared: false,
+    };
+  }
+  const assigned = entries.flatMap((entry) => {
+    const spelt = listOf(entry instanceof Map ? entry.get('path') : entry).map(
+      (path) => prefix + String(path),
+    );
+    const patterns = spelt.map(globPattern);
+    const matched = files.filter(({ name }) => patterns.some((pattern) => pattern.test(name)));
+    if (matched.length === 0) {
+      throw new InputError(
+        `${card.path} names ${spelt.join(', ')}, which matches no file. Copy the folder again.`,
+      );
+    }
+    return matched.map((ref): [FileRef, string] => [
+      ref,
+      String(member(entry, 'split') ?? 'train'),
+    ]);
+  });
+  return bySplit(assigned, 'As the card in README.md says', configs);
+}
+
+/** `pickFirst` is for a screen that can offer the other configs; a command must be told which. */
+export async function readLayout(
+  files: FileRef[],
+  wanted?: string,
+  pickFirst = false,
+): Promise<Layout> {
+  let byName: Map<string, FileRef> | undefined;
+  const top = files.filter(({ name }) => !name.includes('/'));
+  const find: Find = (name) =>
+    name.includes('/')
+      ? (byName ??= new Map(files.map((ref) => [ref.name, ref]))).get(name)
+      : top.find((ref) => ref.name === name);
+  const saved = (await quiverDataset(find)) ?? (await savedToDisk(find));
+  const card = saved ? undefined : find('README.md');
+  const configs = card ? await cardConfigs(card) : [];
+  const names = configs.map((config) => String(member(config, 'config_name') ?? 'default'));
+  if (!card || configs.length === 0) {
+    if (wanted && wanted !== 'default') {
+      throw new InputError(
+        `There is no config "${wanted}": no README.md here lists configs. Leave --config out.`,
+      );
+    }
+    return saved ?? { files, configs: [], isDeclared: false };
+  }
+  const usual = configs.findIndex(
+    (config, i) => member(config, 'default') === true || names[i] === 'default',
+  );
+  const chosen = wanted
+    ? names.indexOf(wanted)
+    : usual < 0 && (pickFirst || names.length === 1)
+      ? 0
+      : usual;
+  if (chosen < 0) {
+    const lack = wanted ? `has no config "${wanted}"` : 'has several configs and no default';
+    throw new InputError(`${card.path} ${lack}. Choose with --config: ${names.join(', ')}.`);
+  }
+  return fromConfig(files, configs[chosen], [...new Set([names[chosen], ...names])], card);
+}

@@ -1,0 +1,103 @@
+/** Reads the files of an import, which may lie on disk or inside an archive. */
+import { closeSync, openSync } from 'node:fs';
+import { InputError } from '../../shared/errors.ts';
+import { cursorOf, cutOff, gunzip, type Cursor } from '../formats/archive/cursor.ts';
+import { gather } from '../formats/archive/streams.ts';
+import { readZipMember, type ZipMember } from '../formats/archive/zip.ts';
+import { blocksOf, fileSource, readInto, sliceSource } from '../formats/bytes.ts';
+import type { TextFile } from '../formats/text/decode.ts';
+
+/** Plain data, so that a task can carry it. */
+export interface FileRef {
+  /** Its path within the source, with an archive's name as one of the folders. */
+  name: string;
+  /** The file on disk that is it, or holds it. */
+  path: string;
+  size: number;
+  modified: number;
+  member?: { zip: ZipMember } | { tarOffset: number; gzip: boolean };
+}
+
+/** Arrow's limit for one binary value. */
+const MAX_FILE_BYTES = 2 ** 31 - 1;
+
+function isInGzip({ member }: FileRef): boolean {
+  return member !== undefined && 'gzip' in member && member.gzip;
+}
+
+function offsetOf({ member }: FileRef): number {
+  return member && 'tarOffset' in member ? member.tarOffset : 0;
+}
+
+/** Kept from task to task, so that a tar.gz whose order is the rows' is inflated once per thread. */
+let resting: { key: string; cursor: Cursor } | undefined;
+
+async function readFromGzip(ref: FileRef): Promise<Buffer> {
+  const key = `${ref.modified}:${ref.path}`;
+  const canContinue = resting?.key === key && resting.cursor.position <= offsetOf(ref);
+  const cursor = resting && canContinue ? resting.cursor : cursorOf(ref.path, fileSource(ref.path));
+  resting = undefined;
+  const bytes = await cursor.read(offsetOf(ref), ref.size);
+  if (bytes.length < ref.size) throw cutOff(ref.path);
+  resting = { key, cursor };
+  return bytes;
+}
+
+function readFromDisk({ path, size }: FileRef): Buffer {
+  const descriptor = openSync(path, 'r');
+  try {
+    // One byte more than is expected shows a file that has grown.
+    const bytes = Buffer.allocUnsafe(size + 1);
+    if (readInto(descriptor, bytes, 0) !== size)
+      throw new InputError('it changed during the import');
+    return bytes.subarray(0, size);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+async function* blocksOfRef(ref: FileRef): AsyncGenerator<Buffer> {
+  const { member } = ref;
+  if (member && 'zip' in member) yield* readZipMember(fileSource(ref.path), member.zip);
+  else if (isInGzip(ref)) yield await readFromGzip(ref);
+  else yield* blocksOf(sliceSource(fileSource(ref.path), offsetOf(ref), ref.size));
+}
+
+export async function readRef(ref: FileRef): Promise<Buffer> {
+  if (ref.size > MAX_FILE_BYTES) throw new InputError('it is past the limit of 2 GiB for one file');
+  return ref.member ? gather(blocksOfRef(ref)) : readFromDisk(ref);
+}
+
+/** The order in which reading `refs` costs one pass through each archive. */
+export function inStoredOrder(refs: FileRef[]): FileRef[] {
+  return [...refs].sort((a, b) =>
+    a.path === b.path ? offsetOf(a) - offsetOf(b) : a.path < b.path ? -1 : 1,
+  );
+}
+
+/** Reads ahead those of `refs` that cannot be reached at random, and returns a reader for all. */
+export async function readerFor(refs: FileRef[]): Promise<(ref: FileRef) => Promise<Buffer>> {
+  const held = new Map<string, Buffer>();
+  const keyOf = (ref: FileRef) => `${offsetOf(ref)}:${ref.path}`;
+  for (const ref of inStoredOrder(refs.filter(isInGzip))) {
+    if (!held.has(keyOf(ref)) && ref.size <= MAX_FILE_BYTES)
+      held.set(keyOf(ref), await readRef(ref));
+  }
+  return async (ref) => (isInGzip(ref) && held.get(keyOf(ref))) || readRef(ref);
+}
+
+export function textOfRef(ref: FileRef): TextFile {
+  async function* blocks() {
+    try {
+      yield* blocksOfRef(ref);
+    } catch (error) {
+      throw error instanceof InputError && ref.member
+        ? new InputError(`${ref.name}: ${error.message}`)
+        : error;
+    }
+  }
+  return {
+    name: ref.name,
+    open: /\.gz$/i.test(ref.name) ? () => gunzip(ref.name, blocks(), ref.size) : blocks,
+  };
+}

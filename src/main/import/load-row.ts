@@ -1,0 +1,106 @@
+/** Turns a planned row into cells: reads its files, checks its media, and adds what describes it. */
+import type { Problem } from '../../shared/api/import.ts';
+import { InputError } from '../../shared/errors.ts';
+import {
+  isBinary,
+  isText,
+  mediaKind,
+  type Feature,
+  type Field,
+  type MediaKind,
+} from '../../shared/features.ts';
+import { memorySource, type ByteSource } from '../formats/bytes.ts';
+import { firstBytes, isBytes, type Cell } from '../formats/cell.ts';
+import { readNpy } from '../formats/npy.ts';
+import { readWholeText, textInMemory, type DecodeOptions } from '../formats/text/decode.ts';
+import { readAudioHeader } from '../media/audio-header.ts';
+import { readImageHeader } from '../media/image-header.ts';
+import { md5 } from '../system/fingerprint.ts';
+import type { FileRef } from './file-ref.ts';
+import { isRef, type PlannedCell } from './source.ts';
+import { whyUnreadable } from './walk.ts';
+
+/** Leaves one row out, and the import carries on. */
+export class RowFault extends Error {
+  constructor(readonly problem: Problem) {
+    super(problem.message);
+  }
+}
+
+export interface Loader {
+  read(ref: FileRef): Promise<Buffer>;
+  decoding: DecodeOptions;
+  hasCaptions?: boolean;
+}
+
+async function loadFile(ref: FileRef, feature: Feature, loader: Loader): Promise<Cell> {
+  const fault = (error: unknown) =>
+    new RowFault({ reason: 'unreadable', file: ref.name, message: whyUnreadable(error) });
+  const bytes = await loader.read(ref).catch((error: unknown) => Promise.reject(fault(error)));
+  if (mediaKind(feature) || isBinary(feature)) return { ...memorySource(bytes), path: ref.name };
+  if (isText(feature)) {
+    const text = await readWholeText(textInMemory(ref.name, bytes), loader.decoding);
+    return loader.hasCaptions ? text.replace(/\r\n?/g, '\n').replace(/\n$/, '') : text;
+  }
+  try {
+    return readNpy(bytes);
+  } catch (error) {
+    throw error instanceof InputError ? fault(error) : error;
+  }
+}
+
+export async function loadCell(cell: PlannedCell, feature: Feature, loader: Loader): Promise<Cell> {
+  if (isRef(cell)) return loadFile(cell, feature, loader);
+  if (cell instanceof Uint8Array) return memorySource(cell);
+  if (!Array.isArray(cell)) return cell;
+  const items: Cell[] = [];
+  for (const item of cell) {
+    const isPlain = typeof item !== 'object' || item === null;
+    items.push(
+      isPlain
+        ? item
+        : await loadCell(item, feature.kind === 'list' ? feature.item : feature, loader),
+    );
+  }
+  return items;
+}
+
+/** The values of the added columns after `file_name` and `md5`, or undefined if it is no such media. */
+export async function measureMedia(bytes: Buffer, kind: MediaKind): Promise<Cell[] | undefined> {
+  if (kind === 'image') {
+    const header = readImageHeader(memorySource(bytes));
+    return header && [header.width, header.height, header.orientation];
+  }
+  const header = await readAudioHeader(bytes);
+  return header && [header.duration, header.samplingRate, header.channels];
+}
+
+function allBytes(cell: Cell): ByteSource[] {
+  return Array.isArray(cell) ? cell.flatMap(allBytes) : isBytes(cell) ? [cell] : [];
+}
+
+/** Checks every piece of media in a row, and returns the added columns for the first of `described`. */
+export async function describeRow(
+  cells: Cell[],
+  fields: Field[],
+  described: MediaKind | undefined,
+  place: string,
+): Promise<Cell[]> {
+  let added: Cell[] | undefined;
+  for (const [column, { feature }] of fields.entries()) {
+    const kind = mediaKind(feature);
+    if (!kind) continue;
+    for (const source of allBytes(cells[column])) {
+      const [bytes, file] = [source.read(), source.path ?? place];
+      if (bytes.length === 0) throw new RowFault({ reason: 'empty', file, message: 'it is empty' });
+      const measured = await measureMedia(bytes, kind);
+      if (!measured) {
+        const message = `its bytes are not ${kind === 'image' ? 'an image' : 'audio'} of a known format`;
+        throw new RowFault({ reason: 'not-media', file, message });
+      }
+      const isFirst = !added && kind === described && source === firstBytes(cells[column]);
+      if (isFirst) added = [source.path ?? null, md5(bytes), ...measured];
+    }
+  }
+  return described ? (added ?? [null, null, null, null, null]) : [];
+}

@@ -1,0 +1,160 @@
+/** The task of `import`: writes one shard. */
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { placeOf, type Problem } from '../../shared/api/import.ts';
+import { InputError } from '../../shared/errors.ts';
+import { mediaKind, type Field, type MediaKind } from '../../shared/features.ts';
+import { ArrowWriter } from '../formats/arrow/write.ts';
+import { fileSource, memorySource } from '../formats/bytes.ts';
+import { isBytes, type Cell } from '../formats/cell.ts';
+import { readRows } from '../formats/columns.ts';
+import { openShard } from '../formats/open-shard.ts';
+import { castCell } from '../formats/to-cell.ts';
+import { fingerprint, keyOf } from '../system/fingerprint.ts';
+import { writeWhole } from '../system/output.ts';
+import { isFile, statOf } from '../system/paths.ts';
+import { breathe, type Job } from '../workers/job.ts';
+import { defineTask } from '../workers/task.ts';
+import { readerFor } from './file-ref.ts';
+import { describeRow, loadCell, RowFault, type Loader } from './load-row.ts';
+import { refsIn, type Part, type Slice } from './source.ts';
+import { confine } from './walk.ts';
+
+export interface PackInput {
+  /** The dataset's folder while it is unfinished, and the shard's path within it. */
+  staging: string;
+  path: string;
+  parts: Part[];
+  sourceFields: Field[];
+  fields: Field[];
+  described?: MediaKind;
+  encoding?: string;
+  hasCaptions?: boolean;
+}
+
+export interface Packed {
+  path: string;
+  rows: number;
+  bytes: number;
+  problems: Problem[];
+  notes: string[];
+  /** True if an earlier run had finished it. */
+  resumed?: boolean;
+}
+
+/** Holds a receipt for each finished shard, until the dataset is whole. */
+export const RECEIPTS = '.receipts';
+
+/** Media with only a path, as `datasets` stores it for local files, is read from beside the shard. */
+function withBytes(cell: Cell, shardFile: string): Cell {
+  if (Array.isArray(cell)) return cell.map((item) => withBytes(item, shardFile));
+  if (!isBytes(cell)) return cell;
+  if (cell.size > 0 || !cell.path) return { ...memorySource(cell.read()), path: cell.path };
+  const file = join(dirname(shardFile), confine(cell.path) ?? '');
+  if (isFile(file)) return { ...memorySource(fileSource(file).read()), path: cell.path };
+  const message = `its media is only the path ${cell.path}, which is not beside it; save the dataset with its bytes embedded`;
+  throw new RowFault({ reason: 'no-file', file: shardFile, message });
+}
+
+type PendingRow = { origin?: { file: string; line: number }; load(): Promise<Cell[]> };
+
+async function sliceRows({ shard: ref, from, to }: Slice, fields: Field[]): Promise<PendingRow[]> {
+  const shard = await openShard(ref);
+  const taken = new Set<number>();
+  const columns = fields.map(({ name }) => {
+    const column = shard.fields.findIndex((field, i) => field.name === name && !taken.has(i));
+    taken.add(column);
+    return column;
+  });
+  const converters = fields.map(({ name, feature }, i) => {
+    const own = shard.fields[columns[i]]?.feature ?? feature;
+    const needsCast = keyOf(own) !== keyOf(feature);
+    return (cell: Cell, line: number) => {
+      try {
+        const cast = needsCast ? castCell(cell, own, feature) : cell;
+        return mediaKind(feature) ? withBytes(cast, ref.file) : cast;
+      } catch (error) {
+        if (!(error instanceof InputError) || !needsCast) throw error;
+        throw new InputError(
+          `${ref.file}, row ${line}: in the column ${name}, ${error.message}. Choose another type.`,
+        );
+      }
+    };
+  });
+  return (await readRows(shard, from, to, columns)).map((cells, i) => ({
+    origin: { file: ref.file, line: from + i + 1 },
+    load: async () => cells.map((cell, column) => converters[column](cell, from + i + 1)),
+  }));
+}
+
+async function pack(input: PackInput, job: Job): Promise<Packed> {
+  const { parts, sourceFields } = input;
+  const problems: Problem[] = [];
+  const notes: string[] = [];
+  const loader: Loader = {
+    read: await readerFor(parts.flatMap((part) => ('cells' in part ? refsIn(part.cells) : []))),
+    decoding: { encoding: input.encoding, hasFlag: true, note: (message) => notes.push(message) },
+    hasCaptions: input.hasCaptions,
+  };
+  const writer = new ArrowWriter(join(input.staging, input.path), input.fields);
+  try {
+    let done = 0;
+    for (const part of parts) {
+      const loadPlanned = async () => {
+        const cells: Cell[] = [];
+        for (const cell of 'cells' in part ? part.cells : []) {
+          cells.push(await loadCell(cell, sourceFields[cells.length].feature, loader));
+        }
+        return cells;
+      };
+      const rows =
+        'cells' in part
+          ? [{ origin: part.origin, load: loadPlanned }]
+          : await sliceRows(part, sourceFields);
+      for (const { origin, load } of rows) {
+        try {
+          const cells = await load();
+          writer.add([
+            ...cells,
+            ...(await describeRow(cells, sourceFields, input.described, origin?.file ?? '')),
+          ]);
+        } catch (error) {
+          if (!(error instanceof RowFault)) throw error;
+          const { problem } = error;
+          if (!origin || origin.file === problem.file) problems.push({ ...problem, ...origin });
+          else problems.push({ ...problem, message: `${problem.message} (${placeOf(origin)})` });
+        }
+      }
+      job.progress({ label: input.path, done: (done += part.bytes), total: 0, unit: 'bytes' });
+      await breathe(job);
+    }
+    return { path: input.path, ...writer.finish(), problems, notes };
+  } finally {
+    writer.output.discard();
+  }
+}
+
+function earlierResult(receipt: string, input: PackInput, key: string): Packed | undefined {
+  try {
+    const stored: { key: string; packed: Packed } = JSON.parse(readFileSync(receipt, 'utf8'));
+    const isWhole = statOf(join(input.staging, input.path))?.size === stored.packed.bytes;
+    return stored.key === key && isWhole ? { ...stored.packed, resumed: true } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export const packShard = defineTask(
+  'pack/shard',
+  async (input: PackInput, job): Promise<Packed> => {
+    const receipt = join(input.staging, RECEIPTS, `${input.path}.json`);
+    const key = fingerprint(['receipt-1', input]);
+    const earlier = earlierResult(receipt, input, key);
+    if (earlier) return earlier;
+    // The old receipt goes first, so that it never vouches for another plan's shard.
+    writeWhole(receipt, '{}');
+    const packed = await pack(input, job);
+    writeWhole(receipt, JSON.stringify({ key, packed }));
+    return packed;
+  },
+);

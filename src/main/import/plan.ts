@@ -1,0 +1,164 @@
+/** Looks at a source and decides what its dataset will be. It writes nothing. */
+import { createHash } from 'node:crypto';
+import {
+  groupProblems,
+  placeOf,
+  type ImportOptions,
+  type PlanSummary,
+  type Problem,
+  type SourceKind,
+} from '../../shared/api/import.ts';
+import { InputError } from '../../shared/errors.ts';
+import { describeFeature, mediaKind, type Field } from '../../shared/features.ts';
+import { keyOf } from '../system/fingerprint.ts';
+import type { Job } from '../workers/job.ts';
+import { readLayout } from './card.ts';
+import { finalColumns, type Columns } from './columns.ts';
+import { describeFiles, detectKind, isColumnar, isPaperwork, kindOfFile } from './detect.ts';
+import type { FileRef } from './file-ref.ts';
+import { METADATA_NAME, planFolder } from './folder.ts';
+import { planShards } from './shards.ts';
+import type { Context, Source } from './source.ts';
+import { planTable } from './text-table.ts';
+import { walk } from './walk.ts';
+import { isInTar, planWebDataset } from './webdataset.ts';
+
+export interface ImportPlan extends Columns {
+  kind: SourceKind;
+  source: Source;
+  options: ImportOptions;
+  configs: string[];
+  notes: string[];
+  problems: Problem[];
+  ignored: number;
+  /** Changes with the files' names, sizes and dates, and with the options. */
+  fingerprint: string;
+}
+
+/** Raised when the same files and options would give another dataset. */
+const IMPORT_VERSION = 1;
+
+function planKind(
+  kind: SourceKind,
+  files: FileRef[],
+  context: Context,
+): Promise<Source> | undefined {
+  if (kind === 'imagefolder') return planFolder(files, 'image', context);
+  if (kind === 'audiofolder') return planFolder(files, 'audio', context);
+  const isLoneFile = files.length === 1 && !files[0].member;
+  const belongs = (ref: FileRef) => {
+    const own = kindOfFile(ref.name);
+    return kind === 'webdataset'
+      ? isInTar(ref)
+      : isLoneFile || own === kind || (isColumnar(own) && isColumnar(kind));
+  };
+  const data = files.filter((ref) => {
+    if (!belongs(ref))
+      context.problems.push({
+        reason: 'other-kind',
+        file: ref.name,
+        message: `the import takes ${kind} files`,
+      });
+    else if (ref.size === 0 && !ref.member)
+      context.problems.push({ reason: 'empty', file: ref.name, message: 'it is empty' });
+    else return true;
+    return false;
+  });
+  if (data.length === 0) return undefined;
+  if (kind === 'webdataset') return planWebDataset(data, context);
+  const isLinked = kind === 'parquet' && context.options.mediaColumn !== undefined;
+  return kind === 'arrow' || (kind === 'parquet' && !isLinked)
+    ? planShards(data, context)
+    : planTable(data, kind, context);
+}
+
+/** Tables take their given types as they are read. What is left are media and folder labels. */
+function applyFeatures(source: Source, given: Field[] = []): void {
+  source.fields = source.fields.map((field) => {
+    const feature = given.find(({ name }) => name === field.name)?.feature;
+    if (!feature || keyOf(feature) === keyOf(field.feature)) return field;
+    if (mediaKind(feature) && mediaKind(field.feature) && feature.kind === field.feature.kind)
+      return { ...field, feature };
+    throw new InputError(
+      `The column ${field.name} is made from files as ${describeFeature(field.feature)}, and cannot ` +
+        `be given as ${describeFeature(feature)}. Leave it out of the features.`,
+    );
+  });
+}
+
+function fingerprintOf(files: FileRef[], options: ImportOptions): string {
+  const settings = Object.entries(options)
+    .filter(([, value]) => value !== undefined)
+    .sort();
+  const hash = createHash('sha256').update(keyOf([IMPORT_VERSION, settings]));
+  for (const { name, size, modified } of files) hash.update(`${name}\0${size}\0${modified}\0`);
+  return hash.digest('hex').slice(0, 32);
+}
+
+export function nothingUsable(sources: string[], found: string, problems: Problem[]): InputError {
+  const first = problems
+    .slice(0, 5)
+    .map((problem) => `\n  ${placeOf(problem)}: ${problem.message}`);
+  return new InputError(
+    `Nothing in ${sources.join(', ')} can be imported: found ${found}. Quiver reads images, audio, ` +
+      `CSV, JSON, text, Parquet, Arrow and archives of them.${first.join('')}`,
+  );
+}
+
+export async function planImport(
+  sources: string[],
+  options: ImportOptions,
+  job: Job,
+  { target, pickFirstConfig }: { target?: string; pickFirstConfig?: boolean } = {},
+): Promise<ImportPlan> {
+  const {
+    files: all,
+    archives,
+    problems,
+    ignored,
+  } = await walk(sources, { archives: true, skip: target }, job);
+  const notes = new Set<string>();
+  const note = (message: string) => void notes.add(message);
+  const layout = await readLayout(all, options.config, pickFirstConfig);
+  const files = layout.files.filter((ref) => !isPaperwork(ref));
+  const kind = options.kind ?? detectKind(files, note);
+  if (layout.isDeclared && kind?.endsWith('folder')) {
+    files.push(
+      ...all.filter(
+        (ref) => METADATA_NAME.test(ref.name) && !ref.name.includes('/') && !files.includes(ref),
+      ),
+    );
+  }
+  const splitting = (options.splits ?? 'auto') === 'auto' ? layout.splitting : undefined;
+  const source =
+    kind && (await planKind(kind, files, { options, job, archives, splitting, problems, note }));
+  if (!kind || !source?.splits.some(({ rows }) => rows > 0))
+    throw nothingUsable(sources, describeFiles(files), problems);
+  applyFeatures(source, options.features);
+  return {
+    ...finalColumns(source.fields, options, isColumnar(kind), note),
+    kind,
+    source,
+    options,
+    configs: layout.configs,
+    notes: [...notes],
+    problems,
+    ignored,
+    fingerprint: fingerprintOf([...all, ...(source.linked ?? [])], options),
+  };
+}
+
+export function summarize(plan: ImportPlan, problemsPerReason: number): PlanSummary {
+  const { kind, fields, configs, notes, ignored, source } = plan;
+  return {
+    kind,
+    splits: source.splits.map(({ name, rows, bytes, rule }) => ({ name, rows, bytes, rule })),
+    labelRule: source.labelRule,
+    fields,
+    sourceFields: source.fields,
+    configs,
+    notes,
+    problems: groupProblems(plan.problems, problemsPerReason),
+    ignored,
+  };
+}

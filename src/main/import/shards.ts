@@ -1,0 +1,96 @@
+/** Arrow and Parquet files as a source. */
+import { InputError } from '../../shared/errors.ts';
+import { describeFeature, type Field } from '../../shared/features.ts';
+import { rangesOf } from '../formats/columns.ts';
+import { openShard } from '../formats/open-shard.ts';
+import type { Shard } from '../formats/shard.ts';
+import { keyOf } from '../system/fingerprint.ts';
+import { breathe, progressOf } from '../workers/job.ts';
+import type { FileRef } from './file-ref.ts';
+import { splitsOf, type Context, type Slice, type Source } from './source.ts';
+import { assignSplits } from './splits.ts';
+
+const SLICE_ROWS = 10_000;
+
+/** Adds a shard's columns to those of the shards before it. A type may only fill in for `null`. */
+export function mergeFields(
+  fields: Field[],
+  shard: Pick<Shard, 'fields' | 'file'>,
+  onClash: (field: Field, earlier: Field) => void,
+) {
+  const unmatched = new Set(fields);
+  for (const field of shard.fields) {
+    const earlier = [...unmatched].find(({ name }) => name === field.name);
+    if (!earlier) {
+      fields.push({ ...field });
+      continue;
+    }
+    unmatched.delete(earlier);
+    const [known, found] = [earlier, field].map(({ feature }) =>
+      keyOf(feature).replaceAll('large_', ''),
+    );
+    if (describeFeature(earlier.feature) === 'null') earlier.feature = field.feature;
+    else if (known !== found && describeFeature(field.feature) !== 'null') onClash(field, earlier);
+  }
+}
+
+function slicesOf(shard: Shard, shardSize = Infinity): Slice[] {
+  const perRow = shard.bytes / shard.rows;
+  const most = Math.max(
+    1,
+    Math.min(SLICE_ROWS, Math.floor(Math.min(shardSize / 4, 2 ** 26) / perRow)),
+  );
+  const ref = { file: shard.file, identity: shard.identity };
+  return [...rangesOf(shard, 0, shard.rows, most)].map(({ from, to }) => ({
+    shard: ref,
+    from,
+    to,
+    bytes: Math.round((to - from) * perRow),
+  }));
+}
+
+export async function planShards(files: FileRef[], context: Context): Promise<Source> {
+  const { options, job } = context;
+  const packed = files.find((ref) => ref.member);
+  if (packed)
+    throw new InputError(
+      `${packed.name} lies inside an archive, where it cannot be read in place. Unpack it.`,
+    );
+  const advance = progressOf(job, 'Reading schemas', files.length, 'files');
+  const all: Field[] = [];
+  const slices: [string, Slice][] = [];
+  for (const { name, path } of files) {
+    const shard = await openShard({ file: path });
+    mergeFields(all, shard, (field, earlier) => {
+      if (options.features?.some((given) => given.name === field.name)) return;
+      throw new InputError(
+        `${name} has the column ${field.name} as ${describeFeature(field.feature)}, and the files before it as ` +
+          `${describeFeature(earlier.feature)}. Choose one type with --features, or import them apart.`,
+      );
+    });
+    for (const slice of slicesOf(shard, options.shardSize)) slices.push([name, slice]);
+    advance();
+    await breathe(job);
+  }
+  const fields = all.flatMap(({ name, feature }) => {
+    const type = describeFeature(feature);
+    if (!type.includes('(not supported)')) {
+      return [options.features?.find((given) => given.name === name) ?? { name, feature }];
+    }
+    context.problems.push({
+      reason: 'bad-column',
+      file: files[0].name,
+      message: `the column ${name} is ${type}`,
+    });
+    return [];
+  });
+  const splitting =
+    context.splitting ??
+    assignSplits(
+      files.map(({ name }) => name),
+      options.splits,
+      true,
+    );
+  splitting.notes.forEach(context.note);
+  return { fields, splits: splitsOf(slices, splitting) };
+}

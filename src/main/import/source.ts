@@ -1,0 +1,109 @@
+/** What every kind of source is turned into, before any of it is written. */
+import type { ImportOptions, Problem } from '../../shared/api/import.ts';
+import type { Field } from '../../shared/features.ts';
+import type { Scalar } from '../../shared/python.ts';
+import { cellBytes, isBytes, type Cell } from '../formats/cell.ts';
+import type { ShardRef } from '../formats/shard.ts';
+import type { Job } from '../workers/job.ts';
+import type { Inputs } from '../workers/pool.ts';
+import type { FileRef } from './file-ref.ts';
+import { bySplitOrder, type Splitting } from './splits.ts';
+
+/** A cell in which a file stands for its contents: media, a caption or an array, as the feature says. */
+export type PlannedCell = Scalar | Uint8Array | FileRef | PlannedCell[];
+
+export interface PlannedRow {
+  cells: PlannedCell[];
+  /** Where a table described it. */
+  origin?: { file: string; line: number };
+  bytes: number;
+}
+
+/** Rows of a shard, which a task reads for itself. */
+export interface Slice {
+  shard: ShardRef;
+  from: number;
+  to: number;
+  bytes: number;
+}
+
+export type Part = PlannedRow | Slice;
+
+export interface SourceSplit {
+  name: string;
+  rule: string;
+  rows: number;
+  bytes: number;
+  /** In groups, which saves a promise per row. */
+  parts(): Inputs<Part[]>;
+}
+
+export interface Source {
+  fields: Field[];
+  splits: SourceSplit[];
+  labelRule?: string;
+  /** Files beyond the walk that the rows name, for the fingerprint. */
+  linked?: FileRef[];
+  /** True if text files are captions, whose final line break is dropped. */
+  hasCaptions?: boolean;
+}
+
+export interface Context {
+  options: ImportOptions;
+  job: Job;
+  archives: string[];
+  /** The splits that the folder declares, if it does. */
+  splitting?: Splitting;
+  problems: Problem[];
+  note(message: string): void;
+}
+
+export function isRef(cell: PlannedCell | undefined): cell is FileRef {
+  return typeof cell === 'object' && cell !== null && 'path' in cell;
+}
+
+export function refsIn(cell: PlannedCell): FileRef[] {
+  return Array.isArray(cell) ? cell.flatMap(refsIn) : isRef(cell) ? [cell] : [];
+}
+
+export function toPlanned(cell: Cell): PlannedCell {
+  return Array.isArray(cell)
+    ? cell.map(toPlanned)
+    : isBytes(cell)
+      ? new Uint8Array(cell.read())
+      : cell;
+}
+
+function plannedBytes(cell: PlannedCell): number {
+  if (Array.isArray(cell)) return cell.reduce<number>((sum, item) => sum + plannedBytes(item), 4);
+  return isRef(cell) ? cell.size : cell instanceof Uint8Array ? cell.length : cellBytes(cell);
+}
+
+export function plannedRow(cells: PlannedCell[], origin?: PlannedRow['origin']): PlannedRow {
+  return { cells, origin, bytes: plannedBytes(cells) };
+}
+
+export function rowsIn(part: Part): number {
+  return 'cells' in part ? 1 : part.to - part.from;
+}
+
+/** Groups things by split, in the order train, validation, test and then by name. */
+export function groupBySplit<T>(items: T[], splitOf: (item: T) => string): [string, T[]][] {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const split = splitOf(item);
+    if (!groups.get(split)?.push(item)) groups.set(split, [item]);
+  }
+  return [...groups].sort(([a], [b]) => bySplitOrder(a, b));
+}
+
+/** Splits of parts that are all in memory. Each comes with the file name that decides its split. */
+export function splitsOf(parts: [name: string, part: Part][], splitting: Splitting): SourceSplit[] {
+  return groupBySplit(parts, ([name]) => splitting.splitOf(name)).map(([name, members]) => ({
+    name,
+    rule: splitting.ruleOf(name),
+    rows: members.reduce((sum, [, part]) => sum + rowsIn(part), 0),
+    bytes: members.reduce((sum, [, part]) => sum + part.bytes, 0),
+    parts: () => [members.map(([, part]) => part)],
+  }));
+}

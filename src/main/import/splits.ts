@@ -1,0 +1,125 @@
+/** Decides each file's split from the names on its path. */
+import type { SplitRule } from '../../shared/api/import.ts';
+import { InputError } from '../../shared/errors.ts';
+import { byCodePoint } from '../../shared/text.ts';
+import { listSome, plural } from '../../shared/wording.ts';
+
+export interface Splitting {
+  splitOf(name: string): string;
+  /** Which of a file's folders made its split, counted from 0; else -1. */
+  levelOf(name: string): number;
+  /** Why a split exists, in words. */
+  ruleOf(split: string): string;
+  notes: string[];
+}
+
+const KEYWORDS = Object.entries({
+  train: 'train|training',
+  validation: 'validation|valid|val|dev',
+  test: 'test|testing|eval|evaluation',
+}).map(([split, words]) => ({
+  split,
+  bounded: new RegExp(`(?:^|[-._ \\d])(?:${words})(?:$|[-._ \\d])`, 'i'),
+  whole: new RegExp(`^(?:${words})$`, 'i'),
+}));
+const HUB_SHARD = /(?:^|\/)(\w+(?:\.\w+)*)-\d{5}-of-\d{5}[^/]*$/;
+
+/** A name such as `train_test`, which has the words of two splits, names neither. */
+function splitNamedBy(name: string): string | undefined {
+  const named = KEYWORDS.filter(({ bounded }) => bounded.test(name));
+  return named.length === 1 ? named[0].split : undefined;
+}
+
+export function folderOf(name: string): string {
+  return name.slice(0, Math.max(0, name.lastIndexOf('/')));
+}
+
+export function baseOf(name: string): string {
+  return name.slice(name.lastIndexOf('/') + 1);
+}
+
+export function bySplitOrder(a: string, b: string): number {
+  const rank = (name: string) => (KEYWORDS.findIndex(({ split }) => split === name) + 4) % 4;
+  return rank(a) - rank(b) || byCodePoint(a, b);
+}
+
+/** A split's name becomes a folder's. */
+export function checkSplitName(name: string): string {
+  if (/^[\p{L}\p{N}_][\p{L}\p{N}_.-]{0,100}$/u.test(name) && !/\.jsonl?$/.test(name)) return name;
+  throw new InputError(`"${name}" cannot name a split. Use letters, digits and underscores.`);
+}
+
+export function fixedSplitting(splitOf: (name: string) => string, rule: string): Splitting {
+  return { splitOf, levelOf: () => -1, ruleOf: () => rule, notes: [] };
+}
+
+function byFolders(names: string[]): Splitting | undefined {
+  const paths = [...new Set(names.map(folderOf))].map((folder) => folder.split('/'));
+  const levelFrom = (parts: string[], start: number) =>
+    parts.findIndex((part, level) => level >= start && splitNamedBy(part));
+  // A folder such as `my_dev_set` that holds everything gives way to split folders inside it.
+  let start = 0;
+  const wrapsAll = (level: number) =>
+    !KEYWORDS.some(({ whole }) => whole.test(paths[0][level])) &&
+    paths.every((parts) => parts[level] === paths[0][level] && levelFrom(parts, level + 1) >= 0);
+  while (paths.length > 0 && wrapsAll(start)) start++;
+
+  const found = new Map<string, { split: string; level: number }>();
+  const folders = new Map<string, Set<string>>();
+  for (const parts of paths) {
+    const level = levelFrom(parts, start);
+    const split = level < 0 ? undefined : splitNamedBy(parts[level]);
+    if (!split) continue;
+    found.set(parts.join('/'), { split, level });
+    folders.set(
+      split,
+      (folders.get(split) ?? new Set<string>()).add(parts.slice(0, level + 1).join('/')),
+    );
+  }
+  if (found.size === 0) return undefined;
+  const outside = names.filter((name) => !found.has(folderOf(name)));
+  const note = `${plural(outside.length, 'file')} outside any split folder joined train: ${listSome(outside, 3)}.`;
+  return {
+    splitOf: (name) => found.get(folderOf(name))?.split ?? 'train',
+    levelOf: (name) => found.get(folderOf(name))?.level ?? -1,
+    ruleOf: (split) =>
+      folders.has(split)
+        ? `Files under ${listSome([...(folders.get(split) ?? [])], 3)}`
+        : 'Files outside any split folder',
+    notes: outside.length > 0 ? [note] : [],
+  };
+}
+
+/** `names` are those of the files that become rows; `tables` allows the Hub's shard names. */
+export function assignSplits(names: string[], rule: SplitRule = 'auto', tables = false): Splitting {
+  const train = (why: string) => fixedSplitting(() => 'train', why);
+  if (rule === 'none') return train('Every file, as asked');
+  const hubSplit = (name: string) => HUB_SHARD.exec(name)?.[1];
+  const isHub = (name: string) =>
+    name.split('/').length <= 2 && folderOf(name) === 'data' && hubSplit(name);
+  if (tables && rule === 'auto' && names.every(isHub)) {
+    return fixedSplitting((name) => hubSplit(name) ?? 'train', 'Shards named after it');
+  }
+  const folders = rule === 'files' ? undefined : byFolders(names);
+  if (folders) return folders;
+  if (rule === 'folders') return train('Every file: no folder names a split');
+  const named = (name: string) => splitNamedBy(baseOf(name));
+  const count = names.filter(named).length;
+  if (count === 0) return train('Every file: no folder or file name has a split word');
+  // A table named train.csv is no picture of a train, so a few such names are enough.
+  if (count === names.length || rule === 'files' || tables) {
+    const splitting = fixedSplitting(
+      (name) => named(name) ?? 'train',
+      'Files with its word in their name',
+    );
+    const rest = names.filter((name) => !named(name));
+    if (rest.length > 0)
+      splitting.notes.push(
+        `Without a split word in their name, and so in train: ${listSome(rest, 3)}.`,
+      );
+    return splitting;
+  }
+  return train(
+    `Every file: only ${plural(count, 'file name has', 'file names have')} a split word, not all`,
+  );
+}

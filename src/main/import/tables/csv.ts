@@ -1,0 +1,163 @@
+/** CSV and TSV as people save them. */
+import { parse, type Options } from 'csv-parse';
+import { parse as parseAll } from 'csv-parse/sync';
+import { InputError } from '../../../shared/errors.ts';
+import { freeName } from '../../../shared/text.ts';
+import { shorten } from '../../../shared/wording.ts';
+import { decodeBlocks, type TextFile } from '../../formats/text/decode.ts';
+import { errorCode } from '../../system/failure.ts';
+import { PATH_COLUMN, tidyNames, type TableFile, type TableRecord } from './record.ts';
+
+const SAMPLE_CHARACTERS = 1 << 16;
+const MAX_TITLE_ROWS = 20;
+const MAX_ROW_BYTES = 1 << 27;
+
+interface Dialect {
+  delimiter: string;
+  /** How many records come before the header. */
+  skipped: number;
+  header: string[];
+  /** True if the header has a space after each delimiter. */
+  isSpaced: boolean;
+}
+
+function parserOptions({ delimiter, isSpaced }: Pick<Dialect, 'delimiter' | 'isSpaced'>): Options {
+  return {
+    delimiter,
+    ltrim: isSpaced,
+    record_delimiter: ['\r\n', '\n', '\r'],
+    relax_column_count: true,
+    relax_quotes: true,
+    max_record_size: MAX_ROW_BYTES,
+  };
+}
+
+/** Less any empty cells at the end, which spreadsheets add to square off a sheet. */
+function widthOf(cells: string[]): number {
+  return cells.findLastIndex((cell) => cell.trim() !== '') + 1;
+}
+
+function tryDelimiter(sample: string, delimiter: string): Dialect & { score: number } {
+  const read = (isSpaced: boolean): string[][] =>
+    parseAll(sample, {
+      ...parserOptions({ delimiter, isSpaced }),
+      skip_records_with_error: true,
+      to: 200,
+    });
+  const rows = read(false);
+  const top = rows.slice(0, MAX_TITLE_ROWS);
+  const keyed = top.findIndex((cells) =>
+    tidyNames(cells).some((name) => PATH_COLUMN.test(name) && !/[,;\t]/.test(name)),
+  );
+  const widths = rows.map(widthOf).filter(Boolean);
+  const isWide = widths.filter((width) => width > 1).length > widths.length / 2;
+  const skipped =
+    keyed >= 0
+      ? keyed
+      : Math.max(
+          0,
+          top.findIndex((cells) => widthOf(cells) > (isWide ? 1 : 0)),
+        );
+  const spelt = rows[skipped] ?? [];
+  const isSpaced = spelt.length > 1 && spelt.slice(1).every((name) => name.startsWith(' '));
+  const header = (isSpaced ? read(true)[skipped] : undefined) ?? spelt;
+  const below = rows.slice(skipped).filter(widthOf);
+  const even =
+    below.filter((cells) => cells.length === header.length).length / Math.max(1, widths.length);
+  // A table of one column, with commas in most of its text, has no title to skip.
+  const isTable = header.length > 1 && (skipped === 0 || keyed >= 0 || even > 0.6);
+  const score = (keyed >= 0 ? 2 : 0) + (isTable ? even + header.length / 1000 : 0);
+  return {
+    delimiter,
+    skipped: isTable || keyed >= 0 ? skipped : 0,
+    header: isTable || keyed >= 0 ? header : (rows[0] ?? []),
+    isSpaced,
+    score,
+  };
+}
+
+function sniff(sample: string, name: string): Dialect {
+  const stated = /^sep=(.)\s*$/im.exec(sample.slice(0, 8))?.[1];
+  const usual = /\.tsv(\.gz)?$/i.test(name) ? ['\t', ',', ';'] : [',', ';', '\t', '|'];
+  const tries = (stated ? [stated] : usual).map((delimiter) =>
+    tryDelimiter(stated ? sample.replace(/^.*/, '') : sample, delimiter),
+  );
+  return tries.reduce((best, next) => (next.score > best.score ? next : best));
+}
+
+function columnNames(header: string[]): string[] {
+  const names: string[] = [];
+  tidyNames(header.slice(0, widthOf(header))).forEach((name, i) => {
+    names.push(freeName(name || `Unnamed: ${i}`, (taken) => names.includes(taken)));
+  });
+  return names;
+}
+
+/** The rows of each piece of text, with the line on which each starts. */
+async function* parseRows(file: TextFile, encoding: string, dialect: Dialect) {
+  let rows: { cells: string[]; line: number }[] = [];
+  let line = 1;
+  const parser = parse(parserOptions(dialect));
+  parser.on('error', () => undefined);
+  parser.on('data', (cells: string[]) => {
+    rows.push({ cells, line });
+    line++;
+    for (const cell of cells) line += /[\r\n]/.test(cell) ? cell.split(/\r\n?|\n/).length - 1 : 0;
+  });
+  const settle = (resolve: () => void, reject: (error: Error) => void) => (error?: Error | null) =>
+    setImmediate(() => (error ? reject(error) : resolve()));
+  try {
+    for await (const text of decodeBlocks(file, encoding)) {
+      await new Promise<void>((resolve, reject) => parser.write(text, settle(resolve, reject)));
+      yield rows;
+      rows = [];
+    }
+    await new Promise<void>((resolve, reject) => parser.end(settle(resolve, reject)));
+  } catch (error) {
+    if (!/CSV|QUOTE/.test(errorCode(error) ?? '')) throw error;
+    throw new InputError(
+      `${file.name}, line ${line}: a quote opens here and never closes. Close it, or write it as "".`,
+    );
+  }
+  yield rows;
+}
+
+export async function openCsv(file: TextFile, encoding: string): Promise<TableFile> {
+  let sample = '';
+  for await (const text of decodeBlocks(file, encoding)) {
+    if ((sample += text).length > SAMPLE_CHARACTERS) break;
+  }
+  const dialect = sniff(sample.slice(0, SAMPLE_CHARACTERS * 4), file.name);
+  const columns = columnNames(dialect.header);
+  // A file saved with CRLF has it inside its cells too, where the clean file has LF.
+  const hasReturns = /^[^\n]*\r/.test(sample);
+  const tidy = (cell = '') =>
+    cell === '' ? null : hasReturns ? cell.replace(/\r\n?/g, '\n') : cell;
+  return {
+    name: file.name,
+    columns,
+    delimiter: dialect.delimiter,
+    async *records(report) {
+      let seen = 0;
+      for await (const rows of parseRows(file, encoding, dialect)) {
+        const records: TableRecord[] = [];
+        for (const { cells, line } of rows) {
+          const width = widthOf(cells);
+          if (seen++ <= dialect.skipped || width === 0) continue;
+          if (width <= columns.length) {
+            records.push({
+              line,
+              values: new Map(columns.map((name, i) => [name, tidy(cells[i])])),
+            });
+            continue;
+          }
+          const message =
+            `the row "${shorten(cells[0], 40)}" has ${width} cells and the header ${columns.length}; ` +
+            'put text that holds the delimiter in quotes';
+          report({ reason: 'bad-row', file: file.name, line, message });
+        }
+        yield records;
+      }
+    },
+  };
+}

@@ -1,0 +1,193 @@
+/** One or more table files, read as one set of typed columns. */
+import { placeOf } from '../../../shared/api/import.ts';
+import { InputError } from '../../../shared/errors.ts';
+import { isText, TEXT, type Feature, type Field } from '../../../shared/features.ts';
+import { listSome } from '../../../shared/wording.ts';
+import { fileSource, memorySource } from '../../formats/bytes.ts';
+import type { Cell } from '../../formats/cell.ts';
+import { rangesOf, readRows } from '../../formats/columns.ts';
+import { openSource } from '../../formats/open-shard.ts';
+import { detectEncoding } from '../../formats/text/decode.ts';
+import { toCell, toLoose, type Loose } from '../../formats/to-cell.ts';
+import { breathe } from '../../workers/job.ts';
+import { readRef, textOfRef, type FileRef } from '../file-ref.ts';
+import type { Context } from '../source.ts';
+import { openCsv } from './csv.ts';
+import {
+  MISSING,
+  TextInference,
+  ValueInference,
+  withDecimalPoint,
+  type Inference,
+} from './infer.ts';
+import { openJson, openLines } from './json.ts';
+import { PATH_COLUMN, tidyNames, type TableFile } from './record.ts';
+
+export type TableFormat = 'csv' | 'json' | 'text' | 'parquet';
+
+export interface TypedRow {
+  cells: Cell[];
+  origin: { file: string; line: number };
+}
+
+export interface Table {
+  fields: Field[];
+  /** By file, in the order given. */
+  counts: number[];
+  rows(file: number): AsyncIterable<TypedRow[]>;
+}
+
+async function openTyped(ref: FileRef): Promise<TableFile> {
+  const identity = `${ref.size}:${ref.modified}:${ref.path}`;
+  const source = ref.member
+    ? { ...memorySource(await readRef(ref)), identity }
+    : fileSource(ref.path);
+  const shard = await openSource(ref.member ? ref.name : ref.path, source);
+  const columns = tidyNames(shard.fields.map(({ name }) => name));
+  const loose = (cells: Cell[]) =>
+    new Map(cells.map((cell, i) => [columns[i], toLoose(cell, shard.fields[i].feature)]));
+  return {
+    name: ref.name,
+    columns,
+    types: new Map(columns.map((name, i) => [name, shard.fields[i].feature])),
+    async *records() {
+      for (const { from, to } of rangesOf(shard)) {
+        yield (await readRows(shard, from, to)).map((cells, i) => ({
+          line: from + i + 1,
+          values: loose(cells),
+        }));
+      }
+    },
+  };
+}
+
+export async function openTableFile(
+  ref: FileRef,
+  format: TableFormat,
+  context: Context,
+): Promise<TableFile> {
+  if (format === 'parquet') return openTyped(ref);
+  const file = textOfRef(ref);
+  const encoding = await detectEncoding(file, {
+    encoding: context.options.encoding,
+    hasFlag: true,
+    note: context.note,
+  });
+  return { csv: openCsv, json: openJson, text: openLines }[format](file, encoding);
+}
+
+function checkAgreement(files: TableFile[], columns: Set<string>[]): void {
+  const first = columns.findIndex((names) => names.size > 0);
+  columns.forEach((names, i) => {
+    const only = (a: Set<string>, b: Set<string>) => [...a].filter((name) => !b.has(name));
+    const differing =
+      names.size > 0 ? [...only(columns[first], names), ...only(names, columns[first])] : [];
+    if (differing.length === 0) return;
+    throw new InputError(
+      `${files[first].name} and ${files[i].name} disagree on their columns: only one has ` +
+        `${listSome(differing)}. Give both the same columns; cells may be empty.`,
+    );
+  });
+}
+
+/** Reads every row once, to find the columns and their types. */
+async function survey(files: TableFile[], context: Context) {
+  const inferences = new Map<string, Inference>();
+  const { delimiter } = files.find((file) => file.delimiter) ?? {};
+  const inferenceFor = (name: string, columns: Set<string>) => {
+    columns.add(name);
+    if (!inferences.has(name))
+      inferences.set(name, delimiter ? new TextInference(delimiter) : new ValueInference());
+    return inferences.get(name);
+  };
+  const columns = files.map(() => new Set<string>());
+  const counts = files.map(() => 0);
+  for (const [i, file] of files.entries()) {
+    file.columns?.forEach((name) => inferenceFor(name, columns[i]));
+    for await (const records of file.records((problem) => context.problems.push(problem))) {
+      for (const { values } of records)
+        values.forEach((value, name) => inferenceFor(name, columns[i])?.see(value));
+      counts[i] += records.length;
+      context.job.progress({
+        label: `Reading ${file.name}`,
+        done: counts[i],
+        total: 0,
+        unit: 'rows',
+      });
+      await breathe(context.job);
+    }
+  }
+  checkAgreement(files, columns);
+  return { inferences, counts };
+}
+
+function converter({ name, feature }: Field, inference: Inference): (value: Loose) => Cell {
+  const fromText = inference instanceof TextInference && !isText(feature);
+  const names = feature.kind === 'label' ? feature.names : [];
+  return (value) => {
+    try {
+      if (!fromText || typeof value !== 'string' || names.includes(value))
+        return toCell(value, feature);
+      if (MISSING.test(value.trim())) return null;
+      return toCell(inference.usesComma ? withDecimalPoint(value) : value, feature);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(`in the column ${name}, ${error.message}`);
+    }
+  };
+}
+
+/** True for a type that a column of paths is given, as opposed to the type of the paths. */
+function describesFiles(feature: Feature): boolean {
+  return (
+    feature.kind === 'image' ||
+    feature.kind === 'audio' ||
+    (feature.kind === 'list' && describesFiles(feature.item))
+  );
+}
+
+export async function readTable(files: TableFile[], context: Context): Promise<Table> {
+  const { inferences, counts } = await survey(files, context);
+  const fields = [...inferences].map(([name, inference]): Field => {
+    const given = context.options.features?.find((field) => field.name === name)?.feature;
+    const note = (message: string) => given || context.note(`The column ${name} ${message}`);
+    const declared = files.map((file) => file.types?.get(name)).find(Boolean);
+    const inferred = declared ?? inference.feature(note);
+    const isPath = PATH_COLUMN.test(name) || name === context.options.mediaColumn;
+    if (isPath)
+      return {
+        name,
+        feature:
+          inferred.kind === 'list' || name.endsWith('file_names')
+            ? { kind: 'list', item: TEXT }
+            : TEXT,
+      };
+    return { name, feature: given && !describesFiles(given) ? given : inferred };
+  });
+  const converters = [...inferences.values()].map((inference, i) =>
+    converter(fields[i], inference),
+  );
+  return {
+    fields,
+    counts,
+    async *rows(index) {
+      const file = files[index];
+      for await (const records of file.records(() => undefined)) {
+        yield records.map(({ line, values }) => {
+          const origin = { file: file.name, line };
+          try {
+            return {
+              origin,
+              cells: fields.map(({ name }, i) => converters[i](values.get(name) ?? null)),
+            };
+          } catch (error) {
+            if (!(error instanceof InputError)) throw error;
+            throw new InputError(
+              `${placeOf(origin)}: ${error.message}. Mend the value, or choose another type.`,
+            );
+          }
+        });
+      }
+    },
+  };
+}

@@ -1,0 +1,211 @@
+/** Lists the files of a source, through links and into archives. */
+import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { basename, posix, resolve, sep } from 'node:path';
+import type { Problem } from '../../shared/api/import.ts';
+import { InputError } from '../../shared/errors.ts';
+import { byCodePoint, freeName } from '../../shared/text.ts';
+import { checkExpansion, isGzip } from '../formats/archive/cursor.ts';
+import { listTar } from '../formats/archive/tar.ts';
+import { listZip } from '../formats/archive/zip.ts';
+import { fileSource } from '../formats/bytes.ts';
+import { errorCode, explain } from '../system/failure.ts';
+import { canonical, isFolder } from '../system/paths.ts';
+import { breathe, type Job } from '../workers/job.ts';
+import type { FileRef } from './file-ref.ts';
+
+export interface Listing {
+  /** In order of name, by code point. */
+  files: FileRef[];
+  /** The names of the archives that were read as folders. */
+  archives: string[];
+  problems: Problem[];
+  ignored: number;
+}
+
+export const ARCHIVE_NAME = /\.(zip|tar|tar\.gz|tgz)$/i;
+const IGNORED_NAME = /^(\.|__MACOSX|__pycache__|Thumbs\.db)/i;
+
+/** Resolves `.` and `..`. Undefined for a path that is absolute or climbs out. */
+export function confine(path: string): string | undefined {
+  const clean = posix.normalize(path.replaceAll('\\', '/'));
+  return /^(\/|\.\.(\/|$)|[a-z]:\/)/i.test(clean) ? undefined : clean;
+}
+
+/** The reason in a failure of the file system, without the path that a problem names already. */
+export function whyUnreadable(error: unknown): string {
+  const { message } = explain(error, 'it');
+  return message.replace(/\.$/, '');
+}
+
+class Walker implements Listing {
+  files: FileRef[] = [];
+  archives: string[] = [];
+  problems: Problem[] = [];
+  ignored = 0;
+
+  constructor(
+    private readonly job: Job,
+    private readonly options: WalkOptions,
+  ) {}
+
+  /** `above` holds the real paths of the folders that lead here. */
+  async folder(path: string, prefix: string, above: string[]): Promise<void> {
+    const real = realpathSync.native(path);
+    if (real === this.options.skip) return;
+    if (above.includes(real)) {
+      const message = 'it links to a folder that contains it, so it is not followed';
+      return void this.problems.push({ reason: 'link-loop', file: prefix.slice(0, -1), message });
+    }
+    for (const name of readdirSync(path)) {
+      if (IGNORED_NAME.test(name)) {
+        this.ignored++;
+        continue;
+      }
+      const pending = this.visit(path + sep + name, prefix + name, above, real);
+      if (pending) await pending;
+      if (this.files.length % 2048 !== 2047) continue;
+      this.job.progress({
+        label: 'Listing files',
+        done: this.files.length,
+        total: 0,
+        unit: 'files',
+      });
+      await breathe(this.job);
+    }
+  }
+
+  /** Returns a promise only for a folder or an archive: most files need none. */
+  visit(path: string, name: string, above: string[], parent: string): Promise<void> | undefined {
+    const report = (error: unknown) => {
+      if (!errorCode(error) || !(error instanceof Error) || error.name === 'AbortError')
+        throw error;
+      const reason = errorCode(error) === 'ELOOP' ? 'link-loop' : 'unreadable';
+      const isDangling = errorCode(error) === 'ENOENT';
+      const message = isDangling
+        ? 'it links to nothing, or its name is not UTF-8'
+        : whyUnreadable(error);
+      this.problems.push({ reason, file: name, message });
+    };
+    try {
+      const stats = statSync(path);
+      if (stats.isDirectory())
+        return this.folder(path, `${name}/`, [...above, parent]).catch(report);
+      const ref = { name, path, size: stats.size, modified: stats.mtimeMs };
+      if (!stats.isFile())
+        this.problems.push({
+          reason: 'not-media',
+          file: name,
+          message: 'it is not a regular file',
+        });
+      else if (this.options.archives && ref.size > 0 && ARCHIVE_NAME.test(name))
+        return this.archive(ref);
+      else this.files.push(ref);
+    } catch (error) {
+      report(error);
+    }
+    return undefined;
+  }
+
+  private async archive(archive: FileRef): Promise<void> {
+    const source = fileSource(archive.path);
+    this.archives.push(archive.name);
+    this.job.progress({
+      label: `Listing ${archive.name}`,
+      done: this.files.length,
+      total: 0,
+      unit: 'files',
+    });
+    if (/\.zip$/i.test(archive.name)) {
+      const members = await listZip(source, archive.path);
+      checkExpansion(
+        archive.path,
+        source.size,
+        members.reduce((sum, { size }) => sum + size, 0),
+      );
+      return members.forEach((zip) =>
+        this.member(
+          archive,
+          zip.name,
+          zip.isLink ? undefined : { size: zip.size, member: { zip } },
+        ),
+      );
+    }
+    const [members, gzip] = [await listTar(source, archive.path), isGzip(source)];
+    const byName = new Map(members.map((member) => [confine(member.name), member]));
+    for (const member of members) {
+      const { name, link } = member;
+      const found = link
+        ? byName.get(
+            confine(link.isSymbolic ? posix.join(posix.dirname(name), link.target) : link.target),
+          )
+        : member;
+      this.member(
+        archive,
+        name,
+        found && !found.link
+          ? { size: found.size, member: { tarOffset: found.offset, gzip } }
+          : undefined,
+      );
+    }
+  }
+
+  private member(
+    archive: FileRef,
+    spelt: string,
+    contents?: Pick<FileRef, 'size' | 'member'>,
+  ): void {
+    const inner = confine(spelt);
+    const file = `${archive.name}/${inner ?? spelt}`;
+    if (inner === undefined) {
+      this.problems.push({
+        reason: 'outside',
+        file,
+        message: 'its path leads out of the archive, so it is not read',
+      });
+    } else if (inner.endsWith('/')) {
+      return;
+    } else if (inner.split('/').some((part) => IGNORED_NAME.test(part))) {
+      this.ignored++;
+    } else if (contents) {
+      this.files.push({ ...archive, name: file, ...contents });
+    } else {
+      this.problems.push({
+        reason: 'outside',
+        file,
+        message: 'it is a link that is not followed inside an archive',
+      });
+    }
+  }
+}
+
+interface WalkOptions {
+  archives: boolean;
+  /** A folder to pass over: the import's own target. */
+  skip?: string;
+}
+
+/** One folder is the root. Several sources, or a file, become the children of one. */
+export async function walk(sources: string[], options: WalkOptions, job: Job): Promise<Listing> {
+  const walker = new Walker(job, { ...options, skip: options.skip && canonical(options.skip) });
+  try {
+    sources.forEach((source) => statSync(source));
+    if (sources.length === 1 && isFolder(sources[0])) {
+      await walker.folder(resolve(sources[0]), '', []);
+    } else {
+      const taken = new Set<string>();
+      for (const path of new Set(sources.map((source) => resolve(source)))) {
+        const folder = freeName(basename(path), (name) => taken.has(name));
+        taken.add(folder);
+        const name =
+          folder === basename(path) || isFolder(path) ? folder : `${folder}/${basename(path)}`;
+        await walker.visit(path, name, [], '');
+      }
+    }
+  } catch (error) {
+    throw error instanceof InputError ? error : explain(error);
+  }
+  const { files, archives, problems, ignored } = walker;
+  files.sort((a, b) => byCodePoint(a.name, b.name));
+  problems.sort((a, b) => byCodePoint(a.file, b.file));
+  return { files, archives: archives.sort(byCodePoint), problems, ignored };
+}

@@ -1,0 +1,134 @@
+/** WebDataset: in a tar, the files that share a name up to its first dot are one row. */
+import { InputError } from '../../shared/errors.ts';
+import { TEXT, value, type Feature, type Field } from '../../shared/features.ts';
+import { parseJson } from '../../shared/json.ts';
+import { readWholeText, textInMemory } from '../formats/text/decode.ts';
+import { toCell, type Loose } from '../formats/to-cell.ts';
+import { kindByName } from '../media/kinds.ts';
+import { within } from '../system/failure.ts';
+import { arrayFeature } from './arrays.ts';
+import { inStoredOrder, readRef, type FileRef } from './file-ref.ts';
+import {
+  plannedRow,
+  splitsOf,
+  toPlanned,
+  type Context,
+  type Part,
+  type PlannedCell,
+  type Source,
+} from './source.ts';
+import { assignSplits } from './splits.ts';
+import { ValueInference } from './tables/infer.ts';
+
+interface Sample {
+  archive: string;
+  key: string;
+  /** By extension. */
+  members: Map<string, FileRef>;
+}
+
+const PARSED = /(^|\.)(json|jsn|cls|cls2|index|inx|id)$/;
+
+export function isInTar({ member }: FileRef): boolean {
+  return member !== undefined && 'tarOffset' in member;
+}
+
+function samplesOf(files: FileRef[]): Sample[] {
+  const samples: Sample[] = [];
+  for (const ref of inStoredOrder(files)) {
+    const [, archive, key, extension = ''] =
+      /^(.*?\.(?:tar|tar\.gz|tgz))\/((?:.*\/)?[^.]*)(?:\.(.*))?$/is.exec(ref.name) ?? [];
+    const last = samples.at(-1);
+    const column = extension.toLowerCase();
+    if (last?.archive === archive && last.key === key && !last.members.has(column))
+      last.members.set(column, ref);
+    else samples.push({ archive, key, members: new Map([[column, ref]]) });
+  }
+  return samples;
+}
+
+/** A tar of plain pictures has one file to a name; a WebDataset has several, side by side. */
+export function looksLikeWebDataset(files: FileRef[]): boolean {
+  const samples = samplesOf(files.filter(isInTar));
+  return (
+    samples.length > 0 &&
+    samples.filter(({ members }) => members.size > 1).length >= samples.length * 0.9
+  );
+}
+
+async function parseMembers(
+  samples: Sample[],
+  context: Context,
+): Promise<Map<FileRef, Loose | undefined>> {
+  const parsed = new Map<FileRef, Loose | undefined>();
+  for (const [column, ref] of samples.flatMap(({ members }) => [...members])) {
+    if (!PARSED.test(column)) continue;
+    try {
+      parsed.set(
+        ref,
+        parseJson(await readWholeText(textInMemory(ref.name, await readRef(ref)), context.options)),
+      );
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      context.problems.push({
+        reason: 'bad-row',
+        file: ref.name,
+        message: `it is not JSON: ${error.message}`,
+      });
+      parsed.set(ref, undefined);
+    }
+  }
+  return parsed;
+}
+
+export async function planWebDataset(files: FileRef[], context: Context): Promise<Source> {
+  const samples = samplesOf(files);
+  const parsed = await parseMembers(samples, context);
+  const usable = samples.filter(({ members }) =>
+    [...members.values()].every((ref) => !parsed.has(ref) || parsed.get(ref) !== undefined),
+  );
+
+  async function featureOf(column: string): Promise<Feature> {
+    const refs = usable.flatMap(({ members }) => members.get(column) ?? []);
+    const kind = kindByName(`.${column}`);
+    if (kind) return { kind };
+    if (/(^|\.)npy$/.test(column)) return arrayFeature(column, refs);
+    if (!PARSED.test(column))
+      return /(^|\.)(txt|text|transcript|caption)$/.test(column) ? TEXT : value('binary');
+    const inference = new ValueInference();
+    refs.forEach((ref) => inference.see(parsed.get(ref) ?? null));
+    const given = context.options.features?.find(({ name }) => name === column);
+    return (
+      given?.feature ??
+      inference.feature((message) => context.note(`The column ${column} ${message}`))
+    );
+  }
+
+  const fields: Field[] = [];
+  for (const name of new Set(usable.flatMap(({ members }) => [...members.keys()]))) {
+    fields.push({ name, feature: await featureOf(name) });
+  }
+  const cellOf = (ref: FileRef | undefined, feature: Feature): PlannedCell =>
+    ref && parsed.has(ref)
+      ? within(ref.name, () => toPlanned(toCell(parsed.get(ref) ?? null, feature)))
+      : (ref ?? null);
+  const rows = usable.map(({ archive, key, members }): [string, Part] => [
+    archive,
+    plannedRow([...fields.map(({ name, feature }) => cellOf(members.get(name), feature)), key]),
+  ]);
+  const byMember = new Map(
+    usable.map(({ archive, members }) => [archive, [...members.values()][0].name]),
+  );
+  const declared = context.splitting;
+  const splitting = declared
+    ? {
+        ...declared,
+        splitOf: (archive: string) => declared.splitOf(byMember.get(archive) ?? archive),
+      }
+    : assignSplits([...byMember.keys()], context.options.splits, true);
+  splitting.notes.forEach(context.note);
+  return {
+    fields: [...fields, { name: '__key__', feature: TEXT }],
+    splits: splitsOf(rows, splitting),
+  };
+}

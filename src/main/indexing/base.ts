@@ -1,0 +1,124 @@
+/** Builds a base index: plan the shards, scan each as a task, and merge. */
+import { dirname, extname, join, resolve } from 'node:path';
+import type { Funnel } from '../../shared/api/evaluation.ts';
+import { parseBaseConfig } from '../../shared/config/base.ts';
+import { baseDataType } from '../../shared/config/data-type.ts';
+import type { BaseConfig } from '../../shared/config/model.ts';
+import { InputError } from '../../shared/errors.ts';
+import { plural } from '../../shared/wording.ts';
+import { totalOf, type Selection, type ShardRows } from '../formats/index/selection.ts';
+import { writeIndex, type IndexContents } from '../formats/index/write.ts';
+import { runningTotals } from '../formats/shard.ts';
+import { readWholeText, textFile } from '../formats/text/decode.ts';
+import { withTarget } from '../system/lock.ts';
+import { progressOf, type Job } from '../workers/job.ts';
+import type { Runner } from '../workers/pool.ts';
+import { checkedConfig, type ConfigFile } from './config-file.ts';
+import type { ShardReport } from './judge.ts';
+import type { Md5Keys } from './md5-keys.ts';
+import { Md5Table } from './md5-table.ts';
+import { PlacedError, planBase, type BasePlan } from './plan.ts';
+import { scanShard } from './scan.ts';
+import { tallyFindings, tallyFunnel, tallyStats, whyEmpty } from './tally.ts';
+import { protectInputs, rewritePaths, type PathPrefix } from './target.ts';
+
+export interface BaseOptions {
+  config: string;
+  target: string;
+  /** Keeps each shard's result under this folder, and reuses those that are still current. */
+  workDir?: string;
+  pathPrefixes?: PathPrefix[];
+}
+
+/** A row without an MD5 is nobody's duplicate. */
+function firstOfEach(rows: Uint32Array, { words, nulls }: Md5Keys, seen: Md5Table): ShardRows {
+  const first = new Uint32Array(rows.length);
+  let count = 0;
+  for (let i = 0; i < rows.length; i++) {
+    if (nulls?.[i] || seen.size === seen.add(words, i)) first[count++] = rows[i];
+  }
+  return { rows: first.subarray(0, count) };
+}
+
+export function planFile(file: ConfigFile<BaseConfig>, folder: string): BasePlan {
+  try {
+    return planBase(file.config, folder);
+  } catch (error) {
+    throw error instanceof PlacedError ? new InputError(file.at(error.path, error.message)) : error;
+  }
+}
+
+export interface Selected extends Omit<IndexContents, 'configFile'> {
+  rows: Selection;
+  funnel: Funnel;
+}
+
+/** Runs a config over its shards. An empty result is an error. */
+export async function selectRows(
+  file: ConfigFile<BaseConfig>,
+  plan: BasePlan,
+  runner: Runner,
+  job: Job,
+  options: { cacheFolder?: string; anyFormat?: boolean } = {},
+): Promise<Selected> {
+  const { config, lists, shards } = plan;
+  file.warnings.forEach((warning) => job.warn(warning));
+  plan.findings.forEach(({ path, message }) => job.warn(file.at(path, message)));
+  const advance = progressOf(job, 'Applying rules', shards.length, 'shards');
+  // Sources are left out, since a task need not carry ten thousand patterns.
+  const shared = { config: { ...config, sources: [] }, lists, ...options };
+  const rows: Selection = [];
+  const reports: ShardReport[] = [];
+  const wrapped = new Set<string>();
+  let seen: Md5Table | undefined;
+  for await (const scan of runner.map(
+    scanShard,
+    shards.map((source) => ({ ...shared, source })),
+    job,
+  )) {
+    const { kept, keys } = scan;
+    const expected = Math.min(2 ** 25, kept.rows.length * (shards.length - rows.length));
+    rows.push(keys ? firstOfEach(kept.rows, keys, (seen ??= new Md5Table(expected))) : kept);
+    reports.push(scan.report);
+    scan.wrappedMedia.forEach((column) => wrapped.add(column));
+    advance();
+  }
+  const kept = rows.reduce((sum, shard) => sum + shard.rows.length, 0);
+  const funnel = tallyFunnel(config, reports, kept, totalOf(rows));
+  if (kept === 0) throw new InputError(file.at(['filter'], whyEmpty(funnel)));
+  for (const { path, message } of tallyFindings(config, reports, funnel))
+    job.warn(file.at(path, message));
+  if (wrapped.size > 0 && !options.anyFormat) {
+    job.warn(
+      `${plural(wrapped.size, 'column')} (${[...wrapped].join(', ')}) stored as {bytes, path}, ` +
+        'which IndexKits cannot load. Convert the shards with `quiver import`.',
+    );
+  }
+  return {
+    dataType: baseDataType(config),
+    arrowFiles: shards.map(({ path }) => path),
+    ends: runningTotals(reports.map((report) => report.rows)),
+    rows,
+    stats: tallyStats(reports),
+    funnel,
+  };
+}
+
+export async function readBaseConfig(path: string, job: Job): Promise<ConfigFile<BaseConfig>> {
+  const text = await readWholeText(textFile(path), { note: job.warn });
+  return checkedConfig(path, text, parseBaseConfig(text));
+}
+
+export async function buildBase(options: BaseOptions, runner: Runner, job: Job) {
+  const target = extname(options.target) === '.json' ? options.target : `${options.target}.json`;
+  const file = await readBaseConfig(options.config, job);
+  const plan = planFile(file, dirname(options.config));
+  protectInputs(target, [options.config, ...[...plan.lists.values()].map((list) => list.file)]);
+  const cacheFolder = options.workDir && join(resolve(options.workDir), '.quiver-cache');
+  return withTarget(target, async () => {
+    const { funnel, ...index } = await selectRows(file, plan, runner, job, { cacheFolder });
+    const arrowFiles = rewritePaths(index.arrowFiles, options.pathPrefixes, job);
+    const files = writeIndex(target, { ...index, arrowFiles, configFile: resolve(options.config) });
+    return { files, funnel, shards: plan.shards.length };
+  });
+}

@@ -1,0 +1,71 @@
+/** One bit per row of a shard. Bits past the last row are zero. */
+export type Mask = Int32Array;
+
+export function emptyMask(rows: number): Mask {
+  return new Int32Array(Math.ceil(rows / 32));
+}
+
+export function fullMask(rows: number): Mask {
+  const mask = emptyMask(rows).fill(-1);
+  if (rows % 32 > 0) mask[mask.length - 1] = ~(-1 << (rows % 32));
+  return mask;
+}
+
+export function hasBit(mask: Mask, row: number): boolean {
+  return ((mask[row >>> 5] >>> (row & 31)) & 1) === 1;
+}
+
+export function setBit(mask: Mask, row: number): void {
+  mask[row >>> 5] |= 1 << (row & 31);
+}
+
+/** Sets the bits from `start` on, from a byte per row that is 0 or 1. */
+export function setBits(mask: Mask, start: number, flags: Uint8Array): void {
+  for (let i = 0, row = start; i < flags.length; i++, row++)
+    mask[row >>> 5] |= flags[i] << (row & 31);
+}
+
+export function and(a: Mask, b: Mask): Mask {
+  const result = new Int32Array(a.length);
+  for (let i = 0; i < a.length; i++) result[i] = a[i] & b[i];
+  return result;
+}
+
+export function or(a: Mask, b: Mask): Mask {
+  const result = new Int32Array(a.length);
+  for (let i = 0; i < a.length; i++) result[i] = a[i] | b[i];
+  return result;
+}
+
+export function without(a: Mask, b: Mask): Mask {
+  const result = new Int32Array(a.length);
+  for (let i = 0; i < a.length; i++) result[i] = a[i] & ~b[i];
+  return result;
+}
+
+export function countBits(mask: Mask): number {
+  let count = 0;
+  for (let i = 0; i < mask.length; i++) {
+    const pairs = mask[i] - ((mask[i] >>> 1) & 0x55555555);
+    const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+    count += Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+  }
+  return count;
+}
+
+/** The rows whose bit is set, rising, each plus `offset`. */
+export function rowsOf(mask: Mask, offset = 0): Uint32Array {
+  const rows = new Uint32Array(countBits(mask));
+  for (let i = 0, n = 0; i < mask.length; i++) {
+    for (let word = mask[i]; word !== 0; word &= word - 1) {
+      rows[n++] = offset + i * 32 + 31 - Math.clz32(word & -word);
+    }
+  }
+  return rows;
+}
+
+export function maskOf(rows: Uint32Array, length: number): Mask {
+  const mask = emptyMask(length);
+  for (let i = 0; i < rows.length; i++) setBit(mask, rows[i]);
+  return mask;
+}

@@ -1,0 +1,79 @@
+/** MD5s as four 32-bit words each, which take a tenth of the memory and time of strings. */
+import { createHash } from 'node:crypto';
+import { InputError } from '../../shared/errors.ts';
+import { columnIndex, describeFeature, isText } from '../../shared/features.ts';
+import { rangesOf, readText, textChunk } from '../formats/columns.ts';
+import type { Shard, TextChunk } from '../formats/shard.ts';
+
+export interface Md5Keys {
+  words: Int32Array;
+  /** A 1 for each row that has no MD5, if there are any. */
+  nulls?: Uint8Array;
+}
+
+/** The byte that two lower-case hex digits spell, by their little-endian 16 bits; else -1. */
+const PAIRS = new Int16Array(1 << 16).fill(-1);
+for (let byte = 0; byte < 256; byte++) {
+  const digits = byte.toString(16).padStart(2, '0');
+  PAIRS[digits.charCodeAt(0) | (digits.charCodeAt(1) << 8)] = byte;
+}
+
+function parseHex(view: DataView, at: number, words: Int32Array, into: number): boolean {
+  let invalid = 0;
+  for (let word = 0; word < 4; word++) {
+    const left = view.getInt32(at + word * 8, true);
+    const right = view.getInt32(at + word * 8 + 4, true);
+    const a = PAIRS[left & 0xffff];
+    const b = PAIRS[left >>> 16];
+    const c = PAIRS[right & 0xffff];
+    const d = PAIRS[right >>> 16];
+    invalid |= a | b | c | d;
+    words[into + word] = (a << 24) | (b << 16) | (c << 8) | d;
+  }
+  return invalid >= 0;
+}
+
+/** Values are compared as text, so anything but 32 lower-case hex digits is hashed to 128 bits. */
+function parseKeys({ bytes, offsets }: TextChunk, words: Int32Array): void {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  for (let row = 0; row < offsets.length - 1; row++) {
+    const start = offsets[row];
+    if (offsets[row + 1] - start === 32 && parseHex(view, start, words, row * 4)) continue;
+    const digest = createHash('sha1')
+      .update(bytes.subarray(start, offsets[row + 1]))
+      .digest();
+    for (let word = 0; word < 4; word++) words[row * 4 + word] = digest.readInt32LE(word * 4);
+  }
+}
+
+export function keysOfTexts(texts: string[]): Int32Array {
+  const words = new Int32Array(texts.length * 4);
+  parseKeys(textChunk(texts), words);
+  return words;
+}
+
+/** Undefined for a shard without an `md5` column. */
+export async function readKeys(shard: Shard): Promise<Md5Keys | undefined> {
+  const column = columnIndex(shard.fields, 'md5');
+  if (column < 0) return undefined;
+  const { feature } = shard.fields[column];
+  if (!isText(feature) && describeFeature(feature) !== 'null') {
+    const type = describeFeature(feature);
+    throw new InputError(`${shard.file}: the column md5 is ${type}. Store MD5s as text.`);
+  }
+  const keys: Md5Keys = { words: new Int32Array(shard.rows * 4) };
+  for (const { from, to } of rangesOf(shard)) {
+    const chunk = await readText(shard, column, from, to);
+    parseKeys(chunk, keys.words.subarray(from * 4, to * 4));
+    if (chunk.nulls) (keys.nulls ??= new Uint8Array(shard.rows)).set(chunk.nulls, from);
+  }
+  return keys;
+}
+
+export function pickKeys({ words, nulls }: Md5Keys, rows: Uint32Array): Md5Keys {
+  const picked = new Int32Array(rows.length * 4);
+  for (let i = 0; i < rows.length; i++) {
+    for (let word = 0; word < 4; word++) picked[i * 4 + word] = words[rows[i] * 4 + word];
+  }
+  return { words: picked, nulls: nulls && Uint8Array.from(rows, (row) => nulls[row]) };
+}

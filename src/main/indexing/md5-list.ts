@@ -1,0 +1,111 @@
+/** Loads the files that MD5 rules name. */
+import { extname } from 'node:path';
+import { InputError } from '../../shared/errors.ts';
+import { parseJson } from '../../shared/json.ts';
+import { fileSource } from '../formats/bytes.ts';
+import { readPickle, type Pickled } from '../formats/pickle.ts';
+import type { ShardRef } from '../formats/shard.ts';
+import { decodeLines, detectEncoding, readWholeText, textFile } from '../formats/text/decode.ts';
+import { BoundedCache, remember } from '../system/bounded-cache.ts';
+import { within } from '../system/failure.ts';
+import { keyOf } from '../system/fingerprint.ts';
+import { keysOfTexts } from './md5-keys.ts';
+import { Md5Table } from './md5-table.ts';
+
+export interface Md5List {
+  table: Md5Table;
+  /** By key number. Only what came from a dict has a value. */
+  values: Pickled[];
+  /** A file among them that holds MD5s without values. */
+  plainFile?: string;
+}
+
+const HEX_LINE_BYTES = 33;
+const KEYS_AT_ONCE = 1 << 16;
+
+function addAll(list: Md5List, texts: string[], values?: Pickled[]): void {
+  for (let start = 0; start < texts.length; start += KEYS_AT_ONCE) {
+    const words = keysOfTexts(texts.slice(start, start + KEYS_AT_ONCE));
+    for (let i = 0; i < words.length / 4; i++) {
+      const key = list.table.add(words, i);
+      if (values) list.values[key] = values[start + i];
+    }
+  }
+}
+
+async function addText(list: Md5List, file: string): Promise<void> {
+  const text = textFile(file);
+  for await (const lines of decodeLines(text, await detectEncoding(text, {}))) {
+    // `trim` also takes the byte-order marks that joining several lists leaves behind.
+    addAll(list, lines.map((line) => line.trim()).filter(Boolean));
+  }
+  list.plainFile = file;
+}
+
+function addData(list: Md5List, file: string, data: Pickled): void {
+  const keys = data instanceof Map ? [...data.keys()] : data;
+  if (!Array.isArray(keys) || !keys.every((key) => typeof key === 'string' || key === null)) {
+    throw new InputError(
+      `${file} must hold MD5s as text: a list or set of them, or a dict keyed by them.`,
+    );
+  }
+  const values = data instanceof Map ? [...data].filter(([key]) => key !== null) : undefined;
+  addAll(
+    list,
+    keys.filter((key) => key !== null),
+    values?.map(([, value]) => value),
+  );
+  if (!values && keys.length > 0) list.plainFile = file;
+}
+
+async function load(files: ShardRef[], size: number): Promise<Md5List> {
+  const list: Md5List = { table: new Md5Table(size / HEX_LINE_BYTES), values: [] };
+  for (const { file, identity } of files) {
+    const source = fileSource(file, identity);
+    const extension = extname(file).toLowerCase();
+    if (extension === '.txt') {
+      await addText(list, file);
+    } else if (extension === '.json') {
+      const text = await readWholeText(textFile(file));
+      addData(
+        list,
+        file,
+        within(file, () => parseJson(text)),
+      );
+    } else if (
+      extension === '.pkl' ||
+      extension === '.pickle' ||
+      source.read(0, Math.min(1, source.size))[0] === 0x80
+    ) {
+      addData(list, file, readPickle(source.read(), file));
+    } else {
+      throw new InputError(`${file} is not a .txt, .json or .pkl file. Save or rename it as one.`);
+    }
+  }
+  return list;
+}
+
+/** Per thread, by the bytes of the files. A config's lists must all fit, or each shard reloads them. */
+const loaded = new BoundedCache<Promise<Md5List>>(4 * 2 ** 30);
+const LEAST_COST = 2 ** 25;
+
+export function loadList(files: ShardRef[]): Promise<Md5List> {
+  const key = keyOf(files);
+  const known = loaded.get(key);
+  if (known) return known;
+  const size = files.reduce((sum, { file, identity }) => sum + fileSource(file, identity).size, 0);
+  return remember(
+    loaded,
+    key,
+    () => load(files, size),
+    Math.min(2 ** 28, Math.max(LEAST_COST, size)),
+  );
+}
+
+export function requireValues({ plainFile }: Md5List, name: string): void {
+  if (!plainFile) return;
+  throw new InputError(
+    `"${name}" needs a value for each MD5, but ${plainFile} is a plain list. ` +
+      'Use type: list, or a JSON object or pickled dict.',
+  );
+}

@@ -1,0 +1,87 @@
+/** The part of judging a shard that reads it. Each result depends on one rule, so it can be cached. */
+import {
+  appliesTo,
+  rulesOf,
+  stepsOf,
+  type BaseConfig,
+  type ColumnRule,
+  type Md5Repeater,
+  type Md5Rule,
+} from '../../shared/config/model.ts';
+import { InputError } from '../../shared/errors.ts';
+import { columnIndex } from '../../shared/features.ts';
+import type { Shard } from '../formats/shard.ts';
+import { keyOf } from '../system/fingerprint.ts';
+import type { Mask } from './mask.ts';
+import { readKeys, type Md5Keys } from './md5-keys.ts';
+import { loadList } from './md5-list.ts';
+import type { ListFiles } from './plan.ts';
+import { runColumnRule } from './rules/column.ts';
+import { lookUp, runMd5Repeater, runMd5Rule } from './rules/md5.ts';
+
+export type Check = ColumnRule | Md5Rule | Md5Repeater;
+
+/** Has neither `mask` nor `repeats` where the shard lacks the column. */
+export interface Measurement {
+  mask?: Mask;
+  repeats?: Uint32Array;
+  /** Rows that took the rule's default, or that its MD5 files list. */
+  count: number;
+}
+
+export function allChecks(config: BaseConfig): Check[] {
+  return [...stepsOf(config).flatMap(rulesOf), ...config.md5Repeaters];
+}
+
+export function checksFor(config: BaseConfig, shardPath: string): Check[] {
+  return allChecks(config).filter((check) => appliesTo(check, shardPath));
+}
+
+function filesOf({ paths }: Md5Rule | Md5Repeater, lists: ListFiles) {
+  return paths.map((path) => lists.get(path) ?? { file: path });
+}
+
+/** The same for two checks that give the same measurement of a shard. */
+export function checkKey(check: Check, lists: ListFiles): string {
+  const looksUp = check.kind === 'md5' || check.kind === 'md5-repeat';
+  const ownFiles = looksUp && { name: undefined, paths: filesOf(check, lists) };
+  return keyOf({ ...check, keywords: undefined, ...ownFiles });
+}
+
+export function lacksMd5(shard: Shard, needer: string): InputError {
+  const cure = '`quiver import` adds one; or leave this shard out.';
+  return new InputError(`${shard.file} has no md5 column, which ${needer} needs. ${cure}`);
+}
+
+export class Measurer {
+  private keysRead: Promise<Md5Keys | undefined> | undefined;
+
+  constructor(
+    private readonly shard: Shard,
+    private readonly lists: ListFiles,
+  ) {}
+
+  keys(): Promise<Md5Keys | undefined> {
+    return (this.keysRead ??= readKeys(this.shard));
+  }
+
+  async measure(check: Check): Promise<Measurement> {
+    const { shard } = this;
+    if (check.kind !== 'md5' && check.kind !== 'md5-repeat') {
+      const column = columnIndex(shard.fields, check.name);
+      if (column < 0) return { count: 0 };
+      const { mask, defaults } = await runColumnRule(check, shard, column);
+      return { mask, count: defaults };
+    }
+    const list = await loadList(filesOf(check, this.lists));
+    const keys = await this.keys();
+    if (!keys && check.kind === 'md5' && shard.rows > 0)
+      throw lacksMd5(shard, `the rule "${check.name}"`);
+    if (!keys) return { count: 0 };
+    const entries = lookUp(keys, list);
+    let count = 0;
+    for (let row = 0; row < entries.length; row++) count += +(entries[row] >= 0);
+    if (check.kind === 'md5') return { mask: runMd5Rule(check, entries, list), count };
+    return { repeats: runMd5Repeater(check, entries, list), count };
+  }
+}

@@ -1,0 +1,133 @@
+/** Builds a multireso index from base indexes. */
+import { dirname } from 'node:path';
+import { bucketName, makeBuckets } from '../../shared/buckets.ts';
+import { multiresoDataType } from '../../shared/config/data-type.ts';
+import type { MultiresoConfig } from '../../shared/config/model.ts';
+import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
+import { InputError } from '../../shared/errors.ts';
+import { formatCount, listSome, plural } from '../../shared/wording.ts';
+import { locateShard, readIndex } from '../formats/index/read.ts';
+import { totalOf, type Selection, type ShardRows } from '../formats/index/selection.ts';
+import { sideFileOf, writeIndex } from '../formats/index/write.ts';
+import { runningTotals, type ShardRef } from '../formats/shard.ts';
+import { readWholeText, textFile } from '../formats/text/decode.ts';
+import { withTarget } from '../system/lock.ts';
+import { locate } from '../system/paths.ts';
+import { progressOf, type Job } from '../workers/job.ts';
+import type { Runner } from '../workers/pool.ts';
+import { checkedConfig } from './config-file.ts';
+import { locateList } from './plan.ts';
+import { groupOf, sortIntoBuckets, type Grouped } from './sort-into-buckets.ts';
+import { protectInputs, rewritePaths, type PathPrefix } from './target.ts';
+
+export interface MultiresoOptions {
+  target: string;
+  config?: string;
+  /** Stand in for what the config lacks. */
+  flags?: Partial<MultiresoConfig>;
+  pathPrefixes?: PathPrefix[];
+}
+
+export interface IndexedShard {
+  /** As the index stores it. */
+  path: string;
+  file: string;
+  length: number;
+  selected: ShardRows;
+}
+
+async function shardsOf(path: string): Promise<IndexedShard[]> {
+  const index = await readIndex(path);
+  if (index.buckets)
+    throw new InputError(`${path} is a multireso index. Give a base index as src.`);
+  return index.arrowFiles.map((stored, i) => {
+    const selected = index.selection[i];
+    const file = locateShard(index, stored);
+    if (!file && selected.rows.length > 0) {
+      throw new InputError(
+        `${path} lists ${stored}, which does not exist. Run from the folder where the index was built.`,
+      );
+    }
+    return {
+      path: stored,
+      file: file ?? stored,
+      length: index.ends[i] - (index.ends[i - 1] ?? 0),
+      selected,
+    };
+  });
+}
+
+export async function bucketRows(
+  shards: IndexedShard[],
+  config: MultiresoConfig,
+  md5File: ShardRef | undefined,
+  runner: Runner,
+  job: Job,
+) {
+  const advance = progressOf(job, 'Sorting into buckets', shards.length, 'shards');
+  const settings = { ...config, sources: [] };
+  const grouped: Grouped[] = [];
+  for await (const each of runner.map(
+    sortIntoBuckets,
+    shards.map((s) => ({ ...s, settings, md5File })),
+    job,
+  )) {
+    grouped.push(each);
+    advance();
+  }
+  const sizes = makeBuckets(config);
+  const rowsIn = (group: number): Selection => grouped.map((each) => groupOf(each, group));
+  const all = sizes.map((size, i): [string, Selection] => [bucketName(size), rowsIn(i)]);
+  const buckets = new Map(all.filter(([, selection]) => totalOf(selection) > 0));
+  const [tooSmall, noSize] = [totalOf(rowsIn(sizes.length)), totalOf(rowsIn(sizes.length + 1))];
+  if (noSize > 0) {
+    const places = rowsIn(sizes.length + 1).flatMap(({ rows }, i) =>
+      Array.from(rows.subarray(0, 3), (row) => `${shards[i].path} row ${row}`),
+    );
+    job.warn(
+      `Dropped ${plural(noSize, 'row')} with no readable size, such as ${listSome(places.slice(0, 3))}.`,
+    );
+  }
+  if (buckets.size === 0) {
+    throw new InputError(
+      `No row is left: ${formatCount(tooSmall)} have a side under min_size ${config.minSize}, and ` +
+        `${formatCount(noSize)} have no readable size. Lower min_size, or check the images.`,
+    );
+  }
+  return { buckets, tooSmall, noSize };
+}
+
+export async function buildMultireso(options: MultiresoOptions, runner: Runner, job: Job) {
+  const { target, config: configFile = '' } = options;
+  const text = configFile && (await readWholeText(textFile(configFile), { note: job.warn }));
+  const file = checkedConfig(configFile, text, parseMultiresoConfig(text, options.flags));
+  const { config } = file;
+  file.warnings.forEach((warning) => job.warn(warning));
+  if (config.sources.length === 0) {
+    throw new InputError(
+      file.at(['src'], 'No base index is named. Give src in the config, or --src.'),
+    );
+  }
+  const folder = dirname(configFile);
+  const sources = config.sources.map((source) => locate(source, folder) ?? source);
+  const md5File = config.md5File ? locateList(config.md5File, folder) : undefined;
+  protectInputs(target, [configFile, md5File?.file ?? '', ...sources, ...sources.map(sideFileOf)]);
+  return withTarget(target, async () => {
+    const shards: IndexedShard[] = [];
+    for (const source of sources) for (const shard of await shardsOf(source)) shards.push(shard);
+    const { buckets, tooSmall, noSize } = await bucketRows(shards, config, md5File, runner, job);
+    const files = writeIndex(target, {
+      dataType: multiresoDataType(config),
+      configFile,
+      arrowFiles: rewritePaths(
+        shards.map(({ path }) => path),
+        options.pathPrefixes,
+        job,
+      ),
+      ends: runningTotals(shards.map(({ length }) => length)),
+      rows: buckets,
+    });
+    const counts = new Map([...buckets].map(([name, selection]) => [name, totalOf(selection)]));
+    return { files, counts, tooSmall, noSize };
+  });
+}

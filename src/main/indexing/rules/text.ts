@@ -1,0 +1,60 @@
+import type { TextRule } from '../../../shared/config/model.ts';
+import { textAt } from '../../formats/columns.ts';
+import type { TextChunk } from '../../formats/shard.ts';
+import { searchFor, type Search } from './search.ts';
+
+function eachRow(test: (text: string) => boolean): Search {
+  return (chunk, found) => {
+    for (let row = 0; row < found.length; row++) found[row] = +test(textAt(chunk, row));
+  };
+}
+
+function equalTo(target: string): Search {
+  const wanted = Buffer.from(target);
+  return ({ bytes, offsets }, found) => {
+    for (let row = 0; row < found.length; row++) {
+      const start = offsets[row];
+      if (offsets[row + 1] - start !== wanted.length) continue;
+      let same = 0;
+      while (same < wanted.length && bytes[start + same] === wanted[same]) same++;
+      found[row] = +(same === wanted.length);
+    }
+  };
+}
+
+function lastCharacterIn(target: string): Search {
+  const inTarget = (character: string) => +target.includes(character.toLowerCase());
+  const ascii = Uint8Array.from({ length: 128 }, (_, code) => inTarget(String.fromCharCode(code)));
+  return ({ bytes, offsets }, found) => {
+    for (let row = 0; row < found.length; row++) {
+      const end = offsets[row + 1];
+      let start = end - 1;
+      if (start < offsets[row]) continue;
+      while (start > offsets[row] && (bytes[start] & 0xc0) === 0x80) start--;
+      found[row] =
+        bytes[start] < 128 ? ascii[bytes[start]] : inTarget(bytes.toString('utf8', start, end));
+    }
+  };
+}
+
+function searchOf({ action, target }: TextRule): Search {
+  if (Array.isArray(target)) {
+    const members = new Set(target);
+    return eachRow((text) => members.has(text));
+  }
+  if (action === 'eq' || action === 'ne') return equalTo(target);
+  if (action === 'in' || action === 'not_in') return eachRow((text) => target.includes(text));
+  return action === 'lower_last_in' ? lastCharacterIn(target) : searchFor(target);
+}
+
+/** Returns a function from a chunk to a byte per row: 1 where the rule holds. */
+export function textKernel(rule: TextRule): (chunk: TextChunk) => Uint8Array {
+  const search = searchOf(rule);
+  const isNegated = rule.action === 'ne' || rule.action.startsWith('not_');
+  return (chunk) => {
+    const passed = new Uint8Array(chunk.offsets.length - 1);
+    search(chunk, passed);
+    for (let row = 0; isNegated && row < passed.length; row++) passed[row] ^= 1;
+    return passed;
+  };
+}

@@ -1,0 +1,84 @@
+/** The task of `base`: everything that can be known from one shard. */
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import v8 from 'node:v8';
+import type { BaseConfig } from '../../shared/config/model.ts';
+import { InputError } from '../../shared/errors.ts';
+import type { ShardRows } from '../formats/index/selection.ts';
+import { openShard } from '../formats/open-shard.ts';
+import type { Shard } from '../formats/shard.ts';
+import { fingerprint, md5 } from '../system/fingerprint.ts';
+import { writeWhole } from '../system/output.ts';
+import { defineTask } from '../workers/task.ts';
+import { judge, type ShardReport } from './judge.ts';
+import { pickKeys, type Md5Keys } from './md5-keys.ts';
+import { checksFor, lacksMd5, Measurer, type Check, type Measurement } from './measure.ts';
+import type { ListFiles, SourceShard } from './plan.ts';
+
+export interface ScanInput {
+  config: BaseConfig;
+  lists: ListFiles;
+  source: SourceShard;
+  cacheFolder?: string;
+  /** Set where the rows are not for IndexKits, so that streams and Parquet will do. */
+  anyFormat?: boolean;
+}
+
+export interface Scan {
+  kept: ShardRows;
+  /** Those of the kept rows, if duplicates are to be removed. */
+  keys?: Md5Keys;
+  report: ShardReport;
+  wrappedMedia: string[];
+}
+
+/** Part of every cache file's name, so that a new layout of `Scan` misses the old files. */
+const CACHE_VERSION = 1;
+
+export function whyUnloadable({
+  file,
+  format,
+}: Pick<Shard, 'file' | 'format'>): string | undefined {
+  if (format === 'arrow') return undefined;
+  const what = format === 'parquet' ? 'a Parquet file' : 'in Arrow stream format';
+  return `${file} is ${what}, which IndexKits cannot load. Convert it with \`quiver import\`.`;
+}
+
+async function scan(shard: Shard, { config, lists, source }: ScanInput): Promise<Scan> {
+  const measurer = new Measurer(shard, lists);
+  const measurements = new Map<Check, Measurement>();
+  for (const check of checksFor(config, source.path)) {
+    measurements.set(check, await measurer.measure(check));
+  }
+  const { kept, report } = judge(config, source, shard.rows, measurements);
+  const { wrappedMedia } = shard;
+  if (!config.dedup || kept.rows.length === 0) return { kept, report, wrappedMedia };
+  const keys = await measurer.keys();
+  if (!keys) throw lacksMd5(shard, 'remove_md5_dup');
+  return { kept: { rows: kept.rows }, keys: pickKeys(keys, kept.rows), report, wrappedMedia };
+}
+
+/** A cache file is the MD5 of its contents, then those. A damaged one is simply made again. */
+async function cached(file: string, compute: () => Promise<Scan>): Promise<Scan> {
+  try {
+    const stored = await readFile(file);
+    const contents = stored.subarray(32);
+    if (stored.toString('latin1', 0, 32) === md5(contents)) return v8.deserialize(contents);
+  } catch {
+    // Missing, or written by a newer V8.
+  }
+  const result = await compute();
+  const contents = v8.serialize(result);
+  writeWhole(file, Buffer.concat([Buffer.from(md5(contents)), contents]));
+  return result;
+}
+
+export const scanShard = defineTask('scan/shard', async (input: ScanInput): Promise<Scan> => {
+  const shard = await openShard({ file: input.source.file });
+  const refusal = whyUnloadable(shard);
+  if (refusal && !input.anyFormat) throw new InputError(refusal);
+  const { cacheFolder, ...question } = input;
+  if (!cacheFolder) return scan(shard, input);
+  const name = fingerprint([CACHE_VERSION, shard.identity, question]);
+  return cached(join(cacheFolder, name), () => scan(shard, input));
+});

@@ -1,0 +1,113 @@
+/** Adds up the shards' reports into the funnel, the stats file and the warnings. */
+import type { Finding, Funnel } from '../../shared/api/evaluation.ts';
+import { describeStep, listNames } from '../../shared/config/describe.ts';
+import { stepPath, stepsOf, type BaseConfig, type YamlPath } from '../../shared/config/model.ts';
+import { formatCount, listSome, plural } from '../../shared/wording.ts';
+import type { ShardReport } from './judge.ts';
+import { allChecks, type Check } from './measure.ts';
+
+function sum(counts: number[]): number {
+  return counts.reduce((total, count) => total + count, 0);
+}
+
+export function tallyStats(reports: ShardReport[]): Map<string, number> {
+  const totals = new Map<string, number>();
+  for (const { stats } of reports) {
+    stats.forEach((count, name) => totals.set(name, (totals.get(name) ?? 0) + count));
+  }
+  return totals;
+}
+
+/** `kept` counts rows and `indices` their repeats too, both after duplicates are removed. */
+export function tallyFunnel(
+  config: BaseConfig,
+  reports: ShardReport[],
+  kept: number,
+  indices: number,
+): Funnel {
+  const rows = sum(reports.map((report) => report.rows));
+  const steps = stepsOf(config).map((step, i) => ({
+    label: describeStep(step),
+    failing: sum(reports.map((report) => report.steps[i].failing)),
+    dropped: sum(reports.map((report) => report.steps[i].dropped)),
+    only: sum(reports.map((report) => report.steps[i].only)),
+  }));
+  const duplicates = config.dedup
+    ? rows - sum(steps.map((step) => step.dropped)) - kept
+    : undefined;
+  return { rows, steps, duplicates, kept, indices };
+}
+
+function checkPaths(config: BaseConfig): YamlPath[] {
+  const rules = stepsOf(config).flatMap((step, i) => {
+    const path = stepPath(config, i);
+    return step.kind === 'or' ? step.rules.map((_, j) => [...path, 'logical_or', j]) : [path];
+  });
+  return [...rules, ...config.md5Repeaters.map((_, i) => ['repeater', 'md5', i])];
+}
+
+function checkWarnings(
+  check: Check,
+  results: ShardReport['checks'],
+  reports: ShardReport[],
+): string[] {
+  const looksUp = check.kind === 'md5' || check.kind === 'md5-repeat';
+  const lacking = reports
+    .filter((_, shard) => results[shard] === 'no-column')
+    .map(({ path }) => path);
+  const counts = results.filter((result) => typeof result === 'number');
+  const warnings: string[] = [];
+  if (lacking.length > 0) {
+    const column = looksUp ? 'md5' : check.name;
+    warnings.push(
+      counts.length === 0
+        ? `No shard has a column named ${column}, so this rule is skipped.`
+        : `The column ${column} is missing from ${plural(lacking.length, 'shard')}, where this rule is skipped: ${listSome(lacking, 2)}.`,
+    );
+  } else if (counts.length === 0 && check.keywords) {
+    warnings.push(
+      `No shard's path contains ${check.keywords.join(' or ') || 'a keyword'}, so this rule is skipped.`,
+    );
+  }
+  if (!looksUp && sum(counts) > 0) {
+    const why = check.kind === 'number' ? 'null or no number' : 'null';
+    warnings.push(
+      `${plural(sum(counts), 'row')} took the default, since ${check.name} is ${why} there.`,
+    );
+  }
+  if (looksUp && counts.length > 0 && sum(counts) === 0) {
+    warnings.push(
+      `No row's md5 is in ${listNames(check)}. MD5s are compared as text, letter case too.`,
+    );
+  }
+  return warnings;
+}
+
+export function tallyFindings(
+  config: BaseConfig,
+  reports: ShardReport[],
+  funnel: Funnel,
+): Finding[] {
+  const paths = checkPaths(config);
+  const findings = allChecks(config).flatMap((check, i) => {
+    const results = reports.map((report) => report.checks[i]);
+    return checkWarnings(check, results, reports).map((message) => ({ path: paths[i], message }));
+  });
+  funnel.steps.forEach(({ failing }, i) => {
+    if (failing < funnel.rows || failing === 0) return;
+    findings.push({ path: stepPath(config, i), message: 'This rule drops every row.' });
+  });
+  if (config.dedup && reports.some((report) => report.isRepeated)) {
+    const message =
+      'remove_md5_dup undoes the repeats: each row is listed once. Turn it off to keep them.';
+    findings.push({ path: ['remove_md5_dup'], message });
+  }
+  return findings;
+}
+
+export function whyEmpty({ rows, steps }: Funnel): string {
+  if (rows === 0) return 'The sources hold no rows. Check the shards.';
+  const dropping = steps.filter(({ failing }) => failing > 0);
+  const causes = dropping.map(({ label, failing }) => `${label} drops ${formatCount(failing)}`);
+  return `No row is left of ${formatCount(rows)}: ${causes.join('; ')}. Loosen a rule.`;
+}

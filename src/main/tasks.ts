@@ -1,0 +1,18 @@
+import { taskNamed, type Task } from './workers/task.ts';
+
+/** The module that defines each group of tasks. */
+const GROUPS: Record<string, () => Promise<unknown>> = {
+  scan: () => import('./indexing/scan.ts'),
+  buckets: () => import('./indexing/sort-into-buckets.ts'),
+  pack: () => import('./import/pack.ts'),
+  verify: () => import('./dataset/verify.ts'),
+};
+
+export async function loadGroup(group: string): Promise<void> {
+  await GROUPS[group]();
+}
+
+export async function findTask(name: string): Promise<Task<unknown, unknown>> {
+  await loadGroup(name.split('/')[0]);
+  return taskNamed(name);
+}
