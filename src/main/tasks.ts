@@ -6,6 +6,11 @@ const GROUPS: Record<string, () => Promise<unknown>> = {
   buckets: () => import('./indexing/sort-into-buckets.ts'),
   pack: () => import('./import/pack.ts'),
   verify: () => import('./dataset/verify.ts'),
+  import: () => import('./import/calls.ts'),
+  sample: () => import('./import/sample.ts'),
+  preview: () => import('./media/preview.ts'),
+  scans: () => import('./workspace/scans.ts'),
+  workspace: () => import('./workspace/calls.ts'),
 };
 
 export async function loadGroup(group: string): Promise<void> {

@@ -1,3 +1,5 @@
+import type { Progress } from './api/jobs.ts';
+
 /** Thousands separators by hand: `toLocaleString` loads ICU data, which costs a command 15 ms. */
 export function formatCount(count: number | bigint): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
@@ -35,4 +37,16 @@ export function listSome(items: readonly string[], most = 5): string {
 
 export function shorten(text: string, length = 80): string {
   return text.length > length ? `${text.slice(0, length - 1)}…` : text;
+}
+
+export function formatAmount({ done, total, unit }: Progress): string {
+  const amount = unit === 'bytes' ? formatBytes : formatCount;
+  return `${amount(done)}${total ? ` of ${amount(total)}` : ''}${unit === 'bytes' ? '' : ` ${unit}`}`;
+}
+
+/** A whole number with separators, and any other to four significant digits. */
+export function formatNumber(value: number): string {
+  if (Number.isSafeInteger(value) || (Math.abs(value) >= 1000 && Math.abs(value) < 1e15))
+    return formatCount(Math.round(value));
+  return String(Number(value.toPrecision(4)));
 }

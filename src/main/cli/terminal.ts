@@ -1,7 +1,7 @@
 /** A job that speaks on standard error: with a bar on a terminal, and in plain lines elsewhere. */
 import { once } from 'node:events';
 import type { Progress } from '../../shared/api/jobs.ts';
-import { formatBytes, formatCount } from '../../shared/wording.ts';
+import { formatAmount } from '../../shared/wording.ts';
 import type { Job } from '../workers/job.ts';
 
 const BAR_CELLS = 24;
@@ -16,12 +16,11 @@ export function printable(text: string): string {
   );
 }
 
-function describe({ label, done, total, unit }: Progress, withBar: boolean): string {
-  const amount = (count: number) => (unit === 'bytes' ? formatBytes(count) : formatCount(count));
-  const counted = `${amount(done)}${total ? ` of ${amount(total)}` : ''}${unit === 'bytes' ? '' : ` ${unit}`}`;
+function describe(progress: Progress, withBar: boolean): string {
+  const { label, done, total } = progress;
   const filled = Math.round((done / total) * BAR_CELLS);
   const bar = withBar && total ? ` ${'█'.repeat(filled).padEnd(BAR_CELLS, '░')} ` : ': ';
-  return printable(label) + bar + counted;
+  return printable(label) + bar + formatAmount(progress);
 }
 
 let isBarShown = false;

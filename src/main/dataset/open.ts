@@ -74,7 +74,7 @@ export function isConfigName(path: string): boolean {
   return /\.ya?ml$/i.test(path);
 }
 
-function isIndexFile(path: string): boolean {
+export function isIndexFile(path: string): boolean {
   if (!/\.json$/i.test(path)) return false;
   const source = fileSource(path);
   return /^[^[]*"(data_type|arrow_files|indices_file|cum_length)"\s*:/.test(

@@ -48,7 +48,7 @@ export function checkKey(check: Check, lists: ListFiles): string {
   return keyOf({ ...check, keywords: undefined, ...ownFiles });
 }
 
-export function lacksMd5(shard: Shard, needer: string): InputError {
+export function lacksMd5(shard: { file: string }, needer: string): InputError {
   const cure = '`quiver import` adds one; or leave this shard out.';
   return new InputError(`${shard.file} has no md5 column, which ${needer} needs. ${cure}`);
 }

@@ -36,7 +36,7 @@ export interface IndexedShard {
   selected: ShardRows;
 }
 
-async function shardsOf(path: string): Promise<IndexedShard[]> {
+export async function shardsOf(path: string): Promise<IndexedShard[]> {
   const index = await readIndex(path);
   if (index.buckets)
     throw new InputError(`${path} is a multireso index. Give a base index as src.`);

@@ -1,3 +1,5 @@
+import type { Field } from '../features.ts';
+
 export type ShardFormat = 'arrow' | 'arrow-stream' | 'parquet';
 
 export type DatasetKind = 'dataset' | 'files' | 'index' | 'config';
@@ -8,3 +10,45 @@ export interface DiffCounts {
   repeated: number;
   same: number;
 }
+
+export interface SplitInfo {
+  name: string;
+  rows: number;
+}
+
+/** The rows that a window can show. It grows when a config names more shards. */
+export interface TableInfo {
+  fields: Field[];
+  splits: SplitInfo[];
+}
+
+export const DOCUMENTS = ['base', 'multireso'] as const;
+export type DocumentName = (typeof DOCUMENTS)[number];
+
+export interface ConfigDocument {
+  text: string;
+  /** Where it is saved, and what it said there when it was last read or written. */
+  file?: { path: string; text: string };
+}
+
+export type Documents = Record<DocumentName, ConfigDocument>;
+
+export interface WorkspaceInfo extends TableInfo {
+  /** Calls name it, so that a stale window cannot act on another dataset. */
+  id: string;
+  name: string;
+  kind: DatasetKind;
+  paths: string[];
+  /** The folder that was opened, or that holds the file that was. */
+  folder: string;
+  configs: string[];
+  documents: Documents;
+  problems: number;
+  /** Index files that lie beside the data. */
+  indexes: string[];
+  /** Set when the rows come from an index rather than from rules. */
+  index?: { dataType: string[]; configFile?: string; isMultireso: boolean };
+}
+
+export type OpenResult =
+  { workspace: WorkspaceInfo } | { needsImport: true } | { missingShard: string };

@@ -1,3 +1,4 @@
+import type { TableInfo } from './dataset.ts';
 import type { YamlPath } from '../config/model.ts';
 
 /** A warning about one place in a config that only the data could give. */
@@ -23,4 +24,16 @@ export interface Funnel {
   kept: number;
   /** The kept rows with their repeats. */
   indices: number;
+}
+
+/** What the configs do to the whole dataset. */
+export interface Evaluation {
+  table: TableInfo;
+  /** Absent if the data refused the config, and then `failure` says why. */
+  funnel?: Funnel;
+  /** `isSyntax` marks one that the window's own validator reports too. */
+  failure?: Finding & { isSyntax: boolean };
+  findings: Finding[];
+  /** For each source. */
+  matches: { shards: number; excluded: number }[];
 }

@@ -162,13 +162,15 @@ export function resolvePlain(text: string): Scalar {
   return text;
 }
 
+export function treeAt(tree: Tree | undefined, [step, ...rest]: YamlPath): Tree | undefined {
+  if (step === undefined) return tree;
+  if (tree?.kind === 'list' && typeof step === 'number') return treeAt(tree.items[step], rest);
+  return tree?.kind === 'map' ? treeAt(tree.entries.get(String(step))?.value, rest) : undefined;
+}
+
 /** The span of the value at `path`, or of the nearest thing above it that exists. */
 export function spanAt(tree: Tree, path: YamlPath): Span {
-  const [step, ...rest] = path;
-  let child: Tree | undefined;
-  if (tree.kind === 'list' && typeof step === 'number') child = tree.items[step];
-  if (tree.kind === 'map' && typeof step === 'string') child = tree.entries.get(step)?.value;
-  return child ? spanAt(child, rest) : tree.span;
+  return treeAt(tree, path)?.span ?? spanAt(tree, path.slice(0, -1));
 }
 
 export function lineAndColumn(text: string, offset: number): { line: number; column: number } {

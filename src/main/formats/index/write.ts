@@ -25,7 +25,7 @@ export interface IndexContents extends IndexHeader {
 }
 
 /** IndexKits moves a longer list to the side file. */
-const MAX_INLINE_INDICES = 5_000_000;
+export const MAX_INLINE_INDICES = 5_000_000;
 /** A trainer holds 8 bytes for each, in every process. */
 const MAX_INDICES = 4_000_000_000;
 

@@ -1,0 +1,85 @@
+/** The threads behind a window. This thread only passes messages, so it never stalls. */
+import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { resolve } from 'node:path';
+import type { OpenRequest, Session } from '../../shared/api/calls.ts';
+import type { OpenResult } from '../../shared/api/dataset.ts';
+import { InputError } from '../../shared/errors.ts';
+import { ThumbnailCache } from '../media/thumbnail-cache.ts';
+import type { Job } from '../workers/job.ts';
+import { Pool } from '../workers/pool.ts';
+import { Thread } from '../workers/thread.ts';
+import { open } from '../workspace/calls.ts';
+import { Settings } from './settings.ts';
+
+/** A screen of thumbnails gains nothing from more, and each holds a copy of sharp. */
+const MAX_PREVIEW_THREADS = 6;
+
+export class Engine {
+  readonly settings = new Settings();
+  readonly thumbnails = new ThumbnailCache();
+  readonly previews = new Pool(Math.min(MAX_PREVIEW_THREADS, availableParallelism()));
+  /** Reads media for players, which must not queue behind thumbnails. */
+  readonly reader = new Thread();
+  readonly importer = new Thread();
+  private current: { id: string; request: OpenRequest; thread: Thread } | undefined;
+  /** Has its code loaded before anything is opened. */
+  private spare = new Thread();
+  private starting: OpenRequest | undefined;
+
+  constructor(paths: string[]) {
+    if (paths.length > 0) this.starting = { paths: paths.map((path) => resolve(path)) };
+    this.spare.start('workspace');
+  }
+
+  session(): Session {
+    const { preferences, recent, isOpen } = this.settings.values;
+    const existing = recent.filter(({ paths }) => paths.every((path) => existsSync(path)));
+    const start = this.starting ?? (isOpen && existing[0] === recent[0] ? recent[0] : undefined);
+    return { preferences, recent: existing, start, notices: this.settings.notices.splice(0) };
+  }
+
+  workspace(id: string) {
+    if (this.current?.id === id) return this.current;
+    throw new InputError('Another window has opened something else. Open this dataset again.');
+  }
+
+  /** The earlier workspace stays open unless this succeeds. */
+  async open(given: OpenRequest, job: Job): Promise<OpenResult> {
+    const request = { ...given, paths: given.paths.map((path) => resolve(path)) };
+    const [id, thread] = [randomUUID(), this.spare];
+    this.spare = new Thread();
+    let unused: Thread | undefined = thread;
+    try {
+      const result = await thread.run(
+        open,
+        { id, request, draft: this.settings.draftOf(request) },
+        job,
+      );
+      job.signal.throwIfAborted();
+      if (!('workspace' in result)) return result;
+      unused = this.current?.thread;
+      this.current = { id, request, thread };
+      this.starting = undefined;
+      this.settings.opened(request);
+      this.settings.notices.splice(0).forEach((notice) => job.warn(notice));
+      return result;
+    } finally {
+      void unused?.close();
+    }
+  }
+
+  async closeWorkspace(): Promise<void> {
+    const thread = this.current?.thread;
+    this.current = this.starting = undefined;
+    this.settings.update({ isOpen: false });
+    this.spare.start('workspace');
+    await thread?.close();
+  }
+
+  async shutDown(): Promise<void> {
+    const parts = [this.previews, this.reader, this.importer, this.spare, this.current?.thread];
+    await Promise.all(parts.map((part) => part?.close()));
+  }
+}

@@ -1,0 +1,66 @@
+/** What answers each call of `shared/api/calls.ts`. */
+import { join } from 'node:path';
+import type { CallName, Inputs, Results } from '../../shared/api/calls.ts';
+import { InputError } from '../../shared/errors.ts';
+import { isConfigName } from '../dataset/open.ts';
+import * as importing from '../import/calls.ts';
+import { makeSample } from '../import/sample.ts';
+import { userFolder } from '../system/installation.ts';
+import { writeWhole } from '../system/output.ts';
+import { isFile } from '../system/paths.ts';
+import type { Job } from '../workers/job.ts';
+import type { Task } from '../workers/task.ts';
+import { tasks } from '../workspace/calls.ts';
+import { readConfigText } from '../workspace/open.ts';
+import { browse } from './browse.ts';
+import type { Engine } from './engine.ts';
+import { discardUploads } from './uploads.ts';
+
+export type Handlers = {
+  [Name in CallName]: (input: Inputs[Name], job: Job) => Promise<Results[Name]> | Results[Name];
+};
+
+function configPath(path: string): string {
+  if (isConfigName(path)) return path;
+  throw new InputError(`${path} is not named like a config. End the name in .yaml.`);
+}
+
+export function handlersOf(engine: Engine): Handlers {
+  const inWorkspace =
+    <Input extends { workspace: string }, Output>(task: Task<Input, Output>) =>
+    (input: Input, job: Job) =>
+      engine.workspace(input.workspace).thread.run(task, input, job);
+  return {
+    session: () => engine.session(),
+    setPreferences: (preferences) => engine.settings.update({ preferences }),
+    browse: ({ path }) => browse(path),
+    sample: (_, job) => engine.previews.run(makeSample, join(userFolder('cache'), 'sample-1'), job),
+    discardUpload: ({ paths }) => discardUploads(paths),
+    plan: (input, job) => engine.importer.run(importing.plan, input, job),
+    async import(input, job) {
+      const { sources, ...result } = await engine.importer.run(importing.run, input, job);
+      await discardUploads(sources);
+      return result;
+    },
+    open: (request, job) => engine.open(request, job),
+    close: () => engine.closeWorkspace(),
+    readConfig: ({ path }) => (isFile(configPath(path)) ? readConfigText(path) : null),
+    writeConfig: ({ path, text }) => writeWhole(configPath(path), text),
+    saveDraft: ({ workspace, documents }) =>
+      engine.settings.saveDraft(engine.workspace(workspace).request, documents),
+    evaluate: inWorkspace(tasks.evaluate),
+    page: inWorkspace(tasks.page),
+    ids: inWorkspace(tasks.ids),
+    find: inWorkspace(tasks.find),
+    row: inWorkspace(tasks.row),
+    distribution: inWorkspace(tasks.distribution),
+    buckets: inWorkspace(tasks.buckets),
+    candidates: inWorkspace(tasks.candidates),
+    problems: inWorkspace(tasks.problems),
+    compare: inWorkspace(tasks.compare),
+    changes: inWorkspace(tasks.changes),
+    writeList: inWorkspace(tasks.writeList),
+    previewExport: inWorkspace(tasks.previewExport),
+    exportIndex: inWorkspace(tasks.exportIndex),
+  };
+}

@@ -1,0 +1,84 @@
+/** What is remembered between runs: preferences, recent items, and configs that were never saved. */
+import { readFileSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { documents, openRequest, preferences, type OpenRequest } from '../../shared/api/calls.ts';
+import type { Documents } from '../../shared/api/dataset.ts';
+import { messageOf } from '../../shared/errors.ts';
+import { errorCode, explain } from '../system/failure.ts';
+import { fingerprint } from '../system/fingerprint.ts';
+import { userFolder } from '../system/installation.ts';
+import { writeWhole } from '../system/output.ts';
+
+const MAX_RECENT = 12;
+
+const settingsFile = z.object({
+  version: z.literal(1),
+  preferences: preferences.prefault({}),
+  recent: z.array(openRequest).default([]),
+  /** True if the most recent item was open when Quiver ended. */
+  isOpen: z.boolean().default(false),
+});
+const draftFile = z.object({ version: z.literal(1), documents });
+
+export class Settings {
+  /** Trouble with the files here, to be shown once. None of it stops the app. */
+  readonly notices: string[] = [];
+  private readonly folder = userFolder('data');
+  values = this.read('settings.json', settingsFile) ?? settingsFile.parse({ version: 1 });
+
+  /** A file that cannot be understood is set aside, never overwritten. */
+  private read<T>(name: string, schema: z.ZodType<T>): T | undefined {
+    const file = join(this.folder, name);
+    try {
+      return schema.parse(JSON.parse(readFileSync(file, 'utf8')));
+    } catch (error) {
+      if (errorCode(error) === 'ENOENT') return undefined;
+      this.attempt(() => {
+        const aside = `${file}.${Date.now()}.unreadable`;
+        renameSync(file, aside);
+        this.notices.push(
+          `${file} is damaged or from a newer Quiver, so it was not used. It is kept as ${aside}.`,
+        );
+      });
+      return undefined;
+    }
+  }
+
+  private attempt(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.notices.push(`Settings are not being kept: ${messageOf(explain(error))}`);
+    }
+  }
+
+  update(change: Partial<z.infer<typeof settingsFile>>): void {
+    this.values = { ...this.values, ...change };
+    this.attempt(() =>
+      writeWhole(join(this.folder, 'settings.json'), JSON.stringify(this.values, null, 2)),
+    );
+  }
+
+  opened(request: OpenRequest): void {
+    const others = this.values.recent.filter(
+      ({ paths }) => String(paths) !== String(request.paths),
+    );
+    this.update({ recent: [request, ...others].slice(0, MAX_RECENT), isOpen: true });
+  }
+
+  private draftName({ paths, config }: OpenRequest): string {
+    return join('drafts', `${fingerprint([paths, config])}.json`);
+  }
+
+  draftOf(request: OpenRequest): Documents | undefined {
+    return this.read(this.draftName(request), draftFile)?.documents;
+  }
+
+  saveDraft(request: OpenRequest, draft: Documents): void {
+    writeWhole(
+      join(this.folder, this.draftName(request)),
+      JSON.stringify({ version: 1, documents: draft }),
+    );
+  }
+}

@@ -1,0 +1,52 @@
+import type { MenuItemConstructorOptions as Item } from 'electron';
+import { COMMANDS, type CommandName } from '../../shared/api/desktop.ts';
+
+const LINE: Item = { type: 'separator' };
+
+export function menuTemplate(run: (command: CommandName) => void): Item[] {
+  const isMac = process.platform === 'darwin';
+  // The window handles the keys itself, as it must in a browser. The menu only shows them.
+  const items = (...names: CommandName[]): Item[] =>
+    names.map((id) => ({
+      id,
+      label: COMMANDS[id].label,
+      accelerator: COMMANDS[id].keys,
+      registerAccelerator: false,
+      click: () => run(id),
+    }));
+  const roles = (...names: Item['role'][]): Item[] => names.map((role) => ({ role }));
+  return [
+    ...roles(...(isMac ? (['appMenu'] as const) : [])),
+    {
+      label: 'File',
+      submenu: [
+        ...items('open', 'openFiles'),
+        LINE,
+        ...items('save', 'saveAs', 'export'),
+        LINE,
+        ...items('close'),
+        ...roles(isMac ? 'close' : 'quit'),
+      ],
+    },
+    {
+      label: 'Edit',
+      submenu: [
+        ...items('undo', 'redo'),
+        LINE,
+        ...roles('cut', 'copy', 'paste', 'selectAll'),
+        LINE,
+        ...items('search', 'goTo'),
+      ],
+    },
+    {
+      label: 'View',
+      submenu: [
+        ...items('gallery', 'rows', 'features', 'buckets'),
+        LINE,
+        ...roles('resetZoom', 'zoomIn', 'zoomOut', 'togglefullscreen'),
+      ],
+    },
+    { role: 'windowMenu' },
+    { role: 'help', submenu: [...items('shortcuts'), ...roles('about')] },
+  ];
+}

@@ -1,0 +1,12 @@
+import { contextBridge, ipcRenderer, webUtils } from 'electron';
+import type { DesktopBridge, ShellMessage } from '../../shared/api/desktop.ts';
+
+const bridge: DesktopBridge<File & { path: string }> = {
+  // Electron before 29 has no webUtils, and puts the path on the file.
+  pathOf: (file) => (webUtils ? webUtils.getPathForFile(file) : file.path),
+  pick: (request) => ipcRenderer.invoke('pick', request),
+  listen: (onMessage) =>
+    void ipcRenderer.on('shell', (_, message: ShellMessage) => onMessage(message)),
+};
+
+contextBridge.exposeInMainWorld('desktop', bridge);

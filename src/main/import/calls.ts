@@ -1,0 +1,96 @@
+/** The tasks behind the plan screen. They share one thread, which keeps the last plan for its import. */
+import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import type { Inputs, Plan, Results } from '../../shared/api/calls.ts';
+import { InputError } from '../../shared/errors.ts';
+import { fieldsFromJson } from '../../shared/features-json.ts';
+import { mediaKind } from '../../shared/features.ts';
+import { parseJson } from '../../shared/json.ts';
+import { freeName } from '../../shared/text.ts';
+import { readManifestIfAny } from '../dataset/manifest.ts';
+import { userFolder } from '../system/installation.ts';
+import { withWorkers } from '../workers/pool.ts';
+import { defineTask } from '../workers/task.ts';
+import { readRef, type FileRef } from './file-ref.ts';
+import { planImport, summarize, type ImportPlan } from './plan.ts';
+import { runImport } from './run.ts';
+import { refsIn } from './source.ts';
+
+const SAMPLES = 12;
+const PROBLEMS_PER_REASON = 50;
+
+let last: { id: string; sources: string[]; plan: ImportPlan; samples: FileRef[] } | undefined;
+
+function planned(id: string) {
+  if (last?.id !== id) throw new InputError('This plan is out of date. Drop the folder again.');
+  return last;
+}
+
+async function samplesOf({ source }: ImportPlan): Promise<FileRef[]> {
+  const column = source.fields.findIndex(({ feature }) => mediaKind(feature));
+  for await (const parts of column < 0 ? [] : source.splits[0].parts()) {
+    return parts
+      .slice(0, SAMPLES)
+      .flatMap((part) => ('cells' in part ? refsIn(part.cells[column]).slice(0, 1) : []));
+  }
+  return [];
+}
+
+/** In plain sight, since a trainer has to be pointed there. The same source finds its earlier import. */
+export function suggestTarget(name: string, fingerprint?: string): string {
+  const folder = process.env.QUIVER_HOME
+    ? join(userFolder('data'), 'datasets')
+    : join(homedir(), 'Quiver');
+  const isTaken = (each: string) =>
+    existsSync(join(folder, each)) &&
+    (!fingerprint || readManifestIfAny(join(folder, each))?.fingerprint !== fingerprint);
+  return join(folder, freeName(name, isTaken));
+}
+
+export const plan = defineTask(
+  'import/plan',
+  async ({ paths, options }: Inputs['plan'], job): Promise<Plan> => {
+    const sources = paths.map((path) => resolve(path));
+    const features = options.features ? fieldsFromJson(parseJson(options.features)) : undefined;
+    const found = await planImport(sources, { ...options, features }, job, {
+      pickFirstConfig: true,
+    });
+    const samples = await samplesOf(found);
+    job.signal.throwIfAborted();
+    last = { id: randomUUID(), sources, plan: found, samples };
+    const name = basename(sources.length > 1 ? dirname(sources[0]) : sources[0]).replace(
+      /(?<=.)(\.\w{1,7}){1,2}$/,
+      '',
+    );
+    return {
+      ...summarize(found, PROBLEMS_PER_REASON),
+      id: last.id,
+      target: suggestTarget(name || 'dataset', found.fingerprint),
+      samples: samples.map((ref) => ref.name),
+    };
+  },
+);
+
+export const readSample = defineTask(
+  'import/sample',
+  async ({ id, n }: { id: string; n: number }) => {
+    const ref = planned(id).samples[n];
+    if (!ref) throw new InputError('No media');
+    return new Uint8Array(await readRef(ref));
+  },
+);
+
+export const run = defineTask(
+  'import/run',
+  async (input: Inputs['import'], job): Promise<Results['import'] & { sources: string[] }> => {
+    const { plan: chosen, sources } = planned(input.plan);
+    const options = { sources, target: resolve(input.target), overwrite: input.overwrite };
+    const { unchanged } = await withWorkers(undefined, 'pack', (runner) =>
+      runImport(chosen, options, runner, job),
+    );
+    last = undefined;
+    return { path: options.target, unchanged, sources };
+  },
+);

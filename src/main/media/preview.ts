@@ -1,0 +1,44 @@
+/** The tasks that make thumbnails and read media for the window. */
+import { InputError } from '../../shared/errors.ts';
+import { defineTask } from '../workers/task.ts';
+import { sniff } from './kinds.ts';
+import { mediaAt, type MediaPlace } from './place.ts';
+import { openImage } from './sharp.ts';
+
+/** Fits the picture into a square. An animation gives its first frame, and colours become sRGB. */
+export async function makeThumbnail(bytes: Buffer, side: number): Promise<Buffer> {
+  const { image, header } = await openImage(bytes, 'none');
+  const small = image
+    .resize(side, side, { fit: 'inside', withoutEnlargement: true, kernel: 'cubic' })
+    .toColourspace('srgb');
+  // WebP keeps transparency, but JPEG encodes several times faster.
+  const encoded =
+    header.format === 'jpeg'
+      ? small.jpeg({ quality: 82, optimiseCoding: false })
+      : small.webp({ quality: 85, effort: 0 });
+  return encoded.toBuffer().catch(() => Promise.reject(new InputError('Does not decode')));
+}
+
+export const thumbnail = defineTask(
+  'preview/thumbnail',
+  async ({ place, side }: { place: MediaPlace; side: number }): Promise<Uint8Array> =>
+    makeThumbnail((await mediaAt(place)).read(), side),
+);
+
+export const thumbnailOfBytes = defineTask(
+  'preview/bytes',
+  ({ bytes, side }: { bytes: Uint8Array; side: number }): Promise<Uint8Array> =>
+    makeThumbnail(Buffer.from(bytes), side),
+);
+
+export const describeMedia = defineTask('preview/describe', async (place: MediaPlace) => {
+  const source = await mediaAt(place);
+  return { size: source.size, mime: sniff(source).mime };
+});
+
+export const readMedia = defineTask(
+  'preview/read',
+  // Copied, since cloning a view would send the whole buffer behind it.
+  async ({ place, start, end }: { place: MediaPlace; start: number; end: number }) =>
+    new Uint8Array((await mediaAt(place)).read(start, end)),
+);

@@ -1,0 +1,56 @@
+import type { Sharp, SharpOptions } from 'sharp';
+import { InputError } from '../../shared/errors.ts';
+import { formatCount } from '../../shared/wording.ts';
+import { memorySource } from '../formats/bytes.ts';
+import { readImageHeader, type ImageHeader } from './image-header.ts';
+import { MAX_BMP_PIXELS, MAX_PREVIEW_PIXELS } from './limits.ts';
+
+/**
+ * Native sharp clashes with the GLib that Electron loads on Linux (electron/electron#46323). sharp
+ * picks its binary by `process.arch` and falls back to WebAssembly, so there it is shown an
+ * architecture that has no other. This runs on a worker thread, whose `process` is its own.
+ */
+async function importSharp() {
+  const { arch } = process;
+  const needsWasm = process.platform === 'linux' && process.versions.electron !== undefined;
+  if (needsWasm) Object.defineProperty(process, 'arch', { value: 'wasm32' });
+  try {
+    const { default: sharp } = await import('sharp');
+    // Pictures are decoded once each, and the workers are the parallelism.
+    sharp.cache(false);
+    sharp.concurrency(1);
+    return sharp;
+  } finally {
+    Object.defineProperty(process, 'arch', { value: arch });
+  }
+}
+
+let loading: ReturnType<typeof importSharp> | undefined;
+
+export function loadSharp() {
+  return (loading ??= importSharp());
+}
+
+export class TooLarge extends InputError {}
+
+/** A pipeline over the pixels as they are stored: like the trainer, it ignores EXIF rotation. */
+export async function openImage(
+  bytes: Buffer,
+  failOn: SharpOptions['failOn'],
+): Promise<{ image: Sharp; header: ImageHeader }> {
+  // The header is ours to read, which also keeps formats such as SVG away from the decoders.
+  const header = readImageHeader(memorySource(bytes));
+  if (!header) throw new InputError('Not an image');
+  const { width, height, format } = header;
+  if (width * height > (format === 'bmp' ? MAX_BMP_PIXELS : MAX_PREVIEW_PIXELS)) {
+    throw new TooLarge(`Too large to preview: ${formatCount(width)} × ${formatCount(height)}`);
+  }
+  const sharp = await loadSharp();
+  if (format !== 'bmp')
+    return { image: sharp(bytes, { failOn, limitInputPixels: MAX_PREVIEW_PIXELS }), header };
+  const { decodeBmp } = await import('./bmp.ts');
+  return {
+    image: sharp(decodeBmp(bytes, width, height), { raw: { width, height, channels: 4 } }),
+    header,
+  };
+}

@@ -1,0 +1,112 @@
+/** Bucket figures. Rows are first counted by distinct size, so trying other settings costs little. */
+import type { Results } from '../../shared/api/calls.ts';
+import type { BucketReport, BucketStats, Crop } from '../../shared/api/view.ts';
+import {
+  bucketPicker,
+  cropLoss,
+  isUpscaled,
+  makeBuckets,
+  TOO_SMALL,
+  type BucketSettings,
+  type Size,
+} from '../../shared/buckets.ts';
+import type { ShardRows } from '../formats/index/selection.ts';
+import { rowsOf, type Mask } from '../indexing/mask.ts';
+import { breathe, type Job } from '../workers/job.ts';
+import type { TableShard } from './table.ts';
+import type { Workspace } from './workspace.ts';
+
+const COMMON_RATIOS = ['1:1', '3:4', '4:3', '9:16', '16:9'];
+const MORE_RATIOS = ['2:3', '3:2', '1:2', '2:1'];
+
+async function countBySize(
+  workspace: Workspace,
+  parts: { shard: TableShard; kept: ShardRows }[],
+  job: Job,
+) {
+  const sizeIds = await workspace.sizeIds(
+    parts.map(({ shard }) => shard),
+    job,
+  );
+  const counts = new Float64Array(workspace.facts.sizes.length);
+  for (const { shard, kept } of parts) {
+    addCounts(counts, sizeIds(shard), kept);
+    await breathe(job);
+  }
+  return counts;
+}
+
+function addCounts(counts: Float64Array, ids: Uint32Array, { rows, repeats }: ShardRows): void {
+  for (let i = 0; i < rows.length; i++) counts[ids[rows[i]]] += repeats ? repeats[i] : 1;
+}
+
+function statsOf(sizes: Size[], counts: Float64Array, settings: BucketSettings): BucketStats {
+  const pick = bucketPicker(settings);
+  const buckets = makeBuckets(settings).map((size) => ({ ...size, count: 0, meanLoss: 0 }));
+  const stats = { buckets, tooSmall: 0, noSize: 0, upscaled: 0, meanLoss: 0 };
+  let placed = 0;
+  counts.forEach((count, id) => {
+    if (count === 0) return;
+    const { height, width } = sizes[id];
+    const number = pick(height, width);
+    const bucket = buckets[number];
+    if (!bucket) return void (stats[number === TOO_SMALL ? 'tooSmall' : 'noSize'] += count);
+    const loss = cropLoss(height, width, bucket);
+    bucket.meanLoss += ((loss - bucket.meanLoss) * count) / (bucket.count += count);
+    stats.meanLoss += ((loss - stats.meanLoss) * count) / (placed += count);
+    if (isUpscaled(height, width, bucket)) stats.upscaled += count;
+  });
+  return stats;
+}
+
+export async function keptBuckets(workspace: Workspace, job: Job): Promise<BucketStats> {
+  const counts = await countBySize(workspace, workspace.requireVerdicts().listings, job);
+  return statsOf(workspace.facts.sizes, counts, workspace.requireBuckets());
+}
+
+export async function bucketReport(
+  workspace: Workspace,
+  view: [TableShard, Mask][],
+  job: Job,
+): Promise<BucketReport> {
+  const counts = await countBySize(
+    workspace,
+    view.map(([shard, mask]) => ({ shard, kept: { rows: rowsOf(mask) } })),
+    job,
+  );
+  const shown = statsOf(workspace.facts.sizes, counts, workspace.requireBuckets());
+  return { ...(await keptBuckets(workspace, job)), shown: shown.buckets.map(({ count }) => count) };
+}
+
+/** The current settings first, then finer and coarser steps and the usual sets of ratios. */
+export async function bucketCandidates(
+  workspace: Workspace,
+  job: Job,
+): Promise<Results['candidates']> {
+  const { baseSize, align, minSize, step, ratios } = workspace.requireBuckets();
+  const counts = await countBySize(workspace, workspace.requireVerdicts().listings, job);
+  const steps = [32, 16, 8, 4]
+    .map((share) => Math.ceil(baseSize / share / align) * align)
+    .filter((each) => each <= baseSize / 2);
+  const shapes: Pick<BucketSettings, 'step' | 'ratios'>[] = [
+    ratios ? { ratios } : { step },
+    ...steps.map((each) => ({ step: each })),
+    { ratios: [...COMMON_RATIOS, ...MORE_RATIOS] },
+    { ratios: COMMON_RATIOS },
+  ];
+  return [...new Map(shapes.map((shape) => [JSON.stringify(shape), shape])).values()]
+    .map((shape) => ({ baseSize, align, minSize, ...shape }))
+    .filter((settings) => makeBuckets(settings).every(({ height }) => height > 0))
+    .map((settings) => ({ settings, stats: statsOf(workspace.facts.sizes, counts, settings) }));
+}
+
+export async function cropFinder(workspace: Workspace, shards: TableShard[], job: Job) {
+  const settings = workspace.requireBuckets();
+  const sizeIds = await workspace.sizeIds(shards, job);
+  const [buckets, pick] = [makeBuckets(settings), bucketPicker(settings)];
+  return (shard: TableShard, row: number): Crop | undefined => {
+    const { height, width } = workspace.facts.sizes[sizeIds(shard)[row]];
+    const bucket = buckets[pick(height, width)];
+    return bucket && { bucket, loss: cropLoss(height, width, bucket) };
+  };
+}

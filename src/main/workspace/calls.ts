@@ -1,0 +1,108 @@
+/** The tasks that a workspace's thread answers. */
+import type { Inputs, OpenRequest } from '../../shared/api/calls.ts';
+import type { Documents, OpenResult } from '../../shared/api/dataset.ts';
+import { groupProblems } from '../../shared/api/import.ts';
+import { InputError } from '../../shared/errors.ts';
+import { readProblems } from '../dataset/manifest.ts';
+import { MissingShard, NeedsImport } from '../dataset/open.ts';
+import { alignColumns } from '../dataset/rows.ts';
+import { exportIndexes } from '../export/indexes.ts';
+import { openShard } from '../formats/open-shard.ts';
+import type { MediaPlace } from '../media/place.ts';
+import { type Job } from '../workers/job.ts';
+import { defineTask } from '../workers/task.ts';
+import { bucketCandidates, bucketReport } from './buckets.ts';
+import { compareWith, countChanges } from './compare.ts';
+import { distributionOf } from './distribution.ts';
+import { exportInput, previewExport } from './export-preview.ts';
+import { writeList } from './lists.ts';
+import { homeFolder, openWorkspace } from './open.ts';
+import { detailOf, pageOf } from './pages.ts';
+import { viewMasks, viewOf } from './views.ts';
+import type { Workspace } from './workspace.ts';
+
+const PROBLEMS_PER_REASON = 2000;
+
+let current: Workspace | undefined;
+
+export function inWorkspace<Input extends { workspace: string }, Output>(
+  name: string,
+  run: (workspace: Workspace, input: Input, job: Job) => Promise<Output> | Output,
+) {
+  return defineTask(`workspace/${name}`, (input: Input, job) => {
+    if (current?.id !== input.workspace)
+      throw new InputError('This dataset is no longer open here. Open it again.');
+    return run(current, input, job);
+  });
+}
+
+export const open = defineTask(
+  'workspace/open',
+  async (
+    { id, request, draft }: { id: string; request: OpenRequest; draft?: Documents },
+    job,
+  ): Promise<OpenResult> => {
+    try {
+      const { workspace, info } = await openWorkspace(id, request, draft, job);
+      current = workspace;
+      return { workspace: info };
+    } catch (error) {
+      if (error instanceof NeedsImport) return { needsImport: true };
+      if (error instanceof MissingShard) return { missingShard: error.stored };
+      throw error;
+    }
+  },
+);
+
+export const locateMedia = inWorkspace(
+  'locate',
+  async (
+    { table },
+    input: { workspace: string; id: number; column: number; item: number },
+  ): Promise<MediaPlace> => {
+    const { ref, start } = table.shardOf(input.id);
+    const column = alignColumns(await openShard(ref), table.fields).columns[input.column] ?? -1;
+    return { shard: ref, row: input.id - start, column, item: input.item };
+  },
+);
+
+export const tasks = {
+  evaluate: inWorkspace('evaluate', (workspace, input: Inputs['evaluate'], job) =>
+    workspace.evaluate(input, job),
+  ),
+  page: inWorkspace('page', (workspace, { query, offset, limit }: Inputs['page'], job) =>
+    pageOf(workspace, query, offset, limit, job),
+  ),
+  ids: inWorkspace('ids', async (workspace, { query, offset, limit }: Inputs['ids'], job) => [
+    ...(await viewOf(workspace, query, job)).slice(offset, limit),
+  ]),
+  find: inWorkspace('find', async (workspace, { query, id }: Inputs['find'], job) =>
+    (await viewOf(workspace, query, job)).positionOf(id),
+  ),
+  row: inWorkspace('row', (workspace, { id }: Inputs['row'], job) => detailOf(workspace, id, job)),
+  distribution: inWorkspace(
+    'distribution',
+    (workspace, { query, column }: Inputs['distribution'], job) =>
+      distributionOf(workspace, query, column, job),
+  ),
+  buckets: inWorkspace('buckets', async (workspace, { query }: Inputs['buckets'], job) =>
+    bucketReport(workspace, await viewMasks(workspace, query, job), job),
+  ),
+  candidates: inWorkspace('candidates', (workspace, _: Inputs['candidates'], job) =>
+    bucketCandidates(workspace, job),
+  ),
+  problems: inWorkspace('problems', (workspace, _: Inputs['problems']) =>
+    groupProblems(readProblems(homeFolder(workspace)), PROBLEMS_PER_REASON),
+  ),
+  compare: inWorkspace('compare', compareWith),
+  changes: inWorkspace('changes', (workspace, _: Inputs['changes'], job) =>
+    countChanges(workspace, job),
+  ),
+  writeList: inWorkspace('writeList', writeList),
+  previewExport: inWorkspace('previewExport', (workspace, request: Inputs['previewExport'], job) =>
+    previewExport(workspace, request, job),
+  ),
+  exportIndex: inWorkspace('exportIndex', (workspace, request: Inputs['exportIndex'], job) =>
+    exportIndexes(exportInput(workspace, request), workspace.pool, job),
+  ),
+};

@@ -1,0 +1,35 @@
+import type { Inputs } from '../../shared/api/calls.ts';
+import type { DiffCounts } from '../../shared/api/dataset.ts';
+import { InputError } from '../../shared/errors.ts';
+import { changeKind } from '../dataset/diff.ts';
+import { openDataset } from '../dataset/open.ts';
+import { breathe, type Job } from '../workers/job.ts';
+import type { Workspace } from './workspace.ts';
+
+export async function compareWith(
+  workspace: Workspace,
+  { path }: Inputs['compare'],
+  job: Job,
+): Promise<void> {
+  const other = await openDataset([path], { pathPrefixes: workspace.request.pathPrefixes }, job);
+  if (!other.index)
+    throw new InputError(`${path} is not an Index V2 file. Choose one to compare with.`);
+  workspace.compared = await workspace.listingsOf(other, job);
+  workspace.table.show(
+    'compared',
+    workspace.compared.listings.map(({ shard }) => shard),
+  );
+  workspace.revision++;
+}
+
+export async function countChanges(workspace: Workspace, job: Job): Promise<DiffCounts> {
+  const counts = { added: 0, removed: 0, repeated: 0, same: 0 };
+  for (const shard of workspace.table.visible()) {
+    const after = workspace.requireVerdicts().allCopies(shard);
+    workspace.compared?.allCopies(shard).forEach((before, row) => {
+      if (before + after[row] > 0) counts[changeKind(before, after[row])]++;
+    });
+    await breathe(job);
+  }
+  return counts;
+}

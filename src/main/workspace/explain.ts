@@ -1,0 +1,119 @@
+/** A row's verdict in words. */
+import { describeTarget, listNames, SYMBOLS, TEXT_VERBS } from '../../shared/config/describe.ts';
+import {
+  rulesOf,
+  stepsOf,
+  type ColumnRule,
+  type Comparison,
+  type Md5Rule,
+  type TextAction,
+} from '../../shared/config/model.ts';
+import { columnIndex, type Field } from '../../shared/features.ts';
+import { parsePythonFloat, pythonText } from '../../shared/python.ts';
+import { formatCount, shorten } from '../../shared/wording.ts';
+import type { Cell } from '../formats/cell.ts';
+import { repeatClaims } from '../indexing/judge.ts';
+import { hasBit } from '../indexing/mask.ts';
+import type { TableShard } from './table.ts';
+import type { Listing, Verdicts } from './verdicts.ts';
+
+const OPPOSITES: Record<Comparison, Comparison> = {
+  eq: 'ne',
+  ne: 'eq',
+  gt: 'le',
+  lt: 'ge',
+  ge: 'lt',
+  le: 'gt',
+};
+
+const FAILED_VERBS: Record<TextAction, string> = {
+  eq: TEXT_VERBS.ne,
+  ne: TEXT_VERBS.eq,
+  contains: TEXT_VERBS.not_contains,
+  not_contains: TEXT_VERBS.contains,
+  in: TEXT_VERBS.not_in,
+  not_in: TEXT_VERBS.in,
+  lower_last_in: 'ends in none of',
+};
+
+function quoted(text: string): string {
+  return `“${shorten(text, 40)}”`;
+}
+
+/** The value that the rule saw, or undefined where it took the default. */
+function seenBy(rule: ColumnRule, cell: Cell): string | undefined {
+  if (rule.kind === 'length') {
+    return typeof cell === 'string' || Array.isArray(cell) ? String([...cell].length) : undefined;
+  }
+  if (typeof cell === 'object') return undefined;
+  if (rule.kind === 'text') return typeof cell === 'string' ? quoted(cell) : String(cell);
+  return (typeof cell === 'string' ? parsePythonFloat(cell) : cell)?.toString();
+}
+
+function columnFailure(rule: ColumnRule, cell: Cell): string {
+  const seen = seenBy(rule, cell);
+  const relation =
+    rule.kind === 'text' ? FAILED_VERBS[rule.action] : SYMBOLS[OPPOSITES[rule.action]];
+  const name = rule.kind === 'length' ? `length of ${rule.name}` : rule.name;
+  const fallback = typeof rule.default === 'string' ? quoted(rule.default) : String(rule.default);
+  const subject =
+    seen === undefined
+      ? `${rule.name} is ${cell === null ? 'null' : 'no number'}, and its default ${fallback}`
+      : `${name} ${seen}`;
+  return seen === 'NaN' ? `${name} is NaN` : `${subject} ${relation} ${describeTarget(rule)}`;
+}
+
+function md5Failure(rule: Md5Rule): string {
+  if (rule.action === 'in' || rule.action === 'not_in') {
+    return `${(rule.action === 'in') === rule.isValid ? 'not listed' : 'listed'} in ${listNames(rule)}`;
+  }
+  const condition = `${SYMBOLS[rule.action]} ${pythonText(rule.target)}`;
+  return `${rule.isValid ? 'has no value' : 'has a value'} ${condition} in ${listNames(rule)}`;
+}
+
+function whyRepeated(verdicts: Verdicts, { why }: Listing, row: number): string {
+  if (!why || !verdicts.plan) return 'repeated in the index';
+  let best = { times: why.source.repeat, reason: 'its source is repeated' };
+  for (const { by, times } of repeatClaims(verdicts.plan.config, why.source, why.measurements)) {
+    const asked = typeof times === 'number' ? times : times[row];
+    const reason =
+      'paths' in by
+        ? `listed in ${listNames(by)}`
+        : `its path contains ${by.keywords.join(' or ')}`;
+    if (asked > best.times) best = { times: asked, reason };
+  }
+  return best.times > 1 ? best.reason : 'its shard is matched more than once';
+}
+
+export function explainRow(
+  verdicts: Verdicts,
+  shard: TableShard,
+  row: number,
+  fields: Field[],
+  cells: Cell[],
+): string[] {
+  const [listing] = verdicts.of(shard);
+  const copies = verdicts.copies(shard, row);
+  if (copies > 0)
+    return [
+      copies === 1 ? 'kept' : `×${formatCount(copies)}: ${whyRepeated(verdicts, listing, row)}`,
+    ];
+  if (!verdicts.plan) return ['dropped: not in the index'];
+  const why = listing?.why;
+  if (!why) return ['dropped: no source of the config matches its shard'];
+  const failed = stepsOf(verdicts.plan.config).filter((_, step) => {
+    const passed = why.judgement.passed[step];
+    return passed && !hasBit(passed, row);
+  });
+  if (failed.length === 0)
+    return [`duplicate of row ${formatCount(verdicts.originalOf?.(shard, row) ?? 0)}`];
+  return failed.map((step) => {
+    const applied = rulesOf(step).filter((rule) => why.measurements.get(rule)?.mask);
+    const reasons = applied.map((rule) =>
+      rule.kind === 'md5'
+        ? md5Failure(rule)
+        : columnFailure(rule, cells[columnIndex(fields, rule.name)] ?? null),
+    );
+    return `dropped: ${reasons.join(', and ')}`;
+  });
+}

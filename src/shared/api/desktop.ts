@@ -1,0 +1,39 @@
+/** What the desktop shell adds to the window, and the commands that its menus send. */
+
+/** `keys` is an Electron accelerator. The window binds the same keys in a browser. */
+export const COMMANDS = {
+  open: { label: 'Open Folder…', keys: 'CmdOrCtrl+O' },
+  openFiles: { label: 'Open Files…', keys: 'CmdOrCtrl+Shift+O' },
+  close: { label: 'Close Dataset', keys: 'CmdOrCtrl+Shift+K' },
+  save: { label: 'Save Config', keys: 'CmdOrCtrl+S' },
+  saveAs: { label: 'Save Config As…', keys: 'CmdOrCtrl+Shift+S' },
+  export: { label: 'Export…', keys: 'CmdOrCtrl+E' },
+  undo: { label: 'Undo', keys: 'CmdOrCtrl+Z' },
+  redo: { label: 'Redo', keys: 'CmdOrCtrl+Shift+Z' },
+  search: { label: 'Search', keys: 'CmdOrCtrl+F' },
+  goTo: { label: 'Go to Row…', keys: 'CmdOrCtrl+G' },
+  gallery: { label: 'Gallery', keys: 'CmdOrCtrl+1' },
+  rows: { label: 'Rows', keys: 'CmdOrCtrl+2' },
+  features: { label: 'Features', keys: 'CmdOrCtrl+3' },
+  buckets: { label: 'Buckets', keys: 'CmdOrCtrl+4' },
+  shortcuts: { label: 'Keyboard Shortcuts', keys: 'CmdOrCtrl+/' },
+} as const;
+
+export type CommandName = keyof typeof COMMANDS;
+
+export interface PickRequest {
+  title: string;
+  want: 'folder' | 'files' | 'file' | 'save';
+  /** Where to start, or the name to suggest. */
+  start?: string;
+}
+
+export type ShellMessage = { command: CommandName } | { open: string[] };
+
+/** `Dropped` is the DOM's File, which this folder cannot name. */
+export interface DesktopBridge<Dropped> {
+  pathOf(file: Dropped): string;
+  /** Empty if the dialog was dismissed. */
+  pick(request: PickRequest): Promise<string[]>;
+  listen(onMessage: (message: ShellMessage) => void): void;
+}

@@ -1,0 +1,57 @@
+/** A view's filter is a set of column rules, so one click can move it into the config. */
+import type { Filter } from './api/view.ts';
+import type { ColumnRule, Comparison } from './config/model.ts';
+import { isInteger, type Feature } from './features.ts';
+import { escapeRegExp } from './text.ts';
+
+export function containsRule(name: string, text: string): ColumnRule {
+  return {
+    kind: 'text',
+    name,
+    action: 'contains',
+    target: `(?i)${escapeRegExp(text)}`,
+    default: '',
+  };
+}
+
+/** Each rule's default fails it, so that a null is in no range. */
+export function filterRules(filter: Filter, feature: Feature): ColumnRule[] {
+  const name = filter.column;
+  if ('text' in filter) {
+    if (filter.kind === 'contains') return [containsRule(name, filter.text)];
+    return [
+      { kind: 'text', name, action: 'eq', target: filter.text, default: filter.text ? '' : 'null' },
+    ];
+  }
+  const { min, max, open } = filter;
+  const bounds: [Comparison, number | undefined][] =
+    min === max && !open
+      ? [['eq', min]]
+      : [
+          ['ge', min],
+          [open ? 'lt' : 'le', max],
+        ];
+  return bounds.flatMap(([action, bound]): ColumnRule[] => {
+    if (bound === undefined) return [];
+    const away = Math.max(1, Math.ceil(Math.abs(bound) * 1e-9));
+    const failing = action === 'lt' || action === 'le' ? bound + away : bound - away;
+    if (filter.kind === 'length') {
+      const target = BigInt(action === 'le' ? Math.floor(bound) : Math.ceil(bound));
+      return [
+        { kind: 'length', name, action, target, default: target + (failing > bound ? 1n : -1n) },
+      ];
+    }
+    return isInteger(feature) && Number.isInteger(bound)
+      ? [
+          {
+            kind: 'number',
+            type: 'int',
+            name,
+            action,
+            target: BigInt(bound),
+            default: BigInt(failing),
+          },
+        ]
+      : [{ kind: 'number', type: 'float', name, action, target: bound, default: failing }];
+  });
+}
