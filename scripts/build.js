@@ -1,31 +1,94 @@
 // Bundles the command line, the workers, the desktop shell and the window into dist/.
-import { build } from 'esbuild';
-import { rmSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
 
-process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const root = fileURLToPath(new URL('..', import.meta.url));
+process.chdir(root);
 rmSync('dist', { recursive: true, force: true });
 
-const common = { absWorkingDir: process.cwd(), bundle: true, metafile: true, logLevel: 'warning' };
+const common = { absWorkingDir: root, bundle: true, metafile: true, logLevel: 'warning' };
 const node = {
   ...common,
   platform: 'node',
   target: 'node18',
   outdir: 'dist',
+  mainFields: ['module', 'main'],
   external: ['sharp', 'electron'],
 };
+const browser = {
+  ...common,
+  format: 'esm',
+  target: 'chrome114',
+  outdir: 'dist/window',
+  minify: true,
+  loader: { '.ttf': 'file', '.woff2': 'file' },
+  define: { 'process.env.NODE_ENV': '"production"' },
+};
 
-await Promise.all([
+/** Keeps Monaco's styles out of main.css. They are built as editor.css, which loads with the editor. */
+const withoutMonacoStyles = {
+  name: 'without-monaco-styles',
+  setup: (plugin) =>
+    plugin.onLoad({ filter: /monaco-editor.*\.css$/ }, () => ({ contents: '', loader: 'empty' })),
+};
+
+const results = await Promise.all([
   build({
     ...node,
     entryPoints: { cli: 'src/main/cli/main.ts', worker: 'src/main/worker.ts' },
     format: 'esm',
     splitting: true,
     chunkNames: 'chunks/[name]-[hash]',
-    mainFields: ['module', 'main'],
     // Bundled CommonJS packages ask for Node's own modules with `require`.
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
     },
   }),
+  build({
+    ...node,
+    entryPoints: { desktop: 'src/main/desktop/main.ts' },
+    outExtension: { '.js': '.cjs' },
+    define: { 'import.meta.url': 'moduleUrl' },
+    banner: {
+      js: "'use strict'; const moduleUrl = require('node:url').pathToFileURL(__filename).href;",
+    },
+  }),
+  build({ ...node, entryPoints: ['src/main/desktop/preload.ts'], outExtension: { '.js': '.cjs' } }),
+  build({
+    ...browser,
+    entryPoints: ['src/renderer/main.tsx'],
+    splitting: true,
+    plugins: [withoutMonacoStyles],
+  }),
+  build({ ...browser, entryPoints: { 'editor.worker': 'monaco-editor/editor/editor.worker' } }),
 ]);
+
+const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+const monacoStyles = inputs.filter((path) => /monaco-editor.*\.css$/.test(path));
+await build({
+  ...browser,
+  stdin: {
+    contents: monacoStyles.map((path) => `@import './${path}';`).join('\n'),
+    loader: 'css',
+    resolveDir: root,
+  },
+  outdir: undefined,
+  outfile: 'dist/window/editor.css',
+});
+copyFileSync('src/renderer/index.html', 'dist/window/index.html');
+copyFileSync('assets/icon.svg', 'dist/window/icon.svg');
+
+// The bundles hold other people's code, whose licences must travel with it.
+const packages = new Set(
+  inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
+);
+const notices = [...packages].sort().map((folder) => {
+  const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+  const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
+  return [
+    `${name} ${version} (${license})`,
+    ...files.map((file) => readFileSync(`${folder}/${file}`, 'utf8')),
+  ].join('\n\n');
+});
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices.join(`\n\n${'-'.repeat(80)}\n\n`));

@@ -1,0 +1,87 @@
+/** Controls that pick one of a few values, each given with its label. */
+export type Options<Value> = readonly (readonly [Value, string])[];
+
+interface Props<Value> {
+  label: string;
+  value: Value;
+  options: Options<Value>;
+  onChange(value: Value): void;
+}
+
+export function Segmented<Value extends string>({ label, value, options, onChange }: Props<Value>) {
+  return (
+    <div className="segmented" role="group" aria-label={label}>
+      {options.map(([each, text]) => (
+        <button
+          key={each}
+          type="button"
+          aria-pressed={each === value}
+          onClick={() => onChange(each)}
+        >
+          {text}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+/** A value that is not among the options is shown too, so that nothing is misreported. */
+export function Select<Value extends string>({
+  label,
+  value,
+  options,
+  onChange,
+  className = '',
+}: Props<Value> & { className?: string }) {
+  const all: Options<Value> = options.some(([each]) => each === value)
+    ? options
+    : [[value, value || 'Choose…'], ...options];
+  return (
+    <select
+      className={`input ${className}`}
+      aria-label={label}
+      value={value}
+      onChange={(event) => onChange(all[event.target.selectedIndex][0])}
+    >
+      {all.map(([each, text], i) => (
+        <option key={i} value={each}>
+          {text}
+        </option>
+      ))}
+    </select>
+  );
+}
+
+export function SelectField<Value extends string>(props: Props<Value>) {
+  return (
+    <label className="field grow">
+      <span>{props.label}</span>
+      <Select {...props} />
+    </label>
+  );
+}
+
+export function plainOptions<Value extends string>(values: readonly Value[]): Options<Value> {
+  return values.map((value) => [value, value]);
+}
+
+export function Check({
+  label,
+  checked,
+  onChange,
+}: {
+  label: string;
+  checked: boolean;
+  onChange(checked: boolean): void;
+}) {
+  return (
+    <label className="check">
+      <input
+        type="checkbox"
+        checked={checked}
+        onChange={(event) => onChange(event.target.checked)}
+      />
+      {label}
+    </label>
+  );
+}

@@ -1,0 +1,17 @@
+import { Copy } from 'lucide-react';
+import { getState } from '../store/store.ts';
+import { IconButton } from './IconButton.tsx';
+
+export function copyText(text: string): void {
+  const { tell, fail } = getState();
+  navigator.clipboard.writeText(text).then(() => tell('Copied.'), fail);
+}
+
+export function Code({ text }: { text: string }) {
+  return (
+    <div className="code">
+      <pre>{text}</pre>
+      <IconButton label="Copy the code" icon={Copy} onClick={() => copyText(text)} />
+    </div>
+  );
+}

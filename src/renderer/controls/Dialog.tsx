@@ -1,0 +1,67 @@
+import * as Radix from '@radix-ui/react-dialog';
+import { X } from 'lucide-react';
+import type { KeyboardEvent, ReactNode } from 'react';
+import { IconButton } from './IconButton.tsx';
+
+interface Props {
+  title: string;
+  size?: 'small' | 'wide' | 'full';
+  /** Beside the title. */
+  tools?: ReactNode;
+  /** Beside Cancel. A plain button among them submits. */
+  actions?: ReactNode;
+  children: ReactNode;
+  onClose(): void;
+  onSubmit?(): void;
+  onKeyDown?(event: KeyboardEvent): void;
+}
+
+export function Dialog({
+  title,
+  size,
+  tools,
+  actions,
+  children,
+  onClose,
+  onSubmit,
+  onKeyDown,
+}: Props) {
+  return (
+    <Radix.Root open onOpenChange={onClose}>
+      <Radix.Portal>
+        <Radix.Overlay className="overlay">
+          <Radix.Content
+            className={`dialog ${size ?? ''}`}
+            aria-describedby={undefined}
+            onKeyDown={onKeyDown}
+          >
+            <header className="row">
+              <Radix.Title className="grow clip">{title}</Radix.Title>
+              {tools}
+              <IconButton label="Close" icon={X} onClick={onClose} />
+            </header>
+            <form
+              onSubmit={(event) => {
+                event.preventDefault();
+                event.stopPropagation();
+                onSubmit?.();
+              }}
+            >
+              <div className="dialog-body">{children}</div>
+              {actions && (
+                <footer className="row">
+                  {onSubmit && (
+                    <button type="button" className="button" onClick={onClose}>
+                      Cancel
+                    </button>
+                  )}
+                  {actions}
+                </footer>
+              )}
+            </form>
+          </Radix.Content>
+        </Radix.Overlay>
+      </Radix.Portal>
+    </Radix.Root>
+  );
+}

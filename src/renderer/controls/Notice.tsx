@@ -1,0 +1,14 @@
+import { CircleAlert, Info, TriangleAlert } from 'lucide-react';
+import type { ReactNode } from 'react';
+
+const ICONS = { error: CircleAlert, warning: TriangleAlert, note: Info };
+
+export function Notice({ tone, children }: { tone: keyof typeof ICONS; children: ReactNode }) {
+  const Icon = ICONS[tone];
+  return (
+    <div className={`notice ${tone}`} role={tone === 'error' ? 'alert' : undefined}>
+      <Icon />
+      <div className="grow">{children}</div>
+    </div>
+  );
+}

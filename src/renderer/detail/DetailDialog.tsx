@@ -1,0 +1,127 @@
+import { ChevronLeft, ChevronRight } from 'lucide-react';
+import { useState, type KeyboardEvent } from 'react';
+import type { RowDetail } from '../../shared/api/view.ts';
+import { captionColumn } from '../../shared/features.ts';
+import { formatCount, formatPercent } from '../../shared/wording.ts';
+import { Dialog } from '../controls/Dialog.tsx';
+import { IconButton } from '../controls/IconButton.tsx';
+import { Failure, Loading } from '../controls/Placeholder.tsx';
+import { useCall } from '../engine/queries.ts';
+import { mediaOf, type RowMedia } from '../media/addresses.ts';
+import { moveTo } from '../scrolling/selection.ts';
+import { setState, useStore, useWorkspace } from '../store/store.ts';
+import { AudioViewer } from './AudioViewer.tsx';
+import { FieldValue } from './FieldValue.tsx';
+import { ImageViewer } from './ImageViewer.tsx';
+import { Verdict } from './SelectedRow.tsx';
+import { valueOf } from './summary.ts';
+
+function Stage({ row, all }: { row: RowDetail; all: RowMedia[] }) {
+  const { fields } = useWorkspace();
+  const [chosen, choose] = useState(0);
+  const media = all[chosen];
+  const transcript = row.cells[captionColumn(fields)];
+  return (
+    <div className="stage">
+      {all.length > 1 && (
+        <div className="row wrap">
+          {all.map(({ column, item }, i) => (
+            <button
+              key={i}
+              type="button"
+              className={i === chosen ? 'button small primary' : 'button small'}
+              onClick={() => choose(i)}
+            >
+              {fields[column].name}
+              {fields[column].feature.kind === 'list' && ` ${item}`}
+            </button>
+          ))}
+        </div>
+      )}
+      {media.kind === 'image' ? (
+        <ImageViewer key={chosen} media={media} row={row} />
+      ) : (
+        <AudioViewer
+          key={chosen}
+          media={media}
+          rate={Number(valueOf(fields, row, 'sampling_rate'))}
+          transcript={typeof transcript === 'string' ? transcript : undefined}
+        />
+      )}
+    </div>
+  );
+}
+
+function Detail({ row }: { row: RowDetail }) {
+  const { id: workspace, fields } = useWorkspace();
+  const media = mediaOf(workspace, fields, row);
+  const { crop } = row;
+  return (
+    <div className="detail">
+      {media.length > 0 && <Stage key={row.id} row={row} all={media} />}
+      <section className="detail-fields" aria-label="Fields" tabIndex={0}>
+        <Verdict row={row} />
+        {crop && (
+          <p className="muted">
+            Bucket {crop.bucket.height} × {crop.bucket.width}, which crops{' '}
+            {formatPercent(crop.loss)}
+          </p>
+        )}
+        <dl>
+          {fields.map((field, column) => (
+            <div key={column}>
+              <dt>{field.name}</dt>
+              <dd>
+                <FieldValue cell={row.cells[column]} feature={field.feature} />
+              </dd>
+            </div>
+          ))}
+          <div>
+            <dt>Stored in</dt>
+            <dd className="muted">
+              {row.file}, row {formatCount(row.rowInFile)}
+            </dd>
+          </div>
+        </dl>
+      </section>
+    </div>
+  );
+}
+
+export function DetailDialog() {
+  const { id = 0, position = 0 } = useStore((state) => state.current) ?? {};
+  const count = useStore((state) => state.settled?.count ?? 0);
+  const { data: row, error } = useCall('row', { workspace: useWorkspace().id, id });
+  function onKeyDown({ key, target }: KeyboardEvent) {
+    const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    if (step && target instanceof Element && !target.matches('input, select, textarea'))
+      void moveTo(position + step);
+  }
+  return (
+    <Dialog
+      title={`Row ${formatCount(id)}`}
+      size="full"
+      onClose={() => setState({ dialog: undefined })}
+      onKeyDown={onKeyDown}
+      tools={
+        <>
+          <span className="muted figure">
+            {formatCount(position + 1)} of {formatCount(count)}
+          </span>
+          <IconButton
+            label="Previous row"
+            icon={ChevronLeft}
+            onClick={() => void moveTo(position - 1)}
+          />
+          <IconButton
+            label="Next row"
+            icon={ChevronRight}
+            onClick={() => void moveTo(position + 1)}
+          />
+        </>
+      }
+    >
+      {error ? <Failure message={error.message} /> : row ? <Detail row={row} /> : <Loading />}
+    </Dialog>
+  );
+}

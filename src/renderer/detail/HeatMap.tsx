@@ -1,0 +1,77 @@
+import { useState, type MouseEvent } from 'react';
+import type { Shown } from '../../shared/api/view.ts';
+import { formatNumber } from '../../shared/wording.ts';
+import { paint } from './colours.ts';
+
+/** A canvas cannot be larger; longer axes are sampled. */
+const MAX_SIDE = 4096;
+
+/** Every matrix of an array, in order. A vector is a matrix of one row. */
+function matricesOf(array: Shown[]): number[][][] {
+  const inner = array.filter((item) => Array.isArray(item));
+  const numbers = (row: Shown[]) =>
+    row
+      .filter((item) => typeof item !== 'object' || item === null)
+      .map((item) => Number(item ?? NaN));
+  if (inner.length === 0) return [[numbers(array)]];
+  return inner[0].some(Array.isArray) ? inner.flatMap(matricesOf) : [inner.map(numbers)];
+}
+
+export function HeatMap({ array }: { array: Shown[] }) {
+  const [slice, setSlice] = useState(0);
+  const [pointed, setPointed] = useState('');
+  const matrices = matricesOf(array);
+  const matrix = matrices[Math.min(slice, matrices.length - 1)];
+  const [rows, columns] = [matrix.length, matrix[0].length];
+  if (columns === 0) return <span className="muted">empty</span>;
+  const finite = matrices.flat(2).filter(Number.isFinite);
+  const [min, max] = [
+    finite.reduce((a, b) => Math.min(a, b), Infinity),
+    finite.reduce((a, b) => Math.max(a, b), -Infinity),
+  ];
+
+  function draw(canvas: HTMLCanvasElement | null) {
+    const [width, height] = [Math.min(MAX_SIDE, columns), Math.min(MAX_SIDE, rows)];
+    const valueAt = (x: number, y: number) =>
+      matrix[Math.floor((y * rows) / height)][Math.floor((x * columns) / width)];
+    if (canvas) paint(canvas, width, height, (x, y) => (valueAt(x, y) - min) / (max - min || 1));
+  }
+  function point({
+    nativeEvent: { offsetX, offsetY },
+    currentTarget: { clientWidth, clientHeight },
+  }: MouseEvent) {
+    const [y, x] = [
+      Math.floor((offsetY / clientHeight) * rows),
+      Math.floor((offsetX / clientWidth) * columns),
+    ];
+    setPointed(`[${y}, ${x}] = ${matrix[y]?.[x] ?? ''}`);
+  }
+
+  const summary = `${rows} × ${columns}, from ${formatNumber(min)} to ${formatNumber(max)}`;
+  return (
+    <figure className="heat-map stack">
+      <canvas
+        ref={draw}
+        role="img"
+        aria-label={`Heat map, ${summary}`}
+        style={{ height: Math.min(160, 24 * rows) }}
+        onMouseMove={point}
+        onMouseLeave={() => setPointed('')}
+      />
+      {matrices.length > 1 && (
+        <input
+          type="range"
+          aria-label="Slice"
+          min={0}
+          max={matrices.length - 1}
+          value={slice}
+          onChange={(event) => setSlice(event.target.valueAsNumber)}
+        />
+      )}
+      <figcaption className="muted">
+        {pointed ||
+          (matrices.length > 1 ? `Slice ${slice + 1} of ${matrices.length}: ${summary}` : summary)}
+      </figcaption>
+    </figure>
+  );
+}

@@ -1,0 +1,124 @@
+import { Scan, ZoomIn, ZoomOut } from 'lucide-react';
+import { useState, type PointerEvent } from 'react';
+import type { RowDetail } from '../../shared/api/view.ts';
+import { Check, Select } from '../controls/Choice.tsx';
+import { useSize } from '../controls/hooks.ts';
+import { IconButton } from '../controls/IconButton.tsx';
+import { mediaUrl, thumbnailUrl, type RowMedia } from '../media/addresses.ts';
+import { CropOverlay } from '../media/Media.tsx';
+import { Unshown, useThumbnail } from '../media/Picture.tsx';
+import { useWorkspace } from '../store/store.ts';
+import { findBoxes, placeBoxes, type BoxFormat } from './boxes.ts';
+
+const BOX_FORMATS = [
+  ['xywh', 'Boxes: x, y, width, height'],
+  ['xyxy', 'Boxes: two corners'],
+  ['centre', 'Boxes: centre and size'],
+] as const;
+const FITTED = { zoom: 1, x: 0, y: 0 };
+const MAX_ZOOM = 64;
+
+export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail }) {
+  const { fields } = useWorkspace();
+  const [element, setElement] = useState<HTMLElement | null>(null);
+  const stage = useSize(element);
+  // The thumbnail says whether the picture can be shown at all, before the browser takes on its bytes.
+  const thumbnail = useThumbnail(thumbnailUrl(media), element);
+  const [url, setUrl] = useState(mediaUrl(media));
+  const [size, setSize] = useState<{ width: number; height: number }>();
+  const [view, setView] = useState(FITTED);
+  const [format, setFormat] = useState<BoxFormat>('xywh');
+  const [showsCrop, setShowsCrop] = useState(false);
+  const boxes = findBoxes(fields, row.cells);
+  const scale = size
+    ? Math.min(stage.width / size.width, stage.height / size.height) * view.zoom
+    : 0;
+
+  /** Keeps the point at `x`, `y` from the stage's centre where it is. */
+  function zoomBy(factor: number, x = 0, y = 0) {
+    const zoom = Math.max(1, Math.min(MAX_ZOOM, view.zoom * factor));
+    const change = zoom / view.zoom;
+    setView(
+      zoom === 1 ? FITTED : { zoom, x: x + (view.x - x) * change, y: y + (view.y - y) * change },
+    );
+  }
+  function drag({ buttons, movementX, movementY }: PointerEvent) {
+    if (buttons === 1 && view.zoom > 1)
+      setView({ ...view, x: view.x + movementX, y: view.y + movementY });
+  }
+
+  return (
+    <>
+      <div
+        ref={setElement}
+        className="image-stage"
+        onPointerMove={drag}
+        onDoubleClick={() => zoomBy(view.zoom > 1 ? 0 : 3)}
+        onWheel={({ deltaY, clientX, clientY, currentTarget }) => {
+          const { left, top, width, height } = currentTarget.getBoundingClientRect();
+          zoomBy(2 ** (-deltaY / 300), clientX - left - width / 2, clientY - top - height / 2);
+        }}
+      >
+        {thumbnail && 'failure' in thumbnail && <Unshown reason={thumbnail.failure} />}
+        {thumbnail && 'value' in thumbnail && (
+          <div
+            className="frame checker"
+            style={{
+              width: (size?.width ?? 0) * scale,
+              height: (size?.height ?? 0) * scale,
+              translate: `${view.x}px ${view.y}px`,
+            }}
+          >
+            <img
+              src={url}
+              alt={`Row ${row.id}`}
+              draggable={false}
+              style={{ imageRendering: scale > 3 ? 'pixelated' : undefined }}
+              onLoad={({ currentTarget: image }) =>
+                setSize({ width: image.naturalWidth, height: image.naturalHeight })
+              }
+              onError={() => setUrl(thumbnailUrl(media, 4096))}
+            />
+            {size && showsCrop && row.crop && (
+              <CropOverlay crop={row.crop} aspect={size.width / size.height} />
+            )}
+            {size &&
+              placeBoxes(boxes, format, size.width, size.height).map(
+                ({ category, ...place }, i) => (
+                  <div
+                    key={i}
+                    className="box"
+                    style={Object.fromEntries(
+                      Object.entries(place).map(([side, share]) => [side, `${share * 100}%`]),
+                    )}
+                  >
+                    {category && <span>{category}</span>}
+                  </div>
+                ),
+              )}
+          </div>
+        )}
+      </div>
+      <div className="row">
+        <IconButton label="Zoom out" icon={ZoomOut} onClick={() => zoomBy(1 / 1.5)} />
+        <output className="muted figure" aria-label="Zoom">
+          {Math.round(scale * 100)}%
+        </output>
+        <IconButton label="Zoom in" icon={ZoomIn} onClick={() => zoomBy(1.5)} />
+        <IconButton label="Fit" icon={Scan} onClick={() => setView(FITTED)} />
+        <span className="grow" />
+        {row.crop && (
+          <Check label="Show the trainer’s crop" checked={showsCrop} onChange={setShowsCrop} />
+        )}
+        {boxes.length > 0 && (
+          <Select<BoxFormat>
+            label="Box format"
+            value={format}
+            options={BOX_FORMATS}
+            onChange={setFormat}
+          />
+        )}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,79 @@
+import { Ban, Maximize2, X } from 'lucide-react';
+import type { RowDetail } from '../../shared/api/view.ts';
+import { formatCount } from '../../shared/wording.ts';
+import { IconButton } from '../controls/IconButton.tsx';
+import { useCall } from '../engine/queries.ts';
+import { mediaOf } from '../media/addresses.ts';
+import { Media } from '../media/Media.tsx';
+import { excludeSelected } from '../rules/additions.ts';
+import { setState, useStore, useWorkspace } from '../store/store.ts';
+import { captionOf, measureOf, valueOf } from './summary.ts';
+import './detail.css';
+
+export function Verdict({ row }: { row: RowDetail }) {
+  return (
+    <output className={row.copies === 0 ? 'verdict dropped' : 'verdict'} aria-label="Verdict">
+      {row.verdict.map((line, i) => (i > 0 ? line.replace('dropped: ', '') : line)).join('; ')}
+    </output>
+  );
+}
+
+function Summary({ id }: { id: number }) {
+  const { id: workspace, fields } = useWorkspace();
+  const { data: row, error } = useCall('row', { workspace, id });
+  if (!row) return <span className="grow muted">{error?.message}</span>;
+  const [media] = mediaOf(workspace, fields, row);
+  const name = valueOf(fields, row, 'file_name');
+  const facts = [
+    `Row ${formatCount(row.id)}`,
+    row.split,
+    measureOf(fields, row),
+    typeof name === 'string' && name,
+  ];
+  return (
+    <>
+      {media && (
+        <div className={`selected-media ${media.kind}`}>
+          <Media key={row.id} media={media} alt="" />
+        </div>
+      )}
+      <div className="grow">
+        <p className="clip">{captionOf(fields, row)}</p>
+        <p className="clip muted">{facts.filter(Boolean).join(' · ')}</p>
+        <Verdict row={row} />
+      </div>
+    </>
+  );
+}
+
+export function SelectedRow() {
+  const current = useStore((state) => state.current);
+  const count = useStore(({ selection, settled }) =>
+    selection === 'all' ? (settled?.count ?? 0) : selection.size,
+  );
+  const hasRules = !useWorkspace().index;
+  if (!current && count === 0) return null;
+  return (
+    <section className="selected-row row" aria-label="Selected row">
+      {current ? <Summary id={current.id} /> : <span className="grow" />}
+      {count > 1 && <span className="muted figure">{formatCount(count)} selected</span>}
+      {hasRules && count > 0 && (
+        <button className="button" onClick={() => void excludeSelected()}>
+          <Ban /> Exclude selected
+        </button>
+      )}
+      {current && (
+        <IconButton
+          label="Details"
+          icon={Maximize2}
+          onClick={() => setState({ dialog: 'detail' })}
+        />
+      )}
+      <IconButton
+        label="Clear the selection"
+        icon={X}
+        onClick={() => setState({ current: undefined, selection: new Set() })}
+      />
+    </section>
+  );
+}

@@ -1,0 +1,40 @@
+import FFT from 'fft.js';
+import { paint } from './colours.ts';
+
+const MAX_COLUMNS = 1200;
+const RANGE_DECIBELS = 80;
+/** Short enough to follow speech. */
+const WINDOW_SECONDS = 0.032;
+
+/** Time runs to the right, and frequency upward to half of `rate`. */
+export function drawSpectrogram(
+  canvas: HTMLCanvasElement,
+  samples: Float32Array,
+  rate: number,
+): void {
+  const size = 2 ** Math.round(Math.log2(rate * WINDOW_SECONDS));
+  const [columns, bins] = [
+    Math.max(1, Math.min(MAX_COLUMNS, Math.floor((samples.length * 16) / size))),
+    size / 2,
+  ];
+  const fft = new FFT(size);
+  const [frame, spectrum] = [new Float64Array(size), new Float64Array(size * 2)];
+  const hann = frame.map((_, i) => Math.sin((Math.PI * i) / size) ** 2);
+  const levels = new Float32Array(columns * bins);
+  for (let x = 0; x < columns; x++) {
+    const start = Math.floor(((x + 0.5) * samples.length) / columns) - bins;
+    for (let i = 0; i < size; i++) frame[i] = (samples[start + i] ?? 0) * hann[i];
+    fft.realTransform(spectrum, frame);
+    for (let bin = 0; bin < bins; bin++) {
+      levels[x * bins + bin] =
+        10 * Math.log10(spectrum[2 * bin] ** 2 + spectrum[2 * bin + 1] ** 2 + 1e-12);
+    }
+  }
+  const loudest = levels.reduce((a, b) => Math.max(a, b), 0);
+  paint(
+    canvas,
+    columns,
+    bins,
+    (x, y) => 1 + (levels[x * bins + bins - 1 - y] - loudest) / RANGE_DECIBELS,
+  );
+}

@@ -1,0 +1,159 @@
+import { useEffect, useRef, useState } from 'react';
+import type { DocumentName } from '../../shared/api/dataset.ts';
+import { lineAndColumn, type Diagnostic } from '../../shared/config/yaml-tree.ts';
+import { Segmented } from '../controls/Choice.tsx';
+import { useIsDark } from '../controls/hooks.ts';
+import { Notice } from '../controls/Notice.tsx';
+import { diagnosticsOf } from '../store/parsed.ts';
+import { getState, setState, useStore, useWorkspace, type State } from '../store/store.ts';
+import { applyTheme, monaco } from './monaco.ts';
+import './editor.css';
+
+const DOCUMENT_NAMES = [
+  ['base', 'Base config'],
+  ['multireso', 'Multireso config'],
+] as const;
+const SEVERITIES = {
+  error: monaco.MarkerSeverity.Error,
+  warning: monaco.MarkerSeverity.Warning,
+  idk: monaco.MarkerSeverity.Info,
+};
+
+const OPTIONS: monaco.editor.IStandaloneEditorConstructionOptions = {
+  language: 'yaml',
+  automaticLayout: true,
+  fixedOverflowWidgets: true,
+  minimap: { enabled: false },
+  fontFamily: getComputedStyle(document.documentElement).getPropertyValue('--mono'),
+  fontSize: 12,
+  lineNumbersMinChars: 3,
+  lineDecorationsWidth: 8,
+  tabSize: 2,
+  wordWrap: 'on',
+  wrappingIndent: 'indent',
+  scrollBeyondLastLine: false,
+  overviewRulerLanes: 0,
+  renderLineHighlight: 'none',
+  padding: { top: 8 },
+  wordBasedSuggestions: 'off',
+  acceptSuggestionOnEnter: 'smart',
+  quickSuggestions: { other: true, strings: true },
+  bracketPairColorization: { enabled: false },
+};
+
+function rangeOf(model: monaco.editor.ITextModel, [start, end]: Diagnostic['span']): monaco.Range {
+  return monaco.Range.fromPositions(model.getPositionAt(start), model.getPositionAt(end));
+}
+
+/** Replaces only what differs, so that the cursor and the scroll position stay. */
+function showText(model: monaco.editor.ITextModel, text: string): void {
+  const old = model.getValue();
+  if (old === text) return;
+  let [start, fromEnd] = [0, 0];
+  while (start < old.length && old[start] === text[start]) start++;
+  while (
+    fromEnd < Math.min(old.length, text.length) - start &&
+    old.at(-1 - fromEnd) === text.at(-1 - fromEnd)
+  )
+    fromEnd++;
+  model.applyEdits([
+    {
+      range: rangeOf(model, [start, old.length - fromEnd]),
+      text: text.slice(start, text.length - fromEnd),
+    },
+  ]);
+}
+
+function attach(element: HTMLElement, name: DocumentName) {
+  const editor = monaco.editor.create(element, {
+    ...OPTIONS,
+    ariaLabel: `YAML of the ${name} config`,
+    value: getState().documents[name].text,
+  });
+  let isShowing = false;
+  function follow(state: State) {
+    const model = editor.getModel();
+    if (!model) return;
+    isShowing = true;
+    showText(model, state.documents[name].text);
+    isShowing = false;
+    const markers = diagnosticsOf(state, name).map(({ severity, message, span }) => ({
+      ...rangeOf(model, span),
+      message,
+      severity: SEVERITIES[severity],
+    }));
+    monaco.editor.setModelMarkers(model, 'quiver', markers);
+  }
+  follow(getState());
+  editor.onDidChangeModelContent(
+    () => isShowing || getState().setText(name, editor.getValue(), 'editor'),
+  );
+  const unsubscribe = useStore.subscribe(
+    (state, before) =>
+      (state.documents !== before.documents || state.evaluation !== before.evaluation) &&
+      follow(state),
+  );
+  return { editor, unsubscribe };
+}
+
+function Diagnostics({ name, onPick }: { name: DocumentName; onPick(offset: number): void }) {
+  const documents = useStore((state) => state.documents);
+  const evaluation = useStore((state) => state.evaluation);
+  const diagnostics = diagnosticsOf({ documents, evaluation }, name);
+  if (diagnostics.length === 0) return null;
+  return (
+    <div className="diagnostics stack">
+      {diagnostics.slice(0, 50).map(({ severity, message, span }, i) => (
+        <button key={i} onClick={() => onPick(span[0])}>
+          <Notice tone={severity === 'idk' ? 'note' : severity}>
+            Line {lineAndColumn(documents[name].text, span[0]).line}: {message}
+          </Notice>
+        </button>
+      ))}
+    </div>
+  );
+}
+
+export default function YamlEditor() {
+  const hasRules = !useWorkspace().index;
+  const name = useStore((state) => (hasRules ? state.activeDocument : 'multireso'));
+  const isDark = useIsDark();
+  const [element, setElement] = useState<HTMLElement | null>(null);
+  const shown = useRef<monaco.editor.IStandaloneCodeEditor>(undefined);
+  useEffect(() => applyTheme(isDark), [isDark]);
+  useEffect(() => {
+    if (!element) return;
+    setState({ activeDocument: name });
+    const { editor, unsubscribe } = attach(element, name);
+    shown.current = editor;
+    return () => {
+      unsubscribe();
+      editor.dispose();
+    };
+  }, [element, name]);
+
+  function goTo(offset: number) {
+    const position = shown.current?.getModel()?.getPositionAt(offset);
+    if (!position) return;
+    shown.current?.setPosition(position);
+    shown.current?.revealPositionInCenterIfOutsideViewport(position);
+    shown.current?.focus();
+  }
+
+  return (
+    <>
+      {hasRules && (
+        <div className="editor-top">
+          <Segmented
+            label="Which config"
+            value={name}
+            options={DOCUMENT_NAMES}
+            onChange={(activeDocument) => setState({ activeDocument })}
+          />
+        </div>
+      )}
+      <div className="editor" ref={setElement} />
+      <Diagnostics name={name} onPick={goTo} />
+    </>
+  );
+}

@@ -1,0 +1,6 @@
+import { IndexExport } from './IndexExport.tsx';
+import './export.css';
+
+export function ExportDialog() {
+  return <IndexExport />;
+}

@@ -1,0 +1,159 @@
+import { CircleCheck } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import type { ExportPreview } from '../../shared/api/export.ts';
+import { fileName } from '../../shared/config/describe.ts';
+import { mediaKind } from '../../shared/features.ts';
+import { plural } from '../../shared/wording.ts';
+import { Check } from '../controls/Choice.tsx';
+import { Code } from '../controls/Code.tsx';
+import { Dialog } from '../controls/Dialog.tsx';
+import { Notice } from '../controls/Notice.tsx';
+import { PathField } from '../controls/PathField.tsx';
+import { TextField } from '../controls/TextInput.tsx';
+import { call } from '../engine/call.ts';
+import { useCall } from '../engine/queries.ts';
+import { setState, useStore, useWorkspace } from '../store/store.ts';
+import { useRun } from './use-run.tsx';
+
+function Files({ files, isWritten }: { files: ExportPreview['files']; isWritten: boolean }) {
+  return (
+    <table className="table export-files" aria-label="Files">
+      <tbody>
+        {files.map(({ path, what, exists }) => (
+          <tr key={path} title={path}>
+            <td>
+              <code>{fileName(path)}</code>
+            </td>
+            <td className="muted">{what}</td>
+            <td className="figure">
+              {isWritten ? (
+                <CircleCheck className="accent" />
+              ) : (
+                exists && <span className="badge warning">replaces</span>
+              )}
+            </td>
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}
+
+export function IndexExport({ tools }: { tools?: ReactNode }) {
+  const workspace = useWorkspace();
+  const isEvaluated = useStore((state) => state.evaluation !== undefined);
+  const [folder, setFolder] = useState(
+    workspace.index ? workspace.folder : `${workspace.folder.replace(/[\\/]indexes$/, '')}/indexes`,
+  );
+  const [name, setName] = useState(
+    workspace.index ? workspace.name.replace(/\.json$/, '') : 'index',
+  );
+  const [withBuckets, setWithBuckets] = useState(
+    workspace.fields.some(
+      (field) => mediaKind(field.feature) === 'image' || field.name === 'height',
+    ),
+  );
+  const [prefix, setPrefix] = useState<{ from: string; to: string }>();
+  const input = {
+    workspace: workspace.id,
+    folder,
+    name,
+    withBuckets,
+    pathPrefix: prefix?.from && prefix.to ? prefix : undefined,
+  };
+  const { data: preview, error, isFetching } = useCall('previewExport', input, isEvaluated);
+  const { result: written, isRunning, status, start } = useRun<string[]>('Exporting');
+  const close = () => setState({ dialog: undefined });
+
+  async function write() {
+    const files = await start((options) => call('exportIndex', input, options));
+    const indexes = [
+      ...new Set([
+        ...workspace.indexes,
+        ...(files ?? []).filter((path) => path.endsWith('.json') && !path.includes('_lists')),
+      ]),
+    ];
+    setState({ workspace: { ...workspace, indexes } });
+  }
+
+  if (written && preview) {
+    return (
+      <Dialog
+        title="Exported"
+        size="wide"
+        onClose={close}
+        actions={
+          <button type="button" className="button primary" onClick={close}>
+            Done
+          </button>
+        }
+      >
+        <p role="status">
+          Wrote {plural(written.length, 'file')} to <code>{folder}</code>
+        </p>
+        <Files files={preview.files} isWritten />
+        <Code text={preview.python} />
+      </Dialog>
+    );
+  }
+  const refusal = error?.message ?? preview?.refusal;
+  return (
+    <Dialog
+      title="Export"
+      size="wide"
+      tools={tools}
+      onClose={close}
+      onSubmit={() => void write()}
+      actions={
+        <button
+          className="button primary"
+          disabled={!preview || isFetching || isRunning || !!refusal}
+        >
+          Export
+        </button>
+      }
+    >
+      <div className="row export-target">
+        <PathField label="Folder" want="folder" value={folder} onChange={setFolder} />
+        <TextField label="Name" value={name} onChange={setName} />
+      </div>
+      <div className="row export-checks">
+        <Check label="With resolution buckets" checked={withBuckets} onChange={setWithBuckets} />
+        <Check
+          label="The shards will be elsewhere in training"
+          checked={!!prefix}
+          onChange={(on) => setPrefix(on ? { from: workspace.folder, to: '' } : undefined)}
+        />
+      </div>
+      {prefix && (
+        <>
+          <div className="row">
+            <TextField
+              label="Replace the prefix"
+              value={prefix.from}
+              onChange={(from) => setPrefix({ ...prefix, from })}
+            />
+            <TextField
+              label="With"
+              placeholder="/mnt/data"
+              value={prefix.to}
+              onChange={(to) => setPrefix({ ...prefix, to })}
+            />
+          </div>
+          <p className="muted">
+            The first shard will be stored as <code>{preview?.shardPath.to}</code>
+          </p>
+        </>
+      )}
+      {refusal && <Notice tone="error">{refusal}</Notice>}
+      {status}
+      {preview?.warnings.map((warning) => (
+        <Notice key={warning} tone="warning">
+          {warning}
+        </Notice>
+      ))}
+      {preview && <Files files={preview.files} isWritten={false} />}
+      {preview && <Code text={preview.python} />}
+    </Dialog>
+  );
+}

@@ -1,0 +1,140 @@
+import { useState } from 'react';
+import type { Distribution, ViewQuery } from '../../shared/api/view.ts';
+import { describeFeature, stored, type Feature, type Field } from '../../shared/features.ts';
+import {
+  formatCount,
+  formatDuration,
+  formatNumber,
+  formatPercent,
+  listSome,
+} from '../../shared/wording.ts';
+import { useHasBeenSeen } from '../controls/hooks.ts';
+import { Notice } from '../controls/Notice.tsx';
+import { Loading } from '../controls/Placeholder.tsx';
+import { useCall } from '../engine/queries.ts';
+import { useStore, useWorkspace } from '../store/store.ts';
+import { ClassBars } from './ClassBars.tsx';
+import { Histogram } from './Histogram.tsx';
+import './features.css';
+
+/** The members of a struct, or the struct inside a list. */
+function membersOf(feature: Feature): Field[] {
+  const type = stored(feature);
+  return type.kind === 'struct' ? type.fields : type.kind === 'list' ? membersOf(type.item) : [];
+}
+
+function shortType(feature: Feature): string {
+  return describeFeature(feature).replace(/\{.*\}/s, 'struct');
+}
+
+function Members({ feature }: { feature: Feature }) {
+  const members = membersOf(feature);
+  const item = feature.kind === 'list' ? feature.item : undefined;
+  if (item?.kind === 'label') return <p className="muted">{listSome(item.names, 12)}</p>;
+  if (members.length === 0) return null;
+  return (
+    <ul role="group">
+      {members.map(({ name, feature: own }, i) => (
+        <li key={i} role="treeitem" aria-selected={false} aria-label={name}>
+          {name} <code className="muted">{shortType(own)}</code>
+          <Members feature={own} />
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+function Figures({
+  name,
+  distribution: { of, rows, nulls, summary },
+}: {
+  name: string;
+  distribution: Distribution;
+}) {
+  const figures = [
+    ['nulls', nulls > 0 ? `${formatCount(nulls)} (${formatPercent(nulls / rows)})` : 'none'],
+  ];
+  if (summary) {
+    figures.push(
+      [
+        of === 'lengths' ? 'length' : 'range',
+        `${formatNumber(summary.min)} – ${formatNumber(summary.max)}`,
+      ],
+      ['mean', formatNumber(summary.mean)],
+    );
+    if (name === 'duration') figures.push(['total', formatDuration(summary.sum)]);
+  }
+  return (
+    <dl className="feature-figures">
+      {figures.map(([term, value]) => (
+        <div key={term}>
+          <dt>{term}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+function Column({ field, column, query }: { field: Field; column: number; query: ViewQuery }) {
+  const [element, setElement] = useState<HTMLElement | null>(null);
+  const { data: distribution, error } = useCall(
+    'distribution',
+    { workspace: useWorkspace().id, query, column },
+    useHasBeenSeen(element),
+  );
+  const Chart =
+    distribution?.of === 'classes' || distribution?.of === 'texts' ? ClassBars : Histogram;
+  return (
+    <li
+      ref={setElement}
+      className="feature"
+      role="treeitem"
+      aria-selected={false}
+      aria-label={field.name}
+    >
+      <div>
+        <p className="row">
+          <strong className="clip">{field.name}</strong>{' '}
+          <code className="muted">{shortType(field.feature)}</code>
+        </p>
+        <Members feature={field.feature} />
+        {distribution && <Figures name={field.name} distribution={distribution} />}
+      </div>
+      {error && <Notice tone="error">{error.message}</Notice>}
+      {distribution && distribution.bins.length > 0 && (
+        <Chart field={field} distribution={distribution} />
+      )}
+    </li>
+  );
+}
+
+export function Legend({ children }: { children: string }) {
+  return (
+    <p className="legend row muted">
+      <span className="grow clip">{children}</span>
+      <i className="swatch kept" /> kept <i className="swatch" /> dropped
+    </p>
+  );
+}
+
+export function FeaturesView() {
+  const { fields } = useWorkspace();
+  const query = useStore((state) => state.settled?.query);
+  if (!query) return <Loading />;
+  return (
+    <div className="scroll features">
+      <Legend>Drag across a chart to narrow every view.</Legend>
+      <ul role="tree" aria-label="Features">
+        {fields.map((field, column) => (
+          <Column
+            key={column}
+            field={field}
+            column={column}
+            query={{ ...query, sort: undefined }}
+          />
+        ))}
+      </ul>
+    </div>
+  );
+}

@@ -1,0 +1,132 @@
+import {
+  useEffect,
+  useEffectEvent,
+  useLayoutEffect,
+  useRef,
+  useState,
+  type KeyboardEvent,
+} from 'react';
+import { mediaKind } from '../../shared/features.ts';
+import { useSize } from '../controls/hooks.ts';
+import { mediaOf } from '../media/addresses.ts';
+import { PositionBar } from '../scrolling/PositionBar.tsx';
+import { handleRowKey } from '../scrolling/row-keys.ts';
+import { moveTo } from '../scrolling/selection.ts';
+import { usePages } from '../scrolling/use-pages.ts';
+import { isWindowed, windowLength, windowStart } from '../scrolling/window.ts';
+import { getState, useStore, useWorkspace } from '../store/store.ts';
+import type { Settled } from '../store/view.ts';
+import { GAP, layOut, positionAfter } from './layout.ts';
+import { Tile } from './Tile.tsx';
+import './gallery.css';
+
+export function Gallery({ settled }: { settled: Settled }) {
+  const { id: workspace, fields } = useWorkspace();
+  const { tileSize, captions } = useStore((state) => state.preferences);
+  const jump = useStore((state) => state.jump);
+  const current = useStore((state) => state.current?.position);
+  const [element, setElement] = useState<HTMLDivElement | null>(null);
+  const { width, height } = useSize(element);
+  // The window's first line, and the line at the top of the screen, which may be a fraction.
+  const [{ start, top }, setPlace] = useState({ start: 0, top: 0 });
+  const firstShown = useRef(0);
+
+  const isAudio = fields.map(({ feature }) => mediaKind(feature)).find(Boolean) === 'audio';
+  const layout = layOut(width, settled.count, tileSize, isAudio, captions);
+  const { columns, lines } = layout;
+  const linesInView = height / lines.height;
+  const firstLine = Math.max(0, Math.min(lines.count - 1, Math.floor(top)) - 1);
+  const endLine = width > 0 ? Math.min(lines.count, Math.ceil(top + linesInView) + 1) : 0;
+  const rowAt = usePages(settled, firstLine * columns, Math.max(firstLine, endLine) * columns);
+
+  function scrollTo(line: number) {
+    const clamped = Math.max(0, Math.min(lines.count - linesInView + GAP / lines.height, line));
+    const next = windowStart(lines, start, clamped);
+    element?.scrollTo({ top: (clamped - next) * lines.height });
+    setPlace({ start: next, top: clamped });
+  }
+
+  function onScroll(scrollTop: number) {
+    const line = start + scrollTop / lines.height;
+    firstShown.current = Math.round(line) * columns;
+    if (windowStart(lines, start, line) === start) setPlace({ start, top: line });
+    else scrollTo(line);
+  }
+
+  const reveal = useEffectEvent((position: number) => {
+    const line = Math.floor(position / columns);
+    const isFar = Math.abs(line - top) > linesInView * 2;
+    if (line < top || isFar) scrollTo(line);
+    else if (line + 1 > top + linesInView) scrollTo(line + 1 - linesInView + GAP / lines.height);
+  });
+  const keepPlace = useEffectEvent(() => scrollTo(Math.floor(firstShown.current / columns)));
+  useLayoutEffect(() => keepPlace(), [columns, lines.height]);
+  useEffect(() => {
+    if (jump && height > 0) reveal(jump.position);
+  }, [jump, height]);
+
+  function onKeyDown(event: KeyboardEvent) {
+    const from = getState().current?.position;
+    const row = from === undefined ? undefined : rowAt(from);
+    const to = positionAfter(event.key, from ?? 0, columns, Math.floor(linesInView));
+    if (to !== undefined) {
+      const position = from === undefined && Number.isFinite(to) ? Math.ceil(top) * columns : to;
+      void moveTo(position, { shiftKey: event.shiftKey }, rowAt(position)?.id);
+    }
+    if (to !== undefined || handleRowKey(event, row && mediaOf(workspace, fields, row)[0]))
+      event.preventDefault();
+  }
+
+  const shownLines = Array.from(
+    { length: Math.max(0, endLine - firstLine) },
+    (_, i) => firstLine + i,
+  );
+  const isCursorShown =
+    current !== undefined && current >= firstLine * columns && current < endLine * columns;
+  return (
+    <div className="scrolled">
+      <div
+        ref={setElement}
+        className={isWindowed(lines) ? 'gallery windowed' : 'gallery'}
+        role="grid"
+        aria-label="Gallery"
+        aria-multiselectable
+        aria-rowcount={lines.count}
+        aria-activedescendant={isCursorShown ? `tile-${current}` : undefined}
+        tabIndex={0}
+        onScroll={(event) => onScroll(event.currentTarget.scrollTop)}
+        onKeyDown={onKeyDown}
+      >
+        <div role="rowgroup" style={{ height: windowLength(lines) * lines.height + GAP }}>
+          {shownLines.map((line) => (
+            <div
+              key={line}
+              role="row"
+              aria-rowindex={line + 1}
+              style={{ top: (line - start) * lines.height + GAP }}
+            >
+              {Array.from(
+                { length: Math.min(columns, settled.count - line * columns) },
+                (_, column) => {
+                  const position = line * columns + column;
+                  return (
+                    <Tile
+                      key={column}
+                      position={position}
+                      row={rowAt(position)}
+                      width={layout.tileWidth}
+                      mediaHeight={layout.mediaHeight}
+                    />
+                  );
+                },
+              )}
+            </div>
+          ))}
+        </div>
+      </div>
+      {isWindowed(lines) && (
+        <PositionBar line={Math.round(top)} count={lines.count} onChange={scrollTo} />
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,74 @@
+import { memo } from 'react';
+import type { Page } from '../../shared/api/view.ts';
+import { columnIndex } from '../../shared/features.ts';
+import { formatCount, formatPercent } from '../../shared/wording.ts';
+import { captionOf, measureOf } from '../detail/summary.ts';
+import { mediaOf } from '../media/addresses.ts';
+import { Media } from '../media/Media.tsx';
+import { Unshown } from '../media/Picture.tsx';
+import { selectAt } from '../scrolling/selection.ts';
+import { setState, useStore, useWorkspace } from '../store/store.ts';
+
+interface Props {
+  position: number;
+  /** Absent while it loads. */
+  row?: Page['rows'][number];
+  width: number;
+  mediaHeight: number;
+}
+
+function Marks({ row: { copies = 1, crop, cells } }: Required<Pick<Props, 'row'>>) {
+  const orientation = cells[columnIndex(useWorkspace().fields, 'orientation')];
+  return (
+    <div className="tile-marks">
+      {copies === 0 && <span>dropped</span>}
+      {copies > 1 && <span className="repeated">×{formatCount(copies)}</span>}
+      {Number(orientation) > 1 && (
+        <span title="Shown as stored: the trainer ignores EXIF rotation">EXIF turned</span>
+      )}
+      {crop && <span title="Lost to the crop">−{formatPercent(crop.loss)}</span>}
+    </div>
+  );
+}
+
+export const Tile = memo(function Tile({ position, row, width, mediaHeight }: Props) {
+  const { id: workspace, fields } = useWorkspace();
+  const hasCaption = useStore((state) => state.preferences.captions);
+  const isSelected = useStore(
+    ({ selection }) => selection === 'all' || selection.has(row?.id ?? -1),
+  );
+  const [media] = row ? mediaOf(workspace, fields, row) : [];
+  const caption = row ? captionOf(fields, row) : '';
+  return (
+    <div
+      id={`tile-${position}`}
+      className={row?.copies === 0 ? 'tile dropped' : 'tile'}
+      role="gridcell"
+      aria-selected={isSelected}
+      aria-busy={!row}
+      style={{ width }}
+      onClick={(event) => void selectAt(position, event, row?.id)}
+      onDoubleClick={() => setState({ dialog: 'detail' })}
+    >
+      <div className="tile-media" style={{ height: mediaHeight }}>
+        {media && (
+          <Media
+            key={media.id}
+            media={media}
+            alt={`Row ${media.id}`}
+            side={width * devicePixelRatio > 280 ? 512 : 256}
+            crop={row?.crop}
+          />
+        )}
+        {row && !media && <Unshown reason="No media" />}
+        {row && <Marks row={row} />}
+      </div>
+      {hasCaption && row && (
+        <div className="tile-caption row" title={caption}>
+          <span className="clip grow">{caption}</span>
+          {width > 190 && <span className="muted figure">{measureOf(fields, row)}</span>}
+        </div>
+      )}
+    </div>
+  );
+});

@@ -1,0 +1,21 @@
+import { QueryClientProvider } from '@tanstack/react-query';
+import { createRoot } from 'react-dom/client';
+import './controls/tokens.css';
+import './controls/controls.css';
+import { queryClient } from './engine/queries.ts';
+import { startSession } from './opening/open.ts';
+import { App } from './shell/App.tsx';
+import { listenForCommands } from './shell/commands.ts';
+import { followDocuments } from './store/follow-documents.ts';
+import { followQuery } from './store/follow-query.ts';
+
+followDocuments();
+followQuery();
+listenForCommands();
+void startSession();
+
+createRoot(document.getElementById('root') ?? document.body).render(
+  <QueryClientProvider client={queryClient}>
+    <App />
+  </QueryClientProvider>,
+);

@@ -1,0 +1,59 @@
+import { ImageOff } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import { fetchMedia, loaderOf } from './loader.ts';
+import './media.css';
+
+/** At about 15 kB each, some 30 MB. */
+const THUMBNAILS_KEPT = 2000;
+
+export const useThumbnail = loaderOf(
+  async (url, signal) => URL.createObjectURL(await fetchMedia(url, signal)),
+  THUMBNAILS_KEPT,
+  URL.revokeObjectURL,
+);
+
+export function Unshown({ reason }: { reason: string }) {
+  return (
+    <div className="unshown" role="img" aria-label={reason} title={reason}>
+      <ImageOff />
+      <span>{reason}</span>
+    </div>
+  );
+}
+
+/** A thumbnail, fitted into its parent. `overlay` is laid exactly over it, and is told its shape. */
+export function Picture({
+  url,
+  alt,
+  overlay,
+}: {
+  url: string;
+  alt: string;
+  overlay?(aspect: number): ReactNode;
+}) {
+  const [element, setElement] = useState<HTMLElement | null>(null);
+  const [aspect, setAspect] = useState<number>();
+  const loaded = useThumbnail(url, element);
+  const size = aspect && {
+    width: `${Math.min(1, aspect) * 100}%`,
+    height: `${Math.min(1, 1 / aspect) * 100}%`,
+  };
+  return (
+    <div className="picture" ref={setElement}>
+      {loaded && 'failure' in loaded && <Unshown reason={loaded.failure} />}
+      {loaded && 'value' in loaded && (
+        <div className={size ? 'frame checker' : 'frame'} style={size || undefined}>
+          <img
+            src={loaded.value}
+            alt={alt}
+            draggable={false}
+            onLoad={({ currentTarget: image }) =>
+              setAspect(image.naturalWidth / image.naturalHeight)
+            }
+          />
+          {aspect && overlay?.(aspect)}
+        </div>
+      )}
+    </div>
+  );
+}

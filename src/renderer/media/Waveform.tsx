@@ -1,0 +1,67 @@
+import { Pause, Play } from 'lucide-react';
+import { useState } from 'react';
+import { decodeSamples, MAX_DRAWN_BYTES, peaksOf, togglePlay, usePlayer } from './audio.ts';
+import { loaderOf } from './loader.ts';
+
+const TILE_BARS = 40;
+const TILE_RATE = 8000;
+const WAVEFORMS_KEPT = 2000;
+
+const usePeaks = loaderOf(
+  async (url, signal) => peaksOf(await decodeSamples(url, TILE_RATE, signal), TILE_BARS),
+  WAVEFORMS_KEPT,
+);
+
+/** Bars, coloured up to the playhead while `url` is the clip in the player. */
+export function Bars({ peaks, url }: { peaks: Float32Array; url: string }) {
+  const played = usePlayer((state) =>
+    state.url === url ? Math.round(state.played * peaks.length) : 0,
+  );
+  const path = (from: number, to: number) =>
+    Array.from(peaks.subarray(from, to), (peak, i) => {
+      const height = Math.max(0.012, Math.min(1, peak));
+      return `M${from + i + 0.5} ${-height}V${height}`;
+    }).join('');
+  return (
+    <svg
+      className="bars"
+      viewBox={`0 -1 ${peaks.length} 2`}
+      preserveAspectRatio="none"
+      role="img"
+      aria-label="Waveform"
+    >
+      <path className="played" d={path(0, played)} />
+      <path d={path(played, peaks.length)} />
+    </svg>
+  );
+}
+
+export function PlayButton({ url, tabIndex }: { url: string; tabIndex?: number }) {
+  const isPlaying = usePlayer((state) => state.isPlaying && state.url === url);
+  return (
+    <button
+      type="button"
+      className="play"
+      aria-label={isPlaying ? 'Pause' : 'Play'}
+      tabIndex={tabIndex}
+      onClick={() => togglePlay(url)}
+      onDoubleClick={(event) => event.stopPropagation()}
+    >
+      {isPlaying ? <Pause /> : <Play />}
+    </button>
+  );
+}
+
+export function Waveform({ url, bytes = 0 }: { url: string; bytes?: number }) {
+  const [element, setElement] = useState<HTMLElement | null>(null);
+  const isTooLong = bytes > MAX_DRAWN_BYTES;
+  const loaded = usePeaks(url, isTooLong ? null : element);
+  return (
+    <div className="waveform" ref={setElement}>
+      {loaded && 'value' in loaded && <Bars peaks={loaded.value} url={url} />}
+      {(isTooLong || (loaded && 'failure' in loaded)) && (
+        <span className="muted">{isTooLong ? 'Too long to draw' : 'Does not decode'}</span>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,82 @@
+/** One player for the whole window, and the browser's decoder for drawing sound. */
+import { create } from 'zustand';
+import { isAbort } from '../../shared/errors.ts';
+import { getState, useStore } from '../store/store.ts';
+import { fetchMedia } from './loader.ts';
+
+/** Decoding takes about ten times a compressed file's size in memory. */
+export const MAX_DRAWN_BYTES = 30e6;
+
+const player = document.body.appendChild(new Audio());
+
+/** `played` is the share of the clip that lies behind the playhead. */
+export const usePlayer = create<{ url?: string; isPlaying: boolean; played: number }>(() => ({
+  isPlaying: false,
+  played: 0,
+}));
+
+function report(): void {
+  usePlayer.setState({
+    isPlaying: !player.paused,
+    played: player.ended ? 0 : player.currentTime / player.duration || 0,
+  });
+}
+
+function follow(): void {
+  report();
+  if (!player.paused) requestAnimationFrame(follow);
+}
+
+player.addEventListener('play', follow);
+for (const type of ['pause', 'seeked']) player.addEventListener(type, report);
+useStore.subscribe(
+  (state, before) => state.workspace?.id !== before.workspace?.id && player.pause(),
+);
+
+function load(url: string): void {
+  if (usePlayer.getState().url === url) return;
+  player.src = url;
+  usePlayer.setState({ url, played: 0 });
+}
+
+export function togglePlay(url: string): void {
+  load(url);
+  if (!player.paused) return player.pause();
+  player
+    .play()
+    .catch(
+      (error: unknown) => isAbort(error) || getState().fail('This audio cannot be played here.'),
+    );
+}
+
+export function seek(url: string, seconds: number): void {
+  load(url);
+  player.currentTime = seconds;
+}
+
+/** The channels mixed down, at `rate` samples a second. */
+export async function decodeSamples(
+  url: string,
+  rate: number,
+  signal: AbortSignal,
+): Promise<Float32Array> {
+  const bytes = await (await fetchMedia(url, signal)).arrayBuffer();
+  const audio = await new OfflineAudioContext(1, 1, rate).decodeAudioData(bytes);
+  const mixed = audio.getChannelData(0);
+  for (let channel = 1; channel < audio.numberOfChannels; channel++) {
+    audio
+      .getChannelData(channel)
+      .forEach((sample, i) => (mixed[i] += (sample - mixed[i]) / (channel + 1)));
+  }
+  return mixed;
+}
+
+/** The loudest sample of each of `count` equal stretches. */
+export function peaksOf(samples: Float32Array, count: number): Float32Array {
+  const peaks = new Float32Array(count);
+  for (let i = 0; i < samples.length; i++) {
+    const at = Math.floor((i * count) / samples.length);
+    peaks[at] = Math.max(peaks[at], Math.abs(samples[i]));
+  }
+  return peaks;
+}

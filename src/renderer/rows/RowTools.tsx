@@ -1,0 +1,39 @@
+import { Columns3, Copy, Hash } from 'lucide-react';
+import { Check } from '../controls/Choice.tsx';
+import { copyText } from '../controls/Code.tsx';
+import { IconButton } from '../controls/IconButton.tsx';
+import { Popover } from '../controls/Popover.tsx';
+import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
+import { selectionAsText } from './copy.ts';
+import './rows.css';
+
+export function RowTools() {
+  const { fields } = useWorkspace();
+  const hidden = useStore((state) => state.hiddenColumns);
+  const hasSelection = useStore(({ selection }) => selection === 'all' || selection.size > 0);
+  const show = (name: string, isShown: boolean) =>
+    setState({
+      hiddenColumns: isShown ? hidden.filter((each) => each !== name) : [...hidden, name],
+    });
+  return (
+    <>
+      <IconButton
+        label="Copy the selected rows"
+        icon={Copy}
+        disabled={!hasSelection}
+        onClick={() => void selectionAsText().then(copyText, getState().fail)}
+      />
+      <IconButton label="Go to row" icon={Hash} onClick={() => setState({ dialog: 'goTo' })} />
+      <Popover label="Columns" trigger={<IconButton label="Columns" icon={Columns3} />}>
+        {fields.map(({ name }, i) => (
+          <Check
+            key={i}
+            label={name}
+            checked={!hidden.includes(name)}
+            onChange={(isShown) => show(name, isShown)}
+          />
+        ))}
+      </Popover>
+    </>
+  );
+}

@@ -1,0 +1,109 @@
+import type { ColDef } from 'ag-grid-community';
+import type { CustomCellRendererProps } from 'ag-grid-react';
+import type { Row, Shown } from '../../shared/api/view.ts';
+import {
+  isNumeric,
+  isText,
+  mediaKind,
+  stored,
+  type Feature,
+  type Field,
+} from '../../shared/features.ts';
+import { formatCount } from '../../shared/wording.ts';
+import { cellText } from '../detail/summary.ts';
+import { mediaOf } from '../media/addresses.ts';
+import { Media } from '../media/Media.tsx';
+import { useStore, useWorkspace } from '../store/store.ts';
+import { ColumnHeader } from './ColumnHeader.tsx';
+
+/** One column of the table: a column of the data, or a member of a struct within one. */
+export interface Leaf extends Field {
+  column: number;
+  members: number[];
+}
+
+const MEDIA_IN_CELL = 4;
+
+export function leavesOf(fields: Field[]): Leaf[] {
+  function expand(leaf: Leaf): Leaf[] {
+    const type = stored(leaf.feature);
+    if (type.kind !== 'struct' || type.fields.length === 0) return [leaf];
+    return type.fields.flatMap(({ name, feature }, i) =>
+      expand({ ...leaf, name: `${leaf.name}.${name}`, feature, members: [...leaf.members, i] }),
+    );
+  }
+  return fields.flatMap((field, column) => expand({ ...field, column, members: [] }));
+}
+
+export function cellOf({ cells }: Row, { column, members }: Leaf): Shown {
+  return members.reduce(
+    (cell, member) => (Array.isArray(cell) ? cell[member] : null),
+    cells[column] ?? null,
+  );
+}
+
+function IdCell({ data }: CustomCellRendererProps<Row>) {
+  const isSelected = useStore(
+    ({ selection }) => selection === 'all' || selection.has(data?.id ?? -1),
+  );
+  if (!data) return null;
+  return (
+    <span className="row-id" data-selected={isSelected}>
+      {data.copies === 0 && <span className="badge">dropped</span>}
+      {(data.copies ?? 0) > 1 && <span className="badge">×{formatCount(data.copies ?? 0)}</span>}
+      <span className="grow figure">{formatCount(data.id)}</span>
+    </span>
+  );
+}
+
+function MediaCell({ data, leaf }: CustomCellRendererProps<Row> & { leaf: Leaf }) {
+  const { id, fields } = useWorkspace();
+  const all = data ? mediaOf(id, fields, data).filter(({ column }) => column === leaf.column) : [];
+  return all.slice(0, MEDIA_IN_CELL).map((media) => (
+    <div key={`${media.id}:${media.item}`} className={`cell-media ${media.kind}`}>
+      <Media media={media} alt={`Row ${media.id}`} />
+    </div>
+  ));
+}
+
+function widthOf(name: string, feature: Feature): number {
+  const forName = 62 + name.length * 7.5;
+  if (mediaKind(feature)) return Math.max(forName, feature.kind === 'image' ? 76 : 200);
+  return Math.max(
+    forName,
+    isNumeric(feature) ? 104 : isText(feature) && name !== 'md5' ? 260 : 150,
+  );
+}
+
+export function columnDefinitions(leaves: Leaf[]): ColDef<Row>[] {
+  const data = leaves.map((leaf, i): ColDef<Row> => {
+    const { name, feature } = leaf;
+    const isMedia = mediaKind(feature) && leaf.members.length === 0;
+    const isFigure = feature.kind === 'value' && isNumeric(feature);
+    return {
+      colId: String(i),
+      headerName: name,
+      headerComponent: ColumnHeader,
+      headerComponentParams: { leaf },
+      initialWidth: widthOf(name, feature),
+      valueGetter: ({ data: row }) =>
+        row && (isMedia ? row.id : cellText(cellOf(row, leaf), feature)),
+      cellClass: isMedia ? 'media-cell' : isFigure ? 'figure' : undefined,
+      cellClassRules: { 'null-cell': ({ data: row }) => !!row && cellOf(row, leaf) === null },
+      ...(isMedia && { cellRenderer: MediaCell, cellRendererParams: { leaf } }),
+    };
+  });
+  const valueGetter: ColDef<Row>['valueGetter'] = ({ data: row }) =>
+    row && `${row.id}:${row.copies}`;
+  return [
+    {
+      colId: 'id',
+      headerName: 'Row',
+      pinned: 'left',
+      initialWidth: 140,
+      valueGetter,
+      cellRenderer: IdCell,
+    },
+    ...data,
+  ];
+}

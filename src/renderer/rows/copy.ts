@@ -1,0 +1,42 @@
+import { InputError } from '../../shared/errors.ts';
+import { guardFormula, quoteCell } from '../../shared/spreadsheet.ts';
+import { cellText } from '../detail/summary.ts';
+import { call } from '../engine/call.ts';
+import { getState, openWorkspace } from '../store/store.ts';
+import { cellOf, leavesOf, type Leaf } from './columns.tsx';
+
+const MAX_ROWS = 1000;
+
+/** The table shows long values cut short, so the whole one is fetched. */
+export async function cellAsText(id: number, leaf: Leaf): Promise<string> {
+  return cellText(
+    cellOf(await call('row', { workspace: openWorkspace().id, id }), leaf),
+    leaf.feature,
+  );
+}
+
+/** The selected rows as a spreadsheet takes them: tabs between cells, and no cell a formula. */
+export async function selectionAsText(): Promise<string> {
+  const { id: workspace, fields } = openWorkspace();
+  const choice = getState().chosenRows();
+  const ids =
+    'ids' in choice
+      ? choice.ids
+      : await call('ids', { workspace, ...choice, offset: 0, limit: MAX_ROWS + 1 });
+  if (ids.length > MAX_ROWS)
+    throw new InputError('Up to 1,000 rows can be copied. Export them to get more.');
+  const leaves = leavesOf(fields).filter(
+    ({ column }) => !getState().hiddenColumns.includes(fields[column].name),
+  );
+  const lines = [leaves.map(({ name }) => guardFormula(name))];
+  for (const id of ids) {
+    const row = await call('row', { workspace, id });
+    lines.push(
+      leaves.map((leaf) => {
+        const cell = cellOf(row, leaf);
+        return cell === null ? '' : guardFormula(cellText(cell, leaf.feature));
+      }),
+    );
+  }
+  return lines.map((cells) => cells.map((cell) => quoteCell(cell, '\t')).join('\t')).join('\n');
+}

@@ -1,0 +1,196 @@
+import type { YamlPath } from '../../shared/config/model.ts';
+import { treeAt } from '../../shared/config/yaml-tree.ts';
+import { columnIndex, isText } from '../../shared/features.ts';
+import { plainOptions, Select } from '../controls/Choice.tsx';
+import { useWorkspace } from '../store/store.ts';
+import { append } from './additions.ts';
+import {
+  AddButton,
+  Card,
+  Labelled,
+  NumberAt,
+  ScopeAt,
+  TextAt,
+  usePlace,
+  WordsAt,
+} from './fields.tsx';
+import {
+  actionsFor,
+  nextColumn,
+  ruleColumns,
+  startingRule,
+  startingValues,
+  typeFor,
+} from './rule-choices.ts';
+
+const PATH = ['filter', 'column'];
+const TYPES = [
+  ['str', 'text'],
+  ['int', 'whole number'],
+  ['float', 'number'],
+] as const;
+
+function ValueAt({ label, path, rule }: { label: string; path: YamlPath; rule: YamlPath }) {
+  const { text } = usePlace(rule);
+  const { tree, set } = usePlace(path);
+  const { fields } = useWorkspace();
+  const feature = fields[columnIndex(fields, text('name'))]?.feature;
+  if (feature?.kind === 'label' && text('type') === 'int' && label === 'Target') {
+    const classes = feature.names.map((name, i) => [String(i), name] as const);
+    return (
+      <Select
+        className="grow"
+        label={label}
+        value={text('target')}
+        options={classes}
+        onChange={(value) => set(BigInt(value))}
+      />
+    );
+  }
+  if (tree?.kind === 'list') return <WordsAt label={label} path={path} />;
+  const isNumber = text('type') !== 'str' || text('action').startsWith('len_');
+  return isNumber ? (
+    <NumberAt label={label} path={path} isFloat={text('type') === 'float'} />
+  ) : (
+    <TextAt
+      label={label}
+      path={path}
+      placeholder={
+        text('action').includes('contains') && label === 'Target' ? 'pattern' : undefined
+      }
+    />
+  );
+}
+
+function RuleCard({ path }: { path: YamlPath }) {
+  const { fields } = useWorkspace();
+  const { text, texts, tree, setMembers } = usePlace(path);
+  const [name, type, action] = ['name', 'type', 'action'].map((key) => text(key));
+  const field = fields[columnIndex(fields, name)];
+
+  function setColumn(next: string) {
+    const chosen = fields[columnIndex(fields, next)];
+    const isAlike = field && chosen.feature.kind === field.feature.kind && typeFor(chosen) === type;
+    setMembers(isAlike ? { name: next } : startingRule(chosen));
+  }
+  function setAction(next: string) {
+    const isListTarget = treeAt(tree, ['target'])?.kind === 'list' && !/^(not_)?in$/.test(next);
+    const changesKind = next.startsWith('len_') !== action.startsWith('len_') || isListTarget;
+    setMembers({ action: next, ...(changesKind && startingValues(type, next)) });
+  }
+
+  const types =
+    !field || isText(field.feature)
+      ? TYPES
+      : typeFor(field) === 'str'
+        ? TYPES.slice(0, 1)
+        : TYPES.slice(1);
+  return (
+    <Card
+      path={path}
+      label={`rule on ${name}`}
+      isSet={texts('arrow_file_keyword').length > 0}
+      head={
+        <>
+          <Select
+            className="rule-column"
+            label="Column"
+            value={name}
+            options={plainOptions(ruleColumns(fields).map((each) => each.name))}
+            onChange={setColumn}
+          />
+          <Select
+            className={type === 'str' ? 'rule-verb' : 'rule-sign'}
+            label="Action"
+            value={action}
+            options={actionsFor(type, field)}
+            onChange={setAction}
+          />
+          {type !== 'str' && <ValueAt label="Target" path={[...path, 'target']} rule={path} />}
+        </>
+      }
+      more={
+        <>
+          <Labelled label="Read as">
+            <Select<string>
+              label="Read as"
+              value={type}
+              options={types}
+              onChange={(next) =>
+                setMembers(
+                  startingRule(
+                    field ?? { name, feature: { kind: 'value', dtype: 'string' } },
+                    next,
+                  ),
+                )
+              }
+            />
+          </Labelled>
+          <Labelled label="Default">
+            <ValueAt label="Default" path={[...path, 'default']} rule={path} />
+          </Labelled>
+          <ScopeAt path={path} />
+        </>
+      }
+    >
+      {type === 'str' && (
+        <div className="row">
+          <ValueAt label="Target" path={[...path, 'target']} rule={path} />
+        </div>
+      )}
+    </Card>
+  );
+}
+
+function useNewRule(path: YamlPath) {
+  const { fields } = useWorkspace();
+  const { items, text } = usePlace(path);
+  const field = nextColumn(
+    fields,
+    items().map((_, i) => text(i, 'name')),
+  );
+  return startingRule(field ?? { name: 'height', feature: { kind: 'value', dtype: 'int64' } });
+}
+
+function GroupCard({ path }: { path: YamlPath }) {
+  const list = [...path, 'logical_or'];
+  const rule = useNewRule(list);
+  return (
+    <Card
+      hasOwnRemarks
+      path={path}
+      label="OR group"
+      head={
+        <>
+          <span className="grow muted">Any one of these</span>
+          <AddButton onClick={() => append(list, rule)}>Alternative</AddButton>
+        </>
+      }
+    >
+      {usePlace(list)
+        .items()
+        .map((_, i) => (
+          <RuleCard key={i} path={[...list, i]} />
+        ))}
+    </Card>
+  );
+}
+
+export function ColumnRules() {
+  const rule = useNewRule(PATH);
+  return (
+    <section className="stack">
+      <header className="row">
+        <h2 className="heading grow">Keep rows where</h2>
+        <AddButton onClick={() => append(PATH, rule)}>Rule</AddButton>
+        <AddButton onClick={() => append(PATH, { logical_or: [rule] })}>OR group</AddButton>
+      </header>
+      {usePlace(PATH)
+        .items()
+        .map((item, i) => {
+          const Item = treeAt(item, ['logical_or']) ? GroupCard : RuleCard;
+          return <Item key={i} path={[...PATH, i]} />;
+        })}
+    </section>
+  );
+}

@@ -1,0 +1,98 @@
+import type { YamlPath } from '../../shared/config/model.ts';
+import { Select } from '../controls/Choice.tsx';
+import { append } from './additions.ts';
+import { AddButton, Card, FilesAt, NumberAt, usePlace, WordsAt } from './fields.tsx';
+import { addForFile, NameAndScope } from './Md5Rules.tsx';
+
+const BY_KEYWORD = ['repeater', 'arrow_file_keyword'];
+const BY_MD5 = ['repeater', 'md5'];
+const MODES = [
+  ['fixed', 'Listed rows ×'],
+  ['counted', 'Count in file +'],
+] as const;
+
+function KeywordCard({ path }: { path: YamlPath }) {
+  return (
+    <Card
+      path={path}
+      label="keyword repeater"
+      head={
+        <>
+          <WordsAt
+            label="Shard paths with"
+            placeholder="shard paths with…"
+            path={[...path, 'keyword']}
+          />
+          <span className="muted">×</span>
+          <span className="rule-count">
+            <NumberAt label="Repeat" path={[...path, 'repeat']} />
+          </span>
+        </>
+      }
+    />
+  );
+}
+
+function Md5Card({ path }: { path: YamlPath }) {
+  const { text, setMembers } = usePlace(path);
+  const isFixed = text('repeat') !== '' || text('type') === 'list';
+  const setMode = (mode: string) =>
+    setMembers(
+      mode === 'fixed'
+        ? { type: 'list', repeat: 2n, plus: undefined }
+        : { type: 'dict', repeat: undefined, plus: 0n },
+    );
+  return (
+    <Card
+      path={path}
+      label={`MD5 repeater ${text('name')}`}
+      more={<NameAndScope path={path} />}
+      head={
+        <>
+          <Select
+            className="grow"
+            label="How often"
+            value={isFixed ? 'fixed' : 'counted'}
+            options={MODES}
+            onChange={setMode}
+          />
+          <span className="rule-count">
+            <NumberAt
+              label={isFixed ? 'Repeat' : 'Plus'}
+              path={[...path, isFixed ? 'repeat' : 'plus']}
+              placeholder="0"
+            />
+          </span>
+        </>
+      }
+    >
+      <FilesAt label="MD5 file" path={[...path, 'path']} canAdd={false} />
+    </Card>
+  );
+}
+
+export function Repeaters() {
+  return (
+    <section className="stack">
+      <header className="row">
+        <h2 className="heading grow">Repeat</h2>
+        <AddButton onClick={() => append(BY_KEYWORD, { repeat: 2n, keyword: [] })}>
+          By path
+        </AddButton>
+        <AddButton onClick={() => void addForFile(BY_MD5, { type: 'list', repeat: 2n })}>
+          By MD5
+        </AddButton>
+      </header>
+      {usePlace(BY_KEYWORD)
+        .items()
+        .map((_, i) => (
+          <KeywordCard key={i} path={[...BY_KEYWORD, i]} />
+        ))}
+      {usePlace(BY_MD5)
+        .items()
+        .map((_, i) => (
+          <Md5Card key={i} path={[...BY_MD5, i]} />
+        ))}
+    </section>
+  );
+}

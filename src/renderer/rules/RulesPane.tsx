@@ -1,0 +1,117 @@
+import * as Tabs from '@radix-ui/react-tabs';
+import { Redo2, Save, Undo2 } from 'lucide-react';
+import { lazy, Suspense } from 'react';
+import { fileName } from '../../shared/config/describe.ts';
+import { formatCount } from '../../shared/wording.ts';
+import { IconButton } from '../controls/IconButton.tsx';
+import { Notice } from '../controls/Notice.tsx';
+import { Loading } from '../controls/Placeholder.tsx';
+import { runCommand } from '../shell/commands.ts';
+import { noteFile } from '../store/follow-documents.ts';
+import { useStore } from '../store/store.ts';
+import { Funnel } from './Funnel.tsx';
+import { RulesForm } from './RulesForm.tsx';
+import './rules.css';
+
+const YamlEditor = lazy(() => import('../editor/YamlEditor.tsx'));
+
+function DocumentTools() {
+  const { text, file } = useStore((state) => state.documents[state.activeDocument]);
+  const canUndo = useStore((state) => state.past.length > 0);
+  const canRedo = useStore((state) => state.future.length > 0);
+  return (
+    <>
+      <span className="muted grow clip document-name" title={file?.path}>
+        {file && fileName(file.path) + (file.text === text ? '' : ' •')}
+      </span>
+      <IconButton
+        label="Undo"
+        icon={Undo2}
+        disabled={!canUndo}
+        onClick={() => runCommand('undo')}
+      />
+      <IconButton
+        label="Redo"
+        icon={Redo2}
+        disabled={!canRedo}
+        onClick={() => runCommand('redo')}
+      />
+      <IconButton label="Save the config" icon={Save} onClick={() => runCommand('save')} />
+    </>
+  );
+}
+
+function Conflict() {
+  const conflict = useStore((state) => state.conflict);
+  const path = useStore(
+    (state) => state.conflict && state.documents[state.conflict.name].file?.path,
+  );
+  if (!conflict || !path) return null;
+  const resolve = (adopt: boolean) => noteFile(conflict.name, path, conflict.text, adopt);
+  return (
+    <Notice tone="warning">
+      {fileName(path)} changed on disk, and has unsaved changes here.
+      <span className="row">
+        <button className="button small" onClick={() => resolve(true)}>
+          Load the file
+        </button>
+        <button className="button small" onClick={() => resolve(false)}>
+          Keep mine
+        </button>
+      </span>
+    </Notice>
+  );
+}
+
+function Total() {
+  const funnel = useStore((state) => state.funnel);
+  const isStale = useStore((state) => state.evaluation?.failure !== undefined);
+  return (
+    <div className="total row">
+      <output className="grow" aria-label="Rows kept">
+        {funnel && (
+          <strong className={isStale ? 'muted' : undefined}>{formatCount(funnel.kept)} kept</strong>
+        )}{' '}
+        <span className="muted">
+          {isStale
+            ? funnel
+              ? 'before the error'
+              : 'The config has an error'
+            : funnel
+              ? funnel.indices !== funnel.kept && `${formatCount(funnel.indices)} with repeats`
+              : 'Counting…'}
+        </span>
+      </output>
+      <button className="button primary" onClick={() => runCommand('export')}>
+        Export…
+      </button>
+    </div>
+  );
+}
+
+export function RulesPane() {
+  return (
+    <Tabs.Root asChild defaultValue="form">
+      <aside className="fill rules-pane" aria-label="Config" data-config>
+        <div className="pane-top row">
+          <Tabs.List className="tabs" aria-label="Config views">
+            <Tabs.Trigger value="form">Rules</Tabs.Trigger>
+            <Tabs.Trigger value="yaml">YAML</Tabs.Trigger>
+          </Tabs.List>
+          <DocumentTools />
+        </div>
+        <Conflict />
+        <Tabs.Content value="form" className="scroll" tabIndex={-1}>
+          <RulesForm />
+        </Tabs.Content>
+        <Tabs.Content value="yaml" className="fill" tabIndex={-1}>
+          <Suspense fallback={<Loading />}>
+            <YamlEditor />
+          </Suspense>
+        </Tabs.Content>
+        <Funnel />
+        <Total />
+      </aside>
+    </Tabs.Root>
+  );
+}

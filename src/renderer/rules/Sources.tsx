@@ -1,0 +1,109 @@
+import type { Evaluation } from '../../shared/api/evaluation.ts';
+import { MAX_REPEAT, type Source } from '../../shared/config/model.ts';
+import { sourceValue } from '../../shared/config/spell.ts';
+import { formatCount, plural } from '../../shared/wording.ts';
+import { TextInput } from '../controls/TextInput.tsx';
+import { pick } from '../opening/open.ts';
+import { useStore, useWorkspace } from '../store/store.ts';
+import { append } from './additions.ts';
+import { AddButton, Card, Labelled, Remarks, splitWords, usePlace } from './fields.tsx';
+
+/** A config that lists thousands of shards is edited as YAML. */
+const MAX_CARDS = 50;
+
+function SourceCard({ index, match }: { index: number; match?: Evaluation['matches'][number] }) {
+  const path = ['source', index];
+  const { tree, text, texts, edit } = usePlace(path);
+  const key = tree?.kind === 'map' ? [...tree.entries.keys()][0] : undefined;
+  const source: Source =
+    key === undefined
+      ? { pattern: text(), repeat: 1, exclude: [] }
+      : { pattern: key, repeat: Number(text(key, 'repeat') || 1), exclude: texts(key, 'exclude') };
+
+  function change(changed: Partial<Source>) {
+    const { pattern, repeat, exclude } = { ...source, ...changed };
+    const [field] = Object.keys(changed);
+    const isPlain = key === undefined || (repeat === 1 && exclude.length === 0);
+    // Only the part that changed is touched, so that comments inside the entry stay.
+    const value = field === 'repeat' ? BigInt(repeat) : exclude;
+    const own =
+      field === 'pattern'
+        ? { path: [...path, key ?? ''], key: pattern }
+        : { path: [...path, key ?? '', field], value };
+    edit(
+      [isPlain ? { path, value: sourceValue({ pattern, repeat, exclude }) } : own],
+      String([...path, field]),
+    );
+  }
+  const setRepeat = (typed: string) =>
+    /^[1-9]\d*$/.test(typed) && Number(typed) <= MAX_REPEAT && change({ repeat: Number(typed) });
+
+  return (
+    <Card
+      path={path}
+      label="source"
+      isSet={key !== undefined}
+      head={
+        <>
+          <TextInput
+            className="grow path"
+            label="Source pattern"
+            title={source.pattern}
+            value={source.pattern}
+            onChange={(pattern) => change({ pattern })}
+          />
+          {match && (
+            <span className="badge" title={`${formatCount(match.excluded)} excluded`}>
+              {plural(match.shards, 'shard')}
+            </span>
+          )}
+        </>
+      }
+      more={
+        <>
+          <Labelled label="Repeat">
+            <TextInput
+              className="figure"
+              label="Repeat"
+              value={String(source.repeat)}
+              onChange={setRepeat}
+            />
+          </Labelled>
+          <Labelled label="Exclude paths with">
+            <TextInput
+              label="Exclude paths with"
+              placeholder="words, with commas"
+              value={source.exclude.join(', ')}
+              onChange={(typed) => change({ exclude: splitWords(typed) })}
+            />
+          </Labelled>
+        </>
+      }
+    />
+  );
+}
+
+export function Sources() {
+  const { folder } = useWorkspace();
+  const matches = useStore((state) => state.evaluation?.matches);
+  const { length } = usePlace(['source']).items();
+  async function add() {
+    const [chosen] = await pick({ title: 'Add a folder of shards', want: 'folder', start: folder });
+    if (chosen) append(['source'], `${chosen.replace(/[*?[]/g, '[$&]')}/*.arrow`);
+  }
+  return (
+    <section className="stack">
+      <header className="row">
+        <h2 className="heading grow">Take shards from</h2>
+        <AddButton onClick={() => void add()}>Source</AddButton>
+      </header>
+      {Array.from({ length: Math.min(length, MAX_CARDS) }, (_, i) => (
+        <SourceCard key={i} index={i} match={matches?.[i]} />
+      ))}
+      {length > MAX_CARDS && (
+        <p className="muted">and {formatCount(length - MAX_CARDS)} more, in the YAML tab</p>
+      )}
+      <Remarks exactly path={['source']} />
+    </section>
+  );
+}

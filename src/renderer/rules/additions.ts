@@ -1,0 +1,71 @@
+/** Rules that other views add to the config. */
+import type { RowChoice } from '../../shared/api/view.ts';
+import { valueAt, valueOfText } from '../../shared/config/edit.ts';
+import type { ColumnRule, YamlPath } from '../../shared/config/model.ts';
+import { columnRuleValue, type YamlValue } from '../../shared/config/spell.ts';
+import { plural } from '../../shared/wording.ts';
+import { call } from '../engine/call.ts';
+import { parsedBase } from '../store/parsed.ts';
+import { getState, openWorkspace, setState } from '../store/store.ts';
+
+/** Appends to a list of the base config, making the list if there is none. */
+export function append(path: YamlPath, ...values: YamlValue[]): void {
+  const { documents, edit } = getState();
+  const present = valueAt(valueOfText(documents.base.text), path);
+  if (Array.isArray(present) || present === undefined || present === null) {
+    edit(
+      'base',
+      values.map((value, i) => ({ path: [...path, (present?.length ?? 0) + i], value })),
+    );
+  } else {
+    edit('base', [{ path, value: [present, ...values] }]);
+  }
+}
+
+export function addColumnRules(rules: ColumnRule[]): void {
+  append(['filter', 'column'], ...rules.map(columnRuleValue));
+}
+
+/** Puts a list under the rule called `name`, which drops what it lists. One undo takes it back. */
+export function dropListed(name: string, path: string): void {
+  const at = parsedBase(getState()).config?.md5Rules.findIndex((rule) => rule.name === name) ?? -1;
+  if (at >= 0) getState().edit('base', [{ path: ['filter', 'md5', at, 'path'], value: path }]);
+  else append(['filter', 'md5'], { name, path, type: 'list', action: 'in', is_valid: false });
+}
+
+async function exclude(rows: RowChoice): Promise<void> {
+  const { track, tell, undo } = getState();
+  const rules = parsedBase(getState()).config?.md5Rules ?? [];
+  // A rule of this name that the user has turned into something else is left alone.
+  const isOurs = (name: string) =>
+    rules.every(
+      (rule) =>
+        rule.name !== name ||
+        (rule.action === 'in' &&
+          !rule.isValid &&
+          rule.paths.length === 1 &&
+          !rule.keywords &&
+          rule.paths[0].endsWith('.txt')),
+    );
+  const name = ['excluded', 'excluded_2', 'excluded_3'].find(isOurs) ?? 'excluded_here';
+  const input = {
+    workspace: openWorkspace().id,
+    rows,
+    name,
+    extend: rules.find((rule) => rule.name === name)?.paths[0],
+  };
+  const { path, added } = await track('Listing MD5s', (options) =>
+    call('writeList', input, options),
+  );
+  if (added === 0) return tell('These rows are excluded already.');
+  dropListed(name, path);
+  tell(`Excluded ${plural(added, 'file')}.`, { label: 'Undo', run: undo });
+}
+
+export async function excludeSelected(): Promise<void> {
+  const { chosenRows, fail, workspace } = getState();
+  if (workspace?.index) return;
+  const rows = chosenRows();
+  setState({ selection: new Set() });
+  await exclude(rows).catch(fail);
+}

@@ -1,0 +1,23 @@
+import { SearchX } from 'lucide-react';
+import { Placeholder } from '../controls/Placeholder.tsx';
+import { useStore } from '../store/store.ts';
+import { EVERYTHING } from '../store/view.ts';
+
+export function NoRows() {
+  const narrow = useStore((state) => state.narrow);
+  const hasRows = useStore((state) => state.workspace?.splits.some(({ rows }) => rows > 0));
+  return (
+    <Placeholder icon={SearchX} title={hasRows ? 'No rows match' : 'No rows yet'}>
+      {hasRows ? (
+        <button
+          className="button"
+          onClick={() => narrow({ ...EVERYTHING, focus: undefined, split: undefined })}
+        >
+          Show everything
+        </button>
+      ) : (
+        <p>No source of the config matches a shard with rows.</p>
+      )}
+    </Placeholder>
+  );
+}

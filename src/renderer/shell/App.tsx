@@ -1,0 +1,45 @@
+import { useLayoutEffect } from 'react';
+import { useIsDark } from '../controls/hooks.ts';
+import { Loading } from '../controls/Placeholder.tsx';
+import { DropZone } from '../opening/DropZone.tsx';
+import { FileBrowser } from '../opening/FileBrowser.tsx';
+import { LocateShards } from '../opening/LocateShards.tsx';
+import { Welcome } from '../opening/Welcome.tsx';
+import { PlanScreen } from '../plan/PlanScreen.tsx';
+import { useStore } from '../store/store.ts';
+import { Shortcuts } from './Shortcuts.tsx';
+import { StatusBar, Toasts } from './StatusBar.tsx';
+import { TitleBar } from './TitleBar.tsx';
+import { Workbench } from './Workbench.tsx';
+import './shell.css';
+
+function Screen() {
+  const planning = useStore((state) => state.planning);
+  const workspace = useStore((state) => state.workspace?.id);
+  const isReady = useStore((state) => state.isReady);
+  if (planning) return <PlanScreen key={String(planning)} paths={planning} />;
+  if (workspace) return <Workbench key={workspace} />;
+  return isReady ? <Welcome /> : <Loading label="Opening" />;
+}
+
+export function App() {
+  const isDark = useIsDark();
+  const picking = useStore((state) => state.picking);
+  const locating = useStore((state) => state.locating);
+  const dialog = useStore((state) => state.dialog);
+  useLayoutEffect(() => {
+    document.documentElement.dataset.theme = isDark ? 'dark' : 'light';
+  }, [isDark]);
+  return (
+    <div className="fill">
+      <TitleBar />
+      <Screen />
+      <StatusBar />
+      <Toasts />
+      <DropZone />
+      {dialog === 'shortcuts' && <Shortcuts />}
+      {locating && <LocateShards key={locating.stored} {...locating} />}
+      {picking && <FileBrowser {...picking} />}
+    </div>
+  );
+}

@@ -1,0 +1,136 @@
+import { Search, X } from 'lucide-react';
+import type { Filter, Focus } from '../../shared/api/view.ts';
+import { describeStep } from '../../shared/config/describe.ts';
+import { columnIndex, type Field } from '../../shared/features.ts';
+import { filterRules } from '../../shared/filters.ts';
+import { formatCount } from '../../shared/wording.ts';
+import { Segmented } from '../controls/Choice.tsx';
+import { IconButton } from '../controls/IconButton.tsx';
+import { GalleryTools } from '../gallery/GalleryView.tsx';
+import { RowTools } from '../rows/RowTools.tsx';
+import { addColumnRules } from '../rules/additions.ts';
+import { useStore, useWorkspace, type State } from '../store/store.ts';
+
+const SHOWS = [
+  ['all', 'All'],
+  ['kept', 'Kept'],
+  ['dropped', 'Dropped'],
+] as const;
+
+const FOCUS_NAMES = {
+  duplicates: 'Duplicates',
+  'too-small': 'Under min_size',
+  'no-size': 'No readable size',
+  upscaled: 'Will be upscaled',
+  'worst-crops': 'Worst crops first',
+};
+const CHANGE_NAMES = {
+  added: 'Added',
+  removed: 'Removed',
+  repeated: 'Repeated differently',
+  same: 'Unchanged',
+};
+
+function describeFocus(focus: Focus, funnel: State['funnel']): string {
+  if (focus.kind === 'step')
+    return `Dropped ${focus.only ? 'only ' : ''}by ${funnel?.steps[focus.step]?.label ?? 'a removed rule'}`;
+  if (focus.kind === 'bucket') return `Bucket ${focus.name.replace('x', ' × ')}`;
+  return focus.kind === 'diff' ? CHANGE_NAMES[focus.change] : FOCUS_NAMES[focus.kind];
+}
+
+function FilterChip({ filter, field: { feature } }: { filter: Filter; field: Field }) {
+  const setFilter = useStore((state) => state.setFilter);
+  const hasRules = useStore((state) => !state.workspace?.index);
+  const rules = filterRules(filter, feature);
+  let label =
+    filter.kind === 'contains'
+      ? `${filter.column} contains “${filter.text}”`
+      : rules.map(describeStep).join(' and ');
+  if (feature.kind === 'label' && filter.kind === 'range')
+    label = `${filter.column} is ${feature.names[filter.min ?? 0]}`;
+  const makeRule = () => {
+    addColumnRules(rules);
+    setFilter(filter.column, undefined);
+  };
+  return (
+    <span className="chip">
+      <span className="clip">{label}</span>
+      {hasRules && (
+        <button className="chip-action" onClick={makeRule}>
+          Make rule
+        </button>
+      )}
+      <IconButton
+        label={`Remove the filter on ${filter.column}`}
+        icon={X}
+        onClick={() => setFilter(filter.column, undefined)}
+      />
+    </span>
+  );
+}
+
+function Chips() {
+  const { fields } = useWorkspace();
+  const { focus, filters } = useStore((state) => state.query);
+  const funnel = useStore((state) => state.funnel);
+  const narrow = useStore((state) => state.narrow);
+  if (!focus && filters.length === 0) return null;
+  return (
+    <div className="row wrap">
+      {focus && (
+        <span className="chip">
+          <span className="clip">{describeFocus(focus, funnel)}</span>
+          <IconButton
+            label="Show the other rows again"
+            icon={X}
+            onClick={() => narrow({ focus: undefined })}
+          />
+        </span>
+      )}
+      {filters.map((filter) => (
+        <FilterChip
+          key={filter.column}
+          filter={filter}
+          field={fields[columnIndex(fields, filter.column)]}
+        />
+      ))}
+    </div>
+  );
+}
+
+export function ViewBar() {
+  const { search, show } = useStore((state) => state.query);
+  const count = useStore((state) => state.settled?.count);
+  const tab = useStore((state) => state.tab);
+  const narrow = useStore((state) => state.narrow);
+  return (
+    <div className="view-bar stack">
+      <div className="row">
+        <label className="search">
+          <Search />
+          <input
+            type="search"
+            className="input"
+            placeholder="Search text"
+            aria-label="Search"
+            maxLength={1000}
+            value={search}
+            onChange={(event) => narrow({ search: event.target.value })}
+          />
+        </label>
+        <Segmented
+          label="Which rows"
+          value={show}
+          options={SHOWS}
+          onChange={(value) => narrow({ show: value })}
+        />
+        <output className="muted grow clip" aria-label="Rows shown">
+          {count !== undefined && `${formatCount(count)} shown`}
+        </output>
+        {tab === 'gallery' && <GalleryTools />}
+        {tab === 'rows' && <RowTools />}
+      </div>
+      <Chips />
+    </div>
+  );
+}

@@ -1,0 +1,93 @@
+import * as Tabs from '@radix-ui/react-tabs';
+import { lazy, Suspense, type ComponentType } from 'react';
+import { Group, Panel, Separator } from 'react-resizable-panels';
+import { BucketsView } from '../buckets/BucketsView.tsx';
+import { Failure, Loading } from '../controls/Placeholder.tsx';
+import { DetailDialog } from '../detail/DetailDialog.tsx';
+import { SelectedRow } from '../detail/SelectedRow.tsx';
+import { ExportDialog } from '../export/ExportDialog.tsx';
+import { FeaturesView } from '../features/FeaturesView.tsx';
+import { GalleryView } from '../gallery/GalleryView.tsx';
+import { ProblemsView } from '../problems/ProblemsView.tsx';
+import { GoToRow } from '../rows/GoToRow.tsx';
+import { RulesPane } from '../rules/RulesPane.tsx';
+import { setState, useStore } from '../store/store.ts';
+import type { Tab } from '../store/view.ts';
+import { Sidebar } from './Sidebar.tsx';
+import { ViewBar } from './ViewBar.tsx';
+
+const VIEWS: { tab: Tab; name: string; View: ComponentType }[] = [
+  { tab: 'gallery', name: 'Gallery', View: GalleryView },
+  { tab: 'rows', name: 'Rows', View: lazy(() => import('../rows/RowsView.tsx')) },
+  { tab: 'features', name: 'Features', View: FeaturesView },
+  { tab: 'buckets', name: 'Buckets', View: BucketsView },
+  { tab: 'problems', name: 'Problems', View: ProblemsView },
+];
+
+function Views() {
+  const tab = useStore((state) => state.tab);
+  const hasProblems = useStore((state) => !!state.workspace?.problems);
+  const error = useStore((state) => state.viewError);
+  const views = VIEWS.filter(
+    (view) => view.tab !== 'problems' || hasProblems || tab === 'problems',
+  );
+  return (
+    <Tabs.Root
+      asChild
+      value={tab}
+      onValueChange={(value) => setState({ tab: views.find((view) => view.tab === value)?.tab })}
+    >
+      <main className="fill views">
+        <Tabs.List className="tabs pane-top" aria-label="Views">
+          {views.map((view) => (
+            <Tabs.Trigger key={view.tab} value={view.tab}>
+              {view.name}
+            </Tabs.Trigger>
+          ))}
+        </Tabs.List>
+        {tab !== 'problems' && <ViewBar />}
+        {views.map(({ View, ...view }) => (
+          <Tabs.Content key={view.tab} value={view.tab} className="fill" tabIndex={-1}>
+            <Suspense fallback={<Loading />}>
+              {error && tab !== 'problems' ? <Failure message={error} /> : <View />}
+            </Suspense>
+          </Tabs.Content>
+        ))}
+        {tab !== 'features' && tab !== 'problems' && <SelectedRow />}
+      </main>
+    </Tabs.Root>
+  );
+}
+
+export function Workbench() {
+  const dialog = useStore((state) => state.dialog);
+  return (
+    <>
+      <Group className="workbench">
+        <Panel
+          defaultSize={184}
+          minSize={130}
+          maxSize={360}
+          groupResizeBehavior="preserve-pixel-size"
+        >
+          <Sidebar />
+        </Panel>
+        <Separator className="separator" aria-label="Resize the sources" />
+        <Panel minSize={420}>
+          <Views />
+        </Panel>
+        <Separator className="separator" aria-label="Resize the rules" />
+        <Panel
+          defaultSize={window.innerWidth > 1600 ? 440 : 372}
+          minSize={320}
+          groupResizeBehavior="preserve-pixel-size"
+        >
+          <RulesPane />
+        </Panel>
+      </Group>
+      {dialog === 'export' && <ExportDialog />}
+      {dialog === 'detail' && <DetailDialog />}
+      {dialog === 'goTo' && <GoToRow />}
+    </>
+  );
+}

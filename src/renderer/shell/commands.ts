@@ -1,0 +1,74 @@
+/** What the menus and the keyboard can ask for. */
+import { COMMANDS, type CommandName } from '../../shared/api/desktop.ts';
+import { desktop } from '../engine/desktop.ts';
+import { closeWorkspace, open, pickAndOpen } from '../opening/open.ts';
+import { saveDocument } from '../rules/save.ts';
+import { getState, setState } from '../store/store.ts';
+
+export const IS_MAC = navigator.userAgent.includes('Mac');
+
+/** True in a text field that is no view of a config, and so has an undo of its own. */
+function isInPlainField(): boolean {
+  const focused = document.activeElement;
+  const isField = focused?.matches('textarea, input:not([type=checkbox], [type=range])') ?? false;
+  return isField && !focused?.closest('[data-config]');
+}
+
+const ANYWHERE: Partial<Record<CommandName, () => unknown>> = {
+  open: () => pickAndOpen('folder'),
+  openFiles: () => pickAndOpen('files'),
+  shortcuts: () => setState({ dialog: 'shortcuts' }),
+};
+
+const IN_WORKSPACE: Partial<Record<CommandName, () => unknown>> = {
+  close: closeWorkspace,
+  save: () => saveDocument(getState().activeDocument, false),
+  saveAs: () => saveDocument(getState().activeDocument, true),
+  export: () => setState({ dialog: 'export' }),
+  undo: () => getState().undo(),
+  redo: () => getState().redo(),
+  search: () => document.querySelector<HTMLInputElement>('input[type=search]')?.select(),
+  goTo: () => setState({ dialog: 'goTo' }),
+  gallery: () => setState({ tab: 'gallery' }),
+  rows: () => setState({ tab: 'rows' }),
+  features: () => setState({ tab: 'features' }),
+  buckets: () => setState({ tab: 'buckets' }),
+};
+
+export function runCommand(name: CommandName): void {
+  const { workspace, planning } = getState();
+  if ((name === 'undo' || name === 'redo') && isInPlainField()) document.execCommand(name);
+  else (ANYWHERE[name] ?? (workspace && !planning ? IN_WORKSPACE[name] : undefined))?.();
+}
+
+function commandFor(event: KeyboardEvent): CommandName | undefined {
+  if (!(IS_MAC ? event.metaKey : event.ctrlKey) || event.altKey) return undefined;
+  const keys = `CmdOrCtrl+${event.shiftKey && /^[a-z]$/i.test(event.key) ? 'Shift+' : ''}${event.key.toUpperCase()}`;
+  const isCommand = (name: string): name is CommandName => name in COMMANDS;
+  return keys === 'CmdOrCtrl+Y'
+    ? 'redo'
+    : Object.keys(COMMANDS)
+        .filter(isCommand)
+        .find((name) => COMMANDS[name].keys === keys);
+}
+
+export function listenForCommands(): void {
+  desktop?.listen((message) =>
+    'open' in message ? void open({ paths: message.open }) : runCommand(message.command),
+  );
+  window.addEventListener(
+    'keydown',
+    (event) => {
+      const name = commandFor(event);
+      // The editor has its own find, and comments a line with the keys that list the shortcuts.
+      const isEditors =
+        (name === 'search' || name === 'shortcuts') &&
+        document.activeElement?.closest('.monaco-editor');
+      if (!name || isEditors) return;
+      event.preventDefault();
+      if (document.activeElement?.closest('.monaco-editor')) event.stopPropagation();
+      runCommand(name);
+    },
+    { capture: true },
+  );
+}

@@ -1,0 +1,47 @@
+import type { DocumentName } from '../../shared/api/dataset.ts';
+import { parseBaseConfig } from '../../shared/config/base.ts';
+import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
+import type { Parsed } from '../../shared/config/reader.ts';
+import { spanAt, type Diagnostic } from '../../shared/config/yaml-tree.ts';
+import type { State } from './store.ts';
+
+function lastAnswer<Config>(parse: (text: string) => Parsed<Config>) {
+  let last: { text: string; parsed: Parsed<Config> } | undefined;
+  return (text: string) =>
+    (last?.text === text ? last : (last = { text, parsed: parse(text) })).parsed;
+}
+
+/** Each text is parsed once, however many fields of the form ask. */
+const PARSERS = {
+  base: lastAnswer(parseBaseConfig),
+  multireso: lastAnswer((text) => parseMultiresoConfig(text)),
+};
+
+export function parsedBase({ documents }: State) {
+  return PARSERS.base(documents.base.text);
+}
+
+export function parsedDocument(
+  { documents }: Pick<State, 'documents'>,
+  name: DocumentName,
+): Parsed<unknown> {
+  return PARSERS[name](documents[name].text);
+}
+
+/** What the validator says of a text, and what the data said of it. */
+export function diagnosticsOf(
+  state: Pick<State, 'documents' | 'evaluation'>,
+  name: DocumentName,
+): Diagnostic[] {
+  const { config, tree, diagnostics } = parsedDocument(state, name);
+  if (name !== 'base' || !config || !tree || !state.evaluation) return diagnostics;
+  const { failure, findings } = state.evaluation;
+  const fromData = findings.map(({ path, message }): Diagnostic => ({
+    severity: 'warning',
+    message,
+    span: spanAt(tree, path),
+  }));
+  if (!failure || failure.isSyntax) return [...diagnostics, ...fromData];
+  const span: Diagnostic['span'] = failure.path.length > 0 ? spanAt(tree, failure.path) : [0, 0];
+  return [...diagnostics, { severity: 'error', message: failure.message, span }];
+}

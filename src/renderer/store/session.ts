@@ -1,0 +1,40 @@
+import type { OpenRequest, Preferences } from '../../shared/api/calls.ts';
+import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
+import type { PickRequest } from '../../shared/api/desktop.ts';
+import { call } from '../engine/call.ts';
+import type { Slice } from './store.ts';
+
+export type DialogName = 'export' | 'shortcuts' | 'goTo' | 'detail';
+
+export interface SessionSlice {
+  /** False until it is known whether something opens at the start. */
+  isReady: boolean;
+  preferences: Preferences;
+  recent: OpenRequest[];
+  workspace?: WorkspaceInfo;
+  request?: OpenRequest;
+  /** Sources whose import is being planned, in front of any workspace. */
+  planning?: string[];
+  dialog?: DialogName;
+  picking?: PickRequest & { resolve(paths: string[]): void };
+  /** An index that cannot open until the user says where its shards are. */
+  locating?: { request: OpenRequest; stored: string };
+  prefer(change: Partial<Preferences>): void;
+}
+
+const SAVE_AFTER_MS = 300;
+let saving: number | undefined;
+
+export const sessionSlice: Slice<SessionSlice> = (set, get) => ({
+  isReady: false,
+  preferences: { theme: 'system', tileSize: 168, captions: true, batchSize: 8, worldSize: 1 },
+  recent: [],
+  prefer(change) {
+    set({ preferences: { ...get().preferences, ...change } });
+    clearTimeout(saving);
+    saving = setTimeout(
+      () => void call('setPreferences', get().preferences).catch(get().fail),
+      SAVE_AFTER_MS,
+    );
+  },
+});

@@ -1,0 +1,72 @@
+import type { Filter, Focus, RowChoice, ViewQuery } from '../../shared/api/view.ts';
+import type { Slice } from './store.ts';
+
+export type Tab = 'gallery' | 'rows' | 'features' | 'buckets' | 'problems';
+
+/** A query that the engine has answered. Views show this, so that a slow sort blanks nothing. */
+export interface Settled {
+  query: ViewQuery;
+  count: number;
+  revision: number;
+}
+
+export interface ViewSlice {
+  tab: Tab;
+  query: ViewQuery;
+  settled?: Settled;
+  viewError?: string;
+  /** The row whose verdict is shown. */
+  current?: { id: number; position: number };
+  /** 'all' is every row of the view. */
+  selection: ReadonlySet<number> | 'all';
+  /** A position that the view should scroll to. A new object is a new request. */
+  jump?: { position: number };
+  hiddenColumns: string[];
+  /** The index that the open rows are being compared with. */
+  comparison?: string;
+  narrow(change: Partial<ViewQuery>): void;
+  /** Shows the rows behind a figure, in a view that lists rows. */
+  reveal(focus: Focus): void;
+  setFilter(column: string, filter: Filter | undefined): void;
+  chosenRows(): RowChoice;
+}
+
+export const EVERYTHING: ViewQuery = { show: 'all', filters: [], search: '' };
+
+export function freshView(tab: Tab) {
+  const unset = {
+    settled: undefined,
+    viewError: undefined,
+    current: undefined,
+    jump: undefined,
+    comparison: undefined,
+  };
+  return { ...unset, tab, query: EVERYTHING, selection: new Set<number>(), hiddenColumns: [] };
+}
+
+export const viewSlice: Slice<ViewSlice> = (set, get) => ({
+  ...freshView('gallery'),
+  narrow: (change) =>
+    set({
+      query: { ...get().query, ...change },
+      selection: new Set(),
+      current: undefined,
+      jump: undefined,
+    }),
+  reveal(focus) {
+    const { tab, workspace } = get();
+    const hasMedia = workspace?.fields.some(
+      ({ feature }) => feature.kind === 'image' || feature.kind === 'audio',
+    );
+    if (tab !== 'gallery' && tab !== 'rows') set({ tab: hasMedia ? 'gallery' : 'rows' });
+    get().narrow({ focus, show: 'all' });
+  },
+  setFilter(column, filter) {
+    const others = get().query.filters.filter((each) => each.column !== column);
+    get().narrow({ filters: filter ? [...others, filter] : others });
+  },
+  chosenRows() {
+    const { selection, settled, query } = get();
+    return selection === 'all' ? { query: settled?.query ?? query } : { ids: [...selection] };
+  },
+});
