@@ -1,6 +1,6 @@
 import { isDtype } from './dtypes.ts';
 import { InputError } from './errors.ts';
-import { value, type Feature, type Field } from './features.ts';
+import { distinctNames, value, type Feature, type Field } from './features.ts';
 import { toJson, type Json, type JsonObject } from './json.ts';
 
 const DTYPE_ALIASES = new Map([
@@ -138,5 +138,5 @@ export function featureToJson(feature: Feature): Json {
 }
 
 export function fieldsToJson(fields: readonly Field[]): JsonObject {
-  return new Map(fields.map(({ name, feature }) => [name, featureToJson(feature)]));
+  return new Map(distinctNames(fields).map((name, i) => [name, featureToJson(fields[i].feature)]));
 }

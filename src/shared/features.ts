@@ -1,3 +1,5 @@
+import { freeName } from './text.ts';
+
 /** The type of a column, after the feature system of Hugging Face `datasets`. */
 export type Feature =
   | { kind: 'value'; dtype: string }
@@ -74,6 +76,13 @@ export function mediaKind(feature: Feature): MediaKind | undefined {
 
 export function columnIndex(fields: readonly Field[], name: string): number {
   return fields.findIndex((field) => field.name === name);
+}
+
+/** JSON has a key once, so a later field of the same name gets a number. */
+export function distinctNames(fields: readonly Field[]): string[] {
+  const taken = new Set<string>();
+  for (const { name } of fields) taken.add(freeName(name, (other) => taken.has(other)));
+  return [...taken];
 }
 
 /** The column that holds captions, by the names that trainers and Hub datasets use; or -1. */

@@ -1,8 +1,7 @@
 import { InputError } from '../../shared/errors.ts';
 import { fieldsToJson } from '../../shared/features-json.ts';
-import { describeFeature, type Field } from '../../shared/features.ts';
+import { describeFeature, distinctNames } from '../../shared/features.ts';
 import { stringifyJson, toJson } from '../../shared/json.ts';
-import { freeName } from '../../shared/text.ts';
 import { formatBytes, listSome, plural } from '../../shared/wording.ts';
 import { countRows, openDataset, type Dataset, type Split } from '../dataset/open.ts';
 import { rowBatches } from '../dataset/rows.ts';
@@ -34,16 +33,6 @@ export async function openPath(
   return dataset;
 }
 
-/** JSON has a key once, so a later column of the same name gets a number. */
-function withDistinctNames(fields: Field[]): Field[] {
-  const taken = new Set<string>();
-  return fields.map((field) => {
-    const name = freeName(field.name, (other) => taken.has(other));
-    taken.add(name);
-    return { ...field, name };
-  });
-}
-
 export async function info(path: string, flags: ReadingFlags & { json?: boolean }): Promise<void> {
   const { fields, splits } = await openPath(path, flags, terminalJob());
   const bytesOf = ({ shards }: Split) => shards.reduce((sum, { bytes }) => sum + bytes, 0);
@@ -53,7 +42,7 @@ export async function info(path: string, flags: ReadingFlags & { json?: boolean 
       { num_rows: countRows(split), num_shards: split.shards.length, num_bytes: bytesOf(split) },
     ]);
     const json = toJson({
-      features: fieldsToJson(withDistinctNames(fields)),
+      features: fieldsToJson(fields),
       splits: new Map(counts),
     });
     return emit(`${stringifyJson(json, '  ')}\n`);
@@ -100,7 +89,7 @@ export async function rows(
   const job = terminalJob();
   const dataset = await openPath(path, flags, job);
   const shards = pickSplits(dataset, flags.split).flatMap((split) => split.shards);
-  const names = withDistinctNames(dataset.fields).map(({ name }) => name);
+  const names = distinctNames(dataset.fields);
   for await (const { fields, rows: batch } of rowBatches(
     shards,
     dataset.fields,

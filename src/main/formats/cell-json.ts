@@ -1,5 +1,5 @@
 import { parseDtype, TIME_UNITS, type TimeUnit } from '../../shared/dtypes.ts';
-import { stored, type Feature } from '../../shared/features.ts';
+import { distinctNames, stored, type Feature } from '../../shared/features.ts';
 import type { Scalar } from '../../shared/python.ts';
 import type { ByteSource } from './bytes.ts';
 import { isBytes, type Cell } from './cell.ts';
@@ -60,5 +60,7 @@ export function cellToJson<Bytes>(
   if (type.kind === 'list') return cell.map((item) => cellToJson(item, type.item, convert));
   if (type.kind !== 'struct') return null;
   const values = type.fields.map((field, i) => cellToJson(cell[i], field.feature, convert));
-  return type.pair ? values : new Map(type.fields.map(({ name }, i) => [name, values[i]]));
+  return type.pair
+    ? values
+    : new Map(distinctNames(type.fields).map((name, i) => [name, values[i]]));
 }

@@ -80,7 +80,7 @@ function paint(seed: number, width: number, height: number): Buffer {
 }
 
 async function writeImages(folder: string): Promise<void> {
-  const sharp = await loadSharp();
+  const sharp = loadSharp();
   const lines = ['file_name,text_zh,score'];
   for (let i = 0; i < PICTURES; i++) {
     // The last few repeat earlier ones, as scraped data does.

@@ -1,6 +1,8 @@
-import type { Sharp, SharpOptions } from 'sharp';
+import { createRequire } from 'node:module';
+import type { default as sharpModule, Sharp, SharpOptions } from 'sharp';
 import { InputError } from '../../shared/errors.ts';
 import { formatCount } from '../../shared/wording.ts';
+import { isInElectron } from '../system/installation.ts';
 import { memorySource } from '../formats/bytes.ts';
 import { readImageHeader, type ImageHeader } from './image-header.ts';
 import { MAX_BMP_PIXELS, MAX_PREVIEW_PIXELS } from './limits.ts';
@@ -10,12 +12,12 @@ import { MAX_BMP_PIXELS, MAX_PREVIEW_PIXELS } from './limits.ts';
  * picks its binary by `process.arch` and falls back to WebAssembly, so there it is shown an
  * architecture that has no other. This runs on a worker thread, whose `process` is its own.
  */
-async function importSharp() {
+function requireSharp(): typeof sharpModule {
   const { arch } = process;
-  const needsWasm = process.platform === 'linux' && process.versions.electron !== undefined;
+  const needsWasm = process.platform === 'linux' && isInElectron();
   if (needsWasm) Object.defineProperty(process, 'arch', { value: 'wasm32' });
   try {
-    const { default: sharp } = await import('sharp');
+    const sharp: typeof sharpModule = createRequire(import.meta.url)('sharp');
     // Pictures are decoded once each, and the workers are the parallelism.
     sharp.cache(false);
     sharp.concurrency(1);
@@ -25,10 +27,10 @@ async function importSharp() {
   }
 }
 
-let loading: ReturnType<typeof importSharp> | undefined;
+let loaded: typeof sharpModule | undefined;
 
-export function loadSharp() {
-  return (loading ??= importSharp());
+export function loadSharp(): typeof sharpModule {
+  return (loaded ??= requireSharp());
 }
 
 export class TooLarge extends InputError {}
@@ -45,7 +47,7 @@ export async function openImage(
   if (width * height > (format === 'bmp' ? MAX_BMP_PIXELS : MAX_PREVIEW_PIXELS)) {
     throw new TooLarge(`Too large to preview: ${formatCount(width)} × ${formatCount(height)}`);
   }
-  const sharp = await loadSharp();
+  const sharp = loadSharp();
   if (format !== 'bmp')
     return { image: sharp(bytes, { failOn, limitInputPixels: MAX_PREVIEW_PIXELS }), header };
   const { decodeBmp } = await import('./bmp.ts');

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 
 function findRoot(folder: string): string {
   return existsSync(join(folder, 'package.json')) ? folder : findRoot(dirname(folder));
@@ -9,6 +10,13 @@ function findRoot(folder: string): string {
 
 /** Quiver's own folder, whether this runs from the source, the bundle or a packaged app. */
 export const ROOT = findRoot(dirname(fileURLToPath(import.meta.url)));
+
+// A worker's `process.versions` may not name Electron, but it inherits this.
+if (process.versions.electron) setEnvironmentData('isInElectron', true);
+
+export function isInElectron(): boolean {
+  return getEnvironmentData('isInElectron') === true;
+}
 
 export function version(): string {
   const manifest: { version: string } = JSON.parse(

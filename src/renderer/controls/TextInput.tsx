@@ -7,10 +7,20 @@ type Props = Omit<ComponentProps<'input'>, 'value' | 'onChange'> & {
   onChange(text: string): boolean | void;
   /** Waits for Enter or for leaving the field, where each change costs much. */
   lazy?: boolean;
+  /** Shows the end of a long value, which says more of a path than its start. */
+  isPath?: boolean;
 };
 
 /** Keeps what is being typed, even while the value behind it is spelt another way or is invalid. */
-export function TextInput({ label, value, onChange, lazy, className = '', ...rest }: Props) {
+export function TextInput({
+  label,
+  value,
+  onChange,
+  lazy,
+  isPath,
+  className = '',
+  ...rest
+}: Props) {
   const [draft, setDraft] = useState<{ text: string; isValid: boolean }>();
   function finish() {
     if (lazy && draft && draft.text !== value) onChange(draft.text);
@@ -19,6 +29,15 @@ export function TextInput({ label, value, onChange, lazy, className = '', ...res
   return (
     <input
       className={`input ${className}`}
+      ref={(input) =>
+        void (
+          isPath &&
+          input &&
+          input !== document.activeElement &&
+          (input.scrollLeft = input.scrollWidth)
+        )
+      }
+      style={isPath ? { textOverflow: 'clip' } : undefined}
       aria-label={label}
       aria-invalid={draft?.isValid === false}
       spellCheck={false}

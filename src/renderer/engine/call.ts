@@ -41,17 +41,16 @@ export async function call<Name extends CallName>(
     // Only now does the engine know the id.
     if (signal?.aborted) cancel();
     signal?.addEventListener('abort', cancel);
+    let outcome: { result: Results[Name] } | { error: string } = { error: UNREACHABLE };
     for await (const line of linesOf(response.body)) {
       const event: JobEvent<Results[Name]> = JSON.parse(line);
       if ('progress' in event) options.onProgress?.(event.progress);
       else if ('warning' in event) options.onWarning?.(event.warning);
-      else {
-        signal?.throwIfAborted();
-        if ('error' in event) throw new InputError(event.error);
-        return event.result;
-      }
+      else outcome = event;
     }
-    throw new InputError(UNREACHABLE);
+    signal?.throwIfAborted();
+    if ('error' in outcome) throw new InputError(outcome.error);
+    return outcome.result;
   } catch (error) {
     throw error instanceof TypeError ? new InputError(UNREACHABLE) : error;
   } finally {

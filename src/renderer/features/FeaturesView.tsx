@@ -102,7 +102,7 @@ function Column({ field, column, query }: { field: Field; column: number; query:
         {distribution && <Figures name={field.name} distribution={distribution} />}
       </div>
       {error && <Notice tone="error">{error.message}</Notice>}
-      {distribution && distribution.bins.length > 0 && (
+      {distribution && distribution.bins.length > (Chart === Histogram ? 1 : 0) && (
         <Chart field={field} distribution={distribution} />
       )}
     </li>

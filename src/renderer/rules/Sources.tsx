@@ -46,7 +46,8 @@ function SourceCard({ index, match }: { index: number; match?: Evaluation['match
       head={
         <>
           <TextInput
-            className="grow path"
+            isPath
+            className="grow"
             label="Source pattern"
             title={source.pattern}
             value={source.pattern}

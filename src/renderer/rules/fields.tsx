@@ -161,7 +161,8 @@ export function FilesAt({
     <div key={i} className="row">
       <TextInput
         lazy
-        className="grow path"
+        isPath
+        className="grow"
         label={label}
         title={file}
         placeholder=".txt, .json or .pkl"

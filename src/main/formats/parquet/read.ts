@@ -5,7 +5,7 @@ import {
   type AsyncBuffer,
   type FileMetaData,
 } from 'hyparquet';
-import { compressors } from 'hyparquet-compressors';
+import { compressors as codecs } from 'hyparquet-compressors';
 import { InputError, messageOf } from '../../../shared/errors.ts';
 import { describeFeature, type Feature, type Field } from '../../../shared/features.ts';
 import { BoundedCache } from '../../system/bounded-cache.ts';
@@ -21,6 +21,13 @@ import { readCell, readerOf, withoutAnnotations } from './schema.ts';
 const decoded = new BoundedCache<Cell[]>(192 << 20);
 /** What V8 spends on a cell beyond its data. */
 const CELL_OVERHEAD = 32;
+
+/** The LZ4 decoder fails on an empty page, which a column of nulls has. */
+const compressors: typeof codecs = {
+  ...codecs,
+  LZ4_RAW: (input, size) => (size > 0 && codecs.LZ4_RAW?.(input, size)) || new Uint8Array(),
+};
+const parsers = { timestampFromNanoseconds: (nanoseconds: bigint) => nanoseconds };
 
 async function guarded<T>(file: string, read: () => Promise<T>): Promise<T> {
   try {
@@ -110,6 +117,7 @@ export function openParquet(path: string, source: FileSource): Promise<Shard> {
         file,
         metadata,
         compressors,
+        parsers,
         utf8: false,
         columns: [name],
         rowStart,

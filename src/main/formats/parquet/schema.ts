@@ -15,7 +15,6 @@ export interface Reader {
 }
 
 const UNITS = { MILLIS: 'ms', MICROS: 'us', NANOS: 'ns' } as const;
-const JULIAN_DAY_OF_1970 = 2_440_588n;
 
 function bytesOf(raw: unknown): Buffer {
   if (!(raw instanceof Uint8Array)) throw new RangeError('a value is not of its column’s type');
@@ -81,13 +80,7 @@ function leafReader(element: SchemaElement): Reader {
     return of(`decimal${precision > 38 ? 256 : 128}(${precision}, ${scale})`, wide);
   }
   if (type === 'INT32' || type === 'INT64') return integerReader(element);
-  if (type === 'INT96') {
-    const days = (raw: unknown) => (wide(raw) >> 64n) - JULIAN_DAY_OF_1970;
-    return of(
-      'timestamp[ns]',
-      (raw) => days(raw) * 86_400_000_000_000n + BigInt.asUintN(64, wide(raw)),
-    );
-  }
+  if (type === 'INT96') return of('timestamp[ns]');
   if (type === 'BOOLEAN') return of('bool');
   if (type === 'FLOAT' || type === 'DOUBLE') return of(type === 'FLOAT' ? 'float32' : 'float64');
   return of('binary', (raw) => memorySource(bytesOf(raw)));

@@ -50,7 +50,8 @@ function tryDelimiter(sample: string, delimiter: string): Dialect & { score: num
     tidyNames(cells).some((name) => PATH_COLUMN.test(name) && !/[,;\t]/.test(name)),
   );
   const widths = rows.map(widthOf).filter(Boolean);
-  const isWide = widths.filter((width) => width > 1).length > widths.length / 2;
+  const isWide =
+    rows.filter((cells) => cells.length > 1 && widthOf(cells) > 0).length > widths.length / 2;
   const skipped =
     keyed >= 0
       ? keyed
@@ -122,13 +123,21 @@ async function* parseRows(file: TextFile, encoding: string, dialect: Dialect) {
   yield rows;
 }
 
-export async function openCsv(file: TextFile, encoding: string): Promise<TableFile> {
+export async function openCsv(
+  file: TextFile,
+  encoding: string,
+  note: (message: string) => void,
+): Promise<TableFile> {
   let sample = '';
   for await (const text of decodeBlocks(file, encoding)) {
     if ((sample += text).length > SAMPLE_CHARACTERS) break;
   }
   const dialect = sniff(sample.slice(0, SAMPLE_CHARACTERS * 4), file.name);
   const columns = columnNames(dialect.header);
+  if (dialect.skipped > 0)
+    note(
+      `${file.name}: what stands above the header "${shorten(columns.join(', '), 40)}" was taken as a title.`,
+    );
   // A file saved with CRLF has it inside its cells too, where the clean file has LF.
   const hasReturns = /^[^\n]*\r/.test(sample);
   const tidy = (cell = '') =>

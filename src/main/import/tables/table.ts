@@ -73,7 +73,7 @@ export async function openTableFile(
     hasFlag: true,
     note: context.note,
   });
-  return { csv: openCsv, json: openJson, text: openLines }[format](file, encoding);
+  return { csv: openCsv, json: openJson, text: openLines }[format](file, encoding, context.note);
 }
 
 function checkAgreement(files: TableFile[], columns: Set<string>[]): void {

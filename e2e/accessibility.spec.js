@@ -1,0 +1,53 @@
+import AxeBuilder from '@axe-core/playwright';
+import { expect, photos, test } from './fixtures.js';
+
+for (const colorScheme of ['light', 'dark']) {
+  test(`axe finds nothing serious in any view, ${colorScheme}`, async ({ page, launch, ui }) => {
+    await page.emulateMedia({ colorScheme });
+    const found = [];
+    async function audit(view, landmark) {
+      await expect(landmark.first()).toBeVisible();
+      const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+      const serious = violations.filter(
+        ({ impact }) => impact === 'serious' || impact === 'critical',
+      );
+      found.push(
+        ...serious.map(
+          ({ id, nodes }) =>
+            `${view}: ${id}: ${nodes[0].html.slice(0, 160)} ${nodes[0].failureSummary}`,
+        ),
+      );
+    }
+
+    await launch(await photos());
+    await expect(page.locator('html')).toHaveAttribute('data-theme', colorScheme);
+    await audit('welcome', ui.button('Open…'));
+    await ui.button('Open…').click();
+    await audit('open', ui.button('photos'));
+    await ui.choose('photos', 'Open');
+    await audit('plan', page.getByText('notes.pdf'));
+    await ui.button('Import').click();
+    await ui.button('Add rule').click();
+    await ui.tiles.filter({ hasText: 'short' }).click();
+    await audit('gallery', ui.field('Verdict'));
+    await ui.button('Details').click();
+    await audit('detail', ui.button('Zoom in'));
+    await page.keyboard.press('Escape');
+    await ui.tab('Rows');
+    await ui.tab('YAML');
+    await expect(page.locator('.view-line').first()).toBeVisible();
+    await audit('rows', page.getByRole('gridcell', { name: 'a wide picture' }));
+    await page.keyboard.press('ControlOrMeta+3');
+    await audit('features', page.getByRole('group', { name: /^Histogram/ }));
+    await ui.tab('Buckets');
+    await audit('buckets', page.getByText('current'));
+    await ui.tab('Problems');
+    await audit('problems', page.getByText('notes.pdf'));
+    await ui.button('Export…').click();
+    await audit('export', page.getByText('index.json'));
+    await page.keyboard.press('Escape');
+    await ui.button('Keyboard shortcuts').click();
+    await audit('shortcuts', page.getByText('Move among tiles'));
+    expect(found).toEqual([]);
+  });
+}

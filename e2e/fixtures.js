@@ -1,0 +1,89 @@
+import { test as base, expect } from '@playwright/test';
+import { png, quiver, scratch } from '../test/support/run.js';
+import { startServer } from './hosts.js';
+
+export { expect };
+
+/** Width and height, by name. `copy.png` repeats `square.png`. */
+const SHAPES = {
+  square: [640, 640],
+  wide: [1200, 600],
+  tall: [600, 900],
+  short: [800, 480],
+  tiny: [64, 64],
+};
+
+/** A folder `photos` of six pictures with captions and scores, and one file that is none. */
+export async function photos() {
+  const files = { 'photos/notes.pdf': '%PDF' };
+  for (const [name, size] of Object.entries(SHAPES))
+    files[`photos/${name}.png`] = await png(...size);
+  files['photos/copy.png'] = files['photos/square.png'];
+  const rows = [...Object.keys(SHAPES), 'copy'].map(
+    (name, i) => `${name}.png,a ${name} picture,0.${i + 1}`,
+  );
+  return scratch({
+    ...files,
+    'photos/metadata.csv': ['file_name,text_zh,score', ...rows].join('\n'),
+  });
+}
+
+/** The same, imported as `set`. */
+export async function photoSet() {
+  const work = await photos();
+  await quiver(work, 'import', 'photos', '-t', 'set', '-w', '1');
+  return work;
+}
+
+/** The parts of the window that tests reach for. */
+export function windowOf(page) {
+  const button = (name) => page.getByRole('button', { name, exact: true });
+  return {
+    button,
+    tab: (name) => page.getByRole('tab', { name, exact: true }).click(),
+    field: (name) => page.getByLabel(name, { exact: true }),
+    tiles: page.getByRole('grid', { name: 'Gallery' }).getByRole('gridcell'),
+    kept: (count) =>
+      expect(page.getByLabel('Rows kept')).toHaveText(new RegExp(`^${count} kept(?! before)`)),
+    shown: (count) => expect(page.getByLabel('Rows shown')).toHaveText(`${count} shown`),
+    async exportIndex() {
+      await button('Export…').click();
+      await button('Export').click();
+      await button('Done').click();
+    },
+    /** Picks a path in the browser's stand-in for a file dialog. */
+    async choose(path, confirm = 'Choose') {
+      await page.getByLabel('Path', { exact: true }).fill(path);
+      await page
+        .getByRole('dialog')
+        .last()
+        .getByRole('button', { name: confirm, exact: true })
+        .click();
+    },
+  };
+}
+
+export function collectErrors(page) {
+  const errors = [];
+  page.on('pageerror', (error) => errors.push(error.stack));
+  page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+  return errors;
+}
+
+export const test = base.extend({
+  ui: ({ page }, use) => use(windowOf(page)),
+  /** Serves the window from `cwd`. Any error in the console fails the test. */
+  async launch({ page }, use) {
+    const [errors, servers, home] = [collectErrors(page), [], scratch()];
+    await use(async (cwd, paths = [], env = {}) => {
+      const server = await startServer(paths, { home, cwd, env });
+      servers.push(server);
+      await page.goto(server.url);
+      return { ...server, home };
+    });
+    const found = [...errors];
+    await page.close();
+    await Promise.all(servers.map((server) => server.stop()));
+    expect(found).toEqual([]);
+  },
+});

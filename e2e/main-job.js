@@ -1,0 +1,58 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { quiver, readJson } from '../test/support/run.js';
+import { expect, windowOf } from './fixtures.js';
+import { drop } from './hosts.js';
+
+/** From dropping the folder that `photos` made, to the files on disk. */
+export async function doMainJob(page, work) {
+  const ui = windowOf(page);
+  await expect(page.getByText('Drop a folder of images or audio')).toBeVisible();
+  await drop(page, join(work, 'photos'));
+
+  await expect(page.getByRole('heading', { name: 'Import photos' })).toBeVisible();
+  await expect(page.getByRole('row', { name: /^train 6 / })).toBeVisible();
+  await expect(page.getByRole('img', { name: 'square.png' })).toHaveJSProperty('naturalWidth', 256);
+  await expect(page.getByText('notes.pdf')).toBeVisible();
+  await ui.field('Destination').fill(join(work, 'set'));
+  await ui.button('Import').click();
+
+  await ui.kept(6);
+  await expect(ui.tiles.nth(1).getByRole('img')).toHaveJSProperty('naturalHeight', 128);
+  await ui.button('Add rule').click();
+  await ui.kept(4);
+  await ui.tab('YAML');
+  await page.locator('.view-lines').click();
+  await page.keyboard.press('ControlOrMeta+End');
+  await page.keyboard.insertText('remove_md5_dupe: yes');
+  await expect(page.locator('.squiggly-error')).toBeVisible();
+  await expect(page.getByText('Did you mean "remove_md5_dup"?').first()).toBeVisible();
+  for (const key of [...Array(5).fill('ArrowLeft'), 'Backspace']) await page.keyboard.press(key);
+  await ui.kept(3);
+
+  await ui.tab('Rows');
+  await expect(page.getByRole('gridcell', { name: 'a tall picture' })).toBeVisible();
+  await ui.tab('Features');
+  await expect(page.getByRole('treeitem', { name: 'score' })).toContainText('float64');
+  await ui.tab('Buckets');
+  await expect(page.getByRole('button', { name: /^1024 high × 1024 wide: 1 row/ })).toBeVisible();
+  await ui.exportIndex();
+
+  const folder = join(work, 'set', 'indexes');
+  expect(readdirSync(folder).sort()).toEqual([
+    'index.json',
+    'index.yaml',
+    'index_multireso.index.npz',
+    'index_multireso.json',
+    'index_multireso.yaml',
+    'index_stats.txt',
+  ]);
+  expect(readJson(folder, 'index.json').indices).toEqual([0, 1, 2]);
+  expect(readJson(folder, 'index_multireso.json').group_length).toEqual({
+    '704x1344': [1],
+    '1024x1024': [1],
+    '1216x832': [1],
+  });
+  await quiver(work, 'base', '-c', join(folder, 'index.yaml'), '-t', 'again.json');
+  expect(readJson(work, 'again.json')).toEqual(readJson(folder, 'index.json'));
+}

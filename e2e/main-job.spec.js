@@ -1,0 +1,102 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import {
+  CLIPART,
+  lacksClipart,
+  lacksIndexKits,
+  lacksSpeech,
+  SPEECH,
+} from '../test/support/needs.js';
+import { python, quiver, scratch } from '../test/support/run.js';
+import { expect, photos, test } from './fixtures.js';
+import { doMainJob } from './main-job.js';
+
+test('the main job, in a browser', async ({ page, launch }) => {
+  const work = await photos();
+  const { home } = await launch(work);
+  await doMainJob(page, work);
+  expect(readdirSync(join(home, 'data', 'uploads'))).toEqual([]);
+});
+
+test('the empty window offers samples', async ({ page, launch, ui }) => {
+  await launch(scratch());
+  for (const [sample, rows] of [
+    ['Try sample images', 44],
+    ['Try sample audio', 12],
+  ]) {
+    await ui.button(sample).click();
+    await ui.button('Import').click();
+    await ui.kept(rows);
+    await ui.button('Close dataset').click();
+  }
+  await expect(page.getByRole('region', { name: 'Recent' }).getByRole('button')).toHaveText([
+    /^tunes/,
+    /^landscapes/,
+  ]);
+});
+
+test('openclipart can be cancelled, imported, scrolled and exported', async ({
+  page,
+  launch,
+  ui,
+}) => {
+  test.skip(lacksClipart());
+  const work = scratch();
+  await launch(work);
+  await ui.button('Open…').click();
+  await ui.choose(CLIPART, 'Open');
+  await ui.field('Destination').fill(join(work, 'set'));
+  await ui.button('Import').click();
+  await ui.button('Cancel').click();
+  await expect(page.getByText('Cancelled.')).toBeVisible();
+  await ui.button('Import').click();
+  await ui.kept('8,121');
+
+  await ui.tiles.first().click();
+  await page.keyboard.press('End');
+  await expect(page.getByLabel('Selected row')).toContainText('Row 8,120');
+  await expect(ui.tiles.last().getByRole('img', { name: 'Row 8120' })).toBeInViewport();
+  await ui.field('Search').fill('stop_sign_miguel');
+  await expect(
+    page.getByRole('img', { name: /^Too large to preview: 20,990 × 29,700/ }).first(),
+  ).toBeVisible();
+
+  await ui.button('Add rule').click();
+  await ui.button('Add rule').click();
+  await ui.kept('1,943');
+  await ui.exportIndex();
+  if (lacksIndexKits()) return;
+  const found = await python(
+    join(work, 'set', 'indexes'),
+    `
+import hashlib, os
+from index_kits import ArrowIndexV2, MultiResolutionBucketIndexV2
+base, buckets = ArrowIndexV2("index.json"), MultiResolutionBucketIndexV2("index_multireso.json", 1, 1)
+def is_right(index, i):
+    name, stored, width, height = (index.get_attribute(i, key) for key in ("file_name", "image", "width", "height"))
+    is_drawn = i % 50 or width * height > 1e7 or index.get_image(i).size == (width, height)
+    return bool(is_drawn) and min(width, height) >= 512 and stored == open(os.path.join(data, name), "rb").read()
+print(json.dumps([sum(is_right(index, i) for i in range(len(index))) for index in (base, buckets)]))`,
+    CLIPART,
+  );
+  expect(found).toEqual([1943, 1943]);
+});
+
+test('speech is drawn, plays and seeks', async ({ page, launch, ui }) => {
+  test.skip(lacksSpeech());
+  const work = scratch();
+  await quiver(work, 'import', SPEECH, '-t', 'set');
+  await launch(work, ['set']);
+  await ui.kept(568);
+  const time = () => page.locator('audio').evaluate((player) => player.currentTime);
+  await expect(ui.tiles.nth(2).getByRole('img', { name: 'Waveform' })).toBeVisible();
+  await ui.tiles.nth(2).getByRole('button', { name: 'Play' }).click();
+  await expect.poll(time).toBeGreaterThan(0.1);
+  await ui.button('Details').click();
+  await expect(page.getByRole('img', { name: 'Spectrogram' })).toHaveJSProperty('height', 128);
+  await page.locator('audio').evaluate((player) => player.pause());
+  const { width } = await ui.field('Position in the clip').boundingBox();
+  await ui.field('Position in the clip').click({ position: { x: width * 0.75, y: 20 } });
+  const duration = await page.locator('audio').evaluate((player) => player.duration);
+  await expect.poll(async () => (await time()) / duration).toBeCloseTo(0.75, 1);
+});

@@ -1,0 +1,94 @@
+// The answers of IndexKits 0.3.5 and datasets 5.0.1.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { gather } from '../src/main/formats/archive/streams.ts';
+import { listZip, readZipMember } from '../src/main/formats/archive/zip.ts';
+import { fileSource } from '../src/main/formats/bytes.ts';
+import {
+  CASES,
+  copyOf,
+  infoOf,
+  quiver,
+  readJson,
+  refusal,
+  rowsOf,
+  scratch,
+} from './support/run.js';
+
+function casesOf(suite) {
+  const folder = join(CASES, suite, 'expected');
+  return readdirSync(folder).map((file) => [basename(file, '.json'), readJson(folder, file)]);
+}
+
+async function readNpz(path) {
+  const source = fileSource(path);
+  const arrays = [];
+  for (const member of await listZip(source, path)) {
+    const bytes = await gather(readZipMember(source, member));
+    const values = Array.from(
+      new BigInt64Array(new Uint8Array(bytes.subarray(10 + bytes.readUInt16LE(8))).buffer),
+      Number,
+    );
+    const summary = { length: values.length, sum: values.reduce((a, b) => a + b, 0) };
+    arrays.push([basename(member.name, '.npy'), values.length < 10_000 ? values : summary]);
+  }
+  return arrays;
+}
+
+describe('index', () => {
+  test.for(casesOf('index'))('%s', async ([, expected]) => {
+    const work = copyOf(join(CASES, 'index', 'data'));
+    const target = join(work, expected.target);
+    if (expected.error) {
+      const message = await refusal(work, ...expected.steps[0]);
+      expected.error.forEach((word) => expect(message).toContain(word));
+      return expect(existsSync(target)).toBe(false);
+    }
+    for (const step of expected.steps) await quiver(work, ...step);
+    const index = readJson(target);
+    for (const [key, value] of Object.entries(expected.index))
+      expect(index[key], key).toEqual(value);
+    if (expected.npz)
+      expect(await readNpz(join(dirname(target), index.indices_file))).toEqual(
+        Object.entries(expected.npz),
+      );
+    if (!expected.stats) return;
+    const lines = readFileSync(target.replace('.json', '_stats.txt'), 'utf8').trimEnd().split('\n');
+    const stats = lines
+      .map((line) => /^\s*(.*) (\d+)$/.exec(line))
+      .map(([, name, count]) => [name, Number(count)]);
+    expect(Object.fromEntries(stats)).toEqual(expected.stats);
+  });
+});
+
+function byMedia(rows) {
+  const md5 = (row) => /"md5":"(\w+)/.exec(JSON.stringify(row))[1];
+  return rows.toSorted((a, b) => md5(a).localeCompare(md5(b)));
+}
+
+describe('folders', () => {
+  test.for(casesOf('folders'))('%s', async ([name, expected]) => {
+    const work = scratch();
+    const { stderr } = await quiver(
+      work,
+      'import',
+      join(CASES, 'folders', 'data', name),
+      '-t',
+      'out',
+      ...expected.flags,
+    );
+    expected.mentions.forEach((word) => expect(stderr).toContain(word));
+    const { features, splits } = await infoOf(work, 'out');
+    expect(features).toMatchObject(
+      JSON.parse(JSON.stringify(expected.features).replaceAll('large_string', 'string')),
+    );
+    expect('label' in features).toBe('label' in expected.features);
+    expect(Object.keys(splits).sort()).toEqual(Object.keys(expected.splits).sort());
+    for (const [split, rows] of Object.entries(expected.splits)) {
+      // The cases record which rows there are, not their order.
+      const printed = await rowsOf(work, 'out', '--split', split);
+      expect(byMedia(printed)).toMatchObject(byMedia(rows));
+    }
+  });
+});
