@@ -14,6 +14,7 @@ test.for([
   ['windows-1252', 'a café'],
   ['windows-1252', 'Größe, it’s “fine” – 5 €'],
   ['windows-1252', 'coração'],
+  ['gbk', 'a café, über 茶杯'],
   ['gbk', 'a.png,青花瓷茶杯'],
   ['gbk', 'a.png,猫\nb.png,狗'],
   ['shift_jis', 'a.png,赤いリンゴの写真'],
@@ -31,6 +32,12 @@ test('does not guess where it cannot tell', async () => {
   await expect(
     decode(Buffer.concat([Buffer.from('é\né\n'), Buffer.from([0xe9, 10])])),
   ).rejects.toThrow('line 3: this line is not UTF-8');
+});
+
+test('one stray byte does not turn UTF-8 into a code page', async () => {
+  await expect(
+    decode(Buffer.concat([Buffer.from('café über '), Buffer.from([0xeb])])),
+  ).rejects.toThrow('not UTF-8');
 });
 
 test('lines do not depend on where the blocks are cut', async () => {
@@ -76,9 +83,38 @@ test.for([
   ]);
 });
 
+test.for([
+  [
+    'a;b\n0,5;1.200\n2;−3',
+    [
+      { a: 0.5, b: 1200 },
+      { a: 2, b: -3 },
+    ],
+  ],
+  [
+    'a,b\n"1,234.5","1,200"\n2,NA',
+    [
+      { a: 1234.5, b: 1200 },
+      { a: 2, b: null },
+    ],
+  ],
+  [
+    'a,b,c\n"1,5",1.200,007\n"2,5",2,8',
+    [
+      { a: '1,5', b: 1.2, c: '007' },
+      { a: '2,5', b: 2, c: '8' },
+    ],
+  ],
+  ['a;b\n1\u00a0234,5;TRUE', [{ a: 1234.5, b: true }]],
+])('the numbers in %j', async ([text, rows]) => {
+  const work = scratch({ 't.csv': text });
+  await quiver(work, 'import', 't.csv', '-t', 'out', '-w', '1');
+  expect(await rowsOf(work, 'out')).toEqual(rows);
+});
+
 test('configs, MD5 lists and captions get the same tolerance', async () => {
   const config =
-    '# Größe\r\nsource: [s.arrow]\r\nfilter:\r\n  md5: [{name: n, path: l.txt, type: list, action: in}]\r\n';
+    '# Größe\rsource: [s.arrow]\rfilter:\r\n  md5: [{name: n, path: l.txt, type: list, action: in}]\r\n';
   const work = scratch({
     ...(await pngs('s/a.png')),
     's/a.txt': iconv.encode('青花瓷\r\n茶杯\r\n', 'gbk'),

@@ -11,7 +11,7 @@ import { isFile } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import type { Task } from '../workers/task.ts';
 import { tasks } from '../workspace/calls.ts';
-import { readConfigText } from '../workspace/open.ts';
+import { readConfigText } from '../indexing/config-file.ts';
 import { browse } from './browse.ts';
 import type { Engine } from './engine.ts';
 import { discardUploads } from './uploads.ts';

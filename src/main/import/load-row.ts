@@ -40,7 +40,7 @@ async function loadFile(ref: FileRef, feature: Feature, loader: Loader): Promise
   if (mediaKind(feature) || isBinary(feature)) return { ...memorySource(bytes), path: ref.name };
   if (isText(feature)) {
     const text = await readWholeText(textInMemory(ref.name, bytes), loader.decoding);
-    return loader.hasCaptions ? text.replace(/\r\n?/g, '\n').replace(/\n$/, '') : text;
+    return loader.hasCaptions ? text.replace(/\r\n?/g, '\n').replace(/\n\s*$/, '') : text;
   }
   try {
     return readNpy(bytes);

@@ -9,11 +9,10 @@ import { plural } from '../../shared/wording.ts';
 import { totalOf, type Selection, type ShardRows } from '../formats/index/selection.ts';
 import { writeIndex, type IndexContents } from '../formats/index/write.ts';
 import { runningTotals } from '../formats/shard.ts';
-import { readWholeText, textFile } from '../formats/text/decode.ts';
 import { withTarget } from '../system/lock.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
-import { checkedConfig, type ConfigFile } from './config-file.ts';
+import { checkedConfig, readConfigText, type ConfigFile } from './config-file.ts';
 import type { ShardReport } from './judge.ts';
 import type { Md5Keys } from './md5-keys.ts';
 import { Md5Table } from './md5-table.ts';
@@ -105,7 +104,7 @@ export async function selectRows(
 }
 
 export async function readBaseConfig(path: string, job: Job): Promise<ConfigFile<BaseConfig>> {
-  const text = await readWholeText(textFile(path), { note: job.warn });
+  const text = await readConfigText(path, job.warn);
   return checkedConfig(path, text, parseBaseConfig(text));
 }
 

@@ -2,6 +2,7 @@ import type { Parsed } from '../../shared/config/reader.ts';
 import type { YamlPath } from '../../shared/config/model.ts';
 import { lineAndColumn, spanAt, type Diagnostic } from '../../shared/config/yaml-tree.ts';
 import { InputError } from '../../shared/errors.ts';
+import { readWholeText, textFile } from '../formats/text/decode.ts';
 
 /** A valid config, with what is needed to point at a line of it. */
 export interface ConfigFile<Config> {
@@ -12,6 +13,14 @@ export interface ConfigFile<Config> {
 }
 
 const MAX_ERRORS = 10;
+
+/** The YAML parser takes LF and CRLF, but not CR alone. */
+export async function readConfigText(
+  path: string,
+  note?: (message: string) => void,
+): Promise<string> {
+  return (await readWholeText(textFile(path), { note })).replace(/\r(?!\n)/g, '\n');
+}
 
 /** Throws the errors of `parsed`, each with its file, line and column. */
 export function checkedConfig<Config>(

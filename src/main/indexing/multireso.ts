@@ -10,12 +10,11 @@ import { locateShard, readIndex } from '../formats/index/read.ts';
 import { totalOf, type Selection, type ShardRows } from '../formats/index/selection.ts';
 import { sideFileOf, writeIndex } from '../formats/index/write.ts';
 import { runningTotals, type ShardRef } from '../formats/shard.ts';
-import { readWholeText, textFile } from '../formats/text/decode.ts';
 import { withTarget } from '../system/lock.ts';
 import { locate } from '../system/paths.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
-import { checkedConfig } from './config-file.ts';
+import { checkedConfig, readConfigText } from './config-file.ts';
 import { locateList } from './plan.ts';
 import { groupOf, sortIntoBuckets, type Grouped } from './sort-into-buckets.ts';
 import { protectInputs, rewritePaths, type PathPrefix } from './target.ts';
@@ -99,7 +98,7 @@ export async function bucketRows(
 
 export async function buildMultireso(options: MultiresoOptions, runner: Runner, job: Job) {
   const { target, config: configFile = '' } = options;
-  const text = configFile && (await readWholeText(textFile(configFile), { note: job.warn }));
+  const text = configFile && (await readConfigText(configFile, job.warn));
   const file = checkedConfig(configFile, text, parseMultiresoConfig(text, options.flags));
   const { config } = file;
   file.warnings.forEach((warning) => job.warn(warning));

@@ -10,7 +10,7 @@ import { spellDocument } from '../../shared/config/spell.ts';
 import { InputError } from '../../shared/errors.ts';
 import { readProblems } from '../dataset/manifest.ts';
 import { isConfigName, isIndexFile, openDataset, type Dataset } from '../dataset/open.ts';
-import { readWholeText, textFile } from '../formats/text/decode.ts';
+import { readConfigText } from '../indexing/config-file.ts';
 import { escapeGlob, glob } from '../indexing/glob.ts';
 import { groupBySplit } from '../import/source.ts';
 import { isFile, isFolder, locate, withSlashes } from '../system/paths.ts';
@@ -37,10 +37,6 @@ function starterConfig({ splits }: Dataset): string {
     shards.map(({ file }) => file),
   );
   return spellDocument({ source: patternsFor(files) });
-}
-
-export async function readConfigText(path: string): Promise<string> {
-  return (await readWholeText(textFile(path))).replace(/\r(?!\n)/g, '\n');
 }
 
 async function documentAt(path: string): Promise<ConfigDocument> {

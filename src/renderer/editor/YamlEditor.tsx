@@ -45,6 +45,15 @@ function rangeOf(model: monaco.editor.ITextModel, [start, end]: Diagnostic['span
   return monaco.Range.fromPositions(model.getPositionAt(start), model.getPositionAt(end));
 }
 
+/** A remark on a whole rule underlines its first line, which is enough to find it by. */
+function firstLineOf(model: monaco.editor.ITextModel, span: Diagnostic['span']): monaco.Range {
+  const range = rangeOf(model, span);
+  const line = range.startLineNumber;
+  return range.endLineNumber > line
+    ? range.setEndPosition(line, model.getLineMaxColumn(line))
+    : range;
+}
+
 /** Replaces only what differs, so that the cursor and the scroll position stay. */
 function showText(model: monaco.editor.ITextModel, text: string): void {
   const old = model.getValue();
@@ -78,7 +87,7 @@ function attach(element: HTMLElement, name: DocumentName) {
     showText(model, state.documents[name].text);
     isShowing = false;
     const markers = diagnosticsOf(state, name).map(({ severity, message, span }) => ({
-      ...rangeOf(model, span),
+      ...firstLineOf(model, span),
       message,
       severity: SEVERITIES[severity],
     }));

@@ -10,6 +10,8 @@ export interface Parsed<Config> {
   diagnostics: Diagnostic[];
 }
 
+const ROOT = 'The config';
+
 export function suggest(word: string, known: readonly string[]): string {
   const nearest = closest(word.toLowerCase(), known);
   const isNear = distance(word.toLowerCase(), nearest) <= Math.max(2, nearest.length / 2);
@@ -149,10 +151,11 @@ export class Value {
         const [start, end] = this.tree.span;
         const wasMapping = this.tree.kind === 'map' || this.isNull();
         if (!found && wasMapping) {
-          this.report('error', `${this.key} lacks "${key}". Add it.`, [
-            start,
-            Math.min(end, start + 40),
-          ]);
+          this.report(
+            'error',
+            `${this.key === ROOT ? ROOT : 'This entry'} lacks "${key}". Add it.`,
+            [start, Math.min(end, start + 40)],
+          );
         }
         return found ?? standIn;
       },
@@ -170,7 +173,7 @@ export interface Mapping {
 export function readConfig<Config>(text: string, read: (root: Value) => Config): Parsed<Config> {
   const diagnostics: Diagnostic[] = [];
   const tree = parseTree(text, diagnostics);
-  const config = tree && read(new Value(tree, 'The config', diagnostics));
+  const config = tree && read(new Value(tree, ROOT, diagnostics));
   const isValid = !diagnostics.some(({ severity }) => severity === 'error');
   return { config: isValid ? config : undefined, tree, diagnostics };
 }

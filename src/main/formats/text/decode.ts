@@ -101,7 +101,16 @@ async function survey(file: TextFile) {
   }
   if (sampled <= SAMPLE_BYTES) inspect(carried);
   const sample = Buffer.from(`${badLines.join('\n')}\n`, 'latin1');
-  return { marked, firstBadLine, sample, isMixed: goodLines >= badLines.length };
+  // Text in a code page is valid UTF-8 only by chance, so much that is valid means a few stray bytes.
+  const [strays, valid] = [/\ufffd/g, /[^\p{ASCII}\ufffd]/gu].map(
+    (kind) => sample.toString().match(kind)?.length ?? 0,
+  );
+  return {
+    marked,
+    firstBadLine,
+    sample,
+    isMixed: goodLines >= badLines.length || valid >= strays * 2,
+  };
 }
 
 export async function detectEncoding(file: TextFile, options: DecodeOptions): Promise<string> {

@@ -64,7 +64,9 @@ function easternScore(bytes: Uint8Array, weigh: Weigh): number {
     // A lone character inside a Latin word is far more likely an accent and the next letter.
     const isAlone = previousEnd !== at && !(bytes[at + width] >= 0x80);
     const inWord = isLetter(bytes[at - 1]) || isLetter(bytes[at + width]);
-    score += isAlone && inWord ? weight * 0.3 : weight;
+    // GBK's own accented letters and apostrophes, in its rows A8 and A1, belong there.
+    const isLatin = bytes[at] === 0xa8 || bytes[at] === 0xa1;
+    score += isAlone && inWord && !isLatin ? weight * 0.3 : weight;
     total++;
     previousEnd = at + width;
     at = previousEnd - 1;

@@ -13,13 +13,8 @@ import { breathe } from '../../workers/job.ts';
 import { readRef, textOfRef, type FileRef } from '../file-ref.ts';
 import type { Context } from '../source.ts';
 import { openCsv } from './csv.ts';
-import {
-  MISSING,
-  TextInference,
-  ValueInference,
-  withDecimalPoint,
-  type Inference,
-} from './infer.ts';
+import { MISSING, TextInference } from './infer-text.ts';
+import { ValueInference, type Inference } from './infer.ts';
 import { openJson, openLines } from './json.ts';
 import { PATH_COLUMN, tidyNames, type TableFile } from './record.ts';
 
@@ -94,10 +89,11 @@ function checkAgreement(files: TableFile[], columns: Set<string>[]): void {
 async function survey(files: TableFile[], context: Context) {
   const inferences = new Map<string, Inference>();
   const { delimiter } = files.find((file) => file.delimiter) ?? {};
+  const evidence = delimiter && { delimiter, columns: [] };
   const inferenceFor = (name: string, columns: Set<string>) => {
     columns.add(name);
     if (!inferences.has(name))
-      inferences.set(name, delimiter ? new TextInference(delimiter) : new ValueInference());
+      inferences.set(name, evidence ? new TextInference(evidence) : new ValueInference());
     return inferences.get(name);
   };
   const columns = files.map(() => new Set<string>());
@@ -129,7 +125,7 @@ function converter({ name, feature }: Field, inference: Inference): (value: Loos
       if (!fromText || typeof value !== 'string' || names.includes(value))
         return toCell(value, feature);
       if (MISSING.test(value.trim())) return null;
-      return toCell(inference.usesComma ? withDecimalPoint(value) : value, feature);
+      return toCell(inference.plain(value), feature);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       throw new InputError(`in the column ${name}, ${error.message}`);

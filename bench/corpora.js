@@ -1,0 +1,128 @@
+// Finds the corpora under BENCH_DATA, and writes stand-ins of the same shape for those that are missing.
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { Binary, makeVector, Table, tableToIPC, Utf8, vectorFromArray } from 'apache-arrow';
+import sharp from 'sharp';
+import { ROOT } from '../e2e/hosts.js';
+
+export const DATA = resolve(process.env.BENCH_DATA ?? join(ROOT, '.cache', 'bench'));
+
+const SHARD_ROWS = 50_000;
+const WORDS =
+  'watermark lantern harbour fox moss glass river bridge stone paper cloud kite winter amber quiet red 灯笼 港口 狐狸 河流 of the in small old bright wide'.split(
+    ' ',
+  );
+const SIDES = [240, 360, 500, 512, 600, 768, 900, 1024, 1200, 1440, 1600, 2000, 2400, 3200, 4096];
+
+export function randomSource(seed) {
+  return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+}
+
+const random = randomSource(1);
+const pick = (items) => items[Math.floor(random() * items.length)];
+const caption = () => Array.from({ length: 9 }, () => pick(WORDS)).join(' ');
+
+export function arrowFile(columns) {
+  return tableToIPC(new Table(columns), 'file');
+}
+
+function writeRows(folder, scale) {
+  mkdirSync(join(folder, 'arrows'), { recursive: true });
+  const each = (make) => Array.from({ length: SHARD_ROWS }, (_, i) => make(i));
+  const listed = [];
+  for (let shard = 0; shard < 40 * scale; shard++) {
+    const idOf = (i) =>
+      random() < 0.03 ? Math.floor(random() * (shard + 1) * SHARD_ROWS) : shard * SHARD_ROWS + i;
+    const md5 = each((i) =>
+      createHash('md5')
+        .update(String(idOf(i)))
+        .digest('hex'),
+    );
+    listed.push(md5.filter((_, i) => i % 20 === 0).join('\n'));
+    const side = () => makeVector(BigInt64Array.from(each(() => BigInt(pick(SIDES)))));
+    const columns = {
+      text_zh: vectorFromArray(each(caption), new Utf8()),
+      md5: vectorFromArray(md5, new Utf8()),
+      width: side(),
+      height: side(),
+      score: makeVector(Float64Array.from(each(random))),
+      image: vectorFromArray(
+        each(() => new Uint8Array(256)),
+        new Binary(),
+      ),
+    };
+    writeFileSync(
+      join(folder, 'arrows', `${String(shard).padStart(5, '0')}.arrow`),
+      arrowFile(columns),
+    );
+  }
+  const rules = [
+    ['height', 'int', 'ge', 512, 0],
+    ['width', 'int', 'ge', 512, 0],
+    ['score', 'float', 'gt', 0.2, 0.1],
+    ['text_zh', 'str', 'not_contains', 'watermark|logo', ''],
+  ];
+  const column = rules.map(([name, type, action, target, fallback]) => ({
+    name,
+    type,
+    action,
+    target,
+    default: fallback,
+  }));
+  const md5 = [{ name: 'bad', path: 'bad.txt', type: 'list', action: 'in', is_valid: false }];
+  writeFileSync(join(folder, 'bad.txt'), listed.join('\n'));
+  writeFileSync(
+    join(folder, 'multireso.yaml'),
+    JSON.stringify({ src: 'base.json', base_size: 1024, reso_step: 64, min_size: 512 }),
+  );
+  writeFileSync(
+    join(folder, 'base.yaml'),
+    JSON.stringify(
+      { source: ['arrows/*.arrow'], filter: { column, md5 }, remove_md5_dup: true },
+      null,
+      2,
+    ),
+  );
+}
+
+async function writePhotos(folder, scale) {
+  mkdirSync(join(folder, 'photos'), { recursive: true });
+  const pictures = [];
+  for (const [width, height] of [
+    [1024, 1024],
+    [1344, 768],
+    [800, 1200],
+  ]) {
+    const noise = Uint8Array.from({ length: 96 * 96 * 3 }, () => random() * 256);
+    pictures.push(
+      await sharp(noise, { raw: { width: 96, height: 96, channels: 3 } })
+        .resize(width, height)
+        .jpeg({ quality: 75 })
+        .toBuffer(),
+    );
+  }
+  const lines = Array.from({ length: 5000 * scale }, (_, i) => {
+    const name = `${String(i).padStart(7, '0')}.jpg`;
+    writeFileSync(
+      join(folder, 'photos', name),
+      Buffer.concat([pictures[i % pictures.length], Buffer.from(name)]),
+    );
+    return `${name},${caption()}\n`;
+  });
+  writeFileSync(join(folder, 'photos', 'metadata.csv'), `file_name,text_zh\n${lines.join('')}`);
+  writeFileSync(
+    join(folder, 'pack.csv'),
+    `img_path,text_zh\n${lines.map((line) => `photos/${line}`).join('')}`,
+  );
+}
+
+/** `kind` is rows or photos. Scale 1 is 2M rows or 5,000 photos. */
+export async function corpus(kind, scale) {
+  const folder = join(DATA, `${kind}-${scale}`);
+  if (!existsSync(join(folder, kind === 'rows' ? 'base.yaml' : 'pack.csv'))) {
+    console.log(`  writing ${folder}`);
+    await (kind === 'rows' ? writeRows : writePhotos)(folder, scale);
+  }
+  return folder;
+}

@@ -1,0 +1,23 @@
+// npm run bench [-- SUITE…]. See docs/performance.md for the suites and the environment variables.
+import { cpus, totalmem } from 'node:os';
+
+const SUITES = {
+  commands: async () => (await import('./commands.js')).benchCommands(1),
+  'commands-10': async () => (await import('./commands.js')).benchCommands(10),
+  window: async () => (await import('./window.js')).benchWindow(),
+  large: async () => (await import('./large.js')).benchLarge(),
+};
+
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : ['commands'];
+const unknown = wanted.find((name) => !(name in SUITES));
+if (unknown) {
+  console.error(`There is no suite "${unknown}". Choose from: ${Object.keys(SUITES).join(', ')}.`);
+  process.exit(2);
+}
+console.log(
+  `${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`,
+);
+for (const name of wanted) {
+  console.log(`\n${name}`);
+  await SUITES[name]();
+}

@@ -1,0 +1,124 @@
+/** Types a CSV column by how its text looks, in whichever notation a spreadsheet wrote numbers. */
+import { TEXT, value as valueType, type Feature } from '../../../shared/features.ts';
+import { shorten } from '../../../shared/wording.ts';
+import type { Loose } from '../../formats/to-cell.ts';
+import { integerType, type Inference } from './infer.ts';
+
+/** What pandas reads as missing. In a column of text, these stay text. */
+export const MISSING = /^(|#?N\/A|n\/a|#?NA|<NA>|NULL|null|None|-?NaN|-?nan)$/;
+
+const PLAIN_INTEGER = /^[+-]?(0|[1-9]\d{0,79})$/;
+
+/** One way to write numbers, and what it makes of a column. A leading zero marks a code, not a number. */
+class Notation {
+  fits = true;
+  isWhole = true;
+  hasFraction = false;
+  least = 0n;
+  most = 0n;
+  private readonly pattern: RegExp;
+
+  constructor(
+    private readonly decimal: string,
+    private readonly group: string,
+  ) {
+    const whole = `0|[1-9]\\d{0,79}|[1-9]\\d{0,2}(?:[${group}\\u00a0\\u202f]\\d{3})+`;
+    const number = `(?:${whole})(?:[${decimal}]\\d*)?|[${decimal}]\\d+`;
+    this.pattern = new RegExp(`^[+\\-−]?(?:(?:${number})(?:e[+-]?\\d{1,3})?|inf(?:inity)?)$`, 'i');
+  }
+
+  /** The number as Python would write it. */
+  plain(text: string): string {
+    return text
+      .replaceAll(this.group, '')
+      .replace(/\s/g, '')
+      .replace(this.decimal, '.')
+      .replace('−', '-');
+  }
+
+  see(text: string): void {
+    const isPlain = PLAIN_INTEGER.test(text);
+    if (!isPlain && !(this.fits &&= this.pattern.test(text))) return;
+    const plain = isPlain ? text : this.plain(text);
+    this.hasFraction ||= text.includes(this.decimal);
+    this.isWhole &&= isPlain || PLAIN_INTEGER.test(plain);
+    if (!this.isWhole || (plain.length < 16 && plain[0] !== '-')) return;
+    const integer = BigInt(plain);
+    if (integer < this.least) this.least = integer;
+    if (integer > this.most) this.most = integer;
+  }
+}
+
+/** What the columns of one table have shown of its notation. */
+export interface Evidence {
+  delimiter: string;
+  columns: TextInference[];
+}
+
+export class TextInference implements Inference {
+  private readonly point = new Notation('.', ',');
+  private readonly comma = new Notation(',', '.');
+  private chosen: Notation | undefined;
+  private isBoolean = true;
+  private numbers = 0;
+  private firstWord: string | undefined;
+
+  constructor(private readonly table: Evidence) {
+    table.columns.push(this);
+  }
+
+  see(value: Loose): void {
+    const { point, comma } = this;
+    if (typeof value !== 'string' || !(this.isBoolean || point.fits || comma.fits)) return;
+    const text = value.trim();
+    if (MISSING.test(text)) return;
+    this.isBoolean &&= /^(true|false)$/i.test(text);
+    if (point.fits) point.see(text);
+    if (comma.fits) comma.see(text);
+    if (point.fits || comma.fits) this.numbers++;
+    else this.firstWord ??= text;
+  }
+
+  /** Once `feature` has been asked: a cell's number as Python would write it. */
+  plain(text: string): string {
+    return this.chosen && !PLAIN_INTEGER.test(text) ? this.chosen.plain(text) : text;
+  }
+
+  private choose(note: (message: string) => void): Notation | undefined {
+    const { point, comma, table } = this;
+    if (!point.fits || !comma.fits) {
+      // Where commas part the cells, "1,5" is as likely a pair of numbers.
+      if (point.fits || table.delimiter !== ',') return [point, comma].find(({ fits }) => fits);
+    } else if (!point.hasFraction && !comma.hasFraction) {
+      return point;
+    } else {
+      // Only numbers such as 1,234 or 1.234 are here, so the other columns decide.
+      const shows = (own: 'point' | 'comma', other: 'point' | 'comma') =>
+        table.columns.some((column) => column[own].fits && !column[other].fits);
+      if (shows('comma', 'point') && table.delimiter !== ',') return comma;
+      if (shows('point', 'comma') || (point.hasFraction && table.delimiter !== ';')) return point;
+      if (table.delimiter === ';') {
+        note(
+          `has numbers such as 1${point.hasFraction ? '.' : ','}234, which were read as decimals.`,
+        );
+        return point.hasFraction ? point : comma;
+      }
+    }
+    if (comma.fits)
+      note('has numbers with commas that can be read two ways, so it is kept as text.');
+    return undefined;
+  }
+
+  feature(note: (message: string) => void): Feature {
+    if (this.firstWord === undefined && this.numbers === 0) return TEXT;
+    if (this.isBoolean) return valueType('bool');
+    if (this.firstWord !== undefined) {
+      if (this.numbers > 1)
+        note(`has numbers and also "${shorten(this.firstWord, 30)}", so it is kept as text.`);
+      return TEXT;
+    }
+    const chosen = (this.chosen = this.choose(note));
+    if (!chosen) return TEXT;
+    return chosen.isWhole ? (integerType(chosen.least, chosen.most) ?? TEXT) : valueType('float64');
+  }
+}
