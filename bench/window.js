@@ -117,9 +117,8 @@ async function stalls(what, { page, server }, work) {
 
 const CAPTIONS = '[role=gridcell][col-id="0"]';
 
-async function jump({ page, button }, row) {
-  await button('Go to row').click();
-  await page.getByLabel('Row number').fill(String(row));
+async function jump({ page }, row) {
+  await page.getByLabel('Go to row').fill(String(row));
   await page.waitForTimeout(200);
   return timed(
     page,

@@ -83,8 +83,7 @@ test('every row of a long table can be reached, and the wheel moves row by row',
   );
   await launch(work, ['long.arrow']);
   for (const row of ['1199999', '600000']) {
-    await ui.button('Go to row').click();
-    await ui.field('Row number').fill(row);
+    await ui.field('Go to row').fill(row);
     await page.keyboard.press('Enter');
     await expect(page.getByRole('gridcell', { name: row, exact: true })).toBeInViewport();
   }

@@ -5,7 +5,15 @@ import { textChunk, textLengths } from '../src/main/formats/columns.ts';
 import { globalRows, RunCollector } from '../src/main/formats/index/selection.ts';
 import { fromHalf, toHalf } from '../src/main/formats/numbers.ts';
 import { runningTotals } from '../src/main/formats/shard.ts';
-import { countBits, fullMask, maskOf, rowsOf, without } from '../src/main/indexing/mask.ts';
+import {
+  countBits,
+  emptyMask,
+  fullMask,
+  maskOf,
+  rowsOf,
+  setBits,
+  without,
+} from '../src/main/indexing/mask.ts';
 import { keysOfTexts } from '../src/main/indexing/md5-keys.ts';
 import { Md5Table } from '../src/main/indexing/md5-table.ts';
 import { compareAll } from '../src/main/indexing/rules/compare.ts';
@@ -76,10 +84,11 @@ test('the MD5 table numbers values as text, through growth', () => {
     (values) => {
       const [table, words, numbers] = [new Md5Table(), keysOfTexts(values), new Map()];
       values.forEach((value) => numbers.has(value) || numbers.set(value, numbers.size));
-      expect(values.map((_, i) => table.add(words, i))).toEqual(
-        values.map((value) => numbers.get(value)),
-      );
-      expect(table.find(keysOfTexts(['absent']), 0)).toBe(-1);
+      expect([...table.add({ words })]).toEqual(values.map((value) => numbers.get(value)));
+      expect([...table.find({ words: keysOfTexts(['absent', ...values]) })]).toEqual([
+        -1,
+        ...values.map((value) => numbers.get(value)),
+      ]);
     },
   );
 });
@@ -88,6 +97,9 @@ test('masks', () => {
   check(fc.array(fc.boolean(), { maxLength: 200, size: 'max' }), (flags) => {
     const where = (wanted) => [...flags.keys()].filter((row) => flags[row] === wanted);
     const mask = maskOf(Uint32Array.from(where(true)), flags.length);
+    const packed = emptyMask(flags.length);
+    setBits(packed, 0, Uint8Array.from(flags));
+    expect(packed).toEqual(mask);
     expect(countBits(mask)).toBe(where(true).length);
     expect([...rowsOf(without(fullMask(flags.length), mask))]).toEqual(where(false));
   });

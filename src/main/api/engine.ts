@@ -6,6 +6,7 @@ import { resolve } from 'node:path';
 import type { OpenRequest, Session } from '../../shared/api/calls.ts';
 import type { OpenResult } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
+import { mediaKind } from '../../shared/features.ts';
 import { ThumbnailCache } from '../media/thumbnail-cache.ts';
 import type { Job } from '../workers/job.ts';
 import { Pool } from '../workers/pool.ts';
@@ -61,6 +62,8 @@ export class Engine {
       if (!('workspace' in result)) return result;
       unused = this.current?.thread;
       this.current = { id, request, thread };
+      if (result.workspace.fields.some(({ feature }) => mediaKind(feature) === 'image'))
+        this.previews.warm('preview');
       this.starting = undefined;
       this.settings.opened(request);
       this.settings.notices.splice(0).forEach((notice) => job.warn(notice));

@@ -1,7 +1,7 @@
 /** Thumbnails and media. A URL names a row of the open workspace, never a file. */
 import { Hono, type Context } from 'hono';
 import { z } from 'zod';
-import { memorySource } from '../formats/bytes.ts';
+import { asBuffer, memorySource } from '../formats/bytes.ts';
 import { readSample } from '../import/calls.ts';
 import { sniff } from '../media/kinds.ts';
 import { describeMedia, readMedia, thumbnail, thumbnailOfBytes } from '../media/preview.ts';
@@ -16,6 +16,8 @@ const side = z.coerce.number().pipe(z.literal([256, 512, 4096]));
 
 /** The workspace's id is in the URL, so what it names never changes. */
 const FOR_GOOD = { 'Cache-Control': 'private, max-age=86400, immutable' };
+const THUMBNAIL_URL =
+  /^api\/thumbnail\/(?<workspace>[^/]+)\/(?<id>\d+)\/(?<column>\d+)\/(?<item>\d+)\?side=(?<side>\d+)$/;
 const BLOCK_BYTES = 1 << 21;
 
 /** The bytes that a Range header asks for; all of them if it is absent or has several ranges. */
@@ -38,10 +40,15 @@ function picture(context: Context, bytes: Uint8Array): Response {
 
 export function mediaRoutes(engine: Engine) {
   const jobOf = (context: Context) => quietJob(context.req.raw.signal);
-  const placeOf = (context: Context) => {
-    const input = address.parse(context.req.param());
+  const placeOf = (context: Context, given: unknown = context.req.param()) => {
+    const input = address.parse(given);
     return engine.workspace(input.workspace).thread.run(locateMedia, input, jobOf(context));
   };
+  async function cachedAt(url: string, context: Context): Promise<Buffer | undefined> {
+    const parts = THUMBNAIL_URL.exec(url)?.groups;
+    const place = parts && (await placeOf(context, parts).catch(() => undefined));
+    return place && engine.thumbnails.get(fingerprint({ place, side: Number(parts.side) }));
+  }
   return new Hono()
     .get('/thumbnail/:workspace/:id/:column/:item', async (context) => {
       const input = { place: await placeOf(context), side: side.parse(context.req.query('side')) };
@@ -50,6 +57,22 @@ export function mediaRoutes(engine: Engine) {
       const bytes = cached ?? (await engine.previews.run(thumbnail, input, jobOf(context)));
       if (!cached) void engine.thumbnails.set(key, bytes);
       return picture(context, bytes);
+    })
+    .post('/cached-thumbnails', async (context) => {
+      const pictures = await Promise.all(
+        z
+          .array(z.string())
+          .max(500)
+          .parse(await context.req.json())
+          .map((url) => cachedAt(url, context)),
+      );
+      // Their lengths, 0 for one that is not cached, and then their bytes.
+      const lengths = asBuffer(Uint32Array.from(pictures, (bytes) => bytes?.length ?? 0));
+      return context.body(
+        new Uint8Array(
+          Buffer.concat([lengths, ...pictures.filter((bytes) => bytes !== undefined)]),
+        ),
+      );
     })
     .get('/sample/:plan/:n', async (context) => {
       const input = { id: context.req.param('plan'), n: number.parse(context.req.param('n')) };

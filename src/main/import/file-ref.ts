@@ -43,11 +43,26 @@ async function readFromGzip(ref: FileRef): Promise<Buffer> {
   return bytes;
 }
 
-function readFromDisk({ path, size }: FileRef): Buffer {
+/** Memory that is handed out in pieces and taken back at once, which saves faulting in new pages per file. */
+export class Arena {
+  private readonly memory = Buffer.allocUnsafe(16 << 20);
+  private used = 0;
+
+  take(size: number): Buffer {
+    if (this.used + size > this.memory.length) return Buffer.allocUnsafe(size);
+    return this.memory.subarray(this.used, (this.used += size));
+  }
+
+  reset(): void {
+    this.used = 0;
+  }
+}
+
+function readFromDisk({ path, size }: FileRef, arena?: Arena): Buffer {
   const descriptor = openSync(path, 'r');
   try {
     // One byte more than is expected shows a file that has grown.
-    const bytes = Buffer.allocUnsafe(size + 1);
+    const bytes = arena?.take(size + 1) ?? Buffer.allocUnsafe(size + 1);
     if (readInto(descriptor, bytes, 0) !== size)
       throw new InputError('it changed during the import');
     return bytes.subarray(0, size);
@@ -63,9 +78,9 @@ async function* blocksOfRef(ref: FileRef): AsyncGenerator<Buffer> {
   else yield* blocksOf(sliceSource(fileSource(ref.path), offsetOf(ref), ref.size));
 }
 
-export async function readRef(ref: FileRef): Promise<Buffer> {
+export async function readRef(ref: FileRef, arena?: Arena): Promise<Buffer> {
   if (ref.size > MAX_FILE_BYTES) throw new InputError('it is past the limit of 2 GiB for one file');
-  return ref.member ? gather(blocksOfRef(ref)) : readFromDisk(ref);
+  return ref.member ? gather(blocksOfRef(ref)) : readFromDisk(ref, arena);
 }
 
 /** The order in which reading `refs` costs one pass through each archive. */
@@ -76,14 +91,17 @@ export function inStoredOrder(refs: FileRef[]): FileRef[] {
 }
 
 /** Reads ahead those of `refs` that cannot be reached at random, and returns a reader for all. */
-export async function readerFor(refs: FileRef[]): Promise<(ref: FileRef) => Promise<Buffer>> {
+export async function readerFor(
+  refs: FileRef[],
+  arena: Arena,
+): Promise<(ref: FileRef) => Promise<Buffer>> {
   const held = new Map<string, Buffer>();
   const keyOf = (ref: FileRef) => `${offsetOf(ref)}:${ref.path}`;
   for (const ref of inStoredOrder(refs.filter(isInGzip))) {
     if (!held.has(keyOf(ref)) && ref.size <= MAX_FILE_BYTES)
       held.set(keyOf(ref), await readRef(ref));
   }
-  return async (ref) => (isInGzip(ref) && held.get(keyOf(ref))) || readRef(ref);
+  return async (ref) => (isInGzip(ref) && held.get(keyOf(ref))) || readRef(ref, arena);
 }
 
 export function textOfRef(ref: FileRef): TextFile {

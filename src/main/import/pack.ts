@@ -15,7 +15,7 @@ import { writeWhole } from '../system/output.ts';
 import { isFile, statOf } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
-import { readerFor } from './file-ref.ts';
+import { Arena, readerFor } from './file-ref.ts';
 import { describeRow, loadCell, RowFault, type Loader } from './load-row.ts';
 import { refsIn, type Part, type Slice } from './source.ts';
 import { confine } from './walk.ts';
@@ -91,8 +91,12 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
   const { parts, sourceFields } = input;
   const problems: Problem[] = [];
   const notes: string[] = [];
+  const arena = new Arena();
   const loader: Loader = {
-    read: await readerFor(parts.flatMap((part) => ('cells' in part ? refsIn(part.cells) : []))),
+    read: await readerFor(
+      parts.flatMap((part) => ('cells' in part ? refsIn(part.cells) : [])),
+      arena,
+    ),
     decoding: { encoding: input.encoding, hasFlag: true, note: (message) => notes.push(message) },
     hasCaptions: input.hasCaptions,
   };
@@ -113,6 +117,7 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
           : await sliceRows(part, sourceFields);
       for (const { origin, load } of rows) {
         try {
+          if (writer.isFlushed) arena.reset();
           const cells = await load();
           writer.add([
             ...cells,

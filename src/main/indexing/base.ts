@@ -30,11 +30,14 @@ export interface BaseOptions {
 }
 
 /** A row without an MD5 is nobody's duplicate. */
-function firstOfEach(rows: Uint32Array, { words, nulls }: Md5Keys, seen: Md5Table): ShardRows {
+function firstOfEach(rows: Uint32Array, keys: Md5Keys, seen: Md5Table): ShardRows {
+  let next = seen.size;
+  const numbers = seen.add(keys);
   const first = new Uint32Array(rows.length);
   let count = 0;
   for (let i = 0; i < rows.length; i++) {
-    if (nulls?.[i] || seen.size === seen.add(words, i)) first[count++] = rows[i];
+    if (numbers[i] === next || numbers[i] < 0) first[count++] = rows[i];
+    if (numbers[i] === next) next++;
   }
   return { rows: first.subarray(0, count) };
 }

@@ -21,8 +21,18 @@ export function setBit(mask: Mask, row: number): void {
 
 /** Sets the bits from `start` on, from a byte per row that is 0 or 1. */
 export function setBits(mask: Mask, start: number, flags: Uint8Array): void {
-  for (let i = 0, row = start; i < flags.length; i++, row++)
-    mask[row >>> 5] |= flags[i] << (row & 31);
+  let i = 0;
+  if (start % 32 === 0 && flags.byteOffset === 0) {
+    const fours = new Int32Array(flags.buffer, 0, flags.length >>> 2);
+    for (; i + 32 <= flags.length; i += 32) {
+      let word = 0;
+      // The multiplication gathers the low bits of four bytes into one nibble.
+      for (let k = 0; k < 8; k++)
+        word |= (Math.imul(fours[(i >>> 2) + k], 0x10204080) >>> 28) << (4 * k);
+      mask[(start + i) >>> 5] = word;
+    }
+  }
+  for (; i < flags.length; i++) mask[(start + i) >>> 5] |= flags[i] << ((start + i) & 31);
 }
 
 export function and(a: Mask, b: Mask): Mask {

@@ -26,10 +26,8 @@ const KEYS_AT_ONCE = 1 << 16;
 function addAll(list: Md5List, texts: string[], values?: Pickled[]): void {
   for (let start = 0; start < texts.length; start += KEYS_AT_ONCE) {
     const words = keysOfTexts(texts.slice(start, start + KEYS_AT_ONCE));
-    for (let i = 0; i < words.length / 4; i++) {
-      const key = list.table.add(words, i);
-      if (values) list.values[key] = values[start + i];
-    }
+    const numbers = list.table.add({ words });
+    if (values) numbers.forEach((number, i) => (list.values[number] = values[start + i]));
   }
 }
 

@@ -17,7 +17,7 @@ import { readKeys, type Md5Keys } from './md5-keys.ts';
 import { loadList } from './md5-list.ts';
 import type { ListFiles } from './plan.ts';
 import { runColumnRule } from './rules/column.ts';
-import { lookUp, runMd5Repeater, runMd5Rule } from './rules/md5.ts';
+import { runMd5Repeater, runMd5Rule } from './rules/md5.ts';
 
 export type Check = ColumnRule | Md5Rule | Md5Repeater;
 
@@ -78,7 +78,7 @@ export class Measurer {
     if (!keys && check.kind === 'md5' && shard.rows > 0)
       throw lacksMd5(shard, `the rule "${check.name}"`);
     if (!keys) return { count: 0 };
-    const entries = lookUp(keys, list);
+    const entries = list.table.find(keys);
     let count = 0;
     for (let row = 0; row < entries.length; row++) count += +(entries[row] >= 0);
     if (check.kind === 'md5') return { mask: runMd5Rule(check, entries, list), count };

@@ -8,7 +8,6 @@ import { readImageHeader } from '../media/image-header.ts';
 import { readKeys } from './md5-keys.ts';
 import { loadList, requireValues } from './md5-list.ts';
 import { parseNumbers } from './rules/column.ts';
-import { lookUp } from './rules/md5.ts';
 
 /** By row of the shard. NaN where a size is unknown. */
 export interface Sizes {
@@ -43,7 +42,7 @@ async function fillFromList(sizes: Sizes, rows: number[], shard: Shard, file: Sh
   const [list, keys] = [await loadList([file]), await readKeys(shard)];
   requireValues(list, 'md5_file');
   if (!keys) return;
-  const entries = lookUp(keys, list);
+  const entries = list.table.find(keys);
   for (const row of rows) {
     const size = list.values[entries[row]];
     if (!Array.isArray(size) || size.length !== 2) continue;

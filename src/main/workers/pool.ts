@@ -25,15 +25,19 @@ export const inline: Runner = {
   },
 };
 
-/** Worker threads that take one task at a time each, first come first served. */
+/** Worker threads that take tasks first come, first served. */
 export class Pool implements Runner {
   private readonly threads: Thread[];
   private readonly idle: Thread[];
   private readonly waiting: ((thread: Thread) => void)[] = [];
 
-  constructor(readonly size = availableParallelism()) {
+  /** With a `depth` of 2 a thread has its next task at hand, which pays when tasks are short. */
+  constructor(
+    readonly size = availableParallelism(),
+    depth = 1,
+  ) {
     this.threads = Array.from({ length: size }, () => new Thread());
-    this.idle = [...this.threads];
+    this.idle = Array.from({ length: depth }, () => this.threads).flat();
   }
 
   /** Starts the first few threads now. The rest start when there is work for them. */
@@ -66,7 +70,7 @@ export class Pool implements Runner {
         const output = this.run(task, input, { ...job, signal: controller.signal });
         output.catch(() => undefined);
         // Enough to keep every thread busy, and few enough to bound the outputs held.
-        if (started.push(output) > this.size * 2) yield* started.splice(0, 1);
+        if (started.push(output) > this.size * 3) yield* started.splice(0, 1);
       }
       while (started.length > 0) yield* started.splice(0, 1);
       job.signal.throwIfAborted();
@@ -83,6 +87,8 @@ export class Pool implements Runner {
   }
 }
 
+const SHORT_TASKS = ['scan', 'buckets'];
+
 /** Lends `work` a runner with this many workers, all cores by default. */
 export async function withWorkers<T>(
   workers: number | undefined,
@@ -90,7 +96,7 @@ export async function withWorkers<T>(
   work: (runner: Runner) => Promise<T>,
 ): Promise<T> {
   if (workers === 1) return work(inline);
-  const pool = new Pool(workers).warm(group);
+  const pool = new Pool(workers, SHORT_TASKS.includes(group) ? 2 : 1).warm(group);
   try {
     return await work(pool);
   } finally {

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../../shared/errors.ts';
@@ -58,6 +59,7 @@ export class Thread {
     const [worker, id] = [this.start(), this.nextId++];
     const send = (request: Request) => worker.postMessage(request);
     const cancel = () => send({ id, cancel: true });
+    setMaxListeners(0, job.signal);
     job.signal.addEventListener('abort', cancel);
     try {
       return await new Promise<Output>((resolve, reject) => {

@@ -11,9 +11,10 @@ import {
   type Size,
 } from '../../shared/buckets.ts';
 import type { ShardRows } from '../formats/index/selection.ts';
-import { rowsOf, type Mask } from '../indexing/mask.ts';
+import { countBits, rowsOf, type Mask } from '../indexing/mask.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { TableShard } from './table.ts';
+import type { Verdicts } from './verdicts.ts';
 import type { Workspace } from './workspace.ts';
 
 const COMMON_RATIOS = ['1:1', '3:4', '4:3', '9:16', '16:9'];
@@ -21,7 +22,7 @@ const MORE_RATIOS = ['2:3', '3:2', '1:2', '2:1'];
 
 async function countBySize(
   workspace: Workspace,
-  parts: { shard: TableShard; kept: ShardRows }[],
+  parts: { shard: TableShard; kept?: ShardRows }[],
   job: Job,
 ) {
   const sizeIds = await workspace.sizeIds(
@@ -30,10 +31,34 @@ async function countBySize(
   );
   const counts = new Float64Array(workspace.facts.sizes.length);
   for (const { shard, kept } of parts) {
-    addCounts(counts, sizeIds(shard), kept);
+    if (kept) addCounts(counts, sizeIds(shard), kept);
+    else addWhole(counts, sizeIds(shard));
     await breathe(job);
   }
   return counts;
+}
+
+const keptCounts = new WeakMap<Verdicts, { md5File?: string; counts: Float64Array }>();
+
+async function keptBySize(workspace: Workspace, job: Job): Promise<Float64Array> {
+  const [verdicts, { md5File }] = [workspace.requireVerdicts(), workspace.requireBuckets()];
+  const known = keptCounts.get(verdicts);
+  if (known && known.md5File === md5File) return known.counts;
+  const counts = await countBySize(workspace, verdicts.listings, job);
+  keptCounts.set(verdicts, { md5File, counts });
+  return counts;
+}
+
+const wholeCounts = new WeakMap<Uint32Array, Map<number, number>>();
+
+/** The sizes of a whole shard never change, and most views show whole shards. */
+function addWhole(counts: Float64Array, ids: Uint32Array): void {
+  let own = wholeCounts.get(ids);
+  if (!own) {
+    wholeCounts.set(ids, (own = new Map()));
+    for (let row = 0; row < ids.length; row++) own.set(ids[row], (own.get(ids[row]) ?? 0) + 1);
+  }
+  own.forEach((count, id) => (counts[id] += count));
 }
 
 function addCounts(counts: Float64Array, ids: Uint32Array, { rows, repeats }: ShardRows): void {
@@ -60,7 +85,7 @@ function statsOf(sizes: Size[], counts: Float64Array, settings: BucketSettings):
 }
 
 export async function keptBuckets(workspace: Workspace, job: Job): Promise<BucketStats> {
-  const counts = await countBySize(workspace, workspace.requireVerdicts().listings, job);
+  const counts = await keptBySize(workspace, job);
   return statsOf(workspace.facts.sizes, counts, workspace.requireBuckets());
 }
 
@@ -71,7 +96,10 @@ export async function bucketReport(
 ): Promise<BucketReport> {
   const counts = await countBySize(
     workspace,
-    view.map(([shard, mask]) => ({ shard, kept: { rows: rowsOf(mask) } })),
+    view.map(([shard, mask]) => ({
+      shard,
+      kept: countBits(mask) < shard.rows ? { rows: rowsOf(mask) } : undefined,
+    })),
     job,
   );
   const shown = statsOf(workspace.facts.sizes, counts, workspace.requireBuckets());
@@ -84,7 +112,7 @@ export async function bucketCandidates(
   job: Job,
 ): Promise<Results['candidates']> {
   const { baseSize, align, minSize, step, ratios } = workspace.requireBuckets();
-  const counts = await countBySize(workspace, workspace.requireVerdicts().listings, job);
+  const counts = await keptBySize(workspace, job);
   const steps = [32, 16, 8, 4]
     .map((share) => Math.ceil(baseSize / share / align) * align)
     .filter((each) => each <= baseSize / 2);

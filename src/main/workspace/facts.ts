@@ -111,11 +111,7 @@ export class Facts {
       unread,
       ({ ref }) => ref,
       (shard, keys) => {
-        const groups = new Int32Array(keys ? shard.rows : 0);
-        for (let row = 0; keys && row < groups.length; row++) {
-          groups[row] = keys.nulls?.[row] ? -1 : this.md5s.add(keys.words, row);
-        }
-        this.groups.set(shard, keys && groups);
+        this.groups.set(shard, keys && this.md5s.add(keys));
       },
       job,
     );

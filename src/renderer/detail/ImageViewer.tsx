@@ -1,12 +1,13 @@
 import { Scan, ZoomIn, ZoomOut } from 'lucide-react';
-import { useState, type PointerEvent } from 'react';
+import { useMemo, useState, type PointerEvent } from 'react';
 import type { RowDetail } from '../../shared/api/view.ts';
 import { Check, Select } from '../controls/Choice.tsx';
 import { useSize } from '../controls/hooks.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { mediaUrl, thumbnailUrl, type RowMedia } from '../media/addresses.ts';
 import { CropOverlay } from '../media/Media.tsx';
-import { Unshown, useThumbnail } from '../media/Picture.tsx';
+import { Unshown } from '../media/Picture.tsx';
+import { useThumbnail } from '../media/thumbnails.ts';
 import { useWorkspace } from '../store/store.ts';
 import { findBoxes, placeBoxes, type BoxFormat } from './boxes.ts';
 
@@ -23,7 +24,10 @@ export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail })
   const [element, setElement] = useState<HTMLElement | null>(null);
   const stage = useSize(element);
   // The thumbnail says whether the picture can be shown at all, before the browser takes on its bytes.
-  const thumbnail = useThumbnail(thumbnailUrl(media), element);
+  const thumbnail = useThumbnail(
+    thumbnailUrl(media),
+    useMemo(() => ({ current: element }), [element]),
+  );
   const [url, setUrl] = useState(mediaUrl(media));
   const [size, setSize] = useState<{ width: number; height: number }>();
   const [view, setView] = useState(FITTED);

@@ -1,16 +1,7 @@
 import { ImageOff } from 'lucide-react';
-import { useState, type ReactNode } from 'react';
-import { fetchMedia, loaderOf } from './loader.ts';
+import { useRef, useState, type ReactNode } from 'react';
+import { useThumbnail } from './thumbnails.ts';
 import './media.css';
-
-/** At about 15 kB each, some 30 MB. */
-const THUMBNAILS_KEPT = 2000;
-
-export const useThumbnail = loaderOf(
-  async (url, signal) => URL.createObjectURL(await fetchMedia(url, signal)),
-  THUMBNAILS_KEPT,
-  URL.revokeObjectURL,
-);
 
 export function Unshown({ reason }: { reason: string }) {
   return (
@@ -31,7 +22,7 @@ export function Picture({
   alt: string;
   overlay?(aspect: number): ReactNode;
 }) {
-  const [element, setElement] = useState<HTMLElement | null>(null);
+  const element = useRef<HTMLDivElement>(null);
   const [aspect, setAspect] = useState<number>();
   const loaded = useThumbnail(url, element);
   const size = aspect && {
@@ -39,12 +30,15 @@ export function Picture({
     height: `${Math.min(1, 1 / aspect) * 100}%`,
   };
   return (
-    <div className="picture" ref={setElement}>
+    <div className="picture" ref={element}>
       {loaded && 'failure' in loaded && <Unshown reason={loaded.failure} />}
       {loaded && 'value' in loaded && (
-        <div className={size ? 'frame checker' : 'frame'} style={size || undefined}>
+        <div
+          className={size && !loaded.value.isOpaque ? 'frame checker' : 'frame'}
+          style={size || undefined}
+        >
           <img
-            src={loaded.value}
+            src={loaded.value.source}
             alt={alt}
             draggable={false}
             onLoad={({ currentTarget: image }) =>

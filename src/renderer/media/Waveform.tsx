@@ -1,5 +1,5 @@
 import { Pause, Play } from 'lucide-react';
-import { useState } from 'react';
+import { useRef } from 'react';
 import { decodeSamples, MAX_DRAWN_BYTES, peaksOf, togglePlay, usePlayer } from './audio.ts';
 import { loaderOf } from './loader.ts';
 
@@ -7,10 +7,10 @@ const TILE_BARS = 40;
 const TILE_RATE = 8000;
 const WAVEFORMS_KEPT = 2000;
 
-const usePeaks = loaderOf(
-  async (url, signal) => peaksOf(await decodeSamples(url, TILE_RATE, signal), TILE_BARS),
-  WAVEFORMS_KEPT,
-);
+const usePeaks = loaderOf({
+  load: async (url, signal) => peaksOf(await decodeSamples(url, TILE_RATE, signal), TILE_BARS),
+  most: WAVEFORMS_KEPT,
+});
 
 /** Bars, coloured up to the playhead while `url` is the clip in the player. */
 export function Bars({ peaks, url }: { peaks: Float32Array; url: string }) {
@@ -53,11 +53,11 @@ export function PlayButton({ url, tabIndex }: { url: string; tabIndex?: number }
 }
 
 export function Waveform({ url, bytes = 0 }: { url: string; bytes?: number }) {
-  const [element, setElement] = useState<HTMLElement | null>(null);
+  const element = useRef<HTMLDivElement>(null);
   const isTooLong = bytes > MAX_DRAWN_BYTES;
-  const loaded = usePeaks(url, isTooLong ? null : element);
+  const loaded = usePeaks(url, element);
   return (
-    <div className="waveform" ref={setElement}>
+    <div className="waveform" ref={isTooLong ? undefined : element}>
       {loaded && 'value' in loaded && <Bars peaks={loaded.value} url={url} />}
       {(isTooLong || (loaded && 'failure' in loaded)) && (
         <span className="muted">{isTooLong ? 'Too long to draw' : 'Does not decode'}</span>

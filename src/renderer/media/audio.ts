@@ -60,7 +60,7 @@ export async function decodeSamples(
   rate: number,
   signal: AbortSignal,
 ): Promise<Float32Array> {
-  const bytes = await (await fetchMedia(url, signal)).arrayBuffer();
+  const bytes = await fetchMedia(url, signal);
   const audio = await new OfflineAudioContext(1, 1, rate).decodeAudioData(bytes);
   const mixed = audio.getChannelData(0);
   for (let channel = 1; channel < audio.numberOfChannels; channel++) {

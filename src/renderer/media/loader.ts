@@ -1,89 +1,114 @@
 /** Loads what tiles show: a few at a time, those on screen first, and none that has scrolled away. */
-import { useEffect, useState } from 'react';
+import { useEffect, useState, type RefObject } from 'react';
 import { isAbort, messageOf } from '../../shared/errors.ts';
 
 export type Loaded<Value> = { value: Value } | { failure: string };
 
 interface Request {
-  isUrgent(): boolean;
-  start(): Promise<void>;
+  url: string;
+  element: Element;
+  controller: AbortController;
+  onArrival(): void;
+}
+
+interface Source<Value> {
+  load(url: string, signal: AbortSignal): Promise<Value>;
+  /** Gives, in one go, those that cost nothing to make. */
+  loadCached?(urls: string[]): Promise<(Value | undefined)[]>;
+  /** How many results are remembered. */
+  most: number;
 }
 
 /** A browser opens six connections to a server, and calls need some of them. */
 const AT_ONCE = 4;
-const waiting = new Set<Request>();
-let running = 0;
 
-function pump(): void {
-  while (running < AT_ONCE && waiting.size > 0) {
-    const all = [...waiting];
-    const next = all.find((request) => request.isUrgent()) ?? all[0];
-    waiting.delete(next);
-    running++;
-    void next.start().finally(() => {
-      running--;
-      pump();
-    });
-  }
-}
-
-function isOnScreen(element: Element | null): boolean {
-  const { top, bottom } = element?.getBoundingClientRect() ?? { top: 0, bottom: 0 };
+function isOnScreen({ element }: Request): boolean {
+  const { top, bottom } = element.getBoundingClientRect();
   return bottom > 0 && top < window.innerHeight;
 }
 
-/** Makes a hook that loads by URL and remembers the last `most` results. */
-export function loaderOf<Value>(
-  load: (url: string, signal: AbortSignal) => Promise<Value>,
-  most: number,
-  release?: (value: Value) => void,
-) {
-  const known = new Map<string, Loaded<Value>>();
+class Loader<Value> {
+  readonly known = new Map<string, Loaded<Value>>();
+  private fresh: Request[] = [];
+  private waiting: Request[] = [];
+  private running = 0;
 
-  function keep(url: string, loaded: Loaded<Value>): void {
-    known.delete(url);
-    known.set(url, loaded);
-    for (const [oldest, entry] of known) {
-      if (known.size <= most) break;
-      known.delete(oldest);
-      if ('value' in entry) release?.(entry.value);
+  constructor(private readonly source: Source<Value>) {}
+
+  keep(url: string, loaded: Loaded<Value>): void {
+    this.known.delete(url);
+    this.known.set(url, loaded);
+    for (const oldest of this.known.keys()) {
+      if (this.known.size <= this.source.most) break;
+      this.known.delete(oldest);
     }
   }
 
-  return function useLoaded(url: string, element: Element | null): Loaded<Value> | undefined {
+  /** The requests of one render are taken up together. */
+  add(request: Request): void {
+    if (this.fresh.push(request) === 1) queueMicrotask(() => void this.admit(this.fresh.splice(0)));
+  }
+
+  private arrive({ url, onArrival }: Request, loaded: Loaded<Value>): void {
+    this.keep(url, loaded);
+    onArrival();
+  }
+
+  private async admit(requests: Request[]): Promise<void> {
+    const cached = await this.source.loadCached?.(requests.map(({ url }) => url)).catch(() => []);
+    const missing = requests.filter((request, i) => {
+      const value = cached?.[i];
+      if (value !== undefined) this.arrive(request, { value });
+      return value === undefined;
+    });
+    const all = [...this.waiting, ...missing].filter(
+      ({ controller }) => !controller.signal.aborted,
+    );
+    const urgent = all.filter(isOnScreen);
+    this.waiting = [...new Set([...urgent, ...all])];
+    while (this.running < AT_ONCE && this.waiting.length > 0) void this.work();
+  }
+
+  private async work(): Promise<void> {
+    this.running++;
+    for (let request; (request = this.waiting.shift());) {
+      try {
+        request.controller.signal.throwIfAborted();
+        this.arrive(request, {
+          value: await this.source.load(request.url, request.controller.signal),
+        });
+      } catch (error) {
+        if (!isAbort(error)) this.arrive(request, { failure: messageOf(error) });
+      }
+    }
+    this.running--;
+  }
+}
+
+/** Makes a hook that loads by URL for the element that will show the result. */
+export function loaderOf<Value>(source: Source<Value>) {
+  const loader = new Loader(source);
+  return function useLoaded(
+    url: string,
+    shownIn: RefObject<Element | null>,
+  ): Loaded<Value> | undefined {
     const [, setArrived] = useState<Loaded<Value>>();
     useEffect(() => {
-      const present = known.get(url);
-      if (present) return keep(url, present);
-      if (!element) return;
+      const present = loader.known.get(url);
+      const onArrival = () => setArrived(loader.known.get(url));
+      if (present) return loader.keep(url, present);
+      if (!shownIn.current) return;
       const controller = new AbortController();
-      const request: Request = {
-        isUrgent: () => isOnScreen(element),
-        async start() {
-          try {
-            const loaded = known.get(url) ?? { value: await load(url, controller.signal) };
-            keep(url, loaded);
-          } catch (error) {
-            if (!isAbort(error)) keep(url, { failure: messageOf(error) });
-          }
-          setArrived(known.get(url));
-        },
-      };
-      waiting.add(request);
-      // After the other tiles of this render have joined the queue, so that all can be ranked.
-      queueMicrotask(pump);
-      return () => {
-        waiting.delete(request);
-        controller.abort();
-      };
-    }, [url, element]);
-    return known.get(url);
+      loader.add({ url, element: shownIn.current, controller, onArrival });
+      return () => controller.abort();
+    }, [url, shownIn]);
+    return loader.known.get(url);
   };
 }
 
 /** The body of a media reply. Any status but 200 carries a reason as text. */
-export async function fetchMedia(url: string, signal: AbortSignal): Promise<Blob> {
+export async function fetchMedia(url: string, signal: AbortSignal): Promise<ArrayBuffer> {
   const response = await fetch(url, { signal });
   if (response.status !== 200) throw new Error(await response.text());
-  return response.blob();
+  return response.arrayBuffer();
 }

@@ -1,4 +1,4 @@
-import { Columns3, Copy, Hash } from 'lucide-react';
+import { Columns3, Copy } from 'lucide-react';
 import { Check } from '../controls/Choice.tsx';
 import { copyText } from '../controls/Code.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
@@ -23,7 +23,7 @@ export function RowTools() {
         disabled={!hasSelection}
         onClick={() => void selectionAsText().then(copyText, getState().fail)}
       />
-      <IconButton label="Go to row" icon={Hash} onClick={() => setState({ dialog: 'goTo' })} />
+
       <Popover label="Columns" trigger={<IconButton label="Columns" icon={Columns3} />}>
         {fields.map(({ name }, i) => (
           <Check

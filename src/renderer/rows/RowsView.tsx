@@ -88,8 +88,9 @@ function Table({ settled }: { settled: Settled }) {
         cacheBlockSize={BLOCK_ROWS}
         maxBlocksInCache={20}
         rowHeight={lines.height}
-        rowBuffer={4}
+        rowBuffer={2}
         animateRows={false}
+        suppressAnimationFrame
         columnDefs={columns}
         defaultColDef={COLUMN_DEFAULTS}
         onGridReady={(event) => setApi(event.api)}

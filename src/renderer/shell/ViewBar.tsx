@@ -7,6 +7,7 @@ import { formatCount } from '../../shared/wording.ts';
 import { Segmented } from '../controls/Choice.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { GalleryTools } from '../gallery/GalleryView.tsx';
+import { GoToRow } from '../rows/GoToRow.tsx';
 import { RowTools } from '../rows/RowTools.tsx';
 import { addColumnRules } from '../rules/additions.ts';
 import { useStore, useWorkspace, type State } from '../store/store.ts';
@@ -127,6 +128,7 @@ export function ViewBar() {
         <output className="muted grow clip" aria-label="Rows shown">
           {count !== undefined && `${formatCount(count)} shown`}
         </output>
+        {(tab === 'gallery' || tab === 'rows') && <GoToRow />}
         {tab === 'gallery' && <GalleryTools />}
         {tab === 'rows' && <RowTools />}
       </div>

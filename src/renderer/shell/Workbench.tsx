@@ -9,7 +9,6 @@ import { ExportDialog } from '../export/ExportDialog.tsx';
 import { FeaturesView } from '../features/FeaturesView.tsx';
 import { GalleryView } from '../gallery/GalleryView.tsx';
 import { ProblemsView } from '../problems/ProblemsView.tsx';
-import { GoToRow } from '../rows/GoToRow.tsx';
 import { RulesPane } from '../rules/RulesPane.tsx';
 import { setState, useStore } from '../store/store.ts';
 import type { Tab } from '../store/view.ts';
@@ -87,7 +86,6 @@ export function Workbench() {
       </Group>
       {dialog === 'export' && <ExportDialog />}
       {dialog === 'detail' && <DetailDialog />}
-      {dialog === 'goTo' && <GoToRow />}
     </>
   );
 }

@@ -28,7 +28,7 @@ const IN_WORKSPACE: Partial<Record<CommandName, () => unknown>> = {
   undo: () => getState().undo(),
   redo: () => getState().redo(),
   search: () => document.querySelector<HTMLInputElement>('input[type=search]')?.select(),
-  goTo: () => setState({ dialog: 'goTo' }),
+  goTo: () => document.querySelector<HTMLInputElement>('.go-to input')?.select(),
   gallery: () => setState({ tab: 'gallery' }),
   rows: () => setState({ tab: 'rows' }),
   features: () => setState({ tab: 'features' }),

@@ -66,12 +66,28 @@ function translateSymbol(symbol: string, flags: Flags): string {
   return symbols[symbol];
 }
 
+/** The characters that a term must start with, if it plainly says. */
+function firstCodes(term: Term | undefined): number[] | undefined {
+  if (term?.type === 'character') return caseVariants(term.code, term.flags);
+  if (term?.type !== 'group' || (term.opener !== '' && term.opener !== '?:')) return undefined;
+  const each = term.branches.map(([first]) => firstCodes(first));
+  return each.every((codes) => codes !== undefined) ? each.flat() : undefined;
+}
+
+/** A Unicode word boundary is slow to test, so the letter after it is looked at first. */
+function guardOf([first, second]: Term[]): string {
+  const codes = first?.type === 'symbol' && first.symbol === 'b' && firstCodes(second);
+  return codes ? `(?=[${codes.map(escape).join('')}])` : '';
+}
+
 class Translator {
   private atomicGroups = 0;
   hasReferences = false;
 
   branches(branches: Term[][]): string {
-    return branches.map((terms) => terms.map((term) => this.term(term)).join('')).join('|');
+    return branches
+      .map((terms) => guardOf(terms) + terms.map((term) => this.term(term)).join(''))
+      .join('|');
   }
 
   /** A lookahead never backtracks, so matching what it captured is an atomic group. */

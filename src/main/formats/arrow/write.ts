@@ -48,12 +48,16 @@ export class ArrowWriter {
     this.output.write(frameMessage(Message.from(this.schema)));
   }
 
+  /** True when no row is waiting to be written, so that the memory behind earlier ones may be reused. */
+  get isFlushed(): boolean {
+    return this.pending.length === 0;
+  }
+
   add(row: Cell[]): void {
-    const bytes = cellBytes(row);
-    if (this.pendingBytes + bytes > BATCH_BYTES || this.pending.length >= BATCH_ROWS) this.flush();
     this.pending.push(row);
-    this.pendingBytes += bytes;
+    this.pendingBytes += cellBytes(row);
     this.rows++;
+    if (this.pendingBytes >= BATCH_BYTES || this.pending.length >= BATCH_ROWS) this.flush();
   }
 
   private flush(): void {

@@ -42,7 +42,7 @@ function tryDelimiter(sample: string, delimiter: string): Dialect & { score: num
     parseAll(sample, {
       ...parserOptions({ delimiter, isSpaced }),
       skip_records_with_error: true,
-      to: 200,
+      to: 60,
     });
   const rows = read(false);
   const top = rows.slice(0, MAX_TITLE_ROWS);

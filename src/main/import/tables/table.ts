@@ -10,13 +10,14 @@ import { openSource } from '../../formats/open-shard.ts';
 import { detectEncoding } from '../../formats/text/decode.ts';
 import { toCell, toLoose, type Loose } from '../../formats/to-cell.ts';
 import { breathe } from '../../workers/job.ts';
+import { collect } from '../../workers/pool.ts';
 import { readRef, textOfRef, type FileRef } from '../file-ref.ts';
 import type { Context } from '../source.ts';
 import { openCsv } from './csv.ts';
 import { MISSING, TextInference } from './infer-text.ts';
 import { ValueInference, type Inference } from './infer.ts';
 import { openJson, openLines } from './json.ts';
-import { PATH_COLUMN, tidyNames, type TableFile } from './record.ts';
+import { PATH_COLUMN, tidyNames, type TableFile, type TableRecord } from './record.ts';
 
 export type TableFormat = 'csv' | 'json' | 'text' | 'parquet';
 
@@ -56,6 +57,19 @@ async function openTyped(ref: FileRef): Promise<TableFile> {
   };
 }
 
+const SMALL_FILE_BYTES = 8 << 20;
+
+/** A table is read for its types and then for its rows. A small one is kept in between. */
+function parsedOnce(file: TableFile): TableFile {
+  let groups: TableRecord[][] | undefined;
+  return {
+    ...file,
+    async *records(report) {
+      yield* (groups ??= await collect(file.records(report)));
+    },
+  };
+}
+
 export async function openTableFile(
   ref: FileRef,
   format: TableFormat,
@@ -68,7 +82,14 @@ export async function openTableFile(
     hasFlag: true,
     note: context.note,
   });
-  return { csv: openCsv, json: openJson, text: openLines }[format](file, encoding, context.note);
+  const opened = await { csv: openCsv, json: openJson, text: openLines }[format](
+    file,
+    encoding,
+    context.note,
+  );
+  return ref.size < SMALL_FILE_BYTES && /metadata\.\w+$/i.test(ref.name)
+    ? parsedOnce(opened)
+    : opened;
 }
 
 function checkAgreement(files: TableFile[], columns: Set<string>[]): void {

@@ -11,7 +11,6 @@ import { byCodePoint } from '../../../shared/text.ts';
 import { formatCount, shorten } from '../../../shared/wording.ts';
 import type { Pickled } from '../../formats/pickle.ts';
 import { emptyMask, setBit, type Mask } from '../mask.ts';
-import type { Md5Keys } from '../md5-keys.ts';
 import { requireValues, type Md5List } from '../md5-list.ts';
 import { holds } from './compare.ts';
 
@@ -37,15 +36,7 @@ function compare(value: Pickled, action: Comparison, target: Scalar): boolean | 
   return undefined;
 }
 
-/** The number of each row's entry in the list, or -1. */
-export function lookUp({ words, nulls }: Md5Keys, { table }: Md5List): Int32Array {
-  const entries = new Int32Array(words.length / 4);
-  for (let row = 0; row < entries.length; row++) {
-    entries[row] = nulls?.[row] ? -1 : table.find(words, row);
-  }
-  return entries;
-}
-
+/** `entries` has the number of each row's entry in the list, or -1. */
 export function runMd5Rule(rule: Md5Rule, entries: Int32Array, list: Md5List): Mask {
   const { action, target } = rule;
   const mask = emptyMask(entries.length);

@@ -1,4 +1,5 @@
 /** Finds a Python regular expression in a chunk of text rows. */
+import { isAscii, isUtf8, transcode } from 'node:buffer';
 import vm from 'node:vm';
 import { InputError } from '../../../shared/errors.ts';
 import { requiredLiterals, type Literal } from '../../../shared/pattern/literals.ts';
@@ -102,29 +103,45 @@ function literalSearch(literals: Literal[], regex: RegExp, exact: boolean): Sear
 }
 
 function rowSearch(regex: RegExp): Search {
-  return ({ bytes, offsets }, found) => {
+  return (chunk, found) => {
+    const { bytes, offsets } = chunk;
+    const isPlain = isAscii(bytes);
+    if (!isPlain && !isUtf8(bytes))
+      return found.forEach((_, row) => (found[row] = +regex.test(textAt(chunk, row))));
     // One decoding for the chunk, cut into rows by counting UTF-16 units.
-    const text = bytes.toString();
-    const isOneToOne = text.length === bytes.length;
-    const isDamaged = !isOneToOne && text.includes('\ufffd');
+    const text = isPlain
+      ? bytes.toString('latin1')
+      : transcode(bytes, 'utf8', 'utf16le').toString('utf16le');
     for (let row = 0, start = 0; row < found.length; row++) {
-      let end = isOneToOne ? offsets[row + 1] : start;
-      for (let at = offsets[row]; !isOneToOne && at < offsets[row + 1]; at++) {
-        end += +((bytes[at] & 0xc0) !== 0x80) + +(bytes[at] >= 0xf0);
-      }
-      found[row] = +regex.test(
-        isDamaged ? textAt({ bytes, offsets }, row) : text.slice(start, end),
-      );
+      const end = isPlain
+        ? offsets[row + 1]
+        : start + countUnits(bytes, offsets[row], offsets[row + 1]);
+      found[row] = +regex.test(text.slice(start, end));
       start = end;
     }
   };
+}
+
+/** The UTF-16 units that each byte of UTF-8 starts. */
+const UNITS = Uint8Array.from({ length: 256 }, (_, byte) =>
+  byte >= 0xf0 ? 2 : +((byte & 0xc0) !== 0x80),
+);
+
+function countUnits(bytes: Buffer, from: number, to: number): number {
+  let units = 0;
+  for (let at = from; at < to; at++) units += UNITS[bytes[at]];
+  return units;
 }
 
 function compile(pattern: string): Search {
   const regex = translatePattern(pattern);
   const literals = requiredLiterals(pattern);
   let search = rowSearch(regex);
-  if (literals) {
+  // A single letter or space is in nearly every row, and would rule none out.
+  if (
+    literals &&
+    (literals.exact || literals.anyOf.every(([[code], ...rest]) => rest.length > 0 || code > 127))
+  ) {
     const { anyOf, exact } = literals;
     const isPlain =
       anyOf.length <= MAX_NEEDLES && anyOf.flat().every((codes) => codes.length === 1);
