@@ -67,7 +67,8 @@ export async function benchCommands(scale) {
     const lines = (await timeProcess(`${OURS} rows ${folder}`, photos)).stdout.trim().split('\n');
     return lines
       .map((line) => JSON.parse(line))
-      .map((row) => [row.text_zh, row.md5, row.width, row.height, row.image]);
+      .map((row) => JSON.stringify([row.text_zh, row.md5, row.width, row.height, row.image]))
+      .sort();
   };
   await race({
     name: `import, ${5 * scale},000 photos`,

@@ -1,7 +1,9 @@
-import { renameSync } from 'node:fs';
+import { readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
-import { png, quiver, readJson, scratch, writeFiles } from '../test/support/run.js';
+import { filesUnder } from '../src/main/system/folders.ts';
+import { startHub, TOKEN } from '../test/support/hub.js';
+import { png, quiver, readJson, rowsOf, scratch, writeFiles } from '../test/support/run.js';
 import { expect, photoSet, test } from './fixtures.js';
 import { drop } from './hosts.js';
 
@@ -105,4 +107,37 @@ test('an index opens after its shards have moved, and is compared with another',
   ]);
   await changes.getByRole('button', { name: /^Removed/ }).click();
   await expect(ui.tiles).toHaveText([/a wide picture/, /a short picture/]);
+});
+
+test('the kept rows are exported as a dataset, and published', async ({ page, launch, ui }) => {
+  const [work, hub] = [await photoSet(), await startHub()];
+  const { home } = await launch(work, ['set'], {
+    HF_ENDPOINT: hub.url,
+    HF_TOKEN: '',
+    HF_HOME: work,
+  });
+  await ui.button('Add rule').click();
+  await ui.kept(4);
+  await ui.button('Export…').click();
+  await ui.button('Dataset').click();
+  await ui.field('Licence').fill('cc0-1.0');
+  await ui.button('JAX').click();
+  await expect(page.getByText(".with_format('jax')")).toBeVisible();
+  await ui.button('Export').click();
+  await expect(page.getByText('croissant.json lacks its description')).toBeVisible();
+  await ui.button('Done').click();
+  expect(await rowsOf(work, 'set-parquet')).toHaveLength(4);
+  expect(readJson(work, 'set-parquet/croissant.json').license).toBe('cc0-1.0');
+
+  await ui.button('Export…').click();
+  await ui.button('Publish').click();
+  await ui.field('Repository').fill('me/photos');
+  await ui.field('Token').fill(TOKEN);
+  await ui.button('Publish privately').click();
+  await expect(page.getByText(`${hub.url}/datasets/me/photos`)).toBeVisible();
+  hub.close();
+  expect(String(hub.repos.get('me/photos').files.get('README.md'))).toContain('num_examples: 4');
+  expect(filesUnder(home).filter((path) => readFileSync(join(home, path)).includes(TOKEN))).toEqual(
+    [],
+  );
 });

@@ -7,6 +7,7 @@ const GROUPS: Record<string, () => Promise<unknown>> = {
   pack: () => import('./import/pack.ts'),
   verify: () => import('./dataset/verify.ts'),
   import: () => import('./import/calls.ts'),
+  export: () => import('./export/tasks.ts'),
   sample: () => import('./import/sample.ts'),
   preview: () => import('./media/preview.ts'),
   scans: () => import('./workspace/scans.ts'),

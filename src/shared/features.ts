@@ -74,6 +74,17 @@ export function mediaKind(feature: Feature): MediaKind | undefined {
   return feature.kind === 'image' || feature.kind === 'audio' ? feature.kind : undefined;
 }
 
+export function isSupported(feature: Feature): boolean {
+  return !contains(feature, ({ kind }) => kind === 'unsupported');
+}
+
+/** True if `test` holds for the feature or for anything nested in it. */
+export function contains(feature: Feature, test: (feature: Feature) => boolean): boolean {
+  if (feature.kind === 'struct' && feature.fields.some((field) => contains(field.feature, test)))
+    return true;
+  return test(feature) || (feature.kind === 'list' && contains(feature.item, test));
+}
+
 export function columnIndex(fields: readonly Field[], name: string): number {
   return fields.findIndex((field) => field.name === name);
 }

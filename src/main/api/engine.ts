@@ -13,6 +13,7 @@ import { Pool } from '../workers/pool.ts';
 import { Thread } from '../workers/thread.ts';
 import { open } from '../workspace/calls.ts';
 import { Settings } from './settings.ts';
+import { Vault } from './vault.ts';
 
 /** A screen of thumbnails gains nothing from more, and each holds a copy of sharp. */
 const MAX_PREVIEW_THREADS = 6;
@@ -29,7 +30,10 @@ export class Engine {
   private spare = new Thread();
   private starting: OpenRequest | undefined;
 
-  constructor(paths: string[]) {
+  constructor(
+    paths: string[],
+    readonly vault = new Vault(),
+  ) {
     if (paths.length > 0) this.starting = { paths: paths.map((path) => resolve(path)) };
     this.spare.start('workspace');
   }

@@ -62,5 +62,16 @@ export function handlersOf(engine: Engine): Handlers {
     writeList: inWorkspace(tasks.writeList),
     previewExport: inWorkspace(tasks.previewExport),
     exportIndex: inWorkspace(tasks.exportIndex),
+    exportDataset: inWorkspace(tasks.exportDataset),
+    async publish(input, job) {
+      const token = input.token?.trim() || engine.vault.find()?.token || '';
+      const result = await inWorkspace(tasks.publish)({ ...input, token }, job);
+      if (input.remember && input.token) engine.vault.keep(token);
+      return result;
+    },
+    hubAccess({ forget }) {
+      if (forget) engine.vault.forget();
+      return engine.vault.describe();
+    },
   };
 }

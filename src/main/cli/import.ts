@@ -9,7 +9,7 @@ import {
 } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { fieldsFromJson } from '../../shared/features-json.ts';
-import { describeFeature, type Field } from '../../shared/features.ts';
+import { describeFeature, isSupported, type Field } from '../../shared/features.ts';
 import { member, parseJson } from '../../shared/json.ts';
 import { formatBytes, formatCount, plural } from '../../shared/wording.ts';
 import { PROBLEMS, rowsOfSplit, type Manifest } from '../dataset/manifest.ts';
@@ -42,9 +42,7 @@ async function readFeatures(file: string): Promise<Field[]> {
       (key) => member(json, key) !== undefined,
     );
     const fields = fieldsFromJson((isWrapped ? member(json, 'features') : undefined) ?? json);
-    const unknown = fields.find(({ feature }) =>
-      describeFeature(feature).includes('(not supported)'),
-    );
+    const unknown = fields.find(({ feature }) => !isSupported(feature));
     if (unknown)
       throw new InputError(
         `feature "${unknown.name}" is ${describeFeature(unknown.feature)}. Use another type.`,
@@ -93,7 +91,7 @@ export function printSplits({ splits }: Manifest): void {
 }
 
 export async function importCommand(
-  sources: string[],
+  given: string[],
   flags: ImportFlags,
   runner: Runner,
 ): Promise<void> {
@@ -125,6 +123,13 @@ export async function importCommand(
     shardSize,
   };
   const job = terminalJob();
+  const sources = await Promise.all(
+    given.map(async (source) =>
+      source.startsWith('hf://')
+        ? (await import('../hub/fetch.ts')).fetchDataset(source, config, job)
+        : source,
+    ),
+  );
   const plan = await planImport(sources, options, job, { target });
   plan.notes.forEach((note) => tell(`note: ${note}`));
   if (plan.ignored > 0) tell(`note: Ignored ${plural(plan.ignored, 'hidden or system file')}.`);

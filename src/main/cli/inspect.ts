@@ -1,6 +1,6 @@
 import { InputError } from '../../shared/errors.ts';
 import { fieldsToJson } from '../../shared/features-json.ts';
-import { describeFeature, distinctNames } from '../../shared/features.ts';
+import { describeFeature, distinctNames, isSupported } from '../../shared/features.ts';
 import { stringifyJson, toJson } from '../../shared/json.ts';
 import { formatBytes, listSome, plural } from '../../shared/wording.ts';
 import { countRows, openDataset, type Dataset, type Split } from '../dataset/open.ts';
@@ -26,9 +26,8 @@ export async function openPath(
 ): Promise<Dataset> {
   const dataset = await openDataset([path], { config, pathPrefixes: pathPrefix }, job);
   for (const { name, feature } of dataset.fields) {
-    const type = describeFeature(feature);
-    if (type.includes('(not supported)'))
-      job.warn(`The column ${name} is ${type}, and reads as null.`);
+    if (!isSupported(feature))
+      job.warn(`The column ${name} is ${describeFeature(feature)}, and reads as null.`);
   }
   return dataset;
 }

@@ -5,6 +5,7 @@ import { errorCode, explain } from '../system/failure.ts';
 import { version } from '../system/installation.ts';
 import { addAppCommands } from './app-commands.ts';
 import { addDatasetCommands } from './dataset-commands.ts';
+import { addExportCommands } from './export-commands.ts';
 import { addIndexCommands } from './index-commands.ts';
 import { tell } from './terminal.ts';
 
@@ -38,6 +39,7 @@ const program = new Command('quiver')
 addAppCommands(program);
 addIndexCommands(program);
 addDatasetCommands(program);
+addExportCommands(program);
 
 try {
   await program.parseAsync();

@@ -5,6 +5,9 @@ import { rangesOf, readRows } from '../formats/columns.ts';
 import { countOf } from '../formats/index/selection.ts';
 import { openShard } from '../formats/open-shard.ts';
 import { partOf, type Shard } from '../formats/shard.ts';
+import { castCell } from '../formats/to-cell.ts';
+import { within } from '../system/failure.ts';
+import { keyOf } from '../system/fingerprint.ts';
 import type { ShardInfo } from './open.ts';
 
 export interface RowBatch {
@@ -82,5 +85,19 @@ export async function* rowBatches(
       };
       if ((limit -= numbers.length) <= 0) return;
     }
+  }
+}
+
+/** The same, with every cell cast to the dataset's type where its shard has another. */
+export async function* uniformRows(shards: ShardInfo[], fields: Field[]): AsyncGenerator<Cell[][]> {
+  for await (const batch of rowBatches(shards, fields)) {
+    const differs = fields.map(
+      ({ feature }, i) => keyOf(feature) !== keyOf(batch.fields[i].feature),
+    );
+    const cast = (cell: Cell, i: number) =>
+      differs[i] ? castCell(cell, batch.fields[i].feature, fields[i].feature) : cell;
+    yield differs.includes(true)
+      ? within(batch.shard.file, () => batch.rows.map((row) => row.map(cast)))
+      : batch.rows;
   }
 }

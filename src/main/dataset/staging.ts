@@ -53,10 +53,7 @@ export async function withStaging<Built extends { manifest: Manifest; problems: 
   const target = canonical(options.target);
   const staging = hiddenBeside(target, 'partial');
   return withTarget(target, async () => {
-    const isOld = (folder: string) => {
-      const own = filesOf(readManifestIfAny(folder));
-      return (path: string) => own.has(path);
-    };
+    const isOld = (folder: string) => [...filesOf(readManifestIfAny(folder))];
     recoverSwap(target, isOld);
     checkTarget(options);
     try {

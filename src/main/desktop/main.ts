@@ -5,7 +5,9 @@ import { app, BrowserWindow, ipcMain, Menu, nativeTheme, protocol, session } fro
 import type { ShellMessage } from '../../shared/api/desktop.ts';
 import { Engine } from '../api/engine.ts';
 import { createRouter } from '../api/router.ts';
+import { Vault } from '../api/vault.ts';
 import { ROOT, userFolder } from '../system/installation.ts';
+import { keychain } from './keychain.ts';
 import { pick } from './dialogs.ts';
 import { menuTemplate } from './menu.ts';
 
@@ -61,7 +63,10 @@ function createWindow(): void {
 }
 
 function start(): void {
-  const engine = new Engine([...early, ...pathsIn(process.argv, process.cwd())]);
+  const engine = new Engine(
+    [...early, ...pathsIn(process.argv, process.cwd())],
+    new Vault(keychain),
+  );
   const router = createRouter(engine);
   protocol.handle('app', (request) => router.fetch(request));
   session.defaultSession.setPermissionRequestHandler((_, permission, answer) =>

@@ -6,6 +6,7 @@ import type { Feature, Field } from '../../shared/features.ts';
 import { member, parseJson, stringifyJson, toJson } from '../../shared/json.ts';
 import { memorySource } from './bytes.ts';
 import { isBytes, type Cell } from './cell.ts';
+import { castCell } from './to-cell.ts';
 
 export const METADATA_KEY = 'huggingface';
 
@@ -82,7 +83,14 @@ function overlay(declared: Feature | undefined, physical: Feature): Overlay {
       unwrap: unwrap && ((cell) => (Array.isArray(cell) ? cell.map(unwrap) : cell)),
     };
   }
-  return { feature: outline(declared) === outline(physical) ? declared : physical };
+  if (outline(declared) === outline(physical)) return { feature: declared };
+  // Parquet has no times in whole seconds and no date64, and stores those in another unit.
+  const [wanted, found] = [declared, physical].map(
+    (each) => /^(timestamp|time|date)/.exec(outline(each))?.[0],
+  );
+  const isCoarser = /\[s\b|date64/.test(outline(declared));
+  if (!wanted || wanted !== found || !isCoarser) return { feature: physical };
+  return { feature: declared, unwrap: (cell) => castCell(cell, physical, declared) };
 }
 
 function declaredFeature(metadata: string | undefined): (name: string) => Feature | undefined {

@@ -24,7 +24,7 @@ function listOf(value: Json | undefined): Json[] {
   return value === undefined || value === null ? [] : Array.isArray(value) ? value : [value];
 }
 
-function globPattern(pattern: string): RegExp {
+export function globPattern(pattern: string): RegExp {
   const translate = (token: string) =>
     ({ '**/': '(?:.*/)?', '**': '.*', '*': '[^/]*', '?': '[^/]' })[token] ??
     (/^\[[\w.!-]+\]$/.test(token) ? token.replace('[!', '[^') : escapeRegExp(token));

@@ -56,7 +56,7 @@ export async function linkTable(
   for (const index of table.counts.keys()) byTable.push((await collect(table.rows(index))).flat());
   const all = byTable.flat();
   const roles = table.fields.map(({ name, feature }, column) => {
-    if (isText(feature) && isArrayColumn(all, column)) return 'array';
+    if (!context.record && isText(feature) && isArrayColumn(all, column)) return 'array';
     if (mediaName(name, 'image') === undefined) return undefined;
     return kind && /^file_names?$/.test(name) ? kind : commonerKind(all, column, kind ?? 'image');
   });
@@ -82,7 +82,7 @@ export async function linkTable(
       const namesNothing = linked.every(
         (cell, column) => !roles[column] || !(isRef(cell) || Array.isArray(cell)),
       );
-      if (namesNothing && roles.some(Boolean))
+      if (namesNothing && roles.some(Boolean) && !context.record)
         faults.push({ reason: 'no-file', message: 'the row names no file' });
       if (faults.length > 0) context.problems.push({ ...origin, ...faults[0] });
       else rows.push({ row: plannedRow(linked, origin), table: index });

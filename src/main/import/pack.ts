@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { placeOf, type Problem } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { mediaKind, type Field, type MediaKind } from '../../shared/features.ts';
+import { alignColumns } from '../dataset/rows.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
 import { fileSource, memorySource } from '../formats/bytes.ts';
 import { isBytes, type Cell } from '../formats/cell.ts';
@@ -60,12 +61,7 @@ type PendingRow = { origin?: { file: string; line: number }; load(): Promise<Cel
 
 async function sliceRows({ shard: ref, from, to }: Slice, fields: Field[]): Promise<PendingRow[]> {
   const shard = await openShard(ref);
-  const taken = new Set<number>();
-  const columns = fields.map(({ name }) => {
-    const column = shard.fields.findIndex((field, i) => field.name === name && !taken.has(i));
-    taken.add(column);
-    return column;
-  });
+  const { columns } = alignColumns(shard, fields);
   const converters = fields.map(({ name, feature }, i) => {
     const own = shard.fields[columns[i]]?.feature ?? feature;
     const needsCast = keyOf(own) !== keyOf(feature);

@@ -12,11 +12,13 @@ import { InputError } from '../../shared/errors.ts';
 import { describeFeature, mediaKind, type Field } from '../../shared/features.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
+import { optionsOfExport, readExportRecord } from '../export/record.ts';
 import { readLayout } from './card.ts';
 import { finalColumns, type Columns } from './columns.ts';
 import { describeFiles, detectKind, isColumnar, isPaperwork, kindOfFile } from './detect.ts';
 import type { FileRef } from './file-ref.ts';
 import { METADATA_NAME, planFolder } from './folder.ts';
+import { planOwnWebDataset } from './own-webdataset.ts';
 import { planShards } from './shards.ts';
 import type { Context, Source } from './source.ts';
 import { planTable } from './text-table.ts';
@@ -65,7 +67,8 @@ function planKind(
     return false;
   });
   if (data.length === 0) return undefined;
-  if (kind === 'webdataset') return planWebDataset(data, context);
+  if (kind === 'webdataset')
+    return (context.record ? planOwnWebDataset : planWebDataset)(data, context);
   const isLinked = kind === 'parquet' && context.options.mediaColumn !== undefined;
   return kind === 'arrow' || (kind === 'parquet' && !isLinked)
     ? planShards(data, context)
@@ -107,7 +110,7 @@ export function nothingUsable(sources: string[], found: string, problems: Proble
 
 export async function planImport(
   sources: string[],
-  options: ImportOptions,
+  given: ImportOptions,
   job: Job,
   { target, pickFirstConfig }: { target?: string; pickFirstConfig?: boolean } = {},
 ): Promise<ImportPlan> {
@@ -117,6 +120,11 @@ export async function planImport(
     problems,
     ignored,
   } = await walk(sources, { archives: true, skip: target }, job);
+  const record =
+    sources.length === 1 && !given.kind && !given.dropMetadata
+      ? readExportRecord(sources[0])
+      : undefined;
+  const options = record ? optionsOfExport(record, given) : given;
   const notes = new Set<string>();
   const note = (message: string) => void notes.add(message);
   const layout = await readLayout(all, options.config, pickFirstConfig);
@@ -131,12 +139,21 @@ export async function planImport(
   }
   const splitting = (options.splits ?? 'auto') === 'auto' ? layout.splitting : undefined;
   const source =
-    kind && (await planKind(kind, files, { options, job, archives, splitting, problems, note }));
+    kind &&
+    (await planKind(kind, files, { options, job, record, archives, splitting, problems, note }));
   if (!kind || !source?.splits.some(({ rows }) => rows > 0))
     throw nothingUsable(sources, describeFiles(files), problems);
-  applyFeatures(source, options.features);
+  if (record)
+    source.fields = source.fields.map((field) => ({
+      ...field,
+      name: record.names.get(field.name) ?? field.name,
+    }));
+  applyFeatures(
+    source,
+    record ? record.fields.filter(({ feature }) => mediaKind(feature)) : options.features,
+  );
   return {
-    ...finalColumns(source.fields, options, isColumnar(kind), note),
+    ...finalColumns(source.fields, given, isColumnar(kind) || record !== undefined, note),
     kind,
     source,
     options,

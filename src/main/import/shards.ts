@@ -1,6 +1,6 @@
 /** Arrow and Parquet files as a source. */
 import { InputError } from '../../shared/errors.ts';
-import { describeFeature, type Field } from '../../shared/features.ts';
+import { describeFeature, isSupported, type Field } from '../../shared/features.ts';
 import { rangesOf } from '../formats/columns.ts';
 import { openShard } from '../formats/open-shard.ts';
 import type { Shard } from '../formats/shard.ts';
@@ -73,14 +73,13 @@ export async function planShards(files: FileRef[], context: Context): Promise<So
     await breathe(job);
   }
   const fields = all.flatMap(({ name, feature }) => {
-    const type = describeFeature(feature);
-    if (!type.includes('(not supported)')) {
+    if (isSupported(feature)) {
       return [options.features?.find((given) => given.name === name) ?? { name, feature }];
     }
     context.problems.push({
       reason: 'bad-column',
       file: files[0].name,
-      message: `the column ${name} is ${type}`,
+      message: `the column ${name} is ${describeFeature(feature)}`,
     });
     return [];
   });

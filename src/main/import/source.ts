@@ -2,6 +2,7 @@
 import type { ImportOptions, Problem } from '../../shared/api/import.ts';
 import type { Field } from '../../shared/features.ts';
 import type { Scalar } from '../../shared/python.ts';
+import type { ExportRecord } from '../export/record.ts';
 import { cellBytes, isBytes, type Cell } from '../formats/cell.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import type { Job } from '../workers/job.ts';
@@ -52,6 +53,8 @@ export interface Context {
   options: ImportOptions;
   job: Job;
   archives: string[];
+  /** Set where the source is a folder that Quiver exported. */
+  record?: ExportRecord;
   /** The splits that the folder declares, if it does. */
   splitting?: Splitting;
   problems: Problem[];

@@ -74,7 +74,8 @@ export async function planTable(
 
   const columns = table.fields.map(({ name }) => name);
   const main =
-    options.mediaColumn ?? columns.find((name) => name === 'img_path' || name === 'image_path');
+    options.mediaColumn ??
+    columns.find((name) => !context.record && /^(img|image)_path$/.test(name));
   if (main !== undefined && !columns.includes(main)) {
     throw new InputError(
       `${files[0].name} has no column ${main}. Its columns are ${listSome(columns, 12)}.`,

@@ -33,7 +33,7 @@ export function isInTar({ member }: FileRef): boolean {
   return member !== undefined && 'tarOffset' in member;
 }
 
-function samplesOf(files: FileRef[]): Sample[] {
+export function samplesOf(files: FileRef[]): Sample[] {
   const samples: Sample[] = [];
   for (const ref of inStoredOrder(files)) {
     const [, archive, key, extension = ''] =

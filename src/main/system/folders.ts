@@ -4,8 +4,8 @@ import { dirname, join } from 'node:path';
 import { hiddenBeside } from './lock.ts';
 import { isFolder } from './paths.ts';
 
-/** Given the folder being replaced, says which of its files belong to the output that is going. */
-export type Ownership = (folder: string) => (path: string) => boolean;
+/** Given the folder being replaced, lists the files in it that belong to the output that is going. */
+export type Ownership = (folder: string) => string[];
 
 /** Paths relative to `folder`, with forward slashes. Links count as files. */
 export function filesUnder(folder: string, prefix = ''): string[] {
@@ -16,14 +16,23 @@ export function filesUnder(folder: string, prefix = ''): string[] {
     );
 }
 
-function retire(previous: string, target: string, ownership: Ownership): void {
-  const isOld = ownership(previous);
-  for (const path of filesUnder(previous).filter(
-    (file) => !isOld(file) && !fs.existsSync(join(target, file)),
-  )) {
+/** Moves over what is not `owned` and has no successor: a folder whole, if nothing in it is either. */
+function carryOver(previous: string, target: string, owned: Set<string>, prefix = ''): void {
+  for (const entry of fs.readdirSync(join(previous, prefix), { withFileTypes: true })) {
+    const path = prefix + entry.name;
+    const isClaimed = owned.has(path) || fs.existsSync(join(target, path));
+    if (isClaimed && entry.isDirectory()) carryOver(previous, target, owned, `${path}/`);
+    if (isClaimed) continue;
     fs.mkdirSync(dirname(join(target, path)), { recursive: true });
     fs.renameSync(join(previous, path), join(target, path));
   }
+}
+
+function retire(previous: string, target: string, ownership: Ownership): void {
+  const withFolders = ownership(previous).flatMap((path) =>
+    path.split('/').map((_, i, parts) => parts.slice(0, i + 1).join('/')),
+  );
+  carryOver(previous, target, new Set(withFolders));
   // Renamed first, so that a half-deleted folder is never taken for one to recover files from.
   const trash = hiddenBeside(target, 'trash');
   fs.renameSync(previous, trash);

@@ -78,3 +78,17 @@ export class Thread {
     await worker?.terminate();
   }
 }
+
+/** For a long task that must not hold up the thread that asks for it. */
+export async function onOwnThread<Input, Output>(
+  task: Task<Input, Output>,
+  input: Input,
+  job: Job,
+): Promise<Output> {
+  const thread = new Thread();
+  try {
+    return await thread.run(task, input, job);
+  } finally {
+    await thread.close();
+  }
+}

@@ -6,11 +6,13 @@ import { InputError } from '../../shared/errors.ts';
 import { readProblems } from '../dataset/manifest.ts';
 import { MissingShard, NeedsImport } from '../dataset/open.ts';
 import { alignColumns } from '../dataset/rows.ts';
+import { exportTask, pushTask } from '../export/tasks.ts';
 import { exportIndexes } from '../export/indexes.ts';
 import { openShard } from '../formats/open-shard.ts';
 import type { MediaPlace } from '../media/place.ts';
 import { type Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
+import { onOwnThread } from '../workers/thread.ts';
 import { bucketCandidates, bucketReport } from './buckets.ts';
 import { compareWith, countChanges } from './compare.ts';
 import { distributionOf } from './distribution.ts';
@@ -18,6 +20,7 @@ import { exportInput, previewExport } from './export-preview.ts';
 import { writeList } from './lists.ts';
 import { homeFolder, openWorkspace } from './open.ts';
 import { detailOf, pageOf } from './pages.ts';
+import { snapshot } from './snapshot.ts';
 import { viewMasks, viewOf } from './views.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -101,6 +104,12 @@ export const tasks = {
   writeList: inWorkspace('writeList', writeList),
   previewExport: inWorkspace('previewExport', (workspace, request: Inputs['previewExport'], job) =>
     previewExport(workspace, request, job),
+  ),
+  exportDataset: inWorkspace('exportDataset', (workspace, input: Inputs['exportDataset'], job) =>
+    onOwnThread(exportTask, { dataset: snapshot(workspace, input.keptOnly), options: input }, job),
+  ),
+  publish: inWorkspace('publish', (workspace, input: Inputs['publish'] & { token: string }, job) =>
+    onOwnThread(pushTask, { dataset: snapshot(workspace, input.keptOnly), options: input }, job),
   ),
   exportIndex: inWorkspace('exportIndex', (workspace, request: Inputs['exportIndex'], job) =>
     exportIndexes(exportInput(workspace, request), workspace.pool, job),

@@ -5,7 +5,7 @@ interface Props<Value> {
   label: string;
   value: Value;
   options: Options<Value>;
-  onChange(value: Value): void;
+  onChange: NoInfer<(value: Value) => void>;
 }
 
 export function Segmented<Value extends string>({ label, value, options, onChange }: Props<Value>) {

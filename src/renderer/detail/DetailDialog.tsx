@@ -9,7 +9,7 @@ import { Failure, Loading } from '../controls/Placeholder.tsx';
 import { useCall } from '../engine/queries.ts';
 import { mediaOf, type RowMedia } from '../media/addresses.ts';
 import { moveTo } from '../scrolling/selection.ts';
-import { setState, useStore, useWorkspace } from '../store/store.ts';
+import { closeDialog, useStore, useWorkspace } from '../store/store.ts';
 import { AudioViewer } from './AudioViewer.tsx';
 import { FieldValue } from './FieldValue.tsx';
 import { ImageViewer } from './ImageViewer.tsx';
@@ -101,7 +101,7 @@ export function DetailDialog() {
     <Dialog
       title={`Row ${formatCount(id)}`}
       size="full"
-      onClose={() => setState({ dialog: undefined })}
+      onClose={closeDialog}
       onKeyDown={onKeyDown}
       tools={
         <>

@@ -1,6 +1,23 @@
+import { useState } from 'react';
+import { Segmented } from '../controls/Choice.tsx';
+import { DatasetExport } from './DatasetExport.tsx';
 import { IndexExport } from './IndexExport.tsx';
+import { Publish } from './Publish.tsx';
 import './export.css';
 
+const KINDS = [
+  ['index', 'Index V2'],
+  ['dataset', 'Dataset'],
+  ['publish', 'Publish'],
+] as const;
+const FORMS = { index: IndexExport, dataset: DatasetExport, publish: Publish };
+
 export function ExportDialog() {
-  return <IndexExport />;
+  const [kind, setKind] = useState<keyof typeof FORMS>('index');
+  const Form = FORMS[kind];
+  return (
+    <Form
+      tools={<Segmented label="What to export" value={kind} options={KINDS} onChange={setKind} />}
+    />
+  );
 }

@@ -12,7 +12,7 @@ import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
-import { setState, useStore, useWorkspace } from '../store/store.ts';
+import { closeDialog, setState, useStore, useWorkspace } from '../store/store.ts';
 import { useRun } from './use-run.tsx';
 
 function Files({ files, isWritten }: { files: ExportPreview['files']; isWritten: boolean }) {
@@ -39,7 +39,7 @@ function Files({ files, isWritten }: { files: ExportPreview['files']; isWritten:
   );
 }
 
-export function IndexExport({ tools }: { tools?: ReactNode }) {
+export function IndexExport({ tools }: { tools: ReactNode }) {
   const workspace = useWorkspace();
   const isEvaluated = useStore((state) => state.evaluation !== undefined);
   const [folder, setFolder] = useState(
@@ -63,7 +63,6 @@ export function IndexExport({ tools }: { tools?: ReactNode }) {
   };
   const { data: preview, error, isFetching } = useCall('previewExport', input, isEvaluated);
   const { result: written, isRunning, status, start } = useRun<string[]>('Exporting');
-  const close = () => setState({ dialog: undefined });
 
   async function write() {
     const files = await start((options) => call('exportIndex', input, options));
@@ -81,9 +80,9 @@ export function IndexExport({ tools }: { tools?: ReactNode }) {
       <Dialog
         title="Exported"
         size="wide"
-        onClose={close}
+        onClose={closeDialog}
         actions={
-          <button type="button" className="button primary" onClick={close}>
+          <button type="button" className="button primary" onClick={closeDialog}>
             Done
           </button>
         }
@@ -102,7 +101,7 @@ export function IndexExport({ tools }: { tools?: ReactNode }) {
       title="Export"
       size="wide"
       tools={tools}
-      onClose={close}
+      onClose={closeDialog}
       onSubmit={() => void write()}
       actions={
         <button

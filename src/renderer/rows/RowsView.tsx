@@ -90,7 +90,7 @@ function Table({ settled }: { settled: Settled }) {
         rowHeight={lines.height}
         rowBuffer={2}
         animateRows={false}
-        suppressAnimationFrame
+
         columnDefs={columns}
         defaultColDef={COLUMN_DEFAULTS}
         onGridReady={(event) => setApi(event.api)}

@@ -1,6 +1,6 @@
 import { COMMANDS } from '../../shared/api/desktop.ts';
 import { Dialog } from '../controls/Dialog.tsx';
-import { setState } from '../store/store.ts';
+import { closeDialog } from '../store/store.ts';
 import { IS_MAC } from './commands.ts';
 
 const IN_VIEWS = [
@@ -18,7 +18,7 @@ const IN_VIEWS = [
 
 export function Shortcuts() {
   return (
-    <Dialog title="Keyboard shortcuts" size="wide" onClose={() => setState({ dialog: undefined })}>
+    <Dialog title="Keyboard shortcuts" size="wide" onClose={closeDialog}>
       <dl className="shortcuts">
         {[...Object.values(COMMANDS), ...IN_VIEWS].map(({ label, keys }) => (
           <div key={label} className="row">

@@ -26,3 +26,7 @@ export function openWorkspace({ workspace }: State = getState()): WorkspaceInfo 
 export function useWorkspace(): WorkspaceInfo {
   return useStore(openWorkspace);
 }
+
+export function closeDialog(): void {
+  setState({ dialog: undefined });
+}

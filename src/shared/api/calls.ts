@@ -3,7 +3,14 @@ import { z } from 'zod';
 import type { BucketSettings } from '../buckets.ts';
 import { DOCUMENTS, type DiffCounts, type OpenResult } from './dataset.ts';
 import type { Evaluation } from './evaluation.ts';
-import { indexExport, pathPrefix, type ExportPreview } from './export.ts';
+import {
+  datasetExport,
+  indexExport,
+  pathPrefix,
+  publication,
+  type Exported,
+  type ExportPreview,
+} from './export.ts';
 import { SOURCE_KINDS, SPLIT_RULES, type PlanSummary, type ProblemGroup } from './import.ts';
 import {
   rowChoice,
@@ -94,6 +101,14 @@ const SCHEMAS = {
   }),
   previewExport: inWorkspace(indexExport.shape),
   exportIndex: inWorkspace(indexExport.shape),
+  exportDataset: inWorkspace({ ...datasetExport.shape, keptOnly: z.boolean() }),
+  publish: inWorkspace({
+    ...publication.shape,
+    keptOnly: z.boolean(),
+    token: z.string().optional(),
+    remember: z.boolean(),
+  }),
+  hubAccess: z.object({ forget: z.boolean().optional() }),
 };
 
 export type CallName = keyof typeof SCHEMAS;
@@ -154,4 +169,8 @@ export interface Results {
   writeList: { path: string; added: number };
   previewExport: ExportPreview;
   exportIndex: string[];
+  exportDataset: Exported;
+  publish: { url: string };
+  /** Where a token would come from, if anywhere, and whether one can be remembered. */
+  hubAccess: { source?: string; isRemembered: boolean; canRemember: boolean };
 }

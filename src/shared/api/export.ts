@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { EXPORT_FORMATS } from '../loading-lines.ts';
 
 export const pathPrefix = z.object({ from: z.string().min(1), to: z.string() });
 
@@ -19,4 +20,38 @@ export interface ExportPreview {
   /** Why nothing can be written. */
   refusal?: string;
   python: string;
+}
+
+/** What a card and Croissant say that the data cannot tell. */
+const about = z.object({
+  description: z.string().optional(),
+  license: z.string().optional(),
+  homepage: z.string().optional(),
+  citation: z.string().optional(),
+  creator: z.string().optional(),
+});
+export type About = z.infer<typeof about>;
+
+export const datasetExport = z.object({
+  target: z.string().min(1),
+  format: z.enum(EXPORT_FORMATS),
+  config: z.string().optional(),
+  spreadsheet: z.boolean().optional(),
+  overwrite: z.boolean().optional(),
+  about,
+});
+export type DatasetExport = z.infer<typeof datasetExport>;
+
+export const publication = z.object({
+  repo: z.string(),
+  config: z.string().optional(),
+  isPublic: z.boolean(),
+  about,
+});
+export type Publication = z.infer<typeof publication>;
+
+export interface Exported {
+  /** Relative to the target. */
+  files: string[];
+  splits: { name: string; rows: number }[];
 }

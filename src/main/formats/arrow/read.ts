@@ -1,4 +1,5 @@
 import { InputError } from '../../../shared/errors.ts';
+import { mediaKind } from '../../../shared/features.ts';
 import type { FileSource } from '../bytes.ts';
 import { declareColumns, METADATA_KEY } from '../declared.ts';
 import { partOf, piecesOf, runningTotals, type Shard } from '../shard.ts';
@@ -49,7 +50,9 @@ export function openArrow(file: string, source: FileSource): Shard {
       bytes: source.size,
       rows,
       fields: columns.map(({ name, feature }) => ({ name, feature })),
-      wrappedMedia: columns.filter(({ unwrap }) => unwrap).map(({ name }) => name),
+      wrappedMedia: columns
+        .filter(({ unwrap, feature }) => unwrap && mediaKind(feature))
+        .map(({ name }) => name),
       batchEnds,
       async cells(column, from, to) {
         const pieces = [...piecesOf(batchEnds, from, to)];

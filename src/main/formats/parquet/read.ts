@@ -7,7 +7,7 @@ import {
 } from 'hyparquet';
 import { compressors as codecs } from 'hyparquet-compressors';
 import { InputError, messageOf } from '../../../shared/errors.ts';
-import { describeFeature, type Feature, type Field } from '../../../shared/features.ts';
+import { describeFeature, mediaKind, type Feature, type Field } from '../../../shared/features.ts';
 import { BoundedCache } from '../../system/bounded-cache.ts';
 import { readFraming } from '../arrow/framing.ts';
 import { readLayouts, readMetadata } from '../arrow/layout.ts';
@@ -135,7 +135,9 @@ export function openParquet(path: string, source: FileSource): Promise<Shard> {
       bytes: source.size,
       rows: batchEnds.at(-1) ?? 0,
       fields: columns.map(({ name, feature }) => ({ name, feature })),
-      wrappedMedia: columns.filter(({ unwrap }) => unwrap).map(({ name }) => name),
+      wrappedMedia: columns
+        .filter(({ unwrap, feature }) => unwrap && mediaKind(feature))
+        .map(({ name }) => name),
       batchEnds,
       cells: (column, start, end) =>
         guarded(path, async () => {

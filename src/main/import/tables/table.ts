@@ -1,7 +1,7 @@
 /** One or more table files, read as one set of typed columns. */
 import { placeOf } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
-import { isText, TEXT, type Feature, type Field } from '../../../shared/features.ts';
+import { isText, mediaKind, TEXT, type Feature, type Field } from '../../../shared/features.ts';
 import { listSome } from '../../../shared/wording.ts';
 import { fileSource, memorySource } from '../../formats/bytes.ts';
 import type { Cell } from '../../formats/cell.ts';
@@ -154,15 +154,6 @@ function converter({ name, feature }: Field, inference: Inference): (value: Loos
   };
 }
 
-/** True for a type that a column of paths is given, as opposed to the type of the paths. */
-function describesFiles(feature: Feature): boolean {
-  return (
-    feature.kind === 'image' ||
-    feature.kind === 'audio' ||
-    (feature.kind === 'list' && describesFiles(feature.item))
-  );
-}
-
 export async function readTable(files: TableFile[], context: Context): Promise<Table> {
   const { inferences, counts } = await survey(files, context);
   const fields = [...inferences].map(([name, inference]): Field => {
@@ -170,16 +161,19 @@ export async function readTable(files: TableFile[], context: Context): Promise<T
     const note = (message: string) => given || context.note(`The column ${name} ${message}`);
     const declared = files.map((file) => file.types?.get(name)).find(Boolean);
     const inferred = declared ?? inference.feature(note);
-    const isPath = PATH_COLUMN.test(name) || name === context.options.mediaColumn;
+    const isPath =
+      (PATH_COLUMN.test(name) && !given) ||
+      name === context.options.mediaColumn ||
+      (given !== undefined && mediaKind(given) !== undefined);
     if (isPath)
       return {
         name,
         feature:
-          inferred.kind === 'list' || name.endsWith('file_names')
+          inferred.kind === 'list' || given?.kind === 'list' || name.endsWith('file_names')
             ? { kind: 'list', item: TEXT }
             : TEXT,
       };
-    return { name, feature: given && !describesFiles(given) ? given : inferred };
+    return { name, feature: given ?? inferred };
   });
   const converters = [...inferences.values()].map((inference, i) =>
     converter(fields[i], inference),

@@ -1,0 +1,92 @@
+import { Option, type Command } from 'commander';
+import type { About } from '../../shared/api/export.ts';
+import { EXPORT_FORMATS, type ExportFormat } from '../../shared/loading-lines.ts';
+import { plural } from '../../shared/wording.ts';
+import type { PathPrefix } from '../indexing/target.ts';
+import type { Job } from '../workers/job.ts';
+import { byteSize, pathPrefixes } from './arguments.ts';
+import { print, table, terminalJob } from './terminal.ts';
+
+interface WritingFlags extends About {
+  config?: string;
+  sourceConfig?: string;
+  split?: string;
+  shardSize?: number;
+  pathPrefix?: PathPrefix[];
+}
+
+function writingCommand(program: Command, name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument('<path>', 'a dataset, or the rows that a config or index keeps')
+    .option('--config <name>', 'the name of the config to write (default: "default")')
+    .option('--source-config <name>', 'which config to read, if the source has several')
+    .option('--split <name>', 'only this split')
+    .option('--path-prefix <old=new>', "where an index's shards have moved to", pathPrefixes)
+    .option('--shard-size <size>', 'the most data in one shard (default: 500MB)', byteSize)
+    .option('--description <text>', 'for the card and Croissant')
+    .option('--license <id>', 'such as cc-by-4.0')
+    .option('--homepage <url>', "the dataset's address")
+    .option('--citation <text>', 'how to cite it')
+    .option('--creator <name>', 'who made it');
+}
+
+async function prepare(path: string, flags: WritingFlags, job: Job) {
+  const { openPath, pickSplits } = await import('./inspect.ts');
+  const dataset = await openPath(
+    path,
+    { config: flags.sourceConfig, pathPrefix: flags.pathPrefix },
+    job,
+  );
+  const said = (key: keyof About) =>
+    flags[key] ?? [dataset.info?.get(key)].find((value) => typeof value === 'string');
+  const about = {
+    description: said('description'),
+    license: said('license'),
+    homepage: said('homepage'),
+    citation: said('citation'),
+    creator: said('creator'),
+  };
+  return { dataset: { ...dataset, splits: pickSplits(dataset, flags.split) }, about };
+}
+
+export function addExportCommands(program: Command): void {
+  writingCommand(program, 'export', 'write a dataset in another format')
+    .requiredOption('-t, --target <dir>', 'the folder to write')
+    .addOption(
+      new Option('--format <format>', 'what to write').choices(EXPORT_FORMATS).default('parquet'),
+    )
+    .option('--spreadsheet', 'in CSV, guard cells that a spreadsheet would run as formulas')
+    .option('--overwrite', 'replace an earlier export')
+    .action(
+      async (path: string, flags: WritingFlags & { target: string; format: ExportFormat }) => {
+        const job = terminalJob();
+        const { dataset, about } = await prepare(path, flags, job);
+        const { exportDataset } = await import('../export/dataset.ts');
+        const { splits, files } = await exportDataset(dataset, { ...flags, about }, job);
+        print(
+          `${table(splits.map(({ name, rows }) => [name, plural(rows, 'row')]))}\nWrote ${plural(files.length, 'file')} to ${flags.target}.`,
+        );
+      },
+    );
+  writingCommand(program, 'push', 'publish a dataset on the Hugging Face Hub, as Parquet')
+    .argument('<repo>', 'OWNER/NAME')
+    .option('--public', 'make a new repository public (default: private)')
+    .action(async (path: string, repo: string, flags: WritingFlags & { public?: boolean }) => {
+      const job = terminalJob();
+      const { dataset, about } = await prepare(path, flags, job);
+      const [{ pushDataset }, { findToken }] = await Promise.all([
+        import('../hub/push.ts'),
+        import('../hub/token.ts'),
+      ]);
+      const options = {
+        ...flags,
+        repo,
+        about,
+        isPublic: flags.public ?? false,
+        token: findToken()?.token ?? '',
+      };
+      print((await pushDataset(dataset, options, job)).url);
+    });
+}

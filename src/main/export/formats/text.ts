@@ -1,0 +1,167 @@
+/** JSON Lines, CSV, and a folder of media with `metadata.jsonl`. */
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { InputError } from '../../../shared/errors.ts';
+import { columnIndex, mediaKind, type Feature, type Field } from '../../../shared/features.ts';
+import { stringifyJson, type Json, type JsonObject } from '../../../shared/json.ts';
+import { guardFormula, quoteCell } from '../../../shared/spreadsheet.ts';
+import { freeName } from '../../../shared/text.ts';
+import type { ByteSource } from '../../formats/bytes.ts';
+import type { Cell } from '../../formats/cell.ts';
+import { kindByName, sniff } from '../../media/kinds.ts';
+import { OutputFile } from '../../system/output.ts';
+import type { Destination, Format } from '../writer.ts';
+import { checkLoose, rowToJson } from './loose-media.ts';
+
+/** A name that is safe on every system, and that neither `datasets` nor Quiver would pass over. */
+function tidyPath(name: string): string {
+  const tidyPart = (part: string) =>
+    part
+      .replace(/[<>:"|?*\p{Cc}]|[. ]$/gu, '_')
+      .replace(/^(\.|__|(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$)))/i, 'x$&')
+      .slice(-80);
+  return name
+    .split(/[\\/]/)
+    .filter((part) => !/^\.{0,2}$/.test(part))
+    .slice(-8)
+    .map(tidyPart)
+    .join('/');
+}
+
+/** Writes media under `root` by its original name where there is one, and returns that name. */
+function mediaStore(root: string, split: string) {
+  const taken = new Set<string>();
+  return (media: ByteSource, wanted: Cell) => {
+    const given = typeof wanted === 'string' ? tidyPath(wanted) : '';
+    const own = given.startsWith(`${split}/`) ? given.slice(split.length + 1) : given;
+    const [, stem, extension] =
+      /^(.*)(\.\w+)$/s.exec(
+        kindByName(own) ? own : `${own || taken.size}.${sniff(media).extension}`,
+      ) ?? [];
+    // Windows and macOS take names that differ only in case for one.
+    const key = (each: string) => (each + extension).normalize().toLowerCase();
+    const free = taken.has(key(stem))
+      ? freeName(`${stem}_${taken.size}`, (each) => taken.has(key(each)))
+      : stem;
+    taken.add(key(free));
+    mkdirSync(dirname(join(root, free)), { recursive: true });
+    writeFileSync(join(root, free + extension), media.read());
+    return free + extension;
+  };
+}
+
+interface Lines {
+  file: string;
+  /** The folder of the split's media, and how the table spells it. */
+  media: { folder: string; prefix: string };
+  header?: string;
+  line(row: JsonObject): string;
+}
+
+async function writeLines(
+  split: string,
+  rows: AsyncIterable<Cell[]>,
+  { folder, fields }: Destination,
+  { file, media, header = '', line }: Lines,
+) {
+  const output = new OutputFile(join(folder, file));
+  const store = mediaStore(join(folder, media.folder), split);
+  const nameColumn = columnIndex(fields, 'file_name');
+  try {
+    output.write(header);
+    for await (const row of rows) {
+      const json = rowToJson(
+        row,
+        fields,
+        (bytes, count) =>
+          media.prefix + store(bytes, (count === 0 && row[nameColumn]) || (bytes.path ?? null)),
+      );
+      output.write(`${line(json)}\n`);
+    }
+    output.commit();
+  } finally {
+    output.discard();
+  }
+  return { files: [file], pattern: file };
+}
+
+function besideTable(split: string) {
+  return { folder: `media/${split}`, prefix: `media/${split}/` };
+}
+
+export const jsonl: Format = {
+  check: checkLoose,
+  writeSplit: (split, rows, destination) =>
+    writeLines(split, rows, destination, {
+      file: `${split}.jsonl`,
+      media: besideTable(split),
+      line: (row) => stringifyJson(row),
+    }),
+};
+
+function csvText(value: Json | undefined, feature: Feature): string {
+  if (value === null || value === undefined) return '';
+  if (feature.kind === 'label') return feature.names[Number(value)] ?? String(value);
+  return typeof value === 'string' ? value : stringifyJson(value);
+}
+
+export const csv: Format = {
+  check: checkLoose,
+  writeSplit(split, rows, destination) {
+    const { fields, options } = destination;
+    // A lone empty cell is quoted, or its row would be a blank line.
+    const join = (cells: string[]) =>
+      cells
+        .map((cell) => quoteCell(options.spreadsheet ? guardFormula(cell) : cell, ','))
+        .join(',') || '""';
+    return writeLines(split, rows, destination, {
+      file: `${split}.csv`,
+      media: besideTable(split),
+      // Excel reads a file as UTF-8 only if it starts with a byte-order mark.
+      header: `${options.spreadsheet ? '\ufeff' : ''}${join(fields.map(({ name }) => name))}\n`,
+      line: (row) => join(fields.map(({ name, feature }) => csvText(row.get(name), feature))),
+    });
+  },
+};
+
+/** What `metadata.jsonl` calls a column. There, a name that ends in `file_name` means a file. */
+function metadataName({ name, feature }: Field): string {
+  const kind = mediaKind(feature);
+  if (!kind) return /(^|_)file_names?$/.test(name) ? `${name}_original` : name;
+  if (feature.kind === 'list') return name === `${kind}s` ? 'file_names' : `${name}_file_names`;
+  return name === kind ? 'file_name' : `${name}_file_name`;
+}
+
+export const folder: Format = {
+  check(fields) {
+    checkLoose(fields);
+    if (!fields.some(({ feature }) => mediaKind(feature)))
+      throw new InputError('The folder format needs images or audio. Use jsonl or parquet.');
+  },
+  async writeSplit(split, rows, destination) {
+    const names = destination.fields.map(metadataName);
+    // ImageFolder infers its types from this file, so a class keeps its name only if that is written.
+    const named = (value: Json, { feature }: Field) =>
+      feature.kind === 'label' && value !== null
+        ? (feature.names[Number(value)] ?? String(value))
+        : value;
+    const line = (row: JsonObject) =>
+      stringifyJson(
+        new Map(
+          [...row.values()].map((value, i) => [names[i], named(value, destination.fields[i])]),
+        ),
+      );
+    const { files } = await writeLines(split, rows, destination, {
+      file: `${split}/metadata.jsonl`,
+      media: { folder: split, prefix: '' },
+      line,
+    });
+    return { files, pattern: `${split}/**` };
+  },
+  names: (fields) =>
+    new Map(
+      fields
+        .filter((field) => !mediaKind(field.feature))
+        .map((field) => [metadataName(field), field.name]),
+    ),
+};

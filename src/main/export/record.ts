@@ -1,0 +1,76 @@
+/** A hidden note in an exported folder: which files are the export's, and the types that its format cannot say. */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { ImportOptions } from '../../shared/api/import.ts';
+import { InputError } from '../../shared/errors.ts';
+import { fieldsFromJson, fieldsToJson } from '../../shared/features-json.ts';
+import { mediaKind, type Field } from '../../shared/features.ts';
+import { member, parseJson, stringifyJson, toJson } from '../../shared/json.ts';
+import { firstMediaKind } from '../import/columns.ts';
+import { within } from '../system/failure.ts';
+import { writeWhole } from '../system/output.ts';
+import { isFile } from '../system/paths.ts';
+
+export const RECORD = '.quiver-export.json';
+
+export interface ExportRecord {
+  format: string;
+  files: string[];
+  fields: Field[];
+  /** A column's own name, by the name that it has once imported, where the format forced another. */
+  names: Map<string, string>;
+}
+
+export function writeExportRecord(
+  folder: string,
+  { format, files, fields, names }: ExportRecord,
+): void {
+  writeWhole(
+    join(folder, RECORD),
+    stringifyJson(
+      toJson({ format_version: 1, format, features: fieldsToJson(fields), names, files }),
+      ' ',
+    ),
+  );
+}
+
+export function readExportRecord(folder: string): ExportRecord | undefined {
+  const file = join(folder, RECORD);
+  if (!isFile(file)) return undefined;
+  return within(file, () => {
+    const json = parseJson(readFileSync(file, 'utf8'));
+    const [files, names] = [member(json, 'files'), member(json, 'names')];
+    if (member(json, 'format_version') !== 1n || !Array.isArray(files) || !(names instanceof Map)) {
+      throw new InputError(
+        'it is damaged or from a newer Quiver. Update Quiver, or delete this file.',
+      );
+    }
+    return {
+      format: String(member(json, 'format')),
+      files: files.map(String),
+      fields: fieldsFromJson(member(json, 'features')),
+      names: new Map([...names].map(([imported, own]) => [imported, String(own)])),
+    };
+  });
+}
+
+/** The options under which importing an export gives back what went into it. */
+export function optionsOfExport(
+  { format, fields, names }: ExportRecord,
+  given: ImportOptions,
+): ImportOptions {
+  const kinds = {
+    folder: `${firstMediaKind(fields) ?? 'image'}folder`,
+    jsonl: 'json',
+    csv: 'csv',
+    webdataset: 'webdataset',
+  } as const;
+  const kind = Object.entries(kinds).find(([name]) => name === format)?.[1];
+  const imported = new Map([...names].map(([to, own]) => [own, to]));
+  const inTable = fields.filter(({ feature }) => format !== 'folder' || !mediaKind(feature));
+  const features = inTable.map(({ name, feature }) => ({
+    name: imported.get(name) ?? name,
+    feature,
+  }));
+  return { ...given, kind, features: [...(given.features ?? []), ...features] };
+}

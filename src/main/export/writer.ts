@@ -1,0 +1,73 @@
+/** What each export format is given, and gives back. */
+import type { DatasetExport } from '../../shared/api/export.ts';
+import type { Field } from '../../shared/features.ts';
+import { cellBytes, type Cell } from '../formats/cell.ts';
+import type { OutputFile } from '../system/output.ts';
+
+export interface Destination {
+  /** The export's folder while it is unfinished. */
+  folder: string;
+  fields: Field[];
+  options: DatasetExport & { shardSize?: number };
+}
+
+export interface WrittenSplit {
+  name: string;
+  rows: number;
+  bytes: number;
+  /** Its data files, relative to the folder. */
+  files: string[];
+  /** The glob by which a card names them. */
+  pattern: string;
+}
+
+export interface Format {
+  /** Refuses columns that the format cannot hold. */
+  check?(fields: Field[]): void;
+  writeSplit(
+    split: string,
+    rows: AsyncIterable<Cell[]>,
+    destination: Destination,
+  ): Promise<Pick<WrittenSplit, 'files' | 'pattern'>>;
+  /** Writes whatever describes the splits together. */
+  finish?(splits: WrittenSplit[], destination: Destination): void;
+  /** Columns that the format had to rename: see `ExportRecord`. */
+  names?(fields: Field[]): Map<string, string>;
+}
+
+export interface ShardWriter {
+  output: Pick<OutputFile, 'discard'>;
+  add(row: Cell[]): void | Promise<void>;
+  finish(): unknown;
+}
+
+const SHARD_BYTES = 500e6;
+
+export function padded(number: number): string {
+  return String(number).padStart(5, '0');
+}
+
+/** Starts a new shard whenever one is full, and returns how many there are. */
+export async function writeShards(
+  rows: AsyncIterable<Cell[]>,
+  { options }: Destination,
+  begin: (number: number) => ShardWriter,
+): Promise<number> {
+  let [count, bytes] = [1, 0];
+  let writer = begin(0);
+  try {
+    for await (const row of rows) {
+      const size = cellBytes(row);
+      if (bytes > 0 && bytes + size > (options.shardSize ?? SHARD_BYTES)) {
+        await writer.finish();
+        [writer, bytes] = [begin(count++), 0];
+      }
+      await writer.add(row);
+      bytes += size;
+    }
+    await writer.finish();
+    return count;
+  } finally {
+    writer.output.discard();
+  }
+}

@@ -1,0 +1,101 @@
+/** Publishes a dataset as one commit: its Parquet shards, card and Croissant file. */
+import { mkdirSync, mkdtempSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import {
+  commitIter,
+  createRepo,
+  datasetInfo,
+  HubApiError,
+  type CommitOperation,
+} from '@huggingface/hub';
+import type { Publication } from '../../shared/api/export.ts';
+import { InputError } from '../../shared/errors.ts';
+import type { Dataset } from '../dataset/open.ts';
+import { CARD, CROISSANT, exportDataset, isShardOfConfig } from '../export/dataset.ts';
+import { userFolder } from '../system/installation.ts';
+import { writeWhole } from '../system/output.ts';
+import type { Job } from '../workers/job.ts';
+import { Hub } from './client.ts';
+
+async function ensureRepo(hub: Hub, isPublic: boolean, job: Job): Promise<void> {
+  try {
+    await createRepo({ ...hub.params, visibility: isPublic ? 'public' : 'private' });
+  } catch (error) {
+    // A token may write to a repository that it may not create.
+    if (!(error instanceof HubApiError) || (error.statusCode !== 409 && error.statusCode !== 403))
+      throw error;
+    const info = await datasetInfo({ ...hub.params, name: hub.name }).catch(() => undefined);
+    if (!info && error.statusCode === 403) throw error;
+    if (info && info.private === isPublic)
+      job.warn(
+        `${hub.name} exists and is ${info.private ? 'private' : 'public'}, which a push does not change.`,
+      );
+  }
+}
+
+async function upload(
+  hub: Hub,
+  folder: string,
+  files: string[],
+  stale: string[],
+  title: string,
+  job: Job,
+): Promise<void> {
+  const operations: CommitOperation[] = [
+    ...stale.map((path) => ({ operation: 'delete' as const, path })),
+    ...files.map((path) => ({
+      operation: 'addOrUpdate' as const,
+      path,
+      content: pathToFileURL(join(folder, path)),
+    })),
+  ];
+  const sizes = new Map(files.map((path) => [path, statSync(join(folder, path)).size]));
+  const sent = new Map<string, number>();
+  const sum = (amounts: Map<string, number>) => [...amounts.values()].reduce((a, b) => a + b, 0);
+  for await (const event of commitIter({
+    ...hub.params,
+    title,
+    operations,
+    abortSignal: job.signal,
+  })) {
+    if (event.event !== 'fileProgress' || event.state !== 'uploading') continue;
+    sent.set(event.path, Math.round(event.progress * (sizes.get(event.path) ?? 0)));
+    job.progress({ label: 'Uploading', done: sum(sent), total: sum(sizes), unit: 'bytes' });
+  }
+}
+
+export async function pushDataset(
+  dataset: Dataset,
+  options: Publication & { token: string; shardSize?: number },
+  job: Job,
+) {
+  const { repo, config, about, shardSize } = options;
+  const hub = new Hub(repo, options.token, job);
+  if (!options.token)
+    throw new InputError(
+      'Pushing needs a token with write access. Set HF_TOKEN, or log in with `hf auth login`.',
+    );
+  mkdirSync(userFolder('cache'), { recursive: true });
+  const scratch = mkdtempSync(join(userFolder('cache'), 'push-'));
+  const target = join(scratch, repo.split('/')[1]);
+  try {
+    await hub.explaining(async () => {
+      await ensureRepo(hub, options.isPublic, job);
+      const remote = (await hub.files()).map(({ path }) => path);
+      for (const path of [CARD, CROISSANT].filter((each) => remote.includes(each))) {
+        writeWhole(join(target, path), await (await hub.download(path)).text());
+      }
+      const { files } = await exportDataset(
+        dataset,
+        { target, format: 'parquet', config, about, shardSize, overwrite: true },
+        job,
+      );
+      const stale = remote.filter((path) => isShardOfConfig(path, config) && !files.includes(path));
+      await upload(hub, target, files, stale, `Upload the ${config ?? 'default'} config`, job);
+    });
+    return { url: `${hub.hubUrl}/datasets/${repo}` };
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,58 @@
+/** A WebDataset that Quiver exported: each `.json` is a whole row, and names its media by extension. */
+import { mediaKind } from '../../shared/features.ts';
+import { member, parseJson, type Json } from '../../shared/json.ts';
+import { toCell } from '../formats/to-cell.ts';
+import { within } from '../system/failure.ts';
+import { readRef, type FileRef } from './file-ref.ts';
+import {
+  plannedRow,
+  splitsOf,
+  toPlanned,
+  type Context,
+  type Part,
+  type PlannedCell,
+  type Source,
+} from './source.ts';
+import { assignSplits } from './splits.ts';
+import { samplesOf } from './webdataset.ts';
+
+export async function planOwnWebDataset(
+  files: FileRef[],
+  { record, splitting, options, problems }: Context,
+): Promise<Source> {
+  const fields = record?.fields ?? [];
+  const rows: [string, Part][] = [];
+  for (const { archive, key, members } of samplesOf(files)) {
+    const ref = members.get('json');
+    if (!ref) {
+      problems.push({
+        reason: 'no-row',
+        file: `${archive}/${key}`,
+        message: 'it has no .json beside it',
+      });
+      continue;
+    }
+    const text = (await readRef(ref)).toString();
+    const link = (value: Json): PlannedCell =>
+      Array.isArray(value) ? value.map(link) : (members.get(String(value)) ?? null);
+    const cells = within(ref.name, () => {
+      const json = parseJson(text);
+      return fields.map(({ name, feature }) => {
+        const value = member(json, name) ?? null;
+        return mediaKind(feature) ? link(value) : toPlanned(toCell(value, feature));
+      });
+    });
+    rows.push([ref.name, plannedRow(cells)]);
+  }
+  return {
+    fields,
+    splits: splitsOf(
+      rows,
+      splitting ??
+        assignSplits(
+          rows.map(([name]) => name),
+          options.splits,
+        ),
+    ),
+  };
+}

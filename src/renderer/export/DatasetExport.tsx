@@ -1,0 +1,116 @@
+import { useState, type ReactNode } from 'react';
+import type { About, Exported } from '../../shared/api/export.ts';
+import type { ExportFormat } from '../../shared/loading-lines.ts';
+import { plural } from '../../shared/wording.ts';
+import { Check, SelectField, type Options } from '../controls/Choice.tsx';
+import { Dialog } from '../controls/Dialog.tsx';
+import { PathField } from '../controls/PathField.tsx';
+import { TextField } from '../controls/TextInput.tsx';
+import { call } from '../engine/call.ts';
+import { closeDialog, useWorkspace } from '../store/store.ts';
+import { AboutFields, LoadingLines, WhichRows } from './parts.tsx';
+import { useRun } from './use-run.tsx';
+
+const FORMATS: Options<ExportFormat> = [
+  ['parquet', 'Parquet, as on the Hub'],
+  ['hf-disk', 'save_to_disk'],
+  ['folder', 'Media folder with metadata'],
+  ['webdataset', 'WebDataset'],
+  ['jsonl', 'JSON Lines'],
+  ['csv', 'CSV'],
+];
+
+export function DatasetExport({ tools }: { tools: ReactNode }) {
+  const workspace = useWorkspace();
+  const [format, setFormat] = useState<ExportFormat>('parquet');
+  const [typed, setTyped] = useState<string>();
+  const [config, setConfig] = useState('');
+  const [choices, setChoices] = useState({ keptOnly: true, spreadsheet: false, overwrite: false });
+  const [about, setAbout] = useState<About>({});
+  const { result, isRunning, status, start } = useRun<Exported>('Exporting');
+  const target = typed ?? `${workspace.folder}-${format}`;
+  const named = format === 'parquet' && config ? config : undefined;
+  const input = {
+    ...choices,
+    workspace: workspace.id,
+    target,
+    format,
+    about,
+    config: named,
+    spreadsheet: format === 'csv' && choices.spreadsheet,
+  };
+  const lines = <LoadingLines format={format} place={target} config={named} />;
+
+  if (result) {
+    return (
+      <Dialog
+        title="Exported"
+        size="wide"
+        onClose={closeDialog}
+        actions={
+          <button type="button" className="button primary" onClick={closeDialog}>
+            Done
+          </button>
+        }
+      >
+        <p role="status">
+          Wrote{' '}
+          {result.splits.map(({ name, rows }) => `${plural(rows, 'row')} of ${name}`).join(', ')} to{' '}
+          <code>{target}</code>
+        </p>
+        {status}
+        {lines}
+      </Dialog>
+    );
+  }
+  return (
+    <Dialog
+      title="Export"
+      size="wide"
+      tools={tools}
+      onClose={closeDialog}
+      onSubmit={() => void start((options) => call('exportDataset', input, options))}
+      actions={
+        <button className="button primary" disabled={isRunning || !target}>
+          Export
+        </button>
+      }
+    >
+      {status}
+      <div className="row">
+        <SelectField<ExportFormat>
+          label="Format"
+          value={format}
+          options={FORMATS}
+          onChange={setFormat}
+        />
+        <WhichRows
+          keptOnly={choices.keptOnly}
+          onChange={(keptOnly) => setChoices({ ...choices, keptOnly })}
+        />
+        {format === 'parquet' && (
+          <TextField label="Config" placeholder="default" value={config} onChange={setConfig} />
+        )}
+      </div>
+      <div className="row">
+        <PathField label="Folder" want="folder" value={target} onChange={setTyped} />
+      </div>
+      <div className="row export-checks">
+        <Check
+          label="Replace an earlier export there"
+          checked={choices.overwrite}
+          onChange={(overwrite) => setChoices({ ...choices, overwrite })}
+        />
+        {format === 'csv' && (
+          <Check
+            label="For a spreadsheet: guard cells that would run as formulas"
+            checked={choices.spreadsheet}
+            onChange={(spreadsheet) => setChoices({ ...choices, spreadsheet })}
+          />
+        )}
+      </div>
+      {format === 'parquet' && <AboutFields about={about} onChange={setAbout} />}
+      {lines}
+    </Dialog>
+  );
+}

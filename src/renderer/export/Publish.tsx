@@ -1,0 +1,115 @@
+import { useState, type ReactNode } from 'react';
+import type { About } from '../../shared/api/export.ts';
+import { Check } from '../controls/Choice.tsx';
+import { Dialog } from '../controls/Dialog.tsx';
+import { TextField } from '../controls/TextInput.tsx';
+import { call } from '../engine/call.ts';
+import { useCall } from '../engine/queries.ts';
+import { closeDialog, useWorkspace } from '../store/store.ts';
+import { AboutFields, LoadingLines, WhichRows } from './parts.tsx';
+import { useRun } from './use-run.tsx';
+
+export function Publish({ tools }: { tools: ReactNode }) {
+  const workspace = useWorkspace().id;
+  const [form, setForm] = useState({
+    repo: '',
+    config: '',
+    token: '',
+    isPublic: false,
+    keptOnly: true,
+    remember: false,
+    forget: false,
+  });
+  const [about, setAbout] = useState<About>({});
+  const { data: access } = useCall('hubAccess', { forget: form.forget });
+  const { result, isRunning, status, start } = useRun<{ url: string }>('Publishing');
+  const change = (changed: Partial<typeof form>) => setForm({ ...form, ...changed });
+  const config = form.config || undefined;
+
+  if (result) {
+    return (
+      <Dialog
+        title="Published"
+        size="wide"
+        onClose={closeDialog}
+        actions={
+          <button type="button" className="button primary" onClick={closeDialog}>
+            Done
+          </button>
+        }
+      >
+        <p role="status">
+          It is at <code>{result.url}</code>
+        </p>
+        {status}
+        <LoadingLines format="parquet" place={form.repo} config={config} />
+      </Dialog>
+    );
+  }
+  return (
+    <Dialog
+      title="Publish on the Hugging Face Hub"
+      size="wide"
+      tools={tools}
+      onClose={closeDialog}
+      onSubmit={() =>
+        void start((options) => call('publish', { ...form, workspace, config, about }, options))
+      }
+      actions={
+        <button
+          className="button primary"
+          disabled={isRunning || !form.repo.includes('/') || !(form.token || access?.source)}
+        >
+          {form.isPublic ? 'Publish publicly' : 'Publish privately'}
+        </button>
+      }
+    >
+      {status}
+      <div className="row">
+        <TextField
+          label="Repository"
+          placeholder="owner/name"
+          value={form.repo}
+          onChange={(repo) => change({ repo: repo.trim() })}
+        />
+        <WhichRows keptOnly={form.keptOnly} onChange={(keptOnly) => change({ keptOnly })} />
+        <TextField
+          label="Config"
+          placeholder="default"
+          value={form.config}
+          onChange={(text) => change({ config: text })}
+        />
+      </div>
+      <div className="row">
+        <TextField
+          label="Token"
+          type="password"
+          autoComplete="off"
+          placeholder={access?.source ? `From ${access.source}` : 'hf_… with write access'}
+          value={form.token}
+          onChange={(token) => change({ token })}
+        />
+      </div>
+      <div className="row export-checks">
+        <Check
+          label="Make a new repository public"
+          checked={form.isPublic}
+          onChange={(isPublic) => change({ isPublic })}
+        />
+        {access?.canRemember && (
+          <Check
+            label="Keep the token in the system keychain"
+            checked={form.remember}
+            onChange={(remember) => change({ remember })}
+          />
+        )}
+        {access?.isRemembered && (
+          <button type="button" className="button quiet" onClick={() => change({ forget: true })}>
+            Forget the kept token
+          </button>
+        )}
+      </div>
+      <AboutFields about={about} onChange={setAbout} />
+    </Dialog>
+  );
+}

@@ -1,0 +1,91 @@
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { Vault } from '../src/main/api/vault.ts';
+import { filesUnder } from '../src/main/system/folders.ts';
+import { startHub, TOKEN } from './support/hub.js';
+import { CASES, QUIVER, rowsOf, run, scratch } from './support/run.js';
+
+const SOURCE = join(CASES, 'hub', 'save_to_disk');
+const work = scratch({ 'hf/token': `${TOKEN}\n` });
+let hub;
+beforeAll(async () => void (hub = await startHub()));
+afterAll(() => hub.close());
+
+const viaHub = (args, env) =>
+  run(process.execPath, [QUIVER, ...args], work, {
+    HF_ENDPOINT: hub.url,
+    HF_HOME: join(work, 'hf'),
+    HF_TOKEN: '',
+    ...env,
+  });
+const filesOf = (name) => [...hub.repos.get(name).files.keys()].sort();
+
+test('push makes one private commit, replaces stale shards, and leaves other configs', async () => {
+  hub.failures = [503, 429];
+  expect(await viaHub(['push', SOURCE, 'me/set', '--shard-size', '1'])).toMatchObject({
+    code: 0,
+    stdout: `${hub.url}/datasets/me/set\n`,
+  });
+  expect(hub.repos.get('me/set')).toMatchObject({ isPrivate: true, commits: 1 });
+  expect(filesOf('me/set')).toContain('data/train-00002-of-00005.parquet');
+  await viaHub(['push', join(CASES, 'hub', 'translation.parquet'), 'me/set', '--config', 'words']);
+  await viaHub(['push', SOURCE, 'me/set', '--split', 'train']);
+  expect(filesOf('me/set')).toEqual([
+    'README.md',
+    'croissant.json',
+    'data/train-00000-of-00001.parquet',
+    'words/train-00000-of-00001.parquet',
+  ]);
+
+  hub.downloads = [];
+  expect(
+    (await viaHub(['import', 'hf://datasets/me/set', '-t', 'words', '--config', 'words'])).code,
+  ).toBe(0);
+  expect(await rowsOf(work, 'words')).toEqual(await rowsOf(CASES, 'hub/translation.parquet'));
+  expect(
+    (await viaHub(['import', 'hf://datasets/me/set', '-t', 'words', '--config', 'words'])).stdout,
+  ).toContain('up to date');
+  expect(hub.downloads).toEqual(['README.md', 'words/train-00000-of-00001.parquet']);
+
+  hub.corrupt = true;
+  expect((await viaHub(['import', 'hf://datasets/me/set', '-t', 'default'])).stderr).toContain(
+    'wrong checksum',
+  );
+  hub.corrupt = false;
+  await viaHub(['import', 'hf://datasets/me/set', '-t', 'default']);
+  expect(await rowsOf(work, 'default')).toMatchObject(
+    await rowsOf(SOURCE, '.', '--split', 'train'),
+  );
+});
+
+test.for([
+  [[], { HF_TOKEN: 'hf_wrongSecret' }, '401: the token is not valid'],
+  [[403, 403], {}, '403: the token may not'],
+  [Array(5).fill(429), {}, '429: too many requests, even after 5 tries'],
+  [[400], {}, '400: refused Bearer [token]'],
+  [[], { HF_HOME: join(work, 'none') }, 'needs a token'],
+])('push says what went wrong, and never the token: %j %j', async ([failures, env, message]) => {
+  hub.failures = [...failures];
+  const { code, stderr } = await viaHub(['push', SOURCE, 'me/other'], env);
+  expect([code, stderr]).toEqual([1, expect.stringContaining(message)]);
+  expect(stderr).not.toContain('Secret');
+});
+
+test('a token is kept only through a keychain', () => {
+  const home = scratch();
+  Object.entries({ QUIVER_HOME: home, HF_HOME: home, HF_TOKEN: '' }).forEach(([name, value]) =>
+    vi.stubEnv(name, value),
+  );
+  const reversed = {
+    encrypt: (text) => Buffer.from(text).reverse(),
+    decrypt: (bytes) => String(bytes.reverse()),
+  };
+  new Vault({ ...reversed, isAvailable: () => false }).keep(TOKEN);
+  expect(filesUnder(home)).toEqual([]);
+  const vault = new Vault({ ...reversed, isAvailable: () => true });
+  vault.keep(TOKEN);
+  expect(vault.find().token).toBe(TOKEN);
+  vault.forget();
+  expect(vault.find()).toBeUndefined();
+  vi.unstubAllEnvs();
+});
