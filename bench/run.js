@@ -5,6 +5,7 @@ const SUITES = {
   commands: async () => (await import('./commands.js')).benchCommands(1),
   'commands-10': async () => (await import('./commands.js')).benchCommands(10),
   window: async () => (await import('./window.js')).benchWindow(),
+  check: async () => (await import('./check.js')).benchCheck(),
   large: async () => (await import('./large.js')).benchLarge(),
 };
 

@@ -14,7 +14,11 @@ const node = {
   target: 'node18',
   outdir: 'dist',
   mainFields: ['module', 'main'],
-  external: ['sharp', 'electron'],
+  // The dependencies are native or under the LGPL, so they stay packages that a user can replace.
+  external: [
+    'electron',
+    ...Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies),
+  ],
 };
 const browser = {
   ...common,

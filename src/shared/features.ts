@@ -64,6 +64,11 @@ export function isNumeric(feature: Feature): boolean {
   return isInteger(feature) || (feature.kind === 'value' && /^(float|bool)/.test(feature.dtype));
 }
 
+/** Captions and labels, but not the columns that identify a file. */
+export function isEditable({ name, feature }: Field): boolean {
+  return feature.kind === 'label' || (isText(feature) && name !== 'md5' && name !== 'file_name');
+}
+
 export function isBinary(feature: Feature): boolean {
   return feature.kind === 'value' && feature.dtype.includes('binary');
 }

@@ -33,5 +33,8 @@ export function lacksIndexKits() {
 export const CLIPART = '/usr/share/openclipart/png';
 export const SPEECH = '/usr/share/asterisk/sounds/en_US_f_Allison';
 
+export const PHOTOS = '/usr/share/backgrounds/mate/nature';
+
+export const lacksPhotos = () => lacks(existsSync(PHOTOS), "Debian's mate-backgrounds");
 export const lacksClipart = () => lacks(existsSync(CLIPART), "Debian's openclipart-png");
 export const lacksSpeech = () => lacks(existsSync(SPEECH), "Debian's asterisk-core-sounds-en-wav");

@@ -4,6 +4,7 @@ import { InputError, isAbort } from '../../shared/errors.ts';
 import { errorCode, explain } from '../system/failure.ts';
 import { version } from '../system/installation.ts';
 import { addAppCommands } from './app-commands.ts';
+import { addCurateCommands } from './curate-commands.ts';
 import { addDatasetCommands } from './dataset-commands.ts';
 import { addExportCommands } from './export-commands.ts';
 import { addIndexCommands } from './index-commands.ts';
@@ -39,6 +40,7 @@ const program = new Command('quiver')
 addAppCommands(program);
 addIndexCommands(program);
 addDatasetCommands(program);
+addCurateCommands(program);
 addExportCommands(program);
 
 try {

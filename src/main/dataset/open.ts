@@ -70,6 +70,10 @@ export function countRows({ shards }: Split): number {
   return shards.reduce((sum, { rows, selected }) => sum + (selected ? countOf(selected) : rows), 0);
 }
 
+export function filesOf({ splits }: Dataset): string[] {
+  return splits.flatMap(({ shards }) => shards.map(({ file }) => file));
+}
+
 export function isConfigName(path: string): boolean {
   return /\.ya?ml$/i.test(path);
 }

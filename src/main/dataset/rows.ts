@@ -88,16 +88,15 @@ export async function* rowBatches(
   }
 }
 
-/** The same, with every cell cast to the dataset's type where its shard has another. */
+/** Casts every cell to the dataset's type, where its shard has another. */
+export function castRows(batch: Omit<RowBatch, 'numbers'>, fields: Field[]): Cell[][] {
+  const differs = fields.map(({ feature }, i) => keyOf(feature) !== keyOf(batch.fields[i].feature));
+  if (!differs.includes(true)) return batch.rows;
+  const cast = (cell: Cell, i: number) =>
+    differs[i] ? castCell(cell, batch.fields[i].feature, fields[i].feature) : cell;
+  return within(batch.shard.file, () => batch.rows.map((row) => row.map(cast)));
+}
+
 export async function* uniformRows(shards: ShardInfo[], fields: Field[]): AsyncGenerator<Cell[][]> {
-  for await (const batch of rowBatches(shards, fields)) {
-    const differs = fields.map(
-      ({ feature }, i) => keyOf(feature) !== keyOf(batch.fields[i].feature),
-    );
-    const cast = (cell: Cell, i: number) =>
-      differs[i] ? castCell(cell, batch.fields[i].feature, fields[i].feature) : cell;
-    yield differs.includes(true)
-      ? within(batch.shard.file, () => batch.rows.map((row) => row.map(cast)))
-      : batch.rows;
-  }
+  for await (const batch of rowBatches(shards, fields)) yield castRows(batch, fields);
 }

@@ -16,6 +16,8 @@ export interface TargetOptions {
   inputs: string[];
 }
 
+export const SHARD_BYTES = 256 * 2 ** 20;
+
 export function shardPath(split: string, number: number): string {
   return `${split}/${String(number).padStart(5, '0')}.arrow`;
 }

@@ -5,7 +5,7 @@ import type { Exported } from '../../shared/api/export.ts';
 import { InputError } from '../../shared/errors.ts';
 import { describeFeature, distinctNames, isSupported, type Field } from '../../shared/features.ts';
 import type { ExportFormat } from '../../shared/loading-lines.ts';
-import { countRows, type Dataset } from '../dataset/open.ts';
+import { filesOf, countRows, type Dataset } from '../dataset/open.ts';
 import { uniformRows } from '../dataset/rows.ts';
 import { checkTarget } from '../dataset/staging.ts';
 import { cellBytes } from '../formats/cell.ts';
@@ -166,7 +166,7 @@ function checkOptions(
   checkTarget({
     target,
     overwrite: overwrite || joinsOthers,
-    inputs: dataset.splits.flatMap(({ shards }) => shards.map(({ file }) => file)),
+    inputs: filesOf(dataset),
   });
 }
 

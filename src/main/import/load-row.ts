@@ -75,7 +75,7 @@ export async function measureMedia(bytes: Buffer, kind: MediaKind): Promise<Cell
   return header && [header.duration, header.samplingRate, header.channels];
 }
 
-function allBytes(cell: Cell): ByteSource[] {
+export function allBytes(cell: Cell): ByteSource[] {
   return Array.isArray(cell) ? cell.flatMap(allBytes) : isBytes(cell) ? [cell] : [];
 }
 

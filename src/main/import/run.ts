@@ -11,7 +11,7 @@ import {
   type Manifest,
   type ManifestSplit,
 } from '../dataset/manifest.ts';
-import { shardPath, withStaging } from '../dataset/staging.ts';
+import { SHARD_BYTES, shardPath, withStaging } from '../dataset/staging.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { packShard, RECEIPTS, type PackInput } from './pack.ts';
@@ -34,9 +34,8 @@ export interface Imported {
   resumedShards: number;
 }
 
-export const SHARD_BYTES = 256 * 2 ** 20;
 /** Bounds the memory of a task whose rows are small. */
-export const SHARD_ROWS = 100_000;
+const SHARD_ROWS = 100_000;
 const MAX_NOTES = 3;
 
 /** Shards of even size, which depend on the plan alone and not on the number of workers. */

@@ -1,5 +1,13 @@
+import { InputError } from '../../shared/errors.ts';
+
 /** Pillow refuses a larger picture, so a trainer never sees one either. */
 export const MAX_PREVIEW_PIXELS = 178_956_970;
 
 /** A BMP is decoded whole, at four bytes a pixel, where other formats are streamed. */
 export const MAX_BMP_PIXELS = 100_000_000;
+
+/** Audio is decoded whole, at four bytes a sample. This is about 47 minutes of 48 kHz stereo. */
+export const MAX_AUDIO_SAMPLES = 2 ** 28;
+
+/** Media that may well be sound, but is past a limit or in a format that Quiver does not decode. */
+export class Unreadable extends InputError {}

@@ -5,7 +5,7 @@ import { formatCount } from '../../shared/wording.ts';
 import { isInElectron } from '../system/installation.ts';
 import { memorySource } from '../formats/bytes.ts';
 import { readImageHeader, type ImageHeader } from './image-header.ts';
-import { MAX_BMP_PIXELS, MAX_PREVIEW_PIXELS } from './limits.ts';
+import { MAX_BMP_PIXELS, MAX_PREVIEW_PIXELS, Unreadable } from './limits.ts';
 
 /**
  * Native sharp clashes with the GLib that Electron loads on Linux (electron/electron#46323). sharp
@@ -33,8 +33,6 @@ export function loadSharp(): typeof sharpModule {
   return (loaded ??= requireSharp());
 }
 
-export class TooLarge extends InputError {}
-
 /** A pipeline over the pixels as they are stored: like the trainer, it ignores EXIF rotation. */
 export async function openImage(
   bytes: Buffer,
@@ -45,7 +43,7 @@ export async function openImage(
   if (!header) throw new InputError('Not an image');
   const { width, height, format } = header;
   if (width * height > (format === 'bmp' ? MAX_BMP_PIXELS : MAX_PREVIEW_PIXELS)) {
-    throw new TooLarge(`Too large to preview: ${formatCount(width)} × ${formatCount(height)}`);
+    throw new Unreadable(`Too large to preview: ${formatCount(width)} × ${formatCount(height)}`);
   }
   const sharp = loadSharp();
   if (format !== 'bmp')

@@ -3,6 +3,7 @@ import type { Inputs, OpenRequest } from '../../shared/api/calls.ts';
 import type { Documents, OpenResult } from '../../shared/api/dataset.ts';
 import { groupProblems } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
+import { transform } from '../curate/transform.ts';
 import { readProblems } from '../dataset/manifest.ts';
 import { MissingShard, NeedsImport } from '../dataset/open.ts';
 import { alignColumns } from '../dataset/rows.ts';
@@ -16,10 +17,12 @@ import { onOwnThread } from '../workers/thread.ts';
 import { bucketCandidates, bucketReport } from './buckets.ts';
 import { compareWith, countChanges } from './compare.ts';
 import { distributionOf } from './distribution.ts';
+import { editRows, refuseUnsaved, saveEdits } from './edits.ts';
 import { exportInput, previewExport } from './export-preview.ts';
 import { writeList } from './lists.ts';
 import { homeFolder, openWorkspace } from './open.ts';
 import { detailOf, pageOf } from './pages.ts';
+import { acceptFinding, countFindings, findingPage } from './quality.ts';
 import { snapshot } from './snapshot.ts';
 import { viewMasks, viewOf } from './views.ts';
 import type { Workspace } from './workspace.ts';
@@ -48,6 +51,8 @@ export const open = defineTask(
     try {
       const { workspace, info } = await openWorkspace(id, request, draft, job);
       current = workspace;
+      const trouble = workspace.journal.trouble(workspace.table.shards);
+      if (trouble) job.warn(trouble);
       return { workspace: info };
     } catch (error) {
       if (error instanceof NeedsImport) return { needsImport: true };
@@ -68,6 +73,11 @@ export const locateMedia = inWorkspace(
     return { shard: ref, row: input.id - start, column, item: input.item };
   },
 );
+
+function rowsToWrite(workspace: Workspace, { keptOnly }: { keptOnly: boolean }) {
+  refuseUnsaved(workspace);
+  return snapshot(workspace, keptOnly);
+}
 
 export const tasks = {
   evaluate: inWorkspace('evaluate', (workspace, input: Inputs['evaluate'], job) =>
@@ -102,16 +112,30 @@ export const tasks = {
     countChanges(workspace, job),
   ),
   writeList: inWorkspace('writeList', writeList),
+  check: inWorkspace('check', countFindings),
+  finding: inWorkspace('finding', findingPage),
+  accept: inWorkspace('accept', acceptFinding),
+  edit: inWorkspace('edit', editRows),
+  edits: inWorkspace('edits', ({ journal }, { travel }: Inputs['edits']) => {
+    if (travel) journal.record(travel);
+    return journal.state();
+  }),
+  saveEdits: inWorkspace('saveEdits', saveEdits),
+  transform: inWorkspace('transform', async (workspace, input: Inputs['transform'], job) => {
+    const places = input.steps.map((_, i) => `Step ${i + 1}: `);
+    await onOwnThread(transform, { ...input, dataset: rowsToWrite(workspace, input), places }, job);
+  }),
   previewExport: inWorkspace('previewExport', (workspace, request: Inputs['previewExport'], job) =>
     previewExport(workspace, request, job),
   ),
   exportDataset: inWorkspace('exportDataset', (workspace, input: Inputs['exportDataset'], job) =>
-    onOwnThread(exportTask, { dataset: snapshot(workspace, input.keptOnly), options: input }, job),
+    onOwnThread(exportTask, { dataset: rowsToWrite(workspace, input), options: input }, job),
   ),
   publish: inWorkspace('publish', (workspace, input: Inputs['publish'] & { token: string }, job) =>
-    onOwnThread(pushTask, { dataset: snapshot(workspace, input.keptOnly), options: input }, job),
+    onOwnThread(pushTask, { dataset: rowsToWrite(workspace, input), options: input }, job),
   ),
-  exportIndex: inWorkspace('exportIndex', (workspace, request: Inputs['exportIndex'], job) =>
-    exportIndexes(exportInput(workspace, request), workspace.pool, job),
-  ),
+  exportIndex: inWorkspace('exportIndex', (workspace, request: Inputs['exportIndex'], job) => {
+    refuseUnsaved(workspace);
+    return exportIndexes(exportInput(workspace, request), workspace.pool, job);
+  }),
 };

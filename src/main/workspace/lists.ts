@@ -9,7 +9,7 @@ import { userFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
 import { locate } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
-import { readById } from './pages.ts';
+import { readById } from './read-by-id.ts';
 import { chosenIds } from './views.ts';
 import type { Workspace } from './workspace.ts';
 

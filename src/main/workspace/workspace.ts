@@ -14,6 +14,7 @@ import { BoundedCache } from '../system/bounded-cache.ts';
 import type { Job } from '../workers/job.ts';
 import { Pool } from '../workers/pool.ts';
 import { Facts } from './facts.ts';
+import { Journal } from './journal.ts';
 import { Table, type TableShard } from './table.ts';
 import { verdictsOfIndex, verdictsOfRules, type Verdicts } from './verdicts.ts';
 
@@ -30,6 +31,7 @@ export class Workspace {
   readonly pool = new Pool(undefined, 2).warm('scans');
   readonly facts = new Facts(this.pool);
   readonly table: Table;
+  readonly journal: Journal;
   readonly views = new BoundedCache<View>(VIEW_BYTES);
   /** All ids in the order of the last column that was sorted by. */
   order: { key: string; ids: Uint32Array } | undefined;
@@ -52,6 +54,7 @@ export class Workspace {
     public configFolder: string,
   ) {
     this.table = new Table(dataset);
+    this.journal = new Journal([request.paths, request.config]);
   }
 
   async listingsOf(dataset: Dataset, job: Job): Promise<Verdicts> {

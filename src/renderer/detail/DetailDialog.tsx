@@ -6,6 +6,7 @@ import { formatCount, formatPercent } from '../../shared/wording.ts';
 import { Dialog } from '../controls/Dialog.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Failure, Loading } from '../controls/Placeholder.tsx';
+import { InPlace } from '../edits/InPlace.tsx';
 import { useCall } from '../engine/queries.ts';
 import { mediaOf, type RowMedia } from '../media/addresses.ts';
 import { moveTo } from '../scrolling/selection.ts';
@@ -72,7 +73,9 @@ function Detail({ row }: { row: RowDetail }) {
             <div key={column}>
               <dt>{field.name}</dt>
               <dd>
-                <FieldValue cell={row.cells[column]} feature={field.feature} />
+                <InPlace key={row.id} id={row.id} field={field} cell={row.cells[column]}>
+                  <FieldValue cell={row.cells[column]} feature={field.feature} />
+                </InPlace>
               </dd>
             </div>
           ))}
@@ -94,7 +97,12 @@ export function DetailDialog() {
   const { data: row, error } = useCall('row', { workspace: useWorkspace().id, id });
   function onKeyDown({ key, target }: KeyboardEvent) {
     const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
-    if (step && target instanceof Element && !target.matches('input, select, textarea'))
+    if (
+      step &&
+      position >= 0 &&
+      target instanceof Element &&
+      !target.matches('input, select, textarea')
+    )
       void moveTo(position + step);
   }
   return (
@@ -104,21 +112,23 @@ export function DetailDialog() {
       onClose={closeDialog}
       onKeyDown={onKeyDown}
       tools={
-        <>
-          <span className="muted figure">
-            {formatCount(position + 1)} of {formatCount(count)}
-          </span>
-          <IconButton
-            label="Previous row"
-            icon={ChevronLeft}
-            onClick={() => void moveTo(position - 1)}
-          />
-          <IconButton
-            label="Next row"
-            icon={ChevronRight}
-            onClick={() => void moveTo(position + 1)}
-          />
-        </>
+        position >= 0 && (
+          <>
+            <span className="muted figure">
+              {formatCount(position + 1)} of {formatCount(count)}
+            </span>
+            <IconButton
+              label="Previous row"
+              icon={ChevronLeft}
+              onClick={() => void moveTo(position - 1)}
+            />
+            <IconButton
+              label="Next row"
+              icon={ChevronRight}
+              onClick={() => void moveTo(position + 1)}
+            />
+          </>
+        )
       }
     >
       {error ? <Failure message={error.message} /> : row ? <Detail row={row} /> : <Loading />}

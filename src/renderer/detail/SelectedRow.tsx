@@ -1,5 +1,6 @@
-import { Ban, Maximize2, X } from 'lucide-react';
+import { Ban, Maximize2, Pencil, X } from 'lucide-react';
 import type { RowDetail } from '../../shared/api/view.ts';
+import { isEditable } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { useCall } from '../engine/queries.ts';
@@ -51,12 +52,18 @@ export function SelectedRow() {
   const count = useStore(({ selection, settled }) =>
     selection === 'all' ? (settled?.count ?? 0) : selection.size,
   );
-  const hasRules = !useWorkspace().index;
+  const { fields, index } = useWorkspace();
+  const hasRules = !index;
   if (!current && count === 0) return null;
   return (
     <section className="selected-row row" aria-label="Selected row">
       {current ? <Summary id={current.id} /> : <span className="grow" />}
       {count > 1 && <span className="muted figure">{formatCount(count)} selected</span>}
+      {count > 0 && fields.some(isEditable) && (
+        <button className="button" onClick={() => setState({ dialog: 'edit' })}>
+          <Pencil /> Edit…
+        </button>
+      )}
       {hasRules && count > 0 && (
         <button className="button" onClick={() => void excludeSelected()}>
           <Ban /> Exclude selected

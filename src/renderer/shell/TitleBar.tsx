@@ -1,9 +1,9 @@
-import { FolderOpen, History, Keyboard, Monitor, Moon, Sun, X } from 'lucide-react';
+import { FolderOpen, History, Keyboard, Monitor, Moon, Sun, Workflow, X } from 'lucide-react';
 import { fileName } from '../../shared/config/describe.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { ClosePopover, Popover } from '../controls/Popover.tsx';
 import { open } from '../opening/open.ts';
-import { useStore } from '../store/store.ts';
+import { setState, useStore } from '../store/store.ts';
 import { runCommand } from './commands.ts';
 
 const THEMES = {
@@ -43,6 +43,11 @@ export function TitleBar() {
       <img src="icon.svg" alt="" width={20} height={20} />
       {workspace ? <h1 className="clip">{workspace.name}</h1> : <strong>Quiver</strong>}
       <span className="muted clip grow">{workspace?.paths.join(', ')}</span>
+      {workspace && (
+        <button className="button small" onClick={() => setState({ dialog: 'transform' })}>
+          <Workflow /> Transform…
+        </button>
+      )}
       {workspace && (
         <button className="button small" onClick={() => runCommand('open')}>
           <FolderOpen /> Open…

@@ -5,13 +5,17 @@ import { BucketsView } from '../buckets/BucketsView.tsx';
 import { Failure, Loading } from '../controls/Placeholder.tsx';
 import { DetailDialog } from '../detail/DetailDialog.tsx';
 import { SelectedRow } from '../detail/SelectedRow.tsx';
+import { BulkEdit } from '../edits/BulkEdit.tsx';
+import { EditsBar, SaveEdits } from '../edits/EditsBar.tsx';
 import { ExportDialog } from '../export/ExportDialog.tsx';
 import { FeaturesView } from '../features/FeaturesView.tsx';
 import { GalleryView } from '../gallery/GalleryView.tsx';
 import { ProblemsView } from '../problems/ProblemsView.tsx';
+import { QualityView } from '../quality/QualityView.tsx';
 import { RulesPane } from '../rules/RulesPane.tsx';
 import { setState, useStore } from '../store/store.ts';
 import type { Tab } from '../store/view.ts';
+import { TransformDialog } from '../transform/TransformDialog.tsx';
 import { Sidebar } from './Sidebar.tsx';
 import { ViewBar } from './ViewBar.tsx';
 
@@ -20,6 +24,7 @@ const VIEWS: { tab: Tab; name: string; View: ComponentType }[] = [
   { tab: 'rows', name: 'Rows', View: lazy(() => import('../rows/RowsView.tsx')) },
   { tab: 'features', name: 'Features', View: FeaturesView },
   { tab: 'buckets', name: 'Buckets', View: BucketsView },
+  { tab: 'quality', name: 'Quality', View: QualityView },
   { tab: 'problems', name: 'Problems', View: ProblemsView },
 ];
 
@@ -27,6 +32,7 @@ function Views() {
   const tab = useStore((state) => state.tab);
   const hasProblems = useStore((state) => !!state.workspace?.problems);
   const error = useStore((state) => state.viewError);
+  const followsQuery = tab !== 'problems' && tab !== 'quality';
   const views = VIEWS.filter(
     (view) => view.tab !== 'problems' || hasProblems || tab === 'problems',
   );
@@ -44,15 +50,16 @@ function Views() {
             </Tabs.Trigger>
           ))}
         </Tabs.List>
-        {tab !== 'problems' && <ViewBar />}
+        <EditsBar />
+        {followsQuery && <ViewBar />}
         {views.map(({ View, ...view }) => (
           <Tabs.Content key={view.tab} value={view.tab} className="fill" tabIndex={-1}>
             <Suspense fallback={<Loading />}>
-              {error && tab !== 'problems' ? <Failure message={error} /> : <View />}
+              {error && followsQuery ? <Failure message={error} /> : <View />}
             </Suspense>
           </Tabs.Content>
         ))}
-        {tab !== 'features' && tab !== 'problems' && <SelectedRow />}
+        {tab !== 'features' && followsQuery && <SelectedRow />}
       </main>
     </Tabs.Root>
   );
@@ -86,6 +93,9 @@ export function Workbench() {
       </Group>
       {dialog === 'export' && <ExportDialog />}
       {dialog === 'detail' && <DetailDialog />}
+      {dialog === 'edit' && <BulkEdit />}
+      {dialog === 'saveEdits' && <SaveEdits />}
+      {dialog === 'transform' && <TransformDialog />}
     </>
   );
 }

@@ -4,7 +4,7 @@ import type { PickRequest } from '../../shared/api/desktop.ts';
 import { call } from '../engine/call.ts';
 import type { Slice } from './store.ts';
 
-export type DialogName = 'export' | 'shortcuts' | 'detail';
+export type DialogName = 'export' | 'shortcuts' | 'detail' | 'edit' | 'saveEdits' | 'transform';
 
 export interface SessionSlice {
   /** False until it is known whether something opens at the start. */

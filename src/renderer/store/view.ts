@@ -1,7 +1,7 @@
 import type { Filter, Focus, RowChoice, ViewQuery } from '../../shared/api/view.ts';
 import type { Slice } from './store.ts';
 
-export type Tab = 'gallery' | 'rows' | 'features' | 'buckets' | 'problems';
+export type Tab = 'gallery' | 'rows' | 'features' | 'buckets' | 'quality' | 'problems';
 
 /** A query that the engine has answered. Views show this, so that a slow sort blanks nothing. */
 export interface Settled {
@@ -15,7 +15,7 @@ export interface ViewSlice {
   query: ViewQuery;
   settled?: Settled;
   viewError?: string;
-  /** The row whose verdict is shown. */
+  /** The row whose verdict is shown. Its position is -1 if it was not picked from the view. */
   current?: { id: number; position: number };
   /** 'all' is every row of the view. */
   selection: ReadonlySet<number> | 'all';

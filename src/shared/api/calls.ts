@@ -1,7 +1,9 @@
 /** The boundary between the window and the engine: every call, with its input and its result. */
 import { z } from 'zod';
 import type { BucketSettings } from '../buckets.ts';
+import { step } from '../recipe.ts';
 import { DOCUMENTS, type DiffCounts, type OpenResult } from './dataset.ts';
+import { change, type EditPreview, type EditState } from './edits.ts';
 import type { Evaluation } from './evaluation.ts';
 import {
   datasetExport,
@@ -12,6 +14,7 @@ import {
   type ExportPreview,
 } from './export.ts';
 import { SOURCE_KINDS, SPLIT_RULES, type PlanSummary, type ProblemGroup } from './import.ts';
+import { CHECK_NAMES, type FindingCount, type FindingPage, type Remedy } from './quality.ts';
 import {
   rowChoice,
   viewQuery,
@@ -67,6 +70,8 @@ const planOptions = z.object({
 });
 export type PlanOptions = z.infer<typeof planOptions>;
 
+const finding = { check: z.enum(CHECK_NAMES), threshold: z.number().optional() };
+
 const SCHEMAS = {
   session: z.object({}),
   setPreferences: preferences,
@@ -98,6 +103,21 @@ const SCHEMAS = {
     rows: rowChoice,
     name: z.string().regex(/^[\w-]+$/),
     extend: path.optional(),
+  }),
+  check: inWorkspace({
+    start: z.boolean(),
+    thresholds: z.partialRecord(finding.check, z.number()),
+  }),
+  finding: inWorkspace({ ...finding, offset: count, limit: count.max(200) }),
+  accept: inWorkspace({ ...finding, keep: z.array(count) }),
+  edit: inWorkspace({ rows: rowChoice, column: z.string(), change, apply: z.boolean() }),
+  edits: inWorkspace({ travel: z.enum(['undo', 'redo']).optional() }),
+  saveEdits: inWorkspace({ target: path }),
+  transform: inWorkspace({
+    steps: z.array(step).min(1),
+    keptOnly: z.boolean(),
+    target: path,
+    overwrite: z.boolean(),
   }),
   previewExport: inWorkspace(indexExport.shape),
   exportIndex: inWorkspace(indexExport.shape),
@@ -167,6 +187,14 @@ export interface Results {
   compare: void;
   changes: DiffCounts;
   writeList: { path: string; added: number };
+  /** Null until a check has been started. */
+  check: FindingCount[] | null;
+  finding: FindingPage;
+  accept: Remedy;
+  edit: EditPreview;
+  edits: EditState;
+  saveEdits: void;
+  transform: void;
   previewExport: ExportPreview;
   exportIndex: string[];
   exportDataset: Exported;

@@ -170,7 +170,10 @@ export interface Mapping {
   required(key: string): Value;
 }
 
-export function readConfig<Config>(text: string, read: (root: Value) => Config): Parsed<Config> {
+export function readConfig<Config>(
+  text: string,
+  read: (root: Value) => Config | undefined,
+): Parsed<Config> {
   const diagnostics: Diagnostic[] = [];
   const tree = parseTree(text, diagnostics);
   const config = tree && read(new Value(tree, ROOT, diagnostics));

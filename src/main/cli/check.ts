@@ -1,0 +1,56 @@
+import { CHECKS, type Thresholds } from '../../shared/api/quality.ts';
+import { formatCount, listSome, plural } from '../../shared/wording.ts';
+import { Findings, type Finding } from '../curate/check/findings.ts';
+import { survey, type Survey } from '../curate/check/survey.ts';
+import type { Job } from '../workers/job.ts';
+import type { Runner } from '../workers/pool.ts';
+import { openPath, type ReadingFlags } from './inspect.ts';
+import { emit, print, table } from './terminal.ts';
+
+export interface CheckFlags extends ReadingFlags {
+  json?: boolean;
+  threshold?: Thresholds;
+}
+
+/** Written a group at a time, since a large dataset's findings do not fit in one string. */
+async function emitJson({ rows }: Survey, findings: Finding[]): Promise<void> {
+  await emit(`{"version": 1, "num_rows": ${rows.length}, "findings": {`);
+  for (const [i, { check, threshold, groups, isGrouped, score }] of findings.entries()) {
+    const head = JSON.stringify({ threshold, count: groups.length }).slice(0, -1);
+    await emit(`${i > 0 ? ',' : ''}\n"${check}": ${head},"${isGrouped ? 'groups' : 'samples'}":[`);
+    for (const [n, group] of groups.entries()) {
+      const samples = group.map((at) => {
+        const { split, file, row, name, md5 } = rows[at];
+        return { split, shard: file, row, file_name: name, md5, score: score?.(at) };
+      });
+      await emit(`${n > 0 ? ',' : ''}\n${JSON.stringify(isGrouped ? samples : samples[0])}`);
+    }
+    await emit(']}');
+  }
+  await emit('\n}}\n');
+}
+
+export async function checkCommand(
+  path: string,
+  flags: CheckFlags,
+  runner: Runner,
+  job: Job,
+): Promise<void> {
+  const surveyed = await survey(await openPath(path, flags, job), runner, job);
+  const findings = await new Findings(surveyed).all(flags.threshold ?? {}, job);
+  if (flags.json) return emitJson(surveyed, findings);
+  const nameOf = (at: number) =>
+    surveyed.rows[at].name ?? `${surveyed.rows[at].split} row ${surveyed.rows[at].row}`;
+  const lines = findings.map(({ check, groups, isGrouped }) => [
+    CHECKS[check].title,
+    formatCount(groups.length),
+    isGrouped ? 'groups' : 'rows',
+    listSome(
+      groups.map(([first]) => nameOf(first)),
+      2,
+    ),
+  ]);
+  print(
+    `Checked ${plural(surveyed.rows.length, 'row')}. --json names every sample.\n${table(lines)}`,
+  );
+}

@@ -1,0 +1,27 @@
+import { decodeAudio } from '../../media/decode-audio.ts';
+import { makeMarks, SOUND } from './marks.ts';
+
+const FULL_SCALE = 0.99;
+/** Stands for digital silence, whose loudness would be minus infinity. */
+const FLOOR_DB = -120;
+
+export async function audioMarks(bytes: Buffer): Promise<Buffer> {
+  const { channels, samplingRate } = await decodeAudio(bytes);
+  let [energy, clipped] = [0, 0];
+  for (const samples of channels) {
+    for (let i = 0; i < samples.length; i++) {
+      energy += samples[i] ** 2;
+      // A peak may touch full scale. Clipping stays there.
+      if (Math.abs(samples[i]) >= FULL_SCALE && Math.abs(samples[i] - samples[i - 1]) < 1e-3)
+        clipped++;
+    }
+  }
+  const count = Math.max(1, channels.length * channels[0].length);
+  return makeMarks({
+    status: SOUND,
+    loudness: Math.max(FLOOR_DB, 10 * Math.log10(energy / count)),
+    clipped: (clipped / count) * 100,
+    seconds: channels[0].length / samplingRate,
+    rate: samplingRate,
+  });
+}

@@ -1,0 +1,77 @@
+/** Groups the rows of a survey that hold the same picture or sound. */
+import type { Job } from '../../workers/job.ts';
+import { findLeaders } from './hash-index.ts';
+import { HASH_AT, markReader, MARKS_BYTES, MINIATURE_AT, MINIATURE_BYTES, SOUND } from './marks.ts';
+import type { Survey } from './survey.ts';
+
+/** Colour is averaged over larger cells than brightness, so a difference in it counts for more. */
+const COLOUR_WEIGHT = 2;
+
+/** Every row is in one group. A row without an MD5 is alone in its. */
+export function groupsByMd5({ rows }: Survey): number[][] {
+  const groups = new Map<string | number, number[]>();
+  rows.forEach(({ md5 }, i) => groups.get(md5 || i)?.push(i) ?? groups.set(md5 || i, [i]));
+  return [...groups.values()];
+}
+
+/** Resizing moves edges by up to this share of a cell, which changes the cells beside them. */
+const SHIFT = 0.1;
+
+function steepest(marks: Buffer, start: number, cell: number): number {
+  const around = [
+    cell % 16 > 0 ? -1 : 0,
+    cell % 16 < 15 ? 1 : 0,
+    cell >= 16 ? -16 : 0,
+    cell < 240 ? 16 : 0,
+  ];
+  return Math.max(
+    ...around.map((step) => Math.abs(marks[start + cell + step] - marks[start + cell])),
+  );
+}
+
+function isWithin(marks: Buffer, a: number, b: number, difference: number): boolean {
+  const [first, second] = [a * MARKS_BYTES + MINIATURE_AT, b * MARKS_BYTES + MINIATURE_AT];
+  for (let i = 0; i < MINIATURE_BYTES; i++) {
+    const gap = Math.abs(marks[first + i] - marks[second + i]) * (i < 256 ? 1 : COLOUR_WEIGHT);
+    if (gap >= difference && (i >= 256 || gap - SHIFT * steepest(marks, first, i) >= difference))
+      return false;
+  }
+  return true;
+}
+
+/** The same with near copies joined, the best first: most pixels, and then most bytes. */
+export async function groupsOfCopies(
+  survey: Survey,
+  difference: number,
+  job: Job,
+): Promise<number[][]> {
+  const { marks, rows, kind } = survey;
+  const exact = groupsByMd5(survey);
+  if (kind !== 'image') return exact;
+  const [status, width, height] = (['status', 'width', 'height'] as const).map((name) =>
+    markReader(marks, name),
+  );
+  const pictures = exact
+    .filter(([row]) => status(row) === SOUND)
+    .sort(
+      ([a], [b]) =>
+        width(b) * height(b) - width(a) * height(a) ||
+        rows[b].bytes - rows[a].bytes ||
+        (rows[a].md5 < rows[b].md5 ? -1 : 1),
+    );
+  const hashes = new Int32Array(pictures.length * 2).map((_, i) =>
+    marks.readInt32LE(pictures[i >> 1][0] * MARKS_BYTES + HASH_AT + (i & 1) * 4),
+  );
+  const leaders = await findLeaders(
+    hashes,
+    (a, b) => isWithin(marks, pictures[a][0], pictures[b][0], difference),
+    job,
+  );
+  leaders.forEach(
+    (leader, i) => leader !== i && pictures[i].forEach((row) => pictures[leader].push(row)),
+  );
+  return [
+    ...pictures.filter((_, i) => leaders[i] === i),
+    ...exact.filter(([row]) => status(row) !== SOUND),
+  ];
+}

@@ -1,0 +1,127 @@
+import { InputError } from '../../../shared/errors.ts';
+import { seededRandom } from '../../../shared/random.ts';
+import { openImage } from '../../media/sharp.ts';
+import { HASH_AT, makeMarks, MINIATURE_AT, SOUND } from './marks.ts';
+
+/** Pictures are judged at this size, so that a score does not depend on their resolution. */
+const SIDE = 256;
+
+interface Plane {
+  values: Uint8Array | Float64Array;
+  width: number;
+  height: number;
+}
+
+/** Shrinks a plane to `side` lines, and transposes it. A line on a border counts for each in part. */
+function shrink({ values, width, height }: Plane, side: number): Plane {
+  const output = new Float64Array(width * side);
+  const span = height / side;
+  for (let cell = 0; cell < side; cell++) {
+    const [from, to] = [cell * span, Math.min(height, (cell + 1) * span)];
+    for (let y = Math.floor(from); y < to; y++) {
+      const weight = (Math.min(to, y + 1) - Math.max(from, y)) / span;
+      for (let x = 0; x < width; x++) output[x * side + cell] += values[y * width + x] * weight;
+    }
+  }
+  return { values: output, width: side, height: width };
+}
+
+/** The means of a grid of `side` × `side` cells. */
+function pool(plane: Plane, side: number): Plane['values'] {
+  return shrink(shrink(plane, side), side).values;
+}
+
+const random = seededRandom(1);
+const SLOPES = 2 * 8 * 7;
+const DIRECTIONS = Int8Array.from({ length: 64 * SLOPES }, () => (random() < 0.5 ? -1 : 1));
+
+/**
+ * Each bit is the sign of a fixed random mix of the slopes of an 8 × 8 miniature. The usual hashes
+ * take the sign of single slopes or frequencies, which is noise in flat or symmetric pictures.
+ */
+function writeHash(grid: Plane['values'], marks: Buffer): void {
+  const slopes = new Float64Array(SLOPES);
+  for (let line = 0, at = 0; line < 8; line++) {
+    for (let i = 0; i < 7; i++) {
+      slopes[at++] = grid[line * 8 + i + 1] - grid[line * 8 + i];
+      slopes[at++] = grid[(i + 1) * 8 + line] - grid[i * 8 + line];
+    }
+  }
+  for (let bit = 0; bit < 64; bit++) {
+    let sum = 0;
+    for (let i = 0; i < SLOPES; i++) sum += slopes[i] * DIRECTIONS[bit * SLOPES + i];
+    if (sum > 0.5) marks[HASH_AT + (bit >> 3)] |= 1 << (bit & 7);
+  }
+}
+
+function quantile(counts: Uint32Array, share: number): number {
+  let rest = counts.reduce((sum, count) => sum + count, 0) * share;
+  return counts.findIndex((count) => count > 0 && (rest -= count) <= 0);
+}
+
+/** The strongest edges against the picture's range, so that a plain background is not taken for blur. */
+function edgeStrength({ values, width, height }: Plane): number {
+  const counts = new Uint32Array(1021);
+  for (let y = 1; y < height - 1; y++) {
+    for (let at = y * width + 1, end = at + width - 2; at < end; at++) {
+      counts[
+        Math.abs(
+          4 * values[at] -
+            values[at - 1] -
+            values[at + 1] -
+            values[at - width] -
+            values[at + width],
+        )
+      ]++;
+    }
+  }
+  return width > 2 && height > 2 ? quantile(counts, 0.999) : NaN;
+}
+
+/** Transparency is laid over white. */
+export async function imageMarks(bytes: Buffer): Promise<Buffer> {
+  const { image, header } = await openImage(bytes, 'error');
+  const { data, info } = await image
+    .flatten({ background: 'white' })
+    .resize(SIDE, SIDE, { fit: 'inside', withoutEnlargement: true, kernel: 'linear' })
+    .toColourspace('srgb')
+    .raw()
+    .toBuffer({ resolveWithObject: true })
+    .catch(() => Promise.reject(new InputError('Does not decode')));
+  const { width, height, channels } = info;
+  const pixels = width * height;
+  const [luma, blue, red] = [0, 1, 2].map(() => ({
+    values: new Uint8Array(pixels),
+    width,
+    height,
+  }));
+  const [levels, tints] = [new Uint32Array(256), new Uint32Array(256)];
+  let [sum, squares] = [0, 0];
+  for (let i = 0, at = 0; i < pixels; i++, at += channels) {
+    const r = data[at];
+    const g = data[at + 1];
+    const b = data[at + 2];
+    const y = (77 * r + 150 * g + 29 * b + 128) >> 8;
+    luma.values[i] = y;
+    blue.values[i] = (b - y + 256) >> 1;
+    red.values[i] = (r - y + 256) >> 1;
+    levels[y]++;
+    tints[Math.max(r, g, b) - Math.min(r, g, b)]++;
+    sum += y;
+    squares += y * y;
+  }
+  const range = quantile(levels, 0.999) - quantile(levels, 0.001);
+  const marks = makeMarks({
+    ...header,
+    status: SOUND,
+    sharpness: range > 8 ? edgeStrength(luma) / range : NaN,
+    highlights: quantile(levels, 0.99) / 255,
+    shadows: quantile(levels, 0.01) / 255,
+    contrast: Math.sqrt(Math.max(0, squares / pixels - (sum / pixels) ** 2)) / 255,
+    colour: quantile(tints, 0.999) / 255,
+  });
+  const miniature = pool(luma, 16);
+  writeHash(pool({ values: miniature, width: 16, height: 16 }, 8), marks);
+  marks.set([...miniature, ...pool(blue, 4), ...pool(red, 4)].map(Math.round), MINIATURE_AT);
+  return marks;
+}

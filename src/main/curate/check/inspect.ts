@@ -1,0 +1,90 @@
+/** The task of `check`: measures some rows of one shard. */
+import { InputError } from '../../../shared/errors.ts';
+import type { Field, MediaKind } from '../../../shared/features.ts';
+import { alignColumns } from '../../dataset/rows.ts';
+import type { ByteSource } from '../../formats/bytes.ts';
+import { firstBytes, type Cell } from '../../formats/cell.ts';
+import { readRows } from '../../formats/columns.ts';
+import { openShard } from '../../formats/open-shard.ts';
+import type { ShardRef } from '../../formats/shard.ts';
+import { Unreadable } from '../../media/limits.ts';
+import { md5 } from '../../system/fingerprint.ts';
+import { breathe } from '../../workers/job.ts';
+import { defineTask } from '../../workers/task.ts';
+import { audioMarks } from './audio-marks.ts';
+import { imageMarks } from './image-marks.ts';
+import { cachedMarks, cacheMarks } from './marks-cache.ts';
+import { ABSENT, makeMarks, MARKS_BYTES, UNCHECKED, UNDECODABLE } from './marks.ts';
+
+export interface InspectInput {
+  shard: ShardRef;
+  /** Rising, and close together. */
+  rows: Uint32Array;
+  kind?: MediaKind;
+  /** The media, md5, file name, caption and label. One that the shard lacks reads as null. */
+  columns: Field[];
+}
+
+export interface RowFacts {
+  /** Of the media, or of the caption where there is no media. Empty without either. */
+  md5: string;
+  bytes: number;
+  name?: string;
+  /** A short digest of the caption. Empty if there is none. */
+  caption: string;
+  label: number;
+}
+
+async function marksOf(media: ByteSource, kind: MediaKind, digest: string): Promise<Buffer> {
+  // With the size in the key, an md5 column that is wrong cannot easily stand for another file.
+  const key = md5(`${kind} ${digest} ${media.size}`);
+  const known = cachedMarks(key);
+  if (known) return known;
+  const bytes = media.read();
+  const marks = await (kind === 'image' ? imageMarks : audioMarks)(bytes).catch(
+    (error: unknown) => {
+      if (!(error instanceof InputError)) throw error;
+      return makeMarks({ status: error instanceof Unreadable ? UNCHECKED : UNDECODABLE });
+    },
+  );
+  // A failure may have been the machine's, such as a lack of memory, so it is not remembered.
+  if (marks.readFloatLE() !== UNDECODABLE) cacheMarks(key, marks);
+  return marks;
+}
+
+const textOf = (cell: Cell) => (typeof cell === 'string' ? cell : '');
+
+export const inspectRows = defineTask(
+  'check/rows',
+  async ({ rows, kind, ...input }: InspectInput, job) => {
+    const shard = await openShard(input.shard);
+    const span = await readRows(
+      shard,
+      rows[0],
+      rows[rows.length - 1] + 1,
+      alignColumns(shard, input.columns).columns,
+    );
+    const marks = new Uint8Array(rows.length * MARKS_BYTES);
+    const facts: RowFacts[] = [];
+    for (const [i, row] of rows.entries()) {
+      const [cell, stated, name, text, label] = span[row - rows[0]];
+      const media = firstBytes(cell);
+      const words = textOf(text).trim().toLowerCase().replace(/\s+/g, ' ');
+      const digest =
+        textOf(stated) || (media ? md5(media.read()) : kind || !words ? '' : md5(textOf(text)));
+      marks.set(
+        media && kind ? await marksOf(media, kind, digest) : makeMarks({ status: ABSENT }),
+        i * MARKS_BYTES,
+      );
+      facts.push({
+        md5: digest,
+        bytes: media?.size ?? 0,
+        name: textOf(name) || undefined,
+        caption: words && md5(words).slice(0, 16),
+        label: Number(label ?? -1),
+      });
+      await breathe(job);
+    }
+    return { marks, facts };
+  },
+);

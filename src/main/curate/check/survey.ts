@@ -1,0 +1,92 @@
+/** Measures every row of a dataset, once, so that findings can be drawn at any threshold. */
+import { InputError } from '../../../shared/errors.ts';
+import {
+  captionColumn,
+  mediaKind,
+  TEXT,
+  type Field,
+  type MediaKind,
+} from '../../../shared/features.ts';
+import { countUpTo } from '../../../shared/random.ts';
+import { formatCount } from '../../../shared/wording.ts';
+import type { Dataset } from '../../dataset/open.ts';
+import { progressOf, type Job } from '../../workers/job.ts';
+import type { Runner } from '../../workers/pool.ts';
+import { inspectRows, type RowFacts } from './inspect.ts';
+import { MARKS_BYTES } from './marks.ts';
+
+export interface SurveyedRow extends RowFacts {
+  split: string;
+  file: string;
+  row: number;
+}
+
+export interface Survey {
+  kind?: MediaKind;
+  /** The media's column, or -1. */
+  column: number;
+  hasCaptions: boolean;
+  classes: string[];
+  rows: SurveyedRow[];
+  marks: Buffer;
+}
+
+/** Each takes about 600 bytes of memory. */
+const MAX_ROWS = 10_000_000;
+/** Small enough that a few large pictures do not leave one worker with the tail of the job. */
+const [MEDIA_SPAN, TEXT_SPAN] = [64, 8192];
+const NO_COLUMN: Field = { name: '\0', feature: TEXT };
+
+function* piecesOf({ splits }: Pick<Dataset, 'splits'>, span: number) {
+  for (const { name: split, shards } of splits) {
+    for (const { file, identity, rows: count, selected } of shards) {
+      const rows = selected?.rows ?? countUpTo(count);
+      for (let from = 0, to = 0; from < rows.length; from = to) {
+        while (rows[to] < rows[from] + span) to++;
+        yield { split, shard: { file, identity }, rows: rows.slice(from, to) };
+      }
+    }
+  }
+}
+
+/** A row that an index repeats counts once. Only the first media of a row is looked at. */
+export async function survey(
+  dataset: Pick<Dataset, 'fields' | 'splits'>,
+  runner: Runner,
+  job: Job,
+): Promise<Survey> {
+  const { fields } = dataset;
+  const total = dataset.splits
+    .flatMap(({ shards }) => shards)
+    .reduce((sum, shard) => sum + (shard.selected?.rows.length ?? shard.rows), 0);
+  if (total > MAX_ROWS)
+    throw new InputError(
+      `A check takes up to ${formatCount(MAX_ROWS)} rows, and this has ${formatCount(total)}. Check it in parts, with a config for each.`,
+    );
+  const column = fields.findIndex(({ feature }) => mediaKind(feature));
+  const kind = column < 0 ? undefined : mediaKind(fields[column].feature);
+  const [caption, label] = [
+    fields[captionColumn(fields)],
+    fields.find(({ feature }) => feature.kind === 'label'),
+  ];
+  const named = (name: string) => ({ name, feature: TEXT });
+  const columns = [fields[column], named('md5'), named('file_name'), caption, label].map(
+    (field) => field ?? NO_COLUMN,
+  );
+
+  const pieces = [...piecesOf(dataset, kind ? MEDIA_SPAN : TEXT_SPAN)];
+  const inputs = pieces.map(({ shard, rows }) => ({ shard, rows, kind, columns }));
+  const advance = progressOf(job, 'Checking', total, 'rows');
+  const [marks, rows]: [Buffer, SurveyedRow[]] = [Buffer.alloc(total * MARKS_BYTES), []];
+  let done = 0;
+  for await (const found of runner.map(inspectRows, inputs, job)) {
+    const { split, shard, rows: numbers } = pieces[done++];
+    marks.set(found.marks, rows.length * MARKS_BYTES);
+    found.facts.forEach((facts, i) =>
+      rows.push({ ...facts, split, file: shard.file, row: numbers[i] }),
+    );
+    advance(numbers.length);
+  }
+  const classes = label?.feature.kind === 'label' ? label.feature.names : [];
+  return { kind, column, hasCaptions: caption !== undefined, classes, rows, marks };
+}

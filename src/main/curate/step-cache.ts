@@ -1,0 +1,115 @@
+/** The result of each step is a dataset in the cache, named by a fingerprint of its input and itself. */
+import { randomUUID } from 'node:crypto';
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { isIntact, readManifestIfAny } from '../dataset/manifest.ts';
+import { openDataset, type Dataset } from '../dataset/open.ts';
+import { withStaging, type TargetOptions } from '../dataset/staging.ts';
+import { writeDataset, type Draft } from '../dataset/write.ts';
+import { asBuffer } from '../formats/bytes.ts';
+import { fingerprint, md5 } from '../system/fingerprint.ts';
+import { userFolder } from '../system/installation.ts';
+import { isFolder, statOf } from '../system/paths.ts';
+import type { Job } from '../workers/job.ts';
+
+const UNUSED_FOR_MS = 14 * 86_400_000;
+
+export interface Cached {
+  dataset: Dataset;
+  folder: string;
+  wasCached: boolean;
+}
+
+export function cacheFolderOf(key: string): string {
+  return join(userFolder('cache'), 'steps-1', key);
+}
+
+/** Changes when a shard is rewritten, or other rows are taken from it. */
+export function fingerprintOf({ fields, splits, info }: Dataset): string {
+  const digest = (numbers?: Uint32Array) => numbers && md5(asBuffer(numbers));
+  const parts = splits.map(({ name, shards }) => [
+    name,
+    shards.map(({ file, identity, selected }) => [
+      file,
+      identity,
+      digest(selected?.rows),
+      digest(selected?.repeats),
+    ]),
+  ]);
+  return fingerprint([fields, parts, info]);
+}
+
+function pruneBeside(folder: string): void {
+  for (const name of fs.readdirSync(dirname(folder))) {
+    const path = join(dirname(folder), name);
+    if (Date.now() - (statOf(path)?.mtimeMs ?? Infinity) > UNUSED_FOR_MS)
+      fs.rmSync(path, { recursive: true, force: true });
+  }
+}
+
+function isWhole(folder: string): boolean {
+  const manifest = readManifestIfAny(folder);
+  return manifest !== undefined && isIntact(folder, manifest);
+}
+
+/** `build` writes a dataset at the path that it is given. Two processes may do so at once; the first is kept. */
+export async function cachedFolder(
+  key: string,
+  build: (target: string) => Promise<unknown>,
+  job: Job,
+): Promise<Cached> {
+  const folder = cacheFolderOf(key);
+  const wasCached = isWhole(folder);
+  if (wasCached) {
+    fs.utimesSync(folder, new Date(), new Date());
+  } else {
+    const own = join(cacheFolderOf(randomUUID()), 'dataset');
+    try {
+      await build(own);
+      if (!isWhole(folder) && isFolder(folder)) fs.rmSync(folder, { recursive: true });
+      await fs.promises
+        .rename(own, folder)
+        .catch((error: unknown) => isWhole(folder) || Promise.reject(error));
+    } finally {
+      fs.rmSync(dirname(own), { recursive: true, force: true });
+    }
+    pruneBeside(folder);
+  }
+  return {
+    dataset: await openDataset([folder], {}, { ...job, progress: () => undefined }),
+    folder,
+    wasCached,
+  };
+}
+
+export function cachedDraft(
+  key: string,
+  label: string,
+  draft: () => Promise<Draft> | Draft,
+  job: Job,
+): Promise<Cached> {
+  return cachedFolder(
+    key,
+    async (target) =>
+      writeDataset(await draft(), { target, inputs: [], fingerprint: key, label }, job),
+    job,
+  );
+}
+
+/** Copies a cached dataset to where the user wants it, sharing its blocks where the disk can. */
+export async function copyOut(folder: string, options: TargetOptions, job: Job): Promise<void> {
+  await withStaging(options, async (staging) => {
+    const manifest = readManifestIfAny(folder);
+    if (!manifest) throw new Error(`${folder} left the cache while it was in use`);
+    for (const { path } of manifest.splits.flatMap(({ shards }) => shards)) {
+      job.signal.throwIfAborted();
+      fs.mkdirSync(dirname(join(staging, path)), { recursive: true });
+      await fs.promises.copyFile(
+        join(folder, path),
+        join(staging, path),
+        fs.constants.COPYFILE_FICLONE,
+      );
+    }
+    return { manifest, problems: [] };
+  });
+}

@@ -1,0 +1,118 @@
+import { InputError } from '../../../shared/errors.ts';
+import { CHECKS } from '../../../shared/api/quality.ts';
+import { mediaKind } from '../../../shared/features.ts';
+import { countUpTo, seededRandom, shuffleInPlace } from '../../../shared/random.ts';
+import type { StepOf } from '../../../shared/recipe.ts';
+import { countRows, type Dataset, type Split } from '../../dataset/open.ts';
+import { RandomAccess } from '../../dataset/random-access.ts';
+import type { Draft } from '../../dataset/write.ts';
+import type { Cell } from '../../formats/cell.ts';
+import { bySplitOrder } from '../../import/splits.ts';
+import { groupsByMd5, groupsOfCopies } from '../check/copies.ts';
+import { survey } from '../check/survey.ts';
+import { requireScalar } from './order.ts';
+import { columnValues, pickRows, requireColumn, type Tools } from './parts.ts';
+
+type Options = StepOf<'split'>;
+
+/** Positions that must land in one split. The repeats of a row always do. */
+async function inseparable(
+  dataset: Dataset,
+  from: Split,
+  together: Options['together'],
+  { runner, job }: Tools,
+): Promise<number[][]> {
+  const access = new RandomAccess(from.shards, []);
+  const byRow = new Map<string, number[]>();
+  for (let position = 0; position < access.length; position++) {
+    const { shard, row } = access.locate(position);
+    const key = `${row} ${from.shards[shard].file}`;
+    if (!byRow.get(key)?.push(position)) byRow.set(key, [position]);
+  }
+  if (together === 'none') return [...byRow.values()];
+  // Exact copies need no decoding where an md5 column names them.
+  const needsMedia = together === 'near' || !dataset.fields.some(({ name }) => name === 'md5');
+  const fields = dataset.fields.filter(({ feature }) => needsMedia || !mediaKind(feature));
+  const surveyed = await survey({ fields, splits: [from] }, runner, job);
+  const difference = CHECKS['near-duplicates'].scale?.threshold ?? 0;
+  const groups =
+    together === 'near' ? await groupsOfCopies(surveyed, difference, job) : groupsByMd5(surveyed);
+  const keysOf = (group: number[]) =>
+    new Set(group.map((at) => `${surveyed.rows[at].row} ${surveyed.rows[at].file}`));
+  // A shard that is listed twice is surveyed twice, and its rows are taken the first time.
+  const take = (key: string) => byRow.get(key)?.splice(0) ?? [];
+  return groups
+    .map((group) => [...keysOf(group)].flatMap(take))
+    .filter(({ length }) => length > 0)
+    .sort(([a], [b]) => a - b);
+}
+
+/** Gives each group to the split that is furthest short of its share, class after class. */
+function deal(strata: number[][][], shares: number[]): number[][] {
+  const dealt = shares.map((): number[] => []);
+  let total = 0;
+  for (const group of strata.flat()) {
+    total += group.length;
+    const wants = shares.map((share, i) =>
+      share > 0 ? share * total - dealt[i].length : -Infinity,
+    );
+    const into = dealt[wants.indexOf(Math.max(...wants))];
+    for (const position of group) into.push(position);
+  }
+  return dealt;
+}
+
+/** Divides `train`, or the only split. Rows keep their order, and other splits stay as they are. */
+export async function split(dataset: Dataset, options: Options, tools: Tools): Promise<Draft> {
+  const { validation, test, seed, stratify } = options;
+  if (validation + test <= 0 || validation + test >= 1)
+    throw new InputError(
+      'validation and test are shares that together lie between 0 and 1, such as 0.1 each.',
+    );
+  const from =
+    dataset.splits.length === 1
+      ? dataset.splits[0]
+      : dataset.splits.find(({ name }) => name === 'train');
+  const shares = Object.entries({ train: 1 - validation - test, validation, test }).filter(
+    ([, share]) => share > 0,
+  );
+  const others = dataset.splits.filter((each) => each !== from);
+  const taken = others.find(({ name }) => shares.some(([wanted]) => wanted === name));
+  if (!from || taken)
+    throw new InputError(
+      `${taken ? `There is a split ${taken.name} already` : 'There is no train split to divide'}. To divide all rows afresh, first concatenate them into train.`,
+    );
+
+  const field =
+    stratify === undefined ? undefined : dataset.fields[requireColumn(dataset.fields, stratify)];
+  if (field) requireScalar(field);
+  const classes = field ? await columnValues(from, field) : [];
+  const strata = new Map<Cell, number[][]>();
+  for (const group of shuffleInPlace(
+    await inseparable(dataset, from, options.together, tools),
+    seededRandom(seed),
+  )) {
+    if (!strata.get(classes[group[0]])?.push(group)) strata.set(classes[group[0]], [group]);
+  }
+  const dealt = deal(
+    [...strata.values()],
+    shares.map(([, share]) => share),
+  );
+  const empty = shares.find((_, i) => dealt[i].length === 0);
+  if (empty)
+    throw new InputError(
+      `${empty[0]} would get no rows, since there are too few distinct ones. Give it a larger share.`,
+    );
+  const picks = [
+    ...shares.map(([name], i) => ({ name, from, positions: Uint32Array.from(dealt[i]).sort() })),
+    ...others.map((other) => ({
+      name: other.name,
+      from: other,
+      positions: countUpTo(countRows(other)),
+    })),
+  ];
+  return pickRows(
+    dataset,
+    picks.sort((a, b) => bySplitOrder(a.name, b.name)),
+  );
+}

@@ -1,0 +1,118 @@
+/** Runs the steps of a recipe, each from the cache if it can. */
+import { InputError } from '../../shared/errors.ts';
+import { isSupported } from '../../shared/features.ts';
+import type { Step } from '../../shared/recipe.ts';
+import { countRows, filesOf, openDataset, type Dataset } from '../dataset/open.ts';
+import { checkTarget } from '../dataset/staging.ts';
+import type { Draft } from '../dataset/write.ts';
+import { fingerprint } from '../system/fingerprint.ts';
+import { withWorkers } from '../workers/pool.ts';
+import { defineTask } from '../workers/task.ts';
+import { cachedDraft, copyOut, fingerprintOf, type Cached } from './step-cache.ts';
+import { cast, classEncode, extract, flatten, remove, rename } from './steps/columns.ts';
+import { convertMedia } from './steps/media.ts';
+import { concatenate, select, shuffle, sort } from './steps/order.ts';
+import type { Tools } from './steps/parts.ts';
+import { split } from './steps/split.ts';
+import { prepareForTask } from './steps/task.ts';
+
+/** Raised when a step would give another result for the same input. */
+const STEPS_VERSION = 1;
+
+function draftOf(
+  dataset: Dataset,
+  others: Dataset[],
+  step: Step,
+  tools: Tools,
+): Promise<Draft> | Draft {
+  switch (step.step) {
+    case 'split':
+      return split(dataset, step, tools);
+    case 'shuffle':
+      return shuffle(dataset, step);
+    case 'select':
+      return select(dataset, step);
+    case 'sort':
+      return sort(dataset, step);
+    case 'concatenate':
+      return concatenate([dataset, ...others], step.into);
+    case 'rename':
+      return rename(dataset, step);
+    case 'remove':
+      return remove(dataset, step);
+    case 'cast':
+      return cast(dataset, step);
+    case 'flatten':
+      return flatten(dataset);
+    case 'class_encode':
+      return classEncode(dataset, step);
+    case 'extract':
+      return extract(dataset, step, tools);
+    case 'prepare_for_task':
+      return prepareForTask(dataset, step);
+    default:
+      return convertMedia(dataset, step, tools);
+  }
+}
+
+export async function applyStep(dataset: Dataset, step: Step, tools: Tools): Promise<Cached> {
+  const others: Dataset[] = [];
+  for (const source of step.step === 'concatenate' ? step.sources : [])
+    others.push(await openDataset([source], {}, tools.job));
+  const key = fingerprint([STEPS_VERSION, [dataset, ...others].map(fingerprintOf), step]);
+  return cachedDraft(
+    key,
+    step.step,
+    async () => {
+      const draft = await draftOf(dataset, others, step, tools);
+      const unknown = draft.fields.find(({ feature }) => !isSupported(feature));
+      if (unknown)
+        throw new InputError(
+          `The column ${unknown.name} has a type that Quiver cannot write. Remove it in the first step.`,
+        );
+      return draft;
+    },
+    tools.job,
+  );
+}
+
+export interface TransformInput {
+  dataset: Dataset;
+  steps: Step[];
+  /** Put before the message of each step's errors. */
+  places: string[];
+  target: string;
+  overwrite?: boolean;
+  workers?: number;
+}
+
+export const transform = defineTask(
+  'transform/run',
+  async ({ dataset, steps, places, workers, ...output }: TransformInput, job) => {
+    const sources = steps.flatMap((step) => (step.step === 'concatenate' ? step.sources : []));
+    const target = {
+      target: output.target,
+      overwrite: output.overwrite,
+      inputs: [...filesOf(dataset), ...sources],
+    };
+    checkTarget(target);
+    const results: Cached[] = [];
+    await withWorkers(workers, 'convert', async (runner) => {
+      for (const [i, step] of steps.entries()) {
+        try {
+          results.push(await applyStep(results.at(-1)?.dataset ?? dataset, step, { runner, job }));
+        } catch (error) {
+          throw error instanceof InputError
+            ? new InputError(`${places[i]}${error.message}`)
+            : error;
+        }
+      }
+    });
+    const last = results[results.length - 1];
+    await copyOut(last.folder, target, job);
+    return {
+      cached: results.map(({ wasCached }) => wasCached),
+      splits: last.dataset.splits.map((each) => ({ name: each.name, rows: countRows(each) })),
+    };
+  },
+);

@@ -1,0 +1,71 @@
+/** Reads the rows of a split by their position, in any order. */
+import { InputError } from '../../shared/errors.ts';
+import type { Field } from '../../shared/features.ts';
+import { formatCount } from '../../shared/wording.ts';
+import type { Cell } from '../formats/cell.ts';
+import { readRows } from '../formats/columns.ts';
+import { countOf } from '../formats/index/selection.ts';
+import { openShard } from '../formats/open-shard.ts';
+import { partOf, runningTotals } from '../formats/shard.ts';
+import type { ShardInfo } from './open.ts';
+import { alignColumns, castRows } from './rows.ts';
+
+/** Rows this close together are cheaper to read as one range. */
+const MAX_GAP = 16;
+const BATCH_ROWS = 4096;
+
+export class RandomAccess {
+  private readonly ends: number[];
+  private readonly repeatEnds = new Map<number, number[]>();
+
+  constructor(
+    readonly shards: ShardInfo[],
+    readonly fields: Field[],
+  ) {
+    this.ends = runningTotals(
+      shards.map(({ rows, selected }) => (selected ? countOf(selected) : rows)),
+    );
+  }
+
+  get length(): number {
+    return this.ends.at(-1) ?? 0;
+  }
+
+  locate(position: number): { shard: number; row: number } {
+    if (!Number.isInteger(position) || position < 0 || position >= this.length)
+      throw new InputError(
+        `There is no row ${position}: rows are counted from 0, and there are ${formatCount(this.length)}.`,
+      );
+    const shard = partOf(this.ends, position);
+    const [at, { selected }] = [position - (this.ends[shard - 1] ?? 0), this.shards[shard]];
+    if (!selected?.repeats) return { shard, row: selected ? selected.rows[at] : at };
+    const ends = this.repeatEnds.get(shard) ?? runningTotals([...selected.repeats]);
+    this.repeatEnds.set(shard, ends);
+    return { shard, row: selected.rows[partOf(ends, at)] };
+  }
+
+  async read(positions: ArrayLike<number>): Promise<Cell[][]> {
+    const places = Array.from(positions, (position, slot) => ({ slot, ...this.locate(position) }));
+    places.sort((a, b) => a.shard - b.shard || a.row - b.row);
+    const rows = new Array<Cell[]>(places.length);
+    for (let first = 0, last = 0; first < places.length; first = ++last) {
+      const { shard: number, row: from } = places[first];
+      while (
+        places[last + 1]?.shard === number &&
+        places[last + 1].row - places[last].row <= MAX_GAP
+      )
+        last++;
+      const shard = await openShard(this.shards[number]);
+      const { columns, fields } = alignColumns(shard, this.fields);
+      const span = await readRows(shard, from, places[last].row + 1, columns);
+      const cast = castRows({ shard, fields, rows: span }, this.fields);
+      for (let i = first; i <= last; i++) rows[places[i].slot] = cast[places[i].row - from];
+    }
+    return rows;
+  }
+
+  async *inOrder(positions: Uint32Array): AsyncGenerator<Cell[][]> {
+    for (let at = 0; at < positions.length; at += BATCH_ROWS)
+      yield this.read(positions.subarray(at, at + BATCH_ROWS));
+  }
+}

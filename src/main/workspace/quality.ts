@@ -1,0 +1,137 @@
+/** The findings of a check, for the window, and the rules that accepting them calls for. */
+import type { Inputs } from '../../shared/api/calls.ts';
+import type { FindingCount, FindingPage, Remedy } from '../../shared/api/quality.ts';
+import { InputError } from '../../shared/errors.ts';
+import { formatBytes, formatNumber } from '../../shared/wording.ts';
+import { Findings, type Finding } from '../curate/check/findings.ts';
+import { survey } from '../curate/check/survey.ts';
+import type { Job } from '../workers/job.ts';
+import { withWorkers } from '../workers/pool.ts';
+import { storeList } from './lists.ts';
+import { snapshot } from './snapshot.ts';
+import type { Workspace } from './workspace.ts';
+
+const COPIES_SHOWN = 12;
+/** Past this a small class would be learnt by heart. */
+const MAX_REPEAT = 10;
+
+const checked = new WeakMap<Workspace, Findings>();
+
+/** Null until a check has been started. */
+export async function countFindings(
+  workspace: Workspace,
+  { start, thresholds }: Inputs['check'],
+  job: Job,
+): Promise<FindingCount[] | null> {
+  if (start)
+    checked.set(
+      workspace,
+      new Findings(
+        await withWorkers(undefined, 'check', (runner) =>
+          survey(snapshot(workspace, false), runner, job),
+        ),
+      ),
+    );
+  const all = await checked.get(workspace)?.all(thresholds, job);
+  return (
+    all?.map(({ check, groups, isGrouped }) => ({ check, count: groups.length, isGrouped })) ?? null
+  );
+}
+
+async function findingOf(
+  workspace: Workspace,
+  { check, threshold }: Pick<Inputs['finding'], 'check' | 'threshold'>,
+  job: Job,
+) {
+  const findings = checked.get(workspace);
+  const finding = await findings?.find(check, { [check]: threshold }, job);
+  if (!findings || !finding)
+    throw new InputError('This has not been checked. Run the check first.');
+  const starts = new Map(workspace.table.shards.map(({ file, start }) => [file, start]));
+  const { rows } = findings.survey;
+  return {
+    findings,
+    finding,
+    rows,
+    idOf: (at: number) => (starts.get(rows[at].file) ?? 0) + rows[at].row,
+  };
+}
+
+export async function findingPage(
+  workspace: Workspace,
+  input: Inputs['finding'],
+  job: Job,
+): Promise<FindingPage> {
+  const { findings, finding, rows, idOf } = await findingOf(workspace, input, job);
+  const [width, height] = [findings.mark('width'), findings.mark('height')];
+  function noteOf(at: number): string {
+    if (finding.check === 'imbalance') return findings.survey.classes[rows[at].label];
+    if (finding.score) return formatNumber(Number(finding.score(at).toPrecision(2)));
+    if (!finding.isGrouped) return rows[at].name ?? '';
+    return [
+      width(at) && `${width(at)} × ${height(at)}`,
+      rows[at].bytes && formatBytes(rows[at].bytes),
+    ]
+      .filter(Boolean)
+      .join(', ');
+  }
+  const groups = finding.groups.slice(input.offset, input.offset + input.limit).map((group) => ({
+    samples: group.slice(0, COPIES_SHOWN).map((at) => ({
+      id: idOf(at),
+      split: rows[at].split,
+      bytes: rows[at].bytes,
+      note: noteOf(at),
+    })),
+    more: Math.max(0, group.length - COPIES_SHOWN),
+  }));
+  return { count: finding.groups.length, column: findings.survey.column, groups };
+}
+
+function repeatList({ groups, score }: Finding, md5Of: (at: number) => string): Remedy {
+  const times = (at: number) => Math.min(MAX_REPEAT, Math.round(1 / (score?.(at) ?? 1)));
+  const entries = new Map(groups.flat().map((at) => [md5Of(at), times(at)]));
+  return {
+    rule: 'repeat',
+    files: entries.size,
+    path: storeList('small-classes.json', JSON.stringify(Object.fromEntries(entries), null, 1)),
+  };
+}
+
+/** `keep` has the rows that the user spared: the copy to keep of a group, or a sample that is fine. */
+export async function acceptFinding(
+  workspace: Workspace,
+  input: Inputs['accept'],
+  job: Job,
+): Promise<Remedy> {
+  const { finding, rows, idOf } = await findingOf(workspace, input, job);
+  if (!workspace.table.fields.some(({ name }) => name === 'md5'))
+    throw new InputError(
+      'A rule needs an md5 column, and this data has none. Importing images or audio adds one.',
+    );
+  if (finding.check === 'exact-duplicates') return { rule: 'dedup' };
+  const spared = new Set(input.keep);
+  const isSpared = (at: number) => spared.has(idOf(at));
+  const md5Of = (at: number) => rows[at].md5;
+  if (finding.check === 'imbalance')
+    return repeatList(
+      { ...finding, groups: finding.groups.filter(([at]) => !isSpared(at) && md5Of(at)) },
+      md5Of,
+    );
+  const dropped = finding.groups.flatMap((group) => {
+    if (finding.check === 'leaks') {
+      // Held-out rows stay, so that scores on them remain comparable.
+      const source = group.some((at) => rows[at].split === 'train')
+        ? 'train'
+        : rows[group[0]].split;
+      return group.filter((at) => rows[at].split === source);
+    }
+    const kept = group.find(isSpared) ?? (finding.isGrouped ? group[0] : undefined);
+    return group.filter((at) => kept === undefined || md5Of(at) !== md5Of(kept));
+  });
+  const md5s = [...new Set(dropped.map(md5Of))].filter(Boolean);
+  return {
+    rule: 'drop',
+    files: md5s.length,
+    path: storeList(`${finding.check}.txt`, md5s.map((md5) => `${md5}\n`).join('')),
+  };
+}

@@ -1,0 +1,196 @@
+import { ChevronLeft, ChevronRight, CircleCheck, Maximize2 } from 'lucide-react';
+import { useState } from 'react';
+import {
+  CHECKS,
+  type CheckName,
+  type FindingCount,
+  type Sample,
+} from '../../shared/api/quality.ts';
+import { mediaKind } from '../../shared/features.ts';
+import { formatCount } from '../../shared/wording.ts';
+import { IconButton } from '../controls/IconButton.tsx';
+import { Failure, Loading, Placeholder } from '../controls/Placeholder.tsx';
+import { useCall } from '../engine/queries.ts';
+import { Media } from '../media/Media.tsx';
+import { setState, useStore, useWorkspace } from '../store/store.ts';
+import { accept } from './accept.ts';
+
+const PAGE = 48;
+
+const REMEDIES: Partial<Record<CheckName, [action: string, hint: string]>> = {
+  'exact-duplicates': ['Keep one of each', 'The first row of each file is kept.'],
+  'near-duplicates': [
+    'Drop the other copies',
+    'The best copy is marked. Choose another to keep that.',
+  ],
+  leaks: ['Drop from train', 'The held-out copies stay.'],
+  imbalance: ['Repeat these', 'Small classes are listed up to 10 times.'],
+};
+
+interface CardProps {
+  sample: Sample;
+  column: number;
+  choice?: { type: 'radio' | 'checkbox'; name: string; checked: boolean; onChange(): void };
+}
+
+function Card({ sample: { id, bytes, note, split }, column, choice }: CardProps) {
+  const { id: workspace, fields, splits } = useWorkspace();
+  const kind = column < 0 ? undefined : mediaKind(fields[column].feature);
+  const caption = [splits.length > 1 && split, note].filter(Boolean).join(' · ');
+  return (
+    <li className="sample" data-kept={choice?.checked}>
+      {kind && bytes > 0 && (
+        <div className={`sample-media ${kind}`}>
+          <Media media={{ workspace, id, column, item: 0, kind, bytes }} alt={`Row ${id}`} />
+        </div>
+      )}
+      <p className="clip muted" title={caption}>
+        {caption}
+      </p>
+      <div className="row tight">
+        {choice ? (
+          <label className="check grow">
+            <input {...choice} aria-label={`Keep row ${id}`} /> Keep
+          </label>
+        ) : (
+          <span className="grow muted">Row {formatCount(id)}</span>
+        )}
+        <IconButton
+          label={`Details of row ${id}`}
+          icon={Maximize2}
+          onClick={() => setState({ current: { id, position: -1 }, dialog: 'detail' })}
+        />
+      </div>
+    </li>
+  );
+}
+
+interface Props extends FindingCount {
+  threshold?: number;
+  onThreshold(value: number): void;
+}
+
+export function FindingPane({ check, isGrouped, threshold, onThreshold }: Props) {
+  const { id: workspace, index } = useWorkspace();
+  const fail = useStore((state) => state.fail);
+  const [offset, setOffset] = useState(0);
+  const [keep, setKeep] = useState<number[]>([]);
+  const { data: page, error } = useCall('finding', {
+    workspace,
+    check,
+    threshold,
+    offset,
+    limit: PAGE,
+  });
+  const { title, scale } = CHECKS[check];
+  const [action, hint] = REMEDIES[check] ?? [
+    'Drop these',
+    'Worst first. Tick any that should stay.',
+  ];
+
+  function choiceFor(id: number, group: number[]): CardProps['choice'] {
+    if (check === 'leaks' || check === 'exact-duplicates' || check === 'imbalance')
+      return undefined;
+    const checked = isGrouped
+      ? id === (group.find((each) => keep.includes(each)) ?? group[0])
+      : keep.includes(id);
+    const onChange = () =>
+      setKeep([...keep.filter((each) => !group.includes(each)), ...(checked ? [] : [id])]);
+    return { type: isGrouped ? 'radio' : 'checkbox', name: `keep-${group[0]}`, checked, onChange };
+  }
+  const cards = (samples: Sample[]) =>
+    samples.map((sample) => (
+      <Card
+        key={sample.id}
+        sample={sample}
+        column={page?.column ?? -1}
+        choice={choiceFor(
+          sample.id,
+          samples.map(({ id }) => id),
+        )}
+      />
+    ));
+
+  return (
+    <section className="fill finding" aria-label={title}>
+      <header className="stack">
+        <div className="row">
+          <h2 className="grow clip">{title}</h2>
+          {!index && (
+            <button
+              className="button primary"
+              disabled={!page?.count}
+              onClick={() => void accept({ workspace, check, threshold, keep }).catch(fail)}
+            >
+              {action}
+            </button>
+          )}
+        </div>
+        {scale && (
+          <label className="row">
+            <span className="muted">
+              {scale.label} {scale.flags}
+            </span>
+            <input
+              type="range"
+              className="grow"
+              aria-label="Threshold"
+              min={scale.range[0]}
+              max={scale.range[1]}
+              step={scale.range[2]}
+              value={threshold ?? scale.threshold}
+              onChange={({ target }) => {
+                setOffset(0);
+                onThreshold(target.valueAsNumber);
+              }}
+            />
+            <span className="figure">{threshold ?? scale.threshold}</span>
+          </label>
+        )}
+      </header>
+      {error ? (
+        <Failure message={error.message} />
+      ) : !page ? (
+        <Loading />
+      ) : page.count === 0 ? (
+        <Placeholder icon={CircleCheck} title="None found" />
+      ) : (
+        <>
+          <div className="scroll" key={offset}>
+            {isGrouped ? (
+              page.groups.map(({ samples, more }) => (
+                <ul key={samples[0].id} className="samples copies" aria-label="Copies">
+                  {cards(samples)}
+                  {more > 0 && <li className="muted">and {formatCount(more)} more</li>}
+                </ul>
+              ))
+            ) : (
+              <ul className="samples">{page.groups.flatMap(({ samples }) => cards(samples))}</ul>
+            )}
+          </div>
+          <footer className="row tight">
+            <span className="muted grow clip" title={hint}>
+              {hint}
+            </span>
+            <span className="figure muted">
+              {formatCount(offset + 1)}–{formatCount(offset + page.groups.length)} of{' '}
+              {formatCount(page.count)}
+            </span>
+            <IconButton
+              label="Previous page"
+              icon={ChevronLeft}
+              disabled={offset === 0}
+              onClick={() => setOffset(offset - PAGE)}
+            />
+            <IconButton
+              label="Next page"
+              icon={ChevronRight}
+              disabled={offset + PAGE >= page.count}
+              onClick={() => setOffset(offset + PAGE)}
+            />
+          </footer>
+        </>
+      )}
+    </section>
+  );
+}

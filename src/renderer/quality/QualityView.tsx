@@ -1,0 +1,73 @@
+import { ScanSearch } from 'lucide-react';
+import { useState } from 'react';
+import { CHECKS, type CheckName, type Thresholds } from '../../shared/api/quality.ts';
+import { formatCount } from '../../shared/wording.ts';
+import { Failure, Loading, Placeholder } from '../controls/Placeholder.tsx';
+import { call } from '../engine/call.ts';
+import { useCall } from '../engine/queries.ts';
+import { useStore, useWorkspace } from '../store/store.ts';
+import { FindingPane } from './FindingPane.tsx';
+import './quality.css';
+
+const TITLE = 'Checking';
+
+export function QualityView() {
+  const workspace = useWorkspace().id;
+  const { track, fail } = useStore.getState();
+  const isRunning = useStore(({ jobs }) => jobs.some(({ title }) => title === TITLE));
+  const [thresholds, setThresholds] = useState<Thresholds>({});
+  const [chosen, choose] = useState<CheckName>();
+  const { data: counts, error } = useCall('check', { workspace, start: false, thresholds });
+  const refresh = () => useStore.setState(({ revision }) => ({ revision: revision + 1 }));
+  const start = () =>
+    track(TITLE, (options) => call('check', { workspace, start: true, thresholds }, options)).then(
+      refresh,
+      fail,
+    );
+
+  if (error) return <Failure message={error.message} />;
+  if (counts === undefined || isRunning) return <Loading label={isRunning ? TITLE : undefined} />;
+  if (!counts) {
+    return (
+      <Placeholder icon={ScanSearch} title="Find what is wrong">
+        <p>
+          Quiver decodes every file, and looks for broken, poor and duplicate samples. Results are
+          kept, so a second check is quick.
+        </p>
+        <button className="button primary" onClick={() => void start()}>
+          Run the check
+        </button>
+      </Placeholder>
+    );
+  }
+  const shown =
+    counts.find(({ check }) => check === chosen) ??
+    counts.find(({ count }) => count > 0) ??
+    counts[0];
+  return (
+    <div className="quality">
+      <nav aria-label="Findings">
+        {counts.map(({ check, count }) => (
+          <button
+            key={check}
+            className={count > 0 ? 'list-item' : 'list-item muted'}
+            aria-current={check === shown.check}
+            onClick={() => choose(check)}
+          >
+            <span className="grow clip">{CHECKS[check].title}</span>{' '}
+            <span className="figure">{formatCount(count)}</span>
+          </button>
+        ))}
+      </nav>
+      <FindingPane
+        key={shown.check}
+        {...shown}
+        threshold={thresholds[shown.check]}
+        onThreshold={(value) => {
+          choose(shown.check);
+          setThresholds({ ...thresholds, [shown.check]: value });
+        }}
+      />
+    </div>
+  );
+}

@@ -1,0 +1,73 @@
+/** The form of each step: its title, and the keys that it asks for. */
+import type { Step } from '../../shared/recipe.ts';
+import { TASK_NAMES } from '../../shared/tasks.ts';
+
+export interface Input {
+  key: string;
+  label: string;
+  /** `columns` and `paths` are lists, of which the form takes one. */
+  kind: 'column' | 'columns' | 'paths' | 'text' | 'number' | 'boolean' | readonly string[];
+  start?: string;
+}
+
+const input = (key: string, label: string, kind: Input['kind'], start?: string): Input => ({
+  key,
+  label,
+  kind,
+  start,
+});
+const [COLUMN, SEED] = [input('column', 'Column', 'column'), input('seed', 'Seed', 'number', '0')];
+
+export const FORMS: Record<Step['step'], [title: string, ...inputs: Input[]]> = {
+  split: [
+    'Split',
+    input('validation', 'Validation', 'number', '0.1'),
+    input('test', 'Test', 'number', '0.1'),
+    SEED,
+    input('stratify', 'Stratify by', 'column'),
+    input('together', 'Copies together', ['near', 'exact', 'none'], 'near'),
+  ],
+  shuffle: ['Shuffle', SEED],
+  select: [
+    'Select rows',
+    input('split', 'Split', 'text'),
+    input('offset', 'Skip', 'number'),
+    input('limit', 'Take', 'number'),
+  ],
+  sort: ['Sort', COLUMN, input('descending', 'Descending', 'boolean')],
+  concatenate: [
+    'Concatenate',
+    input('sources', 'Other dataset', 'paths'),
+    input('into', 'All into the split', 'text'),
+  ],
+  rename: ['Rename a column', COLUMN, input('to', 'New name', 'text')],
+  remove: ['Remove a column', input('columns', 'Column', 'columns')],
+  cast: ['Cast a column', COLUMN, input('type', 'Type', 'text', 'string')],
+  flatten: ['Flatten structs'],
+  class_encode: ['Make class labels', COLUMN],
+  extract: [
+    'Extract from names',
+    input('pattern', 'Pattern', 'text', '{speaker}_*_{emotion}_*.wav'),
+    { ...COLUMN, start: 'file_name' },
+  ],
+  upright: ['Turn images upright'],
+  resize: ['Resize images', input('max_side', 'Longest side', 'number', '1024')],
+  resample: ['Resample audio', input('rate', 'Rate in Hz', 'number', '16000')],
+  prepare_for_task: ['Prepare for a task', input('task', 'Task', TASK_NAMES)],
+};
+
+export interface StepDraft {
+  step: Step['step'];
+  texts: Record<string, string>;
+}
+
+export function stepValue({ step, texts }: StepDraft): Record<string, unknown> {
+  const [, ...inputs] = FORMS[step];
+  const entries = inputs.flatMap(({ key, kind, start }): [string, unknown][] => {
+    const text = texts[key] ?? start;
+    if (!text) return [];
+    if (kind === 'columns' || kind === 'paths') return [[key, [text]]];
+    return [[key, kind === 'number' ? Number(text) : kind === 'boolean' || text]];
+  });
+  return { step, ...Object.fromEntries(entries) };
+}

@@ -1,0 +1,31 @@
+/** Seeded random numbers. A seed gives the same order in every release, so this must not change. */
+
+/** Numbers from 0 up to 1, by the sfc32 generator. */
+export function seededRandom(seed: number): () => number {
+  let [a, b, c, counter] = [0x9e3779b9, seed >>> 0, Math.floor(seed / 2 ** 32) >>> 0, 1];
+  const next = () => {
+    const sum = (a + b + counter++) | 0;
+    a = b ^ (b >>> 9);
+    b = (c + (c << 3)) | 0;
+    c = (((c << 21) | (c >>> 11)) + sum) | 0;
+    return (sum >>> 0) / 2 ** 32;
+  };
+  // The first outputs still resemble the seed.
+  for (let i = 0; i < 15; i++) next();
+  return next;
+}
+
+export function shuffleInPlace<Item, List extends { length: number; [at: number]: Item }>(
+  items: List,
+  random: () => number,
+): List {
+  for (let i = items.length - 1; i > 0; i--) {
+    const other = Math.floor(random() * (i + 1));
+    [items[i], items[other]] = [items[other], items[i]];
+  }
+  return items;
+}
+
+export function countUpTo(length: number): Uint32Array {
+  return new Uint32Array(length).map((_, i) => i);
+}

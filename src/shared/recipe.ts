@@ -1,0 +1,89 @@
+/** The steps that transform a dataset: in a recipe, in the window and in the library. */
+import { z } from 'zod';
+import { readConfig, suggest, type Parsed } from './config/reader.ts';
+import { resolvePlain, spanAt, type Tree } from './config/yaml-tree.ts';
+import { TASK_NAMES } from './tasks.ts';
+
+const name = z.string().min(1);
+export const splitName = z
+  .string()
+  .regex(/^\w+(\.\w+)*$/, 'A split is named with letters, digits and underscores');
+const count = z.number().int().nonnegative();
+const share = z.number().min(0).lt(1).default(0);
+const seed = count.default(0);
+const named = <Name extends string, Shape extends z.ZodRawShape>(step: Name, shape: Shape) =>
+  z.strictObject({ step: z.literal(step), ...shape });
+
+export const step = z.discriminatedUnion('step', [
+  named('split', {
+    validation: share,
+    test: share,
+    seed,
+    stratify: name.optional(),
+    together: z.enum(['near', 'exact', 'none']).default('near'),
+  }),
+  named('shuffle', { seed }),
+  named('select', {
+    split: name.optional(),
+    offset: count.default(0),
+    limit: count.optional(),
+    rows: z.array(count).optional(),
+  }),
+  named('sort', { column: name, descending: z.boolean().default(false) }),
+  named('concatenate', { sources: z.array(name).default([]), into: splitName.optional() }),
+  named('rename', { column: name, to: name }),
+  named('remove', { columns: z.array(name).min(1) }),
+  named('cast', { column: name, type: z.union([name, z.record(z.string(), z.unknown())]) }),
+  named('flatten', {}),
+  named('class_encode', { column: name }),
+  named('extract', { pattern: name.max(1000), column: name.default('file_name') }),
+  named('upright', {}),
+  named('resize', { max_side: count.min(1).max(65_535) }),
+  named('resample', { rate: count.min(1000).max(768_000) }),
+  named('prepare_for_task', {
+    task: z.enum(TASK_NAMES),
+    columns: z.record(z.string(), name).optional(),
+  }),
+]);
+export type Step = z.infer<typeof step>;
+export type StepOf<Name extends Step['step']> = Extract<Step, { step: Name }>;
+export const STEP_NAMES = step.options.map((option) => option.shape.step.value);
+
+const recipe = z.strictObject({
+  version: z.literal(1).default(1),
+  source: name,
+  steps: z.array(step).min(1),
+});
+export type Recipe = z.infer<typeof recipe>;
+
+function plainValue(tree: Tree): unknown {
+  if (tree.kind === 'list') return tree.items.map(plainValue);
+  if (tree.kind === 'map')
+    return Object.fromEntries(
+      [...tree.entries.values()].map(({ key, value }) => [key, plainValue(value)]),
+    );
+  const value = tree.plain ? resolvePlain(tree.text) : tree.text;
+  return typeof value === 'bigint' ? Number(value) : (value ?? undefined);
+}
+
+export function explainIssue(issue: z.core.$ZodIssue): string {
+  const key = issue.path.findLast((part) => typeof part === 'string');
+  if (issue.code === 'invalid_union' && key === 'step')
+    return `This is no step. ${suggest(String(Object(issue.input).step ?? ''), STEP_NAMES)}`;
+  if (issue.code === 'unrecognized_keys')
+    return `Unknown key "${issue.keys[0]}". Remove it, or check its spelling.`;
+  if (issue.code === 'invalid_type' && issue.input === undefined && key)
+    return `"${key}" is missing. Add it.`;
+  return `${key ?? 'The recipe'}: ${issue.message}.`;
+}
+
+export function parseRecipe(text: string): Parsed<Recipe> {
+  return readConfig<Recipe>(text, (root) => {
+    const { data, error } = recipe.safeParse(plainValue(root.tree), { reportInput: true });
+    for (const issue of error?.issues ?? []) {
+      const path = issue.path.filter((part) => typeof part !== 'symbol');
+      root.report('error', explainIssue(issue), spanAt(root.tree, path));
+    }
+    return data;
+  });
+}
