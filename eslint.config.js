@@ -7,7 +7,7 @@ import typescript from 'typescript-eslint';
 const LAYERS = [
   ['desktop', 'cli', 'api', 'library'],
   ['workspace'],
-  ['import', 'indexing', 'dataset', 'export', 'hub', 'curate', 'evaluate'],
+  ['import', 'indexing', 'dataset', 'export', 'hub', 'curate', 'evaluate', 'builders', 'slurm'],
   ['media', 'formats', 'workers'],
   ['system'],
 ];

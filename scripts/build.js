@@ -40,7 +40,12 @@ const withoutMonacoStyles = {
 const results = await Promise.all([
   build({
     ...node,
-    entryPoints: { cli: 'src/main/cli/main.ts', worker: 'src/main/worker.ts' },
+    entryPoints: {
+      cli: 'src/main/cli/main.ts',
+      worker: 'src/main/worker.ts',
+      library: 'src/main/library.ts',
+      'script-hooks': 'src/main/script-hooks.ts',
+    },
     format: 'esm',
     splitting: true,
     chunkNames: 'chunks/[name]-[hash]',
@@ -81,6 +86,7 @@ await build({
   outfile: 'dist/window/editor.css',
 });
 copyFileSync('src/renderer/index.html', 'dist/window/index.html');
+copyFileSync('src/main/public.d.ts', 'dist/library.d.ts');
 copyFileSync('assets/icon.svg', 'dist/window/icon.svg');
 
 // The bundles hold other people's code, whose licences must travel with it.

@@ -11,6 +11,8 @@ const GROUPS: Record<string, () => Promise<unknown>> = {
   check: () => import('./curate/check/inspect.ts'),
   convert: () => import('./curate/steps/convert.ts'),
   transform: () => import('./curate/transform.ts'),
+  build: () => import('./builders/build.ts'),
+  score: () => import('./evaluate/score.ts'),
   sample: () => import('./import/sample.ts'),
   preview: () => import('./media/preview.ts'),
   scans: () => import('./workspace/scans.ts'),

@@ -1,7 +1,9 @@
 /** What answers each call of `shared/api/calls.ts`. */
-import { join } from 'node:path';
+import { join, parse, resolve } from 'node:path';
 import type { CallName, Inputs, Results } from '../../shared/api/calls.ts';
 import { InputError } from '../../shared/errors.ts';
+import { runBuilder } from '../builders/run.ts';
+import { isScript } from '../builders/script.ts';
 import { isConfigName } from '../dataset/open.ts';
 import * as importing from '../import/calls.ts';
 import { makeSample } from '../import/sample.ts';
@@ -42,7 +44,12 @@ export function handlersOf(engine: Engine): Handlers {
       await discardUploads(sources);
       return result;
     },
-    open: (request, job) => engine.open(request, job),
+    build: ({ script, config, target }, job) => runBuilder({ script, config }, { target }, job),
+    open(request, job) {
+      const [script] = request.paths;
+      if (request.paths.length > 1 || !isScript(script)) return engine.open(request, job);
+      return { script: resolve(script), target: importing.suggestTarget(parse(script).name) };
+    },
     close: () => engine.closeWorkspace(),
     readConfig: ({ path }) => (isFile(configPath(path)) ? readConfigText(path) : null),
     writeConfig: ({ path, text }) => writeWhole(configPath(path), text),
@@ -65,6 +72,7 @@ export function handlersOf(engine: Engine): Handlers {
     accept: inWorkspace(tasks.accept),
     edit: inWorkspace(tasks.edit),
     edits: inWorkspace(tasks.edits),
+    score: inWorkspace(tasks.score),
     saveEdits: inWorkspace(tasks.saveEdits),
     transform: inWorkspace(tasks.transform),
     previewExport: inWorkspace(tasks.previewExport),

@@ -1,9 +1,9 @@
 import { InvalidArgumentError, type Command } from 'commander';
+import { METRIC_NAMES } from '../../shared/api/metrics.ts';
 import { CHECK_NAMES, CHECKS, type Thresholds } from '../../shared/api/quality.ts';
-import { withWorkers } from '../workers/pool.ts';
 import { workerCount } from './arguments.ts';
 import { readingCommand } from './dataset-commands.ts';
-import { terminalJob } from './terminal.ts';
+import { withRunner, withSlurmOptions } from './runner.ts';
 
 function thresholds(text: string, earlier: Thresholds = {}): Thresholds {
   const [name, value] = text.split('=');
@@ -14,15 +14,27 @@ function thresholds(text: string, earlier: Thresholds = {}): Thresholds {
 }
 
 export function addCurateCommands(program: Command): void {
-  readingCommand(program, 'check', 'find broken, poor and duplicate samples')
+  const check = readingCommand(program, 'check', 'find broken, poor and duplicate samples')
     .option('--json', 'name every sample, as JSON')
     .option('--threshold <check=n>', 'move a threshold, such as blurry=0.2', thresholds)
+    .option('-w, --workers <n>', 'worker threads (default: all cores)', workerCount);
+  withSlurmOptions(check).action((path, flags) =>
+    withRunner(
+      flags,
+      { workers: flags.workers, group: 'check', place: path },
+      async (runner, job) => (await import('./check.ts')).checkCommand(path, flags, runner, job),
+    ),
+  );
+  readingCommand(program, 'evaluate', 'score a column of predictions against one of references')
+    .requiredOption('--predictions <column>', "the model's answers")
+    .requiredOption('--references <column>', 'the right answers')
+    .option('--metric <name>', `${METRIC_NAMES.join(', ')}, or a script`, 'accuracy')
+    .option('--metric-config <name>', 'for f1: macro, micro, weighted or binary')
+    .option('--split <name>', 'only this split')
+    .option('--trust', 'run a metric script')
+    .option('--json', 'as JSON')
     .option('-w, --workers <n>', 'worker threads (default: all cores)', workerCount)
-    .action((path, flags) =>
-      withWorkers(flags.workers, 'check', async (runner) =>
-        (await import('./check.ts')).checkCommand(path, flags, runner, terminalJob()),
-      ),
-    );
+    .action(async (path, flags) => (await import('./evaluate.ts')).evaluateCommand(path, flags));
   program
     .command('run')
     .description('transform a dataset by a recipe')

@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
 import { SOURCE_KINDS, SPLIT_RULES } from '../../shared/api/import.ts';
-import { withWorkers } from '../workers/pool.ts';
 import { byteSize, pairs, pathPrefixes, wholeNumber, workerCount } from './arguments.ts';
 import type { ImportFlags } from './import.ts';
+import { withRunner, withSlurmOptions, type SlurmFlags } from './runner.ts';
 
 /** A command whose argument is anything that opens in place. */
 export function readingCommand(program: Command, name: string, description: string): Command {
@@ -16,15 +16,15 @@ export function readingCommand(program: Command, name: string, description: stri
 
 export function addDatasetCommands(program: Command): void {
   const inspect = () => import('./inspect.ts');
-  program
+  const importing = program
     .command('import')
-    .description('build a dataset from folders, archives or tables')
+    .description('build a dataset from folders, archives, tables or a builder script')
     .argument('<source...>')
     .option('-t, --target <dir>', 'the dataset to write')
     .addOption(
       new Option('--kind <kind>', 'what the source is (default: detected)').choices(SOURCE_KINDS),
     )
-    .option('--config <name>', 'which config of a Hub-style folder')
+    .option('--config <name>', 'which config of a Hub-style folder or a builder')
     .addOption(
       new Option('--splits <rule>', 'which names make splits (default: auto)').choices(SPLIT_RULES),
     )
@@ -39,16 +39,24 @@ export function addDatasetCommands(program: Command): void {
     .option('--encoding <name>', 'the encoding of text files that are not Unicode')
     .option('--shard-size <size>', 'the most data in one shard (default: 256MiB)', byteSize)
     .option('-w, --workers <n>', 'worker threads (default: all cores)', workerCount)
-    .option('--dry-run', 'print the plan, and write nothing')
+    .option('--dry-run', 'print the plan, or with --slurm the scripts')
     .option('--strict', 'fail on any problem')
     .option('--overwrite', 'replace the dataset at the target')
-    .action((sources: string[], flags: ImportFlags, command: Command) => {
-      if (!flags.target && !flags.dryRun)
-        command.error("error: required option '-t, --target <dir>' not specified");
-      return withWorkers(flags.dryRun ? 1 : flags.workers, 'pack', async (runner) =>
-        (await import('./import.ts')).importCommand(sources, flags, runner),
-      );
-    });
+    .option('--trust', 'run a builder script')
+    .option('--param <name=value>', "replace a value of a builder's config", pairs)
+    .option('--rerecord', "accept a builder's changed files and split sizes");
+  withSlurmOptions(importing).action((sources: string[], flags: ImportFlags & SlurmFlags) => {
+    if (!flags.target && (!flags.dryRun || flags.slurm))
+      importing.error("error: required option '-t, --target <dir>' not specified");
+    // With --slurm, a dry run is of the scripts, and needs the whole plan.
+    const dryRun = flags.dryRun && !flags.slurm;
+    return withRunner(
+      flags,
+      { workers: dryRun ? 1 : flags.workers, group: 'pack' },
+      async (runner, job) =>
+        (await import('./import.ts')).importCommand(sources, { ...flags, dryRun }, runner, job),
+    );
+  });
   readingCommand(program, 'info', 'print the features and splits')
     .option('--json', 'as JSON')
     .action(async (path, flags) => (await inspect()).info(path, flags));

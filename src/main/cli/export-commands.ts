@@ -33,7 +33,8 @@ function writingCommand(program: Command, name: string, description: string): Co
 }
 
 async function prepare(path: string, flags: WritingFlags, job: Job) {
-  const { openPath, pickSplits } = await import('./inspect.ts');
+  const { openPath } = await import('./inspect.ts');
+  const { pickSplits } = await import('../dataset/open.ts');
   const dataset = await openPath(
     path,
     { config: flags.sourceConfig, pathPrefix: flags.pathPrefix },

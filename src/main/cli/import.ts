@@ -12,13 +12,15 @@ import { fieldsFromJson } from '../../shared/features-json.ts';
 import { describeFeature, isSupported, type Field } from '../../shared/features.ts';
 import { member, parseJson } from '../../shared/json.ts';
 import { formatBytes, formatCount, plural } from '../../shared/wording.ts';
-import { PROBLEMS, rowsOfSplit, type Manifest } from '../dataset/manifest.ts';
+import { isScript, requireTrust } from '../builders/script.ts';
+import { PROBLEMS, readManifest, rowsOfSplit, type Manifest } from '../dataset/manifest.ts';
 import { readWholeText, textFile } from '../formats/text/decode.ts';
 import { planImport, summarize } from '../import/plan.ts';
 import { runImport } from '../import/run.ts';
 import { within } from '../system/failure.ts';
+import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
-import { print, table, tell, terminalJob } from './terminal.ts';
+import { print, table, tell } from './terminal.ts';
 
 export interface ImportFlags extends Omit<ImportOptions, 'features' | 'labels'> {
   target?: string;
@@ -29,6 +31,10 @@ export interface ImportFlags extends Omit<ImportOptions, 'features' | 'labels'> 
   dryRun?: boolean;
   strict?: boolean;
   overwrite?: boolean;
+  trust?: boolean;
+  param?: [string, string][];
+  rerecord?: boolean;
+  slurm?: boolean;
 }
 
 const PROBLEMS_NAMED = 5;
@@ -75,7 +81,7 @@ function printPlan({ kind, splits, labelRule, fields }: PlanSummary): void {
   print(`Columns\n${table(fields.map(({ name, feature }) => [name, describeFeature(feature)]))}`);
 }
 
-export function printSplits({ splits }: Manifest): void {
+function printSplits({ splits }: Pick<Manifest, 'splits'>): void {
   const bytesOf = (shards: { bytes: number }[]) =>
     formatBytes(shards.reduce((sum, { bytes }) => sum + bytes, 0));
   print(
@@ -90,11 +96,30 @@ export function printSplits({ splits }: Manifest): void {
   );
 }
 
+async function build(script: string, flags: ImportFlags, job: Job): Promise<void> {
+  const { target, overwrite, config, rerecord, param = [] } = flags;
+  if (flags.dryRun || flags.slurm || !target)
+    throw new InputError(
+      'A builder script has no plan to print or to divide. Run it without --dry-run and --slurm.',
+    );
+  requireTrust(script, flags.trust, '--trust');
+  const { runBuilder } = await import('../builders/run.ts');
+  await runBuilder(
+    { script, config, rerecord, parameters: Object.fromEntries(param) },
+    { target, overwrite },
+    job,
+  );
+  printSplits(readManifest(target) ?? { splits: [] });
+  print(`Wrote ${target}.`);
+}
+
 export async function importCommand(
   given: string[],
   flags: ImportFlags,
   runner: Runner,
+  job: Job,
 ): Promise<void> {
+  if (given.length === 1 && isScript(given[0])) return build(given[0], flags, job);
   const {
     kind,
     config,
@@ -122,7 +147,6 @@ export async function importCommand(
     encoding,
     shardSize,
   };
-  const job = terminalJob();
   const sources = await Promise.all(
     given.map(async (source) =>
       source.startsWith('hf://')

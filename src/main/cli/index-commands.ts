@@ -5,6 +5,7 @@ import { formatCount, plural } from '../../shared/wording.ts';
 import type { PathPrefix } from '../indexing/target.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { pathPrefixes, wholeNumber, workerCount } from './arguments.ts';
+import { withRunner, withSlurmOptions, type SlurmFlags } from './runner.ts';
 import { print, table, terminalJob } from './terminal.ts';
 
 const PREFIX_FLAG = [
@@ -13,7 +14,7 @@ const PREFIX_FLAG = [
   pathPrefixes,
 ] as const;
 
-interface BaseFlags {
+interface BaseFlags extends SlurmFlags {
   config: string;
   target: string;
   worldSize?: number;
@@ -33,18 +34,19 @@ function funnelTable({ rows, steps, duplicates, kept, indices }: Funnel): string
   return table(lines);
 }
 
-async function base({ config, target, worldSize, workDir, useCache, pathPrefix }: BaseFlags) {
+function base(flags: BaseFlags): Promise<void> {
+  const { config, target, worldSize, workDir, useCache, pathPrefix } = flags;
   const options = {
     config,
     target,
     workDir: useCache ? workDir : undefined,
     pathPrefixes: pathPrefix,
   };
-  const { files, funnel, shards } = await withWorkers(worldSize, 'scan', async (runner) => {
+  return withRunner(flags, { workers: worldSize, group: 'scan' }, async (runner, job) => {
     const { buildBase } = await import('../indexing/base.ts');
-    return buildBase(options, runner, terminalJob());
+    const { files, funnel, shards } = await buildBase(options, runner, job);
+    print(`${funnelTable(funnel)}\nWrote ${files.join(', ')}, over ${plural(shards, 'shard')}.`);
   });
-  print(`${funnelTable(funnel)}\nWrote ${files.join(', ')}, over ${plural(shards, 'shard')}.`);
 }
 
 interface MultiresoFlags {
@@ -93,7 +95,7 @@ async function multireso(given: MultiresoFlags, command: Command) {
 }
 
 export function addIndexCommands(program: Command): void {
-  program
+  const baseCommand = program
     .command('base')
     .description('build a base index from a config')
     .requiredOption('-c, --config <file>', 'the YAML config')
@@ -101,8 +103,8 @@ export function addIndexCommands(program: Command): void {
     .option('-w, --world-size <n>', 'worker threads (default: all cores)', workerCount)
     .option('--work-dir <dir>', 'where --use-cache keeps its files', '.')
     .option('--use-cache', 'keep per-shard results, and reuse those that are current')
-    .option(...PREFIX_FLAG)
-    .action(base);
+    .option(...PREFIX_FLAG);
+  withSlurmOptions(baseCommand).action(base);
   program
     .command('multireso')
     .description('sort base indexes into resolution buckets')

@@ -3,7 +3,7 @@ import { fieldsToJson } from '../../shared/features-json.ts';
 import { describeFeature, distinctNames, isSupported } from '../../shared/features.ts';
 import { stringifyJson, toJson } from '../../shared/json.ts';
 import { formatBytes, listSome, plural } from '../../shared/wording.ts';
-import { countRows, openDataset, type Dataset, type Split } from '../dataset/open.ts';
+import { countRows, openDataset, pickSplits, type Dataset, type Split } from '../dataset/open.ts';
 import { rowBatches } from '../dataset/rows.ts';
 import { verify } from '../dataset/verify.ts';
 import type { ByteSource } from '../formats/bytes.ts';
@@ -65,14 +65,6 @@ export async function info(path: string, flags: ReadingFlags & { json?: boolean 
         describeFeature(feature) + (feature.kind === 'label' ? `: ${listSome(feature.names)}` : ''),
       ]),
     ),
-  );
-}
-
-export function pickSplits({ splits }: Dataset, name: string | undefined): Split[] {
-  const picked = splits.filter((split) => name === undefined || split.name === name);
-  if (picked.length > 0 || name === undefined) return picked;
-  throw new InputError(
-    `There is no split "${name}". The splits are ${splits.map((split) => split.name).join(', ')}.`,
   );
 }
 

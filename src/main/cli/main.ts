@@ -8,6 +8,7 @@ import { addCurateCommands } from './curate-commands.ts';
 import { addDatasetCommands } from './dataset-commands.ts';
 import { addExportCommands } from './export-commands.ts';
 import { addIndexCommands } from './index-commands.ts';
+import { addSlurmCommands } from './runner.ts';
 import { tell } from './terminal.ts';
 
 const [FAILED, WRONG_USAGE, CANCELLED] = [1, 2, 130];
@@ -42,6 +43,7 @@ addIndexCommands(program);
 addDatasetCommands(program);
 addCurateCommands(program);
 addExportCommands(program);
+addSlurmCommands(program);
 
 try {
   await program.parseAsync();

@@ -55,10 +55,19 @@ function draftOf(
   }
 }
 
-export async function applyStep(dataset: Dataset, step: Step, tools: Tools): Promise<Cached> {
+function sourcesOf(step: Step): string[] {
+  return step.step === 'concatenate' ? step.sources : [];
+}
+
+export async function applyStep(
+  dataset: Dataset,
+  step: Step,
+  tools: Tools,
+  sources: (string | Dataset)[] = sourcesOf(step),
+): Promise<Cached> {
   const others: Dataset[] = [];
-  for (const source of step.step === 'concatenate' ? step.sources : [])
-    others.push(await openDataset([source], {}, tools.job));
+  for (const source of sources)
+    others.push(typeof source === 'string' ? await openDataset([source], {}, tools.job) : source);
   const key = fingerprint([STEPS_VERSION, [dataset, ...others].map(fingerprintOf), step]);
   return cachedDraft(
     key,
@@ -89,7 +98,7 @@ export interface TransformInput {
 export const transform = defineTask(
   'transform/run',
   async ({ dataset, steps, places, workers, ...output }: TransformInput, job) => {
-    const sources = steps.flatMap((step) => (step.step === 'concatenate' ? step.sources : []));
+    const sources = steps.flatMap(sourcesOf);
     const target = {
       target: output.target,
       overwrite: output.overwrite,

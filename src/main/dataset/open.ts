@@ -70,6 +70,14 @@ export function countRows({ shards }: Split): number {
   return shards.reduce((sum, { rows, selected }) => sum + (selected ? countOf(selected) : rows), 0);
 }
 
+export function pickSplits({ splits }: Dataset, name: string | undefined): Split[] {
+  const picked = splits.filter((split) => name === undefined || split.name === name);
+  if (picked.length > 0 || name === undefined) return picked;
+  throw new InputError(
+    `There is no split "${name}". The splits are ${splits.map((split) => split.name).join(', ')}.`,
+  );
+}
+
 export function filesOf({ splits }: Dataset): string[] {
   return splits.flatMap(({ shards }) => shards.map(({ file }) => file));
 }

@@ -44,7 +44,7 @@ export class RandomAccess {
     return { shard, row: selected.rows[partOf(ends, at)] };
   }
 
-  async read(positions: ArrayLike<number>): Promise<Cell[][]> {
+  async read(positions: ArrayLike<number>, wanted = this.fields): Promise<Cell[][]> {
     const places = Array.from(positions, (position, slot) => ({ slot, ...this.locate(position) }));
     places.sort((a, b) => a.shard - b.shard || a.row - b.row);
     const rows = new Array<Cell[]>(places.length);
@@ -56,9 +56,9 @@ export class RandomAccess {
       )
         last++;
       const shard = await openShard(this.shards[number]);
-      const { columns, fields } = alignColumns(shard, this.fields);
+      const { columns, fields } = alignColumns(shard, wanted);
       const span = await readRows(shard, from, places[last].row + 1, columns);
-      const cast = castRows({ shard, fields, rows: span }, this.fields);
+      const cast = castRows({ shard, fields, rows: span }, wanted);
       for (let i = first; i <= last; i++) rows[places[i].slot] = cast[places[i].row - from];
     }
     return rows;

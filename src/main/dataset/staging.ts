@@ -71,7 +71,9 @@ export async function withStaging<Built extends { manifest: Manifest; problems: 
       swapFolder(staging, target, isOld);
       return built;
     } catch (error) {
-      if (!isPassing(explain(error))) fs.rmSync(staging, { recursive: true, force: true });
+      const isWorthKeeping =
+        isPassing(explain(error)) && isFolder(staging) && fs.readdirSync(staging).length > 0;
+      if (!isWorthKeeping) fs.rmSync(staging, { recursive: true, force: true });
       throw explain(error);
     }
   });

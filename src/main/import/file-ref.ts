@@ -71,7 +71,7 @@ function readFromDisk({ path, size }: FileRef, arena?: Arena): Buffer {
   }
 }
 
-async function* blocksOfRef(ref: FileRef): AsyncGenerator<Buffer> {
+export async function* blocksOfRef(ref: FileRef): AsyncGenerator<Buffer> {
   const { member } = ref;
   if (member && 'zip' in member) yield* readZipMember(fileSource(ref.path), member.zip);
   else if (isInGzip(ref)) yield await readFromGzip(ref);

@@ -22,7 +22,10 @@ import { whyUnreadable } from './walk.ts';
 
 /** Leaves one row out, and the import carries on. */
 export class RowFault extends Error {
-  constructor(readonly problem: Problem) {
+  constructor(
+    readonly problem: Problem,
+    readonly column?: string,
+  ) {
     super(problem.message);
   }
 }
@@ -87,16 +90,17 @@ export async function describeRow(
   place: string,
 ): Promise<Cell[]> {
   let added: Cell[] | undefined;
-  for (const [column, { feature }] of fields.entries()) {
+  for (const [column, { name, feature }] of fields.entries()) {
     const kind = mediaKind(feature);
     if (!kind) continue;
     for (const source of allBytes(cells[column])) {
       const [bytes, file] = [source.read(), source.path ?? place];
-      if (bytes.length === 0) throw new RowFault({ reason: 'empty', file, message: 'it is empty' });
+      if (bytes.length === 0)
+        throw new RowFault({ reason: 'empty', file, message: 'it is empty' }, name);
       const measured = await measureMedia(bytes, kind);
       if (!measured) {
         const message = `its bytes are not ${kind === 'image' ? 'an image' : 'audio'} of a known format`;
-        throw new RowFault({ reason: 'not-media', file, message });
+        throw new RowFault({ reason: 'not-media', file, message }, name);
       }
       const isFirst = !added && kind === described && source === firstBytes(cells[column]);
       if (isFirst) added = [source.path ?? null, md5(bytes), ...measured];

@@ -135,9 +135,14 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
   }
 }
 
-function earlierResult(receipt: string, input: PackInput, key: string): Packed | undefined {
+function receiptOf(input: PackInput) {
+  const file = join(input.staging, RECEIPTS, `${input.path}.json`);
+  return { file, key: fingerprint(['receipt-1', input]) };
+}
+
+function earlierResult(input: PackInput, { file, key } = receiptOf(input)): Packed | undefined {
   try {
-    const stored: { key: string; packed: Packed } = JSON.parse(readFileSync(receipt, 'utf8'));
+    const stored: { key: string; packed: Packed } = JSON.parse(readFileSync(file, 'utf8'));
     const isWhole = statOf(join(input.staging, input.path))?.size === stored.packed.bytes;
     return stored.key === key && isWhole ? { ...stored.packed, resumed: true } : undefined;
   } catch {
@@ -148,14 +153,14 @@ function earlierResult(receipt: string, input: PackInput, key: string): Packed |
 export const packShard = defineTask(
   'pack/shard',
   async (input: PackInput, job): Promise<Packed> => {
-    const receipt = join(input.staging, RECEIPTS, `${input.path}.json`);
-    const key = fingerprint(['receipt-1', input]);
-    const earlier = earlierResult(receipt, input, key);
+    const receipt = receiptOf(input);
+    const earlier = earlierResult(input, receipt);
     if (earlier) return earlier;
     // The old receipt goes first, so that it never vouches for another plan's shard.
-    writeWhole(receipt, '{}');
+    writeWhole(receipt.file, '{}');
     const packed = await pack(input, job);
-    writeWhole(receipt, JSON.stringify({ key, packed }));
+    writeWhole(receipt.file, JSON.stringify({ key: receipt.key, packed }));
     return packed;
   },
 );
+packShard.isStillDone = (input) => earlierResult(input) !== undefined;

@@ -1,4 +1,5 @@
 /** Builds a base index: plan the shards, scan each as a task, and merge. */
+import { statSync } from 'node:fs';
 import { dirname, extname, join, resolve } from 'node:path';
 import type { Funnel } from '../../shared/api/evaluation.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
@@ -10,6 +11,7 @@ import { totalOf, type Selection, type ShardRows } from '../formats/index/select
 import { writeIndex, type IndexContents } from '../formats/index/write.ts';
 import { runningTotals } from '../formats/shard.ts';
 import { withTarget } from '../system/lock.ts';
+import { identityOf } from '../system/paths.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { checkedConfig, readConfigText, type ConfigFile } from './config-file.ts';
@@ -75,7 +77,7 @@ export async function selectRows(
   let seen: Md5Table | undefined;
   for await (const scan of runner.map(
     scanShard,
-    shards.map((source) => ({ ...shared, source })),
+    shards.map((source) => ({ ...shared, source, identity: identityOf(statSync(source.file)) })),
     job,
   )) {
     const { kept, keys } = scan;

@@ -19,6 +19,8 @@ export interface ScanInput {
   config: BaseConfig;
   lists: ListFiles;
   source: SourceShard;
+  /** The shard's when the job was planned, so that a stored result is not taken for a rewritten shard's. */
+  identity?: string;
   cacheFolder?: string;
   /** Set where the rows are not for IndexKits, so that streams and Parquet will do. */
   anyFormat?: boolean;
@@ -74,7 +76,7 @@ async function cached(file: string, compute: () => Promise<Scan>): Promise<Scan>
 }
 
 export const scanShard = defineTask('scan/shard', async (input: ScanInput): Promise<Scan> => {
-  const shard = await openShard({ file: input.source.file });
+  const shard = await openShard({ file: input.source.file, identity: input.identity });
   const refusal = whyUnloadable(shard);
   if (refusal && !input.anyFormat) throw new InputError(refusal);
   const { cacheFolder, ...question } = input;

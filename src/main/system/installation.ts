@@ -11,6 +11,11 @@ function findRoot(folder: string): string {
 /** Quiver's own folder, whether this runs from the source, the bundle or a packaged app. */
 export const ROOT = findRoot(dirname(fileURLToPath(import.meta.url)));
 
+/** A packaged app keeps these outside its archive, where Node can load them. */
+export function bundledFile(name: string): string {
+  return join(ROOT, 'dist', name).replace(/app\.asar(?=[\\/])/, '$&.unpacked');
+}
+
 // A worker's `process.versions` may not name Electron, but it inherits this.
 if (process.versions.electron) setEnvironmentData('isInElectron', true);
 

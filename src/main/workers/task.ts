@@ -5,6 +5,8 @@ export interface Task<Input, Output> {
   /** `group/name`. The group tells a worker which module to load: see `worker.ts`. */
   name: string;
   run(input: Input, job: Job): Promise<Output> | Output;
+  /** For a task that writes files: whether those of an earlier run are still there. */
+  isStillDone?(input: Input): boolean;
 }
 
 const defined = new Map<string, Task<unknown, unknown>>();

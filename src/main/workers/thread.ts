@@ -1,14 +1,10 @@
 import { setMaxListeners } from 'node:events';
-import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../../shared/errors.ts';
-import { ROOT } from '../system/installation.ts';
+import { bundledFile } from '../system/installation.ts';
 import type { Job } from './job.ts';
 import { fromFailure, type Reply, type Request } from './messages.ts';
 import type { Task } from './task.ts';
-
-/** A packaged app keeps the worker outside its archive, where Node can load it. */
-const WORKER_FILE = join(ROOT, 'dist', 'worker.js').replace(/app\.asar(?=[\\/])/, '$&.unpacked');
 
 interface Call {
   job: Job;
@@ -25,7 +21,7 @@ export class Thread {
   /** `preload` names a group of tasks to load while the caller is still getting ready. */
   start(preload?: string): Worker {
     if (this.worker) return this.worker;
-    const worker = new Worker(WORKER_FILE, { workerData: preload, execArgv: [] });
+    const worker = new Worker(bundledFile('worker.js'), { workerData: preload, execArgv: [] });
     const fail = (reason: string) => {
       if (this.worker !== worker) return;
       this.abandon(new InputError(`A worker stopped unexpectedly (${reason}). Try again.`));

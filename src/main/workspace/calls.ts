@@ -23,6 +23,7 @@ import { writeList } from './lists.ts';
 import { homeFolder, openWorkspace } from './open.ts';
 import { detailOf, pageOf } from './pages.ts';
 import { acceptFinding, countFindings, findingPage } from './quality.ts';
+import { scoreReport } from './scores.ts';
 import { snapshot } from './snapshot.ts';
 import { viewMasks, viewOf } from './views.ts';
 import type { Workspace } from './workspace.ts';
@@ -120,6 +121,7 @@ export const tasks = {
     if (travel) journal.record(travel);
     return journal.state();
   }),
+  score: inWorkspace('score', scoreReport),
   saveEdits: inWorkspace('saveEdits', saveEdits),
   transform: inWorkspace('transform', async (workspace, input: Inputs['transform'], job) => {
     const places = input.steps.map((_, i) => `Step ${i + 1}: `);

@@ -8,6 +8,7 @@ import {
   formatPercent,
   listSome,
 } from '../../shared/wording.ts';
+import { fittingTasks } from '../../shared/tasks.ts';
 import { useHasBeenSeen } from '../controls/hooks.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { Loading } from '../controls/Placeholder.tsx';
@@ -121,10 +122,21 @@ export function Legend({ children }: { children: string }) {
 export function FeaturesView() {
   const { fields } = useWorkspace();
   const query = useStore((state) => state.settled?.query);
+  const tasks = fittingTasks(fields);
   if (!query) return <Loading />;
   return (
     <div className="scroll features">
       <Legend>Drag across a chart to narrow every view.</Legend>
+      {tasks.length > 0 && (
+        <p className="row wrap" role="group" aria-label="Tasks">
+          <span className="muted">Fits</span>
+          {tasks.map((task) => (
+            <span key={task} className="badge">
+              {task}
+            </span>
+          ))}
+        </p>
+      )}
       <ul role="tree" aria-label="Features">
         {fields.map((field, column) => (
           <Column

@@ -27,6 +27,7 @@ export async function open(request: OpenRequest): Promise<void> {
       (opening = new AbortController()),
     );
     if ('needsImport' in result) return setState({ planning: request.paths, dialog: undefined });
+    if ('script' in result) return setState({ trusting: result });
     if ('missingShard' in result)
       return setState({ locating: { request, stored: result.missingShard } });
     const { workspace } = result;

@@ -4,6 +4,7 @@ import { Loading } from '../controls/Placeholder.tsx';
 import { DropZone } from '../opening/DropZone.tsx';
 import { FileBrowser } from '../opening/FileBrowser.tsx';
 import { LocateShards } from '../opening/LocateShards.tsx';
+import { TrustScript } from '../opening/TrustScript.tsx';
 import { Welcome } from '../opening/Welcome.tsx';
 import { PlanScreen } from '../plan/PlanScreen.tsx';
 import { useStore } from '../store/store.ts';
@@ -26,6 +27,7 @@ export function App() {
   const isDark = useIsDark();
   const picking = useStore((state) => state.picking);
   const locating = useStore((state) => state.locating);
+  const trusting = useStore((state) => state.trusting);
   const dialog = useStore((state) => state.dialog);
   useLayoutEffect(() => {
     document.documentElement.dataset.theme = isDark ? 'dark' : 'light';
@@ -39,6 +41,7 @@ export function App() {
       <DropZone />
       {dialog === 'shortcuts' && <Shortcuts />}
       {locating && <LocateShards key={locating.stored} {...locating} />}
+      {trusting && <TrustScript key={trusting.script} {...trusting} />}
       {picking && <FileBrowser {...picking} />}
     </div>
   );

@@ -10,6 +10,7 @@ import { EditsBar, SaveEdits } from '../edits/EditsBar.tsx';
 import { ExportDialog } from '../export/ExportDialog.tsx';
 import { FeaturesView } from '../features/FeaturesView.tsx';
 import { GalleryView } from '../gallery/GalleryView.tsx';
+import { MetricsView } from '../metrics/MetricsView.tsx';
 import { ProblemsView } from '../problems/ProblemsView.tsx';
 import { QualityView } from '../quality/QualityView.tsx';
 import { RulesPane } from '../rules/RulesPane.tsx';
@@ -25,6 +26,7 @@ const VIEWS: { tab: Tab; name: string; View: ComponentType }[] = [
   { tab: 'features', name: 'Features', View: FeaturesView },
   { tab: 'buckets', name: 'Buckets', View: BucketsView },
   { tab: 'quality', name: 'Quality', View: QualityView },
+  { tab: 'metrics', name: 'Metrics', View: MetricsView },
   { tab: 'problems', name: 'Problems', View: ProblemsView },
 ];
 
@@ -32,7 +34,7 @@ function Views() {
   const tab = useStore((state) => state.tab);
   const hasProblems = useStore((state) => !!state.workspace?.problems);
   const error = useStore((state) => state.viewError);
-  const followsQuery = tab !== 'problems' && tab !== 'quality';
+  const followsQuery = !['problems', 'quality', 'metrics'].includes(tab);
   const views = VIEWS.filter(
     (view) => view.tab !== 'problems' || hasProblems || tab === 'problems',
   );

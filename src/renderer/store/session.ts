@@ -19,6 +19,8 @@ export interface SessionSlice {
   picking?: PickRequest & { resolve(paths: string[]): void };
   /** An index that cannot open until the user says where its shards are. */
   locating?: { request: OpenRequest; stored: string };
+  /** A builder script that waits for the user's word. */
+  trusting?: { script: string; target: string };
   prefer(change: Partial<Preferences>): void;
 }
 

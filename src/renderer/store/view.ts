@@ -1,7 +1,7 @@
 import type { Filter, Focus, RowChoice, ViewQuery } from '../../shared/api/view.ts';
 import type { Slice } from './store.ts';
 
-export type Tab = 'gallery' | 'rows' | 'features' | 'buckets' | 'quality' | 'problems';
+export type Tab = 'gallery' | 'rows' | 'features' | 'buckets' | 'quality' | 'metrics' | 'problems';
 
 /** A query that the engine has answered. Views show this, so that a slow sort blanks nothing. */
 export interface Settled {

@@ -14,6 +14,7 @@ import {
   type ExportPreview,
 } from './export.ts';
 import { SOURCE_KINDS, SPLIT_RULES, type PlanSummary, type ProblemGroup } from './import.ts';
+import { METRIC_NAMES, type ScoreReport } from './metrics.ts';
 import { CHECK_NAMES, type FindingCount, type FindingPage, type Remedy } from './quality.ts';
 import {
   rowChoice,
@@ -80,6 +81,12 @@ const SCHEMAS = {
   discardUpload: z.object({ paths }),
   plan: z.object({ paths, options: planOptions }),
   import: z.object({ plan: z.string(), target: path, overwrite: z.boolean() }),
+  build: z.object({
+    script: path,
+    target: path,
+    config: z.string().optional(),
+    trust: z.literal(true),
+  }),
   open: openRequest,
   close: z.object({}),
   readConfig: z.object({ path }),
@@ -112,6 +119,12 @@ const SCHEMAS = {
   accept: inWorkspace({ ...finding, keep: z.array(count) }),
   edit: inWorkspace({ rows: rowChoice, column: z.string(), change, apply: z.boolean() }),
   edits: inWorkspace({ travel: z.enum(['undo', 'redo']).optional() }),
+  score: inWorkspace({
+    predictions: z.string(),
+    references: z.string(),
+    metric: z.enum(METRIC_NAMES),
+    split: z.string().optional(),
+  }),
   saveEdits: inWorkspace({ target: path }),
   transform: inWorkspace({
     steps: z.array(step).min(1),
@@ -168,6 +181,7 @@ export interface Results {
   discardUpload: void;
   plan: Plan;
   import: { path: string; unchanged: boolean };
+  build: void;
   open: OpenResult;
   close: void;
   /** Null if the file is gone. */
@@ -193,6 +207,7 @@ export interface Results {
   accept: Remedy;
   edit: EditPreview;
   edits: EditState;
+  score: ScoreReport;
   saveEdits: void;
   transform: void;
   previewExport: ExportPreview;

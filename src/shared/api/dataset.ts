@@ -51,4 +51,7 @@ export interface WorkspaceInfo extends TableInfo {
 }
 
 export type OpenResult =
-  { workspace: WorkspaceInfo } | { needsImport: true } | { missingShard: string };
+  | { workspace: WorkspaceInfo }
+  | { needsImport: true }
+  | { missingShard: string }
+  | { script: string; target: string };

@@ -3,7 +3,7 @@ export interface Progress {
   done: number;
   /** 0 while it is unknown. */
   total: number;
-  unit: 'shards' | 'rows' | 'files' | 'bytes';
+  unit: 'shards' | 'pieces' | 'rows' | 'files' | 'bytes';
 }
 
 /** One line of a job's streamed reply. The last is a result or an error. */

@@ -6,6 +6,7 @@ import type { Survey } from './survey.ts';
 
 /** Colour is averaged over larger cells than brightness, so a difference in it counts for more. */
 const COLOUR_WEIGHT = 2;
+const BLANK = 0.002;
 
 /** Every row is in one group. A row without an MD5 is alone in its. */
 export function groupsByMd5({ rows }: Survey): number[][] {
@@ -48,11 +49,13 @@ export async function groupsOfCopies(
   const { marks, rows, kind } = survey;
   const exact = groupsByMd5(survey);
   if (kind !== 'image') return exact;
-  const [status, width, height] = (['status', 'width', 'height'] as const).map((name) =>
+  const [contrast, width, height] = (['contrast', 'width', 'height'] as const).map((name) =>
     markReader(marks, name),
   );
+  // A blank picture says nothing to match by, and may be white lines on nothing.
+  const isComparable = ([row]: number[]) => contrast(row) > BLANK;
   const pictures = exact
-    .filter(([row]) => status(row) === SOUND)
+    .filter(isComparable)
     .sort(
       ([a], [b]) =>
         width(b) * height(b) - width(a) * height(a) ||
@@ -72,6 +75,6 @@ export async function groupsOfCopies(
   );
   return [
     ...pictures.filter((_, i) => leaders[i] === i),
-    ...exact.filter(([row]) => status(row) !== SOUND),
+    ...exact.filter((group) => !isComparable(group)),
   ];
 }

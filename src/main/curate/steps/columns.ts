@@ -1,19 +1,10 @@
 /** Steps that change columns. */
 import { InputError } from '../../../shared/errors.ts';
-import { featureFromJson } from '../../../shared/features-json.ts';
-import {
-  describeFeature,
-  isSupported,
-  isText,
-  stored,
-  TEXT,
-  type Feature,
-  type Field,
-} from '../../../shared/features.ts';
-import { parseJson } from '../../../shared/json.ts';
+import { isText, stored, TEXT, type Feature, type Field } from '../../../shared/features.ts';
 import type { StepOf } from '../../../shared/recipe.ts';
 import { plural } from '../../../shared/wording.ts';
 import type { Dataset } from '../../dataset/open.ts';
+import { featureOf } from '../../dataset/values.ts';
 import type { Draft } from '../../dataset/write.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { castCell, toCell } from '../../formats/to-cell.ts';
@@ -38,17 +29,6 @@ export function remove(dataset: Dataset, { columns }: StepOf<'remove'>): Draft {
   const gone = columns.map((name) => requireColumn(dataset.fields, name));
   const rest = <T>(items: T[]) => items.filter((_, i) => !gone.includes(i));
   return mapRows(dataset, requireDistinct(rest(dataset.fields)), rest);
-}
-
-/** A dtype, `image`, `audio`, or a feature in the JSON of `datasets`. */
-export function featureOf(type: string | object, place: string): Feature {
-  if (type === 'image' || type === 'audio') return { kind: type };
-  const json = typeof type === 'string' ? { _type: 'Value', dtype: type } : type;
-  const feature = featureFromJson(parseJson(JSON.stringify(json)), place);
-  if (isSupported(feature)) return feature;
-  throw new InputError(
-    `${place} cannot be ${describeFeature(feature)}. Use a type such as int32, float64, string or bool.`,
-  );
 }
 
 export function cast(dataset: Dataset, { column, type }: StepOf<'cast'>): Draft {

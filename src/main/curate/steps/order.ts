@@ -4,7 +4,7 @@ import { describeFeature, type Field } from '../../../shared/features.ts';
 import { countUpTo, seededRandom, shuffleInPlace } from '../../../shared/random.ts';
 import type { StepOf } from '../../../shared/recipe.ts';
 import { byCodePoint } from '../../../shared/text.ts';
-import { countRows, type Dataset } from '../../dataset/open.ts';
+import { countRows, pickSplits, type Dataset } from '../../dataset/open.ts';
 import { uniformRows } from '../../dataset/rows.ts';
 import type { Draft } from '../../dataset/write.ts';
 import type { Cell } from '../../formats/cell.ts';
@@ -27,11 +27,7 @@ export function select(
   dataset: Dataset,
   { split, offset, limit = Infinity, rows }: StepOf<'select'>,
 ): Draft {
-  const chosen = dataset.splits.filter(({ name }) => split === undefined || name === split);
-  if (chosen.length === 0)
-    throw new InputError(
-      `There is no split ${split}. The splits are ${dataset.splits.map(({ name }) => name).join(', ')}.`,
-    );
+  const chosen = pickSplits(dataset, split);
   return pickRows(
     dataset,
     chosen.map((from) => {

@@ -1,7 +1,7 @@
 /** One or more table files, read as one set of typed columns. */
 import { placeOf } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
-import { isText, mediaKind, TEXT, type Feature, type Field } from '../../../shared/features.ts';
+import { isText, mediaKind, TEXT, type Field } from '../../../shared/features.ts';
 import { listSome } from '../../../shared/wording.ts';
 import { fileSource, memorySource } from '../../formats/bytes.ts';
 import type { Cell } from '../../formats/cell.ts';

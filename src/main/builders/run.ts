@@ -1,0 +1,36 @@
+/** Runs a builder on a thread of its own, which is ended on cancelling, since a script may never yield. */
+import { randomUUID } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { cachedFolder, copyOut, type Cached } from '../curate/step-cache.ts';
+import { checkTarget } from '../dataset/staging.ts';
+import type { Job } from '../workers/job.ts';
+import { Thread } from '../workers/thread.ts';
+import { buildTask, type BuildRequest } from './build.ts';
+
+export async function buildInCache(request: BuildRequest, job: Job): Promise<Cached> {
+  const thread = new Thread();
+  const end = () => void thread.close();
+  job.signal.addEventListener('abort', end);
+  try {
+    return await cachedFolder(
+      randomUUID(),
+      (target) => thread.run(buildTask, { ...request, target }, job).finally(() => thread.close()),
+      job,
+    );
+  } finally {
+    job.signal.removeEventListener('abort', end);
+  }
+}
+
+export async function runBuilder(
+  request: BuildRequest,
+  output: { target: string; overwrite?: boolean },
+  job: Job,
+): Promise<void> {
+  const target = { ...output, inputs: [request.script] };
+  checkTarget(target);
+  const { folder } = await buildInCache(request, job);
+  await copyOut(folder, target, job).finally(() =>
+    rmSync(folder, { recursive: true, force: true }),
+  );
+}

@@ -1,0 +1,140 @@
+/** Cells as the plain JavaScript values of the library, and back. */
+import { InputError } from '../../shared/errors.ts';
+import { featureFromJson } from '../../shared/features-json.ts';
+import {
+  describeFeature,
+  distinctNames,
+  isNumeric,
+  isSupported,
+  isText,
+  stored,
+  type Feature,
+  type Field,
+} from '../../shared/features.ts';
+import { toJson } from '../../shared/json.ts';
+import { fileSource, memorySource } from '../formats/bytes.ts';
+import type { Cell } from '../formats/cell.ts';
+import { toCell, toLoose, type Loose } from '../formats/to-cell.ts';
+import type { Example, Features, Row, Value } from '../public.d.ts';
+import { explain, within } from '../system/failure.ts';
+
+/** A dtype, `image`, `audio`, or a feature in the JSON of `datasets`. */
+export function featureOf(type: string | object, place: string): Feature {
+  if (type === 'image' || type === 'audio') return { kind: type };
+  const feature = featureFromJson(toJson(type), place);
+  if (isSupported(feature)) return feature;
+  throw new InputError(
+    `${place} cannot be ${describeFeature(feature)}. Use a type such as int32, float64, string or bool.`,
+  );
+}
+
+export function fieldsOf(features: Features = {}): Field[] {
+  return Object.entries(features).map(([name, type]) => ({ name, feature: featureOf(type, name) }));
+}
+
+export function plainValue(value: Loose): Value {
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map(plainValue);
+  // Copied, since the source's memory may be a cache that a caller must not write to.
+  return value instanceof Map ? plainObject(value) : Buffer.from(value.read());
+}
+
+export function plainObject(members: Map<string, Loose>): Row {
+  return Object.fromEntries([...members].map(([name, member]) => [name, plainValue(member)]));
+}
+
+export function rowReader(fields: Field[]): (cells: Cell[]) => Row {
+  const names = distinctNames(fields);
+  return (cells) =>
+    Object.fromEntries(
+      cells.map((cell, i) => [names[i], plainValue(toLoose(cell, fields[i].feature))]),
+    );
+}
+
+function isList(value: unknown): value is Iterable<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && Symbol.iterator in value);
+}
+
+function fileAt(path: string): Loose {
+  try {
+    return { ...memorySource(fileSource(path).read()), path };
+  } catch (error) {
+    throw explain(error, path);
+  }
+}
+
+/** Stricter than a table's import: a number is not taken for text, nor text for a number. */
+function checkScalar(value: string | number | bigint | boolean, feature: Feature): void {
+  const isFlag = describeFeature(feature) === 'bool';
+  const misfits =
+    typeof value === 'string'
+      ? isNumeric(feature) && feature.kind !== 'label'
+      : isText(feature) || (isNumeric(feature) && isFlag !== (typeof value === 'boolean'));
+  if (misfits)
+    throw new InputError(
+      `the ${typeof value} ${String(value).slice(0, 50)} does not fit the type ${describeFeature(feature)}`,
+    );
+}
+
+/** Without a feature, whole numbers are taken for integers, which is what inference needs. */
+export function looseValue(value: unknown, feature?: Feature): Loose {
+  const type = feature && stored(feature);
+  if (value === null || value === undefined) return null;
+  if (typeof value === 'string' && (type?.kind === 'image' || type?.kind === 'audio'))
+    return fileAt(value);
+  if (
+    typeof value === 'string' ||
+    typeof value === 'number' ||
+    typeof value === 'bigint' ||
+    typeof value === 'boolean'
+  ) {
+    if (feature) checkScalar(value, feature);
+    return feature ? value : toJson(value);
+  }
+  if (value instanceof Date) return value.toISOString();
+  if (value instanceof Uint8Array && type?.kind !== 'list') return memorySource(value);
+  if (
+    typeof value !== 'object' ||
+    value instanceof Promise ||
+    value instanceof Set ||
+    (type && isText(type))
+  )
+    throw new InputError(
+      `this ${typeof value} does not fit ${feature ? `the type ${describeFeature(feature)}` : 'any type'}`,
+    );
+  const memberOf = (name: string) =>
+    type?.kind === 'struct' ? type.fields.find((field) => field.name === name)?.feature : undefined;
+  if (isList(value))
+    return Array.from(value, (item) =>
+      looseValue(item, type?.kind === 'list' ? type.item : undefined),
+    );
+  const members: [unknown, unknown][] = value instanceof Map ? [...value] : Object.entries(value);
+  const isByLanguage = feature?.kind === 'translations';
+  return new Map(
+    members.map(([name, member]) => [
+      String(name),
+      looseValue(member, isByLanguage ? undefined : memberOf(String(name))),
+    ]),
+  );
+}
+
+export function cellOf(value: unknown, feature: Feature): Cell {
+  return toCell(looseValue(value, feature), feature);
+}
+
+export function requireExample(example: unknown): Example {
+  if (typeof example === 'object' && example !== null && !isList(example)) return { ...example };
+  throw new InputError(
+    `a row must be an object of columns, and this is ${isList(example) ? 'a list' : String(example)}.`,
+  );
+}
+
+/** A column that the example lacks is null. */
+export function cellsOf(example: Example, fields: Field[]): Cell[] {
+  return fields.map(({ name, feature }) =>
+    within(`column ${name}`, () =>
+      cellOf(Object.hasOwn(example, name) ? example[name] : null, feature),
+    ),
+  );
+}

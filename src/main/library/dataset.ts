@@ -1,0 +1,146 @@
+import { InputError } from '../../shared/errors.ts';
+import { featureToJson } from '../../shared/features-json.ts';
+import { countUpTo, seededRandom, shuffleInPlace } from '../../shared/random.ts';
+import { explainIssue, step as stepSchema } from '../../shared/recipe.ts';
+import { listSome } from '../../shared/wording.ts';
+import { fingerprintOf } from '../curate/step-cache.ts';
+import { mapRows, requireColumn } from '../curate/steps/parts.ts';
+import { applyStep } from '../curate/transform.ts';
+import { filesOf, pickSplits, type Dataset } from '../dataset/open.ts';
+import { RandomAccess } from '../dataset/random-access.ts';
+import { plainObject, plainValue, rowReader } from '../dataset/values.ts';
+import { writeDataset } from '../dataset/write.ts';
+import type * as Contract from '../public.d.ts';
+import { withWorkers } from '../workers/pool.ts';
+import { requireWhole, withJob } from './job.ts';
+import { filterRows, mapBatches, mapEach, plainRows } from './map.ts';
+import { columnTensor } from './tensors.ts';
+
+const behind = new WeakMap<Contract.Dataset, Dataset>();
+
+function classLabel({ fields }: Dataset, column: string): Contract.ClassLabel {
+  const { feature } = fields[requireColumn(fields, column)];
+  if (feature.kind !== 'label')
+    throw new InputError(
+      `The column ${column} is no ClassLabel. Make it one with the step class_encode.`,
+    );
+  const { names } = feature;
+  const numbers = new Map(names.map((name, i) => [name, i]));
+  const refuse = (given: unknown): never => {
+    throw new InputError(
+      `${column} has no class ${String(given)}. Its classes are ${listSome(names, 12)}.`,
+    );
+  };
+  return {
+    names: [...names],
+    toNumber: (name) => numbers.get(name) ?? refuse(name),
+    toName: (number) => names[number] ?? refuse(number),
+  };
+}
+
+function transform(
+  start: Dataset,
+  steps: Contract.Step[],
+  options: Contract.JobOptions,
+): Promise<Dataset> {
+  return withJob(options, (job) =>
+    withWorkers(
+      steps.some(({ step }) => /^(split|upright|resize|resample)$/.test(step))
+        ? options.workers
+        : 1,
+      'convert',
+      async (runner) => {
+        let dataset = start;
+        for (const given of steps) {
+          const sources = given.step === 'concatenate' ? (given.sources ?? []) : [];
+          const { data: step, error } = stepSchema.safeParse(
+            sources.length > 0 ? { ...given, sources: [] } : given,
+            { reportInput: true },
+          );
+          if (!step)
+            throw new InputError(
+              `Step ${steps.indexOf(given) + 1}: ${explainIssue(error.issues[0])}`,
+            );
+          const others = sources.map((source) =>
+            typeof source === 'string' ? source : (behind.get(source) ?? String(source)),
+          );
+          ({ dataset } = await applyStep(dataset, step, { runner, job }, others));
+        }
+        return dataset;
+      },
+    ),
+  );
+}
+
+async function* batches({ splits, fields: all }: Dataset, options: Contract.BatchOptions) {
+  const { batchSize, columns, seed, dropLast } = options;
+  requireWhole('batchSize', batchSize, 1);
+  const fields = columns?.map((name) => all[requireColumn(all, name)]) ?? all;
+  const access = new RandomAccess(
+    splits.flatMap(({ shards }) => shards),
+    fields,
+  );
+  const order = countUpTo(access.length);
+  if (seed !== undefined) shuffleInPlace(order, seededRandom(seed));
+  for (let at = 0; at + (dropLast ? batchSize : 1) <= order.length; at += batchSize) {
+    const rows = await access.read(order.subarray(at, at + batchSize));
+    const tensors = fields.map(
+      async (field, i) =>
+        [
+          field.name,
+          await columnTensor(
+            field,
+            rows.map((row) => row[i]),
+            options,
+          ),
+        ] as const,
+    );
+    yield Object.fromEntries(await Promise.all(tensors));
+  }
+}
+
+export function wrap(dataset: Dataset): Contract.Dataset {
+  const { fields, splits } = dataset;
+  const access = new RandomAccess(
+    splits.flatMap(({ shards }) => shards),
+    fields,
+  );
+  const read = rowReader(fields);
+  const wrapped: Contract.Dataset = {
+    length: access.length,
+    splits: splits.map(({ name }) => name),
+    features: Object.fromEntries(
+      fields.map(({ name, feature }) => [name, Object(plainValue(featureToJson(feature)))]),
+    ),
+    info: plainObject(dataset.info ?? new Map()),
+    split: (name) => wrap({ ...dataset, splits: pickSplits(dataset, name) }),
+    get: async (row) => read((await access.read([row]))[0]),
+    [Symbol.asyncIterator]: () => plainRows(access, dataset),
+    classLabel: (column) => classLabel(dataset, column),
+    transform: async (steps, options = {}) => wrap(await transform(dataset, steps, options)),
+    prepareForTask: (task, columns) =>
+      wrapped.transform([{ step: 'prepare_for_task', task, columns }]),
+    filter: async (keep, options = {}) => wrap(await filterRows(dataset, keep, options)),
+    map: async (change, options = {}) => wrap(await mapEach(dataset, change, options)),
+    mapBatches: async (change, options = {}) => wrap(await mapBatches(dataset, change, options)),
+    batches: (options) => batches(dataset, options),
+    async save(target, options = {}) {
+      const output = {
+        target,
+        overwrite: options.overwrite,
+        inputs: filesOf(dataset),
+        fingerprint: fingerprintOf(dataset),
+        label: 'Saving',
+      };
+      await withJob(options, (job) =>
+        writeDataset(
+          mapRows(dataset, fields, (row) => row),
+          output,
+          job,
+        ),
+      );
+    },
+  };
+  behind.set(wrapped, dataset);
+  return Object.freeze(wrapped);
+}

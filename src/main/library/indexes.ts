@@ -1,0 +1,128 @@
+/** Builds Index V2 files, and reads them as a trainer does. */
+import { padding, type Size } from '../../shared/buckets.ts';
+import { InputError } from '../../shared/errors.ts';
+import { isBinary, type Field } from '../../shared/features.ts';
+import { countUpTo, seededRandom, shuffleInPlace } from '../../shared/random.ts';
+import { requireColumn } from '../curate/steps/parts.ts';
+import { openDataset } from '../dataset/open.ts';
+import { RandomAccess } from '../dataset/random-access.ts';
+import { rowReader } from '../dataset/values.ts';
+import { firstBytes } from '../formats/cell.ts';
+import { totalOf, type Selection } from '../formats/index/selection.ts';
+import { partOf, runningTotals } from '../formats/shard.ts';
+import { buildBase } from '../indexing/base.ts';
+import { buildMultireso } from '../indexing/multireso.ts';
+import type * as Contract from '../public.d.ts';
+import { withWorkers } from '../workers/pool.ts';
+import { requireWhole, withJob } from './job.ts';
+import { decodeImage } from './tensors.ts';
+
+export const buildBaseIndex: typeof Contract.buildBaseIndex = (config, target, options = {}) =>
+  withJob(options, (job) =>
+    withWorkers(
+      options.workers,
+      'scan',
+      async (runner) => (await buildBase({ config, target }, runner, job)).files,
+    ),
+  );
+
+export const buildMultiresoIndex: typeof Contract.buildMultiresoIndex = (
+  config,
+  target,
+  options = {},
+) =>
+  withJob(options, (job) =>
+    withWorkers(
+      options.workers,
+      'buckets',
+      async (runner) => (await buildMultireso({ config, target }, runner, job)).files,
+    ),
+  );
+
+interface Bucket {
+  size?: Size;
+  selection: Selection;
+  length: number;
+}
+
+/** As IndexKits pads: every row as often as fits, and then the last rows once more. */
+function paddedRows(start: number, length: number, extra: number): Float64Array {
+  const rows = new Float64Array(length + extra);
+  for (let row = 0, at = 0; row < length; row++) {
+    const times = 1 + Math.floor(extra / length) + Number(row >= length - (extra % length));
+    rows.fill(start + row, at, (at += times));
+  }
+  return rows;
+}
+
+function* batchesOf(
+  buckets: Bucket[],
+  { batchSize, worldSize = 1, rank = 0, seed }: Parameters<Contract.Index['batches']>[0],
+) {
+  requireWhole('batchSize', batchSize, 1);
+  requireWhole('worldSize', worldSize, 1);
+  requireWhole('rank', rank, 0, worldSize - 1);
+  const random = seed === undefined ? undefined : seededRandom(seed);
+  const stepSize = batchSize * worldSize;
+  const ends = runningTotals(buckets.map(({ length }) => length));
+  const rows = buckets.map(({ length }, i) =>
+    paddedRows(ends[i] - length, length, padding(length, batchSize, worldSize)),
+  );
+  const stepEnds = runningTotals(rows.map(({ length }) => length / stepSize));
+  const steps = countUpTo(stepEnds.at(-1) ?? 0);
+  if (random) [...rows, steps].forEach((list) => shuffleInPlace(list, random));
+  for (const step of steps) {
+    const bucket = partOf(stepEnds, step);
+    const at = (step - (stepEnds[bucket - 1] ?? 0)) * stepSize + rank * batchSize;
+    yield { rows: [...rows[bucket].subarray(at, at + batchSize)], size: buckets[bucket].size };
+  }
+}
+
+export const openIndex: typeof Contract.openIndex = async (path) => {
+  const { index, fields, splits } = await withJob({}, (job) => openDataset([path], {}, job));
+  if (!index) throw new InputError(`${path} is no Index V2 file. Open it with loadDataset.`);
+  const sized = [...(index.buckets ?? [])]
+    .map(([name, selection]) => {
+      const [height, width] = name.split('x').map(Number);
+      return { size: { height, width }, selection, length: totalOf(selection) };
+    })
+    .filter(({ length }) => length > 0)
+    .sort((a, b) => a.size.height / a.size.width - b.size.height / b.size.width);
+  const buckets: Bucket[] = index.buckets
+    ? sized
+    : [{ selection: index.selection, length: totalOf(index.selection) }];
+  const ends = runningTotals(buckets.map(({ length }) => length));
+  const access = new RandomAccess(
+    buckets.flatMap(({ selection }) =>
+      splits[0].shards.map((shard, i) => ({ ...shard, selected: selection[i] })),
+    ),
+    fields,
+  );
+  const cellsAt = async (row: number, wanted: Field[]) => (await access.read([row], wanted))[0];
+  const named = (name: string) => fields[requireColumn(fields, name)];
+  function targetSize(row: number): Size | undefined {
+    access.locate(row);
+    return buckets[partOf(ends, row)].size;
+  }
+  return {
+    length: access.length,
+    buckets: sized.map(({ size, length }) => ({ ...size, length })),
+    targetSize,
+    async get(row, columns) {
+      const wanted = columns?.map(named) ?? fields;
+      return rowReader(wanted)(await cellsAt(row, wanted));
+    },
+    async image(
+      row,
+      column = fields.find(({ feature }) => feature.kind === 'image' || isBinary(feature))?.name ??
+        'image',
+    ) {
+      const file = firstBytes(await cellsAt(row, [named(column)]));
+      if (!file)
+        throw new InputError(`Row ${row} has no image in the column ${column}. Name another.`);
+      return decodeImage(file.read(), targetSize(row));
+    },
+    shuffled: (seed) => shuffleInPlace(countUpTo(access.length), seededRandom(seed)),
+    batches: (options) => batchesOf(buckets, options),
+  };
+};

@@ -1,0 +1,106 @@
+/** The ways to get a dataset. */
+import { InputError } from '../../shared/errors.ts';
+import { splitName } from '../../shared/recipe.ts';
+import { plural } from '../../shared/wording.ts';
+import { buildInCache } from '../builders/run.ts';
+import { isScript, requireTrust } from '../builders/script.ts';
+import { cachedFolder } from '../curate/step-cache.ts';
+import { PROBLEMS, readProblems } from '../dataset/manifest.ts';
+import { NeedsImport, openDataset, type Dataset } from '../dataset/open.ts';
+import { fieldsOf, requireExample } from '../dataset/values.ts';
+import { planImport } from '../import/plan.ts';
+import { runImport } from '../import/run.ts';
+import type * as Contract from '../public.d.ts';
+import { within } from '../system/failure.ts';
+import { fingerprint } from '../system/fingerprint.ts';
+import { canonical } from '../system/paths.ts';
+import type { Job } from '../workers/job.ts';
+import { withWorkers } from '../workers/pool.ts';
+import { wrap } from './dataset.ts';
+import { withJob } from './job.ts';
+import { rowsOfColumns } from './map.ts';
+import { keepUntilExit, storeResult } from './results.ts';
+import { spool } from './spool.ts';
+
+async function importToCache(
+  sources: string[],
+  options: Contract.LoadOptions,
+  job: Job,
+): Promise<Dataset> {
+  const { config, labels, mediaColumn, encoding, features, workers } = options;
+  const plan = await planImport(
+    sources,
+    { config, labels, mediaColumn, encoding, features: features && fieldsOf(features) },
+    job,
+  );
+  plan.notes.forEach((note) => job.warn(note));
+  const build = (target: string) =>
+    withWorkers(workers, 'pack', (runner) => runImport(plan, { sources, target }, runner, job));
+  const { dataset, folder } = await cachedFolder(
+    fingerprint([sources.map(canonical), plan.fingerprint]),
+    build,
+    job,
+  );
+  const { length } = [...readProblems(folder)];
+  if (length > 0)
+    job.warn(
+      `${plural(length, 'file or row', 'files or rows')} left out: see ${PROBLEMS} in ${folder}.`,
+    );
+  return dataset;
+}
+
+export const loadDataset: typeof Contract.loadDataset = (source, options = {}) =>
+  withJob(options, async (job) => {
+    const { config, parameters, features, mediaColumn } = options;
+    const sources = await Promise.all(
+      [source]
+        .flat()
+        .map(async (each) =>
+          each.startsWith('hf://')
+            ? (await import('../hub/fetch.ts')).fetchDataset(each, config, job)
+            : each,
+        ),
+    );
+    if (sources.length === 1 && isScript(sources[0])) {
+      requireTrust(sources[0], options.trust, 'trust: true');
+      const { dataset, folder } = await buildInCache(
+        { script: sources[0], config, parameters },
+        job,
+      );
+      keepUntilExit(folder);
+      return wrap(dataset);
+    }
+    try {
+      if (!features && !mediaColumn) return wrap(await openDataset(sources, { config }, job));
+    } catch (error) {
+      if (!(error instanceof NeedsImport)) throw error;
+    }
+    return wrap(await importToCache(sources, options, job));
+  });
+
+function isRows(data: object): data is Contract.Examples<Contract.Example> {
+  return Symbol.iterator in data || Symbol.asyncIterator in data;
+}
+
+export const createDataset: typeof Contract.createDataset = (data, options = {}) =>
+  withJob(options, async (job) => {
+    const { split: name = 'train', features } = options;
+    if (!splitName.safeParse(name).success)
+      throw new InputError(`"${name}" cannot name a split. Use letters, digits and underscores.`);
+    async function* examples() {
+      const rows =
+        typeof data === 'function'
+          ? data()
+          : isRows(data)
+            ? data
+            : rowsOfColumns(data, 'Give every column as many.');
+      let index = 0;
+      for await (const row of rows) yield within(`Row ${index++}`, () => requireExample(row));
+    }
+    const input = {
+      splits: [{ name, examples: examples() }],
+      declared: fieldsOf(features),
+      earlier: [],
+    };
+    return wrap(await storeResult(undefined, (scratch) => spool(scratch, input, job), job));
+  });

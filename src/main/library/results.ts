@@ -1,0 +1,70 @@
+/** Where the results of a caller's functions are kept. */
+import { randomUUID } from 'node:crypto';
+import { rmSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { InputError } from '../../shared/errors.ts';
+import { cachedFolder, cacheFolderOf } from '../curate/step-cache.ts';
+import type { Dataset } from '../dataset/open.ts';
+import { writeDataset, type Draft } from '../dataset/write.ts';
+import { asBuffer } from '../formats/bytes.ts';
+import type { CacheOptions } from '../public.d.ts';
+import { fingerprint, md5 } from '../system/fingerprint.ts';
+import { identityOf } from '../system/paths.ts';
+import type { Job } from '../workers/job.ts';
+
+/** Anything as plain data that differs whenever it does. What hides its contents is refused. */
+function spelt(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) {
+    // A bound or native function's text says nothing of what it does.
+    const isOpaque =
+      typeof value === 'symbol' ||
+      (typeof value === 'function' && /\[native code\]\s*\}$/.test(String(value)));
+    return [typeof value, isOpaque ? randomUUID() : Object.is(value, -0) ? '-0' : String(value)];
+  }
+  const type: string = Object.getPrototypeOf(value)?.constructor.name ?? 'Object';
+  if (ArrayBuffer.isView(value)) return [type, md5(asBuffer(value))];
+  if (value instanceof Date || value instanceof RegExp || value instanceof URL)
+    return [type, String(value), JSON.stringify(value)];
+  if (Array.isArray(value) || value instanceof Set || value instanceof Map)
+    return [type, Array.from<unknown, unknown>(value, spelt)];
+  if (type === 'Object') return [type, spelt(Object.entries(value))];
+  throw new InputError(
+    `inputs holds a ${type}, whose changes cannot be seen. Give the plain values that it was made from.`,
+  );
+}
+
+/** Undefined where the caller has not said what the function depends on. */
+export function cacheKey({ inputs, files }: CacheOptions, ...parts: unknown[]): string | undefined {
+  if (inputs === undefined && files === undefined) return undefined;
+  return fingerprint([
+    'function-1',
+    spelt([inputs, parts]),
+    files?.map((file) => [resolve(file), identityOf(statSync(file))]),
+  ]);
+}
+
+const temporary: string[] = [];
+
+export function keepUntilExit(folder: string): void {
+  if (temporary.push(folder) === 1)
+    process.once('exit', () =>
+      temporary.forEach((each) => rmSync(each, { recursive: true, force: true })),
+    );
+}
+
+/** `draft` is given a path that it may use for a file of its own. Without a key, the result lasts as long as the process. */
+export async function storeResult(
+  key: string | undefined,
+  draft: (scratch: string) => Promise<Draft> | Draft,
+  job: Job,
+): Promise<Dataset> {
+  const name = key ?? randomUUID();
+  if (!key) keepUntilExit(cacheFolderOf(name));
+  const build = async (target: string) =>
+    writeDataset(
+      await draft(`${target}.rows`),
+      { target, inputs: [], fingerprint: name, label: 'Writing' },
+      job,
+    );
+  return (await cachedFolder(name, build, job)).dataset;
+}

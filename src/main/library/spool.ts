@@ -1,0 +1,111 @@
+/** Writes rows that code makes. They wait on disk until the last has been seen, so that no type is guessed from a sample. */
+import fs from 'node:fs';
+import v8 from 'node:v8';
+import { InputError } from '../../shared/errors.ts';
+import type { Feature, Field } from '../../shared/features.ts';
+import { cellOf, cellsOf, looseValue } from '../dataset/values.ts';
+import type { Draft } from '../dataset/write.ts';
+import { fileSource } from '../formats/bytes.ts';
+import { ValueInference } from '../import/tables/infer.ts';
+import type { Example } from '../public.d.ts';
+import { within } from '../system/failure.ts';
+import { OutputFile } from '../system/output.ts';
+import { breathe, type Job } from '../workers/job.ts';
+
+export interface Spooled {
+  splits: { name: string; examples: AsyncIterable<Example> }[];
+  /** Types that the caller gave. */
+  declared: Field[];
+  /** Types to keep for as long as every value fits them. */
+  earlier: Field[];
+}
+
+function fits(value: unknown, feature: Feature): boolean {
+  // Text would be read as a class's name or a file's path, where the caller has made a column of text.
+  if (
+    feature.kind !== 'value' &&
+    [value].flat().some((item) => typeof item === 'string') &&
+    !/string|translation/.test(JSON.stringify(feature))
+  )
+    return false;
+  try {
+    cellOf(value, feature);
+    return true;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
+export async function spool(
+  path: string,
+  { splits, declared, earlier }: Spooled,
+  job: Job,
+): Promise<Draft> {
+  const columns = new Map<string, { inference: ValueInference; given?: Feature; kept?: Feature }>();
+  const named = (fields: Field[], name: string) =>
+    fields.find((field) => field.name === name)?.feature;
+  const see = (name: string, value: unknown) => {
+    const column = columns.get(name) ?? {
+      inference: new ValueInference(),
+      given: named(declared, name),
+      kept: named(earlier, name),
+    };
+    columns.set(name, column);
+    if (column.kept && !fits(value, column.kept)) column.kept = undefined;
+    const loose = looseValue(value, column.given);
+    if (!column.given) column.inference.see(loose);
+  };
+  const output = new OutputFile(path);
+  const ends: number[] = [];
+  let rows = 0;
+  try {
+    for (const { name: split, examples } of splits) {
+      const first = rows;
+      for await (const example of examples) {
+        for (const [name, value] of Object.entries(example))
+          within(`${split}, row ${rows - first}: column ${name}`, () => see(name, value));
+        const bytes = v8.serialize(example);
+        output.write(new Uint8Array(Uint32Array.of(bytes.length).buffer));
+        output.write(bytes);
+        job.progress({ label: 'Making rows', done: ++rows, total: 0, unit: 'rows' });
+        await breathe(job);
+      }
+      ends.push(output.size);
+    }
+    output.commit();
+  } finally {
+    output.discard();
+  }
+  for (const { name } of rows > 0 ? declared : [...earlier, ...declared]) see(name, null);
+  const fields = [...columns].map(([name, { inference, given, kept }]) => ({
+    name,
+    feature:
+      given ??
+      kept ??
+      inference.feature(() => {
+        throw new InputError(
+          `The column ${name} mixes values that no one type holds. Make them alike, or give its type in features.`,
+        );
+      }),
+  }));
+  if (fields.length === 0)
+    throw new InputError('There are no columns. Give at least one row, or features.');
+  function* batches(split: string, from: number, to: number) {
+    const source = fileSource(path);
+    for (let at = from, row = 0; at < to; row++) {
+      const size = source.read(at, (at += 4)).readUInt32LE();
+      const example: Example = v8.deserialize(source.read(at, (at += size)));
+      yield [within(`${split}, row ${row}`, () => cellsOf(example, fields))];
+    }
+    if (to === ends.at(-1)) fs.rmSync(path, { force: true });
+  }
+  return {
+    fields,
+    rows,
+    splits: splits.map(({ name }, i) => ({
+      name,
+      batches: batches(name, ends[i - 1] ?? 0, ends[i]),
+    })),
+  };
+}

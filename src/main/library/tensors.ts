@@ -1,0 +1,157 @@
+/** Decoded media, and columns as typed arrays. */
+import { InputError } from '../../shared/errors.ts';
+import {
+  describeFeature,
+  isNumeric,
+  stored,
+  type Feature,
+  type Field,
+} from '../../shared/features.ts';
+import { plainValue } from '../dataset/values.ts';
+import { asBuffer } from '../formats/bytes.ts';
+import { isBytes, type Cell } from '../formats/cell.ts';
+import { toLoose } from '../formats/to-cell.ts';
+import { resample } from '../media/resample.ts';
+import { openImage } from '../media/sharp.ts';
+import type { BatchOptions, Size, Tensor, Value } from '../public.d.ts';
+import { requireWhole } from './job.ts';
+
+const SMALL = {
+  bool: Uint8Array,
+  int8: Int8Array,
+  uint8: Uint8Array,
+  int16: Int16Array,
+  uint16: Uint16Array,
+  int32: Int32Array,
+  uint32: Uint32Array,
+  float32: Float32Array,
+  float64: Float64Array,
+};
+
+/** Like the trainer, it drops transparency and ignores EXIF rotation. */
+export async function decodeImage(
+  bytes: Uint8Array,
+  size?: Size,
+): Promise<Tensor & { data: Uint8Array }> {
+  const { image } = await openImage(asBuffer(bytes), 'error');
+  if (size) image.resize(size.width, size.height, { fit: 'cover' });
+  const { data, info } = await image
+    .removeAlpha()
+    .toColourspace('srgb')
+    .raw()
+    .toBuffer({ resolveWithObject: true })
+    .catch(() =>
+      Promise.reject(
+        new InputError('The image does not decode. Find such rows with `quiver check`.'),
+      ),
+    );
+  return { dtype: 'uint8', shape: [info.height, info.width, 3], data };
+}
+
+function joined<Data extends Uint8Array | Float32Array>(into: Data, parts: Data[]): Data {
+  parts.forEach((part, i) => into.set(part, (i * into.length) / parts.length));
+  return into;
+}
+
+export async function decodeAudio(
+  bytes: Uint8Array,
+  options: { samplingRate?: number; mono?: boolean } = {},
+) {
+  const sound = await (await import('../media/decode-audio.ts')).decodeAudio(asBuffer(bytes));
+  const { samplingRate = sound.samplingRate, mono } = options;
+  requireWhole('samplingRate', samplingRate, 1, 768_000);
+  const all = sound.channels;
+  const mixed =
+    mono && all.length > 1
+      ? [all[0].map((_, i) => all.reduce((sum, samples) => sum + samples[i], 0) / all.length)]
+      : all;
+  const channels = mixed.map((samples) => resample(samples, sound.samplingRate, samplingRate));
+  const shape = [channels.length, channels[0].length];
+  return {
+    dtype: 'float32',
+    shape,
+    data: joined(new Float32Array(shape[0] * shape[1]), channels),
+    samplingRate,
+  };
+}
+
+async function mediaTensor(
+  { name, feature }: Field,
+  cells: Cell[],
+  { imageSize, audio }: BatchOptions,
+): Promise<Tensor> {
+  const files = cells.map((cell) => {
+    if (isBytes(cell)) return cell.read();
+    throw new InputError(
+      `The column ${name} has a null, which a tensor cannot hold. Filter such rows out.`,
+    );
+  });
+  const decoded = await Promise.all(
+    files.map((file) =>
+      feature.kind === 'image'
+        ? decodeImage(file, imageSize)
+        : decodeAudio(file, { ...audio, mono: true }),
+    ),
+  );
+  const parts = decoded.map(({ data }) =>
+    audio && feature.kind === 'audio' ? data.subarray(0, audio.frames) : data,
+  );
+  const shapes = decoded.map(({ shape }) =>
+    feature.kind === 'image' ? shape : [audio?.frames ?? shape[1]],
+  );
+  const other = shapes.find((shape) => String(shape) !== String(shapes[0]));
+  if (other)
+    throw new InputError(
+      `The column ${name} has the shapes [${shapes[0]}] and [${other}] in one batch. Give ${feature.kind === 'image' ? 'imageSize' : 'audio'}.`,
+    );
+  const shape = [cells.length, ...shapes[0]];
+  const size = shape.reduce((a, b) => a * b);
+  return {
+    dtype: decoded[0].dtype,
+    shape,
+    data: joined(feature.kind === 'image' ? new Uint8Array(size) : new Float32Array(size), parts),
+  };
+}
+
+function leafOf(feature: Feature): { leaf: Feature; depth: number } {
+  const type = stored(feature);
+  if (type.kind !== 'list') return { leaf: type, depth: 0 };
+  const { leaf, depth } = leafOf(type.item);
+  return { leaf, depth: depth + 1 };
+}
+
+export async function columnTensor(
+  field: Field,
+  cells: Cell[],
+  options: BatchOptions,
+): Promise<Tensor | Value[]> {
+  const { name, feature } = field;
+  if (feature.kind === 'image' || feature.kind === 'audio')
+    return mediaTensor(field, cells, options);
+  const { leaf, depth } = leafOf(feature);
+  if (!isNumeric(leaf)) return cells.map((cell) => plainValue(toLoose(cell, feature)));
+  const dtype = describeFeature(leaf).replace('float16', 'float32');
+  const shape = [cells.length];
+  for (let level = 0; level < depth; level++) {
+    const lengths = new Set(cells.map((cell) => (Array.isArray(cell) ? cell.length : -1)));
+    if (lengths.size > 1 || lengths.has(-1))
+      throw new InputError(
+        `The column ${name} has lists of unlike lengths, or nulls, in one batch. Pad them with map.`,
+      );
+    shape.push([...lengths][0] ?? 0);
+    cells = cells.flatMap((cell) => cell);
+  }
+  if (cells.includes(null) && !dtype.startsWith('float'))
+    throw new InputError(
+      `The column ${name} has a null, which ${dtype} cannot hold. Fill it with map, or cast to a float.`,
+    );
+  const Small = Object.entries(SMALL).find(([each]) => each === dtype)?.[1];
+  if (Small) return { dtype, shape, data: new Small(cells.map((cell) => Number(cell ?? NaN))) };
+  return {
+    dtype,
+    shape,
+    data: new (dtype === 'int64' ? BigInt64Array : BigUint64Array)(
+      cells.map((cell) => (typeof cell === 'bigint' ? cell : 0n)),
+    ),
+  };
+}

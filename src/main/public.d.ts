@@ -1,0 +1,297 @@
+/** The library's contract. `library.ts` is checked against it, and it ships as the package's types. */
+
+/** A fault in the data or the arguments. Its message says where, and what to do. */
+export declare class InputError extends Error {}
+
+export interface JobOptions {
+  signal?: AbortSignal;
+  /** `total` is 0 when it is not known. */
+  onProgress?(progress: { label: string; done: number; total: number }): void;
+  /** By default, warnings go to `process.emitWarning`. */
+  onWarning?(message: string): void;
+  /** Worker threads. The default is one per core. */
+  workers?: number;
+}
+
+// Values
+
+/**
+ * A 64-bit integer is a number, or a bigint past 2⁵³. A class label is its number, a time or a
+ * decimal is text, and an image, a sound or binary data is its file's bytes.
+ */
+export type Value = null | boolean | number | bigint | string | Uint8Array | Value[] | Row;
+export interface Row {
+  [column: string]: Value;
+}
+/** A row to write. Lists may be typed arrays, labels may be names, and media may be a path. */
+export type Example = Record<string, unknown>;
+
+/** A dtype such as `'int32'`, `'image'`, `'audio'`, or a feature in the JSON of `datasets`. */
+export type Feature = string | object;
+export type Features = Record<string, Feature>;
+
+export interface Tensor {
+  dtype: string;
+  shape: number[];
+  /** Row-major. `bool` is held in a Uint8Array, and `float16` is widened to `float32`. */
+  data:
+    | Int8Array
+    | Uint8Array
+    | Int16Array
+    | Uint16Array
+    | Int32Array
+    | Uint32Array
+    | BigInt64Array
+    | BigUint64Array
+    | Float32Array
+    | Float64Array;
+}
+
+export interface Size {
+  height: number;
+  width: number;
+}
+
+/** RGB, of shape [height, width, 3]. With a size, it is scaled to cover that and cropped at the centre. */
+export declare function decodeImage(bytes: Uint8Array, size?: Size): Promise<Tensor>;
+
+/** Samples between -1 and 1, of shape [channels, frames]. */
+export declare function decodeAudio(
+  bytes: Uint8Array,
+  options?: { samplingRate?: number; mono?: boolean },
+): Promise<Tensor & { samplingRate: number }>;
+
+// Datasets
+
+export type Task =
+  | 'text-classification'
+  | 'question-answering'
+  | 'image-classification'
+  | 'audio-classification'
+  | 'speech-recognition'
+  | 'text-to-image';
+
+export type Step =
+  | {
+      step: 'split';
+      validation?: number;
+      test?: number;
+      seed?: number;
+      stratify?: string;
+      together?: 'near' | 'exact' | 'none';
+    }
+  | { step: 'shuffle'; seed?: number }
+  | { step: 'select'; split?: string; offset?: number; limit?: number; rows?: number[] }
+  | { step: 'sort'; column: string; descending?: boolean }
+  | { step: 'concatenate'; sources?: (string | Dataset)[]; into?: string }
+  | { step: 'rename'; column: string; to: string }
+  | { step: 'remove'; columns: string[] }
+  | { step: 'cast'; column: string; type: Feature }
+  | { step: 'flatten' }
+  | { step: 'class_encode'; column: string }
+  | { step: 'extract'; pattern: string; column?: string }
+  | { step: 'upright' }
+  | { step: 'resize'; max_side: number }
+  | { step: 'resample'; rate: number }
+  | { step: 'prepare_for_task'; task: Task; columns?: Record<string, string> };
+
+export interface CacheOptions extends JobOptions {
+  /**
+   * Everything outside the function that its result depends on; `[]` if nothing. The result is
+   * cached only when this is given, since a function's text does not show what it closes over.
+   */
+  inputs?: unknown;
+  /** Files that the function reads. */
+  files?: string[];
+}
+
+export interface MapOptions extends CacheOptions {
+  /** Types for the result's columns. The rest keep theirs if they fit, or else are inferred. */
+  features?: Features;
+  /** Columns of the input to leave out. */
+  remove?: string[];
+}
+
+export interface ClassLabel {
+  names: string[];
+  toNumber(name: string): number;
+  toName(number: number): string;
+}
+
+export interface BatchOptions {
+  batchSize: number;
+  columns?: string[];
+  /** Shuffles the rows. */
+  seed?: number;
+  dropLast?: boolean;
+  imageSize?: Size;
+  /** Audio is mixed to mono, resampled, and padded with zeros or cut to `frames`. */
+  audio?: { samplingRate: number; frames: number };
+}
+
+/** Rows on disk, in named splits. It never changes: each operation gives a new dataset. */
+export interface Dataset extends AsyncIterable<Row> {
+  /** Rows are numbered through all splits, in their order. */
+  readonly length: number;
+  readonly splits: string[];
+  /** In the JSON of `datasets`. */
+  readonly features: Record<string, object>;
+  readonly info: Row;
+  split(name: string): Dataset;
+  get(row: number): Promise<Row>;
+  classLabel(column: string): ClassLabel;
+  transform(steps: Step[], options?: JobOptions): Promise<Dataset>;
+  prepareForTask(task: Task, columns?: Record<string, string>): Promise<Dataset>;
+  filter(
+    keep: (row: Row, index: number) => boolean | Promise<boolean>,
+    options?: CacheOptions,
+  ): Promise<Dataset>;
+  /** The columns that `change` returns are added to the row, or replace its own. */
+  map(
+    change: (row: Row, index: number) => Example | Promise<Example>,
+    options?: MapOptions,
+  ): Promise<Dataset>;
+  /** The same by columns. To change the number of rows, return or `remove` every column. */
+  mapBatches(
+    change: (
+      batch: Record<string, Value[]>,
+    ) => Record<string, ArrayLike<unknown>> | Promise<Record<string, ArrayLike<unknown>>>,
+    options?: MapOptions & { batchSize?: number },
+  ): Promise<Dataset>;
+  /** Numbers, labels, arrays and media become tensors. Other columns stay lists of values. */
+  batches(options: BatchOptions): AsyncIterable<Record<string, Tensor | Value[]>>;
+  save(target: string, options?: JobOptions & { overwrite?: boolean }): Promise<void>;
+}
+
+export interface LoadOptions extends JobOptions {
+  config?: string;
+  features?: Features;
+  labels?: 'keep' | 'drop';
+  mediaColumn?: string;
+  encoding?: string;
+  /** Needed to run a builder script. */
+  trust?: boolean;
+  /** Replace values of a builder's config. */
+  parameters?: Record<string, unknown>;
+}
+
+/** Opens a dataset, shards, an index or a config in place. Anything else is imported into the cache. */
+export declare function loadDataset(
+  source: string | string[],
+  options?: LoadOptions,
+): Promise<Dataset>;
+
+export type Examples<Item> = Iterable<Item> | AsyncIterable<Item>;
+
+/** Makes the split `train` from rows, a generator of rows, or an object of columns. */
+export declare function createDataset(
+  data: Examples<Example> | (() => Examples<Example>) | Record<string, ArrayLike<unknown>>,
+  options?: JobOptions & { features?: Features; split?: string },
+): Promise<Dataset>;
+
+// Indexes
+
+/** Both take the path of a YAML config, and give the files that they wrote. */
+export declare function buildBaseIndex(
+  config: string,
+  target: string,
+  options?: JobOptions,
+): Promise<string[]>;
+export declare function buildMultiresoIndex(
+  config: string,
+  target: string,
+  options?: JobOptions,
+): Promise<string[]>;
+
+export interface Index {
+  /** Rows with their repeats. Those of a multireso index are numbered bucket by bucket. */
+  readonly length: number;
+  /** By rising height over width. Empty for a base index. */
+  readonly buckets: (Size & { length: number })[];
+  get(row: number, columns?: string[]): Promise<Row>;
+  /** The row's picture, at its target size if it has one. */
+  image(row: number, column?: string): Promise<Tensor>;
+  targetSize(row: number): Size | undefined;
+  /** Every row number, in an order that the seed decides. */
+  shuffled(seed: number): Uint32Array;
+  /** One rank's batches. Every rank gets as many, and at each step all have the same bucket. */
+  batches(options: {
+    batchSize: number;
+    worldSize?: number;
+    rank?: number;
+    seed?: number;
+  }): Iterable<{ rows: number[]; size?: Size }>;
+}
+
+export declare function openIndex(path: string): Promise<Index>;
+
+// Builders
+
+export type Nested = string | readonly Nested[] | { readonly [key: string]: Nested };
+export type Paths<Given> = Given extends string
+  ? string
+  : { -readonly [Key in keyof Given]: Paths<Given[Key]> };
+
+export interface Downloads {
+  /** Gives a local path for each URL or path. A relative path starts at the script's folder. */
+  download<Given extends Nested>(sources: Given): Promise<Paths<Given>>;
+  /** Unpacks a zip or tar into a folder of the cache, or a `.gz` into a file. */
+  extract(archive: string): Promise<string>;
+  /** The files of a zip or tar in their stored order, without unpacking it. */
+  iterate(archive: string): AsyncIterable<{ name: string; read(): Promise<Uint8Array> }>;
+}
+
+/** The default export of a builder script. */
+export interface Builder<Parameters extends object = Record<string, unknown>> {
+  info?: {
+    description?: string;
+    license?: string;
+    homepage?: string;
+    citation?: string;
+    creator?: string;
+    task_templates?: { task: Task; columns: Record<string, string> }[];
+  };
+  configs?: Record<string, Parameters>;
+  /** Not needed where there is only one config. */
+  defaultConfig?: string;
+  /** The SHA-256 that each URL or path must have. */
+  checksums?: Record<string, string>;
+  features(parameters: Parameters): Features;
+  /** For each split, a generator of examples, each with a key that is unique in the split. */
+  splits(parameters: Parameters, downloads: Downloads): Promise<SplitGenerators> | SplitGenerators;
+}
+
+export type SplitGenerators = Record<
+  string,
+  () => Examples<readonly [key: string | number, example: Example]>
+>;
+
+// Metrics
+
+/** A metric is figures that add up over rows, and scores computed from their totals. */
+export interface MetricDefinition<Config = unknown> {
+  /** The first is the default. */
+  configs?: Record<string, Config>;
+  count(prediction: Value, reference: Value, config: Config): Record<string, number>;
+  compute(totals: Record<string, number>, config: Config): Record<string, number>;
+}
+
+/** Plain JSON, to send between workers. */
+export interface MetricState {
+  version: 1;
+  metric: string;
+  totals: Record<string, string>;
+}
+
+export interface Metric {
+  add(predictions: ArrayLike<Value>, references: ArrayLike<Value>): void;
+  state(): MetricState;
+  /** The result does not depend on how the rows were divided, or on the order of merging. */
+  merge(state: MetricState): void;
+  compute(): Record<string, number>;
+}
+
+export declare function createMetric<Config>(
+  metric: 'accuracy' | 'f1' | 'squad' | 'bleu' | 'wer' | MetricDefinition<Config>,
+  config?: string,
+): Metric;

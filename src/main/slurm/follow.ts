@@ -1,0 +1,59 @@
+/** Follows a submitted job to its end. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InputError } from '../../shared/errors.ts';
+import { plural } from '../../shared/wording.ts';
+import { isFile } from '../system/paths.ts';
+import { MAX_ATTEMPTS } from '../system/retry.ts';
+import type { Job } from '../workers/job.ts';
+import { activeJobs } from './client.ts';
+import type { WorkFolder } from './folder.ts';
+
+/** The wait grows to this, since a cluster's controller serves many users. */
+const [FIRST_POLL_MS, LONGEST_POLL_MS] = [500, 15_000];
+const TASKS_NAMED = 5;
+
+function lastWords(log: string): string {
+  return log.trim().split('\n').at(-1) || 'it left no message';
+}
+
+function failureOf(folder: WorkFolder): InputError {
+  const { tasks, arrayId } = folder.readPlan();
+  const finished = folder.finishedKeys();
+  const failed = [...tasks.keys()].filter((task) => tasks[task].some((key) => !finished.has(key)));
+  const placed = (what: string, log: string) =>
+    `\n  ${what}: ${lastWords(folder.text('logs', log))}\n    Log: ${folder.file('logs', log)}`;
+  if (failed.length === 0)
+    return new InputError(
+      `Every task finished, but the merge did not. Run the same command again to redo only that.${placed('Merge', 'merge.log')}`,
+    );
+  const named = failed
+    .slice(0, TASKS_NAMED)
+    .map((task) => placed(`Task ${task} (job ${arrayId}_${task})`, `task-${task}.log`));
+  return new InputError(
+    `${plural(failed.length, 'task')} of ${tasks.length} did not finish. Run the same command again to redo only what is missing.${named.join('')}`,
+  );
+}
+
+export async function follow(folder: WorkFolder, job: Job): Promise<void> {
+  const { tasks, reused } = folder.readPlan();
+  const keys = tasks.flat();
+  let [done, failures] = [0, 0];
+  for (let wait = FIRST_POLL_MS; ; wait = Math.min(LONGEST_POLL_MS, wait * 1.1)) {
+    try {
+      if ((await activeJobs(folder.jobName)).length === 0) break;
+      failures = 0;
+    } catch (error) {
+      if (++failures === MAX_ATTEMPTS) throw error;
+    }
+    const finished = folder.finishedKeys();
+    done = Math.max(done, keys.filter((key) => finished.has(key)).length);
+    job.progress({
+      label: done < keys.length ? 'On the cluster' : 'Merging',
+      done: reused + done,
+      total: reused + keys.length,
+      unit: 'pieces',
+    });
+    await sleep(wait, undefined, { signal: job.signal });
+  }
+  if (!isFile(folder.file('merged'))) throw failureOf(folder);
+}

@@ -1,0 +1,96 @@
+/** Turns a plan into a job array and a job that merges after it. */
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from '../system/installation.ts';
+import { writeWhole } from '../system/output.ts';
+import { cancel, submit } from './client.ts';
+import type { Plan, WorkFolder } from './folder.ts';
+import type { Planned } from './runners.ts';
+
+/** Set for the merge, to the work folder. */
+export const MERGE_VARIABLE = 'QUIVER_SLURM_MERGE';
+
+export function quoted(...words: string[]): string {
+  return words
+    .map((word) => (/^[\w/.=,:%+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`))
+    .join(' ');
+}
+
+/** Each task takes a run of neighbouring pieces, which keeps its reads together. */
+export function planOf({ work, missing, reused }: Planned, most: number): Plan {
+  const count = Math.min(most, missing.length);
+  const edge = (task: number) => Math.floor((task * missing.length) / count);
+  return {
+    version: 1,
+    work,
+    reused,
+    tasks: Array.from({ length: count }, (_, task) => missing.slice(edge(task), edge(task + 1))),
+  };
+}
+
+/** The first command comes before any of the user's text, since sbatch reads directives only until then. */
+export function scriptsOf(
+  folder: WorkFolder,
+  command: string[],
+): Record<'task.sh' | 'merge.sh', string> {
+  const quiver = quoted(process.execPath, join(ROOT, 'bin', 'quiver.js'));
+  const start = `#!/bin/sh\nset -e\ncd ${quoted(process.cwd())}\n`;
+  const [merged, inputs, outputs] = ['merged', 'inputs', 'outputs'].map((name) =>
+    quoted(folder.file(name)),
+  );
+  return {
+    'task.sh': `${start}exec ${quiver} slurm-task ${quoted(folder.path)} "$SLURM_ARRAY_TASK_ID"\n`,
+    'merge.sh': `${start}${MERGE_VARIABLE}=${quoted(folder.path)} ${quiver} ${quoted(...command)}\ntouch ${merged}\nrm -rf ${inputs} ${outputs}\n`,
+  };
+}
+
+/** Quiver's options come after the user's, and so win. */
+export function sbatchArguments(folder: WorkFolder, own: string[], tasks: number) {
+  const shared = [
+    ...own,
+    `--job-name=${folder.jobName}`,
+    `--chdir=${folder.path}`,
+    '--open-mode=truncate',
+  ];
+  // In a log's path, % starts a pattern.
+  const log = (name: string) => join(folder.path.replaceAll('%', '%%'), 'logs', name);
+  return {
+    array: [
+      ...shared,
+      `--array=0-${tasks - 1}`,
+      `--output=${log('task-%a.log')}`,
+      `--error=${log('task-%a.log')}`,
+      folder.file('task.sh'),
+    ],
+    // It runs after failures too, and then fails at once, where `afterok` would wait for ever.
+    merge: (arrayId?: string) => [
+      ...shared,
+      ...(arrayId ? [`--dependency=afterany:${arrayId}`] : []),
+      `--output=${log('result.txt')}`,
+      `--error=${log('merge.log')}`,
+      folder.file('merge.sh'),
+    ],
+  };
+}
+
+export async function submitPlan(
+  folder: WorkFolder,
+  plan: Plan,
+  command: string[],
+  own: string[],
+): Promise<void> {
+  folder.remove('merged', 'logs');
+  mkdirSync(folder.file('logs'));
+  folder.writePlan(plan);
+  for (const [name, script] of Object.entries(scriptsOf(folder, command)))
+    writeWhole(folder.file(name), script);
+  const { array, merge } = sbatchArguments(folder, own, plan.tasks.length);
+  const arrayId = plan.tasks.length > 0 ? await submit(array) : undefined;
+  try {
+    await submit(merge(arrayId));
+    folder.writePlan({ ...plan, arrayId });
+  } catch (error) {
+    if (arrayId) await cancel([arrayId]);
+    throw error;
+  }
+}
