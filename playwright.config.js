@@ -8,6 +8,10 @@ export default defineConfig({
   workers: 2,
   forbidOnly: true,
   reporter: 'list',
+  projects: [
+    { name: 'window', testIgnore: 'install.spec.js' },
+    { name: 'install', testMatch: 'install.spec.js', timeout: 400_000 },
+  ],
   use: {
     viewport: { width: 1280, height: 720 },
     actionTimeout: 15_000,

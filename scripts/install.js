@@ -11,8 +11,11 @@ const isStale =
   changedAt('node_modules/.package-lock.json') + SLACK_MS < changedAt('package-lock.json');
 
 if (isStale || !changedAt('node_modules/esbuild')) {
-  execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error', {
-    cwd: root,
-    stdio: 'inherit',
-  });
+  execSync(
+    'npm ci --global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error',
+    {
+      cwd: root,
+      stdio: 'inherit',
+    },
+  );
 }

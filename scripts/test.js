@@ -24,5 +24,8 @@ const hasNoDisplay = process.platform === 'linux' && !process.env.DISPLAY;
 const display =
   hasNoDisplay && exists('xvfb-run') ? 'xvfb-run -a -s "-screen 0 1600x1000x24" ' : '';
 if (!succeeds('node scripts/build.js')) process.exit(1);
-const results = [succeeds('npx vitest run'), succeeds(`${display}npx playwright test`)];
+const results = [
+  succeeds('npx vitest run'),
+  succeeds(`${display}npx playwright test --project=window`),
+];
 process.exitCode = results.every(Boolean) ? 0 : 1;

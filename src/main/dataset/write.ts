@@ -1,5 +1,6 @@
 /** Writes rows that are made on the fly as a Quiver dataset. */
 import { join } from 'node:path';
+import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
 import type { JsonObject } from '../../shared/json.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
@@ -57,6 +58,12 @@ export async function writeDataset(
   job: Job,
 ): Promise<Manifest> {
   const { fields, info } = draft;
+  const folders = draft.splits.map(({ name }) => name.toLowerCase());
+  const twin = draft.splits.find((_, i) => folders.indexOf(folders[i]) < i);
+  if (twin)
+    throw new InputError(
+      `The split ${twin.name} differs from another only in letter case, which Windows and macOS ignore. Rename one.`,
+    );
   const { manifest } = await withStaging(options, async (staging) => {
     const advance = progressOf(job, options.label, draft.rows ?? 0, 'rows');
     const onBatch = (rows: number) => {

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { hiddenBeside } from './lock.ts';
 import { isFolder } from './paths.ts';
+import { rename } from './rename.ts';
 
 /** Given the folder being replaced, lists the files in it that belong to the output that is going. */
 export type Ownership = (folder: string) => string[];
@@ -24,7 +25,7 @@ function carryOver(previous: string, target: string, owned: Set<string>, prefix 
     if (isClaimed && entry.isDirectory()) carryOver(previous, target, owned, `${path}/`);
     if (isClaimed) continue;
     fs.mkdirSync(dirname(join(target, path)), { recursive: true });
-    fs.renameSync(join(previous, path), join(target, path));
+    rename(join(previous, path), join(target, path));
   }
 }
 
@@ -35,7 +36,7 @@ function retire(previous: string, target: string, ownership: Ownership): void {
   carryOver(previous, target, new Set(withFolders));
   // Renamed first, so that a half-deleted folder is never taken for one to recover files from.
   const trash = hiddenBeside(target, 'trash');
-  fs.renameSync(previous, trash);
+  rename(previous, trash);
   fs.rmSync(trash, { recursive: true });
 }
 
@@ -45,13 +46,13 @@ export function recoverSwap(target: string, ownership: Ownership): void {
   fs.rmSync(hiddenBeside(target, 'trash'), { recursive: true, force: true });
   if (!isFolder(previous)) return;
   if (isFolder(target)) retire(previous, target, ownership);
-  else fs.renameSync(previous, target);
+  else rename(previous, target);
 }
 
 export function swapFolder(staging: string, target: string, ownership: Ownership): void {
   const previous = hiddenBeside(target, 'previous');
   const replaces = isFolder(target);
-  if (replaces) fs.renameSync(target, previous);
-  fs.renameSync(staging, target);
+  if (replaces) rename(target, previous);
+  rename(staging, target);
   if (replaces) retire(previous, target, ownership);
 }

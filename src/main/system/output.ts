@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { explain } from './failure.ts';
+import { rename } from './rename.ts';
 
 const BUFFER_BYTES = 1 << 20;
 
@@ -76,7 +77,7 @@ export class OutputFile {
 
   commit(): void {
     this.close();
-    this.guard(() => fs.renameSync(this.temporary, this.path));
+    this.guard(() => rename(this.temporary, this.path));
   }
 
   /** Does nothing after `commit`, so it belongs in a `finally`. */

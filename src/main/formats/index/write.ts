@@ -1,5 +1,6 @@
+import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../../shared/errors.ts';
 import { formatBytes, formatCount } from '../../../shared/wording.ts';
 import { sweepTemporaries } from '../../system/lock.ts';
@@ -131,6 +132,29 @@ function statsText(stats: Map<string, number>): string {
   return [...stats].map(([name, count]) => line(name, count)).join('');
 }
 
+function bridgesOf(target: string): string[] {
+  const isBridge = (name: string) =>
+    name.replace(/[0-9a-f]{8}\.npz$/, '') === `.${basename(target)}.`;
+  return fs.readdirSync(dirname(target)).filter(isBridge);
+}
+
+/**
+ * Two files cannot be renamed as one. So the old index first gives way to the new one under a second
+ * name for its side file, and at no moment does an index point at another run's.
+ */
+function bridge(target: string, newSide: string, index: IndexContents): void {
+  const name = `.${basename(target)}.${randomUUID().slice(0, 8)}.npz`;
+  try {
+    fs.linkSync(newSide, join(dirname(target), name));
+  } catch {
+    // This disk has no hard links.
+    fs.copyFileSync(newSide, join(dirname(target), name));
+  }
+  const output = new OutputFile(target);
+  writeJson(output, index, name);
+  output.commit();
+}
+
 /** Writes an index with its side file and stats. Call it under the target's lock. */
 export function writeIndex(target: string, index: IndexContents): string[] {
   const { rows, ends, stats } = index;
@@ -152,10 +176,10 @@ export function writeIndex(target: string, index: IndexContents): string[] {
     }
     writeJson(begin(target), index, hasSide ? basename(sidePath) : '');
     outputs.forEach((output) => output.close());
-    // Two files cannot be renamed as one. With the old index gone first, and the new one last,
-    // no index ever stands beside another run's side file.
-    if (hasSide && fs.existsSync(sidePath)) fs.rmSync(target, { force: true });
+    const side = outputs.find(({ path }) => path === sidePath);
+    if (side && fs.existsSync(sidePath)) bridge(target, side.temporary, index);
     outputs.forEach((output) => output.commit());
+    for (const name of bridgesOf(target)) fs.rmSync(join(dirname(target), name));
     if (!hasSide) fs.rmSync(sidePath, { force: true });
     if (!stats?.size) fs.rmSync(statsPath, { force: true });
     return outputs.map(({ path }) => path).reverse();

@@ -1,0 +1,78 @@
+// Input past a stated limit is refused, by a process that may not take much memory.
+import { createWriteStream } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { createGzip } from 'node:zlib';
+import tar from 'tar-stream';
+import { expect, test } from 'vitest';
+import { png, QUIVER, quiver, run, scratch } from './support/run.js';
+import { writeShard } from './support/shards.js';
+
+const MAX_KIBIBYTES = 400 * 1024;
+const PEAK =
+  "data:text/javascript,process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
+
+/** The heap is capped, and the peak of all memory is checked, since buffers lie outside the heap. */
+async function capped(work, ...args) {
+  const { code, stdout, stderr } = await run(
+    process.execPath,
+    ['--max-old-space-size=200', '--import', PEAK, QUIVER, ...args],
+    work,
+  );
+  expect(Number(stderr.trim().split('\n').at(-1))).toBeLessThan(MAX_KIBIBYTES);
+  return [code, stdout + stderr];
+}
+
+const aliases = Array.from(
+  { length: 12 },
+  (_, i) => `a${i + 1}: &a${i + 1} [${Array(9).fill(`*a${i}`)}]`,
+).join('\n');
+const rule = { name: 'text', type: 'str', action: 'contains', target: '^(a+)+$', default: '' };
+
+test.for([
+  ['YAML aliases', `a0: &a0 x\n${aliases}`, /alias/],
+  ['YAML nesting', `source: ${'['.repeat(100_000)}${']'.repeat(100_000)}`, /nest/],
+  ['a repeat', 'source: [{a.arrow: {repeat: 1000000000000}}]', /limit of 100,000,000/],
+  ['repeats in all', 'source: [{a.arrow: {repeat: 100000000}}]', /past the limit/],
+  [
+    'a regular expression',
+    JSON.stringify({ source: ['a.arrow'], filter: { column: [rule] } }),
+    /ran past the limit/,
+  ],
+])('%s', async ([, text, message]) => {
+  const work = scratch({ 'c.yaml': text });
+  writeShard(join(work, 'a.arrow'), { text: 'string' }, Array(100).fill([`${'a'.repeat(60)}!`]));
+  expect(await capped(work, 'base', '-c', 'c.yaml', '-t', 'out.json', '-w', '1')).toEqual([
+    1,
+    expect.stringMatching(message),
+  ]);
+});
+
+test('archive expansion', async () => {
+  const work = scratch();
+  const pack = tar.pack();
+  pack.entry({ name: 'a.png', size: 5e9 });
+  // The header's word is enough to refuse it.
+  await new Promise((resolve) => pack.once('readable', resolve));
+  await pipeline(
+    [pack.read(), Buffer.alloc(1e6)],
+    createGzip(),
+    createWriteStream(join(work, 'bomb.tar.gz')),
+  );
+  expect(await capped(work, 'import', 'bomb.tar.gz', '-t', 'out', '-w', '1')).toEqual([
+    1,
+    expect.stringMatching(/past the limit of 200 times/),
+  ]);
+});
+
+test('image pixels', async () => {
+  const huge = await png();
+  huge.writeUInt32BE(60_000, 16);
+  huge.writeUInt32BE(60_000, 20);
+  const work = scratch({ 'in/huge.png': huge });
+  await quiver(work, 'import', 'in', '-t', 'set');
+  expect(await capped(work, 'check', 'set', '-w', '1')).toEqual([
+    0,
+    expect.stringMatching(/Could not be checked +1 +rows +huge\.png/),
+  ]);
+});

@@ -1,0 +1,150 @@
+// What goes wrong around a running window, and who may reach it.
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { get } from 'node:http';
+import { join } from 'node:path';
+import { afterEach, expect, test } from 'vitest';
+import { withTarget } from '../src/main/system/lock.ts';
+import { pngs, quiver, refusal, scratch } from './support/run.js';
+import { serve } from './support/server.js';
+
+const servers = [];
+afterEach(() => Promise.all(servers.splice(0).map((server) => server.stop())));
+
+async function started(home = scratch(), env = {}) {
+  const work = scratch({
+    ...(await pngs('in/a.png', 'in/b.png', 'other/c.png')),
+    'secret.txt': 'secret',
+  });
+  await quiver(work, 'import', 'in', '-t', 'set');
+  const server = await serve(work, home, env);
+  servers.push(server);
+  return { work, server };
+}
+
+const pageOf = (opened) => opened.call('page', { query: opened.query(), offset: 0, limit: 9 });
+
+test('serve refuses a missing token, a foreign Host and a foreign Origin', async () => {
+  const {
+    server: { port, search },
+  } = await started();
+  const status = (path, headers) =>
+    new Promise((resolve) =>
+      get({ host: '127.0.0.1', port, path, headers }, (response) =>
+        resolve(response.resume().statusCode),
+      ),
+    );
+  expect(await status(`/${search}`)).toBe(200);
+  for (const path of [
+    '/',
+    '/main.js',
+    '/api/media/a/0/0/0',
+    '/?token=',
+    `/${search.slice(0, -1)}é`.replace('é', '%C3%A9'),
+  ])
+    expect(await status(path)).toBe(401);
+  for (const Host of ['example.org', `127.0.0.1.example.org:${port}`])
+    expect(await status(`/${search}`, { Host })).toBe(403);
+  for (const Origin of ['http://example.org', 'null', 'http://127.0.0.1:1'])
+    expect(await status(`/${search}`, { Origin })).toBe(403);
+});
+
+test('media routes reach only what is open', async () => {
+  const { work, server } = await started();
+  const { info } = await server.open('set');
+  const status = async (path) => (await server.get(path)).status;
+  expect(Buffer.from(await (await server.get(`api/media/${info.id}/0/0/0`)).arrayBuffer())).toEqual(
+    readFileSync(join(work, 'in/a.png')),
+  );
+  const file = encodeURIComponent(join(work, 'secret.txt'));
+  for (const path of [
+    `api/media/${info.id}/2/0/0`,
+    `api/media/${info.id}/${file}/0/0`,
+    `api/media/${file}/0/0/0`,
+    `api/sample/${file}/0`,
+    '..%2F..%2Fpackage.json',
+    file,
+  ])
+    expect(await status(path), path).not.toBe(200);
+  await server.call('close');
+  expect(await status(`api/media/${info.id}/0/0/0`)).toBe(422);
+});
+
+test('a shard that changes or goes while open is named, and the app goes on', async () => {
+  const { work, server } = await started();
+  const first = await server.open('set');
+  await pageOf(first);
+  await quiver(work, 'import', 'other', '-t', 'set', '--overwrite');
+  await expect(pageOf(first)).rejects.toThrow(/00000\.arrow has changed/);
+  const second = await server.open('set');
+  expect((await pageOf(second)).count).toBe(1);
+  rmSync(join(work, 'set/train/00000.arrow'));
+  await expect(pageOf(second)).rejects.toThrow(/00000\.arrow/);
+  expect((await server.call('session')).recent).toHaveLength(1);
+});
+
+test('a worker that crashes gives a message, and the app goes on', async () => {
+  const { work, server } = await started();
+  const opened = await server.open('set');
+  writeFileSync(join(work, 'crash.mjs'), 'process.exit(9)');
+  await expect(
+    server.call('build', { script: 'crash.mjs', target: 'out', trust: true }),
+  ).rejects.toThrow(/worker stopped unexpectedly/);
+  expect([(await pageOf(opened)).count, existsSync(join(work, 'out'))]).toEqual([2, false]);
+});
+
+test('a second job with the same target is refused', async () => {
+  const { work, server } = await started();
+  const opened = await server.open('set');
+  const exporting = () =>
+    opened.call('exportDataset', {
+      target: 'out',
+      format: 'jsonl',
+      about: {},
+      keptOnly: false,
+      spreadsheet: false,
+      overwrite: false,
+    });
+  await withTarget(join(work, 'out'), async () => {
+    expect(await refusal(work, 'import', 'in', '-t', 'out')).toMatch(/Another job .* is writing/);
+    await expect(exporting()).rejects.toThrow(/Another job/);
+  });
+  expect((await exporting()).splits).toMatchObject([{ rows: 2 }]);
+});
+
+test('damaged settings are set aside, with a notice', async () => {
+  const home = scratch({ 'data/settings.json': '{"version": 1, "rec' });
+  const { server } = await started(home);
+  expect((await server.call('session')).notices).toEqual([expect.stringContaining('damaged')]);
+  expect((await pageOf(await server.open('set'))).count).toBe(2);
+  expect(
+    readdirSync(join(home, 'data')).filter((name) => name.endsWith('.unreadable')),
+  ).toHaveLength(1);
+});
+
+test('unsaved edits stop an export, and outlast a torn line in their journal', async () => {
+  const home = scratch();
+  const { work, server } = await started(home);
+  writeFileSync(join(work, 'in/metadata.csv'), 'file_name,text\na.png,x\nb.png,y');
+  await quiver(work, 'import', 'in', '-t', 'set', '--overwrite');
+  const prefix = (opened, text) =>
+    opened.call('edit', {
+      rows: { ids: [1] },
+      column: 'text',
+      change: { kind: 'prefix', text },
+      apply: true,
+    });
+  await prefix(await server.open('set'), '1');
+  const [journal] = readdirSync(join(home, 'data/edits'));
+  writeFileSync(join(home, 'data/edits', journal), '{"version":1,"act', { flag: 'a' });
+  await prefix(await server.open('set'), '2');
+  const opened = await server.open('set');
+  expect((await pageOf(opened)).rows[1].cells).toContain('21y');
+  await expect(
+    opened.call('transform', {
+      steps: [{ step: 'flatten' }],
+      target: 'out',
+      keptOnly: false,
+      overwrite: false,
+    }),
+  ).rejects.toThrow(/unsaved edits/);
+});
