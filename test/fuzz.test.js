@@ -96,7 +96,7 @@ test.for([
       '80049526000000000000007d94288c0161944b018c0162944d2c014d2c0186948c016394473ff8000000000000752e',
       'hex',
     ),
-    (bytes) => readPickle(bytes),
+    (bytes) => readPickle(bytes, 'a.pkl'),
   ],
   ['tar', file(work, 'tars/train-00000.tar'), (bytes) => listTar(memorySource(bytes), 'a.tar')],
   [

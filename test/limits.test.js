@@ -30,8 +30,8 @@ const aliases = Array.from(
 const rule = { name: 'text', type: 'str', action: 'contains', target: '^(a+)+$', default: '' };
 
 test.for([
-  ['YAML aliases', `a0: &a0 x\n${aliases}`, /alias/],
-  ['YAML nesting', `source: ${'['.repeat(100_000)}${']'.repeat(100_000)}`, /nest/],
+  ['YAML aliases', `a0: &a0 x\n${aliases}`, /Aliases expand past/],
+  ['YAML nesting', `source: ${'['.repeat(100_000)}${']'.repeat(100_000)}`, /Nested past/],
   ['a repeat', 'source: [{a.arrow: {repeat: 1000000000000}}]', /limit of 100,000,000/],
   ['repeats in all', 'source: [{a.arrow: {repeat: 100000000}}]', /past the limit/],
   [

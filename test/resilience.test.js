@@ -74,7 +74,7 @@ test('a shard that changes or goes while open is named, and the app goes on', as
   const first = await server.open('set');
   await pageOf(first);
   await quiver(work, 'import', 'other', '-t', 'set', '--overwrite');
-  await expect(pageOf(first)).rejects.toThrow(/00000\.arrow has changed/);
+  await expect(pageOf(first)).rejects.toThrow(/00000\.arrow was changed/);
   const second = await server.open('set');
   expect((await pageOf(second)).count).toBe(1);
   rmSync(join(work, 'set/train/00000.arrow'));

@@ -48,6 +48,17 @@ function isPassing(error: unknown): boolean {
   );
 }
 
+function isOld(folder: string): string[] {
+  return [...filesOf(readManifestIfAny(folder))];
+}
+
+/** Finishes what a job left undone that was killed just after it had put the target in place. */
+export async function settleTarget(path: string): Promise<void> {
+  const target = canonical(path);
+  if (isFile(hiddenBeside(target, 'lock')))
+    await withTarget(target, () => recoverSwap(target, isOld));
+}
+
 export async function withStaging<Built extends { manifest: Manifest; problems: Problem[] }>(
   options: TargetOptions,
   build: (staging: string) => Promise<Built>,
@@ -55,7 +66,6 @@ export async function withStaging<Built extends { manifest: Manifest; problems: 
   const target = canonical(options.target);
   const staging = hiddenBeside(target, 'partial');
   return withTarget(target, async () => {
-    const isOld = (folder: string) => [...filesOf(readManifestIfAny(folder))];
     recoverSwap(target, isOld);
     checkTarget(options);
     try {

@@ -11,7 +11,7 @@ import {
   type Manifest,
   type ManifestSplit,
 } from '../dataset/manifest.ts';
-import { SHARD_BYTES, shardPath, withStaging } from '../dataset/staging.ts';
+import { settleTarget, SHARD_BYTES, shardPath, withStaging } from '../dataset/staging.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { packShard, RECEIPTS, type PackInput } from './pack.ts';
@@ -131,6 +131,7 @@ export async function runImport(
   const { target, sources, strict } = options;
   const existing = readManifestIfAny(target);
   if (existing?.fingerprint === plan.fingerprint && isIntact(target, existing)) {
+    await settleTarget(target);
     const problems = [...readProblems(target)];
     if (strict) refuseProblems(problems);
     return { manifest: existing, problems, unchanged: true, resumedShards: 0 };

@@ -36,7 +36,8 @@ export async function listZip(source: ByteSource, name: string): Promise<ZipMemb
         source.read(position, position + length).copy(into, at);
         queueMicrotask(() => done(null));
       } catch (error) {
-        done(new Error(messageOf(error)));
+        // Never at once: yauzl would emit it before there is a listener.
+        queueMicrotask(() => done(new Error(messageOf(error))));
       }
     }
   }
