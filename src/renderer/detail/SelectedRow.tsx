@@ -29,7 +29,7 @@ function Summary({ id }: { id: number }) {
     `Row ${formatCount(row.id)}`,
     row.split,
     measureOf(fields, row),
-    typeof name === 'string' && name,
+    typeof name === 'string' && name !== captionOf(fields, row) && name,
   ];
   return (
     <>

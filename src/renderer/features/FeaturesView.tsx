@@ -59,7 +59,7 @@ function Figures({
     figures.push(
       [
         of === 'lengths' ? 'length' : 'range',
-        `${formatNumber(summary.min)} – ${formatNumber(summary.max)}`,
+        [...new Set([summary.min, summary.max])].map(formatNumber).join(' – '),
       ],
       ['mean', formatNumber(summary.mean)],
     );
