@@ -80,6 +80,7 @@ test.for([
   ['cast, column: s, type: int8', /train, row 0: column s: "b" does not fit/],
   ['rename, column: s, to: o', /Two columns would be named o/],
   ['split, test: 0.01', /test would get no rows/],
+  ['concatenate, into: ../up', /cannot name a split/],
   ['upright', /no image column/],
 ])('the step %s is refused, with its place', async ([step, message]) => {
   expect(await (await table()).refuse('select', step)).toMatch(message);

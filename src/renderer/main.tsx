@@ -1,7 +1,9 @@
 import { QueryClientProvider } from '@tanstack/react-query';
 import { createRoot } from 'react-dom/client';
 import './controls/tokens.css';
+import './controls/layout.css';
 import './controls/controls.css';
+import './controls/overlays.css';
 import { queryClient } from './engine/queries.ts';
 import { startSession } from './opening/open.ts';
 import { App } from './shell/App.tsx';

@@ -5,9 +5,6 @@ import { resolvePlain, spanAt, type Tree } from './config/yaml-tree.ts';
 import { TASK_NAMES } from './tasks.ts';
 
 const name = z.string().min(1);
-export const splitName = z
-  .string()
-  .regex(/^\w+(\.\w+)*$/, 'A split is named with letters, digits and underscores');
 const count = z.number().int().nonnegative();
 const share = z.number().min(0).lt(1).default(0);
 const seed = count.default(0);
@@ -30,7 +27,7 @@ export const step = z.discriminatedUnion('step', [
     rows: z.array(count).optional(),
   }),
   named('sort', { column: name, descending: z.boolean().default(false) }),
-  named('concatenate', { sources: z.array(name).default([]), into: splitName.optional() }),
+  named('concatenate', { sources: z.array(name).default([]), into: name.optional() }),
   named('rename', { column: name, to: name }),
   named('remove', { columns: z.array(name).min(1) }),
   named('cast', { column: name, type: z.union([name, z.record(z.string(), z.unknown())]) }),

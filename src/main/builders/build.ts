@@ -4,7 +4,6 @@ import { dirname } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import type { Field, MediaKind } from '../../shared/features.ts';
 import { toJson } from '../../shared/json.ts';
-import { splitName } from '../../shared/recipe.ts';
 import { rowsOfSplit } from '../dataset/manifest.ts';
 import { cellsOf, fieldsOf, requireExample } from '../dataset/values.ts';
 import { writeDataset } from '../dataset/write.ts';
@@ -125,8 +124,6 @@ async function build(request: BuildRequest, target: string, job: Job): Promise<v
   const { fields, described } = finalColumns(own, {}, true, job.warn);
   const splits = Object.entries(await builder.splits(parameters, downloads)).map(
     ([name, generate]) => {
-      if (!splitName.safeParse(name).success)
-        throw new InputError(`"${name}" cannot name a split. Use letters, digits and underscores.`);
       return { name, batches: checkedRows(name, generate, own, described) };
     },
   );

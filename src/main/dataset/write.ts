@@ -10,7 +10,10 @@ import type { Inputs } from '../workers/pool.ts';
 import type { Manifest, ManifestSplit } from './manifest.ts';
 import { SHARD_BYTES, shardPath, withStaging, type TargetOptions } from './staging.ts';
 
-export type Batches = Inputs<Cell[][]>;
+/** A split's name is a folder's too. */
+const SPLIT_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_. -]*$/u;
+
+type Batches = Inputs<Cell[][]>;
 
 /** A dataset whose rows have not been read yet. */
 export interface Draft {
@@ -58,6 +61,11 @@ export async function writeDataset(
   job: Job,
 ): Promise<Manifest> {
   const { fields, info } = draft;
+  const misnamed = draft.splits.find(({ name }) => !SPLIT_NAME.test(name));
+  if (misnamed)
+    throw new InputError(
+      `"${misnamed.name}" cannot name a split. Use letters, digits, dashes and underscores.`,
+    );
   const folders = draft.splits.map(({ name }) => name.toLowerCase());
   const twin = draft.splits.find((_, i) => folders.indexOf(folders[i]) < i);
   if (twin)

@@ -7,8 +7,7 @@ import type { Shard } from '../formats/shard.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { breathe, progressOf } from '../workers/job.ts';
 import type { FileRef } from './file-ref.ts';
-import { splitsOf, type Context, type Slice, type Source } from './source.ts';
-import { assignSplits } from './splits.ts';
+import { splitTables, splitsOf, type Context, type Slice, type Source } from './source.ts';
 
 const SLICE_ROWS = 10_000;
 
@@ -83,13 +82,6 @@ export async function planShards(files: FileRef[], context: Context): Promise<So
     });
     return [];
   });
-  const splitting =
-    context.splitting ??
-    assignSplits(
-      files.map(({ name }) => name),
-      options.splits,
-      true,
-    );
-  splitting.notes.forEach(context.note);
+  const splitting = splitTables(files, context);
   return { fields, splits: splitsOf(slices, splitting) };
 }

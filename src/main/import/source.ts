@@ -8,7 +8,7 @@ import type { ShardRef } from '../formats/shard.ts';
 import type { Job } from '../workers/job.ts';
 import type { Inputs } from '../workers/pool.ts';
 import type { FileRef } from './file-ref.ts';
-import { bySplitOrder, type Splitting } from './splits.ts';
+import { assignSplits, bySplitOrder, type Splitting } from './splits.ts';
 
 /** A cell in which a file stands for its contents: media, a caption or an array, as the feature says. */
 export type PlannedCell = Scalar | Uint8Array | FileRef | PlannedCell[];
@@ -98,6 +98,22 @@ export function groupBySplit<T>(items: T[], splitOf: (item: T) => string): [stri
     if (!groups.get(split)?.push(item)) groups.set(split, [item]);
   }
   return [...groups].sort(([a], [b]) => bySplitOrder(a, b));
+}
+
+/** The splits of files that each hold many rows: as declared, or else by their names. */
+export function splitTables(
+  files: FileRef[],
+  { splitting: declared, options, note }: Context,
+): Splitting {
+  const splitting =
+    declared ??
+    assignSplits(
+      files.map(({ name }) => name),
+      options.splits,
+      true,
+    );
+  splitting.notes.forEach(note);
+  return splitting;
 }
 
 /** Splits of parts that are all in memory. Each comes with the file name that decides its split. */

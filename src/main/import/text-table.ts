@@ -7,6 +7,7 @@ import { statOf } from '../system/paths.ts';
 import type { FileRef } from './file-ref.ts';
 import { linkTable, type MediaName, type Resolve } from './link.ts';
 import {
+  splitTables,
   groupBySplit,
   plannedRow,
   splitsOf,
@@ -14,7 +15,7 @@ import {
   type Context,
   type Source,
 } from './source.ts';
-import { assignSplits, type Splitting } from './splits.ts';
+import { type Splitting } from './splits.ts';
 import { openTableFile, readTable, type Table, type TableFormat } from './tables/table.ts';
 
 function resolverFor(files: FileRef[]): Resolve {
@@ -63,14 +64,7 @@ export async function planTable(
   const opened = [];
   for (const ref of files) opened.push(await openTableFile(ref, format, context));
   const table = await readTable(opened, context);
-  const splitting =
-    context.splitting ??
-    assignSplits(
-      files.map(({ name }) => name),
-      options.splits,
-      true,
-    );
-  splitting.notes.forEach(context.note);
+  const splitting = splitTables(files, context);
 
   const columns = table.fields.map(({ name }) => name);
   const main =

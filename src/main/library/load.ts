@@ -1,6 +1,4 @@
 /** The ways to get a dataset. */
-import { InputError } from '../../shared/errors.ts';
-import { splitName } from '../../shared/recipe.ts';
 import { plural } from '../../shared/wording.ts';
 import { buildInCache } from '../builders/run.ts';
 import { isScript, requireTrust } from '../builders/script.ts';
@@ -85,8 +83,6 @@ function isRows(data: object): data is Contract.Examples<Contract.Example> {
 export const createDataset: typeof Contract.createDataset = (data, options = {}) =>
   withJob(options, async (job) => {
     const { split: name = 'train', features } = options;
-    if (!splitName.safeParse(name).success)
-      throw new InputError(`"${name}" cannot name a split. Use letters, digits and underscores.`);
     async function* examples() {
       const rows =
         typeof data === 'function'

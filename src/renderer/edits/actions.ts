@@ -1,8 +1,6 @@
 import type { Inputs } from '../../shared/api/calls.ts';
 import { call } from '../engine/call.ts';
-import { getState, openWorkspace, setState } from '../store/store.ts';
-
-const refresh = () => setState(({ revision }) => ({ revision: revision + 1 }));
+import { getState, openWorkspace, refresh } from '../store/store.ts';
 
 export async function applyEdit(edit: Omit<Inputs['edit'], 'workspace' | 'apply'>): Promise<void> {
   const input = { ...edit, workspace: openWorkspace().id, apply: true };

@@ -9,6 +9,7 @@ import { TextField } from '../controls/TextInput.tsx';
 import { call } from '../engine/call.ts';
 import { closeDialog, useWorkspace } from '../store/store.ts';
 import { AboutFields, LoadingLines, WhichRows } from './parts.tsx';
+import { Finished } from './Finished.tsx';
 import { useRun } from './use-run.tsx';
 
 const FORMATS: Options<ExportFormat> = [
@@ -43,16 +44,7 @@ export function DatasetExport({ tools }: { tools: ReactNode }) {
 
   if (result) {
     return (
-      <Dialog
-        title="Exported"
-        size="wide"
-        onClose={closeDialog}
-        actions={
-          <button type="button" className="button primary" onClick={closeDialog}>
-            Done
-          </button>
-        }
-      >
+      <Finished title="Exported">
         <p role="status">
           Wrote{' '}
           {result.splits.map(({ name, rows }) => `${plural(rows, 'row')} of ${name}`).join(', ')} to{' '}
@@ -60,7 +52,7 @@ export function DatasetExport({ tools }: { tools: ReactNode }) {
         </p>
         {status}
         {lines}
-      </Dialog>
+      </Finished>
     );
   }
   return (

@@ -13,6 +13,7 @@ import { TextField } from '../controls/TextInput.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { closeDialog, setState, useStore, useWorkspace } from '../store/store.ts';
+import { Finished } from './Finished.tsx';
 import { useRun } from './use-run.tsx';
 
 function Files({ files, isWritten }: { files: ExportPreview['files']; isWritten: boolean }) {
@@ -77,22 +78,13 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
 
   if (written && preview) {
     return (
-      <Dialog
-        title="Exported"
-        size="wide"
-        onClose={closeDialog}
-        actions={
-          <button type="button" className="button primary" onClick={closeDialog}>
-            Done
-          </button>
-        }
-      >
+      <Finished title="Exported">
         <p role="status">
           Wrote {plural(written.length, 'file')} to <code>{folder}</code>
         </p>
         <Files files={preview.files} isWritten />
         <Code text={preview.python} />
-      </Dialog>
+      </Finished>
     );
   }
   const refusal = error?.message ?? preview?.refusal;

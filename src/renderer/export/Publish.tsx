@@ -7,6 +7,7 @@ import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { closeDialog, useWorkspace } from '../store/store.ts';
 import { AboutFields, LoadingLines, WhichRows } from './parts.tsx';
+import { Finished } from './Finished.tsx';
 import { useRun } from './use-run.tsx';
 
 export function Publish({ tools }: { tools: ReactNode }) {
@@ -28,22 +29,13 @@ export function Publish({ tools }: { tools: ReactNode }) {
 
   if (result) {
     return (
-      <Dialog
-        title="Published"
-        size="wide"
-        onClose={closeDialog}
-        actions={
-          <button type="button" className="button primary" onClick={closeDialog}>
-            Done
-          </button>
-        }
-      >
+      <Finished title="Published">
         <p role="status">
           It is at <code>{result.url}</code>
         </p>
         {status}
         <LoadingLines format="parquet" place={form.repo} config={config} />
-      </Dialog>
+      </Finished>
     );
   }
   return (

@@ -19,10 +19,7 @@ const PAGE = 48;
 
 const REMEDIES: Partial<Record<CheckName, [action: string, hint: string]>> = {
   'exact-duplicates': ['Keep one of each', 'The first row of each file is kept.'],
-  'near-duplicates': [
-    'Drop the other copies',
-    'The best copy is marked. Choose another to keep that.',
-  ],
+  'near-duplicates': ['Drop the other copies', 'The best copy is preselected.'],
   leaks: ['Drop from train', 'The held-out copies stay.'],
   imbalance: ['Repeat these', 'Small classes are listed up to 10 times.'],
 };

@@ -5,7 +5,7 @@ import { formatCount } from '../../shared/wording.ts';
 import { Failure, Loading, Placeholder } from '../controls/Placeholder.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
-import { useStore, useWorkspace } from '../store/store.ts';
+import { refresh, useStore, useWorkspace } from '../store/store.ts';
 import { FindingPane } from './FindingPane.tsx';
 import './quality.css';
 
@@ -18,7 +18,7 @@ export function QualityView() {
   const [thresholds, setThresholds] = useState<Thresholds>({});
   const [chosen, choose] = useState<CheckName>();
   const { data: counts, error } = useCall('check', { workspace, start: false, thresholds });
-  const refresh = () => useStore.setState(({ revision }) => ({ revision: revision + 1 }));
+
   const start = () =>
     track(TITLE, (options) => call('check', { workspace, start: true, thresholds }, options)).then(
       refresh,

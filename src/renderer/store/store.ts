@@ -27,6 +27,11 @@ export function useWorkspace(): WorkspaceInfo {
   return useStore(openWorkspace);
 }
 
+/** Makes every view ask the engine again. */
+export function refresh(): void {
+  setState(({ revision }) => ({ revision: revision + 1 }));
+}
+
 export function closeDialog(): void {
   setState({ dialog: undefined });
 }

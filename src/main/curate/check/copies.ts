@@ -1,7 +1,7 @@
 /** Groups the rows of a survey that hold the same picture or sound. */
 import type { Job } from '../../workers/job.ts';
 import { findLeaders } from './hash-index.ts';
-import { HASH_AT, markReader, MARKS_BYTES, MINIATURE_AT, MINIATURE_BYTES, SOUND } from './marks.ts';
+import { HASH_AT, markReader, MARKS_BYTES, MINIATURE_AT, MINIATURE_BYTES } from './marks.ts';
 import type { Survey } from './survey.ts';
 
 /** Colour is averaged over larger cells than brightness, so a difference in it counts for more. */

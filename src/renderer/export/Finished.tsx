@@ -1,0 +1,16 @@
+import type { ReactNode } from 'react';
+import { Dialog } from '../controls/Dialog.tsx';
+import { closeDialog } from '../store/store.ts';
+
+export function Finished({ title, children }: { title: string; children: ReactNode }) {
+  const done = (
+    <button type="button" className="button primary" onClick={closeDialog}>
+      Done
+    </button>
+  );
+  return (
+    <Dialog title={title} size="wide" onClose={closeDialog} actions={done}>
+      {children}
+    </Dialog>
+  );
+}
