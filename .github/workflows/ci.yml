@@ -38,6 +38,8 @@ jobs:
       - run: npm run lint
       - run: npm run typecheck
       - run: npm test
+      - if: runner.os == 'Linux'
+        run: xvfb-run -a npm run test:install
       # A deb needs a homepage.
       - run: npm run package -- -c.extraMetadata.homepage="$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
       - uses: actions/upload-artifact@v4
