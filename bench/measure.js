@@ -32,7 +32,7 @@ export async function timeProcess(command, cwd) {
   const child = spawn(command, { cwd, shell: true, stdio: ['ignore', 'pipe', 'pipe'] });
   const result = { mebibytes: 0, stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr'])
-    child[stream].on('data', (text) => (result[stream] += text));
+    child[stream].setEncoding('utf8').on('data', (text) => (result[stream] += text));
   const sampler = setInterval(() => {
     for (const pid of family(child.pid))
       result.mebibytes = Math.max(result.mebibytes, procFigure(pid, 'status', 'VmHWM') / 1024);
