@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readJson, rowsOf, writeFiles } from '../test/support/run.js';
 import { expect, photoSet, test } from './fixtures.js';
@@ -172,9 +172,13 @@ test('unsaved text survives a killed process, and the workspace is restored', as
   ui,
 }) => {
   const { work, file, server } = await withConfig(launch);
-  const saved = page.waitForResponse(/saveDraft/);
   await ui.field('Target').fill('900');
-  await (await saved).finished();
+  const folder = join(server.home, 'data', 'drafts');
+  const drafts = () =>
+    (existsSync(folder) ? readdirSync(folder) : [])
+      .filter((name) => name.endsWith('.json'))
+      .map((name) => readFileSync(join(folder, name), 'utf8'));
+  await expect.poll(() => drafts().join()).toContain('target: 900');
   await page.goto('about:blank');
   await server.stop('SIGKILL');
   await launch(work);
