@@ -104,7 +104,7 @@ const KILLER = join(
     'killer.cjs': `
 const fs = require('node:fs');
 let calls = 0;
-for (const name of ['writeSync', 'writeFileSync', 'renameSync', 'linkSync', 'rmSync', 'mkdirSync']) {
+for (const name of ['writeSync', 'writevSync', 'writeFileSync', 'renameSync', 'linkSync', 'rmSync', 'mkdirSync']) {
   const real = fs[name];
   fs[name] = (...args) => {
     if (args[0] === 1 || args[0] === 2) return real(...args);

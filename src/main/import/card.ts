@@ -1,5 +1,4 @@
 /** Layouts that a folder declares: a Hub card's configs, `save_to_disk`, or a Quiver dataset. */
-import { parse } from 'yaml';
 import { InputError, messageOf } from '../../shared/errors.ts';
 import { member, parseJson, toJson, type Json } from '../../shared/json.ts';
 import { escapeRegExp } from '../../shared/text.ts';
@@ -98,6 +97,7 @@ async function quiverDataset(find: Find): Promise<Layout | undefined> {
 async function cardConfigs(card: FileRef): Promise<Json[]> {
   const [, yaml] =
     FRONT_MATTER.exec(await readWholeText(textOfRef(card), { encoding: 'latin1' })) ?? [];
+  const { parse } = (await import('yaml')).default;
   try {
     const configs = listOf(
       member(toJson(parse(yaml ?? '', { uniqueKeys: false, logLevel: 'error' })), 'configs'),

@@ -1,11 +1,12 @@
 /** Reads the files of an import, which may lie on disk or inside an archive. */
-import { closeSync, openSync } from 'node:fs';
+import { closeSync, openSync, readvSync } from 'node:fs';
 import { InputError } from '../../shared/errors.ts';
 import { cursorOf, cutOff, gunzip, type Cursor } from '../formats/archive/cursor.ts';
 import { gather } from '../formats/archive/streams.ts';
 import { readZipMember, type ZipMember } from '../formats/archive/zip.ts';
 import { blocksOf, fileSource, readInto, sliceSource } from '../formats/bytes.ts';
 import type { TextFile } from '../formats/text/decode.ts';
+import type { Md5Arena } from '../system/md5/arena.ts';
 
 /** Plain data, so that a task can carry it. */
 export interface FileRef {
@@ -19,7 +20,7 @@ export interface FileRef {
 }
 
 /** Arrow's limit for one binary value. */
-const MAX_FILE_BYTES = 2 ** 31 - 1;
+export const MAX_FILE_BYTES = 2 ** 31 - 1;
 
 function isInGzip({ member }: FileRef): boolean {
   return member !== undefined && 'gzip' in member && member.gzip;
@@ -43,29 +44,22 @@ async function readFromGzip(ref: FileRef): Promise<Buffer> {
   return bytes;
 }
 
-/** Memory that is handed out in pieces and taken back at once, which saves faulting in new pages per file. */
-export class Arena {
-  private readonly memory = Buffer.allocUnsafe(16 << 20);
-  private used = 0;
+/** Gives the memory to read a file into. */
+export type Allocator = Pick<Md5Arena, 'take'>;
 
-  take(size: number): Buffer {
-    if (this.used + size > this.memory.length) return Buffer.allocUnsafe(size);
-    return this.memory.subarray(this.used, (this.used += size));
-  }
+/** Systems cut a longer read short. */
+const MAX_READ_BYTES = 1 << 30;
+const ONE_MORE = Buffer.alloc(1);
 
-  reset(): void {
-    this.used = 0;
-  }
-}
-
-function readFromDisk({ path, size }: FileRef, arena?: Arena): Buffer {
+export function readFromDisk({ path, size }: FileRef, arena?: Allocator): Buffer {
   const descriptor = openSync(path, 'r');
   try {
     // One byte more than is expected shows a file that has grown.
-    const bytes = arena?.take(size + 1) ?? Buffer.allocUnsafe(size + 1);
-    if (readInto(descriptor, bytes, 0) !== size)
-      throw new InputError('it changed during the import');
-    return bytes.subarray(0, size);
+    const bytes = arena?.take(size) ?? Buffer.allocUnsafe(size);
+    let done = size < MAX_READ_BYTES ? readvSync(descriptor, [bytes, ONE_MORE], 0) : -1;
+    if (done < size) done = readInto(descriptor, bytes, 0) + readInto(descriptor, ONE_MORE, size);
+    if (done !== size) throw new InputError('it changed during the import');
+    return bytes;
   } finally {
     closeSync(descriptor);
   }
@@ -78,7 +72,7 @@ export async function* blocksOfRef(ref: FileRef): AsyncGenerator<Buffer> {
   else yield* blocksOf(sliceSource(fileSource(ref.path), offsetOf(ref), ref.size));
 }
 
-export async function readRef(ref: FileRef, arena?: Arena): Promise<Buffer> {
+export async function readRef(ref: FileRef, arena?: Allocator): Promise<Buffer> {
   if (ref.size > MAX_FILE_BYTES) throw new InputError('it is past the limit of 2 GiB for one file');
   return ref.member ? gather(blocksOfRef(ref)) : readFromDisk(ref, arena);
 }
@@ -93,7 +87,7 @@ export function inStoredOrder(refs: FileRef[]): FileRef[] {
 /** Reads ahead those of `refs` that cannot be reached at random, and returns a reader for all. */
 export async function readerFor(
   refs: FileRef[],
-  arena: Arena,
+  arena: Allocator,
 ): Promise<(ref: FileRef) => Promise<Buffer>> {
   const held = new Map<string, Buffer>();
   const keyOf = (ref: FileRef) => `${offsetOf(ref)}:${ref.path}`;

@@ -52,7 +52,7 @@ async function loadFile(ref: FileRef, feature: Feature, loader: Loader): Promise
   }
 }
 
-export async function loadCell(cell: PlannedCell, feature: Feature, loader: Loader): Promise<Cell> {
+async function loadCell(cell: PlannedCell, feature: Feature, loader: Loader): Promise<Cell> {
   if (isRef(cell)) return loadFile(cell, feature, loader);
   if (cell instanceof Uint8Array) return memorySource(cell);
   if (!Array.isArray(cell)) return cell;
@@ -66,6 +66,13 @@ export async function loadCell(cell: PlannedCell, feature: Feature, loader: Load
     );
   }
   return items;
+}
+
+export async function loadCells(planned: PlannedCell[], fields: Field[], loader: Loader) {
+  const cells: Cell[] = [];
+  for (const cell of planned)
+    cells.push(await loadCell(cell, fields[cells.length].feature, loader));
+  return cells;
 }
 
 /** The values of the added columns after `file_name` and `md5`, or undefined if it is no such media. */
@@ -82,14 +89,18 @@ export function allBytes(cell: Cell): ByteSource[] {
   return Array.isArray(cell) ? cell.flatMap(allBytes) : isBytes(cell) ? [cell] : [];
 }
 
-/** Checks every piece of media in a row, and returns the added columns for the first of `described`. */
+/**
+ * Checks every piece of media in a row, and returns the added columns for the first of `described`.
+ * `digest` is called once at most, and only for a row that is sound.
+ */
 export async function describeRow(
   cells: Cell[],
   fields: Field[],
   described: MediaKind | undefined,
   place: string,
+  digest: (bytes: Buffer) => string = md5,
 ): Promise<Cell[]> {
-  let added: Cell[] | undefined;
+  let first: { path: string | null; bytes: Buffer; measured: Cell[] } | undefined;
   for (const [column, { name, feature }] of fields.entries()) {
     const kind = mediaKind(feature);
     if (!kind) continue;
@@ -102,9 +113,10 @@ export async function describeRow(
         const message = `its bytes are not ${kind === 'image' ? 'an image' : 'audio'} of a known format`;
         throw new RowFault({ reason: 'not-media', file, message }, name);
       }
-      const isFirst = !added && kind === described && source === firstBytes(cells[column]);
-      if (isFirst) added = [source.path ?? null, md5(bytes), ...measured];
+      const isFirst = !first && kind === described && source === firstBytes(cells[column]);
+      if (isFirst) first = { path: source.path ?? null, bytes, measured };
     }
   }
-  return described ? (added ?? [null, null, null, null, null]) : [];
+  if (first) return [first.path, digest(first.bytes), ...first.measured];
+  return described ? [null, null, null, null, null] : [];
 }

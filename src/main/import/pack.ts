@@ -16,8 +16,10 @@ import { writeWhole } from '../system/output.ts';
 import { isFile, statOf } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
-import { Arena, readerFor } from './file-ref.ts';
-import { describeRow, loadCell, RowFault, type Loader } from './load-row.ts';
+import { BatchMemory } from './batch-memory.ts';
+import { readerFor } from './file-ref.ts';
+import { describeRow, loadCells, RowFault, type Loader } from './load-row.ts';
+import { loadPhotoRow, photoColumn } from './photo-rows.ts';
 import { refsIn, type Part, type Slice } from './source.ts';
 import { confine } from './walk.ts';
 
@@ -83,55 +85,71 @@ async function sliceRows({ shard: ref, from, to }: Slice, fields: Field[]): Prom
   }));
 }
 
+/** Reports progress, and lets a cancel in, after this much. */
+const STEP_BYTES = 4 << 20;
+const STEP_PARTS = 1000;
+
 async function pack(input: PackInput, job: Job): Promise<Packed> {
-  const { parts, sourceFields } = input;
+  const { parts, sourceFields, described } = input;
   const problems: Problem[] = [];
   const notes: string[] = [];
-  const arena = new Arena();
+  const memory = new BatchMemory(sourceFields.length + 1);
   const loader: Loader = {
     read: await readerFor(
       parts.flatMap((part) => ('cells' in part ? refsIn(part.cells) : [])),
-      arena,
+      memory.arena,
     ),
     decoding: { encoding: input.encoding, hasFlag: true, note: (message) => notes.push(message) },
     hasCaptions: input.hasCaptions,
   };
-  const writer = new ArrowWriter(join(input.staging, input.path), input.fields);
+  const photos = described === 'image' ? photoColumn(sourceFields) : -1;
+  const writer = new ArrowWriter(join(input.staging, input.path), input.fields, {
+    beforeBatch: described && memory.fillInDigests,
+  });
+
+  function addPhoto(part: Part): boolean {
+    if (writer.isFlushed) memory.arena.reset();
+    const row = photos >= 0 && 'cells' in part && loadPhotoRow(part.cells, photos, memory);
+    if (row) writer.add(row);
+    return Boolean(row);
+  }
+
+  async function addRow({ origin, load }: PendingRow): Promise<void> {
+    try {
+      if (writer.isFlushed) memory.arena.reset();
+      const cells = await load();
+      const place = origin?.file ?? '';
+      const added = await describeRow(cells, sourceFields, described, place, memory.digestLater);
+      writer.add(cells.concat(added));
+    } catch (error) {
+      if (!(error instanceof RowFault)) throw error;
+      const { problem } = error;
+      if (!origin || origin.file === problem.file) problems.push({ ...problem, ...origin });
+      else problems.push({ ...problem, message: `${problem.message} (${placeOf(origin)})` });
+    }
+  }
+
+  async function addPart(part: Part): Promise<void> {
+    if ('cells' in part)
+      return addRow({
+        origin: part.origin,
+        load: () => loadCells(part.cells, sourceFields, loader),
+      });
+    for (const row of await sliceRows(part, sourceFields)) await addRow(row);
+  }
+
   try {
-    let done = 0;
-    for (const part of parts) {
-      const loadPlanned = async () => {
-        const cells: Cell[] = [];
-        for (const cell of 'cells' in part ? part.cells : []) {
-          cells.push(await loadCell(cell, sourceFields[cells.length].feature, loader));
-        }
-        return cells;
-      };
-      const rows =
-        'cells' in part
-          ? [{ origin: part.origin, load: loadPlanned }]
-          : await sliceRows(part, sourceFields);
-      for (const { origin, load } of rows) {
-        try {
-          if (writer.isFlushed) arena.reset();
-          const cells = await load();
-          writer.add([
-            ...cells,
-            ...(await describeRow(cells, sourceFields, input.described, origin?.file ?? '')),
-          ]);
-        } catch (error) {
-          if (!(error instanceof RowFault)) throw error;
-          const { problem } = error;
-          if (!origin || origin.file === problem.file) problems.push({ ...problem, ...origin });
-          else problems.push({ ...problem, message: `${problem.message} (${placeOf(origin)})` });
-        }
-      }
-      job.progress({ label: input.path, done: (done += part.bytes), total: 0, unit: 'bytes' });
+    for (let i = 0, done = 0, reported = 0; i < parts.length; i++) {
+      if (!addPhoto(parts[i])) await addPart(parts[i]);
+      done += parts[i].bytes;
+      if (done - reported < STEP_BYTES && i % STEP_PARTS > 0) continue;
+      job.progress({ label: input.path, done: (reported = done), total: 0, unit: 'bytes' });
       await breathe(job);
     }
     return { path: input.path, ...writer.finish(), problems, notes };
   } finally {
     writer.output.discard();
+    memory.release();
   }
 }
 

@@ -5,6 +5,7 @@ import { explain } from './failure.ts';
 import { rename } from './rename.ts';
 
 const BUFFER_BYTES = 1 << 20;
+const MAX_WRITE_BYTES = 1 << 30;
 
 /** A file that is written under a hidden name, and takes its real one only when it is whole. */
 export class OutputFile {
@@ -36,7 +37,7 @@ export class OutputFile {
   private put(bytes: Uint8Array, position: number): void {
     this.guard(() => {
       for (let done = 0; done < bytes.length;) {
-        const count = Math.min(bytes.length - done, 1 << 30);
+        const count = Math.min(bytes.length - done, MAX_WRITE_BYTES);
         done += fs.writeSync(this.descriptor ?? -1, bytes, done, count, position + done);
       }
     });
@@ -58,6 +59,19 @@ export class OutputFile {
       this.buffered += bytes.length;
     }
     this.size += bytes.length;
+  }
+
+  /** One call to the system for many pieces, which lets it cache them in larger pages. */
+  writeAll(pieces: Uint8Array[]): void {
+    this.flush();
+    let written = 0;
+    if (pieces.reduce((sum, { length }) => sum + length, 0) <= MAX_WRITE_BYTES)
+      this.guard(() => (written = fs.writevSync(this.descriptor ?? -1, pieces, this.size)));
+    for (const piece of pieces) {
+      if (written < piece.length) this.put(piece.subarray(written), this.size + written);
+      written = Math.max(0, written - piece.length);
+      this.size += piece.length;
+    }
   }
 
   /** Overwrites bytes that were written earlier. */

@@ -14,6 +14,8 @@ import { arrowSchema } from './schema.ts';
 const BATCH_BYTES = 8 << 20;
 const BATCH_ROWS = 16_384;
 
+const PADDING = new Uint8Array(8);
+
 function padded(size: number): number {
   return Math.ceil(size / 8) * 8;
 }
@@ -28,6 +30,13 @@ export function frameMessage(message: Message): Buffer {
   return framed;
 }
 
+interface WriterOptions {
+  stream?: boolean;
+  physical?: Field[];
+  /** May fill in cells that are cheaper to work out for a whole batch. */
+  beforeBatch?(rows: Cell[][]): void;
+}
+
 /** Writes rows as an uncompressed Arrow IPC file, or stream. The same rows give the same bytes. */
 export class ArrowWriter {
   rows = 0;
@@ -40,7 +49,7 @@ export class ArrowWriter {
   constructor(
     path: string,
     private readonly fields: Field[],
-    private readonly options: { stream?: boolean; physical?: Field[] } = {},
+    private readonly options: WriterOptions = {},
   ) {
     this.schema = arrowSchema(fields, options.physical);
     this.output = new OutputFile(path);
@@ -63,6 +72,7 @@ export class ArrowWriter {
   private flush(): void {
     const { pending, output } = this;
     if (pending.length === 0) return;
+    this.options.beforeBatch?.(pending);
     const body: Body = { nodes: [], buffers: [] };
     (this.options.physical ?? this.fields).forEach(({ feature }, column) => {
       encodeColumn(
@@ -84,11 +94,13 @@ export class ArrowWriter {
     const batch = new RecordBatch(pending.length, nodes, regions, null);
     const header = frameMessage(Message.from(batch, bodySize));
     this.blocks.push(new FileBlock(header.length, bodySize, output.size));
-    output.write(header);
-    for (const pieces of body.buffers) {
-      for (const piece of pieces) output.write(piece.read());
-      output.write(new Uint8Array(padded(output.size) - output.size));
-    }
+    output.writeAll([
+      header,
+      ...body.buffers.flatMap((pieces, i) => [
+        ...pieces.map((piece) => piece.read()),
+        PADDING.subarray(0, padded(regions[i].length) - regions[i].length),
+      ]),
+    ]);
     this.pending = [];
     this.pendingBytes = 0;
   }

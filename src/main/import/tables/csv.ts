@@ -1,35 +1,19 @@
 /** CSV and TSV as people save them. */
-import { parse, type Options } from 'csv-parse';
-import { parse as parseAll } from 'csv-parse/sync';
 import { InputError } from '../../../shared/errors.ts';
 import { freeName } from '../../../shared/text.ts';
-import { shorten } from '../../../shared/wording.ts';
+import { formatCount, shorten } from '../../../shared/wording.ts';
 import { decodeBlocks, type TextFile } from '../../formats/text/decode.ts';
-import { errorCode } from '../../system/failure.ts';
+import { CsvSplitter, MAX_ROW_CHARACTERS, type CsvSyntax } from './csv-rows.ts';
 import { PATH_COLUMN, tidyNames, type TableFile, type TableRecord } from './record.ts';
 
 const SAMPLE_CHARACTERS = 1 << 16;
 const MAX_TITLE_ROWS = 20;
-const MAX_ROW_BYTES = 1 << 27;
+const SAMPLE_ROWS = 60;
 
-interface Dialect {
-  delimiter: string;
+interface Dialect extends CsvSyntax {
   /** How many records come before the header. */
   skipped: number;
   header: string[];
-  /** True if the header has a space after each delimiter. */
-  isSpaced: boolean;
-}
-
-function parserOptions({ delimiter, isSpaced }: Pick<Dialect, 'delimiter' | 'isSpaced'>): Options {
-  return {
-    delimiter,
-    ltrim: isSpaced,
-    record_delimiter: ['\r\n', '\n', '\r'],
-    relax_column_count: true,
-    relax_quotes: true,
-    max_record_size: MAX_ROW_BYTES,
-  };
 }
 
 /** Less any empty cells at the end, which spreadsheets add to square off a sheet. */
@@ -38,12 +22,10 @@ function widthOf(cells: string[]): number {
 }
 
 function tryDelimiter(sample: string, delimiter: string): Dialect & { score: number } {
-  const read = (isSpaced: boolean): string[][] =>
-    parseAll(sample, {
-      ...parserOptions({ delimiter, isSpaced }),
-      skip_records_with_error: true,
-      to: 60,
-    });
+  const read = (isSpaced: boolean) =>
+    new CsvSplitter({ delimiter, isSpaced })
+      .split(sample, true, SAMPLE_ROWS)
+      .map(({ cells }) => cells);
   const rows = read(false);
   const top = rows.slice(0, MAX_TITLE_ROWS);
   const keyed = top.findIndex((cells) =>
@@ -94,33 +76,20 @@ function columnNames(header: string[]): string[] {
   return names;
 }
 
-/** The rows of each piece of text, with the line on which each starts. */
+/** The rows of each piece of text. */
 async function* parseRows(file: TextFile, encoding: string, dialect: Dialect) {
-  let rows: { cells: string[]; line: number }[] = [];
-  let line = 1;
-  const parser = parse(parserOptions(dialect));
-  parser.on('error', () => undefined);
-  parser.on('data', (cells: string[]) => {
-    rows.push({ cells, line });
-    line++;
-    for (const cell of cells) line += /[\r\n]/.test(cell) ? cell.split(/\r\n?|\n/).length - 1 : 0;
-  });
-  const settle = (resolve: () => void, reject: (error: Error) => void) => (error?: Error | null) =>
-    setImmediate(() => (error ? reject(error) : resolve()));
-  try {
-    for await (const text of decodeBlocks(file, encoding)) {
-      await new Promise<void>((resolve, reject) => parser.write(text, settle(resolve, reject)));
-      yield rows;
-      rows = [];
-    }
-    await new Promise<void>((resolve, reject) => parser.end(settle(resolve, reject)));
-  } catch (error) {
-    if (!/CSV|QUOTE/.test(errorCode(error) ?? '')) throw error;
-    throw new InputError(
-      `${file.name}, line ${line}: a quote opens here and never closes. Close it, or write it as "".`,
-    );
+  const splitter = new CsvSplitter(dialect);
+  const refuse = (why: string) => new InputError(`${file.name}, line ${splitter.line}: ${why}`);
+  for await (const text of decodeBlocks(file, encoding)) {
+    yield splitter.split(text);
+    if (splitter.rest.length > MAX_ROW_CHARACTERS)
+      throw refuse(
+        `this row is past the limit of ${formatCount(MAX_ROW_CHARACTERS)} characters. Look for a quote that never closes.`,
+      );
   }
-  yield rows;
+  yield splitter.split('', true);
+  if (splitter.rest)
+    throw refuse('a quote opens here and never closes. Close it, or write it as "".');
 }
 
 export async function openCsv(
