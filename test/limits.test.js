@@ -27,7 +27,13 @@ const aliases = Array.from(
   { length: 12 },
   (_, i) => `a${i + 1}: &a${i + 1} [${Array(9).fill(`*a${i}`)}]`,
 ).join('\n');
-const rule = { name: 'text', type: 'str', action: 'contains', target: '^(a+)+$', default: '' };
+const rule = {
+  name: 'text',
+  type: 'str',
+  action: 'contains',
+  target: '^(a+)+\\1(?!.)',
+  default: '',
+};
 
 test.for([
   ['YAML aliases', `a0: &a0 x\n${aliases}`, /Aliases expand past/],

@@ -5,7 +5,7 @@ import { caseVariants } from './translate.ts';
 export type Literal = number[][];
 
 export interface Literals {
-  /** Every match contains one of these. */
+  /** Every text that matches contains one of these. */
   anyOf: Literal[];
   /** True if containing one of them is a match already. */
   exact: boolean;
@@ -19,8 +19,9 @@ function ofTerm(term: Term): Literals | undefined {
   if (term.type === 'group' && (term.opener === '' || term.opener === '?:')) {
     return ofBranches(term.branches);
   }
-  if (term.type !== 'repeat' || term.min === 0) return undefined;
-  const inner = ofSequence([term.term]);
+  let inner: Literals | undefined;
+  if (term.type === 'group' && !term.opener.endsWith('!')) inner = ofBranches(term.branches);
+  if (term.type === 'repeat' && term.min > 0) inner = ofSequence([term.term]);
   return inner && { ...inner, exact: false };
 }
 

@@ -121,6 +121,11 @@ class Translator {
   }
 }
 
+/** The source of a RegExp, under the `u` flag, for one term on its own. */
+export function translateTerm(term: Term): string {
+  return new Translator().branches([[term]]);
+}
+
 /** A RegExp that finds what Python's `re.search` finds. Throws a SyntaxError on a bad pattern. */
 export function translatePattern(pattern: string): RegExp {
   const { branches, flags } = parsePattern(pattern);

@@ -8,7 +8,7 @@ import { featureOf } from '../../dataset/values.ts';
 import type { Draft } from '../../dataset/write.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { castCell, toCell } from '../../formats/to-cell.ts';
-import { withTimeLimit } from '../../indexing/rules/search.ts';
+import { withTimeLimit } from '../../indexing/rules/time-limit.ts';
 import { within } from '../../system/failure.ts';
 import { compareCells, requireScalar } from './order.ts';
 import { columnValues, mapRows, requireColumn, requireDistinct, type Tools } from './parts.ts';
