@@ -29,11 +29,14 @@ function installProbes() {
   };
 }
 
-/** Milliseconds from the last input of `act` until `condition`, an expression, holds. */
+/** Milliseconds from the last input of `act` to the first frame in which `condition`, an expression, holds. */
 async function timed(page, act, condition) {
-  await page.evaluate(`void (window.took = new Promise((resolve) => {
+  await page.evaluate(`void (window.took = new Promise((resolve, reject) => {
+    setTimeout(() => reject(new Error('The window never showed it')), 60_000);
     const since = window.lastInput;
-    const check = () => window.lastInput !== since && (${condition}) ? resolve(performance.now() - window.lastInput) : requestAnimationFrame(check);
+    const check = () => window.lastInput !== since && (${condition}) ? finish(performance.now() - window.lastInput) : requestAnimationFrame(check);
+    // A timer that is set within a frame fires once that frame is laid out and painted.
+    const finish = (shown) => setTimeout(() => resolve({ shown, painted: performance.now() - window.lastInput }));
     check();
   }))`);
   await act();
@@ -59,10 +62,11 @@ async function changing(page, act, ...selectors) {
 async function repeated(what, values, measure) {
   const times = [];
   for (const value of values) times.push(await measure(value));
-  report(
-    what,
-    `${Math.round(median(times))} ms${times.length > 1 ? ` (worst ${Math.round(Math.max(...times))})` : ''}`,
+  const [shown, painted] = ['shown', 'painted'].map((key) =>
+    times.map((each) => Math.round(each[key])),
   );
+  const worst = times.length > 1 ? ` (worst ${Math.max(...shown)})` : '';
+  report(what, `${median(shown)} ms${worst}, painted by ${median(painted)}`);
 }
 
 async function withWindow(browser, cwd, use) {

@@ -15,6 +15,7 @@ const GROUPS: Record<string, () => Promise<unknown>> = {
   score: () => import('./evaluate/score.ts'),
   sample: () => import('./import/sample.ts'),
   preview: () => import('./media/preview.ts'),
+  decoder: async () => (await import('./media/preview.ts')).warmDecoder(),
   scans: () => import('./workspace/scans.ts'),
   workspace: () => import('./workspace/calls.ts'),
 };

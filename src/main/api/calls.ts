@@ -1,12 +1,13 @@
-/** Runs calls. Each answers with a stream of JSON lines: progress and warnings, then its result. */
-import { Hono } from 'hono';
+/** Runs calls. Each answers in JSON lines that carry its id: progress and warnings, then its result. */
+import { Hono, type Context } from 'hono';
 import { z } from 'zod';
 import { INPUTS, type CallName } from '../../shared/api/calls.ts';
-import type { JobEvent } from '../../shared/api/jobs.ts';
+import { MAX_CALLS, type JobEvent } from '../../shared/api/jobs.ts';
 import { InputError, isAbort } from '../../shared/errors.ts';
 import { explain } from '../system/failure.ts';
 import type { Job } from '../workers/job.ts';
 import type { Handlers } from './handlers.ts';
+import { Reply } from './reply.ts';
 
 /** A bug is logged with its stack; the window gets a sentence either way. */
 export function messageFor(thrown: unknown): string {
@@ -31,47 +32,65 @@ async function dispatch<Name extends CallName>(
   return handlers[name](parsed.data, job);
 }
 
+const batch = z
+  .array(z.object({ id: z.string(), name: z.string(), input: z.unknown() }))
+  .max(MAX_CALLS);
+
+/** A millisecond per call, up to this: a few calls are never held up, and a screen of them shares frames. */
+const MAX_BURST_MS = 60;
+const HEADERS = { 'Content-Type': 'application/x-ndjson', 'Cache-Control': 'no-store' };
+
 export function callRoutes(handlers: Handlers) {
   // Electron does not tell a protocol handler that a request was dropped, so calls are cancelled by id.
   const running = new Map<string, AbortController>();
+
+  async function run(
+    { id, name, input }: z.infer<typeof batch>[number],
+    controller: AbortController,
+    reply: Reply,
+  ) {
+    const send = (event: JobEvent<unknown>) => reply.send({ id, ...event });
+    const job: Job = {
+      signal: controller.signal,
+      progress: (progress) => send({ progress }),
+      warn: (warning) => send({ warning }),
+    };
+    running.set(id, controller);
+    try {
+      if (!isCallName(name)) throw new InputError(`There is no call named ${name}.`);
+      send({ result: (await dispatch(handlers, name, input, job)) ?? null });
+    } catch (error) {
+      send({ error: messageFor(error) });
+    } finally {
+      running.delete(id);
+    }
+  }
+
+  function answer(calls: z.infer<typeof batch>): ReadableStream<Uint8Array> {
+    const controllers = calls.map(() => new AbortController());
+    const reply = new Reply(Math.min(MAX_BURST_MS, calls.length), () =>
+      controllers.forEach((controller) => controller.abort()),
+    );
+    void Promise.all(calls.map((each, i) => run(each, controllers[i], reply))).then(() =>
+      reply.end(),
+    );
+    return reply.stream;
+  }
+
+  const bodyOf = (context: Context): Promise<unknown> => context.req.json().catch(() => undefined);
   return new Hono()
-    .post('/cancel/:id', (context) => {
-      running.get(context.req.param('id'))?.abort();
-      return context.text('');
-    })
+    .post('/calls', async (context) =>
+      context.body(answer(batch.parse(await bodyOf(context))), 200, HEADERS),
+    )
     .post('/call/:name', async (context) => {
-      const name = context.req.param('name');
+      const [name, id = ''] = [context.req.param('name'), context.req.query('id')];
       if (!isCallName(name)) return context.notFound();
-      const id = context.req.query('id') ?? '';
-      const controller = new AbortController();
-      running.set(id, controller);
-      const body: unknown = await context.req.json().catch(() => undefined);
-      let isRead = true;
-      const stream = new ReadableStream<Uint8Array>({
-        start(output) {
-          const send = (event: JobEvent<unknown>) =>
-            isRead && output.enqueue(Buffer.from(`${JSON.stringify(event)}\n`));
-          const job: Job = {
-            signal: controller.signal,
-            progress: (progress) => send({ progress }),
-            warn: (warning) => send({ warning }),
-          };
-          void dispatch(handlers, name, body, job)
-            .then((result) => send({ result: result ?? null }))
-            .catch((error: unknown) => send({ error: messageFor(error) }))
-            .finally(() => {
-              running.delete(id);
-              if (isRead) output.close();
-            });
-        },
-        cancel() {
-          isRead = false;
-          controller.abort();
-        },
-      });
-      return context.body(stream, 200, {
-        'Content-Type': 'application/x-ndjson',
-        'Cache-Control': 'no-store',
-      });
+      return context.body(answer([{ id, name, input: await bodyOf(context) }]), 200, HEADERS);
+    })
+    .post('/cancel/:id?', async (context) => {
+      const id = context.req.param('id');
+      const ids = id ? [id] : z.array(z.string()).parse(await bodyOf(context));
+      ids.forEach((each) => running.get(each)?.abort());
+      return context.text('');
     });
 }

@@ -42,6 +42,8 @@ export class Engine {
     const { preferences, recent, isOpen } = this.settings.values;
     const existing = recent.filter(({ paths }) => paths.every((path) => existsSync(path)));
     const start = this.starting ?? (isOpen && existing[0] === recent[0] ? recent[0] : undefined);
+    // The window will sit idle until something is dropped on it, which is most likely images.
+    if (!start) this.previews.warm('decoder');
     return { preferences, recent: existing, start, notices: this.settings.notices.splice(0) };
   }
 
@@ -67,7 +69,7 @@ export class Engine {
       unused = this.current?.thread;
       this.current = { id, request, thread };
       if (result.workspace.fields.some(({ feature }) => mediaKind(feature) === 'image'))
-        this.previews.warm('preview');
+        this.previews.warm('decoder');
       this.starting = undefined;
       this.settings.opened(request);
       this.settings.notices.splice(0).forEach((notice) => job.warn(notice));

@@ -16,6 +16,7 @@ import { tasks } from '../workspace/calls.ts';
 import { readConfigText } from '../indexing/config-file.ts';
 import { browse } from './browse.ts';
 import type { Engine } from './engine.ts';
+import { asDataUrl, thumbnailAt } from './thumbnails.ts';
 import { discardUploads } from './uploads.ts';
 
 export type Handlers = {
@@ -60,6 +61,7 @@ export function handlersOf(engine: Engine): Handlers {
     ids: inWorkspace(tasks.ids),
     find: inWorkspace(tasks.find),
     row: inWorkspace(tasks.row),
+    thumbnail: async (address, job) => asDataUrl(await thumbnailAt(engine, address, job)),
     distribution: inWorkspace(tasks.distribution),
     buckets: inWorkspace(tasks.buckets),
     candidates: inWorkspace(tasks.candidates),

@@ -81,7 +81,7 @@ export async function selectRows(
     job,
   )) {
     const { kept, keys } = scan;
-    const expected = Math.min(2 ** 25, kept.rows.length * (shards.length - rows.length));
+    const expected = kept.rows.length * (shards.length - rows.length);
     rows.push(keys ? firstOfEach(kept.rows, keys, (seen ??= new Md5Table(expected))) : kept);
     reports.push(scan.report);
     scan.wrappedMedia.forEach((column) => wrapped.add(column));

@@ -2,8 +2,8 @@
 import type { StepCounts } from '../../shared/api/evaluation.ts';
 import { statsName } from '../../shared/config/describe.ts';
 import { appliesTo, rulesOf, stepsOf, type BaseConfig } from '../../shared/config/model.ts';
-import type { ShardRows } from '../formats/index/selection.ts';
-import { and, countBits, emptyMask, fullMask, or, rowsOf, without, type Mask } from './mask.ts';
+import { KeptRows } from './kept-rows.ts';
+import { countBits, emptyMask, fullMask, or, rowsOf, type Mask } from './mask.ts';
 import { allChecks, type Check, type Measurement } from './measure.ts';
 import type { SourceShard } from './plan.ts';
 
@@ -22,7 +22,7 @@ export interface Judgement {
   /** The rows that pass each step; undefined where it is skipped. */
   passed: (Mask | undefined)[];
   /** Before duplicates are removed. */
-  kept: ShardRows;
+  kept: KeptRows;
   report: ShardReport;
 }
 
@@ -46,12 +46,13 @@ export function repeatClaims(config: BaseConfig, source: SourceShard, measuremen
 function repeatRows(
   config: BaseConfig,
   source: SourceShard,
-  rows: Uint32Array,
+  kept: Mask,
   measurements: Measurements,
 ) {
   const claims = repeatClaims(config, source, measurements);
   const added = new Map<string, number>();
   if (claims.length === 0 && source.repeat === 1) return { added };
+  const rows = rowsOf(kept);
   const repeats = new Uint32Array(rows.length).fill(source.repeat);
   for (let i = 0; claims.length > 0 && i < rows.length; i++) {
     let winner: string | undefined;
@@ -63,20 +64,24 @@ function repeatRows(
     }
     if (winner !== undefined) added.set(winner, (added.get(winner) ?? 0) + repeats[i] - 1);
   }
-  return { repeats, added };
+  return { list: { rows, repeats }, added };
 }
 
-/** The rows that fail exactly one step. */
-export function failingOnce(passed: (Mask | undefined)[], rows: number): Mask {
-  const all = fullMask(rows);
-  let [once, more] = [emptyMask(rows), emptyMask(rows)];
-  for (const mask of passed) {
-    if (!mask) continue;
-    const failed = without(all, mask);
-    more = or(more, and(once, failed));
-    once = or(once, failed);
+/** The rows that fail no step, and those that fail exactly one. It runs on every edit, so in place. */
+export function sortByFailures(passed: (Mask | undefined)[], rows: number) {
+  const [never, once] = [fullMask(rows), emptyMask(rows)];
+  const leftAfter = passed.map((mask) => {
+    if (mask) applyStep(mask, never, once);
+    return countBits(never);
+  });
+  return { never, once, leftAfter };
+}
+
+function applyStep(passed: Mask, never: Mask, once: Mask): void {
+  for (let i = 0; i < passed.length; i++) {
+    once[i] = (once[i] & passed[i]) | (never[i] & ~passed[i]);
+    never[i] &= passed[i];
   }
-  return without(once, more);
 }
 
 export function judge(
@@ -90,29 +95,26 @@ export function judge(
     const masks = rulesOf(step).flatMap((rule) => measurements.get(rule)?.mask ?? []);
     return masks.length > 0 ? masks.reduce(or) : undefined;
   });
-  const once = failingOnce(passed, rows);
+  const { never, once, leftAfter } = sortByFailures(passed, rows);
   const stats = new Map<string, number>();
-  let left = fullMask(rows);
   const counts = passed.map((mask, i): StepCounts => {
     if (!mask) return { failing: 0, dropped: 0, only: 0 };
     const failing = rows - countBits(mask);
-    const dropped = countBits(without(left, mask));
+    const dropped = (leftAfter[i - 1] ?? rows) - leftAfter[i];
     if (rows > 0) stats.set(statsName(steps[i]), failing);
-    left = and(left, mask);
-    return { failing, dropped, only: countBits(without(once, mask)) };
+    return { failing, dropped, only: countBits(once, mask) };
   });
-  const keptRows = rowsOf(left);
-  const { repeats, added } = repeatRows(config, source, keptRows, measurements);
+  const { list, added } = repeatRows(config, source, never, measurements);
   added.forEach((count, name) => stats.set(name, count));
   const checks = allChecks(config).map((check) => {
     const measurement = measurements.get(check);
     if (!measurement || rows === 0) return 'out-of-scope';
     return measurement.mask || measurement.repeats ? measurement.count : 'no-column';
   });
-  const isRepeated = repeats?.some((times) => times > 1) ?? false;
+  const isRepeated = list?.repeats.some((times) => times > 1) ?? false;
   return {
     passed,
-    kept: { rows: keptRows, repeats },
+    kept: new KeptRows(never, list),
     report: { path: source.path, rows, steps: counts, stats, checks, isRepeated },
   };
 }

@@ -53,10 +53,11 @@ export function without(a: Mask, b: Mask): Mask {
   return result;
 }
 
-export function countBits(mask: Mask): number {
+export function countBits(mask: Mask, except?: Mask): number {
   let count = 0;
   for (let i = 0; i < mask.length; i++) {
-    const pairs = mask[i] - ((mask[i] >>> 1) & 0x55555555);
+    const word = except ? mask[i] & ~except[i] : mask[i];
+    const pairs = word - ((word >>> 1) & 0x55555555);
     const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
     count += Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
   }

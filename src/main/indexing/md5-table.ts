@@ -4,6 +4,8 @@ import type { Md5Keys } from './md5-keys.ts';
 
 /** Keys live in one typed array, which Node 20 holds to 2³² words. */
 const MAX_KEYS = 2 ** 29;
+/** A guess may be far too high, so no more room than this is set aside for one. */
+const MAX_EXPECTED = 2 ** 25;
 /** Rows whose slots are fetched together. */
 const BLOCK = 256;
 const hashes = new Int32Array(BLOCK);
@@ -30,7 +32,8 @@ export class Md5Table {
 
   /** Room for `expected` keys costs nothing until it is used, and saves growing. */
   constructor(expected = 0) {
-    const capacity = 2 ** Math.ceil(Math.log2(Math.min(MAX_KEYS, Math.max(BLOCK, expected))));
+    const capacity =
+      2 ** Math.ceil(Math.log2(Math.min(MAX_EXPECTED, Math.max(BLOCK, expected + BLOCK))));
     this.keys = new Int32Array(capacity * 4);
     this.slots = new Int32Array(capacity * 2);
   }

@@ -52,7 +52,10 @@ async function scan(shard: Shard, { config, lists, source }: ScanInput): Promise
   for (const check of checksFor(config, source.path)) {
     measurements.set(check, await measurer.measure(check));
   }
-  const { kept, report } = judge(config, source, shard.rows, measurements);
+  const {
+    kept: { list: kept },
+    report,
+  } = judge(config, source, shard.rows, measurements);
   const { wrappedMedia } = shard;
   if (!config.dedup || kept.rows.length === 0) return { kept, report, wrappedMedia };
   const keys = await measurer.keys();

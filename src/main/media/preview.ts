@@ -3,7 +3,7 @@ import { InputError } from '../../shared/errors.ts';
 import { defineTask } from '../workers/task.ts';
 import { sniff } from './kinds.ts';
 import { mediaAt, type MediaPlace } from './place.ts';
-import { openImage } from './sharp.ts';
+import { loadSharp, openImage } from './sharp.ts';
 
 /** Fits the picture into a square. An animation gives its first frame, and colours become sRGB. */
 export async function makeThumbnail(bytes: Buffer, side: number): Promise<Buffer> {
@@ -17,6 +17,13 @@ export async function makeThumbnail(bytes: Buffer, side: number): Promise<Buffer
       ? small.jpeg({ quality: 82, optimiseCoding: false })
       : small.webp({ quality: 85, effort: 0 });
   return encoded.toBuffer().catch(() => Promise.reject(new InputError('Does not decode')));
+}
+
+/** Loads sharp before it is needed. If that fails, the first thumbnail says why. */
+export async function warmDecoder(): Promise<void> {
+  await Promise.resolve()
+    .then(loadSharp)
+    .catch(() => undefined);
 }
 
 export const thumbnail = defineTask(

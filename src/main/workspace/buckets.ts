@@ -11,7 +11,8 @@ import {
   type Size,
 } from '../../shared/buckets.ts';
 import type { ShardRows } from '../formats/index/selection.ts';
-import { countBits, rowsOf, type Mask } from '../indexing/mask.ts';
+import { KeptRows } from '../indexing/kept-rows.ts';
+import type { Mask } from '../indexing/mask.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { TableShard } from './table.ts';
 import type { Verdicts } from './verdicts.ts';
@@ -22,7 +23,7 @@ const MORE_RATIOS = ['2:3', '3:2', '1:2', '2:1'];
 
 async function countBySize(
   workspace: Workspace,
-  parts: { shard: TableShard; kept?: ShardRows }[],
+  parts: { shard: TableShard; kept: KeptRows }[],
   job: Job,
 ) {
   const sizeIds = await workspace.sizeIds(
@@ -31,7 +32,8 @@ async function countBySize(
   );
   const counts = new Float64Array(workspace.facts.sizes.length);
   for (const { shard, kept } of parts) {
-    if (kept) addCounts(counts, sizeIds(shard), kept);
+    if (kept.indices > kept.count) addCounts(counts, sizeIds(shard), kept.list);
+    else if (kept.count < shard.rows) addMasked(counts, sizeIds(shard), kept.mask);
     else addWhole(counts, sizeIds(shard));
     await breathe(job);
   }
@@ -59,6 +61,13 @@ function addWhole(counts: Float64Array, ids: Uint32Array): void {
     for (let row = 0; row < ids.length; row++) own.set(ids[row], (own.get(ids[row]) ?? 0) + 1);
   }
   own.forEach((count, id) => (counts[id] += count));
+}
+
+function addMasked(counts: Float64Array, ids: Uint32Array, mask: Mask): void {
+  for (let i = 0; i < mask.length; i++) {
+    for (let word = mask[i]; word !== 0; word &= word - 1)
+      counts[ids[i * 32 + 31 - Math.clz32(word & -word)]]++;
+  }
 }
 
 function addCounts(counts: Float64Array, ids: Uint32Array, { rows, repeats }: ShardRows): void {
@@ -98,7 +107,7 @@ export async function bucketReport(
     workspace,
     view.map(([shard, mask]) => ({
       shard,
-      kept: countBits(mask) < shard.rows ? { rows: rowsOf(mask) } : undefined,
+      kept: new KeptRows(mask),
     })),
     job,
   );

@@ -40,7 +40,7 @@ async function imageWarnings(workspace: Workspace, job: Job): Promise<string[]> 
   const orientations = hasOrientation ? await facts.values(shards, 'orientation', job) : [];
   const isHuge = facts.sizes.map(({ height, width }) => height * width > MAX_PREVIEW_PIXELS);
   let [rotated, huge] = [0, 0];
-  listings.forEach(({ shard, kept }, i) => {
+  listings.forEach(({ shard, kept: { list: kept } }, i) => {
     const ids = sizeIds(shard);
     for (const row of kept.rows) {
       rotated += +(orientations[i]?.values[row] > 1);

@@ -24,11 +24,13 @@ const MEASUREMENT_BYTES = 256 << 20;
 const VALUE_BYTES = 512 << 20;
 const ENTRY_BYTES = 200;
 
+export type Md5Groups = ReadonlyMap<TableShard, Int32Array | undefined>;
+
 export class Facts {
   private readonly measurements = new BoundedCache<Measurement>(MEASUREMENT_BYTES);
   private readonly columns = new BoundedCache<ColumnValues>(VALUE_BYTES);
   /** Numbers each distinct MD5. A shard's groups are its rows' numbers, or -1 for no MD5. */
-  readonly md5s = new Md5Table();
+  private md5s: Md5Table | undefined;
   private readonly groups = new Map<TableShard, Int32Array | undefined>();
   /** Each distinct size. A shard's size ids are its rows' positions here. NaN is unknown. */
   readonly sizes: Size[] = [];
@@ -99,19 +101,22 @@ export class Facts {
     );
   }
 
+  get md5Count(): number {
+    return this.md5s?.size ?? 0;
+  }
+
   /** A shard without an `md5` column has no groups. */
-  async md5Groups(
-    shards: TableShard[],
-    job: Job,
-  ): Promise<ReadonlyMap<TableShard, Int32Array | undefined>> {
+  async md5Groups(shards: TableShard[], job: Job): Promise<Md5Groups> {
     const unread = [...new Set(shards)].filter((shard) => !this.groups.has(shard));
+    const expected = unread.reduce((sum, { rows }) => sum + rows, 0);
+    const md5s = (this.md5s ??= new Md5Table(expected));
     await this.scan(
       'Reading MD5s',
       scanKeys,
       unread,
       ({ ref }) => ref,
       (shard, keys) => {
-        this.groups.set(shard, keys && this.md5s.add(keys));
+        this.groups.set(shard, keys && md5s.add(keys));
       },
       job,
     );

@@ -10,8 +10,8 @@ import {
   type Size,
 } from '../../shared/buckets.ts';
 import { changeKind } from '../dataset/diff.ts';
-import { failingOnce } from '../indexing/judge.ts';
-import { and, emptyMask, fullMask, maskOf, setBit, without, type Mask } from '../indexing/mask.ts';
+import { sortByFailures } from '../indexing/judge.ts';
+import { and, emptyMask, fullMask, setBit, without, type Mask } from '../indexing/mask.ts';
 import type { Job } from '../workers/job.ts';
 import type { TableShard } from './table.ts';
 import type { Listing } from './verdicts.ts';
@@ -32,16 +32,13 @@ function droppedBy({ shard, why }: Listing, step: number, only: boolean): Mask {
   if (!own) return emptyMask(shard.rows);
   const earlier = passed.slice(0, step).filter((mask) => mask !== undefined);
   return without(
-    only ? failingOnce(passed, shard.rows) : earlier.reduce(and, fullMask(shard.rows)),
+    only ? sortByFailures(passed, shard.rows).once : earlier.reduce(and, fullMask(shard.rows)),
     own,
   );
 }
 
-function duplicatesIn({ shard, why, kept }: Listing): Mask {
-  return without(
-    maskOf(why?.judgement.kept.rows ?? kept.rows, shard.rows),
-    maskOf(kept.rows, shard.rows),
-  );
+function duplicatesIn({ why, kept }: Listing): Mask {
+  return without((why?.judgement.kept ?? kept).mask, kept.mask);
 }
 
 async function bySize(

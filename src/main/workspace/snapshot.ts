@@ -11,7 +11,10 @@ export function snapshot(workspace: Workspace, keptOnly: boolean): Dataset {
   const splits = groupBySplit(workspace.table.visible(), ({ split }) => split).map(
     ([name, shards]) => {
       const listings = shards.flatMap((shard) => verdicts?.of(shard) ?? []);
-      const kept = listings.map(({ shard, kept: selected }): ShardInfo => ({ ...shard, selected }));
+      const kept = listings.map(({ shard, kept: { list } }): ShardInfo => ({
+        ...shard,
+        selected: list,
+      }));
       return { name, shards: listings.length > 0 ? kept : shards };
     },
   );

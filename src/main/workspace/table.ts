@@ -83,11 +83,12 @@ export class Table {
   }
 
   info(): TableInfo {
-    const groups = groupBySplit(this.visible(), ({ split }) => split);
+    const visible = this.visible();
+    const groups = groupBySplit(visible, ({ split }) => split);
     const splits = groups.map(([name, shards]) => ({
       name,
       rows: shards.reduce((sum, { rows }) => sum + rows, 0),
     }));
-    return { fields: this.fields, splits };
+    return { fields: this.fields, splits, hasGaps: visible.length < this.shards.length };
   }
 }

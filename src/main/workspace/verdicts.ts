@@ -1,21 +1,21 @@
 /** What a config or an index makes of every row of the table. */
 import type { Funnel } from '../../shared/api/evaluation.ts';
-import { countOf, type ShardRows } from '../formats/index/selection.ts';
 import { partOf } from '../formats/shard.ts';
 import { judge, type Judgement, type Measurements } from '../indexing/judge.ts';
-import { emptyMask, maskOf, or, type Mask } from '../indexing/mask.ts';
+import { KeptRows } from '../indexing/kept-rows.ts';
+import { emptyMask, hasBit, or, type Mask } from '../indexing/mask.ts';
 import { checksFor, lacksMd5 } from '../indexing/measure.ts';
 import { PlacedError, type BasePlan, type SourceShard } from '../indexing/plan.ts';
 import { tallyFunnel } from '../indexing/tally.ts';
 import { groupBySplit } from '../import/source.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import type { Facts } from './facts.ts';
+import type { Facts, Md5Groups } from './facts.ts';
 import type { TableShard } from './table.ts';
 
 /** One entry of `arrow_files`. A shard that is matched twice has two. */
 export interface Listing {
   shard: TableShard;
-  kept: ShardRows;
+  kept: KeptRows;
   /** Absent for an index, which does not say why. */
   why?: { source: SourceShard; judgement: Judgement; measurements: Measurements };
 }
@@ -43,29 +43,30 @@ export class Verdicts {
   }
 
   keptMask(shard: TableShard): Mask {
-    return this.union(shard, ({ kept }) => maskOf(kept.rows, shard.rows));
+    return this.union(shard, ({ kept }) => kept.mask);
   }
 
   copies(shard: TableShard, row: number): number {
-    return this.of(shard).reduce((sum, { kept: { rows, repeats } }) => {
-      const at = partOf(rows, row - 1);
-      return sum + (rows[at] === row ? (repeats?.[at] ?? 1) : 0);
+    return this.of(shard).reduce((sum, { kept }) => {
+      if (!hasBit(kept.mask, row)) return sum;
+      if (kept.indices === kept.count) return sum + 1;
+      return sum + (kept.list.repeats?.[partOf(kept.list.rows, row - 1)] ?? 1);
     }, 0);
   }
 
   /** How often each row of a shard is listed. */
   allCopies(shard: TableShard): Uint32Array {
     const copies = new Uint32Array(shard.rows);
-    for (const { kept } of this.of(shard))
-      kept.rows.forEach((row, i) => (copies[row] += kept.repeats?.[i] ?? 1));
+    for (const { rows, repeats } of this.of(shard).map(({ kept }) => kept.list))
+      rows.forEach((row, i) => (copies[row] += repeats?.[i] ?? 1));
     return copies;
   }
 }
 
 function totals(listings: Listing[]): { kept: number; indices: number } {
   return {
-    kept: listings.reduce((sum, { kept }) => sum + kept.rows.length, 0),
-    indices: listings.reduce((sum, { kept }) => sum + countOf(kept), 0),
+    kept: listings.reduce((sum, { kept }) => sum + kept.count, 0),
+    indices: listings.reduce((sum, { kept }) => sum + kept.indices, 0),
   };
 }
 
@@ -74,22 +75,29 @@ export function verdictsOfIndex(listings: Listing[]): Verdicts {
   return new Verdicts(listings, { rows, steps: [], ...totals(listings) });
 }
 
-/** `firsts` holds, for each MD5 seen so far, one more than the id of the row that has it. */
-function keepFirsts(
-  rows: Uint32Array,
-  groups: Int32Array,
-  start: number,
-  firsts: Uint32Array,
-): ShardRows {
-  const kept = new Uint32Array(rows.length);
-  let count = 0;
-  for (let i = 0; i < rows.length; i++) {
-    const group = groups[rows[i]];
-    if (group >= 0 && firsts[group] !== 0) continue;
-    if (group >= 0) firsts[group] = start + rows[i] + 1;
-    kept[count++] = rows[i];
+/** Less the rows whose MD5's bit is set in `seen`, where it sets the others'. */
+function keepFirsts(passing: Mask, groups: Int32Array, seen: Mask): Mask {
+  const kept = passing.slice();
+  for (let i = 0; i < passing.length; i++) {
+    for (let word = passing[i]; word !== 0; word &= word - 1) {
+      const bit = word & -word;
+      const group = groups[i * 32 + 31 - Math.clz32(bit)];
+      if (group < 0) continue;
+      if (seen[group >>> 5] & (1 << group)) kept[i] ^= bit;
+      seen[group >>> 5] |= 1 << group;
+    }
   }
-  return { rows: kept.subarray(0, count) };
+  return kept;
+}
+
+/** The id of the row that is kept of those with one MD5. */
+function keptIn(listings: Listing[], groups: Md5Groups, group: number): number {
+  for (const { shard, kept } of listings) {
+    const own = groups.get(shard);
+    for (let row = -1; own && (row = own.indexOf(group, row + 1)) >= 0;)
+      if (hasBit(kept.mask, row)) return shard.start + row;
+  }
+  return -1;
 }
 
 /** `shards` are those of `plan.shards`, in the same order. */
@@ -106,18 +114,18 @@ export async function verdictsOfRules(
   }));
   const measured = await facts.measure(requests, plan.lists, job);
   const groups = config.dedup ? await facts.md5Groups(shards, job) : undefined;
-  const firsts = new Uint32Array(groups ? facts.md5s.size : 0);
+  const seen = emptyMask(facts.md5Count);
   const listings: Listing[] = [];
   const reports = [];
   for (const [i, source] of plan.shards.entries()) {
     const shard = shards[i];
     const judgement = judge(config, source, shard.rows, measured[i]);
     let { kept } = judgement;
-    if (groups && kept.rows.length > 0) {
+    if (groups && kept.count > 0) {
       const own = groups.get(shard);
       if (!own)
         throw new PlacedError(lacksMd5(shard, 'remove_md5_dup').message, ['remove_md5_dup']);
-      kept = keepFirsts(kept.rows, own, shard.start, firsts);
+      kept = new KeptRows(keepFirsts(kept.mask, own, seen));
     }
     listings.push({ shard, kept, why: { source, judgement, measurements: measured[i] } });
     reports.push(judgement.report);
@@ -125,6 +133,7 @@ export async function verdictsOfRules(
   }
   const { kept, indices } = totals(listings);
   const originalOf =
-    groups && ((shard: TableShard, row: number) => firsts[groups.get(shard)?.[row] ?? -1] - 1);
+    groups &&
+    ((shard: TableShard, row: number) => keptIn(listings, groups, groups.get(shard)?.[row] ?? -1));
   return new Verdicts(listings, tallyFunnel(config, reports, kept, indices), plan, originalOf);
 }

@@ -7,6 +7,7 @@ import type { BaseConfig, MultiresoConfig } from '../../shared/config/model.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Dataset } from '../dataset/open.ts';
+import { KeptRows } from '../indexing/kept-rows.ts';
 import { locateList, PlacedError, planBase, type BasePlan } from '../indexing/plan.ts';
 import { whyUnloadable } from '../indexing/scan.ts';
 import { tallyFindings } from '../indexing/tally.ts';
@@ -66,7 +67,7 @@ export class Workspace {
     return verdictsOfIndex(
       infos.map(({ selected }, i) => ({
         shard: shards[i],
-        kept: selected ?? { rows: new Uint32Array() },
+        kept: KeptRows.ofList(selected ?? { rows: new Uint32Array() }, shards[i].rows),
       })),
     );
   }
@@ -121,8 +122,9 @@ export class Workspace {
     });
     if (turn !== this.started)
       throw new DOMException('A newer config replaced this one.', 'AbortError');
+    if (texts.multireso !== this.texts.multireso)
+      this.multireso = parseMultiresoConfig(texts.multireso).config ?? this.multireso;
     this.texts = texts;
-    this.multireso = parseMultiresoConfig(texts.multireso).config ?? this.multireso;
     this.isCurrent = !(outcome instanceof InputError);
     this.revision++;
     if (outcome instanceof InputError) {

@@ -10,6 +10,7 @@ import { useToggleFocus } from './BucketsView.tsx';
 const THIN_SHARE = 0.25;
 const SHAPE_AREA = 130;
 const MAX_BARS = 400;
+const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 2 });
 
 export function isThin(count: number, batchSize: number, worldSize: number): boolean {
   const added = padding(count, batchSize, worldSize);
@@ -17,11 +18,7 @@ export function isThin(count: number, batchSize: number, worldSize: number): boo
 }
 
 function shortCount(count: number): string {
-  return count < 1000
-    ? String(count)
-    : new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 2 }).format(
-        count,
-      );
+  return count < 1000 ? String(count) : COMPACT.format(count);
 }
 
 function Bar({

@@ -6,6 +6,7 @@ import { IconButton } from '../controls/IconButton.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { pick } from '../opening/open.ts';
+import { evaluate } from '../store/follow-documents.ts';
 import { getState, openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
 
 const CHANGES = [
@@ -21,7 +22,9 @@ export async function compareWith(path: string): Promise<void> {
     await track('Comparing', (options) =>
       call('compare', { workspace: openWorkspace().id, path }, options),
     );
-    setState(({ revision }) => ({ comparison: path, revision: revision + 1 }));
+    // The other index may bring shards of its own, which an evaluation reports.
+    await evaluate();
+    setState({ comparison: path });
   } catch (error) {
     fail(error);
   }

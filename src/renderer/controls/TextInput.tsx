@@ -1,4 +1,4 @@
-import { useState, type ComponentProps } from 'react';
+import { useLayoutEffect, useRef, useState, type ComponentProps } from 'react';
 
 type Props = Omit<ComponentProps<'input'>, 'value' | 'onChange'> & {
   label: string;
@@ -22,6 +22,13 @@ export function TextInput({
   ...rest
 }: Props) {
   const [draft, setDraft] = useState<{ text: string; isValid: boolean }>();
+  const element = useRef<HTMLInputElement>(null);
+  const isTyping = draft !== undefined;
+  // Only when the value changes, since it makes the browser lay the page out.
+  useLayoutEffect(() => {
+    const input = element.current;
+    if (isPath && input && input !== document.activeElement) input.scrollLeft = input.scrollWidth;
+  }, [isPath, isTyping, value]);
   function finish() {
     if (lazy && draft && draft.text !== value) onChange(draft.text);
     setDraft(undefined);
@@ -29,14 +36,7 @@ export function TextInput({
   return (
     <input
       className={`input ${className}`}
-      ref={(input) =>
-        void (
-          isPath &&
-          input &&
-          input !== document.activeElement &&
-          (input.scrollLeft = input.scrollWidth)
-        )
-      }
+      ref={element}
       style={isPath ? { textOverflow: 'clip' } : undefined}
       aria-label={label}
       aria-invalid={draft?.isValid === false}

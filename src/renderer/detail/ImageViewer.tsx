@@ -4,7 +4,7 @@ import type { RowDetail } from '../../shared/api/view.ts';
 import { Check, Select } from '../controls/Choice.tsx';
 import { useSize } from '../controls/hooks.ts';
 import { IconButton } from '../controls/IconButton.tsx';
-import { mediaUrl, thumbnailUrl, type RowMedia } from '../media/addresses.ts';
+import { convertedUrl, mediaUrl, thumbnailOf, type RowMedia } from '../media/addresses.ts';
 import { CropOverlay } from '../media/Media.tsx';
 import { Unshown } from '../media/Picture.tsx';
 import { useThumbnail } from '../media/thumbnails.ts';
@@ -25,7 +25,7 @@ export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail })
   const stage = useSize(element);
   // The thumbnail says whether the picture can be shown at all, before the browser takes on its bytes.
   const thumbnail = useThumbnail(
-    thumbnailUrl(media),
+    thumbnailOf(media),
     useMemo(() => ({ current: element }), [element]),
   );
   const [url, setUrl] = useState(mediaUrl(media));
@@ -81,7 +81,7 @@ export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail })
               onLoad={({ currentTarget: image }) =>
                 setSize({ width: image.naturalWidth, height: image.naturalHeight })
               }
-              onError={() => setUrl(thumbnailUrl(media, 4096))}
+              onError={() => setUrl(convertedUrl(media))}
             />
             {size && showsCrop && row.crop && (
               <CropOverlay crop={row.crop} aspect={size.width / size.height} />

@@ -1,6 +1,10 @@
+/**
+ * Calls to the engine. A request costs about as much as making a thumbnail, so the calls of one turn
+ * travel together, and each is answered as soon as it ends.
+ */
 import type { CallName, Inputs, Results } from '../../shared/api/calls.ts';
-import type { JobEvent, Progress } from '../../shared/api/jobs.ts';
-import { InputError } from '../../shared/errors.ts';
+import { MAX_CALLS, type JobEvent, type Progress } from '../../shared/api/jobs.ts';
+import { InputError, messageOf } from '../../shared/errors.ts';
 
 export interface CallOptions {
   signal?: AbortSignal;
@@ -8,52 +12,91 @@ export interface CallOptions {
   onWarning?(warning: string): void;
 }
 
+interface Pending {
+  id: string;
+  name: CallName;
+  input: unknown;
+  signal?: AbortSignal;
+  hear(event: JobEvent<unknown>): void;
+}
+
 const UNREACHABLE =
   'Quiver is not answering. If it was stopped, start it again and open the new address.';
 
-async function* linesOf(body: ReadableStream<Uint8Array<ArrayBuffer>>): AsyncGenerator<string> {
-  const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+/** These start from a keystroke, and the engine can work on them while the window draws that. */
+const URGENT: CallName[] = ['evaluate'];
+
+/** Hands `send` the items that were added in one turn, or sooner when told to. */
+function gathering<Item>(send: (items: Item[]) => Promise<unknown>) {
+  const items: Item[] = [];
+  function flush() {
+    while (items.length > 0) void send(items.splice(0, MAX_CALLS));
+  }
+  return (item: Item, atOnce = false) => {
+    if (items.push(item) === 1) queueMicrotask(flush);
+    if (atOnce) flush();
+  };
+}
+
+function post(path: string, body: unknown): Promise<Response> {
+  return fetch(`api/${path}`, { method: 'POST', body: JSON.stringify(body) });
+}
+
+const cancel = gathering<string>((ids) => post('cancel', ids).catch(() => undefined));
+
+async function eachLine(body: ReadableStream<Uint8Array>, use: (line: string) => void) {
+  const [reader, decoder] = [body.getReader(), new TextDecoder()];
   let rest = '';
   for (let next = await reader.read(); !next.done; next = await reader.read()) {
-    const lines = next.value.split('\n');
+    const lines = decoder.decode(next.value, { stream: true }).split('\n');
     lines[0] = rest + lines[0];
     rest = lines.pop() ?? '';
-    yield* lines;
+    lines.forEach(use);
   }
 }
 
-/** Calls the engine. A cancelled call rejects once the engine has stopped working on it. */
-export async function call<Name extends CallName>(
+const enqueue = gathering<Pending>(async (calls) => {
+  const open = new Map(calls.map((each) => [each.id, each]));
+  const finished = new AbortController();
+  let error = UNREACHABLE;
+  try {
+    const response = await post(
+      'calls',
+      calls.map(({ id, name, input }) => ({ id, name, input })),
+    );
+    if (!response.ok || !response.body) throw new InputError(await response.text());
+    // Only now does the engine know the ids.
+    for (const { id, signal } of calls) {
+      if (signal?.aborted) cancel(id);
+      signal?.addEventListener('abort', () => open.has(id) && cancel(id), finished);
+    }
+    await eachLine(response.body, (line) => {
+      const event: JobEvent<unknown> & { id: string } = JSON.parse(line);
+      open.get(event.id)?.hear(event);
+      if ('result' in event || 'error' in event) open.delete(event.id);
+    });
+  } catch (thrown) {
+    if (!(thrown instanceof TypeError)) error = messageOf(thrown);
+  }
+  finished.abort();
+  open.forEach((each) => each.hear({ error }));
+});
+
+/** A cancelled call rejects once the engine has stopped working on it. */
+export function call<Name extends CallName>(
   name: Name,
   input: Inputs[Name],
-  options: CallOptions = {},
+  { signal, onProgress, onWarning }: CallOptions = {},
 ): Promise<Results[Name]> {
-  const { signal } = options;
-  signal?.throwIfAborted();
-  const id = crypto.randomUUID();
-  const cancel = () => void fetch(`api/cancel/${id}`, { method: 'POST' }).catch(() => undefined);
-  try {
-    const response = await fetch(`api/call/${name}?id=${id}`, {
-      method: 'POST',
-      body: JSON.stringify(input),
-    });
-    if (!response.ok || !response.body) throw new InputError(await response.text());
-    // Only now does the engine know the id.
-    if (signal?.aborted) cancel();
-    signal?.addEventListener('abort', cancel);
-    let outcome: { result: Results[Name] } | { error: string } = { error: UNREACHABLE };
-    for await (const line of linesOf(response.body)) {
-      const event: JobEvent<Results[Name]> = JSON.parse(line);
-      if ('progress' in event) options.onProgress?.(event.progress);
-      else if ('warning' in event) options.onWarning?.(event.warning);
-      else outcome = event;
-    }
+  return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
-    if ('error' in outcome) throw new InputError(outcome.error);
-    return outcome.result;
-  } catch (error) {
-    throw error instanceof TypeError ? new InputError(UNREACHABLE) : error;
-  } finally {
-    signal?.removeEventListener('abort', cancel);
-  }
+    function hear(event: JobEvent<Results[Name]>) {
+      if ('progress' in event) onProgress?.(event.progress);
+      else if ('warning' in event) onWarning?.(event.warning);
+      else if (signal?.aborted) reject(signal.reason);
+      else if ('error' in event) reject(new InputError(event.error));
+      else resolve(event.result);
+    }
+    enqueue({ id: crypto.randomUUID(), name, input, signal, hear }, URGENT.includes(name));
+  });
 }

@@ -1,11 +1,4 @@
-import {
-  useEffect,
-  useEffectEvent,
-  useLayoutEffect,
-  useRef,
-  useState,
-  type KeyboardEvent,
-} from 'react';
+import { useEffectEvent, useLayoutEffect, useRef, useState, type KeyboardEvent } from 'react';
 import { mediaKind } from '../../shared/features.ts';
 import { useSize } from '../controls/hooks.ts';
 import { mediaOf } from '../media/addresses.ts';
@@ -61,7 +54,7 @@ export function Gallery({ settled }: { settled: Settled }) {
   });
   const keepPlace = useEffectEvent(() => scrollTo(Math.floor(firstShown.current / columns)));
   useLayoutEffect(() => keepPlace(), [columns, lines.height]);
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (jump && height > 0) reveal(jump.position);
   }, [jump, height]);
 

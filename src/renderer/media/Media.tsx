@@ -1,5 +1,5 @@
 import type { Crop } from '../../shared/api/view.ts';
-import { mediaUrl, thumbnailUrl, type RowMedia } from './addresses.ts';
+import { mediaUrl, thumbnailOf, type RowMedia } from './addresses.ts';
 import { Picture } from './Picture.tsx';
 import { PlayButton, Waveform } from './Waveform.tsx';
 
@@ -22,7 +22,7 @@ export function Media({ media, alt, side, crop }: Props) {
   if (media.kind === 'image') {
     return (
       <Picture
-        url={thumbnailUrl(media, side)}
+        address={thumbnailOf(media, side)}
         alt={alt}
         overlay={crop && ((aspect) => <CropOverlay crop={crop} aspect={aspect} />)}
       />

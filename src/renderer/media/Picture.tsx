@@ -1,5 +1,6 @@
 import { ImageOff } from 'lucide-react';
 import { useRef, useState, type ReactNode } from 'react';
+import type { Inputs } from '../../shared/api/calls.ts';
 import { useThumbnail } from './thumbnails.ts';
 import './media.css';
 
@@ -14,17 +15,17 @@ export function Unshown({ reason }: { reason: string }) {
 
 /** A thumbnail, fitted into its parent. `overlay` is laid exactly over it, and is told its shape. */
 export function Picture({
-  url,
+  address,
   alt,
   overlay,
 }: {
-  url: string;
+  address: Inputs['thumbnail'];
   alt: string;
   overlay?(aspect: number): ReactNode;
 }) {
   const element = useRef<HTMLDivElement>(null);
   const [aspect, setAspect] = useState<number>();
-  const loaded = useThumbnail(url, element);
+  const loaded = useThumbnail(address, element);
   const size = aspect && {
     width: `${Math.min(1, aspect) * 100}%`,
     height: `${Math.min(1, 1 / aspect) * 100}%`,

@@ -8,7 +8,9 @@ const TILE_RATE = 8000;
 const WAVEFORMS_KEPT = 2000;
 
 const usePeaks = loaderOf({
-  load: async (url, signal) => peaksOf(await decodeSamples(url, TILE_RATE, signal), TILE_BARS),
+  load: async (url: string, signal) =>
+    peaksOf(await decodeSamples(url, TILE_RATE, signal), TILE_BARS),
+  together: 1,
   most: WAVEFORMS_KEPT,
 });
 

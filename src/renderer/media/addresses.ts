@@ -12,8 +12,13 @@ export function mediaUrl({ workspace, id, column, item }: MediaAddress): string 
   return `api/media/${workspace}/${id}/${column}/${item}`;
 }
 
-export function thumbnailUrl(address: MediaAddress, side: 256 | 512 | 4096 = 256): string {
-  return `${mediaUrl(address).replace('media', 'thumbnail')}?side=${side}`;
+export function thumbnailOf({ workspace, id, column, item }: MediaAddress, side: 256 | 512 = 256) {
+  return { workspace, id, column, item, side };
+}
+
+/** Stands in for a picture in a format that the browser cannot show. */
+export function convertedUrl(address: MediaAddress): string {
+  return `${mediaUrl(address).replace('media', 'thumbnail')}?side=4096`;
 }
 
 export function byteCount(cell: Shown | undefined): number | undefined {

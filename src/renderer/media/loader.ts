@@ -1,43 +1,44 @@
-/** Loads what tiles show: a few at a time, those on screen first, and none that has scrolled away. */
+/** Loads what tiles show: those on screen first, and none that has scrolled away. */
 import { useEffect, useState, type RefObject } from 'react';
 import { isAbort, messageOf } from '../../shared/errors.ts';
 
 export type Loaded<Value> = { value: Value } | { failure: string };
 
 interface Request {
-  url: string;
+  /** The address, as JSON. */
+  key: string;
   element: Element;
   controller: AbortController;
   onArrival(): void;
 }
 
-interface Source<Value> {
-  load(url: string, signal: AbortSignal): Promise<Value>;
-  /** Gives, in one go, those that cost nothing to make. */
-  loadCached?(urls: string[]): Promise<(Value | undefined)[]>;
+interface Source<Address, Value> {
+  load(address: Address, signal: AbortSignal): Promise<Value>;
+  /** How many loads share a connection if they start in one turn. */
+  together: number;
   /** How many results are remembered. */
   most: number;
 }
 
 /** A browser opens six connections to a server, and calls need some of them. */
-const AT_ONCE = 4;
+const CONNECTIONS = 3;
 
 function isOnScreen({ element }: Request): boolean {
   const { top, bottom } = element.getBoundingClientRect();
   return bottom > 0 && top < window.innerHeight;
 }
 
-class Loader<Value> {
+class Loader<Address, Value> {
   readonly known = new Map<string, Loaded<Value>>();
-  private fresh: Request[] = [];
   private waiting: Request[] = [];
   private running = 0;
+  private isDue = false;
 
-  constructor(private readonly source: Source<Value>) {}
+  constructor(private readonly source: Source<Address, Value>) {}
 
-  keep(url: string, loaded: Loaded<Value>): void {
-    this.known.delete(url);
-    this.known.set(url, loaded);
+  keep(key: string, loaded: Loaded<Value>): void {
+    this.known.delete(key);
+    this.known.set(key, loaded);
     for (const oldest of this.known.keys()) {
       if (this.known.size <= this.source.most) break;
       this.known.delete(oldest);
@@ -46,63 +47,58 @@ class Loader<Value> {
 
   /** The requests of one render are taken up together. */
   add(request: Request): void {
-    if (this.fresh.push(request) === 1) queueMicrotask(() => void this.admit(this.fresh.splice(0)));
+    this.waiting.push(request);
+    if (!this.isDue) queueMicrotask(() => this.admit());
+    this.isDue = true;
   }
 
-  private arrive({ url, onArrival }: Request, loaded: Loaded<Value>): void {
-    this.keep(url, loaded);
+  private admit(): void {
+    this.isDue = false;
+    const wanted = this.waiting.filter(({ controller }) => !controller.signal.aborted);
+    this.waiting = [...new Set([...wanted.filter(isOnScreen), ...wanted])];
+    while (this.running < CONNECTIONS && this.waiting.length > 0) void this.work();
+  }
+
+  private async load({ key, controller: { signal }, onArrival }: Request): Promise<void> {
+    try {
+      signal.throwIfAborted();
+      this.keep(key, { value: await this.source.load(JSON.parse(key), signal) });
+    } catch (error) {
+      if (isAbort(error)) return;
+      this.keep(key, { failure: messageOf(error) });
+    }
     onArrival();
-  }
-
-  private async admit(requests: Request[]): Promise<void> {
-    const cached = await this.source.loadCached?.(requests.map(({ url }) => url)).catch(() => []);
-    const missing = requests.filter((request, i) => {
-      const value = cached?.[i];
-      if (value !== undefined) this.arrive(request, { value });
-      return value === undefined;
-    });
-    const all = [...this.waiting, ...missing].filter(
-      ({ controller }) => !controller.signal.aborted,
-    );
-    const urgent = all.filter(isOnScreen);
-    this.waiting = [...new Set([...urgent, ...all])];
-    while (this.running < AT_ONCE && this.waiting.length > 0) void this.work();
   }
 
   private async work(): Promise<void> {
     this.running++;
-    for (let request; (request = this.waiting.shift());) {
-      try {
-        request.controller.signal.throwIfAborted();
-        this.arrive(request, {
-          value: await this.source.load(request.url, request.controller.signal),
-        });
-      } catch (error) {
-        if (!isAbort(error)) this.arrive(request, { failure: messageOf(error) });
-      }
-    }
+    while (this.waiting.length > 0)
+      await Promise.all(
+        this.waiting.splice(0, this.source.together).map((each) => this.load(each)),
+      );
     this.running--;
   }
 }
 
-/** Makes a hook that loads by URL for the element that will show the result. */
-export function loaderOf<Value>(source: Source<Value>) {
+/** Makes a hook that loads what is at an address, for the element that will show it. */
+export function loaderOf<Address, Value>(source: Source<Address, Value>) {
   const loader = new Loader(source);
   return function useLoaded(
-    url: string,
+    address: Address,
     shownIn: RefObject<Element | null>,
   ): Loaded<Value> | undefined {
+    const key = JSON.stringify(address);
     const [, setArrived] = useState<Loaded<Value>>();
     useEffect(() => {
-      const present = loader.known.get(url);
-      const onArrival = () => setArrived(loader.known.get(url));
-      if (present) return loader.keep(url, present);
+      const present = loader.known.get(key);
+      const onArrival = () => setArrived(loader.known.get(key));
+      if (present) return loader.keep(key, present);
       if (!shownIn.current) return;
       const controller = new AbortController();
-      loader.add({ url, element: shownIn.current, controller, onArrival });
+      loader.add({ key, element: shownIn.current, controller, onArrival });
       return () => controller.abort();
-    }, [url, shownIn]);
-    return loader.known.get(url);
+    }, [key, shownIn]);
+    return loader.known.get(key);
   };
 }
 

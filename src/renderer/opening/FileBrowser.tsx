@@ -1,5 +1,5 @@
 import { ArrowUp, File, Folder } from 'lucide-react';
-import { useState } from 'react';
+import { useLayoutEffect, useRef, useState } from 'react';
 import { fileName } from '../../shared/config/describe.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { Dialog } from '../controls/Dialog.tsx';
@@ -17,6 +17,13 @@ export function FileBrowser({ title, want, start, resolve }: NonNullable<State['
   const { data: listing, error } = useCall('browse', { path: folder });
   const path = typed ?? listing?.path ?? '';
   const replaces = want === 'save' && listing?.entries.some((entry) => entry.path === path);
+
+  const field = useRef<HTMLInputElement>(null);
+  const isTyped = typed !== undefined;
+  // A path that arrives under the cursor is selected, so that typing replaces it.
+  useLayoutEffect(() => {
+    if (!isTyped && field.current === document.activeElement) field.current?.select();
+  }, [isTyped, path]);
 
   function finish(paths: string[]) {
     setState({ picking: undefined });
@@ -47,6 +54,7 @@ export function FileBrowser({ title, want, start, resolve }: NonNullable<State['
         />
         <input
           className="input grow"
+          ref={field}
           aria-label="Path"
           autoFocus
           value={path}

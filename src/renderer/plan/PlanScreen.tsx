@@ -24,7 +24,7 @@ function Samples({ plan }: { plan: Plan }) {
           {isAudio ? (
             <Waveform url={`api/sample/${plan.id}/${n}`} />
           ) : (
-            <Picture url={`api/sample/${plan.id}/${n}?side=256`} alt={name} />
+            <Picture address={{ plan: plan.id, n, side: 256 }} alt={name} />
           )}
         </div>
       ))}

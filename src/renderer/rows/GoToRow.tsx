@@ -2,18 +2,21 @@ import { Hash } from 'lucide-react';
 import { call } from '../engine/call.ts';
 import { moveTo } from '../scrolling/selection.ts';
 import { getState, openWorkspace } from '../store/store.ts';
+import { isPlain } from '../store/view.ts';
 
 async function goTo(text: string): Promise<void> {
-  const { settled, query, tell } = getState();
+  const { settled, tell } = getState();
+  const { id: workspace, hasGaps } = openWorkspace();
   const digits = text.replace(/[,\s]/g, '');
-  const input = {
-    workspace: openWorkspace().id,
-    query: settled?.query ?? query,
-    id: Number(digits),
-  };
-  const position = /^\d{1,12}$/.test(digits) ? await call('find', input) : -1;
+  const id = Number(digits);
+  let position = -1;
+  if (settled && /^\d{1,12}$/.test(digits)) {
+    const { query, count } = settled;
+    const isOwnPosition = isPlain(query) && query.split === undefined && !hasGaps && id < count;
+    position = isOwnPosition ? id : await call('find', { workspace, query, id });
+  }
   if (position < 0) tell(`Row ${text} is not among the rows shown. Rows are numbered from 0.`);
-  else await moveTo(position, {}, input.id);
+  else await moveTo(position, {}, id);
 }
 
 export function GoToRow() {

@@ -10,7 +10,6 @@ import {
 } from 'ag-grid-community';
 import { AgGridReact } from 'ag-grid-react';
 import { useMemo, useState } from 'react';
-import type { Row } from '../../shared/api/view.ts';
 import { mediaKind } from '../../shared/features.ts';
 import { copyText } from '../controls/Code.tsx';
 import { Loading } from '../controls/Placeholder.tsx';
@@ -24,7 +23,7 @@ import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
 import type { Settled } from '../store/view.ts';
 import { columnDefinitions, leavesOf } from './columns.tsx';
 import { cellAsText } from './copy.ts';
-import { BLOCK_ROWS, useRowWindow } from './use-row-window.ts';
+import { NO_ROWS, useRowWindow } from './use-row-window.ts';
 
 const MODULES = [
   InfiniteRowModelModule,
@@ -53,50 +52,54 @@ const COLUMN_DEFAULTS = { sortable: false, suppressMovable: true };
 function Table({ settled }: { settled: Settled }) {
   const { id: workspace, fields } = useWorkspace();
   const hidden = useStore((state) => state.hiddenColumns);
-  const [api, setApi] = useState<GridApi<Row>>();
+  const [api, setApi] = useState<GridApi>();
   const lines = {
     count: settled.count,
     height: fields.some(({ feature }) => mediaKind(feature)) ? 48 : 32,
   };
-  const { datasource, top, positionOf, scrollTo, onScroll } = useRowWindow(api, settled, lines);
+  const { rows, top, scrollTo, onScroll } = useRowWindow(api, settled, lines);
   const leaves = useMemo(
     () => leavesOf(fields).filter(({ column }) => !hidden.includes(fields[column].name)),
     [fields, hidden],
   );
   const columns = useMemo(() => columnDefinitions(leaves), [leaves]);
 
-  function onKey({ event, data, column, rowIndex }: CellKeyDownEvent<Row>) {
+  function onKey({ event, node, column, rowIndex }: CellKeyDownEvent) {
+    const data = rows.rowOf(node);
     if (!(event instanceof KeyboardEvent) || !data) return;
     const leaf = leaves[Number(column.getColId())];
     if (event.key === 'c' && (event.ctrlKey || event.metaKey) && leaf)
       cellAsText(data.id, leaf).then(copyText, getState().fail);
     else if (handleRowKey(event, mediaOf(workspace, fields, data)[0])) event.preventDefault();
     else if (/^(Arrow(Up|Down)|Page)/.test(event.key))
-      void selectAt(positionOf(api?.getFocusedCell()?.rowIndex ?? rowIndex), {
+      void selectAt(rows.positionOf(api?.getFocusedCell()?.rowIndex ?? rowIndex), {
         shiftKey: event.shiftKey,
       });
   }
 
   return (
     <div className={isWindowed(lines) ? 'scrolled rows-view windowed' : 'scrolled rows-view'}>
-      <AgGridReact<Row>
+      <AgGridReact
         className="grow"
         modules={MODULES}
         theme={THEME}
         rowModelType="infinite"
-        datasource={datasource}
-        cacheBlockSize={BLOCK_ROWS}
-        maxBlocksInCache={20}
+        datasource={NO_ROWS}
+        context={rows}
+        maxBlocksInCache={4}
         rowHeight={lines.height}
         rowBuffer={2}
         animateRows={false}
-
         columnDefs={columns}
         defaultColDef={COLUMN_DEFAULTS}
         onGridReady={(event) => setApi(event.api)}
         onBodyScroll={(event) => event.direction === 'vertical' && onScroll(event.top)}
-        onCellClicked={({ event, data, rowIndex }) =>
-          void selectAt(positionOf(rowIndex), event instanceof MouseEvent ? event : {}, data?.id)
+        onCellClicked={({ event, node, rowIndex }) =>
+          void selectAt(
+            rows.positionOf(rowIndex),
+            event instanceof MouseEvent ? event : {},
+            rows.rowOf(node)?.id,
+          )
         }
         onRowDoubleClicked={() => setState({ dialog: 'detail' })}
         onCellKeyDown={(event) => 'column' in event && onKey(event)}

@@ -1,4 +1,4 @@
-import type { ColDef } from 'ag-grid-community';
+import type { ColDef, IRowNode } from 'ag-grid-community';
 import type { CustomCellRendererProps } from 'ag-grid-react';
 import type { Row, Shown } from '../../shared/api/view.ts';
 import {
@@ -15,6 +15,7 @@ import { mediaOf } from '../media/addresses.ts';
 import { Media } from '../media/Media.tsx';
 import { useStore, useWorkspace } from '../store/store.ts';
 import { ColumnHeader } from './ColumnHeader.tsx';
+import type { RowWindow } from './use-row-window.ts';
 
 /** One column of the table: a column of the data, or a member of a struct within one. */
 export interface Leaf extends Field {
@@ -42,7 +43,9 @@ export function cellOf({ cells }: Row, { column, members }: Leaf): Shown {
   );
 }
 
-function IdCell({ data }: CustomCellRendererProps<Row>) {
+type RowCellProps = CustomCellRendererProps<unknown, Row>;
+
+function IdCell({ value: data }: RowCellProps) {
   const isSelected = useStore(
     ({ selection }) => selection === 'all' || selection.has(data?.id ?? -1),
   );
@@ -56,7 +59,7 @@ function IdCell({ data }: CustomCellRendererProps<Row>) {
   );
 }
 
-function MediaCell({ data, leaf }: CustomCellRendererProps<Row> & { leaf: Leaf }) {
+function MediaCell({ value: data, leaf }: RowCellProps & { leaf: Leaf }) {
   const { id, fields } = useWorkspace();
   const all = data ? mediaOf(id, fields, data).filter(({ column }) => column === leaf.column) : [];
   return all.slice(0, MEDIA_IN_CELL).map((media) => (
@@ -75,8 +78,12 @@ function widthOf(name: string, feature: Feature): number {
   );
 }
 
-export function columnDefinitions(leaves: Leaf[]): ColDef<Row>[] {
-  const data = leaves.map((leaf, i): ColDef<Row> => {
+function rowOf({ context, node }: { context: RowWindow; node: IRowNode | null }): Row | undefined {
+  return context.rowOf(node);
+}
+
+export function columnDefinitions(leaves: Leaf[]): ColDef[] {
+  const data = leaves.map((leaf, i): ColDef => {
     const { name, feature } = leaf;
     const isMedia = mediaKind(feature) && leaf.members.length === 0;
     const isFigure = feature.kind === 'value' && isNumeric(feature);
@@ -86,22 +93,27 @@ export function columnDefinitions(leaves: Leaf[]): ColDef<Row>[] {
       headerComponent: ColumnHeader,
       headerComponentParams: { leaf },
       initialWidth: widthOf(name, feature),
-      valueGetter: ({ data: row }) =>
-        row && (isMedia ? row.id : cellText(cellOf(row, leaf), feature)),
+      valueGetter(cell) {
+        const row = rowOf(cell);
+        return isMedia ? row : row && cellText(cellOf(row, leaf), feature);
+      },
       cellClass: isMedia ? 'media-cell' : isFigure ? 'figure' : undefined,
-      cellClassRules: { 'null-cell': ({ data: row }) => !!row && cellOf(row, leaf) === null },
+      cellClassRules: {
+        'null-cell'(cell) {
+          const row = rowOf(cell);
+          return !!row && cellOf(row, leaf) === null;
+        },
+      },
       ...(isMedia && { cellRenderer: MediaCell, cellRendererParams: { leaf } }),
     };
   });
-  const valueGetter: ColDef<Row>['valueGetter'] = ({ data: row }) =>
-    row && `${row.id}:${row.copies}`;
   return [
     {
       colId: 'id',
       headerName: 'Row',
       pinned: 'left',
       initialWidth: 140,
-      valueGetter,
+      valueGetter: rowOf,
       cellRenderer: IdCell,
     },
     ...data,

@@ -1,100 +1,92 @@
-/** Feeds the grid a window of the view's rows, since its own scrolling skips rows past a million. */
+/**
+ * Feeds the grid a window of the view's rows, since its own scrolling skips rows past a million.
+ * The grid only counts rows, and its cells look theirs up by position. Its own cache is filled a
+ * turn after the rows are made, which would draw every jump twice.
+ */
 import type { GridApi, IDatasource } from 'ag-grid-community';
-import { useCallback, useEffect, useEffectEvent, useMemo, useRef, useState } from 'react';
-import type { Page, Row } from '../../shared/api/view.ts';
-import { messageOf } from '../../shared/errors.ts';
-import { call } from '../engine/call.ts';
+import { useEffectEvent, useLayoutEffect, useState } from 'react';
+import { usePages, type PageRow, type RowAt } from '../scrolling/use-pages.ts';
 import { windowLength, windowStart, type Lines } from '../scrolling/window.ts';
-import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
+import { useStore } from '../store/store.ts';
 import type { Settled } from '../store/view.ts';
 
-export const BLOCK_ROWS = 50;
+/** Fetched on each side of the screen, so that the wheel finds them there. */
+const ROWS_AHEAD = 20;
 
-export function useRowWindow(api: GridApi<Row> | undefined, settled: Settled, lines: Lines) {
-  const workspace = useWorkspace().id;
-  const jump = useStore((state) => state.jump);
-  const start = useRef(0);
-  const shownQuery = useRef(settled.query);
-  const [top, setTop] = useState(0);
-  const { height } = lines;
+export const NO_ROWS: IDatasource = { getRows: () => undefined };
 
-  /** Blocks that were fetched ahead of a jump, by their offset in the view. */
-  const ahead = useRef(new Map<number, Page>());
-  const jumps = useRef(0);
+/** The grid's context. */
+export class RowWindow {
+  start = 0;
+  length = -1;
+  rowAt: RowAt = () => undefined;
 
-  const fetchBlock = useCallback(
-    (offset: number) => {
-      const query = getState().settled?.query ?? getState().query;
-      return call('page', { workspace, query, offset, limit: BLOCK_ROWS });
-    },
-    [workspace],
-  );
-
-  const datasource = useMemo<IDatasource>(
-    () => ({
-      getRows({ startRow, successCallback, failCallback }) {
-        const offset = start.current + startRow;
-        const show = ({ rows, count }: Page) =>
-          successCallback(rows, windowLength({ count, height }));
-        const ready = ahead.current.get(offset);
-        ahead.current.delete(offset);
-        if (ready) return show(ready);
-        fetchBlock(offset).then(show, (error: unknown) => {
-          failCallback();
-          setState({ viewError: messageOf(error) });
-        });
-      },
-    }),
-    [fetchBlock, height],
-  );
-
-  /** The rows are fetched first, so that the grid is drawn once, and never blank. */
-  async function scrollTo(line: number, force = false) {
-    const turn = ++jumps.current;
-    const next = windowStart(lines, start.current, line);
-    const first = next + Math.floor(Math.max(0, line - next - 5) / BLOCK_ROWS) * BLOCK_ROWS;
-    setTop(line);
-    const offsets = [first, first + BLOCK_ROWS];
-    const pages = await Promise.all(offsets.map(fetchBlock)).catch(() => []);
-    if (turn !== jumps.current || !api || api.isDestroyed()) return;
-    ahead.current = new Map(pages.map((page, i) => [offsets[i], page]));
-    const moves = next !== start.current || force;
-    start.current = next;
-    if (force) api.setRowCount(windowLength(lines), true);
-    if (lines.count > 0)
-      api.ensureIndexVisible(Math.min(lines.count - 1, Math.floor(line)) - next, 'top');
-    if (moves) api.purgeInfiniteCache();
+  positionOf(rowIndex: number | null | undefined): number {
+    return this.start + (rowIndex ?? 0);
   }
 
-  const follow = useEffectEvent(() => {
-    ahead.current.clear();
-    // New verdicts refresh the rows in place; a new query starts again at the top.
-    if (shownQuery.current !== settled.query || top >= lines.count) void scrollTo(0, true);
-    else {
-      api?.setRowCount(windowLength(lines), true);
-      api?.refreshInfiniteCache();
-    }
-    shownQuery.current = settled.query;
+  rowOf(node: { rowIndex: number | null } | null): PageRow | undefined {
+    return this.rowAt(this.positionOf(node?.rowIndex));
+  }
+}
+
+export function useRowWindow(api: GridApi | undefined, settled: Settled, lines: Lines) {
+  const jump = useStore((state) => state.jump);
+  const [rows] = useState(() => new RowWindow());
+  // While `isDue`, the grid stays where it is until the rows at `top` have come, and is never blank.
+  const [{ top, isDue, query }, setPlace] = useState({
+    top: 0,
+    isDue: false,
+    query: settled.query,
   });
+  // New verdicts refresh the rows in place; a new query starts again at the top.
+  if (query !== settled.query || (top > 0 && top >= lines.count))
+    setPlace({ top: 0, isDue: true, query: settled.query });
+  const scrollTo = (line: number) => setPlace({ top: line, isDue: true, query });
+
+  const linesInView = Math.ceil(window.innerHeight / lines.height);
+  const clamp = (line: number) => Math.max(0, Math.min(lines.count - 1, Math.floor(line)));
+  const first = clamp(Math.min(top, lines.count - linesInView) - ROWS_AHEAD);
+  const rowAt = usePages(settled, first, clamp(top + linesInView + ROWS_AHEAD));
+
+  const draw = useEffectEvent((grid: GridApi) => {
+    if (isDue && lines.count > 0 && !rowAt(clamp(top))) return;
+    rows.rowAt = rowAt;
+    if (rows.length !== windowLength(lines))
+      grid.setRowCount((rows.length = windowLength(lines)), true);
+    if (isDue) {
+      // Moving the window under the rows that are there costs less than making new ones.
+      const inPlace = Math.floor(top) - Math.round(grid.getVerticalPixelRange().top / lines.height);
+      rows.start = windowStart(lines, inPlace < 0 ? rows.start : inPlace, top);
+      if (lines.count > 0) grid.ensureIndexVisible(clamp(top) - rows.start, 'top');
+      // This makes the rows at the new place now; the grid would wait for the scroll event.
+      if (rows.start !== inPlace) grid.setRowCount(rows.length, true);
+      setPlace({ top, isDue: false, query });
+    }
+    grid.refreshCells();
+  });
+  const due = isDue && top;
+  useLayoutEffect(() => {
+    if (api && !api.isDestroyed()) draw(api);
+  }, [api, rowAt, due, lines.count]);
+
   const reveal = useEffectEvent((position: number) => {
     const { top: from = 0, bottom: to = 0 } = api?.getVerticalPixelRange() ?? {};
-    const offset = (position - start.current) * height;
-    if (offset < from || offset + height > to) void scrollTo(position);
+    const offset = (position - rows.start) * lines.height;
+    if (offset < from || offset + lines.height > to) scrollTo(position);
   });
-  useEffect(() => follow(), [settled]);
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (api && jump) reveal(jump.position);
   }, [api, jump]);
 
   return {
-    datasource,
+    rows,
     top,
-    scrollTo: (line: number) => void scrollTo(line),
-    positionOf: (rowIndex: number | null) => start.current + (rowIndex ?? 0),
+    scrollTo,
     onScroll(pixels: number) {
-      const line = start.current + pixels / height;
-      if (windowStart(lines, start.current, line) === start.current) setTop(line);
-      else void scrollTo(line);
+      const line = rows.start + pixels / lines.height;
+      const leaves = windowStart(lines, rows.start, line) !== rows.start;
+      setPlace((place) => (place.isDue ? place : { ...place, top: line, isDue: leaves }));
     },
   };
 }

@@ -1,43 +1,78 @@
-import { useEffect, useRef, useState } from 'react';
+import { useEffect, useMemo, useRef, useState } from 'react';
+import { flushSync } from 'react-dom';
 import type { Page } from '../../shared/api/view.ts';
 import { isAbort, messageOf } from '../../shared/errors.ts';
 import { call } from '../engine/call.ts';
 import { setState, useWorkspace } from '../store/store.ts';
 import type { Settled } from '../store/view.ts';
 
-const PAGE_ROWS = 100;
-const PAGES_KEPT = 12;
+const PAGE_ROWS = 50;
+const PAGES_KEPT = 24;
+
+export type PageRow = Page['rows'][number];
+export type RowAt = (position: number) => PageRow | undefined;
+
+function rowsIn(pages: ReadonlyMap<number, PageRow[]>): RowAt {
+  return (position) => pages.get(Math.floor(position / PAGE_ROWS))?.[position % PAGE_ROWS];
+}
+
+/** The pages of one view that have been fetched, or are on their way. */
+class Pages {
+  private readonly known = new Map<number, PageRow[]>();
+  private readonly coming = new Map<number, { rows: Promise<void>; controller: AbortController }>();
+
+  constructor(
+    private readonly workspace: string,
+    private readonly settled: Settled,
+  ) {}
+
+  private fetch(page: number): Promise<void> {
+    const controller = new AbortController();
+    const { workspace, settled } = this;
+    const input = { workspace, query: settled.query, offset: page * PAGE_ROWS, limit: PAGE_ROWS };
+    const rows = call('page', input, controller)
+      .then((result) => void this.known.set(page, result.rows))
+      .finally(() => controller.signal.aborted || this.coming.delete(page));
+    this.coming.set(page, { rows, controller });
+    return rows;
+  }
+
+  /** Cancels the fetching of all others. */
+  async load(first: number, last: number): Promise<RowAt> {
+    const isWanted = (page: number) => page >= first && page <= last;
+    for (const [page, { controller }] of this.coming) {
+      if (isWanted(page)) continue;
+      controller.abort();
+      this.coming.delete(page);
+    }
+    const wanted = Array.from({ length: last - first + 1 }, (_, i) => first + i);
+    await Promise.all(
+      wanted.map(
+        (page) => this.known.has(page) || (this.coming.get(page)?.rows ?? this.fetch(page)),
+      ),
+    );
+    for (const page of this.known.keys())
+      if (this.known.size > PAGES_KEPT && !isWanted(page)) this.known.delete(page);
+    return rowsIn(new Map(this.known));
+  }
+}
 
 /** Fetches the rows from position `first` to `last`. Those of the last view stand in until they come. */
-export function usePages(
-  settled: Settled,
-  first: number,
-  last: number,
-): (position: number) => Page['rows'][number] | undefined {
+export function usePages(settled: Settled, first: number, last: number) {
   const workspace = useWorkspace().id;
-  const cache = useRef({ settled, pages: new Map<number, Page>() });
-  const [pages, setPages] = useState<ReadonlyMap<number, Page>>(new Map());
+  const pages = useMemo(() => new Pages(workspace, settled), [workspace, settled]);
   const [firstPage, lastPage] = [first, last].map((position) => Math.floor(position / PAGE_ROWS));
+  const [shown, setShown] = useState({ rowAt: rowsIn(new Map()), turn: 0 });
+  const turns = useRef(0);
   useEffect(() => {
-    if (cache.current.settled !== settled) cache.current = { settled, pages: new Map() };
-    const known = cache.current.pages;
-    const controller = new AbortController();
-    async function load(page: number) {
-      const input = { workspace, query: settled.query, offset: page * PAGE_ROWS, limit: PAGE_ROWS };
-      known.set(page, await call('page', input, { signal: controller.signal }));
-    }
-    const wanted = Array.from({ length: lastPage - firstPage + 1 }, (_, i) => firstPage + i);
-    Promise.all(wanted.filter((page) => !known.has(page)).map(load)).then(
-      () => {
-        const distant = [...known.keys()].filter((page) => !wanted.includes(page));
-        distant
-          .slice(0, Math.max(0, known.size - PAGES_KEPT))
-          .forEach((page) => known.delete(page));
-        setPages(new Map(known));
-      },
-      (error: unknown) => isAbort(error) || setState({ viewError: messageOf(error) }),
+    const turn = ++turns.current;
+    pages.load(firstPage, lastPage).then(
+      // Rows that come late are still newer than those on screen. They are drawn in this frame.
+      (rowAt) =>
+        flushSync(() => setShown((before) => (turn > before.turn ? { rowAt, turn } : before))),
+      (error: unknown) =>
+        isAbort(error) || turn < turns.current || setState({ viewError: messageOf(error) }),
     );
-    return () => controller.abort();
-  }, [workspace, settled, firstPage, lastPage]);
-  return (position) => pages.get(Math.floor(position / PAGE_ROWS))?.rows[position % PAGE_ROWS];
+  }, [pages, firstPage, lastPage]);
+  return shown.rowAt;
 }

@@ -21,14 +21,13 @@ export async function evaluate(): Promise<void> {
     (evaluating = new AbortController()),
   );
   setState((state) => {
-    const { fields, splits } = evaluation.table;
-    const isSame =
-      JSON.stringify([fields, splits]) === JSON.stringify([workspace.fields, workspace.splits]);
+    const updated = { ...workspace, ...evaluation.table };
+    const isSame = JSON.stringify(updated) === JSON.stringify(workspace);
     return {
       evaluation,
       funnel: evaluation.funnel ?? state.funnel,
       revision: state.revision + 1,
-      ...(!isSame && { workspace: { ...workspace, fields, splits } }),
+      ...(!isSame && { workspace: updated }),
     };
   });
 }

@@ -33,6 +33,11 @@ export interface ViewSlice {
 
 export const EVERYTHING: ViewQuery = { show: 'all', filters: [], search: '' };
 
+/** True if it shows whole splits in their stored order. */
+export function isPlain({ show, focus, search, sort, filters }: ViewQuery): boolean {
+  return show === 'all' && !focus && !search && !sort && filters.length === 0;
+}
+
 export function freshView(tab: Tab) {
   const unset = {
     settled: undefined,

@@ -39,6 +39,8 @@ const document = z.object({
   file: z.object({ path, text: z.string() }).optional(),
 });
 
+export const thumbnailSide = z.literal([256, 512, 4096]);
+
 export const documents = z.object({ base: document, multireso: document });
 
 export const preferences = z.object({
@@ -100,6 +102,10 @@ const SCHEMAS = {
   ids: inWorkspace({ query: viewQuery, offset: count, limit: count.max(1_000_000) }),
   find: inWorkspace({ query: viewQuery, id: count }),
   row: inWorkspace({ id: count }),
+  thumbnail: z.union([
+    inWorkspace({ id: count, column: count, item: count, side: thumbnailSide }),
+    z.object({ plan: z.string(), n: count, side: thumbnailSide }),
+  ]),
   distribution: inWorkspace({ query: viewQuery, column: count }),
   buckets: inWorkspace({ query: viewQuery }),
   candidates: inWorkspace({}),
@@ -194,6 +200,7 @@ export interface Results {
   /** The row's position in the view, or -1. */
   find: number;
   row: RowDetail;
+  thumbnail: { source: string; isOpaque: boolean };
   distribution: Distribution;
   buckets: BucketReport;
   candidates: { settings: BucketSettings; stats: BucketStats }[];

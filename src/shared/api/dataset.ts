@@ -18,6 +18,8 @@ export interface SplitInfo {
 
 /** The rows that a window can show. It grows when a config names more shards. */
 export interface TableInfo {
+  /** False while every row that has an id is shown, so that ids are positions. */
+  hasGaps: boolean;
   fields: Field[];
   splits: SplitInfo[];
 }
