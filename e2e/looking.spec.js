@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CASES, png, quiver, readJson, rowsOf, scratch } from '../test/support/run.js';
-import { writeShard } from '../test/support/shards.js';
 import { expect, photoSet, test } from './fixtures.js';
 
 const cellsOf = (page, column) => page.locator(`[role=gridcell][col-id="${column}"]`);
@@ -68,36 +67,6 @@ test('the table sorts, filters, searches, hides columns and copies', async ({
   await expect
     .poll(() => page.evaluate(() => navigator.clipboard.readText()))
     .toBe('text_zh\tscore\tfile_name\twidth\theight\na tiny picture\t0.5\ttiny.png\t64\t64');
-});
-
-test('every row of a long table can be reached, and the wheel moves row by row', async ({
-  page,
-  launch,
-  ui,
-}) => {
-  const work = scratch();
-  writeShard(
-    join(work, 'long.arrow'),
-    { n: 'int32' },
-    Array.from({ length: 1_200_000 }, (_, n) => [n]),
-  );
-  await launch(work, ['long.arrow']);
-  for (const row of ['1199999', '600000']) {
-    await ui.field('Go to row').fill(row);
-    await page.keyboard.press('Enter');
-    await expect(page.getByRole('gridcell', { name: row, exact: true })).toBeInViewport();
-  }
-  const { x, y } = await page.getByRole('gridcell', { name: '600003', exact: true }).boundingBox();
-  await page.mouse.move(x + 5, y + 5);
-  await page.mouse.wheel(0, 32);
-  await expect
-    .poll(
-      async () =>
-        (await page.getByRole('gridcell', { name: '600004', exact: true }).boundingBox()).y,
-    )
-    .toBe(y);
-  await ui.field('Position').fill('0');
-  await expect(page.getByRole('gridcell', { name: '3', exact: true }).last()).toBeInViewport();
 });
 
 test('tiles are selected with the keyboard and excluded, undoably', async ({

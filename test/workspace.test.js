@@ -3,12 +3,14 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { memorySource } from '../src/main/formats/bytes.ts';
 import { parseBaseConfig } from '../src/shared/config/base.ts';
 import { statsName } from '../src/shared/config/describe.ts';
 import { stepsOf } from '../src/shared/config/model.ts';
 import { formatCount } from '../src/shared/wording.ts';
 import { lacksIndexKits } from './support/needs.js';
-import { CASES, copyOf, idk, quiver, readJson, writeFiles } from './support/run.js';
+import { noise } from './support/pictures.js';
+import { CASES, copyOf, idk, jsonLines, quiver, readJson, writeFiles } from './support/run.js';
 import { serve } from './support/server.js';
 import { writeShard } from './support/shards.js';
 
@@ -139,6 +141,35 @@ test('a row gives its verdict in words', async () => {
   expect(
     (await verdicts('repeater: {md5: [{name: g, path: good.txt, type: list, repeat: 6}]}'))[1],
   ).toBe('×6: listed in good.txt');
+});
+
+test('calls that travel together succeed, fail and are cancelled one by one', async () => {
+  const picture = memorySource(await noise(1, 900).png().toBuffer());
+  writeShard(join(work, 'pictures.arrow'), { image: { kind: 'image' } }, Array(40).fill([picture]));
+  const { info } = await server.open('pictures.arrow');
+  const post = (path, body) => server.get(path, { method: 'POST', body: JSON.stringify(body) });
+  const thumbnail = (id) => ({
+    id: `t${id}`,
+    name: 'thumbnail',
+    input: { workspace: info.id, id, column: 0, item: 0, side: 256 },
+  });
+  const calls = [
+    { id: 'unknown', name: 'toString', input: {} },
+    thumbnail(99),
+    ...Array.from({ length: 40 }, (_, id) => thumbnail(id)),
+  ];
+  const reply = await post('api/calls', calls);
+  await post(
+    'api/cancel',
+    calls.slice(3, -1).map(({ id }) => id),
+  );
+  const ends = new Map(jsonLines(await reply.text()).map(({ id, ...end }) => [id, end]));
+  expect([...ends.keys()].sort()).toEqual(calls.map(({ id }) => id).sort());
+  expect(ends.get('unknown').error).toBe('There is no call named toString.');
+  expect(ends.get('t99').error).toBe('There is no row 99.');
+  expect(ends.get('t38').error).toMatch(/aborted/);
+  for (const id of ['t0', 't39']) expect(ends.get(id).result.source).toMatch(/^data:image\/webp;/);
+  expect((await post('api/calls', Array(501).fill(calls[0]))).status).toBe(400);
 });
 
 describe('export', () => {

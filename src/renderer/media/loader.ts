@@ -25,7 +25,8 @@ const CONNECTIONS = 3;
 
 function isOnScreen({ element }: Request): boolean {
   const { top, bottom } = element.getBoundingClientRect();
-  return bottom > 0 && top < window.innerHeight;
+  const frame = (element.closest('.scrolled') ?? document.body).getBoundingClientRect();
+  return bottom > frame.top && top < frame.bottom;
 }
 
 class Loader<Address, Value> {
