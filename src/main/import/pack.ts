@@ -96,7 +96,7 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
   const memory = new BatchMemory(sourceFields.length + 1);
   const loader: Loader = {
     read: await readerFor(
-      parts.flatMap((part) => ('cells' in part ? refsIn(part.cells) : [])),
+      refsIn(parts.map((part) => ('cells' in part ? part.cells : null))),
       memory.arena,
     ),
     decoding: { encoding: input.encoding, hasFlag: true, note: (message) => notes.push(message) },

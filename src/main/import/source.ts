@@ -65,8 +65,10 @@ export function isRef(cell: PlannedCell | undefined): cell is FileRef {
   return typeof cell === 'object' && cell !== null && 'path' in cell;
 }
 
-export function refsIn(cell: PlannedCell): FileRef[] {
-  return Array.isArray(cell) ? cell.flatMap(refsIn) : isRef(cell) ? [cell] : [];
+export function refsIn(cell: PlannedCell, found: FileRef[] = []): FileRef[] {
+  if (Array.isArray(cell)) for (const item of cell) refsIn(item, found);
+  else if (isRef(cell)) found.push(cell);
+  return found;
 }
 
 export function toPlanned(cell: Cell): PlannedCell {

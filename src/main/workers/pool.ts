@@ -25,18 +25,34 @@ export const inline: Runner = {
   },
 };
 
+type Hand = Pick<Thread, 'run' | 'close'> & { start(preload: string): unknown };
+
+const CALLER: Hand = {
+  start: () => undefined,
+  close: async () => undefined,
+  async run(task, input, job) {
+    await breathe(job);
+    return task.run(input, job);
+  },
+};
+
 /** Worker threads that take tasks first come, first served. */
 export class Pool implements Runner {
-  private readonly threads: Thread[];
-  private readonly idle: Thread[];
-  private readonly waiting: ((thread: Thread) => void)[] = [];
+  private readonly threads: Hand[];
+  private readonly idle: Hand[];
+  private readonly waiting: ((thread: Hand) => void)[] = [];
 
-  /** With a `depth` of 2 a thread has its next task at hand, which pays when tasks are short. */
+  /**
+   * With a `depth` of 2 a thread has its next task at hand, which pays when tasks are short. With
+   * `callerHelps` the calling thread is one of the `size`, and is the last to be given a task.
+   */
   constructor(
     readonly size = availableParallelism(),
-    depth = 1,
+    { depth = 1, callerHelps = false } = {},
   ) {
-    this.threads = Array.from({ length: size }, () => new Thread());
+    this.threads = Array.from({ length: size }, (_, i) =>
+      callerHelps && i === 0 ? CALLER : new Thread(),
+    );
     this.idle = Array.from({ length: depth }, () => this.threads).flat();
   }
 
@@ -48,7 +64,7 @@ export class Pool implements Runner {
 
   /** A task that is cancelled while it waits its turn never runs. */
   async run<Input, Output>(task: Task<Input, Output>, input: Input, job: Job): Promise<Output> {
-    const thread = this.idle.pop() ?? (await new Promise<Thread>((go) => this.waiting.push(go)));
+    const thread = this.idle.pop() ?? (await new Promise<Hand>((go) => this.waiting.push(go)));
     try {
       return await thread.run(task, input, job);
     } finally {
@@ -88,6 +104,8 @@ export class Pool implements Runner {
 }
 
 const SHORT_TASKS = ['scan', 'buckets'];
+/** With this few workers, starting one more thread would take a core from the planning of an import. */
+const FEW_WORKERS = 2;
 
 /** Lends `work` a runner with this many workers, all cores by default. */
 export async function withWorkers<T>(
@@ -96,7 +114,10 @@ export async function withWorkers<T>(
   work: (runner: Runner) => Promise<T>,
 ): Promise<T> {
   if (workers === 1) return work(inline);
-  const pool = new Pool(workers, SHORT_TASKS.includes(group) ? 2 : 1).warm(group);
+  const pool = new Pool(workers, {
+    depth: SHORT_TASKS.includes(group) ? 2 : 1,
+    callerHelps: group === 'pack' && (workers ?? availableParallelism()) <= FEW_WORKERS,
+  }).warm(group);
   try {
     return await work(pool);
   } finally {

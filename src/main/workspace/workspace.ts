@@ -29,7 +29,7 @@ export interface View {
 const VIEW_BYTES = 256 << 20;
 
 export class Workspace {
-  readonly pool = new Pool(undefined, 2).warm('scans');
+  readonly pool = new Pool(undefined, { depth: 2 }).warm('scans');
   readonly facts = new Facts(this.pool);
   readonly table: Table;
   readonly journal: Journal;
