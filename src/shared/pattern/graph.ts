@@ -17,21 +17,26 @@ export type Node =
   /** Takes one character that is in `Graph.sets[set]`. */
   | { type: 'step'; set: number; next: number }
   | { type: 'fork'; nexts: number[] }
+  | { type: 'ahead'; negated: boolean; start: number; next: number }
+  | { type: 'behind'; negated: boolean; number: number; next: number }
   | { type: 'anchor'; holds(before: Side, after: Side): boolean; next: number };
 
 export interface Graph {
   nodes: Node[];
   start: number;
   sets: RegExp[];
+  /** The first node of each, inner ones first. */
+  lookbehinds: number[];
   /** True if a match can start only where the text does. */
   isAnchored: boolean;
-  /** False if the pattern looks around, refers back or never gives back: the graph then takes more. */
+  /** False if it takes more than the pattern, as where that refers back or never gives back. */
   isExact: boolean;
 }
 
 /** Counted repeats are spelt out, so a short pattern can ask for any number of nodes. */
-const MAX_TERMS = 4000;
+const MAX_TERMS = 20_000;
 
+const MATCH = 0;
 const [[ANY_TEXT]] = parsePattern('(?s).*').branches;
 
 class TooLong extends Error {}
@@ -54,6 +59,7 @@ class Builder {
   readonly nodes: Node[] = [{ type: 'match' }];
   readonly sets = new Map<string, number>();
   private readonly sources = new Map<Term, string>();
+  readonly lookbehinds: number[] = [];
   isExact = true;
   private terms = 0;
 
@@ -82,6 +88,21 @@ class Builder {
     return first;
   }
 
+  /** One that cannot be told exactly is left out, since negating a guess would rule out matches. */
+  private look({ opener, branches }: Term & { type: 'group' }, next: number): number {
+    const [wasExact, firstNode] = [this.isExact, this.nodes.length];
+    this.isExact = true;
+    const start = this.branches(branches, MATCH);
+    const [negated, isBehind] = [opener.endsWith('!'), opener.includes('<')];
+    const isTold =
+      this.isExact &&
+      !(isBehind && this.nodes.slice(firstNode).some(({ type }) => type === 'ahead'));
+    this.isExact = wasExact && isTold;
+    if (!isTold) return next;
+    if (!isBehind) return this.add({ type: 'ahead', negated, start, next });
+    return this.add({ type: 'behind', negated, number: this.lookbehinds.push(start) - 1, next });
+  }
+
   private term(term: Term, next: number): number {
     if (++this.terms > MAX_TERMS) throw new TooLong();
     if (term.type === 'reference') {
@@ -89,8 +110,8 @@ class Builder {
       return this.term(ANY_TEXT, next);
     }
     if (term.type === 'group') {
-      this.isExact &&= term.opener === '' || term.opener === '?:';
-      return /[=!]/.test(term.opener) ? next : this.branches(term.branches, next);
+      this.isExact &&= term.opener !== '?>';
+      return /[=!]/.test(term.opener) ? this.look(term, next) : this.branches(term.branches, next);
     }
     if (term.type === 'repeat') {
       this.isExact &&= term.mode !== '+';
@@ -118,10 +139,10 @@ export function graphOf(pattern: string): Graph | undefined {
   const { branches } = parsePattern(pattern);
   const builder = new Builder();
   try {
-    const start = builder.branches(branches, 0);
+    const start = builder.branches(branches, MATCH);
     const sets = [...builder.sets.keys()].map((source) => new RegExp(`^${source}$`, 'u'));
-    const { nodes, isExact } = builder;
-    return { nodes, start, sets, isExact, isAnchored: branches.every(startsAnchored) };
+    const { nodes, lookbehinds, isExact } = builder;
+    return { nodes, start, sets, lookbehinds, isExact, isAnchored: branches.every(startsAnchored) };
   } catch (error) {
     if (error instanceof TooLong) return undefined;
     throw error;

@@ -83,6 +83,7 @@ function guardOf([first, second]: Term[]): string {
 class Translator {
   private atomicGroups = 0;
   hasReferences = false;
+  hasNegations = false;
 
   branches(branches: Term[][]): string {
     return branches
@@ -109,6 +110,7 @@ class Translator {
         return `\\k<g${term.number}>`;
       case 'group': {
         const body = this.branches(term.branches);
+        this.hasNegations ||= term.opener.endsWith('!');
         if (term.opener === '?>') return this.atomic(body);
         return `(${term.opener || `?<g${term.number}>`}${body})`;
       }
@@ -130,7 +132,9 @@ export function translateTerm(term: Term): string {
 export function translatePattern(pattern: string): RegExp {
   const { branches, flags } = parsePattern(pattern);
   const translator = new Translator();
-  const source = translator.branches(branches);
+  const body = translator.branches(branches);
+  // A negation holds between the halves of an emoji, which V8 tries as a place to start.
+  const source = translator.hasNegations ? `(?:^|(?<=[\\s\\S]))(?:${body})` : body;
   // Case is spelt out per character, so that (?i:…) works; only a back-reference needs the flag.
   return new RegExp(source, flags.ignoreCase && translator.hasReferences ? 'iu' : 'u');
 }

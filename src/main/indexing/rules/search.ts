@@ -14,6 +14,10 @@ export type Search = (chunk: TextChunk, found: Uint8Array) => void;
 
 /** With more words than this, one pass of a RegExp beats a pass of `indexOf` for each. */
 const MAX_NEEDLES = 3;
+/** With more than this, the automaton beats that RegExp. */
+const MAX_WORDS = 5;
+
+const markAll: Search = (_, found) => found.fill(1);
 
 /** The next occurrence at or after a byte, as its start; or -1. */
 type Finder = (from: number) => number;
@@ -100,19 +104,25 @@ function narrowByRegExp(regex: RegExp, chunk: TextChunk, found: Uint8Array): voi
 function compile(pattern: string): Search {
   const regex = translatePattern(pattern);
   const literals = requiredLiterals(pattern);
-  if (literals?.exact) return literalSearch(literals);
-  const markCandidates: Search =
-    literals && isSelective(literals) ? literalSearch(literals) : (_, found) => found.fill(1);
+  const byWords =
+    literals && (literals.exact || isSelective(literals)) ? literalSearch(literals) : markAll;
+  const hasManyWords = (literals?.anyOf.length ?? 0) > MAX_WORDS;
+  if (literals?.exact && !hasManyWords) return byWords;
   const graph = graphOf(pattern);
   const automaton = graph && new Automaton(graph);
   return (chunk, found) => {
-    markCandidates(chunk, found);
-    if (automaton?.narrow(chunk, found) && graph?.isExact) return;
+    (hasManyWords ? markAll : byWords)(chunk, found);
+    if (automaton?.narrow(chunk, found)) {
+      if (graph?.isExact) return;
+    } else if (hasManyWords) {
+      byWords(chunk, found.fill(0));
+      if (literals?.exact) return;
+    }
     withTimeLimit(pattern, chunk.bytes.length, () => narrowByRegExp(regex, chunk, found));
   };
 }
 
-const compiled = new BoundedCache<Search>(64);
+const compiled = new BoundedCache<Search>(32);
 
 export function searchFor(pattern: string): Search {
   return compiled.get(pattern) ?? compiled.set(pattern, compile(pattern));
