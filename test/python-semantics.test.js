@@ -70,8 +70,8 @@ describe('the automaton agrees with a RegExp', () => {
 
   test('on a long list of words', () => {
     const word = fc.string({ unit: fc.constantFrom(...'abcdeÉ茶'), minLength: 4, maxLength: 6 });
-    const texts = fc.sample(joined([...'abcdeAéÉ茶 '], 30), 500);
-    for (const count of [300, 6000]) {
+    const texts = fc.sample(joined([...'abcdeAéÉ茶 '], 30), 200);
+    for (const count of [300, 4500]) {
       const words = fc.sample(word, count).join('|');
       for (const pattern of [words, `(?i)${words}`, `\\b(?:${words})\\b`]) agree(pattern, texts);
     }

@@ -41,7 +41,7 @@ function codeAt(bytes: Uint8Array, at: number): number {
 
 export class Automaton {
   private readonly width: number;
-  private readonly table = new Int32Array(MAX_ENTRIES);
+  private table = new Int32Array();
   /** The column of each code point past ASCII, unknown until it is met. */
   private readonly columns = new Uint16Array(0x110000);
   private readonly kinds: Kind[] = [];
@@ -90,6 +90,11 @@ export class Automaton {
     const key = JSON.stringify(state);
     const start = this.rowStarts.get(key) ?? (this.rowStarts.size + 1) * this.width;
     if (start + this.width > MAX_ENTRIES) throw new TooCostly();
+    if (start + this.width > this.table.length) {
+      const full = this.table;
+      this.table = new Int32Array(Math.min(MAX_ENTRIES, 4 * start));
+      this.table.set(full);
+    }
     this.rowStarts.set(key, start);
     this.states[start / this.width] = state;
     return start;
@@ -99,8 +104,8 @@ export class Automaton {
     if (this.table[row + column] === UNKNOWN) {
       const kind = (this.kinds[column] ??= this.kindOf(column - FIRST_ASCII));
       const next = this.walker.advance(this.states[row / this.width], kind);
-      this.table[row + column] =
-        next === true ? MATCHED : next === false ? FAILED : this.rowOf(next);
+      const entry = next === true ? MATCHED : next === false ? FAILED : this.rowOf(next);
+      this.table[row + column] = entry;
     }
     return this.table[row + column];
   }
