@@ -20,7 +20,7 @@ import { runImport } from '../import/run.ts';
 import { within } from '../system/failure.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
-import { print, table, tell } from './terminal.ts';
+import { print, splitsTable, table, tell } from './terminal.ts';
 
 export interface ImportFlags extends Omit<ImportOptions, 'features' | 'labels'> {
   target?: string;
@@ -82,18 +82,7 @@ function printPlan({ kind, splits, labelRule, fields }: PlanSummary): void {
 }
 
 function printSplits({ splits }: Pick<Manifest, 'splits'>): void {
-  const bytesOf = (shards: { bytes: number }[]) =>
-    formatBytes(shards.reduce((sum, { bytes }) => sum + bytes, 0));
-  print(
-    table(
-      splits.map((split) => [
-        split.name,
-        plural(rowsOfSplit(split), 'row'),
-        plural(split.shards.length, 'shard'),
-        bytesOf(split.shards),
-      ]),
-    ),
-  );
+  print(splitsTable(splits.map((split) => ({ ...split, rows: rowsOfSplit(split) }))));
 }
 
 async function build(script: string, flags: ImportFlags, job: Job): Promise<void> {

@@ -2,7 +2,7 @@ import { InputError } from '../../shared/errors.ts';
 import { fieldsToJson } from '../../shared/features-json.ts';
 import { describeFeature, distinctNames, isSupported } from '../../shared/features.ts';
 import { stringifyJson, toJson } from '../../shared/json.ts';
-import { formatBytes, listSome, plural } from '../../shared/wording.ts';
+import { listSome, plural } from '../../shared/wording.ts';
 import { countRows, openDataset, pickSplits, type Dataset, type Split } from '../dataset/open.ts';
 import { rowBatches } from '../dataset/rows.ts';
 import { verify } from '../dataset/verify.ts';
@@ -12,7 +12,7 @@ import type { PathPrefix } from '../indexing/target.ts';
 import { md5 } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
 import { withWorkers } from '../workers/pool.ts';
-import { emit, print, table, tell, terminalJob } from './terminal.ts';
+import { emit, print, splitsTable, table, tell, terminalJob } from './terminal.ts';
 
 export interface ReadingFlags {
   config?: string;
@@ -47,16 +47,7 @@ export async function info(path: string, flags: ReadingFlags & { json?: boolean 
     return emit(`${stringifyJson(json, '  ')}\n`);
   }
   print('Splits');
-  print(
-    table(
-      splits.map((split) => [
-        split.name,
-        plural(countRows(split), 'row'),
-        plural(split.shards.length, 'shard'),
-        formatBytes(bytesOf(split)),
-      ]),
-    ),
-  );
+  print(splitsTable(splits.map((split) => ({ ...split, rows: countRows(split) }))));
   print('Features');
   print(
     table(

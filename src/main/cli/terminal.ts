@@ -1,7 +1,7 @@
 /** A job that speaks on standard error: with a bar on a terminal, and in plain lines elsewhere. */
 import { once } from 'node:events';
 import type { Progress } from '../../shared/api/jobs.ts';
-import { formatAmount } from '../../shared/wording.ts';
+import { formatAmount, formatBytes, plural } from '../../shared/wording.ts';
 import type { Job } from '../workers/job.ts';
 
 const BAR_CELLS = 24;
@@ -81,4 +81,17 @@ export function table(rows: string[][]): string {
   const pad = (cell: string, i: number) =>
     columns[i].isFigure ? cell.padStart(columns[i].width) : cell.padEnd(columns[i].width);
   return rows.map((row) => `  ${row.map(pad).join('  ')}`.trimEnd()).join('\n');
+}
+
+export function splitsTable(
+  splits: { name: string; rows: number; shards: { bytes: number }[] }[],
+): string {
+  return table(
+    splits.map(({ name, rows, shards }) => [
+      name,
+      plural(rows, 'row'),
+      plural(shards.length, 'shard'),
+      formatBytes(shards.reduce((sum, { bytes }) => sum + bytes, 0)),
+    ]),
+  );
 }

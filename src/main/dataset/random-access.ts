@@ -3,15 +3,13 @@ import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import type { Cell } from '../formats/cell.ts';
-import { readRows } from '../formats/columns.ts';
+import { readScattered } from '../formats/columns.ts';
 import { countOf } from '../formats/index/selection.ts';
 import { openShard } from '../formats/open-shard.ts';
 import { partOf, runningTotals } from '../formats/shard.ts';
 import type { ShardInfo } from './open.ts';
 import { alignColumns, castRows } from './rows.ts';
 
-/** Rows this close together are cheaper to read as one range. */
-const MAX_GAP = 16;
 const BATCH_ROWS = 4096;
 
 export class RandomAccess {
@@ -49,17 +47,18 @@ export class RandomAccess {
     places.sort((a, b) => a.shard - b.shard || a.row - b.row);
     const rows = new Array<Cell[]>(places.length);
     for (let first = 0, last = 0; first < places.length; first = ++last) {
-      const { shard: number, row: from } = places[first];
-      while (
-        places[last + 1]?.shard === number &&
-        places[last + 1].row - places[last].row <= MAX_GAP
-      )
-        last++;
-      const shard = await openShard(this.shards[number]);
+      while (places[last + 1]?.shard === places[first].shard) last++;
+      const own = places.slice(first, last + 1);
+      const shard = await openShard(this.shards[own[0].shard]);
       const { columns, fields } = alignColumns(shard, wanted);
-      const span = await readRows(shard, from, places[last].row + 1, columns);
-      const cast = castRows({ shard, fields, rows: span }, wanted);
-      for (let i = first; i <= last; i++) rows[places[i].slot] = cast[places[i].row - from];
+      const found = await readScattered(
+        shard,
+        own.map(({ row }) => row),
+        columns,
+      );
+      castRows({ shard, fields, rows: found }, wanted).forEach(
+        (row, i) => (rows[own[i].slot] = row),
+      );
     }
     return rows;
   }

@@ -73,3 +73,22 @@ export async function readRows(
   }
   return rows;
 }
+
+/** Rows this close together are cheaper to read as one range. */
+const MAX_GAP = 32;
+
+/** As `readRows`, for rows in rising order that need not be next to each other. */
+export async function readScattered(
+  shard: Shard,
+  rows: ArrayLike<number>,
+  columns: number[],
+): Promise<Cell[][]> {
+  const found: Cell[][] = [];
+  for (let first = 0, last = 0; first < rows.length; first = ++last) {
+    while (rows[last + 1] - rows[last] <= MAX_GAP && rows[last + 1] - rows[first] < CHUNK_ROWS)
+      last++;
+    const span = await readRows(shard, rows[first], rows[last] + 1, columns);
+    for (let i = first; i <= last; i++) found.push(span[rows[i] - rows[first]]);
+  }
+  return found;
+}

@@ -1,14 +1,13 @@
 import type { Field } from '../../shared/features.ts';
 import { alignColumns } from '../dataset/rows.ts';
 import type { Cell } from '../formats/cell.ts';
-import { readRows } from '../formats/columns.ts';
+import { readScattered } from '../formats/columns.ts';
 import { openShard } from '../formats/open-shard.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { Table, TableShard } from './table.ts';
 
-/** Rows this close together are cheaper to read as one range. */
-const MAX_GAP = 32;
-const MAX_SPAN = 4096;
+/** Between groups, other calls get their turn. */
+const GROUP_ROWS = 512;
 
 export interface TableRow {
   id: number;
@@ -25,24 +24,20 @@ export async function* readById(
   wanted: Field[],
   job: Job,
 ): AsyncGenerator<TableRow[]> {
-  for (let first = 0, last = 0; first < ids.length; first = ++last) {
+  for (let first = 0; first < ids.length;) {
     const shard = table.shardOf(ids[first]);
-    const end = Math.min(shard.start + shard.rows, ids[first] + MAX_SPAN);
-    while (ids[last + 1] < end && ids[last + 1] - ids[last] <= MAX_GAP) last++;
+    const group = ids
+      .subarray(first, first + GROUP_ROWS)
+      .filter((id) => id < shard.start + shard.rows);
     const opened = await openShard(shard.ref);
     const { columns, fields } = alignColumns(opened, wanted);
-    const span = await readRows(
+    const rows = await readScattered(
       opened,
-      ids[first] - shard.start,
-      ids[last] - shard.start + 1,
+      group.map((id) => id - shard.start),
       columns,
     );
-    yield Array.from(ids.subarray(first, last + 1), (id) => ({
-      id,
-      shard,
-      fields,
-      cells: span[id - ids[first]],
-    }));
+    yield rows.map((cells, i) => ({ id: group[i], shard, fields, cells }));
+    first += group.length;
     await breathe(job);
   }
 }
