@@ -4,6 +4,7 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  rmSync,
   statSync,
   symlinkSync,
   truncateSync,
@@ -15,6 +16,7 @@ import { describe, expect, test } from 'vitest';
 import { planImport } from '../src/main/import/plan.ts';
 import { runImport } from '../src/main/import/run.ts';
 import { assignSplits } from '../src/main/import/splits.ts';
+import { md5 } from '../src/main/system/fingerprint.ts';
 import { quietJob } from '../src/main/workers/job.ts';
 import { inline } from '../src/main/workers/pool.ts';
 import { CLIPART, lacks, lacksClipart, lacksPython, lacksSpeech, SPEECH } from './support/needs.js';
@@ -231,6 +233,41 @@ describe('running again', () => {
     await quiver(work, 'import', 's', '-t', 'fresh', '--shard-size', '300');
     expect(shardBytes(target)).toEqual(shardBytes(join(work, 'fresh')));
     expect(readdirSync(work)).toEqual(['fresh', 'out', 's']);
+  });
+
+  test('an interrupted table resumes, unless it has changed', async () => {
+    const table = (word) => ({ 't.csv': `text\n${`${word}\n`.repeat(200)}` });
+    const work = scratch(table('old'));
+    const [sources, target] = [[join(work, 't.csv')], join(work, 'out')];
+    async function interrupt() {
+      const controller = new AbortController();
+      const plan = await planImport(sources, { shardSize: 200 }, quietJob());
+      const progress = ({ label, done }) =>
+        label === 'Importing' && done > 500 && controller.abort();
+      const job = { ...quietJob(controller.signal), progress };
+      await expect(runImport(plan, { sources, target }, inline, job)).rejects.toThrow('aborted');
+    }
+    const finish = () => quiver(work, 'import', 't.csv', '-t', 'out', '--shard-size', '200');
+    await interrupt();
+    expect((await finish()).stderr).toContain('Resumed');
+    rmSync(target, { recursive: true });
+    await interrupt();
+    writeFiles(work, table('new'));
+    expect((await finish()).stderr).not.toContain('Resumed');
+    expect(await rowsOf(work, 'out')).toEqual(Array(200).fill({ text: 'new' }));
+  });
+
+  test('each row has the MD5 of its own file, among captions and files that are left out', async () => {
+    const files = {};
+    for (let i = 0; i < 40; i++) {
+      files[`s/${i}.png`] = i % 7 === 3 ? 'no picture' : await png(10 + i, 10);
+      if (i % 3 === 0) files[`s/${i}.txt`] = `caption ${i}`;
+    }
+    const work = scratch(files);
+    await quiver(work, 'import', 's', '-t', 'out');
+    const rows = await rowsOf(work, 'out');
+    expect(rows).toHaveLength(34);
+    for (const row of rows) expect(row.md5).toBe(md5(files[`s/${row.file_name}`]));
   });
 
   test('verify finds changed media and a cut-off shard', async () => {

@@ -106,12 +106,10 @@ class Parser {
 
   private literal(): Json {
     NUMBER.lastIndex = this.at;
-    const number = NUMBER.exec(this.text);
-    if (number) {
-      this.at = NUMBER.lastIndex;
+    if (NUMBER.test(this.text)) {
+      const number = this.text.slice(this.at, (this.at = NUMBER.lastIndex));
       // BigInt parsing is quadratic, and nothing that long fits a column anyway.
-      const isInteger = !number[1] && !number[2] && number[0].length < 80;
-      return isInteger ? BigInt(number[0]) : Number(number[0]);
+      return number.length < 80 && !/[.eE]/.test(number) ? BigInt(number) : Number(number);
     }
     const word = WORDS.find(([spelling]) => this.text.startsWith(spelling, this.at));
     if (!word) this.fail(this.peek() ? 'expected a value' : 'the text ends too early');

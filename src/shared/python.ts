@@ -7,6 +7,7 @@ const FLOAT = new RegExp(
   'i',
 );
 const INTEGER = new RegExp(`^[+-]?${DIGITS}$`);
+export const PLAIN_DECIMAL = /^-?\d+(?:\.\d+)?$/;
 const ANY_DIGIT = /\p{Nd}/u;
 
 /** Python reads the digits of every script. Unicode lays each set out from zero to nine. */
@@ -21,6 +22,7 @@ function withAsciiDigits(text: string): string {
 
 /** `float(text)`, or undefined where Python raises. */
 export function parsePythonFloat(text: string): number | undefined {
+  if (PLAIN_DECIMAL.test(text)) return Number(text);
   const plain = withAsciiDigits(text);
   if (FLOAT.test(plain)) return Number(plain.replaceAll('_', ''));
   if (/^[+-]?nan$/i.test(plain)) return NaN;

@@ -19,7 +19,7 @@ import { defineTask } from '../workers/task.ts';
 import { BatchMemory } from './batch-memory.ts';
 import { readerFor } from './file-ref.ts';
 import { describeRow, loadCells, RowFault, type Loader } from './load-row.ts';
-import { loadPhotoRow, photoColumn } from './photo-rows.ts';
+import { quickLoader } from './quick-rows.ts';
 import { refsIn, type Part, type Slice } from './source.ts';
 import { confine } from './walk.ts';
 
@@ -28,6 +28,8 @@ export interface PackInput {
   staging: string;
   path: string;
   parts: Part[];
+  /** Stands for `parts` in the receipt, where those are too many to hash. */
+  partsKey?: string;
   sourceFields: Field[];
   fields: Field[];
   described?: MediaKind;
@@ -102,14 +104,14 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
     decoding: { encoding: input.encoding, hasFlag: true, note: (message) => notes.push(message) },
     hasCaptions: input.hasCaptions,
   };
-  const photos = described === 'image' ? photoColumn(sourceFields) : -1;
+  const loadQuickly = quickLoader(sourceFields, described, memory);
   const writer = new ArrowWriter(join(input.staging, input.path), input.fields, {
     beforeBatch: described && memory.fillInDigests,
   });
 
-  function addPhoto(part: Part): boolean {
+  function addQuickly(part: Part): boolean {
     if (writer.isFlushed) memory.arena.reset();
-    const row = photos >= 0 && 'cells' in part && loadPhotoRow(part.cells, photos, memory);
+    const row = 'cells' in part && loadQuickly(part.cells);
     if (row) writer.add(row);
     return Boolean(row);
   }
@@ -140,7 +142,7 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
 
   try {
     for (let i = 0, done = 0, reported = 0; i < parts.length; i++) {
-      if (!addPhoto(parts[i])) await addPart(parts[i]);
+      if (!addQuickly(parts[i])) await addPart(parts[i]);
       done += parts[i].bytes;
       if (done - reported < STEP_BYTES && i % STEP_PARTS > 0) continue;
       job.progress({ label: input.path, done: (reported = done), total: 0, unit: 'bytes' });
@@ -155,7 +157,10 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
 
 function receiptOf(input: PackInput) {
   const file = join(input.staging, RECEIPTS, `${input.path}.json`);
-  return { file, key: fingerprint(['receipt-1', input]) };
+  return {
+    file,
+    key: fingerprint(['receipt-1', { ...input, parts: input.partsKey ?? input.parts }]),
+  };
 }
 
 function earlierResult(input: PackInput, { file, key } = receiptOf(input)): Packed | undefined {
@@ -182,3 +187,4 @@ export const packShard = defineTask(
   },
 );
 packShard.isStillDone = (input) => earlierResult(input) !== undefined;
+packShard.isBestKept = (input) => input.partsKey !== undefined;

@@ -39,7 +39,10 @@ const SHARD_ROWS = 100_000;
 const MAX_NOTES = 3;
 
 /** Shards of even size, which depend on the plan alone and not on the number of workers. */
-async function* cutShards({ source, fields, described, options }: ImportPlan, staging: string) {
+async function* cutShards(
+  { source, fields, described, options, fingerprint }: ImportPlan,
+  staging: string,
+) {
   const limit = options.shardSize ?? SHARD_BYTES;
   const { hasCaptions, fields: sourceFields } = source;
   const shared = {
@@ -49,6 +52,7 @@ async function* cutShards({ source, fields, described, options }: ImportPlan, st
     described,
     hasCaptions,
     encoding: options.encoding,
+    partsKey: source.isStreamed ? fingerprint : undefined,
   };
   for (const split of source.splits) {
     const even = split.bytes > limit ? split.bytes / Math.ceil(split.bytes / limit) : limit;

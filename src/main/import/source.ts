@@ -45,6 +45,8 @@ export interface Source {
   labelRule?: string;
   /** Files beyond the walk that the rows name, for the fingerprint. */
   linked?: FileRef[];
+  /** True if its rows are plain values, read from its files as they are written. */
+  isStreamed?: boolean;
   /** True if text files are captions, whose final line break is dropped. */
   hasCaptions?: boolean;
 }

@@ -52,7 +52,7 @@ function streamed(table: Table, files: FileRef[], splitting: Splitting): Source 
       }
     },
   }));
-  return { fields: table.fields, splits };
+  return { fields: table.fields, splits, isStreamed: true };
 }
 
 export async function planTable(

@@ -83,7 +83,9 @@ export class Pool implements Runner {
     try {
       for await (const input of inputs) {
         job.signal.throwIfAborted();
-        const output = this.run(task, input, { ...job, signal: controller.signal });
+        const output = task.isBestKept?.(input)
+          ? Promise.resolve(await CALLER.run(task, input, job))
+          : this.run(task, input, { ...job, signal: controller.signal });
         output.catch(() => undefined);
         // Enough to keep every thread busy, and few enough to bound the outputs held.
         if (started.push(output) > this.size * 3) yield* started.splice(0, 1);

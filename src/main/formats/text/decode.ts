@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { InputError } from '../../../shared/errors.ts';
 import { formatBytes } from '../../../shared/wording.ts';
-import { blocksOf, fileSource } from '../bytes.ts';
+import { blocksOf, fileSource, memorySource } from '../bytes.ts';
 import { guessEncoding } from './guess-encoding.ts';
 
 export interface TextFile {
@@ -137,10 +137,17 @@ export async function detectEncoding(file: TextFile, options: DecodeOptions): Pr
 }
 
 /** The text in pieces, without its byte-order mark. */
+/** What is parsed from a piece this small is dropped before the collector has to move it. */
+const PIECE_BYTES = 1 << 16;
+
+async function* piecesOf(file: TextFile): AsyncGenerator<Buffer> {
+  for await (const block of file.open()) yield* blocksOf(memorySource(block), PIECE_BYTES);
+}
+
 export async function* decodeBlocks(file: TextFile, encoding: string): AsyncGenerator<string> {
   if (encoding === 'utf-8') {
     const decoder = new TextDecoder();
-    for await (const block of file.open()) yield decoder.decode(block, { stream: true });
+    for await (const block of piecesOf(file)) yield decoder.decode(block, { stream: true });
     return;
   }
   // Node 20's own TextDecoder reads Windows-1252 as Latin-1.
@@ -149,7 +156,7 @@ export async function* decodeBlocks(file: TextFile, encoding: string): AsyncGene
     throw new InputError(`Unknown encoding "${encoding}". Use one such as windows-1252 or gbk.`);
   }
   const decoder = iconv.getDecoder(encoding);
-  for await (const block of file.open()) yield decoder.write(block);
+  for await (const block of piecesOf(file)) yield decoder.write(block);
   yield decoder.end() ?? '';
 }
 

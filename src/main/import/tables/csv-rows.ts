@@ -53,8 +53,9 @@ export class CsvSplitter {
     let close = text.indexOf('"', this.at + 1);
     while (close >= 0 && text.charCodeAt(close + 1) === QUOTE) close = text.indexOf('"', close + 2);
     if (close < 0) return undefined;
-    const quoted = text.slice(this.at + 1, close).replaceAll('""', '"');
-    this.breaks += quoted.match(LINE_BREAKS)?.length ?? 0;
+    let quoted = text.slice(this.at + 1, close);
+    if (quoted.includes('"')) quoted = quoted.split('""').join('"');
+    for (LINE_BREAKS.lastIndex = 0; LINE_BREAKS.test(quoted);) this.breaks++;
     this.at = close + 1;
     const after = this.take(this.plain, text);
     return after ? `"${quoted}"${after}` : quoted;

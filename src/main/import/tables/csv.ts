@@ -6,7 +6,7 @@ import { decodeBlocks, type TextFile } from '../../formats/text/decode.ts';
 import { CsvSplitter, MAX_ROW_CHARACTERS, type CsvSyntax } from './csv-rows.ts';
 import { PATH_COLUMN, tidyNames, type TableFile, type TableRecord } from './record.ts';
 
-const SAMPLE_CHARACTERS = 1 << 16;
+const SAMPLE_CHARACTERS = 1 << 18;
 const MAX_TITLE_ROWS = 20;
 const SAMPLE_ROWS = 60;
 
@@ -101,7 +101,7 @@ export async function openCsv(
   for await (const text of decodeBlocks(file, encoding)) {
     if ((sample += text).length > SAMPLE_CHARACTERS) break;
   }
-  const dialect = sniff(sample.slice(0, SAMPLE_CHARACTERS * 4), file.name);
+  const dialect = sniff(sample.slice(0, SAMPLE_CHARACTERS), file.name);
   const columns = columnNames(dialect.header);
   if (dialect.skipped > 0)
     note(
@@ -110,7 +110,7 @@ export async function openCsv(
   // A file saved with CRLF has it inside its cells too, where the clean file has LF.
   const hasReturns = /^[^\n]*\r/.test(sample);
   const tidy = (cell = '') =>
-    cell === '' ? null : hasReturns ? cell.replace(/\r\n?/g, '\n') : cell;
+    cell === '' ? null : hasReturns && cell.includes('\r') ? cell.replace(/\r\n?/g, '\n') : cell;
   return {
     name: file.name,
     columns,
@@ -123,10 +123,9 @@ export async function openCsv(
           const width = widthOf(cells);
           if (seen++ <= dialect.skipped || width === 0) continue;
           if (width <= columns.length) {
-            records.push({
-              line,
-              values: new Map(columns.map((name, i) => [name, tidy(cells[i])])),
-            });
+            const values: TableRecord['values'] = new Map();
+            for (let i = 0; i < columns.length; i++) values.set(columns[i], tidy(cells[i]));
+            records.push({ line, values });
             continue;
           }
           const message =

@@ -1,5 +1,6 @@
 /** Types a CSV column by how its text looks, in whichever notation a spreadsheet wrote numbers. */
 import { TEXT, value as valueType, type Feature } from '../../../shared/features.ts';
+import { PLAIN_DECIMAL } from '../../../shared/python.ts';
 import { shorten } from '../../../shared/wording.ts';
 import type { Loose } from '../../formats/to-cell.ts';
 import { integerType, type Inference } from './infer.ts';
@@ -29,6 +30,7 @@ class Notation {
 
   /** The number as Python would write it. */
   plain(text: string): string {
+    if (this.decimal === '.' && PLAIN_DECIMAL.test(text)) return text;
     return text
       .replaceAll(this.group, '')
       .replace(/\s/g, '')
