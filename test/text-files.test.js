@@ -16,6 +16,7 @@ test.for([
   ['windows-1252', 'coração'],
   ['gbk', 'a café, über 茶杯'],
   ['gbk', 'a.png,青花瓷茶杯'],
+  ['gbk', 'a.png,青花瓷 茶杯 山水 木桌上的一只猫'],
   ['gbk', 'a.png,猫\nb.png,狗'],
   ['shift_jis', 'a.png,赤いリンゴの写真'],
   ['shift_jis', 'a.png,東京'],
@@ -24,6 +25,16 @@ test.for([
 ])('recognises %s without a mark: %s', async ([encoding, text]) =>
   expect(await decode(iconv.encode(text, encoding))).toBe(text),
 );
+
+test.for([
+  ['windows-1251', 'a.png,Река утро'],
+  ['windows-1251', 'a.png,Зима Москва'],
+  ['cp949', 'a.png,푸른 도자기 찻잔'],
+  ['cp949', 'a.png,탁자 위의 고양이\n'.repeat(50)],
+])('%s text is not taken for GBK: %#', async ([encoding, text]) => {
+  await expect(decode(iconv.encode(text, encoding))).rejects.toThrow(encoding);
+  expect(await decode(iconv.encode(text, encoding), { encoding })).toBe(text);
+});
 
 test('does not guess where it cannot tell', async () => {
   const russian = iconv.encode('x\nкошка на столе', 'windows-1251');

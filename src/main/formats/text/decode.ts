@@ -136,7 +136,6 @@ export async function detectEncoding(file: TextFile, options: DecodeOptions): Pr
   return candidates[0];
 }
 
-/** The text in pieces, without its byte-order mark. */
 /** What is parsed from a piece this small is dropped before the collector has to move it. */
 const PIECE_BYTES = 1 << 16;
 
@@ -144,6 +143,7 @@ async function* piecesOf(file: TextFile): AsyncGenerator<Buffer> {
   for await (const block of file.open()) yield* blocksOf(memorySource(block), PIECE_BYTES);
 }
 
+/** The text in pieces, without its byte-order mark. */
 export async function* decodeBlocks(file: TextFile, encoding: string): AsyncGenerator<string> {
   if (encoding === 'utf-8') {
     const decoder = new TextDecoder();

@@ -74,6 +74,27 @@ function easternScore(bytes: Uint8Array, weigh: Weigh): number {
   return score / Math.max(1, total);
 }
 
+/** Windows-1251 has its words wholly past ASCII, and small letters after the first. */
+function looksCyrillic(runs: string[]): boolean {
+  const words = runs.filter((run) => /^[\xa8\xc0-\xff][\xb8\xe0-\xff]{3,}$/.test(run));
+  return words.join('').length > runs.join('').length / 2;
+}
+
+/** Hangul is valid GBK too, but keeps to rows that hold about half of common Chinese, and has spaces. */
+function looksKorean(text: string): boolean {
+  const pairs = (text.match(/[\x81-\xfe][^]/g) ?? []).filter((pair) => pair[0] !== '\xa1');
+  const hangul = pairs.filter((pair) => pair[0] <= '\xc8' && !/^[\xa2-\xaf][\xa1-\xfe]/.test(pair));
+  const needed = /[\x81-\xfe] [\x81-\xfe]/.test(text) ? 5 : 16;
+  return hangul.length >= Math.max(needed, pairs.length * 0.95);
+}
+
+/** Code pages that are not guessed, but whose text would pass for GBK. */
+function lookalikesOf(sample: Uint8Array): string[] {
+  const text = Buffer.from(sample).toString('latin1');
+  if (looksCyrillic(text.match(/[\x80-\xff]+/g) ?? [])) return ['windows-1251'];
+  return looksKorean(text) ? ['cp949'] : [];
+}
+
 /** The encodings that `sample` may be in: one if it is clear, else all that are possible. */
 export function guessEncoding(sample: Uint8Array): { sure: boolean; candidates: string[] } {
   const scores: [string, number][] = [
@@ -83,5 +104,7 @@ export function guessEncoding(sample: Uint8Array): { sure: boolean; candidates: 
   ];
   const [best, second] = scores.sort((a, b) => b[1] - a[1]);
   const sure = best[1] >= SURE && best[1] - second[1] >= LEAD;
+  const lookalikes = best[0] === 'gbk' ? lookalikesOf(sample) : [];
+  if (lookalikes.length > 0) return { sure: false, candidates: [...lookalikes, 'gbk'] };
   return { sure, candidates: (sure ? [best] : scores).map(([name]) => name) };
 }
