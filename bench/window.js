@@ -119,6 +119,10 @@ async function stalls(what, { page, server }, work) {
   );
 }
 
+const BLOCKLIST = [
+  'swan',
+  ...Array.from({ length: 300 }, (_, i) => (i * 7919 + 1e6).toString(36)),
+].join('|');
 const CAPTIONS = '[role=gridcell][col-id="0"]';
 
 async function jump({ page }, row) {
@@ -158,9 +162,10 @@ async function benchRows(window) {
   );
   await repeated(
     '…after a text rule with a pattern',
-    ['\\b(tea|old)\\b', '^\\w{4} ', '[tr]\\w+e$'],
+    ['\\b(tea|old)\\b', '^\\w{4} ', '[tr]\\w+e$', '(?=.*tea)(?=.*cup)', `\\b(${BLOCKLIST})\\b`],
     recount('text_zh'),
   );
+  await repeated('…after a pattern that refers back', ['\\b(\\w+) \\1\\b'], recount('text_zh'));
   await tab('Rows');
   await page.locator(CAPTIONS).first().waitFor();
   await repeated('jump to a row', [1_999_999, 1_000_000, 123_456, 1_500_001, 700_000], (row) =>
@@ -175,6 +180,11 @@ async function benchRows(window) {
   await repeated('sort by a number', ['score', 'height'], sort);
   await repeated('sort by text', ['text_zh', 'md5'], sort);
   await stalls('a sort', window, () => sort('text_zh'));
+  await sort('md5');
+  await button('Sort by md5').click();
+  await repeated('cancelling a sort', [0], () =>
+    timed(page, () => button('Cancel: Sorting').click(), "textOf('.status-bar').endsWith('Ready')"),
+  );
 }
 
 async function benchLongTable(window) {

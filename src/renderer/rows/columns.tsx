@@ -112,7 +112,7 @@ export function columnDefinitions(leaves: Leaf[]): ColDef[] {
       colId: 'id',
       headerName: 'Row',
       pinned: 'left',
-      initialWidth: 140,
+      initialWidth: 156,
       valueGetter: rowOf,
       cellRenderer: IdCell,
     },

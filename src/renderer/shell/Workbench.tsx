@@ -1,5 +1,5 @@
 import * as Tabs from '@radix-ui/react-tabs';
-import { lazy, Suspense, type ComponentType } from 'react';
+import { lazy, Suspense, useState, type ComponentType } from 'react';
 import { Group, Panel, Separator } from 'react-resizable-panels';
 import { BucketsView } from '../buckets/BucketsView.tsx';
 import { Failure, Loading } from '../controls/Placeholder.tsx';
@@ -14,7 +14,7 @@ import { MetricsView } from '../metrics/MetricsView.tsx';
 import { ProblemsView } from '../problems/ProblemsView.tsx';
 import { QualityView } from '../quality/QualityView.tsx';
 import { RulesPane } from '../rules/RulesPane.tsx';
-import { setState, useStore } from '../store/store.ts';
+import { openWorkspace, setState, useStore } from '../store/store.ts';
 import type { Tab } from '../store/view.ts';
 import { TransformDialog } from '../transform/TransformDialog.tsx';
 import { Sidebar } from './Sidebar.tsx';
@@ -69,11 +69,15 @@ function Views() {
 
 export function Workbench() {
   const dialog = useStore((state) => state.dialog);
+  // Fixed at opening, so that the pane does not move while the sources are edited.
+  const [hasMillions] = useState(
+    () => openWorkspace().splits.reduce((sum, { rows }) => sum + rows, 0) >= 1e6,
+  );
   return (
     <>
       <Group className="workbench">
         <Panel
-          defaultSize={184}
+          defaultSize={hasMillions ? 216 : 184}
           minSize={130}
           maxSize={360}
           groupResizeBehavior="preserve-pixel-size"
