@@ -10,7 +10,7 @@ import { stepsOf } from '../src/shared/config/model.ts';
 import { formatCount } from '../src/shared/wording.ts';
 import { lacksIndexKits } from './support/needs.js';
 import { noise } from './support/pictures.js';
-import { CASES, copyOf, idk, jsonLines, quiver, readJson, writeFiles } from './support/run.js';
+import { CASES, copyOf, idk, jsonLines, png, quiver, readJson, writeFiles } from './support/run.js';
 import { serve } from './support/server.js';
 import { writeShard } from './support/shards.js';
 
@@ -141,6 +141,18 @@ test('a row gives its verdict in words', async () => {
   expect(
     (await verdicts('repeater: {md5: [{name: g, path: good.txt, type: list, repeat: 6}]}'))[1],
   ).toBe('×6: listed in good.txt');
+});
+
+test("a row's crop comes from its own header where no column gives its size", async () => {
+  const rows = [[memorySource(await png(64, 128))], [memorySource(Buffer.from('no picture'))]];
+  writeShard(join(work, 'unsized.arrow'), { image: { kind: 'image' } }, rows);
+  const { evaluate, call } = await server.open('unsized.arrow');
+  await evaluate(undefined, 'base_size: 1024\ntarget_ratios: ["1:1"]');
+  expect((await call('row', { id: 0 })).crop).toEqual({
+    bucket: { height: 1024, width: 1024 },
+    loss: 0.5,
+  });
+  expect((await call('row', { id: 1 })).crop).toBeUndefined();
 });
 
 test('calls that travel together succeed, fail and are cancelled one by one', async () => {

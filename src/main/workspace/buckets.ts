@@ -14,6 +14,7 @@ import type { ShardRows } from '../formats/index/selection.ts';
 import { KeptRows } from '../indexing/kept-rows.ts';
 import type { Mask } from '../indexing/mask.ts';
 import { breathe, type Job } from '../workers/job.ts';
+import { sizeOfRow } from './scans.ts';
 import type { TableShard } from './table.ts';
 import type { Verdicts } from './verdicts.ts';
 import type { Workspace } from './workspace.ts';
@@ -137,13 +138,22 @@ export async function bucketCandidates(
     .map((settings) => ({ settings, stats: statsOf(workspace.facts.sizes, counts, settings) }));
 }
 
-export async function cropFinder(workspace: Workspace, shards: TableShard[], job: Job) {
-  const settings = workspace.requireBuckets();
-  const sizeIds = await workspace.sizeIds(shards, job);
+function cropper(settings: BucketSettings): (size: Size) => Crop | undefined {
   const [buckets, pick] = [makeBuckets(settings), bucketPicker(settings)];
-  return (shard: TableShard, row: number): Crop | undefined => {
-    const { height, width } = workspace.facts.sizes[sizeIds(shard)[row]];
+  return ({ height, width }) => {
     const bucket = buckets[pick(height, width)];
     return bucket && { bucket, loss: cropLoss(height, width, bucket) };
   };
+}
+
+export async function cropFinder(workspace: Workspace, shards: TableShard[], job: Job) {
+  const cropOf = cropper(workspace.requireBuckets());
+  const sizeIds = await workspace.sizeIds(shards, job);
+  return (shard: TableShard, row: number) => cropOf(workspace.facts.sizes[sizeIds(shard)[row]]);
+}
+
+export async function cropOfRow(workspace: Workspace, shard: TableShard, row: number, job: Job) {
+  const cropOf = cropper(workspace.requireBuckets());
+  const input = { shard: shard.ref, row, md5File: workspace.sizeList() };
+  return cropOf(await workspace.pool.run(sizeOfRow, input, job));
 }

@@ -5,7 +5,7 @@ import { shorten } from '../../shared/wording.ts';
 import { numberToScalar } from '../formats/cell-json.ts';
 import { isBytes, type Cell } from '../formats/cell.ts';
 import type { Job } from '../workers/job.ts';
-import { cropFinder } from './buckets.ts';
+import { cropFinder, cropOfRow } from './buckets.ts';
 import { withEdits } from './edits.ts';
 import { explainRow } from './explain.ts';
 import { readById, type TableRow } from './read-by-id.ts';
@@ -97,9 +97,6 @@ export async function detailOf(workspace: Workspace, id: number, job: Job): Prom
     file: shard.file,
     rowInFile,
     verdict: verdicts ? explainRow(verdicts, shard, rowInFile, fields, cells) : [],
-    crop:
-      multireso && hasImages
-        ? (await cropFinder(workspace, [shard], job))(shard, rowInFile)
-        : undefined,
+    crop: multireso && hasImages ? await cropOfRow(workspace, shard, rowInFile, job) : undefined,
   };
 }

@@ -1,4 +1,5 @@
 /** The per-shard tasks behind the window. Their results are cached by the workspace. */
+import type { Size } from '../../shared/buckets.ts';
 import { columnIndex, isNumeric, isText, stored } from '../../shared/features.ts';
 import { isBytes, type Cell } from '../formats/cell.ts';
 import { rangesOf, readNumbers, readText, textAt, textLengths } from '../formats/columns.ts';
@@ -46,6 +47,16 @@ export const scanSizes = defineTask(
       if (id === undefined) numbers.set(size, numbers.size);
     }
     return { ids, sizes: [...numbers.keys()] };
+  },
+);
+
+/** Where a shard has no size columns, this reads one header and `scanSizes` all of them. */
+export const sizeOfRow = defineTask(
+  'scans/size',
+  async (input: { shard: ShardRef; row: number; md5File?: ShardRef }): Promise<Size> => {
+    const { shard, row, md5File } = input;
+    const sizes = await readSizes(await openShard(shard), Uint32Array.of(row), md5File);
+    return { height: sizes.heights[row], width: sizes.widths[row] };
   },
 );
 

@@ -7,6 +7,7 @@ import type { BaseConfig, MultiresoConfig } from '../../shared/config/model.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Dataset } from '../dataset/open.ts';
+import type { ShardRef } from '../formats/shard.ts';
 import { KeptRows } from '../indexing/kept-rows.ts';
 import { locateList, PlacedError, planBase, type BasePlan } from '../indexing/plan.ts';
 import { whyUnloadable } from '../indexing/scan.ts';
@@ -98,9 +99,13 @@ export class Workspace {
     return this.multireso;
   }
 
-  async sizeIds(shards: TableShard[], job: Job) {
+  sizeList(): ShardRef | undefined {
     const path = this.multireso?.md5File;
-    return this.facts.sizesOf(shards, path ? locateList(path, this.configFolder) : undefined, job);
+    return path ? locateList(path, this.configFolder) : undefined;
+  }
+
+  async sizeIds(shards: TableShard[], job: Job) {
+    return this.facts.sizesOf(shards, this.sizeList(), job);
   }
 
   private async run(text: string, job: Job): Promise<Verdicts> {
