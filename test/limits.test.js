@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import tar from 'tar-stream';
 import { expect, test } from 'vitest';
-import { png, QUIVER, quiver, run, scratch } from './support/run.js';
+import { refusal, png, QUIVER, quiver, run, scratch } from './support/run.js';
 import { writeShard } from './support/shards.js';
 
 const MAX_KIBIBYTES = 400 * 1024;
@@ -81,4 +81,18 @@ test('image pixels', async () => {
     0,
     expect.stringMatching(/Could not be checked +1 +rows +huge\.png/),
   ]);
+});
+
+test('a row of a CSV file', async () => {
+  const work = scratch({ 't.csv': `a,b\n1,2\n3,"open\n${'x,y z\n'.repeat(23_000_000)}` });
+  expect(await refusal(work, 'import', 't.csv', '-t', 'out')).toContain(
+    't.csv, line 3: this row is past the limit of 134,217,728 characters',
+  );
+});
+
+test('a quote that is still open where a CSV file ends', async () => {
+  const work = scratch({ 't.csv': 'a,b\n"1\n1",2\n3,"open\nx,y\n' });
+  expect(await refusal(work, 'import', 't.csv', '-t', 'out')).toContain(
+    't.csv, line 4: a quote opens here and never closes',
+  );
 });

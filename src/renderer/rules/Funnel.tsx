@@ -59,7 +59,7 @@ export function Funnel() {
   const before = (step: number) =>
     steps.slice(0, step).reduce((left, { dropped }) => left - dropped, rows);
   return (
-    <section className="funnel" aria-label="Funnel">
+    <section className={rows >= 1e6 ? 'funnel millions' : 'funnel'} aria-label="Funnel">
       <header>
         <span className="clip">
           <strong>{plural(rows, 'row')}</strong>
