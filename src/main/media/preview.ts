@@ -19,11 +19,12 @@ export async function makeThumbnail(bytes: Buffer, side: number): Promise<Buffer
   return encoded.toBuffer().catch(() => Promise.reject(new InputError('Does not decode')));
 }
 
-/** Loads sharp before it is needed. If that fails, the first thumbnail says why. */
-export async function warmDecoder(): Promise<void> {
-  await Promise.resolve()
-    .then(loadSharp)
-    .catch(() => undefined);
+export function warmDecoder(): void {
+  try {
+    loadSharp();
+  } catch {
+    // The first thumbnail tries again, and says why it fails.
+  }
 }
 
 export const thumbnail = defineTask(

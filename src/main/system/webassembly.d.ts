@@ -7,8 +7,7 @@ declare namespace WebAssembly {
     constructor(module: Module);
     readonly exports: Exports;
   }
-  class Memory {
-    constructor(pages: { initial: number });
+  interface Memory {
     readonly buffer: ArrayBuffer;
     grow(pages: number): number;
   }

@@ -15,16 +15,6 @@ export interface Runner {
   ): AsyncIterable<Output>;
 }
 
-/** Runs tasks on the calling thread. */
-export const inline: Runner = {
-  async *map(task, inputs, job) {
-    for await (const input of inputs) {
-      await breathe(job);
-      yield await task.run(input, job);
-    }
-  },
-};
-
 type Hand = Pick<Thread, 'run' | 'close'> & { start(preload: string): unknown };
 
 const CALLER: Hand = {
@@ -33,6 +23,13 @@ const CALLER: Hand = {
   async run(task, input, job) {
     await breathe(job);
     return task.run(input, job);
+  },
+};
+
+/** Runs tasks on the calling thread. */
+export const inline: Runner = {
+  async *map(task, inputs, job) {
+    for await (const input of inputs) yield await CALLER.run(task, input, job);
   },
 };
 

@@ -2,6 +2,7 @@ import type { Focus } from '../../shared/api/view.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { barSize } from '../features/Histogram.tsx';
 import { getState, useStore } from '../store/store.ts';
+import { countRows } from '../store/view.ts';
 
 interface LineProps {
   label: string;
@@ -52,8 +53,7 @@ function Line({ label, before, rows, dropped, focus, only }: LineProps) {
 export function Funnel() {
   const funnel = useStore((state) => state.funnel);
   const outside =
-    useStore(({ workspace }) => workspace?.splits.reduce((sum, { rows }) => sum + rows, 0) ?? 0) -
-    (funnel?.rows ?? 0);
+    useStore(({ workspace }) => (workspace ? countRows(workspace) : 0)) - (funnel?.rows ?? 0);
   if (!funnel) return null;
   const { rows, steps, duplicates, kept } = funnel;
   const before = (step: number) =>

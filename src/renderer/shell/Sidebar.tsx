@@ -6,6 +6,7 @@ import { plainOptions, Select } from '../controls/Choice.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { open } from '../opening/open.ts';
 import { setState, useStore, useWorkspace } from '../store/store.ts';
+import { countRows } from '../store/view.ts';
 
 function Sources() {
   const { splits, problems, configs, paths, kind } = useWorkspace();
@@ -34,9 +35,7 @@ function Sources() {
       >
         <Database />
         <span className="grow clip">Everything</span>
-        <span className="figure muted">
-          {formatCount(splits.reduce((sum, { rows }) => sum + rows, 0))}
-        </span>
+        <span className="figure muted">{formatCount(countRows({ splits }))}</span>
       </button>
       {splits.map(({ name, rows }) => (
         <button

@@ -15,7 +15,7 @@ import { ProblemsView } from '../problems/ProblemsView.tsx';
 import { QualityView } from '../quality/QualityView.tsx';
 import { RulesPane } from '../rules/RulesPane.tsx';
 import { openWorkspace, setState, useStore } from '../store/store.ts';
-import type { Tab } from '../store/view.ts';
+import { countRows, type Tab } from '../store/view.ts';
 import { TransformDialog } from '../transform/TransformDialog.tsx';
 import { Sidebar } from './Sidebar.tsx';
 import { ViewBar } from './ViewBar.tsx';
@@ -70,9 +70,7 @@ function Views() {
 export function Workbench() {
   const dialog = useStore((state) => state.dialog);
   // Fixed at opening, so that the pane does not move while the sources are edited.
-  const [hasMillions] = useState(
-    () => openWorkspace().splits.reduce((sum, { rows }) => sum + rows, 0) >= 1e6,
-  );
+  const [hasMillions] = useState(() => countRows(openWorkspace()) >= 1e6);
   return (
     <>
       <Group className="workbench">

@@ -1,20 +1,10 @@
 /** Has the engine work out each new view, and settles on it once it has. */
-import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
-import type { ViewQuery } from '../../shared/api/view.ts';
 import { isAbort, messageOf } from '../../shared/errors.ts';
 import { call } from '../engine/call.ts';
 import { getState, setState, useStore } from './store.ts';
-import { isPlain } from './view.ts';
+import { countRows, isPlain } from './view.ts';
 
 let running: AbortController | undefined;
-
-/** Spares a call where it can. */
-function plainCount({ splits }: WorkspaceInfo, query: ViewQuery): number | undefined {
-  if (!isPlain(query)) return undefined;
-  return splits
-    .filter(({ name }) => query.split === undefined || name === query.split)
-    .reduce((sum, { rows }) => sum + rows, 0);
-}
 
 async function settle(): Promise<void> {
   const { workspace, query, revision, settled, track } = getState();
@@ -24,9 +14,9 @@ async function settle(): Promise<void> {
   const title = query.sort === settled?.query.sort ? 'Finding rows' : 'Sorting';
   try {
     const input = { workspace: workspace.id, query, offset: 0, limit: 0 };
-    const count =
-      plainCount(workspace, query) ??
-      (await track(title, (options) => call('page', input, options), controller)).count;
+    const count = isPlain(query)
+      ? countRows(workspace, query.split)
+      : (await track(title, (options) => call('page', input, options), controller)).count;
     setState({ settled: { query, count, revision }, viewError: undefined });
   } catch (error) {
     if (!isAbort(error)) setState({ viewError: messageOf(error) });

@@ -1,3 +1,4 @@
+import type { TableInfo } from '../../shared/api/dataset.ts';
 import type { Filter, Focus, RowChoice, ViewQuery } from '../../shared/api/view.ts';
 import type { Slice } from './store.ts';
 
@@ -32,6 +33,13 @@ export interface ViewSlice {
 }
 
 export const EVERYTHING: ViewQuery = { show: 'all', filters: [], search: '' };
+
+/** The rows of one split, or of all. */
+export function countRows({ splits }: Pick<TableInfo, 'splits'>, split?: string): number {
+  return splits
+    .filter(({ name }) => split === undefined || name === split)
+    .reduce((sum, { rows }) => sum + rows, 0);
+}
 
 /** True if it shows whole splits in their stored order. */
 export function isPlain({ show, focus, search, sort, filters }: ViewQuery): boolean {
