@@ -64,6 +64,19 @@ export default typescript.config(
     plugins: { 'react-hooks': reactHooks },
     rules: { 'react-hooks/rules-of-hooks': 'error', 'react-hooks/exhaustive-deps': 'error' },
   },
+  {
+    files: ['src/main/**'],
+    ignores: ['src/main/system/rename.ts', 'src/main/system/make-folder.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'Identifier[name=/^(renameSync|mkdirSync)$/]',
+          message: 'Use system/rename.ts or system/make-folder.ts, which also work on Windows.',
+        },
+      ],
+    },
+  },
   forbid('shared', NO_MAIN, NO_RENDERER, NO_NODE, NO_ELECTRON),
   forbid('renderer', NO_MAIN, NO_NODE, NO_ELECTRON),
   forbid('main', NO_RENDERER, NO_ELECTRON),

@@ -1,5 +1,5 @@
 /** What is remembered between runs: preferences, recent items, and configs that were never saved. */
-import { readFileSync, renameSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { documents, openRequest, preferences, type OpenRequest } from '../../shared/api/calls.ts';
@@ -9,6 +9,7 @@ import { errorCode, explain } from '../system/failure.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
+import { rename } from '../system/rename.ts';
 
 const MAX_RECENT = 12;
 
@@ -36,7 +37,7 @@ export class Settings {
       if (errorCode(error) === 'ENOENT') return undefined;
       this.attempt(() => {
         const aside = `${file}.${Date.now()}.unreadable`;
-        renameSync(file, aside);
+        rename(file, aside);
         this.notices.push(
           `${file} is damaged or from a newer Quiver, so it was not used. It is kept as ${aside}.`,
         );

@@ -15,8 +15,10 @@ import type { Downloads, Nested, Paths } from '../public.d.ts';
 import { explain } from '../system/failure.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
+import { makeFolder } from '../system/make-folder.ts';
 import { OutputFile } from '../system/output.ts';
 import { identityOf, isFile, isFolder } from '../system/paths.ts';
+import { rename } from '../system/rename.ts';
 import type { Job } from '../workers/job.ts';
 import { fetchFile, shownUrl } from './fetch-file.ts';
 
@@ -147,7 +149,7 @@ export class DownloadManager implements Downloads {
     if (!isFolder(folder)) {
       const partial = `${folder}.${randomUUID()}`;
       try {
-        fs.mkdirSync(partial, { recursive: true });
+        makeFolder(partial);
         for (const ref of await this.members(path)) {
           const output = new OutputFile(
             join(partial, isLone ? basename(path).slice(0, -3) : ref.name),
@@ -156,7 +158,7 @@ export class DownloadManager implements Downloads {
             output.write(block);
           output.commit();
         }
-        if (!isFolder(folder)) fs.renameSync(partial, folder);
+        if (!isFolder(folder)) rename(partial, folder);
       } finally {
         fs.rmSync(partial, { recursive: true, force: true });
       }

@@ -9,7 +9,9 @@ import { writeDataset, type Draft } from '../dataset/write.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
+import { makeFolder } from '../system/make-folder.ts';
 import { isFolder, statOf } from '../system/paths.ts';
+import { rename } from '../system/rename.ts';
 import type { Job } from '../workers/job.ts';
 
 const UNUSED_FOR_MS = 14 * 86_400_000;
@@ -52,6 +54,14 @@ function isWhole(folder: string): boolean {
   return manifest !== undefined && isIntact(folder, manifest);
 }
 
+function keepFirst(own: string, folder: string): void {
+  try {
+    rename(own, folder);
+  } catch (error) {
+    if (!isWhole(folder)) throw error;
+  }
+}
+
 /** `build` writes a dataset at the path that it is given. Two processes may do so at once; the first is kept. */
 export async function cachedFolder(
   key: string,
@@ -67,9 +77,7 @@ export async function cachedFolder(
     try {
       await build(own);
       if (!isWhole(folder) && isFolder(folder)) fs.rmSync(folder, { recursive: true });
-      await fs.promises
-        .rename(own, folder)
-        .catch((error: unknown) => isWhole(folder) || Promise.reject(error));
+      keepFirst(own, folder);
     } finally {
       fs.rmSync(dirname(own), { recursive: true, force: true });
     }
@@ -103,7 +111,7 @@ export async function copyOut(folder: string, options: TargetOptions, job: Job):
     if (!manifest) throw new Error(`${folder} left the cache while it was in use`);
     for (const { path } of manifest.splits.flatMap(({ shards }) => shards)) {
       job.signal.throwIfAborted();
-      fs.mkdirSync(dirname(join(staging, path)), { recursive: true });
+      makeFolder(dirname(join(staging, path)));
       await fs.promises.copyFile(
         join(folder, path),
         join(staging, path),

@@ -6,6 +6,7 @@ import { InputError, isAbort } from '../../shared/errors.ts';
 import { explain } from '../system/failure.ts';
 import { filesUnder, recoverSwap, swapFolder } from '../system/folders.ts';
 import { hiddenBeside, withTarget } from '../system/lock.ts';
+import { makeFolder } from '../system/make-folder.ts';
 import { canonical, isFile, isFolder, isInside } from '../system/paths.ts';
 import { MANIFEST, PROBLEMS, readManifestIfAny, writeManifest, type Manifest } from './manifest.ts';
 
@@ -69,7 +70,7 @@ export async function withStaging<Built extends { manifest: Manifest; problems: 
     recoverSwap(target, isOld);
     checkTarget(options);
     try {
-      fs.mkdirSync(staging, { recursive: true });
+      makeFolder(staging);
       const built = await build(staging);
       const wanted = filesOf(built.manifest);
       for (const path of filesUnder(staging).filter((file) => !wanted.has(file))) {

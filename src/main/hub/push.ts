@@ -1,5 +1,5 @@
 /** Publishes a dataset as one commit: its Parquet shards, card and Croissant file. */
-import { mkdirSync, mkdtempSync, rmSync, statSync } from 'node:fs';
+import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import {
@@ -14,6 +14,7 @@ import { InputError } from '../../shared/errors.ts';
 import type { Dataset } from '../dataset/open.ts';
 import { CARD, CROISSANT, exportDataset, isShardOfConfig } from '../export/dataset.ts';
 import { userFolder } from '../system/installation.ts';
+import { makeFolder } from '../system/make-folder.ts';
 import { writeWhole } from '../system/output.ts';
 import type { Job } from '../workers/job.ts';
 import { Hub } from './client.ts';
@@ -76,7 +77,7 @@ export async function pushDataset(
     throw new InputError(
       'Pushing needs a token with write access. Set HF_TOKEN, or log in with `hf auth login`.',
     );
-  mkdirSync(userFolder('cache'), { recursive: true });
+  makeFolder(userFolder('cache'));
   const scratch = mkdtempSync(join(userFolder('cache'), 'push-'));
   const target = join(scratch, repo.split('/')[1]);
   try {

@@ -1,7 +1,7 @@
 /** Turns a plan into a job array and a job that merges after it. */
-import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from '../system/installation.ts';
+import { makeFolder } from '../system/make-folder.ts';
 import { writeWhole } from '../system/output.ts';
 import { cancel, submit } from './client.ts';
 import type { Plan, WorkFolder } from './folder.ts';
@@ -80,7 +80,7 @@ export async function submitPlan(
   own: string[],
 ): Promise<void> {
   folder.remove('merged', 'logs');
-  mkdirSync(folder.file('logs'));
+  makeFolder(folder.file('logs'));
   folder.writePlan(plan);
   for (const [name, script] of Object.entries(scriptsOf(folder, command)))
     writeWhole(folder.file(name), script);

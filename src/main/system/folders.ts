@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { hiddenBeside } from './lock.ts';
+import { makeFolder } from './make-folder.ts';
 import { isFolder } from './paths.ts';
 import { rename } from './rename.ts';
 
@@ -24,7 +25,7 @@ function carryOver(previous: string, target: string, owned: Set<string>, prefix 
     const isClaimed = owned.has(path) || fs.existsSync(join(target, path));
     if (isClaimed && entry.isDirectory()) carryOver(previous, target, owned, `${path}/`);
     if (isClaimed) continue;
-    fs.mkdirSync(dirname(join(target, path)), { recursive: true });
+    makeFolder(dirname(join(target, path)));
     rename(join(previous, path), join(target, path));
   }
 }

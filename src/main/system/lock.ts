@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { errorCode, explain } from './failure.ts';
+import { makeFolder } from './make-folder.ts';
 import { statOf } from './paths.ts';
 
 /** A lock file is empty between being created and written; an older empty one was abandoned. */
@@ -57,7 +58,7 @@ export function hiddenBeside(target: string, ending: string): string {
 export async function withTarget<T>(target: string, write: () => Promise<T> | T): Promise<T> {
   const lock = hiddenBeside(target, 'lock');
   try {
-    fs.mkdirSync(dirname(lock), { recursive: true });
+    makeFolder(dirname(lock));
   } catch (error) {
     throw explain(error);
   }

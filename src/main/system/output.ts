@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { explain } from './failure.ts';
+import { makeFolder } from './make-folder.ts';
 import { rename } from './rename.ts';
 
 const BUFFER_BYTES = 1 << 20;
@@ -20,7 +21,7 @@ export class OutputFile {
     const name = `.${basename(path).slice(0, 60)}.${randomUUID().slice(0, 8)}.tmp`;
     this.temporary = join(dirname(path), name);
     this.guard(() => {
-      fs.mkdirSync(dirname(path), { recursive: true });
+      makeFolder(dirname(path));
       this.descriptor = fs.openSync(this.temporary, 'wx');
     });
   }

@@ -10,7 +10,9 @@ import { InputError } from '../../shared/errors.ts';
 import { explain } from '../system/failure.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
+import { makeFolder } from '../system/make-folder.ts';
 import { isFile } from '../system/paths.ts';
+import { rename } from '../system/rename.ts';
 
 const edit = z.object({
   column: z.string(),
@@ -76,7 +78,7 @@ export class Journal {
 
   record(action: Action): void {
     try {
-      fs.mkdirSync(dirname(this.file), { recursive: true });
+      makeFolder(dirname(this.file));
       // The first line break ends a line that a crash cut short.
       fs.appendFileSync(this.file, `\n${JSON.stringify({ version: 1, action })}\n`, {
         flush: true,
@@ -115,7 +117,7 @@ export class Journal {
 
   /** The file is set aside rather than deleted, as it may hold edits that were not shown. */
   close(): void {
-    if (isFile(this.file)) fs.renameSync(this.file, `${this.file}.${Date.now()}.saved`);
+    if (isFile(this.file)) rename(this.file, `${this.file}.${Date.now()}.saved`);
     this.done.length = this.undone.length = 0;
     this.rebuild();
   }

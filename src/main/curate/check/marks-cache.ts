@@ -6,6 +6,7 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { crc32 } from '../../formats/archive/crc32.ts';
 import { userFolder } from '../../system/installation.ts';
+import { makeFolder } from '../../system/make-folder.ts';
 import { statOf } from '../../system/paths.ts';
 import { MARKS_BYTES } from './marks.ts';
 
@@ -35,7 +36,7 @@ export function cacheMarks(key: string, marks: Buffer): void {
   record.writeUInt32LE(crc32(marks, 0), record.length - 4);
   try {
     const size = statOf(file)?.size;
-    if (size === undefined) fs.mkdirSync(dirname(file), { recursive: true });
+    if (size === undefined) makeFolder(dirname(file));
     fs.writeFileSync(file, record, { flag: (size ?? 0) < FILE_BYTES ? 'a' : 'w' });
   } catch {
     // A cache that cannot be written only makes the next check slower.

@@ -1,5 +1,4 @@
 /** The two layouts of `datasets` itself, in which media is `{bytes, path}`. */
-import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { fieldsToJson } from '../../../shared/features-json.ts';
 import {
@@ -18,6 +17,7 @@ import { ParquetFileWriter } from '../../formats/parquet/write.ts';
 import { baseOf } from '../../import/splits.ts';
 import { fingerprint } from '../../system/fingerprint.ts';
 import { writeWhole } from '../../system/output.ts';
+import { rename } from '../../system/rename.ts';
 import { padded, writeShards, type Destination, type Format, type ShardWriter } from '../writer.ts';
 
 const WRAPPED: Feature = {
@@ -78,7 +78,7 @@ async function writeNumbered(
     { length: count },
     (_, i) => `${stem}-${padded(i)}-of-${padded(count)}.${extension}`,
   );
-  files.forEach((file, i) => renameSync(join(folder, `${stem}-${i}`), join(folder, file)));
+  files.forEach((file, i) => rename(join(folder, `${stem}-${i}`), join(folder, file)));
   return { files, pattern: `${stem}-*` };
 }
 

@@ -1,5 +1,5 @@
 /** JSON Lines, CSV, and a folder of media with `metadata.jsonl`. */
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../../shared/errors.ts';
 import { columnIndex, mediaKind, type Feature, type Field } from '../../../shared/features.ts';
@@ -9,6 +9,7 @@ import { freeName } from '../../../shared/text.ts';
 import type { ByteSource } from '../../formats/bytes.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { kindByName, sniff } from '../../media/kinds.ts';
+import { makeFolder } from '../../system/make-folder.ts';
 import { OutputFile } from '../../system/output.ts';
 import type { Destination, Format } from '../writer.ts';
 import { checkLoose, rowToJson } from './loose-media.ts';
@@ -44,7 +45,7 @@ function mediaStore(root: string, split: string) {
       ? freeName(`${stem}_${taken.size}`, (each) => taken.has(key(each)))
       : stem;
     taken.add(key(free));
-    mkdirSync(dirname(join(root, free)), { recursive: true });
+    makeFolder(dirname(join(root, free)));
     writeFileSync(join(root, free + extension), media.read());
     return free + extension;
   };
