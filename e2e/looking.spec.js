@@ -42,6 +42,40 @@ test('brushing a chart narrows the views, and one click makes it a rule', async 
   expect(readJson(work, 'set/indexes/index.json').indices).toEqual([0, 1, 2, 5]);
 });
 
+test('a chart stays where it is while those above it arrive', async ({ page, launch, ui }) => {
+  await launch(await photoSet(), ['set']);
+  await ui.kept(6);
+  let release;
+  const held = new Promise((resolve) => (release = resolve));
+  await page.route('**/api/calls', async (route) => {
+    if (route.request().postData().includes('distribution')) await held;
+    await route.continue();
+  });
+  await ui.tab('Features');
+  const [first, fourth] = [0, 3].map((n) => page.getByRole('treeitem').nth(n));
+  const before = await fourth.boundingBox();
+  release();
+  await expect(first).toContainText('nulls');
+  for (const name of ['text_zh', 'score', 'file_name'])
+    await expect(page.getByRole('group', { name: `Histogram of ${name}.` })).toBeVisible();
+  expect(await fourth.boundingBox()).toEqual(before);
+});
+
+test('a brush ends where the pointer is released, however fast', async ({ page, launch, ui }) => {
+  await launch(await photoSet(), ['set']);
+  await ui.tab('Features');
+  await page.getByRole('treeitem', { name: 'height' }).scrollIntoViewIfNeeded();
+  const chart = page.getByRole('group', { name: /^Histogram of height/ });
+  const { x, width } = await chart.boundingBox();
+  await chart.hover({ position: { x: width * 0.55, y: 20 } });
+  await page.mouse.down();
+  await chart.evaluate((element, clientX) => {
+    element.dispatchEvent(new PointerEvent('pointermove', { bubbles: true, buttons: 1, clientX }));
+    element.dispatchEvent(new PointerEvent('pointerup', { bubbles: true, clientX }));
+  }, x + width);
+  await ui.shown(4);
+});
+
 test('the table sorts, filters, searches, hides columns and copies', async ({
   page,
   context,

@@ -6,6 +6,12 @@ import { barSize, type ChartProps } from './Histogram.tsx';
 
 const FIRST_SHOWN = 8;
 
+/** Stands where the bars of this many classes will be. */
+export function ClassBarsRoom({ classes }: { classes: number }) {
+  const lines = Math.min(classes, FIRST_SHOWN + 1);
+  return <div style={{ height: `calc(${lines} * var(--class-bar-height))` }} />;
+}
+
 export function ClassBars({ field: { name: column }, distribution: { of, bins } }: ChartProps) {
   const active = useStore(({ query }) =>
     JSON.stringify(query.filters.find((each) => each.column === column)),

@@ -14,7 +14,7 @@ import { Notice } from '../controls/Notice.tsx';
 import { Loading } from '../controls/Placeholder.tsx';
 import { useCall } from '../engine/queries.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
-import { ClassBars } from './ClassBars.tsx';
+import { ClassBars, ClassBarsRoom } from './ClassBars.tsx';
 import { Histogram } from './Histogram.tsx';
 import './features.css';
 
@@ -103,6 +103,9 @@ function Column({ field, column, query }: { field: Field; column: number; query:
         {distribution && <Figures name={field.name} distribution={distribution} />}
       </div>
       {error && <Notice tone="error">{error.message}</Notice>}
+      {!distribution && !error && field.feature.kind === 'label' && (
+        <ClassBarsRoom classes={field.feature.names.length} />
+      )}
       {distribution && distribution.bins.length > (Chart === Histogram ? 1 : 0) && (
         <Chart field={field} distribution={distribution} />
       )}

@@ -73,7 +73,8 @@ export function Histogram({ field: { name: column }, distribution: { of, bins } 
         onPointerMove={(event) =>
           brush && event.buttons === 1 && setBrush([brush[0], binUnder(event)])
         }
-        onPointerUp={() => commit(brush)}
+        // React may not have drawn the last move yet, so the end is taken from the release itself.
+        onPointerUp={(event) => commit(brush && [brush[0], binUnder(event)])}
       >
         {bins.map((bin, i) => (
           <div
