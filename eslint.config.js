@@ -66,13 +66,17 @@ export default typescript.config(
   },
   {
     files: ['src/main/**'],
-    ignores: ['src/main/system/rename.ts', 'src/main/system/make-folder.ts'],
+    ignores: ['src/main/system/{rename,make-folder}.ts', 'src/main/media/sharp.ts'],
     rules: {
       'no-restricted-syntax': [
         'error',
         {
           selector: 'Identifier[name=/^(renameSync|mkdirSync)$/]',
           message: 'Use system/rename.ts or system/make-folder.ts, which also work on Windows.',
+        },
+        {
+          selector: 'MemberExpression[property.name=/^(toBuffer|toUint8Array)$/]',
+          message: 'Use render from media/sharp.ts, whose result is safe to pass on.',
         },
       ],
     },

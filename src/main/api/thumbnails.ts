@@ -9,6 +9,9 @@ import type { Job } from '../workers/job.ts';
 import { locateMedia } from '../workspace/calls.ts';
 import type { Engine } from './engine.ts';
 
+/** Raised when the thumbnails in the cache must not be shown again. */
+const THUMBNAIL_VERSION = 2;
+
 export async function thumbnailAt(
   engine: Engine,
   address: Inputs['thumbnail'],
@@ -20,7 +23,7 @@ export async function thumbnailAt(
     return engine.previews.run(thumbnailOfBytes, { bytes, side }, job);
   }
   const place = await engine.workspace(address.workspace).thread.run(locateMedia, address, job);
-  const key = fingerprint({ place, side });
+  const key = fingerprint([THUMBNAIL_VERSION, place, side]);
   const cached = await engine.thumbnails.get(key);
   const bytes = cached ?? (await engine.previews.run(thumbnail, { place, side }, job));
   if (!cached) void engine.thumbnails.set(key, bytes);

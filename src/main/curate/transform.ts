@@ -17,7 +17,7 @@ import { split } from './steps/split.ts';
 import { prepareForTask } from './steps/task.ts';
 
 /** Raised when a step would give another result for the same input. */
-const STEPS_VERSION = 1;
+const STEPS_VERSION = 2;
 
 function draftOf(
   dataset: Dataset,

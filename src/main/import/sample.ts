@@ -1,6 +1,6 @@
 /** Draws and synthesises the sample that the empty window offers. */
 import { join } from 'node:path';
-import { loadSharp } from '../media/sharp.ts';
+import { loadSharp, render } from '../media/sharp.ts';
 import { encodeWav } from '../media/wav.ts';
 import { writeWhole } from '../system/output.ts';
 import { isFile } from '../system/paths.ts';
@@ -88,7 +88,7 @@ async function writeImages(folder: string): Promise<void> {
     const [width, height] = SHAPES[seed % SHAPES.length];
     const name = `${String(i).padStart(3, '0')}.jpg`;
     const picture = sharp(paint(seed, width, height), { raw: { width, height, channels: 3 } });
-    writeWhole(join(folder, name), await picture.jpeg({ quality: 88 }).toBuffer());
+    writeWhole(join(folder, name), (await render(picture.jpeg({ quality: 88 }))).data);
     lines.push(
       `${name},${LANDS[seed % LANDS.length].name} ${SKIES[seed % SKIES.length].name},${(((seed * 37) % 90) + 10) / 100}`,
     );

@@ -12,7 +12,7 @@ import { asBuffer } from '../formats/bytes.ts';
 import { isBytes, type Cell } from '../formats/cell.ts';
 import { toLoose } from '../formats/to-cell.ts';
 import { resample } from '../media/resample.ts';
-import { openImage } from '../media/sharp.ts';
+import { openImage, render } from '../media/sharp.ts';
 import type { BatchOptions, Size, Tensor, Value } from '../public.d.ts';
 import { requireWhole } from './job.ts';
 
@@ -35,16 +35,11 @@ export async function decodeImage(
 ): Promise<Tensor & { data: Uint8Array }> {
   const { image } = await openImage(asBuffer(bytes), 'error');
   if (size) image.resize(size.width, size.height, { fit: 'cover' });
-  const { data, info } = await image
-    .removeAlpha()
-    .toColourspace('srgb')
-    .raw()
-    .toBuffer({ resolveWithObject: true })
-    .catch(() =>
-      Promise.reject(
-        new InputError('The image does not decode. Find such rows with `quiver check`.'),
-      ),
-    );
+  const { data, info } = await render(image.removeAlpha().toColourspace('srgb').raw()).catch(() =>
+    Promise.reject(
+      new InputError('The image does not decode. Find such rows with `quiver check`.'),
+    ),
+  );
   return { dtype: 'uint8', shape: [info.height, info.width, 3], data };
 }
 

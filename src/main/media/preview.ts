@@ -1,9 +1,8 @@
 /** The tasks that make thumbnails and read media for the window. */
-import { InputError } from '../../shared/errors.ts';
 import { defineTask } from '../workers/task.ts';
 import { sniff } from './kinds.ts';
 import { mediaAt, type MediaPlace } from './place.ts';
-import { loadSharp, openImage } from './sharp.ts';
+import { loadSharp, openImage, render } from './sharp.ts';
 
 /** Fits the picture into a square. An animation gives its first frame, and colours become sRGB. */
 export async function makeThumbnail(bytes: Buffer, side: number): Promise<Buffer> {
@@ -16,7 +15,7 @@ export async function makeThumbnail(bytes: Buffer, side: number): Promise<Buffer
     header.format === 'jpeg'
       ? small.jpeg({ quality: 82, optimiseCoding: false })
       : small.webp({ quality: 85, effort: 0 });
-  return encoded.toBuffer().catch(() => Promise.reject(new InputError('Does not decode')));
+  return (await render(encoded)).data;
 }
 
 export function warmDecoder(): void {

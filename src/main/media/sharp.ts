@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { default as sharpModule, Sharp, SharpOptions } from 'sharp';
+import type { default as sharpModule, OutputInfo, Sharp, SharpOptions } from 'sharp';
 import { InputError } from '../../shared/errors.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { isInElectron } from '../system/installation.ts';
@@ -11,10 +11,12 @@ import { MAX_BMP_PIXELS, MAX_PREVIEW_PIXELS, Unreadable } from './limits.ts';
  * Native sharp clashes with the GLib that Electron loads on Linux (electron/electron#46323). sharp
  * picks its binary by `process.arch` and falls back to WebAssembly, so there it is shown an
  * architecture that has no other. This runs on a worker thread, whose `process` is its own.
+ * QUIVER_SHARP=wasm takes that build anywhere.
  */
 function requireSharp(): typeof sharpModule {
   const { arch } = process;
-  const needsWasm = process.platform === 'linux' && isInElectron();
+  const needsWasm =
+    process.env.QUIVER_SHARP === 'wasm' || (process.platform === 'linux' && isInElectron());
   if (needsWasm) Object.defineProperty(process, 'arch', { value: 'wasm32' });
   try {
     const sharp: typeof sharpModule = createRequire(import.meta.url)('sharp');
@@ -53,4 +55,15 @@ export async function openImage(
     image: sharp(decodeBmp(bytes, width, height), { raw: { width, height, channels: 4 } }),
     header,
   };
+}
+
+/**
+ * Runs a pipeline. The WebAssembly build gives a view of its shared heap, which it reuses once this
+ * thread has let go of it, even while another thread still holds it. So that is copied.
+ */
+export async function render(image: Sharp): Promise<{ data: Buffer; info: OutputInfo }> {
+  const { data, info } = await image
+    .toBuffer({ resolveWithObject: true })
+    .catch(() => Promise.reject(new InputError('Does not decode')));
+  return { data: data.buffer instanceof ArrayBuffer ? data : Buffer.from(data), info };
 }

@@ -1,6 +1,5 @@
-import { InputError } from '../../../shared/errors.ts';
 import { seededRandom } from '../../../shared/random.ts';
-import { openImage } from '../../media/sharp.ts';
+import { openImage, render } from '../../media/sharp.ts';
 import { HASH_AT, makeMarks, MINIATURE_AT, SOUND } from './marks.ts';
 
 /** Pictures are judged at this size, so that a score does not depend on their resolution. */
@@ -81,13 +80,13 @@ function edgeStrength({ values, width, height }: Plane): number {
 /** Transparency is laid over white. */
 export async function imageMarks(bytes: Buffer): Promise<Buffer> {
   const { image, header } = await openImage(bytes, 'error');
-  const { data, info } = await image
-    .flatten({ background: 'white' })
-    .resize(SIDE, SIDE, { fit: 'inside', withoutEnlargement: true, kernel: 'linear' })
-    .toColourspace('srgb')
-    .raw()
-    .toBuffer({ resolveWithObject: true })
-    .catch(() => Promise.reject(new InputError('Does not decode')));
+  const { data, info } = await render(
+    image
+      .flatten({ background: 'white' })
+      .resize(SIDE, SIDE, { fit: 'inside', withoutEnlargement: true, kernel: 'linear' })
+      .toColourspace('srgb')
+      .raw(),
+  );
   const { width, height, channels } = info;
   const pixels = width * height;
   const [luma, blue, red] = [0, 1, 2].map(() => ({

@@ -5,7 +5,7 @@ import { asBuffer } from '../../formats/bytes.ts';
 import { readAudioHeader } from '../../media/audio-header.ts';
 import { decodeAudio } from '../../media/decode-audio.ts';
 import { resample } from '../../media/resample.ts';
-import { openImage } from '../../media/sharp.ts';
+import { openImage, render } from '../../media/sharp.ts';
 import { encodeWav } from '../../media/wav.ts';
 import { defineTask } from '../../workers/task.ts';
 
@@ -23,7 +23,7 @@ async function convertImage(bytes: Buffer, side: number): Promise<Buffer | undef
   if (header.format === 'jpeg') image.jpeg({ quality: QUALITY, chromaSubsampling: '4:4:4' });
   else if (header.format === 'webp') image.webp({ quality: QUALITY });
   else image.png();
-  return image.toBuffer().catch(() => Promise.reject(new InputError('Does not decode')));
+  return (await render(image)).data;
 }
 
 async function convertAudio(bytes: Buffer, rate: number): Promise<Buffer | undefined> {
