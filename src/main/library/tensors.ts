@@ -11,6 +11,7 @@ import { plainValue } from '../dataset/values.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import { isBytes, type Cell } from '../formats/cell.ts';
 import { toLoose } from '../formats/to-cell.ts';
+import { scaleToEightBits } from '../media/levels.ts';
 import { resample } from '../media/resample.ts';
 import { openImage, render } from '../media/sharp.ts';
 import type { BatchOptions, Size, Tensor, Value } from '../public.d.ts';
@@ -33,7 +34,9 @@ export async function decodeImage(
   bytes: Uint8Array,
   size?: Size,
 ): Promise<Tensor & { data: Uint8Array }> {
-  const { image } = await openImage(asBuffer(bytes), 'error');
+  const file = asBuffer(bytes);
+  const { image, header } = await openImage(file, 'error');
+  await scaleToEightBits(image, file, header);
   if (size) image.resize(size.width, size.height, { fit: 'cover' });
   const { data, info } = await render(image.removeAlpha().toColourspace('srgb').raw()).catch(() =>
     Promise.reject(

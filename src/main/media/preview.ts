@@ -1,12 +1,14 @@
 /** The tasks that make thumbnails and read media for the window. */
 import { defineTask } from '../workers/task.ts';
 import { sniff } from './kinds.ts';
+import { scaleToEightBits } from './levels.ts';
 import { mediaAt, type MediaPlace } from './place.ts';
 import { loadSharp, openImage, render } from './sharp.ts';
 
 /** Fits the picture into a square. An animation gives its first frame, and colours become sRGB. */
 export async function makeThumbnail(bytes: Buffer, side: number): Promise<Buffer> {
   const { image, header } = await openImage(bytes, 'none');
+  await scaleToEightBits(image, bytes, header);
   const small = image
     .resize(side, side, { fit: 'inside', withoutEnlargement: true, kernel: 'cubic' })
     .toColourspace('srgb');

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { default as sharpModule, OutputInfo, Sharp, SharpOptions } from 'sharp';
+import type { default as sharpModule, Metadata, OutputInfo, Sharp, SharpOptions } from 'sharp';
 import { InputError } from '../../shared/errors.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { isInElectron } from '../system/installation.ts';
@@ -35,7 +35,7 @@ export function loadSharp(): typeof sharpModule {
   return (loaded ??= requireSharp());
 }
 
-/** A pipeline over the pixels as they are stored: like the trainer, it ignores EXIF rotation. */
+/** A pipeline over the pixels as they are stored, whatever their EXIF orientation. */
 export async function openImage(
   bytes: Buffer,
   failOn: SharpOptions['failOn'],
@@ -57,13 +57,19 @@ export async function openImage(
   };
 }
 
+function undecodable(): never {
+  throw new InputError('Does not decode');
+}
+
+export function metadataOf(image: Sharp): Promise<Metadata> {
+  return image.metadata().catch(undecodable);
+}
+
 /**
  * Runs a pipeline. The WebAssembly build gives a view of its shared heap, which it reuses once this
  * thread has let go of it, even while another thread still holds it. So that is copied.
  */
 export async function render(image: Sharp): Promise<{ data: Buffer; info: OutputInfo }> {
-  const { data, info } = await image
-    .toBuffer({ resolveWithObject: true })
-    .catch(() => Promise.reject(new InputError('Does not decode')));
+  const { data, info } = await image.toBuffer({ resolveWithObject: true }).catch(undecodable);
   return { data: data.buffer instanceof ArrayBuffer ? data : Buffer.from(data), info };
 }

@@ -1,4 +1,5 @@
 import { seededRandom } from '../../../shared/random.ts';
+import { stretchLevels } from '../../media/levels.ts';
 import { openImage, render } from '../../media/sharp.ts';
 import { HASH_AT, makeMarks, MINIATURE_AT, SOUND } from './marks.ts';
 
@@ -80,6 +81,7 @@ function edgeStrength({ values, width, height }: Plane): number {
 /** Transparency is laid over white. */
 export async function imageMarks(bytes: Buffer): Promise<Buffer> {
   const { image, header } = await openImage(bytes, 'error');
+  await stretchLevels(image, bytes, header);
   const { data, info } = await render(
     image
       .flatten({ background: 'white' })

@@ -35,9 +35,12 @@ export interface RowFacts {
   label: number;
 }
 
+/** Raised when the same file would get other marks. */
+const MARKS_VERSION = 2;
+
 async function marksOf(media: ByteSource, kind: MediaKind, digest: string): Promise<Buffer> {
   // With the size in the key, an md5 column that is wrong cannot easily stand for another file.
-  const key = md5(`${kind} ${digest} ${media.size}`);
+  const key = md5(`${MARKS_VERSION} ${kind} ${digest} ${media.size}`);
   const known = cachedMarks(key);
   if (known) return known;
   const bytes = media.read();
