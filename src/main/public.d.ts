@@ -71,6 +71,14 @@ export type Task =
   | 'speech-recognition'
   | 'text-to-image';
 
+/** What follows a picture when it is turned or shrunk. Both are worked out unless they are given. */
+export interface Followers {
+  /** The columns whose values are ids or measurements, and are never blended. */
+  masks?: string[];
+  /** `upright` says that they were drawn on the upright pictures, and need no turning. */
+  boxes?: 'xywh' | 'xyxy' | 'centre' | 'upright';
+}
+
 export type Step =
   | {
       step: 'split';
@@ -90,8 +98,8 @@ export type Step =
   | { step: 'flatten' }
   | { step: 'class_encode'; column: string }
   | { step: 'extract'; pattern: string; column?: string }
-  | { step: 'upright' }
-  | { step: 'resize'; max_side: number }
+  | ({ step: 'upright' } & Followers)
+  | ({ step: 'resize'; max_side: number } & Followers)
   | { step: 'resample'; rate: number }
   | { step: 'prepare_for_task'; task: Task; columns?: Record<string, string> };
 

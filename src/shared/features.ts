@@ -51,6 +51,12 @@ export function stored(feature: Feature): Stored {
 
 export const TEXT = value('string');
 
+/**
+ * In shards that were written for a trainer: the MD5 of a picture that had to be converted. `md5`
+ * stays that of the original, which is what lists name.
+ */
+export const CONVERTED_MD5 = 'converted_md5';
+
 export function isText(feature: Feature): boolean {
   return feature.kind === 'value' && feature.dtype.includes('string');
 }

@@ -1,5 +1,6 @@
 /** The steps that transform a dataset: in a recipe, in the window and in the library. */
 import { z } from 'zod';
+import { BOX_FORMATS } from './boxes.ts';
 import { readConfig, suggest, type Parsed } from './config/reader.ts';
 import { resolvePlain, spanAt, type Tree } from './config/yaml-tree.ts';
 import { TASK_NAMES } from './tasks.ts';
@@ -8,6 +9,11 @@ const name = z.string().min(1);
 const count = z.number().int().nonnegative();
 const share = z.number().min(0).lt(1).default(0);
 const seed = count.default(0);
+/** What follows a picture when it is turned or shrunk. Both are worked out unless they are given. */
+const followers = {
+  masks: z.array(name).optional(),
+  boxes: z.enum([...BOX_FORMATS, 'upright']).optional(),
+};
 const named = <Name extends string, Shape extends z.ZodRawShape>(step: Name, shape: Shape) =>
   z.strictObject({ step: z.literal(step), ...shape });
 
@@ -34,8 +40,8 @@ export const step = z.discriminatedUnion('step', [
   named('flatten', {}),
   named('class_encode', { column: name }),
   named('extract', { pattern: name.max(1000), column: name.default('file_name') }),
-  named('upright', {}),
-  named('resize', { max_side: count.min(1).max(65_535) }),
+  named('upright', followers),
+  named('resize', { max_side: count.min(1).max(65_535), ...followers }),
   named('resample', { rate: count.min(1000).max(768_000) }),
   named('prepare_for_task', {
     task: z.enum(TASK_NAMES),

@@ -2,7 +2,7 @@ import { X } from 'lucide-react';
 import { useState } from 'react';
 import { stringify } from 'yaml';
 import { explainIssue, step as stepSchema, STEP_NAMES } from '../../shared/recipe.ts';
-import { Check, plainOptions, Select, SelectField } from '../controls/Choice.tsx';
+import { Check, Select, SelectField } from '../controls/Choice.tsx';
 import { Code } from '../controls/Code.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
@@ -26,7 +26,8 @@ function StepInput({
   onChange(text: string): void;
 }) {
   const props = { label, value, onChange };
-  if (typeof kind !== 'string') return <SelectField {...props} options={plainOptions(kind)} />;
+  if (typeof kind !== 'string')
+    return <SelectField {...props} options={kind.map((each) => [each, each || 'Work it out'])} />;
   if (kind === 'boolean')
     return (
       <Check

@@ -1,4 +1,5 @@
 /** The form of each step: its title, and the keys that it asks for. */
+import { BOX_FORMATS } from '../../shared/boxes.ts';
 import type { Step } from '../../shared/recipe.ts';
 import { TASK_NAMES } from '../../shared/tasks.ts';
 
@@ -17,6 +18,10 @@ const input = (key: string, label: string, kind: Input['kind'], start?: string):
   start,
 });
 const [COLUMN, SEED] = [input('column', 'Column', 'column'), input('seed', 'Seed', 'number', '0')];
+const FOLLOWERS = [
+  input('masks', 'Mask column', 'columns'),
+  input('boxes', 'Box format', ['', ...BOX_FORMATS, 'upright']),
+];
 
 export const FORMS: Record<Step['step'], [title: string, ...inputs: Input[]]> = {
   split: [
@@ -50,8 +55,8 @@ export const FORMS: Record<Step['step'], [title: string, ...inputs: Input[]]> = 
     input('pattern', 'Pattern', 'text', '{speaker}_*_{emotion}_*.wav'),
     { ...COLUMN, start: 'file_name' },
   ],
-  upright: ['Turn images upright'],
-  resize: ['Resize images', input('max_side', 'Longest side', 'number', '1024')],
+  upright: ['Turn images upright', ...FOLLOWERS],
+  resize: ['Resize images', input('max_side', 'Longest side', 'number', '1024'), ...FOLLOWERS],
   resample: ['Resample audio', input('rate', 'Rate in Hz', 'number', '16000')],
   prepare_for_task: ['Prepare for a task', input('task', 'Task', TASK_NAMES)],
 };

@@ -1,56 +1,50 @@
-/** The task that turns, resizes or resamples one file. */
+/** The task that turns, resizes or resamples the media of one row. */
 import { InputError } from '../../../shared/errors.ts';
 import type { StepOf } from '../../../shared/recipe.ts';
 import { asBuffer } from '../../formats/bytes.ts';
 import { readAudioHeader } from '../../media/audio-header.ts';
 import { decodeAudio } from '../../media/decode-audio.ts';
 import { resample } from '../../media/resample.ts';
-import { openImage, render } from '../../media/sharp.ts';
 import { encodeWav } from '../../media/wav.ts';
 import { defineTask } from '../../workers/task.ts';
+import {
+  convertPictures,
+  type Converted,
+  type Frame,
+  type RowPicture,
+} from './convert-pictures.ts';
 
 export type MediaStep = StepOf<'upright' | 'resize' | 'resample'>;
 
-const QUALITY = 95;
-
-/** JPEG and WebP stay what they are, and the rest becomes PNG. Resizing also turns upright. */
-async function convertImage(bytes: Buffer, side: number): Promise<Buffer | undefined> {
-  const { image, header } = await openImage(bytes, 'error');
-  const needsResize = Math.max(header.width, header.height) > side;
-  if (!needsResize && (header.orientation === 1 || side < Infinity)) return undefined;
-  image.autoOrient();
-  if (needsResize) image.resize(side, side, { fit: 'inside' });
-  if (header.format === 'jpeg') image.jpeg({ quality: QUALITY, chromaSubsampling: '4:4:4' });
-  else if (header.format === 'webp') image.webp({ quality: QUALITY });
-  else image.png();
-  return (await render(image)).data;
+interface RowInput {
+  step: MediaStep;
+  files: (Omit<RowPicture, 'bytes'> & { bytes: Uint8Array })[];
 }
 
-async function convertAudio(bytes: Buffer, rate: number): Promise<Buffer | undefined> {
-  if ((await readAudioHeader(bytes))?.samplingRate === rate) return undefined;
+/** A row changes whole or not at all, so that its parts stay in step. */
+type RowResult = { files: Converted[]; frame?: Frame } | { failure: string };
+
+async function convertSound(bytes: Buffer, rate: number): Promise<Converted> {
+  if ((await readAudioHeader(bytes))?.samplingRate === rate) return {};
   const { channels, samplingRate } = await decodeAudio(bytes);
-  return encodeWav(
-    channels.map((samples) => resample(samples, samplingRate, rate)),
-    rate,
-  );
+  const resampled = channels.map((samples) => resample(samples, samplingRate, rate));
+  return { bytes: encodeWav(resampled, rate) };
 }
 
-/** A file that needs no change gives no bytes, so that it is not encoded a second time. */
-export const convertFiles = defineTask(
-  'convert/files',
-  async ({ step, files }: { step: MediaStep; files: Uint8Array[] }) => {
-    const results: { bytes?: Uint8Array; failure?: string }[] = [];
-    for (const file of files.map(asBuffer)) {
-      try {
-        const bytes = await (step.step === 'resample'
-          ? convertAudio(file, step.rate)
-          : convertImage(file, step.step === 'resize' ? step.max_side : Infinity));
-        results.push({ bytes });
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-        results.push({ failure: error.message });
-      }
-    }
-    return results;
-  },
+async function convert({ step, files: given }: RowInput): Promise<RowResult> {
+  const files = given.map((file) => ({ ...file, bytes: asBuffer(file.bytes) }));
+  if (step.step !== 'resample') {
+    const maxSide = step.step === 'resize' ? step.max_side : Infinity;
+    return convertPictures(files, { maxSide, guessesMasks: step.masks === undefined });
+  }
+  const sounds: Converted[] = [];
+  for (const { bytes } of files) sounds.push(await convertSound(bytes, step.rate));
+  return { files: sounds };
+}
+
+export const convertRow = defineTask('convert/row', (input: RowInput) =>
+  convert(input).catch((error: unknown): RowResult => {
+    if (error instanceof InputError) return { failure: error.message };
+    throw error;
+  }),
 );

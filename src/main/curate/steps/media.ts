@@ -1,17 +1,26 @@
 /** Steps that change images or audio, and with them the columns that describe it. */
+import type { BoxFormat } from '../../../shared/boxes.ts';
 import { InputError } from '../../../shared/errors.ts';
-import { columnIndex, mediaKind, type Feature } from '../../../shared/features.ts';
+import { columnIndex, mediaKind, type Feature, type Field } from '../../../shared/features.ts';
+import { boxColumns, otherGeometry } from '../../dataset/find-boxes.ts';
 import type { Dataset, Split } from '../../dataset/open.ts';
 import { uniformRows } from '../../dataset/rows.ts';
 import type { Draft } from '../../dataset/write.ts';
 import { memorySource, type ByteSource } from '../../formats/bytes.ts';
 import { firstBytes, isBytes, type Cell } from '../../formats/cell.ts';
 import { castCell } from '../../formats/to-cell.ts';
-import { addedFields, firstMediaKind } from '../../import/columns.ts';
-import { allBytes, measureMedia } from '../../import/load-row.ts';
-import { md5 } from '../../system/fingerprint.ts';
-import { convertFiles, type MediaStep } from './convert.ts';
-import { totalRows, type Tools } from './parts.ts';
+import { firstMediaKind } from '../../import/columns.ts';
+import { describeAgain } from '../../import/describe-again.ts';
+import { allBytes } from '../../import/load-row.ts';
+import { guessBoxFormat, moveBoxes } from './boxes.ts';
+import type { Frame, Role } from './convert-pictures.ts';
+import { convertRow, type MediaStep } from './convert.ts';
+import { requireColumn, totalRows, type Tools } from './parts.ts';
+
+const MASK_NAME =
+  /mask|depth|disparity|trimap|segm|semantic|panoptic|parsing|(^|[\W_])(seg|gt|labels?|annotations?|instances?)($|[\W_])/i;
+const CONTROL_NAME =
+  /control|condition|canny|edge|pose|normal|sketch|scribble|lineart|matte|alpha/i;
 
 function withRate(feature: Feature, samplingRate: number): Feature {
   if (feature.kind === 'list') return { ...feature, item: withRate(feature.item, samplingRate) };
@@ -23,20 +32,73 @@ function swap(cell: Cell, changed: Map<ByteSource, ByteSource>): Cell {
   return (isBytes(cell) && changed.get(cell)) || cell;
 }
 
-export function convertMedia(dataset: Dataset, step: MediaStep, { runner, job }: Tools): Draft {
+/** The role of each of the media columns. */
+function rolesOf(media: Field[], step: MediaStep): Role[] {
+  const masks = step.step === 'resample' ? [] : step.masks;
+  masks?.forEach((name) => requireColumn(media, name));
+  const roles = media.map(({ name }): Role => {
+    if (masks ? masks.includes(name) : MASK_NAME.test(name)) return 'mask';
+    return CONTROL_NAME.test(name) ? 'control' : 'other';
+  });
+  const main = roles.includes('other') ? roles.indexOf('other') : roles.indexOf('control');
+  return roles.map((role, i) => (i === main ? 'main' : role));
+}
+
+/** Gives a function that moves a row's boxes with its picture, and says once what it cannot move. */
+function boxMover(dataset: Dataset, picture: Field, step: MediaStep, { job }: Tools) {
+  const { fields } = dataset;
+  const given = step.step === 'resample' ? undefined : step.boxes;
+  const unmoved = otherGeometry(fields);
+  const hasBoxes = boxColumns(fields).length > 0;
+  let guessed: Promise<BoxFormat> | undefined;
+  const formatOf = async (named?: BoxFormat) =>
+    given === 'upright'
+      ? given
+      : (named ?? given ?? (guessed ??= guessBoxFormat(dataset, picture, job)));
+  return (row: Cell[], frame: Frame) => {
+    for (const name of unmoved.splice(0))
+      job.warn(
+        `${name} is left as it was, so it may no longer fit the pictures. Only masks, and boxes that are stored as numbers, follow them.`,
+      );
+    return hasBoxes ? moveBoxes(row, fields, frame, formatOf) : row;
+  };
+}
+
+export function convertMedia(dataset: Dataset, step: MediaStep, tools: Tools): Draft {
+  const { runner, job } = tools;
   const kind = step.step === 'resample' ? 'audio' : 'image';
   const { fields } = dataset;
-  const columns = [...fields.keys()].filter((i) => mediaKind(fields[i].feature) === kind);
-  if (columns.length === 0) throw new InputError(`There is no ${kind} column. Remove this step.`);
-  const filesOf = (row: Cell[]) => columns.flatMap((column) => allBytes(row[column]));
-  const described = firstMediaKind(fields) === kind ? addedFields(kind).slice(1) : [];
+  const media = fields.filter(({ feature }) => mediaKind(feature) === kind);
+  if (media.length === 0) throw new InputError(`There is no ${kind} column. Remove this step.`);
+  const roles = rolesOf(media, step);
+  const move = boxMover(dataset, media[Math.max(0, roles.indexOf('main'))], step, tools);
+  const filesOf = (row: Cell[]) =>
+    media.flatMap((field, i) =>
+      allBytes(row[fields.indexOf(field)]).map((file, item) => ({
+        file,
+        field,
+        item,
+        role: roles[i],
+      })),
+    );
+  const guessedMasks = new Set<Field>();
 
-  async function describe(row: Cell[], bytes: Buffer): Promise<void> {
-    const values = [md5(bytes), ...((await measureMedia(bytes, kind)) ?? [])];
-    described.forEach(({ name, feature }, i) => {
+  function noteGuess(field: Field): void {
+    if (guessedMasks.has(field)) return;
+    guessedMasks.add(field);
+    job.warn(
+      `Pictures in ${field.name} look like masks, so their values were kept and not blended. To decide that yourself, list the columns of masks in this step, as masks: [NAME] or masks: [].`,
+    );
+  }
+
+  async function describe(row: Cell[], before: Cell[]): Promise<void> {
+    const first = fields.indexOf(media[0]);
+    const file = firstBytes(row[first]);
+    if (firstMediaKind(fields) !== kind || !file || file === firstBytes(before[first])) return;
+    for (const { name, feature, cell } of await describeAgain(file.read(), kind)) {
       const column = columnIndex(fields, name);
-      if (column >= 0) row[column] = castCell(values[i] ?? null, feature, fields[column].feature);
-    });
+      if (column >= 0) row[column] = castCell(cell, feature, fields[column].feature);
+    }
   }
 
   async function* batches({ name, shards }: Split) {
@@ -45,24 +107,33 @@ export function convertMedia(dataset: Dataset, step: MediaStep, { runner, job }:
       for await (const rows of uniformRows(shards, fields)) {
         for (const row of rows) {
           waiting.push(row);
-          yield { step, files: filesOf(row).map((file) => new Uint8Array(file.read())) };
+          const files = filesOf(row).map(({ file, role, item }) => ({
+            bytes: new Uint8Array(file.read()),
+            role,
+            item,
+          }));
+          yield { step, files };
         }
       }
     }
-    let done = 0;
-    for await (const results of runner.map(convertFiles, inputs(), job)) {
+    let position = -1;
+    for await (const result of runner.map(convertRow, inputs(), job)) {
       const before = waiting.shift() ?? [];
+      position++;
+      if ('failure' in result) {
+        job.warn(`${name}, row ${position} is left as it was. ${result.failure}.`);
+        yield [before];
+        continue;
+      }
       const changed = new Map<ByteSource, ByteSource>();
-      filesOf(before).forEach((file, i) => {
-        const { bytes, failure } = results[i];
+      filesOf(before).forEach(({ file, field }, i) => {
+        const { bytes, isGuessedMask } = result.files[i];
         if (bytes) changed.set(file, memorySource(bytes));
-        if (failure) job.warn(`${name}, row ${done} is left as it was. ${failure}.`);
+        if (isGuessedMask) noteGuess(field);
       });
       const row = before.map((cell) => swap(cell, changed));
-      const first = firstBytes(row[columns[0]]);
-      if (first && first !== firstBytes(before[columns[0]])) await describe(row, first.read());
-      done++;
-      yield [row];
+      await describe(row, before);
+      yield [result.frame ? await move(row, result.frame) : row];
     }
   }
 

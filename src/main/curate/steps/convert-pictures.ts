@@ -1,0 +1,98 @@
+/** Turns and shrinks the pictures of one row together, so that its masks still fit its picture. */
+import type { Size } from '../../../shared/buckets.ts';
+import { InputError } from '../../../shared/errors.ts';
+import { turnSize } from '../../../shared/orientation.ts';
+import { memorySource } from '../../formats/bytes.ts';
+import { readImageHeader, type ImageHeader } from '../../media/image-header.ts';
+import { looksLikeMask } from '../../media/masks.ts';
+import { reshape } from '../../media/reshape.ts';
+
+/**
+ * What a column holds. `main` has the row's picture, which its boxes refer to, and `control` pictures
+ * that lie over it exactly. `mask` does both that and keeps its values.
+ */
+export type Role = 'main' | 'mask' | 'control' | 'other';
+
+export interface RowPicture {
+  bytes: Buffer;
+  role: Role;
+  /** Its place in its column's list. The n-th mask belongs to the n-th picture, or else to the first. */
+  item: number;
+}
+
+/** How a row's main picture changed. */
+export interface Frame {
+  stored: Size;
+  orientation: number;
+  size: Size;
+}
+
+export interface Converted {
+  /** Absent for a file that needs no change, so that it is not encoded a second time. */
+  bytes?: Uint8Array;
+  /** True if only its looks said that it is a mask. */
+  isGuessedMask?: boolean;
+}
+
+interface Options {
+  /** Infinity turns every picture. Otherwise only those that are shrunk are turned. */
+  maxSide: number;
+  /** False where the user has named the masks. */
+  guessesMasks: boolean;
+}
+
+/** A mask at half the resolution differs this little in shape, by rounding. */
+const SHAPE_TOLERANCE = 0.02;
+
+function headerOf({ bytes }: RowPicture): ImageHeader {
+  const header = readImageHeader(memorySource(bytes));
+  if (!header) throw new InputError('Not an image');
+  return header;
+}
+
+function haveOneShape(a: Size, b: Size): boolean {
+  return Math.abs((a.width * b.height) / (a.height * b.width) - 1) < SHAPE_TOLERANCE;
+}
+
+function fitted({ width, height }: Size, maxSide: number): Size {
+  const scale = Math.min(1, maxSide / Math.max(width, height));
+  const shrink = (side: number) => Math.max(1, Math.round(side * scale));
+  return { width: shrink(width), height: shrink(height) };
+}
+
+export async function convertPictures(
+  pictures: RowPicture[],
+  { maxSide, guessesMasks }: Options,
+): Promise<{ files: Converted[]; frame?: Frame }> {
+  const headers = pictures.map(headerOf);
+  const mains = headers.filter((_, i) => pictures[i].role === 'main');
+  const main = mains[0] ?? headers[0];
+  const isTooLarge = ({ width, height }: Size) => Math.max(width, height) > maxSide;
+  const turnsRow = maxSide === Infinity || headers.some(isTooLarge);
+  if (!main || !turnsRow) return { files: pictures.map(() => ({})) };
+
+  async function convert(
+    { bytes, role, item }: RowPicture,
+    header: ImageHeader,
+  ): Promise<Converted> {
+    const own = mains[item] ?? main;
+    // A mask that has the upright picture's shape was drawn on that, and is upright already.
+    const mayFollow = header.orientation === 1 && own.orientation > 1 && haveOneShape(header, own);
+    if (!isTooLarge(header) && header.orientation === 1 && !mayFollow) return {};
+    const isGuessedMask =
+      role !== 'mask' && guessesMasks && (await looksLikeMask(bytes, role !== 'main'));
+    const isMask = role === 'mask' || isGuessedMask;
+    const follows = mayFollow && (isMask || role === 'control');
+    const orientation = follows ? own.orientation : header.orientation;
+    if (!isTooLarge(header) && orientation === 1) return {};
+    const size = fitted(turnSize(header, orientation), maxSide);
+    return { bytes: await reshape(bytes, { orientation, size, isMask }), isGuessedMask };
+  }
+
+  const files: Converted[] = [];
+  for (const [i, picture] of pictures.entries()) files.push(await convert(picture, headers[i]));
+  if (!files[headers.indexOf(main)].bytes) return { files };
+  const { width, height, orientation } = main;
+  const size = fitted(turnSize(main, orientation), maxSide);
+  return { files, frame: { stored: { width, height }, orientation, size } };
+}

@@ -1,0 +1,52 @@
+/** Tells a mask, whose values are ids that must not be blended, from a picture. */
+import { viewAs } from '../formats/bytes.ts';
+import { isLossless } from './image-traits.ts';
+import { metadataOf, openImage, render } from './sharp.ts';
+
+const SAMPLE_SIDE = 768;
+const MAX_IDS = 256;
+/** The least share of a mask's pixels that equal their neighbours to the right and below. */
+const FLAT_SHARE = 0.6;
+
+/**
+ * A mask is a few flat regions with hard edges. A drawing has flat regions too, but most of its
+ * values lie only along its smoothed edges.
+ */
+function hasHardRegions(samples: Uint16Array, width: number, channels: number): boolean {
+  const values = new Float64Array(samples.length / channels);
+  samples.forEach((sample, at) => {
+    const pixel = Math.floor(at / channels);
+    values[pixel] = values[pixel] * 8191 + sample;
+  });
+  const seen = new Set<number>();
+  const inRegions = new Set<number>();
+  let flat = 0;
+  for (let at = 0; at < values.length - width; at++) {
+    if (seen.add(values[at]).size > MAX_IDS) return false;
+    if (values[at] !== values[at + 1] || values[at] !== values[at + width]) continue;
+    inRegions.add(values[at]);
+    flat++;
+  }
+  return flat >= (values.length - width) * FLAT_SHARE && inRegions.size >= seen.size * 0.75;
+}
+
+/** A picture that stands beside another, in a column of its own, is more readily taken for one. */
+export async function looksLikeMask(bytes: Buffer, isBesidePicture: boolean): Promise<boolean> {
+  const { image, header } = await openImage(bytes, 'error');
+  if (!isLossless(bytes, header)) return false;
+  const { channels, depth, isPalette, space } = await metadataOf(image);
+  if (channels === 1 && depth !== 'uchar' && isBesidePicture) return true;
+  if (channels > 1 && !isPalette && !isBesidePicture) return false;
+  const { data, info } = await render(
+    image
+      .resize(SAMPLE_SIDE, SAMPLE_SIDE, {
+        fit: 'inside',
+        withoutEnlargement: true,
+        kernel: 'nearest',
+      })
+      .keepIccProfile()
+      .toColourspace(space)
+      .raw({ depth: 'ushort' }),
+  );
+  return hasHardRegions(viewAs(Uint16Array, data), info.width, info.channels);
+}

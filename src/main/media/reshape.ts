@@ -1,0 +1,66 @@
+/** Turns and shrinks a picture, keeping what its samples mean: their depth, channels and palette. */
+import type { Metadata, Sharp } from 'sharp';
+import type { Size } from '../../shared/buckets.ts';
+import { turnSize } from '../../shared/orientation.ts';
+import type { ImageHeader } from './image-header.ts';
+import { isLossless } from './image-traits.ts';
+import { Unreadable } from './limits.ts';
+import { greyAsIndices, indicesAsGrey } from './png-palette.ts';
+import { metadataOf, openImage, render } from './sharp.ts';
+import { decodedOrientation, turn } from './turn.ts';
+
+export interface Reshaping {
+  /** The orientation to undo: the picture's own, or that of the picture that it belongs to. */
+  orientation: number;
+  /** Once it is upright. */
+  size: Size;
+  /** Every pixel of the result then has a value that the original had. */
+  isMask: boolean;
+}
+
+export const JPEG_OPTIONS = { quality: 95, chromaSubsampling: '4:4:4' };
+
+function move(image: Sharp, header: ImageHeader, to: Reshaping, isDeepGrey = false): Sharp {
+  const remaining = header.orientation > 1 ? decodedOrientation(header) : to.orientation;
+  const { width, height } = turnSize(to.size, remaining);
+  // Lanczos overshoots at edges, which in a map of measurements would make up new extremes.
+  const kernel = to.isMask ? 'nearest' : isDeepGrey ? 'linear' : 'lanczos3';
+  // A decoder that shrinks as it reads blends pixels. Naming a pipeline's colours turns that off.
+  if (to.isMask && (header.format === 'jpeg' || header.format === 'webp'))
+    image.pipelineColourspace('srgb');
+  return turn(image.resize(width, height, { fit: 'fill', kernel }), remaining);
+}
+
+async function reshapeIndices(png: Buffer, header: ImageHeader, to: Reshaping): Promise<Buffer> {
+  const { image } = await openImage(indicesAsGrey(png), 'error');
+  const grey = move(image, header, to).extractChannel(0).toColourspace('b-w').png();
+  return greyAsIndices((await render(grey)).data, png);
+}
+
+function fitsPng({ depth }: Metadata): boolean {
+  return depth === 'uchar' || depth === 'ushort';
+}
+
+/** JPEG and WebP stay what they are. The rest becomes PNG, or TIFF where PNG has no such samples. */
+export async function reshape(bytes: Buffer, to: Reshaping): Promise<Buffer> {
+  const { image, header } = await openImage(bytes, 'error');
+  const metadata = await metadataOf(image);
+  const { space, depth, channels, isPalette, bitsPerSample } = metadata;
+  if (to.isMask && isPalette && header.format === 'png') return reshapeIndices(bytes, header, to);
+  if (space === 'grey16' && depth !== 'ushort')
+    throw new Unreadable('Its signed or half-float samples cannot be kept');
+
+  move(image, header, to, channels === 1 && depth !== 'uchar');
+  if (['b-w', 'grey16', 'rgb16', 'scrgb'].includes(space)) image.toColourspace(space);
+  // Applying a colour profile would change the values.
+  if (to.isMask || depth !== 'uchar') image.keepIccProfile();
+
+  if (!fitsPng(metadata)) image.tiff({ compression: 'deflate', predictor: 'none' });
+  else if (header.format === 'jpeg' && !to.isMask) image.jpeg(JPEG_OPTIONS);
+  else if (header.format === 'webp' && !to.isMask)
+    image.webp({ quality: JPEG_OPTIONS.quality, lossless: isLossless(bytes, header) });
+  else if (to.isMask && channels === 1 && bitsPerSample === 1)
+    image.png({ colours: 2, palette: false });
+  else image.png();
+  return (await render(image)).data;
+}

@@ -1,0 +1,24 @@
+import type { Sharp } from 'sharp';
+import type { ImageHeader } from './image-header.ts';
+
+/** For each orientation: whether to mirror left and right, and then the degrees clockwise. */
+const MOVES: Record<number, [mirrors: boolean, degrees: number]> = {
+  2: [true, 0],
+  3: [false, 180],
+  4: [true, 180],
+  5: [true, 270],
+  6: [false, 90],
+  7: [true, 90],
+  8: [false, 270],
+};
+
+/** The orientation that decoded pixels still have. AVIF's decoder turns them itself. */
+export function decodedOrientation({ format, orientation }: ImageHeader): number {
+  return format === 'avif' ? 1 : orientation;
+}
+
+/** Undoes an orientation. Call it after `resize`, which then has less to turn and may decode less. */
+export function turn(image: Sharp, orientation: number): Sharp {
+  const [mirrors, degrees] = MOVES[orientation] ?? [false, 0];
+  return image.flop(mirrors).rotate(degrees);
+}
