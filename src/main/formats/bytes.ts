@@ -1,6 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { InputError } from '../../shared/errors.ts';
 import { errorCode, explain } from '../system/failure.ts';
+import { descriptorOf } from '../system/open-files.ts';
 import { identityOf } from '../system/paths.ts';
 
 /** Anything with a length and a ranged read: a file, part of one, or a binary cell. */
@@ -48,37 +49,21 @@ export function sliceSource(source: ByteSource, offset: number, size: number): B
   };
 }
 
-/**
- * Files stay open only until the event loop turns, and only a few at once. So any number of shards
- * fit the process's handles, a changed file is noticed, and Windows may replace an idle one.
- */
-const MAX_OPEN_FILES = 16;
-const openFiles = new Map<FileSource, number>();
-
-function closeFiles(): void {
-  openFiles.forEach((descriptor) => closeSync(descriptor));
-  openFiles.clear();
-}
-
 function changed(path: string, how: string): InputError {
   return new InputError(`${path} was ${how} while it was open. Open it again.`);
 }
 
-function descriptorOf(source: FileSource, path: string): number {
-  let descriptor = openFiles.get(source);
-  if (descriptor !== undefined) return descriptor;
-  if (openFiles.size === 0) setImmediate(closeFiles);
-  if (openFiles.size >= MAX_OPEN_FILES) closeFiles();
+function openUnchanged(path: string, identity: string): number {
+  let descriptor;
   try {
     descriptor = openSync(path, 'r');
   } catch (error) {
     throw errorCode(error) === 'ENOENT' ? changed(path, 'moved or deleted') : explain(error, path);
   }
-  if (identityOf(fstatSync(descriptor)) !== source.identity) {
+  if (identityOf(fstatSync(descriptor)) !== identity) {
     closeSync(descriptor);
     throw changed(path, 'changed');
   }
-  openFiles.set(source, descriptor);
   return descriptor;
 }
 
@@ -105,13 +90,14 @@ export function fileSource(path: string, identity?: string): FileSource {
   }
   if (!stats.isFile()) throw new InputError(`${path} is not a file. Name a file.`);
   if (identity && identity !== identityOf(stats)) throw changed(path, 'changed');
+  const open = () => openUnchanged(path, source.identity);
   const source: FileSource = {
     size: stats.size,
     identity: identityOf(stats),
     read(start = 0, end = source.size) {
       checkRange(start, end, source.size);
       const bytes = Buffer.allocUnsafe(end - start);
-      if (readInto(descriptorOf(source, path), bytes, start) < bytes.length) {
+      if (readInto(descriptorOf(source, open), bytes, start) < bytes.length) {
         throw changed(path, 'cut short');
       }
       return bytes;

@@ -1,5 +1,5 @@
 /** Lists the files of a source, through links and into archives. */
-import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { basename, posix, resolve, sep } from 'node:path';
 import type { Problem } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -9,7 +9,7 @@ import { listTar } from '../formats/archive/tar.ts';
 import { listZip } from '../formats/archive/zip.ts';
 import { fileSource } from '../formats/bytes.ts';
 import { errorCode, explain } from '../system/failure.ts';
-import { canonical, isFolder } from '../system/paths.ts';
+import { canonical, isFolder, isSamePath, realPath } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { FileRef } from './file-ref.ts';
 
@@ -50,9 +50,9 @@ class Walker implements Listing {
 
   /** `above` holds the real paths of the folders that lead here. */
   async folder(path: string, prefix: string, above: string[]): Promise<void> {
-    const real = realpathSync.native(path);
-    if (real === this.options.skip) return;
-    if (above.includes(real)) {
+    const real = realPath(path);
+    if (isSamePath(real, this.options.skip ?? '')) return;
+    if (above.some((folder) => isSamePath(folder, real))) {
       const message = 'it links to a folder that contains it, so it is not followed';
       return void this.problems.push({ reason: 'link-loop', file: prefix.slice(0, -1), message });
     }

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { explain } from './failure.ts';
 import { makeFolder } from './make-folder.ts';
+import { removeFile } from './remove.ts';
 import { rename } from './rename.ts';
 
 const BUFFER_BYTES = 1 << 20;
@@ -99,7 +100,7 @@ export class OutputFile {
   discard(): void {
     if (this.descriptor !== undefined) fs.closeSync(this.descriptor);
     this.descriptor = undefined;
-    if (fs.existsSync(this.temporary)) fs.rmSync(this.temporary);
+    if (fs.existsSync(this.temporary)) removeFile(this.temporary);
   }
 }
 

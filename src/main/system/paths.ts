@@ -1,5 +1,6 @@
 import { realpathSync, statSync, type Stats } from 'node:fs';
 import { basename, dirname, extname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { InputError } from '../../shared/errors.ts';
 
 /** Undefined for a path that leads nowhere, for whatever reason. */
 export function statOf(path: string): Stats | undefined {
@@ -23,14 +24,41 @@ export function identityOf({ size, mtimeMs, ino }: Stats): string {
   return `${size}:${mtimeMs}:${ino}`;
 }
 
+/**
+ * Resolves the links in a path that exists. The system's own call also mends letter case, but fails
+ * on volumes that Windows' mount manager does not know, such as RAM disks.
+ */
+export function realPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return realpathSync(path);
+  }
+}
+
+/** For two real paths, which on a RAM disk keep the letter case that they were typed in. */
+export function isSamePath(a: string, b: string): boolean {
+  return process.platform === 'win32' ? a.toLowerCase() === b.toLowerCase() : a === b;
+}
+
 /** Resolves links and letter case as far as the path exists. */
 export function canonical(path: string): string {
   const full = resolve(path);
   try {
-    return realpathSync.native(full);
+    return realPath(full);
   } catch {
     return dirname(full) === full ? full : join(canonical(dirname(full)), basename(full));
   }
+}
+
+/** A folder is replaced by renaming it, and a root has no name. */
+export function refuseRoot(path: string): void {
+  const full = resolve(path);
+  if (dirname(full) !== full) return;
+  throw new InputError(
+    `${full} is the root of a drive, which cannot be replaced. ` +
+      `Name a folder in it, such as ${join(full, 'dataset')}.`,
+  );
 }
 
 /** True also when the two are the same. */

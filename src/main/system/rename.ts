@@ -1,17 +1,11 @@
 import { renameSync } from 'node:fs';
-import { errorCode } from './failure.ts';
+import { isFolder, refuseRoot } from './paths.ts';
+import { whenFree } from './when-free.ts';
 
-const WAITS_MS = [10, 50, 200, 500, 1000];
-
-/** On Windows a virus scanner or an indexer holds a new file for a moment, and a rename then fails. */
+/** Moves a file or a folder, even if it was read a moment ago or is briefly held. */
 export function rename(from: string, to: string): void {
-  for (const wait of process.platform === 'win32' ? WAITS_MS : []) {
-    try {
-      return renameSync(from, to);
-    } catch (error) {
-      if (!['EPERM', 'EBUSY', 'EACCES'].includes(errorCode(error) ?? '')) throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, wait);
-    }
-  }
-  renameSync(from, to);
+  refuseRoot(from);
+  // Windows never replaces a folder, and says so with the code that it gives for a held one.
+  if (process.platform === 'win32' && isFolder(to)) renameSync(from, to);
+  else whenFree(() => renameSync(from, to));
 }
