@@ -1,7 +1,7 @@
 /** What is checked and adjusted just before an index is written. */
 import { InputError } from '../../shared/errors.ts';
 import { sideFileOf, statsFileOf } from '../formats/index/write.ts';
-import { canonical } from '../system/paths.ts';
+import { canonical, isSamePath } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 
 export interface PathPrefix {
@@ -11,7 +11,8 @@ export interface PathPrefix {
 
 export function protectInputs(target: string, inputs: string[]): void {
   const outputs = [target, sideFileOf(target), statsFileOf(target)].map(canonical);
-  const clash = inputs.find((input) => outputs.includes(canonical(input)));
+  const isOutput = (path: string) => outputs.some((output) => isSamePath(output, path));
+  const clash = inputs.find((input) => isOutput(canonical(input)));
   if (clash) {
     throw new InputError(
       `Writing ${target} would overwrite ${clash}, which it is built from. Choose another target.`,
@@ -19,11 +20,43 @@ export function protectInputs(target: string, inputs: string[]): void {
   }
 }
 
-/** A prefix ends at a folder's end: `/data/a` is no prefix of `/data/ab`. */
+/** The names in a path, by either separator. An absolute path's first may be empty. */
+function namesIn(path: string): string[] {
+  return path.split(/[\\/]+/);
+}
+
+function withoutLastSeparator(path: string): string {
+  return path.replace(/[\\/]+$/, '');
+}
+
+/** Windows ignores letter case, and so does a path from there: one on a drive or a share. */
+function ignoresCase(prefix: string): boolean {
+  return process.platform === 'win32' || /^([a-z]:([\\/]|$)|\\\\)/i.test(prefix);
+}
+
+/** The names of `path` that follow `prefix`. Undefined if it does not start so. */
+function namesAfter(prefix: string, path: string): string[] | undefined {
+  const fold = (name: string) => (ignoresCase(prefix) ? name.toLowerCase() : name);
+  const wanted = namesIn(withoutLastSeparator(prefix));
+  const names = namesIn(path);
+  const matches = wanted.every((name, i) => i < names.length && fold(name) === fold(names[i]));
+  return matches ? names.slice(wanted.length) : undefined;
+}
+
+/**
+ * A prefix ends at a folder's end: `/data/a` is no prefix of `/data/ab`. An index may be written on
+ * one system for another, so `/` and `\` match each other. The result has only the kind that `to`
+ * uses first, or else `/`, which every system reads.
+ */
 export function rewritePath(path: string, { from, to }: PathPrefix): string | undefined {
-  const [old, replacement] = [from, to].map((prefix) => prefix.replace(/[\\/]+$/, ''));
-  if (!path.startsWith(old) || !/^([\\/]|$)/.test(path.slice(old.length))) return undefined;
-  return to === '' ? path.slice(old.length + 1) : replacement + path.slice(old.length);
+  const rest = namesAfter(from, path);
+  if (!rest) return undefined;
+  if (to === '') return rest.join('/');
+  const separator = /[\\/]/.exec(to)?.[0] ?? '/';
+  const folder = withoutLastSeparator(to);
+  const isRoot = /^([a-z]:)?$/i.test(folder);
+  const rewritten = isRoot ? `${folder}/${rest.join('/')}` : [folder, ...rest].join('/');
+  return rewritten.replace(/[\\/]/g, separator);
 }
 
 export function rewritePaths(paths: string[], prefixes: PathPrefix[] = [], job: Job): string[] {

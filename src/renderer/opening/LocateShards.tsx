@@ -13,7 +13,8 @@ export function movedPrefix(oldFolder: string, newFolder: string): { from: strin
     from.pop();
     to.pop();
   }
-  return { from: from.join('/'), to: to.join('/') };
+  // An empty `to` would make the paths relative.
+  return { from: from.join('/'), to: to.join('/') || '/' };
 }
 
 export function LocateShards({ request, stored }: NonNullable<State['locating']>) {
