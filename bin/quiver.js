@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { existsSync } from 'node:fs';
+import './check-node.js';
 
 const program = new URL('../dist/cli.js', import.meta.url);
 if (existsSync(program)) {

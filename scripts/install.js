@@ -1,9 +1,15 @@
 // Installs the dependencies if they are missing or the lock file has changed.
 import { execSync } from 'node:child_process';
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
+import '../bin/check-node.js';
 
 const root = new URL('..', import.meta.url);
-const changedAt = (path) => statSync(new URL(path, root), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+// Without `?.`, so that Ubuntu 22.04's Node 12 gets as far as being told that it is too old.
+function changedAt(path) {
+  const file = new URL(path, root);
+  return existsSync(file) ? statSync(file).mtimeMs : 0;
+}
 
 // npm writes its own record a moment before or after the lock file.
 const SLACK_MS = 5000;

@@ -1,12 +1,18 @@
 /** Opens the desktop app, or serves the window where there can be none. */
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
+import { finished } from 'node:stream/promises';
 import { ROOT } from '../system/installation.ts';
+import { canonical } from '../system/paths.ts';
+import { findElectron, type Lack } from './electron-runtime.ts';
 import { print, tell } from './terminal.ts';
 
-const DOWNLOAD_TIMEOUT_MS = 300_000;
+/** What Chromium says when it may neither make a user namespace nor use its setuid helper. */
+const SANDBOX_REFUSED = /SUID sandbox helper binary|No usable sandbox/;
+const KEPT_LOG_CHARACTERS = 20_000;
+/** A process that Electron started may hold its standard error open after it has gone. */
+const LAST_WORDS_MS = 2000;
 
 export async function serveWindow(paths: string[], port?: number): Promise<void> {
   const { serve } = await import('../api/serve.ts');
@@ -16,42 +22,64 @@ export async function serveWindow(paths: string[], port?: number): Promise<void>
   await server.close();
 }
 
-/** The `electron` package fetches its runtime on first use. A child process keeps its failure quiet. */
-function findElectron(): { path: string } | { lack: string } {
+function sandboxFlags(): string[] {
+  if (process.getuid?.() !== 0) return [];
+  tell(
+    "warning: Chromium's sandbox is off, since it cannot run as root. " +
+      'Start Quiver as another user to have it.',
+  );
+  return ['--no-sandbox'];
+}
+
+function sandboxCure(executable: string): string {
+  const beside = join(dirname(canonical(executable)), 'chrome-sandbox');
+  const helper = `'${beside.replaceAll("'", "'\\''")}'`;
+  return (
+    "This system refuses Chromium's sandbox, as Ubuntu does from 24.04. To allow it, run:\n" +
+    `  sudo chown root:root ${helper} && sudo chmod 4755 ${helper}`
+  );
+}
+
+/** Ends when the app does. Undefined if the user ended it. */
+async function runElectron(executable: string, paths: string[]): Promise<Lack | undefined> {
+  const args = [...sandboxFlags(), ROOT, ...paths.map((path) => resolve(path))];
+  const child = spawn(executable, args, {
+    env: { ...process.env, ELECTRON_RUN_AS_NODE: undefined },
+    stdio: ['inherit', 'inherit', 'pipe'],
+  });
+  let log = '';
+  child.stderr.on('data', (bytes: Buffer) => {
+    process.stderr.write(bytes);
+    log = (log + String(bytes)).slice(-KEPT_LOG_CHARACTERS);
+  });
+  for (const signal of ['SIGINT', 'SIGTERM'] as const)
+    process.once(signal, () => child.kill(signal));
+  try {
+    const [code, signal] = await once(child, 'exit');
+    if (code === 0 || child.killed) return undefined;
+    await finished(child.stderr, { signal: AbortSignal.timeout(LAST_WORDS_MS) }).catch(() => {});
+    if (SANDBOX_REFUSED.test(log)) return { lack: sandboxCure(executable) };
+    return { lack: `Electron (${executable}) stopped with ${signal ?? `exit code ${code}`}.` };
+  } catch (error) {
+    return {
+      lack: `Electron could not be started (${error}). Name one that runs in ELECTRON_PATH.`,
+    };
+  } finally {
+    child.stderr.destroy();
+  }
+}
+
+async function runDesktopApp(paths: string[]): Promise<Lack | undefined> {
   const { env, platform } = process;
   if (platform === 'linux' && !env.DISPLAY && !env.WAYLAND_DISPLAY)
-    return { lack: 'There is no display' };
-  if (env.ELECTRON_PATH) return { path: env.ELECTRON_PATH };
-  const found = spawnSync(process.execPath, ['-p', "require('electron')"], {
-    cwd: ROOT,
-    encoding: 'utf8',
-    timeout: DOWNLOAD_TIMEOUT_MS,
-  });
-  const path = found.stdout.trim().split(/\r?\n/).at(-1) ?? '';
-  if (found.status === 0 && existsSync(path)) return { path };
-  const isInstalled = existsSync(join(ROOT, 'node_modules', 'electron'));
-  return {
-    lack: isInstalled ? "Electron's runtime could not be downloaded" : 'Electron is not installed',
-  };
+    return { lack: 'There is no display.' };
+  const electron = await findElectron();
+  return 'lack' in electron ? electron : runElectron(electron.path, paths);
 }
 
 export async function openApp(paths: string[]): Promise<void> {
-  const electron = findElectron();
-  let lack = 'lack' in electron ? electron.lack : undefined;
-  if ('path' in electron) {
-    // Chromium will not start as root with its sandbox on.
-    const flags = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
-    const env = { ...process.env, ELECTRON_RUN_AS_NODE: undefined };
-    const child = spawn(electron.path, [...flags, ROOT, ...paths.map((path) => resolve(path))], {
-      env,
-      stdio: 'inherit',
-    });
-    for (const signal of ['SIGINT', 'SIGTERM'] as const)
-      process.once(signal, () => child.kill(signal));
-    const [code] = await once(child, 'exit').catch(() => [1]);
-    if (code === 0 || child.killed) return;
-    lack = 'Electron did not run';
-  }
-  tell(`${lack}, so the window is served instead. Open this address in a browser:`);
+  const failure = await runDesktopApp(paths);
+  if (!failure) return;
+  tell(`${failure.lack}\nThe window is served instead. Open this address in a browser:`);
   await serveWindow(paths);
 }
