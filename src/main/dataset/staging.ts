@@ -19,6 +19,8 @@ export interface TargetOptions {
 
 export const SHARD_BYTES = 256 * 2 ** 20;
 
+const SHARD_PATH = /^[^/]+\/\d{5}\.arrow$/;
+
 export function shardPath(split: string, number: number): string {
   return `${split}/${String(number).padStart(5, '0')}.arrow`;
 }
@@ -49,15 +51,20 @@ function isPassing(error: unknown): boolean {
   );
 }
 
-function isOld(folder: string): string[] {
-  return [...filesOf(readManifestIfAny(folder))];
+/** The files of the dataset in a folder. Another program's `dataset.json` is not one of them. */
+function ownFiles(folder: string): string[] {
+  const manifest = readManifestIfAny(folder);
+  if (manifest) return [...filesOf(manifest)];
+  const isDamaged = isFile(join(folder, MANIFEST)) && isFile(join(folder, PROBLEMS));
+  if (!isDamaged) return [];
+  return [...filesOf(undefined), ...filesUnder(folder).filter((path) => SHARD_PATH.test(path))];
 }
 
 /** Finishes what a job left undone that was killed just after it had put the target in place. */
 export async function settleTarget(path: string): Promise<void> {
   const target = canonical(path);
   if (isFile(hiddenBeside(target, 'lock')))
-    await withTarget(target, () => recoverSwap(target, isOld));
+    await withTarget(target, () => recoverSwap(target, ownFiles));
 }
 
 export async function withStaging<Built extends { manifest: Manifest; problems: Problem[] }>(
@@ -67,7 +74,7 @@ export async function withStaging<Built extends { manifest: Manifest; problems: 
   const target = canonical(options.target);
   const staging = hiddenBeside(target, 'partial');
   return withTarget(target, async () => {
-    recoverSwap(target, isOld);
+    recoverSwap(target, ownFiles);
     checkTarget(options);
     try {
       makeFolder(staging);
@@ -79,7 +86,7 @@ export async function withStaging<Built extends { manifest: Manifest; problems: 
         if (folder !== staging && fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
       }
       writeManifest(staging, built.manifest, built.problems);
-      swapFolder(staging, target, isOld);
+      swapFolder(staging, target, ownFiles);
       return built;
     } catch (error) {
       const isWorthKeeping =

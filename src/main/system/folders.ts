@@ -1,6 +1,8 @@
 /** Replaces a folder with a new one, and keeps whatever else the user had put in it. */
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { InputError } from '../../shared/errors.ts';
+import { listSome } from '../../shared/wording.ts';
 import { hiddenBeside } from './lock.ts';
 import { makeFolder } from './make-folder.ts';
 import { isFolder } from './paths.ts';
@@ -50,9 +52,43 @@ export function recoverSwap(target: string, ownership: Ownership): void {
   else rename(previous, target);
 }
 
-export function swapFolder(staging: string, target: string, ownership: Ownership): void {
+/** Windows and macOS find `a.png` when asked for `A.png`. */
+function caseless(path: string): string {
+  return process.platform === 'linux' ? path : path.normalize().toLowerCase();
+}
+
+/** What lies in `target` where `staging` has something else, and is not `owned`. */
+function inTheWay(staging: string, target: string, owned: Set<string>, prefix = ''): string[] {
+  return fs.readdirSync(join(staging, prefix), { withFileTypes: true }).flatMap((entry) => {
+    const path = prefix + entry.name;
+    const there = fs.lstatSync(join(target, path), { throwIfNoEntry: false });
+    if (!there) return [];
+    if (there.isDirectory() && entry.isDirectory())
+      return inTheWay(staging, target, owned, `${path}/`);
+    return owned.has(caseless(path)) ? [] : [path];
+  });
+}
+
+export function notOurs(target: string, paths: string[]): InputError {
+  return new InputError(
+    `${target} holds ${listSome(paths, 3)}, which Quiver did not write and so will not replace. Choose another target, or move ${paths.length > 1 ? 'them' : 'it'} away.`,
+  );
+}
+
+/** `merged` files take the place of the user's own, having been made from them. */
+export function swapFolder(
+  staging: string,
+  target: string,
+  ownership: Ownership,
+  merged: string[] = [],
+): void {
   const previous = hiddenBeside(target, 'previous');
   const replaces = isFolder(target);
+  if (replaces) {
+    const owned = new Set([...ownership(target), ...merged].map(caseless));
+    const foreign = inTheWay(staging, target, owned);
+    if (foreign.length > 0) throw notOurs(target, foreign);
+  }
   if (replaces) rename(target, previous);
   rename(staging, target);
   if (replaces) retire(previous, target, ownership);
