@@ -1,3 +1,4 @@
+import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from '@playwright/test';
 import { lacks } from '../test/support/needs.js';
@@ -52,7 +53,12 @@ test('the shell is locked down, has menus, and runs once', async () => {
       window.open('about:blank'),
     ];
   });
-  expect(reach).toEqual(['undefined', ['pathOf', 'pick', 'listen'], undefined, null]);
+  expect(reach).toEqual([
+    'undefined',
+    ['pathOf', 'pick', 'listen', 'takePaths', 'ready'],
+    undefined,
+    null,
+  ]);
 
   const flags = process.getuid?.() === 0 || process.env.CI ? ['--no-sandbox'] : [];
   expect(
@@ -78,4 +84,63 @@ test('the shell is locked down, has menus, and runs once', async () => {
       }),
   );
   expect(await wasStopped).toBe(true);
+});
+
+/** An app that outlives its window, as on macOS. `reopen` closes the window and runs `action`. */
+async function startAsOnMac(paths, work) {
+  const { page, inMain } = await start(paths, { home: scratch(), cwd: work });
+  await inMain(({ app }) => {
+    app.removeAllListeners('window-all-closed');
+    app.on('window-all-closed', () => undefined);
+  });
+  async function reopen(action, argument) {
+    await inMain(
+      ({ BrowserWindow }) =>
+        new Promise((resolve) => {
+          const [window] = BrowserWindow.getAllWindows();
+          window.once('closed', () => resolve());
+          window.close();
+        }),
+    );
+    const opened = page.context().waitForEvent('page');
+    await inMain(action, argument);
+    const next = await opened;
+    expect(await inMain(({ BrowserWindow }) => BrowserWindow.getAllWindows().length)).toBe(1);
+    return next;
+  }
+  return { page, reopen };
+}
+
+test('with no window, files and a second instance open one', async () => {
+  const work = await photoSet();
+  const { page, reopen } = await startAsOnMac(['set'], work);
+  await windowOf(page).kept(6);
+
+  const shard = join(work, 'set', 'train', '00000.arrow');
+  copyFileSync(shard, join(work, 'copy.arrow'));
+  const forFiles = await reopen(
+    ({ app }, paths) =>
+      paths.forEach((path) => app.emit('open-file', { preventDefault() {} }, path)),
+    [shard, join(work, 'copy.arrow')],
+  );
+  await windowOf(forFiles).kept(12);
+
+  const bare = await reopen(({ app }, cwd) => app.emit('second-instance', {}, ['q'], cwd), work);
+  await windowOf(bare).kept(12);
+
+  const forFolder = await reopen(
+    ({ app }, cwd) => app.emit('second-instance', {}, ['q', 'photos'], cwd),
+    work,
+  );
+  await expect(forFolder.getByRole('heading', { name: 'Import photos' })).toBeVisible();
+});
+
+test('with no window, the dock and the menus open one on the last dataset', async () => {
+  const { page, reopen } = await startAsOnMac(['set'], await photoSet());
+  await windowOf(page).kept(6);
+  await windowOf(await reopen(({ app }) => app.emit('activate'))).kept(6);
+
+  const click = ({ Menu }, id) => Menu.getApplicationMenu().getMenuItemById(id).click();
+  await expect((await reopen(click, 'features')).getByRole('tree')).toBeVisible();
+  await expect((await reopen(click, 'shortcuts')).getByRole('dialog')).toContainText('Go to Row');
 });

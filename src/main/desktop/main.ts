@@ -1,87 +1,54 @@
 /** The entry of the desktop app. It opens no port: the window reaches the router through `app://`. */
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { app, BrowserWindow, ipcMain, Menu, nativeTheme, protocol, session } from 'electron';
-import type { ShellMessage } from '../../shared/api/desktop.ts';
+import { app, ipcMain, Menu, protocol, session, type IpcMainInvokeEvent } from 'electron';
 import { Engine } from '../api/engine.ts';
 import { createRouter } from '../api/router.ts';
 import { Vault } from '../api/vault.ts';
 import { ROOT, userFolder } from '../system/installation.ts';
+import { isSamePath } from '../system/paths.ts';
 import { keychain } from './keychain.ts';
 import { pick } from './dialogs.ts';
 import { menuTemplate } from './menu.ts';
+import { AppWindow, ORIGIN } from './window.ts';
 
-const ORIGIN = 'app://quiver';
-
-let window: BrowserWindow | undefined;
-/** What macOS asks to open before there is a window. */
-const early: string[] = [];
-
-function send(message: ShellMessage): void {
-  window?.webContents.send('shell', message);
-}
+const window = new AppWindow();
 
 /** Unpackaged, the first argument that is no flag is the app's own folder. */
 function pathsIn(argv: string[], folder: string): string[] {
   const given = argv.slice(1).filter((argument) => !argument.startsWith('-'));
   return given
     .map((path) => resolve(folder, path))
-    .filter((path) => path !== ROOT && existsSync(path));
+    .filter((path) => !isSamePath(path, ROOT) && existsSync(path));
 }
 
-function bringForward(paths: string[]): void {
-  if (window?.isMinimized()) window.restore();
-  window?.focus();
-  if (paths.length > 0) send({ open: paths });
-}
-
-function createWindow(): void {
-  window = new BrowserWindow({
-    width: 1440,
-    height: 900,
-    minWidth: 960,
-    minHeight: 600,
-    backgroundColor: nativeTheme.shouldUseDarkColors ? '#15161a' : '#f6f6f8',
-    icon: join(ROOT, 'assets', 'icon.png'),
-    webPreferences: {
-      preload: join(ROOT, 'dist', 'preload.cjs'),
-      contextIsolation: true,
-      sandbox: true,
-      nodeIntegration: false,
-      // It would download dictionaries.
-      spellcheck: false,
-    },
-  });
-  window.webContents.on('will-navigate', (event) => event.preventDefault());
-  window.webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
-  window.webContents.on(
-    'render-process-gone',
-    (_, { reason }) => reason !== 'clean-exit' && window?.reload(),
+function answerPage(): void {
+  const isOwn = (event: IpcMainInvokeEvent) => event.senderFrame?.url.startsWith(`${ORIGIN}/`);
+  ipcMain.handle('pick', (event, request) =>
+    isOwn(event) && window.current ? pick(window.current, request) : [],
   );
-  window.on('closed', () => (window = undefined));
-  void window.loadURL(`${ORIGIN}/`);
+  ipcMain.handle('takePaths', (event) => (isOwn(event) ? window.takePaths() : []));
+  ipcMain.handle('ready', (event) => {
+    if (isOwn(event)) window.markReady();
+  });
 }
 
 function start(): void {
-  const engine = new Engine(
-    [...early, ...pathsIn(process.argv, process.cwd())],
-    new Vault(keychain),
-  );
+  const engine = new Engine(pathsIn(process.argv, process.cwd()), new Vault(keychain));
   const router = createRouter(engine);
   protocol.handle('app', (request) => router.fetch(request));
   session.defaultSession.setPermissionRequestHandler((_, permission, answer) =>
     answer(permission === 'clipboard-sanitized-write'),
   );
-  ipcMain.handle('pick', (event, request) =>
-    window && event.senderFrame?.url.startsWith(`${ORIGIN}/`) ? pick(window, request) : [],
-  );
-  Menu.setApplicationMenu(Menu.buildFromTemplate(menuTemplate((command) => send({ command }))));
-  app.on('activate', () => window ?? createWindow());
+  answerPage();
+  const menu = menuTemplate((command) => window.send({ command }));
+  Menu.setApplicationMenu(Menu.buildFromTemplate(menu));
+  app.on('activate', () => window.show());
   app.once('will-quit', (event) => {
     event.preventDefault();
     void engine.shutDown().finally(() => app.exit());
   });
-  createWindow();
+  window.start();
 }
 
 app.setPath('userData', join(userFolder('data'), 'electron'));
@@ -92,11 +59,14 @@ if (app.requestSingleInstanceLock()) {
       privileges: { standard: true, secure: true, supportFetchAPI: true, stream: true },
     },
   ]);
-  app.on('second-instance', (_, argv, folder) => bringForward(pathsIn(argv, folder)));
+  app.on('second-instance', (_, argv, folder) => {
+    const paths = pathsIn(argv, folder);
+    if (paths.length > 0) window.send({ open: paths });
+    else window.show();
+  });
   app.on('open-file', (event, path) => {
     event.preventDefault();
-    if (window) bringForward([path]);
-    else early.push(path);
+    window.send({ open: [path] });
   });
   app.on('window-all-closed', () => process.platform === 'darwin' || app.quit());
   void app.whenReady().then(start);

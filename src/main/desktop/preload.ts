@@ -7,6 +7,8 @@ const bridge: DesktopBridge<File & { path: string }> = {
   pick: (request) => ipcRenderer.invoke('pick', request),
   listen: (onMessage) =>
     void ipcRenderer.on('shell', (_, message: ShellMessage) => onMessage(message)),
+  takePaths: () => ipcRenderer.invoke('takePaths'),
+  ready: () => ipcRenderer.invoke('ready'),
 };
 
 contextBridge.exposeInMainWorld('desktop', bridge);

@@ -89,9 +89,12 @@ export async function startSession(): Promise<void> {
     const { preferences, recent, start, notices } = await call('session', {});
     setState({ preferences, recent });
     notices.forEach((notice) => getState().fail(notice));
-    if (start) await open(start);
+    const asked = (await desktop?.takePaths()) ?? [];
+    const first = asked.length > 0 ? { paths: asked } : start;
+    if (first) await open(first);
   } catch (error) {
     getState().fail(error);
   }
   setState({ isReady: true });
+  await desktop?.ready();
 }

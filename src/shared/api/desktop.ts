@@ -36,4 +36,8 @@ export interface DesktopBridge<Dropped> {
   /** Empty if the dialog was dismissed. */
   pick(request: PickRequest): Promise<string[]>;
   listen(onMessage: (message: ShellMessage) => void): void;
+  /** What the system asked to open while there was no page. It is handed over once. */
+  takePaths(): Promise<string[]>;
+  /** Says that the page has started. The shell holds its messages back until then. */
+  ready(): Promise<void>;
 }
