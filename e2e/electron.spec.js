@@ -1,4 +1,5 @@
 import { copyFileSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { test } from '@playwright/test';
 import { lacks } from '../test/support/needs.js';
@@ -143,4 +144,30 @@ test('with no window, the dock and the menus open one on the last dataset', asyn
   const click = ({ Menu }, id) => Menu.getApplicationMenu().getMenuItemById(id).click();
   await expect((await reopen(click, 'features')).getByRole('tree')).toBeVisible();
   await expect((await reopen(click, 'shortcuts')).getByRole('dialog')).toContainText('Go to Row');
+});
+
+test('dialogs start where the user has been working', async () => {
+  const work = await photoSet();
+  const { page, inMain } = await start([], { home: scratch(), cwd: work });
+  const ui = windowOf(page);
+  /** Runs a menu command, answers its dialog with `paths`, and gives where that started. */
+  const startOf = (id, paths = []) =>
+    inMain(
+      ({ dialog, Menu }, given) =>
+        new Promise((resolve) => {
+          dialog.showOpenDialog = dialog.showSaveDialog = async (_, { defaultPath }) => {
+            resolve(defaultPath);
+            return { filePaths: given.paths };
+          };
+          Menu.getApplicationMenu().getMenuItemById(given.id).click();
+        }),
+      { id, paths },
+    );
+
+  expect(await startOf('open', [join(work, 'photos')])).toBe(homedir());
+  await expect(page.getByRole('heading', { name: 'Import photos' })).toBeVisible();
+  expect(await startOf('open', [join(work, 'set')])).toBe(join(work, 'photos'));
+  await ui.kept(6);
+  expect(await startOf('openFiles')).toBe(join(work, 'set'));
+  expect(await startOf('saveAs')).toBe(join(work, 'set', 'config.yaml'));
 });

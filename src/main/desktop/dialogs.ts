@@ -1,5 +1,6 @@
 import { dialog, type BrowserWindow, type OpenDialogOptions } from 'electron';
 import type { PickRequest } from '../../shared/api/desktop.ts';
+import { defaultPathOf } from './default-path.ts';
 
 /** Windows and Linux have no dialog that takes both files and folders. */
 const PROPERTIES: Record<string, OpenDialogOptions['properties']> = {
@@ -8,10 +9,9 @@ const PROPERTIES: Record<string, OpenDialogOptions['properties']> = {
   file: ['openFile'],
 };
 
-export async function pick(
-  window: BrowserWindow,
-  { title, want, start: defaultPath }: PickRequest,
-): Promise<string[]> {
+export async function pick(window: BrowserWindow, request: PickRequest): Promise<string[]> {
+  const { title, want } = request;
+  const defaultPath = defaultPathOf(request);
   if (want === 'save') {
     const { filePath } = await dialog.showSaveDialog(window, { title, defaultPath });
     return filePath ? [filePath] : [];

@@ -9,6 +9,7 @@ import { getState, setState } from '../store/store.ts';
 import { freshView } from '../store/view.ts';
 
 let opening: AbortController | undefined;
+let lastPicked: string | undefined;
 
 async function keepDraft(): Promise<void> {
   const { workspace, documents, past } = getState();
@@ -64,11 +65,13 @@ export async function closeWorkspace(): Promise<void> {
 }
 
 /** A native dialog on the desktop, and the server's folders in a browser. Empty if dismissed. */
-export function pick(request: PickRequest): Promise<string[]> {
-  return (
-    desktop?.pick(request) ??
-    new Promise((resolve) => setState({ picking: { ...request, resolve } }))
-  );
+export async function pick(request: PickRequest): Promise<string[]> {
+  if (!desktop) return new Promise((resolve) => setState({ picking: { ...request, resolve } }));
+  const { workspace, recent } = getState();
+  const near = workspace?.folder ?? lastPicked ?? recent.at(0)?.paths[0];
+  const paths = await desktop.pick({ ...request, near });
+  lastPicked = paths.at(0) ?? lastPicked;
+  return paths;
 }
 
 export async function pickAndOpen(want: 'folder' | 'files'): Promise<void> {

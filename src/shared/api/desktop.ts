@@ -26,6 +26,8 @@ export interface PickRequest {
   want: 'folder' | 'files' | 'file' | 'save';
   /** Where to start, or the name to suggest. */
   start?: string;
+  /** Where the user has been working, for when `start` is absent, relative or gone. */
+  near?: string;
 }
 
 export type ShellMessage = { command: CommandName } | { open: string[] };
