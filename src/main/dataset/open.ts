@@ -4,9 +4,9 @@ import type { DatasetKind } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
 import type { JsonObject } from '../../shared/json.ts';
-import { fileSource } from '../formats/bytes.ts';
 import { locateShard, readIndex, type IndexFile } from '../formats/index/read.ts';
 import { countOf, type ShardRows } from '../formats/index/selection.ts';
+import { startsLikeIndex } from '../formats/index/target.ts';
 import { openShard } from '../formats/open-shard.ts';
 import type { Shard } from '../formats/shard.ts';
 import { readLayout } from '../import/card.ts';
@@ -87,11 +87,7 @@ export function isConfigName(path: string): boolean {
 }
 
 export function isIndexFile(path: string): boolean {
-  if (!/\.json$/i.test(path)) return false;
-  const source = fileSource(path);
-  return /^[^[]*"(data_type|arrow_files|indices_file|cum_length)"\s*:/.test(
-    source.read(0, Math.min(source.size, 4096)).toString(),
-  );
+  return /\.json$/i.test(path) && startsLikeIndex(path);
 }
 
 /** Opens each file, and adds its columns to `fields`. The first type of a column is the one shown. */

@@ -8,6 +8,7 @@ import type { BaseConfig } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
 import { plural } from '../../shared/wording.ts';
 import { totalOf, type Selection, type ShardRows } from '../formats/index/selection.ts';
+import { checkIndexTarget } from '../formats/index/target.ts';
 import { writeIndex, type IndexContents } from '../formats/index/write.ts';
 import { runningTotals } from '../formats/shard.ts';
 import { withTarget } from '../system/lock.ts';
@@ -118,6 +119,7 @@ export async function buildBase(options: BaseOptions, runner: Runner, job: Job) 
   const file = await readBaseConfig(options.config, job);
   const plan = planFile(file, dirname(options.config));
   protectInputs(target, [options.config, ...[...plan.lists.values()].map((list) => list.file)]);
+  checkIndexTarget(target);
   const cacheFolder = options.workDir && join(resolve(options.workDir), '.quiver-cache');
   return withTarget(target, async () => {
     const { funnel, ...index } = await selectRows(file, plan, runner, job, { cacheFolder });

@@ -8,7 +8,8 @@ import { InputError } from '../../shared/errors.ts';
 import { formatCount, listSome, plural } from '../../shared/wording.ts';
 import { locateShard, readIndex } from '../formats/index/read.ts';
 import { totalOf, type Selection, type ShardRows } from '../formats/index/selection.ts';
-import { sideFileOf, writeIndex } from '../formats/index/write.ts';
+import { checkIndexTarget, sideFileOf } from '../formats/index/target.ts';
+import { writeIndex } from '../formats/index/write.ts';
 import { runningTotals, type ShardRef } from '../formats/shard.ts';
 import { withTarget } from '../system/lock.ts';
 import { locate } from '../system/paths.ts';
@@ -111,6 +112,7 @@ export async function buildMultireso(options: MultiresoOptions, runner: Runner, 
   const sources = config.sources.map((source) => locate(source, folder) ?? source);
   const md5File = config.md5File ? locateList(config.md5File, folder) : undefined;
   protectInputs(target, [configFile, md5File?.file ?? '', ...sources, ...sources.map(sideFileOf)]);
+  checkIndexTarget(target);
   return withTarget(target, async () => {
     const shards: IndexedShard[] = [];
     for (const source of sources) for (const shard of await shardsOf(source)) shards.push(shard);

@@ -5,11 +5,11 @@ import { InputError } from '../../../shared/errors.ts';
 import { formatBytes, formatCount } from '../../../shared/wording.ts';
 import { sweepTemporaries } from '../../system/lock.ts';
 import { OutputFile } from '../../system/output.ts';
-import { isFolder, sibling } from '../../system/paths.ts';
 import { writeZip, type ZipEntry } from '../archive/zip-writer.ts';
 import { asBuffer } from '../bytes.ts';
 import { npyHeader } from '../npy.ts';
 import { countOf, globalRows, totalOf, type Selection } from './selection.ts';
+import { checkIndexTarget, isStatsFile, sideFileOf, statsFileOf } from './target.ts';
 
 export interface IndexHeader {
   dataType: string[];
@@ -29,14 +29,6 @@ export interface IndexContents extends IndexHeader {
 export const MAX_INLINE_INDICES = 5_000_000;
 /** A trainer holds 8 bytes for each, in every process. */
 const MAX_INDICES = 4_000_000_000;
-
-export function sideFileOf(target: string): string {
-  return sibling(target, '.index.npz');
-}
-
-export function statsFileOf(target: string): string {
-  return sibling(target, '_stats.txt');
-}
 
 function toInt64(rows: Float64Array, words: Uint32Array): Buffer {
   for (let i = 0; i < rows.length; i++) {
@@ -118,7 +110,6 @@ function checkRoom(target: string, count: number): void {
         `${formatCount(MAX_INDICES)}. Lower the repeats.`,
     );
   }
-  if (isFolder(target)) throw new InputError(`${target} is a folder. Name a file as the target.`);
   const { bavail, bsize } = fs.statfsSync(dirname(target));
   if (count > MAX_INLINE_INDICES && count * 8 > bavail * bsize) {
     const sizes = `needs ${formatBytes(count * 8)}, and the disk has ${formatBytes(bavail * bsize)} free`;
@@ -161,6 +152,7 @@ export function writeIndex(target: string, index: IndexContents): string[] {
   const arrays = Array.isArray(rows) ? new Map([['x', rows]]) : rows;
   const count = [...arrays.values()].reduce((sum, selection) => sum + totalOf(selection), 0);
   const [sidePath, statsPath] = [sideFileOf(target), statsFileOf(target)];
+  checkIndexTarget(target, !!stats?.size);
   sweepTemporaries(target, sidePath, statsPath);
   checkRoom(target, count);
   const outputs: OutputFile[] = [];
@@ -181,7 +173,7 @@ export function writeIndex(target: string, index: IndexContents): string[] {
     outputs.forEach((output) => output.commit());
     for (const name of bridgesOf(target)) fs.rmSync(join(dirname(target), name));
     if (!hasSide) fs.rmSync(sidePath, { force: true });
-    if (!stats?.size) fs.rmSync(statsPath, { force: true });
+    if (!stats?.size && isStatsFile(statsPath)) fs.rmSync(statsPath);
     return outputs.map(({ path }) => path).reverse();
   } finally {
     outputs.forEach((output) => output.discard());

@@ -1,0 +1,44 @@
+/** The files of an index, and which existing files they may take the place of. */
+import { InputError } from '../../../shared/errors.ts';
+import { isFile, isFolder, sibling } from '../../system/paths.ts';
+import { fileSource } from '../bytes.ts';
+
+const INDEX_KEY = /^[^[]*"(data_type|arrow_files|indices_file|cum_length)"\s*:/;
+const STATS_LINE = /^.{50,} \d+$/u;
+
+export function sideFileOf(target: string): string {
+  return sibling(target, '.index.npz');
+}
+
+export function statsFileOf(target: string): string {
+  return sibling(target, '_stats.txt');
+}
+
+function startOf(path: string, bytes: number): string {
+  const source = fileSource(path);
+  return source.read(0, Math.min(source.size, bytes)).toString();
+}
+
+export function startsLikeIndex(path: string): boolean {
+  return INDEX_KEY.test(startOf(path, 4096));
+}
+
+export function isStatsFile(path: string): boolean {
+  return isFile(path) && STATS_LINE.test(startOf(path, 4096).split(/\r?\n/)[0]);
+}
+
+function refuse(path: string, what: string): never {
+  throw new InputError(
+    `${path} exists and is not ${what}, so Quiver will not replace it. Choose another target, or move it away.`,
+  );
+}
+
+/** An index replaces another index, or an empty file, and nothing else. */
+export function checkIndexTarget(target: string, hasStats = false): void {
+  if (isFolder(target)) throw new InputError(`${target} is a folder. Name a file as the target.`);
+  const start = isFile(target) ? startOf(target, 1 << 20) : '';
+  const isIndex = INDEX_KEY.test(start) && /"(arrow_files|indices_file)"/.test(start);
+  if (start !== '' && !isIndex) refuse(target, 'an index');
+  const stats = statsFileOf(target);
+  if (hasStats && isFile(stats) && !isStatsFile(stats)) refuse(stats, "an index's stats");
+}
