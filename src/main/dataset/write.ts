@@ -5,9 +5,10 @@ import type { Field } from '../../shared/features.ts';
 import type { JsonObject } from '../../shared/json.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
 import { cellBytes, type Cell } from '../formats/cell.ts';
+import { requireLinked } from '../formats/linked-media.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import type { Inputs } from '../workers/pool.ts';
-import type { Manifest, ManifestSplit } from './manifest.ts';
+import { rowsOfSplit, type Manifest, type ManifestSplit } from './manifest.ts';
 import { SHARD_BYTES, shardPath, withStaging, type TargetOptions } from './staging.ts';
 
 /** A split's name is a folder's too. */
@@ -38,6 +39,7 @@ async function writeSplit(
   try {
     for await (const rows of batches) {
       for (const row of rows) {
+        requireLinked(row, () => `${name}, row ${rowsOfSplit({ shards }) + writer.rows}`);
         const size = cellBytes(row);
         if (bytes > 0 && bytes + size > SHARD_BYTES) {
           finish();

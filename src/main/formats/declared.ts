@@ -37,7 +37,7 @@ function overlayMedia(declared: Feature, physical: Feature): Overlay {
     if (!Array.isArray(cell)) return null;
     const [bytes, path] = [cell[bytesAt], cell[pathAt]];
     if (typeof path !== 'string') return bytes;
-    // A cell with only a path keeps it on an empty source, for `import` to follow.
+    // A cell with only a path keeps it on an empty source, for `linked-media.ts` to follow.
     return { ...(isBytes(bytes) ? bytes : memorySource(new Uint8Array())), path };
   };
   return { feature: declared, unwrap };

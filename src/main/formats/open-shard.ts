@@ -1,6 +1,7 @@
 import { BoundedCache, remember } from '../system/bounded-cache.ts';
 import { openArrow } from './arrow/read.ts';
 import { fileSource, type FileSource } from './bytes.ts';
+import { withLinkedMedia } from './linked-media.ts';
 import type { Shard, ShardRef } from './shard.ts';
 
 /** A shard object holds only its schema and the positions of its buffers. */
@@ -16,5 +17,7 @@ export async function openSource(name: string, source: FileSource): Promise<Shar
 /** Opens an Arrow or Parquet file, reading only its metadata. */
 export async function openShard({ file, identity }: ShardRef): Promise<Shard> {
   const source = fileSource(file, identity);
-  return remember(opened, `${source.identity}:${file}`, () => openSource(file, source));
+  return remember(opened, `${source.identity}:${file}`, async () =>
+    withLinkedMedia(await openSource(file, source)),
+  );
 }

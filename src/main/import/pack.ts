@@ -1,19 +1,20 @@
 /** The task of `import`: writes one shard. */
 import { readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { placeOf, type Problem } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { mediaKind, type Field, type MediaKind } from '../../shared/features.ts';
 import { alignColumns } from '../dataset/rows.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
-import { fileSource, memorySource } from '../formats/bytes.ts';
+import { memorySource } from '../formats/bytes.ts';
 import { isBytes, type Cell } from '../formats/cell.ts';
 import { readRows } from '../formats/columns.ts';
+import { whyUnlinked } from '../formats/linked-media.ts';
 import { openShard } from '../formats/open-shard.ts';
 import { castCell } from '../formats/to-cell.ts';
 import { fingerprint, keyOf } from '../system/fingerprint.ts';
 import { writeWhole } from '../system/output.ts';
-import { isFile, statOf } from '../system/paths.ts';
+import { statOf } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { BatchMemory } from './batch-memory.ts';
@@ -21,7 +22,6 @@ import { readerFor } from './file-ref.ts';
 import { describeRow, loadCells, RowFault, type Loader } from './load-row.ts';
 import { quickLoader } from './quick-rows.ts';
 import { refsIn, type Part, type Slice } from './source.ts';
-import { confine } from './walk.ts';
 
 export interface PackInput {
   /** The dataset's folder while it is unfinished, and the shard's path within it. */
@@ -50,15 +50,12 @@ export interface Packed {
 /** Holds a receipt for each finished shard, until the dataset is whole. */
 export const RECEIPTS = '.receipts';
 
-/** Media with only a path, as `datasets` stores it for local files, is read from beside the shard. */
+/** Reads a cell's media into memory. */
 function withBytes(cell: Cell, shardFile: string): Cell {
   if (Array.isArray(cell)) return cell.map((item) => withBytes(item, shardFile));
-  if (!isBytes(cell)) return cell;
-  if (cell.size > 0 || !cell.path) return { ...memorySource(cell.read()), path: cell.path };
-  const file = join(dirname(shardFile), confine(cell.path) ?? '');
-  if (isFile(file)) return { ...memorySource(fileSource(file).read()), path: cell.path };
-  const message = `its media is only the path ${cell.path}, which is not beside it; save the dataset with its bytes embedded`;
-  throw new RowFault({ reason: 'no-file', file: shardFile, message });
+  const message = whyUnlinked(cell);
+  if (message) throw new RowFault({ reason: 'no-file', file: shardFile, message });
+  return isBytes(cell) ? { ...memorySource(cell.read()), path: cell.path } : cell;
 }
 
 type PendingRow = { origin?: { file: string; line: number }; load(): Promise<Cell[]> };

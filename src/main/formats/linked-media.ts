@@ -1,0 +1,56 @@
+/** Media of which a shard holds only the path, as `datasets` stores it for local files. */
+import { basename, dirname, isAbsolute, resolve } from 'node:path';
+import { InputError } from '../../shared/errors.ts';
+import { contains, mediaKind } from '../../shared/features.ts';
+import { isFile, isInside } from '../system/paths.ts';
+import { fileSource } from './bytes.ts';
+import { isBytes, type Cell } from './cell.ts';
+import type { Shard } from './shard.ts';
+
+/** A shard may come from a stranger, so it can name only files of its own dataset's folder. */
+function follow(path: string, shardFile: string): string | undefined {
+  const folder = dirname(resolve(shardFile));
+  const roots = basename(folder) === 'data' ? [folder, dirname(folder)] : [folder];
+  return roots
+    .map((root) => resolve(root, path.replaceAll('\\', '/')))
+    .find((file) => roots.some((root) => isInside(file, root)) && isFile(file));
+}
+
+function link(cell: Cell, shardFile: string): Cell {
+  if (Array.isArray(cell)) return cell.map((item) => link(item, shardFile));
+  if (!isBytes(cell) || cell.size > 0 || !cell.path) return cell;
+  const file = follow(cell.path, shardFile);
+  // Only the name of an absolute path is passed on, since the rest describes one machine.
+  const path = isAbsolute(cell.path) ? basename(cell.path) : cell.path;
+  return file ? { ...fileSource(file), path } : cell;
+}
+
+/** The same shard, with the bytes of each such file that can be found. */
+export function withLinkedMedia(shard: Shard): Shard {
+  const hasMedia = shard.fields.map(({ feature }) => contains(feature, (f) => !!mediaKind(f)));
+  return {
+    ...shard,
+    async cells(column, from, to) {
+      const cells = await shard.cells(column, from, to);
+      return hasMedia[column] ? cells.map((cell) => link(cell, shard.file)) : cells;
+    },
+  };
+}
+
+/** Why a cell lacks the bytes of its media, if it does. */
+export function whyUnlinked(cell: Cell): string | undefined {
+  if (Array.isArray(cell)) {
+    for (const item of cell) {
+      const reason = whyUnlinked(item);
+      if (reason) return reason;
+    }
+  }
+  if (!isBytes(cell) || cell.size > 0 || !cell.path) return undefined;
+  return `its media is only the path ${cell.path}, which is not beside it; save the dataset with its bytes embedded`;
+}
+
+/** For whatever writes rows, which would otherwise write an empty cell. */
+export function requireLinked(row: Cell[], place: () => string): void {
+  const reason = whyUnlinked(row);
+  if (reason) throw new InputError(`${place()}: ${reason}, or put the file there.`);
+}
