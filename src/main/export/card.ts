@@ -1,9 +1,10 @@
 /** The dataset card: `README.md`, whose YAML header tells `datasets` what the files are. */
-import { parse, stringify } from 'yaml';
+import { isMap, parseDocument, type Document } from 'yaml';
 import type { About } from '../../shared/api/export.ts';
-import { InputError, messageOf } from '../../shared/errors.ts';
+import { InputError } from '../../shared/errors.ts';
 import type { Feature, Field } from '../../shared/features.ts';
 import { FRONT_MATTER } from '../import/card.ts';
+import { type DataFiles } from './card-configs.ts';
 import type { WrittenSplit } from './writer.ts';
 
 type Entry = Record<string, unknown>;
@@ -71,20 +72,55 @@ function configName(entry: Entry): string {
   return String(entry.config_name ?? 'default');
 }
 
-function splitCard(text: string): { header: Entry; body: string } {
-  const match = FRONT_MATTER.exec(text.replace(/^\ufeff/, ''));
-  try {
-    const [header = {}] = entriesOf(parse(match?.[1] ?? '', { version: '1.1', uniqueKeys: false }));
-    return { header, body: text.replace(/^\ufeff/, '').slice(match?.[0].length ?? 0) };
-  } catch (error) {
+/** The header is edited as a document, which keeps the user's comments. */
+function splitCard(text: string): { header: Document; body: string } {
+  const match = FRONT_MATTER.exec(text);
+  const header: Document = parseDocument(match?.[1] ?? '', { version: '1.1', uniqueKeys: false });
+  const fault = header.errors[0]?.message.split('\n')[0];
+  if (fault || (header.contents && !isMap(header.contents))) {
     throw new InputError(
-      `The YAML header of the existing README.md cannot be read: ${messageOf(error).split('\n')[0]} Mend it.`,
+      `The YAML header of the existing README.md cannot be read: ${fault ?? 'it has no keys.'} Mend it.`,
     );
   }
+  header.contents ??= header.createNode({});
+  return { header, body: text.slice(match?.[0].length ?? 0) };
+}
+
+function joinCard(header: Document, body: string): string {
+  const hasKeys = isMap(header.contents) && header.contents.items.length > 0;
+  return hasKeys ? `---\n${header}---\n${body}` : body;
+}
+
+function listedIn(header: Document, key: 'configs' | 'dataset_info'): Entry[] {
+  return entriesOf(header.toJS()?.[key]);
+}
+
+/** Without an entry, the config is taken out. */
+function setEntry(
+  header: Document,
+  key: 'configs' | 'dataset_info',
+  config: string,
+  entry?: Entry,
+) {
+  const all = listedIn(header, key);
+  const at = all.findIndex((each) => configName(each) === config);
+  if (!entry && at < 0) return;
+  all.splice(at < 0 ? all.length : at, 1, ...(entry ? [{ config_name: config, ...entry }] : []));
+  if (all.length > 0) header.set(key, header.createNode(all, { aliasDuplicateObjects: false }));
+  else header.delete(key);
 }
 
 export function configsInCard(text: string): string[] {
-  return entriesOf(splitCard(text).header.configs).map(configName);
+  return listedIn(splitCard(text).header, 'configs').map(configName);
+}
+
+/** For a config whose files are going. */
+export function withoutConfig(text: string, config: string): string {
+  if (!configsInCard(text).includes(config)) return text;
+  const { header, body } = splitCard(text);
+  setEntry(header, 'configs', config);
+  setEntry(header, 'dataset_info', config);
+  return joinCard(header, body);
 }
 
 function bodyWith(body: string, name: string, { description, homepage, citation }: About): string {
@@ -111,45 +147,36 @@ export interface CardInput {
   about: About;
   /** With these, the card declares the features and counts too. */
   info?: { fields: Field[]; downloadSize: number };
+  /** What the folder holds already, where the card lists no config for it. */
+  impliedDefault: DataFiles[];
 }
 
 /** Adds or replaces one config. Other configs, other keys and the user's text stay. */
-export function updateCard(
-  existing: string,
-  { name, config, splits, about, info }: CardInput,
-): string {
+export function updateCard(existing: string, input: CardInput): string {
+  const { name, config, splits, about, info, impliedDefault } = input;
   const { header, body } = splitCard(existing);
-  const replace = (key: string, entry: Entry, keep: string[]) => {
-    const all = entriesOf(header[key]);
-    const earlier = all.find((each) => configName(each) === config);
-    const own = {
-      config_name: config,
-      ...Object.fromEntries(keep.map((kept) => [kept, earlier?.[kept]])),
-      ...entry,
-    };
-    header[key] = earlier ? all.map((each) => (each === earlier ? own : each)) : [...all, own];
-  };
-  if (about.license) header.license = about.license;
-  replace(
-    'configs',
-    { data_files: splits.map((split) => ({ split: split.name, path: split.pattern })) },
-    ['default'],
+  if (about.license) header.set('license', about.license);
+  if (impliedDefault.length > 0)
+    setEntry(header, 'configs', 'default', { data_files: impliedDefault });
+  const earlier = listedIn(header, 'configs').find((each) => configName(each) === config);
+  setEntry(header, 'configs', config, {
+    default: earlier?.default,
+    data_files: splits.map((split) => ({ split: split.name, path: split.pattern })),
+  });
+  setEntry(
+    header,
+    'dataset_info',
+    config,
+    info && {
+      features: fieldEntries(info.fields),
+      splits: splits.map((split) => ({
+        name: split.name,
+        num_bytes: split.bytes,
+        num_examples: split.rows,
+      })),
+      download_size: info.downloadSize,
+      dataset_size: splits.reduce((sum, { bytes }) => sum + bytes, 0),
+    },
   );
-  if (info) {
-    replace(
-      'dataset_info',
-      {
-        features: fieldEntries(info.fields),
-        splits: splits.map((split) => ({
-          name: split.name,
-          num_bytes: split.bytes,
-          num_examples: split.rows,
-        })),
-        download_size: info.downloadSize,
-        dataset_size: splits.reduce((sum, { bytes }) => sum + bytes, 0),
-      },
-      [],
-    );
-  }
-  return `---\n${stringify(header, { version: '1.1', aliasDuplicateObjects: false })}---\n${bodyWith(body, name, about)}`;
+  return joinCard(header, bodyWith(body, name, about));
 }

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import type { About } from '../../shared/api/export.ts';
 import { parseDtype } from '../../shared/dtypes.ts';
+import { InputError } from '../../shared/errors.ts';
 import { stored, type Feature, type Field } from '../../shared/features.ts';
 import { blocksOf, fileSource } from '../formats/bytes.ts';
 import { folderOfConfig } from './formats/hub.ts';
@@ -111,9 +112,9 @@ function nodesOf(value: unknown): Node[] {
 
 function parseEarlier(text: string): Node {
   try {
-    return Object(JSON.parse(text));
+    return Object(JSON.parse(text.trim() || '{}'));
   } catch {
-    return {};
+    throw new InputError('The existing croissant.json is not JSON. Mend it, or move it away.');
   }
 }
 

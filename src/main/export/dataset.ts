@@ -9,41 +9,47 @@ import { filesOf, countRows, type Dataset } from '../dataset/open.ts';
 import { uniformRows } from '../dataset/rows.ts';
 import { checkTarget } from '../dataset/staging.ts';
 import { cellBytes } from '../formats/cell.ts';
+import { requireLinked } from '../formats/linked-media.ts';
+import { readWholeText, textFile } from '../formats/text/decode.ts';
 import { checkSplitName } from '../import/splits.ts';
 import { explain } from '../system/failure.ts';
-import { filesUnder, recoverSwap, swapFolder } from '../system/folders.ts';
+import { filesUnder, notOurs, recoverSwap, swapFolder } from '../system/folders.ts';
 import { hiddenBeside, withTarget } from '../system/lock.ts';
 import { writeWhole } from '../system/output.ts';
 import { canonical, isFile, isFolder } from '../system/paths.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
-import { configsInCard, updateCard } from './card.ts';
+import { impliedDefault, type DataFiles } from './card-configs.ts';
+import { configsInCard, updateCard, withoutConfig } from './card.ts';
 import { updateCroissant } from './croissant.ts';
-import { folderOfConfig, hfDisk, parquet } from './formats/hub.ts';
+import { CARD, CROISSANT, exportedFiles, isShardOfConfig, shardsOfConfig } from './earlier.ts';
+import { hfDisk, parquet } from './formats/hub.ts';
 import { csv, folder, jsonl } from './formats/text.ts';
 import { webdataset } from './formats/webdataset.ts';
-import { readExportRecord, RECORD, writeExportRecord } from './record.ts';
+import { RECORD, writeExportRecord } from './record.ts';
 import type { Destination, Format, WrittenSplit } from './writer.ts';
 
-const FORMATS: Record<ExportFormat, Format> = {
+const PLAIN_FORMATS: Record<Exclude<ExportFormat, 'webdataset'>, Format> = {
   parquet,
   'hf-disk': hfDisk,
   folder,
-  webdataset,
   jsonl,
   csv,
 };
-export const [CARD, CROISSANT] = ['README.md', 'croissant.json'];
 
-export function isShardOfConfig(path: string, config?: string): boolean {
-  const prefix = `${folderOfConfig(config)}/`;
-  return (
-    path.startsWith(prefix) &&
-    /^[^/]+-\d{5}-of-\d{5}[^/]*\.parquet$/.test(path.slice(prefix.length))
-  );
+type ExportOptions = Destination['options'] & {
+  /** Where the target stands in for a repository: the files that are in that. */
+  remoteFiles?: string[];
+};
+
+/** What the target has already, which the new export must go on describing. */
+interface Earlier {
+  card: string;
+  croissant: string;
+  impliedDefault: DataFiles[];
 }
 
-function readIfAny(path: string): string {
-  return isFile(path) ? fs.readFileSync(path, 'utf8') : '';
+async function readIfAny(path: string): Promise<string> {
+  return isFile(path) ? readWholeText(textFile(path)) : '';
 }
 
 function exportedFields({ fields }: Dataset, job: Job): { read: Field[]; written: Field[] } {
@@ -58,9 +64,28 @@ function exportedFields({ fields }: Dataset, job: Job): { read: Field[]; written
   };
 }
 
+async function formatFor(
+  name: ExportFormat,
+  dataset: Dataset,
+  { read, written }: ReturnType<typeof exportedFields>,
+  job: Job,
+): Promise<Format> {
+  if (name !== 'webdataset') {
+    PLAIN_FORMATS[name].check?.(written);
+    return PLAIN_FORMATS[name];
+  }
+  async function* rows(columns: Field[]) {
+    const shards = dataset.splits.flatMap((split) => split.shards);
+    const own = columns.map((column) => read[written.indexOf(column)]);
+    for await (const batch of uniformRows(shards, own)) yield* batch;
+  }
+  return webdataset(written, rows, job);
+}
+
 async function writeSplits(
   dataset: Dataset,
   read: Field[],
+  format: Format,
   destination: Destination,
   job: Job,
 ): Promise<WrittenSplit[]> {
@@ -88,6 +113,7 @@ async function writeSplits(
     async function* rows() {
       for await (const batch of uniformRows(split.shards, read)) {
         for (const row of batch) {
+          requireLinked(row, () => `${split.name}, row ${totals.rows}`);
           totals.rows++;
           totals.bytes += cellBytes(row);
           yield row;
@@ -96,11 +122,7 @@ async function writeSplits(
         }
       }
     }
-    const files = await FORMATS[destination.options.format].writeSplit(
-      totals.name,
-      rows(),
-      destination,
-    );
+    const files = await format.writeSplit(totals.name, rows(), destination);
     written.push({ ...totals, ...files });
   }
   return written;
@@ -108,47 +130,39 @@ async function writeSplits(
 
 function describeExport(
   splits: WrittenSplit[],
+  format: Format,
   destination: Destination,
-  target: string,
+  earlier: Earlier,
   job: Job,
 ): void {
   const { folder: staging, fields, options } = destination;
-  const { format, config = 'default', about } = options;
-  const card = { name: basename(target), config, splits, about };
-  FORMATS[format].finish?.(splits, destination);
+  const { config = 'default', about } = options;
+  const name = basename(canonical(options.target));
+  format.finish?.(splits, destination);
   const downloadSize = splits
     .flatMap(({ files }) => files)
     .reduce((sum, file) => sum + fs.statSync(join(staging, file)).size, 0);
-  const info =
-    format === 'parquet' || format === 'folder'
-      ? { fields: format === 'folder' ? withoutFileNames(fields) : fields, downloadSize }
-      : undefined;
-  if (format !== 'hf-disk')
-    writeWhole(join(staging, CARD), updateCard(readIfAny(join(target, CARD)), { ...card, info }));
-  if (format === 'parquet') {
-    return writeWhole(
-      join(staging, CROISSANT),
-      updateCroissant(readIfAny(join(target, CROISSANT)), card.name, splits, destination, job.warn),
-    );
+  const info = format.cardFields && { fields: format.cardFields(fields), downloadSize };
+  const { impliedDefault } = earlier;
+  // `load_from_disk` reads no card.
+  const card =
+    options.format === 'hf-disk'
+      ? withoutConfig(earlier.card, config)
+      : updateCard(earlier.card, { name, config, splits, about, info, impliedDefault });
+  if (card) writeWhole(join(staging, CARD), card);
+  if (options.format === 'parquet') {
+    const croissant = updateCroissant(earlier.croissant, name, splits, destination, job.warn);
+    return writeWhole(join(staging, CROISSANT), croissant);
   }
   writeExportRecord(staging, {
-    format,
+    format: options.format,
     fields,
-    names: FORMATS[format].names?.(fields) ?? new Map(),
+    names: format.names?.(fields) ?? new Map(),
     files: filesUnder(staging),
   });
 }
 
-/** The columns of a folder export, as `datasets` will name them. */
-function withoutFileNames(fields: Field[]): Field[] {
-  const renamed = new Map([...(folder.names?.(fields) ?? [])].map(([to, own]) => [own, to]));
-  return fields.map((field) => ({ ...field, name: renamed.get(field.name) ?? field.name }));
-}
-
-function checkOptions(
-  { target, format, config, spreadsheet, overwrite }: Destination['options'],
-  dataset: Dataset,
-): void {
+function checkOptions({ format, config, spreadsheet }: Destination['options']): void {
   if (config && format !== 'parquet')
     throw new InputError('Only parquet can hold several configs. Leave --config out.');
   if (config !== undefined && (!/^\w[\w.-]*$/.test(config) || config === 'data')) {
@@ -158,48 +172,54 @@ function checkOptions(
   }
   if (spreadsheet && format !== 'csv')
     throw new InputError('--spreadsheet is for the csv format only.');
-  const configs =
-    format === 'parquet' && !isFile(join(target, RECORD))
-      ? configsInCard(readIfAny(join(target, CARD)))
-      : [];
-  const joinsOthers = configs.length > 0 && !configs.includes(config ?? 'default');
-  checkTarget({
-    target,
-    overwrite: overwrite || joinsOthers,
-    inputs: filesOf(dataset),
-  });
+}
+
+/** Refuses a target that the export would damage, or that it was not asked to replace. */
+async function readEarlier(dataset: Dataset, options: ExportOptions): Promise<Earlier> {
+  const { target, format, config = 'default', overwrite } = options;
+  const isParquet = format === 'parquet';
+  const hasOtherFormat = isFile(join(target, RECORD));
+  const text = await readIfAny(join(target, CARD));
+  const card = hasOtherFormat ? withoutConfig(text, 'default') : text;
+  const configs = isParquet && !hasOtherFormat ? configsInCard(card) : [];
+  const needsDefault = config !== 'default' && configs.length === 0 && !hasOtherFormat;
+  const files = needsDefault
+    ? (options.remoteFiles ?? (isFolder(target) ? filesUnder(target) : []))
+    : [];
+  const others = files.filter((path) => !isShardOfConfig(path, config));
+  const implied = impliedDefault(options.remoteFiles ? 'The repository' : target, others);
+  const shards = shardsOfConfig(target, config);
+  const joinsOthers =
+    (configs.length > 0 || implied.length > 0) && !configs.includes(config) && shards.length === 0;
+  checkTarget({ target, overwrite: overwrite || joinsOthers, inputs: filesOf(dataset) });
+  const own = new Set(exportedFiles(target, config));
+  const foreign = isParquet ? shards.filter((path) => !own.has(path)) : [];
+  if (foreign.length > 0) throw notOurs(target, foreign);
+  const croissant = isParquet ? await readIfAny(join(target, CROISSANT)) : '';
+  return { card, croissant, impliedDefault: implied };
 }
 
 export async function exportDataset(
   dataset: Dataset,
-  options: Destination['options'],
+  options: ExportOptions,
   job: Job,
 ): Promise<Exported> {
+  checkOptions(options);
   const target = canonical(options.target);
   const staging = hiddenBeside(target, 'exporting');
-  const { read, written: fields } = exportedFields(dataset, job);
-  FORMATS[options.format].check?.(fields);
-  const replaced = (earlier: string) => {
-    const shards = join(earlier, folderOfConfig(options.config));
-    const stale = isFolder(shards)
-      ? fs.readdirSync(shards).map((name) => `${basename(shards)}/${name}`)
-      : [];
-    return [
-      RECORD,
-      ...(readExportRecord(earlier)?.files ?? []),
-      ...stale.filter((path) => isShardOfConfig(path, options.config)),
-    ];
-  };
+  const columns = exportedFields(dataset, job);
+  const replaced = (earlier: string) => exportedFiles(earlier, options.config);
   return withTarget(target, async () => {
     try {
       recoverSwap(target, replaced);
-      checkOptions(options, dataset);
+      const earlier = await readEarlier(dataset, options);
+      const format = await formatFor(options.format, dataset, columns, job);
       fs.rmSync(staging, { recursive: true, force: true });
-      const destination = { folder: staging, fields, options };
-      const splits = await writeSplits(dataset, read, destination, job);
-      describeExport(splits, destination, target, job);
+      const destination = { folder: staging, fields: columns.written, options };
+      const splits = await writeSplits(dataset, columns.read, format, destination, job);
+      describeExport(splits, format, destination, earlier, job);
       const files = filesUnder(staging);
-      swapFolder(staging, target, replaced);
+      swapFolder(staging, target, replaced, [CARD, CROISSANT]);
       return { files, splits: splits.map(({ name, rows }) => ({ name, rows })) };
     } catch (error) {
       fs.rmSync(staging, { recursive: true, force: true });
@@ -207,3 +227,5 @@ export async function exportDataset(
     }
   });
 }
+
+export { CARD, CROISSANT, isShardOfConfig };

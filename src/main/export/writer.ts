@@ -33,6 +33,8 @@ export interface Format {
   finish?(splits: WrittenSplit[], destination: Destination): void;
   /** Columns that the format had to rename: see `ExportRecord`. */
   names?(fields: Field[]): Map<string, string>;
+  /** The columns as `datasets` will load them, where the card should declare them. */
+  cardFields?(fields: Field[]): Field[];
 }
 
 export interface ShardWriter {

@@ -87,6 +87,7 @@ export function folderOfConfig(config = 'default'): string {
 }
 
 export const parquet: Format = {
+  cardFields: (fields) => fields,
   writeSplit: (split, rows, destination) =>
     writeNumbered(
       `${folderOfConfig(destination.options.config)}/${split}`,

@@ -159,6 +159,10 @@ export const folder: Format = {
     });
     return { files, pattern: `${split}/**` };
   },
+  cardFields: (fields) =>
+    fields.map((field) =>
+      mediaKind(field.feature) ? field : { ...field, name: metadataName(field) },
+    ),
   names: (fields) =>
     new Map(
       fields

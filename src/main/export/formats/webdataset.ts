@@ -2,12 +2,14 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
 import tar from 'tar-stream';
-import { captionColumn } from '../../../shared/features.ts';
+import { captionColumn, type Field } from '../../../shared/features.ts';
 import { stringifyJson } from '../../../shared/json.ts';
-import { sniff } from '../../media/kinds.ts';
+import { isBytes, type Cell } from '../../formats/cell.ts';
 import { OutputFile } from '../../system/output.ts';
+import { type Job } from '../../workers/job.ts';
 import { padded, writeShards, type Format, type ShardWriter } from '../writer.ts';
 import { checkLoose, rowToJson } from './loose-media.ts';
+import { itemsOf, nameMembers, sampleFields } from './webdataset-members.ts';
 
 function tarWriter(path: string) {
   const [output, pack] = [new OutputFile(path), tar.pack()];
@@ -36,35 +38,54 @@ function tarWriter(path: string) {
   };
 }
 
-export const webdataset: Format = {
-  check: checkLoose,
-  async writeSplit(split, rows, destination) {
-    const { folder, fields } = destination;
-    const caption = captionColumn(fields);
-    const nameOf = (shard: number) => `${split}-${padded(shard)}.tar`;
-    let written = 0;
-    const count = await writeShards(rows, destination, (shard): ShardWriter => {
-      const { put, ...writer } = tarWriter(join(folder, nameOf(shard)));
-      return {
-        ...writer,
-        async add(row) {
-          const members = new Map<string, Buffer>();
-          const json = rowToJson(row, fields, (media, earlier) => {
-            const extension = (earlier > 0 ? `${earlier}.` : '') + sniff(media).extension;
-            members.set(extension, media.read());
-            return extension;
-          });
-          members.set('json', Buffer.from(stringifyJson(json)));
-          if (caption >= 0)
-            members.set('txt', Buffer.from(typeof row[caption] === 'string' ? row[caption] : ''));
-          const key = String(written++).padStart(9, '0');
-          for (const [extension, bytes] of members) await put(`${key}.${extension}`, bytes);
-        },
-      };
+/** `rows` reads every split, since a member's name must suit them all. */
+export async function webdataset(
+  fields: Field[],
+  rows: (columns: Field[]) => AsyncIterable<Cell[]>,
+  job: Job,
+): Promise<Format> {
+  checkLoose(fields);
+  const names = await nameMembers(fields, rows, job);
+  const caption = captionColumn(fields);
+
+  function membersOf(row: Cell[]): Map<string, Buffer> {
+    const members = new Map<string, Buffer>();
+    // In the order in which `rowToJson` meets the media.
+    const present = row.flatMap((cell, column) =>
+      names[column].filter((_, item) => {
+        const file = itemsOf(cell)[item];
+        return isBytes(file) && file.size > 0;
+      }),
+    );
+    const json = rowToJson(row, fields, (media, earlier) => {
+      members.set(present[earlier], media.read());
+      return present[earlier];
     });
-    return {
-      files: Array.from({ length: count }, (_, shard) => nameOf(shard)),
-      pattern: `${split}-*.tar`,
-    };
-  },
-};
+    members.set('json', Buffer.from(stringifyJson(json)));
+    if (caption >= 0)
+      members.set('txt', Buffer.from(typeof row[caption] === 'string' ? row[caption] : ''));
+    return members;
+  }
+
+  return {
+    cardFields: () => sampleFields(fields, names, caption >= 0),
+    async writeSplit(split, splitRows, destination) {
+      const nameOf = (shard: number) => `${split}-${padded(shard)}.tar`;
+      let written = 0;
+      const count = await writeShards(splitRows, destination, (shard): ShardWriter => {
+        const { put, ...writer } = tarWriter(join(destination.folder, nameOf(shard)));
+        return {
+          ...writer,
+          async add(row) {
+            const key = String(written++).padStart(9, '0');
+            for (const [name, bytes] of membersOf(row)) await put(`${key}.${name}`, bytes);
+          },
+        };
+      });
+      return {
+        files: Array.from({ length: count }, (_, shard) => nameOf(shard)),
+        pattern: `${split}-*.tar`,
+      };
+    },
+  };
+}

@@ -1,0 +1,47 @@
+/** The config that a folder has by its files' names alone, before its card lists any. */
+import { InputError } from '../../shared/errors.ts';
+import { kindOfFile } from '../import/detect.ts';
+import { groupBySplit } from '../import/source.ts';
+import { assignSplits } from '../import/splits.ts';
+import { ARCHIVE_NAME } from '../import/walk.ts';
+import { escapeGlob } from '../indexing/glob.ts';
+
+export interface DataFiles {
+  split: string;
+  path: string | string[];
+}
+
+const HUB_SHARD = /^data\/([^/]+)-\d{5}-of-\d{5}[^/]*\.parquet$/;
+const NOT_DATA = /(^|\/)(\.|__)|^(croissant|dataset_infos?|config)\.json$/;
+
+/** A licence in a text file, or one picture for the card, is no dataset. */
+function otherData(files: string[]): string | undefined {
+  const media = files.filter((file) => kindOfFile(file)?.endsWith('folder'));
+  const isTable = (file: string) => ['csv', 'json', 'arrow'].includes(kindOfFile(file) ?? '');
+  return files.find((file) => isTable(file) || ARCHIVE_NAME.test(file)) ?? media[1];
+}
+
+/**
+ * Once a card lists configs, `datasets` loads nothing else. So before another is added, what it
+ * would have loaded from `files` must be listed as `default`. Empty if that is nothing.
+ */
+export function impliedDefault(place: string, files: string[]): DataFiles[] {
+  const data = files.filter((file) => !NOT_DATA.test(file)).sort();
+  const shards = data.filter((file) => HUB_SHARD.test(file));
+  if (shards.length > 0) {
+    const splits = groupBySplit(shards, (file) => file.replace(HUB_SHARD, '$1'));
+    return splits.map(([split]) => ({ split, path: `data/${split}-*` }));
+  }
+  const tables = data.filter((file) => kindOfFile(file) === 'parquet');
+  const other = tables.length === 0 && otherData(data);
+  if (other) {
+    throw new InputError(
+      `${place} holds data such as ${other}, and datasets cannot load a Parquet config beside one of another format. Choose another place for it.`,
+    );
+  }
+  const { splitOf } = assignSplits(tables, 'auto', true);
+  return groupBySplit(tables, splitOf).map(([split, own]) => ({
+    split,
+    path: own.map(escapeGlob),
+  }));
+}

@@ -1,0 +1,44 @@
+/** What an earlier export left in a folder, which a new one may replace. */
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileSource } from '../formats/bytes.ts';
+import { isFile, isFolder } from '../system/paths.ts';
+import { folderOfConfig } from './formats/hub.ts';
+import { readExportRecord, RECORD } from './record.ts';
+
+/** These may hold the user's own words, so they are merged with what is there, and never deleted. */
+export const [CARD, CROISSANT] = ['README.md', 'croissant.json'];
+
+/** A Parquet file names its writer among its last bytes. */
+const WRITER = 'hyparquet';
+const TAIL_BYTES = 1024;
+
+export function isShardOfConfig(path: string, config?: string): boolean {
+  const prefix = `${folderOfConfig(config)}/`;
+  return (
+    path.startsWith(prefix) &&
+    /^[^/]+-\d{5}-of-\d{5}[^/]*\.parquet$/.test(path.slice(prefix.length))
+  );
+}
+
+/** The Parquet shards of a config, whoever wrote them. */
+export function shardsOfConfig(folder: string, config?: string): string[] {
+  const inner = folderOfConfig(config);
+  const names = isFolder(join(folder, inner)) ? readdirSync(join(folder, inner)) : [];
+  return names.map((name) => `${inner}/${name}`).filter((path) => isShardOfConfig(path, config));
+}
+
+function isOwnParquet(file: string): boolean {
+  if (!isFile(file)) return false;
+  const source = fileSource(file);
+  return source.read(Math.max(0, source.size - TAIL_BYTES)).includes(WRITER);
+}
+
+/** The files that Quiver wrote there for this config, or for an export in another format. */
+export function exportedFiles(folder: string, config?: string): string[] {
+  return [
+    RECORD,
+    ...(readExportRecord(folder)?.files.filter((path) => path !== CARD) ?? []),
+    ...shardsOfConfig(folder, config).filter((path) => isOwnParquet(join(folder, path))),
+  ];
+}

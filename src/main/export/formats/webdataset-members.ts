@@ -1,0 +1,89 @@
+/**
+ * Names the members of a WebDataset sample. Loaders take a member's extension for a column's name,
+ * so each piece of a row's media has the same one in every sample.
+ */
+import { parseDtype } from '../../../shared/dtypes.ts';
+import {
+  mediaKind,
+  stored,
+  TEXT,
+  value,
+  type Feature,
+  type Field,
+} from '../../../shared/features.ts';
+import { listSome } from '../../../shared/wording.ts';
+import { isBytes, type Cell } from '../../formats/cell.ts';
+import { sniff } from '../../media/kinds.ts';
+import { breathe, type Job } from '../../workers/job.ts';
+
+/** By column, and then by position in that column's list. */
+export type MemberNames = string[][];
+
+export function itemsOf(cell: Cell): Cell[] {
+  return Array.isArray(cell) ? cell : [cell];
+}
+
+/** `rows` have the media columns alone. Each member takes the commonest extension of its files. */
+export async function nameMembers(
+  fields: Field[],
+  rows: (media: Field[]) => AsyncIterable<Cell[]>,
+  job: Job,
+): Promise<MemberNames> {
+  const media = fields.filter(({ feature }) => mediaKind(feature));
+  const tallies = media.map((): Map<string, number>[] => []);
+  for await (const row of media.length > 0 ? rows(media) : []) {
+    row.forEach((cell, column) =>
+      itemsOf(cell).forEach((file, item) => {
+        const tally = (tallies[column][item] ??= new Map());
+        const extension = isBytes(file) && file.size > 0 && sniff(file).extension;
+        if (extension) tally.set(extension, (tally.get(extension) ?? 0) + 1);
+      }),
+    );
+    await breathe(job);
+  }
+  let earlier = 0;
+  const nameOf = (tally: Map<string, number>, column: string) => {
+    const [commonest, ...others] = [...tally].sort((a, b) => b[1] - a[1]).map(([name]) => name);
+    if (!commonest) return '';
+    const name = earlier++ > 0 ? `${earlier - 1}.${commonest}` : commonest;
+    if (others.length > 0)
+      job.warn(
+        `Every file of ${column} is named KEY.${name}, those that are ${listSome(others)} too, since loaders need one name for a column. They keep their bytes, by which decoders know them.`,
+      );
+    return name;
+  };
+  return fields.map(
+    (field) => tallies[media.indexOf(field)]?.map((tally) => nameOf(tally, field.name)) ?? [],
+  );
+}
+
+/** The type of a column's values once they are JSON. */
+function inJson(feature: Feature): Feature {
+  const type = stored(feature);
+  if (type.kind === 'list') return { kind: 'list', item: inJson(type.item) };
+  if (type.kind === 'struct')
+    return {
+      kind: 'struct',
+      fields: type.fields.map(({ name, feature: own }) => ({ name, feature: inJson(own) })),
+    };
+  if (type.kind !== 'value') return TEXT;
+  const dtype = parseDtype(type.dtype).type;
+  if (dtype === 'float') return value('float64');
+  if (dtype === 'int' || dtype === 'duration')
+    return value(type.dtype === 'uint64' ? 'uint64' : 'int64');
+  return dtype === 'bool' || dtype === 'null' ? type : TEXT;
+}
+
+/** For the card. `datasets` would otherwise go by the first five samples, and fail on later ones. */
+export function sampleFields(fields: Field[], names: MemberNames, hasCaption: boolean): Field[] {
+  const members = fields.flatMap(({ feature }, column) => {
+    const kind = mediaKind(feature);
+    return kind ? names[column].filter(Boolean).map((name) => ({ name, feature: { kind } })) : [];
+  });
+  const texts = [...(hasCaption ? ['txt'] : []), '__key__', '__url__'];
+  return [
+    ...members,
+    { name: 'json', feature: inJson({ kind: 'struct', fields }) },
+    ...texts.map((name) => ({ name, feature: TEXT })),
+  ];
+}
