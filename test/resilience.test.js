@@ -111,6 +111,33 @@ test('a second job with the same target is refused', async () => {
   expect((await exporting()).splits).toMatchObject([{ rows: 2 }]);
 });
 
+test('opening something else during an export ends it, and leaves nothing behind', async () => {
+  const { work, server } = await started();
+  writeFileSync(join(work, 'long.yaml'), 'source: [{set/train/*.arrow: {repeat: 100000000}}]');
+  const request = { target: 'out', format: 'webdataset', about: {}, keptOnly: true };
+  const first = await server.open('long.yaml');
+  await first.evaluate();
+  const outcome = first.call('exportDataset', request).catch(({ message }) => message);
+  await expect.poll(() => readdirSync(work), { timeout: 60_000 }).toContain('.out.lock');
+  const second = await server.open('set');
+  expect(await outcome).toMatch(/aborted|cancelled/);
+  await second.evaluate();
+  expect((await second.call('exportDataset', request)).splits).toMatchObject([{ rows: 2 }]);
+  expect(readdirSync(work).filter((name) => name.startsWith('.'))).toEqual([]);
+});
+
+test('a lock is held by a job of this process, but not by a thread that has ended', async () => {
+  const target = join(scratch(), 'out');
+  const lock = join(target, '../.out.lock');
+  let left;
+  await withTarget(target, async () => {
+    left = readFileSync(lock);
+    await expect(withTarget(target, () => 'second')).rejects.toThrow(/Another job/);
+  });
+  writeFileSync(lock, left);
+  expect(await withTarget(target, () => 'taken over')).toBe('taken over');
+});
+
 test('damaged settings are set aside, with a notice', async () => {
   const home = scratch({ 'data/settings.json': '{"version": 1, "rec' });
   const { server } = await started(home);

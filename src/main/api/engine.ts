@@ -75,7 +75,7 @@ export class Engine {
       this.settings.notices.splice(0).forEach((notice) => job.warn(notice));
       return result;
     } finally {
-      void unused?.close();
+      await unused?.stop();
     }
   }
 
@@ -84,11 +84,15 @@ export class Engine {
     this.current = this.starting = undefined;
     this.settings.update({ isOpen: false });
     this.spare.start('workspace');
-    await thread?.close();
+    await thread?.stop();
   }
 
   async shutDown(): Promise<void> {
-    const parts = [this.previews, this.reader, this.importer, this.spare, this.current?.thread];
-    await Promise.all(parts.map((part) => part?.close()));
+    const writers = [this.importer, this.current?.thread];
+    const others = [this.previews, this.reader, this.spare];
+    await Promise.all([
+      ...writers.map((each) => each?.stop()),
+      ...others.map((each) => each.close()),
+    ]);
   }
 }

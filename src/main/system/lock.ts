@@ -18,24 +18,52 @@ function isRunning(pid: number): boolean {
   }
 }
 
+/**
+ * A lock stays open for as long as it is held, and a thread's files close when it ends. That tells
+ * a job of this process from one whose thread was stopped, or from an earlier process with its id.
+ */
+function isOpenHere(lock: string, descriptor: number): boolean {
+  try {
+    return fs.fstatSync(descriptor).ino === fs.statSync(lock).ino;
+  } catch {
+    return false;
+  }
+}
+
 async function holderOf(lock: string): Promise<string | undefined> {
   const read = () => fs.promises.readFile(lock, 'utf8').catch(() => '');
   if (!(await read()) && Date.now() - (statOf(lock)?.mtimeMs ?? 0) < EMPTY_LOCK_MS) {
     await new Promise((done) => setTimeout(done, EMPTY_LOCK_MS));
   }
-  const [, pid, host] = /^quiver-lock-1 (\d+) (.*)$/.exec(await read()) ?? [];
-  if (!pid || (host === hostname() && !isRunning(Number(pid)))) return undefined;
-  return `process ${pid} on ${host}`;
+  const [, descriptor, pid, host] =
+    /^quiver-lock-(?:1|2 (\d+)) (\d+) (.*)$/.exec(await read()) ?? [];
+  if (!pid) return undefined;
+  const isAlive = () =>
+    Number(pid) === process.pid ? isOpenHere(lock, Number(descriptor)) : isRunning(Number(pid));
+  return host !== hostname() || isAlive() ? `process ${pid} on ${host}` : undefined;
 }
 
-async function acquire(lock: string, target: string): Promise<void> {
+function release(lock: string, descriptor: number): void {
+  fs.closeSync(descriptor);
+  fs.rmSync(lock, { force: true });
+}
+
+function create(lock: string): number {
+  const descriptor = fs.openSync(lock, 'wx');
   try {
-    fs.writeFileSync(lock, `quiver-lock-1 ${process.pid} ${hostname()}`, { flag: 'wx' });
+    fs.writeSync(descriptor, `quiver-lock-2 ${descriptor} ${process.pid} ${hostname()}`);
+    return descriptor;
   } catch (error) {
-    if (errorCode(error) !== 'EEXIST') {
-      if (errorCode(error) === 'ENOSPC') fs.rmSync(lock, { force: true });
-      throw explain(error, target);
-    }
+    release(lock, descriptor);
+    throw error;
+  }
+}
+
+async function acquire(lock: string, target: string): Promise<number> {
+  try {
+    return create(lock);
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') throw explain(error, target);
     const holder = await holderOf(lock);
     if (holder) {
       throw new InputError(
@@ -44,7 +72,7 @@ async function acquire(lock: string, target: string): Promise<void> {
       );
     }
     fs.rmSync(lock, { force: true });
-    await acquire(lock, target);
+    return acquire(lock, target);
   }
 }
 
@@ -62,11 +90,11 @@ export async function withTarget<T>(target: string, write: () => Promise<T> | T)
   } catch (error) {
     throw explain(error);
   }
-  await acquire(lock, target);
+  const descriptor = await acquire(lock, target);
   try {
     return await write();
   } finally {
-    fs.rmSync(lock, { force: true });
+    release(lock, descriptor);
   }
 }
 

@@ -1,10 +1,14 @@
 import { setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../../shared/errors.ts';
 import { bundledFile } from '../system/installation.ts';
 import type { Job } from './job.ts';
 import { fromFailure, type Reply, type Request } from './messages.ts';
 import type { Task } from './task.ts';
+
+/** A task that has not stopped this long after it was cancelled is cut off. */
+const STOP_WITHIN_MS = 3000;
 
 interface Call {
   job: Job;
@@ -16,6 +20,7 @@ interface Call {
 export class Thread {
   private worker: Worker | undefined;
   private readonly calls = new Map<number, Call>();
+  private readonly running = new Map<number, Promise<unknown>>();
   private nextId = 0;
 
   /** `preload` names a group of tasks to load while the caller is still getting ready. */
@@ -58,14 +63,28 @@ export class Thread {
     setMaxListeners(0, job.signal);
     job.signal.addEventListener('abort', cancel);
     try {
-      return await new Promise<Output>((resolve, reject) => {
-        send({ id, task: task.name, input });
-        this.calls.set(id, { job, resolve, reject });
-        worker.ref();
-      });
+      send({ id, task: task.name, input });
+      const done = new Promise<Output>((resolve, reject) =>
+        this.calls.set(id, { job, resolve, reject }),
+      );
+      worker.ref();
+      this.running.set(id, done);
+      return await done;
     } finally {
+      this.running.delete(id);
       job.signal.removeEventListener('abort', cancel);
     }
+  }
+
+  /** Cancels its tasks, and lets them remove their locks and unfinished files before it closes. */
+  async stop(): Promise<void> {
+    for (const id of this.running.keys())
+      this.worker?.postMessage({ id, cancel: true } satisfies Request);
+    await Promise.race([
+      Promise.allSettled(this.running.values()),
+      sleep(STOP_WITHIN_MS, undefined, { ref: false }),
+    ]);
+    await this.close();
   }
 
   async close(): Promise<void> {
