@@ -1,9 +1,11 @@
 import { InputError } from '../../shared/errors.ts';
 import { formatCount } from '../../shared/wording.ts';
+import { maxBufferBytes, orCommandLine } from '../system/buffer-limit.ts';
+import { isInElectron } from '../system/installation.ts';
 import type { Md5Keys } from './md5-keys.ts';
 
-/** Keys live in one typed array, which Node 20 holds to 2³² words. */
-const MAX_KEYS = 2 ** 29;
+/** Keys live in one typed array, at 16 bytes each, which Node 20 holds to 2³² words. */
+const MAX_KEYS = isInElectron() ? 2 ** Math.floor(Math.log2(maxBufferBytes() / 16)) : 2 ** 29;
 /** A guess may be far too high, so no more room than this is set aside for one. */
 const MAX_EXPECTED = 2 ** 25;
 /** Rows whose slots are fetched together. */
@@ -40,9 +42,9 @@ export class Md5Table {
 
   private grow(): void {
     if (this.keys.length >= MAX_KEYS * 4) {
-      const limit = formatCount(MAX_KEYS);
+      const limit = formatCount(MAX_KEYS - BLOCK);
       throw new InputError(
-        `There are more than the limit of ${limit} distinct MD5s. Split the job.`,
+        `There are more than the limit of ${limit} distinct MD5s. Split the job${orCommandLine()}.`,
       );
     }
     const words = this.keys.subarray(0, this.size * 4);

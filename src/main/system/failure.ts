@@ -1,4 +1,5 @@
 import { InputError } from '../../shared/errors.ts';
+import { orCommandLine } from './buffer-limit.ts';
 
 const REASONS: Record<string, string> = {
   ENOENT: 'does not exist. Check the path.',
@@ -23,9 +24,19 @@ export function errorCode(error: unknown): string | undefined {
   return hasCode ? String(error.code) : undefined;
 }
 
-/** Rewords a failure of the file system for the user. Other errors pass through. */
+function isOutOfMemory(error: Error): boolean {
+  return /^(Array buffer allocation failed|Invalid typed array length: \d{9})/.test(error.message);
+}
+
+/** Rewords a failure of the file system, or a lack of memory, for the user. Other errors pass through. */
 export function explain(error: unknown, file?: string): Error {
   if (!(error instanceof Error)) return new Error(String(error));
+  if (isOutOfMemory(error)) {
+    return new InputError(
+      `This needs a larger block of memory than can be had. Work on part of the data${orCommandLine()}.`,
+      { cause: error },
+    );
+  }
   const reason = REASONS[errorCode(error) ?? ''];
   const path = file ?? ('path' in error ? String(error.path) : 'A file');
   return reason ? new InputError(`${path} ${reason}`, { cause: error }) : error;
