@@ -5,6 +5,7 @@ import type { Step } from '../../shared/recipe.ts';
 import { countRows, filesOf, openDataset, type Dataset } from '../dataset/open.ts';
 import { checkTarget } from '../dataset/staging.ts';
 import type { Draft } from '../dataset/write.ts';
+import { openShard } from '../formats/open-shard.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
@@ -18,6 +19,8 @@ import { prepareForTask } from './steps/task.ts';
 
 /** Raised when a step would give another result for the same input. */
 const STEPS_VERSION = 2;
+/** Compressed shards of less than this stay decoded in memory. */
+const FITS_CACHE_BYTES = 2 << 20;
 
 function draftOf(
   dataset: Dataset,
@@ -59,6 +62,15 @@ function sourcesOf(step: Step): string[] {
   return step.step === 'concatenate' ? step.sources : [];
 }
 
+/** Rows in random order would decode every row group for each batch, so those are unpacked once first. */
+export async function forRandomAccess(dataset: Dataset, tools: Tools): Promise<Dataset> {
+  let packedBytes = 0;
+  for (const shard of dataset.splits.flatMap(({ shards }) => shards))
+    if ((await openShard(shard)).isCompressed) packedBytes += shard.bytes;
+  if (packedBytes < FITS_CACHE_BYTES) return dataset;
+  return (await applyStep(dataset, { step: 'select', offset: 0 }, tools)).dataset;
+}
+
 export async function applyStep(
   dataset: Dataset,
   step: Step,
@@ -73,7 +85,9 @@ export async function applyStep(
     key,
     step.step,
     async () => {
-      const draft = await draftOf(dataset, others, step, tools);
+      const reorders = step.step === 'shuffle' || step.step === 'sort';
+      const input = reorders ? await forRandomAccess(dataset, tools) : dataset;
+      const draft = await draftOf(input, others, step, tools);
       const unknown = draft.fields.find(({ feature }) => !isSupported(feature));
       if (unknown)
         throw new InputError(

@@ -29,6 +29,8 @@ export interface Shard extends Required<ShardRef> {
   fields: Field[];
   /** Columns whose media is stored as `{bytes, path}`, which IndexKits cannot read. */
   wrappedMedia: string[];
+  /** True if reading one row decodes its whole batch or row group. */
+  isCompressed: boolean;
   /** The row at which each batch or row group ends. */
   batchEnds: number[];
   cells(column: number, from: number, to: number): Promise<Cell[]>;

@@ -1,17 +1,18 @@
 import { InputError } from '../../shared/errors.ts';
 import { featureToJson } from '../../shared/features-json.ts';
+import { isSupported } from '../../shared/features.ts';
 import { countUpTo, seededRandom, shuffleInPlace } from '../../shared/random.ts';
 import { explainIssue, step as stepSchema } from '../../shared/recipe.ts';
 import { listSome } from '../../shared/wording.ts';
 import { fingerprintOf } from '../curate/step-cache.ts';
 import { mapRows, requireColumn } from '../curate/steps/parts.ts';
-import { applyStep } from '../curate/transform.ts';
+import { applyStep, forRandomAccess } from '../curate/transform.ts';
 import { filesOf, pickSplits, type Dataset } from '../dataset/open.ts';
 import { RandomAccess } from '../dataset/random-access.ts';
 import { plainObject, plainValue, rowReader } from '../dataset/values.ts';
 import { writeDataset } from '../dataset/write.ts';
 import type * as Contract from '../public.d.ts';
-import { withWorkers } from '../workers/pool.ts';
+import { inline, withWorkers } from '../workers/pool.ts';
 import { requireWhole, withJob } from './job.ts';
 import { filterRows, mapBatches, mapEach, plainRows } from './map.ts';
 import { columnTensor } from './tensors.ts';
@@ -72,10 +73,17 @@ function transform(
   );
 }
 
-async function* batches({ splits, fields: all }: Dataset, options: Contract.BatchOptions) {
+async function* batches(dataset: Dataset, options: Contract.BatchOptions) {
   const { batchSize, columns, seed, dropLast } = options;
   requireWhole('batchSize', batchSize, 1);
+  const all = dataset.fields;
   const fields = columns?.map((name) => all[requireColumn(all, name)]) ?? all;
+  const isShuffled = seed !== undefined && fields.every(({ feature }) => isSupported(feature));
+  const { splits } = isShuffled
+    ? await withJob({}, (job) =>
+        forRandomAccess({ ...dataset, fields: [...new Set(fields)] }, { runner: inline, job }),
+      )
+    : dataset;
   const access = new RandomAccess(
     splits.flatMap(({ shards }) => shards),
     fields,

@@ -2,8 +2,8 @@
 import { CompressionType } from 'apache-arrow/fb/compression-type';
 import { decompress as unzstd } from 'fzstd';
 import lz4 from 'lz4js';
-import { BoundedCache } from '../../system/bounded-cache.ts';
 import { memorySource, sliceSource, type ByteSource } from '../bytes.ts';
+import { GroupCache } from '../group-cache.ts';
 import { present } from './flatbuffer.ts';
 import { MAX_EXPANSION, type Batch } from './framing.ts';
 import type { Layout } from './layout.ts';
@@ -19,7 +19,7 @@ export interface ColumnData {
 }
 
 /** A compressed buffer can only be inflated whole, so recent ones are kept for the next cell. */
-const inflated = new BoundedCache<ByteSource>(64 << 20);
+const inflated = new GroupCache<ByteSource>(64 << 20);
 const batchNumbers = new WeakMap<Batch, number>();
 let batchesSeen = 0;
 
@@ -43,11 +43,11 @@ function bufferOf(batch: Batch, index: number): ByteSource {
   const packed = sliceSource(batch.body, offset, length);
   if (batch.codec === undefined || length === 0) return packed;
   if (!batchNumbers.has(batch)) batchNumbers.set(batch, batchesSeen++);
-  const key = `${batchNumbers.get(batch)}:${index}`;
-  const known = inflated.get(key);
+  const key = String(batchNumbers.get(batch));
+  const known = inflated.get(key, index);
   if (known) return known;
   const source = inflate(packed, batch.codec);
-  return inflated.set(key, source, source.size + 1024);
+  return inflated.set(key, index, source, source.size + 1024);
 }
 
 /** Buffers and nodes are listed depth first, so earlier columns decide where a later one's are. */

@@ -53,6 +53,7 @@ export function openArrow(file: string, source: FileSource): Shard {
       wrappedMedia: columns
         .filter(({ unwrap, feature }) => unwrap && mediaKind(feature))
         .map(({ name }) => name),
+      isCompressed: batches.some(({ codec }) => codec !== undefined),
       batchEnds,
       async cells(column, from, to) {
         const pieces = [...piecesOf(batchEnds, from, to)];

@@ -8,17 +8,17 @@ import {
 import { compressors as codecs } from 'hyparquet-compressors';
 import { InputError, messageOf } from '../../../shared/errors.ts';
 import { describeFeature, mediaKind, type Feature, type Field } from '../../../shared/features.ts';
-import { BoundedCache } from '../../system/bounded-cache.ts';
 import { readFraming } from '../arrow/framing.ts';
 import { readLayouts, readMetadata } from '../arrow/layout.ts';
 import { memorySource, type FileSource } from '../bytes.ts';
 import { cellBytes, type Cell } from '../cell.ts';
 import { declareColumns, METADATA_KEY } from '../declared.ts';
+import { GroupCache } from '../group-cache.ts';
 import { piecesOf, runningTotals, type Shard } from '../shard.ts';
 import { readCell, readerOf, withoutAnnotations } from './schema.ts';
 
 /** Parquet is decoded a column of a row group at a time, so recent ones are kept for the next cell. */
-const decoded = new BoundedCache<Cell[]>(192 << 20);
+const decoded = new GroupCache<Cell[]>(192 << 20);
 /** What V8 spends on a cell beyond its data. */
 const CELL_OVERHEAD = 32;
 
@@ -106,8 +106,8 @@ export function openParquet(path: string, source: FileSource): Promise<Shard> {
     const batchEnds = runningTotals(metadata.row_groups.map((group) => Number(group.num_rows)));
 
     async function groupCells(column: number, group: number, rowStart: number): Promise<Cell[]> {
-      const key = `${source.identity}:${path}:${column}:${group}`;
-      const known = decoded.get(key);
+      const key = `${source.identity}:${path}:${group}`;
+      const known = decoded.get(key, column);
       if (known) return known;
       const { name, unwrap = (cell: Cell) => cell } = columns[column];
       const rowEnd = batchEnds[group];
@@ -125,7 +125,7 @@ export function openParquet(path: string, source: FileSource): Promise<Shard> {
         onComplete,
       });
       const cells = rows.map(([raw]) => unwrap(readCell(readers[column], raw)));
-      return decoded.set(key, cells, cellBytes(cells) + cells.length * CELL_OVERHEAD);
+      return decoded.set(key, column, cells, cellBytes(cells) + cells.length * CELL_OVERHEAD);
     }
 
     return {
@@ -138,6 +138,7 @@ export function openParquet(path: string, source: FileSource): Promise<Shard> {
       wrappedMedia: columns
         .filter(({ unwrap, feature }) => unwrap && mediaKind(feature))
         .map(({ name }) => name),
+      isCompressed: true,
       batchEnds,
       cells: (column, start, end) =>
         guarded(path, async () => {
