@@ -56,6 +56,11 @@ function isList(value: unknown): value is Iterable<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && Symbol.iterator in value);
 }
 
+/** Its numbers are floats even where they are whole. */
+export function isFloatArray(value: unknown): value is Float32Array | Float64Array {
+  return value instanceof Float32Array || value instanceof Float64Array;
+}
+
 function fileAt(path: string): Loose {
   try {
     return { ...memorySource(fileSource(path).read()), path };
@@ -105,6 +110,7 @@ export function looseValue(value: unknown, feature?: Feature): Loose {
     );
   const memberOf = (name: string) =>
     type?.kind === 'struct' ? type.fields.find((field) => field.name === name)?.feature : undefined;
+  if (!feature && isFloatArray(value)) return [...value];
   if (isList(value))
     return Array.from(value, (item) =>
       looseValue(item, type?.kind === 'list' ? type.item : undefined),

@@ -83,13 +83,14 @@ function isRows(data: object): data is Contract.Examples<Contract.Example> {
 export const createDataset: typeof Contract.createDataset = (data, options = {}) =>
   withJob(options, async (job) => {
     const { split: name = 'train', features } = options;
+    const floats = new Set<string>();
     async function* examples() {
       const rows =
         typeof data === 'function'
           ? data()
           : isRows(data)
             ? data
-            : rowsOfColumns(data, 'Give every column as many.');
+            : rowsOfColumns(data, 'Give every column as many.', floats);
       let index = 0;
       for await (const row of rows) yield within(`Row ${index++}`, () => requireExample(row));
     }
@@ -97,6 +98,7 @@ export const createDataset: typeof Contract.createDataset = (data, options = {})
       splits: [{ name, examples: examples() }],
       declared: fieldsOf(features),
       earlier: [],
+      floats,
     };
     return wrap(await storeResult(undefined, (scratch) => spool(scratch, input, job), job));
   });

@@ -1,13 +1,15 @@
 /** Runs a caller's function over a dataset's rows. */
 import { InputError } from '../../shared/errors.ts';
+import type { Field } from '../../shared/features.ts';
 import { fingerprintOf } from '../curate/step-cache.ts';
 import { requireColumn } from '../curate/steps/parts.ts';
 import type { Dataset, Split } from '../dataset/open.ts';
 import { uniformRows } from '../dataset/rows.ts';
-import { fieldsOf, requireExample, rowReader } from '../dataset/values.ts';
+import { fieldsOf, isFloatArray, requireExample, rowReader } from '../dataset/values.ts';
 import type * as Contract from '../public.d.ts';
 import type { Example, MapOptions, Row } from '../public.d.ts';
 import { within } from '../system/failure.ts';
+import { watchMedia } from './changed-media.ts';
 import { requireWhole, withJob } from './job.ts';
 import { cacheKey, storeResult } from './results.ts';
 import { spool } from './spool.ts';
@@ -24,8 +26,14 @@ export async function* plainRows(
   for await (const rows of uniformRows(shards, fields)) for (const cells of rows) yield read(cells);
 }
 
-export function* rowsOfColumns(columns: Record<string, unknown>, cure: string): Generator<Example> {
+/** Adds to `floats` the columns that are typed arrays of floats, which their rows no longer show. */
+export function* rowsOfColumns(
+  columns: Record<string, unknown>,
+  cure: string,
+  floats: Set<string>,
+): Generator<Example> {
   const lists = Object.entries(columns).map(([name, values]): [string, ArrayLike<unknown>] => {
+    if (isFloatArray(values)) floats.add(name);
     if (Array.isArray(values) || ArrayBuffer.isView(values)) return [name, Object(values)];
     throw new InputError(
       `The column ${name} is not a list. Give a list of values for each column.`,
@@ -41,22 +49,34 @@ export function* rowsOfColumns(columns: Record<string, unknown>, cure: string): 
     yield Object.fromEntries(lists.map(([name, values]) => [name, values[i]]));
 }
 
+/** What both kinds of map need to make a row of the result. */
+interface Mapping {
+  /** A row less the columns that are to be removed. */
+  rest(row: Example): Example;
+  declared: Field[];
+  floats: Set<string>;
+}
+
 function mapped(
   dataset: Dataset,
   options: MapOptions,
   identity: unknown[],
-  examplesOf: (split: Split, rest: (row: Example) => Example) => AsyncIterable<Example>,
+  examplesOf: (split: Split, mapping: Mapping) => AsyncIterable<Example>,
 ) {
   return withJob(options, (job) => {
     const { features, remove = [] } = options;
     remove.forEach((name) => requireColumn(dataset.fields, name));
     const rest = (row: Example) =>
       Object.fromEntries(Object.entries(row).filter(([name]) => !remove.includes(name)));
+    const types = {
+      declared: fieldsOf(features),
+      earlier: dataset.fields,
+      floats: new Set<string>(),
+    };
     const splits = dataset.splits.map((split) => ({
       name: split.name,
-      examples: examplesOf(split, rest),
+      examples: examplesOf(split, { ...types, rest }),
     }));
-    const types = { declared: fieldsOf(features), earlier: dataset.fields };
     const key = cacheKey(options, fingerprintOf(dataset), features, remove, identity);
     return storeResult(
       key,
@@ -74,10 +94,12 @@ export function mapEach(
   ...[change, options]: Arguments<'map'>
 ): Promise<Dataset> {
   let index = 0;
-  return mapped(dataset, options, ['map', change], async function* (split, rest) {
+  return mapped(dataset, options, ['map', change], async function* (split, { rest, declared }) {
     for await (const row of plainRows(split, dataset)) {
+      const mend = watchMedia([row], dataset.fields, declared);
       const result = await change(row, index);
-      yield { ...rest(row), ...within(`map, row ${index++}`, () => requireExample(result)) };
+      const place = `map, row ${index++}`;
+      yield await mend({ ...rest(row), ...within(place, () => requireExample(result)) });
     }
   });
 }
@@ -88,22 +110,30 @@ export async function mapBatches(
 ): Promise<Dataset> {
   const { batchSize = 1000 } = options;
   requireWhole('batchSize', batchSize, 1);
-  return mapped(dataset, options, ['mapBatches', change, batchSize], async function* (split, rest) {
-    const waiting: Row[] = [];
-    async function changed(rows: Row[]) {
-      const batch = Object.fromEntries(
-        Object.keys(rows[0]).map((name) => [name, rows.map((row) => row[name])]),
-      );
-      const result = requireExample(await change(batch));
-      return rowsOfColumns(
-        { ...rest(batch), ...result },
-        'To change the number of rows, return every column or name it in remove.',
-      );
-    }
-    for await (const row of plainRows(split, dataset))
-      if (waiting.push(row) === batchSize) yield* await changed(waiting.splice(0));
-    if (waiting.length > 0) yield* await changed(waiting);
-  });
+  return mapped(
+    dataset,
+    options,
+    ['mapBatches', change, batchSize],
+    async function* (split, { rest, declared, floats }) {
+      const waiting: Row[] = [];
+      async function* changed(rows: Row[]) {
+        const mend = watchMedia(rows, dataset.fields, declared);
+        const batch = Object.fromEntries(
+          Object.keys(rows[0]).map((name) => [name, rows.map((row) => row[name])]),
+        );
+        const result = requireExample(await change(batch));
+        const made = rowsOfColumns(
+          { ...rest(batch), ...result },
+          'To change the number of rows, return every column or name it in remove.',
+          floats,
+        );
+        for (const row of made) yield await mend(row);
+      }
+      for await (const row of plainRows(split, dataset))
+        if (waiting.push(row) === batchSize) yield* changed(waiting.splice(0));
+      if (waiting.length > 0) yield* changed(waiting);
+    },
+  );
 }
 
 export function filterRows(

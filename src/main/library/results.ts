@@ -37,7 +37,7 @@ function spelt(value: unknown): unknown {
 export function cacheKey({ inputs, files }: CacheOptions, ...parts: unknown[]): string | undefined {
   if (inputs === undefined && files === undefined) return undefined;
   return fingerprint([
-    'function-1',
+    'function-2',
     spelt([inputs, parts]),
     files?.map((file) => [resolve(file), identityOf(statSync(file))]),
   ]);

@@ -1,9 +1,11 @@
 /** Writes rows that code makes. They wait on disk until the last has been seen, so that no type is guessed from a sample. */
 import fs from 'node:fs';
 import v8 from 'node:v8';
+import { nearMiss } from '../../shared/config/reader.ts';
 import { InputError } from '../../shared/errors.ts';
-import type { Feature, Field } from '../../shared/features.ts';
-import { cellOf, cellsOf, looseValue } from '../dataset/values.ts';
+import { columnIndex, type Feature, type Field } from '../../shared/features.ts';
+import { listSome } from '../../shared/wording.ts';
+import { cellOf, cellsOf, isFloatArray, looseValue } from '../dataset/values.ts';
 import type { Draft } from '../dataset/write.ts';
 import { fileSource } from '../formats/bytes.ts';
 import { ValueInference } from '../import/tables/infer.ts';
@@ -18,9 +20,32 @@ export interface Spooled {
   declared: Field[];
   /** Types to keep for as long as every value fits them. */
   earlier: Field[];
+  /** The columns that came whole, as a typed array of floats. It grows as rows are made. */
+  floats: ReadonlySet<string>;
+}
+
+function hasFloatArray(value: unknown): boolean {
+  if (ArrayBuffer.isView(value)) return isFloatArray(value);
+  return typeof value === 'object' && value !== null && Object.values(value).some(hasFloatArray);
+}
+
+function holdsFloats(feature: Feature): boolean {
+  return JSON.stringify(feature).includes('"float');
+}
+
+/** A declared column that no row has is most likely misspelt, or else meant to be all null. */
+function checkDeclared(declared: Field[], seen: string[], job: Job): void {
+  const undeclared = seen.filter((name) => columnIndex(declared, name) < 0);
+  for (const { name } of declared.filter((field) => !seen.includes(field.name))) {
+    const meant = nearMiss(name, undeclared);
+    const message = `features names the column ${name}, which no row has.`;
+    if (meant) throw new InputError(`${message} Did you mean "${meant}"?`);
+    job.warn(`${message} It is null throughout. The rows have ${listSome(seen, 12)}.`);
+  }
 }
 
 function fits(value: unknown, feature: Feature): boolean {
+  if (hasFloatArray(value) && !holdsFloats(feature)) return false;
   // Text would be read as a class's name or a file's path, where the caller has made a column of text.
   if (
     feature.kind !== 'value' &&
@@ -39,7 +64,7 @@ function fits(value: unknown, feature: Feature): boolean {
 
 export async function spool(
   path: string,
-  { splits, declared, earlier }: Spooled,
+  { splits, declared, earlier, floats }: Spooled,
   job: Job,
 ): Promise<Draft> {
   const columns = new Map<string, { inference: ValueInference; given?: Feature; kept?: Feature }>();
@@ -53,7 +78,9 @@ export async function spool(
     };
     columns.set(name, column);
     if (column.kept && !fits(value, column.kept)) column.kept = undefined;
-    const loose = looseValue(value, column.given);
+    const isFloat = floats.has(name) && typeof value === 'number' && !column.given;
+    if (isFloat && column.kept && !holdsFloats(column.kept)) column.kept = undefined;
+    const loose = isFloat ? value : looseValue(value, column.given);
     if (!column.given) column.inference.see(loose);
   };
   const output = new OutputFile(path);
@@ -77,6 +104,7 @@ export async function spool(
   } finally {
     output.discard();
   }
+  if (rows > 0) checkDeclared(declared, [...columns.keys()], job);
   for (const { name } of rows > 0 ? declared : [...earlier, ...declared]) see(name, null);
   const fields = [...columns].map(([name, { inference, given, kept }]) => ({
     name,

@@ -12,6 +12,12 @@ export interface Parsed<Config> {
 
 const ROOT = 'The config';
 
+/** The known word that `word` is a slip of the keyboard away from, if there is one. */
+export function nearMiss(word: string, known: readonly string[]): string | undefined {
+  const slips = Math.min(2, Math.floor(word.length / 3) + 1, word.length - 1);
+  return known.find((each) => distance(word.toLowerCase(), each.toLowerCase()) <= slips);
+}
+
 export function suggest(word: string, known: readonly string[]): string {
   const nearest = closest(word.toLowerCase(), known);
   const isNear = distance(word.toLowerCase(), nearest) <= Math.max(2, nearest.length / 2);

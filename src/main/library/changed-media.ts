@@ -1,0 +1,52 @@
+/** Keeps `md5` and the sizes true of a row whose media a caller's function has replaced. */
+import { columnIndex, mediaKind, type Field } from '../../shared/features.ts';
+import { looseValue, plainValue } from '../dataset/values.ts';
+import { toLoose, type Loose } from '../formats/to-cell.ts';
+import { addedFields } from '../import/columns.ts';
+import { describeAgain } from '../import/describe-again.ts';
+import type { Example, Row } from '../public.d.ts';
+import { within } from '../system/failure.ts';
+import { md5 } from '../system/fingerprint.ts';
+
+type Mender = (row: Example) => Promise<Example>;
+
+function firstFile(value: Loose): Buffer | undefined {
+  if (Array.isArray(value)) return firstFile(value[0] ?? null);
+  return typeof value === 'object' && value !== null && 'read' in value ? value.read() : undefined;
+}
+
+function digestOf(file: Buffer | undefined): string {
+  return file ? md5(file) : '';
+}
+
+/**
+ * Call it on the rows before the function sees them, since that may change them in place. What it
+ * gives mends each row of the result. A value that the function itself has set is left alone.
+ */
+export function watchMedia(rows: Row[], fields: Field[], declared: Field[]): Mender {
+  const media = fields.find(({ feature }) => mediaKind(feature));
+  const kind = media && mediaKind(media.feature);
+  const describing = kind ? addedFields(kind).slice(1) : [];
+  if (!media || !kind || describing.every(({ name }) => columnIndex(fields, name) < 0))
+    return async (row) => row;
+  const feature = declared.find(({ name }) => name === media.name)?.feature;
+  const before = rows.map((row) => ({
+    row: { ...row },
+    digest: digestOf(firstFile(looseValue(row[media.name]))),
+  }));
+
+  return async (row) => {
+    const value = row[media.name];
+    const file = firstFile(within(`column ${media.name}`, () => looseValue(value, feature)));
+    const digest = digestOf(file);
+    const isSame = before.some((each) => each.digest === digest && each.row.md5 === row.md5);
+    // A column that is gone, or holds something else now, is no longer the row's media.
+    if (isSame || (!file && value !== null)) return row;
+    const mended = { ...row };
+    for (const { name, feature: own, cell } of await describeAgain(file, kind)) {
+      const isStale = name in row && before.some((each) => each.row[name] === row[name]);
+      if (isStale) mended[name] = plainValue(toLoose(cell, own));
+    }
+    return mended;
+  };
+}
