@@ -123,6 +123,18 @@ test.for([
   expect(await rowsOf(work, 'out')).toEqual(rows);
 });
 
+test.for([
+  ['1,2', '0,10', ['1,2', '0,10'], 'can be read two ways, so it is kept as text'],
+  ['1,2', '0,15', [1.2, 0.15], '1,2 was read as 1.2'],
+  ['1,20', '0,10', [1.2, 0.1], '1,20 was read as 1.20'],
+  ['1,234.5', '2', [1234.5, 2], '1,234.5 was read as 1234.5'],
+])('the TSV cells %s and %s come with a note', async ([first, second, values, note]) => {
+  const work = scratch({ 't.tsv': `word\tids\na\t${first}\nb\t${second}` });
+  const { stderr } = await quiver(work, 'import', 't.tsv', '-t', 'out', '-w', '1');
+  expect((await rowsOf(work, 'out')).map(({ ids }) => ids)).toEqual(values);
+  expect(stderr).toContain(note);
+});
+
 test('configs, MD5 lists and captions get the same tolerance', async () => {
   const config =
     '# Größe\rsource: [s.arrow]\rfilter:\r\n  md5: [{name: n, path: l.txt, type: list, action: in}]\r\n';

@@ -15,6 +15,10 @@ class Notation {
   fits = true;
   isWhole = true;
   hasFraction = false;
+  /** The first number with a comma in it, and the lengths of what follows commas. */
+  withComma: string | undefined;
+  private readonly afterCommas = new Set<number>();
+  private hasLastZero = false;
   least = 0n;
   most = 0n;
   private readonly pattern: RegExp;
@@ -38,10 +42,22 @@ class Notation {
       .replace('−', '-');
   }
 
+  private seeComma(text: string): void {
+    this.withComma ??= text;
+    this.afterCommas.add(text.length - text.lastIndexOf(',') - 1);
+    this.hasLastZero ||= text.endsWith('0');
+  }
+
+  /** A program writes decimals to a fixed length, or without last zeros. `1,2` and `0,10` are neither. */
+  get looksLikePairs(): boolean {
+    return this.hasLastZero && this.afterCommas.size > 1;
+  }
+
   see(text: string): void {
     const isPlain = PLAIN_INTEGER.test(text);
     if (!isPlain && !(this.fits &&= this.pattern.test(text))) return;
     const plain = isPlain ? text : this.plain(text);
+    if (!isPlain && text.includes(',')) this.seeComma(text);
     this.hasFraction ||= text.includes(this.decimal);
     this.isWhole &&= isPlain || PLAIN_INTEGER.test(plain);
     if (!this.isWhole || (plain.length < 16 && plain[0] !== '-')) return;
@@ -90,7 +106,9 @@ export class TextInference implements Inference {
     const { point, comma, table } = this;
     if (!point.fits || !comma.fits) {
       // Where commas part the cells, "1,5" is as likely a pair of numbers.
-      if (point.fits || table.delimiter !== ',') return [point, comma].find(({ fits }) => fits);
+      if (point.fits) return point;
+      if (table.delimiter === ';' || (table.delimiter !== ',' && !comma.looksLikePairs))
+        return comma;
     } else if (!point.hasFraction && !comma.hasFraction) {
       return point;
     } else {
@@ -100,9 +118,7 @@ export class TextInference implements Inference {
       if (shows('comma', 'point') && table.delimiter !== ',') return comma;
       if (shows('point', 'comma') || (point.hasFraction && table.delimiter !== ';')) return point;
       if (table.delimiter === ';') {
-        note(
-          `has numbers such as 1${point.hasFraction ? '.' : ','}234, which were read as decimals.`,
-        );
+        if (point.hasFraction) note('has numbers such as 1.234, which were read as decimals.');
         return point.hasFraction ? point : comma;
       }
     }
@@ -121,6 +137,10 @@ export class TextInference implements Inference {
     }
     const chosen = (this.chosen = this.choose(note));
     if (!chosen) return TEXT;
+    if (chosen.withComma)
+      note(
+        `has numbers with commas: ${chosen.withComma} was read as ${chosen.plain(chosen.withComma)}. If they are lists or codes, give it the type string.`,
+      );
     return chosen.isWhole ? (integerType(chosen.least, chosen.most) ?? TEXT) : valueType('float64');
   }
 }
