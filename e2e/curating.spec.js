@@ -36,6 +36,33 @@ test('a finding becomes a rule, and the export follows it', async ({ page, ui, l
   );
 });
 
+test('dropping leaks leaves the held-out copy, also where its split is a source', async ({
+  page,
+  ui,
+  launch,
+}) => {
+  const [leaked, other] = [await noise(1).png().toBuffer(), await noise(2).png().toBuffer()];
+  const work = scratch({
+    'in/train/a.png': leaked,
+    'in/train/b.png': other,
+    'in/test/c.png': leaked,
+    'c.yaml': 'source: [set/*/*.arrow]',
+  });
+  await quiver(work, 'import', 'in', '-t', 'set');
+  await launch(work, ['c.yaml']);
+  await ui.kept(3);
+  await ui.tab('Quality');
+  await ui.button('Run the check').click();
+  await ui.button('Leaks across splits 1').click();
+  await page.getByRole('button', { name: /^Drop / }).click();
+  await ui.kept(2);
+  await ui.exportIndex();
+  expect((await rowsOf(work, 'indexes/index.json')).map((row) => row.file_name).sort()).toEqual([
+    'test/c.png',
+    'train/b.png',
+  ]);
+});
+
 test('edits have undo, survive a killed process, and save as a new dataset', async ({
   page,
   ui,

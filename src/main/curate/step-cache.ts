@@ -106,18 +106,22 @@ export function cachedDraft(
 
 /** Copies a cached dataset to where the user wants it, sharing its blocks where the disk can. */
 export async function copyOut(folder: string, options: TargetOptions, job: Job): Promise<void> {
-  await withStaging(options, async (staging) => {
-    const manifest = readManifestIfAny(folder);
-    if (!manifest) throw new Error(`${folder} left the cache while it was in use`);
-    for (const { path } of manifest.splits.flatMap(({ shards }) => shards)) {
-      job.signal.throwIfAborted();
-      makeFolder(dirname(join(staging, path)));
-      await fs.promises.copyFile(
-        join(folder, path),
-        join(staging, path),
-        fs.constants.COPYFILE_FICLONE,
-      );
-    }
-    return { manifest, problems: [] };
-  });
+  await withStaging(
+    options,
+    async (staging) => {
+      const manifest = readManifestIfAny(folder);
+      if (!manifest) throw new Error(`${folder} left the cache while it was in use`);
+      for (const { path } of manifest.splits.flatMap(({ shards }) => shards)) {
+        job.signal.throwIfAborted();
+        makeFolder(dirname(join(staging, path)));
+        await fs.promises.copyFile(
+          join(folder, path),
+          join(staging, path),
+          fs.constants.COPYFILE_FICLONE,
+        );
+      }
+      return { manifest, problems: [] };
+    },
+    job,
+  );
 }

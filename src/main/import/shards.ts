@@ -14,7 +14,7 @@ const SLICE_ROWS = 10_000;
 /** Adds a shard's columns to those of the shards before it. A type may only fill in for `null`. */
 export function mergeFields(
   fields: Field[],
-  shard: Pick<Shard, 'fields' | 'file'>,
+  shard: Pick<Shard, 'fields'>,
   onClash: (field: Field, earlier: Field) => void,
 ) {
   const unmatched = new Set(fields);

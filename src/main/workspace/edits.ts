@@ -62,6 +62,7 @@ export async function editRows(
     throw new InputError(
       `One edit takes up to ${formatCount(MAX_ROWS)} rows. Select fewer at a time.`,
     );
+  const own = new Set(table.own());
   const edit: Edit = { column: field.name, shards: [] };
   const preview: EditPreview = { count: 0, examples: [] };
   for await (const rows of readById(table, ids, [field], job)) {
@@ -70,6 +71,10 @@ export async function editRows(
       const before = textOf(withEdits(journal, shard, row, fields, cells)[0], feature);
       const after = changed(before, input.change);
       if (after === before) continue;
+      if (!own.has(shard))
+        throw new InputError(
+          `Row ${formatCount(id)} belongs to the index that is being compared, and would not be saved. Select rows of the open data.`,
+        );
       if (feature.kind === 'label' && !feature.names.includes(after))
         throw new InputError(
           `"${after}" is no class. The classes are ${listSome(feature.names, 12)}.`,

@@ -4,7 +4,11 @@ import type { FindingCount, FindingPage, Remedy } from '../../shared/api/quality
 import { InputError } from '../../shared/errors.ts';
 import { formatBytes, formatNumber } from '../../shared/wording.ts';
 import { Findings, type Finding } from '../curate/check/findings.ts';
-import { survey } from '../curate/check/survey.ts';
+import { survey, type SurveyedRow } from '../curate/check/survey.ts';
+import { groupBySplit } from '../import/source.ts';
+import { bySplitOrder } from '../import/splits.ts';
+import { keywordsFor } from '../indexing/keywords.ts';
+import { withSlashes } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { storeList } from './lists.ts';
@@ -97,6 +101,34 @@ function repeatList({ groups, score }: Finding, md5Of: (at: number) => string): 
   };
 }
 
+function listOf(name: string, rows: SurveyedRow[]): { path: string; files: number } {
+  const md5s = [...new Set(rows.map(({ md5 }) => md5))].filter(Boolean);
+  return {
+    path: storeList(`${name}.txt`, md5s.map((md5) => `${md5}\n`).join('')),
+    files: md5s.length,
+  };
+}
+
+/** Held-out rows stay, so that scores on them remain comparable. */
+function leakLists({ table }: Workspace, { groups }: Finding, rows: SurveyedRow[]): Remedy {
+  const dropped = groups.flatMap((group) => {
+    const copies = group.map((at) => rows[at]);
+    const [{ split: first }] = [...copies].sort((a, b) => bySplitOrder(a.split, b.split));
+    return copies.filter(({ split }) => split === first);
+  });
+  const pathsWhere = (test: (split: string) => boolean) =>
+    table.own().flatMap(({ file, split }) => (test(split) ? withSlashes(file) : []));
+  const scoped = groupBySplit(dropped, ({ split }) => split).map(([split, own]) => ({
+    split,
+    path: listOf(`leaks-in-${split}`, own).path,
+    keywords: keywordsFor(
+      pathsWhere((each) => each === split),
+      pathsWhere((each) => each !== split),
+    ),
+  }));
+  return { rule: 'drop', ...listOf('leaks', dropped), scoped };
+}
+
 /** `keep` has the rows that the user spared: the copy to keep of a group, or a sample that is fine. */
 export async function acceptFinding(
   workspace: Workspace,
@@ -117,21 +149,16 @@ export async function acceptFinding(
       { ...finding, groups: finding.groups.filter(([at]) => !isSpared(at) && md5Of(at)) },
       md5Of,
     );
+  if (finding.check === 'leaks') return leakLists(workspace, finding, rows);
   const dropped = finding.groups.flatMap((group) => {
-    if (finding.check === 'leaks') {
-      // Held-out rows stay, so that scores on them remain comparable.
-      const source = group.some((at) => rows[at].split === 'train')
-        ? 'train'
-        : rows[group[0]].split;
-      return group.filter((at) => rows[at].split === source);
-    }
     const kept = group.find(isSpared) ?? (finding.isGrouped ? group[0] : undefined);
     return group.filter((at) => kept === undefined || md5Of(at) !== md5Of(kept));
   });
-  const md5s = [...new Set(dropped.map(md5Of))].filter(Boolean);
   return {
     rule: 'drop',
-    files: md5s.length,
-    path: storeList(`${finding.check}.txt`, md5s.map((md5) => `${md5}\n`).join('')),
+    ...listOf(
+      finding.check,
+      dropped.map((at) => rows[at]),
+    ),
   };
 }

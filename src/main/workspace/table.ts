@@ -4,8 +4,10 @@ import type { TableInfo } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
+import { rowsOfSplit } from '../dataset/manifest.ts';
 import { describeShards, type Dataset, type ShardInfo } from '../dataset/open.ts';
 import { partOf, type ShardRef } from '../formats/shard.ts';
+import { mergeFields } from '../import/shards.ts';
 import { groupBySplit } from '../import/source.ts';
 import type { Job } from '../workers/job.ts';
 
@@ -19,6 +21,10 @@ export interface TableShard extends Omit<ShardInfo, 'selected'> {
 
 const MAX_ROWS = 2 ** 31 - 1;
 
+function inOrder(shards: TableShard[]): TableShard[] {
+  return [...new Set(shards)].sort((a, b) => a.number - b.number);
+}
+
 /** It only grows, so ids and whatever is cached by them stay good while the config changes. */
 export class Table {
   readonly shards: TableShard[] = [];
@@ -27,11 +33,15 @@ export class Table {
   private readonly byFile = new Map<string, TableShard>();
   /** Shown whatever the config says. */
   private readonly opened: TableShard[];
+  private readonly openedFields: Field[];
+  /** The columns of each shard that came later. */
+  private readonly laterFields = new Map<TableShard, Field[]>();
   /** Shown for as long as something names them: the config's sources, or an index being compared. */
   private readonly named = new Map<string, TableShard[]>();
 
   constructor({ fields, splits }: Pick<Dataset, 'fields' | 'splits'>) {
-    this.fields = fields;
+    this.openedFields = fields;
+    this.fields = fields.map((field) => ({ ...field }));
     this.opened = splits.flatMap(({ name, shards }) =>
       shards.map((shard) => this.append(shard, name)),
     );
@@ -60,9 +70,11 @@ export class Table {
   /** The shards of `files`, opening those that are new. They are grouped by their folder's name. */
   async include(files: string[], job: Job): Promise<TableShard[]> {
     const unknown = [...new Set(files)].filter((file) => !this.byFile.has(file));
-    for (const shard of unknown.length > 0 ? await describeShards(unknown, this.fields, job) : []) {
-      this.append(shard, basename(dirname(shard.file)));
-    }
+    const keep = (info: ShardInfo, fields: Field[]) => {
+      mergeFields(this.fields, { fields }, () => undefined);
+      this.laterFields.set(this.append(info, basename(dirname(info.file))), fields);
+    };
+    if (unknown.length > 0) await describeShards(unknown, keep, job);
     return files.flatMap((file) => this.byFile.get(file) ?? []);
   }
 
@@ -71,9 +83,19 @@ export class Table {
   }
 
   visible(): TableShard[] {
-    return [...new Set([...this.opened, ...[...this.named.values()].flat()])].sort(
-      (a, b) => a.number - b.number,
-    );
+    return inOrder([...this.own(), ...(this.named.get('compared') ?? [])]);
+  }
+
+  /** The user's data: what is visible, less what only an index under comparison brought. */
+  own(): TableShard[] {
+    return inOrder([...this.opened, ...(this.named.get('sources') ?? [])]);
+  }
+
+  ownFields(): Field[] {
+    const own = this.openedFields.map((field) => ({ ...field }));
+    for (const shard of this.own())
+      mergeFields(own, { fields: this.laterFields.get(shard) ?? [] }, () => undefined);
+    return own;
   }
 
   shardOf(id: number): TableShard {
@@ -89,6 +111,11 @@ export class Table {
       name,
       rows: shards.reduce((sum, { rows }) => sum + rows, 0),
     }));
-    return { fields: this.fields, splits, hasGaps: visible.length < this.shards.length };
+    return {
+      fields: this.fields,
+      splits,
+      ownRows: rowsOfSplit({ shards: this.own() }),
+      hasGaps: visible.length < this.shards.length,
+    };
   }
 }

@@ -12,7 +12,6 @@ import { plainOptions, Segmented, SelectField } from '../controls/Choice.tsx';
 import { Code } from '../controls/Code.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { useStore, useWorkspace } from '../store/store.ts';
-import { countRows } from '../store/view.ts';
 
 export function WhichRows({
   keptOnly,
@@ -22,7 +21,7 @@ export function WhichRows({
   onChange(keptOnly: boolean): void;
 }) {
   const funnel = useStore((state) => state.funnel);
-  const all = countRows(useWorkspace());
+  const all = useWorkspace().ownRows;
   const rest = funnel && funnel.rows < all ? ', and other splits whole' : '';
   const options = [
     ['kept', `${formatCount(funnel?.indices ?? 0)} kept${rest}`],

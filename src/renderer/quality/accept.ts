@@ -17,8 +17,14 @@ export async function accept(input: Inputs['accept']): Promise<void> {
   }
   if (remedy.files === 0) return tell('Every sample was spared, so no rule was added.');
   if (remedy.rule === 'drop') {
-    dropListed(name, remedy.path);
-    return told(`The rule ${name} drops ${plural(remedy.files, 'file')}.`);
+    const lists = remedy.scoped?.map(({ split, ...list }) => ({
+      name: split === 'train' ? name : `${name}_in_${split}`,
+      ...list,
+    })) ?? [{ name, path: remedy.path }];
+    dropListed(...lists);
+    return told(
+      `The rule ${lists.map((list) => list.name).join(' with ')} drops ${plural(remedy.files, 'file')}.`,
+    );
   }
   const at =
     parsedBase(getState()).config?.md5Repeaters.findIndex((each) => each.name === name) ?? -1;

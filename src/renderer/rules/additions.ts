@@ -1,6 +1,6 @@
 /** Rules that other views add to the config. */
 import type { RowChoice } from '../../shared/api/view.ts';
-import { valueAt, valueOfText } from '../../shared/config/edit.ts';
+import { valueAt, valueOfText, type Edit } from '../../shared/config/edit.ts';
 import type { ColumnRule, YamlPath } from '../../shared/config/model.ts';
 import { columnRuleValue, type YamlValue } from '../../shared/config/spell.ts';
 import { plural } from '../../shared/wording.ts';
@@ -8,29 +8,35 @@ import { call } from '../engine/call.ts';
 import { parsedBase } from '../store/parsed.ts';
 import { getState, openWorkspace, setState } from '../store/store.ts';
 
+function appending(path: YamlPath, values: YamlValue[]): Edit[] {
+  const present = valueAt(valueOfText(getState().documents.base.text), path);
+  if (Array.isArray(present) || present === undefined || present === null)
+    return values.map((value, i) => ({ path: [...path, (present?.length ?? 0) + i], value }));
+  return values.length > 0 ? [{ path, value: [present, ...values] }] : [];
+}
+
 /** Appends to a list of the base config, making the list if there is none. */
 export function append(path: YamlPath, ...values: YamlValue[]): void {
-  const { documents, edit } = getState();
-  const present = valueAt(valueOfText(documents.base.text), path);
-  if (Array.isArray(present) || present === undefined || present === null) {
-    edit(
-      'base',
-      values.map((value, i) => ({ path: [...path, (present?.length ?? 0) + i], value })),
-    );
-  } else {
-    edit('base', [{ path, value: [present, ...values] }]);
-  }
+  getState().edit('base', appending(path, values));
 }
 
 export function addColumnRules(rules: ColumnRule[]): void {
   append(['filter', 'column'], ...rules.map(columnRuleValue));
 }
 
-/** Puts a list under the rule called `name`, which drops what it lists. One undo takes it back. */
-export function dropListed(name: string, path: string): void {
-  const at = parsedBase(getState()).config?.md5Rules.findIndex((rule) => rule.name === name) ?? -1;
-  if (at >= 0) getState().edit('base', [{ path: ['filter', 'md5', at, 'path'], value: path }]);
-  else append(['filter', 'md5'], { name, path, type: 'list', action: 'in', is_valid: false });
+/** Puts each list under the rule of its name, which drops what it lists. One undo takes all back. */
+export function dropListed(...lists: { name: string; path: string; keywords?: string[] }[]): void {
+  const rules = parsedBase(getState()).config?.md5Rules ?? [];
+  const changes: Edit[] = [];
+  const added: YamlValue[] = [];
+  for (const { name, path, keywords } of lists) {
+    const at = rules.findIndex((rule) => rule.name === name);
+    const keys = { path, ...(keywords && { arrow_file_keyword: keywords }) };
+    if (at < 0) added.push({ name, ...keys, type: 'list', action: 'in', is_valid: false });
+    for (const [key, value] of at < 0 ? [] : Object.entries(keys))
+      changes.push({ path: ['filter', 'md5', at, key], value });
+  }
+  getState().edit('base', [...changes, ...appending(['filter', 'md5'], added)]);
 }
 
 async function exclude(rows: RowChoice): Promise<void> {
@@ -58,7 +64,7 @@ async function exclude(rows: RowChoice): Promise<void> {
     call('writeList', input, options),
   );
   if (added === 0) return tell('These rows are excluded already.');
-  dropListed(name, path);
+  dropListed({ name, path });
   tell(`Excluded ${plural(added, 'file')}.`, { label: 'Undo', run: undo });
 }
 

@@ -22,6 +22,8 @@ export interface TableInfo {
   hasGaps: boolean;
   fields: Field[];
   splits: SplitInfo[];
+  /** Those that an export can hold: all but the rows that only an index under comparison has. */
+  ownRows: number;
 }
 
 export const DOCUMENTS = ['base', 'multireso'] as const;

@@ -89,4 +89,12 @@ export interface FindingPage {
 }
 
 /** The rule that accepting a finding calls for. */
-export type Remedy = { rule: 'dedup' } | { rule: 'drop' | 'repeat'; path: string; files: number };
+export type Remedy =
+  | { rule: 'dedup' }
+  | {
+      rule: 'drop' | 'repeat';
+      path: string;
+      files: number;
+      /** For leaks, whose held-out copies may have the same MD5: a list for each split's shards alone. */
+      scoped?: { split: string; path: string; keywords: string[] }[];
+    };

@@ -3,12 +3,12 @@ import { InputError } from '../../../shared/errors.ts';
 import type { Field, MediaKind } from '../../../shared/features.ts';
 import { alignColumns } from '../../dataset/rows.ts';
 import type { ByteSource } from '../../formats/bytes.ts';
-import { firstBytes, type Cell } from '../../formats/cell.ts';
+import { firstBytes, isBytes, type Cell } from '../../formats/cell.ts';
 import { readRows } from '../../formats/columns.ts';
 import { openShard } from '../../formats/open-shard.ts';
 import type { ShardRef } from '../../formats/shard.ts';
 import { Unreadable } from '../../media/limits.ts';
-import { md5 } from '../../system/fingerprint.ts';
+import { keyOf, md5 } from '../../system/fingerprint.ts';
 import { breathe } from '../../workers/job.ts';
 import { defineTask } from '../../workers/task.ts';
 import { audioMarks } from './audio-marks.ts';
@@ -23,10 +23,12 @@ export interface InspectInput {
   kind?: MediaKind;
   /** The media, md5, file name, caption and label. One that the shard lacks reads as null. */
   columns: Field[];
+  /** In a table without media, MD5s or captions: the columns that tell one row from another. */
+  identifying: Field[];
 }
 
 export interface RowFacts {
-  /** Of the media, or of the caption where there is no media. Empty without either. */
+  /** Of the media, or else of the caption, or in a table with neither of the row's values. */
   md5: string;
   bytes: number;
   name?: string;
@@ -57,6 +59,17 @@ async function marksOf(media: ByteSource, kind: MediaKind, digest: string): Prom
 
 const textOf = (cell: Cell) => (typeof cell === 'string' ? cell : '');
 
+function comparable(cell: Cell): unknown {
+  if (Array.isArray(cell)) return cell.map(comparable);
+  return isBytes(cell) ? { md5: md5(cell.read()) } : cell;
+}
+
+/** Empty for a row that has nothing to compare, which is nobody's copy. */
+function digestOfText(caption: Cell, values: Cell[]): string {
+  if (textOf(caption).trim()) return md5(textOf(caption));
+  return values.some((cell) => cell !== null) ? md5(keyOf(comparable(values))) : '';
+}
+
 export const inspectRows = defineTask(
   'check/rows',
   async ({ rows, kind, ...input }: InspectInput, job) => {
@@ -65,16 +78,16 @@ export const inspectRows = defineTask(
       shard,
       rows[0],
       rows[rows.length - 1] + 1,
-      alignColumns(shard, input.columns).columns,
+      alignColumns(shard, [...input.columns, ...input.identifying]).columns,
     );
     const marks = new Uint8Array(rows.length * MARKS_BYTES);
     const facts: RowFacts[] = [];
     for (const [i, row] of rows.entries()) {
-      const [cell, stated, name, text, label] = span[row - rows[0]];
+      const [cell, stated, name, text, label, ...values] = span[row - rows[0]];
       const media = firstBytes(cell);
       const words = textOf(text).trim().toLowerCase().replace(/\s+/g, ' ');
       const digest =
-        textOf(stated) || (media ? md5(media.read()) : kind || !words ? '' : md5(textOf(text)));
+        textOf(stated) || (media ? md5(media.read()) : kind ? '' : digestOfText(text, values));
       marks.set(
         media && kind ? await marksOf(media, kind, digest) : makeMarks({ status: ABSENT }),
         i * MARKS_BYTES,

@@ -2,6 +2,7 @@
 import { InputError } from '../../../shared/errors.ts';
 import {
   captionColumn,
+  columnIndex,
   mediaKind,
   TEXT,
   type Field,
@@ -10,6 +11,7 @@ import {
 import { countUpTo } from '../../../shared/random.ts';
 import { formatCount } from '../../../shared/wording.ts';
 import type { Dataset } from '../../dataset/open.ts';
+import { maxBufferBytes, orCommandLine } from '../../system/buffer-limit.ts';
 import { progressOf, type Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
 import { inspectRows, type RowFacts } from './inspect.ts';
@@ -31,10 +33,12 @@ export interface Survey {
   marks: Buffer;
 }
 
-/** Each takes about 600 bytes of memory. */
-const MAX_ROWS = 10_000_000;
+/** Each takes about 600 bytes of memory, and the marks of all lie in one block. */
+const MAX_ROWS = maxBufferBytes() < 10_000_000 * MARKS_BYTES ? 6_000_000 : 10_000_000;
 /** Small enough that a few large pictures do not leave one worker with the tail of the job. */
 const [MEDIA_SPAN, TEXT_SPAN] = [64, 8192];
+/** Columns that differ even between copies of a row. */
+const ROW_NUMBER = /^(id|idx|index|g?uid|uuid|row_?id|__key__|__index_level_0__|Unnamed: 0)$/i;
 const NO_COLUMN: Field = { name: '\0', feature: TEXT };
 
 function* piecesOf({ splits }: Pick<Dataset, 'splits'>, span: number) {
@@ -61,7 +65,7 @@ export async function survey(
     .reduce((sum, shard) => sum + (shard.selected?.rows.length ?? shard.rows), 0);
   if (total > MAX_ROWS)
     throw new InputError(
-      `A check takes up to ${formatCount(MAX_ROWS)} rows, and this has ${formatCount(total)}. Check it in parts, with a config for each.`,
+      `A check takes up to ${formatCount(MAX_ROWS)} rows, and this has ${formatCount(total)}. Check it in parts, with a config for each${orCommandLine()}.`,
     );
   const column = fields.findIndex(({ feature }) => mediaKind(feature));
   const kind = column < 0 ? undefined : mediaKind(fields[column].feature);
@@ -73,9 +77,11 @@ export async function survey(
   const columns = [fields[column], named('md5'), named('file_name'), caption, label].map(
     (field) => field ?? NO_COLUMN,
   );
+  const isPlainTable = !kind && !caption && columnIndex(fields, 'md5') < 0;
+  const identifying = isPlainTable ? fields.filter(({ name }) => !ROW_NUMBER.test(name)) : [];
 
   const pieces = [...piecesOf(dataset, kind ? MEDIA_SPAN : TEXT_SPAN)];
-  const inputs = pieces.map(({ shard, rows }) => ({ shard, rows, kind, columns }));
+  const inputs = pieces.map(({ shard, rows }) => ({ shard, rows, kind, columns, identifying }));
   const advance = progressOf(job, 'Checking', total, 'rows');
   const [marks, rows]: [Buffer, SurveyedRow[]] = [Buffer.alloc(total * MARKS_BYTES), []];
   let done = 0;

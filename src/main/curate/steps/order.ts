@@ -81,7 +81,7 @@ export async function sort(
 export function concatenate(all: Dataset[], into: string | undefined): Draft {
   const fields: Field[] = [];
   for (const dataset of all) {
-    mergeFields(fields, { ...dataset, file: '' }, ({ name, feature }, earlier) => {
+    mergeFields(fields, dataset, ({ name, feature }, earlier) => {
       if (feature.kind !== 'label' || earlier.feature.kind !== 'label')
         throw new InputError(
           `The column ${name} is ${describeFeature(earlier.feature)} in one dataset and ${describeFeature(feature)} in another. Cast one first.`,
