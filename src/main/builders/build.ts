@@ -121,7 +121,7 @@ async function build(request: BuildRequest, target: string, job: Job): Promise<v
   };
   const downloads = new DownloadManager(dirname(path), expected, job, request.rerecord);
   const own = fieldsOf(builder.features(parameters));
-  const { fields, described } = finalColumns(own, {}, true, job.warn);
+  const { fields, described } = finalColumns(own, {}, 'typed', job.warn);
   const splits = Object.entries(await builder.splits(parameters, downloads)).map(
     ([name, generate]) => {
       return { name, batches: checkedRows(name, generate, own, described) };

@@ -104,7 +104,11 @@ export async function verifyCommand(
       `${path} has ${plural(result.faults.length, 'fault')}. Restore those shards, or build it again.`,
     );
   }
+  const checked = `${plural(result.shards, 'shard')}, ${plural(result.rows, 'row')}, and ${plural(result.hashed, 'media file')} checked against md5`;
+  if (result.doubt) tell(`warning: ${result.doubt}`);
   print(
-    `${path} is sound: ${plural(result.shards, 'shard')}, ${plural(result.rows, 'row')}, and ${plural(result.hashed, 'media file')} checked against md5.`,
+    result.doubt
+      ? `The shards of ${path} are whole, but may not hold the rows that it meant: ${checked}.`
+      : `${path} is sound: ${checked}.`,
   );
 }

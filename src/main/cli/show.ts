@@ -2,7 +2,7 @@ import { formatCount, plural } from '../../shared/wording.ts';
 import { diffIndexes, type Change } from '../dataset/diff.ts';
 import { readIndex } from '../formats/index/read.ts';
 import { totalOf } from '../formats/index/selection.ts';
-import { emit, print, table } from './terminal.ts';
+import { emit, print, table, terminalJob } from './terminal.ts';
 
 const SHOWN = 4;
 
@@ -57,7 +57,7 @@ export async function diff(a: string, b: string, flags: { json?: boolean }): Pro
   const changes: Change[] = [];
   const keep = (change: Change) =>
     void ((flags.json || changes.length < 10) && changes.push(change));
-  const counts = diffIndexes(await readIndex(a), await readIndex(b), keep);
+  const counts = await diffIndexes(await readIndex(a), await readIndex(b), keep, terminalJob());
   if (flags.json) {
     for (const change of changes) await emit(`${JSON.stringify(change)}\n`);
     return;

@@ -1,8 +1,10 @@
 /** Compares two indexes row by row. A row is the same if it is the same row of the same file. */
 import type { DiffCounts } from '../../shared/api/dataset.ts';
-import { locateShard, type IndexFile } from '../formats/index/read.ts';
+import type { IndexFile } from '../formats/index/read.ts';
 import { RunCollector, type ShardRows } from '../formats/index/selection.ts';
+import { locateShards, requireFresh } from '../indexing/index-shards.ts';
 import { canonical } from '../system/paths.ts';
+import type { Job } from '../workers/job.ts';
 
 export interface Change {
   /** As an index spells it. */
@@ -12,10 +14,15 @@ export interface Change {
   after: number;
 }
 
-function byFile(index: IndexFile): Map<string, { path: string; selected: ShardRows }> {
+async function byFile(
+  index: IndexFile,
+  job: Job,
+): Promise<Map<string, { path: string; selected: ShardRows }>> {
+  const files = locateShards(index, [], job);
+  await requireFresh(index, files, job);
   const collectors = new Map<string, { path: string; parts: ShardRows[] }>();
   index.arrowFiles.forEach((path, i) => {
-    const file = canonical(locateShard(index, path) ?? path);
+    const file = canonical(files[i] ?? path);
     collectors.set(file, {
       path,
       parts: [...(collectors.get(file)?.parts ?? []), index.selection[i]],
@@ -42,13 +49,14 @@ export function changeKind(before: number, after: number): keyof DiffCounts {
 }
 
 /** Calls `onChange` for each row that the two list a different number of times. */
-export function diffIndexes(
+export async function diffIndexes(
   a: IndexFile,
   b: IndexFile,
   onChange: (change: Change) => void,
-): DiffCounts {
+  job: Job,
+): Promise<DiffCounts> {
   const counts = { added: 0, removed: 0, repeated: 0, same: 0 };
-  const sides = [byFile(a), byFile(b)];
+  const sides = [await byFile(a, job), await byFile(b, job)];
   for (const [file, { path }] of new Map([...sides[0], ...sides[1]])) {
     const [left, right] = sides.map(
       (side): ShardRows => side.get(file)?.selected ?? { rows: new Uint32Array() },

@@ -4,20 +4,23 @@ import type { DatasetKind } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
 import type { JsonObject } from '../../shared/json.ts';
-import { locateShard, readIndex, type IndexFile } from '../formats/index/read.ts';
+import { plural } from '../../shared/wording.ts';
+import { readIndex, type IndexFile } from '../formats/index/read.ts';
 import { countOf, type ShardRows } from '../formats/index/selection.ts';
 import { startsLikeIndex } from '../formats/index/target.ts';
 import { openShard } from '../formats/open-shard.ts';
 import type { Shard } from '../formats/shard.ts';
 import { readLayout } from '../import/card.ts';
 import { detectKind, isColumnar, isPaperwork, kindOfFile } from '../import/detect.ts';
+import { leftAside } from '../import/left-aside.ts';
 import { mergeFields } from '../import/shards.ts';
 import { groupBySplit } from '../import/source.ts';
 import { assignSplits } from '../import/splits.ts';
 import { walk } from '../import/walk.ts';
 import { planFile, readBaseConfig, selectRows } from '../indexing/base.ts';
+import { locateShards, requireFresh } from '../indexing/index-shards.ts';
 import { checkLength } from '../indexing/sort-into-buckets.ts';
-import { rewritePath, type PathPrefix } from '../indexing/target.ts';
+import type { PathPrefix } from '../indexing/target.ts';
 import { isFile } from '../system/paths.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import { inline } from '../workers/pool.ts';
@@ -90,30 +93,34 @@ export function isIndexFile(path: string): boolean {
   return /\.json$/i.test(path) && startsLikeIndex(path);
 }
 
-/** Opens each file, and adds its columns to `fields`. The first type of a column is the one shown. */
+/** Opens each file, and gives `keep` what there is to remember of it. */
 export async function describeShards(
   files: string[],
-  fields: Field[],
+  keep: (shard: ShardInfo, fields: Field[]) => void,
   job: Job,
-): Promise<ShardInfo[]> {
+): Promise<void> {
   const advance = progressOf(job, 'Opening shards', files.length, 'shards');
-  const shards: ShardInfo[] = [];
   for (const file of files) {
-    const shard = await openShard({ file });
-    mergeFields(fields, shard, () => undefined);
-    const { identity, format, rows, bytes } = shard;
-    shards.push({ file, identity, format, rows, bytes });
+    const { identity, format, rows, bytes, fields } = await openShard({ file });
+    keep({ file, identity, format, rows, bytes }, fields);
     advance();
     await breathe(job);
   }
-  return shards;
 }
 
+/** The first type of a column is the one shown. */
 async function openSplits(groups: [string, string[]][], job: Job) {
   const fields: Field[] = [];
   const splits: Split[] = [];
-  for (const [name, files] of groups)
-    splits.push({ name, shards: await describeShards(files, fields, job) });
+  for (const [name, files] of groups) {
+    const shards: ShardInfo[] = [];
+    const keep = (shard: ShardInfo, own: Field[]) => {
+      mergeFields(fields, { fields: own }, () => undefined);
+      shards.push(shard);
+    };
+    await describeShards(files, keep, job);
+    splits.push({ name, shards });
+  }
   return { fields, splits };
 }
 
@@ -128,10 +135,8 @@ async function openOwn(folder: string, manifest: Manifest, job: Job): Promise<Da
 
 async function openIndex(path: string, prefixes: PathPrefix[], job: Job): Promise<Dataset> {
   const index = await readIndex(path);
-  const files = index.arrowFiles.map((stored) => {
-    const moved = prefixes.map((prefix) => rewritePath(stored, prefix)).find(Boolean);
-    const file = locateShard(index, moved ?? stored);
-    if (!file) throw new MissingShard(path, stored);
+  const files = locateShards(index, prefixes, job).map((file, i) => {
+    if (!file) throw new MissingShard(path, index.arrowFiles[i]);
     return file;
   });
   const { fields, splits } = await openSplits([['train', files]], job);
@@ -139,6 +144,7 @@ async function openIndex(path: string, prefixes: PathPrefix[], job: Job): Promis
     checkLength(shard, index.ends[i] - (index.ends[i - 1] ?? 0));
     shard.selected = index.selection[i];
   });
+  await requireFresh(index, files, job);
   return { kind: 'index', fields, splits, index };
 }
 
@@ -154,6 +160,8 @@ async function openConfig(path: string, job: Job): Promise<Dataset> {
   return { kind: 'config', fields, splits };
 }
 
+const PROBLEMS_NAMED = 5;
+
 async function openFiles(paths: string[], options: OpenOptions, job: Job): Promise<Dataset> {
   const listing = await walk(paths, { archives: false }, job);
   const layout = await readLayout(listing.files, options.config, options.pickFirstConfig);
@@ -167,7 +175,13 @@ async function openFiles(paths: string[], options: OpenOptions, job: Job): Promi
         'Make a dataset of it with `quiver import`.',
     );
   }
-  listing.problems.forEach(({ file, message }) => job.warn(`${file} is left out: ${message}.`));
+  const problems = [...listing.problems, ...leftAside(listing.files, layout, candidates)];
+  for (const { file, message } of problems.slice(0, PROBLEMS_NAMED))
+    job.warn(`${file} is left out: ${message}.`);
+  if (problems.length > PROBLEMS_NAMED)
+    job.warn(
+      `${plural(problems.length - PROBLEMS_NAMED, 'more file is', 'more files are')} left out.`,
+    );
   const files = candidates.filter(({ name }) => isUnnamedFile || isColumnar(kindOfFile(name)));
   const splitting =
     layout.splitting ??

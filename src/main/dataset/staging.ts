@@ -3,11 +3,14 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Problem } from '../../shared/api/import.ts';
 import { InputError, isAbort } from '../../shared/errors.ts';
+import { listSome } from '../../shared/wording.ts';
 import { explain } from '../system/failure.ts';
 import { filesUnder, recoverSwap, swapFolder } from '../system/folders.ts';
 import { hiddenBeside, withTarget } from '../system/lock.ts';
 import { makeFolder } from '../system/make-folder.ts';
 import { canonical, isFile, isFolder, isInside } from '../system/paths.ts';
+import type { Job } from '../workers/job.ts';
+import { dependentIndexes, warnOfStaleIndexes } from './dependent-indexes.ts';
 import { MANIFEST, PROBLEMS, readManifestIfAny, writeManifest, type Manifest } from './manifest.ts';
 
 export interface TargetOptions {
@@ -40,7 +43,14 @@ export function checkTarget({ target, overwrite, inputs }: TargetOptions): void 
   if (isFile(target)) throw new InputError(`${target} is a file. Name a new folder as the target.`);
   if (!isFolder(target) || fs.readdirSync(target).length === 0 || overwrite) return;
   const what = isFile(join(target, MANIFEST)) ? 'holds another dataset' : 'is not empty';
-  throw new InputError(`${target} ${what}. Choose another target, or replace it with --overwrite.`);
+  const indexes = dependentIndexes(canonical(target)).map(({ path }) => path);
+  const consequence =
+    indexes.length > 0
+      ? ` Its rows are listed by number in ${listSome(indexes, 4)}, which must then be built again.`
+      : '';
+  throw new InputError(
+    `${target} ${what}. Choose another target, or replace it with --overwrite.${consequence}`,
+  );
 }
 
 /** Failures after which finished shards are worth keeping, since the same job can be run again. */
@@ -70,6 +80,7 @@ export async function settleTarget(path: string): Promise<void> {
 export async function withStaging<Built extends { manifest: Manifest; problems: Problem[] }>(
   options: TargetOptions,
   build: (staging: string) => Promise<Built>,
+  job: Job,
 ): Promise<Built> {
   const target = canonical(options.target);
   const staging = hiddenBeside(target, 'partial');
@@ -86,6 +97,7 @@ export async function withStaging<Built extends { manifest: Manifest; problems: 
         if (folder !== staging && fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
       }
       writeManifest(staging, built.manifest, built.problems);
+      await warnOfStaleIndexes(target, staging, job);
       swapFolder(staging, target, ownFiles);
       return built;
     } catch (error) {

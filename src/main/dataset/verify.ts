@@ -1,18 +1,24 @@
 /** Checks that a dataset or an index is still what it was when it was written. */
-import { join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
-import { columnIndex, mediaKind } from '../../shared/features.ts';
+import { columnIndex, CONVERTED_MD5, mediaKind } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { firstBytes } from '../formats/cell.ts';
 import { rangesOf, readRows } from '../formats/columns.ts';
-import { locateShard, readIndex } from '../formats/index/read.ts';
+import { readIndex } from '../formats/index/read.ts';
 import { openShard } from '../formats/open-shard.ts';
+import {
+  describeChanged,
+  describeDoubtful,
+  freshnessOf,
+  locateShards,
+} from '../indexing/index-shards.ts';
 import { md5 } from '../system/fingerprint.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
-import { readManifest } from './manifest.ts';
-import { openDataset, type OpenOptions } from './open.ts';
+import { MANIFEST, readManifest } from './manifest.ts';
+import { filesOf, openDataset, type OpenOptions } from './open.ts';
 
 interface Expected {
   file: string;
@@ -26,6 +32,8 @@ export interface Verified {
   /** How many rows had both media and an MD5 to compare. */
   hashed: number;
   faults: string[];
+  /** Why it may be unsound all the same. */
+  doubt?: string;
 }
 
 const MAX_FAULTS_PER_SHARD = 20;
@@ -44,6 +52,7 @@ async function verifyOne(
   differs('bytes', shard.bytes, bytes);
   differs('rows', (result.rows = shard.rows), rows);
   const md5Column = columnIndex(shard.fields, 'md5');
+  const convertedColumn = columnIndex(shard.fields, CONVERTED_MD5);
   const kinds = shard.fields.map(({ feature }) => mediaKind(feature));
   const kind = kinds.find(Boolean);
   let wrong = 0;
@@ -52,7 +61,7 @@ async function verifyOne(
       const media =
         kind &&
         cells.map((cell, column) => kinds[column] === kind && firstBytes(cell)).find(Boolean);
-      const recorded = cells[md5Column];
+      const recorded = cells[convertedColumn] ?? cells[md5Column];
       if (!media || typeof recorded !== 'string') continue;
       result.hashed++;
       if (md5(media.read()) === recorded.toLowerCase() || wrong++ >= MAX_FAULTS_PER_SHARD) continue;
@@ -75,22 +84,40 @@ export const verifyShard = defineTask('verify/shard', async (expected: Expected,
   return result;
 });
 
-/** What was recorded, read without opening the shards, so that one missing shard hides no other. */
-async function expectations(path: string, options: OpenOptions, job: Job): Promise<Expected[]> {
-  const manifest = readManifest(path);
-  if (manifest)
-    return manifest.splits.flatMap(({ shards }) =>
-      shards.map((shard) => ({ ...shard, file: join(path, shard.path) })),
-    );
-  if (/\.json$/i.test(path) && !options.pathPrefixes) {
-    const index = await readIndex(path);
-    return index.arrowFiles.map((stored, i) => ({
-      file: locateShard(index, stored) ?? resolve(stored),
+type Recorded = Pick<Verified, 'faults' | 'doubt'> & { expected: Expected[] };
+
+async function recordedInIndex(path: string, options: OpenOptions, job: Job): Promise<Recorded> {
+  const index = await readIndex(path);
+  const files = locateShards(index, options.pathPrefixes ?? [], job);
+  // A shard that cannot be read is reported when it is verified.
+  const { changed, doubtful } = await freshnessOf(index, files, job).catch((error: unknown) =>
+    error instanceof InputError ? { changed: [], doubtful: [] } : Promise.reject(error),
+  );
+  return {
+    expected: index.arrowFiles.map((stored, i) => ({
+      file: files[i] ?? resolve(stored),
       rows: index.ends[i] - (index.ends[i - 1] ?? 0),
-    }));
+    })),
+    faults: changed.length > 0 ? [describeChanged(path, changed)] : [],
+    doubt: doubtful.length > 0 ? describeDoubtful(path, doubtful) : undefined,
+  };
+}
+
+/** Read without opening the shards where that can be, so that one missing shard hides no other. */
+async function recordedIn(given: string, options: OpenOptions, job: Job): Promise<Recorded> {
+  const path =
+    basename(given) === MANIFEST && readManifest(dirname(given)) ? dirname(given) : given;
+  const manifest = readManifest(path);
+  if (manifest) {
+    const shards = manifest.splits.flatMap((split) => split.shards);
+    return {
+      expected: shards.map((shard) => ({ ...shard, file: join(path, shard.path) })),
+      faults: [],
+    };
   }
-  const { splits } = await openDataset([path], options, job);
-  return splits.flatMap(({ shards }) => shards.map(({ file }) => ({ file })));
+  if (/\.json$/i.test(path)) return recordedInIndex(path, options, job);
+  const files = filesOf(await openDataset([path], options, job));
+  return { expected: files.map((file) => ({ file })), faults: [] };
 }
 
 export async function verify(
@@ -99,9 +126,9 @@ export async function verify(
   runner: Runner,
   job: Job,
 ): Promise<Verified> {
-  const expected = await expectations(path, options, job);
+  const { expected, ...found } = await recordedIn(path, options, job);
   const advance = progressOf(job, 'Verifying', expected.length, 'shards');
-  const total: Verified = { shards: expected.length, rows: 0, hashed: 0, faults: [] };
+  const total: Verified = { shards: expected.length, rows: 0, hashed: 0, ...found };
   for await (const { rows, hashed, faults } of runner.map(verifyShard, expected, job)) {
     total.rows += rows;
     total.hashed += hashed;

@@ -74,16 +74,20 @@ export async function writeDataset(
     throw new InputError(
       `The split ${twin.name} differs from another only in letter case, which Windows and macOS ignore. Rename one.`,
     );
-  const { manifest } = await withStaging(options, async (staging) => {
-    const advance = progressOf(job, options.label, draft.rows ?? 0, 'rows');
-    const onBatch = (rows: number) => {
-      advance(rows);
-      return breathe(job);
-    };
-    const splits: ManifestSplit[] = [];
-    for (const { name, batches } of draft.splits)
-      splits.push(await writeSplit(staging, fields, name, batches, onBatch));
-    return { manifest: { fields, splits, info, fingerprint: options.fingerprint }, problems: [] };
-  });
+  const { manifest } = await withStaging(
+    options,
+    async (staging) => {
+      const advance = progressOf(job, options.label, draft.rows ?? 0, 'rows');
+      const onBatch = (rows: number) => {
+        advance(rows);
+        return breathe(job);
+      };
+      const splits: ManifestSplit[] = [];
+      for (const { name, batches } of draft.splits)
+        splits.push(await writeSplit(staging, fields, name, batches, onBatch));
+      return { manifest: { fields, splits, info, fingerprint: options.fingerprint }, problems: [] };
+    },
+    job,
+  );
   return manifest;
 }

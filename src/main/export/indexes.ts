@@ -68,7 +68,7 @@ async function prepareBase(input: ExportInput, runner: Runner, job: Job): Promis
     paths.base,
     [...plan.lists.values()].map((list) => list.file),
   );
-  const { rows, ends, stats, funnel } = await selectRows(file, plan, runner, {
+  const { rows, ends, stats, stamps, funnel } = await selectRows(file, plan, runner, {
     ...job,
     warn: () => undefined,
   });
@@ -93,6 +93,7 @@ async function prepareBase(input: ExportInput, runner: Runner, job: Job): Promis
       ...shard,
       length: ends[i] - (ends[i - 1] ?? 0),
       selected: rows[i],
+      stamp: stamps[i],
     })),
     write() {
       copies.forEach((to, from) => writeWhole(to, readFileSync(from)));
@@ -104,6 +105,7 @@ async function prepareBase(input: ExportInput, runner: Runner, job: Job): Promis
         ends,
         rows,
         stats,
+        stamps,
       };
       const written = writeIndex(paths.base, index);
       writeWhole(paths.baseConfig, respell(text, moved));
@@ -136,6 +138,7 @@ async function prepareBuckets(
       arrowFiles: shards.map(({ path }) => move(path)),
       ends: runningTotals(shards.map(({ length }) => length)),
       rows: buckets,
+      stamps: shards.map(({ stamp }) => stamp),
     });
     writeWhole(paths.multiresoConfig, spellMultiresoConfig(config));
     return [...written, paths.multiresoConfig];
@@ -147,7 +150,7 @@ export function exportIndexes(input: ExportInput, runner: Runner, job: Job): Pro
   return withTarget(paths.base, () =>
     withTarget(paths.multireso, async () => {
       const base = input.index
-        ? { shards: await shardsOf(input.index), write: () => [] }
+        ? { shards: await shardsOf(input.index, job), write: () => [] }
         : await prepareBase(input, runner, job);
       const writeBuckets = input.withBuckets
         ? await prepareBuckets(input, base.shards, runner, job)

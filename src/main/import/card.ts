@@ -15,6 +15,9 @@ export interface Layout {
   configs: string[];
   /** True if the folder said which files are data, so that the others are no problem. */
   isDeclared: boolean;
+  isQuivers?: boolean;
+  /** Where a card says so: the files that none of its configs names. */
+  unnamed?: FileRef[];
 }
 
 export const FRONT_MATTER = /^---[ \t]*\r?\n(.*?)\r?\n---[ \t]*(?:\r?\n|$)/s;
@@ -91,7 +94,7 @@ async function quiverDataset(find: Find): Promise<Layout | undefined> {
       split,
     ]),
   );
-  return bySplit(assigned, 'As dataset.json records it');
+  return { ...bySplit(assigned, 'As dataset.json records it'), isQuivers: true };
 }
 
 async function cardConfigs(card: FileRef): Promise<Json[]> {
@@ -110,7 +113,8 @@ async function cardConfigs(card: FileRef): Promise<Json[]> {
   }
 }
 
-function fromConfig(files: FileRef[], config: Json, configs: string[], card: FileRef): Layout {
+/** A config's `data_files`: for each split, the patterns as they are spelt. */
+function dataFilesOf(config: Json) {
   const folder = member(config, 'data_dir');
   const prefix = typeof folder === 'string' ? `${folder.replace(/\/$/, '')}/` : '';
   const given = member(config, 'data_files');
@@ -118,17 +122,35 @@ function fromConfig(files: FileRef[], config: Json, configs: string[], card: Fil
     given instanceof Map
       ? [...given].map(([split, path]) => toJson({ split, path }))
       : listOf(given);
-  if (entries.length === 0) {
+  const splits = entries.map((entry) => ({
+    split: String(member(entry, 'split') ?? 'train'),
+    spelt: listOf(entry instanceof Map ? entry.get('path') : entry).map(
+      (path) => prefix + String(path),
+    ),
+  }));
+  return { prefix, splits };
+}
+
+function namedByNone(files: FileRef[], configs: Json[]): FileRef[] {
+  const patterns = configs
+    .map(dataFilesOf)
+    .flatMap(({ prefix, splits }) =>
+      splits.length > 0 ? splits.flatMap(({ spelt }) => spelt) : `${prefix}**`,
+    )
+    .map(globPattern);
+  return files.filter(({ name }) => !patterns.some((pattern) => pattern.test(name)));
+}
+
+function fromConfig(files: FileRef[], config: Json, configs: string[], card: FileRef): Layout {
+  const { prefix, splits } = dataFilesOf(config);
+  if (splits.length === 0) {
     return {
       files: files.filter(({ name }) => name.startsWith(prefix)),
       configs,
       isDeclared: false,
     };
   }
-  const assigned = entries.flatMap((entry) => {
-    const spelt = listOf(entry instanceof Map ? entry.get('path') : entry).map(
-      (path) => prefix + String(path),
-    );
+  const assigned = splits.flatMap(({ split, spelt }) => {
     const patterns = spelt.map(globPattern);
     const matched = files.filter(({ name }) => patterns.some((pattern) => pattern.test(name)));
     if (matched.length === 0) {
@@ -136,10 +158,7 @@ function fromConfig(files: FileRef[], config: Json, configs: string[], card: Fil
         `${card.path} names ${spelt.join(', ')}, which matches no file. Copy the folder again.`,
       );
     }
-    return matched.map((ref): [FileRef, string] => [
-      ref,
-      String(member(entry, 'split') ?? 'train'),
-    ]);
+    return matched.map((ref): [FileRef, string] => [ref, split]);
   });
   return bySplit(assigned, 'As the card in README.md says', configs);
 }
@@ -180,5 +199,13 @@ export async function readLayout(
     const lack = wanted ? `has no config "${wanted}"` : 'has several configs and no default';
     throw new InputError(`${card.path} ${lack}. Choose with --config: ${names.join(', ')}.`);
   }
-  return fromConfig(files, configs[chosen], [...new Set([names[chosen], ...names])], card);
+  const layout = fromConfig(files, configs[chosen], [...new Set([names[chosen], ...names])], card);
+  const taken = new Set(layout.files);
+  return {
+    ...layout,
+    unnamed: namedByNone(
+      files.filter((ref) => !taken.has(ref)),
+      configs,
+    ),
+  };
 }

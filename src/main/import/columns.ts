@@ -2,9 +2,13 @@
 import type { ImportOptions } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import {
+  columnIndex,
   describeFeature,
+  isNumeric,
+  isText,
   mediaKind,
   value,
+  type Feature,
   type Field,
   type MediaKind,
 } from '../../shared/features.ts';
@@ -40,11 +44,21 @@ export function firstMediaKind(fields: Field[]): MediaKind | undefined {
   return fields.map(({ feature }) => mediaKind(feature)).find(Boolean);
 }
 
-/** True for data that Quiver has imported before, which is not described a second time. */
-export function hasAddedFields(fields: Field[], kind: MediaKind): boolean {
-  const spell = ({ name, feature }: Field) =>
-    `${name}:${describeFeature(feature).replace(/^large_/, '')}`;
-  return addedFields(kind).every((added) => fields.some((field) => spell(field) === spell(added)));
+/** How much a source says of its own columns: nothing, their types, or that Quiver wrote them. */
+export type Provenance = 'untyped' | 'typed' | 'quiver';
+
+/**
+ * True for data that Quiver has imported before, which is not described a second time. In another
+ * program's files the types must agree too, except those that are being cast now.
+ */
+function hasAddedFields(fields: Field[], kind: MediaKind, from: Provenance, retyped: Field[] = []) {
+  const spell = (feature: Feature) => describeFeature(feature).replace(/^large_/, '');
+  const isThere = ({ name, feature }: Field) => {
+    const own = fields[columnIndex(fields, name)]?.feature;
+    const mayDiffer = from === 'quiver' || columnIndex(retyped, name) >= 0;
+    return own && (mayDiffer || spell(own) === spell(feature));
+  };
+  return from !== 'untyped' && addedFields(kind).every(isThere);
 }
 
 export interface Columns {
@@ -62,22 +76,35 @@ function checkNames(wanted: string[], flag: string, known: string[]): void {
   );
 }
 
+/** An added number may be given another type of number. */
+function asGiven(added: Field, given: Field[] = []): Field {
+  const feature = given.find(({ name }) => name === added.name)?.feature ?? added.feature;
+  const isAlike = isText(added.feature) ? isText : isNumeric;
+  if (isAlike(feature) && feature.kind === 'value') return { ...added, feature };
+  throw new InputError(
+    `The column ${added.name} is made from files as ${describeFeature(added.feature)}, and cannot be given as ${describeFeature(feature)}. Cast it in a recipe, after the import.`,
+  );
+}
+
 export function finalColumns(
   source: Field[],
   options: ImportOptions,
-  isTyped: boolean,
+  from: Provenance,
   note: (message: string) => void,
 ): Columns {
   const kind = firstMediaKind(source);
-  const described = kind && !(isTyped && hasAddedFields(source, kind)) ? kind : undefined;
-  const added = described ? addedFields(described) : [];
+  const described =
+    kind && !hasAddedFields(source, kind, from, options.features) ? kind : undefined;
+  const added = (described ? addedFields(described) : []).map((field) =>
+    columnIndex(source, field.name) < 0 ? asGiven(field, options.features) : field,
+  );
   const renames = new Map(options.rename);
   const known = [...source, ...added].map(({ name }) => name);
   checkNames([...renames.keys()], '--rename', known);
   checkNames(options.features?.map(({ name }) => name) ?? [], '--features', known);
 
   const fields = [...source, ...added].map((field) => ({ ...field }));
-  for (const [from, to] of renames) fields[known.indexOf(from)].name = to;
+  for (const [old, name] of renames) fields[known.indexOf(old)].name = name;
   // Added columns keep their names first, then media and labels, and then the others in order.
   const rank = (i: number) =>
     i >= source.length

@@ -12,12 +12,14 @@ import { readRows } from '../formats/columns.ts';
 import { whyUnlinked } from '../formats/linked-media.ts';
 import { openShard } from '../formats/open-shard.ts';
 import { castCell } from '../formats/to-cell.ts';
+import { within } from '../system/failure.ts';
 import { fingerprint, keyOf } from '../system/fingerprint.ts';
 import { writeWhole } from '../system/output.ts';
 import { statOf } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { BatchMemory } from './batch-memory.ts';
+import { addedFields } from './columns.ts';
 import { readerFor } from './file-ref.ts';
 import { describeRow, loadCells, RowFault, type Loader } from './load-row.ts';
 import { quickLoader } from './quick-rows.ts';
@@ -84,6 +86,20 @@ async function sliceRows({ shard: ref, from, to }: Slice, fields: Field[]): Prom
   }));
 }
 
+/** Casts those added columns of a row that the user gave another type. */
+function addedCaster({ fields, sourceFields, described }: PackInput): (row: Cell[]) => Cell[] {
+  const casts = (described ? addedFields(described) : [])
+    .map(({ feature: from }, i) => ({ from, column: sourceFields.length + i }))
+    .filter(({ from, column }) => keyOf(from) !== keyOf(fields[column].feature));
+  return (row) => {
+    for (const { from, column } of casts) {
+      const { name, feature } = fields[column];
+      row[column] = within(`the column ${name}`, () => castCell(row[column], from, feature));
+    }
+    return row;
+  };
+}
+
 /** Reports progress, and lets a cancel in, after this much. */
 const STEP_BYTES = 4 << 20;
 const STEP_PARTS = 1000;
@@ -106,10 +122,12 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
     beforeBatch: described && memory.fillInDigests,
   });
 
+  const cast = addedCaster(input);
+
   function addQuickly(part: Part): boolean {
     if (writer.isFlushed) memory.arena.reset();
     const row = 'cells' in part && loadQuickly(part.cells);
-    if (row) writer.add(row);
+    if (row) writer.add(cast(row));
     return Boolean(row);
   }
 
@@ -119,7 +137,7 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
       const cells = await load();
       const place = origin?.file ?? '';
       const added = await describeRow(cells, sourceFields, described, place, memory.digestLater);
-      writer.add(cells.concat(added));
+      writer.add(cast(cells.concat(added)));
     } catch (error) {
       if (!(error instanceof RowFault)) throw error;
       const { problem } = error;

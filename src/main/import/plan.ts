@@ -18,6 +18,7 @@ import { finalColumns, type Columns } from './columns.ts';
 import { describeFiles, detectKind, isColumnar, isPaperwork, kindOfFile } from './detect.ts';
 import type { FileRef } from './file-ref.ts';
 import { METADATA_NAME, planFolder } from './folder.ts';
+import { leftAside } from './left-aside.ts';
 import { planOwnWebDataset } from './own-webdataset.ts';
 import { planShards } from './shards.ts';
 import type { Context, Source } from './source.ts';
@@ -143,6 +144,8 @@ export async function planImport(
     (await planKind(kind, files, { options, job, record, archives, splitting, problems, note }));
   if (!kind || !source?.splits.some(({ rows }) => rows > 0))
     throw nothingUsable(sources, describeFiles(files), problems);
+  for (const problem of leftAside(all, layout, [...files, ...(source.linked ?? [])], record))
+    problems.push(problem);
   if (record)
     source.fields = source.fields.map((field) => ({
       ...field,
@@ -152,8 +155,10 @@ export async function planImport(
     source,
     record ? record.fields.filter(({ feature }) => mediaKind(feature)) : options.features,
   );
+  const isQuivers = record !== undefined || layout.isQuivers;
+  const provenance = isQuivers ? 'quiver' : isColumnar(kind) ? 'typed' : 'untyped';
   return {
-    ...finalColumns(source.fields, given, isColumnar(kind) || record !== undefined, note),
+    ...finalColumns(source.fields, given, provenance, note),
     kind,
     source,
     options,

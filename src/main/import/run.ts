@@ -141,12 +141,16 @@ export async function runImport(
     return { manifest: existing, problems, unchanged: true, resumedShards: 0 };
   }
   if (strict) refuseProblems(plan.problems);
-  return withStaging({ ...options, inputs: sources }, async (staging) => {
-    const { splits, problems, resumedShards } = await packAll(plan, staging, runner, job);
-    if (splits.length === 0)
-      throw nothingUsable(sources, `only ${plural(problems.length, 'problem')}`, problems);
-    if (strict) refuseProblems(problems);
-    const manifest = { fields: plan.fields, splits, fingerprint: plan.fingerprint };
-    return { manifest, problems, unchanged: false, resumedShards };
-  });
+  return withStaging(
+    { ...options, inputs: sources },
+    async (staging) => {
+      const { splits, problems, resumedShards } = await packAll(plan, staging, runner, job);
+      if (splits.length === 0)
+        throw nothingUsable(sources, `only ${plural(problems.length, 'problem')}`, problems);
+      if (strict) refuseProblems(problems);
+      const manifest = { fields: plan.fields, splits, fingerprint: plan.fingerprint };
+      return { manifest, problems, unchanged: false, resumedShards };
+    },
+    job,
+  );
 }

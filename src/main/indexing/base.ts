@@ -74,6 +74,7 @@ export async function selectRows(
   const shared = { config: { ...config, sources: [] }, lists, ...options };
   const rows: Selection = [];
   const reports: ShardReport[] = [];
+  const stamps: Selected['stamps'] = [];
   const wrapped = new Set<string>();
   let seen: Md5Table | undefined;
   for await (const scan of runner.map(
@@ -85,6 +86,7 @@ export async function selectRows(
     const expected = kept.rows.length * (shards.length - rows.length);
     rows.push(keys ? firstOfEach(kept.rows, keys, (seen ??= new Md5Table(expected))) : kept);
     reports.push(scan.report);
+    stamps.push(scan.stamp ?? null);
     scan.wrappedMedia.forEach((column) => wrapped.add(column));
     advance();
   }
@@ -105,6 +107,7 @@ export async function selectRows(
     ends: runningTotals(reports.map((report) => report.rows)),
     rows,
     stats: tallyStats(reports),
+    stamps,
     funnel,
   };
 }

@@ -6,8 +6,9 @@ import type { MultiresoConfig } from '../../shared/config/model.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
 import { formatCount, listSome, plural } from '../../shared/wording.ts';
-import { locateShard, readIndex } from '../formats/index/read.ts';
+import { readIndex } from '../formats/index/read.ts';
 import { totalOf, type Selection, type ShardRows } from '../formats/index/selection.ts';
+import { readStamps, type Stamp } from '../formats/index/stamps.ts';
 import { checkIndexTarget, sideFileOf } from '../formats/index/target.ts';
 import { writeIndex } from '../formats/index/write.ts';
 import { runningTotals, type ShardRef } from '../formats/shard.ts';
@@ -16,6 +17,7 @@ import { locate } from '../system/paths.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { checkedConfig, readConfigText } from './config-file.ts';
+import { locateShards, requireFresh } from './index-shards.ts';
 import { locateList } from './plan.ts';
 import { groupOf, sortIntoBuckets, type Grouped } from './sort-into-buckets.ts';
 import { protectInputs, rewritePaths, type PathPrefix } from './target.ts';
@@ -34,15 +36,19 @@ export interface IndexedShard {
   file: string;
   length: number;
   selected: ShardRows;
+  stamp: Stamp | null;
 }
 
-export async function shardsOf(path: string): Promise<IndexedShard[]> {
+export async function shardsOf(path: string, job: Job): Promise<IndexedShard[]> {
   const index = await readIndex(path);
   if (index.buckets)
     throw new InputError(`${path} is a multireso index. Give a base index as src.`);
+  const files = locateShards(index, [], job);
+  await requireFresh(index, files, job);
+  const stamps = readStamps(path);
   return index.arrowFiles.map((stored, i) => {
     const selected = index.selection[i];
-    const file = locateShard(index, stored);
+    const file = files[i];
     if (!file && selected.rows.length > 0) {
       throw new InputError(
         `${path} lists ${stored}, which does not exist. Run from the folder where the index was built.`,
@@ -53,6 +59,7 @@ export async function shardsOf(path: string): Promise<IndexedShard[]> {
       file: file ?? stored,
       length: index.ends[i] - (index.ends[i - 1] ?? 0),
       selected,
+      stamp: stamps[i] ?? null,
     };
   });
 }
@@ -115,7 +122,8 @@ export async function buildMultireso(options: MultiresoOptions, runner: Runner, 
   checkIndexTarget(target);
   return withTarget(target, async () => {
     const shards: IndexedShard[] = [];
-    for (const source of sources) for (const shard of await shardsOf(source)) shards.push(shard);
+    for (const source of sources)
+      for (const shard of await shardsOf(source, job)) shards.push(shard);
     const { buckets, tooSmall, noSize } = await bucketRows(shards, config, md5File, runner, job);
     const files = writeIndex(target, {
       dataType: multiresoDataType(config),
@@ -127,6 +135,7 @@ export async function buildMultireso(options: MultiresoOptions, runner: Runner, 
       ),
       ends: runningTotals(shards.map(({ length }) => length)),
       rows: buckets,
+      stamps: shards.map(({ stamp }) => stamp),
     });
     const counts = new Map([...buckets].map(([name, selection]) => [name, totalOf(selection)]));
     return { files, counts, tooSmall, noSize };

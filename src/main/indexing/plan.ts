@@ -7,7 +7,7 @@ import { byCodePoint } from '../../shared/text.ts';
 import { listSome, plural } from '../../shared/wording.ts';
 import { fileSource } from '../formats/bytes.ts';
 import type { ShardRef } from '../formats/shard.ts';
-import { isFolder, locate, withSlashes } from '../system/paths.ts';
+import { canonical, isFolder, locate, withSlashes } from '../system/paths.ts';
 import { escapeGlob, glob } from './glob.ts';
 
 export interface SourceShard {
@@ -42,13 +42,19 @@ export class PlacedError extends InputError {
 function matchSource(source: Source, folder: string) {
   let { pattern } = source;
   let paths = glob(pattern);
-  if (paths.length === 0 && !isAbsolute(pattern)) {
+  let passedOver: string | undefined;
+  if (!isAbsolute(pattern) && resolve(folder) !== resolve('.')) {
     const beside = withSlashes(resolve(escapeGlob(resolve(folder)), pattern));
-    paths = glob(beside);
-    if (paths.length > 0) pattern = beside;
+    const there = glob(beside);
+    if (paths.length === 0 && there.length > 0) {
+      pattern = beside;
+      paths = there;
+    } else if (there.length > 0 && canonical(there[0]) !== canonical(paths[0])) {
+      passedOver = beside;
+    }
   }
   const kept = paths.filter((path) => !source.exclude.some((word) => path.includes(word)));
-  return { pattern, paths: kept, excluded: paths.length - kept.length };
+  return { pattern, paths: kept, excluded: paths.length - kept.length, passedOver };
 }
 
 function noMatch({ pattern }: Source, excluded: number): string {
@@ -89,7 +95,11 @@ function locateLists(config: BaseConfig, folder: string): ListFiles {
 export function planBase(config: BaseConfig, folder: string): BasePlan {
   const findings: Finding[] = [];
   const matched = config.sources.map((source, i) => {
-    const match = matchSource(source, folder);
+    const { passedOver, ...match } = matchSource(source, folder);
+    if (passedOver) {
+      const message = `${source.pattern} is read from the working directory, though it matches from the config's folder too. For those shards, write ${passedOver}.`;
+      findings.push({ path: ['source', i], message });
+    }
     if (match.paths.length === 0) {
       findings.push({ path: ['source', i], message: noMatch(source, match.excluded) });
     }

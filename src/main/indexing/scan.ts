@@ -5,6 +5,7 @@ import v8 from 'node:v8';
 import type { BaseConfig } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { ShardRows } from '../formats/index/selection.ts';
+import { stampOf, type Stamp } from '../formats/index/stamps.ts';
 import { openShard } from '../formats/open-shard.ts';
 import type { Shard } from '../formats/shard.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
@@ -32,10 +33,12 @@ export interface Scan {
   keys?: Md5Keys;
   report: ShardReport;
   wrappedMedia: string[];
+  /** Only for an index. */
+  stamp?: Stamp;
 }
 
 /** Part of every cache file's name, so that a new layout of `Scan` misses the old files. */
-const CACHE_VERSION = 1;
+const CACHE_VERSION = 2;
 
 export function whyUnloadable({
   file,
@@ -46,7 +49,7 @@ export function whyUnloadable({
   return `${file} is ${what}, which IndexKits cannot load. Convert it with \`quiver import\`.`;
 }
 
-async function scan(shard: Shard, { config, lists, source }: ScanInput): Promise<Scan> {
+async function scan(shard: Shard, { config, lists, source, anyFormat }: ScanInput): Promise<Scan> {
   const measurer = new Measurer(shard, lists);
   const measurements = new Map<Check, Measurement>();
   for (const check of checksFor(config, source.path)) {
@@ -56,11 +59,12 @@ async function scan(shard: Shard, { config, lists, source }: ScanInput): Promise
     kept: { list: kept },
     report,
   } = judge(config, source, shard.rows, measurements);
-  const { wrappedMedia } = shard;
-  if (!config.dedup || kept.rows.length === 0) return { kept, report, wrappedMedia };
+  const stamp = anyFormat ? undefined : await stampOf(shard);
+  const common = { report, stamp, wrappedMedia: shard.wrappedMedia };
+  if (!config.dedup || kept.rows.length === 0) return { ...common, kept };
   const keys = await measurer.keys();
   if (!keys) throw lacksMd5(shard, 'remove_md5_dup');
-  return { kept: { rows: kept.rows }, keys: pickKeys(keys, kept.rows), report, wrappedMedia };
+  return { ...common, kept: { rows: kept.rows }, keys: pickKeys(keys, kept.rows) };
 }
 
 /** A cache file is the MD5 of its contents, then those. A damaged one is simply made again. */

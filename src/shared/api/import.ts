@@ -39,6 +39,7 @@ export const PROBLEM_TITLES = {
   'other-kind': 'Files of another kind',
   'no-file': 'Rows whose file is missing',
   'no-row': 'Files without a metadata row',
+  'not-listed': 'Files that the dataset does not list',
   outside: 'Paths that lead out of the folder',
   'link-loop': 'Loops of links',
   'bad-row': 'Rows that cannot be read',

@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../../../shared/errors.ts';
 import { formatCount } from '../../../shared/wording.ts';
-import { isFile, locate } from '../../system/paths.ts';
+import { isFile } from '../../system/paths.ts';
 import { listZip, readZipMember, type ZipMember } from '../archive/zip.ts';
 import { fileSource, type ByteSource } from '../bytes.ts';
 import { readNpyHeader, type NpyHeader } from '../npy.ts';
@@ -142,21 +142,24 @@ async function read(path: string): Promise<IndexFile> {
   };
 }
 
-export async function readIndex(path: string): Promise<IndexFile> {
-  try {
-    return await read(path);
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-    throw new InputError(
-      `${path} is not a usable Index V2 file: ${error.message}. Build it again.`,
-    );
-  }
+function unusable(path: string, error: unknown): unknown {
+  if (!(error instanceof RangeError)) return error;
+  return new InputError(`${path} is not a usable Index V2 file: ${error.message}. Build it again.`);
 }
 
-/** A relative path starts at the working directory, or else at or above the index or its config. */
-export function locateShard(index: IndexFile, stored: string): string | undefined {
-  const beside = [index.path, index.configFile]
-    .filter(Boolean)
-    .map((path) => dirname(resolve(path)));
-  return locate(stored, ...beside, ...beside.map((folder) => dirname(folder)));
+export function readIndex(path: string): Promise<IndexFile> {
+  return read(path).catch((error: unknown) => Promise.reject(unusable(path, error)));
+}
+
+/** Which shards it lists, without gathering its rows. */
+export function readIndexListing(
+  path: string,
+): Pick<IndexFile, 'path' | 'configFile' | 'arrowFiles'> {
+  try {
+    const members = scanIndexJson(fileSource(path), () => undefined);
+    const [configFile = ''] = texts(members.get('config_file') ?? '', 'config_file');
+    return { path, configFile, arrowFiles: texts(members.get('arrow_files'), 'arrow_files') };
+  } catch (error) {
+    throw unusable(path, error);
+  }
 }

@@ -9,6 +9,7 @@ import { writeZip, type ZipEntry } from '../archive/zip-writer.ts';
 import { asBuffer } from '../bytes.ts';
 import { npyHeader } from '../npy.ts';
 import { countOf, globalRows, totalOf, type Selection } from './selection.ts';
+import { stampsFileOf, writeStamps, type Stamp } from './stamps.ts';
 import { checkIndexTarget, isStatsFile, sideFileOf, statsFileOf } from './target.ts';
 
 export interface IndexHeader {
@@ -23,6 +24,8 @@ export interface IndexContents extends IndexHeader {
   /** A base index's rows, or a multireso index's by bucket name. */
   rows: Selection | Map<string, Selection>;
   stats?: Map<string, number>;
+  /** Of each shard, where it is known. */
+  stamps: (Stamp | null)[];
 }
 
 /** IndexKits moves a longer list to the side file. */
@@ -153,7 +156,7 @@ export function writeIndex(target: string, index: IndexContents): string[] {
   const count = [...arrays.values()].reduce((sum, selection) => sum + totalOf(selection), 0);
   const [sidePath, statsPath] = [sideFileOf(target), statsFileOf(target)];
   checkIndexTarget(target, !!stats?.size);
-  sweepTemporaries(target, sidePath, statsPath);
+  sweepTemporaries(target, sidePath, statsPath, stampsFileOf(target));
   checkRoom(target, count);
   const outputs: OutputFile[] = [];
   const begin = (path: string) => outputs[outputs.push(new OutputFile(path)) - 1];
@@ -171,6 +174,7 @@ export function writeIndex(target: string, index: IndexContents): string[] {
     const side = outputs.find(({ path }) => path === sidePath);
     if (side && fs.existsSync(sidePath)) bridge(target, side.temporary, index);
     outputs.forEach((output) => output.commit());
+    writeStamps(target, index.stamps);
     for (const name of bridgesOf(target)) fs.rmSync(join(dirname(target), name));
     if (!hasSide) fs.rmSync(sidePath, { force: true });
     if (!stats?.size && isStatsFile(statsPath)) fs.rmSync(statsPath);

@@ -1,0 +1,106 @@
+/**
+ * An index lists rows by number, and has no place to say what those rows were. A hidden file beside
+ * it therefore keeps a stamp of each shard, by which a shard that has other rows now is noticed.
+ */
+import { createHash } from 'node:crypto';
+import { readFileSync, statSync } from 'node:fs';
+import {
+  columnIndex,
+  isBinary,
+  isNumeric,
+  isText,
+  type Feature,
+} from '../../../shared/features.ts';
+import { md5 } from '../../system/fingerprint.ts';
+import { hiddenBeside } from '../../system/lock.ts';
+import { writeWhole } from '../../system/output.ts';
+import { asBuffer, fileSource } from '../bytes.ts';
+import { cellBytes } from '../cell.ts';
+import { rangesOf, readNumbers, readText } from '../columns.ts';
+import { openShard } from '../open-shard.ts';
+import type { Shard } from '../shard.ts';
+
+export interface Stamp {
+  /** A shard of the same size and date is taken to be unchanged, without being read. */
+  bytes: number;
+  modified: number;
+  /** Survives copying, and writing the same rows again. */
+  rows: string;
+}
+
+const VERSION = 1;
+const EDGE_BYTES = 1 << 16;
+
+/** The same however the rows are cut into batches. */
+async function digestOfColumn(shard: Shard, column: number): Promise<string> {
+  const { feature } = shard.fields[column];
+  const hash = createHash('sha1');
+  for (const { from, to } of rangesOf(shard)) {
+    if (isText(feature)) {
+      const { bytes, offsets } = await readText(shard, column, from, to);
+      hash.update(bytes.subarray(offsets[0], offsets[to - from]));
+    } else if (isNumeric(feature)) {
+      const { values, nulls } = await readNumbers(shard, column, from, to);
+      hash.update(asBuffer(values.map((value, i) => (nulls?.[i] ? 0 : value))));
+    } else {
+      const cells = await shard.cells(column, from, to);
+      hash.update(asBuffer(Float64Array.from(cells, cellBytes)));
+    }
+  }
+  return hash.digest('hex');
+}
+
+/**
+ * Rows are known by their `md5`, so a mended caption is no other row. Without it they are known by
+ * what is cheap to read: their texts, their numbers and the sizes of their files.
+ */
+function identifyingColumns({ fields, isCompressed }: Shard): number[] {
+  if (columnIndex(fields, 'md5') >= 0) return [columnIndex(fields, 'md5')];
+  const isFile = (feature: Feature) =>
+    isBinary(feature) || ['image', 'audio'].includes(feature.kind);
+  return fields.flatMap(({ feature }, column) =>
+    isText(feature) || isNumeric(feature) || (isFile(feature) && !isCompressed) ? column : [],
+  );
+}
+
+export async function stampOf(shard: Shard): Promise<Stamp> {
+  const digests: string[] = [];
+  for (const column of identifyingColumns(shard)) digests.push(await digestOfColumn(shard, column));
+  return { bytes: shard.bytes, modified: statSync(shard.file).mtimeMs, rows: md5(digests.join()) };
+}
+
+export async function stillFits(stamp: Stamp, file: string): Promise<boolean> {
+  const { size, mtimeMs } = statSync(file);
+  if (size === stamp.bytes && mtimeMs === stamp.modified) return true;
+  return (await stampOf(await openShard({ file }))).rows === stamp.rows;
+}
+
+export function stampsFileOf(index: string): string {
+  return hiddenBeside(index, 'shards');
+}
+
+/** Tells the index that the stamps were taken for from one that another program has written since. */
+function digestOfIndex(index: string): string {
+  const source = fileSource(index);
+  const edge = Math.min(EDGE_BYTES, source.size);
+  return md5(Buffer.concat([source.read(0, edge), source.read(source.size - edge)]));
+}
+
+/** One for each of the index's shards, or null where it is not known. */
+export function writeStamps(index: string, shards: (Stamp | null)[]): void {
+  const record = { version: VERSION, index: digestOfIndex(index), shards };
+  writeWhole(stampsFileOf(index), `${JSON.stringify(record)}\n`);
+}
+
+/** Empty for an index that has none, or whose stamps are damaged or another index's. */
+export function readStamps(index: string): (Stamp | null)[] {
+  try {
+    const record: { version: unknown; index: unknown; shards: (Stamp | null)[] } = JSON.parse(
+      readFileSync(stampsFileOf(index), 'utf8'),
+    );
+    const isOwn = record.version === VERSION && record.index === digestOfIndex(index);
+    return isOwn && Array.isArray(record.shards) ? record.shards : [];
+  } catch {
+    return [];
+  }
+}

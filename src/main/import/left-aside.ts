@@ -1,0 +1,31 @@
+import type { Problem } from '../../shared/api/import.ts';
+import type { ExportRecord } from '../export/record.ts';
+import type { Layout } from './card.ts';
+import { isPaperwork, kindOfFile } from './detect.ts';
+import type { FileRef } from './file-ref.ts';
+
+/**
+ * Data that was added to a folder which says for itself what its data is, by a card or an export's
+ * record. `used` are the files that are read all the same, such as those that a table names.
+ */
+export function leftAside(
+  all: FileRef[],
+  layout: Layout,
+  used: FileRef[],
+  record?: ExportRecord,
+): Problem[] {
+  const known = new Set(record?.files);
+  const read = new Set(used.map(({ path }) => path));
+  const says = layout.unnamed ? 'README.md' : 'the export that this folder holds';
+  const cure = layout.unnamed
+    ? 'list it under configs there, or import it apart'
+    : 'import it apart';
+  return (layout.unnamed ?? (record ? all : []))
+    .filter((ref) => !read.has(ref.path) && !known.has(ref.name) && !isPaperwork(ref))
+    .filter((ref) => record || (kindOfFile(ref.name) ?? 'text') !== 'text')
+    .map(({ name }) => ({
+      reason: 'not-listed',
+      file: name,
+      message: `${says} does not name it; ${cure}`,
+    }));
+}
