@@ -1,11 +1,12 @@
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { requestedClusters } from '../src/main/slurm/options.ts';
 import { filesUnder } from '../src/main/system/folders.ts';
 import { noise } from './support/pictures.js';
-import { QUIVER, quiver, run, scratch, tryQuiver } from './support/run.js';
-import { lacksSlurm, MAX_ARRAY_SIZE, startSlurm } from './support/slurm.js';
+import { QUIVER, quiver, readJson, run, scratch, tryQuiver } from './support/run.js';
+import { farLogin, lacksSlurm, MAX_ARRAY_SIZE, startSlurm } from './support/slurm.js';
 
 const AWKWARD = `it's "50%a" $(touch x) \`y\``;
 
@@ -44,6 +45,19 @@ test('without Slurm the message says so, and a dry run prints the scripts and wr
   expect(stdout).toMatch(/sbatch --time=5 .*--array=0-2 .*slurm-task.*--dependency=afterany/s);
   expect(readdirSync(work)).toEqual(['in']);
   expect((await tryQuiver(work, ...importTo('out', '--detach'))).code).toBe(2);
+});
+
+test.for([
+  [['--time=5'], {}, []],
+  [['--clusters=a,b'], { SLURM_CLUSTERS: 'c' }, ['a', 'b']],
+  [['--cluster', 'a', '--cluster-constraint=b'], {}, ['a']],
+  [['-Ma', '-M', 'b'], {}, ['b']],
+  [['-Ma'], {}, ['a']],
+  [[], { SBATCH_CLUSTERS: 'a' }, ['a']],
+  [[], { SBATCH_CLUSTERS: 'a', SLURM_CLUSTERS: 'b' }, ['b']],
+  [['--clusters=all'], {}, []],
+])('sbatch %j with %j asks for the clusters %j', ([options, env, clusters]) => {
+  expect(requestedClusters(options, env)).toEqual(clusters);
 });
 
 describe.skipIf(lacksSlurm())('on a real cluster', () => {
@@ -140,16 +154,89 @@ describe.skipIf(lacksSlurm())('on a real cluster', () => {
     expect(contents(join(work, 'out'))).toEqual(contents(join(work, 'local')));
   });
 
-  test('Ctrl-C cancels the array and the merge', async () => {
-    const child = slurm.spawn(
-      await photos(),
-      process.execPath,
-      QUIVER,
-      ...importTo('out', '--slurm', '--tasks', '2', '--sbatch=--hold'),
-    );
-    await expect.poll(queue, { timeout: 60_000 }).toHaveLength(3);
+  /** The start of a command that runs Quiver with these variables. */
+  const quiverWith = (variables) => [
+    'env',
+    ...Object.entries(variables).map(([name, value]) => `${name}=${value}`),
+    process.execPath,
+    QUIVER,
+  ];
+  const HABITS = {
+    SQUEUE_STATES: 'failed',
+    SQUEUE_PARTITION: 'other',
+    SQUEUE_USERS: 'nobody',
+    SCANCEL_STATE: 'running',
+    SCANCEL_PARTITION: 'other',
+    SCANCEL_INTERACTIVE: 'true',
+    SBATCH_ARRAY_INX: '0-2',
+    SBATCH_WAIT: '1',
+  };
+
+  /** Runs `command` until it reports progress, and then presses Ctrl-C. Gives the exit code. */
+  async function interrupt(work, command, meanwhile = () => undefined) {
+    const child = slurm.spawn(work, ...command);
+    onTestFinished(() => child.kill('SIGKILL'));
+    const closed = once(child, 'close');
+    let said = '';
+    await new Promise((resolve) => {
+      child.stderr.on('data', (text) => (said += text).includes('On the cluster') && resolve());
+      child.on('close', resolve);
+    });
+    await meanwhile();
     child.kill('SIGINT');
-    expect(await once(child, 'exit')).toEqual([130, null]);
+    return (await closed)[0];
+  }
+  afterEach(async () => {
+    await slurm.run('/', 'scancel', '--partition=main');
     await expect.poll(queue, { timeout: 60_000 }).toEqual([]);
+  });
+
+  test.for([
+    ['here', {}, []],
+    ["whatever the user's variables say", HABITS, []],
+    ['on another cluster', farLogin(), ['--sbatch=--clusters=near,far']],
+  ])('Ctrl-C cancels the array and the merge, %s', async ([, variables, flags]) => {
+    const command = importTo('out', '--slurm', '--tasks', '2', '--sbatch=--hold', ...flags);
+    const code = await interrupt(await photos(), [...quiverWith(variables), ...command], async () =>
+      expect(await queue()).toHaveLength(3),
+    );
+    expect(code).toBe(130);
+    await expect.poll(queue, { timeout: 60_000 }).toEqual([]);
+  });
+
+  test('a job on another cluster fits its arrays, is submitted once, and is followed', async () => {
+    const [work, login] = [await photos(), farLogin()];
+    const command = importTo('out', '--slurm', '--detach', '--job-dir', 'job', '--sbatch=--hold');
+    const submit = (variables) => slurm.run(work, ...quiverWith(variables), ...command);
+    expect((await submit({ ...login, SBATCH_CLUSTERS: 'near,far' })).stderr).toContain(
+      `as ${MAX_ARRAY_SIZE} tasks on far`,
+    );
+    expect((await submit(login)).stderr).toContain('no other is submitted');
+    const status = [...quiverWith({ ...login, SLURM_CLUSTERS: 'near' }), 'status', 'job'];
+    expect(await interrupt(work, status)).toBe(130);
+    await slurm.run(work, 'scontrol', 'release', (await queue()).join(','));
+    expect(await slurm.run(work, ...status)).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('Wrote out'),
+    });
+  });
+
+  test('a job on the usual cluster is followed there, whatever SLURM_CLUSTERS says later', async () => {
+    const work = await photos();
+    await onCluster(work, ...importTo('out', '--slurm', '--detach', '--job-dir', 'job'));
+    expect(
+      await slurm.run(work, ...quiverWith({ SLURM_CLUSTERS: 'far' }), 'status', 'job'),
+    ).toMatchObject({ code: 0, stdout: expect.stringContaining('Wrote out') });
+  });
+
+  test('a work folder that names no cluster is followed where SLURM_CLUSTERS says', async () => {
+    const work = await photos();
+    const flags = ['--slurm', '--detach', '--job-dir', 'job', '--sbatch=--hold'];
+    await onCluster(work, ...importTo('out', ...flags));
+    const { tasks, arrayId, work: name } = readJson(work, 'job/plan.json');
+    const released = { version: 1, work: name, tasks, reused: 0, arrayId };
+    writeFileSync(join(work, 'job/plan.json'), JSON.stringify(released));
+    for (const variables of [{}, { ...farLogin(), SLURM_CLUSTERS: 'far' }])
+      expect(await interrupt(work, [...quiverWith(variables), 'status', 'job'])).toBe(130);
   });
 });

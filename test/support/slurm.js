@@ -60,6 +60,39 @@ kill $own
 wait
 `;
 
+// Slurm's own --clusters needs an accounting database, so these commands stand in for it.
+const LOGIN_COMMAND = `#!/bin/sh
+program=$(basename "$0")
+clusters=$SLURM_CLUSTERS
+[ $program = sbatch ] && : "\${clusters:=$SBATCH_CLUSTERS}"
+unset SLURM_CLUSTERS SBATCH_CLUSTERS
+for word; do
+  shift
+  case $word in
+    --clusters=*) clusters=\${word#*=} ;;
+    *) set -- "$@" "$word" ;;
+  esac
+done
+PATH=\${PATH#*:}
+case "$program $clusters $*" in
+  "sbatch far "* | "sbatch near,far "*--array=*) id=$(sbatch "$@") && echo "$id;far" ;;
+  "sbatch "*) echo 'The job went to the near cluster.' >&2; exit 1 ;;
+  "$program far "*) exec $program "$@" ;;
+  "scontrol "*) echo 'MaxArraySize = 1001' ;;
+esac
+`;
+
+/**
+ * The variables of a login node of an idle cluster, "near", from which the real one is "far". Given
+ * the choice, its sbatch sends an array to "far" and any other job to "near".
+ */
+export function farLogin() {
+  const programs = ['sbatch', 'squeue', 'scancel', 'scontrol'];
+  const folder = scratch(Object.fromEntries(programs.map((name) => [name, LOGIN_COMMAND])));
+  programs.forEach((name) => chmodSync(join(folder, name), 0o755));
+  return { PATH: `${folder}:${process.env.PATH}` };
+}
+
 export async function startSlurm() {
   const folder = scratch({ 'munge.key': crypto.getRandomValues(new Uint8Array(64)) });
   writeFiles(folder, { 'slurm.conf': configOf(folder) });

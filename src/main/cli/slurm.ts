@@ -2,9 +2,10 @@
 import { createReadStream } from 'node:fs';
 import { isAbort } from '../../shared/errors.ts';
 import { plural } from '../../shared/wording.ts';
-import { activeJobs, cancel, mostArrayTasks } from '../slurm/client.ts';
+import { cancel, isActive, mostArrayTasks } from '../slurm/client.ts';
 import { WorkFolder } from '../slurm/folder.ts';
 import { follow } from '../slurm/follow.ts';
+import { requestedClusters } from '../slurm/options.ts';
 import { mergingRunner, Planned, planningRunner, runArrayTask } from '../slurm/runners.ts';
 import {
   MERGE_VARIABLE,
@@ -55,17 +56,16 @@ async function printScripts(
 ): Promise<void> {
   const planned = await plan(folder, true, work, job);
   if (!planned) return;
-  const { tasks } = planOf(
-    planned,
-    Math.min(flags.tasks ?? USUAL_TASKS, await mostArrayTasks().catch(() => Infinity)),
-  );
+  const most = await mostArrayTasks(requestedClusters(flags.sbatch ?? [])).catch(() => Infinity);
+  const { tasks } = planOf(planned, Math.min(flags.tasks ?? USUAL_TASKS, most));
   const { array, merge } = sbatchArguments(folder, flags.sbatch ?? [], tasks.length);
   const scripts = scriptsOf(
     folder,
     command.filter((word) => word !== '--dry-run'),
   );
+  const mergeArguments = merge({ id: 'ARRAY_ID', cluster: null });
   print(
-    `# sbatch ${quoted(...array)}\n${scripts['task.sh']}\n# sbatch ${quoted(...merge('ARRAY_ID'))}\n${scripts['merge.sh']}`,
+    `# sbatch ${quoted(...array)}\n${scripts['task.sh']}\n# sbatch ${quoted(...mergeArguments)}\n${scripts['merge.sh']}`,
   );
 }
 
@@ -77,8 +77,8 @@ async function start(
   work: Work,
   job: Job,
 ): Promise<boolean> {
-  const most = await mostArrayTasks();
-  if ((await activeJobs(folder.jobName)).length > 0) {
+  const most = await mostArrayTasks(requestedClusters(flags.sbatch ?? []));
+  if (await isActive(folder.jobName, folder.cluster())) {
     tell(`note: The job of ${folder.path} is still on the cluster, so no other is submitted.`);
     return true;
   }
@@ -94,9 +94,11 @@ async function start(
     );
   const own = planOf(planned, Math.min(flags.tasks ?? USUAL_TASKS, most));
   await submitPlan(folder, own, command, flags.sbatch ?? []);
+  const cluster = folder.cluster();
+  const where = cluster ? ` on ${cluster}` : '';
   const reused = own.reused > 0 ? `, reusing ${plural(own.reused, 'finished piece')}` : '';
   tell(
-    `Submitted ${plural(planned.missing.length, 'piece')} as ${plural(own.tasks.length, 'task')}${reused}.`,
+    `Submitted ${plural(planned.missing.length, 'piece')} as ${plural(own.tasks.length, 'task')}${where}${reused}.`,
   );
   return true;
 }
@@ -116,7 +118,7 @@ export async function onSlurm(flags: SlurmFlags, place: string, work: Work): Pro
   try {
     await report(folder, job);
   } catch (error) {
-    if (isAbort(error)) await cancel([`--name=${folder.jobName}`]);
+    if (isAbort(error)) await cancel(folder.jobName, folder.cluster());
     throw error;
   }
   folder.removeAll();

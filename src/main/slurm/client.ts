@@ -4,9 +4,32 @@ import { promisify } from 'node:util';
 import { InputError, messageOf } from '../../shared/errors.ts';
 import { errorCode } from '../system/failure.ts';
 
-async function slurm(program: string, ...args: string[]): Promise<string> {
+/**
+ * Where a job is: on the named cluster, or for null on this machine's own. Undefined where that is
+ * not known, which leaves the choice to SLURM_CLUSTERS.
+ */
+export type Cluster = string | null | undefined;
+
+/**
+ * Variables that would hide jobs from squeue, spare them from scancel, make an array of the merge,
+ * or keep sbatch from returning. sbatch's others, such as the account, are the user's to set.
+ */
+const IGNORED_VARIABLE = /^(SQUEUE_|SCANCEL_|SCONTROL_|SBATCH_(ARRAY_INX|WAIT)$)/;
+const CLUSTER_VARIABLE = /^(SLURM|SBATCH)_CLUSTERS$/;
+
+function environmentFor(cluster: Cluster): NodeJS.ProcessEnv {
+  const isDropped = (name: string) =>
+    IGNORED_VARIABLE.test(name) || (cluster !== undefined && CLUSTER_VARIABLE.test(name));
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !isDropped(name)));
+}
+
+export function clusterOption(cluster: Cluster): string[] {
+  return cluster ? [`--clusters=${cluster}`] : [];
+}
+
+async function slurm(program: string, args: string[], env: NodeJS.ProcessEnv): Promise<string> {
   try {
-    return (await promisify(execFile)(program, args, { maxBuffer: 2 ** 26 })).stdout;
+    return (await promisify(execFile)(program, args, { env, maxBuffer: 2 ** 26 })).stdout;
   } catch (error) {
     if (errorCode(error) === 'ENOENT')
       throw new InputError(
@@ -17,39 +40,53 @@ async function slurm(program: string, ...args: string[]): Promise<string> {
   }
 }
 
-export async function mostArrayTasks(): Promise<number> {
-  const config = await slurm('scontrol', 'show', 'config');
+function slurmOn(cluster: Cluster, program: string, ...args: string[]): Promise<string> {
+  return slurm(program, [...clusterOption(cluster), ...args], environmentFor(cluster));
+}
+
+async function arrayLimit(cluster: Cluster): Promise<number> {
+  const config = await slurmOn(cluster, 'scontrol', 'show', 'config');
   const limits = [/^MaxArraySize\s*=\s*(\d+)/m, /\bmax_array_tasks=(\d+)/].map((pattern) =>
     Number(pattern.exec(config)?.[1] ?? Infinity),
   );
   if (limits.includes(0))
     throw new InputError(
-      'This Slurm cluster allows no job arrays. Ask for a MaxArraySize above 0.',
+      `${cluster ? `The Slurm cluster ${cluster}` : 'This Slurm cluster'} allows no job arrays. Ask for a MaxArraySize above 0.`,
     );
   return Math.min(...limits);
 }
 
-export async function submit(args: string[]): Promise<string> {
-  const answer = await slurm('sbatch', '--parsable', ...args);
-  const id = /^\d+/m.exec(answer)?.[0];
+/** What fits each of `clusters`, or else this machine's own. Like sbatch, it passes over those that fail. */
+export async function mostArrayTasks(clusters: string[]): Promise<number> {
+  const asked = clusters.length > 0 ? clusters.map(arrayLimit) : [arrayLimit(null)];
+  const limits = (await Promise.allSettled(asked)).flatMap((answer) =>
+    answer.status === 'fulfilled' ? [answer.value] : [],
+  );
+  // If none answered, the first one's failure is the error.
+  return limits.length > 0 ? Math.min(...limits) : asked[0];
+}
+
+export interface Submitted {
+  id: string;
+  cluster: string | null;
+}
+
+export async function submit(args: string[]): Promise<Submitted> {
+  const answer = await slurm('sbatch', ['--parsable', ...args], environmentFor(undefined));
+  const [, id, cluster = null] = /^(\d+)(?:;(\S+))?/m.exec(answer) ?? [];
   if (!id)
     throw new InputError(
-      `Slurm's sbatch gave no job id. Remove options that stop it from submitting, such as --test-only.`,
+      `Slurm's sbatch gave no job id. Remove options that stop it from giving one, such as --test-only and --quiet.`,
     );
-  return id;
+  return { id, cluster };
 }
 
-/** Those of the jobs that wait or run. Asking by name, unlike by id, is no error once they are gone. */
-export async function activeJobs(name: string): Promise<string[]> {
-  return [
-    ...new Set(
-      (await slurm('squeue', '--noheader', '--all', `--name=${name}`, '--format=%F'))
-        .split(/\s+/)
-        .filter(Boolean),
-    ),
-  ];
+/** Whether a job of this name waits or runs. Asking by name, unlike by id, is no error once it is gone. */
+export async function isActive(name: string, cluster: Cluster): Promise<boolean> {
+  const options = ['--noheader', '--all', `--name=${name}`, '--format=%F'];
+  return /^\s*\d/m.test(await slurmOn(cluster, 'squeue', ...options));
 }
 
-export async function cancel(ids: string[]): Promise<void> {
-  await slurm('scancel', ...ids);
+export async function cancel(name: string, cluster: Cluster): Promise<void> {
+  await slurmOn(cluster, 'scancel', `--name=${name}`);
 }

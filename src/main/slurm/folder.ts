@@ -16,6 +16,8 @@ const plan = z.object({
   /** Pieces that an earlier run had finished. */
   reused: z.number(),
   arrayId: z.string().optional(),
+  /** As sbatch named it, and null if it named none. */
+  cluster: z.string().nullable().optional(),
 });
 export type Plan = z.infer<typeof plan>;
 
@@ -50,6 +52,11 @@ export class WorkFolder {
         `${this.path} is not the folder of a Slurm job of this Quiver. Check the path, or name a new folder with --job-dir.`,
       );
     }
+  }
+
+  /** Where its latest job went. */
+  cluster(): Plan['cluster'] {
+    return isFile(this.file('plan.json')) ? this.readPlan().cluster : undefined;
   }
 
   writePlan(contents: Plan): void {

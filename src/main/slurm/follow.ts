@@ -5,7 +5,7 @@ import { plural } from '../../shared/wording.ts';
 import { isFile } from '../system/paths.ts';
 import { MAX_ATTEMPTS } from '../system/retry.ts';
 import type { Job } from '../workers/job.ts';
-import { activeJobs } from './client.ts';
+import { isActive } from './client.ts';
 import type { WorkFolder } from './folder.ts';
 
 /** The wait grows to this, since a cluster's controller serves many users. */
@@ -17,7 +17,7 @@ function lastWords(log: string): string {
 }
 
 function failureOf(folder: WorkFolder): InputError {
-  const { tasks, arrayId } = folder.readPlan();
+  const { tasks, arrayId, cluster } = folder.readPlan();
   const finished = folder.finishedKeys();
   const failed = [...tasks.keys()].filter((task) => tasks[task].some((key) => !finished.has(key)));
   const placed = (what: string, log: string) =>
@@ -26,21 +26,22 @@ function failureOf(folder: WorkFolder): InputError {
     return new InputError(
       `Every task finished, but the merge did not. Run the same command again to redo only that.${placed('Merge', 'merge.log')}`,
     );
+  const where = cluster ? ` on ${cluster}` : '';
   const named = failed
     .slice(0, TASKS_NAMED)
-    .map((task) => placed(`Task ${task} (job ${arrayId}_${task})`, `task-${task}.log`));
+    .map((task) => placed(`Task ${task} (job ${arrayId}_${task}${where})`, `task-${task}.log`));
   return new InputError(
     `${plural(failed.length, 'task')} of ${tasks.length} did not finish. Run the same command again to redo only what is missing.${named.join('')}`,
   );
 }
 
 export async function follow(folder: WorkFolder, job: Job): Promise<void> {
-  const { tasks, reused } = folder.readPlan();
+  const { tasks, reused, cluster } = folder.readPlan();
   const keys = tasks.flat();
   let [done, failures] = [0, 0];
   for (let wait = FIRST_POLL_MS; ; wait = Math.min(LONGEST_POLL_MS, wait * 1.1)) {
     try {
-      if ((await activeJobs(folder.jobName)).length === 0) break;
+      if (!(await isActive(folder.jobName, cluster))) break;
       failures = 0;
     } catch (error) {
       if (++failures === MAX_ATTEMPTS) throw error;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { ROOT } from '../system/installation.ts';
 import { makeFolder } from '../system/make-folder.ts';
 import { writeWhole } from '../system/output.ts';
-import { cancel, submit } from './client.ts';
+import { cancel, clusterOption, submit, type Submitted } from './client.ts';
 import type { Plan, WorkFolder } from './folder.ts';
 import type { Planned } from './runners.ts';
 
@@ -63,9 +63,11 @@ export function sbatchArguments(folder: WorkFolder, own: string[], tasks: number
       folder.file('task.sh'),
     ],
     // It runs after failures too, and then fails at once, where `afterok` would wait for ever.
-    merge: (arrayId?: string) => [
+    merge: (array?: Submitted) => [
       ...shared,
-      ...(arrayId ? [`--dependency=afterany:${arrayId}`] : []),
+      // A job's id means something only on its own cluster.
+      ...clusterOption(array?.cluster),
+      ...(array ? [`--dependency=afterany:${array.id}`] : []),
       `--output=${log('result.txt')}`,
       `--error=${log('merge.log')}`,
       folder.file('merge.sh'),
@@ -85,12 +87,15 @@ export async function submitPlan(
   for (const [name, script] of Object.entries(scriptsOf(folder, command)))
     writeWhole(folder.file(name), script);
   const { array, merge } = sbatchArguments(folder, own, plan.tasks.length);
-  const arrayId = plan.tasks.length > 0 ? await submit(array) : undefined;
+  const record = ({ cluster }: Submitted, arrayId?: string) =>
+    folder.writePlan({ ...plan, arrayId, cluster });
+  if (plan.tasks.length === 0) return record(await submit(merge()));
+  const submitted = await submit(array);
   try {
-    await submit(merge(arrayId));
-    folder.writePlan({ ...plan, arrayId });
+    record(submitted, submitted.id);
+    await submit(merge(submitted));
   } catch (error) {
-    if (arrayId) await cancel([arrayId]);
+    await cancel(folder.jobName, submitted.cluster);
     throw error;
   }
 }
