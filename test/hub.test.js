@@ -59,15 +59,15 @@ test('push makes one private commit, replaces stale shards, and leaves other con
 });
 
 test.for([
-  [[], { HF_TOKEN: 'hf_wrongSecret' }, '401: the token is not valid'],
-  [[403, 403], {}, '403: the token may not'],
-  [Array(5).fill(429), {}, '429: too many requests, even after 5 tries'],
-  [[400], {}, '400: refused Bearer [token]'],
-  [[], { HF_HOME: join(work, 'none') }, 'needs a token'],
+  [[], { HF_TOKEN: 'hf_wrongSecret' }, /401: .*token is not valid/],
+  [[403, 403], {}, /403: .*write access/],
+  [Array(5).fill(429), {}, /429: .*Wait a few minutes/],
+  [[400], {}, /400: refused Bearer \[token\]/],
+  [[], { HF_HOME: join(work, 'none') }, /needs a token/],
 ])('push says what went wrong, and never the token: %j %j', async ([failures, env, message]) => {
   hub.failures = [...failures];
   const { code, stderr } = await viaHub(['push', SOURCE, 'me/other'], env);
-  expect([code, stderr]).toEqual([1, expect.stringContaining(message)]);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(message)]);
   expect(stderr).not.toContain('Secret');
 });
 

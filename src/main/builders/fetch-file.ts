@@ -1,12 +1,31 @@
 /** Downloads one file. After a dropped connection it carries on where it was, if the server can. */
-import { InputError, messageOf } from '../../shared/errors.ts';
+import { InputError } from '../../shared/errors.ts';
 import { OutputFile } from '../system/output.ts';
-import { backOff, isPassingStatus, MAX_ATTEMPTS } from '../system/retry.ts';
+import { describeRoute, request, rootCauseOf } from '../system/request.ts';
+import {
+  askedWait,
+  backOff,
+  describeWait,
+  isTransientStatus,
+  MAX_ATTEMPTS,
+  shouldRetry,
+} from '../system/retry.ts';
 import type { Job } from '../workers/job.ts';
 
 /** Without its user, password and query, any of which may be a secret. */
 export function shownUrl(source: string): string {
   return source.replace(/^(https?:\/\/)(?:[^/@]*@)?([^?#]*).*/is, '$1$2');
+}
+
+function refusalOf(url: string, response: Response): InputError {
+  const { status, statusText, headers } = response;
+  // The Hugging Face Hub gives its reason in this header.
+  const reason = headers.get('X-Error-Message');
+  const answer = `${status} ${statusText}${reason ? ` (${reason})` : ''}`;
+  const wait = askedWait(response);
+  const later = wait ? `Run again in ${describeWait(wait)}.` : 'Try again later.';
+  const cure = isTransientStatus(status) ? later : 'Check the address.';
+  return new InputError(`${shownUrl(url)} answered ${answer}. ${cure}`);
 }
 
 /** `check` sees the whole file before it takes its name. */
@@ -16,6 +35,12 @@ export async function fetchFile(
   check: (file: string) => Promise<void>,
   job: Job,
 ): Promise<void> {
+  const target = new URL(url);
+  // `fetch` refuses these too, but quotes the password.
+  if (target.username || target.password)
+    throw new InputError(
+      `${shownUrl(url)} has a user or password, which downloads cannot send. Use a signed address, or a local copy.`,
+    );
   let output = new OutputFile(path);
   let version: string | null = null;
   try {
@@ -25,16 +50,15 @@ export async function fetchFile(
       try {
         const resume: Record<string, string> =
           version && before > 0 ? { Range: `bytes=${before}-`, 'If-Range': version } : {};
-        response = await fetch(url, {
+        response = await request(url, {
           headers: { 'Accept-Encoding': 'identity', ...resume },
           signal: job.signal,
         });
         if (!response.ok || !response.body) {
           await response.body?.cancel();
-          const Failure = isPassingStatus(response.status) ? Error : InputError;
-          throw new Failure(
-            `${shownUrl(url)} answered ${response.status} ${response.statusText}. Check the address.`,
-          );
+          if (!shouldRetry(response, attempt)) throw refusalOf(url, response);
+          await backOff(attempt, job, response);
+          continue;
         }
         if (!response.headers.get('Content-Range')?.startsWith(`bytes ${before}-`)) {
           output.discard();
@@ -55,9 +79,9 @@ export async function fetchFile(
         if (response?.status === 206 && output.size > before) attempt = 1;
         if (attempt >= MAX_ATTEMPTS)
           throw new InputError(
-            `${shownUrl(url)} failed ${MAX_ATTEMPTS} times (${shownUrl(messageOf(error))}). Check the connection, and run again.`,
+            `${shownUrl(url)} failed ${MAX_ATTEMPTS} times (${rootCauseOf(error)}). Check ${describeRoute(target)}, and run again.`,
           );
-        await backOff(attempt, job.signal, response);
+        await backOff(attempt, job);
       }
     }
     output.close();

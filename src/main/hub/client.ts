@@ -1,36 +1,57 @@
-/** What pushing and fetching share: the endpoint, retries, and failures in plain words. */
-import { downloadFile, HubApiError, listFiles, type ListFileEntry } from '@huggingface/hub';
-import { InputError, isAbort, messageOf } from '../../shared/errors.ts';
-import { errorCode } from '../system/failure.ts';
-import { backOff, isPassingStatus, MAX_ATTEMPTS } from '../system/retry.ts';
+/** One repository on the Hub. Every call to @huggingface/hub goes through `ask` or `read`. */
+import { listFiles, type ListFileEntry } from '@huggingface/hub';
+import { InputError } from '../../shared/errors.ts';
+import { explain } from '../system/failure.ts';
+import { rootCauseOf } from '../system/request.ts';
+import { backOff, MAX_ATTEMPTS } from '../system/retry.ts';
 import type { Job } from '../workers/job.ts';
 import { collect } from '../workers/pool.ts';
+import { describeRefusal } from './refusal.ts';
+import { Requests } from './requests.ts';
 
-function patientFetch({ signal }: Job): typeof fetch {
-  return async (input, init) => {
-    for (let attempt = 1; ; attempt++) {
-      let response: Response | undefined;
-      try {
-        response = await fetch(input, { ...init, signal });
-        if (!isPassingStatus(response.status) || attempt === MAX_ATTEMPTS) return response;
-        await response.body?.cancel();
-      } catch (error) {
-        if (isAbort(error) || attempt === MAX_ATTEMPTS) throw error;
-      }
-      await backOff(attempt, signal, response);
-    }
-  };
+/** What each function of @huggingface/hub takes. */
+interface Params {
+  repo: { type: 'dataset'; name: string };
+  revision?: string;
+  hubUrl: string;
+  accessToken: string;
+  fetch: typeof fetch;
+}
+
+export class RefusedError extends InputError {
+  constructor(
+    message: string,
+    readonly status: number,
+  ) {
+    super(message);
+  }
+}
+
+/** An answer was cut off, or made no sense. */
+class BrokenAnswerError extends InputError {}
+
+function readEndpoint(): string {
+  const endpoint = process.env.HF_ENDPOINT || 'https://huggingface.co';
+  try {
+    const { protocol, username, password } = new URL(endpoint);
+    if (/^https?:$/.test(protocol) && !username && !password) return endpoint.replace(/\/+$/, '');
+  } catch {
+    // Reported below.
+  }
+  const shown = endpoint.replace(/^(\w+:\/\/)?.*@/s, '$1…@');
+  throw new InputError(`HF_ENDPOINT is ${shown}. Write https://HOST, or unset it.`);
 }
 
 export class Hub {
-  readonly hubUrl = (process.env.HF_ENDPOINT || 'https://huggingface.co').replace(/\/+$/, '');
-  readonly params;
+  readonly hubUrl = readEndpoint();
+  /** The name with the revision, for messages. */
+  readonly place: string;
 
   constructor(
     readonly name: string,
     private readonly token: string | undefined,
-    job: Job,
-    revision?: string,
+    private readonly job: Job,
+    private readonly revision?: string,
   ) {
     if (!/^\w[\w.-]*\/\w[\w.-]*$/.test(name))
       throw new InputError(`"${name}" is not a repository. Write OWNER/NAME.`);
@@ -38,57 +59,67 @@ export class Hub {
       throw new InputError(
         'The token is not a Hugging Face token, which starts with hf_. Copy it again.',
       );
-    const repo = { type: 'dataset', name } as const;
-    this.params = {
-      repo,
-      revision,
-      hubUrl: this.hubUrl,
-      accessToken: token ?? '',
-      fetch: patientFetch(job),
-    };
+    this.place = revision ? `${name}@${revision}` : name;
   }
 
-  async files(): Promise<ListFileEntry[]> {
-    return (await collect(listFiles({ ...this.params, recursive: true }))).filter(
-      ({ type }) => type === 'file',
+  onMainBranch(): Hub {
+    return new Hub(this.name, this.token, this.job);
+  }
+
+  /** No message carries the token. */
+  private errorFor(thrown: unknown, requests: Requests, failed: string): InputError {
+    const { hubUrl, name, token } = this;
+    const message = (why: string) => `${failed}. ${token ? why.replaceAll(token, '[token]') : why}`;
+    const cause = requests.causeOf(thrown instanceof Error ? explain(thrown) : thrown);
+    if (cause instanceof InputError) return new InputError(message(cause.message));
+    if (cause) {
+      const why = describeRefusal(cause, { hubUrl, name, hasToken: Boolean(token) });
+      return new RefusedError(message(why), cause.status);
+    }
+    return new BrokenAnswerError(
+      message(
+        `The answer could not be used (${rootCauseOf(thrown)}). Run again, or check the network and HF_ENDPOINT.`,
+      ),
     );
   }
 
-  async download(path: string): Promise<Blob> {
-    const blob = await downloadFile({ ...this.params, path });
-    if (!blob)
-      throw new InputError(
-        `${path} vanished from ${this.name} while it was being read. Try again.`,
-      );
-    return blob;
-  }
-
-  private reasonFor(error: HubApiError): string {
-    const login = 'Set HF_TOKEN, or log in with `hf auth login`.';
-    const reasons: Record<number, string> = {
-      401: this.token
-        ? `the token is not valid, or has expired. ${login}`
-        : `${this.name} is private or does not exist. ${login}`,
-      403: `the token may not do this to ${this.name}. Use a token with access to it, with write access to push; a gated dataset needs its terms accepted.`,
-      404: `${this.name} does not exist, or the token may not see it. Check the name.`,
-      429: `too many requests, even after ${MAX_ATTEMPTS} tries. Wait a few minutes and run again.`,
-    };
-    return `The Hub answered ${error.statusCode}: ${reasons[error.statusCode] ?? error.message}`;
-  }
-
-  /** Runs `work`, and rewords what the Hub or the network throws. No message carries the token. */
-  async explaining<T>(work: () => Promise<T>): Promise<T> {
+  /** Runs `call`. If it fails, the error is `failed` and then the reason, in plain words. */
+  async ask<T>(failed: string, call: (params: Params) => Promise<T>): Promise<T> {
+    const { hubUrl, name, revision, token = '', job } = this;
+    const requests = new Requests(job);
+    job.signal.throwIfAborted();
+    job.signal.addEventListener('abort', requests.cancel);
     try {
-      return await work();
-    } catch (error) {
-      const isNetwork =
-        error instanceof TypeError && (error.cause !== undefined || errorCode(error) !== undefined);
-      if (!(error instanceof HubApiError) && !isNetwork) throw error;
-      const message =
-        error instanceof HubApiError
-          ? this.reasonFor(error)
-          : `${this.hubUrl} cannot be reached (${messageOf(error.cause ?? error)}). Check the network, and HF_ENDPOINT.`;
-      throw new InputError(this.token ? message.replaceAll(this.token, '[token]') : message);
+      const repo = { type: 'dataset', name } as const;
+      return await call({ repo, revision, hubUrl, accessToken: token, fetch: requests.fetch });
+    } catch (thrown) {
+      requests.cancel();
+      job.signal.throwIfAborted();
+      throw this.errorFor(thrown, requests, failed);
+    } finally {
+      job.signal.removeEventListener('abort', requests.cancel);
     }
+  }
+
+  /** As `ask`, for a call that changes nothing, and so may be repeated after a broken answer. */
+  async read<T>(failed: string, call: (params: Params) => Promise<T>): Promise<T> {
+    for (let attempt = 1; attempt < MAX_ATTEMPTS; attempt++) {
+      try {
+        return await this.ask(failed, call);
+      } catch (error) {
+        if (!(error instanceof BrokenAnswerError)) throw error;
+      }
+      await backOff(attempt, this.job);
+    }
+    return this.ask(`${failed} in ${MAX_ATTEMPTS} tries`, call);
+  }
+
+  files(): Promise<ListFileEntry[]> {
+    return this.read(`${this.place} could not be listed`, async (params) => {
+      const entries = await collect(listFiles({ ...params, recursive: true }));
+      const files = entries.filter(({ type }) => type === 'file');
+      if (files.some(({ path }) => typeof path !== 'string')) throw new Error('a file has no path');
+      return files;
+    });
   }
 }

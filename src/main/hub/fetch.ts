@@ -1,5 +1,4 @@
 /** Copies the files of one config of a Hub dataset into the cache, for `import` to read. */
-import { createHash } from 'node:crypto';
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ListFileEntry } from '@huggingface/hub';
@@ -10,37 +9,18 @@ import { confine } from '../import/walk.ts';
 import { filesUnder } from '../system/folders.ts';
 import { userFolder } from '../system/installation.ts';
 import { withTarget } from '../system/lock.ts';
-import { OutputFile, writeWhole } from '../system/output.ts';
+import { writeWhole } from '../system/output.ts';
 import { isFile, statOf } from '../system/paths.ts';
-import { backOff, MAX_ATTEMPTS } from '../system/retry.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import { Hub } from './client.ts';
+import { download } from './download.ts';
 import { findToken } from './token.ts';
 
 const LAYOUT_FILES = /^(README\.md|dataset\.json|dataset_dict\.json|([^/]+\/)?state\.json)$/;
 /** Holds the version of each file that has been fetched. */
 const VERSIONS = '.versions';
 
-async function save(hub: Hub, { path, size, lfs }: ListFileEntry, file: string): Promise<boolean> {
-  const [output, hash] = [new OutputFile(file), createHash('sha256')];
-  try {
-    for await (const block of size > 0 ? (await hub.download(path)).stream() : []) {
-      hash.update(block);
-      output.write(block);
-    }
-    const isWhole = output.size === (lfs?.size ?? size) && (!lfs || hash.digest('hex') === lfs.oid);
-    if (isWhole) output.commit();
-    return isWhole;
-  } catch (error) {
-    // `fetch` reports a dropped connection as a TypeError.
-    if (error instanceof TypeError) return false;
-    throw error;
-  } finally {
-    output.discard();
-  }
-}
-
-async function fetchFile(hub: Hub, entry: ListFileEntry, folder: string, job: Job): Promise<void> {
+async function fetchFile(hub: Hub, entry: ListFileEntry, folder: string): Promise<void> {
   const [file, note] = [join(folder, entry.path), join(folder, VERSIONS, entry.path)];
   const version = entry.lfs?.oid ?? entry.oid;
   if (
@@ -50,13 +30,7 @@ async function fetchFile(hub: Hub, entry: ListFileEntry, folder: string, job: Jo
     statOf(file)?.size === entry.size
   )
     return;
-  for (let attempt = 1; !(await save(hub, entry, file)); attempt++) {
-    if (attempt === MAX_ATTEMPTS)
-      throw new InputError(
-        `${entry.path} of ${hub.name} arrived cut off or with a wrong checksum ${attempt} times. Try again later.`,
-      );
-    await backOff(attempt, job.signal);
-  }
+  await download(hub, entry, file);
   writeWhole(note, version ?? '');
 }
 
@@ -71,41 +45,39 @@ export async function fetchDataset(
     throw new InputError(`${address} is not a dataset's address. Write hf://datasets/OWNER/NAME.`);
   const hub = new Hub(name, findToken()?.token, job, revision);
   const folder = join(userFolder('cache'), 'hub-1', name);
-  await withTarget(folder, () =>
-    hub.explaining(async () => {
-      const listed = await hub.files();
-      const stray = listed.find(({ path }) => confine(path) !== path);
-      if (stray)
-        throw new InputError(
-          `${name} lists the path ${stray.path}, which leads out of it. It was not fetched.`,
-        );
-      const entries = listed.filter(({ path }) => !/(^|\/)\./.test(path));
-      for (const entry of entries.filter(({ path }) => LAYOUT_FILES.test(path)))
-        await fetchFile(hub, entry, folder, job);
-      const refs = entries.map(({ path, size }) => ({
-        name: path,
-        path: join(folder, path),
-        size,
-        modified: 0,
-      }));
-      const chosen = new Set((await readLayout(refs, config)).files.map((ref) => ref.name));
-      const wanted = entries.filter(({ path }) => chosen.has(path) || METADATA_NAME.test(path));
-      const advance = progressOf(
-        job,
-        `Fetching ${name}`,
-        wanted.reduce((sum, { size }) => sum + size, 0),
-        'bytes',
+  await withTarget(folder, async () => {
+    const listed = await hub.files();
+    const stray = listed.find(({ path }) => confine(path) !== path);
+    if (stray)
+      throw new InputError(
+        `${name} lists the path ${stray.path}, which leads out of it. It was not fetched.`,
       );
-      for (const entry of wanted) {
-        if (!LAYOUT_FILES.test(entry.path)) await fetchFile(hub, entry, folder, job);
-        advance(entry.size);
-      }
-      if (entries.length === 0) throw new InputError(`${name} holds no files.`);
-      const current = new Set(entries.map(({ path }) => path));
-      filesUnder(folder)
-        .filter((path) => !current.has(path) && !path.startsWith(VERSIONS))
-        .forEach((path) => rmSync(join(folder, path)));
-    }),
-  );
+    const entries = listed.filter(({ path }) => !/(^|\/)\./.test(path));
+    for (const entry of entries.filter(({ path }) => LAYOUT_FILES.test(path)))
+      await fetchFile(hub, entry, folder);
+    const refs = entries.map(({ path, size }) => ({
+      name: path,
+      path: join(folder, path),
+      size,
+      modified: 0,
+    }));
+    const chosen = new Set((await readLayout(refs, config)).files.map((ref) => ref.name));
+    const wanted = entries.filter(({ path }) => chosen.has(path) || METADATA_NAME.test(path));
+    const advance = progressOf(
+      job,
+      `Fetching ${name}`,
+      wanted.reduce((sum, { size }) => sum + size, 0),
+      'bytes',
+    );
+    for (const entry of wanted) {
+      if (!LAYOUT_FILES.test(entry.path)) await fetchFile(hub, entry, folder);
+      advance(entry.size);
+    }
+    if (entries.length === 0) throw new InputError(`${name} holds no files.`);
+    const current = new Set(entries.map(({ path }) => path));
+    filesUnder(folder)
+      .filter((path) => !current.has(path) && !path.startsWith(VERSIONS))
+      .forEach((path) => rmSync(join(folder, path)));
+  });
   return folder;
 }

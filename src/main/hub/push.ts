@@ -2,32 +2,32 @@
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import {
-  commitIter,
-  createRepo,
-  datasetInfo,
-  HubApiError,
-  type CommitOperation,
-} from '@huggingface/hub';
+import { commitIter, createRepo, datasetInfo, type CommitOperation } from '@huggingface/hub';
 import type { Publication } from '../../shared/api/export.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Dataset } from '../dataset/open.ts';
 import { CARD, CROISSANT, exportDataset, isShardOfConfig } from '../export/dataset.ts';
 import { userFolder } from '../system/installation.ts';
 import { makeFolder } from '../system/make-folder.ts';
-import { writeWhole } from '../system/output.ts';
 import type { Job } from '../workers/job.ts';
-import { Hub } from './client.ts';
+import { Hub, RefusedError } from './client.ts';
+import { download } from './download.ts';
+import { LOG_IN } from './refusal.ts';
 
 async function ensureRepo(hub: Hub, isPublic: boolean, job: Job): Promise<void> {
   try {
-    await createRepo({ ...hub.params, visibility: isPublic ? 'public' : 'private' });
+    await hub.ask(`${hub.name} could not be created`, (params) =>
+      createRepo({ ...params, visibility: isPublic ? 'public' : 'private' }),
+    );
   } catch (error) {
     // A token may write to a repository that it may not create.
-    if (!(error instanceof HubApiError) || (error.statusCode !== 409 && error.statusCode !== 403))
+    if (!(error instanceof RefusedError) || (error.status !== 409 && error.status !== 403))
       throw error;
-    const info = await datasetInfo({ ...hub.params, name: hub.name }).catch(() => undefined);
-    if (!info && error.statusCode === 403) throw error;
+    const info = await hub
+      .ask(`${hub.name} could not be read`, (params) => datasetInfo({ ...params, name: hub.name }))
+      .catch(() => undefined);
+    job.signal.throwIfAborted();
+    if (!info && error.status === 403) throw error;
     if (info && info.private === isPublic)
       job.warn(
         `${hub.name} exists and is ${info.private ? 'private' : 'public'}, which a push does not change.`,
@@ -54,16 +54,14 @@ async function upload(
   const sizes = new Map(files.map((path) => [path, statSync(join(folder, path)).size]));
   const sent = new Map<string, number>();
   const sum = (amounts: Map<string, number>) => [...amounts.values()].reduce((a, b) => a + b, 0);
-  for await (const event of commitIter({
-    ...hub.params,
-    title,
-    operations,
-    abortSignal: job.signal,
-  })) {
-    if (event.event !== 'fileProgress' || event.state !== 'uploading') continue;
-    sent.set(event.path, Math.round(event.progress * (sizes.get(event.path) ?? 0)));
-    job.progress({ label: 'Uploading', done: sum(sent), total: sum(sizes), unit: 'bytes' });
-  }
+  await hub.ask(`The upload to ${hub.name} failed`, async (params) => {
+    const events = commitIter({ ...params, title, operations, abortSignal: job.signal });
+    for await (const event of events) {
+      if (event.event !== 'fileProgress' || event.state !== 'uploading') continue;
+      sent.set(event.path, Math.round(event.progress * (sizes.get(event.path) ?? 0)));
+      job.progress({ label: 'Uploading', done: sum(sent), total: sum(sizes), unit: 'bytes' });
+    }
+  });
 }
 
 export async function pushDataset(
@@ -73,28 +71,23 @@ export async function pushDataset(
 ) {
   const { repo, config, about, shardSize } = options;
   const hub = new Hub(repo, options.token, job);
-  if (!options.token)
-    throw new InputError(
-      'Pushing needs a token with write access. Set HF_TOKEN, or log in with `hf auth login`.',
-    );
+  if (!options.token) throw new InputError(`Pushing needs a token with write access. ${LOG_IN}`);
   makeFolder(userFolder('cache'));
   const scratch = mkdtempSync(join(userFolder('cache'), 'push-'));
   const target = join(scratch, repo.split('/')[1]);
   try {
-    await hub.explaining(async () => {
-      await ensureRepo(hub, options.isPublic, job);
-      const remote = (await hub.files()).map(({ path }) => path);
-      for (const path of [CARD, CROISSANT].filter((each) => remote.includes(each))) {
-        writeWhole(join(target, path), await (await hub.download(path)).text());
-      }
-      const { files } = await exportDataset(
-        dataset,
-        { target, format: 'parquet', config, about, shardSize, overwrite: true },
-        job,
-      );
-      const stale = remote.filter((path) => isShardOfConfig(path, config) && !files.includes(path));
-      await upload(hub, target, files, stale, `Upload the ${config ?? 'default'} config`, job);
-    });
+    await ensureRepo(hub, options.isPublic, job);
+    const entries = await hub.files();
+    const remote = entries.map(({ path }) => path);
+    for (const entry of entries.filter(({ path }) => path === CARD || path === CROISSANT))
+      await download(hub, entry, join(target, entry.path));
+    const { files } = await exportDataset(
+      dataset,
+      { target, format: 'parquet', config, about, shardSize, overwrite: true },
+      job,
+    );
+    const stale = remote.filter((path) => isShardOfConfig(path, config) && !files.includes(path));
+    await upload(hub, target, files, stale, `Upload the ${config ?? 'default'} config`, job);
     return { url: `${hub.hubUrl}/datasets/${repo}` };
   } finally {
     rmSync(scratch, { recursive: true, force: true });

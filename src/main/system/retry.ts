@@ -1,19 +1,75 @@
+/** Whether a failed request is worth another try, and how long to wait before it. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import { formatDuration } from '../../shared/wording.ts';
 
 export const MAX_ATTEMPTS = 5;
 const FIRST_WAIT_MS = 250;
-const LONGEST_WAIT_MS = 60_000;
+/** Twelve of the Hub's five-minute windows. Beyond that, an error serves better than a wait. */
+const LONGEST_WAIT_SECONDS = 3600;
 
-export function isPassingStatus(status: number): boolean {
+/** The part of a job that waiting needs. */
+interface Waiter {
+  signal: AbortSignal;
+  warn(message: string): void;
+}
+
+/** When the wait that a job last told of ends, so that parallel requests tell of it once. */
+const toldUntil = new WeakMap<Waiter, number>();
+/** Waits come in whole seconds, so those for one moment end this far apart. */
+const SAME_WAIT_MS = 1000;
+
+export function isTransientStatus(status: number): boolean {
   return status === 408 || status === 429 || (status >= 500 && status !== 501);
 }
 
-/** Waits as long as the server asked, or else twice as long after each attempt. */
-export function backOff(attempt: number, signal: AbortSignal, response?: Response): Promise<void> {
-  const asked = Number(response?.headers.get('Retry-After') ?? NaN) * 1000;
-  return sleep(
-    Math.min(LONGEST_WAIT_MS, asked >= 0 ? asked : FIRST_WAIT_MS * 2 ** (attempt - 1)),
-    undefined,
-    { signal },
+/** `"api";r=0;t=55` says that no requests remain, and that there will be more in 55 seconds. */
+function secondsToReset(headers: Headers): number[] {
+  return (headers.get('RateLimit') ?? '')
+    .split(',')
+    .filter((limit) => /;\s*r\s*=\s*0\b/.test(limit))
+    .flatMap((limit) => /;\s*t\s*=\s*(\d+)/.exec(limit)?.[1] ?? [])
+    .map((seconds) => Number(seconds) + 1); // The server may have rounded down.
+}
+
+/** `Retry-After` holds seconds or a date. A date is read by the server's clock, if it gives one. */
+function secondsToRetry(headers: Headers): number[] {
+  const value = headers.get('Retry-After') ?? '';
+  if (/^\d+(\.\d+)?$/.test(value)) return [Math.ceil(Number(value))];
+  const now = Date.parse(headers.get('Date') ?? '') || Date.now();
+  const seconds = Math.ceil((Date.parse(value) - now) / 1000);
+  return seconds >= 0 ? [seconds] : [];
+}
+
+/** In seconds. Every answer of the Hub has a `RateLimit`, but only a 429 is about it. */
+export function askedWait({ status, headers }: Response): number | undefined {
+  const waits = [...secondsToRetry(headers), ...(status === 429 ? secondsToReset(headers) : [])];
+  return waits.length > 0 ? Math.max(...waits) : undefined;
+}
+
+export function describeWait(seconds: number): string {
+  return seconds < 60 ? `${seconds} s` : formatDuration(seconds);
+}
+
+export function shouldRetry(response: Response, attempt: number): boolean {
+  return (
+    attempt < MAX_ATTEMPTS &&
+    isTransientStatus(response.status) &&
+    (askedWait(response) ?? 0) <= LONGEST_WAIT_SECONDS
   );
+}
+
+/** Waits as long as the `refused` response asks, or else twice as long after each attempt. */
+export async function backOff(attempt: number, job: Waiter, refused?: Response): Promise<void> {
+  const pause = (ms: number) => sleep(ms, undefined, { signal: job.signal });
+  const seconds = refused && askedWait(refused);
+  if (!refused || seconds === undefined) return pause(FIRST_WAIT_MS * 2 ** (attempt - 1));
+  const end = performance.now() + seconds * 1000;
+  if (seconds > 0 && end > (toldUntil.get(job) ?? -Infinity) + SAME_WAIT_MS) {
+    const why = refused.status === 429 ? 'too many requests' : 'it is busy';
+    job.warn(
+      `${new URL(refused.url).host} answered ${refused.status}: ${why}. Waiting ${describeWait(seconds)}, as it asks.`,
+    );
+    toldUntil.set(job, end);
+  }
+  return pause(seconds * 1000);
 }
