@@ -1,5 +1,5 @@
 /** Publishes a dataset as one commit: its Parquet shards, card and Croissant file. */
-import { mkdtempSync, rmSync, statSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { commitIter, createRepo, datasetInfo, type CommitOperation } from '@huggingface/hub';
@@ -12,6 +12,7 @@ import { makeFolder } from '../system/make-folder.ts';
 import type { Job } from '../workers/job.ts';
 import { Hub, RefusedError } from './client.ts';
 import { download } from './download.ts';
+import { checkLicence, warnOfOtherLicence } from './licence.ts';
 import { LOG_IN } from './refusal.ts';
 
 async function ensureRepo(hub: Hub, isPublic: boolean, job: Job): Promise<void> {
@@ -71,6 +72,7 @@ export async function pushDataset(
 ) {
   const { repo, config, about, shardSize } = options;
   const hub = new Hub(repo, options.token, job);
+  if (about.license) checkLicence(about.license);
   if (!options.token) throw new InputError(`Pushing needs a token with write access. ${LOG_IN}`);
   makeFolder(userFolder('cache'));
   const scratch = mkdtempSync(join(userFolder('cache'), 'push-'));
@@ -86,6 +88,8 @@ export async function pushDataset(
       { target, format: 'parquet', config, about, shardSize, overwrite: true },
       job,
     );
+    if (about.license === 'other')
+      warnOfOtherLicence(repo, readFileSync(join(target, CARD), 'utf8'), remote, job);
     const stale = remote.filter((path) => isShardOfConfig(path, config) && !files.includes(path));
     await upload(hub, target, files, stale, `Upload the ${config ?? 'default'} config`, job);
     return { url: `${hub.hubUrl}/datasets/${repo}` };

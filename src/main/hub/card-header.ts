@@ -1,0 +1,13 @@
+import { parse } from 'yaml';
+import { toJson, type Json } from '../../shared/json.ts';
+import { FRONT_MATTER } from '../import/card.ts';
+
+/** A card's YAML header, for hints that Quiver can do without: null if it cannot be read. */
+export function headerOf(card: string): Json {
+  const [, yaml = ''] = FRONT_MATTER.exec(card.replace(/^\ufeff/, '')) ?? [];
+  try {
+    return toJson(parse(yaml, { uniqueKeys: false, logLevel: 'error' }));
+  } catch {
+    return null;
+  }
+}
