@@ -12,49 +12,41 @@ import { withTarget } from '../system/lock.ts';
 import { writeWhole } from '../system/output.ts';
 import { isFile, statOf } from '../system/paths.ts';
 import { progressOf, type Job } from '../workers/job.ts';
+import { CONVERTED_BRANCH, parseAddress } from './address.ts';
 import { Hub } from './client.ts';
+import { cardOfConverted, isConvertedFile, partialSplits } from './converted.ts';
 import { download } from './download.ts';
 import { findToken } from './token.ts';
 
+const CARD = 'README.md';
 const LAYOUT_FILES = /^(README\.md|dataset\.json|dataset_dict\.json|([^/]+\/)?state\.json)$/;
 /** Holds the version of each file that has been fetched. */
 const VERSIONS = '.versions';
 
-async function fetchFile(hub: Hub, entry: ListFileEntry, folder: string): Promise<void> {
-  const [file, note] = [join(folder, entry.path), join(folder, VERSIONS, entry.path)];
-  const version = entry.lfs?.oid ?? entry.oid;
-  if (
-    version &&
-    isFile(note) &&
-    readFileSync(note, 'utf8') === version &&
-    statOf(file)?.size === entry.size
-  )
-    return;
-  await download(hub, entry, file);
-  writeWhole(note, version ?? '');
+function holds(file: string, text: string): boolean {
+  return isFile(file) && readFileSync(file, 'utf8') === text;
 }
 
-export async function fetchDataset(
-  address: string,
-  config: string | undefined,
-  job: Job,
-): Promise<string> {
-  const [, name, revision] =
-    /^hf:\/\/datasets\/([^/@]+\/[^/@]+)(?:@(.+?))?\/?$/.exec(address) ?? [];
-  if (!name)
-    throw new InputError(`${address} is not a dataset's address. Write hf://datasets/OWNER/NAME.`);
-  const hub = new Hub(name, findToken()?.token, job, revision);
-  const folder = join(userFolder('cache'), 'hub-1', name);
-  await withTarget(folder, async () => {
-    const listed = await hub.files();
-    const stray = listed.find(({ path }) => confine(path) !== path);
-    if (stray)
-      throw new InputError(
-        `${name} lists the path ${stray.path}, which leads out of it. It was not fetched.`,
-      );
-    const entries = listed.filter(({ path }) => !/(^|\/)\./.test(path));
-    for (const entry of entries.filter(({ path }) => LAYOUT_FILES.test(path)))
-      await fetchFile(hub, entry, folder);
+/** The copy of one revision in the cache. */
+class Copy {
+  constructor(
+    private readonly hub: Hub,
+    private readonly folder: string,
+    private readonly job: Job,
+  ) {}
+
+  async fetchFile(entry: ListFileEntry): Promise<void> {
+    const file = join(this.folder, entry.path);
+    const note = join(this.folder, VERSIONS, entry.path);
+    const version = entry.lfs?.oid ?? entry.oid;
+    if (version && holds(note, version) && statOf(file)?.size === entry.size) return;
+    await download(this.hub, entry, file);
+    writeWhole(note, version ?? '');
+  }
+
+  /** Fetches the files of one config, and returns their paths. The layout files must be there. */
+  async fetchConfig(entries: ListFileEntry[], config: string | undefined): Promise<string[]> {
+    const { hub, folder, job } = this;
     const refs = entries.map(({ path, size }) => ({
       name: path,
       path: join(folder, path),
@@ -63,21 +55,79 @@ export async function fetchDataset(
     }));
     const chosen = new Set((await readLayout(refs, config)).files.map((ref) => ref.name));
     const wanted = entries.filter(({ path }) => chosen.has(path) || METADATA_NAME.test(path));
-    const advance = progressOf(
-      job,
-      `Fetching ${name}`,
-      wanted.reduce((sum, { size }) => sum + size, 0),
-      'bytes',
-    );
+    const total = wanted.reduce((sum, { size }) => sum + size, 0);
+    const advance = progressOf(job, `Fetching ${hub.name}`, total, 'bytes');
     for (const entry of wanted) {
-      if (!LAYOUT_FILES.test(entry.path)) await fetchFile(hub, entry, folder);
+      if (!LAYOUT_FILES.test(entry.path)) await this.fetchFile(entry);
       advance(entry.size);
     }
-    if (entries.length === 0) throw new InputError(`${name} holds no files.`);
     const current = new Set(entries.map(({ path }) => path));
     filesUnder(folder)
       .filter((path) => !current.has(path) && !path.startsWith(VERSIONS))
       .forEach((path) => rmSync(join(folder, path)));
+    return wanted.map(({ path }) => path);
+  }
+
+  async fetchPlain(entries: ListFileEntry[], config: string | undefined): Promise<void> {
+    if (entries.length === 0) throw new InputError(`${this.hub.place} holds no files.`);
+    for (const entry of entries.filter(({ path }) => LAYOUT_FILES.test(path)))
+      await this.fetchFile(entry);
+    await this.fetchConfig(entries, config);
+  }
+
+  async fetchConverted(entries: ListFileEntry[], config: string | undefined): Promise<void> {
+    const { hub, folder, job } = this;
+    const address = `hf://datasets/${hub.name}@~parquet`;
+    const shards = entries.filter(({ path }) => isConvertedFile(path));
+    if (shards.length === 0)
+      throw new InputError(
+        `The Hub has not converted ${hub.name} to Parquet. Import hf://datasets/${hub.name} itself.`,
+      );
+    const cardFile = join(folder, CARD);
+    const card = await cardOfConverted(
+      shards.map(({ path }) => path),
+      hub.onMainBranch(),
+    );
+    // A newer card would make an import that is up to date look stale.
+    if (!holds(cardFile, card)) writeWhole(cardFile, card);
+    const cardEntry: ListFileEntry = { type: 'file', path: CARD, size: Buffer.byteLength(card) };
+    const paths = await this.fetchConfig([cardEntry, ...shards], config).catch((error: unknown) => {
+      // The user knows nothing of that card.
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(error.message.replace(cardFile, address));
+    });
+    for (const split of partialSplits(paths))
+      job.warn(
+        `${address} holds only the first part of the split ${split}. For all of it, import hf://datasets/${hub.name}.`,
+      );
+  }
+}
+
+async function visibleFiles(hub: Hub): Promise<ListFileEntry[]> {
+  const listed = await hub.files();
+  const stray = listed.find(({ path }) => confine(path) !== path);
+  if (stray)
+    throw new InputError(
+      `${hub.place} lists the path ${stray.path}, which leads out of it. It was not fetched.`,
+    );
+  return listed.filter(({ path }) => !/(^|\/)\./.test(path));
+}
+
+export async function fetchDataset(
+  address: string,
+  config: string | undefined,
+  job: Job,
+): Promise<string> {
+  const { name, revision } = parseAddress(address);
+  const hub = new Hub(name, findToken()?.token, job, revision);
+  // Revisions are kept apart, since fetching one deletes the files that it does not list.
+  const ending = revision && revision !== 'main' ? `@${encodeURIComponent(revision)}` : '';
+  const folder = join(userFolder('cache'), 'hub-1', name + ending);
+  const copy = new Copy(hub, folder, job);
+  await withTarget(folder, async () => {
+    const entries = await visibleFiles(hub);
+    if (revision === CONVERTED_BRANCH) await copy.fetchConverted(entries, config);
+    else await copy.fetchPlain(entries, config);
   });
   return folder;
 }
