@@ -4,7 +4,7 @@ import type { About } from '../../shared/api/export.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Feature, Field } from '../../shared/features.ts';
 import { FRONT_MATTER } from '../import/card.ts';
-import { type DataFiles } from './card-configs.ts';
+import type { DataFiles } from './card-configs.ts';
 import type { WrittenSplit } from './writer.ts';
 
 type Entry = Record<string, unknown>;
@@ -110,6 +110,13 @@ function setEntry(
   else header.delete(key);
 }
 
+/** A licence of the user's own has a name and a link, which no other licence has. */
+function setLicence(header: Document, licence: string): void {
+  if (header.get('license') === 'other' && licence !== 'other')
+    for (const key of ['license_name', 'license_link']) header.delete(key);
+  header.set('license', licence);
+}
+
 export function configsInCard(text: string): string[] {
   return listedIn(splitCard(text).header, 'configs').map(configName);
 }
@@ -155,7 +162,7 @@ export interface CardInput {
 export function updateCard(existing: string, input: CardInput): string {
   const { name, config, splits, about, info, impliedDefault } = input;
   const { header, body } = splitCard(existing);
-  if (about.license) header.set('license', about.license);
+  if (about.license) setLicence(header, about.license);
   if (impliedDefault.length > 0)
     setEntry(header, 'configs', 'default', { data_files: impliedDefault });
   const earlier = listedIn(header, 'configs').find((each) => configName(each) === config);

@@ -227,5 +227,3 @@ export async function exportDataset(
     }
   });
 }
-
-export { CARD, CROISSANT, isShardOfConfig };

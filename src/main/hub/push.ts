@@ -6,7 +6,8 @@ import { commitIter, createRepo, datasetInfo, type CommitOperation } from '@hugg
 import type { Publication } from '../../shared/api/export.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Dataset } from '../dataset/open.ts';
-import { CARD, CROISSANT, exportDataset, isShardOfConfig } from '../export/dataset.ts';
+import { exportDataset } from '../export/dataset.ts';
+import { CARD, CROISSANT, isShardOfConfig } from '../export/earlier.ts';
 import { userFolder } from '../system/installation.ts';
 import { makeFolder } from '../system/make-folder.ts';
 import type { Job } from '../workers/job.ts';
@@ -85,7 +86,7 @@ export async function pushDataset(
       await download(hub, entry, join(target, entry.path));
     const { files } = await exportDataset(
       dataset,
-      { target, format: 'parquet', config, about, shardSize, overwrite: true },
+      { target, format: 'parquet', config, about, shardSize, overwrite: true, remoteFiles: remote },
       job,
     );
     if (about.license === 'other')
