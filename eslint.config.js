@@ -7,7 +7,18 @@ import typescript from 'typescript-eslint';
 const LAYERS = [
   ['desktop', 'cli', 'api', 'library'],
   ['workspace'],
-  ['import', 'indexing', 'dataset', 'export', 'hub', 'curate', 'evaluate', 'builders', 'slurm'],
+  [
+    'import',
+    'indexing',
+    'dataset',
+    'export',
+    'hub',
+    'curate',
+    'evaluate',
+    'builders',
+    'slurm',
+    'trainers',
+  ],
   ['media', 'formats', 'workers'],
   ['system'],
 ];

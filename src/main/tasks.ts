@@ -8,6 +8,7 @@ const GROUPS: Record<string, () => Promise<unknown>> = {
   verify: () => import('./dataset/verify.ts'),
   import: () => import('./import/calls.ts'),
   export: () => import('./export/tasks.ts'),
+  hunyuandit: () => import('./trainers/hunyuandit/tasks.ts'),
   check: () => import('./curate/check/inspect.ts'),
   convert: () => import('./curate/steps/convert.ts'),
   transform: () => import('./curate/transform.ts'),

@@ -13,6 +13,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import sharp from 'sharp';
 import { PYTHON } from './needs.js';
+import './no-proxy.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const CASES = join(ROOT, 'test', 'cases');
@@ -103,10 +104,12 @@ const PYTHON_ENV = {
 };
 
 /** Runs Python code, which may read `data` and may print one JSON value as its last line. */
-export async function python(cwd, code, data = null) {
+export async function python(cwd, code, data = null, interpreter = undefined) {
   const file = join(scratch({ 'data.json': JSON.stringify(data) }), 'data.json');
   const prelude = `import json\ndata = json.load(open(${JSON.stringify(file)}, encoding="utf-8"))\n`;
-  const { stdout } = succeeded(await run(PYTHON, ['-c', prelude + code], cwd, PYTHON_ENV));
+  const { stdout } = succeeded(
+    await run(interpreter || PYTHON, ['-c', prelude + code], cwd, PYTHON_ENV),
+  );
   return stdout.trim() ? JSON.parse(stdout.trim().split('\n').at(-1)) : undefined;
 }
 

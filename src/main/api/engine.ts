@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
-import type { OpenRequest, Session } from '../../shared/api/calls.ts';
+import type { Inputs, OpenRequest, Session } from '../../shared/api/calls.ts';
 import type { OpenResult } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
 import { mediaKind } from '../../shared/features.ts';
@@ -53,7 +53,7 @@ export class Engine {
   }
 
   /** The earlier workspace stays open unless this succeeds. */
-  async open(given: OpenRequest, job: Job): Promise<OpenResult> {
+  async open({ upright, ...given }: Inputs['open'], job: Job): Promise<OpenResult> {
     const request = { ...given, paths: given.paths.map((path) => resolve(path)) };
     const [id, thread] = [randomUUID(), this.spare];
     this.spare = new Thread();
@@ -61,7 +61,7 @@ export class Engine {
     try {
       const result = await thread.run(
         open,
-        { id, request, draft: this.settings.draftOf(request) },
+        { id, request: { ...request, upright }, draft: this.settings.draftOf(request) },
         job,
       );
       job.signal.throwIfAborted();

@@ -28,6 +28,11 @@ export function pairs(text: string, earlier: [string, string][] = []): [string, 
   return [...earlier, [from, to]];
 }
 
+export function settings(text: string, earlier: [string, string][] = []): [string, string][] {
+  if (!/^[^=]+=/.test(text)) throw new InvalidArgumentError('Write it as KEY=VALUE.');
+  return pairs(text, earlier);
+}
+
 export function pathPrefixes(text: string, earlier: PathPrefix[] = []): PathPrefix[] {
   const [[from, to]] = pairs(text);
   return [...earlier, { from, to }];

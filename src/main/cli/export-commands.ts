@@ -4,7 +4,8 @@ import { EXPORT_FORMATS, type ExportFormat } from '../../shared/loading-lines.ts
 import { plural } from '../../shared/wording.ts';
 import type { PathPrefix } from '../indexing/target.ts';
 import type { Job } from '../workers/job.ts';
-import { byteSize, pathPrefixes } from './arguments.ts';
+import { byteSize, pathPrefixes, settings, workerCount } from './arguments.ts';
+import type { TrainerFlags } from './export-for-trainer.ts';
 import { print, table, terminalJob } from './terminal.ts';
 
 interface WritingFlags extends About {
@@ -15,6 +16,11 @@ interface WritingFlags extends About {
   pathPrefix?: PathPrefix[];
 }
 
+interface ExportFlags extends WritingFlags, TrainerFlags {
+  format: ExportFormat;
+  for?: string;
+}
+
 function writingCommand(program: Command, name: string, description: string): Command {
   return program
     .command(name)
@@ -23,7 +29,11 @@ function writingCommand(program: Command, name: string, description: string): Co
     .option('--config <name>', 'the name of the config to write (default: "default")')
     .option('--source-config <name>', 'which config to read, if the source has several')
     .option('--split <name>', 'only this split')
-    .option('--path-prefix <old=new>', "where an index's shards have moved to", pathPrefixes)
+    .option(
+      '--path-prefix <old=new>',
+      "where an index's shards have moved to; with --for, where others will be",
+      pathPrefixes,
+    )
     .option('--shard-size <size>', 'the most data in one shard (default: 500MB)', byteSize)
     .option('--description <text>', 'for the card and Croissant')
     .option('--license <id>', 'such as cc-by-4.0')
@@ -53,24 +63,35 @@ async function prepare(path: string, flags: WritingFlags, job: Job) {
 }
 
 export function addExportCommands(program: Command): void {
-  writingCommand(program, 'export', 'write a dataset in another format')
+  const exporting: Command = writingCommand(
+    program,
+    'export',
+    'write a dataset in another format, or for a trainer',
+  )
     .requiredOption('-t, --target <dir>', 'the folder to write')
     .addOption(
       new Option('--format <format>', 'what to write').choices(EXPORT_FORMATS).default('parquet'),
     )
+    .addOption(
+      new Option('--for <trainer>', 'write what this trainer loads')
+        .choices(['hunyuandit'])
+        .conflicts(['format', 'config', 'spreadsheet', 'shardSize']),
+    )
+    .option('--set <key=value>', 'a setting of the trainer, such as resolution=512', settings)
+    .option('-w, --workers <n>', 'with --for: worker threads (default: all cores)', workerCount)
     .option('--spreadsheet', 'in CSV, guard cells that a spreadsheet would run as formulas')
     .option('--overwrite', 'replace an earlier export')
-    .action(
-      async (path: string, flags: WritingFlags & { target: string; format: ExportFormat }) => {
-        const job = terminalJob();
-        const { dataset, about } = await prepare(path, flags, job);
-        const { exportDataset } = await import('../export/dataset.ts');
-        const { splits, files } = await exportDataset(dataset, { ...flags, about }, job);
-        print(
-          `${table(splits.map(({ name, rows }) => [name, plural(rows, 'row')]))}\nWrote ${plural(files.length, 'file')} to ${flags.target}.`,
-        );
-      },
-    );
+    .action(async (path: string, flags: ExportFlags) => {
+      if (flags.for) return (await import('./export-for-trainer.ts')).exportForTrainer(path, flags);
+      if (flags.set) exporting.error("error: option '--set' needs --for");
+      const job = terminalJob();
+      const { dataset, about } = await prepare(path, flags, job);
+      const { exportDataset } = await import('../export/dataset.ts');
+      const { splits, files } = await exportDataset(dataset, { ...flags, about }, job);
+      print(
+        `${table(splits.map(({ name, rows }) => [name, plural(rows, 'row')]))}\nWrote ${plural(files.length, 'file')} to ${flags.target}.`,
+      );
+    });
   writingCommand(program, 'push', 'publish a dataset on the Hugging Face Hub, as Parquet')
     .argument('<repo>', 'OWNER/NAME')
     .option('--public', 'make a new repository public (default: private)')

@@ -44,8 +44,16 @@ function base(flags: BaseFlags): Promise<void> {
   };
   return withRunner(flags, { workers: worldSize, group: 'scan' }, async (runner, job) => {
     const { buildBase } = await import('../indexing/base.ts');
-    const { files, funnel, shards } = await buildBase(options, runner, job);
-    print(`${funnelTable(funnel)}\nWrote ${files.join(', ')}, over ${plural(shards, 'shard')}.`);
+    const { files, funnel, shards, unfit } = await buildBase(options, runner, job);
+    const { changesInSample, describeHarms } = await import('../trainers/hunyuandit/quick-look.ts');
+    const harms = describeHarms(unfit | (await changesInSample(shards)));
+    if (harms.length > 0) {
+      const cure = `To prepare them, run: quiver export ${config} -t FOLDER --for hunyuandit`;
+      job.warn(['HunyuanDiT cannot use some rows as they are.', ...harms, cure].join('\n  '));
+    }
+    print(
+      `${funnelTable(funnel)}\nWrote ${files.join(', ')}, over ${plural(shards.length, 'shard')}.`,
+    );
   });
 }
 

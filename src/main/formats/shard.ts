@@ -34,6 +34,8 @@ export interface Shard extends Required<ShardRef> {
   /** The row at which each batch or row group ends. */
   batchEnds: number[];
   cells(column: number, from: number, to: number): Promise<Cell[]>;
+  /** Where the metadata tells. True only says that the column may have some. */
+  hasNulls?(column: number): boolean;
   /** Fast paths for rows of one batch. Undefined where the column is not stored flat. */
   numbers?(column: number, from: number, to: number): NumberChunk | undefined;
   text?(column: number, from: number, to: number): TextChunk | undefined;

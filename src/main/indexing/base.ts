@@ -56,6 +56,9 @@ export function planFile(file: ConfigFile<BaseConfig>, folder: string): BasePlan
 export interface Selected extends Omit<IndexContents, 'configFile'> {
   rows: Selection;
   funnel: Funnel;
+  reports: ShardReport[];
+  /** The changes that HunyuanDiT would need, as far as the shards' columns show. */
+  unfit: number;
 }
 
 /** Runs a config over its shards. An empty result is an error. */
@@ -76,6 +79,7 @@ export async function selectRows(
   const reports: ShardReport[] = [];
   const stamps: Selected['stamps'] = [];
   const wrapped = new Set<string>();
+  let unfit = 0;
   let seen: Md5Table | undefined;
   for await (const scan of runner.map(
     scanShard,
@@ -86,6 +90,7 @@ export async function selectRows(
     const expected = kept.rows.length * (shards.length - rows.length);
     rows.push(keys ? firstOfEach(kept.rows, keys, (seen ??= new Md5Table(expected))) : kept);
     reports.push(scan.report);
+    unfit |= scan.unfit ?? 0;
     stamps.push(scan.stamp ?? null);
     scan.wrappedMedia.forEach((column) => wrapped.add(column));
     advance();
@@ -109,6 +114,8 @@ export async function selectRows(
     stats: tallyStats(reports),
     stamps,
     funnel,
+    reports,
+    unfit,
   };
 }
 
@@ -125,9 +132,10 @@ export async function buildBase(options: BaseOptions, runner: Runner, job: Job) 
   checkIndexTarget(target);
   const cacheFolder = options.workDir && join(resolve(options.workDir), '.quiver-cache');
   return withTarget(target, async () => {
-    const { funnel, ...index } = await selectRows(file, plan, runner, job, { cacheFolder });
+    const { funnel, unfit, ...index } = await selectRows(file, plan, runner, job, { cacheFolder });
     const arrowFiles = rewritePaths(index.arrowFiles, options.pathPrefixes, job);
     const files = writeIndex(target, { ...index, arrowFiles, configFile: resolve(options.config) });
-    return { files, funnel, shards: plan.shards.length };
+    const shards = plan.shards.map((shard, i) => ({ file: shard.file, rows: index.rows[i].rows }));
+    return { files, funnel, shards, unfit };
   });
 }

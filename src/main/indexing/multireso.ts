@@ -39,7 +39,7 @@ export interface IndexedShard {
   stamp: Stamp | null;
 }
 
-export async function shardsOf(path: string, job: Job): Promise<IndexedShard[]> {
+async function shardsOf(path: string, job: Job): Promise<IndexedShard[]> {
   const index = await readIndex(path);
   if (index.buckets)
     throw new InputError(`${path} is a multireso index. Give a base index as src.`);
@@ -65,7 +65,7 @@ export async function shardsOf(path: string, job: Job): Promise<IndexedShard[]> 
 }
 
 export async function bucketRows(
-  shards: IndexedShard[],
+  shards: Omit<IndexedShard, 'stamp'>[],
   config: MultiresoConfig,
   md5File: ShardRef | undefined,
   runner: Runner,
@@ -76,7 +76,7 @@ export async function bucketRows(
   const grouped: Grouped[] = [];
   for await (const each of runner.map(
     sortIntoBuckets,
-    shards.map((s) => ({ ...s, settings, md5File })),
+    shards.map(({ file, length, selected }) => ({ file, length, selected, settings, md5File })),
     job,
   )) {
     grouped.push(each);

@@ -15,6 +15,8 @@ export interface SourceShard {
   path: string;
   file: string;
   repeat: number;
+  /** The position in the config of the source that matched it. */
+  source: number;
 }
 
 /** The file behind each MD5 `path` of a config. */
@@ -107,7 +109,12 @@ export function planBase(config: BaseConfig, folder: string): BasePlan {
   });
   const shards = matched
     .flatMap(({ paths }, i) =>
-      paths.map((path) => ({ path, file: resolve(path), repeat: config.sources[i].repeat })),
+      paths.map((path) => ({
+        path,
+        file: resolve(path),
+        repeat: config.sources[i].repeat,
+        source: i,
+      })),
     )
     .sort((a, b) => byCodePoint(a.path, b.path));
   if (shards.length === 0) {

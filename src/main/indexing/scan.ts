@@ -10,6 +10,7 @@ import { openShard } from '../formats/open-shard.ts';
 import type { Shard } from '../formats/shard.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { writeWhole } from '../system/output.ts';
+import { changesInColumns } from '../trainers/hunyuandit/quick-look.ts';
 import { defineTask } from '../workers/task.ts';
 import { judge, type ShardReport } from './judge.ts';
 import { pickKeys, type Md5Keys } from './md5-keys.ts';
@@ -33,8 +34,9 @@ export interface Scan {
   keys?: Md5Keys;
   report: ShardReport;
   wrappedMedia: string[];
-  /** Only for an index. */
+  /** Only for an index: the shard's stamp, and what its columns show that the trainer cannot use. */
   stamp?: Stamp;
+  unfit?: number;
 }
 
 /** Part of every cache file's name, so that a new layout of `Scan` misses the old files. */
@@ -46,7 +48,7 @@ export function whyUnloadable({
 }: Pick<Shard, 'file' | 'format'>): string | undefined {
   if (format === 'arrow') return undefined;
   const what = format === 'parquet' ? 'a Parquet file' : 'in Arrow stream format';
-  return `${file} is ${what}, which IndexKits cannot load. Convert it with \`quiver import\`.`;
+  return `${file} is ${what}, which IndexKits cannot load. Export it for HunyuanDiT, or convert it with \`quiver import\`.`;
 }
 
 async function scan(shard: Shard, { config, lists, source, anyFormat }: ScanInput): Promise<Scan> {
@@ -60,7 +62,8 @@ async function scan(shard: Shard, { config, lists, source, anyFormat }: ScanInpu
     report,
   } = judge(config, source, shard.rows, measurements);
   const stamp = anyFormat ? undefined : await stampOf(shard);
-  const common = { report, stamp, wrappedMedia: shard.wrappedMedia };
+  const unfit = anyFormat ? undefined : await changesInColumns(shard, kept.rows);
+  const common = { report, stamp, unfit, wrappedMedia: shard.wrappedMedia };
   if (!config.dedup || kept.rows.length === 0) return { ...common, kept };
   const keys = await measurer.keys();
   if (!keys) throw lacksMd5(shard, 'remove_md5_dup');

@@ -1,8 +1,10 @@
 /** Finds each row's image size: from its columns, else from an MD5 file, else from its header. */
 import { columnIndex, isNumeric, isText } from '../../shared/features.ts';
+import { liesOnItsSide, turnSize } from '../../shared/orientation.ts';
 import { parsePythonInt } from '../../shared/python.ts';
-import { isBytes } from '../formats/cell.ts';
-import { rangesOf, readNumbers, readText } from '../formats/columns.ts';
+import { pictureColumns } from '../../shared/trainers/hunyuandit.ts';
+import { firstBytes, isBytes } from '../formats/cell.ts';
+import { rangesOf, readNumbers, readRows, readText } from '../formats/columns.ts';
 import type { Shard, ShardRef } from '../formats/shard.ts';
 import { readImageHeader } from '../media/image-header.ts';
 import { readKeys } from './md5-keys.ts';
@@ -13,6 +15,12 @@ import { parseNumbers } from './rules/column.ts';
 export interface Sizes {
   heights: Float64Array;
   widths: Float64Array;
+}
+
+export interface Sizing {
+  md5File?: ShardRef;
+  /** Gives the sizes that pictures have once their EXIF orientation is applied. */
+  isUpright?: boolean;
 }
 
 async function readSide(shard: Shard, name: string): Promise<Float64Array> {
@@ -52,23 +60,36 @@ async function fillFromList(sizes: Sizes, rows: number[], shard: Shard, file: Sh
   }
 }
 
-async function fillFromHeaders(sizes: Sizes, rows: number[], shard: Shard) {
-  const column = ['image', 'binary']
-    .map((name) => columnIndex(shard.fields, name))
-    .find((i) => i >= 0);
+async function fillFromHeaders(sizes: Sizes, rows: number[], shard: Shard, isUpright: boolean) {
+  // `idk` looks in the first two alone. The export moves pictures there from wherever they are.
+  const columns = isUpright
+    ? pictureColumns(shard.fields)
+    : ['image', 'binary']
+        .map((name) => columnIndex(shard.fields, name))
+        .filter((i) => i >= 0)
+        .slice(0, 1);
   for (const row of rows) {
-    const [cell] = column === undefined ? [] : await shard.cells(column, row, row + 1);
-    const header = isBytes(cell) ? readImageHeader(cell) : undefined;
-    sizes.heights[row] = header?.height ?? NaN;
-    sizes.widths[row] = header?.width ?? NaN;
+    const [cells] = await readRows(shard, row, row + 1, columns);
+    const file = isUpright ? cells.map(firstBytes).find(Boolean) : cells.find(isBytes);
+    const header = file && readImageHeader(file);
+    const size = header && turnSize(header, isUpright ? header.orientation : 1);
+    sizes.heights[row] = size?.height ?? NaN;
+    sizes.widths[row] = size?.width ?? NaN;
   }
+}
+
+async function turnUpright({ heights, widths }: Sizes, shard: Shard): Promise<void> {
+  if (columnIndex(shard.fields, 'orientation') < 0) return;
+  const orientations = await readSide(shard, 'orientation');
+  for (let row = 0; row < orientations.length; row++)
+    if (liesOnItsSide(orientations[row])) [heights[row], widths[row]] = [widths[row], heights[row]];
 }
 
 /** Only the `wanted` rows are looked for beyond the columns. */
 export async function readSizes(
   shard: Shard,
   wanted: Uint32Array,
-  md5File?: ShardRef,
+  { md5File, isUpright = false }: Sizing = {},
 ): Promise<Sizes> {
   const sizes = {
     heights: await readSide(shard, 'height'),
@@ -76,6 +97,7 @@ export async function readSizes(
   };
   const unknown = unknownRows(sizes, wanted);
   if (md5File && unknown.length > 0) await fillFromList(sizes, unknown, shard, md5File);
-  await fillFromHeaders(sizes, unknownRows(sizes, unknown), shard);
+  if (isUpright) await turnUpright(sizes, shard);
+  await fillFromHeaders(sizes, unknownRows(sizes, unknown), shard, isUpright);
   return sizes;
 }

@@ -57,7 +57,7 @@ export const sortIntoBuckets = defineTask('buckets/shard', async (input: BucketI
   if (rows.length > 0) {
     const shard = await openShard({ file: input.file });
     checkLength(shard, input.length);
-    const { heights, widths } = await readSizes(shard, rows, input.md5File);
+    const { heights, widths } = await readSizes(shard, rows, { md5File: input.md5File });
     const pick = bucketPicker(input.settings);
     for (let i = 0; i < rows.length; i++) {
       const bucket = pick(heights[rows[i]], widths[rows[i]]);

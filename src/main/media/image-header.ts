@@ -15,7 +15,7 @@ export interface ImageHeader extends Required<Dimensions> {
 const [WIDTH_TAG, HEIGHT_TAG, ORIENTATION_TAG] = [256, 257, 274];
 
 /** The single-number tags of the first directory of the TIFF structure at `base`. */
-function tiffTags(bytes: Peeker, base: number): Map<number, number> {
+export function tiffTags(bytes: Peeker, base: number): Map<number, number> {
   const little = bytes.text(base, 2) === 'II';
   const read = (at: number, width: number) => {
     if (width === 8) return little ? bytes.little(base + at, 6) : bytes.big(base + at + 2, 6);
@@ -46,20 +46,26 @@ function exifOrientation(bytes: Peeker, at: number): number | undefined {
   }
 }
 
-function jpeg(bytes: Peeker): Dimensions | undefined {
+/** Where a JPEG's frame header starts, and the orientation that was given before it. */
+export function jpegFrameAt(bytes: Peeker): { at: number; orientation?: number } | undefined {
   let orientation: number | undefined;
   for (let at = 2; ;) {
     const marker = bytes.big(at, 1) === 0xff ? bytes.big(at + 1, 1) : 0;
     if (marker === 0xda) return undefined;
-    if (marker >= 0xc0 && marker <= 0xcf && ![0xc4, 0xc8, 0xcc].includes(marker)) {
-      return { height: bytes.big(at + 5, 2), width: bytes.big(at + 7, 2), orientation };
-    }
+    if (marker >= 0xc0 && marker <= 0xcf && ![0xc4, 0xc8, 0xcc].includes(marker))
+      return { at, orientation };
     if (marker === 0xe1 && bytes.text(at + 4, 4) === 'Exif')
       orientation ??= exifOrientation(bytes, at + 4);
     // Padding and stray bytes between segments are skipped, as decoders skip them.
     const hasLength = marker >= 0xc0 && marker !== 0xff && !(marker >= 0xd0 && marker <= 0xd9);
     at += hasLength ? 2 + bytes.big(at + 2, 2) : 1;
   }
+}
+
+function jpeg(bytes: Peeker): Dimensions | undefined {
+  const { at, orientation } = jpegFrameAt(bytes) ?? {};
+  if (at === undefined) return undefined;
+  return { height: bytes.big(at + 5, 2), width: bytes.big(at + 7, 2), orientation };
 }
 
 function png(bytes: Peeker): Dimensions | undefined {

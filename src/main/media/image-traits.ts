@@ -1,11 +1,23 @@
 /** What a picture's header and last bytes say of it besides its size, without decoding it. */
 import { memorySource, type ByteSource } from '../formats/bytes.ts';
-import type { ImageHeader } from './image-header.ts';
+import { jpegFrameAt, tiffTags, type ImageHeader } from './image-header.ts';
 import { Peeker } from './peeker.ts';
 
 const WEBP_FIRST_CHUNK_AT = 12;
+const TIFF_COMPRESSION_TAG = 259;
+/** Phones put notes of their own after a JPEG's end. */
+const JPEG_TRAILER_BYTES = 4096;
 
-/** The names of a WebP's chunks. Throws a RangeError for one that is cut off. */
+/** Undefined where the file ends before what `read` looks for. */
+function peek<T>(source: ByteSource, read: (bytes: Peeker) => T): T | undefined {
+  try {
+    return read(new Peeker(source));
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
 function webpChunks(bytes: Peeker): string[] {
   const names: string[] = [];
   const end = 8 + bytes.little(4, 4);
@@ -18,12 +30,7 @@ function webpChunks(bytes: Peeker): string[] {
 
 export function isLossless(bytes: Buffer, { format }: ImageHeader): boolean {
   if (format !== 'webp') return format !== 'jpeg' && format !== 'avif';
-  try {
-    return webpChunks(new Peeker(memorySource(bytes))).includes('VP8L');
-  } catch (error) {
-    if (error instanceof RangeError) return false;
-    throw error;
-  }
+  return peek(memorySource(bytes), webpChunks)?.includes('VP8L') ?? false;
 }
 
 function isPlainPng(bytes: Peeker): boolean {
@@ -32,26 +39,34 @@ function isPlainPng(bytes: Peeker): boolean {
   if (bitDepth > 8 || hasAlphaChannel) return false;
   for (let at = 8; bytes.text(at + 4, 4) !== 'IDAT'; at += 12 + bytes.big(at, 4))
     if (bytes.text(at + 4, 4) === 'tRNS') return false;
-  return bytes.text(bytes.size - 8, 4) === 'IEND';
+  return true;
 }
 
-function isPlainWebp(bytes: Peeker): boolean {
-  if (8 + bytes.little(4, 4) > bytes.size) return false;
-  const chunks = webpChunks(bytes);
-  return chunks.includes('VP8 ') && !chunks.includes('ALPH');
-}
-
-/**
- * True for a picture of 8 bits and without transparency that is there to its end. That is nearly
- * every photo, and takes two small reads. False only says that a decoder has to look.
- */
+/** True if it has 8 bits and no transparency. False only says that a decoder has to look. */
 export function isPlain(source: ByteSource, { format }: ImageHeader): boolean {
-  const bytes = new Peeker(source);
-  try {
-    if (format === 'jpeg') return bytes.big(bytes.size - 2, 2) === 0xffd9;
-    return format === 'png' ? isPlainPng(bytes) : format === 'webp' && isPlainWebp(bytes);
-  } catch (error) {
-    if (error instanceof RangeError) return false;
-    throw error;
-  }
+  const tests = {
+    jpeg: (bytes: Peeker) => bytes.big((jpegFrameAt(bytes)?.at ?? bytes.size) + 4, 1) === 8,
+    png: isPlainPng,
+    webp: (bytes: Peeker) => webpChunks(bytes).every((name) => !/ALPH|VP8L|ANIM/.test(name)),
+  };
+  const isTested = format === 'jpeg' || format === 'png' || format === 'webp';
+  return isTested && peek(source, tests[format]) === true;
+}
+
+/** True if it is there to its last marker. False only says that a decoder has to look. */
+export function looksWhole(source: ByteSource, { format }: ImageHeader): boolean {
+  const isWhole = peek(source, (bytes) => {
+    if (format === 'png') return bytes.text(bytes.size - 8, 4) === 'IEND';
+    if (format === 'webp') return 8 + bytes.little(4, 4) <= bytes.size;
+    if (format !== 'jpeg') return false;
+    // A thumbnail has an end marker too, but lies before the frame.
+    const from = Math.max(jpegFrameAt(bytes)?.at ?? 0, bytes.size - JPEG_TRAILER_BYTES);
+    return bytes.text(from, bytes.size - from).includes('\xff\xd9');
+  });
+  return isWhole === true;
+}
+
+/** By its number in the TIFF standard, where 1 is none. */
+export function tiffCompression(source: ByteSource): number {
+  return peek(source, (bytes) => tiffTags(bytes, 0).get(TIFF_COMPRESSION_TAG)) ?? 1;
 }

@@ -10,6 +10,8 @@ export interface MediaPlace {
   row: number;
   column: number;
   item: number;
+  /** Whether a picture is shown with its EXIF orientation applied. */
+  isUpright: boolean;
 }
 
 export async function mediaAt({ shard, row, column, item }: MediaPlace): Promise<ByteSource> {

@@ -4,14 +4,20 @@ import { sniff } from './kinds.ts';
 import { scaleToEightBits } from './levels.ts';
 import { mediaAt, type MediaPlace } from './place.ts';
 import { loadSharp, openImage, render } from './sharp.ts';
+import { decodedOrientation, turn } from './turn.ts';
 
 /** Fits the picture into a square. An animation gives its first frame, and colours become sRGB. */
-export async function makeThumbnail(bytes: Buffer, side: number): Promise<Buffer> {
+export async function makeThumbnail(
+  bytes: Buffer,
+  side: number,
+  isUpright = false,
+): Promise<Buffer> {
   const { image, header } = await openImage(bytes, 'none');
   await scaleToEightBits(image, bytes, header);
   const small = image
     .resize(side, side, { fit: 'inside', withoutEnlargement: true, kernel: 'cubic' })
     .toColourspace('srgb');
+  if (isUpright) turn(small, decodedOrientation(header));
   // WebP keeps transparency, but JPEG encodes several times faster.
   const encoded =
     header.format === 'jpeg'
@@ -31,13 +37,13 @@ export function warmDecoder(): void {
 export const thumbnail = defineTask(
   'preview/thumbnail',
   async ({ place, side }: { place: MediaPlace; side: number }): Promise<Uint8Array> =>
-    makeThumbnail((await mediaAt(place)).read(), side),
+    makeThumbnail((await mediaAt(place)).read(), side, place.isUpright),
 );
 
 export const thumbnailOfBytes = defineTask(
   'preview/bytes',
   ({ bytes, side }: { bytes: Uint8Array; side: number }): Promise<Uint8Array> =>
-    makeThumbnail(Buffer.from(bytes), side),
+    makeThumbnail(Buffer.from(bytes), side, true),
 );
 
 export const describeMedia = defineTask('preview/describe', async (place: MediaPlace) => {

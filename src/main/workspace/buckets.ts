@@ -94,7 +94,16 @@ function statsOf(sizes: Size[], counts: Float64Array, settings: BucketSettings):
   return stats;
 }
 
-export async function keptBuckets(workspace: Workspace, job: Job): Promise<BucketStats> {
+export async function bucketsOf(
+  workspace: Workspace,
+  parts: { shard: TableShard; kept: KeptRows }[],
+  job: Job,
+): Promise<BucketStats> {
+  const counts = await countBySize(workspace, parts, job);
+  return statsOf(workspace.facts.sizes, counts, workspace.requireBuckets());
+}
+
+async function keptBuckets(workspace: Workspace, job: Job): Promise<BucketStats> {
   const counts = await keptBySize(workspace, job);
   return statsOf(workspace.facts.sizes, counts, workspace.requireBuckets());
 }
@@ -104,15 +113,8 @@ export async function bucketReport(
   view: [TableShard, Mask][],
   job: Job,
 ): Promise<BucketReport> {
-  const counts = await countBySize(
-    workspace,
-    view.map(([shard, mask]) => ({
-      shard,
-      kept: new KeptRows(mask),
-    })),
-    job,
-  );
-  const shown = statsOf(workspace.facts.sizes, counts, workspace.requireBuckets());
+  const parts = view.map(([shard, mask]) => ({ shard, kept: new KeptRows(mask) }));
+  const shown = await bucketsOf(workspace, parts, job);
   return { ...(await keptBuckets(workspace, job)), shown: shown.buckets.map(({ count }) => count) };
 }
 
@@ -154,6 +156,6 @@ export async function cropFinder(workspace: Workspace, shards: TableShard[], job
 
 export async function cropOfRow(workspace: Workspace, shard: TableShard, row: number, job: Job) {
   const cropOf = cropper(workspace.requireBuckets());
-  const input = { shard: shard.ref, row, md5File: workspace.sizeList() };
+  const input = { shard: shard.ref, row, sizing: workspace.sizing() };
   return cropOf(await workspace.pool.run(sizeOfRow, input, job));
 }

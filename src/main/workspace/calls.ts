@@ -1,5 +1,5 @@
 /** The tasks that a workspace's thread answers. */
-import type { Inputs, OpenRequest } from '../../shared/api/calls.ts';
+import type { Inputs } from '../../shared/api/calls.ts';
 import type { Documents, OpenResult } from '../../shared/api/dataset.ts';
 import { groupProblems } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -7,18 +7,19 @@ import { transform } from '../curate/transform.ts';
 import { readProblems } from '../dataset/manifest.ts';
 import { MissingShard, NeedsImport } from '../dataset/open.ts';
 import { alignColumns } from '../dataset/rows.ts';
+import { exportIndexes } from '../export/index/write.ts';
 import { exportTask, pushTask } from '../export/tasks.ts';
-import { exportIndexes } from '../export/indexes.ts';
 import { openShard } from '../formats/open-shard.ts';
 import type { MediaPlace } from '../media/place.ts';
-import { type Job } from '../workers/job.ts';
+import type { Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { onOwnThread } from '../workers/thread.ts';
 import { bucketCandidates, bucketReport } from './buckets.ts';
 import { compareWith, countChanges } from './compare.ts';
 import { distributionOf } from './distribution.ts';
 import { editRows, refuseUnsaved, saveEdits } from './edits.ts';
-import { exportInput, previewExport } from './export-preview.ts';
+import { exportInput } from './export-input.ts';
+import { previewExport } from './export-preview.ts';
 import { writeList } from './lists.ts';
 import { homeFolder, openWorkspace } from './open.ts';
 import { detailOf, pageOf } from './pages.ts';
@@ -46,7 +47,7 @@ export function inWorkspace<Input extends { workspace: string }, Output>(
 export const open = defineTask(
   'workspace/open',
   async (
-    { id, request, draft }: { id: string; request: OpenRequest; draft?: Documents },
+    { id, request, draft }: { id: string; request: Inputs['open']; draft?: Documents },
     job,
   ): Promise<OpenResult> => {
     try {
@@ -66,12 +67,12 @@ export const open = defineTask(
 export const locateMedia = inWorkspace(
   'locate',
   async (
-    { table },
+    { table, isUpright },
     input: { workspace: string; id: number; column: number; item: number },
   ): Promise<MediaPlace> => {
     const { ref, start } = table.shardOf(input.id);
     const column = alignColumns(await openShard(ref), table.fields).columns[input.column] ?? -1;
-    return { shard: ref, row: input.id - start, column, item: input.item };
+    return { shard: ref, row: input.id - start, column, item: input.item, isUpright };
   },
 );
 
@@ -136,8 +137,12 @@ export const tasks = {
   publish: inWorkspace('publish', (workspace, input: Inputs['publish'] & { token: string }, job) =>
     onOwnThread(pushTask, { dataset: rowsToWrite(workspace, input), options: input }, job),
   ),
-  exportIndex: inWorkspace('exportIndex', (workspace, request: Inputs['exportIndex'], job) => {
-    refuseUnsaved(workspace);
-    return exportIndexes(exportInput(workspace, request), workspace.pool, job);
-  }),
+  exportIndex: inWorkspace(
+    'exportIndex',
+    async (workspace, request: Inputs['exportIndex'], job) => {
+      refuseUnsaved(workspace);
+      const tools = { survey: workspace.changeSurvey, runner: workspace.pool, job };
+      return (await exportIndexes(exportInput(workspace, request), tools)).files;
+    },
+  ),
 };

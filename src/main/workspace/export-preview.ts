@@ -1,124 +1,124 @@
 /** What an export of the index will write, and what will go wrong when a trainer loads it. */
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
 import type { ExportPreview, IndexExport } from '../../shared/api/export.ts';
 import type { BucketStats } from '../../shared/api/view.ts';
+import { parseBaseConfig } from '../../shared/config/base.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
-import { captionColumn, columnIndex } from '../../shared/features.ts';
-import { pythonRepr } from '../../shared/python.ts';
-import { plural } from '../../shared/wording.ts';
-import { exportPaths, type ExportInput } from '../export/indexes.ts';
-import { portableConfig } from '../export/portable.ts';
+import { InputError } from '../../shared/errors.ts';
+import { formatBytes, plural } from '../../shared/wording.ts';
+import { layOut, layoutWarnings, type Layout } from '../export/index/layout.ts';
+import { indexLoadingLines } from '../export/index/loading-lines.ts';
+import { exportPaths, storedPath } from '../export/index/paths.ts';
+import { totalOf } from '../formats/index/selection.ts';
 import { sideFileOf, statsFileOf } from '../formats/index/target.ts';
 import { MAX_INLINE_INDICES } from '../formats/index/write.ts';
 import { openShard } from '../formats/open-shard.ts';
-import { whyUnloadable } from '../indexing/scan.ts';
-import { tallyStats, whyEmpty } from '../indexing/tally.ts';
-import { rewritePath } from '../indexing/target.ts';
-import { MAX_PREVIEW_PIXELS } from '../media/limits.ts';
+import { KeptRows } from '../indexing/kept-rows.ts';
+import { allChecks } from '../indexing/measure.ts';
+import { tallyStats } from '../indexing/tally.ts';
+import {
+  changesInColumns,
+  changesInSample,
+  describeHarms,
+} from '../trainers/hunyuandit/quick-look.ts';
+import { countChanges } from '../trainers/hunyuandit/survey.ts';
 import type { Job } from '../workers/job.ts';
-import { keptBuckets } from './buckets.ts';
-import { listsFolder } from './lists.ts';
+import { bucketsOf } from './buckets.ts';
+import { refuseUnsaved } from './edits.ts';
+import { exportInput } from './export-input.ts';
 import type { Workspace } from './workspace.ts';
 
-export function exportInput(workspace: Workspace, request: IndexExport): ExportInput {
-  const { texts, configFolder, dataset } = workspace;
-  return {
-    ...request,
-    texts,
-    configFolder,
-    ownLists: listsFolder(),
-    index: dataset.index && resolve(dataset.index.path),
-  };
+/** For shards that are listed as they are. */
+async function trainingWarnings({ shards }: Layout): Promise<string[]> {
+  const parts = shards.map(({ file, selected }) => ({ file, rows: selected.rows }));
+  let changes = await changesInSample(parts);
+  for (const { file, rows } of parts)
+    changes |= await changesInColumns(await openShard({ file }), rows);
+  const harms = describeHarms(changes);
+  return harms.length > 0
+    ? [`HunyuanDiT cannot use some rows as they are. ${harms.join(' ')}`]
+    : [];
 }
 
-async function imageWarnings(workspace: Workspace, job: Job): Promise<string[]> {
-  const { facts, table } = workspace;
+/** The buckets of the rows that will be listed, which are the kept ones less any that are left out. */
+function listedBuckets(workspace: Workspace, { shards }: Layout, job: Job): Promise<BucketStats> {
   const { listings } = workspace.requireVerdicts();
-  const shards = listings.map(({ shard }) => shard);
-  const sizeIds = await workspace.sizeIds(shards, job);
-  const hasOrientation = columnIndex(table.fields, 'orientation') >= 0;
-  const orientations = hasOrientation ? await facts.values(shards, 'orientation', job) : [];
-  const isHuge = facts.sizes.map(({ height, width }) => height * width > MAX_PREVIEW_PIXELS);
-  let [rotated, huge] = [0, 0];
-  listings.forEach(({ shard, kept: { list: kept } }, i) => {
-    const ids = sizeIds(shard);
-    for (const row of kept.rows) {
-      rotated += +(orientations[i]?.values[row] > 1);
-      huge += +isHuge[ids[row]];
-    }
+  const parts = shards.map(({ number, rewrite, selected }) => {
+    const { shard, kept } = listings[number];
+    const taken = rewrite && KeptRows.ofList({ ...selected, rows: rewrite.rows }, shard.rows);
+    return { shard, kept: taken ?? kept };
   });
-  return [
-    rotated > 0 &&
-      `${plural(rotated, 'kept image is', 'kept images are')} turned by EXIF. The trainer ignores that and sees them sideways or mirrored. Add the rule orientation = 1, or turn them upright.`,
-    huge > 0 &&
-      `${plural(huge, 'kept image has', 'kept images have')} over 179 megapixels. Pillow refuses those, and IndexKits trains on a white square instead. Add a rule on width and height.`,
-  ].filter((warning) => warning !== false);
+  return bucketsOf(workspace, parts, job);
 }
 
-async function trainingWarnings(
-  workspace: Workspace,
-  buckets: BucketStats | undefined,
-  job: Job,
-): Promise<string[]> {
-  const { fields } = workspace.table;
+function filesOf(workspace: Workspace, request: IndexExport, layout: Layout, filled: number[]) {
+  const { shards, base, multireso, writesBase } = layout;
   const { listings } = workspace.requireVerdicts();
-  const warnings: string[] = [];
-  const hasImages = ['image', 'binary'].some((name) => columnIndex(fields, name) >= 0);
-  if (!hasImages)
-    return [
-      'There is no column named image or binary, which is where IndexKits reads pictures from.',
-    ];
-  if (columnIndex(fields, 'text_zh') < 0) {
-    const caption = fields[captionColumn(fields)]?.name;
-    const cure = caption
-      ? `Rename ${caption} to text_zh when you import.`
-      : 'Import the images with captions under that name.';
-    warnings.push(
-      `There is no text_zh column, which is where HunyuanDiT reads captions from. ${cure}`,
-    );
+  const paths = exportPaths(request);
+  const indices = totalOf(shards.map(({ selected }) => selected));
+  const written = shards.filter(({ rewrite }) => rewrite);
+  const bytes = written.reduce((sum, { number, length }) => {
+    const { shard } = listings[number];
+    return sum + (shard.bytes * length) / shard.rows;
+  }, 0);
+  const files: ExportPreview['files'] = [];
+  const add = (path: string, what: string) => files.push({ path, what, exists: existsSync(path) });
+  if (writesBase) {
+    add(paths.base, `Base index: ${plural(indices, 'row')} in ${plural(shards.length, 'shard')}`);
+    if (indices > MAX_INLINE_INDICES) add(sideFileOf(paths.base), 'Its row numbers');
   }
-  const { wrappedMedia } = await openShard(listings[0].shard.ref);
-  if (wrappedMedia.length > 0)
-    warnings.push(
-      `${wrappedMedia[0]} is stored as {bytes, path}, which IndexKits cannot load. Import the data first.`,
+  if (base) {
+    const { config } = parseBaseConfig(base.config.text);
+    const reports = listings.flatMap(({ why }) => why?.judgement.report ?? []);
+    const hasRules = config && allChecks(config).length + config.keywordRepeaters.length > 0;
+    if (hasRules && tallyStats(reports).size > 0)
+      add(statsFileOf(paths.base), 'What each rule dropped');
+    add(base.config.path, 'Config that rebuilds it with idk base');
+    base.copies.forEach((copy) => add(copy, 'MD5 list that the config uses'));
+  }
+  if (multireso) {
+    const placed = filled.reduce((sum, count) => sum + count, 0);
+    add(
+      paths.multireso,
+      `Multireso index: ${plural(placed, 'row')} in ${plural(filled.length, 'bucket')}`,
     );
+    add(sideFileOf(paths.multireso), 'Its row numbers');
+    add(multireso.config.path, 'Config that rebuilds it with idk multireso');
+  }
+  if (written.length > 0)
+    add(
+      paths.shards,
+      `${plural(written.length, 'prepared shard')}, from about ${formatBytes(Math.round(bytes))} of rows`,
+    );
+  return files;
+}
+
+async function describeExport(workspace: Workspace, request: IndexExport, job: Job) {
+  refuseUnsaved(workspace);
+  if (!workspace.isCurrent) throw new InputError('The config has an error. Mend it first.');
+  const input = exportInput(workspace, request);
+  if (input.kept.index && !request.prepare && !request.withBuckets)
+    throw new InputError('This is a base index already, so only buckets can be added.');
+  if (request.withBuckets && !parseMultiresoConfig(workspace.texts.multireso).config)
+    throw new InputError('The bucket settings have an error. Mend them first.');
+  const layout = await layOut(input, workspace.changeSurvey, job);
+  const buckets = request.withBuckets ? await listedBuckets(workspace, layout, job) : undefined;
+  const filled = buckets?.buckets.map(({ count }) => count).filter(Boolean) ?? [];
+  if (buckets && filled.length === 0)
+    throw new InputError(
+      'No kept row lands in a bucket. Lower min_size, or export without buckets.',
+    );
+  const warnings = request.prepare ? [] : await trainingWarnings(layout);
   if (buckets?.noSize)
     warnings.push(
       `${plural(buckets.noSize, 'row has', 'rows have')} no readable size and will be in no bucket.`,
     );
-  return [...warnings, ...(await imageWarnings(workspace, job))];
-}
-
-function pythonLines(base: string, multireso: string | undefined): string {
-  if (!multireso) {
-    return `from index_kits import ArrowIndexV2\n\nindex = ArrowIndexV2(${pythonRepr(base)})\nimage = index.get_image(0)`;
-  }
-  return (
-    'from index_kits import MultiResolutionBucketIndexV2\n\n' +
-    `index = MultiResolutionBucketIndexV2(\n    ${pythonRepr(multireso)}, batch_size=8, world_size=1\n)\n` +
-    'image, (width, height) = index.get_image(0), index.get_target_size(0)'
-  );
-}
-
-function whyRefused(
-  workspace: Workspace,
-  request: IndexExport,
-  placed: number,
-): string | undefined {
-  const { funnel, listings } = workspace.requireVerdicts();
-  const { index } = workspace.dataset;
-  if (!workspace.isCurrent) return 'The config has an error. Mend it first.';
-  if (index?.buckets)
-    return 'This is a multireso index already. Open its base index or config to export another.';
-  if (index && !request.withBuckets)
-    return 'This is a base index already, so only buckets can be added.';
-  if (funnel.kept === 0) return whyEmpty(funnel);
-  if (request.withBuckets && !parseMultiresoConfig(workspace.texts.multireso).config)
-    return 'The bucket settings have an error. Mend them first.';
-  if (request.withBuckets && placed === 0)
-    return 'No kept row lands in a bucket. Lower min_size, or export without buckets.';
-  return listings.map(({ shard }) => whyUnloadable(shard)).find(Boolean);
+  return {
+    files: filesOf(workspace, request, layout, filled),
+    shardPath: { from: layout.shards[0].file, to: layout.shards[0].path },
+    changes: countChanges(layout.changes),
+    warnings: [...warnings, ...layoutWarnings(input.kept, layout)],
+  };
 }
 
 export async function previewExport(
@@ -126,53 +126,13 @@ export async function previewExport(
   request: IndexExport,
   job: Job,
 ): Promise<ExportPreview> {
-  const { funnel, listings, plan } = workspace.requireVerdicts();
-  const input = exportInput(workspace, request);
-  const paths = exportPaths(request);
-  const buckets =
-    request.withBuckets && workspace.multireso ? await keptBuckets(workspace, job) : undefined;
-  const filled = buckets?.buckets.filter(({ count }) => count > 0) ?? [];
-  const placed = filled.reduce((sum, { count }) => sum + count, 0);
-  const portable =
-    plan && workspace.isCurrent
-      ? portableConfig(input.texts.base, plan, input.ownLists, paths.lists)
-      : undefined;
-  const hasStats = tallyStats(listings.flatMap(({ why }) => why?.judgement.report ?? [])).size > 0;
-  const files: [path: string, what: string, isWritten: boolean][] = [
-    [
-      paths.base,
-      `Base index: ${plural(funnel.indices, 'row')} in ${plural(listings.length, 'shard')}`,
-      !!plan,
-    ],
-    [sideFileOf(paths.base), 'Its row numbers', !!plan && funnel.indices > MAX_INLINE_INDICES],
-    [statsFileOf(paths.base), 'What each rule dropped', hasStats],
-    [paths.baseConfig, 'Config that rebuilds it with idk base', !!plan],
-    ...[...(portable?.copies.values() ?? [])].map((copy): [string, string, boolean] => [
-      copy,
-      'MD5 list that the config uses',
-      true,
-    ]),
-    [
-      paths.multireso,
-      `Multireso index: ${plural(placed, 'row')} in ${plural(filled.length, 'bucket')}`,
-      request.withBuckets,
-    ],
-    [sideFileOf(paths.multireso), 'Its row numbers', request.withBuckets],
-    [paths.multiresoConfig, 'Config that rebuilds it with idk multireso', request.withBuckets],
-  ];
-  const moved = (path: string) =>
-    (request.pathPrefix && rewritePath(path, request.pathPrefix)) || path;
-  const shardPath = listings[0].shard.file;
-  return {
-    files: files
-      .filter(([, , isWritten]) => isWritten)
-      .map(([path, what]) => ({ path, what, exists: existsSync(path) })),
-    shardPath: { from: shardPath, to: moved(shardPath) },
-    warnings: [...(await trainingWarnings(workspace, buckets, job)), ...(portable?.warnings ?? [])],
-    refusal: whyRefused(workspace, request, placed),
-    python: pythonLines(
-      moved(paths.base),
-      request.withBuckets ? moved(paths.multireso) : undefined,
-    ),
-  };
+  const { file } = workspace.requireVerdicts().listings[0].shard;
+  const python = indexLoadingLines(request);
+  try {
+    return { ...(await describeExport(workspace, request, job)), python };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const shardPath = { from: file, to: storedPath(file, request) };
+    return { files: [], shardPath, changes: [], warnings: [], refusal: error.message, python };
+  }
 }

@@ -1,9 +1,9 @@
 /** What has been read from the shards, so that an edit recomputes only what it changed. */
 import type { Size } from '../../shared/buckets.ts';
-import type { ShardRef } from '../formats/shard.ts';
 import { Md5Table } from '../indexing/md5-table.ts';
 import { checkKey, type Check, type Measurement } from '../indexing/measure.ts';
 import type { ListFiles } from '../indexing/plan.ts';
+import type { Sizing } from '../indexing/sizes.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
@@ -136,10 +136,10 @@ export class Facts {
 
   async sizesOf(
     shards: TableShard[],
-    md5File: ShardRef | undefined,
+    sizing: Sizing,
     job: Job,
   ): Promise<(shard: TableShard) => Uint32Array> {
-    const key = keyOf(md5File ?? null);
+    const key = keyOf(sizing);
     if (this.sizeIds.key !== key) this.sizeIds = { key, byShard: new Map() };
     const { byShard } = this.sizeIds;
     const unread = [...new Set(shards)].filter((shard) => !byShard.has(shard));
@@ -147,7 +147,7 @@ export class Facts {
       'Reading sizes',
       scanSizes,
       unread,
-      ({ ref }) => ({ shard: ref, md5File }),
+      ({ ref }) => ({ shard: ref, sizing }),
       (shard, { ids, sizes }) => {
         const numbers = sizes.map((packed) => this.sizeNumber(packed));
         for (let row = 0; row < ids.length; row++) ids[row] = numbers[ids[row]];

@@ -9,9 +9,10 @@ import {
   TOO_SMALL,
   type Size,
 } from '../../shared/buckets.ts';
+import { bitsOf } from '../../shared/trainers/hunyuandit.ts';
 import { changeKind } from '../dataset/diff.ts';
 import { sortByFailures } from '../indexing/judge.ts';
-import { and, emptyMask, fullMask, setBit, without, type Mask } from '../indexing/mask.ts';
+import { and, emptyMask, fullMask, maskOf, setBit, without, type Mask } from '../indexing/mask.ts';
 import type { Job } from '../workers/job.ts';
 import type { TableShard } from './table.ts';
 import type { Listing } from './verdicts.ts';
@@ -68,6 +69,32 @@ async function bySize(
   };
 }
 
+/** The kept rows that an export would change in one way. */
+async function byChange(
+  workspace: Workspace,
+  { name, prepare }: Extract<Focus, { kind: 'change' }>,
+  job: Job,
+): Promise<Narrow> {
+  const verdicts = workspace.requireVerdicts();
+  const parts = verdicts.listings.map(({ shard, kept }) => ({
+    shard: { file: shard.file, identity: shard.identity },
+    length: shard.rows,
+    rows: kept.list.rows,
+  }));
+  const changes = await workspace.changeSurvey.changesOf(parts, prepare, job);
+  const bit = bitsOf(name);
+  const changed = new Map(
+    verdicts.listings.map((listing, i) => [
+      listing,
+      parts[i].rows.filter((_, at) => changes[i][at] & bit),
+    ]),
+  );
+  return (shard) =>
+    verdicts.union(shard, (listing) =>
+      maskOf(changed.get(listing) ?? new Uint32Array(), shard.rows),
+    );
+}
+
 export async function narrowTo(
   workspace: Workspace,
   focus: Focus,
@@ -83,6 +110,8 @@ export async function narrowTo(
           .union(shard, (listing) => droppedBy(listing, focus.step, focus.only));
     case 'duplicates':
       return (shard) => workspace.requireVerdicts().union(shard, duplicatesIn);
+    case 'change':
+      return byChange(workspace, focus, job);
     case 'diff':
       return (shard) => {
         const [before, after] = [compared?.allCopies(shard), verdicts?.allCopies(shard)];

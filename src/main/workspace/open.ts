@@ -1,52 +1,24 @@
 /** Opens a workspace, with the configs that it starts from. */
 import { readdirSync } from 'node:fs';
-import { basename, dirname, extname, join, resolve } from 'node:path';
-import type { OpenRequest } from '../../shared/api/calls.ts';
+import { basename, dirname, join, resolve } from 'node:path';
+import type { Inputs } from '../../shared/api/calls.ts';
 import type { ConfigDocument, Documents, WorkspaceInfo } from '../../shared/api/dataset.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
-import { settingsOfDataType } from '../../shared/config/data-type.ts';
 import { isMapping, valueAt, valueOfText } from '../../shared/config/edit.ts';
-import { spellDocument } from '../../shared/config/spell.ts';
 import { InputError } from '../../shared/errors.ts';
 import { readProblems } from '../dataset/manifest.ts';
 import { isConfigName, isIndexFile, openDataset, type Dataset } from '../dataset/open.ts';
 import { readConfigText } from '../indexing/config-file.ts';
-import { escapeGlob, glob } from '../indexing/glob.ts';
-import { groupBySplit } from '../import/source.ts';
-import { isFile, isFolder, locate, withSlashes } from '../system/paths.ts';
+import { bucketConfigBeside, startingBase, startingBuckets } from '../indexing/starting-configs.ts';
+import { isFile, isFolder, locate } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { Workspace } from './workspace.ts';
 
-const USUAL_BUCKETS = 'base_size: 1024\nreso_step: 64\nmin_size: 0\n';
 const NO_ROWS: Dataset = { kind: 'config', fields: [], splits: [] };
-
-/** One glob for a folder whose shards are all wanted, and else each path. */
-function patternsFor(files: string[]): string[] {
-  return groupBySplit(files, dirname).flatMap(([folder, own]) => {
-    const pattern = `${escapeGlob(withSlashes(folder))}/*${escapeGlob(extname(own[0]))}`;
-    const isExact =
-      own.every((file) => extname(file) === extname(own[0])) && glob(pattern).length === own.length;
-    return isExact ? [pattern] : own.map((file) => escapeGlob(withSlashes(file)));
-  });
-}
-
-/** Only `train` is a source where there is one, so that test rows are not trained on by default. */
-function starterConfig({ splits }: Dataset): string {
-  const train = splits.filter(({ name }) => name === 'train');
-  const files = (train.length > 0 ? train : splits).flatMap(({ shards }) =>
-    shards.map(({ file }) => file),
-  );
-  return spellDocument({ source: patternsFor(files) });
-}
 
 async function documentAt(path: string): Promise<ConfigDocument> {
   const text = await readConfigText(path);
   return { text, file: { path, text } };
-}
-
-/** What an export calls the bucket config that belongs to a base config. */
-function bucketConfigBeside(path: string): string | undefined {
-  return [path.replace(/\.ya?ml$/i, '_multireso$&')].find(isFile);
 }
 
 async function sortPaths(paths: string[]) {
@@ -92,7 +64,7 @@ export function homeFolder({ request: { paths } }: Workspace): string {
 
 export async function openWorkspace(
   id: string,
-  request: OpenRequest,
+  request: Inputs['open'],
   draft: Documents | undefined,
   job: Job,
 ) {
@@ -102,9 +74,9 @@ export async function openWorkspace(
     data.length > 0 ? await openDataset(data, { ...request, pickFirstConfig: true }, job) : NO_ROWS;
   const { index } = dataset;
   const fresh: Documents = {
-    base: given.base ?? { text: index ? '' : starterConfig(dataset) },
+    base: given.base ?? { text: index ? '' : startingBase(dataset.splits) },
     multireso: given.multireso ?? {
-      text: settingsOfDataType(index?.dataType ?? []) ?? USUAL_BUCKETS,
+      text: startingBuckets(index),
     },
   };
   // A draft wins over a file only where it has changes that were never saved.
@@ -143,6 +115,7 @@ export async function openWorkspace(
     configs: dataset.configs ?? [],
     documents,
     problems,
+    isUpright: workspace.isUpright,
     indexes: indexesIn(homeFolder(workspace)),
     folder: homeFolder(workspace),
     index: index && {

@@ -1,9 +1,10 @@
 /** Reads rows by id, for the screen. */
 import type { Page, RowDetail, Shown, ViewQuery } from '../../shared/api/view.ts';
-import { stored, type Feature } from '../../shared/features.ts';
+import { mediaKind, stored, type Feature } from '../../shared/features.ts';
 import { shorten } from '../../shared/wording.ts';
 import { numberToScalar } from '../formats/cell-json.ts';
-import { isBytes, type Cell } from '../formats/cell.ts';
+import { firstBytes, isBytes, type Cell } from '../formats/cell.ts';
+import { readImageHeader } from '../media/image-header.ts';
 import type { Job } from '../workers/job.ts';
 import { cropFinder, cropOfRow } from './buckets.ts';
 import { withEdits } from './edits.ts';
@@ -91,12 +92,16 @@ export async function detailOf(workspace: Workspace, id: number, job: Job): Prom
   const { verdicts, multireso } = workspace;
   const rowInFile = id - shard.start;
   const hasImages = fields.some(({ feature }) => feature.kind === 'image');
+  const picture = firstBytes(
+    cells[fields.findIndex(({ feature }) => mediaKind(feature) === 'image')],
+  );
   return {
     ...toRow(workspace, row, IN_DETAIL),
     split: shard.split,
     file: shard.file,
     rowInFile,
     verdict: verdicts ? explainRow(verdicts, shard, rowInFile, fields, cells) : [],
+    picture: picture && readImageHeader(picture),
     crop: multireso && hasImages ? await cropOfRow(workspace, shard, rowInFile, job) : undefined,
   };
 }

@@ -9,7 +9,7 @@ import { fullMask, rowsOf } from '../indexing/mask.ts';
 import { readKeys } from '../indexing/md5-keys.ts';
 import { Measurer, type Check, type Measurement } from '../indexing/measure.ts';
 import type { ListFiles } from '../indexing/plan.ts';
-import { readSizes } from '../indexing/sizes.ts';
+import { readSizes, type Sizing } from '../indexing/sizes.ts';
 import { defineTask } from '../workers/task.ts';
 
 export const measureShard = defineTask(
@@ -32,9 +32,9 @@ export const UNKNOWN_SIZE = -1;
 
 export const scanSizes = defineTask(
   'scans/sizes',
-  async (input: { shard: ShardRef; md5File?: ShardRef }) => {
+  async (input: { shard: ShardRef; sizing: Sizing }) => {
     const shard = await openShard(input.shard);
-    const { heights, widths } = await readSizes(shard, rowsOf(fullMask(shard.rows)), input.md5File);
+    const { heights, widths } = await readSizes(shard, rowsOf(fullMask(shard.rows)), input.sizing);
     const numbers = new Map<number, number>();
     const ids = new Uint32Array(shard.rows);
     // One is added to each side, so that a negative side, which any min_size drops, packs as 0.
@@ -53,9 +53,9 @@ export const scanSizes = defineTask(
 /** Where a shard has no size columns, this reads one header and `scanSizes` all of them. */
 export const sizeOfRow = defineTask(
   'scans/size',
-  async (input: { shard: ShardRef; row: number; md5File?: ShardRef }): Promise<Size> => {
-    const { shard, row, md5File } = input;
-    const sizes = await readSizes(await openShard(shard), Uint32Array.of(row), md5File);
+  async (input: { shard: ShardRef; row: number; sizing: Sizing }): Promise<Size> => {
+    const { shard, row, sizing } = input;
+    const sizes = await readSizes(await openShard(shard), Uint32Array.of(row), sizing);
     return { height: sizes.heights[row], width: sizes.widths[row] };
   },
 );

@@ -1,18 +1,19 @@
 /** One open dataset with its configs. It lives on a thread of its own, and ends with it. */
 import { dirname } from 'node:path';
-import type { Inputs, OpenRequest } from '../../shared/api/calls.ts';
+import type { Inputs } from '../../shared/api/calls.ts';
 import type { Evaluation } from '../../shared/api/evaluation.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import type { BaseConfig, MultiresoConfig } from '../../shared/config/model.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Dataset } from '../dataset/open.ts';
-import type { ShardRef } from '../formats/shard.ts';
 import { KeptRows } from '../indexing/kept-rows.ts';
 import { locateList, PlacedError, planBase, type BasePlan } from '../indexing/plan.ts';
 import { whyUnloadable } from '../indexing/scan.ts';
+import type { Sizing } from '../indexing/sizes.ts';
 import { tallyFindings } from '../indexing/tally.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
+import { ChangeSurvey } from '../trainers/hunyuandit/survey.ts';
 import type { Job } from '../workers/job.ts';
 import { Pool } from '../workers/pool.ts';
 import { Facts } from './facts.ts';
@@ -32,6 +33,9 @@ const VIEW_BYTES = 256 << 20;
 export class Workspace {
   readonly pool = new Pool(undefined, { depth: 2 }).warm('scans');
   readonly facts = new Facts(this.pool);
+  readonly changeSurvey = new ChangeSurvey(this.pool);
+  /** Whether pictures are shown, and bucketed, with their EXIF orientation applied. */
+  readonly isUpright: boolean;
   readonly table: Table;
   readonly journal: Journal;
   readonly views = new BoundedCache<View>(VIEW_BYTES);
@@ -51,10 +55,11 @@ export class Workspace {
   /** Relative paths in a config are tried from `configFolder`. */
   constructor(
     readonly id: string,
-    readonly request: OpenRequest,
+    readonly request: Inputs['open'],
     readonly dataset: Dataset,
     public configFolder: string,
   ) {
+    this.isUpright = !!request.upright && !dataset.index;
     this.table = new Table(dataset);
     this.journal = new Journal([request.paths, request.config]);
   }
@@ -99,13 +104,14 @@ export class Workspace {
     return this.multireso;
   }
 
-  sizeList(): ShardRef | undefined {
+  sizing(): Sizing {
     const path = this.multireso?.md5File;
-    return path ? locateList(path, this.configFolder) : undefined;
+    const md5File = path ? locateList(path, this.configFolder) : undefined;
+    return { md5File, isUpright: this.isUpright };
   }
 
   async sizeIds(shards: TableShard[], job: Job) {
-    return this.facts.sizesOf(shards, this.sizeList(), job);
+    return this.facts.sizesOf(shards, this.sizing(), job);
   }
 
   private async run(text: string, job: Job): Promise<Verdicts> {

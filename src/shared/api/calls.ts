@@ -89,7 +89,8 @@ const SCHEMAS = {
     config: z.string().optional(),
     trust: z.literal(true),
   }),
-  open: openRequest,
+  /** With `upright`, pictures are shown and bucketed as an export for a trainer gives them. */
+  open: openRequest.extend({ upright: z.boolean().optional() }),
   close: z.object({}),
   readConfig: z.object({ path }),
   writeConfig: z.object({ path, text: z.string() }),

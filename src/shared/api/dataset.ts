@@ -48,6 +48,8 @@ export interface WorkspaceInfo extends TableInfo {
   configs: string[];
   documents: Documents;
   problems: number;
+  /** False where pictures are shown as stored, which is how a trainer sees those of an index. */
+  isUpright: boolean;
   /** Index files that lie beside the data. */
   indexes: string[];
   /** Set when the rows come from an index rather than from rules. */

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { EXPORT_FORMATS } from '../loading-lines.ts';
+import { preparation, type ChangeName } from '../trainers/hunyuandit.ts';
 
 export const pathPrefix = z.object({ from: z.string().min(1), to: z.string() });
 
@@ -8,6 +9,8 @@ export const indexExport = z.object({
   name: z.string().regex(/^[^\\/:*?"<>|.][^\\/:*?"<>|]*$/, 'use a plain file name'),
   withBuckets: z.boolean(),
   pathPrefix: pathPrefix.optional(),
+  /** Without it, the shards are listed as they are. */
+  prepare: preparation.optional(),
 });
 export type IndexExport = z.infer<typeof indexExport>;
 
@@ -15,6 +18,8 @@ export interface ExportPreview {
   files: { path: string; what: string; exists: boolean }[];
   /** The first shard's path as it is, and as the index will store it. */
   shardPath: { from: string; to: string };
+  /** What preparing the rows will do, and to how many. */
+  changes: { name: ChangeName; rows: number }[];
   /** What will go wrong in training. */
   warnings: string[];
   /** Why nothing can be written. */

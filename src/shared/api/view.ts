@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { CHANGE_NAMES, preparation } from '../trainers/hunyuandit.ts';
 
 const count = z.number().int().nonnegative();
 
@@ -20,6 +21,7 @@ const focus = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('step'), step: count, only: z.boolean() }),
   z.object({ kind: z.literal('bucket'), name: z.string() }),
   z.object({ kind: z.literal('diff'), change: z.enum(['added', 'removed', 'repeated', 'same']) }),
+  z.object({ kind: z.literal('change'), name: z.enum(CHANGE_NAMES), prepare: preparation }),
   z.object({ kind: z.enum(['duplicates', 'too-small', 'no-size', 'upscaled', 'worst-crops']) }),
 ]);
 export type Focus = z.infer<typeof focus>;
@@ -74,6 +76,8 @@ export interface RowDetail extends Row {
   rowInFile: number;
   /** In words, one line for each reason. */
   verdict: string[];
+  /** Its first picture as that is stored, which is what its boxes refer to. */
+  picture?: { width: number; height: number; orientation: number; format: string };
   crop?: Crop;
 }
 

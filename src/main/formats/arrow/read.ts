@@ -61,6 +61,11 @@ export function openArrow(file: string, source: FileSource): Shard {
         const { unwrap } = columns[column];
         return unwrap ? cells.map(unwrap) : cells;
       },
+      hasNulls: (column) =>
+        ['dictionary', 'none'].includes(layouts[column].encoding.kind) ||
+        guarded(file, () =>
+          batches.some((batch) => locateColumns(layouts, batch)[column].nulls > 0),
+        ),
       numbers: inBatch(decodeNumberChunk),
       text: inBatch(decodeTextChunk),
     };

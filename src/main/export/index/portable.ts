@@ -1,15 +1,10 @@
-/** Rewrites a base config so that the original `idk`, run from any folder, builds the same index. */
-import { basename, extname, join, resolve } from 'node:path';
-import { parseBaseConfig } from '../../shared/config/base.ts';
-import { applyEdits, type Edit } from '../../shared/config/edit.ts';
-import type { AnyOf, BaseConfig, ColumnRule, Source } from '../../shared/config/model.ts';
-import { spellBaseConfig } from '../../shared/config/spell.ts';
-import { InputError } from '../../shared/errors.ts';
-import { freeName } from '../../shared/text.ts';
-import { escapeGlob, glob } from '../indexing/glob.ts';
-import type { BasePlan } from '../indexing/plan.ts';
-import { keyOf } from '../system/fingerprint.ts';
-import { isInside, withSlashes } from '../system/paths.ts';
+/** Spells a base config in the forms that the original `idk` has. */
+import { parseBaseConfig } from '../../../shared/config/base.ts';
+import { applyEdits, type Edit } from '../../../shared/config/edit.ts';
+import type { AnyOf, BaseConfig, ColumnRule } from '../../../shared/config/model.ts';
+import { spellBaseConfig } from '../../../shared/config/spell.ts';
+import { InputError } from '../../../shared/errors.ts';
+import { keyOf } from '../../system/fingerprint.ts';
 
 /** The same test as alternatives, in forms that the original has. Undefined if it takes ANDing. */
 function alternatives(rule: ColumnRule): ColumnRule[] | undefined {
@@ -24,7 +19,7 @@ function alternatives(rule: ColumnRule): ColumnRule[] | undefined {
   return canSplit ? rule.target.map((target) => ({ ...rule, action: 'eq', target })) : undefined;
 }
 
-function portableStep(step: ColumnRule | AnyOf): (ColumnRule | AnyOf)[] {
+export function portableStep(step: ColumnRule | AnyOf): (ColumnRule | AnyOf)[] {
   if (step.kind === 'or')
     return [{ kind: 'or', rules: step.rules.flatMap((rule) => alternatives(rule) ?? rule) }];
   if (step.kind === 'text' && step.action === 'not_in' && Array.isArray(step.target)) {
@@ -32,14 +27,6 @@ function portableStep(step: ColumnRule | AnyOf): (ColumnRule | AnyOf)[] {
   }
   const rules = alternatives(step) ?? [step];
   return rules.length === 1 ? rules : [{ kind: 'or', rules }];
-}
-
-function absoluteSources({ config, matches }: BasePlan): Source[] {
-  return config.sources.flatMap((source, i) => {
-    const pattern = withSlashes(resolve(escapeGlob(process.cwd()), matches[i].pattern));
-    const patterns = pattern.includes('**') ? glob(pattern).map(escapeGlob) : [pattern];
-    return patterns.map((each) => ({ ...source, pattern: each }));
-  });
 }
 
 /** Keeps the text, with its comments, if new paths are all that `wanted` changes. */
@@ -86,34 +73,4 @@ export function mapPaths(config: BaseConfig, mapList: (path: string) => string):
     md5Rules: config.md5Rules.map((rule) => ({ ...rule, paths: rule.paths.map(mapList) })),
     md5Repeaters: config.md5Repeaters.map((rule) => ({ ...rule, paths: rule.paths.map(mapList) })),
   };
-}
-
-/** Lists under `ownLists` were written by the window, and are to be copied to `listsTarget`. */
-export function portableConfig(
-  text: string,
-  plan: BasePlan,
-  ownLists: string,
-  listsTarget: string,
-) {
-  const copies = new Map<string, string>();
-  const place = (path: string) => {
-    const file = plan.lists.get(path)?.file ?? path;
-    if (!isInside(file, ownLists)) return file;
-    const named = (stem: string) => join(listsTarget, stem + extname(file));
-    const stem = freeName(basename(file, extname(file)), (each) =>
-      [...copies.values()].includes(named(each)),
-    );
-    if (!copies.has(file)) copies.set(file, named(stem));
-    return copies.get(file) ?? file;
-  };
-  const config = {
-    ...mapPaths(plan.config, (path) => withSlashes(place(path))),
-    sources: absoluteSources(plan),
-    columnRules: plan.config.columnRules.flatMap(portableStep),
-  };
-  const { diagnostics } = parseBaseConfig(respell(text, config));
-  const warnings = diagnostics.map(
-    ({ message }) => `${message} quiver base runs the exported config as it is.`,
-  );
-  return { config, copies, warnings: [...new Set(warnings)] };
 }

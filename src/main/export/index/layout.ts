@@ -1,0 +1,171 @@
+/** Works out all that an export of the index will write, for its preview and for the export itself. */
+import type { IndexExport } from '../../../shared/api/export.ts';
+import { parseBaseConfig } from '../../../shared/config/base.ts';
+import type { MultiresoConfig } from '../../../shared/config/model.ts';
+import { parseMultiresoConfig } from '../../../shared/config/multireso.ts';
+import { spellMultiresoConfig } from '../../../shared/config/spell.ts';
+import { InputError } from '../../../shared/errors.ts';
+import { checkIndexTarget } from '../../formats/index/target.ts';
+import { openShard } from '../../formats/open-shard.ts';
+import type { Shard, ShardRef } from '../../formats/shard.ts';
+import { checkedConfig } from '../../indexing/config-file.ts';
+import { allChecks } from '../../indexing/measure.ts';
+import { locateList, type ListFiles } from '../../indexing/plan.ts';
+import { whyUnloadable } from '../../indexing/scan.ts';
+import { protectInputs } from '../../indexing/target.ts';
+import { canonical, isFile, isInside, isSamePath } from '../../system/paths.ts';
+import { checkColumns, shardChanges } from '../../trainers/hunyuandit/columns.ts';
+import type { ChangeSurvey } from '../../trainers/hunyuandit/survey.ts';
+import type { Job } from '../../workers/job.ts';
+import { exportedConfig } from './base-config.ts';
+import { notFromExport, planConfig, type ExportedConfig } from './config-files.ts';
+import type { Kept, Rules } from './kept.ts';
+import { listCopies } from './lists.ts';
+import { exportPaths, storedPath } from './paths.ts';
+import { placeAsTheyAre, placeForTrainer, type PlacedShard } from './place-shards.ts';
+
+export interface ExportInput {
+  request: IndexExport;
+  kept: Kept;
+  /** The bucket config's text, and where its relative paths are tried. */
+  buckets: { text: string; folder: string };
+  /** The folder of the MD5 lists that the window wrote, which even a plain export copies. */
+  ownLists?: string;
+  /** Files that must not be replaced, besides those that the index is built from. */
+  inputs?: string[];
+}
+
+export interface BaseLayout {
+  config: ExportedConfig;
+  /** The file behind each path of a list in that config, and where some of those are copied. */
+  lists: ListFiles;
+  copies: Map<string, string>;
+}
+
+export interface Layout {
+  shards: PlacedShard[];
+  /** Those of each kept shard's rows. Empty unless they are prepared for a trainer. */
+  changes: Uint16Array[];
+  /** False where only buckets are added to an index. */
+  writesBase: boolean;
+  /** Absent where an index chose the rows, since no rules say how. */
+  base?: BaseLayout;
+  multireso?: { config: ExportedConfig; settings: MultiresoConfig; md5File?: ShardRef };
+}
+
+async function placeRows({ request, kept }: ExportInput, survey: ChangeSurvey, job: Job) {
+  const { prepare } = request;
+  const opened: Shard[] = [];
+  for (const { shard } of kept.shards) opened.push(await openShard(shard));
+  if (!prepare) {
+    const refusal = opened.map(whyUnloadable).find(Boolean);
+    if (refusal) throw new InputError(refusal);
+    return { changes: [], shards: placeAsTheyAre(kept, request) };
+  }
+  checkColumns(opened, prepare);
+  const parts = kept.shards.map((each) => ({ ...each, rows: each.selected.rows }));
+  const changes = await survey.changesOf(parts, prepare, job);
+  const areFit = opened.every((shard) => shardChanges(shard, prepare) === 0);
+  const shards = placeForTrainer(kept, changes, areFit, request);
+  if (shards.length === 0)
+    throw new InputError('No kept row has a picture that decodes. Run a check to see them.');
+  return { changes, shards };
+}
+
+function layOutBase(rules: Rules, shards: PlacedShard[], input: ExportInput): BaseLayout {
+  const { request, ownLists } = input;
+  const paths = exportPaths(request);
+  const isCopied = (file: string) => !!request.prepare || (!!ownLists && isInside(file, ownLists));
+  const copies = listCopies(rules.plan.lists, paths.lists, isCopied);
+  const lists: ListFiles = new Map();
+  const stored = new Map<string, string>();
+  for (const [typed, list] of rules.plan.lists) {
+    const path = storedPath(copies.get(list.file) ?? list.file, request);
+    stored.set(typed, path);
+    lists.set(path, list);
+  }
+  const text = exportedConfig(rules, shards, (typed) => stored.get(typed) ?? typed, request);
+  const carried = shards.some(({ rewrite }) => rewrite) ? undefined : rules.text;
+  return { config: planConfig(paths.baseConfig, text, paths.base, carried), lists, copies };
+}
+
+function layOutBuckets({ request, buckets }: ExportInput, source: string): Layout['multireso'] {
+  const paths = exportPaths(request);
+  const { config } = checkedConfig('', buckets.text, parseMultiresoConfig(buckets.text));
+  const md5File = config.md5File ? locateList(config.md5File, buckets.folder) : undefined;
+  const settings = {
+    ...config,
+    sources: [storedPath(source, request)],
+    md5File: md5File && storedPath(md5File.file, request),
+  };
+  const text = spellMultiresoConfig(settings);
+  const planned = planConfig(paths.multiresoConfig, text, paths.multireso, buckets.text);
+  return { config: planned, settings, md5File };
+}
+
+function checkTargets({ request, kept, inputs = [] }: ExportInput, layout: Layout): void {
+  const { base, multireso, writesBase } = layout;
+  const paths = exportPaths(request);
+  const lists = [...(kept.rules?.plan.lists.values() ?? [])].map(({ file }) => file);
+  const read = [...inputs, ...lists, kept.index?.path ?? '', multireso?.md5File?.file ?? ''];
+  const indexes = [...(writesBase ? [paths.base] : []), ...(multireso ? [paths.multireso] : [])];
+  for (const index of indexes) {
+    protectInputs(index, read);
+    checkIndexTarget(index);
+  }
+  for (const config of [base?.config, multireso?.config]) {
+    const input = inputs.find(
+      (path) => config && isSamePath(canonical(config.path), canonical(path)),
+    );
+    if (input)
+      throw new InputError(
+        `The export would replace ${input}, which it reads. Choose another folder.`,
+      );
+  }
+  const existing = [...(base?.copies.values() ?? [])].find(isFile);
+  if (existing && !isFile(paths.base) && !isFile(paths.baseConfig)) throw notFromExport(existing);
+}
+
+/** Throws where the export would be refused. */
+export async function layOut(input: ExportInput, survey: ChangeSurvey, job: Job): Promise<Layout> {
+  const { request, kept } = input;
+  const { shards, changes } = await placeRows(input, survey, job);
+  const bucketedIndex = request.prepare ? undefined : kept.index?.path;
+  const layout: Layout = {
+    shards,
+    changes,
+    writesBase: bucketedIndex === undefined,
+    base: kept.rules && layOutBase(kept.rules, shards, input),
+    multireso: request.withBuckets
+      ? layOutBuckets(input, bucketedIndex ?? exportPaths(request).base)
+      : undefined,
+  };
+  checkTargets(input, layout);
+  return layout;
+}
+
+function columnsWithNulls({ plan, reports }: Rules, shards: PlacedShard[]): string[] {
+  const staying = shards.filter(({ rewrite }) => !rewrite).map(({ number }) => reports[number]);
+  const names = allChecks(plan.config).flatMap((check, i) => {
+    const tookDefault = staying.some(({ checks }) => Number(checks[i]) > 0);
+    return tookDefault && 'default' in check ? check.name : [];
+  });
+  return [...new Set(names)];
+}
+
+/** Where `idk` would not do with the exported configs what Quiver does, and what is set aside. */
+export function layoutWarnings({ rules }: Kept, { base, multireso, shards }: Layout): string[] {
+  const beyond = (base ? parseBaseConfig(base.config.text).diagnostics : []).map(
+    ({ message }) => `${message} quiver base runs the exported config as it is.`,
+  );
+  const nulls = (rules ? columnsWithNulls(rules, shards) : []).map(
+    (name) =>
+      `Some rows have no value in ${name}. idk gives a null no default, so it may build another index from the exported config. quiver base builds this one.`,
+  );
+  const edited = [base?.config, multireso?.config].flatMap((config) =>
+    config?.backup
+      ? `${config.path} is not as Quiver wrote it, so a copy is kept as ${config.backup}.`
+      : [],
+  );
+  return [...new Set(beyond), ...nulls, ...edited];
+}

@@ -1,0 +1,26 @@
+/** Where an export's files go, and how it spells paths for the machine that trains. */
+import { join, resolve } from 'node:path';
+import type { IndexExport } from '../../../shared/api/export.ts';
+import { rewritePath } from '../../indexing/target.ts';
+import { withSlashes } from '../../system/paths.ts';
+
+export function exportPaths({ folder, name }: IndexExport) {
+  const at = (ending: string) => join(resolve(folder), name + ending);
+  return {
+    base: at('.json'),
+    baseConfig: at('.yaml'),
+    multireso: at('_multireso.json'),
+    multiresoConfig: at('_multireso.yaml'),
+    lists: at('_lists'),
+    shards: at('_shards'),
+  };
+}
+
+/** Undefined for a path that is the same on the machine that trains. */
+export function movedPath(path: string, { pathPrefix }: IndexExport): string | undefined {
+  return (pathPrefix && rewritePath(path, pathPrefix)) || undefined;
+}
+
+export function storedPath(path: string, request: IndexExport): string {
+  return movedPath(path, request) ?? withSlashes(path);
+}

@@ -1,0 +1,159 @@
+/** Writes the base and multireso indexes, the configs that rebuild them, and the shards that they need. */
+import { readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { parseBaseConfig } from '../../../shared/config/base.ts';
+import { multiresoDataType } from '../../../shared/config/data-type.ts';
+import { InputError } from '../../../shared/errors.ts';
+import { asBuffer } from '../../formats/bytes.ts';
+import { countOf, type Selection, type ShardRows } from '../../formats/index/selection.ts';
+import { stampOf } from '../../formats/index/stamps.ts';
+import { writeIndex, type IndexContents } from '../../formats/index/write.ts';
+import { openShard } from '../../formats/open-shard.ts';
+import { runningTotals } from '../../formats/shard.ts';
+import { selectRows } from '../../indexing/base.ts';
+import { checkedConfig } from '../../indexing/config-file.ts';
+import { bucketRows } from '../../indexing/multireso.ts';
+import { withTarget } from '../../system/lock.ts';
+import { canonical, isFile, isFolder } from '../../system/paths.ts';
+import type { ChangeSurvey } from '../../trainers/hunyuandit/survey.ts';
+import { rewriteShard } from '../../trainers/hunyuandit/write-shard.ts';
+import { progressOf, type Job } from '../../workers/job.ts';
+import type { Runner } from '../../workers/pool.ts';
+import { writeConfig } from './config-files.ts';
+import { layOut, type BaseLayout, type ExportInput, type Layout } from './layout.ts';
+import { copyList } from './lists.ts';
+import { exportPaths, storedPath } from './paths.ts';
+import { WRITTEN_SHARD, type PlacedShard } from './place-shards.ts';
+
+interface Tools {
+  survey: ChangeSurvey;
+  runner: Runner;
+  job: Job;
+}
+
+type BaseIndex = IndexContents & { rows: Selection };
+
+/** True if an earlier export has written this very shard. */
+async function isWritten({ file, length }: PlacedShard): Promise<boolean> {
+  try {
+    return (await openShard({ file })).rows === length;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
+async function writeShards({ request }: ExportInput, { shards }: Layout, { runner, job }: Tools) {
+  const missing = [];
+  for (const shard of shards)
+    if (shard.rewrite && !(await isWritten(shard))) missing.push(shard.rewrite);
+  if (!request.prepare || missing.length === 0) return;
+  const total = missing.reduce((sum, { rows }) => sum + rows.length, 0);
+  const advance = progressOf(job, 'Writing shards', total, 'rows');
+  for (const rewrite of missing) await rewriteShard(rewrite, request.prepare, advance, runner, job);
+}
+
+/** Deletes the shards of earlier exports, and what a killed one left unfinished. */
+function removeUnusedShards({ request, kept }: ExportInput, { shards }: Layout): void {
+  const folder = exportPaths(request).shards;
+  if (!isFolder(folder)) return;
+  const files = [...shards, ...kept.shards.map(({ shard }) => shard)].map(({ file }) => file);
+  const used = new Set(files.map(canonical));
+  for (const name of readdirSync(folder)) {
+    const isOurs = WRITTEN_SHARD.test(name.replace(/^\.(.*)\.[0-9a-f]{8}\.tmp$/, '$1'));
+    if (isOurs && !used.has(canonical(join(folder, name)))) rmSync(join(folder, name));
+  }
+}
+
+function isSame(a: ShardRows, b: ShardRows): boolean {
+  return asBuffer(a.rows).equals(asBuffer(b.rows)) && countOf(a) === countOf(b);
+}
+
+/** The index comes from running the exported config, so that the two cannot disagree. */
+async function indexByRules(
+  { request, kept }: ExportInput,
+  { config, lists }: BaseLayout,
+  shards: PlacedShard[],
+  { runner, job }: Tools,
+): Promise<BaseIndex> {
+  const parsed = checkedConfig('', config.text, parseBaseConfig(config.text));
+  const sources = shards.map(({ number, path, file }) => {
+    const { repeat = 1, source = 0 } = kept.rules?.plan.shards[number] ?? {};
+    return { path, file, repeat, source };
+  });
+  const plan = { config: parsed.config, shards: sources, lists, matches: [], findings: [] };
+  const index = await selectRows(parsed, plan, runner, { ...job, warn: () => undefined });
+  const differing = shards.find(({ selected }, i) => !isSame(selected, index.rows[i]));
+  if (differing && request.prepare)
+    throw new Error(`The exported config keeps other rows of ${differing.file} than were shown`);
+  if (differing)
+    job.warn(
+      `By their full paths the shards sort in another order, so other copies of some duplicates are kept, as in ${differing.file}.`,
+    );
+  return { ...index, configFile: storedPath(config.path, request) };
+}
+
+async function indexAsPlaced({ kept }: ExportInput, shards: PlacedShard[]): Promise<BaseIndex> {
+  const stamps = [];
+  for (const { file } of shards) stamps.push(await stampOf(await openShard({ file })));
+  return {
+    dataType: kept.index?.dataType ?? [],
+    configFile: '',
+    arrowFiles: shards.map(({ path }) => path),
+    ends: runningTotals(shards.map(({ length }) => length)),
+    rows: shards.map(({ selected }) => selected),
+    stamps,
+  };
+}
+
+async function writeRules({ config, lists, copies }: BaseLayout): Promise<void> {
+  // First, since it shows that the lists beside it are an export's.
+  writeConfig(config);
+  for (const list of lists.values()) {
+    const copy = copies.get(list.file);
+    if (copy) await copyList(list, copy);
+  }
+}
+
+async function writeAll(input: ExportInput, layout: Layout, tools: Tools): Promise<string[]> {
+  const { request } = input;
+  const { base, multireso, shards, writesBase } = layout;
+  const paths = exportPaths(request);
+  await writeShards(input, layout, tools);
+  const index = await (base
+    ? indexByRules(input, base, shards, tools)
+    : indexAsPlaced(input, shards));
+  const listed = shards.map((shard, i) => ({ ...shard, selected: index.rows[i] }));
+  const bucketed =
+    multireso &&
+    (await bucketRows(listed, multireso.settings, multireso.md5File, tools.runner, tools.job));
+  tools.job.signal.throwIfAborted();
+
+  if (base) await writeRules(base);
+  const written = writesBase ? writeIndex(paths.base, index) : [];
+  if (base) written.push(base.config.path, ...base.copies.values());
+  if (multireso && bucketed) {
+    writeConfig(multireso.config);
+    const contents = {
+      ...index,
+      dataType: multiresoDataType(multireso.settings),
+      configFile: storedPath(paths.multiresoConfig, request),
+      rows: bucketed.buckets,
+      stats: undefined,
+    };
+    written.push(...writeIndex(paths.multireso, contents), multireso.config.path);
+  }
+  // An earlier multireso index that is not replaced still lists its shards.
+  if (writesBase && (multireso || !isFile(paths.multireso))) removeUnusedShards(input, layout);
+  return [...written, ...shards.flatMap(({ rewrite }) => rewrite?.target ?? [])];
+}
+
+export function exportIndexes(input: ExportInput, tools: Tools) {
+  const paths = exportPaths(input.request);
+  return withTarget(paths.base, () =>
+    withTarget(paths.multireso, async () => {
+      const layout = await layOut(input, tools.survey, tools.job);
+      return { layout, files: await writeAll(input, layout, tools) };
+    }),
+  );
+}

@@ -1,0 +1,38 @@
+/** The configs that data starts with, where the user has given none. */
+import { dirname, extname } from 'node:path';
+import { settingsOfDataType } from '../../shared/config/data-type.ts';
+import { spellDocument } from '../../shared/config/spell.ts';
+import { groupBySplit } from '../import/source.ts';
+import { isFile, withSlashes } from '../system/paths.ts';
+import { escapeGlob, glob } from './glob.ts';
+
+const USUAL_BUCKETS = 'base_size: 1024\nreso_step: 64\nmin_size: 0\n';
+
+/** One glob for a folder whose shards are all wanted, and else each path. */
+function patternsFor(files: string[]): string[] {
+  return groupBySplit(files, dirname).flatMap(([folder, own]) => {
+    const pattern = `${escapeGlob(withSlashes(folder))}/*${escapeGlob(extname(own[0]))}`;
+    const isExact =
+      own.every((file) => extname(file) === extname(own[0])) && glob(pattern).length === own.length;
+    return isExact ? [pattern] : own.map((file) => escapeGlob(withSlashes(file)));
+  });
+}
+
+/** Only `train` is a source where there is one, so that test rows are not trained on by default. */
+export function startingBase(splits: { name: string; shards: { file: string }[] }[]): string {
+  const train = splits.filter(({ name }) => name === 'train');
+  const files = (train.length > 0 ? train : splits).flatMap(({ shards }) =>
+    shards.map(({ file }) => file),
+  );
+  return spellDocument({ source: patternsFor(files) });
+}
+
+/** An index's own settings, if it has any, or else the usual ones. */
+export function startingBuckets(index?: { dataType: string[] }): string {
+  return settingsOfDataType(index?.dataType ?? []) ?? USUAL_BUCKETS;
+}
+
+/** What an export calls the bucket config that belongs to a base config. */
+export function bucketConfigBeside(path: string): string | undefined {
+  return [path.replace(/\.ya?ml$/i, '_multireso$&')].find(isFile);
+}

@@ -1,0 +1,88 @@
+/** What a picture needs before `Image.open(…).convert("RGB")` gives what the window shows, and the doing of it. */
+import type { Metadata, Sharp } from 'sharp';
+import { InputError } from '../../../shared/errors.ts';
+import { bitsOf } from '../../../shared/trainers/hunyuandit.ts';
+import { memorySource, type ByteSource } from '../../formats/bytes.ts';
+import { readImageHeader, type ImageHeader } from '../../media/image-header.ts';
+import { isLossless, isPlain, looksWhole, tiffCompression } from '../../media/image-traits.ts';
+import { scaleToEightBits } from '../../media/levels.ts';
+import { MAX_PREVIEW_PIXELS, Unreadable } from '../../media/limits.ts';
+import { JPEG_OPTIONS } from '../../media/reshape.ts';
+import { metadataOf, openImage, render } from '../../media/sharp.ts';
+import { decodedOrientation, turn } from '../../media/turn.ts';
+
+/** The starts of formats that Pillow opens and Quiver does not: PPM, JPEG 2000, PSD, ICO and QOI. */
+const OTHER_PILLOW_FORMAT =
+  /^(503[1-6](0a|0d|20)|0000000c6a502020|ff4fff51|38425053|00000100|716f6966)/;
+/** None, fax, LZW, JPEG, Deflate and PackBits, which every build of Pillow reads. */
+const PILLOW_TIFF_COMPRESSIONS = [1, 2, 3, 4, 5, 7, 8, 32773, 32946];
+/** Most transparent pictures show it at their top, which spares decoding the rest. */
+const TOP_ROWS = 8;
+
+function opensInPillow(source: ByteSource, { format }: ImageHeader, metadata: Metadata): boolean {
+  if (format !== 'tiff') return format !== 'avif';
+  const hasUsualChannels = metadata.channels <= 4 && !/^(lab|labs|multiband)$/.test(metadata.space);
+  return hasUsualChannels && PILLOW_TIFF_COMPRESSIONS.includes(tiffCompression(source));
+}
+
+async function hasClearPixel(image: Sharp): Promise<boolean> {
+  const { data } = await render(image.extractChannel('alpha').toColourspace('b-w').raw());
+  return data.some((alpha) => alpha < 255);
+}
+
+async function isTransparent(image: Sharp, { width, height }: Metadata): Promise<boolean> {
+  const top = { left: 0, top: 0, width, height: Math.min(height, TOP_ROWS) };
+  return (await hasClearPixel(image.clone().extract(top))) || hasClearPixel(image.clone());
+}
+
+async function changesByDecoding(bytes: Buffer): Promise<number> {
+  const { image, header } = await openImage(bytes, 'error');
+  const source = memorySource(bytes);
+  const metadata = await metadataOf(image);
+  // An AVIF is slow to decode, and will be when it is converted.
+  if (header.format !== 'avif' && !(looksWhole(source, header) && metadata.hasAlpha))
+    await render(image.clone().resize(8, 8, { fit: 'fill' }).raw());
+  const isClear = metadata.hasAlpha && (await isTransparent(image, metadata));
+  return (
+    (isClear ? bitsOf('transparent') : 0) |
+    (metadata.depth === 'uchar' ? 0 : bitsOf('deep')) |
+    (opensInPillow(source, header, metadata) ? 0 : bitsOf('format'))
+  );
+}
+
+/** True for nearly every photo, whose changes then take two small reads to tell. */
+export function needsNoDecoding(source: ByteSource, header: ImageHeader): boolean {
+  return isPlain(source, header) && looksWhole(source, header);
+}
+
+export async function pictureChanges(source: ByteSource | undefined): Promise<number> {
+  const header = source && readImageHeader(source);
+  if (!source || !header) {
+    const start = source?.read(0, Math.min(source.size, 8)).toString('hex') ?? '';
+    return OTHER_PILLOW_FORMAT.test(start) ? 0 : bitsOf('undecodable');
+  }
+  if (header.width * header.height > MAX_PREVIEW_PIXELS) return bitsOf('too-large');
+  const turned = header.orientation > 1 ? bitsOf('turned') : 0;
+  if (needsNoDecoding(source, header)) return turned;
+  const bytes = source.read();
+  try {
+    return turned | (await changesByDecoding(bytes));
+  } catch (error) {
+    // A BMP past Quiver's own limit is within Pillow's.
+    if (error instanceof Unreadable) return 0;
+    if (error instanceof InputError) return bitsOf('undecodable');
+    throw error;
+  }
+}
+
+/** Upright, opaque and of 8 bits: a JPEG if it was lossy already, and else a PNG. */
+export async function convertPicture(bytes: Buffer, background: string): Promise<Buffer> {
+  const { image, header } = await openImage(bytes, 'error');
+  const { channels, space } = await metadataOf(image);
+  await scaleToEightBits(image, bytes, header);
+  // Over grey with alpha, sharp would make the background grey too.
+  if (channels === 2) image.pipelineColourspace(space === 'grey16' ? 'rgb16' : 'srgb');
+  turn(image.flatten({ background }), decodedOrientation(header));
+  image.toColourspace(channels === 1 ? 'b-w' : 'srgb');
+  return (await render(isLossless(bytes, header) ? image.png() : image.jpeg(JPEG_OPTIONS))).data;
+}

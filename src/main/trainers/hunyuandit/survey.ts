@@ -1,0 +1,143 @@
+/** Finds what each row needs, and remembers it, so that a changed rule costs only its new rows. */
+import { columnIndex } from '../../../shared/features.ts';
+import {
+  bitsOf,
+  CHANGE_NAMES,
+  LEFT_OUT,
+  type ChangeName,
+} from '../../../shared/trainers/hunyuandit.ts';
+import { formatCount } from '../../../shared/wording.ts';
+import { readScattered } from '../../formats/columns.ts';
+import { openShard } from '../../formats/open-shard.ts';
+import type { ShardRef } from '../../formats/shard.ts';
+import { keyOf } from '../../system/fingerprint.ts';
+import { progressOf, type Job } from '../../workers/job.ts';
+import type { Runner } from '../../workers/pool.ts';
+import type { Task } from '../../workers/task.ts';
+import { shardChanges, type Columns } from './columns.ts';
+import { surveyCaptions, surveyPictures, type SurveyInput } from './tasks.ts';
+
+export interface Surveyed {
+  shard: Required<ShardRef>;
+  /** How many rows it has, and which of them to look at. */
+  length: number;
+  rows: Uint32Array;
+}
+
+interface Question {
+  task: Task<SurveyInput, Uint16Array>;
+  column?: string;
+  label: string;
+  rowsPerTask: number;
+}
+
+const UNKNOWN = 0xffff;
+const MOST_NAMED = 5;
+
+/** A row that is left out needs nothing else, and an absent caption is in no column. */
+function combine(bits: number): number {
+  if (bits & LEFT_OUT) return bits & LEFT_OUT;
+  return bits & bitsOf('no-caption') ? bits & ~bitsOf('caption-column') : bits;
+}
+
+export class ChangeSurvey {
+  /** For each question and shard, the changes of every row that has been looked at. */
+  private readonly answers = new Map<string, Uint16Array>();
+
+  constructor(private readonly runner: Runner) {}
+
+  private async ask(question: Question, parts: Surveyed[], job: Job): Promise<Uint16Array[]> {
+    const { task, column, label, rowsPerTask } = question;
+    const pieces: (SurveyInput & { known: Uint16Array })[] = [];
+    const all = parts.map(({ shard, length, rows }) => {
+      const key = keyOf([task.name, column, shard.file, shard.identity]);
+      const known = this.answers.get(key) ?? new Uint16Array(length).fill(UNKNOWN);
+      this.answers.set(key, known);
+      const unknown = rows.filter((row) => known[row] === UNKNOWN);
+      for (let at = 0; at < unknown.length; at += rowsPerTask)
+        pieces.push({ shard, column, known, rows: unknown.slice(at, at + rowsPerTask) });
+      return known;
+    });
+    if (pieces.length === 0) return all;
+    const total = pieces.reduce((sum, { rows }) => sum + rows.length, 0);
+    const advance = progressOf(job, label, total, 'rows');
+    const inputs = pieces.map(({ known: _, ...input }) => input);
+    let done = 0;
+    for await (const changes of this.runner.map(task, inputs, job)) {
+      const { known, rows } = pieces[done++];
+      rows.forEach((row, i) => (known[row] = changes[i]));
+      advance(rows.length);
+    }
+    return all;
+  }
+
+  /** For each part, the changes of each of its `rows`. */
+  async changesOf(parts: Surveyed[], chosen: Columns, job: Job): Promise<Uint16Array[]> {
+    const total = parts.reduce((sum, { rows }) => sum + rows.length, 0);
+    const pictures = await this.ask(
+      {
+        task: surveyPictures,
+        column: chosen.pictureColumn,
+        label: 'Looking at pictures',
+        // Few enough that a small set is shared among the workers, however slowly it decodes.
+        rowsPerTask: Math.min(4096, Math.ceil(total / 64)),
+      },
+      parts,
+      job,
+    );
+    const captions = await this.ask(
+      {
+        task: surveyCaptions,
+        column: chosen.captionColumn,
+        label: 'Looking at captions',
+        rowsPerTask: 100_000,
+      },
+      parts,
+      job,
+    );
+    const changes: Uint16Array[] = [];
+    for (const [i, { shard, rows }] of parts.entries()) {
+      const common = shardChanges(await openShard(shard), chosen);
+      changes.push(
+        new Uint16Array(rows.length).map((_, at) =>
+          combine(common | pictures[i][rows[at]] | captions[i][rows[at]]),
+        ),
+      );
+    }
+    return changes;
+  }
+}
+
+/** The changes that any row needs, each with the number of such rows. */
+export function countChanges(all: Uint16Array[]): { name: ChangeName; rows: number }[] {
+  const byBits = new Float64Array(1 << CHANGE_NAMES.length);
+  for (const changes of all) for (let i = 0; i < changes.length; i++) byBits[changes[i]]++;
+  return CHANGE_NAMES.map((name) => ({
+    name,
+    rows: byBits.reduce((sum, rows, bits) => sum + (bits & bitsOf(name) ? rows : 0), 0),
+  })).filter(({ rows }) => rows > 0);
+}
+
+/** Names the first few rows that are left out. Empty if there are none. */
+export async function nameLeftOut(
+  parts: { shard: ShardRef; selected: { rows: Uint32Array } }[],
+  changes: Uint16Array[],
+): Promise<string> {
+  const names: string[] = [];
+  let count = 0;
+  for (const [i, { shard: ref, selected }] of parts.entries()) {
+    const rows = selected.rows.filter((_, at) => changes[i][at] & LEFT_OUT);
+    const named = rows.subarray(0, Math.max(0, MOST_NAMED - count));
+    count += rows.length;
+    if (named.length === 0) continue;
+    const shard = await openShard(ref);
+    const read = await readScattered(shard, named, [columnIndex(shard.fields, 'file_name')]);
+    read.forEach(([name], at) =>
+      names.push(typeof name === 'string' ? name : `${shard.file} row ${named[at]}`),
+    );
+  }
+  return (
+    names.join(', ') +
+    (count > names.length ? ` and ${formatCount(count - names.length)} more` : '')
+  );
+}

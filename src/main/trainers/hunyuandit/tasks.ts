@@ -1,0 +1,59 @@
+/** The tasks that look at rows for the trainer, and that convert one picture. */
+import { InputError } from '../../../shared/errors.ts';
+import { bitsOf, captionSource, pictureColumns } from '../../../shared/trainers/hunyuandit.ts';
+import { asBuffer, type ByteSource } from '../../formats/bytes.ts';
+import { firstBytes, type Cell } from '../../formats/cell.ts';
+import { readScattered } from '../../formats/columns.ts';
+import { openShard } from '../../formats/open-shard.ts';
+import type { ShardRef } from '../../formats/shard.ts';
+import { breathe } from '../../workers/job.ts';
+import { defineTask } from '../../workers/task.ts';
+import { convertPicture, pictureChanges } from './pictures.ts';
+
+export interface SurveyInput {
+  shard: ShardRef;
+  /** Rising. */
+  rows: Uint32Array;
+  /** The column that the user chose, if any. */
+  column?: string;
+}
+
+/** `cells` are those of a row's picture columns. */
+export function pictureIn(cells: Cell[]): ByteSource | undefined {
+  return cells.map(firstBytes).find((file) => file && file.size > 0);
+}
+
+export const surveyPictures = defineTask('hunyuandit/pictures', async (input: SurveyInput, job) => {
+  const shard = await openShard(input.shard);
+  const rows = await readScattered(shard, input.rows, pictureColumns(shard.fields, input.column));
+  const changes = new Uint16Array(rows.length);
+  for (const [i, cells] of rows.entries()) {
+    changes[i] = await pictureChanges(pictureIn(cells));
+    await breathe(job);
+  }
+  return changes;
+});
+
+export const surveyCaptions = defineTask('hunyuandit/captions', async (input: SurveyInput) => {
+  const shard = await openShard(input.shard);
+  const column = captionSource(shard.fields, input.column);
+  if (column >= 0 && shard.hasNulls?.(column) === false) return new Uint16Array(input.rows.length);
+  const rows = await readScattered(shard, input.rows, [column]);
+  return Uint16Array.from(rows, ([cell]) => (cell === null ? bitsOf('no-caption') : 0));
+});
+
+/** Without bytes it does nothing, which lets rows that need nothing keep their place in the line. */
+export const convert = defineTask(
+  'hunyuandit/convert',
+  async (input: { bytes?: Uint8Array; background: string; place: string }) => {
+    try {
+      return input.bytes && (await convertPicture(asBuffer(input.bytes), input.background));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(
+        `${input.place} cannot be converted. ${error.message}. Exclude it; a check finds all such pictures.`,
+      );
+    }
+  },
+);
+convert.isBestKept = ({ bytes }) => bytes === undefined;
