@@ -1,9 +1,8 @@
 import { readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import sharp from 'sharp';
 import { filesUnder } from '../src/main/system/folders.ts';
 import { startHub, TOKEN } from '../test/support/hub.js';
-import { png, quiver, readJson, rowsOf, scratch, writeFiles } from '../test/support/run.js';
+import { quiver, readJson, rowsOf, writeFiles } from '../test/support/run.js';
 import { expect, photoSet, test } from './fixtures.js';
 import { drop } from './hosts.js';
 
@@ -47,32 +46,6 @@ test('buckets show their crops and padding, and a candidate is applied', async (
     '1024x1024': [2],
     '1152x864': [1],
   });
-});
-
-test('export warns of what training will trip on, and rewrites the prefix', async ({
-  page,
-  launch,
-  ui,
-}) => {
-  const turned = await sharp(await png(60, 40))
-    .withMetadata({ orientation: 6 })
-    .jpeg()
-    .toBuffer();
-  const work = scratch({ 's/a.jpg': turned, 's/a.txt': 'a caption' });
-  await quiver(work, 'import', 's', '-t', 'set');
-  await launch(work, ['set']);
-  await ui.button('Export…').click();
-  await expect(page.getByText('Rename text to text_zh')).toBeVisible();
-  await expect(page.getByText('1 kept image is turned by EXIF')).toBeVisible();
-  await ui.field('The shards will be elsewhere in training').check();
-  await ui.field('With').fill('/mnt/data');
-  await expect(page.getByText("'/mnt/data/indexes/index_multireso.json'")).toBeVisible();
-  await ui.button('Export').click();
-  await ui.button('Done').click();
-  for (const name of ['index.json', 'index_multireso.json'])
-    expect(readJson(work, 'set/indexes', name).arrow_files).toEqual([
-      '/mnt/data/train/00000.arrow',
-    ]);
 });
 
 test('an index opens after its shards have moved, and is compared with another', async ({

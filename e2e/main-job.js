@@ -40,6 +40,8 @@ export async function doMainJob(page, work) {
 
   const folder = join(work, 'set', 'indexes');
   expect(readdirSync(folder).sort()).toEqual([
+    '.index.json.shards',
+    '.index_multireso.json.shards',
     'index.json',
     'index.yaml',
     'index_multireso.index.npz',

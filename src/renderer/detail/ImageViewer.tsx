@@ -1,6 +1,8 @@
 import { Scan, ZoomIn, ZoomOut } from 'lucide-react';
 import { useMemo, useState, type PointerEvent } from 'react';
 import type { RowDetail } from '../../shared/api/view.ts';
+import type { BoxFormat } from '../../shared/boxes.ts';
+import { mediaKind } from '../../shared/features.ts';
 import { Check, Select } from '../controls/Choice.tsx';
 import { useSize } from '../controls/hooks.ts';
 import { IconButton } from '../controls/IconButton.tsx';
@@ -9,7 +11,7 @@ import { CropOverlay } from '../media/Media.tsx';
 import { Unshown } from '../media/Picture.tsx';
 import { useThumbnail } from '../media/thumbnails.ts';
 import { useWorkspace } from '../store/store.ts';
-import { findBoxes, placeBoxes, type BoxFormat } from './boxes.ts';
+import { findBoxes, placeBoxes } from './boxes.ts';
 
 const BOX_FORMATS = [
   ['xywh', 'Boxes: x, y, width, height'],
@@ -20,7 +22,12 @@ const FITTED = { zoom: 1, x: 0, y: 0 };
 const MAX_ZOOM = 64;
 
 export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail }) {
-  const { fields } = useWorkspace();
+  const { fields, isUpright } = useWorkspace();
+  const firstColumn = fields.findIndex(({ feature }) => mediaKind(feature) === 'image');
+  const picture = media.column === firstColumn && media.item === 0 ? row.picture : undefined;
+  // A browser applies the orientation of an AVIF always, and of the rest only surely in a JPEG.
+  const orientation = picture && (isUpright || picture.format === 'avif') ? picture.orientation : 1;
+  const isTurnedByEngine = orientation > 1 && picture?.format !== 'jpeg';
   const [element, setElement] = useState<HTMLElement | null>(null);
   const stage = useSize(element);
   // The thumbnail says whether the picture can be shown at all, before the browser takes on its bytes.
@@ -28,7 +35,7 @@ export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail })
     thumbnailOf(media),
     useMemo(() => ({ current: element }), [element]),
   );
-  const [url, setUrl] = useState(mediaUrl(media));
+  const [url, setUrl] = useState(isTurnedByEngine ? convertedUrl(media) : mediaUrl(media));
   const [size, setSize] = useState<{ width: number; height: number }>();
   const [view, setView] = useState(FITTED);
   const [format, setFormat] = useState<BoxFormat>('xywh');
@@ -77,7 +84,10 @@ export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail })
               src={url}
               alt={`Row ${row.id}`}
               draggable={false}
-              style={{ imageRendering: scale > 3 ? 'pixelated' : undefined }}
+              style={{
+                imageRendering: scale > 3 ? 'pixelated' : undefined,
+                imageOrientation: isUpright ? 'from-image' : 'none',
+              }}
               onLoad={({ currentTarget: image }) =>
                 setSize({ width: image.naturalWidth, height: image.naturalHeight })
               }
@@ -87,7 +97,7 @@ export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail })
               <CropOverlay crop={row.crop} aspect={size.width / size.height} />
             )}
             {size &&
-              placeBoxes(boxes, format, size.width, size.height).map(
+              placeBoxes(boxes, format, picture ?? size, orientation).map(
                 ({ category, ...place }, i) => (
                   <div
                     key={i}

@@ -1,6 +1,9 @@
 /** Finds bounding boxes and their categories, in the layouts that Hub datasets use. */
 import type { Shown } from '../../shared/api/view.ts';
+import { areShares, BOX_NAME, toCorners, turnCorners, type BoxFormat } from '../../shared/boxes.ts';
+import type { Size } from '../../shared/buckets.ts';
 import { stored, type Field } from '../../shared/features.ts';
+import { turnSize } from '../../shared/orientation.ts';
 import { cellText } from './summary.ts';
 
 export interface Box {
@@ -8,7 +11,6 @@ export interface Box {
   category?: string;
 }
 
-const BOX_NAME = /^(b|bounding_?)?box(es)?$/i;
 const CATEGORY_NAME = /^(categor(y|ies)|labels?|class(es)?)(_(id|name)s?)?$/i;
 
 function isBox(cell: Shown | undefined): cell is number[] {
@@ -44,22 +46,18 @@ export function findBoxes(fields: Field[], cells: Shown[]): Box[] {
   return [...ownBoxes(fields, cells), ...nested];
 }
 
-export type BoxFormat = 'xywh' | 'xyxy' | 'centre';
-
-/** As shares of the picture. Boxes whose numbers are all at most 1 are shares already. */
-export function placeBoxes(boxes: Box[], format: BoxFormat, width: number, height: number) {
-  const areShares = boxes.every(({ numbers }) => numbers.every((number) => number <= 1));
+/** As shares of the picture that is shown, which is the original with `orientation` applied. */
+export function placeBoxes(boxes: Box[], format: BoxFormat, original: Size, orientation: number) {
+  const units = areShares(boxes) ? { width: 1, height: 1 } : original;
+  const { width, height } = turnSize(units, orientation);
   return boxes.map(({ numbers, category }) => {
-    const [x, y, a, b] = numbers.map((number, i) =>
-      areShares ? number : number / (i % 2 === 0 ? width : height),
-    );
-    const [w, h] = format === 'xyxy' ? [a - x, b - y] : [a, b];
+    const [left, top, right, bottom] = turnCorners(toCorners(numbers, format), units, orientation);
     return {
       category,
-      left: format === 'centre' ? x - w / 2 : x,
-      top: format === 'centre' ? y - h / 2 : y,
-      width: w,
-      height: h,
+      left: left / width,
+      top: top / height,
+      width: (right - left) / width,
+      height: (bottom - top) / height,
     };
   });
 }

@@ -1,7 +1,7 @@
 import { keepPreviousData, QueryClient, useQuery } from '@tanstack/react-query';
 import type { CallName, Inputs } from '../../shared/api/calls.ts';
 import { useStore } from '../store/store.ts';
-import { call } from './call.ts';
+import { call, type CallOptions } from './call.ts';
 
 export const queryClient = new QueryClient({
   defaultOptions: {
@@ -17,11 +17,16 @@ export const queryClient = new QueryClient({
 });
 
 /** The result of a call, asked for again whenever the verdicts change. The last one shows meanwhile. */
-export function useCall<Name extends CallName>(name: Name, input: Inputs[Name], enabled = true) {
+export function useCall<Name extends CallName>(
+  name: Name,
+  input: Inputs[Name],
+  enabled = true,
+  onProgress?: CallOptions['onProgress'],
+) {
   const revision = useStore((state) => state.revision);
   return useQuery({
     queryKey: [name, input, revision],
-    queryFn: ({ signal }) => call(name, input, { signal }),
+    queryFn: ({ signal }) => call(name, input, { signal, onProgress }),
     placeholderData: keepPreviousData,
     enabled,
   });

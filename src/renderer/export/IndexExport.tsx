@@ -1,12 +1,14 @@
 import { CircleCheck } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { ExportPreview } from '../../shared/api/export.ts';
+import type { Progress } from '../../shared/api/jobs.ts';
 import { fileName } from '../../shared/config/describe.ts';
-import { mediaKind } from '../../shared/features.ts';
+import { canHoldPictures } from '../../shared/trainers/hunyuandit.ts';
 import { plural } from '../../shared/wording.ts';
 import { Check } from '../controls/Choice.tsx';
 import { Code } from '../controls/Code.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
+import { JobProgress } from '../controls/JobProgress.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
@@ -14,6 +16,8 @@ import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { closeDialog, setState, useStore, useWorkspace } from '../store/store.ts';
 import { Finished } from './Finished.tsx';
+import { Changes, PreparationFields } from './Preparation.tsx';
+import { useIndexChoices } from './index-choices.ts';
 import { useRun } from './use-run.tsx';
 
 function Files({ files, isWritten }: { files: ExportPreview['files']; isWritten: boolean }) {
@@ -43,26 +47,23 @@ function Files({ files, isWritten }: { files: ExportPreview['files']; isWritten:
 export function IndexExport({ tools }: { tools: ReactNode }) {
   const workspace = useWorkspace();
   const isEvaluated = useStore((state) => state.evaluation !== undefined);
-  const [folder, setFolder] = useState(
-    workspace.index ? workspace.folder : `${workspace.folder.replace(/[\\/]indexes$/, '')}/indexes`,
-  );
-  const [name, setName] = useState(
-    workspace.index ? workspace.name.replace(/\.json$/, '') : 'index',
-  );
-  const [withBuckets, setWithBuckets] = useState(
-    workspace.fields.some(
-      (field) => mediaKind(field.feature) === 'image' || field.name === 'height',
-    ),
-  );
-  const [prefix, setPrefix] = useState<{ from: string; to: string }>();
+  const [{ folder, name, withBuckets, prefix, isPrepared, preparation }, choose] =
+    useIndexChoices();
   const input = {
     workspace: workspace.id,
     folder,
     name,
     withBuckets,
     pathPrefix: prefix?.from && prefix.to ? prefix : undefined,
+    prepare: isPrepared ? preparation : undefined,
   };
-  const { data: preview, error, isFetching } = useCall('previewExport', input, isEvaluated);
+  const [progress, setProgress] = useState<Progress>();
+  const {
+    data: preview,
+    error,
+    isFetching,
+  } = useCall('previewExport', input, isEvaluated, setProgress);
+  const isLooking = isFetching && progress !== undefined && progress.done < progress.total;
   const { result: written, isRunning, status, start } = useRun<string[]>('Exporting');
 
   async function write() {
@@ -82,6 +83,7 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
         <p role="status">
           Wrote {plural(written.length, 'file')} to <code>{folder}</code>
         </p>
+        {status}
         <Files files={preview.files} isWritten />
         <Code text={preview.python} />
       </Finished>
@@ -105,15 +107,31 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
       }
     >
       <div className="row export-target">
-        <PathField label="Folder" want="folder" value={folder} onChange={setFolder} />
-        <TextField label="Name" value={name} onChange={setName} />
+        <PathField
+          label="Folder"
+          want="folder"
+          value={folder}
+          onChange={(folder) => choose({ folder })}
+        />
+        <TextField label="Name" value={name} onChange={(name) => choose({ name })} />
       </div>
       <div className="row export-checks">
-        <Check label="With resolution buckets" checked={withBuckets} onChange={setWithBuckets} />
+        {workspace.fields.some(canHoldPictures) && (
+          <Check
+            label="Prepare for HunyuanDiT"
+            checked={isPrepared}
+            onChange={(isPrepared) => choose({ isPrepared })}
+          />
+        )}
+        <Check
+          label="With resolution buckets"
+          checked={withBuckets}
+          onChange={(withBuckets) => choose({ withBuckets })}
+        />
         <Check
           label="The shards will be elsewhere in training"
           checked={!!prefix}
-          onChange={(on) => setPrefix(on ? { from: workspace.folder, to: '' } : undefined)}
+          onChange={(on) => choose({ prefix: on ? { from: workspace.folder, to: '' } : undefined })}
         />
       </div>
       {prefix && (
@@ -122,19 +140,30 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
             <TextField
               label="Replace the prefix"
               value={prefix.from}
-              onChange={(from) => setPrefix({ ...prefix, from })}
+              onChange={(from) => choose({ prefix: { ...prefix, from } })}
             />
             <TextField
               label="With"
               placeholder="/mnt/data"
               value={prefix.to}
-              onChange={(to) => setPrefix({ ...prefix, to })}
+              onChange={(to) => choose({ prefix: { ...prefix, to } })}
             />
           </div>
           <p className="muted">
             The first shard will be stored as <code>{preview?.shardPath.to}</code>
           </p>
         </>
+      )}
+      {isPrepared && (
+        <PreparationFields
+          preparation={preparation}
+          onChange={(preparation) => choose({ preparation })}
+        />
+      )}
+      {isLooking && (
+        <div className="row run-status">
+          <JobProgress title="Looking at the rows" progress={progress} />
+        </div>
       )}
       {refusal && <Notice tone="error">{refusal}</Notice>}
       {status}
@@ -143,8 +172,13 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
           {warning}
         </Notice>
       ))}
-      {preview && <Files files={preview.files} isWritten={false} />}
-      {preview && <Code text={preview.python} />}
+      {preview && !refusal && !isLooking && (
+        <>
+          {isPrepared && <Changes changes={preview.changes} prepare={preparation} />}
+          <Files files={preview.files} isWritten={false} />
+          <Code text={preview.python} />
+        </>
+      )}
     </Dialog>
   );
 }

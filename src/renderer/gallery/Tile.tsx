@@ -18,14 +18,16 @@ interface Props {
 }
 
 function Marks({ row: { copies = 1, crop, cells } }: Required<Pick<Props, 'row'>>) {
-  const orientation = cells[columnIndex(useWorkspace().fields, 'orientation')];
+  const { fields, isUpright } = useWorkspace();
+  const orientation = cells[columnIndex(fields, 'orientation')];
+  const turned = isUpright
+    ? 'Shown upright, as the export for the trainer gives it'
+    : 'Shown as stored: the trainer ignores EXIF rotation';
   return (
     <div className="tile-marks">
       {copies === 0 && <span>dropped</span>}
       {copies > 1 && <span className="repeated">×{formatCount(copies)}</span>}
-      {Number(orientation) > 1 && (
-        <span title="Shown as stored: the trainer ignores EXIF rotation">EXIF turned</span>
-      )}
+      {Number(orientation) > 1 && <span title={turned}>EXIF turned</span>}
       {crop && <span title="Lost to the crop">−{formatPercent(crop.loss)}</span>}
     </div>
   );

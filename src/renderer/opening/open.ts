@@ -24,7 +24,7 @@ export async function open(request: OpenRequest): Promise<void> {
     await keepDraft();
     const result = await track(
       'Opening',
-      (options) => call('open', request, options),
+      (options) => call('open', { ...request, upright: true }, options),
       (opening = new AbortController()),
     );
     if ('needsImport' in result) return setState({ planning: request.paths, dialog: undefined });

@@ -3,6 +3,7 @@ import type { Filter, Focus } from '../../shared/api/view.ts';
 import { describeStep } from '../../shared/config/describe.ts';
 import { columnIndex, type Field } from '../../shared/features.ts';
 import { filterRules } from '../../shared/filters.ts';
+import { CHANGES } from '../../shared/trainers/hunyuandit.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { Segmented } from '../controls/Choice.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
@@ -36,6 +37,7 @@ function describeFocus(focus: Focus, funnel: State['funnel']): string {
   if (focus.kind === 'step')
     return `Dropped ${focus.only ? 'only ' : ''}by ${funnel?.steps[focus.step]?.label ?? 'a removed rule'}`;
   if (focus.kind === 'bucket') return `Bucket ${focus.name.replace('x', ' × ')}`;
+  if (focus.kind === 'change') return CHANGES[focus.name].title;
   return focus.kind === 'diff' ? CHANGE_NAMES[focus.change] : FOCUS_NAMES[focus.kind];
 }
 

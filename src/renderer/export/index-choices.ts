@@ -1,0 +1,47 @@
+/** What the user has chosen in the index's export, which outlasts a look at the rows that it names. */
+import { create } from 'zustand';
+import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
+import { pictureColumns, type Preparation } from '../../shared/trainers/hunyuandit.ts';
+import { useWorkspace } from '../store/store.ts';
+
+export interface IndexChoices {
+  folder: string;
+  name: string;
+  withBuckets: boolean;
+  prefix?: { from: string; to: string };
+  isPrepared: boolean;
+  preparation: Preparation;
+}
+
+const useChanged = create<{ workspace?: string; choices?: Partial<IndexChoices> }>(() => ({}));
+
+function indexesFolder(folder: string): string {
+  const separator = /^([a-z]:|\\\\)/i.test(folder) ? '\\' : '/';
+  return `${folder.replace(/[\\/](indexes)?$/, '')}${separator}indexes`;
+}
+
+/** An open index cannot be replaced by what is made from it, so that gets another name. */
+function usualName({ index, name }: WorkspaceInfo, isPrepared: boolean): string {
+  if (!index) return 'index';
+  return name.replace(/\.json$/, '') + (isPrepared ? '_hunyuandit' : '');
+}
+
+export function useIndexChoices(): [IndexChoices, (change: Partial<IndexChoices>) => void] {
+  const workspace = useWorkspace();
+  const { fields, folder, index, id } = workspace;
+  const changed = useChanged((state) => (state.workspace === id ? state.choices : undefined));
+  const hasPictures = pictureColumns(fields).length > 0;
+  const isPrepared = changed?.isPrepared ?? hasPictures;
+  const choices: IndexChoices = {
+    folder: index ? folder : indexesFolder(folder),
+    name: usualName(workspace, isPrepared),
+    withBuckets: hasPictures || fields.some(({ name }) => name === 'height'),
+    isPrepared,
+    preparation: { trainer: 'hunyuandit', background: '#ffffff' },
+    ...changed,
+  };
+  return [
+    choices,
+    (change) => useChanged.setState({ workspace: id, choices: { ...changed, ...change } }),
+  ];
+}
