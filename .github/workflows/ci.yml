@@ -40,6 +40,8 @@ jobs:
       - run: npm test
       - if: runner.os == 'Linux'
         run: xvfb-run -a npm run test:install
+      - if: runner.os == 'Windows'
+        run: npm run test:windows
       # A deb needs a homepage.
       - run: npm run package -- -c.extraMetadata.homepage="$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
       - uses: actions/upload-artifact@v4
