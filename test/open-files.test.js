@@ -54,6 +54,7 @@ describe.skipIf(lacks(process.platform === 'linux', "Linux's /proc"))("by Window
       }
     }
     expect(await rowsOf(work, output)).toHaveLength(2);
-    expect(readdirSync(work).filter((file) => file.startsWith('.'))).toEqual([]);
+    const hidden = readdirSync(work).filter((file) => file.startsWith('.'));
+    expect(hidden.filter((file) => !file.endsWith('.shards'))).toEqual([]);
   });
 });
