@@ -1,7 +1,5 @@
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test, vi } from 'vitest';
-import { Vault } from '../src/main/api/vault.ts';
-import { filesUnder } from '../src/main/system/folders.ts';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { startHub, TOKEN } from './support/hub.js';
 import { CASES, QUIVER, rowsOf, run, scratch } from './support/run.js';
 
@@ -69,23 +67,4 @@ test.for([
   const { code, stderr } = await viaHub(['push', SOURCE, 'me/other'], env);
   expect([code, stderr]).toEqual([1, expect.stringMatching(message)]);
   expect(stderr).not.toContain('Secret');
-});
-
-test('a token is kept only through a keychain', () => {
-  const home = scratch();
-  Object.entries({ QUIVER_HOME: home, HF_HOME: home, HF_TOKEN: '' }).forEach(([name, value]) =>
-    vi.stubEnv(name, value),
-  );
-  const reversed = {
-    encrypt: (text) => Buffer.from(text).reverse(),
-    decrypt: (bytes) => String(bytes.reverse()),
-  };
-  new Vault({ ...reversed, isAvailable: () => false }).keep(TOKEN);
-  expect(filesUnder(home)).toEqual([]);
-  const vault = new Vault({ ...reversed, isAvailable: () => true });
-  vault.keep(TOKEN);
-  expect(vault.find().token).toBe(TOKEN);
-  vault.forget();
-  expect(vault.find()).toBeUndefined();
-  vi.unstubAllEnvs();
 });

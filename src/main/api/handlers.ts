@@ -81,9 +81,9 @@ export function handlersOf(engine: Engine): Handlers {
     exportIndex: inWorkspace(tasks.exportIndex),
     exportDataset: inWorkspace(tasks.exportDataset),
     async publish(input, job) {
-      const token = input.token?.trim() || engine.vault.find()?.token || '';
+      const token = input.token?.trim() || (await engine.vault.find())?.token || '';
       const result = await inWorkspace(tasks.publish)({ ...input, token }, job);
-      if (input.remember && input.token) engine.vault.keep(token);
+      if (input.remember && input.token) await engine.vault.keep(token);
       return result;
     },
     hubAccess({ forget }) {

@@ -1,15 +1,16 @@
 /** Keeps a Hub token between runs, where the system has a keychain to encrypt it with. */
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Results } from '../../shared/api/calls.ts';
 import { findToken, type Token } from '../hub/token.ts';
 import { userFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
+import { removeFile } from '../system/remove.ts';
 
 export interface Keychain {
-  isAvailable(): boolean;
-  encrypt(text: string): Buffer;
-  decrypt(bytes: Buffer): string;
+  isAvailable(): Promise<boolean>;
+  encrypt(text: string): Promise<Buffer>;
+  decrypt(bytes: Buffer): Promise<string>;
 }
 
 export class Vault {
@@ -17,11 +18,11 @@ export class Vault {
 
   constructor(private readonly keychain?: Keychain) {}
 
-  private remembered(): Token | undefined {
+  private async remembered(): Promise<Token | undefined> {
     try {
       return (
         this.keychain && {
-          token: this.keychain.decrypt(readFileSync(this.file)),
+          token: await this.keychain.decrypt(readFileSync(this.file)),
           source: 'the system keychain',
         }
       );
@@ -30,23 +31,24 @@ export class Vault {
     }
   }
 
-  find(): Token | undefined {
-    return process.env.HF_TOKEN ? findToken() : (this.remembered() ?? findToken());
+  async find(): Promise<Token | undefined> {
+    return process.env.HF_TOKEN ? findToken() : ((await this.remembered()) ?? findToken());
   }
 
-  keep(token: string): void {
-    if (this.keychain?.isAvailable()) writeWhole(this.file, this.keychain.encrypt(token));
+  async keep(token: string): Promise<void> {
+    if (!this.keychain || !(await this.keychain.isAvailable())) return;
+    writeWhole(this.file, await this.keychain.encrypt(token));
   }
 
   forget(): void {
-    rmSync(this.file, { force: true });
+    removeFile(this.file);
   }
 
-  describe(): Results['hubAccess'] {
+  async describe(): Promise<Results['hubAccess']> {
     return {
-      source: this.find()?.source,
+      source: (await this.find())?.source,
       isRemembered: existsSync(this.file),
-      canRemember: this.keychain?.isAvailable() ?? false,
+      canRemember: (await this.keychain?.isAvailable()) ?? false,
     };
   }
 }

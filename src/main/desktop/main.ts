@@ -1,13 +1,21 @@
 /** The entry of the desktop app. It opens no port: the window reaches the router through `app://`. */
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { app, ipcMain, Menu, protocol, session, type IpcMainInvokeEvent } from 'electron';
+import {
+  app,
+  ipcMain,
+  Menu,
+  protocol,
+  safeStorage,
+  session,
+  type IpcMainInvokeEvent,
+} from 'electron';
 import { Engine } from '../api/engine.ts';
 import { createRouter } from '../api/router.ts';
 import { Vault } from '../api/vault.ts';
 import { ROOT, userFolder } from '../system/installation.ts';
 import { isSamePath } from '../system/paths.ts';
-import { keychain } from './keychain.ts';
+import { keychainOf } from './keychain.ts';
 import { pick } from './dialogs.ts';
 import { menuTemplate } from './menu.ts';
 import { AppWindow, ORIGIN } from './window.ts';
@@ -34,7 +42,8 @@ function answerPage(): void {
 }
 
 function start(): void {
-  const engine = new Engine(pathsIn(process.argv, process.cwd()), new Vault(keychain));
+  const vault = new Vault(keychainOf(safeStorage));
+  const engine = new Engine(pathsIn(process.argv, process.cwd()), vault);
   const router = createRouter(engine);
   protocol.handle('app', (request) => router.fetch(request));
   session.defaultSession.setPermissionRequestHandler((_, permission, answer) =>
