@@ -77,13 +77,13 @@ export default typescript.config(
   },
   {
     files: ['src/main/**'],
-    ignores: ['src/main/system/{rename,make-folder}.ts', 'src/main/media/sharp.ts'],
+    ignores: ['src/main/system/{rename,remove,make-folder}.ts', 'src/main/media/sharp.ts'],
     rules: {
       'no-restricted-syntax': [
         'error',
         {
-          selector: 'Identifier[name=/^(renameSync|mkdirSync)$/]',
-          message: 'Use system/rename.ts or system/make-folder.ts, which also work on Windows.',
+          selector: 'Identifier[name=/^(renameSync|rmSync|mkdirSync)$/]',
+          message: 'Use rename, remove or make-folder from system, which also work on Windows.',
         },
         {
           selector: 'MemberExpression[property.name=/^(toBuffer|toUint8Array)$/]',

@@ -145,7 +145,7 @@ describe('base', () => {
     ).toContain('would overwrite');
     await quiver(work, 'base', '-c', 'configs/int-ge.yaml', '-t', 'out/i');
     await quiver(work, 'base', '-c', 'configs/all.yaml', '-t', 'out/i');
-    expect(readdirSync(join(work, 'out'))).toEqual(['i.json']);
+    expect(readdirSync(join(work, 'out'))).toEqual(['.i.json.shards', 'i.json']);
   });
 });
 
@@ -212,7 +212,7 @@ describe('the other commands', () => {
         '-t',
         'm.json',
       ),
-    ).toContain('Build the base index again');
+    ).toContain('Build it again from its config');
   });
 
   test.for([

@@ -79,6 +79,12 @@ const CASES = {
     file: 'ïndex.json',
     write: (given) => writeBase(given, given.target),
   },
+  'export for HunyuanDiT': {
+    write: ({ work, set, target }) =>
+      work.quiver('export', set, '-t', target, '--for', 'hunyuandit', '--set', 'resolution=256'),
+    read: ({ work, target }) =>
+      work.rows(`${target}\\index_multireso.json`).map((row) => ({ ...row, text: row.text_zh })),
+  },
   multireso: {
     file: 'bückets.json',
     write(given) {

@@ -18,6 +18,7 @@ import { userFolder } from '../system/installation.ts';
 import { makeFolder } from '../system/make-folder.ts';
 import { OutputFile } from '../system/output.ts';
 import { identityOf, isFile, isFolder } from '../system/paths.ts';
+import { removeFolder } from '../system/remove.ts';
 import { rename } from '../system/rename.ts';
 import type { Job } from '../workers/job.ts';
 import { fetchFile, shownUrl } from './fetch-file.ts';
@@ -160,7 +161,7 @@ export class DownloadManager implements Downloads {
         }
         if (!isFolder(folder)) rename(partial, folder);
       } finally {
-        fs.rmSync(partial, { recursive: true, force: true });
+        removeFolder(partial);
       }
     }
     return isLone ? join(folder, basename(path).slice(0, -3)) : folder;

@@ -1,8 +1,8 @@
 /** Runs a builder on a thread of its own, which is ended on cancelling, since a script may never yield. */
 import { randomUUID } from 'node:crypto';
-import { rmSync } from 'node:fs';
 import { cachedFolder, copyOut, type Cached } from '../curate/step-cache.ts';
 import { checkTarget } from '../dataset/staging.ts';
+import { removeFolder } from '../system/remove.ts';
 import type { Job } from '../workers/job.ts';
 import { Thread } from '../workers/thread.ts';
 import { buildTask, type BuildRequest } from './build.ts';
@@ -30,7 +30,5 @@ export async function runBuilder(
   const target = { ...output, inputs: [request.script] };
   checkTarget(target);
   const { folder } = await buildInCache(request, job);
-  await copyOut(folder, target, job).finally(() =>
-    rmSync(folder, { recursive: true, force: true }),
-  );
+  await copyOut(folder, target, job).finally(() => removeFolder(folder));
 }

@@ -11,6 +11,7 @@ import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { makeFolder } from '../system/make-folder.ts';
 import { isFolder, statOf } from '../system/paths.ts';
+import { removeFolder } from '../system/remove.ts';
 import { rename } from '../system/rename.ts';
 import type { Job } from '../workers/job.ts';
 
@@ -44,8 +45,7 @@ export function fingerprintOf({ fields, splits, info }: Dataset): string {
 function pruneBeside(folder: string): void {
   for (const name of fs.readdirSync(dirname(folder))) {
     const path = join(dirname(folder), name);
-    if (Date.now() - (statOf(path)?.mtimeMs ?? Infinity) > UNUSED_FOR_MS)
-      fs.rmSync(path, { recursive: true, force: true });
+    if (Date.now() - (statOf(path)?.mtimeMs ?? Infinity) > UNUSED_FOR_MS) removeFolder(path);
   }
 }
 
@@ -76,10 +76,10 @@ export async function cachedFolder(
     const own = join(cacheFolderOf(randomUUID()), 'dataset');
     try {
       await build(own);
-      if (!isWhole(folder) && isFolder(folder)) fs.rmSync(folder, { recursive: true });
+      if (!isWhole(folder) && isFolder(folder)) removeFolder(folder);
       keepFirst(own, folder);
     } finally {
-      fs.rmSync(dirname(own), { recursive: true, force: true });
+      removeFolder(dirname(own));
     }
     pruneBeside(folder);
   }

@@ -9,6 +9,7 @@ import { filesUnder, recoverSwap, swapFolder } from '../system/folders.ts';
 import { hiddenBeside, withTarget } from '../system/lock.ts';
 import { makeFolder } from '../system/make-folder.ts';
 import { canonical, isFile, isFolder, isInside } from '../system/paths.ts';
+import { removeFile, removeFolder } from '../system/remove.ts';
 import type { Job } from '../workers/job.ts';
 import { dependentIndexes, warnOfStaleIndexes } from './dependent-indexes.ts';
 import { MANIFEST, PROBLEMS, readManifestIfAny, writeManifest, type Manifest } from './manifest.ts';
@@ -92,7 +93,7 @@ export async function withStaging<Built extends { manifest: Manifest; problems: 
       const built = await build(staging);
       const wanted = filesOf(built.manifest);
       for (const path of filesUnder(staging).filter((file) => !wanted.has(file))) {
-        fs.rmSync(join(staging, path));
+        removeFile(join(staging, path));
         const folder = dirname(join(staging, path));
         if (folder !== staging && fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
       }
@@ -103,7 +104,7 @@ export async function withStaging<Built extends { manifest: Manifest; problems: 
     } catch (error) {
       const isWorthKeeping =
         isPassing(explain(error)) && isFolder(staging) && fs.readdirSync(staging).length > 0;
-      if (!isWorthKeeping) fs.rmSync(staging, { recursive: true, force: true });
+      if (!isWorthKeeping) removeFolder(staging);
       throw explain(error);
     }
   });

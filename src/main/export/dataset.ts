@@ -17,6 +17,7 @@ import { filesUnder, notOurs, recoverSwap, swapFolder } from '../system/folders.
 import { hiddenBeside, withTarget } from '../system/lock.ts';
 import { writeWhole } from '../system/output.ts';
 import { canonical, isFile, isFolder } from '../system/paths.ts';
+import { removeFolder } from '../system/remove.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import { impliedDefault, type DataFiles } from './card-configs.ts';
 import { configsInCard, updateCard, withoutConfig } from './card.ts';
@@ -214,7 +215,7 @@ export async function exportDataset(
       recoverSwap(target, replaced);
       const earlier = await readEarlier(dataset, options);
       const format = await formatFor(options.format, dataset, columns, job);
-      fs.rmSync(staging, { recursive: true, force: true });
+      removeFolder(staging);
       const destination = { folder: staging, fields: columns.written, options };
       const splits = await writeSplits(dataset, columns.read, format, destination, job);
       describeExport(splits, format, destination, earlier, job);
@@ -222,7 +223,7 @@ export async function exportDataset(
       swapFolder(staging, target, replaced, [CARD, CROISSANT]);
       return { files, splits: splits.map(({ name, rows }) => ({ name, rows })) };
     } catch (error) {
-      fs.rmSync(staging, { recursive: true, force: true });
+      removeFolder(staging);
       throw explain(error);
     }
   });

@@ -1,5 +1,5 @@
 /** Copies the files of one config of a Hub dataset into the cache, for `import` to read. */
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ListFileEntry } from '@huggingface/hub';
 import { InputError } from '../../shared/errors.ts';
@@ -11,6 +11,7 @@ import { userFolder } from '../system/installation.ts';
 import { withTarget } from '../system/lock.ts';
 import { writeWhole } from '../system/output.ts';
 import { isFile, statOf } from '../system/paths.ts';
+import { removeFile } from '../system/remove.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import { CONVERTED_BRANCH, parseAddress } from './address.ts';
 import { Hub } from './client.ts';
@@ -64,7 +65,7 @@ class Copy {
     const current = new Set(entries.map(({ path }) => path));
     filesUnder(folder)
       .filter((path) => !current.has(path) && !path.startsWith(VERSIONS))
-      .forEach((path) => rmSync(join(folder, path)));
+      .forEach((path) => removeFile(join(folder, path)));
     return wanted.map(({ path }) => path);
   }
 

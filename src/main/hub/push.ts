@@ -1,5 +1,5 @@
 /** Publishes a dataset as one commit: its Parquet shards, card and Croissant file. */
-import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { mkdtempSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { commitIter, createRepo, datasetInfo, type CommitOperation } from '@huggingface/hub';
@@ -10,6 +10,7 @@ import { exportDataset } from '../export/dataset.ts';
 import { CARD, CROISSANT, isShardOfConfig } from '../export/earlier.ts';
 import { userFolder } from '../system/installation.ts';
 import { makeFolder } from '../system/make-folder.ts';
+import { removeFolder } from '../system/remove.ts';
 import type { Job } from '../workers/job.ts';
 import { Hub, RefusedError } from './client.ts';
 import { download } from './download.ts';
@@ -95,6 +96,6 @@ export async function pushDataset(
     await upload(hub, target, files, stale, `Upload the ${config ?? 'default'} config`, job);
     return { url: `${hub.hubUrl}/datasets/${repo}` };
   } finally {
-    rmSync(scratch, { recursive: true, force: true });
+    removeFolder(scratch);
   }
 }

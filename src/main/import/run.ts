@@ -1,5 +1,4 @@
 /** Runs an import: cuts the plan into shards, packs each as a task, and puts the dataset in place. */
-import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { placeOf, type Problem } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -12,6 +11,7 @@ import {
   type ManifestSplit,
 } from '../dataset/manifest.ts';
 import { settleTarget, SHARD_BYTES, shardPath, withStaging } from '../dataset/staging.ts';
+import { removeFolder } from '../system/remove.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { packShard, RECEIPTS, type PackInput } from './pack.ts';
@@ -122,7 +122,7 @@ async function packAll(plan: ImportPlan, staging: string, runner: Runner, job: J
   if (notes > MAX_NOTES)
     job.warn(`The encoding of ${plural(notes - MAX_NOTES, 'more file')} was guessed too.`);
   job.progress({ label: 'Importing', done: total, total, unit: 'bytes' });
-  rmSync(join(staging, RECEIPTS), { recursive: true, force: true });
+  removeFolder(join(staging, RECEIPTS));
   return { splits: [...splits.values()], problems, resumedShards };
 }
 

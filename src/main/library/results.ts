@@ -1,6 +1,6 @@
 /** Where the results of a caller's functions are kept. */
 import { randomUUID } from 'node:crypto';
-import { rmSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { cachedFolder, cacheFolderOf } from '../curate/step-cache.ts';
@@ -10,6 +10,7 @@ import { asBuffer } from '../formats/bytes.ts';
 import type { CacheOptions } from '../public.d.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { identityOf } from '../system/paths.ts';
+import { removeFolder } from '../system/remove.ts';
 import type { Job } from '../workers/job.ts';
 
 /** Anything as plain data that differs whenever it does. What hides its contents is refused. */
@@ -47,9 +48,7 @@ const temporary: string[] = [];
 
 export function keepUntilExit(folder: string): void {
   if (temporary.push(folder) === 1)
-    process.once('exit', () =>
-      temporary.forEach((each) => rmSync(each, { recursive: true, force: true })),
-    );
+    process.once('exit', () => temporary.forEach((each) => removeFolder(each)));
 }
 
 /** `draft` is given a path that it may use for a file of its own. Without a key, the result lasts as long as the process. */

@@ -1,5 +1,4 @@
 /** Writes rows that code makes. They wait on disk until the last has been seen, so that no type is guessed from a sample. */
-import fs from 'node:fs';
 import v8 from 'node:v8';
 import { nearMiss } from '../../shared/config/reader.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -12,6 +11,7 @@ import { ValueInference } from '../import/tables/infer.ts';
 import type { Example } from '../public.d.ts';
 import { within } from '../system/failure.ts';
 import { OutputFile } from '../system/output.ts';
+import { removeFile } from '../system/remove.ts';
 import { breathe, type Job } from '../workers/job.ts';
 
 export interface Spooled {
@@ -126,7 +126,7 @@ export async function spool(
       const example: Example = v8.deserialize(source.read(at, (at += size)));
       yield [within(`${split}, row ${row}`, () => cellsOf(example, fields))];
     }
-    if (to === ends.at(-1)) fs.rmSync(path, { force: true });
+    if (to === ends.at(-1)) removeFile(path);
   }
   return {
     fields,

@@ -7,6 +7,7 @@ import { InputError } from '../../shared/errors.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { writeWhole } from '../system/output.ts';
 import { canonical, isFile, isFolder } from '../system/paths.ts';
+import { removeFolder } from '../system/remove.ts';
 
 const plan = z.object({
   version: z.literal(1),
@@ -85,7 +86,7 @@ export class WorkFolder {
   }
 
   remove(...names: string[]): void {
-    for (const name of names) fs.rmSync(this.file(name), { recursive: true, force: true });
+    for (const name of names) removeFolder(this.file(name));
   }
 
   removeAll(): void {

@@ -6,6 +6,7 @@ import { listSome } from '../../shared/wording.ts';
 import { hiddenBeside } from './lock.ts';
 import { makeFolder } from './make-folder.ts';
 import { isFolder } from './paths.ts';
+import { removeFolder } from './remove.ts';
 import { rename } from './rename.ts';
 
 /** Given the folder being replaced, lists the files in it that belong to the output that is going. */
@@ -40,13 +41,13 @@ function retire(previous: string, target: string, ownership: Ownership): void {
   // Renamed first, so that a half-deleted folder is never taken for one to recover files from.
   const trash = hiddenBeside(target, 'trash');
   rename(previous, trash);
-  fs.rmSync(trash, { recursive: true });
+  removeFolder(trash);
 }
 
 /** Finishes or undoes a swap that was killed halfway. Call it under the target's lock. */
 export function recoverSwap(target: string, ownership: Ownership): void {
   const previous = hiddenBeside(target, 'previous');
-  fs.rmSync(hiddenBeside(target, 'trash'), { recursive: true, force: true });
+  removeFolder(hiddenBeside(target, 'trash'));
   if (!isFolder(previous)) return;
   if (isFolder(target)) retire(previous, target, ownership);
   else rename(previous, target);
@@ -90,6 +91,11 @@ export function swapFolder(
     if (foreign.length > 0) throw notOurs(target, foreign);
   }
   if (replaces) rename(target, previous);
-  rename(staging, target);
+  try {
+    rename(staging, target);
+  } catch (error) {
+    if (replaces) rename(previous, target);
+    throw error;
+  }
   if (replaces) retire(previous, target, ownership);
 }

@@ -4,7 +4,8 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { errorCode, explain } from './failure.ts';
 import { makeFolder } from './make-folder.ts';
-import { statOf } from './paths.ts';
+import { refuseRoot, statOf } from './paths.ts';
+import { removeFile } from './remove.ts';
 
 /** A lock file is empty between being created and written; an older empty one was abandoned. */
 const EMPTY_LOCK_MS = 1000;
@@ -45,7 +46,7 @@ async function holderOf(lock: string): Promise<string | undefined> {
 
 function release(lock: string, descriptor: number): void {
   fs.closeSync(descriptor);
-  fs.rmSync(lock, { force: true });
+  removeFile(lock);
 }
 
 function create(lock: string): number {
@@ -71,7 +72,7 @@ async function acquire(lock: string, target: string): Promise<number> {
           `If that job is gone, delete ${lock}.`,
       );
     }
-    fs.rmSync(lock, { force: true });
+    removeFile(lock);
     return acquire(lock, target);
   }
 }
@@ -84,6 +85,7 @@ export function hiddenBeside(target: string, ending: string): string {
 
 /** Runs `write` as the only job with this target, taking over from one that was killed. */
 export async function withTarget<T>(target: string, write: () => Promise<T> | T): Promise<T> {
+  refuseRoot(target);
   const lock = hiddenBeside(target, 'lock');
   try {
     makeFolder(dirname(lock));
@@ -104,6 +106,6 @@ export function sweepTemporaries(...paths: string[]): void {
   const prefixes = paths.map((path) => `.${basename(path)}`);
   for (const name of fs.readdirSync(folder)) {
     const [, prefix] = /^(.*)\.[0-9a-f]{8}\.tmp$/.exec(name) ?? [];
-    if (prefixes.includes(prefix)) fs.rmSync(join(folder, name), { force: true });
+    if (prefixes.includes(prefix)) removeFile(join(folder, name));
   }
 }

@@ -1,4 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
+import { closeOpenFiles } from '../system/open-files.ts';
 import { toFailure, type Reply, type Request } from './messages.ts';
 import type { Task } from './task.ts';
 
@@ -11,6 +12,12 @@ export function answerRequests(
 ): void {
   const running = new Map<number, AbortController>();
   const send = (reply: Reply) => port.postMessage(reply);
+
+  /** Whoever gets the answer may at once replace what the task read, which on Windows must be closed. */
+  function finish(reply: Reply) {
+    closeOpenFiles();
+    send(reply);
+  }
 
   async function run(id: number, name: string, input: unknown) {
     const controller = new AbortController();
@@ -28,9 +35,9 @@ export function answerRequests(
           send({ id, progress });
         },
       });
-      send({ id, output });
+      finish({ id, output });
     } catch (error) {
-      send({ id, failure: toFailure(error) });
+      finish({ id, failure: toFailure(error) });
     } finally {
       running.delete(id);
     }

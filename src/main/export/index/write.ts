@@ -1,5 +1,5 @@
 /** Writes the base and multireso indexes, the configs that rebuild them, and the shards that they need. */
-import { readdirSync, rmSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseBaseConfig } from '../../../shared/config/base.ts';
 import { multiresoDataType } from '../../../shared/config/data-type.ts';
@@ -15,6 +15,7 @@ import { checkedConfig } from '../../indexing/config-file.ts';
 import { bucketRows } from '../../indexing/multireso.ts';
 import { withTarget } from '../../system/lock.ts';
 import { canonical, isFile, isFolder } from '../../system/paths.ts';
+import { removeFile } from '../../system/remove.ts';
 import type { ChangeSurvey } from '../../trainers/hunyuandit/survey.ts';
 import { rewriteShard } from '../../trainers/hunyuandit/write-shard.ts';
 import { progressOf, type Job } from '../../workers/job.ts';
@@ -61,7 +62,7 @@ function removeUnusedShards({ request, kept }: ExportInput, { shards }: Layout):
   const used = new Set(files.map(canonical));
   for (const name of readdirSync(folder)) {
     const isOurs = WRITTEN_SHARD.test(name.replace(/^\.(.*)\.[0-9a-f]{8}\.tmp$/, '$1'));
-    if (isOurs && !used.has(canonical(join(folder, name)))) rmSync(join(folder, name));
+    if (isOurs && !used.has(canonical(join(folder, name)))) removeFile(join(folder, name));
   }
 }
 

@@ -5,6 +5,7 @@ import { InputError } from '../../../shared/errors.ts';
 import { formatBytes, formatCount } from '../../../shared/wording.ts';
 import { sweepTemporaries } from '../../system/lock.ts';
 import { OutputFile } from '../../system/output.ts';
+import { removeFile } from '../../system/remove.ts';
 import { writeZip, type ZipEntry } from '../archive/zip-writer.ts';
 import { asBuffer } from '../bytes.ts';
 import { npyHeader } from '../npy.ts';
@@ -175,9 +176,9 @@ export function writeIndex(target: string, index: IndexContents): string[] {
     if (side && fs.existsSync(sidePath)) bridge(target, side.temporary, index);
     outputs.forEach((output) => output.commit());
     writeStamps(target, index.stamps);
-    for (const name of bridgesOf(target)) fs.rmSync(join(dirname(target), name));
-    if (!hasSide) fs.rmSync(sidePath, { force: true });
-    if (!stats?.size && isStatsFile(statsPath)) fs.rmSync(statsPath);
+    for (const name of bridgesOf(target)) removeFile(join(dirname(target), name));
+    if (!hasSide) removeFile(sidePath);
+    if (!stats?.size && isStatsFile(statsPath)) removeFile(statsPath);
     return outputs.map(({ path }) => path).reverse();
   } finally {
     outputs.forEach((output) => output.discard());
