@@ -1,5 +1,9 @@
-/** Compares two indexes row by row. A row is the same if it is the same row of the same file. */
+/**
+ * Compares two indexes row by row. A row is the same if it is the same row of the same file, or an
+ * export's copy of it.
+ */
 import type { DiffCounts } from '../../shared/api/dataset.ts';
+import { originOf } from '../formats/index/origin.ts';
 import type { IndexFile } from '../formats/index/read.ts';
 import { RunCollector, type ShardRows } from '../formats/index/selection.ts';
 import { locateShards, requireFresh } from '../indexing/index-shards.ts';
@@ -7,7 +11,7 @@ import { canonical } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 
 export interface Change {
-  /** As an index spells it. */
+  /** As an index spells it. For an export's copy of a row, that row's file. */
   path: string;
   row: number;
   before: number;
@@ -21,13 +25,14 @@ async function byFile(
   const files = locateShards(index, [], job);
   await requireFresh(index, files, job);
   const collectors = new Map<string, { path: string; parts: ShardRows[] }>();
-  index.arrowFiles.forEach((path, i) => {
-    const file = canonical(files[i] ?? path);
-    collectors.set(file, {
-      path,
-      parts: [...(collectors.get(file)?.parts ?? []), index.selection[i]],
-    });
-  });
+  for (const [i, spelt] of index.arrowFiles.entries()) {
+    const origin = await originOf(files[i] ?? spelt, index.selection[i]);
+    const path = origin?.file ?? spelt;
+    const file = canonical(origin?.file ?? files[i] ?? spelt);
+    const key = origin && !origin.isUnchanged ? `${file}\0${origin.rows}` : file;
+    const earlier = collectors.get(key)?.parts ?? [];
+    collectors.set(key, { path, parts: [...earlier, origin?.selected ?? index.selection[i]] });
+  }
   const merge = (parts: ShardRows[]) => {
     const collector = new RunCollector();
     parts.forEach(({ rows, repeats }) =>

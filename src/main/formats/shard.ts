@@ -31,6 +31,8 @@ export interface Shard extends Required<ShardRef> {
   wrappedMedia: string[];
   /** True if reading one row decodes its whole batch or row group. */
   isCompressed: boolean;
+  /** See `index/origin.ts`. */
+  origin?: string;
   /** The row at which each batch or row group ends. */
   batchEnds: number[];
   cells(column: number, from: number, to: number): Promise<Cell[]>;

@@ -1,11 +1,12 @@
 /** Ties a base config to the files on disk. */
-import { isAbsolute, resolve } from 'node:path';
+import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import type { Finding } from '../../shared/api/evaluation.ts';
 import type { BaseConfig, Source, YamlPath } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
 import { byCodePoint } from '../../shared/text.ts';
 import { listSome, plural } from '../../shared/wording.ts';
 import { fileSource } from '../formats/bytes.ts';
+import { WRITTEN_SHARD } from '../formats/index/origin.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import { canonical, isFolder, locate, withSlashes } from '../system/paths.ts';
 import { escapeGlob, glob } from './glob.ts';
@@ -104,6 +105,11 @@ export function planBase(config: BaseConfig, folder: string): BasePlan {
     }
     if (match.paths.length === 0) {
       findings.push({ path: ['source', i], message: noMatch(source, match.excluded) });
+    }
+    const copies = match.paths.filter((path) => WRITTEN_SHARD.test(basename(path)));
+    if (copies.length > 0 && copies.length < match.paths.length) {
+      const message = `${source.pattern} also matches an export's copies of rows, in ${dirname(copies[0])}, so those may be listed twice. Exclude that folder.`;
+      findings.push({ path: ['source', i], message });
     }
     return match;
   });

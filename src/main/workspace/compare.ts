@@ -2,9 +2,24 @@ import type { Inputs } from '../../shared/api/calls.ts';
 import type { DiffCounts } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
 import { changeKind } from '../dataset/diff.ts';
-import { openDataset } from '../dataset/open.ts';
+import { openDataset, type Dataset } from '../dataset/open.ts';
+import { originOf } from '../formats/index/origin.ts';
+import { canonical } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { Workspace } from './workspace.ts';
+
+/** Puts the open dataset's rows in the place of an export's copies of them. */
+async function asOwnRows(other: Dataset, { table }: Workspace): Promise<Dataset> {
+  const own = new Set(table.own().map(({ file }) => canonical(file)));
+  const shards = [];
+  for (const shard of other.splits.flatMap((split) => split.shards)) {
+    const { file, selected } = shard;
+    const origin = selected && !own.has(canonical(file)) && (await originOf(file, selected));
+    const isOwn = origin && origin.isUnchanged && own.has(origin.file);
+    shards.push(isOwn ? { ...shard, file: origin.file, selected: origin.selected } : shard);
+  }
+  return { ...other, splits: [{ ...other.splits[0], shards }] };
+}
 
 export async function compareWith(
   workspace: Workspace,
@@ -14,7 +29,7 @@ export async function compareWith(
   const other = await openDataset([path], { pathPrefixes: workspace.request.pathPrefixes }, job);
   if (!other.index)
     throw new InputError(`${path} is not an Index V2 file. Choose one to compare with.`);
-  workspace.compared = await workspace.listingsOf(other, job);
+  workspace.compared = await workspace.listingsOf(await asOwnRows(other, workspace), job);
   workspace.table.show(
     'compared',
     workspace.compared.listings.map(({ shard }) => shard),

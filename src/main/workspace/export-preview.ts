@@ -36,7 +36,7 @@ async function trainingWarnings({ shards }: Layout): Promise<string[]> {
     changes |= await changesInColumns(await openShard({ file }), rows);
   const harms = describeHarms(changes);
   return harms.length > 0
-    ? [`HunyuanDiT cannot use some rows as they are. ${harms.join(' ')}`]
+    ? [['HunyuanDiT cannot use some rows as they are.', ...harms].join('\n')]
     : [];
 }
 

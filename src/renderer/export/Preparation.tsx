@@ -18,7 +18,7 @@ import { plainOptions, SelectField } from '../controls/Choice.tsx';
 import { closeDialog, getState, useWorkspace } from '../store/store.ts';
 
 /** Columns that Quiver adds to every picture, and that nobody means as a caption. */
-const MEASURES = ['md5', 'width', 'height', 'orientation', 'converted_md5'];
+const MEASURES = ['md5', 'width', 'height', 'orientation', 'converted_md5', 'source_row'];
 
 export function PreparationFields({
   preparation,
@@ -56,7 +56,7 @@ export function PreparationFields({
         onChange={(name) => onChange({ ...preparation, captionColumn: name || undefined })}
       />
       <label className="field grow">
-        <span>Behind transparency</span>
+        <span>Behind transparency: {preparation.background}</span>
         <input
           className="input colour"
           type="color"

@@ -26,8 +26,6 @@ export interface PlacedShard {
 
 /** Raised when the same rows would be written in another way. */
 const SHARD_VERSION = 1;
-/** A shard is named by what it holds, so an earlier index stays right until the new one replaces it. */
-export const WRITTEN_SHARD = /^\d{5,}-[0-9a-f]{16}\.arrow$/;
 
 function inPlace({ shards, rules }: Kept, number: number, request: IndexExport): PlacedShard {
   const { shard, path, length, selected } = shards[number];

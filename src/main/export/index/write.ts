@@ -5,6 +5,7 @@ import { parseBaseConfig } from '../../../shared/config/base.ts';
 import { multiresoDataType } from '../../../shared/config/data-type.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { asBuffer } from '../../formats/bytes.ts';
+import { WRITTEN_SHARD } from '../../formats/index/origin.ts';
 import { countOf, type Selection, type ShardRows } from '../../formats/index/selection.ts';
 import { stampOf } from '../../formats/index/stamps.ts';
 import { writeIndex, type IndexContents } from '../../formats/index/write.ts';
@@ -24,7 +25,7 @@ import { writeConfig } from './config-files.ts';
 import { layOut, type BaseLayout, type ExportInput, type Layout } from './layout.ts';
 import { copyList } from './lists.ts';
 import { exportPaths, storedPath } from './paths.ts';
-import { WRITTEN_SHARD, type PlacedShard } from './place-shards.ts';
+import type { PlacedShard } from './place-shards.ts';
 
 interface Tools {
   survey: ChangeSurvey;

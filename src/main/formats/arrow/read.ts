@@ -7,6 +7,7 @@ import { locateColumns, type ColumnData } from './buffers.ts';
 import { decodeCells, decodeNumberChunk, decodeTextChunk } from './decode.ts';
 import { readFraming } from './framing.ts';
 import { readLayouts, readMetadata } from './layout.ts';
+import { ORIGIN_KEY } from './schema.ts';
 
 /** Rows within a shard are numbered in 32 bits. */
 const MAX_ROWS = 2 ** 31 - 1;
@@ -48,6 +49,7 @@ export function openArrow(file: string, source: FileSource): Shard {
       identity: source.identity,
       format,
       bytes: source.size,
+      origin: readMetadata(schema, ORIGIN_KEY),
       rows,
       fields: columns.map(({ name, feature }) => ({ name, feature })),
       wrappedMedia: columns

@@ -5,6 +5,8 @@ import { parseDtype, TIME_UNITS } from '../../../shared/dtypes.ts';
 import { stored, type Feature, type Field } from '../../../shared/features.ts';
 import { featuresMetadata, METADATA_KEY } from '../declared.ts';
 
+export const ORIGIN_KEY = 'quiver.origin';
+
 const INT_WIDTHS = [8, 16, 32, 64] as const;
 
 function valueType(name: string): arrow.DataType {
@@ -66,6 +68,8 @@ function arrowField({ name, feature }: Field): ArrowField {
 }
 
 /** `physical` are the types as stored, where they differ from the `fields` that are declared. */
-export function arrowSchema(fields: Field[], physical = fields): Schema {
-  return new Schema(physical.map(arrowField), new Map([[METADATA_KEY, featuresMetadata(fields)]]));
+export function arrowSchema(fields: Field[], physical = fields, origin?: string): Schema {
+  const metadata = new Map([[METADATA_KEY, featuresMetadata(fields)]]);
+  if (origin) metadata.set(ORIGIN_KEY, origin);
+  return new Schema(physical.map(arrowField), metadata);
 }

@@ -33,6 +33,7 @@ export function frameMessage(message: Message): Buffer {
 interface WriterOptions {
   stream?: boolean;
   physical?: Field[];
+  origin?: string;
   /** May fill in cells that are cheaper to work out for a whole batch. */
   beforeBatch?(rows: Cell[][]): void;
 }
@@ -51,7 +52,7 @@ export class ArrowWriter {
     private readonly fields: Field[],
     private readonly options: WriterOptions = {},
   ) {
-    this.schema = arrowSchema(fields, options.physical);
+    this.schema = arrowSchema(fields, options.physical, options.origin);
     this.output = new OutputFile(path);
     if (!options.stream) this.output.write(`${MAGIC}\0\0`);
     this.output.write(frameMessage(Message.from(this.schema)));

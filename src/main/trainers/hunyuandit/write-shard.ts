@@ -23,6 +23,7 @@ import { ArrowWriter } from '../../formats/arrow/write.ts';
 import { memorySource } from '../../formats/bytes.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { readScattered } from '../../formats/columns.ts';
+import { originText, SOURCE_ROW } from '../../formats/index/origin.ts';
 import { openShard } from '../../formats/open-shard.ts';
 import type { Shard, ShardRef } from '../../formats/shard.ts';
 import { castCell } from '../../formats/to-cell.ts';
@@ -50,6 +51,7 @@ const OWN_FIELDS: Field[] = [
   { name: 'width', feature: value('int32') },
   { name: 'height', feature: value('int32') },
   { name: CONVERTED_MD5, feature: TEXT },
+  { name: SOURCE_ROW, feature: value('int32') },
 ];
 
 /** The trainer reads no other media and no boxes, and they would not fit a picture that was turned. */
@@ -101,7 +103,7 @@ export async function rewriteShard(
         const sides = [sizes.widths[row], sizes.heights[row]].map((side) =>
           Number.isFinite(side) ? side : null,
         );
-        waiting.push([picture ?? null, words ?? '', ...sides, convertedMd5, ...rest]);
+        waiting.push([picture ?? null, words ?? '', ...sides, convertedMd5, row, ...rest]);
         yield {
           bytes:
             picture && changes[from + i] & CONVERTED ? new Uint8Array(picture.read()) : undefined,
@@ -112,7 +114,9 @@ export async function rewriteShard(
     }
   }
 
-  const writer = new ArrowWriter(target, [...OWN_FIELDS, ...carried.map((i) => fields[i])]);
+  const writer = new ArrowWriter(target, [...OWN_FIELDS, ...carried.map((i) => fields[i])], {
+    origin: await originText(shard),
+  });
   try {
     for await (const converted of runner.map(convert, inputs(), job)) {
       const [picture, words, width, height, convertedMd5, ...rest] = waiting.shift() ?? [];
