@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { startHub, TOKEN } from './support/hub.js';
@@ -54,6 +55,14 @@ test('push makes one private commit, replaces stale shards, and leaves other con
   expect(await rowsOf(work, 'default')).toMatchObject(
     await rowsOf(SOURCE, '.', '--split', 'train'),
   );
+});
+
+test('a config that is pushed beside data without a card leaves that data as the default', async () => {
+  const words = join(CASES, 'hub', 'translation.parquet');
+  hub.put('me/bare', { 'data/train-00000-of-00001.parquet': readFileSync(words) });
+  expect((await viaHub(['push', SOURCE, 'me/bare', '--config', 'extra'])).code).toBe(0);
+  await viaHub(['import', 'hf://datasets/me/bare', '-t', 'bare']);
+  expect(await rowsOf(work, 'bare')).toEqual(await rowsOf(work, words));
 });
 
 test.for([

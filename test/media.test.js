@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { memorySource } from '../src/main/formats/bytes.ts';
 import { readAudioHeader } from '../src/main/media/audio-header.ts';
 import { readImageHeader } from '../src/main/media/image-header.ts';
@@ -11,6 +11,9 @@ import { encodeWav } from '../src/main/media/wav.ts';
 import { filesUnder } from '../src/main/system/folders.ts';
 import { lacksPython } from './support/needs.js';
 import { png, python, scratch, writeFiles } from './support/run.js';
+import { serve } from './support/server.js';
+import { writeShard } from './support/shards.js';
+import { SHARP_BUILDS } from './support/sharp-builds.js';
 
 test.for(['jpeg', 'png', 'webp', 'tiff'])(
   'a %s header gives the stored size and every orientation',
@@ -65,7 +68,7 @@ test('the thumbnail cache stays within its bound, and forgets a damaged file', a
 });
 
 describe.skipIf(lacksPython())('what Pillow and libsndfile write', () => {
-  test('previews have the right colours', async () => {
+  test.for(SHARP_BUILDS)('previews have the right colours, with %s sharp', async (build) => {
     const work = scratch();
     // The left half has the colour that is expected, and the right half another.
     const expected = await python(
@@ -89,8 +92,15 @@ picture("RGBA", (200, 30, 30, 128), (0, 0, 0, 0)).save("clear.png")
 grey = [128, 128, 128, 255]
 print(json.dumps({"bits.bmp": [255] * 4, "grey.bmp": grey, "deep.png": grey, "deep.tiff": grey, "clear.png": [200, 30, 30, 128]}))`,
     );
-    for (const name of readdirSync(work)) {
-      const { data, info } = await sharp(await makeThumbnail(readFileSync(join(work, name)), 256))
+    const names = readdirSync(work);
+    const rows = names.map((name) => [memorySource(readFileSync(join(work, name)))]);
+    writeShard(join(work, 'pictures.arrow'), { image: { kind: 'image' } }, rows);
+    const server = await serve(work, scratch(), { QUIVER_SHARP: build });
+    onTestFinished(() => server.stop());
+    const { call } = await server.open('pictures.arrow');
+    for (const [id, name] of names.entries()) {
+      const { source } = await call('thumbnail', { id, column: 0, item: 0, side: 256 });
+      const { data, info } = await sharp(Buffer.from(source.split(',')[1], 'base64'))
         .ensureAlpha()
         .raw()
         .toBuffer({ resolveWithObject: true });
