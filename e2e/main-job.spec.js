@@ -64,7 +64,11 @@ test('openclipart can be cancelled, imported, scrolled and exported', async ({
   await ui.button('Add rule').click();
   await ui.button('Add rule').click();
   await ui.kept('1,943');
-  await ui.exportIndex();
+  await ui.button('Export…').click();
+  await page.getByLabel('Prepare for HunyuanDiT').uncheck();
+  await expect(page.getByText('the colours under the transparency show')).toBeVisible();
+  await ui.button('Export').click();
+  await ui.button('Done').click();
   if (lacksIndexKits()) return;
   const found = await python(
     join(work, 'set', 'indexes'),

@@ -134,7 +134,9 @@ test('the funnel shows its rows, and each row its verdict', async ({ page, launc
   await ui.button('Dropped').click();
   await ui.shown(3);
   await ui.tab('Features');
-  await expect(page.getByRole('treeitem', { name: 'height' })).toContainText('64 – 640');
+  const height = page.getByRole('treeitem', { name: 'height' });
+  await height.scrollIntoViewIfNeeded();
+  await expect(height).toContainText('64 – 640');
 });
 
 test('the editor completes, explains, and warns of what the data shows', async ({
