@@ -14,18 +14,20 @@ test.skip(() => lacks(findElectron() && hasDisplay, 'Electron and a display'));
 const COUNT = 150;
 const colourOf = (number) => [40 + number, 200 - number, 128];
 
-/** Grainy, so that it is as large as a photo, and of a colour that tells it from the others. */
+/** Each has its own colour, and is grainy: only large files make the workers collect their garbage. */
 async function photos() {
   const size = { width: 1600, height: 1200, channels: 3 };
   const grain = await sharp({
-    create: { ...size, noise: { type: 'gaussian', mean: 20, sigma: 6 } },
+    create: { ...size, noise: { type: 'gaussian', mean: 128, sigma: 15 } },
   })
     .raw()
     .toBuffer();
   const work = scratch();
   for (let number = 0; number < COUNT; number++) {
-    const offsets = colourOf(number).map((level) => level - 20);
-    const photo = sharp(grain, { raw: size }).linear([1, 1, 1], offsets).jpeg({ quality: 90 });
+    const offsets = colourOf(number).map((level) => level - 128);
+    const photo = sharp(grain, { raw: size })
+      .linear([1, 1, 1], offsets)
+      .jpeg({ quality: 98, chromaSubsampling: '4:4:4' });
     writeFiles(work, { [`in/${1000 + number}.jpg`]: await photo.toBuffer() });
   }
   return work;
