@@ -117,6 +117,14 @@ test.for([
     ],
   ],
   ['a;b\n1\u00a0234,5;TRUE', [{ a: 1234.5, b: true }]],
+  ...['\t', ';'].map((delimiter) => [
+    'a|pair|n\n0.5|1,2|1,200\n1.25|0,10|7'.replaceAll('|', delimiter),
+    [
+      { a: 0.5, pair: '1,2', n: 1200 },
+      { a: 1.25, pair: '0,10', n: 7 },
+    ],
+  ]),
+  ['a\tb\tn\n0.5\t1,5\t1,200', [{ a: 0.5, b: 1.5, n: '1,200' }]],
 ])('the numbers in %j', async ([text, rows]) => {
   const work = scratch({ 't.csv': text });
   await quiver(work, 'import', 't.csv', '-t', 'out', '-w', '1');

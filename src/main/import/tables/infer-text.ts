@@ -102,22 +102,30 @@ export class TextInference implements Inference {
     return this.chosen && !PLAIN_INTEGER.test(text) ? this.chosen.plain(text) : text;
   }
 
+  private get showsPoint(): boolean {
+    return this.point.fits && !this.comma.fits;
+  }
+
+  /** Where commas part the cells, "1,5" is as likely a pair of numbers. */
+  private get showsComma(): boolean {
+    const { point, comma, table } = this;
+    if (point.fits || !comma.fits || table.delimiter === ',') return false;
+    const isCommaUsual = table.delimiter === ';' && !table.columns.some((each) => each.showsPoint);
+    return isCommaUsual || !comma.looksLikePairs;
+  }
+
   private choose(note: (message: string) => void): Notation | undefined {
     const { point, comma, table } = this;
-    if (!point.fits || !comma.fits) {
-      // Where commas part the cells, "1,5" is as likely a pair of numbers.
-      if (point.fits) return point;
-      if (table.delimiter === ';' || (table.delimiter !== ',' && !comma.looksLikePairs))
-        return comma;
-    } else if (!point.hasFraction && !comma.hasFraction) {
-      return point;
-    } else {
+    if (this.showsPoint) return point;
+    if (this.showsComma) return comma;
+    if (point.fits && !point.hasFraction && !comma.hasFraction) return point;
+    if (point.fits) {
       // Only numbers such as 1,234 or 1.234 are here, so the other columns decide.
-      const shows = (own: 'point' | 'comma', other: 'point' | 'comma') =>
-        table.columns.some((column) => column[own].fits && !column[other].fits);
-      if (shows('comma', 'point') && table.delimiter !== ',') return comma;
-      if (shows('point', 'comma') || (point.hasFraction && table.delimiter !== ';')) return point;
-      if (table.delimiter === ';') {
+      const hasPoints = table.columns.some((column) => column.showsPoint);
+      const hasCommas = table.columns.some((column) => column.showsComma);
+      if (hasPoints !== hasCommas) return hasPoints ? point : comma;
+      if (point.hasFraction && table.delimiter !== ';') return point;
+      if (table.delimiter === ';' && !hasPoints) {
         if (point.hasFraction) note('has numbers such as 1.234, which were read as decimals.');
         return point.hasFraction ? point : comma;
       }
