@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { CHANGE_NAMES, preparation } from '../trainers/hunyuandit.ts';
+import { CHANGE_NAMES } from '../trainers/hunyuandit.ts';
+import { preparation } from './preparation.ts';
 
 const count = z.number().int().nonnegative();
 

@@ -1,5 +1,4 @@
 /** What HunyuanDiT's loader reads, and what has to change in a row before it trains as it is shown. */
-import { z } from 'zod';
 import { captionColumn, columnIndex, isBinary, mediaKind, type Field } from '../features.ts';
 
 export const PICTURE_COLUMN = 'image';
@@ -73,16 +72,13 @@ export const LEFT_OUT = bitsOf('undecodable', 'too-large');
 export const CONVERTED = bitsOf('turned', 'transparent', 'deep', 'format');
 
 /** The user's say in preparing rows. The columns are found by their names unless they are given. */
-export const preparation = z.object({
-  trainer: z.literal('hunyuandit'),
-  background: z
-    .string()
-    .regex(/^#[0-9a-f]{6}$/i, 'give a colour such as #ffffff')
-    .default('#ffffff'),
-  pictureColumn: z.string().optional(),
-  captionColumn: z.string().optional(),
-});
-export type Preparation = z.infer<typeof preparation>;
+export interface Preparation {
+  trainer: 'hunyuandit';
+  /** Such as #ffffff. */
+  background: string;
+  pictureColumn?: string;
+  captionColumn?: string;
+}
 
 /** As a WebDataset names its columns, one for each format. */
 const EXTENSION = /^(jpe?g|png|webp|gif|bmp|tiff?|avif)$/i;

@@ -3,7 +3,6 @@
  * which rows they were. So an exported index can be compared with its source, and with other exports.
  */
 import { basename } from 'node:path';
-import { z } from 'zod';
 import { columnIndex } from '../../../shared/features.ts';
 import { canonical, isFile } from '../../system/paths.ts';
 import { readScattered } from '../columns.ts';
@@ -15,8 +14,6 @@ import { stampOf } from './stamps.ts';
 /** A shard is named by what it holds, so an earlier index stays right until the new one replaces it. */
 export const WRITTEN_SHARD = /^\d{5,}-[0-9a-f]{16}\.arrow$/;
 export const SOURCE_ROW = 'source_row';
-
-const record = z.object({ version: z.literal(1), file: z.string(), rows: z.string() });
 
 export interface Origin {
   file: string;
@@ -34,7 +31,9 @@ export async function originText(source: Shard): Promise<string> {
 
 function parseOrigin({ origin }: Shard) {
   try {
-    return record.parse(JSON.parse(origin ?? ''));
+    const { version, file, rows }: Record<string, unknown> = JSON.parse(origin ?? '');
+    const isKnown = version === 1 && typeof file === 'string' && typeof rows === 'string';
+    return isKnown ? { file, rows } : undefined;
   } catch {
     return undefined;
   }

@@ -1,0 +1,13 @@
+import { z } from 'zod';
+import type { Preparation } from '../trainers/hunyuandit.ts';
+
+/** Kept apart from the trainer's rules, which `base` loads on every thread, since zod is slow to load. */
+export const preparation = z.object({
+  trainer: z.literal('hunyuandit'),
+  background: z
+    .string()
+    .regex(/^#[0-9a-f]{6}$/i, 'give a colour such as #ffffff')
+    .default('#ffffff'),
+  pictureColumn: z.string().optional(),
+  captionColumn: z.string().optional(),
+}) satisfies z.ZodType<Preparation>;
