@@ -2,19 +2,12 @@ import { copyFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { test } from '@playwright/test';
-import { lacks } from '../test/support/needs.js';
 import { run, scratch } from '../test/support/run.js';
-import { collectErrors, expect, photos, photoSet, windowOf } from './fixtures.js';
+import { collectErrors, expect, lacksElectron, photos, photoSet, windowOf } from './fixtures.js';
 import { findElectron, ROOT, startElectron } from './hosts.js';
 import { doMainJob } from './main-job.js';
 
-const hasDisplay = process.platform !== 'linux' || process.env.DISPLAY;
-test.skip(() =>
-  lacks(
-    findElectron() && hasDisplay,
-    'Electron (ELECTRON_PATH, or its downloaded runtime) and a display',
-  ),
-);
+test.skip(() => lacksElectron());
 
 const running = [];
 const start = async (...args) => running[running.push(await startElectron(...args)) - 1];

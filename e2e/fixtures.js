@@ -1,8 +1,17 @@
 import { test as base, expect } from '@playwright/test';
+import { lacks } from '../test/support/needs.js';
 import { png, quiver, scratch } from '../test/support/run.js';
-import { startServer } from './hosts.js';
+import { findElectron, startServer } from './hosts.js';
 
 export { expect };
+
+export function lacksElectron() {
+  const hasDisplay = process.platform !== 'linux' || process.env.DISPLAY;
+  return lacks(
+    findElectron() && hasDisplay,
+    'Electron (ELECTRON_PATH, or its downloaded runtime) and a display',
+  );
+}
 
 /** Width and height, by name. `copy.png` repeats `square.png`. */
 const SHAPES = {

@@ -3,13 +3,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from '@playwright/test';
 import sharp from 'sharp';
-import { lacks } from '../test/support/needs.js';
 import { quiver, scratch, writeFiles } from '../test/support/run.js';
-import { expect } from './fixtures.js';
-import { findElectron, startElectron } from './hosts.js';
+import { expect, lacksElectron } from './fixtures.js';
+import { startElectron } from './hosts.js';
 
-const hasDisplay = process.platform !== 'linux' || process.env.DISPLAY;
-test.skip(() => lacks(findElectron() && hasDisplay, 'Electron and a display'));
+test.skip(() => lacksElectron());
 
 const COUNT = 150;
 const colourOf = (number) => [40 + number, 200 - number, 128];

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { test as plainTest } from '@playwright/test';
 import sharp from 'sharp';
-import { lacks, lacksIndexKits, lacksPython } from '../test/support/needs.js';
+import { lacksIndexKits, lacksPython } from '../test/support/needs.js';
 import { png, quiver, readJson, rowsOf, scratch } from '../test/support/run.js';
 import {
   awkwardPictures,
@@ -10,12 +10,11 @@ import {
   expectTrainedAsShown,
   trainedRows,
 } from '../test/support/trainer.js';
-import { collectErrors, expect, test, windowOf } from './fixtures.js';
-import { drop, findElectron, startElectron } from './hosts.js';
+import { collectErrors, expect, lacksElectron, test, windowOf } from './fixtures.js';
+import { drop, startElectron } from './hosts.js';
 
 plainTest('awkward pictures that are dropped on Electron train as they are shown', async () => {
-  const hasDisplay = process.platform !== 'linux' || process.env.DISPLAY;
-  plainTest.skip(lacksPython() || lacks(findElectron() && hasDisplay, 'Electron and a display'));
+  plainTest.skip(lacksPython() || lacksElectron());
   const work = scratch();
   const pictures = await awkwardPictures(work);
   const { page, quit } = await startElectron([], { home: scratch(), cwd: work });
