@@ -96,6 +96,11 @@ export function contains(feature: Feature, test: (feature: Feature) => boolean):
   return test(feature) || (feature.kind === 'list' && contains(feature.item, test));
 }
 
+/** At any depth, where `mediaKind` looks only through lists. */
+export function containsMedia(feature: Feature): boolean {
+  return contains(feature, (each) => !!mediaKind(each));
+}
+
 export function columnIndex(fields: readonly Field[], name: string): number {
   return fields.findIndex((field) => field.name === name);
 }

@@ -49,7 +49,7 @@ function base(flags: BaseFlags): Promise<void> {
     const harms = describeHarms(unfit | (await changesInSample(shards)));
     if (harms.length > 0) {
       const cure = `To prepare them, run: quiver export ${config} -t FOLDER --for hunyuandit`;
-      job.warn(['HunyuanDiT cannot use some rows as they are.', ...harms, cure].join('\n  '));
+      job.warn([...harms, cure].join('\n  '));
     }
     print(
       `${funnelTable(funnel)}\nWrote ${files.join(', ')}, over ${plural(shards.length, 'shard')}.`,

@@ -4,9 +4,8 @@ import { dirname, join, relative } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { listSome } from '../../shared/wording.ts';
 import { readIndexListing } from '../formats/index/read.ts';
-import { readStamps, stampOf, stillFits, writeStamps } from '../formats/index/stamps.ts';
+import { readStamps, stampOfFile, stillFits, writeStamps } from '../formats/index/stamps.ts';
 import { startsLikeIndex } from '../formats/index/target.ts';
-import { openShard } from '../formats/open-shard.ts';
 import { locateShards } from '../indexing/index-shards.ts';
 import { errorCode } from '../system/failure.ts';
 import { canonical, isFile } from '../system/paths.ts';
@@ -81,7 +80,7 @@ async function stampsOf({ path, files }: Dependent) {
   let isNew = false;
   for (const [i, file] of files.entries()) {
     if (stamps[i] || !file || statSync(file).mtimeMs > builtAt) continue;
-    stamps[i] = await stampOf(await openShard({ file }));
+    stamps[i] = await stampOfFile(file);
     isNew = true;
   }
   if (isNew) writeStamps(path, stamps);

@@ -1,7 +1,7 @@
 /** Media of which a shard holds only the path, as `datasets` stores it for local files. */
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
-import { contains, mediaKind } from '../../shared/features.ts';
+import { containsMedia } from '../../shared/features.ts';
 import { isFile, isInside } from '../system/paths.ts';
 import { fileSource } from './bytes.ts';
 import { isBytes, type Cell } from './cell.ts';
@@ -27,7 +27,7 @@ function link(cell: Cell, shardFile: string): Cell {
 
 /** The same shard, with the bytes of each such file that can be found. */
 export function withLinkedMedia(shard: Shard): Shard {
-  const hasMedia = shard.fields.map(({ feature }) => contains(feature, (f) => !!mediaKind(f)));
+  const hasMedia = shard.fields.map(({ feature }) => containsMedia(feature));
   return {
     ...shard,
     async cells(column, from, to) {

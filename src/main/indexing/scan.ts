@@ -10,7 +10,7 @@ import { openShard } from '../formats/open-shard.ts';
 import type { Shard } from '../formats/shard.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { writeWhole } from '../system/output.ts';
-import { changesInColumns } from '../trainers/hunyuandit/quick-look.ts';
+import { changesInColumns } from '../trainers/hunyuandit/columns.ts';
 import { defineTask } from '../workers/task.ts';
 import { judge, type ShardReport } from './judge.ts';
 import { pickKeys, type Md5Keys } from './md5-keys.ts';

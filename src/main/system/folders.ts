@@ -83,19 +83,17 @@ export function swapFolder(
   ownership: Ownership,
   merged: string[] = [],
 ): void {
+  if (!isFolder(target)) return rename(staging, target);
+  const owned = new Set([...ownership(target), ...merged].map(caseless));
+  const foreign = inTheWay(staging, target, owned);
+  if (foreign.length > 0) throw notOurs(target, foreign);
   const previous = hiddenBeside(target, 'previous');
-  const replaces = isFolder(target);
-  if (replaces) {
-    const owned = new Set([...ownership(target), ...merged].map(caseless));
-    const foreign = inTheWay(staging, target, owned);
-    if (foreign.length > 0) throw notOurs(target, foreign);
-  }
-  if (replaces) rename(target, previous);
+  rename(target, previous);
   try {
     rename(staging, target);
   } catch (error) {
-    if (replaces) rename(previous, target);
+    rename(previous, target);
     throw error;
   }
-  if (replaces) retire(previous, target, ownership);
+  retire(previous, target, ownership);
 }

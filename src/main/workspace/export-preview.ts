@@ -16,11 +16,8 @@ import { openShard } from '../formats/open-shard.ts';
 import { KeptRows } from '../indexing/kept-rows.ts';
 import { allChecks } from '../indexing/measure.ts';
 import { tallyStats } from '../indexing/tally.ts';
-import {
-  changesInColumns,
-  changesInSample,
-  describeHarms,
-} from '../trainers/hunyuandit/quick-look.ts';
+import { changesInColumns } from '../trainers/hunyuandit/columns.ts';
+import { changesInSample, describeHarms } from '../trainers/hunyuandit/quick-look.ts';
 import { countChanges } from '../trainers/hunyuandit/survey.ts';
 import type { Job } from '../workers/job.ts';
 import { bucketsOf } from './buckets.ts';
@@ -35,9 +32,7 @@ async function trainingWarnings({ shards }: Layout): Promise<string[]> {
   for (const { file, rows } of parts)
     changes |= await changesInColumns(await openShard({ file }), rows);
   const harms = describeHarms(changes);
-  return harms.length > 0
-    ? [['HunyuanDiT cannot use some rows as they are.', ...harms].join('\n')]
-    : [];
+  return harms.length > 0 ? [harms.join('\n')] : [];
 }
 
 /** The buckets of the rows that will be listed, which are the kept ones less any that are left out. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { fieldsToJson } from '../../../shared/features-json.ts';
 import {
   columnIndex,
-  contains,
+  containsMedia,
   mediaKind,
   TEXT,
   value,
@@ -56,7 +56,7 @@ async function writeNumbered(
   open: (path: string, physical: Field[]) => ShardWriter,
 ) {
   const { folder, fields } = destination;
-  const hasMedia = fields.map(({ feature }) => contains(feature, (each) => !!mediaKind(each)));
+  const hasMedia = fields.map(({ feature }) => containsMedia(feature));
   const nameColumn = columnIndex(fields, 'file_name');
   const wrap = (row: Cell[]) => {
     const name = row[nameColumn];

@@ -7,7 +7,7 @@ import { InputError } from '../../../shared/errors.ts';
 import { asBuffer } from '../../formats/bytes.ts';
 import { WRITTEN_SHARD } from '../../formats/index/origin.ts';
 import { countOf, type Selection, type ShardRows } from '../../formats/index/selection.ts';
-import { stampOf } from '../../formats/index/stamps.ts';
+import { stampOfFile } from '../../formats/index/stamps.ts';
 import { writeIndex, type IndexContents } from '../../formats/index/write.ts';
 import { openShard } from '../../formats/open-shard.ts';
 import { runningTotals } from '../../formats/shard.ts';
@@ -97,7 +97,7 @@ async function indexByRules(
 
 async function indexAsPlaced({ kept }: ExportInput, shards: PlacedShard[]): Promise<BaseIndex> {
   const stamps = [];
-  for (const { file } of shards) stamps.push(await stampOf(await openShard({ file })));
+  for (const { file } of shards) stamps.push(await stampOfFile(file));
   return {
     dataType: kept.index?.dataType ?? [],
     configFile: '',

@@ -9,7 +9,7 @@ import { readScattered } from '../columns.ts';
 import { openShard } from '../open-shard.ts';
 import type { Shard } from '../shard.ts';
 import type { ShardRows } from './selection.ts';
-import { stampOf } from './stamps.ts';
+import { stampOf, stampOfFile } from './stamps.ts';
 
 /** A shard is named by what it holds, so an earlier index stays right until the new one replaces it. */
 export const WRITTEN_SHARD = /^\d{5,}-[0-9a-f]{16}\.arrow$/;
@@ -47,7 +47,7 @@ export async function originOf(file: string, selected: ShardRows): Promise<Origi
   const column = columnIndex(shard.fields, SOURCE_ROW);
   if (!origin || column < 0) return undefined;
   const cells = await readScattered(shard, selected.rows, [column]);
-  const now = isFile(origin.file) && (await stampOf(await openShard({ file: origin.file })));
+  const now = isFile(origin.file) && (await stampOfFile(origin.file));
   return {
     file: origin.file,
     rows: origin.rows,

@@ -69,10 +69,14 @@ export async function stampOf(shard: Shard): Promise<Stamp> {
   return { bytes: shard.bytes, modified: statSync(shard.file).mtimeMs, rows: md5(digests.join()) };
 }
 
+export async function stampOfFile(file: string): Promise<Stamp> {
+  return stampOf(await openShard({ file }));
+}
+
 export async function stillFits(stamp: Stamp, file: string): Promise<boolean> {
   const { size, mtimeMs } = statSync(file);
   if (size === stamp.bytes && mtimeMs === stamp.modified) return true;
-  return (await stampOf(await openShard({ file }))).rows === stamp.rows;
+  return (await stampOfFile(file)).rows === stamp.rows;
 }
 
 export function stampsFileOf(index: string): string {

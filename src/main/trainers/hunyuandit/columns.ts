@@ -1,6 +1,6 @@
 /** What a shard's columns alone say of the changes that its rows need. */
 import { InputError } from '../../../shared/errors.ts';
-import { columnIndex, isText, type Field } from '../../../shared/features.ts';
+import { columnIndex, isNumeric, isText, mediaKind, type Field } from '../../../shared/features.ts';
 import {
   bitsOf,
   canHoldCaptions,
@@ -12,7 +12,8 @@ import {
   type Preparation,
 } from '../../../shared/trainers/hunyuandit.ts';
 import { listSome } from '../../../shared/wording.ts';
-import type { Shard } from '../../formats/shard.ts';
+import { rangesOf, readNumbers, readText } from '../../formats/columns.ts';
+import { partOf, type Shard } from '../../formats/shard.ts';
 
 export type Columns = Pick<Preparation, 'pictureColumn' | 'captionColumn'>;
 
@@ -30,6 +31,45 @@ export function shardChanges({ format, fields, wrappedMedia }: Shard, chosen: Co
     (isPictureRead ? 0 : bitsOf(picture ? 'picture-column' : 'undecodable')) |
     (isCaptionRead ? 0 : bitsOf(caption ? 'caption-column' : 'no-caption'))
   );
+}
+
+/** `read` gives a test for the rows of one range. True if it holds for any of the rising `rows`. */
+async function anyRow(
+  shard: Shard,
+  rows: Uint32Array,
+  read: (from: number, to: number) => Promise<(offset: number) => unknown>,
+): Promise<boolean> {
+  for (const { from, to } of rangesOf(shard)) {
+    const holds = await read(from, to);
+    for (let i = partOf(rows, from - 1); rows[i] < to; i++) if (holds(rows[i] - from)) return true;
+  }
+  return false;
+}
+
+/** The changes that the columns show some of `rows` to need. Sounds are not for this trainer at all. */
+export async function changesInColumns(shard: Shard, rows: Uint32Array): Promise<number> {
+  const { fields } = shard;
+  const hasPictures = pictureColumns(fields).length > 0;
+  if (rows.length === 0 || (!hasPictures && fields.some(({ feature }) => mediaKind(feature))))
+    return 0;
+  let changes = shardChanges(shard, {});
+  const caption = columnIndex(fields, CAPTION_COLUMN);
+  if (caption >= 0 && shard.hasNulls?.(caption)) {
+    const isNull = async (from: number, to: number) => {
+      const { nulls } = await readText(shard, caption, from, to);
+      return (offset: number) => nulls?.[offset];
+    };
+    if (await anyRow(shard, rows, isNull)) changes |= bitsOf('no-caption');
+  }
+  const orientation = columnIndex(fields, 'orientation');
+  if (orientation >= 0 && isNumeric(fields[orientation].feature)) {
+    const isTurned = async (from: number, to: number) => {
+      const { values, nulls } = await readNumbers(shard, orientation, from, to);
+      return (offset: number) => values[offset] > 1 && !nulls?.[offset];
+    };
+    if (await anyRow(shard, rows, isTurned)) changes |= bitsOf('turned');
+  }
+  return changes;
 }
 
 /** Refuses a choice of column that no shard has, and data without pictures. */

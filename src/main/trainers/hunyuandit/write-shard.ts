@@ -1,10 +1,9 @@
 /** Writes rows of one shard again, as the trainer needs them. */
 import {
   columnIndex,
-  contains,
+  containsMedia,
   CONVERTED_MD5,
   isSupported,
-  mediaKind,
   TEXT,
   value,
   type Field,
@@ -61,7 +60,7 @@ function carriedColumns({ fields }: Shard, used: number[]): number[] {
     const field = fields[column];
     const isReplaced = used.includes(column) || columnIndex(OWN_FIELDS, field.name) >= 0;
     const isGeometry = boxes.includes(field) || otherGeometry([field]).length > 0;
-    const hasMedia = contains(field.feature, (each) => !!mediaKind(each));
+    const hasMedia = containsMedia(field.feature);
     const isStale = field.name === 'orientation';
     const isFirstOfItsName = columnIndex(fields, field.name) === column;
     return (
