@@ -255,3 +255,24 @@ describe('base', () => {
     expect(await warningsFor({ audio: { kind: 'audio' } }, [sound])).toEqual([]);
   });
 });
+
+test('data that was merged from two caption columns keeps the captions of both', async () => {
+  const work = scratch({
+    ...(await pngs('in/a.png', 'in/b.png', 'in/c.png', 'in/d.png')),
+    'in/metadata.jsonl': [
+      { file_name: 'a.png', text_zh: 'first', text: null },
+      { file_name: 'b.png', text_zh: null, text: 'second' },
+      { file_name: 'c.png', text_zh: 'both', text: 'unused' },
+      { file_name: 'd.png', text_zh: null, text: null },
+    ]
+      .map((row) => JSON.stringify(row))
+      .join('\n'),
+  });
+  await quiver(work, 'import', 'in', '-t', 'set');
+  const captions = async () => (await rowsOf(work, 'out/index.json')).map((row) => row.text_zh);
+  const { stdout } = await quiver(work, 'export', 'set', ...FOR);
+  expect(stdout).toMatch(/1 row +Caption in another column.*\n +1 row +No caption/);
+  expect(await captions()).toEqual(['first', 'second', 'both', '']);
+  await quiver(work, 'export', 'set', ...FOR, '--set', 'caption_column=text_zh');
+  expect(await captions()).toEqual(['first', '', 'both', '']);
+});

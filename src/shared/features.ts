@@ -112,11 +112,19 @@ export function distinctNames(fields: readonly Field[]): string[] {
   return [...taken];
 }
 
-/** The column that holds captions, by the names that trainers and Hub datasets use; or -1. */
-export function captionColumn(fields: readonly Field[]): number {
+/**
+ * The columns that hold captions, by the names that trainers and Hub datasets use. Data that was
+ * merged from several sources may have several, and a row's is in the first that is not null.
+ */
+export function captionColumns(fields: readonly Field[]): number[] {
   const names = ['text_zh', 'text', 'caption', 'prompt', 'transcription', 'sentence', 'txt'];
   const found = names.map((name) => columnIndex(fields, name));
-  return found.find((column) => column >= 0 && isText(fields[column].feature)) ?? -1;
+  return found.filter((column) => column >= 0 && isText(fields[column].feature));
+}
+
+/** The first of those, or -1. */
+export function captionColumn(fields: readonly Field[]): number {
+  return captionColumns(fields)[0] ?? -1;
 }
 
 /** A one-line name for a feature, as `datasets` would call it. */

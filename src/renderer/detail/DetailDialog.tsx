@@ -1,7 +1,6 @@
 import { ChevronLeft, ChevronRight } from 'lucide-react';
 import { useState, type KeyboardEvent } from 'react';
 import type { RowDetail } from '../../shared/api/view.ts';
-import { captionColumn } from '../../shared/features.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
 import { Dialog } from '../controls/Dialog.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
@@ -15,13 +14,13 @@ import { AudioViewer } from './AudioViewer.tsx';
 import { FieldValue } from './FieldValue.tsx';
 import { ImageViewer } from './ImageViewer.tsx';
 import { Verdict } from './SelectedRow.tsx';
-import { valueOf } from './summary.ts';
+import { captionIn, valueOf } from './summary.ts';
 
 function Stage({ row, all }: { row: RowDetail; all: RowMedia[] }) {
   const { fields } = useWorkspace();
   const [chosen, choose] = useState(0);
   const media = all[chosen];
-  const transcript = row.cells[captionColumn(fields)];
+  const transcript = captionIn(fields, row);
   return (
     <div className="stage">
       {all.length > 1 && (

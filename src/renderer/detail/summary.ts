@@ -2,7 +2,7 @@
 import type { Row, Shown } from '../../shared/api/view.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import {
-  captionColumn,
+  captionColumns,
   columnIndex,
   stored,
   type Feature,
@@ -29,9 +29,15 @@ export function valueOf(fields: Field[], { cells }: Row, name: string): Shown | 
   return cells[columnIndex(fields, name)];
 }
 
+export function captionIn(fields: Field[], row: Row) {
+  return captionColumns(fields)
+    .map((column) => row.cells[column])
+    .find((cell) => cell !== null);
+}
+
 /** The caption, or else the class, or else the file's name. */
 export function captionOf(fields: Field[], row: Row): string {
-  const caption = row.cells[captionColumn(fields)];
+  const caption = captionIn(fields, row);
   if (typeof caption === 'string' && caption) return caption;
   const label = fields.findIndex(({ feature }) => feature.kind === 'label');
   if (label >= 0 && row.cells[label] !== null)

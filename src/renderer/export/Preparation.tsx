@@ -6,7 +6,7 @@ import {
   bitsOf,
   canHoldCaptions,
   canHoldPictures,
-  captionSource,
+  captionSources,
   CHANGES,
   LEFT_OUT,
   pictureColumns,
@@ -30,7 +30,7 @@ export function PreparationFields({
   const { fields } = useWorkspace();
   const namesOf = (fits: (field: Field) => boolean) =>
     fields.filter((field) => fits(field) && !MEASURES.includes(field.name)).map(({ name }) => name);
-  const usualCaption = fields[captionSource(fields)]?.name;
+  const usualCaptions = captionSources(fields).map((column) => fields[column].name);
   const pictures = namesOf(canHoldPictures);
   const usualPictures = pictureColumns(fields).map((column) => fields[column].name);
   return (
@@ -50,8 +50,10 @@ export function PreparationFields({
         label="Captions from"
         value={preparation.captionColumn ?? ''}
         options={[
-          ['', usualCaption ?? 'No column'],
-          ...plainOptions(namesOf(canHoldCaptions).filter((name) => name !== usualCaption)),
+          ['', usualCaptions.join(' or ') || 'No column'],
+          ...plainOptions(
+            namesOf(canHoldCaptions).filter((name) => name !== String(usualCaptions)),
+          ),
         ]}
         onChange={(name) => onChange({ ...preparation, captionColumn: name || undefined })}
       />

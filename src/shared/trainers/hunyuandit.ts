@@ -1,5 +1,5 @@
 /** What HunyuanDiT's loader reads, and what has to change in a row before it trains as it is shown. */
-import { captionColumn, columnIndex, isBinary, mediaKind, type Field } from '../features.ts';
+import { captionColumns, columnIndex, isBinary, mediaKind, type Field } from '../features.ts';
 
 export const PICTURE_COLUMN = 'image';
 export const CAPTION_COLUMN = 'text_zh';
@@ -105,8 +105,8 @@ export function pictureColumns(fields: Field[], chosen?: string): number[] {
   return candidates.find((columns) => columns.length > 0) ?? [];
 }
 
-/** Where a row's caption is, or -1. */
-export function captionSource(fields: Field[], chosen?: string): number {
+/** Where a row's caption is: in the first of these columns that is not null. */
+export function captionSources(fields: Field[], chosen?: string): number[] {
   const column = chosen === undefined ? -1 : columnIndex(fields, chosen);
-  return column >= 0 && canHoldCaptions(fields[column]) ? column : captionColumn(fields);
+  return column >= 0 && canHoldCaptions(fields[column]) ? [column] : captionColumns(fields);
 }

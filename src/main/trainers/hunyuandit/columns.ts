@@ -6,7 +6,7 @@ import {
   canHoldCaptions,
   canHoldPictures,
   CAPTION_COLUMN,
-  captionSource,
+  captionSources,
   PICTURE_COLUMN,
   pictureColumns,
   type Preparation,
@@ -20,7 +20,7 @@ export type Columns = Pick<Preparation, 'pictureColumn' | 'captionColumn'>;
 /** Those that every row of the shard needs. */
 export function shardChanges({ format, fields, wrappedMedia }: Shard, chosen: Columns): number {
   const [picture, ...others] = pictureColumns(fields, chosen.pictureColumn).map((i) => fields[i]);
-  const caption = fields[captionSource(fields, chosen.captionColumn)];
+  const caption = fields[captionSources(fields, chosen.captionColumn)[0]];
   const read = columnIndex(fields, PICTURE_COLUMN) >= 0 ? PICTURE_COLUMN : 'binary';
   const isLoadable = format === 'arrow' && !wrappedMedia.includes(picture?.name);
   const isPictureRead =

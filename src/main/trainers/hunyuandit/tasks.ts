@@ -1,6 +1,6 @@
 /** The tasks that look at rows for the trainer, and that convert one picture. */
 import { InputError } from '../../../shared/errors.ts';
-import { bitsOf, captionSource, pictureColumns } from '../../../shared/trainers/hunyuandit.ts';
+import { bitsOf, captionSources, pictureColumns } from '../../../shared/trainers/hunyuandit.ts';
 import { asBuffer, type ByteSource } from '../../formats/bytes.ts';
 import { firstBytes, type Cell } from '../../formats/cell.ts';
 import { readScattered } from '../../formats/columns.ts';
@@ -36,10 +36,14 @@ export const surveyPictures = defineTask('hunyuandit/pictures', async (input: Su
 
 export const surveyCaptions = defineTask('hunyuandit/captions', async (input: SurveyInput) => {
   const shard = await openShard(input.shard);
-  const column = captionSource(shard.fields, input.column);
-  if (column >= 0 && shard.hasNulls?.(column) === false) return new Uint16Array(input.rows.length);
-  const rows = await readScattered(shard, input.rows, [column]);
-  return Uint16Array.from(rows, ([cell]) => (cell === null ? bitsOf('no-caption') : 0));
+  const columns = captionSources(shard.fields, input.column);
+  if (columns.length > 0 && shard.hasNulls?.(columns[0]) === false)
+    return new Uint16Array(input.rows.length);
+  const rows = await readScattered(shard, input.rows, columns);
+  return Uint16Array.from(rows, (cells) => {
+    const at = cells.findIndex((cell) => cell !== null);
+    return at === 0 ? 0 : bitsOf(at < 0 ? 'no-caption' : 'caption-column');
+  });
 });
 
 /** Without bytes it does nothing, which lets rows that need nothing keep their place in the line. */

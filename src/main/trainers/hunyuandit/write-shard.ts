@@ -11,7 +11,7 @@ import {
 import {
   bitsOf,
   CAPTION_COLUMN,
-  captionSource,
+  captionSources,
   CONVERTED,
   PICTURE_COLUMN,
   pictureColumns,
@@ -82,27 +82,34 @@ export async function rewriteShard(
   const shard = await openShard(source);
   const { fields } = shard;
   const pictures = pictureColumns(fields, preparation.pictureColumn);
-  const caption = captionSource(fields, preparation.captionColumn);
+  const captions = captionSources(fields, preparation.captionColumn);
   const carried = carriedColumns(shard, [
     ...pictures,
-    ...(fields[caption]?.name === 'file_name' ? [] : [caption]),
+    ...captions.slice(0, 1).filter((column) => fields[column].name !== 'file_name'),
   ]);
-  const noted = [caption, columnIndex(fields, CONVERTED_MD5), columnIndex(fields, 'file_name')];
+  const noted = [columnIndex(fields, CONVERTED_MD5), columnIndex(fields, 'file_name')];
   const sizes = await readSizes(shard, rows);
   const waiting: Cell[][] = [];
 
   async function* inputs() {
     for (let from = 0; from < rows.length; from += BATCH_ROWS) {
       const batch = rows.subarray(from, from + BATCH_ROWS);
-      const read = await readScattered(shard, batch, [...noted, ...carried, ...pictures]);
-      for (const [i, [text, convertedMd5, name, ...rest]] of read.entries()) {
-        const picture = pictureIn(rest.splice(carried.length));
+      const read = await readScattered(shard, batch, [
+        ...noted,
+        ...carried,
+        ...captions,
+        ...pictures,
+      ]);
+      for (const [i, [convertedMd5, name, ...rest]] of read.entries()) {
+        const picture = pictureIn(rest.splice(carried.length + captions.length));
+        const texts = rest.splice(carried.length);
+        const at = texts.findIndex((text) => text !== null);
         const row = batch[i];
-        const words = text === null ? null : castCell(text, fields[caption].feature, TEXT);
+        const words = at < 0 ? '' : castCell(texts[at], fields[captions[at]].feature, TEXT);
         const sides = [sizes.widths[row], sizes.heights[row]].map((side) =>
           Number.isFinite(side) ? side : null,
         );
-        waiting.push([picture ?? null, words ?? '', ...sides, convertedMd5, row, ...rest]);
+        waiting.push([picture ?? null, words, ...sides, convertedMd5, row, ...rest]);
         yield {
           bytes:
             picture && changes[from + i] & CONVERTED ? new Uint8Array(picture.read()) : undefined,
