@@ -1,6 +1,7 @@
 /** The entry of the desktop app. It opens no port: the window reaches the router through `app://`. */
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import {
   app,
   ipcMain,
@@ -59,6 +60,10 @@ function start(): void {
   });
   window.start();
 }
+
+// A thread that is ending waits for V8's background compiler, which may be waiting for that thread to
+// collect garbage (nodejs/node#47452). Node turns this compiler off for that reason; Electron does not.
+setFlagsFromString('--no-concurrent-sparkplug');
 
 app.setPath('userData', join(userFolder('data'), 'electron'));
 if (app.requestSingleInstanceLock()) {
