@@ -9,8 +9,13 @@ import { refusal, png, QUIVER, quiver, run, scratch } from './support/run.js';
 import { writeShard } from './support/shards.js';
 
 const MAX_KIBIBYTES = 400 * 1024;
-const PEAK =
-  "data:text/javascript,process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
+// On Linux a child's maxRSS starts from its parent's, where VmHWM is its own.
+const PEAK = `data:text/javascript,${encodeURIComponent(`
+  import { readFileSync } from 'node:fs';
+  const ownPeak = () => /VmHWM:\\s*(\\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1];
+  process.on('exit', () =>
+    console.error(process.platform === 'linux' ? ownPeak() : process.resourceUsage().maxRSS),
+  );`)}`;
 
 /** The heap is capped, and the peak of all memory is checked, since buffers lie outside the heap. */
 async function capped(work, ...args) {
