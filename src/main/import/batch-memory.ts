@@ -1,34 +1,18 @@
-/** Holds the files of the batch that is being put together, and hashes them once it is whole. */
-import type { Cell } from '../formats/cell.ts';
-import { Md5Arena } from '../system/md5/arena.ts';
+const BATCH_MEMORY_BYTES = 16 << 20;
 
-/** As long as a digest, so that a row's size is known before its digest is. */
-const STAND_IN = '?'.repeat(32);
-
-/** Kept from task to task. */
-let spare: Md5Arena | undefined;
-
+/** Holds the files of the batch that is being put together. Reusing it saves faulting in new pages. */
 export class BatchMemory {
-  readonly arena = spare ?? new Md5Arena();
-  private readonly unhashed: Buffer[] = [];
+  private readonly memory = Buffer.allocUnsafe(BATCH_MEMORY_BYTES);
+  private used = 0;
 
-  constructor(private readonly md5Column: number) {
-    spare = undefined;
+  /** Room for a file, which lasts until `reset`. */
+  take(size: number): Buffer {
+    if (this.used + size > this.memory.length) return Buffer.allocUnsafe(size);
+    this.used += size;
+    return this.memory.subarray(this.used - size, this.used);
   }
 
-  digestLater = (file: Buffer): string => {
-    this.unhashed.push(file);
-    return STAND_IN;
-  };
-
-  fillInDigests = (rows: Cell[][]): void => {
-    const digests = this.arena.digests(this.unhashed.splice(0));
-    rows
-      .filter((row) => row[this.md5Column] === STAND_IN)
-      .forEach((row, i) => (row[this.md5Column] = digests[i]));
-  };
-
-  release(): void {
-    spare = this.arena;
+  reset(): void {
+    this.used = 0;
   }
 }

@@ -6,7 +6,7 @@ import { gather } from '../formats/archive/streams.ts';
 import { readZipMember, type ZipMember } from '../formats/archive/zip.ts';
 import { blocksOf, fileSource, readInto, sliceSource } from '../formats/bytes.ts';
 import type { TextFile } from '../formats/text/decode.ts';
-import type { Md5Arena } from '../system/md5/arena.ts';
+import { BatchMemory } from './batch-memory.ts';
 
 /** Plain data, so that a task can carry it. */
 export interface FileRef {
@@ -44,18 +44,15 @@ async function readFromGzip(ref: FileRef): Promise<Buffer> {
   return bytes;
 }
 
-/** Gives the memory to read a file into. */
-export type Allocator = Pick<Md5Arena, 'take'>;
-
 /** Systems cut a longer read short. */
 const MAX_READ_BYTES = 1 << 30;
 const ONE_MORE = Buffer.alloc(1);
 
-export function readFromDisk({ path, size }: FileRef, arena?: Allocator): Buffer {
+export function readFromDisk({ path, size }: FileRef, memory?: BatchMemory): Buffer {
   const descriptor = openSync(path, 'r');
   try {
     // One byte more than is expected shows a file that has grown.
-    const bytes = arena?.take(size) ?? Buffer.allocUnsafe(size);
+    const bytes = memory?.take(size) ?? Buffer.allocUnsafe(size);
     let done = size < MAX_READ_BYTES ? readvSync(descriptor, [bytes, ONE_MORE], 0) : -1;
     if (done < size) done = readInto(descriptor, bytes, 0) + readInto(descriptor, ONE_MORE, size);
     if (done !== size) throw new InputError('it changed during the import');
@@ -72,9 +69,9 @@ export async function* blocksOfRef(ref: FileRef): AsyncGenerator<Buffer> {
   else yield* blocksOf(sliceSource(fileSource(ref.path), offsetOf(ref), ref.size));
 }
 
-export async function readRef(ref: FileRef, arena?: Allocator): Promise<Buffer> {
+export async function readRef(ref: FileRef, memory?: BatchMemory): Promise<Buffer> {
   if (ref.size > MAX_FILE_BYTES) throw new InputError('it is past the limit of 2 GiB for one file');
-  return ref.member ? gather(blocksOfRef(ref)) : readFromDisk(ref, arena);
+  return ref.member ? gather(blocksOfRef(ref)) : readFromDisk(ref, memory);
 }
 
 /** The order in which reading `refs` costs one pass through each archive. */
@@ -87,7 +84,7 @@ export function inStoredOrder(refs: FileRef[]): FileRef[] {
 /** Reads ahead those of `refs` that cannot be reached at random, and returns a reader for all. */
 export async function readerFor(
   refs: FileRef[],
-  arena: Allocator,
+  memory: BatchMemory,
 ): Promise<(ref: FileRef) => Promise<Buffer>> {
   const held = new Map<string, Buffer>();
   const keyOf = (ref: FileRef) => `${offsetOf(ref)}:${ref.path}`;
@@ -95,7 +92,7 @@ export async function readerFor(
     if (!held.has(keyOf(ref)) && ref.size <= MAX_FILE_BYTES)
       held.set(keyOf(ref), await readRef(ref));
   }
-  return async (ref) => (isInGzip(ref) && held.get(keyOf(ref))) || readRef(ref, arena);
+  return async (ref) => (isInGzip(ref) && held.get(keyOf(ref))) || readRef(ref, memory);
 }
 
 export function textOfRef(ref: FileRef): TextFile {

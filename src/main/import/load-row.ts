@@ -89,16 +89,12 @@ export function allBytes(cell: Cell): ByteSource[] {
   return Array.isArray(cell) ? cell.flatMap(allBytes) : isBytes(cell) ? [cell] : [];
 }
 
-/**
- * Checks every piece of media in a row, and returns the added columns for the first of `described`.
- * `digest` is called once at most, and only for a row that is sound.
- */
+/** Checks every piece of media in a row, and returns the added columns for the first of `described`. */
 export async function describeRow(
   cells: Cell[],
   fields: Field[],
   described: MediaKind | undefined,
   place: string,
-  digest: (bytes: Buffer) => string = md5,
 ): Promise<Cell[]> {
   let first: { path: string | null; bytes: Buffer; measured: Cell[] } | undefined;
   for (const [column, { name, feature }] of fields.entries()) {
@@ -117,6 +113,6 @@ export async function describeRow(
       if (isFirst) first = { path: source.path ?? null, bytes, measured };
     }
   }
-  if (first) return [first.path, digest(first.bytes), ...first.measured];
+  if (first) return [first.path, md5(first.bytes), ...first.measured];
   return described ? [null, null, null, null, null] : [];
 }

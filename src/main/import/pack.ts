@@ -108,24 +108,22 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
   const { parts, sourceFields, described } = input;
   const problems: Problem[] = [];
   const notes: string[] = [];
-  const memory = new BatchMemory(sourceFields.length + 1);
+  const memory = new BatchMemory();
   const loader: Loader = {
     read: await readerFor(
       refsIn(parts.map((part) => ('cells' in part ? part.cells : null))),
-      memory.arena,
+      memory,
     ),
     decoding: { encoding: input.encoding, hasFlag: true, note: (message) => notes.push(message) },
     hasCaptions: input.hasCaptions,
   };
   const loadQuickly = quickLoader(sourceFields, described, memory);
-  const writer = new ArrowWriter(join(input.staging, input.path), input.fields, {
-    beforeBatch: described && memory.fillInDigests,
-  });
+  const writer = new ArrowWriter(join(input.staging, input.path), input.fields);
 
   const cast = addedCaster(input);
 
   function addQuickly(part: Part): boolean {
-    if (writer.isFlushed) memory.arena.reset();
+    if (writer.isFlushed) memory.reset();
     const row = 'cells' in part && loadQuickly(part.cells);
     if (row) writer.add(cast(row));
     return Boolean(row);
@@ -133,10 +131,10 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
 
   async function addRow({ origin, load }: PendingRow): Promise<void> {
     try {
-      if (writer.isFlushed) memory.arena.reset();
+      if (writer.isFlushed) memory.reset();
       const cells = await load();
       const place = origin?.file ?? '';
-      const added = await describeRow(cells, sourceFields, described, place, memory.digestLater);
+      const added = await describeRow(cells, sourceFields, described, place);
       writer.add(cast(cells.concat(added)));
     } catch (error) {
       if (!(error instanceof RowFault)) throw error;
@@ -166,7 +164,6 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
     return { path: input.path, ...writer.finish(), problems, notes };
   } finally {
     writer.output.discard();
-    memory.release();
   }
 }
 

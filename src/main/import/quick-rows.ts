@@ -6,6 +6,7 @@ import { mediaKind, type Field, type MediaKind } from '../../shared/features.ts'
 import { memorySource } from '../formats/bytes.ts';
 import type { Cell } from '../formats/cell.ts';
 import { readImageHeader } from '../media/image-header.ts';
+import { md5 } from '../system/fingerprint.ts';
 import type { BatchMemory } from './batch-memory.ts';
 import { MAX_FILE_BYTES, readFromDisk } from './file-ref.ts';
 import { isRef, type PlannedCell } from './source.ts';
@@ -28,7 +29,7 @@ function loadPhotoRow(planned: PlannedCell[], column: number, memory: BatchMemor
   if (!cells || !isRef(ref) || ref.member || ref.size > MAX_FILE_BYTES) return undefined;
   let file: Buffer;
   try {
-    file = readFromDisk(ref, memory.arena);
+    file = readFromDisk(ref, memory);
   } catch {
     return undefined;
   }
@@ -37,7 +38,7 @@ function loadPhotoRow(planned: PlannedCell[], column: number, memory: BatchMemor
   if (!header) return undefined;
   source.path = ref.name;
   cells[column] = source;
-  cells.push(ref.name, memory.digestLater(file), header.width, header.height, header.orientation);
+  cells.push(ref.name, md5(file), header.width, header.height, header.orientation);
   return cells;
 }
 

@@ -34,8 +34,6 @@ interface WriterOptions {
   stream?: boolean;
   physical?: Field[];
   origin?: string;
-  /** May fill in cells that are cheaper to work out for a whole batch. */
-  beforeBatch?(rows: Cell[][]): void;
 }
 
 /** Writes rows as an uncompressed Arrow IPC file, or stream. The same rows give the same bytes. */
@@ -73,7 +71,6 @@ export class ArrowWriter {
   private flush(): void {
     const { pending, output } = this;
     if (pending.length === 0) return;
-    this.options.beforeBatch?.(pending);
     const body: Body = { nodes: [], buffers: [] };
     (this.options.physical ?? this.fields).forEach(({ feature }, column) => {
       encodeColumn(
