@@ -3,24 +3,30 @@ import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** The layers of src/main, from the top. A folder imports from its own layer and those below. */
-const LAYERS = [
-  ['desktop', 'cli', 'api', 'library'],
-  ['workspace'],
-  [
-    'import',
-    'indexing',
-    'dataset',
-    'export',
-    'hub',
-    'curate',
-    'evaluate',
-    'builders',
-    'slurm',
-    'trainers',
-  ],
-  ['media', 'formats', 'workers'],
-  ['system'],
+/** The folders of src/main, from the top. Each imports only from those after it. */
+const FOLDERS = [
+  'desktop',
+  'cli',
+  'api',
+  'library',
+  'workspace',
+  'slurm',
+  'hub',
+  'export',
+  'trainers',
+  'evaluate',
+  'builders',
+  'curate',
+  'project',
+  'quality',
+  'import',
+  'dataset',
+  'indexing',
+  'shards',
+  'media',
+  'formats',
+  'workers',
+  'system',
 ];
 
 const from = (folders, message) => ({ regex: `^(\\.\\./)+(${folders.join('|')})/`, message });
@@ -29,28 +35,36 @@ const NO_MAIN = from(['main'], 'The engine is reached through shared/api.');
 const NO_ELECTRON = { regex: '^electron$', message: 'Only src/main/desktop imports Electron.' };
 const NO_NODE = { regex: '^node:', message: 'This code also runs in the window.' };
 
+/** `no-restricted-imports` passes over `import()`, which the second rule covers. */
 const forbid = (folder, ...patterns) => ({
   files: [`src/${folder}/**`],
-  rules: { 'no-restricted-imports': ['error', { patterns }] },
+  rules: {
+    'no-restricted-imports': ['error', { patterns }],
+    'own/no-restricted-lazy-imports': ['error', { patterns }],
+  },
 });
 
-const layerRules = LAYERS.flatMap((folders, depth) => {
-  const above = LAYERS.slice(0, depth).flat();
-  const upward =
-    depth > 0 ? [from(above, 'Imports point down the layers: see docs/architecture.md.')] : [];
-  return folders.map((folder) =>
-    forbid(
-      `main/${folder}`,
-      NO_RENDERER,
-      ...upward,
-      ...(folder === 'desktop' ? [] : [NO_ELECTRON]),
-    ),
-  );
+const noRestrictedLazyImports = {
+  meta: { schema: false },
+  create: (context) => ({
+    ImportExpression(node) {
+      const { patterns } = context.options[0];
+      const broken = patterns.find(({ regex }) => new RegExp(regex).test(node.source.value));
+      if (broken) context.report({ node, message: broken.message });
+    },
+  }),
+};
+
+const layerRules = FOLDERS.map((folder, depth) => {
+  const above = from(FOLDERS.slice(0, depth), 'Imports point down: see docs/architecture.md.');
+  const upward = folder === 'desktop' ? [] : [above, NO_ELECTRON];
+  return forbid(`main/${folder}`, NO_RENDERER, ...upward);
 });
 
 export default typescript.config(
   { ignores: ['dist', 'release', 'test-results', '.cache', 'test/cases'] },
   js.configs.recommended,
+  { plugins: { own: { rules: { 'no-restricted-lazy-imports': noRestrictedLazyImports } } } },
   { files: ['**/*.js'], languageOptions: { globals: globals.node } },
   { files: ['e2e/**', 'bench/**'], languageOptions: { globals: globals.browser } },
   {

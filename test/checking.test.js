@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { findLeaders } from '../src/main/curate/check/hash-index.ts';
+import { findLeaders } from '../src/main/quality/hash-index.ts';
 import { decodeAudio } from '../src/main/media/decode-audio.ts';
 import { resample } from '../src/main/media/resample.ts';
 import { encodeWav } from '../src/main/media/wav.ts';

@@ -7,7 +7,7 @@ import { memorySource } from '../src/main/formats/bytes.ts';
 import { readRows } from '../src/main/formats/columns.ts';
 import { readIndex } from '../src/main/formats/index/read.ts';
 import { npyHeader, readNpy } from '../src/main/formats/npy.ts';
-import { openSource } from '../src/main/formats/open-shard.ts';
+import { openSource } from '../src/main/shards/open-shard.ts';
 import { readPickle } from '../src/main/formats/pickle.ts';
 import { readAudioHeader } from '../src/main/media/audio-header.ts';
 import { readImageHeader } from '../src/main/media/image-header.ts';

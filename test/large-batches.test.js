@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { fileSource } from '../src/main/formats/bytes.ts';
 import { readRows } from '../src/main/formats/columns.ts';
-import { openSource } from '../src/main/formats/open-shard.ts';
+import { openSource } from '../src/main/shards/open-shard.ts';
 import { filesUnder } from '../src/main/system/folders.ts';
 import { lacksPython } from './support/needs.js';
 import { python, QUIVER, rowsOf, run, scratch } from './support/run.js';

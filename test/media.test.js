@@ -5,7 +5,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { memorySource } from '../src/main/formats/bytes.ts';
 import { readAudioHeader } from '../src/main/media/audio-header.ts';
 import { readImageHeader } from '../src/main/media/image-header.ts';
-import { makeThumbnail } from '../src/main/media/preview.ts';
+import { makeThumbnail } from '../src/main/workspace/preview.ts';
 import { ThumbnailCache } from '../src/main/media/thumbnail-cache.ts';
 import { encodeWav } from '../src/main/media/wav.ts';
 import { filesUnder } from '../src/main/system/folders.ts';

@@ -1,4 +1,6 @@
+import { InputError } from './errors.ts';
 import { freeName } from './text.ts';
+import { listSome } from './wording.ts';
 
 /** The type of a column, after the feature system of Hugging Face `datasets`. */
 export type Feature =
@@ -155,4 +157,15 @@ export function describeFeature(feature: Feature): string {
     case 'unsupported':
       return `${feature.type} (not supported)`;
   }
+}
+
+export function requireColumn(fields: Field[], name: string): number {
+  const column = columnIndex(fields, name);
+  if (column >= 0) return column;
+  throw new InputError(
+    `There is no column ${name}. The columns are ${listSome(
+      fields.map((field) => field.name),
+      12,
+    )}.`,
+  );
 }

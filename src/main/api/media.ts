@@ -5,9 +5,9 @@ import { thumbnailSide } from '../../shared/api/calls.ts';
 import { memorySource } from '../formats/bytes.ts';
 import { readSample } from '../import/calls.ts';
 import { sniff } from '../media/kinds.ts';
-import { describeMedia, readMedia } from '../media/preview.ts';
 import { quietJob } from '../workers/job.ts';
 import { locateMedia } from '../workspace/calls.ts';
+import { describeMedia, readMedia } from '../workspace/preview.ts';
 import type { Engine } from './engine.ts';
 import { thumbnailAt } from './thumbnails.ts';
 

@@ -3,10 +3,10 @@ import type { Inputs, Results } from '../../shared/api/calls.ts';
 import { asBuffer, memorySource } from '../formats/bytes.ts';
 import { readSample } from '../import/calls.ts';
 import { sniff } from '../media/kinds.ts';
-import { thumbnail, thumbnailOfBytes } from '../media/preview.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
 import { locateMedia } from '../workspace/calls.ts';
+import { thumbnail, thumbnailOfBytes } from '../workspace/preview.ts';
 import type { Engine } from './engine.ts';
 
 /** Raised when the thumbnails in the cache must not be shown again. */

@@ -1,7 +1,7 @@
 import { CHECKS, type Thresholds } from '../../shared/api/quality.ts';
 import { formatCount, listSome, plural } from '../../shared/wording.ts';
-import { Findings, type Finding } from '../curate/check/findings.ts';
-import { survey, type Survey } from '../curate/check/survey.ts';
+import { Findings, type Finding } from '../quality/findings.ts';
+import { survey, type Survey } from '../quality/survey.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { openPath, type ReadingFlags } from './inspect.ts';

@@ -1,6 +1,6 @@
 import { formatCount, plural } from '../../shared/wording.ts';
 import { isScript, requireTrust } from '../builders/script.ts';
-import { pickSplits } from '../dataset/open.ts';
+import { pickSplits } from '../dataset/dataset.ts';
 import { score, type Question } from '../evaluate/score.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { openPath, type ReadingFlags } from './inspect.ts';

@@ -44,7 +44,7 @@ function writingCommand(program: Command, name: string, description: string): Co
 
 async function prepare(path: string, flags: WritingFlags, job: Job) {
   const { openPath } = await import('./inspect.ts');
-  const { pickSplits } = await import('../dataset/open.ts');
+  const { pickSplits } = await import('../dataset/dataset.ts');
   const dataset = await openPath(
     path,
     { config: flags.sourceConfig, pathPrefix: flags.pathPrefix },

@@ -1,7 +1,7 @@
 import { formatCount, plural } from '../../shared/wording.ts';
-import { diffIndexes, type Change } from '../dataset/diff.ts';
 import { readIndex } from '../formats/index/read.ts';
 import { totalOf } from '../formats/index/selection.ts';
+import { diffIndexes, type Change } from '../indexing/diff.ts';
 import { emit, print, table, terminalJob } from './terminal.ts';
 
 const SHOWN = 4;

@@ -2,11 +2,12 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import type { Dataset } from '../dataset/dataset.ts';
 import { isIntact, readManifestIfAny } from '../dataset/manifest.ts';
-import { openDataset, type Dataset } from '../dataset/open.ts';
 import { withStaging, type TargetOptions } from '../dataset/staging.ts';
 import { writeDataset, type Draft } from '../dataset/write.ts';
 import { asBuffer } from '../formats/bytes.ts';
+import { openDataset } from '../project/open.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { makeFolder } from '../system/make-folder.ts';

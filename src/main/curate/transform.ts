@@ -2,10 +2,11 @@
 import { InputError } from '../../shared/errors.ts';
 import { isSupported } from '../../shared/features.ts';
 import type { Step } from '../../shared/recipe.ts';
-import { countRows, filesOf, openDataset, type Dataset } from '../dataset/open.ts';
+import { countRows, filesOf, type Dataset } from '../dataset/dataset.ts';
 import { checkTarget } from '../dataset/staging.ts';
 import type { Draft } from '../dataset/write.ts';
-import { openShard } from '../formats/open-shard.ts';
+import { openDataset } from '../project/open.ts';
+import { openShard } from '../shards/open-shard.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';

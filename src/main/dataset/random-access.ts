@@ -5,9 +5,9 @@ import { formatCount } from '../../shared/wording.ts';
 import type { Cell } from '../formats/cell.ts';
 import { readScattered } from '../formats/columns.ts';
 import { countOf } from '../formats/index/selection.ts';
-import { openShard } from '../formats/open-shard.ts';
 import { partOf, runningTotals } from '../formats/shard.ts';
-import type { ShardInfo } from './open.ts';
+import { openShard } from '../shards/open-shard.ts';
+import type { ShardInfo } from './dataset.ts';
 import { alignColumns, castRows } from './rows.ts';
 
 const BATCH_ROWS = 4096;

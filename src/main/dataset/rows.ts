@@ -3,12 +3,12 @@ import { describeFeature, type Field } from '../../shared/features.ts';
 import type { Cell } from '../formats/cell.ts';
 import { rangesOf, readRows } from '../formats/columns.ts';
 import { countOf } from '../formats/index/selection.ts';
-import { openShard } from '../formats/open-shard.ts';
 import { partOf, type Shard } from '../formats/shard.ts';
 import { castCell } from '../formats/to-cell.ts';
+import { openShard } from '../shards/open-shard.ts';
 import { within } from '../system/failure.ts';
 import { keyOf } from '../system/fingerprint.ts';
-import type { ShardInfo } from './open.ts';
+import type { ShardInfo } from './dataset.ts';
 
 export interface RowBatch {
   /** The dataset's columns, with the types that they have in this shard. */

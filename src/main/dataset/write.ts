@@ -5,7 +5,7 @@ import type { Field } from '../../shared/features.ts';
 import type { JsonObject } from '../../shared/json.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
 import { cellBytes, type Cell } from '../formats/cell.ts';
-import { requireLinked } from '../formats/linked-media.ts';
+import { requireLinked } from '../shards/linked-media.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import type { Inputs } from '../workers/pool.ts';
 import { rowsOfSplit, type Manifest, type ManifestSplit } from './manifest.ts';

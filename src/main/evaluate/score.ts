@@ -1,10 +1,9 @@
 /** Scores a dataset: a task per shard, whose states are merged. */
 import type { Scores } from '../../shared/api/metrics.ts';
 import { InputError } from '../../shared/errors.ts';
-import { isText, type Field } from '../../shared/features.ts';
+import { isText, requireColumn, type Field } from '../../shared/features.ts';
 import { blameScript, isScript, loadScript } from '../builders/script.ts';
-import { requireColumn } from '../curate/steps/parts.ts';
-import type { Dataset, ShardInfo } from '../dataset/open.ts';
+import type { Dataset, ShardInfo } from '../dataset/dataset.ts';
 import { uniformRows } from '../dataset/rows.ts';
 import { plainValue } from '../dataset/values.ts';
 import type { Cell } from '../formats/cell.ts';

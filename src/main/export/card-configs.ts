@@ -1,7 +1,7 @@
 /** The config that a folder has by its files' names alone, before its card lists any. */
 import { InputError } from '../../shared/errors.ts';
+import { groupBySplit } from '../../shared/split-names.ts';
 import { kindOfFile } from '../import/detect.ts';
-import { groupBySplit } from '../import/source.ts';
 import { assignSplits } from '../import/splits.ts';
 import { ARCHIVE_NAME } from '../import/walk.ts';
 import { escapeGlob } from '../indexing/glob.ts';

@@ -5,13 +5,14 @@ import type { Exported } from '../../shared/api/export.ts';
 import { InputError } from '../../shared/errors.ts';
 import { describeFeature, distinctNames, isSupported, type Field } from '../../shared/features.ts';
 import type { ExportFormat } from '../../shared/loading-lines.ts';
-import { filesOf, countRows, type Dataset } from '../dataset/open.ts';
+import { checkSplitName } from '../../shared/split-names.ts';
+import { countRows, filesOf, type Dataset } from '../dataset/dataset.ts';
 import { uniformRows } from '../dataset/rows.ts';
 import { checkTarget } from '../dataset/staging.ts';
 import { cellBytes } from '../formats/cell.ts';
-import { requireLinked } from '../formats/linked-media.ts';
 import { readWholeText, textFile } from '../formats/text/decode.ts';
-import { checkSplitName } from '../import/splits.ts';
+import { RECORD, writeExportRecord } from '../import/export-record.ts';
+import { requireLinked } from '../shards/linked-media.ts';
 import { explain } from '../system/failure.ts';
 import { filesUnder, notOurs, recoverSwap, swapFolder } from '../system/folders.ts';
 import { hiddenBeside, withTarget } from '../system/lock.ts';
@@ -26,7 +27,6 @@ import { CARD, CROISSANT, exportedFiles, isShardOfConfig, shardsOfConfig } from 
 import { hfDisk, parquet } from './formats/hub.ts';
 import { csv, folder, jsonl } from './formats/text.ts';
 import { webdataset } from './formats/webdataset.ts';
-import { RECORD, writeExportRecord } from './record.ts';
 import type { Destination, Format, WrittenSplit } from './writer.ts';
 
 const PLAIN_FORMATS: Record<Exclude<ExportFormat, 'webdataset'>, Format> = {

@@ -2,9 +2,9 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileSource } from '../formats/bytes.ts';
+import { readExportRecord, RECORD } from '../import/export-record.ts';
 import { isFile, isFolder } from '../system/paths.ts';
 import { folderOfConfig } from './formats/hub.ts';
-import { readExportRecord, RECORD } from './record.ts';
 
 /** These may hold the user's own words, so they are merged with what is there, and never deleted. */
 export const [CARD, CROISSANT] = ['README.md', 'croissant.json'];

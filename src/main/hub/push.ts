@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { commitIter, createRepo, datasetInfo, type CommitOperation } from '@huggingface/hub';
 import type { Publication } from '../../shared/api/export.ts';
 import { InputError } from '../../shared/errors.ts';
-import type { Dataset } from '../dataset/open.ts';
+import type { Dataset } from '../dataset/dataset.ts';
 import { exportDataset } from '../export/dataset.ts';
 import { CARD, CROISSANT, isShardOfConfig } from '../export/earlier.ts';
 import { userFolder } from '../system/installation.ts';

@@ -1,11 +1,12 @@
 /** Layouts that a folder declares: a Hub card's configs, `save_to_disk`, or a Quiver dataset. */
 import { InputError, messageOf } from '../../shared/errors.ts';
 import { member, parseJson, toJson, type Json } from '../../shared/json.ts';
+import { checkSplitName } from '../../shared/split-names.ts';
 import { escapeRegExp } from '../../shared/text.ts';
 import { readWholeText } from '../formats/text/decode.ts';
 import { within } from '../system/failure.ts';
 import { textOfRef, type FileRef } from './file-ref.ts';
-import { checkSplitName, fixedSplitting, type Splitting } from './splits.ts';
+import { fixedSplitting, type Splitting } from './splits.ts';
 
 export interface Layout {
   /** The files that belong to the data. */

@@ -1,7 +1,7 @@
 import type { Problem } from '../../shared/api/import.ts';
-import type { ExportRecord } from '../export/record.ts';
 import type { Layout } from './card.ts';
 import { isPaperwork, kindOfFile } from './detect.ts';
+import type { ExportRecord } from './export-record.ts';
 import type { FileRef } from './file-ref.ts';
 
 /**

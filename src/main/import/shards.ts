@@ -1,37 +1,15 @@
 /** Arrow and Parquet files as a source. */
 import { InputError } from '../../shared/errors.ts';
 import { describeFeature, isSupported, type Field } from '../../shared/features.ts';
+import { mergeFields } from '../dataset/merge.ts';
 import { rangesOf } from '../formats/columns.ts';
-import { openShard } from '../formats/open-shard.ts';
 import type { Shard } from '../formats/shard.ts';
-import { keyOf } from '../system/fingerprint.ts';
+import { openShard } from '../shards/open-shard.ts';
 import { breathe, progressOf } from '../workers/job.ts';
 import type { FileRef } from './file-ref.ts';
-import { splitTables, splitsOf, type Context, type Slice, type Source } from './source.ts';
+import { splitsOf, splitTables, type Context, type Slice, type Source } from './source.ts';
 
 const SLICE_ROWS = 10_000;
-
-/** Adds a shard's columns to those of the shards before it. A type may only fill in for `null`. */
-export function mergeFields(
-  fields: Field[],
-  shard: Pick<Shard, 'fields'>,
-  onClash: (field: Field, earlier: Field) => void,
-) {
-  const unmatched = new Set(fields);
-  for (const field of shard.fields) {
-    const earlier = [...unmatched].find(({ name }) => name === field.name);
-    if (!earlier) {
-      fields.push({ ...field });
-      continue;
-    }
-    unmatched.delete(earlier);
-    const [known, found] = [earlier, field].map(({ feature }) =>
-      keyOf(feature).replaceAll('large_', ''),
-    );
-    if (describeFeature(earlier.feature) === 'null') earlier.feature = field.feature;
-    else if (known !== found && describeFeature(field.feature) !== 'null') onClash(field, earlier);
-  }
-}
 
 function slicesOf(shard: Shard, shardSize = Infinity): Slice[] {
   const perRow = shard.bytes / shard.rows;

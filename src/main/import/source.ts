@@ -2,13 +2,14 @@
 import type { ImportOptions, Problem } from '../../shared/api/import.ts';
 import type { Field } from '../../shared/features.ts';
 import type { Scalar } from '../../shared/python.ts';
-import type { ExportRecord } from '../export/record.ts';
+import { groupBySplit } from '../../shared/split-names.ts';
 import { cellBytes, isBytes, type Cell } from '../formats/cell.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import type { Job } from '../workers/job.ts';
 import type { Inputs } from '../workers/pool.ts';
+import type { ExportRecord } from './export-record.ts';
 import type { FileRef } from './file-ref.ts';
-import { assignSplits, bySplitOrder, type Splitting } from './splits.ts';
+import { assignSplits, type Splitting } from './splits.ts';
 
 /** A cell in which a file stands for its contents: media, a caption or an array, as the feature says. */
 export type PlannedCell = Scalar | Uint8Array | FileRef | PlannedCell[];
@@ -92,16 +93,6 @@ export function plannedRow(cells: PlannedCell[], origin?: PlannedRow['origin']):
 
 export function rowsIn(part: Part): number {
   return 'cells' in part ? 1 : part.to - part.from;
-}
-
-/** Groups things by split, in the order train, validation, test and then by name. */
-export function groupBySplit<T>(items: T[], splitOf: (item: T) => string): [string, T[]][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const split = splitOf(item);
-    if (!groups.get(split)?.push(item)) groups.set(split, [item]);
-  }
-  return [...groups].sort(([a], [b]) => bySplitOrder(a, b));
 }
 
 /** The splits of files that each hold many rows: as declared, or else by their names. */

@@ -1,7 +1,6 @@
 /** Decides each file's split from the names on its path. */
 import type { SplitRule } from '../../shared/api/import.ts';
-import { InputError } from '../../shared/errors.ts';
-import { byCodePoint } from '../../shared/text.ts';
+import { splitNamedBy, splitSpeltBy } from '../../shared/split-names.ts';
 import { listSome, plural } from '../../shared/wording.ts';
 
 export interface Splitting {
@@ -13,22 +12,7 @@ export interface Splitting {
   notes: string[];
 }
 
-const KEYWORDS = Object.entries({
-  train: 'train|training',
-  validation: 'validation|valid|val|dev',
-  test: 'test|testing|eval|evaluation',
-}).map(([split, words]) => ({
-  split,
-  bounded: new RegExp(`(?:^|[-._ \\d])(?:${words})(?:$|[-._ \\d])`, 'i'),
-  whole: new RegExp(`^(?:${words})$`, 'i'),
-}));
 const HUB_SHARD = /(?:^|\/)(\w+(?:\.\w+)*)-\d{5}-of-\d{5}[^/]*$/;
-
-/** A name such as `train_test`, which has the words of two splits, names neither. */
-function splitNamedBy(name: string): string | undefined {
-  const named = KEYWORDS.filter(({ bounded }) => bounded.test(name));
-  return named.length === 1 ? named[0].split : undefined;
-}
 
 export function folderOf(name: string): string {
   return name.slice(0, Math.max(0, name.lastIndexOf('/')));
@@ -36,17 +20,6 @@ export function folderOf(name: string): string {
 
 export function baseOf(name: string): string {
   return name.slice(name.lastIndexOf('/') + 1);
-}
-
-export function bySplitOrder(a: string, b: string): number {
-  const rank = (name: string) => (KEYWORDS.findIndex(({ split }) => split === name) + 4) % 4;
-  return rank(a) - rank(b) || byCodePoint(a, b);
-}
-
-/** A split's name becomes a folder's. */
-export function checkSplitName(name: string): string {
-  if (/^[\p{L}\p{N}_][\p{L}\p{N}_.-]{0,100}$/u.test(name) && !/\.jsonl?$/.test(name)) return name;
-  throw new InputError(`"${name}" cannot name a split. Use letters, digits and underscores.`);
 }
 
 export function fixedSplitting(splitOf: (name: string) => string, rule: string): Splitting {
@@ -60,7 +33,7 @@ function byFolders(names: string[]): Splitting | undefined {
   // A folder such as `my_dev_set` that holds everything gives way to split folders inside it.
   let start = 0;
   const wrapsAll = (level: number) =>
-    !KEYWORDS.some(({ whole }) => whole.test(paths[0][level])) &&
+    !splitSpeltBy(paths[0][level]) &&
     paths.every((parts) => parts[level] === paths[0][level] && levelFrom(parts, level + 1) >= 0);
   while (paths.length > 0 && wrapsAll(start)) start++;
 

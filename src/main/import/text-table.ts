@@ -2,20 +2,20 @@
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { mediaKind } from '../../shared/features.ts';
+import { groupBySplit } from '../../shared/split-names.ts';
 import { listSome } from '../../shared/wording.ts';
 import { statOf } from '../system/paths.ts';
 import type { FileRef } from './file-ref.ts';
 import { linkTable, type MediaName, type Resolve } from './link.ts';
 import {
-  splitTables,
-  groupBySplit,
   plannedRow,
   splitsOf,
+  splitTables,
   toPlanned,
   type Context,
   type Source,
 } from './source.ts';
-import { type Splitting } from './splits.ts';
+import type { Splitting } from './splits.ts';
 import { openTableFile, readTable, type Table, type TableFormat } from './tables/table.ts';
 
 function resolverFor(files: FileRef[]): Resolve {

@@ -8,14 +8,13 @@ import type { BaseConfig } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
 import { plural } from '../../shared/wording.ts';
 import { totalOf, type Selection, type ShardRows } from '../formats/index/selection.ts';
-import { checkIndexTarget } from '../formats/index/target.ts';
-import { writeIndex, type IndexContents } from '../formats/index/write.ts';
 import { runningTotals } from '../formats/shard.ts';
 import { withTarget } from '../system/lock.ts';
 import { identityOf } from '../system/paths.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { checkedConfig, readConfigText, type ConfigFile } from './config-file.ts';
+import { checkIndexTarget } from './index-target.ts';
 import type { ShardReport } from './judge.ts';
 import type { Md5Keys } from './md5-keys.ts';
 import { Md5Table } from './md5-table.ts';
@@ -23,6 +22,7 @@ import { PlacedError, planBase, type BasePlan } from './plan.ts';
 import { scanShard } from './scan.ts';
 import { tallyFindings, tallyFunnel, tallyStats, whyEmpty } from './tally.ts';
 import { protectInputs, rewritePaths, type PathPrefix } from './target.ts';
+import { writeIndex, type IndexContents } from './write.ts';
 
 export interface BaseOptions {
   config: string;

@@ -4,9 +4,9 @@ import { dirname, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { listSome } from '../../shared/wording.ts';
 import type { IndexFile } from '../formats/index/read.ts';
-import { readStamps, stampsFileOf, stillFits } from '../formats/index/stamps.ts';
 import { canonical, isFile } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
+import { readStamps, stampsFileOf, stillFits } from './stamps.ts';
 import { rewritePath, type PathPrefix } from './target.ts';
 
 type Listing = Pick<IndexFile, 'path' | 'configFile' | 'arrowFiles'>;

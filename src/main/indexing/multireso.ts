@@ -8,9 +8,6 @@ import { InputError } from '../../shared/errors.ts';
 import { formatCount, listSome, plural } from '../../shared/wording.ts';
 import { readIndex } from '../formats/index/read.ts';
 import { totalOf, type Selection, type ShardRows } from '../formats/index/selection.ts';
-import { readStamps, type Stamp } from '../formats/index/stamps.ts';
-import { checkIndexTarget, sideFileOf } from '../formats/index/target.ts';
-import { writeIndex } from '../formats/index/write.ts';
 import { runningTotals, type ShardRef } from '../formats/shard.ts';
 import { withTarget } from '../system/lock.ts';
 import { locate } from '../system/paths.ts';
@@ -18,9 +15,12 @@ import { progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { checkedConfig, readConfigText } from './config-file.ts';
 import { locateShards, requireFresh } from './index-shards.ts';
+import { checkIndexTarget, sideFileOf } from './index-target.ts';
 import { locateList } from './plan.ts';
 import { groupOf, sortIntoBuckets, type Grouped } from './sort-into-buckets.ts';
+import { readStamps, type Stamp } from './stamps.ts';
 import { protectInputs, rewritePaths, type PathPrefix } from './target.ts';
+import { writeIndex } from './write.ts';
 
 export interface MultiresoOptions {
   target: string;

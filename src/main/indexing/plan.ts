@@ -6,10 +6,10 @@ import { InputError } from '../../shared/errors.ts';
 import { byCodePoint } from '../../shared/text.ts';
 import { listSome, plural } from '../../shared/wording.ts';
 import { fileSource } from '../formats/bytes.ts';
-import { WRITTEN_SHARD } from '../formats/index/origin.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import { canonical, isFolder, locate, withSlashes } from '../system/paths.ts';
 import { escapeGlob, glob } from './glob.ts';
+import { WRITTEN_SHARD } from './origin.ts';
 
 export interface SourceShard {
   /** As the index stores it, and as keywords see it. */

@@ -5,17 +5,17 @@ import v8 from 'node:v8';
 import type { BaseConfig } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { ShardRows } from '../formats/index/selection.ts';
-import { stampOf, type Stamp } from '../formats/index/stamps.ts';
-import { openShard } from '../formats/open-shard.ts';
 import type { Shard } from '../formats/shard.ts';
+import { openShard } from '../shards/open-shard.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { writeWhole } from '../system/output.ts';
-import { changesInColumns } from '../trainers/hunyuandit/columns.ts';
 import { defineTask } from '../workers/task.ts';
 import { judge, type ShardReport } from './judge.ts';
 import { pickKeys, type Md5Keys } from './md5-keys.ts';
 import { checksFor, lacksMd5, Measurer, type Check, type Measurement } from './measure.ts';
 import type { ListFiles, SourceShard } from './plan.ts';
+import { stampOf, type Stamp } from './stamps.ts';
+import { changesInColumns } from './trainer-columns.ts';
 
 export interface ScanInput {
   config: BaseConfig;

@@ -3,8 +3,8 @@ import { bucketPicker, makeBuckets, TOO_SMALL, type BucketSettings } from '../..
 import { InputError } from '../../shared/errors.ts';
 import { formatCount } from '../../shared/wording.ts';
 import type { ShardRows } from '../formats/index/selection.ts';
-import { openShard } from '../formats/open-shard.ts';
 import type { Shard, ShardRef } from '../formats/shard.ts';
+import { openShard } from '../shards/open-shard.ts';
 import { defineTask } from '../workers/task.ts';
 import { readSizes } from './sizes.ts';
 

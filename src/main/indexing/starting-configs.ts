@@ -2,7 +2,7 @@
 import { dirname, extname } from 'node:path';
 import { settingsOfDataType } from '../../shared/config/data-type.ts';
 import { spellDocument } from '../../shared/config/spell.ts';
-import { groupBySplit } from '../import/source.ts';
+import { groupBySplit } from '../../shared/split-names.ts';
 import { isFile, withSlashes } from '../system/paths.ts';
 import { escapeGlob, glob } from './glob.ts';
 

@@ -1,8 +1,8 @@
 /** What is checked and adjusted just before an index is written. */
 import { InputError } from '../../shared/errors.ts';
-import { sideFileOf, statsFileOf } from '../formats/index/target.ts';
 import { canonical, isSamePath } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
+import { sideFileOf, statsFileOf } from './index-target.ts';
 
 export interface PathPrefix {
   from: string;

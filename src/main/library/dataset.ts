@@ -1,13 +1,13 @@
 import { InputError } from '../../shared/errors.ts';
 import { featureToJson } from '../../shared/features-json.ts';
-import { isSupported } from '../../shared/features.ts';
+import { isSupported, requireColumn } from '../../shared/features.ts';
 import { countUpTo, seededRandom, shuffleInPlace } from '../../shared/random.ts';
 import { explainIssue, step as stepSchema } from '../../shared/recipe.ts';
 import { listSome } from '../../shared/wording.ts';
 import { fingerprintOf } from '../curate/step-cache.ts';
-import { mapRows, requireColumn } from '../curate/steps/parts.ts';
+import { mapRows } from '../curate/steps/parts.ts';
 import { applyStep, forRandomAccess } from '../curate/transform.ts';
-import { filesOf, pickSplits, type Dataset } from '../dataset/open.ts';
+import { filesOf, pickSplits, type Dataset } from '../dataset/dataset.ts';
 import { RandomAccess } from '../dataset/random-access.ts';
 import { plainObject, plainValue, rowReader } from '../dataset/values.ts';
 import { writeDataset } from '../dataset/write.ts';

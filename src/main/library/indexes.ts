@@ -1,10 +1,8 @@
 /** Builds Index V2 files, and reads them as a trainer does. */
 import { padding, type Size } from '../../shared/buckets.ts';
 import { InputError } from '../../shared/errors.ts';
-import { isBinary, type Field } from '../../shared/features.ts';
+import { isBinary, requireColumn, type Field } from '../../shared/features.ts';
 import { countUpTo, seededRandom, shuffleInPlace } from '../../shared/random.ts';
-import { requireColumn } from '../curate/steps/parts.ts';
-import { openDataset } from '../dataset/open.ts';
 import { RandomAccess } from '../dataset/random-access.ts';
 import { rowReader } from '../dataset/values.ts';
 import { firstBytes } from '../formats/cell.ts';
@@ -12,6 +10,7 @@ import { totalOf, type Selection } from '../formats/index/selection.ts';
 import { partOf, runningTotals } from '../formats/shard.ts';
 import { buildBase } from '../indexing/base.ts';
 import { buildMultireso } from '../indexing/multireso.ts';
+import { openDataset } from '../project/open.ts';
 import type * as Contract from '../public.d.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { requireWhole, withJob } from './job.ts';

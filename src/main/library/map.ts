@@ -1,13 +1,12 @@
 /** Runs a caller's function over a dataset's rows. */
 import { InputError } from '../../shared/errors.ts';
-import type { Field } from '../../shared/features.ts';
+import { requireColumn, type Field } from '../../shared/features.ts';
 import { fingerprintOf } from '../curate/step-cache.ts';
-import { requireColumn } from '../curate/steps/parts.ts';
-import type { Dataset, Split } from '../dataset/open.ts';
+import type { Dataset, Split } from '../dataset/dataset.ts';
 import { uniformRows } from '../dataset/rows.ts';
 import { fieldsOf, isFloatArray, requireExample, rowReader } from '../dataset/values.ts';
-import type * as Contract from '../public.d.ts';
 import type { Example, MapOptions, Row } from '../public.d.ts';
+import type * as Contract from '../public.d.ts';
 import { within } from '../system/failure.ts';
 import { watchMedia } from './changed-media.ts';
 import { requireWhole, withJob } from './job.ts';

@@ -4,7 +4,7 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { cachedFolder, cacheFolderOf } from '../curate/step-cache.ts';
-import type { Dataset } from '../dataset/open.ts';
+import type { Dataset } from '../dataset/dataset.ts';
 import { writeDataset, type Draft } from '../dataset/write.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import type { CacheOptions } from '../public.d.ts';

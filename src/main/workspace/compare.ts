@@ -1,9 +1,10 @@
 import type { Inputs } from '../../shared/api/calls.ts';
 import type { DiffCounts } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
-import { changeKind } from '../dataset/diff.ts';
-import { openDataset, type Dataset } from '../dataset/open.ts';
-import { originOf } from '../formats/index/origin.ts';
+import type { Dataset } from '../dataset/dataset.ts';
+import { changeKind } from '../indexing/diff.ts';
+import { originOf } from '../indexing/origin.ts';
+import { openDataset } from '../project/open.ts';
 import { canonical } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { Workspace } from './workspace.ts';

@@ -2,10 +2,9 @@
 import type { Inputs } from '../../shared/api/calls.ts';
 import type { Change, EditPreview } from '../../shared/api/edits.ts';
 import { InputError } from '../../shared/errors.ts';
-import { isEditable, type Feature, type Field } from '../../shared/features.ts';
+import { isEditable, requireColumn, type Feature, type Field } from '../../shared/features.ts';
 import { formatCount, listSome, shorten } from '../../shared/wording.ts';
-import { requireColumn, totalRows } from '../curate/steps/parts.ts';
-import { filesOf, type ShardInfo } from '../dataset/open.ts';
+import { filesOf, totalRows, type ShardInfo } from '../dataset/dataset.ts';
 import { castRows, rowBatches } from '../dataset/rows.ts';
 import { writeDataset } from '../dataset/write.ts';
 import type { Cell } from '../formats/cell.ts';

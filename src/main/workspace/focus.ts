@@ -10,7 +10,7 @@ import {
   type Size,
 } from '../../shared/buckets.ts';
 import { bitsOf } from '../../shared/trainers/hunyuandit.ts';
-import { changeKind } from '../dataset/diff.ts';
+import { changeKind } from '../indexing/diff.ts';
 import { sortByFailures } from '../indexing/judge.ts';
 import { and, emptyMask, fullMask, maskOf, setBit, without, type Mask } from '../indexing/mask.ts';
 import type { Job } from '../workers/job.ts';

@@ -6,10 +6,11 @@ import type { ConfigDocument, Documents, WorkspaceInfo } from '../../shared/api/
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import { isMapping, valueAt, valueOfText } from '../../shared/config/edit.ts';
 import { InputError } from '../../shared/errors.ts';
+import type { Dataset } from '../dataset/dataset.ts';
 import { readProblems } from '../dataset/manifest.ts';
-import { isConfigName, isIndexFile, openDataset, type Dataset } from '../dataset/open.ts';
 import { readConfigText } from '../indexing/config-file.ts';
 import { bucketConfigBeside, startingBase, startingBuckets } from '../indexing/starting-configs.ts';
+import { isConfigName, isIndexFile, openDataset } from '../project/open.ts';
 import { isFile, isFolder, locate } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { Workspace } from './workspace.ts';

@@ -2,12 +2,11 @@
 import type { Inputs } from '../../shared/api/calls.ts';
 import type { FindingCount, FindingPage, Remedy } from '../../shared/api/quality.ts';
 import { InputError } from '../../shared/errors.ts';
+import { bySplitOrder, groupBySplit } from '../../shared/split-names.ts';
 import { formatBytes, formatNumber } from '../../shared/wording.ts';
-import { Findings, type Finding } from '../curate/check/findings.ts';
-import { survey, type SurveyedRow } from '../curate/check/survey.ts';
-import { groupBySplit } from '../import/source.ts';
-import { bySplitOrder } from '../import/splits.ts';
 import { keywordsFor } from '../indexing/keywords.ts';
+import { Findings, type Finding } from '../quality/findings.ts';
+import { survey, type SurveyedRow } from '../quality/survey.ts';
 import { withSlashes } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { withWorkers } from '../workers/pool.ts';

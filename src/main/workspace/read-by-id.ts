@@ -2,7 +2,7 @@ import type { Field } from '../../shared/features.ts';
 import { alignColumns } from '../dataset/rows.ts';
 import type { Cell } from '../formats/cell.ts';
 import { readScattered } from '../formats/columns.ts';
-import { openShard } from '../formats/open-shard.ts';
+import { openShard } from '../shards/open-shard.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { Table, TableShard } from './table.ts';
 

@@ -3,13 +3,13 @@ import type { Size } from '../../shared/buckets.ts';
 import { columnIndex, isNumeric, isText, stored } from '../../shared/features.ts';
 import { isBytes, type Cell } from '../formats/cell.ts';
 import { rangesOf, readNumbers, readText, textAt, textLengths } from '../formats/columns.ts';
-import { openShard } from '../formats/open-shard.ts';
 import type { ShardRef, TextChunk } from '../formats/shard.ts';
 import { fullMask, rowsOf } from '../indexing/mask.ts';
 import { readKeys } from '../indexing/md5-keys.ts';
 import { Measurer, type Check, type Measurement } from '../indexing/measure.ts';
 import type { ListFiles } from '../indexing/plan.ts';
 import { readSizes, type Sizing } from '../indexing/sizes.ts';
+import { openShard } from '../shards/open-shard.ts';
 import { defineTask } from '../workers/task.ts';
 
 export const measureShard = defineTask(

@@ -2,7 +2,7 @@
 import type { Inputs } from '../../shared/api/calls.ts';
 import type { ScoreReport } from '../../shared/api/metrics.ts';
 import type { Field } from '../../shared/features.ts';
-import { pickSplits, type ShardInfo } from '../dataset/open.ts';
+import { pickSplits, type ShardInfo } from '../dataset/dataset.ts';
 import { comparedFields, pairsOf, score } from '../evaluate/score.ts';
 import type { Value } from '../public.d.ts';
 import { breathe, type Job } from '../workers/job.ts';

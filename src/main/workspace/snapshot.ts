@@ -1,6 +1,6 @@
 import { InputError } from '../../shared/errors.ts';
-import type { Dataset, ShardInfo } from '../dataset/open.ts';
-import { groupBySplit } from '../import/source.ts';
+import { groupBySplit } from '../../shared/split-names.ts';
+import type { Dataset, ShardInfo } from '../dataset/dataset.ts';
 import type { Workspace } from './workspace.ts';
 
 /**

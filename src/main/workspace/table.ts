@@ -3,12 +3,13 @@ import { basename, dirname } from 'node:path';
 import type { TableInfo } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
+import { groupBySplit } from '../../shared/split-names.ts';
 import { formatCount } from '../../shared/wording.ts';
+import type { Dataset, ShardInfo } from '../dataset/dataset.ts';
 import { rowsOfSplit } from '../dataset/manifest.ts';
-import { describeShards, type Dataset, type ShardInfo } from '../dataset/open.ts';
+import { mergeFields } from '../dataset/merge.ts';
 import { partOf, type ShardRef } from '../formats/shard.ts';
-import { mergeFields } from '../import/shards.ts';
-import { groupBySplit } from '../import/source.ts';
+import { describeShards } from '../project/open.ts';
 import type { Job } from '../workers/job.ts';
 
 export interface TableShard extends Omit<ShardInfo, 'selected'> {

@@ -1,5 +1,6 @@
 /** What a config or an index makes of every row of the table. */
 import type { Funnel } from '../../shared/api/evaluation.ts';
+import { groupBySplit } from '../../shared/split-names.ts';
 import { partOf } from '../formats/shard.ts';
 import { judge, type Judgement, type Measurements } from '../indexing/judge.ts';
 import { KeptRows } from '../indexing/kept-rows.ts';
@@ -7,7 +8,6 @@ import { emptyMask, hasBit, or, type Mask } from '../indexing/mask.ts';
 import { checksFor, lacksMd5 } from '../indexing/measure.ts';
 import { PlacedError, type BasePlan, type SourceShard } from '../indexing/plan.ts';
 import { tallyFunnel } from '../indexing/tally.ts';
-import { groupBySplit } from '../import/source.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { Facts, Md5Groups } from './facts.ts';
 import type { TableShard } from './table.ts';

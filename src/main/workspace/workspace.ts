@@ -6,7 +6,7 @@ import { parseBaseConfig } from '../../shared/config/base.ts';
 import type { BaseConfig, MultiresoConfig } from '../../shared/config/model.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
-import type { Dataset } from '../dataset/open.ts';
+import type { Dataset } from '../dataset/dataset.ts';
 import { KeptRows } from '../indexing/kept-rows.ts';
 import { locateList, PlacedError, planBase, type BasePlan } from '../indexing/plan.ts';
 import { whyUnloadable } from '../indexing/scan.ts';

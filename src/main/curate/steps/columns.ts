@@ -1,9 +1,16 @@
 /** Steps that change columns. */
 import { InputError } from '../../../shared/errors.ts';
-import { isText, stored, TEXT, type Feature, type Field } from '../../../shared/features.ts';
+import {
+  isText,
+  requireColumn,
+  stored,
+  TEXT,
+  type Feature,
+  type Field,
+} from '../../../shared/features.ts';
 import type { StepOf } from '../../../shared/recipe.ts';
 import { plural } from '../../../shared/wording.ts';
-import type { Dataset } from '../../dataset/open.ts';
+import type { Dataset } from '../../dataset/dataset.ts';
 import { featureOf } from '../../dataset/values.ts';
 import type { Draft } from '../../dataset/write.ts';
 import type { Cell } from '../../formats/cell.ts';
@@ -11,7 +18,7 @@ import { castCell, toCell } from '../../formats/to-cell.ts';
 import { withTimeLimit } from '../../indexing/rules/time-limit.ts';
 import { within } from '../../system/failure.ts';
 import { compareCells, requireScalar } from './order.ts';
-import { columnValues, mapRows, requireColumn, requireDistinct, type Tools } from './parts.ts';
+import { columnValues, mapRows, requireDistinct, type Tools } from './parts.ts';
 
 const replaced = <T>(items: T[], at: number, item: T) =>
   items.map((each, i) => (i === at ? item : each));

@@ -1,9 +1,15 @@
 /** Steps that change images or audio, and with them the columns that describe it. */
 import type { BoxFormat } from '../../../shared/boxes.ts';
 import { InputError } from '../../../shared/errors.ts';
-import { columnIndex, mediaKind, type Feature, type Field } from '../../../shared/features.ts';
+import {
+  columnIndex,
+  mediaKind,
+  requireColumn,
+  type Feature,
+  type Field,
+} from '../../../shared/features.ts';
+import { totalRows, type Dataset, type Split } from '../../dataset/dataset.ts';
 import { boxColumns, otherGeometry } from '../../dataset/find-boxes.ts';
-import type { Dataset, Split } from '../../dataset/open.ts';
 import { uniformRows } from '../../dataset/rows.ts';
 import type { Draft } from '../../dataset/write.ts';
 import { memorySource, type ByteSource } from '../../formats/bytes.ts';
@@ -15,7 +21,7 @@ import { allBytes } from '../../import/load-row.ts';
 import { guessBoxFormat, moveBoxes } from './boxes.ts';
 import type { Frame, Role } from './convert-pictures.ts';
 import { convertRow, type MediaStep } from './convert.ts';
-import { requireColumn, totalRows, type Tools } from './parts.ts';
+import type { Tools } from './parts.ts';
 
 const MASK_NAME =
   /mask|depth|disparity|trimap|segm|semantic|panoptic|parsing|(^|[\W_])(seg|gt|labels?|annotations?|instances?)($|[\W_])/i;

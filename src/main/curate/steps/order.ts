@@ -1,16 +1,16 @@
 /** Steps that choose and order rows. */
 import { InputError } from '../../../shared/errors.ts';
-import { describeFeature, type Field } from '../../../shared/features.ts';
+import { describeFeature, requireColumn, type Field } from '../../../shared/features.ts';
 import { countUpTo, seededRandom, shuffleInPlace } from '../../../shared/random.ts';
 import type { StepOf } from '../../../shared/recipe.ts';
+import { groupBySplit } from '../../../shared/split-names.ts';
 import { byCodePoint } from '../../../shared/text.ts';
-import { countRows, pickSplits, type Dataset } from '../../dataset/open.ts';
+import { countRows, pickSplits, totalRows, type Dataset } from '../../dataset/dataset.ts';
+import { mergeFields } from '../../dataset/merge.ts';
 import { uniformRows } from '../../dataset/rows.ts';
 import type { Draft } from '../../dataset/write.ts';
 import type { Cell } from '../../formats/cell.ts';
-import { mergeFields } from '../../import/shards.ts';
-import { groupBySplit } from '../../import/source.ts';
-import { columnValues, pickRows, requireColumn, totalRows } from './parts.ts';
+import { columnValues, pickRows } from './parts.ts';
 
 export function shuffle(dataset: Dataset, { seed }: StepOf<'shuffle'>): Draft {
   return pickRows(

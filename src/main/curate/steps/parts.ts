@@ -1,8 +1,7 @@
 /** What the steps have in common. */
 import { InputError } from '../../../shared/errors.ts';
 import { columnIndex, type Field } from '../../../shared/features.ts';
-import { listSome } from '../../../shared/wording.ts';
-import { countRows, type Dataset, type Split } from '../../dataset/open.ts';
+import { totalRows, type Dataset, type Split } from '../../dataset/dataset.ts';
 import { RandomAccess } from '../../dataset/random-access.ts';
 import { uniformRows } from '../../dataset/rows.ts';
 import type { Draft } from '../../dataset/write.ts';
@@ -16,27 +15,12 @@ export interface Tools {
   job: Job;
 }
 
-export function requireColumn(fields: Field[], name: string): number {
-  const column = columnIndex(fields, name);
-  if (column >= 0) return column;
-  throw new InputError(
-    `There is no column ${name}. The columns are ${listSome(
-      fields.map((field) => field.name),
-      12,
-    )}.`,
-  );
-}
-
 export function requireDistinct(fields: Field[]): Field[] {
   const twice = fields.find(({ name }, i) => columnIndex(fields, name) < i);
   if (twice)
     throw new InputError(`Two columns would be named ${twice.name}. Rename or remove one first.`);
   if (fields.length === 0) throw new InputError('No column would be left. Keep at least one.');
   return fields;
-}
-
-export function totalRows({ splits }: Pick<Dataset, 'splits'>): number {
-  return splits.reduce((sum, split) => sum + countRows(split), 0);
 }
 
 export async function columnValues({ shards }: Split, field: Field): Promise<Cell[]> {

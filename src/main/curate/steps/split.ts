@@ -1,17 +1,17 @@
-import { InputError } from '../../../shared/errors.ts';
 import { CHECKS } from '../../../shared/api/quality.ts';
-import { mediaKind } from '../../../shared/features.ts';
+import { InputError } from '../../../shared/errors.ts';
+import { mediaKind, requireColumn } from '../../../shared/features.ts';
 import { countUpTo, seededRandom, shuffleInPlace } from '../../../shared/random.ts';
 import type { StepOf } from '../../../shared/recipe.ts';
-import { countRows, type Dataset, type Split } from '../../dataset/open.ts';
+import { bySplitOrder } from '../../../shared/split-names.ts';
+import { countRows, type Dataset, type Split } from '../../dataset/dataset.ts';
 import { RandomAccess } from '../../dataset/random-access.ts';
 import type { Draft } from '../../dataset/write.ts';
 import type { Cell } from '../../formats/cell.ts';
-import { bySplitOrder } from '../../import/splits.ts';
-import { groupsByMd5, groupsOfCopies } from '../check/copies.ts';
-import { survey } from '../check/survey.ts';
+import { groupsByMd5, groupsOfCopies } from '../../quality/copies.ts';
+import { survey } from '../../quality/survey.ts';
 import { requireScalar } from './order.ts';
-import { columnValues, pickRows, requireColumn, type Tools } from './parts.ts';
+import { columnValues, pickRows, type Tools } from './parts.ts';
 
 type Options = StepOf<'split'>;
 

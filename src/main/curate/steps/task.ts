@@ -1,16 +1,22 @@
 /** Casts a dataset for a task. Templates live in its info, as `task_templates: [{task, columns}]`. */
 import { InputError } from '../../../shared/errors.ts';
-import { describeFeature, TEXT, value, type Feature } from '../../../shared/features.ts';
+import {
+  describeFeature,
+  requireColumn,
+  TEXT,
+  value,
+  type Feature,
+} from '../../../shared/features.ts';
 import { member, toJson } from '../../../shared/json.ts';
 import type { StepOf } from '../../../shared/recipe.ts';
 import { guessColumn, TASKS } from '../../../shared/tasks.ts';
-import type { Dataset } from '../../dataset/open.ts';
+import type { Dataset } from '../../dataset/dataset.ts';
 import type { Draft } from '../../dataset/write.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { castCell } from '../../formats/to-cell.ts';
 import { within } from '../../system/failure.ts';
 import { classesOf } from './columns.ts';
-import { mapRows, requireColumn } from './parts.ts';
+import { mapRows } from './parts.ts';
 
 const ANSWERS: Feature = {
   kind: 'struct',

@@ -9,7 +9,7 @@ import {
   type Source,
 } from '../../../shared/config/model.ts';
 import { columnRuleValue, spellFlow } from '../../../shared/config/spell.ts';
-import { groupBySplit } from '../../import/source.ts';
+import { groupBySplit } from '../../../shared/split-names.ts';
 import { escapeGlob } from '../../indexing/glob.ts';
 import { keywordsFor } from '../../indexing/keywords.ts';
 import type { Rules } from './kept.ts';

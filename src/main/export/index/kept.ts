@@ -1,15 +1,15 @@
 /** The rows that an export of the index starts from. */
 import { resolve } from 'node:path';
 import { parseBaseConfig } from '../../../shared/config/base.ts';
-import type { Dataset } from '../../dataset/open.ts';
+import type { Dataset } from '../../dataset/dataset.ts';
 import type { IndexFile } from '../../formats/index/read.ts';
 import type { ShardRows } from '../../formats/index/selection.ts';
-import { openShard } from '../../formats/open-shard.ts';
 import type { ShardRef } from '../../formats/shard.ts';
 import { planFile, selectRows } from '../../indexing/base.ts';
 import { checkedConfig } from '../../indexing/config-file.ts';
 import type { ShardReport } from '../../indexing/judge.ts';
 import type { BasePlan } from '../../indexing/plan.ts';
+import { openShard } from '../../shards/open-shard.ts';
 import type { Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
 

@@ -8,7 +8,14 @@ import { readNpyHeader, type NpyHeader } from '../npy.ts';
 import { decodeDoubles } from '../numbers.ts';
 import { scanIndexJson } from './scan-json.ts';
 import { RunCollector, totalOf, type Selection } from './selection.ts';
-import type { IndexHeader } from './write.ts';
+
+export interface IndexHeader {
+  dataType: string[];
+  configFile: string;
+  arrowFiles: string[];
+  /** `cum_length`: the global row at which each shard ends. */
+  ends: number[];
+}
 
 export interface IndexFile extends IndexHeader {
   path: string;

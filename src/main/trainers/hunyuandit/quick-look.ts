@@ -6,8 +6,8 @@ import {
   pictureColumns,
 } from '../../../shared/trainers/hunyuandit.ts';
 import { readScattered } from '../../formats/columns.ts';
-import { openShard } from '../../formats/open-shard.ts';
 import { readImageHeader } from '../../media/image-header.ts';
+import { openShard } from '../../shards/open-shard.ts';
 import { needsNoDecoding, pictureChanges } from './pictures.ts';
 import { pictureIn } from './tasks.ts';
 

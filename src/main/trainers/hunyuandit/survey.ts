@@ -8,13 +8,13 @@ import {
 } from '../../../shared/trainers/hunyuandit.ts';
 import { formatCount } from '../../../shared/wording.ts';
 import { readScattered } from '../../formats/columns.ts';
-import { openShard } from '../../formats/open-shard.ts';
 import type { ShardRef } from '../../formats/shard.ts';
+import { shardChanges, type Columns } from '../../indexing/trainer-columns.ts';
+import { openShard } from '../../shards/open-shard.ts';
 import { keyOf } from '../../system/fingerprint.ts';
 import { progressOf, type Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
 import type { Task } from '../../workers/task.ts';
-import { shardChanges, type Columns } from './columns.ts';
 import { surveyCaptions, surveyPictures, type SurveyInput } from './tasks.ts';
 
 export interface Surveyed {

@@ -4,8 +4,8 @@ import { bitsOf, captionSources, pictureColumns } from '../../../shared/trainers
 import { asBuffer, type ByteSource } from '../../formats/bytes.ts';
 import { firstBytes, type Cell } from '../../formats/cell.ts';
 import { readScattered } from '../../formats/columns.ts';
-import { openShard } from '../../formats/open-shard.ts';
 import type { ShardRef } from '../../formats/shard.ts';
+import { openShard } from '../../shards/open-shard.ts';
 import { breathe } from '../../workers/job.ts';
 import { defineTask } from '../../workers/task.ts';
 import { convertPicture, pictureChanges } from './pictures.ts';

@@ -1,52 +1,27 @@
 /** Opens anything that can be read in place, reading only metadata. */
 import { basename, dirname, join, resolve } from 'node:path';
-import type { DatasetKind } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
-import type { JsonObject } from '../../shared/json.ts';
+import { groupBySplit } from '../../shared/split-names.ts';
 import { plural } from '../../shared/wording.ts';
-import { readIndex, type IndexFile } from '../formats/index/read.ts';
-import { countOf, type ShardRows } from '../formats/index/selection.ts';
-import { startsLikeIndex } from '../formats/index/target.ts';
-import { openShard } from '../formats/open-shard.ts';
-import type { Shard } from '../formats/shard.ts';
+import type { Dataset, ShardInfo, Split } from '../dataset/dataset.ts';
+import { MANIFEST, readManifest, type Manifest } from '../dataset/manifest.ts';
+import { mergeFields } from '../dataset/merge.ts';
+import { readIndex } from '../formats/index/read.ts';
 import { readLayout } from '../import/card.ts';
 import { detectKind, isColumnar, isPaperwork, kindOfFile } from '../import/detect.ts';
 import { leftAside } from '../import/left-aside.ts';
-import { mergeFields } from '../import/shards.ts';
-import { groupBySplit } from '../import/source.ts';
 import { assignSplits } from '../import/splits.ts';
 import { walk } from '../import/walk.ts';
 import { planFile, readBaseConfig, selectRows } from '../indexing/base.ts';
 import { locateShards, requireFresh } from '../indexing/index-shards.ts';
+import { startsLikeIndex } from '../indexing/index-target.ts';
 import { checkLength } from '../indexing/sort-into-buckets.ts';
 import type { PathPrefix } from '../indexing/target.ts';
+import { openShard } from '../shards/open-shard.ts';
 import { isFile } from '../system/paths.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import { inline } from '../workers/pool.ts';
-import { MANIFEST, readManifest, type Manifest } from './manifest.ts';
-
-/** What is remembered of a shard: plain data. */
-export interface ShardInfo extends Pick<Shard, 'file' | 'identity' | 'format' | 'rows' | 'bytes'> {
-  /** The rows that an index or a config takes from it; all of them if absent. */
-  selected?: ShardRows;
-}
-
-export interface Split {
-  name: string;
-  shards: ShardInfo[];
-}
-
-export interface Dataset {
-  kind: DatasetKind;
-  /** The union of its shards' columns. */
-  fields: Field[];
-  splits: Split[];
-  info?: JsonObject;
-  index?: IndexFile;
-  /** The other configs of a Hub-style folder, after the open one. */
-  configs?: string[];
-}
 
 export interface OpenOptions {
   config?: string;
@@ -67,22 +42,6 @@ export class MissingShard extends InputError {
       `${index} lists ${stored}, which does not exist. Say where it is now with --path-prefix OLD=NEW.`,
     );
   }
-}
-
-export function countRows({ shards }: Split): number {
-  return shards.reduce((sum, { rows, selected }) => sum + (selected ? countOf(selected) : rows), 0);
-}
-
-export function pickSplits({ splits }: Dataset, name: string | undefined): Split[] {
-  const picked = splits.filter((split) => name === undefined || split.name === name);
-  if (picked.length > 0 || name === undefined) return picked;
-  throw new InputError(
-    `There is no split "${name}". The splits are ${splits.map((split) => split.name).join(', ')}.`,
-  );
-}
-
-export function filesOf({ splits }: Dataset): string[] {
-  return splits.flatMap(({ shards }) => shards.map(({ file }) => file));
 }
 
 export function isConfigName(path: string): boolean {

@@ -1,6 +1,6 @@
-import { seededRandom } from '../../../shared/random.ts';
-import { stretchLevels } from '../../media/levels.ts';
-import { openImage, render } from '../../media/sharp.ts';
+import { seededRandom } from '../../shared/random.ts';
+import { stretchLevels } from '../media/levels.ts';
+import { openImage, render } from '../media/sharp.ts';
 import { HASH_AT, makeMarks, MINIATURE_AT, SOUND } from './marks.ts';
 
 /** Pictures are judged at this size, so that a score does not depend on their resolution. */

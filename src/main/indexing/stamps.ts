@@ -4,21 +4,15 @@
  */
 import { createHash } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
-import {
-  columnIndex,
-  isBinary,
-  isNumeric,
-  isText,
-  type Feature,
-} from '../../../shared/features.ts';
-import { md5 } from '../../system/fingerprint.ts';
-import { hiddenBeside } from '../../system/lock.ts';
-import { writeWhole } from '../../system/output.ts';
-import { asBuffer, fileSource } from '../bytes.ts';
-import { cellBytes } from '../cell.ts';
-import { rangesOf, readNumbers, readText } from '../columns.ts';
-import { openShard } from '../open-shard.ts';
-import type { Shard } from '../shard.ts';
+import { columnIndex, isBinary, isNumeric, isText, type Feature } from '../../shared/features.ts';
+import { asBuffer, fileSource } from '../formats/bytes.ts';
+import { cellBytes } from '../formats/cell.ts';
+import { rangesOf, readNumbers, readText } from '../formats/columns.ts';
+import type { Shard } from '../formats/shard.ts';
+import { openShard } from '../shards/open-shard.ts';
+import { md5 } from '../system/fingerprint.ts';
+import { hiddenBeside } from '../system/lock.ts';
+import { writeWhole } from '../system/output.ts';
 
 export interface Stamp {
   /** A shard of the same size and date is taken to be unchanged, without being read. */

@@ -1,4 +1,4 @@
-import { decodeAudio } from '../../media/decode-audio.ts';
+import { decodeAudio } from '../media/decode-audio.ts';
 import { makeMarks, SOUND } from './marks.ts';
 
 const FULL_SCALE = 0.99;

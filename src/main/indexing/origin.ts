@@ -3,12 +3,12 @@
  * which rows they were. So an exported index can be compared with its source, and with other exports.
  */
 import { basename } from 'node:path';
-import { columnIndex } from '../../../shared/features.ts';
-import { canonical, isFile } from '../../system/paths.ts';
-import { readScattered } from '../columns.ts';
-import { openShard } from '../open-shard.ts';
-import type { Shard } from '../shard.ts';
-import type { ShardRows } from './selection.ts';
+import { columnIndex } from '../../shared/features.ts';
+import { readScattered } from '../formats/columns.ts';
+import type { ShardRows } from '../formats/index/selection.ts';
+import type { Shard } from '../formats/shard.ts';
+import { openShard } from '../shards/open-shard.ts';
+import { canonical, isFile } from '../system/paths.ts';
 import { stampOf, stampOfFile } from './stamps.ts';
 
 /** A shard is named by what it holds, so an earlier index stays right until the new one replaces it. */

@@ -1,6 +1,6 @@
 /** What a shard's columns alone say of the changes that its rows need. */
-import { InputError } from '../../../shared/errors.ts';
-import { columnIndex, isNumeric, isText, mediaKind, type Field } from '../../../shared/features.ts';
+import { InputError } from '../../shared/errors.ts';
+import { columnIndex, isNumeric, isText, mediaKind, type Field } from '../../shared/features.ts';
 import {
   bitsOf,
   canHoldCaptions,
@@ -10,10 +10,10 @@ import {
   PICTURE_COLUMN,
   pictureColumns,
   type Preparation,
-} from '../../../shared/trainers/hunyuandit.ts';
-import { listSome } from '../../../shared/wording.ts';
-import { rangesOf, readNumbers, readText } from '../../formats/columns.ts';
-import { partOf, type Shard } from '../../formats/shard.ts';
+} from '../../shared/trainers/hunyuandit.ts';
+import { listSome } from '../../shared/wording.ts';
+import { rangesOf, readNumbers, readText } from '../formats/columns.ts';
+import { partOf, type Shard } from '../formats/shard.ts';
 
 export type Columns = Pick<Preparation, 'pictureColumn' | 'captionColumn'>;
 

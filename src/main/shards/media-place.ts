@@ -1,8 +1,8 @@
 import { InputError } from '../../shared/errors.ts';
 import type { ByteSource } from '../formats/bytes.ts';
 import { firstBytes } from '../formats/cell.ts';
-import { openShard } from '../formats/open-shard.ts';
 import type { ShardRef } from '../formats/shard.ts';
+import { openShard } from './open-shard.ts';
 
 /** One piece of media in a shard. `item` picks from a list of them. */
 export interface MediaPlace {

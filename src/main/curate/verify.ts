@@ -3,22 +3,23 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, CONVERTED_MD5, mediaKind } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
+import { filesOf } from '../dataset/dataset.ts';
+import { MANIFEST, readManifest } from '../dataset/manifest.ts';
 import { firstBytes } from '../formats/cell.ts';
 import { rangesOf, readRows } from '../formats/columns.ts';
 import { readIndex } from '../formats/index/read.ts';
-import { openShard } from '../formats/open-shard.ts';
 import {
   describeChanged,
   describeDoubtful,
   freshnessOf,
   locateShards,
 } from '../indexing/index-shards.ts';
+import { openDataset, type OpenOptions } from '../project/open.ts';
+import { openShard } from '../shards/open-shard.ts';
 import { md5 } from '../system/fingerprint.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
-import { MANIFEST, readManifest } from './manifest.ts';
-import { filesOf, openDataset, type OpenOptions } from './open.ts';
 
 interface Expected {
   file: string;

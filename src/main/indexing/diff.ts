@@ -3,12 +3,12 @@
  * export's copy of it.
  */
 import type { DiffCounts } from '../../shared/api/dataset.ts';
-import { originOf } from '../formats/index/origin.ts';
 import type { IndexFile } from '../formats/index/read.ts';
 import { RunCollector, type ShardRows } from '../formats/index/selection.ts';
-import { locateShards, requireFresh } from '../indexing/index-shards.ts';
 import { canonical } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
+import { locateShards, requireFresh } from './index-shards.ts';
+import { originOf } from './origin.ts';
 
 export interface Change {
   /** As an index spells it. For an export's copy of a row, that row's file. */

@@ -4,10 +4,10 @@
  */
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { crc32 } from '../../formats/archive/crc32.ts';
-import { userFolder } from '../../system/installation.ts';
-import { makeFolder } from '../../system/make-folder.ts';
-import { statOf } from '../../system/paths.ts';
+import { crc32 } from '../formats/archive/crc32.ts';
+import { userFolder } from '../system/installation.ts';
+import { makeFolder } from '../system/make-folder.ts';
+import { statOf } from '../system/paths.ts';
 import { MARKS_BYTES } from './marks.ts';
 
 /** A full file starts again. With 4,096 of them, the cache stays under 1 GiB. */

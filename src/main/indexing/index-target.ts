@@ -1,7 +1,7 @@
 /** The files of an index, and which existing files they may take the place of. */
-import { InputError } from '../../../shared/errors.ts';
-import { isFile, isFolder, sibling } from '../../system/paths.ts';
-import { fileSource } from '../bytes.ts';
+import { InputError } from '../../shared/errors.ts';
+import { fileSource } from '../formats/bytes.ts';
+import { isFile, isFolder, sibling } from '../system/paths.ts';
 
 const INDEX_KEY = /^[^[]*"(data_type|arrow_files|indices_file|cum_length)"\s*:/;
 const STATS_LINE = /^.{50,} \d+$/u;

@@ -1,25 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { InputError } from '../../../shared/errors.ts';
-import { formatBytes, formatCount } from '../../../shared/wording.ts';
-import { sweepTemporaries } from '../../system/lock.ts';
-import { OutputFile } from '../../system/output.ts';
-import { removeFile } from '../../system/remove.ts';
-import { writeZip, type ZipEntry } from '../archive/zip-writer.ts';
-import { asBuffer } from '../bytes.ts';
-import { npyHeader } from '../npy.ts';
-import { countOf, globalRows, totalOf, type Selection } from './selection.ts';
+import { InputError } from '../../shared/errors.ts';
+import { formatBytes, formatCount } from '../../shared/wording.ts';
+import { writeZip, type ZipEntry } from '../formats/archive/zip-writer.ts';
+import { asBuffer } from '../formats/bytes.ts';
+import type { IndexHeader } from '../formats/index/read.ts';
+import { countOf, globalRows, totalOf, type Selection } from '../formats/index/selection.ts';
+import { npyHeader } from '../formats/npy.ts';
+import { sweepTemporaries } from '../system/lock.ts';
+import { OutputFile } from '../system/output.ts';
+import { removeFile } from '../system/remove.ts';
+import { checkIndexTarget, isStatsFile, sideFileOf, statsFileOf } from './index-target.ts';
 import { stampsFileOf, writeStamps, type Stamp } from './stamps.ts';
-import { checkIndexTarget, isStatsFile, sideFileOf, statsFileOf } from './target.ts';
-
-export interface IndexHeader {
-  dataType: string[];
-  configFile: string;
-  arrowFiles: string[];
-  /** `cum_length`: the global row at which each shard ends. */
-  ends: number[];
-}
 
 export interface IndexContents extends IndexHeader {
   /** A base index's rows, or a multireso index's by bucket name. */

@@ -1,16 +1,16 @@
 /** The task of `check`: measures some rows of one shard. */
-import { InputError } from '../../../shared/errors.ts';
-import type { Field, MediaKind } from '../../../shared/features.ts';
-import { alignColumns } from '../../dataset/rows.ts';
-import type { ByteSource } from '../../formats/bytes.ts';
-import { firstBytes, isBytes, type Cell } from '../../formats/cell.ts';
-import { readRows } from '../../formats/columns.ts';
-import { openShard } from '../../formats/open-shard.ts';
-import type { ShardRef } from '../../formats/shard.ts';
-import { Unreadable } from '../../media/limits.ts';
-import { keyOf, md5 } from '../../system/fingerprint.ts';
-import { breathe } from '../../workers/job.ts';
-import { defineTask } from '../../workers/task.ts';
+import { InputError } from '../../shared/errors.ts';
+import type { Field, MediaKind } from '../../shared/features.ts';
+import { alignColumns } from '../dataset/rows.ts';
+import type { ByteSource } from '../formats/bytes.ts';
+import { firstBytes, isBytes, type Cell } from '../formats/cell.ts';
+import { readRows } from '../formats/columns.ts';
+import type { ShardRef } from '../formats/shard.ts';
+import { Unreadable } from '../media/limits.ts';
+import { openShard } from '../shards/open-shard.ts';
+import { keyOf, md5 } from '../system/fingerprint.ts';
+import { breathe } from '../workers/job.ts';
+import { defineTask } from '../workers/task.ts';
 import { audioMarks } from './audio-marks.ts';
 import { imageMarks } from './image-marks.ts';
 import { cachedMarks, cacheMarks } from './marks-cache.ts';

@@ -1,5 +1,5 @@
 /** Measures every row of a dataset, once, so that findings can be drawn at any threshold. */
-import { InputError } from '../../../shared/errors.ts';
+import { InputError } from '../../shared/errors.ts';
 import {
   captionColumn,
   columnIndex,
@@ -7,13 +7,13 @@ import {
   TEXT,
   type Field,
   type MediaKind,
-} from '../../../shared/features.ts';
-import { countUpTo } from '../../../shared/random.ts';
-import { formatCount } from '../../../shared/wording.ts';
-import type { Dataset } from '../../dataset/open.ts';
-import { maxBufferBytes, orCommandLine } from '../../system/buffer-limit.ts';
-import { progressOf, type Job } from '../../workers/job.ts';
-import type { Runner } from '../../workers/pool.ts';
+} from '../../shared/features.ts';
+import { countUpTo } from '../../shared/random.ts';
+import { formatCount } from '../../shared/wording.ts';
+import type { Dataset } from '../dataset/dataset.ts';
+import { maxBufferBytes, orCommandLine } from '../system/buffer-limit.ts';
+import { progressOf, type Job } from '../workers/job.ts';
+import type { Runner } from '../workers/pool.ts';
 import { inspectRows, type RowFacts } from './inspect.ts';
 import { MARKS_BYTES } from './marks.ts';
 

@@ -1,10 +1,10 @@
 /** The tasks that make thumbnails and read media for the window. */
+import { sniff } from '../media/kinds.ts';
+import { scaleToEightBits } from '../media/levels.ts';
+import { loadSharp, openImage, render } from '../media/sharp.ts';
+import { decodedOrientation, turn } from '../media/turn.ts';
+import { mediaAt, type MediaPlace } from '../shards/media-place.ts';
 import { defineTask } from '../workers/task.ts';
-import { sniff } from './kinds.ts';
-import { scaleToEightBits } from './levels.ts';
-import { mediaAt, type MediaPlace } from './place.ts';
-import { loadSharp, openImage, render } from './sharp.ts';
-import { decodedOrientation, turn } from './turn.ts';
 
 /** Fits the picture into a square. An animation gives its first frame, and colours become sRGB. */
 export async function makeThumbnail(

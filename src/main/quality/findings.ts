@@ -1,12 +1,7 @@
 /** Draws findings from a survey, at the thresholds that are asked for. */
-import {
-  CHECK_NAMES,
-  CHECKS,
-  type CheckName,
-  type Thresholds,
-} from '../../../shared/api/quality.ts';
-import { BoundedCache } from '../../system/bounded-cache.ts';
-import type { Job } from '../../workers/job.ts';
+import { CHECK_NAMES, CHECKS, type CheckName, type Thresholds } from '../../shared/api/quality.ts';
+import { BoundedCache } from '../system/bounded-cache.ts';
+import type { Job } from '../workers/job.ts';
 import { groupsByMd5, groupsOfCopies } from './copies.ts';
 import { ABSENT, markReader, UNCHECKED, UNDECODABLE, type MarkName } from './marks.ts';
 import type { Survey } from './survey.ts';

@@ -1,5 +1,5 @@
 /** Groups the rows of a survey that hold the same picture or sound. */
-import type { Job } from '../../workers/job.ts';
+import type { Job } from '../workers/job.ts';
 import { findLeaders } from './hash-index.ts';
 import { HASH_AT, markReader, MARKS_BYTES, MINIATURE_AT, MINIATURE_BYTES } from './marks.ts';
 import type { Survey } from './survey.ts';

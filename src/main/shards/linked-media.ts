@@ -2,10 +2,10 @@
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { containsMedia } from '../../shared/features.ts';
+import { fileSource } from '../formats/bytes.ts';
+import { isBytes, type Cell } from '../formats/cell.ts';
+import type { Shard } from '../formats/shard.ts';
 import { isFile, isInside } from '../system/paths.ts';
-import { fileSource } from './bytes.ts';
-import { isBytes, type Cell } from './cell.ts';
-import type { Shard } from './shard.ts';
 
 /** A shard may come from a stranger, so it can name only files of its own dataset's folder. */
 function follow(path: string, shardFile: string): string | undefined {

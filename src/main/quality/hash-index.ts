@@ -2,7 +2,7 @@
  * Groups 64-bit hashes without comparing all pairs. Two that differ in at most 7 bits differ in at
  * most 1 within one of their four 16-bit quarters, so only 17 buckets per quarter are searched.
  */
-import { breathe, type Job } from '../../workers/job.ts';
+import { breathe, type Job } from '../workers/job.ts';
 
 const RADIUS = 7;
 

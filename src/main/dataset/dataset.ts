@@ -1,0 +1,50 @@
+/** The one model of rows: splits of shards, as plain data that any thread can read. */
+import type { DatasetKind } from '../../shared/api/dataset.ts';
+import { InputError } from '../../shared/errors.ts';
+import type { Field } from '../../shared/features.ts';
+import type { JsonObject } from '../../shared/json.ts';
+import type { IndexFile } from '../formats/index/read.ts';
+import { countOf, type ShardRows } from '../formats/index/selection.ts';
+import type { Shard } from '../formats/shard.ts';
+
+/** What is remembered of a shard: plain data. */
+export interface ShardInfo extends Pick<Shard, 'file' | 'identity' | 'format' | 'rows' | 'bytes'> {
+  /** The rows that an index or a config takes from it; all of them if absent. */
+  selected?: ShardRows;
+}
+
+export interface Split {
+  name: string;
+  shards: ShardInfo[];
+}
+
+export interface Dataset {
+  kind: DatasetKind;
+  /** The union of its shards' columns. */
+  fields: Field[];
+  splits: Split[];
+  info?: JsonObject;
+  index?: IndexFile;
+  /** The other configs of a Hub-style folder, after the open one. */
+  configs?: string[];
+}
+
+export function countRows({ shards }: Split): number {
+  return shards.reduce((sum, { rows, selected }) => sum + (selected ? countOf(selected) : rows), 0);
+}
+
+export function pickSplits({ splits }: Dataset, name: string | undefined): Split[] {
+  const picked = splits.filter((split) => name === undefined || split.name === name);
+  if (picked.length > 0 || name === undefined) return picked;
+  throw new InputError(
+    `There is no split "${name}". The splits are ${splits.map((split) => split.name).join(', ')}.`,
+  );
+}
+
+export function filesOf({ splits }: Dataset): string[] {
+  return splits.flatMap(({ shards }) => shards.map(({ file }) => file));
+}
+
+export function totalRows({ splits }: Pick<Dataset, 'splits'>): number {
+  return splits.reduce((sum, split) => sum + countRows(split), 0);
+}
