@@ -169,3 +169,7 @@ export function requireColumn(fields: Field[], name: string): number {
     )}.`,
   );
 }
+
+export function firstMediaKind(fields: Field[]): MediaKind | undefined {
+  return fields.map(({ feature }) => mediaKind(feature)).find(Boolean);
+}

@@ -9,7 +9,7 @@ import {
   readRef,
   textOfRef,
   type FileRef,
-} from '../import/file-ref.ts';
+} from '../formats/file-ref.ts';
 import { walk } from '../import/walk.ts';
 import type { Downloads, Nested, Paths } from '../public.d.ts';
 import { explain } from '../system/failure.ts';

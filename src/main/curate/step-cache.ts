@@ -1,22 +1,28 @@
-/** The result of each step is a dataset in the cache, named by a fingerprint of its input and itself. */
+/**
+ * The result of each step is in the cache, named by a fingerprint of its input and itself. Most are
+ * views of their input. One that changes media is a dataset of its own.
+ */
 import { randomUUID } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { Dataset } from '../dataset/dataset.ts';
+import v8 from 'node:v8';
+import { filesOf, type Dataset } from '../dataset/dataset.ts';
 import { isIntact, readManifestIfAny } from '../dataset/manifest.ts';
 import { withStaging, type TargetOptions } from '../dataset/staging.ts';
-import { writeDataset, type Draft } from '../dataset/write.ts';
+import { writeDataset, type NewRows } from '../dataset/write.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import { openDataset } from '../project/open.ts';
+import { refKey } from '../shards/refs.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { makeFolder } from '../system/make-folder.ts';
-import { isFolder, statOf } from '../system/paths.ts';
+import { writeWhole } from '../system/output.ts';
+import { isFile, isFolder } from '../system/paths.ts';
+import { markUsed, pruneCache } from '../system/prune.ts';
 import { removeFolder } from '../system/remove.ts';
 import { rename } from '../system/rename.ts';
 import type { Job } from '../workers/job.ts';
-
-const UNUSED_FOR_MS = 14 * 86_400_000;
 
 export interface Cached {
   dataset: Dataset;
@@ -33,21 +39,13 @@ export function fingerprintOf({ fields, splits, info }: Dataset): string {
   const digest = (numbers?: Uint32Array) => numbers && md5(asBuffer(numbers));
   const parts = splits.map(({ name, shards }) => [
     name,
-    shards.map(({ file, identity, selected }) => [
-      file,
-      identity,
-      digest(selected?.rows),
-      digest(selected?.repeats),
+    shards.map((shard) => [
+      refKey(shard),
+      digest(shard.selected?.rows),
+      digest(shard.selected?.repeats),
     ]),
   ]);
   return fingerprint([fields, parts, info]);
-}
-
-function pruneBeside(folder: string): void {
-  for (const name of fs.readdirSync(dirname(folder))) {
-    const path = join(dirname(folder), name);
-    if (Date.now() - (statOf(path)?.mtimeMs ?? Infinity) > UNUSED_FOR_MS) removeFolder(path);
-  }
 }
 
 function isWhole(folder: string): boolean {
@@ -71,10 +69,9 @@ export async function cachedFolder(
 ): Promise<Cached> {
   const folder = cacheFolderOf(key);
   const wasCached = isWhole(folder);
-  if (wasCached) {
-    fs.utimesSync(folder, new Date(), new Date());
-  } else {
-    const own = join(cacheFolderOf(randomUUID()), 'dataset');
+  markUsed(folder);
+  if (!wasCached) {
+    const own = join(cacheFolderOf(`.${randomUUID()}`), 'dataset');
     try {
       await build(own);
       if (!isWhole(folder) && isFolder(folder)) removeFolder(folder);
@@ -82,7 +79,7 @@ export async function cachedFolder(
     } finally {
       removeFolder(dirname(own));
     }
-    pruneBeside(folder);
+    pruneCache(dirname(folder));
   }
   return {
     dataset: await openDataset([folder], {}, { ...job, progress: () => undefined }),
@@ -91,18 +88,44 @@ export async function cachedFolder(
   };
 }
 
-export function cachedDraft(
+/** `make` is given a path that it may use for a file of its own. */
+export function cachedRows(
   key: string,
   label: string,
-  draft: () => Promise<Draft> | Draft,
+  make: (scratch: string) => Promise<NewRows> | NewRows,
   job: Job,
 ): Promise<Cached> {
-  return cachedFolder(
-    key,
-    async (target) =>
-      writeDataset(await draft(), { target, inputs: [], fingerprint: key, label }, job),
-    job,
-  );
+  const build = async (target: string) =>
+    writeDataset(
+      await make(`${target}.rows`),
+      { target, inputs: [], fingerprint: key, label },
+      job,
+    );
+  return cachedFolder(key, build, job);
+}
+
+/** `make` writes its files into the folder that it is given. Two processes would write the same. */
+export async function cachedView(
+  key: string,
+  inputs: Dataset[],
+  make: (folder: string) => Promise<Dataset> | Dataset,
+): Promise<Cached> {
+  const folder = cacheFolderOf(key);
+  // Written last, so it vouches for the other files. An older V8 cannot read a newer one's.
+  const file = join(folder, `view-${process.versions.v8}`);
+  markUsed(folder);
+  if (isFile(file)) return { dataset: v8.deserialize(readFileSync(file)), folder, wasCached: true };
+  const { fields, splits, info } = await make(folder);
+  const dataset: Dataset = {
+    kind: 'view',
+    fields,
+    splits,
+    info,
+    inputs: [...new Set(inputs.flatMap(filesOf))],
+  };
+  writeWhole(file, v8.serialize(dataset));
+  pruneCache(dirname(folder));
+  return { dataset, folder, wasCached: false };
 }
 
 /** Copies a cached dataset to where the user wants it, sharing its blocks where the disk can. */

@@ -1,62 +1,82 @@
 /** Runs the steps of a recipe, each from the cache if it can. */
+import { basename } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
-import { isSupported } from '../../shared/features.ts';
+import { isSupported, type Field } from '../../shared/features.ts';
 import type { Step } from '../../shared/recipe.ts';
 import { countRows, filesOf, type Dataset } from '../dataset/dataset.ts';
 import { checkTarget } from '../dataset/staging.ts';
-import type { Draft } from '../dataset/write.ts';
+import { copyOfRows, writeDataset } from '../dataset/write.ts';
 import { openDataset } from '../project/open.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { fingerprint } from '../system/fingerprint.ts';
+import type { Job } from '../workers/job.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
-import { cachedDraft, copyOut, fingerprintOf, type Cached } from './step-cache.ts';
+import { cachedRows, cachedView, copyOut, fingerprintOf, type Cached } from './step-cache.ts';
 import { cast, classEncode, extract, flatten, remove, rename } from './steps/columns.ts';
+import type { MediaStep } from './steps/convert.ts';
 import { convertMedia } from './steps/media.ts';
 import { concatenate, select, shuffle, sort } from './steps/order.ts';
-import type { Tools } from './steps/parts.ts';
+import type { StepTools, Tools } from './steps/parts.ts';
 import { split } from './steps/split.ts';
 import { prepareForTask } from './steps/task.ts';
 
 /** Raised when a step would give another result for the same input. */
-const STEPS_VERSION = 2;
+const STEPS_VERSION = 3;
 /** Compressed shards of less than this stay decoded in memory. */
 const FITS_CACHE_BYTES = 2 << 20;
 
-function draftOf(
+function viewOf(
   dataset: Dataset,
   others: Dataset[],
-  step: Step,
-  tools: Tools,
-): Promise<Draft> | Draft {
+  step: Exclude<Step, MediaStep>,
+  tools: StepTools,
+): Promise<Dataset> | Dataset {
   switch (step.step) {
     case 'split':
       return split(dataset, step, tools);
     case 'shuffle':
-      return shuffle(dataset, step);
+      return shuffle(dataset, step, tools);
     case 'select':
-      return select(dataset, step);
+      return select(dataset, step, tools);
     case 'sort':
-      return sort(dataset, step);
+      return sort(dataset, step, tools);
     case 'concatenate':
       return concatenate([dataset, ...others], step.into);
     case 'rename':
-      return rename(dataset, step);
+      return rename(dataset, step, tools);
     case 'remove':
-      return remove(dataset, step);
+      return remove(dataset, step, tools);
     case 'cast':
-      return cast(dataset, step);
+      return cast(dataset, step, tools);
     case 'flatten':
-      return flatten(dataset);
+      return flatten(dataset, tools);
     case 'class_encode':
-      return classEncode(dataset, step);
+      return classEncode(dataset, step, tools);
     case 'extract':
       return extract(dataset, step, tools);
     case 'prepare_for_task':
-      return prepareForTask(dataset, step);
-    default:
-      return convertMedia(dataset, step, tools);
+      return prepareForTask(dataset, step, tools);
   }
+}
+
+export function changesMedia(step: { step: string }): step is MediaStep {
+  return ['upright', 'resize', 'resample'].includes(step.step);
+}
+
+function requireWritable<Rows extends { fields: Field[] }>(rows: Rows): Rows {
+  const unknown = rows.fields.find(({ feature }) => !isSupported(feature));
+  if (!unknown) return rows;
+  throw new InputError(
+    `The column ${unknown.name} has a type that Quiver cannot write. Remove it in the first step.`,
+  );
+}
+
+/** The same rows as a dataset of their own, in the cache. */
+export async function unpack(dataset: Dataset, job: Job): Promise<Dataset> {
+  const key = fingerprint([STEPS_VERSION, fingerprintOf(dataset), 'unpack']);
+  return (await cachedRows(key, 'Unpacking', () => requireWritable(copyOfRows(dataset)), job))
+    .dataset;
 }
 
 function sourcesOf(step: Step): string[] {
@@ -68,8 +88,7 @@ export async function forRandomAccess(dataset: Dataset, tools: Tools): Promise<D
   let packedBytes = 0;
   for (const shard of dataset.splits.flatMap(({ shards }) => shards))
     if ((await openShard(shard)).isCompressed) packedBytes += shard.bytes;
-  if (packedBytes < FITS_CACHE_BYTES) return dataset;
-  return (await applyStep(dataset, { step: 'select', offset: 0 }, tools)).dataset;
+  return packedBytes < FITS_CACHE_BYTES ? dataset : unpack(dataset, tools.job);
 }
 
 export async function applyStep(
@@ -81,22 +100,18 @@ export async function applyStep(
   const others: Dataset[] = [];
   for (const source of sources)
     others.push(typeof source === 'string' ? await openDataset([source], {}, tools.job) : source);
-  const key = fingerprint([STEPS_VERSION, [dataset, ...others].map(fingerprintOf), step]);
-  return cachedDraft(
-    key,
-    step.step,
-    async () => {
-      const reorders = step.step === 'shuffle' || step.step === 'sort';
-      const input = reorders ? await forRandomAccess(dataset, tools) : dataset;
-      const draft = await draftOf(input, others, step, tools);
-      const unknown = draft.fields.find(({ feature }) => !isSupported(feature));
-      if (unknown)
-        throw new InputError(
-          `The column ${unknown.name} has a type that Quiver cannot write. Remove it in the first step.`,
-        );
-      return draft;
-    },
-    tools.job,
+  const reorders = step.step === 'shuffle' || step.step === 'sort';
+  const input = reorders ? await forRandomAccess(dataset, tools) : dataset;
+  const key = fingerprint([STEPS_VERSION, [input, ...others].map(fingerprintOf), step]);
+  if (changesMedia(step))
+    return cachedRows(
+      key,
+      step.step,
+      () => requireWritable(convertMedia(input, step, tools)),
+      tools.job,
+    );
+  return cachedView(key, [input, ...others], async (folder) =>
+    requireWritable(await viewOf(input, others, step, { ...tools, folder })),
   );
 }
 
@@ -133,7 +148,10 @@ export const transform = defineTask(
       }
     });
     const last = results[results.length - 1];
-    await copyOut(last.folder, target, job);
+    const stamp = { fingerprint: basename(last.folder), label: 'Writing' };
+    await (last.dataset.kind === 'view'
+      ? writeDataset(copyOfRows(last.dataset), { ...target, ...stamp }, job)
+      : copyOut(last.folder, target, job));
     return {
       cached: results.map(({ wasCached }) => wasCached),
       splits: last.dataset.splits.map((each) => ({ name: each.name, rows: countRows(each) })),

@@ -8,7 +8,10 @@ import { countOf, type ShardRows } from '../formats/index/selection.ts';
 import type { Shard } from '../formats/shard.ts';
 
 /** What is remembered of a shard: plain data. */
-export interface ShardInfo extends Pick<Shard, 'file' | 'identity' | 'format' | 'rows' | 'bytes'> {
+export interface ShardInfo extends Pick<
+  Shard,
+  'file' | 'identity' | 'format' | 'layers' | 'rows' | 'bytes'
+> {
   /** The rows that an index or a config takes from it; all of them if absent. */
   selected?: ShardRows;
 }
@@ -25,6 +28,8 @@ export interface Dataset {
   splits: Split[];
   info?: JsonObject;
   index?: IndexFile;
+  /** The user's files and folders behind it, where its shards are not those. */
+  inputs?: string[];
   /** The other configs of a Hub-style folder, after the open one. */
   configs?: string[];
 }
@@ -41,10 +46,15 @@ export function pickSplits({ splits }: Dataset, name: string | undefined): Split
   );
 }
 
-export function filesOf({ splits }: Dataset): string[] {
-  return splits.flatMap(({ shards }) => shards.map(({ file }) => file));
+/** What it is read from, which nothing that is made from it may replace. */
+export function filesOf({ splits, inputs = [] }: Dataset): string[] {
+  return [...inputs, ...splits.flatMap(({ shards }) => shards.map(({ file }) => file))];
 }
 
 export function totalRows({ splits }: Pick<Dataset, 'splits'>): number {
   return splits.reduce((sum, split) => sum + countRows(split), 0);
+}
+
+export function infoOf({ file, identity, layers, format, rows, bytes }: Shard): ShardInfo {
+  return { file, identity, format, rows, bytes, ...(layers && { layers }) };
 }

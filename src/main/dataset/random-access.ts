@@ -3,14 +3,11 @@ import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import type { Cell } from '../formats/cell.ts';
-import { readScattered } from '../formats/columns.ts';
 import { countOf } from '../formats/index/selection.ts';
 import { partOf, runningTotals } from '../formats/shard.ts';
 import { openShard } from '../shards/open-shard.ts';
+import { readPicks, type Picks } from '../shards/read-rows.ts';
 import type { ShardInfo } from './dataset.ts';
-import { alignColumns, castRows } from './rows.ts';
-
-const BATCH_ROWS = 4096;
 
 export class RandomAccess {
   private readonly ends: number[];
@@ -42,29 +39,20 @@ export class RandomAccess {
     return { shard, row: selected.rows[partOf(ends, at)] };
   }
 
-  async read(positions: ArrayLike<number>, wanted = this.fields): Promise<Cell[][]> {
-    const places = Array.from(positions, (position, slot) => ({ slot, ...this.locate(position) }));
-    places.sort((a, b) => a.shard - b.shard || a.row - b.row);
-    const rows = new Array<Cell[]>(places.length);
-    for (let first = 0, last = 0; first < places.length; first = ++last) {
-      while (places[last + 1]?.shard === places[first].shard) last++;
-      const own = places.slice(first, last + 1);
-      const shard = await openShard(this.shards[own[0].shard]);
-      const { columns, fields } = alignColumns(shard, wanted);
-      const found = await readScattered(
-        shard,
-        own.map(({ row }) => row),
-        columns,
-      );
-      castRows({ shard, fields, rows: found }, wanted).forEach(
-        (row, i) => (rows[own[i].slot] = row),
-      );
+  picksOf(positions: ArrayLike<number>): Picks {
+    const picks = {
+      shards: new Uint32Array(positions.length),
+      rows: new Uint32Array(positions.length),
+    };
+    for (let i = 0; i < positions.length; i++) {
+      const { shard, row } = this.locate(positions[i]);
+      picks.shards[i] = shard;
+      picks.rows[i] = row;
     }
-    return rows;
+    return picks;
   }
 
-  async *inOrder(positions: Uint32Array): AsyncGenerator<Cell[][]> {
-    for (let at = 0; at < positions.length; at += BATCH_ROWS)
-      yield this.read(positions.subarray(at, at + BATCH_ROWS));
+  async read(positions: ArrayLike<number>, wanted = this.fields): Promise<Cell[][]> {
+    return readPicks(this.picksOf(positions), (shard) => openShard(this.shards[shard]), wanted);
   }
 }

@@ -21,8 +21,6 @@ export interface TargetOptions {
   inputs: string[];
 }
 
-export const SHARD_BYTES = 256 * 2 ** 20;
-
 const SHARD_PATH = /^[^/]+\/\d{5}\.arrow$/;
 
 export function shardPath(split: string, number: number): string {

@@ -1,23 +1,26 @@
-/** Writes rows that are made on the fly as a Quiver dataset. */
+/** Writes rows as a Quiver dataset. */
 import { join } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
 import type { JsonObject } from '../../shared/json.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
-import { cellBytes, type Cell } from '../formats/cell.ts';
+import type { Cell } from '../formats/cell.ts';
 import { requireLinked } from '../shards/linked-media.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import type { Inputs } from '../workers/pool.ts';
-import { rowsOfSplit, type Manifest, type ManifestSplit } from './manifest.ts';
-import { SHARD_BYTES, shardPath, withStaging, type TargetOptions } from './staging.ts';
+import { SHARD_BYTES, writeShards } from './cut.ts';
+import { totalRows, type Dataset } from './dataset.ts';
+import type { Manifest, ManifestSplit } from './manifest.ts';
+import { uniformRows } from './rows.ts';
+import { shardPath, withStaging, type TargetOptions } from './staging.ts';
 
 /** A split's name is a folder's too. */
 const SPLIT_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_. -]*$/u;
 
 type Batches = Inputs<Cell[][]>;
 
-/** A dataset whose rows have not been read yet. */
-export interface Draft {
+/** Rows that are made as they are written. Only then do they become a `Dataset`. */
+export interface NewRows {
   fields: Field[];
   splits: { name: string; batches: Batches }[];
   info?: JsonObject;
@@ -32,44 +35,44 @@ async function writeSplit(
   batches: Batches,
   onBatch: (rows: number) => Promise<void>,
 ): Promise<ManifestSplit> {
-  const shards: ManifestSplit['shards'] = [];
-  const begin = () => new ArrowWriter(join(folder, shardPath(name, shards.length)), fields);
-  let [writer, bytes] = [begin(), 0];
-  const finish = () => shards.push({ path: shardPath(name, shards.length), ...writer.finish() });
-  try {
-    for await (const rows of batches) {
-      for (const row of rows) {
-        requireLinked(row, () => `${name}, row ${rowsOfSplit({ shards }) + writer.rows}`);
-        const size = cellBytes(row);
-        if (bytes > 0 && bytes + size > SHARD_BYTES) {
-          finish();
-          [writer, bytes] = [begin(), 0];
-        }
-        writer.add(row);
-        bytes += size;
+  async function* rows() {
+    let done = 0;
+    for await (const batch of batches) {
+      for (const row of batch) {
+        requireLinked(row, () => `${name}, row ${done}`);
+        done++;
+        yield row;
       }
-      await onBatch(rows.length);
+      await onBatch(batch.length);
     }
-    finish();
-    return { name, shards };
-  } finally {
-    writer.output.discard();
   }
+  const begin = (number: number) => new ArrowWriter(join(folder, shardPath(name, number)), fields);
+  const written = await writeShards(rows(), SHARD_BYTES, begin);
+  return { name, shards: written.map((shard, i) => ({ path: shardPath(name, i), ...shard })) };
+}
+
+export function copyOfRows(dataset: Dataset): NewRows {
+  const { fields, info } = dataset;
+  const splits = dataset.splits.map(({ name, shards }) => ({
+    name,
+    batches: uniformRows(shards, fields),
+  }));
+  return { fields, info, splits, rows: totalRows(dataset) };
 }
 
 export async function writeDataset(
-  draft: Draft,
+  made: NewRows,
   options: TargetOptions & { fingerprint: string; label: string },
   job: Job,
 ): Promise<Manifest> {
-  const { fields, info } = draft;
-  const misnamed = draft.splits.find(({ name }) => !SPLIT_NAME.test(name));
+  const { fields, info } = made;
+  const misnamed = made.splits.find(({ name }) => !SPLIT_NAME.test(name));
   if (misnamed)
     throw new InputError(
       `"${misnamed.name}" cannot name a split. Use letters, digits, dashes and underscores.`,
     );
-  const folders = draft.splits.map(({ name }) => name.toLowerCase());
-  const twin = draft.splits.find((_, i) => folders.indexOf(folders[i]) < i);
+  const folders = made.splits.map(({ name }) => name.toLowerCase());
+  const twin = made.splits.find((_, i) => folders.indexOf(folders[i]) < i);
   if (twin)
     throw new InputError(
       `The split ${twin.name} differs from another only in letter case, which Windows and macOS ignore. Rename one.`,
@@ -77,13 +80,13 @@ export async function writeDataset(
   const { manifest } = await withStaging(
     options,
     async (staging) => {
-      const advance = progressOf(job, options.label, draft.rows ?? 0, 'rows');
+      const advance = progressOf(job, options.label, made.rows ?? 0, 'rows');
       const onBatch = (rows: number) => {
         advance(rows);
         return breathe(job);
       };
       const splits: ManifestSplit[] = [];
-      for (const { name, batches } of draft.splits)
+      for (const { name, batches } of made.splits)
         splits.push(await writeSplit(staging, fields, name, batches, onBatch));
       return { manifest: { fields, splits, info, fingerprint: options.fingerprint }, problems: [] };
     },

@@ -1,8 +1,7 @@
 /** What each export format is given, and gives back. */
 import type { DatasetExport } from '../../shared/api/export.ts';
 import type { Field } from '../../shared/features.ts';
-import { cellBytes, type Cell } from '../formats/cell.ts';
-import type { OutputFile } from '../system/output.ts';
+import type { Cell } from '../formats/cell.ts';
 
 export interface Destination {
   /** The export's folder while it is unfinished. */
@@ -37,39 +36,12 @@ export interface Format {
   cardFields?(fields: Field[]): Field[];
 }
 
-export interface ShardWriter {
-  output: Pick<OutputFile, 'discard'>;
-  add(row: Cell[]): void | Promise<void>;
-  finish(): unknown;
-}
-
-const SHARD_BYTES = 500e6;
-
 export function padded(number: number): string {
   return String(number).padStart(5, '0');
 }
 
-/** Starts a new shard whenever one is full, and returns how many there are. */
-export async function writeShards(
-  rows: AsyncIterable<Cell[]>,
-  { options }: Destination,
-  begin: (number: number) => ShardWriter,
-): Promise<number> {
-  let [count, bytes] = [1, 0];
-  let writer = begin(0);
-  try {
-    for await (const row of rows) {
-      const size = cellBytes(row);
-      if (bytes > 0 && bytes + size > (options.shardSize ?? SHARD_BYTES)) {
-        await writer.finish();
-        [writer, bytes] = [begin(count++), 0];
-      }
-      await writer.add(row);
-      bytes += size;
-    }
-    await writer.finish();
-    return count;
-  } finally {
-    writer.output.discard();
-  }
+const USUAL_SHARD_BYTES = 500e6;
+
+export function shardBytesOf({ options }: Destination): number {
+  return options.shardSize ?? USUAL_SHARD_BYTES;
 }

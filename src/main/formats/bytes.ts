@@ -9,6 +9,8 @@ export interface ByteSource {
   size: number;
   /** The file name that a `{bytes, path}` cell carried. */
   path?: string;
+  /** For a file: what changes whenever it does. */
+  identity?: string;
   /** Throws a RangeError for a range that is not all there. */
   read(start?: number, end?: number): Buffer;
 }

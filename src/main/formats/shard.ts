@@ -15,14 +15,29 @@ export interface TextChunk {
   nulls?: Uint8Array;
 }
 
+/** Columns that are laid over a shard's own, as plain data. `shards/layers.ts` reads them. */
+export type Layer =
+  /** New values for some cells of a column. `rows` rise, and `key` is a digest of it all. */
+  | { kind: 'edits'; key: string; field: Field; rows: Uint32Array; cells: Cell[] }
+  /** Columns of an Arrow file in the cache, which has as many rows and never changes. */
+  | { kind: 'stored'; file: string; columns: string[] }
+  /** Other types for some columns. */
+  | { kind: 'cast'; fields: Field[] }
+  /** Only these columns, in this order and under new names. Each is a position in `from`. */
+  | { kind: 'pick'; from: string[]; columns: { at: number; name: string }[] }
+  /** Columns that are worked out from the row's media as they are read. */
+  | { kind: 'computed'; columns: string[] };
+
 /** Names a shard in a task. With `identity`, a file that has changed since is refused. */
 export interface ShardRef {
   file: string;
   identity?: string;
+  layers?: Layer[];
 }
 
-/** One file of rows, read by column and by range. */
-export interface Shard extends Required<ShardRef> {
+/** A base of rows with its layers, read by column and by range. */
+export interface Shard extends ShardRef {
+  identity: string;
   format: ShardFormat;
   bytes: number;
   rows: number;
@@ -41,6 +56,11 @@ export interface Shard extends Required<ShardRef> {
   /** Fast paths for rows of one batch. Undefined where the column is not stored flat. */
   numbers?(column: number, from: number, to: number): NumberChunk | undefined;
   text?(column: number, from: number, to: number): TextChunk | undefined;
+}
+
+/** What names a shard, without whatever else is known of it. */
+export function refOf({ file, identity, layers }: ShardRef): ShardRef {
+  return { file, identity, layers };
 }
 
 /** The first position whose end lies past `row`, in rising `ends`. */

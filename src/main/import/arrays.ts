@@ -4,7 +4,7 @@ import { InputError, messageOf } from '../../shared/errors.ts';
 import { value, type Feature } from '../../shared/features.ts';
 import { fileSource } from '../formats/bytes.ts';
 import { readNpyHeader, type NpyHeader } from '../formats/npy.ts';
-import { inStoredOrder, readRef, type FileRef } from './file-ref.ts';
+import { inStoredOrder, readRef, type FileRef } from '../formats/file-ref.ts';
 
 const HEADER_BYTES = 16_384;
 

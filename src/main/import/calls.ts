@@ -10,13 +10,13 @@ import { mediaKind } from '../../shared/features.ts';
 import { parseJson } from '../../shared/json.ts';
 import { freeName } from '../../shared/text.ts';
 import { readManifestIfAny } from '../dataset/manifest.ts';
+import { readRef, type FileRef } from '../formats/file-ref.ts';
+import { refsIn } from '../shards/listing.ts';
 import { userFolder } from '../system/installation.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
-import { readRef, type FileRef } from './file-ref.ts';
 import { planImport, summarize, type ImportPlan } from './plan.ts';
 import { runImport } from './run.ts';
-import { refsIn } from './source.ts';
 
 const SAMPLES = 12;
 const PROBLEMS_PER_REASON = 50;

@@ -5,7 +5,7 @@ import { checkSplitName } from '../../shared/split-names.ts';
 import { escapeRegExp } from '../../shared/text.ts';
 import { readWholeText } from '../formats/text/decode.ts';
 import { within } from '../system/failure.ts';
-import { textOfRef, type FileRef } from './file-ref.ts';
+import { textOfRef, type FileRef } from '../formats/file-ref.ts';
 import { fixedSplitting, type Splitting } from './splits.ts';
 
 export interface Layout {

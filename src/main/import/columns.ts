@@ -4,6 +4,7 @@ import { InputError } from '../../shared/errors.ts';
 import {
   columnIndex,
   describeFeature,
+  firstMediaKind,
   isNumeric,
   isText,
   mediaKind,
@@ -38,10 +39,6 @@ export function addedFields(kind: MediaKind): Field[] {
     name,
     feature: value(dtype),
   }));
-}
-
-export function firstMediaKind(fields: Field[]): MediaKind | undefined {
-  return fields.map(({ feature }) => mediaKind(feature)).find(Boolean);
 }
 
 /** How much a source says of its own columns: nothing, their types, or that Quiver wrote them. */

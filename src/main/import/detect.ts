@@ -2,7 +2,7 @@
 import type { SourceKind } from '../../shared/api/import.ts';
 import { formatCount, listSome } from '../../shared/wording.ts';
 import { kindByName } from '../media/kinds.ts';
-import type { FileRef } from './file-ref.ts';
+import type { FileRef } from '../formats/file-ref.ts';
 import { METADATA_NAME } from './folder.ts';
 import { baseOf } from './splits.ts';
 import { isInTar, looksLikeWebDataset } from './webdataset.ts';

@@ -4,12 +4,11 @@ import { join } from 'node:path';
 import type { ImportOptions } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { fieldsFromJson, fieldsToJson } from '../../shared/features-json.ts';
-import { mediaKind, type Field } from '../../shared/features.ts';
+import { firstMediaKind, mediaKind, type Field } from '../../shared/features.ts';
 import { member, parseJson, stringifyJson, toJson } from '../../shared/json.ts';
 import { within } from '../system/failure.ts';
 import { writeWhole } from '../system/output.ts';
 import { isFile } from '../system/paths.ts';
-import { firstMediaKind } from './columns.ts';
 
 export const RECORD = '.quiver-export.json';
 

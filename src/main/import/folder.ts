@@ -2,18 +2,12 @@
 import { InputError } from '../../shared/errors.ts';
 import { TEXT, type Field, type MediaKind } from '../../shared/features.ts';
 import { listSome } from '../../shared/wording.ts';
+import type { FileRef } from '../formats/file-ref.ts';
 import { kindByName } from '../media/kinds.ts';
-import type { FileRef } from './file-ref.ts';
+import { refsIn } from '../shards/listing.ts';
 import { assignLabels } from './labels.ts';
 import { linkTable, type MediaName, type Resolve } from './link.ts';
-import {
-  plannedRow,
-  refsIn,
-  splitsOf,
-  type Context,
-  type PlannedRow,
-  type Source,
-} from './source.ts';
+import { plannedRow, splitsOf, type Context, type PlannedRow, type Source } from './source.ts';
 import { assignSplits, folderOf } from './splits.ts';
 import { openTableFile, readTable, type TableFormat } from './tables/table.ts';
 import { confine } from './walk.ts';

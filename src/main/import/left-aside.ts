@@ -2,7 +2,7 @@ import type { Problem } from '../../shared/api/import.ts';
 import type { Layout } from './card.ts';
 import { isPaperwork, kindOfFile } from './detect.ts';
 import type { ExportRecord } from './export-record.ts';
-import type { FileRef } from './file-ref.ts';
+import type { FileRef } from '../formats/file-ref.ts';
 
 /**
  * Data that was added to a folder which says for itself what its data is, by a card or an export's

@@ -2,19 +2,12 @@
 import type { Problem } from '../../shared/api/import.ts';
 import { isText, type Feature, type Field, type MediaKind } from '../../shared/features.ts';
 import type { Cell } from '../formats/cell.ts';
+import type { FileRef } from '../formats/file-ref.ts';
 import { kindByName } from '../media/kinds.ts';
+import { isRef, refsIn, toListed, type ListedCell } from '../shards/listing.ts';
 import { collect } from '../workers/pool.ts';
 import { arrayFeature } from './arrays.ts';
-import type { FileRef } from './file-ref.ts';
-import {
-  isRef,
-  plannedRow,
-  refsIn,
-  toPlanned,
-  type Context,
-  type PlannedCell,
-  type PlannedRow,
-} from './source.ts';
+import { plannedRow, type Context, type PlannedRow } from './source.ts';
 import type { Table, TypedRow } from './tables/table.ts';
 
 /** Finds the file that the `table`-th table means by `path`. */
@@ -65,7 +58,7 @@ export async function linkTable(
   byTable.forEach((typedRows, index) => {
     for (const { cells, origin } of typedRows) {
       const faults: Pick<Problem, 'reason' | 'message'>[] = [];
-      const link = (cell: Cell): PlannedCell => {
+      const link = (cell: Cell): ListedCell => {
         if (Array.isArray(cell)) return cell.map(link);
         if (typeof cell !== 'string' || cell === '') return null;
         const found = resolve(cell, index) ?? resolve(cell.trim(), index);
@@ -78,7 +71,7 @@ export async function linkTable(
         else faults.push({ reason: 'no-file', message: `${cell} does not exist` });
         return typeof found === 'object' ? found : null;
       };
-      const linked = cells.map((cell, column) => (roles[column] ? link(cell) : toPlanned(cell)));
+      const linked = cells.map((cell, column) => (roles[column] ? link(cell) : toListed(cell)));
       const namesNothing = linked.every(
         (cell, column) => !roles[column] || !(isRef(cell) || Array.isArray(cell)),
       );

@@ -11,13 +11,13 @@ import {
 } from '../../shared/features.ts';
 import { memorySource, type ByteSource } from '../formats/bytes.ts';
 import { firstBytes, isBytes, type Cell } from '../formats/cell.ts';
+import type { FileRef } from '../formats/file-ref.ts';
 import { readNpy } from '../formats/npy.ts';
-import { readWholeText, textInMemory, type DecodeOptions } from '../formats/text/decode.ts';
+import type { DecodeOptions } from '../formats/text/decode.ts';
 import { readAudioHeader } from '../media/audio-header.ts';
 import { readImageHeader } from '../media/image-header.ts';
+import { isRef, textOfFile, type ListedCell, type TextReading } from '../shards/listing.ts';
 import { md5 } from '../system/fingerprint.ts';
-import type { FileRef } from './file-ref.ts';
-import { isRef, type PlannedCell } from './source.ts';
 import { whyUnreadable } from './walk.ts';
 
 /** Leaves one row out, and the import carries on. */
@@ -32,8 +32,7 @@ export class RowFault extends Error {
 
 export interface Loader {
   read(ref: FileRef): Promise<Buffer>;
-  decoding: DecodeOptions;
-  hasCaptions?: boolean;
+  reading: TextReading & DecodeOptions;
 }
 
 async function loadFile(ref: FileRef, feature: Feature, loader: Loader): Promise<Cell> {
@@ -41,10 +40,7 @@ async function loadFile(ref: FileRef, feature: Feature, loader: Loader): Promise
     new RowFault({ reason: 'unreadable', file: ref.name, message: whyUnreadable(error) });
   const bytes = await loader.read(ref).catch((error: unknown) => Promise.reject(fault(error)));
   if (mediaKind(feature) || isBinary(feature)) return { ...memorySource(bytes), path: ref.name };
-  if (isText(feature)) {
-    const text = await readWholeText(textInMemory(ref.name, bytes), loader.decoding);
-    return loader.hasCaptions ? text.replace(/\r\n?/g, '\n').replace(/\n\s*$/, '') : text;
-  }
+  if (isText(feature)) return textOfFile(ref.name, bytes, loader.reading);
   try {
     return readNpy(bytes);
   } catch (error) {
@@ -52,7 +48,7 @@ async function loadFile(ref: FileRef, feature: Feature, loader: Loader): Promise
   }
 }
 
-async function loadCell(cell: PlannedCell, feature: Feature, loader: Loader): Promise<Cell> {
+async function loadCell(cell: ListedCell, feature: Feature, loader: Loader): Promise<Cell> {
   if (isRef(cell)) return loadFile(cell, feature, loader);
   if (cell instanceof Uint8Array) return memorySource(cell);
   if (!Array.isArray(cell)) return cell;
@@ -68,7 +64,7 @@ async function loadCell(cell: PlannedCell, feature: Feature, loader: Loader): Pr
   return items;
 }
 
-export async function loadCells(planned: PlannedCell[], fields: Field[], loader: Loader) {
+export async function loadCells(planned: ListedCell[], fields: Field[], loader: Loader) {
   const cells: Cell[] = [];
   for (const cell of planned)
     cells.push(await loadCell(cell, fields[cells.length].feature, loader));

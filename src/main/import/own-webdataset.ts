@@ -1,18 +1,11 @@
 /** A WebDataset that Quiver exported: each `.json` is a whole row, and names its media by extension. */
 import { mediaKind } from '../../shared/features.ts';
 import { member, parseJson, type Json } from '../../shared/json.ts';
+import { readRef, type FileRef } from '../formats/file-ref.ts';
 import { toCell } from '../formats/to-cell.ts';
+import { toListed, type ListedCell } from '../shards/listing.ts';
 import { within } from '../system/failure.ts';
-import { readRef, type FileRef } from './file-ref.ts';
-import {
-  plannedRow,
-  splitsOf,
-  toPlanned,
-  type Context,
-  type Part,
-  type PlannedCell,
-  type Source,
-} from './source.ts';
+import { plannedRow, splitsOf, type Context, type Part, type Source } from './source.ts';
 import { assignSplits } from './splits.ts';
 import { samplesOf } from './webdataset.ts';
 
@@ -33,13 +26,13 @@ export async function planOwnWebDataset(
       continue;
     }
     const text = (await readRef(ref)).toString();
-    const link = (value: Json): PlannedCell =>
+    const link = (value: Json): ListedCell =>
       Array.isArray(value) ? value.map(link) : (members.get(String(value)) ?? null);
     const cells = within(ref.name, () => {
       const json = parseJson(text);
       return fields.map(({ name, feature }) => {
         const value = member(json, name) ?? null;
-        return mediaKind(feature) ? link(value) : toPlanned(toCell(value, feature));
+        return mediaKind(feature) ? link(value) : toListed(toCell(value, feature));
       });
     });
     rows.push([ref.name, plannedRow(cells)]);

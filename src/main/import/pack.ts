@@ -4,26 +4,27 @@ import { join } from 'node:path';
 import { placeOf, type Problem } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { mediaKind, type Field, type MediaKind } from '../../shared/features.ts';
-import { alignColumns } from '../dataset/rows.ts';
+import { countUpTo } from '../../shared/random.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
 import { memorySource } from '../formats/bytes.ts';
 import { isBytes, type Cell } from '../formats/cell.ts';
-import { readRows } from '../formats/columns.ts';
+import { readerFor } from '../formats/file-ref.ts';
 import { castCell } from '../formats/to-cell.ts';
 import { whyUnlinked } from '../shards/linked-media.ts';
+import { refsIn } from '../shards/listing.ts';
 import { openShard } from '../shards/open-shard.ts';
+import { readBatch } from '../shards/read-rows.ts';
+import { BatchMemory } from '../system/batch-memory.ts';
 import { within } from '../system/failure.ts';
 import { fingerprint, keyOf } from '../system/fingerprint.ts';
 import { writeWhole } from '../system/output.ts';
 import { statOf } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
-import { BatchMemory } from './batch-memory.ts';
 import { addedFields } from './columns.ts';
-import { readerFor } from './file-ref.ts';
 import { describeRow, loadCells, RowFault, type Loader } from './load-row.ts';
 import { quickLoader } from './quick-rows.ts';
-import { refsIn, type Part, type Slice } from './source.ts';
+import type { Part, Slice } from './source.ts';
 
 export interface PackInput {
   /** The dataset's folder while it is unfinished, and the shard's path within it. */
@@ -63,10 +64,10 @@ function withBytes(cell: Cell, shardFile: string): Cell {
 type PendingRow = { origin?: { file: string; line: number }; load(): Promise<Cell[]> };
 
 async function sliceRows({ shard: ref, from, to }: Slice, fields: Field[]): Promise<PendingRow[]> {
-  const shard = await openShard(ref);
-  const { columns } = alignColumns(shard, fields);
+  const numbers = countUpTo(to - from).map((i) => from + i);
+  const batch = await readBatch(await openShard(ref), numbers, fields);
   const converters = fields.map(({ name, feature }, i) => {
-    const own = shard.fields[columns[i]]?.feature ?? feature;
+    const own = batch.fields[i].feature;
     const needsCast = keyOf(own) !== keyOf(feature);
     return (cell: Cell, line: number) => {
       try {
@@ -80,7 +81,7 @@ async function sliceRows({ shard: ref, from, to }: Slice, fields: Field[]): Prom
       }
     };
   });
-  return (await readRows(shard, from, to, columns)).map((cells, i) => ({
+  return batch.rows.map((cells, i) => ({
     origin: { file: ref.file, line: from + i + 1 },
     load: async () => cells.map((cell, column) => converters[column](cell, from + i + 1)),
   }));
@@ -114,8 +115,12 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
       refsIn(parts.map((part) => ('cells' in part ? part.cells : null))),
       memory,
     ),
-    decoding: { encoding: input.encoding, hasFlag: true, note: (message) => notes.push(message) },
-    hasCaptions: input.hasCaptions,
+    reading: {
+      encoding: input.encoding,
+      hasCaptions: input.hasCaptions,
+      hasFlag: true,
+      note: (message) => notes.push(message),
+    },
   };
   const loadQuickly = quickLoader(sourceFields, described, memory);
   const writer = new ArrowWriter(join(input.staging, input.path), input.fields);

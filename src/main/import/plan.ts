@@ -16,7 +16,7 @@ import { readLayout } from './card.ts';
 import { finalColumns, type Columns } from './columns.ts';
 import { describeFiles, detectKind, isColumnar, isPaperwork, kindOfFile } from './detect.ts';
 import { optionsOfExport, readExportRecord } from './export-record.ts';
-import type { FileRef } from './file-ref.ts';
+import type { FileRef } from '../formats/file-ref.ts';
 import { METADATA_NAME, planFolder } from './folder.ts';
 import { leftAside } from './left-aside.ts';
 import { planOwnWebDataset } from './own-webdataset.ts';

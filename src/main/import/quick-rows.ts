@@ -5,14 +5,14 @@
 import { mediaKind, type Field, type MediaKind } from '../../shared/features.ts';
 import { memorySource } from '../formats/bytes.ts';
 import type { Cell } from '../formats/cell.ts';
+import { MAX_FILE_BYTES, readFromDisk } from '../formats/file-ref.ts';
 import { readImageHeader } from '../media/image-header.ts';
+import { isRef, type ListedCell } from '../shards/listing.ts';
+import type { BatchMemory } from '../system/batch-memory.ts';
 import { md5 } from '../system/fingerprint.ts';
-import type { BatchMemory } from './batch-memory.ts';
-import { MAX_FILE_BYTES, readFromDisk } from './file-ref.ts';
-import { isRef, type PlannedCell } from './source.ts';
 
 /** With null in the column `except`. Undefined if another holds more than a plain value. */
-function plainCells(planned: PlannedCell[], except = -1): Cell[] | undefined {
+function plainCells(planned: ListedCell[], except = -1): Cell[] | undefined {
   const cells: Cell[] = [];
   for (let i = 0; i < planned.length; i++) {
     const cell = planned[i];
@@ -23,7 +23,7 @@ function plainCells(planned: PlannedCell[], except = -1): Cell[] | undefined {
   return cells;
 }
 
-function loadPhotoRow(planned: PlannedCell[], column: number, memory: BatchMemory) {
+function loadPhotoRow(planned: ListedCell[], column: number, memory: BatchMemory) {
   const ref = planned[column];
   const cells = plainCells(planned, column);
   if (!cells || !isRef(ref) || ref.member || ref.size > MAX_FILE_BYTES) return undefined;
@@ -47,7 +47,7 @@ export function quickLoader(
   fields: Field[],
   described: MediaKind | undefined,
   memory: BatchMemory,
-): (planned: PlannedCell[]) => Cell[] | undefined {
+): (planned: ListedCell[]) => Cell[] | undefined {
   if (!described) return plainCells;
   const [first, ...others] = fields.filter(({ feature }) => mediaKind(feature));
   const column =

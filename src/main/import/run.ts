@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { placeOf, type Problem } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { plural } from '../../shared/wording.ts';
+import { SHARD_BYTES, ShardCutter } from '../dataset/cut.ts';
 import {
   isIntact,
   readManifestIfAny,
@@ -10,7 +11,7 @@ import {
   type Manifest,
   type ManifestSplit,
 } from '../dataset/manifest.ts';
-import { settleTarget, SHARD_BYTES, shardPath, withStaging } from '../dataset/staging.ts';
+import { settleTarget, shardPath, withStaging } from '../dataset/staging.ts';
 import { removeFolder } from '../system/remove.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
@@ -56,19 +57,17 @@ async function* cutShards(
   };
   for (const split of source.splits) {
     const even = split.bytes > limit ? split.bytes / Math.ceil(split.bytes / limit) : limit;
-    let [parts, bytes, rows, number]: [Part[], number, number, number] = [[], 0, 0, 0];
+    const cutter = new ShardCutter({ bytes: limit, rows: SHARD_ROWS });
+    const isEven = (bytes: number) => bytes >= even;
+    let parts: Part[] = [];
+    let number = 0;
     for await (const group of split.parts()) {
       for (const part of group) {
-        if (
-          parts.length > 0 &&
-          (bytes >= even || bytes + part.bytes > limit || rows >= SHARD_ROWS)
-        ) {
+        if (cutter.beginsShard(part.bytes, rowsIn(part), isEven)) {
           yield { ...shared, path: shardPath(split.name, number++), parts } satisfies PackInput;
-          [parts, bytes, rows] = [[], 0, 0];
+          parts = [];
         }
         parts.push(part);
-        bytes += part.bytes;
-        rows += rowsIn(part);
       }
     }
     if (parts.length > 0) yield { ...shared, path: shardPath(split.name, number), parts };

@@ -6,7 +6,7 @@ import { rangesOf } from '../formats/columns.ts';
 import type { Shard } from '../formats/shard.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { breathe, progressOf } from '../workers/job.ts';
-import type { FileRef } from './file-ref.ts';
+import type { FileRef } from '../formats/file-ref.ts';
 import { splitsOf, splitTables, type Context, type Slice, type Source } from './source.ts';
 
 const SLICE_ROWS = 10_000;

@@ -1,21 +1,18 @@
 /** What every kind of source is turned into, before any of it is written. */
 import type { ImportOptions, Problem } from '../../shared/api/import.ts';
 import type { Field } from '../../shared/features.ts';
-import type { Scalar } from '../../shared/python.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
-import { cellBytes, isBytes, type Cell } from '../formats/cell.ts';
+import { cellBytes } from '../formats/cell.ts';
+import type { FileRef } from '../formats/file-ref.ts';
 import type { ShardRef } from '../formats/shard.ts';
+import { isRef, type ListedCell } from '../shards/listing.ts';
 import type { Job } from '../workers/job.ts';
 import type { Inputs } from '../workers/pool.ts';
 import type { ExportRecord } from './export-record.ts';
-import type { FileRef } from './file-ref.ts';
 import { assignSplits, type Splitting } from './splits.ts';
 
-/** A cell in which a file stands for its contents: media, a caption or an array, as the feature says. */
-export type PlannedCell = Scalar | Uint8Array | FileRef | PlannedCell[];
-
 export interface PlannedRow {
-  cells: PlannedCell[];
+  cells: ListedCell[];
   /** Where a table described it. */
   origin?: { file: string; line: number };
   bytes: number;
@@ -64,30 +61,12 @@ export interface Context {
   note(message: string): void;
 }
 
-export function isRef(cell: PlannedCell | undefined): cell is FileRef {
-  return typeof cell === 'object' && cell !== null && 'path' in cell;
-}
-
-export function refsIn(cell: PlannedCell, found: FileRef[] = []): FileRef[] {
-  if (Array.isArray(cell)) for (const item of cell) refsIn(item, found);
-  else if (isRef(cell)) found.push(cell);
-  return found;
-}
-
-export function toPlanned(cell: Cell): PlannedCell {
-  return Array.isArray(cell)
-    ? cell.map(toPlanned)
-    : isBytes(cell)
-      ? new Uint8Array(cell.read())
-      : cell;
-}
-
-function plannedBytes(cell: PlannedCell): number {
+function plannedBytes(cell: ListedCell): number {
   if (Array.isArray(cell)) return cell.reduce<number>((sum, item) => sum + plannedBytes(item), 4);
   return isRef(cell) ? cell.size : cell instanceof Uint8Array ? cell.length : cellBytes(cell);
 }
 
-export function plannedRow(cells: PlannedCell[], origin?: PlannedRow['origin']): PlannedRow {
+export function plannedRow(cells: ListedCell[], origin?: PlannedRow['origin']): PlannedRow {
   return { cells, origin, bytes: plannedBytes(cells) };
 }
 

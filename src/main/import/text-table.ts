@@ -4,17 +4,11 @@ import { InputError } from '../../shared/errors.ts';
 import { mediaKind } from '../../shared/features.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
 import { listSome } from '../../shared/wording.ts';
+import type { FileRef } from '../formats/file-ref.ts';
+import { toListed } from '../shards/listing.ts';
 import { statOf } from '../system/paths.ts';
-import type { FileRef } from './file-ref.ts';
 import { linkTable, type MediaName, type Resolve } from './link.ts';
-import {
-  plannedRow,
-  splitsOf,
-  splitTables,
-  toPlanned,
-  type Context,
-  type Source,
-} from './source.ts';
+import { plannedRow, splitsOf, splitTables, type Context, type Source } from './source.ts';
 import type { Splitting } from './splits.ts';
 import { openTableFile, readTable, type Table, type TableFormat } from './tables/table.ts';
 
@@ -48,7 +42,7 @@ function streamed(table: Table, files: FileRef[], splitting: Splitting): Source 
     async *parts() {
       for (const i of members) {
         for await (const rows of table.rows(i))
-          yield rows.map(({ cells }) => plannedRow(cells.map(toPlanned)));
+          yield rows.map(({ cells }) => plannedRow(cells.map(toListed)));
       }
     },
   }));

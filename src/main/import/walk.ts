@@ -11,7 +11,7 @@ import { fileSource } from '../formats/bytes.ts';
 import { errorCode, explain } from '../system/failure.ts';
 import { canonical, isFolder, isSamePath, realPath } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import type { FileRef } from './file-ref.ts';
+import type { FileRef } from '../formats/file-ref.ts';
 
 export interface Listing {
   /** In order of name, by code point. */

@@ -2,21 +2,14 @@
 import { InputError } from '../../shared/errors.ts';
 import { TEXT, value, type Feature, type Field } from '../../shared/features.ts';
 import { parseJson } from '../../shared/json.ts';
+import { inStoredOrder, readRef, type FileRef } from '../formats/file-ref.ts';
 import { readWholeText, textInMemory } from '../formats/text/decode.ts';
 import { toCell, type Loose } from '../formats/to-cell.ts';
 import { kindByName } from '../media/kinds.ts';
+import { toListed, type ListedCell } from '../shards/listing.ts';
 import { within } from '../system/failure.ts';
 import { arrayFeature } from './arrays.ts';
-import { inStoredOrder, readRef, type FileRef } from './file-ref.ts';
-import {
-  plannedRow,
-  splitsOf,
-  toPlanned,
-  type Context,
-  type Part,
-  type PlannedCell,
-  type Source,
-} from './source.ts';
+import { plannedRow, splitsOf, type Context, type Part, type Source } from './source.ts';
 import { assignSplits } from './splits.ts';
 import { ValueInference } from './tables/infer.ts';
 
@@ -108,9 +101,9 @@ export async function planWebDataset(files: FileRef[], context: Context): Promis
   for (const name of new Set(usable.flatMap(({ members }) => [...members.keys()]))) {
     fields.push({ name, feature: await featureOf(name) });
   }
-  const cellOf = (ref: FileRef | undefined, feature: Feature): PlannedCell =>
+  const cellOf = (ref: FileRef | undefined, feature: Feature): ListedCell =>
     ref && parsed.has(ref)
-      ? within(ref.name, () => toPlanned(toCell(parsed.get(ref) ?? null, feature)))
+      ? within(ref.name, () => toListed(toCell(parsed.get(ref) ?? null, feature)))
       : (ref ?? null);
   const rows = usable.map(({ archive, key, members }): [string, Part] => [
     archive,

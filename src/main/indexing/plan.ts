@@ -21,7 +21,7 @@ export interface SourceShard {
 }
 
 /** The file behind each MD5 `path` of a config. */
-export type ListFiles = Map<string, Required<ShardRef>>;
+export type ListFiles = Map<string, ShardRef>;
 
 export interface BasePlan {
   config: BaseConfig;
@@ -69,7 +69,7 @@ function noMatch({ pattern }: Source, excluded: number): string {
   return `${pattern} matches no file${from}. Check the path.`;
 }
 
-export function locateList(path: string, folder: string): Required<ShardRef> {
+export function locateList(path: string, folder: string): ShardRef {
   const file = locate(path, folder);
   if (!file) throw new InputError(`${path} does not exist. Check the path, or remove the rule.`);
   return { file, identity: fileSource(file).identity };

@@ -5,13 +5,13 @@ import { countUpTo, seededRandom, shuffleInPlace } from '../../shared/random.ts'
 import { explainIssue, step as stepSchema } from '../../shared/recipe.ts';
 import { listSome } from '../../shared/wording.ts';
 import { fingerprintOf } from '../curate/step-cache.ts';
-import { mapRows } from '../curate/steps/parts.ts';
-import { applyStep, forRandomAccess } from '../curate/transform.ts';
+import { applyStep, changesMedia, forRandomAccess, unpack } from '../curate/transform.ts';
 import { filesOf, pickSplits, type Dataset } from '../dataset/dataset.ts';
 import { RandomAccess } from '../dataset/random-access.ts';
 import { plainObject, plainValue, rowReader } from '../dataset/values.ts';
-import { writeDataset } from '../dataset/write.ts';
+import { copyOfRows, writeDataset } from '../dataset/write.ts';
 import type * as Contract from '../public.d.ts';
+import { canonical, isInside } from '../system/paths.ts';
 import { inline, withWorkers } from '../workers/pool.ts';
 import { requireWhole, withJob } from './job.ts';
 import { filterRows, mapBatches, mapEach, plainRows } from './map.ts';
@@ -46,9 +46,7 @@ function transform(
 ): Promise<Dataset> {
   return withJob(options, (job) =>
     withWorkers(
-      steps.some(({ step }) => /^(split|upright|resize|resample)$/.test(step))
-        ? options.workers
-        : 1,
+      steps.some((step) => step.step === 'split' || changesMedia(step)) ? options.workers : 1,
       'convert',
       async (runner) => {
         let dataset = start;
@@ -109,10 +107,12 @@ async function* batches(dataset: Dataset, options: Contract.BatchOptions) {
 
 export function wrap(dataset: Dataset): Contract.Dataset {
   const { fields, splits } = dataset;
-  const access = new RandomAccess(
-    splits.flatMap(({ shards }) => shards),
-    fields,
-  );
+  const accessOf = (rows: Dataset) =>
+    new RandomAccess(
+      rows.splits.flatMap(({ shards }) => shards),
+      fields,
+    );
+  let access = accessOf(dataset);
   const read = rowReader(fields);
   const wrapped: Contract.Dataset = {
     length: access.length,
@@ -132,22 +132,24 @@ export function wrap(dataset: Dataset): Contract.Dataset {
     map: async (change, options = {}) => wrap(await mapEach(dataset, change, options)),
     mapBatches: async (change, options = {}) => wrap(await mapBatches(dataset, change, options)),
     batches: (options) => batches(dataset, options),
-    async save(target, options = {}) {
-      const output = {
-        target,
-        overwrite: options.overwrite,
-        inputs: filesOf(dataset),
-        fingerprint: fingerprintOf(dataset),
-        label: 'Saving',
-      };
-      await withJob(options, (job) =>
-        writeDataset(
-          mapRows(dataset, fields, (row) => row),
-          output,
-          job,
-        ),
-      );
-    },
+    save: (target, options = {}) =>
+      withJob(options, async (job) => {
+        // A step's result may take the place of what it is a view of, once it has rows of its own.
+        const isInput = (path: string) => isInside(canonical(path), canonical(target));
+        if (dataset.kind === 'view' && options.overwrite && filesOf(dataset).some(isInput)) {
+          dataset = await unpack(dataset, job);
+          access = accessOf(dataset);
+          behind.set(wrapped, dataset);
+        }
+        const output = {
+          target,
+          overwrite: options.overwrite,
+          inputs: filesOf(dataset),
+          fingerprint: fingerprintOf(dataset),
+          label: 'Saving',
+        };
+        await writeDataset(copyOfRows(dataset), output, job);
+      }),
   };
   behind.set(wrapped, dataset);
   return Object.freeze(wrapped);

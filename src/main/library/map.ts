@@ -1,16 +1,18 @@
 /** Runs a caller's function over a dataset's rows. */
 import { InputError } from '../../shared/errors.ts';
 import { requireColumn, type Field } from '../../shared/features.ts';
-import { fingerprintOf } from '../curate/step-cache.ts';
-import type { Dataset, Split } from '../dataset/dataset.ts';
+import { cachedView, fingerprintOf } from '../curate/step-cache.ts';
+import { pickRows } from '../curate/steps/parts.ts';
+import { totalRows, type Dataset, type Split } from '../dataset/dataset.ts';
 import { uniformRows } from '../dataset/rows.ts';
 import { fieldsOf, isFloatArray, requireExample, rowReader } from '../dataset/values.ts';
 import type { Example, MapOptions, Row } from '../public.d.ts';
 import type * as Contract from '../public.d.ts';
 import { within } from '../system/failure.ts';
+import { breathe, progressOf, type Job } from '../workers/job.ts';
 import { watchMedia } from './changed-media.ts';
 import { requireWhole, withJob } from './job.ts';
-import { cacheKey, storeResult } from './results.ts';
+import { cacheKey, resultName, storeResult } from './results.ts';
 import { spool } from './spool.ts';
 
 type Arguments<Name extends 'filter' | 'map' | 'mapBatches'> = Required<
@@ -139,22 +141,25 @@ export function filterRows(
   dataset: Dataset,
   ...[keep, options]: Arguments<'filter'>
 ): Promise<Dataset> {
-  const { fields, info } = dataset;
-  const read = rowReader(fields);
-  let index = 0;
-  async function* batches({ shards }: Split) {
-    for await (const rows of uniformRows(shards, fields)) {
-      const kept = [];
-      for (const cells of rows) if (await keep(read(cells), index++)) kept.push(cells);
-      yield kept;
+  async function choose(folder: string, job: Job): Promise<Dataset> {
+    const advance = progressOf(job, 'Filtering', totalRows(dataset), 'rows');
+    const chosen = [];
+    let index = 0;
+    for (const from of dataset.splits) {
+      const first = index;
+      const kept: number[] = [];
+      for await (const row of plainRows(from, dataset)) {
+        if (await keep(row, index)) kept.push(index - first);
+        index++;
+        advance();
+        await breathe(job);
+      }
+      chosen.push({ name: from.name, from, positions: Uint32Array.from(kept) });
     }
+    return pickRows(dataset, chosen, { folder });
   }
-  const splits = dataset.splits.map((split) => ({ name: split.name, batches: batches(split) }));
-  return withJob(options, (job) =>
-    storeResult(
-      cacheKey(options, fingerprintOf(dataset), 'filter', keep),
-      () => ({ fields, info, splits }),
-      job,
-    ),
-  );
+  return withJob(options, async (job) => {
+    const name = resultName(cacheKey(options, fingerprintOf(dataset), 'filter', keep));
+    return (await cachedView(name, [dataset], (folder) => choose(folder, job))).dataset;
+  });
 }

@@ -3,9 +3,9 @@ import { randomUUID } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
-import { cachedFolder, cacheFolderOf } from '../curate/step-cache.ts';
+import { cachedRows, cacheFolderOf } from '../curate/step-cache.ts';
 import type { Dataset } from '../dataset/dataset.ts';
-import { writeDataset, type Draft } from '../dataset/write.ts';
+import type { NewRows } from '../dataset/write.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import type { CacheOptions } from '../public.d.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
@@ -38,7 +38,7 @@ function spelt(value: unknown): unknown {
 export function cacheKey({ inputs, files }: CacheOptions, ...parts: unknown[]): string | undefined {
   if (inputs === undefined && files === undefined) return undefined;
   return fingerprint([
-    'function-2',
+    'function-3',
     spelt([inputs, parts]),
     files?.map((file) => [resolve(file), identityOf(statSync(file))]),
   ]);
@@ -51,19 +51,17 @@ export function keepUntilExit(folder: string): void {
     process.once('exit', () => temporary.forEach((each) => removeFolder(each)));
 }
 
-/** `draft` is given a path that it may use for a file of its own. Without a key, the result lasts as long as the process. */
-export async function storeResult(
-  key: string | undefined,
-  draft: (scratch: string) => Promise<Draft> | Draft,
-  job: Job,
-): Promise<Dataset> {
+/** The name of a result in the cache. Without a key, it lasts as long as the process. */
+export function resultName(key: string | undefined): string {
   const name = key ?? randomUUID();
   if (!key) keepUntilExit(cacheFolderOf(name));
-  const build = async (target: string) =>
-    writeDataset(
-      await draft(`${target}.rows`),
-      { target, inputs: [], fingerprint: name, label: 'Writing' },
-      job,
-    );
-  return (await cachedFolder(name, build, job)).dataset;
+  return name;
+}
+
+export async function storeResult(
+  key: string | undefined,
+  make: (scratch: string) => Promise<NewRows>,
+  job: Job,
+): Promise<Dataset> {
+  return (await cachedRows(resultName(key), 'Writing', make, job)).dataset;
 }

@@ -5,7 +5,7 @@ import { InputError } from '../../shared/errors.ts';
 import { columnIndex, type Feature, type Field } from '../../shared/features.ts';
 import { listSome } from '../../shared/wording.ts';
 import { cellOf, cellsOf, isFloatArray, looseValue } from '../dataset/values.ts';
-import type { Draft } from '../dataset/write.ts';
+import type { NewRows } from '../dataset/write.ts';
 import { fileSource } from '../formats/bytes.ts';
 import { ValueInference } from '../import/tables/infer.ts';
 import type { Example } from '../public.d.ts';
@@ -66,7 +66,7 @@ export async function spool(
   path: string,
   { splits, declared, earlier, floats }: Spooled,
   job: Job,
-): Promise<Draft> {
+): Promise<NewRows> {
   const columns = new Map<string, { inference: ValueInference; given?: Feature; kept?: Feature }>();
   const named = (fields: Field[], name: string) =>
     fields.find((field) => field.name === name)?.feature;

@@ -1,22 +1,12 @@
 /** What a picture's header and last bytes say of it besides its size, without decoding it. */
 import { memorySource, type ByteSource } from '../formats/bytes.ts';
 import { jpegFrameAt, tiffTags, type ImageHeader } from './image-header.ts';
-import { Peeker } from './peeker.ts';
+import { peek, Peeker } from './peeker.ts';
 
 const WEBP_FIRST_CHUNK_AT = 12;
 const TIFF_COMPRESSION_TAG = 259;
 /** Phones put notes of their own after a JPEG's end. */
 const JPEG_TRAILER_BYTES = 4096;
-
-/** Undefined where the file ends before what `read` looks for. */
-function peek<T>(source: ByteSource, read: (bytes: Peeker) => T): T | undefined {
-  try {
-    return read(new Peeker(source));
-  } catch (error) {
-    if (error instanceof RangeError) return undefined;
-    throw error;
-  }
-}
 
 function webpChunks(bytes: Peeker): string[] {
   const names: string[] = [];

@@ -49,3 +49,13 @@ export class Peeker {
     return this.window.toString(encoding, offset, offset + length);
   }
 }
+
+/** Undefined where the file ends before what `read` looks for. */
+export function peek<T>(source: ByteSource, read: (bytes: Peeker) => T): T | undefined {
+  try {
+    return read(new Peeker(source));
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}

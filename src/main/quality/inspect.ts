@@ -1,13 +1,12 @@
 /** The task of `check`: measures some rows of one shard. */
 import { InputError } from '../../shared/errors.ts';
 import type { Field, MediaKind } from '../../shared/features.ts';
-import { alignColumns } from '../dataset/rows.ts';
 import type { ByteSource } from '../formats/bytes.ts';
 import { firstBytes, isBytes, type Cell } from '../formats/cell.ts';
-import { readRows } from '../formats/columns.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import { Unreadable } from '../media/limits.ts';
 import { openShard } from '../shards/open-shard.ts';
+import { readBatch } from '../shards/read-rows.ts';
 import { keyOf, md5 } from '../system/fingerprint.ts';
 import { breathe } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
@@ -74,16 +73,10 @@ export const inspectRows = defineTask(
   'check/rows',
   async ({ rows, kind, ...input }: InspectInput, job) => {
     const shard = await openShard(input.shard);
-    const span = await readRows(
-      shard,
-      rows[0],
-      rows[rows.length - 1] + 1,
-      alignColumns(shard, [...input.columns, ...input.identifying]).columns,
-    );
+    const batch = await readBatch(shard, rows, [...input.columns, ...input.identifying]);
     const marks = new Uint8Array(rows.length * MARKS_BYTES);
     const facts: RowFacts[] = [];
-    for (const [i, row] of rows.entries()) {
-      const [cell, stated, name, text, label, ...values] = span[row - rows[0]];
+    for (const [i, [cell, stated, name, text, label, ...values]] of batch.rows.entries()) {
       const media = firstBytes(cell);
       const words = textOf(text).trim().toLowerCase().replace(/\s+/g, ' ');
       const digest =

@@ -11,6 +11,7 @@ import {
 import { countUpTo } from '../../shared/random.ts';
 import { formatCount } from '../../shared/wording.ts';
 import type { Dataset } from '../dataset/dataset.ts';
+import { refForRows } from '../shards/refs.ts';
 import { maxBufferBytes, orCommandLine } from '../system/buffer-limit.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
@@ -43,11 +44,12 @@ const NO_COLUMN: Field = { name: '\0', feature: TEXT };
 
 function* piecesOf({ splits }: Pick<Dataset, 'splits'>, span: number) {
   for (const { name: split, shards } of splits) {
-    for (const { file, identity, rows: count, selected } of shards) {
-      const rows = selected?.rows ?? countUpTo(count);
+    for (const shard of shards) {
+      const rows = shard.selected?.rows ?? countUpTo(shard.rows);
       for (let from = 0, to = 0; from < rows.length; from = to) {
         while (rows[to] < rows[from] + span) to++;
-        yield { split, shard: { file, identity }, rows: rows.slice(from, to) };
+        const own = rows.slice(from, to);
+        yield { split, shard: refForRows(shard, own), rows: own };
       }
     }
   }

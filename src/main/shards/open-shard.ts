@@ -1,8 +1,12 @@
+import { basename } from 'node:path';
 import { openArrow } from '../formats/arrow/read.ts';
 import { fileSource, type FileSource } from '../formats/bytes.ts';
 import type { Shard, ShardRef } from '../formats/shard.ts';
 import { BoundedCache, remember } from '../system/bounded-cache.ts';
+import { withLayers } from './layers.ts';
 import { withLinkedMedia } from './linked-media.ts';
+import { LISTING_ENDING, openListing } from './listing.ts';
+import { openView, VIEW_ENDING } from './view.ts';
 
 /** A shard object holds only its schema and the positions of its buffers. */
 const opened = new BoundedCache<Promise<Shard>>(256);
@@ -14,10 +18,30 @@ export async function openSource(name: string, source: FileSource): Promise<Shar
   return openParquet(name, source);
 }
 
-/** Opens an Arrow or Parquet file, reading only its metadata. */
-export async function openShard({ file, identity }: ShardRef): Promise<Shard> {
+/** A file in the cache is named by what it holds, so it needs no identity of its own. */
+function openCached(file: string, open: (source: FileSource) => Shard): Promise<Shard> {
+  const source = fileSource(file);
+  return remember(opened, `${source.identity}:${file}`, async () => ({
+    ...open(source),
+    identity: basename(file),
+  }));
+}
+
+function openBase({ file, identity }: ShardRef): Promise<Shard> {
+  if (file.endsWith(LISTING_ENDING)) return openCached(file, (source) => openListing(file, source));
+  if (file.endsWith(VIEW_ENDING))
+    return openCached(file, (source) => openView(file, source, openShard));
   const source = fileSource(file, identity);
   return remember(opened, `${source.identity}:${file}`, async () =>
     withLinkedMedia(await openSource(file, source)),
+  );
+}
+
+/** Opens a shard with its layers, reading only metadata. */
+export async function openShard(ref: ShardRef): Promise<Shard> {
+  const base = await openBase(ref);
+  if (!ref.layers?.length) return base;
+  return withLayers(base, ref.layers, (file) =>
+    openCached(file, (source) => openArrow(file, source)),
   );
 }

@@ -1,8 +1,7 @@
 import type { Field } from '../../shared/features.ts';
-import { alignColumns } from '../dataset/rows.ts';
 import type { Cell } from '../formats/cell.ts';
-import { readScattered } from '../formats/columns.ts';
 import { openShard } from '../shards/open-shard.ts';
+import { readBatch } from '../shards/read-rows.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { Table, TableShard } from './table.ts';
 
@@ -29,13 +28,8 @@ export async function* readById(
     const group = ids
       .subarray(first, first + GROUP_ROWS)
       .filter((id) => id < shard.start + shard.rows);
-    const opened = await openShard(shard.ref);
-    const { columns, fields } = alignColumns(opened, wanted);
-    const rows = await readScattered(
-      opened,
-      group.map((id) => id - shard.start),
-      columns,
-    );
+    const numbers = group.map((id) => id - shard.start);
+    const { fields, rows } = await readBatch(await openShard(shard.ref), numbers, wanted);
     yield rows.map((cells, i) => ({ id: group[i], shard, fields, cells }));
     first += group.length;
     await breathe(job);

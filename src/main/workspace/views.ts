@@ -3,6 +3,7 @@ import type { RowChoice, ViewQuery } from '../../shared/api/view.ts';
 import type { ColumnRule } from '../../shared/config/model.ts';
 import { columnIndex, isText, type Field } from '../../shared/features.ts';
 import { containsRule, filterRules } from '../../shared/filters.ts';
+import { orderOfNumbers } from '../dataset/order.ts';
 import { piecesOf, runningTotals } from '../formats/shard.ts';
 import {
   and,
@@ -17,7 +18,7 @@ import {
 import { breathe, type Job } from '../workers/job.ts';
 import { cropFinder } from './buckets.ts';
 import { narrowTo, type Narrow } from './focus.ts';
-import { sortByValues, sortedIds } from './sort.ts';
+import { sortedIds } from './sort.ts';
 import type { TableShard } from './table.ts';
 import type { View, Workspace } from './workspace.ts';
 
@@ -149,7 +150,8 @@ async function listIds(workspace: Workspace, query: ViewQuery, job: Job): Promis
     const losses = new Float64Array(workspace.table.rows);
     for (const [shard, mask] of masks)
       rowsOf(mask).forEach((row) => (losses[shard.start + row] = cropOf(shard, row)?.loss ?? 0));
-    await sortByValues(ids, losses, true, job);
+    const own = Float64Array.from(ids, (id) => losses[id]);
+    return (await orderOfNumbers(own, true, job)).map((at) => ids[at]);
   }
   return ids;
 }

@@ -1,8 +1,9 @@
 import type { Field } from '../features.ts';
 
-export type ShardFormat = 'arrow' | 'arrow-stream' | 'parquet';
+/** A listing has the rows of a folder, an archive or a text table. A view has rows of other shards. */
+export type ShardFormat = 'arrow' | 'arrow-stream' | 'parquet' | 'listing' | 'view';
 
-export type DatasetKind = 'dataset' | 'files' | 'index' | 'config';
+export type DatasetKind = 'dataset' | 'files' | 'index' | 'config' | 'view';
 
 export interface DiffCounts {
   added: number;

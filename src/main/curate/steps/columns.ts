@@ -11,97 +11,107 @@ import {
 import type { StepOf } from '../../../shared/recipe.ts';
 import { plural } from '../../../shared/wording.ts';
 import type { Dataset } from '../../dataset/dataset.ts';
+import { orderOfCells } from '../../dataset/order.ts';
 import { featureOf } from '../../dataset/values.ts';
-import type { Draft } from '../../dataset/write.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { castCell, toCell } from '../../formats/to-cell.ts';
 import { withTimeLimit } from '../../indexing/rules/time-limit.ts';
 import { within } from '../../system/failure.ts';
-import { compareCells, requireScalar } from './order.ts';
-import { columnValues, mapRows, requireDistinct, type Tools } from './parts.ts';
+import type { Job } from '../../workers/job.ts';
+import { requireScalar } from './order.ts';
+import { columnValues, unchanged, withOutcomes, type Outcome, type StepTools } from './parts.ts';
 
-const replaced = <T>(items: T[], at: number, item: T) =>
-  items.map((each, i) => (i === at ? item : each));
-
-export function rename(dataset: Dataset, { column, to }: StepOf<'rename'>): Draft {
-  const at = requireColumn(dataset.fields, column);
-  return mapRows(
-    dataset,
-    requireDistinct(replaced(dataset.fields, at, { ...dataset.fields[at], name: to })),
-    (row) => row,
-  );
+function changeColumn(
+  dataset: Dataset,
+  at: number,
+  change: Partial<Outcome>,
+  tools: StepTools,
+): Promise<Dataset> {
+  const outcomes = unchanged(dataset).map((each, i) => (i === at ? { ...each, ...change } : each));
+  return withOutcomes(dataset, outcomes, tools);
 }
 
-export function remove(dataset: Dataset, { columns }: StepOf<'remove'>): Draft {
+export function rename(
+  dataset: Dataset,
+  { column, to }: StepOf<'rename'>,
+  tools: StepTools,
+): Promise<Dataset> {
+  return changeColumn(dataset, requireColumn(dataset.fields, column), { name: to }, tools);
+}
+
+export function remove(
+  dataset: Dataset,
+  { columns }: StepOf<'remove'>,
+  tools: StepTools,
+): Promise<Dataset> {
   const gone = columns.map((name) => requireColumn(dataset.fields, name));
-  const rest = <T>(items: T[]) => items.filter((_, i) => !gone.includes(i));
-  return mapRows(dataset, requireDistinct(rest(dataset.fields)), rest);
+  return withOutcomes(
+    dataset,
+    unchanged(dataset).filter(({ from }) => !gone.includes(from)),
+    tools,
+  );
 }
 
-export function cast(dataset: Dataset, { column, type }: StepOf<'cast'>): Draft {
+export function cast(
+  dataset: Dataset,
+  { column, type }: StepOf<'cast'>,
+  tools: StepTools,
+): Promise<Dataset> {
   const at = requireColumn(dataset.fields, column);
-  const [from, feature] = [dataset.fields[at].feature, featureOf(type, column)];
-  return mapRows(dataset, replaced(dataset.fields, at, { name: column, feature }), (row) =>
-    replaced(
-      row,
-      at,
-      within(`column ${column}`, () => castCell(row[at], from, feature)),
-    ),
-  );
+  const feature = featureOf(type, column);
+  const make = (cell: Cell) =>
+    within(`column ${column}`, () => castCell(cell, dataset.fields[at].feature, feature));
+  return changeColumn(dataset, at, { feature, make }, tools);
 }
 
 /** Each member of a struct becomes a column `parent.member`, at any depth. */
-export function flatten(dataset: Dataset): Draft {
-  function leaves(
-    field: Field,
-    read: (row: Cell[]) => Cell,
-  ): { field: Field; read: typeof read }[] {
-    const type = stored(field.feature);
-    if (type.kind !== 'struct') return [{ field, read }];
-    return type.fields.flatMap(({ name, feature }, i) =>
-      leaves({ name: `${field.name}.${name}`, feature }, (row) => {
-        const parent = read(row);
+export function flatten(dataset: Dataset, tools: StepTools): Promise<Dataset> {
+  function leaves(outcome: Outcome): Outcome[] {
+    const type = stored(outcome.feature);
+    if (type.kind !== 'struct') return [outcome];
+    return type.fields.flatMap(({ name, feature }, i) => {
+      const make = (cell: Cell) => {
+        const parent = outcome.make ? outcome.make(cell) : cell;
         return Array.isArray(parent) ? parent[i] : null;
-      }),
-    );
+      };
+      return leaves({ name: `${outcome.name}.${name}`, feature, from: outcome.from, make });
+    });
   }
-  const all = dataset.fields.flatMap((field, i) => leaves(field, (row) => row[i]));
-  return mapRows(dataset, requireDistinct(all.map(({ field }) => field)), (row) =>
-    all.map(({ read }) => read(row)),
-  );
+  return withOutcomes(dataset, unchanged(dataset).flatMap(leaves), tools);
 }
 
 /** The distinct values of all splits, in order, as class names; and the way from a value to its number. */
 export async function classesOf(
   dataset: Dataset,
   field: Field,
-): Promise<{ feature: Feature; encode(cell: Cell): Cell }> {
-  if (field.feature.kind === 'label') return { feature: field.feature, encode: (cell) => cell };
+  job: Job,
+): Promise<Pick<Outcome, 'feature' | 'make'>> {
+  if (field.feature.kind === 'label') return { feature: field.feature };
   requireScalar(field);
   const distinct = new Set<Cell>();
   for (const split of dataset.splits)
     for (const cell of await columnValues(split, field)) distinct.add(cell);
   distinct.delete(null);
   const nameOf = (cell: Cell) => castCell(cell, field.feature, TEXT);
+  const values = [...distinct];
+  const order = await orderOfCells(values, field, false, job);
   const feature: Feature = {
     kind: 'label',
-    names: [...distinct].sort(compareCells).map((cell) => String(nameOf(cell))),
+    names: Array.from(order, (at) => String(nameOf(values[at]))),
   };
   return {
     feature,
-    encode: (cell) => (cell === null ? null : toCell(String(nameOf(cell)), feature)),
+    make: (cell) => (cell === null ? null : toCell(String(nameOf(cell)), feature)),
   };
 }
 
 export async function classEncode(
   dataset: Dataset,
   { column }: StepOf<'class_encode'>,
-): Promise<Draft> {
+  tools: StepTools,
+): Promise<Dataset> {
   const at = requireColumn(dataset.fields, column);
-  const { feature, encode } = await classesOf(dataset, dataset.fields[at]);
-  return mapRows(dataset, replaced(dataset.fields, at, { name: column, feature }), (row) =>
-    replaced(row, at, encode(row[at])),
-  );
+  return changeColumn(dataset, at, await classesOf(dataset, dataset.fields[at], tools.job), tools);
 }
 
 /** `{name}` captures, `*` skips, and the pattern is matched against the end of the path. */
@@ -125,8 +135,8 @@ function compileTemplate(pattern: string): { names: string[]; expression: RegExp
 export async function extract(
   dataset: Dataset,
   { column, pattern }: StepOf<'extract'>,
-  { job }: Tools,
-): Promise<Draft> {
+  tools: StepTools,
+): Promise<Dataset> {
   const at = requireColumn(dataset.fields, column);
   if (!isText(dataset.fields[at].feature))
     throw new InputError(`The column ${column} is not text. Choose one that is.`);
@@ -143,14 +153,13 @@ export async function extract(
   if (misses.length > 0) {
     const message = `${pattern} does not match ${plural(misses.length, 'name')}, such as ${String(misses[0])}.`;
     if (misses.length === total) throw new InputError(`${message} Change the pattern.`);
-    job.warn(`${message} Their new columns are null.`);
+    tools.job.warn(`${message} Their new columns are null.`);
   }
-  const fields = requireDistinct([
-    ...dataset.fields,
-    ...names.map((name) => ({ name, feature: TEXT })),
-  ]);
-  return mapRows(dataset, fields, (row) => [
-    ...row,
-    ...(expression.exec(String(row[at] ?? ''))?.slice(1) ?? names.map(() => null)),
-  ]);
+  const added = names.map((name, i) => ({
+    name,
+    feature: TEXT,
+    from: at,
+    make: (path: Cell) => expression.exec(String(path ?? ''))?.[i + 1] ?? null,
+  }));
+  return withOutcomes(dataset, [...unchanged(dataset), ...added], tools);
 }

@@ -3,6 +3,7 @@ import type { BoxFormat } from '../../../shared/boxes.ts';
 import { InputError } from '../../../shared/errors.ts';
 import {
   columnIndex,
+  firstMediaKind,
   mediaKind,
   requireColumn,
   type Feature,
@@ -11,11 +12,10 @@ import {
 import { totalRows, type Dataset, type Split } from '../../dataset/dataset.ts';
 import { boxColumns, otherGeometry } from '../../dataset/find-boxes.ts';
 import { uniformRows } from '../../dataset/rows.ts';
-import type { Draft } from '../../dataset/write.ts';
+import type { NewRows } from '../../dataset/write.ts';
 import { memorySource, type ByteSource } from '../../formats/bytes.ts';
 import { firstBytes, isBytes, type Cell } from '../../formats/cell.ts';
 import { castCell } from '../../formats/to-cell.ts';
-import { firstMediaKind } from '../../import/columns.ts';
 import { describeAgain } from '../../import/describe-again.ts';
 import { allBytes } from '../../import/load-row.ts';
 import { guessBoxFormat, moveBoxes } from './boxes.ts';
@@ -70,7 +70,7 @@ function boxMover(dataset: Dataset, picture: Field, step: MediaStep, { job }: To
   };
 }
 
-export function convertMedia(dataset: Dataset, step: MediaStep, tools: Tools): Draft {
+export function convertMedia(dataset: Dataset, step: MediaStep, tools: Tools): NewRows {
   const { runner, job } = tools;
   const kind = step.step === 'resample' ? 'audio' : 'image';
   const { fields } = dataset;

@@ -4,29 +4,29 @@ import { describeFeature, requireColumn, type Field } from '../../../shared/feat
 import { countUpTo, seededRandom, shuffleInPlace } from '../../../shared/random.ts';
 import type { StepOf } from '../../../shared/recipe.ts';
 import { groupBySplit } from '../../../shared/split-names.ts';
-import { byCodePoint } from '../../../shared/text.ts';
-import { countRows, pickSplits, totalRows, type Dataset } from '../../dataset/dataset.ts';
+import { countRows, pickSplits, type Dataset } from '../../dataset/dataset.ts';
 import { mergeFields } from '../../dataset/merge.ts';
-import { uniformRows } from '../../dataset/rows.ts';
-import type { Draft } from '../../dataset/write.ts';
-import type { Cell } from '../../formats/cell.ts';
-import { columnValues, pickRows } from './parts.ts';
+import { orderOfCells } from '../../dataset/order.ts';
+import { columnValues, pickRows, type StepTools } from './parts.ts';
 
-export function shuffle(dataset: Dataset, { seed }: StepOf<'shuffle'>): Draft {
-  return pickRows(
-    dataset,
-    dataset.splits.map((from) => ({
-      name: from.name,
-      from,
-      positions: shuffleInPlace(countUpTo(countRows(from)), seededRandom(seed)),
-    })),
-  );
+export function shuffle(
+  dataset: Dataset,
+  { seed }: StepOf<'shuffle'>,
+  tools: StepTools,
+): Promise<Dataset> {
+  const chosen = dataset.splits.map((from) => ({
+    name: from.name,
+    from,
+    positions: shuffleInPlace(countUpTo(countRows(from)), seededRandom(seed)),
+  }));
+  return pickRows(dataset, chosen, tools);
 }
 
 export function select(
   dataset: Dataset,
   { split, offset, limit = Infinity, rows }: StepOf<'select'>,
-): Draft {
+  tools: StepTools,
+): Promise<Dataset> {
   const chosen = pickSplits(dataset, split);
   return pickRows(
     dataset,
@@ -39,12 +39,8 @@ export function select(
       const all = rows ? Uint32Array.from(rows) : countUpTo(countRows(from));
       return { name: from.name, from, positions: all.subarray(offset, offset + limit) };
     }),
+    tools,
   );
-}
-
-export function compareCells(a: Cell, b: Cell): number {
-  if (typeof a === 'string' && typeof b === 'string') return byCodePoint(a, b);
-  return a === null || b === null ? 0 : a < b ? -1 : a > b ? 1 : 0;
 }
 
 export function requireScalar({ name, feature }: Field): void {
@@ -59,26 +55,21 @@ export function requireScalar({ name, feature }: Field): void {
 export async function sort(
   dataset: Dataset,
   { column, descending }: StepOf<'sort'>,
-): Promise<Draft> {
+  tools: StepTools,
+): Promise<Dataset> {
   const field = dataset.fields[requireColumn(dataset.fields, column)];
   requireScalar(field);
   const picks = [];
   for (const from of dataset.splits) {
     const values = await columnValues(from, field);
-    const isMissing = (row: number) => Number(values[row] === null || Number.isNaN(values[row]));
-    const positions = countUpTo(values.length).sort(
-      (a, b) =>
-        isMissing(a) - isMissing(b) ||
-        compareCells(values[a], values[b]) * (descending ? -1 : 1) ||
-        a - b,
-    );
+    const positions = await orderOfCells(values, field, !!descending, tools.job);
     picks.push({ name: from.name, from, positions });
   }
-  return pickRows(dataset, picks);
+  return pickRows(dataset, picks, tools);
 }
 
 /** Splits of one name are joined, and so are the classes of labels. A column that some lack is null there. */
-export function concatenate(all: Dataset[], into: string | undefined): Draft {
+export function concatenate(all: Dataset[], into: string | undefined): Dataset {
   const fields: Field[] = [];
   for (const dataset of all) {
     mergeFields(fields, dataset, ({ name, feature }, earlier) => {
@@ -95,17 +86,6 @@ export function concatenate(all: Dataset[], into: string | undefined): Draft {
   const splits = groupBySplit(
     all.flatMap((dataset) => dataset.splits),
     ({ name }) => into ?? name,
-  ).map(([name, parts]) => ({
-    name,
-    batches: uniformRows(
-      parts.flatMap(({ shards }) => shards),
-      fields,
-    ),
-  }));
-  return {
-    fields,
-    splits,
-    info: all[0].info,
-    rows: all.reduce((sum, dataset) => sum + totalRows(dataset), 0),
-  };
+  ).map(([name, parts]) => ({ name, shards: parts.flatMap(({ shards }) => shards) }));
+  return { ...all[0], fields, splits };
 }

@@ -1,13 +1,19 @@
-/** What the steps have in common. */
+/** What the steps have in common. None of these copies a row: each gives a view of its input. */
+import { basename, join } from 'node:path';
 import { InputError } from '../../../shared/errors.ts';
 import { columnIndex, type Field } from '../../../shared/features.ts';
-import { totalRows, type Dataset, type Split } from '../../dataset/dataset.ts';
+import { countRows, type Dataset, type ShardInfo, type Split } from '../../dataset/dataset.ts';
 import { RandomAccess } from '../../dataset/random-access.ts';
-import { uniformRows } from '../../dataset/rows.ts';
-import type { Draft } from '../../dataset/write.ts';
+import { rowBatches, uniformRows } from '../../dataset/rows.ts';
+import { ArrowWriter } from '../../formats/arrow/write.ts';
 import type { Cell } from '../../formats/cell.ts';
+import { refOf } from '../../formats/shard.ts';
+import { openShard } from '../../shards/open-shard.ts';
+import { castRows } from '../../shards/read-rows.ts';
+import { addLayers } from '../../shards/refs.ts';
+import { VIEW_ENDING, writeView } from '../../shards/view.ts';
 import { within } from '../../system/failure.ts';
-import type { Job } from '../../workers/job.ts';
+import { breathe, type Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
 
 export interface Tools {
@@ -15,12 +21,26 @@ export interface Tools {
   job: Job;
 }
 
-export function requireDistinct(fields: Field[]): Field[] {
+/** With the folder in the cache where a step keeps the little that it writes. */
+export interface StepTools extends Tools {
+  folder: string;
+}
+
+/** A column of a step's result: the input's column `from` as it is, or what `make` makes of it. */
+export interface Outcome extends Field {
+  from: number;
+  make?(cell: Cell): Cell;
+}
+
+export function unchanged({ fields }: Dataset): Outcome[] {
+  return fields.map((field, from) => ({ ...field, from }));
+}
+
+function requireDistinct(fields: Field[]): void {
   const twice = fields.find(({ name }, i) => columnIndex(fields, name) < i);
   if (twice)
     throw new InputError(`Two columns would be named ${twice.name}. Rename or remove one first.`);
   if (fields.length === 0) throw new InputError('No column would be left. Keep at least one.');
-  return fields;
 }
 
 export async function columnValues({ shards }: Split, field: Field): Promise<Cell[]> {
@@ -30,30 +50,100 @@ export async function columnValues({ shards }: Split, field: Field): Promise<Cel
   return values;
 }
 
-/** The same rows with other columns. An error names its row. */
-export function mapRows(dataset: Dataset, fields: Field[], change: (row: Cell[]) => Cell[]): Draft {
-  async function* batches({ name, shards }: Split) {
-    let done = 0;
-    for await (const rows of uniformRows(shards, dataset.fields))
-      yield rows.map((row) => within(`${name}, row ${done++}`, () => change(row)));
+/** No column of the input has such a name, so a made column hides none that is still needed. */
+function layerName(outcome: number): string {
+  return `\0made ${outcome}`;
+}
+
+/** Writes the columns `made` for every row of a shard, as null for those that it does not select. */
+async function writeLayer(
+  file: string,
+  shard: ShardInfo,
+  { made, inputs, placeOf }: { made: Outcome[]; inputs: Field[]; placeOf(row: number): string },
+  job: Job,
+): Promise<void> {
+  const writer = new ArrowWriter(file, made);
+  const nulls = made.map(() => null);
+  const selected = shard.selected && { rows: shard.selected.rows };
+  let done = 0;
+  try {
+    for await (const batch of rowBatches([{ ...shard, selected }], inputs)) {
+      castRows(batch, inputs).forEach((cells, i) => {
+        while (writer.rows < batch.numbers[i]) writer.add(nulls);
+        const make = () => made.map((outcome) => outcome.make?.(cells[outcome.from]) ?? null);
+        writer.add(within(placeOf(done++), make));
+      });
+      await breathe(job);
+    }
+    while (writer.rows < shard.rows) writer.add(nulls);
+    writer.finish();
+  } finally {
+    writer.output.discard();
   }
-  const splits = dataset.splits.map((split) => ({ name: split.name, batches: batches(split) }));
-  return { fields, splits, info: dataset.info, rows: totalRows(dataset) };
+}
+
+/** The same rows with other columns. Only those that are made anew are written. */
+export async function withOutcomes(
+  dataset: Dataset,
+  outcomes: Outcome[],
+  { folder, job }: StepTools,
+): Promise<Dataset> {
+  const fields = outcomes.map(({ name, feature }) => ({ name, feature }));
+  requireDistinct(fields);
+  const used = [...new Set(outcomes.filter(({ make }) => make).map(({ from }) => from))];
+  const inputs = used.map((column) => dataset.fields[column]);
+  const made = outcomes.flatMap((outcome, i) =>
+    outcome.make ? { ...outcome, name: layerName(i), from: used.indexOf(outcome.from) } : [],
+  );
+  const from = [...dataset.fields, ...made].map(({ name }) => name);
+  const columns = outcomes.map(({ name, make, from: at }, i) => ({
+    name,
+    at: make ? from.lastIndexOf(layerName(i)) : at,
+  }));
+  let files = 0;
+  const splits: Split[] = [];
+  for (const split of dataset.splits) {
+    const shards: ShardInfo[] = [];
+    let start = 0;
+    for (let shard of split.shards) {
+      if (made.length > 0) {
+        const file = join(folder, `${files++}.arrow`);
+        const placeOf = (row: number) => `${split.name}, row ${start + row}`;
+        await writeLayer(file, shard, { made, inputs, placeOf }, job);
+        shard = addLayers(shard, { kind: 'stored', file, columns: made.map(({ name }) => name) });
+      }
+      shards.push(addLayers(shard, { kind: 'pick', from, columns }));
+      start += countRows({ ...split, shards: [shard] });
+    }
+    splits.push({ name: split.name, shards });
+  }
+  return { ...dataset, fields, splits };
 }
 
 /** Splits made of chosen rows of the dataset's own. */
-export function pickRows(
-  { fields, info }: Dataset,
-  picks: { name: string; from: Split; positions: Uint32Array }[],
-): Draft {
-  const splits = picks.map(({ name, from, positions }) => ({
-    name,
-    batches: new RandomAccess(from.shards, fields).inOrder(positions),
-  }));
-  return {
-    fields,
-    info,
-    splits,
-    rows: picks.reduce((sum, { positions }) => sum + positions.length, 0),
-  };
+export async function pickRows(
+  dataset: Dataset,
+  chosen: { name: string; from: Split; positions: Uint32Array }[],
+  { folder }: Pick<StepTools, 'folder'>,
+): Promise<Dataset> {
+  const { fields } = dataset;
+  let isCompressed = false;
+  for (const shard of dataset.splits.flatMap(({ shards }) => shards))
+    isCompressed ||= (await openShard(shard)).isCompressed;
+  const splits = chosen.map(({ name, from, positions }, i) => {
+    const file = join(folder, i + VIEW_ENDING);
+    const picks = new RandomAccess(from.shards, fields).picksOf(positions);
+    const perRow = from.shards.map(({ bytes, rows }) => bytes / rows);
+    const bytes = Math.round(picks.shards.reduce((sum, shard) => sum + perRow[shard], 0));
+    writeView(file, { fields, of: from.shards.map(refOf), picks, bytes, isCompressed });
+    const shard: ShardInfo = {
+      file,
+      identity: basename(file),
+      format: 'view',
+      rows: positions.length,
+      bytes,
+    };
+    return { name, shards: [shard] };
+  });
+  return { ...dataset, splits };
 }

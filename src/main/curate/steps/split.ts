@@ -6,12 +6,11 @@ import type { StepOf } from '../../../shared/recipe.ts';
 import { bySplitOrder } from '../../../shared/split-names.ts';
 import { countRows, type Dataset, type Split } from '../../dataset/dataset.ts';
 import { RandomAccess } from '../../dataset/random-access.ts';
-import type { Draft } from '../../dataset/write.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { groupsByMd5, groupsOfCopies } from '../../quality/copies.ts';
 import { survey } from '../../quality/survey.ts';
 import { requireScalar } from './order.ts';
-import { columnValues, pickRows, type Tools } from './parts.ts';
+import { columnValues, pickRows, type StepTools, type Tools } from './parts.ts';
 
 type Options = StepOf<'split'>;
 
@@ -63,7 +62,11 @@ function deal(strata: number[][][], shares: number[]): number[][] {
 }
 
 /** Divides `train`, or the only split. Rows keep their order, and other splits stay as they are. */
-export async function split(dataset: Dataset, options: Options, tools: Tools): Promise<Draft> {
+export async function split(
+  dataset: Dataset,
+  options: Options,
+  tools: StepTools,
+): Promise<Dataset> {
   const { validation, test, seed, stratify } = options;
   if (validation + test <= 0 || validation + test >= 1)
     throw new InputError(
@@ -114,5 +117,6 @@ export async function split(dataset: Dataset, options: Options, tools: Tools): P
   return pickRows(
     dataset,
     picks.sort((a, b) => bySplitOrder(a.name, b.name)),
+    tools,
   );
 }

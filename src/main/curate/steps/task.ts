@@ -11,12 +11,11 @@ import { member, toJson } from '../../../shared/json.ts';
 import type { StepOf } from '../../../shared/recipe.ts';
 import { guessColumn, TASKS } from '../../../shared/tasks.ts';
 import type { Dataset } from '../../dataset/dataset.ts';
-import type { Draft } from '../../dataset/write.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { castCell } from '../../formats/to-cell.ts';
 import { within } from '../../system/failure.ts';
 import { classesOf } from './columns.ts';
-import { mapRows } from './parts.ts';
+import { withOutcomes, type Outcome, type StepTools } from './parts.ts';
 
 const ANSWERS: Feature = {
   kind: 'struct',
@@ -29,7 +28,8 @@ const ANSWERS: Feature = {
 export async function prepareForTask(
   dataset: Dataset,
   { task, columns = {} }: StepOf<'prepare_for_task'>,
-): Promise<Draft> {
+  tools: StepTools,
+): Promise<Dataset> {
   const { fields, info } = dataset;
   const roles = Object.keys(TASKS[task]);
   const unknown = Object.keys(columns).find((role) => !roles.includes(role));
@@ -38,7 +38,7 @@ export async function prepareForTask(
   const template = [member(info, 'task_templates') ?? []]
     .flat()
     .find((each) => member(each, 'task') === task);
-  const parts: { name: string; feature: Feature; at: number; encode(cell: Cell): Cell }[] = [];
+  const outcomes: Outcome[] = [];
   for (const role of roles) {
     const name =
       columns[role] ?? member(template, 'columns', role) ?? guessColumn(fields, task, role);
@@ -53,20 +53,14 @@ export async function prepareForTask(
         `The column ${name} is ${describeFeature(from)}, which cannot be the ${role} of ${task}. Name another.`,
       );
     const feature = role === 'answers' ? ANSWERS : from.kind === 'value' ? TEXT : from;
-    const encode = (cell: Cell) => within(`column ${name}`, () => castCell(cell, from, feature));
-    parts.push({
-      name: role,
-      at,
-      ...(role === 'labels' ? await classesOf(dataset, fields[at]) : { feature, encode }),
-    });
+    const cast = (cell: Cell) => within(`column ${name}`, () => castCell(cell, from, feature));
+    const plain = { feature, make: feature === from ? undefined : cast };
+    const made = role === 'labels' ? await classesOf(dataset, fields[at], tools.job) : plain;
+    outcomes.push({ name: role, from: at, ...made });
   }
   const own = toJson([{ task, columns: Object.fromEntries(roles.map((role) => [role, role])) }]);
   return {
-    ...mapRows(
-      dataset,
-      parts.map(({ name, feature }) => ({ name, feature })),
-      (row) => parts.map(({ at, encode }) => encode(row[at])),
-    ),
+    ...(await withOutcomes(dataset, outcomes, tools)),
     info: new Map([...(info ?? []), ['task_templates', own]]),
   };
 }

@@ -11,6 +11,7 @@ import {
   type Field,
 } from '../../../shared/features.ts';
 import { stringifyJson, toJson } from '../../../shared/json.ts';
+import { writeShards, type ShardWriter } from '../../dataset/cut.ts';
 import { ArrowWriter } from '../../formats/arrow/write.ts';
 import { isBytes, type Cell } from '../../formats/cell.ts';
 import { ParquetFileWriter } from '../../formats/parquet/write.ts';
@@ -18,7 +19,7 @@ import { baseOf } from '../../import/splits.ts';
 import { fingerprint } from '../../system/fingerprint.ts';
 import { writeWhole } from '../../system/output.ts';
 import { rename } from '../../system/rename.ts';
-import { padded, writeShards, type Destination, type Format, type ShardWriter } from '../writer.ts';
+import { padded, shardBytesOf, type Destination, type Format } from '../writer.ts';
 
 const WRAPPED: Feature = {
   kind: 'struct',
@@ -66,7 +67,7 @@ async function writeNumbered(
       hasMedia[i] ? wrapCell(cell, fields[i].feature, nameFor(i)) : cell,
     );
   };
-  const count = await writeShards(rows, destination, (number) => {
+  const { length: count } = await writeShards(rows, shardBytesOf(destination), (number) => {
     const writer = open(join(folder, `${stem}-${number}`), wrapFields(fields));
     return {
       output: writer.output,

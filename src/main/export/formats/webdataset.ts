@@ -4,10 +4,11 @@ import { join } from 'node:path';
 import tar from 'tar-stream';
 import { captionColumn, type Field } from '../../../shared/features.ts';
 import { stringifyJson } from '../../../shared/json.ts';
+import { writeShards, type ShardWriter } from '../../dataset/cut.ts';
 import { isBytes, type Cell } from '../../formats/cell.ts';
 import { OutputFile } from '../../system/output.ts';
-import { type Job } from '../../workers/job.ts';
-import { padded, writeShards, type Format, type ShardWriter } from '../writer.ts';
+import type { Job } from '../../workers/job.ts';
+import { padded, shardBytesOf, type Format } from '../writer.ts';
 import { checkLoose, rowToJson } from './loose-media.ts';
 import { itemsOf, nameMembers, sampleFields } from './webdataset-members.ts';
 
@@ -72,16 +73,20 @@ export async function webdataset(
     async writeSplit(split, splitRows, destination) {
       const nameOf = (shard: number) => `${split}-${padded(shard)}.tar`;
       let written = 0;
-      const count = await writeShards(splitRows, destination, (shard): ShardWriter => {
-        const { put, ...writer } = tarWriter(join(destination.folder, nameOf(shard)));
-        return {
-          ...writer,
-          async add(row) {
-            const key = String(written++).padStart(9, '0');
-            for (const [name, bytes] of membersOf(row)) await put(`${key}.${name}`, bytes);
-          },
-        };
-      });
+      const { length: count } = await writeShards(
+        splitRows,
+        shardBytesOf(destination),
+        (shard): ShardWriter => {
+          const { put, ...writer } = tarWriter(join(destination.folder, nameOf(shard)));
+          return {
+            ...writer,
+            async add(row) {
+              const key = String(written++).padStart(9, '0');
+              for (const [name, bytes] of membersOf(row)) await put(`${key}.${name}`, bytes);
+            },
+          };
+        },
+      );
       return {
         files: Array.from({ length: count }, (_, shard) => nameOf(shard)),
         pattern: `${split}-*.tar`,

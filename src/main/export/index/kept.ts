@@ -14,7 +14,7 @@ import type { Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
 
 export interface KeptShard {
-  shard: Required<ShardRef>;
+  shard: ShardRef;
   /** As the config or the index spells it. */
   path: string;
   length: number;

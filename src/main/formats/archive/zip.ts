@@ -1,6 +1,6 @@
 /** Reads zip archives in place: yauzl lists them, and a member is one ranged read. */
 import { isUtf8 } from 'node:buffer';
-import { createInflateRaw } from 'node:zlib';
+import { createInflateRaw, inflateRawSync } from 'node:zlib';
 import type { Entry } from 'yauzl';
 import { InputError, messageOf } from '../../../shared/errors.ts';
 import { blocksOf, sliceSource, type ByteSource } from '../bytes.ts';
@@ -69,6 +69,10 @@ export async function listZip(source: ByteSource, name: string): Promise<ZipMemb
   });
 }
 
+function damaged(): InputError {
+  return new InputError('it is damaged inside its archive; copy or download the archive again');
+}
+
 function packedBytes(source: ByteSource, member: ZipMember): ByteSource {
   if (member.encrypted) throw new InputError('it is encrypted; unpack the archive first');
   if (member.method !== STORED && member.method !== DEFLATED) {
@@ -100,7 +104,18 @@ export async function* readZipMember(
     if (error instanceof InputError) throw error;
     size = -1;
   }
-  if (size !== member.size || crc !== member.crc) {
-    throw new InputError('it is damaged inside its archive; copy or download the archive again');
+  if (size !== member.size || crc !== member.crc) throw damaged();
+}
+
+/** The same at once, for a cell whose bytes are asked for. */
+export function inflateZipMember(source: ByteSource, member: ZipMember): Buffer {
+  try {
+    const packed = packedBytes(source, member).read();
+    const maxOutputLength = Math.max(1, member.size);
+    const bytes = member.method === STORED ? packed : inflateRawSync(packed, { maxOutputLength });
+    if (bytes.length === member.size && crc32(bytes, 0) === member.crc) return bytes;
+  } catch (error) {
+    if (error instanceof InputError) throw error;
   }
+  throw damaged();
 }

@@ -1,9 +1,13 @@
+import { readFileSync } from 'node:fs';
 import { MetadataVersion } from 'apache-arrow/enum';
 import { FileBlock, Footer } from 'apache-arrow/ipc/metadata/file';
 import { BufferRegion, FieldNode, Message, RecordBatch } from 'apache-arrow/ipc/metadata/message';
 import type { Schema } from 'apache-arrow/schema';
 import type { Field } from '../../../shared/features.ts';
+import { md5 } from '../../system/fingerprint.ts';
 import { OutputFile } from '../../system/output.ts';
+import { isFile } from '../../system/paths.ts';
+import { rename } from '../../system/rename.ts';
 import { asBuffer } from '../bytes.ts';
 import { cellBytes, type Cell } from '../cell.ts';
 import { encodeColumn, type Body } from './encode.ts';
@@ -103,7 +107,7 @@ export class ArrowWriter {
     this.pendingBytes = 0;
   }
 
-  finish(): { rows: number; bytes: number } {
+  private end(): void {
     this.flush();
     this.output.write(asBuffer(Int32Array.of(-1, 0)));
     if (!this.options.stream) {
@@ -112,7 +116,21 @@ export class ArrowWriter {
       this.output.write(asBuffer(Int32Array.of(footer.length)));
       this.output.write(MAGIC);
     }
+  }
+
+  finish(): { rows: number; bytes: number } {
+    this.end();
     this.output.commit();
     return { rows: this.rows, bytes: this.output.size };
+  }
+
+  /** For a small file that is named by its contents. One that is there already is left as it is. */
+  finishAs(pathOf: (digest: string) => string): string {
+    this.end();
+    this.output.close();
+    const path = pathOf(md5(readFileSync(this.output.temporary)));
+    if (!isFile(path)) rename(this.output.temporary, path);
+    this.output.discard();
+    return path;
   }
 }

@@ -11,7 +11,7 @@ import { toCell, toLoose, type Loose } from '../../formats/to-cell.ts';
 import { openSource } from '../../shards/open-shard.ts';
 import { breathe } from '../../workers/job.ts';
 import { collect } from '../../workers/pool.ts';
-import { readRef, textOfRef, type FileRef } from '../file-ref.ts';
+import { readRef, textOfRef, type FileRef } from '../../formats/file-ref.ts';
 import type { Context } from '../source.ts';
 import { openCsv } from './csv.ts';
 import { MISSING, TextInference } from './infer-text.ts';

@@ -11,6 +11,7 @@ import { readScattered } from '../../formats/columns.ts';
 import type { ShardRef } from '../../formats/shard.ts';
 import { shardChanges, type Columns } from '../../indexing/trainer-columns.ts';
 import { openShard } from '../../shards/open-shard.ts';
+import { refForRows, refKey } from '../../shards/refs.ts';
 import { keyOf } from '../../system/fingerprint.ts';
 import { progressOf, type Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
@@ -18,7 +19,7 @@ import type { Task } from '../../workers/task.ts';
 import { surveyCaptions, surveyPictures, type SurveyInput } from './tasks.ts';
 
 export interface Surveyed {
-  shard: Required<ShardRef>;
+  shard: ShardRef;
   /** How many rows it has, and which of them to look at. */
   length: number;
   rows: Uint32Array;
@@ -50,12 +51,14 @@ export class ChangeSurvey {
     const { task, column, label, rowsPerTask } = question;
     const pieces: (SurveyInput & { known: Uint16Array })[] = [];
     const all = parts.map(({ shard, length, rows }) => {
-      const key = keyOf([task.name, column, shard.file, shard.identity]);
+      const key = keyOf([task.name, column, refKey(shard)]);
       const known = this.answers.get(key) ?? new Uint16Array(length).fill(UNKNOWN);
       this.answers.set(key, known);
       const unknown = rows.filter((row) => known[row] === UNKNOWN);
-      for (let at = 0; at < unknown.length; at += rowsPerTask)
-        pieces.push({ shard, column, known, rows: unknown.slice(at, at + rowsPerTask) });
+      for (let at = 0; at < unknown.length; at += rowsPerTask) {
+        const own = unknown.slice(at, at + rowsPerTask);
+        pieces.push({ shard: refForRows(shard, own), column, known, rows: own });
+      }
       return known;
     });
     if (pieces.length === 0) return all;

@@ -1,12 +1,22 @@
-/** Reads the files of an import, which may lie on disk or inside an archive. */
+/** Reads the files of a source, which may lie on disk or inside an archive. */
 import { closeSync, openSync, readvSync } from 'node:fs';
 import { InputError } from '../../shared/errors.ts';
-import { cursorOf, cutOff, gunzip, type Cursor } from '../formats/archive/cursor.ts';
-import { gather } from '../formats/archive/streams.ts';
-import { readZipMember, type ZipMember } from '../formats/archive/zip.ts';
-import { blocksOf, fileSource, readInto, sliceSource } from '../formats/bytes.ts';
-import type { TextFile } from '../formats/text/decode.ts';
-import { BatchMemory } from './batch-memory.ts';
+import { BatchMemory } from '../system/batch-memory.ts';
+import { BoundedCache } from '../system/bounded-cache.ts';
+import { within } from '../system/failure.ts';
+import { statOf } from '../system/paths.ts';
+import { cursorOf, cutOff, gunzip, type Cursor } from './archive/cursor.ts';
+import { gather } from './archive/streams.ts';
+import { inflateZipMember, readZipMember, type ZipMember } from './archive/zip.ts';
+import {
+  blocksOf,
+  fileSource,
+  memorySource,
+  readInto,
+  sliceSource,
+  type ByteSource,
+} from './bytes.ts';
+import type { TextFile } from './text/decode.ts';
 
 /** Plain data, so that a task can carry it. */
 export interface FileRef {
@@ -22,7 +32,7 @@ export interface FileRef {
 /** Arrow's limit for one binary value. */
 export const MAX_FILE_BYTES = 2 ** 31 - 1;
 
-function isInGzip({ member }: FileRef): boolean {
+export function isInGzip({ member }: FileRef): boolean {
   return member !== undefined && 'gzip' in member && member.gzip;
 }
 
@@ -55,7 +65,7 @@ export function readFromDisk({ path, size }: FileRef, memory?: BatchMemory): Buf
     const bytes = memory?.take(size) ?? Buffer.allocUnsafe(size);
     let done = size < MAX_READ_BYTES ? readvSync(descriptor, [bytes, ONE_MORE], 0) : -1;
     if (done < size) done = readInto(descriptor, bytes, 0) + readInto(descriptor, ONE_MORE, size);
-    if (done !== size) throw new InputError('it changed during the import');
+    if (done !== size) throw new InputError('it changed while it was being read');
     return bytes;
   } finally {
     closeSync(descriptor);
@@ -108,5 +118,37 @@ export function textOfRef(ref: FileRef): TextFile {
   return {
     name: ref.name,
     open: /\.gz$/i.test(ref.name) ? () => gunzip(ref.name, blocks(), ref.size) : blocks,
+  };
+}
+
+/** A header and then the whole of one member are often read in turn. */
+const inflated = new BoundedCache<Buffer>(64 << 20);
+
+function openRef(ref: FileRef, identity: string): ByteSource {
+  const { member, path, size } = ref;
+  const stats = statOf(path);
+  if (stats?.mtimeMs !== ref.modified || (!member && stats.size !== size)) {
+    const how = stats ? 'has changed' : 'is gone';
+    throw new InputError(`${path} ${how} since its folder was read. Refresh, or open it again.`);
+  }
+  const file = fileSource(path);
+  if (!member || !('zip' in member)) return sliceSource(file, offsetOf(ref), size);
+  const inflate = () => within(ref.name, () => inflateZipMember(file, member.zip));
+  return memorySource(inflated.get(identity) ?? inflated.set(identity, inflate(), size));
+}
+
+/** Touches nothing until it is read. It cannot reach into a gzipped tar. */
+export function sourceOfRef(ref: FileRef): ByteSource {
+  const identity = [ref.path, ref.name, ref.size, ref.modified].join('\0');
+  let file: ByteSource | undefined;
+  return {
+    size: ref.size,
+    identity,
+    read(start, end) {
+      const opened = file ?? openRef(ref, identity);
+      // An inflated member is not held on to, since a batch of rows would hold a thousand.
+      if (!ref.member || !('zip' in ref.member)) file = opened;
+      return opened.read(start, end);
+    },
   };
 }

@@ -1,0 +1,66 @@
+/** A file's format, and a picture's colour mode by Pillow's name for it, from the header alone. */
+import type { ByteSource } from '../formats/bytes.ts';
+import { audioFormatOf } from './audio-header.ts';
+import { jpegFrameAt, readImageHeader, tiffTags, type ImageFormat } from './image-header.ts';
+import { peek, Peeker } from './peeker.ts';
+
+export interface MediaTraits {
+  format: string | null;
+  colourMode: string | null;
+}
+
+const [TIFF_BITS, TIFF_PHOTOMETRIC, TIFF_SAMPLES, TIFF_SAMPLE_FORMAT] = [258, 262, 277, 339];
+/** An AVIF names its alpha plane among its properties, which come first. */
+const AVIF_PROPERTY_BYTES = 2048;
+
+function jpeg(bytes: Peeker): string | undefined {
+  const components = bytes.big((jpegFrameAt(bytes)?.at ?? bytes.size) + 9, 1);
+  return { 1: 'L', 3: 'RGB', 4: 'CMYK' }[components];
+}
+
+function png(bytes: Peeker): string | undefined {
+  const grey = { 1: '1', 16: 'I;16' }[bytes.big(24, 1)] ?? 'L';
+  return { 0: grey, 2: 'RGB', 3: 'P', 4: 'LA', 6: 'RGBA' }[bytes.big(25, 1)];
+}
+
+function webp(bytes: Peeker): string {
+  const kind = bytes.text(12, 4);
+  const flagsAt = kind === 'VP8X' ? 20 : 24;
+  return kind !== 'VP8 ' && bytes.little(flagsAt, 1) & 0x10 ? 'RGBA' : 'RGB';
+}
+
+function bmp(bytes: Peeker): string {
+  const bits = bytes.little(bytes.little(14, 4) === 12 ? 24 : 28, 2);
+  return bits <= 8 ? 'P' : 'RGB';
+}
+
+function tiff(bytes: Peeker): string | undefined {
+  const tags = tiffTags(bytes, 0);
+  const samples = tags.get(TIFF_SAMPLES) ?? 1;
+  const photometric = tags.get(TIFF_PHOTOMETRIC) ?? 1;
+  if (photometric > 2) return { 3: 'P', 5: 'CMYK', 6: 'RGB', 8: 'LAB' }[photometric];
+  if (samples > 1) return { 2: 'LA', 3: 'RGB' }[samples] ?? 'RGBA';
+  if (tags.get(TIFF_SAMPLE_FORMAT) === 3) return 'F';
+  return { 1: '1', 16: 'I;16', 32: 'I' }[tags.get(TIFF_BITS) ?? 1] ?? 'L';
+}
+
+function avif(bytes: Peeker): string {
+  const start = bytes.text(0, Math.min(bytes.size, AVIF_PROPERTY_BYTES));
+  return start.includes('auxiliary:alpha') ? 'RGBA' : 'RGB';
+}
+
+const MODES: Record<ImageFormat, (bytes: Peeker) => string | undefined> = {
+  jpeg,
+  png,
+  webp,
+  bmp,
+  tiff,
+  avif,
+  gif: () => 'P',
+};
+
+export function traitsOf(source: ByteSource): MediaTraits {
+  const format = readImageHeader(source)?.format;
+  if (!format) return { format: audioFormatOf(source) ?? null, colourMode: null };
+  return { format, colourMode: peek(source, MODES[format]) ?? null };
+}

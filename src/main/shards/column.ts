@@ -1,0 +1,61 @@
+/** A shard as a list of columns, which is the form that layers work on. */
+import type { Field } from '../../shared/features.ts';
+import type { Cell } from '../formats/cell.ts';
+import type { NumberChunk, Shard, TextChunk } from '../formats/shard.ts';
+
+export interface Column {
+  field: Field;
+  cells(from: number, to: number): Promise<Cell[]>;
+  hasNulls?(): boolean;
+  numbers?(from: number, to: number): NumberChunk | undefined;
+  text?(from: number, to: number): TextChunk | undefined;
+}
+
+export function columnsOf(shard: Shard): Column[] {
+  return shard.fields.map((field, at) => ({
+    field,
+    cells: (from, to) => shard.cells(at, from, to),
+    hasNulls: () => shard.hasNulls?.(at) ?? true,
+    numbers: (from, to) => shard.numbers?.(at, from, to),
+    text: (from, to) => shard.text?.(at, from, to),
+  }));
+}
+
+export function withColumns(shard: Shard, columns: Column[]): Shard {
+  return {
+    ...shard,
+    fields: columns.map(({ field }) => field),
+    cells: (at, from, to) => columns[at].cells(from, to),
+    hasNulls: (at) => columns[at].hasNulls?.() ?? true,
+    numbers: (at, from, to) => columns[at].numbers?.(from, to),
+    text: (at, from, to) => columns[at].text?.(from, to),
+  };
+}
+
+export function columnNamed(columns: Column[], name: string): Column | undefined {
+  return columns.find(({ field }) => field.name === name);
+}
+
+export function nullColumn(field: Field): Column {
+  return { field, cells: async (from, to) => new Array<Cell>(to - from).fill(null) };
+}
+
+/** Each of `laid` takes the place of the column of its name, or else goes to the end. */
+export function overlay(columns: Column[], laid: Column[]): Column[] {
+  const result = [...columns];
+  for (const column of laid) {
+    const at = result.findIndex(({ field }) => field.name === column.field.name);
+    result[at < 0 ? result.length : at] = column;
+  }
+  return result;
+}
+
+/** The position in `names` of each of `wanted`, or -1. A name that comes twice is matched in order. */
+export function positionsOf(names: string[], wanted: string[]): number[] {
+  const taken = new Set<number>();
+  return wanted.map((name) => {
+    const at = names.findIndex((each, i) => each === name && !taken.has(i));
+    taken.add(at);
+    return at;
+  });
+}

@@ -1,0 +1,132 @@
+/** Lays layers over a shard, so that whatever reads it sees them with no code of its own. */
+import type { Field } from '../../shared/features.ts';
+import type { Cell } from '../formats/cell.ts';
+import { partOf, type Layer, type Shard, type TextChunk } from '../formats/shard.ts';
+import { castCell } from '../formats/to-cell.ts';
+import { within } from '../system/failure.ts';
+import {
+  columnNamed,
+  columnsOf,
+  nullColumn,
+  overlay,
+  positionsOf,
+  withColumns,
+  type Column,
+} from './column.ts';
+import { computedColumns } from './computed.ts';
+
+type LayerOf<Kind> = Extract<Layer, { kind: Kind }>;
+
+/** Copies the texts between the edited ones as they are. */
+function spliceText(chunk: TextChunk, edited: Uint32Array, cells: Cell[]): TextChunk {
+  const rows = chunk.offsets.length - 1;
+  const offsets = new Int32Array(rows + 1);
+  const nulls = chunk.nulls ? new Uint8Array(chunk.nulls) : new Uint8Array(rows);
+  const pieces: Buffer[] = [];
+  let copied = 0;
+  function copyUpTo(end: number): void {
+    pieces.push(chunk.bytes.subarray(chunk.offsets[copied], chunk.offsets[end]));
+    const shift = offsets[copied] - chunk.offsets[copied];
+    for (; copied < end; copied++) offsets[copied + 1] = chunk.offsets[copied + 1] + shift;
+  }
+  edited.forEach((row, i) => {
+    copyUpTo(row);
+    const bytes = Buffer.from(String(cells[i] ?? ''));
+    pieces.push(bytes);
+    nulls[row] = Number(cells[i] === null);
+    offsets[++copied] = offsets[row] + bytes.length;
+  });
+  copyUpTo(rows);
+  return { offsets, bytes: Buffer.concat(pieces), nulls: nulls.includes(1) ? nulls : undefined };
+}
+
+function editedColumn(column: Column, layer: LayerOf<'edits'>): Column {
+  /** The edits among some rows, which are counted from the first of those. */
+  function editsIn(from: number, to: number) {
+    const { rows, cells } = editsBetween(layer, from, to);
+    return { rows: rows.map((row) => row - from), cells };
+  }
+  return {
+    field: layer.field,
+    async cells(from, to) {
+      const cells = [...(await column.cells(from, to))];
+      const edits = editsIn(from, to);
+      edits.rows.forEach((row, i) => (cells[row] = edits.cells[i]));
+      return cells;
+    },
+    numbers: (from, to) =>
+      editsIn(from, to).rows.length === 0 ? column.numbers?.(from, to) : undefined,
+    text(from, to) {
+      const chunk = column.text?.(from, to);
+      const { rows, cells } = editsIn(from, to);
+      return chunk && rows.length > 0 ? spliceText(chunk, rows, cells) : chunk;
+    },
+  };
+}
+
+export function editsBetween(layer: LayerOf<'edits'>, from: number, to: number): LayerOf<'edits'> {
+  const first = partOf(layer.rows, from - 1);
+  const end = partOf(layer.rows, to - 1);
+  return { ...layer, rows: layer.rows.slice(first, end), cells: layer.cells.slice(first, end) };
+}
+
+function castColumn(column: Column, field: Field, file: string): Column {
+  const cast = (cell: Cell) => castCell(cell, column.field.feature, field.feature);
+  return {
+    field,
+    async cells(from, to) {
+      const cells = await column.cells(from, to);
+      return within(`${file}, column ${field.name}`, () => cells.map(cast));
+    },
+  };
+}
+
+function pickColumns(columns: Column[], layer: LayerOf<'pick'>): Column[] {
+  const positions = positionsOf(
+    columns.map(({ field }) => field.name),
+    layer.from,
+  );
+  return layer.columns.flatMap(({ at, name }) => {
+    const column = columns[positions[at]];
+    return column ? { ...column, field: { ...column.field, name } } : [];
+  });
+}
+
+/** `openStored` opens the file of a stored layer. */
+export async function withLayers(
+  base: Shard,
+  layers: Layer[],
+  openStored: (file: string) => Promise<Shard>,
+): Promise<Shard> {
+  let columns = columnsOf(base);
+  // A fast path reads within one batch, so a batch ends wherever that of any file does.
+  const batchEnds = new Set(base.batchEnds);
+  async function lay(layer: Layer): Promise<Column[]> {
+    switch (layer.kind) {
+      case 'edits': {
+        const column = columnNamed(columns, layer.field.name) ?? nullColumn(layer.field);
+        return overlay(columns, [editedColumn(column, layer)]);
+      }
+      case 'stored': {
+        const stored = await openStored(layer.file);
+        stored.batchEnds.forEach((end) => batchEnds.add(end));
+        const laid = columnsOf(stored).filter(({ field }) => layer.columns.includes(field.name));
+        return overlay(columns, laid);
+      }
+      case 'cast':
+        return overlay(
+          columns,
+          layer.fields.flatMap((field) => {
+            const column = columnNamed(columns, field.name);
+            return column ? castColumn(column, field, base.file) : [];
+          }),
+        );
+      case 'pick':
+        return pickColumns(columns, layer);
+      case 'computed':
+        return overlay(columns, computedColumns(columns, layer.columns));
+    }
+  }
+  for (const layer of layers) columns = await lay(layer);
+  return { ...withColumns(base, columns), layers, batchEnds: [...batchEnds].sort((a, b) => a - b) };
+}

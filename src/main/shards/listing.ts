@@ -1,0 +1,153 @@
+/**
+ * A listing holds the rows of a folder, an archive or a text table, as an Arrow file in the cache.
+ * Where a cell is a file, such as a picture or its caption, it holds only where that file is.
+ */
+import { join } from 'node:path';
+import { InputError } from '../../shared/errors.ts';
+import {
+  isBinary,
+  isText,
+  mediaKind,
+  TEXT,
+  type Feature,
+  type Field,
+} from '../../shared/features.ts';
+import type { Scalar } from '../../shared/python.ts';
+import { openArrow } from '../formats/arrow/read.ts';
+import { ArrowWriter } from '../formats/arrow/write.ts';
+import { fileSource, memorySource, type FileSource } from '../formats/bytes.ts';
+import { isBytes, type Cell } from '../formats/cell.ts';
+import { sourceOfRef, type FileRef } from '../formats/file-ref.ts';
+import { readNpy } from '../formats/npy.ts';
+import type { Shard } from '../formats/shard.ts';
+import { readWholeText, textInMemory, type DecodeOptions } from '../formats/text/decode.ts';
+import { within } from '../system/failure.ts';
+import { columnsOf, withColumns, type Column } from './column.ts';
+
+export const LISTING_ENDING = '.quiver-listing';
+
+/** A cell in which a file stands for its contents: media, a caption or an array, as the feature says. */
+export type ListedCell = Scalar | Uint8Array | FileRef | ListedCell[];
+
+/** How the text files that a listing names are read. */
+export interface TextReading {
+  encoding?: string;
+  /** True if they are captions, whose final line break is dropped. */
+  hasCaptions?: boolean;
+}
+
+interface ListingHeader extends TextReading {
+  fields: Field[];
+  /** The columns whose cells are files, which are stored as JSON. */
+  fileColumns: number[];
+  /** Of the files that it names. */
+  bytes: number;
+}
+
+export function isRef(cell: ListedCell | undefined): cell is FileRef {
+  return typeof cell === 'object' && cell !== null && 'path' in cell;
+}
+
+export function refsIn(cell: ListedCell, found: FileRef[] = []): FileRef[] {
+  if (Array.isArray(cell)) for (const item of cell) refsIn(item, found);
+  else if (isRef(cell)) found.push(cell);
+  return found;
+}
+
+function hasRef(cell: ListedCell): boolean {
+  return Array.isArray(cell) ? cell.some(hasRef) : isRef(cell);
+}
+
+function plainCell(cell: ListedCell): Cell {
+  if (Array.isArray(cell)) return cell.map(plainCell);
+  if (isRef(cell)) return sourceOfRef(cell);
+  return cell instanceof Uint8Array ? memorySource(cell) : cell;
+}
+
+/** Writes it into `folder` under the digest of its contents, and returns its path. */
+export function writeListing(
+  folder: string,
+  rows: ListedCell[][],
+  about: Omit<ListingHeader, 'fileColumns'>,
+): string {
+  const isFiles = about.fields.map((_, column) => rows.some((row) => hasRef(row[column])));
+  const fileColumns = [...isFiles.keys()].filter((column) => isFiles[column]);
+  const stored = about.fields.map(({ feature }, column) => ({
+    name: String(column),
+    feature: isFiles[column] ? TEXT : feature,
+  }));
+  const origin = JSON.stringify({ ...about, fileColumns } satisfies ListingHeader);
+  const writer = new ArrowWriter(join(folder, 'listing'), stored, { origin });
+  try {
+    for (const row of rows)
+      writer.add(row.map((cell, i) => (isFiles[i] ? JSON.stringify(cell) : plainCell(cell))));
+    return writer.finishAs((digest) => join(folder, digest + LISTING_ENDING));
+  } finally {
+    writer.output.discard();
+  }
+}
+
+export async function textOfFile(
+  name: string,
+  bytes: Buffer,
+  { hasCaptions, ...decoding }: TextReading & DecodeOptions,
+): Promise<string> {
+  const text = await readWholeText(textInMemory(name, bytes), decoding);
+  return hasCaptions ? text.replace(/\r\n?/g, '\n').replace(/\n\s*$/, '') : text;
+}
+
+async function readCell(cell: ListedCell, feature: Feature, reading: TextReading): Promise<Cell> {
+  if (mediaKind(feature) || isBinary(feature) || !isRef(cell)) return plainCell(cell);
+  if (!isText(feature)) return within(cell.name, () => readNpy(sourceOfRef(cell).read()));
+  try {
+    return await textOfFile(cell.name, sourceOfRef(cell).read(), reading);
+  } catch (error) {
+    // Texts are read here only until the listing's files have been, which reports this.
+    if (error instanceof InputError) return null;
+    throw error;
+  }
+}
+
+function openStored(file: string, source: FileSource) {
+  const stored = openArrow(file, source);
+  const header: ListingHeader = JSON.parse(stored.origin ?? '');
+  return { stored, header };
+}
+
+function parseRefs(cells: Cell[]): ListedCell[] {
+  return cells.map((cell) => JSON.parse(String(cell)));
+}
+
+export function openListing(file: string, source: FileSource): Shard {
+  const { stored, header } = openStored(file, source);
+  const { fields, fileColumns, bytes, ...reading } = header;
+  const columns = columnsOf(stored).map((column, at): Column => {
+    const field = fields[at];
+    if (!fileColumns.includes(at)) return { ...column, field };
+    return {
+      field,
+      async cells(from, to) {
+        const refs = parseRefs(await column.cells(from, to));
+        return Promise.all(refs.map((cell) => readCell(cell, field.feature, reading)));
+      },
+    };
+  });
+  return { ...withColumns(stored, columns), format: 'listing', bytes, origin: undefined };
+}
+
+export function toListed(cell: Cell): ListedCell {
+  if (Array.isArray(cell)) return cell.map(toListed);
+  return isBytes(cell) ? new Uint8Array(cell.read()) : cell;
+}
+
+/** What `writeListing` was given. */
+export async function readListing(file: string): Promise<ListingHeader & { rows: ListedCell[][] }> {
+  const { stored, header } = openStored(file, fileSource(file));
+  const columns: ListedCell[][] = [];
+  for (const at of header.fields.keys()) {
+    const cells = await stored.cells(at, 0, stored.rows);
+    columns.push(header.fileColumns.includes(at) ? parseRefs(cells) : cells.map(toListed));
+  }
+  const rows = Array.from({ length: stored.rows }, (_, row) => columns.map((cells) => cells[row]));
+  return { ...header, rows };
+}

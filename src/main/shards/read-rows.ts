@@ -1,0 +1,76 @@
+/** Reads chosen rows of shards under a dataset's columns. Every reader of rows comes through here. */
+import { describeFeature, type Field } from '../../shared/features.ts';
+import type { Cell } from '../formats/cell.ts';
+import { readScattered } from '../formats/columns.ts';
+import type { Shard } from '../formats/shard.ts';
+import { castCell } from '../formats/to-cell.ts';
+import { within } from '../system/failure.ts';
+import { keyOf } from '../system/fingerprint.ts';
+import { positionsOf } from './column.ts';
+
+export interface RowBatch {
+  /** The dataset's columns, with the types that they have in this shard. */
+  fields: Field[];
+  rows: Cell[][];
+  shard: Shard;
+  /** Each row's number within the shard. */
+  numbers: ArrayLike<number>;
+}
+
+/** Rows of several shards, in any order: the n-th is row `rows[n]` of the shard at `shards[n]`. */
+export interface Picks {
+  shards: Uint32Array;
+  rows: Uint32Array;
+}
+
+/** Where each of `fields` is in a shard, or -1; and its type there. */
+export function alignColumns(shard: Pick<Shard, 'fields'>, fields: Field[]) {
+  const columns = positionsOf(
+    shard.fields.map(({ name }) => name),
+    fields.map(({ name }) => name),
+  );
+  const own = (column: number) =>
+    describeFeature(shard.fields[column].feature) === 'null' ? undefined : shard.fields[column];
+  return {
+    columns,
+    fields: fields.map((field, i) => (columns[i] < 0 ? field : (own(columns[i]) ?? field))),
+  };
+}
+
+/** `numbers` must not fall. A column that the shard lacks is null. */
+export async function readBatch(
+  shard: Shard,
+  numbers: ArrayLike<number>,
+  wanted: Field[],
+): Promise<RowBatch> {
+  const { columns, fields } = alignColumns(shard, wanted);
+  return { shard, numbers, fields, rows: await readScattered(shard, numbers, columns) };
+}
+
+/** Casts every cell to the dataset's type, where its shard has another. */
+export function castRows(batch: RowBatch, fields: Field[]): Cell[][] {
+  const differs = fields.map(({ feature }, i) => keyOf(feature) !== keyOf(batch.fields[i].feature));
+  if (!differs.includes(true)) return batch.rows;
+  const cast = (cell: Cell, i: number) =>
+    differs[i] ? castCell(cell, batch.fields[i].feature, fields[i].feature) : cell;
+  return within(batch.shard.file, () => batch.rows.map((row) => row.map(cast)));
+}
+
+/** Reads each shard's rows in their stored order, and gives them in the order of `picks`. */
+export async function readPicks(
+  { shards, rows }: Picks,
+  open: (shard: number) => Promise<Shard>,
+  fields: Field[],
+): Promise<Cell[][]> {
+  const slots = [...rows.keys()].sort((a, b) => shards[a] - shards[b] || rows[a] - rows[b]);
+  const found = new Array<Cell[]>(rows.length);
+  for (let first = 0, end = 0; first < slots.length; first = end) {
+    const shard = shards[slots[first]];
+    while (shards[slots[end]] === shard) end++;
+    const own = slots.slice(first, end);
+    const numbers = own.map((slot) => rows[slot]);
+    const batch = await readBatch(await open(shard), numbers, fields);
+    castRows(batch, fields).forEach((row, i) => (found[own[i]] = row));
+  }
+  return found;
+}

@@ -1,0 +1,44 @@
+/** Works with a shard's layers without opening it. */
+import { refOf, type Layer, type ShardRef } from '../formats/shard.ts';
+import { keyOf } from '../system/fingerprint.ts';
+import { editsBetween } from './layers.ts';
+
+export function addLayers<Ref extends ShardRef>(ref: Ref, ...added: Layer[]): Ref {
+  return added.length > 0 ? { ...ref, layers: [...(ref.layers ?? []), ...added] } : ref;
+}
+
+/** The columns that a layer gives or changes. Undefined for one that moves them all. */
+function columnsIn(layer: Layer): string[] | undefined {
+  if (layer.kind === 'pick') return undefined;
+  if (layer.kind === 'edits') return [layer.field.name];
+  return layer.kind === 'cast' ? layer.fields.map(({ name }) => name) : layer.columns;
+}
+
+/** True if a layer gives or changes the column. */
+export function isLayered({ layers = [] }: ShardRef, column: string): boolean {
+  return layers.some((layer) => columnsIn(layer)?.includes(column) ?? true);
+}
+
+/** Less the layers that these columns do not depend on, so that a task need not carry them. */
+export function refForColumns(ref: ShardRef, names: string[]): ShardRef {
+  const { file, identity, layers = [] } = ref;
+  if (layers.some(({ kind }) => kind === 'pick')) return refOf(ref);
+  const gives = (layer: Layer) => columnsIn(layer)?.some((name) => names.includes(name));
+  const isComputed = layers.some((layer) => layer.kind === 'computed' && gives(layer));
+  const needed = layers.filter((layer) => gives(layer) || (isComputed && layer.kind !== 'edits'));
+  return { file, identity, layers: needed };
+}
+
+/** Less the edits of rows before the first of the rising `rows`, and after the last. */
+export function refForRows(ref: ShardRef, rows: Uint32Array): ShardRef {
+  const layers = ref.layers?.map((layer) =>
+    layer.kind === 'edits' ? editsBetween(layer, rows[0], rows[rows.length - 1] + 1) : layer,
+  );
+  return { ...refOf(ref), layers };
+}
+
+/** The same for two refs that read alike. */
+export function refKey({ file, identity, layers = [] }: ShardRef): string {
+  const keys = layers.map((layer) => (layer.kind === 'edits' ? layer.key : keyOf(layer)));
+  return [file, identity, ...keys].join('\0');
+}

@@ -1,0 +1,53 @@
+/** Keeps a folder of the cache within a size, by deleting the entries that were used longest ago. */
+import { readdirSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { filesUnder } from './folders.ts';
+import { isFolder, statOf } from './paths.ts';
+import { removeFolder } from './remove.ts';
+
+/** An entry that was never finished may be another process's work, until it is this old. */
+const ABANDONED_AFTER_MS = 86_400_000;
+
+/** What this thread has used may be behind rows that it still holds. */
+const used = new Set<string>();
+
+/** `QUIVER_CACHE_GIB` sets it for each of the caches that hold rows. */
+function cacheLimit(): number {
+  const given = Number(process.env.QUIVER_CACHE_GIB || NaN);
+  return (given >= 0 ? given : 8) * 2 ** 30;
+}
+
+export function markUsed(entry: string): void {
+  used.add(entry);
+  try {
+    utimesSync(entry, new Date(), new Date());
+  } catch {
+    // Not there yet, or in a cache that can only be read.
+  }
+}
+
+function sizeOf(entry: string): number {
+  try {
+    const paths = isFolder(entry) ? filesUnder(entry).map((path) => join(entry, path)) : [entry];
+    return paths.reduce((sum, path) => sum + (statOf(path)?.size ?? 0), 0);
+  } catch {
+    // Another process has just deleted or renamed it.
+    return 0;
+  }
+}
+
+/** Entries whose names start with a dot are unfinished. */
+export function pruneCache(folder: string): void {
+  const entries = readdirSync(folder).map((name) => {
+    const path = join(folder, name);
+    return { name, path, size: sizeOf(path), usedAt: statOf(path)?.mtimeMs ?? Infinity };
+  });
+  let total = entries.reduce((sum, { size }) => sum + size, 0);
+  for (const { name, path, size, usedAt } of entries.sort((a, b) => a.usedAt - b.usedAt)) {
+    const isAbandoned = Date.now() - usedAt > ABANDONED_AFTER_MS;
+    const goes = name.startsWith('.') ? isAbandoned : total > cacheLimit();
+    if (!goes || used.has(path)) continue;
+    removeFolder(path);
+    total -= size;
+  }
+}
