@@ -88,11 +88,7 @@ export class Engine {
   }
 
   async shutDown(): Promise<void> {
-    const writers = [this.importer, this.current?.thread];
-    const others = [this.previews, this.reader, this.spare];
-    await Promise.all([
-      ...writers.map((each) => each?.stop()),
-      ...others.map((each) => each.close()),
-    ]);
+    const all = [this.importer, this.current?.thread, this.previews, this.reader, this.spare];
+    await Promise.all(all.map((each) => each?.stop()));
   }
 }

@@ -44,7 +44,8 @@ export function answerRequests(
   }
 
   port.on('message', (request: Request) => {
-    if ('cancel' in request) running.get(request.id)?.abort();
+    if (request === 'end') port.close();
+    else if ('cancel' in request) running.get(request.id)?.abort();
     else void run(request.id, request.task, request.input);
   });
 }

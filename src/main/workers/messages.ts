@@ -2,7 +2,8 @@ import type { Progress } from '../../shared/api/jobs.ts';
 import { InputError } from '../../shared/errors.ts';
 import { explain } from '../system/failure.ts';
 
-export type Request = { id: number; task: string; input: unknown } | { id: number; cancel: true };
+export type Request =
+  { id: number; task: string; input: unknown } | { id: number; cancel: true } | 'end';
 
 export type Reply = { id: number } & (
   { output: unknown } | { failure: Failure } | { progress: Progress } | { warning: string }

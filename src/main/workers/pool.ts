@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
-import { breathe, type Job } from './job.ts';
+import { isInElectron } from '../system/installation.ts';
+import { breathe, progressOf, type Job } from './job.ts';
 import type { Task } from './task.ts';
 import { Thread } from './thread.ts';
 
@@ -15,11 +16,12 @@ export interface Runner {
   ): AsyncIterable<Output>;
 }
 
-type Hand = Pick<Thread, 'run' | 'close'> & { start(preload: string): unknown };
+type Hand = Pick<Thread, 'run' | 'close' | 'stop'> & { start(preload: string): unknown };
 
 const CALLER: Hand = {
   start: () => undefined,
   close: async () => undefined,
+  stop: async () => undefined,
   async run(task, input, job) {
     await breathe(job);
     return task.run(input, job);
@@ -97,6 +99,12 @@ export class Pool implements Runner {
     }
   }
 
+  /** Drops the tasks that wait, and lets those that run come to an end before it closes. */
+  async stop(): Promise<void> {
+    this.waiting.length = 0;
+    await Promise.all(this.threads.map((thread) => thread.stop()));
+  }
+
   async close(): Promise<void> {
     await Promise.all(this.threads.map((thread) => thread.close()));
   }
@@ -120,7 +128,8 @@ export async function withWorkers<T>(
   try {
     return await work(pool);
   } finally {
-    await pool.close();
+    // Only there does sharp run as WebAssembly, which must not be cut off.
+    await (isInElectron() ? pool.stop() : pool.close());
   }
 }
 
@@ -128,4 +137,22 @@ export async function collect<T>(items: AsyncIterable<T>): Promise<T[]> {
   const all: T[] = [];
   for await (const item of items) all.push(item);
   return all;
+}
+
+/** Runs `task` for each of `shards`, and hands each result to `keep` as it arrives. */
+export async function scanShards<Shard, Input, Output>(
+  runner: Runner,
+  { label, task, shards }: { label: string; task: Task<Input, Output>; shards: Shard[] },
+  inputOf: (shard: Shard) => Input,
+  keep: (shard: Shard, output: Output) => void,
+  job: Job,
+): Promise<void> {
+  if (shards.length === 0) return;
+  const advance = progressOf(job, label, shards.length, 'shards');
+  let done = 0;
+  for await (const output of runner.map(task, shards.map(inputOf), job)) {
+    keep(shards[done++], output);
+    advance();
+    await breathe(job);
+  }
 }

@@ -1,4 +1,4 @@
-import { setMaxListeners } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../../shared/errors.ts';
@@ -9,6 +9,10 @@ import type { Task } from './task.ts';
 
 /** A task that has not stopped this long after it was cancelled is cut off. */
 const STOP_WITHIN_MS = 3000;
+
+function waitAWhile(ending: Promise<unknown>): Promise<unknown> {
+  return Promise.race([ending, sleep(STOP_WITHIN_MS, undefined, { ref: false })]);
+}
 
 interface Call {
   job: Job;
@@ -80,10 +84,14 @@ export class Thread {
   async stop(): Promise<void> {
     for (const id of this.running.keys())
       this.worker?.postMessage({ id, cancel: true } satisfies Request);
-    await Promise.race([
-      Promise.allSettled(this.running.values()),
-      sleep(STOP_WITHIN_MS, undefined, { ref: false }),
-    ]);
+    await waitAWhile(Promise.allSettled(this.running.values()));
+    // Cut off while WebAssembly sharp is starting or at work, a thread may never end.
+    const { worker } = this;
+    if (worker && this.running.size === 0) {
+      worker.ref();
+      worker.postMessage('end' satisfies Request);
+      await waitAWhile(once(worker, 'exit').catch(() => undefined));
+    }
     await this.close();
   }
 
@@ -104,6 +112,6 @@ export async function onOwnThread<Input, Output>(
   try {
     return await thread.run(task, input, job);
   } finally {
-    await thread.close();
+    await thread.stop();
   }
 }
