@@ -11,10 +11,7 @@ import { filesOf, type Dataset } from '../dataset/dataset.ts';
 import { isIntact, readManifestIfAny } from '../dataset/manifest.ts';
 import { withStaging, type TargetOptions } from '../dataset/staging.ts';
 import { writeDataset, type NewRows } from '../dataset/write.ts';
-import { asBuffer } from '../formats/bytes.ts';
 import { openDataset } from '../project/open.ts';
-import { refKey } from '../shards/refs.ts';
-import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { makeFolder } from '../system/make-folder.ts';
 import { writeWhole } from '../system/output.ts';
@@ -32,20 +29,6 @@ export interface Cached {
 
 export function cacheFolderOf(key: string): string {
   return join(userFolder('cache'), 'steps-1', key);
-}
-
-/** Changes when a shard is rewritten, or other rows are taken from it. */
-export function fingerprintOf({ fields, splits, info }: Dataset): string {
-  const digest = (numbers?: Uint32Array) => numbers && md5(asBuffer(numbers));
-  const parts = splits.map(({ name, shards }) => [
-    name,
-    shards.map((shard) => [
-      refKey(shard),
-      digest(shard.selected?.rows),
-      digest(shard.selected?.repeats),
-    ]),
-  ]);
-  return fingerprint([fields, parts, info]);
 }
 
 function isWhole(folder: string): boolean {

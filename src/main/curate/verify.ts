@@ -3,11 +3,11 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, CONVERTED_MD5, mediaKind } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
-import { filesOf } from '../dataset/dataset.ts';
 import { MANIFEST, readManifest } from '../dataset/manifest.ts';
 import { firstBytes } from '../formats/cell.ts';
 import { rangesOf, readRows } from '../formats/columns.ts';
 import { readIndex } from '../formats/index/read.ts';
+import type { ShardRef } from '../formats/shard.ts';
 import {
   describeChanged,
   describeDoubtful,
@@ -15,14 +15,14 @@ import {
   locateShards,
 } from '../indexing/index-shards.ts';
 import { openDataset, type OpenOptions } from '../project/open.ts';
+import { projectAt } from '../project/paths.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { md5 } from '../system/fingerprint.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
 
-interface Expected {
-  file: string;
+interface Expected extends ShardRef {
   rows?: number;
   bytes?: number;
 }
@@ -40,11 +40,11 @@ export interface Verified {
 const MAX_FAULTS_PER_SHARD = 20;
 
 async function verifyOne(
-  { file, rows, bytes }: Expected,
+  { file, layers, rows, bytes }: Expected,
   result: Verified,
   job: Job,
 ): Promise<void> {
-  const shard = await openShard({ file });
+  const shard = await openShard({ file, layers });
   const differs = (what: string, found: number, expected = found) =>
     found !== expected &&
     result.faults.push(
@@ -66,7 +66,11 @@ async function verifyOne(
       if (!media || typeof recorded !== 'string') continue;
       result.hashed++;
       if (md5(media.read()) === recorded.toLowerCase() || wrong++ >= MAX_FAULTS_PER_SHARD) continue;
-      result.faults.push(`${file}, row ${from + i}: the media does not match its md5 ${recorded}.`);
+      const place =
+        shard.format === 'listing'
+          ? cells[columnIndex(shard.fields, 'file_name')]
+          : `${file}, row ${from + i}`;
+      result.faults.push(`${String(place)}: the media does not match its md5 ${recorded}.`);
     }
     await breathe(job);
   }
@@ -116,9 +120,10 @@ async function recordedIn(given: string, options: OpenOptions, job: Job): Promis
       faults: [],
     };
   }
-  if (/\.json$/i.test(path)) return recordedInIndex(path, options, job);
-  const files = filesOf(await openDataset([path], options, job));
-  return { expected: files.map((file) => ({ file })), faults: [] };
+  if (/\.json$/i.test(path) && !projectAt(path)) return recordedInIndex(path, options, job);
+  const shards = (await openDataset([path], options, job)).splits.flatMap((split) => split.shards);
+  const refs = new Map(shards.map(({ file, layers }) => [file, { file, layers }]));
+  return { expected: [...refs.values()], faults: [] };
 }
 
 export async function verify(

@@ -3,9 +3,12 @@ import type { DatasetKind } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
 import type { JsonObject } from '../../shared/json.ts';
+import { asBuffer } from '../formats/bytes.ts';
 import type { IndexFile } from '../formats/index/read.ts';
 import { countOf, type ShardRows } from '../formats/index/selection.ts';
 import type { Shard } from '../formats/shard.ts';
+import { refKey } from '../shards/refs.ts';
+import { fingerprint, md5 } from '../system/fingerprint.ts';
 
 /** What is remembered of a shard: plain data. */
 export interface ShardInfo extends Pick<
@@ -57,4 +60,18 @@ export function totalRows({ splits }: Pick<Dataset, 'splits'>): number {
 
 export function infoOf({ file, identity, layers, format, rows, bytes }: Shard): ShardInfo {
   return { file, identity, format, rows, bytes, ...(layers && { layers }) };
+}
+
+/** Changes when a shard is rewritten, or other rows are taken from it. */
+export function fingerprintOf({ fields, splits, info }: Dataset): string {
+  const digest = (numbers?: Uint32Array) => numbers && md5(asBuffer(numbers));
+  const parts = splits.map(({ name, shards }) => [
+    name,
+    shards.map((shard) => [
+      refKey(shard),
+      digest(shard.selected?.rows),
+      digest(shard.selected?.repeats),
+    ]),
+  ]);
+  return fingerprint([fields, parts, info]);
 }

@@ -107,3 +107,12 @@ export async function withStaging<Built extends { manifest: Manifest; problems: 
     }
   });
 }
+
+/** What is written into a folder that is read in place would come back as its rows. */
+export function refuseInsideSources(target: string, sources: string[]): void {
+  const source = sources.find((path) => isInside(canonical(target), canonical(path)));
+  if (source)
+    throw new InputError(
+      `${target} lies in the source ${source}, which Quiver only reads. Choose a folder outside it.`,
+    );
+}

@@ -1,7 +1,6 @@
 /** The tasks behind the plan screen. They share one thread, which keeps the last plan for its import. */
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Inputs, Plan, Results } from '../../shared/api/calls.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -12,7 +11,7 @@ import { freeName } from '../../shared/text.ts';
 import { readManifestIfAny } from '../dataset/manifest.ts';
 import { readRef, type FileRef } from '../formats/file-ref.ts';
 import { refsIn } from '../shards/listing.ts';
-import { userFolder } from '../system/installation.ts';
+import { outputsFolder } from '../system/installation.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
 import { planImport, summarize, type ImportPlan } from './plan.ts';
@@ -28,9 +27,9 @@ function planned(id: string) {
   return last;
 }
 
-async function samplesOf({ source }: ImportPlan): Promise<FileRef[]> {
-  const column = source.fields.findIndex(({ feature }) => mediaKind(feature));
-  for await (const parts of column < 0 ? [] : source.splits[0].parts()) {
+async function samplesOf({ listing }: ImportPlan): Promise<FileRef[]> {
+  const column = listing.fields.findIndex(({ feature }) => mediaKind(feature));
+  for await (const parts of column < 0 ? [] : listing.splits[0].parts()) {
     return parts
       .slice(0, SAMPLES)
       .flatMap((part) => ('cells' in part ? refsIn(part.cells[column]).slice(0, 1) : []));
@@ -40,9 +39,7 @@ async function samplesOf({ source }: ImportPlan): Promise<FileRef[]> {
 
 /** In plain sight, since a trainer has to be pointed there. The same source finds its earlier import. */
 export function suggestTarget(name: string, fingerprint?: string): string {
-  const folder = process.env.QUIVER_HOME
-    ? join(userFolder('data'), 'datasets')
-    : join(homedir(), 'Quiver');
+  const folder = outputsFolder();
   const isTaken = (each: string) =>
     existsSync(join(folder, each)) &&
     (!fingerprint || readManifestIfAny(join(folder, each))?.fingerprint !== fingerprint);
@@ -67,7 +64,7 @@ export const plan = defineTask(
     return {
       ...summarize(found, PROBLEMS_PER_REASON),
       id: last.id,
-      target: suggestTarget(name || 'dataset', found.fingerprint),
+      target: suggestTarget(name || 'dataset', found.fingerprint()),
       samples: samples.map((ref) => ref.name),
     };
   },

@@ -7,7 +7,7 @@ import { kindByName } from '../media/kinds.ts';
 import { refsIn } from '../shards/listing.ts';
 import { assignLabels } from './labels.ts';
 import { linkTable, type MediaName, type Resolve } from './link.ts';
-import { plannedRow, splitsOf, type Context, type PlannedRow, type Source } from './source.ts';
+import { listedRow, splitsOf, type Context, type ListedRow, type Listing } from './listing.ts';
 import { assignSplits, folderOf } from './splits.ts';
 import { openTableFile, readTable, type TableFormat } from './tables/table.ts';
 import { confine } from './walk.ts';
@@ -17,7 +17,7 @@ export const METADATA_NAME = /(?:^|\/)metadata\.(csv|tsv|jsonl|parquet)$/i;
 interface Rows {
   fields: Field[];
   /** Each with the name of the file that decides its split and label. */
-  rows: [name: string, row: PlannedRow][];
+  rows: [name: string, row: ListedRow][];
   used: Set<FileRef>;
 }
 
@@ -104,7 +104,7 @@ function fromFiles(files: FileRef[], media: FileRef[], kind: MediaKind): Rows {
       { name: kind, feature: { kind } },
       ...(hasCaptions ? [{ name: 'text', feature: TEXT }] : []),
     ],
-    rows: media.map((ref, i) => [ref.name, plannedRow(hasCaptions ? [ref, found[i]] : [ref])]),
+    rows: media.map((ref, i) => [ref.name, listedRow(hasCaptions ? [ref, found[i]] : [ref])]),
     used: new Set([...media, ...found.filter((ref) => ref !== null)]),
   };
 }
@@ -131,7 +131,7 @@ export async function planFolder(
   files: FileRef[],
   kind: MediaKind,
   context: Context,
-): Promise<Source> {
+): Promise<Listing> {
   const { options } = context;
   const media = files.filter(({ name }) => kindByName(name) === kind);
   const metadata = files.filter(({ name }) => METADATA_NAME.test(name));

@@ -7,7 +7,7 @@ import { kindByName } from '../media/kinds.ts';
 import { isRef, refsIn, toListed, type ListedCell } from '../shards/listing.ts';
 import { collect } from '../workers/pool.ts';
 import { arrayFeature } from './arrays.ts';
-import { plannedRow, type Context, type PlannedRow } from './source.ts';
+import { listedRow, type Context, type ListedRow } from './listing.ts';
 import type { Table, TypedRow } from './tables/table.ts';
 
 /** Finds the file that the `table`-th table means by `path`. */
@@ -19,7 +19,7 @@ export type MediaName = (column: string, kind: MediaKind) => string | undefined;
 export interface Linked {
   fields: Field[];
   /** Each with the number of its table. */
-  rows: { row: PlannedRow; table: number }[];
+  rows: { row: ListedRow; table: number }[];
   /** Every file that a row names, even one that was left out. */
   named: Set<FileRef>;
 }
@@ -78,7 +78,7 @@ export async function linkTable(
       if (namesNothing && roles.some(Boolean) && !context.record)
         faults.push({ reason: 'no-file', message: 'the row names no file' });
       if (faults.length > 0) context.problems.push({ ...origin, ...faults[0] });
-      else rows.push({ row: plannedRow(linked, origin), table: index });
+      else rows.push({ row: listedRow(linked, origin), table: index });
     }
   });
   const fields: Field[] = [];

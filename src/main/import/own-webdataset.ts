@@ -5,16 +5,16 @@ import { readRef, type FileRef } from '../formats/file-ref.ts';
 import { toCell } from '../formats/to-cell.ts';
 import { toListed, type ListedCell } from '../shards/listing.ts';
 import { within } from '../system/failure.ts';
-import { plannedRow, splitsOf, type Context, type Part, type Source } from './source.ts';
+import { listedRow, splitsOf, type Context, type RowsToPack, type Listing } from './listing.ts';
 import { assignSplits } from './splits.ts';
 import { samplesOf } from './webdataset.ts';
 
 export async function planOwnWebDataset(
   files: FileRef[],
   { record, splitting, options, problems }: Context,
-): Promise<Source> {
+): Promise<Listing> {
   const fields = record?.fields ?? [];
-  const rows: [string, Part][] = [];
+  const rows: [string, RowsToPack][] = [];
   for (const { archive, key, members } of samplesOf(files)) {
     const ref = members.get('json');
     if (!ref) {
@@ -35,7 +35,7 @@ export async function planOwnWebDataset(
         return mediaKind(feature) ? link(value) : toListed(toCell(value, feature));
       });
     });
-    rows.push([ref.name, plannedRow(cells)]);
+    rows.push([ref.name, listedRow(cells)]);
   }
   return {
     fields,

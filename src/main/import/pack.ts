@@ -24,13 +24,13 @@ import { defineTask } from '../workers/task.ts';
 import { addedFields } from './columns.ts';
 import { describeRow, loadCells, RowFault, type Loader } from './load-row.ts';
 import { quickLoader } from './quick-rows.ts';
-import type { Part, Slice } from './source.ts';
+import type { RowsToPack, Slice } from './listing.ts';
 
 export interface PackInput {
   /** The dataset's folder while it is unfinished, and the shard's path within it. */
   staging: string;
   path: string;
-  parts: Part[];
+  parts: RowsToPack[];
   /** Stands for `parts` in the receipt, where those are too many to hash. */
   partsKey?: string;
   sourceFields: Field[];
@@ -63,8 +63,11 @@ function withBytes(cell: Cell, shardFile: string): Cell {
 
 type PendingRow = { origin?: { file: string; line: number }; load(): Promise<Cell[]> };
 
-async function sliceRows({ shard: ref, from, to }: Slice, fields: Field[]): Promise<PendingRow[]> {
-  const numbers = countUpTo(to - from).map((i) => from + i);
+async function sliceRows(
+  { shard: ref, from, to, picked }: Slice,
+  fields: Field[],
+): Promise<PendingRow[]> {
+  const numbers = picked ?? countUpTo(to - from).map((i) => from + i);
   const batch = await readBatch(await openShard(ref), numbers, fields);
   const converters = fields.map(({ name, feature }, i) => {
     const own = batch.fields[i].feature;
@@ -82,8 +85,8 @@ async function sliceRows({ shard: ref, from, to }: Slice, fields: Field[]): Prom
     };
   });
   return batch.rows.map((cells, i) => ({
-    origin: { file: ref.file, line: from + i + 1 },
-    load: async () => cells.map((cell, column) => converters[column](cell, from + i + 1)),
+    origin: { file: ref.file, line: numbers[i] + 1 },
+    load: async () => cells.map((cell, column) => converters[column](cell, numbers[i] + 1)),
   }));
 }
 
@@ -127,7 +130,7 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
 
   const cast = addedCaster(input);
 
-  function addQuickly(part: Part): boolean {
+  function addQuickly(part: RowsToPack): boolean {
     if (writer.isFlushed) memory.reset();
     const row = 'cells' in part && loadQuickly(part.cells);
     if (row) writer.add(cast(row));
@@ -149,7 +152,7 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
     }
   }
 
-  async function addPart(part: Part): Promise<void> {
+  async function addPart(part: RowsToPack): Promise<void> {
     if ('cells' in part)
       return addRow({
         origin: part.origin,

@@ -10,32 +10,32 @@ import {
 } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { describeFeature, mediaKind, type Field } from '../../shared/features.ts';
+import type { FileRef } from '../formats/file-ref.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
 import { readLayout } from './card.ts';
 import { finalColumns, type Columns } from './columns.ts';
 import { describeFiles, detectKind, isColumnar, isPaperwork, kindOfFile } from './detect.ts';
 import { optionsOfExport, readExportRecord } from './export-record.ts';
-import type { FileRef } from '../formats/file-ref.ts';
 import { METADATA_NAME, planFolder } from './folder.ts';
 import { leftAside } from './left-aside.ts';
+import type { Context, Listing } from './listing.ts';
 import { planOwnWebDataset } from './own-webdataset.ts';
 import { planShards } from './shards.ts';
-import type { Context, Source } from './source.ts';
 import { planTable } from './text-table.ts';
-import { walk } from './walk.ts';
+import { walk, type FileTree } from './walk.ts';
 import { isInTar, planWebDataset } from './webdataset.ts';
 
 export interface ImportPlan extends Columns {
   kind: SourceKind;
-  source: Source;
+  listing: Listing;
   options: ImportOptions;
   configs: string[];
   notes: string[];
   problems: Problem[];
   ignored: number;
   /** Changes with the files' names, sizes and dates, and with the options. */
-  fingerprint: string;
+  fingerprint(): string;
 }
 
 /** Raised when the same files and options would give another dataset. */
@@ -45,7 +45,7 @@ function planKind(
   kind: SourceKind,
   files: FileRef[],
   context: Context,
-): Promise<Source> | undefined {
+): Promise<Listing> | undefined {
   if (kind === 'imagefolder') return planFolder(files, 'image', context);
   if (kind === 'audiofolder') return planFolder(files, 'audio', context);
   const isLoneFile = files.length === 1 && !files[0].member;
@@ -77,8 +77,8 @@ function planKind(
 }
 
 /** Tables take their given types as they are read. What is left are media and folder labels. */
-function applyFeatures(source: Source, given: Field[] = []): void {
-  source.fields = source.fields.map((field) => {
+function applyFeatures(listing: Listing, given: Field[] = []): void {
+  listing.fields = listing.fields.map((field) => {
     const feature = given.find(({ name }) => name === field.name)?.feature;
     if (!feature || keyOf(feature) === keyOf(field.feature)) return field;
     if (mediaKind(feature) && mediaKind(field.feature) && feature.kind === field.feature.kind)
@@ -109,18 +109,25 @@ export function nothingUsable(sources: string[], found: string, problems: Proble
   );
 }
 
+interface PlanSettings {
+  target?: string;
+  pickFirstConfig?: boolean;
+  /** The files of the sources, where the caller has them already. */
+  walked?: FileTree;
+}
+
 export async function planImport(
   sources: string[],
   given: ImportOptions,
   job: Job,
-  { target, pickFirstConfig }: { target?: string; pickFirstConfig?: boolean } = {},
+  { target, pickFirstConfig, walked }: PlanSettings = {},
 ): Promise<ImportPlan> {
   const {
     files: all,
     archives,
     problems,
     ignored,
-  } = await walk(sources, { archives: true, skip: target }, job);
+  } = walked ?? (await walk(sources, { archives: true, skip: target }, job));
   const record =
     sources.length === 1 && !given.kind && !given.dropMetadata
       ? readExportRecord(sources[0])
@@ -139,45 +146,46 @@ export async function planImport(
     );
   }
   const splitting = (options.splits ?? 'auto') === 'auto' ? layout.splitting : undefined;
-  const source =
+  const listing =
     kind &&
     (await planKind(kind, files, { options, job, record, archives, splitting, problems, note }));
-  if (!kind || !source?.splits.some(({ rows }) => rows > 0))
+  if (!kind || !listing?.splits.some(({ rows }) => rows > 0))
     throw nothingUsable(sources, describeFiles(files), problems);
-  for (const problem of leftAside(all, layout, [...files, ...(source.linked ?? [])], record))
+  for (const problem of leftAside(all, layout, [...files, ...(listing.linked ?? [])], record))
     problems.push(problem);
   if (record)
-    source.fields = source.fields.map((field) => ({
+    listing.fields = listing.fields.map((field) => ({
       ...field,
       name: record.names.get(field.name) ?? field.name,
     }));
   applyFeatures(
-    source,
+    listing,
     record ? record.fields.filter(({ feature }) => mediaKind(feature)) : options.features,
   );
+  let digest: string | undefined;
   const isQuivers = record !== undefined || layout.isQuivers;
   const provenance = isQuivers ? 'quiver' : isColumnar(kind) ? 'typed' : 'untyped';
   return {
-    ...finalColumns(source.fields, given, provenance, note),
+    ...finalColumns(listing.fields, given, provenance, note),
     kind,
-    source,
+    listing,
     options,
     configs: layout.configs,
     notes: [...notes],
     problems,
     ignored,
-    fingerprint: fingerprintOf([...all, ...(source.linked ?? [])], options),
+    fingerprint: () => (digest ??= fingerprintOf([...all, ...(listing.linked ?? [])], options)),
   };
 }
 
 export function summarize(plan: ImportPlan, problemsPerReason: number): PlanSummary {
-  const { kind, fields, configs, notes, ignored, source } = plan;
+  const { kind, fields, configs, notes, ignored, listing } = plan;
   return {
     kind,
-    splits: source.splits.map(({ name, rows, bytes, rule }) => ({ name, rows, bytes, rule })),
-    labelRule: source.labelRule,
+    splits: listing.splits.map(({ name, rows, bytes, rule }) => ({ name, rows, bytes, rule })),
+    labelRule: listing.labelRule,
     fields,
-    sourceFields: source.fields,
+    sourceFields: listing.fields,
     configs,
     notes,
     problems: groupProblems(plan.problems, problemsPerReason),

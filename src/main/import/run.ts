@@ -17,7 +17,7 @@ import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { packShard, RECEIPTS, type PackInput } from './pack.ts';
 import { nothingUsable, type ImportPlan } from './plan.ts';
-import { rowsIn, type Part } from './source.ts';
+import { rowsIn, type RowsToPack } from './listing.ts';
 
 export interface RunOptions {
   sources: string[];
@@ -41,11 +41,11 @@ const MAX_NOTES = 3;
 
 /** Shards of even size, which depend on the plan alone and not on the number of workers. */
 async function* cutShards(
-  { source, fields, described, options, fingerprint }: ImportPlan,
+  { listing, fields, described, options, fingerprint }: ImportPlan,
   staging: string,
 ) {
   const limit = options.shardSize ?? SHARD_BYTES;
-  const { hasCaptions, fields: sourceFields } = source;
+  const { hasCaptions, fields: sourceFields } = listing;
   const shared = {
     staging,
     fields,
@@ -53,13 +53,13 @@ async function* cutShards(
     described,
     hasCaptions,
     encoding: options.encoding,
-    partsKey: source.isStreamed ? fingerprint : undefined,
+    partsKey: listing.isStreamed ? fingerprint() : undefined,
   };
-  for (const split of source.splits) {
+  for (const split of listing.splits) {
     const even = split.bytes > limit ? split.bytes / Math.ceil(split.bytes / limit) : limit;
     const cutter = new ShardCutter({ bytes: limit, rows: SHARD_ROWS });
     const isEven = (bytes: number) => bytes >= even;
-    let parts: Part[] = [];
+    let parts: RowsToPack[] = [];
     let number = 0;
     for await (const group of split.parts()) {
       for (const part of group) {
@@ -96,7 +96,7 @@ function totalProgress(job: Job, total: number) {
 }
 
 async function packAll(plan: ImportPlan, staging: string, runner: Runner, job: Job) {
-  const total = plan.source.splits.reduce((sum, { bytes }) => sum + bytes, 0);
+  const total = plan.listing.splits.reduce((sum, { bytes }) => sum + bytes, 0);
   const report = totalProgress(job, total);
   const shardJob: Job = {
     ...job,
@@ -133,7 +133,7 @@ export async function runImport(
 ): Promise<Imported> {
   const { target, sources, strict } = options;
   const existing = readManifestIfAny(target);
-  if (existing?.fingerprint === plan.fingerprint && isIntact(target, existing)) {
+  if (existing?.fingerprint === plan.fingerprint() && isIntact(target, existing)) {
     await settleTarget(target);
     const problems = [...readProblems(target)];
     if (strict) refuseProblems(problems);
@@ -147,7 +147,7 @@ export async function runImport(
       if (splits.length === 0)
         throw nothingUsable(sources, `only ${plural(problems.length, 'problem')}`, problems);
       if (strict) refuseProblems(problems);
-      const manifest = { fields: plan.fields, splits, fingerprint: plan.fingerprint };
+      const manifest = { fields: plan.fields, splits, fingerprint: plan.fingerprint() };
       return { manifest, problems, unchanged: false, resumedShards };
     },
     job,

@@ -7,7 +7,7 @@ import type { Shard } from '../formats/shard.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { breathe, progressOf } from '../workers/job.ts';
 import type { FileRef } from '../formats/file-ref.ts';
-import { splitsOf, splitTables, type Context, type Slice, type Source } from './source.ts';
+import { splitsOf, splitTables, type Context, type Slice, type Listing } from './listing.ts';
 
 const SLICE_ROWS = 10_000;
 
@@ -26,7 +26,7 @@ function slicesOf(shard: Shard, shardSize = Infinity): Slice[] {
   }));
 }
 
-export async function planShards(files: FileRef[], context: Context): Promise<Source> {
+export async function planShards(files: FileRef[], context: Context): Promise<Listing> {
   const { options, job } = context;
   const packed = files.find((ref) => ref.member);
   if (packed)

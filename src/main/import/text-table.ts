@@ -8,7 +8,7 @@ import type { FileRef } from '../formats/file-ref.ts';
 import { toListed } from '../shards/listing.ts';
 import { statOf } from '../system/paths.ts';
 import { linkTable, type MediaName, type Resolve } from './link.ts';
-import { plannedRow, splitsOf, splitTables, type Context, type Source } from './source.ts';
+import { listedRow, splitsOf, splitTables, type Context, type Listing } from './listing.ts';
 import type { Splitting } from './splits.ts';
 import { openTableFile, readTable, type Table, type TableFormat } from './tables/table.ts';
 
@@ -32,7 +32,7 @@ function resolverFor(files: FileRef[]): Resolve {
 }
 
 /** Rows are read again as they are written, so a table of any length takes bounded memory. */
-function streamed(table: Table, files: FileRef[], splitting: Splitting): Source {
+function streamed(table: Table, files: FileRef[], splitting: Splitting): Listing {
   const groups = groupBySplit([...files.keys()], (i) => splitting.splitOf(files[i].name));
   const splits = groups.map(([name, members]) => ({
     name,
@@ -42,7 +42,7 @@ function streamed(table: Table, files: FileRef[], splitting: Splitting): Source 
     async *parts() {
       for (const i of members) {
         for await (const rows of table.rows(i))
-          yield rows.map(({ cells }) => plannedRow(cells.map(toListed)));
+          yield rows.map(({ cells }) => listedRow(cells.map(toListed)));
       }
     },
   }));
@@ -53,7 +53,7 @@ export async function planTable(
   files: FileRef[],
   format: TableFormat,
   context: Context,
-): Promise<Source> {
+): Promise<Listing> {
   const { options } = context;
   const opened = [];
   for (const ref of files) opened.push(await openTableFile(ref, format, context));
@@ -63,7 +63,9 @@ export async function planTable(
   const columns = table.fields.map(({ name }) => name);
   const main =
     options.mediaColumn ??
-    columns.find((name) => !context.record && /^(img|image)_path$/.test(name));
+    columns.find(
+      (name) => !context.record && !options.isPlainTable && /^(img|image)_path$/.test(name),
+    );
   if (main !== undefined && !columns.includes(main)) {
     throw new InputError(
       `${files[0].name} has no column ${main}. Its columns are ${listSome(columns, 12)}.`,

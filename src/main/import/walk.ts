@@ -7,22 +7,27 @@ import { byCodePoint, freeName } from '../../shared/text.ts';
 import { checkExpansion, isGzip } from '../formats/archive/cursor.ts';
 import { listTar } from '../formats/archive/tar.ts';
 import { listZip } from '../formats/archive/zip.ts';
-import { fileSource } from '../formats/bytes.ts';
+import { asBuffer, fileSource } from '../formats/bytes.ts';
+import type { FileRef } from '../formats/file-ref.ts';
 import { errorCode, explain } from '../system/failure.ts';
+import { md5 } from '../system/fingerprint.ts';
 import { canonical, isFolder, isSamePath, realPath } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import type { FileRef } from '../formats/file-ref.ts';
 
-export interface Listing {
+export interface FileTree {
   /** In order of name, by code point. */
   files: FileRef[];
   /** The names of the archives that were read as folders. */
   archives: string[];
   problems: Problem[];
   ignored: number;
+  /** Changes with the name, size and date of any file on disk. */
+  stamp: string;
 }
 
 export const ARCHIVE_NAME = /\.(zip|tar|tar\.gz|tgz)$/i;
+/** A project may lie among its own sources, and is no part of them. */
+const PROJECT_FILES = ['project.json', 'base.yaml'];
 const IGNORED_NAME = /^(\.|__MACOSX|__pycache__|Thumbs\.db)/i;
 
 /** Resolves `.` and `..`. Undefined for a path that is absolute or climbs out. */
@@ -37,11 +42,13 @@ export function whyUnreadable(error: unknown): string {
   return message.replace(/\.$/, '');
 }
 
-class Walker implements Listing {
+class Walker {
   files: FileRef[] = [];
   archives: string[] = [];
   problems: Problem[] = [];
   ignored = 0;
+  /** Those that lie on disk themselves, archives included. */
+  readonly onDisk: FileRef[] = [];
 
   constructor(
     private readonly job: Job,
@@ -56,7 +63,9 @@ class Walker implements Listing {
       const message = 'it links to a folder that contains it, so it is not followed';
       return void this.problems.push({ reason: 'link-loop', file: prefix.slice(0, -1), message });
     }
-    for (const name of readdirSync(path)) {
+    const names = readdirSync(path);
+    if (above.length > 0 && PROJECT_FILES.every((name) => names.includes(name))) return;
+    for (const name of names) {
       if (IGNORED_NAME.test(name)) {
         this.ignored++;
         continue;
@@ -91,6 +100,7 @@ class Walker implements Listing {
       if (stats.isDirectory())
         return this.folder(path, `${name}/`, [...above, parent]).catch(report);
       const ref = { name, path, size: stats.size, modified: stats.mtimeMs };
+      this.onDisk.push(ref);
       if (!stats.isFile())
         this.problems.push({
           reason: 'not-media',
@@ -184,8 +194,18 @@ interface WalkOptions {
   skip?: string;
 }
 
+function stampOf({ onDisk, problems }: Walker): string {
+  const numbers = new Float64Array(onDisk.length * 2);
+  onDisk.forEach(({ size, modified }, i) => {
+    numbers[2 * i] = size;
+    numbers[2 * i + 1] = modified;
+  });
+  const names = [...onDisk.map(({ name }) => name), ...problems.map(({ file }) => file)];
+  return md5(md5(asBuffer(numbers)) + names.join('\0'));
+}
+
 /** One folder is the root. Several sources, or a file, become the children of one. */
-export async function walk(sources: string[], options: WalkOptions, job: Job): Promise<Listing> {
+export async function walk(sources: string[], options: WalkOptions, job: Job): Promise<FileTree> {
   const walker = new Walker(job, { ...options, skip: options.skip && canonical(options.skip) });
   try {
     sources.forEach((source) => statSync(source));
@@ -207,5 +227,5 @@ export async function walk(sources: string[], options: WalkOptions, job: Job): P
   const { files, archives, problems, ignored } = walker;
   files.sort((a, b) => byCodePoint(a.name, b.name));
   problems.sort((a, b) => byCodePoint(a.file, b.file));
-  return { files, archives: archives.sort(byCodePoint), problems, ignored };
+  return { files, archives: archives.sort(byCodePoint), problems, ignored, stamp: stampOf(walker) };
 }

@@ -9,7 +9,7 @@ import { kindByName } from '../media/kinds.ts';
 import { toListed, type ListedCell } from '../shards/listing.ts';
 import { within } from '../system/failure.ts';
 import { arrayFeature } from './arrays.ts';
-import { plannedRow, splitsOf, type Context, type Part, type Source } from './source.ts';
+import { listedRow, splitsOf, type Context, type RowsToPack, type Listing } from './listing.ts';
 import { assignSplits } from './splits.ts';
 import { ValueInference } from './tables/infer.ts';
 
@@ -74,7 +74,7 @@ async function parseMembers(
   return parsed;
 }
 
-export async function planWebDataset(files: FileRef[], context: Context): Promise<Source> {
+export async function planWebDataset(files: FileRef[], context: Context): Promise<Listing> {
   const samples = samplesOf(files);
   const parsed = await parseMembers(samples, context);
   const usable = samples.filter(({ members }) =>
@@ -105,9 +105,9 @@ export async function planWebDataset(files: FileRef[], context: Context): Promis
     ref && parsed.has(ref)
       ? within(ref.name, () => toListed(toCell(parsed.get(ref) ?? null, feature)))
       : (ref ?? null);
-  const rows = usable.map(({ archive, key, members }): [string, Part] => [
+  const rows = usable.map(({ archive, key, members }): [string, RowsToPack] => [
     archive,
-    plannedRow([...fields.map(({ name, feature }) => cellOf(members.get(name), feature)), key]),
+    listedRow([...fields.map(({ name, feature }) => cellOf(members.get(name), feature)), key]),
   ]);
   const byMember = new Map(
     usable.map(({ archive, members }) => [archive, [...members.values()][0].name]),

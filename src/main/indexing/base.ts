@@ -14,8 +14,10 @@ import { identityOf } from '../system/paths.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { checkedConfig, readConfigText, type ConfigFile } from './config-file.ts';
+import { DuplicateFilter } from './duplicates.ts';
 import { checkIndexTarget } from './index-target.ts';
 import type { ShardReport } from './judge.ts';
+import { fullMask, rowsOf } from './mask.ts';
 import type { Md5Keys } from './md5-keys.ts';
 import { Md5Table } from './md5-table.ts';
 import { PlacedError, planBase, type BasePlan } from './plan.ts';
@@ -32,17 +34,16 @@ export interface BaseOptions {
   pathPrefixes?: PathPrefix[];
 }
 
-/** A row without an MD5 is nobody's duplicate. */
-function firstOfEach(rows: Uint32Array, keys: Md5Keys, seen: Md5Table): ShardRows {
-  let next = seen.size;
-  const numbers = seen.add(keys);
-  const first = new Uint32Array(rows.length);
-  let count = 0;
-  for (let i = 0; i < rows.length; i++) {
-    if (numbers[i] === next || numbers[i] < 0) first[count++] = rows[i];
-    if (numbers[i] === next) next++;
-  }
-  return { rows: first.subarray(0, count) };
+function firstOfEach(
+  rows: Uint32Array,
+  keys: Md5Keys,
+  md5s: Md5Table,
+  filter: DuplicateFilter,
+): ShardRows {
+  const numbers = md5s.add(keys);
+  const first = rowsOf(filter.keepFirsts(fullMask(rows.length), numbers, md5s.size));
+  for (let i = 0; i < first.length; i++) first[i] = rows[first[i]];
+  return { rows: first };
 }
 
 export function planFile(file: ConfigFile<BaseConfig>, folder: string): BasePlan {
@@ -80,7 +81,8 @@ export async function selectRows(
   const stamps: Selected['stamps'] = [];
   const wrapped = new Set<string>();
   let unfit = 0;
-  let seen: Md5Table | undefined;
+  const filter = new DuplicateFilter();
+  let md5s: Md5Table | undefined;
   for await (const scan of runner.map(
     scanShard,
     shards.map((source) => ({ ...shared, source, identity: identityOf(statSync(source.file)) })),
@@ -88,7 +90,9 @@ export async function selectRows(
   )) {
     const { kept, keys } = scan;
     const expected = kept.rows.length * (shards.length - rows.length);
-    rows.push(keys ? firstOfEach(kept.rows, keys, (seen ??= new Md5Table(expected))) : kept);
+    rows.push(
+      keys ? firstOfEach(kept.rows, keys, (md5s ??= new Md5Table(expected)), filter) : kept,
+    );
     reports.push(scan.report);
     unfit |= scan.unfit ?? 0;
     stamps.push(scan.stamp ?? null);

@@ -8,7 +8,7 @@ import { RunCollector, type ShardRows } from '../formats/index/selection.ts';
 import { canonical } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { locateShards, requireFresh } from './index-shards.ts';
-import { originOf } from './origin.ts';
+import { listedOrigins, originOf } from './origin.ts';
 
 export interface Change {
   /** As an index spells it. For an export's copy of a row, that row's file. */
@@ -26,6 +26,16 @@ async function byFile(
   await requireFresh(index, files, job);
   const collectors = new Map<string, { path: string; parts: ShardRows[] }>();
   for (const [i, spelt] of index.arrowFiles.entries()) {
+    const listed = await listedOrigins(files[i] ?? spelt, index.selection[i]);
+    // A file of a folder stands by itself, since its row's number shifts with every other.
+    listed?.forEach(({ path, key }, at) => {
+      const own = {
+        rows: Uint32Array.of(0),
+        repeats: index.selection[i].repeats?.slice(at, at + 1),
+      };
+      collectors.set(key, { path, parts: [...(collectors.get(key)?.parts ?? []), own] });
+    });
+    if (listed) continue;
     const origin = await originOf(files[i] ?? spelt, index.selection[i]);
     const path = origin?.file ?? spelt;
     const file = canonical(origin?.file ?? files[i] ?? spelt);

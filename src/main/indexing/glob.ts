@@ -1,7 +1,8 @@
 /** Python's `glob`, plus `**`. Glob libraries tidy the paths they return; an index keeps their spelling. */
 import { readdirSync, type Dirent } from 'node:fs';
-import { escapeRegExp } from '../../shared/text.ts';
+import { resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
+import { escapeRegExp } from '../../shared/text.ts';
 import { errorCode, explain } from '../system/failure.ts';
 import { isFile, withSlashes } from '../system/paths.ts';
 
@@ -39,7 +40,15 @@ export function nameMatcher(pattern: string): RegExp {
   );
 }
 
-export function glob(pattern: string): string[] {
+/** The path that a pattern without wildcards spells. */
+export function unescapeGlob(pattern: string): string | undefined {
+  const escapes = /\[([*?[])\]/g;
+  return MAGIC.test(pattern.replace(escapes, '')) ? undefined : pattern.replace(escapes, '$1');
+}
+
+/** A relative pattern starts at `from`, and gives relative paths. */
+export function glob(pattern: string, from = '.'): string[] {
+  const placed = (path: string) => (from === '.' ? path : resolve(from, path));
   let folders = 0;
   function list(folder: string): Dirent[] {
     if (++folders > MAX_FOLDERS) {
@@ -48,7 +57,7 @@ export function glob(pattern: string): string[] {
       );
     }
     try {
-      return readdirSync(folder || '.', { withFileTypes: true });
+      return readdirSync(placed(folder || '.'), { withFileTypes: true });
     } catch (error) {
       if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return [];
       throw explain(error);
@@ -70,7 +79,7 @@ export function glob(pattern: string): string[] {
           .filter((n) => matcher.test(n))
       : [part];
     if (rest.length > 0) return names.flatMap((name) => expand(`${prefix}${name}/`, rest));
-    return names.map((name) => prefix + name).filter(isFile);
+    return names.map((name) => prefix + name).filter((path) => isFile(placed(path)));
   }
 
   return [...new Set(expand('', withSlashes(pattern).split('/')))];

@@ -82,3 +82,14 @@ export async function requireFresh(index: Listing, files: (string | undefined)[]
   }
   if (doubtful.length > 0) job.warn(describeDoubtful(index.path, doubtful));
 }
+
+export class MissingShard extends InputError {
+  constructor(
+    index: string,
+    readonly stored: string,
+  ) {
+    super(
+      `${index} lists ${stored}, which does not exist. Say where it is now with --path-prefix OLD=NEW.`,
+    );
+  }
+}

@@ -42,3 +42,7 @@ export function checkIndexTarget(target: string, hasStats = false): void {
   const stats = statsFileOf(target);
   if (hasStats && isFile(stats) && !isStatsFile(stats)) refuse(stats, "an index's stats");
 }
+
+export function isIndexFile(path: string): boolean {
+  return /\.json$/i.test(path) && startsLikeIndex(path);
+}

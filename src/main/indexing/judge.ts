@@ -3,9 +3,9 @@ import type { StepCounts } from '../../shared/api/evaluation.ts';
 import { statsName } from '../../shared/config/describe.ts';
 import { appliesTo, rulesOf, stepsOf, type BaseConfig } from '../../shared/config/model.ts';
 import { KeptRows } from './kept-rows.ts';
-import { countBits, emptyMask, fullMask, or, rowsOf, type Mask } from './mask.ts';
+import { and, countBits, fullMask, or, rowsOf, type Mask } from './mask.ts';
 import { allChecks, type Check, type Measurement } from './measure.ts';
-import type { SourceShard } from './plan.ts';
+import type { MatchedShard } from './plan.ts';
 
 /** What one shard adds to the totals. */
 export interface ShardReport {
@@ -29,7 +29,7 @@ export interface Judgement {
 export type Measurements = ReadonlyMap<Check, Measurement>;
 
 /** Those who may ask for a row's repeats, in the order in which they win a tie. */
-export function repeatClaims(config: BaseConfig, source: SourceShard, measurements: Measurements) {
+export function repeatClaims(config: BaseConfig, source: MatchedShard, measurements: Measurements) {
   const byMd5 = config.md5Repeaters.map((repeater) => ({
     name: repeater.name,
     by: repeater,
@@ -45,7 +45,7 @@ export function repeatClaims(config: BaseConfig, source: SourceShard, measuremen
 
 function repeatRows(
   config: BaseConfig,
-  source: SourceShard,
+  source: MatchedShard,
   kept: Mask,
   measurements: Measurements,
 ) {
@@ -68,8 +68,9 @@ function repeatRows(
 }
 
 /** The rows that fail no step, and those that fail exactly one. It runs on every edit, so in place. */
-export function sortByFailures(passed: (Mask | undefined)[], rows: number) {
-  const [never, once] = [fullMask(rows), emptyMask(rows)];
+export function sortByFailures(passed: (Mask | undefined)[], all: Mask) {
+  const never = all.slice();
+  const once = new Int32Array(all.length);
   const leftAfter = passed.map((mask) => {
     if (mask) applyStep(mask, never, once);
     return countBits(never);
@@ -84,22 +85,26 @@ function applyStep(passed: Mask, never: Mask, once: Mask): void {
   }
 }
 
+/** With `among`, the shard's other rows are neither kept nor counted. */
 export function judge(
   config: BaseConfig,
-  source: SourceShard,
-  rows: number,
+  source: MatchedShard,
+  shardRows: number,
   measurements: Measurements,
+  among?: Mask,
 ): Judgement {
+  const all = among ?? fullMask(shardRows);
+  const rows = among ? countBits(among) : shardRows;
   const steps = stepsOf(config);
   const passed = steps.map((step) => {
     const masks = rulesOf(step).flatMap((rule) => measurements.get(rule)?.mask ?? []);
     return masks.length > 0 ? masks.reduce(or) : undefined;
   });
-  const { never, once, leftAfter } = sortByFailures(passed, rows);
+  const { never, once, leftAfter } = sortByFailures(passed, all);
   const stats = new Map<string, number>();
   const counts = passed.map((mask, i): StepCounts => {
     if (!mask) return { failing: 0, dropped: 0, only: 0 };
-    const failing = rows - countBits(mask);
+    const failing = countBits(all, mask);
     const dropped = (leftAfter[i - 1] ?? rows) - leftAfter[i];
     if (rows > 0) stats.set(statsName(steps[i]), failing);
     return { failing, dropped, only: countBits(once, mask) };
@@ -109,6 +114,7 @@ export function judge(
   const checks = allChecks(config).map((check) => {
     const measurement = measurements.get(check);
     if (!measurement || rows === 0) return 'out-of-scope';
+    if (among && measurement.defaulted) return countBits(and(measurement.defaulted, among));
     return measurement.mask || measurement.repeats ? measurement.count : 'no-column';
   });
   const isRepeated = list?.repeats.some((times) => times > 1) ?? false;

@@ -12,7 +12,7 @@ import { InputError } from '../../shared/errors.ts';
 import { columnIndex } from '../../shared/features.ts';
 import type { Shard } from '../formats/shard.ts';
 import { keyOf } from '../system/fingerprint.ts';
-import type { Mask } from './mask.ts';
+import { countBits, type Mask } from './mask.ts';
 import { readKeys, type Md5Keys } from './md5-keys.ts';
 import { loadList } from './md5-list.ts';
 import type { ListFiles } from './plan.ts';
@@ -27,6 +27,8 @@ export interface Measurement {
   repeats?: Uint32Array;
   /** Rows that took the rule's default, or that its MD5 files list. */
   count: number;
+  /** The former, if there are any. */
+  defaulted?: Mask;
 }
 
 export function allChecks(config: BaseConfig): Check[] {
@@ -70,8 +72,8 @@ export class Measurer {
     if (check.kind !== 'md5' && check.kind !== 'md5-repeat') {
       const column = columnIndex(shard.fields, check.name);
       if (column < 0) return { count: 0 };
-      const { mask, defaults } = await runColumnRule(check, shard, column);
-      return { mask, count: defaults };
+      const { mask, defaulted } = await runColumnRule(check, shard, column);
+      return { mask, defaulted, count: defaulted ? countBits(defaulted) : 0 };
     }
     const list = await loadList(filesOf(check, this.lists));
     const keys = await this.keys();

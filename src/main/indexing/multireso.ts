@@ -117,7 +117,7 @@ export async function buildMultireso(options: MultiresoOptions, runner: Runner, 
   }
   const folder = dirname(configFile);
   const sources = config.sources.map((source) => locate(source, folder) ?? source);
-  const md5File = config.md5File ? locateList(config.md5File, folder) : undefined;
+  const md5File = config.md5File ? locateList(config.md5File, ['.', folder]) : undefined;
   protectInputs(target, [configFile, md5File?.file ?? '', ...sources, ...sources.map(sideFileOf)]);
   checkIndexTarget(target);
   return withTarget(target, async () => {

@@ -2,14 +2,15 @@
  * A shard that an export wrote for a trainer says which shard its rows came from, and a column says
  * which rows they were. So an exported index can be compared with its source, and with other exports.
  */
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import { columnIndex } from '../../shared/features.ts';
+import type { Cell } from '../formats/cell.ts';
 import { readScattered } from '../formats/columns.ts';
 import type { ShardRows } from '../formats/index/selection.ts';
-import type { Shard } from '../formats/shard.ts';
+import type { Shard, ShardRef } from '../formats/shard.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { canonical, isFile } from '../system/paths.ts';
-import { stampOf, stampOfFile } from './stamps.ts';
+import { stampOfFile } from './stamps.ts';
 
 /** A shard is named by what it holds, so an earlier index stays right until the new one replaces it. */
 export const WRITTEN_SHARD = /^\d{5,}-[0-9a-f]{16}\.arrow$/;
@@ -23,19 +24,36 @@ export interface Origin {
   selected: ShardRows;
 }
 
-/** What a shard that is made from `source` keeps in its schema. */
-export async function originText(source: Shard): Promise<string> {
-  const { rows } = await stampOf(source);
+/** What a shard that is made from `source` keeps in its schema. `root` is set for a listing's files. */
+export async function originText(source: ShardRef, root?: string): Promise<string> {
+  if (root !== undefined) return JSON.stringify({ version: 1, root: canonical(root) });
+  const { rows } = await stampOfFile(source.file);
   return JSON.stringify({ version: 1, file: canonical(source.file), rows });
 }
 
-function parseOrigin({ origin }: Shard) {
+export function keyOfFile(path: string, digest: Cell): string {
+  return `${path}\0${String(digest)}`;
+}
+
+/** The files that the rows `selected` were made from, if an export wrote `file` from a folder. */
+export async function listedOrigins(file: string, selected: ShardRows) {
+  if (!WRITTEN_SHARD.test(basename(file)) || !isFile(file)) return undefined;
+  const shard = await openShard({ file });
+  const { root } = recordOf(shard);
+  const columns = ['file_name', 'md5'].map((name) => columnIndex(shard.fields, name));
+  if (typeof root !== 'string' || columns.includes(-1)) return undefined;
+  return (await readScattered(shard, selected.rows, columns)).map(([name, digest]) => {
+    const path = join(root, String(name));
+    return { path, key: keyOfFile(path, digest) };
+  });
+}
+
+function recordOf({ origin }: Shard): Record<string, unknown> {
   try {
-    const { version, file, rows }: Record<string, unknown> = JSON.parse(origin ?? '');
-    const isKnown = version === 1 && typeof file === 'string' && typeof rows === 'string';
-    return isKnown ? { file, rows } : undefined;
+    const record: Record<string, unknown> = JSON.parse(origin ?? '');
+    return record.version === 1 ? record : {};
   } catch {
-    return undefined;
+    return {};
   }
 }
 
@@ -43,7 +61,8 @@ function parseOrigin({ origin }: Shard) {
 export async function originOf(file: string, selected: ShardRows): Promise<Origin | undefined> {
   if (!WRITTEN_SHARD.test(basename(file)) || !isFile(file)) return undefined;
   const shard = await openShard({ file });
-  const origin = parseOrigin(shard);
+  const { file: source, rows } = recordOf(shard);
+  const origin = typeof source === 'string' && typeof rows === 'string' && { file: source, rows };
   const column = columnIndex(shard.fields, SOURCE_ROW);
   if (!origin || column < 0) return undefined;
   const cells = await readScattered(shard, selected.rows, [column]);

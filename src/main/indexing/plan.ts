@@ -1,17 +1,17 @@
 /** Ties a base config to the files on disk. */
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import type { Finding } from '../../shared/api/evaluation.ts';
-import type { BaseConfig, Source, YamlPath } from '../../shared/config/model.ts';
+import type { BaseConfig, SourceEntry, YamlPath } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
 import { byCodePoint } from '../../shared/text.ts';
 import { listSome, plural } from '../../shared/wording.ts';
 import { fileSource } from '../formats/bytes.ts';
 import type { ShardRef } from '../formats/shard.ts';
-import { canonical, isFolder, locate, withSlashes } from '../system/paths.ts';
+import { canonical, isFolder, statOf, withSlashes } from '../system/paths.ts';
 import { escapeGlob, glob } from './glob.ts';
 import { WRITTEN_SHARD } from './origin.ts';
 
-export interface SourceShard {
+export interface MatchedShard {
   /** As the index stores it, and as keywords see it. */
   path: string;
   file: string;
@@ -25,10 +25,12 @@ export type ListFiles = Map<string, ShardRef>;
 
 export interface BasePlan {
   config: BaseConfig;
-  shards: SourceShard[];
+  shards: MatchedShard[];
   lists: ListFiles;
+  /** Where relative patterns start, if not at the working directory. */
+  root?: string;
   /** For each source: its pattern as it matched, and how many shards that left. */
-  matches: { pattern: string; shards: number; excluded: number }[];
+  matches: { pattern: string; shards: number; excluded: number; isFolder?: boolean }[];
   findings: Finding[];
 }
 
@@ -42,17 +44,21 @@ export class PlacedError extends InputError {
   }
 }
 
-function matchSource(source: Source, folder: string) {
+/** Where relative paths are tried, in order. What the first one finds keeps its relative spelling. */
+export type Roots = readonly string[];
+
+function matchSource(source: SourceEntry, [first, ...others]: Roots) {
   let { pattern } = source;
-  let paths = glob(pattern);
+  let paths = glob(pattern, first);
   let passedOver: string | undefined;
-  if (!isAbsolute(pattern) && resolve(folder) !== resolve('.')) {
-    const beside = withSlashes(resolve(escapeGlob(resolve(folder)), pattern));
+  for (const root of isAbsolute(pattern) ? [] : others) {
+    if (resolve(root) === resolve(first)) continue;
+    const beside = withSlashes(resolve(escapeGlob(resolve(root)), source.pattern));
     const there = glob(beside);
     if (paths.length === 0 && there.length > 0) {
       pattern = beside;
       paths = there;
-    } else if (there.length > 0 && canonical(there[0]) !== canonical(paths[0])) {
+    } else if (there.length > 0 && canonical(there[0]) !== canonical(resolve(first, paths[0]))) {
       passedOver = beside;
     }
   }
@@ -60,22 +66,30 @@ function matchSource(source: Source, folder: string) {
   return { pattern, paths: kept, excluded: paths.length - kept.length, passedOver };
 }
 
-function noMatch({ pattern }: Source, excluded: number): string {
+function noMatch({ pattern }: SourceEntry, excluded: number): string {
   if (excluded > 0)
     return `exclude leaves out all ${plural(excluded, 'match', 'matches')} of ${pattern}.`;
   if (isFolder(pattern))
-    return `${pattern} is a folder. Write ${pattern.replace(/\/$/, '')}/*.arrow.`;
+    return `${pattern} is a folder. Write ${pattern.replace(/\/$/, '')}/*.arrow for its shards. For its pictures, run \`quiver export --for hunyuandit\`, which writes shards and their index.`;
   const from = isAbsolute(pattern) ? '' : " from the working directory or the config's folder";
   return `${pattern} matches no file${from}. Check the path.`;
 }
 
-export function locateList(path: string, folder: string): ShardRef {
-  const file = locate(path, folder);
+/** A project's lists are named by their contents, so one is found in a project that has moved. */
+export const OWN_LIST = /lists[\\/][0-9a-f]{12}[\\/][^\\/]+$/;
+
+export function findList(path: string, roots: Roots): string | undefined {
+  const spellings = [path, OWN_LIST.exec(path)?.[0] ?? path];
+  return spellings.flatMap((each) => roots.map((root) => resolve(root, each))).find(statOf);
+}
+
+export function locateList(path: string, roots: Roots): ShardRef {
+  const file = findList(path, roots);
   if (!file) throw new InputError(`${path} does not exist. Check the path, or remove the rule.`);
   return { file, identity: fileSource(file).identity };
 }
 
-function locateLists(config: BaseConfig, folder: string): ListFiles {
+export function locateLists(config: BaseConfig, roots: Roots): ListFiles {
   const lists: ListFiles = new Map();
   const users = [
     ['filter', config.md5Rules],
@@ -84,7 +98,7 @@ function locateLists(config: BaseConfig, folder: string): ListFiles {
   for (const [section, rules] of users) {
     rules.forEach(({ paths }, i) => {
       try {
-        paths.forEach((path) => lists.set(path, locateList(path, folder)));
+        paths.forEach((path) => lists.set(path, locateList(path, roots)));
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         throw new PlacedError(error.message, [section, 'md5', i, 'path']);
@@ -94,11 +108,12 @@ function locateLists(config: BaseConfig, folder: string): ListFiles {
   return lists;
 }
 
-/** `folder` is the config's, where a relative path is tried if the working directory lacks it. */
-export function planBase(config: BaseConfig, folder: string): BasePlan {
+/** The files that the config's sources match, but for those at the positions `skipped`. */
+export function matchShards(config: BaseConfig, roots: Roots, skipped = new Set<number>()) {
   const findings: Finding[] = [];
   const matched = config.sources.map((source, i) => {
-    const { passedOver, ...match } = matchSource(source, folder);
+    if (skipped.has(i)) return { pattern: source.pattern, paths: [], excluded: 0 };
+    const { passedOver, ...match } = matchSource(source, roots);
     if (passedOver) {
       const message = `${source.pattern} is read from the working directory, though it matches from the config's folder too. For those shards, write ${passedOver}.`;
       findings.push({ path: ['source', i], message });
@@ -117,15 +132,12 @@ export function planBase(config: BaseConfig, folder: string): BasePlan {
     .flatMap(({ paths }, i) =>
       paths.map((path) => ({
         path,
-        file: resolve(path),
+        file: resolve(roots[0], path),
         repeat: config.sources[i].repeat,
         source: i,
       })),
     )
     .sort((a, b) => byCodePoint(a.path, b.path));
-  if (shards.length === 0) {
-    throw new PlacedError(findings.map(({ message }) => message).join(' '), ['source', 0]);
-  }
   const seen = new Set<string>();
   const twice = shards.filter(({ file }) => seen.size === seen.add(file).size);
   if (twice.length > 0) {
@@ -136,5 +148,16 @@ export function planBase(config: BaseConfig, folder: string): BasePlan {
     findings.push({ path: ['source'], message: `Matched twice, and so listed twice: ${names}.` });
   }
   const matches = matched.map(({ paths, ...match }) => ({ ...match, shards: paths.length }));
-  return { config, shards, lists: locateLists(config, folder), matches, findings };
+  return { shards, matches, findings };
+}
+
+export function nothingMatched(findings: Finding[]): PlacedError {
+  return new PlacedError(findings.map(({ message }) => message).join(' '), ['source', 0]);
+}
+
+/** `folder` is the config's, where a relative path is tried if the working directory lacks it. */
+export function planBase(config: BaseConfig, folder: string): BasePlan {
+  const matched = matchShards(config, ['.', folder]);
+  if (matched.shards.length === 0) throw nothingMatched(matched.findings);
+  return { config, ...matched, lists: locateLists(config, ['.', folder]) };
 }

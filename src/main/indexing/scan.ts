@@ -13,14 +13,14 @@ import { defineTask } from '../workers/task.ts';
 import { judge, type ShardReport } from './judge.ts';
 import { pickKeys, type Md5Keys } from './md5-keys.ts';
 import { checksFor, lacksMd5, Measurer, type Check, type Measurement } from './measure.ts';
-import type { ListFiles, SourceShard } from './plan.ts';
+import type { ListFiles, MatchedShard } from './plan.ts';
 import { stampOf, type Stamp } from './stamps.ts';
 import { changesInColumns } from './trainer-columns.ts';
 
 export interface ScanInput {
   config: BaseConfig;
   lists: ListFiles;
-  source: SourceShard;
+  source: MatchedShard;
   /** The shard's when the job was planned, so that a stored result is not taken for a rewritten shard's. */
   identity?: string;
   cacheFolder?: string;
@@ -46,7 +46,7 @@ export function whyUnloadable({
   file,
   format,
 }: Pick<Shard, 'file' | 'format'>): string | undefined {
-  if (format === 'arrow') return undefined;
+  if (format !== 'parquet' && format !== 'arrow-stream') return undefined;
   const what = format === 'parquet' ? 'a Parquet file' : 'in Arrow stream format';
   return `${file} is ${what}, which IndexKits cannot load. Export it for HunyuanDiT, or convert it with \`quiver import\`.`;
 }

@@ -22,7 +22,9 @@ export function shardChanges({ format, fields, wrappedMedia }: Shard, chosen: Co
   const [picture, ...others] = pictureColumns(fields, chosen.pictureColumn).map((i) => fields[i]);
   const caption = fields[captionSources(fields, chosen.captionColumn)[0]];
   const read = columnIndex(fields, PICTURE_COLUMN) >= 0 ? PICTURE_COLUMN : 'binary';
-  const isLoadable = format === 'arrow' && !wrappedMedia.includes(picture?.name);
+  // A listing is written as a shard in any case, which is nothing to tell of.
+  const isLoadable =
+    (format === 'arrow' || format === 'listing') && !wrappedMedia.includes(picture?.name);
   const isPictureRead =
     picture?.name === read && picture.feature.kind !== 'list' && others.length === 0;
   const isCaptionRead = caption?.name === CAPTION_COLUMN && isText(caption.feature);

@@ -1,160 +1,147 @@
-/** Opens anything that can be read in place, reading only metadata. */
-import { basename, dirname, join, resolve } from 'node:path';
+/** Opens whatever a path names, in place: a project, a config, an index, shards, a folder or an archive. */
+import { dirname, join, resolve } from 'node:path';
+import { countProblems, placeOf, type ImportOptions } from '../../shared/api/import.ts';
+import { describeJoin } from '../../shared/api/project.ts';
+import { parseBaseConfig } from '../../shared/config/base.ts';
+import type { BaseConfig } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
-import type { Field } from '../../shared/features.ts';
-import { groupBySplit } from '../../shared/split-names.ts';
 import { plural } from '../../shared/wording.ts';
-import type { Dataset, ShardInfo, Split } from '../dataset/dataset.ts';
-import { MANIFEST, readManifest, type Manifest } from '../dataset/manifest.ts';
-import { mergeFields } from '../dataset/merge.ts';
-import { readIndex } from '../formats/index/read.ts';
-import { readLayout } from '../import/card.ts';
-import { detectKind, isColumnar, isPaperwork, kindOfFile } from '../import/detect.ts';
-import { leftAside } from '../import/left-aside.ts';
-import { assignSplits } from '../import/splits.ts';
-import { walk } from '../import/walk.ts';
-import { planFile, readBaseConfig, selectRows } from '../indexing/base.ts';
-import { locateShards, requireFresh } from '../indexing/index-shards.ts';
-import { startsLikeIndex } from '../indexing/index-target.ts';
-import { checkLength } from '../indexing/sort-into-buckets.ts';
+import type { Dataset } from '../dataset/dataset.ts';
+import { checkedConfig, readConfigText } from '../indexing/config-file.ts';
+import { PlacedError } from '../indexing/plan.ts';
+import { bucketConfigBeside, startingBuckets } from '../indexing/starting-configs.ts';
+import { whyEmpty } from '../indexing/tally.ts';
 import type { PathPrefix } from '../indexing/target.ts';
-import { openShard } from '../shards/open-shard.ts';
 import { isFile } from '../system/paths.ts';
-import { breathe, progressOf, type Job } from '../workers/job.ts';
+import type { Job } from '../workers/job.ts';
 import { inline } from '../workers/pool.ts';
+import { keptRows, neededOf, requireSources, type Assembly, type Resolution } from './assembly.ts';
+import { projectsOver } from './known.ts';
+import { isConfigName, projectAt } from './paths.ts';
+import { Project } from './project.ts';
+import { Resolver } from './resolver.ts';
+import { problemsOf } from './sources.ts';
+import { startRules } from './start.ts';
+import { applyRules } from './verdicts.ts';
 
 export interface OpenOptions {
   config?: string;
-  pickFirstConfig?: boolean;
   /** Where an index's shards have moved to. */
   pathPrefixes?: PathPrefix[];
-}
-
-/** A source that has to be imported before it can be browsed. */
-export class NeedsImport extends InputError {}
-
-export class MissingShard extends InputError {
-  constructor(
-    index: string,
-    readonly stored: string,
-  ) {
-    super(
-      `${index} lists ${stored}, which does not exist. Say where it is now with --path-prefix OLD=NEW.`,
-    );
-  }
-}
-
-export function isConfigName(path: string): boolean {
-  return /\.ya?ml$/i.test(path);
-}
-
-export function isIndexFile(path: string): boolean {
-  return /\.json$/i.test(path) && startsLikeIndex(path);
-}
-
-/** Opens each file, and gives `keep` what there is to remember of it. */
-export async function describeShards(
-  files: string[],
-  keep: (shard: ShardInfo, fields: Field[]) => void,
-  job: Job,
-): Promise<void> {
-  const advance = progressOf(job, 'Opening shards', files.length, 'shards');
-  for (const file of files) {
-    const { identity, format, rows, bytes, fields } = await openShard({ file });
-    keep({ file, identity, format, rows, bytes }, fields);
-    advance();
-    await breathe(job);
-  }
-}
-
-/** The first type of a column is the one shown. */
-async function openSplits(groups: [string, string[]][], job: Job) {
-  const fields: Field[] = [];
-  const splits: Split[] = [];
-  for (const [name, files] of groups) {
-    const shards: ShardInfo[] = [];
-    const keep = (shard: ShardInfo, own: Field[]) => {
-      mergeFields(fields, { fields: own }, () => undefined);
-      shards.push(shard);
-    };
-    await describeShards(files, keep, job);
-    splits.push({ name, shards });
-  }
-  return { fields, splits };
-}
-
-async function openOwn(folder: string, manifest: Manifest, job: Job): Promise<Dataset> {
-  const groups = manifest.splits.map(({ name, shards }): [string, string[]] => [
-    name,
-    shards.map(({ path }) => join(folder, path)),
-  ]);
-  const { splits } = await openSplits(groups, job);
-  return { kind: 'dataset', fields: manifest.fields, splits, info: manifest.info };
-}
-
-async function openIndex(path: string, prefixes: PathPrefix[], job: Job): Promise<Dataset> {
-  const index = await readIndex(path);
-  const files = locateShards(index, prefixes, job).map((file, i) => {
-    if (!file) throw new MissingShard(path, index.arrowFiles[i]);
-    return file;
-  });
-  const { fields, splits } = await openSplits([['train', files]], job);
-  splits[0].shards.forEach((shard, i) => {
-    checkLength(shard, index.ends[i] - (index.ends[i - 1] ?? 0));
-    shard.selected = index.selection[i];
-  });
-  await requireFresh(index, files, job);
-  return { kind: 'index', fields, splits, index };
-}
-
-async function openConfig(path: string, job: Job): Promise<Dataset> {
-  const file = await readBaseConfig(path, job);
-  const plan = planFile(file, dirname(path));
-  const { rows } = await selectRows(file, plan, inline, job, { anyFormat: true });
-  const { fields, splits } = await openSplits(
-    [['train', plan.shards.map((shard) => shard.file)]],
-    job,
-  );
-  splits[0].shards.forEach((shard, i) => (shard.selected = rows[i]));
-  return { kind: 'config', fields, splits };
+  /** How a folder, an archive or a table is read. */
+  reading?: ImportOptions;
+  workers?: number;
+  /** Says nothing of files that are left out, or of other projects. */
+  isQuiet?: boolean;
+  /** Gives data that has no config the one that it would start with, over this split or the usual. */
+  startsRules?: { split?: string };
 }
 
 const PROBLEMS_NAMED = 5;
 
-async function openFiles(paths: string[], options: OpenOptions, job: Job): Promise<Dataset> {
-  const listing = await walk(paths, { archives: false }, job);
-  const layout = await readLayout(listing.files, options.config, options.pickFirstConfig);
-  const candidates = layout.files.filter((ref) => !isPaperwork(ref));
-  const kind = detectKind(candidates, () => undefined);
-  const isUnnamedFile =
-    paths.length === 1 && isFile(paths[0]) && !kind && !/\.(zip|tar|t?gz)$/i.test(paths[0]);
-  if (!isColumnar(kind) && !isUnnamedFile) {
-    throw new NeedsImport(
-      `${paths.join(', ')} is not a dataset, an Arrow or Parquet file, an index or a config. ` +
-        'Make a dataset of it with `quiver import`.',
-    );
+/** What `paths` name, as a project that may be only in memory; and the file of its config, if it has one. */
+async function projectOf(
+  given: string[],
+  options: OpenOptions,
+  job: Job,
+): Promise<{ project: Project; name?: string }> {
+  const paths = given.map((path) => resolve(path));
+  const folder = paths.length === 1 ? projectAt(paths[0]) : undefined;
+  if (folder) return { project: await Project.open(folder), name: join(folder, 'base.yaml') };
+  if (paths.length > 1 || !isFile(paths[0]) || !isConfigName(paths[0])) {
+    const texts = { base: '', multireso: startingBuckets() };
+    return {
+      project: Project.inMemory('', texts, {
+        shown: paths,
+        request: { paths, config: options.config },
+      }),
+    };
   }
-  const problems = [...listing.problems, ...leftAside(listing.files, layout, candidates)];
-  for (const { file, message } of problems.slice(0, PROBLEMS_NAMED))
-    job.warn(`${file} is left out: ${message}.`);
-  if (problems.length > PROBLEMS_NAMED)
+  const beside = bucketConfigBeside(paths[0]);
+  const texts = {
+    base: await readConfigText(given[0], job.warn),
+    multireso: beside ? await readConfigText(beside) : startingBuckets(),
+  };
+  return {
+    project: Project.inMemory('', texts, { roots: ['.', dirname(paths[0])] }),
+    name: given[0],
+  };
+}
+
+function tellTrouble({ project }: Resolver, { sources, edits, joins }: Assembly, job: Job): void {
+  for (const source of sources.filter(({ isDataset }) => !isDataset)) {
+    source.listing?.summary.notes.forEach((note) => job.warn(note));
+    const groups = problemsOf(source, PROBLEMS_NAMED);
+    const named = groups.flatMap(({ problems }) => problems).slice(0, PROBLEMS_NAMED);
+    for (const problem of named) job.warn(`${placeOf(problem)} is left out: ${problem.message}.`);
+    const more = countProblems(groups) - named.length;
+    if (more > 0) job.warn(`${plural(more, 'more file is', 'more files are')} left out.`);
+  }
+  if (project.trouble) job.warn(project.trouble);
+  if (edits.conflicts > 0)
     job.warn(
-      `${plural(problems.length - PROBLEMS_NAMED, 'more file is', 'more files are')} left out.`,
+      `${plural(edits.conflicts, 'edited cell has', 'edited cells have')} changed in the source too. The edits are used; the window shows both.`,
     );
-  const files = candidates.filter(({ name }) => isUnnamedFile || isColumnar(kindOfFile(name)));
-  const splitting =
-    layout.splitting ??
-    assignSplits(
-      files.map(({ name }) => name),
-      'auto',
-      true,
+  if (edits.orphans > 0)
+    job.warn(
+      `${plural(edits.orphans, 'edit has', 'edits have')} no row in the sources now. They are kept, and apply when their rows are back.`,
     );
-  const groups = groupBySplit(files, ({ name }) => splitting.splitOf(name));
-  const opened = await openSplits(
-    groups.map(([name, refs]) => [name, refs.map(({ path }) => path)]),
-    job,
-  );
-  return { kind: 'files', ...opened, configs: layout.configs };
+  for (const join of joins.filter(({ unmatched }) => unmatched > 0)) job.warn(describeJoin(join));
+  const others = project.folder ? [] : projectsOver(sources.map(({ path }) => path));
+  if (others.length > 0)
+    job.warn(
+      `The project ${others[0].folder} has changes to this data, which are left out here. Name it in place of the data to use them.`,
+    );
+}
+
+/** Reads whatever has not been read, so that every column is final. */
+export async function assembleWhole(
+  resolver: Resolver,
+  config: BaseConfig | undefined,
+  job: Job,
+): Promise<Assembly> {
+  for (;;) {
+    const assembly = await resolver.assemble(config, job);
+    requireSources(assembly, config !== undefined);
+    if (resolver.unread(neededOf(assembly)) === 0) return assembly;
+    await resolver.readMore(neededOf(assembly), job);
+  }
+}
+
+/** Applies the config of what `paths` name, if that has one. An empty result is then an error. */
+export async function resolvePaths(
+  paths: string[],
+  options: OpenOptions,
+  job: Job,
+): Promise<{ project: Project; resolution: Resolution; name?: string }> {
+  const { project, name } = await projectOf(paths, options, job);
+  const { request } = project;
+  const resolver = new Resolver(project, {
+    ...options,
+    runner: inline,
+    config: options.config ?? request?.config,
+    pathPrefixes: options.pathPrefixes ?? request?.pathPrefixes,
+    pickFirstConfig: !!project.folder,
+  });
+  if (options.startsRules && name === undefined)
+    await startRules(resolver, job, options.startsRules.split);
+  const { base } = project.texts;
+  const hasRules = base !== '' || !project.shown;
+  const file = hasRules ? checkedConfig(name ?? '', base, parseBaseConfig(base)) : undefined;
+  try {
+    file?.warnings.forEach((warning) => job.warn(warning));
+    const assembly = await assembleWhole(resolver, file?.config, job);
+    if (!options.isQuiet) tellTrouble(resolver, assembly, job);
+    const resolution = await applyRules(assembly, resolver.masks, job);
+    const { findings, funnel } = resolution;
+    if (file && funnel.kept === 0) throw new InputError(file.at(['filter'], whyEmpty(funnel)));
+    findings.forEach(({ path, message }) => job.warn(file?.at(path, message) ?? message));
+    return { project, resolution, name };
+  } catch (error) {
+    throw error instanceof PlacedError && file
+      ? new InputError(file.at(error.path, error.message))
+      : error;
+  }
 }
 
 export async function openDataset(
@@ -162,14 +149,5 @@ export async function openDataset(
   options: OpenOptions,
   job: Job,
 ): Promise<Dataset> {
-  if (paths.length === 1) {
-    const path = resolve(paths[0]);
-    const folder = basename(path) === MANIFEST ? dirname(path) : path;
-    const manifest = readManifest(folder);
-    if (manifest) return openOwn(folder, manifest, job);
-    if (isFile(path) && isConfigName(path)) return openConfig(paths[0], job);
-    if (isFile(path) && isIndexFile(path))
-      return openIndex(paths[0], options.pathPrefixes ?? [], job);
-  }
-  return openFiles(paths, options, job);
+  return keptRows((await resolvePaths(paths, options, job)).resolution);
 }

@@ -24,6 +24,8 @@ export interface InspectInput {
   columns: Field[];
   /** In a table without media, MD5s or captions: the columns that tell one row from another. */
   identifying: Field[];
+  /** True if the caller has the rows' marks already. */
+  hasMarks?: boolean;
 }
 
 export interface RowFacts {
@@ -82,7 +84,9 @@ export const inspectRows = defineTask(
       const digest =
         textOf(stated) || (media ? md5(media.read()) : kind ? '' : digestOfText(text, values));
       marks.set(
-        media && kind ? await marksOf(media, kind, digest) : makeMarks({ status: ABSENT }),
+        media && kind && !input.hasMarks
+          ? await marksOf(media, kind, digest)
+          : makeMarks({ status: ABSENT }),
         i * MARKS_BYTES,
       );
       facts.push({

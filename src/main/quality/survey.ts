@@ -10,7 +10,7 @@ import {
 } from '../../shared/features.ts';
 import { countUpTo } from '../../shared/random.ts';
 import { formatCount } from '../../shared/wording.ts';
-import type { Dataset } from '../dataset/dataset.ts';
+import type { Dataset, ShardInfo } from '../dataset/dataset.ts';
 import { refForRows } from '../shards/refs.ts';
 import { maxBufferBytes, orCommandLine } from '../system/buffer-limit.ts';
 import { progressOf, type Job } from '../workers/job.ts';
@@ -42,24 +42,35 @@ const [MEDIA_SPAN, TEXT_SPAN] = [64, 8192];
 const ROW_NUMBER = /^(id|idx|index|g?uid|uuid|row_?id|__key__|__index_level_0__|Unnamed: 0)$/i;
 const NO_COLUMN: Field = { name: '\0', feature: TEXT };
 
-function* piecesOf({ splits }: Pick<Dataset, 'splits'>, span: number) {
+function* piecesOf({ splits }: Pick<Dataset, 'splits'>, spanOf: (shard: ShardInfo) => number) {
   for (const { name: split, shards } of splits) {
     for (const shard of shards) {
+      const span = spanOf(shard);
       const rows = shard.selected?.rows ?? countUpTo(shard.rows);
       for (let from = 0, to = 0; from < rows.length; from = to) {
         while (rows[to] < rows[from] + span) to++;
         const own = rows.slice(from, to);
-        yield { split, shard: refForRows(shard, own), rows: own };
+        yield { split, shard: refForRows(shard, own), rows: own, span };
       }
     }
   }
 }
 
-/** A row that an index repeats counts once. Only the first media of a row is looked at. */
+/** By file and row, its position in the survey. */
+function positionsIn({ rows }: Survey): Map<string, Map<number, number>> {
+  const positions = new Map<string, Map<number, number>>();
+  rows.forEach(({ file, row }, at) =>
+    positions.set(file, (positions.get(file) ?? new Map<number, number>()).set(row, at)),
+  );
+  return positions;
+}
+
+/** A row that an index repeats counts once. Only the first media of a row is looked at, and not again if `earlier` has. */
 export async function survey(
   dataset: Pick<Dataset, 'fields' | 'splits'>,
   runner: Runner,
   job: Job,
+  earlier?: Survey,
 ): Promise<Survey> {
   const { fields } = dataset;
   const total = dataset.splits
@@ -82,14 +93,34 @@ export async function survey(
   const isPlainTable = !kind && !caption && columnIndex(fields, 'md5') < 0;
   const identifying = isPlainTable ? fields.filter(({ name }) => !ROW_NUMBER.test(name)) : [];
 
-  const pieces = [...piecesOf(dataset, kind ? MEDIA_SPAN : TEXT_SPAN)];
-  const inputs = pieces.map(({ shard, rows }) => ({ shard, rows, kind, columns, identifying }));
+  const known =
+    earlier && earlier.kind === kind
+      ? positionsIn(earlier)
+      : new Map<string, Map<number, number>>();
+  const isKnown = ({ file, rows: count, selected }: ShardInfo) =>
+    (selected?.rows ?? countUpTo(count)).every((row) => known.get(file)?.has(row));
+  const pieces = [
+    ...piecesOf(dataset, (shard) => (kind && !isKnown(shard) ? MEDIA_SPAN : TEXT_SPAN)),
+  ];
+  const inputs = pieces.map(({ shard, rows, span }) => ({
+    shard,
+    rows,
+    kind,
+    columns,
+    identifying,
+    hasMarks: !!kind && span === TEXT_SPAN,
+  }));
   const advance = progressOf(job, 'Checking', total, 'rows');
   const [marks, rows]: [Buffer, SurveyedRow[]] = [Buffer.alloc(total * MARKS_BYTES), []];
   let done = 0;
   for await (const found of runner.map(inspectRows, inputs, job)) {
     const { split, shard, rows: numbers } = pieces[done++];
     marks.set(found.marks, rows.length * MARKS_BYTES);
+    if (inputs[done - 1].hasMarks)
+      numbers.forEach((row, i) => {
+        const at = (known.get(shard.file)?.get(row) ?? 0) * MARKS_BYTES;
+        earlier?.marks.copy(marks, (rows.length + i) * MARKS_BYTES, at, at + MARKS_BYTES);
+      });
     found.facts.forEach((facts, i) =>
       rows.push({ ...facts, split, file: shard.file, row: numbers[i] }),
     );

@@ -28,6 +28,10 @@ export function noteColumn(name: string): string {
   return `\0${name}`;
 }
 
+export function isNoteColumn(name: string): boolean {
+  return name.startsWith('\0');
+}
+
 async function mediaIn(columns: Column[], from: number, to: number) {
   const column = columns.find(({ field }) => mediaKind(field.feature));
   const cells = (await column?.cells(from, to)) ?? [];

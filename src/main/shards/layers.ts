@@ -116,9 +116,9 @@ export async function withLayers(
       case 'cast':
         return overlay(
           columns,
-          layer.fields.flatMap((field) => {
+          layer.fields.map((field) => {
             const column = columnNamed(columns, field.name);
-            return column ? castColumn(column, field, base.file) : [];
+            return column ? castColumn(column, field, base.file) : nullColumn(field);
           }),
         );
       case 'pick':

@@ -43,3 +43,8 @@ export function userFolder(kind: 'data' | 'cache'): string {
   const base = kind === 'data' ? env.XDG_DATA_HOME : env.XDG_CACHE_HOME;
   return join(base || join(homedir(), kind === 'data' ? '.local/share' : '.cache'), 'quiver');
 }
+
+/** Where projects and datasets go: in plain sight, since a trainer has to be pointed there. */
+export function outputsFolder(): string {
+  return process.env.QUIVER_HOME ? join(userFolder('data'), 'datasets') : join(homedir(), 'Quiver');
+}

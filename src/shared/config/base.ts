@@ -13,7 +13,7 @@ import {
   type KeywordRepeater,
   type Md5Repeater,
   type Md5Rule,
-  type Source,
+  type SourceEntry,
   type TextAction,
 } from './model.ts';
 import { readConfig, type Mapping, type Parsed, type Value } from './reader.ts';
@@ -29,7 +29,7 @@ function readScope(keys: Mapping): { name: string; keywords?: string[] } {
   return { name: keys.required('name').text(), ...(keywords && { keywords }) };
 }
 
-function readSource(value: Value): Source {
+function readSource(value: Value): SourceEntry {
   if (value.tree.kind !== 'map') return { pattern: value.text(), repeat: 1, exclude: [] };
   const [first, ...others] = value.mapping().values;
   if (!first || others.length > 0) {

@@ -95,3 +95,11 @@ function applyEdit(original: string, edit: Edit): string {
 export function applyEdits(text: string, edits: Edit[]): string {
   return edits.reduce(applyEdit, text);
 }
+
+/** The edits that append to a list, making the list if there is none. */
+export function appending(text: string, path: YamlPath, values: YamlValue[]): Edit[] {
+  const present = valueAt(valueOfText(text), path);
+  if (Array.isArray(present) || present === undefined || present === null)
+    return values.map((value, i) => ({ path: [...path, (present?.length ?? 0) + i], value }));
+  return values.length > 0 ? [{ path, value: [present, ...values] }] : [];
+}

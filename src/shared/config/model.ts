@@ -77,14 +77,14 @@ export interface KeywordRepeater {
   keywords: string[];
 }
 
-export interface Source {
+export interface SourceEntry {
   pattern: string;
   repeat: number;
   exclude: string[];
 }
 
 export interface BaseConfig {
-  sources: Source[];
+  sources: SourceEntry[];
   columnRules: (ColumnRule | AnyOf)[];
   md5Rules: Md5Rule[];
   md5Repeaters: Md5Repeater[];
@@ -119,3 +119,8 @@ export function appliesTo({ keywords }: { keywords?: string[] }, shardPath: stri
 
 /** Repeats are held in 32 bits; this is far above any real weighting. */
 export const MAX_REPEAT = 100_000_000;
+
+export function withoutRepeats(config: BaseConfig): BaseConfig {
+  const sources = config.sources.map((source) => ({ ...source, repeat: 1 }));
+  return { ...config, sources, md5Repeaters: [], keywordRepeaters: [] };
+}

@@ -1,6 +1,6 @@
 /** Writes values as YAML that PyYAML reads back the same. */
 import { pythonText, type Scalar } from '../python.ts';
-import type { BaseConfig, ColumnRule, Md5Rule, MultiresoConfig, Source } from './model.ts';
+import type { BaseConfig, ColumnRule, Md5Rule, MultiresoConfig, SourceEntry } from './model.ts';
 import { resolvePlain } from './yaml-tree.ts';
 
 /** A member that is undefined is left out. */
@@ -80,7 +80,7 @@ function unlessEmpty<T>(items: T[]): T[] | undefined {
   return items.length > 0 ? items : undefined;
 }
 
-export function sourceValue({ pattern, repeat, exclude }: Source): YamlValue {
+export function sourceValue({ pattern, repeat, exclude }: SourceEntry): YamlValue {
   if (repeat === 1 && exclude.length === 0) return pattern;
   return {
     [pattern]: { repeat: repeat === 1 ? undefined : BigInt(repeat), exclude: unlessEmpty(exclude) },

@@ -12,7 +12,7 @@ import { openSource } from '../../shards/open-shard.ts';
 import { breathe } from '../../workers/job.ts';
 import { collect } from '../../workers/pool.ts';
 import { readRef, textOfRef, type FileRef } from '../../formats/file-ref.ts';
-import type { Context } from '../source.ts';
+import type { Context } from '../listing.ts';
 import { openCsv } from './csv.ts';
 import { MISSING, TextInference } from './infer-text.ts';
 import { ValueInference, type Inference } from './infer.ts';

@@ -108,17 +108,17 @@ export async function runColumnRule(
   rule: ColumnRule,
   shard: Shard,
   column: number,
-): Promise<{ mask: Mask; defaults: number }> {
+): Promise<{ mask: Mask; defaulted?: Mask }> {
   const { test, defaultPasses } = kernelOf(rule, shard, column);
   const mask = emptyMask(shard.rows);
-  let defaults = 0;
+  let defaulted: Mask | undefined;
   for (const { from, to } of rangesOf(shard)) {
     const { passed, nulls } = await test(from, to);
     for (let row = 0; nulls && row < passed.length; row++) {
       if (nulls[row]) passed[row] = +defaultPasses;
-      defaults += nulls[row];
     }
+    if (nulls) setBits((defaulted ??= emptyMask(shard.rows)), from, nulls);
     setBits(mask, from, passed);
   }
-  return { mask, defaults };
+  return { mask, defaulted };
 }

@@ -1,4 +1,4 @@
-/** What every kind of source is turned into, before any of it is written. */
+/** What every kind of source is read as. It is stored to be read in place, or packed into a dataset. */
 import type { ImportOptions, Problem } from '../../shared/api/import.ts';
 import type { Field } from '../../shared/features.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
@@ -11,7 +11,7 @@ import type { Inputs } from '../workers/pool.ts';
 import type { ExportRecord } from './export-record.ts';
 import { assignSplits, type Splitting } from './splits.ts';
 
-export interface PlannedRow {
+export interface ListedRow {
   cells: ListedCell[];
   /** Where a table described it. */
   origin?: { file: string; line: number };
@@ -23,23 +23,25 @@ export interface Slice {
   shard: ShardRef;
   from: number;
   to: number;
+  /** Where only some rows of that range are taken: those, with their repeats. */
+  picked?: number[];
   bytes: number;
 }
 
-export type Part = PlannedRow | Slice;
+export type RowsToPack = ListedRow | Slice;
 
-export interface SourceSplit {
+export interface ListedSplit {
   name: string;
   rule: string;
   rows: number;
   bytes: number;
   /** In groups, which saves a promise per row. */
-  parts(): Inputs<Part[]>;
+  parts(): Inputs<RowsToPack[]>;
 }
 
-export interface Source {
+export interface Listing {
   fields: Field[];
-  splits: SourceSplit[];
+  splits: ListedSplit[];
   labelRule?: string;
   /** Files beyond the walk that the rows name, for the fingerprint. */
   linked?: FileRef[];
@@ -61,17 +63,17 @@ export interface Context {
   note(message: string): void;
 }
 
-function plannedBytes(cell: ListedCell): number {
-  if (Array.isArray(cell)) return cell.reduce<number>((sum, item) => sum + plannedBytes(item), 4);
+function listedBytes(cell: ListedCell): number {
+  if (Array.isArray(cell)) return cell.reduce<number>((sum, item) => sum + listedBytes(item), 4);
   return isRef(cell) ? cell.size : cell instanceof Uint8Array ? cell.length : cellBytes(cell);
 }
 
-export function plannedRow(cells: ListedCell[], origin?: PlannedRow['origin']): PlannedRow {
-  return { cells, origin, bytes: plannedBytes(cells) };
+export function listedRow(cells: ListedCell[], origin?: ListedRow['origin']): ListedRow {
+  return { cells, origin, bytes: listedBytes(cells) };
 }
 
-export function rowsIn(part: Part): number {
-  return 'cells' in part ? 1 : part.to - part.from;
+export function rowsIn(part: RowsToPack): number {
+  return 'cells' in part ? 1 : (part.picked?.length ?? part.to - part.from);
 }
 
 /** The splits of files that each hold many rows: as declared, or else by their names. */
@@ -91,7 +93,10 @@ export function splitTables(
 }
 
 /** Splits of parts that are all in memory. Each comes with the file name that decides its split. */
-export function splitsOf(parts: [name: string, part: Part][], splitting: Splitting): SourceSplit[] {
+export function splitsOf(
+  parts: [name: string, part: RowsToPack][],
+  splitting: Splitting,
+): ListedSplit[] {
   return groupBySplit(parts, ([name]) => splitting.splitOf(name)).map(([name, members]) => ({
     name,
     rule: splitting.ruleOf(name),

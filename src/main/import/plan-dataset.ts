@@ -1,0 +1,65 @@
+/** Plans the packing of rows that are open already, such as a project's, into a dataset of their own. */
+import { countUpTo } from '../../shared/random.ts';
+import { checkSplitName } from '../../shared/split-names.ts';
+import { filesOf, fingerprintOf, type Dataset, type ShardInfo } from '../dataset/dataset.ts';
+import { rowsOfSplit } from '../dataset/manifest.ts';
+import { RandomAccess } from '../dataset/random-access.ts';
+import { refuseInsideSources } from '../dataset/staging.ts';
+import { refForRows } from '../shards/refs.ts';
+import { fingerprint } from '../system/fingerprint.ts';
+import { withWorkers } from '../workers/pool.ts';
+import { defineTask } from '../workers/task.ts';
+import { splitsOf, type Slice } from './listing.ts';
+import type { ImportPlan } from './plan.ts';
+import { runImport } from './run.ts';
+import { fixedSplitting } from './splits.ts';
+
+/** So many rows, or as many as take so much, are read at once. */
+const SLICE = { rows: 1024, bytes: 16 << 20 };
+
+function* slicesOfShard(shard: ShardInfo): Generator<Slice> {
+  const perRow = shard.bytes / shard.rows;
+  const most = Math.max(1, Math.min(SLICE.rows, Math.floor(SLICE.bytes / perRow)));
+  const access = new RandomAccess([shard], []);
+  for (let at = 0; at < access.length; at += most) {
+    const positions = countUpTo(Math.min(most, access.length - at)).map((i) => at + i);
+    const { rows } = access.picksOf(positions);
+    const range = { from: rows[0], to: rows[rows.length - 1] + 1, picked: [...rows] };
+    yield { shard: refForRows(shard, rows), ...range, bytes: Math.round(rows.length * perRow) };
+  }
+}
+
+export function planOfDataset(dataset: Dataset, shardSize?: number): ImportPlan {
+  const { fields } = dataset;
+  const slices = dataset.splits.flatMap(({ name, shards }) =>
+    shards.flatMap((shard) =>
+      [...slicesOfShard(shard)].map((slice): [string, Slice] => [name, slice]),
+    ),
+  );
+  const splits = splitsOf(slices, fixedSplitting(checkSplitName, 'As the project has them'));
+  return {
+    kind: 'arrow',
+    fields,
+    listing: { fields, splits },
+    options: { shardSize },
+    configs: [],
+    notes: [],
+    problems: [],
+    ignored: 0,
+    fingerprint: () => fingerprint([fingerprintOf(dataset), shardSize]),
+  };
+}
+
+export const packDataset = defineTask(
+  'dataset/pack',
+  async ({ dataset, ...output }: { dataset: Dataset; target: string; overwrite: boolean }, job) => {
+    refuseInsideSources(output.target, dataset.inputs ?? []);
+    const { manifest, problems } = await withWorkers(undefined, 'pack', (runner) =>
+      runImport(planOfDataset(dataset), { ...output, sources: filesOf(dataset) }, runner, job),
+    );
+    return {
+      rows: manifest.splits.reduce((sum, split) => sum + rowsOfSplit(split), 0),
+      problems: problems.length,
+    };
+  },
+);

@@ -1,0 +1,64 @@
+/** What has changed in a source between two looks at it. */
+import { basename, relative } from 'node:path';
+import type { DiskChanges } from '../../shared/api/project.ts';
+import { columnIndex, type Feature } from '../../shared/features.ts';
+import type { ShardRef } from '../formats/shard.ts';
+import { isRef, readListing, type ListedCell } from '../shards/listing.ts';
+import { keyOf } from '../system/fingerprint.ts';
+import { isFile, withSlashes } from '../system/paths.ts';
+import { breathe, type Job } from '../workers/job.ts';
+import type { Source } from './source.ts';
+
+/** By name, a text for each file that differs whenever the file or its row does. */
+type States = Map<string, string>;
+
+/** A member of an archive has the archive's date, which changes with any other member. */
+function stateOfCell(cell: ListedCell, feature: Feature): unknown {
+  if (Array.isArray(cell)) return cell.map((item) => stateOfCell(item, feature));
+  if (!isRef(cell)) return feature.kind === 'label' ? feature.names[Number(cell)] : cell;
+  if (!cell.member) return [cell.size, cell.modified];
+  return [cell.size, 'zip' in cell.member ? cell.member.zip.crc : 0];
+}
+
+/** What stands for a shard's rows where those have no files of their own. */
+export function nameOfWhole(source: Source, { file }: ShardRef): string {
+  return source.listing ? basename(source.path) : withSlashes(relative(source.root, file));
+}
+
+async function statesOf(source: Source, others: Source, job: Job): Promise<States> {
+  const hasNames = source.listing?.hasFiles && columnIndex(source.fields, 'file_name') >= 0;
+  const shared = new Set(others.shards.map(({ file, identity }) => `${identity} ${file}`));
+  const states: States = new Map();
+  for (const { file, identity } of source.shards) {
+    if (shared.has(`${identity} ${file}`)) continue;
+    if (!hasNames || !isFile(file)) {
+      const name = nameOfWhole(source, { file });
+      states.set(name, (states.get(name) ?? '') + identity);
+      continue;
+    }
+    const { fields, rows } = await readListing(file);
+    const nameColumn = columnIndex(fields, 'file_name');
+    for (const row of rows) {
+      const name = String(row[nameColumn]);
+      // A class comes from the folder's name, so it cannot have changed while that has not.
+      const cells = fields.flatMap(({ name: column, feature }, i) =>
+        row[i] === null || (feature.kind === 'label' && column === 'label')
+          ? []
+          : [[column, stateOfCell(row[i], feature)]],
+      );
+      states.set(name, (states.get(name) ?? '') + keyOf(cells));
+    }
+    await breathe(job);
+  }
+  return states;
+}
+
+export async function diskChanges(before: Source, after: Source, job: Job): Promise<DiskChanges> {
+  const then = await statesOf(before, after, job);
+  const now = await statesOf(after, before, job);
+  return {
+    new: [...now.keys()].filter((name) => !then.has(name)),
+    changed: [...now.keys()].filter((name) => then.has(name) && then.get(name) !== now.get(name)),
+    gone: [...then.keys()].filter((name) => !now.has(name)),
+  };
+}

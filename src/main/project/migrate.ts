@@ -1,0 +1,88 @@
+/** Takes over what version 1 kept for opened data in the data folder: its journal of edits, and its lists. */
+import { readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { z } from 'zod';
+import type { OpenRequest } from '../../shared/api/calls.ts';
+import type { BaseConfig } from '../../shared/config/model.ts';
+import { fingerprint } from '../system/fingerprint.ts';
+import { userFolder } from '../system/installation.ts';
+import { isFile, isInside } from '../system/paths.ts';
+import { rename } from '../system/rename.ts';
+import type { Assembly } from './assembly.ts';
+import type { EditGroup, HistoryStep } from './history.ts';
+import { Project } from './project.ts';
+import { recordEdits } from './record-edits.ts';
+import { Resolver } from './resolver.ts';
+
+const oldEdit = z.object({
+  column: z.string(),
+  shards: z.array(
+    z.object({
+      file: z.string(),
+      identity: z.string(),
+      rows: z.array(z.tuple([z.number(), z.string()])),
+    }),
+  ),
+});
+const oldLine = z.object({
+  version: z.literal(1),
+  action: z.union([z.enum(['undo', 'redo']), oldEdit]),
+});
+
+export function oldJournalOf({ paths, config }: OpenRequest): string | undefined {
+  return [join(userFolder('data'), 'edits', `${fingerprint([paths, config])}.jsonl`)].find(isFile);
+}
+
+function parseLine(text: string) {
+  try {
+    return oldLine.parse(JSON.parse(text)).action;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Plays it into the project, undos included. Gives what the user should hear of edits that did not apply. */
+export async function migrateJournal(
+  file: string,
+  resolver: Resolver,
+  assembly: Assembly,
+): Promise<string | undefined> {
+  const { project } = resolver;
+  const shards = new Map(assembly.shards.map((shard) => [shard.info.file, shard]));
+  const actions = readFileSync(file, 'utf8').split('\n').filter(Boolean).map(parseLine);
+  const steps: (HistoryStep | 'undo' | 'redo')[] = [];
+  let isStale = false;
+  for (const action of actions.filter((each) => each !== undefined)) {
+    if (typeof action === 'string') {
+      steps.push(action);
+      continue;
+    }
+    const groups: EditGroup[] = [];
+    for (const { file: path, identity, rows } of action.shards) {
+      const shard = shards.get(path);
+      if (shard?.info.identity === identity)
+        groups.push(await recordEdits(resolver, shard, action.column, rows));
+      else isStale = true;
+    }
+    steps.push({ kind: 'edit', groups });
+  }
+  for (const step of steps) {
+    if (typeof step === 'string') project.travel(step, true);
+    else project.record(step);
+  }
+  const kept = `${file}.${Date.now()}.migrated`;
+  rename(file, kept);
+  if (!isStale && !actions.includes(undefined)) return undefined;
+  const why = isStale
+    ? 'their shard has changed'
+    : 'their record is damaged or from a newer Quiver';
+  return `Some earlier edits are not shown, since ${why}. They are kept in ${kept}.`;
+}
+
+/** The config goes on naming them where they were, and finds the copies once those are gone. */
+export function migrateLists(project: Project, config: BaseConfig | undefined): void {
+  const rules = config ? [...config.md5Rules, ...config.md5Repeaters] : [];
+  for (const path of rules.flatMap(({ paths }) => paths))
+    if (isInside(path, join(userFolder('data'), 'lists')) && isFile(path))
+      project.storeList(basename(path), readFileSync(path));
+}

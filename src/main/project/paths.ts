@@ -1,0 +1,21 @@
+/** Tells projects and configs by their paths. It loads nothing heavy, since every import asks. */
+import { basename, dirname, join, resolve } from 'node:path';
+import { isFile } from '../system/paths.ts';
+
+export function isConfigName(path: string): boolean {
+  return /\.ya?ml$/i.test(path);
+}
+
+export const SETTINGS = 'project.json';
+
+/** Another program's `project.json` has no `base.yaml` beside it. */
+export function isProject(folder: string): boolean {
+  return isFile(join(folder, SETTINGS)) && isFile(join(folder, 'base.yaml'));
+}
+
+/** The project that `path` is, or that it is one of the files of. */
+export function projectAt(path: string): string | undefined {
+  const isOwnFile =
+    [SETTINGS, 'base.yaml', 'multireso.yaml'].includes(basename(path)) && isFile(path);
+  return [resolve(isOwnFile ? dirname(path) : path)].find(isProject);
+}

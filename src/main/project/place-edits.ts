@@ -1,0 +1,210 @@
+/**
+ * Finds the rows that edits were made to. While a shard holds what it held, an edit keeps its row's
+ * number. Otherwise the row is known by its name, or by its MD5 if it was renamed.
+ */
+import { basename, join, relative } from 'node:path';
+import { columnIndex, TEXT, type Feature } from '../../shared/features.ts';
+import type { ShardInfo } from '../dataset/dataset.ts';
+import { rowBatches } from '../dataset/rows.ts';
+import type { Cell } from '../formats/cell.ts';
+import { baseOf } from '../import/splits.ts';
+import { stampOf } from '../indexing/stamps.ts';
+import { LISTING_ENDING } from '../shards/listing.ts';
+import { openShard } from '../shards/open-shard.ts';
+import { readBatch } from '../shards/read-rows.ts';
+import { refKey } from '../shards/refs.ts';
+import { fingerprint } from '../system/fingerprint.ts';
+import { isInside, withSlashes } from '../system/paths.ts';
+import { breathe, type Job } from '../workers/job.ts';
+import type { EditedRow, EditGroup } from './history.ts';
+import { Project } from './project.ts';
+import { placeOfPaths, type Source, type SourceShard } from './source.ts';
+
+export interface Placement {
+  row: number;
+  edit: EditedRow;
+  /** True if the file of that name is no longer the one that was edited. */
+  isByNameOnly?: boolean;
+}
+
+export interface PlacedGroup {
+  /** Differs between any two results, so that what is made of one can be kept. */
+  number: number;
+  /** As the dataset names it. Null for the rows' split. */
+  column: string | null;
+  byFile: Map<string, Placement[]>;
+  orphans: EditedRow[];
+}
+
+interface Candidate {
+  shard: SourceShard;
+  row: number;
+  /** Where its file is. */
+  path?: string;
+  md5?: string;
+}
+
+/** A cell as an edit would spell it. */
+export function textOfCell(cell: Cell, feature: Feature): string | null {
+  if (cell === null) return null;
+  return feature.kind === 'label' ? (feature.names[Number(cell)] ?? null) : String(cell);
+}
+
+/** A source that lies inside another has some of its files, under shorter names. */
+function isRelated(source: Source, path: string): boolean {
+  return isInside(source.path, path) || isInside(path, source.path);
+}
+
+function nameOfShard({ root }: Source, { file, format }: ShardInfo): string {
+  return format === 'listing' ? '' : withSlashes(relative(root, file));
+}
+
+/** The rows of `sources` that have one of the wanted paths or MD5s. */
+async function findCandidates(sources: Source[], paths: Set<string>, md5s: Set<string>, job: Job) {
+  const found = new Map<string, Candidate[]>();
+  const add = (key: string, candidate: Candidate) =>
+    found.get(key)?.push(candidate) ?? found.set(key, [candidate]);
+  const endings = new Set([...paths].map(baseOf));
+  for (const { root, shards } of sources) {
+    for (const shard of shards) {
+      const wanted = ['file_name', 'md5'].map((name) => ({ name, feature: TEXT }));
+      if (wanted.every(({ name }) => columnIndex(shard.fields, name) < 0)) continue;
+      for await (const { rows, numbers } of rowBatches([shard], wanted)) {
+        rows.forEach(([name, digest], i) => {
+          const md5 = typeof digest === 'string' ? digest : undefined;
+          if (!endings.has(baseOf(String(name))) && !md5s.has(md5 ?? '')) return;
+          const path = typeof name === 'string' ? pathOfName(root, name) : undefined;
+          const candidate = { shard, row: numbers[i], path, md5 };
+          if (path && paths.has(path)) add(path, candidate);
+          if (md5 && md5s.has(md5)) add(md5, candidate);
+        });
+        await breathe(job);
+      }
+    }
+  }
+  return found;
+}
+
+function pathOfName(root: string, name: string): string {
+  return withSlashes(join(root, name)).normalize();
+}
+
+/** Where several rows name one file, as with five captions to a picture, the edited one says what it said. */
+async function chooseAmong(candidates: Candidate[], edit: EditedRow, column: string | null) {
+  if (candidates.length <= 1) return candidates.at(0);
+  const alike: Candidate[] = [];
+  for (const candidate of column === null ? [] : candidates) {
+    const wanted = [{ name: column ?? '', feature: TEXT }];
+    const { rows, fields } = await readBatch(
+      await openShard(candidate.shard),
+      [candidate.row],
+      wanted,
+    );
+    if (textOfCell(rows[0][0], fields[0].feature) === edit.was) alike.push(candidate);
+  }
+  const best = column === null ? candidates : alike;
+  return best.find(({ row }) => row === edit.row) ?? best.at(0);
+}
+
+export class EditPlacer {
+  private readonly digests = new Map<string, string>();
+  private readonly placed = new WeakMap<EditGroup, { key: string; result: PlacedGroup }>();
+  private results = 0;
+
+  /** Of what its rows are, so it is the same for a copy. A listing is named by its contents already. */
+  private async digestOf({ file, identity, format }: ShardInfo): Promise<string> {
+    if (format === 'listing') return basename(file, LISTING_ENDING);
+    const key = refKey({ file, identity });
+    const digest =
+      this.digests.get(key) ?? (await stampOf(await openShard({ file, identity }))).rows;
+    this.digests.set(key, digest);
+    return digest;
+  }
+
+  /** What an edit records of its shard. */
+  async describe(source: Source, shard: ShardInfo): Promise<EditGroup['shard']> {
+    return {
+      name: nameOfShard(source, shard),
+      rows: shard.rows,
+      digest: await this.digestOf(shard),
+    };
+  }
+
+  private async sameShard(
+    { shard: wanted }: EditGroup,
+    sources: Source[],
+  ): Promise<ShardInfo | undefined> {
+    const alike = sources.flatMap((source) =>
+      source.shards
+        .filter(({ rows }) => rows === wanted.rows)
+        .map((shard) => ({ shard, rank: Number(nameOfShard(source, shard) !== wanted.name) })),
+    );
+    for (const { shard } of alike.sort((a, b) => a.rank - b.rank))
+      if ((await this.digestOf(shard)) === wanted.digest) return shard;
+    return undefined;
+  }
+
+  private async search(
+    groups: [EditGroup, PlacedGroup][],
+    path: string,
+    sources: Source[],
+    job: Job,
+  ) {
+    const { root } = sources.find((source) => source.path === path) ?? placeOfPaths([path]);
+    const pathOf = ({ name }: EditedRow) => (name === undefined ? '' : pathOfName(root, name));
+    const edits = groups.flatMap(([{ rows }]) => rows);
+    const md5s = new Set(edits.flatMap(({ md5 }) => md5 ?? []));
+    const found = await findCandidates(sources, new Set(edits.map(pathOf)), md5s, job);
+    for (const [{ rows }, { column, byFile, orphans }] of groups) {
+      for (const edit of rows) {
+        const byName = found.get(pathOf(edit)) ?? [];
+        const byBoth = byName.filter(({ md5 }) => !md5 || !edit.md5 || md5 === edit.md5);
+        const best = [byBoth, found.get(edit.md5 ?? '') ?? []].find(({ length }) => length > 0);
+        const chosen = await chooseAmong(best ?? byName, edit, column);
+        if (!chosen) {
+          orphans.push(edit);
+          continue;
+        }
+        const placement = { row: chosen.row, edit, isByNameOnly: !best };
+        if (!byFile.get(chosen.shard.file)?.push(placement))
+          byFile.set(chosen.shard.file, [placement]);
+      }
+    }
+  }
+
+  /** The project's edits in their order, less those of sources that it no longer has. */
+  async place(project: Project, sources: Source[], job: Job): Promise<PlacedGroup[]> {
+    const groups = project.steps.flatMap((step) => (step.kind === 'edit' ? step.groups : []));
+    const results = new Map<EditGroup, PlacedGroup>();
+    for (const id of new Set(groups.map(({ source }) => source))) {
+      const path = project.pathOfSource(id) ?? '';
+      const related = sources.filter((source) => isRelated(source, path));
+      if (related.length === 0) continue;
+      const renames = new Map(project.readingOf(path).rename);
+      const key = fingerprint([path, renames, related.flatMap(({ shards }) => shards.map(refKey))]);
+      const own = groups.filter(({ source }) => source === id);
+      const lost: [EditGroup, PlacedGroup][] = [];
+      for (const group of own) {
+        const known = this.placed.get(group);
+        const column = group.column === null ? null : (renames.get(group.column) ?? group.column);
+        const result: PlacedGroup =
+          known?.key === key
+            ? known.result
+            : { number: this.results++, column, byFile: new Map(), orphans: [] };
+        results.set(group, result);
+        if (result === known?.result) continue;
+        const shard = await this.sameShard(group, related);
+        if (shard)
+          result.byFile.set(
+            shard.file,
+            group.rows.map((edit) => ({ row: edit.row, edit })),
+          );
+        else lost.push([group, result]);
+      }
+      if (lost.length > 0) await this.search(lost, path, related, job);
+      for (const [group, result] of results)
+        if (group.source === id) this.placed.set(group, { key, result });
+    }
+    return groups.flatMap((group) => results.get(group) ?? []);
+  }
+}

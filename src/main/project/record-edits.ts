@@ -1,0 +1,52 @@
+/** Writes down an edit with all that its rows can be known by later. */
+import { mediaKind, TEXT } from '../../shared/features.ts';
+import { firstBytes, type Cell } from '../formats/cell.ts';
+import { openShard } from '../shards/open-shard.ts';
+import { readBatch } from '../shards/read-rows.ts';
+import { md5 } from '../system/fingerprint.ts';
+import type { AssembledShard } from './assembly.ts';
+import type { EditedRow, EditGroup } from './history.ts';
+import { textOfCell } from './place-edits.ts';
+import { Resolver } from './resolver.ts';
+
+function textIn(cell: Cell): string | undefined {
+  return typeof cell === 'string' ? cell : undefined;
+}
+
+/** `changes` are rising rows, each with its new text. A null `column` stands for the rows' split. */
+export async function recordEdits(
+  resolver: Resolver,
+  shard: AssembledShard,
+  column: string | null,
+  changes: [row: number, to: string | null][],
+): Promise<EditGroup> {
+  const { source, info, splits } = shard;
+  const unedited = await openShard({
+    ...info,
+    layers: info.layers?.filter(({ kind }) => kind !== 'edits'),
+  });
+  const named = (name: string) => ({ name, feature: TEXT });
+  // A file that has not been read yet has no MD5, so it is hashed here.
+  const media = source.listing
+    ? source.fields.filter(({ feature }) => mediaKind(feature)).slice(0, 1)
+    : [];
+  const wanted = [named('file_name'), named('md5'), named(column ?? ''), ...media];
+  const batch = await readBatch(
+    unedited,
+    changes.map(([row]) => row),
+    wanted,
+  );
+  const rows = batch.rows.map(([name, digest, own, file], i): EditedRow => {
+    const bytes = digest === null && !source.failure ? firstBytes(file) : undefined;
+    const was = column === null ? splits[0].name : textOfCell(own, batch.fields[2].feature);
+    const [row, to] = changes[i];
+    return { row, name: textIn(name), md5: bytes ? md5(bytes.read()) : textIn(digest), was, to };
+  });
+  const renamed = resolver.project.readingOf(source.path).rename?.find(([, to]) => to === column);
+  return {
+    source: resolver.project.idOfSource(source.path),
+    column: renamed?.[0] ?? column,
+    shard: await resolver.describeShard(shard),
+    rows,
+  };
+}

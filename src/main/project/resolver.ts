@@ -1,0 +1,260 @@
+/**
+ * Makes rows of a project, for the window, the command line and the library alike. It remembers what
+ * it has read, so that asking again costs only what has changed.
+ */
+import type { ImportOptions } from '../../shared/api/import.ts';
+import type { ReadingOptions } from '../../shared/api/project.ts';
+import type { BaseConfig } from '../../shared/config/model.ts';
+import { fieldsFromJson } from '../../shared/features-json.ts';
+import { columnIndex, isText, TEXT } from '../../shared/features.ts';
+import { parseJson } from '../../shared/json.ts';
+import { groupBySplit } from '../../shared/split-names.ts';
+import { readIndex, type IndexFile } from '../formats/index/read.ts';
+import { locateShards, MissingShard, requireFresh } from '../indexing/index-shards.ts';
+import { isIndexFile } from '../indexing/index-target.ts';
+import { allChecks } from '../indexing/measure.ts';
+import { locateLists, nothingMatched } from '../indexing/plan.ts';
+import { checkLength } from '../indexing/sort-into-buckets.ts';
+import type { PathPrefix } from '../indexing/target.ts';
+import { measureScores } from '../quality/scores.ts';
+import { isFile } from '../system/paths.ts';
+import type { Job } from '../workers/job.ts';
+import { withWorkers, type Runner } from '../workers/pool.ts';
+import { piecesOfShard, requireSources, type AssembledShard, type Assembly } from './assembly.ts';
+import { findEntries, type Entries } from './entries.ts';
+import type { EditGroup, TableJoin } from './history.ts';
+import { Layering } from './lay.ts';
+import { columnOfCheck, Masks } from './masks.ts';
+import { Project } from './project.ts';
+import { placeOfPaths, sourceOfShards, type Source, type SourceShard } from './source.ts';
+import { Sources, type SourceOptions } from './sources.ts';
+import { takesOf } from './takes.ts';
+
+export interface ResolverOptions extends SourceOptions {
+  /** Applies the rules. */
+  runner: Runner;
+  /** How the opened data is read, and where an index's shards have moved to. */
+  config?: string;
+  pickFirstConfig?: boolean;
+  pathPrefixes?: PathPrefix[];
+  /** Shows the opened data even where the config takes nothing of it. */
+  keepsOpened?: boolean;
+  /** Replaces how the project says that the opened data is read. */
+  reading?: ImportOptions;
+  /** For reading files and measuring scores. */
+  workers?: number;
+}
+
+const NO_ENTRIES: Entries = { matched: [], claimed: new Map(), matches: [], findings: [] };
+
+export function importOptionsOf({ features, ...reading }: ReadingOptions): ImportOptions {
+  return { ...reading, features: features ? fieldsFromJson(parseJson(features)) : undefined };
+}
+
+export class Resolver {
+  readonly masks: Masks;
+  private readonly sources = new Sources();
+  private readonly layering = new Layering((join, job) => this.openTable(join, job));
+  private index: { file: IndexFile; shards: string[] } | undefined;
+
+  constructor(
+    readonly project: Project,
+    private readonly options: ResolverOptions,
+  ) {
+    this.masks = new Masks(options.runner);
+  }
+
+  /** One source, read as the project says. */
+  openSource(paths: string[], job: Job): Promise<Source> {
+    const { path } = placeOfPaths(paths);
+    this.project.recognise(path);
+    const { config, pickFirstConfig } = this.options;
+    const isOpened = this.project.request?.paths.includes(paths[0]);
+    const own = importOptionsOf({
+      config: isOpened ? config : undefined,
+      ...this.project.readingOf(path),
+    });
+    return this.sources.open(
+      paths,
+      { ...own, ...(isOpened && this.options.reading), pickFirstConfig },
+      this.options,
+      job,
+    );
+  }
+
+  /** Its key is read as text, so that `007` finds `007.jpg`. */
+  async openTable({ path, on }: TableJoin, job: Job): Promise<Source> {
+    const table = await this.sources.open([path], { isPlainTable: true }, {}, job);
+    const key = table.fields[columnIndex(table.fields, on)];
+    if (!key || isText(key.feature) || !table.listing) return table;
+    return this.sources.open(
+      [path],
+      { isPlainTable: true, features: [{ name: on, feature: TEXT }] },
+      {},
+      job,
+    );
+  }
+
+  describeShard({ source, info }: AssembledShard): Promise<EditGroup['shard']> {
+    return this.layering.describeShard(source, info);
+  }
+
+  private async openIndex(path: string, job: Job) {
+    const file = await readIndex(path);
+    const shards = locateShards(file, this.options.pathPrefixes ?? [], job).map((shard, i) => {
+      if (!shard) throw new MissingShard(path, file.arrowFiles[i]);
+      return shard;
+    });
+    (await this.sources.files.describe(shards, job)).forEach((shard, i) =>
+      checkLength(shard, file.ends[i] - (file.ends[i - 1] ?? 0)),
+    );
+    await requireFresh(file, shards, job);
+    return { file, shards };
+  }
+
+  /** The sources of shards that are named one by one, less those that `others` have. */
+  private async sourcesOfShards(
+    files: string[],
+    others: Source[],
+    job: Job,
+    split?: string,
+  ): Promise<Source[]> {
+    const known = new Set(others.flatMap(({ shards }) => shards.map(({ file }) => file)));
+    const shards = await this.sources.files.describe(
+      [...new Set(files)].filter((file) => !known.has(file)),
+      job,
+    );
+    const byHome = new Map<string, SourceShard[]>();
+    for (const shard of shards) {
+      const own = { ...shard, split: split ?? shard.split };
+      if (!byHome.get(shard.home)?.push(own)) byHome.set(shard.home, [own]);
+    }
+    for (const home of byHome.keys()) this.project.recognise(home);
+    return [...byHome].map(([home, own]) => sourceOfShards(home, own));
+  }
+
+  private async assembleIndex(path: string, job: Job): Promise<Assembly> {
+    const { file: index, shards: files } = (this.index ??= await this.openIndex(path, job));
+    const sources = await this.sourcesOfShards(files, [], job, 'train');
+    const { byFile, ...laid } = await this.layering.lay(this.project, sources, new Set(), [], job);
+    const listed = files.flatMap((file) => byFile.get(file) ?? []);
+    const takes = listed.map((shard, i) => ({
+      shard,
+      split: 'train',
+      listed: index.selection[i],
+      isHeldOut: false,
+    }));
+    return {
+      ...laid,
+      kind: 'index',
+      index,
+      sources,
+      shards: [...new Set(listed)],
+      takes,
+      untaken: [],
+      claims: new Map(),
+    };
+  }
+
+  /** Finds the sources and lays their layers. Without a config, it gives the opened data whole. */
+  async assemble(
+    config: BaseConfig | undefined,
+    job: Job,
+    roots = this.project.roots,
+  ): Promise<Assembly> {
+    const { project, masks } = this;
+    const { shown } = project;
+    if (shown?.length === 1 && isFile(shown[0]) && isIndexFile(shown[0]))
+      return this.assembleIndex(shown[0], job);
+    const open = (paths: string[]) => this.openSource(paths, job);
+    const entries = config
+      ? await findEntries(config, { project, roots, masks, open, job })
+      : NO_ENTRIES;
+    const { matched, claimed } = entries;
+    const files = matched.map(({ file }) => file);
+    const opened = shown && (await open(shown));
+    const wanted = new Set(files);
+    const isOpenedUsed =
+      !config || this.options.keepsOpened || opened?.shards.some(({ file }) => wanted.has(file));
+    const whole = [...new Set([...(opened && isOpenedUsed ? [opened] : []), ...claimed.keys()])];
+    const found = [...whole, ...(await this.sourcesOfShards(files, whole, job))];
+    if (config && files.length + claimed.size === 0) throw nothingMatched(entries.findings);
+
+    const claims = new Map(claimed);
+    const owners = new Map(
+      found.flatMap((source) => source.shards.map(({ file }) => [file, source])),
+    );
+    for (const { file, source: entry } of matched) {
+      const source = owners.get(file);
+      const own = (source && claims.get(source)) ?? [];
+      if (source && own.every((claim) => claim.entry !== entry))
+        claims.set(source, [...own, { entry }]);
+    }
+    const placeOf = (source: Source) =>
+      Math.min(...(claims.get(source)?.map(({ entry }) => entry) ?? [-1]));
+    const sources = found.sort((a, b) => placeOf(a) - placeOf(b));
+    const ruled = config ? allChecks(config).map(columnOfCheck) : [];
+    const { byFile, clashes, ...laid } = await this.layering.lay(
+      project,
+      sources,
+      new Set(claimed.keys()),
+      ruled,
+      job,
+    );
+    const { takes, untaken } = config
+      ? takesOf(config, entries, byFile)
+      : { takes: [], untaken: [...byFile.values()].flatMap(piecesOfShard) };
+    const isOwn = (shard: AssembledShard) => shard.source === opened;
+    const inOrder = new Set([
+      ...[...byFile.values()].filter(isOwn),
+      ...takes.map(({ shard }) => shard),
+      ...byFile.values(),
+    ]);
+    const shards = groupBySplit([...inOrder], ({ splits }) => splits[0].name).flatMap(
+      ([, own]) => own,
+    );
+    const findings = [
+      ...entries.findings,
+      ...clashes.map((message) => ({ path: ['source'], message })),
+    ];
+    const plan = config && {
+      config,
+      shards: takes.flatMap(({ match }) => match ?? []),
+      lists: locateLists(config, roots),
+      root: roots[0],
+      matches: entries.matches,
+      findings,
+    };
+    const kind = !opened ? 'config' : opened.isDataset ? 'dataset' : 'files';
+    return { ...laid, kind, sources, shards, takes, untaken, plan, claims };
+  }
+
+  /** Rows whose files are still to be read, or scored. Until then, what the rules say is not final. */
+  unread({ sources, unscored }: Assembly): number {
+    const rows = [...this.sources.unread(sources), ...unscored];
+    return [...new Map(rows.map((shard) => [shard.file, shard.rows])).values()].reduce(
+      (sum, count) => sum + count,
+      0,
+    );
+  }
+
+  /** Does the next stage of that work. The assembly is out of date afterwards. */
+  async readMore({ sources, unscored, fields }: Assembly, job: Job): Promise<void> {
+    const { length } = this.sources.unread(sources);
+    const { workers } = this.options;
+    if (length > 0)
+      return withWorkers(
+        length === 1 && !this.options.trustsListings ? 1 : workers,
+        'read',
+        (runner) => this.sources.readFiles(sources, runner, job),
+      );
+    requireSources({ sources, tables: [], joins: [] });
+    return withWorkers(workers, 'check', (runner) => measureScores(unscored, fields, runner, job));
+  }
+
+  /** Looks at the sources on disk again. Only what has changed is read. */
+  async refresh({ sources, tables }: Assembly, job: Job): Promise<void> {
+    this.index = undefined;
+    await this.sources.refresh([...sources, ...tables], job);
+  }
+}

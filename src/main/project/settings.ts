@@ -1,0 +1,77 @@
+/** `project.json`: where a project's sources are, and how each is read. */
+import { readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { z } from 'zod';
+import { openRequest } from '../../shared/api/calls.ts';
+import { readingOptions } from '../../shared/api/project.ts';
+import { InputError } from '../../shared/errors.ts';
+import { member, parseJson, stringifyJson } from '../../shared/json.ts';
+import { within } from '../system/failure.ts';
+import { writeWhole } from '../system/output.ts';
+import { statOf } from '../system/paths.ts';
+import { tableJoin } from './history.ts';
+import { SETTINGS } from './paths.ts';
+import { holdsSample } from './source.ts';
+
+const VERSION = 1;
+
+const knownSource = z.looseObject({
+  /** What edits call it, so that they follow it when it moves. */
+  id: z.number(),
+  path: z.string(),
+  /** From the project's folder, for when the two have moved together. */
+  relative: z.string().optional(),
+  /** Where it has been, which configs may still say. */
+  formerly: z.array(z.string()).optional(),
+  sample: z.record(z.string(), z.number()).default({}),
+  reading: readingOptions.optional(),
+});
+export type KnownSource = z.infer<typeof knownSource>;
+
+const boundFile = z.object({ path: z.string(), text: z.string() });
+
+const settings = z.looseObject({
+  sources: z.array(knownSource).default([]),
+  joins: z.array(tableJoin).default([]),
+  /** What the window had open when it made the project. */
+  request: openRequest.optional(),
+  /** Shards or an index among that, which are shown whole whatever the config takes of them. */
+  shown: z.array(z.string()).optional(),
+  /** Where the configs' relative paths are tried before the project's own folder. */
+  roots: z.array(z.string()).optional(),
+  /** The user's own files that Save writes the configs to, and what those last said. */
+  files: z.object({ base: boundFile.optional(), multireso: boundFile.optional() }).optional(),
+});
+export type Settings = z.infer<typeof settings>;
+
+export function readSettings(folder: string): Settings {
+  const file = join(folder, SETTINGS);
+  return within(file, () => {
+    const text = readFileSync(file, 'utf8').trimStart();
+    const version = member(parseJson(text), 'version');
+    if (version !== BigInt(VERSION))
+      throw new InputError(
+        `it has version ${stringifyJson(version ?? null)}, and this Quiver reads ${VERSION}. Update Quiver.`,
+      );
+    const { data, error } = settings.safeParse(JSON.parse(text));
+    if (data) return data;
+    const [{ path, message }] = error.issues;
+    throw new InputError(`${path.join('.')}: ${message}. Mend it, or restore the file.`);
+  });
+}
+
+export function writeSettings(folder: string, values: Settings): void {
+  writeWhole(
+    join(folder, SETTINGS),
+    `${JSON.stringify({ version: VERSION, ...values }, null, 2)}\n`,
+  );
+}
+
+/** Where a source is now: where it was, or else in the same place beside a project that has moved. */
+export function placeOfSource(
+  { path, relative: way, sample }: KnownSource,
+  folder?: string,
+): string {
+  if (statOf(path) || !folder || way === undefined) return path;
+  return [resolve(folder, way)].find((beside) => holdsSample(beside, sample)) ?? path;
+}

@@ -1,0 +1,134 @@
+/** Sources that are Arrow or Parquet files, of which only the metadata is read. */
+import { basename, dirname, join, relative } from 'node:path';
+import type { Field } from '../../shared/features.ts';
+import { groupBySplit, splitSpeltBy } from '../../shared/split-names.ts';
+import { infoOf } from '../dataset/dataset.ts';
+import {
+  MANIFEST,
+  readManifest,
+  readManifestIfAny,
+  type Manifest,
+  type ManifestSplit,
+} from '../dataset/manifest.ts';
+import { readLayout } from '../import/card.ts';
+import { detectKind, isColumnar, isPaperwork, kindOfFile } from '../import/detect.ts';
+import { leftAside } from '../import/left-aside.ts';
+import { assignSplits } from '../import/splits.ts';
+import { ARCHIVE_NAME, type FileTree } from '../import/walk.ts';
+import { openShard } from '../shards/open-shard.ts';
+import { keyOf } from '../system/fingerprint.ts';
+import { identityOf, isFile, statOf, withSlashes } from '../system/paths.ts';
+import { breathe, progressOf, type Job } from '../workers/job.ts';
+import type { Reading } from './list.ts';
+import { placeOfPaths, sourceOfShards, type Source, type SourceShard } from './source.ts';
+
+const HUB_SHARD = /^([a-z]+)-\d{5}-of-\d{5}/;
+
+/** Remembers the shards and manifests that it has seen, until it is told to look again. */
+export class ShardFiles {
+  private readonly shards = new Map<string, SourceShard & { home: string }>();
+  /** Shards with the same columns share one list of them, so merging thousands costs little. */
+  private readonly fieldLists = new Map<string, Field[]>();
+  private readonly manifests = new Map<string, Manifest | undefined>();
+
+  private manifestAbove(file: string): { folder: string; split: string } | undefined {
+    const folder = dirname(dirname(file));
+    if (!this.manifests.has(folder)) this.manifests.set(folder, readManifestIfAny(folder));
+    const path = withSlashes(relative(folder, file));
+    const isOwn = ({ name, shards }: ManifestSplit) =>
+      path.startsWith(`${name}/`) && shards.some((shard) => shard.path === path);
+    const split = this.manifests.get(folder)?.splits.find(isOwn);
+    return split && { folder, split: split.name };
+  }
+
+  /** The source that a shard belongs to, and its split by what its dataset, folder or name says. */
+  private placeOf(file: string): { home: string; split: string } {
+    const listed = this.manifestAbove(file);
+    if (listed) return { home: listed.folder, split: listed.split };
+    const words = [basename(dirname(file)), HUB_SHARD.exec(basename(file))?.[1] ?? ''];
+    return { home: dirname(file), split: words.map(splitSpeltBy).find(Boolean) ?? 'train' };
+  }
+
+  async describe(files: string[], job: Job): Promise<(SourceShard & { home: string })[]> {
+    const unknown = [...new Set(files)].filter((file) => !this.shards.has(file));
+    const advance =
+      unknown.length > 0 ? progressOf(job, 'Opening shards', unknown.length, 'shards') : undefined;
+    for (const file of unknown) {
+      const shard = await openShard({ file });
+      const key = keyOf(shard.fields);
+      const fields = this.fieldLists.get(key) ?? shard.fields;
+      this.fieldLists.set(key, fields);
+      this.shards.set(file, { ...infoOf(shard), ...this.placeOf(file), fields });
+      advance?.();
+      await breathe(job);
+    }
+    return files.flatMap((file) => this.shards.get(file) ?? []);
+  }
+
+  /** Forgets the shards that have changed on disk or are gone. */
+  forgetChanged(): void {
+    this.manifests.clear();
+    for (const [file, { identity }] of this.shards) {
+      const stats = statOf(file);
+      if (!stats || identityOf(stats) !== identity) this.shards.delete(file);
+    }
+  }
+
+  private async inSplits(path: string, groups: [string, string[]][], job: Job): Promise<Source> {
+    const splits = groups.flatMap(([split, files]) => files.map(() => split));
+    const shards = await this.describe(
+      groups.flatMap(([, files]) => files),
+      job,
+    );
+    return sourceOfShards(
+      path,
+      shards.map((shard, i) => ({ ...shard, split: splits[i] })),
+    );
+  }
+
+  /** Undefined unless the path is a Quiver dataset, or its manifest. */
+  async openDataset(path: string, job: Job): Promise<Source | undefined> {
+    const folder = basename(path) === MANIFEST ? dirname(path) : path;
+    const manifest = readManifest(folder);
+    if (!manifest) return undefined;
+    const groups = manifest.splits.map(({ name, shards }): [string, string[]] => [
+      name,
+      shards.map((shard) => join(folder, shard.path)),
+    ]);
+    const { fields, info } = manifest;
+    return { ...(await this.inSplits(folder, groups, job)), fields, info, isDataset: true };
+  }
+
+  /** Undefined unless the files are mainly Arrow or Parquet. */
+  async openFiles(
+    paths: string[],
+    tree: FileTree,
+    reading: Reading,
+    job: Job,
+  ): Promise<Source | undefined> {
+    const layout = await readLayout(tree.files, reading.config, reading.pickFirstConfig);
+    const candidates = layout.files.filter((ref) => !isPaperwork(ref));
+    const kind = reading.kind ?? detectKind(candidates, () => undefined);
+    const isUnnamedFile =
+      paths.length === 1 && isFile(paths[0]) && !kind && !ARCHIVE_NAME.test(paths[0]);
+    if ((!isColumnar(kind) && !isUnnamedFile) || reading.mediaColumn !== undefined)
+      return undefined;
+    const files = candidates.filter(({ name }) => isUnnamedFile || isColumnar(kindOfFile(name)));
+    const declared = (reading.splits ?? 'auto') === 'auto' ? layout.splitting : undefined;
+    const splitting =
+      declared ??
+      assignSplits(
+        files.map(({ name }) => name),
+        reading.splits,
+        true,
+      );
+    const groups = groupBySplit(files, ({ name }) => splitting.splitOf(name)).map(
+      ([split, refs]): [string, string[]] => [split, refs.map(({ path }) => path)],
+    );
+    return {
+      ...(await this.inSplits(placeOfPaths(paths).path, groups, job)),
+      configs: layout.configs,
+      problems: [...tree.problems, ...leftAside(tree.files, layout, candidates)],
+    };
+  }
+}

@@ -1,0 +1,199 @@
+/** Opens sources, remembers them, and looks at them again when asked. */
+import { basename } from 'node:path';
+import { groupProblems, mergeProblemGroups, type ProblemGroup } from '../../shared/api/import.ts';
+import { InputError } from '../../shared/errors.ts';
+import { countUpTo } from '../../shared/random.ts';
+import { readProblems } from '../dataset/manifest.ts';
+import { walk } from '../import/walk.ts';
+import { explain } from '../system/failure.ts';
+import { keyOf } from '../system/fingerprint.ts';
+import { statOf } from '../system/paths.ts';
+import { progressOf, type Job } from '../workers/job.ts';
+import type { Runner } from '../workers/pool.ts';
+import { listSource, storedListing, type Reading, type StoredListing } from './list.ts';
+import { readFiles, readRecordOf, type ReadInput, type ReadRecord } from './read-files.ts';
+import { ShardFiles } from './shard-files.ts';
+import { failedSource, placeOfPaths, type Source, type SourceShard } from './source.ts';
+
+/** Data that is not shards, where only shards were asked for. */
+export class NeedsListing extends InputError {}
+
+const NOTES_ON_FILES = 3;
+
+interface Opened {
+  paths: string[];
+  reading: Reading;
+  source: Source;
+  /** Shards of its listing whose files are still to be read. */
+  unread: Set<string>;
+}
+
+/** A file that could not be read may be readable now, though nothing else about it has changed. */
+function isWorthReading(record: ReadRecord | undefined): boolean {
+  return !record || record.faults.some(({ problem }) => problem.reason === 'unreadable');
+}
+
+function withRecord(shard: SourceShard, { layer, columns, faults }: ReadRecord): SourceShard {
+  const faulty = new Set(faults.map(({ row }) => row));
+  const selected =
+    faulty.size > 0 ? { rows: countUpTo(shard.rows).filter((row) => !faulty.has(row)) } : undefined;
+  return { ...shard, selected, layers: [{ kind: 'stored', file: layer, columns }] };
+}
+
+function sourceOfListing(paths: string[], listing: StoredListing): Source {
+  const { fields, configs, notes } = listing.summary;
+  const records = listing.shards.map(({ file }) =>
+    listing.hasFiles ? readRecordOf(file) : undefined,
+  );
+  const shards = listing.shards.map((listed, i) => {
+    const shard: SourceShard = {
+      ...listed,
+      identity: basename(listed.file),
+      format: 'listing',
+      fields,
+    };
+    const record = records[i];
+    return record ? withRecord(shard, record) : shard;
+  });
+  const guesses = records.flatMap((record) => record?.notes ?? []).slice(0, NOTES_ON_FILES);
+  const allNotes = [...new Set([...notes, ...guesses])];
+  return {
+    ...placeOfPaths(paths),
+    fields,
+    shards,
+    configs,
+    sample: listing.sample,
+    listing: { ...listing, summary: { ...listing.summary, notes: allNotes } },
+    problems: records.flatMap((record) => record?.faults.map(({ problem }) => problem) ?? []),
+  };
+}
+
+/** Stands for a source that cannot be read now. Anything but the user's trouble is thrown on. */
+function lastSeen(paths: string[], reading: Reading, thrown: unknown): Source {
+  const error = explain(thrown);
+  if (!(error instanceof InputError)) throw error;
+  const stored = storedListing(paths, reading);
+  const failure = error.message;
+  return stored
+    ? { ...sourceOfListing(paths, stored), failure }
+    : failedSource(placeOfPaths(paths).path, failure);
+}
+
+export function problemsOf(
+  { listing, problems, isDataset, path }: Source,
+  most: number,
+): ProblemGroup[] {
+  const own = groupProblems(isDataset ? readProblems(path) : problems, most);
+  return mergeProblemGroups([...(listing?.summary.problems ?? []), ...own], most);
+}
+
+export interface SourceOptions {
+  /** Shows a stored listing without first looking at the disk. `refresh` does that. */
+  trustsListings?: boolean;
+  /** Refuses folders of media, archives and text tables with `NeedsListing`. */
+  shardsOnly?: boolean;
+}
+
+export class Sources {
+  readonly files = new ShardFiles();
+  private readonly opened = new Map<string, Opened>();
+
+  private async read(
+    paths: string[],
+    reading: Reading,
+    options: SourceOptions,
+    job: Job,
+  ): Promise<Source> {
+    const dataset = paths.length === 1 && (await this.files.openDataset(paths[0], job));
+    if (dataset) return dataset;
+    const stored = options.shardsOnly ? undefined : storedListing(paths, reading);
+    if (stored && options.trustsListings && paths.every(statOf))
+      return sourceOfListing(paths, stored);
+    const tree = await walk(paths, { archives: false }, job);
+    if (stored && stored.stamp === tree.stamp) return sourceOfListing(paths, stored);
+    const shards = await this.files.openFiles(paths, tree, reading, job);
+    if (shards) return shards;
+    if (options.shardsOnly) throw new NeedsListing(`${paths.join(', ')} is not Arrow or Parquet.`);
+    try {
+      return sourceOfListing(paths, await listSource(paths, reading, tree, job));
+    } catch (error) {
+      return { ...lastSeen(paths, reading, error), isMisread: true };
+    }
+  }
+
+  private async load(
+    paths: string[],
+    reading: Reading,
+    options: SourceOptions,
+    job: Job,
+  ): Promise<Opened> {
+    const source = await this.read(paths, reading, options, job).catch((error: unknown) =>
+      options.shardsOnly ? Promise.reject(error) : lastSeen(paths, reading, error),
+    );
+    const files =
+      source.listing?.hasFiles && !source.failure ? source.shards.map(({ file }) => file) : [];
+    const unread = new Set(files.filter((file) => isWorthReading(readRecordOf(file))));
+    return { paths, reading, source, unread };
+  }
+
+  /** A source that cannot be read comes back with its `failure`. */
+  async open(paths: string[], reading: Reading, options: SourceOptions, job: Job): Promise<Source> {
+    const key = keyOf([paths, reading]);
+    const opened = this.opened.get(key) ?? (await this.load(paths, reading, options, job));
+    this.opened.set(key, opened);
+    return opened.source;
+  }
+
+  private entriesOf(sources: Source[]): [string, Opened][] {
+    const wanted = new Set(sources.map(({ listing, path }) => listing?.shards ?? path));
+    return [...this.opened].filter(([, { source }]) =>
+      wanted.has(source.listing?.shards ?? source.path),
+    );
+  }
+
+  /** Reads `sources` from the disk again, and forgets all others. */
+  async refresh(sources: Source[], job: Job): Promise<void> {
+    this.files.forgetChanged();
+    const fresh: [string, Opened][] = [];
+    for (const [key, { paths, reading }] of this.entriesOf(sources))
+      fresh.push([key, await this.load(paths, reading, {}, job)]);
+    this.opened.clear();
+    fresh.forEach(([key, opened]) => this.opened.set(key, opened));
+  }
+
+  /** The shards of `sources` whose files are still to be read. */
+  unread(sources: Source[]): (ReadInput & { rows: number })[] {
+    return this.entriesOf(sources).flatMap(([, { source, unread }]) => {
+      const { described, earlier = [] } = source.listing ?? {};
+      return source.shards
+        .filter(({ file }) => unread.has(file))
+        .map(({ file, rows, layers }) => ({
+          file,
+          rows,
+          described,
+          earlier: layers ? [file] : earlier,
+        }));
+    });
+  }
+
+  /** Each shard counts as soon as it is done, so that a cancel loses little. */
+  async readFiles(sources: Source[], runner: Runner, job: Job): Promise<void> {
+    const inputs = this.unread(sources);
+    const total = inputs.reduce((sum, { rows }) => sum + rows, 0);
+    const advance = progressOf(job, 'Reading files', total, 'files');
+    let done = 0;
+    for await (const record of runner.map(readFiles, inputs, job)) {
+      const { file, rows } = inputs[done++];
+      for (const opened of this.opened.values()) {
+        const { source, unread, paths } = opened;
+        if (!unread.delete(file) || !source.listing) continue;
+        const shards = source.shards.map((shard) =>
+          shard.file === file ? withRecord(shard, record) : shard,
+        );
+        opened.source =
+          unread.size > 0 ? { ...source, shards } : sourceOfListing(paths, source.listing);
+      }
+      advance(rows);
+    }
+  }
+}

@@ -1,0 +1,108 @@
+/** Quality scores as columns: a layer for each shard, kept in the cache for as long as the shard is the same. */
+import { readdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import {
+  columnIndex,
+  firstMediaKind,
+  value,
+  type Field,
+  type MediaKind,
+} from '../../shared/features.ts';
+import { countRows, type ShardInfo } from '../dataset/dataset.ts';
+import { ArrowWriter } from '../formats/arrow/write.ts';
+import type { Layer, ShardRef } from '../formats/shard.ts';
+import { fingerprint } from '../system/fingerprint.ts';
+import { userFolder } from '../system/installation.ts';
+import { isFile, isFolder } from '../system/paths.ts';
+import { markUsed, pruneCache } from '../system/prune.ts';
+import { progressOf, type Job } from '../workers/job.ts';
+import type { Runner } from '../workers/pool.ts';
+import { markReader, type MarkName } from './marks.ts';
+import { survey, type Survey } from './survey.ts';
+
+const SCORES: Record<MediaKind, MarkName[]> = {
+  image: ['sharpness', 'highlights', 'shadows', 'contrast', 'colour'],
+  audio: ['loudness', 'clipped'],
+};
+
+/** Raised when the same file would get other scores. */
+const SCORES_VERSION = 1;
+
+function scoresFolder(): string {
+  return join(userFolder('cache'), 'scores-1');
+}
+
+function fileOf({ file, identity }: ShardRef): string {
+  return join(scoresFolder(), `${fingerprint([SCORES_VERSION, file, identity])}.arrow`);
+}
+
+function scoreFields(kind: MediaKind | undefined): Field[] {
+  return (kind ? SCORES[kind] : []).map((name) => ({ name, feature: value('float64') }));
+}
+
+/** Scores take decoding every file, so they are columns only once a check has run or a rule names one. */
+export function scoresFor(shards: ShardInfo[], own: Field[], ruled: string[]) {
+  const free = scoreFields(firstMediaKind(own)).filter(({ name }) => columnIndex(own, name) < 0);
+  const columns = free.map(({ name }) => name);
+  const stored = new Set(
+    free.length > 0 && isFolder(scoresFolder()) ? readdirSync(scoresFolder()) : [],
+  );
+  const scored =
+    stored.size > 0 ? shards.filter((shard) => stored.has(basename(fileOf(shard)))) : [];
+  const layers = new Map(
+    scored.map((shard): [string, Layer[]] => [
+      shard.file,
+      [{ kind: 'stored', file: fileOf(shard), columns }],
+    ]),
+  );
+  const isWanted = scored.length > 0 || columns.some((name) => ruled.includes(name));
+  scored.forEach((shard) => markUsed(fileOf(shard)));
+  return {
+    fields: isWanted ? free : [],
+    layers,
+    missing: isWanted ? shards.filter(({ file }) => !layers.has(file)) : [],
+  };
+}
+
+/** Stores the scores of `shards`, all of whose rows the survey has looked at. */
+export function storeScores({ kind, rows, marks }: Survey, shards: ShardInfo[]): void {
+  if (!kind) return;
+  const readers = SCORES[kind].map((name) => markReader(marks, name));
+  const positions = new Map(
+    shards.map((shard) => [shard.file, new Int32Array(shard.rows).fill(-1)]),
+  );
+  rows.forEach(({ file, row }, at) => positions.get(file)?.fill(at, row, row + 1));
+  // Marks have seven digits, and 0.15 should not read as 0.150000006.
+  const cellOf = (score: number) => (Number.isNaN(score) ? null : Number(score.toPrecision(7)));
+  for (const shard of shards.filter((each) => !isFile(fileOf(each)))) {
+    const writer = new ArrowWriter(fileOf(shard), scoreFields(kind));
+    try {
+      positions
+        .get(shard.file)
+        ?.forEach((at) => writer.add(readers.map((read) => (at < 0 ? null : cellOf(read(at))))));
+      writer.finish();
+      markUsed(fileOf(shard));
+    } finally {
+      writer.output.discard();
+    }
+  }
+  if (shards.length > 0) pruneCache(scoresFolder());
+}
+
+/** Shard by shard, so that a cancel loses little. */
+export async function measureScores(
+  shards: ShardInfo[],
+  fields: Field[],
+  runner: Runner,
+  job: Job,
+): Promise<void> {
+  const advance = progressOf(job, 'Measuring quality', countRows({ name: '', shards }), 'rows');
+  for (const shard of shards) {
+    const split = { name: '', shards: [shard] };
+    storeScores(
+      await survey({ fields, splits: [split] }, runner, { ...job, progress: () => undefined }),
+      [shard],
+    );
+    advance(countRows(split));
+  }
+}
