@@ -183,7 +183,7 @@ export interface LoadOptions extends JobOptions {
   parameters?: Record<string, unknown>;
 }
 
-/** Opens a dataset, shards, an index or a config in place. Anything else is imported into the cache. */
+/** Opens a project, a folder, an archive, a table, a dataset, shards, an index or a config, in place. */
 export declare function loadDataset(
   source: string | string[],
   options?: LoadOptions,

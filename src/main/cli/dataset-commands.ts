@@ -9,18 +9,14 @@ export function readingCommand(program: Command, name: string, description: stri
   return program
     .command(name)
     .description(description)
-    .argument('<path>', 'a dataset, Arrow or Parquet files, an index or a config')
+    .argument('<path>', 'a project, a folder, a dataset, a table, an index or a config')
     .option('--config <name>', 'which config of a Hub-style folder')
     .option('--path-prefix <old=new>', "where an index's shards have moved to", pathPrefixes);
 }
 
-export function addDatasetCommands(program: Command): void {
-  const inspect = () => import('./inspect.ts');
-  const importing = program
-    .command('import')
-    .description('build a dataset from folders, archives, tables or a builder script')
-    .argument('<source...>')
-    .option('-t, --target <dir>', 'the dataset to write')
+/** The options that say how a source is read. */
+export function withReadingOptions(command: Command): Command {
+  return command
     .addOption(
       new Option('--kind <kind>', 'what the source is (default: detected)').choices(SOURCE_KINDS),
     )
@@ -36,7 +32,17 @@ export function addDatasetCommands(program: Command): void {
     .option('--media-column <name>', "a table's column of paths, whose files are packed")
     .option('--rename <old=new>', 'rename a column', pairs)
     .option('--features <file>', 'JSON of column types that replace the inferred ones')
-    .option('--encoding <name>', 'the encoding of text files that are not Unicode')
+    .option('--encoding <name>', 'the encoding of text files that are not Unicode');
+}
+
+export function addDatasetCommands(program: Command): void {
+  const inspect = () => import('./inspect.ts');
+  const importing = program
+    .command('import')
+    .description('pack folders, archives, tables, a project or a builder script into a dataset')
+    .argument('<source...>')
+    .option('-t, --target <dir>', 'the dataset to write');
+  withReadingOptions(importing)
     .option('--shard-size <size>', 'the most data in one shard (default: 256MiB)', byteSize)
     .option('-w, --workers <n>', 'worker threads (default: all cores)', workerCount)
     .option('--dry-run', 'print the plan, or with --slurm the scripts')

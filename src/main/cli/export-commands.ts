@@ -25,7 +25,10 @@ function writingCommand(program: Command, name: string, description: string): Co
   return program
     .command(name)
     .description(description)
-    .argument('<path>', 'a dataset, or the rows that a config or index keeps')
+    .argument(
+      '<path>',
+      'a project, a folder or a dataset, or the rows that a config or index keeps',
+    )
     .option('--config <name>', 'the name of the config to write (default: "default")')
     .option('--source-config <name>', 'which config to read, if the source has several')
     .option('--split <name>', 'only this split')

@@ -1,24 +1,22 @@
 /** `quiver export --for hunyuandit`. */
-import { dirname } from 'node:path';
+import { join } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { CHANGES } from '../../shared/trainers/hunyuandit.ts';
 import { plural } from '../../shared/wording.ts';
 import { pickSplits } from '../dataset/dataset.ts';
-import { keptByConfig, keptByIndex, type Kept } from '../export/index/kept.ts';
+import { keptForTraining } from '../export/index/kept.ts';
 import { layoutWarnings, type ExportInput, type Layout } from '../export/index/layout.ts';
 import { indexLoadingLines } from '../export/index/loading-lines.ts';
 import { movedPath } from '../export/index/paths.ts';
 import { exportIndexes } from '../export/index/write.ts';
 import { totalOf } from '../formats/index/selection.ts';
-import { readConfigText } from '../indexing/config-file.ts';
-import { bucketConfigBeside, startingBase, startingBuckets } from '../indexing/starting-configs.ts';
+import { bucketConfigBeside } from '../indexing/starting-configs.ts';
 import type { PathPrefix } from '../indexing/target.ts';
-import { isConfigName } from '../project/open.ts';
-import { isFile } from '../system/paths.ts';
+import { keptRows } from '../project/assembly.ts';
+import { resolvePaths } from '../project/open.ts';
 import { ChangeSurvey, countChanges, nameLeftOut } from '../trainers/hunyuandit/survey.ts';
 import type { Job } from '../workers/job.ts';
-import { withWorkers, type Runner } from '../workers/pool.ts';
-import { openPath } from './inspect.ts';
+import { withWorkers } from '../workers/pool.ts';
 import { print, table, terminalJob } from './terminal.ts';
 import { bucketsWith, parseSettings, preparationOf } from './trainer-settings.ts';
 
@@ -31,32 +29,27 @@ export interface TrainerFlags {
   workers?: number;
 }
 
-/** The rows, and the bucket config that goes with them: its file, if it has one, and its text. */
-interface Opened {
-  kept: Kept;
-  buckets: { name: string; text: string };
-}
-
-async function openConfig(path: string, runner: Runner, job: Job): Promise<Opened> {
-  const text = await readConfigText(path, job.warn);
-  const name = bucketConfigBeside(path) ?? '';
+async function openKept(path: string, flags: TrainerFlags, job: Job) {
+  const { sourceConfig: config, pathPrefix: pathPrefixes, split, workers } = flags;
+  const options = { config, pathPrefixes, workers, startsRules: { split } };
+  const { project, resolution, name } = await resolvePaths([path], options, job);
+  const { plan, index, parts, untaken } = resolution;
+  if (name && split !== undefined && !plan?.matches.some(({ isFolder }) => isFolder))
+    throw new InputError('A config chooses its own shards. Leave --split out.');
+  pickSplits(keptRows(resolution), split);
+  const others = new Set(
+    [...parts.filter(({ isHeldOut }) => isHeldOut), ...untaken].map((each) => each.split),
+  );
+  if (split === undefined && others.size > 0)
+    job.warn(`Only train is exported, and not ${[...others].join(', ')}. --split takes another.`);
+  const beside = project.folder
+    ? join(project.folder, 'multireso.yaml')
+    : name && bucketConfigBeside(name);
   return {
-    kept: await keptByConfig({ name: path, text, folder: dirname(path) }, runner, job),
-    buckets: { name, text: name ? await readConfigText(name, job.warn) : startingBuckets() },
+    kept: keptForTraining(resolution, project.texts.base, index ? undefined : split),
+    buckets: { name: beside ?? '', text: project.texts.multireso, roots: project.roots },
+    name,
   };
-}
-
-async function openData(path: string, flags: TrainerFlags, runner: Runner, job: Job) {
-  const { sourceConfig: config, pathPrefix, split } = flags;
-  const dataset = await openPath(path, { config, pathPrefix }, job);
-  const buckets = { name: '', text: startingBuckets(dataset.index) };
-  const splits = pickSplits(dataset, split);
-  if (dataset.index) return { kept: keptByIndex(dataset, dataset.index), buckets };
-  const others = splits.map(({ name }) => name).filter((name) => name !== 'train');
-  if (others.length > 0 && others.length < splits.length)
-    job.warn(`Only train is exported, and not ${others.join(', ')}. --split takes another.`);
-  const text = startingBase(splits);
-  return { kept: await keptByConfig({ name: '', text, folder: '.' }, runner, job), buckets };
 }
 
 function printChanges({ changes, shards }: Layout): void {
@@ -76,13 +69,8 @@ function printChanges({ changes, shards }: Layout): void {
 export async function exportForTrainer(path: string, flags: TrainerFlags): Promise<void> {
   const job = terminalJob();
   const settings = parseSettings(flags.set ?? []);
-  const isConfig = isConfigName(path) && isFile(path);
-  if (isConfig && flags.split !== undefined)
-    throw new InputError('A config chooses its own shards. Leave --split out.');
+  const { kept, buckets, name } = await openKept(path, flags, job);
   await withWorkers(flags.workers, 'hunyuandit', async (runner) => {
-    const { kept, buckets }: Opened = await (isConfig
-      ? openConfig(path, runner, job)
-      : openData(path, flags, runner, job));
     // An index's prefixes say where its shards are now. Otherwise one says where they will be.
     const [pathPrefix, ...more] = kept.index ? [] : (flags.pathPrefix ?? []);
     if (more.length > 0) throw new InputError('With --for, give --path-prefix once.');
@@ -90,8 +78,8 @@ export async function exportForTrainer(path: string, flags: TrainerFlags): Promi
     const input: ExportInput = {
       request: { folder: flags.target, name: 'index', withBuckets: true, pathPrefix, prepare },
       kept,
-      buckets: { text: bucketsWith(buckets.name, buckets.text, settings), folder: dirname(path) },
-      inputs: [path, buckets.name].filter(Boolean),
+      buckets: { text: bucketsWith(buckets.name, buckets.text, settings), roots: buckets.roots },
+      inputs: [name ?? path, buckets.name].filter(Boolean),
     };
     const survey = new ChangeSurvey(runner);
     const { layout, files } = await exportIndexes(input, { survey, runner, job });

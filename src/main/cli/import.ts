@@ -13,11 +13,15 @@ import { describeFeature, isSupported, type Field } from '../../shared/features.
 import { member, parseJson } from '../../shared/json.ts';
 import { formatBytes, formatCount, plural } from '../../shared/wording.ts';
 import { isScript, requireTrust } from '../builders/script.ts';
+import { filesOf } from '../dataset/dataset.ts';
 import { PROBLEMS, readManifest, rowsOfSplit, type Manifest } from '../dataset/manifest.ts';
+import { refuseInsideSources } from '../dataset/staging.ts';
 import { readWholeText, textFile } from '../formats/text/decode.ts';
 import { planImport, summarize } from '../import/plan.ts';
 import { runImport } from '../import/run.ts';
+import { isConfigName, projectAt } from '../project/paths.ts';
 import { within } from '../system/failure.ts';
+import { isFile } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { print, splitsTable, table, tell } from './terminal.ts';
@@ -40,7 +44,7 @@ export interface ImportFlags extends Omit<ImportOptions, 'features' | 'labels'> 
 const PROBLEMS_NAMED = 5;
 
 /** Takes the features alone, or a file that has them, such as `dataset_info.json`. */
-async function readFeatures(file: string): Promise<Field[]> {
+export async function readFeatures(file: string): Promise<Field[]> {
   const text = await readWholeText(textFile(file));
   return within(file, () => {
     const json = parseJson(text);
@@ -57,7 +61,7 @@ async function readFeatures(file: string): Promise<Field[]> {
   });
 }
 
-function tellProblems(groups: ProblemGroup[]): void {
+export function tellProblems(groups: ProblemGroup[]): void {
   for (const { reason, count, problems } of groups) {
     tell(`Left out. ${PROBLEM_TITLES[reason]} (${formatCount(count)}):`);
     problems.forEach((problem) => tell(`  ${placeOf(problem)}: ${problem.message}`));
@@ -102,6 +106,33 @@ async function build(script: string, flags: ImportFlags, job: Job): Promise<void
   print(`Wrote ${target}.`);
 }
 
+/** A project or a config is packed as it shows its rows, so it takes no options for reading. */
+async function planOf(
+  paths: string[],
+  { shardSize, ...reading }: ImportOptions,
+  target: string | undefined,
+  job: Job,
+) {
+  const [first] = paths;
+  const isAssembled =
+    paths.length === 1 && (projectAt(first) || (isFile(first) && isConfigName(first)));
+  if (!isAssembled)
+    return {
+      plan: await planImport(paths, { ...reading, shardSize }, job, { target }),
+      sources: paths,
+    };
+  if (Object.values(reading).some((option) => option !== undefined))
+    throw new InputError(
+      `${first} says for itself how its sources are read. Leave those options out.`,
+    );
+  const dataset = await (await import('../project/open.ts')).openDataset(paths, {}, job);
+  if (target) refuseInsideSources(target, dataset.inputs ?? []);
+  return {
+    plan: (await import('../import/plan-dataset.ts')).planOfDataset(dataset, shardSize),
+    sources: [first, ...filesOf(dataset)],
+  };
+}
+
 export async function importCommand(
   given: string[],
   flags: ImportFlags,
@@ -136,14 +167,14 @@ export async function importCommand(
     encoding,
     shardSize,
   };
-  const sources = await Promise.all(
+  const paths = await Promise.all(
     given.map(async (source) =>
       source.startsWith('hf://')
         ? (await import('../hub/fetch.ts')).fetchDataset(source, config, job)
         : source,
     ),
   );
-  const plan = await planImport(sources, options, job, { target });
+  const { plan, sources } = await planOf(paths, options, target, job);
   plan.notes.forEach((note) => tell(`note: ${note}`));
   if (plan.ignored > 0) tell(`note: Ignored ${plural(plan.ignored, 'hidden or system file')}.`);
   if (flags.dryRun || !target) {

@@ -8,6 +8,7 @@ import { addCurateCommands } from './curate-commands.ts';
 import { addDatasetCommands } from './dataset-commands.ts';
 import { addExportCommands } from './export-commands.ts';
 import { addIndexCommands } from './index-commands.ts';
+import { addProjectCommands } from './project-commands.ts';
 import { addSlurmCommands } from './runner.ts';
 import { tell } from './terminal.ts';
 
@@ -39,6 +40,7 @@ const program = new Command('quiver')
   .enablePositionalOptions()
   .exitOverride();
 addAppCommands(program);
+addProjectCommands(program);
 addIndexCommands(program);
 addDatasetCommands(program);
 addCurateCommands(program);

@@ -8,7 +8,7 @@ import type { ExportFormat } from '../../shared/loading-lines.ts';
 import { checkSplitName } from '../../shared/split-names.ts';
 import { countRows, filesOf, type Dataset } from '../dataset/dataset.ts';
 import { uniformRows } from '../dataset/rows.ts';
-import { checkTarget } from '../dataset/staging.ts';
+import { checkTarget, refuseInsideSources } from '../dataset/staging.ts';
 import { cellBytes } from '../formats/cell.ts';
 import { readWholeText, textFile } from '../formats/text/decode.ts';
 import { RECORD, writeExportRecord } from '../import/export-record.ts';
@@ -206,6 +206,7 @@ export async function exportDataset(
   job: Job,
 ): Promise<Exported> {
   checkOptions(options);
+  refuseInsideSources(options.target, dataset.inputs ?? []);
   const target = canonical(options.target);
   const staging = hiddenBeside(target, 'exporting');
   const columns = exportedFields(dataset, job);

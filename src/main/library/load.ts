@@ -8,7 +8,7 @@ import { PROBLEMS, readProblems } from '../dataset/manifest.ts';
 import { fieldsOf, requireExample } from '../dataset/values.ts';
 import { planImport } from '../import/plan.ts';
 import { runImport } from '../import/run.ts';
-import { NeedsImport, openDataset } from '../project/open.ts';
+import { openDataset } from '../project/open.ts';
 import type * as Contract from '../public.d.ts';
 import { within } from '../system/failure.ts';
 import { fingerprint } from '../system/fingerprint.ts';
@@ -21,6 +21,7 @@ import { rowsOfColumns } from './map.ts';
 import { keepUntilExit, storeResult } from './results.ts';
 import { spool } from './spool.ts';
 
+/** Shards that are given other types are copied with those. */
 async function importToCache(
   sources: string[],
   options: Contract.LoadOptions,
@@ -36,7 +37,7 @@ async function importToCache(
   const build = (target: string) =>
     withWorkers(workers, 'pack', (runner) => runImport(plan, { sources, target }, runner, job));
   const { dataset, folder } = await cachedFolder(
-    fingerprint([sources.map(canonical), plan.fingerprint]),
+    fingerprint([sources.map(canonical), plan.fingerprint()]),
     build,
     job,
   );
@@ -69,12 +70,13 @@ export const loadDataset: typeof Contract.loadDataset = (source, options = {}) =
       keepUntilExit(folder);
       return wrap(dataset);
     }
-    try {
-      if (!features && !mediaColumn) return wrap(await openDataset(sources, { config }, job));
-    } catch (error) {
-      if (!(error instanceof NeedsImport)) throw error;
-    }
-    return wrap(await importToCache(sources, options, job));
+    const { labels, encoding, workers } = options;
+    const reading = { labels, mediaColumn, encoding, features: features && fieldsOf(features) };
+    const dataset = await openDataset(sources, { config, reading, workers }, job);
+    const isShards = dataset.splits.some(({ shards }) =>
+      shards.some(({ format }) => format !== 'listing'),
+    );
+    return wrap(features && isShards ? await importToCache(sources, options, job) : dataset);
   });
 
 function isRows(data: object): data is Contract.Examples<Contract.Example> {

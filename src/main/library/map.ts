@@ -1,9 +1,9 @@
 /** Runs a caller's function over a dataset's rows. */
 import { InputError } from '../../shared/errors.ts';
 import { requireColumn, type Field } from '../../shared/features.ts';
-import { cachedView, fingerprintOf } from '../curate/step-cache.ts';
+import { cachedView } from '../curate/step-cache.ts';
 import { pickRows } from '../curate/steps/parts.ts';
-import { totalRows, type Dataset, type Split } from '../dataset/dataset.ts';
+import { fingerprintOf, totalRows, type Dataset, type Split } from '../dataset/dataset.ts';
 import { uniformRows } from '../dataset/rows.ts';
 import { fieldsOf, isFloatArray, requireExample, rowReader } from '../dataset/values.ts';
 import type { Example, MapOptions, Row } from '../public.d.ts';

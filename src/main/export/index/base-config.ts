@@ -6,7 +6,7 @@ import {
   type AnyOf,
   type BaseConfig,
   type ColumnRule,
-  type Source,
+  type SourceEntry,
 } from '../../../shared/config/model.ts';
 import { columnRuleValue, spellFlow } from '../../../shared/config/spell.ts';
 import { groupBySplit } from '../../../shared/split-names.ts';
@@ -18,14 +18,14 @@ import type { PlacedShard } from './place-shards.ts';
 import { mapPaths, portableStep, respell } from './portable.ts';
 
 /** A source keeps its pattern if that still gives just its shards. Otherwise each is named. */
-function sourcesOf({ plan }: Rules, placed: PlacedShard[], request: IndexExport): Source[] {
+function sourcesOf({ plan }: Rules, placed: PlacedShard[], request: IndexExport): SourceEntry[] {
   const bySource = new Map(
     groupBySplit(placed, ({ number }) => String(plan.shards[number].source)),
   );
   return plan.config.sources.flatMap((source, i) => {
     const own = bySource.get(String(i)) ?? [];
-    const { pattern, shards, excluded } = plan.matches[i];
-    const absolute = resolve(escapeGlob(process.cwd()), pattern);
+    const { pattern, shards, excluded, isFolder } = plan.matches[i];
+    const absolute = resolve(escapeGlob(resolve(plan.root ?? '.')), pattern);
     const isMoved = (path: string) => movedPath(path, request) !== undefined;
     const isStillMatched = ({ rewrite, path, file }: PlacedShard) =>
       !rewrite &&
@@ -33,7 +33,7 @@ function sourcesOf({ plan }: Rules, placed: PlacedShard[], request: IndexExport)
       !source.exclude.some((word) => path.includes(word));
     // A word that excluded a shard may have been in the prefix that is replaced.
     const matchesNoMore = !pattern.includes('**') && !(excluded > 0 && isMoved(absolute));
-    if (own.length === shards && own.every(isStillMatched) && matchesNoMore)
+    if (!isFolder && own.length === shards && own.every(isStillMatched) && matchesNoMore)
       return { ...source, pattern: storedPath(absolute, request) };
     return own.map(({ path }) => ({
       pattern: escapeGlob(path),

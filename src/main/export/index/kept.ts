@@ -1,24 +1,29 @@
 /** The rows that an export of the index starts from. */
 import { resolve } from 'node:path';
-import { parseBaseConfig } from '../../../shared/config/base.ts';
-import type { Dataset } from '../../dataset/dataset.ts';
+import { withoutRepeats } from '../../../shared/config/model.ts';
+import { InputError } from '../../../shared/errors.ts';
+import { captionColumns, columnIndex, type Field } from '../../../shared/features.ts';
 import type { IndexFile } from '../../formats/index/read.ts';
 import type { ShardRows } from '../../formats/index/selection.ts';
-import type { ShardRef } from '../../formats/shard.ts';
-import { planFile, selectRows } from '../../indexing/base.ts';
-import { checkedConfig } from '../../indexing/config-file.ts';
+import { refOf, type ShardRef } from '../../formats/shard.ts';
 import type { ShardReport } from '../../indexing/judge.ts';
+import type { Check } from '../../indexing/measure.ts';
 import type { BasePlan } from '../../indexing/plan.ts';
-import { openShard } from '../../shards/open-shard.ts';
-import type { Job } from '../../workers/job.ts';
-import type { Runner } from '../../workers/pool.ts';
+import { whyEmpty } from '../../indexing/tally.ts';
+import type { Part, Resolution } from '../../project/assembly.ts';
+import { columnOfCheck } from '../../project/masks.ts';
+import { reportsOf } from '../../project/verdicts.ts';
+import { isLayered } from '../../shards/refs.ts';
 
 export interface KeptShard {
+  part: Part;
   shard: ShardRef;
   /** As the config or the index spells it. */
   path: string;
   length: number;
   selected: ShardRows;
+  /** True if `idk` could not find these rows, as they are shown, in a file that exists. */
+  mustBeWritten: boolean;
 }
 
 export interface Rules {
@@ -29,34 +34,64 @@ export interface Rules {
 }
 
 /** The rows were chosen either by rules or by an index. */
-export type Kept = { shards: KeptShard[] } & (
+export type Kept = { shards: KeptShard[]; folders: string[] } & (
   | { rules: Rules; index?: undefined }
   | { rules?: undefined; index: Pick<IndexFile, 'path' | 'dataType'> }
 );
 
-/** `name` is the config's file, if it has one, and `folder` where its relative paths are tried. */
-export async function keptByConfig(
-  { name, text, folder }: { name: string; text: string; folder: string },
-  runner: Runner,
-  job: Job,
-): Promise<Kept> {
-  const config = checkedConfig(name, text, parseBaseConfig(text));
-  const plan = planFile(config, folder);
-  const { rows, reports } = await selectRows(config, plan, runner, job, { anyFormat: true });
-  const shards: KeptShard[] = [];
-  for (const [i, { path, file }] of plan.shards.entries()) {
-    const { identity, rows: length } = await openShard({ file });
-    shards.push({ shard: { file, identity }, path, length, selected: rows[i] });
-  }
-  return { shards, rules: { text, plan, reports } };
+function mustBeWritten({ shard, rows, why }: Part, fields: Field[]): boolean {
+  const { info, shown, edited } = shard;
+  if (info.format === 'listing' || rows || edited.length > 0) return true;
+  const checks = [...(why?.measurements.keys() ?? [])];
+  const namesClass = ({ kind, name }: Check) =>
+    kind === 'text' && fields[columnIndex(fields, name)]?.feature.kind === 'label';
+  const isJoined = (name: string) =>
+    info.layers?.some((layer) => layer.kind === 'stored' && layer.columns.includes(name));
+  const read = [
+    ...captionColumns(fields).map((column) => fields[column].name),
+    'height',
+    'width',
+    'md5',
+  ];
+  return (
+    checks.some((check) => isLayered(shown, columnOfCheck(check)) || namesClass(check)) ||
+    read.some(isJoined)
+  );
 }
 
-export function keptByIndex({ splits }: Dataset, index: IndexFile): Kept {
-  const shards = splits[0].shards.map(({ file, identity, rows }, i) => ({
-    shard: { file, identity },
-    path: index.arrowFiles[i],
-    length: rows,
-    selected: index.selection[i],
+/** Held-out rows stay behind, unless `split` asks for them. `text` is the config's. */
+export function keptForTraining(resolution: Resolution, text: string, split?: string): Kept {
+  const { plan, index, fields, funnel, sources } = resolution;
+  const parts = resolution.parts.filter((part) =>
+    split === undefined ? !part.isHeldOut : part.split === split,
+  );
+  if (plan && parts.every(({ kept }) => kept.count === 0))
+    throw new InputError(
+      funnel.kept === 0
+        ? whyEmpty(funnel)
+        : `No kept row is in ${split ?? 'train'}. Move some there, or loosen a rule.`,
+    );
+  const shards = parts.map((part, i) => ({
+    part,
+    shard: refOf(part.shard.info),
+    path: part.match?.path ?? index?.arrowFiles[i] ?? '',
+    length: part.shard.info.rows,
+    selected: part.kept.list,
+    mustBeWritten: mustBeWritten(part, fields),
   }));
-  return { shards, index: { path: resolve(index.path), dataType: index.dataType } };
+  const folders = sources.flatMap(({ listing, path }) => (listing ? path : []));
+  if (index)
+    return { shards, folders, index: { path: resolve(index.path), dataType: index.dataType } };
+  if (!plan) throw new Error('Rows without a config or an index cannot be exported as an index');
+  const matched = parts.flatMap(({ match, isHeldOut }) =>
+    match ? { ...match, repeat: isHeldOut ? 1 : match.repeat } : [],
+  );
+  const config = parts.some(({ isHeldOut }) => isHeldOut)
+    ? withoutRepeats(plan.config)
+    : plan.config;
+  return {
+    shards,
+    folders,
+    rules: { text, plan: { ...plan, config, shards: matched }, reports: reportsOf(parts) },
+  };
 }

@@ -5,16 +5,17 @@ import type { MultiresoConfig } from '../../../shared/config/model.ts';
 import { parseMultiresoConfig } from '../../../shared/config/multireso.ts';
 import { spellMultiresoConfig } from '../../../shared/config/spell.ts';
 import { InputError } from '../../../shared/errors.ts';
+import { refuseInsideSources } from '../../dataset/staging.ts';
 import type { Shard, ShardRef } from '../../formats/shard.ts';
 import { checkedConfig } from '../../indexing/config-file.ts';
 import { checkIndexTarget } from '../../indexing/index-target.ts';
 import { allChecks } from '../../indexing/measure.ts';
-import { locateList, type ListFiles } from '../../indexing/plan.ts';
+import { locateList, OWN_LIST, type ListFiles, type Roots } from '../../indexing/plan.ts';
 import { whyUnloadable } from '../../indexing/scan.ts';
 import { protectInputs } from '../../indexing/target.ts';
 import { checkColumns, shardChanges } from '../../indexing/trainer-columns.ts';
 import { openShard } from '../../shards/open-shard.ts';
-import { canonical, isFile, isInside, isSamePath } from '../../system/paths.ts';
+import { canonical, isFile, isSamePath } from '../../system/paths.ts';
 import type { ChangeSurvey } from '../../trainers/hunyuandit/survey.ts';
 import type { Job } from '../../workers/job.ts';
 import { exportedConfig } from './base-config.ts';
@@ -22,15 +23,13 @@ import { notFromExport, planConfig, type ExportedConfig } from './config-files.t
 import type { Kept, Rules } from './kept.ts';
 import { listCopies } from './lists.ts';
 import { exportPaths, storedPath } from './paths.ts';
-import { placeAsTheyAre, placeForTrainer, type PlacedShard } from './place-shards.ts';
+import { placeAsTheyAre, placeWriting, type PlacedShard } from './place-shards.ts';
 
 export interface ExportInput {
   request: IndexExport;
   kept: Kept;
   /** The bucket config's text, and where its relative paths are tried. */
-  buckets: { text: string; folder: string };
-  /** The folder of the MD5 lists that the window wrote, which even a plain export copies. */
-  ownLists?: string;
+  buckets: { text: string; roots: Roots };
   /** Files that must not be replaced, besides those that the index is built from. */
   inputs?: string[];
 }
@@ -53,29 +52,40 @@ export interface Layout {
   multireso?: { config: ExportedConfig; settings: MultiresoConfig; md5File?: ShardRef };
 }
 
+export function writesShards({ shards }: Kept): boolean {
+  return shards.some(({ mustBeWritten }) => mustBeWritten);
+}
+
 async function placeRows({ request, kept }: ExportInput, survey: ChangeSurvey, job: Job) {
   const { prepare } = request;
   const opened: Shard[] = [];
   for (const { shard } of kept.shards) opened.push(await openShard(shard));
-  if (!prepare) {
-    const refusal = opened.map(whyUnloadable).find(Boolean);
-    if (refusal) throw new InputError(refusal);
+  const refusal = !prepare && opened.map(whyUnloadable).find(Boolean);
+  if (refusal) throw new InputError(refusal);
+  if (!prepare && !writesShards(kept))
     return { changes: [], shards: placeAsTheyAre(kept, request) };
-  }
-  checkColumns(opened, prepare);
+  if (prepare) checkColumns(opened, prepare);
   const parts = kept.shards.map((each) => ({ ...each, rows: each.selected.rows }));
-  const changes = await survey.changesOf(parts, prepare, job);
-  const areFit = opened.every((shard) => shardChanges(shard, prepare) === 0);
-  const shards = placeForTrainer(kept, changes, areFit, request);
+  const changes = prepare
+    ? await survey.changesOf(parts, prepare, job)
+    : parts.map(({ rows }) => new Uint16Array(rows.length));
+  const areFit =
+    !writesShards(kept) && opened.every((shard) => !prepare || shardChanges(shard, prepare) === 0);
+  const shards = placeWriting(
+    kept,
+    { changes, contents: await survey.contentsOf(parts, job), areFit },
+    request,
+  );
   if (shards.length === 0)
     throw new InputError('No kept row has a picture that decodes. Run a check to see them.');
   return { changes, shards };
 }
 
 function layOutBase(rules: Rules, shards: PlacedShard[], input: ExportInput): BaseLayout {
-  const { request, ownLists } = input;
+  const { request } = input;
   const paths = exportPaths(request);
-  const isCopied = (file: string) => !!request.prepare || (!!ownLists && isInside(file, ownLists));
+  // Even a plain export copies the lists that the window wrote.
+  const isCopied = (file: string) => !!request.prepare || OWN_LIST.test(file);
   const copies = listCopies(rules.plan.lists, paths.lists, isCopied);
   const lists: ListFiles = new Map();
   const stored = new Map<string, string>();
@@ -92,7 +102,7 @@ function layOutBase(rules: Rules, shards: PlacedShard[], input: ExportInput): Ba
 function layOutBuckets({ request, buckets }: ExportInput, source: string): Layout['multireso'] {
   const paths = exportPaths(request);
   const { config } = checkedConfig('', buckets.text, parseMultiresoConfig(buckets.text));
-  const md5File = config.md5File ? locateList(config.md5File, buckets.folder) : undefined;
+  const md5File = config.md5File ? locateList(config.md5File, buckets.roots) : undefined;
   const settings = {
     ...config,
     sources: [storedPath(source, request)],
@@ -129,8 +139,9 @@ function checkTargets({ request, kept, inputs = [] }: ExportInput, layout: Layou
 /** Throws where the export would be refused. */
 export async function layOut(input: ExportInput, survey: ChangeSurvey, job: Job): Promise<Layout> {
   const { request, kept } = input;
+  refuseInsideSources(request.folder, kept.folders);
   const { shards, changes } = await placeRows(input, survey, job);
-  const bucketedIndex = request.prepare ? undefined : kept.index?.path;
+  const bucketedIndex = request.prepare || writesShards(kept) ? undefined : kept.index?.path;
   const layout: Layout = {
     shards,
     changes,

@@ -1,12 +1,15 @@
 /** Decides which shards an exported index uses where they lie, and which are written again. */
-import { join } from 'node:path';
+import { readdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import type { IndexExport } from '../../../shared/api/export.ts';
 import { countUpTo } from '../../../shared/random.ts';
 import { byCodePoint } from '../../../shared/text.ts';
 import { LEFT_OUT } from '../../../shared/trainers/hunyuandit.ts';
 import { asBuffer } from '../../formats/bytes.ts';
 import type { ShardRows } from '../../formats/index/selection.ts';
+import { WRITTEN_SHARD } from '../../indexing/origin.ts';
 import { fingerprint, md5 } from '../../system/fingerprint.ts';
+import { isFolder } from '../../system/paths.ts';
 import type { Rewrite } from '../../trainers/hunyuandit/write-shard.ts';
 import { padded } from '../writer.ts';
 import type { Kept } from './kept.ts';
@@ -38,20 +41,21 @@ function rewritten(
   { shards }: Kept,
   number: number,
   changes: Uint16Array,
+  content: string | undefined,
   request: IndexExport,
 ): PlacedShard {
-  const { shard, selected } = shards[number];
+  const { shard, selected, part } = shards[number];
   const stays = (_: number, i: number) => !(changes[i] & LEFT_OUT);
   const rows = selected.rows.filter(stays);
   const { background, pictureColumn, captionColumn } = request.prepare ?? {};
   const choices = [background, pictureColumn, captionColumn];
-  const key = fingerprint([
-    SHARD_VERSION,
-    shard.file,
-    shard.identity,
-    md5(asBuffer(rows)),
-    choices,
-  ]);
+  const { source } = part.shard;
+  const root = source.listing && source.root;
+  // A listing's rows are known by their contents alone, which a new date on a file does not change.
+  const place = root
+    ? [root, md5(asBuffer(changes))]
+    : [shard.file, shard.identity, md5(asBuffer(rows))];
+  const key = fingerprint([SHARD_VERSION, ...place, choices, ...(content ? [content] : [])]);
   const file = join(exportPaths(request).shards, `${padded(number)}-${key.slice(0, 16)}.arrow`);
   return {
     number,
@@ -59,7 +63,7 @@ function rewritten(
     file,
     length: rows.length,
     selected: { rows: countUpTo(rows.length), repeats: selected.repeats?.filter(stays) },
-    rewrite: { source: shard, target: file, rows, changes: changes.filter(stays) },
+    rewrite: { source: shard, root, target: file, rows, changes: changes.filter(stays) },
   };
 }
 
@@ -84,15 +88,18 @@ export function placeAsTheyAre(kept: Kept, request: IndexExport): PlacedShard[] 
 
 /**
  * `changes` are those of each shard's kept rows, and `areFit` says that even the shards without
- * any have the trainer's columns.
+ * any can be listed. `contents` has a digest of the cells that layers give those rows.
  *
  * `idk` keeps the first of duplicates. A shard that lost rows to earlier ones can therefore stay
  * only if those still sort before it, and still have their copies.
  */
-export function placeForTrainer(
+export function placeWriting(
   kept: Kept,
-  changes: Uint16Array[],
-  areFit: boolean,
+  {
+    changes,
+    contents,
+    areFit,
+  }: { changes: Uint16Array[]; contents: (string | undefined)[]; areFit: boolean },
   request: IndexExport,
 ): PlacedShard[] {
   let lastPath = '';
@@ -102,7 +109,8 @@ export function placeForTrainer(
     if (own.length === 0) return here;
     const mayWinBack =
       lostRowsAsDuplicates(kept, number) && (hasLeftOut || byCodePoint(here.path, lastPath) < 0);
-    const shard = mayWinBack || own.some(Boolean) ? rewritten(kept, number, own, request) : here;
+    const isWritten = mayWinBack || own.some(Boolean) || kept.shards[number].mustBeWritten;
+    const shard = isWritten ? rewritten(kept, number, own, contents[number], request) : here;
     if (byCodePoint(shard.path, lastPath) > 0) lastPath = shard.path;
     hasLeftOut ||= own.some((bits) => bits & LEFT_OUT);
     return shard;
@@ -111,4 +119,14 @@ export function placeForTrainer(
   // `idk` lists emptied shards too. They go where one is unfit, or could win its duplicates back.
   const isAsBefore = areFit && sorted.every(({ rewrite, number }, i) => !rewrite && number === i);
   return isAsBefore ? sorted : sorted.filter(({ selected }) => selected.rows.length > 0);
+}
+
+/** Finds in `folder` the shard that has the same digest as a file, whatever its number. */
+export function writtenEarlier(folder: string): (file: string) => string | undefined {
+  const digestOf = (name: string) => name.replace(/^\d+/, '');
+  const names = isFolder(folder)
+    ? readdirSync(folder).filter((name) => WRITTEN_SHARD.test(name))
+    : [];
+  const files = new Map(names.map((name) => [digestOf(name), join(folder, name)]));
+  return (file) => files.get(digestOf(basename(file)));
 }

@@ -1,31 +1,36 @@
 /** Writes the base and multireso indexes, the configs that rebuild them, and the shards that they need. */
-import { readdirSync } from 'node:fs';
+import { linkSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseBaseConfig } from '../../../shared/config/base.ts';
 import { multiresoDataType } from '../../../shared/config/data-type.ts';
 import { InputError } from '../../../shared/errors.ts';
+import { isSupported, value } from '../../../shared/features.ts';
+import { infoOf } from '../../dataset/dataset.ts';
+import { rowBatches } from '../../dataset/rows.ts';
+import { ArrowWriter } from '../../formats/arrow/write.ts';
 import { asBuffer } from '../../formats/bytes.ts';
 import { countOf, type Selection, type ShardRows } from '../../formats/index/selection.ts';
 import { runningTotals } from '../../formats/shard.ts';
 import { selectRows } from '../../indexing/base.ts';
 import { checkedConfig } from '../../indexing/config-file.ts';
 import { bucketRows } from '../../indexing/multireso.ts';
-import { WRITTEN_SHARD } from '../../indexing/origin.ts';
+import { originText, SOURCE_ROW, WRITTEN_SHARD } from '../../indexing/origin.ts';
 import { stampOfFile } from '../../indexing/stamps.ts';
 import { writeIndex, type IndexContents } from '../../indexing/write.ts';
+import { isNoteColumn } from '../../shards/computed.ts';
 import { openShard } from '../../shards/open-shard.ts';
 import { withTarget } from '../../system/lock.ts';
 import { canonical, isFile, isFolder } from '../../system/paths.ts';
 import { removeFile } from '../../system/remove.ts';
 import type { ChangeSurvey } from '../../trainers/hunyuandit/survey.ts';
-import { rewriteShard } from '../../trainers/hunyuandit/write-shard.ts';
-import { progressOf, type Job } from '../../workers/job.ts';
+import { rewriteShard, type Rewrite } from '../../trainers/hunyuandit/write-shard.ts';
+import { breathe, progressOf, type Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
 import { writeConfig } from './config-files.ts';
-import { layOut, type BaseLayout, type ExportInput, type Layout } from './layout.ts';
+import { layOut, writesShards, type BaseLayout, type ExportInput, type Layout } from './layout.ts';
 import { copyList } from './lists.ts';
 import { exportPaths, storedPath } from './paths.ts';
-import type { PlacedShard } from './place-shards.ts';
+import { writtenEarlier, type PlacedShard } from './place-shards.ts';
 
 interface Tools {
   survey: ChangeSurvey;
@@ -45,14 +50,61 @@ async function isWritten({ file, length }: PlacedShard): Promise<boolean> {
   }
 }
 
-async function writeShards({ request }: ExportInput, { shards }: Layout, { runner, job }: Tools) {
+/** A shard whose number has shifted is there already, under its old one. */
+async function takeOver(shard: PlacedShard, twin: string | undefined): Promise<boolean> {
+  if (!twin || !(await isWritten({ ...shard, file: twin }))) return false;
+  try {
+    // Linked, since the earlier index needs it until the new one is in place.
+    linkSync(twin, shard.file);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Writes rows as they are shown, for an index that is not prepared for a trainer. */
+async function copyRows(
+  { source, root, target, rows }: Rewrite,
+  onRow: () => void,
+  job: Job,
+): Promise<void> {
+  const shard = await openShard(source);
+  const fields = shard.fields.filter(
+    ({ name, feature }) => isSupported(feature) && !isNoteColumn(name) && name !== SOURCE_ROW,
+  );
+  const origin = await originText(shard, root);
+  const writer = new ArrowWriter(
+    target,
+    [...fields, { name: SOURCE_ROW, feature: value('int32') }],
+    { origin },
+  );
+  try {
+    for await (const batch of rowBatches([{ ...infoOf(shard), selected: { rows } }], fields)) {
+      for (const [i, cells] of batch.rows.entries()) {
+        writer.add([...cells, batch.numbers[i]]);
+        onRow();
+        await breathe(job);
+      }
+    }
+    writer.finish();
+  } finally {
+    writer.output.discard();
+  }
+}
+
+async function writeMissing({ request }: ExportInput, { shards }: Layout, { runner, job }: Tools) {
+  const twinOf = writtenEarlier(exportPaths(request).shards);
   const missing = [];
   for (const shard of shards)
-    if (shard.rewrite && !(await isWritten(shard))) missing.push(shard.rewrite);
-  if (!request.prepare || missing.length === 0) return;
+    if (shard.rewrite && !(await isWritten(shard)) && !(await takeOver(shard, twinOf(shard.file))))
+      missing.push(shard.rewrite);
+  if (missing.length === 0) return;
   const total = missing.reduce((sum, { rows }) => sum + rows.length, 0);
   const advance = progressOf(job, 'Writing shards', total, 'rows');
-  for (const rewrite of missing) await rewriteShard(rewrite, request.prepare, advance, runner, job);
+  for (const rewrite of missing)
+    await (request.prepare
+      ? rewriteShard(rewrite, request.prepare, advance, runner, job)
+      : copyRows(rewrite, advance, job));
 }
 
 /** Deletes the shards of earlier exports, and what a killed one left unfinished. */
@@ -86,7 +138,7 @@ async function indexByRules(
   const plan = { config: parsed.config, shards: sources, lists, matches: [], findings: [] };
   const index = await selectRows(parsed, plan, runner, { ...job, warn: () => undefined });
   const differing = shards.find(({ selected }, i) => !isSame(selected, index.rows[i]));
-  if (differing && request.prepare)
+  if (differing && (request.prepare || writesShards(kept)))
     throw new Error(`The exported config keeps other rows of ${differing.file} than were shown`);
   if (differing)
     job.warn(
@@ -121,7 +173,7 @@ async function writeAll(input: ExportInput, layout: Layout, tools: Tools): Promi
   const { request } = input;
   const { base, multireso, shards, writesBase } = layout;
   const paths = exportPaths(request);
-  await writeShards(input, layout, tools);
+  await writeMissing(input, layout, tools);
   const index = await (base
     ? indexByRules(input, base, shards, tools)
     : indexAsPlaced(input, shards));

@@ -6,6 +6,7 @@ import {
   pictureColumns,
 } from '../../../shared/trainers/hunyuandit.ts';
 import { readScattered } from '../../formats/columns.ts';
+import type { ShardRef } from '../../formats/shard.ts';
 import { readImageHeader } from '../../media/image-header.ts';
 import { openShard } from '../../shards/open-shard.ts';
 import { needsNoDecoding, pictureChanges } from './pictures.ts';
@@ -20,15 +21,15 @@ function spread<T>(items: ArrayLike<T>, most: number): T[] {
 }
 
 /** The changes that a sample of the pictures needs. */
-export async function changesInSample(shards: { file: string; rows: Uint32Array }[]) {
+export async function changesInSample(shards: (ShardRef & { rows: Uint32Array })[]) {
   const chosen = spread(
     shards.filter(({ rows }) => rows.length > 0),
     SAMPLE.shards,
   );
   let changes = 0;
   let decoded = 0;
-  for (const { file, rows } of chosen) {
-    const shard = await openShard({ file });
+  for (const { rows, ...ref } of chosen) {
+    const shard = await openShard(ref);
     const columns = pictureColumns(shard.fields);
     if (columns.length === 0) continue;
     const sample = spread(rows, SAMPLE.rows / chosen.length);

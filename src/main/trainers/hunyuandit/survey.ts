@@ -7,16 +7,19 @@ import {
   type ChangeName,
 } from '../../../shared/trainers/hunyuandit.ts';
 import { formatCount } from '../../../shared/wording.ts';
+import { asBuffer } from '../../formats/bytes.ts';
 import { readScattered } from '../../formats/columns.ts';
 import type { ShardRef } from '../../formats/shard.ts';
 import { shardChanges, type Columns } from '../../indexing/trainer-columns.ts';
+import { LISTING_ENDING } from '../../shards/listing.ts';
 import { openShard } from '../../shards/open-shard.ts';
-import { refForRows, refKey } from '../../shards/refs.ts';
-import { keyOf } from '../../system/fingerprint.ts';
+import { refForColumns, refForRows, refKey } from '../../shards/refs.ts';
+import { BoundedCache } from '../../system/bounded-cache.ts';
+import { keyOf, md5 } from '../../system/fingerprint.ts';
 import { progressOf, type Job } from '../../workers/job.ts';
-import type { Runner } from '../../workers/pool.ts';
+import { scanShards, type Runner } from '../../workers/pool.ts';
 import type { Task } from '../../workers/task.ts';
-import { surveyCaptions, surveyPictures, type SurveyInput } from './tasks.ts';
+import { digestContents, surveyCaptions, surveyPictures, type SurveyInput } from './tasks.ts';
 
 export interface Surveyed {
   shard: ShardRef;
@@ -44,6 +47,8 @@ function combine(bits: number): number {
 export class ChangeSurvey {
   /** For each question and shard, the changes of every row that has been looked at. */
   private readonly answers = new Map<string, Uint16Array>();
+
+  private readonly contents = new BoundedCache<string>(100_000);
 
   constructor(private readonly runner: Runner) {}
 
@@ -74,6 +79,27 @@ export class ChangeSurvey {
     return all;
   }
 
+  /** For each part, a digest of what its rows hold that its file does not vouch for, if anything. */
+  async contentsOf(parts: Surveyed[], job: Job): Promise<(string | undefined)[]> {
+    const all = parts.map(({ shard, rows }) => {
+      const isPlain = !shard.layers?.length && !shard.file.endsWith(LISTING_ENDING);
+      const key = isPlain ? '' : md5(refKey(shard) + md5(asBuffer(rows)));
+      return { shard, rows, key, digest: this.contents.get(key) };
+    });
+    await scanShards(
+      this.runner,
+      {
+        label: 'Looking for changes',
+        task: digestContents,
+        shards: all.filter(({ key, digest }) => key && !digest),
+      },
+      ({ shard, rows }) => ({ shard, rows }),
+      (part, digest) => (part.digest = this.contents.set(part.key, digest)),
+      job,
+    );
+    return all.map(({ digest }) => digest);
+  }
+
   /** For each part, the changes of each of its `rows`. */
   async changesOf(parts: Surveyed[], chosen: Columns, job: Job): Promise<Uint16Array[]> {
     const total = parts.reduce((sum, { rows }) => sum + rows.length, 0);
@@ -85,7 +111,7 @@ export class ChangeSurvey {
         // Few enough that a small set is shared among the workers, however slowly it decodes.
         rowsPerTask: Math.min(4096, Math.ceil(total / 64)),
       },
-      parts,
+      parts.map((part) => ({ ...part, shard: refForColumns(part.shard, []) })),
       job,
     );
     const captions = await this.ask(

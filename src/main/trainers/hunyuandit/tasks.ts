@@ -1,11 +1,16 @@
 /** The tasks that look at rows for the trainer, and that convert one picture. */
+import { createHash } from 'node:crypto';
 import { InputError } from '../../../shared/errors.ts';
 import { bitsOf, captionSources, pictureColumns } from '../../../shared/trainers/hunyuandit.ts';
 import { asBuffer, type ByteSource } from '../../formats/bytes.ts';
-import { firstBytes, type Cell } from '../../formats/cell.ts';
+import { firstBytes, isBytes, type Cell } from '../../formats/cell.ts';
 import { readScattered } from '../../formats/columns.ts';
 import type { ShardRef } from '../../formats/shard.ts';
+import { isNoteColumn } from '../../shards/computed.ts';
 import { openShard } from '../../shards/open-shard.ts';
+import { readBatch } from '../../shards/read-rows.ts';
+import { isLayered } from '../../shards/refs.ts';
+import { keyOf } from '../../system/fingerprint.ts';
 import { breathe } from '../../workers/job.ts';
 import { defineTask } from '../../workers/task.ts';
 import { convertPicture, pictureChanges } from './pictures.ts';
@@ -44,6 +49,27 @@ export const surveyCaptions = defineTask('hunyuandit/captions', async (input: Su
     const at = cells.findIndex((cell) => cell !== null);
     return at === 0 ? 0 : bitsOf(at < 0 ? 'no-caption' : 'caption-column');
   });
+});
+
+const DIGEST_ROWS = 4096;
+
+function withoutBytes(cell: Cell): unknown {
+  if (Array.isArray(cell)) return cell.map(withoutBytes);
+  return isBytes(cell) ? { bytes: cell.size } : cell;
+}
+
+/** Of media it takes only the size, since `md5` stands for the rest. */
+export const digestContents = defineTask('hunyuandit/contents', async (input: SurveyInput, job) => {
+  const shard = await openShard(input.shard);
+  const isOwn = (name: string) => shard.format === 'listing' || isLayered(input.shard, name);
+  const fields = shard.fields.filter(({ name }) => isOwn(name) && !isNoteColumn(name));
+  const hash = createHash('sha256').update(keyOf(fields));
+  for (let at = 0; at < input.rows.length; at += DIGEST_ROWS) {
+    const { rows } = await readBatch(shard, input.rows.subarray(at, at + DIGEST_ROWS), fields);
+    hash.update(keyOf(rows.map((row) => row.map(withoutBytes))));
+    await breathe(job);
+  }
+  return hash.digest('hex');
 });
 
 /** Without bytes it does nothing, which lets rows that need nothing keep their place in the line. */

@@ -1,4 +1,5 @@
 /** Writes rows of one shard again, as the trainer needs them. */
+import { join } from 'node:path';
 import {
   columnIndex,
   containsMedia,
@@ -27,6 +28,7 @@ import { castCell } from '../../formats/to-cell.ts';
 import { originText, SOURCE_ROW } from '../../indexing/origin.ts';
 import { readSizes } from '../../indexing/sizes.ts';
 import { readImageHeader } from '../../media/image-header.ts';
+import { isNoteColumn } from '../../shards/computed.ts';
 import { openShard } from '../../shards/open-shard.ts';
 import { md5 } from '../../system/fingerprint.ts';
 import type { Job } from '../../workers/job.ts';
@@ -35,6 +37,8 @@ import { convert, pictureIn } from './tasks.ts';
 
 export interface Rewrite {
   source: ShardRef;
+  /** For a listing, the folder that its names start from. */
+  root?: string;
   target: string;
   /** Rising, each with its changes. */
   rows: Uint32Array;
@@ -61,7 +65,7 @@ function carriedColumns({ fields }: Shard, used: number[]): number[] {
     const isReplaced = used.includes(column) || columnIndex(OWN_FIELDS, field.name) >= 0;
     const isGeometry = boxes.includes(field) || otherGeometry([field]).length > 0;
     const hasMedia = containsMedia(field.feature);
-    const isStale = field.name === 'orientation';
+    const isStale = field.name === 'orientation' || isNoteColumn(field.name);
     const isFirstOfItsName = columnIndex(fields, field.name) === column;
     return (
       isSupported(field.feature) &&
@@ -73,7 +77,7 @@ function carriedColumns({ fields }: Shard, used: number[]): number[] {
 
 /** `onRow` is called for each row that is written. */
 export async function rewriteShard(
-  { source, target, rows, changes }: Rewrite,
+  { source, root, target, rows, changes }: Rewrite,
   preparation: Preparation,
   onRow: () => void,
   runner: Runner,
@@ -114,14 +118,16 @@ export async function rewriteShard(
           bytes:
             picture && changes[from + i] & CONVERTED ? new Uint8Array(picture.read()) : undefined,
           background: preparation.background,
-          place: `${typeof name === 'string' ? `${name}, in ` : ''}${shard.file}, row ${row},`,
+          place: root
+            ? join(root, String(name))
+            : `${typeof name === 'string' ? `${name}, in ` : ''}${shard.file}, row ${row},`,
         };
       }
     }
   }
 
   const writer = new ArrowWriter(target, [...OWN_FIELDS, ...carried.map((i) => fields[i])], {
-    origin: await originText(shard),
+    origin: await originText(shard, root),
   });
   try {
     for await (const converted of runner.map(convert, inputs(), job)) {

@@ -1,0 +1,198 @@
+import { basename, join, resolve } from 'node:path';
+import { describeJoin, type ReadingOptions } from '../../shared/api/project.ts';
+import { parseBaseConfig } from '../../shared/config/base.ts';
+import { appending, applyEdits, type Edit } from '../../shared/config/edit.ts';
+import type { BaseConfig, SourceEntry } from '../../shared/config/model.ts';
+import { sourceValue, spellDocument } from '../../shared/config/spell.ts';
+import { InputError } from '../../shared/errors.ts';
+import { fieldsToJson } from '../../shared/features-json.ts';
+import { describeFeature } from '../../shared/features.ts';
+import { stringifyJson } from '../../shared/json.ts';
+import { plural } from '../../shared/wording.ts';
+import { isScript } from '../builders/script.ts';
+import { countRows } from '../dataset/dataset.ts';
+import { MANIFEST } from '../dataset/manifest.ts';
+import { checkedConfig } from '../indexing/config-file.ts';
+import { startingBuckets } from '../indexing/starting-configs.ts';
+import { requireSources, type Assembly } from '../project/assembly.ts';
+import { rememberProject } from '../project/known.ts';
+import { assembleWhole } from '../project/open.ts';
+import { isProject, projectAt, SETTINGS } from '../project/paths.ts';
+import { Project } from '../project/project.ts';
+import { Resolver } from '../project/resolver.ts';
+import { problemsOf } from '../project/sources.ts';
+import { canBeSource, entryFor } from '../project/start.ts';
+import { canonical, isFile, isInside, isSamePath, statOf } from '../system/paths.ts';
+import { inline } from '../workers/pool.ts';
+import { readFeatures, tellProblems, type ImportFlags } from './import.ts';
+import { print, table, tell, terminalJob } from './terminal.ts';
+/** `quiver new` and `quiver add`. Neither writes anything until every source has been listed. */
+
+interface Flags extends ImportFlags {
+  repeat?: number;
+  on?: string;
+}
+
+async function readingOf(flags: Flags): Promise<ReadingOptions | undefined> {
+  const { kind, config, splits, dropMetadata, mediaColumn, rename, encoding } = flags;
+  const labels = flags.keepLabels ? 'keep' : flags.dropLabels ? 'drop' : undefined;
+  const features =
+    flags.features && stringifyJson(fieldsToJson(await readFeatures(flags.features)));
+  const reading = {
+    kind,
+    config,
+    splits,
+    labels,
+    dropMetadata,
+    mediaColumn,
+    rename,
+    features,
+    encoding,
+  } as const;
+  return Object.values(reading).some((option) => option !== undefined) ? reading : undefined;
+}
+
+function checkSources(given: string[], folder: string): string[] {
+  for (const path of given) {
+    if (!statOf(path)) throw new InputError(`${path} does not exist. Check the path.`);
+    if (!canBeSource(path) || isScript(path))
+      throw new InputError(
+        `${path} is a project, a config, an index or a script, and no source. Name folders, archives, tables or shards.`,
+      );
+    if (isSamePath(canonical(path), canonical(folder)))
+      throw new InputError(
+        `${path} cannot be its own project, since a source is only read. Choose another folder for the project.`,
+      );
+  }
+  return [...new Set(given.map((path) => resolve(path)))];
+}
+
+/** The config with an entry for each path. One that it has already takes the repeat, if that is given. */
+function withEntries(
+  project: Project,
+  folder: string,
+  paths: string[],
+  repeat: number | undefined,
+): string {
+  const { base } = project.texts;
+  const sources = base
+    ? checkedConfig(join(folder, 'base.yaml'), base, parseBaseConfig(base)).config.sources
+    : [];
+  const added: SourceEntry[] = [];
+  const edits: Edit[] = [];
+  for (const path of paths) {
+    const pattern = entryFor(path, folder);
+    const at = sources.findIndex((source) => source.pattern === pattern);
+    if (at < 0) added.push({ pattern, repeat: repeat ?? 1, exclude: [] });
+    else if (repeat)
+      edits.push({ path: ['source', at], value: sourceValue({ ...sources[at], repeat }) });
+    else tell(`note: ${path} is a source already.`);
+  }
+  if (!base) return spellDocument({ source: added.map(sourceValue) });
+  return applyEdits(base, [...edits, ...appending(base, ['source'], added.map(sourceValue))]);
+}
+
+function printSources({ sources, fields, joins, plan }: Assembly): void {
+  const lines = sources.map((source) => [
+    source.path,
+    plural(countRows({ name: '', shards: source.shards }), 'row'),
+    source.failure
+      ? 'cannot be read now'
+      : [...new Set(source.shards.map(({ split }) => split))].join(', '),
+  ]);
+  plan?.findings.forEach(({ message }) => tell(`warning: ${message}`));
+  print(`Sources\n${table(lines)}`);
+  joins.forEach((each) => print(describeJoin(each)));
+  print(`Columns\n${table(fields.map(({ name, feature }) => [name, describeFeature(feature)]))}`);
+}
+
+function configOf(text: string, folder: string): BaseConfig {
+  return checkedConfig(join(folder, 'base.yaml'), text, parseBaseConfig(text)).config;
+}
+
+async function addSources(
+  project: Project,
+  folder: string,
+  given: string[],
+  flags: Flags,
+): Promise<void> {
+  const job = terminalJob();
+  const paths = checkSources(given, folder);
+  const reading = await readingOf(flags);
+  const base = withEntries(project, folder, paths, flags.repeat);
+  const trial = project.trial(paths, reading);
+  const assembly = await new Resolver(trial, { runner: inline }).assemble(
+    configOf(base, folder),
+    job,
+    [...project.roots, folder],
+  );
+  const added = assembly.sources.filter(({ path }) => paths.some((each) => isInside(each, path)));
+  requireSources({ sources: added, tables: [], joins: [] });
+  added.forEach((source) => tellProblems(problemsOf(source, 5)));
+  added.forEach(({ listing }) => listing?.summary.notes.forEach((note) => tell(`note: ${note}`)));
+  if (!project.folder) project.startWith({ base });
+  project.noteSources(assembly.sources);
+  project.save(folder);
+  project.change({ base });
+  if (reading) added.forEach(({ path }) => project.setReading(path, reading));
+  printSources(assembly);
+}
+
+export async function newProject(given: string, sources: string[], flags: Flags): Promise<void> {
+  const folder = resolve(given);
+  if (isFile(folder)) throw new InputError(`${given} is a file. Name a folder for the project.`);
+  if (isProject(folder))
+    throw new InputError(`${given} is a project already. Add sources to it with \`quiver add\`.`);
+  const taken = [SETTINGS, 'base.yaml', 'multireso.yaml', MANIFEST].find((name) =>
+    statOf(join(folder, name)),
+  );
+  if (taken) throw new InputError(`${given} holds a ${taken} already. Choose another folder.`);
+  const project = Project.inMemory(basename(folder), { base: '', multireso: startingBuckets() });
+  await addSources(project, folder, sources, flags);
+  print(`Made ${given}.`);
+}
+
+async function joinTables(
+  project: Project,
+  folder: string,
+  given: string[],
+  on: string,
+): Promise<void> {
+  const paths = checkSources(given, folder);
+  const trial = project.trial();
+  const others = project.joins.filter(({ path }) => !paths.includes(path));
+  const joins = [...others, ...paths.map((path) => ({ path, on }))];
+  trial.startWith({}, { joins });
+  const { base } = project.texts;
+  const resolver = new Resolver(trial, { runner: inline, pickFirstConfig: true });
+  const assembly = await assembleWhole(
+    resolver,
+    base ? configOf(base, folder) : undefined,
+    terminalJob(),
+  );
+  const vain = assembly.joins.find(({ path, matched }) => paths.includes(path) && matched === 0);
+  if (vain)
+    throw new InputError(`${describeJoin(vain)} Check that ${on} holds the files' names or MD5s.`);
+  project.noteSources([...assembly.sources, ...assembly.tables]);
+  project.change({ joins });
+  printSources(assembly);
+}
+
+export async function addToProject(given: string, sources: string[], flags: Flags): Promise<void> {
+  const folder = projectAt(given);
+  if (!folder) throw new InputError(`${given} is not a project. Make one with \`quiver new\`.`);
+  const project = await Project.open(folder);
+  await project.catchUp();
+  rememberProject(folder);
+  if (flags.on === undefined && project.shown && !project.texts.base)
+    throw new InputError(
+      `${given} is a project over an index, which takes no other sources. Make a new project.`,
+    );
+  if (flags.on !== undefined && (flags.repeat || (await readingOf(flags))))
+    throw new InputError(
+      'A table that is joined adds no rows. With --on, leave the other options out.',
+    );
+  await (flags.on === undefined
+    ? addSources(project, folder, sources, flags)
+    : joinTables(project, folder, sources, flags.on));
+}
