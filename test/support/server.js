@@ -14,9 +14,9 @@ export async function serve(cwd, home = scratch(), env = {}) {
     if ('error' in last) throw new Error(last.error);
     return last.result;
   }
-  /** Opens paths, and gives calls that are bound to that workspace. */
-  async function open(...paths) {
-    const { workspace: info } = await call('open', { paths });
+  /** Gives calls that are bound to the workspace that a request opens. */
+  async function bind(request) {
+    const { workspace: info } = await call('open', request);
     const own = (name, input) => call(name, { workspace: info.id, ...input });
     const evaluate = (base = info.documents.base.text, multireso = info.documents.multireso.text) =>
       own('evaluate', { texts: { base, multireso } });
@@ -24,5 +24,46 @@ export async function serve(cwd, home = scratch(), env = {}) {
     const ids = (given) => own('ids', { query: query(given), offset: 0, limit: 1e6 });
     return { info, call: own, evaluate, query, ids };
   }
-  return { ...server, port, search, get, call, open };
+  const open = (...paths) => bind({ paths });
+
+  /** Opens as the window does, counts, and reads every file. */
+  async function openInPlace(paths, more) {
+    const opened = await bind({ paths: [paths].flat(), upright: true, inPlace: true, ...more });
+    const status = () => opened.call('status');
+    async function settle() {
+      await opened.call('readFiles');
+      return (await status()).evaluation;
+    }
+    async function setConfig(text) {
+      const { documents } = await status();
+      await opened.call('saveDraft', { documents: { ...documents, base: { text } } });
+      await opened.evaluate(text, documents.multireso.text);
+      return settle();
+    }
+    /** By the names of their columns, with the names of their classes. */
+    async function rows(given) {
+      const { fields } = (await status()).evaluation.table;
+      const page = await opened.call('page', {
+        query: opened.query(given),
+        offset: 0,
+        limit: 1000,
+      });
+      const cellOf = (cell, { feature }) => (feature.names ? (feature.names[cell] ?? null) : cell);
+      return page.rows.map(({ cells, ...row }) => ({
+        ...Object.fromEntries(fields.map((field, i) => [field.name, cellOf(cells[i], field)])),
+        ...row,
+      }));
+    }
+    async function edit(name, column, text) {
+      const ids = (await rows()).filter((row) => row.file_name === name).map(({ id }) => id);
+      const change = { kind: 'set', text };
+      return opened.call('edit', { rows: { ids }, column, change, apply: true, addsClass: true });
+    }
+    const refresh = () => opened.call('refresh').then(settle);
+    const project = async () => (await status()).evaluation.table.project;
+    await opened.evaluate();
+    await settle();
+    return { ...opened, status, settle, setConfig, rows, edit, refresh, project };
+  }
+  return { ...server, port, search, get, call, open, openInPlace };
 }

@@ -1,12 +1,21 @@
 /** Runs calls. Each answers in JSON lines that carry its id: progress and warnings, then its result. */
 import { Hono, type Context } from 'hono';
 import { z } from 'zod';
-import { INPUTS, type CallName } from '../../shared/api/calls.ts';
+import {
+  CALLS,
+  isCallName,
+  isWorkspaceCall,
+  type CallName,
+  type EngineCall,
+  type Inputs,
+} from '../../shared/api/calls.ts';
 import { MAX_CALLS, type JobEvent } from '../../shared/api/jobs.ts';
 import { InputError, isAbort } from '../../shared/errors.ts';
 import { explain } from '../system/failure.ts';
 import type { Job } from '../workers/job.ts';
-import type { Handlers } from './handlers.ts';
+import { answerCall } from '../workspace/calls.ts';
+import { Engine } from './engine.ts';
+import { handlersOf, type Handlers } from './handlers.ts';
 import { Reply } from './reply.ts';
 
 /** A bug is logged with its stack; the window gets a sentence either way. */
@@ -17,19 +26,33 @@ export function messageFor(thrown: unknown): string {
   return `Quiver hit a bug: ${error.message}`;
 }
 
-function isCallName(name: string): name is CallName {
-  return Object.hasOwn(INPUTS, name);
+function parseInput<Name extends CallName>(name: Name, body: unknown): Inputs[Name] {
+  const parsed = CALLS[name].input.safeParse(body);
+  if (!parsed.success) throw new InputError(z.prettifyError(parsed.error).replace(/^✖ /gm, ''));
+  return parsed.data;
 }
 
-async function dispatch<Name extends CallName>(
+function answerHere<Name extends EngineCall>(
   handlers: Handlers,
   name: Name,
   body: unknown,
   job: Job,
 ) {
-  const parsed = INPUTS[name].safeParse(body);
-  if (!parsed.success) throw new InputError(z.prettifyError(parsed.error).replace(/^✖ /gm, ''));
-  return handlers[name](parsed.data, job);
+  return handlers[name](parseInput(name, body), job);
+}
+
+async function dispatch(
+  engine: Engine,
+  handlers: Handlers,
+  name: CallName,
+  body: unknown,
+  job: Job,
+) {
+  if (!isWorkspaceCall(name)) return answerHere(handlers, name, body, job);
+  const input = parseInput(name, body);
+  return engine
+    .workspace(input.workspace)
+    .thread.run(answerCall, { workspace: input.workspace, name, input }, job);
 }
 
 const batch = z
@@ -40,7 +63,8 @@ const batch = z
 const MAX_BURST_MS = 60;
 const HEADERS = { 'Content-Type': 'application/x-ndjson', 'Cache-Control': 'no-store' };
 
-export function callRoutes(handlers: Handlers) {
+export function callRoutes(engine: Engine) {
+  const handlers = handlersOf(engine);
   // Electron does not tell a protocol handler that a request was dropped, so calls are cancelled by id.
   const running = new Map<string, AbortController>();
 
@@ -58,7 +82,7 @@ export function callRoutes(handlers: Handlers) {
     running.set(id, controller);
     try {
       if (!isCallName(name)) throw new InputError(`There is no call named ${name}.`);
-      send({ result: (await dispatch(handlers, name, input, job)) ?? null });
+      send({ result: (await dispatch(engine, handlers, name, input, job)) ?? null });
     } catch (error) {
       send({ error: messageFor(error) });
     } finally {

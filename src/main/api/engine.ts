@@ -53,7 +53,10 @@ export class Engine {
   }
 
   /** The earlier workspace stays open unless this succeeds. */
-  async open({ upright, ...given }: Inputs['open'], job: Job): Promise<OpenResult> {
+  async open(
+    { upright, inPlace, afresh, relocation, ...given }: Inputs['open'],
+    job: Job,
+  ): Promise<OpenResult> {
     const request = { ...given, paths: given.paths.map((path) => resolve(path)) };
     const [id, thread] = [randomUUID(), this.spare];
     this.spare = new Thread();
@@ -61,7 +64,11 @@ export class Engine {
     try {
       const result = await thread.run(
         open,
-        { id, request: { ...request, upright }, draft: this.settings.draftOf(request) },
+        {
+          id,
+          request: { ...request, upright, inPlace, afresh, relocation },
+          draft: this.settings.draftOf(request),
+        },
         job,
       );
       job.signal.throwIfAborted();
@@ -72,11 +79,21 @@ export class Engine {
         this.previews.warm('decoder');
       this.starting = undefined;
       this.settings.opened(request);
+      this.noteProject(id, result.workspace.project?.folder);
+      if (!afresh) this.settings.retireDraft(request);
       this.settings.notices.splice(0).forEach((notice) => job.warn(notice));
       return result;
     } finally {
       await unused?.stop();
     }
+  }
+
+  /** A project takes the place of what it was made from among the recent items, and outlasts that. */
+  noteProject(id: string, folder: string | undefined): void {
+    const { current } = this;
+    if (!folder || current?.id !== id || String(current.request.paths) === folder) return;
+    this.settings.opened({ paths: [folder] }, current.request);
+    current.request = { paths: [folder] };
   }
 
   async closeWorkspace(): Promise<void> {

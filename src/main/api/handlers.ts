@@ -1,26 +1,26 @@
-/** What answers each call of `shared/api/calls.ts`. */
+/** What answers the calls that are the engine's own. The workspace answers the others. */
 import { join, parse, resolve } from 'node:path';
-import type { CallName, Inputs, Results } from '../../shared/api/calls.ts';
+import type { EngineCall, Inputs, Results } from '../../shared/api/calls.ts';
 import { InputError } from '../../shared/errors.ts';
 import { runBuilder } from '../builders/run.ts';
 import { isScript } from '../builders/script.ts';
 import * as importing from '../import/calls.ts';
 import { makeSample } from '../import/sample.ts';
 import { readConfigText } from '../indexing/config-file.ts';
-import { isConfigName } from '../project/open.ts';
+import { isConfigName } from '../project/paths.ts';
+import { canBeSource, entryForAdded, isTableName } from '../project/start.ts';
 import { userFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
 import { isFile } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
-import type { Task } from '../workers/task.ts';
-import { tasks } from '../workspace/calls.ts';
+import { publish, readStatus } from '../workspace/calls.ts';
 import { browse } from './browse.ts';
 import type { Engine } from './engine.ts';
 import { asDataUrl, thumbnailAt } from './thumbnails.ts';
 import { discardUploads } from './uploads.ts';
 
 export type Handlers = {
-  [Name in CallName]: (input: Inputs[Name], job: Job) => Promise<Results[Name]> | Results[Name];
+  [Name in EngineCall]: (input: Inputs[Name], job: Job) => Promise<Results[Name]> | Results[Name];
 };
 
 function configPath(path: string): string {
@@ -29,10 +29,6 @@ function configPath(path: string): string {
 }
 
 export function handlersOf(engine: Engine): Handlers {
-  const inWorkspace =
-    <Input extends { workspace: string }, Output>(task: Task<Input, Output>) =>
-    (input: Input, job: Job) =>
-      engine.workspace(input.workspace).thread.run(task, input, job);
   return {
     session: () => engine.session(),
     setPreferences: (preferences) => engine.settings.update({ preferences }),
@@ -54,35 +50,22 @@ export function handlersOf(engine: Engine): Handlers {
     close: () => engine.closeWorkspace(),
     readConfig: ({ path }) => (isFile(configPath(path)) ? readConfigText(path) : null),
     writeConfig: ({ path, text }) => writeWhole(configPath(path), text),
-    saveDraft: ({ workspace, documents }) =>
-      engine.settings.saveDraft(engine.workspace(workspace).request, documents),
-    evaluate: inWorkspace(tasks.evaluate),
-    page: inWorkspace(tasks.page),
-    ids: inWorkspace(tasks.ids),
-    find: inWorkspace(tasks.find),
-    row: inWorkspace(tasks.row),
+    areSources: ({ paths }) => ({
+      areSources: paths.every((path) => canBeSource(path) && !isScript(path)),
+      entries: paths.map((path) => entryForAdded(resolve(path))),
+      isTable: paths.length === 1 && isFile(paths[0]) && isTableName(paths[0]),
+    }),
     thumbnail: async (address, job) => asDataUrl(await thumbnailAt(engine, address, job)),
-    distribution: inWorkspace(tasks.distribution),
-    buckets: inWorkspace(tasks.buckets),
-    candidates: inWorkspace(tasks.candidates),
-    problems: inWorkspace(tasks.problems),
-    compare: inWorkspace(tasks.compare),
-    changes: inWorkspace(tasks.changes),
-    writeList: inWorkspace(tasks.writeList),
-    check: inWorkspace(tasks.check),
-    finding: inWorkspace(tasks.finding),
-    accept: inWorkspace(tasks.accept),
-    edit: inWorkspace(tasks.edit),
-    edits: inWorkspace(tasks.edits),
-    score: inWorkspace(tasks.score),
-    saveEdits: inWorkspace(tasks.saveEdits),
-    transform: inWorkspace(tasks.transform),
-    previewExport: inWorkspace(tasks.previewExport),
-    exportIndex: inWorkspace(tasks.exportIndex),
-    exportDataset: inWorkspace(tasks.exportDataset),
+    async status(input, job) {
+      const status = await engine.workspace(input.workspace).thread.run(readStatus, input, job);
+      engine.noteProject(input.workspace, status.evaluation.table.project?.folder);
+      return status;
+    },
     async publish(input, job) {
       const token = input.token?.trim() || (await engine.vault.find())?.token || '';
-      const result = await inWorkspace(tasks.publish)({ ...input, token }, job);
+      const result = await engine
+        .workspace(input.workspace)
+        .thread.run(publish, { ...input, token }, job);
       if (input.remember && input.token) await engine.vault.keep(token);
       return result;
     },

@@ -52,7 +52,7 @@ export function mediaRoutes(engine: Engine) {
     .get('/media/:workspace/:id/:column/:item', async (context) => {
       const input = addressOf(context);
       const { thread } = engine.workspace(input.workspace);
-      const place = await thread.run(locateMedia, input, jobOf(context));
+      const { place } = await thread.run(locateMedia, input, jobOf(context));
       const { size, mime } = await engine.reader.run(describeMedia, place, jobOf(context));
       const range = parseRange(context.req.header('Range'), size);
       const { start, end } = range ?? { start: 0, end: size };

@@ -7,7 +7,6 @@ import { ZodError } from 'zod';
 import { ROOT } from '../system/installation.ts';
 import { callRoutes, messageFor } from './calls.ts';
 import type { Engine } from './engine.ts';
-import { handlersOf } from './handlers.ts';
 import { mediaRoutes } from './media.ts';
 import { uploads } from './uploads.ts';
 
@@ -28,7 +27,7 @@ export function createRouter(engine: Engine) {
       Object.entries(HEADERS).forEach(([name, value]) => context.header(name, value));
       await next();
     })
-    .route('/api', callRoutes(handlersOf(engine)))
+    .route('/api', callRoutes(engine))
     .route('/api', mediaRoutes(engine))
     .route('/api/upload', uploads)
     .get('/:file{[\\w-][\\w.-]*}?', async (context) => {

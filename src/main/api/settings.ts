@@ -1,4 +1,4 @@
-/** What is remembered between runs: preferences, recent items, and configs that were never saved. */
+/** What is remembered between runs: preferences and recent items. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
@@ -9,6 +9,7 @@ import { errorCode, explain } from '../system/failure.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
+import { isFile } from '../system/paths.ts';
 import { rename } from '../system/rename.ts';
 
 const MAX_RECENT = 12;
@@ -61,9 +62,9 @@ export class Settings {
     );
   }
 
-  opened(request: OpenRequest): void {
+  opened(request: OpenRequest, replaced = request): void {
     const others = this.values.recent.filter(
-      ({ paths }) => String(paths) !== String(request.paths),
+      ({ paths }) => ![request, replaced].some((each) => String(each.paths) === String(paths)),
     );
     this.update({ recent: [request, ...others].slice(0, MAX_RECENT), isOpen: true });
   }
@@ -72,14 +73,13 @@ export class Settings {
     return join('drafts', `${fingerprint([paths, config])}.json`);
   }
 
+  /** The unsaved configs that version 1 kept, which a project takes over. */
   draftOf(request: OpenRequest): Documents | undefined {
     return this.read(this.draftName(request), draftFile)?.documents;
   }
 
-  saveDraft(request: OpenRequest, draft: Documents): void {
-    writeWhole(
-      join(this.folder, this.draftName(request)),
-      JSON.stringify({ version: 1, documents: draft }),
-    );
+  retireDraft(request: OpenRequest): void {
+    const file = join(this.folder, this.draftName(request));
+    if (isFile(file)) this.attempt(() => rename(file, `${file}.${Date.now()}.migrated`));
   }
 }

@@ -22,8 +22,9 @@ export async function thumbnailAt(
     const bytes = await engine.importer.run(readSample, { id: address.plan, n: address.n }, job);
     return engine.previews.run(thumbnailOfBytes, { bytes, side }, job);
   }
-  const place = await engine.workspace(address.workspace).thread.run(locateMedia, address, job);
-  const key = fingerprint([THUMBNAIL_VERSION, place, side]);
+  const located = await engine.workspace(address.workspace).thread.run(locateMedia, address, job);
+  const { place } = located;
+  const key = fingerprint([THUMBNAIL_VERSION, located.key, side]);
   const cached = await engine.thumbnails.get(key);
   const bytes = cached ?? (await engine.previews.run(thumbnail, { place, side }, job));
   if (!cached) void engine.thumbnails.set(key, bytes);

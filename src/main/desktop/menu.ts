@@ -22,6 +22,8 @@ export function menuTemplate(run: (command: CommandName) => void): Item[] {
       submenu: [
         ...items('open', 'openFiles'),
         LINE,
+        ...items('addSource', 'refresh'),
+        LINE,
         ...items('save', 'saveAs', 'export'),
         LINE,
         ...items('close'),

@@ -13,55 +13,55 @@ import {
 import type { ShardRows } from '../formats/index/selection.ts';
 import { KeptRows } from '../indexing/kept-rows.ts';
 import type { Mask } from '../indexing/mask.ts';
+import type { AssembledShard, Part } from '../project/assembly.ts';
+import { refForColumns } from '../shards/refs.ts';
 import { breathe, type Job } from '../workers/job.ts';
+import { SIZE_COLUMNS, type ShardSizes } from './column-cache.ts';
+import type { WindowShard } from './row-ids.ts';
 import { sizeOfRow } from './scans.ts';
-import type { TableShard } from './table.ts';
-import type { Verdicts } from './verdicts.ts';
-import type { Workspace } from './workspace.ts';
+import { Snapshot } from './snapshot.ts';
 
 const COMMON_RATIOS = ['1:1', '3:4', '4:3', '9:16', '16:9'];
 const MORE_RATIOS = ['2:3', '3:2', '1:2', '2:1'];
 
-async function countBySize(
-  workspace: Workspace,
-  parts: { shard: TableShard; kept: KeptRows }[],
-  job: Job,
-) {
-  const sizeIds = await workspace.sizeIds(
+/** Some rows of a shard, with their repeats. */
+type Counted = Pick<Part, 'shard' | 'kept'>;
+
+export function sizesOf(snapshot: Snapshot, shards: AssembledShard[], job: Job) {
+  return snapshot.resources.columns.sizesOf(shards, snapshot.sizing, job);
+}
+
+async function countBySize(snapshot: Snapshot, parts: Counted[], job: Job) {
+  const sizes = await sizesOf(
+    snapshot,
     parts.map(({ shard }) => shard),
     job,
   );
-  const counts = new Float64Array(workspace.facts.sizes.length);
+  const counts = new Float64Array(snapshot.resources.columns.sizes.length);
   for (const { shard, kept } of parts) {
-    if (kept.indices > kept.count) addCounts(counts, sizeIds(shard), kept.list);
-    else if (kept.count < shard.rows) addMasked(counts, sizeIds(shard), kept.mask);
-    else addWhole(counts, sizeIds(shard));
+    if (kept.indices > kept.count) addCounts(counts, sizes(shard).ids, kept.list);
+    else if (kept.count < shard.info.rows) addMasked(counts, sizes(shard).ids, kept.mask);
+    else addWhole(counts, sizes(shard));
     await breathe(job);
   }
   return counts;
 }
 
-const keptCounts = new WeakMap<Verdicts, { md5File?: string; counts: Float64Array }>();
-
-async function keptBySize(workspace: Workspace, job: Job): Promise<Float64Array> {
-  const [verdicts, { md5File }] = [workspace.requireVerdicts(), workspace.requireBuckets()];
-  const known = keptCounts.get(verdicts);
-  if (known && known.md5File === md5File) return known.counts;
-  const counts = await countBySize(workspace, verdicts.listings, job);
-  keptCounts.set(verdicts, { md5File, counts });
-  return counts;
+function keptBySize(snapshot: Snapshot, job: Job): Promise<Float64Array> {
+  return countBySize(
+    snapshot,
+    snapshot.resolution.parts.filter(({ isHeldOut }) => !isHeldOut),
+    job,
+  );
 }
 
-const wholeCounts = new WeakMap<Uint32Array, Map<number, number>>();
-
 /** The sizes of a whole shard never change, and most views show whole shards. */
-function addWhole(counts: Float64Array, ids: Uint32Array): void {
-  let own = wholeCounts.get(ids);
-  if (!own) {
-    wholeCounts.set(ids, (own = new Map()));
-    for (let row = 0; row < ids.length; row++) own.set(ids[row], (own.get(ids[row]) ?? 0) + 1);
+function addWhole(counts: Float64Array, sizes: ShardSizes): void {
+  if (!sizes.counts) {
+    const own = (sizes.counts = new Map<number, number>());
+    for (const id of sizes.ids) own.set(id, (own.get(id) ?? 0) + 1);
   }
-  own.forEach((count, id) => (counts[id] += count));
+  sizes.counts.forEach((count, id) => (counts[id] += count));
 }
 
 function addMasked(counts: Float64Array, ids: Uint32Array, mask: Mask): void {
@@ -75,7 +75,11 @@ function addCounts(counts: Float64Array, ids: Uint32Array, { rows, repeats }: Sh
   for (let i = 0; i < rows.length; i++) counts[ids[rows[i]]] += repeats ? repeats[i] : 1;
 }
 
-function statsOf(sizes: Size[], counts: Float64Array, settings: BucketSettings): BucketStats {
+function statsOf(
+  sizes: readonly Size[],
+  counts: Float64Array,
+  settings: BucketSettings,
+): BucketStats {
   const pick = bucketPicker(settings);
   const buckets = makeBuckets(settings).map((size) => ({ ...size, count: 0, meanLoss: 0 }));
   const stats = { buckets, tooSmall: 0, noSize: 0, upscaled: 0, meanLoss: 0 };
@@ -95,36 +99,36 @@ function statsOf(sizes: Size[], counts: Float64Array, settings: BucketSettings):
 }
 
 export async function bucketsOf(
-  workspace: Workspace,
-  parts: { shard: TableShard; kept: KeptRows }[],
+  snapshot: Snapshot,
+  parts: Counted[],
   job: Job,
 ): Promise<BucketStats> {
-  const counts = await countBySize(workspace, parts, job);
-  return statsOf(workspace.facts.sizes, counts, workspace.requireBuckets());
+  const counts = await countBySize(snapshot, parts, job);
+  return statsOf(snapshot.resources.columns.sizes, counts, snapshot.buckets);
 }
 
-async function keptBuckets(workspace: Workspace, job: Job): Promise<BucketStats> {
-  const counts = await keptBySize(workspace, job);
-  return statsOf(workspace.facts.sizes, counts, workspace.requireBuckets());
+async function keptBuckets(snapshot: Snapshot, job: Job): Promise<BucketStats> {
+  const counts = await keptBySize(snapshot, job);
+  return statsOf(snapshot.resources.columns.sizes, counts, snapshot.buckets);
 }
 
 export async function bucketReport(
-  workspace: Workspace,
-  view: [TableShard, Mask][],
+  snapshot: Snapshot,
+  view: [WindowShard, Mask][],
   job: Job,
 ): Promise<BucketReport> {
   const parts = view.map(([shard, mask]) => ({ shard, kept: new KeptRows(mask) }));
-  const shown = await bucketsOf(workspace, parts, job);
-  return { ...(await keptBuckets(workspace, job)), shown: shown.buckets.map(({ count }) => count) };
+  const shown = await bucketsOf(snapshot, parts, job);
+  return { ...(await keptBuckets(snapshot, job)), shown: shown.buckets.map(({ count }) => count) };
 }
 
 /** The current settings first, then finer and coarser steps and the usual sets of ratios. */
 export async function bucketCandidates(
-  workspace: Workspace,
+  snapshot: Snapshot,
   job: Job,
 ): Promise<Results['candidates']> {
-  const { baseSize, align, minSize, step, ratios } = workspace.requireBuckets();
-  const counts = await keptBySize(workspace, job);
+  const { baseSize, align, minSize, step, ratios } = snapshot.buckets;
+  const counts = await keptBySize(snapshot, job);
   const steps = [32, 16, 8, 4]
     .map((share) => Math.ceil(baseSize / share / align) * align)
     .filter((each) => each <= baseSize / 2);
@@ -137,7 +141,10 @@ export async function bucketCandidates(
   return [...new Map(shapes.map((shape) => [JSON.stringify(shape), shape])).values()]
     .map((shape) => ({ baseSize, align, minSize, ...shape }))
     .filter((settings) => makeBuckets(settings).every(({ height }) => height > 0))
-    .map((settings) => ({ settings, stats: statsOf(workspace.facts.sizes, counts, settings) }));
+    .map((settings) => ({
+      settings,
+      stats: statsOf(snapshot.resources.columns.sizes, counts, settings),
+    }));
 }
 
 function cropper(settings: BucketSettings): (size: Size) => Crop | undefined {
@@ -148,14 +155,17 @@ function cropper(settings: BucketSettings): (size: Size) => Crop | undefined {
   };
 }
 
-export async function cropFinder(workspace: Workspace, shards: TableShard[], job: Job) {
-  const cropOf = cropper(workspace.requireBuckets());
-  const sizeIds = await workspace.sizeIds(shards, job);
-  return (shard: TableShard, row: number) => cropOf(workspace.facts.sizes[sizeIds(shard)[row]]);
+export async function cropFinder(snapshot: Snapshot, shards: WindowShard[], job: Job) {
+  const cropOf = cropper(snapshot.buckets);
+  const sizes = await sizesOf(snapshot, shards, job);
+  return (shard: WindowShard) => {
+    const { ids } = sizes(shard);
+    return (row: number) => cropOf(snapshot.resources.columns.sizes[ids[row]]);
+  };
 }
 
-export async function cropOfRow(workspace: Workspace, shard: TableShard, row: number, job: Job) {
-  const cropOf = cropper(workspace.requireBuckets());
-  const input = { shard: shard.ref, row, sizing: workspace.sizing() };
-  return cropOf(await workspace.pool.run(sizeOfRow, input, job));
+export async function cropOfRow(snapshot: Snapshot, shard: WindowShard, row: number, job: Job) {
+  const cropOf = cropper(snapshot.buckets);
+  const input = { shard: refForColumns(shard.info, SIZE_COLUMNS), row, sizing: snapshot.sizing };
+  return cropOf(await snapshot.resources.pool.run(sizeOfRow, input, job));
 }

@@ -1,40 +1,42 @@
-/** The tasks that a workspace's thread answers. */
-import type { Inputs } from '../../shared/api/calls.ts';
+import { join, resolve } from 'node:path';
+import type { Inputs, Results, WorkspaceCall } from '../../shared/api/calls.ts';
 import type { Documents, OpenResult } from '../../shared/api/dataset.ts';
-import { groupProblems } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
-import { transform } from '../curate/transform.ts';
-import { readProblems } from '../dataset/manifest.ts';
-import { exportIndexes } from '../export/index/write.ts';
 import { exportTask } from '../export/tasks.ts';
 import { pushTask } from '../hub/tasks.ts';
-import { MissingShard, NeedsImport } from '../project/open.ts';
-import type { MediaPlace } from '../shards/media-place.ts';
+import { MissingShard } from '../indexing/index-shards.ts';
+import { importOptionsOf } from '../project/resolver.ts';
+import { placeOfPaths } from '../project/source.ts';
+import { NeedsListing } from '../project/sources.ts';
+import { mediaAt, type MediaPlace } from '../shards/media-place.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { alignColumns } from '../shards/read-rows.ts';
 import type { Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { onOwnThread } from '../workers/thread.ts';
 import { bucketCandidates, bucketReport } from './buckets.ts';
-import { compareWith, countChanges } from './compare.ts';
+import { countDifferences } from './compare.ts';
 import { distributionOf } from './distribution.ts';
-import { editRows, refuseUnsaved, saveEdits } from './edits.ts';
-import { exportInput } from './export-input.ts';
+import { addClass, addColumn, editRows, moveRows, settleEdits, travelEdits } from './edits.ts';
 import { previewExport } from './export-preview.ts';
 import { writeList } from './lists.ts';
-import { homeFolder, openWorkspace } from './open.ts';
+import { openWorkspace } from './open.ts';
 import { detailOf, pageOf } from './pages.ts';
 import { acceptFinding, countFindings, findingPage } from './quality.ts';
 import { scoreReport } from './scores.ts';
-import { snapshot } from './snapshot.ts';
-import { viewMasks, viewOf } from './views.ts';
-import type { Workspace } from './workspace.ts';
+import { detailOfSource, likelyKeys, problemsOfAll } from './status.ts';
+import { positionOfRow, viewMasks, viewOf } from './views.ts';
+import { Workspace } from './workspace.ts';
+import { exportIndex, pack, rowsToWrite, saveEdits, transformRows } from './writing.ts';
+/** What answers each call on a workspace's thread. */
 
 const PROBLEMS_PER_REASON = 2000;
+const GONE_LISTED = 2000;
 
+/** The thread has one, and ends with it. */
 let current: Workspace | undefined;
 
-export function inWorkspace<Input extends { workspace: string }, Output>(
+function inWorkspace<Input extends { workspace: string }, Output>(
   name: string,
   run: (workspace: Workspace, input: Input, job: Job) => Promise<Output> | Output,
 ) {
@@ -54,96 +56,135 @@ export const open = defineTask(
     try {
       const { workspace, info } = await openWorkspace(id, request, draft, job);
       current = workspace;
-      const trouble = workspace.journal.trouble(workspace.table.shards);
-      if (trouble) job.warn(trouble);
       return { workspace: info };
     } catch (error) {
-      if (error instanceof NeedsImport) return { needsImport: true };
+      if (error instanceof NeedsListing) return { needsImport: true };
       if (error instanceof MissingShard) return { missingShard: error.stored };
       throw error;
     }
   },
 );
 
+/** `key` is the same for as long as the media is, wherever its row goes. */
 export const locateMedia = inWorkspace(
   'locate',
-  async (
-    { table, isUpright },
-    input: { workspace: string; id: number; column: number; item: number },
-  ): Promise<MediaPlace> => {
-    const { ref, start } = table.shardOf(input.id);
-    const column = alignColumns(await openShard(ref), table.fields).columns[input.column] ?? -1;
-    return { shard: ref, row: input.id - start, column, item: input.item, isUpright };
+  async ({ snapshot }, input: { workspace: string; id: number; column: number; item: number }) => {
+    const {
+      info: { file, identity, format },
+      start,
+    } = snapshot.resources.ids.shardOf(input.id);
+    const shard = { file, identity };
+    const column =
+      alignColumns(await openShard(shard), snapshot.fields).columns[input.column] ?? -1;
+    const { isUpright } = snapshot.state;
+    const place: MediaPlace = { shard, row: input.id - start, column, item: input.item, isUpright };
+    const own = format === 'listing' && (await mediaAt(place)).identity;
+    return { place, key: own ? [own, isUpright] : place };
   },
 );
 
-function rowsToWrite(workspace: Workspace, { keptOnly }: { keptOnly: boolean }) {
-  refuseUnsaved(workspace);
-  return snapshot(workspace, keptOnly);
+export const readStatus = inWorkspace('status', (workspace, _: Inputs['status'], job) =>
+  workspace.status(job),
+);
+
+export const publish = inWorkspace(
+  'publish',
+  async (workspace, input: Inputs['publish'] & { token: string }, job) =>
+    onOwnThread(
+      pushTask,
+      { dataset: await rowsToWrite(workspace, input, job), options: input },
+      job,
+    ),
+);
+
+type Answers = {
+  [Name in WorkspaceCall]: (
+    workspace: Workspace,
+    input: Inputs[Name],
+    job: Job,
+  ) => Promise<Results[Name]> | Results[Name];
+};
+
+const ANSWERS: Answers = {
+  saveDraft: (workspace, input) => workspace.saveDocuments(input),
+  evaluate: (workspace, input, job) => workspace.evaluate(input, job),
+  travel: (workspace, { direction }, job) =>
+    workspace.change(({ project }) => project.travel(direction), job),
+  readFiles: (workspace, _, job) => workspace.readFiles(job),
+  refresh: (workspace, _, job) => workspace.refresh(job),
+  async diskChanges(workspace, { dismiss }) {
+    const gone = [...workspace.snapshot.state.disk].flatMap(([path, changes]) =>
+      changes.gone.slice(0, GONE_LISTED).map((name) => join(placeOfPaths([path]).root, name)),
+    );
+    if (dismiss) await workspace.forgetDiskChanges();
+    return { gone };
+  },
+  source: (workspace, { path }, job) =>
+    detailOfSource(workspace.snapshot, path, workspace.readingOf(path), job),
+  async setReading(workspace, { path, reading }, job) {
+    importOptionsOf(reading);
+    await workspace.change(({ project }) => project.setReading(path, reading), job);
+    await workspace.forgetDiskChanges();
+  },
+  relocate: (workspace, { from, to }, job) =>
+    workspace.change(({ project }) => project.relocate(from, resolve(to)), job),
+  keyColumns: async (workspace, { path }, job) =>
+    likelyKeys(await workspace.openTable(resolve(path), job), workspace.snapshot.fields),
+  join: (workspace, { path, on }, job) =>
+    workspace.change(({ project }) => project.setJoin(resolve(path), on), job),
+  page: ({ snapshot }, { query, offset, limit }, job) =>
+    pageOf(snapshot, query, offset, limit, job),
+  ids: async ({ snapshot }, { query, offset, limit }, job) => [
+    ...(await viewOf(snapshot, query, job)).slice(offset, limit),
+  ],
+  find: ({ snapshot }, input, job) => positionOfRow(snapshot, input, job),
+  row: ({ snapshot }, { id }, job) => detailOf(snapshot, id, job),
+  distribution: ({ snapshot }, { query, column }, job) =>
+    distributionOf(snapshot, query, column, job),
+  buckets: async ({ snapshot }, { query }, job) =>
+    bucketReport(snapshot, await viewMasks(snapshot, query, job), job),
+  candidates: ({ snapshot }, _, job) => bucketCandidates(snapshot, job),
+  problems: ({ snapshot }) => problemsOfAll(snapshot.state.assembly, PROBLEMS_PER_REASON),
+  compare: (workspace, { path }, job) => workspace.compare(path, job),
+  changes: ({ snapshot }, _, job) => countDifferences(snapshot, job),
+  writeList,
+  check: countFindings,
+  finding: findingPage,
+  accept: acceptFinding,
+  edit: editRows,
+  edits: travelEdits,
+  settle: settleEdits,
+  move: moveRows,
+  addColumn,
+  addClass,
+  score: ({ snapshot }, input, job) => scoreReport(snapshot, input, job),
+  saveEdits,
+  pack,
+  transform: transformRows,
+  previewExport,
+  exportIndex,
+  exportDataset: async (workspace, input, job) =>
+    onOwnThread(
+      exportTask,
+      { dataset: await rowsToWrite(workspace, input, job), options: input },
+      job,
+    ),
+};
+
+function answer<Name extends WorkspaceCall>(
+  workspace: Workspace,
+  name: Name,
+  input: Inputs[Name],
+  job: Job,
+) {
+  return ANSWERS[name](workspace, input, job);
 }
 
-export const tasks = {
-  evaluate: inWorkspace('evaluate', (workspace, input: Inputs['evaluate'], job) =>
-    workspace.evaluate(input, job),
-  ),
-  page: inWorkspace('page', (workspace, { query, offset, limit }: Inputs['page'], job) =>
-    pageOf(workspace, query, offset, limit, job),
-  ),
-  ids: inWorkspace('ids', async (workspace, { query, offset, limit }: Inputs['ids'], job) => [
-    ...(await viewOf(workspace, query, job)).slice(offset, limit),
-  ]),
-  find: inWorkspace('find', async (workspace, { query, id }: Inputs['find'], job) =>
-    (await viewOf(workspace, query, job)).positionOf(id),
-  ),
-  row: inWorkspace('row', (workspace, { id }: Inputs['row'], job) => detailOf(workspace, id, job)),
-  distribution: inWorkspace(
-    'distribution',
-    (workspace, { query, column }: Inputs['distribution'], job) =>
-      distributionOf(workspace, query, column, job),
-  ),
-  buckets: inWorkspace('buckets', async (workspace, { query }: Inputs['buckets'], job) =>
-    bucketReport(workspace, await viewMasks(workspace, query, job), job),
-  ),
-  candidates: inWorkspace('candidates', (workspace, _: Inputs['candidates'], job) =>
-    bucketCandidates(workspace, job),
-  ),
-  problems: inWorkspace('problems', (workspace, _: Inputs['problems']) =>
-    groupProblems(readProblems(homeFolder(workspace)), PROBLEMS_PER_REASON),
-  ),
-  compare: inWorkspace('compare', compareWith),
-  changes: inWorkspace('changes', (workspace, _: Inputs['changes'], job) =>
-    countChanges(workspace, job),
-  ),
-  writeList: inWorkspace('writeList', writeList),
-  check: inWorkspace('check', countFindings),
-  finding: inWorkspace('finding', findingPage),
-  accept: inWorkspace('accept', acceptFinding),
-  edit: inWorkspace('edit', editRows),
-  edits: inWorkspace('edits', ({ journal }, { travel }: Inputs['edits']) => {
-    if (travel) journal.record(travel);
-    return journal.state();
-  }),
-  score: inWorkspace('score', scoreReport),
-  saveEdits: inWorkspace('saveEdits', saveEdits),
-  transform: inWorkspace('transform', async (workspace, input: Inputs['transform'], job) => {
-    const places = input.steps.map((_, i) => `Step ${i + 1}: `);
-    await onOwnThread(transform, { ...input, dataset: rowsToWrite(workspace, input), places }, job);
-  }),
-  previewExport: inWorkspace('previewExport', (workspace, request: Inputs['previewExport'], job) =>
-    previewExport(workspace, request, job),
-  ),
-  exportDataset: inWorkspace('exportDataset', (workspace, input: Inputs['exportDataset'], job) =>
-    onOwnThread(exportTask, { dataset: rowsToWrite(workspace, input), options: input }, job),
-  ),
-  publish: inWorkspace('publish', (workspace, input: Inputs['publish'] & { token: string }, job) =>
-    onOwnThread(pushTask, { dataset: rowsToWrite(workspace, input), options: input }, job),
-  ),
-  exportIndex: inWorkspace(
-    'exportIndex',
-    async (workspace, request: Inputs['exportIndex'], job) => {
-      refuseUnsaved(workspace);
-      const tools = { survey: workspace.changeSurvey, runner: workspace.pool, job };
-      return (await exportIndexes(exportInput(workspace, request), tools)).files;
-    },
-  ),
-};
+export const answerCall = inWorkspace(
+  'call',
+  (
+    workspace,
+    { name, input }: { workspace: string; name: WorkspaceCall; input: Inputs[WorkspaceCall] },
+    job,
+  ): unknown => answer(workspace, name, input, job),
+);

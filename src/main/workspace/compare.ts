@@ -1,50 +1,113 @@
-import type { Inputs } from '../../shared/api/calls.ts';
+/** Compares the open rows with an index. That is another dataset, and never part of the open one. */
+import { join } from 'node:path';
 import type { DiffCounts } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
-import type { Dataset } from '../dataset/dataset.ts';
+import { TEXT } from '../../shared/features.ts';
+import { rowBatches } from '../dataset/rows.ts';
 import { changeKind } from '../indexing/diff.ts';
-import { originOf } from '../indexing/origin.ts';
-import { openDataset } from '../project/open.ts';
-import { canonical } from '../system/paths.ts';
+import { isIndexFile } from '../indexing/index-target.ts';
+import { keyOfFile, listedOrigins, originOf } from '../indexing/origin.ts';
+import type { PathPrefix } from '../indexing/target.ts';
+import type { AssembledShard } from '../project/assembly.ts';
+import { resolvePaths } from '../project/open.ts';
+import { canonical, isFile } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import type { Workspace } from './workspace.ts';
+import type { WindowShard } from './row-ids.ts';
+import { Snapshot } from './snapshot.ts';
 
-/** Puts the open dataset's rows in the place of an export's copies of them. */
-async function asOwnRows(other: Dataset, { table }: Workspace): Promise<Dataset> {
-  const own = new Set(table.own().map(({ file }) => canonical(file)));
-  const shards = [];
-  for (const shard of other.splits.flatMap((split) => split.shards)) {
-    const { file, selected } = shard;
-    const origin = selected && !own.has(canonical(file)) && (await originOf(file, selected));
-    const isOwn = origin && origin.isUnchanged && own.has(origin.file);
-    shards.push(isOwn ? { ...shard, file: origin.file, selected: origin.selected } : shard);
+export interface Comparison {
+  /** By the file of a shard, how often the index lists each of its rows. */
+  copies: Map<string, Uint32Array>;
+  /** The index's shards that are not the open data's. They are shown only among the differences. */
+  foreign: WindowShard[];
+}
+
+/** Where each row of the open folders is, by its file's path and MD5. */
+async function placesOfFiles({ shards }: Snapshot, job: Job) {
+  const places = new Map<string, { shard: WindowShard; row: number }[]>();
+  const wanted = ['file_name', 'md5'].map((name) => ({ name, feature: TEXT }));
+  for (const shard of shards.filter(({ source }) => source.listing)) {
+    const root = canonical(shard.source.root);
+    for await (const { rows, numbers } of rowBatches([shard.info], wanted)) {
+      rows.forEach(([name, digest], i) => {
+        const key = keyOfFile(join(root, String(name)), digest);
+        if (!places.get(key)?.push({ shard, row: numbers[i] }))
+          places.set(key, [{ shard, row: numbers[i] }]);
+      });
+      await breathe(job);
+    }
   }
-  return { ...other, splits: [{ ...other.splits[0], shards }] };
+  return places;
 }
 
+/** An export's copies of rows count as the rows that they were made from. */
 export async function compareWith(
-  workspace: Workspace,
-  { path }: Inputs['compare'],
+  snapshot: Snapshot,
+  path: string,
+  pathPrefixes: PathPrefix[] | undefined,
   job: Job,
-): Promise<void> {
-  const other = await openDataset([path], { pathPrefixes: workspace.request.pathPrefixes }, job);
-  if (!other.index)
+): Promise<Comparison> {
+  if (!isFile(path) || !isIndexFile(path))
     throw new InputError(`${path} is not an Index V2 file. Choose one to compare with.`);
-  workspace.compared = await workspace.listingsOf(await asOwnRows(other, workspace), job);
-  workspace.table.show(
-    'compared',
-    workspace.compared.listings.map(({ shard }) => shard),
-  );
-  workspace.revision++;
+  const { parts } = (await resolvePaths([path], { pathPrefixes, isQuiet: true }, job)).resolution;
+  const own = new Map(snapshot.shards.map((shard) => [canonical(shard.info.file), shard]));
+  const copies: Comparison['copies'] = new Map();
+  const foreign = new Set<AssembledShard>();
+  function add(shard: AssembledShard, row: number, times = 1): void {
+    const { file, rows } = shard.info;
+    const counts = copies.get(file) ?? new Uint32Array(rows);
+    counts[row] += times;
+    copies.set(file, counts);
+    if (!snapshot.shardAt(file)) foreign.add(shard);
+  }
+  let places: Awaited<ReturnType<typeof placesOfFiles>> | undefined;
+  for (const {
+    shard,
+    kept: { list },
+  } of parts) {
+    const { file } = shard.info;
+    const files = await listedOrigins(file, list);
+    if (files) {
+      const found = (places ??= await placesOfFiles(snapshot, job));
+      files.forEach(({ key }, i) => {
+        const place = found.get(key)?.shift() ?? { shard, row: list.rows[i] };
+        add(place.shard, place.row, list.repeats?.[i]);
+      });
+      continue;
+    }
+    const origin = own.has(canonical(file)) ? undefined : await originOf(file, list);
+    const source = origin?.isUnchanged ? own.get(origin.file) : undefined;
+    const { rows } = source && origin ? origin.selected : list;
+    const target = source ?? own.get(canonical(file)) ?? shard;
+    rows.forEach((row, i) => add(target, row, list.repeats?.[i]));
+    await breathe(job);
+  }
+  const shown = snapshot.shards.reduce((sum, { rows }) => sum + rows, 0);
+  return { copies, foreign: snapshot.resources.ids.give([...foreign], shown) };
 }
 
-export async function countChanges(workspace: Workspace, job: Job): Promise<DiffCounts> {
+/** For each row of a shard, how it differs. Undefined for one that neither side lists. */
+export function changesIn(snapshot: Snapshot, { copies }: Comparison, shard: WindowShard) {
+  const before = copies.get(shard.info.file) ?? new Uint32Array(shard.rows);
+  const after = new Uint32Array(shard.rows);
+  for (const { kept } of snapshot.partsOf(shard).filter(({ isHeldOut }) => !isHeldOut)) {
+    const { rows, repeats } = kept.list;
+    rows.forEach((row, i) => (after[row] += repeats?.[i] ?? 1));
+  }
+  return (row: number) =>
+    before[row] + after[row] > 0 ? changeKind(before[row], after[row]) : undefined;
+}
+
+export async function countDifferences(snapshot: Snapshot, job: Job): Promise<DiffCounts> {
   const counts = { added: 0, removed: 0, repeated: 0, same: 0 };
-  for (const shard of workspace.table.visible()) {
-    const after = workspace.requireVerdicts().allCopies(shard);
-    workspace.compared?.allCopies(shard).forEach((before, row) => {
-      if (before + after[row] > 0) counts[changeKind(before, after[row])]++;
-    });
+  const compared = snapshot.resolution && (await snapshot.state.compared(snapshot, job));
+  if (!compared) return counts;
+  for (const shard of [...snapshot.shards, ...compared.foreign]) {
+    const kindOf = changesIn(snapshot, compared, shard);
+    for (let row = 0; row < shard.rows; row++) {
+      const kind = kindOf(row);
+      if (kind) counts[kind]++;
+    }
     await breathe(job);
   }
   return counts;

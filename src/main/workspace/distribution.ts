@@ -8,11 +8,11 @@ import {
   type Feature,
 } from '../../shared/features.ts';
 import { byCodePoint } from '../../shared/text.ts';
-import { emptyMask, hasBit, rowsOf } from '../indexing/mask.ts';
+import { hasBit, rowsOf } from '../indexing/mask.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { MAX_DISTINCT_TEXTS, type ColumnValues } from './scans.ts';
+import { Snapshot } from './snapshot.ts';
 import { viewMasks } from './views.ts';
-import type { Workspace } from './workspace.ts';
 
 const MAX_BINS = 48;
 
@@ -127,19 +127,19 @@ function binningOf(feature: Feature, columns: ColumnValues[]): Binning {
 }
 
 export async function distributionOf(
-  workspace: Workspace,
+  snapshot: Snapshot,
   query: ViewQuery,
   column: number,
   job: Job,
 ): Promise<Distribution> {
-  const { name, feature } = workspace.table.fields[column];
+  const { name, feature } = snapshot.fields[column];
   // A chart ignores its own brush, or there would be nothing left to brush.
   const masks = await viewMasks(
-    workspace,
+    snapshot,
     { ...query, filters: query.filters.filter((filter) => filter.column !== name) },
     job,
   );
-  const columns = await workspace.facts.values(
+  const columns = await snapshot.resources.columns.values(
     masks.map(([shard]) => shard),
     name,
     job,
@@ -148,7 +148,7 @@ export async function distributionOf(
   const totals = { rows: 0, nulls: 0, min: Infinity, max: -Infinity, sum: 0 };
   for (const [i, [shard, mask]] of masks.entries()) {
     const [rows, binOf, { values }] = [rowsOf(mask), binner(columns[i]), columns[i]];
-    const kept = workspace.verdicts?.keptMask(shard) ?? emptyMask(shard.rows);
+    const kept = snapshot.keptMask(shard);
     totals.rows += rows.length;
     rows.forEach((row) => {
       const value = values[row];

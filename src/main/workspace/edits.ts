@@ -1,51 +1,90 @@
-/** Edits captions and labels, and saves the result as a new dataset. */
-import type { Inputs } from '../../shared/api/calls.ts';
-import type { Change, EditPreview } from '../../shared/api/edits.ts';
+import type { Inputs, Results } from '../../shared/api/calls.ts';
+import type { Change, EditPreview, EditState } from '../../shared/api/edits.ts';
+import type { RowChoice } from '../../shared/api/view.ts';
 import { InputError } from '../../shared/errors.ts';
-import { isEditable, requireColumn, type Feature, type Field } from '../../shared/features.ts';
+import { columnIndex, isEditable, requireColumn, TEXT } from '../../shared/features.ts';
+import { checkSplitName } from '../../shared/split-names.ts';
 import { formatCount, listSome, shorten } from '../../shared/wording.ts';
-import { filesOf, totalRows, type ShardInfo } from '../dataset/dataset.ts';
-import { rowBatches } from '../dataset/rows.ts';
-import { writeDataset } from '../dataset/write.ts';
-import type { Cell } from '../formats/cell.ts';
-import { toCell } from '../formats/to-cell.ts';
-import { castRows } from '../shards/read-rows.ts';
-import { fingerprint } from '../system/fingerprint.ts';
+import { partOf } from '../formats/shard.ts';
+import type { EditGroup } from '../project/history.ts';
+import { textOfCell } from '../project/place-edits.ts';
+import { recordEdits } from '../project/record-edits.ts';
+import { Resolver } from '../project/resolver.ts';
 import type { Job } from '../workers/job.ts';
-import type { Edit, Journal } from './journal.ts';
-import { readById } from './read-by-id.ts';
-import { snapshot } from './snapshot.ts';
+import type { WindowShard } from './row-ids.ts';
+import { Snapshot, splitOfRow } from './snapshot.ts';
 import { chosenIds } from './views.ts';
-import type { Workspace } from './workspace.ts';
+import { Workspace } from './workspace.ts';
+/** Edits captions, labels and splits, and adds columns and classes. Each is one step of the project. */
 
 const EXAMPLES = 6;
 /** An edit is one line of the journal, which is read whole. */
 const MAX_ROWS = 1_000_000;
 
-export function withEdits(
-  journal: Journal,
-  shard: Pick<ShardInfo, 'file' | 'identity'>,
-  row: number,
-  fields: Field[],
-  cells: Cell[],
-): Cell[] {
-  return cells.map((cell, i) => {
-    const text = journal.editsOf(shard, fields[i].name)?.get(row);
-    return text === undefined ? cell : toCell(text, fields[i].feature);
-  });
-}
-
-function textOf(cell: Cell, feature: Feature): string {
-  return cell === null
-    ? ''
-    : feature.kind === 'label'
-      ? (feature.names[Number(cell)] ?? '')
-      : String(cell);
-}
+type Changes = Map<WindowShard, [row: number, to: string | null][]>;
 
 function changed(text: string, change: Change): string {
   if (change.kind === 'replace') return text.split(change.find).join(change.text);
   return change.kind === 'prefix' ? change.text + text : change.text;
+}
+
+async function idsToEdit(snapshot: Snapshot, rows: RowChoice, job: Job): Promise<Uint32Array> {
+  const ids = await chosenIds(snapshot, rows, job);
+  if (ids.length > MAX_ROWS)
+    throw new InputError(
+      `One edit takes up to ${formatCount(MAX_ROWS)} rows. Select fewer at a time.`,
+    );
+  return ids;
+}
+
+/** A shard that a refresh has replaced still belongs to its source, and its rows can still be edited. */
+function requireOwn({ state }: Snapshot, { source, first }: WindowShard, row: number): void {
+  if (state.assembly.sources.some(({ path }) => path === source.path)) return;
+  throw new InputError(
+    `Row ${formatCount(first + row)} belongs to the index that is being compared, and would not be saved. Select rows of the open data.`,
+  );
+}
+
+function addChange(changes: Changes, shard: WindowShard, row: number, to: string | null): void {
+  if (!changes.get(shard)?.push([row, to])) changes.set(shard, [[row, to]]);
+}
+
+async function record(resolver: Resolver, column: string | null, changes: Changes): Promise<void> {
+  const groups: EditGroup[] = [];
+  for (const [shard, rows] of changes)
+    groups.push(await recordEdits(resolver, shard, column, rows));
+  if (groups.length > 0) resolver.project.record({ kind: 'edit', groups });
+}
+
+async function planEdit(snapshot: Snapshot, input: Inputs['edit'], job: Job) {
+  const { fields } = snapshot.state.assembly;
+  const field = fields[requireColumn(fields, input.column)];
+  const { feature } = field;
+  if (!isEditable(field))
+    throw new InputError(`The column ${field.name} is no caption or label. Choose one that is.`);
+  const changes: Changes = new Map();
+  const preview: EditPreview = { count: 0, examples: [] };
+  for await (const read of snapshot.read(
+    await idsToEdit(snapshot, input.rows, job),
+    [field],
+    job,
+  )) {
+    for (const { id, cells } of read.rows) {
+      const before = textOfCell(cells[0], read.fields[0].feature) ?? '';
+      const after = changed(before, input.change);
+      if (after === before) continue;
+      requireOwn(snapshot, read.shard, id - read.shard.start);
+      const isAdded = input.addsClass && after.trim() !== '';
+      if (feature.kind === 'label' && !feature.names.includes(after) && !isAdded)
+        throw new InputError(
+          `"${after}" is no class. The classes are ${listSome(feature.names, 12)}.`,
+        );
+      addChange(changes, read.shard, id - read.shard.start, after);
+      if (preview.count++ < EXAMPLES)
+        preview.examples.push({ id, before: shorten(before, 200), after: shorten(after, 200) });
+    }
+  }
+  return { changes, preview };
 }
 
 export async function editRows(
@@ -53,76 +92,92 @@ export async function editRows(
   input: Inputs['edit'],
   job: Job,
 ): Promise<EditPreview> {
-  const { table, journal } = workspace;
-  const field = table.fields[requireColumn(table.fields, input.column)];
-  if (!isEditable(field))
-    throw new InputError(`The column ${field.name} is no caption or label. Choose one that is.`);
-  const ids = await chosenIds(workspace, input.rows, job);
-  if (ids.length > MAX_ROWS)
-    throw new InputError(
-      `One edit takes up to ${formatCount(MAX_ROWS)} rows. Select fewer at a time.`,
-    );
-  const own = new Set(table.own());
-  const edit: Edit = { column: field.name, shards: [] };
-  const preview: EditPreview = { count: 0, examples: [] };
-  for await (const rows of readById(table, ids, [field], job)) {
-    for (const { id, shard, fields, cells } of rows) {
-      const [row, { feature }] = [id - shard.start, fields[0]];
-      const before = textOf(withEdits(journal, shard, row, fields, cells)[0], feature);
-      const after = changed(before, input.change);
-      if (after === before) continue;
-      if (!own.has(shard))
-        throw new InputError(
-          `Row ${formatCount(id)} belongs to the index that is being compared, and would not be saved. Select rows of the open data.`,
-        );
-      if (feature.kind === 'label' && !feature.names.includes(after))
-        throw new InputError(
-          `"${after}" is no class. The classes are ${listSome(feature.names, 12)}.`,
-        );
-      // Throws where this shard stores the column as another type.
-      toCell(after, feature);
-      if (edit.shards.at(-1)?.file !== shard.file)
-        edit.shards.push({ file: shard.file, identity: shard.identity, rows: [] });
-      edit.shards.at(-1)?.rows.push([row, after]);
-      if (preview.count++ < EXAMPLES)
-        preview.examples.push({ id, before: shorten(before, 200), after: shorten(after, 200) });
-    }
-  }
-  if (input.apply && preview.count > 0) journal.record(edit);
-  return preview;
+  if (!input.apply) return (await planEdit(workspace.snapshot, input, job)).preview;
+  return workspace.change(async (resolver, snapshot) => {
+    const { changes, preview } = await planEdit(snapshot, input, job);
+    await record(resolver, input.column, changes);
+    return preview;
+  }, job);
 }
 
-/** What reads the shards themselves must not pass over edits in silence. */
-export function refuseUnsaved({ journal }: Workspace): void {
-  if (journal.state().cells > 0)
-    throw new InputError(
-      'There are unsaved edits, which this would leave out. Save them as a new dataset first, or undo them.',
-    );
-}
-
-export async function saveEdits(
+/** An edit that is kept is recorded again, over what the source says now. */
+export function settleEdits(
   workspace: Workspace,
-  { target }: Inputs['saveEdits'],
+  { rows, column, keep }: Inputs['settle'],
   job: Job,
 ): Promise<void> {
-  const dataset = snapshot(workspace, false);
-  const [{ fields, info }, { journal }] = [dataset, workspace];
-  async function* batches(shards: ShardInfo[]) {
-    for await (const batch of rowBatches(shards, fields)) {
-      const rows = batch.rows.map((cells, i) =>
-        withEdits(journal, batch.shard, batch.numbers[i], batch.fields, cells),
-      );
-      yield castRows({ ...batch, rows }, fields);
+  return workspace.change(async (resolver, snapshot) => {
+    const changes: Changes = new Map();
+    for (const [shard, numbers] of snapshot.byShard(await idsToEdit(snapshot, rows, job))) {
+      const layer = shard.edited.find((each) => each.layer.field.name === column)?.layer;
+      for (const row of numbers) {
+        const at = layer ? partOf(layer.rows, row - 1) : 0;
+        if (layer?.rows[at] !== row) continue;
+        addChange(
+          changes,
+          shard,
+          row,
+          keep === 'edit' ? textOfCell(layer.cells[at], layer.field.feature) : null,
+        );
+      }
     }
-  }
-  const splits = dataset.splits.map(({ name, shards }) => ({ name, batches: batches(shards) }));
-  const edits = dataset.splits.flatMap(({ shards }) =>
-    shards.map((shard) => [shard.identity, fields.map(({ name }) => journal.editsOf(shard, name))]),
-  );
-  await writeDataset(
-    { fields, info, splits, rows: totalRows(dataset) },
-    { target, inputs: filesOf(dataset), fingerprint: fingerprint(edits), label: 'Saving' },
-    job,
-  );
-  journal.close();
+    await record(resolver, column, changes);
+  }, job);
+}
+
+export function moveRows(
+  workspace: Workspace,
+  { rows, split }: Inputs['move'],
+  job: Job,
+): Promise<Results['move']> {
+  return workspace.change(async (resolver, snapshot) => {
+    if (snapshot.state.assembly.index)
+      throw new InputError('An index has no splits. Open its config or its data to move rows.');
+    const twin = snapshot
+      .info()
+      .splits.find(({ name }) => name.toLowerCase() === split.toLowerCase());
+    const to = twin?.name ?? checkSplitName(split);
+    const changes: Changes = new Map();
+    for (const [shard, numbers] of snapshot.byShard(await idsToEdit(snapshot, rows, job))) {
+      requireOwn(snapshot, shard, numbers[0]);
+      for (const row of numbers.filter((each) => splitOfRow(shard, each) !== to))
+        addChange(changes, shard, row, to === shard.splits[0].name ? null : to);
+    }
+    await record(resolver, null, changes);
+    return { moved: [...changes.values()].reduce((sum, { length }) => sum + length, 0) };
+  }, job);
+}
+
+export function addColumn(
+  workspace: Workspace,
+  { name, holds }: Inputs['addColumn'],
+  job: Job,
+): Promise<void> {
+  return workspace.change(({ project }, { fields }) => {
+    if (columnIndex(fields, name) >= 0 || !isEditable({ name, feature: TEXT }))
+      throw new InputError(`The name ${name} is taken. Choose another for the new column.`);
+    project.record({ kind: 'column', name, holds });
+  }, job);
+}
+
+export function addClass(
+  workspace: Workspace,
+  { column, name }: Inputs['addClass'],
+  job: Job,
+): Promise<void> {
+  return workspace.change(({ project }, { fields }) => {
+    const { feature } = fields[requireColumn(fields, column)];
+    if (feature.kind !== 'label')
+      throw new InputError(`The column ${column} has no classes. Choose one that has.`);
+    if (!feature.names.includes(name)) project.record({ kind: 'class', column, name });
+  }, job);
+}
+
+export async function travelEdits(
+  workspace: Workspace,
+  { travel }: Inputs['edits'],
+  job: Job,
+): Promise<EditState> {
+  if (travel) await workspace.change(({ project }) => project.travel(travel, true), job);
+  return { cells: workspace.snapshot.state.assembly.edits.cells, ...workspace.history(true) };
 }

@@ -14,8 +14,10 @@ import { formatCount, shorten } from '../../shared/wording.ts';
 import type { Cell } from '../formats/cell.ts';
 import { repeatClaims } from '../indexing/judge.ts';
 import { hasBit } from '../indexing/mask.ts';
-import type { TableShard } from './table.ts';
-import type { Listing, Verdicts } from './verdicts.ts';
+import type { Part, Resolution } from '../project/assembly.ts';
+import { textOfCell } from '../project/place-edits.ts';
+import type { WindowShard } from './row-ids.ts';
+import { Snapshot } from './snapshot.ts';
 
 const OPPOSITES: Record<Comparison, Comparison> = {
   eq: 'ne',
@@ -71,10 +73,10 @@ function md5Failure(rule: Md5Rule): string {
   return `${rule.isValid ? 'has no value' : 'has a value'} ${condition} in ${listNames(rule)}`;
 }
 
-function whyRepeated(verdicts: Verdicts, { why }: Listing, row: number): string {
-  if (!why || !verdicts.plan) return 'repeated in the index';
-  let best = { times: why.source.repeat, reason: 'its source is repeated' };
-  for (const { by, times } of repeatClaims(verdicts.plan.config, why.source, why.measurements)) {
+function whyRepeated({ plan }: Resolution, { why, match }: Part, row: number): string {
+  if (!why || !plan || !match) return 'repeated in the index';
+  let best = { times: match.repeat, reason: 'its source is repeated' };
+  for (const { by, times } of repeatClaims(plan.config, match, why.measurements)) {
     const asked = typeof times === 'number' ? times : times[row];
     const reason =
       'paths' in by
@@ -85,34 +87,46 @@ function whyRepeated(verdicts: Verdicts, { why }: Listing, row: number): string 
   return best.times > 1 ? best.reason : 'its shard is matched more than once';
 }
 
+function whyUntaken(shard: WindowShard): string {
+  const isExcluded = shard.source.listing;
+  return isExcluded
+    ? 'dropped: its source excludes its path'
+    : 'dropped: no source of the config matches its shard';
+}
+
 export function explainRow(
-  verdicts: Verdicts,
-  shard: TableShard,
+  snapshot: Snapshot,
+  shard: WindowShard,
   row: number,
   fields: Field[],
   cells: Cell[],
 ): string[] {
-  const [listing] = verdicts.of(shard);
-  const copies = verdicts.copies(shard, row);
-  if (copies > 0)
-    return [
-      copies === 1 ? 'kept' : `×${formatCount(copies)}: ${whyRepeated(verdicts, listing, row)}`,
-    ];
-  if (!verdicts.plan) return ['dropped: not in the index'];
-  const why = listing?.why;
-  if (!why) return ['dropped: no source of the config matches its shard'];
-  const failed = stepsOf(verdicts.plan.config).filter((_, step) => {
+  const { resolution } = snapshot;
+  const part = snapshot.partsOf(shard).find((each) => !each.rows || hasBit(each.rows, row));
+  const copies = snapshot.copies(shard, row);
+  if (part && copies > 1) return [`×${formatCount(copies)}: ${whyRepeated(resolution, part, row)}`];
+  if (copies > 0) return [part?.isHeldOut ? `kept, and held out in ${part.split}` : 'kept'];
+  if (!resolution.plan) return ['dropped: not in the index'];
+  const why = part?.why;
+  if (!why) return [whyUntaken(shard)];
+  const failed = stepsOf(resolution.plan.config).filter((_, step) => {
     const passed = why.judgement.passed[step];
     return passed && !hasBit(passed, row);
   });
-  if (failed.length === 0)
-    return [`duplicate of row ${formatCount(verdicts.originalOf?.(shard, row) ?? 0)}`];
+  if (failed.length === 0) {
+    const original = resolution.originalOf?.(part, row);
+    const first = original && snapshot.shardAt(original.shard.info.file)?.first;
+    return [`duplicate of row ${formatCount((first ?? 0) + (original?.row ?? 0))}`];
+  }
+  const cellFor = ({ name, kind }: ColumnRule) => {
+    const column = columnIndex(fields, name);
+    const isClass = kind === 'text' && fields[column]?.feature.kind === 'label';
+    return isClass ? textOfCell(cells[column], fields[column].feature) : (cells[column] ?? null);
+  };
   return failed.map((step) => {
     const applied = rulesOf(step).filter((rule) => why.measurements.get(rule)?.mask);
     const reasons = applied.map((rule) =>
-      rule.kind === 'md5'
-        ? md5Failure(rule)
-        : columnFailure(rule, cells[columnIndex(fields, rule.name)] ?? null),
+      rule.kind === 'md5' ? md5Failure(rule) : columnFailure(rule, cellFor(rule)),
     );
     return `dropped: ${reasons.join(', and ')}`;
   });

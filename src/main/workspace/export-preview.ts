@@ -5,10 +5,18 @@ import type { BucketStats } from '../../shared/api/view.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
-import { formatBytes, plural } from '../../shared/wording.ts';
-import { layOut, layoutWarnings, type Layout } from '../export/index/layout.ts';
+import { formatBytes, formatCount, plural } from '../../shared/wording.ts';
+import type { Kept } from '../export/index/kept.ts';
+import {
+  layOut,
+  layoutWarnings,
+  writesShards,
+  type ExportInput,
+  type Layout,
+} from '../export/index/layout.ts';
 import { indexLoadingLines } from '../export/index/loading-lines.ts';
 import { exportPaths, storedPath } from '../export/index/paths.ts';
+import { writtenEarlier } from '../export/index/place-shards.ts';
 import { totalOf } from '../formats/index/selection.ts';
 import { sideFileOf, statsFileOf } from '../indexing/index-target.ts';
 import { KeptRows } from '../indexing/kept-rows.ts';
@@ -21,40 +29,44 @@ import { changesInSample, describeHarms } from '../trainers/hunyuandit/quick-loo
 import { countChanges } from '../trainers/hunyuandit/survey.ts';
 import type { Job } from '../workers/job.ts';
 import { bucketsOf } from './buckets.ts';
-import { refuseUnsaved } from './edits.ts';
-import { exportInput } from './export-input.ts';
+import { Snapshot } from './snapshot.ts';
 import type { Workspace } from './workspace.ts';
+import { exportInput } from './writing.ts';
 
-/** For shards that are listed as they are. */
-async function trainingWarnings({ shards }: Layout): Promise<string[]> {
-  const parts = shards.map(({ file, selected }) => ({ file, rows: selected.rows }));
+/** For rows that are not prepared. */
+async function trainingWarnings({ shards }: Kept): Promise<string[]> {
+  const parts = shards.map(({ shard, selected }) => ({ ...shard, rows: selected.rows }));
   let changes = await changesInSample(parts);
-  for (const { file, rows } of parts)
-    changes |= await changesInColumns(await openShard({ file }), rows);
+  for (const part of parts) changes |= await changesInColumns(await openShard(part), part.rows);
   const harms = describeHarms(changes);
   return harms.length > 0 ? [harms.join('\n')] : [];
 }
 
 /** The buckets of the rows that will be listed, which are the kept ones less any that are left out. */
-function listedBuckets(workspace: Workspace, { shards }: Layout, job: Job): Promise<BucketStats> {
-  const { listings } = workspace.requireVerdicts();
+function listedBuckets(
+  snapshot: Snapshot,
+  all: Kept,
+  { shards }: Layout,
+  job: Job,
+): Promise<BucketStats> {
   const parts = shards.map(({ number, rewrite, selected }) => {
-    const { shard, kept } = listings[number];
-    const taken = rewrite && KeptRows.ofList({ ...selected, rows: rewrite.rows }, shard.rows);
+    const { shard, kept } = all.shards[number].part;
+    const taken = rewrite && KeptRows.ofList({ ...selected, rows: rewrite.rows }, shard.info.rows);
     return { shard, kept: taken ?? kept };
   });
-  return bucketsOf(workspace, parts, job);
+  return bucketsOf(snapshot, parts, job);
 }
 
-function filesOf(workspace: Workspace, request: IndexExport, layout: Layout, filled: number[]) {
+function filesOf({ request, kept }: ExportInput, layout: Layout, filled: number[]) {
   const { shards, base, multireso, writesBase } = layout;
-  const { listings } = workspace.requireVerdicts();
   const paths = exportPaths(request);
   const indices = totalOf(shards.map(({ selected }) => selected));
   const written = shards.filter(({ rewrite }) => rewrite);
-  const bytes = written.reduce((sum, { number, length }) => {
-    const { shard } = listings[number];
-    return sum + (shard.bytes * length) / shard.rows;
+  const isThere = writtenEarlier(paths.shards);
+  const missing = written.filter(({ file }) => !isThere(file));
+  const bytes = missing.reduce((sum, { number, length }) => {
+    const { info } = kept.shards[number].part.shard;
+    return sum + (info.bytes * length) / info.rows;
   }, 0);
   const files: ExportPreview['files'] = [];
   const add = (path: string, what: string) => files.push({ path, what, exists: existsSync(path) });
@@ -64,7 +76,7 @@ function filesOf(workspace: Workspace, request: IndexExport, layout: Layout, fil
   }
   if (base) {
     const { config } = parseBaseConfig(base.config.text);
-    const reports = listings.flatMap(({ why }) => why?.judgement.report ?? []);
+    const reports = kept.rules?.reports ?? [];
     const hasRules = config && allChecks(config).length + config.keywordRepeaters.length > 0;
     if (hasRules && tallyStats(reports).size > 0)
       add(statsFileOf(paths.base), 'What each rule dropped');
@@ -80,36 +92,38 @@ function filesOf(workspace: Workspace, request: IndexExport, layout: Layout, fil
     add(sideFileOf(paths.multireso), 'Its row numbers');
     add(multireso.config.path, 'Config that rebuilds it with idk multireso');
   }
-  if (written.length > 0)
-    add(
-      paths.shards,
-      `${plural(written.length, 'prepared shard')}, from about ${formatBytes(Math.round(bytes))} of rows`,
-    );
+  const size = `from about ${formatBytes(Math.round(bytes))} of rows`;
+  const what = plural(written.length, request.prepare ? 'prepared shard' : 'shard');
+  if (missing.length === written.length && written.length > 0)
+    add(paths.shards, `${what}, ${size}`);
+  else if (missing.length > 0)
+    add(paths.shards, `${formatCount(missing.length)} of ${what} changed, ${size}`);
+  else if (written.length > 0) add(paths.shards, `${what}, all unchanged`);
   return files;
 }
 
 async function describeExport(workspace: Workspace, request: IndexExport, job: Job) {
-  refuseUnsaved(workspace);
-  if (!workspace.isCurrent) throw new InputError('The config has an error. Mend it first.');
-  const input = exportInput(workspace, request);
-  if (input.kept.index && !request.prepare && !request.withBuckets)
+  const { snapshot, input } = await exportInput(workspace, request, job);
+  if (input.kept.index && !request.prepare && !request.withBuckets && !writesShards(input.kept))
     throw new InputError('This is a base index already, so only buckets can be added.');
-  if (request.withBuckets && !parseMultiresoConfig(workspace.texts.multireso).config)
+  if (request.withBuckets && !parseMultiresoConfig(input.buckets.text).config)
     throw new InputError('The bucket settings have an error. Mend them first.');
-  const layout = await layOut(input, workspace.changeSurvey, job);
-  const buckets = request.withBuckets ? await listedBuckets(workspace, layout, job) : undefined;
+  const layout = await layOut(input, snapshot.resources.changeSurvey, job);
+  const buckets = request.withBuckets
+    ? await listedBuckets(snapshot, input.kept, layout, job)
+    : undefined;
   const filled = buckets?.buckets.map(({ count }) => count).filter(Boolean) ?? [];
   if (buckets && filled.length === 0)
     throw new InputError(
       'No kept row lands in a bucket. Lower min_size, or export without buckets.',
     );
-  const warnings = request.prepare ? [] : await trainingWarnings(layout);
+  const warnings = request.prepare ? [] : await trainingWarnings(input.kept);
   if (buckets?.noSize)
     warnings.push(
       `${plural(buckets.noSize, 'row has', 'rows have')} no readable size and will be in no bucket.`,
     );
   return {
-    files: filesOf(workspace, request, layout, filled),
+    files: filesOf(input, layout, filled),
     shardPath: { from: layout.shards[0].file, to: layout.shards[0].path },
     changes: countChanges(layout.changes),
     warnings: [...warnings, ...layoutWarnings(input.kept, layout)],
@@ -121,7 +135,8 @@ export async function previewExport(
   request: IndexExport,
   job: Job,
 ): Promise<ExportPreview> {
-  const { file } = workspace.requireVerdicts().listings[0].shard;
+  const [first] = workspace.snapshot.shards;
+  const file = first?.source.listing ? exportPaths(request).shards : (first?.info.file ?? '');
   const python = indexLoadingLines(request);
   try {
     return { ...(await describeExport(workspace, request, job)), python };

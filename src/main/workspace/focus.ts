@@ -1,4 +1,5 @@
 /** The rows behind a figure in the funnel, the buckets or a comparison. */
+import type { DiskChange } from '../../shared/api/project.ts';
 import type { Focus } from '../../shared/api/view.ts';
 import {
   bucketName,
@@ -9,16 +10,20 @@ import {
   TOO_SMALL,
   type Size,
 } from '../../shared/buckets.ts';
+import type { ColumnRule } from '../../shared/config/model.ts';
 import { bitsOf } from '../../shared/trainers/hunyuandit.ts';
-import { changeKind } from '../indexing/diff.ts';
+import { refOf } from '../formats/shard.ts';
 import { sortByFailures } from '../indexing/judge.ts';
 import { and, emptyMask, fullMask, maskOf, setBit, without, type Mask } from '../indexing/mask.ts';
+import { maskOfPiece, type Part } from '../project/assembly.ts';
+import { nameOfWhole } from '../project/disk-changes.ts';
 import type { Job } from '../workers/job.ts';
-import type { TableShard } from './table.ts';
-import type { Listing } from './verdicts.ts';
-import type { Workspace } from './workspace.ts';
+import { sizesOf } from './buckets.ts';
+import { changesIn } from './compare.ts';
+import type { WindowShard } from './row-ids.ts';
+import { Snapshot } from './snapshot.ts';
 
-export type Narrow = (shard: TableShard) => Mask;
+export type Narrow = (shard: WindowShard) => Mask;
 
 export function maskWhere(rows: number, holds: (row: number) => boolean): Mask {
   const mask = emptyMask(rows);
@@ -27,29 +32,64 @@ export function maskWhere(rows: number, holds: (row: number) => boolean): Mask {
 }
 
 /** The rows that the step takes out of the funnel, or that no other step would drop. */
-function droppedBy({ shard, why }: Listing, step: number, only: boolean): Mask {
-  const passed = why?.judgement.passed ?? [];
+function droppedBy(part: Part, step: number, only: boolean): Mask {
+  const passed = part.why?.judgement.passed ?? [];
   const own = passed[step];
-  if (!own) return emptyMask(shard.rows);
+  if (!own) return emptyMask(part.shard.info.rows);
+  const all = maskOfPiece(part);
   const earlier = passed.slice(0, step).filter((mask) => mask !== undefined);
-  return without(
-    only ? sortByFailures(passed, shard.rows).once : earlier.reduce(and, fullMask(shard.rows)),
-    own,
-  );
+  return without(only ? sortByFailures(passed, all).once : earlier.reduce(and, all), own);
 }
 
-function duplicatesIn({ why, kept }: Listing): Mask {
+function duplicatesIn({ why, kept }: Part): Mask {
   return without((why?.judgement.kept ?? kept).mask, kept.mask);
 }
 
-async function bySize(
-  workspace: Workspace,
-  focus: Focus,
-  shards: TableShard[],
+function editedIn({ edited, moved, rows }: WindowShard, onlyConflicts: boolean): Mask {
+  const numbers = onlyConflicts
+    ? edited.flatMap(({ conflicts }) => [...conflicts.keys()])
+    : [...edited.flatMap(({ layer }) => [...layer.rows]), ...moved];
+  return maskOf(Uint32Array.from(numbers), rows);
+}
+
+/** The rows of files that are new on disk, or have changed. Where shards are the files, all of theirs. */
+async function byDiskChange(
+  snapshot: Snapshot,
+  change: DiskChange,
+  shards: WindowShard[],
   job: Job,
 ): Promise<Narrow> {
-  const settings = workspace.requireBuckets();
-  const sizeIds = await workspace.sizeIds(shards, job);
+  const masks = new Map<WindowShard, Mask>();
+  for (const [path, changes] of snapshot.state.disk) {
+    const own = shards.filter(({ source }) => source.path === path);
+    const rule: ColumnRule = {
+      kind: 'text',
+      name: 'file_name',
+      action: 'in',
+      target: changes[change],
+      default: '',
+    };
+    const named = await snapshot.resources.masks.passing(
+      own.map(({ info }) => info),
+      [rule],
+      job,
+    );
+    own.forEach((shard, i) => {
+      const isWhole = changes[change].includes(nameOfWhole(shard.source, shard.info));
+      masks.set(shard, isWhole ? fullMask(shard.rows) : named[i][0]);
+    });
+  }
+  return (shard) => masks.get(shard) ?? emptyMask(shard.rows);
+}
+
+async function bySize(
+  snapshot: Snapshot,
+  focus: Focus,
+  shards: WindowShard[],
+  job: Job,
+): Promise<Narrow> {
+  const settings = snapshot.buckets;
+  const sizes = await sizesOf(snapshot, shards, job);
   const [buckets, pick] = [makeBuckets(settings), bucketPicker(settings)];
   const isWanted = ({ height, width }: Size) => {
     const number = pick(height, width);
@@ -62,67 +102,60 @@ async function bySize(
       (focus.kind === 'upscaled' && isUpscaled(height, width, bucket))
     );
   };
-  const wanted = workspace.facts.sizes.map(isWanted);
+  const wanted = snapshot.resources.columns.sizes.map(isWanted);
   return (shard) => {
-    const ids = sizeIds(shard);
+    const { ids } = sizes(shard);
     return maskWhere(shard.rows, (row) => wanted[ids[row]]);
   };
 }
 
 /** The kept rows that an export would change in one way. */
 async function byChange(
-  workspace: Workspace,
+  snapshot: Snapshot,
   { name, prepare }: Extract<Focus, { kind: 'change' }>,
   job: Job,
 ): Promise<Narrow> {
-  const verdicts = workspace.requireVerdicts();
-  const parts = verdicts.listings.map(({ shard, kept }) => ({
-    shard: { file: shard.file, identity: shard.identity },
-    length: shard.rows,
+  const parts = snapshot.resolution.parts.filter(({ isHeldOut }) => !isHeldOut);
+  const surveyed = parts.map(({ shard: { info }, kept }) => ({
+    shard: refOf(info),
+    length: info.rows,
     rows: kept.list.rows,
   }));
-  const changes = await workspace.changeSurvey.changesOf(parts, prepare, job);
+  const changes = await snapshot.resources.changeSurvey.changesOf(surveyed, prepare, job);
   const bit = bitsOf(name);
   const changed = new Map(
-    verdicts.listings.map((listing, i) => [
-      listing,
-      parts[i].rows.filter((_, at) => changes[i][at] & bit),
-    ]),
+    parts.map((part, i) => [part, surveyed[i].rows.filter((_, at) => changes[i][at] & bit)]),
   );
   return (shard) =>
-    verdicts.union(shard, (listing) =>
-      maskOf(changed.get(listing) ?? new Uint32Array(), shard.rows),
-    );
+    snapshot.union(shard, (part) => maskOf(changed.get(part) ?? new Uint32Array(), shard.rows));
 }
 
 export async function narrowTo(
-  workspace: Workspace,
+  snapshot: Snapshot,
   focus: Focus,
-  shards: TableShard[],
+  shards: WindowShard[],
   job: Job,
 ): Promise<Narrow> {
-  const { verdicts, compared } = workspace;
   switch (focus.kind) {
     case 'step':
-      return (shard) =>
-        workspace
-          .requireVerdicts()
-          .union(shard, (listing) => droppedBy(listing, focus.step, focus.only));
+      return (shard) => snapshot.union(shard, (part) => droppedBy(part, focus.step, focus.only));
     case 'duplicates':
-      return (shard) => workspace.requireVerdicts().union(shard, duplicatesIn);
+      return (shard) => snapshot.union(shard, duplicatesIn);
+    case 'edited':
+    case 'conflicts':
+      return (shard) => editedIn(shard, focus.kind === 'conflicts');
+    case 'disk':
+      return byDiskChange(snapshot, focus.change, shards, job);
     case 'change':
-      return byChange(workspace, focus, job);
-    case 'diff':
+      return byChange(snapshot, focus, job);
+    case 'diff': {
+      const compared = await snapshot.state.compared(snapshot, job);
       return (shard) => {
-        const [before, after] = [compared?.allCopies(shard), verdicts?.allCopies(shard)];
-        if (!before || !after) return emptyMask(shard.rows);
-        return maskWhere(
-          shard.rows,
-          (row) =>
-            before[row] + after[row] > 0 && changeKind(before[row], after[row]) === focus.change,
-        );
+        const kindOf = compared && changesIn(snapshot, compared, shard);
+        return maskWhere(shard.rows, (row) => kindOf?.(row) === focus.change);
       };
+    }
     default:
-      return bySize(workspace, focus, shards, job);
+      return bySize(snapshot, focus, shards, job);
   }
 }

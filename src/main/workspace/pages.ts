@@ -1,18 +1,20 @@
 /** Reads rows by id, for the screen. */
-import type { Page, RowDetail, Shown, ViewQuery } from '../../shared/api/view.ts';
-import { mediaKind, stored, type Feature } from '../../shared/features.ts';
+import { join } from 'node:path';
+import type { Page, Row, RowDetail, Shown, ViewQuery } from '../../shared/api/view.ts';
+import { InputError } from '../../shared/errors.ts';
+import { columnIndex, mediaKind, stored, type Feature, type Field } from '../../shared/features.ts';
 import { shorten } from '../../shared/wording.ts';
+import type { ByteSource } from '../formats/bytes.ts';
 import { numberToScalar } from '../formats/cell-json.ts';
 import { firstBytes, isBytes, type Cell } from '../formats/cell.ts';
-import { readImageHeader } from '../media/image-header.ts';
+import { partOf } from '../formats/shard.ts';
+import { readImageHeader, type ImageHeader } from '../media/image-header.ts';
 import type { Job } from '../workers/job.ts';
 import { cropFinder, cropOfRow } from './buckets.ts';
-import { withEdits } from './edits.ts';
 import { explainRow } from './explain.ts';
-import { readById, type TableRow } from './read-by-id.ts';
-import type { Table } from './table.ts';
+import type { WindowShard } from './row-ids.ts';
+import { Snapshot, splitOfRow } from './snapshot.ts';
 import { viewOf } from './views.ts';
-import type { Workspace } from './workspace.ts';
 
 /** How many characters of a text, and values of a nested cell, are sent. */
 const IN_PAGE = { text: 600, values: 40 };
@@ -39,40 +41,52 @@ function show(cell: Cell, feature: Feature, budget: { text: number; values: numb
   return items.length < cell.length ? [...items, { more: cell.length - items.length }] : items;
 }
 
-async function readAll(table: Table, ids: Uint32Array, job: Job): Promise<TableRow[]> {
-  const byId = new Map<number, TableRow>();
-  for await (const rows of readById(table, ids.slice().sort(), table.fields, job))
-    rows.forEach((row) => byId.set(row.id, row));
+interface ReadRow {
+  id: number;
+  shard: WindowShard;
+  fields: Field[];
+  cells: Cell[];
+}
+
+async function readAll(
+  snapshot: Snapshot,
+  ids: Uint32Array,
+  wanted: Field[],
+  job: Job,
+): Promise<ReadRow[]> {
+  const byId = new Map<number, ReadRow>();
+  for await (const { shard, fields, rows } of snapshot.read(ids.slice().sort(), wanted, job))
+    rows.forEach((row) => byId.set(row.id, { ...row, shard, fields }));
   return [...ids].flatMap((id) => byId.get(id) ?? []);
 }
 
 function toRow(
-  { verdicts, journal }: Workspace,
-  { id, shard, fields, cells }: TableRow,
+  snapshot: Snapshot,
+  { id, shard, fields, cells }: ReadRow,
   limits: typeof IN_PAGE,
-) {
+): Row {
+  const row = id - shard.start;
   return {
     id,
-    cells: withEdits(journal, shard, id - shard.start, fields, cells).map((cell, i) =>
-      show(cell, fields[i].feature, { ...limits }),
-    ),
-    copies: verdicts?.copies(shard, id - shard.start),
+    ...(shard.first !== shard.start && { number: shard.first + row }),
+    cells: snapshot.fields.map((_, i) => show(cells[i], fields[i].feature, { ...limits })),
+    copies: snapshot.state.resolution && snapshot.copies(shard, row),
   };
 }
 
 export async function pageOf(
-  workspace: Workspace,
+  snapshot: Snapshot,
   query: ViewQuery,
   offset: number,
   limit: number,
   job: Job,
 ): Promise<Page> {
-  const view = await viewOf(workspace, query, job);
-  const rows = await readAll(workspace.table, view.slice(offset, limit), job);
+  const view = await viewOf(snapshot, query, job);
+  const rows = await readAll(snapshot, view.slice(offset, limit), snapshot.fields, job);
   const showsCrops = ['bucket', 'upscaled', 'worst-crops'].includes(query.focus?.kind ?? '');
   const cropOf = showsCrops
     ? await cropFinder(
-        workspace,
+        snapshot,
         rows.map(({ shard }) => shard),
         job,
       )
@@ -80,28 +94,59 @@ export async function pageOf(
   return {
     count: view.count,
     rows: rows.map((row) => ({
-      ...toRow(workspace, row, IN_PAGE),
-      crop: cropOf?.(row.shard, row.id - row.shard.start),
+      ...toRow(snapshot, row, IN_PAGE),
+      crop: cropOf?.(row.shard)(row.id - row.shard.start),
     })),
   };
 }
 
-export async function detailOf(workspace: Workspace, id: number, job: Job): Promise<RowDetail> {
-  const [row] = await readAll(workspace.table, Uint32Array.of(id), job);
+/** A file that has changed on disk, or is gone, still has its row until the next refresh. */
+function headerIfReadable(picture: ByteSource | undefined): ImageHeader | undefined {
+  try {
+    return picture && readImageHeader(picture);
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+function editsOf({ edited }: WindowShard, row: number): RowDetail['edits'] {
+  const own = edited.filter(({ layer }) => layer.rows[partOf(layer.rows, row - 1)] === row);
+  if (own.length === 0) return undefined;
+  return own.map(({ layer, conflicts }) => ({
+    column: layer.field.name,
+    conflict: conflicts.has(row) ? { theirs: conflicts.get(row) ?? null } : undefined,
+  }));
+}
+
+export async function detailOf(snapshot: Snapshot, id: number, job: Job): Promise<RowDetail> {
+  const { assembly, resolution, buckets } = snapshot.state;
+  const [row] = await readAll(
+    snapshot,
+    Uint32Array.of(id),
+    [...assembly.fields, ...assembly.computed],
+    job,
+  );
   const { shard, fields, cells } = row;
-  const { verdicts, multireso } = workspace;
+  const { source, info } = shard;
   const rowInFile = id - shard.start;
   const hasImages = fields.some(({ feature }) => feature.kind === 'image');
-  const picture = firstBytes(
-    cells[fields.findIndex(({ feature }) => mediaKind(feature) === 'image')],
+  const picture = headerIfReadable(
+    firstBytes(cells[fields.findIndex(({ feature }) => mediaKind(feature) === 'image')]),
   );
+  const name = cells[columnIndex(fields, 'file_name')];
+  const listedFile =
+    source.listing?.hasFiles && typeof name === 'string' ? join(source.root, name) : source.path;
+  const hasSize = hasImages && (picture || !source.listing);
   return {
-    ...toRow(workspace, row, IN_DETAIL),
-    split: shard.split,
-    file: shard.file,
+    ...toRow(snapshot, row, IN_DETAIL),
+    split: splitOfRow(shard, rowInFile),
+    file: source.listing ? listedFile : info.file,
     rowInFile,
-    verdict: verdicts ? explainRow(verdicts, shard, rowInFile, fields, cells) : [],
-    picture: picture && readImageHeader(picture),
-    crop: multireso && hasImages ? await cropOfRow(workspace, shard, rowInFile, job) : undefined,
+    isListed: source.listing && true,
+    edits: editsOf(shard, rowInFile),
+    verdict: resolution ? explainRow(snapshot, shard, rowInFile, fields, cells) : [],
+    picture,
+    crop: buckets && hasSize ? await cropOfRow(snapshot, shard, rowInFile, job) : undefined,
   };
 }

@@ -5,20 +5,16 @@ import { InputError } from '../../shared/errors.ts';
 import { bySplitOrder, groupBySplit } from '../../shared/split-names.ts';
 import { formatBytes, formatNumber } from '../../shared/wording.ts';
 import { keywordsFor } from '../indexing/keywords.ts';
-import { Findings, type Finding } from '../quality/findings.ts';
-import { survey, type SurveyedRow } from '../quality/survey.ts';
-import { withSlashes } from '../system/paths.ts';
+import { piecesOfShard } from '../project/assembly.ts';
+import { pathOfPiece } from '../project/takes.ts';
+import type { Finding } from '../quality/findings.ts';
+import type { SurveyedRow } from '../quality/survey.ts';
 import type { Job } from '../workers/job.ts';
-import { withWorkers } from '../workers/pool.ts';
-import { storeList } from './lists.ts';
-import { snapshot } from './snapshot.ts';
 import type { Workspace } from './workspace.ts';
 
 const COPIES_SHOWN = 12;
 /** Past this a small class would be learnt by heart. */
 const MAX_REPEAT = 10;
-
-const checked = new WeakMap<Workspace, Findings>();
 
 /** Null until a check has been started. */
 export async function countFindings(
@@ -26,16 +22,7 @@ export async function countFindings(
   { start, thresholds }: Inputs['check'],
   job: Job,
 ): Promise<FindingCount[] | null> {
-  if (start)
-    checked.set(
-      workspace,
-      new Findings(
-        await withWorkers(undefined, 'check', (runner) =>
-          survey(snapshot(workspace, false), runner, job),
-        ),
-      ),
-    );
-  const all = await checked.get(workspace)?.all(thresholds, job);
+  const all = await (await workspace.findings(start, job))?.all(thresholds, job);
   return (
     all?.map(({ check, groups, isGrouped }) => ({ check, count: groups.length, isGrouped })) ?? null
   );
@@ -46,17 +33,17 @@ async function findingOf(
   { check, threshold }: Pick<Inputs['finding'], 'check' | 'threshold'>,
   job: Job,
 ) {
-  const findings = checked.get(workspace);
+  const findings = await workspace.findings(false, job);
+  const { snapshot } = workspace;
   const finding = await findings?.find(check, { [check]: threshold }, job);
   if (!findings || !finding)
     throw new InputError('This has not been checked. Run the check first.');
-  const starts = new Map(workspace.table.shards.map(({ file, start }) => [file, start]));
   const { rows } = findings.survey;
   return {
     findings,
     finding,
     rows,
-    idOf: (at: number) => (starts.get(rows[at].file) ?? 0) + rows[at].row,
+    idOf: (at: number) => (snapshot.shardAt(rows[at].file)?.start ?? 0) + rows[at].row,
   };
 }
 
@@ -90,42 +77,55 @@ export async function findingPage(
   return { count: finding.groups.length, column: findings.survey.column, groups };
 }
 
-function repeatList({ groups, score }: Finding, md5Of: (at: number) => string): Remedy {
+function repeatList(
+  workspace: Workspace,
+  { groups, score }: Finding,
+  md5Of: (at: number) => string,
+): Remedy {
   const times = (at: number) => Math.min(MAX_REPEAT, Math.round(1 / (score?.(at) ?? 1)));
   const entries = new Map(groups.flat().map((at) => [md5Of(at), times(at)]));
   return {
     rule: 'repeat',
     files: entries.size,
-    path: storeList('small-classes.json', JSON.stringify(Object.fromEntries(entries), null, 1)),
+    path: workspace.storeList(
+      'small-classes.json',
+      JSON.stringify(Object.fromEntries(entries), null, 1),
+    ),
   };
 }
 
-function listOf(name: string, rows: SurveyedRow[]): { path: string; files: number } {
+function listOf(
+  workspace: Workspace,
+  name: string,
+  rows: SurveyedRow[],
+): { path: string; files: number } {
   const md5s = [...new Set(rows.map(({ md5 }) => md5))].filter(Boolean);
   return {
-    path: storeList(`${name}.txt`, md5s.map((md5) => `${md5}\n`).join('')),
+    path: workspace.storeList(`${name}.txt`, md5s.map((md5) => `${md5}\n`).join('')),
     files: md5s.length,
   };
 }
 
 /** Held-out rows stay, so that scores on them remain comparable. */
-function leakLists({ table }: Workspace, { groups }: Finding, rows: SurveyedRow[]): Remedy {
+function leakLists(workspace: Workspace, { groups }: Finding, rows: SurveyedRow[]): Remedy {
   const dropped = groups.flatMap((group) => {
     const copies = group.map((at) => rows[at]);
     const [{ split: first }] = [...copies].sort((a, b) => bySplitOrder(a.split, b.split));
     return copies.filter(({ split }) => split === first);
   });
   const pathsWhere = (test: (split: string) => boolean) =>
-    table.own().flatMap(({ file, split }) => (test(split) ? withSlashes(file) : []));
+    workspace.snapshot.shards
+      .flatMap(piecesOfShard)
+      .flatMap((piece) => (test(piece.split) ? pathOfPiece(piece) : []));
   const scoped = groupBySplit(dropped, ({ split }) => split).map(([split, own]) => ({
     split,
-    path: listOf(`leaks-in-${split}`, own).path,
+    path: listOf(workspace, `leaks-in-${split}`, own).path,
     keywords: keywordsFor(
       pathsWhere((each) => each === split),
       pathsWhere((each) => each !== split),
     ),
   }));
-  return { rule: 'drop', ...listOf('leaks', dropped), scoped };
+  return { rule: 'drop', ...listOf(workspace, 'leaks', dropped), scoped };
 }
 
 /** `keep` has the rows that the user spared: the copy to keep of a group, or a sample that is fine. */
@@ -135,7 +135,7 @@ export async function acceptFinding(
   job: Job,
 ): Promise<Remedy> {
   const { finding, rows, idOf } = await findingOf(workspace, input, job);
-  if (!workspace.table.fields.some(({ name }) => name === 'md5'))
+  if (!workspace.snapshot.fields.some(({ name }) => name === 'md5'))
     throw new InputError(
       'A rule needs an md5 column, and this data has none. Importing images or audio adds one.',
     );
@@ -145,6 +145,7 @@ export async function acceptFinding(
   const md5Of = (at: number) => rows[at].md5;
   if (finding.check === 'imbalance')
     return repeatList(
+      workspace,
       { ...finding, groups: finding.groups.filter(([at]) => !isSpared(at) && md5Of(at)) },
       md5Of,
     );
@@ -156,6 +157,7 @@ export async function acceptFinding(
   return {
     rule: 'drop',
     ...listOf(
+      workspace,
       finding.check,
       dropped.map((at) => rows[at]),
     ),

@@ -1,30 +1,14 @@
 /** The per-shard tasks behind the window. Their results are cached by the workspace. */
 import type { Size } from '../../shared/buckets.ts';
 import { columnIndex, isNumeric, isText, stored } from '../../shared/features.ts';
+import { countUpTo } from '../../shared/random.ts';
 import { isBytes, type Cell } from '../formats/cell.ts';
 import { rangesOf, readNumbers, readText, textAt, textLengths } from '../formats/columns.ts';
 import type { ShardRef, TextChunk } from '../formats/shard.ts';
-import { fullMask, rowsOf } from '../indexing/mask.ts';
-import { readKeys } from '../indexing/md5-keys.ts';
-import { Measurer, type Check, type Measurement } from '../indexing/measure.ts';
-import type { ListFiles } from '../indexing/plan.ts';
 import { readSizes, type Sizing } from '../indexing/sizes.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { defineTask } from '../workers/task.ts';
-
-export const measureShard = defineTask(
-  'scans/measure',
-  async ({ shard, checks, lists }: { shard: ShardRef; checks: Check[]; lists: ListFiles }) => {
-    const measurer = new Measurer(await openShard(shard), lists);
-    const measurements: Measurement[] = [];
-    for (const check of checks) measurements.push(await measurer.measure(check));
-    return measurements;
-  },
-);
-
-export const scanKeys = defineTask('scans/keys', async (shard: ShardRef) =>
-  readKeys(await openShard(shard)),
-);
+import '../project/scans.ts';
 
 /** Sides are packed into one double, 26 bits each, to number the distinct sizes. */
 export const SIDE_LIMIT = 2 ** 26;
@@ -34,7 +18,12 @@ export const scanSizes = defineTask(
   'scans/sizes',
   async (input: { shard: ShardRef; sizing: Sizing }) => {
     const shard = await openShard(input.shard);
-    const { heights, widths } = await readSizes(shard, rowsOf(fullMask(shard.rows)), input.sizing);
+    // A listing's sizes come when its files are read, which is not to be done twice.
+    const wanted =
+      shard.format === 'listing' && columnIndex(shard.fields, 'md5') >= 0
+        ? new Uint32Array()
+        : countUpTo(shard.rows);
+    const { heights, widths } = await readSizes(shard, wanted, input.sizing);
     const numbers = new Map<number, number>();
     const ids = new Uint32Array(shard.rows);
     // One is added to each side, so that a negative side, which any min_size drops, packs as 0.

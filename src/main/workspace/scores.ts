@@ -4,10 +4,10 @@ import type { ScoreReport } from '../../shared/api/metrics.ts';
 import type { Field } from '../../shared/features.ts';
 import { pickSplits, type ShardInfo } from '../dataset/dataset.ts';
 import { comparedFields, pairsOf, score } from '../evaluate/score.ts';
+import { allRows } from '../project/assembly.ts';
 import type { Value } from '../public.d.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import { snapshot } from './snapshot.ts';
-import type { Workspace } from './workspace.ts';
+import { Snapshot } from './snapshot.ts';
 
 const MAX_CLASSES = 100;
 
@@ -45,13 +45,13 @@ async function confusionOf(
 }
 
 export async function scoreReport(
-  workspace: Workspace,
+  snapshot: Snapshot,
   input: Inputs['score'],
   job: Job,
 ): Promise<ScoreReport> {
-  const all = snapshot(workspace, false);
+  const all = allRows(snapshot.state.assembly);
   const dataset = { ...all, splits: pickSplits(all, input.split) };
-  const scores = await score(dataset, input, workspace.pool, job);
+  const scores = await score(dataset, input, snapshot.resources.pool, job);
   if (input.metric !== 'accuracy' && input.metric !== 'f1') return scores;
   return {
     ...scores,

@@ -1,28 +1,203 @@
+/** What a workspace holds at one moment. It never changes, so a call sees one state from start to end. */
+import { randomUUID } from 'node:crypto';
+import type { TableInfo } from '../../shared/api/dataset.ts';
+import type { DiskChanges } from '../../shared/api/project.ts';
+import type { MultiresoConfig } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
+import type { Field } from '../../shared/features.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
-import type { Dataset, ShardInfo } from '../dataset/dataset.ts';
-import type { Workspace } from './workspace.ts';
+import { asBuffer } from '../formats/bytes.ts';
+import type { Cell } from '../formats/cell.ts';
+import { partOf } from '../formats/shard.ts';
+import { countBits, emptyMask, hasBit, or, type Mask } from '../indexing/mask.ts';
+import { locateList, type Roots } from '../indexing/plan.ts';
+import type { Sizing } from '../indexing/sizes.ts';
+import {
+  maskOfPiece,
+  piecesOfShard,
+  type AssembledShard,
+  type Assembly,
+  type Part,
+  type Piece,
+  type Resolution,
+} from '../project/assembly.ts';
+import { Masks } from '../project/masks.ts';
+import { openShard } from '../shards/open-shard.ts';
+import { readBatch } from '../shards/read-rows.ts';
+import { refKey } from '../shards/refs.ts';
+import { BoundedCache } from '../system/bounded-cache.ts';
+import { fingerprint, md5 } from '../system/fingerprint.ts';
+import { ChangeSurvey } from '../trainers/hunyuandit/survey.ts';
+import { breathe, type Job } from '../workers/job.ts';
+import { Pool } from '../workers/pool.ts';
+import { ColumnCache } from './column-cache.ts';
+import type { Comparison } from './compare.ts';
+import { RowIds, type WindowShard } from './row-ids.ts';
+import type { View } from './views.ts';
 
-/**
- * The open rows as plain data, never those of an index under comparison. With `keptOnly`, a split
- * that no source names still stays whole.
- */
-export function snapshot(workspace: Workspace, keptOnly: boolean): Dataset {
-  if (keptOnly && !workspace.isCurrent)
-    throw new InputError('The config has an error. Mend it first, or take all rows.');
-  const verdicts = keptOnly ? workspace.requireVerdicts() : undefined;
-  const splits = groupBySplit(workspace.table.own(), ({ split }) => split).map(([name, shards]) => {
-    const listings = shards.flatMap((shard) => verdicts?.of(shard) ?? []);
-    const kept = listings.map(({ shard, kept: { list } }): ShardInfo => ({
-      ...shard,
-      selected: list,
+/** What outlasts a snapshot: the workspace's workers and caches. */
+export interface Resources {
+  pool: Pool;
+  ids: RowIds;
+  masks: Masks;
+  columns: ColumnCache;
+  views: BoundedCache<View>;
+  /** The ids in the order of the last column that was sorted by. */
+  orders: BoundedCache<Uint32Array>;
+  changeSurvey: ChangeSurvey;
+}
+
+export interface State {
+  assembly: Assembly;
+  /** Absent until the rules have run. */
+  resolution?: Resolution;
+  buckets?: MultiresoConfig;
+  roots: Roots;
+  /** Whether pictures are shown, and bucketed, with their EXIF orientation applied. */
+  isUpright: boolean;
+  showsComputed: boolean;
+  /** By the path of each source. */
+  disk: Map<string, DiskChanges>;
+  /** Gives the index under comparison, if there is one. */
+  compared(snapshot: Snapshot, job: Job): Promise<Comparison> | undefined;
+}
+
+export interface ReadRows {
+  shard: WindowShard;
+  /** The wanted columns, with the types that they have in this shard. */
+  fields: Field[];
+  rows: { id: number; cells: Cell[] }[];
+}
+
+/** Between groups, other calls get their turn. */
+const GROUP_ROWS = 512;
+
+export class Snapshot {
+  /** Differs between any two. */
+  readonly id = randomUUID();
+  readonly fields: Field[];
+  readonly shards: WindowShard[];
+  private readonly byFile: Map<string, WindowShard>;
+  private readonly parts = new Map<string, Part[]>();
+  private content: string | undefined;
+
+  constructor(
+    readonly state: Readonly<State>,
+    readonly resources: Readonly<Resources>,
+  ) {
+    const { assembly, resolution, showsComputed } = state;
+    this.fields = showsComputed ? [...assembly.fields, ...assembly.computed] : assembly.fields;
+    this.shards = resources.ids.give(assembly.shards);
+    this.byFile = new Map(this.shards.map((shard) => [shard.info.file, shard]));
+    for (const part of resolution?.parts ?? []) {
+      const { file } = part.shard.info;
+      if (!this.parts.get(file)?.push(part)) this.parts.set(file, [part]);
+    }
+  }
+
+  /** The same for two snapshots with the same rows and cells, whatever their rules. */
+  get contentKey(): string {
+    const describe = ({ shown, splits, start }: WindowShard) => [
+      refKey(shown),
+      start,
+      splits.map(({ name, rows }) => [name, rows && md5(asBuffer(rows))]),
+    ];
+    return (this.content ??= fingerprint([this.fields, this.shards.map(describe)]));
+  }
+
+  get resolution(): Resolution {
+    const { resolution } = this.state;
+    if (!resolution)
+      throw new InputError('The rules have not run. Mend the config to see kept and dropped rows.');
+    return resolution;
+  }
+
+  get buckets(): MultiresoConfig {
+    if (!this.state.buckets)
+      throw new InputError('The bucket settings have an error. Mend them first.');
+    return this.state.buckets;
+  }
+
+  get sizing(): Sizing {
+    const { buckets, roots, isUpright } = this.state;
+    return {
+      md5File: buckets?.md5File ? locateList(buckets.md5File, roots) : undefined,
+      isUpright,
+    };
+  }
+
+  shardAt(file: string): WindowShard | undefined {
+    return this.byFile.get(file);
+  }
+
+  partsOf({ info }: AssembledShard): Part[] {
+    return this.parts.get(info.file) ?? [];
+  }
+
+  /** The union, over a shard's parts, of the rows that `pick` gives. */
+  union(shard: AssembledShard, pick: (part: Part) => Mask): Mask {
+    return this.partsOf(shard).map(pick).reduce(or, emptyMask(shard.info.rows));
+  }
+
+  keptMask(shard: AssembledShard): Mask {
+    return this.union(shard, ({ kept }) => kept.mask);
+  }
+
+  /** How often a row is listed. */
+  copies(shard: AssembledShard, row: number): number {
+    return this.partsOf(shard).reduce((sum, { kept }) => {
+      if (!hasBit(kept.mask, row)) return sum;
+      if (kept.indices === kept.count) return sum + 1;
+      return sum + (kept.list.repeats?.[partOf(kept.list.rows, row - 1)] ?? 1);
+    }, 0);
+  }
+
+  /** Rising `ids`, a shard's at a time. */
+  *byShard(ids: Uint32Array, most = Infinity): Generator<[WindowShard, Uint32Array]> {
+    for (let at = 0; at < ids.length;) {
+      const shard = this.resources.ids.shardOf(ids[at]);
+      const end = Math.min(at + most, partOf(ids, shard.start + shard.rows - 1));
+      yield [shard, ids.slice(at, end).map((id) => id - shard.start)];
+      at = end;
+    }
+  }
+
+  async *read(ids: Uint32Array, wanted: Field[], job: Job): AsyncGenerator<ReadRows> {
+    for (const [shard, numbers] of this.byShard(ids, GROUP_ROWS)) {
+      const { fields, rows } = await readBatch(await openShard(shard.shown), numbers, wanted);
+      yield {
+        shard,
+        fields,
+        rows: rows.map((cells, i) => ({ id: shard.start + numbers[i], cells })),
+      };
+      await breathe(job);
+    }
+  }
+
+  info(): TableInfo {
+    const pieces = this.shards.flatMap(piecesOfShard);
+    const count = (own: Piece[]) =>
+      own.reduce((sum, { shard, rows }) => sum + (rows ? countBits(rows) : shard.info.rows), 0);
+    const splits = groupBySplit(pieces, ({ split }) => split).map(([name, own]) => ({
+      name,
+      rows: count(own),
     }));
-    return { name, shards: listings.length > 0 ? kept : shards };
-  });
-  return {
-    kind: 'files',
-    fields: workspace.table.ownFields(),
-    splits,
-    info: workspace.dataset.info,
-  };
+    const hasGaps = this.shards.some(
+      ({ start, first, splits: [{ rows }] }) => start !== first || rows,
+    );
+    return { fields: this.fields, splits, ownRows: count(pieces), hasGaps };
+  }
+}
+
+/** The rows of a shard that are in `split`, or in any. Undefined for all of them. */
+export function rowsInSplit(shard: AssembledShard, split: string | undefined): Mask | undefined {
+  const pieces = piecesOfShard(shard).filter(
+    (piece) => split === undefined || piece.split === split,
+  );
+  if (pieces.some(({ rows }) => !rows)) return undefined;
+  return pieces.map(maskOfPiece).reduce(or, emptyMask(shard.info.rows));
+}
+
+export function splitOfRow({ splits }: AssembledShard, row: number): string {
+  return (splits.find(({ rows }) => !rows || hasBit(rows, row)) ?? splits[0]).name;
 }

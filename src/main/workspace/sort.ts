@@ -1,40 +1,56 @@
 /** Orders all of the window's rows by a column. */
+import type { ViewQuery } from '../../shared/api/view.ts';
 import { columnIndex, isText } from '../../shared/features.ts';
 import { orderOfNumbers, orderOfTexts } from '../dataset/order.ts';
+import { runningTotals } from '../formats/shard.ts';
+import { refForColumns, refKey } from '../shards/refs.ts';
+import { fingerprint } from '../system/fingerprint.ts';
 import { progressOf, type Job } from '../workers/job.ts';
+import type { WindowShard } from './row-ids.ts';
 import { textChunksOf } from './scans.ts';
-import type { TableShard } from './table.ts';
-import { Workspace } from './workspace.ts';
+import { Snapshot } from './snapshot.ts';
 
-async function* textsOf(shards: TableShard[], name: string, job: Job) {
+async function* textsOf(shards: WindowShard[], name: string, job: Job) {
   const advance = progressOf(job, `Sorting by ${name}`, shards.length, 'shards');
-  for (const { ref } of shards) {
-    yield* textChunksOf(ref, name);
+  for (const { shown } of shards) {
+    yield* textChunksOf(shown, name);
     advance();
   }
 }
 
 export async function sortedIds(
-  workspace: Workspace,
-  name: string,
-  descending: boolean,
+  { fields, resources: { columns, orders } }: Snapshot,
+  shards: WindowShard[],
+  { column: name, descending }: NonNullable<ViewQuery['sort']>,
   job: Job,
 ): Promise<Uint32Array> {
-  const { fields, rows } = workspace.table;
-  const shards = [...workspace.table.shards];
-  const key = JSON.stringify([name, descending, rows]);
-  if (workspace.order?.key === key) return workspace.order.ids;
+  const key = fingerprint([
+    name,
+    descending,
+    shards.map(({ shown }) => refKey(refForColumns(shown, [name]))),
+  ]);
+  const known = orders.get(key);
+  if (known) return known;
+  const ends = runningTotals(shards.map(({ rows }) => rows));
+  const ids = new Uint32Array(ends.at(-1) ?? 0);
+  shards.forEach(({ start, rows }, i) => {
+    for (let row = 0, at = ends[i] - rows; row < rows; row++) ids[at++] = start + row;
+  });
   const feature = fields[columnIndex(fields, name)]?.feature;
-  let ids: Uint32Array;
+  let order: Uint32Array;
   if (feature && isText(feature)) {
-    ids = await orderOfTexts(textsOf(shards, name, job), { name, rows, descending }, job);
-  } else {
-    const values = new Float64Array(rows);
-    (await workspace.facts.values(shards, name, job)).forEach((column, i) =>
-      values.set(column.values, shards[i].start),
+    order = await orderOfTexts(
+      textsOf(shards, name, job),
+      { name, rows: ids.length, descending },
+      job,
     );
-    ids = await orderOfNumbers(values, descending, job);
+  } else {
+    const values = new Float64Array(ids.length);
+    (await columns.values(shards, name, job)).forEach((own, i) =>
+      values.set(own.values, ends[i] - shards[i].rows),
+    );
+    order = await orderOfNumbers(values, descending, job);
   }
-  workspace.order = { key, ids };
-  return ids;
+  for (let i = 0; i < order.length; i++) order[i] = ids[order[i]];
+  return orders.set(key, order);
 }

@@ -1,4 +1,5 @@
 /** Turns a view's query into the ids of its rows. */
+import type { Inputs } from '../../shared/api/calls.ts';
 import type { RowChoice, ViewQuery } from '../../shared/api/view.ts';
 import type { ColumnRule } from '../../shared/config/model.ts';
 import { columnIndex, isText, type Field } from '../../shared/features.ts';
@@ -18,9 +19,16 @@ import {
 import { breathe, type Job } from '../workers/job.ts';
 import { cropFinder } from './buckets.ts';
 import { narrowTo, type Narrow } from './focus.ts';
+import type { WindowShard } from './row-ids.ts';
+import { rowsInSplit, Snapshot } from './snapshot.ts';
 import { sortedIds } from './sort.ts';
-import type { TableShard } from './table.ts';
-import type { View, Workspace } from './workspace.ts';
+
+/** A list of row ids. */
+export interface View {
+  count: number;
+  slice(offset: number, limit: number): Uint32Array;
+  positionOf(id: number): number;
+}
 
 const MAX_CLASS_MATCHES = 50;
 
@@ -39,68 +47,83 @@ function searchRules(fields: Field[], search: string): ColumnRule[] {
 
 /** The rows that pass all, or any, of `rules`. A shard that lacks a rule's column fails it. */
 async function byRules(
-  { facts }: Workspace,
+  snapshot: Snapshot,
   rules: ColumnRule[],
   all: boolean,
-  shards: TableShard[],
+  shards: WindowShard[],
   job: Job,
 ): Promise<Narrow> {
-  const measured = await facts.measure(
-    shards.map((shard) => ({ shard, checks: rules })),
-    new Map(),
+  const passing = await snapshot.resources.masks.passing(
+    shards.map(({ shown }) => shown),
+    rules,
     job,
   );
-  const byShard = new Map(shards.map((shard, i) => [shard, [...measured[i].values()]]));
+  const byShard = new Map(shards.map((shard, i) => [shard, passing[i]]));
   return (shard) => {
-    const masks = (byShard.get(shard) ?? []).map(({ mask }) => mask ?? emptyMask(shard.rows));
+    const masks = byShard.get(shard) ?? [];
     return all ? masks.reduce(and, fullMask(shard.rows)) : masks.reduce(or, emptyMask(shard.rows));
   };
 }
 
-export function shardsIn({ table }: Workspace, { split }: Pick<ViewQuery, 'split'>): TableShard[] {
-  return table.visible().filter((shard) => split === undefined || shard.split === split);
+async function shardsIn(
+  snapshot: Snapshot,
+  { split, source, focus }: ViewQuery,
+  job: Job,
+): Promise<WindowShard[]> {
+  const compared =
+    focus?.kind === 'diff' ? await snapshot.state.compared(snapshot, job) : undefined;
+  return [...snapshot.shards, ...(compared?.foreign ?? [])]
+    .filter((shard) => source === undefined || shard.source.path === source)
+    .filter(({ splits }) => split === undefined || splits.some(({ name }) => name === split));
 }
 
 async function narrowings(
-  workspace: Workspace,
+  snapshot: Snapshot,
   query: ViewQuery,
-  shards: TableShard[],
+  shards: WindowShard[],
   job: Job,
 ): Promise<Narrow[]> {
-  const { fields } = workspace.table;
+  const { fields } = snapshot;
   const all: Narrow[] = [];
-  if (query.show !== 'all') {
-    const verdicts = workspace.requireVerdicts();
-    all.push((shard) =>
-      query.show === 'kept'
-        ? verdicts.keptMask(shard)
-        : without(fullMask(shard.rows), verdicts.keptMask(shard)),
-    );
+  if (query.show !== 'all' && snapshot.resolution) {
+    const kept: Narrow = (shard) => snapshot.keptMask(shard);
+    all.push(query.show === 'kept' ? kept : (shard) => without(fullMask(shard.rows), kept(shard)));
   }
-  if (query.focus) all.push(await narrowTo(workspace, query.focus, shards, job));
+  if (query.focus) all.push(await narrowTo(snapshot, query.focus, shards, job));
   const rules = query.filters.flatMap((filter) => {
     const field = fields[columnIndex(fields, filter.column)];
     return field ? filterRules(filter, field.feature) : [];
   });
-  if (rules.length > 0) all.push(await byRules(workspace, rules, true, shards, job));
+  if (rules.length > 0) all.push(await byRules(snapshot, rules, true, shards, job));
   if (query.search)
-    all.push(await byRules(workspace, searchRules(fields, query.search), false, shards, job));
+    all.push(
+      await byRules(
+        snapshot,
+        searchRules(snapshot.state.assembly.fields, query.search),
+        false,
+        shards,
+        job,
+      ),
+    );
   return all;
 }
 
 /** For each shard of the query, the rows that it shows. */
 export async function viewMasks(
-  workspace: Workspace,
+  snapshot: Snapshot,
   query: ViewQuery,
   job: Job,
-): Promise<[TableShard, Mask][]> {
-  const shards = shardsIn(workspace, query);
-  const all = await narrowings(workspace, query, shards, job);
-  const masks: [TableShard, Mask][] = [];
+): Promise<[WindowShard, Mask][]> {
+  const shards = await shardsIn(snapshot, query, job);
+  const all = await narrowings(snapshot, query, shards, job);
+  const masks: [WindowShard, Mask][] = [];
   for (const shard of shards) {
     masks.push([
       shard,
-      all.reduce((mask, narrow) => and(mask, narrow(shard)), fullMask(shard.rows)),
+      all.reduce(
+        (mask, narrow) => and(mask, narrow(shard)),
+        rowsInSplit(shard, query.split) ?? fullMask(shard.rows),
+      ),
     ]);
     await breathe(job);
   }
@@ -108,7 +131,7 @@ export async function viewMasks(
 }
 
 /** Needs no list of ids, so the first rows of any dataset show at once. */
-function wholeShards(shards: TableShard[]): View {
+function wholeShards(shards: WindowShard[]): View {
   const ends = runningTotals(shards.map(({ rows }) => rows));
   return {
     count: ends.at(-1) ?? 0,
@@ -127,8 +150,8 @@ function wholeShards(shards: TableShard[]): View {
   };
 }
 
-async function listIds(workspace: Workspace, query: ViewQuery, job: Job): Promise<Uint32Array> {
-  const masks = await viewMasks(workspace, query, job);
+async function listIds(snapshot: Snapshot, query: ViewQuery, job: Job): Promise<Uint32Array> {
+  const masks = await viewMasks(snapshot, query, job);
   const ids = new Uint32Array(masks.reduce((sum, [, mask]) => sum + countBits(mask), 0));
   masks.reduce((at, [shard, mask]) => {
     const own = rowsOf(mask, shard.start);
@@ -136,53 +159,66 @@ async function listIds(workspace: Workspace, query: ViewQuery, job: Job): Promis
     return at + own.length;
   }, 0);
   if (query.sort) {
-    const order = await sortedIds(workspace, query.sort.column, query.sort.descending, job);
-    const isShown = new Uint8Array(order.length);
+    const shards = query.focus?.kind === 'diff' ? masks.map(([shard]) => shard) : snapshot.shards;
+    const order = await sortedIds(snapshot, shards, query.sort, job);
+    const isShown = new Uint8Array(
+      shards.reduce((end, { start, rows }) => Math.max(end, start + rows), 0),
+    );
     for (let i = 0; i < ids.length; i++) isShown[ids[i]] = 1;
     for (let i = 0, count = 0; i < order.length; i++)
       if (isShown[order[i]]) ids[count++] = order[i];
   } else if (query.focus?.kind === 'worst-crops') {
-    const cropOf = await cropFinder(
-      workspace,
+    const cropsOf = await cropFinder(
+      snapshot,
       masks.map(([shard]) => shard),
       job,
     );
-    const losses = new Float64Array(workspace.table.rows);
-    for (const [shard, mask] of masks)
-      rowsOf(mask).forEach((row) => (losses[shard.start + row] = cropOf(shard, row)?.loss ?? 0));
-    const own = Float64Array.from(ids, (id) => losses[id]);
-    return (await orderOfNumbers(own, true, job)).map((at) => ids[at]);
+    const losses = new Float64Array(ids.length);
+    let at = 0;
+    for (const [shard, mask] of masks) {
+      const cropOf = cropsOf(shard);
+      rowsOf(mask).forEach((row) => (losses[at++] = cropOf(row)?.loss ?? 0));
+    }
+    return (await orderOfNumbers(losses, true, job)).map((position) => ids[position]);
   }
   return ids;
 }
 
-export async function viewOf(workspace: Workspace, query: ViewQuery, job: Job): Promise<View> {
-  const shards = shardsIn(workspace, query);
+export async function viewOf(snapshot: Snapshot, query: ViewQuery, job: Job): Promise<View> {
+  const shards = await shardsIn(snapshot, query, job);
   const needsVerdicts = query.show !== 'all' || query.focus !== undefined;
-  if (!needsVerdicts && query.filters.length === 0 && !query.search && !query.sort)
+  const isPlain = !needsVerdicts && query.filters.length === 0 && !query.search && !query.sort;
+  if (isPlain && shards.every((shard) => !rowsInSplit(shard, query.split)))
     return wholeShards(shards);
-  const key = JSON.stringify([
-    query,
-    needsVerdicts && workspace.revision,
-    shards.map(({ number }) => number),
-  ]);
-  const known = workspace.views.get(key);
+  const key = JSON.stringify([query, needsVerdicts ? snapshot.id : snapshot.contentKey]);
+  const known = snapshot.resources.views.get(key);
   if (known) return known;
-  const ids = await listIds(workspace, query, job);
+  const ids = await listIds(snapshot, query, job);
   const view: View = {
     count: ids.length,
     slice: (offset, limit) => ids.subarray(offset, offset + limit),
     positionOf: (id) => ids.indexOf(id),
   };
-  return workspace.views.set(key, view, ids.byteLength + key.length + 2 ** 20);
+  return snapshot.resources.views.set(key, view, ids.byteLength + key.length + 2 ** 20);
 }
 
 export async function chosenIds(
-  workspace: Workspace,
+  snapshot: Snapshot,
   choice: RowChoice,
   job: Job,
 ): Promise<Uint32Array> {
   if ('ids' in choice) return Uint32Array.from(choice.ids).sort();
-  const view = await viewOf(workspace, { ...choice.query, sort: undefined }, job);
+  const view = await viewOf(snapshot, { ...choice.query, sort: undefined }, job);
   return view.slice(0, view.count).slice().sort();
+}
+
+export async function positionOfRow(
+  snapshot: Snapshot,
+  { query, id, isNumber }: Inputs['find'],
+  job: Job,
+): Promise<number> {
+  const view = await viewOf(snapshot, query, job);
+  if (!isNumber) return view.positionOf(id);
+  const shard = snapshot.shards.find(({ first, rows }) => id < first + rows);
+  return shard ? view.positionOf(shard.start + id - shard.first) : -1;
 }

@@ -1,162 +1,407 @@
-/** One open dataset with its configs. It lives on a thread of its own, and ends with it. */
 import { dirname } from 'node:path';
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { Inputs, Status } from '../../shared/api/calls.ts';
+import { DOCUMENTS, type TableInfo } from '../../shared/api/dataset.ts';
 import type { Evaluation } from '../../shared/api/evaluation.ts';
+import {
+  DISK_CHANGES,
+  type DiskChanges,
+  type History,
+  type ReadingOptions,
+} from '../../shared/api/project.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import type { BaseConfig, MultiresoConfig } from '../../shared/config/model.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
-import type { Dataset } from '../dataset/dataset.ts';
-import { KeptRows } from '../indexing/kept-rows.ts';
-import { locateList, PlacedError, planBase, type BasePlan } from '../indexing/plan.ts';
+import { fingerprintOf } from '../dataset/dataset.ts';
+import { PlacedError, type Roots } from '../indexing/plan.ts';
 import { whyUnloadable } from '../indexing/scan.ts';
-import type { Sizing } from '../indexing/sizes.ts';
-import { tallyFindings } from '../indexing/tally.ts';
+import {
+  allRows,
+  neededOf,
+  NO_ASSEMBLY,
+  requireSources,
+  type Assembly,
+  type Resolution,
+} from '../project/assembly.ts';
+import { diskChanges } from '../project/disk-changes.ts';
+import type { Texts } from '../project/project.ts';
+import { Resolver } from '../project/resolver.ts';
+import type { Source } from '../project/source.ts';
+import { applyRules } from '../project/verdicts.ts';
+import { Findings } from '../quality/findings.ts';
+import { storeScores } from '../quality/scores.ts';
+import { survey } from '../quality/survey.ts';
+import { refForColumns, refKey } from '../shards/refs.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
+import { fingerprint, keyOf } from '../system/fingerprint.ts';
+import { Turns } from '../system/turns.ts';
 import { ChangeSurvey } from '../trainers/hunyuandit/survey.ts';
 import type { Job } from '../workers/job.ts';
-import { Pool } from '../workers/pool.ts';
-import { Facts } from './facts.ts';
-import { Journal } from './journal.ts';
-import { Table, type TableShard } from './table.ts';
-import { verdictsOfIndex, verdictsOfRules, type Verdicts } from './verdicts.ts';
-
-/** A list of row ids. */
-export interface View {
-  count: number;
-  slice(offset: number, limit: number): Uint32Array;
-  positionOf(id: number): number;
-}
+import { Pool, withWorkers } from '../workers/pool.ts';
+import { ColumnCache } from './column-cache.ts';
+import { compareWith, type Comparison } from './compare.ts';
+import { RowIds } from './row-ids.ts';
+import { Snapshot, type Resources } from './snapshot.ts';
+import { describeProject } from './status.ts';
+/**
+ * One open project. It lives on a thread of its own, and ends with it. Changes take turns, and each
+ * ends in a new snapshot, which is all that the views read.
+ */
 
 const VIEW_BYTES = 256 << 20;
 
+/** A config whose lists are missing still has its sources to show. */
+function withoutLists(config: BaseConfig): BaseConfig {
+  return { ...config, md5Rules: [], md5Repeaters: [] };
+}
+
+function inputErrorOf(error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  throw error;
+}
+
 export class Workspace {
-  readonly pool = new Pool(undefined, { depth: 2 }).warm('scans');
-  readonly facts = new Facts(this.pool);
-  readonly changeSurvey = new ChangeSurvey(this.pool);
-  /** Whether pictures are shown, and bucketed, with their EXIF orientation applied. */
-  readonly isUpright: boolean;
-  readonly table: Table;
-  readonly journal: Journal;
-  readonly views = new BoundedCache<View>(VIEW_BYTES);
-  /** All ids in the order of the last column that was sorted by. */
-  order: { key: string; ids: Uint32Array } | undefined;
-  /** Those of the last config that worked. */
-  verdicts: Verdicts | undefined;
-  /** Those of another index, to compare with. */
-  compared: Verdicts | undefined;
-  multireso: MultiresoConfig | undefined;
-  /** As last evaluated, and whether the base config worked. */
-  texts = { base: '', multireso: '' };
-  isCurrent = false;
-  revision = 0;
-  private started = 0;
+  private readonly resources: Resources;
+  private readonly turns = new Turns();
+  private readonly readingTurns = new Turns();
+  private current: Snapshot;
+  /** As last evaluated, which need not be as saved. */
+  private texts: Texts;
+  private configFolder: string | undefined;
+  /** The last configs that worked. Their rows stay while one is being typed. */
+  private good: { base?: BaseConfig; buckets?: MultiresoConfig } = {};
+  private hasRun = false;
+  private failure: InputError | undefined;
+  private isReading = false;
+  private notedSources = '';
+  /** Each source that has changed on disk, as it was when the user last knew it. */
+  private readonly knownSources = new Map<string, Source>();
+  private disk = new Map<string, DiskChanges>();
+  private comparison: { path: string; key: string; result: Promise<Comparison> } | undefined;
+  private checked: { key: string; findings: Findings } | undefined;
 
-  /** Relative paths in a config are tried from `configFolder`. */
-  constructor(
+  private constructor(
     readonly id: string,
-    readonly request: Inputs['open'],
-    readonly dataset: Dataset,
-    public configFolder: string,
+    private readonly request: Inputs['open'],
+    private readonly resolver: Resolver,
+    pool: Pool,
   ) {
-    this.isUpright = !!request.upright && !dataset.index;
-    this.table = new Table(dataset);
-    this.journal = new Journal([request.paths, request.config]);
+    this.resources = {
+      pool,
+      ids: new RowIds(),
+      masks: resolver.masks,
+      columns: new ColumnCache(pool),
+      views: new BoundedCache(VIEW_BYTES),
+      orders: new BoundedCache(1),
+      changeSurvey: new ChangeSurvey(pool),
+    };
+    this.texts = resolver.project.texts;
+    this.current = this.snapshotOf(NO_ASSEMBLY);
   }
 
-  async listingsOf(dataset: Dataset, job: Job): Promise<Verdicts> {
-    const infos = dataset.splits.flatMap((split) => split.shards);
-    const shards = await this.table.include(
-      infos.map(({ file }) => file),
-      job,
-    );
-    return verdictsOfIndex(
-      infos.map(({ selected }, i) => ({
-        shard: shards[i],
-        kept: KeptRows.ofList(selected ?? { rows: new Uint32Array() }, shards[i].rows),
-      })),
-    );
-  }
-
-  async planSources(
-    config: BaseConfig,
+  /** The rules wait for the first evaluation, so that the first rows do not. */
+  static async open(
+    id: string,
+    request: Inputs['open'],
+    resolver: Resolver,
+    pool: Pool,
     job: Job,
-  ): Promise<{ plan: BasePlan; shards: TableShard[] }> {
-    const plan = planBase(config, this.configFolder);
+  ): Promise<Workspace> {
+    const workspace = new Workspace(id, request, resolver, pool);
+    await workspace.update(job);
+    return workspace;
+  }
+
+  get snapshot(): Snapshot {
+    return this.current;
+  }
+
+  get hasFailed(): boolean {
+    return this.failure !== undefined;
+  }
+
+  private get roots(): Roots {
+    const [first, ...others] = this.resolver.project.roots;
+    return [...new Set([first, this.configFolder ?? first, ...others])];
+  }
+
+  private snapshotOf(assembly: Assembly, resolution?: Resolution): Snapshot {
+    const { upright, inPlace } = this.request;
+    return new Snapshot(
+      {
+        assembly,
+        resolution,
+        buckets: this.good.buckets,
+        roots: this.roots,
+        isUpright: !!upright && !assembly.index,
+        showsComputed: !!inPlace,
+        disk: this.disk,
+        compared: (snapshot, job) => this.comparedWith(snapshot, job),
+      },
+      this.resources,
+    );
+  }
+
+  private async show(config: BaseConfig | undefined, withRules: boolean, job: Job): Promise<void> {
+    const { resolver } = this;
+    const assembly = await resolver.assemble(config, job, this.roots);
+    const resolution = withRules ? await applyRules(assembly, resolver.masks, job) : undefined;
+    const sources = [...assembly.sources, ...assembly.tables].map(({ path, sample }) => ({
+      path,
+      sample,
+    }));
+    if (keyOf(sources) !== this.notedSources) resolver.project.noteSources(sources);
+    this.notedSources = keyOf(sources);
+    this.current = this.snapshotOf(assembly, resolution);
+  }
+
+  /** Shows as much as can be shown of a config that fails: the last that worked, its sources, or the opened data. */
+  private async showInstead(config: BaseConfig | undefined, job: Job): Promise<void> {
+    const { base } = this.good;
+    const attempts = [
+      () => base && this.show(base, true, job),
+      () => config && this.show(withoutLists(config), false, job),
+    ];
+    for (const attempt of attempts) {
+      const shown = attempt();
+      if (shown && !(await shown.catch(inputErrorOf))) return;
+    }
+    await this.show(undefined, false, job);
+  }
+
+  /** With `onlyTextChanged`, a config that fails leaves the rows as they are, so that nothing flickers. */
+  private async update(job: Job, onlyTextChanged = false): Promise<void> {
+    const { config, diagnostics } = parseBaseConfig(this.texts.base);
+    if (!this.hasRun) return this.showInstead(config, job);
+    this.good.buckets = parseMultiresoConfig(this.texts.multireso).config ?? this.good.buckets;
+    const syntax = diagnostics.find(({ severity }) => severity === 'error')?.message;
+    const canRun = config || this.current.state.assembly.index;
+    this.failure =
+      (canRun ? await this.show(config, true, job).catch(inputErrorOf) : new InputError(syntax)) ??
+      undefined;
+    const { assembly, resolution } = this.current.state;
+    if (!this.failure) this.good.base = config;
+    else if (onlyTextChanged) this.current = this.snapshotOf(assembly, resolution);
+    else await this.showInstead(config, job);
+  }
+
+  tableInfo(): TableInfo {
+    const project = this.request.inPlace ? describeProject(this.current, this.resolver) : undefined;
+    return { ...this.current.info(), project };
+  }
+
+  private evaluation(): Evaluation {
+    const { failure } = this;
+    const { resolution } = this.current.state;
+    const table = this.tableInfo();
+    if (failure) {
+      const path = failure instanceof PlacedError ? failure.path : [];
+      const isSyntax = !parseBaseConfig(this.texts.base).config;
+      return {
+        table,
+        failure: { message: failure.message, path, isSyntax },
+        findings: [],
+        matches: [],
+      };
+    }
+    if (!resolution) return { table, findings: [], matches: [] };
+    const { plan, funnel, parts } = resolution;
+    // Until every file is read, its rows take the defaults, which is nothing to warn of.
+    const findings = [
+      ...(this.resolver.unread(neededOf(resolution)) > 0
+        ? (plan?.findings ?? [])
+        : resolution.findings),
+    ];
+    const unloadable = plan && parts.map(({ shard }) => whyUnloadable(shard.info)).find(Boolean);
+    if (unloadable) findings.push({ path: ['source'], message: unloadable });
+    return { table, funnel, findings, matches: plan?.matches ?? [] };
+  }
+
+  evaluate({ texts, configPath }: Inputs['evaluate'], job: Job): Promise<Evaluation> {
+    return this.turns.take(async () => {
+      job.signal.throwIfAborted();
+      const before = this.texts;
+      this.texts = texts;
+      this.hasRun = true;
+      if (configPath) this.configFolder = dirname(configPath);
+      await this.update(job, true).catch((error: unknown) => {
+        this.texts = before;
+        throw error;
+      });
+      return this.evaluation();
+    });
+  }
+
+  /**
+   * Lets `act` change the project, and shows the result. Once it has acted the rest is not
+   * cancelled, or the window would show less than the project holds.
+   */
+  change<T>(act: (resolver: Resolver, snapshot: Snapshot) => Promise<T> | T, job: Job): Promise<T> {
+    return this.turns.take(async () => {
+      const { project } = this.resolver;
+      const saved = project.texts;
+      await project.catchUp();
+      const result = await act(this.resolver, this.current);
+      for (const name of DOCUMENTS)
+        if (project.texts[name] !== saved[name])
+          this.texts = { ...this.texts, [name]: project.texts[name] };
+      await this.update({ ...job, signal: new AbortController().signal });
+      return result;
+    });
+  }
+
+  saveDocuments({ documents, continues }: Inputs['saveDraft']): Promise<void> {
+    return this.turns.take(async () => {
+      await this.resolver.project.catchUp();
+      this.resolver.project.setDocuments(documents, continues);
+    });
+  }
+
+  history(editsOnly = false): History {
+    const { project } = this.resolver;
     return {
-      plan,
-      shards: await this.table.include(
-        plan.shards.map(({ file }) => file),
-        job,
-      ),
+      canUndo: project.canTravel('undo', editsOnly),
+      canRedo: project.canTravel('redo', editsOnly),
     };
   }
 
-  requireVerdicts(): Verdicts {
-    if (!this.verdicts)
-      throw new InputError('The rules have not run. Mend the config to see kept and dropped rows.');
-    return this.verdicts;
+  status(job: Job): Promise<Status> {
+    return this.turns.take(async () => {
+      if (this.isReading) await this.update(job);
+      return {
+        evaluation: this.evaluation(),
+        documents: this.resolver.project.documents,
+        ...this.history(),
+      };
+    });
   }
 
-  requireBuckets(): MultiresoConfig {
-    if (!this.multireso)
-      throw new InputError('The bucket settings have an error. Mend them first.');
-    return this.multireso;
+  storeList(fileName: string, text: string): string {
+    return this.resolver.project.storeList(fileName, text);
   }
 
-  sizing(): Sizing {
-    const path = this.multireso?.md5File;
-    const md5File = path ? locateList(path, this.configFolder) : undefined;
-    return { md5File, isUpright: this.isUpright };
+  readingOf(path: string): ReadingOptions {
+    return this.resolver.project.readingOf(path);
   }
 
-  async sizeIds(shards: TableShard[], job: Job) {
-    return this.facts.sizesOf(shards, this.sizing(), job);
+  openTable(path: string, job: Job): Promise<Source> {
+    return this.resolver.openTable({ path, on: '' }, job);
   }
 
-  private async run(text: string, job: Job): Promise<Verdicts> {
-    if (this.dataset.index) return this.verdicts ?? this.listingsOf(this.dataset, job);
-    const { config, diagnostics } = parseBaseConfig(text);
-    if (!config)
-      throw new InputError(diagnostics.find(({ severity }) => severity === 'error')?.message);
-    const { plan, shards } = await this.planSources(config, job);
-    return verdictsOfRules(plan, shards, this.facts, job);
+  /** Reads the files that have not been, while other calls go on. `pick` may leave out some of the work. */
+  readFiles(job: Job, pick = (assembly: Assembly) => assembly): Promise<void> {
+    const left = () => pick(this.current.state.assembly);
+    if (this.resolver.unread(left()) === 0) return Promise.resolve();
+    return this.readingTurns.take(async () => {
+      while (this.resolver.unread(left()) > 0) {
+        this.isReading = true;
+        try {
+          await this.resolver.readMore(left(), job);
+        } finally {
+          this.isReading = false;
+          await this.change(() => undefined, job);
+        }
+      }
+    });
   }
 
-  /** A config that fails leaves the last verdicts in place, so the views do not flicker while typing. */
-  async evaluate({ texts, configPath }: Inputs['evaluate'], job: Job): Promise<Evaluation> {
-    const turn = ++this.started;
-    if (configPath) this.configFolder = dirname(configPath);
-    const outcome = await this.run(texts.base, job).catch((error: unknown) => {
-      if (error instanceof InputError) return error;
+  /** The snapshot to write anything from: every source is there, and every file has been read. */
+  async finalSnapshot(keptOnly: boolean, job: Job): Promise<{ snapshot: Snapshot; texts: Texts }> {
+    await this.readFiles(job, neededOf);
+    return this.turns.take(() => {
+      requireSources(this.current.state.assembly);
+      if (keptOnly && (this.failure || !this.hasRun))
+        throw new InputError('The config has an error. Mend it first, or take all rows.');
+      return { snapshot: this.current, texts: this.texts };
+    });
+  }
+
+  /** An export is named after the project, so that must have its name for good. */
+  keepProject(): void {
+    if (this.current.state.assembly.sources.some(({ listing }) => listing))
+      this.resolver.project.save();
+  }
+
+  async refresh(job: Job): Promise<void> {
+    const before = this.current.state.assembly;
+    await this.resolver.refresh(before, job);
+    await this.change(() => undefined, job);
+    const disk = new Map<string, DiskChanges>();
+    for (const source of this.current.state.assembly.sources.filter(({ failure }) => !failure)) {
+      const known =
+        this.knownSources.get(source.path) ??
+        before.sources.find(({ path }) => path === source.path);
+      if (!known || known.shards.length === 0) continue;
+      const changes = await diskChanges(known, source, job);
+      if (DISK_CHANGES.every((change) => changes[change].length === 0)) continue;
+      this.knownSources.set(source.path, known);
+      disk.set(source.path, changes);
+    }
+    await this.setDisk(disk);
+  }
+
+  private setDisk(disk: Map<string, DiskChanges>): Promise<void> {
+    return this.turns.take(() => {
+      if (disk.size + this.disk.size === 0) return;
+      this.disk = disk;
+      this.current = this.snapshotOf(this.current.state.assembly, this.current.state.resolution);
+    });
+  }
+
+  forgetDiskChanges(): Promise<void> {
+    this.knownSources.clear();
+    return this.setDisk(new Map());
+  }
+
+  private comparedWith(
+    snapshot: Snapshot,
+    job: Job,
+    path = this.comparison?.path,
+  ): Promise<Comparison> | undefined {
+    if (path === undefined) return undefined;
+    const key = fingerprint(
+      snapshot.shards.map(({ info }) => refKey(refForColumns(info, ['md5']))),
+    );
+    if (this.comparison?.key !== key || this.comparison.path !== path) {
+      const { pathPrefixes } = this.request;
+      const lasting = { ...job, signal: new AbortController().signal };
+      this.comparison = { path, key, result: compareWith(snapshot, path, pathPrefixes, lasting) };
+    }
+    return this.comparison.result;
+  }
+
+  async compare(path: string, job: Job): Promise<void> {
+    await this.readFiles(job, neededOf);
+    const earlier = this.comparison;
+    this.comparison = undefined;
+    await this.comparedWith(this.current, job, path)?.catch((error: unknown) => {
+      this.comparison = earlier;
       throw error;
     });
-    if (turn !== this.started)
-      throw new DOMException('A newer config replaced this one.', 'AbortError');
-    if (texts.multireso !== this.texts.multireso)
-      this.multireso = parseMultiresoConfig(texts.multireso).config ?? this.multireso;
-    this.texts = texts;
-    this.isCurrent = !(outcome instanceof InputError);
-    this.revision++;
-    if (outcome instanceof InputError) {
-      const path = outcome instanceof PlacedError ? outcome.path : [];
-      const failure = {
-        message: outcome.message,
-        path,
-        isSyntax: !parseBaseConfig(texts.base).config,
-      };
-      return { table: this.table.info(), failure, findings: [], matches: [] };
-    }
-    this.verdicts = outcome;
-    const { plan, funnel, listings } = outcome;
-    this.table.show(
-      'sources',
-      listings.map(({ shard }) => shard),
+    await this.change(() => undefined, job);
+  }
+
+  /** Undefined until a check is started. From then on it follows the rows, measuring only new ones. */
+  async findings(start: boolean, job: Job): Promise<Findings | undefined> {
+    if (!start && !this.checked) return undefined;
+    const { snapshot } = await this.finalSnapshot(false, job);
+    const { assembly } = snapshot.state;
+    const rows = allRows(assembly);
+    const key = fingerprintOf(rows);
+    if (this.checked?.key === key && !start) return this.checked.findings;
+    const earlier = start ? undefined : this.checked?.findings.survey;
+    const surveyed = await withWorkers(undefined, 'check', (runner) =>
+      survey(rows, runner, job, earlier),
     );
-    const reports = listings.flatMap(({ why }) => why?.judgement.report ?? []);
-    const findings = plan ? [...plan.findings, ...tallyFindings(plan.config, reports, funnel)] : [];
-    const unloadable = plan && listings.map(({ shard }) => whyUnloadable(shard)).find(Boolean);
-    if (unloadable) findings.push({ path: ['source'], message: unloadable });
-    return { table: this.table.info(), funnel, findings, matches: plan?.matches ?? [] };
+    const findings = new Findings(surveyed);
+    this.checked = { key, findings };
+    if (start && this.request.inPlace) {
+      storeScores(
+        surveyed,
+        assembly.shards.map(({ info }) => info),
+      );
+      await this.change(() => undefined, job);
+    }
+    return findings;
   }
 }

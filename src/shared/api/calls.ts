@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { BucketSettings } from '../buckets.ts';
 import { step } from '../recipe.ts';
-import { DOCUMENTS, type DiffCounts, type OpenResult } from './dataset.ts';
+import { DOCUMENTS, type DiffCounts, type Documents, type OpenResult } from './dataset.ts';
 import { change, type EditPreview, type EditState } from './edits.ts';
 import type { Evaluation } from './evaluation.ts';
 import {
@@ -13,8 +13,9 @@ import {
   type Exported,
   type ExportPreview,
 } from './export.ts';
-import { SOURCE_KINDS, SPLIT_RULES, type PlanSummary, type ProblemGroup } from './import.ts';
+import type { PlanSummary, ProblemGroup } from './import.ts';
 import { METRIC_NAMES, type ScoreReport } from './metrics.ts';
+import { readingOptions, type History, type SourceDetail } from './project.ts';
 import { CHECK_NAMES, type FindingCount, type FindingPage, type Remedy } from './quality.ts';
 import {
   rowChoice,
@@ -32,8 +33,6 @@ const path = z
   .min(1)
   .regex(/^[^\0]*$/);
 const paths = z.array(path).min(1);
-const inWorkspace = <Shape extends z.ZodRawShape>(shape: Shape) =>
-  z.object({ workspace: z.string(), ...shape });
 const document = z.object({
   text: z.string(),
   file: z.object({ path, text: z.string() }).optional(),
@@ -58,102 +57,6 @@ export const openRequest = z.object({
   pathPrefixes: z.array(pathPrefix).optional(),
 });
 export type OpenRequest = z.infer<typeof openRequest>;
-
-const planOptions = z.object({
-  kind: z.enum(SOURCE_KINDS).optional(),
-  config: z.string().optional(),
-  splits: z.enum(SPLIT_RULES).optional(),
-  labels: z.enum(['keep', 'drop']).optional(),
-  dropMetadata: z.boolean().optional(),
-  mediaColumn: z.string().optional(),
-  rename: z.array(z.tuple([z.string(), z.string()])).optional(),
-  /** As the JSON of `datasets`. */
-  features: z.string().optional(),
-  encoding: z.string().optional(),
-});
-export type PlanOptions = z.infer<typeof planOptions>;
-
-const finding = { check: z.enum(CHECK_NAMES), threshold: z.number().optional() };
-
-const SCHEMAS = {
-  session: z.object({}),
-  setPreferences: preferences,
-  browse: z.object({ path: path.optional() }),
-  sample: z.object({}),
-  discardUpload: z.object({ paths }),
-  plan: z.object({ paths, options: planOptions }),
-  import: z.object({ plan: z.string(), target: path, overwrite: z.boolean() }),
-  build: z.object({
-    script: path,
-    target: path,
-    config: z.string().optional(),
-    trust: z.literal(true),
-  }),
-  /** With `upright`, pictures are shown and bucketed as an export for a trainer gives them. */
-  open: openRequest.extend({ upright: z.boolean().optional() }),
-  close: z.object({}),
-  readConfig: z.object({ path }),
-  writeConfig: z.object({ path, text: z.string() }),
-  saveDraft: inWorkspace({ documents }),
-  evaluate: inWorkspace({
-    texts: z.record(z.enum(DOCUMENTS), z.string()),
-    configPath: path.optional(),
-  }),
-  page: inWorkspace({ query: viewQuery, offset: count, limit: count.max(1000) }),
-  ids: inWorkspace({ query: viewQuery, offset: count, limit: count.max(1_000_000) }),
-  find: inWorkspace({ query: viewQuery, id: count }),
-  row: inWorkspace({ id: count }),
-  thumbnail: z.union([
-    inWorkspace({ id: count, column: count, item: count, side: thumbnailSide }),
-    z.object({ plan: z.string(), n: count, side: thumbnailSide }),
-  ]),
-  distribution: inWorkspace({ query: viewQuery, column: count }),
-  buckets: inWorkspace({ query: viewQuery }),
-  candidates: inWorkspace({}),
-  problems: inWorkspace({}),
-  compare: inWorkspace({ path }),
-  changes: inWorkspace({}),
-  writeList: inWorkspace({
-    rows: rowChoice,
-    name: z.string().regex(/^[\w-]+$/),
-    extend: path.optional(),
-  }),
-  check: inWorkspace({
-    start: z.boolean(),
-    thresholds: z.partialRecord(finding.check, z.number()),
-  }),
-  finding: inWorkspace({ ...finding, offset: count, limit: count.max(200) }),
-  accept: inWorkspace({ ...finding, keep: z.array(count) }),
-  edit: inWorkspace({ rows: rowChoice, column: z.string(), change, apply: z.boolean() }),
-  edits: inWorkspace({ travel: z.enum(['undo', 'redo']).optional() }),
-  score: inWorkspace({
-    predictions: z.string(),
-    references: z.string(),
-    metric: z.enum(METRIC_NAMES),
-    split: z.string().optional(),
-  }),
-  saveEdits: inWorkspace({ target: path }),
-  transform: inWorkspace({
-    steps: z.array(step).min(1),
-    keptOnly: z.boolean(),
-    target: path,
-    overwrite: z.boolean(),
-  }),
-  previewExport: inWorkspace(indexExport.shape),
-  exportIndex: inWorkspace(indexExport.shape),
-  exportDataset: inWorkspace({ ...datasetExport.shape, keptOnly: z.boolean() }),
-  publish: inWorkspace({
-    ...publication.shape,
-    keptOnly: z.boolean(),
-    token: z.string().optional(),
-    remember: z.boolean(),
-  }),
-  hubAccess: z.object({ forget: z.boolean().optional() }),
-};
-
-export type CallName = keyof typeof SCHEMAS;
-export type Inputs = { [Name in CallName]: z.infer<(typeof SCHEMAS)[Name]> };
-export const INPUTS: { [Name in CallName]: z.ZodType<Inputs[Name]> } = SCHEMAS;
 
 export interface Session {
   preferences: Preferences;
@@ -180,48 +83,202 @@ export interface Plan extends PlanSummary {
   samples: string[];
 }
 
-export interface Results {
-  session: Session;
-  setPreferences: void;
-  browse: FolderListing;
-  sample: { images: string; audio: string };
-  discardUpload: void;
-  plan: Plan;
-  import: { path: string; unchanged: boolean };
-  build: void;
-  open: OpenResult;
-  close: void;
+/** What the window needs after any change to a project. */
+export interface Status extends History {
+  evaluation: Evaluation;
+  documents: Documents;
+}
+
+interface Call<Input, Result> {
+  input: z.ZodType<Input>;
+  /** Never set. It only carries the type. */
+  result?: () => Result;
+}
+
+function takesOneOf<Input>(input: z.ZodType<Input>) {
+  return { gives: <Result = void>(): Call<Input, Result> => ({ input }) };
+}
+
+const takes = <Shape extends z.ZodRawShape>(shape: Shape) => takesOneOf(z.object(shape));
+const inWorkspace = <Shape extends z.ZodRawShape>(shape: Shape) =>
+  takes({ workspace: z.string(), ...shape });
+
+const finding = { check: z.enum(CHECK_NAMES), threshold: z.number().optional() };
+const range = (most: number) => ({ query: viewQuery, offset: count, limit: count.max(most) });
+const relocation = z.object({ from: path, to: path });
+const name = z.string().trim().min(1).max(200);
+
+/** Answered in `main/api/handlers.ts`. */
+const ENGINE_CALLS = {
+  session: takes({}).gives<Session>(),
+  setPreferences: takesOneOf(preferences).gives(),
+  browse: takes({ path: path.optional() }).gives<FolderListing>(),
+  sample: takes({}).gives<{ images: string; audio: string }>(),
+  discardUpload: takes({ paths }).gives(),
+  plan: takes({ paths, options: readingOptions }).gives<Plan>(),
+  import: takes({ plan: z.string(), target: path, overwrite: z.boolean() }).gives<{
+    path: string;
+    unchanged: boolean;
+  }>(),
+  build: takes({
+    script: path,
+    target: path,
+    config: z.string().optional(),
+    trust: z.literal(true),
+  }).gives(),
+  open: takes({
+    ...openRequest.shape,
+    /** Shows and buckets pictures as an export for a trainer gives them. */
+    upright: z.boolean().optional(),
+    /** Reads a folder, an archive or a table where it lies, and tells of the project in each evaluation. */
+    inPlace: z.boolean().optional(),
+    /** Passes over the project that was made from these paths. */
+    afresh: z.boolean().optional(),
+    relocation: relocation.optional(),
+  }).gives<OpenResult>(),
+  close: takes({}).gives(),
+  /** Whether these can be sources of a project, and so be added to the open one. */
+  areSources: takes({ paths }).gives<{
+    areSources: boolean;
+    entries: string[];
+    isTable: boolean;
+  }>(),
   /** Null if the file is gone. */
-  readConfig: string | null;
-  writeConfig: void;
-  saveDraft: void;
-  evaluate: Evaluation;
-  page: Page;
-  ids: number[];
-  /** The row's position in the view, or -1. */
-  find: number;
-  row: RowDetail;
-  thumbnail: { source: string; isOpaque: boolean };
-  distribution: Distribution;
-  buckets: BucketReport;
-  candidates: { settings: BucketSettings; stats: BucketStats }[];
-  problems: ProblemGroup[];
-  compare: void;
-  changes: DiffCounts;
-  writeList: { path: string; added: number };
-  /** Null until a check has been started. */
-  check: FindingCount[] | null;
-  finding: FindingPage;
-  accept: Remedy;
-  edit: EditPreview;
-  edits: EditState;
-  score: ScoreReport;
-  saveEdits: void;
-  transform: void;
-  previewExport: ExportPreview;
-  exportIndex: string[];
-  exportDataset: Exported;
-  publish: { url: string };
+  readConfig: takes({ path }).gives<string | null>(),
+  writeConfig: takes({ path, text: z.string() }).gives(),
+  thumbnail: takesOneOf(
+    z.union([
+      z.object({
+        workspace: z.string(),
+        id: count,
+        column: count,
+        item: count,
+        side: thumbnailSide,
+      }),
+      z.object({ plan: z.string(), n: count, side: thumbnailSide }),
+    ]),
+  ).gives<{ source: string; isOpaque: boolean }>(),
+  status: inWorkspace({}).gives<Status>(),
+  publish: inWorkspace({
+    ...publication.shape,
+    keptOnly: z.boolean(),
+    token: z.string().optional(),
+    remember: z.boolean(),
+  }).gives<{ url: string }>(),
   /** Where a token would come from, if anywhere, and whether one can be remembered. */
-  hubAccess: { source?: string; isRemembered: boolean; canRemember: boolean };
+  hubAccess: takes({ forget: z.boolean().optional() }).gives<{
+    source?: string;
+    isRemembered: boolean;
+    canRemember: boolean;
+  }>(),
+};
+
+/** Answered on the workspace's thread, in `main/workspace/calls.ts`. */
+const WORKSPACE_CALLS = {
+  /** Keeps the configs in the project. `continues` makes it one step with the change before. */
+  saveDraft: inWorkspace({ documents, continues: z.boolean().optional() }).gives(),
+  evaluate: inWorkspace({
+    texts: z.record(z.enum(DOCUMENTS), z.string()),
+    configPath: path.optional(),
+  }).gives<Evaluation>(),
+  travel: inWorkspace({ direction: z.enum(['undo', 'redo']) }).gives(),
+  /** Reads the files whose sizes and MD5s are not known yet. */
+  readFiles: inWorkspace({}).gives(),
+  refresh: inWorkspace({}).gives(),
+  /** The first of the files that are gone. `dismiss` then forgets what has changed on disk. */
+  diskChanges: inWorkspace({ dismiss: z.boolean() }).gives<{ gone: string[] }>(),
+  source: inWorkspace({ path }).gives<SourceDetail>(),
+  setReading: inWorkspace({ path, reading: readingOptions }).gives(),
+  relocate: inWorkspace(relocation.shape).gives(),
+  /** The columns of a table that could be joined, the likeliest key first. */
+  keyColumns: inWorkspace({ path }).gives<string[]>(),
+  /** Without `on`, the table is no longer joined. */
+  join: inWorkspace({ path, on: z.string().optional() }).gives(),
+  page: inWorkspace(range(1000)).gives<Page>(),
+  ids: inWorkspace(range(1_000_000)).gives<number[]>(),
+  /** The row's position in the view, or -1. With `isNumber`, `id` is the number that the row shows. */
+  find: inWorkspace({
+    query: viewQuery,
+    id: count,
+    isNumber: z.boolean().optional(),
+  }).gives<number>(),
+  row: inWorkspace({ id: count }).gives<RowDetail>(),
+  distribution: inWorkspace({ query: viewQuery, column: count }).gives<Distribution>(),
+  buckets: inWorkspace({ query: viewQuery }).gives<BucketReport>(),
+  candidates: inWorkspace({}).gives<{ settings: BucketSettings; stats: BucketStats }[]>(),
+  problems: inWorkspace({}).gives<ProblemGroup[]>(),
+  compare: inWorkspace({ path }).gives(),
+  changes: inWorkspace({}).gives<DiffCounts>(),
+  writeList: inWorkspace({
+    rows: rowChoice,
+    name: z.string().regex(/^[\w-]+$/),
+    extend: path.optional(),
+  }).gives<{ path: string; added: number }>(),
+  /** Null until a check has been started. */
+  check: inWorkspace({
+    start: z.boolean(),
+    thresholds: z.partialRecord(finding.check, z.number()),
+  }).gives<FindingCount[] | null>(),
+  finding: inWorkspace({ ...finding, offset: count, limit: count.max(200) }).gives<FindingPage>(),
+  accept: inWorkspace({ ...finding, keep: z.array(count) }).gives<Remedy>(),
+  edit: inWorkspace({
+    rows: rowChoice,
+    column: z.string(),
+    change,
+    apply: z.boolean(),
+    /** Lets a label be set to a class that is new. */
+    addsClass: z.boolean().optional(),
+  }).gives<EditPreview>(),
+  /** Travels through the edits alone. */
+  edits: inWorkspace({ travel: z.enum(['undo', 'redo']).optional() }).gives<EditState>(),
+  /** For edited cells: takes what their source says now, or keeps the edit over it. */
+  settle: inWorkspace({
+    rows: rowChoice,
+    column: z.string(),
+    keep: z.enum(['edit', 'source']),
+  }).gives(),
+  move: inWorkspace({ rows: rowChoice, split: name }).gives<{ moved: number }>(),
+  addColumn: inWorkspace({ name, holds: z.enum(['text', 'classes']) }).gives(),
+  addClass: inWorkspace({ column: z.string(), name }).gives(),
+  score: inWorkspace({
+    predictions: z.string(),
+    references: z.string(),
+    metric: z.enum(METRIC_NAMES),
+    split: z.string().optional(),
+  }).gives<ScoreReport>(),
+  /** Writes every row as a dataset, and takes the edits out of the project. */
+  saveEdits: inWorkspace({ target: path }).gives(),
+  pack: inWorkspace({ target: path, keptOnly: z.boolean(), overwrite: z.boolean() }).gives<{
+    rows: number;
+    problems: number;
+  }>(),
+  transform: inWorkspace({
+    steps: z.array(step).min(1),
+    keptOnly: z.boolean(),
+    target: path,
+    overwrite: z.boolean(),
+  }).gives(),
+  previewExport: inWorkspace(indexExport.shape).gives<ExportPreview>(),
+  exportIndex: inWorkspace(indexExport.shape).gives<string[]>(),
+  exportDataset: inWorkspace({ ...datasetExport.shape, keptOnly: z.boolean() }).gives<Exported>(),
+};
+
+type Calls = typeof ENGINE_CALLS & typeof WORKSPACE_CALLS;
+export type EngineCall = keyof typeof ENGINE_CALLS;
+export type WorkspaceCall = keyof typeof WORKSPACE_CALLS;
+export type CallName = keyof Calls;
+export type Inputs = { [Name in CallName]: z.infer<Calls[Name]['input']> };
+export type Results = { [Name in CallName]: ReturnType<NonNullable<Calls[Name]['result']>> };
+
+export const CALLS: { [Name in CallName]: { input: z.ZodType<Inputs[Name]> } } = {
+  ...ENGINE_CALLS,
+  ...WORKSPACE_CALLS,
+};
+
+export function isCallName(text: string): text is CallName {
+  return Object.hasOwn(CALLS, text);
+}
+
+export function isWorkspaceCall(call: CallName): call is WorkspaceCall {
+  return Object.hasOwn(WORKSPACE_CALLS, call);
 }

@@ -1,4 +1,5 @@
 import type { Field } from '../features.ts';
+import type { Offer, ProjectStatus } from './project.ts';
 
 /** A listing has the rows of a folder, an archive or a text table. A view has rows of other shards. */
 export type ShardFormat = 'arrow' | 'arrow-stream' | 'parquet' | 'listing' | 'view';
@@ -17,14 +18,16 @@ export interface SplitInfo {
   rows: number;
 }
 
-/** The rows that a window can show. It grows when a config names more shards. */
+/** The rows that a window can show. */
 export interface TableInfo {
-  /** False while every row that has an id is shown, so that ids are positions. */
+  /** False while ids are positions among all rows. */
   hasGaps: boolean;
   fields: Field[];
   splits: SplitInfo[];
-  /** Those that an export can hold: all but the rows that only an index under comparison has. */
+  /** Of all splits together. */
   ownRows: number;
+  /** Only where it was opened `inPlace`. */
+  project?: ProjectStatus;
 }
 
 export const DOCUMENTS = ['base', 'multireso'] as const;
@@ -46,6 +49,12 @@ export interface WorkspaceInfo extends TableInfo {
   paths: string[];
   /** The folder that was opened, or that holds the file that was. */
   folder: string;
+  /** Where an export of the index goes, unless the user says otherwise. */
+  indexFolder: string;
+  /** Other projects that have changes to this data. */
+  offers: Offer[];
+  /** True if a project was opened in place of the paths that it was made from. */
+  isRestored: boolean;
   configs: string[];
   documents: Documents;
   problems: number;

@@ -4,6 +4,8 @@
 export const COMMANDS = {
   open: { label: 'Open Folder…', keys: 'CmdOrCtrl+O' },
   openFiles: { label: 'Open Files…', keys: 'CmdOrCtrl+Shift+O' },
+  addSource: { label: 'Add a Source…', keys: 'CmdOrCtrl+Shift+A' },
+  refresh: { label: 'Refresh Sources', keys: 'CmdOrCtrl+Shift+U' },
   close: { label: 'Close Dataset', keys: 'CmdOrCtrl+Shift+K' },
   save: { label: 'Save Config', keys: 'CmdOrCtrl+S' },
   saveAs: { label: 'Save Config As…', keys: 'CmdOrCtrl+Shift+S' },

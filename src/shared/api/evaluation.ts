@@ -24,6 +24,8 @@ export interface Funnel {
   kept: number;
   /** The kept rows with their repeats. */
   indices: number;
+  /** Of the kept rows, those that are not for training. Absent if there are none. */
+  heldOut?: number;
 }
 
 /** What the configs do to the whole dataset. */
@@ -35,5 +37,5 @@ export interface Evaluation {
   failure?: Finding & { isSyntax: boolean };
   findings: Finding[];
   /** For each source. */
-  matches: { shards: number; excluded: number }[];
+  matches: { shards: number; excluded: number; isFolder?: boolean }[];
 }

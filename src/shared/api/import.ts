@@ -24,6 +24,8 @@ export interface ImportOptions {
   labels?: 'keep' | 'drop';
   dropMetadata?: boolean;
   mediaColumn?: string;
+  /** Leaves every column of paths as text. */
+  isPlainTable?: boolean;
   rename?: [from: string, to: string][];
   /** Types that replace the inferred ones, by column name. */
   features?: Field[];
@@ -69,6 +71,21 @@ export function groupProblems(problems: Iterable<Problem>, most: number): Proble
     if (group.count++ < most) group.problems.push(problem);
   }
   return [...groups.values()];
+}
+
+export function mergeProblemGroups(groups: ProblemGroup[], most: number): ProblemGroup[] {
+  return [...new Set(groups.map(({ reason }) => reason))].map((reason) => {
+    const own = groups.filter((group) => group.reason === reason);
+    return {
+      reason,
+      count: countProblems(own),
+      problems: own.flatMap(({ problems }) => problems).slice(0, most),
+    };
+  });
+}
+
+export function countProblems(groups: ProblemGroup[]): number {
+  return groups.reduce((sum, { count }) => sum + count, 0);
 }
 
 export function placeOf({ file, line }: Pick<Problem, 'file' | 'line'>): string {

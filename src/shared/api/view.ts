@@ -23,12 +23,16 @@ const focus = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('bucket'), name: z.string() }),
   z.object({ kind: z.literal('diff'), change: z.enum(['added', 'removed', 'repeated', 'same']) }),
   z.object({ kind: z.literal('change'), name: z.enum(CHANGE_NAMES), prepare: preparation }),
+  z.object({ kind: z.literal('disk'), change: z.enum(['new', 'changed']) }),
+  z.object({ kind: z.enum(['edited', 'conflicts']) }),
   z.object({ kind: z.enum(['duplicates', 'too-small', 'no-size', 'upscaled', 'worst-crops']) }),
 ]);
 export type Focus = z.infer<typeof focus>;
 
 export const viewQuery = z.object({
   split: z.string().optional(),
+  /** The path of a source. */
+  source: z.string().optional(),
   show: z.enum(['all', 'kept', 'dropped']),
   focus: focus.optional(),
   filters: z.array(filter).max(100),
@@ -52,8 +56,10 @@ export type Shown =
   null | boolean | number | string | Shown[] | { bytes: number } | { more: number };
 
 export interface Row {
-  /** Its number in the whole table. */
+  /** It names this row for as long as the workspace is open, whatever comes and goes. */
   id: number;
+  /** Its place among all rows, where that is not its id. */
+  number?: number;
   cells: Shown[];
   /** How often the index lists it. Absent until the rules have run. */
   copies?: number;
@@ -75,6 +81,10 @@ export interface RowDetail extends Row {
   split: string;
   file: string;
   rowInFile: number;
+  /** True if `file` is the row's own, or its source, so that its number there means nothing. */
+  isListed?: boolean;
+  /** Its edited columns, each with what the source says now if that has changed since. */
+  edits?: { column: string; conflict?: { theirs: string | null } }[];
   /** In words, one line for each reason. */
   verdict: string[];
   /** Its first picture as that is stored, which is what its boxes refer to. */
@@ -119,4 +129,8 @@ export interface BucketStats {
 export interface BucketReport extends BucketStats {
   /** For each bucket, its rows in the current view, kept or not. */
   shown: number[];
+}
+
+export function numberOfRow({ id, number }: Row): number {
+  return number ?? id;
 }
