@@ -1,18 +1,20 @@
 import { QueryClientProvider } from '@tanstack/react-query';
 import { createRoot } from 'react-dom/client';
-import './controls/tokens.css';
-import './controls/layout.css';
-import './controls/controls.css';
-import './controls/overlays.css';
 import { queryClient } from './engine/queries.ts';
 import { startSession } from './opening/open.ts';
 import { App } from './shell/App.tsx';
 import { listenForCommands } from './shell/commands.ts';
 import { followDocuments } from './store/follow-documents.ts';
 import { followQuery } from './store/follow-query.ts';
+import { followSources } from './store/follow-sources.ts';
+import './controls/tokens.css';
+import './controls/layout.css';
+import './controls/controls.css';
+import './controls/overlays.css';
 
 followDocuments();
 followQuery();
+followSources();
 listenForCommands();
 void startSession();
 

@@ -6,8 +6,14 @@ import { IconButton } from '../controls/IconButton.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { pick } from '../opening/open.ts';
-import { evaluate } from '../store/follow-documents.ts';
-import { getState, openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
+import {
+  getState,
+  openWorkspace,
+  refresh,
+  setState,
+  useStore,
+  useWorkspace,
+} from '../store/store.ts';
 
 const CHANGES = [
   ['added', 'Added'],
@@ -22,8 +28,7 @@ export async function compareWith(path: string): Promise<void> {
     await track('Comparing', (options) =>
       call('compare', { workspace: openWorkspace().id, path }, options),
     );
-    // The other index may bring shards of its own, which an evaluation reports.
-    await evaluate();
+    refresh();
     setState({ comparison: path });
   } catch (error) {
     fail(error);

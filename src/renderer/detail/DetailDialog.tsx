@@ -1,11 +1,14 @@
 import { ChevronLeft, ChevronRight } from 'lucide-react';
 import { useState, type KeyboardEvent } from 'react';
-import type { RowDetail } from '../../shared/api/view.ts';
+import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
+import { plainOptions, Select } from '../controls/Choice.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Failure, Loading } from '../controls/Placeholder.tsx';
-import { InPlace } from '../edits/InPlace.tsx';
+import { AddColumn } from '../edits/Additions.tsx';
+import { EditNote, InPlace } from '../edits/InPlace.tsx';
+import { moveRows, splitChoices } from '../edits/actions.ts';
 import { useCall } from '../engine/queries.ts';
 import { mediaOf, type RowMedia } from '../media/addresses.ts';
 import { moveTo } from '../scrolling/selection.ts';
@@ -53,8 +56,9 @@ function Stage({ row, all }: { row: RowDetail; all: RowMedia[] }) {
 }
 
 function Detail({ row }: { row: RowDetail }) {
-  const { id: workspace, fields } = useWorkspace();
-  const media = mediaOf(workspace, fields, row);
+  const workspace = useWorkspace();
+  const { fields } = workspace;
+  const media = mediaOf(workspace.id, fields, row);
   const { crop } = row;
   return (
     <div className="detail">
@@ -75,16 +79,39 @@ function Detail({ row }: { row: RowDetail }) {
                 <InPlace key={row.id} id={row.id} field={field} cell={row.cells[column]}>
                   <FieldValue cell={row.cells[column]} feature={field.feature} />
                 </InPlace>
+                {row.edits?.map(
+                  (edit) =>
+                    edit.column === field.name && (
+                      <EditNote key={edit.column} id={row.id} edit={edit} />
+                    ),
+                )}
               </dd>
             </div>
           ))}
+          {!workspace.index && (
+            <div>
+              <dt>Split</dt>
+              <dd>
+                <Select
+                  label="Split"
+                  value={row.split}
+                  options={plainOptions(splitChoices(workspace))}
+                  onChange={(split) => void moveRows({ ids: [row.id] }, split)}
+                />
+              </dd>
+            </div>
+          )}
           <div>
             <dt>Stored in</dt>
             <dd className="muted">
-              {row.file}, row {formatCount(row.rowInFile)}
+              {row.file}
+              {!row.isListed && `, row ${formatCount(row.rowInFile)}`}
             </dd>
           </div>
         </dl>
+        <div className="row">
+          <AddColumn />
+        </div>
       </section>
     </div>
   );
@@ -106,7 +133,7 @@ export function DetailDialog() {
   }
   return (
     <Dialog
-      title={`Row ${formatCount(id)}`}
+      title={`Row ${formatCount(row?.id === id ? numberOfRow(row) : id)}`}
       size="full"
       onClose={closeDialog}
       onKeyDown={onKeyDown}

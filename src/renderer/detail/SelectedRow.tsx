@@ -1,13 +1,14 @@
-import { Ban, Maximize2, Pencil, X } from 'lucide-react';
-import type { RowDetail } from '../../shared/api/view.ts';
-import { isEditable } from '../../shared/features.ts';
+import { Ban, FolderOutput, Maximize2, Pencil, X } from 'lucide-react';
+import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { IconButton } from '../controls/IconButton.tsx';
+import { ClosePopover, Popover } from '../controls/Popover.tsx';
+import { editableFields, moveRows, splitChoices } from '../edits/actions.ts';
 import { useCall } from '../engine/queries.ts';
-import { mediaOf } from '../media/addresses.ts';
 import { Media } from '../media/Media.tsx';
+import { mediaOf } from '../media/addresses.ts';
 import { excludeSelected } from '../rules/additions.ts';
-import { setState, useStore, useWorkspace } from '../store/store.ts';
+import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
 import { captionOf, measureOf, valueOf } from './summary.ts';
 import './detail.css';
 
@@ -26,7 +27,7 @@ function Summary({ id }: { id: number }) {
   const [media] = mediaOf(workspace, fields, row);
   const name = valueOf(fields, row, 'file_name');
   const facts = [
-    `Row ${formatCount(row.id)}`,
+    `Row ${formatCount(numberOfRow(row))}`,
     row.split,
     measureOf(fields, row),
     typeof name === 'string' && name !== captionOf(fields, row) && name,
@@ -52,17 +53,33 @@ export function SelectedRow() {
   const count = useStore(({ selection, settled }) =>
     selection === 'all' ? (settled?.count ?? 0) : selection.size,
   );
-  const { fields, index } = useWorkspace();
-  const hasRules = !index;
+  const workspace = useWorkspace();
+  const hasRules = !workspace.index;
   if (!current && count === 0) return null;
   return (
     <section className="selected-row row" aria-label="Selected row">
       {current ? <Summary id={current.id} /> : <span className="grow" />}
       {count > 1 && <span className="muted figure">{formatCount(count)} selected</span>}
-      {count > 0 && fields.some(isEditable) && (
+      {count > 0 && editableFields(workspace).length > 0 && (
         <button className="button" onClick={() => setState({ dialog: 'edit' })}>
           <Pencil /> Edit…
         </button>
+      )}
+      {hasRules && count > 0 && (
+        <Popover
+          label="Move to another split"
+          trigger={<IconButton label="Move to another split" icon={FolderOutput} />}
+        >
+          {splitChoices(workspace).map((split) => (
+            <ClosePopover
+              key={split}
+              className="list-item"
+              onClick={() => void moveRows(getState().chosenRows(), split)}
+            >
+              Move to {split}
+            </ClosePopover>
+          ))}
+        </Popover>
       )}
       {hasRules && count > 0 && (
         <button className="button" onClick={() => void excludeSelected()}>

@@ -1,5 +1,5 @@
 /** Rows and cells as short text. */
-import type { Row, Shown } from '../../shared/api/view.ts';
+import { numberOfRow, type Row, type Shown } from '../../shared/api/view.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import {
   captionColumns,
@@ -43,7 +43,7 @@ export function captionOf(fields: Field[], row: Row): string {
   if (label >= 0 && row.cells[label] !== null)
     return cellText(row.cells[label], fields[label].feature);
   const name = valueOf(fields, row, 'file_name');
-  return typeof name === 'string' ? fileName(name) : `Row ${formatCount(row.id)}`;
+  return typeof name === 'string' ? fileName(name) : `Row ${formatCount(numberOfRow(row))}`;
 }
 
 /** A picture's size or a clip's length, where the row has it. */

@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import type { Change } from '../../shared/api/edits.ts';
-import { captionColumn, isEditable } from '../../shared/features.ts';
+import { captionColumn } from '../../shared/features.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { plainOptions, SelectField } from '../controls/Choice.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
@@ -8,7 +8,7 @@ import { Notice } from '../controls/Notice.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { useCall } from '../engine/queries.ts';
 import { closeDialog, getState, useWorkspace } from '../store/store.ts';
-import { applyEdit } from './actions.ts';
+import { applyEdit, editableFields } from './actions.ts';
 import './edits.css';
 
 const KINDS = [
@@ -19,7 +19,7 @@ const KINDS = [
 
 export function BulkEdit() {
   const { id: workspace, fields } = useWorkspace();
-  const editable = fields.filter(isEditable);
+  const editable = editableFields(useWorkspace());
   const [rows] = useState(getState().chosenRows);
   const [column, setColumn] = useState((fields[captionColumn(fields)] ?? editable[0]).name);
   const [kind, setKind] = useState<Change['kind']>('replace');
@@ -32,10 +32,10 @@ export function BulkEdit() {
     : kind === 'replace'
       ? { kind, find, text }
       : { kind, text };
-  const isReady = classes ? classes.includes(text) : kind !== 'replace' || find !== '';
+  const isReady = classes ? text.trim() !== '' : kind !== 'replace' || find !== '';
   const { data, error, isFetching } = useCall(
     'edit',
-    { workspace, rows, column, change, apply: false },
+    { workspace, rows, column, change, apply: false, addsClass: true },
     isReady,
   );
   const preview = isReady && !error ? data : undefined;
@@ -44,7 +44,9 @@ export function BulkEdit() {
       title="Edit the selected rows"
       size="wide"
       onClose={closeDialog}
-      onSubmit={() => void applyEdit({ rows, column, change }).then(closeDialog)}
+      onSubmit={() =>
+        void applyEdit({ rows, column, change }).then((isDone) => isDone && closeDialog())
+      }
       actions={
         <button className="button primary" disabled={!preview?.count || isFetching}>
           Change {plural(preview?.count ?? 0, 'row')}
@@ -59,12 +61,20 @@ export function BulkEdit() {
           onChange={setColumn}
         />
         {classes ? (
-          <SelectField
-            label="New class"
-            value={isReady ? text : ''}
-            options={plainOptions(classes)}
-            onChange={setText}
-          />
+          <>
+            <TextField
+              label="Class"
+              list="classes"
+              placeholder="one that exists, or a new one"
+              value={text}
+              onChange={setText}
+            />
+            <datalist id="classes">
+              {classes.map((name) => (
+                <option key={name} value={name} />
+              ))}
+            </datalist>
+          </>
         ) : (
           <>
             <SelectField label="Change" value={kind} options={KINDS} onChange={setKind} />

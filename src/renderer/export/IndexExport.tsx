@@ -14,7 +14,15 @@ import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
-import { closeDialog, setState, useStore, useWorkspace } from '../store/store.ts';
+import { askStatus } from '../store/project.ts';
+import {
+  closeDialog,
+  getState,
+  openWorkspace,
+  setState,
+  useStore,
+  useWorkspace,
+} from '../store/store.ts';
 import { Finished } from './Finished.tsx';
 import { Changes, PreparationFields } from './Preparation.tsx';
 import { useIndexChoices } from './index-choices.ts';
@@ -74,7 +82,8 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
         ...(files ?? []).filter((path) => path.endsWith('.json') && !path.includes('_lists')),
       ]),
     ];
-    setState({ workspace: { ...workspace, indexes } });
+    setState({ workspace: { ...openWorkspace(), indexes } });
+    if (files) await askStatus(false).catch(getState().fail);
   }
 
   if (written && preview) {
@@ -131,7 +140,18 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
         <Check
           label="The shards will be elsewhere in training"
           checked={!!prefix}
-          onChange={(on) => choose({ prefix: on ? { from: workspace.folder, to: '' } : undefined })}
+          onChange={(on) =>
+            choose({
+              prefix: on
+                ? {
+                    from: workspace.project?.sources.some(({ isListed }) => isListed)
+                      ? folder
+                      : workspace.folder,
+                    to: '',
+                  }
+                : undefined,
+            })
+          }
         />
       </div>
       {prefix && (

@@ -15,11 +15,6 @@ export interface IndexChoices {
 
 const useChanged = create<{ workspace?: string; choices?: Partial<IndexChoices> }>(() => ({}));
 
-function indexesFolder(folder: string): string {
-  const separator = /^([a-z]:|\\\\)/i.test(folder) ? '\\' : '/';
-  return `${folder.replace(/[\\/](indexes)?$/, '')}${separator}indexes`;
-}
-
 /** An open index cannot be replaced by what is made from it, so that gets another name. */
 function usualName({ index, name }: WorkspaceInfo, isPrepared: boolean): string {
   if (!index) return 'index';
@@ -28,12 +23,12 @@ function usualName({ index, name }: WorkspaceInfo, isPrepared: boolean): string 
 
 export function useIndexChoices(): [IndexChoices, (change: Partial<IndexChoices>) => void] {
   const workspace = useWorkspace();
-  const { fields, folder, index, id } = workspace;
+  const { fields, indexFolder, id } = workspace;
   const changed = useChanged((state) => (state.workspace === id ? state.choices : undefined));
   const hasPictures = pictureColumns(fields).length > 0;
   const isPrepared = changed?.isPrepared ?? hasPictures;
   const choices: IndexChoices = {
-    folder: index ? folder : indexesFolder(folder),
+    folder: indexFolder,
     name: usualName(workspace, isPrepared),
     withBuckets: hasPictures || fields.some(({ name }) => name === 'height'),
     isPrepared,

@@ -1,6 +1,7 @@
 import { useState } from 'react';
 import type { Distribution, ViewQuery } from '../../shared/api/view.ts';
 import { describeFeature, stored, type Feature, type Field } from '../../shared/features.ts';
+import { fittingTasks } from '../../shared/tasks.ts';
 import {
   formatCount,
   formatDuration,
@@ -8,10 +9,10 @@ import {
   formatPercent,
   listSome,
 } from '../../shared/wording.ts';
-import { fittingTasks } from '../../shared/tasks.ts';
-import { useHasBeenSeen } from '../controls/hooks.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { Loading } from '../controls/Placeholder.tsx';
+import { useHasBeenSeen } from '../controls/hooks.ts';
+import { AddClass, AddColumn } from '../edits/Additions.tsx';
 import { useCall } from '../engine/queries.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
 import { ClassBars, ClassBarsRoom } from './ClassBars.tsx';
@@ -84,6 +85,7 @@ function Column({ field, column, query }: { field: Field; column: number; query:
     { workspace: useWorkspace().id, query, column },
     useHasBeenSeen(element),
   );
+  const isComputed = useWorkspace().project?.computed.includes(field.name);
   const Chart =
     distribution?.of === 'classes' || distribution?.of === 'texts' ? ClassBars : Histogram;
   return (
@@ -98,9 +100,22 @@ function Column({ field, column, query }: { field: Field; column: number; query:
         <p className="row">
           <strong className="clip">{field.name}</strong>{' '}
           <code className="muted">{shortType(field.feature)}</code>
+          {isComputed && (
+            <span
+              className="badge"
+              title="Quiver works it out. Rules can use it, and it is not exported."
+            >
+              computed
+            </span>
+          )}
         </p>
         <Members feature={field.feature} />
         {distribution && <Figures name={field.name} distribution={distribution} />}
+        {field.feature.kind === 'label' && (
+          <div className="row feature-tools">
+            <AddClass column={field.name} />
+          </div>
+        )}
       </div>
       {error && <Notice tone="error">{error.message}</Notice>}
       {!distribution && !error && field.feature.kind === 'label' && (
@@ -150,6 +165,9 @@ export function FeaturesView() {
           />
         ))}
       </ul>
+      <div className="row feature-tools">
+        <AddColumn />
+      </div>
     </div>
   );
 }

@@ -1,11 +1,13 @@
 import { FolderInput } from 'lucide-react';
 import { useEffect, useState } from 'react';
+import { useStore } from '../store/store.ts';
 import { openDropped } from './drop.ts';
 import './opening.css';
 
 /** Makes the whole window a drop target, and says so while files are held over it. */
 export function DropZone() {
   const [isOver, setOver] = useState(false);
+  const canAdd = useStore(({ workspace }) => !!workspace && !workspace.index);
   useEffect(() => {
     const controller = new AbortController();
     const on = (
@@ -33,7 +35,7 @@ export function DropZone() {
   return (
     <div className="drop-zone">
       <FolderInput size={40} />
-      Drop to open
+      {canAdd ? 'Drop to add or open' : 'Drop to open'}
     </div>
   );
 }

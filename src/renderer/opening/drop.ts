@@ -3,7 +3,7 @@ import { InputError } from '../../shared/errors.ts';
 import { call, type CallOptions } from '../engine/call.ts';
 import { desktop } from '../engine/desktop.ts';
 import { getState } from '../store/store.ts';
-import { open } from './open.ts';
+import { addOrOpen } from './open.ts';
 
 const AT_ONCE = 4;
 
@@ -97,11 +97,8 @@ async function upload(
 export async function openDropped({ items, files }: DataTransfer): Promise<void> {
   const { track, fail } = getState();
   const paths = [...files].flatMap((file) => desktop?.pathOf(file) || []);
-  if (paths.length > 0) return open({ paths });
+  if (paths.length > 0) return addOrOpen(paths);
   // Taken now: the list is empty once the event is over.
   const dropped = [...items].flatMap((item) => item.webkitGetAsEntry() ?? item.getAsFile() ?? []);
-  await track('Receiving the drop', (options) => upload(dropped, options)).then(
-    (copies) => open({ paths: copies }),
-    fail,
-  );
+  await track('Receiving the drop', (options) => upload(dropped, options)).then(addOrOpen, fail);
 }

@@ -1,49 +1,73 @@
 /** The ways that something gets opened. */
-import type { OpenRequest } from '../../shared/api/calls.ts';
+import type { Inputs, OpenRequest } from '../../shared/api/calls.ts';
 import type { PickRequest } from '../../shared/api/desktop.ts';
+import { fileName } from '../../shared/config/describe.ts';
 import { mediaKind } from '../../shared/features.ts';
 import { call } from '../engine/call.ts';
 import { desktop } from '../engine/desktop.ts';
 import { freshDocuments } from '../store/documents.ts';
+import { askStatus, keepDocuments } from '../store/project.ts';
 import { getState, setState } from '../store/store.ts';
 import { freshView } from '../store/view.ts';
 
 let opening: AbortController | undefined;
 let lastPicked: string | undefined;
 
-async function keepDraft(): Promise<void> {
-  const { workspace, documents, past } = getState();
-  if (workspace && past.length > 0)
-    await call('saveDraft', { workspace: workspace.id, documents }).catch(() => undefined);
-}
-
-export async function open(request: OpenRequest): Promise<void> {
+export async function open(
+  request: OpenRequest,
+  how: Pick<Inputs['open'], 'afresh' | 'relocation'> = {},
+): Promise<void> {
   const { track, fail } = getState();
   opening?.abort();
   try {
-    await keepDraft();
+    await keepDocuments();
     const result = await track(
       'Opening',
-      (options) => call('open', { ...request, upright: true }, options),
+      (options) => call('open', { ...request, ...how, upright: true, inPlace: true }, options),
       (opening = new AbortController()),
     );
-    if ('needsImport' in result) return setState({ planning: request.paths, dialog: undefined });
+    if ('needsImport' in result) throw new Error('Data that is opened in place needs no import');
     if ('script' in result) return setState({ trusting: result });
     if ('missingShard' in result)
       return setState({ locating: { request, stored: result.missingShard } });
     const { workspace } = result;
-    const opened = { ...request, paths: workspace.paths };
-    const others = getState().recent.filter(({ paths }) => String(paths) !== String(opened.paths));
+    const folder = workspace.project?.folder;
+    const opened = folder ? { paths: [folder] } : { ...request, paths: workspace.paths };
+    const others = getState().recent.filter(
+      ({ paths }) => ![opened, workspace].some((each) => String(each.paths) === String(paths)),
+    );
     setState({
       ...freshDocuments(workspace.documents),
       ...freshView(workspace.fields.some(({ feature }) => mediaKind(feature)) ? 'gallery' : 'rows'),
       workspace,
       request: opened,
       recent: [opened, ...others],
-      planning: undefined,
+      dropped: undefined,
+      shownSource: undefined,
+      joining: undefined,
+      isReadingPaused: false,
       locating: undefined,
       dialog: undefined,
     });
+    if (workspace.isRestored && folder)
+      getState().tell(`Opened the project ${fileName(folder)}, which has your changes to this.`, {
+        label: 'Start afresh',
+        run: () => void open(request, { afresh: true }),
+      });
+    if (folder) await askStatus(false);
+  } catch (error) {
+    fail(error);
+  }
+}
+
+/** Sources that are dropped on an open project may be meant for it. */
+export async function addOrOpen(paths: string[]): Promise<void> {
+  const { workspace, fail } = getState();
+  if (!workspace || workspace.index) return open({ paths });
+  try {
+    const { areSources, ...found } = await call('areSources', { paths });
+    if (areSources) setState({ dropped: { paths, ...found } });
+    else await open({ paths });
   } catch (error) {
     fail(error);
   }
@@ -55,7 +79,7 @@ export async function reopen(): Promise<void> {
 }
 
 export async function closeWorkspace(): Promise<void> {
-  await keepDraft();
+  await keepDocuments();
   setState({
     workspace: undefined,
     dialog: undefined,
@@ -68,7 +92,8 @@ export async function closeWorkspace(): Promise<void> {
 export async function pick(request: PickRequest): Promise<string[]> {
   if (!desktop) return new Promise((resolve) => setState({ picking: { ...request, resolve } }));
   const { workspace, recent } = getState();
-  const near = workspace?.folder ?? lastPicked ?? recent.at(0)?.paths[0];
+  const listed = workspace?.project?.sources.findLast(({ isListed }) => isListed)?.path;
+  const near = listed ?? workspace?.folder ?? lastPicked ?? recent.at(0)?.paths[0];
   const paths = await desktop.pick({ ...request, near });
   lastPicked = paths.at(0) ?? lastPicked;
   return paths;

@@ -11,15 +11,13 @@ export function ProblemsView() {
   if (groups.length === 0) {
     return (
       <Placeholder icon={CircleCheck} title="Nothing was left out">
-        <p>Every file and row of the source is in the dataset.</p>
+        <p>Every file and row of the sources is here.</p>
       </Placeholder>
     );
   }
   return (
     <div className="scroll problems-view">
-      <p className="muted">
-        What the import left out, and why. All of it is in problems.jsonl, in the dataset’s folder.
-      </p>
+      <p className="muted">What the sources hold that is no row, and why.</p>
       <ProblemGroups groups={groups} />
     </div>
   );

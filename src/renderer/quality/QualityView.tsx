@@ -5,7 +5,8 @@ import { formatCount } from '../../shared/wording.ts';
 import { Failure, Loading, Placeholder } from '../controls/Placeholder.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
-import { refresh, useStore, useWorkspace } from '../store/store.ts';
+import { askStatus } from '../store/project.ts';
+import { useStore, useWorkspace } from '../store/store.ts';
 import { FindingPane } from './FindingPane.tsx';
 import './quality.css';
 
@@ -21,7 +22,7 @@ export function QualityView() {
 
   const start = () =>
     track(TITLE, (options) => call('check', { workspace, start: true, thresholds }, options)).then(
-      refresh,
+      () => askStatus(),
       fail,
     );
 

@@ -1,13 +1,14 @@
 import type { Inputs } from '../../shared/api/calls.ts';
 import { plural } from '../../shared/wording.ts';
 import { call } from '../engine/call.ts';
-import { append, dropListed } from '../rules/additions.ts';
+import { append, dropListed, spellList } from '../rules/additions.ts';
 import { parsedBase } from '../store/parsed.ts';
+import { undo } from '../store/project.ts';
 import { getState } from '../store/store.ts';
 
 /** Turns a finding into a rule of the base config. Accepting it again replaces that rule's list. */
 export async function accept(input: Inputs['accept']): Promise<void> {
-  const { track, tell, edit, undo } = getState();
+  const { track, tell, edit } = getState();
   const remedy = await track('Listing MD5s', (options) => call('accept', input, options));
   const name = input.check.replaceAll('-', '_');
   const told = (message: string) => tell(message, { label: 'Undo', run: undo });
@@ -28,7 +29,8 @@ export async function accept(input: Inputs['accept']): Promise<void> {
   }
   const at =
     parsedBase(getState()).config?.md5Repeaters.findIndex((each) => each.name === name) ?? -1;
-  if (at >= 0) edit('base', [{ path: ['repeater', 'md5', at, 'path'], value: remedy.path }]);
-  else append(['repeater', 'md5'], { name, path: remedy.path, type: 'dict', plus: 0 });
+  if (at >= 0)
+    edit('base', [{ path: ['repeater', 'md5', at, 'path'], value: spellList(remedy.path) }]);
+  else append(['repeater', 'md5'], { name, path: spellList(remedy.path), type: 'dict', plus: 0 });
   told(`The repeater ${name} lists ${plural(remedy.files, 'file')} more often.`);
 }

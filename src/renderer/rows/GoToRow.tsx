@@ -13,10 +13,10 @@ async function goTo(text: string): Promise<void> {
   if (settled && /^\d{1,12}$/.test(digits)) {
     const { query, count } = settled;
     const isOwnPosition = isPlain(query) && query.split === undefined && !hasGaps && id < count;
-    position = isOwnPosition ? id : await call('find', { workspace, query, id });
+    position = isOwnPosition ? id : await call('find', { workspace, query, id, isNumber: true });
   }
   if (position < 0) tell(`Row ${text} is not among the rows shown. Rows are numbered from 0.`);
-  else await moveTo(position, {}, id);
+  else await moveTo(position, {}, hasGaps ? undefined : id);
 }
 
 export function GoToRow() {

@@ -1,6 +1,6 @@
 import type { ColDef, IRowNode } from 'ag-grid-community';
 import type { CustomCellRendererProps } from 'ag-grid-react';
-import type { Row, Shown } from '../../shared/api/view.ts';
+import { numberOfRow, type Row, type Shown } from '../../shared/api/view.ts';
 import {
   isNumeric,
   isText,
@@ -11,8 +11,8 @@ import {
 } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { cellText } from '../detail/summary.ts';
-import { mediaOf } from '../media/addresses.ts';
 import { Media } from '../media/Media.tsx';
+import { mediaOf } from '../media/addresses.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
 import { ColumnHeader } from './ColumnHeader.tsx';
 import type { RowWindow } from './use-row-window.ts';
@@ -54,7 +54,7 @@ function IdCell({ value: data }: RowCellProps) {
     <span className="row-id" data-selected={isSelected}>
       {data.copies === 0 && <span className="badge">dropped</span>}
       {(data.copies ?? 0) > 1 && <span className="badge">×{formatCount(data.copies ?? 0)}</span>}
-      <span className="grow figure">{formatCount(data.id)}</span>
+      <span className="grow figure">{formatCount(numberOfRow(data))}</span>
     </span>
   );
 }

@@ -1,5 +1,5 @@
 import * as Tabs from '@radix-ui/react-tabs';
-import { Redo2, Save, Undo2 } from 'lucide-react';
+import { Save } from 'lucide-react';
 import { lazy, Suspense } from 'react';
 import { fileName } from '../../shared/config/describe.ts';
 import { formatCount } from '../../shared/wording.ts';
@@ -8,7 +8,7 @@ import { Notice } from '../controls/Notice.tsx';
 import { Loading } from '../controls/Placeholder.tsx';
 import { runCommand } from '../shell/commands.ts';
 import { noteFile } from '../store/follow-documents.ts';
-import { useStore } from '../store/store.ts';
+import { useStore, type State } from '../store/store.ts';
 import { Funnel } from './Funnel.tsx';
 import { RulesForm } from './RulesForm.tsx';
 import './rules.css';
@@ -17,25 +17,11 @@ const YamlEditor = lazy(() => import('../editor/YamlEditor.tsx'));
 
 function DocumentTools() {
   const { text, file } = useStore((state) => state.documents[state.activeDocument]);
-  const canUndo = useStore((state) => state.past.length > 0);
-  const canRedo = useStore((state) => state.future.length > 0);
   return (
     <>
       <span className="muted grow clip document-name" title={file?.path}>
         {file && fileName(file.path) + (file.text === text ? '' : ' •')}
       </span>
-      <IconButton
-        label="Undo"
-        icon={Undo2}
-        disabled={!canUndo}
-        onClick={() => runCommand('undo')}
-      />
-      <IconButton
-        label="Redo"
-        icon={Redo2}
-        disabled={!canRedo}
-        onClick={() => runCommand('redo')}
-      />
       <IconButton label="Save the config" icon={Save} onClick={() => runCommand('save')} />
     </>
   );
@@ -63,7 +49,21 @@ function Conflict() {
   );
 }
 
+function remarkOn(funnel: State['funnel'], isStale: boolean, isReading: boolean): string {
+  if (isStale) return funnel ? 'before the error' : 'The config has an error';
+  if (!funnel) return 'Counting…';
+  if (isReading) return 'so far';
+  const { kept, indices, heldOut = 0 } = funnel;
+  const remarks = [
+    heldOut > 0 && `${formatCount(heldOut)} held out`,
+    indices !== kept &&
+      `${formatCount(indices - heldOut)} ${heldOut > 0 ? 'to train ' : ''}with repeats`,
+  ];
+  return remarks.filter(Boolean).join(', ');
+}
+
 function Total() {
+  const isReading = useStore((state) => !!state.workspace?.project?.unread);
   const funnel = useStore((state) => state.funnel);
   const isStale = useStore((state) => state.evaluation?.failure !== undefined);
   return (
@@ -72,15 +72,7 @@ function Total() {
         {funnel && (
           <strong className={isStale ? 'muted' : undefined}>{formatCount(funnel.kept)} kept</strong>
         )}{' '}
-        <span className="muted">
-          {isStale
-            ? funnel
-              ? 'before the error'
-              : 'The config has an error'
-            : funnel
-              ? funnel.indices !== funnel.kept && `${formatCount(funnel.indices)} with repeats`
-              : 'Counting…'}
-        </span>
+        <span className="muted">{remarkOn(funnel, isStale, isReading)}</span>
       </output>
       <button className="button primary" onClick={() => runCommand('export')}>
         Export…

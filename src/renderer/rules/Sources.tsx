@@ -1,11 +1,10 @@
 import type { Evaluation } from '../../shared/api/evaluation.ts';
-import { MAX_REPEAT, type Source } from '../../shared/config/model.ts';
+import { MAX_REPEAT, type SourceEntry } from '../../shared/config/model.ts';
 import { sourceValue } from '../../shared/config/spell.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { TextInput } from '../controls/TextInput.tsx';
-import { pick } from '../opening/open.ts';
-import { useStore, useWorkspace } from '../store/store.ts';
-import { append } from './additions.ts';
+import { pickAndAdd } from '../sources/actions.ts';
+import { useStore } from '../store/store.ts';
 import { AddButton, Card, Labelled, Remarks, splitWords, usePlace } from './fields.tsx';
 
 /** A config that lists thousands of shards is edited as YAML. */
@@ -15,12 +14,12 @@ function SourceCard({ index, match }: { index: number; match?: Evaluation['match
   const path = ['source', index];
   const { tree, text, texts, edit } = usePlace(path);
   const key = tree?.kind === 'map' ? [...tree.entries.keys()][0] : undefined;
-  const source: Source =
+  const source: SourceEntry =
     key === undefined
       ? { pattern: text(), repeat: 1, exclude: [] }
       : { pattern: key, repeat: Number(text(key, 'repeat') || 1), exclude: texts(key, 'exclude') };
 
-  function change(changed: Partial<Source>) {
+  function change(changed: Partial<SourceEntry>) {
     const { pattern, repeat, exclude } = { ...source, ...changed };
     const [field] = Object.keys(changed);
     const isPlain = key === undefined || (repeat === 1 && exclude.length === 0);
@@ -53,7 +52,7 @@ function SourceCard({ index, match }: { index: number; match?: Evaluation['match
             value={source.pattern}
             onChange={(pattern) => change({ pattern })}
           />
-          {match && (
+          {match && !match.isFolder && (
             <span className="badge" title={`${formatCount(match.excluded)} excluded`}>
               {plural(match.shards, 'shard')}
             </span>
@@ -85,18 +84,13 @@ function SourceCard({ index, match }: { index: number; match?: Evaluation['match
 }
 
 export function Sources() {
-  const { folder } = useWorkspace();
   const matches = useStore((state) => state.evaluation?.matches);
   const { length } = usePlace(['source']).items();
-  async function add() {
-    const [chosen] = await pick({ title: 'Add a folder of shards', want: 'folder', start: folder });
-    if (chosen) append(['source'], `${chosen.replace(/[*?[]/g, '[$&]')}/*.arrow`);
-  }
   return (
     <section className="stack">
       <header className="row">
-        <h2 className="heading grow">Take shards from</h2>
-        <AddButton onClick={() => void add()}>Source</AddButton>
+        <h2 className="heading grow">Take rows from</h2>
+        <AddButton onClick={() => void pickAndAdd()}>Source</AddButton>
       </header>
       {Array.from({ length: Math.min(length, MAX_CARDS) }, (_, i) => (
         <SourceCard key={i} index={i} match={matches?.[i]} />

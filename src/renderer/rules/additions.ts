@@ -1,27 +1,26 @@
 /** Rules that other views add to the config. */
 import type { RowChoice } from '../../shared/api/view.ts';
-import { valueAt, valueOfText, type Edit } from '../../shared/config/edit.ts';
+import { appending, type Edit } from '../../shared/config/edit.ts';
 import type { ColumnRule, YamlPath } from '../../shared/config/model.ts';
 import { columnRuleValue, type YamlValue } from '../../shared/config/spell.ts';
 import { plural } from '../../shared/wording.ts';
 import { call } from '../engine/call.ts';
 import { parsedBase } from '../store/parsed.ts';
+import { undo } from '../store/project.ts';
 import { getState, openWorkspace, setState } from '../store/store.ts';
-
-function appending(path: YamlPath, values: YamlValue[]): Edit[] {
-  const present = valueAt(valueOfText(getState().documents.base.text), path);
-  if (Array.isArray(present) || present === undefined || present === null)
-    return values.map((value, i) => ({ path: [...path, (present?.length ?? 0) + i], value }));
-  return values.length > 0 ? [{ path, value: [present, ...values] }] : [];
-}
 
 /** Appends to a list of the base config, making the list if there is none. */
 export function append(path: YamlPath, ...values: YamlValue[]): void {
-  getState().edit('base', appending(path, values));
+  getState().edit('base', appending(getState().documents.base.text, path, values));
 }
 
 export function addColumnRules(rules: ColumnRule[]): void {
   append(['filter', 'column'], ...rules.map(columnRuleValue));
+}
+
+/** A project's own lists are named from its folder, unless the config is also a file of the user's. */
+export function spellList(path: string): string {
+  return getState().documents.base.file ? path : path.split(/[\\/]/).slice(-3).join('/');
 }
 
 /** Puts each list under the rule of its name, which drops what it lists. One undo takes all back. */
@@ -31,16 +30,19 @@ export function dropListed(...lists: { name: string; path: string; keywords?: st
   const added: YamlValue[] = [];
   for (const { name, path, keywords } of lists) {
     const at = rules.findIndex((rule) => rule.name === name);
-    const keys = { path, ...(keywords && { arrow_file_keyword: keywords }) };
+    const keys = { path: spellList(path), ...(keywords && { arrow_file_keyword: keywords }) };
     if (at < 0) added.push({ name, ...keys, type: 'list', action: 'in', is_valid: false });
     for (const [key, value] of at < 0 ? [] : Object.entries(keys))
       changes.push({ path: ['filter', 'md5', at, key], value });
   }
-  getState().edit('base', [...changes, ...appending(['filter', 'md5'], added)]);
+  getState().edit('base', [
+    ...changes,
+    ...appending(getState().documents.base.text, ['filter', 'md5'], added),
+  ]);
 }
 
 async function exclude(rows: RowChoice): Promise<void> {
-  const { track, tell, undo } = getState();
+  const { track, tell } = getState();
   const rules = parsedBase(getState()).config?.md5Rules ?? [];
   // A rule of this name that the user has turned into something else is left alone.
   const isOurs = (name: string) =>

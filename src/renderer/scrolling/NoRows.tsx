@@ -11,12 +11,14 @@ export function NoRows() {
       {hasRows ? (
         <button
           className="button"
-          onClick={() => narrow({ ...EVERYTHING, focus: undefined, split: undefined })}
+          onClick={() =>
+            narrow({ ...EVERYTHING, focus: undefined, split: undefined, source: undefined })
+          }
         >
           Show everything
         </button>
       ) : (
-        <p>No source of the config matches a shard with rows.</p>
+        <p>No source has rows that can be read.</p>
       )}
     </Placeholder>
   );

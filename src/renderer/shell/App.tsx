@@ -1,12 +1,11 @@
 import { useLayoutEffect } from 'react';
-import { useIsDark } from '../controls/hooks.ts';
 import { Loading } from '../controls/Placeholder.tsx';
+import { useIsDark } from '../controls/hooks.ts';
 import { DropZone } from '../opening/DropZone.tsx';
 import { FileBrowser } from '../opening/FileBrowser.tsx';
 import { LocateShards } from '../opening/LocateShards.tsx';
 import { TrustScript } from '../opening/TrustScript.tsx';
 import { Welcome } from '../opening/Welcome.tsx';
-import { PlanScreen } from '../plan/PlanScreen.tsx';
 import { useStore } from '../store/store.ts';
 import { Shortcuts } from './Shortcuts.tsx';
 import { StatusBar, Toasts } from './StatusBar.tsx';
@@ -15,10 +14,8 @@ import { Workbench } from './Workbench.tsx';
 import './shell.css';
 
 function Screen() {
-  const planning = useStore((state) => state.planning);
   const workspace = useStore((state) => state.workspace?.id);
   const isReady = useStore((state) => state.isReady);
-  if (planning) return <PlanScreen key={String(planning)} paths={planning} />;
   if (workspace) return <Workbench key={workspace} />;
   return isReady ? <Welcome /> : <Loading label="Opening" />;
 }

@@ -1,37 +1,27 @@
-import { Database, FileJson, GitCompare, TriangleAlert } from 'lucide-react';
+import { Database, FileJson, GitCompare, Pencil, TriangleAlert } from 'lucide-react';
 import { fileName } from '../../shared/config/describe.ts';
-import { formatCount } from '../../shared/wording.ts';
+import { formatCount, plural } from '../../shared/wording.ts';
 import { chooseComparison, compareWith, Comparison } from '../compare/Comparison.tsx';
-import { plainOptions, Select } from '../controls/Choice.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { open } from '../opening/open.ts';
-import { setState, useStore, useWorkspace } from '../store/store.ts';
+import { SourceList } from '../sources/SourceList.tsx';
+import { showRows } from '../sources/actions.ts';
+import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
 import { countRows } from '../store/view.ts';
 
-function Sources() {
-  const { splits, problems, configs, paths, kind } = useWorkspace();
-  const split = useStore((state) => state.query.split);
-  const tab = useStore((state) => state.tab);
-  const narrow = useStore((state) => state.narrow);
-  const show = (name?: string) => {
-    narrow({ split: name });
-    if (tab === 'problems') setState({ tab: 'gallery' });
-  };
+function Rows() {
+  const { splits, project } = useWorkspace();
+  const { split, source, focus } = useStore((state) => state.query);
+  const isOnProblems = useStore((state) => state.tab === 'problems');
+  const { problems = 0, edits } = project ?? {};
+  const showsEdits = focus?.kind === 'edited';
   return (
     <section>
-      <h2 className="heading">Sources</h2>
-      {configs.length > 1 && (
-        <Select
-          label="Config"
-          value={configs[0]}
-          options={plainOptions(configs)}
-          onChange={(config) => void open({ paths, config })}
-        />
-      )}
+      <h2 className="heading">Rows</h2>
       <button
         className="list-item"
-        aria-current={split === undefined && tab !== 'problems'}
-        onClick={() => show()}
+        aria-current={split === undefined && source === undefined && !isOnProblems}
+        onClick={() => showRows({ split: undefined, source: undefined })}
       >
         <Database />
         <span className="grow clip">Everything</span>
@@ -41,8 +31,8 @@ function Sources() {
         <button
           key={name}
           className="list-item nested"
-          aria-current={split === name && tab !== 'problems'}
-          onClick={() => show(name)}
+          aria-current={split === name && !isOnProblems}
+          onClick={() => showRows({ split: name })}
         >
           <span className="grow clip" title={name}>
             {name}
@@ -50,17 +40,33 @@ function Sources() {
           <span className="figure muted">{formatCount(rows)}</span>
         </button>
       ))}
-      {kind === 'dataset' && (
+      {!!edits?.cells && (
         <button
           className="list-item"
-          aria-current={tab === 'problems'}
-          onClick={() => setState({ tab: 'problems' })}
+          aria-current={showsEdits}
+          onClick={() =>
+            showsEdits ? showRows({ focus: undefined }) : getState().reveal({ kind: 'edited' })
+          }
         >
-          <TriangleAlert className={problems > 0 ? 'warned' : 'muted'} />
-          <span className="grow">Problems</span>
-          <span className="figure muted">{formatCount(problems)}</span>
+          <Pencil />
+          <span className="grow">Edits</span>
+          <span className="figure muted">{formatCount(edits.cells)}</span>
         </button>
       )}
+      {!!edits?.orphans && (
+        <p className="muted">
+          {plural(edits.orphans, 'edit waits', 'edits wait')} for rows that are not there now.
+        </p>
+      )}
+      <button
+        className="list-item"
+        aria-current={isOnProblems}
+        onClick={() => setState({ tab: 'problems' })}
+      >
+        <TriangleAlert className={problems > 0 ? 'warned' : 'muted'} />
+        <span className="grow">Problems</span>
+        <span className="figure muted">{formatCount(problems)}</span>
+      </button>
     </section>
   );
 }
@@ -98,7 +104,8 @@ function Indexes() {
 export function Sidebar() {
   return (
     <nav className="sidebar" aria-label="Sources">
-      <Sources />
+      <SourceList />
+      <Rows />
       <Indexes />
       <Comparison />
     </nav>

@@ -1,8 +1,20 @@
-import { FolderOpen, History, Keyboard, Monitor, Moon, Sun, Workflow, X } from 'lucide-react';
+import {
+  FolderOpen,
+  History,
+  Keyboard,
+  Monitor,
+  Moon,
+  Redo2,
+  Sun,
+  Undo2,
+  Workflow,
+  X,
+} from 'lucide-react';
 import { fileName } from '../../shared/config/describe.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { ClosePopover, Popover } from '../controls/Popover.tsx';
 import { open } from '../opening/open.ts';
+import { travel, undo } from '../store/project.ts';
 import { setState, useStore } from '../store/store.ts';
 import { runCommand } from './commands.ts';
 
@@ -33,16 +45,31 @@ function Recent() {
   );
 }
 
+function HistoryButtons() {
+  const { canUndo, canRedo } = useStore((state) => state.history);
+  return (
+    <>
+      <IconButton label="Undo" icon={Undo2} disabled={!canUndo} onClick={undo} />
+      <IconButton label="Redo" icon={Redo2} disabled={!canRedo} onClick={() => travel('redo')} />
+    </>
+  );
+}
+
 export function TitleBar() {
-  const workspace = useStore((state) => (state.planning ? undefined : state.workspace));
+  const workspace = useStore((state) => state.workspace);
   const theme = useStore((state) => state.preferences.theme);
   const prefer = useStore((state) => state.prefer);
+  const folder = workspace?.project?.folder;
+  const name = folder ? fileName(folder) : workspace?.name;
   return (
     <header className="title-bar row">
-      <title>{workspace ? `${workspace.name} – Quiver` : 'Quiver'}</title>
+      <title>{name ? `${name} – Quiver` : 'Quiver'}</title>
       <img src="icon.svg" alt="" width={20} height={20} />
-      {workspace ? <h1 className="clip">{workspace.name}</h1> : <strong>Quiver</strong>}
-      <span className="muted clip grow">{workspace?.paths.join(', ')}</span>
+      {name ? <h1 className="clip">{name}</h1> : <strong>Quiver</strong>}
+      <span className="muted clip grow">
+        {folder ? `Saved in ${folder}` : workspace?.paths.join(', ')}
+      </span>
+      {workspace && <HistoryButtons />}
       {workspace && (
         <button className="button small" onClick={() => setState({ dialog: 'transform' })}>
           <Workflow /> Transform…

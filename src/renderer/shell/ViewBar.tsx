@@ -11,7 +11,7 @@ import { GalleryTools } from '../gallery/GalleryView.tsx';
 import { GoToRow } from '../rows/GoToRow.tsx';
 import { RowTools } from '../rows/RowTools.tsx';
 import { addColumnRules } from '../rules/additions.ts';
-import { useStore, useWorkspace, type State } from '../store/store.ts';
+import { openWorkspace, useStore, useWorkspace, type State } from '../store/store.ts';
 
 const SHOWS = [
   ['all', 'All'],
@@ -25,6 +25,8 @@ const FOCUS_NAMES = {
   'no-size': 'No readable size',
   upscaled: 'Will be upscaled',
   'worst-crops': 'Worst crops first',
+  edited: 'Edited',
+  conflicts: 'Edited, and changed on disk too',
 };
 const CHANGE_NAMES = {
   added: 'Added',
@@ -37,6 +39,7 @@ function describeFocus(focus: Focus, funnel: State['funnel']): string {
   if (focus.kind === 'step')
     return `Dropped ${focus.only ? 'only ' : ''}by ${funnel?.steps[focus.step]?.label ?? 'a removed rule'}`;
   if (focus.kind === 'bucket') return `Bucket ${focus.name.replace('x', ' × ')}`;
+  if (focus.kind === 'disk') return focus.change === 'new' ? 'New on disk' : 'Changed on disk';
   if (focus.kind === 'change') return CHANGES[focus.name].title;
   return focus.kind === 'diff' ? CHANGE_NAMES[focus.change] : FOCUS_NAMES[focus.kind];
 }
@@ -49,10 +52,21 @@ function FilterChip({ filter, field: { feature } }: { filter: Filter; field: Fie
     filter.kind === 'contains'
       ? `${filter.column} contains “${filter.text}”`
       : rules.map(describeStep).join(' and ');
-  if (feature.kind === 'label' && filter.kind === 'range')
-    label = `${filter.column} is ${feature.names[filter.min ?? 0]}`;
+  const className =
+    feature.kind === 'label' && filter.kind === 'range'
+      ? feature.names[filter.min ?? 0]
+      : undefined;
+  if (className !== undefined) label = `${filter.column} is ${className}`;
   const makeRule = () => {
-    addColumnRules(rules);
+    // The numbers of classes shift as folders and sources come and go, and their names do not.
+    const sources = openWorkspace().project?.sources ?? [];
+    const isByName =
+      className !== undefined && (sources.length > 1 || sources.some(({ isListed }) => isListed));
+    addColumnRules(
+      isByName
+        ? filterRules({ kind: 'equals', column: filter.column, text: className }, feature)
+        : rules,
+    );
     setFilter(filter.column, undefined);
   };
   return (

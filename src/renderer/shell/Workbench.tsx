@@ -6,7 +6,6 @@ import { Failure, Loading } from '../controls/Placeholder.tsx';
 import { DetailDialog } from '../detail/DetailDialog.tsx';
 import { SelectedRow } from '../detail/SelectedRow.tsx';
 import { BulkEdit } from '../edits/BulkEdit.tsx';
-import { EditsBar, SaveEdits } from '../edits/EditsBar.tsx';
 import { ExportDialog } from '../export/ExportDialog.tsx';
 import { FeaturesView } from '../features/FeaturesView.tsx';
 import { GalleryView } from '../gallery/GalleryView.tsx';
@@ -14,6 +13,8 @@ import { MetricsView } from '../metrics/MetricsView.tsx';
 import { ProblemsView } from '../problems/ProblemsView.tsx';
 import { QualityView } from '../quality/QualityView.tsx';
 import { RulesPane } from '../rules/RulesPane.tsx';
+import { ProjectNotices } from '../sources/ProjectNotices.tsx';
+import { SourceDialogs } from '../sources/SourceList.tsx';
 import { openWorkspace, setState, useStore } from '../store/store.ts';
 import { countRows, type Tab } from '../store/view.ts';
 import { TransformDialog } from '../transform/TransformDialog.tsx';
@@ -32,7 +33,7 @@ const VIEWS: { tab: Tab; name: string; View: ComponentType }[] = [
 
 function Views() {
   const tab = useStore((state) => state.tab);
-  const hasProblems = useStore((state) => !!state.workspace?.problems);
+  const hasProblems = useStore((state) => !!state.workspace?.project?.problems);
   const error = useStore((state) => state.viewError);
   const followsQuery = !['problems', 'quality', 'metrics'].includes(tab);
   const views = VIEWS.filter(
@@ -52,7 +53,7 @@ function Views() {
             </Tabs.Trigger>
           ))}
         </Tabs.List>
-        <EditsBar />
+        <ProjectNotices />
         {followsQuery && <ViewBar />}
         {views.map(({ View, ...view }) => (
           <Tabs.Content key={view.tab} value={view.tab} className="fill" tabIndex={-1}>
@@ -75,8 +76,8 @@ export function Workbench() {
     <>
       <Group className="workbench">
         <Panel
-          defaultSize={hasMillions ? 216 : 184}
-          minSize={130}
+          defaultSize={hasMillions ? 240 : 216}
+          minSize={160}
           maxSize={360}
           groupResizeBehavior="preserve-pixel-size"
         >
@@ -98,8 +99,8 @@ export function Workbench() {
       {dialog === 'export' && <ExportDialog />}
       {dialog === 'detail' && <DetailDialog />}
       {dialog === 'edit' && <BulkEdit />}
-      {dialog === 'saveEdits' && <SaveEdits />}
       {dialog === 'transform' && <TransformDialog />}
+      <SourceDialogs />
     </>
   );
 }

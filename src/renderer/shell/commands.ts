@@ -3,7 +3,10 @@ import { COMMANDS, type CommandName } from '../../shared/api/desktop.ts';
 import { desktop } from '../engine/desktop.ts';
 import { closeWorkspace, open, pickAndOpen } from '../opening/open.ts';
 import { saveDocument } from '../rules/save.ts';
-import { getState, setState } from '../store/store.ts';
+import { pickAndAdd } from '../sources/actions.ts';
+import { refreshSources } from '../store/follow-sources.ts';
+import { travel, undo } from '../store/project.ts';
+import { getState, openWorkspace, setState } from '../store/store.ts';
 
 export const IS_MAC = navigator.userAgent.includes('Mac');
 
@@ -24,9 +27,15 @@ const IN_WORKSPACE: Partial<Record<CommandName, () => unknown>> = {
   close: closeWorkspace,
   save: () => saveDocument(getState().activeDocument, false),
   saveAs: () => saveDocument(getState().activeDocument, true),
-  export: () => setState({ dialog: 'export' }),
-  undo: () => getState().undo(),
-  redo: () => getState().redo(),
+  export() {
+    setState({ dialog: 'export' });
+    // An export is made of what is on disk now.
+    if (openWorkspace().project?.sources.some(({ isListed }) => isListed)) void refreshSources();
+  },
+  undo,
+  redo: () => travel('redo'),
+  addSource: pickAndAdd,
+  refresh: refreshSources,
   search: () => document.querySelector<HTMLInputElement>('input[type=search]')?.select(),
   goTo: () => document.querySelector<HTMLInputElement>('.go-to input')?.select(),
   gallery: () => setState({ tab: 'gallery' }),
@@ -36,9 +45,9 @@ const IN_WORKSPACE: Partial<Record<CommandName, () => unknown>> = {
 };
 
 export function runCommand(name: CommandName): void {
-  const { workspace, planning } = getState();
+  const { workspace } = getState();
   if ((name === 'undo' || name === 'redo') && isInPlainField()) document.execCommand(name);
-  else (ANYWHERE[name] ?? (workspace && !planning ? IN_WORKSPACE[name] : undefined))?.();
+  else (ANYWHERE[name] ?? (workspace ? IN_WORKSPACE[name] : undefined))?.();
 }
 
 function commandFor(event: KeyboardEvent): CommandName | undefined {

@@ -1,10 +1,11 @@
 /** The two configs. Their text is the only state: the form and the editor both change it here. */
 import type { DocumentName, Documents } from '../../shared/api/dataset.ts';
 import type { Evaluation } from '../../shared/api/evaluation.ts';
+import type { History } from '../../shared/api/project.ts';
 import { applyEdits, type Edit } from '../../shared/config/edit.ts';
 import type { Slice } from './store.ts';
 
-interface Change {
+export interface TextChange {
   name: DocumentName;
   text: string;
 }
@@ -13,10 +14,11 @@ export interface DocumentsSlice {
   documents: Documents;
   /** Which one the editor shows, and Save saves. */
   activeDocument: DocumentName;
-  past: Change[];
-  future: Change[];
+  /** Rises with each change that is a step of its own in the project's history. */
+  step: number;
+  history: History;
   /** What a file now says, where it changed under unsaved edits. */
-  conflict?: Change;
+  conflict?: TextChange;
   evaluation?: Evaluation;
   /** The last funnel of a config that worked. */
   funnel?: Evaluation['funnel'];
@@ -25,19 +27,15 @@ export interface DocumentsSlice {
   /** Quick changes from one `source`, such as the keystrokes in one field, are undone as one. */
   setText(name: DocumentName, text: string, source?: string): void;
   edit(name: DocumentName, edits: Edit[], source?: string): void;
-  undo(): void;
-  redo(): void;
 }
 
 const SAME_CHANGE_MS = 1000;
-const MAX_UNDO = 200;
 
 export function freshDocuments(documents: Documents) {
   return {
     documents,
     activeDocument: 'base' as const,
-    past: [],
-    future: [],
+    history: { canUndo: false, canRedo: false },
     conflict: undefined,
     evaluation: undefined,
     funnel: undefined,
@@ -45,31 +43,25 @@ export function freshDocuments(documents: Documents) {
 }
 
 export const documentsSlice: Slice<DocumentsSlice> = (set, get) => {
-  let last: { source?: string; at: number } = { at: 0 };
-  const withText = ({ name, text }: Change) => ({
-    ...get().documents,
-    [name]: { ...get().documents[name], text },
-  });
-  const current = (name: DocumentName): Change => ({ name, text: get().documents[name].text });
-
-  function travel(from: 'past' | 'future', to: 'past' | 'future'): void {
-    const change = get()[from].at(-1);
-    if (!change) return;
-    last = { at: 0 };
-    const stacks = { [from]: get()[from].slice(0, -1), [to]: [...get()[to], current(change.name)] };
-    set({ ...stacks, documents: withText(change), activeDocument: change.name });
-  }
-
+  let last: { source?: string; step: number; at: number } = { step: 0, at: 0 };
   return {
     ...freshDocuments({ base: { text: '' }, multireso: { text: '' } }),
     revision: 0,
+    step: 0,
     setText(name, text, source) {
       if (text === get().documents[name].text) return;
+      const { documents, step } = get();
       const continues =
-        source !== undefined && source === last.source && Date.now() - last.at < SAME_CHANGE_MS;
-      last = { source, at: Date.now() };
-      const past = continues ? get().past : [...get().past, current(name)].slice(-MAX_UNDO);
-      set({ documents: withText({ name, text }), past, future: [] });
+        source !== undefined &&
+        source === last.source &&
+        step === last.step &&
+        Date.now() - last.at < SAME_CHANGE_MS;
+      last = { source, step: continues ? step : step + 1, at: Date.now() };
+      set({
+        documents: { ...documents, [name]: { ...documents[name], text } },
+        step: last.step,
+        history: { canUndo: true, canRedo: false },
+      });
     },
     edit(name, edits, source) {
       try {
@@ -78,7 +70,5 @@ export const documentsSlice: Slice<DocumentsSlice> = (set, get) => {
         get().fail(error);
       }
     },
-    undo: () => travel('past', 'future'),
-    redo: () => travel('future', 'past'),
   };
 };

@@ -1,13 +1,12 @@
-/** Keeps the counts, the draft and the files on disk in step with the configs' text. */
+/** Keeps the counts, the project and the user's own files in step with the configs' text. */
 import { DOCUMENTS, type DocumentName } from '../../shared/api/dataset.ts';
 import { call } from '../engine/call.ts';
+import { keepSoon, showEvaluation } from './project.ts';
 import { getState, setState, useStore } from './store.ts';
 
-const DRAFT_AFTER_MS = 250;
 const POLL_MS = 1000;
 
 let evaluating: AbortController | undefined;
-let drafting: number | undefined;
 
 export async function evaluate(): Promise<void> {
   const { workspace, documents, track } = getState();
@@ -20,21 +19,7 @@ export async function evaluate(): Promise<void> {
     (options) => call('evaluate', input, options),
     (evaluating = new AbortController()),
   );
-  setState((state) => {
-    const updated = { ...workspace, ...evaluation.table };
-    const isSame = JSON.stringify(updated) === JSON.stringify(workspace);
-    return {
-      evaluation,
-      funnel: evaluation.funnel ?? state.funnel,
-      revision: state.revision + 1,
-      ...(!isSame && { workspace: updated }),
-    };
-  });
-}
-
-function saveDraft(): void {
-  const { workspace, documents, fail } = getState();
-  if (workspace) call('saveDraft', { workspace: workspace.id, documents }).catch(fail);
+  showEvaluation(workspace.id, evaluation);
 }
 
 /** Records what the file says now. With `adopt`, the document takes that text too, undoably. */
@@ -60,8 +45,7 @@ export function followDocuments(): void {
     const isOther = state.workspace?.id !== before.workspace?.id;
     if (!isOther && state.documents === before.documents) return;
     evaluate().catch(state.fail);
-    clearTimeout(drafting);
-    if (!isOther) drafting = setTimeout(saveDraft, DRAFT_AFTER_MS);
+    if (!isOther) keepSoon(state);
   });
   // Polled, because file watchers miss network disks and editors that replace the file.
   setInterval(

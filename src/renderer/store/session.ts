@@ -4,7 +4,7 @@ import type { PickRequest } from '../../shared/api/desktop.ts';
 import { call } from '../engine/call.ts';
 import type { Slice } from './store.ts';
 
-export type DialogName = 'export' | 'shortcuts' | 'detail' | 'edit' | 'saveEdits' | 'transform';
+export type DialogName = 'export' | 'shortcuts' | 'detail' | 'edit' | 'transform';
 
 export interface SessionSlice {
   /** False until it is known whether something opens at the start. */
@@ -13,8 +13,13 @@ export interface SessionSlice {
   recent: OpenRequest[];
   workspace?: WorkspaceInfo;
   request?: OpenRequest;
-  /** Sources whose import is being planned, in front of any workspace. */
-  planning?: string[];
+  /** What was dropped on an open project, and waits to be added or opened. */
+  dropped?: { paths: string[]; entries: string[]; isTable: boolean };
+  /** The path of the source whose panel is open, and that of a table that is being joined. */
+  shownSource?: string;
+  joining?: string;
+  /** True once the user has stopped the reading of files. */
+  isReadingPaused?: boolean;
   dialog?: DialogName;
   picking?: PickRequest & { resolve(paths: string[]): void };
   /** An index that cannot open until the user says where its shards are. */

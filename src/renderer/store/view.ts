@@ -42,8 +42,8 @@ export function countRows({ splits }: Pick<TableInfo, 'splits'>, split?: string)
 }
 
 /** True if it shows whole splits in their stored order. */
-export function isPlain({ show, focus, search, sort, filters }: ViewQuery): boolean {
-  return show === 'all' && !focus && !search && !sort && filters.length === 0;
+export function isPlain({ show, focus, search, sort, filters, source }: ViewQuery): boolean {
+  return show === 'all' && !focus && !search && !sort && !source && filters.length === 0;
 }
 
 export function freshView(tab: Tab) {

@@ -1,5 +1,5 @@
-import type { Plan, PlanOptions } from '../../shared/api/calls.ts';
-import type { SourceKind, SplitRule } from '../../shared/api/import.ts';
+import type { PlanSummary, SourceKind, SplitRule } from '../../shared/api/import.ts';
+import type { ReadingOptions } from '../../shared/api/project.ts';
 import { isText } from '../../shared/features.ts';
 import { listSome } from '../../shared/wording.ts';
 import { Check, plainOptions, SelectField, type Options } from '../controls/Choice.tsx';
@@ -38,23 +38,23 @@ const ENCODINGS = [
   ]),
 ] as const;
 
-export interface PlanProps {
-  plan?: Plan;
-  options: PlanOptions;
-  onChange(change: PlanOptions): void;
+export interface ReadingProps {
+  summary?: PlanSummary;
+  options: ReadingOptions;
+  onChange(change: ReadingOptions): void;
 }
 
-export function PlanChoices({ plan, options, onChange }: PlanProps) {
-  const kind = options.kind ?? plan?.kind;
+export function ReadingChoices({ summary, options, onChange }: ReadingProps) {
+  const kind = options.kind ?? summary?.kind;
   const isFolder = !kind || kind.endsWith('folder');
-  const classes = plan?.fields
+  const classes = summary?.fields
     .map(({ feature }) => feature)
     .find((feature) => feature.kind === 'label');
   const texts =
-    plan?.sourceFields.filter(({ feature }) => isText(feature)).map(({ name }) => name) ?? [];
+    summary?.sourceFields.filter(({ feature }) => isText(feature)).map(({ name }) => name) ?? [];
   return (
     <>
-      <div className="plan-choices">
+      <div className="reading-choices">
         <SelectField<SourceKind | ''>
           label="Kind"
           value={kind ?? ''}
@@ -85,11 +85,11 @@ export function PlanChoices({ plan, options, onChange }: PlanProps) {
             onChange={(value) => onChange({ mediaColumn: value || undefined })}
           />
         )}
-        {plan && plan.configs.length > 1 && (
+        {summary && summary.configs.length > 1 && (
           <SelectField
             label="Config"
-            value={plan.configs[0]}
-            options={plainOptions(plan.configs)}
+            value={summary.configs[0]}
+            options={plainOptions(summary.configs)}
             onChange={(config) => onChange({ config })}
           />
         )}
@@ -107,9 +107,9 @@ export function PlanChoices({ plan, options, onChange }: PlanProps) {
           onChange={(uses) => onChange({ dropMetadata: uses ? undefined : true })}
         />
       )}
-      {plan?.labelRule && (
+      {summary?.labelRule && (
         <p className="muted">
-          {plan.labelRule}
+          {summary.labelRule}
           {classes && `: ${listSome(classes.names, 8)}`}.
         </p>
       )}

@@ -1,17 +1,10 @@
-import type { Plan } from '../../shared/api/calls.ts';
+import type { PlanSummary } from '../../shared/api/import.ts';
 import { featureToJson, fieldsToJson } from '../../shared/features-json.ts';
-import {
-  captionColumn,
-  columnIndex,
-  describeFeature,
-  value,
-  type Field,
-} from '../../shared/features.ts';
+import { describeFeature, value, type Field } from '../../shared/features.ts';
 import { parseJson, stringifyJson } from '../../shared/json.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
-import { Notice } from '../controls/Notice.tsx';
 import { TextInput } from '../controls/TextInput.tsx';
-import type { PlanProps } from './PlanChoices.tsx';
+import type { ReadingProps } from './ReadingChoices.tsx';
 
 const DTYPES = plainOptions([
   'string',
@@ -25,12 +18,12 @@ const DTYPES = plainOptions([
 ]);
 
 /** The columns, each of which can be renamed and, if it comes from a table, given another type. */
-export function PlanColumns({ plan, options, onChange }: PlanProps & { plan: Plan }) {
-  const { fields, sourceFields } = plan;
-  const caption = captionColumn(sourceFields);
-  const wantsTextZh =
-    caption >= 0 && columnIndex(fields, 'text_zh') < 0 && columnIndex(fields, 'image') >= 0;
-
+export function SourceColumns({
+  summary,
+  options,
+  onChange,
+}: ReadingProps & { summary: PlanSummary }) {
+  const { fields, sourceFields } = summary;
   function rename({ name }: Field, to: string) {
     const others = options.rename?.filter(([from]) => from !== name) ?? [];
     onChange({ rename: to && to !== name ? [...others, [name, to]] : others });
@@ -43,8 +36,8 @@ export function PlanColumns({ plan, options, onChange }: PlanProps & { plan: Pla
 
   const json = stringifyJson(fieldsToJson(sourceFields), '  ');
   return (
-    <section className="card stack">
-      <table className="table plan-columns">
+    <section className="stack">
+      <table className="table source-columns">
         <thead>
           <tr>
             <th>Column</th>
@@ -87,14 +80,6 @@ export function PlanColumns({ plan, options, onChange }: PlanProps & { plan: Pla
           })}
         </tbody>
       </table>
-      {wantsTextZh && (
-        <Notice tone="note">
-          HunyuanDiT reads captions from text_zh.{' '}
-          <button className="accent" onClick={() => rename(sourceFields[caption], 'text_zh')}>
-            Rename {fields[caption].name} to that
-          </button>
-        </Notice>
-      )}
       <details>
         <summary className="muted">Types as JSON</summary>
         <textarea

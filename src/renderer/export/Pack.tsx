@@ -1,0 +1,78 @@
+import { useState, type ReactNode } from 'react';
+import type { Results } from '../../shared/api/calls.ts';
+import { plural } from '../../shared/wording.ts';
+import { Check } from '../controls/Choice.tsx';
+import { Dialog } from '../controls/Dialog.tsx';
+import { PathField } from '../controls/PathField.tsx';
+import { call } from '../engine/call.ts';
+import { open } from '../opening/open.ts';
+import { closeDialog, useWorkspace } from '../store/store.ts';
+import { Finished } from './Finished.tsx';
+import { WhichRows } from './parts.tsx';
+import { useRun } from './use-run.tsx';
+
+/** Copies the rows, with their edits and their media, into a dataset that needs none of the sources. */
+export function Pack({ tools }: { tools: ReactNode }) {
+  const { id: workspace, folder } = useWorkspace();
+  const [choices, setChoices] = useState({
+    target: `${folder}-packed`,
+    keptOnly: false,
+    overwrite: false,
+  });
+  const { target, keptOnly, overwrite } = choices;
+  const { result, isRunning, status, start } = useRun<Results['pack']>('Packing');
+  if (result)
+    return (
+      <Finished title="Packed">
+        <p role="status">
+          Wrote {plural(result.rows, 'row')} to <code>{target}</code>
+          {result.problems > 0 && `, and left out ${plural(result.problems, 'broken one')}`}
+        </p>
+        {status}
+        <div className="row">
+          <button type="button" className="button" onClick={() => void open({ paths: [target] })}>
+            Open the dataset
+          </button>
+        </div>
+      </Finished>
+    );
+  return (
+    <Dialog
+      title="Export"
+      size="wide"
+      tools={tools}
+      onClose={closeDialog}
+      onSubmit={() => void start((options) => call('pack', { workspace, ...choices }, options))}
+      actions={
+        <button className="button primary" disabled={isRunning || !target}>
+          Pack
+        </button>
+      }
+    >
+      {status}
+      <p className="muted">
+        Copies the rows, with their edits and media, into a dataset of Arrow shards that needs none
+        of the sources. The project stays as it is.
+      </p>
+      <div className="row">
+        <WhichRows
+          keptOnly={keptOnly}
+          onChange={(only) => setChoices({ ...choices, keptOnly: only })}
+        />
+      </div>
+      <div className="row">
+        <PathField
+          label="Folder"
+          want="folder"
+          value={target}
+          onChange={(path) => setChoices({ ...choices, target: path })}
+        />
+      </div>
+      <Check
+        label="Replace a dataset that is there"
+        checked={overwrite}
+        onChange={(on) => setChoices({ ...choices, overwrite: on })}
+      />
+    </Dialog>
+  );
+}

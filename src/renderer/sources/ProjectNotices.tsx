@@ -1,0 +1,169 @@
+/** What the user should know of the project just now, each with the button that deals with it. */
+import { X } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import {
+  DISK_CHANGES,
+  type Offer,
+  type ProjectStatus,
+  type SourceInfo,
+} from '../../shared/api/project.ts';
+import { fileName } from '../../shared/config/describe.ts';
+import { formatCount, plural } from '../../shared/wording.ts';
+import { Dialog } from '../controls/Dialog.tsx';
+import { IconButton } from '../controls/IconButton.tsx';
+import { call } from '../engine/call.ts';
+import { useCall } from '../engine/queries.ts';
+import { open } from '../opening/open.ts';
+import { changeProject } from '../store/project.ts';
+import { getState, openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
+import { locateSource } from './actions.ts';
+
+function Line({
+  label,
+  isWarning,
+  children,
+}: {
+  label: string;
+  isWarning?: boolean;
+  children: ReactNode;
+}) {
+  return (
+    <section
+      className={isWarning ? 'project-notice row warning' : 'project-notice row'}
+      aria-label={label}
+    >
+      {children}
+    </section>
+  );
+}
+
+function Action({ onClick, children }: { onClick(): unknown; children: ReactNode }) {
+  return (
+    <button className="button small" onClick={() => void onClick()}>
+      {children}
+    </button>
+  );
+}
+
+function GoneFiles({ count, onClose }: { count: number; onClose(): void }) {
+  const { data } = useCall('diskChanges', { workspace: useWorkspace().id, dismiss: false });
+  return (
+    <Dialog title={`${plural(count, 'file is', 'files are')} gone`} onClose={onClose}>
+      <p className="muted">Their edits are kept, and apply again if they come back.</p>
+      <ul className="gone-files">
+        {data?.gone.map((path) => (
+          <li key={path}>{path}</li>
+        ))}
+      </ul>
+      {data && data.gone.length < count && (
+        <p className="muted">and {formatCount(count - data.gone.length)} more</p>
+      )}
+    </Dialog>
+  );
+}
+
+function DiskNotice({ disk }: Pick<ProjectStatus, 'disk'>) {
+  const [showsGone, setShowsGone] = useState(false);
+  const changes = DISK_CHANGES.filter((change) => disk[change] > 0);
+  if (changes.length === 0) return null;
+  function dismiss() {
+    if (getState().query.focus?.kind === 'disk') getState().narrow({ focus: undefined });
+    void changeProject('Dismissing', (workspace) =>
+      call('diskChanges', { workspace, dismiss: true }),
+    );
+  }
+  return (
+    <Line label="Changes on disk">
+      <span className="grow clip">
+        On disk:{' '}
+        {changes.map((change, i) => (
+          <span key={change}>
+            {i > 0 && ', '}
+            <button
+              className="link"
+              onClick={() =>
+                change === 'gone' ? setShowsGone(true) : getState().reveal({ kind: 'disk', change })
+              }
+            >
+              {formatCount(disk[change])} {change}
+            </button>
+          </span>
+        ))}
+      </span>
+      <IconButton label="Dismiss the changes" icon={X} onClick={dismiss} />
+      {showsGone && <GoneFiles count={disk.gone} onClose={() => setShowsGone(false)} />}
+    </Line>
+  );
+}
+
+function OfferNotice({ folder, relocation }: Offer) {
+  const dismiss = () => {
+    const workspace = openWorkspace();
+    setState({ workspace: { ...workspace, offers: workspace.offers.slice(1) } });
+  };
+  return (
+    <Line label="Another project" isWarning>
+      <span className="grow" title={folder}>
+        The project <strong>{fileName(folder)}</strong> has changes to this data, which are not
+        shown here.
+      </span>
+      <Action onClick={() => open({ paths: [folder] }, { relocation })}>Open the project</Action>
+      <IconButton label="Go on without it" icon={X} onClick={dismiss} />
+    </Line>
+  );
+}
+
+function SourceNotice({ path, failure, isMissing }: SourceInfo) {
+  return (
+    <Line label={`Trouble with ${fileName(path)}`} isWarning>
+      <span className="grow">
+        {isMissing
+          ? `${path} is not there. Its edits are kept. Plug its drive in, or say where it is now.`
+          : failure}
+      </span>
+      {isMissing && <Action onClick={() => locateSource(path)}>Locate…</Action>}
+      <Action onClick={() => setState({ shownSource: path })}>
+        {isMissing ? 'More…' : 'Change how it is read…'}
+      </Action>
+    </Line>
+  );
+}
+
+const MAX_FAILURES_SHOWN = 3;
+
+export function ProjectNotices() {
+  const { project, offers } = useWorkspace();
+  const isPaused = useStore((state) => state.isReadingPaused);
+  if (!project) return null;
+  const { sources, edits, unread, disk } = project;
+  return (
+    <>
+      {offers.length > 0 && <OfferNotice {...offers[0]} />}
+      {sources
+        .filter(({ failure }) => failure)
+        .slice(0, MAX_FAILURES_SHOWN)
+        .map((source) => (
+          <SourceNotice key={source.path} {...source} />
+        ))}
+      <DiskNotice disk={disk} />
+      {edits.conflicts > 0 && (
+        <Line label="Conflicts" isWarning>
+          <span className="grow">
+            {plural(edits.conflicts, 'edit was', 'edits were')} made to something that has since
+            changed on disk. Open a row to see both.
+          </span>
+          <Action onClick={() => getState().reveal({ kind: 'conflicts' })}>Show</Action>
+        </Line>
+      )}
+      {isPaused && unread > 0 && (
+        <Line label="Unread files" isWarning>
+          <span className="grow">
+            {plural(unread, 'file has', 'files have')} not been read, so sizes, MD5s and counts are
+            not final.
+          </span>
+          <Action onClick={() => setState({ isReadingPaused: false })}>Read them</Action>
+        </Line>
+      )}
+    </>
+  );
+}
