@@ -1,0 +1,3 @@
+version: 1
+source: set
+steps: [{step: shuffle, seed: 3}]

@@ -1,0 +1,299 @@
+// Folders, archives and tables that are read where they lie.
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { loadDataset } from '../dist/library.js';
+import { memorySource } from '../src/main/formats/bytes.ts';
+import { traitsOf } from '../src/main/media/colour-mode.ts';
+import { filesUnder } from '../src/main/system/folders.ts';
+import { lacksPython } from './support/needs.js';
+import { noise } from './support/pictures.js';
+import {
+  CASES,
+  png,
+  pngs,
+  python,
+  quiver,
+  readJson,
+  refusal,
+  rowsOf,
+  scratch,
+  writeFiles,
+} from './support/run.js';
+import { serve } from './support/server.js';
+
+const home = (process.env.QUIVER_HOME = scratch());
+let server;
+beforeAll(async () => void (server = await serve(scratch(), home)));
+afterAll(() => server.stop());
+
+async function all(dataset) {
+  const rows = [];
+  for await (const row of dataset) rows.push(row);
+  return {
+    rows,
+    features: dataset.features,
+    splits: dataset.splits.map((name) => [name, dataset.split(name).length]),
+  };
+}
+
+describe('a folder in place has the rows that importing it gives', () => {
+  const cases = join(CASES, 'folders', 'data');
+  test.for(fs.readdirSync(cases))('%s', async (name) => {
+    const { planImport } = await import('../src/main/import/plan.ts');
+    const { runImport } = await import('../src/main/import/run.ts');
+    const { quietJob } = await import('../src/main/workers/job.ts');
+    const { inline } = await import('../src/main/workers/pool.ts');
+    const [sources, target] = [[join(cases, name)], join(scratch(), 'set')];
+    await runImport(
+      await planImport(sources, {}, quietJob()),
+      { sources, target },
+      inline,
+      quietJob(),
+    );
+    const inPlace = await loadDataset(sources, { onWarning() {}, workers: 1 });
+    expect(await all(inPlace)).toEqual(await all(await loadDataset(target)));
+  });
+});
+
+test('every command takes a folder, and what they keep of it is small', async () => {
+  const files = { 'home/x': '' };
+  for (let i = 0; i < 6; i++) {
+    files[`photos/${i}.png`] = await noise(i, 400).png().toBuffer();
+    files[`photos/${i}.txt`] = `caption ${i}`;
+  }
+  const work = scratch({ ...files, 'c.yaml': 'source: [{photos: {repeat: 2, exclude: [5.png]}}]' });
+  expect((await quiver(work, 'info', 'photos')).stdout).toMatch(/train +6 rows/);
+  expect((await quiver(work, 'verify', 'photos')).stdout).toContain('6 media files checked');
+  expect((await quiver(work, 'check', 'photos')).stdout).toContain('Checked 6 rows');
+  expect(await rowsOf(work, 'c.yaml')).toHaveLength(10);
+  await quiver(work, 'export', 'c.yaml', '-t', 'parquet');
+  await quiver(work, 'import', 'c.yaml', '-t', 'packed');
+  for (const written of ['parquet', 'packed'])
+    expect(await rowsOf(work, written)).toEqual(await rowsOf(work, 'c.yaml'));
+  expect(await refusal(work, 'base', '-c', 'c.yaml', '-t', 'i.json')).toContain(
+    'quiver export --for hunyuandit',
+  );
+  for (const how of [[], ['--for', 'hunyuandit']])
+    expect(await refusal(work, 'export', 'photos', '-t', 'photos/out', ...how)).toContain(
+      'which Quiver only reads',
+    );
+  expect(filesUnder(join(work, 'photos'))).toHaveLength(12);
+});
+
+test('rows are there before their files are read, and keep their ids when they have been', async () => {
+  const work = scratch({
+    ...(await pngs('a.png', 'c.png')),
+    'a.txt': 'first',
+    'b.png': 'no picture',
+  });
+  const { workspace } = await server.call('open', { paths: [work], inPlace: true });
+  const call = (name, input) => server.call(name, { workspace: workspace.id, ...input });
+  const query = { show: 'all', filters: [], search: '' };
+  const shown = async () =>
+    (await call('page', { query, offset: 0, limit: 9 })).rows.map(({ id, cells }) => [
+      id,
+      cells[1],
+      cells[4],
+    ]);
+  expect(workspace.project.unread).toBe(3);
+  expect(await shown()).toEqual([
+    [0, 'first', null],
+    [1, null, null],
+    [2, null, null],
+  ]);
+  const { path } = await call('writeList', { rows: { ids: [2] }, name: 'early' });
+  await call('edit', {
+    rows: { ids: [2] },
+    column: 'text',
+    change: { kind: 'set', text: 'early' },
+    apply: true,
+  });
+  await call('readFiles');
+  expect(await shown()).toEqual([
+    [0, 'first', 8],
+    [2, 'early', 8],
+  ]);
+  expect(fs.readFileSync(path, 'utf8').trim()).toBe((await call('row', { id: 2 })).cells[3]);
+  expect(await call('problems')).toMatchObject([
+    { reason: 'not-media', count: 1, problems: [{ file: 'b.png' }] },
+  ]);
+});
+
+test('a refresh names what is new, changed and gone, and reads only that', async () => {
+  const work = scratch({
+    ...(await pngs('a.png', 'b.png', 'c.png', 'd.png', 'e.png')),
+    'b.txt': 'old',
+  });
+  fs.utimesSync(join(work, 'e.png'), 1000, 1000);
+  const window = await server.openInPlace(work);
+  const before = await window.rows();
+  // Only reading it again would show that this one is no picture any more.
+  fs.writeFileSync(join(work, 'e.png'), Buffer.alloc(before[4].image.bytes));
+  fs.utimesSync(join(work, 'e.png'), 1000, 1000);
+  writeFiles(work, { 'aa.png': await png(), 'b.txt': 'rewritten', 'c.png': await png(30, 20) });
+  fs.rmSync(join(work, 'd.png'));
+  expect((await window.refresh()).table.project.disk).toEqual({ new: 1, changed: 2, gone: 1 });
+  const names = async (change) =>
+    (await window.rows({ focus: { kind: 'disk', change } })).map((row) => row.file_name);
+  expect([await names('new'), await names('changed')]).toEqual([['aa.png'], ['b.png', 'c.png']]);
+  expect(await window.rows()).toMatchObject([
+    { number: 0 },
+    { file_name: 'aa.png' },
+    { text: 'rewritten' },
+    { width: 30 },
+    { md5: before[4].md5, number: 4 },
+  ]);
+
+  // An id from before the refresh still means the row that the user saw.
+  await window.call('edit', {
+    rows: { ids: [before[1].id] },
+    column: 'text',
+    change: { kind: 'set', text: 'mine' },
+    apply: true,
+  });
+  expect((await window.rows({ search: 'mine' })).map((row) => row.file_name)).toEqual(['b.png']);
+  expect(await window.call('diskChanges', { dismiss: true })).toEqual({
+    gone: [join(work, 'd.png')],
+  });
+  expect((await window.refresh()).table.project.disk).toEqual({ new: 0, changed: 0, gone: 0 });
+});
+
+test('a file that could not be read is tried again, though nothing about it has changed', async () => {
+  const work = scratch(await pngs('in/a.png', 'in/b.png'));
+  const { workspace } = await server.call('open', { paths: [join(work, 'in')], inPlace: true });
+  fs.renameSync(join(work, 'in/b.png'), join(work, 'b.png'));
+  await server.call('readFiles', { workspace: workspace.id });
+  expect(await server.call('problems', { workspace: workspace.id })).toMatchObject([
+    { reason: 'unreadable' },
+  ]);
+  fs.renameSync(join(work, 'b.png'), join(work, 'in/b.png'));
+  expect(await (await server.openInPlace(join(work, 'in'))).rows()).toMatchObject([
+    { width: 8 },
+    { width: 8 },
+  ]);
+});
+
+test('a source that is misread opens all the same, and can be read another way', async () => {
+  const work = scratch({ ...(await pngs('a.png')), 'metadata.csv': 'name,text\na.png,one' });
+  const window = await server.openInPlace(work);
+  expect((await window.project()).sources).toMatchObject([
+    { failure: expect.stringContaining('no file_name column'), isMissing: false },
+  ]);
+  await window.call('setReading', { path: work, reading: { dropMetadata: true } });
+  await window.settle();
+  expect(await window.rows()).toMatchObject([{ file_name: 'a.png', copies: 1 }]);
+});
+
+test('exporting again writes only the shards whose rows have changed', async () => {
+  const picture = await png();
+  const files = {};
+  for (let i = 0; i < 9000; i++) files[`in/${String(i).padStart(5, '0')}.png`] = picture;
+  const work = scratch({ ...files, 'in/00000.txt': 'a caption' });
+  const window = await server.openInPlace(join(work, 'in'));
+  const folder = join(work, 'out');
+  async function written() {
+    await window.call('exportIndex', {
+      folder,
+      name: 'index',
+      withBuckets: true,
+      prepare: { trainer: 'hunyuandit' },
+    });
+    return readJson(folder, 'index.json').arrow_files.map((file) => {
+      const { ino, mtimeMs } = fs.statSync(file);
+      return `${ino} ${mtimeMs}`;
+    });
+  }
+  let before = await written();
+  async function rewritten() {
+    const after = await written();
+    const fresh = after.filter((shard) => !before.includes(shard));
+    before = after;
+    return fresh.length;
+  }
+  expect(before.length).toBeGreaterThan(1);
+  await window.edit('00007.png', 'text', 'edited');
+  expect(await rewritten()).toBe(1);
+  fs.utimesSync(join(work, 'in/00003.png'), 5, 5);
+  await window.refresh();
+  expect(await rewritten()).toBe(0);
+  fs.cpSync(join(folder), join(work, 'earlier'), { recursive: true });
+  fs.writeFileSync(
+    join(work, 'earlier/index.json'),
+    fs.readFileSync(join(folder, 'index.json'), 'utf8').replaceAll(folder, join(work, 'earlier')),
+  );
+  writeFiles(work, { 'in/00001a.png': await png() });
+  await window.refresh();
+  expect(await rewritten()).toBe(1);
+  expect((await quiver(work, 'diff', 'earlier/index.json', 'out/index.json')).stdout).toMatch(
+    /added +1\n +removed +0\n.*\n +unchanged +9,000/,
+  );
+  // A source in front shifts every shard's number.
+  writeFiles(work, { 'first/a.png': await png(), 'first/a.txt': 'another' });
+  await window.setConfig(JSON.stringify({ source: [join(work, 'first'), join(work, 'in')] }));
+  expect(await rewritten()).toBe(1);
+  expect(fs.readdirSync(join(folder, 'index_shards'))).toHaveLength(before.length);
+});
+
+test('computed columns and quality scores are sorted, charted and ruled by, and not exported', async () => {
+  const work = scratch({
+    'in/sharp.jpg': await noise(1, 200).jpeg().toBuffer(),
+    'in/soft.png': await noise(2, 200).blur(9).normalise().png().toBuffer(),
+    'in/wide.png': await png(400, 100),
+  });
+  const window = await server.openInPlace(join(work, 'in'));
+  expect(await window.rows({ sort: { column: 'aspect', descending: true } })).toMatchObject([
+    {
+      file_name: 'wide.png',
+      aspect: 4,
+      megapixels: 0.04,
+      format: 'png',
+      colour_mode: 'RGB',
+      file_size: fs.statSync(join(work, 'in/wide.png')).size,
+    },
+    { format: 'jpeg' },
+    {},
+  ]);
+  const rule = (name, action, target) => ({ name, type: 'float', action, target, default: 0 });
+  const column = [rule('aspect', 'lt', 2), rule('sharpness', 'gt', 0.3)];
+  const { table, funnel } = await window.setConfig(
+    JSON.stringify({ source: [join(work, 'in')], filter: { column } }),
+  );
+  expect(funnel.steps.map(({ dropped }) => dropped)).toEqual([1, 1]);
+  const chart = await window.call('distribution', {
+    query: window.query(),
+    column: table.fields.findIndex(({ name }) => name === 'sharpness'),
+  });
+  expect(chart).toMatchObject({ of: 'values', rows: 3, nulls: 1 });
+  const [row, ...others] = await rowsOf(work, table.project.folder);
+  expect([row.file_name, Object.keys(row).at(-1), others]).toEqual([
+    'sharp.jpg',
+    'orientation',
+    [],
+  ]);
+});
+
+test.skipIf(lacksPython())("colour modes and formats are Pillow's", async () => {
+  const work = scratch();
+  const expected = await python(
+    work,
+    `from PIL import Image
+modes = {"png": ["1", "L", "LA", "P", "RGB", "RGBA", "I;16"], "jpeg": ["L", "RGB", "CMYK"], "webp": ["RGB", "RGBA"],
+         "gif": ["P"], "bmp": ["P", "RGB"], "tiff": ["1", "L", "LA", "P", "RGB", "RGBA", "CMYK", "I;16", "I", "F"]}
+found = {}
+for kind in modes:
+    for mode in modes[kind]:
+        for lossless in [False, True] if kind == "webp" else [False]:
+            name = f"{len(found)}.{kind}"
+            picture = Image.new(mode, (9, 7))
+            if mode == "P": picture.putpalette([200, 10, 30] * 256)
+            picture.save(name, lossless=lossless)
+            found[name] = {"format": kind, "colourMode": Image.open(name).mode}
+print(json.dumps(found))`,
+  );
+  const found = Object.keys(expected).map((name) => [
+    name,
+    traitsOf(memorySource(fs.readFileSync(join(work, name)))),
+  ]);
+  expect(Object.fromEntries(found)).toEqual(expected);
+});
