@@ -1,3 +1,8 @@
+// These come first, so that each view's own styles win over them.
+import './controls/tokens.css';
+import './controls/layout.css';
+import './controls/controls.css';
+import './controls/overlays.css';
 import { QueryClientProvider } from '@tanstack/react-query';
 import { createRoot } from 'react-dom/client';
 import { queryClient } from './engine/queries.ts';
@@ -6,14 +11,12 @@ import { App } from './shell/App.tsx';
 import { listenForCommands } from './shell/commands.ts';
 import { followDocuments } from './store/follow-documents.ts';
 import { followQuery } from './store/follow-query.ts';
+import { followSelection } from './store/follow-selection.ts';
 import { followSources } from './store/follow-sources.ts';
-import './controls/tokens.css';
-import './controls/layout.css';
-import './controls/controls.css';
-import './controls/overlays.css';
 
 followDocuments();
 followQuery();
+followSelection();
 followSources();
 listenForCommands();
 void startSession();

@@ -1,5 +1,6 @@
 /** The names of splits, and their order. */
 import { InputError } from './errors.ts';
+import { addTo } from './maps.ts';
 import { byCodePoint } from './text.ts';
 
 const KEYWORDS = Object.entries({
@@ -34,7 +35,7 @@ export function groupBySplit<T>(items: T[], splitOf: (item: T) => string): [stri
   const groups = new Map<string, T[]>();
   for (const item of items) {
     const split = splitOf(item);
-    if (!groups.get(split)?.push(item)) groups.set(split, [item]);
+    addTo(groups, split, item);
   }
   return [...groups].sort(([a], [b]) => bySplitOrder(a, b));
 }

@@ -128,8 +128,8 @@ function openRef(ref: FileRef, identity: string): ByteSource {
   const { member, path, size } = ref;
   const stats = statOf(path);
   if (stats?.mtimeMs !== ref.modified || (!member && stats.size !== size)) {
-    const how = stats ? 'has changed' : 'is gone';
-    throw new InputError(`${path} ${how} since its folder was read. Refresh, or open it again.`);
+    const how = stats ? 'has changed since it was listed' : 'is not there now';
+    throw new InputError(`${path} ${how}. Refresh, or open it again.`);
   }
   const file = fileSource(path);
   if (!member || !('zip' in member)) return sliceSource(file, offsetOf(ref), size);

@@ -1,4 +1,4 @@
-/** The tasks behind the plan screen. They share one thread, which keeps the last plan for its import. */
+/** The tasks behind the `plan` and `import` routes. They share one thread, which keeps the last plan for its import. */
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';

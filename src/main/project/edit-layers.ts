@@ -1,6 +1,7 @@
 /** Turns placed edits into what a shard needs of them: a layer for each column, and its rows' splits. */
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, TEXT, type Feature, type Field } from '../../shared/features.ts';
+import { addTo } from '../../shared/maps.ts';
 import type { Cell } from '../formats/cell.ts';
 import type { Layer, ShardRef } from '../formats/shard.ts';
 import { toCell } from '../formats/to-cell.ts';
@@ -111,9 +112,7 @@ export class EditLayers {
     placed: PlacedGroup[],
   ): Promise<EditedColumn[][]> {
     const byFile = new Map<string, PlacedGroup[]>();
-    for (const group of placed)
-      for (const file of group.byFile.keys())
-        if (!byFile.get(file)?.push(group)) byFile.set(file, [group]);
+    for (const group of placed) for (const file of group.byFile.keys()) addTo(byFile, file, group);
     const made = new Map<string, EditedColumn>();
     const all: EditedColumn[][] = [];
     for (const shard of shards) {

@@ -11,6 +11,7 @@ import {
   TEXT,
   type Field,
 } from '../../shared/features.ts';
+import { addTo } from '../../shared/maps.ts';
 import { freeName } from '../../shared/text.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { countRows, type ShardInfo } from '../dataset/dataset.ts';
@@ -76,7 +77,7 @@ function byName(keys: string[], tableFolder: string): Finder {
   const paths = keys.map(tidyPath);
   const hasExtensions = paths.some((path) => kindByName(path));
   const rows = new Map<string, number[]>();
-  paths.forEach((path, row) => rows.get(baseOf(path))?.push(row) ?? rows.set(baseOf(path), [row]));
+  paths.forEach((path, row) => addTo(rows, baseOf(path), row));
   return (key, root) => {
     const spell = (path: string) =>
       hasExtensions ? tidyPath(path) : withoutExtension(tidyPath(path));

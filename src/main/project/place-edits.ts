@@ -4,6 +4,7 @@
  */
 import { basename, join, relative } from 'node:path';
 import { columnIndex, TEXT, type Feature } from '../../shared/features.ts';
+import { addTo } from '../../shared/maps.ts';
 import type { ShardInfo } from '../dataset/dataset.ts';
 import { rowBatches } from '../dataset/rows.ts';
 import type { Cell } from '../formats/cell.ts';
@@ -62,8 +63,6 @@ function nameOfShard({ root }: Source, { file, format }: ShardInfo): string {
 /** The rows of `sources` that have one of the wanted paths or MD5s. */
 async function findCandidates(sources: Source[], paths: Set<string>, md5s: Set<string>, job: Job) {
   const found = new Map<string, Candidate[]>();
-  const add = (key: string, candidate: Candidate) =>
-    found.get(key)?.push(candidate) ?? found.set(key, [candidate]);
   const endings = new Set([...paths].map(baseOf));
   for (const { root, shards } of sources) {
     for (const shard of shards) {
@@ -75,8 +74,8 @@ async function findCandidates(sources: Source[], paths: Set<string>, md5s: Set<s
           if (!endings.has(baseOf(String(name))) && !md5s.has(md5 ?? '')) return;
           const path = typeof name === 'string' ? pathOfName(root, name) : undefined;
           const candidate = { shard, row: numbers[i], path, md5 };
-          if (path && paths.has(path)) add(path, candidate);
-          if (md5 && md5s.has(md5)) add(md5, candidate);
+          if (path && paths.has(path)) addTo(found, path, candidate);
+          if (md5 && md5s.has(md5)) addTo(found, md5, candidate);
         });
         await breathe(job);
       }
@@ -166,8 +165,7 @@ export class EditPlacer {
           continue;
         }
         const placement = { row: chosen.row, edit, isByNameOnly: !best };
-        if (!byFile.get(chosen.shard.file)?.push(placement))
-          byFile.set(chosen.shard.file, [placement]);
+        addTo(byFile, chosen.shard.file, placement);
       }
     }
   }

@@ -8,6 +8,7 @@ import type { BaseConfig } from '../../shared/config/model.ts';
 import { fieldsFromJson } from '../../shared/features-json.ts';
 import { columnIndex, isText, TEXT } from '../../shared/features.ts';
 import { parseJson } from '../../shared/json.ts';
+import { addTo } from '../../shared/maps.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
 import { readIndex, type IndexFile } from '../formats/index/read.ts';
 import { locateShards, MissingShard, requireFresh } from '../indexing/index-shards.ts';
@@ -127,7 +128,7 @@ export class Resolver {
     const byHome = new Map<string, SourceShard[]>();
     for (const shard of shards) {
       const own = { ...shard, split: split ?? shard.split };
-      if (!byHome.get(shard.home)?.push(own)) byHome.set(shard.home, [own]);
+      addTo(byHome, shard.home, own);
     }
     for (const home of byHome.keys()) this.project.recognise(home);
     return [...byHome].map(([home, own]) => sourceOfShards(home, own));

@@ -1,4 +1,5 @@
 /** Groups the rows of a survey that hold the same picture or sound. */
+import { addTo } from '../../shared/maps.ts';
 import type { Job } from '../workers/job.ts';
 import { findLeaders } from './hash-index.ts';
 import { HASH_AT, markReader, MARKS_BYTES, MINIATURE_AT, MINIATURE_BYTES } from './marks.ts';
@@ -11,7 +12,7 @@ const BLANK = 0.002;
 /** Every row is in one group. A row without an MD5 is alone in its. */
 export function groupsByMd5({ rows }: Survey): number[][] {
   const groups = new Map<string | number, number[]>();
-  rows.forEach(({ md5 }, i) => groups.get(md5 || i)?.push(i) ?? groups.set(md5 || i, [i]));
+  rows.forEach(({ md5 }, i) => addTo(groups, md5 || i, i));
   return [...groups.values()];
 }
 

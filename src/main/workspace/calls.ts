@@ -17,6 +17,7 @@ import { onOwnThread } from '../workers/thread.ts';
 import { bucketCandidates, bucketReport } from './buckets.ts';
 import { countDifferences } from './compare.ts';
 import { distributionOf } from './distribution.ts';
+import { followRows } from './follow.ts';
 import { addClass, addColumn, editRows, moveRows, settleEdits, travelEdits } from './edits.ts';
 import { previewExport } from './export-preview.ts';
 import { writeList } from './lists.ts';
@@ -128,8 +129,10 @@ const ANSWERS: Answers = {
   },
   relocate: (workspace, { from, to }, job) =>
     workspace.change(({ project }) => project.relocate(from, resolve(to)), job),
-  keyColumns: async (workspace, { path }, job) =>
-    likelyKeys(await workspace.openTable(resolve(path), job), workspace.snapshot.fields),
+  async keyColumns(workspace, input, job) {
+    const table = await workspace.openTable(resolve(input.path), job);
+    return { path: table.path, columns: likelyKeys(table, workspace.snapshot.fields) };
+  },
   join: (workspace, { path, on }, job) =>
     workspace.change(({ project }) => project.setJoin(resolve(path), on), job),
   page: ({ snapshot }, { query, offset, limit }, job) =>
@@ -138,6 +141,7 @@ const ANSWERS: Answers = {
     ...(await viewOf(snapshot, query, job)).slice(offset, limit),
   ],
   find: ({ snapshot }, input, job) => positionOfRow(snapshot, input, job),
+  follow: ({ snapshot }, { ids }, job) => followRows(snapshot, ids, job),
   row: ({ snapshot }, { id }, job) => detailOf(snapshot, id, job),
   distribution: ({ snapshot }, { query, column }, job) =>
     distributionOf(snapshot, query, column, job),

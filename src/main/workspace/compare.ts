@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { DiffCounts } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
 import { TEXT } from '../../shared/features.ts';
+import { addTo } from '../../shared/maps.ts';
 import { rowBatches } from '../dataset/rows.ts';
 import { changeKind } from '../indexing/diff.ts';
 import { isIndexFile } from '../indexing/index-target.ts';
@@ -31,8 +32,7 @@ async function placesOfFiles({ shards }: Snapshot, job: Job) {
     for await (const { rows, numbers } of rowBatches([shard.info], wanted)) {
       rows.forEach(([name, digest], i) => {
         const key = keyOfFile(join(root, String(name)), digest);
-        if (!places.get(key)?.push({ shard, row: numbers[i] }))
-          places.set(key, [{ shard, row: numbers[i] }]);
+        addTo(places, key, { shard, row: numbers[i] });
       });
       await breathe(job);
     }

@@ -3,6 +3,7 @@ import type { Change, EditPreview, EditState } from '../../shared/api/edits.ts';
 import type { RowChoice } from '../../shared/api/view.ts';
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, isEditable, requireColumn, TEXT } from '../../shared/features.ts';
+import { addTo } from '../../shared/maps.ts';
 import { checkSplitName } from '../../shared/split-names.ts';
 import { formatCount, listSome, shorten } from '../../shared/wording.ts';
 import { partOf } from '../formats/shard.ts';
@@ -11,7 +12,7 @@ import { textOfCell } from '../project/place-edits.ts';
 import { recordEdits } from '../project/record-edits.ts';
 import { Resolver } from '../project/resolver.ts';
 import type { Job } from '../workers/job.ts';
-import type { WindowShard } from './row-ids.ts';
+import { labelOfRow, type WindowShard } from './row-ids.ts';
 import { Snapshot, splitOfRow } from './snapshot.ts';
 import { chosenIds } from './views.ts';
 import { Workspace } from './workspace.ts';
@@ -45,10 +46,6 @@ function requireOwn({ state }: Snapshot, { source, first }: WindowShard, row: nu
   );
 }
 
-function addChange(changes: Changes, shard: WindowShard, row: number, to: string | null): void {
-  if (!changes.get(shard)?.push([row, to])) changes.set(shard, [[row, to]]);
-}
-
 async function record(resolver: Resolver, column: string | null, changes: Changes): Promise<void> {
   const groups: EditGroup[] = [];
   for (const [shard, rows] of changes)
@@ -79,9 +76,13 @@ async function planEdit(snapshot: Snapshot, input: Inputs['edit'], job: Job) {
         throw new InputError(
           `"${after}" is no class. The classes are ${listSome(feature.names, 12)}.`,
         );
-      addChange(changes, read.shard, id - read.shard.start, after);
+      addTo(changes, read.shard, [id - read.shard.start, after]);
       if (preview.count++ < EXAMPLES)
-        preview.examples.push({ id, before: shorten(before, 200), after: shorten(after, 200) });
+        preview.examples.push({
+          ...labelOfRow(read.shard, id),
+          before: shorten(before, 200),
+          after: shorten(after, 200),
+        });
     }
   }
   return { changes, preview };
@@ -113,12 +114,8 @@ export function settleEdits(
       for (const row of numbers) {
         const at = layer ? partOf(layer.rows, row - 1) : 0;
         if (layer?.rows[at] !== row) continue;
-        addChange(
-          changes,
-          shard,
-          row,
-          keep === 'edit' ? textOfCell(layer.cells[at], layer.field.feature) : null,
-        );
+        const to = keep === 'edit' ? textOfCell(layer.cells[at], layer.field.feature) : null;
+        addTo(changes, shard, [row, to]);
       }
     }
     await record(resolver, column, changes);
@@ -141,7 +138,7 @@ export function moveRows(
     for (const [shard, numbers] of snapshot.byShard(await idsToEdit(snapshot, rows, job))) {
       requireOwn(snapshot, shard, numbers[0]);
       for (const row of numbers.filter((each) => splitOfRow(shard, each) !== to))
-        addChange(changes, shard, row, to === shard.splits[0].name ? null : to);
+        addTo(changes, shard, [row, to === shard.splits[0].name ? null : to]);
     }
     await record(resolver, null, changes);
     return { moved: [...changes.values()].reduce((sum, { length }) => sum + length, 0) };

@@ -102,6 +102,7 @@ export function explainRow(
   cells: Cell[],
 ): string[] {
   const { resolution } = snapshot;
+  if (snapshot.hasReplaced(shard)) return ['its source has changed since this was shown'];
   const part = snapshot.partsOf(shard).find((each) => !each.rows || hasBit(each.rows, row));
   const copies = snapshot.copies(shard, row);
   if (part && copies > 1) return [`×${formatCount(copies)}: ${whyRepeated(resolution, part, row)}`];

@@ -28,7 +28,7 @@ async function md5sOf(snapshot: Snapshot, ids: Uint32Array, job: Job): Promise<S
       const digest = unread ? md5(unread.read()) : stated;
       if (typeof digest !== 'string' || !/^\S+$/.test(digest))
         throw new InputError(
-          `Row ${id} has no md5, which a list needs. Import the data, which adds one.`,
+          `Row ${shard.first + id - shard.start} has no md5, which a list needs. Import the data, which adds one.`,
         );
       md5s.add(digest);
     }

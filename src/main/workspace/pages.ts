@@ -12,13 +12,15 @@ import { readImageHeader, type ImageHeader } from '../media/image-header.ts';
 import type { Job } from '../workers/job.ts';
 import { cropFinder, cropOfRow } from './buckets.ts';
 import { explainRow } from './explain.ts';
-import type { WindowShard } from './row-ids.ts';
+import { labelOfRow, type WindowShard } from './row-ids.ts';
 import { Snapshot, splitOfRow } from './snapshot.ts';
 import { viewOf } from './views.ts';
 
 /** How many characters of a text, and values of a nested cell, are sent. */
 const IN_PAGE = { text: 600, values: 40 };
 const IN_DETAIL = { text: 200_000, values: 300_000 };
+/** Computed numbers are shown to this many digits. Rules and sorting see them all. */
+const COMPUTED_DIGITS = 4;
 
 function show(cell: Cell, feature: Feature, budget: { text: number; values: number }): Shown {
   budget.values--;
@@ -66,10 +68,15 @@ function toRow(
   limits: typeof IN_PAGE,
 ): Row {
   const row = id - shard.start;
+  const isComputed = (column: number) => column >= snapshot.state.assembly.fields.length;
+  const shown = cells.map((cell, column) =>
+    isComputed(column) && typeof cell === 'number'
+      ? Number(cell.toPrecision(COMPUTED_DIGITS))
+      : cell,
+  );
   return {
-    id,
-    ...(shard.first !== shard.start && { number: shard.first + row }),
-    cells: snapshot.fields.map((_, i) => show(cells[i], fields[i].feature, { ...limits })),
+    ...labelOfRow(shard, id),
+    cells: snapshot.fields.map((_, i) => show(shown[i], fields[i].feature, { ...limits })),
     copies: snapshot.state.resolution && snapshot.copies(shard, row),
   };
 }

@@ -10,6 +10,7 @@ import { pathOfPiece } from '../project/takes.ts';
 import type { Finding } from '../quality/findings.ts';
 import type { SurveyedRow } from '../quality/survey.ts';
 import type { Job } from '../workers/job.ts';
+import { labelOfRow } from './row-ids.ts';
 import type { Workspace } from './workspace.ts';
 
 const COPIES_SHOWN = 12;
@@ -67,7 +68,7 @@ export async function findingPage(
   }
   const groups = finding.groups.slice(input.offset, input.offset + input.limit).map((group) => ({
     samples: group.slice(0, COPIES_SHOWN).map((at) => ({
-      id: idOf(at),
+      ...labelOfRow(workspace.snapshot.resources.ids.shardOf(idOf(at)), idOf(at)),
       split: rows[at].split,
       bytes: rows[at].bytes,
       note: noteOf(at),

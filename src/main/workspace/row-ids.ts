@@ -2,6 +2,7 @@
  * Gives each row an id, which is never given to another. So a call that was made just before a source
  * changed still means the row that the user saw.
  */
+import type { Row } from '../../shared/api/view.ts';
 import { InputError } from '../../shared/errors.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { partOf } from '../formats/shard.ts';
@@ -47,4 +48,9 @@ export class RowIds {
     if (!shard) throw new InputError(`There is no row ${formatCount(id)}.`);
     return shard;
   }
+}
+
+/** A row's id, with the number that it shows if that is another. */
+export function labelOfRow({ start, first }: WindowShard, id: number): Pick<Row, 'id' | 'number'> {
+  return first === start ? { id } : { id, number: first + id - start };
 }

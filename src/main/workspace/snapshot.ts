@@ -5,6 +5,7 @@ import type { DiskChanges } from '../../shared/api/project.ts';
 import type { MultiresoConfig } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
+import { addTo } from '../../shared/maps.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import type { Cell } from '../formats/cell.ts';
@@ -91,7 +92,7 @@ export class Snapshot {
     this.byFile = new Map(this.shards.map((shard) => [shard.info.file, shard]));
     for (const part of resolution?.parts ?? []) {
       const { file } = part.shard.info;
-      if (!this.parts.get(file)?.push(part)) this.parts.set(file, [part]);
+      addTo(this.parts, file, part);
     }
   }
 
@@ -128,6 +129,12 @@ export class Snapshot {
 
   shardAt(file: string): WindowShard | undefined {
     return this.byFile.get(file);
+  }
+
+  /** True for a shard of an earlier snapshot, whose source is still here but no longer has it. */
+  hasReplaced({ info, start, source }: WindowShard): boolean {
+    const isOwn = this.state.assembly.sources.some(({ path }) => path === source.path);
+    return isOwn && this.shardAt(info.file)?.start !== start;
   }
 
   partsOf({ info }: AssembledShard): Part[] {

@@ -60,6 +60,8 @@ function Detail({ row }: { row: RowDetail }) {
   const { fields } = workspace;
   const media = mediaOf(workspace.id, fields, row);
   const { crop } = row;
+  // What is being typed must outlast a refresh.
+  const key = useStore(({ firstIds }) => firstIds.get(row.id) ?? row.id);
   return (
     <div className="detail">
       {media.length > 0 && <Stage key={row.id} row={row} all={media} />}
@@ -76,7 +78,7 @@ function Detail({ row }: { row: RowDetail }) {
             <div key={column}>
               <dt>{field.name}</dt>
               <dd>
-                <InPlace key={row.id} id={row.id} field={field} cell={row.cells[column]}>
+                <InPlace key={key} id={row.id} field={field} cell={row.cells[column]}>
                   <FieldValue cell={row.cells[column]} feature={field.feature} />
                 </InPlace>
                 {row.edits?.map(

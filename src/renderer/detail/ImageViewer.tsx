@@ -1,6 +1,6 @@
 import { Scan, ZoomIn, ZoomOut } from 'lucide-react';
 import { useMemo, useState, type PointerEvent } from 'react';
-import type { RowDetail } from '../../shared/api/view.ts';
+import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
 import type { BoxFormat } from '../../shared/boxes.ts';
 import { mediaKind } from '../../shared/features.ts';
 import { Check, Select } from '../controls/Choice.tsx';
@@ -82,7 +82,7 @@ export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail })
           >
             <img
               src={url}
-              alt={`Row ${row.id}`}
+              alt={`Row ${numberOfRow(row)}`}
               draggable={false}
               style={{
                 imageRendering: scale > 3 ? 'pixelated' : undefined,

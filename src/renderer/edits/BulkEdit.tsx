@@ -97,9 +97,9 @@ export function BulkEdit() {
           </tr>
         </thead>
         <tbody>
-          {preview?.examples.map(({ id, before, after }) => (
+          {preview?.examples.map(({ id, number, before, after }) => (
             <tr key={id}>
-              <td className="muted">{formatCount(id)}</td>
+              <td className="muted">{formatCount(number ?? id)}</td>
               <td className="muted">{before}</td>
               <td>{after}</td>
             </tr>

@@ -1,5 +1,5 @@
 import { memo } from 'react';
-import type { Page } from '../../shared/api/view.ts';
+import { numberOfRow, type Page } from '../../shared/api/view.ts';
 import { columnIndex } from '../../shared/features.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
 import { captionOf, measureOf } from '../detail/summary.ts';
@@ -53,13 +53,13 @@ export const Tile = memo(function Tile({ position, row, width, mediaHeight }: Pr
       onDoubleClick={() => setState({ dialog: 'detail' })}
     >
       <div className="tile-media" style={{ height: mediaHeight }}>
-        {media && (
+        {row && media && (
           <Media
             key={media.id}
             media={media}
-            alt={`Row ${media.id}`}
+            alt={`Row ${numberOfRow(row)}`}
             side={width * devicePixelRatio > 280 ? 512 : 256}
-            crop={row?.crop}
+            crop={row.crop}
           />
         )}
         {row && !media && <Unshown reason="No media" />}

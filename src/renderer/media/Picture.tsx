@@ -4,11 +4,14 @@ import type { Inputs } from '../../shared/api/calls.ts';
 import { useThumbnail } from './thumbnails.ts';
 import './media.css';
 
+/** A tile has no room for the folders of a path that starts the reason. */
+const LEADING_FOLDERS = /^([A-Za-z]:)?[\\/].*[\\/]/;
+
 export function Unshown({ reason }: { reason: string }) {
   return (
     <div className="unshown" role="img" aria-label={reason} title={reason}>
       <ImageOff />
-      <span>{reason}</span>
+      <span>{reason.replace(LEADING_FOLDERS, '')}</span>
     </div>
   );
 }

@@ -1,8 +1,9 @@
 /** Loads what tiles show: those on screen first, and none that has scrolled away. */
 import { useEffect, useState, type RefObject } from 'react';
 import { isAbort, messageOf } from '../../shared/errors.ts';
+import { getState, useStore } from '../store/store.ts';
 
-export type Loaded<Value> = { value: Value } | { failure: string };
+export type Loaded<Value> = { value: Value } | { failure: string; refreshes: number };
 
 interface Request {
   /** The address, as JSON. */
@@ -61,12 +62,13 @@ class Loader<Address, Value> {
   }
 
   private async load({ key, controller: { signal }, onArrival }: Request): Promise<void> {
+    const { refreshes } = getState();
     try {
       signal.throwIfAborted();
       this.keep(key, { value: await this.source.load(JSON.parse(key), signal) });
     } catch (error) {
       if (isAbort(error)) return;
-      this.keep(key, { failure: messageOf(error) });
+      this.keep(key, { failure: messageOf(error), refreshes });
     }
     onArrival();
   }
@@ -90,15 +92,18 @@ export function loaderOf<Address, Value>(source: Source<Address, Value>) {
   ): Loaded<Value> | undefined {
     const key = JSON.stringify(address);
     const [, setArrived] = useState<Loaded<Value>>();
+    const refreshes = useStore((state) => state.refreshes);
     useEffect(() => {
       const present = loader.known.get(key);
       const onArrival = () => setArrived(loader.known.get(key));
-      if (present) return loader.keep(key, present);
+      // A file that could not be read may be back.
+      const isWorthRetrying = present && 'failure' in present && present.refreshes < refreshes;
+      if (present && !isWorthRetrying) return loader.keep(key, present);
       if (!shownIn.current) return;
       const controller = new AbortController();
       loader.add({ key, element: shownIn.current, controller, onArrival });
       return () => controller.abort();
-    }, [key, shownIn]);
+    }, [key, shownIn, refreshes]);
     return loader.known.get(key);
   };
 }

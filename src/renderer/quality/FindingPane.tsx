@@ -6,6 +6,7 @@ import {
   type FindingCount,
   type Sample,
 } from '../../shared/api/quality.ts';
+import { numberOfRow } from '../../shared/api/view.ts';
 import { mediaKind } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { IconButton } from '../controls/IconButton.tsx';
@@ -30,7 +31,9 @@ interface CardProps {
   choice?: { type: 'radio' | 'checkbox'; name: string; checked: boolean; onChange(): void };
 }
 
-function Card({ sample: { id, bytes, note, split }, column, choice }: CardProps) {
+function Card({ sample, column, choice }: CardProps) {
+  const { id, bytes, note, split } = sample;
+  const number = numberOfRow(sample);
   const { id: workspace, fields, splits } = useWorkspace();
   const kind = column < 0 ? undefined : mediaKind(fields[column].feature);
   const caption = [splits.length > 1 && split, note].filter(Boolean).join(' · ');
@@ -38,7 +41,7 @@ function Card({ sample: { id, bytes, note, split }, column, choice }: CardProps)
     <li className="sample" data-kept={choice?.checked}>
       {kind && bytes > 0 && (
         <div className={`sample-media ${kind}`}>
-          <Media media={{ workspace, id, column, item: 0, kind, bytes }} alt={`Row ${id}`} />
+          <Media media={{ workspace, id, column, item: 0, kind, bytes }} alt={`Row ${number}`} />
         </div>
       )}
       <p className="clip muted" title={caption}>
@@ -47,13 +50,13 @@ function Card({ sample: { id, bytes, note, split }, column, choice }: CardProps)
       <div className="row tight">
         {choice ? (
           <label className="check grow">
-            <input {...choice} aria-label={`Keep row ${id}`} /> Keep
+            <input {...choice} aria-label={`Keep row ${number}`} /> Keep
           </label>
         ) : (
-          <span className="grow muted">Row {formatCount(id)}</span>
+          <span className="grow muted">Row {formatCount(number)}</span>
         )}
         <IconButton
-          label={`Details of row ${id}`}
+          label={`Details of row ${number}`}
           icon={Maximize2}
           onClick={() => setState({ current: { id, position: -1 }, dialog: 'detail' })}
         />

@@ -61,10 +61,11 @@ function IdCell({ value: data }: RowCellProps) {
 
 function MediaCell({ value: data, leaf }: RowCellProps & { leaf: Leaf }) {
   const { id, fields } = useWorkspace();
-  const all = data ? mediaOf(id, fields, data).filter(({ column }) => column === leaf.column) : [];
+  if (!data) return null;
+  const all = mediaOf(id, fields, data).filter(({ column }) => column === leaf.column);
   return all.slice(0, MEDIA_IN_CELL).map((media) => (
     <div key={`${media.id}:${media.item}`} className={`cell-media ${media.kind}`}>
-      <Media media={media} alt={`Row ${media.id}`} />
+      <Media media={media} alt={`Row ${numberOfRow(data)}`} />
     </div>
   ));
 }

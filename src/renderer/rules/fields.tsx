@@ -224,7 +224,10 @@ export function Card({
   hasOwnRemarks,
   children,
 }: CardProps) {
-  const [isOpen, setOpen] = useState(isSet);
+  const [isToggledOpen, setOpen] = useState<boolean>();
+  // Opens for a setting that is made elsewhere, and stays open when that is cleared.
+  if (isSet && isToggledOpen === undefined) setOpen(true);
+  const isOpen = isToggledOpen ?? false;
   const { edit } = usePlace(path);
   const [section, list] = [usePlace(path.slice(0, 1)), usePlace(path.slice(0, -1))];
   function remove() {

@@ -11,10 +11,11 @@ import { changeProject } from '../store/project.ts';
 import { setState, useWorkspace } from '../store/store.ts';
 
 /** Joins a table's columns to the rows, and then says how many rows found a partner. */
-export function JoinDialog({ path }: { path: string }) {
+export function JoinDialog({ path: given }: { path: string }) {
   const { id: workspace, project } = useWorkspace();
+  const { data, error } = useCall('keyColumns', { workspace, path: given });
+  const { path = given, columns } = data ?? {};
   const joined = project?.joins.find((each) => each.path === path);
-  const { data: columns, error } = useCall('keyColumns', { workspace, path });
   const [chosen, choose] = useState<string>();
   const [isRunning, setRunning] = useState(false);
   const on = chosen ?? joined?.on ?? columns?.[0];
@@ -71,7 +72,9 @@ export function JoinDialog({ path }: { path: string }) {
       {failure && <Notice tone="error">{failure}</Notice>}
       {isDone && !failure && (
         <Notice tone={joined.unmatched > 0 ? 'warning' : 'note'}>
-          {describeJoin(joined)} It gives {listSome(joined.columns, 8)}.
+          {describeJoin(joined)}{' '}
+          {joined.columns.length > 1 ? 'The new columns are' : 'The new column is'}{' '}
+          {listSome(joined.columns, 8)}.
         </Notice>
       )}
     </Dialog>

@@ -49,7 +49,7 @@ function GoneFiles({ count, onClose }: { count: number; onClose(): void }) {
   const { data } = useCall('diskChanges', { workspace: useWorkspace().id, dismiss: false });
   return (
     <Dialog title={`${plural(count, 'file is', 'files are')} gone`} onClose={onClose}>
-      <p className="muted">Their edits are kept, and apply again if they come back.</p>
+      <p className="muted">Edits are kept, and apply again when a file comes back.</p>
       <ul className="gone-files">
         {data?.gone.map((path) => (
           <li key={path}>{path}</li>

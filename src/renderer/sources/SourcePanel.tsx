@@ -52,7 +52,7 @@ function Repeats({ source, folders }: { source: SourceInfo; folders: SourceDetai
     const inherited = above.sort((a, b) => b.name.length - a.name.length).at(0) ?? source;
     return (
       <tr key={name}>
-        <td className="clip" title={name}>
+        <td className="clip subfolder" title={name}>
           {name}
         </td>
         <td className="figure muted">{formatCount(rows)}</td>

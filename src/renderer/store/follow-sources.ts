@@ -1,6 +1,5 @@
 /** Reads the sources' files behind the views, and looks at the disk again when the window gains focus. */
 import { call } from '../engine/call.ts';
-import { reopen } from '../opening/open.ts';
 import { askStatus, keepDocuments } from './project.ts';
 import { getState, setState, useStore, type State } from './store.ts';
 
@@ -46,17 +45,13 @@ function readIfNeeded({ workspace, isReadingPaused, evaluation }: State): void {
 async function lookAgain(): Promise<void> {
   const { workspace, track, fail } = getState();
   if (!workspace) return;
-  const countMissing = () =>
-    getState().workspace?.project?.sources.filter(({ isMissing }) => isMissing).length ?? 0;
-  const missing = countMissing();
   try {
     await keepDocuments();
     await track('Looking for changes', (options) =>
       call('refresh', { workspace: workspace.id }, options),
     );
     await askStatus(false);
-    // Pictures that could not be shown meanwhile are asked for afresh.
-    if (countMissing() < missing && !getState().dialog) await reopen();
+    setState(({ refreshes }) => ({ refreshes: refreshes + 1 }));
   } catch (error) {
     if (getState().workspace?.id === workspace.id) fail(error);
   }

@@ -14,18 +14,27 @@ let keeping: Promise<unknown> = Promise.resolve();
 let timer: number | undefined;
 /** As they came from the project, so that they are not sent back to it. */
 let adopted: Documents | undefined;
+/** Those that could not be kept. The project's older ones must not replace them. */
+let refused: Documents | undefined;
 
 /** Resolves once the project has every change that was made to the configs. */
 export function keepDocuments(): Promise<unknown> {
   clearTimeout(timer);
   if (!unkept) return keeping;
-  const { step, ...input } = unkept;
+  const sent = unkept;
+  const { step, ...input } = sent;
   const continues = step === keptStep;
   unkept = undefined;
   keptStep = step;
   return (keeping = keeping
     .then(() => call('saveDraft', { ...input, continues }))
-    .catch(getState().fail));
+    .then(
+      () => (refused = undefined),
+      (error: unknown) => {
+        refused = sent.documents;
+        getState().fail(error);
+      },
+    ));
 }
 
 export function keepSoon({ workspace, documents, step }: State): void {
@@ -82,8 +91,8 @@ export function showEvaluation(id: string, evaluation: Evaluation): void {
 
 /** Takes over what the project says now. Unless `isChanged`, the views are left alone if that is nothing new. */
 export async function askStatus(isChanged = true): Promise<void> {
-  await keepDocuments();
   const before = getState();
+  await keepDocuments();
   if (!before.workspace) return;
   const { evaluation, documents, ...history } = await call('status', {
     workspace: before.workspace.id,
@@ -91,7 +100,7 @@ export async function askStatus(isChanged = true): Promise<void> {
   // A config that was changed meanwhile is being evaluated, and that will be the newer word.
   if (getState().documents !== before.documents) return;
   const differing = DOCUMENTS.find((name) => documents[name].text !== before.documents[name].text);
-  if (differing)
+  if (differing && refused !== before.documents)
     setState({
       documents: (adopted = documents),
       activeDocument: differing,

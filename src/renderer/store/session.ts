@@ -20,6 +20,8 @@ export interface SessionSlice {
   joining?: string;
   /** True once the user has stopped the reading of files. */
   isReadingPaused?: boolean;
+  /** How often the sources have been looked at again. */
+  refreshes: number;
   dialog?: DialogName;
   picking?: PickRequest & { resolve(paths: string[]): void };
   /** An index that cannot open until the user says where its shards are. */
@@ -36,6 +38,7 @@ export const sessionSlice: Slice<SessionSlice> = (set, get) => ({
   isReady: false,
   preferences: { theme: 'system', tileSize: 168, captions: true, batchSize: 8, worldSize: 1 },
   recent: [],
+  refreshes: 0,
   prefer(change) {
     set({ preferences: { ...get().preferences, ...change } });
     clearTimeout(saving);

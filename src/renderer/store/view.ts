@@ -18,6 +18,8 @@ export interface ViewSlice {
   viewError?: string;
   /** The row whose verdict is shown. Its position is -1 if it was not picked from the view. */
   current?: { id: number; position: number };
+  /** By its present id, the first one of a row that was current while its source changed. */
+  firstIds: ReadonlyMap<number, number>;
   /** 'all' is every row of the view. */
   selection: ReadonlySet<number> | 'all';
   /** A position that the view should scroll to. A new object is a new request. */
@@ -54,7 +56,14 @@ export function freshView(tab: Tab) {
     jump: undefined,
     comparison: undefined,
   };
-  return { ...unset, tab, query: EVERYTHING, selection: new Set<number>(), hiddenColumns: [] };
+  return {
+    ...unset,
+    tab,
+    query: EVERYTHING,
+    selection: new Set<number>(),
+    firstIds: new Map<number, number>(),
+    hiddenColumns: [],
+  };
 }
 
 export const viewSlice: Slice<ViewSlice> = (set, get) => ({

@@ -190,8 +190,8 @@ const WORKSPACE_CALLS = {
   source: inWorkspace({ path }).gives<SourceDetail>(),
   setReading: inWorkspace({ path, reading: readingOptions }).gives(),
   relocate: inWorkspace(relocation.shape).gives(),
-  /** The columns of a table that could be joined, the likeliest key first. */
-  keyColumns: inWorkspace({ path }).gives<string[]>(),
+  /** A table's whole path, and the columns that it could be joined by, the likeliest first. */
+  keyColumns: inWorkspace({ path }).gives<{ path: string; columns: string[] }>(),
   /** Without `on`, the table is no longer joined. */
   join: inWorkspace({ path, on: z.string().optional() }).gives(),
   page: inWorkspace(range(1000)).gives<Page>(),
@@ -202,6 +202,8 @@ const WORKSPACE_CALLS = {
     id: count,
     isNumber: z.boolean().optional(),
   }).gives<number>(),
+  /** The ids that these rows have now that a source has changed. Null for one that is gone. */
+  follow: inWorkspace({ ids: z.array(count) }).gives<(number | null)[]>(),
   row: inWorkspace({ id: count }).gives<RowDetail>(),
   distribution: inWorkspace({ query: viewQuery, column: count }).gives<Distribution>(),
   buckets: inWorkspace({ query: viewQuery }).gives<BucketReport>(),

@@ -11,7 +11,7 @@ export type Change = z.infer<typeof change>;
 export interface EditPreview {
   /** Rows that would change, and the first few of them. */
   count: number;
-  examples: { id: number; before: string; after: string }[];
+  examples: { id: number; number?: number; before: string; after: string }[];
 }
 
 export interface EditState {

@@ -74,6 +74,8 @@ export interface FindingCount {
 
 export interface Sample {
   id: number;
+  /** The number that the row shows, where that is not its id. */
+  number?: number;
   split: string;
   bytes: number;
   /** Its score, or its size where it is one of several copies. */

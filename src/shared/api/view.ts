@@ -131,6 +131,6 @@ export interface BucketReport extends BucketStats {
   shown: number[];
 }
 
-export function numberOfRow({ id, number }: Row): number {
+export function numberOfRow({ id, number }: Pick<Row, 'id' | 'number'>): number {
   return number ?? id;
 }

@@ -1,6 +1,7 @@
 import { CHECKS } from '../../../shared/api/quality.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { mediaKind, requireColumn } from '../../../shared/features.ts';
+import { addTo } from '../../../shared/maps.ts';
 import { countUpTo, seededRandom, shuffleInPlace } from '../../../shared/random.ts';
 import type { StepOf } from '../../../shared/recipe.ts';
 import { bySplitOrder } from '../../../shared/split-names.ts';
@@ -26,7 +27,7 @@ async function inseparable(
   for (let position = 0; position < access.length; position++) {
     const { shard, row } = access.locate(position);
     const key = `${row} ${from.shards[shard].file}`;
-    if (!byRow.get(key)?.push(position)) byRow.set(key, [position]);
+    addTo(byRow, key, position);
   }
   if (together === 'none') return [...byRow.values()];
   // Exact copies need no decoding where an md5 column names them.
@@ -95,7 +96,7 @@ export async function split(
     await inseparable(dataset, from, options.together, tools),
     seededRandom(seed),
   )) {
-    if (!strata.get(classes[group[0]])?.push(group)) strata.set(classes[group[0]], [group]);
+    addTo(strata, classes[group[0]], group);
   }
   const dealt = deal(
     [...strata.values()],

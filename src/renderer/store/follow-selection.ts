@@ -1,0 +1,39 @@
+/** Keeps the selection on the same files when a source changes on disk, or is read another way. */
+import { call } from '../engine/call.ts';
+import { getState, setState, useStore } from './store.ts';
+
+async function follow(workspace: string): Promise<void> {
+  const { current, selection, query, firstIds } = getState();
+  const selected = selection === 'all' ? [] : [...selection];
+  const ids = current ? [current.id, ...selected] : selected;
+  if (ids.length === 0) return;
+  const followed = await call('follow', { workspace, ids });
+  const id = current ? followed[0] : null;
+  const position = id === null ? -1 : await call('find', { workspace, query, id });
+  const now = getState();
+  if (now.current !== current || now.selection !== selection) return;
+  if (selected.length > 0 && followed.some((each, i) => each !== ids[i]))
+    setState({
+      selection: new Set(followed.slice(-selected.length).flatMap((each) => each ?? [])),
+    });
+  if (!current) return;
+  if (id === null)
+    return setState({
+      current: undefined,
+      dialog: now.dialog === 'detail' ? undefined : now.dialog,
+    });
+  // A row that an edit has taken out of the view keeps its place, so that Next goes on from there.
+  const place = position < 0 || current.position < 0 ? current.position : position;
+  if (id !== current.id)
+    setState({ firstIds: new Map(firstIds).set(id, firstIds.get(current.id) ?? current.id) });
+  if (id !== current.id || place !== current.position)
+    setState({ current: { id, position: place } });
+}
+
+export function followSelection(): void {
+  useStore.subscribe(({ workspace }, before) => {
+    const isSame = workspace && workspace.id === before.workspace?.id;
+    if (isSame && workspace.project?.key !== before.workspace?.project?.key)
+      follow(workspace.id).catch(getState().fail);
+  });
+}
