@@ -1,4 +1,5 @@
 import AxeBuilder from '@axe-core/playwright';
+import { writeFiles } from '../test/support/run.js';
 import { expect, photos, test } from './fixtures.js';
 
 for (const colorScheme of ['light', 'dark']) {
@@ -19,14 +20,22 @@ for (const colorScheme of ['light', 'dark']) {
       );
     }
 
-    await launch(await photos());
+    const work = await photos();
+    await launch(work);
     await expect(page.locator('html')).toHaveAttribute('data-theme', colorScheme);
     await audit('welcome', ui.button('Open…'));
     await ui.button('Open…').click();
     await audit('open', ui.button('photos'));
     await ui.choose('photos', 'Open');
-    await audit('plan', page.getByText('notes.pdf'));
-    await ui.button('Import').click();
+    await ui.button('How photos is read').click();
+    await audit('source', ui.field('Repeat of photos'));
+    await ui.button('Done').click();
+    writeFiles(work, { 'scores.csv': 'file,rank\nwide.png,1' });
+    await ui.button('Join a table…').click();
+    await ui.choose('scores.csv');
+    await ui.button('Join').click();
+    await audit('join', page.getByText('found a partner'));
+    await ui.button('Done').click();
     await ui.button('Add rule').click();
     await ui.tiles.filter({ hasText: 'short' }).click();
     await audit('gallery', ui.field('Verdict'));

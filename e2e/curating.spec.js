@@ -63,7 +63,7 @@ test('dropping leaks leaves the held-out copy, also where its split is a source'
   ]);
 });
 
-test('edits have undo, survive a killed process, and save as a new dataset', async ({
+test('edits share undo with rules, survive a killed process, and are packed', async ({
   page,
   ui,
   launch,
@@ -72,12 +72,9 @@ test('edits have undo, survive a killed process, and save as a new dataset', asy
   const shard = () => readFileSync(join(work, 'set/train/00000.arrow'));
   const before = shard();
   const server = await launch(work, ['set']);
-  await ui.tiles.first().dblclick();
-  await ui.button('Edit text_zh').click();
-  await page.getByRole('textbox', { name: 'text_zh' }).fill('my own picture');
-  await ui.button('Apply').click();
-  await expect(ui.button('Edit text_zh')).toBeVisible();
-  await ui.button('Close').click();
+  await ui.editCaption(ui.tiles.first(), 'text_zh', 'my own picture');
+  await ui.button('Add rule').click();
+  await ui.kept(4);
   await ui.tiles.first().click();
   await page.keyboard.press('ControlOrMeta+a');
   await ui.button('Edit…').click();
@@ -85,19 +82,26 @@ test('edits have undo, survive a killed process, and save as a new dataset', asy
   await ui.field('Replace with').fill('$& photo');
   await expect(ui.field('Preview')).toContainText('my own $& photo');
   await ui.button('Change 6 rows').click();
-  await expect(ui.field('Edits')).toContainText('6 unsaved edits');
-  await ui.button('Undo edit').click();
-  await expect(ui.field('Edits')).toContainText('1 unsaved edit');
+  await expect(ui.button('Edits 6')).toBeVisible();
+  await ui.button('Undo').click();
+  await expect(ui.button('Edits 1')).toBeVisible();
+  await ui.button('Undo').click();
+  await ui.kept(6);
 
   await page.goto('about:blank');
   await server.stop('SIGKILL');
   await launch(work, ['set']);
   await expect(ui.tiles.first()).toContainText('my own picture');
-  await ui.button('Redo edit').click();
-  await ui.button('Save as a new dataset…').click();
-  await ui.button('Save').click();
-  await expect(page.getByRole('heading', { name: 'set-edited' })).toBeVisible();
-  const captions = (await rowsOf(work, 'set-edited')).map((row) => row.text_zh);
+  await ui.button('Redo').click();
+  await ui.kept(4);
+  await ui.button('Redo').click();
+  await expect(ui.button('Edits 6')).toBeVisible();
+  await ui.button('Export…').click();
+  await ui.button('Pack').click();
+  await page.getByRole('dialog').getByRole('button', { name: 'Pack' }).last().click();
+  await ui.button('Open the dataset').click();
+  await expect(page.getByRole('heading', { name: 'set-packed' })).toBeVisible();
+  const captions = (await rowsOf(work, 'set-packed')).map((row) => row.text_zh);
   expect([captions[0], captions.filter((text) => text.endsWith('$& photo')).length]).toEqual([
     'my own $& photo',
     6,

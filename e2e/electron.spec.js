@@ -67,7 +67,7 @@ test('the shell is locked down, has menus, and runs once', async () => {
     join(work, 'photos'),
   );
   await ui.button('Open…').click();
-  await expect(page.getByRole('heading', { name: 'Import photos' })).toBeVisible();
+  await expect(page.getByRole('heading', { name: 'photos' })).toBeVisible();
 
   const wasStopped = inMain(
     ({ BrowserWindow }) =>
@@ -126,7 +126,7 @@ test('with no window, files and a second instance open one', async () => {
     ({ app }, cwd) => app.emit('second-instance', {}, ['q', 'photos'], cwd),
     work,
   );
-  await expect(forFolder.getByRole('heading', { name: 'Import photos' })).toBeVisible();
+  await expect(forFolder.getByRole('heading', { name: 'photos' })).toBeVisible();
 });
 
 test('with no window, the dock and the menus open one on the last dataset', async () => {
@@ -142,7 +142,6 @@ test('with no window, the dock and the menus open one on the last dataset', asyn
 test('dialogs start where the user has been working', async () => {
   const work = await photoSet();
   const { page, inMain } = await start([], { home: scratch(), cwd: work });
-  const ui = windowOf(page);
   /** Runs a menu command, answers its dialog with `paths`, and gives where that started. */
   const startOf = (id, paths = []) =>
     inMain(
@@ -158,9 +157,9 @@ test('dialogs start where the user has been working', async () => {
     );
 
   expect(await startOf('open', [join(work, 'photos')])).toBe(homedir());
-  await expect(page.getByRole('heading', { name: 'Import photos' })).toBeVisible();
+  await expect(page.getByRole('heading', { name: 'photos' })).toBeVisible();
   expect(await startOf('open', [join(work, 'set')])).toBe(join(work, 'photos'));
-  await ui.kept(6);
+  await expect(page.getByRole('heading', { name: 'set' })).toBeVisible();
   expect(await startOf('openFiles')).toBe(join(work, 'set'));
   expect(await startOf('saveAs')).toBe(join(work, 'set', 'config.yaml'));
 });

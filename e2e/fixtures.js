@@ -55,11 +55,22 @@ export function windowOf(page) {
     kept: (count) =>
       expect(page.getByLabel('Rows kept')).toHaveText(new RegExp(`^${count} kept(?! before)`)),
     shown: (count) => expect(page.getByLabel('Rows shown')).toHaveText(`${count} shown`),
-    async exportIndex() {
+    async exportIndex(folder) {
       await button('Export…').click();
+      if (folder) await page.getByLabel('Folder', { exact: true }).fill(folder);
       await button('Export').click();
       await button('Done').click();
     },
+    async editCaption(tile, column, text) {
+      await tile.dblclick();
+      await button(`Edit ${column}`).click();
+      await page.getByRole('textbox', { name: column }).fill(text);
+      await button('Apply').click();
+      await expect(button(`Edit ${column}`)).toBeVisible();
+      await button('Close').click();
+    },
+    /** As when the user comes back from another program. */
+    focus: () => page.evaluate(() => window.dispatchEvent(new Event('focus'))),
     /** Picks a path in the browser's stand-in for a file dialog. */
     async choose(path, confirm = 'Choose') {
       await page.getByLabel('Path', { exact: true }).fill(path);

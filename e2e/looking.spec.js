@@ -93,14 +93,24 @@ test('the table sorts, filters, searches, hides columns and copies', async ({
   await ui.field('Search').fill('A T');
   await expect.poll(() => textsOf(page, 1)).toEqual(['a tall picture', 'a tiny picture']);
   await ui.button('Columns').click();
-  for (const name of ['image', 'md5', 'orientation'])
+  for (const name of [
+    'image',
+    'md5',
+    'orientation',
+    'megapixels',
+    'file_size',
+    'format',
+    'colour_mode',
+  ])
     await page.getByRole('checkbox', { name, exact: true }).uncheck();
   await page.keyboard.press('Escape');
   await page.getByRole('gridcell', { name: 'a tiny picture' }).click();
   await ui.button('Copy the selected rows').click();
   await expect
     .poll(() => page.evaluate(() => navigator.clipboard.readText()))
-    .toBe('text_zh\tscore\tfile_name\twidth\theight\na tiny picture\t0.5\ttiny.png\t64\t64');
+    .toBe(
+      'text_zh\tscore\tfile_name\twidth\theight\taspect\na tiny picture\t0.5\ttiny.png\t64\t64\t1',
+    );
 });
 
 test('tiles are selected with the keyboard and excluded, undoably', async ({
@@ -162,28 +172,4 @@ test('the detail view zooms, and draws boxes and arrays', async ({ page, launch,
   await expect(page.getByRole('columnheader', { name: 'answers.text' })).toBeVisible();
   await page.getByRole('gridcell', { name: 'positive' }).first().dblclick();
   await expect(page.getByRole('img', { name: /^Heat map, 2 × 2/ })).toHaveCount(2);
-});
-
-test('the plan says why, and can be changed; problems are listed', async ({ page, launch, ui }) => {
-  const work = scratch({
-    's/car/1.png': await png(),
-    's/bus/2.png': await png(),
-    's/train/3.png': await png(),
-    's/car/empty.png': '',
-  });
-  await launch(work, ['s']);
-  await expect(page.getByText('Files under train')).toBeVisible();
-  await expect(
-    page.getByText('2 classes from the names of the parent folders: bus, car.'),
-  ).toBeVisible();
-  await ui.field('Splits').selectOption('All in train');
-  await expect(page.getByText('3 classes')).toBeVisible();
-  await ui.field('Name of label').fill('vehicle');
-  await ui.field('Destination').fill(join(work, 'set'));
-  await expect(page.getByText('3 classes')).toBeVisible();
-  await ui.button('Import').click();
-  await ui.kept(3);
-  expect((await rowsOf(work, 'set')).map(({ vehicle }) => vehicle)).toEqual([0, 1, 2]);
-  await ui.tab('Problems');
-  await expect(page.getByRole('row', { name: 'car/empty.png it is empty' })).toBeVisible();
 });

@@ -10,15 +10,9 @@ export async function doMainJob(page, work) {
   await expect(page.getByText('Drop a folder of images or audio')).toBeVisible();
   await drop(page, join(work, 'photos'));
 
-  await expect(page.getByRole('heading', { name: 'Import photos' })).toBeVisible();
-  await expect(page.getByRole('row', { name: /^train 6 / })).toBeVisible();
-  await expect(page.getByRole('img', { name: 'square.png' })).toHaveJSProperty('naturalWidth', 256);
-  await expect(page.getByText('notes.pdf')).toBeVisible();
-  await ui.field('Destination').fill(join(work, 'set'));
-  await ui.button('Import').click();
-
   await ui.kept(6);
   await expect(ui.tiles.nth(1).getByRole('img')).toHaveJSProperty('naturalHeight', 128);
+  await expect(ui.button('Problems 1')).toBeVisible();
   await ui.button('Add rule').click();
   await ui.kept(4);
   await ui.tab('YAML');
@@ -36,9 +30,9 @@ export async function doMainJob(page, work) {
   await expect(page.getByRole('treeitem', { name: 'score' })).toContainText('float64');
   await ui.tab('Buckets');
   await expect(page.getByRole('button', { name: /^1024 high × 1024 wide: 1 row/ })).toBeVisible();
-  await ui.exportIndex();
+  const folder = join(work, 'indexes');
+  await ui.exportIndex(folder);
 
-  const folder = join(work, 'set', 'indexes');
   expect(readdirSync(folder).sort()).toEqual([
     '.index.json.shards',
     '.index_multireso.json.shards',
@@ -47,7 +41,7 @@ export async function doMainJob(page, work) {
     'index_multireso.index.npz',
     'index_multireso.json',
     'index_multireso.yaml',
-    'index_stats.txt',
+    'index_shards',
   ]);
   expect(readJson(folder, 'index.json').indices).toEqual([0, 1, 2]);
   expect(readJson(folder, 'index_multireso.json').group_length).toEqual({

@@ -1,4 +1,3 @@
-import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   CLIPART,
@@ -13,9 +12,8 @@ import { doMainJob } from './main-job.js';
 
 test('the main job, in a browser', async ({ page, launch }) => {
   const work = await photos();
-  const { home } = await launch(work);
+  await launch(work);
   await doMainJob(page, work);
-  expect(readdirSync(join(home, 'data', 'uploads'))).toEqual([]);
 });
 
 test('the empty window offers samples', async ({ page, launch, ui }) => {
@@ -25,7 +23,6 @@ test('the empty window offers samples', async ({ page, launch, ui }) => {
     ['Try sample audio', 12],
   ]) {
     await ui.button(sample).click();
-    await ui.button('Import').click();
     await ui.kept(rows);
     await ui.button('Close dataset').click();
   }
@@ -35,7 +32,7 @@ test('the empty window offers samples', async ({ page, launch, ui }) => {
   ]);
 });
 
-test('openclipart can be cancelled, imported, scrolled and exported', async ({
+test('openclipart is scrolled and exported in place, and its reading can be stopped', async ({
   page,
   launch,
   ui,
@@ -45,11 +42,9 @@ test('openclipart can be cancelled, imported, scrolled and exported', async ({
   await launch(work);
   await ui.button('Open…').click();
   await ui.choose(CLIPART, 'Open');
-  await ui.field('Destination').fill(join(work, 'set'));
-  await ui.button('Import').click();
-  await ui.button('Cancel').click();
-  await expect(page.getByText('Cancelled.')).toBeVisible();
-  await ui.button('Import').click();
+  await ui.button('Cancel: Reading files').click();
+  await expect(ui.field('Unread files')).toContainText('not been read');
+  await ui.button('Read them').click();
   await ui.kept('8,121');
 
   await ui.tiles.first().click();
@@ -65,13 +60,14 @@ test('openclipart can be cancelled, imported, scrolled and exported', async ({
   await ui.button('Add rule').click();
   await ui.kept('1,943');
   await ui.button('Export…').click();
+  await ui.field('Folder').fill(join(work, 'indexes'));
   await page.getByLabel('Prepare for HunyuanDiT').uncheck();
   await expect(page.getByText('the colours under the transparency show')).toBeVisible();
   await ui.button('Export').click();
   await ui.button('Done').click();
   if (lacksIndexKits()) return;
   const found = await python(
-    join(work, 'set', 'indexes'),
+    join(work, 'indexes'),
     `
 import hashlib, os
 from index_kits import ArrowIndexV2, MultiResolutionBucketIndexV2

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readJson, rowsOf, writeFiles } from '../test/support/run.js';
 import { expect, photoSet, test } from './fixtures.js';
@@ -76,6 +76,11 @@ test('every kind of rule can be made in the form', async ({ page, launch, ui }) 
     'width',
     'height',
     'orientation',
+    'aspect',
+    'megapixels',
+    'file_size',
+    'format',
+    'colour_mode',
   ]);
   await expect(second.getByLabel('Action').locator('option')).toHaveCount(6);
   await second.getByLabel('Column').selectOption('text_zh');
@@ -168,6 +173,25 @@ test('the editor completes, explains, and warns of what the data shows', async (
   await expect(page.getByText('matches no file').first()).toBeVisible();
 });
 
+test('what is typed while the project is being saved stays', async ({ page, launch, ui }) => {
+  await withConfig(launch);
+  await ui.kept(4);
+  let release;
+  const held = new Promise((resolve) => (release = resolve));
+  const saves = (request) => request.postData()?.includes('"saveDraft"');
+  await page.route('**/api/calls', async (route) => {
+    if (saves(route.request())) await held;
+    await route.continue();
+  });
+  await Promise.all([page.waitForRequest(saves), ui.field('Target').fill('620')]);
+  await ui.button('Refresh').click();
+  await ui.field('Target').fill('900');
+  release();
+  await expect(page.getByText('Nothing has changed on disk.')).toBeVisible();
+  await expect(ui.field('Target')).toHaveValue('900');
+  await ui.kept(1);
+});
+
 test('unsaved text survives a killed process, and the workspace is restored', async ({
   page,
   launch,
@@ -175,12 +199,10 @@ test('unsaved text survives a killed process, and the workspace is restored', as
 }) => {
   const { work, file, server } = await withConfig(launch);
   await ui.field('Target').fill('900');
-  const folder = join(server.home, 'data', 'drafts');
-  const drafts = () =>
-    (existsSync(folder) ? readdirSync(folder) : [])
-      .filter((name) => name.endsWith('.json'))
-      .map((name) => readFileSync(join(folder, name), 'utf8'));
-  await expect.poll(() => drafts().join()).toContain('target: 900');
+  const kept = join(server.home, 'data', 'datasets', 'c', 'base.yaml');
+  await expect
+    .poll(() => (existsSync(kept) ? readFileSync(kept, 'utf8') : ''))
+    .toContain('target: 900');
   await page.goto('about:blank');
   await server.stop('SIGKILL');
   await launch(work);

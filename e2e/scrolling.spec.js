@@ -83,7 +83,7 @@ test('every row of a long table can be reached, and the wheel moves row by row',
   await expectScreen(page, 500_000, { step: -1 });
 });
 
-test('shards that come and go are counted, and their rows keep their numbers', async ({
+test('shards that come and go are counted, and those of a compared index are not', async ({
   page,
   launch,
   ui,
@@ -96,13 +96,18 @@ test('shards that come and go are counted, and their rows keep their numbers', a
   await ui.shown(200);
   await ui.button('Compare with…').click();
   await ui.choose(join(work, 'c.json'));
-  await ui.shown(300);
-  writeFiles(work, { 'two.yaml': 'source: [b.arrow]' });
+  await page.getByRole('button', { name: /^Removed/ }).click();
+  await ui.shown(100);
+  await ui.button('Show the other rows again').click();
   await ui.shown(200);
-  await goTo(page, 150);
-  await expectScreen(page, 150);
+  writeFiles(work, { 'two.yaml': 'source: [b.arrow]' });
+  await ui.shown(100);
   await goTo(page, 50);
-  await expect(page.getByText('Row 50 is not among the rows shown')).toBeVisible();
+  await expect
+    .poll(async () => Object.values(await rowsOnScreen(page)).map(([first]) => first))
+    .toEqual([50, 150]);
+  await goTo(page, 150);
+  await expect(page.getByText('Row 150 is not among the rows shown')).toBeVisible();
 });
 
 test('tiles on screen are asked for first, and those scrolled past are cancelled', async ({

@@ -16,26 +16,24 @@ import { drop, startElectron } from './hosts.js';
 plainTest('awkward pictures that are dropped on Electron train as they are shown', async () => {
   plainTest.skip(lacksPython() || lacksElectron());
   const work = scratch();
+  const folder = join(work, 'indexes');
   const pictures = await awkwardPictures(work);
   const { page, quit } = await startElectron([], { home: scratch(), cwd: work });
   const [ui, errors] = [windowOf(page), collectErrors(page)];
   try {
     await expect(page.getByText('Drop a folder of images or audio')).toBeVisible();
     await drop(page, join(work, 'photos'));
-    await ui.field('Destination').fill(join(work, 'set'));
-    await ui.button('Import').click();
     await ui.kept(33);
     await ui.tab('Buckets');
     await expect(
       page.getByRole('button', { name: /^1280 high × 768 wide: 33 rows/ }),
     ).toBeVisible();
-    await ui.exportIndex();
+    await ui.exportIndex(folder);
   } finally {
     await quit();
   }
   expect(errors).toEqual([]);
 
-  const folder = join(work, 'set', 'indexes');
   for (const isReal of lacksIndexKits() ? [false] : [false, true]) {
     expectTrainedAsShown(expect, await trainedRows(folder, isReal), pictures, work, isReal);
     await expectRebuilt(expect, folder, work, isReal);

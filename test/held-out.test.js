@@ -28,7 +28,8 @@ test.for(['train', 'private'])(
     const opened = await server.open('set');
     await opened.evaluate();
     await opened.call('compare', { path: 'other.json' });
-    expect([(await opened.ids()).length, (await opened.evaluate()).table.ownRows]).toEqual([3, 2]);
+    const removed = await opened.ids({ focus: { kind: 'diff', change: 'removed' } });
+    expect([removed.length, (await opened.ids()).length]).toEqual([1, 2]);
 
     const own = { features: (await infoOf(work, 'set')).features, rows: await rowsOf(work, 'set') };
     const contentsOf = async (path) => ({

@@ -55,7 +55,7 @@ for kind in ("parquet", "arrow"): open(kind + ".yaml", "w").write("source: t.%s\
       });
       cached.push(filesUnder(QUIVER_HOME).filter((path) => path.endsWith('.arrow')).length);
     }
-    expect(cached).toEqual([2, 1]);
+    expect(cached).toEqual([1, 0]);
     expect(await rowsOf(work, 'parquet')).toEqual(await rowsOf(work, 'arrow'));
   });
 });

@@ -147,31 +147,3 @@ test('damaged settings are set aside, with a notice', async () => {
     readdirSync(join(home, 'data')).filter((name) => name.endsWith('.unreadable')),
   ).toHaveLength(1);
 });
-
-test('unsaved edits stop an export, and outlast a torn line in their journal', async () => {
-  const home = scratch();
-  const { work, server } = await started(home);
-  writeFileSync(join(work, 'in/metadata.csv'), 'file_name,text\na.png,x\nb.png,y');
-  await quiver(work, 'import', 'in', '-t', 'set', '--overwrite');
-  const prefix = (opened, text) =>
-    opened.call('edit', {
-      rows: { ids: [1] },
-      column: 'text',
-      change: { kind: 'prefix', text },
-      apply: true,
-    });
-  await prefix(await server.open('set'), '1');
-  const [journal] = readdirSync(join(home, 'data/edits'));
-  writeFileSync(join(home, 'data/edits', journal), '{"version":1,"act', { flag: 'a' });
-  await prefix(await server.open('set'), '2');
-  const opened = await server.open('set');
-  expect((await pageOf(opened)).rows[1].cells).toContain('21y');
-  await expect(
-    opened.call('transform', {
-      steps: [{ step: 'flatten' }],
-      target: 'out',
-      keptOnly: false,
-      overwrite: false,
-    }),
-  ).rejects.toThrow(/unsaved edits/);
-});

@@ -1,11 +1,27 @@
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { requestedClusters } from '../src/main/slurm/options.ts';
 import { filesUnder } from '../src/main/system/folders.ts';
 import { noise } from './support/pictures.js';
-import { QUIVER, quiver, readJson, run, scratch, tryQuiver } from './support/run.js';
+import {
+  QUIVER,
+  quiver,
+  readJson,
+  rowsOf,
+  run,
+  scratch,
+  tryQuiver,
+  writeFiles,
+} from './support/run.js';
 import { farLogin, lacksSlurm, MAX_ARRAY_SIZE, startSlurm } from './support/slurm.js';
 
 const AWKWARD = `it's "50%a" $(touch x) \`y\``;
@@ -109,6 +125,26 @@ describe.skipIf(lacksSlurm())('on a real cluster', () => {
     expect(readdirSync(work).sort()).toEqual(
       ['c.yaml', 'expected', 'in', 'index', AWKWARD, 'local'].sort(),
     );
+  });
+
+  test('a project and a plain folder are packed and checked as they are locally', async () => {
+    const work = await photos();
+    writeFiles(work, { 'more/2/extra.png': await noise(30, 32).png().toBuffer() });
+    await quiver(work, 'new', 'project', 'in', 'more');
+    appendFileSync(join(work, 'project', 'base.yaml'), 'remove_md5_dup: true\n');
+    const pack = (target) => ['import', 'project', '-t', target, '--shard-size', '8kB'];
+    await quiver(work, ...pack('local'));
+    expect(await onCluster(work, ...pack('far'), '--slurm', '--tasks', '2')).toMatchObject({
+      code: 0,
+    });
+    expect(contents(join(work, 'far'))).toEqual(contents(join(work, 'local')));
+    expect(await rowsOf(work, 'far')).toHaveLength(21);
+
+    const checked = await onCluster(work, 'check', 'in', '--json', '--slurm', '--tasks', '2');
+    expect(checked).toMatchObject({
+      code: 0,
+      stdout: (await quiver(work, 'check', 'in', '--json')).stdout,
+    });
   });
 
   test('after a task is killed, only its work is done again', async () => {
