@@ -1,6 +1,6 @@
 // Finds the corpora under BENCH_DATA, and writes stand-ins of the same shape for those that are missing.
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, linkSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Binary, makeVector, Table, tableToIPC, Utf8, vectorFromArray } from 'apache-arrow';
 import sharp from 'sharp';
@@ -124,5 +124,21 @@ export async function corpus(kind, scale) {
     console.log(`  writing ${folder}`);
     await (kind === 'rows' ? writeRows : writePhotos)(folder, scale);
   }
+  return folder;
+}
+
+/** A folder `photos` of 300,000 files in 60 classes. Each class is hard links to the 5,000 photos. */
+export async function manyPhotos() {
+  const photos = join(await corpus('photos', 1), 'photos');
+  const folder = join(DATA, 'many-photos');
+  if (existsSync(join(folder, 'done'))) return folder;
+  const names = readdirSync(photos).filter((name) => name.endsWith('.jpg'));
+  for (let copy = 0; copy < 60; copy++) {
+    const own = join(folder, 'photos', `class${copy}`);
+    mkdirSync(own, { recursive: true });
+    for (const name of names)
+      if (!existsSync(join(own, name))) linkSync(join(photos, name), join(own, name));
+  }
+  writeFileSync(join(folder, 'done'), '');
   return folder;
 }
