@@ -6,6 +6,7 @@ const GROUPS: Record<string, () => Promise<unknown>> = {
   buckets: () => import('./indexing/sort-into-buckets.ts'),
   pack: () => import('./import/pack.ts'),
   dataset: () => import('./import/plan-dataset.ts'),
+  stat: () => import('./import/stat-files.ts'),
   read: () => import('./project/read-files.ts'),
   measure: () => import('./project/scans.ts'),
   verify: () => import('./curate/verify.ts'),

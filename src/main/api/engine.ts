@@ -25,6 +25,8 @@ export class Engine {
   /** Reads media for players, which must not queue behind thumbnails. */
   readonly reader = new Thread();
   readonly importer = new Thread();
+  /** Stops the thumbnails that are made before they are asked for. */
+  foresight = new AbortController();
   private current: { id: string; request: OpenRequest; thread: Thread } | undefined;
   /** Has its code loaded before anything is opened. */
   private spare = new Thread();
@@ -54,10 +56,10 @@ export class Engine {
 
   /** The earlier workspace stays open unless this succeeds. */
   async open(
-    { upright, inPlace, afresh, relocation, ...given }: Inputs['open'],
+    { upright, inPlace, afresh, relocation, paths, config, pathPrefixes }: Inputs['open'],
     job: Job,
   ): Promise<OpenResult> {
-    const request = { ...given, paths: given.paths.map((path) => resolve(path)) };
+    const request = { paths: paths.map((path) => resolve(path)), config, pathPrefixes };
     const [id, thread] = [randomUUID(), this.spare];
     this.spare = new Thread();
     let unused: Thread | undefined = thread;
@@ -105,6 +107,7 @@ export class Engine {
   }
 
   async shutDown(): Promise<void> {
+    this.foresight.abort();
     const all = [this.importer, this.current?.thread, this.previews, this.reader, this.spare];
     await Promise.all(all.map((each) => each?.stop()));
   }

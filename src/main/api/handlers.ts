@@ -16,7 +16,7 @@ import type { Job } from '../workers/job.ts';
 import { publish, readStatus } from '../workspace/calls.ts';
 import { browse } from './browse.ts';
 import type { Engine } from './engine.ts';
-import { asDataUrl, thumbnailAt } from './thumbnails.ts';
+import { foreseeThumbnails, asDataUrl, thumbnailAt } from './thumbnails.ts';
 import { discardUploads } from './uploads.ts';
 
 export type Handlers = {
@@ -44,6 +44,7 @@ export function handlersOf(engine: Engine): Handlers {
     build: ({ script, config, target }, job) => runBuilder({ script, config }, { target }, job),
     open(request, job) {
       const [script] = request.paths;
+      void foreseeThumbnails(engine, request);
       if (request.paths.length > 1 || !isScript(script)) return engine.open(request, job);
       return { script: resolve(script), target: importing.suggestTarget(parse(script).name) };
     },

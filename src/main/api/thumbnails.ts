@@ -1,16 +1,51 @@
 /** Thumbnails, from the cache or made now. An address names a row of the open workspace, never a file. */
+import { resolve } from 'node:path';
 import type { Inputs, Results } from '../../shared/api/calls.ts';
 import { asBuffer, memorySource } from '../formats/bytes.ts';
+import { sourceOfRef } from '../formats/file-ref.ts';
 import { readSample } from '../import/calls.ts';
 import { sniff } from '../media/kinds.ts';
 import { fingerprint } from '../system/fingerprint.ts';
-import type { Job } from '../workers/job.ts';
+import { isFolder } from '../system/paths.ts';
+import { quietJob, type Job } from '../workers/job.ts';
 import { locateMedia } from '../workspace/calls.ts';
-import { thumbnail, thumbnailOfBytes } from '../workspace/preview.ts';
+import {
+  guessFirstPictures,
+  thumbnailOfFile,
+  thumbnail,
+  thumbnailOfBytes,
+} from '../workspace/preview.ts';
 import type { Engine } from './engine.ts';
 
 /** Raised when the thumbnails in the cache must not be shown again. */
 const THUMBNAIL_VERSION = 2;
+
+function cacheKey(media: unknown, side: number): string {
+  return fingerprint([THUMBNAIL_VERSION, media, side]);
+}
+
+/**
+ * Fills the cache with what a folder will probably show first, while it is being listed. It takes one
+ * core, and stops when the window asks for a thumbnail itself. A picture that fails does so again then.
+ */
+export async function foreseeThumbnails(
+  engine: Engine,
+  { paths: [path], previewSide: side, upright: isUpright = false }: Inputs['open'],
+): Promise<void> {
+  engine.foresight.abort();
+  engine.foresight = new AbortController();
+  const job = quietJob(engine.foresight.signal);
+  if (!side || !isFolder(path)) return;
+  const refs = await engine.previews.run(guessFirstPictures, resolve(path), job).catch(() => []);
+  for (const ref of refs) {
+    const key = cacheKey([sourceOfRef(ref).identity, isUpright], side);
+    if (job.signal.aborted || (await engine.thumbnails.get(key))) return;
+    await engine.previews.run(thumbnailOfFile, { ref, side, isUpright }, job).then(
+      (bytes) => void engine.thumbnails.set(key, bytes),
+      () => undefined,
+    );
+  }
+}
 
 export async function thumbnailAt(
   engine: Engine,
@@ -18,13 +53,14 @@ export async function thumbnailAt(
   job: Job,
 ): Promise<Uint8Array> {
   const { side } = address;
+  engine.foresight.abort();
   if ('plan' in address) {
     const bytes = await engine.importer.run(readSample, { id: address.plan, n: address.n }, job);
     return engine.previews.run(thumbnailOfBytes, { bytes, side }, job);
   }
   const located = await engine.workspace(address.workspace).thread.run(locateMedia, address, job);
   const { place } = located;
-  const key = fingerprint([THUMBNAIL_VERSION, located.key, side]);
+  const key = cacheKey(located.key, side);
   const cached = await engine.thumbnails.get(key);
   const bytes = cached ?? (await engine.previews.run(thumbnail, { place, side }, job));
   if (!cached) void engine.thumbnails.set(key, bytes);

@@ -33,9 +33,14 @@ export async function readNumbers(shard: Shard, column: number, from: number, to
 export function textChunk(cells: Cell[]): TextChunk {
   const texts = cells.map((cell) => (typeof cell === 'string' ? cell : ''));
   const offsets = new Int32Array(texts.length + 1);
-  texts.forEach((text, i) => (offsets[i + 1] = offsets[i] + Buffer.byteLength(text)));
+  const joined = texts.join('');
+  const bytes = Buffer.from(joined);
+  const isAscii = bytes.length === joined.length;
+  texts.forEach((text, i) => {
+    offsets[i + 1] = offsets[i] + (isAscii ? text.length : Buffer.byteLength(text));
+  });
   const nulls = nullsOf(cells, (cell) => typeof cell === 'string');
-  return { offsets, bytes: Buffer.from(texts.join('')), nulls };
+  return { offsets, bytes, nulls };
 }
 
 export async function readText(shard: Shard, column: number, from: number, to: number) {

@@ -18,6 +18,7 @@ interface Rows {
   fields: Field[];
   /** Each with the name of the file that decides its split and label. */
   rows: [name: string, row: ListedRow][];
+  /** Without metadata all media is used, and is not listed here. */
   used: Set<FileRef>;
 }
 
@@ -105,7 +106,7 @@ function fromFiles(files: FileRef[], media: FileRef[], kind: MediaKind): Rows {
       ...(hasCaptions ? [{ name: 'text', feature: TEXT }] : []),
     ],
     rows: media.map((ref, i) => [ref.name, listedRow(hasCaptions ? [ref, found[i]] : [ref])]),
-    used: new Set([...media, ...found.filter((ref) => ref !== null)]),
+    used: new Set(found.filter((ref) => ref !== null)),
   };
 }
 
@@ -133,15 +134,18 @@ export async function planFolder(
   context: Context,
 ): Promise<Listing> {
   const { options } = context;
-  const media = files.filter(({ name }) => kindByName(name) === kind);
-  const metadata = files.filter(({ name }) => METADATA_NAME.test(name));
+  const media: FileRef[] = [];
+  const others: FileRef[] = [];
+  for (const ref of files) (kindByName(ref.name) === kind ? media : others).push(ref);
+  const metadata = others.filter(({ name }) => METADATA_NAME.test(name));
   const hasMetadata = metadata.length > 0 && !options.dropMetadata;
   const { fields, rows, used } = hasMetadata
     ? await fromMetadata(files, metadata, kind, context)
-    : fromFiles(options.dropMetadata ? [] : files, media, kind);
+    : fromFiles(options.dropMetadata ? [] : others, media, kind);
   const isDropped = ({ name }: FileRef) =>
     options.dropMetadata && (METADATA_NAME.test(name) || /\.(txt|caption)$/i.test(name));
-  files.forEach((ref) => used.has(ref) || isDropped(ref) || reportUnused(ref, kind, context));
+  for (const ref of hasMetadata ? files : others)
+    if (!used.has(ref) && !isDropped(ref)) reportUnused(ref, kind, context);
 
   const names = rows.map(([name]) => name);
   const splitting = context.splitting ?? assignSplits(names, options.splits);

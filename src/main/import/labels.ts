@@ -43,7 +43,8 @@ export function assignLabels(
     return none('No labels: the files lie at different depths');
   const numbers = new Map<string | undefined, number>(names.map((name, i) => [name, i]));
   const labelOf = (name: string) => numbers.get(classes.get(folderOf(name))) ?? null;
-  const unlabelled = files.filter((file) => labelOf(file) === null);
+  const hasStrays = [...classes.values()].includes(undefined);
+  const unlabelled = hasStrays ? files.filter((file) => labelOf(file) === null) : [];
   const note =
     `${plural(unlabelled.length, 'file has', 'files have')} no label, such as ${unlabelled[0]}: ` +
     'a split folder or the root is no class. If that folder is one, turn splits off (--splits none).';

@@ -14,13 +14,15 @@ export function leftAside(
   used: FileRef[],
   record?: ExportRecord,
 ): Problem[] {
+  const candidates = layout.unnamed ?? (record ? all : []);
+  if (candidates.length === 0) return [];
   const known = new Set(record?.files);
   const read = new Set(used.map(({ path }) => path));
   const says = layout.unnamed ? 'README.md' : 'the export that this folder holds';
   const cure = layout.unnamed
     ? 'list it under configs there, or import it apart'
     : 'import it apart';
-  return (layout.unnamed ?? (record ? all : []))
+  return candidates
     .filter((ref) => !read.has(ref.path) && !known.has(ref.name) && !isPaperwork(ref))
     .filter((ref) => record || (kindOfFile(ref.name) ?? 'text') !== 'text')
     .map(({ name }) => ({

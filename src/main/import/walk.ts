@@ -13,6 +13,8 @@ import { errorCode, explain } from '../system/failure.ts';
 import { md5 } from '../system/fingerprint.ts';
 import { canonical, isFolder, isSamePath, realPath } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
+import { inline, type Runner } from '../workers/pool.ts';
+import { statFiles } from './stat-files.ts';
 
 export interface FileTree {
   /** In order of name, by code point. */
@@ -42,6 +44,19 @@ export function whyUnreadable(error: unknown): string {
   return message.replace(/\.$/, '');
 }
 
+/** Names in one folder that are probably files, and have not been looked at. */
+interface Batch {
+  folder: string;
+  names: string[];
+  prefix: string;
+  above: string[];
+  real: string;
+}
+
+const BATCH_NAMES = 2048;
+/** Fewer files than this are done before other threads would have started. */
+const MANY_FILES = 20_000;
+
 class Walker {
   files: FileRef[] = [];
   archives: string[] = [];
@@ -49,6 +64,8 @@ class Walker {
   ignored = 0;
   /** Those that lie on disk themselves, archives included. */
   readonly onDisk: FileRef[] = [];
+  private readonly batches: Batch[] = [];
+  private named = 0;
 
   constructor(
     private readonly job: Job,
@@ -65,21 +82,53 @@ class Walker {
     }
     const names = readdirSync(path);
     if (above.length > 0 && PROJECT_FILES.every((name) => names.includes(name))) return;
+    const likelyFiles: string[] = [];
     for (const name of names) {
-      if (IGNORED_NAME.test(name)) {
-        this.ignored++;
-        continue;
+      if (IGNORED_NAME.test(name)) this.ignored++;
+      else if (name.includes('.') && !ARCHIVE_NAME.test(name)) likelyFiles.push(name);
+      else await this.visit(path + sep + name, prefix + name, above, real);
+      if (++this.named % BATCH_NAMES === 0) await this.report(this.named, 0);
+    }
+    for (let at = 0; at < likelyFiles.length; at += BATCH_NAMES) {
+      const own = likelyFiles.slice(at, at + BATCH_NAMES);
+      this.batches.push({ folder: path, names: own, prefix, above, real });
+    }
+  }
+
+  private report(done: number, total: number): Promise<void> {
+    this.job.progress({ label: 'Listing files', done, total, unit: 'files' });
+    return breathe(this.job);
+  }
+
+  /** Looks at the likely files. One that turns out to be a folder brings batches of its own. */
+  async finish(): Promise<void> {
+    while (this.batches.length > 0) {
+      const batches = this.batches.splice(0);
+      const runner = (this.named >= MANY_FILES && this.options.runner) || inline;
+      const inputs = batches.map(({ folder, names }) => ({ folder, names }));
+      let done = 0;
+      for await (const numbers of runner.map(statFiles, inputs, this.job)) {
+        await this.addBatch(batches[done++], numbers);
+        if (this.named >= BATCH_NAMES) await this.report(this.onDisk.length, this.named);
       }
-      const pending = this.visit(path + sep + name, prefix + name, above, real);
-      if (pending) await pending;
-      if (this.files.length % 2048 !== 2047) continue;
-      this.job.progress({
-        label: 'Listing files',
-        done: this.files.length,
-        total: 0,
-        unit: 'files',
-      });
-      await breathe(this.job);
+    }
+  }
+
+  private async addBatch({ folder, names, prefix, above, real }: Batch, numbers: Float64Array) {
+    for (let i = 0; i < names.length; i++) {
+      const path = folder + sep + names[i];
+      const ref = {
+        name: prefix + names[i],
+        path,
+        size: numbers[2 * i],
+        modified: numbers[2 * i + 1],
+      };
+      if (Number.isNaN(ref.size)) {
+        await this.visit(path, ref.name, above, real);
+      } else {
+        this.onDisk.push(ref);
+        this.files.push(ref);
+      }
     }
   }
 
@@ -192,6 +241,8 @@ interface WalkOptions {
   archives: boolean;
   /** A folder to pass over: the import's own target. */
   skip?: string;
+  /** Shares the work where there are many files. */
+  runner?: Runner;
 }
 
 function stampOf({ onDisk, problems }: Walker): string {
@@ -221,6 +272,7 @@ export async function walk(sources: string[], options: WalkOptions, job: Job): P
         await walker.visit(path, name, [], '');
       }
     }
+    await walker.finish();
   } catch (error) {
     throw error instanceof InputError ? error : explain(error);
   }

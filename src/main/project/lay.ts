@@ -26,6 +26,7 @@ import type { EditGroup, TableJoin } from './history.ts';
 import { joinTable, type Joined } from './join.ts';
 import { EditPlacer, type PlacedGroup } from './place-edits.ts';
 import { Project } from './project.ts';
+import { TRAIT_FIELDS } from './read-files.ts';
 import type { Source, SourceShard } from './source.ts';
 
 export interface Laid extends Pick<
@@ -190,6 +191,9 @@ export class Layering {
       const info = addLayers(unedited[i], ...edited[i].map(({ layer }) => layer));
       const computed: Layer[] =
         cheap.length > 0 ? [{ kind: 'computed', columns: cheap.map(({ name }) => name) }] : [];
+      // Formats come when the files are read, and not by opening each one for a chart.
+      const isUnread = source.listing?.described && !shard.layers;
+      if (isUnread) computed.unshift({ kind: 'cast', fields: TRAIT_FIELDS });
       const shown = addLayers(info, ...computed, ...(scores.layers.get(shard.file) ?? []));
       byFile.set(shard.file, {
         source,

@@ -20,7 +20,7 @@ import { OutputFile, writeWhole } from '../system/output.ts';
 import { isFile, statOf } from '../system/paths.ts';
 import { markUsed, pruneCache } from '../system/prune.ts';
 import { removeFile } from '../system/remove.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { progressOf, breathe, type Job } from '../workers/job.ts';
 import { isRead } from './read-files.ts';
 import { placeOfPaths, sampleOf, type Sample } from './source.ts';
 
@@ -44,6 +44,8 @@ export interface StoredListing {
   unpacked: string[];
   /** False for a table of plain values, which has no files to read. */
   hasFiles: boolean;
+  /** Never stored. Set where it is shown without a look at the disk. */
+  isUnchecked?: boolean;
 }
 
 /** Raised when the same files would give another listing. */
@@ -121,12 +123,17 @@ class ListingWriter {
   readonly shards: StoredListing['shards'] = [];
   readonly unpacked = new Map<string, Pick<FileRef, 'path' | 'modified'>>();
   hasFiles = false;
+  private readonly advance: (rows: number) => void;
 
   constructor(
     private readonly plan: ImportPlan,
+    private readonly root: string,
     private readonly folder: string,
     private readonly job: Job,
-  ) {}
+  ) {
+    const rows = plan.listing.splits.reduce((sum, split) => sum + split.rows, 0);
+    this.advance = progressOf(job, 'Listing rows', rows, 'rows');
+  }
 
   private async useUnpacked(ref: FileRef): Promise<void> {
     if (!isInGzip(ref) || !ref.member || !('gzip' in ref.member)) return;
@@ -140,19 +147,15 @@ class ListingWriter {
     const media = fields.flatMap(({ feature }, i) =>
       described && mediaKind(feature) === described ? i : [],
     );
-    const unread = fields.slice(listing.fields.length + 1).map(() => null);
-    const withName = ({ cells }: ListedRow) => {
-      const [first] = refsIn(media.map((column) => cells[column]));
-      return [...cells, first?.name ?? null, ...unread];
-    };
+    const columns = listing.fields.map((_, column) => rows.map(({ cells }) => cells[column]));
+    // Of the columns that describe a file, only its name is known before it is read.
+    const nameOf = ({ cells }: ListedRow) => refsIn(media.map((i) => cells[i])).at(0)?.name ?? null;
+    if (described) columns.push(rows.map(nameOf));
     const bytes = rows.reduce((sum, row) => sum + row.bytes, 0);
     const about = { fields, bytes, encoding: options.encoding, hasCaptions: listing.hasCaptions };
-    const file = writeListing(
-      this.folder,
-      rows.map(described ? withName : ({ cells }) => cells),
-      about,
-    );
+    const file = writeListing(this.folder, columns, { ...about, root: this.root });
     this.shards.push({ file, split, rows: rows.length, bytes });
+    this.advance(rows.length);
   }
 
   async addSplit({ name, parts }: ListedSplit): Promise<void> {
@@ -225,7 +228,7 @@ export async function listSource(
   const plan = await planImport(paths, options, job, { pickFirstConfig, walked });
   const file = recordOf(paths, reading);
   const folder = dirname(file);
-  const writer = new ListingWriter(plan, folder, job);
+  const writer = new ListingWriter(plan, placeOfPaths(paths).root, folder, job);
   for (const split of plan.listing.splits) await writer.addSplit(split);
   const listing: StoredListing = {
     version: LISTING_VERSION,

@@ -46,6 +46,7 @@ interface Found {
 type Listed = Awaited<ReturnType<typeof readListing>>;
 
 const TRAITS = ['format', 'colourMode'] as const;
+export const TRAIT_FIELDS = TRAITS.map((name) => ({ name: noteColumn(name), feature: TEXT }));
 const MAX_NOTES = 3;
 
 function recordFileOf(shard: string): string {
@@ -129,9 +130,7 @@ export const readFiles = defineTask(
     const usual = described ? addedFields(described).slice(1) : [];
     const added = listed.fields.slice(listed.fields.length - usual.length);
     const isRetyped = added.map(({ feature }, i) => keyOf(feature) !== keyOf(usual[i].feature));
-    const noted = described
-      ? TRAITS.map((name) => ({ name: noteColumn(name), feature: TEXT }))
-      : [];
+    const noted = described ? TRAIT_FIELDS : [];
     const fields = [...texts.map((column) => listed.fields[column]), ...added, ...noted];
     const faults: ReadRecord['faults'] = [];
     const notes: string[] = [];

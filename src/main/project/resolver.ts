@@ -32,7 +32,7 @@ import { Sources, type SourceOptions } from './sources.ts';
 import { takesOf } from './takes.ts';
 
 export interface ResolverOptions extends SourceOptions {
-  /** Applies the rules. */
+  /** Lists large folders, and applies the rules. */
   runner: Runner;
   /** How the opened data is read, and where an index's shards have moved to. */
   config?: string;
@@ -54,7 +54,7 @@ export function importOptionsOf({ features, ...reading }: ReadingOptions): Impor
 
 export class Resolver {
   readonly masks: Masks;
-  private readonly sources = new Sources();
+  private readonly sources: Sources;
   private readonly layering = new Layering((join, job) => this.openTable(join, job));
   private index: { file: IndexFile; shards: string[] } | undefined;
 
@@ -63,6 +63,7 @@ export class Resolver {
     private readonly options: ResolverOptions,
   ) {
     this.masks = new Masks(options.runner);
+    this.sources = new Sources(options.runner);
   }
 
   /** One source, read as the project says. */

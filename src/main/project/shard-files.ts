@@ -106,6 +106,9 @@ export class ShardFiles {
     reading: Reading,
     job: Job,
   ): Promise<Source | undefined> {
+    const mayBeShards = paths.every(isFile) || isColumnar(reading.kind);
+    if (!mayBeShards && !tree.files.some(({ name }) => isColumnar(kindOfFile(name))))
+      return undefined;
     const layout = await readLayout(tree.files, reading.config, reading.pickFirstConfig);
     const candidates = layout.files.filter((ref) => !isPaperwork(ref));
     const kind = reading.kind ?? detectKind(candidates, () => undefined);

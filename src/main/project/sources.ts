@@ -98,6 +98,8 @@ export class Sources {
   readonly files = new ShardFiles();
   private readonly opened = new Map<string, Opened>();
 
+  constructor(private readonly runner: Runner) {}
+
   private async read(
     paths: string[],
     reading: Reading,
@@ -108,8 +110,8 @@ export class Sources {
     if (dataset) return dataset;
     const stored = options.shardsOnly ? undefined : storedListing(paths, reading);
     if (stored && options.trustsListings && paths.every(statOf))
-      return sourceOfListing(paths, stored);
-    const tree = await walk(paths, { archives: false }, job);
+      return sourceOfListing(paths, { ...stored, isUnchecked: true });
+    const tree = await walk(paths, { archives: false, runner: this.runner }, job);
     if (stored && stored.stamp === tree.stamp) return sourceOfListing(paths, stored);
     const shards = await this.files.openFiles(paths, tree, reading, job);
     if (shards) return shards;

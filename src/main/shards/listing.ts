@@ -2,7 +2,7 @@
  * A listing holds the rows of a folder, an archive or a text table, as an Arrow file in the cache.
  * Where a cell is a file, such as a picture or its caption, it holds only where that file is.
  */
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import {
   isBinary,
@@ -22,7 +22,7 @@ import { readNpy } from '../formats/npy.ts';
 import type { Shard } from '../formats/shard.ts';
 import { readWholeText, textInMemory, type DecodeOptions } from '../formats/text/decode.ts';
 import { within } from '../system/failure.ts';
-import { columnsOf, withColumns, type Column } from './column.ts';
+import { nullColumn, columnsOf, withColumns, type Column } from './column.ts';
 
 export const LISTING_ENDING = '.quiver-listing';
 
@@ -38,7 +38,9 @@ export interface TextReading {
 
 interface ListingHeader extends TextReading {
   fields: Field[];
-  /** The columns whose cells are files, which are stored as JSON. */
+  /** The folder that the names of its files start from. */
+  root: string;
+  /** The columns whose cells are files, which are stored as `spellCell` gives them. */
   fileColumns: number[];
   /** Of the files that it names. */
   bytes: number;
@@ -64,23 +66,45 @@ function plainCell(cell: ListedCell): Cell {
   return cell instanceof Uint8Array ? memorySource(cell) : cell;
 }
 
-/** Writes it into `folder` under the digest of its contents, and returns its path. */
+/** JSON, or for the usual cell of one file under `root` the much shorter `=SIZE DATE NAME`. */
+function spellCell(cell: ListedCell, root: string): string {
+  const isUsual = isRef(cell) && !cell.member && cell.path === pathUnder(root, cell.name);
+  return isUsual ? `=${cell.size} ${cell.modified} ${cell.name}` : JSON.stringify(cell);
+}
+
+function pathUnder(root: string, name: string): string {
+  return root + sep + (sep === '/' ? name : name.replaceAll('/', sep));
+}
+
+function parseCell(text: string, root: string): ListedCell {
+  const [, size, modified, name] = /^=(\S+) (\S+) (.*)$/s.exec(text) ?? [];
+  if (name === undefined) return JSON.parse(text);
+  return { name, path: pathUnder(root, name), size: Number(size), modified: Number(modified) };
+}
+
+/**
+ * Writes it into `folder` under the digest of its contents, and returns its path. Fields past the
+ * last of `columns` are null.
+ */
 export function writeListing(
   folder: string,
-  rows: ListedCell[][],
+  columns: ListedCell[][],
   about: Omit<ListingHeader, 'fileColumns'>,
 ): string {
-  const isFiles = about.fields.map((_, column) => rows.some((row) => hasRef(row[column])));
+  const isFiles = columns.map((cells) => cells.some(hasRef));
   const fileColumns = [...isFiles.keys()].filter((column) => isFiles[column]);
-  const stored = about.fields.map(({ feature }, column) => ({
+  const stored = about.fields.slice(0, columns.length).map(({ feature }, column) => ({
     name: String(column),
     feature: isFiles[column] ? TEXT : feature,
   }));
   const origin = JSON.stringify({ ...about, fileColumns } satisfies ListingHeader);
   const writer = new ArrowWriter(join(folder, 'listing'), stored, { origin });
   try {
-    for (const row of rows)
-      writer.add(row.map((cell, i) => (isFiles[i] ? JSON.stringify(cell) : plainCell(cell))));
+    writer.addColumns(
+      columns.map((cells, i) =>
+        isFiles[i] ? cells.map((cell) => spellCell(cell, about.root)) : cells.map(plainCell),
+      ),
+    );
     return writer.finishAs((digest) => join(folder, digest + LISTING_ENDING));
   } finally {
     writer.output.discard();
@@ -114,20 +138,23 @@ function openStored(file: string, source: FileSource) {
   return { stored, header };
 }
 
-function parseRefs(cells: Cell[]): ListedCell[] {
-  return cells.map((cell) => JSON.parse(String(cell)));
+function parseRefs(cells: Cell[], { root }: ListingHeader): ListedCell[] {
+  return cells.map((cell) => parseCell(String(cell), root));
 }
 
 export function openListing(file: string, source: FileSource): Shard {
   const { stored, header } = openStored(file, source);
-  const { fields, fileColumns, bytes, ...reading } = header;
-  const columns = columnsOf(stored).map((column, at): Column => {
-    const field = fields[at];
+  const { fields, fileColumns, bytes, encoding, hasCaptions } = header;
+  const reading = { encoding, hasCaptions };
+  const storedColumns = columnsOf(stored);
+  const columns = fields.map((field, at): Column => {
+    const column = storedColumns.at(at);
+    if (!column) return nullColumn(field);
     if (!fileColumns.includes(at)) return { ...column, field };
     return {
       field,
       async cells(from, to) {
-        const refs = parseRefs(await column.cells(from, to));
+        const refs = parseRefs(await column.cells(from, to), header);
         return Promise.all(refs.map((cell) => readCell(cell, field.feature, reading)));
       },
     };
@@ -144,10 +171,12 @@ export function toListed(cell: Cell): ListedCell {
 export async function readListing(file: string): Promise<ListingHeader & { rows: ListedCell[][] }> {
   const { stored, header } = openStored(file, fileSource(file));
   const columns: ListedCell[][] = [];
-  for (const at of header.fields.keys()) {
+  for (const at of stored.fields.keys()) {
     const cells = await stored.cells(at, 0, stored.rows);
-    columns.push(header.fileColumns.includes(at) ? parseRefs(cells) : cells.map(toListed));
+    columns.push(header.fileColumns.includes(at) ? parseRefs(cells, header) : cells.map(toListed));
   }
-  const rows = Array.from({ length: stored.rows }, (_, row) => columns.map((cells) => cells[row]));
+  const rows = Array.from({ length: stored.rows }, (_, row) =>
+    header.fields.map((_, at) => columns.at(at)?.[row] ?? null),
+  );
   return { ...header, rows };
 }

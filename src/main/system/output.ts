@@ -7,6 +7,8 @@ import { removeFile } from './remove.ts';
 import { rename } from './rename.ts';
 
 const BUFFER_BYTES = 1 << 20;
+/** Most files are small, and a large buffer for each would keep the garbage collector busy. */
+const FIRST_BUFFER_BYTES = 4000;
 const MAX_WRITE_BYTES = 1 << 30;
 
 /** A file that is written under a hidden name, and takes its real one only when it is whole. */
@@ -15,7 +17,7 @@ export class OutputFile {
   size = 0;
   readonly temporary: string;
   private descriptor: number | undefined;
-  private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+  private buffer = Buffer.allocUnsafe(FIRST_BUFFER_BYTES);
   private buffered = 0;
 
   constructor(readonly path: string) {
@@ -53,7 +55,10 @@ export class OutputFile {
   write(data: Uint8Array | string): void {
     const bytes = typeof data === 'string' ? Buffer.from(data) : data;
     const isLarge = bytes.length > BUFFER_BYTES / 16;
-    if (isLarge || this.buffered + bytes.length > BUFFER_BYTES) this.flush();
+    const overflows = this.buffered + bytes.length > this.buffer.length;
+    if (isLarge || overflows) this.flush();
+    if (overflows && !isLarge && this.buffer.length < BUFFER_BYTES)
+      this.buffer = Buffer.allocUnsafe(BUFFER_BYTES);
     if (isLarge) {
       this.put(bytes, this.size);
     } else {

@@ -12,6 +12,7 @@ import { countProblems } from '../../shared/api/import.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import { isMapping, valueAt, valueOfText } from '../../shared/config/edit.ts';
 import { InputError } from '../../shared/errors.ts';
+import { MANIFEST } from '../dataset/manifest.ts';
 import { ARCHIVE_NAME } from '../import/walk.ts';
 import { readConfigText } from '../indexing/config-file.ts';
 import { isIndexFile } from '../indexing/index-target.ts';
@@ -180,7 +181,10 @@ export async function openWorkspace(
 ) {
   const request = { ...given, paths: given.paths.map((path) => resolve(path)) };
   const { paths, afresh } = request;
-  const pool = new Pool(undefined, { depth: 2 }).warm('scans');
+  const pool = new Pool(undefined, { depth: 2 });
+  // Starting its threads would take a core from the listing of a folder, which has no rules yet.
+  const mayBeListed = (path: string) => isFolder(path) && !isFile(join(path, MANIFEST));
+  if (!paths.every(mayBeListed) || projectAt(paths[0])) pool.warm('scans');
   const named = paths.length === 1 ? projectAt(paths[0]) : undefined;
   const folder = named ?? (afresh ? undefined : projectMadeFrom(request));
   const resolver = await (folder

@@ -1,10 +1,12 @@
 /** The tasks that make thumbnails and read media for the window. */
+import { sourceOfRef, type FileRef } from '../formats/file-ref.ts';
 import { sniff } from '../media/kinds.ts';
 import { scaleToEightBits } from '../media/levels.ts';
 import { loadSharp, openImage, render } from '../media/sharp.ts';
 import { decodedOrientation, turn } from '../media/turn.ts';
 import { mediaAt, type MediaPlace } from '../shards/media-place.ts';
 import { defineTask } from '../workers/task.ts';
+import { firstPictures } from './first-pictures.ts';
 
 /** Fits the picture into a square. An animation gives its first frame, and colours become sRGB. */
 export async function makeThumbnail(
@@ -38,6 +40,21 @@ export const thumbnail = defineTask(
   'preview/thumbnail',
   async ({ place, side }: { place: MediaPlace; side: number }): Promise<Uint8Array> =>
     makeThumbnail((await mediaAt(place)).read(), side, place.isUpright),
+);
+
+export const guessFirstPictures = defineTask('preview/first', firstPictures);
+
+export const thumbnailOfFile = defineTask(
+  'preview/file',
+  ({
+    ref,
+    side,
+    isUpright,
+  }: {
+    ref: FileRef;
+    side: number;
+    isUpright: boolean;
+  }): Promise<Uint8Array> => makeThumbnail(sourceOfRef(ref).read(), side, isUpright),
 );
 
 export const thumbnailOfBytes = defineTask(

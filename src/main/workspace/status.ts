@@ -73,6 +73,7 @@ export function describeProject(snapshot: Snapshot, resolver: Resolver): Project
     joins: assembly.joins,
     edits: assembly.edits,
     unread: resolver.unread(assembly),
+    isUnchecked: assembly.sources.some(({ listing }) => listing?.isUnchecked),
     problems: countProblems(problemsOfAll(assembly, 0)),
     computed: assembly.computed.map(({ name }) => name),
     disk: { new: count('new'), changed: count('changed'), gone: count('gone') },

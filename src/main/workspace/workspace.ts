@@ -299,6 +299,7 @@ export class Workspace {
           await this.resolver.readMore(left(), job);
         } finally {
           this.isReading = false;
+          this.resources.pool.warm('scans');
           await this.change(() => undefined, job);
         }
       }

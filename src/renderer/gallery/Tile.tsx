@@ -3,7 +3,7 @@ import { numberOfRow, type Page } from '../../shared/api/view.ts';
 import { columnIndex } from '../../shared/features.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
 import { captionOf, measureOf } from '../detail/summary.ts';
-import { mediaOf } from '../media/addresses.ts';
+import { sideForTile, mediaOf } from '../media/addresses.ts';
 import { Media } from '../media/Media.tsx';
 import { Unshown } from '../media/Picture.tsx';
 import { selectAt } from '../scrolling/selection.ts';
@@ -58,7 +58,7 @@ export const Tile = memo(function Tile({ position, row, width, mediaHeight }: Pr
             key={media.id}
             media={media}
             alt={`Row ${numberOfRow(row)}`}
-            side={width * devicePixelRatio > 280 ? 512 : 256}
+            side={sideForTile(width)}
             crop={row.crop}
           />
         )}

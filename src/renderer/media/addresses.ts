@@ -46,3 +46,7 @@ export function mediaOf(
     });
   });
 }
+
+export function sideForTile(width: number): 256 | 512 {
+  return width * devicePixelRatio > 280 ? 512 : 256;
+}

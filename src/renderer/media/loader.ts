@@ -30,6 +30,12 @@ function isOnScreen({ element }: Request): boolean {
   return bottom > frame.top && top < frame.bottom;
 }
 
+let busyLoaders = 0;
+
+export function isLoadingTiles(): boolean {
+  return busyLoaders > 0;
+}
+
 class Loader<Address, Value> {
   readonly known = new Map<string, Loaded<Value>>();
   private waiting: Request[] = [];
@@ -75,11 +81,13 @@ class Loader<Address, Value> {
 
   private async work(): Promise<void> {
     this.running++;
+    busyLoaders++;
     while (this.waiting.length > 0)
       await Promise.all(
         this.waiting.splice(0, this.source.together).map((each) => this.load(each)),
       );
     this.running--;
+    busyLoaders--;
   }
 }
 

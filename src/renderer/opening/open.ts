@@ -5,6 +5,7 @@ import { fileName } from '../../shared/config/describe.ts';
 import { mediaKind } from '../../shared/features.ts';
 import { call } from '../engine/call.ts';
 import { desktop } from '../engine/desktop.ts';
+import { sideForTile } from '../media/addresses.ts';
 import { freshDocuments } from '../store/documents.ts';
 import { askStatus, keepDocuments } from '../store/project.ts';
 import { getState, setState } from '../store/store.ts';
@@ -17,13 +18,15 @@ export async function open(
   request: OpenRequest,
   how: Pick<Inputs['open'], 'afresh' | 'relocation'> = {},
 ): Promise<void> {
-  const { track, fail } = getState();
+  const { track, fail, preferences } = getState();
+  const previewSide = sideForTile(preferences.tileSize);
   opening?.abort();
   try {
     await keepDocuments();
     const result = await track(
       'Opening',
-      (options) => call('open', { ...request, ...how, upright: true, inPlace: true }, options),
+      (options) =>
+        call('open', { ...request, ...how, upright: true, inPlace: true, previewSide }, options),
       (opening = new AbortController()),
     );
     if ('needsImport' in result) throw new Error('Data that is opened in place needs no import');

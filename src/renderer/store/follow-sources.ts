@@ -1,21 +1,31 @@
 /** Reads the sources' files behind the views, and looks at the disk again when the window gains focus. */
 import { call } from '../engine/call.ts';
+import { isLoadingTiles } from '../media/loader.ts';
 import { askStatus, keepDocuments } from './project.ts';
 import { getState, setState, useStore, type State } from './store.ts';
 
-/** The first screen of pictures comes first, where there is much to read. */
+/** The first screen of pictures comes first: it has this long to be asked for, and this long to arrive. */
 const START_AFTER_MS = 700;
+const START_WITHIN_MS = 5000;
+const POLL_MS = 50;
 const FEW_FILES = 200;
 const SHOW_EVERY_MS = 2000;
 
 let readingFor: string | undefined;
 let refreshing: Promise<void> | undefined;
 
+async function afterFirstScreen(): Promise<void> {
+  const sleep = (ms: number) => new Promise((wake) => setTimeout(wake, ms));
+  const deadline = Date.now() + START_WITHIN_MS;
+  await sleep(START_AFTER_MS);
+  while (isLoadingTiles() && Date.now() < deadline) await sleep(POLL_MS);
+}
+
 async function readFiles(workspace: string, unread: number): Promise<void> {
   const { track, fail } = getState();
   const isOpen = () => getState().workspace?.id === workspace;
   readingFor = workspace;
-  await new Promise((start) => setTimeout(start, unread > FEW_FILES ? START_AFTER_MS : 0));
+  if (unread > FEW_FILES) await afterFirstScreen();
   const showing = setInterval(
     () => isOpen() && void askStatus(false).catch(() => undefined),
     SHOW_EVERY_MS,
@@ -61,13 +71,16 @@ export function refreshSources(): Promise<void> {
   return (refreshing ??= lookAgain().finally(() => (refreshing = undefined)));
 }
 
+/** A folder that has been listed before opens, or is added, on what was last seen of it. */
+function isUnchecked({ evaluation, workspace }: State): boolean {
+  return !!evaluation && !!workspace?.project?.isUnchecked;
+}
+
 export function followSources(): void {
   useStore.subscribe((state, before) => {
     readIfNeeded(state);
-    // A folder opens on what was last seen of it.
-    const isFirstCount = state.evaluation && !before.evaluation;
-    if (isFirstCount && state.workspace?.project?.sources.some(({ isListed }) => isListed))
-      setTimeout(() => void refreshSources(), START_AFTER_MS);
+    const isNewlyUnchecked = isUnchecked(state) && !isUnchecked(before);
+    if (isNewlyUnchecked) void afterFirstScreen().then(refreshSources);
   });
   window.addEventListener('focus', () => getState().evaluation && void refreshSources());
 }

@@ -135,6 +135,8 @@ const ENGINE_CALLS = {
     /** Passes over the project that was made from these paths. */
     afresh: z.boolean().optional(),
     relocation: relocation.optional(),
+    /** The size of the thumbnails that will be asked for, so that the first can be made meanwhile. */
+    previewSide: thumbnailSide.optional(),
   }).gives<OpenResult>(),
   close: takes({}).gives(),
   /** Whether these can be sources of a project, and so be added to the open one. */

@@ -78,6 +78,8 @@ export interface ProjectStatus {
   edits: EditCounts;
   /** Rows whose files are still to be read. Until then the counts are not final. */
   unread: number;
+  /** True while a source is shown as it was last seen, until a refresh. */
+  isUnchecked: boolean;
   /** Files and rows that the sources left out. */
   problems: number;
   /** The columns that Quiver works out, which are not exported. */

@@ -72,17 +72,32 @@ export class ArrowWriter {
     if (this.pendingBytes >= BATCH_BYTES || this.pending.length >= BATCH_ROWS) this.flush();
   }
 
+  /** The same as adding each row, but quicker, and in batches of equal length. */
+  addColumns(columns: Cell[][]): void {
+    this.flush();
+    const { length } = columns[0];
+    const step = Math.min(BATCH_ROWS, Math.ceil((length * BATCH_BYTES) / cellBytes(columns)));
+    for (let from = 0; from < length; from += step) {
+      const to = Math.min(length, from + step);
+      this.writeBatch(to - from, (column) => columns[column].slice(from, to));
+    }
+    this.rows += length;
+  }
+
   private flush(): void {
-    const { pending, output } = this;
+    const { pending } = this;
     if (pending.length === 0) return;
+    this.writeBatch(pending.length, (column) => pending.map((row) => row[column]));
+    this.pending = [];
+    this.pendingBytes = 0;
+  }
+
+  private writeBatch(rows: number, cellsOf: (column: number) => Cell[]): void {
+    const { output } = this;
     const body: Body = { nodes: [], buffers: [] };
-    (this.options.physical ?? this.fields).forEach(({ feature }, column) => {
-      encodeColumn(
-        feature,
-        pending.map((row) => row[column]),
-        body,
-      );
-    });
+    (this.options.physical ?? this.fields).forEach(({ feature }, column) =>
+      encodeColumn(feature, cellsOf(column), body),
+    );
     let bodySize = 0;
     const regions = body.buffers.map((pieces) => {
       const region = new BufferRegion(
@@ -93,7 +108,7 @@ export class ArrowWriter {
       return region;
     });
     const nodes = body.nodes.map(({ length, nulls }) => new FieldNode(length, nulls));
-    const batch = new RecordBatch(pending.length, nodes, regions, null);
+    const batch = new RecordBatch(rows, nodes, regions, null);
     const header = frameMessage(Message.from(batch, bodySize));
     this.blocks.push(new FileBlock(header.length, bodySize, output.size));
     output.writeAll([
@@ -103,8 +118,6 @@ export class ArrowWriter {
         PADDING.subarray(0, padded(regions[i].length) - regions[i].length),
       ]),
     ]);
-    this.pending = [];
-    this.pendingBytes = 0;
   }
 
   private end(): void {
