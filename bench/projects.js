@@ -49,7 +49,7 @@ async function dropOnElectron(cwd) {
     );
     await page.getByText('Drop a folder').waitFor();
     await page.evaluate(installProbes);
-    await page.waitForTimeout(1500);
+    await page.waitForTimeout(4000);
     took = await timed(page, () => drop(page, join(cwd, 'photos')), 'isScreenFull()');
     await quit();
   });

@@ -12,7 +12,7 @@ const bytesUnder = (folder) =>
 async function started() {
   const files = {};
   for (let i = 0; i < 12; i++) {
-    files[`in/${i}.png`] = await noise(i).png().toBuffer();
+    files[`in/${i}.png`] = await noise(i).png({ compressionLevel: 0 }).toBuffer();
     files[`in/${i}.txt`] = `picture ${i}`;
   }
   const work = scratch(files);

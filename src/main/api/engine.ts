@@ -7,16 +7,19 @@ import type { Inputs, OpenRequest, Session } from '../../shared/api/calls.ts';
 import type { OpenResult } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
 import { mediaKind } from '../../shared/features.ts';
+import { isSharpWasm } from '../media/sharp.ts';
 import { ThumbnailCache } from '../media/thumbnail-cache.ts';
-import type { Job } from '../workers/job.ts';
+import { quietJob, type Job } from '../workers/job.ts';
 import { Pool } from '../workers/pool.ts';
 import { Thread } from '../workers/thread.ts';
 import { open } from '../workspace/calls.ts';
+import { rehearse } from '../workspace/preview.ts';
 import { Settings } from './settings.ts';
 import { Vault } from './vault.ts';
 
 /** A screen of thumbnails gains nothing from more, and each holds a copy of sharp. */
 const MAX_PREVIEW_THREADS = 6;
+const REHEARSALS = 30;
 
 export class Engine {
   readonly settings = new Settings();
@@ -46,7 +49,14 @@ export class Engine {
     const start = this.starting ?? (isOpen && existing[0] === recent[0] ? recent[0] : undefined);
     // The window will sit idle until something is dropped on it, which is most likely images.
     if (!start) this.previews.warm('decoder');
+    if (!start && isSharpWasm()) this.rehearse().catch(() => undefined);
     return { preferences, recent: existing, start, notices: this.settings.notices.splice(0) };
+  }
+
+  /** WebAssembly is optimised as it runs, which would otherwise slow the first screen threefold. */
+  private async rehearse(): Promise<void> {
+    const job = quietJob(this.foresight.signal);
+    for (let run = 0; run < REHEARSALS; run++) await this.previews.run(rehearse, undefined, job);
   }
 
   workspace(id: string) {

@@ -7,6 +7,10 @@ import { memorySource } from '../formats/bytes.ts';
 import { readImageHeader, type ImageHeader } from './image-header.ts';
 import { MAX_BMP_PIXELS, MAX_PREVIEW_PIXELS, Unreadable } from './limits.ts';
 
+export function isSharpWasm(): boolean {
+  return process.env.QUIVER_SHARP === 'wasm' || (process.platform === 'linux' && isInElectron());
+}
+
 /**
  * Native sharp clashes with the GLib that Electron loads on Linux (electron/electron#46323). sharp
  * picks its binary by `process.arch` and falls back to WebAssembly, so there it is shown an
@@ -15,9 +19,7 @@ import { MAX_BMP_PIXELS, MAX_PREVIEW_PIXELS, Unreadable } from './limits.ts';
  */
 function requireSharp(): typeof sharpModule {
   const { arch } = process;
-  const needsWasm =
-    process.env.QUIVER_SHARP === 'wasm' || (process.platform === 'linux' && isInElectron());
-  if (needsWasm) Object.defineProperty(process, 'arch', { value: 'wasm32' });
+  if (isSharpWasm()) Object.defineProperty(process, 'arch', { value: 'wasm32' });
   try {
     const sharp: typeof sharpModule = createRequire(import.meta.url)('sharp');
     // Pictures are decoded once each, and the workers are the parallelism.

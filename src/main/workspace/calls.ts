@@ -1,6 +1,7 @@
 import { join, resolve } from 'node:path';
 import type { Inputs, Results, WorkspaceCall } from '../../shared/api/calls.ts';
 import type { Documents, OpenResult } from '../../shared/api/dataset.ts';
+import { EVERYTHING, PAGE_ROWS } from '../../shared/api/view.ts';
 import { InputError } from '../../shared/errors.ts';
 import { exportTask } from '../export/tasks.ts';
 import { pushTask } from '../hub/tasks.ts';
@@ -57,7 +58,10 @@ export const open = defineTask(
     try {
       const { workspace, info } = await openWorkspace(id, request, draft, job);
       current = workspace;
-      return { workspace: info };
+      const { snapshot } = workspace;
+      const isListed = request.inPlace && snapshot.shards.at(0)?.source.listing?.hasFiles;
+      const first = isListed ? await pageOf(snapshot, EVERYTHING, 0, PAGE_ROWS, job) : undefined;
+      return { workspace: info, firstRows: first?.rows };
     } catch (error) {
       if (error instanceof NeedsListing) return { needsImport: true };
       if (error instanceof MissingShard) return { missingShard: error.stored };

@@ -36,6 +36,16 @@ export function warmDecoder(): void {
   }
 }
 
+let practice: Promise<{ data: Buffer }> | undefined;
+
+/** Makes a thumbnail of a photo-sized JPEG, and throws it away. */
+export const rehearse = defineTask('preview/rehearse', async (): Promise<void> => {
+  const grain = { type: 'gaussian', mean: 128, sigma: 40 } as const;
+  const create = { width: 128, height: 96, channels: 3, background: 'grey', noise: grain } as const;
+  practice ??= render(loadSharp()({ create }).resize(1280).jpeg());
+  await makeThumbnail((await practice).data, 256);
+});
+
 export const thumbnail = defineTask(
   'preview/thumbnail',
   async ({ place, side }: { place: MediaPlace; side: number }): Promise<Uint8Array> =>

@@ -33,7 +33,7 @@ export async function open(
     if ('script' in result) return setState({ trusting: result });
     if ('missingShard' in result)
       return setState({ locating: { request, stored: result.missingShard } });
-    const { workspace } = result;
+    const { workspace, firstRows } = result;
     const folder = workspace.project?.folder;
     const opened = folder ? { paths: [folder] } : { ...request, paths: workspace.paths };
     const others = getState().recent.filter(
@@ -43,6 +43,7 @@ export async function open(
       ...freshDocuments(workspace.documents),
       ...freshView(workspace.fields.some(({ feature }) => mediaKind(feature)) ? 'gallery' : 'rows'),
       workspace,
+      firstRows,
       request: opened,
       recent: [opened, ...others],
       dropped: undefined,

@@ -1,7 +1,7 @@
 import { SearchX } from 'lucide-react';
+import { EVERYTHING } from '../../shared/api/view.ts';
 import { Placeholder } from '../controls/Placeholder.tsx';
 import { useStore } from '../store/store.ts';
-import { EVERYTHING } from '../store/view.ts';
 
 export function NoRows() {
   const narrow = useStore((state) => state.narrow);

@@ -1,12 +1,11 @@
 import { useEffect, useMemo, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
-import type { Page } from '../../shared/api/view.ts';
+import { PAGE_ROWS, type Page } from '../../shared/api/view.ts';
 import { isAbort, messageOf } from '../../shared/errors.ts';
 import { call } from '../engine/call.ts';
-import { setState, useWorkspace } from '../store/store.ts';
+import { getState, setState, useWorkspace } from '../store/store.ts';
 import type { Settled } from '../store/view.ts';
 
-const PAGE_ROWS = 50;
 const PAGES_KEPT = 24;
 
 export type PageRow = Page['rows'][number];
@@ -62,7 +61,10 @@ export function usePages(settled: Settled, first: number, last: number) {
   const workspace = useWorkspace().id;
   const pages = useMemo(() => new Pages(workspace, settled), [workspace, settled]);
   const [firstPage, lastPage] = [first, last].map((position) => Math.floor(position / PAGE_ROWS));
-  const [shown, setShown] = useState({ rowAt: rowsIn(new Map()), turn: 0 });
+  const [shown, setShown] = useState(() => {
+    const { evaluation, firstRows = [] } = getState();
+    return { rowAt: rowsIn(new Map([[0, evaluation ? [] : firstRows]])), turn: 0 };
+  });
   const turns = useRef(0);
   useEffect(() => {
     const turn = ++turns.current;

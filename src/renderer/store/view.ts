@@ -1,5 +1,12 @@
 import type { TableInfo } from '../../shared/api/dataset.ts';
-import type { Filter, Focus, RowChoice, ViewQuery } from '../../shared/api/view.ts';
+import {
+  EVERYTHING,
+  type Filter,
+  type Focus,
+  type Page,
+  type RowChoice,
+  type ViewQuery,
+} from '../../shared/api/view.ts';
 import type { Slice } from './store.ts';
 
 export type Tab = 'gallery' | 'rows' | 'features' | 'buckets' | 'quality' | 'metrics' | 'problems';
@@ -16,6 +23,8 @@ export interface ViewSlice {
   query: ViewQuery;
   settled?: Settled;
   viewError?: string;
+  /** Rows that came with the workspace, and stand in until the first page is there. */
+  firstRows?: Page['rows'];
   /** The row whose verdict is shown. Its position is -1 if it was not picked from the view. */
   current?: { id: number; position: number };
   /** By its present id, the first one of a row that was current while its source changed. */
@@ -33,8 +42,6 @@ export interface ViewSlice {
   setFilter(column: string, filter: Filter | undefined): void;
   chosenRows(): RowChoice;
 }
-
-export const EVERYTHING: ViewQuery = { show: 'all', filters: [], search: '' };
 
 /** The rows of one split, or of all. */
 export function countRows({ splits }: Pick<TableInfo, 'splits'>, split?: string): number {

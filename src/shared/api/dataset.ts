@@ -1,5 +1,6 @@
 import type { Field } from '../features.ts';
 import type { Offer, ProjectStatus } from './project.ts';
+import type { Page } from './view.ts';
 
 /** A listing has the rows of a folder, an archive or a text table. A view has rows of other shards. */
 export type ShardFormat = 'arrow' | 'arrow-stream' | 'parquet' | 'listing' | 'view';
@@ -67,7 +68,11 @@ export interface WorkspaceInfo extends TableInfo {
 }
 
 export type OpenResult =
-  | { workspace: WorkspaceInfo }
+  | {
+      /** For a folder in place, the first page of everything, which saves the window a wait. */
+      firstRows?: Page['rows'];
+      workspace: WorkspaceInfo;
+    }
   | { needsImport: true }
   | { missingShard: string }
   | { script: string; target: string };

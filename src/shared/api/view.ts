@@ -131,6 +131,9 @@ export interface BucketReport extends BucketStats {
   shown: number[];
 }
 
+export const EVERYTHING: ViewQuery = { show: 'all', filters: [], search: '' };
+export const PAGE_ROWS = 50;
+
 export function numberOfRow({ id, number }: Pick<Row, 'id' | 'number'>): number {
   return number ?? id;
 }
