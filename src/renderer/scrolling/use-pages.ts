@@ -1,6 +1,6 @@
 import { useEffect, useMemo, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
-import { PAGE_ROWS, type Page } from '../../shared/api/view.ts';
+import { EVERYTHING, PAGE_ROWS, type Page } from '../../shared/api/view.ts';
 import { isAbort, messageOf } from '../../shared/errors.ts';
 import { call } from '../engine/call.ts';
 import { getState, setState, useWorkspace } from '../store/store.ts';
@@ -23,7 +23,14 @@ class Pages {
   constructor(
     private readonly workspace: string,
     private readonly settled: Settled,
-  ) {}
+  ) {
+    const { evaluation, firstRows } = getState();
+    if (firstRows && !evaluation && settled.query === EVERYTHING) this.known.set(0, firstRows);
+  }
+
+  rowsSoFar(): RowAt {
+    return rowsIn(new Map(this.known));
+  }
 
   private fetch(page: number): Promise<void> {
     const controller = new AbortController();
@@ -52,7 +59,7 @@ class Pages {
     );
     for (const page of this.known.keys())
       if (this.known.size > PAGES_KEPT && !isWanted(page)) this.known.delete(page);
-    return rowsIn(new Map(this.known));
+    return this.rowsSoFar();
   }
 }
 
@@ -61,10 +68,7 @@ export function usePages(settled: Settled, first: number, last: number) {
   const workspace = useWorkspace().id;
   const pages = useMemo(() => new Pages(workspace, settled), [workspace, settled]);
   const [firstPage, lastPage] = [first, last].map((position) => Math.floor(position / PAGE_ROWS));
-  const [shown, setShown] = useState(() => {
-    const { evaluation, firstRows = [] } = getState();
-    return { rowAt: rowsIn(new Map([[0, evaluation ? [] : firstRows]])), turn: 0 };
-  });
+  const [shown, setShown] = useState(() => ({ rowAt: pages.rowsSoFar(), turn: 0 }));
   const turns = useRef(0);
   useEffect(() => {
     const turn = ++turns.current;

@@ -23,7 +23,7 @@ export interface ViewSlice {
   query: ViewQuery;
   settled?: Settled;
   viewError?: string;
-  /** Rows that came with the workspace, and stand in until the first page is there. */
+  /** The first page as it came with the workspace, before the rules had run. */
   firstRows?: Page['rows'];
   /** The row whose verdict is shown. Its position is -1 if it was not picked from the view. */
   current?: { id: number; position: number };
