@@ -225,6 +225,17 @@ describe('joining a table', () => {
     );
   });
 
+  test('a line of the table that cannot be read is named', async () => {
+    const work = scratch({
+      ...(await pngs('in/a.png', 'in/b.png')),
+      's.csv': 'file,score\na.png,1\nb.png,2,3\nc.png,4',
+    });
+    await quiver(work, 'new', 'p', 'in');
+    const named = expect.stringContaining('s.csv, line 3');
+    expect((await quiver(work, 'add', 'p', 's.csv', '--on', 'file')).stderr).toEqual(named);
+    expect((await quiver(work, 'rows', 'p')).stderr).toEqual(named);
+  });
+
   test('by MD5, to make rules of; it follows the table, and keeps a column of the same name', async () => {
     const table = ([a, , c]) => `hash,score,width\n${a.toUpperCase()},7,1\n${c},3,1`;
     const { work, scores } = await joined(table, 'hash');

@@ -61,6 +61,13 @@ export async function readFeatures(file: string): Promise<Field[]> {
   });
 }
 
+/** How a source is read, less its `features`, which come from a file. */
+export function readingOfFlags(flags: ImportFlags) {
+  const { kind, config, splits, dropMetadata, mediaColumn, rename, encoding } = flags;
+  const labels = flags.keepLabels ? 'keep' : flags.dropLabels ? 'drop' : undefined;
+  return { kind, config, splits, labels, dropMetadata, mediaColumn, rename, encoding } as const;
+}
+
 export function tellProblems(groups: ProblemGroup[]): void {
   for (const { reason, count, problems } of groups) {
     tell(`Left out. ${PROBLEM_TITLES[reason]} (${formatCount(count)}):`);
@@ -140,33 +147,9 @@ export async function importCommand(
   job: Job,
 ): Promise<void> {
   if (given.length === 1 && isScript(given[0])) return build(given[0], flags, job);
-  const {
-    kind,
-    config,
-    splits,
-    dropMetadata,
-    mediaColumn,
-    rename,
-    encoding,
-    shardSize,
-    target,
-    strict,
-    overwrite,
-  } = flags;
-  const labels = flags.keepLabels ? 'keep' : flags.dropLabels ? 'drop' : undefined;
+  const { config, shardSize, target, strict, overwrite } = flags;
   const features = flags.features ? await readFeatures(flags.features) : undefined;
-  const options: ImportOptions = {
-    kind,
-    config,
-    splits,
-    labels,
-    dropMetadata,
-    mediaColumn,
-    rename,
-    features,
-    encoding,
-    shardSize,
-  };
+  const options: ImportOptions = { ...readingOfFlags(flags), features, shardSize };
   const paths = await Promise.all(
     given.map(async (source) =>
       source.startsWith('hf://')

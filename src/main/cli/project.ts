@@ -20,11 +20,12 @@ import { assembleWhole } from '../project/open.ts';
 import { isProject, projectAt, SETTINGS } from '../project/paths.ts';
 import { Project } from '../project/project.ts';
 import { Resolver } from '../project/resolver.ts';
+import type { Source } from '../project/source.ts';
 import { problemsOf } from '../project/sources.ts';
 import { canBeSource, entryFor } from '../project/start.ts';
 import { canonical, isFile, isInside, isSamePath, statOf } from '../system/paths.ts';
 import { inline } from '../workers/pool.ts';
-import { readFeatures, tellProblems, type ImportFlags } from './import.ts';
+import { readingOfFlags, readFeatures, tellProblems, type ImportFlags } from './import.ts';
 import { print, table, tell, terminalJob } from './terminal.ts';
 /** `quiver new` and `quiver add`. Neither writes anything until every source has been listed. */
 
@@ -34,21 +35,9 @@ interface Flags extends ImportFlags {
 }
 
 async function readingOf(flags: Flags): Promise<ReadingOptions | undefined> {
-  const { kind, config, splits, dropMetadata, mediaColumn, rename, encoding } = flags;
-  const labels = flags.keepLabels ? 'keep' : flags.dropLabels ? 'drop' : undefined;
   const features =
     flags.features && stringifyJson(fieldsToJson(await readFeatures(flags.features)));
-  const reading = {
-    kind,
-    config,
-    splits,
-    labels,
-    dropMetadata,
-    mediaColumn,
-    rename,
-    features,
-    encoding,
-  } as const;
+  const reading = { ...readingOfFlags(flags), features };
   return Object.values(reading).some((option) => option !== undefined) ? reading : undefined;
 }
 
@@ -92,6 +81,11 @@ function withEntries(
   return applyEdits(base, [...edits, ...appending(base, ['source'], added.map(sourceValue))]);
 }
 
+function tellHowItWasRead(source: Source): void {
+  tellProblems(problemsOf(source, 5));
+  source.listing?.summary.notes.forEach((note) => tell(`note: ${note}`));
+}
+
 function printSources({ sources, fields, joins, plan }: Assembly): void {
   const lines = sources.map((source) => [
     source.path,
@@ -128,8 +122,7 @@ async function addSources(
   );
   const added = assembly.sources.filter(({ path }) => paths.some((each) => isInside(each, path)));
   requireSources({ sources: added, tables: [], joins: [] });
-  added.forEach((source) => tellProblems(problemsOf(source, 5)));
-  added.forEach(({ listing }) => listing?.summary.notes.forEach((note) => tell(`note: ${note}`)));
+  added.forEach(tellHowItWasRead);
   if (!project.folder) project.startWith({ base });
   project.noteSources(assembly.sources);
   project.save(folder);
@@ -170,6 +163,7 @@ async function joinTables(
     base ? configOf(base, folder) : undefined,
     terminalJob(),
   );
+  assembly.tables.filter(({ path }) => paths.includes(path)).forEach(tellHowItWasRead);
   const vain = assembly.joins.find(({ path, matched }) => paths.includes(path) && matched === 0);
   if (vain)
     throw new InputError(`${describeJoin(vain)} Check that ${on} holds the files' names or MD5s.`);

@@ -68,8 +68,12 @@ async function projectOf(
   };
 }
 
-function tellTrouble({ project }: Resolver, { sources, edits, joins }: Assembly, job: Job): void {
-  for (const source of sources.filter(({ isDataset }) => !isDataset)) {
+function tellTrouble(
+  { project }: Resolver,
+  { sources, tables, edits, joins }: Assembly,
+  job: Job,
+): void {
+  for (const source of [...sources, ...tables].filter(({ isDataset }) => !isDataset)) {
     source.listing?.summary.notes.forEach((note) => job.warn(note));
     const groups = problemsOf(source, PROBLEMS_NAMED);
     const named = groups.flatMap(({ problems }) => problems).slice(0, PROBLEMS_NAMED);

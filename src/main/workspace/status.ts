@@ -48,8 +48,8 @@ function describeSource(source: Source, { claims, plan }: Assembly): SourceInfo 
   };
 }
 
-export function problemsOfAll({ sources }: Assembly, most: number): ProblemGroup[] {
-  const groups = sources.flatMap((source) =>
+export function problemsOfAll({ sources, tables }: Assembly, most: number): ProblemGroup[] {
+  const groups = [...sources, ...tables].flatMap((source) =>
     problemsOf(source, most).map((group) => {
       const place =
         sources.length > 1 && source.root === source.path ? `${basename(source.path)}/` : '';
