@@ -1,6 +1,6 @@
 /** What has changed in a source between two looks at it. */
 import { basename, relative } from 'node:path';
-import type { DiskChanges } from '../../shared/api/project.ts';
+import { DISK_CHANGES, type DiskChanges } from '../../shared/api/project.ts';
 import { columnIndex, type Feature } from '../../shared/features.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import { isRef, readListing, type ListedCell } from '../shards/listing.ts';
@@ -53,7 +53,7 @@ async function statesOf(source: Source, others: Source, job: Job): Promise<State
   return states;
 }
 
-export async function diskChanges(before: Source, after: Source, job: Job): Promise<DiskChanges> {
+async function diskChanges(before: Source, after: Source, job: Job): Promise<DiskChanges> {
   const then = await statesOf(before, after, job);
   const now = await statesOf(after, before, job);
   return {
@@ -61,4 +61,34 @@ export async function diskChanges(before: Source, after: Source, job: Job): Prom
     changed: [...now.keys()].filter((name) => then.has(name) && then.get(name) !== now.get(name)),
     gone: [...then.keys()].filter((name) => !now.has(name)),
   };
+}
+
+/** Adds up the changes of several refreshes, until the user has seen them. */
+export class DiskLog {
+  /** Each source that has changed, as it was when the user last knew it. */
+  private readonly known = new Map<string, Source>();
+  private byPath = new Map<string, DiskChanges>();
+
+  /** By the path of each source that has any. */
+  get changes(): Map<string, DiskChanges> {
+    return this.byPath;
+  }
+
+  async note(before: Source[], after: Source[], job: Job): Promise<void> {
+    const byPath = new Map<string, DiskChanges>();
+    for (const source of after.filter(({ failure }) => !failure)) {
+      const known = this.known.get(source.path) ?? before.find(({ path }) => path === source.path);
+      if (!known || known.shards.length === 0) continue;
+      const changes = await diskChanges(known, source, job);
+      if (DISK_CHANGES.every((change) => changes[change].length === 0)) continue;
+      this.known.set(source.path, known);
+      byPath.set(source.path, changes);
+    }
+    this.byPath = byPath;
+  }
+
+  forget(): void {
+    this.known.clear();
+    this.byPath = new Map();
+  }
 }

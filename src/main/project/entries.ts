@@ -141,7 +141,7 @@ async function settleClaims(
 
 export async function findEntries(given: BaseConfig, tools: Tools): Promise<Entries> {
   const { project, roots } = tools;
-  const config = withMoves(given, project.moves());
+  const config = withMoves(given, project.places.moves());
   const spelt = config.sources.map(({ pattern }) => pathsSpeltBy(pattern, roots));
   const folders = spelt.map((paths) => paths.find(isFolder));
   const areFolders = new Set(folders.flatMap((folder, entry) => (folder ? entry : [])));
@@ -178,7 +178,7 @@ export async function findEntries(given: BaseConfig, tools: Tools): Promise<Entr
     const isLiteral = exists || unescapeGlob(config.sources[entries[0]].pattern) !== undefined;
     const lost = exists
       ? undefined
-      : spelt[entries[0]].map((path) => project.sourceAround(path)).find(Boolean);
+      : spelt[entries[0]].map((path) => project.places.around(path)).find(Boolean);
     if (
       paths.length === 1 &&
       isLiteral &&

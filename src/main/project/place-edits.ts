@@ -175,7 +175,7 @@ export class EditPlacer {
     const groups = project.steps.flatMap((step) => (step.kind === 'edit' ? step.groups : []));
     const results = new Map<EditGroup, PlacedGroup>();
     for (const id of new Set(groups.map(({ source }) => source))) {
-      const path = project.pathOfSource(id) ?? '';
+      const path = project.places.pathOf(id) ?? '';
       const related = sources.filter((source) => isRelated(source, path));
       if (related.length === 0) continue;
       const renames = new Map(project.readingOf(path).rename);

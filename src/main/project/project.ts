@@ -13,28 +13,22 @@ import { plural } from '../../shared/wording.ts';
 import { readConfigText } from '../indexing/config-file.ts';
 import type { Roots } from '../indexing/plan.ts';
 import { startingBuckets } from '../indexing/starting-configs.ts';
-import type { PathPrefix } from '../indexing/target.ts';
 import { keyOf, md5 } from '../system/fingerprint.ts';
 import { outputsFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
-import { isFile, isInside, statOf, withSlashes } from '../system/paths.ts';
+import { isFile, statOf, withSlashes } from '../system/paths.ts';
 import { Journal, type Decisions, type HistoryStep, type TableJoin } from './history.ts';
 import { rememberProject } from './known.ts';
 import { isProject } from './paths.ts';
-import {
-  placeOfSource,
-  readSettings,
-  writeSettings,
-  type KnownSource,
-  type Settings,
-} from './settings.ts';
-import { holdsSample, type Sample } from './source.ts';
+import { movedTo, Places } from './places.ts';
+import { readSettings, writeSettings, type KnownSource, type Settings } from './settings.ts';
+import type { Sample } from './source.ts';
 
 export type Texts = Record<DocumentName, string>;
 
 export class Project {
   private readonly journal = new Journal();
-  private placesFound: { of: Settings; byPath: Map<string, KnownSource> } | undefined;
+  private placesFound: Places | undefined;
 
   private constructor(
     private settings: Settings,
@@ -78,11 +72,11 @@ export class Project {
   }
 
   get shown(): string[] | undefined {
-    return this.settings.shown?.map((path) => this.followMoves(path));
+    return this.settings.shown?.map((path) => this.places.follow(path));
   }
 
   get joins(): TableJoin[] {
-    return this.settings.joins.map((join) => ({ ...join, path: this.followMoves(join.path) }));
+    return this.settings.joins.map((join) => ({ ...join, path: this.places.follow(join.path) }));
   }
 
   get steps(): readonly HistoryStep[] {
@@ -142,15 +136,14 @@ export class Project {
 
   /** A copy in memory, to try a change on before it is made. It reads `paths` with `reading`. */
   trial(paths: string[] = [], reading?: ReadingOptions): Project {
-    const known = [...this.places()].map(([path, source]) => ({
-      ...source,
-      path,
-      formerly: [source.path, ...(source.formerly ?? [])],
-    }));
     const tried = reading
       ? paths.map((path, i) => ({ id: -1 - i, path, sample: {}, reading }))
       : [];
-    const settings = { ...this.settings, sources: [...tried, ...known], roots: [...this.roots] };
+    const settings = {
+      ...this.settings,
+      sources: [...tried, ...this.places.pinned()],
+      roots: [...this.roots],
+    };
     return new Project(settings, this.currentTexts, { name: this.place.name });
   }
 
@@ -258,46 +251,18 @@ export class Project {
     return path;
   }
 
-  // Sources
-
-  /** Each source by where it is now. */
-  private places(): Map<string, KnownSource> {
-    const { settings, folder } = this;
-    if (this.placesFound?.of !== settings) {
-      const pairs = settings.sources.map(
-        (source) => [placeOfSource(source, folder), source] as const,
-      );
-      this.placesFound = { of: settings, byPath: new Map(pairs.reverse()) };
-    }
-    return this.placesFound.byPath;
-  }
-
-  private knownAt(path: string): KnownSource | undefined {
-    return this.places().get(path);
-  }
-
-  /** The source that `path` is or lies in, if the project has read that before. */
-  sourceAround(path: string): string | undefined {
-    return [...this.places().keys()].findLast((place) => isInside(path, place));
-  }
-
-  pathOfSource(id: number): string | undefined {
-    const source = this.settings.sources.find((each) => each.id === id);
-    return source && placeOfSource(source, this.folder);
-  }
-
-  idOfSource(path: string): number {
-    const source = this.knownAt(path);
-    if (!source) throw new InputError(`${path} is no source of this project. Add it first.`);
-    return source.id;
+  get places(): Places {
+    const { sources } = this.settings;
+    if (this.placesFound?.sources !== sources) this.placesFound = new Places(sources, this.folder);
+    return this.placesFound;
   }
 
   readingOf(path: string): ReadingOptions {
-    return this.knownAt(path)?.reading ?? {};
+    return this.places.at(path)?.reading ?? {};
   }
 
   setReading(path: string, reading: ReadingOptions): void {
-    this.change({ readings: { ...this.readings(), [this.idOfSource(path)]: reading } });
+    this.change({ readings: { ...this.readings(), [this.places.require(path).id]: reading } });
   }
 
   /** Without `on`, the table is no longer joined. */
@@ -306,28 +271,11 @@ export class Project {
     this.change({ joins: on === undefined ? others : [...others, { path, on }] });
   }
 
-  /** Every pair of a place where a source has been, and the one where it is. */
-  moves(): PathPrefix[] {
-    return [...this.places()].flatMap(([to, source]) => {
-      const gone = [source.path, ...(source.formerly ?? [])].filter((from) => from !== to);
-      return gone.filter((from) => !this.knownAt(from)).map((from) => ({ from, to }));
-    });
-  }
-
-  private followMoves(path: string): string {
-    const move = this.moves().find(({ from }) => isInside(path, from));
-    return move ? join(move.to, relative(move.from, path)) : path;
-  }
-
   relocate(from: string, to: string): void {
-    const moved = this.knownAt(from);
-    if (!moved) throw new InputError(`${from} is no source of this project.`);
-    const formerly = [...new Set([...(moved.formerly ?? []), moved.path])].filter(
-      (path) => path !== to,
-    );
+    const moved = this.places.require(from);
     const isIdle = (source: KnownSource) => source.path === to && !this.hasDecisionsOn(source);
     const others = this.settings.sources.filter((source) => source !== moved && !isIdle(source));
-    this.writeSettings({ sources: [{ ...moved, path: to, formerly }, ...others] });
+    this.writeSettings({ sources: [movedTo(moved, to), ...others] });
   }
 
   private hasDecisionsOn({ id, reading }: KnownSource): boolean {
@@ -336,19 +284,9 @@ export class Project {
     return !!reading || this.steps.some(isEdited);
   }
 
-  /** A new path that holds a source which is gone from its own is that source, renamed. */
+  /** Takes `path` for a source that is gone, if it holds that source's files. */
   recognise(path: string): void {
-    if (!this.folder || this.knownAt(path)) return;
-    const [, lost] =
-      [...this.places()].find(
-        ([place, { sample }]) => !statOf(place) && holdsSample(path, sample),
-      ) ?? [];
-    if (!lost) return;
-    const formerly = [...(lost.formerly ?? []), lost.path];
-    const sources = this.settings.sources.map((source) =>
-      source === lost ? { ...lost, path, formerly } : source,
-    );
-    this.settings = { ...this.settings, sources };
+    if (this.folder) this.settings = { ...this.settings, sources: this.places.recognising(path) };
   }
 
   /** Remembers the sources that are in use, so that they are known again when they move or are missing. */
@@ -356,14 +294,7 @@ export class Project {
     if (this.folder) this.settings = readSettings(this.folder);
     const before = keyOf(this.settings.sources);
     found.forEach(({ path }) => this.recognise(path));
-    const sources = [...this.settings.sources];
-    let id = sources.reduce((most, source) => Math.max(most, source.id), 0);
-    for (const { path, sample } of found) {
-      const known = this.knownAt(path);
-      if (!known) sources.push({ id: ++id, path, sample });
-      else if (Object.keys(sample).length > 0)
-        sources[sources.indexOf(known)] = { ...known, sample };
-    }
+    const sources = this.places.including(found);
     if (keyOf(sources) !== before) this.writeSettings({ sources });
   }
 }

@@ -44,7 +44,7 @@ export async function recordEdits(
   });
   const renamed = resolver.project.readingOf(source.path).rename?.find(([, to]) => to === column);
   return {
-    source: resolver.project.idOfSource(source.path),
+    source: resolver.project.places.require(source.path).id,
     column: renamed?.[0] ?? column,
     shard: await resolver.describeShard(shard),
     rows,

@@ -11,6 +11,8 @@ import { keyOfFile, listedOrigins, originOf } from '../indexing/origin.ts';
 import type { PathPrefix } from '../indexing/target.ts';
 import type { AssembledShard } from '../project/assembly.ts';
 import { resolvePaths } from '../project/open.ts';
+import { refForColumns, refKey } from '../shards/refs.ts';
+import { fingerprint } from '../system/fingerprint.ts';
 import { canonical, isFile } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
@@ -41,7 +43,7 @@ async function placesOfFiles({ shards }: Snapshot, job: Job) {
 }
 
 /** An export's copies of rows count as the rows that they were made from. */
-export async function compareWith(
+async function compareWith(
   snapshot: Snapshot,
   path: string,
   pathPrefixes: PathPrefix[] | undefined,
@@ -111,4 +113,35 @@ export async function countDifferences(snapshot: Snapshot, job: Job): Promise<Di
     await breathe(job);
   }
   return counts;
+}
+
+/** The index that the rows are being compared with. It is matched again when they have changed. */
+export class Comparing {
+  private current: { path: string; key: string; result: Promise<Comparison> } | undefined;
+
+  constructor(private readonly pathPrefixes?: PathPrefix[]) {}
+
+  private match(path: string, key: string, snapshot: Snapshot, job: Job) {
+    // Later calls share the result, so the one that asked first cannot cancel it.
+    const lasting = { ...job, signal: new AbortController().signal };
+    return { path, key, result: compareWith(snapshot, path, this.pathPrefixes, lasting) };
+  }
+
+  /** The earlier index stays if this one cannot be opened. */
+  async start(path: string, snapshot: Snapshot, job: Job): Promise<void> {
+    const started = this.match(path, keyOfRows(snapshot), snapshot, job);
+    await started.result;
+    this.current = started;
+  }
+
+  resultFor(snapshot: Snapshot, job: Job): Promise<Comparison> | undefined {
+    if (!this.current) return undefined;
+    const key = keyOfRows(snapshot);
+    if (key !== this.current.key) this.current = this.match(this.current.path, key, snapshot, job);
+    return this.current.result;
+  }
+}
+
+function keyOfRows({ shards }: Snapshot): string {
+  return fingerprint(shards.map(({ info }) => refKey(refForColumns(info, ['md5']))));
 }

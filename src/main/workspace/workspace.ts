@@ -2,12 +2,7 @@ import { dirname } from 'node:path';
 import type { Inputs, Status } from '../../shared/api/calls.ts';
 import { DOCUMENTS, type TableInfo } from '../../shared/api/dataset.ts';
 import type { Evaluation } from '../../shared/api/evaluation.ts';
-import {
-  DISK_CHANGES,
-  type DiskChanges,
-  type History,
-  type ReadingOptions,
-} from '../../shared/api/project.ts';
+import { type History, type ReadingOptions } from '../../shared/api/project.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import type { BaseConfig, MultiresoConfig } from '../../shared/config/model.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
@@ -23,7 +18,7 @@ import {
   type Assembly,
   type Resolution,
 } from '../project/assembly.ts';
-import { diskChanges } from '../project/disk-changes.ts';
+import { DiskLog } from '../project/disk-changes.ts';
 import type { Texts } from '../project/project.ts';
 import { Resolver } from '../project/resolver.ts';
 import type { Source } from '../project/source.ts';
@@ -31,15 +26,14 @@ import { applyRules } from '../project/verdicts.ts';
 import { Findings } from '../quality/findings.ts';
 import { storeScores } from '../quality/scores.ts';
 import { survey } from '../quality/survey.ts';
-import { refForColumns, refKey } from '../shards/refs.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
-import { fingerprint, keyOf } from '../system/fingerprint.ts';
+import { keyOf } from '../system/fingerprint.ts';
 import { Turns } from '../system/turns.ts';
 import { ChangeSurvey } from '../trainers/hunyuandit/survey.ts';
 import type { Job } from '../workers/job.ts';
 import { Pool, withWorkers } from '../workers/pool.ts';
 import { ColumnCache } from './column-cache.ts';
-import { compareWith, type Comparison } from './compare.ts';
+import { Comparing } from './compare.ts';
 import { RowIds } from './row-ids.ts';
 import { Snapshot, type Resources } from './snapshot.ts';
 import { describeProject } from './status.ts';
@@ -74,10 +68,8 @@ export class Workspace {
   private failure: InputError | undefined;
   private isReading = false;
   private notedSources = '';
-  /** Each source that has changed on disk, as it was when the user last knew it. */
-  private readonly knownSources = new Map<string, Source>();
-  private disk = new Map<string, DiskChanges>();
-  private comparison: { path: string; key: string; result: Promise<Comparison> } | undefined;
+  private readonly diskLog = new DiskLog();
+  private readonly comparing: Comparing;
   private checked: { key: string; findings: Findings } | undefined;
 
   private constructor(
@@ -95,6 +87,7 @@ export class Workspace {
       orders: new BoundedCache(1),
       changeSurvey: new ChangeSurvey(pool),
     };
+    this.comparing = new Comparing(request.pathPrefixes);
     this.texts = resolver.project.texts;
     this.current = this.snapshotOf(NO_ASSEMBLY);
   }
@@ -135,8 +128,8 @@ export class Workspace {
         roots: this.roots,
         isUpright: !!upright && !assembly.index,
         showsComputed: !!inPlace,
-        disk: this.disk,
-        compared: (snapshot, job) => this.comparedWith(snapshot, job),
+        disk: this.diskLog.changes,
+        compared: (snapshot, job) => this.comparing.resultFor(snapshot, job),
       },
       this.resources,
     );
@@ -327,58 +320,26 @@ export class Workspace {
     const before = this.current.state.assembly;
     await this.resolver.refresh(before, job);
     await this.change(() => undefined, job);
-    const disk = new Map<string, DiskChanges>();
-    for (const source of this.current.state.assembly.sources.filter(({ failure }) => !failure)) {
-      const known =
-        this.knownSources.get(source.path) ??
-        before.sources.find(({ path }) => path === source.path);
-      if (!known || known.shards.length === 0) continue;
-      const changes = await diskChanges(known, source, job);
-      if (DISK_CHANGES.every((change) => changes[change].length === 0)) continue;
-      this.knownSources.set(source.path, known);
-      disk.set(source.path, changes);
-    }
-    await this.setDisk(disk);
-  }
-
-  private setDisk(disk: Map<string, DiskChanges>): Promise<void> {
-    return this.turns.take(() => {
-      if (disk.size + this.disk.size === 0) return;
-      this.disk = disk;
-      this.current = this.snapshotOf(this.current.state.assembly, this.current.state.resolution);
-    });
+    await this.diskLog.note(before.sources, this.current.state.assembly.sources, job);
+    await this.showDiskChanges();
   }
 
   forgetDiskChanges(): Promise<void> {
-    this.knownSources.clear();
-    return this.setDisk(new Map());
+    this.diskLog.forget();
+    return this.showDiskChanges();
   }
 
-  private comparedWith(
-    snapshot: Snapshot,
-    job: Job,
-    path = this.comparison?.path,
-  ): Promise<Comparison> | undefined {
-    if (path === undefined) return undefined;
-    const key = fingerprint(
-      snapshot.shards.map(({ info }) => refKey(refForColumns(info, ['md5']))),
-    );
-    if (this.comparison?.key !== key || this.comparison.path !== path) {
-      const { pathPrefixes } = this.request;
-      const lasting = { ...job, signal: new AbortController().signal };
-      this.comparison = { path, key, result: compareWith(snapshot, path, pathPrefixes, lasting) };
-    }
-    return this.comparison.result;
+  private showDiskChanges(): Promise<void> {
+    return this.turns.take(() => {
+      const { assembly, resolution, disk } = this.current.state;
+      if (disk.size + this.diskLog.changes.size > 0)
+        this.current = this.snapshotOf(assembly, resolution);
+    });
   }
 
   async compare(path: string, job: Job): Promise<void> {
     await this.readFiles(job, neededOf);
-    const earlier = this.comparison;
-    this.comparison = undefined;
-    await this.comparedWith(this.current, job, path)?.catch((error: unknown) => {
-      this.comparison = earlier;
-      throw error;
-    });
+    await this.comparing.start(path, this.current, job);
     await this.change(() => undefined, job);
   }
 
