@@ -468,6 +468,15 @@ describe('edits', () => {
   });
 });
 
+test('excluding a row that is excluded already leaves its list as it is', async () => {
+  const opened = await server.openInPlace(join(await captioned(), 'in'));
+  const exclude = async (extend) =>
+    (await opened.call('writeList', { rows: { ids: [0] }, name: 'excluded', extend })).path;
+  const path = await exclude();
+  const { ino, mtimeMs } = fs.statSync(path);
+  expect(fs.statSync(await exclude(path))).toMatchObject({ ino, mtimeMs });
+});
+
 test('what the command line or an editor changes reaches the window, as steps to undo', async () => {
   const work = scratch(await pngs('a/1.png', 'b/2.png'));
   await quiver(work, 'new', 'p', 'a');

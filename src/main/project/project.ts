@@ -2,7 +2,7 @@
  * A project: the configs, how each source is read, and the history. Whatever is opened gets one in
  * memory, which takes a folder only when there is a first change to keep.
  */
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { OpenRequest } from '../../shared/api/calls.ts';
 import { DOCUMENTS, type DocumentName, type Documents } from '../../shared/api/dataset.ts';
@@ -247,7 +247,8 @@ export class Project {
   /** A list is never changed: its folder is named by its contents, so undoing a config undoes it too. */
   storeList(fileName: string, text: string | Buffer): string {
     const path = join(this.save(), 'lists', md5(text).slice(0, 12), fileName);
-    writeWhole(path, text);
+    // Writing it again would make it look changed to the rules that use it.
+    if (!isFile(path) || md5(readFileSync(path)) !== md5(text)) writeWhole(path, text);
     return path;
   }
 
