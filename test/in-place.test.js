@@ -4,8 +4,11 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { loadDataset } from '../dist/library.js';
 import { memorySource } from '../src/main/formats/bytes.ts';
+import { walk } from '../src/main/import/walk.ts';
 import { traitsOf } from '../src/main/media/colour-mode.ts';
 import { filesUnder } from '../src/main/system/folders.ts';
+import { quietJob } from '../src/main/workers/job.ts';
+import { withWorkers } from '../src/main/workers/pool.ts';
 import { lacksPython } from './support/needs.js';
 import { noise } from './support/pictures.js';
 import {
@@ -157,6 +160,30 @@ test('a refresh names what is new, changed and gone, and reads only that', async
     gone: [join(work, 'd.png')],
   });
   expect((await window.refresh()).table.project.disk).toEqual({ new: 0, changed: 0, gone: 0 });
+});
+
+test('a folder that changed while it was not in use is never added or written as last seen', async () => {
+  const work = scratch(await pngs('one/a.png', 'two/b.png'));
+  const [one, two] = ['one', 'two'].map((name) => join(work, name));
+  await server.openInPlace([one, two]);
+  await server.openInPlace(one);
+  writeFiles(work, await pngs('one/c.png', 'two/d.png'));
+  const opened = await server.openInPlace(one);
+  await opened.setConfig(JSON.stringify({ source: [one, two] }));
+  const names = (rows) => rows.map(({ file_name }) => file_name);
+  expect(names(await opened.rows({ source: two }))).toEqual(['b.png', 'd.png']);
+  await opened.call('pack', { target: join(work, 'out'), keptOnly: true, overwrite: false });
+  expect(names(await rowsOf(work, 'out'))).toEqual(['a.png', 'c.png', 'b.png', 'd.png']);
+});
+
+test('a folder of very many files, some of them folders, is listed alike on threads', async () => {
+  const work = scratch(await pngs('in/v1.0/a.png', 'in/b.png'));
+  fs.symlinkSync('nowhere', join(work, 'in/broken.png'), 'junction');
+  for (let i = 0; i < 20_000; i++) fs.writeFileSync(join(work, `in/${i}.png`), 'x');
+  const list = (runner) => walk([join(work, 'in')], { archives: false, runner }, quietJob());
+  const shared = await withWorkers(2, 'stat', list);
+  expect([shared.files.length, shared.problems]).toMatchObject([20_002, [{ file: 'broken.png' }]]);
+  expect(shared.stamp).toBe((await list()).stamp);
 });
 
 test('a file that could not be read is tried again, though nothing about it has changed', async () => {

@@ -115,7 +115,8 @@ class Trial {
   }
 
   async changeOnDisk(change) {
-    const number = this.pick([0, 1]);
+    const used = this.model.decisions.entries.map(({ source }) => source);
+    const number = this.pick([0, 1, ...used, ...used].filter((each) => each !== PACKED));
     await change(this.model.sources[number].files, number);
     this.write(number);
     await this.window.refresh();
@@ -123,7 +124,10 @@ class Trial {
 
   /** A file that is both renamed and retouched is another file, so none is both. */
   fileThatMay(files, fate) {
-    const file = this.pick(files.slice(2).filter((each) => (each.fate ?? fate) === fate));
+    const able = files.slice(2).filter((each) => (each.fate ?? fate) === fate);
+    // An edited file has more to lose.
+    const edited = able.filter((each) => this.model.decisions.edits.has(each));
+    const file = this.pick(edited.length > 0 && this.random() < 0.7 ? edited : able);
     return file && Object.assign(file, { fate });
   }
 
@@ -375,6 +379,8 @@ test.for(SEEDS)(
     const taken = [];
     try {
       await trial.start();
+      // Edits come first, so that the later steps have some to lose.
+      for (let i = 0; i < 4; i++) await STEPS['edit a caption'](trial);
       // Every kind of step comes up before any comes up again.
       for (let deck = []; taken.length < steps;) {
         if (deck.length === 0) deck = shuffleInPlace(Object.keys(STEPS), trial.random);

@@ -139,6 +139,11 @@ export function requireSources(
   if (failure) throw new InputError(failure);
 }
 
+/** True while a source is shown as it was last seen, until a refresh. */
+export function isUnchecked({ sources }: Assembly): boolean {
+  return sources.some(({ listing }) => listing?.isUnchecked);
+}
+
 /** Without the work that no rule waits for. */
 export function neededOf(assembly: Assembly): Assembly {
   return assembly.needsScores ? assembly : { ...assembly, unscored: [] };

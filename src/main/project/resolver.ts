@@ -56,6 +56,7 @@ export class Resolver {
   readonly masks: Masks;
   private readonly sources: Sources;
   private readonly layering = new Layering((join, job) => this.openTable(join, job));
+  private trustsListings: boolean;
   private index: { file: IndexFile; shards: string[] } | undefined;
 
   constructor(
@@ -64,6 +65,12 @@ export class Resolver {
   ) {
     this.masks = new Masks(options.runner);
     this.sources = new Sources(options.runner);
+    this.trustsListings = !!options.trustsListings;
+  }
+
+  /** A source that comes into use from now on is first compared with the disk. */
+  stopTrustingListings(): void {
+    this.trustsListings = false;
   }
 
   /** One source, read as the project says. */
@@ -79,7 +86,7 @@ export class Resolver {
     return this.sources.open(
       paths,
       { ...own, ...(isOpened && this.options.reading), pickFirstConfig },
-      this.options,
+      { shardsOnly: this.options.shardsOnly, trustsListings: this.trustsListings },
       job,
     );
   }

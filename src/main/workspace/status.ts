@@ -15,7 +15,7 @@ import { countRows } from '../dataset/dataset.ts';
 import { isPlainValue } from '../dataset/merge.ts';
 import { rowBatches } from '../dataset/rows.ts';
 import { folderOf } from '../import/splits.ts';
-import type { Assembly } from '../project/assembly.ts';
+import { isUnchecked, type Assembly } from '../project/assembly.ts';
 import { Resolver } from '../project/resolver.ts';
 import type { Source } from '../project/source.ts';
 import { problemsOf } from '../project/sources.ts';
@@ -73,7 +73,7 @@ export function describeProject(snapshot: Snapshot, resolver: Resolver): Project
     joins: assembly.joins,
     edits: assembly.edits,
     unread: resolver.unread(assembly),
-    isUnchecked: assembly.sources.some(({ listing }) => listing?.isUnchecked),
+    isUnchecked: isUnchecked(assembly),
     problems: countProblems(problemsOfAll(assembly, 0)),
     computed: assembly.computed.map(({ name }) => name),
     disk: { new: count('new'), changed: count('changed'), gone: count('gone') },

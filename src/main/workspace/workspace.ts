@@ -11,6 +11,7 @@ import { fingerprintOf } from '../dataset/dataset.ts';
 import { PlacedError, type Roots } from '../indexing/plan.ts';
 import { whyUnloadable } from '../indexing/scan.ts';
 import {
+  isUnchecked,
   allRows,
   neededOf,
   NO_ASSEMBLY,
@@ -102,6 +103,7 @@ export class Workspace {
   ): Promise<Workspace> {
     const workspace = new Workspace(id, request, resolver, pool);
     await workspace.update(job);
+    resolver.stopTrustingListings();
     return workspace;
   }
 
@@ -301,6 +303,7 @@ export class Workspace {
 
   /** The snapshot to write anything from: every source is there, and every file has been read. */
   async finalSnapshot(keptOnly: boolean, job: Job): Promise<{ snapshot: Snapshot; texts: Texts }> {
+    if (isUnchecked(this.current.state.assembly)) await this.refresh(job);
     await this.readFiles(job, neededOf);
     return this.turns.take(() => {
       requireSources(this.current.state.assembly);

@@ -71,7 +71,7 @@ export function refreshSources(): Promise<void> {
   return (refreshing ??= lookAgain().finally(() => (refreshing = undefined)));
 }
 
-/** A folder that has been listed before opens, or is added, on what was last seen of it. */
+/** A folder that has been listed before opens on what was last seen of it. */
 function isUnchecked({ evaluation, workspace }: State): boolean {
   return !!evaluation && !!workspace?.project?.isUnchecked;
 }
