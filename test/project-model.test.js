@@ -319,7 +319,7 @@ async function expectAgreement(trial, exportsByCommand) {
   const { fields, splits, project } = evaluation.table;
   expect(evaluation.failure).toBeUndefined();
   expect([canUndo, canRedo]).toEqual([trial.model.past.length > 0, trial.model.future.length > 0]);
-  expect(project.edits.conflicts).toBe(rows.filter(({ isConflict }) => isConflict).length);
+  expect(project.edits.conflicts).toBe(rows.flatMap(({ conflicts }) => conflicts).length);
   expect(evaluation.funnel).toMatchObject({ rows: rows.length, indices: kept.length });
 
   const shown = [];

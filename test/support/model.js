@@ -1,5 +1,7 @@
 // A project as plain objects: what its rows should be, worked out with none of Quiver's code.
 
+const onDisk = (file) => ({ text: file.caption, label: file.name.split('/')[0], split: 'train' });
+
 /**
  * `sources` are {path, files}, and a file is {name, md5, width, caption}. `decisions` are all that
  * undo takes back. An edit belongs to the file, whatever happens to that on disk.
@@ -45,7 +47,7 @@ export class Model {
       edits.set(file, {
         ...edits.get(file),
         [key]: to,
-        ...(key === 'text' && { was: file.caption }),
+        was: { ...edits.get(file)?.was, [key]: onDisk(file)[key] },
       });
     if (real.length > 0) this.decide({ edits });
   }
@@ -56,8 +58,8 @@ export class Model {
     const seen = new Set();
     return entries.flatMap(({ source, repeat }) =>
       this.sources[source].files.map((file) => {
-        const own = { text: file.caption, label: file.name.split('/')[0], split: 'train' };
-        const { was, ...row } = { ...own, ...edits.get(file) };
+        const own = onDisk(file);
+        const { was = {}, ...row } = { ...own, ...edits.get(file) };
         const passes =
           file.width >= minWidth &&
           !excluded.includes(file.md5) &&
@@ -65,12 +67,14 @@ export class Model {
         const isFirst = passes && seen.size < seen.add(`${row.split} ${file.md5}`).size;
         const hasOwnRepeat = source === 0 && own.label === 'cats' && catRepeat > 0;
         const times = row.split !== 'train' ? 1 : hasOwnRepeat ? catRepeat : repeat;
-        const isConflict = was !== undefined && was !== file.caption && row.text !== file.caption;
+        const conflicts = Object.keys(was).filter(
+          (key) => was[key] !== own[key] && row[key] !== own[key],
+        );
         return {
           ...row,
           file,
           source,
-          isConflict,
+          conflicts,
           copies: dedup ? Number(isFirst) : passes ? times : 0,
         };
       }),
