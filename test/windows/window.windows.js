@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { renameSync } from 'node:fs';
 import { request } from 'node:http';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
@@ -70,4 +71,46 @@ test('the window imports, shows and exports, and then replaces what it has open'
     assert.deepEqual(captionsIn(work.rows(target)), captionsOf(names));
   }
   assert.deepEqual(work.leftovers(), []);
+});
+
+test('a project takes folders in place, and its edits follow files and sources that move', async (context) => {
+  const work = new Work();
+  const { call } = await serve(work, context);
+  await work.photos(['square', '宽']);
+  renameSync(work.path('my photos'), work.path('more [2024]'));
+  await work.photos(['tall one']);
+  work.write('all\\note.pdf', '%PDF');
+  renameSync(work.path('my photos'), work.path('all', 'towers'));
+  work.write('scores.csv', 'file,score\r\ntowers\\tall one.png,7\r\n');
+  work.quiver('new', 'my project', 'all', 'more [2024]');
+  work.quiver('add', 'my project', 'all\\towers', '--repeat', '2');
+  work.quiver('add', 'my project', 'scores.csv', '--on', 'file');
+
+  const opening = { paths: [work.path('my project')], inPlace: true };
+  const { workspace } = await call('open', opening);
+  const own = (name, input) => call(name, { workspace: workspace.id, ...input });
+  const { base, multireso } = workspace.documents;
+  await own('evaluate', { texts: { base: base.text, multireso: multireso.text } });
+  const change = { kind: 'set', text: 'edited' };
+  await own('edit', { rows: { ids: [0] }, column: 'text', change, apply: true });
+
+  for (const ending of ['png', 'txt'])
+    renameSync(work.path(`all\\towers\\tall one.${ending}`), work.path(`all\\towers\\t.${ending}`));
+  work.write('scores.csv', 'file,score\r\ntowers\\t.png,8\r\n');
+  renameSync(work.path('more [2024]'), work.path('moved'));
+  await own('refresh');
+  await own('relocate', { from: work.path('more [2024]'), to: work.path('moved') });
+  const folder = work.path('my index');
+  const prepare = { trainer: 'hunyuandit' };
+  await own('exportIndex', { folder, name: 'base', withBuckets: true, prepare });
+
+  const expected = [
+    ['a café', null],
+    ['edited', 8],
+    ['edited', 8],
+    ['一只猫', null],
+  ];
+  const cellsOf = (path) => work.rows(path).map((row) => [row.text_zh ?? row.text, row.score]);
+  assert.deepEqual(cellsOf('my project').sort(), expected);
+  assert.deepEqual(cellsOf('my index\\base.json').sort(), expected);
 });
