@@ -83,6 +83,19 @@ export function windowOf(page) {
   };
 }
 
+/** Keeps the requests with a call of this name from the engine, until `release`. */
+export async function holdCalls(page, name) {
+  let release;
+  const held = new Promise((resolve) => (release = resolve));
+  const isHeld = (request) =>
+    request.url().endsWith('/calls') && request.postDataJSON().some((call) => call.name === name);
+  await page.route('**/api/calls', async (route) => {
+    if (isHeld(route.request())) await held;
+    await route.continue();
+  });
+  return { release, isHeld };
+}
+
 export function collectErrors(page) {
   const errors = [];
   page.on('pageerror', (error) => errors.push(error.stack));

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CASES, png, quiver, readJson, rowsOf, scratch } from '../test/support/run.js';
-import { expect, photoSet, test } from './fixtures.js';
+import { expect, holdCalls, photoSet, test } from './fixtures.js';
 
 const cellsOf = (page, column) => page.locator(`[role=gridcell][col-id="${column}"]`);
 
@@ -45,12 +45,7 @@ test('brushing a chart narrows the views, and one click makes it a rule', async 
 test('a chart stays where it is while those above it arrive', async ({ page, launch, ui }) => {
   await launch(await photoSet(), ['set']);
   await ui.kept(6);
-  let release;
-  const held = new Promise((resolve) => (release = resolve));
-  await page.route('**/api/calls', async (route) => {
-    if (route.request().postData().includes('distribution')) await held;
-    await route.continue();
-  });
+  const { release } = await holdCalls(page, 'distribution');
   await ui.tab('Features');
   const [first, fourth] = [0, 3].map((n) => page.getByRole('treeitem').nth(n));
   const before = await fourth.boundingBox();

@@ -7,7 +7,7 @@ import {
   SPEECH,
 } from '../test/support/needs.js';
 import { python, quiver, scratch } from '../test/support/run.js';
-import { expect, photos, test } from './fixtures.js';
+import { expect, holdCalls, photos, test } from './fixtures.js';
 import { doMainJob } from './main-job.js';
 
 test('the main job, in a browser', async ({ page, launch }) => {
@@ -40,9 +40,11 @@ test('openclipart is scrolled and exported in place, and its reading can be stop
   test.skip(lacksClipart());
   const work = scratch();
   await launch(work);
+  const { release } = await holdCalls(page, 'readFiles');
   await ui.button('Open…').click();
   await ui.choose(CLIPART, 'Open');
   await ui.button('Cancel: Reading files').click();
+  release();
   await expect(ui.field('Unread files')).toContainText('not been read');
   await ui.button('Read them').click();
   await ui.kept('8,121');

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readJson, rowsOf, writeFiles } from '../test/support/run.js';
-import { expect, photoSet, test } from './fixtures.js';
+import { expect, holdCalls, photoSet, test } from './fixtures.js';
 
 const CONFIG = `# my notes
 source:
@@ -176,14 +176,8 @@ test('the editor completes, explains, and warns of what the data shows', async (
 test('what is typed while the project is being saved stays', async ({ page, launch, ui }) => {
   await withConfig(launch);
   await ui.kept(4);
-  let release;
-  const held = new Promise((resolve) => (release = resolve));
-  const saves = (request) => request.postData()?.includes('"saveDraft"');
-  await page.route('**/api/calls', async (route) => {
-    if (saves(route.request())) await held;
-    await route.continue();
-  });
-  await Promise.all([page.waitForRequest(saves), ui.field('Target').fill('620')]);
+  const { release, isHeld } = await holdCalls(page, 'saveDraft');
+  await Promise.all([page.waitForRequest(isHeld), ui.field('Target').fill('620')]);
   await ui.button('Refresh').click();
   await ui.field('Target').fill('900');
   release();

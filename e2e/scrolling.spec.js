@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { memorySource } from '../src/main/formats/bytes.ts';
 import { png, quiver, scratch, writeFiles } from '../test/support/run.js';
 import { writeShard } from '../test/support/shards.js';
-import { expect, test } from './fixtures.js';
+import { expect, holdCalls, test } from './fixtures.js';
 
 const ROW_PIXELS = 32;
 
@@ -121,18 +121,10 @@ test('tiles on screen are asked for first, and those scrolled past are cancelled
   await launch(work, ['many.arrow']);
   await expect(page.getByAltText('Row 0', { exact: true })).toBeVisible();
 
-  const isThumbnails = (request) =>
-    request.url().endsWith('/calls') &&
-    request.postDataJSON().some(({ name }) => name === 'thumbnail');
-  let release;
-  const held = new Promise((resolve) => (release = resolve));
-  await page.route('**/api/calls', async (route) => {
-    if (isThumbnails(route.request())) await held;
-    await route.continue();
-  });
+  const { release, isHeld } = await holdCalls(page, 'thumbnail');
   const scrollTo = (top) =>
     page.getByRole('grid', { name: 'Gallery' }).evaluate((grid, y) => grid.scrollTo(0, y), top);
-  const [request] = await Promise.all([page.waitForRequest(isThumbnails), scrollTo(20_000)]);
+  const [request] = await Promise.all([page.waitForRequest(isHeld), scrollTo(20_000)]);
   const calls = request.postDataJSON();
   const tileOf = ({ input }) => page.locator(`#tile-${input.id}`);
   await expect(tileOf(calls[0])).toBeInViewport();
