@@ -2,13 +2,19 @@ import AxeBuilder from '@axe-core/playwright';
 import { writeFiles } from '../test/support/run.js';
 import { expect, photos, test } from './fixtures.js';
 
+/** Only the colours differ between the two themes. */
+const ONLY = { dark: { runOnly: ['color-contrast', 'link-in-text-block'] } };
+
 for (const colorScheme of ['light', 'dark']) {
   test(`axe finds nothing serious in any view, ${colorScheme}`, async ({ page, launch, ui }) => {
     await page.emulateMedia({ colorScheme });
     const found = [];
     async function audit(view, landmark) {
       await expect(landmark.first()).toBeVisible();
-      const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+      const axe = new AxeBuilder({ page }).setLegacyMode();
+      const { violations } = await axe
+        .options({ resultTypes: ['violations'], ...ONLY[colorScheme] })
+        .analyze();
       const serious = violations.filter(
         ({ impact }) => impact === 'serious' || impact === 'critical',
       );

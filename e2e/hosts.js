@@ -55,12 +55,21 @@ export async function startServer(paths, { home, cwd, env, command = [process.ex
   return { url, stop, pid: child.pid };
 }
 
+/** Electron 25 can crash if the debugger, by which Playwright drives it, attaches while it is starting. */
+function launchElectron(options) {
+  return _electron.launch(options).catch((error) => {
+    if (!/Debugger attached.*without a HandleScope/s.test(error.message)) throw error;
+    console.warn('Electron crashed as the debugger attached, and is started once more.');
+    return _electron.launch(options);
+  });
+}
+
 export async function startElectron(
   paths,
   { home, cwd, executablePath = findElectron(), args = [ROOT] },
 ) {
   const sandbox = process.getuid?.() === 0 || process.env.CI ? ['--no-sandbox'] : [];
-  const app = await _electron.launch({
+  const app = await launchElectron({
     executablePath,
     args: [...sandbox, ...args, ...paths],
     cwd,

@@ -11,6 +11,7 @@ import { OutputFile } from '../src/main/system/output.ts';
 import { canonical } from '../src/main/system/paths.ts';
 import { removeFile, removeFolder } from '../src/main/system/remove.ts';
 import { rename } from '../src/main/system/rename.ts';
+import { quietJob } from '../src/main/workers/job.ts';
 import { pretendPlatform, restorePlatform } from './support/platform.js';
 import { scratch } from './support/run.js';
 
@@ -121,7 +122,7 @@ describe('on a RAM disk', () => {
     const source = onRamDisk();
     pretendPlatform('win32');
     const options = { archives: false, skip: join(source, 'SET') };
-    const { files, problems } = await walk([source], options, {});
+    const { files, problems } = await walk([source], options, quietJob());
     expect(files.map(({ name }) => name)).toEqual(['a.png']);
     expect(problems).toMatchObject([{ reason: 'link-loop', file: 'loop' }]);
   });
