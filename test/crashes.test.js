@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { filesUnder } from '../src/main/system/folders.ts';
 import { md5 } from '../src/main/system/fingerprint.ts';
-import { seededRandom } from '../src/shared/random.ts';
+import { seededRandom, shuffleInPlace } from '../src/shared/random.ts';
 import { lacks } from './support/needs.js';
 import { noise } from './support/pictures.js';
 import { QUIVER, quiver, readJson, run, scratch, writeFiles } from './support/run.js';
@@ -142,16 +142,14 @@ describe.each(Object.entries(JOBS))('%s', (name, { command, read }) => {
     };
   }
 
-  test('survives SIGKILL at 50 moments', { timeout: 300_000 }, async () => {
+  test('survives SIGKILL at up to 50 different moments', { timeout: 300_000 }, async () => {
     const { folder, reset, calls, states, clean } = await prepare();
-    const random = seededRandom(name.length);
+    // Each of the last steps, where the swap is, and then random ones.
+    const steps = Array.from({ length: calls }, (_, i) => String(calls - i));
+    const earlier = shuffleInPlace(steps.slice(20), seededRandom(name.length));
     const seen = new Set();
-    for (let turn = 0; turn < 50; turn++) {
+    for (const [turn, KILL_AT] of [...steps.slice(0, 20), ...earlier.slice(0, 30)].entries()) {
       reset();
-      // Each of the last steps, where the swap is, and then random ones.
-      const KILL_AT = String(
-        turn < Math.min(calls, 20) ? calls - turn : 1 + Math.floor(random() * calls),
-      );
       const child = spawn(process.execPath, ['-r', KILLER, QUIVER, ...command(true)], {
         cwd: folder,
         env: { ...process.env, KILL_AT },
