@@ -68,7 +68,7 @@ export async function selectRows(
   plan: BasePlan,
   runner: Runner,
   job: Job,
-  options: { cacheFolder?: string; anyFormat?: boolean } = {},
+  options: { cacheFolder?: string } = {},
 ): Promise<Selected> {
   const { config, lists, shards } = plan;
   file.warnings.forEach((warning) => job.warn(warning));
@@ -104,7 +104,7 @@ export async function selectRows(
   if (kept === 0) throw new InputError(file.at(['filter'], whyEmpty(funnel)));
   for (const { path, message } of tallyFindings(config, reports, funnel))
     job.warn(file.at(path, message));
-  if (wrapped.size > 0 && !options.anyFormat) {
+  if (wrapped.size > 0) {
     job.warn(
       `${plural(wrapped.size, 'column')} (${[...wrapped].join(', ')}) stored as {bytes, path}, ` +
         'which IndexKits cannot load. Convert the shards with `quiver import`.',

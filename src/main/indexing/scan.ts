@@ -24,8 +24,6 @@ export interface ScanInput {
   /** The shard's when the job was planned, so that a stored result is not taken for a rewritten shard's. */
   identity?: string;
   cacheFolder?: string;
-  /** Set where the rows are not for IndexKits, so that streams and Parquet will do. */
-  anyFormat?: boolean;
 }
 
 export interface Scan {
@@ -51,7 +49,7 @@ export function whyUnloadable({
   return `${file} is ${what}, which IndexKits cannot load. Export it for HunyuanDiT, or convert it with \`quiver import\`.`;
 }
 
-async function scan(shard: Shard, { config, lists, source, anyFormat }: ScanInput): Promise<Scan> {
+async function scan(shard: Shard, { config, lists, source }: ScanInput): Promise<Scan> {
   const measurer = new Measurer(shard, lists);
   const measurements = new Map<Check, Measurement>();
   for (const check of checksFor(config, source.path)) {
@@ -61,8 +59,8 @@ async function scan(shard: Shard, { config, lists, source, anyFormat }: ScanInpu
     kept: { list: kept },
     report,
   } = judge(config, source, shard.rows, measurements);
-  const stamp = anyFormat ? undefined : await stampOf(shard);
-  const unfit = anyFormat ? undefined : await changesInColumns(shard, kept.rows);
+  const stamp = await stampOf(shard);
+  const unfit = await changesInColumns(shard, kept.rows);
   const common = { report, stamp, unfit, wrappedMedia: shard.wrappedMedia };
   if (!config.dedup || kept.rows.length === 0) return { ...common, kept };
   const keys = await measurer.keys();
@@ -88,7 +86,7 @@ async function cached(file: string, compute: () => Promise<Scan>): Promise<Scan>
 export const scanShard = defineTask('scan/shard', async (input: ScanInput): Promise<Scan> => {
   const shard = await openShard({ file: input.source.file, identity: input.identity });
   const refusal = whyUnloadable(shard);
-  if (refusal && !input.anyFormat) throw new InputError(refusal);
+  if (refusal) throw new InputError(refusal);
   const { cacheFolder, ...question } = input;
   if (!cacheFolder) return scan(shard, input);
   const name = fingerprint([CACHE_VERSION, shard.identity, question]);
