@@ -53,7 +53,7 @@ export class Engine {
     return { preferences, recent: existing, start, notices: this.settings.notices.splice(0) };
   }
 
-  /** WebAssembly is optimised as it runs, which would otherwise slow the first screen threefold. */
+  /** WebAssembly is optimised as it runs, which would otherwise take cores from the first screen. */
   private async rehearse(): Promise<void> {
     const job = quietJob(this.foresight.signal);
     for (let run = 0; run < REHEARSALS; run++) await this.previews.run(rehearse, undefined, job);

@@ -64,9 +64,7 @@ function withEntries(
   repeat: number | undefined,
 ): string {
   const { base } = project.texts;
-  const sources = base
-    ? checkedConfig(join(folder, 'base.yaml'), base, parseBaseConfig(base)).config.sources
-    : [];
+  const sources = base ? configOf(base, folder).sources : [];
   const added: SourceEntry[] = [];
   const edits: Edit[] = [];
   for (const path of paths) {
@@ -89,7 +87,7 @@ function tellHowItWasRead(source: Source): void {
 function printSources({ sources, fields, joins, plan }: Assembly): void {
   const lines = sources.map((source) => [
     source.path,
-    plural(countRows({ name: '', shards: source.shards }), 'row'),
+    plural(countRows(source), 'row'),
     source.failure
       ? 'cannot be read now'
       : [...new Set(source.shards.map(({ split }) => split))].join(', '),

@@ -37,7 +37,7 @@ export interface Dataset {
   configs?: string[];
 }
 
-export function countRows({ shards }: Split): number {
+export function countRows({ shards }: Pick<Split, 'shards'>): number {
   return shards.reduce((sum, { rows, selected }) => sum + (selected ? countOf(selected) : rows), 0);
 }
 

@@ -79,7 +79,7 @@ export function rowsIn(part: RowsToPack): number {
 /** The splits of files that each hold many rows: as declared, or else by their names. */
 export function splitTables(
   files: FileRef[],
-  { splitting: declared, options, note }: Context,
+  { splitting: declared, options, note }: Pick<Context, 'splitting' | 'options' | 'note'>,
 ): Splitting {
   const splitting =
     declared ??

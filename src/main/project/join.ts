@@ -181,8 +181,7 @@ async function findPartners(
       partners[row] = -1;
     });
   }
-  const unmatched =
-    countRows({ name: '', shards: shards.map(({ shard }) => shard) }) - counts.matched;
+  const unmatched = countRows({ shards: shards.map(({ shard }) => shard) }) - counts.matched;
   const unused = keys.length - isUsed.reduce((sum, used) => sum + used, 0);
   return {
     partners: claims.map(({ partners }) => partners),
@@ -239,7 +238,7 @@ export async function joinTable(
   const inputs = shards.map(({ shard, root }) => [
     root,
     refKey(refForColumns(shard, ['file_name', 'md5', joining.on])),
-    countRows({ name: '', shards: [shard] }),
+    countRows({ shards: [shard] }),
   ]);
   const folder = join(
     userFolder('cache'),

@@ -13,7 +13,7 @@ import {
 import { readLayout } from '../import/card.ts';
 import { detectKind, isColumnar, isPaperwork, kindOfFile } from '../import/detect.ts';
 import { leftAside } from '../import/left-aside.ts';
-import { assignSplits } from '../import/splits.ts';
+import { splitTables } from '../import/listing.ts';
 import { ARCHIVE_NAME, type FileTree } from '../import/walk.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { keyOf } from '../system/fingerprint.ts';
@@ -118,13 +118,11 @@ export class ShardFiles {
       return undefined;
     const files = candidates.filter(({ name }) => isUnnamedFile || isColumnar(kindOfFile(name)));
     const declared = (reading.splits ?? 'auto') === 'auto' ? layout.splitting : undefined;
-    const splitting =
-      declared ??
-      assignSplits(
-        files.map(({ name }) => name),
-        reading.splits,
-        true,
-      );
+    const splitting = splitTables(files, {
+      splitting: declared,
+      options: reading,
+      note: () => undefined,
+    });
     const groups = groupBySplit(files, ({ name }) => splitting.splitOf(name)).map(
       ([split, refs]): [string, string[]] => [split, refs.map(({ path }) => path)],
     );

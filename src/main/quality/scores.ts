@@ -96,7 +96,7 @@ export async function measureScores(
   runner: Runner,
   job: Job,
 ): Promise<void> {
-  const advance = progressOf(job, 'Measuring quality', countRows({ name: '', shards }), 'rows');
+  const advance = progressOf(job, 'Measuring quality', countRows({ shards }), 'rows');
   for (const shard of shards) {
     const split = { name: '', shards: [shard] };
     storeScores(

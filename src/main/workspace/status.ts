@@ -26,10 +26,6 @@ import { Snapshot } from './snapshot.ts';
 
 const FOLDERS_LISTED = 200;
 
-function rowsOfSource({ shards }: Source): number {
-  return countRows({ name: '', shards });
-}
-
 function describeSource(source: Source, { claims, plan }: Assembly): SourceInfo {
   const repeatOf = (entry: number) => plan?.config.sources[entry]?.repeat ?? 1;
   const own = [...(claims.get(source) ?? [])].sort((a, b) => a.entry - b.entry);
@@ -41,7 +37,7 @@ function describeSource(source: Source, { claims, plan }: Assembly): SourceInfo 
     folders: own.flatMap(({ entry, folder }) =>
       folder === undefined ? [] : { name: folder, entry, repeat: repeatOf(entry) },
     ),
-    rows: rowsOfSource(source),
+    rows: countRows(source),
     isListed: !!source.listing || !!source.isMisread,
     failure: source.failure,
     isMissing: !!source.failure && !statOf(source.path),
