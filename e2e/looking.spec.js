@@ -115,9 +115,17 @@ test('tiles are selected with the keyboard and excluded, undoably', async ({
 }) => {
   const work = await photoSet();
   await launch(work, ['set']);
+  // The engine's answer for the range comes only after the click that follows it.
+  let answer;
+  const clicked = new Promise((resolve) => (answer = resolve));
+  await page.route('**/api/calls', async (route) => {
+    if (route.request().postData().includes('"name":"ids"')) await clicked;
+    await route.continue();
+  });
   await ui.tiles.filter({ hasText: 'wide' }).click();
   await page.keyboard.press('Shift+ArrowRight');
   await ui.tiles.nth(4).click({ modifiers: ['ControlOrMeta'] });
+  answer();
   await expect(page.getByText('3 selected')).toBeVisible();
   await ui.button('Exclude selected').click();
   await ui.kept(3);

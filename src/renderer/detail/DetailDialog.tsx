@@ -11,7 +11,7 @@ import { EditNote, InPlace } from '../edits/InPlace.tsx';
 import { moveRows, splitChoices } from '../edits/actions.ts';
 import { useCall } from '../engine/queries.ts';
 import { mediaOf, type RowMedia } from '../media/addresses.ts';
-import { moveTo } from '../scrolling/selection.ts';
+import { cursorPosition, moveTo } from '../scrolling/selection.ts';
 import { closeDialog, useStore, useWorkspace } from '../store/store.ts';
 import { AudioViewer } from './AudioViewer.tsx';
 import { FieldValue } from './FieldValue.tsx';
@@ -123,6 +123,7 @@ export function DetailDialog() {
   const { id = 0, position = 0 } = useStore((state) => state.current) ?? {};
   const count = useStore((state) => state.settled?.count ?? 0);
   const { data: row, error } = useCall('row', { workspace: useWorkspace().id, id });
+  const moveBy = (step: number) => void moveTo((cursorPosition() ?? position) + step);
   function onKeyDown({ key, target }: KeyboardEvent) {
     const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
     if (
@@ -131,7 +132,7 @@ export function DetailDialog() {
       target instanceof Element &&
       !target.matches('input, select, textarea')
     )
-      void moveTo(position + step);
+      moveBy(step);
   }
   return (
     <Dialog
@@ -145,16 +146,8 @@ export function DetailDialog() {
             <span className="muted figure">
               {formatCount(position + 1)} of {formatCount(count)}
             </span>
-            <IconButton
-              label="Previous row"
-              icon={ChevronLeft}
-              onClick={() => void moveTo(position - 1)}
-            />
-            <IconButton
-              label="Next row"
-              icon={ChevronRight}
-              onClick={() => void moveTo(position + 1)}
-            />
+            <IconButton label="Previous row" icon={ChevronLeft} onClick={() => moveBy(-1)} />
+            <IconButton label="Next row" icon={ChevronRight} onClick={() => moveBy(1)} />
           </>
         )
       }

@@ -82,7 +82,7 @@ export function SelectedRow() {
         </Popover>
       )}
       {hasRules && count > 0 && (
-        <button className="button" onClick={() => void excludeSelected()}>
+        <button className="button" onClick={excludeSelected}>
           <Ban /> Exclude selected
         </button>
       )}

@@ -4,10 +4,10 @@ import { useSize } from '../controls/hooks.ts';
 import { mediaOf } from '../media/addresses.ts';
 import { PositionBar } from '../scrolling/PositionBar.tsx';
 import { handleRowKey } from '../scrolling/row-keys.ts';
-import { moveTo } from '../scrolling/selection.ts';
+import { cursorPosition, moveTo } from '../scrolling/selection.ts';
 import { usePages } from '../scrolling/use-pages.ts';
 import { isWindowed, windowLength, windowStart } from '../scrolling/window.ts';
-import { getState, useStore, useWorkspace } from '../store/store.ts';
+import { useStore, useWorkspace } from '../store/store.ts';
 import type { Settled } from '../store/view.ts';
 import { GAP, layOut, positionAfter } from './layout.ts';
 import { Tile } from './Tile.tsx';
@@ -59,7 +59,7 @@ export function Gallery({ settled }: { settled: Settled }) {
   }, [jump, height]);
 
   function onKeyDown(event: KeyboardEvent) {
-    const from = getState().current?.position;
+    const from = cursorPosition();
     const row = from === undefined ? undefined : rowAt(from);
     const to = positionAfter(event.key, from ?? 0, columns, Math.floor(linesInView));
     if (to !== undefined) {

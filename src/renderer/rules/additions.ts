@@ -5,6 +5,7 @@ import type { ColumnRule, YamlPath } from '../../shared/config/model.ts';
 import { columnRuleValue, type YamlValue } from '../../shared/config/spell.ts';
 import { plural } from '../../shared/wording.ts';
 import { call } from '../engine/call.ts';
+import { afterSelecting } from '../scrolling/selection.ts';
 import { parsedBase } from '../store/parsed.ts';
 import { undo } from '../store/project.ts';
 import { getState, openWorkspace, setState } from '../store/store.ts';
@@ -70,10 +71,12 @@ async function exclude(rows: RowChoice): Promise<void> {
   tell(`Excluded ${plural(added, 'file')}.`, { label: 'Undo', run: undo });
 }
 
-export async function excludeSelected(): Promise<void> {
-  const { chosenRows, fail, workspace } = getState();
-  if (workspace?.index) return;
-  const rows = chosenRows();
-  setState({ selection: new Set() });
-  await exclude(rows).catch(fail);
+export function excludeSelected(): void {
+  afterSelecting(() => {
+    const { chosenRows, fail, workspace } = getState();
+    const rows = chosenRows();
+    if (workspace?.index || ('ids' in rows && rows.ids.length === 0)) return;
+    setState({ selection: new Set() });
+    exclude(rows).catch(fail);
+  });
 }

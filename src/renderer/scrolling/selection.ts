@@ -6,7 +6,30 @@ const MAX_RANGE = 1_000_000;
 
 /** Where a range that is extended with Shift starts. */
 let anchor = 0;
-let turn = 0;
+/** Set while a selection waits for the engine: the last change in line, and where it leaves the cursor. */
+let waiting: { done: Promise<void>; position?: number } | undefined;
+
+function wait(change: () => Promise<void> | void, position = waiting?.position): Promise<void> {
+  const done: Promise<void> = (waiting?.done ?? Promise.resolve())
+    .then(change)
+    .catch(getState().fail)
+    .finally(() => {
+      if (waiting?.done === done) waiting = undefined;
+    });
+  waiting = { done, position };
+  return done;
+}
+
+/** Runs `action` once every click and key before it has had its effect on the selection. */
+export function afterSelecting(action: () => void): void {
+  if (waiting) void wait(action);
+  else action();
+}
+
+/** Where the next arrow key goes on from. */
+export function cursorPosition(): number | undefined {
+  return waiting?.position ?? getState().current?.position;
+}
 
 async function idsBetween(from: number, to: number): Promise<number[]> {
   const { settled, query } = getState();
@@ -31,20 +54,24 @@ export async function selectAt(
   { shiftKey, ctrlKey, metaKey }: Keys = {},
   known?: number,
 ): Promise<void> {
-  const { selection, current, fail } = getState();
-  const extend = shiftKey && current !== undefined;
-  const own = ++turn;
+  const { query, workspace } = getState();
+  const extend = shiftKey && cursorPosition() !== undefined;
   if (!extend) anchor = position;
-  try {
-    const ids = known !== undefined && !extend ? [known] : await idsBetween(anchor, position);
-    const id = ids.at(position < anchor ? 0 : -1);
-    if (own !== turn || id === undefined) return;
+  const from = anchor;
+  function select(ids: number[]): void {
+    const { selection, ...now } = getState();
+    const id = ids.at(position < from ? 0 : -1);
+    if (id === undefined || now.query !== query || now.workspace?.id !== workspace?.id) return;
     const next = new Set((ctrlKey || metaKey) && selection !== 'all' ? selection : []);
     if (extend || !next.delete(id)) ids.forEach((each) => next.add(each));
     setState({ selection: next, current: { id, position } });
-  } catch (error) {
-    fail(error);
   }
+  const atHand = known !== undefined && !extend ? [known] : undefined;
+  if (atHand && !waiting) return select(atHand);
+  // Asked for at once and applied in turn, so that a held key does not fall behind.
+  const ids = Promise.resolve(atHand ?? idsBetween(from, position));
+  ids.catch(() => undefined);
+  return wait(async () => select(await ids), position);
 }
 
 export function moveTo(position: number, keys?: Keys, known?: number): Promise<void> {
