@@ -74,6 +74,8 @@ describe('new and add', () => {
       null,
     ]);
     expect(stderr).not.toContain('warning');
+    writeFiles(work, await pngs('b/p/5.png'));
+    expect((await quiver(work, 'rows', 'b/p')).stderr).toContain('p/5.png is left out');
   });
 
   test('a project that moves with its sources finds them, and one from a newer Quiver is refused', async () => {
@@ -137,6 +139,8 @@ describe('merging', () => {
       { n: 2.5, id: 'x7', more: 1 },
     ]);
     expect(stderr).toMatch(/column id is int64 in .*a\.csv and string in .*b\.csv/);
+    writeFiles(work, { 'a.csv': 'n,id\n9007199254740993,5\n' });
+    expect(await refusal(work, 'rows', 'p')).toContain('9007199254740993 would be rounded');
   });
 
   test.skipIf(lacksPython())(

@@ -21,7 +21,7 @@ export type Layer =
   | { kind: 'edits'; key: string; field: Field; rows: Uint32Array; cells: Cell[] }
   /** Columns of an Arrow file in the cache, which has as many rows and never changes. */
   | { kind: 'stored'; file: string; columns: string[] }
-  /** Other types for some columns. One that the shard lacks is null. */
+  /** Other types for some columns, which must hold every value. One that the shard lacks is null. */
   | { kind: 'cast'; fields: Field[] }
   /** Only these columns, in this order and under new names. Each is a position in `from`. */
   | { kind: 'pick'; from: string[]; columns: { at: number; name: string }[] }

@@ -30,6 +30,7 @@ export interface FileTree {
 export const ARCHIVE_NAME = /\.(zip|tar|tar\.gz|tgz)$/i;
 /** A project may lie among its own sources, and is no part of them. */
 const PROJECT_FILES = ['project.json', 'base.yaml'];
+const PROJECTS_OWN = /^(project\.json|(base|multireso)\.yaml|lists|layers)$/;
 const IGNORED_NAME = /^(\.|__MACOSX|__pycache__|Thumbs\.db)/i;
 
 /** Resolves `.` and `..`. Undefined for a path that is absolute or climbs out. */
@@ -81,7 +82,8 @@ class Walker {
       return void this.problems.push({ reason: 'link-loop', file: prefix.slice(0, -1), message });
     }
     const names = readdirSync(path);
-    if (above.length > 0 && PROJECT_FILES.every((name) => names.includes(name))) return;
+    if (above.length > 0 && PROJECT_FILES.every((name) => names.includes(name)))
+      return this.passOverProject(prefix, names);
     const likelyFiles: string[] = [];
     for (const name of names) {
       if (IGNORED_NAME.test(name)) this.ignored++;
@@ -93,6 +95,13 @@ class Walker {
       const own = likelyFiles.slice(at, at + BATCH_NAMES);
       this.batches.push({ folder: path, names: own, prefix, above, real });
     }
+  }
+
+  private passOverProject(prefix: string, names: string[]): void {
+    const message = 'it lies in the folder of a project, which is not read; move it out of there';
+    for (const name of names)
+      if (!PROJECTS_OWN.test(name) && !IGNORED_NAME.test(name))
+        this.problems.push({ reason: 'not-listed', file: prefix + name, message });
   }
 
   private report(done: number, total: number): Promise<void> {

@@ -1,5 +1,6 @@
 /** Lays layers over a shard, so that whatever reads it sees them with no code of its own. */
-import type { Field } from '../../shared/features.ts';
+import { InputError } from '../../shared/errors.ts';
+import { describeFeature, type Field } from '../../shared/features.ts';
 import type { Cell } from '../formats/cell.ts';
 import { partOf, type Layer, type Shard, type TextChunk } from '../formats/shard.ts';
 import { castCell } from '../formats/to-cell.ts';
@@ -71,7 +72,14 @@ export function editsBetween(layer: LayerOf<'edits'>, from: number, to: number):
 }
 
 function castColumn(column: Column, field: Field, file: string): Column {
-  const cast = (cell: Cell) => castCell(cell, column.field.feature, field.feature);
+  function cast(cell: Cell): Cell {
+    const result = castCell(cell, column.field.feature, field.feature);
+    if (typeof cell === 'bigint' && typeof result === 'number' && BigInt(result) !== cell)
+      throw new InputError(
+        `${cell} would be rounded as ${describeFeature(field.feature)}, which the column is in another source. Give it the type string in both.`,
+      );
+    return result;
+  }
   return {
     field,
     async cells(from, to) {
