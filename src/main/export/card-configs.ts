@@ -2,8 +2,8 @@
 import { InputError } from '../../shared/errors.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
 import { kindOfFile } from '../import/detect.ts';
+import { ARCHIVE_NAME } from '../import/names.ts';
 import { assignSplits } from '../import/splits.ts';
-import { ARCHIVE_NAME } from '../import/walk.ts';
 import { escapeGlob } from '../indexing/glob.ts';
 
 export interface DataFiles {

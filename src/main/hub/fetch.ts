@@ -1,10 +1,10 @@
 /** Copies the files of one config of a Hub dataset into the cache, for `import` to read. */
+import type { ListFileEntry } from '@huggingface/hub';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { ListFileEntry } from '@huggingface/hub';
 import { InputError } from '../../shared/errors.ts';
-import { readLayout } from '../import/card.ts';
-import { METADATA_NAME } from '../import/folder.ts';
+import { readDeclaration } from '../import/card.ts';
+import { METADATA_NAME } from '../import/names.ts';
 import { confine } from '../import/walk.ts';
 import { filesUnder } from '../system/folders.ts';
 import { userFolder } from '../system/installation.ts';
@@ -45,7 +45,7 @@ class Copy {
     writeWhole(note, version ?? '');
   }
 
-  /** Fetches the files of one config, and returns their paths. The layout files must be there. */
+  /** Fetches the files of one config, and returns their paths. The declaration files must be there. */
   async fetchConfig(entries: ListFileEntry[], config: string | undefined): Promise<string[]> {
     const { hub, folder, job } = this;
     const refs = entries.map(({ path, size }) => ({
@@ -54,7 +54,7 @@ class Copy {
       size,
       modified: 0,
     }));
-    const chosen = new Set((await readLayout(refs, config)).files.map((ref) => ref.name));
+    const chosen = new Set((await readDeclaration(refs, config)).files.map((ref) => ref.name));
     const wanted = entries.filter(({ path }) => chosen.has(path) || METADATA_NAME.test(path));
     const total = wanted.reduce((sum, { size }) => sum + size, 0);
     const advance = progressOf(job, `Fetching ${hub.name}`, total, 'bytes');

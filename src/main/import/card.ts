@@ -1,14 +1,14 @@
-/** Layouts that a folder declares: a Hub card's configs, `save_to_disk`, or a Quiver dataset. */
+/** What a folder declares its data to be: a Hub card's configs, `save_to_disk`, or a Quiver dataset. */
 import { InputError, messageOf } from '../../shared/errors.ts';
 import { member, parseJson, toJson, type Json } from '../../shared/json.ts';
 import { checkSplitName } from '../../shared/split-names.ts';
 import { escapeRegExp } from '../../shared/text.ts';
+import { textOfRef, type FileRef } from '../formats/file-ref.ts';
 import { readWholeText } from '../formats/text/decode.ts';
 import { within } from '../system/failure.ts';
-import { textOfRef, type FileRef } from '../formats/file-ref.ts';
 import { fixedSplitting, type Splitting } from './splits.ts';
 
-export interface Layout {
+export interface Declaration {
   /** The files that belong to the data. */
   files: FileRef[];
   /** Absent where names decide the splits as usual. */
@@ -43,7 +43,7 @@ async function readJson(ref: FileRef): Promise<Json> {
   return within(ref.path, () => parseJson(text));
 }
 
-function bySplit(assigned: [FileRef, string][], rule: string, configs: string[] = []): Layout {
+function bySplit(assigned: [FileRef, string][], rule: string, configs: string[] = []): Declaration {
   const splits = new Map(assigned.map(([ref, split]) => [ref.name, checkSplitName(split)]));
   const splitting = fixedSplitting((name) => splits.get(name) ?? 'train', rule);
   return {
@@ -65,7 +65,7 @@ function required(find: Find, name: string, listedIn: FileRef): FileRef {
   return ref;
 }
 
-async function savedToDisk(find: Find): Promise<Layout | undefined> {
+async function savedToDisk(find: Find): Promise<Declaration | undefined> {
   const [dictionary, single] = [find('dataset_dict.json'), find('state.json')];
   const folders = dictionary
     ? listOf(member(await readJson(dictionary), 'splits')).map(String)
@@ -84,7 +84,7 @@ async function savedToDisk(find: Find): Promise<Layout | undefined> {
   return bySplit(assigned, 'As save_to_disk recorded it');
 }
 
-async function quiverDataset(find: Find): Promise<Layout | undefined> {
+async function quiverDataset(find: Find): Promise<Declaration | undefined> {
   const file = find('dataset.json');
   const manifest = file && file.size < 1e8 ? await readJson(file).catch(() => null) : null;
   const splits = member(manifest, 'splits');
@@ -142,7 +142,7 @@ function namedByNone(files: FileRef[], configs: Json[]): FileRef[] {
   return files.filter(({ name }) => !patterns.some((pattern) => pattern.test(name)));
 }
 
-function fromConfig(files: FileRef[], config: Json, configs: string[], card: FileRef): Layout {
+function fromConfig(files: FileRef[], config: Json, configs: string[], card: FileRef): Declaration {
   const { prefix, splits } = dataFilesOf(config);
   if (splits.length === 0) {
     return {
@@ -165,11 +165,11 @@ function fromConfig(files: FileRef[], config: Json, configs: string[], card: Fil
 }
 
 /** `pickFirst` is for a screen that can offer the other configs; a command must be told which. */
-export async function readLayout(
+export async function readDeclaration(
   files: FileRef[],
   wanted?: string,
   pickFirst = false,
-): Promise<Layout> {
+): Promise<Declaration> {
   let byName: Map<string, FileRef> | undefined;
   const top = files.filter(({ name }) => !name.includes('/'));
   const find: Find = (name) =>
@@ -200,10 +200,15 @@ export async function readLayout(
     const lack = wanted ? `has no config "${wanted}"` : 'has several configs and no default';
     throw new InputError(`${card.path} ${lack}. Choose with --config: ${names.join(', ')}.`);
   }
-  const layout = fromConfig(files, configs[chosen], [...new Set([names[chosen], ...names])], card);
-  const taken = new Set(layout.files);
+  const declaration = fromConfig(
+    files,
+    configs[chosen],
+    [...new Set([names[chosen], ...names])],
+    card,
+  );
+  const taken = new Set(declaration.files);
   return {
-    ...layout,
+    ...declaration,
     unnamed: namedByNone(
       files.filter((ref) => !taken.has(ref)),
       configs,

@@ -1,10 +1,9 @@
 /** Decides what kind of source a list of files is. */
 import type { SourceKind } from '../../shared/api/import.ts';
 import { formatCount, listSome } from '../../shared/wording.ts';
-import { kindByName } from '../media/kinds.ts';
 import type { FileRef } from '../formats/file-ref.ts';
-import { METADATA_NAME } from './folder.ts';
-import { baseOf } from './splits.ts';
+import { kindByName } from '../media/kinds.ts';
+import { baseOf, METADATA_NAME } from './names.ts';
 import { isInTar, looksLikeWebDataset } from './webdataset.ts';
 
 const TABLE_NAMES: [SourceKind, RegExp][] = [

@@ -8,11 +8,10 @@ import { refsIn } from '../shards/listing.ts';
 import { assignLabels } from './labels.ts';
 import { linkTable, type MediaName, type Resolve } from './link.ts';
 import { listedRow, splitsOf, type Context, type ListedRow, type Listing } from './listing.ts';
-import { assignSplits, folderOf } from './splits.ts';
+import { folderOf, METADATA_NAME } from './names.ts';
+import { assignSplits } from './splits.ts';
 import { openTableFile, readTable, type TableFormat } from './tables/table.ts';
 import { confine } from './walk.ts';
-
-export const METADATA_NAME = /(?:^|\/)metadata\.(csv|tsv|jsonl|parquet)$/i;
 
 interface Rows {
   fields: Field[];

@@ -2,7 +2,8 @@
 import type { ImportOptions } from '../../shared/api/import.ts';
 import { byCodePoint } from '../../shared/text.ts';
 import { plural } from '../../shared/wording.ts';
-import { baseOf, folderOf, type Splitting } from './splits.ts';
+import { baseOf, folderOf } from './names.ts';
+import type { Splitting } from './splits.ts';
 
 export interface Labelling {
   /** Absent when there is no label column. */

@@ -1,8 +1,8 @@
 import type { Problem } from '../../shared/api/import.ts';
-import type { Layout } from './card.ts';
+import type { FileRef } from '../formats/file-ref.ts';
+import type { Declaration } from './card.ts';
 import { isPaperwork, kindOfFile } from './detect.ts';
 import type { ExportRecord } from './export-record.ts';
-import type { FileRef } from '../formats/file-ref.ts';
 
 /**
  * Data that was added to a folder which says for itself what its data is, by a card or an export's
@@ -10,16 +10,16 @@ import type { FileRef } from '../formats/file-ref.ts';
  */
 export function leftAside(
   all: FileRef[],
-  layout: Layout,
+  declaration: Declaration,
   used: FileRef[],
   record?: ExportRecord,
 ): Problem[] {
-  const candidates = layout.unnamed ?? (record ? all : []);
+  const candidates = declaration.unnamed ?? (record ? all : []);
   if (candidates.length === 0) return [];
   const known = new Set(record?.files);
   const read = new Set(used.map(({ path }) => path));
-  const says = layout.unnamed ? 'README.md' : 'the export that this folder holds';
-  const cure = layout.unnamed
+  const says = declaration.unnamed ? 'README.md' : 'the export that this folder holds';
+  const cure = declaration.unnamed
     ? 'list it under configs there, or import it apart'
     : 'import it apart';
   return candidates

@@ -13,13 +13,14 @@ import { describeFeature, mediaKind, type Field } from '../../shared/features.ts
 import type { FileRef } from '../formats/file-ref.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
-import { readLayout } from './card.ts';
+import { readDeclaration } from './card.ts';
 import { finalColumns, type Columns } from './columns.ts';
 import { describeFiles, detectKind, isColumnar, isPaperwork, kindOfFile } from './detect.ts';
 import { optionsOfExport, readExportRecord } from './export-record.ts';
-import { METADATA_NAME, planFolder } from './folder.ts';
+import { planFolder } from './folder.ts';
 import { leftAside } from './left-aside.ts';
 import type { Context, Listing } from './listing.ts';
+import { METADATA_NAME } from './names.ts';
 import { planOwnWebDataset } from './own-webdataset.ts';
 import { planShards } from './shards.ts';
 import { planTable } from './text-table.ts';
@@ -135,23 +136,23 @@ export async function planImport(
   const options = record ? optionsOfExport(record, given) : given;
   const notes = new Set<string>();
   const note = (message: string) => void notes.add(message);
-  const layout = await readLayout(all, options.config, pickFirstConfig);
-  const files = layout.files.filter((ref) => !isPaperwork(ref));
+  const declaration = await readDeclaration(all, options.config, pickFirstConfig);
+  const files = declaration.files.filter((ref) => !isPaperwork(ref));
   const kind = options.kind ?? detectKind(files, note);
-  if (layout.isDeclared && kind?.endsWith('folder')) {
+  if (declaration.isDeclared && kind?.endsWith('folder')) {
     files.push(
       ...all.filter(
         (ref) => METADATA_NAME.test(ref.name) && !ref.name.includes('/') && !files.includes(ref),
       ),
     );
   }
-  const splitting = (options.splits ?? 'auto') === 'auto' ? layout.splitting : undefined;
+  const splitting = (options.splits ?? 'auto') === 'auto' ? declaration.splitting : undefined;
   const listing =
     kind &&
     (await planKind(kind, files, { options, job, record, archives, splitting, problems, note }));
   if (!kind || !listing?.splits.some(({ rows }) => rows > 0))
     throw nothingUsable(sources, describeFiles(files), problems);
-  for (const problem of leftAside(all, layout, [...files, ...(listing.linked ?? [])], record))
+  for (const problem of leftAside(all, declaration, [...files, ...(listing.linked ?? [])], record))
     problems.push(problem);
   if (record)
     listing.fields = listing.fields.map((field) => ({
@@ -163,14 +164,14 @@ export async function planImport(
     record ? record.fields.filter(({ feature }) => mediaKind(feature)) : options.features,
   );
   let digest: string | undefined;
-  const isQuivers = record !== undefined || layout.isQuivers;
+  const isQuivers = record !== undefined || declaration.isQuivers;
   const provenance = isQuivers ? 'quiver' : isColumnar(kind) ? 'typed' : 'untyped';
   return {
     ...finalColumns(listing.fields, given, provenance, note),
     kind,
     listing,
     options,
-    configs: layout.configs,
+    configs: declaration.configs,
     notes: [...notes],
     problems,
     ignored,

@@ -2,6 +2,7 @@
 import type { SplitRule } from '../../shared/api/import.ts';
 import { splitNamedBy, splitSpeltBy } from '../../shared/split-names.ts';
 import { listSome, plural } from '../../shared/wording.ts';
+import { baseOf, folderOf } from './names.ts';
 
 export interface Splitting {
   splitOf(name: string): string;
@@ -13,14 +14,6 @@ export interface Splitting {
 }
 
 const HUB_SHARD = /(?:^|\/)(\w+(?:\.\w+)*)-\d{5}-of-\d{5}[^/]*$/;
-
-export function folderOf(name: string): string {
-  return name.slice(0, Math.max(0, name.lastIndexOf('/')));
-}
-
-export function baseOf(name: string): string {
-  return name.slice(name.lastIndexOf('/') + 1);
-}
 
 export function fixedSplitting(splitOf: (name: string) => string, rule: string): Splitting {
   return { splitOf, levelOf: () => -1, ruleOf: () => rule, notes: [] };

@@ -14,6 +14,7 @@ import { md5 } from '../system/fingerprint.ts';
 import { canonical, isFolder, isSamePath, realPath } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { inline, type Runner } from '../workers/pool.ts';
+import { ARCHIVE_NAME } from './names.ts';
 import { statFiles } from './stat-files.ts';
 
 export interface FileTree {
@@ -27,7 +28,6 @@ export interface FileTree {
   stamp: string;
 }
 
-export const ARCHIVE_NAME = /\.(zip|tar|tar\.gz|tgz)$/i;
 /** A project may lie among its own sources, and is no part of them. */
 const PROJECT_FILES = ['project.json', 'base.yaml'];
 const PROJECTS_OWN = /^(project\.json|(base|multireso)\.yaml|lists|layers)$/;

@@ -19,7 +19,7 @@ import { RandomAccess } from '../dataset/random-access.ts';
 import { rowBatches } from '../dataset/rows.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
 import type { Layer } from '../formats/shard.ts';
-import { baseOf } from '../import/splits.ts';
+import { baseOf, withoutExtension } from '../import/names.ts';
 import { kindByName } from '../media/kinds.ts';
 import { refForColumns, refKey } from '../shards/refs.ts';
 import { within } from '../system/failure.ts';
@@ -57,10 +57,6 @@ const NO_PARTNER = { partner: -1, strength: 0 };
 
 function tidyPath(text: string): string {
   return text.trim().replaceAll('\\', '/').replace(/^\.\//, '').normalize();
-}
-
-function withoutExtension(path: string): string {
-  return path.replace(/\.[^./]+$/, '');
 }
 
 function byValue(keys: string[], tidy: (key: string) => string): Finder {

@@ -8,7 +8,7 @@ import { addTo } from '../../shared/maps.ts';
 import type { ShardInfo } from '../dataset/dataset.ts';
 import { rowBatches } from '../dataset/rows.ts';
 import type { Cell } from '../formats/cell.ts';
-import { baseOf } from '../import/splits.ts';
+import { baseOf } from '../import/names.ts';
 import { stampOf } from '../indexing/stamps.ts';
 import { LISTING_ENDING } from '../shards/listing.ts';
 import { openShard } from '../shards/open-shard.ts';

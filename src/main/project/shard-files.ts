@@ -10,11 +10,12 @@ import {
   type Manifest,
   type ManifestSplit,
 } from '../dataset/manifest.ts';
-import { readLayout } from '../import/card.ts';
+import { readDeclaration } from '../import/card.ts';
 import { detectKind, isColumnar, isPaperwork, kindOfFile } from '../import/detect.ts';
 import { leftAside } from '../import/left-aside.ts';
 import { splitTables } from '../import/listing.ts';
-import { ARCHIVE_NAME, type FileTree } from '../import/walk.ts';
+import { ARCHIVE_NAME } from '../import/names.ts';
+import type { FileTree } from '../import/walk.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { identityOf, isFile, statOf, withSlashes } from '../system/paths.ts';
@@ -109,15 +110,15 @@ export class ShardFiles {
     const mayBeShards = paths.every(isFile) || isColumnar(reading.kind);
     if (!mayBeShards && !tree.files.some(({ name }) => isColumnar(kindOfFile(name))))
       return undefined;
-    const layout = await readLayout(tree.files, reading.config, reading.pickFirstConfig);
-    const candidates = layout.files.filter((ref) => !isPaperwork(ref));
+    const declaration = await readDeclaration(tree.files, reading.config, reading.pickFirstConfig);
+    const candidates = declaration.files.filter((ref) => !isPaperwork(ref));
     const kind = reading.kind ?? detectKind(candidates, () => undefined);
     const isUnnamedFile =
       paths.length === 1 && isFile(paths[0]) && !kind && !ARCHIVE_NAME.test(paths[0]);
     if ((!isColumnar(kind) && !isUnnamedFile) || reading.mediaColumn !== undefined)
       return undefined;
     const files = candidates.filter(({ name }) => isUnnamedFile || isColumnar(kindOfFile(name)));
-    const declared = (reading.splits ?? 'auto') === 'auto' ? layout.splitting : undefined;
+    const declared = (reading.splits ?? 'auto') === 'auto' ? declaration.splitting : undefined;
     const splitting = splitTables(files, {
       splitting: declared,
       options: reading,
@@ -128,8 +129,8 @@ export class ShardFiles {
     );
     return {
       ...(await this.inSplits(placeOfPaths(paths).path, groups, job)),
-      configs: layout.configs,
-      problems: [...tree.problems, ...leftAside(tree.files, layout, candidates)],
+      configs: declaration.configs,
+      problems: [...tree.problems, ...leftAside(tree.files, declaration, candidates)],
     };
   }
 }

@@ -13,7 +13,7 @@ import { parseBaseConfig } from '../../shared/config/base.ts';
 import { isMapping, valueAt, valueOfText } from '../../shared/config/edit.ts';
 import { InputError } from '../../shared/errors.ts';
 import { MANIFEST } from '../dataset/manifest.ts';
-import { ARCHIVE_NAME } from '../import/walk.ts';
+import { ARCHIVE_NAME } from '../import/names.ts';
 import { readConfigText } from '../indexing/config-file.ts';
 import { isIndexFile } from '../indexing/index-target.ts';
 import { bucketConfigBeside, startingBuckets } from '../indexing/starting-configs.ts';

@@ -14,7 +14,7 @@ import { byCodePoint } from '../../shared/text.ts';
 import { countRows } from '../dataset/dataset.ts';
 import { isPlainValue } from '../dataset/merge.ts';
 import { rowBatches } from '../dataset/rows.ts';
-import { folderOf } from '../import/splits.ts';
+import { folderOf } from '../import/names.ts';
 import { isUnchecked, type Assembly } from '../project/assembly.ts';
 import { Resolver } from '../project/resolver.ts';
 import type { Source } from '../project/source.ts';

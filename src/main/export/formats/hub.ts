@@ -15,7 +15,7 @@ import { writeShards, type ShardWriter } from '../../dataset/cut.ts';
 import { ArrowWriter } from '../../formats/arrow/write.ts';
 import { isBytes, type Cell } from '../../formats/cell.ts';
 import { ParquetFileWriter } from '../../formats/parquet/write.ts';
-import { baseOf } from '../../import/splits.ts';
+import { baseOf } from '../../import/names.ts';
 import { fingerprint } from '../../system/fingerprint.ts';
 import { writeWhole } from '../../system/output.ts';
 import { rename } from '../../system/rename.ts';

@@ -1,0 +1,54 @@
+/** The parts of a file's name within its source, which has `/` between folders on every system. */
+
+export function folderOf(name: string): string {
+  return name.slice(0, Math.max(0, name.lastIndexOf('/')));
+}
+
+export function baseOf(name: string): string {
+  return name.slice(name.lastIndexOf('/') + 1);
+}
+
+/** The folders of a folder's path. The root has none. */
+export function levelsOf(folder: string): string[] {
+  return folder ? folder.split('/') : [];
+}
+
+export function withoutExtension(name: string): string {
+  const dot = name.lastIndexOf('.');
+  return dot > name.lastIndexOf('/') + 1 ? name.slice(0, dot) : name;
+}
+
+export function stemOf(name: string): string {
+  return withoutExtension(baseOf(name));
+}
+
+/** In small letters, without its dot. */
+export function extensionOf(name: string): string {
+  return name.slice(withoutExtension(name).length + 1).toLowerCase();
+}
+
+/** `JPEGImages` and `train_masks2` give jpeg and images, and train and masks. */
+export function wordsOf(name: string): string[] {
+  const spaced = name.replace(/(\p{Ll})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll})/gu, '$1$3 $2$4');
+  return spaced.toLowerCase().match(/\p{L}+/gu) ?? [];
+}
+
+export const ARCHIVE_NAME = /\.(zip|tar|tar\.gz|tgz)$/i;
+export const METADATA_NAME = /(?:^|\/)metadata\.(csv|tsv|jsonl|parquet)$/i;
+
+const GENERIC_WORDS = new Set(
+  (
+    'image images img imgs jpeg jpg png photo photos picture pictures frames rgb audio wav wavs clips ' +
+    'sounds data dataset set split files input inputs target targets source original originals'
+  ).split(' '),
+);
+
+/** True for a word that says what the files in a folder are, and not what they show. */
+export function isGenericWord(word: string): boolean {
+  return GENERIC_WORDS.has(word);
+}
+
+/** A name for a column, made of a folder's or a file's. */
+export function asColumnName(name: string): string {
+  return name.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '_');
+}
