@@ -148,14 +148,14 @@ describe('folders', () => {
   test.for([
     [
       {
-        'train/metadata.csv': 'file_name,text\na.png,x',
+        'train/metadata.csv': 'file_name,text\nz.gif,x',
         'test/metadata.csv': 'file_name,caption\na.png,x',
       },
       /disagree on their columns: only one has caption, text/,
     ],
-    [{ 'train/metadata.csv': 'name,text\na.png,x' }, /has no file_name column/],
+    [{ 'train/metadata.csv': 'name,text\nz.gif,x' }, /has no file_name column/],
     [
-      { 'train/metadata.csv': 'file_name,text\na.png,x\na.png,"open\nend' },
+      { 'train/metadata.csv': 'file_name,text\nz.gif,x\na.png,"open\nend' },
       /train\/metadata.csv, line 3: a quote opens/,
     ],
   ])('refuses %j and writes nothing', async ([files, message]) => {

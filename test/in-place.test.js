@@ -202,7 +202,7 @@ test('a file that could not be read is tried again, though nothing about it has 
 });
 
 test('a source that is misread opens all the same, and can be read another way', async () => {
-  const work = scratch({ ...(await pngs('a.png')), 'metadata.csv': 'name,text\na.png,one' });
+  const work = scratch({ ...(await pngs('a.png')), 'metadata.csv': 'name,text\nz.gif,one' });
   const window = await server.openInPlace(work);
   expect((await window.project()).sources).toMatchObject([
     { failure: expect.stringContaining('no file_name column'), isMissing: false },

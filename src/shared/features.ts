@@ -119,7 +119,16 @@ export function distinctNames(fields: readonly Field[]): string[] {
  * merged from several sources may have several, and a row's is in the first that is not null.
  */
 export function captionColumns(fields: readonly Field[]): number[] {
-  const names = ['text_zh', 'text', 'caption', 'prompt', 'transcription', 'sentence', 'txt'];
+  const names = [
+    'text_zh',
+    'text',
+    'caption',
+    'prompt',
+    'transcription',
+    'sentence',
+    'txt',
+    'transcript',
+  ];
   const found = names.map((name) => columnIndex(fields, name));
   return found.filter((column) => column >= 0 && isText(fields[column].feature));
 }

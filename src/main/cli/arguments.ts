@@ -1,5 +1,6 @@
 /** Parsers for the values of flags. What they throw is wrong usage, and exits with 2. */
 import { InvalidArgumentError } from 'commander';
+import { isLayoutRule, LAYOUT_RULES, type LayoutRule } from '../../shared/api/layouts.ts';
 import type { PathPrefix } from '../indexing/target.ts';
 
 export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER) {
@@ -36,4 +37,14 @@ export function settings(text: string, earlier: [string, string][] = []): [strin
 export function pathPrefixes(text: string, earlier: PathPrefix[] = []): PathPrefix[] {
   const [[from, to]] = pairs(text);
   return [...earlier, { from, to }];
+}
+
+export function names(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+export function layoutRules(text: string, earlier: LayoutRule[] = []): LayoutRule[] {
+  const given = text.split(',');
+  if (given.every(isLayoutRule)) return [...earlier, ...given];
+  throw new InvalidArgumentError(`The rules are ${LAYOUT_RULES.join(', ')}.`);
 }

@@ -1,6 +1,15 @@
 import { Option, type Command } from 'commander';
 import { SOURCE_KINDS, SPLIT_RULES } from '../../shared/api/import.ts';
-import { byteSize, pairs, pathPrefixes, wholeNumber, workerCount } from './arguments.ts';
+import { LAYOUT_RULES } from '../../shared/api/layouts.ts';
+import {
+  byteSize,
+  layoutRules,
+  names,
+  pairs,
+  pathPrefixes,
+  wholeNumber,
+  workerCount,
+} from './arguments.ts';
 import type { ImportFlags } from './import.ts';
 import { withRunner, withSlurmOptions, type SlurmFlags } from './runner.ts';
 
@@ -29,10 +38,17 @@ export function withReadingOptions(command: Command): Command {
     )
     .option('--keep-labels', 'make labels from folder names in any case')
     .option('--drop-metadata', 'ignore metadata and caption files')
-    .option('--media-column <name>', "a table's column of paths, whose files are packed")
+    .option('--table <name>', 'a table in the folder to join to its files; may be repeated', names)
+    .option('--media-column <name>', "a table's column that names files; may be repeated", names)
+    .option('--caption-extension <ext>', 'the extension of the caption files (default: txt)')
+    .option(
+      '--without <rule>',
+      `turn off a rule for reading: ${LAYOUT_RULES.join(', ')}`,
+      layoutRules,
+    )
     .option('--rename <old=new>', 'rename a column', pairs)
     .option('--features <file>', 'JSON of column types that replace the inferred ones')
-    .option('--encoding <name>', 'the encoding of text files that are not Unicode');
+    .option('--encoding <name>', 'the encoding of text files and zip names that are not Unicode');
 }
 
 export function addDatasetCommands(program: Command): void {

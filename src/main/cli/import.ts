@@ -7,6 +7,7 @@ import {
   type PlanSummary,
   type ProblemGroup,
 } from '../../shared/api/import.ts';
+import type { LayoutNote } from '../../shared/api/layouts.ts';
 import { InputError } from '../../shared/errors.ts';
 import { fieldsFromJson } from '../../shared/features-json.ts';
 import { describeFeature, isSupported, type Field } from '../../shared/features.ts';
@@ -26,7 +27,8 @@ import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { print, splitsTable, table, tell } from './terminal.ts';
 
-export interface ImportFlags extends Omit<ImportOptions, 'features' | 'labels'> {
+export interface ImportFlags extends Omit<ImportOptions, 'features' | 'labels' | 'tables'> {
+  table?: string[];
   target?: string;
   features?: string;
   dropLabels?: boolean;
@@ -65,7 +67,27 @@ export async function readFeatures(file: string): Promise<Field[]> {
 export function readingOfFlags(flags: ImportFlags) {
   const { kind, config, splits, dropMetadata, mediaColumn, rename, encoding } = flags;
   const labels = flags.keepLabels ? 'keep' : flags.dropLabels ? 'drop' : undefined;
-  return { kind, config, splits, labels, dropMetadata, mediaColumn, rename, encoding } as const;
+  const { captionExtension, without } = flags;
+  const tables = flags.table?.map((name) => name.replaceAll('\\', '/').replace(/^\.\//, ''));
+  const layout = { tables, mediaColumn, captionExtension, without };
+  return { kind, config, splits, labels, dropMetadata, rename, encoding, ...layout } as const;
+}
+
+const CHOICES: Partial<Record<LayoutNote['topic'], string>> = {
+  tables: '--table, --media-column or --without tables',
+  captions: '--caption-extension or --without captions',
+  labels: '--drop-labels',
+  splits: '--splits folders',
+};
+
+/** Each rule's first guess comes with the flags that change it. */
+export function tellLayout(notes: LayoutNote[]): void {
+  const hinted = new Set<string>();
+  for (const { topic, message, kind } of notes) {
+    const isFirst = kind === 'guess' && hinted.size < hinted.add(topic).size;
+    const hint = isFirst ? ` To change this: ${CHOICES[topic] ?? `--without ${topic}`}.` : '';
+    tell(`note: ${message}${hint}`);
+  }
 }
 
 export function tellProblems(groups: ProblemGroup[]): void {
@@ -158,6 +180,7 @@ export async function importCommand(
     ),
   );
   const { plan, sources } = await planOf(paths, options, target, job);
+  tellLayout(plan.layout.notes);
   plan.notes.forEach((note) => tell(`note: ${note}`));
   if (plan.ignored > 0) tell(`note: Ignored ${plural(plan.ignored, 'hidden or system file')}.`);
   if (flags.dryRun || !target) {

@@ -1,8 +1,9 @@
+/** `quiver new` and `quiver add`. Neither writes anything until every source has been listed. */
 import { basename, join, resolve } from 'node:path';
 import { describeJoin, type ReadingOptions } from '../../shared/api/project.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import { appending, applyEdits, type Edit } from '../../shared/config/edit.ts';
-import type { BaseConfig, SourceEntry } from '../../shared/config/model.ts';
+import { MAX_REPEAT, type BaseConfig, type SourceEntry } from '../../shared/config/model.ts';
 import { sourceValue, spellDocument } from '../../shared/config/spell.ts';
 import { InputError } from '../../shared/errors.ts';
 import { fieldsToJson } from '../../shared/features-json.ts';
@@ -22,12 +23,17 @@ import { Project } from '../project/project.ts';
 import { Resolver } from '../project/resolver.ts';
 import type { Source } from '../project/source.ts';
 import { problemsOf } from '../project/sources.ts';
-import { canBeSource, entryFor } from '../project/start.ts';
+import { canBeSource, entriesOf, entryFor } from '../project/start.ts';
 import { canonical, isFile, isInside, isSamePath, statOf } from '../system/paths.ts';
 import { inline } from '../workers/pool.ts';
-import { readingOfFlags, readFeatures, tellProblems, type ImportFlags } from './import.ts';
+import {
+  readFeatures,
+  readingOfFlags,
+  tellLayout,
+  tellProblems,
+  type ImportFlags,
+} from './import.ts';
 import { print, table, tell, terminalJob } from './terminal.ts';
-/** `quiver new` and `quiver add`. Neither writes anything until every source has been listed. */
 
 interface Flags extends ImportFlags {
   repeat?: number;
@@ -79,8 +85,19 @@ function withEntries(
   return applyEdits(base, [...edits, ...appending(base, ['source'], added.map(sourceValue))]);
 }
 
+/** The config with an entry for each `10_name` folder that has none, times the source's own `repeat`. */
+function withFolderRepeats(base: string, folder: string, sources: Source[], times = 1): string {
+  const known = configOf(base, folder).sources.map(({ pattern }) => pattern);
+  const entries = sources
+    .flatMap((source) => entriesOf(source.path, source, folder).slice(1))
+    .filter(({ pattern }) => !known.includes(pattern))
+    .map((entry) => sourceValue({ ...entry, repeat: Math.min(MAX_REPEAT, entry.repeat * times) }));
+  return entries.length > 0 ? applyEdits(base, appending(base, ['source'], entries)) : base;
+}
+
 function tellHowItWasRead(source: Source): void {
   tellProblems(problemsOf(source, 5));
+  tellLayout(source.layout?.notes ?? []);
   source.listing?.summary.notes.forEach((note) => tell(`note: ${note}`));
 }
 
@@ -111,15 +128,15 @@ async function addSources(
   const job = terminalJob();
   const paths = checkSources(given, folder);
   const reading = await readingOf(flags);
-  const base = withEntries(project, folder, paths, flags.repeat);
-  const trial = project.trial(paths, reading);
-  const assembly = await new Resolver(trial, { runner: inline }).assemble(
-    configOf(base, folder),
-    job,
-    [...project.roots, folder],
-  );
+  const resolver = new Resolver(project.trial(paths, reading), { runner: inline });
+  const whole = withEntries(project, folder, paths, flags.repeat);
+  const assembly = await resolver.assemble(configOf(whole, folder), job, [
+    ...project.roots,
+    folder,
+  ]);
   const added = assembly.sources.filter(({ path }) => paths.some((each) => isInside(each, path)));
   requireSources({ sources: added, tables: [], joins: [] });
+  const base = withFolderRepeats(whole, folder, added, flags.repeat);
   added.forEach(tellHowItWasRead);
   if (!project.folder) project.startWith({ base });
   project.noteSources(assembly.sources);

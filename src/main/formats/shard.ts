@@ -23,6 +23,8 @@ export type Layer =
   | { kind: 'stored'; file: string; columns: string[] }
   /** Other types for some columns, which must hold every value. One that the shard lacks is null. */
   | { kind: 'cast'; fields: Field[] }
+  /** A column with one value, which is spelt as text. */
+  | { kind: 'constant'; field: Field; text: string | null }
   /** Only these columns, in this order and under new names. Each is a position in `from`. */
   | { kind: 'pick'; from: string[]; columns: { at: number; name: string }[] }
   /** Columns that are worked out from the row's media as they are read. */

@@ -1,22 +1,23 @@
 /** Decides what kind of source a list of files is. */
 import type { SourceKind } from '../../shared/api/import.ts';
+import { containsMedia, isBinary, isText } from '../../shared/features.ts';
 import { formatCount, listSome } from '../../shared/wording.ts';
+import { readRows } from '../formats/columns.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import { kindByName } from '../media/kinds.ts';
-import { baseOf, METADATA_NAME } from './names.ts';
+import { openShard } from '../shards/open-shard.ts';
+import { FileIndex } from './layouts/file-index.ts';
+import { baseOf, kindOfTable, METADATA_NAME, TABLE_NAMES } from './names.ts';
 import { isInTar, looksLikeWebDataset } from './webdataset.ts';
 
-const TABLE_NAMES: [SourceKind, RegExp][] = [
-  ['parquet', /\.(parquet|pq)$/i],
-  ['arrow', /\.(arrow|arrows|feather|ipc|arrow_file|stream)$/i],
-  ['csv', /\.[ct]sv(\.gz)?$/i],
-  ['json', /\.(json|jsonl|ndjson)(\.gz)?$/i],
-  ['text', /\.(txt|text)(\.gz)?$/i],
-];
+const ROWS_SAMPLED = 1000;
+const ROWS_PER_FIGURE = 20;
+const FIGURE_NAME =
+  /(^|\/)(assets?|docs?|figs?|figures?|banner|logo|teaser|overview|cover)(?!\p{L})/iu;
 
 export function kindOfFile(name: string): SourceKind | undefined {
   const media = kindByName(name);
-  return media ? `${media}folder` : TABLE_NAMES.find(([, pattern]) => pattern.test(name))?.[0];
+  return media ? `${media}folder` : kindOfTable(name);
 }
 
 /** Files that describe a dataset, and are no part of its rows. */
@@ -28,10 +29,30 @@ export function isColumnar(kind: SourceKind | undefined): boolean {
   return kind === 'arrow' || kind === 'parquet';
 }
 
-export function detectKind(
+/** Shards with few rows for each picture, or whose rows name the pictures, are a log of those. */
+async function areDecoration(media: FileRef[], shards: FileRef[]): Promise<boolean> {
+  const [first] = shards;
+  if (first.member) return true;
+  const shard = await openShard({ file: first.path }).catch(() => undefined);
+  if (!shard || shard.fields.some(({ feature }) => containsMedia(feature) || isBinary(feature)))
+    return true;
+  const index = new FileIndex(media, () => media);
+  const texts = shard.fields.flatMap(({ feature }, i) => (isText(feature) ? i : []));
+  const rows = await readRows(shard, 0, Math.min(shard.rows, ROWS_SAMPLED), texts);
+  if (rows.flat().some((cell) => typeof cell === 'string' && index.likeness(cell) > 2))
+    return false;
+  const isFigure = ({ name }: FileRef) => FIGURE_NAME.test(name);
+  return (
+    media.length === 1 ||
+    media.every(isFigure) ||
+    shard.rows * shards.length > media.length * ROWS_PER_FIGURE
+  );
+}
+
+export async function detectKind(
   files: FileRef[],
   note: (message: string) => void,
-): SourceKind | undefined {
+): Promise<SourceKind | undefined> {
   const hasMetadata = files.some(({ name }) => METADATA_NAME.test(name));
   const totals = new Map<SourceKind | undefined, { count: number; bytes: number }>();
   for (const { name, size } of files) {
@@ -47,9 +68,17 @@ export function detectKind(
     (a, b) => b.bytes - a.bytes || b.count - a.count,
   );
   // A banner beside a folder of shards does not make it an image folder.
+  const hasMedia = images.count + audio.count > 0;
   const isOutweighed =
-    isColumnar(table.kind) && !hasMetadata && table.bytes > images.bytes + audio.bytes;
-  if (images.count + audio.count > 0 && !isOutweighed) {
+    hasMedia &&
+    isColumnar(table.kind) &&
+    !hasMetadata &&
+    table.bytes > images.bytes + audio.bytes &&
+    (await areDecoration(
+      files.filter(({ name }) => kindByName(name)),
+      files.filter(({ name }) => kindOfFile(name) === table.kind),
+    ));
+  if (hasMedia && !isOutweighed) {
     const [kind, other] =
       audio.count > images.count ? [audio.kind, images.kind] : [images.kind, audio.kind];
     if (images.count > 0 && audio.count > 0) {

@@ -1,130 +1,174 @@
-/** A folder of images or audio, with labels, captions or metadata. */
-import { InputError } from '../../shared/errors.ts';
-import { TEXT, type Field, type MediaKind } from '../../shared/features.ts';
+/** A folder of images or audio. The rules in `layouts/` find what describes them. */
+import { isRuleOn } from '../../shared/api/import.ts';
+import {
+  captionColumn,
+  columnIndex,
+  isText,
+  mediaKind,
+  type MediaKind,
+} from '../../shared/features.ts';
+import { byCodePoint } from '../../shared/text.ts';
 import { listSome } from '../../shared/wording.ts';
 import type { FileRef } from '../formats/file-ref.ts';
-import { kindByName } from '../media/kinds.ts';
-import { refsIn } from '../shards/listing.ts';
+import type { ListedCell } from '../shards/listing.ts';
 import { assignLabels } from './labels.ts';
-import { linkTable, type MediaName, type Resolve } from './link.ts';
-import { listedRow, splitsOf, type Context, type ListedRow, type Listing } from './listing.ts';
-import { folderOf, METADATA_NAME } from './names.ts';
-import { assignSplits } from './splits.ts';
-import { openTableFile, readTable, type TableFormat } from './tables/table.ts';
-import { confine } from './walk.ts';
+import { captionColumnsOf } from './layouts/captions.ts';
+import { annotationColumns, findCompanions, leaveOutCompanions } from './layouts/companions.ts';
+import { FolderFiles, isMost } from './layouts/folder-files.ts';
+import { nothingJoined } from './layouts/join-tables.ts';
+import { reportLeftovers } from './layouts/leftovers.ts';
+import type { FolderRow } from './layouts/link-family.ts';
+import { filesOfPairing, findPairings, maskColumns } from './layouts/masks.ts';
+import { repeatColumns, REPEATS } from './layouts/repeats.ts';
+import { moveListed } from './layouts/split-lists.ts';
+import type { Companions } from './layouts/stems.ts';
+import { joinTables } from './layouts/tables.ts';
+import {
+  listedRow,
+  say,
+  splitsOf,
+  tellSplitting,
+  type Context,
+  type ListedRow,
+  type Listing,
+} from './listing.ts';
+import { folderOf } from './names.ts';
+import { assignSplits, fixedSplitting, type Splitting } from './splits.ts';
 
-interface Rows {
-  fields: Field[];
-  /** Each with the name of the file that decides its split and label. */
-  rows: [name: string, row: ListedRow][];
-  /** Without metadata all media is used, and is not listed here. */
-  used: Set<FileRef>;
+type Tables = Awaited<ReturnType<typeof joinTables>>;
+
+/** Sets masks aside, so that the other rules see only the pictures that will be rows. */
+function setMasksAside(folder: FolderFiles) {
+  const { options, record } = folder.context;
+  const looks = folder.kind === 'image' && !record && isRuleOn(options, 'masks');
+  const pairings = looks ? findPairings(folder) : [];
+  for (const ref of pairings.flatMap(filesOfPairing)) folder.secondary.add(ref);
+  if (pairings.length > 0) folder.media = folder.media.filter((ref) => !folder.secondary.has(ref));
+  return pairings;
 }
 
-const mediaName: MediaName = (column, kind) => {
-  if (column === 'file_name') return kind;
-  return column === 'file_names' ? `${kind}s` : /^(.+)_file_names?$/.exec(column)?.[1];
-};
-
-function resolverFor(files: FileRef[], tables: FileRef[], archives: string[]): Resolve {
-  const exact = new Map(files.map((ref) => [ref.name, ref]));
-  let normalized: Map<string, FileRef> | undefined;
-  const find = (name: string) =>
-    exact.get(name) ??
-    (normalized ??= new Map(files.map((ref) => [ref.name.normalize(), ref]))).get(name.normalize());
-  const roots = tables.map(({ name }) => [
-    folderOf(name),
-    ...archives.filter((a) => folderOf(a) === folderOf(name)),
-  ]);
-  return (path, table) => {
-    if (/^([\\/]|[a-z]:[\\/]|\w+:\/\/)/i.test(path)) return 'outside';
-    for (const root of roots[table]) {
-      const joined = root ? `${root}/${path}` : path;
-      const name = exact.has(joined) ? joined : confine(joined);
-      const found = name === undefined ? 'outside' : find(name);
-      if (found) return found;
+/**
+ * Gives a row to each file that no table names, where the tables are not meant to name it: it is in
+ * a split that they leave alone, has a caption of its own, or they describe only a few files.
+ */
+function addUnnamed(
+  { set, named, doubtful, isTidy }: Tables,
+  isDescribed: (file: FileRef) => boolean,
+  folder: FolderFiles,
+): void {
+  const { context, kind, media } = folder;
+  const hasTables = set.fields.length > 0;
+  if (!hasTables) set.fields.push({ name: kind, feature: { kind } });
+  const column = set.fields.findIndex(({ feature }) => mediaKind(feature) === kind);
+  const unnamed = hasTables ? media.filter((file) => !named.has(file)) : media;
+  const covered = new Set(
+    unnamed.length > 0 && hasTables
+      ? [...named, ...doubtful].map((file) => folder.splitOfFile(file))
+      : [],
+  );
+  const candidates = unnamed.filter((file) => !doubtful.has(file));
+  const isInBareSplit = (file: FileRef) => {
+    const split = context.record ? undefined : folder.splitOfFile(file);
+    return split !== undefined && !covered.has(split);
+  };
+  const areFew =
+    hasTables &&
+    !isTidy &&
+    isMost(candidates.filter((file) => !isInBareSplit(file)).length, media.length);
+  const before = set.rows.length;
+  for (const file of unnamed) {
+    const isRow =
+      !hasTables ||
+      (column >= 0 &&
+        !doubtful.has(file) &&
+        (areFew || isInBareSplit(file) || (!isTidy && isDescribed(file))));
+    if (!isRow) {
+      folder.leaveOut(
+        file,
+        'no-row',
+        doubtful.has(file)
+          ? 'the row that may name it fits another file too'
+          : 'no metadata row names it',
+      );
+      continue;
     }
-    return undefined;
-  };
-}
-
-function formatOf({ name }: FileRef): TableFormat {
-  return /\.parquet$/i.test(name) ? 'parquet' : /\.jsonl$/i.test(name) ? 'json' : 'csv';
-}
-
-async function fromMetadata(
-  files: FileRef[],
-  tables: FileRef[],
-  kind: MediaKind,
-  context: Context,
-): Promise<Rows> {
-  const twin = tables.find(
-    (ref, i) => i > 0 && folderOf(ref.name) === folderOf(tables[i - 1].name),
-  );
-  if (twin) {
-    throw new InputError(
-      `${tables[tables.indexOf(twin) - 1].name} and ${twin.name} describe the same folder. Keep one.`,
-    );
+    const cells: ListedCell[] = new Array(column).fill(null);
+    cells.push(set.fields[column].feature.kind === 'list' ? [file] : file);
+    set.add({ file, name: file.name, row: listedRow(cells) });
   }
-  const opened = [];
-  for (const ref of tables) opened.push(await openTableFile(ref, formatOf(ref), context));
-  const table = await readTable(opened, context);
-  if (!table.fields.some(({ name }) => mediaName(name, kind))) {
-    const columns = listSome(table.fields.map(({ name }) => name)) || 'none';
-    throw new InputError(
-      `${tables[0].name} has no file_name column; its columns are ${columns}. ` +
-        'Name the column of paths file_name, or use --drop-metadata.',
+  const added = set.rows.length - before;
+  if (hasTables && added > 0)
+    say(
+      context,
+      'tables',
+      `No table names ${folder.count(added)}, such as ${set.rows[before].name}, so their columns are empty.`,
     );
-  }
-  const resolve = resolverFor(files, tables, context.archives);
-  const { fields, rows, named } = await linkTable(table, { resolve, mediaName, kind }, context);
-  const nameOf = ({ row, table: index }: (typeof rows)[number]) =>
-    (refsIn(row.cells)[0] ?? tables[index]).name;
-  return {
-    fields,
-    rows: rows.map((each) => [nameOf(each), each.row]),
-    used: new Set([...named, ...tables]),
-  };
 }
 
-function fromFiles(files: FileRef[], media: FileRef[], kind: MediaKind): Rows {
-  const stemOf = (name: string) => name.slice(0, name.lastIndexOf('.')).normalize();
-  // `.txt` sorts after `.caption`, so it wins where both exist.
-  const captions = new Map(
-    files
-      .filter(({ name }) => /\.(txt|caption)$/i.test(name))
-      .map((ref) => [stemOf(ref.name), ref]),
+function addCaptions(
+  groups: Companions[],
+  { set, isTidy, tables }: Tables,
+  folder: FolderFiles,
+): boolean {
+  const { context } = folder;
+  const { options } = context;
+  const own = set.fields[captionColumn(set.fields)]?.name;
+  const isOn = isRuleOn(options, 'captions');
+  if (!isOn) leaveOutCompanions(groups, 'the rule that reads it is turned off', folder);
+  else if (isTidy && own && !options.captionExtension)
+    leaveOutCompanions(
+      groups,
+      `${tables[0]} gives the captions; to read this too, choose --caption-extension`,
+      folder,
+    );
+  const columns =
+    groups.length > 0 && isOn && !(isTidy && own && !options.captionExtension)
+      ? captionColumnsOf(groups, folder)
+      : [];
+  for (const column of columns) set.addColumn(column);
+  return columns.length > 0;
+}
+
+function tellWhyNoCaptions({ set, tables }: Tables, { context }: FolderFiles): void {
+  if (captionColumn(set.fields) >= 0) return;
+  const { options } = context;
+  const texts = set.fields
+    .filter(({ feature }) => isText(feature))
+    .map(({ name }) => name)
+    .filter((name) => name !== 'id');
+  const others = context.layout.captionExtensions.filter((extension) => extension !== 'txt');
+  let why = 'no text file has the name of a picture or sound, and no table names them';
+  if (options.dropMetadata || !isRuleOn(options, 'captions')) why = 'as asked';
+  else if (others.length > 0)
+    why = `choose .${others[0]} as their extension if those files hold them`;
+  else if (texts.length > 0)
+    why = `no column is called text or caption; rename the one that holds them, among ${listSome(texts, 4)}`;
+  else if (tables.length > 0) why = `${tables[0]} has no column of text`;
+  say(context, 'captions', `No captions: ${why}.`, 'lack');
+}
+
+/** Why folders are no classes beside these tables, if they are not. */
+function tablesAgainstLabels({ set, isTidy, tables }: Tables, kind: MediaKind): string | undefined {
+  if (isTidy) return 'there is a metadata file';
+  if (tables.length === 0) return undefined;
+  if (columnIndex(set.fields, 'label') >= 0) return `${tables[0]} has a column label`;
+  const isSpeech = kind === 'audio' && captionColumn(set.fields) >= 0;
+  return isSpeech ? `${tables[0]} gives transcripts` : undefined;
+}
+
+function splitRows(rows: FolderRow[], byNames: Splitting) {
+  const splitOf = ({ split, name }: FolderRow) => split ?? byNames.splitOf(name);
+  const moved = new Set(rows.map(({ split }) => split));
+  const ruleOf = (split: string) =>
+    moved.has(split)
+      ? 'Files that its table or list names'
+      : moved.size > 1 && split === 'train'
+        ? 'Files that no other split has'
+        : byNames.ruleOf(split);
+  return splitsOf(
+    rows.map((each): [string, ListedRow] => [splitOf(each), each.row]),
+    { ...fixedSplitting((split) => split, ''), ruleOf },
   );
-  const captionOf = ({ name }: FileRef) =>
-    captions.get(stemOf(name)) ?? captions.get(name.normalize()) ?? null;
-  const found = captions.size > 0 ? media.map(captionOf) : [];
-  const hasCaptions = found.some(Boolean);
-  return {
-    fields: [
-      { name: kind, feature: { kind } },
-      ...(hasCaptions ? [{ name: 'text', feature: TEXT }] : []),
-    ],
-    rows: media.map((ref, i) => [ref.name, listedRow(hasCaptions ? [ref, found[i]] : [ref])]),
-    used: new Set(found.filter((ref) => ref !== null)),
-  };
-}
-
-function reportUnused(ref: FileRef, kind: MediaKind, { problems }: Context): void {
-  const own = kindByName(ref.name);
-  const file = ref.name;
-  if (own === kind) problems.push({ reason: 'no-row', file, message: 'no metadata row names it' });
-  else if (own)
-    problems.push({
-      reason: 'other-kind',
-      file,
-      message: `this is ${own}, and the import takes ${kind}`,
-    });
-  else
-    problems.push({
-      reason: 'not-media',
-      file,
-      message: `its name is not that of ${kind === 'image' ? 'an image' : 'audio'}, or of a caption in use`,
-    });
 }
 
 export async function planFolder(
@@ -133,31 +177,59 @@ export async function planFolder(
   context: Context,
 ): Promise<Listing> {
   const { options } = context;
-  const media: FileRef[] = [];
-  const others: FileRef[] = [];
-  for (const ref of files) (kindByName(ref.name) === kind ? media : others).push(ref);
-  const metadata = others.filter(({ name }) => METADATA_NAME.test(name));
-  const hasMetadata = metadata.length > 0 && !options.dropMetadata;
-  const { fields, rows, used } = hasMetadata
-    ? await fromMetadata(files, metadata, kind, context)
-    : fromFiles(options.dropMetadata ? [] : others, media, kind);
-  const isDropped = ({ name }: FileRef) =>
-    options.dropMetadata && (METADATA_NAME.test(name) || /\.(txt|caption)$/i.test(name));
-  for (const ref of hasMetadata ? files : others)
-    if (!used.has(ref) && !isDropped(ref)) reportUnused(ref, kind, context);
+  const folder = new FolderFiles(files, kind, context);
+  const pairings = setMasksAside(folder);
+  const companions = options.dropMetadata ? [] : findCompanions(folder);
+  const annotations = await annotationColumns(companions, folder);
+  const captionFiles = new Set(annotations.captions.flatMap(({ files }) => [...files.values()]));
+  const described = annotations.columns.map(({ field }) => field.name);
+  const tables = options.dropMetadata
+    ? { ...nothingJoined(), lists: [], isTidy: false }
+    : await joinTables(folder, captionFiles, described);
+  const { set, named } = tables;
 
-  const names = rows.map(([name]) => name);
+  // A table that names masks says itself what they are.
+  const unnamed = pairings.filter(
+    (pairing) => !filesOfPairing(pairing).some((ref) => named.has(ref)),
+  );
+  for (const ref of pairings
+    .filter((pairing) => !unnamed.includes(pairing))
+    .flatMap(filesOfPairing))
+    if (!named.has(ref)) folder.leaveOut(ref, 'no-row', 'no metadata row names it');
+  for (const ref of folder.others) if (named.has(ref)) folder.settled.add(ref);
+  const isDescribed = (file: FileRef) =>
+    annotations.captions.some((group) => group.files.has(file)) ||
+    annotations.columns.some(({ cellOf }) => cellOf(file) !== null);
+  addUnnamed(tables, isDescribed, folder);
+  const againstLabels = tablesAgainstLabels(tables, kind);
+  const hasCaptions = addCaptions(annotations.captions, tables, folder);
+  for (const column of [...annotations.columns, ...maskColumns(unnamed, folder)])
+    set.addColumn(column);
+  await reportLeftovers(folder);
+  moveListed(tables.lists, set.rows, folder);
+
+  const names = set.rows.map(({ name }) => name);
   const splitting = context.splitting ?? assignSplits(names, options.splits);
-  const labelling = assignLabels(names, splitting, context.archives, options.labels, hasMetadata);
-  [...splitting.notes, ...labelling.notes].forEach(context.note);
+  const isSplitByTables = set.rows.every(({ split }) => split);
+  if (!isSplitByTables) tellSplitting(splitting, context);
+  const labelling = assignLabels(names, splitting, context, againstLabels);
   if (labelling.names) {
-    fields.push({ name: 'label', feature: { kind: 'label', names: labelling.names } });
-    rows.forEach(([name, row]) => row.cells.push(labelling.labelOf(name)));
+    set.fields.push({ name: 'label', feature: { kind: 'label', names: labelling.names } });
+    set.rows.forEach(({ name, row }) => row.cells.push(labelling.labelOf(name)));
   }
+  const repeatColumn = set.fields.length;
+  const hasOwnRepeats = tables.isTidy || columnIndex(set.fields, REPEATS) >= 0;
+  const repeats =
+    isRuleOn(options, 'repeats') && !hasOwnRepeats ? repeatColumns(folder.media, context) : [];
+  repeats.forEach((column) => set.addColumn(column));
+  if (repeats.length > 0 && tables.tables.length > 0)
+    set.rows.sort((a, b) => byCodePoint(folderOf(a.name), folderOf(b.name)));
+  tellWhyNoCaptions(tables, folder);
   return {
-    fields,
-    splits: splitsOf(rows, splitting),
+    fields: set.fields,
+    splits: splitRows(set.rows, splitting),
     labelRule: labelling.rule,
-    hasCaptions: !hasMetadata,
+    hasCaptions: hasCaptions || !tables.isTidy,
+    repeatColumn: repeats.length > 0 ? repeatColumn : undefined,
   };
 }

@@ -4,24 +4,49 @@ import { isText, type Feature, type Field, type MediaKind } from '../../shared/f
 import type { Cell } from '../formats/cell.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import { kindByName } from '../media/kinds.ts';
-import { isRef, refsIn, toListed, type ListedCell } from '../shards/listing.ts';
+import { refsIn, toListed, type ListedCell } from '../shards/listing.ts';
 import { collect } from '../workers/pool.ts';
 import { arrayFeature } from './arrays.ts';
 import { listedRow, type Context, type ListedRow } from './listing.ts';
 import type { Table, TypedRow } from './tables/table.ts';
 
-/** Finds the file that the `table`-th table means by `path`. */
-export type Resolve = (path: string, table: number) => FileRef | 'outside' | undefined;
+/** Why a path leads to no file. */
+export type Fault = Pick<Problem, 'reason' | 'message'> & { candidates?: FileRef[] };
 
-/** The name that a column of paths takes once it holds media of `kind`; undefined for other columns. */
-export type MediaName = (column: string, kind: MediaKind) => string | undefined;
+export function missing(path: string): Fault {
+  return { reason: 'no-file', message: `${path} does not exist` };
+}
 
-export interface Linked {
-  fields: Field[];
-  /** Each with the number of its table. */
-  rows: { row: ListedRow; table: number }[];
+export interface Linking {
+  /** Gives what finds the files of one column of the `table`-th table. `paths` are all of that column's. */
+  finderFor(table: number, paths: () => string[]): (path: string) => FileRef | Fault;
+  /** The name that a column of paths takes once it holds media of `kind`; undefined for other columns. */
+  mediaName(column: string, kind: MediaKind): string | undefined;
+  /** Of the source's own media. */
+  kind?: MediaKind;
+}
+
+export interface LinkedTable {
+  rows: ListedRow[];
+  /** Of the rows that are left out. */
+  problems: Problem[];
   /** Every file that a row names, even one that was left out. */
   named: Set<FileRef>;
+  /** The files that a name could mean, where it fits several. */
+  doubtful: Set<FileRef>;
+}
+
+/** All rows, by table. */
+export async function collectRows(table: Table): Promise<TypedRow[][]> {
+  const byTable: TypedRow[][] = [];
+  for (const index of table.counts.keys()) byTable.push((await collect(table.rows(index))).flat());
+  return byTable;
+}
+
+/** The texts of a column, through any lists. */
+export function pathsIn(rows: TypedRow[], column: number): string[] {
+  const cells = rows.flatMap(({ cells }) => cells[column]);
+  return cells.filter((cell) => typeof cell === 'string').filter((path) => path !== '');
 }
 
 function isArrayColumn(rows: TypedRow[], column: number): boolean {
@@ -40,52 +65,63 @@ function commonerKind(rows: TypedRow[], column: number, usual: MediaKind): Media
   return counts.image === counts.audio ? usual : counts.image > counts.audio ? 'image' : 'audio';
 }
 
-export async function linkTable(
-  table: Table,
-  { resolve, mediaName, kind }: { resolve: Resolve; mediaName: MediaName; kind?: MediaKind },
-  context: Context,
-): Promise<Linked> {
-  const byTable: TypedRow[][] = [];
-  for (const index of table.counts.keys()) byTable.push((await collect(table.rows(index))).flat());
+type Finder = ReturnType<Linking['finderFor']>;
+
+/** `finders` has one for each column of paths. */
+function linkRows(rows: TypedRow[], finders: (Finder | undefined)[], needsFile: boolean) {
+  const linked: LinkedTable = { rows: [], problems: [], named: new Set(), doubtful: new Set() };
+  const seenCandidates = new Set<FileRef[]>();
+  for (const { cells, origin } of rows) {
+    let fault: Fault | undefined;
+    let namesFile = false;
+    function link(cell: Cell, find: Finder): ListedCell {
+      namesFile ||= cell !== null && cell !== '';
+      if (Array.isArray(cell)) return cell.map((item) => link(item, find));
+      if (typeof cell !== 'string' || cell === '') return null;
+      const found = find(cell);
+      if ('path' in found) {
+        linked.named.add(found);
+        return found;
+      }
+      if (found.candidates) seenCandidates.add(found.candidates);
+      fault ??= found;
+      return null;
+    }
+    const listed = cells.map((cell, column) => {
+      const find = finders[column];
+      return find ? link(cell, find) : toListed(cell);
+    });
+    if (needsFile && !namesFile) fault ??= { reason: 'no-file', message: 'the row names no file' };
+    if (fault) linked.problems.push({ ...origin, reason: fault.reason, message: fault.message });
+    else linked.rows.push(listedRow(listed, origin));
+  }
+  for (const candidates of seenCandidates) candidates.forEach((ref) => linked.doubtful.add(ref));
+  return linked;
+}
+
+export async function linkTables(
+  given: Field[],
+  byTable: TypedRow[][],
+  { finderFor, mediaName, kind }: Linking,
+  { record }: Context,
+): Promise<{ fields: Field[]; tables: LinkedTable[] }> {
   const all = byTable.flat();
-  const roles = table.fields.map(({ name, feature }, column) => {
-    if (!context.record && isText(feature) && isArrayColumn(all, column)) return 'array';
+  const roles = given.map(({ name, feature }, column) => {
+    if (!record && isText(feature) && isArrayColumn(all, column)) return 'array';
     if (mediaName(name, 'image') === undefined) return undefined;
     return kind && /^file_names?$/.test(name) ? kind : commonerKind(all, column, kind ?? 'image');
   });
-  const named = new Set<FileRef>();
-  const rows: Linked['rows'] = [];
-  byTable.forEach((typedRows, index) => {
-    for (const { cells, origin } of typedRows) {
-      const faults: Pick<Problem, 'reason' | 'message'>[] = [];
-      const link = (cell: Cell): ListedCell => {
-        if (Array.isArray(cell)) return cell.map(link);
-        if (typeof cell !== 'string' || cell === '') return null;
-        const found = resolve(cell, index) ?? resolve(cell.trim(), index);
-        if (typeof found === 'object') named.add(found);
-        else if (found)
-          faults.push({
-            reason: 'outside',
-            message: `${cell} is absolute or leads out of the folder, so it is not followed`,
-          });
-        else faults.push({ reason: 'no-file', message: `${cell} does not exist` });
-        return typeof found === 'object' ? found : null;
-      };
-      const linked = cells.map((cell, column) => (roles[column] ? link(cell) : toListed(cell)));
-      const namesNothing = linked.every(
-        (cell, column) => !roles[column] || !(isRef(cell) || Array.isArray(cell)),
-      );
-      if (namesNothing && roles.some(Boolean) && !context.record)
-        faults.push({ reason: 'no-file', message: 'the row names no file' });
-      if (faults.length > 0) context.problems.push({ ...origin, ...faults[0] });
-      else rows.push({ row: listedRow(linked, origin), table: index });
-    }
+  const tables = byTable.map((rows, index) => {
+    const finders = roles.map(
+      (role, column) => role && finderFor(index, () => pathsIn(rows, column)),
+    );
+    return linkRows(rows, finders, roles.some(Boolean) && !record);
   });
   const fields: Field[] = [];
-  for (const [column, field] of table.fields.entries()) {
+  for (const [column, field] of given.entries()) {
     const role = roles[column];
     if (role === 'array') {
-      const refs = rows.flatMap(({ row }) => refsIn(row.cells[column]));
+      const refs = tables.flatMap(({ rows }) => rows.flatMap(({ cells }) => refsIn(cells[column])));
       const name = field.name === 'file_name' ? 'array' : field.name.replace(/_file_name$/, '');
       fields.push({ name, feature: await arrayFeature(field.name, refs) });
     } else if (role) {
@@ -97,5 +133,9 @@ export async function linkTable(
       fields.push(field);
     }
   }
-  return { fields, rows, named };
+  return { fields, tables };
+}
+
+export function moveToFront(items: unknown[], at: number): void {
+  items.unshift(...items.splice(at, 1));
 }

@@ -1,7 +1,9 @@
 /** What every kind of source is read as. It is stored to be read in place, or packed into a dataset. */
 import type { ImportOptions, Problem } from '../../shared/api/import.ts';
+import type { LayoutNote, LayoutReport } from '../../shared/api/layouts.ts';
 import type { Field } from '../../shared/features.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
+import { listSome } from '../../shared/wording.ts';
 import { cellBytes } from '../formats/cell.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import type { ShardRef } from '../formats/shard.ts';
@@ -49,6 +51,8 @@ export interface Listing {
   isStreamed?: boolean;
   /** True if text files are captions, whose final line break is dropped. */
   hasCaptions?: boolean;
+  /** The column of repeats. A shard holds one value of it, so that a config can repeat the shard. */
+  repeatColumn?: number;
 }
 
 export interface Context {
@@ -61,9 +65,22 @@ export interface Context {
   splitting?: Splitting;
   problems: Problem[];
   note(message: string): void;
+  /** Filled in as the rules fire. */
+  layout: LayoutReport;
+  /** Hidden and system files, and trainers' caches. */
+  ignored: number;
 }
 
-function listedBytes(cell: ListedCell): number {
+export function say(
+  { layout }: Pick<Context, 'layout'>,
+  topic: LayoutNote['topic'],
+  message: string,
+  kind: LayoutNote['kind'] = 'guess',
+): void {
+  layout.notes.push({ topic, message, kind });
+}
+
+export function listedBytes(cell: ListedCell): number {
   if (Array.isArray(cell)) return cell.reduce<number>((sum, item) => sum + listedBytes(item), 4);
   return isRef(cell) ? cell.size : cell instanceof Uint8Array ? cell.length : cellBytes(cell);
 }
@@ -90,6 +107,16 @@ export function splitTables(
     );
   splitting.notes.forEach(note);
   return splitting;
+}
+
+export function tellSplitting({ notes, classes = [] }: Splitting, context: Context): void {
+  notes.forEach(context.note);
+  if (classes.length > 0)
+    say(
+      context,
+      'splits',
+      `Took ${listSome(classes, 3)} as classes and not as splits, since folders beside them name no split.`,
+    );
 }
 
 /** Splits of parts that are all in memory. Each comes with the file name that decides its split. */

@@ -1,4 +1,5 @@
 /** The parts of a file's name within its source, which has `/` between folders on every system. */
+import type { SourceKind } from '../../shared/api/import.ts';
 
 export function folderOf(name: string): string {
   return name.slice(0, Math.max(0, name.lastIndexOf('/')));
@@ -51,4 +52,17 @@ export function isGenericWord(word: string): boolean {
 /** A name for a column, made of a folder's or a file's. */
 export function asColumnName(name: string): string {
   return name.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '_');
+}
+
+export const TABLE_NAMES: [SourceKind, RegExp][] = [
+  ['parquet', /\.(parquet|pq)$/i],
+  ['arrow', /\.(arrow|arrows|feather|ipc|arrow_file|stream)$/i],
+  ['csv', /\.[ct]sv(\.gz)?$/i],
+  ['json', /\.(json|jsonl|ndjson)(\.gz)?$/i],
+  ['xlsx', /\.xlsx$/i],
+  ['text', /\.(txt|text)(\.gz)?$/i],
+];
+
+export function kindOfTable(name: string): SourceKind | undefined {
+  return TABLE_NAMES.find(([, pattern]) => pattern.test(name))?.[0];
 }

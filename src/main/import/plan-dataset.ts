@@ -1,4 +1,5 @@
 /** Plans the packing of rows that are open already, such as a project's, into a dataset of their own. */
+import { emptyLayout } from '../../shared/api/layouts.ts';
 import { countUpTo } from '../../shared/random.ts';
 import { checkSplitName } from '../../shared/split-names.ts';
 import { filesOf, fingerprintOf, type Dataset, type ShardInfo } from '../dataset/dataset.ts';
@@ -44,6 +45,7 @@ export function planOfDataset(dataset: Dataset, shardSize?: number): ImportPlan 
     options: { shardSize },
     configs: [],
     notes: [],
+    layout: emptyLayout(),
     problems: [],
     ignored: 0,
     fingerprint: () => fingerprint([fingerprintOf(dataset), shardSize]),

@@ -8,6 +8,7 @@ import {
   type Problem,
   type SourceKind,
 } from '../../shared/api/import.ts';
+import { emptyLayout, type LayoutReport } from '../../shared/api/layouts.ts';
 import { InputError } from '../../shared/errors.ts';
 import { describeFeature, mediaKind, type Field } from '../../shared/features.ts';
 import type { FileRef } from '../formats/file-ref.ts';
@@ -33,6 +34,7 @@ export interface ImportPlan extends Columns {
   options: ImportOptions;
   configs: string[];
   notes: string[];
+  layout: LayoutReport;
   problems: Problem[];
   ignored: number;
   /** Changes with the files' names, sizes and dates, and with the options. */
@@ -40,7 +42,7 @@ export interface ImportPlan extends Columns {
 }
 
 /** Raised when the same files and options would give another dataset. */
-const IMPORT_VERSION = 1;
+const IMPORT_VERSION = 2;
 
 function planKind(
   kind: SourceKind,
@@ -106,7 +108,7 @@ export function nothingUsable(sources: string[], found: string, problems: Proble
     .map((problem) => `\n  ${placeOf(problem)}: ${problem.message}`);
   return new InputError(
     `Nothing in ${sources.join(', ')} can be imported: found ${found}. Quiver reads images, audio, ` +
-      `CSV, JSON, text, Parquet, Arrow and archives of them.${first.join('')}`,
+      `CSV, JSON, text, Excel, Parquet, Arrow and archives of them.${first.join('')}`,
   );
 }
 
@@ -128,17 +130,19 @@ export async function planImport(
     archives,
     problems,
     ignored,
-  } = walked ?? (await walk(sources, { archives: true, skip: target }, job));
+    notes: walkNotes,
+  } = walked ??
+  (await walk(sources, { archives: true, skip: target, encoding: given.encoding }, job));
   const record =
     sources.length === 1 && !given.kind && !given.dropMetadata
       ? readExportRecord(sources[0])
       : undefined;
   const options = record ? optionsOfExport(record, given) : given;
-  const notes = new Set<string>();
+  const notes = new Set(walkNotes);
   const note = (message: string) => void notes.add(message);
   const declaration = await readDeclaration(all, options.config, pickFirstConfig);
   const files = declaration.files.filter((ref) => !isPaperwork(ref));
-  const kind = options.kind ?? detectKind(files, note);
+  const kind = options.kind ?? (await detectKind(files, note));
   if (declaration.isDeclared && kind?.endsWith('folder')) {
     files.push(
       ...all.filter(
@@ -147,9 +151,9 @@ export async function planImport(
     );
   }
   const splitting = (options.splits ?? 'auto') === 'auto' ? declaration.splitting : undefined;
-  const listing =
-    kind &&
-    (await planKind(kind, files, { options, job, record, archives, splitting, problems, note }));
+  const layout = emptyLayout();
+  const context = { options, job, record, archives, splitting, problems, note, layout, ignored };
+  const listing = kind && (await planKind(kind, files, context));
   if (!kind || !listing?.splits.some(({ rows }) => rows > 0))
     throw nothingUsable(sources, describeFiles(files), problems);
   for (const problem of leftAside(all, declaration, [...files, ...(listing.linked ?? [])], record))
@@ -173,14 +177,15 @@ export async function planImport(
     options,
     configs: declaration.configs,
     notes: [...notes],
+    layout,
     problems,
-    ignored,
+    ignored: context.ignored,
     fingerprint: () => (digest ??= fingerprintOf([...all, ...(listing.linked ?? [])], options)),
   };
 }
 
 export function summarize(plan: ImportPlan, problemsPerReason: number): PlanSummary {
-  const { kind, fields, configs, notes, ignored, listing } = plan;
+  const { kind, fields, configs, notes, layout, ignored, listing } = plan;
   return {
     kind,
     splits: listing.splits.map(({ name, rows, bytes, rule }) => ({ name, rows, bytes, rule })),
@@ -189,6 +194,7 @@ export function summarize(plan: ImportPlan, problemsPerReason: number): PlanSumm
     sourceFields: listing.fields,
     configs,
     notes,
+    layout,
     problems: groupProblems(plan.problems, problemsPerReason),
     ignored,
   };

@@ -15,9 +15,9 @@ import { settleTarget, shardPath, withStaging } from '../dataset/staging.ts';
 import { removeFolder } from '../system/remove.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
+import { rowsIn, type RowsToPack } from './listing.ts';
 import { packShard, RECEIPTS, type PackInput } from './pack.ts';
 import { nothingUsable, type ImportPlan } from './plan.ts';
-import { rowsIn, type RowsToPack } from './listing.ts';
 
 export interface RunOptions {
   sources: string[];
@@ -45,7 +45,9 @@ async function* cutShards(
   staging: string,
 ) {
   const limit = options.shardSize ?? SHARD_BYTES;
-  const { hasCaptions, fields: sourceFields } = listing;
+  const { hasCaptions, repeatColumn, fields: sourceFields } = listing;
+  const repeatOf = (part: RowsToPack) =>
+    repeatColumn !== undefined && 'cells' in part ? part.cells[repeatColumn] : null;
   const shared = {
     staging,
     fields,
@@ -58,12 +60,12 @@ async function* cutShards(
   for (const split of listing.splits) {
     const even = split.bytes > limit ? split.bytes / Math.ceil(split.bytes / limit) : limit;
     const cutter = new ShardCutter({ bytes: limit, rows: SHARD_ROWS });
-    const isEven = (bytes: number) => bytes >= even;
     let parts: RowsToPack[] = [];
     let number = 0;
     for await (const group of split.parts()) {
       for (const part of group) {
-        if (cutter.beginsShard(part.bytes, rowsIn(part), isEven)) {
+        const wantsEnd = (bytes: number) => bytes >= even || repeatOf(part) !== repeatOf(parts[0]);
+        if (cutter.beginsShard(part.bytes, rowsIn(part), wantsEnd)) {
           yield { ...shared, path: shardPath(split.name, number++), parts } satisfies PackInput;
           parts = [];
         }

@@ -3,11 +3,12 @@ import { InputError } from '../../shared/errors.ts';
 import { describeFeature, isSupported, type Field } from '../../shared/features.ts';
 import { mergeFields } from '../dataset/merge.ts';
 import { rangesOf } from '../formats/columns.ts';
-import type { Shard } from '../formats/shard.ts';
+import type { FileRef } from '../formats/file-ref.ts';
+import { refOf, type Shard } from '../formats/shard.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { breathe, progressOf } from '../workers/job.ts';
-import type { FileRef } from '../formats/file-ref.ts';
-import { splitsOf, splitTables, type Context, type Slice, type Listing } from './listing.ts';
+import { layersOfShards } from './layouts/shard-layers.ts';
+import { splitsOf, splitTables, type Context, type Listing, type Slice } from './listing.ts';
 
 const SLICE_ROWS = 10_000;
 
@@ -17,7 +18,7 @@ function slicesOf(shard: Shard, shardSize = Infinity): Slice[] {
     1,
     Math.min(SLICE_ROWS, Math.floor(Math.min(shardSize / 4, 2 ** 26) / perRow)),
   );
-  const ref = { file: shard.file, identity: shard.identity };
+  const ref = refOf(shard);
   return [...rangesOf(shard, 0, shard.rows, most)].map(({ from, to }) => ({
     shard: ref,
     from,
@@ -36,8 +37,9 @@ export async function planShards(files: FileRef[], context: Context): Promise<Li
   const advance = progressOf(job, 'Reading schemas', files.length, 'files');
   const all: Field[] = [];
   const slices: [string, Slice][] = [];
-  for (const { name, path } of files) {
-    const shard = await openShard({ file: path });
+  const layers = await layersOfShards(files, context);
+  for (const [i, { name, path }] of files.entries()) {
+    const shard = await openShard({ file: path, layers: layers[i] });
     mergeFields(all, shard, (field, earlier) => {
       if (options.features?.some((given) => given.name === field.name)) return;
       throw new InputError(

@@ -2,7 +2,7 @@
 import type { SplitRule } from '../../shared/api/import.ts';
 import { splitNamedBy, splitSpeltBy } from '../../shared/split-names.ts';
 import { listSome, plural } from '../../shared/wording.ts';
-import { baseOf, folderOf } from './names.ts';
+import { ARCHIVE_NAME, baseOf, folderOf, isGenericWord, wordsOf } from './names.ts';
 
 export interface Splitting {
   splitOf(name: string): string;
@@ -11,6 +11,8 @@ export interface Splitting {
   /** Why a split exists, in words. */
   ruleOf(split: string): string;
   notes: string[];
+  /** Folders that have a split's word in their name, and are classes all the same. */
+  classes?: string[];
 }
 
 const HUB_SHARD = /(?:^|\/)(\w+(?:\.\w+)*)-\d{5}-of-\d{5}[^/]*$/;
@@ -19,10 +21,61 @@ export function fixedSplitting(splitOf: (name: string) => string, rule: string):
   return { splitOf, levelOf: () => -1, ruleOf: () => rule, notes: [] };
 }
 
-function byFolders(names: string[]): Splitting | undefined {
+/** A `KEY=VALUE` folder is a column, and a split only where its key says so. */
+function splitOfFolder(name: string): string | undefined {
+  const [, key, value] = /^([^=]+)=(.*)$/.exec(name) ?? [];
+  if (key === undefined) return splitNamedBy(name);
+  return /^(split|set|subset)$/i.test(key) ? splitSpeltBy(value) : undefined;
+}
+
+/** The words beside a split's in a name: `bullet` for `bullet_train`, and none for `train_images`. */
+function otherWords(name: string): string[] {
+  return wordsOf(name.replace(ARCHIVE_NAME, '')).filter(
+    (word) => !splitSpeltBy(word) && !isGenericWord(word),
+  );
+}
+
+/** The folders such as `bullet_train`, whose siblings show that they are classes. */
+function classesAmong(paths: string[][]): Set<string> {
+  const siblings = new Map<string, Set<string>>();
+  for (const parts of paths) {
+    parts.forEach((part, level) => {
+      const parent = parts.slice(0, level).join('/');
+      if (part) siblings.set(parent, (siblings.get(parent) ?? new Set<string>()).add(part));
+    });
+  }
+  const classes = new Set<string>();
+  for (const [parent, names] of siblings) {
+    const worded = [...names].filter(splitNamedBy);
+    const longer = worded.filter((name) => otherWords(name).length > 0);
+    // `train-clean` and `dev-clean` are splits, whatever else lies beside them.
+    const splitsByWord = new Map<string, string | undefined>();
+    const areAlike = longer.some((name) => {
+      const [word] = otherWords(name);
+      const other = splitsByWord.get(word);
+      splitsByWord.set(word, splitNamedBy(name));
+      return other !== undefined && other !== splitNamedBy(name);
+    });
+    if (worded.length === names.size || (areAlike && worded.length * 2 > names.size)) continue;
+    for (const name of longer) classes.add(parent ? `${parent}/${name}` : name);
+  }
+  return classes;
+}
+
+/** Where no folder names a split, gives those that were taken as classes instead. */
+function byFolders(names: string[], mayBeClasses: boolean): Splitting | string[] {
   const paths = [...new Set(names.map(folderOf))].map((folder) => folder.split('/'));
+  const hasWords = paths.some((parts) => parts.some(splitOfFolder));
+  const classes = mayBeClasses && hasWords ? classesAmong(paths) : new Set<string>();
+  const spared = new Set<string>();
+  function namesSplit(parts: string[], level: number): boolean {
+    if (!splitOfFolder(parts[level])) return false;
+    const folder = parts.slice(0, level + 1).join('/');
+    if (classes.has(folder)) spared.add(folder);
+    return !classes.has(folder);
+  }
   const levelFrom = (parts: string[], start: number) =>
-    parts.findIndex((part, level) => level >= start && splitNamedBy(part));
+    parts.findIndex((_, level) => level >= start && namesSplit(parts, level));
   // A folder such as `my_dev_set` that holds everything gives way to split folders inside it.
   let start = 0;
   const wrapsAll = (level: number) =>
@@ -34,7 +87,7 @@ function byFolders(names: string[]): Splitting | undefined {
   const folders = new Map<string, Set<string>>();
   for (const parts of paths) {
     const level = levelFrom(parts, start);
-    const split = level < 0 ? undefined : splitNamedBy(parts[level]);
+    const split = level < 0 ? undefined : splitOfFolder(parts[level]);
     if (!split) continue;
     found.set(parts.join('/'), { split, level });
     folders.set(
@@ -42,7 +95,7 @@ function byFolders(names: string[]): Splitting | undefined {
       (folders.get(split) ?? new Set<string>()).add(parts.slice(0, level + 1).join('/')),
     );
   }
-  if (found.size === 0) return undefined;
+  if (found.size === 0) return [...spared];
   const outside = names.filter((name) => !found.has(folderOf(name)));
   const note = `${plural(outside.length, 'file')} outside any split folder joined train: ${listSome(outside, 3)}.`;
   return {
@@ -53,6 +106,7 @@ function byFolders(names: string[]): Splitting | undefined {
         ? `Files under ${listSome([...(folders.get(split) ?? [])], 3)}`
         : 'Files outside any split folder',
     notes: outside.length > 0 ? [note] : [],
+    classes: [...spared],
   };
 }
 
@@ -66,8 +120,10 @@ export function assignSplits(names: string[], rule: SplitRule = 'auto', tables =
   if (tables && rule === 'auto' && names.every(isHub)) {
     return fixedSplitting((name) => hubSplit(name) ?? 'train', 'Shards named after it');
   }
-  const folders = rule === 'files' ? undefined : byFolders(names);
-  if (folders) return folders;
+  const folders = rule === 'files' ? [] : byFolders(names, rule === 'auto' && !tables);
+  if (!Array.isArray(folders)) return folders;
+  if (folders.length > 0)
+    return { ...train('Every file: no folder names a split'), classes: folders };
   if (rule === 'folders') return train('Every file: no folder names a split');
   const named = (name: string) => splitNamedBy(baseOf(name));
   const count = names.filter(named).length;

@@ -1,5 +1,6 @@
 /** CSV, JSON and text files as a dataset, with the files that a column of paths names packed in. */
 import { dirname, resolve } from 'node:path';
+import { mediaColumnsOf } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { mediaKind } from '../../shared/features.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
@@ -7,28 +8,43 @@ import { listSome } from '../../shared/wording.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import { toListed } from '../shards/listing.ts';
 import { statOf } from '../system/paths.ts';
-import { linkTable, type MediaName, type Resolve } from './link.ts';
-import { listedRow, splitsOf, splitTables, type Context, type Listing } from './listing.ts';
+import { collectRows, linkTables, missing, moveToFront, type Fault, type Linking } from './link.ts';
+import {
+  listedRow,
+  splitsOf,
+  splitTables,
+  type Context,
+  type ListedRow,
+  type Listing,
+} from './listing.ts';
 import type { Splitting } from './splits.ts';
-import { openTableFile, readTable, type Table, type TableFormat } from './tables/table.ts';
+import { openTables, type TableFormat } from './tables/open.ts';
+import type { TableFile } from './tables/record.ts';
+import { readTable, type Table } from './tables/table.ts';
 
-function resolverFor(files: FileRef[]): Resolve {
-  return (name, table) => {
-    const spellings = new Set(
-      [name, name.replaceAll('\\', '/')].flatMap((s) => [
-        s,
-        s.normalize('NFC'),
-        s.normalize('NFD'),
-      ]),
-    );
-    for (const folder of [dirname(files[table].path), '.']) {
-      for (const path of [...spellings].map((spelling) => resolve(folder, spelling))) {
-        const stats = statOf(path);
-        if (stats?.isFile()) return { name, path, size: stats.size, modified: stats.mtimeMs };
-      }
+/** Here a path may be absolute, or start from the table or from the working directory. */
+function findOnDisk(name: string, table: string): FileRef | Fault {
+  const spellings = new Set(
+    [name, name.replaceAll('\\', '/'), name.trim()].flatMap((each) => [
+      each,
+      each.normalize('NFC'),
+      each.normalize('NFD'),
+    ]),
+  );
+  for (const folder of [dirname(table), '.']) {
+    for (const spelling of spellings) {
+      const path = resolve(folder, spelling);
+      const stats = statOf(path);
+      if (stats?.isFile())
+        return {
+          name: spelling === name.trim() ? spelling : name,
+          path,
+          size: stats.size,
+          modified: stats.mtimeMs,
+        };
     }
-    return undefined;
-  };
+  }
+  return missing(name);
 }
 
 /** Rows are read again as they are written, so a table of any length takes bounded memory. */
@@ -50,42 +66,62 @@ function streamed(table: Table, files: FileRef[], splitting: Splitting): Listing
 }
 
 export async function planTable(
-  files: FileRef[],
+  refs: FileRef[],
   format: TableFormat,
   context: Context,
 ): Promise<Listing> {
   const { options } = context;
-  const opened = [];
-  for (const ref of files) opened.push(await openTableFile(ref, format, context));
+  const opened: TableFile[] = [];
+  /** For each of those, its file under its name. */
+  const files: FileRef[] = [];
+  for (const ref of refs) {
+    for (const each of await openTables(ref, format, context)) {
+      opened.push(each);
+      files.push({ ...ref, name: each.name.replace(/\.xlsx#/i, '.xlsx/') });
+    }
+  }
   const table = await readTable(opened, context);
   const splitting = splitTables(files, context);
 
   const columns = table.fields.map(({ name }) => name);
+  const chosen = mediaColumnsOf(options);
+  const unknown = chosen.find((name) => !columns.includes(name));
+  if (unknown !== undefined) {
+    throw new InputError(
+      `${files[0].name} has no column ${unknown}. Its columns are ${listSome(columns, 12)}.`,
+    );
+  }
   const main =
-    options.mediaColumn ??
+    chosen.at(0) ??
     columns.find(
       (name) => !context.record && !options.isPlainTable && /^(img|image)_path$/.test(name),
     );
-  if (main !== undefined && !columns.includes(main)) {
-    throw new InputError(
-      `${files[0].name} has no column ${main}. Its columns are ${listSome(columns, 12)}.`,
-    );
-  }
   const declared =
     options.features?.filter(({ feature }) => mediaKind(feature)).map(({ name }) => name) ?? [];
   if (main === undefined && !declared.some((name) => columns.includes(name)))
     return streamed(table, files, splitting);
 
-  const mediaName: MediaName = (column, kind) =>
-    declared.includes(column) ? column : column === main ? kind : undefined;
-  const { fields, rows, named } = await linkTable(
-    table,
-    { resolve: resolverFor(files), mediaName },
+  const linking: Linking = {
+    finderFor: (i) => (name) => findOnDisk(name, files[i].path),
+    mediaName(column, kind) {
+      if (declared.includes(column)) return column;
+      return column === main ? kind : chosen.find((name) => name === column);
+    },
+  };
+  const { fields, tables } = await linkTables(
+    table.fields,
+    await collectRows(table),
+    linking,
     context,
   );
-  const splits = splitsOf(
-    rows.map(({ row, table: i }) => [files[i].name, row]),
-    splitting,
+  for (const { problems } of tables) problems.forEach((problem) => context.problems.push(problem));
+  const rows = tables.flatMap((each, i) =>
+    each.rows.map((row): [string, ListedRow] => [files[i].name, row]),
   );
-  return { fields, splits, linked: [...named] };
+  // A row's own media is in its first media column.
+  const first = chosen.length > 1 ? columns.indexOf(chosen[0]) : 0;
+  for (const cells of first > 0 ? [fields, ...rows.map(([, row]) => row.cells)] : [])
+    moveToFront(cells, first);
+  const linked = tables.flatMap(({ named }) => [...named]);
+  return { fields, splits: splitsOf(rows, splitting), linked };
 }

@@ -6,7 +6,7 @@ import { InputError } from '../../shared/errors.ts';
 import { byCodePoint, freeName } from '../../shared/text.ts';
 import { checkExpansion, isGzip } from '../formats/archive/cursor.ts';
 import { listTar } from '../formats/archive/tar.ts';
-import { listZip } from '../formats/archive/zip.ts';
+import { listZip, type ListedZipMember } from '../formats/archive/zip.ts';
 import { asBuffer, fileSource } from '../formats/bytes.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import { errorCode, explain } from '../system/failure.ts';
@@ -16,6 +16,7 @@ import { breathe, type Job } from '../workers/job.ts';
 import { inline, type Runner } from '../workers/pool.ts';
 import { ARCHIVE_NAME } from './names.ts';
 import { statFiles } from './stat-files.ts';
+import { decodeNames } from './zip-names.ts';
 
 export interface FileTree {
   /** In order of name, by code point. */
@@ -24,6 +25,7 @@ export interface FileTree {
   archives: string[];
   problems: Problem[];
   ignored: number;
+  notes: string[];
   /** Changes with the name, size and date of any file on disk. */
   stamp: string;
 }
@@ -31,7 +33,8 @@ export interface FileTree {
 /** A project may lie among its own sources, and is no part of them. */
 const PROJECT_FILES = ['project.json', 'base.yaml'];
 const PROJECTS_OWN = /^(project\.json|(base|multireso)\.yaml|lists|layers)$/;
-const IGNORED_NAME = /^(\.|__MACOSX|__pycache__|Thumbs\.db)/i;
+const IGNORED_NAME =
+  /^(\.|__MACOSX|__pycache__|Thumbs\.db|(\$RECYCLE\.BIN|System Volume Information|desktop\.ini|_SUCCESS|@eaDir|lost\+found)$)/i;
 
 /** Resolves `.` and `..`. Undefined for a path that is absolute or climbs out. */
 export function confine(path: string): string | undefined {
@@ -63,6 +66,9 @@ class Walker {
   archives: string[] = [];
   problems: Problem[] = [];
   ignored = 0;
+  readonly notes: string[] = [];
+  /** Their names are decoded last, when the tables beside them are known. */
+  private readonly zips: { archive: FileRef; members: ListedZipMember[] }[] = [];
   /** Those that lie on disk themselves, archives included. */
   readonly onDisk: FileRef[] = [];
   private readonly batches: Batch[] = [];
@@ -190,13 +196,7 @@ class Walker {
         source.size,
         members.reduce((sum, { size }) => sum + size, 0),
       );
-      return members.forEach((zip) =>
-        this.member(
-          archive,
-          zip.name,
-          zip.isLink ? undefined : { size: zip.size, member: { zip } },
-        ),
-      );
+      return void this.zips.push({ archive, members });
     }
     const [members, gzip] = [await listTar(source, archive.path), isGzip(source)];
     const byName = new Map(members.map((member) => [confine(member.name), member]));
@@ -214,6 +214,29 @@ class Walker {
           ? { size: found.size, member: { tarOffset: found.offset, gzip } }
           : undefined,
       );
+    }
+  }
+
+  async addZips(): Promise<void> {
+    const isTable = ({ name }: { name: string }) => /\.([ct]sv|jsonl?|txt|list)$/i.test(name);
+    const beside = this.zips.length > 0 ? this.files.filter(isTable) : [];
+    const reading = {
+      encoding: this.options.encoding,
+      note: (note: string) => this.notes.push(note),
+    };
+    for (const { archive, members } of this.zips) {
+      const inside = members.filter(isTable).map((zip) => ({
+        ...archive,
+        name: `${archive.name}/${zip.name}`,
+        size: zip.size,
+        member: { zip },
+      }));
+      for (const zip of await decodeNames(archive.name, members, [...inside, ...beside], reading))
+        this.member(
+          archive,
+          zip.name,
+          zip.isLink ? undefined : { size: zip.size, member: { zip } },
+        );
     }
   }
 
@@ -250,6 +273,8 @@ interface WalkOptions {
   archives: boolean;
   /** A folder to pass over: the import's own target. */
   skip?: string;
+  /** Of the names in a zip, where they are not UTF-8. */
+  encoding?: string;
   /** Shares the work where there are many files. */
   runner?: Runner;
 }
@@ -282,11 +307,19 @@ export async function walk(sources: string[], options: WalkOptions, job: Job): P
       }
     }
     await walker.finish();
+    await walker.addZips();
   } catch (error) {
     throw error instanceof InputError ? error : explain(error);
   }
-  const { files, archives, problems, ignored } = walker;
+  const { files, archives, problems, ignored, notes } = walker;
   files.sort((a, b) => byCodePoint(a.name, b.name));
   problems.sort((a, b) => byCodePoint(a.file, b.file));
-  return { files, archives: archives.sort(byCodePoint), problems, ignored, stamp: stampOf(walker) };
+  return {
+    files,
+    archives: archives.sort(byCodePoint),
+    problems,
+    ignored,
+    notes,
+    stamp: stampOf(walker),
+  };
 }

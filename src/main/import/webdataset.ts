@@ -1,7 +1,9 @@
 /** WebDataset: in a tar, the files that share a name up to its first dot are one row. */
+import { isRuleOn } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
-import { TEXT, value, type Feature, type Field } from '../../shared/features.ts';
+import { TEXT, value, type Feature, type Field, type MediaKind } from '../../shared/features.ts';
 import { parseJson } from '../../shared/json.ts';
+import { splitSpeltBy } from '../../shared/split-names.ts';
 import { inStoredOrder, readRef, type FileRef } from '../formats/file-ref.ts';
 import { readWholeText, textInMemory } from '../formats/text/decode.ts';
 import { toCell, type Loose } from '../formats/to-cell.ts';
@@ -9,7 +11,11 @@ import { kindByName } from '../media/kinds.ts';
 import { toListed, type ListedCell } from '../shards/listing.ts';
 import { within } from '../system/failure.ts';
 import { arrayFeature } from './arrays.ts';
-import { listedRow, splitsOf, type Context, type RowsToPack, type Listing } from './listing.ts';
+import { assignLabels } from './labels.ts';
+import { findRepeats } from './layouts/repeats.ts';
+import { mayNameClasses } from './layouts/yolo-classes.ts';
+import { listedRow, say, splitsOf, type Context, type ListedRow, type Listing } from './listing.ts';
+import { folderOf, levelsOf, withoutExtension } from './names.ts';
 import { assignSplits } from './splits.ts';
 import { ValueInference } from './tables/infer.ts';
 
@@ -40,12 +46,59 @@ export function samplesOf(files: FileRef[]): Sample[] {
   return samples;
 }
 
+/** True if a dot within a picture's name, as in `shot 10.15.png`, would make a column of its own. */
+function hasDottedNames(samples: Sample[]): boolean {
+  const counts = new Map<string, number>();
+  for (const { members } of samples)
+    for (const column of members.keys())
+      if (column.includes('.') && kindByName(column))
+        counts.set(column, (counts.get(column) ?? 0) + 1);
+  const isOdd = ([column, count]: [string, number]) =>
+    count === 1 && (samples.length > 1 || /\d/.test(withoutExtension(column)));
+  return [...counts].some(isOdd);
+}
+
+/** Split folders, repeats and YOLO's classes are signs of a folder that was packed as it lay. */
+function isPackedFolder(samples: Sample[]): boolean {
+  const folders = [...new Set(samples.map(({ key }) => folderOf(key)))];
+  const splits = new Set(
+    folders.flatMap((folder) => levelsOf(folder).flatMap((name) => splitSpeltBy(name) ?? [])),
+  );
+  const namesClasses = ({ members }: Sample) =>
+    members.size === 1 && [...members.values()].some(mayNameClasses);
+  return splits.size > 1 || findRepeats(folders).length > 0 || samples.some(namesClasses);
+}
+
 /** A tar of plain pictures has one file to a name; a WebDataset has several, side by side. */
 export function looksLikeWebDataset(files: FileRef[]): boolean {
   const samples = samplesOf(files.filter(isInTar));
   return (
     samples.length > 0 &&
-    samples.filter(({ members }) => members.size > 1).length >= samples.length * 0.9
+    samples.filter(({ members }) => members.size > 1).length >= samples.length * 0.9 &&
+    !hasDottedNames(samples) &&
+    !isPackedFolder(samples)
+  );
+}
+
+/** Where each sample has one picture, or one sound, under several extensions, calls that `image` or `audio`. */
+function mergeFormats(samples: Sample[], kind: MediaKind, context: Context): void {
+  const isOwn = (column: string) => !column.includes('.') && kindByName(`.${column}`) === kind;
+  const own = samples.map(({ members }) => [...members.keys()].filter(isOwn));
+  const columns = [...new Set(own.flat())];
+  if (
+    columns.length < 2 ||
+    own.some(({ length }) => length > 1) ||
+    samples.some(({ members }) => members.has(kind))
+  )
+    return;
+  for (const sample of samples)
+    sample.members = new Map(
+      [...sample.members].map(([column, ref]) => [isOwn(column) ? kind : column, ref]),
+    );
+  say(
+    context,
+    'one-picture',
+    `Read ${columns.join(', ')} as the one column ${kind}, since no sample has two of them.`,
   );
 }
 
@@ -76,6 +129,8 @@ async function parseMembers(
 
 export async function planWebDataset(files: FileRef[], context: Context): Promise<Listing> {
   const samples = samplesOf(files);
+  if (isRuleOn(context.options, 'one-picture'))
+    for (const kind of ['image', 'audio'] as const) mergeFormats(samples, kind, context);
   const parsed = await parseMembers(samples, context);
   const usable = samples.filter(({ members }) =>
     [...members.values()].every((ref) => !parsed.has(ref) || parsed.get(ref) !== undefined),
@@ -83,7 +138,7 @@ export async function planWebDataset(files: FileRef[], context: Context): Promis
 
   async function featureOf(column: string): Promise<Feature> {
     const refs = usable.flatMap(({ members }) => members.get(column) ?? []);
-    const kind = kindByName(`.${column}`);
+    const kind = kindByName(refs[0].name);
     if (kind) return { kind };
     if (/(^|\.)npy$/.test(column)) return arrayFeature(column, refs);
     if (!PARSED.test(column))
@@ -105,7 +160,7 @@ export async function planWebDataset(files: FileRef[], context: Context): Promis
     ref && parsed.has(ref)
       ? within(ref.name, () => toListed(toCell(parsed.get(ref) ?? null, feature)))
       : (ref ?? null);
-  const rows = usable.map(({ archive, key, members }): [string, RowsToPack] => [
+  const rows = usable.map(({ archive, key, members }): [string, ListedRow] => [
     archive,
     listedRow([...fields.map(({ name, feature }) => cellOf(members.get(name), feature)), key]),
   ]);
@@ -120,8 +175,18 @@ export async function planWebDataset(files: FileRef[], context: Context): Promis
       }
     : assignSplits([...byMember.keys()], context.options.splits, true);
   splitting.notes.forEach(context.note);
-  return {
-    fields: [...fields, { name: '__key__', feature: TEXT }],
-    splits: splitsOf(rows, splitting),
-  };
+  fields.push({ name: '__key__', feature: TEXT });
+  const paths = usable.map(({ archive, key }) => `${archive}/${key}`);
+  const hasClasses = fields.some(({ name }) => /^(cls|label)$/.test(name));
+  const { names, labelOf, rule } = assignLabels(
+    paths,
+    assignSplits(paths, context.options.splits),
+    context,
+    hasClasses ? 'the samples have their own' : undefined,
+  );
+  if (names) {
+    fields.push({ name: 'label', feature: { kind: 'label', names } });
+    rows.forEach(([, { cells }], i) => cells.push(labelOf(paths[i])));
+  }
+  return { fields, splits: splitsOf(rows, splitting), labelRule: rule };
 }

@@ -1,7 +1,7 @@
 /** The configs that data starts with, where the user has given none. */
 import { dirname, extname } from 'node:path';
 import { settingsOfDataType } from '../../shared/config/data-type.ts';
-import { spellDocument } from '../../shared/config/spell.ts';
+import { sourceValue, spellDocument } from '../../shared/config/spell.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
 import { isFile, withSlashes } from '../system/paths.ts';
 import { escapeGlob, glob } from './glob.ts';
@@ -19,12 +19,21 @@ function patternsFor(files: string[]): string[] {
 }
 
 /** Only `train` is a source where there is one, so that test rows are not trained on by default. */
-export function startingBase(splits: { name: string; shards: { file: string }[] }[]): string {
+export function startingBase(
+  splits: { name: string; shards: { file: string }[] }[],
+  repeats = new Map<string, number>(),
+): string {
   const train = splits.filter(({ name }) => name === 'train');
   const files = (train.length > 0 ? train : splits).flatMap(({ shards }) =>
     shards.map(({ file }) => file),
   );
-  return spellDocument({ source: patternsFor(files) });
+  const repeatOf = (file: string) => repeats.get(file) ?? 1;
+  const source = [...new Set(files.map(repeatOf))].flatMap((repeat) =>
+    patternsFor(files.filter((file) => repeatOf(file) === repeat)).map((pattern) =>
+      sourceValue({ pattern, repeat, exclude: [] }),
+    ),
+  );
+  return spellDocument({ source });
 }
 
 /** An index's own settings, if it has any, or else the usual ones. */

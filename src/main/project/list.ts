@@ -50,7 +50,7 @@ export interface StoredListing {
 }
 
 /** Raised when the same files would give another listing. */
-const LISTING_VERSION = 1;
+const LISTING_VERSION = 2;
 const RECORD_ENDING = '.listing.json';
 const PROBLEMS_PER_REASON = 2000;
 /** A shard ends after about this much, and never before a third of it. */

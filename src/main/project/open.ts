@@ -74,6 +74,9 @@ function tellTrouble(
   job: Job,
 ): void {
   for (const source of [...sources, ...tables].filter(({ isDataset }) => !isDataset)) {
+    // A project's were told when the source was added.
+    for (const { kind, message } of project.folder ? [] : (source.layout?.notes ?? []))
+      if (kind === 'guess') job.warn(message);
     source.listing?.summary.notes.forEach((note) => job.warn(note));
     const groups = problemsOf(source, PROBLEMS_NAMED);
     const named = groups.flatMap(({ problems }) => problems).slice(0, PROBLEMS_NAMED);

@@ -1,5 +1,6 @@
 /** Sources that are Arrow or Parquet files, of which only the metadata is read. */
 import { basename, dirname, join, relative } from 'node:path';
+import { emptyLayout } from '../../shared/api/layouts.ts';
 import type { Field } from '../../shared/features.ts';
 import { groupBySplit, splitSpeltBy } from '../../shared/split-names.ts';
 import { infoOf } from '../dataset/dataset.ts';
@@ -10,8 +11,10 @@ import {
   type Manifest,
   type ManifestSplit,
 } from '../dataset/manifest.ts';
+import { refOf, type Layer } from '../formats/shard.ts';
 import { readDeclaration } from '../import/card.ts';
 import { detectKind, isColumnar, isPaperwork, kindOfFile } from '../import/detect.ts';
+import { layersOfShards } from '../import/layouts/shard-layers.ts';
 import { leftAside } from '../import/left-aside.ts';
 import { splitTables } from '../import/listing.ts';
 import { ARCHIVE_NAME } from '../import/names.ts';
@@ -56,9 +59,7 @@ export class ShardFiles {
       unknown.length > 0 ? progressOf(job, 'Opening shards', unknown.length, 'shards') : undefined;
     for (const file of unknown) {
       const shard = await openShard({ file });
-      const key = keyOf(shard.fields);
-      const fields = this.fieldLists.get(key) ?? shard.fields;
-      this.fieldLists.set(key, fields);
+      const fields = this.shareFields(shard.fields);
       this.shards.set(file, { ...infoOf(shard), ...this.placeOf(file), fields });
       advance?.();
       await breathe(job);
@@ -73,6 +74,19 @@ export class ShardFiles {
       const stats = statOf(file);
       if (!stats || identityOf(stats) !== identity) this.shards.delete(file);
     }
+  }
+
+  private shareFields(own: Field[]): Field[] {
+    const key = keyOf(own);
+    const fields = this.fieldLists.get(key) ?? own;
+    this.fieldLists.set(key, fields);
+    return fields;
+  }
+
+  private async withLayers(shard: SourceShard, layers: Layer[] = []): Promise<SourceShard> {
+    if (layers.length === 0) return shard;
+    const { fields } = await openShard({ ...refOf(shard), layers });
+    return { ...shard, layers, fields: this.shareFields(fields) };
   }
 
   private async inSplits(path: string, groups: [string, string[]][], job: Job): Promise<Source> {
@@ -112,7 +126,7 @@ export class ShardFiles {
       return undefined;
     const declaration = await readDeclaration(tree.files, reading.config, reading.pickFirstConfig);
     const candidates = declaration.files.filter((ref) => !isPaperwork(ref));
-    const kind = reading.kind ?? detectKind(candidates, () => undefined);
+    const kind = reading.kind ?? (await detectKind(candidates, () => undefined));
     const isUnnamedFile =
       paths.length === 1 && isFile(paths[0]) && !kind && !ARCHIVE_NAME.test(paths[0]);
     if ((!isColumnar(kind) && !isUnnamedFile) || reading.mediaColumn !== undefined)
@@ -127,8 +141,15 @@ export class ShardFiles {
     const groups = groupBySplit(files, ({ name }) => splitting.splitOf(name)).map(
       ([split, refs]): [string, string[]] => [split, refs.map(({ path }) => path)],
     );
+    const { path, shards } = await this.inSplits(placeOfPaths(paths).path, groups, job);
+    const layout = emptyLayout();
+    const layers = await layersOfShards(files, { options: reading, layout });
+    const layersOf = new Map(files.map((ref, i) => [ref.path, layers[i]]));
+    const laid: SourceShard[] = [];
+    for (const shard of shards) laid.push(await this.withLayers(shard, layersOf.get(shard.file)));
     return {
-      ...(await this.inSplits(placeOfPaths(paths).path, groups, job)),
+      ...sourceOfShards(path, laid),
+      layout,
       configs: declaration.configs,
       problems: [...tree.problems, ...leftAside(tree.files, declaration, candidates)],
     };

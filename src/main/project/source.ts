@@ -1,6 +1,7 @@
 /** A source is one of the user's folders, archives, tables or sets of shards, read where it lies. */
 import { dirname, join, relative } from 'node:path';
 import type { Problem } from '../../shared/api/import.ts';
+import type { LayoutReport } from '../../shared/api/layouts.ts';
 import type { Field } from '../../shared/features.ts';
 import type { JsonObject } from '../../shared/json.ts';
 import type { ShardInfo } from '../dataset/dataset.ts';
@@ -32,6 +33,8 @@ export interface Source {
   isDataset?: boolean;
   /** Set unless it is shards of Arrow or Parquet. */
   listing?: StoredListing;
+  /** What the rules for layouts made of it. */
+  layout?: LayoutReport;
   problems: Problem[];
   /** Why it cannot be read now. Its rows are then those that were last seen, if any. */
   failure?: string;

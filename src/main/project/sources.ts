@@ -41,7 +41,7 @@ function withRecord(shard: SourceShard, { layer, columns, faults }: ReadRecord):
 }
 
 function sourceOfListing(paths: string[], listing: StoredListing): Source {
-  const { fields, configs, notes } = listing.summary;
+  const { fields, configs, notes, layout } = listing.summary;
   const records = listing.shards.map(({ file }) =>
     listing.hasFiles ? readRecordOf(file) : undefined,
   );
@@ -62,6 +62,7 @@ function sourceOfListing(paths: string[], listing: StoredListing): Source {
     fields,
     shards,
     configs,
+    layout,
     sample: listing.sample,
     listing: { ...listing, summary: { ...listing.summary, notes: allNotes } },
     problems: records.flatMap((record) => record?.faults.map(({ problem }) => problem) ?? []),

@@ -1,10 +1,15 @@
 /** The config that opened data starts with. */
 import { readdirSync } from 'node:fs';
-import { relative } from 'node:path';
-import { spellDocument } from '../../shared/config/spell.ts';
+import { join, relative } from 'node:path';
+import type { SourceEntry } from '../../shared/config/model.ts';
+import { sourceValue, spellDocument } from '../../shared/config/spell.ts';
 import { InputError } from '../../shared/errors.ts';
-import { pickSplits } from '../dataset/dataset.ts';
+import { columnIndex, TEXT } from '../../shared/features.ts';
+import { pickSplits, type ShardInfo } from '../dataset/dataset.ts';
+import { rowBatches } from '../dataset/rows.ts';
 import { kindOfFile } from '../import/detect.ts';
+import { repeatOfFolder, REPEATS } from '../import/layouts/repeats.ts';
+import { folderOf } from '../import/names.ts';
 import { escapeGlob } from '../indexing/glob.ts';
 import { isIndexFile } from '../indexing/index-target.ts';
 import { startingBase, startingBuckets } from '../indexing/starting-configs.ts';
@@ -14,11 +19,39 @@ import { allRows } from './assembly.ts';
 import { isConfigName, projectAt } from './paths.ts';
 import { Project } from './project.ts';
 import { Resolver } from './resolver.ts';
+import type { Source } from './source.ts';
 
 /** How a config names a file or a folder. One inside the project is named from there. */
 export function entryFor(path: string, projectFolder?: string): string {
   const isInProject = projectFolder !== undefined && isInside(path, projectFolder);
   return escapeGlob(withSlashes(isInProject ? relative(projectFolder, path) : path));
+}
+
+/** The entries that take a source whole, and repeat its folders as their names ask. */
+export function entriesOf(
+  path: string,
+  { root, layout }: Source,
+  projectFolder?: string,
+): SourceEntry[] {
+  const entry = (place: string, repeat = 1) => ({
+    pattern: entryFor(place, projectFolder),
+    repeat,
+    exclude: [],
+  });
+  const repeated = layout?.repeats.filter(({ repeat }) => repeat > 1) ?? [];
+  return [entry(path), ...repeated.map(({ folder, repeat }) => entry(join(root, folder), repeat))];
+}
+
+/** What the `10_name` folders that a packed shard was made of ask for, where they agree. */
+async function repeatOfShard(shard: ShardInfo): Promise<number> {
+  const wanted = [REPEATS, 'file_name'].map((name) => ({ name, feature: TEXT }));
+  const repeats = new Set<number>();
+  for await (const { rows } of rowBatches([shard], wanted)) {
+    for (const [repeat, name] of rows)
+      repeats.add(Number(repeat) === repeatOfFolder(folderOf(String(name))) ? Number(repeat) : 1);
+    if (repeats.size > 1 || repeats.has(1)) return 1;
+  }
+  return [...repeats].at(0) ?? 1;
 }
 
 /**
@@ -35,13 +68,23 @@ export async function startRules(resolver: Resolver, job: Job, split?: string): 
   } = assembly;
   if (index) return project.startWith({ multireso: startingBuckets(index) });
   if (source.failure && !source.isMisread) throw new InputError(source.failure);
-  if (source.listing || source.isMisread) return startWithEntries(project, paths);
-  project.startWith({ base: startingBase(pickSplits(allRows(assembly), split)) });
+  const isLaid = !!source.layout?.notes.length;
+  if (source.listing || source.isMisread || isLaid)
+    return startWithEntries(
+      project,
+      paths.flatMap((path) => entriesOf(path, source)),
+    );
+  const repeats = new Map<string, number>();
+  for (const shard of columnIndex(source.fields, REPEATS) < 0 ? [] : source.shards)
+    repeats.set(shard.file, await repeatOfShard(shard));
+  project.startWith({ base: startingBase(pickSplits(allRows(assembly), split), repeats) });
 }
 
-export function startWithEntries(project: Project, paths: string[]): void {
-  const base = spellDocument({ source: paths.map((path) => entryFor(path)) });
-  project.startWith({ base }, { shown: undefined });
+export function startWithEntries(project: Project, entries: SourceEntry[]): void {
+  project.startWith(
+    { base: spellDocument({ source: entries.map(sourceValue) }) },
+    { shown: undefined },
+  );
 }
 
 /** Projects, configs and indexes are opened by themselves. */
@@ -50,7 +93,7 @@ export function canBeSource(path: string): boolean {
 }
 
 export function isTableName(path: string): boolean {
-  return ['csv', 'json', 'parquet', 'arrow'].includes(kindOfFile(path) ?? '');
+  return ['csv', 'json', 'xlsx', 'parquet', 'arrow'].includes(kindOfFile(path) ?? '');
 }
 
 /** A folder of nothing but Arrow files is named so that `idk` could run the config too. */

@@ -3,7 +3,7 @@ import { InputError } from '../../shared/errors.ts';
 import { describeFeature, type Field } from '../../shared/features.ts';
 import type { Cell } from '../formats/cell.ts';
 import { partOf, type Layer, type Shard, type TextChunk } from '../formats/shard.ts';
-import { castCell } from '../formats/to-cell.ts';
+import { castCell, toCell } from '../formats/to-cell.ts';
 import { within } from '../system/failure.ts';
 import {
   columnNamed,
@@ -129,6 +129,11 @@ export async function withLayers(
             return column ? castColumn(column, field, base.file) : nullColumn(field);
           }),
         );
+      case 'constant': {
+        const cell = toCell(layer.text, layer.field.feature);
+        const cells: Column['cells'] = async (from, to) => new Array<Cell>(to - from).fill(cell);
+        return overlay(columns, [{ field: layer.field, cells }]);
+      }
       case 'pick':
         return pickColumns(columns, layer);
       case 'computed':

@@ -10,7 +10,7 @@ export function addLayers<Ref extends ShardRef>(ref: Ref, ...added: Layer[]): Re
 /** The columns that a layer gives or changes. Undefined for one that moves them all. */
 function columnsIn(layer: Layer): string[] | undefined {
   if (layer.kind === 'pick') return undefined;
-  if (layer.kind === 'edits') return [layer.field.name];
+  if (layer.kind === 'edits' || layer.kind === 'constant') return [layer.field.name];
   return layer.kind === 'cast' ? layer.fields.map(({ name }) => name) : layer.columns;
 }
 

@@ -11,6 +11,7 @@ import type {
 import { countProblems } from '../../shared/api/import.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import { isMapping, valueAt, valueOfText } from '../../shared/config/edit.ts';
+import type { SourceEntry } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
 import { MANIFEST } from '../dataset/manifest.ts';
 import { ARCHIVE_NAME } from '../import/names.ts';
@@ -23,7 +24,7 @@ import { migrateJournal, migrateLists, oldJournalOf } from '../project/migrate.t
 import { isConfigName, projectAt } from '../project/paths.ts';
 import { Project } from '../project/project.ts';
 import { Resolver } from '../project/resolver.ts';
-import { startRules, startWithEntries } from '../project/start.ts';
+import { entriesOf, startRules, startWithEntries } from '../project/start.ts';
 import { isFile, isFolder, locate } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { Pool } from '../workers/pool.ts';
@@ -119,7 +120,10 @@ async function newProject(request: Inputs['open'], pool: Pool, job: Job): Promis
     data.length > 1 &&
     data.some((path) => isFolder(path) || ARCHIVE_NAME.test(path))
   ) {
-    startWithEntries(project, data);
+    const entries: SourceEntry[] = [];
+    for (const path of data)
+      entries.push(...entriesOf(path, await resolver.openSource([path], job)));
+    startWithEntries(project, entries);
   } else if (data.length > 0) {
     await startRules(inPlace ? resolver : resolverOf(project, request, pool, true), job);
   }

@@ -1,4 +1,5 @@
 import type { Field } from '../features.ts';
+import type { LayoutReport, LayoutRule } from './layouts.ts';
 
 export const SOURCE_KINDS = [
   'imagefolder',
@@ -9,6 +10,7 @@ export const SOURCE_KINDS = [
   'parquet',
   'arrow',
   'webdataset',
+  'xlsx',
 ] as const;
 export type SourceKind = (typeof SOURCE_KINDS)[number];
 
@@ -23,7 +25,12 @@ export interface ImportOptions {
   splits?: SplitRule;
   labels?: 'keep' | 'drop';
   dropMetadata?: boolean;
-  mediaColumn?: string;
+  /** The columns of a table that name files. The first is the row's own media. */
+  mediaColumn?: string | string[];
+  /** The tables to join to a folder's files, by their names within it. */
+  tables?: string[];
+  captionExtension?: string;
+  without?: LayoutRule[];
   /** Leaves every column of paths as text. */
   isPlainTable?: boolean;
   rename?: [from: string, to: string][];
@@ -34,6 +41,14 @@ export interface ImportOptions {
   shardSize?: number;
 }
 
+export function mediaColumnsOf({ mediaColumn = [] }: Pick<ImportOptions, 'mediaColumn'>): string[] {
+  return [mediaColumn].flat();
+}
+
+export function isRuleOn({ without }: Pick<ImportOptions, 'without'>, rule: LayoutRule): boolean {
+  return !without?.includes(rule);
+}
+
 export const PROBLEM_TITLES = {
   empty: 'Empty files',
   unreadable: 'Files and folders that cannot be read',
@@ -41,6 +56,8 @@ export const PROBLEM_TITLES = {
   'other-kind': 'Files of another kind',
   'no-file': 'Rows whose file is missing',
   'no-row': 'Files without a metadata row',
+  ambiguous: 'Names that fit several files',
+  unjoined: 'Tables and annotations that are not used',
   'not-listed': 'Files that the dataset does not list',
   outside: 'Paths that lead out of the folder',
   'link-loop': 'Loops of links',
@@ -103,6 +120,7 @@ export interface PlanSummary {
   sourceFields: Field[];
   configs: string[];
   notes: string[];
+  layout: LayoutReport;
   problems: ProblemGroup[];
   /** Hidden and system files. */
   ignored: number;

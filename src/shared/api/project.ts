@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { fileName } from '../config/describe.ts';
 import { formatCount, plural } from '../wording.ts';
 import { SOURCE_KINDS, SPLIT_RULES, type PlanSummary } from './import.ts';
+import { LAYOUT_RULES } from './layouts.ts';
 
 export const readingOptions = z.object({
   kind: z.enum(SOURCE_KINDS).optional(),
@@ -10,7 +11,10 @@ export const readingOptions = z.object({
   splits: z.enum(SPLIT_RULES).optional(),
   labels: z.enum(['keep', 'drop']).optional(),
   dropMetadata: z.boolean().optional(),
-  mediaColumn: z.string().optional(),
+  mediaColumn: z.union([z.string(), z.array(z.string()).min(1)]).optional(),
+  tables: z.array(z.string()).min(1).optional(),
+  captionExtension: z.string().optional(),
+  without: z.array(z.enum(LAYOUT_RULES)).optional(),
   rename: z.array(z.tuple([z.string(), z.string()])).optional(),
   /** As the JSON of `datasets`. */
   features: z.string().optional(),

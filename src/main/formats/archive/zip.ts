@@ -1,5 +1,4 @@
 /** Reads zip archives in place: yauzl lists them, and a member is one ranged read. */
-import { isUtf8 } from 'node:buffer';
 import { createInflateRaw, inflateRawSync } from 'node:zlib';
 import type { Entry } from 'yauzl';
 import { InputError, messageOf } from '../../../shared/errors.ts';
@@ -18,11 +17,15 @@ export interface ZipMember {
   isLink: boolean;
 }
 
+/** `legacyName` is set where the name is in a code page that the archive does not state. */
+export type ListedZipMember = ZipMember & { legacyName?: Buffer };
+
 const [STORED, DEFLATED] = [0, 8];
+const UTF8_FLAG = 0x800;
 /** Deflate cannot do better, so a member that claims to is damaged. */
 const MAX_DEFLATE_RATIO = 1032;
 
-export async function listZip(source: ByteSource, name: string): Promise<ZipMember[]> {
+export async function listZip(source: ByteSource, name: string): Promise<ListedZipMember[]> {
   const { default: yauzl } = await import('yauzl');
   class Reader extends yauzl.RandomAccessReader {
     override read(
@@ -41,7 +44,7 @@ export async function listZip(source: ByteSource, name: string): Promise<ZipMemb
       }
     }
   }
-  const members: ZipMember[] = [];
+  const members: ListedZipMember[] = [];
   const options = { decodeStrings: false, lazyEntries: false, validateEntrySizes: false };
   return new Promise((resolve, reject) => {
     const fail = () =>
@@ -52,10 +55,14 @@ export async function listZip(source: ByteSource, name: string): Promise<ZipMemb
       if (error) return fail();
       zip.on('error', fail).on('end', () => resolve(members));
       zip.on('entry', (entry: Entry) => {
-        // macOS and Linux write UTF-8 names without always setting the flag that says so.
-        const flags = entry.generalPurposeBitFlag | (isUtf8(entry.fileNameRaw) ? 0x800 : 0);
+        const { generalPurposeBitFlag: flags, fileNameRaw, extraFields } = entry;
+        const [stated, asUtf8] = [flags, flags | UTF8_FLAG].map((each) =>
+          yauzl.getFileNameLowLevel(each, fileNameRaw, extraFields, false),
+        );
         members.push({
-          name: yauzl.getFileNameLowLevel(flags, entry.fileNameRaw, entry.extraFields, false),
+          // macOS and Linux write UTF-8 names without always setting the flag that says so.
+          name: asUtf8,
+          ...(stated !== asUtf8 && { legacyName: Buffer.from(fileNameRaw) }),
           size: entry.uncompressedSize,
           headerOffset: entry.relativeOffsetOfLocalHeader,
           packedSize: entry.compressedSize,

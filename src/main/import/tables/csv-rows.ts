@@ -9,6 +9,8 @@ export interface CsvSyntax {
   delimiter: string;
   /** True if white space at the start of a cell is no part of it. */
   isSpaced: boolean;
+  /** True if a quote is a character like any other. */
+  isUnquoted?: boolean;
 }
 
 export interface CsvRow {
@@ -33,8 +35,10 @@ export class CsvSplitter {
   /** The position in the text being split, and the line breaks in the row's cells so far. */
   private at = 0;
   private breaks = 0;
+  private readonly isUnquoted: boolean;
 
-  constructor({ delimiter, isSpaced }: CsvSyntax) {
+  constructor({ delimiter, isSpaced, isUnquoted = false }: CsvSyntax) {
+    this.isUnquoted = isUnquoted;
     const ends = `\\r\\n${escapeRegExp(delimiter)}`;
     this.plain = new RegExp(`[^${ends}]*`, 'y');
     this.space = isSpaced ? new RegExp(`[^\\S${ends}]*`, 'y') : undefined;
@@ -49,7 +53,7 @@ export class CsvSplitter {
   /** Undefined if its quote does not close. */
   private cell(text: string): string | undefined {
     if (this.space) this.take(this.space, text);
-    if (text.charCodeAt(this.at) !== QUOTE) return this.take(this.plain, text);
+    if (this.isUnquoted || text.charCodeAt(this.at) !== QUOTE) return this.take(this.plain, text);
     let close = text.indexOf('"', this.at + 1);
     while (close >= 0 && text.charCodeAt(close + 1) === QUOTE) close = text.indexOf('"', close + 2);
     if (close < 0) return undefined;

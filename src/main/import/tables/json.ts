@@ -46,7 +46,7 @@ async function* lineRecords(file: TextFile, encoding: string, report: Report) {
 }
 
 /** A list of rows, an object with one such list in it, an object of equally long columns, or one row. */
-function rowsOf(document: Json): Json[] {
+export function rowsOfDocument(document: Json): Json[] {
   if (!(document instanceof Map)) return Array.isArray(document) ? document : [document];
   const lists = [...document.values()].filter((value) => Array.isArray(value));
   const [first] = lists;
@@ -57,18 +57,28 @@ function rowsOf(document: Json): Json[] {
   return first.map((_, row) => new Map([...document.keys()].map((key, i) => [key, lists[i][row]])));
 }
 
-async function* documentRecords(file: TextFile, encoding: string) {
-  const text = await readWholeText(file, { encoding });
+function recordsOfRows(rows: Json[]): TableRecord[] {
   const tidy = keyTidier();
   const asRecord = (row: Json) => (row instanceof Map ? tidy(row) : new Map([['text', row]]));
-  yield rowsOf(within(file.name, () => parseJson(text))).map((row, i) => ({
-    line: i + 1,
-    values: asRecord(row),
-  }));
+  return rows.map((row, i) => ({ line: i + 1, values: asRecord(row) }));
+}
+
+export function tableOfRows(name: string, rows: Json[]): TableFile {
+  return {
+    name,
+    async *records() {
+      yield recordsOfRows(rows);
+    },
+  };
+}
+
+async function* documentRecords(file: TextFile, encoding: string) {
+  const text = await readWholeText(file, { encoding });
+  yield recordsOfRows(rowsOfDocument(within(file.name, () => parseJson(text))));
 }
 
 /** The extension often lies, so the first lines decide between JSON Lines and one document. */
-export async function openJson(file: TextFile, encoding: string): Promise<TableFile> {
+export async function isJsonLines(file: TextFile, encoding: string): Promise<boolean> {
   const first: string[] = [];
   for await (const lines of decodeLines(file, encoding)) {
     first.push(...lines.filter((line) => line.trim()).slice(0, 2));
@@ -83,6 +93,11 @@ export async function openJson(file: TextFile, encoding: string): Promise<TableF
       `${file.name}, line 1: a record spans several lines. Write each on one line.`,
     );
   }
+  return isLines;
+}
+
+export async function openJson(file: TextFile, encoding: string): Promise<TableFile> {
+  const isLines = await isJsonLines(file, encoding);
   return {
     name: file.name,
     records: (report) =>

@@ -20,6 +20,12 @@ export interface TableFile {
   types?: Map<string, Feature>;
   /** Set where every value is text, to be typed by how it looks. */
   delimiter?: string;
+  /** True if its columns' names are made up. */
+  isHeaderless?: boolean;
+  /** Why its quotes are read as text, if they are. */
+  strayQuote?: string;
+  /** What the user is told once it is read. */
+  note?: string;
 }
 
 /** The columns that name files: `file_name`, `X_file_name(s)`, `img_path` and `image_path`. */

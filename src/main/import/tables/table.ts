@@ -1,25 +1,15 @@
 /** One or more table files, read as one set of typed columns. */
-import { placeOf } from '../../../shared/api/import.ts';
+import { mediaColumnsOf, placeOf } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { isText, mediaKind, TEXT, type Field } from '../../../shared/features.ts';
 import { listSome } from '../../../shared/wording.ts';
-import { fileSource, memorySource } from '../../formats/bytes.ts';
 import type { Cell } from '../../formats/cell.ts';
-import { rangesOf, readRows } from '../../formats/columns.ts';
-import { detectEncoding } from '../../formats/text/decode.ts';
-import { toCell, toLoose, type Loose } from '../../formats/to-cell.ts';
-import { openSource } from '../../shards/open-shard.ts';
+import { toCell, type Loose } from '../../formats/to-cell.ts';
 import { breathe } from '../../workers/job.ts';
-import { collect } from '../../workers/pool.ts';
-import { readRef, textOfRef, type FileRef } from '../../formats/file-ref.ts';
-import type { Context } from '../listing.ts';
-import { openCsv } from './csv.ts';
+import { say, type Context } from '../listing.ts';
 import { MISSING, TextInference } from './infer-text.ts';
 import { ValueInference, type Inference } from './infer.ts';
-import { openJson, openLines } from './json.ts';
-import { PATH_COLUMN, tidyNames, type TableFile, type TableRecord } from './record.ts';
-
-export type TableFormat = 'csv' | 'json' | 'text' | 'parquet';
+import { PATH_COLUMN, type TableFile } from './record.ts';
 
 export interface TypedRow {
   cells: Cell[];
@@ -31,65 +21,6 @@ export interface Table {
   /** By file, in the order given. */
   counts: number[];
   rows(file: number): AsyncIterable<TypedRow[]>;
-}
-
-async function openTyped(ref: FileRef): Promise<TableFile> {
-  const identity = `${ref.size}:${ref.modified}:${ref.path}`;
-  const source = ref.member
-    ? { ...memorySource(await readRef(ref)), identity }
-    : fileSource(ref.path);
-  const shard = await openSource(ref.member ? ref.name : ref.path, source);
-  const columns = tidyNames(shard.fields.map(({ name }) => name));
-  const loose = (cells: Cell[]) =>
-    new Map(cells.map((cell, i) => [columns[i], toLoose(cell, shard.fields[i].feature)]));
-  return {
-    name: ref.name,
-    columns,
-    types: new Map(columns.map((name, i) => [name, shard.fields[i].feature])),
-    async *records() {
-      for (const { from, to } of rangesOf(shard)) {
-        yield (await readRows(shard, from, to)).map((cells, i) => ({
-          line: from + i + 1,
-          values: loose(cells),
-        }));
-      }
-    },
-  };
-}
-
-const SMALL_FILE_BYTES = 8 << 20;
-
-/** A table is read for its types and then for its rows. A small one is kept in between. */
-function parsedOnce(file: TableFile): TableFile {
-  let groups: TableRecord[][] | undefined;
-  return {
-    ...file,
-    async *records(report) {
-      yield* (groups ??= await collect(file.records(report)));
-    },
-  };
-}
-
-export async function openTableFile(
-  ref: FileRef,
-  format: TableFormat,
-  context: Context,
-): Promise<TableFile> {
-  if (format === 'parquet') return openTyped(ref);
-  const file = textOfRef(ref);
-  const encoding = await detectEncoding(file, {
-    encoding: context.options.encoding,
-    hasFlag: true,
-    note: context.note,
-  });
-  const opened = await { csv: openCsv, json: openJson, text: openLines }[format](
-    file,
-    encoding,
-    context.note,
-  );
-  return ref.size < SMALL_FILE_BYTES && /metadata\.\w+$/i.test(ref.name)
-    ? parsedOnce(opened)
-    : opened;
 }
 
 function checkAgreement(files: TableFile[], columns: Set<string>[]): void {
@@ -120,6 +51,9 @@ async function survey(files: TableFile[], context: Context) {
   const columns = files.map(() => new Set<string>());
   const counts = files.map(() => 0);
   for (const [i, file] of files.entries()) {
+    if (file.note) context.note(file.note);
+    if (file.strayQuote)
+      say(context, 'plain-quotes', `Quotes in ${file.name} are text, since ${file.strayQuote}.`);
     file.columns?.forEach((name) => inferenceFor(name, columns[i]));
     for await (const records of file.records((problem) => context.problems.push(problem))) {
       for (const { values } of records)
@@ -154,16 +88,22 @@ function converter({ name, feature }: Field, inference: Inference): (value: Loos
   };
 }
 
-export async function readTable(files: TableFile[], context: Context): Promise<Table> {
+/** The columns `paths` name files, and so stay text however they look. */
+export async function readTable(
+  files: TableFile[],
+  context: Context,
+  paths = mediaColumnsOf(context.options),
+): Promise<Table> {
   const { inferences, counts } = await survey(files, context);
   const fields = [...inferences].map(([name, inference]): Field => {
     const given = context.options.features?.find((field) => field.name === name)?.feature;
-    const note = (message: string) => given || context.note(`The column ${name} ${message}`);
+    const note = (message: string) =>
+      given || paths.includes(name) || context.note(`The column ${name} ${message}`);
     const declared = files.map((file) => file.types?.get(name)).find(Boolean);
     const inferred = declared ?? inference.feature(note);
     const isPath =
       (PATH_COLUMN.test(name) && !given) ||
-      name === context.options.mediaColumn ||
+      paths.includes(name) ||
       (given !== undefined && mediaKind(given) !== undefined);
     if (isPath)
       return {

@@ -1,0 +1,138 @@
+/** A COCO file as a table: a row for each picture with its boxes, or a row for each caption. */
+import type { Problem } from '../../../shared/api/import.ts';
+import { InputError } from '../../../shared/errors.ts';
+import { value, type Field } from '../../../shared/features.ts';
+import { plural } from '../../../shared/wording.ts';
+import type { Loose } from '../../formats/to-cell.ts';
+import type { TableFile, TableRecord } from '../tables/record.ts';
+import { OBJECTS, objectsFeature } from './objects.ts';
+
+export interface CocoTable extends TableFile {
+  /** Set where it has boxes: the names of its categories, in the order of their ids. */
+  classes?: string[];
+  summary: string;
+}
+
+type Entry = Record<string, unknown>;
+
+const CROWD: Field = { name: 'iscrowd', feature: { kind: 'list', item: value('bool') } };
+
+function isEntry(each: unknown): each is Entry {
+  return typeof each === 'object' && each !== null;
+}
+
+function entriesOf(list: unknown): Entry[] {
+  return Array.isArray(list) ? list.filter(isEntry) : [];
+}
+
+/**
+ * These files run to hundreds of megabytes, which only the built-in parser gets through. Outlines are
+ * most of that and are dropped first, and ids too long for a number are kept as text.
+ */
+function parseCoco(text: string): Entry | undefined {
+  if (!/"images"\s*:\s*\[/.test(text) || !/"(annotations|categories)"\s*:\s*\[/.test(text))
+    return undefined;
+  const slim = text
+    .replace(/("(?:segmentation|keypoints|counts)"\s*:)\s*\[[\d\s.,[\]eE+-]*\]/g, '$1 0')
+    .replace(/("(?:image_|category_)?id"\s*:)\s*(\d{16,})(?=\s*[,}])/g, '$1"$2"');
+  try {
+    const document: unknown = JSON.parse(slim);
+    const [first] = isEntry(document) ? entriesOf(document.images) : [];
+    return isEntry(document) && first?.id !== undefined && 'file_name' in first
+      ? document
+      : undefined;
+  } catch {
+    // Read as any other JSON, it is refused with its line.
+    return undefined;
+  }
+}
+
+function boxOf({ bbox }: Entry): number[] | undefined {
+  const isNumber = (side: unknown) => side !== null && side !== '' && Number.isFinite(Number(side));
+  return Array.isArray(bbox) && bbox.length === 4 && bbox.every(isNumber)
+    ? bbox.map(Number)
+    : undefined;
+}
+
+/** Undefined if the text is not COCO. */
+export function openCoco(name: string, text: string): CocoTable | undefined {
+  const document = parseCoco(text);
+  if (!document) return undefined;
+  const images = entriesOf(document.images);
+  const annotations = entriesOf(document.annotations);
+  const categories = entriesOf(document.categories).sort((a, b) => Number(a.id) - Number(b.id));
+  const classes = new Map(categories.map(({ id, name }) => [String(id), String(name ?? id)]));
+  const hasCaptions = annotations.some(({ caption }) => typeof caption === 'string');
+  const hasBoxes = !hasCaptions || annotations.some((each) => 'bbox' in each);
+  const byImage = new Map(images.map(({ id }) => [String(id), new Array<Entry>()]));
+  if (byImage.size < images.length)
+    throw new InputError(
+      `${name}: two of its images have the same id, so its annotations fit both. Give each its own.`,
+    );
+
+  const problems: Problem[] = [];
+  let kept = 0;
+  annotations.forEach((annotation, i) => {
+    const own = byImage.get(String(annotation.image_id));
+    const isCaption = typeof annotation.caption === 'string' && !('bbox' in annotation);
+    const lack = !own
+      ? `names the image ${String(annotation.image_id)}, which "images" lacks`
+      : isCaption
+        ? undefined
+        : !boxOf(annotation)
+          ? 'has no bbox of four numbers'
+          : !classes.has(String(annotation.category_id))
+            ? `names the category ${String(annotation.category_id)}, which "categories" lacks`
+            : undefined;
+    if (lack)
+      return void problems.push({
+        reason: 'bad-row',
+        file: name,
+        message: `annotation ${i + 1} ${lack}`,
+      });
+    own?.push(annotation);
+    kept++;
+  });
+
+  function recordsOf({ id, file_name }: Entry, i: number): TableRecord[] {
+    const own = byImage.get(String(id)) ?? [];
+    const values = new Map<string, Loose>([['file_name', String(file_name ?? '')]]);
+    const boxed = own.filter(boxOf);
+    const objects = new Map<string, Loose>([
+      ['bbox', boxed.map((each) => boxOf(each) ?? null)],
+      ['category', boxed.map((each) => classes.get(String(each.category_id)) ?? null)],
+      ['iscrowd', boxed.map((each) => Number(each.iscrowd) === 1)],
+    ]);
+    if (hasBoxes) values.set(OBJECTS, objects);
+    if (!hasCaptions) return [{ line: i + 1, values }];
+    const captions = own.flatMap(({ caption }) => (typeof caption === 'string' ? caption : []));
+    return (captions.length > 0 ? captions : [null]).map((caption) => ({
+      line: i + 1,
+      values: new Map([...values, ['text', caption]]),
+    }));
+  }
+
+  const hasOutlines = annotations.some((each) => 'segmentation' in each || 'keypoints' in each);
+  const what = hasBoxes ? plural(kept, 'COCO box', 'COCO boxes') : plural(kept, 'COCO caption');
+  return {
+    name,
+    columns: ['file_name', ...(hasBoxes ? [OBJECTS] : []), ...(hasCaptions ? ['text'] : [])],
+    classes: hasBoxes ? [...classes.values()] : undefined,
+    summary: hasOutlines ? `${what}, without any outlines or keypoints` : what,
+    async *records(report) {
+      problems.forEach((problem) => report(problem));
+      yield images.flatMap(recordsOf);
+    },
+  };
+}
+
+export function isCoco(table: TableFile): table is CocoTable {
+  return 'summary' in table;
+}
+
+/** Gives tables that are read together one list of classes, matched by name. */
+export function shareClasses(tables: TableFile[]): void {
+  const boxed = tables.filter(isCoco).filter(({ classes }) => classes);
+  const names = [...new Set(boxed.flatMap(({ classes }) => classes ?? []))];
+  for (const table of boxed) table.types = new Map([[OBJECTS, objectsFeature(names, CROWD)]]);
+}

@@ -1,0 +1,177 @@
+/**
+ * Matches one column of one table against the files. What a value means depends on the others: where
+ * most are whole paths, a bare name is a missing file, and two values never share a file by guesswork.
+ */
+import { byCodePoint } from '../../../shared/text.ts';
+import { formatCount } from '../../../shared/wording.ts';
+import type { FileRef } from '../../formats/file-ref.ts';
+import { missing, type Fault } from '../link.ts';
+import {
+  FileIndex,
+  Fit,
+  isAbsolutePath,
+  leadsOutside,
+  mayBePath,
+  tidyPath,
+  type FileMatch,
+} from './file-index.ts';
+
+/** Where a table lies, which tells apart files of one name. */
+export interface TablePlace {
+  /** The folders that its paths may start from. The first is its own. */
+  roots: string[];
+  split?: string;
+  splitOfFile(file: FileRef): string | undefined;
+  /** True for a mask, which a name means only if it fits nothing else. */
+  isSecondary(file: FileRef): boolean;
+}
+
+interface Claim {
+  path: string;
+  fit: number;
+  rows: number;
+  isAbsolute: boolean;
+  isContested: boolean;
+}
+
+/** Of files that are in order of name. */
+function filesUnder(files: FileRef[], folder: string): FileRef[] {
+  function firstFrom(name: string): number {
+    let low = 0;
+    for (let high = files.length; low < high;) {
+      const middle = (low + high) >>> 1;
+      if (byCodePoint(files[middle].name, name) < 0) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+  // `0` is the character after `/`.
+  return folder ? files.slice(firstFrom(`${folder}/`), firstFrom(`${folder}0`)) : files;
+}
+
+export class ColumnMatch {
+  values = 0;
+  private readonly claims = new Map<FileRef, Claim>();
+  private readonly narrowed = new Map<FileRef[], FileRef[]>();
+  /** The values that found anything, by their `Fit`. */
+  private readonly fits = [0, 0, 0, 0, 0];
+  private readonly unclear = [0, 0, 0, 0, 0];
+
+  constructor(
+    private readonly index: FileIndex,
+    private readonly place: TablePlace,
+  ) {}
+
+  private narrow(files: FileRef[]): FileRef[] {
+    if (files.length === 1) return files;
+    const known = this.narrowed.get(files);
+    if (known) return known;
+    const { roots, split, splitOfFile, isSecondary } = this.place;
+    const steps = [
+      (left: FileRef[]) => filesUnder(left, roots[0]),
+      (left: FileRef[]) => (split ? left.filter((file) => splitOfFile(file) === split) : left),
+      (left: FileRef[]) => left.filter((file) => !isSecondary(file)),
+    ];
+    let left = files;
+    for (const step of steps) {
+      const fewer = step(left);
+      if (fewer.length > 0) left = fewer;
+    }
+    this.narrowed.set(files, left);
+    return left;
+  }
+
+  private match(value: string, path: string): FileMatch | undefined {
+    const { index, place } = this;
+    const exact =
+      index.at(value, place.roots) ?? (path === value ? undefined : index.at(path, place.roots));
+    if (exact) return { fit: Fit.exact, files: [exact] };
+    const match = index.byEnd(path);
+    return match && { fit: match.fit, files: this.narrow(match.files) };
+  }
+
+  see(value: string): void {
+    this.values++;
+    const path = mayBePath(value) && tidyPath(value);
+    const match = path && this.match(value, path);
+    if (!match) return;
+    const { fit, files } = match;
+    this.fits[fit]++;
+    if (files.length > 1) return void this.unclear[fit]++;
+    const claim = this.claims.get(files[0]);
+    if (!claim || claim.fit < fit) {
+      const isAbsolute = fit === Fit.end && isAbsolutePath(path);
+      this.claims.set(files[0], { path, fit, rows: 1, isAbsolute, isContested: false });
+    } else if (claim.fit === fit) {
+      claim.rows++;
+      claim.isContested ||= fit < Fit.exact && claim.path !== path;
+    }
+  }
+
+  /** The weakest fit that counts. */
+  get least(): number {
+    const { fits } = this;
+    if (fits[Fit.exact] > fits[Fit.end] + fits[Fit.folders] + fits[Fit.name]) return Fit.exact;
+    return Math.min(
+      Fit.end,
+      fits.findLastIndex((count) => count > 0),
+    );
+  }
+
+  /** The files that were found beyond doubt, the values that found one, and those that fit several. */
+  tally(): { files: FileRef[]; found: number; ambiguous: number } {
+    const { least } = this;
+    const files: FileRef[] = [];
+    let found = 0;
+    let ambiguous = this.unclear.reduce((sum, count, fit) => sum + (fit >= least ? count : 0), 0);
+    for (const [file, { fit, rows, isAbsolute, isContested }] of this.claims) {
+      if (fit < least && !isAbsolute) continue;
+      if (isContested) {
+        ambiguous += rows;
+      } else {
+        found += rows;
+        files.push(file);
+      }
+    }
+    return { files, found, ambiguous };
+  }
+
+  /** Once every value has been seen. */
+  find(value: string): FileRef | Fault {
+    const path = tidyPath(value);
+    const { fit = 0, files = [] } = (mayBePath(value) && this.match(value, path)) || {};
+    const counts = fit >= this.least || (fit === Fit.end && isAbsolutePath(path));
+    const claim = this.claims.get(files[0]);
+    if (counts && files.length > 1) {
+      const names = files
+        .slice(0, 2)
+        .map(({ name }) => name)
+        .join(' and ');
+      const message = `${value} fits ${formatCount(files.length)} files, such as ${names}; give its folder too`;
+      return { reason: 'ambiguous', message, candidates: files };
+    }
+    if (!counts || !claim || claim.fit !== fit) return unfound(value);
+    if (!claim.isContested) return files[0];
+    const message = `${value} and another path both fit ${files[0].name}; give paths from the table's folder`;
+    return { reason: 'ambiguous', message, candidates: files };
+  }
+}
+
+export function unfound(value: string): Fault {
+  const message = `${value} is absolute or leads out of the folder, so it is not followed`;
+  return leadsOutside(value) ? { reason: 'outside', message } : missing(value);
+}
+
+/** Matches a column only once one of its paths has failed to lead straight to a file. */
+export function finderOf(index: FileIndex, place: TablePlace, paths: () => string[]) {
+  let match: ColumnMatch | undefined;
+  return (path: string): FileRef | Fault => {
+    const exact = index.at(path, place.roots);
+    if (exact) return exact;
+    if (!match) {
+      match = new ColumnMatch(index, place);
+      for (const each of paths()) match.see(each);
+    }
+    return match.find(path);
+  };
+}

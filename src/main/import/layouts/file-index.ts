@@ -1,0 +1,175 @@
+/** Finds the files that a value of a table may mean. Each look-up costs its path's length, however many files there are. */
+import { splitNamedBy } from '../../../shared/split-names.ts';
+import type { FileRef } from '../../formats/file-ref.ts';
+import { kindByName } from '../../media/kinds.ts';
+import { ARCHIVE_NAME, baseOf, folderOf, levelsOf, stemOf, withoutExtension } from '../names.ts';
+import { confine } from '../walk.ts';
+
+/** How well a value fits a file, from the weakest. */
+export const Fit = {
+  /** Only the names agree: `DUMMY/a.wav` and `wavs/a.wav`. */
+  name: 1,
+  /** The last folders agree too. */
+  folders: 2,
+  /** One ends the other: `a`, `a.wav` or `/mnt/wavs/a.wav`, and `wavs/a.wav`. */
+  end: 3,
+  /** A path from the table, or from the root. */
+  exact: 4,
+};
+
+export interface FileMatch {
+  fit: number;
+  /** In order of name. Several, where the value does not tell them apart. */
+  files: FileRef[];
+}
+
+/** The files whose paths end alike, sorted further by the folder above only when that is asked for. */
+class Ending {
+  readonly files: FileRef[] = [];
+  private above: Map<string | undefined, Ending> | undefined;
+
+  constructor(private readonly folders: number) {}
+
+  /** Undefined stands for the root. */
+  under(folder: string | undefined): Ending | undefined {
+    if (!this.above) {
+      this.above = new Map();
+      for (const file of this.files) {
+        const own = file.name.split('/').at(-2 - this.folders);
+        const name = own?.replace(ARCHIVE_NAME, '').normalize();
+        endingIn(this.above, name, this.folders + 1).files.push(file);
+      }
+    }
+    return this.above.get(folder);
+  }
+}
+
+function endingIn<Key>(endings: Map<Key, Ending>, key: Key, folders = 0): Ending {
+  const ending = endings.get(key) ?? new Ending(folders);
+  endings.set(key, ending);
+  return ending;
+}
+
+const MAX_PATH_CHARACTERS = 1024;
+const SHAPES_SAMPLED = 1000;
+const ABSOLUTE = /^([\\/]|[a-z]:[\\/]|\w+:\/\/)/i;
+
+export function isAbsolutePath(path: string): boolean {
+  return ABSOLUTE.test(path);
+}
+
+export function leadsOutside(path: string): boolean {
+  return ABSOLUTE.test(path) || confine(path) === undefined;
+}
+
+/** Less what follows a name in `a.jpg#3` and in a URL. */
+export function tidyPath(value: string): string {
+  const path = value.trim().replaceAll('\\', '/');
+  return path.replace(/(\.\w{2,5})[#?][^/]*$/, '$1').normalize();
+}
+
+/** `7`, `007` and `7.0` are one number. */
+function numberIn(text: string): string | undefined {
+  return /^0*(\d+)(?:\.0+)?$/.exec(text)?.[1];
+}
+
+/** What the ids of one dataset share: `LJ001-0002` gives `LJ000-0000`. */
+function shapeOf(stem: string): string | undefined {
+  if (!/\d/.test(stem) || stem.length < 5) return undefined;
+  return stem.replace(/^[\da-f-]{8,}$/.test(stem) ? /[\da-f]/g : /\d/g, '0');
+}
+
+export class FileIndex {
+  private byName: Map<string, FileRef> | undefined;
+  private byNormalName: Map<string, FileRef> | undefined;
+  private endings: Record<'base' | 'stem' | 'number', Map<string, Ending>> | undefined;
+  private shapes: Set<string | undefined> | undefined;
+
+  /** `media` are those of `all` that a part of their name can find. Both are in order of name. */
+  constructor(
+    private readonly all: FileRef[],
+    private readonly media: () => FileRef[],
+  ) {}
+
+  /** The file at `path` from the first of `roots` that has one. */
+  at(path: string, roots: string[]): FileRef | undefined {
+    if (ABSOLUTE.test(path)) return undefined;
+    this.byName ??= new Map(this.all.map((ref) => [ref.name, ref]));
+    for (const root of roots) {
+      const joined = root ? `${root}/${path}` : path;
+      const found = this.byName.get(joined) ?? this.atUntidy(joined);
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  private atUntidy(path: string): FileRef | undefined {
+    if (!/[^ -~]|\\|(^|\/)\.|\/\//.test(path)) return undefined;
+    const name = confine(path);
+    this.byNormalName ??= new Map(this.all.map((ref) => [ref.name.normalize(), ref]));
+    return name === undefined ? undefined : this.byNormalName.get(name.normalize());
+  }
+
+  private endingsOfMedia() {
+    if (this.endings) return this.endings;
+    const [base, stem, number] = [1, 2, 3].map(() => new Map<string, Ending>());
+    for (const ref of this.media()) {
+      const name = baseOf(ref.name).normalize();
+      const own = withoutExtension(name);
+      const digits = numberIn(own);
+      endingIn(base, name).files.push(ref);
+      endingIn(stem, own).files.push(ref);
+      if (digits) endingIn(number, digits).files.push(ref);
+    }
+    return (this.endings = { base, stem, number });
+  }
+
+  /** The files that the end of a tidy `path` fits best. */
+  byEnd(path: string): FileMatch | undefined {
+    const { base, stem, number } = this.endingsOfMedia();
+    const name = baseOf(path);
+    const named = base.get(name) ?? stem.get(name) ?? number.get(numberIn(name) ?? '');
+    // The files may have been converted since the table was written.
+    let ending = named ?? (kindByName(name) && stem.get(withoutExtension(name)));
+    if (!ending) return undefined;
+    const folders = levelsOf(folderOf(path)).filter((folder) => !/^\.{0,2}$/.test(folder));
+    const whole = named ? Fit.end : Fit.folders;
+    for (let agreed = 0; agreed < folders.length; agreed++) {
+      const folder = folders[folders.length - 1 - agreed].replace(ARCHIVE_NAME, '');
+      const next: Ending | undefined = ending.under(folder);
+      if (next) {
+        ending = next;
+        continue;
+      }
+      const ended = ending.under(undefined);
+      if (ended) return { fit: whole, files: ended.files };
+      const [wanted, found] = [path, ending.files[0].name].map((each) =>
+        splitNamedBy(baseOf(folderOf(each))),
+      );
+      if (wanted && found && wanted !== found) return undefined;
+      return { fit: agreed > 0 ? Fit.folders : Fit.name, files: ending.files };
+    }
+    return { fit: whole, files: ending.files };
+  }
+
+  /** A `Likeness`. A name counts for something even if its file is missing. */
+  likeness(value: string): number {
+    if (!mayBePath(value)) return 0;
+    const path = tidyPath(value);
+    const match = this.byEnd(path);
+    const isSmallNumber = /^\d{1,4}(\.0+)?$/.test(path);
+    if (match) return isSmallNumber ? 1 : 1 + Math.min(match.fit, Fit.end);
+    if (!this.shapes) {
+      const media = this.media();
+      const step = Math.ceil(media.length / SHAPES_SAMPLED);
+      const sampled = media.filter((_, i) => i % step === 0);
+      this.shapes = new Set(sampled.map(({ name }) => shapeOf(stemOf(name))));
+      this.shapes.delete(undefined);
+    }
+    return kindByName(path) || this.shapes.has(shapeOf(baseOf(path))) ? 1 : 0;
+  }
+}
+
+export function mayBePath(value: string): boolean {
+  return value !== '' && value.length <= MAX_PATH_CHARACTERS && !value.includes('\n');
+}

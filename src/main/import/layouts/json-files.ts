@@ -1,0 +1,69 @@
+/** `a.json` for `a.png`, whose fields become columns. */
+import { parseJson, type JsonObject } from '../../../shared/json.ts';
+import { listSome } from '../../../shared/wording.ts';
+import type { FileRef } from '../../formats/file-ref.ts';
+import { toListed } from '../../shards/listing.ts';
+import { collectRows } from '../link.ts';
+import { say } from '../listing.ts';
+import type { TableFile } from '../tables/record.ts';
+import { readTable } from '../tables/table.ts';
+import { FolderFiles, shareOf, type FileColumn } from './folder-files.ts';
+import { eachText } from './small-files.ts';
+import { describeCompanions, type Companions } from './stems.ts';
+
+/** More than this are data, such as tags used as keys, and not the names of columns. */
+const MAX_FIELDS = 500;
+
+function parseObject(text: string): JsonObject {
+  const value = parseJson(text);
+  return value instanceof Map ? value : new Map([['json', value]]);
+}
+
+/** A file that is in several of `groups` has the JSON of the first. */
+export async function jsonColumnsOf(
+  groups: Companions[],
+  folder: FolderFiles,
+): Promise<FileColumn[]> {
+  const group = {
+    ...groups[0],
+    files: new Map(groups.toReversed().flatMap(({ files }) => [...files])),
+  };
+  const refs = [...new Set(group.files.values())];
+  const objects = new Map<FileRef, JsonObject>();
+  await eachText(refs, 'Reading JSON files', folder, (ref, text) =>
+    objects.set(ref, parseObject(text)),
+  );
+  const names = new Set<string>();
+  for (const object of objects.values()) object.forEach((_, name) => names.add(name));
+  if (names.size > MAX_FIELDS) {
+    const message = `these JSON files have more than the limit of ${MAX_FIELDS} fields between them; put those that vary under one`;
+    for (const ref of objects.keys()) folder.leaveOut(ref, 'unjoined', message);
+    return [];
+  }
+  const read = refs.filter((ref) => objects.has(ref));
+  const file: TableFile = {
+    name: `the ${describeCompanions(group)}`,
+    async *records() {
+      yield read.map((ref, i) => ({ line: i + 1, values: objects.get(ref) ?? new Map() }));
+    },
+  };
+  const table = await readTable([file], folder.context, []);
+  const [rows] = await collectRows(table);
+  const cells = new Map(read.map((ref, i) => [ref, rows[i].cells]));
+  read.forEach((ref) => folder.settled.add(ref));
+  const share = shareOf(group.files.size, folder.count(folder.media.length));
+  const columns = listSome([...names], 4);
+  if (names.size > 0)
+    say(
+      folder.context,
+      'json-files',
+      `Read the ${describeCompanions(group)} for ${share}: ${columns}.`,
+    );
+  return table.fields.map((field, column) => ({
+    field,
+    cellOf(media) {
+      const ref = group.files.get(media);
+      return toListed((ref && cells.get(ref)?.[column]) ?? null);
+    },
+  }));
+}

@@ -1,0 +1,154 @@
+/** Reads a table once, to find the column that names the folder's files and how strong the evidence is. */
+import { mediaColumnsOf } from '../../../shared/api/import.ts';
+import { splitNamedBy, splitSpeltBy } from '../../../shared/split-names.ts';
+import type { FileRef } from '../../formats/file-ref.ts';
+import type { Loose } from '../../formats/to-cell.ts';
+import { kindByName } from '../../media/kinds.ts';
+import { breathe } from '../../workers/job.ts';
+import { baseOf, folderOf, levelsOf, wordsOf } from '../names.ts';
+import type { TableFile } from '../tables/record.ts';
+import { ColumnMatch, type TablePlace } from './column-match.ts';
+import { Fit, mayBePath } from './file-index.ts';
+import { FolderFiles, isMost } from './folder-files.ts';
+import { roleOfName } from './masks.ts';
+
+export interface KeyColumn {
+  name: string;
+  /** Its values that are not empty, those that found one file, and those that fit several. */
+  values: number;
+  found: number;
+  ambiguous: number;
+  files: FileRef[];
+  /** True if its values could name files by chance: small numbers, or plain words. */
+  isWeak: boolean;
+  isNumbers: boolean;
+  hasExtensions: boolean;
+  isLoose: boolean;
+  position: number;
+}
+
+export interface Probe {
+  table: TableFile;
+  ref: FileRef;
+  columns: string[];
+  split?: string;
+  /** Absent if no column names any file. */
+  key?: KeyColumn;
+}
+
+const KEY_WORD = /^(ids?|keys?|idx|index|no|number|uid|uuid|name|stem)$/;
+const MEDIA_WORD =
+  /^(file|filename|fname|filepath|path|image|imageid|img|photo|picture|pic|frame|audio|wav|sound|clip|track|recording|utt|utterance|sample)s?$/;
+const MAIN_NAME = /^(file_name|image|audio|target)(_path)?$/i;
+/** A table wider than this, such as one of pixels, has its key among the first. */
+const COLUMNS_TRIED = 100;
+
+class Evidence {
+  readonly match: ColumnMatch;
+  private numbers = 0;
+  private words = 0;
+  private extensions = 0;
+
+  constructor(folder: FolderFiles, place: TablePlace) {
+    this.match = new ColumnMatch(folder.index, place);
+  }
+
+  see(value: Loose): void {
+    if (Array.isArray(value))
+      return value.forEach((item) => typeof item === 'string' && this.see(item));
+    if (value === null || value === '' || typeof value === 'object' || typeof value === 'boolean')
+      return;
+    const text = String(value);
+    this.match.see(text);
+    if (/^(0|[1-9]\d{0,3})(\.0+)?$/.test(text)) this.numbers++;
+    else if (/^\p{L}{1,20}$/u.test(text)) this.words++;
+    else if (mayBePath(text) && kindByName(text)) this.extensions++;
+  }
+
+  asKey(name: string, position: number): KeyColumn {
+    const { values, least } = this.match;
+    return {
+      ...this.match.tally(),
+      name,
+      position,
+      values,
+      isNumbers: isMost(this.numbers, values),
+      isWeak: isMost(this.numbers + this.words, values),
+      hasExtensions: isMost(this.extensions, values),
+      isLoose: least < Fit.end,
+    };
+  }
+}
+
+/** True if the column's name says that it holds files, as `image_id` does and `id` does not. */
+export function isNamedForMedia({ name }: KeyColumn): boolean {
+  return wordsOf(name).some((word) => MEDIA_WORD.test(word));
+}
+
+/** A column of counts, ages or classes fits `1.jpg` as well as one of ids does. */
+function mayBeKey(column: KeyColumn): boolean {
+  if (column.found + column.ambiguous === 0) return false;
+  if (!column.isNumbers) return true;
+  const words = wordsOf(column.name);
+  const isId =
+    words.length > 0 && words.every((word) => KEY_WORD.test(word) || MEDIA_WORD.test(word));
+  const isOwn = column.files.length === column.found;
+  return isId || (column.position === 0 && isOwn && words.some((word) => KEY_WORD.test(word)));
+}
+
+function bestKey(columns: KeyColumn[]): KeyColumn | undefined {
+  const most = Math.max(...columns.map(({ files }) => files.length));
+  const merits = (column: KeyColumn) => [
+    column.files.length * 2 >= most,
+    isMost(column.found, column.values),
+    !roleOfName(column.name.replace(/_(path|file(_?name)?)$/i, '')),
+    !column.isLoose,
+    column.hasExtensions,
+    MAIN_NAME.test(column.name),
+    !column.isWeak,
+    column.files.length === most,
+  ];
+  const score = (column: KeyColumn) =>
+    merits(column).reduce((sum, has) => sum * 2 + Number(has), 0);
+  return columns.toSorted((a, b) => score(b) - score(a)).at(0);
+}
+
+/** A table's own name says more than its folders'. */
+function splitOfTable({ name }: TableFile, folder: FolderFiles): string | undefined {
+  const { options, splitting } = folder.context;
+  if ((options.splits ?? 'auto') !== 'auto' || splitting) return undefined;
+  const own = splitNamedBy(wordsOf(baseOf(name)).join(' '));
+  return own ?? levelsOf(folderOf(name)).map(splitSpeltBy).findLast(Boolean);
+}
+
+export async function probeTable(
+  table: TableFile,
+  ref: FileRef,
+  folder: FolderFiles,
+): Promise<Probe> {
+  const { options, job } = folder.context;
+  const split = splitOfTable(table, folder);
+  const place = folder.placeOfTable(ref.name, split);
+  const evidence = new Map<string, Evidence | undefined>();
+  const [chosen] = mediaColumnsOf(options);
+  function evidenceFor(name: string): Evidence | undefined {
+    if (!evidence.has(name)) {
+      const isTried = chosen === undefined ? evidence.size < COLUMNS_TRIED : name === chosen;
+      evidence.set(name, isTried ? new Evidence(folder, place) : undefined);
+    }
+    return evidence.get(name);
+  }
+  table.columns?.forEach(evidenceFor);
+  let rows = 0;
+  for await (const records of table.records(() => undefined)) {
+    for (const { values } of records)
+      values.forEach((value, name) => evidenceFor(name)?.see(value));
+    rows += records.length;
+    if (ref.size > 1 << 20)
+      job.progress({ label: `Reading ${table.name}`, done: rows, total: 0, unit: 'rows' });
+    await breathe(job);
+  }
+  const columns = [...evidence].flatMap(([name, own], i) => own?.asKey(name, i) ?? []);
+  const key = chosen === undefined ? bestKey(columns.filter(mayBeKey)) : columns.at(0);
+  return { table, ref, columns: [...evidence.keys()], split, key };
+}

@@ -1,0 +1,160 @@
+/** Reads tables that have the same columns, and puts the files that they name into their rows. */
+import { isRuleOn, mediaColumnsOf } from '../../../shared/api/import.ts';
+import { columnIndex, isText, type Field, type MediaKind } from '../../../shared/features.ts';
+import { listSome } from '../../../shared/wording.ts';
+import type { FileRef } from '../../formats/file-ref.ts';
+import { kindByName } from '../../media/kinds.ts';
+import { toListed } from '../../shards/listing.ts';
+import {
+  collectRows,
+  linkTables,
+  moveToFront,
+  pathsIn,
+  type LinkedTable,
+  type Linking,
+} from '../link.ts';
+import { say, type ListedRow } from '../listing.ts';
+import type { TableFile } from '../tables/record.ts';
+import { readTable, type TypedRow } from '../tables/table.ts';
+import { shareClasses } from './coco.ts';
+import { finderOf } from './column-match.ts';
+import { FolderFiles, isMost } from './folder-files.ts';
+import type { KeyColumn } from './key-column.ts';
+
+export interface FolderRow {
+  /** Its own media. Absent in a row of arrays. */
+  file?: FileRef;
+  /** Of the file that decides its split and its label. */
+  name: string;
+  /** Set where a table or a list decides. */
+  split?: string;
+  row: ListedRow;
+}
+
+export interface LinkedFamily {
+  fields: Field[];
+  tables: (LinkedTable & { name: string; split?: string; rowCount: number })[];
+}
+
+/** As `datasets` names the media of a metadata file. */
+export function mediaNameOf(column: string, kind: MediaKind): string | undefined {
+  if (column === 'file_name') return kind;
+  return column === 'file_names' ? `${kind}s` : /^(.+)_file_names?$/.exec(column)?.[1];
+}
+
+export interface Member {
+  table: TableFile;
+  ref: FileRef;
+  split?: string;
+}
+
+const VALUES_SAMPLED = 20;
+
+/**
+ * The other columns that name files. One that names the key's own files again stays text. So, in a
+ * metadata file, does one that names only other rows' files, as `datasets` reads it.
+ */
+function furtherMediaColumns(
+  fields: Field[],
+  byTable: TypedRow[][],
+  keys: number[],
+  { finderFor }: Pick<Linking, 'finderFor'>,
+  isMetadata: boolean,
+): string[] {
+  function filesIn(column: number): (FileRef | undefined)[] {
+    return byTable.flatMap((rows, table) => {
+      const find = finderFor(table, () => pathsIn(rows, column));
+      return rows.map(({ cells }) => {
+        const [path] = [cells[column]].flat();
+        const found = typeof path === 'string' && path ? find(path) : undefined;
+        return found && 'path' in found ? found : undefined;
+      });
+    });
+  }
+  const all = byTable.flat();
+  function namesFiles({ feature }: Field, column: number): boolean {
+    if (keys.includes(column) || !isText(feature.kind === 'list' ? feature.item : feature))
+      return false;
+    const filled = all.filter(({ cells }) => cells[column] !== null);
+    const sample = pathsIn(filled.slice(0, VALUES_SAMPLED), column);
+    if (!isMost(sample.filter((path) => kindByName(path.trim())).length, sample.length))
+      return false;
+    const own = keys.map(filesIn);
+    const taken = new Set(isMetadata ? own.flat() : []);
+    const further = filesIn(column).filter(
+      (file, row) => file && !taken.has(file) && own.every((files) => files[row] !== file),
+    );
+    return isMost(further.length, filled.length);
+  }
+  return fields.filter(namesFiles).map(({ name }) => name);
+}
+
+/** Without a `key`, the tables are metadata files, whose columns of files are known by their names. */
+export async function linkFamily(
+  members: Member[],
+  key: Pick<KeyColumn, 'name' | 'hasExtensions'> | undefined,
+  folder: FolderFiles,
+): Promise<LinkedFamily> {
+  const { context, kind, index } = folder;
+  const chosen = mediaColumnsOf(context.options);
+  const files = members.map(({ table }) => table);
+  shareClasses(files);
+  const table = await readTable(files, context, key ? [key.name, ...chosen] : chosen);
+  const byTable = await collectRows(table);
+  const places = members.map(({ ref, split }) => folder.placeOfTable(ref.name, split, !key));
+  const finderFor: Linking['finderFor'] = (i, paths) => finderOf(index, places[i], paths);
+  const fields = [...table.fields];
+  const isKey = (name: string) => (key ? name === key.name : mediaNameOf(name, kind) !== undefined);
+  const keys = fields.flatMap(({ name }, column) => (isKey(name) ? column : []));
+  const looksFurther =
+    chosen.length === 0 && !context.record && isRuleOn(context.options, 'tables');
+  const further = looksFurther
+    ? furtherMediaColumns(fields, byTable, keys, { finderFor }, !key)
+    : chosen;
+  const mediaName: Linking['mediaName'] = (column, own) => {
+    if (column === key?.name) return fields[keys[0]].feature.kind === 'list' ? `${own}s` : own;
+    const named = key ? undefined : mediaNameOf(column, own);
+    return (
+      named ??
+      (further.includes(column)
+        ? column.replace(/(?<=.)_(file_?names?|(file)?paths?)$/i, '')
+        : undefined)
+    );
+  };
+  // An id is worth keeping beside the file that it stands for.
+  const ids =
+    key && !key.hasExtensions
+      ? byTable.map(
+          (rows) => new Map(rows.map(({ origin, cells }) => [origin, toListed(cells[keys[0]])])),
+        )
+      : undefined;
+  const linked = await linkTables(fields, byTable, { finderFor, mediaName, kind }, context);
+  if (ids) {
+    linked.fields.push(fields[keys[0]]);
+    linked.tables.forEach(({ rows }, i) =>
+      rows.forEach(({ cells, origin }) => cells.push((origin && ids[i].get(origin)) ?? null)),
+    );
+  }
+  if (key)
+    for (const cells of [
+      linked.fields,
+      ...linked.tables.flatMap(({ rows }) => rows.map((row) => row.cells)),
+    ])
+      moveToFront(cells, keys[0]);
+  const others = further.filter((name) => !isKey(name) && columnIndex(fields, name) >= 0);
+  if (others.length > 0 && looksFurther)
+    say(
+      context,
+      'tables',
+      `Read ${listSome(others)} of ${files[0].name} as media, since most of its values name files.`,
+    );
+  return {
+    fields: linked.fields,
+    tables: linked.tables.map((each, i) => ({
+      ...each,
+      name: files[i].name,
+      split: members[i].split,
+      rowCount: table.counts[i],
+    })),
+  };
+}

@@ -1,0 +1,130 @@
+/** The rows of a folder, put together from tables whose columns may differ. */
+import { columnIndex, isText, type Feature, type Field } from '../../../shared/features.ts';
+import { addTo } from '../../../shared/maps.ts';
+import { freeName } from '../../../shared/text.ts';
+import { mergeByName } from '../../dataset/merge.ts';
+import type { FileRef } from '../../formats/file-ref.ts';
+import { castCell } from '../../formats/to-cell.ts';
+import { isRef, toListed, type ListedCell } from '../../shards/listing.ts';
+import { keyOf } from '../../system/fingerprint.ts';
+import { listedBytes } from '../listing.ts';
+import { asColumnName, stemOf } from '../names.ts';
+import type { FileColumn } from './folder-files.ts';
+import type { FolderRow } from './link-family.ts';
+
+export function spellRow(cells: ListedCell[]): string {
+  return keyOf(cells.map((cell) => (isRef(cell) ? cell.name : cell)));
+}
+
+function castListed(cell: ListedCell, from: Feature, to: Feature): ListedCell {
+  return typeof cell === 'object' || keyOf(from) === keyOf(to)
+    ? cell
+    : toListed(castCell(cell, from, to));
+}
+
+export class RowSet {
+  fields: Field[] = [];
+  readonly rows: FolderRow[] = [];
+  private rowsOfFile: Map<FileRef | undefined, FolderRow[]> | undefined;
+
+  /** The rows so far that have this file. */
+  rowsOf(file: FileRef | undefined): FolderRow[] {
+    if (!this.rowsOfFile) {
+      this.rowsOfFile = new Map();
+      for (const row of this.rows) addTo(this.rowsOfFile, row.file, row);
+    }
+    return (file && this.rowsOfFile.get(file)) ?? [];
+  }
+
+  add(row: FolderRow): void {
+    while (row.row.cells.length < this.fields.length) row.row.cells.push(null);
+    this.rows.push(row);
+    if (this.rowsOfFile) addTo(this.rowsOfFile, row.file, row);
+  }
+
+  /** Adds a column whose cells follow from each row's file. */
+  addColumn({ field, cellOf }: FileColumn): void {
+    this.fields.push(field);
+    for (const { file, row } of this.rows) {
+      const cell = file ? cellOf(file) : null;
+      row.cells.push(cell);
+      row.bytes += listedBytes(cell);
+    }
+  }
+
+  /** The column that takes `field`: one of its name, unless their types or their values disagree. */
+  private columnFor(field: Field, agrees: (column: number) => boolean, table: string): number {
+    const at = columnIndex(this.fields, field.name);
+    const own = this.fields[at];
+    const sides = [own ?? field, field].map((each) => ({
+      name: '',
+      fields: [each],
+      settlesAsText: true,
+    }));
+    const {
+      fields: [merged],
+      clashes,
+    } = mergeByName(sides);
+    const isPlain = merged.feature.kind === 'value';
+    const canShare =
+      own &&
+      (keyOf(own.feature) === keyOf(field.feature) ||
+        (isPlain && (clashes.length === 0 || isText(merged.feature))));
+    if (canShare && agrees(at)) {
+      for (const { row } of this.rows)
+        row.cells[at] = castListed(row.cells[at], own.feature, merged.feature);
+      this.fields[at] = merged;
+      return at;
+    }
+    const isTaken = (name: string) => columnIndex(this.fields, name) >= 0;
+    const name = own
+      ? freeName(`${field.name}_${asColumnName(stemOf(table))}`, isTaken)
+      : field.name;
+    this.addColumn({ field: { ...field, name }, cellOf: () => null });
+    return this.fields.length - 1;
+  }
+
+  /**
+   * Takes in the rows of a further table. With `merges`, one whose file has rows already adds its
+   * cells to those. Returns how many cells and rows were new.
+   */
+  take(fields: Field[], rows: FolderRow[], table: string, merges: boolean): number {
+    if (this.rows.length === 0) {
+      this.fields = [...fields];
+      rows.forEach((row) => this.add(row));
+      return rows.length;
+    }
+    const partners = rows.map(({ file, split }) =>
+      merges
+        ? this.rowsOf(file).filter((each) => !split || !each.split || each.split === split)
+        : [],
+    );
+    const columns = fields.map((field, from) => {
+      const agrees = (to: number) =>
+        rows.every(({ row }, i) =>
+          partners[i].every((partner) => {
+            const pair = [row.cells[from], partner.row.cells[to]];
+            return pair.includes(null) || spellRow([pair[0]]) === spellRow([pair[1]]);
+          }),
+        );
+      return this.columnFor(field, agrees, table);
+    });
+    let added = 0;
+    rows.forEach((given, i) => {
+      const fresh = { ...given, row: { ...given.row, cells: [], bytes: 0 } };
+      if (partners[i].length === 0) this.add(fresh);
+      for (const target of partners[i].length > 0 ? partners[i] : [fresh]) {
+        const { row }: FolderRow = target;
+        target.split ??= given.split;
+        columns.forEach((to, from) => {
+          const cell = given.row.cells[from];
+          if (cell === null || row.cells[to] !== null) return;
+          row.cells[to] = castListed(cell, fields[from].feature, this.fields[to].feature);
+          row.bytes += listedBytes(cell);
+          added++;
+        });
+      }
+    });
+    return added;
+  }
+}

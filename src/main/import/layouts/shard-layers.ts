@@ -1,0 +1,105 @@
+/** What Parquet and Arrow files leave unsaid: columns in their folders' names, and media kept as plain bytes. */
+import { isRuleOn } from '../../../shared/api/import.ts';
+import {
+  columnIndex,
+  isBinary,
+  TEXT,
+  value,
+  type Field,
+  type MediaKind,
+} from '../../../shared/features.ts';
+import { listSome } from '../../../shared/wording.ts';
+import { isBytes } from '../../formats/cell.ts';
+import type { FileRef } from '../../formats/file-ref.ts';
+import type { Layer, Shard } from '../../formats/shard.ts';
+import { sniff } from '../../media/kinds.ts';
+import { openShard } from '../../shards/open-shard.ts';
+import { say, type Context } from '../listing.ts';
+import { folderOf, levelsOf } from '../names.ts';
+
+const PARTITION = /^([^=]+)=(.*)$/s;
+const NO_VALUE = '__HIVE_DEFAULT_PARTITION__';
+const ROWS_SAMPLED = 64;
+
+function unescape(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+function partitionsOf(name: string): Map<string, string | null> {
+  const pairs = levelsOf(folderOf(name)).flatMap((level): [string, string | null][] => {
+    const [, key, text] = PARTITION.exec(level) ?? [];
+    return key === undefined ? [] : [[unescape(key), text === NO_VALUE ? null : unescape(text)]];
+  });
+  return new Map(pairs);
+}
+
+function partitionLayers(files: FileRef[], own: Field[], context: Told): Layer[][] {
+  const partitions = files.map(({ name }) => partitionsOf(name));
+  const keys = [...new Set(partitions.flatMap((each) => [...each.keys()]))].filter(
+    (key) => columnIndex(own, key) < 0,
+  );
+  const fields = keys.map((name): Field => {
+    const texts = partitions.flatMap((each) => each.get(name) ?? []);
+    const areWhole = texts.length > 0 && texts.every((text) => /^-?(0|[1-9]\d{0,17})$/.test(text));
+    return { name, feature: areWhole ? value('int64') : TEXT };
+  });
+  if (keys.length > 0) {
+    const example = files.find((_, i) => partitions[i].size > 0)?.name ?? '';
+    say(
+      context,
+      'partitions',
+      `Read ${listSome(keys)} from the names of folders, such as ${folderOf(example)}.`,
+    );
+  }
+  return partitions.map((each) =>
+    fields.map((field) => ({ kind: 'constant', field, text: each.get(field.name) ?? null })),
+  );
+}
+
+/** The kind of media that the first values of a binary column all are, less a few that are broken. */
+async function kindOfBytes(shard: Shard, column: number): Promise<MediaKind | undefined> {
+  const cells = await shard.cells(column, 0, Math.min(shard.rows, ROWS_SAMPLED));
+  const mimes = cells
+    .filter(isBytes)
+    .filter(({ size }) => size > 0)
+    .map((source) => sniff(source).mime);
+  return (['image', 'audio'] as const).find(
+    (kind) => mimes.filter((mime) => mime.startsWith(kind)).length > mimes.length * 0.75,
+  );
+}
+
+async function mediaFields(shard: Shard, context: Told): Promise<Field[]> {
+  const fields: Field[] = [];
+  for (const [column, { name, feature }] of shard.fields.entries()) {
+    const isGiven = columnIndex(context.options.features ?? [], name) >= 0;
+    const kind = isBinary(feature) && !isGiven && (await kindOfBytes(shard, column));
+    if (!kind) continue;
+    fields.push({ name, feature: { kind } });
+    say(
+      context,
+      'media-bytes',
+      `Read the binary column ${name} as ${kind === 'image' ? 'pictures' : 'sounds'}, since its first values are.`,
+    );
+  }
+  return fields;
+}
+
+type Told = Pick<Context, 'options' | 'layout'>;
+
+/** For each of `files`, the layers that give it those columns. */
+export async function layersOfShards(files: FileRef[], context: Told): Promise<Layer[][]> {
+  const { options } = context;
+  let first: Shard | undefined;
+  for (const { path } of files) if ((first = await openShard({ file: path })).rows > 0) break;
+  if (!first) return [];
+  const media = isRuleOn(options, 'media-bytes') ? await mediaFields(first, context) : [];
+  const partitions = isRuleOn(options, 'partitions')
+    ? partitionLayers(files, first.fields, context)
+    : [];
+  const cast: Layer[] = media.length > 0 ? [{ kind: 'cast', fields: media }] : [];
+  return files.map((_, i) => [...cast, ...(partitions.at(i) ?? [])]);
+}

@@ -1,0 +1,58 @@
+/** The tables in one JSON document that lies among files: an object keyed by them, or lists of rows. */
+import type { Json, JsonObject } from '../../../shared/json.ts';
+import { splitNamedBy } from '../../../shared/split-names.ts';
+import { freeName } from '../../../shared/text.ts';
+import { rowsOfDocument, tableOfRows } from './json.ts';
+import { findSentences, type Likeness } from './keyed-dialect.ts';
+import type { TableFile } from './record.ts';
+
+const SAMPLE_KEYS = 2000;
+
+function isKeyedByFile(object: JsonObject, likeness: Likeness): boolean {
+  const keys = [...object.keys()].slice(0, SAMPLE_KEYS);
+  return keys.filter((key) => likeness(key) > 0).length * 2 > keys.length;
+}
+
+function rowsOfKeyed(object: JsonObject): Json[] {
+  const texts = [...object.values()].slice(0, SAMPLE_KEYS).flat();
+  const isProse = findSentences([texts.filter((text) => typeof text === 'string')]) === 0;
+  function cellsOf(value: Json): Iterable<[string, Json]> {
+    if (value instanceof Map) return value;
+    if (!isProse) return [['value', value]];
+    if (!Array.isArray(value)) return [['text', value]];
+    return [
+      ['text', value[0] ?? null],
+      ['texts', value],
+    ];
+  }
+  const isTaken = (name: string) =>
+    [...object.values()].some((value) => value instanceof Map && value.has(name));
+  const column = freeName('id', isTaken);
+  return [...object].map(([key, value]) => new Map([[column, key], ...cellsOf(value)]));
+}
+
+function rowsIn(part: Json, likeness: Likeness): Json[] | undefined {
+  if (part instanceof Map) return isKeyedByFile(part, likeness) ? rowsOfKeyed(part) : undefined;
+  if (!Array.isArray(part) || part.length === 0) return undefined;
+  if (part.every((row) => row instanceof Map)) return part;
+  const areNames = part.every((row) => typeof row === 'string');
+  return areNames ? part.map((name) => new Map([['id', name]])) : undefined;
+}
+
+/** Where a document has several, each is named `FILE.json#MEMBER`. */
+export function tablesInDocument(name: string, document: Json, likeness: Likeness): TableFile[] {
+  const whole = rowsIn(document, likeness);
+  if (whole || !(document instanceof Map)) return [tableOfRows(name, whole ?? [])];
+  const members = [...document].filter(([key]) => document.size <= 8 || splitNamedBy(key));
+  const isColumnar = members.every(
+    ([key, part]) => !splitNamedBy(key) && Array.isArray(part) && !(part[0] instanceof Map),
+  );
+  if (isColumnar) return [tableOfRows(name, rowsOfDocument(document))];
+  const parts = members.flatMap(([key, part]) => {
+    const rows = rowsIn(part, likeness);
+    return rows ? { key, rows } : [];
+  });
+  return parts.map(({ key, rows }) =>
+    tableOfRows(parts.length > 1 ? `${name}#${key}` : name, rows),
+  );
+}

@@ -1,0 +1,79 @@
+/** Opens a file as a table, by its format. */
+import { isRuleOn, type Problem } from '../../../shared/api/import.ts';
+import { fileSource, memorySource } from '../../formats/bytes.ts';
+import type { Cell } from '../../formats/cell.ts';
+import { rangesOf, readRows } from '../../formats/columns.ts';
+import { readRef, textOfRef, type FileRef } from '../../formats/file-ref.ts';
+import { detectEncoding, type TextFile } from '../../formats/text/decode.ts';
+import { toLoose } from '../../formats/to-cell.ts';
+import { openSource } from '../../shards/open-shard.ts';
+import { collect } from '../../workers/pool.ts';
+import type { Context } from '../listing.ts';
+import { openCsv } from './csv.ts';
+import { openJson, openLines } from './json.ts';
+import type { Likeness } from './keyed-dialect.ts';
+import { tidyNames, type TableFile, type TableRecord } from './record.ts';
+import { openWorkbook } from './xlsx.ts';
+
+export type TableFormat = 'csv' | 'json' | 'text' | 'parquet' | 'xlsx';
+
+export async function openTyped(ref: FileRef): Promise<TableFile> {
+  const identity = `${ref.size}:${ref.modified}:${ref.path}`;
+  const source = ref.member
+    ? { ...memorySource(await readRef(ref)), identity }
+    : fileSource(ref.path);
+  const shard = await openSource(ref.member ? ref.name : ref.path, source);
+  const columns = tidyNames(shard.fields.map(({ name }) => name));
+  const loose = (cells: Cell[]) =>
+    new Map(cells.map((cell, i) => [columns[i], toLoose(cell, shard.fields[i].feature)]));
+  return {
+    name: ref.name,
+    columns,
+    types: new Map(columns.map((name, i) => [name, shard.fields[i].feature])),
+    async *records() {
+      for (const { from, to } of rangesOf(shard)) {
+        yield (await readRows(shard, from, to)).map((cells, i) => ({
+          line: from + i + 1,
+          values: loose(cells),
+        }));
+      }
+    },
+  };
+}
+
+export const SMALL_FILE_BYTES = 8 << 20;
+
+/** A table is read for its types and then for its rows. A small one is kept in between. */
+export function parsedOnce(file: TableFile): TableFile {
+  let groups: TableRecord[][] | undefined;
+  const problems: Problem[] = [];
+  return {
+    ...file,
+    async *records(report) {
+      groups ??= await collect(file.records((problem) => problems.push(problem)));
+      problems.forEach((problem) => report(problem));
+      yield* groups;
+    },
+  };
+}
+
+export function encodingOf(file: TextFile, { options, note }: Context): Promise<string> {
+  return detectEncoding(file, { encoding: options.encoding, hasFlag: true, note });
+}
+
+/** A workbook gives a table for each sheet, and any other file one. */
+export async function openTables(
+  ref: FileRef,
+  format: TableFormat,
+  context: Context,
+  likeness?: Likeness,
+): Promise<TableFile[]> {
+  if (format === 'parquet') return [await openTyped(ref)];
+  if (format === 'xlsx') return openWorkbook(ref, likeness);
+  const file = textOfRef(ref);
+  const encoding = await encodingOf(file, context);
+  if (format === 'text') return [openLines(file, encoding)];
+  if (format === 'json') return [await openJson(file, encoding)];
+  const allowsStrayQuotes = isRuleOn(context.options, 'plain-quotes');
+  return [await openCsv(file, encoding, { likeness, allowsStrayQuotes })];
+}

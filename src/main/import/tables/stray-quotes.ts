@@ -1,0 +1,59 @@
+/** Tab- and pipe-separated files are often written with no quoting, so that a quote in them is text. */
+import { decodeLines, type TextFile } from '../../formats/text/decode.ts';
+import type { Dialect } from './csv-dialect.ts';
+
+interface LineReading {
+  cells: number;
+  endsInQuote: boolean;
+  /** True if text follows a closing quote within its cell, which no writer of quotes does. */
+  isMalformed: boolean;
+}
+
+function readWithQuotes(line: string, delimiter: string, startsInQuote: boolean): LineReading {
+  let cells = 1;
+  let isInQuote = startsInQuote;
+  let isAtStart = !startsInQuote;
+  let isMalformed = false;
+  for (let at = 0; at < line.length; at++) {
+    if (isInQuote) {
+      if (line[at] !== '"') continue;
+      if (line[at + 1] === '"') at++;
+      else isInQuote = false;
+      const next = line[at + 1] ?? delimiter;
+      isMalformed ||= !isInQuote && next !== delimiter && next !== ' ';
+      isMalformed ||= !isInQuote && next === ' ' && ![delimiter, undefined].includes(line[at + 2]);
+    } else if (line[at] === delimiter) {
+      cells++;
+      isAtStart = true;
+    } else if (line[at] !== ' ') {
+      isInQuote = isAtStart && line[at] === '"';
+      isAtStart = false;
+    }
+  }
+  return { cells, endsInQuote: isInQuote, isMalformed };
+}
+
+/** The evidence that the file's quotes are text, if there is any. `width` is a full row's. */
+export async function findStrayQuote(
+  file: TextFile,
+  encoding: string,
+  { delimiter, isHeaderless }: Dialect,
+  width: number,
+): Promise<string | undefined> {
+  let number = 0;
+  let openedAt = 0;
+  for await (const lines of decodeLines(file, encoding)) {
+    for (const line of lines) {
+      number++;
+      if (!openedAt && !line.includes('"')) continue;
+      const isFull = width > 1 && line.split(delimiter).length === width;
+      if (openedAt && isFull) return `the quote on line ${openedAt} would swallow line ${number}`;
+      const { cells, endsInQuote, isMalformed } = readWithQuotes(line, delimiter, openedAt > 0);
+      if (isFull && cells < width && !endsInQuote)
+        return `the quotes on line ${number} would join two cells`;
+      if (isMalformed && isHeaderless) return `a quote on line ${number} closes within its cell`;
+      openedAt = endsInQuote ? openedAt || number : 0;
+    }
+  }
+  return openedAt ? `the quote on line ${openedAt} never closes` : undefined;
+}
