@@ -14,7 +14,7 @@ import type { ListedCell } from '../shards/listing.ts';
 import { assignLabels } from './labels.ts';
 import { captionColumnsOf } from './layouts/captions.ts';
 import { annotationColumns, findCompanions, leaveOutCompanions } from './layouts/companions.ts';
-import { FolderFiles, isMost } from './layouts/folder-files.ts';
+import { FolderFiles, isMost, TURNED_OFF } from './layouts/folder-files.ts';
 import { nothingJoined } from './layouts/join-tables.ts';
 import { reportLeftovers } from './layouts/leftovers.ts';
 import type { FolderRow } from './layouts/link-family.ts';
@@ -109,29 +109,30 @@ function addCaptions(
   groups: Companions[],
   { set, isTidy, tables }: Tables,
   folder: FolderFiles,
-): boolean {
-  const { context } = folder;
-  const { options } = context;
-  const own = set.fields[captionColumn(set.fields)]?.name;
-  const isOn = isRuleOn(options, 'captions');
-  if (!isOn) leaveOutCompanions(groups, 'the rule that reads it is turned off', folder);
-  else if (isTidy && own && !options.captionExtension)
-    leaveOutCompanions(
-      groups,
-      `${tables[0]} gives the captions; to read this too, choose --caption-extension`,
-      folder,
-    );
-  const columns =
-    groups.length > 0 && isOn && !(isTidy && own && !options.captionExtension)
-      ? captionColumnsOf(groups, folder)
-      : [];
-  for (const column of columns) set.addColumn(column);
-  return columns.length > 0;
+): void {
+  const { options } = folder.context;
+  if (!isRuleOn(options, 'captions')) return leaveOutCompanions(groups, TURNED_OFF, folder);
+  if (groups.length === 0) return;
+  if (isTidy && captionColumn(set.fields) >= 0 && !options.captionExtension) {
+    const why = `${tables[0]} gives the captions; to read this too, choose --caption-extension`;
+    return leaveOutCompanions(groups, why, folder);
+  }
+  // The files' text goes before a table's only where their extension was chosen.
+  const own = columnIndex(set.fields, 'text');
+  if (own >= 0 && options.captionExtension)
+    set.fields[own] = { ...set.fields[own], name: 'text_original' };
+  const main = own >= 0 && !options.captionExtension ? 'txt' : 'text';
+  for (const column of captionColumnsOf(groups, folder, main)) set.addColumn(column);
 }
 
 function tellWhyNoCaptions({ set, tables }: Tables, { context }: FolderFiles): void {
-  if (captionColumn(set.fields) >= 0) return;
   const { options } = context;
+  const renames = new Map(options.rename);
+  const renamed = set.fields.map((field) => ({
+    ...field,
+    name: renames.get(field.name) ?? field.name,
+  }));
+  if (captionColumn(renamed) >= 0) return;
   const texts = set.fields
     .filter(({ feature }) => isText(feature))
     .map(({ name }) => name)
@@ -142,7 +143,7 @@ function tellWhyNoCaptions({ set, tables }: Tables, { context }: FolderFiles): v
   else if (others.length > 0)
     why = `choose .${others[0]} as their extension if those files hold them`;
   else if (texts.length > 0)
-    why = `no column is called text or caption; rename the one that holds them, among ${listSome(texts, 4)}`;
+    why = `no column is called text or caption; if one holds them, rename it (${listSome(texts, 4)})`;
   else if (tables.length > 0) why = `${tables[0]} has no column of text`;
   say(context, 'captions', `No captions: ${why}.`, 'lack');
 }
@@ -202,7 +203,7 @@ export async function planFolder(
     annotations.columns.some(({ cellOf }) => cellOf(file) !== null);
   addUnnamed(tables, isDescribed, folder);
   const againstLabels = tablesAgainstLabels(tables, kind);
-  const hasCaptions = addCaptions(annotations.captions, tables, folder);
+  addCaptions(annotations.captions, tables, folder);
   for (const column of [...annotations.columns, ...maskColumns(unnamed, folder)])
     set.addColumn(column);
   await reportLeftovers(folder);
@@ -229,7 +230,7 @@ export async function planFolder(
     fields: set.fields,
     splits: splitRows(set.rows, splitting),
     labelRule: labelling.rule,
-    hasCaptions: hasCaptions || !tables.isTidy,
+    hasCaptions: !tables.isTidy || annotations.captions.length > 0,
     repeatColumn: repeats.length > 0 ? repeatColumn : undefined,
   };
 }

@@ -29,8 +29,12 @@ function columnNameOf({ extension, folder }: Companions, first: Companions): str
   return asColumnName(isToldByFolder ? folder : extension.split('.')[0]);
 }
 
-/** `text`, and a column for each further kind that some file has beside an earlier one. */
-export function captionColumnsOf(all: Companions[], folder: FolderFiles): FileColumn[] {
+/** The column `main`, and one for each further kind that some file has beside an earlier one. */
+export function captionColumnsOf(
+  all: Companions[],
+  folder: FolderFiles,
+  main = 'text',
+): FileColumn[] {
   const wanted = chosenExtension(folder.context.options);
   const groups = all
     .filter((group) => isCaptions(group) || group.extension === wanted)
@@ -39,14 +43,14 @@ export function captionColumnsOf(all: Companions[], folder: FolderFiles): FileCo
         Number(b.extension === wanted) - Number(a.extension === wanted) || rankOf(a) - rankOf(b),
     );
   const text = new Map<FileRef, FileRef>();
-  const columns = groups.length > 0 ? [{ name: 'text', files: text }] : [];
+  const columns = groups.length > 0 ? [{ name: main, files: text }] : [];
   for (const group of groups) {
     const { files } = group;
     const isFurther =
       [...files.keys()].some((media) => text.has(media)) ||
       (wanted !== undefined && group.extension !== wanted);
     const isTaken = (name: string) => columns.some((column) => column.name === name);
-    const name = isFurther ? freeName(columnNameOf(group, groups[0]), isTaken) : 'text';
+    const name = isFurther ? freeName(columnNameOf(group, groups[0]), isTaken) : main;
     if (isFurther) columns.push({ name, files });
     const fillsText = wanted === undefined || group.extension === wanted;
     for (const [media, caption] of files) {

@@ -10,7 +10,9 @@ import { OBJECTS, objectsFeature } from './objects.ts';
 export interface CocoTable extends TableFile {
   /** Set where it has boxes: the names of its categories, in the order of their ids. */
   classes?: string[];
-  summary: string;
+  /** How many of them were read. */
+  annotations: number;
+  hasOutlines: boolean;
 }
 
 type Entry = Record<string, unknown>;
@@ -54,6 +56,16 @@ function boxOf({ bbox }: Entry): number[] | undefined {
     : undefined;
 }
 
+/** What is wrong with an annotation, if anything is. */
+function lackOf(annotation: Entry, classes: Map<string, string>): string | undefined {
+  if (typeof annotation.caption === 'string' && !('bbox' in annotation)) return undefined;
+  if (!boxOf(annotation)) return 'has no bbox of four numbers';
+  const category = String(annotation.category_id);
+  return classes.has(category)
+    ? undefined
+    : `names the category ${category}, which "categories" lacks`;
+}
+
 /** Undefined if the text is not COCO. */
 export function openCoco(name: string, text: string): CocoTable | undefined {
   const document = parseCoco(text);
@@ -74,16 +86,9 @@ export function openCoco(name: string, text: string): CocoTable | undefined {
   let kept = 0;
   annotations.forEach((annotation, i) => {
     const own = byImage.get(String(annotation.image_id));
-    const isCaption = typeof annotation.caption === 'string' && !('bbox' in annotation);
-    const lack = !own
-      ? `names the image ${String(annotation.image_id)}, which "images" lacks`
-      : isCaption
-        ? undefined
-        : !boxOf(annotation)
-          ? 'has no bbox of four numbers'
-          : !classes.has(String(annotation.category_id))
-            ? `names the category ${String(annotation.category_id)}, which "categories" lacks`
-            : undefined;
+    const lack = own
+      ? lackOf(annotation, classes)
+      : `names the image ${String(annotation.image_id)}, which "images" lacks`;
     if (lack)
       return void problems.push({
         reason: 'bad-row',
@@ -113,12 +118,12 @@ export function openCoco(name: string, text: string): CocoTable | undefined {
   }
 
   const hasOutlines = annotations.some((each) => 'segmentation' in each || 'keypoints' in each);
-  const what = hasBoxes ? plural(kept, 'COCO box', 'COCO boxes') : plural(kept, 'COCO caption');
   return {
     name,
     columns: ['file_name', ...(hasBoxes ? [OBJECTS] : []), ...(hasCaptions ? ['text'] : [])],
     classes: hasBoxes ? [...classes.values()] : undefined,
-    summary: hasOutlines ? `${what}, without any outlines or keypoints` : what,
+    annotations: kept,
+    hasOutlines,
     async *records(report) {
       problems.forEach((problem) => report(problem));
       yield images.flatMap(recordsOf);
@@ -127,7 +132,7 @@ export function openCoco(name: string, text: string): CocoTable | undefined {
 }
 
 export function isCoco(table: TableFile): table is CocoTable {
-  return 'summary' in table;
+  return 'annotations' in table;
 }
 
 /** Gives tables that are read together one list of classes, matched by name. */
@@ -135,4 +140,15 @@ export function shareClasses(tables: TableFile[]): void {
   const boxed = tables.filter(isCoco).filter(({ classes }) => classes);
   const names = [...new Set(boxed.flatMap(({ classes }) => classes ?? []))];
   for (const table of boxed) table.types = new Map([[OBJECTS, objectsFeature(names, CROWD)]]);
+}
+
+export function describeCoco(tables: CocoTable[]): string {
+  const count = tables.reduce((sum, { annotations }) => sum + annotations, 0);
+  const what = tables[0].classes
+    ? plural(count, 'COCO box', 'COCO boxes')
+    : plural(count, 'COCO caption');
+  const lack = tables.some(({ hasOutlines }) => hasOutlines)
+    ? ' Outlines and keypoints are left out.'
+    : '';
+  return `Read ${what} as ${tables[0].classes ? OBJECTS : 'text'}.${lack}`;
 }

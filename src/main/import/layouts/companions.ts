@@ -6,7 +6,7 @@ import { kindByName } from '../../media/kinds.ts';
 import { METADATA_NAME, wordsOf } from '../names.ts';
 import { chosenExtension, isCaptions } from './captions.ts';
 import { isChosen } from './find-tables.ts';
-import { FolderFiles, isMost, type FileColumn } from './folder-files.ts';
+import { FolderFiles, isMost, TURNED_OFF, type FileColumn } from './folder-files.ts';
 import { jsonColumnsOf } from './json-files.ts';
 import { groupCompanions, Stems, type Companions } from './stems.ts';
 import { takeBoxFiles, yoloColumn } from './yolo.ts';
@@ -76,8 +76,6 @@ export function leaveOutCompanions(groups: Companions[], why: string, folder: Fo
     for (const ref of files.values())
       if (!folder.settled.has(ref)) folder.leaveOut(ref, 'unjoined', why);
 }
-
-const TURNED_OFF = 'the rule that reads it is turned off';
 
 /** The columns of JSON files and of YOLO's boxes. What is left of `groups` is captions. */
 export async function annotationColumns(groups: Companions[], folder: FolderFiles) {

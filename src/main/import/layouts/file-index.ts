@@ -54,6 +54,11 @@ const MAX_PATH_CHARACTERS = 1024;
 const SHAPES_SAMPLED = 1000;
 const ABSOLUTE = /^([\\/]|[a-z]:[\\/]|\w+:\/\/)/i;
 
+/** Also in a format that is not read, from which the files may have been converted. */
+function isMediaName(name: string): boolean {
+  return !!kindByName(name) || /\.(p[pg]m|tga|dcm|sph|aiff?|aac|wma|webm|mp4)$/i.test(name);
+}
+
 export function isAbsolutePath(path: string): boolean {
   return ABSOLUTE.test(path);
 }
@@ -130,7 +135,7 @@ export class FileIndex {
     const name = baseOf(path);
     const named = base.get(name) ?? stem.get(name) ?? number.get(numberIn(name) ?? '');
     // The files may have been converted since the table was written.
-    let ending = named ?? (kindByName(name) && stem.get(withoutExtension(name)));
+    let ending = named ?? (isMediaName(name) ? stem.get(withoutExtension(name)) : undefined);
     if (!ending) return undefined;
     const folders = levelsOf(folderOf(path)).filter((folder) => !/^\.{0,2}$/.test(folder));
     const whole = named ? Fit.end : Fit.folders;

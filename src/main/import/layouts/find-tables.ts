@@ -3,13 +3,14 @@ import { isRuleOn, type ImportOptions } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { parseJson } from '../../../shared/json.ts';
 import { addTo } from '../../../shared/maps.ts';
+import { splitSpeltBy } from '../../../shared/split-names.ts';
 import { byCodePoint } from '../../../shared/text.ts';
 import { formatBytes, plural } from '../../../shared/wording.ts';
 import { inStoredOrder, textOfRef, type FileRef } from '../../formats/file-ref.ts';
 import { readWholeText } from '../../formats/text/decode.ts';
 import { explain, within } from '../../system/failure.ts';
 import { keyOf } from '../../system/fingerprint.ts';
-import { kindOfTable, METADATA_NAME } from '../names.ts';
+import { kindOfTable, METADATA_NAME, stemOf } from '../names.ts';
 import { isJsonLines, openJson, tableOfRows } from '../tables/json.ts';
 import { FIRST_SPACE } from '../tables/keyed-dialect.ts';
 import { tablesInDocument } from '../tables/keyed-json.ts';
@@ -17,19 +18,23 @@ import { encodingOf, openTables, parsedOnce, type TableFormat } from '../tables/
 import type { TableFile } from '../tables/record.ts';
 import { whyUnreadable } from '../walk.ts';
 import { isCoco, openCoco } from './coco.ts';
-import { FolderFiles, isMost, shareOf } from './folder-files.ts';
+import { FolderFiles, isMost, shareOf, TURNED_OFF } from './folder-files.ts';
 import { isNamedForMedia, probeTable, type KeyColumn, type Probe } from './key-column.ts';
 
 /** Tables with the same columns and key, which are read as one. */
 export type Family = (Probe & { key: KeyColumn })[];
 
-const TABLE_NAME = /\.(([ctp]sv|jsonl?|ndjson|txt|list|lst)(\.gz)?|parquet|pq|xlsx)$/i;
+const TABLE_NAME =
+  /\.(([ctp]sv|jsonl?|ndjson|txt|list|lst)(\.gz)?|parquet|pq|xlsx)$|(^|\/)(text|transcripts?|captions|labels|utt2[a-z]+)$/i;
 const PAPERWORK = /(^|\/)(readme|licen[cs]e|copying|changelog|~\$)[^/]*$/i;
 const SUBMISSION = /submission[^/]*$/i;
 /** Past this, a table is looked at only if it is chosen. */
 const MAX_UNASKED_BYTES = 2 ** 30;
 /** So much of a folder's tables is kept in memory between the readings of each. */
 const KEPT_BYTES = 32 << 20;
+
+/** More names than this are those of speakers or parts. */
+const MAX_SUBJECTS = 40;
 
 export function mayBeTable({ name, size }: FileRef): boolean {
   return size > 0 && TABLE_NAME.test(name) && !PAPERWORK.test(name);
@@ -88,13 +93,30 @@ export async function probeTables(refs: FileRef[], folder: FolderFiles): Promise
   return probes.sort((a, b) => byCodePoint(a.ref.name, b.ref.name));
 }
 
+/** What a table's name says that it is about: `variant` for `variant_train_2.txt`. */
+export function subjectOf({ name }: TableFile): string[] {
+  const words =
+    stemOf(name)
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu) ?? [];
+  return words.filter(
+    (word) => !/^\d|\d$/.test(word) && !splitSpeltBy(word) && word !== 'trainval',
+  );
+}
+
 function familiesOf(probes: Probe[]): Family[] {
+  // Lists without a header all have the same columns, so their names tell them apart.
+  const subjects = probes.map(({ table, columns }) =>
+    table.isHeaderless && columns.length > 1 ? subjectOf(table).join() : '',
+  );
+  const areFew = new Set(subjects).size <= MAX_SUBJECTS;
   const families = new Map<string, Family>();
-  for (const { key, ...probe } of probes) {
+  probes.forEach(({ key, ...probe }, i) => {
     const { delimiter, types } = probe.table;
-    const signature = keyOf([key?.name, probe.columns.toSorted(), !!delimiter, !!types]);
-    if (key) addTo(families, signature, { ...probe, key });
-  }
+    const format = [!!delimiter, !!types, areFew && subjects[i]];
+    if (key)
+      addTo(families, keyOf([key.name, probe.columns.toSorted(), format]), { ...probe, key });
+  });
   return [...families.values()];
 }
 
@@ -136,7 +158,7 @@ function doubtAbout(family: Family, folder: FolderFiles): string | undefined {
       'value',
     ),
   );
-  return `only ${share} of its column ${key.name} name a file; to join it anyway, choose it with --table`;
+  return `its column ${key.name} fits files too seldom or by chance (${share}); to join it anyway, choose it with --table`;
 }
 
 export interface Sorted {
@@ -151,7 +173,11 @@ export function sortTables(probes: Probe[], folder: FolderFiles): Sorted {
   const sorted: Sorted = { tables: [], lists: [] };
   const refusals = new Map<Probe['table'], string>();
   for (const { table, key } of probes) {
-    if (!key) refusals.set(table, 'no column of it names a file here');
+    if (!key)
+      refusals.set(
+        table,
+        'no column of it names a file here; if it describes them, add a column of their names',
+      );
     else if (isChosen(table, options)) continue;
     else if (SUBMISSION.test(table.name))
       refusals.set(table, 'a submission does not describe the data');
@@ -160,7 +186,7 @@ export function sortTables(probes: Probe[], folder: FolderFiles): Sorted {
       key &&
       table.columns?.length !== 1
     )
-      refusals.set(table, 'the rule that reads it is turned off');
+      refusals.set(table, TURNED_OFF);
   }
   for (const family of familiesOf(probes.filter(({ table }) => !refusals.has(table)))) {
     const chosen = family.filter(({ table }) => isChosen(table, options));
@@ -171,9 +197,7 @@ export function sortTables(probes: Probe[], folder: FolderFiles): Sorted {
     if (isList && chosen.length === 0) {
       refuse(family, 'it is a bare list of files; name it for a split, or choose it with --table');
       if (named.length === 0) continue;
-      const doubt = isRuleOn(options, 'split-lists')
-        ? doubtAbout(named, folder)
-        : 'the rule that reads it is turned off';
+      const doubt = isRuleOn(options, 'split-lists') ? doubtAbout(named, folder) : TURNED_OFF;
       if (doubt) refuse(named, doubt);
       else sorted.lists.push(...named);
     } else if (options.tables) {

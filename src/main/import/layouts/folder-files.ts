@@ -80,3 +80,5 @@ export function isMost(part: number, whole: number): boolean {
 export function shareOf(part: number, whole: string): string {
   return `${formatCount(part)} of ${whole}`;
 }
+
+export const TURNED_OFF = 'the rule that reads it is turned off';

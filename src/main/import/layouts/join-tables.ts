@@ -10,8 +10,8 @@ import { say, type Context } from '../listing.ts';
 import { folderOf, METADATA_NAME } from '../names.ts';
 import { openTables, parsedOnce, SMALL_FILE_BYTES } from '../tables/open.ts';
 import type { TableFile } from '../tables/record.ts';
-import { isCoco } from './coco.ts';
-import { filesOfFamily, formatOfTable, type Family } from './find-tables.ts';
+import { describeCoco, isCoco } from './coco.ts';
+import { filesOfFamily, formatOfTable, subjectOf, type Family } from './find-tables.ts';
 import { FolderFiles, isMost, shareOf } from './folder-files.ts';
 import type { Probe } from './key-column.ts';
 import {
@@ -59,10 +59,9 @@ function tellJoin(
   key: string,
   kind: LayoutNote['kind'],
   context: Context,
+  most = TABLES_TOLD_APART,
 ): void {
-  for (const group of tables.length > TABLES_TOLD_APART
-    ? [tables]
-    : tables.map((table) => [table])) {
+  for (const group of tables.length > most ? [tables] : tables.map((table) => [table])) {
     const found = group.reduce((sum, { rows }) => sum + rows.length, 0);
     const total = group.reduce((sum, { rowCount }) => sum + rowCount, 0);
     const names = listSome(
@@ -132,7 +131,6 @@ function distinctRows(tables: LinkedMember[], folder: FolderFiles) {
   const { context } = folder;
   const earlier = new Map<FileRef | undefined, FolderRow[]>();
   const kept = new Map<LinkedMember, FolderRow[]>();
-  let rivals = 0;
   for (const table of tables) {
     const all = withOwnSplit(rowsOfTable(table), folder);
     const twinsOf = ({ file, split }: FolderRow) =>
@@ -152,14 +150,13 @@ function distinctRows(tables: LinkedMember[], folder: FolderFiles) {
         `${shareOf(copies.size, plural(all.length, 'row'))} of ${table.name} only repeat other tables, and add nothing.`,
       );
     if (dropped.size > copies.size) {
-      rivals++;
-      const message = `${plural(dropped.size - copies.size, 'row')} of it describe files that another table describes otherwise; choose among them with --table`;
+      const message = `another table says something else of the files in ${plural(dropped.size - copies.size, 'row')} of it; choose among them with --table`;
       context.problems.push({ reason: 'unjoined', file: table.name, message });
     }
     if (rows.length > 0 || all.length === 0) kept.set(table, rows);
     for (const row of tables.length > 1 ? rows : []) addTo(earlier, row.file, row);
   }
-  return { kept, rivals };
+  return kept;
 }
 
 /** Tables named for a split come first, then the fuller ones. */
@@ -182,6 +179,23 @@ function meritOf(family: Family): number {
   return merits.reduce((sum, has) => sum * 2 + Number(has), 0);
 }
 
+/** Where several lists have no header, `column_2` of `utt2spk` or `list_family.txt` takes the words that set its name apart. */
+function namedBySubject(fields: Field[], table: TableFile, families: Family[]): Field[] {
+  const subjects = families
+    .filter(([{ table }]) => table.isHeaderless)
+    .map(([{ table }]) => subjectOf(table));
+  const isCommon = (word: string) => subjects.filter((words) => words.includes(word)).length > 1;
+  const subject = subjectOf(table)
+    .filter((word) => !isCommon(word))
+    .join('_');
+  if (!table.isHeaderless || subjects.length < 2 || !subject) return fields;
+  const isLone = table.columns?.length === 2;
+  return fields.map(({ name, feature }) => ({
+    name: name.replace(/^column(_\d+)$/, isLone ? subject : `${subject}$1`),
+    feature,
+  }));
+}
+
 function tellOfParts(fields: Field[], table: string, context: Context): void {
   const has = (pattern: RegExp) => fields.find(({ name }) => pattern.test(name))?.name;
   const start = has(/^(offset|start(_?time|_?sec(onds)?)?)$/i);
@@ -199,7 +213,9 @@ export async function joinFamilies(
 ): Promise<void> {
   const { context } = folder;
   const { set } = joined;
-  for (const family of families.toSorted((a, b) => meritOf(b) - meritOf(a))) {
+  for (const family of families.toSorted(
+    (a, b) => meritOf(b) - meritOf(a) || a[0].table.name.length - b[0].table.name.length,
+  )) {
     const [{ key, table: first }] = family;
     const refuse = (message: string) =>
       family.forEach(({ table }) =>
@@ -217,15 +233,13 @@ export async function joinFamilies(
       continue;
     }
     const { fields, tables } = await linkFamily(inOrder(family), key, folder);
-    const { kept, rivals } = distinctRows(tables, folder);
-    if (rivals > 1 && first.isHeaderless && captionColumn(fields) < 0) {
-      const message =
-        'several lists say different things of the same files; choose among them with --table';
-      for (const { name } of kept.keys())
-        context.problems.push({ reason: 'unjoined', file: name, message });
-      continue;
-    }
-    const added = set.take(fields, [...kept.values()].flat(), first.name, merges);
+    const kept = distinctRows(tables, folder);
+    const added = set.take(
+      namedBySubject(fields, first, families),
+      [...kept.values()].flat(),
+      first.name,
+      merges,
+    );
     if (added === 0 && set.rows.length > 0) {
       say(context, 'tables', `${first.name} only repeats other tables, and adds nothing.`);
       continue;
@@ -236,10 +250,13 @@ export async function joinFamilies(
       first.isHeaderless ? `its column ${key.position + 1}, having no header` : key.name,
       'guess',
       context,
+      families.length > 1 ? 1 : TABLES_TOLD_APART,
     );
-    for (const { table } of family)
-      if (isCoco(table) && joined.tables.includes(table.name))
-        say(context, 'boxes', `Read ${table.summary} from ${table.name}.`);
+    const coco = family
+      .map(({ table }) => table)
+      .filter(isCoco)
+      .filter(({ name }) => joined.tables.includes(name));
+    if (coco.length > 0) say(context, 'boxes', describeCoco(coco));
     tellOfParts(fields, first.name, context);
     const unsplit = [...kept].filter(
       ([{ split }, rows]) => !split && rows.some(({ file }) => file && !folder.splitOfFile(file)),

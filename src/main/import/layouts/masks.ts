@@ -26,7 +26,9 @@ const ROLE_WORDS: [Role, RegExp][] = [
   ['control', /^(controls?|controlnet|cond|conds|conditions?|conditioning|hints?)$/],
 ];
 const QUALIFIER = /^(ground|binary|semantic|instance|class|object|maps?)$/;
-const SUFFIX = /-(mask|cond)label(?=\.[^./]+$)/i;
+/** OneTrainer's endings mean nothing else. A plain one, as in `gas_mask.jpg`, may. */
+const SURE_ENDING = /-(mask|cond)label(?=\.[^./]+$)/i;
+const PLAIN_ENDING = /[-_.](mask|seg|segmentation|gt|matte)(?=\.[^./]+$)/i;
 
 /** `masks`, `train_masks` and `conditioning_images` have one. `no_mask` and `pest_control` do not. */
 export function roleOfName(name: string): Role | undefined {
@@ -47,25 +49,55 @@ interface Pairing {
   strays: FileRef[];
 }
 
-function pairBySuffix(suffixed: FileRef[], stems: Stems): Pairing[] {
+function pairingIn(
+  pairings: Map<string, Pairing>,
+  role: Role,
+  source: string,
+  name: string,
+): Pairing {
+  const pairing: Pairing = pairings.get(source) ?? {
+    role,
+    source,
+    name,
+    files: new Map(),
+    strays: [],
+  };
+  pairings.set(source, pairing);
+  return pairing;
+}
+
+function pathLess(ending: RegExp, { name }: FileRef): string {
+  return withoutExtension(name.replace(ending, '')).normalize();
+}
+
+/** Those of `files` whose name is a picture's with `ending`. */
+function pairByEnding(files: FileRef[], ending: RegExp): Pairing[] {
+  const ended = files.filter(({ name }) => ending.test(name));
+  if (ended.length === 0) return [];
+  const stems = new Stems(files.filter(({ name }) => !ending.test(name)));
   const pairings = new Map<string, Pairing>();
-  for (const ref of suffixed) {
-    const [suffix = ''] = SUFFIX.exec(ref.name) ?? [];
-    const role = /mask/i.test(suffix) ? 'mask' : 'control';
-    const source = `the ${suffix.toLowerCase()} files`;
-    const pairing: Pairing = pairings.get(role) ?? {
-      role,
-      source,
-      name: role,
-      files: new Map(),
-      strays: [],
-    };
-    pairings.set(role, pairing);
-    const pictures = stems.beside(withoutExtension(ref.name.replace(SUFFIX, '')).normalize());
-    if (pictures) pictures.forEach((picture) => pairing.files.set(picture, ref));
-    else pairing.strays.push(ref);
+  for (const ref of ended) {
+    const [spelt = ''] = ending.exec(ref.name.toLowerCase()) ?? [];
+    const role = spelt.includes('cond') ? 'control' : 'mask';
+    const { files: own, strays } = pairingIn(pairings, role, `the ${spelt} files`, spelt.slice(1));
+    const pictures = stems.beside(pathLess(ending, ref));
+    if (pictures) pictures.forEach((picture) => own.set(picture, ref));
+    else strays.push(ref);
   }
   return [...pairings.values()];
+}
+
+/** True if most pictures have such a file, and most such files a picture. */
+function isThroughout({ files, strays }: Pairing, all: FileRef[]): boolean {
+  const folders = new Set([...files.keys()].map(({ name }) => folderOf(name)));
+  const pictures = all.filter(
+    ({ name }) => folders.has(folderOf(name)) && !PLAIN_ENDING.test(name),
+  );
+  return (
+    files.size > 1 &&
+    isMost(files.size, files.size + strays.length) &&
+    isMost(files.size, pictures.length)
+  );
 }
 
 /** Files that are numbered from 0 or 1 share their names with those of any class. */
@@ -74,51 +106,48 @@ function areCounted(files: FileRef[]): boolean {
   return numbers.every((number) => number >= 0) && numbers.some((number) => number <= 1);
 }
 
-/** False for two classes, such as `control` and `treated`, whose files merely share their names. */
-function isPairing({ role, name, files, strays }: Pairing, captioned: Set<string>): boolean {
-  if (!isMost(files.size, files.size + strays.length)) return false;
-  const pairs = [...files];
-  const mostPairs = (test: (picture: FileRef, own: FileRef) => boolean) =>
-    isMost(pairs.filter(([picture, own]) => test(picture, own)).length, pairs.length);
-  const wordsApart = (picture: FileRef, own: FileRef) => {
-    const shared = levelsOf(folderOf(own.name));
-    return levelsOf(folderOf(picture.name))
-      .filter((level) => !shared.includes(level))
-      .flatMap(wordsOf);
-  };
-  const [ownWord] = wordsOf(name);
-  if (mostPairs((picture, own) => wordsApart(picture, own).some((word) => word.includes(ownWord))))
-    if (!isGenericWord(ownWord) && !splitSpeltBy(ownWord)) return false;
-  const isPlainFolder = (picture: FileRef, own: FileRef) =>
-    wordsApart(picture, own).every((word) => isGenericWord(word) || splitSpeltBy(word));
-  if (mostPairs(isPlainFolder)) return true;
-  if (mostPairs((picture) => captioned.has(withoutExtension(picture.name))))
-    return !mostPairs((_, own) => captioned.has(withoutExtension(own.name)));
-  if (role === 'control') return false;
-  return (
-    mostPairs((a, b) => extensionOf(a.name) !== extensionOf(b.name)) ||
-    !areCounted([...files.keys()])
-  );
+/** The words of the levels of a picture's path that its partner's lacks. */
+function wordsApart(picture: FileRef, partner: FileRef): string[] {
+  const shared = levelsOf(folderOf(partner.name));
+  return levelsOf(folderOf(picture.name))
+    .filter((level) => !shared.includes(level))
+    .flatMap(wordsOf);
 }
 
-function pairByFolder(candidates: FileRef[], stems: Stems, others: FileRef[]): Pairing[] {
+/** False for two classes, such as `control` and `treated`, whose files merely share their names. */
+function isPairing({ role, files, strays }: Pairing, captioned: Set<string>): boolean {
+  if (!isMost(files.size, files.size + strays.length)) return false;
+  const pairs = [...files];
+  const mostPairs = (test: (picture: FileRef, partner: FileRef) => boolean) =>
+    isMost(pairs.filter(([picture, partner]) => test(picture, partner)).length, pairs.length);
+  const hasCaption = ({ name }: FileRef) => captioned.has(withoutExtension(name));
+  // As `no_mask` and `unmasked` are to `mask`.
+  if (mostPairs((a, b) => wordsApart(a, b).some((word) => /mask|control/.test(word)))) return false;
+  const isPlainWord = (word: string) =>
+    isGenericWord(word) ||
+    splitSpeltBy(word) === 'train' ||
+    (role === 'mask' && !!splitSpeltBy(word));
+  if (mostPairs((a, b) => wordsApart(a, b).every(isPlainWord))) return true;
+  if (mostPairs(hasCaption)) return !mostPairs((_, partner) => hasCaption(partner));
+  if (role === 'control') return false;
+  const differInFormat = mostPairs((a, b) => extensionOf(a.name) !== extensionOf(b.name));
+  return differInFormat || !areCounted([...files.keys()]);
+}
+
+function pairByFolder(candidates: FileRef[], pictures: FileRef[], others: FileRef[]): Pairing[] {
+  if (candidates.length === 0) return [];
+  const stems = new Stems(pictures);
   const pairings = new Map<string, Pairing>();
   for (const ref of candidates) {
-    const path = withoutExtension(ref.name).normalize();
-    const { name } = stems.parallelTo(folderOf(path));
+    const { name } = stems.parallelTo(folderOf(ref.name).normalize());
     const role = roleOfName(name);
     if (!role) continue;
-    const pairing: Pairing = pairings.get(name) ?? {
-      role,
-      source: `the pictures in ${name}/`,
-      name,
-      files: new Map(),
-      strays: [],
-    };
-    pairings.set(name, pairing);
-    const [pictures, second] = stems.inParallel(path);
-    if (!pictures || second || pairing.files.has(pictures[0])) pairing.strays.push(ref);
-    else pictures.forEach((picture) => pairing.files.set(picture, ref));
+    const { files, strays } = pairingIn(pairings, role, `the pictures in ${name}/`, name);
+    const paths = [withoutExtension(ref.name).normalize(), pathLess(PLAIN_ENDING, ref)];
+    const [own, second] =
+      paths.map((path) => stems.inParallel(path)).find(({ length }) => length > 0) ?? [];
+    if (!own || second || files.has(own[0])) strays.push(ref);
+    else own.forEach((picture) => files.set(picture, ref));
   }
   const captions = others.filter(({ name }) => /\.(txt|caption)$/i.test(name));
   const captioned = new Set(captions.map(({ name }) => withoutExtension(name)));
@@ -137,14 +166,16 @@ function roleFolders(media: FileRef[]): Set<string> {
 
 export function findPairings({ media, others }: FolderFiles): Pairing[] {
   const folders = roleFolders(media);
-  const suffixed = media.filter(({ name }) => SUFFIX.test(name));
-  if (folders.size + suffixed.length === 0) return [];
   const isInRoleFolder = ({ name }: FileRef) => folders.has(folderOf(name));
-  const unsuffixed = media.filter(({ name }) => !SUFFIX.test(name));
-  const pictures = unsuffixed.filter((ref) => !isInRoleFolder(ref));
-  const bySuffix = suffixed.length > 0 ? pairBySuffix(suffixed, new Stems(unsuffixed)) : [];
-  const byFolder = pairByFolder(unsuffixed.filter(isInRoleFolder), new Stems(pictures), others);
-  return [...bySuffix, ...byFolder].filter(({ files }) => files.size > 0);
+  const candidates = folders.size > 0 ? media.filter(isInRoleFolder) : [];
+  const rest = folders.size > 0 ? media.filter((ref) => !isInRoleFolder(ref)) : media;
+  const byEnding = [
+    ...pairByEnding(rest, SURE_ENDING),
+    ...pairByEnding(rest, PLAIN_ENDING).filter((pairing) => isThroughout(pairing, rest)),
+  ].filter(({ files }) => files.size > 0);
+  const paired = new Set(byEnding.flatMap(filesOfPairing));
+  const pictures = paired.size > 0 ? rest.filter((ref) => !paired.has(ref)) : rest;
+  return [...byEnding, ...pairByFolder(candidates, pictures, others)];
 }
 
 export function filesOfPairing({ files, strays }: Pairing): FileRef[] {

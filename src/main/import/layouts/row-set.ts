@@ -17,7 +17,7 @@ export function spellRow(cells: ListedCell[]): string {
 }
 
 function castListed(cell: ListedCell, from: Feature, to: Feature): ListedCell {
-  return typeof cell === 'object' || keyOf(from) === keyOf(to)
+  return typeof cell === 'object' || from === to || keyOf(from) === keyOf(to)
     ? cell
     : toListed(castCell(cell, from, to));
 }
@@ -71,7 +71,8 @@ export class RowSet {
       (keyOf(own.feature) === keyOf(field.feature) ||
         (isPlain && (clashes.length === 0 || isText(merged.feature))));
     if (canShare && agrees(at)) {
-      for (const { row } of this.rows)
+      const isWidened = keyOf(own.feature) !== keyOf(merged.feature);
+      for (const { row } of isWidened ? this.rows : [])
         row.cells[at] = castListed(row.cells[at], own.feature, merged.feature);
       this.fields[at] = merged;
       return at;

@@ -25,7 +25,7 @@ export function moveListed(lists: Family, rows: FolderRow[], folder: FolderFiles
       `${table.name} puts its files in ${split}: ${shareOf(key.found, plural(key.values, 'line'))} found their file.`,
     );
     if (key.ambiguous > 0) {
-      const message = `${plural(key.ambiguous, 'line')} of it fit several files, which were not moved; give their folders too`;
+      const message = `${plural(key.ambiguous, 'line of it fits', 'lines of it fit')} several files, which were not moved; give their folders too`;
       context.problems.push({ reason: 'ambiguous', file: table.name, message });
     }
   }

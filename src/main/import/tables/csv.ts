@@ -5,7 +5,7 @@ import { formatCount, shorten } from '../../../shared/wording.ts';
 import { decodeBlocks, decodeLines, type TextFile } from '../../formats/text/decode.ts';
 import { sniffDialect, widthOf, type Dialect } from './csv-dialect.ts';
 import { CsvSplitter, MAX_ROW_CHARACTERS, type CsvRow } from './csv-rows.ts';
-import { FIRST_SPACE, sniffKeyed, splitLine, WHOLE_LINE, type Likeness } from './keyed-dialect.ts';
+import { isReadByLine, sniffKeyed, splitLine, WHOLE_LINE, type Likeness } from './keyed-dialect.ts';
 import { tidyNames, type TableFile, type TableRecord } from './record.ts';
 import { findStrayQuote } from './stray-quotes.ts';
 
@@ -70,7 +70,7 @@ export async function openCsv(
   const dialect = keyed ?? usual;
   const { delimiter, skipped, isHeaderless } = dialect;
   const columns = columnNames(dialect.header);
-  const isLined = delimiter === FIRST_SPACE || delimiter === WHOLE_LINE;
+  const parse = isReadByLine(delimiter) ? parseLines : parseRows;
   const strayQuote =
     allowsStrayQuotes && (delimiter === '\t' || delimiter === '|')
       ? await findStrayQuote(file, encoding, dialect, dialect.header.length)
@@ -94,7 +94,7 @@ export async function openCsv(
     async *records(report) {
       let unread = skipped + (isHeaderless ? 0 : 1);
       const syntax = { ...dialect, isUnquoted: strayQuote !== undefined };
-      for await (const rows of (isLined ? parseLines : parseRows)(file, encoding, syntax)) {
+      for await (const rows of parse(file, encoding, syntax)) {
         const records: TableRecord[] = [];
         for (const { cells, line } of rows) {
           const width = widthOf(cells);

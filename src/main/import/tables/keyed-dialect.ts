@@ -5,30 +5,41 @@
 import { wordsOf } from '../names.ts';
 import { widthOf, type Dialect } from './csv-dialect.ts';
 import { CsvSplitter } from './csv-rows.ts';
+import { findSentences } from './sentences.ts';
 
 /** How much a value looks like the name of one of the source's files: 0 if not at all. */
 export type Likeness = (value: string) => number;
 
-/** These two are read a line at a time, and not as CSV. */
+/** Stand-ins for a delimiter, in files that are read a line at a time and not as CSV. */
 export const FIRST_SPACE = ' ';
+const ALL_SPACES = '  ';
 export const WHOLE_LINE = '\n';
+
+export function isReadByLine(delimiter: string): boolean {
+  return delimiter.trim() === '' && delimiter !== '\t';
+}
 
 const SAMPLE_ROWS = 2000;
 const KEY_HEADER = /^(id|key|name|file|filename|path|image|img|audio|wav|clip)$/i;
 
 export function splitLine(line: string, delimiter: string): string[] {
   const text = line.trim();
+  if (delimiter === ALL_SPACES) return text.split(/\s+/);
   const gap = delimiter === FIRST_SPACE ? text.search(/\s/) : -1;
-  return gap < 0 ? [text] : [text.slice(0, gap), text.slice(gap).trimStart()];
+  return gap < 0 ? [unquote(text)] : [text.slice(0, gap), text.slice(gap).trimStart()];
+}
+
+function unquote(cell: string): string {
+  return cell.replace(/^"([^"]*)"$/, '$1');
 }
 
 function sampleRows(sample: string, delimiter: string): string[][] {
-  if (delimiter === FIRST_SPACE || delimiter === WHOLE_LINE)
+  if (isReadByLine(delimiter))
     return sample.split(/\r\n?|\n/, SAMPLE_ROWS).map((line) => splitLine(line, delimiter));
   const isUnquoted = delimiter === '\t' || delimiter === '|';
   return new CsvSplitter({ delimiter, isSpaced: true, isUnquoted })
     .split(sample, true, SAMPLE_ROWS)
-    .map(({ cells }) => cells.map((cell) => cell.trim().replace(/^"([^"]*)"$/, '$1')));
+    .map(({ cells }) => cells.map((cell) => unquote(cell.trim())));
 }
 
 /** The column that looks most like names of files when the sample is cut at `delimiter`. */
@@ -44,26 +55,6 @@ function tryDelimiter(sample: string, delimiter: string, likeness: Likeness) {
   return { delimiter, rows, score, key: scores.indexOf(score) };
 }
 
-function mostly(values: string[], pattern: RegExp): boolean {
-  return values.filter((value) => pattern.test(value)).length * 2 > values.length;
-}
-
-const SENTENCE =
-  /\p{L}\S*\s+\S+\s+\S*\p{L}|\p{L}[.!?。！？]|[\p{sc=Han}\p{sc=Hiragana}\p{sc=Thai}]{5}/u;
-const PHRASE = /\p{L}\S*\s+\S*\p{L}|[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]{2}/u;
-
-/** The first column that reads as sentences, or else as phrases, or -1. A speaker's name repeats. */
-export function findSentences(columns: string[][]): number {
-  const prose = columns.map((values) =>
-    values.filter((value) => value && !/\S\.\w{2,5}$/.test(value)),
-  );
-  const isVaried = (values: string[]) => new Set(values).size * 2 > values.length;
-  const sentences = prose.findIndex((values) => mostly(values, SENTENCE));
-  return sentences >= 0
-    ? sentences
-    : prose.findIndex((values) => mostly(values, PHRASE) && isVaried(values));
-}
-
 function plainNames(rows: string[][], key: number): string[] {
   const widths = rows.map(widthOf).sort((a, b) => a - b);
   // One row with a delimiter in its text is a fault, and not a further column.
@@ -77,6 +68,64 @@ function plainNames(rows: string[][], key: number): string[] {
   return columns.map((_, i) => (i === key ? 'id' : i === text ? 'text' : `column_${i + 1}`));
 }
 
+/** A sample cut into rows, with the column of its keys and the first row that has one. */
+interface Keyed {
+  rows: string[][];
+  key: number;
+  first: number;
+}
+
+function headerless(delimiter: string, { rows, key }: Keyed, skipped: number): Dialect {
+  const header = plainNames(rows.slice(skipped).filter(widthOf), key);
+  return { delimiter, isSpaced: false, skipped, header, isHeaderless: true };
+}
+
+/** A name and then numbers, in columns that are lined up with spaces. The header may lack the name's. */
+function dialectOfNumbers(sample: string, { first }: Keyed): Dialect | undefined {
+  const rows = sampleRows(sample, ALL_SPACES);
+  const { length } = rows[first];
+  const isNumber = (cell: string) => Number.isFinite(Number(cell));
+  // The sample's last line may be cut short.
+  const body = rows.slice(first, Math.max(first + 1, rows.length - 1)).filter(widthOf);
+  if (
+    length < 3 ||
+    !body.every((cells) => cells.length === length && cells.slice(1).every(isNumber))
+  )
+    return undefined;
+  const above = rows[first - 1] ?? [];
+  if (above.length < length - 1 || above.length > length || above.some(isNumber))
+    return headerless(ALL_SPACES, { rows, key: 0, first }, first);
+  const header = above.length < length ? ['id', ...above] : above;
+  return { delimiter: ALL_SPACES, isSpaced: false, skipped: first - 1, header };
+}
+
+function dialectOfLines(delimiter: string, keyed: Keyed): Dialect {
+  const { rows, first } = keyed;
+  const above = rows.slice(0, first);
+  const isHeader = ([name]: string[]) =>
+    !/\d/.test(name) && wordsOf(name).some((word) => KEY_HEADER.test(word));
+  const header = above.findIndex(isHeader);
+  if (header >= 0) return { delimiter, isSpaced: false, skipped: header, header: rows[header] };
+  // Lines above the first key are rows too, whose files are missing, unless they are remarks or a count.
+  const start = above.findIndex(
+    (cells) => widthOf(cells) === rows[first].length && !cells[0].startsWith('#'),
+  );
+  return headerless(delimiter, keyed, start < 0 ? first : start);
+}
+
+function dialectOfCells(sample: string, delimiter: string, keyed: Keyed, usual: Dialect): Dialect {
+  const { rows, key, first } = keyed;
+  const leastWidth = Math.max(key + 1, Math.min(2, widthOf(rows[first])));
+  const header = rows
+    .slice(0, first)
+    .findIndex((cells) => widthOf(cells) >= leastWidth && cells.length >= widthOf(rows[first]));
+  if (delimiter === usual.delimiter && header === usual.skipped) return usual;
+  const line = sample.split(/\r\n?|\n/).find((each) => each.includes(rows[first][key])) ?? '';
+  const isSpaced = line.includes(`${delimiter} `) && line.split(delimiter)[1].startsWith(' ');
+  if (header < 0) return { ...headerless(delimiter, keyed, first), isSpaced };
+  return { delimiter, isSpaced, skipped: header, header: rows[header] };
+}
+
 /** Undefined if nothing in the sample looks like a file. `usual` is what the header suggests. */
 export function sniffKeyed(
   sample: string,
@@ -84,36 +133,17 @@ export function sniffKeyed(
   likeness: Likeness,
   delimiters = [usual.delimiter, '\t', '|', ',', ';', FIRST_SPACE, WHOLE_LINE],
 ): Dialect | undefined {
-  const { delimiter, rows, score, key } = [...new Set(delimiters)]
+  const { delimiter, rows, key } = [...new Set(delimiters)]
     .map((each) => tryDelimiter(sample, each, likeness))
     .reduce((best, next) => (next.score > best.score ? next : best));
-  if (score === 0) return undefined;
-  const isKeyed = (cells: string[]) =>
-    likeness(cells[key] ?? '') > 0 && !KEY_HEADER.test(cells[key]);
-  const first = rows.findIndex(isKeyed);
+  const least = delimiter === WHOLE_LINE ? 1 : 2;
+  const first = rows.findIndex(
+    (cells) =>
+      cells.length >= least && likeness(cells[key] ?? '') > 0 && !KEY_HEADER.test(cells[key]),
+  );
   if (first < 0) return undefined;
-  const isRow = (cells: string[]) => widthOf(cells) > 0 && !cells[0].startsWith('#');
-  const mayBeHeader = (cells: string[]) =>
-    delimiter === FIRST_SPACE || delimiter === WHOLE_LINE
-      ? wordsOf(cells[0]).some((word) => KEY_HEADER.test(word)) && !/\d/.test(cells[0])
-      : widthOf(cells) >= Math.max(key + 1, Math.min(2, rows[first].length)) &&
-        cells.length >= widthOf(rows[first]);
-  const header = rows
-    .slice(0, first)
-    .findIndex((cells) => widthOf(cells) > 0 && mayBeHeader(cells));
-  const spelt = sample.split(/\r\n?|\n/).find((line) => line.includes(rows[first][key])) ?? '';
-  const isSpaced =
-    spelt
-      .split(delimiter)
-      .slice(1)
-      .every((cell) => cell.startsWith(' ')) && spelt.includes(`${delimiter} `);
-  if (header >= 0 && delimiter === usual.delimiter && header === usual.skipped) return usual;
-  if (header >= 0) return { delimiter, isSpaced, skipped: header, header: rows[header] };
-  const isLined = delimiter === FIRST_SPACE || delimiter === WHOLE_LINE;
-  const start = isLined
-    ? rows.findIndex((cells) => isRow(cells) && cells.length === rows[first].length)
-    : first;
-  const skipped = start < 0 ? first : Math.min(start, first);
-  const names = plainNames(rows.slice(skipped).filter(widthOf), key);
-  return { delimiter, isSpaced, skipped, header: names, isHeaderless: true };
+  const keyed = { rows, key, first };
+  if (!isReadByLine(delimiter)) return dialectOfCells(sample, delimiter, keyed, usual);
+  const numbers = delimiter === FIRST_SPACE ? dialectOfNumbers(sample, keyed) : undefined;
+  return numbers ?? dialectOfLines(delimiter, keyed);
 }

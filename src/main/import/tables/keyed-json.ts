@@ -1,10 +1,12 @@
 /** The tables in one JSON document that lies among files: an object keyed by them, or lists of rows. */
-import type { Json, JsonObject } from '../../../shared/json.ts';
+import { toJson, type Json, type JsonObject } from '../../../shared/json.ts';
 import { splitNamedBy } from '../../../shared/split-names.ts';
 import { freeName } from '../../../shared/text.ts';
+import { isGenericWord, wordsOf } from '../names.ts';
 import { rowsOfDocument, tableOfRows } from './json.ts';
-import { findSentences, type Likeness } from './keyed-dialect.ts';
+import type { Likeness } from './keyed-dialect.ts';
 import type { TableFile } from './record.ts';
+import { findSentences } from './sentences.ts';
 
 const SAMPLE_KEYS = 2000;
 
@@ -39,10 +41,24 @@ function rowsIn(part: Json, likeness: Likeness): Json[] | undefined {
   return areNames ? part.map((name) => new Map([['id', name]])) : undefined;
 }
 
+/** `{"cat": ["1.jpg", "2.jpg"], "dog": ["3.jpg"]}` has its files in groups, and no columns. */
+function rowsOfGroups(document: JsonObject, likeness: Likeness): Json[] | undefined {
+  const namesFiles = (part: Json) =>
+    Array.isArray(part) && part.some((name) => typeof name === 'string' && likeness(name) > 1);
+  const isColumn = (key: string) => splitNamedBy(key) || wordsOf(key).some(isGenericWord);
+  if (document.size < 2 || [...document].some(([key, part]) => isColumn(key) || !namesFiles(part)))
+    return undefined;
+  return [...document].flatMap(([group, names]) =>
+    [names].flat().map((id) => toJson({ id, group })),
+  );
+}
+
 /** Where a document has several, each is named `FILE.json#MEMBER`. */
 export function tablesInDocument(name: string, document: Json, likeness: Likeness): TableFile[] {
   const whole = rowsIn(document, likeness);
   if (whole || !(document instanceof Map)) return [tableOfRows(name, whole ?? [])];
+  const grouped = rowsOfGroups(document, likeness);
+  if (grouped) return [tableOfRows(name, grouped)];
   const members = [...document].filter(([key]) => document.size <= 8 || splitNamedBy(key));
   const isColumnar = members.every(
     ([key, part]) => !splitNamedBy(key) && Array.isArray(part) && !(part[0] instanceof Map),

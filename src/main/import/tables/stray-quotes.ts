@@ -33,6 +33,14 @@ function readWithQuotes(line: string, delimiter: string, startsInQuote: boolean)
   return { cells, endsInQuote: isInQuote, isMalformed };
 }
 
+/** A writer quotes every text, or only what needs it. So `a.wav|"Go home"` has its quotes as text. */
+function hasNeedlessQuotes(line: string, delimiter: string): boolean {
+  const cells = line.split(delimiter).map((cell) => cell.trim());
+  const isBareText = (cell: string) =>
+    !cell.includes('"') && /\p{L}/u.test(cell) && Number.isNaN(Number(cell));
+  return isBareText(cells[0]) && cells.some((cell) => /^"[^"]+"$/.test(cell));
+}
+
 /** The evidence that the file's quotes are text, if there is any. `width` is a full row's. */
 export async function findStrayQuote(
   file: TextFile,
@@ -52,6 +60,8 @@ export async function findStrayQuote(
       if (isFull && cells < width && !endsInQuote)
         return `the quotes on line ${number} would join two cells`;
       if (isMalformed && isHeaderless) return `a quote on line ${number} closes within its cell`;
+      if (isHeaderless && isFull && hasNeedlessQuotes(line, delimiter))
+        return `those on line ${number} guard nothing`;
       openedAt = endsInQuote ? openedAt || number : 0;
     }
   }

@@ -1,0 +1,21 @@
+/** Tells which column of a table without a header holds the text. */
+
+function mostly(values: string[], pattern: RegExp): boolean {
+  return values.filter((value) => pattern.test(value)).length * 2 > values.length;
+}
+
+const SENTENCE =
+  /\p{L}\S*\s+\S+\s+\S*\p{L}|\p{L}[.!?。！？]|[\p{sc=Han}\p{sc=Hiragana}\p{sc=Thai}]{5}/u;
+const PHRASE = /\p{L}\S*\s+\S*\p{L}|[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]{2}/u;
+
+/** The first column that reads as sentences, or else as phrases, or -1. A speaker's name repeats. */
+export function findSentences(columns: string[][]): number {
+  const prose = columns.map((values) =>
+    values.filter((value) => value && !/\S\.\w{2,5}$/.test(value)),
+  );
+  const isVaried = (values: string[]) => new Set(values).size * 2 > values.length;
+  const sentences = prose.findIndex((values) => mostly(values, SENTENCE));
+  return sentences >= 0
+    ? sentences
+    : prose.findIndex((values) => mostly(values, PHRASE) && isVaried(values));
+}
