@@ -1,59 +1,21 @@
 import { ChevronLeft, ChevronRight } from 'lucide-react';
-import { useState, type KeyboardEvent } from 'react';
+import type { KeyboardEvent } from 'react';
 import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Failure, Loading } from '../controls/Placeholder.tsx';
+import { moveRows, splitChoices } from '../edits/actions.ts';
 import { AddColumn } from '../edits/Additions.tsx';
 import { EditNote, InPlace } from '../edits/InPlace.tsx';
-import { moveRows, splitChoices } from '../edits/actions.ts';
 import { useCall } from '../engine/queries.ts';
-import { mediaOf, type RowMedia } from '../media/addresses.ts';
+import { mediaOf } from '../media/addresses.ts';
 import { cursorPosition, moveTo } from '../scrolling/selection.ts';
 import { closeDialog, useStore, useWorkspace } from '../store/store.ts';
-import { AudioViewer } from './AudioViewer.tsx';
 import { FieldValue } from './FieldValue.tsx';
-import { ImageViewer } from './ImageViewer.tsx';
 import { Verdict } from './SelectedRow.tsx';
-import { captionIn, valueOf } from './summary.ts';
-
-function Stage({ row, all }: { row: RowDetail; all: RowMedia[] }) {
-  const { fields } = useWorkspace();
-  const [chosen, choose] = useState(0);
-  const media = all[chosen];
-  const transcript = captionIn(fields, row);
-  return (
-    <div className="stage">
-      {all.length > 1 && (
-        <div className="row wrap">
-          {all.map(({ column, item }, i) => (
-            <button
-              key={i}
-              type="button"
-              className={i === chosen ? 'button small primary' : 'button small'}
-              onClick={() => choose(i)}
-            >
-              {fields[column].name}
-              {fields[column].feature.kind === 'list' && ` ${item}`}
-            </button>
-          ))}
-        </div>
-      )}
-      {media.kind === 'image' ? (
-        <ImageViewer key={chosen} media={media} row={row} />
-      ) : (
-        <AudioViewer
-          key={chosen}
-          media={media}
-          rate={Number(valueOf(fields, row, 'sampling_rate'))}
-          transcript={typeof transcript === 'string' ? transcript : undefined}
-        />
-      )}
-    </div>
-  );
-}
+import { Stage } from './Stage.tsx';
 
 function Detail({ row }: { row: RowDetail }) {
   const workspace = useWorkspace();
@@ -64,7 +26,7 @@ function Detail({ row }: { row: RowDetail }) {
   const key = useStore(({ firstIds }) => firstIds.get(row.id) ?? row.id);
   return (
     <div className="detail">
-      {media.length > 0 && <Stage key={row.id} row={row} all={media} />}
+      {media.length > 0 && <Stage row={row} all={media} />}
       <section className="detail-fields" aria-label="Fields" tabIndex={0}>
         <Verdict row={row} />
         {crop && (

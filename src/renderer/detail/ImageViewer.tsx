@@ -1,5 +1,5 @@
 import { Scan, ZoomIn, ZoomOut } from 'lucide-react';
-import { useMemo, useState, type PointerEvent } from 'react';
+import { useMemo, useState, type PointerEvent, type ReactNode } from 'react';
 import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
 import type { BoxFormat } from '../../shared/boxes.ts';
 import { mediaKind } from '../../shared/features.ts';
@@ -21,7 +21,18 @@ const BOX_FORMATS = [
 const FITTED = { zoom: 1, x: 0, y: 0 };
 const MAX_ZOOM = 64;
 
-export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail }) {
+interface Props {
+  media: RowMedia;
+  row: RowDetail;
+  /** Laid exactly over the picture. */
+  overlay?: ReactNode;
+  /** Without its line of tools. */
+  isBare?: boolean;
+  /** Further tools. */
+  children?: ReactNode;
+}
+
+export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
   const { fields, isUpright } = useWorkspace();
   const firstColumn = fields.findIndex(({ feature }) => mediaKind(feature) === 'image');
   const picture = media.column === firstColumn && media.item === 0 ? row.picture : undefined;
@@ -40,7 +51,7 @@ export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail })
   const [view, setView] = useState(FITTED);
   const [format, setFormat] = useState<BoxFormat>('xywh');
   const [showsCrop, setShowsCrop] = useState(false);
-  const boxes = findBoxes(fields, row.cells);
+  const boxes = isBare && media.column !== firstColumn ? [] : findBoxes(fields, row.cells);
   const scale = size
     ? Math.min(stage.width / size.width, stage.height / size.height) * view.zoom
     : 0;
@@ -93,6 +104,7 @@ export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail })
               }
               onError={() => setUrl(convertedUrl(media))}
             />
+            {size && overlay}
             {size && showsCrop && row.crop && (
               <CropOverlay crop={row.crop} aspect={size.width / size.height} />
             )}
@@ -113,7 +125,7 @@ export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail })
           </div>
         )}
       </div>
-      <div className="row">
+      <div className="row" hidden={isBare}>
         <IconButton label="Zoom out" icon={ZoomOut} onClick={() => zoomBy(1 / 1.5)} />
         <output className="muted figure" aria-label="Zoom">
           {Math.round(scale * 100)}%
@@ -121,6 +133,7 @@ export function ImageViewer({ media, row }: { media: RowMedia; row: RowDetail })
         <IconButton label="Zoom in" icon={ZoomIn} onClick={() => zoomBy(1.5)} />
         <IconButton label="Fit" icon={Scan} onClick={() => setView(FITTED)} />
         <span className="grow" />
+        {children}
         {row.crop && (
           <Check label="Show the trainer’s crop" checked={showsCrop} onChange={setShowsCrop} />
         )}

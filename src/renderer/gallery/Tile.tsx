@@ -3,11 +3,15 @@ import { numberOfRow, type Page } from '../../shared/api/view.ts';
 import { columnIndex } from '../../shared/features.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
 import { captionOf, measureOf } from '../detail/summary.ts';
-import { sideForTile, mediaOf } from '../media/addresses.ts';
+import { mediaOf, sideForTile } from '../media/addresses.ts';
 import { Media } from '../media/Media.tsx';
 import { Unshown } from '../media/Picture.tsx';
 import { selectAt } from '../scrolling/selection.ts';
-import { setState, useStore, useWorkspace } from '../store/store.ts';
+import { useStore, useWorkspace } from '../store/store.ts';
+import { setState } from '../store/store.ts';
+
+/** A row's further pictures are shown small, in a corner. */
+const MOST_INSETS = 2;
 
 interface Props {
   position: number;
@@ -39,7 +43,9 @@ export const Tile = memo(function Tile({ position, row, width, mediaHeight }: Pr
   const isSelected = useStore(
     ({ selection }) => selection === 'all' || selection.has(row?.id ?? -1),
   );
-  const [media] = row ? mediaOf(workspace, fields, row) : [];
+  const [media, ...others] = row ? mediaOf(workspace, fields, row) : [];
+  const insets =
+    width > 100 ? others.filter(({ kind }) => kind === 'image').slice(0, MOST_INSETS) : [];
   const caption = row ? captionOf(fields, row) : '';
   return (
     <div
@@ -61,6 +67,18 @@ export const Tile = memo(function Tile({ position, row, width, mediaHeight }: Pr
             side={sideForTile(width)}
             crop={row.crop}
           />
+        )}
+        {row && insets.length > 0 && (
+          <div className="tile-insets">
+            {insets.map((each) => (
+              <div key={`${each.id} ${each.column} ${each.item}`} title={fields[each.column].name}>
+                <Media
+                  media={each}
+                  alt={`${fields[each.column].name} of row ${numberOfRow(row)}`}
+                />
+              </div>
+            ))}
+          </div>
         )}
         {row && !media && <Unshown reason="No media" />}
         {row && <Marks row={row} />}
