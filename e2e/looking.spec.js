@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CASES, png, quiver, readJson, rowsOf, scratch } from '../test/support/run.js';
-import { expect, holdCalls, photoSet, test } from './fixtures.js';
+import { expect, holdCalls, holdCalls, photoSet, test } from './fixtures.js';
 
 const cellsOf = (page, column) => page.locator(`[role=gridcell][col-id="${column}"]`);
 
@@ -116,16 +116,11 @@ test('tiles are selected with the keyboard and excluded, undoably', async ({
   const work = await photoSet();
   await launch(work, ['set']);
   // The engine's answer for the range comes only after the click that follows it.
-  let answer;
-  const clicked = new Promise((resolve) => (answer = resolve));
-  await page.route('**/api/calls', async (route) => {
-    if (route.request().postData().includes('"name":"ids"')) await clicked;
-    await route.continue();
-  });
+  const { release } = await holdCalls(page, 'ids');
   await ui.tiles.filter({ hasText: 'wide' }).click();
   await page.keyboard.press('Shift+ArrowRight');
   await ui.tiles.nth(4).click({ modifiers: ['ControlOrMeta'] });
-  answer();
+  release();
   await expect(page.getByText('3 selected')).toBeVisible();
   await ui.button('Exclude selected').click();
   await ui.kept(3);

@@ -1,7 +1,9 @@
+/** What answers each call on a workspace's thread. */
 import { join, resolve } from 'node:path';
 import type { Inputs, Results, WorkspaceCall } from '../../shared/api/calls.ts';
 import type { Documents, OpenResult } from '../../shared/api/dataset.ts';
 import { EVERYTHING, PAGE_ROWS } from '../../shared/api/view.ts';
+import type { SourceEntry } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
 import { exportTask } from '../export/tasks.ts';
 import { pushTask } from '../hub/tasks.ts';
@@ -9,18 +11,20 @@ import { MissingShard } from '../indexing/index-shards.ts';
 import { importOptionsOf } from '../project/resolver.ts';
 import { placeOfPaths } from '../project/source.ts';
 import { NeedsListing } from '../project/sources.ts';
+import { entriesOf } from '../project/start.ts';
 import { mediaAt, type MediaPlace } from '../shards/media-place.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { alignColumns } from '../shards/read-rows.ts';
+import { isInside } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { onOwnThread } from '../workers/thread.ts';
 import { bucketCandidates, bucketReport } from './buckets.ts';
 import { countDifferences } from './compare.ts';
 import { distributionOf } from './distribution.ts';
-import { followRows } from './follow.ts';
 import { addClass, addColumn, editRows, moveRows, settleEdits, travelEdits } from './edits.ts';
 import { previewExport } from './export-preview.ts';
+import { followRows } from './follow.ts';
 import { writeList } from './lists.ts';
 import { openWorkspace } from './open.ts';
 import { detailOf, pageOf } from './pages.ts';
@@ -30,7 +34,6 @@ import { detailOfSource, likelyKeys, problemsOfAll } from './status.ts';
 import { positionOfRow, viewMasks, viewOf } from './views.ts';
 import { Workspace } from './workspace.ts';
 import { exportIndex, pack, rowsToWrite, saveEdits, transformRows } from './writing.ts';
-/** What answers each call on a workspace's thread. */
 
 const PROBLEMS_PER_REASON = 2000;
 const GONE_LISTED = 2000;
@@ -126,6 +129,16 @@ const ANSWERS: Answers = {
   },
   source: (workspace, { path }, job) =>
     detailOfSource(workspace.snapshot, path, workspace.readingOf(path), job),
+  async folderRepeats(workspace, { paths }, job) {
+    const { sources } = workspace.snapshot.state.assembly;
+    const entries: SourceEntry[] = [];
+    for (const path of paths.map((each) => resolve(each))) {
+      const isPart = sources.some((source) => source.path !== path && isInside(path, source.path));
+      const source = isPart ? undefined : await workspace.openSource(path, job);
+      if (source) entries.push(...entriesOf(path, source).slice(1));
+    }
+    return entries;
+  },
   async setReading(workspace, { path, reading }, job) {
     importOptionsOf(reading);
     await workspace.change(({ project }) => project.setReading(path, reading), job);

@@ -1,6 +1,7 @@
 /** What the window is told of a project and its sources. */
 import { basename, join } from 'node:path';
 import { countProblems, mergeProblemGroups, type ProblemGroup } from '../../shared/api/import.ts';
+import { emptyLayout } from '../../shared/api/layouts.ts';
 import type {
   DiskChange,
   ProjectStatus,
@@ -30,8 +31,11 @@ function describeSource(source: Source, { claims, plan }: Assembly): SourceInfo 
   const repeatOf = (entry: number) => plan?.config.sources[entry]?.repeat ?? 1;
   const own = [...(claims.get(source) ?? [])].sort((a, b) => a.entry - b.entry);
   const entries = own.flatMap(({ entry, folder }) => (folder === undefined ? entry : []));
+  const guesses = source.layout?.notes.filter(({ kind }) => kind === 'guess') ?? [];
+  const telling = guesses.find(({ message }) => message.startsWith('Joined')) ?? guesses.at(0);
   return {
     path: source.path,
+    guess: telling && { message: telling.message, count: guesses.length },
     entries,
     repeat: repeatOf(entries[0]),
     folders: own.flatMap(({ entry, folder }) =>
@@ -103,7 +107,14 @@ export async function detailOfSource(
   const source = state.assembly.sources.find((each) => each.path === path);
   if (!source) throw new InputError(`${path} is no source any more.`);
   const summary = source.listing && { ...source.listing.summary, problems: [] };
-  return { reading, summary, configs: source.configs ?? [], folders: await foldersOf(source, job) };
+  return {
+    reading,
+    summary,
+    layout: source.layout ?? emptyLayout(),
+    columns: source.fields.map(({ name }) => name),
+    configs: source.configs ?? [],
+    folders: await foldersOf(source, job),
+  };
 }
 
 /** Names and MD5s first, and then columns that the rows have too. */

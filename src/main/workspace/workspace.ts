@@ -1,8 +1,12 @@
+/**
+ * One open project. It lives on a thread of its own, and ends with it. Changes take turns, and each
+ * ends in a new snapshot, which is all that the views read.
+ */
 import { dirname } from 'node:path';
 import type { Inputs, Status } from '../../shared/api/calls.ts';
 import { DOCUMENTS, type TableInfo } from '../../shared/api/dataset.ts';
 import type { Evaluation } from '../../shared/api/evaluation.ts';
-import { type History, type ReadingOptions } from '../../shared/api/project.ts';
+import type { History, ReadingOptions } from '../../shared/api/project.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import type { BaseConfig, MultiresoConfig } from '../../shared/config/model.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
@@ -11,8 +15,8 @@ import { fingerprintOf } from '../dataset/dataset.ts';
 import { PlacedError, type Roots } from '../indexing/plan.ts';
 import { whyUnloadable } from '../indexing/scan.ts';
 import {
-  isUnchecked,
   allRows,
+  isUnchecked,
   neededOf,
   NO_ASSEMBLY,
   requireSources,
@@ -38,10 +42,6 @@ import { Comparing } from './compare.ts';
 import { RowIds } from './row-ids.ts';
 import { Snapshot, type Resources } from './snapshot.ts';
 import { describeProject } from './status.ts';
-/**
- * One open project. It lives on a thread of its own, and ends with it. Changes take turns, and each
- * ends in a new snapshot, which is all that the views read.
- */
 
 const VIEW_BYTES = 256 << 20;
 
@@ -277,6 +277,10 @@ export class Workspace {
 
   readingOf(path: string): ReadingOptions {
     return this.resolver.project.readingOf(path);
+  }
+
+  openSource(path: string, job: Job): Promise<Source> {
+    return this.resolver.openSource([path], job);
   }
 
   openTable(path: string, job: Job): Promise<Source> {

@@ -3,8 +3,9 @@ import { formatCount } from '../../shared/wording.ts';
 import { Dialog } from '../controls/Dialog.tsx';
 import { call } from '../engine/call.ts';
 import { open } from '../opening/open.ts';
-import { getState, setState, useWorkspace, type State } from '../store/store.ts';
-import { addEntries } from './actions.ts';
+import { useWorkspace, type State } from '../store/store.ts';
+import { addSources } from './actions.ts';
+import { getState, setState } from '../store/store.ts';
 
 export function AddOrOpen({ paths, entries, isTable }: NonNullable<State['dropped']>) {
   const { name, project } = useWorkspace();
@@ -17,7 +18,7 @@ export function AddOrOpen({ paths, entries, isTable }: NonNullable<State['droppe
     <Dialog
       title={`Add ${what}, or open ${paths.length > 1 ? 'them' : 'it'}?`}
       onClose={answer(() => call('discardUpload', { paths }).catch(getState().fail))}
-      onSubmit={answer(() => addEntries(entries))}
+      onSubmit={answer(() => addSources(paths, entries))}
       actions={
         <>
           <button type="button" className="button" onClick={answer(() => open({ paths }))}>

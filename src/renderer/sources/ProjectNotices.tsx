@@ -15,8 +15,9 @@ import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { open } from '../opening/open.ts';
 import { changeProject } from '../store/project.ts';
-import { getState, openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
+import { openWorkspace, useStore, useWorkspace } from '../store/store.ts';
 import { locateSource } from './actions.ts';
+import { getState, setState } from '../store/store.ts';
 
 function Line({
   label,
@@ -129,10 +130,32 @@ function SourceNotice({ path, failure, isMissing }: SourceInfo) {
   );
 }
 
+/** Tells of a source's guesses once, when it is new to the project. */
+function GuessNotice({ folder, sources }: Pick<ProjectStatus, 'folder' | 'sources'>) {
+  const [told, setTold] = useState(() => (folder ? sources.map(({ path }) => path) : []));
+  const { path, guess } = sources.find((each) => each.guess && !told.includes(each.path)) ?? {};
+  if (!path || !guess) return null;
+  function review() {
+    setState({ shownSource: path });
+    dismiss();
+  }
+  const dismiss = () => setTold([...told, path]);
+  return (
+    <Line label={`Guesses about ${fileName(path)}`}>
+      <span className="grow clip" title={guess.message}>
+        {guess.message}
+        {guess.count > 1 && ` And ${formatCount(guess.count - 1)} more.`}
+      </span>
+      <Action onClick={review}>Review…</Action>
+      <IconButton label="Dismiss the guesses" icon={X} onClick={dismiss} />
+    </Line>
+  );
+}
+
 const MAX_FAILURES_SHOWN = 3;
 
 export function ProjectNotices() {
-  const { project, offers } = useWorkspace();
+  const { id, project, offers } = useWorkspace();
   const isPaused = useStore((state) => state.isReadingPaused);
   if (!project) return null;
   const { sources, edits, unread, disk } = project;
@@ -145,6 +168,7 @@ export function ProjectNotices() {
         .map((source) => (
           <SourceNotice key={source.path} {...source} />
         ))}
+      <GuessNotice key={id} folder={project.folder} sources={sources} />
       <DiskNotice disk={disk} />
       {edits.conflicts > 0 && (
         <Line label="Conflicts" isWarning>

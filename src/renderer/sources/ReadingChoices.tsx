@@ -1,7 +1,12 @@
-import type { PlanSummary, SourceKind, SplitRule } from '../../shared/api/import.ts';
+import {
+  mediaColumnsOf,
+  type PlanSummary,
+  type SourceKind,
+  type SplitRule,
+} from '../../shared/api/import.ts';
+import { emptyLayout, type LayoutChoices, type LayoutRule } from '../../shared/api/layouts.ts';
 import type { ReadingOptions } from '../../shared/api/project.ts';
 import { isText } from '../../shared/features.ts';
-import { listSome } from '../../shared/wording.ts';
 import { Check, plainOptions, SelectField, type Options } from '../controls/Choice.tsx';
 
 const KINDS: Options<SourceKind> = [
@@ -9,6 +14,7 @@ const KINDS: Options<SourceKind> = [
   ['audiofolder', 'Audio folder'],
   ['csv', 'CSV or TSV'],
   ['json', 'JSON'],
+  ['xlsx', 'Excel workbook'],
   ['text', 'Lines of text'],
   ['parquet', 'Parquet'],
   ['arrow', 'Arrow'],
@@ -35,6 +41,8 @@ const ENCODINGS = [
     'big5',
     'shift_jis',
     'euc-kr',
+    'cp850',
+    'cp866',
   ]),
 ] as const;
 
@@ -44,14 +52,49 @@ export interface ReadingProps {
   onChange(change: ReadingOptions): void;
 }
 
+function Tables({ tables, options, onChange }: ReadingProps & Pick<LayoutChoices, 'tables'>) {
+  const joined =
+    options.tables ?? tables.filter(({ isJoined }) => isJoined).map(({ name }) => name);
+  function choose(name: string, isChosen: boolean) {
+    const chosen = isChosen ? [...joined, name] : joined.filter((each) => each !== name);
+    const others = options.without?.filter((rule) => rule !== 'tables') ?? [];
+    const without: LayoutRule[] = chosen.length > 0 ? others : [...others, 'tables'];
+    onChange({
+      tables: chosen.length > 0 ? chosen : undefined,
+      without: without.length > 0 ? without : undefined,
+      mediaColumn: undefined,
+    });
+  }
+  return (
+    <fieldset className="table-choices">
+      <legend>Tables to join</legend>
+      {tables.map(({ name }) => (
+        <Check
+          key={name}
+          label={name}
+          checked={joined.includes(name)}
+          onChange={(isChosen) => choose(name, isChosen)}
+        />
+      ))}
+    </fieldset>
+  );
+}
+
 export function ReadingChoices({ summary, options, onChange }: ReadingProps) {
   const kind = options.kind ?? summary?.kind;
   const isFolder = !kind || kind.endsWith('folder');
-  const classes = summary?.fields
-    .map(({ feature }) => feature)
-    .find((feature) => feature.kind === 'label');
   const texts =
     summary?.sourceFields.filter(({ feature }) => isText(feature)).map(({ name }) => name) ?? [];
+  const { tables, keyColumns, captionExtensions } = summary?.layout ?? emptyLayout();
+  const [key = ''] = mediaColumnsOf(options);
+  const keys = isFolder
+    ? keyColumns
+    : kind === 'csv' || kind === 'json' || kind === 'xlsx'
+      ? texts
+      : [];
+  const hasOtherCaptions =
+    captionExtensions.some((extension) => extension !== 'txt') ||
+    (captionExtensions.length > 0 && tables.length > 0);
   return (
     <>
       <div className="reading-choices">
@@ -77,12 +120,23 @@ export function ReadingChoices({ summary, options, onChange }: ReadingProps) {
             onChange={(value) => onChange({ labels: value === 'auto' ? undefined : value })}
           />
         )}
-        {(kind === 'csv' || kind === 'json') && (
+        {(keys.length > 0 || key) && (
           <SelectField
             label="Column of files"
-            value={options.mediaColumn ?? ''}
-            options={[['', 'Automatic'], ...plainOptions(texts)]}
+            value={key}
+            options={[['', 'Automatic'], ...plainOptions(keys)]}
             onChange={(value) => onChange({ mediaColumn: value || undefined })}
+          />
+        )}
+        {(hasOtherCaptions || options.captionExtension) && (
+          <SelectField
+            label="Caption files"
+            value={options.captionExtension ?? ''}
+            options={[
+              ['', 'Automatic'],
+              ...captionExtensions.map((each) => [each, `.${each}`] as const),
+            ]}
+            onChange={(value) => onChange({ captionExtension: value || undefined })}
           />
         )}
         {summary && summary.configs.length > 1 && (
@@ -107,11 +161,8 @@ export function ReadingChoices({ summary, options, onChange }: ReadingProps) {
           onChange={(uses) => onChange({ dropMetadata: uses ? undefined : true })}
         />
       )}
-      {summary?.labelRule && (
-        <p className="muted">
-          {summary.labelRule}
-          {classes && `: ${listSome(classes.names, 8)}`}.
-        </p>
+      {tables.length > 0 && !options.dropMetadata && (
+        <Tables tables={tables} options={options} onChange={onChange} />
       )}
     </>
   );

@@ -8,13 +8,14 @@ import { plainOptions, SelectField } from '../controls/Choice.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { TextInput } from '../controls/TextInput.tsx';
-import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
-import { changeProject } from '../store/project.ts';
-import { setState, useWorkspace } from '../store/store.ts';
+import { useWorkspace } from '../store/store.ts';
+import { removeSource, setFolderRepeat, setReading, setRepeat } from './actions.ts';
+import { FirstRows } from './FirstRows.tsx';
+import { LayoutNotes } from './LayoutNotes.tsx';
 import { ReadingChoices } from './ReadingChoices.tsx';
 import { SourceColumns } from './SourceColumns.tsx';
-import { removeSource, setFolderRepeat, setRepeat } from './actions.ts';
+import { setState } from '../store/store.ts';
 
 function parseRepeat(typed: string): number | undefined {
   return /^[1-9]\d*$/.test(typed.trim()) && Number(typed) <= MAX_REPEAT ? Number(typed) : undefined;
@@ -106,22 +107,14 @@ function Repeats({ source, folders }: { source: SourceInfo; folders: SourceDetai
   );
 }
 
-function Reading({
-  source,
-  detail: { reading, summary, configs },
-}: {
-  source: SourceInfo;
-  detail: SourceDetail;
-}) {
-  const set = (wanted: ReadingOptions) =>
-    void changeProject('Reading it again', (workspace, options) =>
-      call('setReading', { workspace, path: source.path, reading: wanted }, options),
-    );
+function Reading({ source, detail }: { source: SourceInfo; detail: SourceDetail }) {
+  const { reading, summary, configs } = detail;
+  const set = (wanted: ReadingOptions) => void setReading(source.path, wanted);
   const props = {
     options: reading,
     onChange: (change: ReadingOptions) => set({ ...reading, ...change }),
   };
-  const reset = Object.keys(reading).length > 0 && (
+  const reset = Object.values(reading).some((choice) => choice !== undefined) && (
     <button type="button" className="button" onClick={() => set({})}>
       Reset these choices
     </button>
@@ -189,6 +182,8 @@ export function SourcePanel({ source }: { source: SourceInfo }) {
     >
       <p className="muted source-path">{source.path}</p>
       {failure && <Notice tone="error">{failure}</Notice>}
+      {detail && source.rows > 0 && <FirstRows path={source.path} columns={detail.columns} />}
+      {detail && <LayoutNotes source={source} detail={detail} />}
       <div className="source-panel">
         {detail && <Reading source={source} detail={detail} />}
         {source.entries.length > 0 && <Repeats source={source} folders={detail?.folders ?? []} />}

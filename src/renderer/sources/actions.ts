@@ -1,5 +1,7 @@
 /** Changes to a project's sources. Each is an edit of the config's `source`, and so one step to undo. */
-import type { SourceInfo } from '../../shared/api/project.ts';
+import { isRuleOn } from '../../shared/api/import.ts';
+import type { LayoutRule } from '../../shared/api/layouts.ts';
+import type { ReadingOptions, SourceDetail, SourceInfo } from '../../shared/api/project.ts';
 import type { ViewQuery } from '../../shared/api/view.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import type { Edit } from '../../shared/config/edit.ts';
@@ -11,13 +13,55 @@ import { pick, reopen } from '../opening/open.ts';
 import { append } from '../rules/additions.ts';
 import { parsedBase } from '../store/parsed.ts';
 import { changeProject, undo } from '../store/project.ts';
-import { getState, openWorkspace, setState } from '../store/store.ts';
+import { openWorkspace } from '../store/store.ts';
+import { getState, setState } from '../store/store.ts';
 
-export function addEntries(entries: string[]): void {
-  const known = parsedBase(getState()).config?.sources.map(({ pattern }) => pattern) ?? [];
-  const added = entries.filter((entry) => !known.includes(entry));
-  if (added.length === 0) getState().tell('That is a source already.');
-  else append(['source'], ...added);
+function isNewEntry(pattern: string): boolean {
+  return !parsedBase(getState()).config?.sources.some((source) => source.pattern === pattern);
+}
+
+/** Adds `entries`, and those that repeat the `10_name` folders of `paths`, as one step. */
+export async function addSources(paths: string[], entries: string[]): Promise<void> {
+  const { track, fail } = getState();
+  const workspace = openWorkspace().id;
+  try {
+    const repeats = await track('Listing files', (options) =>
+      call('folderRepeats', { workspace, paths }, options),
+    );
+    if (getState().workspace?.id !== workspace) return;
+    const added = [
+      ...entries.filter(isNewEntry),
+      ...repeats.filter(({ pattern }) => isNewEntry(pattern)).map(sourceValue),
+    ];
+    if (added.length > 0) append(['source'], ...added);
+    else if (entries.length > 0) getState().tell('That is a source already.');
+  } catch (error) {
+    fail(error);
+  }
+}
+
+export function setReading(path: string, reading: ReadingOptions) {
+  return changeProject('Reading it again', (workspace, options) =>
+    call('setReading', { workspace, path, reading }, options),
+  );
+}
+
+/** The repeats that folders' names gave go from the config with their rule, and come back with it. */
+export async function switchRule(
+  source: SourceInfo,
+  { reading, layout }: SourceDetail,
+  rule: LayoutRule,
+): Promise<void> {
+  const wasOn = isRuleOn(reading, rule);
+  const without = wasOn
+    ? [...(reading.without ?? []), rule]
+    : reading.without?.filter((each) => each !== rule);
+  const given = source.folders.filter(({ name, repeat }) =>
+    layout.repeats.some((each) => each.folder === name && each.repeat === repeat),
+  );
+  if (rule === 'repeats' && given.length > 0) removeEntries(given.map(({ entry }) => entry));
+  await setReading(source.path, { ...reading, without: without?.length ? without : undefined });
+  if (rule === 'repeats' && !wasOn) await addSources([source.path], []);
 }
 
 export async function pickAndAdd(want: 'folder' | 'files' = 'folder'): Promise<void> {
@@ -27,7 +71,7 @@ export async function pickAndAdd(want: 'folder' | 'files' = 'folder'): Promise<v
   const paths = await pick({ title: 'Add a source', want: desktop ? want : 'files' });
   if (paths.length === 0) return;
   await call('areSources', { paths }).then(({ areSources, entries }) => {
-    if (areSources) addEntries(entries);
+    if (areSources) void addSources(paths, entries);
     else fail('A project, a config, an index or a script is no source. Open it instead.');
   }, fail);
 }
@@ -61,10 +105,14 @@ export function setFolderRepeat(
   else setRepeat([at], repeat);
 }
 
+function removeEntries(positions: number[]): void {
+  const lastFirst = [...positions].sort((a, b) => b - a);
+  changeEntries(() => lastFirst.map((at) => ({ path: ['source', at], value: undefined })));
+}
+
 export function removeSource({ path, entries, folders }: SourceInfo): void {
-  const positions = [...entries, ...folders.map(({ entry }) => entry)].sort((a, b) => b - a);
   setState({ shownSource: undefined });
-  changeEntries(() => positions.map((at) => ({ path: ['source', at], value: undefined })));
+  removeEntries([...entries, ...folders.map(({ entry }) => entry)]);
   getState().tell(`Removed ${fileName(path)}. Its files stay, and so do its edits.`, {
     label: 'Undo',
     run: undo,
@@ -72,7 +120,7 @@ export function removeSource({ path, entries, folders }: SourceInfo): void {
 }
 
 export async function locateSource(from: string): Promise<void> {
-  const isFile = /\.(zip|tar|t?gz|[ct]sv|jsonl?|parquet)$/i.test(from);
+  const isFile = /\.(zip|tar|t?gz|[ct]sv|jsonl?|parquet|xlsx)$/i.test(from);
   const [to] = await pick({
     title: `Where is ${fileName(from)} now?`,
     want: isFile ? 'file' : 'folder',

@@ -1,6 +1,7 @@
 /** The boundary between the window and the engine: every call, with its input and its result. */
 import { z } from 'zod';
 import type { BucketSettings } from '../buckets.ts';
+import type { SourceEntry } from '../config/model.ts';
 import { step } from '../recipe.ts';
 import { DOCUMENTS, type DiffCounts, type Documents, type OpenResult } from './dataset.ts';
 import { change, type EditPreview, type EditState } from './edits.ts';
@@ -190,6 +191,8 @@ const WORKSPACE_CALLS = {
   /** The first of the files that are gone. `dismiss` then forgets what has changed on disk. */
   diskChanges: inWorkspace({ dismiss: z.boolean() }).gives<{ gone: string[] }>(),
   source: inWorkspace({ path }).gives<SourceDetail>(),
+  /** Lists sources that are about to be added, and gives the entries for their `10_name` folders. */
+  folderRepeats: inWorkspace({ paths }).gives<SourceEntry[]>(),
   setReading: inWorkspace({ path, reading: readingOptions }).gives(),
   relocate: inWorkspace(relocation.shape).gives(),
   /** A table's whole path, and the columns that it could be joined by, the likeliest first. */

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { fileName } from '../config/describe.ts';
 import { formatCount, plural } from '../wording.ts';
 import { SOURCE_KINDS, SPLIT_RULES, type PlanSummary } from './import.ts';
-import { LAYOUT_RULES } from './layouts.ts';
+import { LAYOUT_RULES, type LayoutReport } from './layouts.ts';
 
 export const readingOptions = z.object({
   kind: z.enum(SOURCE_KINDS).optional(),
@@ -37,6 +37,8 @@ export interface SourceInfo {
   rows: number;
   /** False for shards of Arrow or Parquet, which say for themselves how they are read. */
   isListed: boolean;
+  /** The first of the guesses that were made in reading it, and how many there are. */
+  guess?: { message: string; count: number };
   /** Why it cannot be read now. */
   failure?: string;
   isMissing: boolean;
@@ -45,6 +47,9 @@ export interface SourceInfo {
 export interface SourceDetail {
   reading: ReadingOptions;
   summary?: PlanSummary;
+  layout: LayoutReport;
+  /** The names of its own columns. */
+  columns: string[];
   configs: string[];
   /** The first of its folders, each with how a config names it and the rows in and below it. */
   folders: { name: string; entry: string; rows: number }[];

@@ -1,0 +1,51 @@
+/** What each rule made of a source, with the button that turns it off; and the rules that are off. */
+import { Check, Minus } from 'lucide-react';
+import {
+  isLayoutRule,
+  RULE_TITLES,
+  type LayoutNote,
+  type LayoutRule,
+} from '../../shared/api/layouts.ts';
+import type { SourceDetail, SourceInfo } from '../../shared/api/project.ts';
+import { switchRule } from './actions.ts';
+
+export function LayoutNotes({ source, detail }: { source: SourceInfo; detail: SourceDetail }) {
+  const { notes } = detail.layout;
+  const { without = [] } = detail.reading;
+  if (notes.length + without.length === 0) return null;
+  const switchFor = (rule: LayoutRule, action: string) => (
+    <button
+      type="button"
+      className="button small"
+      aria-label={`${action}: ${RULE_TITLES[rule]}`}
+      onClick={() => void switchRule(source, detail, rule)}
+    >
+      {action}
+    </button>
+  );
+  // A metadata file is turned off with all other metadata, and labels and splits have their own choices.
+  const canTurnOff = ({ topic, kind }: LayoutNote) =>
+    kind === 'guess' || (kind === 'usual' && topic === 'captions');
+  return (
+    <ul className="layout-notes" aria-label="How it is read">
+      {notes.map((note, i) => {
+        const { topic, message, kind } = note;
+        const isFirst = notes.findIndex((each) => each.topic === topic && canTurnOff(each)) === i;
+        return (
+          <li key={i} className={kind === 'lack' ? 'muted' : undefined}>
+            {kind === 'lack' ? <Minus /> : <Check />}
+            <span className="grow">{message}</span>
+            {isFirst && isLayoutRule(topic) && switchFor(topic, 'Turn off')}
+          </li>
+        );
+      })}
+      {without.map((rule) => (
+        <li key={rule} className="muted">
+          <Minus />
+          <span className="grow">{RULE_TITLES[rule]}: turned off.</span>
+          {switchFor(rule, 'Turn on')}
+        </li>
+      ))}
+    </ul>
+  );
+}
