@@ -60,7 +60,13 @@ export async function switchRule(
     layout.repeats.some((each) => each.folder === name && each.repeat === repeat),
   );
   if (rule === 'repeats' && given.length > 0) removeEntries(given.map(({ entry }) => entry));
-  await setReading(source.path, { ...reading, without: without?.length ? without : undefined });
+  // What was chosen for a rule would keep it at work.
+  const unchosen = rule === 'tables' ? { tables: undefined, mediaColumn: undefined } : {};
+  await setReading(source.path, {
+    ...reading,
+    ...unchosen,
+    without: without?.length ? without : undefined,
+  });
   if (rule === 'repeats' && !wasOn) await addSources([source.path], []);
 }
 

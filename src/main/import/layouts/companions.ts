@@ -26,9 +26,8 @@ function isParallel(
   const isNamed = wordsOf(name).some((word) => ANNOTATION_WORD.test(word));
   if (/licen[cs]e|credit/i.test(name)) return false;
   const coversMost = isMost(fitting, folder.media.length);
-  return isNamed
-    ? isMost(fitting, fitting + strays.length) || coversMost
-    : coversMost && isMost(fitting, fitting + strays.length);
+  const mostlyFit = fitting >= strays.length;
+  return isNamed ? mostlyFit || coversMost : mostlyFit && coversMost;
 }
 
 export function findCompanions(folder: FolderFiles): Companions[] {

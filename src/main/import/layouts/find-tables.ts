@@ -12,7 +12,7 @@ import { explain, within } from '../../system/failure.ts';
 import { keyOf } from '../../system/fingerprint.ts';
 import { kindOfTable, METADATA_NAME, stemOf } from '../names.ts';
 import { isJsonLines, openJson, tableOfRows } from '../tables/json.ts';
-import { FIRST_SPACE } from '../tables/keyed-dialect.ts';
+import { ALL_SPACES, FIRST_SPACE } from '../tables/keyed-dialect.ts';
 import { tablesInDocument } from '../tables/keyed-json.ts';
 import { encodingOf, openTables, parsedOnce, type TableFormat } from '../tables/open.ts';
 import type { TableFile } from '../tables/record.ts';
@@ -142,6 +142,8 @@ function doubtAbout(family: Family, folder: FolderFiles): string | undefined {
   const ambiguous = sum((each) => each.ambiguous);
   if (ambiguous > found && found <= folder.media.length / 2 && !isMost(found * 2, ambiguous))
     return `most values of its column ${key.name} fit several files; give their folders too`;
+  if (key.isNumbers && table.delimiter === ALL_SPACES)
+    return 'it holds only numbers, as the labels of a picture that is missing do';
   const namesMostly = family.some(({ key: own }) => isMost(own.found + own.ambiguous, own.values));
   const covers = coversMostFiles(family, folder);
   // The rows of any table are numbered, and any line of prose starts with a word.

@@ -270,7 +270,7 @@ export async function joinFamilies(
       say(
         context,
         'tables',
-        `${plural(count, 'row')} of ${names} are in no split's table, and joined train.`,
+        `In no split's table, and so in train: ${plural(count, 'row')} of ${names}.`,
       );
     }
   }

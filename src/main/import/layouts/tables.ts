@@ -1,5 +1,5 @@
 /** Decides which tables describe a folder, and joins them. */
-import { mediaColumnsOf } from '../../../shared/api/import.ts';
+import { isRuleOn, mediaColumnsOf } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
@@ -48,7 +48,7 @@ function requireJoined(probes: Probe[], families: Family[], folder: FolderFiles)
       `No value of the column ${mediaColumnsOf(options)[0]} names a file here. The columns are ${columns(probes)}.`,
     );
   const vain = asked.find(({ ref }) => !joined.some((probe) => probe.ref === ref));
-  if (vain && (options.tables || joined.length === 0))
+  if (vain && (options.tables || (joined.length === 0 && isRuleOn(options, 'tables'))))
     throw new InputError(
       `${vain.table.name} has no file_name column, nor another that names the files; its columns are ${columns([vain])}. ` +
         'Choose the column of paths with --media-column, or use --drop-metadata.',

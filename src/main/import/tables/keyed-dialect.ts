@@ -12,7 +12,7 @@ export type Likeness = (value: string) => number;
 
 /** Stand-ins for a delimiter, in files that are read a line at a time and not as CSV. */
 export const FIRST_SPACE = ' ';
-const ALL_SPACES = '  ';
+export const ALL_SPACES = '  ';
 export const WHOLE_LINE = '\n';
 
 export function isReadByLine(delimiter: string): boolean {
@@ -131,7 +131,7 @@ export function sniffKeyed(
   sample: string,
   usual: Dialect,
   likeness: Likeness,
-  delimiters = [usual.delimiter, '\t', '|', ',', ';', FIRST_SPACE, WHOLE_LINE],
+  delimiters = ['\t', '|', usual.delimiter, ',', ';', FIRST_SPACE, WHOLE_LINE],
 ): Dialect | undefined {
   const { delimiter, rows, key } = [...new Set(delimiters)]
     .map((each) => tryDelimiter(sample, each, likeness))
