@@ -1,10 +1,11 @@
-// The answers of IndexKits 0.3.5 and datasets 5.0.1.
+// The answers of IndexKits 0.3.5 and datasets 5.0.1, and folders whose rows follow from how they were made.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { gather } from '../src/main/formats/archive/streams.ts';
 import { listZip, readZipMember } from '../src/main/formats/archive/zip.ts';
 import { fileSource } from '../src/main/formats/bytes.ts';
+import { readBothWays } from './support/read.js';
 import {
   CASES,
   copyOf,
@@ -89,6 +90,41 @@ describe('folders', () => {
       // The cases record which rows there are, not their order.
       const printed = await rowsOf(work, 'out', '--split', split);
       expect(byMedia(printed)).toMatchObject(byMedia(rows));
+    }
+  });
+});
+
+function valuesIn(cell) {
+  return typeof cell === 'object' && cell !== null ? Object.values(cell).flatMap(valuesIn) : [cell];
+}
+
+function holds(values, wanted) {
+  const isClose = (value) => typeof value === 'number' && Math.abs(value - wanted) <= 1e-4 * wanted;
+  return values.includes(wanted) || (typeof wanted === 'number' && values.some(isClose));
+}
+
+describe('layouts, imported and in place', () => {
+  test.for(casesOf('layouts'))('%s', async ([name, { flags = [], ...expected }]) => {
+    const options = flags[0] === '--encoding' ? { encoding: flags[1] } : {};
+    const { splits, columns, notes, problems } = await readBothWays(
+      join(CASES, 'layouts', 'data', name),
+      options,
+    );
+    if (flags.includes('--strict')) expect(problems).toEqual([]);
+    for (const word of expected.mentions ?? []) expect(notes.join()).toContain(word);
+    for (const column of expected.no_columns ?? []) expect(columns).not.toContain(column);
+    for (const [file, [, format]] of Object.entries(expected.accounts_for ?? {}))
+      expect(problems.find((problem) => problem.startsWith(`${file}:`))).toContain(format);
+    if (!expected.splits) return;
+    expect(Object.keys(splits).sort()).toEqual(Object.keys(expected.splits).sort());
+    for (const [split, wanted] of Object.entries(expected.splits)) {
+      const left = splits[split].map(valuesIn);
+      expect(left).toHaveLength(wanted.length);
+      for (const row of wanted.toSorted((a, b) => b.length - a.length)) {
+        const at = left.findIndex((values) => row.every((value) => holds(values, value)));
+        expect(at, `${split} has ${row}`).not.toBe(-1);
+        left.splice(at, 1);
+      }
     }
   });
 });
