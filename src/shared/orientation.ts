@@ -5,6 +5,11 @@ export function liesOnItsSide(orientation: number): boolean {
   return orientation >= 5 && orientation <= 8;
 }
 
+/** In these formats the orientation is part of the coding, so every decoder gives them upright. */
+export function decodesUpright(format: string): boolean {
+  return format === 'avif' || format === 'heic' || format === 'jxl';
+}
+
 /** Also the way back, from an upright size to the stored one. */
 export function turnSize({ width, height }: Size, orientation: number): Size {
   return liesOnItsSide(orientation) ? { width: height, height: width } : { width, height };

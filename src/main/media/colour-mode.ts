@@ -1,8 +1,11 @@
 /** A file's format, and a picture's colour mode by Pillow's name for it, from the header alone. */
 import type { ByteSource } from '../formats/bytes.ts';
 import { audioFormatOf } from './audio-header.ts';
+import { heifSamples } from './heif-header.ts';
 import { jpegFrameAt, readImageHeader, tiffTags, type ImageFormat } from './image-header.ts';
+import { jxlHeader } from './jxl-header.ts';
 import { peek, Peeker } from './peeker.ts';
+import type { Samples } from './pixels.ts';
 
 export interface MediaTraits {
   format: string | null;
@@ -10,8 +13,6 @@ export interface MediaTraits {
 }
 
 const [TIFF_BITS, TIFF_PHOTOMETRIC, TIFF_SAMPLES, TIFF_SAMPLE_FORMAT] = [258, 262, 277, 339];
-/** An AVIF names its alpha plane among its properties, which come first. */
-const AVIF_PROPERTY_BYTES = 2048;
 
 function jpeg(bytes: Peeker): string | undefined {
   const components = bytes.big((jpegFrameAt(bytes)?.at ?? bytes.size) + 9, 1);
@@ -44,9 +45,19 @@ function tiff(bytes: Peeker): string | undefined {
   return { 1: '1', 16: 'I;16', 32: 'I' }[tags.get(TIFF_BITS) ?? 1] ?? 'L';
 }
 
-function avif(bytes: Peeker): string {
-  const start = bytes.text(0, Math.min(bytes.size, AVIF_PROPERTY_BYTES));
-  return start.includes('auxiliary:alpha') ? 'RGBA' : 'RGB';
+function modeOf({ isGrey, hasAlpha, bits }: Samples): string {
+  if (!isGrey) return hasAlpha ? 'RGBA' : 'RGB';
+  if (hasAlpha) return 'LA';
+  return bits > 16 ? 'F' : bits > 8 ? 'I;16' : 'L';
+}
+
+function heif(bytes: Peeker): string {
+  return modeOf(heifSamples(bytes));
+}
+
+function jxl(bytes: Peeker): string | undefined {
+  const header = jxlHeader(bytes);
+  return header && modeOf(header);
 }
 
 const MODES: Record<ImageFormat, (bytes: Peeker) => string | undefined> = {
@@ -55,7 +66,9 @@ const MODES: Record<ImageFormat, (bytes: Peeker) => string | undefined> = {
   webp,
   bmp,
   tiff,
-  avif,
+  avif: heif,
+  heic: heif,
+  jxl,
   gif: () => 'P',
 };
 

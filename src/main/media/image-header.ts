@@ -3,10 +3,12 @@
  * hop and a full read per file, and knows no BMP.
  */
 import type { ByteSource } from '../formats/bytes.ts';
-import { avifHeader } from './avif-header.ts';
+import { heifFormatOf, heifHeader } from './heif-header.ts';
+import { jxlHeader } from './jxl-header.ts';
 import { Peeker, type Dimensions } from './peeker.ts';
 
-export type ImageFormat = 'jpeg' | 'png' | 'webp' | 'gif' | 'bmp' | 'tiff' | 'avif';
+export type ImageFormat =
+  'jpeg' | 'png' | 'webp' | 'gif' | 'bmp' | 'tiff' | 'avif' | 'heic' | 'jxl';
 
 export interface ImageHeader extends Required<Dimensions> {
   format: ImageFormat;
@@ -116,7 +118,9 @@ function tiff(bytes: Peeker): Dimensions {
   return { width, height, orientation };
 }
 
-const FORMATS: [ImageFormat, hexStart: RegExp, (bytes: Peeker) => Dimensions | undefined][] = [
+type HeaderReader = (bytes: Peeker) => Dimensions | undefined;
+
+const FORMATS: [ImageFormat, hexStart: RegExp, HeaderReader][] = [
   ['jpeg', /^ffd8ff/, jpeg],
   ['png', /^89504e470d0a1a0a/, png],
   ['webp', /^52494646.{8}57454250/, webp],
@@ -127,15 +131,21 @@ const FORMATS: [ImageFormat, hexStart: RegExp, (bytes: Peeker) => Dimensions | u
   ],
   ['bmp', /^424d/, bmp],
   ['tiff', /^(49492[ab]00|4d4d002[ab])/, tiff],
-  ['avif', /^.{8}66747970/, avifHeader],
+  ['jxl', /^(ff0a|0000000c4a584c200d0a870a)/, jxlHeader],
 ];
+
+function recognise(bytes: Peeker): [ImageFormat, HeaderReader] | undefined {
+  const start = bytes.text(0, 12, 'hex');
+  for (const [format, pattern, read] of FORMATS) if (pattern.test(start)) return [format, read];
+  const heif = heifFormatOf(bytes);
+  return heif && [heif, heifHeader];
+}
 
 /** Undefined for bytes that are no image, or whose header is cut off. */
 export function readImageHeader(source: ByteSource): ImageHeader | undefined {
   try {
     const bytes = new Peeker(source);
-    const start = bytes.text(0, 12, 'hex');
-    const [format, , read] = FORMATS.find(([, pattern]) => pattern.test(start)) ?? [];
+    const [format, read] = recognise(bytes) ?? [];
     const { width = 0, height = 0, orientation = 1 } = read?.(bytes) ?? {};
     if (!format || width <= 0 || height <= 0) return undefined;
     return {

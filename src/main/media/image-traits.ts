@@ -1,7 +1,10 @@
 /** What a picture's header and last bytes say of it besides its size, without decoding it. */
 import { memorySource, type ByteSource } from '../formats/bytes.ts';
+import { heifSamples } from './heif-header.ts';
 import { jpegFrameAt, tiffTags, type ImageHeader } from './image-header.ts';
+import { isLosslessJxl, jxlHeader } from './jxl-header.ts';
 import { peek, Peeker } from './peeker.ts';
+import type { Samples } from './pixels.ts';
 
 const WEBP_FIRST_CHUNK_AT = 12;
 const TIFF_COMPRESSION_TAG = 259;
@@ -19,8 +22,15 @@ function webpChunks(bytes: Peeker): string[] {
 }
 
 export function isLossless(bytes: Buffer, { format }: ImageHeader): boolean {
-  if (format !== 'webp') return format !== 'jpeg' && format !== 'avif';
-  return peek(memorySource(bytes), webpChunks)?.includes('VP8L') ?? false;
+  if (format === 'webp') return peek(memorySource(bytes), webpChunks)?.includes('VP8L') ?? false;
+  if (format === 'jxl') return peek(memorySource(bytes), isLosslessJxl) ?? false;
+  return format !== 'jpeg' && format !== 'avif' && format !== 'heic';
+}
+
+/** What a HEIC or JPEG XL stores, which sharp cannot tell. Undefined for the other formats. */
+export function storedSamples(bytes: Buffer, { format }: ImageHeader): Samples | undefined {
+  if (format === 'heic') return peek(memorySource(bytes), heifSamples);
+  return format === 'jxl' ? peek(memorySource(bytes), jxlHeader) : undefined;
 }
 
 function isPlainPng(bytes: Peeker): boolean {

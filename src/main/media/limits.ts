@@ -6,6 +6,9 @@ export const MAX_PREVIEW_PIXELS = 178_956_970;
 /** A BMP is decoded whole, at four bytes a pixel, where other formats are streamed. */
 export const MAX_BMP_PIXELS = 100_000_000;
 
+/** Its decoder holds four floats a pixel and more, in the 2 GiB that WebAssembly gives it. */
+export const MAX_JXL_PIXELS = 50_000_000;
+
 /** Audio is decoded whole, at four bytes a sample. This is about 47 minutes of 48 kHz stereo. */
 export const MAX_AUDIO_SAMPLES = 2 ** 28;
 

@@ -1,11 +1,13 @@
 import { createRequire } from 'node:module';
 import type { default as sharpModule, Metadata, OutputInfo, Sharp, SharpOptions } from 'sharp';
 import { InputError } from '../../shared/errors.ts';
+import { turnSize } from '../../shared/orientation.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { isInElectron } from '../system/installation.ts';
 import { memorySource } from '../formats/bytes.ts';
-import { readImageHeader, type ImageHeader } from './image-header.ts';
-import { MAX_BMP_PIXELS, MAX_PREVIEW_PIXELS, Unreadable } from './limits.ts';
+import { readImageHeader, type ImageFormat, type ImageHeader } from './image-header.ts';
+import { storedSamples } from './image-traits.ts';
+import { MAX_BMP_PIXELS, MAX_JXL_PIXELS, MAX_PREVIEW_PIXELS, Unreadable } from './limits.ts';
 
 export function isSharpWasm(): boolean {
   return process.env.QUIVER_SHARP === 'wasm' || (process.platform === 'linux' && isInElectron());
@@ -37,6 +39,25 @@ export function loadSharp(): typeof sharpModule {
   return (loaded ??= requireSharp());
 }
 
+const PIXEL_LIMITS: Partial<Record<ImageFormat, number>> = {
+  bmp: MAX_BMP_PIXELS,
+  jxl: MAX_JXL_PIXELS,
+};
+
+/** The file itself, or for a format that sharp has no decoder for, its pixels as a TIFF. */
+async function inputFor(bytes: Buffer, header: ImageHeader): Promise<Buffer> {
+  if (header.format !== 'heic' && header.format !== 'jxl') return bytes;
+  const samples = storedSamples(bytes, header) ?? undecodable();
+  const tiff =
+    header.format === 'heic'
+      ? await (await import('./decode-heic.ts')).decodeHeic(bytes, samples)
+      : await (await import('./decode-jxl.ts')).decodeJxl(bytes, samples);
+  // Buckets and boxes go by the header, so a picture of another size is a damaged one.
+  const { width, height } = turnSize(header, header.orientation);
+  const decoded = readImageHeader(memorySource(tiff));
+  return decoded?.width === width && decoded.height === height ? tiff : undecodable();
+}
+
 /** A pipeline over the pixels as they are stored, whatever their EXIF orientation. */
 export async function openImage(
   bytes: Buffer,
@@ -46,12 +67,14 @@ export async function openImage(
   const header = readImageHeader(memorySource(bytes));
   if (!header) throw new InputError('Not an image');
   const { width, height, format } = header;
-  if (width * height > (format === 'bmp' ? MAX_BMP_PIXELS : MAX_PREVIEW_PIXELS)) {
+  if (width * height > (PIXEL_LIMITS[format] ?? MAX_PREVIEW_PIXELS)) {
     throw new Unreadable(`Too large to preview: ${formatCount(width)} × ${formatCount(height)}`);
   }
   const sharp = loadSharp();
-  if (format !== 'bmp')
-    return { image: sharp(bytes, { failOn, limitInputPixels: MAX_PREVIEW_PIXELS }), header };
+  if (format !== 'bmp') {
+    const input = await inputFor(bytes, header);
+    return { image: sharp(input, { failOn, limitInputPixels: MAX_PREVIEW_PIXELS }), header };
+  }
   const { decodeBmp } = await import('./bmp.ts');
   return {
     image: sharp(decodeBmp(bytes, width, height), { raw: { width, height, channels: 4 } }),

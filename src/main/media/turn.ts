@@ -1,4 +1,5 @@
 import type { Sharp } from 'sharp';
+import { decodesUpright } from '../../shared/orientation.ts';
 import type { ImageHeader } from './image-header.ts';
 
 /** For each orientation: whether to mirror left and right, and then the degrees clockwise. */
@@ -12,9 +13,9 @@ const MOVES: Record<number, [mirrors: boolean, degrees: number]> = {
   8: [false, 270],
 };
 
-/** The orientation that decoded pixels still have. AVIF's decoder turns them itself. */
+/** The orientation that decoded pixels still have. */
 export function decodedOrientation({ format, orientation }: ImageHeader): number {
-  return format === 'avif' ? 1 : orientation;
+  return decodesUpright(format) ? 1 : orientation;
 }
 
 /** Undoes an orientation. Call it after `resize`, which then has less to turn and may decode less. */

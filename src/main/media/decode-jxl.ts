@@ -1,0 +1,28 @@
+/** Decodes JPEG XL with libjxl, whose build here gives 8-bit sRGB whatever the file holds. */
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { asTiff, type Samples } from './pixels.ts';
+import { SILENT, WasmDecoder } from './wasm-decoder.ts';
+
+interface Libjxl {
+  HEAPU8: Uint8Array;
+  decode(file: Uint8Array): { data: Uint8ClampedArray; width: number; height: number } | null;
+}
+
+const decoder = new WasmDecoder('JPEG XL', async (): Promise<Libjxl> => {
+  const { default: start } = await import('@jsquash/jxl/codec/dec/jxl_dec.js');
+  // Without the binary in hand, it would try to fetch it.
+  const binary = createRequire(import.meta.url).resolve('@jsquash/jxl/codec/dec/jxl_dec.wasm');
+  return start({ ...SILENT, wasmBinary: readFileSync(binary) });
+});
+
+/** The picture, or an animation's first frame, upright and as a TIFF. */
+export function decodeJxl(bytes: Buffer, samples: Samples): Promise<Buffer> {
+  return decoder.run((jxl) => {
+    const image = jxl.decode(bytes);
+    if (!image) return undefined;
+    const { width, height } = image;
+    const data = new Uint8Array(image.data.buffer, image.data.byteOffset, image.data.length);
+    return asTiff({ data, width, height, bytesPerPixel: 4, bytesPerRow: 4 * width }, samples);
+  });
+}

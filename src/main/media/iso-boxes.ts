@@ -1,0 +1,64 @@
+/** The boxes that MP4, HEIF, AVIF and JPEG XL files are made of: a size, a type and contents. */
+import type { Peeker } from './peeker.ts';
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** Its span is that of its contents. */
+export interface Box extends Span {
+  type: string;
+}
+
+/** Real files list a handful. */
+const MAX_BRAND_BYTES = 128;
+
+export function wholeFile(bytes: Peeker): Span {
+  return { start: 0, end: bytes.size };
+}
+
+/** The rest of a box that has `count` bytes of fields before the boxes inside it. */
+export function after(count: number, { start, end }: Span): Span {
+  return { start: start + count, end };
+}
+
+export function* boxesIn(bytes: Peeker, { start, end }: Span): Generator<Box> {
+  for (let at = start; at + 8 <= end;) {
+    const stated = bytes.big(at, 4);
+    const size = stated === 1 ? bytes.big(at + 10, 6) : stated || end - at;
+    if (size < 8) return;
+    yield { type: bytes.text(at + 4, 4), start: at + (stated === 1 ? 16 : 8), end: at + size };
+    at += size;
+  }
+}
+
+export function boxesOfType(bytes: Peeker, parent: Span, type: string): Box[] {
+  return [...boxesIn(bytes, parent)].filter((box) => box.type === type);
+}
+
+/** The first box at a path such as `mdia/minf`. */
+export function findBox(bytes: Peeker, parent: Span, path: string): Box | undefined {
+  const [type, ...rest] = path.split('/');
+  for (const box of boxesIn(bytes, parent))
+    if (box.type === type) return rest.length > 0 ? findBox(bytes, box, rest.join('/')) : box;
+  return undefined;
+}
+
+/** Throws a RangeError if it is not there, as a read past the end does. */
+export function requireBox(bytes: Peeker, parent: Span, path: string): Box {
+  const box = findBox(bytes, parent, path);
+  if (!box) throw new RangeError(`there is no ${path} box`);
+  return box;
+}
+
+export function versionOf(bytes: Peeker, box: Box): number {
+  return bytes.big(box.start, 1);
+}
+
+/** The standards that a file claims to follow, the main one first. Empty without an `ftyp` box. */
+export function brandsOf(bytes: Peeker): string[] {
+  if (bytes.text(4, 4) !== 'ftyp') return [];
+  const length = Math.min(bytes.big(0, 4), bytes.size, MAX_BRAND_BYTES) - 8;
+  return bytes.text(8, Math.max(0, length)).match(/.{4}/gs) ?? [];
+}
