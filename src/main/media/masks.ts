@@ -1,5 +1,6 @@
 /** Tells a mask, whose values are ids that must not be blended, from a picture. */
-import { viewAs } from '../formats/bytes.ts';
+import { memorySource, viewAs } from '../formats/bytes.ts';
+import { readImageHeader } from './image-header.ts';
 import { isLossless } from './image-traits.ts';
 import { metadataOf, openImage, render } from './sharp.ts';
 
@@ -32,8 +33,9 @@ function hasHardRegions(samples: Uint16Array, width: number, channels: number): 
 
 /** A picture that stands beside another, in a column of its own, is more readily taken for one. */
 export async function looksLikeMask(bytes: Buffer, isBesidePicture: boolean): Promise<boolean> {
-  const { image, header } = await openImage(bytes, 'error');
-  if (!isLossless(bytes, header)) return false;
+  const header = readImageHeader(memorySource(bytes));
+  if (!header || !isLossless(bytes, header)) return false;
+  const { image } = await openImage(bytes, 'error');
   const { channels, depth, isPalette, space } = await metadataOf(image);
   if (channels === 1 && depth !== 'uchar' && isBesidePicture) return true;
   if (channels > 1 && !isPalette && !isBesidePicture) return false;

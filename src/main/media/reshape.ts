@@ -3,7 +3,7 @@ import type { Metadata, Sharp } from 'sharp';
 import type { Size } from '../../shared/buckets.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import type { ImageHeader } from './image-header.ts';
-import { isLossless } from './image-traits.ts';
+import { isLossless, storedSamples } from './image-traits.ts';
 import { Unreadable } from './limits.ts';
 import { greyAsIndices, indicesAsGrey } from './png-palette.ts';
 import { metadataOf, openImage, render } from './sharp.ts';
@@ -41,7 +41,10 @@ function fitsPng({ depth }: Metadata): boolean {
   return depth === 'uchar' || depth === 'ushort';
 }
 
-/** JPEG and WebP stay what they are. The rest becomes PNG, or TIFF where PNG has no such samples. */
+/**
+ * JPEG and WebP stay what they are, and an opaque photo in HEIC or JPEG XL becomes a JPEG. The rest
+ * becomes PNG, or TIFF where PNG has no such samples.
+ */
 export async function reshape(bytes: Buffer, to: Reshaping): Promise<Buffer> {
   const { image, header } = await openImage(bytes, 'error');
   const metadata = await metadataOf(image);
@@ -49,6 +52,13 @@ export async function reshape(bytes: Buffer, to: Reshaping): Promise<Buffer> {
   if (to.isMask && isPalette && header.format === 'png') return reshapeIndices(bytes, header, to);
   if (space === 'grey16' && depth !== 'ushort')
     throw new Unreadable('Its signed or half-float samples cannot be kept');
+  // HEIC and JPEG XL decode to 8 bits, which will do for a photo but not for ids or measurements.
+  const stored = storedSamples(bytes, header);
+  if (stored && stored.bits > 8 && (stored.isGrey || to.isMask))
+    throw new Unreadable(`Its ${stored.bits}-bit samples cannot be kept`);
+  const isPhoto = stored
+    ? !stored.hasAlpha && !isLossless(bytes, header)
+    : header.format === 'jpeg';
 
   move(image, header, to, channels === 1 && depth !== 'uchar');
   if (['b-w', 'grey16', 'rgb16', 'scrgb'].includes(space)) image.toColourspace(space);
@@ -56,7 +66,7 @@ export async function reshape(bytes: Buffer, to: Reshaping): Promise<Buffer> {
   if (to.isMask || depth !== 'uchar') image.keepIccProfile();
 
   if (!fitsPng(metadata)) image.tiff({ compression: 'deflate', predictor: 'none' });
-  else if (header.format === 'jpeg' && !to.isMask) image.jpeg(JPEG_OPTIONS);
+  else if (isPhoto && !to.isMask) image.jpeg(JPEG_OPTIONS);
   else if (header.format === 'webp' && !to.isMask)
     image.webp({ quality: JPEG_OPTIONS.quality, lossless: isLossless(bytes, header) });
   else if (to.isMask && channels === 1 && bitsPerSample === 1)

@@ -81,7 +81,7 @@ export interface Preparation {
 }
 
 /** As a WebDataset names its columns, one for each format. */
-const EXTENSION = /^(jpe?g|png|webp|gif|bmp|tiff?|avif)$/i;
+const EXTENSION = /^(jpe?g|png|webp|gif|bmp|tiff?|avif|hei[cf]|hif|jxl)$/i;
 
 export function canHoldPictures({ feature }: Field): boolean {
   return mediaKind(feature) === 'image' || isBinary(feature);

@@ -8,7 +8,7 @@ import { guardFormula, quoteCell } from '../../../shared/spreadsheet.ts';
 import { freeName } from '../../../shared/text.ts';
 import type { ByteSource } from '../../formats/bytes.ts';
 import type { Cell } from '../../formats/cell.ts';
-import { kindByName, sniff } from '../../media/kinds.ts';
+import { nameFits, sniff } from '../../media/kinds.ts';
 import { makeFolder } from '../../system/make-folder.ts';
 import { OutputFile } from '../../system/output.ts';
 import type { Destination, Format } from '../writer.ts';
@@ -37,7 +37,7 @@ function mediaStore(root: string, split: string) {
     const own = given.startsWith(`${split}/`) ? given.slice(split.length + 1) : given;
     const [, stem, extension] =
       /^(.*)(\.\w+)$/s.exec(
-        kindByName(own) ? own : `${own || taken.size}.${sniff(media).extension}`,
+        nameFits(own, media) ? own : `${own || taken.size}.${sniff(media).extension}`,
       ) ?? [];
     // Windows and macOS take names that differ only in case for one.
     const key = (each: string) => (each + extension).normalize().toLowerCase();

@@ -3,7 +3,7 @@ import type { Metadata, Sharp } from 'sharp';
 import { InputError } from '../../../shared/errors.ts';
 import { bitsOf } from '../../../shared/trainers/hunyuandit.ts';
 import { memorySource, type ByteSource } from '../../formats/bytes.ts';
-import { readImageHeader, type ImageHeader } from '../../media/image-header.ts';
+import { readImageHeader, type ImageFormat, type ImageHeader } from '../../media/image-header.ts';
 import { isLossless, isPlain, looksWhole, tiffCompression } from '../../media/image-traits.ts';
 import { scaleToEightBits } from '../../media/levels.ts';
 import { MAX_PREVIEW_PIXELS, Unreadable } from '../../media/limits.ts';
@@ -14,13 +14,14 @@ import { decodedOrientation, turn } from '../../media/turn.ts';
 /** The starts of formats that Pillow opens and Quiver does not: PPM, JPEG 2000, PSD, ICO and QOI. */
 const OTHER_PILLOW_FORMAT =
   /^(503[1-6](0a|0d|20)|0000000c6a502020|ff4fff51|38425053|00000100|716f6966)/;
+const NEWER_THAN_PILLOW: ImageFormat[] = ['avif', 'heic', 'jxl'];
 /** None, fax, LZW, JPEG, Deflate and PackBits, which every build of Pillow reads. */
 const PILLOW_TIFF_COMPRESSIONS = [1, 2, 3, 4, 5, 7, 8, 32773, 32946];
 /** Most transparent pictures show it at their top, which spares decoding the rest. */
 const TOP_ROWS = 8;
 
 function opensInPillow(source: ByteSource, { format }: ImageHeader, metadata: Metadata): boolean {
-  if (format !== 'tiff') return format !== 'avif';
+  if (format !== 'tiff') return !NEWER_THAN_PILLOW.includes(format);
   const hasUsualChannels = metadata.channels <= 4 && !/^(lab|labs|multiband)$/.test(metadata.space);
   return hasUsualChannels && PILLOW_TIFF_COMPRESSIONS.includes(tiffCompression(source));
 }
@@ -69,7 +70,7 @@ export async function pictureChanges(source: ByteSource | undefined): Promise<nu
     return turned | (await changesByDecoding(bytes));
   } catch (error) {
     // A BMP past Quiver's own limit is within Pillow's.
-    if (error instanceof Unreadable) return 0;
+    if (error instanceof Unreadable && header.format === 'bmp') return 0;
     if (error instanceof InputError) return bitsOf('undecodable');
     throw error;
   }
