@@ -1,5 +1,7 @@
 import { memorySource, type ByteSource } from '../formats/bytes.ts';
+import { m4aHeader } from './m4a-header.ts';
 import { mp3Header } from './mp3-header.ts';
+import { mp4Contents } from './mp4-tracks.ts';
 import { Peeker } from './peeker.ts';
 import { readWavLayout } from './wav.ts';
 
@@ -31,7 +33,7 @@ export function audioFormatOf(source: ByteSource): AudioFormat | undefined {
     if (/^(RIFF|RF64)....WAVE/s.test(start)) return 'wav';
     if (start.startsWith('fLaC')) return 'flac';
     if (start.startsWith('OggS')) return 'ogg';
-    if (start.slice(4, 8) === 'ftyp') return /avi[fs]|hei[cx]|mif1/.test(start) ? undefined : 'm4a';
+    if (start.slice(4, 8) === 'ftyp') return mp4Contents(bytes) === 'audio' ? 'm4a' : undefined;
     return at > 0 || (bytes.big(0, 2) & 0xffe0) === 0xffe0 ? 'mp3' : undefined;
   } catch (error) {
     if (error instanceof RangeError) return undefined;
@@ -41,7 +43,7 @@ export function audioFormatOf(source: ByteSource): AudioFormat | undefined {
 
 async function byLibrary(bytes: Buffer, format: AudioFormat): Promise<Partial<AudioHeader>> {
   const { parseBuffer } = await import('music-metadata');
-  const mimeType = `audio/${format === 'm4a' ? 'mp4' : format}`;
+  const mimeType = `audio/${format}`;
   const { format: found } = await parseBuffer(
     bytes,
     { mimeType },
@@ -58,6 +60,7 @@ async function measure(
 ): Promise<Partial<AudioHeader> | undefined> {
   const source = memorySource(bytes);
   if (format === 'wav') return readWavLayout(source);
+  if (format === 'm4a') return m4aHeader(new Peeker(source));
   return format === 'mp3'
     ? mp3Header(bytes, skipTags(new Peeker(source)))
     : byLibrary(bytes, format);

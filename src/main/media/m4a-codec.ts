@@ -1,0 +1,163 @@
+/**
+ * The channels and rate of an MP4's sound, from the codec's own settings. The track's description has
+ * fields for both, but most writers put 2 channels there whatever the sound has.
+ */
+import { after, boxesIn, findBox, requireBox, type Box } from './iso-boxes.ts';
+import type { Peeker } from './peeker.ts';
+
+interface Layout {
+  channels: number;
+  samplingRate: number;
+}
+
+const AAC_RATES = [
+  96_000, 88_200, 64_000, 48_000, 44_100, 32_000, 24_000, 22_050, 16_000, 12_000, 11_025, 8000,
+  7350,
+];
+/** By channel configuration. With 0, a program lists the channels. */
+const AAC_CHANNELS = [0, 1, 2, 3, 4, 5, 6, 8, 0, 0, 0, 7, 8, 24, 8];
+/** HE-AAC doubles the rate of what is coded, and its second version makes stereo of one channel. */
+const AAC_TYPES = { lowComplexity: 2, highEfficiency: 5, parametricStereo: 29, escape: 31 };
+const AAC_EXTENSION_MARKS = { highEfficiency: 0x2b7, parametricStereo: 0x548 };
+const MAX_AAC_CONFIG_BYTES = 64;
+const DESCRIPTORS = { stream: 3, decoder: 4, config: 5 };
+const MP3_OBJECTS = [0x69, 0x6b];
+/** By AC-3's coding mode, without the low-frequency channel. */
+const AC3_CHANNELS = [2, 1, 2, 3, 3, 4, 4, 5];
+/** Of a sound's description before the boxes in it, by QuickTime's version of it. */
+const DESCRIPTION_BYTES = [28, 44, 64];
+
+/** Reads from the highest bit down. Throws RangeError past the end. */
+class Bits {
+  private at = 0;
+
+  constructor(private readonly bytes: Buffer) {}
+
+  get left(): number {
+    return 8 * this.bytes.length - this.at;
+  }
+
+  read(count: number): number {
+    let value = 0;
+    for (let i = 0; i < count; i++, this.at++)
+      value = 2 * value + ((this.bytes.readUInt8(this.at >> 3) >> (7 - (this.at & 7))) & 1);
+    return value;
+  }
+}
+
+function bitsAt(bytes: Peeker, at: number, length: number): Bits {
+  return new Bits(Buffer.from(bytes.text(at, length), 'latin1'));
+}
+
+function programChannels(bits: Bits): number {
+  bits.read(10);
+  const elements = bits.read(4) + bits.read(4) + bits.read(4);
+  let channels = bits.read(2);
+  bits.read(7);
+  for (const mixdownBits of [4, 4, 3]) if (bits.read(1)) bits.read(mixdownBits);
+  // Each element starts with a bit that says whether it is a pair.
+  for (let i = 0; i < elements; i++) channels += 1 + (bits.read(5) >> 4);
+  return channels;
+}
+
+/** From an AudioSpecificConfig, which may announce HE-AAC at its start, at its end or not at all. */
+function aacLayout(bits: Bits, described: Layout): Layout {
+  const readRate = () => {
+    const index = bits.read(4);
+    return index === 15 ? bits.read(24) : AAC_RATES[index];
+  };
+  const type = bits.read(5);
+  if (type === AAC_TYPES.escape) bits.read(6);
+  const samplingRate = readRate();
+  const channels = AAC_CHANNELS[bits.read(4)];
+  // A decoder must allow for parametric stereo unless it is ruled out, so FFmpeg gives two channels.
+  const withStereo = channels === 1 ? 2 : channels || described.channels;
+  if (type === AAC_TYPES.highEfficiency || type === AAC_TYPES.parametricStereo)
+    return { channels: withStereo, samplingRate: readRate() };
+  if (type > AAC_TYPES.lowComplexity)
+    return { channels: channels || described.channels, samplingRate };
+
+  const dependsOnCore = bits.read(2) & 1;
+  bits.read(dependsOnCore ? 15 : 1);
+  if (channels === 0) return { channels: programChannels(bits), samplingRate };
+  if (bits.left < 17 || bits.read(11) !== AAC_EXTENSION_MARKS.highEfficiency) {
+    const isDoubled = described.samplingRate === 2 * samplingRate;
+    return isDoubled ? { ...described, channels: withStereo } : { channels, samplingRate };
+  }
+  if (bits.read(5) !== AAC_TYPES.highEfficiency || !bits.read(1)) return { channels, samplingRate };
+  const doubledRate = readRate();
+  const rulesOutStereo =
+    bits.left >= 12 && bits.read(11) === AAC_EXTENSION_MARKS.parametricStereo && !bits.read(1);
+  return { channels: rulesOutStereo ? channels : withStereo, samplingRate: doubledRate };
+}
+
+/** A descriptor is a tag, and a length of seven bits a byte. Undefined if another one is there. */
+function descriptorAt(bytes: Peeker, at: number, tag: number) {
+  if (bytes.big(at, 1) !== tag) return undefined;
+  let length = 0;
+  for (let start = at + 1; start < at + 5;) {
+    const byte = bytes.big(start++, 1);
+    length = 128 * length + (byte & 127);
+    if (byte < 128) return { start, length };
+  }
+  return undefined;
+}
+
+/** MP3 has no settings, so its channels are those of the first frame. */
+function mp3Channels(bytes: Peeker, table: Box): number | undefined {
+  const offsets = findBox(bytes, table, 'stco');
+  return offsets && (bytes.big(bytes.big(offsets.start + 8, 4) + 3, 1) >> 6 === 3 ? 1 : 2);
+}
+
+function mpegLayout(bytes: Peeker, esds: Box, table: Box, described: Layout): Layout {
+  const stream = descriptorAt(bytes, esds.start + 4, DESCRIPTORS.stream);
+  const decoder = stream && descriptorAt(bytes, stream.start + 3, DESCRIPTORS.decoder);
+  if (!decoder) return described;
+  if (MP3_OBJECTS.includes(bytes.big(decoder.start, 1)))
+    return { ...described, channels: mp3Channels(bytes, table) ?? described.channels };
+  const config = descriptorAt(bytes, decoder.start + 13, DESCRIPTORS.config);
+  if (!config) return described;
+  const length = Math.min(config.length, MAX_AAC_CONFIG_BYTES);
+  return aacLayout(bitsAt(bytes, config.start, length), described);
+}
+
+/** `fields` end in the coding mode and the bit for a low-frequency channel. */
+function ac3Channels(fields: number): number {
+  return AC3_CHANNELS[(fields >> 1) & 7] + (fields & 1);
+}
+
+export function soundLayout(bytes: Peeker, track: Box, timeScale: number): Layout {
+  const table = requireBox(bytes, track, 'mdia/minf/stbl');
+  const [description] = boxesIn(bytes, after(8, requireBox(bytes, table, 'stsd')));
+  if (!description) throw new RangeError('the sound is not described');
+  const version = bytes.big(description.start + 8, 2);
+  const described =
+    version === 2
+      ? { channels: bytes.big(description.start + 40, 4), samplingRate: timeScale }
+      : {
+          channels: bytes.big(description.start + 16, 2),
+          samplingRate: bytes.big(description.start + 24, 2) || timeScale,
+        };
+  if (description.type === 'samr') return { channels: 1, samplingRate: 8000 };
+  if (description.type === 'sawb') return { channels: 1, samplingRate: 16_000 };
+
+  const inner = after(DESCRIPTION_BYTES[version] ?? DESCRIPTION_BYTES[0], description);
+  for (const box of boxesIn(bytes, findBox(bytes, inner, 'wave') ?? inner)) {
+    const field = (at: number, width: number) => bytes.big(box.start + at, width);
+    switch (box.type) {
+      case 'esds':
+        return mpegLayout(bytes, box, table, described);
+      case 'alac':
+        return { channels: field(13, 1), samplingRate: field(24, 4) };
+      case 'dOps':
+        return { channels: field(1, 1), samplingRate: 48_000 };
+      case 'dfLa':
+        return { channels: 1 + ((field(20, 1) >> 1) & 7), samplingRate: field(18, 3) >> 4 };
+      case 'dac3':
+        return { ...described, channels: ac3Channels(field(1, 1) >> 2) };
+      case 'dec3':
+        return { ...described, channels: ac3Channels(field(3, 1)) };
+    }
+  }
+  return described;
+}

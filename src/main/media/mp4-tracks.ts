@@ -1,0 +1,36 @@
+/** Finds the tracks of an MP4, M4A, MOV or 3GP file, which differ by what they hold and not by name. */
+import { boxesOfType, findBox, requireBox, versionOf, wholeFile, type Box } from './iso-boxes.ts';
+import type { Peeker } from './peeker.ts';
+
+/** The field after the two dates that a movie's, a track's and a medium's header start with. */
+export function afterDates(bytes: Peeker, header: Box): number {
+  return header.start + (versionOf(bytes, header) === 1 ? 20 : 12);
+}
+
+export function trackId(bytes: Peeker, track: Box): number {
+  return bytes.big(afterDates(bytes, requireBox(bytes, track, 'tkhd')), 4);
+}
+
+export function tracksOf(bytes: Peeker, movie: Box, handler: 'soun' | 'vide'): Box[] {
+  return boxesOfType(bytes, movie, 'trak').filter(
+    (track) => bytes.text(requireBox(bytes, track, 'mdia/hdlr').start + 8, 4) === handler,
+  );
+}
+
+/** The pictures of an audiobook's chapters are a video track too, which the sound refers to. */
+function chapterTracks(bytes: Peeker, sound: Box): number[] {
+  const list = findBox(bytes, sound, 'tref/chap');
+  const ids: number[] = [];
+  for (let at = list?.start ?? 0; list && at + 4 <= list.end; at += 4) ids.push(bytes.big(at, 4));
+  return ids;
+}
+
+/** Undefined if it has neither. Throws RangeError if its list of tracks is not there. */
+export function mp4Contents(bytes: Peeker): 'video' | 'audio' | undefined {
+  const movie = requireBox(bytes, wholeFile(bytes), 'moov');
+  const sounds = tracksOf(bytes, movie, 'soun');
+  const chapters = new Set(sounds.flatMap((track) => chapterTracks(bytes, track)));
+  if (tracksOf(bytes, movie, 'vide').some((track) => !chapters.has(trackId(bytes, track))))
+    return 'video';
+  return sounds.length > 0 ? 'audio' : undefined;
+}
