@@ -15,6 +15,7 @@ import type { FileRef } from '../formats/file-ref.ts';
 import { readNpy } from '../formats/npy.ts';
 import type { DecodeOptions } from '../formats/text/decode.ts';
 import { readAudioHeader } from '../media/audio-header.ts';
+import { describeForeign } from '../media/foreign.ts';
 import { readImageHeader } from '../media/image-header.ts';
 import { isRef, textOfFile, type ListedCell, type TextReading } from '../shards/listing.ts';
 import { md5 } from '../system/fingerprint.ts';
@@ -102,7 +103,9 @@ export async function describeRow(
         throw new RowFault({ reason: 'empty', file, message: 'it is empty' }, name);
       const measured = await measureMedia(bytes, kind);
       if (!measured) {
-        const message = `its bytes are not ${kind === 'image' ? 'an image' : 'audio'} of a known format`;
+        const message =
+          describeForeign(source, file) ??
+          `its bytes are not ${kind === 'image' ? 'an image' : 'audio'} of a known format`;
         throw new RowFault({ reason: 'not-media', file, message }, name);
       }
       const isFirst = !first && kind === described && source === firstBytes(cells[column]);

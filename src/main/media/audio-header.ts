@@ -1,4 +1,5 @@
 import { memorySource, type ByteSource } from '../formats/bytes.ts';
+import { AAC, OGG_VIDEO } from './foreign-formats.ts';
 import { m4aHeader } from './m4a-header.ts';
 import { mp3Header } from './mp3-header.ts';
 import { mp4Contents } from './mp4-tracks.ts';
@@ -14,6 +15,9 @@ export interface AudioHeader {
   samplingRate: number;
   channels: number;
 }
+
+/** The first page of each of an Ogg file's streams names its codec. */
+const OGG_FIRST_PAGES_BYTES = 512;
 
 /** Where the audio starts, after any ID3 tags. */
 export function skipTags(bytes: Peeker): number {
@@ -32,6 +36,9 @@ export function audioFormatOf(source: ByteSource): AudioFormat | undefined {
     const start = bytes.text(at, 12);
     if (/^(RIFF|RF64)....WAVE/s.test(start)) return 'wav';
     if (start.startsWith('fLaC')) return 'flac';
+    const longer = bytes.text(at, Math.min(bytes.size - at, OGG_FIRST_PAGES_BYTES));
+    // These start as Ogg sound and MP3 do.
+    if (OGG_VIDEO.start?.test(longer) || AAC.start?.test(start)) return undefined;
     if (start.startsWith('OggS')) return 'ogg';
     if (start.slice(4, 8) === 'ftyp') return mp4Contents(bytes) === 'audio' ? 'm4a' : undefined;
     return at > 0 || (bytes.big(0, 2) & 0xffe0) === 0xffe0 ? 'mp3' : undefined;

@@ -15,6 +15,11 @@ export interface ImageHeader extends Required<Dimensions> {
 }
 
 const [WIDTH_TAG, HEIGHT_TAG, ORIENTATION_TAG] = [256, 257, 274];
+const RAW_TAGS = { subfileType: 254, photometric: 262, subdirectories: 330, dngVersion: 50706 };
+/** A colour filter array, and linear raw. */
+const SENSOR_PHOTOMETRICS = [32803, 34892];
+/** Of a byte, a short, a long, an offset and a long of BigTIFF. */
+const TIFF_TYPE_WIDTHS: Partial<Record<number, number>> = { 1: 1, 3: 2, 4: 4, 13: 4, 16: 8 };
 
 /** The single-number tags of the first directory of the TIFF structure at `base`. */
 export function tiffTags(bytes: Peeker, base: number): Map<number, number> {
@@ -28,11 +33,7 @@ export function tiffTags(bytes: Peeker, base: number): Map<number, number> {
   const tags = new Map<number, number>();
   for (let i = 0, count = read(directory, counter); i < count; i++) {
     const entry = directory + counter + i * (4 + 2 * pointer);
-    const width = new Map([
-      [3, 2],
-      [4, 4],
-      [16, 8],
-    ]).get(read(entry + 2, 2));
+    const width = TIFF_TYPE_WIDTHS[read(entry + 2, 2)];
     if (width) tags.set(read(entry, 2), read(entry + 4 + pointer, width));
   }
   return tags;
@@ -110,7 +111,20 @@ function bmp(bytes: Peeker): Dimensions | undefined {
   return { width: bytes.little(18, 4) | 0, height: Math.abs(bytes.little(22, 4) | 0) };
 }
 
-function tiff(bytes: Peeker): Dimensions {
+/** True for a TIFF whose first picture is a sensor's readings, or only a preview of them. */
+export function isCameraRaw(bytes: Peeker): boolean {
+  const tags = tiffTags(bytes, 0);
+  const isPreview = (tags.get(RAW_TAGS.subfileType) ?? 0) % 2 === 1;
+  return (
+    bytes.text(8, 3) === 'CR\x02' ||
+    tags.has(RAW_TAGS.dngVersion) ||
+    SENSOR_PHOTOMETRICS.includes(tags.get(RAW_TAGS.photometric) ?? 0) ||
+    (isPreview && tags.has(RAW_TAGS.subdirectories))
+  );
+}
+
+function tiff(bytes: Peeker): Dimensions | undefined {
+  if (isCameraRaw(bytes)) return undefined;
   const tags = tiffTags(bytes, 0);
   const [width = 0, height = 0, orientation] = [WIDTH_TAG, HEIGHT_TAG, ORIENTATION_TAG].map((tag) =>
     tags.get(tag),
