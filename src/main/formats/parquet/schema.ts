@@ -30,6 +30,12 @@ function wide(raw: unknown): bigint {
   return BigInt.asIntN(bytesOf(raw).length * 8, BigInt(`0x0${bytesOf(raw).toString('hex')}`));
 }
 
+function uuid(raw: unknown): string {
+  return bytesOf(raw)
+    .toString('hex')
+    .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+}
+
 function timeName({
   logical_type: logical,
   converted_type: converted,
@@ -73,6 +79,7 @@ function leafReader(element: SchemaElement): Reader {
     return of('float16', (raw) => fromHalf(bytesOf(raw).readUInt16LE()));
   if (/^(STRING|UTF8|ENUM|JSON)$/.test(annotation))
     return of('string', (raw) => bytesOf(raw).toString());
+  if (annotation === 'UUID') return of('string', uuid);
   if (annotation === 'INTERVAL')
     return { feature: { kind: 'unsupported', type: 'interval' }, read: () => null };
   if (annotation === 'DECIMAL') {
