@@ -10,7 +10,12 @@ import { npyHeader, readNpy } from '../src/main/formats/npy.ts';
 import { openSource } from '../src/main/shards/open-shard.ts';
 import { readPickle } from '../src/main/formats/pickle.ts';
 import { readAudioHeader } from '../src/main/media/audio-header.ts';
+import { traitsOf } from '../src/main/media/colour-mode.ts';
+import { describeForeign } from '../src/main/media/foreign.ts';
+import { heifColours } from '../src/main/media/heif-header.ts';
 import { readImageHeader } from '../src/main/media/image-header.ts';
+import { m4aHeader } from '../src/main/media/m4a-header.ts';
+import { peek } from '../src/main/media/peeker.ts';
 import { encodeWav } from '../src/main/media/wav.ts';
 import { InputError } from '../src/shared/errors.ts';
 import { parseJson } from '../src/shared/json.ts';
@@ -106,6 +111,22 @@ test.for([
   ],
   ['a WAV header', encodeWav([new Float32Array(8)], 8000), readAudioHeader],
   ...pictures,
+  ...['grid.heic', 'clear.heic', 'turned.jxl', 'moving.jxl'].map((name) => [
+    `the header of ${name}`,
+    file(CASES, 'formats', name),
+    (bytes) => [traitsOf(memorySource(bytes)), peek(memorySource(bytes), heifColours)],
+  ]),
+  // Not through readAudioHeader, which takes any error for a damaged file.
+  ...['program.m4a', 'fragments.m4a'].map((name) => [
+    `the header of ${name}`,
+    file(CASES, 'formats', name),
+    (bytes) => peek(memorySource(bytes), m4aHeader),
+  ]),
+  [
+    'the start of a video',
+    file(CASES, 'formats', 'film.mp4'),
+    (bytes) => describeForeign(memorySource(bytes), 'a.mp4'),
+  ],
 ])('%s', async ([, good, parse]) => {
   await parse(good);
   const random = seededRandom(good.length);
