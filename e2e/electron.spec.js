@@ -5,7 +5,7 @@ import { test } from '@playwright/test';
 import { run, scratch } from '../test/support/run.js';
 import { collectErrors, expect, lacksElectron, photos, photoSet, windowOf } from './fixtures.js';
 import { findElectron, ROOT, startElectron } from './hosts.js';
-import { doMainJob } from './main-job.js';
+import { doMainJob, showHeicAndJxl } from './main-job.js';
 
 test.skip(() => lacksElectron());
 
@@ -18,6 +18,7 @@ test('the main job, in Electron', async () => {
   const { page, log, quit } = await start([], { home: scratch(), cwd: work });
   const errors = collectErrors(page);
   await doMainJob(page, work);
+  await showHeicAndJxl(page);
   await quit();
   expect(log()).not.toMatch(/GLib.*(CRITICAL|assertion)|SharpElectronLinux/);
   expect(errors).toEqual([]);

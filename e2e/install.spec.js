@@ -9,7 +9,7 @@ import { lacks } from '../test/support/needs.js';
 import { readJson, run, scratch } from '../test/support/run.js';
 import { photos } from './fixtures.js';
 import { findElectron, ROOT, startServer } from './hosts.js';
-import { doMainJob } from './main-job.js';
+import { doMainJob, showHeicAndJxl } from './main-job.js';
 
 test.describe.configure({ mode: 'parallel' });
 test.skip(() => lacks(process.platform === 'linux', 'Linux'));
@@ -140,7 +140,9 @@ test('the packaged app does the main job', async () => {
       { noDefaults: true },
     );
     await expect.poll(() => browser.contexts()[0].pages().length).toBe(1);
-    await doMainJob(browser.contexts()[0].pages()[0], work);
+    const [page] = browser.contexts()[0].pages();
+    await doMainJob(page, work);
+    await showHeicAndJxl(page);
   } finally {
     app.kill();
     await exited;

@@ -1,8 +1,22 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { quiver, readJson } from '../test/support/run.js';
+import { CASES, quiver, readJson, scratch } from '../test/support/run.js';
 import { expect, windowOf } from './fixtures.js';
 import { drop } from './hosts.js';
+
+/** Their decoders are packages of their own, which each way of installing has to bring and find. */
+export async function showHeicAndJxl(page) {
+  const ui = windowOf(page);
+  const names = ['grid.heic', 'turned.jxl'];
+  const files = names.map((name) => [`phone/${name}`, readFileSync(join(CASES, 'formats', name))]);
+  await ui.button('Close dataset').click();
+  await expect(page.getByText('Drop a folder of images or audio')).toBeVisible();
+  await drop(page, join(scratch(Object.fromEntries(files)), 'phone'));
+  await ui.kept(2);
+  await expect(ui.tiles.nth(1).getByRole('img')).toHaveJSProperty('naturalHeight', 48);
+  await ui.tiles.first().dblclick();
+  await expect(page.locator('.image-stage img')).toHaveJSProperty('naturalHeight', 160);
+}
 
 /** From dropping the folder that `photos` made, to the files on disk. */
 export async function doMainJob(page, work) {
