@@ -14,7 +14,7 @@ const node = {
   target: 'node18',
   outdir: 'dist',
   mainFields: ['module', 'main'],
-  // The dependencies are native or under the LGPL, so they stay packages that a user can replace.
+  // The dependencies are native, WebAssembly or under the LGPL, so they stay packages that a user can replace.
   external: [
     'electron',
     ...Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies),

@@ -58,7 +58,7 @@ async function inputFor(bytes: Buffer, header: ImageHeader): Promise<Buffer> {
   return decoded?.width === width && decoded.height === height ? tiff : undecodable();
 }
 
-/** A pipeline over the pixels as they are stored, whatever their EXIF orientation. */
+/** A pipeline over the pixels as they are stored, unless their format `decodesUpright`. */
 export async function openImage(
   bytes: Buffer,
   failOn: SharpOptions['failOn'],
