@@ -1,7 +1,10 @@
 // Files that share a stem with the media, and boxes.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { folderOf, read, readOwn } from './support/read.js';
+import { CASES } from './support/run.js';
 
 describe('captions', () => {
   test.for([
@@ -272,3 +275,13 @@ describe('COCO', () => {
     expect(rows.map(([, { category }]) => category)).toEqual([[], ['car']]);
   });
 });
+
+test.for([{}, { 'b.txt': 'a caption' }])(
+  'a folder of videos is refused with what to do, beside %j',
+  async (others) => {
+    const video = readFileSync(join(CASES, 'layouts/data/other-audio/b.webm'));
+    await expect(read('', { 'b.webm': video, ...others })).rejects.toThrow(
+      /b.webm: it is WebM.*convert it/,
+    );
+  },
+);

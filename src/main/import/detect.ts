@@ -4,10 +4,11 @@ import { containsMedia, isBinary, isText } from '../../shared/features.ts';
 import { formatCount, listSome } from '../../shared/wording.ts';
 import { readRows } from '../formats/columns.ts';
 import type { FileRef } from '../formats/file-ref.ts';
+import { describeForeignFile } from '../media/foreign.ts';
 import { kindByName } from '../media/kinds.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { FileIndex } from './layouts/file-index.ts';
-import { baseOf, kindOfTable, METADATA_NAME, TABLE_NAMES } from './names.ts';
+import { baseOf, kindOfTable, METADATA_NAME, TABLE_NAMES, withoutExtension } from './names.ts';
 import { isInTar, looksLikeWebDataset } from './webdataset.ts';
 
 const ROWS_SAMPLED = 1000;
@@ -96,6 +97,15 @@ export async function detectKind(
     return 'imagefolder';
   }
   return table.count > 0 ? table.kind : files.map(({ name }) => kindOfFile(name)).find(Boolean);
+}
+
+/** True if most text files are captions of videos, camera raw or the like, and so no dataset by themselves. */
+export async function areCaptionsOfForeign(files: FileRef[]): Promise<boolean> {
+  const others = files.filter(({ name }) => !kindOfFile(name) && !/\.(pdf|svg)$/i.test(name));
+  const byStem = new Map(others.map((ref) => [withoutExtension(ref.name), ref]));
+  const texts = files.filter(({ name }) => kindOfFile(name) === 'text');
+  const captioned = texts.flatMap(({ name }) => byStem.get(withoutExtension(name)) ?? []);
+  return captioned.length * 2 > texts.length && !!(await describeForeignFile(captioned[0]));
 }
 
 /** What is there, for an error that says why nothing was imported. */

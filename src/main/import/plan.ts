@@ -12,11 +12,19 @@ import { emptyLayout, type LayoutReport } from '../../shared/api/layouts.ts';
 import { InputError } from '../../shared/errors.ts';
 import { describeFeature, mediaKind, type Field } from '../../shared/features.ts';
 import type { FileRef } from '../formats/file-ref.ts';
+import { describeForeignFile } from '../media/foreign.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
 import { readDeclaration } from './card.ts';
 import { finalColumns, type Columns } from './columns.ts';
-import { describeFiles, detectKind, isColumnar, isPaperwork, kindOfFile } from './detect.ts';
+import {
+  areCaptionsOfForeign,
+  describeFiles,
+  detectKind,
+  isColumnar,
+  isPaperwork,
+  kindOfFile,
+} from './detect.ts';
 import { optionsOfExport, readExportRecord } from './export-record.ts';
 import { planFolder } from './folder.ts';
 import { leftAside } from './left-aside.ts';
@@ -43,6 +51,8 @@ export interface ImportPlan extends Columns {
 
 /** Raised when the same files and options would give another dataset. */
 const IMPORT_VERSION = 2;
+/** Where nothing can be imported, so many files are looked into for the error. */
+const FILES_TO_NAME = 200;
 
 function planKind(
   kind: SourceKind,
@@ -153,7 +163,13 @@ export async function planImport(
   const splitting = (options.splits ?? 'auto') === 'auto' ? declaration.splitting : undefined;
   const layout = emptyLayout();
   const context = { options, job, record, archives, splitting, problems, note, layout, ignored };
-  const listing = kind && (await planKind(kind, files, context));
+  const isUnreadable =
+    !kind || (kind === 'text' && !options.kind && (await areCaptionsOfForeign(files)));
+  const listing = isUnreadable ? undefined : await planKind(kind, files, context);
+  for (const ref of isUnreadable ? files.slice(0, FILES_TO_NAME) : []) {
+    const message = await describeForeignFile(ref);
+    if (message) problems.push({ reason: 'not-media', file: ref.name, message });
+  }
   if (!kind || !listing?.splits.some(({ rows }) => rows > 0))
     throw nothingUsable(sources, describeFiles(files), problems);
   for (const problem of leftAside(all, declaration, [...files, ...(listing.linked ?? [])], record))

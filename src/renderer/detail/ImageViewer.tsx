@@ -3,6 +3,7 @@ import { useMemo, useState, type PointerEvent, type ReactNode } from 'react';
 import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
 import type { BoxFormat } from '../../shared/boxes.ts';
 import { mediaKind } from '../../shared/features.ts';
+import { decodesUpright } from '../../shared/orientation.ts';
 import { Check, Select } from '../controls/Choice.tsx';
 import { useSize } from '../controls/hooks.ts';
 import { IconButton } from '../controls/IconButton.tsx';
@@ -37,7 +38,8 @@ export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
   const firstColumn = fields.findIndex(({ feature }) => mediaKind(feature) === 'image');
   const picture = media.column === firstColumn && media.item === 0 ? row.picture : undefined;
   // A browser applies the orientation of an AVIF always, and of the rest only surely in a JPEG.
-  const orientation = picture && (isUpright || picture.format === 'avif') ? picture.orientation : 1;
+  const orientation =
+    picture && (isUpright || decodesUpright(picture.format)) ? picture.orientation : 1;
   const isTurnedByEngine = orientation > 1 && picture?.format !== 'jpeg';
   const [element, setElement] = useState<HTMLElement | null>(null);
   const stage = useSize(element);

@@ -1,6 +1,7 @@
 /** Accounts for the files of a folder that no row uses, each with the next step where there is one. */
 import type { Problem } from '../../../shared/api/import.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
+import { describeForeignFile } from '../../media/foreign.ts';
 import { kindByName } from '../../media/kinds.ts';
 import { extensionOf, METADATA_NAME } from '../names.ts';
 import { FolderFiles } from './folder-files.ts';
@@ -22,7 +23,9 @@ async function problemOf(ref: FileRef, { kind }: FolderFiles): Promise<Omit<Prob
   if (annotation) return { reason: 'unjoined', message: annotation };
   return {
     reason: 'not-media',
-    message: `its name is not that of ${kind === 'image' ? 'an image' : 'audio'}, or of a caption in use`,
+    message:
+      (await describeForeignFile(ref)) ??
+      `its name is not that of ${kind === 'image' ? 'an image' : 'audio'}, or of a caption in use`,
   };
 }
 
