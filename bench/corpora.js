@@ -1,7 +1,7 @@
 // Finds the corpora under BENCH_DATA, and writes stand-ins of the same shape for those that are missing.
 import { createHash } from 'node:crypto';
 import { existsSync, linkSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { Binary, makeVector, Table, tableToIPC, Utf8, vectorFromArray } from 'apache-arrow';
 import sharp from 'sharp';
 import { ROOT } from '../e2e/hosts.js';
@@ -139,6 +139,24 @@ export async function manyPhotos() {
     for (const name of names)
       if (!existsSync(join(own, name))) linkSync(join(photos, name), join(own, name));
   }
+  writeFileSync(join(folder, 'done'), '');
+  return folder;
+}
+
+/** A folder `photos` of `count` hard links, each under the path that `nameOf` gives its number, and a table. */
+export async function namedPhotos(name, count, nameOf, table) {
+  const photos = join(await corpus('photos', 1), 'photos');
+  const folder = join(DATA, `${name}-${count}`);
+  if (existsSync(join(folder, 'done'))) return folder;
+  const names = readdirSync(photos).filter((each) => each.endsWith('.jpg'));
+  for (let i = 0; i < count; i++) {
+    const path = join(folder, 'photos', nameOf(i));
+    mkdirSync(dirname(path), { recursive: true });
+    if (!existsSync(path)) linkSync(join(photos, names[i % names.length]), path);
+  }
+  // Stepping by a prime gives each row once, in another order than the files'.
+  const lines = Array.from({ length: count }, (_, row) => table.line((row * 7919) % count));
+  writeFileSync(join(folder, 'photos', table.name), `${table.header}${lines.join('\n')}\n`);
   writeFileSync(join(folder, 'done'), '');
   return folder;
 }
