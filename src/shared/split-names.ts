@@ -13,8 +13,12 @@ const KEYWORDS = Object.entries({
   whole: new RegExp(`^(?:${words})$`, 'i'),
 }));
 
+/** Spares most of the names in a large folder the patterns above. */
+const ANY_WORD = /train|val|dev|test/i;
+
 /** A name such as `train_test`, which has the words of two splits, names neither. */
 export function splitNamedBy(name: string): string | undefined {
+  if (!ANY_WORD.test(name)) return undefined;
   const named = KEYWORDS.filter(({ bounded }) => bounded.test(name));
   return named.length === 1 ? named[0].split : undefined;
 }

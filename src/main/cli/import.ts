@@ -139,7 +139,7 @@ async function build(script: string, flags: ImportFlags, job: Job): Promise<void
 async function planOf(
   paths: string[],
   { shardSize, ...reading }: ImportOptions,
-  target: string | undefined,
+  { target, workers }: ImportFlags,
   job: Job,
 ) {
   const [first] = paths;
@@ -147,7 +147,7 @@ async function planOf(
     paths.length === 1 && (projectAt(first) || (isFile(first) && isConfigName(first)));
   if (!isAssembled)
     return {
-      plan: await planImport(paths, { ...reading, shardSize }, job, { target }),
+      plan: await planImport(paths, { ...reading, shardSize }, job, { target, workers }),
       sources: paths,
     };
   if (Object.values(reading).some((option) => option !== undefined))
@@ -179,7 +179,7 @@ export async function importCommand(
         : source,
     ),
   );
-  const { plan, sources } = await planOf(paths, options, target, job);
+  const { plan, sources } = await planOf(paths, options, flags, job);
   tellLayout(plan.layout.notes);
   plan.notes.forEach((note) => tell(`note: ${note}`));
   if (plan.ignored > 0) tell(`note: Ignored ${plural(plan.ignored, 'hidden or system file')}.`);

@@ -6,7 +6,7 @@ import { say, type Context } from './listing.ts';
 import {
   ARCHIVE_NAME,
   baseOf,
-  folderOf,
+  byFolder,
   isGenericWord,
   levelsOf,
   stemOf,
@@ -39,8 +39,9 @@ const SHARD_WORD =
 
 function foldersOf(files: string[], splitting: Splitting): Folder[] {
   const folders = new Map<string, Folder>();
+  const pathOf = byFolder((path) => path);
   for (const file of files) {
-    const path = folderOf(file);
+    const path = pathOf(file);
     let folder = folders.get(path);
     if (!folder) {
       const splitLevel = splitting.levelOf(file);
@@ -157,7 +158,7 @@ export function assignLabels(
     return none(`No labels: folders such as ${names[0]} only number parts of the data`);
 
   const numbers = new Map<string | undefined, number>(names.map((name, i) => [name, i]));
-  const labelOf = (name: string) => numbers.get(classes.get(folderOf(name))) ?? null;
+  const labelOf = byFolder((folder) => numbers.get(classes.get(folder)) ?? null);
   const areParents = folders.every(
     ({ path }) => !classes.has(path) || classes.get(path) === baseOf(path).normalize(),
   );

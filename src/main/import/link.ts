@@ -19,7 +19,11 @@ export function missing(path: string): Fault {
 
 export interface Linking {
   /** Gives what finds the files of one column of the `table`-th table. `paths` are all of that column's. */
-  finderFor(table: number, paths: () => string[]): (path: string) => FileRef | Fault;
+  finderFor(
+    table: number,
+    column: string,
+    paths: () => string[],
+  ): (path: string) => FileRef | Fault;
   /** The name that a column of paths takes once it holds media of `kind`; undefined for other columns. */
   mediaName(column: string, kind: MediaKind): string | undefined;
   /** Of the source's own media. */
@@ -52,18 +56,21 @@ export function pathsIn(rows: TypedRow[], column: number): string[] {
 function isArrayColumn(rows: TypedRow[], column: number): boolean {
   const isPath = ({ cells }: TypedRow) =>
     typeof cells[column] === 'string' && /\.npy$/i.test(cells[column].trim());
-  return rows.some(isPath) && rows.every((row) => row.cells[column] === null || isPath(row));
+  return rows.every((row) => row.cells[column] === null || isPath(row)) && rows.some(isPath);
 }
 
 function commonerKind(rows: TypedRow[], column: number, usual: MediaKind): MediaKind {
   const counts = { image: 0, audio: 0 };
   for (const { cells } of rows) {
-    const [path] = [cells[column]].flat();
+    const cell = cells[column];
+    const path = Array.isArray(cell) ? cell[0] : cell;
     const kind = typeof path === 'string' && kindByName(path.trim());
     if (kind) counts[kind]++;
   }
   return counts.image === counts.audio ? usual : counts.image > counts.audio ? 'image' : 'audio';
 }
+
+const NO_FILE: Fault = { reason: 'no-file', message: 'the row names no file' };
 
 type Finder = ReturnType<Linking['finderFor']>;
 
@@ -71,29 +78,31 @@ type Finder = ReturnType<Linking['finderFor']>;
 function linkRows(rows: TypedRow[], finders: (Finder | undefined)[], needsFile: boolean) {
   const linked: LinkedTable = { rows: [], problems: [], named: new Set(), doubtful: new Set() };
   const seenCandidates = new Set<FileRef[]>();
-  for (const { cells, origin } of rows) {
-    let fault: Fault | undefined;
-    let namesFile = false;
-    function link(cell: Cell, find: Finder): ListedCell {
-      namesFile ||= cell !== null && cell !== '';
-      if (Array.isArray(cell)) return cell.map((item) => link(item, find));
-      if (typeof cell !== 'string' || cell === '') return null;
-      const found = find(cell);
-      if ('path' in found) {
-        linked.named.add(found);
-        return found;
-      }
-      if (found.candidates) seenCandidates.add(found.candidates);
-      fault ??= found;
-      return null;
+  /** Of the row in hand. */
+  const state: { fault?: Fault; namesFile?: boolean } = {};
+  function link(cell: Cell, find: Finder): ListedCell {
+    state.namesFile ||= cell !== null && cell !== '';
+    if (Array.isArray(cell)) return cell.map((item) => link(item, find));
+    if (typeof cell !== 'string' || cell === '') return null;
+    const found = find(cell);
+    if ('path' in found) {
+      linked.named.add(found);
+      return found;
     }
-    const listed = cells.map((cell, column) => {
-      const find = finders[column];
-      return find ? link(cell, find) : toListed(cell);
-    });
-    if (needsFile && !namesFile) fault ??= { reason: 'no-file', message: 'the row names no file' };
+    if (found.candidates) seenCandidates.add(found.candidates);
+    state.fault ??= found;
+    return null;
+  }
+  function linkCell(cell: Cell, column: number): ListedCell {
+    const find = finders[column];
+    return find ? link(cell, find) : toListed(cell);
+  }
+  for (const { cells, origin } of rows) {
+    const listed = cells.map(linkCell);
+    const fault = state.fault ?? (needsFile && !state.namesFile ? NO_FILE : undefined);
     if (fault) linked.problems.push({ ...origin, reason: fault.reason, message: fault.message });
     else linked.rows.push(listedRow(listed, origin));
+    state.fault = state.namesFile = undefined;
   }
   for (const candidates of seenCandidates) candidates.forEach((ref) => linked.doubtful.add(ref));
   return linked;
@@ -113,7 +122,7 @@ export async function linkTables(
   });
   const tables = byTable.map((rows, index) => {
     const finders = roles.map(
-      (role, column) => role && finderFor(index, () => pathsIn(rows, column)),
+      (role, column) => role && finderFor(index, given[column].name, () => pathsIn(rows, column)),
     );
     return linkRows(rows, finders, roles.some(Boolean) && !record);
   });

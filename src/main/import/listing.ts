@@ -124,11 +124,17 @@ export function splitsOf(
   parts: [name: string, part: RowsToPack][],
   splitting: Splitting,
 ): ListedSplit[] {
-  return groupBySplit(parts, ([name]) => splitting.splitOf(name)).map(([name, members]) => ({
-    name,
-    rule: splitting.ruleOf(name),
-    rows: members.reduce((sum, [, part]) => sum + rowsIn(part), 0),
-    bytes: members.reduce((sum, [, part]) => sum + part.bytes, 0),
-    parts: () => [members.map(([, part]) => part)],
-  }));
+  return groupBySplit(parts, ([name]) => splitting.splitOf(name)).map(([name, members]) =>
+    listedSplit(
+      name,
+      splitting.ruleOf(name),
+      members.map(([, part]) => part),
+    ),
+  );
+}
+
+export function listedSplit(name: string, rule: string, parts: RowsToPack[]): ListedSplit {
+  const rows = parts.reduce((sum, part) => sum + rowsIn(part), 0);
+  const bytes = parts.reduce((sum, part) => sum + part.bytes, 0);
+  return { name, rule, rows, bytes, parts: () => [parts] };
 }

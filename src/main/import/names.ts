@@ -66,3 +66,25 @@ export const TABLE_NAMES: [SourceKind, RegExp][] = [
 export function kindOfTable(name: string): SourceKind | undefined {
   return TABLE_NAMES.find(([, pattern]) => pattern.test(name))?.[0];
 }
+
+/** Calls `ofFolder` once for each run of names in one folder, which spares most of a large folder's time. */
+export function byFolder<T>(ofFolder: (folder: string) => T): (name: string) => T {
+  let last: { prefix: string; result: T } | undefined;
+  return (name) => {
+    if (
+      !last ||
+      name.lastIndexOf('/') + 1 !== last.prefix.length ||
+      !name.startsWith(last.prefix)
+    ) {
+      const folder = folderOf(name);
+      last = { prefix: folder && `${folder}/`, result: ofFolder(folder) };
+    }
+    return last.result;
+  };
+}
+
+export function distinctFolders(names: string[]): string[] {
+  const folders = new Set<string>();
+  names.forEach(byFolder((folder) => folders.add(folder)));
+  return [...folders];
+}

@@ -125,6 +125,7 @@ export function nothingUsable(sources: string[], found: string, problems: Proble
 interface PlanSettings {
   target?: string;
   pickFirstConfig?: boolean;
+  workers?: number;
   /** The files of the sources, where the caller has them already. */
   walked?: FileTree;
 }
@@ -133,7 +134,7 @@ export async function planImport(
   sources: string[],
   given: ImportOptions,
   job: Job,
-  { target, pickFirstConfig, walked }: PlanSettings = {},
+  { target, pickFirstConfig, workers, walked }: PlanSettings = {},
 ): Promise<ImportPlan> {
   const {
     files: all,
@@ -142,7 +143,7 @@ export async function planImport(
     ignored,
     notes: walkNotes,
   } = walked ??
-  (await walk(sources, { archives: true, skip: target, encoding: given.encoding }, job));
+  (await walk(sources, { archives: true, skip: target, workers, encoding: given.encoding }, job));
   const record =
     sources.length === 1 && !given.kind && !given.dropMetadata
       ? readExportRecord(sources[0])

@@ -2,7 +2,15 @@
 import type { SplitRule } from '../../shared/api/import.ts';
 import { splitNamedBy, splitSpeltBy } from '../../shared/split-names.ts';
 import { listSome, plural } from '../../shared/wording.ts';
-import { ARCHIVE_NAME, baseOf, folderOf, isGenericWord, wordsOf } from './names.ts';
+import {
+  ARCHIVE_NAME,
+  baseOf,
+  byFolder,
+  distinctFolders,
+  folderOf,
+  isGenericWord,
+  wordsOf,
+} from './names.ts';
 
 export interface Splitting {
   splitOf(name: string): string;
@@ -64,7 +72,7 @@ function classesAmong(paths: string[][]): Set<string> {
 
 /** Where no folder names a split, gives those that were taken as classes instead. */
 function byFolders(names: string[], mayBeClasses: boolean): Splitting | string[] {
-  const paths = [...new Set(names.map(folderOf))].map((folder) => folder.split('/'));
+  const paths = distinctFolders(names).map((folder) => folder.split('/'));
   const hasWords = paths.some((parts) => parts.some(splitOfFolder));
   const classes = mayBeClasses && hasWords ? classesAmong(paths) : new Set<string>();
   const spared = new Set<string>();
@@ -96,11 +104,12 @@ function byFolders(names: string[], mayBeClasses: boolean): Splitting | string[]
     );
   }
   if (found.size === 0) return [...spared];
-  const outside = names.filter((name) => !found.has(folderOf(name)));
+  const foundFor = byFolder((folder) => found.get(folder));
+  const outside = names.filter((name) => !foundFor(name));
   const note = `${plural(outside.length, 'file')} outside any split folder joined train: ${listSome(outside, 3)}.`;
   return {
-    splitOf: (name) => found.get(folderOf(name))?.split ?? 'train',
-    levelOf: (name) => found.get(folderOf(name))?.level ?? -1,
+    splitOf: (name) => foundFor(name)?.split ?? 'train',
+    levelOf: (name) => foundFor(name)?.level ?? -1,
     ruleOf: (split) =>
       folders.has(split)
         ? `Files under ${listSome([...(folders.get(split) ?? [])], 3)}`

@@ -13,7 +13,7 @@ import { errorCode, explain } from '../system/failure.ts';
 import { md5 } from '../system/fingerprint.ts';
 import { canonical, isFolder, isSamePath, realPath } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import { inline, type Runner } from '../workers/pool.ts';
+import { inline, withWorkers, type Runner } from '../workers/pool.ts';
 import { ARCHIVE_NAME } from './names.ts';
 import { statFiles } from './stat-files.ts';
 import { decodeNames } from './zip-names.ts';
@@ -119,13 +119,19 @@ class Walker {
   async finish(): Promise<void> {
     while (this.batches.length > 0) {
       const batches = this.batches.splice(0);
-      const runner = (this.named >= MANY_FILES && this.options.runner) || inline;
-      const inputs = batches.map(({ folder, names }) => ({ folder, names }));
-      let done = 0;
-      for await (const numbers of runner.map(statFiles, inputs, this.job)) {
-        await this.addBatch(batches[done++], numbers);
-        if (this.named >= BATCH_NAMES) await this.report(this.onDisk.length, this.named);
-      }
+      const { runner, workers } = this.options;
+      if (this.named < MANY_FILES) await this.addBatches(batches, inline);
+      else if (runner) await this.addBatches(batches, runner);
+      else await withWorkers(workers, 'stat', (own) => this.addBatches(batches, own));
+    }
+  }
+
+  private async addBatches(batches: Batch[], runner: Runner): Promise<void> {
+    const inputs = batches.map(({ folder, names }) => ({ folder, names }));
+    let done = 0;
+    for await (const numbers of runner.map(statFiles, inputs, this.job)) {
+      await this.addBatch(batches[done++], numbers);
+      if (this.named >= BATCH_NAMES) await this.report(this.onDisk.length, this.named);
     }
   }
 
@@ -275,8 +281,9 @@ interface WalkOptions {
   skip?: string;
   /** Of the names in a zip, where they are not UTF-8. */
   encoding?: string;
-  /** Shares the work where there are many files. */
+  /** Shares the work where there are many files. Without one, so many threads are started for that. */
   runner?: Runner;
+  workers?: number;
 }
 
 function stampOf({ onDisk, problems }: Walker): string {

@@ -1,11 +1,14 @@
 /** Caption files: `a.txt` for `a.png`. */
-import type { ImportOptions } from '../../../shared/api/import.ts';
-import { TEXT } from '../../../shared/features.ts';
+import { isRuleOn, type ImportOptions } from '../../../shared/api/import.ts';
+import { captionColumn, columnIndex, isText, TEXT } from '../../../shared/features.ts';
 import { freeName } from '../../../shared/text.ts';
+import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { say } from '../listing.ts';
 import { asColumnName } from '../names.ts';
-import { FolderFiles, shareOf, type FileColumn } from './folder-files.ts';
+import { leaveOutCompanions } from './companions.ts';
+import { FolderFiles, shareOf, TURNED_OFF, type FileColumn } from './folder-files.ts';
+import type { JoinedTables } from './join-tables.ts';
 import { describeCompanions, type Companions } from './stems.ts';
 
 /** The first that a file has is its `text`. */
@@ -30,11 +33,7 @@ function columnNameOf({ extension, folder }: Companions, first: Companions): str
 }
 
 /** The column `main`, and one for each further kind that some file has beside an earlier one. */
-export function captionColumnsOf(
-  all: Companions[],
-  folder: FolderFiles,
-  main = 'text',
-): FileColumn[] {
+function captionColumnsOf(all: Companions[], folder: FolderFiles, main: string): FileColumn[] {
   const wanted = chosenExtension(folder.context.options);
   const groups = all
     .filter((group) => isCaptions(group) || group.extension === wanted)
@@ -66,4 +65,47 @@ export function captionColumnsOf(
     field: { name, feature: TEXT },
     cellOf: (file) => files.get(file) ?? null,
   }));
+}
+
+export function addCaptions(
+  groups: Companions[],
+  { set, isTidy, tables }: JoinedTables,
+  folder: FolderFiles,
+): void {
+  const { options } = folder.context;
+  if (!isRuleOn(options, 'captions')) return leaveOutCompanions(groups, TURNED_OFF, folder);
+  if (groups.length === 0) return;
+  if (isTidy && captionColumn(set.fields) >= 0 && !options.captionExtension) {
+    const why = `${tables[0]} gives the captions; to read this too, choose --caption-extension`;
+    return leaveOutCompanions(groups, why, folder);
+  }
+  // The files' text goes before a table's only where their extension was chosen.
+  const own = columnIndex(set.fields, 'text');
+  if (own >= 0 && options.captionExtension)
+    set.fields[own] = { ...set.fields[own], name: 'text_original' };
+  const main = own >= 0 && !options.captionExtension ? 'txt' : 'text';
+  for (const column of captionColumnsOf(groups, folder, main)) set.addColumn(column);
+}
+
+export function tellWhyNoCaptions({ set, tables }: JoinedTables, { context }: FolderFiles): void {
+  const { options } = context;
+  const renames = new Map(options.rename);
+  const renamed = set.fields.map((field) => ({
+    ...field,
+    name: renames.get(field.name) ?? field.name,
+  }));
+  if (captionColumn(renamed) >= 0) return;
+  const texts = set.fields
+    .filter(({ feature }) => isText(feature))
+    .map(({ name }) => name)
+    .filter((name) => name !== 'id');
+  const others = context.layout.captionExtensions.filter((extension) => extension !== 'txt');
+  let why = 'no text file has the name of a picture or sound, and no table names them';
+  if (options.dropMetadata || !isRuleOn(options, 'captions')) why = 'as asked';
+  else if (others.length > 0)
+    why = `choose .${others[0]} as their extension if those files hold them`;
+  else if (texts.length > 0)
+    why = `no column is called text or caption; if one holds them, rename it (${listSome(texts, 4)})`;
+  else if (tables.length > 0) why = `${tables[0]} has no column of text`;
+  say(context, 'captions', `No captions: ${why}.`, 'lack');
 }

@@ -26,7 +26,11 @@ export interface TablePlace {
   isSecondary(file: FileRef): boolean;
 }
 
+/** The best fit that a file has had. */
 interface Claim {
+  file: FileRef;
+  /** The first value with that fit, as it is spelt and when tidied. */
+  value: string;
   path: string;
   fit: number;
   rows: number;
@@ -52,6 +56,9 @@ function filesUnder(files: FileRef[], folder: string): FileRef[] {
 export class ColumnMatch {
   values = 0;
   private readonly claims = new Map<FileRef, Claim>();
+  /** In the order of the values. Asked for in that order, most need no second look-up. */
+  private readonly hits: Claim[] = [];
+  private nextHit = 0;
   private readonly narrowed = new Map<FileRef[], FileRef[]>();
   /** The values that found anything, by their `Fit`. */
   private readonly fits = [0, 0, 0, 0, 0];
@@ -90,22 +97,32 @@ export class ColumnMatch {
     return match && { fit: match.fit, files: this.narrow(match.files) };
   }
 
-  see(value: string): void {
+  /** True if the value fits any file. */
+  see(value: string): boolean {
     this.values++;
     const path = mayBePath(value) && tidyPath(value);
     const match = path && this.match(value, path);
-    if (!match) return;
+    if (!match) return false;
     const { fit, files } = match;
     this.fits[fit]++;
-    if (files.length > 1) return void this.unclear[fit]++;
-    const claim = this.claims.get(files[0]);
-    if (!claim || claim.fit < fit) {
-      const isAbsolute = fit === Fit.end && isAbsolutePath(path);
-      this.claims.set(files[0], { path, fit, rows: 1, isAbsolute, isContested: false });
+    if (files.length > 1) this.unclear[fit]++;
+    else this.claim(files[0], value, path, fit);
+    return true;
+  }
+
+  private claim(file: FileRef, value: string, path: string, fit: number): void {
+    const isAbsolute = fit === Fit.end && isAbsolutePath(path);
+    const own = { file, value, path, fit, rows: 1, isAbsolute, isContested: false };
+    const claim = this.claims.get(file) ?? own;
+    if (claim === own) {
+      this.claims.set(file, own);
+    } else if (claim.fit < fit) {
+      Object.assign(claim, own);
     } else if (claim.fit === fit) {
       claim.rows++;
       claim.isContested ||= fit < Fit.exact && claim.path !== path;
     }
+    if (claim.value === value) this.hits.push(claim);
   }
 
   /** The weakest fit that counts. */
@@ -124,7 +141,7 @@ export class ColumnMatch {
     const files: FileRef[] = [];
     let found = 0;
     let ambiguous = this.unclear.reduce((sum, count, fit) => sum + (fit >= least ? count : 0), 0);
-    for (const [file, { fit, rows, isAbsolute, isContested }] of this.claims) {
+    for (const { file, fit, rows, isAbsolute, isContested } of this.claims.values()) {
       if (fit < least && !isAbsolute) continue;
       if (isContested) {
         ambiguous += rows;
@@ -138,6 +155,11 @@ export class ColumnMatch {
 
   /** Once every value has been seen. */
   find(value: string): FileRef | Fault {
+    const hit = this.hits.at(this.nextHit % this.hits.length);
+    if (hit?.value === value) {
+      this.nextHit++;
+      if (hit.fit >= this.least && !hit.isContested) return hit.file;
+    }
     const path = tidyPath(value);
     const { fit = 0, files = [] } = (mayBePath(value) && this.match(value, path)) || {};
     const counts = fit >= this.least || (fit === Fit.end && isAbsolutePath(path));

@@ -3,7 +3,7 @@ import { isRuleOn } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { listSome } from '../../../shared/wording.ts';
 import { kindByName } from '../../media/kinds.ts';
-import { METADATA_NAME, wordsOf } from '../names.ts';
+import { wordsOf } from '../names.ts';
 import { chosenExtension, isCaptions } from './captions.ts';
 import { isChosen } from './find-tables.ts';
 import { FolderFiles, isMost, TURNED_OFF, type FileColumn } from './folder-files.ts';
@@ -13,7 +13,7 @@ import { takeBoxFiles, yoloColumn } from './yolo.ts';
 
 const ANNOTATION_WORD =
   /^(txts?|texts?|captions?|labels?|labs?|transcripts?|transcriptions?|prompts?|tags|annotations?|jsons?|meta|metadata|descriptions?)$/;
-const NO_CAPTION = /^(json|xml|np[yz]|safetensors|pt|pkl|mat|xmp|aae|csv|parquet|xlsx)$/;
+const NO_CAPTION = /^(json|xml|np[yz]|safetensors|pt|pkl|mat|xmp|aae)$/;
 const MAX_CAPTION_BYTES = 1 << 16;
 
 /** A parallel folder needs more than a chance name or two. */
@@ -34,7 +34,9 @@ export function findCompanions(folder: FolderFiles): Companions[] {
   const { context } = folder;
   const candidates = folder.others.filter(
     (ref) =>
-      !kindByName(ref.name) && !METADATA_NAME.test(ref.name) && !isChosen(ref, context.options),
+      !kindByName(ref.name) &&
+      !/\.([ct]sv|jsonl|parquet|xlsx)$/i.test(ref.name) &&
+      !isChosen(ref, context.options),
   );
   const all =
     candidates.length > 0 && !context.record

@@ -25,29 +25,67 @@ export interface FileMatch {
 
 /** The files whose paths end alike, sorted further by the folder above only when that is asked for. */
 class Ending {
-  readonly files: FileRef[] = [];
   private above: Map<string | undefined, Ending> | undefined;
 
-  constructor(private readonly folders: number) {}
+  constructor(
+    private readonly folders: number,
+    readonly files: FileRef[],
+  ) {}
+
+  private folderAbove(name: string): string | undefined {
+    let end = name.length;
+    for (let level = 0; level <= this.folders; level++)
+      if ((end = name.lastIndexOf('/', end - 1)) <= 0) return undefined;
+    return normalised(
+      name.slice(name.lastIndexOf('/', end - 1) + 1, end).replace(ARCHIVE_NAME, ''),
+    );
+  }
 
   /** Undefined stands for the root. */
   under(folder: string | undefined): Ending | undefined {
+    // Most endings are one file's, and need no map.
+    if (this.files.length === 1) {
+      if (this.folderAbove(this.files[0].name) !== folder) return undefined;
+      return new Ending(this.folders + 1, this.files);
+    }
     if (!this.above) {
       this.above = new Map();
       for (const file of this.files) {
-        const own = file.name.split('/').at(-2 - this.folders);
-        const name = own?.replace(ARCHIVE_NAME, '').normalize();
-        endingIn(this.above, name, this.folders + 1).files.push(file);
+        const name = this.folderAbove(file.name);
+        addFile(this.above, name, file, this.folders + 1);
       }
     }
     return this.above.get(folder);
   }
 }
 
-function endingIn<Key>(endings: Map<Key, Ending>, key: Key, folders = 0): Ending {
-  const ending = endings.get(key) ?? new Ending(folders);
-  endings.set(key, ending);
-  return ending;
+function addFile<Key>(endings: Map<Key, Ending>, key: Key, file: FileRef, folders = 0): void {
+  const ending = endings.get(key);
+  if (ending) ending.files.push(file);
+  else endings.set(key, new Ending(folders, [file]));
+}
+
+/** Files by a part of their name. Most values of most columns are told from all of those by their length. */
+class Lookup {
+  private readonly endings = new Map<string, Ending>();
+  private readonly lengths = new Set<number>();
+
+  constructor(files: FileRef[], keyOf: (base: string) => string | undefined) {
+    for (const file of files) {
+      const key = keyOf(normalised(baseOf(file.name)));
+      if (key === undefined) continue;
+      addFile(this.endings, key, file);
+      this.lengths.add(key.length);
+    }
+  }
+
+  get(key: string): Ending | undefined {
+    return this.lengths.has(key.length) ? this.endings.get(key) : undefined;
+  }
+}
+
+function normalised(text: string): string {
+  return /[^ -~]/.test(text) ? text.normalize() : text;
 }
 
 const MAX_PATH_CHARACTERS = 1024;
@@ -69,6 +107,7 @@ export function leadsOutside(path: string): boolean {
 
 /** Less what follows a name in `a.jpg#3` and in a URL. */
 export function tidyPath(value: string): string {
+  if (!/[^ -~]|[\\#?]/.test(value)) return value.trim();
   const path = value.trim().replaceAll('\\', '/');
   return path.replace(/(\.\w{2,5})[#?][^/]*$/, '$1').normalize();
 }
@@ -87,7 +126,10 @@ function shapeOf(stem: string): string | undefined {
 export class FileIndex {
   private byName: Map<string, FileRef> | undefined;
   private byNormalName: Map<string, FileRef> | undefined;
-  private endings: Record<'base' | 'stem' | 'number', Map<string, Ending>> | undefined;
+  private byBase: Lookup | undefined;
+  private byStem: Lookup | undefined;
+  private byNumber: Lookup | undefined;
+  private hasBareNames: boolean | undefined;
   private shapes: Set<string | undefined> | undefined;
 
   /** `media` are those of `all` that a part of their name can find. Both are in order of name. */
@@ -99,6 +141,10 @@ export class FileIndex {
   /** The file at `path` from the first of `roots` that has one. */
   at(path: string, roots: string[]): FileRef | undefined {
     if (ABSOLUTE.test(path)) return undefined;
+    if (!/\.\w*[^\d.]\w*\s*$|[^ -~]/.test(path)) {
+      this.hasBareNames ??= this.all.some(({ name }) => !/\.\w*[^\d.]\w*$/.test(name));
+      if (!this.hasBareNames) return undefined;
+    }
     this.byName ??= new Map(this.all.map((ref) => [ref.name, ref]));
     for (const root of roots) {
       const joined = root ? `${root}/${path}` : path;
@@ -115,28 +161,29 @@ export class FileIndex {
     return name === undefined ? undefined : this.byNormalName.get(name.normalize());
   }
 
-  private endingsOfMedia() {
-    if (this.endings) return this.endings;
-    const [base, stem, number] = [1, 2, 3].map(() => new Map<string, Ending>());
-    for (const ref of this.media()) {
-      const name = baseOf(ref.name).normalize();
-      const own = withoutExtension(name);
-      const digits = numberIn(own);
-      endingIn(base, name).files.push(ref);
-      endingIn(stem, own).files.push(ref);
-      if (digits) endingIn(number, digits).files.push(ref);
-    }
-    return (this.endings = { base, stem, number });
+  private withStem(stem: string): Ending | undefined {
+    return (this.byStem ??= new Lookup(this.media(), withoutExtension)).get(stem);
+  }
+
+  /** The files that have this name, this stem, or this number as their stem. */
+  private named(name: string): Ending | undefined {
+    const whole =
+      kindByName(name) && (this.byBase ??= new Lookup(this.media(), (base) => base)).get(name);
+    const found = whole ?? this.withStem(name);
+    const number = found ? undefined : numberIn(name);
+    if (number === undefined) return found;
+    this.byNumber ??= new Lookup(this.media(), (base) => numberIn(withoutExtension(base)));
+    return this.byNumber.get(number);
   }
 
   /** The files that the end of a tidy `path` fits best. */
   byEnd(path: string): FileMatch | undefined {
-    const { base, stem, number } = this.endingsOfMedia();
     const name = baseOf(path);
-    const named = base.get(name) ?? stem.get(name) ?? number.get(numberIn(name) ?? '');
+    const named = this.named(name);
     // The files may have been converted since the table was written.
-    let ending = named ?? (isMediaName(name) ? stem.get(withoutExtension(name)) : undefined);
+    let ending = named ?? (isMediaName(name) ? this.withStem(withoutExtension(name)) : undefined);
     if (!ending) return undefined;
+    if (name === path) return { fit: named ? Fit.end : Fit.folders, files: ending.files };
     const folders = levelsOf(folderOf(path)).filter((folder) => !/^\.{0,2}$/.test(folder));
     const whole = named ? Fit.end : Fit.folders;
     for (let agreed = 0; agreed < folders.length; agreed++) {

@@ -31,7 +31,7 @@ const SUBMISSION = /submission[^/]*$/i;
 /** Past this, a table is looked at only if it is chosen. */
 const MAX_UNASKED_BYTES = 2 ** 30;
 /** So much of a folder's tables is kept in memory between the readings of each. */
-const KEPT_BYTES = 32 << 20;
+const KEPT_BYTES = 2 << 20;
 
 /** More names than this are those of speakers or parts. */
 const MAX_SUBJECTS = 40;
@@ -120,8 +120,10 @@ function familiesOf(probes: Probe[]): Family[] {
   return [...families.values()];
 }
 
-export function filesOfFamily(family: Family): Set<FileRef> {
-  return new Set(family.flatMap(({ key }) => key.files));
+export function filesOfFamily(family: Family): FileRef[] {
+  return family.length === 1
+    ? family[0].key.files
+    : [...new Set(family.flatMap(({ key }) => key.files))];
 }
 
 /** Of the splits that its tables are named for, where folders say which files those have. */
@@ -130,7 +132,7 @@ function coversMostFiles(family: Family, folder: FolderFiles): boolean {
   const own = splits.has(undefined)
     ? []
     : folder.media.filter((file) => splits.has(folder.splitOfFile(file) ?? ''));
-  return isMost(filesOfFamily(family).size, own.length || folder.media.length);
+  return isMost(filesOfFamily(family).length, own.length || folder.media.length);
 }
 
 /** Why tables that name some files are not taken to describe them, if they are not. */

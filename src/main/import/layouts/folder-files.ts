@@ -6,7 +6,7 @@ import type { FileRef } from '../../formats/file-ref.ts';
 import { kindByName } from '../../media/kinds.ts';
 import type { ListedCell } from '../../shards/listing.ts';
 import type { Context } from '../listing.ts';
-import { folderOf } from '../names.ts';
+import { distinctFolders, folderOf } from '../names.ts';
 import { assignSplits, type Splitting } from '../splits.ts';
 import type { TablePlace } from './column-match.ts';
 import { FileIndex } from './file-index.ts';
@@ -20,6 +20,7 @@ export interface FileColumn {
 export class FolderFiles {
   /** Of the folder's kind, less masks. Each may become a row. */
   media: FileRef[] = [];
+  mediaFolders: string[];
   readonly others: FileRef[] = [];
   /** Masks and control pictures. */
   readonly secondary = new Set<FileRef>();
@@ -34,11 +35,20 @@ export class FolderFiles {
     readonly context: Context,
   ) {
     for (const ref of all) (kindByName(ref.name) === kind ? this.media : this.others).push(ref);
+    this.mediaFolders = distinctFolders(this.media.map(({ name }) => name));
     let findable: FileRef[] | undefined;
     this.index = new FileIndex(
       all,
       () => (findable ??= all.filter(({ name }) => kindByName(name))),
     );
+  }
+
+  /** Makes these files second pictures of rows, so that the other rules see only the first. */
+  setAside(files: FileRef[]): void {
+    if (files.length === 0) return;
+    files.forEach((ref) => this.secondary.add(ref));
+    this.media = this.media.filter((ref) => !this.secondary.has(ref));
+    this.mediaFolders = distinctFolders(this.media.map(({ name }) => name));
   }
 
   /** What the media is called in a message. */

@@ -5,7 +5,7 @@ import { captionColumn, firstMediaKind, TEXT, type Field } from '../../../shared
 import { addTo } from '../../../shared/maps.ts';
 import { listSome, plural } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
-import { refsIn } from '../../shards/listing.ts';
+import { isRef, refsIn } from '../../shards/listing.ts';
 import { say, type Context } from '../listing.ts';
 import { folderOf, METADATA_NAME } from '../names.ts';
 import { openTables, parsedOnce, SMALL_FILE_BYTES } from '../tables/open.ts';
@@ -25,32 +25,36 @@ import { RowSet, spellRow } from './row-set.ts';
 
 type LinkedMember = LinkedFamily['tables'][number];
 
-export interface Joined {
+export interface JoinedTables {
   set: RowSet;
   /** Every file that a row names, and those that a name could mean. */
   named: Set<FileRef>;
   doubtful: Set<FileRef>;
   /** The tables that gave anything. */
   tables: string[];
+  /** True if those are metadata files, as `datasets` reads them. */
+  isTidy: boolean;
 }
 
-export function nothingJoined(): Joined {
-  return { set: new RowSet(), named: new Set(), doubtful: new Set(), tables: [] };
+export function nothingJoined(): JoinedTables {
+  return { set: new RowSet(), named: new Set(), doubtful: new Set(), tables: [], isTidy: false };
 }
 
 const TABLES_TOLD_APART = 3;
 
 function rowsOfTable({ rows, name, split }: LinkedMember): FolderRow[] {
   return rows.map((row) => {
-    const [file] = refsIn(row.cells);
+    const [first] = row.cells;
+    const file = isRef(first) ? first : refsIn(row.cells).at(0);
     return { file, name: file?.name ?? name, split, row };
   });
 }
 
-function account(joined: Joined, table: LinkedMember, { problems }: Context): void {
+function account(joined: JoinedTables, table: LinkedMember, { problems }: Context): void {
   joined.tables.push(table.name);
   table.problems.forEach((problem) => problems.push(problem));
-  table.named.forEach((ref) => joined.named.add(ref));
+  if (joined.named.size === 0) joined.named = table.named;
+  else table.named.forEach((ref) => joined.named.add(ref));
   table.doubtful.forEach((ref) => joined.doubtful.add(ref));
 }
 
@@ -81,7 +85,7 @@ function tellJoin(
 export async function joinMetadata(
   refs: FileRef[],
   folder: FolderFiles,
-): Promise<Joined | undefined> {
+): Promise<JoinedTables | undefined> {
   const { context, kind } = folder;
   const members: Member[] = [];
   for (const ref of refs) {
@@ -99,7 +103,7 @@ export async function joinMetadata(
     folders.set(folderOf(name), name);
   }
   const { fields, tables } = await linkFamily(members, undefined, folder);
-  const joined = nothingJoined();
+  const joined = { ...nothingJoined(), isTidy: true };
   joined.set.take(fields, tables.flatMap(rowsOfTable), '', false);
   tables.forEach((table) => account(joined, table, context));
   refs.forEach((ref) => folder.settled.add(ref));
@@ -135,14 +139,14 @@ function distinctRows(tables: LinkedMember[], folder: FolderFiles) {
     const all = withOwnSplit(rowsOfTable(table), folder);
     const twinsOf = ({ file, split }: FolderRow) =>
       earlier.get(file)?.filter((each) => !split || each.split === split) ?? [];
-    const known = all.filter((row) => twinsOf(row).length > 0);
+    const known = earlier.size > 0 ? all.filter((row) => twinsOf(row).length > 0) : [];
     const spelt = new Set(
       [...new Set(known.flatMap(twinsOf))].map(({ row }) => spellRow(row.cells)),
     );
     const copies = new Set(known.filter(({ row }) => spelt.has(spellRow(row.cells))));
     const isRival = isMost(known.length, all.length) && !context.options.tables;
     const dropped = isRival ? new Set(known) : copies;
-    const rows = all.filter((row) => !dropped.has(row));
+    const rows = dropped.size > 0 ? all.filter((row) => !dropped.has(row)) : all;
     if (copies.size > 0)
       say(
         context,
@@ -208,7 +212,7 @@ function tellOfParts(fields: Field[], table: string, context: Context): void {
 
 export async function joinFamilies(
   families: Family[],
-  joined: Joined,
+  joined: JoinedTables,
   folder: FolderFiles,
 ): Promise<void> {
   const { context } = folder;
@@ -221,7 +225,7 @@ export async function joinFamilies(
       family.forEach(({ table }) =>
         context.problems.push({ reason: 'unjoined', file: table.name, message }),
       );
-    const files = [...filesOfFamily(family)];
+    const files = filesOfFamily(family);
     const merges = !hasSeveralRowsPerFile(family);
     if (
       !merges &&

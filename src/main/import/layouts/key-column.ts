@@ -8,12 +8,13 @@ import { breathe } from '../../workers/job.ts';
 import { baseOf, folderOf, levelsOf, wordsOf } from '../names.ts';
 import type { TableFile } from '../tables/record.ts';
 import { ColumnMatch, type TablePlace } from './column-match.ts';
-import { Fit, mayBePath } from './file-index.ts';
+import { Fit } from './file-index.ts';
 import { FolderFiles, isMost } from './folder-files.ts';
 import { roleOfName } from './masks.ts';
 
 export interface KeyColumn {
   name: string;
+  match: ColumnMatch;
   /** Its values that are not empty, those that found one file, and those that fit several. */
   values: number;
   found: number;
@@ -45,6 +46,8 @@ const COLUMNS_TRIED = 100;
 
 class Evidence {
   readonly match: ColumnMatch;
+  /** The values that fit a file, and what those look like. */
+  private fitting = 0;
   private numbers = 0;
   private words = 0;
   private extensions = 0;
@@ -59,10 +62,11 @@ class Evidence {
     if (value === null || value === '' || typeof value === 'object' || typeof value === 'boolean')
       return;
     const text = String(value);
-    this.match.see(text);
+    if (!this.match.see(text)) return;
+    this.fitting++;
     if (/^(0|[1-9]\d{0,3})(\.0+)?$/.test(text)) this.numbers++;
     else if (/^\p{L}{1,20}$/u.test(text)) this.words++;
-    else if (mayBePath(text) && kindByName(text)) this.extensions++;
+    else if (kindByName(text)) this.extensions++;
   }
 
   asKey(name: string, position: number): KeyColumn {
@@ -70,11 +74,12 @@ class Evidence {
     return {
       ...this.match.tally(),
       name,
+      match: this.match,
       position,
       values,
-      isNumbers: isMost(this.numbers, values),
-      isWeak: isMost(this.numbers + this.words, values),
-      hasExtensions: isMost(this.extensions, values),
+      isNumbers: isMost(this.numbers, this.fitting),
+      isWeak: isMost(this.numbers + this.words, this.fitting),
+      hasExtensions: isMost(this.extensions, this.fitting),
       isLoose: least < Fit.end,
     };
   }

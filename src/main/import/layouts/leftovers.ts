@@ -29,10 +29,10 @@ async function problemOf(ref: FileRef, { kind }: FolderFiles): Promise<Omit<Prob
   };
 }
 
-export async function reportLeftovers(folder: FolderFiles): Promise<void> {
+export async function reportLeftovers(folder: FolderFiles, named: Set<FileRef>): Promise<void> {
   const { context, settled } = folder;
   const { dropMetadata } = context.options;
-  const unused = folder.others.filter((ref) => !settled.has(ref));
+  const unused = folder.others.filter((ref) => !settled.has(ref) && !named.has(ref));
   const caches = unused.filter(({ name }) => CACHE_NAME.test(name));
   context.ignored += caches.length;
   if (caches.length > 0)

@@ -4,7 +4,6 @@ import { columnIndex, isText, type Field, type MediaKind } from '../../../shared
 import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { kindByName } from '../../media/kinds.ts';
-import { toListed } from '../../shards/listing.ts';
 import {
   collectRows,
   linkTables,
@@ -46,6 +45,7 @@ export interface Member {
   table: TableFile;
   ref: FileRef;
   split?: string;
+  key?: KeyColumn;
 }
 
 const VALUES_SAMPLED = 20;
@@ -63,7 +63,7 @@ function furtherMediaColumns(
 ): string[] {
   function filesIn(column: number): (FileRef | undefined)[] {
     return byTable.flatMap((rows, table) => {
-      const find = finderFor(table, () => pathsIn(rows, column));
+      const find = finderFor(table, fields[column].name, () => pathsIn(rows, column));
       return rows.map(({ cells }) => {
         const [path] = [cells[column]].flat();
         const found = typeof path === 'string' && path ? find(path) : undefined;
@@ -75,8 +75,9 @@ function furtherMediaColumns(
   function namesFiles({ feature }: Field, column: number): boolean {
     if (keys.includes(column) || !isText(feature.kind === 'list' ? feature.item : feature))
       return false;
-    const filled = all.filter(({ cells }) => cells[column] !== null);
-    const sample = pathsIn(filled.slice(0, VALUES_SAMPLED), column);
+    const isFilled = ({ cells }: TypedRow) => cells[column] !== null;
+    const first = Math.max(0, all.findIndex(isFilled));
+    const sample = pathsIn(all.slice(first, first + VALUES_SAMPLED), column);
     if (!isMost(sample.filter((path) => kindByName(path.trim())).length, sample.length))
       return false;
     const own = keys.map(filesIn);
@@ -84,7 +85,7 @@ function furtherMediaColumns(
     const further = filesIn(column).filter(
       (file, row) => file && !taken.has(file) && own.every((files) => files[row] !== file),
     );
-    return isMost(further.length, filled.length);
+    return isMost(further.length, all.filter(isFilled).length);
   }
   return fields.filter(namesFiles).map(({ name }) => name);
 }
@@ -102,7 +103,12 @@ export async function linkFamily(
   const table = await readTable(files, context, key ? [key.name, ...chosen] : chosen);
   const byTable = await collectRows(table);
   const places = members.map(({ ref, split }) => folder.placeOfTable(ref.name, split, !key));
-  const finderFor: Linking['finderFor'] = (i, paths) => finderOf(index, places[i], paths);
+  const finderFor: Linking['finderFor'] = (i, column, paths) => {
+    const { name, match } = members[i].key ?? {};
+    return match && name === column
+      ? (path) => match.find(path)
+      : finderOf(index, places[i], paths);
+  };
   const fields = [...table.fields];
   const isKey = (name: string) => (key ? name === key.name : mediaNameOf(name, kind) !== undefined);
   const keys = fields.flatMap(({ name }, column) => (isKey(name) ? column : []));
@@ -122,20 +128,15 @@ export async function linkFamily(
     );
   };
   // An id is worth keeping beside the file that it stands for.
-  const ids =
-    key && !key.hasExtensions
-      ? byTable.map(
-          (rows) => new Map(rows.map(({ origin, cells }) => [origin, toListed(cells[keys[0]])])),
-        )
-      : undefined;
-  const linked = await linkTables(fields, byTable, { finderFor, mediaName, kind }, context);
-  if (ids) {
-    linked.fields.push(fields[keys[0]]);
-    linked.tables.forEach(({ rows }, i) =>
-      rows.forEach(({ cells, origin }) => cells.push((origin && ids[i].get(origin)) ?? null)),
-    );
+  const id = key && !key.hasExtensions ? fields[keys[0]] : undefined;
+  if (id) {
+    fields.push({ ...id, name: '' });
+    for (const rows of byTable)
+      for (const row of rows) row.cells = row.cells.concat([row.cells[keys[0]]]);
   }
-  if (key)
+  const linked = await linkTables(fields, byTable, { finderFor, mediaName, kind }, context);
+  if (id) linked.fields[fields.length - 1] = id;
+  if (key && keys[0] > 0)
     for (const cells of [
       linked.fields,
       ...linked.tables.flatMap(({ rows }) => rows.map((row) => row.cells)),

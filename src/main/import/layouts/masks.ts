@@ -1,4 +1,5 @@
 /** Masks and control pictures, which are a second picture of a row and no rows of their own. */
+import { isRuleOn } from '../../../shared/api/import.ts';
 import { splitSpeltBy } from '../../../shared/split-names.ts';
 import { freeName } from '../../../shared/text.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
@@ -155,8 +156,8 @@ function pairByFolder(candidates: FileRef[], pictures: FileRef[], others: FileRe
 }
 
 /** The folders that have a level named for a role, below what all pictures share. */
-function roleFolders(media: FileRef[]): Set<string> {
-  const folders = [...new Set(media.map(({ name }) => folderOf(name)))].map(levelsOf);
+function roleFolders(all: string[]): Set<string> {
+  const folders = all.map(levelsOf);
   const isShared = (at: number) => folders.every((levels) => levels[at] === folders[0][at]);
   let shared = 0;
   while (shared < (folders[0]?.length ?? 0) && isShared(shared)) shared++;
@@ -164,8 +165,8 @@ function roleFolders(media: FileRef[]): Set<string> {
   return new Set(named.map((levels) => levels.join('/')));
 }
 
-export function findPairings({ media, others }: FolderFiles): Pairing[] {
-  const folders = roleFolders(media);
+function pairingsIn({ media, others, mediaFolders }: FolderFiles): Pairing[] {
+  const folders = roleFolders(mediaFolders);
   const isInRoleFolder = ({ name }: FileRef) => folders.has(folderOf(name));
   const candidates = folders.size > 0 ? media.filter(isInRoleFolder) : [];
   const rest = folders.size > 0 ? media.filter((ref) => !isInRoleFolder(ref)) : media;
@@ -178,15 +179,35 @@ export function findPairings({ media, others }: FolderFiles): Pairing[] {
   return [...byEnding, ...pairByFolder(candidates, pictures, others)];
 }
 
-export function filesOfPairing({ files, strays }: Pairing): FileRef[] {
+/** Finds the second pictures, and sets them aside. */
+export function findPairings(folder: FolderFiles): Pairing[] {
+  const { options, record } = folder.context;
+  const looks = folder.kind === 'image' && !record && isRuleOn(options, 'masks');
+  const pairings = looks ? pairingsIn(folder) : [];
+  folder.setAside(pairings.flatMap(filesOfPairing));
+  return pairings;
+}
+
+function filesOfPairing({ files, strays }: Pairing): FileRef[] {
   return [...files.values(), ...strays];
 }
 
 /** Pairings of one role share a column, unless a picture is in two of them. */
-export function maskColumns(pairings: Pairing[], folder: FolderFiles): FileColumn[] {
+export function maskColumns(
+  pairings: Pairing[],
+  named: Set<FileRef>,
+  folder: FolderFiles,
+): FileColumn[] {
   const columns: { name: string; role: Role; files: Map<FileRef, FileRef> }[] = [];
   for (const pairing of pairings) {
     const { role, source, files, strays } = pairing;
+    const all = filesOfPairing(pairing);
+    // A table that names them says itself what they are.
+    if (all.some((ref) => named.has(ref))) {
+      for (const ref of all)
+        if (!named.has(ref)) folder.leaveOut(ref, 'no-row', 'no metadata row names it');
+      continue;
+    }
     const pictures = [...files.keys()];
     let column = columns.find(
       (each) => each.role === role && !pictures.some((picture) => each.files.has(picture)),

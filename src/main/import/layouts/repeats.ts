@@ -2,10 +2,9 @@
 import type { FolderRepeat } from '../../../shared/api/layouts.ts';
 import { value } from '../../../shared/features.ts';
 import { listSome } from '../../../shared/wording.ts';
-import type { FileRef } from '../../formats/file-ref.ts';
-import { say, type Context } from '../listing.ts';
+import { say } from '../listing.ts';
 import { baseOf, folderOf } from '../names.ts';
-import type { FileColumn } from './folder-files.ts';
+import { FolderFiles, type FileColumn } from './folder-files.ts';
 
 export const REPEATS = 'repeats';
 
@@ -41,17 +40,17 @@ export function findRepeats(folders: string[]): FolderRepeat[] {
   return !hasRegularising && onlyCount(numbered) ? [] : repeats;
 }
 
-export function repeatColumns(files: FileRef[], context: Context): FileColumn[] {
-  const repeats = findRepeats([...new Set(files.map(({ name }) => folderOf(name)))]);
+export function repeatColumns({ mediaFolders, context }: FolderFiles): FileColumn[] {
+  const repeats = findRepeats(mediaFolders);
   if (repeats.length === 0) return [];
   context.layout.repeats = repeats;
-  const byFolder = new Map(repeats.map(({ folder, repeat }) => [folder, repeat]));
+  const repeatsByFolder = new Map(repeats.map(({ folder, repeat }) => [folder, repeat]));
   const examples = repeats.map(({ folder, repeat }) => `${baseOf(folder)} ×${repeat}`);
   say(context, 'repeats', `Read repeats from the folders' names: ${listSome(examples, 3)}.`);
   const columns: FileColumn[] = [
     {
       field: { name: REPEATS, feature: value('int32') },
-      cellOf: ({ name }) => byFolder.get(folderOf(name)) ?? 1,
+      cellOf: ({ name }) => repeatsByFolder.get(folderOf(name)) ?? 1,
     },
     {
       field: { name: 'is_reg', feature: value('bool') },

@@ -69,6 +69,7 @@ export async function joinTables(
       !folder.settled.has(ref) &&
       (mayBeTable(ref) || METADATA_NAME.test(ref.name) || isChosen(ref, options)),
   );
+  if (options.dropMetadata) return { joined: nothingJoined(), lists: [] };
   requireChosen(candidates, context);
   const metadata = candidates.filter(
     (ref) => METADATA_NAME.test(ref.name) && (!options.tables || isChosen(ref, options)),
@@ -112,5 +113,5 @@ export async function joinTables(
     0,
     TABLES_OFFERED,
   );
-  return { ...joined, lists, isTidy: tidy !== undefined };
+  return { joined, lists };
 }

@@ -1,0 +1,66 @@
+/** Rows for the files that no table names. */
+import { mediaKind } from '../../../shared/features.ts';
+import type { FileRef } from '../../formats/file-ref.ts';
+import { listedRow, say } from '../listing.ts';
+import { FolderFiles, isMost } from './folder-files.ts';
+import type { JoinedTables } from './join-tables.ts';
+
+/**
+ * The test of whether the tables were meant to name a file. They were not if it lies in a split that
+ * they leave alone, if it has a caption or boxes of its own, or if they name only a few of the files.
+ */
+function standsAlone(
+  { named, doubtful, isTidy }: JoinedTables,
+  unnamed: FileRef[],
+  isDescribed: (file: FileRef) => boolean,
+  folder: FolderFiles,
+) {
+  const covered = new Set([...named, ...doubtful].map((file) => folder.splitOfFile(file)));
+  function isInBareSplit(file: FileRef): boolean {
+    const split = folder.context.record ? undefined : folder.splitOfFile(file);
+    return split !== undefined && !covered.has(split);
+  }
+  const missed = unnamed.filter((file) => !doubtful.has(file) && !isInBareSplit(file));
+  const nameFew = isMost(missed.length, folder.media.length);
+  return (file: FileRef) =>
+    !doubtful.has(file) && (isInBareSplit(file) || (!isTidy && (nameFew || isDescribed(file))));
+}
+
+export function addUnnamed(
+  joined: JoinedTables,
+  isDescribed: (file: FileRef) => boolean,
+  folder: FolderFiles,
+): void {
+  const { set, named, doubtful } = joined;
+  const { kind, media } = folder;
+  if (set.fields.length === 0) {
+    set.fields.push({ name: kind, feature: { kind } });
+    for (const file of media) set.add({ file, name: file.name, row: listedRow([file]) });
+    return;
+  }
+  const unnamed = media.filter((file) => !named.has(file));
+  if (unnamed.length === 0) return;
+  const column = set.fields.findIndex(({ feature }) => mediaKind(feature) === kind);
+  const isRow = standsAlone(joined, unnamed, isDescribed, folder);
+  const added: FileRef[] = [];
+  for (const file of unnamed) {
+    if (column >= 0 && isRow(file)) added.push(file);
+    else if (doubtful.has(file))
+      folder.leaveOut(file, 'no-row', 'the row that may name it fits another file too');
+    else folder.leaveOut(file, 'no-row', 'no metadata row names it');
+  }
+  for (const file of added) {
+    const own = set.fields[column].feature.kind === 'list' ? [file] : file;
+    set.add({
+      file,
+      name: file.name,
+      row: listedRow(set.fields.map((_, at) => (at === column ? own : null))),
+    });
+  }
+  if (added.length > 0)
+    say(
+      folder.context,
+      'tables',
+      `No table names ${folder.count(added.length)}, such as ${added[0].name}, so their columns are empty.`,
+    );
+}
