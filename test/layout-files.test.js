@@ -266,6 +266,15 @@ describe('COCO', () => {
     ]);
   });
 
+  test('a NaN, as Python writes it, costs only its own box', async () => {
+    const text = JSON.stringify(
+      coco([1], [box(1, 9), box(1, 9)], [{ id: 9, name: 'car' }]),
+    ).replace('4.5', 'NaN');
+    const { rows, problems } = await read('1.png', { 'a.json': text });
+    expect(rows[0][1].bbox).toEqual([[1, 2, 3, 4.5]]);
+    expect(problems).toEqual(['a.json: annotation 1 has no bbox of four numbers']);
+  });
+
   test('ids past 2⁵³ stay apart', async () => {
     const text = JSON.stringify(coco([1, 2], [box(2, 9)], [{ id: 9, name: 'car' }])).replace(
       /id":([12])\b/g,

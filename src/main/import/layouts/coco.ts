@@ -29,14 +29,16 @@ function entriesOf(list: unknown): Entry[] {
 
 /**
  * These files run to hundreds of megabytes, which only the built-in parser gets through. Outlines are
- * most of that and are dropped first, and ids too long for a number are kept as text.
+ * most of that and are dropped first, ids too long for a number are kept as text, and the NaN
+ * that Python writes becomes null.
  */
 function parseCoco(text: string): Entry | undefined {
   if (!/"images"\s*:\s*\[/.test(text) || !/"(annotations|categories)"\s*:\s*\[/.test(text))
     return undefined;
   const slim = text
     .replace(/("(?:segmentation|keypoints|counts)"\s*:)\s*\[[\d\s.,[\]eE+-]*\]/g, '$1 0')
-    .replace(/("(?:image_|category_)?id"\s*:)\s*(\d{16,})(?=\s*[,}])/g, '$1"$2"');
+    .replace(/("(?:image_|category_)?id"\s*:)\s*(\d{16,})(?=\s*[,}])/g, '$1"$2"')
+    .replace(/(?<=[:,[]\s{0,80})-?(?:NaN|Infinity)(?=\s*[,\]}])/g, 'null');
   try {
     const document: unknown = JSON.parse(slim);
     const [first] = isEntry(document) ? entriesOf(document.images) : [];

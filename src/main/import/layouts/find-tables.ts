@@ -4,7 +4,7 @@ import { InputError } from '../../../shared/errors.ts';
 import { parseJson } from '../../../shared/json.ts';
 import { addTo } from '../../../shared/maps.ts';
 import { splitSpeltBy } from '../../../shared/split-names.ts';
-import { byCodePoint } from '../../../shared/text.ts';
+import { byCodePoint, escapeRegExp } from '../../../shared/text.ts';
 import { formatBytes, plural } from '../../../shared/wording.ts';
 import { inStoredOrder, textOfRef, type FileRef } from '../../formats/file-ref.ts';
 import { readWholeText } from '../../formats/text/decode.ts';
@@ -87,7 +87,11 @@ export async function probeTables(refs: FileRef[], folder: FolderFiles): Promise
         probes.push(await probeTable(isKept ? parsedOnce(table) : table, ref, folder));
     } catch (error) {
       if (isAsked || !(explain(error) instanceof InputError)) throw error;
-      folder.leaveOut(ref, 'unjoined', whyUnreadable(error).replace(`${ref.name}: `, ''));
+      folder.leaveOut(
+        ref,
+        'unjoined',
+        whyUnreadable(error).replace(new RegExp(`^${escapeRegExp(ref.name)}[:,] `), ''),
+      );
     }
   }
   return probes.sort((a, b) => byCodePoint(a.ref.name, b.ref.name));
