@@ -176,6 +176,11 @@ export interface LoadOptions extends JobOptions {
   features?: Features;
   labels?: 'keep' | 'drop';
   mediaColumn?: string;
+  /** The tables to join to a folder's files, by their names within it. */
+  tables?: string[];
+  captionExtension?: string;
+  /** Rules for reading untidy folders to turn off, as `--without` names them. */
+  without?: string[];
   encoding?: string;
   /** Needed to run a builder script. */
   trust?: boolean;

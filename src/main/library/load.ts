@@ -1,4 +1,7 @@
 /** The ways to get a dataset. */
+import type { ImportOptions } from '../../shared/api/import.ts';
+import { isLayoutRule, LAYOUT_RULES } from '../../shared/api/layouts.ts';
+import { InputError } from '../../shared/errors.ts';
 import { plural } from '../../shared/wording.ts';
 import { buildInCache } from '../builders/run.ts';
 import { isScript, requireTrust } from '../builders/script.ts';
@@ -9,7 +12,6 @@ import { fieldsOf, requireExample } from '../dataset/values.ts';
 import { planImport } from '../import/plan.ts';
 import { runImport } from '../import/run.ts';
 import { openDataset } from '../project/open.ts';
-import type * as Contract from '../public.d.ts';
 import { within } from '../system/failure.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { canonical } from '../system/paths.ts';
@@ -20,6 +22,24 @@ import { withJob } from './job.ts';
 import { rowsOfColumns } from './map.ts';
 import { keepUntilExit, storeResult } from './results.ts';
 import { spool } from './spool.ts';
+import type * as Contract from '../public.d.ts';
+
+function readingOf(options: Contract.LoadOptions): ImportOptions {
+  const { labels, mediaColumn, tables, captionExtension, without, encoding, features } = options;
+  if (without && !without.every(isLayoutRule))
+    throw new InputError(
+      `without has ${without.join(', ')}. The rules are ${LAYOUT_RULES.join(', ')}.`,
+    );
+  return {
+    labels,
+    mediaColumn,
+    tables,
+    captionExtension,
+    without,
+    encoding,
+    features: features && fieldsOf(features),
+  };
+}
 
 /** Shards that are given other types are copied with those. */
 async function importToCache(
@@ -27,12 +47,8 @@ async function importToCache(
   options: Contract.LoadOptions,
   job: Job,
 ): Promise<Dataset> {
-  const { config, labels, mediaColumn, encoding, features, workers } = options;
-  const plan = await planImport(
-    sources,
-    { config, labels, mediaColumn, encoding, features: features && fieldsOf(features) },
-    job,
-  );
+  const { config, workers } = options;
+  const plan = await planImport(sources, { config, ...readingOf(options) }, job);
   plan.notes.forEach((note) => job.warn(note));
   const build = (target: string) =>
     withWorkers(workers, 'pack', (runner) => runImport(plan, { sources, target }, runner, job));
@@ -51,7 +67,7 @@ async function importToCache(
 
 export const loadDataset: typeof Contract.loadDataset = (source, options = {}) =>
   withJob(options, async (job) => {
-    const { config, parameters, features, mediaColumn } = options;
+    const { config, parameters, features, workers } = options;
     const sources = await Promise.all(
       [source]
         .flat()
@@ -70,8 +86,7 @@ export const loadDataset: typeof Contract.loadDataset = (source, options = {}) =
       keepUntilExit(folder);
       return wrap(dataset);
     }
-    const { labels, encoding, workers } = options;
-    const reading = { labels, mediaColumn, encoding, features: features && fieldsOf(features) };
+    const reading = readingOf(options);
     const dataset = await openDataset(sources, { config, reading, workers }, job);
     const isShards = dataset.splits.some(({ shards }) =>
       shards.some(({ format }) => format !== 'listing'),
