@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import {
   groupProblems,
+  mediaColumnsOf,
   placeOf,
   PROBLEM_TITLES,
   type ImportOptions,
@@ -65,7 +66,9 @@ export async function readFeatures(file: string): Promise<Field[]> {
 
 /** How a source is read, less its `features`, which come from a file. */
 export function readingOfFlags(flags: ImportFlags) {
-  const { kind, config, splits, dropMetadata, mediaColumn, rename, encoding } = flags;
+  const { kind, config, splits, dropMetadata, rename, encoding } = flags;
+  const columns = mediaColumnsOf(flags);
+  const mediaColumn = columns.length > 1 ? columns : columns.at(0);
   const labels = flags.keepLabels ? 'keep' : flags.dropLabels ? 'drop' : undefined;
   const { captionExtension, without } = flags;
   const tables = flags.table?.map((name) => name.replaceAll('\\', '/').replace(/^\.\//, ''));

@@ -46,7 +46,7 @@ export interface ImportPlan extends Columns {
   problems: Problem[];
   ignored: number;
   /** Changes with the files' names, sizes and dates, and with the options. */
-  fingerprint(): string;
+  fingerprint(version?: number): string;
 }
 
 /** Raised when the same files and options would give another dataset. */
@@ -61,6 +61,10 @@ function planKind(
 ): Promise<Listing> | undefined {
   if (kind === 'imagefolder') return planFolder(files, 'image', context);
   if (kind === 'audiofolder') return planFolder(files, 'audio', context);
+  if (context.options.tables || context.options.captionExtension)
+    throw new InputError(
+      `A table to join and an extension of captions are for a folder of pictures or sounds, and this source is read as ${kind}. Leave them out, or choose another kind.`,
+    );
   const isLoneFile = files.length === 1 && !files[0].member;
   const belongs = (ref: FileRef) => {
     const own = kindOfFile(ref.name);
@@ -103,11 +107,11 @@ function applyFeatures(listing: Listing, given: Field[] = []): void {
   });
 }
 
-function fingerprintOf(files: FileRef[], options: ImportOptions): string {
+function fingerprintOf(files: FileRef[], options: ImportOptions, version: number): string {
   const settings = Object.entries(options)
     .filter(([, value]) => value !== undefined)
     .sort();
-  const hash = createHash('sha256').update(keyOf([IMPORT_VERSION, settings]));
+  const hash = createHash('sha256').update(keyOf([version, settings]));
   for (const { name, size, modified } of files) hash.update(`${name}\0${size}\0${modified}\0`);
   return hash.digest('hex').slice(0, 32);
 }
@@ -184,7 +188,7 @@ export async function planImport(
     listing,
     record ? record.fields.filter(({ feature }) => mediaKind(feature)) : options.features,
   );
-  let digest: string | undefined;
+  const digests: string[] = [];
   const isQuivers = record !== undefined || declaration.isQuivers;
   const provenance = isQuivers ? 'quiver' : isColumnar(kind) ? 'typed' : 'untyped';
   return {
@@ -197,7 +201,8 @@ export async function planImport(
     layout,
     problems,
     ignored: context.ignored,
-    fingerprint: () => (digest ??= fingerprintOf([...all, ...(listing.linked ?? [])], options)),
+    fingerprint: (version = IMPORT_VERSION) =>
+      (digests[version] ??= fingerprintOf([...all, ...(listing.linked ?? [])], options, version)),
   };
 }
 

@@ -2,12 +2,16 @@
 import { join } from 'node:path';
 import { placeOf, type Problem } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
+import { fieldsToJson } from '../../shared/features-json.ts';
+import type { Field } from '../../shared/features.ts';
+import { stringifyJson } from '../../shared/json.ts';
 import { plural } from '../../shared/wording.ts';
 import { SHARD_BYTES, ShardCutter } from '../dataset/cut.ts';
 import {
   isIntact,
   readManifestIfAny,
   readProblems,
+  rowsOfSplit,
   type Manifest,
   type ManifestSplit,
 } from '../dataset/manifest.ts';
@@ -127,6 +131,22 @@ async function packAll(plan: ImportPlan, staging: string, runner: Runner, job: J
   return { splits: [...splits.values()], problems, resumedShards };
 }
 
+/** True if version 0.1.0 made the dataset of these very files, and read them as they are read now. */
+function isFromFirstVersion(plan: ImportPlan, existing: Manifest, target: string): boolean {
+  if (existing.fingerprint !== plan.fingerprint(1)) return false;
+  const { splits } = plan.listing;
+  const planned = splits.reduce((sum, { rows }) => sum + rows, plan.problems.length);
+  const stored = existing.splits.reduce(
+    (sum, split) => sum + rowsOfSplit(split),
+    [...readProblems(target)].length,
+  );
+  const shapeOf = (fields: Field[], own: { name: string }[]) =>
+    stringifyJson(fieldsToJson(fields)) + own.map(({ name }) => name).join();
+  return (
+    planned === stored && shapeOf(plan.fields, splits) === shapeOf(existing.fields, existing.splits)
+  );
+}
+
 export async function runImport(
   plan: ImportPlan,
   options: RunOptions,
@@ -135,7 +155,11 @@ export async function runImport(
 ): Promise<Imported> {
   const { target, sources, strict } = options;
   const existing = readManifestIfAny(target);
-  if (existing?.fingerprint === plan.fingerprint() && isIntact(target, existing)) {
+  const isSame =
+    existing &&
+    (existing.fingerprint === plan.fingerprint() ||
+      (!options.overwrite && isFromFirstVersion(plan, existing, target)));
+  if (isSame && isIntact(target, existing)) {
     await settleTarget(target);
     const problems = [...readProblems(target)];
     if (strict) refuseProblems(problems);
