@@ -16,7 +16,7 @@ const SHAPES = {
       line: (i) => `${stemOf(i)},kind${i % 50},0.${i % 997},"picture ${i}, on a wall"`,
     },
   },
-  // Each name is that of hundreds of files, so only the folders tell them apart.
+  // Each name is that of one file in each folder, so only the folders tell them apart.
   'foreign-paths': {
     nameOf: (i) => `s${Math.floor(i / 100)}/${i % 100}.jpg`,
     table: {

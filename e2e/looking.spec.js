@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CASES, png, quiver, readJson, rowsOf, scratch } from '../test/support/run.js';
-import { expect, holdCalls, holdCalls, photoSet, test } from './fixtures.js';
+import { expect, holdCalls, photoSet, test } from './fixtures.js';
 
 const cellsOf = (page, column) => page.locator(`[role=gridcell][col-id="${column}"]`);
 

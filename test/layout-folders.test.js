@@ -1,10 +1,12 @@
 // What the names of folders say, and archives and shards that hold such folders.
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { planImport } from '../src/main/import/plan.ts';
+import { quietJob } from '../src/main/workers/job.ts';
 import { lacksPython } from './support/needs.js';
 import { folderOf, read, readBothWays, readOwn } from './support/read.js';
-import { infoOf, python, quiver, readJson, scratch } from './support/run.js';
+import { CASES, infoOf, python, quiver, readJson, refusal, scratch } from './support/run.js';
 
 const labelsOf = ({ splits, columns }) =>
   Object.entries(splits)
@@ -168,4 +170,32 @@ for name, contents in [("log/1.png", one), ("log/2.png", two), ("banner/assets/1
     expect((await readMade('log')).rows).toEqual([['1.png'], ['2.png']]);
     expect((await readMade('banner')).rows).toHaveLength(9);
   });
+});
+
+test('a dataset of the first version is up to date, unless its source is now read otherwise', async () => {
+  const { path } = await folderOf('tidy/a.png, masked/a.png, masked/a-masklabel.png');
+  for (const [name, asThen] of [
+    ['tidy', []],
+    ['masked', ['--without', 'masks']],
+  ]) {
+    await quiver(path, 'import', name, '-t', `${name}-set`, ...asThen);
+    const file = join(path, `${name}-set`, 'dataset.json');
+    const plan = await planImport([join(path, name)], {}, quietJob());
+    writeFileSync(
+      file,
+      readFileSync(file, 'utf8').replace(readJson(file).fingerprint, plan.fingerprint(1)),
+    );
+  }
+  expect((await quiver(path, 'import', 'tidy', '-t', 'tidy-set')).stdout).toContain('up to date');
+  expect(await refusal(path, 'import', 'masked', '-t', 'masked-set')).toContain('--overwrite');
+});
+
+test('a workbook beside other tables is not the data, and choices for a folder are refused there', async () => {
+  const book = readFileSync(join(CASES, 'layouts/data/xlsx-metadata/metadata.xlsx'));
+  const folder = await folderOf('', { 'a.csv': 'n\n1', 'report.xlsx': book });
+  expect((await readOwn(folder)).rows).toEqual([[1]]);
+  expect((await readOwn(folder, { kind: 'xlsx' })).rows).toHaveLength(2);
+  await expect(readOwn(folder, { tables: ['a.csv'] })).rejects.toThrow(
+    'this source is read as csv',
+  );
 });

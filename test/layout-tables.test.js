@@ -292,6 +292,18 @@ describe('several tables', () => {
     expect(splits).toEqual({ train: [['train/a.png', 1]], validation: [['val/b.png', 2]] });
   });
 
+  test('a split word in the name of a table that describes every file makes no split', async () => {
+    const { splits } = await read('a1.png, b1.png', {
+      'list_eval_part.txt': 'a1.png 0\nb1.png 2',
+      'attr.csv': 'id,n\na1,5\nb1,6',
+    });
+    expect(Object.keys(splits)).toEqual(['train']);
+    const alone = await read('a1.png', { 'test_manifest.jsonl': '{"f": "a1.png", "n": 1}' });
+    expect(alone.notes[0]).toBe(
+      'Joined test_manifest.jsonl by f: 1 of 1 row found their file, and are in test.',
+    );
+  });
+
   test('a file that two lists claim is held out', async () => {
     const { splits, notes } = await read('a1.png, b1.png, c1.png', {
       'trainImages.txt': 'a1\nb1',
@@ -354,6 +366,24 @@ describe('choices', () => {
     expect((await tryQuiver(path, 'import', '.', '--without', 'x')).stderr).toContain(
       'The rules are tables,',
     );
+  });
+
+  test("a metadata file's further column of files is media, unless the choice is narrower", async () => {
+    const folder = await folderOf('a.png, hint/x.png', {
+      'metadata.csv': 'file_name,hint\na.png,hint/x.png',
+    });
+    const kindOf = async (options) => (await readOwn(folder, options)).plan.fields[1].feature.kind;
+    expect([await kindOf(), await kindOf({ mediaColumn: 'file_name' })]).toEqual([
+      'image',
+      'value',
+    ]);
+    await expect(kindOf({ mediaColumn: ['file_name', 'x'] })).rejects.toThrow(
+      'No table here has the column x',
+    );
+    expect((await readOwn(folder, { without: ['tables'] })).rows).toEqual([
+      ['a.png'],
+      ['hint/x.png'],
+    ]);
   });
 
   test('a metadata file that is turned down gives way to another table', async () => {

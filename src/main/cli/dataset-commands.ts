@@ -37,7 +37,12 @@ export function withReadingOptions(command: Command): Command {
       new Option('--drop-labels', 'make no labels from folder names').conflicts('keepLabels'),
     )
     .option('--keep-labels', 'make labels from folder names in any case')
-    .option('--drop-metadata', 'ignore metadata and caption files')
+    .addOption(
+      new Option('--drop-metadata', 'ignore tables, captions and annotations').conflicts([
+        'table',
+        'captionExtension',
+      ]),
+    )
     .option('--table <name>', 'a table in the folder to join to its files; may be repeated', names)
     .option('--media-column <name>', "a table's column that names files; may be repeated", names)
     .option('--caption-extension <ext>', 'the extension of the caption files (default: txt)')

@@ -106,9 +106,12 @@ export async function readerFor(
 }
 
 export function textOfRef(ref: FileRef): TextFile {
+  // Text is read more than once, and a second reading would inflate a gzipped tar from its start.
+  let held: Buffer | undefined;
   async function* blocks() {
     try {
-      yield* blocksOfRef(ref);
+      if (isInGzip(ref)) yield (held ??= await readFromGzip(ref));
+      else yield* blocksOfRef(ref);
     } catch (error) {
       throw error instanceof InputError && ref.member
         ? new InputError(`${ref.name}: ${error.message}`)

@@ -65,9 +65,13 @@ export async function detectKind(
   const [images, audio] = [of('imagefolder'), of('audiofolder')];
   const isLoose = (ref: FileRef) => !isInTar(ref) && kindByName(ref.name);
   if (!hasMetadata && !files.some(isLoose) && looksLikeWebDataset(files)) return 'webdataset';
-  const [table] = TABLE_NAMES.map(([kind]) => of(kind)).sort(
-    (a, b) => b.bytes - a.bytes || b.count - a.count,
+  // A workbook beside other tables is more often a report on them than the data.
+  const hasOthers = TABLE_NAMES.some(
+    ([kind]) => kind !== 'xlsx' && kind !== 'text' && totals.has(kind),
   );
+  const [table] = TABLE_NAMES.filter(([kind]) => kind !== 'xlsx' || !hasOthers)
+    .map(([kind]) => of(kind))
+    .sort((a, b) => b.bytes - a.bytes || b.count - a.count);
   // A banner beside a folder of shards does not make it an image folder.
   const hasMedia = images.count + audio.count > 0;
   const isOutweighed =

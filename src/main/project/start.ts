@@ -68,7 +68,10 @@ export async function startRules(resolver: Resolver, job: Job, split?: string): 
   } = assembly;
   if (index) return project.startWith({ multireso: startingBuckets(index) });
   if (source.failure && !source.isMisread) throw new InputError(source.failure);
-  const isLaid = !!source.layout?.notes.length;
+  // A pattern of shards would lose what their folder's rules add, unless that is only a second picture.
+  const isLaid = source.layout?.notes.some(
+    ({ topic }) => topic === 'partitions' || columnIndex(source.fields, 'image') < 0,
+  );
   if (source.listing || source.isMisread || isLaid)
     return startWithEntries(
       project,

@@ -103,7 +103,14 @@ export function ReadingChoices({ summary, options, onChange }: ReadingProps) {
           value={kind ?? ''}
           options={KINDS}
           onChange={(value) =>
-            onChange({ kind: value || undefined, rename: undefined, features: undefined })
+            onChange({
+              kind: value || undefined,
+              rename: undefined,
+              features: undefined,
+              tables: undefined,
+              captionExtension: undefined,
+              mediaColumn: undefined,
+            })
           }
         />
         <SelectField

@@ -169,6 +169,14 @@ function doubtAbout(family: Family, folder: FolderFiles): string | undefined {
   return `its column ${key.name} fits files too seldom or by chance (${share}); to join it anyway, choose it with --table`;
 }
 
+/** `list_eval_partition.txt` names all files, as a table of no split beside it does, and so is of none itself. */
+function dropSplitOfAll(families: Family[], folder: FolderFiles): void {
+  const isOfAll = ({ key }: Family[number]) => key.files.length === folder.media.length;
+  if (!families.flat().some((probe) => !probe.split && isOfAll(probe))) return;
+  for (const probe of families.flat())
+    if (isOfAll(probe) && subjectOf(probe.table).length > 1) probe.split = undefined;
+}
+
 export interface Sorted {
   tables: Family[];
   /** Bare lists of files that are named for a split. */
@@ -220,6 +228,7 @@ export function sortTables(probes: Probe[], folder: FolderFiles): Sorted {
       else sorted.tables.push(family);
     }
   }
+  dropSplitOfAll(sorted.tables, folder);
   const taken = new Set([...sorted.tables.flat(), ...sorted.lists].map(({ table }) => table));
   for (const { table, ref, key } of probes) {
     const isProse = !key && formatOfTable(ref.name) === 'csv' && /\.txt$/i.test(ref.name);

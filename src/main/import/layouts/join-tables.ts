@@ -1,4 +1,5 @@
 /** Makes rows of the tables that name a folder's files, and says what became of each table. */
+import { mediaColumnsOf } from '../../../shared/api/import.ts';
 import type { LayoutNote } from '../../../shared/api/layouts.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { captionColumn, firstMediaKind, TEXT, type Field } from '../../../shared/features.ts';
@@ -67,6 +68,7 @@ function tellJoin(
 ): void {
   for (const group of tables.length > most ? [tables] : tables.map((table) => [table])) {
     const found = group.reduce((sum, { rows }) => sum + rows.length, 0);
+    const [{ split = 'train' }] = group.length === 1 ? group : [{ split: undefined }];
     const total = group.reduce((sum, { rowCount }) => sum + rowCount, 0);
     const names = listSome(
       group.map(({ name }) => name),
@@ -75,7 +77,7 @@ function tellJoin(
     say(
       context,
       'tables',
-      `Joined ${names} by ${key}: ${shareOf(found, plural(total, 'row'))} found their file.`,
+      `Joined ${names} by ${key}: ${shareOf(found, plural(total, 'row'))} found their file${split === 'train' ? '' : `, and are in ${split}`}.`,
       kind,
     );
   }
@@ -92,10 +94,12 @@ export async function joinMetadata(
     const [table] = await openTables(ref, formatOfTable(ref.name), context);
     members.push({ ref, table: ref.size < SMALL_FILE_BYTES ? parsedOnce(table) : table });
   }
-  let key: string | undefined;
-  for (const { table } of members)
-    key ??= (await firstColumns(table)).find((name) => mediaNameOf(name, kind));
-  if (key === undefined) return undefined;
+  const columns = new Set<string>();
+  for (const { table } of members) (await firstColumns(table)).forEach((name) => columns.add(name));
+  const key = [...columns].find((name) => mediaNameOf(name, kind));
+  if (key === undefined || !mediaColumnsOf(context.options).every((name) => columns.has(name)))
+    return undefined;
+  context.layout.keyColumns = [...columns];
   const folders = new Map<string, string>();
   for (const { name } of refs) {
     const twin = folders.get(folderOf(name));

@@ -135,7 +135,7 @@ export async function probeTable(
   const split = splitOfTable(table, folder);
   const place = folder.placeOfTable(ref.name, split);
   const evidence = new Map<string, Evidence | undefined>();
-  const [chosen] = mediaColumnsOf(options);
+  const [chosen] = table.columns?.length === 1 ? [] : mediaColumnsOf(options);
   function evidenceFor(name: string): Evidence | undefined {
     if (!evidence.has(name)) {
       const isTried = chosen === undefined ? evidence.size < COLUMNS_TRIED : name === chosen;

@@ -9,7 +9,7 @@ import { breathe } from '../../workers/job.ts';
 import { whyUnreadable } from '../walk.ts';
 import { FolderFiles } from './folder-files.ts';
 
-const MAX_BYTES = 16 << 20;
+export const MAX_ROW_FILE_BYTES = 16 << 20;
 const FILES_PER_BREATH = 256;
 
 /** Calls `use` with each file's text. One that cannot be read, or that `use` refuses, is left out. */
@@ -22,9 +22,9 @@ export async function eachText(
   const { job, options } = folder.context;
   for (const [done, ref] of inStoredOrder(refs).entries()) {
     try {
-      if (ref.size > MAX_BYTES)
+      if (ref.size > MAX_ROW_FILE_BYTES)
         throw new InputError(
-          `it is past the limit of ${formatBytes(MAX_BYTES)} for the file of one row`,
+          `it is past the limit of ${formatBytes(MAX_ROW_FILE_BYTES)} for the file of one row`,
         );
       const bytes = await readRef(ref);
       const isPlain = isAscii(bytes) && !bytes.includes(0);

@@ -75,8 +75,9 @@ export async function joinTables(
     (ref) => METADATA_NAME.test(ref.name) && (!options.tables || isChosen(ref, options)),
   );
   const [chosenKey] = mediaColumnsOf(options);
+  const isOn = isRuleOn(options, 'tables') || options.tables;
   const mayBeTidy =
-    metadata.length > 0 && (chosenKey === undefined || mediaNameOf(chosenKey, folder.kind));
+    isOn && metadata.length > 0 && (chosenKey === undefined || mediaNameOf(chosenKey, folder.kind));
   const tidy = mayBeTidy ? await joinMetadata(metadata, folder) : undefined;
   const joined = tidy ?? nothingJoined();
   const rest = record ? [] : candidates.filter((ref) => !folder.settled.has(ref));
@@ -109,9 +110,8 @@ export async function joinTables(
       ? []
       : names.map((name) => ({ name, isJoined: isJoined.has(name) }));
   const keyed = probes.filter(({ table }) => isJoined.size === 0 || isJoined.has(table.name));
-  layout.keyColumns = [...new Set(keyed.flatMap(({ columns }) => columns))].slice(
-    0,
-    TABLES_OFFERED,
-  );
+  layout.keyColumns = [
+    ...new Set([...layout.keyColumns, ...keyed.flatMap(({ columns }) => columns)]),
+  ].slice(0, TABLES_OFFERED);
   return { joined, lists };
 }

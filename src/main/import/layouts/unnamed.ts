@@ -1,5 +1,6 @@
 /** Rows for the files that no table names. */
 import { mediaKind } from '../../../shared/features.ts';
+import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { listedRow, say } from '../listing.ts';
 import { FolderFiles, isMost } from './folder-files.ts';
@@ -42,12 +43,15 @@ export function addUnnamed(
   if (unnamed.length === 0) return;
   const column = set.fields.findIndex(({ feature }) => mediaKind(feature) === kind);
   const isRow = standsAlone(joined, unnamed, isDescribed, folder);
+  const lack = joined.isTidy
+    ? 'no metadata row names it'
+    : `no row of ${listSome(joined.tables, 1)} names it; add one, or turn the rule for tables off`;
   const added: FileRef[] = [];
   for (const file of unnamed) {
     if (column >= 0 && isRow(file)) added.push(file);
     else if (doubtful.has(file))
       folder.leaveOut(file, 'no-row', 'the row that may name it fits another file too');
-    else folder.leaveOut(file, 'no-row', 'no metadata row names it');
+    else folder.leaveOut(file, 'no-row', lack);
   }
   for (const file of added) {
     const own = set.fields[column].feature.kind === 'list' ? [file] : file;

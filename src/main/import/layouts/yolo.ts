@@ -18,7 +18,7 @@ import { breathe, progressOf } from '../../workers/job.ts';
 import { say } from '../listing.ts';
 import { FolderFiles, shareOf, type FileColumn } from './folder-files.ts';
 import { OBJECTS, objectsFeature } from './objects.ts';
-import { eachText } from './small-files.ts';
+import { eachText, MAX_ROW_FILE_BYTES } from './small-files.ts';
 import type { Companions } from './stems.ts';
 import { classesFor, MAX_CLASSES, readClassFiles } from './yolo-classes.ts';
 import { isYoloText, parseYoloLine } from './yolo-line.ts';
@@ -28,7 +28,7 @@ const FILES_SAMPLED = 40;
 /** Those of a group's files that hold boxes, with their text. None are read past a sample that has none. */
 async function readBoxFiles(group: Companions, folder: FolderFiles): Promise<Map<FileRef, string>> {
   const refs = [...new Set(group.files.values())];
-  const filled = refs.filter(({ size }) => size > 0);
+  const filled = refs.filter(({ size }) => size > 0 && size <= MAX_ROW_FILE_BYTES);
   const step = Math.ceil(filled.length / FILES_SAMPLED);
   let hasBoxes = false;
   for (const ref of inStoredOrder(filled.filter((_, i) => i % step === 0))) {
