@@ -29,19 +29,24 @@ async function cellsOf(text, likeness) {
   return records.flat().map(({ values }) => [...values.values()]);
 }
 
-test('a table that is quoted as it should be keeps every cell', () =>
-  fc.assert(
-    fc.asyncProperty(
-      fc.array(textOf('a', '"', '\n', ',', ' b'), { minLength: 1 }),
-      async (texts) => {
-        const quote = (text) => (/["\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
-        const lines = texts.map((text, i) => `${i}\t${quote(text)}\tz\n`);
-        expect(await cellsOf(`id\ttext\tend\n${lines.join('')}`)).toEqual(
-          texts.map((text, i) => [`${i}`, text, 'z']),
-        );
-      },
-    ),
-  ));
+test('a table that is quoted as it should be keeps every cell', () => {
+  const cell = textOf('a', '"', '\n', ',', 'b b');
+  const table = fc
+    .integer({ min: 2, max: 3 })
+    .chain((width) =>
+      fc.array(fc.array(cell, { minLength: width, maxLength: width }), { minLength: 1 }),
+    );
+  const quote = (text) => (/["\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+  return fc.assert(
+    fc.asyncProperty(table, async (given) => {
+      const rows = given.map((cells) => cells.map((text) => `${text}.`));
+      const lines = [rows[0].map((_, i) => `c${i}`), ...rows].map(
+        (cells) => `${cells.map(quote).join('\t')}\n`,
+      );
+      expect(await cellsOf(lines.join(''))).toEqual(rows);
+    }),
+  );
+});
 
 test('a list without quoting or a header keeps every row, and every word', () =>
   fc.assert(

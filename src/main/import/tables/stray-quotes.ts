@@ -50,18 +50,22 @@ export async function findStrayQuote(
 ): Promise<string | undefined> {
   let number = 0;
   let openedAt = 0;
+  // A cell of several lines leaves its first line short, unless it is the last cell.
+  let openedOnFull = false;
   for await (const lines of decodeLines(file, encoding)) {
     for (const line of lines) {
       number++;
       if (!openedAt && !line.includes('"')) continue;
       const isFull = width > 1 && line.split(delimiter).length === width;
-      if (openedAt && isFull) return `the quote on line ${openedAt} would swallow line ${number}`;
+      if (openedAt && openedOnFull && isFull)
+        return `the quote on line ${openedAt} would swallow line ${number}`;
       const { cells, endsInQuote, isMalformed } = readWithQuotes(line, delimiter, openedAt > 0);
-      if (isFull && cells < width && !endsInQuote)
+      if (!openedAt && isFull && cells < width && !endsInQuote)
         return `the quotes on line ${number} would join two cells`;
       if (isMalformed && isHeaderless) return `a quote on line ${number} closes within its cell`;
-      if (isHeaderless && isFull && hasNeedlessQuotes(line, delimiter))
+      if (isHeaderless && !openedAt && isFull && hasNeedlessQuotes(line, delimiter))
         return `those on line ${number} guard nothing`;
+      if (!openedAt) openedOnFull = isFull;
       openedAt = endsInQuote ? openedAt || number : 0;
     }
   }
