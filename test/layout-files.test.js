@@ -170,6 +170,18 @@ describe('YOLO', () => {
     ]);
   });
 
+  test('numbers in another notation, or cut short, are told and are no caption', async () => {
+    const { columns, problems } = await read('a.png, b.png', {
+      'a.txt': 'car 0.0 0 1.5 10 10 20 20',
+      'b.txt': '0 0.5',
+    });
+    expect(columns).not.toContain('text');
+    expect(problems).toEqual([
+      expect.stringMatching(/^a.txt, line 1: it is not a class/),
+      expect.stringMatching(/^b.txt, line 1/),
+    ]);
+  });
+
   test.for([2, 3, 4, 5, 6, 7, 8])(
     'a box of a picture with the orientation %i lies on its object',
     async (orientation) => {
@@ -207,6 +219,12 @@ describe('YOLO', () => {
       ['images/1.png', null, null],
     ]);
     expect((await readOwn(folder, { without: ['boxes'] })).columns).toEqual(['image', 'text']);
+    const digits = await read(
+      'a.png',
+      { 'a.txt': '4 8 1 5 2' },
+      { without: ['boxes'], captionExtension: 'txt' },
+    );
+    expect(digits.rows).toEqual([['a.png', '4 8 1 5 2']]);
   });
 });
 

@@ -92,7 +92,8 @@ export async function annotationColumns(groups: Companions[], folder: FolderFile
     isRuleOn(options, 'json-files') ? 'its file has another JSON file, which is read' : TURNED_OFF,
     folder,
   );
-  const boxes = folder.kind === 'image' ? await takeBoxFiles(texts, folder) : undefined;
+  const areCaptions = folder.kind !== 'image' || (wanted === 'txt' && !isRuleOn(options, 'boxes'));
+  const boxes = !areCaptions ? await takeBoxFiles(texts, folder) : undefined;
   if (boxes?.size && isRuleOn(options, 'boxes')) columns.push(await yoloColumn(boxes, folder));
   for (const { ref } of boxes?.values() ?? [])
     if (!folder.settled.has(ref)) folder.leaveOut(ref, 'unjoined', TURNED_OFF);

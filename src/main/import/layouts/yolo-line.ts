@@ -29,8 +29,13 @@ export function parseYoloLine(line: string, hasKeypoints = false): YoloBox | und
   return { category, corners };
 }
 
-/** True if most of its lines are boxes. */
-export function isYoloText(text: string): boolean {
+/** True if it is rows of numbers, as boxes in any notation are, and so no caption. */
+export function isNumberText(text: string, leastPerLine = 4): boolean {
   const lines = text.split(/[\r\n]+/).filter((line) => line.trim());
-  return lines.filter((line) => parseYoloLine(line, true)).length * 2 >= Math.max(1, lines.length);
+  function isNumbers(line: string): boolean {
+    const words = line.trim().split(/\s+/);
+    const numbers = words.filter((word) => NUMBER.test(word)).length;
+    return numbers >= leastPerLine && numbers >= words.length * 0.6;
+  }
+  return lines.filter(isNumbers).length * 2 >= Math.max(1, lines.length);
 }

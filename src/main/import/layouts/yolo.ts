@@ -21,7 +21,7 @@ import { OBJECTS, objectsFeature } from './objects.ts';
 import { eachText, MAX_ROW_FILE_BYTES } from './small-files.ts';
 import type { Companions } from './stems.ts';
 import { classesFor, MAX_CLASSES, readClassFiles } from './yolo-classes.ts';
-import { isYoloText, parseYoloLine } from './yolo-line.ts';
+import { isNumberText, parseYoloLine } from './yolo-line.ts';
 
 const FILES_SAMPLED = 40;
 
@@ -34,12 +34,13 @@ async function readBoxFiles(group: Companions, folder: FolderFiles): Promise<Map
   for (const ref of inStoredOrder(filled.filter((_, i) => i % step === 0))) {
     // A caption that cannot be read is told of when its row is.
     const text = await readWholeText(textOfRef(ref), { encoding: 'latin1' }).catch(() => '');
-    if ((hasBoxes = isYoloText(text))) break;
+    if ((hasBoxes = isNumberText(text))) break;
   }
   const texts = new Map<FileRef, string>();
   if (!hasBoxes) return texts;
   await eachText(refs, 'Reading boxes', folder, (ref, text) => {
-    if (text.trim() === '' || isYoloText(text)) texts.set(ref, text);
+    const isCaption = /(?!e)\p{L}/iu.test(text) && !isNumberText(text, 2);
+    if (!isCaption) texts.set(ref, text);
   });
   return texts;
 }
