@@ -8,7 +8,7 @@ describe('a value finds its file', () => {
   test.for([
     ['a path from the root', 'meta/t.csv', 'clips/x/a1.png'],
     ['a path from the table', 'meta/t.csv', '../clips/x/a1.png'],
-    ['a bare name', 't.csv', 'a1.png'],
+    ['a bare name', 'license_plates.csv', 'a1.png'],
     ['a stem', 't.csv', 'a1'],
     ['a path without its extension', 't.csv', 'x/a1'],
     ['a path of Windows', 't.csv', 'D:\\set\\clips\\x\\a1.png'],
@@ -34,6 +34,14 @@ describe('a value finds its file', () => {
       ['001039.wav', 'folk'],
     ]);
     expect(problems).toEqual(['t.jsonl, line 3: 7 does not exist']);
+  });
+
+  test('by a first column of any name that numbers every file once', async () => {
+    const { rows } = await read('1.png, 2.png', { 't.csv': 'leaf,species\n2,oak\n1,elm' });
+    expect(rows).toEqual([
+      ['2.png', 'oak', '2'],
+      ['1.png', 'elm', '1'],
+    ]);
   });
 
   test("by the table's split or folder, among files of one name", async () => {
@@ -110,10 +118,18 @@ describe('a table is not joined', () => {
       'whose counts fit the names',
       'stock.csv',
       'item,count\na,1\nb,2\nc,3',
-      'no column of it names a file',
+      'column count may fit files by chance',
     ],
+    ['that counts pictures', 'stats.csv', 'kind,images\na,1\nb,2\nc,3', 'by chance'],
+    ['that is a log', 'log.csv', 'epoch,loss\n1,0.5\n2,0.4\n3,0.3', 'by chance'],
     ['that is one line of prose', 'notes.txt', '1 more roll to buy', 'too seldom or by chance'],
     ['that is a submission', 'sampleSubmission.csv', 'id,label\n1,0\n2,0\n3,0', 'submission'],
+    [
+      'that is one object of settings',
+      'album.json',
+      '{"cover": "1.png", "title": "x"}',
+      'by chance',
+    ],
     ['that is a bare list', 'seen.txt', '1.png\n2.png', 'bare list'],
     ['that is damaged', 'a.json', '{"1.png": {"text": ', 'line 1'],
     ['that is no workbook', 'a.xlsx', 'PK', 'no Excel workbook'],
@@ -184,6 +200,13 @@ describe('shapes', () => {
     });
     expect(rows.map((row) => row[1])).toEqual(['"Go home"', 'So they went.']);
     expect(problems).toEqual(['metadata.csv, line 1: LJ001-0001 does not exist']);
+  });
+
+  test('parts of a recording in a metadata file are said to be uncut', async () => {
+    const { notes } = await read('a.wav', {
+      'metadata.csv': 'file_name,offset,duration\na.wav,0,1\na.wav,1,1',
+    });
+    expect(notes.join()).toContain('by offset and duration. They were not cut');
   });
 
   test('the text is the column of sentences, and not the speaker', async () => {

@@ -8,7 +8,7 @@ import { assignLabels } from './labels.ts';
 import { addCaptions, tellWhyNoCaptions } from './layouts/captions.ts';
 import { annotationColumns, findCompanions } from './layouts/companions.ts';
 import { FolderFiles } from './layouts/folder-files.ts';
-import type { JoinedTables } from './layouts/join-tables.ts';
+import type { JoinedTables } from './layouts/joined.ts';
 import { reportLeftovers } from './layouts/leftovers.ts';
 import type { FolderRow } from './layouts/link-family.ts';
 import { findPairings, maskColumns } from './layouts/masks.ts';

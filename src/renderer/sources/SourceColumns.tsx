@@ -72,7 +72,9 @@ export function SourceColumns({
                       onChange={(dtype) => retype(own, dtype)}
                     />
                   ) : (
-                    <code className="muted">{describeFeature(feature)}</code>
+                    <div className="muted clip" title={describeFeature(feature)}>
+                      <code>{describeFeature(feature)}</code>
+                    </div>
                   )}
                 </td>
               </tr>

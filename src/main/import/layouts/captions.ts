@@ -8,7 +8,7 @@ import { say } from '../listing.ts';
 import { asColumnName } from '../names.ts';
 import { leaveOutCompanions } from './companions.ts';
 import { FolderFiles, shareOf, TURNED_OFF, type FileColumn } from './folder-files.ts';
-import type { JoinedTables } from './join-tables.ts';
+import type { JoinedTables } from './joined.ts';
 import { describeCompanions, type Companions } from './stems.ts';
 
 /** The first that a file has is its `text`. */

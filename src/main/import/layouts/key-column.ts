@@ -35,11 +35,15 @@ export interface Probe {
   split?: string;
   /** Absent if no column names any file. */
   key?: KeyColumn;
+  /** Without a key: a column whose numbers fit some files, and were taken to be something else. */
+  numbers?: string;
 }
 
 const KEY_WORD = /^(ids?|keys?|idx|index|no|number|uid|uuid|name|stem)$/;
 const MEDIA_WORD =
-  /^(file|filename|fname|filepath|path|image|imageid|img|photo|picture|pic|frame|audio|wav|sound|clip|track|recording|utt|utterance|sample)s?$/;
+  /^(file|filename|fname|filepath|path|image|imageid|img|photo|picture|pic|frame|audio|wav|sound|clip|track|recording|utt|utterance|sample)$/;
+const COUNTER_WORD =
+  /^(epoch|step|iter|iteration|round|run|fold|rank|count|class|label|category|day|week|month|year|row|line|page|item|unnamed)$/;
 const MAIN_NAME = /^(file_name|image|audio|target)(_path)?$/i;
 /** A table wider than this, such as one of pixels, has its key among the first. */
 const COLUMNS_TRIED = 100;
@@ -91,14 +95,18 @@ export function isNamedForMedia({ name }: KeyColumn): boolean {
 }
 
 /** A column of counts, ages or classes fits `1.jpg` as well as one of ids does. */
-function mayBeKey(column: KeyColumn): boolean {
+function mayBeKey(column: KeyColumn, files: number): boolean {
   if (column.found + column.ambiguous === 0) return false;
   if (!column.isNumbers) return true;
   const words = wordsOf(column.name);
   const isId =
     words.length > 0 && words.every((word) => KEY_WORD.test(word) || MEDIA_WORD.test(word));
-  const isOwn = column.files.length === column.found;
-  return isId || (column.position === 0 && isOwn && words.some((word) => KEY_WORD.test(word)));
+  if (isId || column.position > 0 || column.files.length < column.found) return isId;
+  const isOneToOne = column.found === column.values && column.found === files;
+  return (
+    words.some((word) => KEY_WORD.test(word)) ||
+    (isOneToOne && words.length > 0 && !words.some((word) => COUNTER_WORD.test(word)))
+  );
 }
 
 function bestKey(columns: KeyColumn[]): KeyColumn | undefined {
@@ -154,6 +162,16 @@ export async function probeTable(
     await breathe(job);
   }
   const columns = [...evidence].flatMap(([name, own], i) => own?.asKey(name, i) ?? []);
-  const key = chosen === undefined ? bestKey(columns.filter(mayBeKey)) : columns.at(0);
-  return { table, ref, columns: [...evidence.keys()], split, key };
+  const key =
+    chosen === undefined
+      ? bestKey(columns.filter((column) => mayBeKey(column, folder.media.length)))
+      : columns.at(0);
+  return {
+    table,
+    ref,
+    columns: [...evidence.keys()],
+    split,
+    key,
+    numbers: columns.find(({ found }) => found > 0)?.name,
+  };
 }

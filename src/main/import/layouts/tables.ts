@@ -5,11 +5,14 @@ import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import type { Context } from '../listing.ts';
 import { METADATA_NAME } from '../names.ts';
-import { isChosen, mayBeTable, probeTables, sortTables, type Family } from './find-tables.ts';
+import { isChosen, mayBeTable, probeTables, type Family } from './find-tables.ts';
 import { FolderFiles } from './folder-files.ts';
-import { joinFamilies, joinMetadata, nothingJoined } from './join-tables.ts';
+import { joinMetadata } from './join-metadata.ts';
+import { joinFamilies } from './join-tables.ts';
+import { nothingJoined } from './joined.ts';
 import type { Probe } from './key-column.ts';
 import { mediaNameOf } from './link-family.ts';
+import { sortTables } from './sort-tables.ts';
 
 const TABLES_OFFERED = 50;
 
@@ -83,7 +86,10 @@ export async function joinTables(
   const rest = record ? [] : candidates.filter((ref) => !folder.settled.has(ref));
   const probes = (await probeTables(rest, folder)).filter(({ ref, columns, key }) => {
     const isLog =
-      key && !isChosen(ref, options) && columns.every((name) => described.includes(name));
+      key &&
+      columns.length > 1 &&
+      !isChosen(ref, options) &&
+      columns.every((name) => described.includes(name));
     if (isLog) folder.leaveOut(ref, 'unjoined', 'it only repeats the JSON file of each row');
     return !isLog;
   });

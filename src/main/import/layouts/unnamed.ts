@@ -4,7 +4,7 @@ import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { listedRow, say } from '../listing.ts';
 import { FolderFiles, isMost } from './folder-files.ts';
-import type { JoinedTables } from './join-tables.ts';
+import type { JoinedTables } from './joined.ts';
 
 /**
  * The test of whether the tables were meant to name a file. They were not if it lies in a split that

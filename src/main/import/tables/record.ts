@@ -22,6 +22,8 @@ export interface TableFile {
   delimiter?: string;
   /** True if its columns' names are made up. */
   isHeaderless?: boolean;
+  /** True for a JSON object that is taken as a table of one row. */
+  isLoneRecord?: boolean;
   /** Why its quotes are read as text, if they are. */
   strayQuote?: string;
   /** What the user is told once it is read. */

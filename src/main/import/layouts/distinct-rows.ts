@@ -1,0 +1,54 @@
+/** Sorts out tables with the same columns that repeat or contradict each other. */
+import { addTo } from '../../../shared/maps.ts';
+import { plural } from '../../../shared/wording.ts';
+import type { FileRef } from '../../formats/file-ref.ts';
+import { say } from '../listing.ts';
+import { FolderFiles, isMost, shareOf } from './folder-files.ts';
+import { rowsOfTable, type LinkedMember } from './joined.ts';
+import type { FolderRow } from './link-family.ts';
+import { spellRow } from './row-set.ts';
+
+/** A table's split gives way where its files lie in the folders of several. */
+function withOwnSplit(rows: FolderRow[], folder: FolderFiles): FolderRow[] {
+  if (!rows.at(0)?.split) return rows;
+  const splits = new Set(rows.map(({ file }) => file && folder.splitOfFile(file)));
+  splits.delete(undefined);
+  return splits.size > 1 ? rows.map((row) => ({ ...row, split: undefined })) : rows;
+}
+
+/**
+ * The rows of tables with the same columns. One that mostly names files which the others have named
+ * is a copy or a rival of those, and adds only the rest.
+ */
+export function distinctRows(tables: LinkedMember[], folder: FolderFiles) {
+  const { context } = folder;
+  const earlier = new Map<FileRef | undefined, FolderRow[]>();
+  const kept = new Map<LinkedMember, FolderRow[]>();
+  for (const table of tables) {
+    const all = withOwnSplit(rowsOfTable(table), folder);
+    table.split = all.at(0)?.split;
+    const twinsOf = ({ file, split }: FolderRow) =>
+      earlier.get(file)?.filter((each) => !split || each.split === split) ?? [];
+    const known = earlier.size > 0 ? all.filter((row) => twinsOf(row).length > 0) : [];
+    const spelt = new Set(
+      [...new Set(known.flatMap(twinsOf))].map(({ row }) => spellRow(row.cells)),
+    );
+    const copies = new Set(known.filter(({ row }) => spelt.has(spellRow(row.cells))));
+    const isRival = isMost(known.length, all.length) && !context.options.tables;
+    const dropped = isRival ? new Set(known) : copies;
+    const rows = dropped.size > 0 ? all.filter((row) => !dropped.has(row)) : all;
+    if (copies.size > 0)
+      say(
+        context,
+        'tables',
+        `${shareOf(copies.size, plural(all.length, 'row'))} of ${table.name} only repeat other tables, and add nothing.`,
+      );
+    if (dropped.size > copies.size) {
+      const message = `another table says something else of the files in ${plural(dropped.size - copies.size, 'row')} of it; choose among them with --table`;
+      context.problems.push({ reason: 'unjoined', file: table.name, message });
+    }
+    if (rows.length > 0 || all.length === 0) kept.set(table, rows);
+    for (const row of tables.length > 1 ? rows : []) addTo(earlier, row.file, row);
+  }
+  return kept;
+}

@@ -1,0 +1,116 @@
+/** Weighs the evidence that a table describes a folder's files, or lists those of a split. */
+import { isRuleOn, type ImportOptions } from '../../../shared/api/import.ts';
+import { plural } from '../../../shared/wording.ts';
+import { extensionOf } from '../names.ts';
+import { ALL_SPACES, FIRST_SPACE } from '../tables/keyed-dialect.ts';
+import { isCoco } from './coco.ts';
+import { familiesOf, filesOfFamily, isChosen, subjectOf, type Family } from './find-tables.ts';
+import { FolderFiles, isMost, shareOf, TURNED_OFF } from './folder-files.ts';
+import { isNamedForMedia, type Probe } from './key-column.ts';
+
+const SUBMISSION = /submission(?!s)[^/]*$/i;
+
+/** Of the splits that its tables are named for, where folders say which files those have. */
+function coversMostFiles(family: Family, folder: FolderFiles): boolean {
+  const splits = new Set(family.map(({ split }) => split));
+  const own = splits.has(undefined)
+    ? []
+    : folder.media.filter((file) => splits.has(folder.splitOfFile(file) ?? ''));
+  return isMost(filesOfFamily(family).length, own.length || folder.media.length);
+}
+
+/** True if it could name a file or two by chance: any table's rows are numbered, and any line starts with a word. */
+function mayFitByChance([{ key, table }]: Family): boolean {
+  if (key.isNumbers) return !isNamedForMedia(key);
+  return !!table.isLoneRecord || (key.isWeak && !!table.isHeaderless);
+}
+
+/** Why tables that name some files are not taken to describe them, if they are not. */
+function doubtAbout(family: Family, folder: FolderFiles): string | undefined {
+  const total = (count: 'values' | 'found' | 'ambiguous') =>
+    family.reduce((sum, { key }) => sum + key[count], 0);
+  const [{ key, table }] = family;
+  const covers = coversMostFiles(family, folder);
+  if (!covers && total('ambiguous') >= 4 * total('found'))
+    return `most values of its column ${key.name} fit several files; give their folders too`;
+  if (key.isNumbers && table.delimiter === ALL_SPACES)
+    return 'it holds only numbers, as the labels of a picture that is missing do';
+  const namesMostly = family.some((each) =>
+    isMost(each.key.found + each.key.ambiguous, each.key.values),
+  );
+  const areSplits = family.every(({ split }) => split);
+  const fits = mayFitByChance(family)
+    ? namesMostly && (covers || areSplits)
+    : namesMostly || covers;
+  const isLoneLine = key.isWeak && table.delimiter === FIRST_SPACE && total('values') < 2;
+  if (fits && !isLoneLine) return undefined;
+  const share = shareOf(total('found'), plural(total('values'), 'value'));
+  return `its column ${key.name} fits files too seldom or by chance (${share}); to join it anyway, choose it with --table`;
+}
+
+/** Why a table is out of the question, whatever the others are. */
+function objectionTo(
+  { table, key, numbers, columns }: Probe,
+  options: ImportOptions,
+): string | undefined {
+  if (!key && numbers)
+    return `the numbers in its column ${numbers} may fit files by chance; if they do name them, choose it with --media-column`;
+  if (!key)
+    return 'no column of it names a file here; if it describes them, add a column of their names';
+  if (isChosen(table, options)) return undefined;
+  if (SUBMISSION.test(table.name)) return 'a submission does not describe the data';
+  const rule = isCoco(table) ? 'boxes' : columns.length === 1 ? 'split-lists' : 'tables';
+  return isRuleOn(options, rule) ? undefined : TURNED_OFF;
+}
+
+/** `list_eval_partition.txt` names all files, as a table of no split beside it does, and so is of none itself. */
+function dropSplitOfAll(families: Family[], folder: FolderFiles): void {
+  const isOfAll = ({ key }: Family[number]) => key.files.length === folder.media.length;
+  if (!families.flat().some((probe) => !probe.split && isOfAll(probe))) return;
+  for (const probe of families.flat())
+    if (isOfAll(probe) && subjectOf(probe.table).length > 1) probe.split = undefined;
+}
+
+export interface SortedTables {
+  tables: Family[];
+  /** Bare lists of files that are named for a split. */
+  lists: Family;
+}
+
+/** Reports the tables that are neither. */
+export function sortTables(probes: Probe[], folder: FolderFiles): SortedTables {
+  const { options } = folder.context;
+  const sorted: SortedTables = { tables: [], lists: [] };
+  const objections = new Map(probes.map((probe) => [probe.table, objectionTo(probe, options)]));
+  function object(members: Family, why: string | undefined): void {
+    for (const { table } of members) objections.set(table, why);
+  }
+  for (const family of familiesOf(probes.filter(({ table }) => !objections.get(table)))) {
+    const chosen = family.filter(({ table }) => isChosen(table, options));
+    if (family[0].columns.length === 1 && chosen.length === 0) {
+      const named = family.filter(({ split }) => split);
+      const doubt = named.length > 0 ? doubtAbout(named, folder) : undefined;
+      object(family, 'it is a bare list of files; name it for a split, or choose it with --table');
+      object(named, doubt);
+      if (!doubt) sorted.lists.push(...named);
+    } else if (options.tables) {
+      object(family, 'other tables were chosen');
+      object(chosen, undefined);
+      if (chosen.length > 0) sorted.tables.push(chosen);
+    } else {
+      const isAskedFor = options.mediaColumn && family.some(({ key }) => key.found > 0);
+      const doubt = isAskedFor ? undefined : doubtAbout(family, folder);
+      object(family, doubt);
+      if (!doubt) sorted.tables.push(family);
+    }
+  }
+  dropSplitOfAll(sorted.tables, folder);
+  for (const { table, ref, key } of probes) {
+    // Such a file is no table, and is reported with the other leftovers.
+    if (!key && extensionOf(ref.name) === 'txt') continue;
+    const objection = objections.get(table);
+    if (objection) folder.leaveOut({ ...ref, name: table.name }, 'unjoined', objection);
+    folder.settled.add(ref);
+  }
+  return sorted;
+}
