@@ -7,6 +7,7 @@ import type { FileRef } from '../formats/file-ref.ts';
 import { describeForeignFile } from '../media/foreign.ts';
 import { kindByName } from '../media/kinds.ts';
 import { openShard } from '../shards/open-shard.ts';
+import { isMost } from './evidence.ts';
 import { FileIndex } from './layouts/file-index.ts';
 import { baseOf, kindOfTable, METADATA_NAME, TABLE_NAMES, withoutExtension } from './names.ts';
 import { isInTar, looksLikeWebDataset } from './webdataset.ts';
@@ -109,7 +110,7 @@ export async function areCaptionsOfForeign(files: FileRef[]): Promise<boolean> {
   const byStem = new Map(others.map((ref) => [withoutExtension(ref.name), ref]));
   const texts = files.filter(({ name }) => kindOfFile(name) === 'text');
   const captioned = texts.flatMap(({ name }) => byStem.get(withoutExtension(name)) ?? []);
-  return captioned.length * 2 > texts.length && !!(await describeForeignFile(captioned[0]));
+  return isMost(captioned.length, texts.length) && !!(await describeForeignFile(captioned[0]));
 }
 
 /** What is there, for an error that says why nothing was imported. */

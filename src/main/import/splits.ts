@@ -2,6 +2,7 @@
 import type { SplitRule } from '../../shared/api/import.ts';
 import { splitNamedBy, splitSpeltBy } from '../../shared/split-names.ts';
 import { listSome, plural } from '../../shared/wording.ts';
+import { isMost } from './evidence.ts';
 import {
   ARCHIVE_NAME,
   baseOf,
@@ -64,7 +65,7 @@ function classesAmong(paths: string[][]): Set<string> {
       splitsByWord.set(word, splitNamedBy(name));
       return other !== undefined && other !== splitNamedBy(name);
     });
-    if (worded.length === names.size || (areAlike && worded.length * 2 > names.size)) continue;
+    if (worded.length === names.size || (areAlike && isMost(worded.length, names.size))) continue;
     for (const name of longer) classes.add(parent ? `${parent}/${name}` : name);
   }
   return classes;

@@ -5,6 +5,7 @@ import type { ListedZipMember, ZipMember } from '../formats/archive/zip.ts';
 import { textOfRef, type FileRef } from '../formats/file-ref.ts';
 import { readWholeText, type DecodeOptions } from '../formats/text/decode.ts';
 import { guessEncoding } from '../formats/text/guess-encoding.ts';
+import { evenSample } from './evidence.ts';
 import { withoutExtension } from './names.ts';
 
 const CODE_PAGES = ['gbk', 'shift_jis', 'big5', 'cp949', 'cp850', 'cp437', 'cp866', 'cp852'];
@@ -21,8 +22,7 @@ async function codePageOfTables(
   decode: Decode,
   encoding?: string,
 ) {
-  const step = Math.ceil(names.length / NAMES_SAMPLED);
-  const sampled = names.filter((_, i) => i % step === 0);
+  const sampled = evenSample(names, NAMES_SAMPLED);
   const searched = tables
     .filter(({ size }) => size < MAX_TABLE_BYTES)
     .sort((a, b) => b.size - a.size);

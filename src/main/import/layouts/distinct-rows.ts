@@ -2,8 +2,9 @@
 import { addTo } from '../../../shared/maps.ts';
 import { plural } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
+import { isMost } from '../evidence.ts';
 import { say } from '../listing.ts';
-import { FolderFiles, isMost, shareOf } from './folder-files.ts';
+import { FolderFiles, shareOf } from './folder-files.ts';
 import { rowsOfTable, type LinkedMember } from './joined.ts';
 import type { FolderRow } from './link-family.ts';
 import { spellRow } from './row-set.ts';

@@ -2,6 +2,7 @@
 import { splitNamedBy } from '../../../shared/split-names.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { kindByName } from '../../media/kinds.ts';
+import { evenSample } from '../evidence.ts';
 import { ARCHIVE_NAME, baseOf, folderOf, levelsOf, stemOf, withoutExtension } from '../names.ts';
 import { confine } from '../walk.ts';
 
@@ -212,9 +213,7 @@ export class FileIndex {
     const isSmallNumber = /^\d{1,4}(\.0+)?$/.test(path);
     if (match) return isSmallNumber ? 1 : 1 + Math.min(match.fit, Fit.end);
     if (!this.shapes) {
-      const media = this.media();
-      const step = Math.ceil(media.length / SHAPES_SAMPLED);
-      const sampled = media.filter((_, i) => i % step === 0);
+      const sampled = evenSample(this.media(), SHAPES_SAMPLED);
       this.shapes = new Set(sampled.map(({ name }) => shapeOf(stemOf(name))));
       this.shapes.delete(undefined);
     }

@@ -81,11 +81,6 @@ export class FolderFiles {
   }
 }
 
-/** More than half. */
-export function isMost(part: number, whole: number): boolean {
-  return part * 2 > whole;
-}
-
 /** "3 of 4" */
 export function shareOf(part: number, whole: string): string {
   return `${formatCount(part)} of ${whole}`;

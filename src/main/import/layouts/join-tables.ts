@@ -1,13 +1,14 @@
 /** Makes rows of the tables that name a folder's files, and says what became of each table. */
 import { captionColumn, TEXT, type Field } from '../../../shared/features.ts';
 import { listSome, plural } from '../../../shared/wording.ts';
+import { holdsForMost, scoreOf } from '../evidence.ts';
 import { say } from '../listing.ts';
 import { folderOf, METADATA_NAME } from '../names.ts';
 import type { TableFile } from '../tables/record.ts';
 import { describeCoco, isCoco } from './coco.ts';
 import { distinctRows } from './distinct-rows.ts';
 import { filesOfFamily, subjectOf, type Family } from './find-tables.ts';
-import { FolderFiles, isMost } from './folder-files.ts';
+import { FolderFiles } from './folder-files.ts';
 import { account, TABLES_TOLD_APART, tellJoin, tellOfParts, type JoinedTables } from './joined.ts';
 import type { Probe } from './key-column.ts';
 import { linkFamily } from './link-family.ts';
@@ -28,8 +29,7 @@ function hasSeveralRowsPerFile(family: Family): boolean {
 function meritOf(family: Family): number {
   const [{ columns }] = family;
   const hasCaptions = captionColumn(columns.map((name) => ({ name, feature: TEXT }))) >= 0;
-  const merits = [family.some(({ split }) => split), hasSeveralRowsPerFile(family), hasCaptions];
-  return merits.reduce((sum, has) => sum * 2 + Number(has), 0);
+  return scoreOf([family.some(({ split }) => split), hasSeveralRowsPerFile(family), hasCaptions]);
 }
 
 /** Where several lists have no header, `column_2` of `utt2spk` or `list_family.txt` takes the words that set its name apart. */
@@ -66,10 +66,7 @@ export async function joinFamilies(
       );
     const files = filesOfFamily(family);
     const merges = !hasSeveralRowsPerFile(family);
-    if (
-      !merges &&
-      isMost(files.filter((file) => set.rowsOf(file).length > 0).length, files.length)
-    ) {
+    if (!merges && holdsForMost(files, (file) => set.rowsOf(file).length > 0)) {
       refuse(
         `it has several rows for a file, and ${joined.tables[0]} gives the rows already; choose between them with --table`,
       );

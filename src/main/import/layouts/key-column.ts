@@ -5,11 +5,12 @@ import type { FileRef } from '../../formats/file-ref.ts';
 import type { Loose } from '../../formats/to-cell.ts';
 import { kindByName } from '../../media/kinds.ts';
 import { breathe } from '../../workers/job.ts';
+import { isMost, scoreOf } from '../evidence.ts';
 import { baseOf, folderOf, levelsOf, wordsOf } from '../names.ts';
 import type { TableFile } from '../tables/record.ts';
 import { ColumnMatch, type TablePlace } from './column-match.ts';
 import { Fit } from './file-index.ts';
-import { FolderFiles, isMost } from './folder-files.ts';
+import { FolderFiles } from './folder-files.ts';
 import { roleOfName } from './masks.ts';
 
 export interface KeyColumn {
@@ -121,9 +122,7 @@ function bestKey(columns: KeyColumn[]): KeyColumn | undefined {
     !column.isWeak,
     column.files.length === most,
   ];
-  const score = (column: KeyColumn) =>
-    merits(column).reduce((sum, has) => sum * 2 + Number(has), 0);
-  return columns.toSorted((a, b) => score(b) - score(a)).at(0);
+  return columns.toSorted((a, b) => scoreOf(merits(b)) - scoreOf(merits(a))).at(0);
 }
 
 /** A table's own name says more than its folders'. */

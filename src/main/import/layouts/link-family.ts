@@ -4,6 +4,7 @@ import { columnIndex, isText, type Field, type MediaKind } from '../../../shared
 import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { kindByName } from '../../media/kinds.ts';
+import { holdsForMost, isMost } from '../evidence.ts';
 import {
   collectRows,
   linkTables,
@@ -17,7 +18,7 @@ import type { TableFile } from '../tables/record.ts';
 import { readTable, type TypedRow } from '../tables/table.ts';
 import { shareClasses } from './coco.ts';
 import { finderOf } from './column-match.ts';
-import { FolderFiles, isMost } from './folder-files.ts';
+import { FolderFiles } from './folder-files.ts';
 import type { KeyColumn } from './key-column.ts';
 
 export interface FolderRow {
@@ -78,8 +79,7 @@ function furtherMediaColumns(
     const isFilled = ({ cells }: TypedRow) => cells[column] !== null;
     const first = Math.max(0, all.findIndex(isFilled));
     const sample = pathsIn(all.slice(first, first + VALUES_SAMPLED), column);
-    if (!isMost(sample.filter((path) => kindByName(path.trim())).length, sample.length))
-      return false;
+    if (!holdsForMost(sample, (path) => kindByName(path.trim()))) return false;
     const own = keys.map(filesIn);
     const taken = new Set(isMetadata ? own.flat() : []);
     const further = filesIn(column).filter(

@@ -3,6 +3,7 @@ import { isRuleOn } from '../../../shared/api/import.ts';
 import { splitSpeltBy } from '../../../shared/split-names.ts';
 import { freeName } from '../../../shared/text.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
+import { holdsForMost, isMost } from '../evidence.ts';
 import { say } from '../listing.ts';
 import {
   asColumnName,
@@ -14,7 +15,7 @@ import {
   withoutExtension,
   wordsOf,
 } from '../names.ts';
-import { FolderFiles, isMost, shareOf, type FileColumn } from './folder-files.ts';
+import { FolderFiles, shareOf, type FileColumn } from './folder-files.ts';
 import { Stems } from './stems.ts';
 
 type Role = 'mask' | 'control';
@@ -120,7 +121,7 @@ function isPairing({ role, files, strays }: Pairing, captioned: Set<string>): bo
   if (!isMost(files.size, files.size + strays.length)) return false;
   const pairs = [...files];
   const mostPairs = (test: (picture: FileRef, partner: FileRef) => boolean) =>
-    isMost(pairs.filter(([picture, partner]) => test(picture, partner)).length, pairs.length);
+    holdsForMost(pairs, ([picture, partner]) => test(picture, partner));
   const hasCaption = ({ name }: FileRef) => captioned.has(withoutExtension(name));
   // As `no_mask` and `unmasked` are to `mask`.
   if (mostPairs((a, b) => wordsApart(a, b).some((word) => /mask|control/.test(word)))) return false;

@@ -1,11 +1,12 @@
 /** Weighs the evidence that a table describes a folder's files, or lists those of a split. */
 import { isRuleOn, type ImportOptions } from '../../../shared/api/import.ts';
 import { plural } from '../../../shared/wording.ts';
+import { isMost } from '../evidence.ts';
 import { extensionOf } from '../names.ts';
 import { ALL_SPACES, FIRST_SPACE } from '../tables/keyed-dialect.ts';
 import { isCoco } from './coco.ts';
 import { familiesOf, filesOfFamily, isChosen, subjectOf, type Family } from './find-tables.ts';
-import { FolderFiles, isMost, shareOf, TURNED_OFF } from './folder-files.ts';
+import { FolderFiles, shareOf, TURNED_OFF } from './folder-files.ts';
 import { isNamedForMedia, type Probe } from './key-column.ts';
 
 const SUBMISSION = /submission(?!s)[^/]*$/i;

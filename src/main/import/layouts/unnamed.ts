@@ -2,8 +2,9 @@
 import { mediaKind } from '../../../shared/features.ts';
 import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
+import { isMost } from '../evidence.ts';
 import { listedRow, say } from '../listing.ts';
-import { FolderFiles, isMost } from './folder-files.ts';
+import { FolderFiles } from './folder-files.ts';
 import type { JoinedTables } from './joined.ts';
 
 /**

@@ -15,6 +15,7 @@ import { readWholeText } from '../../formats/text/decode.ts';
 import { readImageHeader, type ImageHeader } from '../../media/image-header.ts';
 import type { ListedCell } from '../../shards/listing.ts';
 import { breathe, progressOf } from '../../workers/job.ts';
+import { evenSample } from '../evidence.ts';
 import { say } from '../listing.ts';
 import { FolderFiles, shareOf, type FileColumn } from './folder-files.ts';
 import { OBJECTS, objectsFeature } from './objects.ts';
@@ -29,9 +30,8 @@ const FILES_SAMPLED = 40;
 async function readBoxFiles(group: Companions, folder: FolderFiles): Promise<Map<FileRef, string>> {
   const refs = [...new Set(group.files.values())];
   const filled = refs.filter(({ size }) => size > 0 && size <= MAX_ROW_FILE_BYTES);
-  const step = Math.ceil(filled.length / FILES_SAMPLED);
   let hasBoxes = false;
-  for (const ref of inStoredOrder(filled.filter((_, i) => i % step === 0))) {
+  for (const ref of inStoredOrder(evenSample(filled, FILES_SAMPLED))) {
     // A caption that cannot be read is told of when its row is.
     const text = await readWholeText(textOfRef(ref), { encoding: 'latin1' }).catch(() => '');
     if ((hasBoxes = isNumberText(text))) break;

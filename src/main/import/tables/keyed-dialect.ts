@@ -2,6 +2,7 @@
  * Finds the shape of a text table from where it names files. That shows what a header alone cannot:
  * that there is no header, that the first space parts the cells, or that it is a bare list.
  */
+import { holdsForMost } from '../evidence.ts';
 import { wordsOf } from '../names.ts';
 import { widthOf, type Dialect } from './csv-dialect.ts';
 import { CsvSplitter } from './csv-rows.ts';
@@ -58,8 +59,7 @@ function tryDelimiter(sample: string, delimiter: string, likeness: Likeness) {
 function plainNames(rows: string[][], key: number): string[] {
   const widths = rows.map(widthOf).sort((a, b) => a - b);
   // One row with a delimiter in its text is a fault, and not a further column.
-  const isUsual = (width: number) =>
-    rows.filter(({ length }) => length >= width).length * 2 > rows.length;
+  const isUsual = (width: number) => holdsForMost(rows, ({ length }) => length >= width);
   const width = [...new Set(widths)].findLast(isUsual) ?? widths[0];
   const columns = Array.from({ length: Math.max(width, key + 1) }, (_, i) =>
     i === key ? [] : rows.map((cells) => cells[i] ?? ''),

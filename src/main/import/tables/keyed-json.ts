@@ -2,6 +2,7 @@
 import { toJson, type Json, type JsonObject } from '../../../shared/json.ts';
 import { splitNamedBy } from '../../../shared/split-names.ts';
 import { freeName } from '../../../shared/text.ts';
+import { holdsForMost } from '../evidence.ts';
 import { isGenericWord, wordsOf } from '../names.ts';
 import { rowsOfDocument, tableOfRows } from './json.ts';
 import type { Likeness } from './keyed-dialect.ts';
@@ -12,7 +13,7 @@ const SAMPLE_KEYS = 2000;
 
 function isKeyedByFile(object: JsonObject, likeness: Likeness): boolean {
   const keys = [...object.keys()].slice(0, SAMPLE_KEYS);
-  return keys.filter((key) => likeness(key) > 0).length * 2 > keys.length;
+  return holdsForMost(keys, (key) => likeness(key) > 0);
 }
 
 function rowsOfKeyed(object: JsonObject): Json[] {

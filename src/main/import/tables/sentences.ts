@@ -1,7 +1,8 @@
 /** Tells which column of a table without a header holds the text. */
+import { holdsForMost, isMost } from '../evidence.ts';
 
 function mostly(values: string[], pattern: RegExp): boolean {
-  return values.filter((value) => pattern.test(value)).length * 2 > values.length;
+  return holdsForMost(values, (value) => pattern.test(value));
 }
 
 const SENTENCE =
@@ -13,7 +14,7 @@ export function findSentences(columns: string[][]): number {
   const prose = columns.map((values) =>
     values.filter((value) => value && !/\S\.\w{2,5}$/.test(value)),
   );
-  const isVaried = (values: string[]) => new Set(values).size * 2 > values.length;
+  const isVaried = (values: string[]) => isMost(new Set(values).size, values.length);
   const sentences = prose.findIndex((values) => mostly(values, SENTENCE));
   return sentences >= 0
     ? sentences
