@@ -13,7 +13,7 @@ const GROUPS: Record<string, () => Promise<unknown>> = {
   import: () => import('./import/calls.ts'),
   export: () => import('./export/tasks.ts'),
   hub: () => import('./hub/tasks.ts'),
-  hunyuandit: () => import('./trainers/hunyuandit/tasks.ts'),
+  trainers: () => import('./trainers/tasks.ts'),
   check: () => import('./quality/inspect.ts'),
   convert: () => import('./curate/steps/convert.ts'),
   transform: () => import('./curate/transform.ts'),

@@ -1,7 +1,7 @@
 /** `quiver export --for hunyuandit`. */
 import { join } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
-import { CHANGES } from '../../shared/trainers/hunyuandit.ts';
+import { CHANGES } from '../../shared/trainers/changes.ts';
 import { plural } from '../../shared/wording.ts';
 import { pickSplits } from '../dataset/dataset.ts';
 import { keptForTraining } from '../export/index/kept.ts';
@@ -14,7 +14,7 @@ import { bucketConfigBeside } from '../indexing/starting-configs.ts';
 import type { PathPrefix } from '../indexing/target.ts';
 import { keptRows } from '../project/assembly.ts';
 import { resolvePaths } from '../project/open.ts';
-import { ChangeSurvey, countChanges, nameLeftOut } from '../trainers/hunyuandit/survey.ts';
+import { ChangeSurvey, countChanges, nameLeftOut } from '../trainers/survey.ts';
 import type { Job } from '../workers/job.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { print, table, terminalJob } from './terminal.ts';
@@ -70,7 +70,7 @@ export async function exportForTrainer(path: string, flags: TrainerFlags): Promi
   const job = terminalJob();
   const settings = parseSettings(flags.set ?? []);
   const { kept, buckets, name } = await openKept(path, flags, job);
-  await withWorkers(flags.workers, 'hunyuandit', async (runner) => {
+  await withWorkers(flags.workers, 'trainers', async (runner) => {
     // An index's prefixes say where its shards are now. Otherwise one says where they will be.
     const [pathPrefix, ...more] = kept.index ? [] : (flags.pathPrefix ?? []);
     if (more.length > 0) throw new InputError('With --for, give --path-prefix once.');

@@ -4,7 +4,7 @@ import { suggest } from '../../shared/config/reader.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { spellMultiresoConfig } from '../../shared/config/spell.ts';
 import { InputError } from '../../shared/errors.ts';
-import type { Preparation } from '../../shared/trainers/hunyuandit.ts';
+import type { Preparation } from '../../shared/trainers/columns.ts';
 import { checkedConfig } from '../indexing/config-file.ts';
 
 const COLOURS = new Map([

@@ -2,7 +2,7 @@
 import { columnIndex, isNumeric, isText } from '../../shared/features.ts';
 import { liesOnItsSide, turnSize } from '../../shared/orientation.ts';
 import { parsePythonInt } from '../../shared/python.ts';
-import { pictureColumns } from '../../shared/trainers/hunyuandit.ts';
+import { pictureColumns } from '../../shared/trainers/columns.ts';
 import { firstBytes, isBytes } from '../formats/cell.ts';
 import { rangesOf, readNumbers, readRows, readText } from '../formats/columns.ts';
 import type { Shard, ShardRef } from '../formats/shard.ts';

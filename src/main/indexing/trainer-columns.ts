@@ -1,8 +1,8 @@
 /** What a shard's columns alone say of the changes that its rows need. */
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, isNumeric, isText, mediaKind, type Field } from '../../shared/features.ts';
+import { bitsOf } from '../../shared/trainers/changes.ts';
 import {
-  bitsOf,
   canHoldCaptions,
   canHoldPictures,
   CAPTION_COLUMN,
@@ -10,7 +10,7 @@ import {
   PICTURE_COLUMN,
   pictureColumns,
   type Preparation,
-} from '../../shared/trainers/hunyuandit.ts';
+} from '../../shared/trainers/columns.ts';
 import { listSome } from '../../shared/wording.ts';
 import { rangesOf, readNumbers, readText } from '../formats/columns.ts';
 import { partOf, type Shard } from '../formats/shard.ts';

@@ -26,7 +26,7 @@ import { changesInColumns } from '../indexing/trainer-columns.ts';
 import { MAX_INLINE_INDICES } from '../indexing/write.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { changesInSample, describeHarms } from '../trainers/hunyuandit/quick-look.ts';
-import { countChanges } from '../trainers/hunyuandit/survey.ts';
+import { countChanges } from '../trainers/survey.ts';
 import type { Job } from '../workers/job.ts';
 import { bucketsOf } from './buckets.ts';
 import { Snapshot } from './snapshot.ts';

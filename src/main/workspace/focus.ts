@@ -11,7 +11,7 @@ import {
   type Size,
 } from '../../shared/buckets.ts';
 import type { ColumnRule } from '../../shared/config/model.ts';
-import { bitsOf } from '../../shared/trainers/hunyuandit.ts';
+import { bitsOf } from '../../shared/trainers/changes.ts';
 import { refOf } from '../formats/shard.ts';
 import { sortByFailures } from '../indexing/judge.ts';
 import { and, emptyMask, fullMask, maskOf, setBit, without, type Mask } from '../indexing/mask.ts';

@@ -28,7 +28,7 @@ import { readBatch } from '../shards/read-rows.ts';
 import { refKey } from '../shards/refs.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
-import { ChangeSurvey } from '../trainers/hunyuandit/survey.ts';
+import { ChangeSurvey } from '../trainers/survey.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { Pool } from '../workers/pool.ts';
 import { ColumnCache } from './column-cache.ts';

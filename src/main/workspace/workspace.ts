@@ -34,7 +34,7 @@ import { survey } from '../quality/survey.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { Turns } from '../system/turns.ts';
-import { ChangeSurvey } from '../trainers/hunyuandit/survey.ts';
+import { ChangeSurvey } from '../trainers/survey.ts';
 import type { Job } from '../workers/job.ts';
 import { Pool, withWorkers } from '../workers/pool.ts';
 import { ColumnCache } from './column-cache.ts';

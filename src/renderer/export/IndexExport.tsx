@@ -3,7 +3,7 @@ import { useState, type ReactNode } from 'react';
 import type { ExportPreview } from '../../shared/api/export.ts';
 import type { Progress } from '../../shared/api/jobs.ts';
 import { fileName } from '../../shared/config/describe.ts';
-import { canHoldPictures } from '../../shared/trainers/hunyuandit.ts';
+import { canHoldPictures } from '../../shared/trainers/columns.ts';
 import { plural } from '../../shared/wording.ts';
 import { Check } from '../controls/Choice.tsx';
 import { Code } from '../controls/Code.tsx';

@@ -2,17 +2,14 @@
 import { CircleCheck, TriangleAlert } from 'lucide-react';
 import type { ExportPreview } from '../../shared/api/export.ts';
 import type { Field } from '../../shared/features.ts';
+import { bitsOf, CHANGES, LEFT_OUT, type ChangeName } from '../../shared/trainers/changes.ts';
 import {
-  bitsOf,
   canHoldCaptions,
   canHoldPictures,
   captionSources,
-  CHANGES,
-  LEFT_OUT,
   pictureColumns,
-  type ChangeName,
   type Preparation,
-} from '../../shared/trainers/hunyuandit.ts';
+} from '../../shared/trainers/columns.ts';
 import { plural } from '../../shared/wording.ts';
 import { plainOptions, SelectField } from '../controls/Choice.tsx';
 import { closeDialog, getState, useWorkspace } from '../store/store.ts';

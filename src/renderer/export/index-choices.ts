@@ -1,7 +1,7 @@
 /** What the user has chosen in the index's export, which outlasts a look at the rows that it names. */
 import { create } from 'zustand';
 import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
-import { pictureColumns, type Preparation } from '../../shared/trainers/hunyuandit.ts';
+import { pictureColumns, type Preparation } from '../../shared/trainers/columns.ts';
 import { useWorkspace } from '../store/store.ts';
 
 export interface IndexChoices {

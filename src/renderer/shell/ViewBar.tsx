@@ -3,7 +3,7 @@ import type { Filter, Focus } from '../../shared/api/view.ts';
 import { describeStep } from '../../shared/config/describe.ts';
 import { columnIndex, type Field } from '../../shared/features.ts';
 import { filterRules } from '../../shared/filters.ts';
-import { CHANGES } from '../../shared/trainers/hunyuandit.ts';
+import { CHANGES } from '../../shared/trainers/changes.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { Segmented } from '../controls/Choice.tsx';
 import { IconButton } from '../controls/IconButton.tsx';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { EXPORT_FORMATS } from '../loading-lines.ts';
-import type { ChangeName } from '../trainers/hunyuandit.ts';
+import type { ChangeName } from '../trainers/changes.ts';
 import { preparation } from './preparation.ts';
 
 export const pathPrefix = z.object({ from: z.string().min(1), to: z.string() });

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Preparation } from '../trainers/hunyuandit.ts';
+import type { Preparation } from '../trainers/columns.ts';
 
 /** Kept apart from the trainer's rules, which `base` loads on every thread, since zod is slow to load. */
 export const preparation = z.object({

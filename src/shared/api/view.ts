@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CHANGE_NAMES } from '../trainers/hunyuandit.ts';
+import { CHANGE_NAMES } from '../trainers/changes.ts';
 import { preparation } from './preparation.ts';
 
 const count = z.number().int().nonnegative();

@@ -16,7 +16,7 @@ import { protectInputs } from '../../indexing/target.ts';
 import { checkColumns, shardChanges } from '../../indexing/trainer-columns.ts';
 import { openShard } from '../../shards/open-shard.ts';
 import { canonical, isFile, isSamePath } from '../../system/paths.ts';
-import type { ChangeSurvey } from '../../trainers/hunyuandit/survey.ts';
+import type { ChangeSurvey } from '../../trainers/survey.ts';
 import type { Job } from '../../workers/job.ts';
 import { exportedConfig } from './base-config.ts';
 import { notFromExport, planConfig, type ExportedConfig } from './config-files.ts';

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import type { IndexExport } from '../../../shared/api/export.ts';
 import { countUpTo } from '../../../shared/random.ts';
 import { byCodePoint } from '../../../shared/text.ts';
-import { LEFT_OUT } from '../../../shared/trainers/hunyuandit.ts';
+import { LEFT_OUT } from '../../../shared/trainers/changes.ts';
 import { asBuffer } from '../../formats/bytes.ts';
 import type { ShardRows } from '../../formats/index/selection.ts';
 import { WRITTEN_SHARD } from '../../indexing/origin.ts';

@@ -22,7 +22,7 @@ import { openShard } from '../../shards/open-shard.ts';
 import { withTarget } from '../../system/lock.ts';
 import { canonical, isFile, isFolder } from '../../system/paths.ts';
 import { removeFile } from '../../system/remove.ts';
-import type { ChangeSurvey } from '../../trainers/hunyuandit/survey.ts';
+import type { ChangeSurvey } from '../../trainers/survey.ts';
 import { rewriteShard, type Rewrite } from '../../trainers/hunyuandit/write-shard.ts';
 import { breathe, progressOf, type Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';

@@ -9,15 +9,14 @@ import {
   value,
   type Field,
 } from '../../../shared/features.ts';
+import { bitsOf, CONVERTED } from '../../../shared/trainers/changes.ts';
 import {
-  bitsOf,
   CAPTION_COLUMN,
   captionSources,
-  CONVERTED,
   PICTURE_COLUMN,
   pictureColumns,
   type Preparation,
-} from '../../../shared/trainers/hunyuandit.ts';
+} from '../../../shared/trainers/columns.ts';
 import { boxColumns, otherGeometry } from '../../dataset/find-boxes.ts';
 import { ArrowWriter } from '../../formats/arrow/write.ts';
 import { memorySource } from '../../formats/bytes.ts';
@@ -33,7 +32,7 @@ import { openShard } from '../../shards/open-shard.ts';
 import { md5 } from '../../system/fingerprint.ts';
 import type { Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
-import { convert, pictureIn } from './tasks.ts';
+import { convert, pictureIn } from '../tasks.ts';
 
 export interface Rewrite {
   source: ShardRef;

@@ -1,24 +1,19 @@
 /** Finds what each row needs, and remembers it, so that a changed rule costs only its new rows. */
-import { columnIndex } from '../../../shared/features.ts';
-import {
-  bitsOf,
-  CHANGE_NAMES,
-  LEFT_OUT,
-  type ChangeName,
-} from '../../../shared/trainers/hunyuandit.ts';
-import { formatCount } from '../../../shared/wording.ts';
-import { asBuffer } from '../../formats/bytes.ts';
-import { readScattered } from '../../formats/columns.ts';
-import type { ShardRef } from '../../formats/shard.ts';
-import { shardChanges, type Columns } from '../../indexing/trainer-columns.ts';
-import { LISTING_ENDING } from '../../shards/listing.ts';
-import { openShard } from '../../shards/open-shard.ts';
-import { refForColumns, refForRows, refKey } from '../../shards/refs.ts';
-import { BoundedCache } from '../../system/bounded-cache.ts';
-import { keyOf, md5 } from '../../system/fingerprint.ts';
-import { progressOf, type Job } from '../../workers/job.ts';
-import { scanShards, type Runner } from '../../workers/pool.ts';
-import type { Task } from '../../workers/task.ts';
+import { columnIndex } from '../../shared/features.ts';
+import { bitsOf, CHANGE_NAMES, LEFT_OUT, type ChangeName } from '../../shared/trainers/changes.ts';
+import { formatCount } from '../../shared/wording.ts';
+import { asBuffer } from '../formats/bytes.ts';
+import { readScattered } from '../formats/columns.ts';
+import type { ShardRef } from '../formats/shard.ts';
+import { shardChanges, type Columns } from '../indexing/trainer-columns.ts';
+import { LISTING_ENDING } from '../shards/listing.ts';
+import { openShard } from '../shards/open-shard.ts';
+import { refForColumns, refForRows, refKey } from '../shards/refs.ts';
+import { BoundedCache } from '../system/bounded-cache.ts';
+import { keyOf, md5 } from '../system/fingerprint.ts';
+import { progressOf, type Job } from '../workers/job.ts';
+import { scanShards, type Runner } from '../workers/pool.ts';
+import type { Task } from '../workers/task.ts';
 import { digestContents, surveyCaptions, surveyPictures, type SurveyInput } from './tasks.ts';
 
 export interface Surveyed {

@@ -1,18 +1,19 @@
 /** The tasks that look at rows for the trainer, and that convert one picture. */
 import { createHash } from 'node:crypto';
-import { InputError } from '../../../shared/errors.ts';
-import { bitsOf, captionSources, pictureColumns } from '../../../shared/trainers/hunyuandit.ts';
-import { asBuffer, type ByteSource } from '../../formats/bytes.ts';
-import { firstBytes, isBytes, type Cell } from '../../formats/cell.ts';
-import { readScattered } from '../../formats/columns.ts';
-import type { ShardRef } from '../../formats/shard.ts';
-import { isNoteColumn } from '../../shards/computed.ts';
-import { openShard } from '../../shards/open-shard.ts';
-import { readBatch } from '../../shards/read-rows.ts';
-import { isLayered } from '../../shards/refs.ts';
-import { keyOf } from '../../system/fingerprint.ts';
-import { breathe } from '../../workers/job.ts';
-import { defineTask } from '../../workers/task.ts';
+import { InputError } from '../../shared/errors.ts';
+import { bitsOf } from '../../shared/trainers/changes.ts';
+import { captionSources, pictureColumns } from '../../shared/trainers/columns.ts';
+import { asBuffer, type ByteSource } from '../formats/bytes.ts';
+import { firstBytes, isBytes, type Cell } from '../formats/cell.ts';
+import { readScattered } from '../formats/columns.ts';
+import type { ShardRef } from '../formats/shard.ts';
+import { isNoteColumn } from '../shards/computed.ts';
+import { openShard } from '../shards/open-shard.ts';
+import { readBatch } from '../shards/read-rows.ts';
+import { isLayered } from '../shards/refs.ts';
+import { keyOf } from '../system/fingerprint.ts';
+import { breathe } from '../workers/job.ts';
+import { defineTask } from '../workers/task.ts';
 import { convertPicture, pictureChanges } from './pictures.ts';
 
 export interface SurveyInput {
@@ -28,7 +29,7 @@ export function pictureIn(cells: Cell[]): ByteSource | undefined {
   return cells.map(firstBytes).find((file) => file && file.size > 0);
 }
 
-export const surveyPictures = defineTask('hunyuandit/pictures', async (input: SurveyInput, job) => {
+export const surveyPictures = defineTask('trainers/pictures', async (input: SurveyInput, job) => {
   const shard = await openShard(input.shard);
   const rows = await readScattered(shard, input.rows, pictureColumns(shard.fields, input.column));
   const changes = new Uint16Array(rows.length);
@@ -39,7 +40,7 @@ export const surveyPictures = defineTask('hunyuandit/pictures', async (input: Su
   return changes;
 });
 
-export const surveyCaptions = defineTask('hunyuandit/captions', async (input: SurveyInput) => {
+export const surveyCaptions = defineTask('trainers/captions', async (input: SurveyInput) => {
   const shard = await openShard(input.shard);
   const columns = captionSources(shard.fields, input.column);
   if (columns.length > 0 && shard.hasNulls?.(columns[0]) === false)
@@ -59,7 +60,7 @@ function withoutBytes(cell: Cell): unknown {
 }
 
 /** Of media it takes only the size, since `md5` stands for the rest. */
-export const digestContents = defineTask('hunyuandit/contents', async (input: SurveyInput, job) => {
+export const digestContents = defineTask('trainers/contents', async (input: SurveyInput, job) => {
   const shard = await openShard(input.shard);
   const isOwn = (name: string) => shard.format === 'listing' || isLayered(input.shard, name);
   const fields = shard.fields.filter(({ name }) => isOwn(name) && !isNoteColumn(name));
@@ -74,7 +75,7 @@ export const digestContents = defineTask('hunyuandit/contents', async (input: Su
 
 /** Without bytes it does nothing, which lets rows that need nothing keep their place in the line. */
 export const convert = defineTask(
-  'hunyuandit/convert',
+  'trainers/convert',
   async (input: { bytes?: Uint8Array; background: string; place: string }) => {
     try {
       return input.bytes && (await convertPicture(asBuffer(input.bytes), input.background));

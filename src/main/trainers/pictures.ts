@@ -1,15 +1,15 @@
 /** What a picture needs before `Image.open(…).convert("RGB")` gives what the window shows, and the doing of it. */
 import type { Metadata, Sharp } from 'sharp';
-import { InputError } from '../../../shared/errors.ts';
-import { bitsOf } from '../../../shared/trainers/hunyuandit.ts';
-import { memorySource, type ByteSource } from '../../formats/bytes.ts';
-import { readImageHeader, type ImageFormat, type ImageHeader } from '../../media/image-header.ts';
-import { isLossless, isPlain, looksWhole, tiffCompression } from '../../media/image-traits.ts';
-import { scaleToEightBits } from '../../media/levels.ts';
-import { MAX_PREVIEW_PIXELS, Unreadable } from '../../media/limits.ts';
-import { JPEG_OPTIONS } from '../../media/reshape.ts';
-import { metadataOf, openImage, render } from '../../media/sharp.ts';
-import { decodedOrientation, turn } from '../../media/turn.ts';
+import { InputError } from '../../shared/errors.ts';
+import { bitsOf } from '../../shared/trainers/changes.ts';
+import { memorySource, type ByteSource } from '../formats/bytes.ts';
+import { readImageHeader, type ImageFormat, type ImageHeader } from '../media/image-header.ts';
+import { isLossless, isPlain, looksWhole, tiffCompression } from '../media/image-traits.ts';
+import { scaleToEightBits } from '../media/levels.ts';
+import { MAX_PREVIEW_PIXELS, Unreadable } from '../media/limits.ts';
+import { JPEG_OPTIONS } from '../media/reshape.ts';
+import { metadataOf, openImage, render } from '../media/sharp.ts';
+import { decodedOrientation, turn } from '../media/turn.ts';
 
 /** The starts of formats that Pillow opens and Quiver does not: PPM, JPEG 2000, PSD, ICO and QOI. */
 const OTHER_PILLOW_FORMAT =
