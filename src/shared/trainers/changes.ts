@@ -1,6 +1,6 @@
 /** What has to change in a row before a trainer gets it as it is shown. */
 
-/** `title` names the rows, `change` says what the export does, and `harm` what HunyuanDiT would do without. */
+/** `title` names the rows, `change` says what the export does, and `harm` what would happen without. */
 export const CHANGES = {
   'shard-format': {
     title: 'In a shard that IndexKits cannot load',
@@ -22,6 +22,11 @@ export const CHANGES = {
     change: 'given empty text',
     harm: 'a null trains as the word "None", and a missing column as a fixed prompt',
   },
+  'caption-lines': {
+    title: 'Caption of several lines',
+    change: 'joined into one',
+    harm: 'only one line trains',
+  },
   turned: {
     title: 'Turned by EXIF',
     change: 'turned upright',
@@ -38,7 +43,7 @@ export const CHANGES = {
     harm: 'grey ones train as nearly white',
   },
   format: {
-    title: 'In a format that Pillow 10 does not open',
+    title: 'In a format that the trainer does not open',
     change: 'converted',
     harm: 'they train as white squares',
   },

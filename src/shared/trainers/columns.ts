@@ -1,5 +1,6 @@
-/** Which columns a trainer gets its pictures and captions from. */
+/** Which columns a trainer gets its pictures, captions, masks and control pictures from. */
 import { captionColumns, columnIndex, isBinary, mediaKind, type Field } from '../features.ts';
+import { CONTROL_NAME, LOSS_MASK_NAME } from '../picture-roles.ts';
 
 /** The names that HunyuanDiT reads. */
 export const PICTURE_COLUMN = 'image';
@@ -29,12 +30,15 @@ export function canHoldCaptions({ feature }: Field): boolean {
 export function pictureColumns(fields: Field[], chosen?: string): number[] {
   const able = [...fields.keys()].filter((column) => canHoldPictures(fields[column]));
   const named = (name?: string) => able.filter((column) => fields[column].name === name);
+  const pictures = able.filter((column) => mediaKind(fields[column].feature));
+  const isPartner = (name: string) => LOSS_MASK_NAME.test(name) || CONTROL_NAME.test(name);
   const candidates = [
     named(chosen),
     named(PICTURE_COLUMN),
     named('binary'),
     able.filter((column) => EXTENSION.test(fields[column].name)),
-    able.filter((column) => mediaKind(fields[column].feature)).slice(0, 1),
+    pictures.filter((column) => !isPartner(fields[column].name)).slice(0, 1),
+    pictures.slice(0, 1),
   ];
   return candidates.find((columns) => columns.length > 0) ?? [];
 }
@@ -43,4 +47,23 @@ export function pictureColumns(fields: Field[], chosen?: string): number[] {
 export function captionSources(fields: Field[], chosen?: string): number[] {
   const column = chosen === undefined ? -1 : columnIndex(fields, chosen);
   return column >= 0 && canHoldCaptions(fields[column]) ? [column] : captionColumns(fields);
+}
+
+/** The columns of a row's second pictures. */
+export interface Partners {
+  mask?: string;
+  controls: string[];
+}
+
+/** Those that could be: a column of single pictures that is not the row's own. */
+export function partnerChoices(fields: Field[], chosenPicture?: string): string[] {
+  const own = pictureColumns(fields, chosenPicture);
+  const others = fields.filter(({ feature }, at) => feature.kind === 'image' && !own.includes(at));
+  return others.map(({ name }) => name);
+}
+
+export function usualPartners(fields: Field[], chosenPicture?: string): Partners {
+  const names = partnerChoices(fields, chosenPicture);
+  const mask = names.find((name) => LOSS_MASK_NAME.test(name));
+  return { mask, controls: names.filter((name) => name !== mask && CONTROL_NAME.test(name)) };
 }

@@ -9,8 +9,8 @@ import {
   type Feature,
   type Field,
 } from '../../../shared/features.ts';
+import { OVERLAID_NAME, UNBLENDED_NAME } from '../../../shared/picture-roles.ts';
 import { totalRows, type Dataset, type Split } from '../../dataset/dataset.ts';
-import { boxColumns, otherGeometry } from '../../dataset/find-boxes.ts';
 import { uniformRows } from '../../dataset/rows.ts';
 import type { NewRows } from '../../dataset/write.ts';
 import { memorySource, type ByteSource } from '../../formats/bytes.ts';
@@ -18,15 +18,11 @@ import { firstBytes, isBytes, type Cell } from '../../formats/cell.ts';
 import { castCell } from '../../formats/to-cell.ts';
 import { describeAgain } from '../../import/describe-again.ts';
 import { allBytes } from '../../import/load-row.ts';
+import { boxColumns, otherGeometry } from '../../shards/find-boxes.ts';
 import { guessBoxFormat, moveBoxes } from './boxes.ts';
 import type { Frame, Role } from './convert-pictures.ts';
 import { convertRow, type MediaStep } from './convert.ts';
 import type { Tools } from './parts.ts';
-
-const MASK_NAME =
-  /mask|depth|disparity|trimap|segm|semantic|panoptic|parsing|(^|[\W_])(seg|gt|labels?|annotations?|instances?)($|[\W_])/i;
-const CONTROL_NAME =
-  /control|condition|canny|edge|pose|normal|sketch|scribble|lineart|matte|alpha/i;
 
 function withRate(feature: Feature, samplingRate: number): Feature {
   if (feature.kind === 'list') return { ...feature, item: withRate(feature.item, samplingRate) };
@@ -43,8 +39,8 @@ function rolesOf(media: Field[], step: MediaStep): Role[] {
   const masks = step.step === 'resample' ? [] : step.masks;
   masks?.forEach((name) => requireColumn(media, name));
   const roles = media.map(({ name }): Role => {
-    if (masks ? masks.includes(name) : MASK_NAME.test(name)) return 'mask';
-    return CONTROL_NAME.test(name) ? 'control' : 'other';
+    if (masks ? masks.includes(name) : UNBLENDED_NAME.test(name)) return 'mask';
+    return OVERLAID_NAME.test(name) ? 'control' : 'other';
   });
   const main = roles.includes('other') ? roles.indexOf('other') : roles.indexOf('control');
   return roles.map((role, i) => (i === main ? 'main' : role));

@@ -1,0 +1,29 @@
+/** A project's trainer, and what the window is told of an export for it. */
+import { z } from 'zod';
+import type { ChangeName } from '../trainers/changes.ts';
+import { TRAINER_NAMES, type TrainerChoice } from '../trainers/trainer.ts';
+
+export const trainerName = z.enum(TRAINER_NAMES);
+
+export const trainerChoice = z.object({
+  name: trainerName,
+  settings: z.partialRecord(trainerName, z.record(z.string(), z.unknown())).default({}),
+}) satisfies z.ZodType<TrainerChoice>;
+
+export const folderExport = z.object({
+  target: z.string().min(1),
+  /** Where that folder will be on the machine that trains, if elsewhere. */
+  remotePath: z.string().min(1).optional(),
+});
+export type FolderExport = z.infer<typeof folderExport>;
+
+/** What an export in a trainer's folders will do, or has done. */
+export interface FolderReport {
+  folders: { path: string; pictures: number; repeats: number; isReg: boolean }[];
+  changes: { name: ChangeName; rows: number }[];
+  files: { written: number; unchanged: number; removed: number };
+  /** What will go wrong in training, or differ from what is shown. */
+  warnings: string[];
+  config: { name: string; text: string };
+  usage: string;
+}

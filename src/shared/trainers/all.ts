@@ -1,0 +1,42 @@
+/** Every trainer, by the name that `--for` takes. */
+import { suggest } from '../config/reader.ts';
+import { InputError } from '../errors.ts';
+import { aiToolkit } from './ai-toolkit.ts';
+import { diffusionPipe } from './diffusion-pipe.ts';
+import { hunyuanDit } from './hunyuandit.ts';
+import { musubiTuner } from './musubi-tuner.ts';
+import { oneTrainer } from './onetrainer.ts';
+import { sdScripts } from './sd-scripts.ts';
+import type { Settings, Setup, Trainer, TrainerName } from './trainer.ts';
+
+export const TRAINERS: Record<TrainerName, Trainer> = {
+  hunyuandit: hunyuanDit,
+  'sd-scripts': sdScripts,
+  'musubi-tuner': musubiTuner,
+  'ai-toolkit': aiToolkit,
+  onetrainer: oneTrainer,
+  'diffusion-pipe': diffusionPipe,
+};
+
+/** Refuses a key that the trainer does not have, and gives the others in their usual spelling. */
+export function checkedKeys(name: TrainerName, given: Settings): Settings {
+  const { keys, respell } = TRAINERS[name];
+  const unknown = Object.keys(given).find((key) => !keys.includes(key));
+  if (unknown !== undefined)
+    throw new InputError(`${name} has no setting ${unknown}. ${suggest(unknown, keys)}`);
+  return respell?.(given) ?? given;
+}
+
+/** A trainer with its settings, ready to be asked. */
+export interface Training extends Setup {
+  name: TrainerName;
+  /** Without the defaults, which may follow from other settings. */
+  given: Settings;
+}
+
+/** Each of `layers` replaces settings of those before it. */
+export function trainingOf(name: TrainerName, ...layers: (Settings | undefined)[]): Training {
+  const entries = layers.flatMap((layer) => Object.entries(checkedKeys(name, layer ?? {})));
+  const given = Object.fromEntries(entries);
+  return { ...TRAINERS[name].setUp(given), name, given };
+}

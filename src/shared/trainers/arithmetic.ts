@@ -1,0 +1,76 @@
+/** The steps that several trainers take in picking a bucket, rounded as Python rounds them. */
+import type { Size } from '../buckets.ts';
+import { TOO_SMALL_FOR_BUCKET } from './trainer.ts';
+
+export function down(value: number, step: number): number {
+  return Math.floor(value / step) * step;
+}
+
+/** Halves go to the even neighbour, unlike in `Math.round`. */
+export function roundToEven(value: number): number {
+  const rounded = Math.round(value);
+  return rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
+}
+
+export function near(value: number, step: number): number {
+  return roundToEven(value / step) * step;
+}
+
+/**
+ * Gives a function that finds the position of the nearest of `values`, as NumPy's `argmin` over the
+ * distances does: of several that are equally near, the first.
+ */
+export function nearestOf(values: number[]): (value: number) => number {
+  const sorted = Float64Array.from(new Set(values)).sort();
+  const firsts = Int32Array.from(sorted, (value) => values.indexOf(value));
+  return (value) => {
+    let above = 0;
+    for (let last = sorted.length - 1; above < last;) {
+      const middle = (above + last) >> 1;
+      if (sorted[middle] < value) above = middle + 1;
+      else last = middle;
+    }
+    if (above === 0) return firsts[0];
+    const lead = Math.abs(sorted[above] - value) - Math.abs(sorted[above - 1] - value);
+    if (lead === 0) return Math.min(firsts[above - 1], firsts[above]);
+    return firsts[lead > 0 ? above - 1 : above];
+  };
+}
+
+/** Each size once, both ways round, by width and then by height. */
+export function bothWaysRound(sizes: Size[]): Size[] {
+  const all = sizes.flatMap(({ width, height }) => [
+    { width, height },
+    { width: height, height: width },
+  ]);
+  const distinct = new Map(all.map((size) => [`${size.width}x${size.height}`, size]));
+  return [...distinct.values()].sort((a, b) => a.width - b.width || a.height - b.height);
+}
+
+/** Numbers buckets in the order in which they are met. */
+export class BucketList {
+  private readonly byWidth = new Map<number, Map<number, number>>();
+
+  /** Two lists may share `buckets`. A size that both meet is then two buckets. */
+  constructor(
+    table: Size[] = [],
+    readonly buckets: Size[] = [],
+  ) {
+    for (const { width, height } of table) this.add(width, height);
+  }
+
+  /** -1 if there is no such bucket. */
+  find(width: number, height: number): number {
+    return this.byWidth.get(width)?.get(height) ?? -1;
+  }
+
+  /** Gives its number, or says that a side has come to nothing. */
+  add(width: number, height: number): number {
+    if (!(width > 0 && height > 0)) return TOO_SMALL_FOR_BUCKET;
+    const known = this.find(width, height);
+    if (known >= 0) return known;
+    const byHeight = this.byWidth.get(width) ?? new Map<number, number>();
+    this.byWidth.set(width, byHeight.set(height, this.buckets.length));
+    return this.buckets.push({ width, height }) - 1;
+  }
+}

@@ -1,0 +1,122 @@
+/** kohya-ss/musubi-tuner, as of commit 30c658c4. */
+import { z } from 'zod';
+import type { Size } from '../buckets.ts';
+import { InputError } from '../errors.ts';
+import { otherResolutions, upscalingSwitched } from './alternatives.ts';
+import { bothWaysRound, BucketList, down, nearestOf } from './arithmetic.ts';
+import {
+  flag,
+  FOLDER_SETTINGS,
+  readSettings,
+  resolution,
+  sizeOfResolution,
+  whole,
+} from './settings.ts';
+import type { Bucketing, FolderLayout, Settings, Setup, Trainer } from './trainer.ts';
+
+const schema = z.object({
+  ...FOLDER_SETTINGS,
+  resolution: resolution.default(1024),
+  step: whole(8, 1024).default(16),
+  enable_bucket: flag.default(true),
+  bucket_no_upscale: flag.default(false),
+});
+type Values = z.infer<typeof schema>;
+
+const STEPS: [number, string][] = [
+  [16, 'Most models'],
+  [32, 'HiDream-O1'],
+];
+
+function tableOf(area: number, step: number): Size[] {
+  const side = Math.floor(Math.sqrt(area));
+  const sizes: Size[] = [];
+  for (let width = down(Math.floor(side / 2), step); width < side + step; width += step)
+    sizes.push({ width, height: down(Math.floor(area / width), step) });
+  return bothWaysRound(sizes);
+}
+
+function bucketingOf({ resolution, step, enable_bucket, bucket_no_upscale }: Values): Bucketing {
+  const size = sizeOfResolution(resolution);
+  const area = size.width * size.height;
+  const table = enable_bucket ? tableOf(area, step) : [size];
+  const list = new BucketList(table);
+  const nearest = nearestOf(table.map(({ width, height }) => width / height));
+  const keepsSmall = enable_bucket && bucket_no_upscale;
+  const pick = (width: number, height: number) =>
+    keepsSmall && width * height <= area
+      ? list.add(down(width, step), down(height, step))
+      : nearest(width / height);
+  return { buckets: list.buckets, pickers: [pick] };
+}
+
+function layoutOf(values: Values): FolderLayout {
+  const { resolution, batch_size, enable_bucket, bucket_no_upscale } = values;
+  return {
+    reading: { formats: ['jpeg', 'png', 'webp', 'bmp'] },
+    takes: ({ controls }) => ({ hasMasks: false, controls, hasReg: false }),
+    placesOf: ({ name }, count) => ({
+      controls: Array.from({ length: count }, (_, n) => ({
+        folder: `control/${name}`,
+        ending: count > 1 ? `_${n}` : '',
+      })),
+    }),
+    // A picture takes every control picture whose name starts with its stem and one of these.
+    tidyStem: (stem, controls) => (controls > 1 ? stem.replace(/[_.]/g, '-') : stem),
+    configName: 'dataset.toml',
+    config: (folders, root) => ({
+      general: {
+        resolution,
+        caption_extension: '.txt',
+        batch_size,
+        enable_bucket,
+        bucket_no_upscale,
+      },
+      datasets: folders.map(({ name, path, controls, repeats }) => ({
+        image_directory: `${root}/${path}`,
+        control_directory: controls.length > 0 ? `${root}/${controls[0].folder}` : undefined,
+        cache_directory: `${root}/cache/${name}`,
+        num_repeats: repeats,
+      })),
+    }),
+    usage: (config) =>
+      `Give the two caching scripts, and then the training script:\n--dataset_config "${config}"`,
+    staleCaches:
+      'musubi-tuner trains on its caches alone: run both caching scripts again, without --skip_existing or --keep_cache.',
+  };
+}
+
+function setUp(given: Settings): Setup {
+  const values = readSettings(schema, given);
+  const { width, height } = sizeOfResolution(values.resolution);
+  if (width * height < (2 * values.step) ** 2)
+    throw new InputError(`resolution must be at least twice the step, ${2 * values.step}.`);
+  return {
+    values,
+    controls: [
+      { key: 'resolution', label: 'Resolution' },
+      { key: 'batch_size', label: 'Batch size' },
+      { key: 'step', label: 'Step, which the model sets', choices: STEPS },
+      { key: 'bucket_no_upscale', label: 'Never upscale' },
+    ],
+    bucketing: () => bucketingOf(values),
+    batching: {
+      size: values.batch_size,
+      lastBatch: 'short',
+      copies: values.num_repeats,
+      within: 'folder',
+    },
+    alternatives: [
+      ...upscalingSwitched(values.bucket_no_upscale),
+      ...otherResolutions(),
+      { title: 'Resolution 960×544, its own default', settings: { resolution: '960x544' } },
+    ],
+    layout: layoutOf(values),
+  };
+}
+
+export const musubiTuner: Trainer = {
+  title: 'musubi-tuner',
+  keys: Object.keys(schema.shape),
+  setUp,
+};

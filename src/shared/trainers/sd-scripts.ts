@@ -1,0 +1,241 @@
+/** kohya-ss/sd-scripts, as of commit 48d368fa. */
+import { z } from 'zod';
+import type { Size } from '../buckets.ts';
+import { InputError } from '../errors.ts';
+import { otherResolutions, upscalingSwitched } from './alternatives.ts';
+import { bothWaysRound, BucketList, down, nearestOf } from './arithmetic.ts';
+import {
+  flag,
+  FOLDER_SETTINGS,
+  passedOn,
+  readSettings,
+  renamed,
+  resolution,
+  share,
+  sizeOfResolution,
+  whole,
+  words,
+} from './settings.ts';
+import {
+  TOO_SMALL_FOR_BUCKET,
+  type Bucketing,
+  type ExportedFolder,
+  type FolderLayout,
+  type Settings,
+  type Setup,
+  type Trainer,
+} from './trainer.ts';
+
+const PASSED_ON = {
+  shuffle_caption: flag.optional(),
+  keep_tokens: whole(0).optional(),
+  caption_prefix: words.optional(),
+  caption_suffix: words.optional(),
+  caption_dropout_rate: share.optional(),
+  enable_wildcard: flag.optional(),
+  flip_aug: flag.optional(),
+  random_crop: flag.optional(),
+};
+
+const schema = z.object({
+  ...FOLDER_SETTINGS,
+  ...PASSED_ON,
+  resolution: resolution.default(1024),
+  enable_bucket: flag.default(true),
+  min_bucket_reso: whole(1, 32_768).optional(),
+  max_bucket_reso: whole(1, 32_768).optional(),
+  bucket_reso_steps: whole(8, 1024).default(64),
+  bucket_no_upscale: flag.default(false),
+  class_tokens: words.optional(),
+  alpha_mask: flag.optional(),
+  align_conditioning: flag.default(false),
+});
+
+/** Its own largest side, with which a resolution of 1024 makes 16:9 only 1024×576. */
+const OWN_MAXIMUM = 1024;
+const OWN_MINIMUM = 256;
+
+function valuesOf(given: Settings) {
+  const values = readSettings(schema, given);
+  const { width, height } = sizeOfResolution(values.resolution);
+  const step = values.bucket_reso_steps;
+  const shorter = Math.min(width, height);
+  const longer = Math.max(width, height);
+  const least = down(values.min_bucket_reso ?? Math.min(OWN_MINIMUM, shorter), step);
+  const most = Math.ceil((values.max_bucket_reso ?? 2 * longer) / step) * step;
+  if (least === 0)
+    throw new InputError(`min_bucket_reso and resolution must be at least the step, ${step}.`);
+  if (least > shorter)
+    throw new InputError(`min_bucket_reso must be at most the resolution, ${shorter}.`);
+  if (most < longer)
+    throw new InputError(`max_bucket_reso must be at least the resolution, ${longer}.`);
+  return { ...values, min_bucket_reso: least, max_bucket_reso: most };
+}
+type Values = ReturnType<typeof valuesOf>;
+
+function tableOf(area: number, values: Values): Size[] {
+  const { min_bucket_reso: least, max_bucket_reso: most, bucket_reso_steps: step } = values;
+  const side = down(Math.sqrt(area), step);
+  const sizes = [{ width: side, height: side }];
+  for (let width = least; width <= most; width += step) {
+    const height = Math.min(most, down(Math.floor(area / width), step));
+    if (height >= least) sizes.push({ width, height });
+  }
+  return bothWaysRound(sizes);
+}
+
+function fromTable(table: Size[]): Bucketing {
+  const list = new BucketList(table);
+  const nearest = nearestOf(table.map(({ width, height }) => width / height));
+  function pick(width: number, height: number): number {
+    const exact = list.find(width, height);
+    return exact >= 0 ? exact : nearest(width / height);
+  }
+  return { buckets: table, pickers: [pick] };
+}
+
+function withoutUpscaling(area: number, step: number): Bucketing {
+  const list = new BucketList();
+  const half = (value: number) => Math.floor(value + 0.5);
+  const toStep = (value: number) => down(half(value), step);
+  function pick(width: number, height: number): number {
+    if (width * height <= area) return list.add(down(width, step), down(height, step));
+    const aspect = width / height;
+    const exactWidth = Math.sqrt(area * aspect);
+    const newWidth = toStep(exactWidth);
+    const newHeight = toStep(area / exactWidth);
+    const errorByWidth = Math.abs(newWidth / toStep(newWidth / aspect) - aspect);
+    const errorByHeight = Math.abs(toStep(newHeight * aspect) / newHeight - aspect);
+    // Here sd-scripts divides by zero.
+    if (!Number.isFinite(errorByWidth + errorByHeight)) return TOO_SMALL_FOR_BUCKET;
+    return errorByWidth < errorByHeight
+      ? list.add(newWidth, down(half(newWidth / aspect), step))
+      : list.add(down(half(newHeight * aspect), step), newHeight);
+  }
+  return { buckets: list.buckets, pickers: [pick], unscaledArea: area };
+}
+
+function bucketingOf(values: Values): Bucketing {
+  const size = sizeOfResolution(values.resolution);
+  const area = size.width * size.height;
+  if (!values.enable_bucket) return fromTable([size]);
+  if (values.bucket_no_upscale) return withoutUpscaling(area, values.bucket_reso_steps);
+  return fromTable(tableOf(area, values));
+}
+
+function conditioningOf({ mask, controls }: ExportedFolder): string | undefined {
+  return (mask ?? controls.at(0))?.folder;
+}
+
+function layoutOf(values: Values): FolderLayout {
+  const classTokensOf = (folder: ExportedFolder) =>
+    conditioningOf(folder) ? undefined : (values.class_tokens ?? folder.classWords);
+  function subsetOf(folder: ExportedFolder, root: string) {
+    const conditioning = conditioningOf(folder);
+    return {
+      image_dir: `${root}/${folder.path}`,
+      conditioning_data_dir: conditioning && `${root}/${conditioning}`,
+      num_repeats: folder.repeats,
+      is_reg: folder.isReg || undefined,
+      class_tokens: classTokensOf(folder),
+      alpha_mask: (values.alpha_mask && !conditioning) || undefined,
+    };
+  }
+  return {
+    reading: {
+      formats: ['jpeg', 'png', 'webp', 'bmp'],
+      usesAlpha: values.alpha_mask,
+      takesOneLine: !values.enable_wildcard,
+    },
+    // One folder holds either masks or control pictures, and a subset that has it knows no `is_reg`.
+    takes: ({ hasMasks, controls, hasReg }) => ({
+      hasMasks,
+      controls: hasMasks ? 0 : Math.min(controls, 1),
+      hasReg: hasReg && !hasMasks && controls === 0,
+    }),
+    // A file of no bytes stops the run, and any file hides the class tokens.
+    emptyCaption: (folder) => (classTokensOf(folder) ? undefined : '\n'),
+    alignsStretched: values.align_conditioning,
+    configName: 'dataset.toml',
+    config(folders, root) {
+      const { resolution, batch_size, enable_bucket, bucket_no_upscale } = values;
+      const { min_bucket_reso, max_bucket_reso, bucket_reso_steps } = values;
+      const buckets = { min_bucket_reso, max_bucket_reso, bucket_reso_steps, bucket_no_upscale };
+      const groups = [
+        folders.filter(conditioningOf),
+        folders.filter((folder) => !conditioningOf(folder)),
+      ];
+      return {
+        general: { caption_extension: '.txt', ...passedOn(values, PASSED_ON) },
+        datasets: groups
+          .filter((group) => group.length > 0)
+          .map((group) => ({
+            resolution,
+            batch_size,
+            enable_bucket,
+            ...(enable_bucket && buckets),
+            subsets: group.map((folder) => subsetOf(folder, root)),
+          })),
+      };
+    },
+    usage: (config, { hasMasks }) =>
+      [
+        'Give the training script:',
+        `--dataset_config "${config}"`,
+        ...(hasMasks ? ['--masked_loss'] : []),
+        // Without buckets, only caching scales and crops a picture.
+        ...(values.enable_bucket ? [] : ['--cache_latents']),
+      ].join('\n'),
+    staleCaches:
+      'sd-scripts does not notice a changed caption once its encoding is cached: delete the files that end in _te_outputs.npz or _te.npz.',
+  };
+}
+
+function setUp(given: Settings): Setup {
+  const values = valuesOf(given);
+  const { width, height } = sizeOfResolution(values.resolution);
+  const hasTable = values.enable_bucket && !values.bucket_no_upscale;
+  const sides = [
+    { key: 'min_bucket_reso', label: 'Shortest side' },
+    { key: 'max_bucket_reso', label: 'Longest side' },
+  ];
+  const maximums = [OWN_MAXIMUM, 1.5 * Math.max(width, height), 2 * Math.max(width, height)];
+  return {
+    values,
+    controls: [
+      { key: 'resolution', label: 'Resolution' },
+      { key: 'batch_size', label: 'Batch size' },
+      { key: 'bucket_reso_steps', label: 'Step' },
+      ...(hasTable ? sides : []),
+      { key: 'bucket_no_upscale', label: 'Never upscale' },
+    ],
+    bucketing: () => bucketingOf(values),
+    batching: {
+      size: values.batch_size,
+      lastBatch: 'short',
+      copies: values.num_repeats,
+      within: 'controls',
+      balancesReg: true,
+    },
+    alternatives: [
+      ...(hasTable ? maximums : []).map((most) => ({
+        title: `Longest side ${most}${most === OWN_MAXIMUM ? ', its own default' : ''}`,
+        settings: { max_bucket_reso: most },
+      })),
+      ...[32, 64, 128].map((step) => ({
+        title: `Step ${step}`,
+        settings: { bucket_reso_steps: step },
+      })),
+      ...upscalingSwitched(values.bucket_no_upscale),
+      ...otherResolutions(),
+    ],
+    layout: layoutOf(values),
+  };
+}
+
+export const sdScripts: Trainer = {
+  title: 'sd-scripts',
+  keys: [...Object.keys(schema.shape), 'step'],
+  respell: (given) => renamed(given, 'step', 'bucket_reso_steps'),
+  setUp,
+};

@@ -1,0 +1,117 @@
+/** The kinds of value that trainers' settings have, and the settings that all trainers share. */
+import { z } from 'zod';
+import type { Size } from '../buckets.ts';
+import { InputError } from '../errors.ts';
+import type { Settings } from './trainer.ts';
+
+const MAX_SIDE = 16_384;
+
+export function whole(least: number, most = 1_000_000) {
+  const cure = `give a whole number from ${least} to ${most}`;
+  return z.int(cure).min(least, cure).max(most, cure);
+}
+
+export const flag = z.boolean('give true or false');
+export const share = z.number('give a number from 0 to 1').min(0).max(1);
+export const words = z.union([z.string(), z.number().transform(String)], 'give text');
+export const side = whole(16, MAX_SIDE);
+
+/** Reads `512, 768x1024` as `[512, [768, 1024]]`. What is not text passes as it is. */
+export function numbersIn(value: unknown): unknown {
+  if (typeof value !== 'string') return value;
+  const items = value.split(',').map((item) => item.split(/[x×:]/).map(Number));
+  const plain = items.map((numbers) => (numbers.length === 1 ? numbers[0] : numbers));
+  return plain.length === 1 ? plain[0] : plain;
+}
+
+export const sideOrPair = z.union(
+  [side, z.tuple([side, side])],
+  `give a side from 16 to ${MAX_SIDE}, or a width and a height such as 960x544`,
+);
+export const resolution = z.preprocess(numbersIn, sideOrPair);
+
+export function sizeOfResolution(given: number | [number, number]): Size {
+  const [width, height] = typeof given === 'number' ? [given, given] : given;
+  return { width, height };
+}
+
+const COLOURS = new Map([
+  ['white', '#ffffff'],
+  ['black', '#000000'],
+  ['grey', '#808080'],
+  ['gray', '#808080'],
+]);
+
+export const colour = z.coerce
+  .string()
+  .toLowerCase()
+  .transform((text) => COLOURS.get(text) ?? text.replace(/^#?/, '#'))
+  .transform((text) => text.replace(/^#(.)(.)(.)$/, '#$1$1$2$2$3$3'))
+  .pipe(z.string().regex(/^#[0-9a-f]{6}$/, 'give white, black, grey or a colour such as #ffe0c0'));
+
+/** As a background it keeps transparency, and as a column it writes none. */
+export const NONE = 'none';
+
+const column = z.coerce.string();
+
+/** Quiver's own settings, which say what goes into an export. */
+export const ROW_SETTINGS = {
+  background: colour.default('#ffffff'),
+  caption_column: column.optional(),
+  image_column: column.optional(),
+};
+
+export const FOLDER_SETTINGS = {
+  ...ROW_SETTINGS,
+  background: z
+    .union([z.literal(NONE), colour], 'give white, black, grey, none or a colour such as #ffe0c0')
+    .default('#ffffff'),
+  mask_column: column.optional(),
+  control_columns: z
+    .union([z.array(column), column.transform((text) => text.split(/\s*,\s*/))])
+    .optional(),
+  batch_size: whole(1).default(1),
+  num_repeats: whole(1).default(1),
+};
+
+const folderSettings = z.object(FOLDER_SETTINGS);
+
+/** The shared settings among any trainer's. */
+export function rowSettingsOf(values: Settings): z.infer<typeof folderSettings> {
+  return folderSettings.parse(values);
+}
+
+export function readSettings<Values>(schema: z.ZodType<Values>, given: Settings): Values {
+  const { data, error } = schema.safeParse(given);
+  if (!error) return data;
+  const [{ path, message }] = error.issues;
+  throw new InputError(`${String(path[0])}: ${message}.`);
+}
+
+/** Gives the value of `from`, if there is one, under `to`. */
+export function renamed(given: Settings, from: string, to: string): Settings {
+  const { [from]: value, ...others } = given;
+  return value === undefined ? others : { ...others, [to]: value };
+}
+
+/** The settings of `shape` that were given, for a config to hold as they are. */
+export function passedOn(values: Settings, shape: object): Settings {
+  const given = Object.keys(shape).filter((key) => values[key] !== undefined);
+  return Object.fromEntries(given.map((key) => [key, values[key]]));
+}
+
+/** A value is JSON, or else plain text. A colour of digits alone is text too. */
+export function valueOfSetting(key: string, text: string): unknown {
+  try {
+    const value: unknown = JSON.parse(text);
+    return key === 'background' && typeof value === 'number' ? text : value;
+  } catch {
+    return text;
+  }
+}
+
+/** As `numbersIn` reads it. */
+export function spellSetting(value: unknown): string {
+  const spellItem = (item: unknown) => (Array.isArray(item) ? item.join('x') : String(item));
+  return Array.isArray(value) ? value.map(spellItem).join(', ') : String(value ?? '');
+}
