@@ -1,4 +1,5 @@
 import type { ShardFormat } from '../../shared/api/dataset.ts';
+import type { OwnCrop } from '../../shared/crops.ts';
 import type { Field } from '../../shared/features.ts';
 import type { Cell } from './cell.ts';
 
@@ -27,8 +28,15 @@ export type Layer =
   | { kind: 'constant'; field: Field; text: string | null }
   /** Only these columns, in this order and under new names. Each is a position in `from`. */
   | { kind: 'pick'; from: string[]; columns: { at: number; name: string }[] }
+  /**
+   * Cuts the pictures of some rows, with all that follows from them. `rows` rise, and `key` is a
+   * digest of it all. With `keepsMd5`, the cut picture's MD5 goes to `converted_md5`.
+   */
+  | { kind: 'crops'; key: string; rows: Uint32Array; crops: OwnCrop[]; keepsMd5?: boolean }
   /** Columns that are worked out from the row's media as they are read. */
   | { kind: 'computed'; columns: string[] };
+
+export type CropLayer = Extract<Layer, { kind: 'crops' }>;
 
 /** Names a shard in a task. With `identity`, a file that has changed since is refused. */
 export interface ShardRef {

@@ -1,6 +1,8 @@
-/** Turns and shrinks a picture, keeping what its samples mean: their depth, channels and palette. */
+/** Turns, cuts and shrinks a picture, keeping what its samples mean: their depth, channels and palette. */
 import type { Metadata, Sharp } from 'sharp';
+import { turnCorners, type Corners } from '../../shared/boxes.ts';
 import type { Size } from '../../shared/buckets.ts';
+import type { Region } from '../../shared/crops.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import type { ImageHeader } from './image-header.ts';
 import { isLossless, storedSamples } from './image-traits.ts';
@@ -12,7 +14,9 @@ import { decodedOrientation, turn } from './turn.ts';
 export interface Reshaping {
   /** The orientation to undo: the picture's own, or that of the picture that it belongs to. */
   orientation: number;
-  /** Once it is upright. */
+  /** The part to keep, of the upright picture. */
+  region?: Region;
+  /** Of the result. */
   size: Size;
   /** Every pixel of the result then has a value that the original had. */
   isMask: boolean;
@@ -20,9 +24,20 @@ export interface Reshaping {
 
 export const JPEG_OPTIONS = { quality: 95, chromaSubsampling: '4:4:4' };
 
+/** Where a part of the upright picture lies among pixels that still have this orientation. */
+function regionBeforeTurning(region: Region, stored: Size, orientation: number): Region {
+  const { left, top, width, height } = region;
+  // Every orientation undoes itself, but for the two quarter turns, which undo each other.
+  const back = orientation === 6 || orientation === 8 ? 14 - orientation : orientation;
+  const corners: Corners = [left, top, left + width, top + height];
+  const [x1, y1, x2, y2] = turnCorners(corners, turnSize(stored, orientation), back);
+  return { left: x1, top: y1, width: x2 - x1, height: y2 - y1 };
+}
+
 function move(image: Sharp, header: ImageHeader, to: Reshaping, isDeepGrey = false): Sharp {
   const remaining = header.orientation > 1 ? decodedOrientation(header) : to.orientation;
   const { width, height } = turnSize(to.size, remaining);
+  if (to.region) image.extract(regionBeforeTurning(to.region, header, remaining));
   // Lanczos overshoots at edges, which in a map of measurements would make up new extremes.
   const kernel = to.isMask ? 'nearest' : isDeepGrey ? 'linear' : 'lanczos3';
   // A decoder that shrinks as it reads blends pixels. Naming a pipeline's colours turns that off.

@@ -136,6 +136,8 @@ export async function withLayers(
       }
       case 'pick':
         return pickColumns(columns, layer);
+      case 'crops':
+        return (await import('./cropped.ts')).croppedColumns(columns, layer, base.file);
       case 'computed':
         return overlay(columns, computedColumns(columns, layer.columns));
     }

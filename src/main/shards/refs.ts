@@ -7,9 +7,9 @@ export function addLayers<Ref extends ShardRef>(ref: Ref, ...added: Layer[]): Re
   return added.length > 0 ? { ...ref, layers: [...(ref.layers ?? []), ...added] } : ref;
 }
 
-/** The columns that a layer gives or changes. Undefined for one that moves them all. */
+/** The columns that a layer gives or changes. Undefined for one that may change any. */
 function columnsIn(layer: Layer): string[] | undefined {
-  if (layer.kind === 'pick') return undefined;
+  if (layer.kind === 'pick' || layer.kind === 'crops') return undefined;
   if (layer.kind === 'edits' || layer.kind === 'constant') return [layer.field.name];
   return layer.kind === 'cast' ? layer.fields.map(({ name }) => name) : layer.columns;
 }
@@ -22,7 +22,7 @@ export function isLayered({ layers = [] }: ShardRef, column: string): boolean {
 /** Less the layers that these columns do not depend on, so that a task need not carry them. */
 export function refForColumns(ref: ShardRef, names: string[]): ShardRef {
   const { file, identity, layers = [] } = ref;
-  if (layers.some(({ kind }) => kind === 'pick')) return refOf(ref);
+  if (layers.some((layer) => !columnsIn(layer))) return refOf(ref);
   const gives = (layer: Layer) => columnsIn(layer)?.some((name) => names.includes(name));
   const isComputed = layers.some((layer) => layer.kind === 'computed' && gives(layer));
   const needed = layers.filter((layer) => gives(layer) || (isComputed && layer.kind !== 'edits'));
@@ -39,6 +39,6 @@ export function refForRows(ref: ShardRef, rows: Uint32Array): ShardRef {
 
 /** The same for two refs that read alike. */
 export function refKey({ file, identity, layers = [] }: ShardRef): string {
-  const keys = layers.map((layer) => (layer.kind === 'edits' ? layer.key : keyOf(layer)));
+  const keys = layers.map((layer) => ('key' in layer ? layer.key : keyOf(layer)));
   return [file, identity, ...keys].join('\0');
 }

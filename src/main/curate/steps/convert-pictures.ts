@@ -1,5 +1,6 @@
 /** Turns and shrinks the pictures of one row together, so that its masks still fit its picture. */
 import type { Size } from '../../../shared/buckets.ts';
+import { haveOneShape } from '../../../shared/crops.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { turnSize } from '../../../shared/orientation.ts';
 import { memorySource } from '../../formats/bytes.ts';
@@ -41,17 +42,10 @@ interface Options {
   guessesMasks: boolean;
 }
 
-/** A mask at half the resolution differs this little in shape, by rounding. */
-const SHAPE_TOLERANCE = 0.02;
-
 function headerOf({ bytes }: RowPicture): ImageHeader {
   const header = readImageHeader(memorySource(bytes));
   if (!header) throw new InputError('Not an image');
   return header;
-}
-
-function haveOneShape(a: Size, b: Size): boolean {
-  return Math.abs((a.width * b.height) / (a.height * b.width) - 1) < SHAPE_TOLERANCE;
 }
 
 function fitted({ width, height }: Size, maxSide: number): Size {

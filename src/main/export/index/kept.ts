@@ -10,10 +10,15 @@ import type { ShardReport } from '../../indexing/judge.ts';
 import type { Check } from '../../indexing/measure.ts';
 import type { BasePlan } from '../../indexing/plan.ts';
 import { whyEmpty } from '../../indexing/tally.ts';
-import type { Part, Resolution } from '../../project/assembly.ts';
+import {
+  trainedParts,
+  type AssembledShard,
+  type Part,
+  type Resolution,
+} from '../../project/assembly.ts';
 import { columnOfCheck } from '../../project/masks.ts';
 import { reportsOf } from '../../project/verdicts.ts';
-import { isLayered } from '../../shards/refs.ts';
+import { addLayers, isLayered } from '../../shards/refs.ts';
 
 export interface KeptShard {
   part: Part;
@@ -40,8 +45,8 @@ export type Kept = { shards: KeptShard[]; folders: string[] } & (
 );
 
 function mustBeWritten({ shard, rows, why }: Part, fields: Field[]): boolean {
-  const { info, shown, edited } = shard;
-  if (info.format === 'listing' || rows || edited.length > 0) return true;
+  const { info, shown, edited, crops } = shard;
+  if (info.format === 'listing' || rows || edited.length > 0 || crops) return true;
   const checks = [...(why?.measurements.keys() ?? [])];
   const namesClass = ({ kind, name }: Check) =>
     kind === 'text' && fields[columnIndex(fields, name)]?.feature.kind === 'label';
@@ -59,21 +64,32 @@ function mustBeWritten({ shard, rows, why }: Part, fields: Field[]): boolean {
   );
 }
 
-/** Held-out rows stay behind, unless `split` asks for them. `text` is the config's. */
-export function keptForTraining(resolution: Resolution, text: string, split?: string): Kept {
-  const { plan, index, fields, funnel, sources } = resolution;
-  const parts = resolution.parts.filter((part) =>
-    split === undefined ? !part.isHeldOut : part.split === split,
+/** A cut picture keeps the `md5` of its original, so that the exported lists still hit it. */
+export function shardForTrainer({ info, crops }: AssembledShard): ShardRef {
+  return refOf(
+    crops ? addLayers(info, { ...crops, key: `${crops.key} md5`, keepsMd5: true }) : info,
   );
-  if (plan && parts.every(({ kept }) => kept.count === 0))
-    throw new InputError(
-      funnel.kept === 0
-        ? whyEmpty(funnel)
-        : `No kept row is in ${split ?? 'train'}. Move some there, or loosen a rule.`,
-    );
+}
+
+/** Held-out rows stay behind, unless `split` asks for them. */
+export function partsToExport(resolution: Resolution, split?: string): Part[] {
+  const { plan, funnel } = resolution;
+  const parts = trainedParts(resolution, split);
+  if (!plan || parts.some(({ kept }) => kept.count > 0)) return parts;
+  throw new InputError(
+    funnel.kept === 0
+      ? whyEmpty(funnel)
+      : `No kept row is in ${split ?? 'train'}. Move some there, or loosen a rule.`,
+  );
+}
+
+/** `text` is the config's. */
+export function keptForTraining(resolution: Resolution, text: string, split?: string): Kept {
+  const { plan, index, fields, sources } = resolution;
+  const parts = partsToExport(resolution, split);
   const shards = parts.map((part, i) => ({
     part,
-    shard: refOf(part.shard.info),
+    shard: shardForTrainer(part.shard),
     path: part.match?.path ?? index?.arrowFiles[i] ?? '',
     length: part.shard.info.rows,
     selected: part.kept.list,

@@ -17,7 +17,6 @@ import {
   pictureColumns,
   type Preparation,
 } from '../../../shared/trainers/columns.ts';
-import { boxColumns, otherGeometry } from '../../dataset/find-boxes.ts';
 import { ArrowWriter } from '../../formats/arrow/write.ts';
 import { memorySource } from '../../formats/bytes.ts';
 import type { Cell } from '../../formats/cell.ts';
@@ -28,6 +27,7 @@ import { originText, SOURCE_ROW } from '../../indexing/origin.ts';
 import { readSizes } from '../../indexing/sizes.ts';
 import { readImageHeader } from '../../media/image-header.ts';
 import { isNoteColumn } from '../../shards/computed.ts';
+import { boxColumns, otherGeometry } from '../../shards/find-boxes.ts';
 import { openShard } from '../../shards/open-shard.ts';
 import { md5 } from '../../system/fingerprint.ts';
 import type { Job } from '../../workers/job.ts';

@@ -1,0 +1,50 @@
+/** Cuts the pictures of one row. The results are kept in the cache, and read from there when wanted. */
+import { join } from 'node:path';
+import type { Size } from '../../shared/buckets.ts';
+import { haveOneShape, regionIn, type OwnCrop } from '../../shared/crops.ts';
+import { InputError } from '../../shared/errors.ts';
+import { turnSize } from '../../shared/orientation.ts';
+import { fileSource, type ByteSource } from '../formats/bytes.ts';
+import { readImageHeader, type ImageHeader } from '../media/image-header.ts';
+import { reshape } from '../media/reshape.ts';
+import { fingerprint, md5 } from '../system/fingerprint.ts';
+import { userFolder } from '../system/installation.ts';
+import { writeWhole } from '../system/output.ts';
+import { isFile } from '../system/paths.ts';
+import { markUsed, pruneCache } from '../system/prune.ts';
+
+let hasPruned = false;
+
+export function headerOf(picture: ByteSource): ImageHeader {
+  const header = readImageHeader(picture);
+  if (!header) throw new InputError('Not an image');
+  return header;
+}
+
+/**
+ * The orientation of a mask or a control picture. One that names none and has the shape of the
+ * stored picture was drawn on that, and so turns with it.
+ */
+export function orientationBeside(own: ImageHeader, main: Size & { orientation: number }): number {
+  return own.orientation === 1 && haveOneShape(own, main) ? main.orientation : own.orientation;
+}
+
+export async function cutPicture(
+  picture: ByteSource,
+  crop: OwnCrop,
+  { orientation, isMask }: { orientation: number; isMask: boolean },
+): Promise<ByteSource> {
+  const region = regionIn(crop, turnSize(headerOf(picture), orientation));
+  const bytes = picture.read();
+  const folder = join(userFolder('cache'), 'crops-1');
+  const file = join(folder, fingerprint([md5(bytes), region, orientation, isMask]));
+  markUsed(file);
+  if (!isFile(file)) {
+    writeWhole(file, await reshape(bytes, { orientation, region, size: region, isMask }));
+    if (!hasPruned) pruneCache(folder);
+    hasPruned = true;
+  }
+  // Opened for each read, since another thread may mark it as used, which changes its date.
+  const read: ByteSource['read'] = (start, end) => fileSource(file).read(start, end);
+  return { size: fileSource(file).size, path: picture.path, read };
+}

@@ -1,0 +1,74 @@
+/** The part of a picture that is kept: by the user's own crop, and then by the trainer's. */
+import { BOX_FORMATS, type BoxFormat } from './boxes.ts';
+import type { Size } from './buckets.ts';
+
+/** A rectangle of an upright picture. */
+export interface Region extends Size {
+  left: number;
+  top: number;
+}
+
+/** A crop that the user made. */
+export interface OwnCrop {
+  /** In the pixels of a picture of the size `of`. */
+  region: Region;
+  of: Size;
+  /** How the row's boxes are written, if it has any. */
+  boxes?: BoxFormat;
+}
+
+/** As the history stores it: `100,0,600,800 of 1200x800`, and then the format of its boxes. */
+export function spellCrop({ region, of, boxes }: OwnCrop): string {
+  const numbers = [region.left, region.top, region.width, region.height].join(',');
+  return [numbers, 'of', `${of.width}x${of.height}`, boxes].filter(Boolean).join(' ');
+}
+
+export function parseCrop(text: string): OwnCrop | undefined {
+  const match = /^(\d+),(\d+),(\d+),(\d+) of ([1-9]\d*)x([1-9]\d*)(?: (\w+))?$/.exec(text);
+  if (!match) return undefined;
+  const [left, top, width, height, wholeWidth, wholeHeight] = match.slice(1, 7).map(Number);
+  return {
+    region: { left, top, width, height },
+    of: { width: wholeWidth, height: wholeHeight },
+    boxes: BOX_FORMATS.find((format) => format === match[7]),
+  };
+}
+
+export function clamp(value: number, least: number, most: number): number {
+  return Math.max(least, Math.min(most, value));
+}
+
+/** The same part of a picture of another size, such as a smaller mask, in whole pixels. */
+export function regionIn({ region, of }: OwnCrop, size: Size): Region {
+  function span(start: number, length: number, from: number, to: number) {
+    const first = clamp(Math.round((start * to) / from), 0, to - 1);
+    const end = clamp(Math.round(((start + length) * to) / from), first + 1, to);
+    return [first, end - first];
+  }
+  const [left, width] = span(region.left, region.width, of.width, size.width);
+  const [top, height] = span(region.top, region.height, of.height, size.height);
+  return { left, top, width, height };
+}
+
+export function wholeOf({ width, height }: Size): Region {
+  return { left: 0, top: 0, width, height };
+}
+
+/** The largest rectangle of this shape that fits in `size`. */
+export function largestIn(size: Size, shape: Size): Size {
+  const scale = Math.min(size.width / shape.width, size.height / shape.height);
+  return { width: shape.width * scale, height: shape.height * scale };
+}
+
+export function centredIn(outer: Region, { width, height }: Size): Region {
+  const left = outer.left + (outer.width - width) / 2;
+  const top = outer.top + (outer.height - height) / 2;
+  return { left, top, width, height };
+}
+
+/** A mask at half the resolution differs this little in shape, by rounding. */
+const SHAPE_TOLERANCE = 0.02;
+
+export function haveOneShape(a: Size, b: Size): boolean {
+  return Math.abs((a.width * b.height) / (a.height * b.width) - 1) < SHAPE_TOLERANCE;
+}
