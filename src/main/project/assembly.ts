@@ -2,16 +2,19 @@
 import type { DatasetKind } from '../../shared/api/dataset.ts';
 import type { Finding, Funnel } from '../../shared/api/evaluation.ts';
 import type { EditCounts, JoinInfo } from '../../shared/api/project.ts';
+import type { OwnCrop } from '../../shared/crops.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
 import type { Dataset, ShardInfo } from '../dataset/dataset.ts';
 import type { IndexFile } from '../formats/index/read.ts';
 import type { ShardRows } from '../formats/index/selection.ts';
+import { partOf, type CropLayer } from '../formats/shard.ts';
 import type { Judgement, Measurements } from '../indexing/judge.ts';
 import { KeptRows } from '../indexing/kept-rows.ts';
 import { fullMask, rowsOf, type Mask } from '../indexing/mask.ts';
 import type { BasePlan, MatchedShard } from '../indexing/plan.ts';
+import { addLayers } from '../shards/refs.ts';
 import { statOf } from '../system/paths.ts';
 import type { EditedColumn } from './edit-layers.ts';
 import type { Claim } from './entries.ts';
@@ -26,6 +29,8 @@ export interface AssembledShard {
   /** Its own split first, and then those that rows were moved to. No mask means every row. */
   splits: { name: string; rows?: Mask }[];
   edited: EditedColumn[];
+  /** It is laid only on what is exported, since reading through it cuts the pictures. */
+  crops?: CropLayer;
   /** Rows that were moved to another split. */
   moved: number[];
 }
@@ -107,22 +112,42 @@ function datasetOf(assembly: Assembly, shards: { split: string; shard: ShardInfo
   return { kind, fields, splits, info, configs, index, inputs: listed.map(({ path }) => path) };
 }
 
-function selectionOf({ shard, split, rows }: Piece) {
-  return { split, shard: { ...shard.info, ...(rows && { selected: { rows: rowsOf(rows) } }) } };
+export function ownCropOf({ crops }: AssembledShard, row: number): OwnCrop | undefined {
+  const at = crops ? partOf(crops.rows, row - 1) : 0;
+  return crops?.rows[at] === row ? crops.crops[at] : undefined;
 }
 
-/** Every row, whatever the rules say. */
-export function allRows(assembly: Assembly): Dataset {
-  return datasetOf(assembly, assembly.shards.flatMap(piecesOfShard).map(selectionOf));
+/** The shard as it is exported, which is with its crops cut. */
+export function exportedShard({ info, crops }: AssembledShard): ShardInfo {
+  return crops ? addLayers(info, crops) : info;
+}
+
+function selectionOf({ shard, split, rows }: Piece, isCut = true) {
+  const info = isCut ? exportedShard(shard) : shard.info;
+  return { split, shard: { ...info, ...(rows && { selected: { rows: rowsOf(rows) } }) } };
+}
+
+/** Every row, whatever the rules say. Unless `isCut`, its pictures are whole. */
+export function allRows(assembly: Assembly, isCut = false): Dataset {
+  const pieces = assembly.shards.flatMap(piecesOfShard);
+  return datasetOf(
+    assembly,
+    pieces.map((piece) => selectionOf(piece, isCut)),
+  );
 }
 
 /** The rows that the rules keep, with their repeats. */
 export function keptRows(resolution: Resolution): Dataset {
   const kept = resolution.parts.map(({ shard, split, kept: { list } }) => ({
     split,
-    shard: { ...shard.info, selected: list },
+    shard: { ...exportedShard(shard), selected: list },
   }));
-  return datasetOf(resolution, [...kept, ...resolution.untaken.map(selectionOf)]);
+  return datasetOf(resolution, [...kept, ...resolution.untaken.map((piece) => selectionOf(piece))]);
+}
+
+/** The parts that are trained on: those of `split`, or else all that are not held out. */
+export function trainedParts({ parts }: Resolution, split?: string): Part[] {
+  return parts.filter((part) => (split === undefined ? !part.isHeldOut : part.split === split));
 }
 
 /** An export that silently lacked a source would be worse than none. A path that was only just typed is not `isExpected`. */

@@ -1,9 +1,10 @@
-/** Turns placed edits into what a shard needs of them: a layer for each column, and its rows' splits. */
+/** Turns placed edits into what a shard needs of them: a layer for each column, and one of crops. */
+import { parseCrop } from '../../shared/crops.ts';
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, TEXT, type Feature, type Field } from '../../shared/features.ts';
 import { addTo } from '../../shared/maps.ts';
 import type { Cell } from '../formats/cell.ts';
-import type { Layer, ShardRef } from '../formats/shard.ts';
+import type { CropLayer, Layer, ShardRef } from '../formats/shard.ts';
 import { toCell } from '../formats/to-cell.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { readBatch } from '../shards/read-rows.ts';
@@ -61,6 +62,18 @@ export function withAdditions(
     addClasses(column, () => [...byFile.values()].flat().flatMap(({ edit }) => edit.to ?? []));
   }
   return all;
+}
+
+/** Undefined for a shard without crops. */
+export function cropLayerOf(groups: PlacedGroup[], file: string): CropLayer | undefined {
+  const latest = [...latestEdits(groups, file)].sort(([a], [b]) => a - b);
+  const made = latest.flatMap(([row, { to }]) => {
+    const crop = parseCrop(to ?? '');
+    return crop ? { row, crop } : [];
+  });
+  if (made.length === 0) return undefined;
+  const rows = Uint32Array.from(made, ({ row }) => row);
+  return { kind: 'crops', key: fingerprint(made), rows, crops: made.map(({ crop }) => crop) };
 }
 
 export function countOrphans(placed: PlacedGroup[]): number {

@@ -6,11 +6,16 @@ import { appendFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { z } from 'zod';
 import { readingOptions } from '../../shared/api/project.ts';
+import { trainerChoice } from '../../shared/api/trainers.ts';
 import { InputError } from '../../shared/errors.ts';
 import { fileSource } from '../formats/bytes.ts';
+import { noteColumn } from '../shards/computed.ts';
 import { explain } from '../system/failure.ts';
 import { makeFolder } from '../system/make-folder.ts';
 import { isFile, statOf } from '../system/paths.ts';
+
+/** No column of the user's has this name. */
+export const CROP_COLUMN = noteColumn('crop');
 
 const editedRow = z.object({
   /** Its number in the shard, and what it is known by once that shard has changed. */
@@ -19,7 +24,7 @@ const editedRow = z.object({
   md5: z.string().optional(),
   /** What its source said at the time. */
   was: z.string().nullable(),
-  /** Text, or the name of a class or a split. Null gives the source its say again. */
+  /** Text, the name of a class or a split, or a crop. Null gives the source its say again. */
   to: z.string().nullable(),
 });
 export type EditedRow = z.infer<typeof editedRow>;
@@ -27,7 +32,7 @@ export type EditedRow = z.infer<typeof editedRow>;
 /** The edits of one column in one shard. */
 const editGroup = z.object({
   source: z.number(),
-  /** As the source itself names it. Null for the rows' split. */
+  /** As the source itself names it. Null for the rows' split, and `CROP_COLUMN` for their crops. */
   column: z.string().nullable(),
   shard: z.object({ name: z.string(), rows: z.number(), digest: z.string() }),
   rows: z.array(editedRow),
@@ -44,6 +49,7 @@ const decisions = z.object({
   /** By the number of the source. */
   readings: z.record(z.string(), readingOptions).optional(),
   joins: z.array(tableJoin).optional(),
+  trainer: trainerChoice.optional(),
 });
 export type Decisions = z.infer<typeof decisions>;
 

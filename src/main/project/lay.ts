@@ -21,8 +21,14 @@ import { addLayers } from '../shards/refs.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
 import type { AssembledShard, Assembly } from './assembly.ts';
-import { countOrphans, EditLayers, latestEdits, withAdditions } from './edit-layers.ts';
-import type { EditGroup, TableJoin } from './history.ts';
+import {
+  countOrphans,
+  cropLayerOf,
+  EditLayers,
+  latestEdits,
+  withAdditions,
+} from './edit-layers.ts';
+import { CROP_COLUMN, type EditGroup, type TableJoin } from './history.ts';
 import { joinTable, type Joined } from './join.ts';
 import { EditPlacer, type PlacedGroup } from './place-edits.ts';
 import { Project } from './project.ts';
@@ -154,7 +160,9 @@ export class Layering {
       }),
     );
     const { joins, tables, joined } = await this.join(project, based, merged.fields, job);
-    const placed = await this.placer.place(project, sources, job);
+    const everyEdit = await this.placer.place(project, sources, job);
+    const cropping = everyEdit.filter(({ column }) => column === CROP_COLUMN);
+    const placed = everyEdit.filter(({ column }) => column !== CROP_COLUMN);
     const fields = withAdditions(
       [...merged.fields, ...joined.flatMap((each) => each.fields)],
       project.steps,
@@ -200,6 +208,7 @@ export class Layering {
         info,
         shown,
         edited: edited[i],
+        crops: cropLayerOf(cropping, shard.file),
         ...splitsOfShard(shard, moves),
       });
     });
@@ -208,10 +217,10 @@ export class Layering {
     const edits = {
       cells: count([
         ...columns.map(({ layer }) => layer.rows.length),
-        ...[...byFile.values()].map(({ moved }) => moved.length),
+        ...[...byFile.values()].map(({ moved, crops }) => moved.length + (crops?.rows.length ?? 0)),
       ]),
       conflicts: count(columns.map(({ conflicts }) => conflicts.size)),
-      orphans: countOrphans(placed) + count(columns.map(({ misfits }) => misfits)),
+      orphans: countOrphans(everyEdit) + count(columns.map(({ misfits }) => misfits)),
     };
     const computed = [...cheap, ...scores.fields];
     return {

@@ -7,8 +7,10 @@ import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { OpenRequest } from '../../shared/api/calls.ts';
 import { DOCUMENTS, type DocumentName, type Documents } from '../../shared/api/dataset.ts';
 import type { ReadingOptions } from '../../shared/api/project.ts';
+import type { FolderExport } from '../../shared/api/trainers.ts';
 import { InputError } from '../../shared/errors.ts';
 import { freeName } from '../../shared/text.ts';
+import type { TrainerChoice, TrainerName } from '../../shared/trainers/trainer.ts';
 import { plural } from '../../shared/wording.ts';
 import { readConfigText } from '../indexing/config-file.ts';
 import type { Roots } from '../indexing/plan.ts';
@@ -77,6 +79,14 @@ export class Project {
 
   get joins(): TableJoin[] {
     return this.settings.joins.map((join) => ({ ...join, path: this.places.follow(join.path) }));
+  }
+
+  get trainer(): TrainerChoice {
+    return this.settings.trainer ?? { name: 'hunyuandit', settings: {} };
+  }
+
+  get exports(): Settings['exports'] {
+    return this.settings.exports;
   }
 
   get steps(): readonly HistoryStep[] {
@@ -187,7 +197,7 @@ export class Project {
     );
   }
 
-  private apply({ readings, joins, ...texts }: Decisions): void {
+  private apply({ readings, joins, trainer, ...texts }: Decisions): void {
     const folder = this.save();
     for (const name of DOCUMENTS) {
       const text = texts[name];
@@ -196,6 +206,7 @@ export class Project {
       this.currentTexts = { ...this.currentTexts, [name]: text };
     }
     if (joins) this.writeSettings({ joins });
+    if (trainer) this.writeSettings({ trainer });
     if (readings)
       this.writeSettings({
         sources: this.settings.sources.map((source) => ({
@@ -211,8 +222,9 @@ export class Project {
       ...this.currentTexts,
       readings: this.readings(),
       joins: this.settings.joins,
+      trainer: this.trainer,
     };
-    const differing = (['base', 'multireso', 'readings', 'joins'] as const).filter(
+    const differing = (['base', 'multireso', 'readings', 'joins', 'trainer'] as const).filter(
       (key) => wanted[key] !== undefined && keyOf(wanted[key]) !== keyOf(now[key]),
     );
     if (differing.length === 0) return;
@@ -270,6 +282,12 @@ export class Project {
   setJoin(path: string, on: string | undefined): void {
     const others = this.joins.filter((each) => each.path !== path);
     this.change({ joins: on === undefined ? others : [...others, { path, on }] });
+  }
+
+  /** It is no step, since there is nothing in it to undo. */
+  noteExport(trainer: TrainerName, place: FolderExport): void {
+    this.save();
+    this.writeSettings({ exports: { ...this.exports, [trainer]: place } });
   }
 
   relocate(from: string, to: string): void {

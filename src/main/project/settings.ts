@@ -1,9 +1,10 @@
-/** `project.json`: where a project's sources are, and how each is read. */
+/** `project.json`: where a project's sources are, how each is read, and its trainer. */
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { openRequest } from '../../shared/api/calls.ts';
 import { readingOptions } from '../../shared/api/project.ts';
+import { folderExport, trainerChoice, trainerName } from '../../shared/api/trainers.ts';
 import { InputError } from '../../shared/errors.ts';
 import { member, parseJson, stringifyJson } from '../../shared/json.ts';
 import { within } from '../system/failure.ts';
@@ -33,6 +34,9 @@ const boundFile = z.object({ path: z.string(), text: z.string() });
 const settings = z.looseObject({
   sources: z.array(knownSource).default([]),
   joins: z.array(tableJoin).default([]),
+  trainer: trainerChoice.optional(),
+  /** Where the last export for each trainer went. */
+  exports: z.partialRecord(trainerName, folderExport).optional(),
   /** What the window had open when it made the project. */
   request: openRequest.optional(),
   /** Shards or an index among that, which are shown whole whatever the config takes of them. */
