@@ -81,8 +81,7 @@ export function isUpscaled(height: number, width: number, bucket: Size): boolean
   return height < bucket.height || width < bucket.width;
 }
 
-/** The rows that the trainer repeats to fill a bucket's last batch on every rank. */
-export function padding(count: number, batchSize: number, worldSize: number): number {
-  const multiple = batchSize * worldSize;
-  return (multiple - (count % multiple)) % multiple;
+/** The rows that a trainer repeats to fill a bucket's last batch. */
+export function padding(count: number, batchSize: number): number {
+  return (batchSize - (count % batchSize)) % batchSize;
 }

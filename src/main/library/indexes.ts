@@ -11,10 +11,10 @@ import { partOf, runningTotals } from '../formats/shard.ts';
 import { buildBase } from '../indexing/base.ts';
 import { buildMultireso } from '../indexing/multireso.ts';
 import { openDataset } from '../project/open.ts';
-import type * as Contract from '../public.d.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { requireWhole, withJob } from './job.ts';
 import { decodeImage } from './tensors.ts';
+import type * as Contract from '../public.d.ts';
 
 export const buildBaseIndex: typeof Contract.buildBaseIndex = (config, target, options = {}) =>
   withJob(options, (job) =>
@@ -65,7 +65,7 @@ function* batchesOf(
   const stepSize = batchSize * worldSize;
   const ends = runningTotals(buckets.map(({ length }) => length));
   const rows = buckets.map(({ length }, i) =>
-    paddedRows(ends[i] - length, length, padding(length, batchSize, worldSize)),
+    paddedRows(ends[i] - length, length, padding(length, stepSize)),
   );
   const stepEnds = runningTotals(rows.map(({ length }) => length / stepSize));
   const steps = countUpTo(stepEnds.at(-1) ?? 0);

@@ -1,5 +1,8 @@
 import { z } from 'zod';
+import type { Size } from '../buckets.ts';
+import type { Region } from '../crops.ts';
 import { CHANGE_NAMES } from '../trainers/changes.ts';
+import type { LastBatch } from '../trainers/trainer.ts';
 import { preparation } from './preparation.ts';
 
 const count = z.number().int().nonnegative();
@@ -22,10 +25,16 @@ const focus = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('step'), step: count, only: z.boolean() }),
   z.object({ kind: z.literal('bucket'), name: z.string() }),
   z.object({ kind: z.literal('diff'), change: z.enum(['added', 'removed', 'repeated', 'same']) }),
-  z.object({ kind: z.literal('change'), name: z.enum(CHANGE_NAMES), prepare: preparation }),
+  /** Without `prepare`, it is a change for the project's trainer. */
+  z.object({
+    kind: z.literal('change'),
+    name: z.enum(CHANGE_NAMES),
+    prepare: preparation.optional(),
+  }),
   z.object({ kind: z.literal('disk'), change: z.enum(['new', 'changed']) }),
-  z.object({ kind: z.enum(['edited', 'conflicts']) }),
+  z.object({ kind: z.enum(['edited', 'conflicts', 'cropped']) }),
   z.object({ kind: z.enum(['duplicates', 'too-small', 'no-size', 'upscaled', 'worst-crops']) }),
+  z.object({ kind: z.enum(['never-trained', 'uneven']) }),
 ]);
 export type Focus = z.infer<typeof focus>;
 
@@ -63,6 +72,8 @@ export interface Row {
   cells: Shown[];
   /** How often the index lists it. Absent until the rules have run. */
   copies?: number;
+  /** True if the user has cropped its picture. */
+  isCropped?: boolean;
 }
 
 export interface Page {
@@ -73,8 +84,14 @@ export interface Page {
 
 export interface Crop {
   bucket: { height: number; width: number };
-  /** The share of the picture that is cut away. */
+  /** The share of the picture that the trainer cuts away. */
   loss: number;
+  /** The picture's size, the user's own crop of it if there is one, and what the trainer keeps. */
+  whole: Size;
+  own?: Region;
+  kept: Region;
+  /** By how much it is enlarged, if it is. */
+  upscale?: number;
 }
 
 export interface RowDetail extends Row {
@@ -113,20 +130,45 @@ export interface Distribution {
 export interface BucketCount {
   height: number;
   width: number;
-  /** Kept rows with their repeats: what the index will list. */
+  /** Kept rows with their repeats. */
   count: number;
   meanLoss: number;
+  /** The samples that are added to fill its last batches, or that do not fill one and are left out. */
+  padding: number;
+  dropped: number;
+  steps: number;
 }
 
-export interface BucketStats {
+export interface SourceShare {
+  source: string;
+  /** The source, or a folder of it that has its own entry. */
+  path: string;
+  rows: number;
+  samples: number;
+}
+
+/** Its figures count repeats, but for `neverTrained`. */
+export interface EpochStats {
   buckets: BucketCount[];
   tooSmall: number;
   noSize: number;
   upscaled: number;
   meanLoss: number;
+  steps: number;
+  /** With padding, and less what is dropped. */
+  samples: number;
+  padding: number;
+  dropped: number;
+  shortBatches: number;
+  /** Rows that have a bucket, but are in no batch of any epoch. */
+  neverTrained: number;
+  lastBatch: LastBatch;
+  /** True if the trainer picks resolutions at random, so that the counts are what can be expected. */
+  isEstimate: boolean;
+  sources: SourceShare[];
 }
 
-export interface BucketReport extends BucketStats {
+export interface BucketReport extends EpochStats {
   /** For each bucket, its rows in the current view, kept or not. */
   shown: number[];
 }

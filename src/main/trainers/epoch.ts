@@ -1,0 +1,207 @@
+/** One epoch of a trainer over some rows: its buckets, batches and steps, and what it leaves out. */
+import { join } from 'node:path';
+import type { BucketCount, EpochStats, SourceShare } from '../../shared/api/view.ts';
+import { bucketName, isUpscaled, padding, type Size } from '../../shared/buckets.ts';
+import {
+  TOO_SMALL_FOR_BUCKET,
+  type Batching,
+  type Bucketing,
+  type Setup,
+} from '../../shared/trainers/trainer.ts';
+import { lossOf, pickBucket } from './placing.ts';
+import type { Counted } from './size-counts.ts';
+import type { Origin } from './training-set.ts';
+
+/** By the number of a bucket, the samples that can share its batches. */
+type Pool = Map<number, number>;
+
+/** Below whatever a picker gives. */
+const NOT_PICKED = -3;
+
+function emptyBucket({ height, width }: Size): BucketCount {
+  return { height, width, count: 0, meanLoss: 0, padding: 0, dropped: 0, steps: 0 };
+}
+
+/** From the widest to the tallest. */
+function byShape(a: Size, b: Size): number {
+  return a.height / a.width - b.height / b.width || a.width - b.width;
+}
+
+export class Epoch {
+  readonly bucketing: Bucketing;
+  readonly stats: EpochStats;
+  private readonly batching: Batching;
+  /** For each resolution, the bucket of each size. */
+  private readonly picks: Int32Array[];
+  private readonly pools = new Map<Counted, Pool>();
+
+  constructor(
+    setup: Setup,
+    private readonly sizes: readonly Size[],
+    readonly counted: Counted[],
+  ) {
+    this.bucketing = setup.bucketing();
+    this.batching = setup.batching;
+    this.picks = this.bucketing.pickers.map(() => new Int32Array(sizes.length).fill(NOT_PICKED));
+    const byKey = new Map<unknown, Pool>();
+    for (const each of counted) {
+      const { group } = each;
+      const key = { all: 0, folder: group, controls: group.controls.length }[this.batching.within];
+      const pool = byKey.get(key) ?? new Map<number, number>();
+      byKey.set(key, pool);
+      this.pools.set(each, pool);
+    }
+    this.stats = this.count([...byKey.values()]);
+  }
+
+  /** Negative for a size that gets none. */
+  bucketOf(resolution: number, sizeId: number): number {
+    const picks = this.picks[resolution];
+    if (picks[sizeId] > NOT_PICKED) return picks[sizeId];
+    return (picks[sizeId] = pickBucket(this.bucketing, resolution, this.sizes[sizeId]));
+  }
+
+  /** At each resolution that gives the size one. */
+  bucketsOf(sizeId: number): number[] {
+    return this.picks.map((_, i) => this.bucketOf(i, sizeId)).filter((number) => number >= 0);
+  }
+
+  /** Its buckets, and those of `others` that only rows outside it have. */
+  listWith(others: Size[]): BucketCount[] {
+    const all = [...others.map(emptyBucket), ...this.stats.buckets];
+    return [...new Map(all.map((bucket) => [bucketName(bucket), bucket])).values()].sort(byShape);
+  }
+
+  private get dropsLastBatch(): boolean {
+    return this.batching.lastBatch === 'skipped' || this.batching.lastBatch === 'lost';
+  }
+
+  /** Where a sample takes one resolution at random, the samples that each can expect. */
+  private expected(samples: number): number {
+    return Math.round(this.bucketing.picksOne ? samples / this.picks.length : samples);
+  }
+
+  /** True if these rows have a bucket, but are in no batch of any epoch. */
+  isNeverTrained(counted: Counted, sizeId: number): boolean {
+    if (counted.repeats === 0) return true;
+    if (!this.dropsLastBatch) return false;
+    const pool = this.pools.get(counted);
+    const buckets = this.bucketsOf(sizeId);
+    const isTooFew = (number: number) => (pool?.get(number) ?? 0) < this.batching.size;
+    return buckets.length > 0 && buckets.every(isTooFew);
+  }
+
+  /** True if they train in a bucket whose last batch is not full. */
+  isUneven(counted: Counted, sizeId: number): boolean {
+    const pool = this.pools.get(counted);
+    const hasRest = (number: number) =>
+      this.expected(pool?.get(number) ?? 0) % this.batching.size > 0;
+    return !this.isNeverTrained(counted, sizeId) && this.bucketsOf(sizeId).some(hasRest);
+  }
+
+  /** Fills the pools. Gives the summed loss of each bucket, and the samples of each origin. */
+  private fillPools() {
+    const { buckets } = this.bucketing;
+    const losses: number[] = [];
+    const figures = { tooSmall: 0, noSize: 0, upscaled: 0 };
+    const origins = new Map<Origin, SourceShare>();
+    for (const each of this.counted) {
+      const { origin } = each.group;
+      const times = Math.round(each.repeats * this.batching.copies);
+      const samples: number[] = [];
+      for (let i = 0; i < each.sizeIds.length; i++) {
+        const size = this.sizes[each.sizeIds[i]];
+        const count = each.rows[i] * times;
+        let isEnlarged = false;
+        for (let resolution = 0; resolution < this.picks.length; resolution++) {
+          const number = this.bucketOf(resolution, each.sizeIds[i]);
+          if (number < 0) {
+            figures[number === TOO_SMALL_FOR_BUCKET ? 'tooSmall' : 'noSize'] += count;
+            break;
+          }
+          samples[number] = (samples[number] ?? 0) + count;
+          losses[number] =
+            (losses[number] ?? 0) + count * lossOf(this.bucketing, size, buckets[number]);
+          isEnlarged ||= isUpscaled(size.height, size.width, buckets[number]);
+        }
+        if (isEnlarged) figures.upscaled += count;
+      }
+      const pool = this.pools.get(each);
+      const { source, folder } = origin;
+      const share = origins.get(origin) ?? {
+        source: source.path,
+        path: folder ? join(source.root, folder) : source.path,
+        rows: 0,
+        samples: 0,
+      };
+      samples.forEach((count, number) => {
+        pool?.set(number, (pool.get(number) ?? 0) + count);
+        share.samples += count;
+      });
+      share.rows += each.rows.reduce((sum, rows) => sum + rows, 0);
+      origins.set(origin, share);
+    }
+    const sources = [...origins.values()].map((share) => ({
+      ...share,
+      samples: this.expected(share.samples),
+    }));
+    return { losses, figures, sources };
+  }
+
+  private countNeverTrained(): number {
+    const hasThinPool = (pool?: Pool) =>
+      this.dropsLastBatch &&
+      [...(pool?.values() ?? [])].some((count) => count < this.batching.size);
+    let rows = 0;
+    for (const each of this.counted) {
+      if (each.repeats > 0 && !hasThinPool(this.pools.get(each))) continue;
+      each.sizeIds.forEach((id, i) => (rows += this.isNeverTrained(each, id) ? each.rows[i] : 0));
+    }
+    return rows;
+  }
+
+  private count(pools: Pool[]): EpochStats {
+    const { losses, figures, sources } = this.fillPools();
+    const { size, lastBatch } = this.batching;
+    const bySize = new Map<string, BucketCount & { offered: number }>();
+    const all = this.bucketing.buckets.map((each, number) => {
+      const bucket = bySize.get(bucketName(each)) ?? { ...emptyBucket(each), offered: 0 };
+      bucket.meanLoss += losses[number] ?? 0;
+      bySize.set(bucketName(each), bucket);
+      return bucket;
+    });
+    let shortBatches = 0;
+    for (const [number, offered] of pools.flatMap((pool) => [...pool])) {
+      const bucket = all[number];
+      const count = this.expected(offered);
+      bucket.offered += offered;
+      bucket.count += count;
+      bucket.steps += (this.dropsLastBatch ? Math.floor : Math.ceil)(count / size);
+      if (this.dropsLastBatch) bucket.dropped += count % size;
+      else if (lastBatch === 'padded') bucket.padding += padding(count, size);
+      else if (count % size > 0) shortBatches++;
+    }
+    const distinct = [...bySize.values()];
+    const sum = (key: keyof (typeof all)[number]) =>
+      distinct.reduce((total, bucket) => total + bucket[key], 0);
+    return {
+      ...figures,
+      meanLoss: sum('meanLoss') / (sum('offered') || 1),
+      buckets: distinct
+        .map(({ offered, ...bucket }) => ({
+          ...bucket,
+          meanLoss: bucket.meanLoss / (offered || 1),
+        }))
+        .sort(byShape),
+      steps: sum('steps'),
+      samples: sum('count') + sum('padding') - sum('dropped'),
+      padding: sum('padding'),
+      dropped: sum('dropped'),
+      shortBatches,
+      neverTrained: this.countNeverTrained(),
+      lastBatch,
+      isEstimate: !!this.bucketing.picksOne,
+      sources,
+    };
+  }
+}

@@ -1,0 +1,48 @@
+/** Works out epochs. It keeps the counts of the last rows, so that a changed setting costs only their sizes. */
+import type { Training } from '../../shared/trainers/all.ts';
+import type { Sizing } from '../indexing/sizes.ts';
+import { trainedParts, type Resolution } from '../project/assembly.ts';
+import { keyOf } from '../system/fingerprint.ts';
+import type { Job } from '../workers/job.ts';
+import type { Runner } from '../workers/pool.ts';
+import { Epoch } from './epoch.ts';
+import { SizeCache } from './size-cache.ts';
+import { countBySize, type Counted } from './size-counts.ts';
+import { groupRows, takenBy } from './training-set.ts';
+
+export interface TrainedRows {
+  resolution: Resolution;
+  /** Without it, all that are not held out. */
+  split?: string;
+  sizing: Sizing;
+}
+
+export class Epochs {
+  readonly sizes: SizeCache;
+  private readonly counted = new WeakMap<Resolution, { key: string; counted: Counted[] }>();
+
+  constructor(runner: Runner) {
+    this.sizes = new SizeCache(runner);
+  }
+
+  async of(
+    { resolution, split, sizing }: TrainedRows,
+    training: Training,
+    job: Job,
+  ): Promise<Epoch> {
+    const { controls, extras } = takenBy(training, resolution.fields);
+    const { balancesReg, copies } = training.batching;
+    const balancing = balancesReg && extras.hasReg ? { copies } : undefined;
+    const key = keyOf([split, sizing, controls, balancing]);
+    let known = this.counted.get(resolution);
+    if (known?.key !== key) {
+      const parts = trainedParts(resolution, split);
+      const groups = await groupRows(resolution, parts, { controls }, this.sizes, job);
+      const shards = parts.map(({ shard }) => shard);
+      const idsOf = await this.sizes.idsOf(shards, sizing, job);
+      known = { key, counted: countBySize(groups, idsOf, this.sizes.sizes.length, balancing) };
+      this.counted.set(resolution, known);
+    }
+    return new Epoch(training, this.sizes.sizes, known.counted);
+  }
+}

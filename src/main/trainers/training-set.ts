@@ -1,0 +1,156 @@
+/**
+ * The kept rows, in the groups that a trainer tells apart. An export writes a folder for each, and some
+ * trainers batch each by itself, so the buckets and the export must group alike.
+ */
+import { InputError } from '../../shared/errors.ts';
+import { columnIndex, type Field } from '../../shared/features.ts';
+import { addTo } from '../../shared/maps.ts';
+import type { Training } from '../../shared/trainers/all.ts';
+import { partnerChoices, usualPartners, type Partners } from '../../shared/trainers/columns.ts';
+import { NONE, rowSettingsOf } from '../../shared/trainers/settings.ts';
+import type { Extras } from '../../shared/trainers/trainer.ts';
+import { listSome } from '../../shared/wording.ts';
+import type { ShardRows } from '../formats/index/selection.ts';
+import type { AssembledShard, Assembly, Part } from '../project/assembly.ts';
+import type { Source } from '../project/source.ts';
+import { breathe, type Job } from '../workers/job.ts';
+import { SizeCache } from './size-cache.ts';
+
+const REGULARISING = 'is_reg';
+/** With `is_reg`, they are the bits of a byte. */
+const MAX_CONTROLS = 7;
+
+/** Rising rows of a shard. */
+export interface Members {
+  shard: AssembledShard;
+  rows: Uint32Array;
+}
+
+/** A source, or a folder of it that the config names. */
+export interface Origin {
+  source: Source;
+  folder?: string;
+  /** What its entry asks for. Repeaters may give some of its rows more. */
+  repeat: number;
+}
+
+export interface Group {
+  origin: Origin;
+  repeats: number;
+  isReg: boolean;
+  /** The columns of the control pictures that each of its rows has. */
+  controls: string[];
+  members: Members[];
+  count: number;
+}
+
+/** The columns that a trainer gets, beside the picture and its caption. */
+export interface Taken extends Partners {
+  extras: Extras;
+  /** What the rows have, or the settings name. */
+  offered: Partners;
+}
+
+function offeredIn(fields: Field[], { values }: Training): Partners {
+  const { image_column, mask_column, control_columns } = rowSettingsOf(values);
+  const usual = usualPartners(fields, image_column);
+  const choices = partnerChoices(fields, image_column);
+  const isNone = (name?: string) => name === NONE && !choices.includes(name);
+  const usualMask = control_columns?.includes(usual.mask ?? '') ? undefined : usual.mask;
+  const mask = isNone(mask_column) ? undefined : (mask_column ?? usualMask);
+  const controls = control_columns ?? usual.controls.filter((name) => name !== mask);
+  const named = [...new Set(controls)].filter((name) => !isNone(name));
+  const unknown = [mask, ...named].find((name) => name !== undefined && !choices.includes(name));
+  if (unknown !== undefined)
+    throw new InputError(
+      `There is no second picture in a column ${unknown}. Choose one of: ${listSome([...choices, NONE], 12)}.`,
+    );
+  return { mask, controls: named };
+}
+
+export function takenBy(training: Training, fields: Field[]): Taken {
+  const offered = training.layout ? offeredIn(fields, training) : { controls: [] };
+  const extras = training.layout?.takes({
+    hasMasks: offered.mask !== undefined,
+    controls: Math.min(offered.controls.length, MAX_CONTROLS),
+    hasReg: columnIndex(fields, REGULARISING) >= 0,
+  }) ?? { hasMasks: false, controls: 0, hasReg: false };
+  return {
+    offered,
+    extras,
+    mask: extras.hasMasks ? offered.mask : undefined,
+    controls: offered.controls.slice(0, extras.controls),
+  };
+}
+
+/** A shard that is named twice has its rows twice. */
+function addedUp(parts: Part[]): ShardRows {
+  if (parts.length === 1) return parts[0].kept.list;
+  const copies = new Uint32Array(parts[0].shard.info.rows);
+  for (const { rows, repeats } of parts.map(({ kept }) => kept.list))
+    rows.forEach((row, i) => (copies[row] += repeats?.[i] ?? 1));
+  const rows = copies.map((_, row) => row).filter((row) => copies[row] > 0);
+  return { rows, repeats: rows.map((row) => copies[row]) };
+}
+
+/** By repeats times 256, plus the row's bits in `filled`. */
+function sortRows({ rows, repeats }: ShardRows, filled?: Uint8Array): Map<number, Uint32Array> {
+  if (!repeats && !filled) return new Map([[256, rows]]);
+  const kindOf = (i: number) => (repeats ? repeats[i] : 1) * 256 + (filled ? filled[rows[i]] : 0);
+  const sorted = new Map<number, number[]>();
+  for (let i = 0; i < rows.length; i++) addTo(sorted, kindOf(i), rows[i]);
+  return new Map([...sorted].map(([kind, own]) => [kind, Uint32Array.from(own)]));
+}
+
+function byOrigin(parts: Part[], { claims }: Assembly): Map<Origin, Map<AssembledShard, Part[]>> {
+  const origins = new Map<string, Origin>();
+  const sorted = new Map<Origin, Map<AssembledShard, Part[]>>();
+  for (const part of parts.filter(({ kept }) => kept.count > 0)) {
+    const { shard, match, isHeldOut } = part;
+    const { source } = shard;
+    const folder = claims.get(source)?.find(({ entry }) => entry === match?.source)?.folder;
+    const key = `${source.path}\0${folder ?? ''}`;
+    const repeat = isHeldOut ? 1 : (match?.repeat ?? 1);
+    const origin = origins.get(key) ?? { source, folder, repeat };
+    const shards = sorted.get(origin) ?? new Map<AssembledShard, Part[]>();
+    addTo(shards, shard, part);
+    origins.set(key, origin);
+    sorted.set(origin, shards);
+  }
+  return sorted;
+}
+
+export async function groupRows(
+  assembly: Assembly,
+  parts: Part[],
+  { controls }: Pick<Taken, 'controls'>,
+  cache: SizeCache,
+  job: Job,
+): Promise<Group[]> {
+  const hasReg = columnIndex(assembly.fields, REGULARISING) >= 0;
+  const columns = hasReg || controls.length > 0 ? [REGULARISING, ...controls] : [];
+  const filledIn = await cache.filledIn(
+    [...new Set(parts.map(({ shard }) => shard))],
+    columns,
+    job,
+  );
+  const groups: Group[] = [];
+  for (const [origin, shards] of byOrigin(parts, assembly)) {
+    const byKind = new Map<number, Members[]>();
+    for (const [shard, own] of shards) {
+      for (const [kind, rows] of sortRows(addedUp(own), filledIn(shard)))
+        addTo(byKind, kind, { shard, rows });
+      await breathe(job);
+    }
+    for (const [kind, members] of [...byKind].sort(([a], [b]) => a - b))
+      groups.push({
+        origin,
+        repeats: Math.floor(kind / 256),
+        isReg: kind % 2 === 1,
+        controls: controls.filter((_, i) => (kind % 256) & (2 << i)),
+        members,
+        count: members.reduce((sum, { rows }) => sum + rows.length, 0),
+      });
+  }
+  return groups;
+}
