@@ -9,6 +9,8 @@ export interface ByteSource {
   size: number;
   /** The file name that a `{bytes, path}` cell carried. */
   path?: string;
+  /** Where it is the whole of a file of the user's: that file, which may then be cloned. */
+  file?: string;
   /** For a file: what changes whenever it does. */
   identity?: string;
   /** Throws a RangeError for a range that is not all there. */

@@ -147,6 +147,7 @@ export function sourceOfRef(ref: FileRef): ByteSource {
   return {
     size: ref.size,
     identity,
+    file: ref.member ? undefined : ref.path,
     read(start, end) {
       const opened = file ?? openRef(ref, identity);
       // An inflated member is not held on to, since a batch of rows would hold a thousand.

@@ -88,6 +88,6 @@ export function checkColumns(shards: Shard[], { pictureColumn, captionColumn }: 
   check(captionColumn, 'captions', canHoldCaptions);
   if (shards.every((shard) => pictureColumns(shard.fields, pictureColumn).length === 0))
     throw new InputError(
-      'No column holds pictures, and HunyuanDiT trains on nothing else. If a binary one does, name it with --set image_column=NAME.',
+      'No column holds pictures, and the trainer takes nothing else. If a binary one does, name it with --set image_column=NAME.',
     );
 }

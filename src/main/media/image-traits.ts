@@ -21,9 +21,10 @@ function webpChunks(bytes: Peeker): string[] {
   return names;
 }
 
-export function isLossless(bytes: Buffer, { format }: ImageHeader): boolean {
-  if (format === 'webp') return peek(memorySource(bytes), webpChunks)?.includes('VP8L') ?? false;
-  if (format === 'jxl') return peek(memorySource(bytes), isLosslessJxl) ?? false;
+export function isLossless(file: Buffer | ByteSource, { format }: ImageHeader): boolean {
+  const source = Buffer.isBuffer(file) ? memorySource(file) : file;
+  if (format === 'webp') return peek(source, webpChunks)?.includes('VP8L') ?? false;
+  if (format === 'jxl') return peek(source, isLosslessJxl) ?? false;
   return format !== 'jpeg' && format !== 'avif' && format !== 'heic';
 }
 

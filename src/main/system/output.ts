@@ -10,6 +10,9 @@ const BUFFER_BYTES = 1 << 20;
 /** Most files are small, and a large buffer for each would keep the garbage collector busy. */
 const FIRST_BUFFER_BYTES = 4000;
 const MAX_WRITE_BYTES = 1 << 30;
+const OWNER_WRITES = 0o200;
+
+export const TEMPORARY_NAME = /^\..*\.[0-9a-f]{8}\.tmp$/s;
 
 /** A file that is written under a hidden name, and takes its real one only when it is whole. */
 export class OutputFile {
@@ -113,4 +116,21 @@ export function writeWhole(path: string, data: Uint8Array | string): void {
   const file = new OutputFile(path);
   file.write(data);
   file.commit();
+}
+
+/** A copy that shares its blocks where the file system can, and is never a link to the original. */
+export function cloneWhole(original: string, path: string): void {
+  const file = new OutputFile(path);
+  try {
+    file.close();
+    // macOS clones only to a name that is free.
+    removeFile(file.temporary);
+    fs.copyFileSync(original, file.temporary, fs.constants.COPYFILE_FICLONE);
+    const { mode } = fs.statSync(file.temporary);
+    if (!(mode & OWNER_WRITES)) fs.chmodSync(file.temporary, mode | OWNER_WRITES);
+    file.commit();
+  } catch (error) {
+    file.discard();
+    throw explain(error, path);
+  }
 }

@@ -2,6 +2,7 @@
 import type { Metadata, Sharp } from 'sharp';
 import { InputError } from '../../shared/errors.ts';
 import { bitsOf } from '../../shared/trainers/changes.ts';
+import type { Reading } from '../../shared/trainers/trainer.ts';
 import { memorySource, type ByteSource } from '../formats/bytes.ts';
 import { readImageHeader, type ImageFormat, type ImageHeader } from '../media/image-header.ts';
 import { isLossless, isPlain, looksWhole, tiffCompression } from '../media/image-traits.ts';
@@ -36,18 +37,20 @@ async function isTransparent(image: Sharp, { width, height }: Metadata): Promise
   return (await hasClearPixel(image.clone().extract(top))) || hasClearPixel(image.clone());
 }
 
-async function changesByDecoding(bytes: Buffer): Promise<number> {
+async function changesByDecoding(bytes: Buffer, reading?: Reading): Promise<number> {
   const { image, header } = await openImage(bytes, 'error');
   const source = memorySource(bytes);
   const metadata = await metadataOf(image);
   // An AVIF is slow to decode, and will be when it is converted.
   if (header.format !== 'avif' && !(looksWhole(source, header) && metadata.hasAlpha))
     await render(image.clone().resize(8, 8, { fit: 'fill' }).raw());
-  const isClear = metadata.hasAlpha && (await isTransparent(image, metadata));
+  const isAnimated = reading && header.format === 'webp' && (metadata.pages ?? 1) > 1;
+  const isClear =
+    metadata.hasAlpha && !reading?.usesAlpha && (await isTransparent(image, metadata));
   return (
     (isClear ? bitsOf('transparent') : 0) |
     (metadata.depth === 'uchar' ? 0 : bitsOf('deep')) |
-    (opensInPillow(source, header, metadata) ? 0 : bitsOf('format'))
+    (opensInPillow(source, header, metadata) && !isAnimated ? 0 : bitsOf('format'))
   );
 }
 
@@ -56,34 +59,57 @@ export function needsNoDecoding(source: ByteSource, header: ImageHeader): boolea
   return isPlain(source, header) && looksWhole(source, header);
 }
 
-export async function pictureChanges(source: ByteSource | undefined): Promise<number> {
+function changesByHeader({ format, orientation }: ImageHeader, reading?: Reading): number {
+  const isTurned = orientation > 1 && !(reading?.turnsJpegs && format === 'jpeg');
+  const isRead = !reading || reading.formats.some((each) => each === format);
+  return (isTurned ? bitsOf('turned') : 0) | (isRead ? 0 : bitsOf('format'));
+}
+
+/** Without `reading` it is for HunyuanDiT, which takes whatever Pillow opens. */
+export async function pictureChanges(
+  source: ByteSource | undefined,
+  reading?: Reading,
+): Promise<number> {
   const header = source && readImageHeader(source);
   if (!source || !header) {
     const start = source?.read(0, Math.min(source.size, 8)).toString('hex') ?? '';
-    return OTHER_PILLOW_FORMAT.test(start) ? 0 : bitsOf('undecodable');
+    return !reading && OTHER_PILLOW_FORMAT.test(start) ? 0 : bitsOf('undecodable');
   }
   if (header.width * header.height > MAX_PREVIEW_PIXELS) return bitsOf('too-large');
-  const turned = header.orientation > 1 ? bitsOf('turned') : 0;
-  if (needsNoDecoding(source, header)) return turned;
+  const known = changesByHeader(header, reading);
+  if (needsNoDecoding(source, header)) return known;
   const bytes = source.read();
   try {
-    return turned | (await changesByDecoding(bytes));
+    return known | (await changesByDecoding(bytes, reading));
   } catch (error) {
     // A BMP past Quiver's own limit is within Pillow's.
-    if (error instanceof Unreadable && header.format === 'bmp') return 0;
+    if (error instanceof Unreadable && header.format === 'bmp' && known === 0) return 0;
     if (error instanceof InputError) return bitsOf('undecodable');
     throw error;
   }
 }
 
-/** Upright, opaque and of 8 bits: a JPEG if it was lossy already, and else a PNG. */
-export async function convertPicture(bytes: Buffer, background: string): Promise<Buffer> {
+/** A converted picture is a JPEG if it was lossy and needs no alpha, and else a PNG. */
+export function convertedFormat(source: ByteSource, header: ImageHeader, keepsAlpha: boolean) {
+  return isLossless(source, header) || (keepsAlpha && header.format !== 'jpeg') ? 'png' : 'jpeg';
+}
+
+export interface Conversion {
+  /** Without it, transparency stays. */
+  background?: string;
+  format?: 'png' | 'jpeg';
+}
+
+/** Upright, and of 8 bits. */
+export async function convertPicture(bytes: Buffer, conversion: Conversion): Promise<Buffer> {
   const { image, header } = await openImage(bytes, 'error');
+  const { background } = conversion;
+  const format = conversion.format ?? convertedFormat(memorySource(bytes), header, !background);
   const { channels, space } = await metadataOf(image);
   await scaleToEightBits(image, bytes, header);
   // Over grey with alpha, sharp would make the background grey too.
   if (channels === 2) image.pipelineColourspace(space === 'grey16' ? 'rgb16' : 'srgb');
-  turn(image.flatten({ background }), decodedOrientation(header));
-  image.toColourspace(channels === 1 ? 'b-w' : 'srgb');
-  return (await render(isLossless(bytes, header) ? image.png() : image.jpeg(JPEG_OPTIONS))).data;
+  if (background) image.flatten({ background });
+  turn(image, decodedOrientation(header)).toColourspace(channels === 1 ? 'b-w' : 'srgb');
+  return (await render(format === 'png' ? image.png() : image.jpeg(JPEG_OPTIONS))).data;
 }

@@ -1,6 +1,9 @@
 /** Finds what each row needs, and remembers it, so that a changed rule costs only its new rows. */
 import { columnIndex } from '../../shared/features.ts';
+import type { Training } from '../../shared/trainers/all.ts';
 import { bitsOf, CHANGE_NAMES, LEFT_OUT, type ChangeName } from '../../shared/trainers/changes.ts';
+import { NONE, rowSettingsOf } from '../../shared/trainers/settings.ts';
+import type { Reading } from '../../shared/trainers/trainer.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import { readScattered } from '../formats/columns.ts';
@@ -23,9 +26,25 @@ export interface Surveyed {
   rows: Uint32Array;
 }
 
+/** What decides a row's changes. `reading` is absent for HunyuanDiT. */
+export interface Needs extends Columns {
+  reading?: Reading;
+}
+
+export function needsOf({ values, layout }: Training): Needs {
+  const { image_column, caption_column, background } = rowSettingsOf(values);
+  const usesAlpha = layout?.reading.usesAlpha || background === NONE;
+  return {
+    pictureColumn: image_column,
+    captionColumn: caption_column,
+    reading: layout && { ...layout.reading, usesAlpha },
+  };
+}
+
 interface Question {
   task: Task<SurveyInput, Uint16Array>;
   column?: string;
+  reading?: Reading;
   label: string;
   rowsPerTask: number;
 }
@@ -39,6 +58,14 @@ function combine(bits: number): number {
   return bits & bitsOf('no-caption') ? bits & ~bitsOf('caption-column') : bits;
 }
 
+/** No picture depends on an edit, so its answers outlast one. */
+function withoutEdits(shard: ShardRef): ShardRef {
+  return refForColumns(
+    { ...shard, layers: shard.layers?.filter(({ kind }) => kind !== 'edits') },
+    [],
+  );
+}
+
 export class ChangeSurvey {
   /** For each question and shard, the changes of every row that has been looked at. */
   private readonly answers = new Map<string, Uint16Array>();
@@ -48,16 +75,16 @@ export class ChangeSurvey {
   constructor(private readonly runner: Runner) {}
 
   private async ask(question: Question, parts: Surveyed[], job: Job): Promise<Uint16Array[]> {
-    const { task, column, label, rowsPerTask } = question;
+    const { task, column, reading, label, rowsPerTask } = question;
     const pieces: (SurveyInput & { known: Uint16Array })[] = [];
     const all = parts.map(({ shard, length, rows }) => {
-      const key = keyOf([task.name, column, refKey(shard)]);
+      const key = keyOf([task.name, column, reading, refKey(shard)]);
       const known = this.answers.get(key) ?? new Uint16Array(length).fill(UNKNOWN);
       this.answers.set(key, known);
       const unknown = rows.filter((row) => known[row] === UNKNOWN);
       for (let at = 0; at < unknown.length; at += rowsPerTask) {
         const own = unknown.slice(at, at + rowsPerTask);
-        pieces.push({ shard: refForRows(shard, own), column, known, rows: own });
+        pieces.push({ shard: refForRows(shard, own), column, reading, known, rows: own });
       }
       return known;
     });
@@ -96,23 +123,25 @@ export class ChangeSurvey {
   }
 
   /** For each part, the changes of each of its `rows`. */
-  async changesOf(parts: Surveyed[], chosen: Columns, job: Job): Promise<Uint16Array[]> {
+  async changesOf(parts: Surveyed[], chosen: Needs, job: Job): Promise<Uint16Array[]> {
     const total = parts.reduce((sum, { rows }) => sum + rows.length, 0);
     const pictures = await this.ask(
       {
         task: surveyPictures,
         column: chosen.pictureColumn,
+        reading: chosen.reading,
         label: 'Looking at pictures',
         // Few enough that a small set is shared among the workers, however slowly it decodes.
         rowsPerTask: Math.min(4096, Math.ceil(total / 64)),
       },
-      parts.map((part) => ({ ...part, shard: refForColumns(part.shard, []) })),
+      parts.map((part) => ({ ...part, shard: withoutEdits(part.shard) })),
       job,
     );
     const captions = await this.ask(
       {
         task: surveyCaptions,
         column: chosen.captionColumn,
+        reading: chosen.reading,
         label: 'Looking at captions',
         rowsPerTask: 100_000,
       },
@@ -121,7 +150,7 @@ export class ChangeSurvey {
     );
     const changes: Uint16Array[] = [];
     for (const [i, { shard, rows }] of parts.entries()) {
-      const common = shardChanges(await openShard(shard), chosen);
+      const common = chosen.reading ? 0 : shardChanges(await openShard(shard), chosen);
       changes.push(
         new Uint16Array(rows.length).map((_, at) =>
           combine(common | pictures[i][rows[at]] | captions[i][rows[at]]),

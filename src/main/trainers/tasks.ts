@@ -1,8 +1,10 @@
-/** The tasks that look at rows for the trainer, and that convert one picture. */
+/** The tasks that look at rows for a trainer, and that convert one picture. */
 import { createHash } from 'node:crypto';
+import type { Size } from '../../shared/buckets.ts';
 import { InputError } from '../../shared/errors.ts';
 import { bitsOf } from '../../shared/trainers/changes.ts';
 import { captionSources, pictureColumns } from '../../shared/trainers/columns.ts';
+import type { Reading } from '../../shared/trainers/trainer.ts';
 import { asBuffer, type ByteSource } from '../formats/bytes.ts';
 import { firstBytes, isBytes, type Cell } from '../formats/cell.ts';
 import { readScattered } from '../formats/columns.ts';
@@ -14,7 +16,8 @@ import { isLayered } from '../shards/refs.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { breathe } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
-import { convertPicture, pictureChanges } from './pictures.ts';
+import { fitControl, fitMask, whiteMask, type Fitting, type Made } from './partners.ts';
+import { convertPicture, pictureChanges, type Conversion } from './pictures.ts';
 
 export interface SurveyInput {
   shard: ShardRef;
@@ -22,6 +25,7 @@ export interface SurveyInput {
   rows: Uint32Array;
   /** The column that the user chose, if any. */
   column?: string;
+  reading?: Reading;
 }
 
 /** `cells` are those of a row's picture columns. */
@@ -34,20 +38,26 @@ export const surveyPictures = defineTask('trainers/pictures', async (input: Surv
   const rows = await readScattered(shard, input.rows, pictureColumns(shard.fields, input.column));
   const changes = new Uint16Array(rows.length);
   for (const [i, cells] of rows.entries()) {
-    changes[i] = await pictureChanges(pictureIn(cells));
+    changes[i] = await pictureChanges(pictureIn(cells), input.reading);
     await breathe(job);
   }
   return changes;
 });
 
+function captionChanges(caption: string, { takesOneLine }: Reading): number {
+  if (caption === '') return bitsOf('no-caption');
+  return takesOneLine && /[\r\n]/.test(caption) ? bitsOf('caption-lines') : 0;
+}
+
 export const surveyCaptions = defineTask('trainers/captions', async (input: SurveyInput) => {
   const shard = await openShard(input.shard);
   const columns = captionSources(shard.fields, input.column);
-  if (columns.length > 0 && shard.hasNulls?.(columns[0]) === false)
+  if (!input.reading && columns.length > 0 && shard.hasNulls?.(columns[0]) === false)
     return new Uint16Array(input.rows.length);
   const rows = await readScattered(shard, input.rows, columns);
   return Uint16Array.from(rows, (cells) => {
     const at = cells.findIndex((cell) => cell !== null);
+    if (input.reading) return captionChanges(String(cells[at] ?? '').trim(), input.reading);
     return at === 0 ? 0 : bitsOf(at < 0 ? 'no-caption' : 'caption-column');
   });
 });
@@ -73,18 +83,53 @@ export const digestContents = defineTask('trainers/contents', async (input: Surv
   return hash.digest('hex');
 });
 
+function notConverted(place: string, error: unknown): unknown {
+  if (!(error instanceof InputError)) return error;
+  return new InputError(
+    `${place} cannot be converted. ${error.message}. Exclude it; a check finds all such pictures.`,
+  );
+}
+
 /** Without bytes it does nothing, which lets rows that need nothing keep their place in the line. */
 export const convert = defineTask(
   'trainers/convert',
   async (input: { bytes?: Uint8Array; background: string; place: string }) => {
     try {
-      return input.bytes && (await convertPicture(asBuffer(input.bytes), input.background));
+      return input.bytes && (await convertPicture(asBuffer(input.bytes), input));
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      throw new InputError(
-        `${input.place} cannot be converted. ${error.message}. Exclude it; a check finds all such pictures.`,
-      );
+      throw notConverted(input.place, error);
     }
   },
 );
 convert.isBestKept = ({ bytes }) => bytes === undefined;
+
+/** How one file of a trainer's folder is made from the row's own. */
+export type Making =
+  | { kind: 'copy' }
+  | ({ kind: 'convert' } & Conversion)
+  | ({ kind: 'mask' | 'control' } & Fitting)
+  | { kind: 'white'; size: Size };
+
+async function make(making: Making, bytes: Buffer): Promise<Made> {
+  switch (making.kind) {
+    case 'copy':
+      return {};
+    case 'convert':
+      return { bytes: await convertPicture(bytes, making) };
+    case 'mask':
+      return fitMask(bytes, making);
+    case 'control':
+      return fitControl(bytes, making);
+    case 'white':
+      return { bytes: await whiteMask(making.size) };
+  }
+}
+
+export const makeFile = defineTask(
+  'trainers/file',
+  (input: { making: Making; bytes?: Uint8Array; place: string }) =>
+    make(input.making, asBuffer(input.bytes ?? new Uint8Array())).catch((error: unknown) => {
+      throw notConverted(input.place, error);
+    }),
+);
+makeFile.isBestKept = ({ making }) => making.kind === 'copy';

@@ -11,23 +11,9 @@ import type { Cell } from '../../formats/cell.ts';
 import { nameFits, sniff } from '../../media/kinds.ts';
 import { makeFolder } from '../../system/make-folder.ts';
 import { OutputFile } from '../../system/output.ts';
+import { caseless, tidyPath } from '../names.ts';
 import type { Destination, Format } from '../writer.ts';
 import { checkLoose, rowToJson } from './loose-media.ts';
-
-/** A name that is safe on every system, and that neither `datasets` nor Quiver would pass over. */
-function tidyPath(name: string): string {
-  const tidyPart = (part: string) =>
-    part
-      .replace(/[<>:"|?*\p{Cc}]|[. ]$/gu, '_')
-      .replace(/^(\.|__|(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$)))/i, 'x$&')
-      .slice(-80);
-  return name
-    .split(/[\\/]/)
-    .filter((part) => !/^\.{0,2}$/.test(part))
-    .slice(-8)
-    .map(tidyPart)
-    .join('/');
-}
 
 /** Writes media under `root` by its original name where there is one, and returns that name. */
 function mediaStore(root: string, split: string) {
@@ -39,8 +25,7 @@ function mediaStore(root: string, split: string) {
       /^(.*)(\.\w+)$/s.exec(
         nameFits(own, media) ? own : `${own || taken.size}.${sniff(media).extension}`,
       ) ?? [];
-    // Windows and macOS take names that differ only in case for one.
-    const key = (each: string) => (each + extension).normalize().toLowerCase();
+    const key = (each: string) => caseless(each + extension);
     const free = taken.has(key(stem))
       ? freeName(`${stem}_${taken.size}`, (each) => taken.has(key(each)))
       : stem;

@@ -1,0 +1,42 @@
+/** Spells a trainer's config so that the Python library which reads it gets every value back. */
+import { stringify as stringifyToml } from 'smol-toml';
+import { stringify as stringifyYaml } from 'yaml';
+
+/** Python's `toml` refuses a list that mixes whole numbers with fractions. Bigints stay whole. */
+function withWholeNumbers(value: unknown): unknown {
+  if (typeof value === 'number') return Number.isInteger(value) ? BigInt(value) : value;
+  if (Array.isArray(value)) {
+    const hasFraction = value.some((item) => typeof item === 'number' && !Number.isInteger(item));
+    return hasFraction ? value : value.map(withWholeNumbers);
+  }
+  if (typeof value !== 'object' || value === null) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, own]) => [key, withWholeNumbers(own)]),
+  );
+}
+
+function toml(config: object): string {
+  return `${stringifyToml(withWholeNumbers(config), { numbersAsFloat: true }).trimEnd()}\n`;
+}
+
+/** ai-toolkit would take `${NAME}` in a path or a caption for a variable of the environment. */
+function yaml(config: object): string {
+  const text = stringifyYaml(config, {
+    defaultStringType: 'QUOTE_DOUBLE',
+    defaultKeyType: 'PLAIN',
+    aliasDuplicateObjects: false,
+    lineWidth: 0,
+  });
+  return text.replaceAll('${', '\\x24{');
+}
+
+/** Only ASCII, since OneTrainer reads it in the system's encoding. */
+function json(config: object): string {
+  const escape = (letter: string) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return `${JSON.stringify(config, null, 2).replace(/[\u0080-\uffff]/g, escape)}\n`;
+}
+
+export function spellConfig(name: string, config: object): string {
+  if (name.endsWith('.toml')) return toml(config);
+  return name.endsWith('.yaml') ? yaml(config) : json(config);
+}

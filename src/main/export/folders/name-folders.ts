@@ -1,0 +1,58 @@
+/** Gives each group of rows its folder. A name holds no repeats, so that changing those moves no file. */
+import { basename } from 'node:path';
+import { freeName } from '../../../shared/text.ts';
+import type { ExportedFolder, FolderLayout, Places } from '../../../shared/trainers/trainer.ts';
+import { repeatOfFolder } from '../../import/layouts/repeats.ts';
+import { ARCHIVE_NAME } from '../../import/names.ts';
+import type { Group, Taken } from '../../trainers/training-set.ts';
+import { caseless, tidyStem } from '../names.ts';
+
+/** `a dog` for `10_a dog`. */
+export function wordsOfFolder(folder: string): string | undefined {
+  return repeatOfFolder(folder) ? basename(folder).replace(/^\d+_/, '') : undefined;
+}
+
+function nameOf({ origin, repeats, isReg, controls }: Group, taken: Taken): string {
+  const path = origin.folder ?? basename(origin.source.path).replace(ARCHIVE_NAME, '');
+  const marks = [
+    isReg && 'reg',
+    controls.length < taken.controls.length && (controls.join('-') || 'no-control'),
+    repeats !== origin.repeat && `x${repeats}`,
+  ];
+  // ai-toolkit passes over a folder that is called `_controls`.
+  const own = (wordsOfFolder(path) ?? basename(path)).replace(/^_+/, '');
+  return tidyStem([own || 'pictures', ...marks.filter(Boolean)].join('-'));
+}
+
+function usualPlaces(name: string, controls: number): Places {
+  return {
+    mask: { folder: `masks/${name}`, ending: '' },
+    controls: Array.from({ length: controls }, (_, i) => ({
+      folder: `${i === 0 ? 'control' : `control_${i + 1}`}/${name}`,
+      ending: '',
+    })),
+  };
+}
+
+/** `copies` multiplies every folder's repeats. */
+export function nameFolders(groups: Group[], layout: FolderLayout, taken: Taken, copies: number) {
+  const used = new Set<string>();
+  return groups.map((group): ExportedFolder => {
+    const name = freeName(nameOf(group, taken), (each) => used.has(caseless(each)));
+    used.add(caseless(name));
+    const path = `images/${name}`;
+    const count = group.controls.length;
+    const { mask, controls } = {
+      ...usualPlaces(name, count),
+      ...layout.placesOf?.({ name, path }, count),
+    };
+    return {
+      name,
+      path,
+      repeats: group.repeats * copies,
+      isReg: group.isReg && taken.extras.hasReg,
+      mask: taken.mask === undefined ? undefined : mask,
+      controls,
+    };
+  });
+}

@@ -1,0 +1,91 @@
+/** Decides how each file of one row is made, by the pictures' headers alone. */
+import type { Crop } from '../../../shared/api/view.ts';
+import { regionIn } from '../../../shared/crops.ts';
+import { turnSize } from '../../../shared/orientation.ts';
+import { bitsOf, CONVERTED } from '../../../shared/trainers/changes.ts';
+import type { FolderLayout } from '../../../shared/trainers/trainer.ts';
+import type { ByteSource } from '../../formats/bytes.ts';
+import { extensionOf } from '../../import/names.ts';
+import type { ImageHeader } from '../../media/image-header.ts';
+import { headerOf, orientationBeside } from '../../shards/cut-pictures.ts';
+import { convertedFormat, needsNoDecoding } from '../../trainers/pictures.ts';
+import type { Making } from '../../trainers/tasks.ts';
+import { digestOf, type RowPictures } from './read-pictures.ts';
+
+export interface Recipe {
+  making: Making;
+  extension: string;
+  /** Of what it is made from. */
+  digest: string;
+}
+
+export interface Choices {
+  layout: FolderLayout;
+  /** Absent where transparency stays. */
+  background?: string;
+}
+
+/** The name that it had, if that is true to its bytes. */
+function extensionFor(format: string, name = ''): string {
+  if (format === 'jpeg') return extensionOf(name) === 'jpeg' ? 'jpeg' : 'jpg';
+  return format === 'tiff' && extensionOf(name) === 'tif' ? 'tif' : format;
+}
+
+export function pictureRecipe(
+  { name, md5 }: RowPictures,
+  picture: ByteSource,
+  header: ImageHeader,
+  changes: number,
+  { background }: Choices,
+): Recipe {
+  const digest = md5 ?? digestOf(picture);
+  if (!(changes & CONVERTED))
+    return { making: { kind: 'copy' }, extension: extensionFor(header.format, name), digest };
+  const format = convertedFormat(picture, header, !background);
+  // An opaque picture is the same over any background.
+  const behind = changes & bitsOf('transparent') ? background : background && '#ffffff';
+  return {
+    making: { kind: 'convert', background: behind, format },
+    extension: extensionFor(format, name),
+    digest,
+  };
+}
+
+/** `crop` is what the trainer does to the row's own picture, whose header is `main`. */
+export function partnerRecipe(
+  kind: 'mask' | 'control',
+  partner: ByteSource | undefined,
+  main: ImageHeader,
+  crop: Crop,
+  { layout, background }: Choices,
+): Recipe {
+  const { whole, kept, loss } = crop;
+  if (!partner) return { making: { kind: 'white', size: whole }, extension: 'png', digest: '' };
+  const digest = digestOf(partner);
+  const header = headerOf(partner);
+  const orientation = orientationBeside(header, main);
+  const upright = turnSize(header, orientation);
+  const isStretched = layout.alignsStretched !== undefined;
+  const size = kind === 'mask' || isStretched ? whole : upright;
+  const region =
+    layout.alignsStretched && loss > 0 ? regionIn({ region: kept, of: whole }, upright) : undefined;
+  const isRead = (layout.partnerFormats ?? layout.reading.formats).some(
+    (each) => each === header.format,
+  );
+  const isInPlace =
+    orientation === 1 && !region && size.width === header.width && size.height === header.height;
+  if (kind === 'control' && isRead && isInPlace && needsNoDecoding(partner, header))
+    return { making: { kind: 'copy' }, extension: extensionFor(header.format), digest };
+  const behind = kind === 'control' ? background : undefined;
+  return {
+    making: { kind, orientation, region, size, background: behind },
+    extension: 'png',
+    digest,
+  };
+}
+
+/** No line break follows it, which ai-toolkit would keep. */
+export function captionText(caption: string, { reading }: FolderLayout): string {
+  const text = caption.trim();
+  return reading.takesOneLine ? text.replace(/\s*[\r\n]\s*/g, ' ') : text;
+}

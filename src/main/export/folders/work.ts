@@ -1,0 +1,104 @@
+/** Compares a plan with what its folder holds, to find what must be written and what must go. */
+import { join, resolve } from 'node:path';
+import type { FolderReport } from '../../../shared/api/trainers.ts';
+import { listSome } from '../../../shared/wording.ts';
+import { checkTarget, refuseInsideSources } from '../../dataset/staging.ts';
+import { folderOf } from '../../import/names.ts';
+import { SET_ASIDE } from '../../import/trainer-record.ts';
+import { md5 } from '../../system/fingerprint.ts';
+import { notOurs } from '../../system/folders.ts';
+import { withSlashes } from '../../system/paths.ts';
+import { countChanges } from '../../trainers/survey.ts';
+import { breathe } from '../../workers/job.ts';
+import { caseless } from '../names.ts';
+import { spellConfig } from './config-text.ts';
+import {
+  planFolders,
+  type FolderInput,
+  type Plan,
+  type PlannedText,
+  type PlanTools,
+} from './plan.ts';
+import { Target } from './target.ts';
+import { warningsOf } from './warnings.ts';
+
+export interface Work {
+  target: Target;
+  plan: Plan;
+  config: PlannedText;
+  /** Paths within the target. */
+  toWrite: Set<string>;
+  toRemove: string[];
+  /** Those among both that the user has changed. */
+  toSetAside: string[];
+  report: FolderReport;
+}
+
+function protectSources({ request, resolution }: FolderInput, inner: string[] = ['']): void {
+  const sources = [...resolution.sources, ...resolution.tables];
+  const inputs = sources.map(({ path }) => path);
+  const listed = sources.flatMap(({ path, listing }) => (listing ? path : []));
+  checkTarget({ target: request.target, overwrite: true, inputs });
+  // One of its folders may be a link.
+  for (const folder of new Set(inner)) refuseInsideSources(join(request.target, folder), listed);
+}
+
+/** As Python takes it on any system. */
+function rootOf({ request: { target, remotePath } }: FolderInput): string {
+  return (remotePath?.replaceAll('\\', '/') ?? withSlashes(resolve(target))).replace(/\/+$/, '');
+}
+
+export async function workOut(input: FolderInput, tools: PlanTools): Promise<Work> {
+  const { layout } = input.training;
+  protectSources(input);
+  const target = new Target(resolve(input.request.target));
+  const name = layout.configName;
+  if (target.foreignIn('').map(caseless).includes(name)) throw notOurs(target.folder, [name]);
+  const plan = await planFolders(input, target, tools);
+  const root = rootOf(input);
+  const text = spellConfig(name, layout.config(plan.folders, root));
+  const config = { path: name, recipe: md5(text), text };
+
+  const wanted = [...plan.shards.flatMap(({ pictures }) => pictures), ...plan.captions, config];
+  const paths = new Set(wanted.map(({ path }) => path));
+  const earlier = [...(target.record?.files.keys() ?? [])];
+  protectSources(input, [...paths, ...earlier].map(folderOf));
+  const edited = new Set<string>();
+  for (const path of earlier) {
+    if (target.isEdited(path)) edited.add(path);
+    await breathe(tools.job);
+  }
+  // People add their own keys to a config, which stay until Quiver has something new to say.
+  const keepsConfig = target.wasMadeBy(name, config.recipe) && edited.delete(name);
+  const stale = wanted.filter(
+    ({ path, recipe }) => !target.wasMadeBy(path, recipe) || edited.has(path),
+  );
+  const toWrite = new Set(stale.map(({ path }) => path));
+  const toRemove = earlier.filter((path) => !paths.has(path) && target.has(path));
+
+  const changesCaption = plan.captions.some(({ path }) => toWrite.has(path) && target.has(path));
+  const warnings = warningsOf(input, plan, target, changesCaption || toRemove.length > 0);
+  if (keepsConfig) warnings.push(`You have changed ${name}, and it is left as it is.`);
+  if (edited.size > 0)
+    warnings.push(
+      `Your changes to ${listSome([...edited], 3)} are moved to the folder ${SET_ASIDE}.`,
+    );
+  const report: FolderReport = {
+    folders: plan.folders.map(({ path, count, repeats, isReg }) => ({
+      path,
+      pictures: count,
+      repeats,
+      isReg,
+    })),
+    changes: countChanges(plan.changes),
+    files: {
+      written: toWrite.size,
+      unchanged: paths.size - toWrite.size,
+      removed: toRemove.length,
+    },
+    warnings,
+    config: { name, text },
+    usage: layout.usage(`${root}/${name}`, plan.taken.extras),
+  };
+  return { target, plan, config, toWrite, toRemove, toSetAside: [...edited], report };
+}

@@ -1,0 +1,147 @@
+/** Writes an export in a trainer's folders, in place: only what has changed, and never a file of the user's. */
+import fs from 'node:fs';
+import { dirname, extname, join } from 'node:path';
+import type { FolderReport } from '../../../shared/api/trainers.ts';
+import { freeName } from '../../../shared/text.ts';
+import { plural } from '../../../shared/wording.ts';
+import type { ByteSource } from '../../formats/bytes.ts';
+import { folderOf, withoutExtension } from '../../import/names.ts';
+import { SET_ASIDE, writeTrainerRecord, type TrainerRecord } from '../../import/trainer-record.ts';
+import { explain } from '../../system/failure.ts';
+import { md5 } from '../../system/fingerprint.ts';
+import { withTarget } from '../../system/lock.ts';
+import { makeFolder } from '../../system/make-folder.ts';
+import { cloneWhole, TEMPORARY_NAME, writeWhole } from '../../system/output.ts';
+import { canonical, isFolder } from '../../system/paths.ts';
+import { removeFile } from '../../system/remove.ts';
+import { rename } from '../../system/rename.ts';
+import { makeFile } from '../../trainers/tasks.ts';
+import { breathe, progressOf } from '../../workers/job.ts';
+import type { Runner } from '../../workers/pool.ts';
+import type { FolderInput, PlannedFile, PlannedPicture, PlanTools } from './plan.ts';
+import { readPictures } from './read-pictures.ts';
+import { workOut, type Work } from './work.ts';
+
+export interface FolderTools extends PlanTools {
+  runner: Runner;
+}
+
+function setAside(folder: string, file: string): void {
+  const place = (stem: string) => join(folder, SET_ASIDE, stem + extname(file));
+  const free = place(freeName(withoutExtension(file), (stem) => fs.existsSync(place(stem))));
+  makeFolder(dirname(free));
+  rename(join(folder, file), free);
+}
+
+/** With what a killed export left unfinished in them. A folder goes once nothing is left in it. */
+function tidyFolders(folder: string, files: Iterable<string>): void {
+  const inner = new Set([...files].map(folderOf));
+  for (const path of [...inner, ...[...inner].map(folderOf), '']) {
+    const full = join(folder, path);
+    if (!isFolder(full)) continue;
+    for (const name of fs.readdirSync(full))
+      if (TEMPORARY_NAME.test(name)) removeFile(join(full, name));
+    if (path && fs.readdirSync(full).length === 0) fs.rmdirSync(full);
+  }
+}
+
+class FolderWriter {
+  private readonly advance: () => void;
+
+  constructor(
+    private readonly work: Work,
+    private readonly record: TrainerRecord,
+    private readonly tools: FolderTools,
+  ) {
+    this.advance = progressOf(tools.job, 'Writing files', work.toWrite.size, 'files');
+  }
+
+  /** `original` is a file that holds these very bytes. */
+  async write({ path, recipe }: PlannedFile, bytes: Uint8Array | string, original?: string) {
+    const full = join(this.work.target.folder, path);
+    if (original) cloneWhole(original, full);
+    else writeWhole(full, bytes);
+    const { size, mtimeMs: modified } = fs.statSync(full);
+    this.record.files.set(path, { file: path, recipe, md5: md5(bytes), size, modified });
+    this.advance();
+    await breathe(this.tools.job);
+  }
+
+  /** Returns how many masks held classes. */
+  async writePictures(): Promise<number> {
+    const { plan, toWrite } = this.work;
+    const waiting: { file: PlannedPicture; source?: ByteSource }[] = [];
+    async function* inputs() {
+      for (const { shard, partners, pictures } of plan.shards) {
+        const files = pictures.filter(({ path }) => toWrite.has(path));
+        const rows = Uint32Array.from(new Set(files.map(({ row }) => row)));
+        let next = 0;
+        for await (const read of readPictures(shard, rows, plan.needs, partners)) {
+          for (; files[next]?.row === read.row; next++) {
+            const { making, partner } = files[next];
+            const source = partner < 0 ? read.picture : read.partners[partner];
+            waiting.push({ file: files[next], source });
+            const bytes =
+              source && making.kind !== 'copy' ? new Uint8Array(source.read()) : undefined;
+            yield {
+              making,
+              bytes,
+              place: partner < 0 ? read.name : `The ${partners[partner]} of ${read.name}`,
+            };
+          }
+        }
+      }
+    }
+    let classMasks = 0;
+    for await (const made of this.tools.runner.map(makeFile, inputs(), this.tools.job)) {
+      const [{ file, source }] = waiting.splice(0, 1);
+      if (made.bytes) await this.write(file, made.bytes);
+      else if (source) await this.write(file, source.read(), source.file);
+      if (made.hadClasses) classMasks++;
+    }
+    return classMasks;
+  }
+}
+
+async function carryOut(work: Work, trainer: string, tools: FolderTools): Promise<void> {
+  const { target, plan, config, toWrite, toRemove, toSetAside, report } = work;
+  const { folder } = target;
+  const files = new Map(target.record?.files);
+  const record = { trainer, config: config.path, folders: plan.folders, files, stems: plan.stems };
+  for (const path of toSetAside) setAside(folder, path);
+  // First, since on some systems a name that goes is also that of a file that comes.
+  for (const path of toRemove.filter((each) => !toSetAside.includes(each)))
+    removeFile(join(folder, path));
+  const earlier = [...files.keys()];
+  for (const path of [...toRemove, ...earlier.filter((each) => !target.has(each))])
+    files.delete(path);
+  tidyFolders(folder, earlier);
+  // So that they count as Quiver's even if it is killed before it can say more.
+  for (const path of toWrite) files.set(path, { file: path });
+  writeTrainerRecord(folder, record);
+  if (toWrite.size === 0) return;
+  try {
+    const writer = new FolderWriter(work, record, tools);
+    const classMasks = await writer.writePictures();
+    for (const file of [...plan.captions, config])
+      if (toWrite.has(file.path)) await writer.write(file, file.text);
+    if (classMasks > 0)
+      report.warnings.push(
+        `${plural(classMasks, 'mask holds', 'masks hold')} classes and not weights, and became white wherever a class is.`,
+      );
+  } finally {
+    writeTrainerRecord(folder, record);
+  }
+}
+
+export function exportFolders(input: FolderInput, tools: FolderTools): Promise<FolderReport> {
+  return withTarget(canonical(input.request.target), async () => {
+    try {
+      const work = await workOut(input, tools);
+      await carryOut(work, input.training.name, tools);
+      return work.report;
+    } catch (error) {
+      throw explain(error);
+    }
+  });
+}

@@ -1,0 +1,98 @@
+/**
+ * A hidden note in a folder that was exported for a trainer. Its first line says what the folders are.
+ * Each further line is a file that Quiver wrote, or a stem that it has ever given out.
+ */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { InputError } from '../../shared/errors.ts';
+import type { ExportedFolder } from '../../shared/trainers/trainer.ts';
+import { OutputFile } from '../system/output.ts';
+import { isFile } from '../system/paths.ts';
+
+export const TRAINER_RECORD = '.quiver-trainer.jsonl';
+/** Where an export puts files of its own that the user had changed, before it replaces them. */
+export const SET_ASIDE = 'replaced';
+
+const VERSION = 1;
+
+/** The record may come from a stranger, and names files that will be deleted. */
+const inner = z
+  .string()
+  .refine((path) => path.split('/').every((name) => !/^\.{0,2}$|[\\:]/.test(name)));
+const place = z.object({ folder: inner, ending: z.string() });
+
+const header = z.object({
+  version: z.literal(VERSION),
+  trainer: z.string(),
+  config: inner,
+  folders: z.array(
+    z.object({
+      name: z.string(),
+      path: inner,
+      repeats: z.int().min(1),
+      isReg: z.boolean(),
+      mask: place.optional(),
+      controls: z.array(place),
+    }),
+  ),
+});
+
+const writtenFile = z.object({
+  file: inner,
+  /** A digest of what it was made from, and how. Absent while it is still to be written. */
+  recipe: z.string().optional(),
+  md5: z.string().optional(),
+  size: z.number().optional(),
+  modified: z.number().optional(),
+});
+export type WrittenFile = z.infer<typeof writtenFile>;
+
+const line = z.union([writtenFile, z.object({ stem: z.string(), of: z.string() })]);
+
+export interface TrainerRecord {
+  trainer: string;
+  config: string;
+  folders: ExportedFolder[];
+  files: Map<string, WrittenFile>;
+  /** By `FOLDER/STEM` in lower case, a digest of the pictures that have had it. */
+  stems: Map<string, string>;
+}
+
+function* linesOf(bytes: Buffer): Generator<unknown> {
+  for (let start = 0, end; (end = bytes.indexOf(10, start)) >= 0; start = end + 1)
+    yield JSON.parse(bytes.toString('utf8', start, end));
+}
+
+export function readTrainerRecord(folder: string): TrainerRecord | undefined {
+  const path = join(folder, TRAINER_RECORD);
+  if (!isFile(path)) return undefined;
+  const lines = linesOf(readFileSync(path));
+  try {
+    const record: TrainerRecord = {
+      ...header.parse(lines.next().value),
+      files: new Map(),
+      stems: new Map(),
+    };
+    for (const json of lines) {
+      const entry = line.parse(json);
+      if ('file' in entry) record.files.set(entry.file, entry);
+      else record.stems.set(entry.stem, entry.of);
+    }
+    return record;
+  } catch {
+    throw new InputError(
+      `${path} is damaged or from a newer Quiver. Update Quiver, or delete this file; the others then count as your own.`,
+    );
+  }
+}
+
+export function writeTrainerRecord(folder: string, record: TrainerRecord): void {
+  const { trainer, config, folders, files, stems } = record;
+  const output = new OutputFile(join(folder, TRAINER_RECORD));
+  const add = (json: object) => output.write(`${JSON.stringify(json)}\n`);
+  add(header.parse({ version: VERSION, trainer, config, folders }));
+  files.forEach(add);
+  stems.forEach((of, stem) => add({ stem, of }));
+  output.commit();
+}
