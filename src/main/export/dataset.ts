@@ -4,7 +4,11 @@ import { basename, join } from 'node:path';
 import type { Exported } from '../../shared/api/export.ts';
 import { InputError } from '../../shared/errors.ts';
 import { describeFeature, distinctNames, isSupported, type Field } from '../../shared/features.ts';
-import type { ExportFormat } from '../../shared/loading-lines.ts';
+import {
+  isSpeechFormat,
+  type ExportFormat,
+  type SpeechFormat,
+} from '../../shared/loading-lines.ts';
 import { checkSplitName } from '../../shared/split-names.ts';
 import { countRows, filesOf, type Dataset } from '../dataset/dataset.ts';
 import { uniformRows } from '../dataset/rows.ts';
@@ -23,13 +27,15 @@ import { breathe, progressOf, type Job } from '../workers/job.ts';
 import { impliedDefault, type DataFiles } from './card-configs.ts';
 import { configsInCard, updateCard, withoutConfig } from './card.ts';
 import { updateCroissant } from './croissant.ts';
-import { CARD, CROISSANT, exportedFiles, isShardOfConfig, shardsOfConfig } from './earlier.ts';
+import { exportedFiles, isShardOfConfig, shardsOfConfig } from './earlier.ts';
 import { hfDisk, parquet } from './formats/hub.ts';
+import { speech } from './formats/speech.ts';
 import { csv, folder, jsonl } from './formats/text.ts';
 import { webdataset } from './formats/webdataset.ts';
 import type { Destination, Format, WrittenSplit } from './writer.ts';
+import { CARD, CROISSANT } from './earlier.ts';
 
-const PLAIN_FORMATS: Record<Exclude<ExportFormat, 'webdataset'>, Format> = {
+const PLAIN_FORMATS: Record<Exclude<ExportFormat, 'webdataset' | SpeechFormat>, Format> = {
   parquet,
   'hf-disk': hfDisk,
   folder,
@@ -71,6 +77,7 @@ async function formatFor(
   { read, written }: ReturnType<typeof exportedFields>,
   job: Job,
 ): Promise<Format> {
+  if (isSpeechFormat(name)) return speech(name, written, job);
   if (name !== 'webdataset') {
     PLAIN_FORMATS[name].check?.(written);
     return PLAIN_FORMATS[name];
@@ -145,9 +152,9 @@ function describeExport(
     .reduce((sum, file) => sum + fs.statSync(join(staging, file)).size, 0);
   const info = format.cardFields && { fields: format.cardFields(fields), downloadSize };
   const { impliedDefault } = earlier;
-  // `load_from_disk` reads no card.
+  // Only `load_dataset` reads a card.
   const card =
-    options.format === 'hf-disk'
+    options.format === 'hf-disk' || isSpeechFormat(options.format)
       ? withoutConfig(earlier.card, config)
       : updateCard(earlier.card, { name, config, splits, about, info, impliedDefault });
   if (card) writeWhole(join(staging, CARD), card);
@@ -163,7 +170,11 @@ function describeExport(
   });
 }
 
-function checkOptions({ format, config, spreadsheet }: Destination['options']): void {
+function checkOptions({ format, config, spreadsheet, ...others }: Destination['options']): void {
+  if ((others.samplingRate || others.mono || others.trimSilence) && !isSpeechFormat(format))
+    throw new InputError(
+      '--sampling-rate, --mono and --trim-silence are for ljspeech and nemo only.',
+    );
   if (config && format !== 'parquet')
     throw new InputError('Only parquet can hold several configs. Leave --config out.');
   if (config !== undefined && (!/^\w[\w.-]*$/.test(config) || config === 'data')) {

@@ -23,11 +23,12 @@ export interface WrittenSplit {
 export interface Format {
   /** Refuses columns that the format cannot hold. */
   check?(fields: Field[]): void;
+  /** It gives `rows` where it leaves some out. */
   writeSplit(
     split: string,
     rows: AsyncIterable<Cell[]>,
     destination: Destination,
-  ): Promise<Pick<WrittenSplit, 'files' | 'pattern'>>;
+  ): Promise<Pick<WrittenSplit, 'files' | 'pattern'> & { rows?: number }>;
   /** Writes whatever describes the splits together. */
   finish?(splits: WrittenSplit[], destination: Destination): void;
   /** Columns that the format had to rename: see `ExportRecord`. */

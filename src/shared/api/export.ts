@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { EXPORT_FORMATS } from '../loading-lines.ts';
+import { EXPORT_FORMATS, SAMPLING_RATES } from '../loading-lines.ts';
 import type { ChangeName } from '../trainers/changes.ts';
 import { preparation } from './preparation.ts';
 
@@ -38,11 +38,20 @@ const about = z.object({
 });
 export type About = z.infer<typeof about>;
 
+/** What the formats for speech do to each clip. */
+const speechOptions = z.object({
+  samplingRate: z.int().min(SAMPLING_RATES.least).max(SAMPLING_RATES.most).optional(),
+  mono: z.boolean().optional(),
+  trimSilence: z.boolean().optional(),
+});
+export type SpeechOptions = z.infer<typeof speechOptions>;
+
 export const datasetExport = z.object({
   target: z.string().min(1),
   format: z.enum(EXPORT_FORMATS),
   config: z.string().optional(),
   spreadsheet: z.boolean().optional(),
+  ...speechOptions.shape,
   overwrite: z.boolean().optional(),
   about,
 });

@@ -69,10 +69,13 @@ export function tellJoin(
   }
 }
 
+export const SEGMENT_START = /^(offset|start(_?time|_?sec(onds)?)?)$/i;
+export const SEGMENT_END = /^(duration|end(_?time|_?sec(onds)?)?)$/i;
+
 export function tellOfParts(fields: Field[], table: string, context: Context): void {
   const has = (pattern: RegExp) => fields.find(({ name }) => pattern.test(name))?.name;
-  const start = has(/^(offset|start(_?time|_?sec(onds)?)?)$/i);
-  const end = has(/^(duration|end(_?time|_?sec(onds)?)?)$/i);
+  const start = has(SEGMENT_START);
+  const end = has(SEGMENT_END);
   if (start && end && firstMediaKind(fields) === 'audio')
     context.note(
       `${table} gives parts of recordings by ${start} and ${end}. They were not cut: each row holds its whole file.`,

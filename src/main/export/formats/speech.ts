@@ -1,0 +1,257 @@
+/** LJSpeech's and NeMo's layouts: a folder of clips, and a list of their transcripts for each split. */
+import { join } from 'node:path';
+import { InputError } from '../../../shared/errors.ts';
+import {
+  captionColumns,
+  columnIndex,
+  isNumeric,
+  isText,
+  mediaKind,
+  type Field,
+} from '../../../shared/features.ts';
+import { stringifyJson, type Json } from '../../../shared/json.ts';
+import { speechListOf, type SpeechFormat } from '../../../shared/loading-lines.ts';
+import { listSome, plural } from '../../../shared/wording.ts';
+import { isPlainValue } from '../../dataset/merge.ts';
+import type { ByteSource } from '../../formats/bytes.ts';
+import { cellToJson } from '../../formats/cell-json.ts';
+import { firstBytes, type Cell } from '../../formats/cell.ts';
+import { addedFields } from '../../import/columns.ts';
+import { SEGMENT_END, SEGMENT_START } from '../../import/layouts/joined.ts';
+import { stemOf } from '../../import/names.ts';
+import { md5 } from '../../system/fingerprint.ts';
+import { OutputFile, writeWhole } from '../../system/output.ts';
+import type { Job } from '../../workers/job.ts';
+import { withWorkers } from '../../workers/pool.ts';
+import { caseless, tidyStem } from '../names.ts';
+import type { Destination, Format } from '../writer.ts';
+import { makeClips, type Clip, type Segment } from './clips.ts';
+
+const CLIPS = 'wavs';
+const NORMALISED = /^(normali[sz]ed_(text|transcription)|text_normali[sz]ed)$/i;
+/** A recording's rows go to a worker together, which then decodes it once. */
+const MAX_ROWS_TOGETHER = 2000;
+
+interface Utterance {
+  name: string;
+  text: string;
+  segment?: Segment;
+  row: Cell[];
+}
+
+/** Rows in a run that have one recording: its repeats, or its segments. */
+interface Recording {
+  key: string;
+  source: ByteSource;
+  utterances: Utterance[];
+}
+
+function columnsOf(fields: Field[]) {
+  const find = (pattern: RegExp, fits: typeof isText) =>
+    fields.findIndex(({ name, feature }) => pattern.test(name) && fits(feature));
+  const start = find(SEGMENT_START, isNumeric);
+  // `duration` is that of the file, so a table's own has been renamed.
+  const length = find(/^duration_original$/, isNumeric);
+  const end = fields.findIndex(
+    ({ name, feature }) => SEGMENT_END.test(name) && name !== 'duration' && isNumeric(feature),
+  );
+  const audio = fields.findIndex(({ feature }) => mediaKind(feature) === 'audio');
+  const texts = captionColumns(fields);
+  const replaced = [...addedFields('audio').map(({ name }) => name), 'text', 'audio_filepath'];
+  const carried = [...fields.keys()].filter(
+    (at) =>
+      (isPlainValue(fields[at].feature) || fields[at].feature.kind === 'label') &&
+      !replaced.includes(fields[at].name) &&
+      ![texts[0], start, length, end].includes(at),
+  );
+  const normalised = find(NORMALISED, isText);
+  return {
+    audio,
+    texts,
+    normalised,
+    start,
+    length,
+    end,
+    carried,
+    name: columnIndex(fields, 'file_name'),
+  };
+}
+
+/** A line of LJSpeech's list knows no quoting. */
+function oneField(text: string): string {
+  return text.replace(/\s*[|\r\n\v\f\x85\u2028\u2029]+\s*/g, ' ').trim();
+}
+
+class SpeechWriter {
+  private readonly columns: ReturnType<typeof columnsOf>;
+  private readonly taken = new Set<string>();
+  private readonly rates = new Set<number>();
+  /** The names of the rows that each thing happened to. */
+  private readonly noted: Record<'untranscribed' | 'unusable' | 'outside' | 'rewritten', string[]> =
+    {
+      untranscribed: [],
+      unusable: [],
+      outside: [],
+      rewritten: [],
+    };
+
+  constructor(
+    private readonly format: SpeechFormat,
+    private readonly fields: Field[],
+    private readonly job: Job,
+  ) {
+    this.columns = columnsOf(fields);
+    if (this.columns.audio < 0)
+      throw new InputError(`The format ${format} needs audio. Choose another.`);
+    if (this.columns.texts.length === 0)
+      throw new InputError(`The format ${format} needs transcripts. Rename their column to text.`);
+  }
+
+  private segmentOf(row: Cell[]): Segment | undefined {
+    const { start, length, end } = this.columns;
+    const [from, duration, to] = [start, length, end].map((at) => Number(row[at] ?? NaN));
+    const until = Number.isNaN(to) ? from + duration : to;
+    return Number.isNaN(from + until) ? undefined : [from, until];
+  }
+
+  private async *recordingsIn(
+    split: string,
+    rows: AsyncIterable<Cell[]>,
+  ): AsyncGenerator<Recording> {
+    let current: Recording | undefined;
+    let position = 0;
+    for await (const row of rows) {
+      const source = firstBytes(row[this.columns.audio]);
+      const own = row[this.columns.name] ?? source?.path;
+      const name = typeof own === 'string' && own ? own : `${split}-${position}`;
+      position++;
+      const text = String(
+        this.columns.texts.map((at) => row[at]).find((cell) => cell !== null) ?? '',
+      ).trim();
+      if (!source?.size) this.noted.unusable.push(`${name} (No audio)`);
+      else if (!text) this.noted.untranscribed.push(name);
+      if (!source?.size || !text) continue;
+      const key = source.identity ?? md5(source.read());
+      if (current && (current.key !== key || current.utterances.length === MAX_ROWS_TOGETHER)) {
+        yield current;
+        current = undefined;
+      }
+      current ??= { key, source, utterances: [] };
+      current.utterances.push({ name, text, row, segment: this.segmentOf(row) });
+    }
+    if (current) yield current;
+  }
+
+  private store({ name }: Utterance, clip: Clip, source: ByteSource, folder: string): string {
+    const wanted = tidyStem(stemOf(name));
+    let stem = wanted;
+    for (let n = this.taken.size; this.taken.has(caseless(stem)); n++) stem = `${wanted}_${n}`;
+    this.taken.add(caseless(stem));
+    this.rates.add(clip.samplingRate);
+    if (clip.isOutside) this.noted.outside.push(name);
+    writeWhole(join(folder, CLIPS, `${stem}.${clip.extension}`), clip.bytes ?? source.read());
+    return stem;
+  }
+
+  private lineOf(
+    { name, text, row }: Utterance,
+    stem: string,
+    { extension, duration }: Clip,
+  ): string {
+    const { fields, columns } = this;
+    if (this.format === 'ljspeech') {
+      if (oneField(text) !== text) this.noted.rewritten.push(name);
+      return [stem, oneField(text), oneField(String(row[columns.normalised] || text))].join('|');
+    }
+    const others = columns.carried.map((at): [string, Json] => {
+      const { name: key, feature } = fields[at];
+      const isClass = feature.kind === 'label' && row[at] !== null;
+      return [
+        key,
+        isClass
+          ? (feature.names[Number(row[at])] ?? null)
+          : cellToJson(row[at], feature, () => null),
+      ];
+    });
+    const own: [string, Json][] = [
+      ['audio_filepath', `${CLIPS}/${stem}.${extension}`],
+      ['duration', Number(duration.toFixed(6))],
+      ['text', text],
+    ];
+    return stringifyJson(new Map([...own, ...others.filter(([, value]) => value !== null)]));
+  }
+
+  async writeSplit(split: string, rows: AsyncIterable<Cell[]>, { folder, options }: Destination) {
+    const { samplingRate, mono, trimSilence } = options;
+    const needsPlainWav = this.format === 'ljspeech';
+    const waiting: (Recording & { distinct: string[] })[] = [];
+    const recordings = this.recordingsIn(split, rows);
+    async function* inputs() {
+      for await (const recording of recordings) {
+        const segments = new Map(
+          recording.utterances.map(({ segment }) => [String(segment), segment]),
+        );
+        waiting.push({ ...recording, distinct: [...segments.keys()] });
+        const bytes = new Uint8Array(recording.source.read());
+        yield {
+          bytes,
+          segments: [...segments.values()],
+          needsPlainWav,
+          samplingRate,
+          mono,
+          trimSilence,
+        };
+      }
+    }
+    const file = speechListOf(this.format, split);
+    const list = new OutputFile(join(folder, file));
+    const decodesAll = samplingRate || mono || trimSilence;
+    let written = 0;
+    try {
+      await withWorkers(decodesAll ? undefined : 1, 'clips', async (runner) => {
+        for await (const clips of runner.map(makeClips, inputs(), this.job)) {
+          const [{ source, utterances, distinct }] = waiting.splice(0, 1);
+          if (typeof clips === 'string') {
+            this.noted.unusable.push(`${utterances[0].name} (${clips})`);
+            continue;
+          }
+          const stems: string[] = [];
+          for (const utterance of utterances) {
+            const at = distinct.indexOf(String(utterance.segment));
+            stems[at] ??= this.store(utterance, clips[at], source, folder);
+            list.write(`${this.lineOf(utterance, stems[at], clips[at])}\n`);
+            written++;
+          }
+        }
+      });
+      list.commit();
+    } finally {
+      list.discard();
+    }
+    return { files: [file], pattern: file, rows: written };
+  }
+
+  finish(): void {
+    const tell = (names: string[], what: string) => {
+      const distinct = [...new Set(names)];
+      if (distinct.length > 0) this.job.warn(`${what}: ${listSome(distinct)}.`);
+    };
+    tell(this.noted.untranscribed, 'Left out, for want of a transcript');
+    tell(this.noted.unusable, 'Left out, since they cannot be decoded');
+    tell(
+      this.noted.outside,
+      'Written whole, since their start and end are not seconds within them',
+    );
+    tell(this.noted.rewritten, 'A space stands for each | and line break in the transcripts of');
+    if (this.taken.size === 0)
+      throw new InputError('No row has both a transcript and audio that decodes.');
+    if (this.rates.size > 1)
+      this.job.warn(
+        `The clips have ${plural(this.rates.size, 'sampling rate')}, and most trainers expect one. Choose a sampling rate to convert them.`,
+      );
+  }
+}
+
+export function speech(format: SpeechFormat, fields: Field[], job: Job): Format {
+  return new SpeechWriter(format, fields, job);
+}
