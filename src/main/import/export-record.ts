@@ -6,6 +6,7 @@ import { InputError } from '../../shared/errors.ts';
 import { fieldsFromJson, fieldsToJson } from '../../shared/features-json.ts';
 import { firstMediaKind, mediaKind, type Field } from '../../shared/features.ts';
 import { member, parseJson, stringifyJson, toJson } from '../../shared/json.ts';
+import { isSpeechFormat } from '../../shared/loading-lines.ts';
 import { within } from '../system/failure.ts';
 import { writeWhole } from '../system/output.ts';
 import { isFile } from '../system/paths.ts';
@@ -51,6 +52,12 @@ export function readExportRecord(folder: string): ExportRecord | undefined {
       names: new Map([...names].map(([imported, own]) => [imported, String(own)])),
     };
   });
+}
+
+/** Undefined too for a layout for speech, which holds other columns than the dataset had. */
+export function readDatasetRecord(folder: string): ExportRecord | undefined {
+  const record = readExportRecord(folder);
+  return record && !isSpeechFormat(record.format) ? record : undefined;
 }
 
 /** The options under which importing an export gives back what went into it. */

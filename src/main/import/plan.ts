@@ -25,14 +25,16 @@ import {
   isPaperwork,
   kindOfFile,
 } from './detect.ts';
-import { optionsOfExport, readExportRecord } from './export-record.ts';
+import { optionsOfExport, readDatasetRecord } from './export-record.ts';
 import { planFolder } from './folder.ts';
 import { leftAside } from './left-aside.ts';
 import type { Context, Listing } from './listing.ts';
 import { METADATA_NAME } from './names.ts';
+import { planOwnTrainerExport } from './own-trainer-export.ts';
 import { planOwnWebDataset } from './own-webdataset.ts';
 import { planShards } from './shards.ts';
 import { planTable } from './text-table.ts';
+import { readTrainerRecord } from './trainer-record.ts';
 import { walk, type FileTree } from './walk.ts';
 import { isInTar, planWebDataset } from './webdataset.ts';
 
@@ -148,16 +150,15 @@ export async function planImport(
     notes: walkNotes,
   } = walked ??
   (await walk(sources, { archives: true, skip: target, workers, encoding: given.encoding }, job));
-  const record =
-    sources.length === 1 && !given.kind && !given.dropMetadata
-      ? readExportRecord(sources[0])
-      : undefined;
+  const trustsRecords = sources.length === 1 && !given.kind && !given.dropMetadata;
+  const record = trustsRecords ? readDatasetRecord(sources[0]) : undefined;
+  const forTrainer = trustsRecords && !record ? readTrainerRecord(sources[0]) : undefined;
   const options = record ? optionsOfExport(record, given) : given;
   const notes = new Set(walkNotes);
   const note = (message: string) => void notes.add(message);
   const declaration = await readDeclaration(all, options.config, pickFirstConfig);
   const files = declaration.files.filter((ref) => !isPaperwork(ref));
-  const kind = options.kind ?? (await detectKind(files, note));
+  const kind = options.kind ?? (forTrainer ? 'imagefolder' : await detectKind(files, note));
   if (declaration.isDeclared && kind?.endsWith('folder')) {
     files.push(
       ...all.filter(
@@ -170,7 +171,8 @@ export async function planImport(
   const context = { options, job, record, archives, splitting, problems, note, layout, ignored };
   const isUnreadable =
     !kind || (kind === 'text' && !options.kind && (await areCaptionsOfForeign(files)));
-  const listing = isUnreadable ? undefined : await planKind(kind, files, context);
+  let listing = forTrainer && planOwnTrainerExport(all, forTrainer, context);
+  if (!listing && !isUnreadable) listing = await planKind(kind, files, context);
   for (const ref of isUnreadable ? files.slice(0, FILES_TO_NAME) : []) {
     const message = await describeForeignFile(ref);
     if (message) problems.push({ reason: 'not-media', file: ref.name, message });

@@ -6,7 +6,7 @@ import { kindByName } from '../../media/kinds.ts';
 import { extensionOf, METADATA_NAME } from '../names.ts';
 import { FolderFiles } from './folder-files.ts';
 
-const CACHE_NAME = /\.(npz|safetensors)$/i;
+export const CACHE_NAME = /\.(npz|safetensors)$/i;
 const ANNOTATIONS: Record<string, string> = {
   xml: 'annotations in XML are not read; convert them to COCO or YOLO',
   mat: 'annotations in MATLAB files are not read; convert them to CSV or COCO',
