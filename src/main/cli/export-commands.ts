@@ -1,11 +1,12 @@
 import { Option, type Command } from 'commander';
 import type { About } from '../../shared/api/export.ts';
-import { EXPORT_FORMATS, type ExportFormat } from '../../shared/loading-lines.ts';
+import { EXPORT_FORMATS, SAMPLING_RATES, type ExportFormat } from '../../shared/loading-lines.ts';
+import { TRAINER_NAMES } from '../../shared/trainers/trainer.ts';
 import { plural } from '../../shared/wording.ts';
 import type { PathPrefix } from '../indexing/target.ts';
 import type { Job } from '../workers/job.ts';
-import { byteSize, pathPrefixes, settings, workerCount } from './arguments.ts';
-import type { TrainerFlags } from './export-for-trainer.ts';
+import { byteSize, pathPrefixes, settings, wholeNumber, workerCount } from './arguments.ts';
+import type { TrainerFlags } from './open-training.ts';
 import { print, table, terminalJob } from './terminal.ts';
 
 interface WritingFlags extends About {
@@ -17,8 +18,8 @@ interface WritingFlags extends About {
 }
 
 interface ExportFlags extends WritingFlags, TrainerFlags {
+  target: string;
   format: ExportFormat;
-  for?: string;
 }
 
 function writingCommand(program: Command, name: string, description: string): Command {
@@ -34,7 +35,7 @@ function writingCommand(program: Command, name: string, description: string): Co
     .option('--split <name>', 'only this split')
     .option(
       '--path-prefix <old=new>',
-      "where an index's shards have moved to; with --for, where others will be",
+      "where an index's shards have moved to; with --for, where the export will be",
       pathPrefixes,
     )
     .option('--shard-size <size>', 'the most data in one shard (default: 500MB)', byteSize)
@@ -65,7 +66,28 @@ async function prepare(path: string, flags: WritingFlags, job: Job) {
   return { dataset: { ...dataset, splits: pickSplits(dataset, flags.split) }, about };
 }
 
+function addBucketsCommand(program: Command): void {
+  program
+    .command('buckets')
+    .description("show a trainer's buckets, steps and losses")
+    .argument('<path>', 'a project, a folder, a dataset, a config or an index')
+    .addOption(
+      new Option('--for <trainer>', "the trainer (default: the project's)").choices(TRAINER_NAMES),
+    )
+    .option('--set <key=value>', 'a setting of the trainer, such as resolution=512', settings)
+    .option('--split <name>', 'this split in place of train')
+    .option('--source-config <name>', 'which config to read, if the source has several')
+    .option('--path-prefix <old=new>', "where an index's shards have moved to", pathPrefixes)
+    .option('-w, --workers <n>', 'worker threads (default: all cores)', workerCount)
+    .option('--json', 'print the figures as JSON')
+    .option('--rows', "print each row's bucket, crop and batch, as JSON Lines")
+    .action(async (path: string, flags: TrainerFlags) =>
+      (await import('./buckets.ts')).showBuckets(path, flags),
+    );
+}
+
 export function addExportCommands(program: Command): void {
+  addBucketsCommand(program);
   const exporting: Command = writingCommand(
     program,
     'export',
@@ -77,12 +99,27 @@ export function addExportCommands(program: Command): void {
     )
     .addOption(
       new Option('--for <trainer>', 'write what this trainer loads')
-        .choices(['hunyuandit'])
-        .conflicts(['format', 'config', 'spreadsheet', 'shardSize']),
+        .choices(TRAINER_NAMES)
+        .conflicts([
+          'format',
+          'config',
+          'spreadsheet',
+          'shardSize',
+          'samplingRate',
+          'mono',
+          'trimSilence',
+        ]),
     )
     .option('--set <key=value>', 'a setting of the trainer, such as resolution=512', settings)
     .option('-w, --workers <n>', 'with --for: worker threads (default: all cores)', workerCount)
     .option('--spreadsheet', 'in CSV, guard cells that a spreadsheet would run as formulas')
+    .option(
+      '--sampling-rate <hz>',
+      'for speech: resample every clip',
+      wholeNumber(SAMPLING_RATES.least, SAMPLING_RATES.most),
+    )
+    .option('--mono', 'for speech: mix the channels into one')
+    .option('--trim-silence', "for speech: cut the silence off each clip's ends")
     .option('--overwrite', 'replace an earlier export')
     .action(async (path: string, flags: ExportFlags) => {
       if (flags.for) return (await import('./export-for-trainer.ts')).exportForTrainer(path, flags);

@@ -1,97 +1,66 @@
-/** `quiver export --for hunyuandit`. */
-import { join } from 'node:path';
+/** `quiver export --for TRAINER`. */
+import { resolve } from 'node:path';
+import type { FolderReport } from '../../shared/api/trainers.ts';
 import { InputError } from '../../shared/errors.ts';
-import { CHANGES } from '../../shared/trainers/changes.ts';
-import { plural } from '../../shared/wording.ts';
-import { pickSplits } from '../dataset/dataset.ts';
-import { keptForTraining } from '../export/index/kept.ts';
-import { layoutWarnings, type ExportInput, type Layout } from '../export/index/layout.ts';
-import { indexLoadingLines } from '../export/index/loading-lines.ts';
-import { movedPath } from '../export/index/paths.ts';
-import { exportIndexes } from '../export/index/write.ts';
-import { totalOf } from '../formats/index/selection.ts';
-import { bucketConfigBeside } from '../indexing/starting-configs.ts';
-import type { PathPrefix } from '../indexing/target.ts';
-import { keptRows } from '../project/assembly.ts';
-import { resolvePaths } from '../project/open.ts';
-import { ChangeSurvey, countChanges, nameLeftOut } from '../trainers/survey.ts';
-import type { Job } from '../workers/job.ts';
+import { formatCount, plural } from '../../shared/wording.ts';
+import { exportFolders } from '../export/folders/write.ts';
+import { rewritePath } from '../indexing/target.ts';
+import { Epochs } from '../trainers/epochs.ts';
+import { ChangeSurvey } from '../trainers/survey.ts';
 import { withWorkers } from '../workers/pool.ts';
+import { describeEpoch, describeWaste } from './buckets.ts';
+import { exportIndex } from './export-index.ts';
+import { openTraining, type Opened, type TrainerFlags } from './open-training.ts';
+import { printChangeCounts } from './print-changes.ts';
 import { print, table, terminalJob } from './terminal.ts';
-import { bucketsWith, parseSettings, preparationOf } from './trainer-settings.ts';
 
-export interface TrainerFlags {
-  target: string;
-  set?: [string, string][];
-  split?: string;
-  sourceConfig?: string;
-  pathPrefix?: PathPrefix[];
-  workers?: number;
-}
+type Flags = TrainerFlags & { target: string };
 
-async function openKept(path: string, flags: TrainerFlags, job: Job) {
-  const { sourceConfig: config, pathPrefix: pathPrefixes, split, workers } = flags;
-  const options = { config, pathPrefixes, workers, startsRules: { split } };
-  const { project, resolution, name } = await resolvePaths([path], options, job);
-  const { plan, index, parts, untaken } = resolution;
-  if (name && split !== undefined && !plan?.matches.some(({ isFolder }) => isFolder))
-    throw new InputError('A config chooses its own shards. Leave --split out.');
-  pickSplits(keptRows(resolution), split);
-  const others = new Set(
-    [...parts.filter(({ isHeldOut }) => isHeldOut), ...untaken].map((each) => each.split),
+/** An index's prefixes may only say where its shards are now. */
+function remotePathOf({ target, pathPrefix = [] }: Flags, { resolution }: Opened) {
+  const moved = pathPrefix.map((prefix) => rewritePath(resolve(target), prefix)).find(Boolean);
+  if (moved || pathPrefix.length === 0 || resolution.index) return moved;
+  throw new InputError(
+    `${resolve(target)} does not start with ${pathPrefix[0].from}. Give --path-prefix the export's folder, or one above it.`,
   );
-  if (split === undefined && others.size > 0)
-    job.warn(`Only train is exported, and not ${[...others].join(', ')}. --split takes another.`);
-  const beside = project.folder
-    ? join(project.folder, 'multireso.yaml')
-    : name && bucketConfigBeside(name);
-  return {
-    kept: keptForTraining(resolution, project.texts.base, index ? undefined : split),
-    buckets: { name: beside ?? '', text: project.texts.multireso, roots: project.roots },
-    name,
-  };
 }
 
-function printChanges({ changes, shards }: Layout): void {
-  const counts = countChanges(changes);
-  const lines = counts.map(({ name, rows }) => [
-    plural(rows, 'row'),
-    `${CHANGES[name].title}: ${CHANGES[name].change}`,
-  ]);
-  if (lines.length > 0) print(table(lines));
-  const written = shards.filter(({ rewrite }) => rewrite).length;
-  const rows = totalOf(shards.map(({ selected }) => selected));
+function printReport({ folders, changes, files }: FolderReport, target: string): void {
+  printChangeCounts(changes);
   print(
-    `The index lists ${plural(rows, 'row')}, in ${plural(written, 'shard')} of its own and ${plural(shards.length - written, 'shard')} of the source.`,
+    table(
+      folders.map(({ path, pictures, repeats, isReg }) => [
+        plural(pictures, 'picture'),
+        `×${repeats}`,
+        path + (isReg ? ', to regularise' : ''),
+      ]),
+    ),
+  );
+  const others = [
+    files.unchanged > 0 && `left ${formatCount(files.unchanged)} as they were`,
+    files.removed > 0 && `removed ${formatCount(files.removed)}`,
+  ];
+  print(
+    `${[`Wrote ${plural(files.written, 'file')} to ${target}`, ...others.filter(Boolean)].join(', ')}.`,
   );
 }
 
-export async function exportForTrainer(path: string, flags: TrainerFlags): Promise<void> {
+export async function exportForTrainer(path: string, flags: Flags): Promise<void> {
   const job = terminalJob();
-  const settings = parseSettings(flags.set ?? []);
-  const { kept, buckets, name } = await openKept(path, flags, job);
+  const opened = await openTraining(path, flags, job);
+  const { resolution, split, training } = opened;
+  const { layout } = training;
+  if (!layout) return exportIndex(path, opened, flags, job);
+  const request = { target: flags.target, remotePath: remotePathOf(flags, opened) };
   await withWorkers(flags.workers, 'trainers', async (runner) => {
-    // An index's prefixes say where its shards are now. Otherwise one says where they will be.
-    const [pathPrefix, ...more] = kept.index ? [] : (flags.pathPrefix ?? []);
-    if (more.length > 0) throw new InputError('With --for, give --path-prefix once.');
-    const prepare = preparationOf(settings);
-    const input: ExportInput = {
-      request: { folder: flags.target, name: 'index', withBuckets: true, pathPrefix, prepare },
-      kept,
-      buckets: { text: bucketsWith(buckets.name, buckets.text, settings), roots: buckets.roots },
-      inputs: [name ?? path, buckets.name].filter(Boolean),
-    };
-    const survey = new ChangeSurvey(runner);
-    const { layout, files } = await exportIndexes(input, { survey, runner, job });
-    const leftOut = await nameLeftOut(kept.shards, layout.changes);
-    if (leftOut) job.warn(`Left out, since they would train as white squares: ${leftOut}.`);
-    if (pathPrefix && !layout.shards.some(({ file }) => movedPath(file, input.request)))
-      job.warn(
-        `No shard path starts with ${pathPrefix.from}. The first is ${layout.shards[0].path}.`,
-      );
-    layoutWarnings(kept, layout).forEach((warning) => job.warn(warning));
-    printChanges(layout);
-    print(`Wrote ${plural(files.length, 'file')} to ${flags.target}. Load it with:\n`);
-    print(indexLoadingLines(input.request, settings.batch_size));
+    const epochs = new Epochs(runner);
+    const report = await exportFolders(
+      { request, resolution, split, training: { ...training, layout } },
+      { survey: new ChangeSurvey(runner), sizes: epochs.sizes, runner, job },
+    );
+    const { stats } = await epochs.of(opened, training, job);
+    [...report.warnings, ...describeWaste(stats, true)].forEach((warning) => job.warn(warning));
+    printReport(report, flags.target);
+    print(`${describeEpoch(stats)}\n\n${report.usage}`);
   });
 }

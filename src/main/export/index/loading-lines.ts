@@ -1,9 +1,13 @@
 import type { IndexExport } from '../../../shared/api/export.ts';
 import { pythonRepr } from '../../../shared/python.ts';
+import type { Settings } from '../../../shared/trainers/trainer.ts';
 import { exportPaths, storedPath } from './paths.ts';
 
 /** The Python that loads an exported index. */
-export function indexLoadingLines(request: IndexExport, batchSize = 8): string {
+export function indexLoadingLines(
+  request: IndexExport,
+  { batch_size, world_size }: Settings,
+): string {
   const { base, multireso } = exportPaths(request);
   if (!request.withBuckets) {
     const path = pythonRepr(storedPath(base, request));
@@ -12,7 +16,7 @@ export function indexLoadingLines(request: IndexExport, batchSize = 8): string {
   const path = pythonRepr(storedPath(multireso, request));
   return (
     'from index_kits import MultiResolutionBucketIndexV2\n\n' +
-    `index = MultiResolutionBucketIndexV2(\n    ${path}, batch_size=${batchSize}, world_size=1\n)\n` +
+    `index = MultiResolutionBucketIndexV2(\n    ${path}, batch_size=${Number(batch_size)}, world_size=${Number(world_size)}\n)\n` +
     'image, (width, height) = index.get_image(0), index.get_target_size(0)'
   );
 }
