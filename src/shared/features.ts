@@ -182,3 +182,9 @@ export function requireColumn(fields: Field[], name: string): number {
 export function firstMediaKind(fields: Field[]): MediaKind | undefined {
   return fields.map(({ feature }) => mediaKind(feature)).find(Boolean);
 }
+
+/** True for audio without pictures. */
+export function isSound(fields: readonly Field[]): boolean {
+  const has = (kind: MediaKind) => fields.some(({ feature }) => feature.kind === kind);
+  return has('audio') && !has('image');
+}

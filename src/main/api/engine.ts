@@ -70,6 +70,8 @@ export class Engine {
     job: Job,
   ): Promise<OpenResult> {
     const request = { paths: paths.map((path) => resolve(path)), config, pathPrefixes };
+    const { batchSize, worldSize } = this.settings.values.preferences;
+    const batches = { batch_size: batchSize, world_size: worldSize };
     const [id, thread] = [randomUUID(), this.spare];
     this.spare = new Thread();
     let unused: Thread | undefined = thread;
@@ -78,7 +80,7 @@ export class Engine {
         open,
         {
           id,
-          request: { ...request, upright, inPlace, afresh, relocation },
+          request: { ...request, upright, inPlace, afresh, relocation, batches },
           draft: this.settings.draftOf(request),
         },
         job,

@@ -19,11 +19,13 @@ import { isInside } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { onOwnThread } from '../workers/thread.ts';
-import { bucketCandidates, bucketReport } from './buckets.ts';
+import { bucketReport, compareSettings, multiresoCandidates } from './buckets.ts';
 import { countDifferences } from './compare.ts';
+import { cropRow } from './crops.ts';
 import { distributionOf } from './distribution.ts';
 import { addClass, addColumn, editRows, moveRows, settleEdits, travelEdits } from './edits.ts';
 import { previewExport } from './export-preview.ts';
+import { previewFolders, writeFolders } from './folder-export.ts';
 import { followRows } from './follow.ts';
 import { writeList } from './lists.ts';
 import { openWorkspace } from './open.ts';
@@ -32,7 +34,7 @@ import { acceptFinding, countFindings, findingPage } from './quality.ts';
 import { scoreReport } from './scores.ts';
 import { detailOfSource, likelyKeys, problemsOfAll } from './status.ts';
 import { positionOfRow, viewMasks, viewOf } from './views.ts';
-import { Workspace } from './workspace.ts';
+import { Workspace, type Opening } from './workspace.ts';
 import { exportIndex, pack, rowsToWrite, saveEdits, transformRows } from './writing.ts';
 
 const PROBLEMS_PER_REASON = 2000;
@@ -55,7 +57,7 @@ function inWorkspace<Input extends { workspace: string }, Output>(
 export const open = defineTask(
   'workspace/open',
   async (
-    { id, request, draft }: { id: string; request: Inputs['open']; draft?: Documents },
+    { id, request, draft }: { id: string; request: Opening; draft?: Documents },
     job,
   ): Promise<OpenResult> => {
     try {
@@ -164,7 +166,13 @@ const ANSWERS: Answers = {
     distributionOf(snapshot, query, column, job),
   buckets: async ({ snapshot }, { query }, job) =>
     bucketReport(snapshot, await viewMasks(snapshot, query, job), job),
-  candidates: ({ snapshot }, _, job) => bucketCandidates(snapshot, job),
+  candidates: ({ snapshot }, _, job) => multiresoCandidates(snapshot, job),
+  alternatives: ({ snapshot }, _, job) => compareSettings(snapshot, job),
+  epoch: async ({ snapshot }, _, job) => {
+    const { steps, isEstimate, neverTrained } = (await snapshot.epoch(job)).stats;
+    return { steps, isEstimate, neverTrained };
+  },
+  setTrainer: (workspace, input) => workspace.setTrainer(input),
   problems: ({ snapshot }) => problemsOfAll(snapshot.state.assembly, PROBLEMS_PER_REASON),
   compare: (workspace, { path }, job) => workspace.compare(path, job),
   changes: ({ snapshot }, _, job) => countDifferences(snapshot, job),
@@ -176,6 +184,7 @@ const ANSWERS: Answers = {
   edits: travelEdits,
   settle: settleEdits,
   move: moveRows,
+  crop: cropRow,
   addColumn,
   addClass,
   score: ({ snapshot }, input, job) => scoreReport(snapshot, input, job),
@@ -184,6 +193,8 @@ const ANSWERS: Answers = {
   transform: transformRows,
   previewExport,
   exportIndex,
+  previewFolders,
+  exportFolders: writeFolders,
   exportDataset: async (workspace, input, job) =>
     onOwnThread(
       exportTask,

@@ -1,3 +1,4 @@
+/** Edits captions, labels and splits, and adds columns and classes. Each is one step of the project. */
 import type { Inputs, Results } from '../../shared/api/calls.ts';
 import type { Change, EditPreview, EditState } from '../../shared/api/edits.ts';
 import type { RowChoice } from '../../shared/api/view.ts';
@@ -16,7 +17,6 @@ import { labelOfRow, type WindowShard } from './row-ids.ts';
 import { Snapshot, splitOfRow } from './snapshot.ts';
 import { chosenIds } from './views.ts';
 import { Workspace } from './workspace.ts';
-/** Edits captions, labels and splits, and adds columns and classes. Each is one step of the project. */
 
 const EXAMPLES = 6;
 /** An edit is one line of the journal, which is read whole. */
@@ -39,7 +39,7 @@ async function idsToEdit(snapshot: Snapshot, rows: RowChoice, job: Job): Promise
 }
 
 /** A shard that a refresh has replaced still belongs to its source, and its rows can still be edited. */
-function requireOwn({ state }: Snapshot, { source, first }: WindowShard, row: number): void {
+export function requireOwn({ state }: Snapshot, { source, first }: WindowShard, row: number): void {
   if (state.assembly.sources.some(({ path }) => path === source.path)) return;
   throw new InputError(
     `Row ${formatCount(first + row)} belongs to the index that is being compared, and would not be saved. Select rows of the open data.`,

@@ -1,7 +1,7 @@
 /** What an export of the index will write, and what will go wrong when a trainer loads it. */
 import { existsSync } from 'node:fs';
 import type { ExportPreview, IndexExport } from '../../shared/api/export.ts';
-import type { BucketStats } from '../../shared/api/view.ts';
+import type { EpochStats } from '../../shared/api/view.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -28,9 +28,8 @@ import { openShard } from '../shards/open-shard.ts';
 import { changesInSample, describeHarms } from '../trainers/hunyuandit/quick-look.ts';
 import { countChanges } from '../trainers/survey.ts';
 import type { Job } from '../workers/job.ts';
-import { bucketsOf } from './buckets.ts';
 import { Snapshot } from './snapshot.ts';
-import type { Workspace } from './workspace.ts';
+import { Workspace } from './workspace.ts';
 import { exportInput } from './writing.ts';
 
 /** For rows that are not prepared. */
@@ -43,18 +42,20 @@ async function trainingWarnings({ shards }: Kept): Promise<string[]> {
 }
 
 /** The buckets of the rows that will be listed, which are the kept ones less any that are left out. */
-function listedBuckets(
+async function listedBuckets(
   snapshot: Snapshot,
   all: Kept,
   { shards }: Layout,
   job: Job,
-): Promise<BucketStats> {
+): Promise<EpochStats> {
   const parts = shards.map(({ number, rewrite, selected }) => {
-    const { shard, kept } = all.shards[number].part;
-    const taken = rewrite && KeptRows.ofList({ ...selected, rows: rewrite.rows }, shard.info.rows);
-    return { shard, kept: taken ?? kept };
+    const { part } = all.shards[number];
+    const { rows } = part.shard.info;
+    const taken = rewrite && KeptRows.ofList({ ...selected, rows: rewrite.rows }, rows);
+    return { ...part, kept: taken ?? part.kept };
   });
-  return bucketsOf(snapshot, parts, job);
+  const listed = { ...snapshot.trainedRows, resolution: { ...snapshot.resolution, parts } };
+  return (await snapshot.resources.epochs.of(listed, snapshot.training('hunyuandit'), job)).stats;
 }
 
 function filesOf({ request, kept }: ExportInput, layout: Layout, filled: number[]) {
@@ -137,7 +138,7 @@ export async function previewExport(
 ): Promise<ExportPreview> {
   const [first] = workspace.snapshot.shards;
   const file = first?.source.listing ? exportPaths(request).shards : (first?.info.file ?? '');
-  const python = indexLoadingLines(request);
+  const python = indexLoadingLines(request, workspace.snapshot.training('hunyuandit').values);
   try {
     return { ...(await describeExport(workspace, request, job)), python };
   } catch (error) {

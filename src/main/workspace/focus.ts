@@ -1,24 +1,16 @@
 /** The rows behind a figure in the funnel, the buckets or a comparison. */
 import type { DiskChange } from '../../shared/api/project.ts';
 import type { Focus } from '../../shared/api/view.ts';
-import {
-  bucketName,
-  bucketPicker,
-  isUpscaled,
-  makeBuckets,
-  NO_SIZE,
-  TOO_SMALL,
-  type Size,
-} from '../../shared/buckets.ts';
 import type { ColumnRule } from '../../shared/config/model.ts';
 import { bitsOf } from '../../shared/trainers/changes.ts';
-import { refOf } from '../formats/shard.ts';
+import { shardForTrainer } from '../export/index/kept.ts';
 import { sortByFailures } from '../indexing/judge.ts';
 import { and, emptyMask, fullMask, maskOf, setBit, without, type Mask } from '../indexing/mask.ts';
-import { maskOfPiece, type Part } from '../project/assembly.ts';
+import { maskOfPiece, trainedParts, type Part } from '../project/assembly.ts';
 import { nameOfWhole } from '../project/disk-changes.ts';
+import { needsOf } from '../trainers/survey.ts';
 import type { Job } from '../workers/job.ts';
-import { sizesOf } from './buckets.ts';
+import { rowsByBatch, rowsBySize } from './buckets.ts';
 import { changesIn } from './compare.ts';
 import type { WindowShard } from './row-ids.ts';
 import { Snapshot } from './snapshot.ts';
@@ -45,10 +37,10 @@ function duplicatesIn({ why, kept }: Part): Mask {
   return without((why?.judgement.kept ?? kept).mask, kept.mask);
 }
 
-function editedIn({ edited, moved, rows }: WindowShard, onlyConflicts: boolean): Mask {
+function editedIn({ edited, moved, crops, rows }: WindowShard, onlyConflicts: boolean): Mask {
   const numbers = onlyConflicts
     ? edited.flatMap(({ conflicts }) => [...conflicts.keys()])
-    : [...edited.flatMap(({ layer }) => [...layer.rows]), ...moved];
+    : [...edited.flatMap(({ layer }) => [...layer.rows]), ...moved, ...(crops?.rows ?? [])];
   return maskOf(Uint32Array.from(numbers), rows);
 }
 
@@ -82,46 +74,20 @@ async function byDiskChange(
   return (shard) => masks.get(shard) ?? emptyMask(shard.rows);
 }
 
-async function bySize(
-  snapshot: Snapshot,
-  focus: Focus,
-  shards: WindowShard[],
-  job: Job,
-): Promise<Narrow> {
-  const settings = snapshot.buckets;
-  const sizes = await sizesOf(snapshot, shards, job);
-  const [buckets, pick] = [makeBuckets(settings), bucketPicker(settings)];
-  const isWanted = ({ height, width }: Size) => {
-    const number = pick(height, width);
-    const bucket = buckets[number];
-    if (!bucket)
-      return number === { 'too-small': TOO_SMALL, 'no-size': NO_SIZE }[String(focus.kind)];
-    if (focus.kind === 'bucket') return bucketName(bucket) === focus.name;
-    return (
-      focus.kind === 'worst-crops' ||
-      (focus.kind === 'upscaled' && isUpscaled(height, width, bucket))
-    );
-  };
-  const wanted = snapshot.resources.columns.sizes.map(isWanted);
-  return (shard) => {
-    const { ids } = sizes(shard);
-    return maskWhere(shard.rows, (row) => wanted[ids[row]]);
-  };
-}
-
 /** The kept rows that an export would change in one way. */
 async function byChange(
   snapshot: Snapshot,
   { name, prepare }: Extract<Focus, { kind: 'change' }>,
   job: Job,
 ): Promise<Narrow> {
-  const parts = snapshot.resolution.parts.filter(({ isHeldOut }) => !isHeldOut);
-  const surveyed = parts.map(({ shard: { info }, kept }) => ({
-    shard: refOf(info),
-    length: info.rows,
+  const parts = trainedParts(snapshot.resolution);
+  const surveyed = parts.map(({ shard, kept }) => ({
+    shard: shardForTrainer(shard),
+    length: shard.info.rows,
     rows: kept.list.rows,
   }));
-  const changes = await snapshot.resources.changeSurvey.changesOf(surveyed, prepare, job);
+  const needs = prepare ?? needsOf(snapshot.training());
+  const changes = await snapshot.resources.changeSurvey.changesOf(surveyed, needs, job);
   const bit = bitsOf(name);
   const changed = new Map(
     parts.map((part, i) => [part, surveyed[i].rows.filter((_, at) => changes[i][at] & bit)]),
@@ -144,6 +110,11 @@ export async function narrowTo(
     case 'edited':
     case 'conflicts':
       return (shard) => editedIn(shard, focus.kind === 'conflicts');
+    case 'cropped':
+      return ({ crops, rows }) => maskOf(crops?.rows ?? new Uint32Array(), rows);
+    case 'never-trained':
+    case 'uneven':
+      return rowsByBatch(snapshot, focus.kind, job);
     case 'disk':
       return byDiskChange(snapshot, focus.change, shards, job);
     case 'change':
@@ -156,6 +127,6 @@ export async function narrowTo(
       };
     }
     default:
-      return bySize(snapshot, focus, shards, job);
+      return rowsBySize(snapshot, focus, shards, job);
   }
 }

@@ -29,7 +29,7 @@ import { isFile, isFolder, locate } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { Pool } from '../workers/pool.ts';
 import { problemsOfAll } from './status.ts';
-import { Workspace } from './workspace.ts';
+import { Workspace, type Opening } from './workspace.ts';
 
 async function documentAt(path: string): Promise<ConfigDocument> {
   const text = await readConfigText(path);
@@ -179,7 +179,7 @@ function foldersOf({ shown, request }: Project, future: string, { sources, index
 
 export async function openWorkspace(
   id: string,
-  given: Inputs['open'],
+  given: Opening,
   draft: Documents | undefined,
   job: Job,
 ) {

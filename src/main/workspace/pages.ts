@@ -9,6 +9,7 @@ import { numberToScalar } from '../formats/cell-json.ts';
 import { firstBytes, isBytes, type Cell } from '../formats/cell.ts';
 import { partOf } from '../formats/shard.ts';
 import { readImageHeader, type ImageHeader } from '../media/image-header.ts';
+import { ownCropOf } from '../project/assembly.ts';
 import type { Job } from '../workers/job.ts';
 import { cropFinder, cropOfRow } from './buckets.ts';
 import { explainRow } from './explain.ts';
@@ -77,6 +78,7 @@ function toRow(
   return {
     ...labelOfRow(shard, id),
     cells: snapshot.fields.map((_, i) => show(shown[i], fields[i].feature, { ...limits })),
+    isCropped: ownCropOf(shard, row) && true,
     copies: snapshot.state.resolution && snapshot.copies(shard, row),
   };
 }
@@ -90,7 +92,9 @@ export async function pageOf(
 ): Promise<Page> {
   const view = await viewOf(snapshot, query, job);
   const rows = await readAll(snapshot, view.slice(offset, limit), snapshot.fields, job);
-  const showsCrops = ['bucket', 'upscaled', 'worst-crops'].includes(query.focus?.kind ?? '');
+  const showsCrops = ['bucket', 'upscaled', 'worst-crops', 'cropped'].includes(
+    query.focus?.kind ?? '',
+  );
   const cropOf = showsCrops
     ? await cropFinder(
         snapshot,
@@ -102,7 +106,7 @@ export async function pageOf(
     count: view.count,
     rows: rows.map((row) => ({
       ...toRow(snapshot, row, IN_PAGE),
-      crop: cropOf?.(row.shard)(row.id - row.shard.start),
+      crop: cropOf?.(row.shard, row.id - row.shard.start),
     })),
   };
 }
@@ -127,7 +131,7 @@ function editsOf({ edited }: WindowShard, row: number): RowDetail['edits'] {
 }
 
 export async function detailOf(snapshot: Snapshot, id: number, job: Job): Promise<RowDetail> {
-  const { assembly, resolution, buckets } = snapshot.state;
+  const { assembly, resolution } = snapshot.state;
   const [row] = await readAll(
     snapshot,
     Uint32Array.of(id),
@@ -154,6 +158,6 @@ export async function detailOf(snapshot: Snapshot, id: number, job: Job): Promis
     edits: editsOf(shard, rowInFile),
     verdict: resolution ? explainRow(snapshot, shard, rowInFile, fields, cells) : [],
     picture,
-    crop: buckets && hasSize ? await cropOfRow(snapshot, shard, rowInFile, job) : undefined,
+    crop: hasSize ? await cropOfRow(snapshot, shard, rowInFile, job) : undefined,
   };
 }

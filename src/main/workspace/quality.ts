@@ -10,8 +10,9 @@ import { pathOfPiece } from '../project/takes.ts';
 import type { Finding } from '../quality/findings.ts';
 import type { SurveyedRow } from '../quality/survey.ts';
 import type { Job } from '../workers/job.ts';
+import { findingsOf } from './checking.ts';
 import { labelOfRow } from './row-ids.ts';
-import type { Workspace } from './workspace.ts';
+import { Workspace } from './workspace.ts';
 
 const COPIES_SHOWN = 12;
 /** Past this a small class would be learnt by heart. */
@@ -23,7 +24,7 @@ export async function countFindings(
   { start, thresholds }: Inputs['check'],
   job: Job,
 ): Promise<FindingCount[] | null> {
-  const all = await (await workspace.findings(start, job))?.all(thresholds, job);
+  const all = await (await findingsOf(workspace, start, job))?.all(thresholds, job);
   return (
     all?.map(({ check, groups, isGrouped }) => ({ check, count: groups.length, isGrouped })) ?? null
   );
@@ -34,7 +35,7 @@ async function findingOf(
   { check, threshold }: Pick<Inputs['finding'], 'check' | 'threshold'>,
   job: Job,
 ) {
-  const findings = await workspace.findings(false, job);
+  const findings = await findingsOf(workspace, false, job);
   const { snapshot } = workspace;
   const finding = await findings?.find(check, { [check]: threshold }, job);
   if (!findings || !finding)

@@ -7,6 +7,9 @@ import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
 import { addTo } from '../../shared/maps.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
+import { trainingOf, type Training } from '../../shared/trainers/all.ts';
+import { settingsOfBuckets } from '../../shared/trainers/hunyuandit.ts';
+import type { TrainerChoice } from '../../shared/trainers/trainer.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import type { Cell } from '../formats/cell.ts';
 import { partOf } from '../formats/shard.ts';
@@ -28,6 +31,8 @@ import { readBatch } from '../shards/read-rows.ts';
 import { refKey } from '../shards/refs.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
+import { Epoch } from '../trainers/epoch.ts';
+import { Epochs, type TrainedRows } from '../trainers/epochs.ts';
 import { ChangeSurvey } from '../trainers/survey.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { Pool } from '../workers/pool.ts';
@@ -42,6 +47,7 @@ export interface Resources {
   ids: RowIds;
   masks: Masks;
   columns: ColumnCache;
+  epochs: Epochs;
   views: BoundedCache<View>;
   /** The ids in the order of the last column that was sorted by. */
   orders: BoundedCache<Uint32Array>;
@@ -53,6 +59,7 @@ export interface State {
   /** Absent until the rules have run. */
   resolution?: Resolution;
   buckets?: MultiresoConfig;
+  trainer: TrainerChoice;
   roots: Roots;
   /** Whether pictures are shown, and bucketed, with their EXIF orientation applied. */
   isUpright: boolean;
@@ -81,6 +88,7 @@ export class Snapshot {
   private readonly byFile: Map<string, WindowShard>;
   private readonly parts = new Map<string, Part[]>();
   private content: string | undefined;
+  private ownEpoch: Epoch | undefined;
 
   constructor(
     readonly state: Readonly<State>,
@@ -98,8 +106,8 @@ export class Snapshot {
 
   /** The same for two snapshots with the same rows and cells, whatever their rules. */
   get contentKey(): string {
-    const describe = ({ shown, splits, start }: WindowShard) => [
-      refKey(shown),
+    const describe = ({ shown, splits, start, crops }: WindowShard) => [
+      refKey(shown) + (crops?.key ?? ''),
       start,
       splits.map(({ name, rows }) => [name, rows && md5(asBuffer(rows))]),
     ];
@@ -119,12 +127,32 @@ export class Snapshot {
     return this.state.buckets;
   }
 
+  /** The project's trainer, unless another is named. */
+  training(name = this.state.trainer.name): Training {
+    const { trainer, buckets } = this.state;
+    const shapes = name === 'hunyuandit' && buckets ? settingsOfBuckets(buckets) : undefined;
+    return trainingOf(name, trainer.settings[name], shapes);
+  }
+
+  /** An index is bucketed as its pictures are stored, but only for the trainer that reads it. */
   get sizing(): Sizing {
-    const { buckets, roots, isUpright } = this.state;
+    const { buckets, roots, isUpright, trainer } = this.state;
     return {
       md5File: buckets?.md5File ? locateList(buckets.md5File, roots) : undefined,
-      isUpright,
+      isUpright: isUpright || trainer.name !== 'hunyuandit',
     };
+  }
+
+  get trainedRows(): TrainedRows {
+    const { resolution, sizing } = this;
+    return { resolution, sizing };
+  }
+
+  /** For the project's trainer, unless another is given. */
+  async epoch(job: Job, training?: Training): Promise<Epoch> {
+    const { epochs } = this.resources;
+    if (training) return epochs.of(this.trainedRows, training, job);
+    return (this.ownEpoch ??= await epochs.of(this.trainedRows, this.training(), job));
   }
 
   shardAt(file: string): WindowShard | undefined {

@@ -71,6 +71,8 @@ export function describeProject(snapshot: Snapshot, resolver: Resolver): Project
     key: snapshot.contentKey,
     sources: assembly.sources.map((source) => describeSource(source, assembly)),
     joins: assembly.joins,
+    trainer: snapshot.state.trainer,
+    exports: resolver.project.exports,
     edits: assembly.edits,
     unread: resolver.unread(assembly),
     isUnchecked: isUnchecked(assembly),

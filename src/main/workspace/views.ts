@@ -17,7 +17,7 @@ import {
   type Mask,
 } from '../indexing/mask.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import { cropFinder } from './buckets.ts';
+import { lossFinder } from './buckets.ts';
 import { narrowTo, type Narrow } from './focus.ts';
 import type { WindowShard } from './row-ids.ts';
 import { rowsInSplit, Snapshot } from './snapshot.ts';
@@ -168,7 +168,7 @@ async function listIds(snapshot: Snapshot, query: ViewQuery, job: Job): Promise<
     for (let i = 0, count = 0; i < order.length; i++)
       if (isShown[order[i]]) ids[count++] = order[i];
   } else if (query.focus?.kind === 'worst-crops') {
-    const cropsOf = await cropFinder(
+    const lossesIn = await lossFinder(
       snapshot,
       masks.map(([shard]) => shard),
       job,
@@ -176,8 +176,8 @@ async function listIds(snapshot: Snapshot, query: ViewQuery, job: Job): Promise<
     const losses = new Float64Array(ids.length);
     let at = 0;
     for (const [shard, mask] of masks) {
-      const cropOf = cropsOf(shard);
-      rowsOf(mask).forEach((row) => (losses[at++] = cropOf(row)?.loss ?? 0));
+      const lossOf = lossesIn(shard);
+      rowsOf(mask).forEach((row) => (losses[at++] = lossOf(row)));
     }
     return (await orderOfNumbers(losses, true, job)).map((position) => ids[position]);
   }

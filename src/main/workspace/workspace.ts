@@ -7,15 +7,16 @@ import type { Inputs, Status } from '../../shared/api/calls.ts';
 import { DOCUMENTS, type TableInfo } from '../../shared/api/dataset.ts';
 import type { Evaluation } from '../../shared/api/evaluation.ts';
 import type { History, ReadingOptions } from '../../shared/api/project.ts';
+import type { FolderExport } from '../../shared/api/trainers.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import type { BaseConfig, MultiresoConfig } from '../../shared/config/model.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
-import { fingerprintOf } from '../dataset/dataset.ts';
+import { trainingOf } from '../../shared/trainers/all.ts';
+import type { Settings, TrainerChoice, TrainerName } from '../../shared/trainers/trainer.ts';
 import { PlacedError, type Roots } from '../indexing/plan.ts';
 import { whyUnloadable } from '../indexing/scan.ts';
 import {
-  allRows,
   isUnchecked,
   neededOf,
   NO_ASSEMBLY,
@@ -28,20 +29,20 @@ import type { Texts } from '../project/project.ts';
 import { Resolver } from '../project/resolver.ts';
 import type { Source } from '../project/source.ts';
 import { applyRules } from '../project/verdicts.ts';
-import { Findings } from '../quality/findings.ts';
-import { storeScores } from '../quality/scores.ts';
-import { survey } from '../quality/survey.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { Turns } from '../system/turns.ts';
+import { Epochs } from '../trainers/epochs.ts';
 import { ChangeSurvey } from '../trainers/survey.ts';
 import type { Job } from '../workers/job.ts';
-import { Pool, withWorkers } from '../workers/pool.ts';
+import { Pool } from '../workers/pool.ts';
 import { ColumnCache } from './column-cache.ts';
 import { Comparing } from './compare.ts';
 import { RowIds } from './row-ids.ts';
 import { Snapshot, type Resources } from './snapshot.ts';
 import { describeProject } from './status.ts';
+
+export type Opening = Inputs['open'] & { batches?: Settings };
 
 const VIEW_BYTES = 256 << 20;
 
@@ -71,11 +72,10 @@ export class Workspace {
   private notedSources = '';
   private readonly diskLog = new DiskLog();
   private readonly comparing: Comparing;
-  private checked: { key: string; findings: Findings } | undefined;
 
   private constructor(
     readonly id: string,
-    private readonly request: Inputs['open'],
+    private readonly request: Opening,
     private readonly resolver: Resolver,
     pool: Pool,
   ) {
@@ -84,6 +84,7 @@ export class Workspace {
       ids: new RowIds(),
       masks: resolver.masks,
       columns: new ColumnCache(pool),
+      epochs: new Epochs(pool),
       views: new BoundedCache(VIEW_BYTES),
       orders: new BoundedCache(1),
       changeSurvey: new ChangeSurvey(pool),
@@ -96,7 +97,7 @@ export class Workspace {
   /** The rules wait for the first evaluation, so that the first rows do not. */
   static async open(
     id: string,
-    request: Inputs['open'],
+    request: Opening,
     resolver: Resolver,
     pool: Pool,
     job: Job,
@@ -120,6 +121,15 @@ export class Workspace {
     return [...new Set([first, this.configFolder ?? first, ...others])];
   }
 
+  /** HunyuanDiT's batches are those of the preferences, until the project says otherwise. */
+  private get trainer(): TrainerChoice {
+    const { name, settings } = this.resolver.project.trainer;
+    return {
+      name,
+      settings: { ...settings, hunyuandit: { ...this.request.batches, ...settings.hunyuandit } },
+    };
+  }
+
   private snapshotOf(assembly: Assembly, resolution?: Resolution): Snapshot {
     const { upright, inPlace } = this.request;
     return new Snapshot(
@@ -127,6 +137,7 @@ export class Workspace {
         assembly,
         resolution,
         buckets: this.good.buckets,
+        trainer: this.trainer,
         roots: this.roots,
         isUpright: !!upright && !assembly.index,
         showsComputed: !!inPlace,
@@ -135,6 +146,12 @@ export class Workspace {
       },
       this.resources,
     );
+  }
+
+  /** For a change that no rule depends on. */
+  private showSameRows(): void {
+    const { assembly, resolution } = this.current.state;
+    this.current = this.snapshotOf(assembly, resolution);
   }
 
   private async show(config: BaseConfig | undefined, withRules: boolean, job: Job): Promise<void> {
@@ -174,9 +191,8 @@ export class Workspace {
     this.failure =
       (canRun ? await this.show(config, true, job).catch(inputErrorOf) : new InputError(syntax)) ??
       undefined;
-    const { assembly, resolution } = this.current.state;
     if (!this.failure) this.good.base = config;
-    else if (onlyTextChanged) this.current = this.snapshotOf(assembly, resolution);
+    else if (onlyTextChanged) this.showSameRows();
     else await this.showInstead(config, job);
   }
 
@@ -217,6 +233,12 @@ export class Workspace {
       job.signal.throwIfAborted();
       const before = this.texts;
       this.texts = texts;
+      const onlyBucketsDiffer = texts.base === before.base && texts.multireso !== before.multireso;
+      if (this.hasRun && onlyBucketsDiffer) {
+        this.good.buckets = parseMultiresoConfig(texts.multireso).config ?? this.good.buckets;
+        this.showSameRows();
+        return this.evaluation();
+      }
       this.hasRun = true;
       if (configPath) this.configFolder = dirname(configPath);
       await this.update(job, true).catch((error: unknown) => {
@@ -250,6 +272,19 @@ export class Workspace {
       await this.resolver.project.catchUp();
       this.resolver.project.setDocuments(documents, continues);
     });
+  }
+
+  setTrainer({ trainer, continues }: Inputs['setTrainer']): Promise<void> {
+    return this.turns.take(async () => {
+      trainingOf(trainer.name, trainer.settings[trainer.name]);
+      await this.resolver.project.catchUp();
+      this.resolver.project.change({ trainer }, continues);
+      this.showSameRows();
+    });
+  }
+
+  noteExport(trainer: TrainerName, place: FolderExport): void {
+    this.resolver.project.noteExport(trainer, place);
   }
 
   history(editsOnly = false): History {
@@ -338,9 +373,7 @@ export class Workspace {
 
   private showDiskChanges(): Promise<void> {
     return this.turns.take(() => {
-      const { assembly, resolution, disk } = this.current.state;
-      if (disk.size + this.diskLog.changes.size > 0)
-        this.current = this.snapshotOf(assembly, resolution);
+      if (this.current.state.disk.size + this.diskLog.changes.size > 0) this.showSameRows();
     });
   }
 
@@ -348,29 +381,5 @@ export class Workspace {
     await this.readFiles(job, neededOf);
     await this.comparing.start(path, this.current, job);
     await this.change(() => undefined, job);
-  }
-
-  /** Undefined until a check is started. From then on it follows the rows, measuring only new ones. */
-  async findings(start: boolean, job: Job): Promise<Findings | undefined> {
-    if (!start && !this.checked) return undefined;
-    const { snapshot } = await this.finalSnapshot(false, job);
-    const { assembly } = snapshot.state;
-    const rows = allRows(assembly);
-    const key = fingerprintOf(rows);
-    if (this.checked?.key === key && !start) return this.checked.findings;
-    const earlier = start ? undefined : this.checked?.findings.survey;
-    const surveyed = await withWorkers(undefined, 'check', (runner) =>
-      survey(rows, runner, job, earlier),
-    );
-    const findings = new Findings(surveyed);
-    this.checked = { key, findings };
-    if (start && this.request.inPlace) {
-      storeScores(
-        surveyed,
-        assembly.shards.map(({ info }) => info),
-      );
-      await this.change(() => undefined, job);
-    }
-    return findings;
   }
 }

@@ -1,3 +1,4 @@
+/** What the window writes of a project: exports, packed datasets and the results of steps. */
 import { resolve } from 'node:path';
 import type { Inputs, Results } from '../../shared/api/calls.ts';
 import type { IndexExport } from '../../shared/api/export.ts';
@@ -15,7 +16,6 @@ import { allRows, keptRows } from '../project/assembly.ts';
 import type { Job } from '../workers/job.ts';
 import { onOwnThread } from '../workers/thread.ts';
 import { Workspace } from './workspace.ts';
-/** What the window writes of a project: exports, packed datasets and the results of steps. */
 
 export async function rowsToWrite(
   workspace: Workspace,
@@ -23,7 +23,7 @@ export async function rowsToWrite(
   job: Job,
 ): Promise<Dataset> {
   const { snapshot } = await workspace.finalSnapshot(keptOnly, job);
-  return keptOnly ? keptRows(snapshot.resolution) : allRows(snapshot.state.assembly);
+  return keptOnly ? keptRows(snapshot.resolution) : allRows(snapshot.state.assembly, true);
 }
 
 export async function exportInput(workspace: Workspace, request: IndexExport, job: Job) {

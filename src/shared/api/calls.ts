@@ -1,8 +1,10 @@
 /** The boundary between the window and the engine: every call, with its input and its result. */
 import { z } from 'zod';
+import { BOX_FORMATS } from '../boxes.ts';
 import type { BucketSettings } from '../buckets.ts';
 import type { SourceEntry } from '../config/model.ts';
 import { step } from '../recipe.ts';
+import type { Settings } from '../trainers/trainer.ts';
 import { DOCUMENTS, type DiffCounts, type Documents, type OpenResult } from './dataset.ts';
 import { change, type EditPreview, type EditState } from './edits.ts';
 import type { Evaluation } from './evaluation.ts';
@@ -18,17 +20,19 @@ import type { PlanSummary, ProblemGroup } from './import.ts';
 import { METRIC_NAMES, type ScoreReport } from './metrics.ts';
 import { readingOptions, type History, type SourceDetail } from './project.ts';
 import { CHECK_NAMES, type FindingCount, type FindingPage, type Remedy } from './quality.ts';
+import { folderExport, trainerChoice, type FolderReport } from './trainers.ts';
 import {
   rowChoice,
   viewQuery,
   type BucketReport,
-  type BucketStats,
   type Distribution,
+  type EpochStats,
   type Page,
   type RowDetail,
 } from './view.ts';
 
 const count = z.number().int().nonnegative();
+const share = z.number().min(0).max(1);
 const path = z
   .string()
   .min(1)
@@ -212,7 +216,12 @@ const WORKSPACE_CALLS = {
   row: inWorkspace({ id: count }).gives<RowDetail>(),
   distribution: inWorkspace({ query: viewQuery, column: count }).gives<Distribution>(),
   buckets: inWorkspace({ query: viewQuery }).gives<BucketReport>(),
-  candidates: inWorkspace({}).gives<{ settings: BucketSettings; stats: BucketStats }[]>(),
+  candidates: inWorkspace({}).gives<{ settings: BucketSettings; stats: EpochStats }[]>(),
+  /** The trainer's current settings, and then others to compare them with. */
+  alternatives: inWorkspace({}).gives<{ title: string; settings: Settings; stats: EpochStats }[]>(),
+  epoch: inWorkspace({}).gives<Pick<EpochStats, 'steps' | 'isEstimate' | 'neverTrained'>>(),
+  /** `continues` makes it one step with the change before. */
+  setTrainer: inWorkspace({ trainer: trainerChoice, continues: z.boolean().optional() }).gives(),
   problems: inWorkspace({}).gives<ProblemGroup[]>(),
   compare: inWorkspace({ path }).gives(),
   changes: inWorkspace({}).gives<DiffCounts>(),
@@ -245,6 +254,12 @@ const WORKSPACE_CALLS = {
     keep: z.enum(['edit', 'source']),
   }).gives(),
   move: inWorkspace({ rows: rowChoice, split: name }).gives<{ moved: number }>(),
+  /** `region` is in shares of the upright picture. Without it, the row's crop is taken away. */
+  crop: inWorkspace({
+    id: count,
+    region: z.object({ left: share, top: share, width: share, height: share }).optional(),
+    boxes: z.enum(BOX_FORMATS).optional(),
+  }).gives(),
   addColumn: inWorkspace({ name, holds: z.enum(['text', 'classes']) }).gives(),
   addClass: inWorkspace({ column: z.string(), name }).gives(),
   score: inWorkspace({
@@ -267,6 +282,9 @@ const WORKSPACE_CALLS = {
   }).gives(),
   previewExport: inWorkspace(indexExport.shape).gives<ExportPreview>(),
   exportIndex: inWorkspace(indexExport.shape).gives<string[]>(),
+  /** For the project's trainer, if that reads folders. */
+  previewFolders: inWorkspace(folderExport.shape).gives<FolderReport>(),
+  exportFolders: inWorkspace(folderExport.shape).gives<FolderReport>(),
   exportDataset: inWorkspace({ ...datasetExport.shape, keptOnly: z.boolean() }).gives<Exported>(),
 };
 

@@ -1,9 +1,11 @@
 /** What the window knows of a project: its sources, its history, and what changed on disk. */
 import { z } from 'zod';
 import { fileName } from '../config/describe.ts';
+import type { TrainerChoice, TrainerName } from '../trainers/trainer.ts';
 import { formatCount, plural } from '../wording.ts';
 import { SOURCE_KINDS, SPLIT_RULES, type PlanSummary } from './import.ts';
 import { LAYOUT_RULES, type LayoutReport } from './layouts.ts';
+import type { FolderExport } from './trainers.ts';
 
 export const readingOptions = z.object({
   kind: z.enum(SOURCE_KINDS).optional(),
@@ -84,6 +86,9 @@ export interface ProjectStatus {
   key: string;
   sources: SourceInfo[];
   joins: JoinInfo[];
+  trainer: TrainerChoice;
+  /** Where the last export for each trainer went. */
+  exports?: Partial<Record<TrainerName, FolderExport>>;
   edits: EditCounts;
   /** Rows whose files are still to be read. Until then the counts are not final. */
   unread: number;

@@ -1,0 +1,45 @@
+/** The window's export in the folders of the project's trainer. */
+import type { Inputs, Results } from '../../shared/api/calls.ts';
+import type { FolderExport } from '../../shared/api/trainers.ts';
+import { InputError } from '../../shared/errors.ts';
+import type { FolderInput } from '../export/folders/plan.ts';
+import type { FolderTools } from '../export/folders/write.ts';
+import type { Job } from '../workers/job.ts';
+import { Workspace } from './workspace.ts';
+
+async function prepare(workspace: Workspace, { target, remotePath }: FolderExport, job: Job) {
+  const { snapshot } = await workspace.finalSnapshot(true, job);
+  const { layout, ...training } = snapshot.training();
+  if (!layout)
+    throw new InputError('HunyuanDiT reads an index. Export that, or choose another trainer.');
+  const { changeSurvey, epochs, pool } = snapshot.resources;
+  const input: FolderInput = {
+    request: { target, remotePath },
+    resolution: snapshot.resolution,
+    training: { ...training, layout },
+  };
+  const tools: FolderTools = { survey: changeSurvey, sizes: epochs.sizes, runner: pool, job };
+  return { input, tools };
+}
+
+export async function previewFolders(
+  workspace: Workspace,
+  request: Inputs['previewFolders'],
+  job: Job,
+): Promise<Results['previewFolders']> {
+  const { input, tools } = await prepare(workspace, request, job);
+  const { workOut } = await import('../export/folders/work.ts');
+  return (await workOut(input, tools)).report;
+}
+
+export async function writeFolders(
+  workspace: Workspace,
+  request: Inputs['exportFolders'],
+  job: Job,
+): Promise<Results['exportFolders']> {
+  const { input, tools } = await prepare(workspace, request, job);
+  const { exportFolders } = await import('../export/folders/write.ts');
+  const report = await exportFolders(input, tools);
+  workspace.noteExport(input.training.name, input.request);
+  return report;
+}
