@@ -1,98 +1,92 @@
-import { padding, type BucketSettings } from '../../shared/buckets.ts';
+/** The trainer's current settings beside others that it offers. */
+import { z } from 'zod';
+import type { EpochStats } from '../../shared/api/view.ts';
+import type { Settings } from '../../shared/trainers/trainer.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
-import { TextInput } from '../controls/TextInput.tsx';
 import { useCall } from '../engine/queries.ts';
-import { getState, useStore, useWorkspace } from '../store/store.ts';
-import { isThin } from './BucketChart.tsx';
+import { useWorkspace } from '../store/store.ts';
+import { changeSettings, trainerOf } from '../store/trainer.ts';
+import { isThin, WASTE } from './wording.ts';
+import { getState } from '../store/store.ts';
 
-function describe({ step, ratios }: BucketSettings): string {
-  return ratios ? `Ratios ${ratios.join(' ')}` : `Step ${step}`;
-}
+const multiresoShape = z.object({
+  reso_step: z.number().optional(),
+  target_ratios: z.array(z.string()).optional(),
+});
 
-function apply({ step, ratios }: BucketSettings): void {
+/** HunyuanDiT's buckets are set in its multireso config. */
+function apply(settings: Settings): void {
+  const { name } = trainerOf();
+  if (name !== 'hunyuandit') return changeSettings(name, settings);
+  const { reso_step: step, target_ratios: ratios } = multiresoShape.parse(settings);
   const stepEdits = step === undefined ? [] : [{ path: ['reso_step'], value: BigInt(step) }];
   getState().edit('multireso', [...stepEdits, { path: ['target_ratios'], value: ratios }]);
 }
 
-function SizeInput({ label, name }: { label: string; name: 'batchSize' | 'worldSize' }) {
-  const value = useStore((state) => state.preferences[name]);
-  const change = (text: string) =>
-    /^[1-9]\d{0,5}$/.test(text) && getState().prefer({ [name]: Number(text) });
-  return (
-    <label className="row muted">
-      {label}
-      <TextInput
-        className="figure"
-        label={label}
-        size={3}
-        inputMode="numeric"
-        value={String(value)}
-        onChange={change}
-      />
-    </label>
-  );
+function columnsFor({ lastBatch }: EpochStats): [string, (stats: EpochStats) => string][] {
+  const counted = (
+    title: string,
+    count: (stats: EpochStats) => number,
+  ): [string, (stats: EpochStats) => string] => [title, (stats) => formatCount(count(stats))];
+  const thin = counted('Thin', ({ buckets }) => buckets.filter(isThin).length);
+  const unused = counted('Never trained', ({ neverTrained }) => neverTrained);
+  return [
+    counted('Buckets', ({ buckets }) => buckets.length),
+    counted('Steps', ({ steps }) => steps),
+    ['Mean crop', ({ meanLoss }) => formatPercent(meanLoss)],
+    counted('Upscaled', ({ upscaled }) => upscaled),
+    counted(WASTE[lastBatch].column, WASTE[lastBatch].count),
+    ...{ short: [], padded: [thin], skipped: [unused], lost: [unused] }[lastBatch],
+  ];
 }
 
 export function Candidates() {
-  const { batchSize, worldSize } = useStore((state) => state.preferences);
-  const { data: candidates = [] } = useCall('candidates', { workspace: useWorkspace().id });
+  const { data: candidates } = useCall('alternatives', { workspace: useWorkspace().id });
+  if (!candidates) return null;
+  const [{ stats: current }] = candidates;
+  const columns = columnsFor(current);
   return (
     <section className="candidates stack">
-      <div className="row">
-        <h2 className="heading grow">Compare settings</h2>
-        <SizeInput label="Batch size" name="batchSize" />
-        <SizeInput label="World size" name="worldSize" />
-      </div>
-      <table className="table">
+      <h2 className="heading">Compare settings</h2>
+      <table className="table" aria-label="Compare settings">
         <thead>
           <tr>
             <th>Settings</th>
-            {['Buckets', 'Mean crop', 'Padding', 'Thin'].map((name) => (
-              <th key={name} className="figure">
-                {name}
+            {columns.map(([title]) => (
+              <th key={title} className="figure">
+                {title}
               </th>
             ))}
             <td />
           </tr>
         </thead>
         <tbody>
-          {candidates.map(({ settings, stats }, i) => {
-            const counts = stats.buckets.map(({ count }) => count).filter(Boolean);
-            return (
-              <tr key={describe(settings)}>
-                <td>{describe(settings)}</td>
-                <td className="figure">{formatCount(counts.length)}</td>
-                <td className="figure">{formatPercent(stats.meanLoss)}</td>
-                <td className="figure">
-                  {formatCount(
-                    counts.reduce((sum, count) => sum + padding(count, batchSize, worldSize), 0),
-                  )}
+          {candidates.map(({ title, settings, stats }, i) => (
+            <tr key={title}>
+              <td>{title}</td>
+              {columns.map(([name, figureOf]) => (
+                <td key={name} className="figure">
+                  {figureOf(stats)}
                 </td>
-                <td className="figure">
-                  {counts.filter((count) => isThin(count, batchSize, worldSize)).length}
-                </td>
-                <td className="figure">
-                  {i === 0 ? (
-                    <span className="badge">current</span>
-                  ) : (
-                    <button
-                      className="button small"
-                      aria-label={`Apply ${describe(settings)}`}
-                      onClick={() => apply(settings)}
-                    >
-                      Apply
-                    </button>
-                  )}
-                </td>
-              </tr>
-            );
-          })}
+              ))}
+              <td className="figure">
+                {i === 0 ? (
+                  <span className="badge">current</span>
+                ) : (
+                  <button
+                    className="button small"
+                    aria-label={`Apply ${title}`}
+                    onClick={() => apply(settings)}
+                  >
+                    Apply
+                  </button>
+                )}
+              </td>
+            </tr>
+          ))}
         </tbody>
       </table>
-      <p className="muted">
-        The trainer repeats rows to fill each bucket to batch size × world size. A bucket is thin
-        when over a quarter of it is such padding.
-      </p>
+      <p className="muted">{WASTE[current.lastBatch].explained}</p>
     </section>
   );
 }

@@ -1,10 +1,14 @@
+import { useEffect, useRef } from 'react';
+import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import { resolvePlain } from '../../shared/config/yaml-tree.ts';
-import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
+import { isSound } from '../../shared/features.ts';
 import { Check, Segmented } from '../controls/Choice.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { open } from '../opening/open.ts';
-import { useWorkspace } from '../store/store.ts';
+import { useStore, useWorkspace } from '../store/store.ts';
+import { useTrainer } from '../store/trainer.ts';
+import { TrainerSettings } from '../trainer/TrainerSettings.tsx';
 import { ColumnRules } from './ColumnRules.tsx';
 import {
   FilesAt,
@@ -66,7 +70,7 @@ function BaseForm() {
   );
 }
 
-function BucketForm() {
+function MultiresoForm() {
   const { tree, text, texts, setMembers } = usePlace([]);
   const diagnostics = useDiagnostics();
   if (!tree) return <Unreadable />;
@@ -91,7 +95,7 @@ function BucketForm() {
     </Labelled>
   );
   return (
-    <section className="stack">
+    <>
       <header className="row">
         <h2 className="heading grow">Buckets</h2>
         <Segmented
@@ -121,7 +125,7 @@ function BucketForm() {
           {message}
         </Notice>
       ))}
-    </section>
+    </>
   );
 }
 
@@ -141,19 +145,36 @@ function IndexSummary({ dataType, configFile }: NonNullable<WorkspaceInfo['index
   );
 }
 
+/** It comes into sight when it is wanted: for another trainer, and beside the buckets. */
+function BucketSection() {
+  const { name } = useTrainer();
+  const isBeside = useStore((state) => state.tab === 'buckets');
+  const section = useRef<HTMLElement>(null);
+  const first = useRef(name);
+  useEffect(() => {
+    if (isBeside || name !== first.current) section.current?.scrollIntoView({ block: 'nearest' });
+    first.current = name;
+  }, [name, isBeside]);
+  return (
+    <section className="stack" ref={section}>
+      {name === 'hunyuandit' ? (
+        <FormDocument value="multireso">
+          <MultiresoForm />
+        </FormDocument>
+      ) : (
+        <h2 className="heading">Buckets</h2>
+      )}
+      <TrainerSettings key={name} />
+    </section>
+  );
+}
+
 export function RulesForm() {
   const { index, fields } = useWorkspace();
-  const isSound =
-    fields.some(({ feature }) => feature.kind === 'audio') &&
-    !fields.some(({ feature }) => feature.kind === 'image');
   return (
     <div className="rules-form">
       {index ? <IndexSummary {...index} /> : <BaseForm />}
-      {!isSound && (
-        <FormDocument value="multireso">
-          <BucketForm />
-        </FormDocument>
-      )}
+      {!isSound(fields) && <BucketSection />}
     </div>
   );
 }

@@ -2,13 +2,15 @@ import * as Tabs from '@radix-ui/react-tabs';
 import { Save } from 'lucide-react';
 import { lazy, Suspense } from 'react';
 import { fileName } from '../../shared/config/describe.ts';
+import { isSound } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { Loading } from '../controls/Placeholder.tsx';
 import { runCommand } from '../shell/commands.ts';
 import { noteFile } from '../store/follow-documents.ts';
-import { useStore, type State } from '../store/store.ts';
+import { useStore, useWorkspace, type State } from '../store/store.ts';
+import { TrainerPicker } from '../trainer/TrainerPicker.tsx';
 import { Funnel } from './Funnel.tsx';
 import { RulesForm } from './RulesForm.tsx';
 import './rules.css';
@@ -82,6 +84,7 @@ function Total() {
 }
 
 export function RulesPane() {
+  const hasBuckets = !isSound(useWorkspace().fields);
   return (
     <Tabs.Root asChild defaultValue="form">
       <aside className="fill rules-pane" aria-label="Config" data-config>
@@ -92,6 +95,7 @@ export function RulesPane() {
           </Tabs.List>
           <DocumentTools />
         </div>
+        {hasBuckets && <TrainerPicker />}
         <Conflict />
         <Tabs.Content value="form" className="scroll" tabIndex={-1}>
           <RulesForm />

@@ -9,6 +9,7 @@ const IN_VIEWS = [
   { label: 'Select all in the view', keys: 'CmdOrCtrl+A' },
   { label: 'Clear the selection', keys: 'Esc' },
   { label: 'Open the details', keys: 'Enter' },
+  { label: 'Move the crop, in the details', keys: 'C' },
   { label: 'Play or pause audio', keys: 'Space' },
   { label: 'Exclude the selected rows', keys: 'Delete' },
   { label: 'Copy a cell', keys: 'CmdOrCtrl+C' },

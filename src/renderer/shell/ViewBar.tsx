@@ -1,17 +1,21 @@
-import { Search, X } from 'lucide-react';
+import { Crop, Search, X } from 'lucide-react';
 import type { Filter, Focus } from '../../shared/api/view.ts';
 import { describeStep } from '../../shared/config/describe.ts';
 import { columnIndex, type Field } from '../../shared/features.ts';
 import { filterRules } from '../../shared/filters.ts';
 import { CHANGES } from '../../shared/trainers/changes.ts';
 import { formatCount } from '../../shared/wording.ts';
+import { useSides, WASTE } from '../buckets/wording.ts';
 import { Segmented } from '../controls/Choice.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { GalleryTools } from '../gallery/GalleryView.tsx';
 import { GoToRow } from '../rows/GoToRow.tsx';
 import { RowTools } from '../rows/RowTools.tsx';
 import { addColumnRules } from '../rules/additions.ts';
-import { openWorkspace, useStore, useWorkspace, type State } from '../store/store.ts';
+import { cursorPosition, moveTo } from '../scrolling/selection.ts';
+import { openWorkspace, useStore, useWorkspace } from '../store/store.ts';
+import { useTraining } from '../trainer/use-training.ts';
+import { getState, setState } from '../store/store.ts';
 
 const SHOWS = [
   ['all', 'All'],
@@ -21,10 +25,12 @@ const SHOWS = [
 
 const FOCUS_NAMES = {
   duplicates: 'Duplicates',
-  'too-small': 'Under min_size',
+  'too-small': 'Too small for a bucket',
   'no-size': 'No readable size',
   upscaled: 'Will be upscaled',
   'worst-crops': 'Worst crops first',
+  cropped: 'Cropped',
+  'never-trained': 'Never trained on',
   edited: 'Edited',
   conflicts: 'Edited, and changed on disk too',
 };
@@ -35,10 +41,17 @@ const CHANGE_NAMES = {
   same: 'Unchanged',
 };
 
-function describeFocus(focus: Focus, funnel: State['funnel']): string {
+function FocusName({ focus }: { focus: Focus }): string {
+  const funnel = useStore((state) => state.funnel);
+  const sides = useSides();
+  const { lastBatch } = useTraining().batching;
+  if (focus.kind === 'uneven') return WASTE[lastBatch].rows;
   if (focus.kind === 'step')
     return `Dropped ${focus.only ? 'only ' : ''}by ${funnel?.steps[focus.step]?.label ?? 'a removed rule'}`;
-  if (focus.kind === 'bucket') return `Bucket ${focus.name.replace('x', ' × ')}`;
+  if (focus.kind === 'bucket') {
+    const [height, width] = focus.name.split('x').map(Number);
+    return `Bucket ${sides.long({ height, width })}`;
+  }
   if (focus.kind === 'disk') return focus.change === 'new' ? 'New on disk' : 'Changed on disk';
   if (focus.kind === 'change') return CHANGES[focus.name].title;
   return focus.kind === 'diff' ? CHANGE_NAMES[focus.change] : FOCUS_NAMES[focus.kind];
@@ -86,17 +99,30 @@ function FilterChip({ filter, field: { feature } }: { filter: Filter; field: Fie
   );
 }
 
+function StartCropping() {
+  async function start() {
+    await moveTo(cursorPosition() ?? 0);
+    if (getState().current) setState({ dialog: 'detail', isCropping: true });
+  }
+  return (
+    <button className="button small" onClick={() => void start()}>
+      <Crop /> Move crops…
+    </button>
+  );
+}
+
 function Chips() {
   const { fields } = useWorkspace();
   const { focus, filters } = useStore((state) => state.query);
-  const funnel = useStore((state) => state.funnel);
   const narrow = useStore((state) => state.narrow);
   if (!focus && filters.length === 0) return null;
   return (
     <div className="row wrap">
       {focus && (
         <span className="chip">
-          <span className="clip">{describeFocus(focus, funnel)}</span>
+          <span className="clip">
+            <FocusName focus={focus} />
+          </span>
           <IconButton
             label="Show the other rows again"
             icon={X}
@@ -104,6 +130,7 @@ function Chips() {
           />
         </span>
       )}
+      {focus?.kind === 'worst-crops' && <StartCropping />}
       {filters.map((filter) => (
         <FilterChip
           key={filter.column}

@@ -1,6 +1,7 @@
 import type { OpenRequest, Preferences } from '../../shared/api/calls.ts';
 import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
 import type { PickRequest } from '../../shared/api/desktop.ts';
+import type { TrainerChoice } from '../../shared/trainers/trainer.ts';
 import { call } from '../engine/call.ts';
 import type { Slice } from './store.ts';
 
@@ -22,7 +23,11 @@ export interface SessionSlice {
   isReadingPaused?: boolean;
   /** How often the sources have been looked at again. */
   refreshes: number;
+  /** A change of the trainer that the project has not confirmed yet. */
+  unsentTrainer?: TrainerChoice;
   dialog?: DialogName;
+  /** True while the detail shows the crop's frame, which it does from row to row. */
+  isCropping?: boolean;
   picking?: PickRequest & { resolve(paths: string[]): void };
   /** An index that cannot open until the user says where its shards are. */
   locating?: { request: OpenRequest; stored: string };

@@ -33,5 +33,5 @@ export function refresh(): void {
 }
 
 export function closeDialog(): void {
-  setState({ dialog: undefined });
+  setState({ dialog: undefined, isCropping: false });
 }

@@ -1,0 +1,73 @@
+/** The fields for the settings that shape a trainer's buckets and batches. */
+import { useState } from 'react';
+import { spellSetting, valueOfSetting } from '../../shared/trainers/settings.ts';
+import type { Control, Settings } from '../../shared/trainers/trainer.ts';
+import { Check, SelectField } from '../controls/Choice.tsx';
+import { Notice } from '../controls/Notice.tsx';
+import { TextField } from '../controls/TextInput.tsx';
+import { changeSettings, withSettings } from '../store/trainer.ts';
+import { faultOf, useTraining } from './use-training.ts';
+
+export function TrainerSettings() {
+  const { name, values, given, controls, fault: storedFault } = useTraining();
+  const [refused, setRefused] = useState<string>();
+
+  /** False where the trainer would refuse it, as it does a number that is half typed. */
+  function change(key: string, value: unknown): boolean {
+    const changed: Settings = { [key]: value };
+    const fault = faultOf(name, withSettings(name, changed));
+    setRefused(fault);
+    if (!fault) changeSettings(name, changed, key);
+    return !fault;
+  }
+
+  function field({ key, label, choices }: Control) {
+    const value = values[key];
+    if (typeof value === 'boolean')
+      return <Check key={key} label={label} checked={value} onChange={(on) => change(key, on)} />;
+    if (choices)
+      return (
+        <SelectField
+          key={key}
+          label={label}
+          value={String(value)}
+          options={choices.map(([number, text]) => [String(number), `${number}: ${text}`])}
+          onChange={(text) => change(key, Number(text))}
+        />
+      );
+    return (
+      <TextField
+        key={key}
+        className="figure"
+        label={label}
+        title={key}
+        value={spellSetting(given[key] ?? value)}
+        onChange={(text) => change(key, text.trim() === '' ? undefined : valueOfSetting(key, text))}
+      />
+    );
+  }
+
+  function reset() {
+    const stored = Object.keys(withSettings(name, {}));
+    changeSettings(name, Object.fromEntries(stored.map((key) => [key, undefined])));
+  }
+
+  return (
+    <>
+      <div className="trainer-settings" onBlur={() => setRefused(undefined)}>
+        {controls.map(field)}
+      </div>
+      {refused && !storedFault && <Notice tone="warning">{refused}</Notice>}
+      {storedFault && (
+        <Notice tone="error">
+          In project.json, {storedFault}
+          <span className="row">
+            <button className="button small" onClick={reset}>
+              Use the defaults
+            </button>
+          </span>
+        </Notice>
+      )}
+    </>
+  );
+}
