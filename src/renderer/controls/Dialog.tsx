@@ -10,6 +10,8 @@ interface Props {
   tools?: ReactNode;
   /** Beside Cancel. A plain button among them submits. */
   actions?: ReactNode;
+  /** Gives the focus to the dialog as a whole, for keys of its own, and not to its first button. */
+  focusesItself?: boolean;
   children: ReactNode;
   onClose(): void;
   onSubmit?(): void;
@@ -21,6 +23,7 @@ export function Dialog({
   size,
   tools,
   actions,
+  focusesItself,
   children,
   onClose,
   onSubmit,
@@ -34,6 +37,11 @@ export function Dialog({
             className={`dialog ${size ?? ''}`}
             aria-describedby={undefined}
             onKeyDown={onKeyDown}
+            onOpenAutoFocus={(event) => {
+              if (!focusesItself || !(event.target instanceof HTMLElement)) return;
+              event.preventDefault();
+              event.target.focus();
+            }}
           >
             <header className="row">
               <Radix.Title className="grow clip">{title}</Radix.Title>

@@ -1,7 +1,8 @@
-import { ChevronLeft, ChevronRight } from 'lucide-react';
+import { ChevronLeft, ChevronRight, Crop as CropIcon } from 'lucide-react';
 import type { KeyboardEvent } from 'react';
-import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
+import { numberOfRow, type Crop, type RowDetail } from '../../shared/api/view.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
+import { useSides } from '../buckets/wording.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
@@ -16,6 +17,33 @@ import { closeDialog, useStore, useWorkspace } from '../store/store.ts';
 import { FieldValue } from './FieldValue.tsx';
 import { Verdict } from './SelectedRow.tsx';
 import { Stage } from './Stage.tsx';
+import { setState } from '../store/store.ts';
+
+function Bucket({ crop: { bucket, loss, own, upscale } }: { crop: Crop }) {
+  const isCropping = useStore((state) => state.isCropping);
+  const sides = useSides();
+  const effects = [
+    own && `You crop it to ${own.width} × ${own.height}.`,
+    `Its bucket is ${sides.long(bucket)}, which crops ${formatPercent(loss)}${upscale ? ` and enlarges it ${upscale.toFixed(2)} times` : ''}.`,
+  ];
+  return (
+    <div className="row detail-bucket">
+      <output className="muted grow" aria-label="Bucket">
+        {effects.filter(Boolean).join(' ')}
+      </output>
+      {!isCropping && (
+        <button
+          type="button"
+          className="button"
+          title="Move the crop (C)"
+          onClick={() => setState({ isCropping: true })}
+        >
+          <CropIcon /> Crop
+        </button>
+      )}
+    </div>
+  );
+}
 
 function Detail({ row }: { row: RowDetail }) {
   const workspace = useWorkspace();
@@ -29,12 +57,7 @@ function Detail({ row }: { row: RowDetail }) {
       {media.length > 0 && <Stage row={row} all={media} />}
       <section className="detail-fields" aria-label="Fields" tabIndex={0}>
         <Verdict row={row} />
-        {crop && (
-          <p className="muted">
-            Bucket {crop.bucket.height} × {crop.bucket.width}, which crops{' '}
-            {formatPercent(crop.loss)}
-          </p>
-        )}
+        {crop && <Bucket crop={crop} />}
         <dl>
           {fields.map((field, column) => (
             <div key={column}>
@@ -86,20 +109,25 @@ export function DetailDialog() {
   const count = useStore((state) => state.settled?.count ?? 0);
   const { data: row, error } = useCall('row', { workspace: useWorkspace().id, id });
   const moveBy = (step: number) => void moveTo((cursorPosition() ?? position) + step);
-  function onKeyDown({ key, target }: KeyboardEvent) {
-    const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
-    if (
-      step &&
-      position >= 0 &&
-      target instanceof Element &&
-      !target.matches('input, select, textarea')
-    )
-      moveBy(step);
+  const isCropping = useStore((state) => state.isCropping);
+  function onKeyDown(event: KeyboardEvent) {
+    const { key, target, shiftKey, ctrlKey, metaKey } = event;
+    if (!(target instanceof Element) || target.matches('input, select, textarea')) return;
+    if (key === 'c' && !ctrlKey && !metaKey && row?.crop) {
+      // Enter is to go on, and not to press whichever button had the focus.
+      if (event.currentTarget instanceof HTMLElement) event.currentTarget.focus();
+      return setState({ isCropping: !isCropping });
+    }
+    const isNext = isCropping && key === 'Enter' && !target.matches('button');
+    const arrows = isCropping && row?.crop ? undefined : { ArrowLeft: -1, ArrowRight: 1 }[key];
+    const step = isNext ? (shiftKey ? -1 : 1) : arrows;
+    if (step && position >= 0) moveBy(step);
   }
   return (
     <Dialog
       title={`Row ${formatCount(row?.id === id ? numberOfRow(row) : id)}`}
       size="full"
+      focusesItself={isCropping}
       onClose={closeDialog}
       onKeyDown={onKeyDown}
       tools={

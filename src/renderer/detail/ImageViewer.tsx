@@ -2,6 +2,7 @@ import { Scan, ZoomIn, ZoomOut } from 'lucide-react';
 import { useMemo, useState, type PointerEvent, type ReactNode } from 'react';
 import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
 import type { BoxFormat } from '../../shared/boxes.ts';
+import { haveOneShape } from '../../shared/crops.ts';
 import { mediaKind } from '../../shared/features.ts';
 import { decodesUpright } from '../../shared/orientation.ts';
 import { Check, Select } from '../controls/Choice.tsx';
@@ -11,8 +12,9 @@ import { convertedUrl, mediaUrl, thumbnailOf, type RowMedia } from '../media/add
 import { CropOverlay } from '../media/Media.tsx';
 import { Unshown } from '../media/Picture.tsx';
 import { useThumbnail } from '../media/thumbnails.ts';
-import { useWorkspace } from '../store/store.ts';
+import { useStore, useWorkspace } from '../store/store.ts';
 import { findBoxes, placeBoxes } from './boxes.ts';
+import { useViewerChoices } from './viewer-choices.ts';
 
 const BOX_FORMATS = [
   ['xywh', 'Boxes: x, y, width, height'],
@@ -51,8 +53,9 @@ export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
   const [url, setUrl] = useState(isTurnedByEngine ? convertedUrl(media) : mediaUrl(media));
   const [size, setSize] = useState<{ width: number; height: number }>();
   const [view, setView] = useState(FITTED);
-  const [format, setFormat] = useState<BoxFormat>('xywh');
-  const [showsCrop, setShowsCrop] = useState(false);
+  const { boxFormat: format, showsCrop } = useViewerChoices();
+  const isCropping = useStore((state) => state.isCropping);
+  const crop = isCropping || !(showsCrop || row.isCropped) ? undefined : row.crop;
   const boxes = isBare && media.column !== firstColumn ? [] : findBoxes(fields, row.cells);
   const scale = size
     ? Math.min(stage.width / size.width, stage.height / size.height) * view.zoom
@@ -107,9 +110,7 @@ export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
               onError={() => setUrl(convertedUrl(media))}
             />
             {size && overlay}
-            {size && showsCrop && row.crop && (
-              <CropOverlay crop={row.crop} aspect={size.width / size.height} />
-            )}
+            {size && crop && haveOneShape(size, crop.whole) && <CropOverlay crop={crop} />}
             {size &&
               placeBoxes(boxes, format, picture ?? size, orientation).map(
                 ({ category, ...place }, i) => (
@@ -127,7 +128,7 @@ export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
           </div>
         )}
       </div>
-      <div className="row" hidden={isBare}>
+      <div className="row wrap" hidden={isBare}>
         <IconButton label="Zoom out" icon={ZoomOut} onClick={() => zoomBy(1 / 1.5)} />
         <output className="muted figure" aria-label="Zoom">
           {Math.round(scale * 100)}%
@@ -136,15 +137,19 @@ export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
         <IconButton label="Fit" icon={Scan} onClick={() => setView(FITTED)} />
         <span className="grow" />
         {children}
-        {row.crop && (
-          <Check label="Show the trainer’s crop" checked={showsCrop} onChange={setShowsCrop} />
+        {row.crop && !row.isCropped && !isCropping && (
+          <Check
+            label="Show the trainer’s crop"
+            checked={showsCrop}
+            onChange={(showsCrop) => useViewerChoices.setState({ showsCrop })}
+          />
         )}
         {boxes.length > 0 && (
           <Select<BoxFormat>
             label="Box format"
             value={format}
             options={BOX_FORMATS}
-            onChange={setFormat}
+            onChange={(boxFormat) => useViewerChoices.setState({ boxFormat })}
           />
         )}
       </div>

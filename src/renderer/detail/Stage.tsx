@@ -1,9 +1,11 @@
 /** The media of the open row: one piece, all its pictures side by side, or a mask over its picture. */
 import { useState } from 'react';
 import type { RowDetail } from '../../shared/api/view.ts';
+import { pictureColumns } from '../../shared/trainers/columns.ts';
 import { Segmented, type Options } from '../controls/Choice.tsx';
+import { CropEditor } from '../crop/CropEditor.tsx';
 import type { RowMedia } from '../media/addresses.ts';
-import { useWorkspace } from '../store/store.ts';
+import { useStore, useWorkspace } from '../store/store.ts';
 import { AudioViewer } from './AudioViewer.tsx';
 import { ImageViewer } from './ImageViewer.tsx';
 import { Overlay } from './Overlay.tsx';
@@ -14,6 +16,7 @@ const MOST_TOGETHER = 6;
 /** The choice holds from row to row, so that masks can be checked one after another. */
 export function Stage({ row, all }: { row: RowDetail; all: RowMedia[] }) {
   const { fields } = useWorkspace();
+  const isCropping = useStore((state) => state.isCropping);
   const [wanted, choose] = useState('together');
   const nameOf = ({ column, item }: RowMedia) =>
     fields[column].feature.kind === 'list' ? `${fields[column].name} ${item}` : fields[column].name;
@@ -31,6 +34,13 @@ export function Stage({ row, all }: { row: RowDetail; all: RowMedia[] }) {
   const media = all.find(({ column, item }) => `${column} ${item}` === view) ?? pictures[0];
   const transcript = captionIn(fields, row);
   const key = `${row.id} ${view}`;
+  const own = pictures.find(({ column }) => pictureColumns(fields).includes(column));
+  if (isCropping && own && row.crop)
+    return (
+      <div className="stage">
+        <CropEditor key={row.id} row={row} crop={row.crop} media={own} />
+      </div>
+    );
   function content() {
     if (view === 'together')
       return (

@@ -12,6 +12,9 @@ import { setState } from '../store/store.ts';
 
 /** A row's further pictures are shown small, in a corner. */
 const MOST_INSETS = 2;
+/** Less would round to nothing. */
+const LEAST_LOSS = 0.002;
+const LEAST_UPSCALE = 1.05;
 
 interface Props {
   position: number;
@@ -21,7 +24,7 @@ interface Props {
   mediaHeight: number;
 }
 
-function Marks({ row: { copies = 1, crop, cells } }: Required<Pick<Props, 'row'>>) {
+function Marks({ row: { copies = 1, crop, isCropped, cells } }: Required<Pick<Props, 'row'>>) {
   const { fields, isUpright } = useWorkspace();
   const orientation = cells[columnIndex(fields, 'orientation')];
   const turned = isUpright
@@ -32,7 +35,13 @@ function Marks({ row: { copies = 1, crop, cells } }: Required<Pick<Props, 'row'>
       {copies === 0 && <span>dropped</span>}
       {copies > 1 && <span className="repeated">×{formatCount(copies)}</span>}
       {Number(orientation) > 1 && <span title={turned}>EXIF turned</span>}
-      {crop && <span title="Lost to the crop">−{formatPercent(crop.loss)}</span>}
+      {isCropped && <span title="It has a crop of your own">cropped</span>}
+      {crop && crop.loss >= LEAST_LOSS && (
+        <span title="Lost to the trainer’s crop">−{formatPercent(crop.loss)}</span>
+      )}
+      {crop?.upscale && crop.upscale >= LEAST_UPSCALE && (
+        <span title="Upscaled">↑{crop.upscale.toFixed(1)}×</span>
+      )}
     </div>
   );
 }

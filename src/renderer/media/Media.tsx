@@ -1,13 +1,25 @@
+import type { CSSProperties } from 'react';
 import type { Crop } from '../../shared/api/view.ts';
+import type { Size } from '../../shared/buckets.ts';
+import type { Region } from '../../shared/crops.ts';
 import { mediaUrl, thumbnailOf, type RowMedia } from './addresses.ts';
 import { Picture } from './Picture.tsx';
 import { PlayButton, Waveform } from './Waveform.tsx';
 
-/** Shades what the trainer cuts away from a picture whose width over height is `aspect`. */
-export function CropOverlay({ crop: { bucket }, aspect }: { crop: Crop; aspect: number }) {
-  const stretch = bucket.width / bucket.height / aspect;
-  const margin = (kept: number) => `${(1 - Math.min(1, kept)) * 50}%`;
-  return <div className="crop" style={{ inset: `${margin(1 / stretch)} ${margin(stretch)}` }} />;
+/** Places an element over a part of its picture. */
+export function placeOver(region: Region, whole: Size): CSSProperties {
+  const percent = (length: number, side: number) => `${(length / side) * 100}%`;
+  return {
+    left: percent(region.left, whole.width),
+    top: percent(region.top, whole.height),
+    width: percent(region.width, whole.width),
+    height: percent(region.height, whole.height),
+  };
+}
+
+/** Shades what is cut away from a picture. */
+export function CropOverlay({ crop: { kept, whole } }: { crop: Crop }) {
+  return <div className="crop" style={placeOver(kept, whole)} />;
 }
 
 interface Props {
@@ -24,7 +36,7 @@ export function Media({ media, alt, side, crop }: Props) {
       <Picture
         address={thumbnailOf(media, side)}
         alt={alt}
-        overlay={crop && ((aspect) => <CropOverlay crop={crop} aspect={aspect} />)}
+        overlay={crop && <CropOverlay crop={crop} />}
       />
     );
   }

@@ -16,7 +16,7 @@ export function Unshown({ reason }: { reason: string }) {
   );
 }
 
-/** A thumbnail, fitted into its parent. `overlay` is laid exactly over it, and is told its shape. */
+/** A thumbnail, fitted into its parent. `overlay` is laid exactly over it. */
 export function Picture({
   address,
   alt,
@@ -24,7 +24,7 @@ export function Picture({
 }: {
   address: Inputs['thumbnail'];
   alt: string;
-  overlay?(aspect: number): ReactNode;
+  overlay?: ReactNode;
 }) {
   const element = useRef<HTMLDivElement>(null);
   const [aspect, setAspect] = useState<number>();
@@ -49,7 +49,7 @@ export function Picture({
               setAspect(image.naturalWidth / image.naturalHeight)
             }
           />
-          {aspect && overlay?.(aspect)}
+          {aspect && overlay}
         </div>
       )}
     </div>

@@ -1,0 +1,65 @@
+import { useRef, type PointerEvent } from 'react';
+import type { Size } from '../../shared/buckets.ts';
+import type { Region } from '../../shared/crops.ts';
+import { placeOver } from '../media/Media.tsx';
+import { moved, resized, type Corner } from './frame.ts';
+
+const CORNERS: [string, Corner][] = [
+  ['top-left', { x: -1, y: -1 }],
+  ['top-right', { x: 1, y: -1 }],
+  ['bottom-left', { x: -1, y: 1 }],
+  ['bottom-right', { x: 1, y: 1 }],
+];
+
+interface Props {
+  frame: Region;
+  whole: Size;
+  /** Absent where it may take any. */
+  shape?: Size;
+  onDrag(frame: Region): void;
+  onDrop(): void;
+}
+
+/** It lies over its picture, and is dragged by its middle or by a corner. */
+export function CropFrame({ frame, whole, shape, onDrag, onDrop }: Props) {
+  const element = useRef<HTMLDivElement>(null);
+  const grip = useRef<{ frame: Region; x: number; y: number; corner?: Corner }>(undefined);
+
+  function take(event: PointerEvent, corner?: Corner) {
+    if (event.button !== 0) return;
+    event.stopPropagation();
+    element.current?.setPointerCapture(event.pointerId);
+    grip.current = { frame, corner, x: event.clientX, y: event.clientY };
+  }
+  function drag(event: PointerEvent) {
+    const shown = element.current?.parentElement?.getBoundingClientRect();
+    if (!grip.current || !shown) return;
+    // Or the zoomed picture would move too.
+    event.stopPropagation();
+    const { frame: start, corner, x, y } = grip.current;
+    const dx = ((event.clientX - x) * whole.width) / shown.width;
+    const dy = ((event.clientY - y) * whole.height) / shown.height;
+    onDrag(corner ? resized(start, corner, [dx, dy], whole, shape) : moved(start, dx, dy, whole));
+  }
+  function drop() {
+    grip.current = undefined;
+    onDrop();
+  }
+  return (
+    <div
+      ref={element}
+      className="crop-frame"
+      role="group"
+      aria-label="Crop frame"
+      tabIndex={0}
+      style={placeOver(frame, whole)}
+      onPointerDown={take}
+      onPointerMove={drag}
+      onLostPointerCapture={drop}
+    >
+      {CORNERS.map(([name, corner]) => (
+        <i key={name} className={name} onPointerDown={(event) => take(event, corner)} />
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,79 @@
+/** Moves and resizes a crop's frame. It never leaves its picture, whose size is `whole`. */
+import type { Size } from '../../shared/buckets.ts';
+import { centredIn, clamp, largestIn, type Region } from '../../shared/crops.ts';
+
+/** In pixels of the picture. */
+const LEAST_SIDE = 16;
+
+/** Each is -1 for the left or top, and 1 for the right or bottom. */
+export type Corner = { x: -1 | 1; y: -1 | 1 };
+
+export function moved(frame: Region, dx: number, dy: number, whole: Size): Region {
+  return {
+    ...frame,
+    left: clamp(frame.left + dx, 0, whole.width - frame.width),
+    top: clamp(frame.top + dy, 0, whole.height - frame.height),
+  };
+}
+
+/** As large as the shape can be, and as near to where the frame was. */
+export function inShape(frame: Region, shape: Size, whole: Size): Region {
+  return moved(centredIn(frame, largestIn(whole, shape)), 0, 0, whole);
+}
+
+/** About its centre. */
+export function scaled(frame: Region, factor: number, whole: Size): Region {
+  const most = largestIn(whole, frame).width / frame.width;
+  const scale = Math.min(most, Math.max(factor, LEAST_SIDE / Math.min(frame.width, frame.height)));
+  const size = { width: frame.width * scale, height: frame.height * scale };
+  return moved(centredIn(frame, size), 0, 0, whole);
+}
+
+/** The opposite corner stays. With `shape`, the frame keeps that. */
+export function resized(
+  frame: Region,
+  corner: Corner,
+  [dx, dy]: [number, number],
+  whole: Size,
+  shape?: Size,
+): Region {
+  const right = frame.left + frame.width;
+  const bottom = frame.top + frame.height;
+  const room = {
+    width: corner.x > 0 ? whole.width - frame.left : right,
+    height: corner.y > 0 ? whole.height - frame.top : bottom,
+  };
+  const wanted = {
+    width: Math.max(LEAST_SIDE, frame.width + corner.x * dx),
+    height: Math.max(LEAST_SIDE, frame.height + corner.y * dy),
+  };
+  const { width, height } = shape
+    ? withShape(wanted, room, shape)
+    : { width: Math.min(room.width, wanted.width), height: Math.min(room.height, wanted.height) };
+  return {
+    left: corner.x > 0 ? frame.left : right - width,
+    top: corner.y > 0 ? frame.top : bottom - height,
+    width,
+    height,
+  };
+}
+
+/** The size of that shape whose corner is nearest to the wanted one. */
+function withShape(wanted: Size, room: Size, shape: Size): Size {
+  const along =
+    (wanted.width * shape.width + wanted.height * shape.height) /
+    (shape.width ** 2 + shape.height ** 2);
+  const scale = Math.min(along, largestIn(room, shape).width / shape.width);
+  return { width: shape.width * scale, height: shape.height * scale };
+}
+
+/** As the engine takes it. */
+export function inShares({ left, top, width, height }: Region, whole: Size): Region {
+  const share = (length: number, side: number) => clamp(length / side, 0, 1);
+  return {
+    left: share(left, whole.width),
+    top: share(top, whole.height),
+    width: share(width, whole.width),
+    height: share(height, whole.height),
+  };
+}
