@@ -1,15 +1,15 @@
 import { useState, type ReactNode } from 'react';
-import type { About, Exported } from '../../shared/api/export.ts';
-import type { ExportFormat } from '../../shared/loading-lines.ts';
-import { plural } from '../../shared/wording.ts';
-import { Check, SelectField, type Options } from '../controls/Choice.tsx';
+import type { About, Exported, SpeechOptions } from '../../shared/api/export.ts';
+import { isSpeechFormat, type ExportFormat } from '../../shared/loading-lines.ts';
+import { formatCount, plural } from '../../shared/wording.ts';
+import { Check, Select, SelectField, type Options } from '../controls/Choice.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { call } from '../engine/call.ts';
 import { closeDialog, useWorkspace } from '../store/store.ts';
-import { AboutFields, LoadingLines, WhichRows } from './parts.tsx';
 import { Finished } from './Finished.tsx';
+import { AboutFields, LoadingLines, WhichRows } from './parts.tsx';
 import { useRun } from './use-run.tsx';
 
 const FORMATS: Options<ExportFormat> = [
@@ -20,6 +20,43 @@ const FORMATS: Options<ExportFormat> = [
   ['jsonl', 'JSON Lines'],
   ['csv', 'CSV'],
 ];
+const SPEECH_FORMATS: Options<ExportFormat> = [
+  ['ljspeech', 'LJSpeech'],
+  ['nemo', 'NeMo manifest'],
+];
+const RATES = [16_000, 22_050, 24_000, 44_100, 48_000];
+
+function SpeechFields({
+  value,
+  onChange,
+}: {
+  value: SpeechOptions;
+  onChange(value: SpeechOptions): void;
+}) {
+  return (
+    <div className="row export-checks">
+      <Select
+        label="Sampling rate"
+        value={String(value.samplingRate ?? '')}
+        options={[
+          ['', 'Keep the sampling rate'],
+          ...RATES.map((rate) => [String(rate), `${formatCount(rate)} Hz`] as const),
+        ]}
+        onChange={(rate) => onChange({ ...value, samplingRate: Number(rate) || undefined })}
+      />
+      <Check
+        label="Mono"
+        checked={!!value.mono}
+        onChange={(mono) => onChange({ ...value, mono })}
+      />
+      <Check
+        label="Trim silence"
+        checked={!!value.trimSilence}
+        onChange={(trimSilence) => onChange({ ...value, trimSilence })}
+      />
+    </div>
+  );
+}
 
 export function DatasetExport({ tools }: { tools: ReactNode }) {
   const workspace = useWorkspace();
@@ -28,11 +65,14 @@ export function DatasetExport({ tools }: { tools: ReactNode }) {
   const [config, setConfig] = useState('');
   const [choices, setChoices] = useState({ keptOnly: true, spreadsheet: false, overwrite: false });
   const [about, setAbout] = useState<About>({});
+  const [speech, setSpeech] = useState<SpeechOptions>({});
+  const hasAudio = workspace.fields.some(({ feature }) => feature.kind === 'audio');
   const { result, isRunning, status, start } = useRun<Exported>('Exporting');
   const target = typed ?? `${workspace.folder}-${format}`;
   const named = format === 'parquet' && config ? config : undefined;
   const input = {
     ...choices,
+    ...(isSpeechFormat(format) && speech),
     workspace: workspace.id,
     target,
     format,
@@ -73,7 +113,7 @@ export function DatasetExport({ tools }: { tools: ReactNode }) {
         <SelectField<ExportFormat>
           label="Format"
           value={format}
-          options={FORMATS}
+          options={hasAudio ? [...FORMATS, ...SPEECH_FORMATS] : FORMATS}
           onChange={setFormat}
         />
         <WhichRows
@@ -87,6 +127,7 @@ export function DatasetExport({ tools }: { tools: ReactNode }) {
       <div className="row">
         <PathField label="Folder" want="folder" value={target} onChange={setTyped} />
       </div>
+      {isSpeechFormat(format) && <SpeechFields value={speech} onChange={setSpeech} />}
       <div className="row export-checks">
         <Check
           label="Replace an earlier export there"

@@ -1,6 +1,11 @@
 import { useState } from 'react';
+import { isSound } from '../../shared/features.ts';
+import { TRAINERS } from '../../shared/trainers/all.ts';
 import { Segmented } from '../controls/Choice.tsx';
+import { useWorkspace } from '../store/store.ts';
+import { useTrainer } from '../store/trainer.ts';
 import { DatasetExport } from './DatasetExport.tsx';
+import { FolderExport } from './FolderExport.tsx';
 import { IndexExport } from './IndexExport.tsx';
 import { Pack } from './Pack.tsx';
 import { Publish } from './Publish.tsx';
@@ -12,14 +17,24 @@ const KINDS = [
   ['pack', 'Pack'],
   ['publish', 'Publish'],
 ] as const;
-const FORMS = { index: IndexExport, dataset: DatasetExport, pack: Pack, publish: Publish };
+const FORMS = {
+  folders: FolderExport,
+  index: IndexExport,
+  dataset: DatasetExport,
+  pack: Pack,
+  publish: Publish,
+};
 
 export function ExportDialog() {
-  const [kind, setKind] = useState<keyof typeof FORMS>('index');
+  const { name } = useTrainer();
+  const hasSounds = isSound(useWorkspace().fields);
+  const hasFolders = name !== 'hunyuandit' && !hasSounds;
+  const [kind, setKind] = useState<keyof typeof FORMS>(hasFolders ? 'folders' : 'index');
+  const options = hasFolders ? [['folders', TRAINERS[name].title] as const, ...KINDS] : KINDS;
   const Form = FORMS[kind];
   return (
     <Form
-      tools={<Segmented label="What to export" value={kind} options={KINDS} onChange={setKind} />}
+      tools={<Segmented label="What to export" value={kind} options={options} onChange={setKind} />}
     />
   );
 }

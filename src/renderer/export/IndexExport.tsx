@@ -4,6 +4,7 @@ import type { ExportPreview } from '../../shared/api/export.ts';
 import type { Progress } from '../../shared/api/jobs.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import { canHoldPictures } from '../../shared/trainers/columns.ts';
+import { preparationOf } from '../../shared/trainers/hunyuandit.ts';
 import { plural } from '../../shared/wording.ts';
 import { Check } from '../controls/Choice.tsx';
 import { Code } from '../controls/Code.tsx';
@@ -15,18 +16,13 @@ import { TextField } from '../controls/TextInput.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { askStatus } from '../store/project.ts';
-import {
-  closeDialog,
-  getState,
-  openWorkspace,
-  setState,
-  useStore,
-  useWorkspace,
-} from '../store/store.ts';
+import { closeDialog, openWorkspace, useStore, useWorkspace } from '../store/store.ts';
+import { useTraining } from '../trainer/use-training.ts';
 import { Finished } from './Finished.tsx';
-import { Changes, PreparationFields } from './Preparation.tsx';
 import { useIndexChoices } from './index-choices.ts';
+import { Changes, PreparationFields } from './Preparation.tsx';
 import { useRun } from './use-run.tsx';
+import { getState, setState } from '../store/store.ts';
 
 function Files({ files, isWritten }: { files: ExportPreview['files']; isWritten: boolean }) {
   return (
@@ -55,8 +51,8 @@ function Files({ files, isWritten }: { files: ExportPreview['files']; isWritten:
 export function IndexExport({ tools }: { tools: ReactNode }) {
   const workspace = useWorkspace();
   const isEvaluated = useStore((state) => state.evaluation !== undefined);
-  const [{ folder, name, withBuckets, prefix, isPrepared, preparation }, choose] =
-    useIndexChoices();
+  const [{ folder, name, withBuckets, prefix, isPrepared }, choose] = useIndexChoices();
+  const preparation = preparationOf(useTraining('hunyuandit').given);
   const input = {
     workspace: workspace.id,
     folder,
@@ -174,12 +170,7 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
           </p>
         </>
       )}
-      {isPrepared && (
-        <PreparationFields
-          preparation={preparation}
-          onChange={(preparation) => choose({ preparation })}
-        />
-      )}
+      {isPrepared && <PreparationFields trainer="hunyuandit" />}
       {isLooking && (
         <div className="row run-status">
           <JobProgress title="Looking at the rows" progress={progress} />

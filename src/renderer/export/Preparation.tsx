@@ -7,61 +7,94 @@ import {
   canHoldCaptions,
   canHoldPictures,
   captionSources,
+  partnerChoices,
   pictureColumns,
+  usualPartners,
   type Preparation,
 } from '../../shared/trainers/columns.ts';
+import { NONE, rowSettingsOf } from '../../shared/trainers/settings.ts';
+import type { TrainerName } from '../../shared/trainers/trainer.ts';
 import { plural } from '../../shared/wording.ts';
-import { plainOptions, SelectField } from '../controls/Choice.tsx';
-import { closeDialog, getState, useWorkspace } from '../store/store.ts';
+import { plainOptions, SelectField, type Options } from '../controls/Choice.tsx';
+import { closeDialog, useWorkspace } from '../store/store.ts';
+import { changeSettings } from '../store/trainer.ts';
+import { useTraining } from '../trainer/use-training.ts';
+import { getState } from '../store/store.ts';
 
 /** Columns that Quiver adds to every picture, and that nobody means as a caption. */
 const MEASURES = ['md5', 'width', 'height', 'orientation', 'converted_md5', 'source_row'];
 
-export function PreparationFields({
-  preparation,
-  onChange,
-}: {
-  preparation: Preparation;
-  onChange(preparation: Preparation): void;
-}) {
+const FOUND = '';
+
+/** The choices are settings of the trainer, so the project keeps them. */
+export function PreparationFields({ trainer }: { trainer: TrainerName }) {
   const { fields } = useWorkspace();
+  const { values, layout } = useTraining(trainer);
+  const chosen = rowSettingsOf(values);
+  const set = (key: string) => (value: unknown) =>
+    changeSettings(trainer, { [key]: value === FOUND ? undefined : value }, key);
   const namesOf = (fits: (field: Field) => boolean) =>
     fields.filter((field) => fits(field) && !MEASURES.includes(field.name)).map(({ name }) => name);
-  const usualCaptions = captionSources(fields).map((column) => fields[column].name);
+  const optionsOf = (usual: string[], none: string, others: string[]): Options<string> => [
+    [FOUND, usual.join(' or ') || none],
+    ...plainOptions(others.filter((name) => name !== String(usual))),
+  ];
+  const nameOf = (column: number) => fields[column].name;
   const pictures = namesOf(canHoldPictures);
-  const usualPictures = pictureColumns(fields).map((column) => fields[column].name);
+  const usualPictures = pictureColumns(fields).map(nameOf);
+  const partners = layout ? partnerChoices(fields, chosen.image_column) : [];
+  const usual = usualPartners(fields, chosen.image_column);
+  const partnerOptions = (found: string[]): Options<string> => [
+    [FOUND, found.join(' and ') || 'None'],
+    ...plainOptions(partners.filter((name) => name !== String(found))),
+    ...(found.length > 0 ? [[NONE, 'None'] as const] : []),
+  ];
   return (
-    <div className="row">
+    <div className="export-columns">
       {(pictures.length > 1 || usualPictures.length === 0) && (
         <SelectField
           label="Pictures from"
-          value={preparation.pictureColumn ?? ''}
-          options={[
-            ['', usualPictures.join(' or ') || 'Choose…'],
-            ...plainOptions(pictures.filter((name) => name !== String(usualPictures))),
-          ]}
-          onChange={(name) => onChange({ ...preparation, pictureColumn: name || undefined })}
+          value={chosen.image_column ?? FOUND}
+          options={optionsOf(usualPictures, 'Choose…', pictures)}
+          onChange={set('image_column')}
         />
       )}
       <SelectField
         label="Captions from"
-        value={preparation.captionColumn ?? ''}
-        options={[
-          ['', usualCaptions.join(' or ') || 'No column'],
-          ...plainOptions(
-            namesOf(canHoldCaptions).filter((name) => name !== String(usualCaptions)),
-          ),
-        ]}
-        onChange={(name) => onChange({ ...preparation, captionColumn: name || undefined })}
+        value={chosen.caption_column ?? FOUND}
+        options={optionsOf(
+          captionSources(fields).map(nameOf),
+          'No column',
+          namesOf(canHoldCaptions),
+        )}
+        onChange={set('caption_column')}
       />
+      {partners.length > 0 && (
+        <>
+          <SelectField
+            label="Masks from"
+            value={chosen.mask_column ?? FOUND}
+            options={partnerOptions(usual.mask ? [usual.mask] : [])}
+            onChange={set('mask_column')}
+          />
+          <SelectField
+            label="Control pictures from"
+            value={chosen.control_columns?.join(', ') ?? FOUND}
+            options={partnerOptions(usual.controls)}
+            onChange={set('control_columns')}
+          />
+        </>
+      )}
       <label className="field grow">
-        <span>Behind transparency: {preparation.background}</span>
+        <span>Behind transparency</span>
         <input
           className="input colour"
           type="color"
           aria-label="Behind transparency"
-          value={preparation.background}
-          onChange={(event) => onChange({ ...preparation, background: event.target.value })}
+          title={chosen.background}
+          disabled={chosen.background === NONE}
+          value={chosen.background === NONE ? '#ffffff' : chosen.background}
+          onChange={(event) => set('background')(event.target.value)}
         />
       </label>
     </div>
@@ -73,7 +106,8 @@ export function Changes({
   prepare,
 }: {
   changes: ExportPreview['changes'];
-  prepare: Preparation;
+  /** Absent for the project's trainer, whose folders hold a copy of every picture. */
+  prepare?: Preparation;
 }) {
   function show(name: ChangeName) {
     closeDialog();
@@ -84,7 +118,7 @@ export function Changes({
     return (
       <p className="row muted">
         <CircleCheck className="accent" />
-        Every kept row trains as it is, so nothing is copied.
+        Every kept row trains as it is{prepare && ', so nothing is copied'}.
       </p>
     );
   }

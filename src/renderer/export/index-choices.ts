@@ -1,7 +1,7 @@
 /** What the user has chosen in the index's export, which outlasts a look at the rows that it names. */
 import { create } from 'zustand';
 import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
-import { pictureColumns, type Preparation } from '../../shared/trainers/columns.ts';
+import { pictureColumns } from '../../shared/trainers/columns.ts';
 import { useWorkspace } from '../store/store.ts';
 
 export interface IndexChoices {
@@ -10,7 +10,6 @@ export interface IndexChoices {
   withBuckets: boolean;
   prefix?: { from: string; to: string };
   isPrepared: boolean;
-  preparation: Preparation;
 }
 
 const useChanged = create<{ workspace?: string; choices?: Partial<IndexChoices> }>(() => ({}));
@@ -32,7 +31,6 @@ export function useIndexChoices(): [IndexChoices, (change: Partial<IndexChoices>
     name: usualName(workspace, isPrepared),
     withBuckets: hasPictures || fields.some(({ name }) => name === 'height'),
     isPrepared,
-    preparation: { trainer: 'hunyuandit', background: '#ffffff' },
     ...changed,
   };
   return [

@@ -3,6 +3,7 @@ import { useState } from 'react';
 import type { About } from '../../shared/api/export.ts';
 import {
   FRAMEWORKS,
+  isSpeechFormat,
   loadingLines,
   type ExportFormat,
   type Framework,
@@ -92,12 +93,14 @@ export function LoadingLines({
     <div className="stack">
       <div className="row">
         <h3 className="heading grow">Load it with</h3>
-        <Segmented
-          label="Framework"
-          value={framework}
-          options={plainOptions(FRAMEWORKS)}
-          onChange={setFramework}
-        />
+        {!isSpeechFormat(format) && (
+          <Segmented
+            label="Framework"
+            value={framework}
+            options={plainOptions(FRAMEWORKS)}
+            onChange={setFramework}
+          />
+        )}
       </div>
       <Code text={loadingLines(framework, format, place, split, config)} />
     </div>

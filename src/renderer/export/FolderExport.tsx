@@ -1,0 +1,224 @@
+/** The export in the folders of the project's trainer. */
+import { useState, type ReactNode } from 'react';
+import { create } from 'zustand';
+import type { Progress } from '../../shared/api/jobs.ts';
+import type { FolderExport as Place, FolderReport } from '../../shared/api/trainers.ts';
+import { partnerChoices } from '../../shared/trainers/columns.ts';
+import { NONE } from '../../shared/trainers/settings.ts';
+import type { TrainerName } from '../../shared/trainers/trainer.ts';
+import { formatCount, plural } from '../../shared/wording.ts';
+import { Check } from '../controls/Choice.tsx';
+import { Code } from '../controls/Code.tsx';
+import { Dialog } from '../controls/Dialog.tsx';
+import { JobProgress } from '../controls/JobProgress.tsx';
+import { Notice } from '../controls/Notice.tsx';
+import { PathField } from '../controls/PathField.tsx';
+import { TextField } from '../controls/TextInput.tsx';
+import { call } from '../engine/call.ts';
+import { useCall } from '../engine/queries.ts';
+import { askStatus } from '../store/project.ts';
+import { closeDialog, useStore, useWorkspace } from '../store/store.ts';
+import { changeSettings } from '../store/trainer.ts';
+import { useTraining } from '../trainer/use-training.ts';
+import { Finished } from './Finished.tsx';
+import { Changes, PreparationFields } from './Preparation.tsx';
+import { useRun } from './use-run.tsx';
+import { getState } from '../store/store.ts';
+
+const MOST_FOLDERS = 8;
+
+/** By workspace and trainer. What was typed outlasts a look at the rows that the export names. */
+const useTyped = create<Record<string, Place | undefined>>(() => ({}));
+
+function usePlace(trainer: TrainerName): [Place, (change: Partial<Place>) => void] {
+  const { id, folder, project } = useWorkspace();
+  const key = `${id} ${trainer}`;
+  const place = useTyped((state) => state[key]) ??
+    project?.exports?.[trainer] ?? { target: `${folder}-${trainer}` };
+  return [place, (change) => useTyped.setState({ [key]: { ...place, ...change } })];
+}
+
+function Folders({ folders }: Pick<FolderReport, 'folders'>) {
+  const more = folders.length - MOST_FOLDERS;
+  return (
+    <table className="table export-files" aria-label="Folders">
+      <tbody>
+        {folders.slice(0, MOST_FOLDERS).map(({ path, pictures, repeats, isReg }) => (
+          <tr key={path}>
+            <td>
+              <code>{path}</code> {isReg && <span className="badge">regularises</span>}
+            </td>
+            <td className="figure muted">{plural(pictures, 'picture')}</td>
+            <td className="figure">×{formatCount(repeats)}</td>
+          </tr>
+        ))}
+        {more > 0 && (
+          <tr>
+            <td className="muted" colSpan={3}>
+              and {plural(more, 'more folder')}
+            </td>
+          </tr>
+        )}
+      </tbody>
+    </table>
+  );
+}
+
+function Warnings({ warnings }: Pick<FolderReport, 'warnings'>) {
+  return warnings.map((warning) => (
+    <Notice key={warning} tone="warning">
+      {warning}
+    </Notice>
+  ));
+}
+
+function Usage({ usage }: Pick<FolderReport, 'usage'>) {
+  const [instruction, ...lines] = usage.split('\n');
+  return (
+    <>
+      <p>{instruction}</p>
+      <Code text={lines.join('\n')} />
+    </>
+  );
+}
+
+function NeverTrained() {
+  const { data } = useCall('epoch', { workspace: useWorkspace().id });
+  if (!data?.neverTrained) return null;
+  function show() {
+    closeDialog();
+    getState().reveal({ kind: 'never-trained' });
+  }
+  return (
+    <Notice tone="warning">
+      <span className="row">
+        <span className="grow">
+          With these settings, {plural(data.neverTrained, 'row is', 'rows are')} never trained on.
+        </span>
+        <button
+          type="button"
+          className="button small"
+          aria-label="Show the rows that are never trained on"
+          onClick={show}
+        >
+          Show
+        </button>
+      </span>
+    </Notice>
+  );
+}
+
+function describeFiles({ written, unchanged, removed }: FolderReport['files']): string {
+  const counts = [
+    `${plural(written, 'file')} to write`,
+    unchanged > 0 && `${formatCount(unchanged)} unchanged`,
+    removed > 0 && `${formatCount(removed)} to remove`,
+  ];
+  return counts.filter(Boolean).join(', ');
+}
+
+export function FolderExport({ tools }: { tools: ReactNode }) {
+  const { id: workspace, fields } = useWorkspace();
+  const { name, values, layout } = useTraining();
+  const isSettled = useStore((state) => !!state.evaluation && !state.unsentTrainer);
+  const [{ target, remotePath }, choose] = usePlace(name);
+  const input = { workspace, target, remotePath: remotePath?.trim() || undefined };
+  const [progress, setProgress] = useState<Progress>();
+  const { result, isRunning, status, start } = useRun<FolderReport>('Exporting');
+  const isAsked = isSettled && target !== '' && !isRunning && !result;
+  const {
+    data: preview,
+    error,
+    isFetching,
+  } = useCall('previewFolders', input, isAsked, setProgress);
+  const isLooking = isFetching && progress !== undefined && progress.done < progress.total;
+  const hasPartners = partnerChoices(fields).length > 0;
+
+  async function write() {
+    if (await start((options) => call('exportFolders', input, options)))
+      await askStatus(false).catch(getState().fail);
+  }
+
+  if (result) {
+    const { written, unchanged, removed } = result.files;
+    return (
+      <Finished title="Exported">
+        <p role="status">
+          Wrote {plural(written, 'file')} to <code>{target}</code>
+          {unchanged > 0 && `, left ${formatCount(unchanged)} unchanged`}
+          {removed > 0 && `, removed ${formatCount(removed)}`}
+        </p>
+        {status}
+        <Warnings {...result} />
+        <Folders {...result} />
+        <Usage {...result} />
+      </Finished>
+    );
+  }
+  const isShown = preview && !error && !isLooking;
+  return (
+    <Dialog
+      title="Export"
+      size="wide"
+      tools={tools}
+      onClose={closeDialog}
+      onSubmit={() => void write()}
+      actions={
+        <button className="button primary" disabled={!isAsked || !isShown || isFetching}>
+          Export
+        </button>
+      }
+    >
+      <div className="row export-places">
+        <PathField
+          label="Folder"
+          want="folder"
+          value={target}
+          onChange={(target) => choose({ target })}
+        />
+        <TextField
+          label="Its path on the training machine"
+          placeholder="the same"
+          value={remotePath ?? ''}
+          onChange={(remotePath) => choose({ remotePath })}
+        />
+      </div>
+      <PreparationFields trainer={name} />
+      <div className="row export-checks">
+        <Check
+          label="Keep transparency"
+          checked={values.background === NONE}
+          onChange={(on) => changeSettings(name, { background: on ? NONE : undefined })}
+        />
+        {hasPartners && layout?.alignsStretched !== undefined && (
+          <Check
+            label="Align conditioning: make up for its being stretched"
+            checked={layout.alignsStretched}
+            onChange={(on) => changeSettings(name, { align_conditioning: on })}
+          />
+        )}
+      </div>
+      {isLooking && (
+        <div className="row run-status">
+          <JobProgress title="Looking at the rows" progress={progress} />
+        </div>
+      )}
+      {error && <Notice tone="error">{error.message}</Notice>}
+      {status}
+      {isShown && (
+        <>
+          <NeverTrained />
+          <Warnings {...preview} />
+          <Changes changes={preview.changes} />
+          <Folders {...preview} />
+          <details>
+            <summary className="muted">
+              {describeFiles(preview.files)}. Show <code>{preview.config.name}</code>
+            </summary>
+            <Code text={preview.config.text} />
+          </details>
+        </>
+      )}
+    </Dialog>
+  );
+}
