@@ -72,3 +72,6 @@ const SHAPE_TOLERANCE = 0.02;
 export function haveOneShape(a: Size, b: Size): boolean {
   return Math.abs((a.width * b.height) / (a.height * b.width) - 1) < SHAPE_TOLERANCE;
 }
+
+/** A smaller share of a picture is lost by rounding alone, and is not worth showing. */
+export const LEAST_LOSS = 0.002;

@@ -30,13 +30,12 @@ export function describeWaste(stats: EpochStats, onlyGrave = false): string[] {
   const cause =
     lastBatch === 'short'
       ? 'there are more regularisation pictures than others'
-      : 'their buckets cannot fill a batch. Lower the batch size, or add repeats';
+      : 'a bucket that cannot fill one batch is dropped. Lower the batch size, or add repeats';
   const grave = [
-    neverTrained > 0 &&
-      `${plural(neverTrained, 'row is', 'rows are')} never trained on, since ${cause}.`,
+    neverTrained > 0 && `${plural(neverTrained, 'row is', 'rows are')} never trained on: ${cause}.`,
     dropped > 0 &&
       lastBatch === 'lost' &&
-      `In all, the same ${plural(dropped, 'sample')} go unused in every epoch.`,
+      `In all, every epoch lacks the same ${plural(dropped, 'sample')}.`,
   ];
   const others = [
     dropped > 0 &&

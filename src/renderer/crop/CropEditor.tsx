@@ -39,18 +39,21 @@ function shapesAmong(buckets: BucketCount[], own: Size): Size[] {
 
 function Keys() {
   const keys = [
-    ['←↑↓→', 'move'],
+    ['← ↑ ↓ →', 'move'],
     ['− +', 'size'],
     ['[ ]', 'shape'],
     ['Enter', 'next'],
-    ['Shift+Enter', 'back'],
+    ['Shift Enter', 'back'],
     ['Backspace', 'reset'],
   ];
   return (
     <p className="crop-keys row wrap muted">
       {keys.map(([key, action]) => (
         <span key={key}>
-          <kbd>{key}</kbd> {action}
+          {key.split(' ').map((each) => (
+            <kbd key={each}>{each}</kbd>
+          ))}{' '}
+          {action}
         </span>
       ))}
     </p>

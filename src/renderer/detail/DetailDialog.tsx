@@ -1,6 +1,7 @@
 import { ChevronLeft, ChevronRight, Crop as CropIcon } from 'lucide-react';
 import type { KeyboardEvent } from 'react';
 import { numberOfRow, type Crop, type RowDetail } from '../../shared/api/view.ts';
+import { LEAST_LOSS } from '../../shared/crops.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
 import { useSides } from '../buckets/wording.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
@@ -24,7 +25,7 @@ function Bucket({ crop: { bucket, loss, own, upscale } }: { crop: Crop }) {
   const sides = useSides();
   const effects = [
     own && `You crop it to ${own.width} × ${own.height}.`,
-    `Its bucket is ${sides.long(bucket)}, which crops ${formatPercent(loss)}${upscale ? ` and enlarges it ${upscale.toFixed(2)} times` : ''}.`,
+    `Its bucket is ${sides.long(bucket)}, which crops ${loss < LEAST_LOSS ? 'nothing' : formatPercent(loss)}${upscale ? ` and enlarges it ${upscale.toFixed(2)} times` : ''}.`,
   ];
   return (
     <div className="row detail-bucket">

@@ -192,7 +192,7 @@ export function FolderExport({ tools }: { tools: ReactNode }) {
         />
         {hasPartners && layout?.alignsStretched !== undefined && (
           <Check
-            label="Align conditioning: make up for its being stretched"
+            label="Align masks and control pictures with the crop"
             checked={layout.alignsStretched}
             onChange={(on) => changeSettings(name, { align_conditioning: on })}
           />

@@ -1,5 +1,6 @@
 import { memo } from 'react';
 import { numberOfRow, type Page } from '../../shared/api/view.ts';
+import { LEAST_LOSS } from '../../shared/crops.ts';
 import { columnIndex } from '../../shared/features.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
 import { captionOf, measureOf } from '../detail/summary.ts';
@@ -13,7 +14,6 @@ import { setState } from '../store/store.ts';
 /** A row's further pictures are shown small, in a corner. */
 const MOST_INSETS = 2;
 /** Less would round to nothing. */
-const LEAST_LOSS = 0.002;
 const LEAST_UPSCALE = 1.05;
 
 interface Props {

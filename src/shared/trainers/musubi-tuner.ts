@@ -50,6 +50,14 @@ function bucketingOf({ resolution, step, enable_bucket, bucket_no_upscale }: Val
   return { buckets: list.buckets, pickers: [pick] };
 }
 
+/** It looks for its caches by a pattern, and would find none and say nothing. */
+function cacheRootOf(root: string): string {
+  if (!/\[.+\]/.test(root)) return `${root}/cache`;
+  throw new InputError(
+    `musubi-tuner cannot train from ${root}, since that has square brackets. Choose a folder without them.`,
+  );
+}
+
 function layoutOf(values: Values): FolderLayout {
   const { resolution, batch_size, enable_bucket, bucket_no_upscale } = values;
   return {
@@ -75,7 +83,7 @@ function layoutOf(values: Values): FolderLayout {
       datasets: folders.map(({ name, path, controls, repeats }) => ({
         image_directory: `${root}/${path}`,
         control_directory: controls.length > 0 ? `${root}/${controls[0].folder}` : undefined,
-        cache_directory: `${root}/cache/${name}`,
+        cache_directory: `${cacheRootOf(root)}/${name}`,
         num_repeats: repeats,
       })),
     }),

@@ -61,12 +61,12 @@ function valuesOf(given: Settings) {
   const step = values.bucket_reso_steps;
   const shorter = Math.min(width, height);
   const longer = Math.max(width, height);
-  const least = down(values.min_bucket_reso ?? Math.min(OWN_MINIMUM, shorter), step);
+  const usualLeast = Math.max(step, Math.min(OWN_MINIMUM, shorter / 2));
+  const least = down(values.min_bucket_reso ?? usualLeast, step);
   const most = Math.ceil((values.max_bucket_reso ?? 2 * longer) / step) * step;
-  if (least === 0)
-    throw new InputError(`min_bucket_reso and resolution must be at least the step, ${step}.`);
+  if (least === 0) throw new InputError(`min_bucket_reso must be at least the step, ${step}.`);
   if (least > shorter)
-    throw new InputError(`min_bucket_reso must be at most the resolution, ${shorter}.`);
+    throw new InputError(`resolution must be at least min_bucket_reso, ${least}.`);
   if (most < longer)
     throw new InputError(`max_bucket_reso must be at least the resolution, ${longer}.`);
   return { ...values, min_bucket_reso: least, max_bucket_reso: most };
@@ -128,8 +128,7 @@ function conditioningOf({ mask, controls }: ExportedFolder): string | undefined 
 }
 
 function layoutOf(values: Values): FolderLayout {
-  const classTokensOf = (folder: ExportedFolder) =>
-    conditioningOf(folder) ? undefined : (values.class_tokens ?? folder.classWords);
+  const classTokensOf = (folder: ExportedFolder) => values.class_tokens ?? folder.classWords;
   function subsetOf(folder: ExportedFolder, root: string) {
     const conditioning = conditioningOf(folder);
     return {
@@ -137,7 +136,7 @@ function layoutOf(values: Values): FolderLayout {
       conditioning_data_dir: conditioning && `${root}/${conditioning}`,
       num_repeats: folder.repeats,
       is_reg: folder.isReg || undefined,
-      class_tokens: classTokensOf(folder),
+      class_tokens: conditioning ? undefined : classTokensOf(folder),
       alpha_mask: (values.alpha_mask && !conditioning) || undefined,
     };
   }
@@ -153,8 +152,11 @@ function layoutOf(values: Values): FolderLayout {
       controls: hasMasks ? 0 : Math.min(controls, 1),
       hasReg: hasReg && !hasMasks && controls === 0,
     }),
-    // A file of no bytes stops the run, and any file hides the class tokens.
-    emptyCaption: (folder) => (classTokensOf(folder) ? undefined : '\n'),
+    withoutCaption(folder) {
+      const trainsOn = classTokensOf(folder);
+      // A file of no bytes stops the run, and a subset with conditioning knows no class tokens.
+      return { trainsOn, file: trainsOn && !conditioningOf(folder) ? undefined : trainsOn || '\n' };
+    },
     alignsStretched: values.align_conditioning,
     configName: 'dataset.toml',
     config(folders, root) {

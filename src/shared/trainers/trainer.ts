@@ -138,8 +138,8 @@ export interface FolderLayout {
   placesOf?(folder: { name: string; path: string }, controls: number): Partial<Places>;
   /** Changes a stem that the trainer would take for something else. */
   tidyStem?(stem: string, controls: number): string;
-  /** What the file of an empty caption holds. Undefined for no file. */
-  emptyCaption?(folder: ExportedFolder): string | undefined;
+  /** What a picture without a caption trains on, and what its file then holds. Undefined is no file. */
+  withoutCaption?(folder: ExportedFolder): { trainsOn?: string; file?: string };
   /** Present if it stretches second pictures to the bucket. True where they are to make up for that. */
   alignsStretched?: boolean;
   /** Its ending says whether it is TOML, YAML or JSON. */

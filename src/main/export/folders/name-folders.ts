@@ -19,9 +19,9 @@ function nameOf({ origin, repeats, isReg, controls }: Group, taken: Taken): stri
     controls.length < taken.controls.length && (controls.join('-') || 'no-control'),
     repeats !== origin.repeat && `x${repeats}`,
   ];
-  // ai-toolkit passes over a folder that is called `_controls`.
-  const own = (wordsOfFolder(path) ?? basename(path)).replace(/^_+/, '');
-  return tidyStem([own || 'pictures', ...marks.filter(Boolean)].join('-'));
+  const name = [wordsOfFolder(path) ?? basename(path), ...marks.filter(Boolean)].join('-');
+  // ai-toolkit passes over a folder called `_controls`, and musubi-tuner reads brackets as a pattern.
+  return tidyStem(name.replace(/^_+/, '').replaceAll('[', '(').replaceAll(']', ')'));
 }
 
 function usualPlaces(name: string, controls: number): Places {

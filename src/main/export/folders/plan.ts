@@ -67,6 +67,8 @@ export interface PlannedShard {
 export interface PlannedFolder extends ExportedFolder {
   group: Group;
   count: number;
+  /** What those of its pictures that have no caption train on. */
+  standIn?: string;
 }
 
 export interface Plan {
@@ -185,13 +187,13 @@ class FolderPlanner {
     if (captions.size === 0) return;
     const words = classWords.size === 1 ? [...classWords][0] : undefined;
     const folder = { ...empty, classWords: words, group, count: captions.size };
-    const emptyCaption = layout.emptyCaption ? layout.emptyCaption(folder) : '';
+    const { trainsOn, file } = layout.withoutCaption?.(folder) ?? { file: '' };
     for (const [stem, caption] of captions) {
-      const text = caption || emptyCaption;
+      const text = caption || file;
       if (text !== undefined)
         plan.captions.push({ path: `${folder.path}/${stem}.txt`, recipe: md5(text), text });
     }
-    plan.folders.push(folder);
+    plan.folders.push({ ...folder, standIn: classWords.size > 0 ? trainsOn : undefined });
   }
 }
 

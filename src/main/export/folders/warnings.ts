@@ -46,6 +46,11 @@ function ofRows({ training }: FolderInput, plan: Plan) {
       `Left out, since they are missing, broken or too large: ${listSome(leftOut.unreadable)}.`,
     leftOut.withoutBucket.length > 0 &&
       `Left out, since a side is shorter than a step, which stops ${title}: ${listSome(leftOut.withoutBucket)}.`,
+    ...folders.map(
+      ({ path, standIn }) =>
+        standIn &&
+        `Pictures in ${path} that have no caption train on the class tokens "${standIn}".`,
+    ),
     whiteMasks > 0 &&
       `${plural(whiteMasks, 'picture has', 'pictures have')} no mask, and will train whole by a white one.`,
     lacking.length > 0 &&
@@ -54,7 +59,7 @@ function ofRows({ training }: FolderInput, plan: Plan) {
       `The regularisation pictures in ${paths(unmarked)} will train like any others, since ${title} cannot mark them here.`,
     training.layout.alignsStretched === false &&
       worstLoss >= NOTICEABLE_LOSS &&
-      `${title} crops each picture but stretches its mask or control picture, so they will be up to ${formatPercent(worstLoss / 2)} of a side apart. The setting align_conditioning makes up for that.`,
+      `${title} crops each picture but stretches its mask or control picture, so they will be up to ${formatPercent(worstLoss / 2)} of a side apart. Have them aligned with the crop (align_conditioning) to make up for that.`,
   ];
 }
 
@@ -82,5 +87,5 @@ export function warningsOf(
     ...ofColumns(input, plan),
     ...ofTarget(input, plan, target, outdates),
   ];
-  return all.filter((warning) => typeof warning === 'string');
+  return all.filter((warning) => typeof warning === 'string').filter(Boolean);
 }

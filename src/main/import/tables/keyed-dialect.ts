@@ -64,7 +64,10 @@ function plainNames(rows: string[][], key: number): string[] {
   const columns = Array.from({ length: Math.max(width, key + 1) }, (_, i) =>
     i === key ? [] : rows.map((cells) => cells[i] ?? ''),
   );
-  const text = findSentences(columns);
+  // LJSpeech says each transcript twice, which tells one that is too short to look like a sentence.
+  const isSaidTwice = ([, said, again]: string[]) => said === again && /\p{L}/u.test(said ?? '');
+  const isLjSpeech = key === 0 && columns.length === 3 && holdsForMost(rows, isSaidTwice);
+  const text = isLjSpeech ? 1 : findSentences(columns);
   return columns.map((_, i) => (i === key ? 'id' : i === text ? 'text' : `column_${i + 1}`));
 }
 
