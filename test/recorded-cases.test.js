@@ -1,4 +1,4 @@
-// The answers of IndexKits 0.3.5 and datasets 5.0.1, and folders whose rows follow from how they were made.
+// The answers of IndexKits 0.3.5, datasets 5.0.1 and five trainers, and folders whose rows follow from how they were made.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -10,12 +10,14 @@ import {
   CASES,
   copyOf,
   infoOf,
+  jsonLines,
   quiver,
   readJson,
   refusal,
   rowsOf,
   scratch,
 } from './support/run.js';
+import { setFlags } from './support/trainers.js';
 
 function casesOf(suite) {
   const folder = join(CASES, suite, 'expected');
@@ -126,5 +128,22 @@ describe('layouts, imported and in place', () => {
         left.splice(at, 1);
       }
     }
+  });
+});
+
+describe('buckets', () => {
+  test.for(casesOf('buckets'))('%s', async ([, { trainer, settings, rows, steps, samples }]) => {
+    const sizes = rows.map(([width, height]) => `${width},${height}\n`);
+    const work = scratch({ 'sizes.csv': `width,height\n${sizes.join('')}` });
+    const ask = async (flag) =>
+      (await quiver(work, 'buckets', 'sizes.csv', '--for', trainer, ...setFlags(settings), flag))
+        .stdout;
+    const each = jsonLines(await ask('--rows'));
+    expect(each.map(({ width, height, bucket }) => [width, height, ...bucket])).toEqual(rows);
+    const figures = JSON.parse(await ask('--json'));
+    expect(figures).toMatchObject({ steps, samples });
+    expect(figures.buckets.reduce((sum, bucket) => sum + bucket.rows, 0)).toBe(rows.length);
+    for (const { width, height, rows: count } of figures.buckets)
+      expect(rows.filter(([, , x, y]) => x === width && y === height)).toHaveLength(count);
   });
 });
