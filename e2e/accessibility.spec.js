@@ -47,6 +47,8 @@ for (const colorScheme of ['light', 'dark']) {
     await audit('gallery', ui.field('Verdict'));
     await ui.button('Details').click();
     await audit('detail', ui.button('Zoom in'));
+    await page.keyboard.press('c');
+    await audit('crop', ui.field('Crop frame'));
     await page.keyboard.press('Escape');
     await ui.tab('Rows');
     await ui.tab('YAML');
@@ -73,6 +75,14 @@ for (const colorScheme of ['light', 'dark']) {
     await page.keyboard.press('Escape');
     await ui.button('Export…').click();
     await audit('export', page.getByText('index.json'));
+    await page.keyboard.press('Escape');
+    await ui.tab('Rules');
+    await ui.field('Trainer').selectOption('onetrainer');
+    await ui.field('Batch size').fill('2');
+    await ui.tab('Buckets');
+    await audit('unused buckets', page.locator('.bucket.unused'));
+    await ui.button('Export…').click();
+    await audit('folders', ui.field('Folders'));
     await page.keyboard.press('Escape');
     await ui.button('Keyboard shortcuts').click();
     await audit('shortcuts', page.getByText('Move among tiles'));

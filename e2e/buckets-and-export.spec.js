@@ -22,7 +22,7 @@ test('buckets show their crops and padding, and a candidate is applied', async (
   await page
     .getByRole('button', { name: /^704 high × 1344 wide: 1 row, 1 of padding \(thin\)/ })
     .click();
-  await expect(ui.tiles).toHaveText(['−4.5%a wide picture']);
+  await expect(ui.tiles).toHaveText(['−4.5%↑1.2×a wide picture']);
   const [whole, kept] = [
     await ui.tiles.getByRole('img').boundingBox(),
     await ui.tiles.locator('.crop').boundingBox(),
