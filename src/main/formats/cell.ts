@@ -18,6 +18,11 @@ export function firstBytes(cell: Cell | undefined): ByteSource | undefined {
   return isBytes(cell) ? cell : undefined;
 }
 
+/** `cells` are those of a row's picture columns, of which one has its picture. */
+export function pictureIn(cells: Cell[]): ByteSource | undefined {
+  return cells.map(firstBytes).find((file) => file && file.size > 0);
+}
+
 /** About how many bytes a cell takes in a shard, for cutting batches and shards. */
 export function cellBytes(cell: Cell): number {
   if (typeof cell === 'string') return 4 + cell.length;

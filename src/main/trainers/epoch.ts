@@ -1,14 +1,10 @@
 /** One epoch of a trainer over some rows: its buckets, batches and steps, and what it leaves out. */
 import { join } from 'node:path';
 import type { BucketCount, EpochStats, SourceShare } from '../../shared/api/view.ts';
-import { bucketName, isUpscaled, padding, type Size } from '../../shared/buckets.ts';
-import {
-  TOO_SMALL_FOR_BUCKET,
-  type Batching,
-  type Bucketing,
-  type Setup,
-} from '../../shared/trainers/trainer.ts';
-import { lossOf, pickBucket } from './placing.ts';
+import { bucketName, padding, type Size } from '../../shared/buckets.ts';
+import type { Batching, Bucketing, Setup } from '../../shared/trainers/trainer.ts';
+import { sumByBucket } from './bucket-sums.ts';
+import { pickBucket } from './placing.ts';
 import type { Counted } from './size-counts.ts';
 import type { Origin } from './training-set.ts';
 
@@ -58,7 +54,8 @@ export class Epoch {
   bucketOf(resolution: number, sizeId: number): number {
     const picks = this.picks[resolution];
     if (picks[sizeId] > NOT_PICKED) return picks[sizeId];
-    return (picks[sizeId] = pickBucket(this.bucketing, resolution, this.sizes[sizeId]));
+    const { width, height } = this.sizes[sizeId];
+    return (picks[sizeId] = pickBucket(this.bucketing, resolution, width, height));
   }
 
   /** At each resolution that gives the size one. */
@@ -86,9 +83,13 @@ export class Epoch {
     if (counted.repeats === 0) return true;
     if (!this.dropsLastBatch) return false;
     const pool = this.pools.get(counted);
-    const buckets = this.bucketsOf(sizeId);
-    const isTooFew = (number: number) => (pool?.get(number) ?? 0) < this.batching.size;
-    return buckets.length > 0 && buckets.every(isTooFew);
+    let hasBucket = false;
+    for (let resolution = 0; resolution < this.picks.length; resolution++) {
+      const number = this.bucketOf(resolution, sizeId);
+      if ((pool?.get(number) ?? 0) >= this.batching.size) return false;
+      hasBucket ||= number >= 0;
+    }
+    return hasBucket;
   }
 
   /** True if they train in a bucket whose last batch is not full. */
@@ -101,31 +102,15 @@ export class Epoch {
 
   /** Fills the pools. Gives the summed loss of each bucket, and the samples of each origin. */
   private fillPools() {
-    const { buckets } = this.bucketing;
     const losses: number[] = [];
     const figures = { tooSmall: 0, noSize: 0, upscaled: 0 };
     const origins = new Map<Origin, SourceShare>();
     for (const each of this.counted) {
       const { origin } = each.group;
       const times = Math.round(each.repeats * this.batching.copies);
-      const samples: number[] = [];
-      for (let i = 0; i < each.sizeIds.length; i++) {
-        const size = this.sizes[each.sizeIds[i]];
-        const count = each.rows[i] * times;
-        let isEnlarged = false;
-        for (let resolution = 0; resolution < this.picks.length; resolution++) {
-          const number = this.bucketOf(resolution, each.sizeIds[i]);
-          if (number < 0) {
-            figures[number === TOO_SMALL_FOR_BUCKET ? 'tooSmall' : 'noSize'] += count;
-            break;
-          }
-          samples[number] = (samples[number] ?? 0) + count;
-          losses[number] =
-            (losses[number] ?? 0) + count * lossOf(this.bucketing, size, buckets[number]);
-          isEnlarged ||= isUpscaled(size.height, size.width, buckets[number]);
-        }
-        if (isEnlarged) figures.upscaled += count;
-      }
+      const sums = sumByBucket(this.bucketing, each, this.picks);
+      for (const name of ['tooSmall', 'noSize', 'upscaled'] as const)
+        figures[name] += sums[name] * times;
       const pool = this.pools.get(each);
       const { source, folder } = origin;
       const share = origins.get(origin) ?? {
@@ -134,11 +119,13 @@ export class Epoch {
         rows: 0,
         samples: 0,
       };
-      samples.forEach((count, number) => {
-        pool?.set(number, (pool.get(number) ?? 0) + count);
-        share.samples += count;
+      sums.rows.forEach((rows, number) => {
+        if (rows === 0) return;
+        pool?.set(number, (pool.get(number) ?? 0) + rows * times);
+        losses[number] = (losses[number] ?? 0) + sums.losses[number] * times;
+        share.samples += rows * times;
       });
-      share.rows += each.rows.reduce((sum, rows) => sum + rows, 0);
+      share.rows += each.members.reduce((sum, { rows }) => sum + rows.length, 0);
       origins.set(origin, share);
     }
     const sources = [...origins.values()].map((share) => ({

@@ -25,24 +25,26 @@ export class Epochs {
     this.sizes = new SizeCache(runner);
   }
 
-  async of(
-    { resolution, split, sizing }: TrainedRows,
-    training: Training,
-    job: Job,
-  ): Promise<Epoch> {
+  async count({ resolution, split, sizing }: TrainedRows, training: Training, job: Job) {
     const { controls, extras } = takenBy(training, resolution.fields);
     const { balancesReg, copies } = training.batching;
     const balancing = balancesReg && extras.hasReg ? { copies } : undefined;
     const key = keyOf([split, sizing, controls, balancing]);
-    let known = this.counted.get(resolution);
-    if (known?.key !== key) {
-      const parts = trainedParts(resolution, split);
-      const groups = await groupRows(resolution, parts, { controls }, this.sizes, job);
-      const shards = parts.map(({ shard }) => shard);
-      const idsOf = await this.sizes.idsOf(shards, sizing, job);
-      known = { key, counted: countBySize(groups, idsOf, this.sizes.sizes.length, balancing) };
-      this.counted.set(resolution, known);
-    }
-    return new Epoch(training, this.sizes.sizes, known.counted);
+    const known = this.counted.get(resolution);
+    if (known?.key === key) return known.counted;
+    const parts = trainedParts(resolution, split);
+    const groups = await groupRows(resolution, parts, { controls }, this.sizes, job);
+    const idsOf = await this.sizes.idsOf(
+      parts.map(({ shard }) => shard),
+      sizing,
+      job,
+    );
+    const counted = countBySize(groups, idsOf, this.sizes.sizes, balancing);
+    this.counted.set(resolution, { key, counted });
+    return counted;
+  }
+
+  async of(rows: TrainedRows, training: Training, job: Job): Promise<Epoch> {
+    return new Epoch(training, this.sizes.sizes, await this.count(rows, training, job));
   }
 }

@@ -5,34 +5,40 @@ import { centredIn, largestIn, regionIn, wholeOf, type OwnCrop } from '../../sha
 import { SIZE_UNKNOWN, type Bucketing } from '../../shared/trainers/trainer.ts';
 
 /** The number of the bucket that a size gets at one of the trainer's resolutions. */
-export function pickBucket(bucketing: Bucketing, resolution: number, size: Size): number {
-  const isUsable = bucketing.takesAnySize || (size.width > 0 && size.height > 0);
-  return isUsable ? bucketing.pickers[resolution](size.width, size.height) : SIZE_UNKNOWN;
+export function pickBucket(
+  bucketing: Bucketing,
+  resolution: number,
+  width: number,
+  height: number,
+): number {
+  const isUsable = bucketing.takesAnySize || (width > 0 && height > 0);
+  return isUsable ? bucketing.pickers[resolution](width, height) : SIZE_UNKNOWN;
 }
 
-function isUnscaled({ unscaledArea = 0 }: Bucketing, { width, height }: Size): boolean {
+function isUnscaled({ unscaledArea = 0 }: Bucketing, width: number, height: number): boolean {
   return unscaledArea > 0 && width * height <= unscaledArea;
 }
 
 /** The share of a picture that is cut away. */
-export function lossOf(bucketing: Bucketing, size: Size, bucket: Size): number {
-  return isUnscaled(bucketing, size)
-    ? 1 - (bucket.width * bucket.height) / (size.width * size.height)
-    : cropLoss(size.height, size.width, bucket);
+export function lossOf(bucketing: Bucketing, width: number, height: number, bucket: Size): number {
+  return isUnscaled(bucketing, width, height)
+    ? 1 - (bucket.width * bucket.height) / (width * height)
+    : cropLoss(height, width, bucket);
 }
 
 /** At the largest resolution, where there are several. Undefined for a picture without a bucket. */
 export function cropOf(bucketing: Bucketing, whole: Size, own?: OwnCrop): Crop | undefined {
   const region = own ? regionIn(own, whole) : wholeOf(whole);
+  const { width, height } = region;
   const [bucket] = bucketing.pickers
-    .flatMap((_, i) => bucketing.buckets[pickBucket(bucketing, i, region)] ?? [])
+    .flatMap((_, i) => bucketing.buckets[pickBucket(bucketing, i, width, height)] ?? [])
     .sort((a, b) => b.width * b.height - a.width * a.height);
   if (!bucket) return undefined;
-  const kept = isUnscaled(bucketing, region) ? bucket : largestIn(region, bucket);
-  const isEnlarged = isUpscaled(region.height, region.width, bucket);
+  const kept = isUnscaled(bucketing, width, height) ? bucket : largestIn(region, bucket);
+  const isEnlarged = isUpscaled(height, width, bucket);
   return {
     bucket: { height: bucket.height, width: bucket.width },
-    loss: lossOf(bucketing, region, bucket),
+    loss: lossOf(bucketing, width, height, bucket),
     whole: { height: whole.height, width: whole.width },
     kept: centredIn(region, kept),
     own: own && region,

@@ -50,7 +50,10 @@ export class SizeCache {
     crops.rows.forEach((row, i) => {
       const whole = this.distinctSizes[ids[row]];
       const crop = crops.crops[i];
-      const { height, width } = regionIn(crop, whole.width > 0 ? whole : crop.of);
+      // Columns may lack a size, or give it as stored where the picture is turned.
+      const isTrusted =
+        whole.width > 0 && !(whole.width === crop.of.height && whole.height === crop.of.width);
+      const { height, width } = regionIn(crop, isTrusted ? whole : crop.of);
       ids[row] = this.numberOf(packSize(height, width));
     });
     known.cropped = { key: crops.key, ids };

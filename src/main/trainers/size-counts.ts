@@ -1,4 +1,5 @@
 /** Counts a training set's rows by size. This is the only pass over rows that buckets need. */
+import type { Size } from '../../shared/buckets.ts';
 import type { Batching } from '../../shared/trainers/trainer.ts';
 import type { AssembledShard } from '../project/assembly.ts';
 import type { SizeIds } from './size-cache.ts';
@@ -13,6 +14,9 @@ export interface Counted {
   /** The sizes that they have, and how many have each. */
   sizeIds: Uint32Array;
   rows: Uint32Array;
+  /** Those sizes' sides, side by side, which is much quicker to go through. */
+  widths: Float64Array;
+  heights: Float64Array;
 }
 
 type Share = Pick<Counted, 'group' | 'members' | 'repeats'>;
@@ -59,14 +63,14 @@ function balanceReg(groups: Group[], copies: number): Share[] {
 export function countBySize(
   groups: Group[],
   idsOf: (shard: AssembledShard) => SizeIds,
-  distinctSizes: number,
+  sizes: readonly Size[],
   balancing?: Pick<Batching, 'copies'>,
 ): Counted[] {
   const shares = balancing
     ? balanceReg(groups, balancing.copies)
     : groups.map((group) => ({ group, members: group.members, repeats: group.repeats }));
-  const counts = new Uint32Array(distinctSizes);
-  const seen = new Uint32Array(distinctSizes);
+  const counts = new Uint32Array(sizes.length);
+  const seen = new Uint32Array(sizes.length);
   return shares.map((share) => {
     let found = 0;
     for (const { shard, rows } of share.members) {
@@ -74,10 +78,17 @@ export function countBySize(
       for (let i = 0; i < rows.length; i++)
         if (counts[ids[rows[i]]]++ === 0) seen[found++] = ids[rows[i]];
     }
-    // In order, so that the sizes are later read as they lie in memory.
-    const sizeIds = seen.slice(0, found).sort();
-    const rows = sizeIds.map((id) => counts[id]);
-    for (let i = 0; i < found; i++) counts[sizeIds[i]] = 0;
-    return { ...share, sizeIds, rows };
+    const sizeIds = seen.slice(0, found);
+    const rows = new Uint32Array(found);
+    const widths = new Float64Array(found);
+    const heights = new Float64Array(found);
+    for (let i = 0; i < found; i++) {
+      const id = sizeIds[i];
+      rows[i] = counts[id];
+      widths[i] = sizes[id].width;
+      heights[i] = sizes[id].height;
+      counts[id] = 0;
+    }
+    return { ...share, sizeIds, rows, widths, heights };
   });
 }

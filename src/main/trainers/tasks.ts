@@ -5,8 +5,8 @@ import { InputError } from '../../shared/errors.ts';
 import { bitsOf } from '../../shared/trainers/changes.ts';
 import { captionSources, pictureColumns } from '../../shared/trainers/columns.ts';
 import type { Reading } from '../../shared/trainers/trainer.ts';
-import { asBuffer, type ByteSource } from '../formats/bytes.ts';
-import { firstBytes, isBytes, type Cell } from '../formats/cell.ts';
+import { asBuffer } from '../formats/bytes.ts';
+import { isBytes, pictureIn, type Cell } from '../formats/cell.ts';
 import { readScattered } from '../formats/columns.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import { isNoteColumn } from '../shards/computed.ts';
@@ -26,11 +26,6 @@ export interface SurveyInput {
   /** The column that the user chose, if any. */
   column?: string;
   reading?: Reading;
-}
-
-/** `cells` are those of a row's picture columns. */
-export function pictureIn(cells: Cell[]): ByteSource | undefined {
-  return cells.map(firstBytes).find((file) => file && file.size > 0);
 }
 
 export const surveyPictures = defineTask('trainers/pictures', async (input: SurveyInput, job) => {

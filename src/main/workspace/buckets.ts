@@ -1,30 +1,18 @@
-/** The buckets of the kept rows, for the project's trainer, and the rows behind each of their figures. */
+/** The buckets of the kept rows, for the project's trainer. */
 import type { Results } from '../../shared/api/calls.ts';
-import type { BucketReport, Crop, EpochStats, Focus } from '../../shared/api/view.ts';
-import { bucketName, isUpscaled } from '../../shared/buckets.ts';
+import type { BucketReport, EpochStats, ViewQuery } from '../../shared/api/view.ts';
+import { bucketName } from '../../shared/buckets.ts';
 import { InputError } from '../../shared/errors.ts';
 import { trainingOf } from '../../shared/trainers/all.ts';
 import { bucketCandidates, settingsOfBuckets } from '../../shared/trainers/hunyuandit.ts';
-import { SIZE_UNKNOWN, TOO_SMALL_FOR_BUCKET } from '../../shared/trainers/trainer.ts';
-import { emptyMask, setBit, type Mask } from '../indexing/mask.ts';
-import { ownCropOf, type AssembledShard } from '../project/assembly.ts';
-import { refForColumns } from '../shards/refs.ts';
+import type { Mask } from '../indexing/mask.ts';
+import type { Resolution } from '../project/assembly.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { Epoch } from '../trainers/epoch.ts';
-import { cropOf, lossOf, pickBucket } from '../trainers/placing.ts';
-import { sizeOfRow } from '../trainers/scans.ts';
-import { SIZE_COLUMNS } from '../trainers/size-cache.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import type { WindowShard } from './row-ids.ts';
+import { idsOf, sizesIn } from './bucket-rows.ts';
 import { Snapshot } from './snapshot.ts';
-
-function idsOf(snapshot: Snapshot, shards: AssembledShard[], job: Job) {
-  return snapshot.resources.epochs.sizes.idsOf(shards, snapshot.sizing, job);
-}
-
-function sizesIn({ resources }: Snapshot) {
-  return resources.epochs.sizes.sizes;
-}
+import { viewMasks } from './views.ts';
 
 function addMasked(counts: Uint32Array, ids: Uint32Array, mask: Mask): void {
   for (let i = 0; i < mask.length; i++) {
@@ -33,21 +21,36 @@ function addMasked(counts: Uint32Array, ids: Uint32Array, mask: Mask): void {
   }
 }
 
-export async function bucketReport(
-  snapshot: Snapshot,
-  view: [WindowShard, Mask][],
-  job: Job,
-): Promise<BucketReport> {
+/** By rules' result, the last view that was counted. A changed setting leaves both as they are. */
+const countedViews = new WeakMap<Resolution, { key: string; counts: Uint32Array }>();
+
+/** How many rows of a view have each size. */
+async function countView(snapshot: Snapshot, query: ViewQuery, job: Job): Promise<Uint32Array> {
+  // What a focus shows may depend on the trainer.
+  const key = keyOf([query, snapshot.sizing, query.focus && snapshot.id]);
+  const known = countedViews.get(snapshot.resolution);
+  if (known?.key === key) return known.counts;
+  const view = await viewMasks(snapshot, query, job);
   const sizeIds = await idsOf(
     snapshot,
     view.map(([shard]) => shard),
     job,
   );
-  const epoch = await snapshot.epoch(job);
   const counts = new Uint32Array(sizesIn(snapshot).length);
   for (const [shard, mask] of view) addMasked(counts, sizeIds(shard).ids, mask);
+  countedViews.set(snapshot.resolution, { key, counts });
+  return counts;
+}
+
+export async function bucketReport(
+  snapshot: Snapshot,
+  query: ViewQuery,
+  job: Job,
+): Promise<BucketReport> {
+  const counts = await countView(snapshot, query, job);
+  const epoch = await snapshot.epoch(job);
   const { buckets, pickers, picksOne } = epoch.bucketing;
-  const byNumber: number[] = [];
+  const byNumber = new Array<number>(buckets.length).fill(0);
   for (let resolution = 0; resolution < pickers.length; resolution++) {
     for (let id = 0; id < counts.length; id++) {
       const number = counts[id] > 0 ? epoch.bucketOf(resolution, id) : -1;
@@ -56,10 +59,11 @@ export async function bucketReport(
   }
   const shown = new Map<string, number>();
   byNumber.forEach((count, number) => {
+    if (count === 0) return;
     const name = bucketName(buckets[number]);
     shown.set(name, (shown.get(name) ?? 0) + count / (picksOne ? pickers.length : 1));
   });
-  const listed = epoch.listWith(byNumber.flatMap((_, number) => buckets[number]));
+  const listed = epoch.listWith(buckets.filter((_, number) => byNumber[number] > 0));
   return {
     ...epoch.stats,
     buckets: listed,
@@ -109,87 +113,4 @@ export async function compareSettings(
     }
   }
   return compared;
-}
-
-/** The rows, kept or not, whose size has this bucket or this fault. */
-export async function rowsBySize(
-  snapshot: Snapshot,
-  focus: Focus,
-  shards: WindowShard[],
-  job: Job,
-) {
-  const sizeIds = await idsOf(snapshot, shards, job);
-  const bucketing = snapshot.training().bucketing();
-  const fault = { 'too-small': TOO_SMALL_FOR_BUCKET, 'no-size': SIZE_UNKNOWN }[String(focus.kind)];
-  const wanted = sizesIn(snapshot).map((size) =>
-    bucketing.pickers.some((_, resolution) => {
-      const number = pickBucket(bucketing, resolution, size);
-      if (number < 0) return number === fault;
-      const bucket = bucketing.buckets[number];
-      if (focus.kind === 'bucket') return bucketName(bucket) === focus.name;
-      if (focus.kind === 'upscaled') return isUpscaled(size.height, size.width, bucket);
-      return focus.kind === 'worst-crops';
-    }),
-  );
-  return (shard: WindowShard): Mask => {
-    const mask = emptyMask(shard.rows);
-    sizeIds(shard).ids.forEach((id, row) => wanted[id] && setBit(mask, row));
-    return mask;
-  };
-}
-
-/** The kept rows that are never trained on, or whose bucket ends in a batch that is not full. */
-export async function rowsByBatch(snapshot: Snapshot, kind: 'never-trained' | 'uneven', job: Job) {
-  const sizeIds = await idsOf(snapshot, snapshot.shards, job);
-  const epoch = await snapshot.epoch(job);
-  const masks = new Map<string, Mask>();
-  for (const counted of epoch.counted) {
-    const holds = (id: number) =>
-      kind === 'uneven' ? epoch.isUneven(counted, id) : epoch.isNeverTrained(counted, id);
-    const wanted = new Set(counted.sizeIds.filter(holds));
-    for (const { shard, rows } of wanted.size > 0 ? counted.members : []) {
-      const mask = masks.get(shard.info.file) ?? emptyMask(shard.info.rows);
-      const { ids } = sizeIds(shard);
-      for (const row of rows) if (wanted.has(ids[row])) setBit(mask, row);
-      masks.set(shard.info.file, mask);
-    }
-    await breathe(job);
-  }
-  return ({ info }: WindowShard) => masks.get(info.file) ?? emptyMask(info.rows);
-}
-
-/** It goes by the whole picture, so that a row keeps its place among the worst once it is cropped. */
-export async function lossFinder(snapshot: Snapshot, shards: WindowShard[], job: Job) {
-  const sizeIds = await idsOf(snapshot, shards, job);
-  const bucketing = snapshot.training().bucketing();
-  const last = bucketing.pickers.length - 1;
-  const losses = Float64Array.from(sizesIn(snapshot), (size) => {
-    const bucket = bucketing.buckets[pickBucket(bucketing, last, size)];
-    return bucket ? lossOf(bucketing, size, bucket) : 0;
-  });
-  return (shard: WindowShard) => {
-    const { uncropped } = sizeIds(shard);
-    return (row: number) => losses[uncropped[row]];
-  };
-}
-
-export async function cropFinder(snapshot: Snapshot, shards: WindowShard[], job: Job) {
-  const sizeIds = await idsOf(snapshot, [...new Set(shards)], job);
-  const bucketing = snapshot.training().bucketing();
-  return (shard: WindowShard, row: number): Crop | undefined =>
-    cropOf(bucketing, sizesIn(snapshot)[sizeIds(shard).uncropped[row]], ownCropOf(shard, row));
-}
-
-/** Undefined too while the trainer's settings have an error. */
-export async function cropOfRow(snapshot: Snapshot, shard: WindowShard, row: number, job: Job) {
-  let bucketing;
-  try {
-    bucketing = snapshot.training().bucketing();
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
-  const input = { shard: refForColumns(shard.info, SIZE_COLUMNS), row, sizing: snapshot.sizing };
-  const size = await snapshot.resources.pool.run(sizeOfRow, input, job);
-  return cropOf(bucketing, size, ownCropOf(shard, row));
 }

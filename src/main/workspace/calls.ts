@@ -33,7 +33,7 @@ import { detailOf, pageOf } from './pages.ts';
 import { acceptFinding, countFindings, findingPage } from './quality.ts';
 import { scoreReport } from './scores.ts';
 import { detailOfSource, likelyKeys, problemsOfAll } from './status.ts';
-import { positionOfRow, viewMasks, viewOf } from './views.ts';
+import { positionOfRow, viewOf } from './views.ts';
 import { Workspace, type Opening } from './workspace.ts';
 import { exportIndex, pack, rowsToWrite, saveEdits, transformRows } from './writing.ts';
 
@@ -164,8 +164,7 @@ const ANSWERS: Answers = {
   row: ({ snapshot }, { id }, job) => detailOf(snapshot, id, job),
   distribution: ({ snapshot }, { query, column }, job) =>
     distributionOf(snapshot, query, column, job),
-  buckets: async ({ snapshot }, { query }, job) =>
-    bucketReport(snapshot, await viewMasks(snapshot, query, job), job),
+  buckets: ({ snapshot }, { query }, job) => bucketReport(snapshot, query, job),
   candidates: ({ snapshot }, _, job) => multiresoCandidates(snapshot, job),
   alternatives: ({ snapshot }, _, job) => compareSettings(snapshot, job),
   epoch: async ({ snapshot }, _, job) => {

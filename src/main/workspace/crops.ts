@@ -6,7 +6,7 @@ import { InputError } from '../../shared/errors.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import { pictureColumns } from '../../shared/trainers/columns.ts';
 import { possibleBoxFormats } from '../curate/steps/boxes.ts';
-import { firstBytes } from '../formats/cell.ts';
+import { pictureIn } from '../formats/cell.ts';
 import { readImageHeader } from '../media/image-header.ts';
 import { ownCropOf } from '../project/assembly.ts';
 import { CROP_COLUMN } from '../project/history.ts';
@@ -51,7 +51,7 @@ async function cropFor(
   const { fields } = state.assembly;
   const wanted = pictureColumns(fields).map((column) => fields[column]);
   const { rows } = await readBatch(await openShard(shard.info), [row], wanted);
-  const picture = rows[0].map(firstBytes).find((file) => file?.size);
+  const picture = pictureIn(rows[0]);
   const header = picture && readImageHeader(picture);
   if (!header) throw new InputError('This row has no picture that can be cropped.');
   if (header.orientation > 1 && !state.isUpright)

@@ -10,7 +10,7 @@ import { maskOfPiece, trainedParts, type Part } from '../project/assembly.ts';
 import { nameOfWhole } from '../project/disk-changes.ts';
 import { needsOf } from '../trainers/survey.ts';
 import type { Job } from '../workers/job.ts';
-import { rowsByBatch, rowsBySize } from './buckets.ts';
+import { rowsByBatch, rowsBySize } from './bucket-rows.ts';
 import { changesIn } from './compare.ts';
 import type { WindowShard } from './row-ids.ts';
 import { Snapshot } from './snapshot.ts';

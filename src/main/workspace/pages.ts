@@ -3,15 +3,17 @@ import { join } from 'node:path';
 import type { Page, Row, RowDetail, Shown, ViewQuery } from '../../shared/api/view.ts';
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, mediaKind, stored, type Feature, type Field } from '../../shared/features.ts';
+import { turnSize } from '../../shared/orientation.ts';
+import { pictureColumns } from '../../shared/trainers/columns.ts';
 import { shorten } from '../../shared/wording.ts';
 import type { ByteSource } from '../formats/bytes.ts';
 import { numberToScalar } from '../formats/cell-json.ts';
-import { firstBytes, isBytes, type Cell } from '../formats/cell.ts';
+import { firstBytes, isBytes, pictureIn, type Cell } from '../formats/cell.ts';
 import { partOf } from '../formats/shard.ts';
 import { readImageHeader, type ImageHeader } from '../media/image-header.ts';
 import { ownCropOf } from '../project/assembly.ts';
 import type { Job } from '../workers/job.ts';
-import { cropFinder, cropOfRow } from './buckets.ts';
+import { cropFinder, cropOfRow } from './bucket-rows.ts';
 import { explainRow } from './explain.ts';
 import { labelOfRow, type WindowShard } from './row-ids.ts';
 import { Snapshot, splitOfRow } from './snapshot.ts';
@@ -145,6 +147,8 @@ export async function detailOf(snapshot: Snapshot, id: number, job: Job): Promis
   const picture = headerIfReadable(
     firstBytes(cells[fields.findIndex(({ feature }) => mediaKind(feature) === 'image')]),
   );
+  const own = headerIfReadable(pictureIn(pictureColumns(fields).map((column) => cells[column])));
+  const upright = own && snapshot.state.isUpright ? turnSize(own, own.orientation) : undefined;
   const name = cells[columnIndex(fields, 'file_name')];
   const listedFile =
     source.listing?.hasFiles && typeof name === 'string' ? join(source.root, name) : source.path;
@@ -158,6 +162,6 @@ export async function detailOf(snapshot: Snapshot, id: number, job: Job): Promis
     edits: editsOf(shard, rowInFile),
     verdict: resolution ? explainRow(snapshot, shard, rowInFile, fields, cells) : [],
     picture,
-    crop: hasSize ? await cropOfRow(snapshot, shard, rowInFile, job) : undefined,
+    crop: hasSize ? await cropOfRow(snapshot, shard, rowInFile, upright, job) : undefined,
   };
 }

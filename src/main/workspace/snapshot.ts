@@ -152,7 +152,10 @@ export class Snapshot {
   async epoch(job: Job, training?: Training): Promise<Epoch> {
     const { epochs } = this.resources;
     if (training) return epochs.of(this.trainedRows, training, job);
-    return (this.ownEpoch ??= await epochs.of(this.trainedRows, this.training(), job));
+    const own = this.training();
+    const counted = await epochs.count(this.trainedRows, own, job);
+    // Several calls ask at once, and the first to get here works it out.
+    return (this.ownEpoch ??= new Epoch(own, epochs.sizes.sizes, counted));
   }
 
   shardAt(file: string): WindowShard | undefined {

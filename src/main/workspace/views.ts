@@ -17,7 +17,7 @@ import {
   type Mask,
 } from '../indexing/mask.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import { lossFinder } from './buckets.ts';
+import { lossFinder } from './bucket-rows.ts';
 import { narrowTo, type Narrow } from './focus.ts';
 import type { WindowShard } from './row-ids.ts';
 import { rowsInSplit, Snapshot } from './snapshot.ts';

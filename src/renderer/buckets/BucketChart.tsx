@@ -9,7 +9,7 @@ import { useToggleFocus } from './focus.ts';
 import { isThin, useSides, WASTE } from './wording.ts';
 
 const SHAPE_AREA = 130;
-const MAX_BARS = 400;
+const MAX_BARS = 100;
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 2 });
 
 function shortCount(count: number): string {

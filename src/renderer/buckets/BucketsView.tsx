@@ -20,7 +20,7 @@ function Buckets({ query }: { query: ViewQuery }) {
     workspace: useWorkspace().id,
     query: { ...query, sort: undefined, focus: isFocused ? undefined : query.focus },
   };
-  const { data: report, error } = useCall('buckets', input, isEvaluated);
+  const { data: report, error, isFetching } = useCall('buckets', input, isEvaluated);
   if (error) return <Failure message={error.message} />;
   if (!report) return <Loading label="Sorting into buckets" />;
   return (
@@ -34,7 +34,7 @@ function Buckets({ query }: { query: ViewQuery }) {
       ) : (
         <>
           <Shares sources={report.sources} />
-          <Candidates />
+          <Candidates waits={isFetching} />
         </>
       )}
     </div>

@@ -40,8 +40,9 @@ function columnsFor({ lastBatch }: EpochStats): [string, (stats: EpochStats) => 
   ];
 }
 
-export function Candidates() {
-  const { data: candidates } = useCall('alternatives', { workspace: useWorkspace().id });
+/** While it `waits`, the engine is left to work out the buckets themselves. */
+export function Candidates({ waits }: { waits: boolean }) {
+  const { data: candidates } = useCall('alternatives', { workspace: useWorkspace().id }, !waits);
   if (!candidates) return null;
   const [{ stats: current }] = candidates;
   const columns = columnsFor(current);

@@ -1,13 +1,12 @@
-import { ChevronLeft, ChevronRight, Crop as CropIcon } from 'lucide-react';
+import { ChevronLeft, ChevronRight } from 'lucide-react';
 import type { KeyboardEvent } from 'react';
-import { numberOfRow, type Crop, type RowDetail } from '../../shared/api/view.ts';
-import { LEAST_LOSS } from '../../shared/crops.ts';
-import { formatCount, formatPercent } from '../../shared/wording.ts';
-import { useSides } from '../buckets/wording.ts';
+import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
+import { formatCount } from '../../shared/wording.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Failure, Loading } from '../controls/Placeholder.tsx';
+import { RowBucket } from '../crop/RowBucket.tsx';
 import { moveRows, splitChoices } from '../edits/actions.ts';
 import { AddColumn } from '../edits/Additions.tsx';
 import { EditNote, InPlace } from '../edits/InPlace.tsx';
@@ -20,37 +19,10 @@ import { Verdict } from './SelectedRow.tsx';
 import { Stage } from './Stage.tsx';
 import { setState } from '../store/store.ts';
 
-function Bucket({ crop: { bucket, loss, own, upscale } }: { crop: Crop }) {
-  const isCropping = useStore((state) => state.isCropping);
-  const sides = useSides();
-  const effects = [
-    own && `You crop it to ${own.width} × ${own.height}.`,
-    `Its bucket is ${sides.long(bucket)}, which crops ${loss < LEAST_LOSS ? 'nothing' : formatPercent(loss)}${upscale ? ` and enlarges it ${upscale.toFixed(2)} times` : ''}.`,
-  ];
-  return (
-    <div className="row detail-bucket">
-      <output className="muted grow" aria-label="Bucket">
-        {effects.filter(Boolean).join(' ')}
-      </output>
-      {!isCropping && (
-        <button
-          type="button"
-          className="button"
-          title="Move the crop (C)"
-          onClick={() => setState({ isCropping: true })}
-        >
-          <CropIcon /> Crop
-        </button>
-      )}
-    </div>
-  );
-}
-
 function Detail({ row }: { row: RowDetail }) {
   const workspace = useWorkspace();
   const { fields } = workspace;
   const media = mediaOf(workspace.id, fields, row);
-  const { crop } = row;
   // What is being typed must outlast a refresh.
   const key = useStore(({ firstIds }) => firstIds.get(row.id) ?? row.id);
   return (
@@ -58,7 +30,7 @@ function Detail({ row }: { row: RowDetail }) {
       {media.length > 0 && <Stage row={row} all={media} />}
       <section className="detail-fields" aria-label="Fields" tabIndex={0}>
         <Verdict row={row} />
-        {crop && <Bucket crop={crop} />}
+        <RowBucket row={row} />
         <dl>
           {fields.map((field, column) => (
             <div key={column}>

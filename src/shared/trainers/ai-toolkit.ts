@@ -54,13 +54,16 @@ function pickerFor(area: number, step: number, list: BucketList): Picker {
     const scale = Math.sqrt(wanted / (width * height));
     const across = (width * scale) / step;
     const down = (height * scale) / step;
+    const leastDown = Math.max(1, Math.floor(down));
     let bestWidth = Math.max(1, Math.floor(across));
-    let bestHeight = Math.max(1, Math.floor(down));
+    let bestHeight = leastDown;
     let bestError = Infinity;
-    for (let x = Math.floor(across); x <= Math.ceil(across); x++) {
-      for (let y = Math.floor(down); y <= Math.ceil(down); y++) {
+    const mostAcross = Math.ceil(across);
+    const mostDown = Math.ceil(down);
+    for (let x = bestWidth; x <= mostAcross; x++) {
+      for (let y = leastDown; y <= mostDown; y++) {
         const pixels = x * y * step * step;
-        if (pixels === 0 || pixels > area || Math.abs(pixels - wanted) >= bestError) continue;
+        if (pixels > area || Math.abs(pixels - wanted) >= bestError) continue;
         bestError = Math.abs(pixels - wanted);
         bestWidth = x;
         bestHeight = y;

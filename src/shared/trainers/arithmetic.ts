@@ -47,9 +47,22 @@ export function bothWaysRound(sizes: Size[]): Size[] {
   return [...distinct.values()].sort((a, b) => a.width - b.width || a.height - b.height);
 }
 
+function keyOf(width: number, height: number): number {
+  return width * 2 ** 26 + height;
+}
+
+const SLOTS = 0x10000;
+
+/** Sides of buckets are nearly always multiples of 8, and below 2,048. */
+function slotOf(width: number, height: number): number {
+  return (((width >> 3) << 8) ^ (height >> 3)) & (SLOTS - 1);
+}
+
 /** Numbers buckets in the order in which they are met. */
 export class BucketList {
-  private readonly byWidth = new Map<number, Map<number, number>>();
+  private readonly numbers = new Map<number, number>();
+  /** The bucket that was last added in each slot, which spares most lookups the slower Map. */
+  private readonly recent = new Int32Array(SLOTS).fill(-1);
 
   /** Two lists may share `buckets`. A size that both meet is then two buckets. */
   constructor(
@@ -61,7 +74,12 @@ export class BucketList {
 
   /** -1 if there is no such bucket. */
   find(width: number, height: number): number {
-    return this.byWidth.get(width)?.get(height) ?? -1;
+    const slot = slotOf(width, height);
+    const number = this.recent[slot];
+    if (number < 0) return -1;
+    const bucket = this.buckets[number];
+    if (bucket.width === width && bucket.height === height) return number;
+    return this.numbers.get(keyOf(width, height)) ?? -1;
   }
 
   /** Gives its number, or says that a side has come to nothing. */
@@ -69,8 +87,9 @@ export class BucketList {
     if (!(width > 0 && height > 0)) return TOO_SMALL_FOR_BUCKET;
     const known = this.find(width, height);
     if (known >= 0) return known;
-    const byHeight = this.byWidth.get(width) ?? new Map<number, number>();
-    this.byWidth.set(width, byHeight.set(height, this.buckets.length));
-    return this.buckets.push({ width, height }) - 1;
+    const number = this.buckets.push({ width, height }) - 1;
+    this.numbers.set(keyOf(width, height), number);
+    this.recent[slotOf(width, height)] = number;
+    return number;
   }
 }

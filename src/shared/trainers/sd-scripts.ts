@@ -137,7 +137,7 @@ function layoutOf(values: Values): FolderLayout {
       num_repeats: folder.repeats,
       is_reg: folder.isReg || undefined,
       class_tokens: conditioning ? undefined : classTokensOf(folder),
-      alpha_mask: (values.alpha_mask && !conditioning) || undefined,
+      alpha_mask: values.alpha_mask,
     };
   }
   return {
@@ -146,12 +146,13 @@ function layoutOf(values: Values): FolderLayout {
       usesAlpha: values.alpha_mask,
       takesOneLine: !values.enable_wildcard,
     },
-    // One folder holds either masks or control pictures, and a subset that has it knows no `is_reg`.
-    takes: ({ hasMasks, controls, hasReg }) => ({
-      hasMasks,
-      controls: hasMasks ? 0 : Math.min(controls, 1),
-      hasReg: hasReg && !hasMasks && controls === 0,
-    }),
+    // One folder holds either masks or control pictures, and a subset that has it knows neither `is_reg` nor
+    // `alpha_mask`.
+    takes(offered) {
+      const hasMasks = offered.hasMasks && !values.alpha_mask;
+      const controls = hasMasks || values.alpha_mask ? 0 : Math.min(offered.controls, 1);
+      return { hasMasks, controls, hasReg: offered.hasReg && !hasMasks && controls === 0 };
+    },
     withoutCaption(folder) {
       const trainsOn = classTokensOf(folder);
       // A file of no bytes stops the run, and a subset with conditioning knows no class tokens.

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { columnIndex, CONVERTED_MD5, mediaKind, TEXT } from '../../../shared/features.ts';
 import { captionSources, pictureColumns } from '../../../shared/trainers/columns.ts';
 import type { ByteSource } from '../../formats/bytes.ts';
-import { firstBytes, type Cell } from '../../formats/cell.ts';
+import { firstBytes, pictureIn, type Cell } from '../../formats/cell.ts';
 import { readScattered } from '../../formats/columns.ts';
 import { castCell } from '../../formats/to-cell.ts';
 import type { Columns } from '../../indexing/trainer-columns.ts';
@@ -11,7 +11,6 @@ import type { AssembledShard } from '../../project/assembly.ts';
 import { openShard } from '../../shards/open-shard.ts';
 import { BoundedCache } from '../../system/bounded-cache.ts';
 import { md5 } from '../../system/fingerprint.ts';
-import { pictureIn } from '../../trainers/tasks.ts';
 import { shardForTrainer } from '../index/kept.ts';
 
 export interface RowPictures {

@@ -1,12 +1,12 @@
 /** Tells cheaply whether the trainer could use an index's shards. The export looks at every picture. */
 import { bitsOf, CHANGE_NAMES, CHANGES } from '../../../shared/trainers/changes.ts';
 import { pictureColumns } from '../../../shared/trainers/columns.ts';
+import { pictureIn } from '../../formats/cell.ts';
 import { readScattered } from '../../formats/columns.ts';
 import type { ShardRef } from '../../formats/shard.ts';
 import { readImageHeader } from '../../media/image-header.ts';
 import { openShard } from '../../shards/open-shard.ts';
 import { needsNoDecoding, pictureChanges } from '../pictures.ts';
-import { pictureIn } from '../tasks.ts';
 
 /** So many shards are sampled, and so many rows in all, of which so many may be decoded. */
 const SAMPLE = { shards: 8, rows: 256, decoded: 16 };

@@ -19,7 +19,7 @@ import {
 } from '../../../shared/trainers/columns.ts';
 import { ArrowWriter } from '../../formats/arrow/write.ts';
 import { memorySource } from '../../formats/bytes.ts';
-import type { Cell } from '../../formats/cell.ts';
+import { pictureIn, type Cell } from '../../formats/cell.ts';
 import { readScattered } from '../../formats/columns.ts';
 import type { Shard, ShardRef } from '../../formats/shard.ts';
 import { castCell } from '../../formats/to-cell.ts';
@@ -32,7 +32,7 @@ import { openShard } from '../../shards/open-shard.ts';
 import { md5 } from '../../system/fingerprint.ts';
 import type { Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
-import { convert, pictureIn } from '../tasks.ts';
+import { convert } from '../tasks.ts';
 
 export interface Rewrite {
   source: ShardRef;

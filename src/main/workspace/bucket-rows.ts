@@ -1,0 +1,116 @@
+/** The rows behind each figure of the buckets, and each row's crop. */
+import type { Crop, Focus } from '../../shared/api/view.ts';
+import { bucketName, isUpscaled, type Size } from '../../shared/buckets.ts';
+import { haveOneShape } from '../../shared/crops.ts';
+import { InputError } from '../../shared/errors.ts';
+import { SIZE_UNKNOWN, TOO_SMALL_FOR_BUCKET } from '../../shared/trainers/trainer.ts';
+import { emptyMask, setBit, type Mask } from '../indexing/mask.ts';
+import { ownCropOf, type AssembledShard } from '../project/assembly.ts';
+import { refForColumns } from '../shards/refs.ts';
+import { cropOf, lossOf, pickBucket } from '../trainers/placing.ts';
+import { sizeOfRow } from '../trainers/scans.ts';
+import { SIZE_COLUMNS } from '../trainers/size-cache.ts';
+import { breathe, type Job } from '../workers/job.ts';
+import type { WindowShard } from './row-ids.ts';
+import { Snapshot } from './snapshot.ts';
+
+export function idsOf(snapshot: Snapshot, shards: AssembledShard[], job: Job) {
+  return snapshot.resources.epochs.sizes.idsOf(shards, snapshot.sizing, job);
+}
+
+export function sizesIn({ resources }: Snapshot) {
+  return resources.epochs.sizes.sizes;
+}
+
+/** The rows, kept or not, whose size has this bucket or this fault. */
+export async function rowsBySize(
+  snapshot: Snapshot,
+  focus: Focus,
+  shards: WindowShard[],
+  job: Job,
+) {
+  const sizeIds = await idsOf(snapshot, shards, job);
+  const bucketing = snapshot.training().bucketing();
+  const fault = { 'too-small': TOO_SMALL_FOR_BUCKET, 'no-size': SIZE_UNKNOWN }[String(focus.kind)];
+  const wanted = sizesIn(snapshot).map((size) =>
+    bucketing.pickers.some((_, resolution) => {
+      const number = pickBucket(bucketing, resolution, size.width, size.height);
+      if (number < 0) return number === fault;
+      const bucket = bucketing.buckets[number];
+      if (focus.kind === 'bucket') return bucketName(bucket) === focus.name;
+      if (focus.kind === 'upscaled') return isUpscaled(size.height, size.width, bucket);
+      return focus.kind === 'worst-crops';
+    }),
+  );
+  return (shard: WindowShard): Mask => {
+    const mask = emptyMask(shard.rows);
+    sizeIds(shard).ids.forEach((id, row) => wanted[id] && setBit(mask, row));
+    return mask;
+  };
+}
+
+/** The kept rows that are never trained on, or whose bucket ends in a batch that is not full. */
+export async function rowsByBatch(snapshot: Snapshot, kind: 'never-trained' | 'uneven', job: Job) {
+  const sizeIds = await idsOf(snapshot, snapshot.shards, job);
+  const epoch = await snapshot.epoch(job);
+  const masks = new Map<string, Mask>();
+  for (const counted of epoch.counted) {
+    const holds = (id: number) =>
+      kind === 'uneven' ? epoch.isUneven(counted, id) : epoch.isNeverTrained(counted, id);
+    const wanted = new Set(counted.sizeIds.filter(holds));
+    for (const { shard, rows } of wanted.size > 0 ? counted.members : []) {
+      const mask = masks.get(shard.info.file) ?? emptyMask(shard.info.rows);
+      const { ids } = sizeIds(shard);
+      for (const row of rows) if (wanted.has(ids[row])) setBit(mask, row);
+      masks.set(shard.info.file, mask);
+    }
+    await breathe(job);
+  }
+  return ({ info }: WindowShard) => masks.get(info.file) ?? emptyMask(info.rows);
+}
+
+/** It goes by the whole picture, so that a row keeps its place among the worst once it is cropped. */
+export async function lossFinder(snapshot: Snapshot, shards: WindowShard[], job: Job) {
+  const sizeIds = await idsOf(snapshot, shards, job);
+  const bucketing = snapshot.training().bucketing();
+  const last = bucketing.pickers.length - 1;
+  const losses = Float64Array.from(sizesIn(snapshot), (size) => {
+    const bucket = bucketing.buckets[pickBucket(bucketing, last, size.width, size.height)];
+    return bucket ? lossOf(bucketing, size.width, size.height, bucket) : 0;
+  });
+  return (shard: WindowShard) => {
+    const { uncropped } = sizeIds(shard);
+    return (row: number) => losses[uncropped[row]];
+  };
+}
+
+export async function cropFinder(snapshot: Snapshot, shards: WindowShard[], job: Job) {
+  const sizeIds = await idsOf(snapshot, [...new Set(shards)], job);
+  const bucketing = snapshot.training().bucketing();
+  return (shard: WindowShard, row: number): Crop | undefined =>
+    cropOf(bucketing, sizesIn(snapshot)[sizeIds(shard).uncropped[row]], ownCropOf(shard, row));
+}
+
+/**
+ * Undefined too while the trainer's settings have an error. `shown` is the size of the picture itself,
+ * which a frame must fit even where the columns give another shape.
+ */
+export async function cropOfRow(
+  snapshot: Snapshot,
+  shard: WindowShard,
+  row: number,
+  shown: Size | undefined,
+  job: Job,
+) {
+  let bucketing;
+  try {
+    bucketing = snapshot.training().bucketing();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+  const input = { shard: refForColumns(shard.info, SIZE_COLUMNS), row, sizing: snapshot.sizing };
+  const size = await snapshot.resources.pool.run(sizeOfRow, input, job);
+  const whole = shown && !haveOneShape(shown, size) ? shown : size;
+  return cropOf(bucketing, whole, ownCropOf(shard, row));
+}

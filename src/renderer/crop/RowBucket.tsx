@@ -1,0 +1,54 @@
+/** What becomes of the open row's picture, and the way to its crop. */
+import { Crop as CropIcon } from 'lucide-react';
+import type { Crop, RowDetail } from '../../shared/api/view.ts';
+import { LEAST_LOSS } from '../../shared/crops.ts';
+import { formatPercent } from '../../shared/wording.ts';
+import { useSides } from '../buckets/wording.ts';
+import { Notice } from '../controls/Notice.tsx';
+import { call } from '../engine/call.ts';
+import { changeProject } from '../store/project.ts';
+import { useStore } from '../store/store.ts';
+import { setState } from '../store/store.ts';
+
+function Bucket({ crop: { bucket, loss, own, upscale } }: { crop: Crop }) {
+  const isCropping = useStore((state) => state.isCropping);
+  const sides = useSides();
+  const effects = [
+    own && `You crop it to ${own.width} × ${own.height}.`,
+    `Its bucket is ${sides.long(bucket)}, which crops ${loss < LEAST_LOSS ? 'nothing' : formatPercent(loss)}${upscale ? ` and enlarges it ${upscale.toFixed(2)} times` : ''}.`,
+  ];
+  return (
+    <div className="row detail-bucket">
+      <output className="muted grow" aria-label="Bucket">
+        {effects.filter(Boolean).join(' ')}
+      </output>
+      {!isCropping && (
+        <button
+          type="button"
+          className="button"
+          title="Move the crop (C)"
+          onClick={() => setState({ isCropping: true })}
+        >
+          <CropIcon /> Crop
+        </button>
+      )}
+    </div>
+  );
+}
+
+export function RowBucket({ row: { id, crop, isCropped } }: { row: RowDetail }) {
+  if (crop) return <Bucket crop={crop} />;
+  if (!isCropped) return null;
+  const reset = () =>
+    changeProject('Cropping', (workspace, options) => call('crop', { workspace, id }, options));
+  return (
+    <Notice tone="warning">
+      <span className="row">
+        <span className="grow">As you crop it, it has no bucket.</span>
+        <button type="button" className="button small" onClick={() => void reset()}>
+          Reset the crop
+        </button>
+      </span>
+    </Notice>
+  );
+}
