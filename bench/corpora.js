@@ -160,3 +160,26 @@ export async function namedPhotos(name, count, nameOf, table) {
   writeFileSync(join(folder, 'done'), '');
   return folder;
 }
+
+/** 2M rows whose sizes vary as on the web: half have one of a few, and the rest whatever they were cut to. */
+export function variedSizes() {
+  const folder = join(DATA, 'varied-sizes');
+  const next = randomSource(17);
+  const normal = () => Math.sqrt(-2 * Math.log(1 - next())) * Math.cos(2 * Math.PI * next());
+  const distinct = new Set();
+  mkdirSync(join(folder, 'arrows'), { recursive: true });
+  for (let shard = 0; shard < 40; shard++) {
+    const [width, height] = [new Int32Array(SHARD_ROWS), new Int32Array(SHARD_ROWS)];
+    for (let i = 0; i < SHARD_ROWS; i++) {
+      const usual = () => SIDES[Math.floor(next() * SIDES.length)];
+      const isUsual = next() < 0.5;
+      width[i] = isUsual ? usual() : 700 * Math.exp(0.45 * normal());
+      height[i] = isUsual ? usual() : width[i] * Math.exp(0.3 * normal());
+      distinct.add(width[i] * 100_000 + height[i]);
+    }
+    const file = join(folder, 'arrows', `${String(shard).padStart(5, '0')}.arrow`);
+    writeFileSync(file, arrowFile({ width: makeVector(width), height: makeVector(height) }));
+  }
+  writeFileSync(join(folder, 'base.yaml'), 'source: [arrows/*.arrow]\n');
+  return { folder, distinct: distinct.size };
+}

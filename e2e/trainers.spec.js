@@ -170,6 +170,16 @@ test('a free crop is resized, undone and reset, and no key lands on the wrong ro
   await expect(ui.field('Crop size')).toHaveText('64 × 128 px');
   await page.keyboard.press('Backspace');
   await expect(ui.field('Bucket')).not.toContainText('You crop');
+
+  await page.keyboard.press('Escape');
+  await ui.field('Min size').fill('125');
+  await ui.tiles.nth(2).dblclick();
+  await expect(ui.field('Bucket')).toBeVisible();
+  await page.keyboard.press('c');
+  await expect(ui.field('Crop frame')).toBeVisible();
+  await page.keyboard.press('-');
+  await ui.button('Reset the crop').click();
+  await expect(ui.field('Crop size')).toHaveText('128 × 128 px');
 });
 
 test('speech is exported for NeMo', async ({ page, launch, ui }) => {
