@@ -85,6 +85,13 @@ const CASES = {
     read: ({ work, target }) =>
       work.rows(`${target}\\index_multireso.json`).map((row) => ({ ...row, text: row.text_zh })),
   },
+  'export for sd-scripts': {
+    write({ work, photos, target }) {
+      work.quiver('export', photos, '-t', target, '--for', 'sd-scripts');
+      const folder = `${target}\\images\\my photos`.replaceAll('\\', '/');
+      assert.ok(fs.readFileSync(`${target}\\dataset.toml`, 'utf8').includes(`"${folder}"`));
+    },
+  },
   multireso: {
     file: 'bückets.json',
     write(given) {
