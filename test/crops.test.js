@@ -234,7 +234,11 @@ describe('a cropped row', () => {
     await quiver(work, 'import', folder, '-t', 'packed');
     await quiver(work, 'verify', 'packed');
     await quiver(work, 'export', folder, '-t', 'loose', '--format', 'folder');
-    for (const path of [folder, 'packed', 'loose']) {
+    const steps = '[{step: shuffle, seed: 1}, {step: sort, column: file_name}, {step: upright}]';
+    writeFiles(work, { 'recipe.yaml': `{version: 1, source: '${folder}', steps: ${steps}}` });
+    await quiver(work, 'run', 'recipe.yaml', '-t', 'ran');
+    await quiver(work, 'export', folder, '-t', 'hub');
+    for (const path of [folder, 'packed', 'loose', 'ran', 'hub']) {
       const [row] = await rowsOf(work, path);
       expect(row).toMatchObject({ width: 100, height: 100, md5: row.image.md5 });
     }

@@ -195,6 +195,16 @@ describe('files', () => {
     expect(textOf(work, 'sd-scripts/images/p/a.jpg')).toBe('mine');
   });
 
+  test('a picture that changed is written again, whatever a table says of its MD5', async () => {
+    const work = scratch(await captioned('p/a'));
+    await quiver(work, 'export', 'p', '-t', 'loose', '--format', 'folder');
+    await exportFor(work, 'loose', 'onetrainer');
+    const changed = await png(64, 64);
+    writeFiles(work, { 'loose/train/a.png': changed });
+    const { written } = await again(work, 'loose', 'onetrainer');
+    expect(readFileSync(join(work, 'onetrainer', written[0]))).toEqual(changed);
+  });
+
   test('a copy of an export, and one that was killed, are finished without loss', async () => {
     const work = scratch(await captioned('p/a', 'p/b'));
     await exportFor(work, 'p', 'ai-toolkit');

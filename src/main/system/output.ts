@@ -14,6 +14,10 @@ const OWNER_WRITES = 0o200;
 
 export const TEMPORARY_NAME = /^\..*\.[0-9a-f]{8}\.tmp$/s;
 
+function temporaryFor(path: string): string {
+  return join(dirname(path), `.${basename(path).slice(0, 60)}.${randomUUID().slice(0, 8)}.tmp`);
+}
+
 /** A file that is written under a hidden name, and takes its real one only when it is whole. */
 export class OutputFile {
   /** Bytes written so far. */
@@ -24,8 +28,7 @@ export class OutputFile {
   private buffered = 0;
 
   constructor(readonly path: string) {
-    const name = `.${basename(path).slice(0, 60)}.${randomUUID().slice(0, 8)}.tmp`;
-    this.temporary = join(dirname(path), name);
+    this.temporary = temporaryFor(path);
     this.guard(() => {
       makeFolder(dirname(path));
       this.descriptor = fs.openSync(this.temporary, 'wx');
@@ -120,17 +123,15 @@ export function writeWhole(path: string, data: Uint8Array | string): void {
 
 /** A copy that shares its blocks where the file system can, and is never a link to the original. */
 export function cloneWhole(original: string, path: string): void {
-  const file = new OutputFile(path);
+  const temporary = temporaryFor(path);
   try {
-    file.close();
-    // macOS clones only to a name that is free.
-    removeFile(file.temporary);
-    fs.copyFileSync(original, file.temporary, fs.constants.COPYFILE_FICLONE);
-    const { mode } = fs.statSync(file.temporary);
-    if (!(mode & OWNER_WRITES)) fs.chmodSync(file.temporary, mode | OWNER_WRITES);
-    file.commit();
+    makeFolder(dirname(path));
+    fs.copyFileSync(original, temporary, fs.constants.COPYFILE_FICLONE);
+    const { mode } = fs.statSync(temporary);
+    if (!(mode & OWNER_WRITES)) fs.chmodSync(temporary, mode | OWNER_WRITES);
+    rename(temporary, path);
   } catch (error) {
-    file.discard();
+    if (fs.existsSync(temporary)) removeFile(temporary);
     throw explain(error, path);
   }
 }

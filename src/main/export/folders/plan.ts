@@ -52,6 +52,8 @@ export interface PlannedText extends PlannedFile {
 /** A picture, a mask or a control picture. */
 export interface PlannedPicture extends PlannedFile {
   making: Making;
+  /** Of the file that it is made from. */
+  md5: string;
   row: number;
   /** Its position among the row's partners, or -1 for the row's own. */
   partner: number;
@@ -148,6 +150,7 @@ class FolderPlanner {
         path: `${places[i].folder}/${stem}${places[i].ending}.${extension}`,
         recipe: fingerprint([making, digest]),
         making,
+        md5: digest,
         row: row.row,
         partner: i - 1,
       }),

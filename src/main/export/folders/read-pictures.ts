@@ -52,9 +52,9 @@ export async function* readPictures(
   const captions = captionSources(fields, chosen.captionColumn);
   const named = ['file_name', 'md5', CONVERTED_MD5, ...partners];
   const columns = [...named.map((name) => columnIndex(fields, name)), ...captions, ...pictures];
-  // Only in a listing has Quiver itself made the MD5, which is that of the row's first media.
+  // An MD5 that a table gives may be out of date. One that Quiver has made is of the row's first media.
   const hasOwnMd5 =
-    shard.format === 'listing' &&
+    assembled.source.listing?.described &&
     pictures[0] === fields.findIndex(({ feature }) => mediaKind(feature));
   const { listing, path } = assembled.source;
   const shardName = basename(listing ? path : shard.file).split('.')[0];

@@ -56,15 +56,24 @@ class FolderWriter {
     this.advance = progressOf(tools.job, 'Writing files', work.toWrite.size, 'files');
   }
 
-  /** `original` is a file that holds these very bytes. */
-  async write({ path, recipe }: PlannedFile, bytes: Uint8Array | string, original?: string) {
-    const full = join(this.work.target.folder, path);
-    if (original) cloneWhole(original, full);
-    else writeWhole(full, bytes);
-    const { size, mtimeMs: modified } = fs.statSync(full);
-    this.record.files.set(path, { file: path, recipe, md5: md5(bytes), size, modified });
+  private async note({ path, recipe }: PlannedFile, digest: string): Promise<void> {
+    const { size, mtimeMs: modified } = fs.statSync(join(this.work.target.folder, path));
+    this.record.files.set(path, { file: path, recipe, md5: digest, size, modified });
     this.advance();
     await breathe(this.tools.job);
+  }
+
+  write(file: PlannedFile, bytes: Uint8Array | string): Promise<void> {
+    writeWhole(join(this.work.target.folder, file.path), bytes);
+    return this.note(file, md5(bytes));
+  }
+
+  private copy(file: PlannedPicture, source: ByteSource): Promise<void> {
+    if (!source.file) return this.write(file, source.read());
+    // This refuses a file that has changed since it was listed.
+    source.read(0, 0);
+    cloneWhole(source.file, join(this.work.target.folder, file.path));
+    return this.note(file, file.md5);
   }
 
   /** Returns how many masks held classes. */
@@ -96,7 +105,7 @@ class FolderWriter {
     for await (const made of this.tools.runner.map(makeFile, inputs(), this.tools.job)) {
       const [{ file, source }] = waiting.splice(0, 1);
       if (made.bytes) await this.write(file, made.bytes);
-      else if (source) await this.write(file, source.read(), source.file);
+      else if (source) await this.copy(file, source);
       if (made.hadClasses) classMasks++;
     }
     return classMasks;
