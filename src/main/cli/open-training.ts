@@ -46,12 +46,18 @@ function settingsOf({ set = [] }: TrainerFlags): Settings {
   return Object.fromEntries(set.map(([key, text]) => [key, valueOfSetting(key, text)]));
 }
 
-function inFlags<T>(read: () => T): T {
+/** An error names a setting as the user spelt it, and says where that was. */
+function trainingWith(trainer: TrainerName, stored: Settings | undefined, given: Settings) {
   try {
-    return read();
+    return trainingOf(trainer, stored, given);
   } catch (error) {
-    const isOfOneKey = error instanceof InputError && /^\w+: /.test(error.message);
-    throw isOfOneKey ? new InputError(`--set ${error.message}`) : error;
+    const [, key, cure] =
+      (error instanceof InputError && /^(\w+): (.*)$/s.exec(error.message)) || [];
+    if (key === undefined) throw error;
+    const spelt = Object.keys(given).find(
+      (each) => key in checkedKeys(trainer, { [each]: given[each] }),
+    );
+    throw new InputError(`${spelt ? `--set ${spelt}` : `In project.json, ${key}`}: ${cure}`);
   }
 }
 
@@ -62,7 +68,7 @@ function checkedBuckets(name: string, text: string): MultiresoConfig {
 function setUp(project: Project, configName: string | undefined, flags: TrainerFlags) {
   const trainer = flags.for ?? project.trainer.name;
   const stored = project.trainer.settings[trainer];
-  const training = inFlags(() => trainingOf(trainer, stored, settingsOf(flags)));
+  const training = trainingWith(trainer, stored, settingsOf(flags));
   if (training.layout) return { training, sizing: { isUpright: true } };
   const beside = configName && bucketConfigBeside(configName);
   const name = (project.folder ? join(project.folder, 'multireso.yaml') : beside) ?? '';

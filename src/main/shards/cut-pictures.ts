@@ -1,10 +1,11 @@
 /** Cuts the pictures of one row. The results are kept in the cache, and read from there when wanted. */
+import { closeSync, openSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Size } from '../../shared/buckets.ts';
 import { haveOneShape, regionIn, type OwnCrop } from '../../shared/crops.ts';
 import { InputError } from '../../shared/errors.ts';
 import { turnSize } from '../../shared/orientation.ts';
-import { fileSource, type ByteSource } from '../formats/bytes.ts';
+import { readInto, type ByteSource } from '../formats/bytes.ts';
 import { readImageHeader, type ImageHeader } from '../media/image-header.ts';
 import { reshape } from '../media/reshape.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
@@ -29,6 +30,22 @@ export function orientationBeside(own: ImageHeader, main: Size & { orientation: 
   return own.orientation === 1 && haveOneShape(own, main) ? main.orientation : own.orientation;
 }
 
+/** Unlike a `fileSource` it takes no notice of the date, which another thread may move by using it. */
+function cachedSource(file: string, path?: string): ByteSource {
+  const { size } = statSync(file);
+  function read(start = 0, end = size): Buffer {
+    const bytes = Buffer.allocUnsafe(end - start);
+    const descriptor = openSync(file, 'r');
+    try {
+      if (readInto(descriptor, bytes, start) === bytes.length) return bytes;
+    } finally {
+      closeSync(descriptor);
+    }
+    throw new RangeError(`bytes ${start} to ${end} lie outside the ${size} that are there`);
+  }
+  return { size, path, read };
+}
+
 export async function cutPicture(
   picture: ByteSource,
   crop: OwnCrop,
@@ -44,7 +61,5 @@ export async function cutPicture(
     if (!hasPruned) pruneCache(folder);
     hasPruned = true;
   }
-  // Opened for each read, since another thread may mark it as used, which changes its date.
-  const read: ByteSource['read'] = (start, end) => fileSource(file).read(start, end);
-  return { size: fileSource(file).size, path: picture.path, read };
+  return cachedSource(file, picture.path);
 }

@@ -3,11 +3,11 @@ import type { About, Exported, SpeechOptions } from '../../shared/api/export.ts'
 import { isSpeechFormat, type ExportFormat } from '../../shared/loading-lines.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { Check, Select, SelectField, type Options } from '../controls/Choice.tsx';
-import { Dialog } from '../controls/Dialog.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { call } from '../engine/call.ts';
-import { closeDialog, useWorkspace } from '../store/store.ts';
+import { useWorkspace } from '../store/store.ts';
+import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
 import { AboutFields, LoadingLines, WhichRows } from './parts.tsx';
 import { useRun } from './use-run.tsx';
@@ -96,17 +96,10 @@ export function DatasetExport({ tools }: { tools: ReactNode }) {
     );
   }
   return (
-    <Dialog
-      title="Export"
-      size="wide"
+    <ExportForm
       tools={tools}
-      onClose={closeDialog}
+      isDisabled={isRunning || !target}
       onSubmit={() => void start((options) => call('exportDataset', input, options))}
-      actions={
-        <button className="button primary" disabled={isRunning || !target}>
-          Export
-        </button>
-      }
     >
       {status}
       <div className="row">
@@ -144,6 +137,6 @@ export function DatasetExport({ tools }: { tools: ReactNode }) {
       </div>
       {format === 'parquet' && <AboutFields about={about} onChange={setAbout} />}
       {lines}
-    </Dialog>
+    </ExportForm>
   );
 }

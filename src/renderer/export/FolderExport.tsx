@@ -9,7 +9,6 @@ import type { TrainerName } from '../../shared/trainers/trainer.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { Check } from '../controls/Choice.tsx';
 import { Code } from '../controls/Code.tsx';
-import { Dialog } from '../controls/Dialog.tsx';
 import { JobProgress } from '../controls/JobProgress.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { PathField } from '../controls/PathField.tsx';
@@ -20,6 +19,7 @@ import { askStatus } from '../store/project.ts';
 import { closeDialog, useStore, useWorkspace } from '../store/store.ts';
 import { changeSettings } from '../store/trainer.ts';
 import { useTraining } from '../trainer/use-training.ts';
+import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
 import { Changes, PreparationFields } from './Preparation.tsx';
 import { useRun } from './use-run.tsx';
@@ -157,17 +157,10 @@ export function FolderExport({ tools }: { tools: ReactNode }) {
   }
   const isShown = preview && !error && !isLooking;
   return (
-    <Dialog
-      title="Export"
-      size="wide"
+    <ExportForm
       tools={tools}
-      onClose={closeDialog}
+      isDisabled={!isAsked || !isShown || isFetching}
       onSubmit={() => void write()}
-      actions={
-        <button className="button primary" disabled={!isAsked || !isShown || isFetching}>
-          Export
-        </button>
-      }
     >
       <div className="row export-places">
         <PathField
@@ -219,6 +212,6 @@ export function FolderExport({ tools }: { tools: ReactNode }) {
           </details>
         </>
       )}
-    </Dialog>
+    </ExportForm>
   );
 }

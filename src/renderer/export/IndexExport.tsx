@@ -8,7 +8,6 @@ import { preparationOf } from '../../shared/trainers/hunyuandit.ts';
 import { plural } from '../../shared/wording.ts';
 import { Check } from '../controls/Choice.tsx';
 import { Code } from '../controls/Code.tsx';
-import { Dialog } from '../controls/Dialog.tsx';
 import { JobProgress } from '../controls/JobProgress.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { PathField } from '../controls/PathField.tsx';
@@ -16,8 +15,9 @@ import { TextField } from '../controls/TextInput.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { askStatus } from '../store/project.ts';
-import { closeDialog, openWorkspace, useStore, useWorkspace } from '../store/store.ts';
+import { openWorkspace, useStore, useWorkspace } from '../store/store.ts';
 import { useTraining } from '../trainer/use-training.ts';
+import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
 import { useIndexChoices } from './index-choices.ts';
 import { Changes, PreparationFields } from './Preparation.tsx';
@@ -96,20 +96,10 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
   }
   const refusal = error?.message ?? preview?.refusal;
   return (
-    <Dialog
-      title="Export"
-      size="wide"
+    <ExportForm
       tools={tools}
-      onClose={closeDialog}
+      isDisabled={!preview || isFetching || isRunning || !!refusal}
       onSubmit={() => void write()}
-      actions={
-        <button
-          className="button primary"
-          disabled={!preview || isFetching || isRunning || !!refusal}
-        >
-          Export
-        </button>
-      }
     >
       <div className="row export-target">
         <PathField
@@ -190,6 +180,6 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
           <Code text={preview.python} />
         </>
       )}
-    </Dialog>
+    </ExportForm>
   );
 }

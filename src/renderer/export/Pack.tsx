@@ -2,11 +2,11 @@ import { useState, type ReactNode } from 'react';
 import type { Results } from '../../shared/api/calls.ts';
 import { plural } from '../../shared/wording.ts';
 import { Check } from '../controls/Choice.tsx';
-import { Dialog } from '../controls/Dialog.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { call } from '../engine/call.ts';
 import { open } from '../opening/open.ts';
-import { closeDialog, useWorkspace } from '../store/store.ts';
+import { useWorkspace } from '../store/store.ts';
+import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
 import { WhichRows } from './parts.tsx';
 import { useRun } from './use-run.tsx';
@@ -37,17 +37,11 @@ export function Pack({ tools }: { tools: ReactNode }) {
       </Finished>
     );
   return (
-    <Dialog
-      title="Export"
-      size="wide"
+    <ExportForm
       tools={tools}
-      onClose={closeDialog}
+      action="Pack"
+      isDisabled={isRunning || !target}
       onSubmit={() => void start((options) => call('pack', { workspace, ...choices }, options))}
-      actions={
-        <button className="button primary" disabled={isRunning || !target}>
-          Pack
-        </button>
-      }
     >
       {status}
       <p className="muted">
@@ -73,6 +67,6 @@ export function Pack({ tools }: { tools: ReactNode }) {
         checked={overwrite}
         onChange={(on) => setChoices({ ...choices, overwrite: on })}
       />
-    </Dialog>
+    </ExportForm>
   );
 }

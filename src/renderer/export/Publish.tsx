@@ -1,13 +1,13 @@
 import { useState, type ReactNode } from 'react';
 import type { About } from '../../shared/api/export.ts';
 import { Check } from '../controls/Choice.tsx';
-import { Dialog } from '../controls/Dialog.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
-import { closeDialog, useWorkspace } from '../store/store.ts';
-import { AboutFields, LoadingLines, WhichRows } from './parts.tsx';
+import { useWorkspace } from '../store/store.ts';
+import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
+import { AboutFields, LoadingLines, WhichRows } from './parts.tsx';
 import { useRun } from './use-run.tsx';
 
 export function Publish({ tools }: { tools: ReactNode }) {
@@ -39,21 +39,13 @@ export function Publish({ tools }: { tools: ReactNode }) {
     );
   }
   return (
-    <Dialog
+    <ExportForm
       title="Publish on the Hugging Face Hub"
-      size="wide"
       tools={tools}
-      onClose={closeDialog}
+      action={form.isPublic ? 'Publish publicly' : 'Publish privately'}
+      isDisabled={isRunning || !form.repo.includes('/') || !(form.token || access?.source)}
       onSubmit={() =>
         void start((options) => call('publish', { ...form, workspace, config, about }, options))
-      }
-      actions={
-        <button
-          className="button primary"
-          disabled={isRunning || !form.repo.includes('/') || !(form.token || access?.source)}
-        >
-          {form.isPublic ? 'Publish publicly' : 'Publish privately'}
-        </button>
       }
     >
       {status}
@@ -102,6 +94,6 @@ export function Publish({ tools }: { tools: ReactNode }) {
         )}
       </div>
       <AboutFields about={about} onChange={setAbout} />
-    </Dialog>
+    </ExportForm>
   );
 }

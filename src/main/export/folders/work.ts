@@ -12,13 +12,8 @@ import { countChanges } from '../../trainers/survey.ts';
 import { breathe } from '../../workers/job.ts';
 import { caseless } from '../names.ts';
 import { spellConfig } from './config-text.ts';
-import {
-  planFolders,
-  type FolderInput,
-  type Plan,
-  type PlannedText,
-  type PlanTools,
-} from './plan.ts';
+import { planFolders, type PlanTools } from './make-plan.ts';
+import type { FolderInput, Plan, PlannedText } from './plan.ts';
 import { Target } from './target.ts';
 import { warningsOf } from './warnings.ts';
 
@@ -30,7 +25,7 @@ export interface Work {
   toWrite: Set<string>;
   toRemove: string[];
   /** Those among both that the user has changed. */
-  toSetAside: string[];
+  toSetAside: Set<string>;
   report: FolderReport;
 }
 
@@ -100,5 +95,5 @@ export async function workOut(input: FolderInput, tools: PlanTools): Promise<Wor
     config: { name, text },
     usage: layout.usage(`${root}/${name}`, plan.taken.extras),
   };
-  return { target, plan, config, toWrite, toRemove, toSetAside: [...edited], report };
+  return { target, plan, config, toWrite, toRemove, toSetAside: edited, report };
 }

@@ -18,7 +18,8 @@ import { rename } from '../../system/rename.ts';
 import { makeFile } from '../../trainers/tasks.ts';
 import { breathe, progressOf } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
-import type { FolderInput, PlannedFile, PlannedPicture, PlanTools } from './plan.ts';
+import type { PlanTools } from './make-plan.ts';
+import type { FolderInput, PlannedFile, PlannedPicture } from './plan.ts';
 import { readPictures } from './read-pictures.ts';
 import { workOut, type Work } from './work.ts';
 
@@ -41,7 +42,8 @@ function tidyFolders(folder: string, files: Iterable<string>): void {
     if (!isFolder(full)) continue;
     for (const name of fs.readdirSync(full))
       if (TEMPORARY_NAME.test(name)) removeFile(join(full, name));
-    if (path && fs.readdirSync(full).length === 0) fs.rmdirSync(full);
+    const isEmpty = fs.lstatSync(full).isDirectory() && fs.readdirSync(full).length === 0;
+    if (path && isEmpty) fs.rmdirSync(full);
   }
 }
 
@@ -119,7 +121,7 @@ async function carryOut(work: Work, trainer: string, tools: FolderTools): Promis
   const record = { trainer, config: config.path, folders: plan.folders, files, stems: plan.stems };
   for (const path of toSetAside) setAside(folder, path);
   // First, since on some systems a name that goes is also that of a file that comes.
-  for (const path of toRemove.filter((each) => !toSetAside.includes(each)))
+  for (const path of toRemove.filter((each) => !toSetAside.has(each)))
     removeFile(join(folder, path));
   const earlier = [...files.keys()];
   for (const path of [...toRemove, ...earlier.filter((each) => !target.has(each))])

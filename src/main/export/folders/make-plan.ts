@@ -1,0 +1,84 @@
+/** Works out every file of an export in a trainer's folders. It writes nothing. */
+import { InputError } from '../../../shared/errors.ts';
+import { rowSettingsOf } from '../../../shared/trainers/settings.ts';
+import { formatCount } from '../../../shared/wording.ts';
+import { checkColumns } from '../../indexing/trainer-columns.ts';
+import { openShard } from '../../shards/open-shard.ts';
+import { SizeCache } from '../../trainers/size-cache.ts';
+import { ChangeSurvey, needsOf, type Needs } from '../../trainers/survey.ts';
+import { groupRows, takenBy, type Group } from '../../trainers/training-set.ts';
+import { breathe, progressOf, type Job } from '../../workers/job.ts';
+import { partsToExport, shardForTrainer } from '../index/kept.ts';
+import { FolderPlanner } from './folder-planner.ts';
+import { nameFolders } from './name-folders.ts';
+import type { FolderInput, Plan } from './plan.ts';
+import { Target } from './target.ts';
+
+/** The plan and the record hold a few lines for each, in memory. */
+const MAX_PICTURES = 1_000_000;
+
+export interface PlanTools {
+  survey: ChangeSurvey;
+  sizes: SizeCache;
+  job: Job;
+}
+
+async function checkRows(groups: Group[], needs: Needs): Promise<number> {
+  const total = groups.reduce((sum, { count }) => sum + count, 0);
+  if (total > MAX_PICTURES)
+    throw new InputError(
+      `An export in folders takes up to ${formatCount(MAX_PICTURES)} pictures, and ${formatCount(total)} are kept. Keep fewer, or export an index.`,
+    );
+  const shards = new Set(groups.flatMap(({ members }) => members.map(({ shard }) => shard.info)));
+  checkColumns(await Promise.all([...shards].map(openShard)), needs);
+  return total;
+}
+
+export async function planFolders(
+  input: FolderInput,
+  target: Target,
+  tools: PlanTools,
+): Promise<Plan> {
+  const { resolution, training, split } = input;
+  const { survey, sizes, job } = tools;
+  const taken = takenBy(training, resolution.fields);
+  const needs = needsOf(training);
+  const groups = await groupRows(resolution, partsToExport(resolution, split), taken, sizes, job);
+  const total = await checkRows(groups, needs);
+  const surveyed = groups
+    .flatMap(({ members }) => members)
+    .map(({ shard, rows }) => ({ shard: shardForTrainer(shard), length: shard.info.rows, rows }));
+  const changes = await survey.changesOf(surveyed, needs, job);
+  const plan: Plan = {
+    folders: [],
+    shards: [],
+    captions: [],
+    stems: new Map(),
+    taken,
+    needs,
+    changes,
+    leftOut: { unreadable: [], withoutBucket: [] },
+    whiteMasks: 0,
+    worstLoss: 0,
+  };
+  const planner = new FolderPlanner(plan, input, target);
+  const folders = nameFolders(
+    groups,
+    training.layout,
+    taken,
+    rowSettingsOf(training.values).num_repeats,
+  );
+  const advance = progressOf(job, 'Naming the files', total, 'rows');
+  const onRow = () => {
+    advance();
+    return breathe(job);
+  };
+  const waiting = [...changes];
+  for (const [i, group] of groups.entries())
+    await planner.add(folders[i], group, waiting.splice(0, group.members.length), onRow);
+  if (plan.folders.length === 0)
+    throw new InputError(
+      'No kept row has a picture that the trainer could use. Look at them in Quality.',
+    );
+  return plan;
+}
