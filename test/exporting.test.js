@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { parquetMetadata } from 'hyparquet';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { memorySource } from '../src/main/formats/bytes.ts';
-import { EXPORT_FORMATS, loadingLines } from '../src/shared/loading-lines.ts';
+import { EXPORT_FORMATS, isSpeechFormat, loadingLines } from '../src/shared/loading-lines.ts';
 import { lacksPython } from './support/needs.js';
 import {
   CASES,
@@ -20,6 +20,9 @@ import {
   writeFiles,
 } from './support/run.js';
 import { writeShard } from './support/shards.js';
+
+/** Those for speech hold only clips and transcripts, and have tests of their own. */
+const TABLE_FORMATS = EXPORT_FORMATS.filter((format) => !isSpeechFormat(format));
 
 const HUB = join(CASES, 'hub');
 const work = scratch();
@@ -65,7 +68,7 @@ const contentsOf = async (path) => [
 describe.for(Object.keys(SOURCES))('export and import of %s loses nothing', (source) => {
   let original;
   beforeAll(async () => void (original = await contentsOf(source)));
-  test.for(EXPORT_FORMATS.filter((format) => format !== 'folder' || source !== 'words'))(
+  test.for(TABLE_FORMATS.filter((format) => format !== 'folder' || source !== 'words'))(
     '%s',
     async (format) => {
       const target = await exported(source, format);
@@ -223,7 +226,7 @@ print(json.dumps([n for n in theirs.column_names if ours[n].type != theirs[n].ty
     expect(differing).toEqual([]);
   });
 
-  test.for(EXPORT_FORMATS)("the dialog's lines load %s", async (format) => {
+  test.for(TABLE_FORMATS)("the dialog's lines load %s", async (format) => {
     const lines = loadingLines('datasets', format, await exported('labelled', format), 'train');
     const [count, label] = await python(
       work,

@@ -46,7 +46,7 @@ describe.runIf(hasPython).for(SHARP_BUILDS)('awkward pictures, with %s sharp', (
     expectTrainedAsShown(expect, await trainedRows(join(work, 'out')), pictures, work);
     expect(stdout.match(/\d+(?= rows? {2})|(?<=rows? {2})[^:]+/g).join(' ')).toBe(
       '30 Caption in another column 1 No caption 11 Turned by EXIF 7 Transparent ' +
-        '4 More than 8 bits 3 In a format that Pillow 10 does not open 2 Picture missing or broken',
+        '4 More than 8 bits 3 In a format that the trainer does not open 2 Picture missing or broken',
     );
     expect(stderr).toContain('white squares: cut-jpg.jpg, cut-png.png.');
     expect((await quiver(work, 'verify', 'out/index.json')).stdout).toContain('is sound');

@@ -141,7 +141,7 @@ test('a size goes to the nearest bucket, the first on a tie', () => {
     expect(bucketPicker(settings)(height, width)).toBe(distances.indexOf(Math.min(...distances)));
   });
   expect(cropLoss(100, 400, { height: 512, width: 1024 })).toBe(0.5);
-  expect([1, 16, 17].map((count) => padding(count, 8, 2))).toEqual([15, 0, 15]);
+  expect([1, 16, 17].map((count) => padding(count, 16))).toEqual([15, 0, 15]);
 });
 
 test('JSON keeps integers, floats and key order apart', () => {

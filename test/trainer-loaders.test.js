@@ -22,7 +22,7 @@ const [noPython, noTrainers] = [lacksPython(), lacksTrainers()];
 
 /** Exports `path`, and gives the batches of an epoch. */
 async function train(work, path, trainer, settings, isReal) {
-  const { stdout } = await exportFor(work, path, trainer, settings);
+  const { stdout } = await exportFor(work, path, trainer, settings, '-w', '2');
   if (!isReal) return batchesOf(work, trainer);
   const shown = await bucketsFor(work, path, trainer, settings);
   const { batch_size, step } = shown.settings;

@@ -151,6 +151,9 @@ test("a row's crop comes from its own header where no column gives its size", as
   expect((await call('row', { id: 0 })).crop).toEqual({
     bucket: { height: 1024, width: 1024 },
     loss: 0.5,
+    whole: { height: 128, width: 64 },
+    kept: { left: 0, top: 32, width: 64, height: 64 },
+    upscale: 16,
   });
   expect((await call('row', { id: 1 })).crop).toBeUndefined();
 });

@@ -28,6 +28,7 @@ export function setFlags(settings) {
   ]);
 }
 
+/** On one thread unless `flags` say otherwise, since starting more takes longer than a few pictures do. */
 export function exportFor(work, path, trainer, settings = {}, ...flags) {
   return quiver(
     work,
@@ -37,6 +38,8 @@ export function exportFor(work, path, trainer, settings = {}, ...flags) {
     trainer,
     '--for',
     trainer,
+    '-w',
+    '1',
     ...setFlags(settings),
     ...flags,
   );
@@ -50,6 +53,8 @@ export async function bucketsFor(work, path, trainer, settings = {}) {
     '--for',
     trainer,
     ...setFlags(settings),
+    '-w',
+    '1',
     '--json',
   );
   return JSON.parse(stdout);
