@@ -41,7 +41,7 @@ async function opened(files) {
     await window.call('crop', { id, region, boxes });
     return (await window.project()).folder;
   }
-  return { work, crop, ...window };
+  return { work, crop, warnings: server.warnings, ...window };
 }
 
 test.each([1, 2, 3, 4, 5, 6, 7, 8])(
@@ -308,11 +308,21 @@ describe('a cropped row', () => {
   });
 
   test('has its boxes cut as two corners where only that fits them', async () => {
-    const { work, crop } = await opened({
+    const { work, crop, warnings } = await opened({
       'p/a.png': await png(200, 100),
       'p/metadata.jsonl': JSON.stringify({ file_name: 'a.png', bbox: [150, 60, 190, 90] }),
     });
     expect((await rowsOf(work, await crop('a.png', RIGHT_HALF)))[0].bbox).toEqual([50, 60, 90, 90]);
+    expect(warnings).toEqual([]);
+  });
+
+  test('warns where no format fits its boxes', async () => {
+    const { crop, warnings } = await opened({
+      'p/a.png': await png(200, 100),
+      'p/metadata.jsonl': JSON.stringify({ file_name: 'a.png', bbox: [20, 150, 60, 190] }),
+    });
+    await crop('a.png', RIGHT_HALF);
+    expect(warnings).toEqual([expect.stringContaining('They are cut as xywh')]);
   });
 
   test('that does not decode stops an export by name, unless it is dropped', async () => {

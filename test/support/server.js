@@ -7,10 +7,14 @@ export async function serve(cwd, home = scratch(), env = {}) {
   const { origin, search, port } = new URL(server.url);
   const get = (path, options) =>
     fetch(`${origin}/${path}${path.includes('?') ? search.replace('?', '&') : search}`, options);
+  /** Of every call so far. */
+  const warnings = [];
   async function call(name, input = {}) {
-    const last = jsonLines(
+    const lines = jsonLines(
       await (await get(`api/call/${name}`, { method: 'POST', body: JSON.stringify(input) })).text(),
-    ).at(-1);
+    );
+    warnings.push(...lines.flatMap(({ warning }) => warning ?? []));
+    const last = lines.at(-1);
     if ('error' in last) throw new Error(last.error);
     return last.result;
   }
@@ -65,5 +69,5 @@ export async function serve(cwd, home = scratch(), env = {}) {
     await settle();
     return { ...opened, status, settle, setConfig, rows, edit, refresh, project };
   }
-  return { ...server, port, search, get, call, open, openInPlace };
+  return { ...server, port, search, get, call, warnings, open, openInPlace };
 }

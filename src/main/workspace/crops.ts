@@ -33,6 +33,10 @@ async function boxFormatOf(shard: WindowShard, row: number, drawn: BoxFormat, jo
   const splits = [{ name: '', shards: [{ ...shard.info, selected: { rows } }] }];
   const picture = fields[pictureColumns(fields)[0]];
   const possible = await possibleBoxFormats({ fields, splits }, picture, job);
+  if (possible.length === 0)
+    job.warn(
+      `In no format do the boxes lie inside their stored pictures. They are cut as ${drawn}, so check that they are drawn in the right place.`,
+    );
   if (possible.length === 0 || possible.includes(drawn)) return drawn;
   if (possible.length === 1) return possible[0];
   throw new InputError(
