@@ -193,6 +193,19 @@ describe('an epoch', () => {
   });
 });
 
+test("a bucket edit that comes with the config's new place finds the lists there", async () => {
+  const work = scratch({ 'p/a.png': await png(64, 64), 'rules/gone.txt': `${'0'.repeat(32)}\n` });
+  const server = await serve(work);
+  onTestFinished(() => server.stop());
+  const { info, call, evaluate } = await server.openInPlace('p');
+  const list = '{ name: gone, path: gone.txt, type: list, action: in, is_valid: false }';
+  const base = `${info.documents.base.text}\nfilter: { md5: [${list}] }\n`;
+  expect((await evaluate(base)).funnel).toBeUndefined();
+  const texts = { base, multireso: 'base_size: 512\nreso_step: 32\n' };
+  const moved = await call('evaluate', { texts, configPath: join(work, 'rules/base.yaml') });
+  expect(moved.funnel).toBeDefined();
+});
+
 describe("a project's trainer", () => {
   async function opened() {
     const work = await photosOf({ p: { '64x64': 5, '128x64': 1, '64x96': 4 } });

@@ -234,13 +234,14 @@ export class Workspace {
       const before = this.texts;
       this.texts = texts;
       const onlyBucketsDiffer = texts.base === before.base && texts.multireso !== before.multireso;
-      if (this.hasRun && onlyBucketsDiffer) {
+      const configFolder = configPath ? dirname(configPath) : this.configFolder;
+      if (this.hasRun && onlyBucketsDiffer && configFolder === this.configFolder) {
         this.good.buckets = parseMultiresoConfig(texts.multireso).config ?? this.good.buckets;
         this.showSameRows();
         return this.evaluation();
       }
       this.hasRun = true;
-      if (configPath) this.configFolder = dirname(configPath);
+      this.configFolder = configFolder;
       await this.update(job, true).catch((error: unknown) => {
         this.texts = before;
         throw error;
