@@ -1,18 +1,19 @@
 import * as Tabs from '@radix-ui/react-tabs';
 import { Save } from 'lucide-react';
 import { lazy, Suspense } from 'react';
+import { Panel } from 'react-resizable-panels';
 import { fileName } from '../../shared/config/describe.ts';
 import { isSound } from '../../shared/features.ts';
-import { formatCount } from '../../shared/wording.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { Loading } from '../controls/Placeholder.tsx';
 import { runCommand } from '../shell/commands.ts';
 import { noteFile } from '../store/follow-documents.ts';
-import { useStore, useWorkspace, type State } from '../store/store.ts';
+import { useStore, useWorkspace } from '../store/store.ts';
 import { TrainerPicker } from '../trainer/TrainerPicker.tsx';
 import { Funnel } from './Funnel.tsx';
 import { RulesForm } from './RulesForm.tsx';
+import { Total } from './Total.tsx';
 import './rules.css';
 
 const YamlEditor = lazy(() => import('../editor/YamlEditor.tsx'));
@@ -51,39 +52,7 @@ function Conflict() {
   );
 }
 
-function remarkOn(funnel: State['funnel'], isStale: boolean, isReading: boolean): string {
-  if (isStale) return funnel ? 'before the error' : 'The config has an error';
-  if (!funnel) return 'Counting…';
-  if (isReading) return 'so far';
-  const { kept, indices, heldOut = 0 } = funnel;
-  const remarks = [
-    heldOut > 0 && `${formatCount(heldOut)} held out`,
-    indices !== kept &&
-      `${formatCount(indices - heldOut)} ${heldOut > 0 ? 'to train ' : ''}with repeats`,
-  ];
-  return remarks.filter(Boolean).join(', ');
-}
-
-function Total() {
-  const isReading = useStore((state) => !!state.workspace?.project?.unread);
-  const funnel = useStore((state) => state.funnel);
-  const isStale = useStore((state) => state.evaluation?.failure !== undefined);
-  return (
-    <div className="total row">
-      <output className="grow" aria-label="Rows kept">
-        {funnel && (
-          <strong className={isStale ? 'muted' : undefined}>{formatCount(funnel.kept)} kept</strong>
-        )}{' '}
-        <span className="muted">{remarkOn(funnel, isStale, isReading)}</span>
-      </output>
-      <button className="button primary" onClick={() => runCommand('export')}>
-        Export…
-      </button>
-    </div>
-  );
-}
-
-export function RulesPane() {
+function RulesPane() {
   const hasBuckets = !isSound(useWorkspace().fields);
   return (
     <Tabs.Root asChild defaultValue="form">
@@ -109,5 +78,17 @@ export function RulesPane() {
         <Total />
       </aside>
     </Tabs.Root>
+  );
+}
+
+export function RulesPanel() {
+  return (
+    <Panel
+      defaultSize={window.innerWidth > 1600 ? 440 : 372}
+      minSize={320}
+      groupResizeBehavior="preserve-pixel-size"
+    >
+      <RulesPane />
+    </Panel>
   );
 }

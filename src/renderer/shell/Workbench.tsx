@@ -12,14 +12,15 @@ import { GalleryView } from '../gallery/GalleryView.tsx';
 import { MetricsView } from '../metrics/MetricsView.tsx';
 import { ProblemsView } from '../problems/ProblemsView.tsx';
 import { QualityView } from '../quality/QualityView.tsx';
-import { RulesPane } from '../rules/RulesPane.tsx';
+import { RulesPanel } from '../rules/RulesPane.tsx';
 import { ProjectNotices } from '../sources/ProjectNotices.tsx';
 import { SourceDialogs } from '../sources/SourceList.tsx';
-import { openWorkspace, setState, useStore } from '../store/store.ts';
+import { openWorkspace, useStore } from '../store/store.ts';
 import { countRows, type Tab } from '../store/view.ts';
 import { TransformDialog } from '../transform/TransformDialog.tsx';
 import { Sidebar } from './Sidebar.tsx';
 import { ViewBar } from './ViewBar.tsx';
+import { setState } from '../store/store.ts';
 
 const VIEWS: { tab: Tab; name: string; View: ComponentType }[] = [
   { tab: 'gallery', name: 'Gallery', View: GalleryView },
@@ -88,13 +89,7 @@ export function Workbench() {
           <Views />
         </Panel>
         <Separator className="separator" aria-label="Resize the rules" />
-        <Panel
-          defaultSize={window.innerWidth > 1600 ? 440 : 372}
-          minSize={320}
-          groupResizeBehavior="preserve-pixel-size"
-        >
-          <RulesPane />
-        </Panel>
+        <RulesPanel />
       </Group>
       {dialog === 'export' && <ExportDialog />}
       {dialog === 'detail' && <DetailDialog />}

@@ -1,0 +1,35 @@
+import { formatCount } from '../../shared/wording.ts';
+import { runCommand } from '../shell/commands.ts';
+import { useStore, type State } from '../store/store.ts';
+
+function remarkOn(funnel: State['funnel'], isStale: boolean, isReading: boolean): string {
+  if (isStale) return funnel ? 'before the error' : 'The config has an error';
+  if (!funnel) return 'Counting…';
+  if (isReading) return 'so far';
+  const { kept, indices, heldOut = 0 } = funnel;
+  const remarks = [
+    heldOut > 0 && `${formatCount(heldOut)} held out`,
+    indices !== kept &&
+      `${formatCount(indices - heldOut)} ${heldOut > 0 ? 'to train ' : ''}with repeats`,
+  ];
+  return remarks.filter(Boolean).join(', ');
+}
+
+export function Total() {
+  const isReading = useStore((state) => !!state.workspace?.project?.unread);
+  const funnel = useStore((state) => state.funnel);
+  const isStale = useStore((state) => state.evaluation?.failure !== undefined);
+  return (
+    <div className="total row">
+      <output className="grow" aria-label="Rows kept">
+        {funnel && (
+          <strong className={isStale ? 'muted' : undefined}>{formatCount(funnel.kept)} kept</strong>
+        )}{' '}
+        <span className="muted">{remarkOn(funnel, isStale, isReading)}</span>
+      </output>
+      <button className="button primary" onClick={() => runCommand('export')}>
+        Export…
+      </button>
+    </div>
+  );
+}
