@@ -1,11 +1,10 @@
 /** What answers each call on a workspace's thread. */
 import { join, resolve } from 'node:path';
-import type { Inputs, Results, WorkspaceCall } from '../../shared/api/calls.ts';
+import type { Inputs, WorkspaceCall } from '../../shared/api/calls.ts';
 import type { Documents, OpenResult } from '../../shared/api/dataset.ts';
 import { EVERYTHING, PAGE_ROWS } from '../../shared/api/view.ts';
 import type { SourceEntry } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
-import { exportTask } from '../export/tasks.ts';
 import { pushTask } from '../hub/tasks.ts';
 import { MissingShard } from '../indexing/index-shards.ts';
 import { importOptionsOf } from '../project/resolver.ts';
@@ -19,15 +18,13 @@ import { isInside } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { onOwnThread } from '../workers/thread.ts';
+import type { Answers } from './answers.ts';
 import { bucketReport, compareSettings, multiresoCandidates } from './buckets.ts';
 import { countDifferences } from './compare.ts';
-import { cropRow } from './crops.ts';
 import { distributionOf } from './distribution.ts';
-import { addClass, addColumn, editRows, moveRows, settleEdits, travelEdits } from './edits.ts';
-import { previewExport } from './export-preview.ts';
-import { previewFolders, writeFolders } from './folder-export.ts';
+import { EDITING_ANSWERS } from './editing-calls.ts';
+import { EXPORT_ANSWERS } from './export-calls.ts';
 import { followRows } from './follow.ts';
-import { writeList } from './lists.ts';
 import { openWorkspace } from './open.ts';
 import { detailOf, pageOf } from './pages.ts';
 import { acceptFinding, countFindings, findingPage } from './quality.ts';
@@ -35,7 +32,7 @@ import { scoreReport } from './scores.ts';
 import { detailOfSource, likelyKeys, problemsOfAll } from './status.ts';
 import { positionOfRow, viewOf } from './views.ts';
 import { Workspace, type Opening } from './workspace.ts';
-import { exportIndex, pack, rowsToWrite, saveEdits, transformRows } from './writing.ts';
+import { rowsToWrite, transformRows } from './writing.ts';
 
 const PROBLEMS_PER_REASON = 2000;
 const GONE_LISTED = 2000;
@@ -107,15 +104,9 @@ export const publish = inWorkspace(
     ),
 );
 
-type Answers = {
-  [Name in WorkspaceCall]: (
-    workspace: Workspace,
-    input: Inputs[Name],
-    job: Job,
-  ) => Promise<Results[Name]> | Results[Name];
-};
-
-const ANSWERS: Answers = {
+const ANSWERS: Answers<WorkspaceCall> = {
+  ...EDITING_ANSWERS,
+  ...EXPORT_ANSWERS,
   saveDraft: (workspace, input) => workspace.saveDocuments(input),
   evaluate: (workspace, input, job) => workspace.evaluate(input, job),
   travel: (workspace, { direction }, job) =>
@@ -175,31 +166,11 @@ const ANSWERS: Answers = {
   problems: ({ snapshot }) => problemsOfAll(snapshot.state.assembly, PROBLEMS_PER_REASON),
   compare: (workspace, { path }, job) => workspace.compare(path, job),
   changes: ({ snapshot }, _, job) => countDifferences(snapshot, job),
-  writeList,
   check: countFindings,
   finding: findingPage,
   accept: acceptFinding,
-  edit: editRows,
-  edits: travelEdits,
-  settle: settleEdits,
-  move: moveRows,
-  crop: cropRow,
-  addColumn,
-  addClass,
   score: ({ snapshot }, input, job) => scoreReport(snapshot, input, job),
-  saveEdits,
-  pack,
   transform: transformRows,
-  previewExport,
-  exportIndex,
-  previewFolders,
-  exportFolders: writeFolders,
-  exportDataset: async (workspace, input, job) =>
-    onOwnThread(
-      exportTask,
-      { dataset: await rowsToWrite(workspace, input, job), options: input },
-      job,
-    ),
 };
 
 function answer<Name extends WorkspaceCall>(

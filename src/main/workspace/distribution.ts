@@ -1,5 +1,6 @@
 /** A column's distribution over the rows of a view, and over the kept ones among them. */
-import type { Bin, Distribution, ViewQuery } from '../../shared/api/view.ts';
+import type { Bin, Distribution } from '../../shared/api/charts.ts';
+import type { ViewQuery } from '../../shared/api/view.ts';
 import {
   describeFeature,
   isInteger,

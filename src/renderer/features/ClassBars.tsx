@@ -1,5 +1,6 @@
 import { useState } from 'react';
-import type { Bin, Filter } from '../../shared/api/view.ts';
+import type { Bin } from '../../shared/api/charts.ts';
+import type { Filter } from '../../shared/api/view.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { useStore } from '../store/store.ts';
 import { barSize, type ChartProps } from './Histogram.tsx';

@@ -1,5 +1,6 @@
 import { useState } from 'react';
-import type { Distribution, ViewQuery } from '../../shared/api/view.ts';
+import type { Distribution } from '../../shared/api/charts.ts';
+import type { ViewQuery } from '../../shared/api/view.ts';
 import { describeFeature, stored, type Feature, type Field } from '../../shared/features.ts';
 import { fittingTasks } from '../../shared/tasks.ts';
 import {
@@ -9,9 +10,9 @@ import {
   formatPercent,
   listSome,
 } from '../../shared/wording.ts';
+import { useHasBeenSeen } from '../controls/hooks.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { Loading } from '../controls/Placeholder.tsx';
-import { useHasBeenSeen } from '../controls/hooks.ts';
 import { AddClass, AddColumn } from '../edits/Additions.tsx';
 import { useCall } from '../engine/queries.ts';
 import { useStore, useWorkspace } from '../store/store.ts';

@@ -1,5 +1,5 @@
 import { useState, type KeyboardEvent, type PointerEvent } from 'react';
-import type { Bin, Distribution } from '../../shared/api/view.ts';
+import type { Bin, Distribution } from '../../shared/api/charts.ts';
 import type { Field } from '../../shared/features.ts';
 import { formatCount, formatNumber } from '../../shared/wording.ts';
 import { useStore } from '../store/store.ts';

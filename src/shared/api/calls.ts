@@ -1,43 +1,29 @@
 /** The boundary between the window and the engine: every call, with its input and its result. */
 import { z } from 'zod';
-import { BOX_FORMATS } from '../boxes.ts';
 import type { BucketSettings } from '../buckets.ts';
 import type { SourceEntry } from '../config/model.ts';
 import { step } from '../recipe.ts';
 import type { Settings } from '../trainers/trainer.ts';
+import type { Distribution } from './charts.ts';
 import { DOCUMENTS, type DiffCounts, type Documents, type OpenResult } from './dataset.ts';
-import { change, type EditPreview, type EditState } from './edits.ts';
+import { count, inWorkspace, path, paths, takes, takesOneOf } from './declare.ts';
+import { EDITING_CALLS } from './editing-calls.ts';
 import type { Evaluation } from './evaluation.ts';
-import {
-  datasetExport,
-  indexExport,
-  pathPrefix,
-  publication,
-  type Exported,
-  type ExportPreview,
-} from './export.ts';
+import { EXPORT_CALLS } from './export-calls.ts';
+import { pathPrefix, publication } from './export.ts';
 import type { PlanSummary, ProblemGroup } from './import.ts';
 import { METRIC_NAMES, type ScoreReport } from './metrics.ts';
 import { readingOptions, type History, type SourceDetail } from './project.ts';
 import { CHECK_NAMES, type FindingCount, type FindingPage, type Remedy } from './quality.ts';
-import { folderExport, trainerChoice, type FolderReport } from './trainers.ts';
+import { trainerChoice } from './trainers.ts';
 import {
-  rowChoice,
   viewQuery,
   type BucketReport,
-  type Distribution,
   type EpochStats,
   type Page,
   type RowDetail,
 } from './view.ts';
 
-const count = z.number().int().nonnegative();
-const share = z.number().min(0).max(1);
-const path = z
-  .string()
-  .min(1)
-  .regex(/^[^\0]*$/);
-const paths = z.array(path).min(1);
 const document = z.object({
   text: z.string(),
   file: z.object({ path, text: z.string() }).optional(),
@@ -94,24 +80,9 @@ export interface Status extends History {
   documents: Documents;
 }
 
-interface Call<Input, Result> {
-  input: z.ZodType<Input>;
-  /** Never set. It only carries the type. */
-  result?: () => Result;
-}
-
-function takesOneOf<Input>(input: z.ZodType<Input>) {
-  return { gives: <Result = void>(): Call<Input, Result> => ({ input }) };
-}
-
-const takes = <Shape extends z.ZodRawShape>(shape: Shape) => takesOneOf(z.object(shape));
-const inWorkspace = <Shape extends z.ZodRawShape>(shape: Shape) =>
-  takes({ workspace: z.string(), ...shape });
-
 const finding = { check: z.enum(CHECK_NAMES), threshold: z.number().optional() };
 const range = (most: number) => ({ query: viewQuery, offset: count, limit: count.max(most) });
 const relocation = z.object({ from: path, to: path });
-const name = z.string().trim().min(1).max(200);
 
 /** Answered in `main/api/handlers.ts`. */
 const ENGINE_CALLS = {
@@ -182,6 +153,8 @@ const ENGINE_CALLS = {
 
 /** Answered on the workspace's thread, in `main/workspace/calls.ts`. */
 const WORKSPACE_CALLS = {
+  ...EDITING_CALLS,
+  ...EXPORT_CALLS,
   /** Keeps the configs in the project. `continues` makes it one step with the change before. */
   saveDraft: inWorkspace({ documents, continues: z.boolean().optional() }).gives(),
   evaluate: inWorkspace({
@@ -225,11 +198,6 @@ const WORKSPACE_CALLS = {
   problems: inWorkspace({}).gives<ProblemGroup[]>(),
   compare: inWorkspace({ path }).gives(),
   changes: inWorkspace({}).gives<DiffCounts>(),
-  writeList: inWorkspace({
-    rows: rowChoice,
-    name: z.string().regex(/^[\w-]+$/),
-    extend: path.optional(),
-  }).gives<{ path: string; added: number }>(),
   /** Null until a check has been started. */
   check: inWorkspace({
     start: z.boolean(),
@@ -237,55 +205,18 @@ const WORKSPACE_CALLS = {
   }).gives<FindingCount[] | null>(),
   finding: inWorkspace({ ...finding, offset: count, limit: count.max(200) }).gives<FindingPage>(),
   accept: inWorkspace({ ...finding, keep: z.array(count) }).gives<Remedy>(),
-  edit: inWorkspace({
-    rows: rowChoice,
-    column: z.string(),
-    change,
-    apply: z.boolean(),
-    /** Lets a label be set to a class that is new. */
-    addsClass: z.boolean().optional(),
-  }).gives<EditPreview>(),
-  /** Travels through the edits alone. */
-  edits: inWorkspace({ travel: z.enum(['undo', 'redo']).optional() }).gives<EditState>(),
-  /** For edited cells: takes what their source says now, or keeps the edit over it. */
-  settle: inWorkspace({
-    rows: rowChoice,
-    column: z.string(),
-    keep: z.enum(['edit', 'source']),
-  }).gives(),
-  move: inWorkspace({ rows: rowChoice, split: name }).gives<{ moved: number }>(),
-  /** `region` is in shares of the upright picture. Without it, the row's crop is taken away. */
-  crop: inWorkspace({
-    id: count,
-    region: z.object({ left: share, top: share, width: share, height: share }).optional(),
-    boxes: z.enum(BOX_FORMATS).optional(),
-  }).gives(),
-  addColumn: inWorkspace({ name, holds: z.enum(['text', 'classes']) }).gives(),
-  addClass: inWorkspace({ column: z.string(), name }).gives(),
   score: inWorkspace({
     predictions: z.string(),
     references: z.string(),
     metric: z.enum(METRIC_NAMES),
     split: z.string().optional(),
   }).gives<ScoreReport>(),
-  /** Writes every row as a dataset, and takes the edits out of the project. */
-  saveEdits: inWorkspace({ target: path }).gives(),
-  pack: inWorkspace({ target: path, keptOnly: z.boolean(), overwrite: z.boolean() }).gives<{
-    rows: number;
-    problems: number;
-  }>(),
   transform: inWorkspace({
     steps: z.array(step).min(1),
     keptOnly: z.boolean(),
     target: path,
     overwrite: z.boolean(),
   }).gives(),
-  previewExport: inWorkspace(indexExport.shape).gives<ExportPreview>(),
-  exportIndex: inWorkspace(indexExport.shape).gives<string[]>(),
-  /** For the project's trainer, if that reads folders. */
-  previewFolders: inWorkspace(folderExport.shape).gives<FolderReport>(),
-  exportFolders: inWorkspace(folderExport.shape).gives<FolderReport>(),
-  exportDataset: inWorkspace({ ...datasetExport.shape, keptOnly: z.boolean() }).gives<Exported>(),
 };
 
 type Calls = typeof ENGINE_CALLS & typeof WORKSPACE_CALLS;

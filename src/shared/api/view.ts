@@ -109,24 +109,6 @@ export interface RowDetail extends Row {
   crop?: Crop;
 }
 
-export interface Bin {
-  /** A class or value, or else a range that includes `from` and not `to`. */
-  label?: string;
-  from: number;
-  to: number;
-  shown: number;
-  kept: number;
-}
-
-export interface Distribution {
-  /** What was counted: the values themselves, their lengths, or distinct values. */
-  of: 'values' | 'lengths' | 'classes' | 'texts' | 'nothing';
-  rows: number;
-  nulls: number;
-  summary?: { min: number; max: number; mean: number; sum: number };
-  bins: Bin[];
-}
-
 export interface BucketCount {
   height: number;
   width: number;
