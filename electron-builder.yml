@@ -12,6 +12,7 @@ asarUnpack:
   - package.json
   - dist/*.js
   - dist/chunks/**
+  - dist/window/clip-merges.txt
   - node_modules/**
 # sharp ships its binaries, so nothing is compiled.
 npmRebuild: false

@@ -33,7 +33,7 @@ export type Layer =
    * digest of it all. With `keepsMd5`, the cut picture's MD5 goes to `converted_md5`.
    */
   | { kind: 'crops'; key: string; rows: Uint32Array; crops: OwnCrop[]; keepsMd5?: boolean }
-  /** Columns that are worked out from the row's media as they are read. */
+  /** Columns that are worked out from the row's media or caption as they are read. */
   | { kind: 'computed'; columns: string[] };
 
 export type CropLayer = Extract<Layer, { kind: 'crops' }>;

@@ -1,6 +1,10 @@
-/** Columns that follow from a row's media, to sort, chart and make rules of. They are never stored. */
+/** Columns that follow from a row's media or caption, to sort, chart and make rules of. They are never stored. */
+import { readFileSync } from 'node:fs';
 import type { Size } from '../../shared/buckets.ts';
+import { CLIP_MERGES_FILE, ClipCounter } from '../../shared/clip-tokens.ts';
 import {
+  captionColumn,
+  captionColumns,
   columnIndex,
   firstMediaKind,
   mediaKind,
@@ -14,12 +18,15 @@ import { turnSize } from '../../shared/orientation.ts';
 import { firstBytes, type Cell } from '../formats/cell.ts';
 import { traitsOf, type MediaTraits } from '../media/colour-mode.ts';
 import { readImageHeader } from '../media/image-header.ts';
+import { bundledFile } from '../system/installation.ts';
 import { columnNamed, type Column } from './column.ts';
 
 interface Computed {
   /** Absent where it is for any media. */
   kind?: MediaKind;
   feature: Feature;
+  /** Set where it is made of the caption, and so follows that one's edits. */
+  readsCaption?: boolean;
   cells(columns: Column[], from: number, to: number): Promise<Cell[]>;
 }
 
@@ -76,6 +83,33 @@ function fromHeader(name: keyof MediaTraits, kind?: MediaKind): Computed {
   };
 }
 
+/** Each row's is in the first column of captions that is not null. */
+async function captionsIn(columns: Column[], from: number, to: number) {
+  const captions = new Array<string | undefined>(to - from).fill(undefined);
+  for (const at of captionColumns(columns.map(({ field }) => field))) {
+    (await columns[at].cells(from, to)).forEach((cell, i) => {
+      if (typeof cell === 'string') captions[i] ??= cell;
+    });
+  }
+  return captions;
+}
+
+let clipCounter: ClipCounter | undefined;
+
+function countClipTokens(text: string): bigint {
+  clipCounter ??= new ClipCounter(readFileSync(bundledFile(`window/${CLIP_MERGES_FILE}`), 'utf8'));
+  return BigInt(clipCounter.count(text));
+}
+
+/** Null for a clip without a transcript or a length. */
+async function charactersPerSecond(columns: Column[], from: number, to: number): Promise<Cell[]> {
+  const durations = await columnNamed(columns, 'duration')?.cells(from, to);
+  return (await captionsIn(columns, from, to)).map((text, i) => {
+    const seconds = Number(durations?.[i]);
+    return text?.trim() && seconds > 0 ? [...text.trim()].length / seconds : null;
+  });
+}
+
 const COMPUTED: Record<string, Computed> = {
   aspect: fromSize(({ width, height }) => width / height),
   megapixels: fromSize(({ width, height }) => (width * height) / 1e6),
@@ -86,13 +120,31 @@ const COMPUTED: Record<string, Computed> = {
   },
   format: fromHeader('format'),
   colour_mode: fromHeader('colourMode', 'image'),
+  clip_tokens: {
+    kind: 'image',
+    feature: value('int64'),
+    readsCaption: true,
+    cells: async (...range) =>
+      (await captionsIn(...range)).map((text) => (text ? countClipTokens(text) : 0n)),
+  },
+  chars_per_second: {
+    kind: 'audio',
+    feature: value('float64'),
+    readsCaption: true,
+    cells: charactersPerSecond,
+  },
 };
+
+export function readsCaption(column: string): boolean {
+  return Object.hasOwn(COMPUTED, column) && !!COMPUTED[column].readsCaption;
+}
 
 /** Those that apply to data with these columns, and whose names it has not taken. */
 export function computedFields(fields: Field[]): Field[] {
   const media = firstMediaKind(fields);
   return Object.entries(COMPUTED)
     .filter(([name, { kind = media }]) => media && kind === media && columnIndex(fields, name) < 0)
+    .filter(([, { readsCaption }]) => !readsCaption || captionColumn(fields) >= 0)
     .map(([name, { feature }]) => ({ name, feature }));
 }
 

@@ -1,6 +1,7 @@
 /** Works with a shard's layers without opening it. */
 import { refOf, type Layer, type ShardRef } from '../formats/shard.ts';
 import { keyOf } from '../system/fingerprint.ts';
+import { readsCaption } from './computed.ts';
 import { editsBetween } from './layers.ts';
 
 export function addLayers<Ref extends ShardRef>(ref: Ref, ...added: Layer[]): Ref {
@@ -25,7 +26,8 @@ export function refForColumns(ref: ShardRef, names: string[]): ShardRef {
   if (layers.some((layer) => !columnsIn(layer))) return refOf(ref);
   const gives = (layer: Layer) => columnsIn(layer)?.some((name) => names.includes(name));
   const isComputed = layers.some((layer) => layer.kind === 'computed' && gives(layer));
-  const needed = layers.filter((layer) => gives(layer) || (isComputed && layer.kind !== 'edits'));
+  const feedsComputed = (layer: Layer) => layer.kind !== 'edits' || names.some(readsCaption);
+  const needed = layers.filter((layer) => gives(layer) || (isComputed && feedsComputed(layer)));
   return { file, identity, layers: needed };
 }
 
