@@ -33,8 +33,8 @@ const MAX_DEPTH = 100;
 
 class Parser {
   private at = 0;
-  private groups = 0;
-  private readonly names = new Map<string, number>();
+  groups = 0;
+  readonly names = new Map<string, number>();
   flags: Flags = {
     ignoreCase: false,
     multiline: false,
@@ -173,6 +173,7 @@ class Parser {
     this.setFlags(scoped?.[1] ?? '', true);
     this.setFlags(scoped?.[2] ?? '', false);
     const number = opener ? 0 : ++this.groups;
+    if (name && this.names.has(name[1])) this.fail(`two groups are named ${name[1]}; rename one`);
     if (name) this.names.set(name[1], number);
     const branches = this.branches(depth + 1);
     if (!this.take(/\)/y)) this.fail('a ( is never closed; write \\(');
@@ -181,8 +182,18 @@ class Parser {
   }
 }
 
-/** The pattern's alternatives, and the flags that hold for all of it. */
-export function parsePattern(text: string): { branches: Term[][]; flags: Flags } {
+export interface ParsedPattern {
+  /** Its alternatives. */
+  branches: Term[][];
+  /** Those that hold for all of it. */
+  flags: Flags;
+  /** How many groups it captures, and the numbers of those that have names. */
+  groups: number;
+  names: ReadonlyMap<string, number>;
+}
+
+export function parsePattern(text: string): ParsedPattern {
   const parser = new Parser(text);
-  return { branches: parser.pattern(), flags: parser.flags };
+  const branches = parser.pattern();
+  return { branches, flags: parser.flags, groups: parser.groups, names: parser.names };
 }

@@ -1,0 +1,117 @@
+/**
+ * Counts the rows that have each tag, as `shared/tags.ts` finds them. It works on UTF-8, since making a
+ * string of every tag in millions of captions takes ten times as long.
+ */
+import type { TextChunk } from '../formats/shard.ts';
+
+export interface TagCounts {
+  tags: string[];
+  counts: Uint32Array;
+}
+
+const COMMA = 44;
+const LINE_FEED = 10;
+const FNV_START = 0x811c9dc5 | 0;
+const FNV_PRIME = 0x01000193;
+
+/** Each tag has a record of these numbers. */
+const HASH = 0;
+const START = 1;
+const LENGTH = 2;
+const COUNT = 3;
+const LAST_ROW = 4;
+const RECORD = 5;
+
+function isSpace(byte: number): boolean {
+  return byte === 32 || byte === 9 || byte === 13;
+}
+
+export class TagCounter {
+  /** How many distinct tags there are. */
+  size = 0;
+  /** A hash table, at most half full, of each tag's number plus one. */
+  private slots = new Int32Array(1024);
+  private records = new Int32Array(512 * RECORD);
+  /** The tags' bytes, one after another. */
+  private spellings = Buffer.alloc(1 << 14);
+  private spelt = 0;
+  private rows = 0;
+
+  addRow({ bytes, offsets }: TextChunk, row: number): void {
+    const end = offsets[row + 1];
+    this.rows++;
+    for (let at = offsets[row]; at < end; at++) {
+      let byte = bytes[at];
+      if (byte === COMMA || byte === LINE_FEED || isSpace(byte)) continue;
+      const start = at;
+      let hash = FNV_START;
+      do hash = Math.imul(hash ^ byte, FNV_PRIME);
+      while (++at < end && (byte = bytes[at]) !== COMMA && byte !== LINE_FEED);
+      let stop = at;
+      if (isSpace(bytes[stop - 1])) {
+        while (isSpace(bytes[stop - 1])) stop--;
+        hash = FNV_START;
+        for (let i = start; i < stop; i++) hash = Math.imul(hash ^ bytes[i], FNV_PRIME);
+      }
+      this.addTag(bytes, start, stop - start, hash);
+    }
+  }
+
+  private addTag(bytes: Buffer, start: number, length: number, hash: number): void {
+    const { slots, records, spellings } = this;
+    const last = slots.length - 1;
+    for (let slot = slotOf(hash) & last; slots[slot] > 0; slot = (slot + 1) & last) {
+      const record = (slots[slot] - 1) * RECORD;
+      if (records[record + HASH] !== hash || records[record + LENGTH] !== length) continue;
+      const known = records[record + START];
+      let same = 0;
+      while (same < length && spellings[known + same] === bytes[start + same]) same++;
+      if (same < length) continue;
+      if (records[record + LAST_ROW] !== this.rows) records[record + COUNT]++;
+      records[record + LAST_ROW] = this.rows;
+      return;
+    }
+    this.addNew(bytes.subarray(start, start + length), hash);
+  }
+
+  private addNew(tag: Buffer, hash: number): void {
+    if (this.size * RECORD === this.records.length) this.grow();
+    if (this.spelt + tag.length > this.spellings.length)
+      this.spellings = Buffer.concat([this.spellings], (this.spelt + tag.length) * 2);
+    this.spellings.set(tag, this.spelt);
+    this.records.set([hash, this.spelt, tag.length, 1, this.rows], this.size * RECORD);
+    this.spelt += tag.length;
+    this.place(this.size++);
+  }
+
+  private place(number: number): void {
+    const last = this.slots.length - 1;
+    let slot = slotOf(this.records[number * RECORD + HASH]) & last;
+    while (this.slots[slot] > 0) slot = (slot + 1) & last;
+    this.slots[slot] = number + 1;
+  }
+
+  private grow(): void {
+    const records = new Int32Array(this.records.length * 2);
+    records.set(this.records);
+    this.records = records;
+    this.slots = new Int32Array(this.slots.length * 2);
+    for (let number = 0; number < this.size; number++) this.place(number);
+  }
+
+  result(): TagCounts {
+    const counts = new Uint32Array(this.size);
+    const tags = Array.from({ length: this.size }, (_, number) => {
+      const record = number * RECORD;
+      const start = this.records[record + START];
+      counts[number] = this.records[record + COUNT];
+      return this.spellings.toString('utf8', start, start + this.records[record + LENGTH]);
+    });
+    return { tags, counts };
+  }
+}
+
+/** The low bits of an FNV hash are poorly mixed. */
+function slotOf(hash: number): number {
+  return hash ^ (hash >>> 15);
+}

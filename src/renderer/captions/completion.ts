@@ -1,0 +1,37 @@
+/** Finds the tags that what is being typed could become. */
+import type { TermCount } from '../../shared/api/captions.ts';
+import { tagSpans } from '../../shared/tags.ts';
+
+const MOST = 8;
+
+export interface Completion {
+  /** The part of the caption that a suggestion replaces. */
+  start: number;
+  end: number;
+  suggestions: TermCount[];
+}
+
+/** Those that start alike come first, and then those with a later word that does. */
+export function completionAt(
+  caption: string,
+  caret: number,
+  vocabulary: TermCount[],
+): Completion | undefined {
+  const spans = tagSpans(caption);
+  const span = spans.find(({ end }) => end === caret);
+  if (!span) return undefined;
+  const simplify = (tag: string) => tag.toLowerCase().replaceAll('_', ' ');
+  const typed = simplify(span.tag);
+  const present = new Set(spans.map(({ tag }) => tag));
+  const starting: TermCount[] = [];
+  const containing: TermCount[] = [];
+  for (const term of vocabulary) {
+    if (present.has(term.text)) continue;
+    const tag = simplify(term.text);
+    if (tag.startsWith(typed)) starting.push(term);
+    else if (tag.includes(` ${typed}`)) containing.push(term);
+    if (starting.length === MOST) break;
+  }
+  const suggestions = [...starting, ...containing].slice(0, MOST);
+  return suggestions.length > 0 ? { start: span.start, end: span.end, suggestions } : undefined;
+}

@@ -1,0 +1,48 @@
+/** What each kind of change makes of a text. */
+import type { Change } from './api/edits.ts';
+import { InputError } from './errors.ts';
+import { substitution } from './pattern/substitute.ts';
+import { addTags, putTagsFirst, removeTags, renameTag, tagsOf } from './tags.ts';
+import { escapeRegExp } from './text.ts';
+
+type Replacing = Extract<Change, { kind: 'replace' }>;
+
+function replacer({ find, text, isPattern, ignoresCase, isWholeWord }: Replacing) {
+  if (!isPattern && !ignoresCase && !isWholeWord)
+    return (old: string) => old.split(find).join(text);
+  // Flags must stay at the start.
+  const [, flags, body] =
+    /^((?:\(\?[a-z]+\))*)(.*)$/s.exec(isPattern ? find : escapeRegExp(find)) ?? [];
+  const bounded = isWholeWord ? String.raw`(?<!\w)(?:${body})(?!\w)` : body;
+  try {
+    return substitution(
+      (ignoresCase ? '(?i)' : '') + flags + bounded,
+      isPattern ? text : text.replaceAll('\\', '\\\\'),
+    );
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    throw new InputError(`The pattern cannot be used: ${error.message}.`);
+  }
+}
+
+export function textChanger(change: Change): (text: string) => string {
+  const tags = tagsOf(change.text);
+  switch (change.kind) {
+    case 'set':
+      return () => change.text;
+    case 'prefix':
+      return (text) => change.text + text;
+    case 'suffix':
+      return (text) => text + change.text;
+    case 'replace':
+      return replacer(change);
+    case 'add-tags':
+      return (text) => addTags(text, tags);
+    case 'remove-tags':
+      return (text) => removeTags(text, tags);
+    case 'tags-first':
+      return (text) => putTagsFirst(text, tags);
+    case 'rename-tag':
+      return (text) => renameTag(text, change.find, tags);
+  }
+}

@@ -1,0 +1,41 @@
+/** The words of prose, to count and to look for. */
+import { escapeRegExp } from './text.ts';
+
+const WORD = /[\p{L}\p{N}_]+(?:['’][\p{L}]+)*/gu;
+/** Scripts that leave no spaces between words, or whose vowels are marks, which end a word of a pattern. */
+const NEEDS_SEGMENTER =
+  /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{M}]/u;
+
+/** They would head the list of any English text. */
+const FILLERS = new Set(
+  'a an and are as at be by for from has have in is it its of on or that the there this to was with'.split(
+    ' ',
+  ),
+);
+
+let segmenter: Intl.Segmenter | undefined;
+
+function segment(text: string): string[] {
+  segmenter ??= new Intl.Segmenter(undefined, { granularity: 'word' });
+  return Array.from(segmenter.segment(text)).flatMap((each) =>
+    each.isWordLike ? each.segment : [],
+  );
+}
+
+/** In lower case, and without the fillers of English. */
+export function wordsOf(text: string): string[] {
+  const lower = text.toLowerCase();
+  const words = NEEDS_SEGMENTER.test(lower) ? segment(lower) : (lower.match(WORD) ?? []);
+  return words.filter((word) => !FILLERS.has(word));
+}
+
+/** A pattern for a rule, which finds the texts that have the word. */
+export function wordPattern(word: string): string {
+  const escaped = escapeRegExp(word);
+  return NEEDS_SEGMENTER.test(word) ? `(?i)${escaped}` : String.raw`(?i)\b${escaped}\b`;
+}
+
+/** Undefined unless `wordPattern` made the pattern. */
+export function wordOfPattern(pattern: string): string | undefined {
+  return /^\(\?i\)\\b([\p{L}\p{N}_'’]+)\\b$/u.exec(pattern)?.[1];
+}
