@@ -2,6 +2,7 @@
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import type { Finding } from '../../shared/api/evaluation.ts';
 import type { BaseConfig, SourceEntry, YamlPath } from '../../shared/config/model.ts';
+import { OWN_LIST } from '../../shared/config/own-lists.ts';
 import { InputError } from '../../shared/errors.ts';
 import { byCodePoint } from '../../shared/text.ts';
 import { listSome, plural } from '../../shared/wording.ts';
@@ -74,9 +75,6 @@ function noMatch({ pattern }: SourceEntry, excluded: number): string {
   const from = isAbsolute(pattern) ? '' : " from the working directory or the config's folder";
   return `${pattern} matches no file${from}. Check the path.`;
 }
-
-/** A project's lists are named by their contents, so one is found in a project that has moved. */
-export const OWN_LIST = /lists[\\/][0-9a-f]{12}[\\/][^\\/]+$/;
 
 export function findList(path: string, roots: Roots): string | undefined {
   const spellings = [path, OWN_LIST.exec(path)?.[0] ?? path];

@@ -1,5 +1,11 @@
 /** A row's verdict in words. */
-import { describeTarget, listNames, SYMBOLS, TEXT_VERBS } from '../../shared/config/describe.ts';
+import {
+  describeTarget,
+  listNames,
+  SYMBOLS,
+  termOfRule,
+  TEXT_VERBS,
+} from '../../shared/config/describe.ts';
 import {
   rulesOf,
   stepsOf,
@@ -8,6 +14,7 @@ import {
   type Md5Rule,
   type TextAction,
 } from '../../shared/config/model.ts';
+import { meaningOfList } from '../../shared/config/own-lists.ts';
 import { columnIndex, type Field } from '../../shared/features.ts';
 import { parsePythonFloat, pythonText } from '../../shared/python.ts';
 import { formatCount, shorten } from '../../shared/wording.ts';
@@ -53,6 +60,8 @@ function seenBy(rule: ColumnRule, cell: Cell): string | undefined {
 }
 
 function columnFailure(rule: ColumnRule, cell: Cell): string {
+  const term = termOfRule(rule);
+  if (term) return `${rule.name} ${rule.action === 'contains' ? 'lacks' : 'has'} ${term}`;
   const seen = seenBy(rule, cell);
   const relation =
     rule.kind === 'text' ? FAILED_VERBS[rule.action] : SYMBOLS[OPPOSITES[rule.action]];
@@ -66,6 +75,8 @@ function columnFailure(rule: ColumnRule, cell: Cell): string {
 }
 
 function md5Failure(rule: Md5Rule): string {
+  const meaning = meaningOfList(rule);
+  if (meaning) return meaning.reason;
   if (rule.action === 'in' || rule.action === 'not_in') {
     return `${(rule.action === 'in') === rule.isValid ? 'not listed' : 'listed'} in ${listNames(rule)}`;
   }

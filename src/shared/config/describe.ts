@@ -1,5 +1,7 @@
 /** Rules in plain words, for the funnel, verdicts and messages. */
 import { pythonText } from '../python.ts';
+import { tagOfPattern } from '../tags.ts';
+import { wordOfPattern } from '../words.ts';
 import type { ColumnRule, Comparison, Md5Rule, Step, TextAction } from './model.ts';
 
 export const SYMBOLS: Record<Comparison, string> = {
@@ -42,6 +44,15 @@ function describeMd5Rule(rule: Md5Rule): string {
   return rule.isValid ? condition : `not ${condition}`;
 }
 
+/** "the tag “cat”", for a rule that looks for one tag or word. */
+export function termOfRule(rule: ColumnRule): string | undefined {
+  if (!rule.action.endsWith('contains') || typeof rule.target !== 'string') return undefined;
+  const tag = tagOfPattern(rule.target);
+  if (tag) return `the tag “${tag}”`;
+  const word = wordOfPattern(rule.target);
+  return word && `the word “${word}”`;
+}
+
 /** What a row must be like to pass. */
 export function describeStep(step: Step): string {
   switch (step.kind) {
@@ -53,8 +64,11 @@ export function describeStep(step: Step): string {
       return `${step.name} ${SYMBOLS[step.action]} ${describeTarget(step)}`;
     case 'length':
       return `length of ${step.name} ${SYMBOLS[step.action]} ${describeTarget(step)}`;
-    case 'text':
+    case 'text': {
+      const term = termOfRule(step);
+      if (term) return `${step.name} ${step.action === 'contains' ? 'has' : 'lacks'} ${term}`;
       return `${step.name} ${TEXT_VERBS[step.action]} ${describeTarget(step)}`;
+    }
   }
 }
 

@@ -1,0 +1,108 @@
+/**
+ * Switches a rule off by making a comment of its lines, and on again. So the YAML is still all that
+ * there is to know, and `idk` reads it as Quiver does.
+ */
+import { appending, applyEdits, editValue, isMapping, valueAt, valueOfText } from './edit.ts';
+import type { YamlPath } from './model.ts';
+import { spellFlow, type YamlValue } from './spell.ts';
+import { parseTree, treeAt } from './yaml-tree.ts';
+
+const MARK = '#off ';
+/** A line with the dash, and then those of the same indentation without one. */
+const OFF_BLOCK = /^( *)#off - .*(?:\r?\n\1#off (?!- ).*)*/gm;
+
+export interface OffRule {
+  /** The list that it belongs in. */
+  list: YamlPath;
+  value: YamlValue;
+  start: number;
+  end: number;
+}
+
+function listFor(rule: { [key: string]: YamlValue | undefined }): YamlPath {
+  if ('keyword' in rule) return ['repeater', 'arrow_file_keyword'];
+  if (!('path' in rule)) return ['filter', 'column'];
+  return ['action' in rule ? 'filter' : 'repeater', 'md5'];
+}
+
+function uncomment(block: string): string {
+  return block.replace(/^( *)#off /gm, '$1');
+}
+
+export function offRules(text: string): OffRule[] {
+  return [...text.matchAll(OFF_BLOCK)].flatMap(({ 0: block, index: start }) => {
+    const value = valueAt(valueOfText(uncomment(block)), [0]);
+    return isMapping(value)
+      ? { list: listFor(value), value, start, end: start + block.length }
+      : [];
+  });
+}
+
+function areAlike(a: YamlValue | undefined, b: YamlValue | undefined): boolean {
+  return a !== undefined && b !== undefined && spellFlow(a) === spellFlow(b);
+}
+
+function without(value: YamlValue | undefined, path: YamlPath): YamlValue | undefined {
+  return editValue(value, { path, value: undefined });
+}
+
+/** Past the colon of the key that holds the list. */
+function afterKey(text: string, list: YamlPath): number | undefined {
+  const parent = treeAt(parseTree(text, []), list.slice(0, -1));
+  const entry = parent?.kind === 'map' ? parent.entries.get(String(list.at(-1))) : undefined;
+  return entry && text.indexOf(':', entry.keySpan[1]) + 1;
+}
+
+/** Undefined where the rule does not have lines of its own. */
+function commentInPlace(text: string, path: YamlPath): string | undefined {
+  const list = treeAt(parseTree(text, []), path.slice(0, -1));
+  const item = treeAt(list, path.slice(-1));
+  if (list?.kind !== 'list' || !item) return undefined;
+  const start = text.lastIndexOf('\n', item.span[0]) + 1;
+  const indent = /^( *)- +$/.exec(text.slice(start, item.span[0]))?.[1];
+  if (indent === undefined) return undefined;
+  const lines = new RegExp(`^.*(?:\\r?\\n${indent} .*)*`).exec(text.slice(start))?.[0] ?? '';
+  const marked = lines.replace(new RegExp(`^${indent}`, 'gm'), indent + MARK);
+  const result = text.slice(0, start) + marked + text.slice(start + lines.length);
+  // `idk` refuses a key that has nothing under it.
+  const key = list.items.length === 1 ? afterKey(text, path.slice(0, -1)) : undefined;
+  return key === undefined ? result : `${result.slice(0, key)} []${result.slice(key)}`;
+}
+
+export function switchOff(text: string, path: YamlPath): string {
+  const before = valueOfText(text);
+  const rule = valueAt(before, path);
+  if (rule === undefined) return text;
+  const inPlace = commentInPlace(text, path);
+  const countOff = (each: string) =>
+    offRules(each).filter(({ value }) => areAlike(value, rule)).length;
+  const isSound =
+    inPlace !== undefined &&
+    areAlike(valueOfText(inPlace), without(before, path)) &&
+    countOff(inPlace) > countOff(text);
+  if (isSound) return inPlace;
+  const newline = text.includes('\r\n') ? '\r\n' : '\n';
+  const rest = applyEdits(text, [{ path, value: undefined }]).replace(/(?<!\n)$/, newline);
+  return `${rest}${MARK}- ${spellFlow(rule)}${newline}`;
+}
+
+export function removeOffRule(text: string, { start, end }: OffRule): string {
+  return text.slice(0, start) + text.slice(end).replace(/^\r?\n/, '');
+}
+
+/** It takes its old place if that is still in its list, and else goes to the end of that. */
+export function switchOn(text: string, rule: OffRule): string {
+  const { list, value, start, end } = rule;
+  const before = valueOfText(text);
+  let inPlace = text.slice(0, start) + uncomment(text.slice(start, end)) + text.slice(end);
+  const key = afterKey(text, list);
+  if (key !== undefined && key < start && text.startsWith(' []', key))
+    inPlace = inPlace.slice(0, key) + inPlace.slice(key + ' []'.length);
+  const after = valueOfText(inPlace);
+  const items = valueAt(after, list);
+  const isOnlyChange = (item: YamlValue, at: number) =>
+    areAlike(item, value) && areAlike(without(after, [...list, at]), before);
+  if (Array.isArray(items) && items.some(isOnlyChange)) return inPlace;
+  const rest = removeOffRule(text, rule);
+  return applyEdits(rest, appending(rest, list, [value]));
+}
