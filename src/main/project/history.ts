@@ -39,6 +39,17 @@ const editGroup = z.object({
 });
 export type EditGroup = z.infer<typeof editGroup>;
 
+/** A caption file of the user's that was written. */
+const writtenFile = z.object({
+  source: z.number(),
+  /** Its path within the source. */
+  name: z.string(),
+  /** Its earlier bytes in Base64. Null if it was made. */
+  before: z.string().nullable(),
+  after: z.string(),
+});
+export type WrittenFile = z.infer<typeof writtenFile>;
+
 export const tableJoin = z.object({ path: z.string(), on: z.string() });
 export type TableJoin = z.infer<typeof tableJoin>;
 
@@ -54,7 +65,11 @@ const decisions = z.object({
 export type Decisions = z.infer<typeof decisions>;
 
 const step = z.discriminatedUnion('kind', [
-  z.object({ kind: z.literal('edit'), groups: z.array(editGroup) }),
+  z.object({
+    kind: z.literal('edit'),
+    groups: z.array(editGroup),
+    files: z.array(writtenFile).optional(),
+  }),
   z.object({ kind: z.literal('column'), name: z.string(), holds: z.enum(['text', 'classes']) }),
   z.object({ kind: z.literal('class'), column: z.string(), name: z.string() }),
   z.object({ kind: z.literal('change'), before: decisions, after: decisions }),
@@ -64,7 +79,7 @@ export type HistoryStep = z.infer<typeof step>;
 const line = z.object({
   version: z.literal(1),
   step: step.optional(),
-  /** Makes it one step with the change before it, as the keystrokes in one field are. */
+  /** Makes it one step with the one before it, as the keystrokes in one field are. */
   continues: z.boolean().optional(),
   travel: z.enum(['undo', 'redo', 'forget']).optional(),
   /** Passes over changes of the project's files, and travels through edits alone. */
@@ -110,6 +125,8 @@ export class Journal {
     if (continues && added.kind === 'change' && last?.kind === 'change') {
       last.before = { ...added.before, ...last.before };
       last.after = { ...last.after, ...added.after };
+    } else if (continues && added.kind === 'edit' && last?.kind === 'edit') {
+      last.groups = [...last.groups, ...added.groups];
     } else {
       this.doneSteps.push(added);
     }

@@ -240,8 +240,8 @@ export class Project {
     this.change({ base: base.text, multireso: multireso.text }, continues);
   }
 
-  canTravel(travel: 'undo' | 'redo', editsOnly?: boolean): boolean {
-    return this.journal.next(travel, editsOnly) !== undefined;
+  nextStep(travel: 'undo' | 'redo', editsOnly?: boolean): HistoryStep | undefined {
+    return this.journal.next(travel, editsOnly);
   }
 
   travel(travel: 'undo' | 'redo', editsOnly?: boolean): void {

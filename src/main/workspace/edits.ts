@@ -1,35 +1,32 @@
-/** Edits captions, labels and splits, and adds columns and classes. Each is one step of the project. */
+/** Settles edits, moves rows between splits, and adds columns and classes. Each is one step of the project. */
 import type { Inputs, Results } from '../../shared/api/calls.ts';
-import type { Change, EditPreview, EditState } from '../../shared/api/edits.ts';
 import type { RowChoice } from '../../shared/api/view.ts';
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, isEditable, requireColumn, TEXT } from '../../shared/features.ts';
 import { addTo } from '../../shared/maps.ts';
 import { checkSplitName } from '../../shared/split-names.ts';
-import { formatCount, listSome, shorten } from '../../shared/wording.ts';
+import { formatCount } from '../../shared/wording.ts';
 import { partOf } from '../formats/shard.ts';
 import type { EditGroup } from '../project/history.ts';
 import { textOfCell } from '../project/place-edits.ts';
 import { recordEdits } from '../project/record-edits.ts';
 import { Resolver } from '../project/resolver.ts';
 import type { Job } from '../workers/job.ts';
-import { labelOfRow, type WindowShard } from './row-ids.ts';
+import type { WindowShard } from './row-ids.ts';
 import { Snapshot, splitOfRow } from './snapshot.ts';
 import { chosenIds } from './views.ts';
 import { Workspace } from './workspace.ts';
 
-const EXAMPLES = 6;
 /** An edit is one line of the journal, which is read whole. */
 const MAX_ROWS = 1_000_000;
 
-type Changes = Map<WindowShard, [row: number, to: string | null][]>;
+export type Changes = Map<WindowShard, [row: number, to: string | null][]>;
 
-function changed(text: string, change: Change): string {
-  if (change.kind === 'replace') return text.split(change.find).join(change.text);
-  return change.kind === 'prefix' ? change.text + text : change.text;
-}
-
-async function idsToEdit(snapshot: Snapshot, rows: RowChoice, job: Job): Promise<Uint32Array> {
+export async function idsToEdit(
+  snapshot: Snapshot,
+  rows: RowChoice,
+  job: Job,
+): Promise<Uint32Array> {
   const ids = await chosenIds(snapshot, rows, job);
   if (ids.length > MAX_ROWS)
     throw new InputError(
@@ -46,59 +43,21 @@ export function requireOwn({ state }: Snapshot, { source, first }: WindowShard, 
   );
 }
 
-async function record(resolver: Resolver, column: string | null, changes: Changes): Promise<void> {
+/** By column, in which null stands for the rows' split. */
+export async function groupsOf(
+  resolver: Resolver,
+  byColumn: Iterable<[string | null, Changes]>,
+): Promise<EditGroup[]> {
   const groups: EditGroup[] = [];
-  for (const [shard, rows] of changes)
-    groups.push(await recordEdits(resolver, shard, column, rows));
+  for (const [column, changes] of byColumn)
+    for (const [shard, rows] of changes)
+      groups.push(await recordEdits(resolver, shard, column, rows));
+  return groups;
+}
+
+async function record(resolver: Resolver, column: string | null, changes: Changes): Promise<void> {
+  const groups = await groupsOf(resolver, [[column, changes]]);
   if (groups.length > 0) resolver.project.record({ kind: 'edit', groups });
-}
-
-async function planEdit(snapshot: Snapshot, input: Inputs['edit'], job: Job) {
-  const { fields } = snapshot.state.assembly;
-  const field = fields[requireColumn(fields, input.column)];
-  const { feature } = field;
-  if (!isEditable(field))
-    throw new InputError(`The column ${field.name} is no caption or label. Choose one that is.`);
-  const changes: Changes = new Map();
-  const preview: EditPreview = { count: 0, examples: [] };
-  for await (const read of snapshot.read(
-    await idsToEdit(snapshot, input.rows, job),
-    [field],
-    job,
-  )) {
-    for (const { id, cells } of read.rows) {
-      const before = textOfCell(cells[0], read.fields[0].feature) ?? '';
-      const after = changed(before, input.change);
-      if (after === before) continue;
-      requireOwn(snapshot, read.shard, id - read.shard.start);
-      const isAdded = input.addsClass && after.trim() !== '';
-      if (feature.kind === 'label' && !feature.names.includes(after) && !isAdded)
-        throw new InputError(
-          `"${after}" is no class. The classes are ${listSome(feature.names, 12)}.`,
-        );
-      addTo(changes, read.shard, [id - read.shard.start, after]);
-      if (preview.count++ < EXAMPLES)
-        preview.examples.push({
-          ...labelOfRow(read.shard, id),
-          before: shorten(before, 200),
-          after: shorten(after, 200),
-        });
-    }
-  }
-  return { changes, preview };
-}
-
-export async function editRows(
-  workspace: Workspace,
-  input: Inputs['edit'],
-  job: Job,
-): Promise<EditPreview> {
-  if (!input.apply) return (await planEdit(workspace.snapshot, input, job)).preview;
-  return workspace.change(async (resolver, snapshot) => {
-    const { changes, preview } = await planEdit(snapshot, input, job);
-    await record(resolver, input.column, changes);
-    return preview;
-  }, job);
 }
 
 /** An edit that is kept is recorded again, over what the source says now. */
@@ -168,13 +127,4 @@ export function addClass(
       throw new InputError(`The column ${column} has no classes. Choose one that has.`);
     if (!feature.names.includes(name)) project.record({ kind: 'class', column, name });
   }, job);
-}
-
-export async function travelEdits(
-  workspace: Workspace,
-  { travel }: Inputs['edits'],
-  job: Job,
-): Promise<EditState> {
-  if (travel) await workspace.change(({ project }) => project.travel(travel, true), job);
-  return { cells: workspace.snapshot.state.assembly.edits.cells, ...workspace.history(true) };
 }

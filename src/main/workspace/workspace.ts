@@ -291,8 +291,8 @@ export class Workspace {
   history(editsOnly = false): History {
     const { project } = this.resolver;
     return {
-      canUndo: project.canTravel('undo', editsOnly),
-      canRedo: project.canTravel('redo', editsOnly),
+      canUndo: project.nextStep('undo', editsOnly) !== undefined,
+      canRedo: project.nextStep('redo', editsOnly) !== undefined,
     };
   }
 
@@ -341,14 +341,18 @@ export class Workspace {
     });
   }
 
+  requireRules(): void {
+    if (this.failure || !this.hasRun)
+      throw new InputError('The config has an error. Mend it first, or take all rows.');
+  }
+
   /** The snapshot to write anything from: every source is there, and every file has been read. */
   async finalSnapshot(keptOnly: boolean, job: Job): Promise<{ snapshot: Snapshot; texts: Texts }> {
     if (isUnchecked(this.current.state.assembly)) await this.refresh(job);
     await this.readFiles(job, neededOf);
     return this.turns.take(() => {
       requireSources(this.current.state.assembly);
-      if (keptOnly && (this.failure || !this.hasRun))
-        throw new InputError('The config has an error. Mend it first, or take all rows.');
+      if (keptOnly) this.requireRules();
       return { snapshot: this.current, texts: this.texts };
     });
   }

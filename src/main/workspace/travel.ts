@@ -1,0 +1,46 @@
+/** Undo and redo. */
+import type { Inputs } from '../../shared/api/calls.ts';
+import type { EditState, Travelled } from '../../shared/api/edits.ts';
+import { plural } from '../../shared/wording.ts';
+import { writeCaptionFiles } from '../project/caption-files.ts';
+import { quietJob, type Job } from '../workers/job.ts';
+import { Workspace } from './workspace.ts';
+
+const FAILURES_TOLD = 3;
+
+/** Null unless the step was an edit. */
+export async function travel(
+  workspace: Workspace,
+  direction: 'undo' | 'redo',
+  editsOnly: boolean,
+  job: Job,
+): Promise<Travelled | null> {
+  const step = await workspace.change(async (resolver, snapshot) => {
+    const { project } = resolver;
+    const next = project.nextStep(direction, editsOnly);
+    project.travel(direction, editsOnly);
+    if (next?.kind !== 'edit' || !next.files) return next;
+    const failures = [...writeCaptionFiles(next.files, direction, project.places).values()];
+    failures.slice(0, FAILURES_TOLD).forEach((failure) => job.warn(failure));
+    if (failures.length > FAILURES_TOLD)
+      job.warn(`In all, ${plural(failures.length, 'caption file')} could not be put back.`);
+    await resolver.refresh(snapshot.state.assembly, quietJob());
+    return next;
+  }, job);
+  if (step?.kind !== 'edit') return null;
+  if (step.files) await workspace.readFiles(job);
+  return {
+    cells: step.groups.reduce((sum, { rows }) => sum + rows.length, 0),
+    name: step.groups.at(0)?.rows.at(0)?.name,
+    files: step.files?.length ?? 0,
+  };
+}
+
+export async function travelEdits(
+  workspace: Workspace,
+  input: Inputs['edits'],
+  job: Job,
+): Promise<EditState> {
+  if (input.travel) await travel(workspace, input.travel, true, job);
+  return { cells: workspace.snapshot.state.assembly.edits.cells, ...workspace.history(true) };
+}

@@ -1,0 +1,106 @@
+/** Writes edited captions to their files, as one step that can be undone. */
+import type { Inputs, Results } from '../../shared/api/calls.ts';
+import type { WriteBack } from '../../shared/api/captions.ts';
+import { InputError } from '../../shared/errors.ts';
+import { TEXT } from '../../shared/features.ts';
+import { addTo } from '../../shared/maps.ts';
+import { writeCaptionFiles } from '../project/caption-files.ts';
+import { openShard } from '../shards/open-shard.ts';
+import { readBatch } from '../shards/read-rows.ts';
+import { fingerprint, md5 } from '../system/fingerprint.ts';
+import { quietJob, type Job } from '../workers/job.ts';
+import { groupsOf, type Changes } from './edits.ts';
+import { excerptsOf } from './excerpts.ts';
+import { planWriteBack, type PlannedFile } from './plan-write-back.ts';
+import { Snapshot } from './snapshot.ts';
+import { Workspace } from './workspace.ts';
+
+const FILES_SHOWN = 200;
+const NAMES_SHOWN = 3;
+
+function digestOf(files: PlannedFile[]): string {
+  return fingerprint(files.map(({ path, before, after }) => [path, before && md5(before), after]));
+}
+
+/** The texts are shown as they are read, whatever the file's encoding. */
+async function describeFile({ path, name, before, edits: [edit] }: PlannedFile) {
+  if (!before) return { path, name, after: excerptsOf('', edit.text).after };
+  const { source, info } = edit.shard;
+  const unedited = await openShard(source.shards.find(({ file }) => file === info.file) ?? info);
+  const { rows } = await readBatch(unedited, [edit.row], [{ name: edit.column, feature: TEXT }]);
+  return { path, name, ...excerptsOf(String(rows[0][0] ?? ''), edit.text) };
+}
+
+/** Of the sources as they are now. */
+async function freshSnapshot(workspace: Workspace, job: Job): Promise<Snapshot> {
+  await workspace.refresh(job);
+  return (await workspace.finalSnapshot(false, job)).snapshot;
+}
+
+export async function previewWriteBack(
+  workspace: Workspace,
+  _: Inputs['previewWriteBack'],
+  job: Job,
+): Promise<WriteBack> {
+  const { files, skipped } = await planWriteBack(await freshSnapshot(workspace, job), job);
+  const changed = files.filter(({ before }) => before).length;
+  return {
+    digest: digestOf(files),
+    changed,
+    created: files.length - changed,
+    files: await Promise.all(files.slice(0, FILES_SHOWN).map(describeFile)),
+    skipped: [...skipped].map(([reason, names]) => ({
+      reason,
+      count: names.length,
+      names: names.slice(0, NAMES_SHOWN),
+    })),
+  };
+}
+
+/** Gives the files their say again. */
+function withdrawals(files: PlannedFile[]): Map<string, Changes> {
+  const byColumn = new Map<string, Changes>();
+  const edits = files.flatMap((file) => file.edits).sort((a, b) => a.row - b.row);
+  for (const { column, shard, row } of edits) {
+    const changes: Changes = byColumn.get(column) ?? new Map();
+    addTo(changes, shard, [row, null]);
+    byColumn.set(column, changes);
+  }
+  return byColumn;
+}
+
+/**
+ * The files' earlier bytes go into the history first, and the edits are withdrawn last. So a crash at
+ * any point loses neither text.
+ */
+export async function writeBack(
+  workspace: Workspace,
+  { digest }: Inputs['writeBack'],
+  job: Job,
+): Promise<Results['writeBack']> {
+  await freshSnapshot(workspace, job);
+  const result = await workspace.change(async (resolver, snapshot) => {
+    const { project } = resolver;
+    const { files: planned } = await planWriteBack(snapshot, job);
+    if (digestOf(planned) !== digest)
+      throw new InputError(
+        'The captions or their files have changed since the preview, so nothing was written. Look at it again.',
+      );
+    if (planned.length === 0) return { written: 0, failures: [] };
+    const files = planned.map(({ source, name, before, after }) => ({
+      source: project.places.require(source.path).id,
+      name,
+      before: before?.toString('base64') ?? null,
+      after,
+    }));
+    project.record({ kind: 'edit', groups: [], files });
+    const failures = writeCaptionFiles(files, 'redo', project.places);
+    const written = planned.filter((_, i) => !failures.has(files[i]));
+    await resolver.refresh(snapshot.state.assembly, quietJob());
+    const groups = await groupsOf(resolver, withdrawals(written));
+    project.record({ kind: 'edit', groups }, true);
+    return { written: written.length, failures: [...failures.values()] };
+  }, job);
+  await workspace.readFiles(job);
+  return result;
+}
