@@ -138,6 +138,12 @@ export function captionColumn(fields: readonly Field[]): number {
   return captionColumns(fields)[0] ?? -1;
 }
 
+/** The columns in which a row's `name` is looked for: all those of captions, if it is their first. */
+export function columnsBehind(fields: readonly Field[], name: string): string[] {
+  const captions = captionColumns(fields).map((column) => fields[column].name);
+  return captions[0] === name ? captions : [name];
+}
+
 /** A one-line name for a feature, as `datasets` would call it. */
 export function describeFeature(feature: Feature): string {
   switch (feature.kind) {
@@ -187,4 +193,14 @@ export function firstMediaKind(fields: Field[]): MediaKind | undefined {
 export function isSound(fields: readonly Field[]): boolean {
   const has = (kind: MediaKind) => fields.some(({ feature }) => feature.kind === kind);
   return has('audio') && !has('image');
+}
+
+/** True for pictures, and for a table that gives their sizes. */
+export function hasSizes(fields: readonly Field[]): boolean {
+  const hasPictures = fields.some(({ feature }) => mediaKind(feature) === 'image');
+  return hasPictures || columnIndex(fields, 'height') >= 0;
+}
+
+export function isSortable(feature: Feature): boolean {
+  return feature.kind === 'label' || (feature.kind === 'value' && !isBinary(feature));
 }

@@ -1,22 +1,36 @@
 /** A view's filter is a set of column rules, so one click can move it into the config. */
-import type { Filter } from './api/view.ts';
-import type { ColumnRule, Comparison } from './config/model.ts';
+import type { TermKind } from './api/captions.ts';
+import type { Filter, TermFilter } from './api/view.ts';
+import type { ColumnRule, Comparison, TextRule } from './config/model.ts';
 import { isInteger, type Feature } from './features.ts';
+import { tagPattern } from './tags.ts';
 import { escapeRegExp } from './text.ts';
+import { wordPattern } from './words.ts';
 
 export function containsRule(name: string, text: string): ColumnRule {
-  return {
-    kind: 'text',
-    name,
-    action: 'contains',
-    target: `(?i)${escapeRegExp(text)}`,
-    default: '',
-  };
+  return matchRule(name, `(?i)${escapeRegExp(text)}`);
+}
+
+export function matchRule(name: string, target: string): TextRule {
+  return { kind: 'text', name, action: 'contains', target, default: '' };
+}
+
+export function termPattern(kind: TermKind, term: string): string {
+  return kind === 'tags' ? tagPattern(term) : wordPattern(term);
+}
+
+function termRules({ kind, column, ...terms }: TermFilter): ColumnRule[] {
+  const ruleFor = (term: string) => matchRule(column, termPattern(kind, term));
+  return [
+    ...terms.with.map(ruleFor),
+    ...terms.without.map((term): ColumnRule => ({ ...ruleFor(term), action: 'not_contains' })),
+  ];
 }
 
 /** Each rule's default fails it, so that a null is in no range. */
 export function filterRules(filter: Filter, feature: Feature): ColumnRule[] {
   const name = filter.column;
+  if ('with' in filter) return termRules(filter);
   if ('text' in filter) {
     if (filter.kind === 'contains') return [containsRule(name, filter.text)];
     return [

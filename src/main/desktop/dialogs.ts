@@ -1,5 +1,7 @@
-import { dialog, type BrowserWindow, type OpenDialogOptions } from 'electron';
+import { dirname } from 'node:path';
+import { dialog, shell, type BrowserWindow, type OpenDialogOptions } from 'electron';
 import type { PickRequest } from '../../shared/api/desktop.ts';
+import { statOf } from '../system/paths.ts';
 import { defaultPathOf } from './default-path.ts';
 
 /** Windows and Linux have no dialog that takes both files and folders. */
@@ -22,4 +24,10 @@ export async function pick(window: BrowserWindow, request: PickRequest): Promise
     properties: PROPERTIES[want],
   });
   return filePaths;
+}
+
+/** A file in an archive has no place of its own, so the archive is shown. */
+export function showInFolder(path: string): void {
+  if (statOf(path) || dirname(path) === path) shell.showItemInFolder(path);
+  else showInFolder(dirname(path));
 }

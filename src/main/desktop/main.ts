@@ -16,8 +16,8 @@ import { createRouter } from '../api/router.ts';
 import { Vault } from '../api/vault.ts';
 import { ROOT, userFolder } from '../system/installation.ts';
 import { isSamePath } from '../system/paths.ts';
+import { pick, showInFolder } from './dialogs.ts';
 import { keychainOf } from './keychain.ts';
-import { pick } from './dialogs.ts';
 import { menuTemplate } from './menu.ts';
 import { AppWindow, ORIGIN } from './window.ts';
 
@@ -36,6 +36,9 @@ function answerPage(): void {
   ipcMain.handle('pick', (event, request) =>
     isOwn(event) && window.current ? pick(window.current, request) : [],
   );
+  ipcMain.handle('showInFolder', (event, path) => {
+    if (isOwn(event)) showInFolder(String(path));
+  });
   ipcMain.handle('takePaths', (event) => (isOwn(event) ? window.takePaths() : []));
   ipcMain.handle('ready', (event) => {
     if (isOwn(event)) window.markReady();

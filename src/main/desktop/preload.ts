@@ -5,6 +5,7 @@ const bridge: DesktopBridge<File & { path: string }> = {
   // Electron before 29 has no webUtils, and puts the path on the file.
   pathOf: (file) => (webUtils ? webUtils.getPathForFile(file) : file.path),
   pick: (request) => ipcRenderer.invoke('pick', request),
+  showInFolder: (path) => ipcRenderer.invoke('showInFolder', path),
   listen: (onMessage) =>
     void ipcRenderer.on('shell', (_, message: ShellMessage) => onMessage(message)),
   takePaths: () => ipcRenderer.invoke('takePaths'),

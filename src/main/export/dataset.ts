@@ -23,17 +23,16 @@ import { hiddenBeside, withTarget } from '../system/lock.ts';
 import { writeWhole } from '../system/output.ts';
 import { canonical, isFile, isFolder } from '../system/paths.ts';
 import { removeFolder } from '../system/remove.ts';
-import { breathe, progressOf, type Job } from '../workers/job.ts';
+import { breathe, progressOf, quietJob, type Job } from '../workers/job.ts';
 import { impliedDefault, type DataFiles } from './card-configs.ts';
 import { configsInCard, updateCard, withoutConfig } from './card.ts';
 import { updateCroissant } from './croissant.ts';
-import { exportedFiles, isShardOfConfig, shardsOfConfig } from './earlier.ts';
+import { CARD, CROISSANT, exportedFiles, isShardOfConfig, shardsOfConfig } from './earlier.ts';
 import { hfDisk, parquet } from './formats/hub.ts';
 import { speech } from './formats/speech.ts';
 import { csv, folder, jsonl } from './formats/text.ts';
 import { webdataset } from './formats/webdataset.ts';
 import type { Destination, Format, WrittenSplit } from './writer.ts';
-import { CARD, CROISSANT } from './earlier.ts';
 
 const PLAIN_FORMATS: Record<Exclude<ExportFormat, 'webdataset' | SpeechFormat>, Format> = {
   parquet,
@@ -90,6 +89,11 @@ async function formatFor(
   return webdataset(written, rows, job);
 }
 
+export function requireRows({ splits }: Dataset): void {
+  if (splits.every((split) => countRows(split) === 0))
+    throw new InputError('There are no rows to export. Loosen a rule.');
+}
+
 async function writeSplits(
   dataset: Dataset,
   read: Field[],
@@ -101,7 +105,7 @@ async function writeSplits(
     (split) =>
       countRows(split) > 0 || job.warn(`The split ${split.name} has no rows, and is left out.`),
   );
-  if (filled.length === 0) throw new InputError('There are no rows to export. Loosen a rule.');
+  requireRows(dataset);
   const advance = progressOf(
     job,
     'Exporting',
@@ -209,6 +213,16 @@ async function readEarlier(dataset: Dataset, options: ExportOptions): Promise<Ea
   if (foreign.length > 0) throw notOurs(target, foreign);
   const croissant = isParquet ? await readIfAny(join(target, CROISSANT)) : '';
   return { card, croissant, impliedDefault: implied };
+}
+
+/** Throws what the export would, as far as that can be known without reading a row. */
+export async function checkExport(dataset: Dataset, options: ExportOptions): Promise<void> {
+  checkOptions(options);
+  refuseInsideSources(options.target, dataset.inputs ?? []);
+  await readEarlier(dataset, options);
+  const { written } = exportedFields(dataset, quietJob());
+  if (isSpeechFormat(options.format)) speech(options.format, written, quietJob());
+  else if (options.format !== 'webdataset') PLAIN_FORMATS[options.format].check?.(written);
 }
 
 export async function exportDataset(

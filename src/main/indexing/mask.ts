@@ -19,6 +19,10 @@ export function setBit(mask: Mask, row: number): void {
   mask[row >>> 5] |= 1 << (row & 31);
 }
 
+export function clearBit(mask: Mask, row: number): void {
+  mask[row >>> 5] &= ~(1 << (row & 31));
+}
+
 /** Sets the bits from `start` on, from a byte per row that is 0 or 1. */
 export function setBits(mask: Mask, start: number, flags: Uint8Array): void {
   let i = 0;

@@ -26,11 +26,15 @@ import { EDITING_ANSWERS } from './editing-calls.ts';
 import { EXPORT_ANSWERS } from './export-calls.ts';
 import { followRows } from './follow.ts';
 import { openWorkspace } from './open.ts';
-import { detailOf, pageOf } from './pages.ts';
+import { outlineOf } from './outline.ts';
+import { detailOf, pageOf, rowsWithIds } from './pages.ts';
 import { acceptFinding, countFindings, findingPage } from './quality.ts';
 import { scoreReport } from './scores.ts';
+import { sizeChartOf } from './size-chart.ts';
 import { detailOfSource, likelyKeys, problemsOfAll } from './status.ts';
-import { positionOfRow, viewOf } from './views.ts';
+import { likelyTermKind, termsOf } from './terms.ts';
+import { travel } from './travel.ts';
+import { neighbourOf, positionOfRow, viewOf } from './views.ts';
 import { Workspace, type Opening } from './workspace.ts';
 import { rowsToWrite, transformRows } from './writing.ts';
 
@@ -109,8 +113,7 @@ const ANSWERS: Answers<WorkspaceCall> = {
   ...EXPORT_ANSWERS,
   saveDraft: (workspace, input) => workspace.saveDocuments(input),
   evaluate: (workspace, input, job) => workspace.evaluate(input, job),
-  travel: (workspace, { direction }, job) =>
-    workspace.change(({ project }) => project.travel(direction), job),
+  travel: (workspace, { direction }, job) => travel(workspace, direction, false, job),
   readFiles: (workspace, _, job) => workspace.readFiles(job),
   refresh: (workspace, _, job) => workspace.refresh(job),
   async diskChanges(workspace, { dismiss }) {
@@ -151,6 +154,12 @@ const ANSWERS: Answers<WorkspaceCall> = {
     ...(await viewOf(snapshot, query, job)).slice(offset, limit),
   ],
   find: ({ snapshot }, input, job) => positionOfRow(snapshot, input, job),
+  neighbour: ({ snapshot }, input, job) => neighbourOf(snapshot, input, job),
+  rows: ({ snapshot }, { ids }, job) => rowsWithIds(snapshot, ids, job),
+  termKind: ({ snapshot }, { column }, job) => likelyTermKind(snapshot, column, job),
+  terms: ({ snapshot }, input, job) => termsOf(snapshot, input, job),
+  outline: ({ snapshot }, _, job) => outlineOf(snapshot, job),
+  sizes: ({ snapshot }, { query }, job) => sizeChartOf(snapshot, query, job),
   follow: ({ snapshot }, { ids }, job) => followRows(snapshot, ids, job),
   row: ({ snapshot }, { id }, job) => detailOf(snapshot, id, job),
   distribution: ({ snapshot }, { query, column }, job) =>

@@ -1,34 +1,84 @@
-/** The columns that have been read for charts and sorting. An edit costs only its own shard's. */
+/** What has been read of columns for charts, counts and sorting. An edit costs only its own shard's. */
+import { asBuffer } from '../formats/bytes.ts';
+import type { Mask } from '../indexing/mask.ts';
 import type { AssembledShard } from '../project/assembly.ts';
 import { refForColumns, refKey } from '../shards/refs.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
+import { md5 } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
 import { scanShards, type Runner } from '../workers/pool.ts';
-import { scanValues, type ColumnValues } from './scans.ts';
+import type { Task } from '../workers/task.ts';
+import { scanFolders, scanTags, scanValues, type ColumnValues, type RowFolders } from './scans.ts';
+import type { TagCounts } from './tag-counter.ts';
 
 const VALUE_BYTES = 512 << 20;
+const TAG_BYTES = 256 << 20;
+const FOLDER_BYTES = 128 << 20;
 const ENTRY_BYTES = 200;
+const STRING_BYTES = 60;
+
+interface Scan<Input, Output> {
+  label: string;
+  task: Task<Input, Output>;
+  cache: BoundedCache<Output>;
+  bytesOf(output: Output): number;
+}
 
 export class ColumnCache {
   private readonly columns = new BoundedCache<ColumnValues>(VALUE_BYTES);
+  private readonly tagCounts = new BoundedCache<TagCounts>(TAG_BYTES);
+  private readonly rowFolders = new BoundedCache<RowFolders>(FOLDER_BYTES);
 
   constructor(private readonly runner: Runner) {}
 
-  async values(shards: AssembledShard[], name: string, job: Job): Promise<ColumnValues[]> {
-    const all = shards.map(({ shown }) => {
-      const ref = refForColumns(shown, [name]);
-      const key = `${refKey(ref)}\0${name}`;
-      return { ref, key, values: this.columns.get(key) };
-    });
+  /** Runs the task for those of `wanted` whose keys are not in the cache. */
+  private async scan<Input, Output>(
+    { label, task, cache, bytesOf }: Scan<Input, Output>,
+    wanted: { key: string; input: Input }[],
+    job: Job,
+  ): Promise<Output[]> {
+    const all = wanted.map((each) => ({ ...each, output: cache.get(each.key) }));
     await scanShards(
       this.runner,
-      { label: `Reading ${name}`, task: scanValues, shards: all.filter(({ values }) => !values) },
-      ({ ref }) => ({ shard: ref, name }),
-      (shard, found) => {
-        shard.values = this.columns.set(shard.key, found, ENTRY_BYTES + found.values.length * 9);
+      { label, task, shards: all.filter(({ output }) => !output) },
+      ({ input }) => input,
+      (shard, output) => {
+        shard.output = cache.set(shard.key, output, ENTRY_BYTES + bytesOf(output));
       },
       job,
     );
-    return all.flatMap(({ values }) => values ?? []);
+    return all.map(({ output }) => output).filter((output) => output !== undefined);
+  }
+
+  values(shards: AssembledShard[], name: string, job: Job): Promise<ColumnValues[]> {
+    const wanted = shards.map(({ shown }) => {
+      const shard = refForColumns(shown, [name]);
+      return { key: `${refKey(shard)}\0${name}`, input: { shard, name } };
+    });
+    const bytesOf = ({ values }: ColumnValues) => values.length * 9;
+    const label = `Reading ${name}`;
+    return this.scan({ label, task: scanValues, cache: this.columns, bytesOf }, wanted, job);
+  }
+
+  tags(masks: [AssembledShard, Mask][], names: string[], job: Job): Promise<TagCounts[]> {
+    const wanted = masks.map(([{ shown }, rows]) => {
+      const shard = refForColumns(shown, names);
+      const key = [refKey(shard), ...names, md5(asBuffer(rows))].join('\0');
+      return { key, input: { shard, names, rows } };
+    });
+    const bytesOf = ({ tags }: TagCounts) => tags.length * STRING_BYTES;
+    const label = 'Counting tags';
+    return this.scan({ label, task: scanTags, cache: this.tagCounts, bytesOf }, wanted, job);
+  }
+
+  folders(shards: AssembledShard[], job: Job): Promise<RowFolders[]> {
+    const wanted = shards.map(({ shown }) => {
+      const shard = refForColumns(shown, ['file_name']);
+      return { key: refKey(shard), input: { ...shard, rows: shown.rows } };
+    });
+    const bytesOf = ({ names, codes }: RowFolders) =>
+      names.length * STRING_BYTES + codes.byteLength;
+    const label = 'Counting folders';
+    return this.scan({ label, task: scanFolders, cache: this.rowFolders, bytesOf }, wanted, job);
   }
 }

@@ -2,8 +2,11 @@
 import { EDITING_CALLS } from '../../shared/api/editing-calls.ts';
 import type { Answers } from './answers.ts';
 import { cropRow } from './crops.ts';
-import { addClass, addColumn, editRows, moveRows, settleEdits, travelEdits } from './edits.ts';
-import { writeList } from './lists.ts';
+import { editRows, saveTexts } from './edit-texts.ts';
+import { addClass, addColumn, moveRows, settleEdits } from './edits.ts';
+import { countCopies, unlist, writeList } from './lists.ts';
+import { travelEdits } from './travel.ts';
+import { previewWriteBack, writeBack } from './write-back.ts';
 
 export const EDITING_ANSWERS: Answers<keyof typeof EDITING_CALLS> = {
   edit: editRows,
@@ -14,4 +17,9 @@ export const EDITING_ANSWERS: Answers<keyof typeof EDITING_CALLS> = {
   addColumn,
   addClass,
   writeList,
+  unlist,
+  countCopies,
+  saveTexts,
+  previewWriteBack,
+  writeBack,
 };

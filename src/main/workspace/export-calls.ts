@@ -5,11 +5,13 @@ import { onOwnThread } from '../workers/thread.ts';
 import type { Answers } from './answers.ts';
 import { previewExport } from './export-preview.ts';
 import { previewFolders, writeFolders } from './folder-export.ts';
+import { refusalOf } from './refusal.ts';
 import { exportIndex, pack, rowsToWrite, saveEdits } from './writing.ts';
 
 export const EXPORT_ANSWERS: Answers<keyof typeof EXPORT_CALLS> = {
   saveEdits,
   pack,
+  refusal: refusalOf,
   previewExport,
   exportIndex,
   previewFolders,

@@ -14,6 +14,7 @@ import { rowsByBatch, rowsBySize } from './bucket-rows.ts';
 import { changesIn } from './compare.ts';
 import type { WindowShard } from './row-ids.ts';
 import { Snapshot } from './snapshot.ts';
+import { uncaptioned } from './text-masks.ts';
 
 export type Narrow = (shard: WindowShard) => Mask;
 
@@ -110,6 +111,8 @@ export async function narrowTo(
     case 'edited':
     case 'conflicts':
       return (shard) => editedIn(shard, focus.kind === 'conflicts');
+    case 'uncaptioned':
+      return uncaptioned(snapshot, shards, job);
     case 'cropped':
       return ({ crops, rows }) => maskOf(crops?.rows ?? new Uint32Array(), rows);
     case 'never-trained':

@@ -1,4 +1,6 @@
+/** The MD5 lists that the window writes into a project. */
 import type { Inputs, Results } from '../../shared/api/calls.ts';
+import { fileName } from '../../shared/config/describe.ts';
 import { InputError } from '../../shared/errors.ts';
 import { mediaKind, TEXT } from '../../shared/features.ts';
 import { firstBytes } from '../formats/cell.ts';
@@ -9,7 +11,6 @@ import type { Job } from '../workers/job.ts';
 import { Snapshot } from './snapshot.ts';
 import { chosenIds } from './views.ts';
 import { Workspace } from './workspace.ts';
-/** The MD5 lists that the window writes into a project. */
 
 async function md5sOf(snapshot: Snapshot, ids: Uint32Array, job: Job): Promise<Set<string>> {
   const md5s = new Set<string>();
@@ -36,18 +37,66 @@ async function md5sOf(snapshot: Snapshot, ids: Uint32Array, job: Job): Promise<S
   return md5s;
 }
 
+async function readList({ state }: Snapshot, path: string): Promise<Set<string>> {
+  const file = findList(path, state.roots);
+  const text = file ? await readWholeText(textFile(file)) : '';
+  return new Set(text.split(/\s+/).filter(Boolean));
+}
+
+function spellList(md5s: string[]): string {
+  return md5s.map((each) => `${each}\n`).join('');
+}
+
 export async function writeList(
   workspace: Workspace,
   input: Inputs['writeList'],
   job: Job,
 ): Promise<Results['writeList']> {
   const { snapshot } = workspace;
-  const earlier = input.extend && findList(input.extend, snapshot.state.roots);
-  const known = new Set(
-    earlier ? (await readWholeText(textFile(earlier))).split(/\s+/).filter(Boolean) : [],
-  );
+  const known = input.extend ? await readList(snapshot, input.extend) : new Set<string>();
   const chosen = await md5sOf(snapshot, await chosenIds(snapshot, input.rows, job), job);
   const added = [...chosen].filter((each) => !known.has(each));
-  const text = [...known, ...added].map((each) => `${each}\n`).join('');
-  return { path: workspace.storeList(`${input.name}.txt`, text), added: added.length };
+  const path = workspace.storeList(`${input.name}.txt`, spellList([...known, ...added]));
+  return { path, added: added.length };
+}
+
+export async function unlist(
+  workspace: Workspace,
+  { rows, paths }: Inputs['unlist'],
+  job: Job,
+): Promise<Results['unlist']> {
+  const { snapshot } = workspace;
+  const chosen = await md5sOf(snapshot, await chosenIds(snapshot, rows, job), job);
+  const results: Results['unlist'] = [];
+  for (const path of paths) {
+    const listed = await readList(snapshot, path);
+    const left = [...listed].filter((each) => !chosen.has(each));
+    const removed = listed.size - left.length;
+    if (removed === 0) results.push({ path, removed });
+    else if (left.length === 0) results.push({ removed });
+    else results.push({ path: workspace.storeList(fileName(path), spellList(left)), removed });
+  }
+  return results;
+}
+
+export async function countCopies(
+  { snapshot }: Workspace,
+  { ids }: Inputs['countCopies'],
+  job: Job,
+): Promise<number> {
+  const infos = snapshot.shards.map(({ info }) => info);
+  const { numbers } = await snapshot.resources.masks.md5Numbers(infos, job);
+  const chosen = new Set(ids);
+  const wanted = new Set<number>();
+  snapshot.shards.forEach(({ start }, i) => {
+    for (const id of chosen) wanted.add(numbers[i]?.[id - start] ?? -1);
+  });
+  wanted.delete(-1);
+  let copies = 0;
+  snapshot.shards.forEach(({ start }, i) => {
+    numbers[i]?.forEach((number, row) => {
+      if (wanted.has(number) && !chosen.has(start + row)) copies++;
+    });
+  });
+  return copies;
 }

@@ -21,6 +21,7 @@ import { viewOf } from './views.ts';
 
 /** How many characters of a text, and values of a nested cell, are sent. */
 const IN_PAGE = { text: 600, values: 40 };
+const WITH_WHOLE_TEXTS = { text: 200_000, values: IN_PAGE.values };
 const IN_DETAIL = { text: 200_000, values: 300_000 };
 /** Computed numbers are shown to this many digits. Rules and sorting see them all. */
 const COMPUTED_DIGITS = 4;
@@ -111,6 +112,14 @@ export async function pageOf(
       crop: cropOf?.(row.shard, row.id - row.shard.start),
     })),
   };
+}
+
+export async function rowsWithIds(snapshot: Snapshot, ids: number[], job: Job): Promise<Row[]> {
+  const rows = await readAll(snapshot, Uint32Array.from(ids), snapshot.fields, job);
+  return rows.map((row) => ({
+    ...toRow(snapshot, row, WITH_WHOLE_TEXTS),
+    isReplaced: snapshot.hasReplaced(row.shard) || undefined,
+  }));
 }
 
 /** A file that has changed on disk, or is gone, still has its row until the next refresh. */

@@ -1,10 +1,16 @@
 /** The per-shard tasks behind the window. Their results are cached by the workspace. */
+import { InputError } from '../../shared/errors.ts';
 import { columnIndex, isNumeric, isText, stored } from '../../shared/features.ts';
+import { formatCount } from '../../shared/wording.ts';
 import { isBytes, type Cell } from '../formats/cell.ts';
 import { rangesOf, readNumbers, readText, textAt, textLengths } from '../formats/columns.ts';
 import type { ShardRef, TextChunk } from '../formats/shard.ts';
+import { folderOf } from '../import/names.ts';
+import { clearBit, hasBit, type Mask } from '../indexing/mask.ts';
 import { openShard } from '../shards/open-shard.ts';
+import { breathe } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
+import { TagCounter, type TagCounts } from './tag-counter.ts';
 import '../project/scans.ts';
 import '../trainers/scans.ts';
 
@@ -71,3 +77,59 @@ export async function* textChunksOf(ref: ShardRef, name: string): AsyncGenerator
         };
   }
 }
+
+/** Past this the captions are prose, of which nearly every piece is new. */
+export const MAX_DISTINCT_TAGS = 1_000_000;
+
+export function tooManyTags(): InputError {
+  return new InputError(
+    `There are more than ${formatCount(MAX_DISTINCT_TAGS)} different tags, which is the limit. Narrow the view, or count words.`,
+  );
+}
+
+/** A row's text is in the first of `names` that is not null. */
+export const scanTags = defineTask(
+  'scans/tags',
+  async (input: { shard: ShardRef; names: string[]; rows: Mask }, job): Promise<TagCounts> => {
+    const counter = new TagCounter();
+    const left = input.rows.slice();
+    for (const name of input.names) {
+      let first = 0;
+      for await (const chunk of textChunksOf(input.shard, name)) {
+        const length = chunk.offsets.length - 1;
+        for (let row = 0; row < length; row++) {
+          if (!hasBit(left, first + row) || chunk.nulls?.[row]) continue;
+          counter.addRow(chunk, row);
+          clearBit(left, first + row);
+        }
+        first += length;
+        if (counter.size > MAX_DISTINCT_TAGS) throw tooManyTags();
+        await breathe(job);
+      }
+    }
+    return counter.result();
+  },
+);
+
+/** The folders in a shard's `file_name`, and each row's position among them. */
+export interface RowFolders {
+  names: string[];
+  codes: Uint32Array;
+}
+
+export const scanFolders = defineTask(
+  'scans/folders',
+  async (shard: ShardRef & { rows: number }): Promise<RowFolders> => {
+    const names = new Map<string, number>();
+    const codes = new Uint32Array(shard.rows);
+    let at = 0;
+    for await (const chunk of textChunksOf(shard, 'file_name')) {
+      for (let row = 0; row < chunk.offsets.length - 1; row++) {
+        const folder = folderOf(textAt(chunk, row));
+        if (!names.has(folder)) names.set(folder, names.size);
+        codes[at++] = names.get(folder) ?? 0;
+      }
+    }
+    return { names: [...names.keys()], codes };
+  },
+);

@@ -55,7 +55,11 @@ export function problemsOfAll({ sources, tables }: Assembly, most: number): Prob
         sources.length > 1 && source.root === source.path ? `${basename(source.path)}/` : '';
       return {
         ...group,
-        problems: group.problems.map((problem) => ({ ...problem, file: place + problem.file })),
+        problems: group.problems.map((problem) => ({
+          ...problem,
+          file: place + problem.file,
+          ...(sources.length > 1 && { source: source.path }),
+        })),
       };
     }),
   );

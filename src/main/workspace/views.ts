@@ -1,9 +1,10 @@
 /** Turns a view's query into the ids of its rows. */
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { Inputs, Results } from '../../shared/api/calls.ts';
 import type { RowChoice, ViewQuery } from '../../shared/api/view.ts';
 import type { ColumnRule } from '../../shared/config/model.ts';
 import { columnIndex, isText, type Field } from '../../shared/features.ts';
-import { containsRule, filterRules } from '../../shared/filters.ts';
+import { containsRule, filterRules, matchRule } from '../../shared/filters.ts';
+import { escapeRegExp } from '../../shared/text.ts';
 import { orderOfNumbers } from '../dataset/order.ts';
 import { piecesOf, runningTotals } from '../formats/shard.ts';
 import {
@@ -22,6 +23,7 @@ import { narrowTo, type Narrow } from './focus.ts';
 import type { WindowShard } from './row-ids.ts';
 import { rowsInSplit, Snapshot } from './snapshot.ts';
 import { sortedIds } from './sort.ts';
+import { byTerms } from './text-masks.ts';
 
 /** A list of row ids. */
 export interface View {
@@ -92,8 +94,11 @@ async function narrowings(
   if (query.focus) all.push(await narrowTo(snapshot, query.focus, shards, job));
   const rules = query.filters.flatMap((filter) => {
     const field = fields[columnIndex(fields, filter.column)];
-    return field ? filterRules(filter, field.feature) : [];
+    return field && !('with' in filter) ? filterRules(filter, field.feature) : [];
   });
+  for (const filter of query.filters)
+    if ('with' in filter) all.push(await byTerms(snapshot, filter, shards, job));
+  if (query.folder) rules.push(matchRule('file_name', `^${escapeRegExp(query.folder)}/`));
   if (rules.length > 0) all.push(await byRules(snapshot, rules, true, shards, job));
   if (query.search)
     all.push(
@@ -187,7 +192,8 @@ async function listIds(snapshot: Snapshot, query: ViewQuery, job: Job): Promise<
 export async function viewOf(snapshot: Snapshot, query: ViewQuery, job: Job): Promise<View> {
   const shards = await shardsIn(snapshot, query, job);
   const needsVerdicts = query.show !== 'all' || query.focus !== undefined;
-  const isPlain = !needsVerdicts && query.filters.length === 0 && !query.search && !query.sort;
+  const isNarrowed = query.filters.length > 0 || !!query.search || !!query.folder;
+  const isPlain = !needsVerdicts && !isNarrowed && !query.sort;
   if (isPlain && shards.every((shard) => !rowsInSplit(shard, query.split)))
     return wholeShards(shards);
   const key = JSON.stringify([query, needsVerdicts ? snapshot.id : snapshot.contentKey]);
@@ -221,4 +227,18 @@ export async function positionOfRow(
   if (!isNumber) return view.positionOf(id);
   const shard = snapshot.shards.find(({ first, rows }) => id < first + rows);
   return shard ? view.positionOf(shard.start + id - shard.first) : -1;
+}
+
+export async function neighbourOf(
+  snapshot: Snapshot,
+  { query, id, position: former, step }: Inputs['neighbour'],
+  job: Job,
+): Promise<Results['neighbour']> {
+  const view = await viewOf(snapshot, query, job);
+  if (view.count === 0) return null;
+  const own = view.positionOf(id);
+  // A row that has left the view has given its place to the next.
+  const wanted = own >= 0 ? own + step : former + step - Number(step > 0);
+  const position = Math.max(0, Math.min(view.count - 1, wanted));
+  return { id: view.slice(position, 1)[0], position };
 }

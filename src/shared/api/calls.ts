@@ -4,15 +4,18 @@ import type { BucketSettings } from '../buckets.ts';
 import type { SourceEntry } from '../config/model.ts';
 import { step } from '../recipe.ts';
 import type { Settings } from '../trainers/trainer.ts';
-import type { Distribution } from './charts.ts';
+import { TERM_KINDS, type TermKind, type Terms } from './captions.ts';
+import type { Distribution, SizeChart } from './charts.ts';
 import { DOCUMENTS, type DiffCounts, type Documents, type OpenResult } from './dataset.ts';
 import { count, inWorkspace, path, paths, takes, takesOneOf } from './declare.ts';
 import { EDITING_CALLS } from './editing-calls.ts';
+import type { Travelled } from './edits.ts';
 import type { Evaluation } from './evaluation.ts';
 import { EXPORT_CALLS } from './export-calls.ts';
 import { pathPrefix, publication } from './export.ts';
 import type { PlanSummary, ProblemGroup } from './import.ts';
 import { METRIC_NAMES, type ScoreReport } from './metrics.ts';
+import type { Outline } from './outline.ts';
 import { readingOptions, type History, type SourceDetail } from './project.ts';
 import { CHECK_NAMES, type FindingCount, type FindingPage, type Remedy } from './quality.ts';
 import { trainerChoice } from './trainers.ts';
@@ -21,6 +24,7 @@ import {
   type BucketReport,
   type EpochStats,
   type Page,
+  type Row,
   type RowDetail,
 } from './view.ts';
 
@@ -29,7 +33,7 @@ const document = z.object({
   file: z.object({ path, text: z.string() }).optional(),
 });
 
-export const thumbnailSide = z.literal([256, 512, 4096]);
+export const thumbnailSide = z.literal([256, 512, 1024, 2048, 4096]);
 
 export const documents = z.object({ base: document, multireso: document });
 
@@ -37,6 +41,8 @@ export const preferences = z.object({
   theme: z.enum(['system', 'light', 'dark']).default('system'),
   tileSize: z.number().min(64).max(512).default(168),
   captions: z.boolean().default(true),
+  /** Whether Captions plays a clip on coming to it. */
+  playsAtOnce: z.boolean().default(true),
   batchSize: count.min(1).default(8),
   worldSize: count.min(1).default(1),
 });
@@ -161,7 +167,7 @@ const WORKSPACE_CALLS = {
     texts: z.record(z.enum(DOCUMENTS), z.string()),
     configPath: path.optional(),
   }).gives<Evaluation>(),
-  travel: inWorkspace({ direction: z.enum(['undo', 'redo']) }).gives(),
+  travel: inWorkspace({ direction: z.enum(['undo', 'redo']) }).gives<Travelled | null>(),
   /** Reads the files whose sizes and MD5s are not known yet. */
   readFiles: inWorkspace({}).gives(),
   refresh: inWorkspace({}).gives(),
@@ -184,10 +190,31 @@ const WORKSPACE_CALLS = {
     id: count,
     isNumber: z.boolean().optional(),
   }).gives<number>(),
+  /** The row that is `step` places on, or the one at that end. `position` serves if `id` has left the view. */
+  neighbour: inWorkspace({
+    query: viewQuery,
+    id: count,
+    position: count,
+    step: z.number().int(),
+  }).gives<{ id: number; position: number } | null>(),
+  /** With their texts whole. */
+  rows: inWorkspace({ ids: z.array(count).max(200) }).gives<Row[]>(),
+  /** Whether the column's texts look like lists of tags, or like prose. */
+  termKind: inWorkspace({ column: z.string() }).gives<TermKind>(),
+  /** It ignores the view's filter on `column`. */
+  terms: inWorkspace({
+    query: viewQuery,
+    column: z.string(),
+    of: z.enum([...TERM_KINDS, 'values']),
+    search: z.string().max(1000),
+    limit: count.max(20_000),
+  }).gives<Terms>(),
+  outline: inWorkspace({}).gives<Outline>(),
   /** The ids that these rows have now that a source has changed. Null for one that is gone. */
   follow: inWorkspace({ ids: z.array(count) }).gives<(number | null)[]>(),
   row: inWorkspace({ id: count }).gives<RowDetail>(),
   distribution: inWorkspace({ query: viewQuery, column: count }).gives<Distribution>(),
+  sizes: inWorkspace({ query: viewQuery }).gives<SizeChart>(),
   buckets: inWorkspace({ query: viewQuery }).gives<BucketReport>(),
   candidates: inWorkspace({}).gives<{ settings: BucketSettings; stats: EpochStats }[]>(),
   /** The trainer's current settings, and then others to compare them with. */

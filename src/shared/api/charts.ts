@@ -17,3 +17,19 @@ export interface Distribution {
   summary?: { min: number; max: number; mean: number; sum: number };
   bins: Bin[];
 }
+
+export interface SizeCount {
+  width: number;
+  height: number;
+  shown: number;
+  kept: number;
+}
+
+/** Width against height, as the pictures are stored. */
+export interface SizeChart {
+  /** Both axes end here. Larger pictures are counted at the edge. */
+  end: number;
+  /** Sizes that lie close together are one dot, at their mean. */
+  dots: SizeCount[];
+  commonest: SizeCount[];
+}

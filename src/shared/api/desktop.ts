@@ -10,14 +10,19 @@ export const COMMANDS = {
   save: { label: 'Save Config', keys: 'CmdOrCtrl+S' },
   saveAs: { label: 'Save Config As…', keys: 'CmdOrCtrl+Shift+S' },
   export: { label: 'Export…', keys: 'CmdOrCtrl+E' },
+  writeBack: { label: 'Write Captions Back…', keys: 'CmdOrCtrl+Shift+B' },
   undo: { label: 'Undo', keys: 'CmdOrCtrl+Z' },
   redo: { label: 'Redo', keys: 'CmdOrCtrl+Shift+Z' },
   search: { label: 'Search', keys: 'CmdOrCtrl+F' },
+  replace: { label: 'Find and Replace…', keys: 'CmdOrCtrl+Shift+F' },
   goTo: { label: 'Go to Row…', keys: 'CmdOrCtrl+G' },
   gallery: { label: 'Gallery', keys: 'CmdOrCtrl+1' },
-  rows: { label: 'Rows', keys: 'CmdOrCtrl+2' },
-  features: { label: 'Features', keys: 'CmdOrCtrl+3' },
-  buckets: { label: 'Buckets', keys: 'CmdOrCtrl+4' },
+  captions: { label: 'Captions', keys: 'CmdOrCtrl+2' },
+  rows: { label: 'Rows', keys: 'CmdOrCtrl+3' },
+  features: { label: 'Features', keys: 'CmdOrCtrl+4' },
+  buckets: { label: 'Buckets', keys: 'CmdOrCtrl+5' },
+  quality: { label: 'Quality', keys: 'CmdOrCtrl+6' },
+  tags: { label: 'Find a Tag', keys: 'CmdOrCtrl+Shift+L' },
   shortcuts: { label: 'Keyboard Shortcuts', keys: 'CmdOrCtrl+/' },
 } as const;
 
@@ -39,6 +44,8 @@ export interface DesktopBridge<Dropped> {
   pathOf(file: Dropped): string;
   /** Empty if the dialog was dismissed. */
   pick(request: PickRequest): Promise<string[]>;
+  /** Opens the system's file manager on a file, or on the archive that holds it. */
+  showInFolder(path: string): Promise<void>;
   listen(onMessage: (message: ShellMessage) => void): void;
   /** What the system asked to open while there was no page. It is handed over once. */
   takePaths(): Promise<string[]>;

@@ -1,6 +1,7 @@
 /** The calls that change rows. They are answered in `main/workspace/editing-calls.ts`. */
 import { z } from 'zod';
 import { BOX_FORMATS } from '../boxes.ts';
+import type { WriteBack } from './captions.ts';
 import { count, inWorkspace, path } from './declare.ts';
 import { change, type EditPreview, type EditState } from './edits.ts';
 import { rowChoice } from './view.ts';
@@ -16,7 +17,21 @@ export const EDITING_CALLS = {
     apply: z.boolean(),
     /** Lets a label be set to a class that is new. */
     addsClass: z.boolean().optional(),
+    /**
+     * For the first column of captions: changes each row's caption in whichever column holds it, and
+     * makes `column` if there is none.
+     */
+    asCaption: z.boolean().optional(),
   }).gives<EditPreview>(),
+  /** What was typed, each a step of its own. It is never cancelled. */
+  saveTexts: inWorkspace({
+    texts: z.array(
+      z.object({ id: count, column: z.string().min(1), text: z.string(), asCaption: z.boolean() }),
+    ),
+  }).gives(),
+  previewWriteBack: inWorkspace({}).gives<WriteBack>(),
+  /** `digest` is the preview's. `failures` are the files that could not be written, whose edits stay. */
+  writeBack: inWorkspace({ digest: z.string() }).gives<{ written: number; failures: string[] }>(),
   /** Travels through the edits alone. */
   edits: inWorkspace({ travel: z.enum(['undo', 'redo']).optional() }).gives<EditState>(),
   /** For edited cells: takes what their source says now, or keeps the edit over it. */
@@ -39,4 +54,10 @@ export const EDITING_CALLS = {
     name: z.string().regex(/^[\w-]+$/),
     extend: path.optional(),
   }).gives<{ path: string; added: number }>(),
+  /** Makes each list anew without these rows. It has no path if that leaves it empty. */
+  unlist: inWorkspace({ rows: rowChoice, paths: z.array(path) }).gives<
+    { path?: string; removed: number }[]
+  >(),
+  /** How many other rows have the same files as these. */
+  countCopies: inWorkspace({ ids: z.array(count).max(1000) }).gives<number>(),
 };

@@ -11,6 +11,12 @@ export const EXPORT_CALLS = {
     rows: number;
     problems: number;
   }>(),
+  /** Why writing the rows there would be refused, or null. Without `format`, it is of a Quiver dataset. */
+  refusal: inWorkspace({
+    ...datasetExport.pick({ target: true, format: true, config: true, overwrite: true }).partial()
+      .shape,
+    keptOnly: z.boolean(),
+  }).gives<string | null>(),
   previewExport: inWorkspace(indexExport.shape).gives<ExportPreview>(),
   exportIndex: inWorkspace(indexExport.shape).gives<string[]>(),
   /** For the project's trainer, if that reads folders. */

@@ -71,6 +71,8 @@ export interface Problem {
   file: string;
   line?: number;
   message: string;
+  /** The path of its source, in a project that has several. */
+  source?: string;
 }
 
 export interface ProblemGroup {

@@ -3,6 +3,7 @@ import type { Size } from '../buckets.ts';
 import type { Region } from '../crops.ts';
 import { CHANGE_NAMES } from '../trainers/changes.ts';
 import type { LastBatch } from '../trainers/trainer.ts';
+import { TERM_KINDS } from './captions.ts';
 import { preparation } from './preparation.ts';
 
 const count = z.number().int().nonnegative();
@@ -17,8 +18,15 @@ const filter = z.discriminatedUnion('kind', [
     open: z.boolean().optional(),
   }),
   z.object({ kind: z.enum(['contains', 'equals']), column: z.string(), text: z.string() }),
+  z.object({
+    kind: z.enum(TERM_KINDS),
+    column: z.string(),
+    with: z.array(z.string().min(1)).max(100),
+    without: z.array(z.string().min(1)).max(100),
+  }),
 ]);
 export type Filter = z.infer<typeof filter>;
+export type TermFilter = Extract<Filter, { with: string[] }>;
 
 /** A set of rows that a click elsewhere asked to see. */
 const focus = z.discriminatedUnion('kind', [
@@ -32,7 +40,7 @@ const focus = z.discriminatedUnion('kind', [
     prepare: preparation.optional(),
   }),
   z.object({ kind: z.literal('disk'), change: z.enum(['new', 'changed']) }),
-  z.object({ kind: z.enum(['edited', 'conflicts', 'cropped']) }),
+  z.object({ kind: z.enum(['edited', 'conflicts', 'cropped', 'uncaptioned']) }),
   z.object({ kind: z.enum(['duplicates', 'too-small', 'no-size', 'upscaled', 'worst-crops']) }),
   z.object({ kind: z.enum(['never-trained', 'uneven']) }),
 ]);
@@ -42,6 +50,8 @@ export const viewQuery = z.object({
   split: z.string().optional(),
   /** The path of a source. */
   source: z.string().optional(),
+  /** A folder within it. */
+  folder: z.string().optional(),
   show: z.enum(['all', 'kept', 'dropped']),
   focus: focus.optional(),
   filters: z.array(filter).max(100),
@@ -74,6 +84,8 @@ export interface Row {
   copies?: number;
   /** True if the user has cropped its picture. */
   isCropped?: boolean;
+  /** True if its source has changed since, so that it has another id by now. */
+  isReplaced?: boolean;
 }
 
 export interface Page {

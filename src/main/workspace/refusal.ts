@@ -1,0 +1,40 @@
+/** Says beforehand why a dataset could not be written, so that the window's button does not look ready. */
+import type { Inputs } from '../../shared/api/calls.ts';
+import { InputError } from '../../shared/errors.ts';
+import { filesOf } from '../dataset/dataset.ts';
+import { checkTarget, refuseInsideSources } from '../dataset/staging.ts';
+import { checkExport, requireRows } from '../export/dataset.ts';
+import { allRows, keptRows, requireSources } from '../project/assembly.ts';
+import { explain } from '../system/failure.ts';
+import type { Workspace } from './workspace.ts';
+
+async function check(
+  workspace: Workspace,
+  { keptOnly, target, format, ...options }: Inputs['refusal'],
+) {
+  const { snapshot } = workspace;
+  const { assembly } = snapshot.state;
+  requireSources(assembly);
+  if (keptOnly) workspace.requireRules();
+  const dataset = keptOnly ? keptRows(snapshot.resolution) : allRows(assembly);
+  // Until every file is read, the rules may drop rows that they will keep.
+  if (!workspace.tableInfo().project?.unread) requireRows(dataset);
+  if (target === undefined) return;
+  if (format) return checkExport(dataset, { ...options, target, format, about: {} });
+  refuseInsideSources(target, dataset.inputs ?? []);
+  checkTarget({ ...options, target, inputs: filesOf(dataset) });
+}
+
+export async function refusalOf(
+  workspace: Workspace,
+  input: Inputs['refusal'],
+): Promise<string | null> {
+  try {
+    await check(workspace, input);
+    return null;
+  } catch (thrown) {
+    const error = explain(thrown);
+    if (error instanceof InputError) return error.message;
+    throw error;
+  }
+}

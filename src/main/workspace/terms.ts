@@ -1,0 +1,101 @@
+/** The commonest tags, words or whole values of a column of text, among the rows of a view. */
+import type { Inputs } from '../../shared/api/calls.ts';
+import type { TermCount, TermKind, Terms } from '../../shared/api/captions.ts';
+import { EVERYTHING, type ViewQuery } from '../../shared/api/view.ts';
+import { columnIndex, columnsBehind, TEXT } from '../../shared/features.ts';
+import { areTags } from '../../shared/tags.ts';
+import { byCodePoint } from '../../shared/text.ts';
+import { wordsOf } from '../../shared/words.ts';
+import type { Mask } from '../indexing/mask.ts';
+import { breathe, type Job } from '../workers/job.ts';
+import type { WindowShard } from './row-ids.ts';
+import { MAX_DISTINCT_TAGS, tooManyTags } from './scans.ts';
+import { Snapshot } from './snapshot.ts';
+import { viewMasks, viewOf } from './views.ts';
+
+/** Words and values are counted in this many rows. Tags are counted in all. */
+const SAMPLE_ROWS = 20_000;
+/** This many tell tags from prose. */
+const TASTE_ROWS = 400;
+/** A sample is this many runs of neighbouring rows, since reading costs by the batch and not by the row. */
+const RUNS = 40;
+const MAX_VALUE_LENGTH = 1000;
+
+type Counts = Map<string, number>;
+
+async function sampleIds(snapshot: Snapshot, query: ViewQuery, most: number, job: Job) {
+  const view = await viewOf(snapshot, query, job);
+  if (view.count <= most) return { ids: view.slice(0, view.count).slice().sort() };
+  const length = most / RUNS;
+  const ids = new Uint32Array(most);
+  for (let run = 0; run < RUNS; run++)
+    ids.set(view.slice(Math.floor((run * view.count) / RUNS), length), run * length);
+  return { ids: ids.sort(), sampled: most };
+}
+
+async function* textsOf(snapshot: Snapshot, ids: Uint32Array, column: string, job: Job) {
+  const wanted = columnsBehind(snapshot.fields, column).map((name) => ({ name, feature: TEXT }));
+  for await (const { rows } of snapshot.read(ids, wanted, job))
+    yield rows.flatMap(({ cells }) => cells.find((cell) => typeof cell === 'string') ?? []);
+}
+
+export async function likelyTermKind(
+  snapshot: Snapshot,
+  column: string,
+  job: Job,
+): Promise<TermKind> {
+  const { ids } = await sampleIds(snapshot, EVERYTHING, TASTE_ROWS, job);
+  const captions: string[] = [];
+  for await (const texts of textsOf(snapshot, ids, column, job)) captions.push(...texts);
+  return areTags(captions) ? 'tags' : 'words';
+}
+
+async function countTags(snapshot: Snapshot, query: ViewQuery, column: string, job: Job) {
+  const masks: [WindowShard, Mask][] = await viewMasks(snapshot, query, job);
+  const names = columnsBehind(snapshot.fields, column);
+  const total: Counts = new Map();
+  for (const { tags, counts } of await snapshot.resources.columns.tags(masks, names, job)) {
+    tags.forEach((tag, i) => total.set(tag, (total.get(tag) ?? 0) + counts[i]));
+    if (total.size > MAX_DISTINCT_TAGS) throw tooManyTags();
+    await breathe(job);
+  }
+  return { counts: total, sampled: undefined };
+}
+
+async function countInSample(
+  snapshot: Snapshot,
+  { query, column, of }: Pick<Inputs['terms'], 'query' | 'column' | 'of'>,
+  job: Job,
+) {
+  const { ids, sampled } = await sampleIds(snapshot, query, SAMPLE_ROWS, job);
+  const counts: Counts = new Map();
+  for await (const texts of textsOf(snapshot, ids, column, job)) {
+    for (const text of texts) {
+      const terms = of === 'words' ? new Set(wordsOf(text)) : [text];
+      for (const term of terms)
+        if (term && term.length <= MAX_VALUE_LENGTH) counts.set(term, (counts.get(term) ?? 0) + 1);
+    }
+  }
+  return { counts, sampled };
+}
+
+export async function termsOf(
+  snapshot: Snapshot,
+  input: Inputs['terms'],
+  job: Job,
+): Promise<Terms> {
+  const { column, limit, of } = input;
+  if (columnIndex(snapshot.fields, column) < 0) return { of, distinct: 0, terms: [] };
+  const filters = input.query.filters.filter((filter) => filter.column !== column);
+  const query = { ...input.query, filters, sort: undefined };
+  const { counts, sampled } =
+    of === 'tags'
+      ? await countTags(snapshot, query, column, job)
+      : await countInSample(snapshot, { query, column, of }, job);
+  const search = input.search.trim().toLowerCase();
+  const terms: TermCount[] = [];
+  for (const [text, count] of counts)
+    if (!search || text.toLowerCase().includes(search)) terms.push({ text, count });
+  terms.sort((a, b) => b.count - a.count || byCodePoint(a.text, b.text));
+  return { of, distinct: terms.length, terms: terms.slice(0, limit), sampled };
+}
