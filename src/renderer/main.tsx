@@ -9,12 +9,14 @@ import { queryClient } from './engine/queries.ts';
 import { startSession } from './opening/open.ts';
 import { App } from './shell/App.tsx';
 import { listenForCommands } from './shell/commands.ts';
+import { followDrafts } from './store/drafts.ts';
 import { followDocuments } from './store/follow-documents.ts';
 import { followQuery } from './store/follow-query.ts';
 import { followSelection } from './store/follow-selection.ts';
 import { followSources } from './store/follow-sources.ts';
 
 followDocuments();
+followDrafts();
 followQuery();
 followSelection();
 followSources();

@@ -1,6 +1,6 @@
 import * as Radix from '@radix-ui/react-dialog';
 import { X } from 'lucide-react';
-import type { KeyboardEvent, ReactNode } from 'react';
+import { useState, type KeyboardEvent, type ReactNode } from 'react';
 import { IconButton } from './IconButton.tsx';
 
 interface Props {
@@ -18,6 +18,14 @@ interface Props {
   onKeyDown?(event: KeyboardEvent): void;
 }
 
+/** Gives the focus back, or to the view if what had it is gone, so that the keys go on working. */
+function returnFocus(opener: Element | null): void {
+  if (document.activeElement !== document.body) return;
+  const isThere = opener?.isConnected && opener !== document.body;
+  const wanted = isThere ? opener : document.querySelector('.caption-box textarea, .gallery');
+  if (wanted instanceof HTMLElement) wanted.focus({ preventScroll: true });
+}
+
 export function Dialog({
   title,
   size,
@@ -29,6 +37,7 @@ export function Dialog({
   onSubmit,
   onKeyDown,
 }: Props) {
+  const [opener] = useState(document.activeElement);
   return (
     <Radix.Root open onOpenChange={onClose}>
       <Radix.Portal>
@@ -37,6 +46,7 @@ export function Dialog({
             className={`dialog ${size ?? ''}`}
             aria-describedby={undefined}
             onKeyDown={onKeyDown}
+            onCloseAutoFocus={() => returnFocus(opener)}
             onOpenAutoFocus={(event) => {
               if (!focusesItself || !(event.target instanceof HTMLElement)) return;
               event.preventDefault();

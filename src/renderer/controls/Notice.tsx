@@ -1,5 +1,6 @@
 import { CircleAlert, Info, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { Message } from './Message.tsx';
 
 const ICONS = { error: CircleAlert, warning: TriangleAlert, note: Info };
 
@@ -8,7 +9,9 @@ export function Notice({ tone, children }: { tone: keyof typeof ICONS; children:
   return (
     <div className={`notice ${tone}`} role={tone === 'error' ? 'alert' : undefined}>
       <Icon />
-      <div className="grow">{children}</div>
+      <div className="grow">
+        {typeof children === 'string' ? <Message text={children} /> : children}
+      </div>
     </div>
   );
 }

@@ -1,6 +1,7 @@
 import { CircleAlert, LoaderCircle, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { reopen } from '../opening/open.ts';
+import { Message } from './Message.tsx';
 
 /** What a view shows in place of its contents. */
 export function Placeholder({
@@ -33,7 +34,9 @@ export function Loading({ label = 'Loading' }: { label?: string }) {
 export function Failure({ message }: { message: string }) {
   return (
     <Placeholder icon={CircleAlert} title="This cannot be shown">
-      <p role="alert">{message}</p>
+      <p role="alert">
+        <Message text={message} />
+      </p>
       <button type="button" className="button" onClick={() => void reopen()}>
         Open the dataset again
       </button>

@@ -1,93 +1,80 @@
+/** Changes a text or a class in many rows, with a preview. */
 import { useState } from 'react';
-import type { Change } from '../../shared/api/edits.ts';
-import { captionColumn } from '../../shared/features.ts';
+import type { Change, EditPreview } from '../../shared/api/edits.ts';
+import { EVERYTHING, numberOfRow, type RowChoice, type ViewQuery } from '../../shared/api/view.ts';
+import { tagsOf } from '../../shared/tags.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
-import { plainOptions, SelectField } from '../controls/Choice.tsx';
+import { plainOptions, SelectField, type Options } from '../controls/Choice.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { useCall } from '../engine/queries.ts';
-import { closeDialog, getState, useWorkspace } from '../store/store.ts';
-import { applyEdit, editableFields } from './actions.ts';
+import type { EditScope } from '../store/session.ts';
+import { closeDialog, getState, openWorkspace, useWorkspace, type State } from '../store/store.ts';
+import { countRows } from '../store/view.ts';
+import { applyAndTell, captionColumnOf, editableFields, textColumns } from './actions.ts';
+import { ChangeFields, changeOf, KindField, type ChangeForm } from './ChangeFields.tsx';
+import { Difference } from './Difference.tsx';
 import './edits.css';
 
-const KINDS = [
-  ['replace', 'Find and replace'],
-  ['prefix', 'Add a prefix'],
-  ['set', 'Set to'],
-] as const;
+function scopesOf(state: State): Options<EditScope> {
+  const all = countRows(openWorkspace(state));
+  const shown = state.settled?.count ?? all;
+  const selected = state.selection === 'all' ? shown : state.selection.size;
+  const scopes: [EditScope, string][] = [];
+  if (selected > 0) scopes.push(['selected', `${formatCount(selected)} selected`]);
+  if (shown < all) scopes.push(['shown', `${formatCount(shown)} shown`]);
+  return [...scopes, ['all', `All ${formatCount(all)}`]];
+}
 
-export function BulkEdit() {
-  const { id: workspace, fields } = useWorkspace();
-  const editable = editableFields(useWorkspace());
-  const [rows] = useState(getState().chosenRows);
-  const [column, setColumn] = useState((fields[captionColumn(fields)] ?? editable[0]).name);
-  const [kind, setKind] = useState<Change['kind']>('replace');
-  const [find, setFind] = useState('');
-  const [text, setText] = useState('');
-  const feature = editable.find(({ name }) => name === column)?.feature;
-  const classes = feature?.kind === 'label' ? feature.names : undefined;
-  const change: Change = classes
-    ? { kind: 'set', text }
-    : kind === 'replace'
-      ? { kind, find, text }
-      : { kind, text };
-  const isReady = classes ? text.trim() !== '' : kind !== 'replace' || find !== '';
-  const { data, error, isFetching } = useCall(
-    'edit',
-    { workspace, rows, column, change, apply: false, addsClass: true },
-    isReady,
-  );
-  const preview = isReady && !error ? data : undefined;
+/** Only the rows that have a tag can lose it, and finding those is quicker than reading all. */
+function withTagOf(change: Change, column: string, query: ViewQuery): ViewQuery {
+  const removed = change.kind === 'remove-tags' ? tagsOf(change.text) : [];
+  const tags = change.kind === 'rename-tag' ? [change.find] : removed;
+  if (tags.length !== 1) return query;
+  return {
+    ...query,
+    filters: [...query.filters, { kind: 'tags', column, with: tags, without: [] }],
+  };
+}
+
+function rowsIn(state: State, scope: EditScope, change: Change, column: string): RowChoice {
+  if (scope === 'selected') return state.chosenRows();
+  const query = scope === 'all' ? EVERYTHING : (state.settled?.query ?? state.query);
+  return { query: withTagOf(change, column, query) };
+}
+
+function ClassField({
+  classes,
+  value,
+  onChange,
+}: {
+  classes: string[];
+  value: string;
+  onChange(name: string): void;
+}) {
   return (
-    <Dialog
-      title="Edit the selected rows"
-      size="wide"
-      onClose={closeDialog}
-      onSubmit={() =>
-        void applyEdit({ rows, column, change }).then((isDone) => isDone && closeDialog())
-      }
-      actions={
-        <button className="button primary" disabled={!preview?.count || isFetching}>
-          Change {plural(preview?.count ?? 0, 'row')}
-        </button>
-      }
-    >
-      <div className="row">
-        <SelectField
-          label="Column"
-          value={column}
-          options={plainOptions(editable.map(({ name }) => name))}
-          onChange={setColumn}
-        />
-        {classes ? (
-          <>
-            <TextField
-              label="Class"
-              list="classes"
-              placeholder="one that exists, or a new one"
-              value={text}
-              onChange={setText}
-            />
-            <datalist id="classes">
-              {classes.map((name) => (
-                <option key={name} value={name} />
-              ))}
-            </datalist>
-          </>
-        ) : (
-          <>
-            <SelectField label="Change" value={kind} options={KINDS} onChange={setKind} />
-            {kind === 'replace' && <TextField label="Find" value={find} onChange={setFind} />}
-            <TextField
-              label={kind === 'replace' ? 'Replace with' : 'Text'}
-              value={text}
-              onChange={setText}
-            />
-          </>
-        )}
-      </div>
-      {error && <Notice tone="error">{error.message}</Notice>}
+    <div className="row">
+      <TextField
+        label="Class"
+        list="classes"
+        placeholder="one that exists, or a new one"
+        value={value}
+        onChange={onChange}
+      />
+      <datalist id="classes">
+        {classes.map((name) => (
+          <option key={name} value={name} />
+        ))}
+      </datalist>
+    </div>
+  );
+}
+
+function Preview({ count, examples }: EditPreview) {
+  if (count === 0) return <p className="muted">No row would change.</p>;
+  return (
+    <>
       <table className="table edit-preview" aria-label="Preview">
         <thead>
           <tr>
@@ -97,16 +84,98 @@ export function BulkEdit() {
           </tr>
         </thead>
         <tbody>
-          {preview?.examples.map(({ id, number, before, after }) => (
-            <tr key={id}>
-              <td className="muted">{formatCount(number ?? id)}</td>
-              <td className="muted">{before}</td>
-              <td>{after}</td>
+          {examples.map((example) => (
+            <tr key={example.id}>
+              <td className="muted">{formatCount(numberOfRow(example))}</td>
+              <Difference {...example} />
             </tr>
           ))}
         </tbody>
       </table>
-      {!preview?.count && <p className="muted">No row would change.</p>}
+      {count > examples.length && (
+        <p className="muted">and {formatCount(count - examples.length)} more</p>
+      )}
+    </>
+  );
+}
+
+export function BulkEdit() {
+  const workspace = useWorkspace();
+  // The selection and the view as they were when it was asked for.
+  const [start] = useState(getState);
+  const scopes = scopesOf(start);
+  const [scope, setScope] = useState(
+    scopes.find(([each]) => each === start.editing?.scope)?.[0] ?? 'all',
+  );
+  const [column, setColumn] = useState(captionColumnOf(start));
+  const [form, setForm] = useState<ChangeForm>({
+    kind: 'replace',
+    find: '',
+    text: '',
+    ...start.editing?.change,
+  });
+  const [isApplying, setApplying] = useState(false);
+  const editable = editableFields(workspace);
+  const columns = new Set([...textColumns(start), ...editable.map(({ name }) => name)]);
+  const feature = editable.find(({ name }) => name === column)?.feature;
+  const classes = feature?.kind === 'label' ? feature.names : undefined;
+  const relabelling = form.text.trim() ? ({ kind: 'set', text: form.text } as const) : undefined;
+  const wanted = classes ? relabelling : changeOf(form);
+  const change = wanted ?? { kind: 'prefix', text: '' };
+  const edit = { rows: rowsIn(start, scope, change, column), column, change, asCaption: true };
+  const { data, error, isPlaceholderData } = useCall(
+    'edit',
+    { ...edit, workspace: workspace.id, apply: false, addsClass: true },
+    !!wanted && !isApplying,
+  );
+  const preview = wanted && !error ? data : undefined;
+
+  async function apply() {
+    setApplying(true);
+    if (await applyAndTell(edit)) closeDialog();
+    else setApplying(false);
+  }
+
+  return (
+    <Dialog
+      title="Edit many rows"
+      size="wide"
+      onClose={closeDialog}
+      onSubmit={() => void apply()}
+      actions={
+        <button
+          className="button primary"
+          disabled={!preview?.count || isPlaceholderData || isApplying}
+        >
+          Change {plural(preview?.count ?? 0, 'row')}
+        </button>
+      }
+    >
+      <div className="row">
+        {!classes && <KindField form={form} onChange={setForm} />}
+        <SelectField label="Rows" value={scope} options={scopes} onChange={setScope} />
+        <SelectField
+          label="Column"
+          value={column}
+          options={plainOptions([...columns])}
+          onChange={setColumn}
+        />
+      </div>
+      {classes ? (
+        <ClassField
+          classes={classes}
+          value={form.text}
+          onChange={(text) => setForm({ ...form, text })}
+        />
+      ) : (
+        <ChangeFields form={form} onChange={setForm} />
+      )}
+      {wanted && error && <Notice tone="error">{error.message}</Notice>}
+      {preview && (
+        <div className="scroll" role="group" aria-label="What would change" tabIndex={0}>
+          <Preview {...preview} />
+        </div>
+      )}
     </Dialog>
   );
 }

@@ -1,80 +1,75 @@
-import { Pencil } from 'lucide-react';
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import type { RowDetail, Shown } from '../../shared/api/view.ts';
 import type { Field } from '../../shared/features.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
-import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { call } from '../engine/call.ts';
+import {
+  isUnsaved,
+  MAX_EDITED_LENGTH,
+  saveDrafts,
+  typeText,
+  useDraft,
+  type DatedRow,
+} from '../store/drafts.ts';
 import { changeProject } from '../store/project.ts';
 import { useWorkspace } from '../store/store.ts';
-import { AddClass } from './Additions.tsx';
 import { applyEdit, editableFields } from './actions.ts';
-
-/** A longer text may have been cut short for display, and saving that would lose its end. */
-const MAX_LENGTH = 100_000;
+import { AddClass } from './Additions.tsx';
 
 interface Props {
-  id: number;
+  dated: DatedRow;
   field: Field;
   cell: Shown;
   children: ReactNode;
 }
 
-/** Shows `children`, with a way to edit the cell if it is a caption or a label. */
-export function InPlace({ id, field, cell, children }: Props) {
-  const [draft, setDraft] = useState<string>();
-  const workspace = useWorkspace();
-  const { name, feature } = field;
-  if (!editableFields(workspace).includes(field) || String(cell).length > MAX_LENGTH)
-    return children;
-  const set = (text: string) =>
-    void applyEdit({ rows: { ids: [id] }, column: name, change: { kind: 'set', text } }).then(
-      (isDone) => isDone && setDraft(undefined),
-    );
-  if (feature.kind === 'label')
-    return (
-      <div className="row wrap">
-        <Select
-          className="grow"
-          label={name}
-          value={feature.names[Number(cell ?? -1)] ?? ''}
-          options={plainOptions(feature.names)}
-          onChange={set}
-        />
-        <AddClass column={name} />
-      </div>
-    );
-  if (draft === undefined) {
-    return (
-      <div className="row">
-        <div className="grow">{children}</div>
-        <IconButton
-          label={`Edit ${name}`}
-          icon={Pencil}
-          onClick={() => setDraft(String(cell ?? ''))}
-        />
-      </div>
-    );
-  }
+/** It is saved when it is left, in whatever way. */
+function TextCell({ dated, field: { name }, cell }: Omit<Props, 'children'>) {
+  const place = { id: dated.row.id, column: name, asCaption: false };
+  const draft = useDraft(place, dated);
+  const text = draft?.text ?? String(cell ?? '');
+  const lines = text.split('\n').reduce((sum, line) => sum + Math.ceil((line.length + 1) / 48), 0);
   return (
-    <div className="stack">
+    <>
       <textarea
-        className="input"
+        className="input text-cell"
         aria-label={name}
-        rows={4}
-        autoFocus
-        value={draft}
-        onChange={({ target }) => setDraft(target.value)}
+        aria-invalid={!!draft?.failure}
+        data-undoes-project={isUnsaved(draft) ? undefined : ''}
+        rows={Math.min(8, Math.max(2, lines))}
+        value={text}
+        onChange={({ target }) => typeText(place, target.value)}
+        onBlur={() => void saveDrafts()}
+        onKeyDown={({ key, ctrlKey, metaKey, currentTarget }) => {
+          if (key === 'Enter' && (ctrlKey || metaKey))
+            currentTarget.closest<HTMLElement>('[role=dialog]')?.focus();
+        }}
       />
-      <div className="row">
-        <button type="button" className="button small primary" onClick={() => set(draft)}>
-          Apply
-        </button>
-        <button type="button" className="button small" onClick={() => setDraft(undefined)}>
-          Cancel
-        </button>
-      </div>
+      {draft?.failure && <Notice tone="error">This is not saved yet. {draft.failure}</Notice>}
+    </>
+  );
+}
+
+/** Shows `children`, or a field in their place if the cell is a caption or a label. */
+export function InPlace({ children, ...props }: Props) {
+  const { dated, field, cell } = props;
+  const { name, feature } = field;
+  const isEditable = editableFields(useWorkspace()).includes(field);
+  if (!isEditable || String(cell).length > MAX_EDITED_LENGTH) return children;
+  if (feature.kind !== 'label') return <TextCell {...props} />;
+  const set = (text: string) =>
+    void applyEdit({ rows: { ids: [dated.row.id] }, column: name, change: { kind: 'set', text } });
+  return (
+    <div className="row wrap">
+      <Select
+        className="grow"
+        label={name}
+        value={feature.names[Number(cell ?? -1)] ?? ''}
+        options={plainOptions(feature.names)}
+        onChange={set}
+      />
+      <AddClass column={name} />
     </div>
   );
 }

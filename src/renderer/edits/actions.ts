@@ -1,20 +1,59 @@
 import type { Inputs } from '../../shared/api/calls.ts';
 import type { TableInfo } from '../../shared/api/dataset.ts';
+import type { Change } from '../../shared/api/edits.ts';
 import type { RowChoice } from '../../shared/api/view.ts';
-import { isEditable, type Field } from '../../shared/features.ts';
+import {
+  captionColumn,
+  columnIndex,
+  isEditable,
+  isText,
+  type Field,
+} from '../../shared/features.ts';
 import { plural } from '../../shared/wording.ts';
 import { call } from '../engine/call.ts';
-import { changeProject, undo } from '../store/project.ts';
-import { getState } from '../store/store.ts';
+import { changeProject, tellUndoable } from '../store/project.ts';
+import type { EditScope } from '../store/session.ts';
+import { getState, openWorkspace, setState, type State } from '../store/store.ts';
 
-/** False if it failed, which is told. */
-export async function applyEdit(
-  edit: Omit<Inputs['edit'], 'workspace' | 'apply'>,
-): Promise<boolean> {
+type Edit = Omit<Inputs['edit'], 'workspace' | 'apply'>;
+
+/** How many rows changed. Undefined if it failed, which is told. */
+export async function applyEdit(edit: Edit): Promise<number | undefined> {
   const done = await changeProject('Editing', (workspace, options) =>
     call('edit', { ...edit, workspace, apply: true, addsClass: true }, options),
   );
-  return done !== undefined;
+  return done?.result.count;
+}
+
+/** The same, for rows that may be out of sight. */
+export async function applyAndTell(edit: Edit): Promise<boolean> {
+  const count = await applyEdit(edit);
+  if (count === 0) getState().tell('No row had to change.');
+  else if (count) tellUndoable(`Changed ${plural(count, 'row')}.`);
+  return count !== undefined;
+}
+
+export function editMany(scope: EditScope, change?: Change): void {
+  setState({ dialog: 'edit', editing: { scope, change } });
+}
+
+/** The text that Captions and the tags are of. It is `text` where there is none yet, which typing makes. */
+export function captionColumnOf(state: State): string {
+  const { fields } = openWorkspace(state);
+  const chosen = fields.find(({ name }) => name === state.captionColumn);
+  const own = chosen ?? fields[captionColumn(fields)];
+  return (
+    own?.name ??
+    ['text', 'caption', 'prompt'].find((name) => columnIndex(fields, name) < 0) ??
+    'txt'
+  );
+}
+
+/** The columns to choose among for that, with the usual one first. */
+export function textColumns(state: State): string[] {
+  const usual = captionColumnOf({ ...state, captionColumn: undefined });
+  const texts = editableFields(openWorkspace(state)).filter(({ feature }) => isText(feature));
+  return [...new Set([usual, ...texts.map(({ name }) => name)])];
 }
 
 export async function moveRows(rows: RowChoice, split: string): Promise<void> {
@@ -24,7 +63,7 @@ export async function moveRows(rows: RowChoice, split: string): Promise<void> {
   if (!done) return;
   const { moved } = done.result;
   if (moved === 0) getState().tell(`These rows are in ${split} already.`);
-  else getState().tell(`Moved ${plural(moved, 'row')} to ${split}.`, { label: 'Undo', run: undo });
+  else tellUndoable(`Moved ${plural(moved, 'row')} to ${split}.`);
 }
 
 /** The splits that there are, and the usual ones. */

@@ -100,3 +100,8 @@ export function call<Name extends CallName>(
     enqueue({ id: crypto.randomUUID(), name, input, signal, hear }, URGENT.includes(name));
   });
 }
+
+/** For a page that is being closed, and will hear no answer. False if the browser will not send it. */
+export function callWhileLeaving<Name extends CallName>(name: Name, input: Inputs[Name]): boolean {
+  return navigator.sendBeacon(`api/call/${name}`, JSON.stringify(input));
+}

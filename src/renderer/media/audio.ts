@@ -49,6 +49,16 @@ export function togglePlay(url: string): void {
     );
 }
 
+export function pause(): void {
+  player.pause();
+}
+
+export function playFromStart(url: string): void {
+  pause();
+  seek(url, 0);
+  togglePlay(url);
+}
+
 export function seek(url: string, seconds: number): void {
   load(url);
   player.currentTime = seconds;

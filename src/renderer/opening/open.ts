@@ -7,6 +7,7 @@ import { call } from '../engine/call.ts';
 import { desktop } from '../engine/desktop.ts';
 import { sideForTile } from '../media/addresses.ts';
 import { freshDocuments } from '../store/documents.ts';
+import { requireSaved } from '../store/drafts.ts';
 import { askStatus, keepDocuments } from '../store/project.ts';
 import { getState, setState } from '../store/store.ts';
 import { freshView } from '../store/view.ts';
@@ -22,6 +23,7 @@ export async function open(
   const previewSide = sideForTile(preferences.tileSize);
   opening?.abort();
   try {
+    await requireSaved();
     await keepDocuments();
     const result = await track(
       'Opening',
@@ -83,6 +85,11 @@ export async function reopen(): Promise<void> {
 }
 
 export async function closeWorkspace(): Promise<void> {
+  try {
+    await requireSaved();
+  } catch (error) {
+    return getState().fail(error);
+  }
   await keepDocuments();
   setState({
     workspace: undefined,

@@ -1,6 +1,8 @@
 import { X } from 'lucide-react';
 import { IconButton } from '../controls/IconButton.tsx';
 import { JobProgress } from '../controls/JobProgress.tsx';
+import { Message } from '../controls/Message.tsx';
+import { isCurrent } from '../store/jobs.ts';
 import { useStore } from '../store/store.ts';
 
 export function StatusBar() {
@@ -26,26 +28,35 @@ export function StatusBar() {
 
 export function Toasts() {
   const toasts = useStore((state) => state.toasts);
+  const step = useStore((state) => state.step);
   const dismiss = useStore((state) => state.dismiss);
   return (
     <div className="toasts" aria-live="polite">
-      {toasts.map(({ id, tone, message, action }) => (
-        <div key={id} className={`toast row ${tone}`} role={tone === 'error' ? 'alert' : 'status'}>
-          <span className="grow">{message}</span>
-          {action && (
-            <button
-              className="button small"
-              onClick={() => {
-                dismiss(id);
-                action.run();
-              }}
-            >
-              {action.label}
-            </button>
-          )}
-          <IconButton label="Dismiss" icon={X} onClick={() => dismiss(id)} />
-        </div>
-      ))}
+      {toasts
+        .filter((toast) => isCurrent(toast, step))
+        .map(({ id, tone, message, action }) => (
+          <div
+            key={id}
+            className={`toast row ${tone}`}
+            role={tone === 'error' ? 'alert' : 'status'}
+          >
+            <span className="grow">
+              <Message text={message} />
+            </span>
+            {action && (
+              <button
+                className="button small"
+                onClick={() => {
+                  dismiss(id);
+                  action.run();
+                }}
+              >
+                {action.label}
+              </button>
+            )}
+            <IconButton label="Dismiss" icon={X} onClick={() => dismiss(id)} />
+          </div>
+        ))}
     </div>
   );
 }

@@ -1,9 +1,11 @@
-/** Keeps the selection on the same files when a source changes on disk, or is read another way. */
+/** Keeps the selection on the same files when a source changes on disk, and its place when the view does. */
 import { call } from '../engine/call.ts';
+import { moveDrafts } from './drafts.ts';
 import { getState, setState, useStore } from './store.ts';
+import { followsVerdicts } from './view.ts';
 
 async function follow(workspace: string): Promise<void> {
-  const { current, selection, query, firstIds } = getState();
+  const { current, selection, query } = getState();
   const selected = selection === 'all' ? [] : [...selection];
   const ids = current ? [current.id, ...selected] : selected;
   if (ids.length === 0) return;
@@ -11,7 +13,8 @@ async function follow(workspace: string): Promise<void> {
   const id = current ? followed[0] : null;
   const position = id === null ? -1 : await call('find', { workspace, query, id });
   const now = getState();
-  if (now.current !== current || now.selection !== selection) return;
+  if (now.workspace?.id !== workspace) return;
+  if (now.current !== current || now.selection !== selection) return follow(workspace);
   if (selected.length > 0 && followed.some((each, i) => each !== ids[i]))
     setState({
       selection: new Set(followed.slice(-selected.length).flatMap((each) => each ?? [])),
@@ -24,16 +27,16 @@ async function follow(workspace: string): Promise<void> {
     });
   // A row that an edit has taken out of the view keeps its place, so that Next goes on from there.
   const place = position < 0 || current.position < 0 ? current.position : position;
-  if (id !== current.id)
-    setState({ firstIds: new Map(firstIds).set(id, firstIds.get(current.id) ?? current.id) });
+  if (id !== current.id) moveDrafts(current.id, id);
   if (id !== current.id || place !== current.position)
     setState({ current: { id, position: place } });
 }
 
 export function followSelection(): void {
-  useStore.subscribe(({ workspace }, before) => {
-    const isSame = workspace && workspace.id === before.workspace?.id;
-    if (isSame && workspace.project?.key !== before.workspace?.project?.key)
+  useStore.subscribe(({ workspace, query, revision }, before) => {
+    if (!workspace || workspace.id !== before.workspace?.id) return;
+    const hasNewRows = workspace.project?.key !== before.workspace.project?.key;
+    if (hasNewRows || (revision !== before.revision && followsVerdicts(query)))
       follow(workspace.id).catch(getState().fail);
   });
 }

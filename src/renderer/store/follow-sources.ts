@@ -1,7 +1,7 @@
 /** Reads the sources' files behind the views, and looks at the disk again when the window gains focus. */
 import { call } from '../engine/call.ts';
 import { isLoadingTiles } from '../media/loader.ts';
-import { askStatus, keepDocuments } from './project.ts';
+import { askStatus, inTurn, keepDocuments } from './project.ts';
 import { getState, setState, useStore, type State } from './store.ts';
 
 /** The first screen of pictures comes first: it has this long to be asked for, and this long to arrive. */
@@ -56,7 +56,7 @@ async function lookAgain(): Promise<void> {
   const { workspace, track, fail } = getState();
   if (!workspace) return;
   try {
-    await keepDocuments();
+    await inTurn(keepDocuments);
     await track('Looking for changes', (options) =>
       call('refresh', { workspace: workspace.id }, options),
     );

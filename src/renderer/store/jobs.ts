@@ -14,7 +14,8 @@ export interface Toast {
   id: number;
   tone: 'error' | 'note';
   message: string;
-  action?: { label: string; run(): void };
+  /** With `step`, the toast is shown only while that is the latest change. */
+  action?: { label: string; run(): void; step?: number };
 }
 
 export interface JobsSlice {
@@ -38,9 +39,15 @@ const NOTE_MS = 8000;
 const MAX_TOASTS = 3;
 let nextId = 0;
 
+export function isCurrent({ action }: Toast, step: number): boolean {
+  return (action?.step ?? step) === step;
+}
+
 export const jobsSlice: Slice<JobsSlice> = (set, get) => {
   function show(toast: Omit<Toast, 'id'>): number {
-    const others = get().toasts.filter(({ message }) => message !== toast.message);
+    const others = get().toasts.filter(
+      (each) => each.message !== toast.message && isCurrent(each, get().step),
+    );
     set({ toasts: [...others, { ...toast, id: ++nextId }].slice(-MAX_TOASTS) });
     return nextId;
   }

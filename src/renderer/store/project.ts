@@ -1,8 +1,11 @@
 /** Keeps the window and the project in step. The history is the project's, so undo spans edits and rules. */
 import { DOCUMENTS, type Documents, type TableInfo } from '../../shared/api/dataset.ts';
+import type { Travelled } from '../../shared/api/edits.ts';
 import type { Evaluation } from '../../shared/api/evaluation.ts';
 import type { ViewQuery } from '../../shared/api/view.ts';
+import { fileName } from '../../shared/config/describe.ts';
 import { columnIndex } from '../../shared/features.ts';
+import { plural } from '../../shared/wording.ts';
 import { call, type CallOptions } from '../engine/call.ts';
 import { getState, openWorkspace, setState, type State } from './store.ts';
 
@@ -50,12 +53,14 @@ export function keepSoon({ workspace, documents, step }: State): void {
 /** Less whatever it names that is gone. */
 function queryFor({ fields, splits, project }: TableInfo, query: ViewQuery): ViewQuery {
   const has = (column: string) => columnIndex(fields, column) >= 0;
+  const source = project?.sources.find(({ path }) => path === query.source)?.path;
   const mended = {
     ...query,
     filters: query.filters.filter(({ column }) => has(column)),
     sort: query.sort && has(query.sort.column) ? query.sort : undefined,
     split: splits.find(({ name }) => name === query.split)?.name,
-    source: project?.sources.find(({ path }) => path === query.source)?.path,
+    source,
+    folder: source && query.folder,
   };
   return JSON.stringify(mended) === JSON.stringify(query) ? query : mended;
 }
@@ -112,37 +117,63 @@ export async function askStatus(isChanged = true): Promise<void> {
     showEvaluation(before.workspace.id, evaluation);
 }
 
+let lastTurn: Promise<unknown> = Promise.resolve();
+
+/** Changes take turns, so that each sees what the last one left, and Undo takes back the latest. */
+export function inTurn<T>(work: () => Promise<T>): Promise<T> {
+  const result = lastTurn.then(work);
+  lastTurn = result.catch(() => undefined);
+  return result;
+}
+
+/** Ends the step that is being typed into a config, however soon the next keystroke comes. */
+export function finishStep(): Promise<unknown> {
+  setState(({ step }) => ({ step: step + 1 }));
+  return keepDocuments();
+}
+
 /** Makes one change to the project, and shows it in every view. Undefined if it failed, which is told. */
-export async function changeProject<T>(
+export function changeProject<T>(
   title: string,
   change: (workspace: string, options: CallOptions) => Promise<T>,
 ): Promise<{ result: T } | undefined> {
   const { track, fail } = getState();
   const { id } = openWorkspace();
-  try {
-    // What is typed next is a step of its own, however soon it comes.
-    setState(({ step }) => ({ step: step + 1 }));
-    await keepDocuments();
-    const result = await track(title, (options) => change(id, options));
-    await askStatus();
-    return { result };
-  } catch (error) {
-    fail(error);
-    return undefined;
-  }
+  return inTurn(async () => {
+    try {
+      await finishStep();
+      const result = await track(title, (options) => change(id, options));
+      await askStatus();
+      return { result };
+    } catch (error) {
+      fail(error);
+      return undefined;
+    }
+  });
 }
 
-let travelling: Promise<unknown> = Promise.resolve();
+function describeEdit({ cells, name, files }: Travelled): string {
+  if (files > 0) return `the writing of ${plural(files, 'caption file')}`;
+  return cells === 1 && name
+    ? `an edit of ${fileName(name)}`
+    : `an edit of ${plural(cells, 'row')}`;
+}
 
-/** One after another, so that each sees what the last one left. */
-export function travel(direction: 'undo' | 'redo'): void {
-  travelling = travelling.then(() =>
-    changeProject(direction === 'undo' ? 'Undoing' : 'Redoing', (workspace, options) =>
-      call('travel', { workspace, direction }, options),
-    ),
+/** An edit is named, since its row may be out of sight. */
+export async function travel(direction: 'undo' | 'redo'): Promise<void> {
+  const isUndo = direction === 'undo';
+  const done = await changeProject(isUndo ? 'Undoing' : 'Redoing', (workspace, options) =>
+    call('travel', { workspace, direction }, options),
   );
+  if (done?.result) getState().tell(`${isUndo ? 'Undid' : 'Redid'} ${describeEdit(done.result)}.`);
 }
 
 export function undo(): void {
-  travel('undo');
+  void travel('undo');
+}
+
+/** Tells of the change that was just made, and offers to undo it for as long as it is the latest. */
+export function tellUndoable(message: string): void {
+  const { tell, step } = getState();
+  tell(message, { label: 'Undo', run: undo, step });
 }

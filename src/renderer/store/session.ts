@@ -1,11 +1,14 @@
 import type { OpenRequest, Preferences } from '../../shared/api/calls.ts';
 import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
 import type { PickRequest } from '../../shared/api/desktop.ts';
+import type { Change } from '../../shared/api/edits.ts';
 import type { TrainerChoice } from '../../shared/trainers/trainer.ts';
 import { call } from '../engine/call.ts';
 import type { Slice } from './store.ts';
 
-export type DialogName = 'export' | 'shortcuts' | 'detail' | 'edit' | 'transform';
+export type DialogName = 'export' | 'shortcuts' | 'detail' | 'edit' | 'transform' | 'write-back';
+
+export type EditScope = 'selected' | 'shown' | 'all';
 
 export interface SessionSlice {
   /** False until it is known whether something opens at the start. */
@@ -26,6 +29,8 @@ export interface SessionSlice {
   /** A change of the trainer that the project has not confirmed yet. */
   unsentTrainer?: TrainerChoice;
   dialog?: DialogName;
+  /** What the dialog for editing many rows starts with. */
+  editing?: { scope: EditScope; change?: Change };
   /** True while the detail shows the crop's frame, which it does from row to row. */
   isCropping?: boolean;
   picking?: PickRequest & { resolve(paths: string[]): void };
@@ -41,7 +46,14 @@ let saving: number | undefined;
 
 export const sessionSlice: Slice<SessionSlice> = (set, get) => ({
   isReady: false,
-  preferences: { theme: 'system', tileSize: 168, captions: true, batchSize: 8, worldSize: 1 },
+  preferences: {
+    theme: 'system',
+    tileSize: 168,
+    captions: true,
+    playsAtOnce: true,
+    batchSize: 8,
+    worldSize: 1,
+  },
   recent: [],
   refreshes: 0,
   prefer(change) {

@@ -1,3 +1,4 @@
+import type { TermKind } from '../../shared/api/captions.ts';
 import type { TableInfo } from '../../shared/api/dataset.ts';
 import {
   EVERYTHING,
@@ -9,7 +10,8 @@ import {
 } from '../../shared/api/view.ts';
 import type { Slice } from './store.ts';
 
-export type Tab = 'gallery' | 'rows' | 'features' | 'buckets' | 'quality' | 'metrics' | 'problems';
+export type Tab =
+  'gallery' | 'captions' | 'rows' | 'features' | 'buckets' | 'quality' | 'metrics' | 'problems';
 
 /** A query that the engine has answered. Views show this, so that a slow sort blanks nothing. */
 export interface Settled {
@@ -27,13 +29,16 @@ export interface ViewSlice {
   firstRows?: Page['rows'];
   /** The row whose verdict is shown. Its position is -1 if it was not picked from the view. */
   current?: { id: number; position: number };
-  /** By its present id, the first one of a row that was current while its source changed. */
-  firstIds: ReadonlyMap<number, number>;
   /** 'all' is every row of the view. */
   selection: ReadonlySet<number> | 'all';
   /** A position that the view should scroll to. A new object is a new request. */
   jump?: { position: number };
   hiddenColumns: string[];
+  /** What the pane beside the views shows. */
+  sideTab: 'form' | 'yaml' | 'terms';
+  /** Set where the user has chosen which text is the caption, and whether it is made of tags. */
+  captionColumn?: string;
+  termKind?: TermKind;
   /** The index that the open rows are being compared with. */
   comparison?: string;
   narrow(change: Partial<ViewQuery>): void;
@@ -55,6 +60,15 @@ export function isPlain({ show, focus, search, sort, filters, source }: ViewQuer
   return show === 'all' && !focus && !search && !sort && !source && filters.length === 0;
 }
 
+/** True if excluding a row may take it out of the view, and so move the others. */
+export function followsVerdicts({ show, focus }: ViewQuery): boolean {
+  return show !== 'all' || focus !== undefined;
+}
+
+export function listsRows(tab: Tab): boolean {
+  return tab === 'gallery' || tab === 'captions' || tab === 'rows';
+}
+
 export function freshView(tab: Tab) {
   const unset = {
     settled: undefined,
@@ -68,7 +82,9 @@ export function freshView(tab: Tab) {
     tab,
     query: EVERYTHING,
     selection: new Set<number>(),
-    firstIds: new Map<number, number>(),
+    captionColumn: undefined,
+    termKind: undefined,
+    sideTab: 'form' as const,
     hiddenColumns: [],
   };
 }
@@ -87,7 +103,7 @@ export const viewSlice: Slice<ViewSlice> = (set, get) => ({
     const hasMedia = workspace?.fields.some(
       ({ feature }) => feature.kind === 'image' || feature.kind === 'audio',
     );
-    if (tab !== 'gallery' && tab !== 'rows') set({ tab: hasMedia ? 'gallery' : 'rows' });
+    if (!listsRows(tab)) set({ tab: hasMedia ? 'gallery' : 'rows' });
     get().narrow({ focus, show: 'all' });
   },
   setFilter(column, filter) {
