@@ -1,5 +1,6 @@
+import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { ChevronLeft, ChevronRight } from 'lucide-react';
-import type { KeyboardEvent } from 'react';
+import { useEffect, type KeyboardEvent } from 'react';
 import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
@@ -10,33 +11,40 @@ import { RowBucket } from '../crop/RowBucket.tsx';
 import { moveRows, splitChoices } from '../edits/actions.ts';
 import { AddColumn } from '../edits/Additions.tsx';
 import { EditNote, InPlace } from '../edits/InPlace.tsx';
-import { useCall } from '../engine/queries.ts';
+import { call } from '../engine/call.ts';
 import { mediaOf } from '../media/addresses.ts';
-import { cursorPosition, moveTo } from '../scrolling/selection.ts';
-import { closeDialog, useStore, useWorkspace } from '../store/store.ts';
+import { cull, excludeSelected } from '../rules/culling.ts';
+import { cullingKey } from '../scrolling/row-keys.ts';
+import { afterSelecting, stepBy } from '../scrolling/selection.ts';
+import { saveDrafts, type DatedRow } from '../store/drafts.ts';
+import { closeDialog, getState, setState, useStore, useWorkspace } from '../store/store.ts';
+import { CullButton } from './CullButton.tsx';
 import { FieldValue } from './FieldValue.tsx';
 import { Verdict } from './SelectedRow.tsx';
 import { Stage } from './Stage.tsx';
-import { setState } from '../store/store.ts';
 
-function Detail({ row }: { row: RowDetail }) {
+function Detail({ dated }: { dated: DatedRow<RowDetail> }) {
+  const { row } = dated;
   const workspace = useWorkspace();
   const { fields } = workspace;
   const media = mediaOf(workspace.id, fields, row);
-  // What is being typed must outlast a refresh.
-  const key = useStore(({ firstIds }) => firstIds.get(row.id) ?? row.id);
   return (
     <div className="detail">
       {media.length > 0 && <Stage row={row} all={media} />}
       <section className="detail-fields" aria-label="Fields" tabIndex={0}>
-        <Verdict row={row} />
+        <div className="row">
+          <div className="grow">
+            <Verdict row={row} />
+          </div>
+          {!workspace.index && <CullButton row={row} exclude={() => excludeSelected(true)} />}
+        </div>
         <RowBucket row={row} />
         <dl>
           {fields.map((field, column) => (
             <div key={column}>
               <dt>{field.name}</dt>
               <dd>
-                <InPlace key={key} id={row.id} field={field} cell={row.cells[column]}>
+                <InPlace dated={dated} field={field} cell={row.cells[column]}>
                   <FieldValue cell={row.cells[column]} feature={field.feature} />
                 </InPlace>
                 {row.edits?.map(
@@ -80,12 +88,28 @@ function Detail({ row }: { row: RowDetail }) {
 export function DetailDialog() {
   const { id = 0, position = 0 } = useStore((state) => state.current) ?? {};
   const count = useStore((state) => state.settled?.count ?? 0);
-  const { data: row, error } = useCall('row', { workspace: useWorkspace().id, id });
-  const moveBy = (step: number) => void moveTo((cursorPosition() ?? position) + step);
+  const workspace = useWorkspace().id;
+  const revision = useStore((state) => state.revision);
+  const { data: dated, error } = useQuery({
+    queryKey: ['detail', workspace, id, revision],
+    queryFn: async ({ signal }) => ({
+      row: await call('row', { workspace, id }, { signal }),
+      revision,
+    }),
+    placeholderData: keepPreviousData,
+  });
+  const row = dated?.row;
+  useEffect(() => () => void saveDrafts(), [id]);
   const isCropping = useStore((state) => state.isCropping);
   function onKeyDown(event: KeyboardEvent) {
     const { key, target, shiftKey, ctrlKey, metaKey } = event;
     if (!(target instanceof Element) || target.matches('input, select, textarea')) return;
+    // The keys of a dialog that opens from this one pass through here too.
+    if (!event.currentTarget.contains(target)) return;
+    const culling = isCropping ? undefined : cullingKey(event);
+    if (culling === 'exclude') return excludeSelected(true);
+    if (culling)
+      return afterSelecting(() => cull(culling, { ids: [getState().current?.id ?? id] }));
     if (key === 'c' && !ctrlKey && !metaKey && row?.crop) {
       // Enter is to go on, and not to press whichever button had the focus.
       if (event.currentTarget instanceof HTMLElement) event.currentTarget.focus();
@@ -94,7 +118,7 @@ export function DetailDialog() {
     const isNext = isCropping && key === 'Enter' && !target.matches('button');
     const arrows = isCropping && row?.crop ? undefined : { ArrowLeft: -1, ArrowRight: 1 }[key];
     const step = isNext ? (shiftKey ? -1 : 1) : arrows;
-    if (step && position >= 0) moveBy(step);
+    if (step && position >= 0) stepBy(step);
   }
   return (
     <Dialog
@@ -109,13 +133,13 @@ export function DetailDialog() {
             <span className="muted figure">
               {formatCount(position + 1)} of {formatCount(count)}
             </span>
-            <IconButton label="Previous row" icon={ChevronLeft} onClick={() => moveBy(-1)} />
-            <IconButton label="Next row" icon={ChevronRight} onClick={() => moveBy(1)} />
+            <IconButton label="Previous row" icon={ChevronLeft} onClick={() => stepBy(-1)} />
+            <IconButton label="Next row" icon={ChevronRight} onClick={() => stepBy(1)} />
           </>
         )
       }
     >
-      {error ? <Failure message={error.message} /> : row ? <Detail row={row} /> : <Loading />}
+      {error ? <Failure message={error.message} /> : dated ? <Detail dated={dated} /> : <Loading />}
     </Dialog>
   );
 }

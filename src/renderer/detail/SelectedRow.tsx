@@ -1,15 +1,16 @@
-import { Ban, FolderOutput, Maximize2, Pencil, X } from 'lucide-react';
+import { Ban, FolderOutput, Maximize2, Pencil, RotateCcw, X } from 'lucide-react';
 import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { ClosePopover, Popover } from '../controls/Popover.tsx';
-import { editableFields, moveRows, splitChoices } from '../edits/actions.ts';
+import { editMany, moveRows, splitChoices } from '../edits/actions.ts';
 import { useCall } from '../engine/queries.ts';
-import { Media } from '../media/Media.tsx';
 import { mediaOf } from '../media/addresses.ts';
-import { excludeSelected } from '../rules/additions.ts';
+import { Media } from '../media/Media.tsx';
+import { excludeSelected, restoreSelected } from '../rules/culling.ts';
 import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
-import { captionOf, measureOf, valueOf } from './summary.ts';
+import { RowCaption } from './RowCaption.tsx';
+import { measureOf, valueOf } from './summary.ts';
 import './detail.css';
 
 export function Verdict({ row }: { row: RowDetail }) {
@@ -30,7 +31,7 @@ function Summary({ id }: { id: number }) {
     `Row ${formatCount(numberOfRow(row))}`,
     row.split,
     measureOf(fields, row),
-    typeof name === 'string' && name !== captionOf(fields, row) && name,
+    typeof name === 'string' && name,
   ];
   return (
     <>
@@ -40,7 +41,9 @@ function Summary({ id }: { id: number }) {
         </div>
       )}
       <div className="grow">
-        <p className="clip">{captionOf(fields, row)}</p>
+        <p className="row">
+          <RowCaption row={row} />
+        </p>
         <p className="clip muted">{facts.filter(Boolean).join(' · ')}</p>
         <Verdict row={row} />
       </div>
@@ -60,8 +63,8 @@ export function SelectedRow() {
     <section className="selected-row row" aria-label="Selected row">
       {current ? <Summary id={current.id} /> : <span className="grow" />}
       {count > 1 && <span className="muted figure">{formatCount(count)} selected</span>}
-      {count > 0 && editableFields(workspace).length > 0 && (
-        <button className="button" onClick={() => setState({ dialog: 'edit' })}>
+      {count > 0 && (
+        <button className="button" onClick={() => editMany('selected')}>
           <Pencil /> Edit…
         </button>
       )}
@@ -82,9 +85,16 @@ export function SelectedRow() {
         </Popover>
       )}
       {hasRules && count > 0 && (
-        <button className="button" onClick={excludeSelected}>
-          <Ban /> Exclude selected
-        </button>
+        <>
+          <IconButton label="Restore selected" icon={RotateCcw} onClick={restoreSelected} />
+          <button
+            className="button"
+            aria-label="Exclude selected"
+            onClick={() => excludeSelected()}
+          >
+            <Ban /> Exclude
+          </button>
+        </>
       )}
       {current && (
         <IconButton

@@ -35,15 +35,16 @@ export function captionIn(fields: Field[], row: Row) {
     .find((cell) => cell !== null);
 }
 
-/** The caption, or else the class, or else the file's name. */
-export function captionOf(fields: Field[], row: Row): string {
-  const caption = captionIn(fields, row);
-  if (typeof caption === 'string' && caption) return caption;
-  const label = fields.findIndex(({ feature }) => feature.kind === 'label');
-  if (label >= 0 && row.cells[label] !== null)
-    return cellText(row.cells[label], fields[label].feature);
+export function nameOf(fields: Field[], row: Row): string {
   const name = valueOf(fields, row, 'file_name');
   return typeof name === 'string' ? fileName(name) : `Row ${formatCount(numberOfRow(row))}`;
+}
+
+/** The name of the row's class, in the first column that has those. */
+export function classOf(fields: Field[], row: Row): string | undefined {
+  const label = fields.findIndex(({ feature }) => feature.kind === 'label');
+  if (label < 0 || row.cells[label] === null) return undefined;
+  return cellText(row.cells[label], fields[label].feature);
 }
 
 /** A picture's size or a clip's length, where the row has it. */

@@ -1,6 +1,7 @@
 import { useEffect, useRef, useState } from 'react';
 import type { DocumentName } from '../../shared/api/dataset.ts';
 import { lineAndColumn, type Diagnostic } from '../../shared/config/yaml-tree.ts';
+import { windowWording } from '../../shared/window-wording.ts';
 import { Segmented } from '../controls/Choice.tsx';
 import { useIsDark } from '../controls/hooks.ts';
 import { Notice } from '../controls/Notice.tsx';
@@ -88,7 +89,7 @@ function attach(element: HTMLElement, name: DocumentName) {
     isShowing = false;
     const markers = diagnosticsOf(state, name).map(({ severity, message, span }) => ({
       ...firstLineOf(model, span),
-      message,
+      message: windowWording(message).text,
       severity: SEVERITIES[severity],
     }));
     monaco.editor.setModelMarkers(model, 'quiver', markers);
@@ -115,7 +116,7 @@ function Diagnostics({ name, onPick }: { name: DocumentName; onPick(offset: numb
       {diagnostics.slice(0, 50).map(({ severity, message, span }, i) => (
         <button key={i} onClick={() => onPick(span[0])}>
           <Notice tone={severity === 'idk' ? 'note' : severity}>
-            Line {lineAndColumn(documents[name].text, span[0]).line}: {message}
+            Line {lineAndColumn(documents[name].text, span[0]).line}: {windowWording(message).text}
           </Notice>
         </button>
       ))}

@@ -4,12 +4,13 @@ import { useSize } from '../controls/hooks.ts';
 import { mediaOf } from '../media/addresses.ts';
 import { PositionBar } from '../scrolling/PositionBar.tsx';
 import { handleRowKey } from '../scrolling/row-keys.ts';
-import { cursorPosition, moveTo } from '../scrolling/selection.ts';
+import { cursorPosition, moveTo, stepBy } from '../scrolling/selection.ts';
 import { usePages } from '../scrolling/use-pages.ts';
 import { isWindowed, windowLength, windowStart } from '../scrolling/window.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
 import type { Settled } from '../store/view.ts';
 import { GAP, layOut, positionAfter } from './layout.ts';
+import { RowMenu } from './RowMenu.tsx';
 import { Tile } from './Tile.tsx';
 import './gallery.css';
 
@@ -62,7 +63,9 @@ export function Gallery({ settled }: { settled: Settled }) {
     const from = cursorPosition();
     const row = from === undefined ? undefined : rowAt(from);
     const to = positionAfter(event.key, from ?? 0, columns, Math.floor(linesInView));
-    if (to !== undefined) {
+    if (to !== undefined && from !== undefined && Number.isFinite(to) && !event.shiftKey) {
+      stepBy(to - from, (position) => rowAt(position)?.id);
+    } else if (to !== undefined) {
       const position = from === undefined && Number.isFinite(to) ? Math.ceil(top) * columns : to;
       void moveTo(position, { shiftKey: event.shiftKey }, rowAt(position)?.id);
     }
@@ -78,45 +81,47 @@ export function Gallery({ settled }: { settled: Settled }) {
     current !== undefined && current >= firstLine * columns && current < endLine * columns;
   return (
     <div className="scrolled">
-      <div
-        ref={setElement}
-        className={isWindowed(lines) ? 'gallery windowed' : 'gallery'}
-        role="grid"
-        aria-label="Gallery"
-        aria-multiselectable
-        aria-rowcount={lines.count}
-        aria-activedescendant={isCursorShown ? `tile-${current}` : undefined}
-        tabIndex={0}
-        onScroll={(event) => onScroll(event.currentTarget.scrollTop)}
-        onKeyDown={onKeyDown}
-      >
-        <div role="rowgroup" style={{ height: windowLength(lines) * lines.height + GAP }}>
-          {shownLines.map((line) => (
-            <div
-              key={line}
-              role="row"
-              aria-rowindex={line + 1}
-              style={{ top: (line - start) * lines.height + GAP }}
-            >
-              {Array.from(
-                { length: Math.min(columns, settled.count - line * columns) },
-                (_, column) => {
-                  const position = line * columns + column;
-                  return (
-                    <Tile
-                      key={column}
-                      position={position}
-                      row={rowAt(position)}
-                      width={layout.tileWidth}
-                      mediaHeight={layout.mediaHeight}
-                    />
-                  );
-                },
-              )}
-            </div>
-          ))}
+      <RowMenu>
+        <div
+          ref={setElement}
+          className={isWindowed(lines) ? 'gallery windowed' : 'gallery'}
+          role="grid"
+          aria-label="Gallery"
+          aria-multiselectable
+          aria-rowcount={lines.count}
+          aria-activedescendant={isCursorShown ? `tile-${current}` : undefined}
+          tabIndex={0}
+          onScroll={(event) => onScroll(event.currentTarget.scrollTop)}
+          onKeyDown={onKeyDown}
+        >
+          <div role="rowgroup" style={{ height: windowLength(lines) * lines.height + GAP }}>
+            {shownLines.map((line) => (
+              <div
+                key={line}
+                role="row"
+                aria-rowindex={line + 1}
+                style={{ top: (line - start) * lines.height + GAP }}
+              >
+                {Array.from(
+                  { length: Math.min(columns, settled.count - line * columns) },
+                  (_, column) => {
+                    const position = line * columns + column;
+                    return (
+                      <Tile
+                        key={column}
+                        position={position}
+                        row={rowAt(position)}
+                        width={layout.tileWidth}
+                        mediaHeight={layout.mediaHeight}
+                      />
+                    );
+                  },
+                )}
+              </div>
+            ))}
+          </div>
         </div>
-      </div>
+      </RowMenu>
       {isWindowed(lines) && (
         <PositionBar line={Math.round(top)} count={lines.count} onChange={scrollTo} />
       )}

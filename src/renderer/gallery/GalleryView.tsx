@@ -12,7 +12,7 @@ export function GalleryTools() {
   return (
     <>
       <IconButton
-        label="Captions"
+        label="Show captions"
         icon={Captions}
         aria-pressed={captions}
         onClick={() => prefer({ captions: !captions })}

@@ -3,13 +3,13 @@ import { numberOfRow, type Page } from '../../shared/api/view.ts';
 import { LEAST_LOSS } from '../../shared/crops.ts';
 import { columnIndex } from '../../shared/features.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
-import { captionOf, measureOf } from '../detail/summary.ts';
+import { RowCaption } from '../detail/RowCaption.tsx';
+import { measureOf } from '../detail/summary.ts';
 import { mediaOf, sideForTile } from '../media/addresses.ts';
 import { Media } from '../media/Media.tsx';
 import { Unshown } from '../media/Picture.tsx';
 import { selectAt } from '../scrolling/selection.ts';
-import { useStore, useWorkspace } from '../store/store.ts';
-import { setState } from '../store/store.ts';
+import { setState, useStore, useWorkspace } from '../store/store.ts';
 
 /** A row's further pictures are shown small, in a corner. */
 const MOST_INSETS = 2;
@@ -55,7 +55,10 @@ export const Tile = memo(function Tile({ position, row, width, mediaHeight }: Pr
   const [media, ...others] = row ? mediaOf(workspace, fields, row) : [];
   const insets =
     width > 100 ? others.filter(({ kind }) => kind === 'image').slice(0, MOST_INSETS) : [];
-  const caption = row ? captionOf(fields, row) : '';
+  function selectForMenu() {
+    if (row && isSelected) setState({ current: { id: row.id, position } });
+    else void selectAt(position, {}, row?.id);
+  }
   return (
     <div
       id={`tile-${position}`}
@@ -65,6 +68,7 @@ export const Tile = memo(function Tile({ position, row, width, mediaHeight }: Pr
       aria-busy={!row}
       style={{ width }}
       onClick={(event) => void selectAt(position, event, row?.id)}
+      onContextMenu={selectForMenu}
       onDoubleClick={() => setState({ dialog: 'detail' })}
     >
       <div className="tile-media" style={{ height: mediaHeight }}>
@@ -93,8 +97,8 @@ export const Tile = memo(function Tile({ position, row, width, mediaHeight }: Pr
         {row && <Marks row={row} />}
       </div>
       {hasCaption && row && (
-        <div className="tile-caption row" title={caption}>
-          <span className="clip grow">{caption}</span>
+        <div className="tile-caption row">
+          <RowCaption row={row} />
           {width > 190 && <span className="muted figure">{measureOf(fields, row)}</span>}
         </div>
       )}

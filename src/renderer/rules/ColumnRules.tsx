@@ -1,19 +1,12 @@
 import type { YamlPath } from '../../shared/config/model.ts';
 import { treeAt } from '../../shared/config/yaml-tree.ts';
-import { columnIndex, isText } from '../../shared/features.ts';
+import { columnIndex, isText, TEXT } from '../../shared/features.ts';
+import { tagOfPattern } from '../../shared/tags.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
 import { useWorkspace } from '../store/store.ts';
 import { append } from './additions.ts';
-import {
-  AddButton,
-  Card,
-  Labelled,
-  NumberAt,
-  ScopeAt,
-  TextAt,
-  usePlace,
-  WordsAt,
-} from './fields.tsx';
+import { Card } from './Card.tsx';
+import { AddButton, Labelled, NumberAt, ScopeAt, TextAt, usePlace, WordsAt } from './fields.tsx';
 import {
   actionsFor,
   nextColumn,
@@ -22,6 +15,7 @@ import {
   startingValues,
   typeFor,
 } from './rule-choices.ts';
+import { RuleList } from './RuleList.tsx';
 
 const PATH = ['filter', 'column'];
 const TYPES = [
@@ -85,59 +79,53 @@ function RuleCard({ path }: { path: YamlPath }) {
       : typeFor(field) === 'str'
         ? TYPES.slice(0, 1)
         : TYPES.slice(1);
+  const target = <ValueAt label="Target" path={[...path, 'target']} rule={path} />;
+  const condition = (
+    <>
+      <Select
+        className="rule-column"
+        label="Column"
+        value={name}
+        options={plainOptions(ruleColumns(fields).map((each) => each.name))}
+        onChange={setColumn}
+      />
+      <Select
+        className={type === 'str' ? 'rule-verb' : 'rule-sign'}
+        label="Action"
+        value={action}
+        options={actionsFor(type, field)}
+        onChange={setAction}
+      />
+      {type !== 'str' && target}
+    </>
+  );
+  const targetLine = type === 'str' && <div className="row">{target}</div>;
+  // The pattern that finds a tag means nothing to the eye.
+  const tag = action.endsWith('contains') ? tagOfPattern(text('target')) : undefined;
+  const setType = (next: string) =>
+    setMembers(startingRule(field ?? { name, feature: TEXT }, next));
   return (
     <Card
       path={path}
       label={`rule on ${name}`}
       isSet={texts('arrow_file_keyword').length > 0}
-      head={
-        <>
-          <Select
-            className="rule-column"
-            label="Column"
-            value={name}
-            options={plainOptions(ruleColumns(fields).map((each) => each.name))}
-            onChange={setColumn}
-          />
-          <Select
-            className={type === 'str' ? 'rule-verb' : 'rule-sign'}
-            label="Action"
-            value={action}
-            options={actionsFor(type, field)}
-            onChange={setAction}
-          />
-          {type !== 'str' && <ValueAt label="Target" path={[...path, 'target']} rule={path} />}
-        </>
-      }
+      head={tag ? `${name} ${action === 'contains' ? 'has' : 'lacks'} the tag “${tag}”` : condition}
       more={
         <>
-          <Labelled label="Read as">
-            <Select<string>
-              label="Read as"
-              value={type}
-              options={types}
-              onChange={(next) =>
-                setMembers(
-                  startingRule(
-                    field ?? { name, feature: { kind: 'value', dtype: 'string' } },
-                    next,
-                  ),
-                )
-              }
-            />
-          </Labelled>
-          <Labelled label="Default">
-            <ValueAt label="Default" path={[...path, 'default']} rule={path} />
-          </Labelled>
-          <ScopeAt path={path} />
+          {tag && targetLine}
+          <div className="row">
+            <Labelled label="Read as">
+              <Select<string> label="Read as" value={type} options={types} onChange={setType} />
+            </Labelled>
+            <Labelled label="Default">
+              <ValueAt label="Default" path={[...path, 'default']} rule={path} />
+            </Labelled>
+            <ScopeAt path={path} />
+          </div>
         </>
       }
     >
-      {type === 'str' && (
-        <div className="row">
-          <ValueAt label="Target" path={[...path, 'target']} rule={path} />
-        </div>
-      )}
+      {!tag && targetLine}
     </Card>
   );
 }
@@ -185,12 +173,12 @@ export function ColumnRules() {
         <AddButton onClick={() => append(PATH, rule)}>Rule</AddButton>
         <AddButton onClick={() => append(PATH, { logical_or: [rule] })}>OR group</AddButton>
       </header>
-      {usePlace(PATH)
-        .items()
-        .map((item, i) => {
-          const Item = treeAt(item, ['logical_or']) ? GroupCard : RuleCard;
-          return <Item key={i} path={[...PATH, i]} />;
-        })}
+      <RuleList
+        path={PATH}
+        card={(path, item) =>
+          treeAt(item, ['logical_or']) ? <GroupCard path={path} /> : <RuleCard path={path} />
+        }
+      />
     </section>
   );
 }

@@ -3,6 +3,7 @@ import { formatCount, plural } from '../../shared/wording.ts';
 import { barSize } from '../features/Histogram.tsx';
 import { getState, useStore } from '../store/store.ts';
 import { countRows } from '../store/view.ts';
+import { useStepLabels } from './names.ts';
 
 interface LineProps {
   label: string;
@@ -52,6 +53,7 @@ function Line({ label, before, rows, dropped, focus, only }: LineProps) {
 
 export function Funnel() {
   const funnel = useStore((state) => state.funnel);
+  const labels = useStepLabels();
   const outside =
     useStore(({ workspace }) => (workspace ? countRows(workspace) : 0)) - (funnel?.rows ?? 0);
   if (!funnel) return null;
@@ -73,10 +75,10 @@ export function Funnel() {
         )}
       </header>
       <ul>
-        {steps.map(({ label, dropped, only }, step) => (
+        {steps.map(({ dropped, only }, step) => (
           <Line
             key={step}
-            label={label}
+            label={labels[step]}
             rows={rows}
             before={before(step)}
             dropped={dropped}

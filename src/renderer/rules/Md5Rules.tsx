@@ -5,10 +5,14 @@ import { resolvePlain } from '../../shared/config/yaml-tree.ts';
 import { Select } from '../controls/Choice.tsx';
 import { TextInput } from '../controls/TextInput.tsx';
 import { pick } from '../opening/open.ts';
-import { openWorkspace } from '../store/store.ts';
+import { parsedBase } from '../store/parsed.ts';
+import { openWorkspace, useStore } from '../store/store.ts';
 import { append } from './additions.ts';
-import { AddButton, Card, FilesAt, Labelled, ScopeAt, TextAt, usePlace } from './fields.tsx';
+import { Card } from './Card.tsx';
+import { AddButton, FilesAt, Labelled, ScopeAt, TextAt, usePlace } from './fields.tsx';
+import { countedSteps, titleOfStep } from './names.ts';
 import { NUMBER_ACTIONS } from './rule-choices.ts';
+import { RuleList } from './RuleList.tsx';
 
 const PATH = ['filter', 'md5'];
 const VERDICTS = [
@@ -33,17 +37,23 @@ export async function addForFile(path: YamlPath, rest: Record<string, YamlValue>
 
 export function NameAndScope({ path }: { path: YamlPath }) {
   return (
-    <>
+    <div className="row">
       <Labelled label="Name">
         <TextAt label="Name" path={[...path, 'name']} />
       </Labelled>
       <ScopeAt path={path} />
-    </>
+    </div>
   );
 }
 
 function Md5Card({ path }: { path: YamlPath }) {
-  const { text, texts, setMembers } = usePlace(path);
+  const { text, setMembers } = usePlace(path);
+  const title = useStore((state) => {
+    const { config } = parsedBase(state);
+    const rule = config?.md5Rules[Number(path.at(-1))];
+    const counts = rule && state.funnel?.steps[countedSteps(state).indexOf(rule)];
+    return rule && titleOfStep(rule, openWorkspace(state).fields, counts?.failing);
+  });
   const target = usePlace([...path, 'target']);
   const isValid = resolvePlain(text('is_valid')) === true;
   function setTest(action: string) {
@@ -57,37 +67,38 @@ function Md5Card({ path }: { path: YamlPath }) {
     <Card
       path={path}
       label={`MD5 rule ${text('name')}`}
-      isSet={texts('arrow_file_keyword').length > 0}
-      more={<NameAndScope path={path} />}
-      head={
+      head={title ?? text('name')}
+      more={
         <>
-          <Select
-            className="grow"
-            label="Verdict on hits"
-            value={isValid ? 'keep' : 'drop'}
-            options={VERDICTS}
-            onChange={(value) => setMembers({ is_valid: value === 'keep' })}
-          />
-          <Select<string>
-            className="grow"
-            label="Test"
-            value={text('action')}
-            options={TESTS}
-            onChange={setTest}
-          />
-          {text('type') === 'dict' && (
-            <TextInput
+          <div className="row">
+            <Select
               className="grow"
-              label="Target"
-              value={target.text()}
-              onChange={(typed) => target.set(resolvePlain(typed) ?? typed)}
+              label="Verdict on hits"
+              value={isValid ? 'keep' : 'drop'}
+              options={VERDICTS}
+              onChange={(value) => setMembers({ is_valid: value === 'keep' })}
             />
-          )}
+            <Select<string>
+              className="grow"
+              label="Test"
+              value={text('action')}
+              options={TESTS}
+              onChange={setTest}
+            />
+            {text('type') === 'dict' && (
+              <TextInput
+                className="grow"
+                label="Target"
+                value={target.text()}
+                onChange={(typed) => target.set(resolvePlain(typed) ?? typed)}
+              />
+            )}
+          </div>
+          <FilesAt label="MD5 file" path={[...path, 'path']} />
+          <NameAndScope path={path} />
         </>
       }
-    >
-      <FilesAt label="MD5 file" path={[...path, 'path']} />
-    </Card>
+    />
   );
 }
 
@@ -95,18 +106,14 @@ export function Md5Rules() {
   return (
     <section className="stack">
       <header className="row">
-        <h2 className="heading grow">By MD5</h2>
+        <h2 className="heading grow">Lists</h2>
         <AddButton
           onClick={() => void addForFile(PATH, { type: 'list', action: 'in', is_valid: false })}
         >
-          MD5 rule
+          MD5 list
         </AddButton>
       </header>
-      {usePlace(PATH)
-        .items()
-        .map((_, i) => (
-          <Md5Card key={i} path={[...PATH, i]} />
-        ))}
+      <RuleList path={PATH} card={(path) => <Md5Card path={path} />} />
     </section>
   );
 }

@@ -1,8 +1,13 @@
 import type { YamlPath } from '../../shared/config/model.ts';
 import { Select } from '../controls/Choice.tsx';
+import { parsedBase } from '../store/parsed.ts';
+import { useStore, useWorkspace } from '../store/store.ts';
 import { append } from './additions.ts';
-import { AddButton, Card, FilesAt, NumberAt, usePlace, WordsAt } from './fields.tsx';
+import { Card } from './Card.tsx';
+import { AddButton, FilesAt, NumberAt, usePlace, WordsAt } from './fields.tsx';
 import { addForFile, NameAndScope } from './Md5Rules.tsx';
+import { nameOfRepeater } from './names.ts';
+import { RuleList } from './RuleList.tsx';
 
 const BY_KEYWORD = ['repeater', 'arrow_file_keyword'];
 const BY_MD5 = ['repeater', 'md5'];
@@ -18,11 +23,7 @@ function KeywordCard({ path }: { path: YamlPath }) {
       label="keyword repeater"
       head={
         <>
-          <WordsAt
-            label="Shard paths with"
-            placeholder="shard paths with…"
-            path={[...path, 'keyword']}
-          />
+          <WordsAt label="Paths with" placeholder="paths with…" path={[...path, 'keyword']} />
           <span className="muted">×</span>
           <span className="rule-count">
             <NumberAt label="Repeat" path={[...path, 'repeat']} />
@@ -35,6 +36,8 @@ function KeywordCard({ path }: { path: YamlPath }) {
 
 function Md5Card({ path }: { path: YamlPath }) {
   const { text, setMembers } = usePlace(path);
+  const { fields } = useWorkspace();
+  const repeater = useStore((state) => parsedBase(state).config?.md5Repeaters[Number(path.at(-1))]);
   const isFixed = text('repeat') !== '' || text('type') === 'list';
   const setMode = (mode: string) =>
     setMembers(
@@ -46,28 +49,30 @@ function Md5Card({ path }: { path: YamlPath }) {
     <Card
       path={path}
       label={`MD5 repeater ${text('name')}`}
-      more={<NameAndScope path={path} />}
-      head={
+      head={repeater ? nameOfRepeater(repeater, fields) : text('name')}
+      more={
         <>
-          <Select
-            className="grow"
-            label="How often"
-            value={isFixed ? 'fixed' : 'counted'}
-            options={MODES}
-            onChange={setMode}
-          />
-          <span className="rule-count">
-            <NumberAt
-              label={isFixed ? 'Repeat' : 'Plus'}
-              path={[...path, isFixed ? 'repeat' : 'plus']}
-              placeholder="0"
+          <div className="row">
+            <Select
+              className="grow"
+              label="How often"
+              value={isFixed ? 'fixed' : 'counted'}
+              options={MODES}
+              onChange={setMode}
             />
-          </span>
+            <span className="rule-count">
+              <NumberAt
+                label={isFixed ? 'Repeat' : 'Plus'}
+                path={[...path, isFixed ? 'repeat' : 'plus']}
+                placeholder="0"
+              />
+            </span>
+          </div>
+          <FilesAt label="MD5 file" path={[...path, 'path']} canAdd={false} />
+          <NameAndScope path={path} />
         </>
       }
-    >
-      <FilesAt label="MD5 file" path={[...path, 'path']} canAdd={false} />
-    </Card>
+    />
   );
 }
 
@@ -80,19 +85,11 @@ export function Repeaters() {
           By path
         </AddButton>
         <AddButton onClick={() => void addForFile(BY_MD5, { type: 'list', repeat: 2n })}>
-          By MD5
+          By list
         </AddButton>
       </header>
-      {usePlace(BY_KEYWORD)
-        .items()
-        .map((_, i) => (
-          <KeywordCard key={i} path={[...BY_KEYWORD, i]} />
-        ))}
-      {usePlace(BY_MD5)
-        .items()
-        .map((_, i) => (
-          <Md5Card key={i} path={[...BY_MD5, i]} />
-        ))}
+      <RuleList path={BY_KEYWORD} card={(path) => <KeywordCard path={path} />} />
+      <RuleList path={BY_MD5} card={(path) => <Md5Card path={path} />} />
     </section>
   );
 }

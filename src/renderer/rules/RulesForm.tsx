@@ -60,7 +60,7 @@ function BaseForm() {
       <Repeaters />
       <section className="stack">
         <Check
-          label="Remove duplicates by MD5"
+          label="Keep one of each exact duplicate"
           checked={resolvePlain(text('remove_md5_dup')) === true}
           onChange={(on) => setMembers({ remove_md5_dup: on })}
         />

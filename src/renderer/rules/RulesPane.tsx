@@ -1,15 +1,18 @@
 import * as Tabs from '@radix-ui/react-tabs';
 import { Save } from 'lucide-react';
-import { lazy, Suspense } from 'react';
-import { Panel } from 'react-resizable-panels';
+import { lazy, Suspense, useEffect } from 'react';
+import { Panel, usePanelRef } from 'react-resizable-panels';
 import { fileName } from '../../shared/config/describe.ts';
 import { isSound } from '../../shared/features.ts';
+import { TermsPane } from '../captions/TermsPane.tsx';
+import { useTermKind } from '../captions/use-terms.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { Loading } from '../controls/Placeholder.tsx';
 import { runCommand } from '../shell/commands.ts';
+import { canShow } from '../shell/tabs.ts';
 import { noteFile } from '../store/follow-documents.ts';
-import { useStore, useWorkspace } from '../store/store.ts';
+import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
 import { TrainerPicker } from '../trainer/TrainerPicker.tsx';
 import { Funnel } from './Funnel.tsx';
 import { RulesForm } from './RulesForm.tsx';
@@ -52,19 +55,33 @@ function Conflict() {
   );
 }
 
+const SIDE_TABS = ['form', 'yaml', 'terms'] as const;
+
+function TermsTab() {
+  return <Tabs.Trigger value="terms">{useTermKind() === 'words' ? 'Words' : 'Tags'}</Tabs.Trigger>;
+}
+
 function RulesPane() {
-  const hasBuckets = !isSound(useWorkspace().fields);
+  const workspace = useWorkspace();
+  const tab = useStore((state) => state.sideTab);
+  const isCounted = useStore((state) => state.evaluation !== undefined);
+  const choose = (value: string) => setState({ sideTab: SIDE_TABS.find((each) => each === value) });
   return (
-    <Tabs.Root asChild defaultValue="form">
-      <aside className="fill rules-pane" aria-label="Config" data-config>
+    <Tabs.Root asChild value={tab} onValueChange={choose}>
+      <aside
+        className="fill rules-pane"
+        aria-label="Config"
+        data-undoes-project={tab === 'terms' ? undefined : ''}
+      >
         <div className="pane-top row">
           <Tabs.List className="tabs" aria-label="Config views">
             <Tabs.Trigger value="form">Rules</Tabs.Trigger>
             <Tabs.Trigger value="yaml">YAML</Tabs.Trigger>
+            {isCounted && canShow('captions', workspace) && <TermsTab />}
           </Tabs.List>
-          <DocumentTools />
+          {tab !== 'terms' && <DocumentTools />}
         </div>
-        {hasBuckets && <TrainerPicker />}
+        {tab === 'form' && !isSound(workspace.fields) && <TrainerPicker />}
         <Conflict />
         <Tabs.Content value="form" className="scroll" tabIndex={-1}>
           <RulesForm />
@@ -74,16 +91,46 @@ function RulesPane() {
             <YamlEditor />
           </Suspense>
         </Tabs.Content>
-        <Funnel />
+        <Tabs.Content value="terms" className="fill" tabIndex={-1}>
+          <TermsPane />
+        </Tabs.Content>
+        {tab !== 'terms' && <Funnel />}
         <Total />
       </aside>
     </Tabs.Root>
   );
 }
 
+/** Of the window's width, for the YAML, whose lines are long. */
+const EDITOR_SHARE = 0.44;
+
 export function RulesPanel() {
+  const panel = usePanelRef();
+  const isEditing = useStore((state) => state.sideTab === 'yaml');
+  const isCaptioning = useStore((state) => state.tab === 'captions');
+
+  useEffect(() => {
+    const handle = panel.current;
+    if (!handle || !isEditing) return;
+    const before = handle.getSize().inPixels;
+    handle.resize(Math.max(before, window.innerWidth * EDITOR_SHARE));
+    return () => {
+      if (getState().sideTab !== 'yaml' && panel.current) handle.resize(before);
+    };
+  }, [panel, isEditing]);
+
+  // The tags come with Captions, and the rules are back afterwards.
+  useEffect(() => {
+    if (!isCaptioning || getState().sideTab === 'terms') return;
+    setState({ sideTab: 'terms' });
+    return () => {
+      if (getState().sideTab === 'terms') setState({ sideTab: 'form' });
+    };
+  }, [isCaptioning]);
+
   return (
     <Panel
+      panelRef={panel}
       defaultSize={window.innerWidth > 1600 ? 440 : 372}
       minSize={320}
       groupResizeBehavior="preserve-pixel-size"

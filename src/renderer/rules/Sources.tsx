@@ -5,10 +5,19 @@ import { formatCount, plural } from '../../shared/wording.ts';
 import { TextInput } from '../controls/TextInput.tsx';
 import { pickAndAdd } from '../sources/actions.ts';
 import { useStore } from '../store/store.ts';
-import { AddButton, Card, Labelled, Remarks, splitWords, usePlace } from './fields.tsx';
+import { Card } from './Card.tsx';
+import { AddButton, Labelled, Remarks, splitWords, usePlace } from './fields.tsx';
 
 /** A config that lists thousands of shards is edited as YAML. */
 const MAX_CARDS = 50;
+
+/** The last part of the path that is a plain name, and whatever follows that. */
+function nameOfSource(pattern: string): string {
+  const parts = pattern.split('/').filter(Boolean);
+  const last = parts.findLastIndex((part) => !/[*?]/.test(part));
+  const name = parts.slice(Math.max(0, last)).join('/');
+  return name.replace(/\[([[*?])\]/g, '$1') || pattern;
+}
 
 function SourceCard({ index, match }: { index: number; match?: Evaluation['matches'][number] }) {
   const path = ['source', index];
@@ -41,17 +50,15 @@ function SourceCard({ index, match }: { index: number; match?: Evaluation['match
     <Card
       path={path}
       label="source"
-      isSet={key !== undefined}
       head={
         <>
-          <TextInput
-            isPath
-            className="grow"
-            label="Source pattern"
-            title={source.pattern}
-            value={source.pattern}
-            onChange={(pattern) => change({ pattern })}
-          />
+          <span className="grow clip" title={source.pattern}>
+            {nameOfSource(source.pattern)}
+          </span>
+          {source.exclude.length > 0 && (
+            <span className="badge clip">without {source.exclude.join(', ')}</span>
+          )}
+          {source.repeat > 1 && <span className="badge">×{formatCount(source.repeat)}</span>}
           {match && !match.isFolder && (
             <span className="badge" title={`${formatCount(match.excluded)} excluded`}>
               {plural(match.shards, 'shard')}
@@ -61,22 +68,31 @@ function SourceCard({ index, match }: { index: number; match?: Evaluation['match
       }
       more={
         <>
-          <Labelled label="Repeat">
-            <TextInput
-              className="figure"
-              label="Repeat"
-              value={String(source.repeat)}
-              onChange={setRepeat}
-            />
-          </Labelled>
-          <Labelled label="Exclude paths with">
-            <TextInput
-              label="Exclude paths with"
-              placeholder="words, with commas"
-              value={source.exclude.join(', ')}
-              onChange={(typed) => change({ exclude: splitWords(typed) })}
-            />
-          </Labelled>
+          <TextInput
+            isPath
+            label="Source pattern"
+            title={source.pattern}
+            value={source.pattern}
+            onChange={(pattern) => change({ pattern })}
+          />
+          <div className="row">
+            <Labelled label="Repeat">
+              <TextInput
+                className="figure"
+                label="Repeat"
+                value={String(source.repeat)}
+                onChange={setRepeat}
+              />
+            </Labelled>
+            <Labelled label="Exclude paths with">
+              <TextInput
+                label="Exclude paths with"
+                placeholder="words, with commas"
+                value={source.exclude.join(', ')}
+                onChange={(typed) => change({ exclude: splitWords(typed) })}
+              />
+            </Labelled>
+          </div>
         </>
       }
     />

@@ -1,5 +1,6 @@
-import { formatCount } from '../../shared/wording.ts';
+import { formatCount, formatDuration } from '../../shared/wording.ts';
 import { runCommand } from '../shell/commands.ts';
+import { useOutline } from '../shell/use-outline.ts';
 import { useStore, type State } from '../store/store.ts';
 
 function remarkOn(funnel: State['funnel'], isStale: boolean, isReading: boolean): string {
@@ -19,15 +20,24 @@ export function Total() {
   const isReading = useStore((state) => !!state.workspace?.project?.unread);
   const funnel = useStore((state) => state.funnel);
   const isStale = useStore((state) => state.evaluation?.failure !== undefined);
+  const seconds = useOutline()?.keptSeconds;
+  const remarks = [
+    seconds !== undefined && formatDuration(seconds),
+    remarkOn(funnel, isStale, isReading),
+  ];
+  const canExport = !isStale && funnel?.kept !== 0;
   return (
     <div className="total row">
       <output className="grow" aria-label="Rows kept">
         {funnel && (
           <strong className={isStale ? 'muted' : undefined}>{formatCount(funnel.kept)} kept</strong>
         )}{' '}
-        <span className="muted">{remarkOn(funnel, isStale, isReading)}</span>
+        <span className="muted">{remarks.filter(Boolean).join(', ')}</span>
       </output>
-      <button className="button primary" onClick={() => runCommand('export')}>
+      <button
+        className={canExport ? 'button primary' : 'button'}
+        onClick={() => runCommand('export')}
+      >
         Export…
       </button>
     </div>

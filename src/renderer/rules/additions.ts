@@ -1,14 +1,9 @@
 /** Rules that other views add to the config. */
-import type { RowChoice } from '../../shared/api/view.ts';
 import { appending, type Edit } from '../../shared/config/edit.ts';
 import type { ColumnRule, YamlPath } from '../../shared/config/model.ts';
 import { columnRuleValue, type YamlValue } from '../../shared/config/spell.ts';
-import { plural } from '../../shared/wording.ts';
-import { call } from '../engine/call.ts';
-import { afterSelecting } from '../scrolling/selection.ts';
 import { parsedBase } from '../store/parsed.ts';
-import { undo } from '../store/project.ts';
-import { getState, openWorkspace, setState } from '../store/store.ts';
+import { getState } from '../store/store.ts';
 
 /** Appends to a list of the base config, making the list if there is none. */
 export function append(path: YamlPath, ...values: YamlValue[]): void {
@@ -40,43 +35,4 @@ export function dropListed(...lists: { name: string; path: string; keywords?: st
     ...changes,
     ...appending(getState().documents.base.text, ['filter', 'md5'], added),
   ]);
-}
-
-async function exclude(rows: RowChoice): Promise<void> {
-  const { track, tell } = getState();
-  const rules = parsedBase(getState()).config?.md5Rules ?? [];
-  // A rule of this name that the user has turned into something else is left alone.
-  const isOurs = (name: string) =>
-    rules.every(
-      (rule) =>
-        rule.name !== name ||
-        (rule.action === 'in' &&
-          !rule.isValid &&
-          rule.paths.length === 1 &&
-          !rule.keywords &&
-          rule.paths[0].endsWith('.txt')),
-    );
-  const name = ['excluded', 'excluded_2', 'excluded_3'].find(isOurs) ?? 'excluded_here';
-  const input = {
-    workspace: openWorkspace().id,
-    rows,
-    name,
-    extend: rules.find((rule) => rule.name === name)?.paths[0],
-  };
-  const { path, added } = await track('Listing MD5s', (options) =>
-    call('writeList', input, options),
-  );
-  if (added === 0) return tell('These rows are excluded already.');
-  dropListed({ name, path });
-  tell(`Excluded ${plural(added, 'file')}.`, { label: 'Undo', run: undo });
-}
-
-export function excludeSelected(): void {
-  afterSelecting(() => {
-    const { chosenRows, fail, workspace } = getState();
-    const rows = chosenRows();
-    if (workspace?.index || ('ids' in rows && rows.ids.length === 0)) return;
-    setState({ selection: new Set() });
-    exclude(rows).catch(fail);
-  });
 }

@@ -1,6 +1,6 @@
 /** Inputs that each show and change one place of a config's text. */
-import { FolderOpen, Plus, SlidersHorizontal, Trash2 } from 'lucide-react';
-import { createContext, use, useState, type ReactNode } from 'react';
+import { FolderOpen, Plus } from 'lucide-react';
+import { createContext, use, type ReactNode } from 'react';
 import type { DocumentName } from '../../shared/api/dataset.ts';
 import type { Edit } from '../../shared/config/edit.ts';
 import type { YamlPath } from '../../shared/config/model.ts';
@@ -202,63 +202,8 @@ export function Remarks({ path, exactly }: { path: YamlPath; exactly?: boolean }
   ));
 }
 
-interface CardProps {
-  path: YamlPath;
-  label: string;
-  /** The first line, beside the buttons. */
-  head: ReactNode;
-  /** Settings that are seldom needed. `isSet` opens them at first. */
-  more?: ReactNode;
-  isSet?: boolean;
-  hasOwnRemarks?: boolean;
-  children?: ReactNode;
-}
-
-/** One item of a list in the config. */
-export function Card({
-  path,
-  label,
-  head,
-  more,
-  isSet = false,
-  hasOwnRemarks,
-  children,
-}: CardProps) {
-  const [isToggledOpen, setOpen] = useState<boolean>();
-  // Opens for a setting that is made elsewhere, and stays open when that is cleared.
-  if (isSet && isToggledOpen === undefined) setOpen(true);
-  const isOpen = isToggledOpen ?? false;
-  const { edit } = usePlace(path);
-  const [section, list] = [usePlace(path.slice(0, 1)), usePlace(path.slice(0, -1))];
-  function remove() {
-    // An emptied list goes too, and then an emptied section, so that no `filter: {}` is left behind.
-    const isLast = list.items().length === 1 && path.length === 3 && path[0] !== 'source';
-    const isOnlyList = section.tree?.kind === 'map' && section.tree.entries.size === 1;
-    edit([{ path: isLast ? path.slice(0, isOnlyList ? 1 : 2) : path, value: undefined }]);
-  }
-  return (
-    <div className="rule-card" role="group" aria-label={label}>
-      <div className="row">
-        {head}
-        {more && (
-          <IconButton
-            label="More settings"
-            icon={SlidersHorizontal}
-            aria-pressed={isOpen}
-            onClick={() => setOpen(!isOpen)}
-          />
-        )}
-        <IconButton label={`Remove ${label}`} icon={Trash2} onClick={remove} />
-      </div>
-      {children}
-      {isOpen && <div className="row">{more}</div>}
-      {!hasOwnRemarks && <Remarks path={path} />}
-    </div>
-  );
-}
-
 export function ScopeAt({ path }: { path: YamlPath }) {
-  const label = 'Only shards with';
+  const label = 'Only paths with';
   return (
     <Labelled label={label}>
       <WordsAt

@@ -12,7 +12,13 @@ export function NoRows() {
         <button
           className="button"
           onClick={() =>
-            narrow({ ...EVERYTHING, focus: undefined, split: undefined, source: undefined })
+            narrow({
+              ...EVERYTHING,
+              focus: undefined,
+              split: undefined,
+              source: undefined,
+              folder: undefined,
+            })
           }
         >
           Show everything

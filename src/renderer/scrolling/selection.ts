@@ -1,6 +1,7 @@
 /** Selecting rows by their position in the view, for the gallery and the table alike. */
 import { call } from '../engine/call.ts';
 import { getState, openWorkspace, setState } from '../store/store.ts';
+import { followsVerdicts } from '../store/view.ts';
 
 const MAX_RANGE = 1_000_000;
 
@@ -78,4 +79,23 @@ export function moveTo(position: number, keys?: Keys, known?: number): Promise<v
   const clamped = Math.max(0, Math.min((getState().settled?.count ?? 1) - 1, position));
   setState({ jump: { position: clamped } });
   return selectAt(clamped, keys, clamped === position ? known : undefined);
+}
+
+/**
+ * Moves the cursor by some rows. Where culling shifts the view, positions are out of date for a moment,
+ * so it goes by the row that the cursor is on.
+ */
+export function stepBy(step: number, idAt?: (position: number) => number | undefined): void {
+  const { query, settled } = getState();
+  const to = (cursorPosition() ?? 0) + step;
+  if (!followsVerdicts(query)) return void moveTo(to, {}, idAt?.(to));
+  void wait(async () => {
+    const { current } = getState();
+    if (!current) return;
+    const input = { ...current, workspace: openWorkspace().id, query: settled?.query ?? query };
+    const next = await call('neighbour', { ...input, step, position: Math.max(0, input.position) });
+    if (!next || getState().query !== query) return;
+    anchor = next.position;
+    setState({ current: next, selection: new Set([next.id]), jump: { position: next.position } });
+  }, to);
 }

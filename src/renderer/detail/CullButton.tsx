@@ -1,0 +1,16 @@
+import { Ban, RotateCcw } from 'lucide-react';
+import type { Row } from '../../shared/api/view.ts';
+import { cull } from '../rules/culling.ts';
+
+export function CullButton({ row, exclude }: { row: Row; exclude(): void }) {
+  const isDropped = row.copies === 0;
+  return (
+    <button
+      type="button"
+      className="button small"
+      onClick={isDropped ? () => cull('restore', { ids: [row.id] }) : exclude}
+    >
+      {isDropped ? <RotateCcw /> : <Ban />} {isDropped ? 'Restore' : 'Exclude'}
+    </button>
+  );
+}

@@ -1,0 +1,23 @@
+import type { Row } from '../../shared/api/view.ts';
+import { captionColumn } from '../../shared/features.ts';
+import { useWorkspace } from '../store/store.ts';
+import { captionIn, classOf, nameOf } from './summary.ts';
+
+/** A row's caption on one line. Data without any shows the class or the name, in a way that no caption looks. */
+export function RowCaption({ row }: { row: Row }) {
+  const { fields } = useWorkspace();
+  const caption = captionIn(fields, row);
+  if (typeof caption === 'string' && caption.trim())
+    return (
+      <span className="clip grow" title={caption}>
+        {caption}
+      </span>
+    );
+  if (captionColumn(fields) >= 0) return <span className="clip grow no-caption">No caption</span>;
+  const className = classOf(fields, row);
+  return (
+    <span className="clip grow muted">
+      {className ? <span className="badge">{className}</span> : nameOf(fields, row)}
+    </span>
+  );
+}
