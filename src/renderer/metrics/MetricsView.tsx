@@ -2,13 +2,14 @@ import { Target } from 'lucide-react';
 import { useState } from 'react';
 import { METRIC_NAMES, type ScoreReport } from '../../shared/api/metrics.ts';
 import type { Filter } from '../../shared/api/view.ts';
-import { mediaKind, isText, type Field } from '../../shared/features.ts';
+import { isText, mediaKind, type Field } from '../../shared/features.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { plainOptions, SelectField } from '../controls/Choice.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { Loading, Placeholder } from '../controls/Placeholder.tsx';
 import { useCall } from '../engine/queries.ts';
 import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
+import { PREDICTIONS } from './scorable.ts';
 import './metrics.css';
 
 const TITLES = {
@@ -94,7 +95,7 @@ export function MetricsView() {
   const split = useStore((state) => state.query.split);
   const names = fields.filter(({ feature }) => !mediaKind(feature)).map(({ name }) => name);
   const likely = (pattern: RegExp) => names.find((name) => pattern.test(name)) ?? '';
-  const [predictions, setPredictions] = useState(likely(/^pred|^hypothes/i));
+  const [predictions, setPredictions] = useState(likely(PREDICTIONS));
   const [references, setReferences] = useState(likely(/^(labels?|references?|target|answers)$/i));
   const [metric, setMetric] = useState<(typeof METRIC_NAMES)[number]>('f1');
   const [said, truth] = [predictions, references].map((name) =>

@@ -1,5 +1,6 @@
 import { PROBLEM_TITLES, type ProblemGroup } from '../../shared/api/import.ts';
 import { formatCount } from '../../shared/wording.ts';
+import { Message } from '../controls/Message.tsx';
 import './problems.css';
 
 const OPEN_UP_TO = 20;
@@ -16,13 +17,15 @@ export function ProblemGroups({ groups }: { groups: ProblemGroup[] }) {
       </summary>
       <table className="table">
         <tbody>
-          {problems.map(({ file, line, message }, i) => (
+          {problems.map(({ file, line, message, source }, i) => (
             <tr key={i}>
               <td>
                 {file}
                 {line !== undefined && <span className="muted">, line {formatCount(line)}</span>}
               </td>
-              <td className="muted">{message}</td>
+              <td className="muted">
+                <Message text={message} source={source} />
+              </td>
             </tr>
           ))}
         </tbody>

@@ -1,13 +1,34 @@
-import { Database, FileJson, GitCompare, Pencil, TriangleAlert } from 'lucide-react';
+import { CaptionsOff, Database, FileJson, GitCompare, Pencil, TriangleAlert } from 'lucide-react';
 import { fileName } from '../../shared/config/describe.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { chooseComparison, compareWith, Comparison } from '../compare/Comparison.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { open } from '../opening/open.ts';
-import { SourceList } from '../sources/SourceList.tsx';
 import { showRows } from '../sources/actions.ts';
+import { SourceList } from '../sources/SourceList.tsx';
 import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
 import { countRows } from '../store/view.ts';
+import { Classes } from './Tallies.tsx';
+import { useOutline } from './use-outline.ts';
+
+function Uncaptioned() {
+  const count = useOutline()?.uncaptioned;
+  const isShown = useStore((state) => state.query.focus?.kind === 'uncaptioned');
+  if (!count && !isShown) return null;
+  return (
+    <button
+      className="list-item"
+      aria-current={isShown}
+      onClick={() =>
+        isShown ? showRows({ focus: undefined }) : getState().reveal({ kind: 'uncaptioned' })
+      }
+    >
+      <CaptionsOff className="warned" />
+      <span className="grow">No caption</span>{' '}
+      <span className="figure muted">{formatCount(count ?? 0)}</span>
+    </button>
+  );
+}
 
 function Rows() {
   const { splits, project } = useWorkspace();
@@ -21,7 +42,7 @@ function Rows() {
       <button
         className="list-item"
         aria-current={split === undefined && source === undefined && !isOnProblems}
-        onClick={() => showRows({ split: undefined, source: undefined })}
+        onClick={() => showRows({ split: undefined, source: undefined, folder: undefined })}
       >
         <Database />
         <span className="grow clip">Everything</span>
@@ -40,6 +61,7 @@ function Rows() {
           <span className="figure muted">{formatCount(rows)}</span>
         </button>
       ))}
+      <Uncaptioned />
       {!!edits?.cells && (
         <button
           className="list-item"
@@ -102,10 +124,12 @@ function Indexes() {
 }
 
 export function Sidebar() {
+  const classes = useOutline()?.classes;
   return (
     <nav className="sidebar" aria-label="Sources">
       <SourceList />
       <Rows />
+      {!!classes?.tallies.length && <Classes {...classes} />}
       <Indexes />
       <Comparison />
     </nav>

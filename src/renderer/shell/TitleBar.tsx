@@ -50,7 +50,12 @@ function HistoryButtons() {
   return (
     <>
       <IconButton label="Undo" icon={Undo2} disabled={!canUndo} onClick={undo} />
-      <IconButton label="Redo" icon={Redo2} disabled={!canRedo} onClick={() => travel('redo')} />
+      <IconButton
+        label="Redo"
+        icon={Redo2}
+        disabled={!canRedo}
+        onClick={() => void travel('redo')}
+      />
     </>
   );
 }

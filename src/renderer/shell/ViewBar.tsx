@@ -1,21 +1,24 @@
 import { Crop, Search, X } from 'lucide-react';
 import type { Filter, Focus } from '../../shared/api/view.ts';
 import { describeStep } from '../../shared/config/describe.ts';
-import { columnIndex, type Field } from '../../shared/features.ts';
+import { columnIndex, columnsBehind, type Field } from '../../shared/features.ts';
 import { filterRules } from '../../shared/filters.ts';
 import { CHANGES } from '../../shared/trainers/changes.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { useSides, WASTE } from '../buckets/wording.ts';
+import { CaptionTools } from '../captions/CaptionsView.tsx';
 import { Segmented } from '../controls/Choice.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { GalleryTools } from '../gallery/GalleryView.tsx';
 import { GoToRow } from '../rows/GoToRow.tsx';
 import { RowTools } from '../rows/RowTools.tsx';
 import { addColumnRules } from '../rules/additions.ts';
+import { useStepLabels } from '../rules/names.ts';
 import { cursorPosition, moveTo } from '../scrolling/selection.ts';
-import { openWorkspace, useStore, useWorkspace } from '../store/store.ts';
+import { getState, openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
+import { listsRows } from '../store/view.ts';
 import { useTraining } from '../trainer/use-training.ts';
-import { getState, setState } from '../store/store.ts';
+import { SortChip, SortMenu } from './SortMenu.tsx';
 
 const SHOWS = [
   ['all', 'All'],
@@ -30,6 +33,7 @@ const FOCUS_NAMES = {
   upscaled: 'Will be upscaled',
   'worst-crops': 'Worst crops first',
   cropped: 'Cropped',
+  uncaptioned: 'No caption',
   'never-trained': 'Never trained on',
   edited: 'Edited',
   conflicts: 'Edited, and changed on disk too',
@@ -42,12 +46,12 @@ const CHANGE_NAMES = {
 };
 
 function FocusName({ focus }: { focus: Focus }): string {
-  const funnel = useStore((state) => state.funnel);
+  const labels = useStepLabels();
   const sides = useSides();
   const { lastBatch } = useTraining().batching;
   if (focus.kind === 'uneven') return WASTE[lastBatch].rows;
   if (focus.kind === 'step')
-    return `Dropped ${focus.only ? 'only ' : ''}by ${funnel?.steps[focus.step]?.label ?? 'a removed rule'}`;
+    return `Dropped ${focus.only ? 'only ' : ''}by ${labels[focus.step] ?? 'a removed rule'}`;
   if (focus.kind === 'bucket') {
     const [height, width] = focus.name.split('x').map(Number);
     return `Bucket ${sides.long({ height, width })}`;
@@ -59,12 +63,19 @@ function FocusName({ focus }: { focus: Focus }): string {
 
 function FilterChip({ filter, field: { feature } }: { filter: Filter; field: Field }) {
   const setFilter = useStore((state) => state.setFilter);
-  const hasRules = useStore((state) => !state.workspace?.index);
+  const { index, fields } = useWorkspace();
+  // A rule reads one column, and captions may lie in several.
+  const hasRules = !index && !('with' in filter && columnsBehind(fields, filter.column).length > 1);
   const rules = filterRules(filter, feature);
   let label =
     filter.kind === 'contains'
       ? `${filter.column} contains “${filter.text}”`
       : rules.map(describeStep).join(' and ');
+  if ('with' in filter)
+    label = [
+      ...filter.with.map((term) => `with “${term}”`),
+      ...filter.without.map((term) => `without “${term}”`),
+    ].join(', ');
   const className =
     feature.kind === 'label' && filter.kind === 'range'
       ? feature.names[filter.min ?? 0]
@@ -113,9 +124,10 @@ function StartCropping() {
 
 function Chips() {
   const { fields } = useWorkspace();
-  const { focus, filters } = useStore((state) => state.query);
+  const { focus, filters, sort } = useStore((state) => state.query);
+  const showsSort = useStore(({ tab }) => tab === 'gallery' || tab === 'captions');
   const narrow = useStore((state) => state.narrow);
-  if (!focus && filters.length === 0) return null;
+  if (!focus && filters.length === 0 && !(sort && showsSort)) return null;
   return (
     <div className="row wrap">
       {focus && (
@@ -131,6 +143,7 @@ function Chips() {
         </span>
       )}
       {focus?.kind === 'worst-crops' && <StartCropping />}
+      {sort && showsSort && <SortChip {...sort} />}
       {filters.map((filter) => (
         <FilterChip
           key={filter.column}
@@ -171,7 +184,9 @@ export function ViewBar() {
         <output className="muted grow clip" aria-label="Rows shown">
           {count !== undefined && `${formatCount(count)} shown`}
         </output>
-        {(tab === 'gallery' || tab === 'rows') && <GoToRow />}
+        {listsRows(tab) && <GoToRow />}
+        {(tab === 'gallery' || tab === 'captions') && <SortMenu />}
+        {tab === 'captions' && <CaptionTools />}
         {tab === 'gallery' && <GalleryTools />}
         {tab === 'rows' && <RowTools />}
       </div>

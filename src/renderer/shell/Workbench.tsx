@@ -2,10 +2,13 @@ import * as Tabs from '@radix-ui/react-tabs';
 import { lazy, Suspense, useState, type ComponentType } from 'react';
 import { Group, Panel, Separator } from 'react-resizable-panels';
 import { BucketsView } from '../buckets/BucketsView.tsx';
+import { CaptionsView } from '../captions/CaptionsView.tsx';
 import { Failure, Loading } from '../controls/Placeholder.tsx';
 import { DetailDialog } from '../detail/DetailDialog.tsx';
 import { SelectedRow } from '../detail/SelectedRow.tsx';
 import { BulkEdit } from '../edits/BulkEdit.tsx';
+import { UnsavedNotice } from '../edits/UnsavedNotice.tsx';
+import { WriteBackDialog } from '../edits/WriteBackDialog.tsx';
 import { ExportDialog } from '../export/ExportDialog.tsx';
 import { FeaturesView } from '../features/FeaturesView.tsx';
 import { GalleryView } from '../gallery/GalleryView.tsx';
@@ -15,15 +18,16 @@ import { QualityView } from '../quality/QualityView.tsx';
 import { RulesPanel } from '../rules/RulesPane.tsx';
 import { ProjectNotices } from '../sources/ProjectNotices.tsx';
 import { SourceDialogs } from '../sources/SourceList.tsx';
-import { openWorkspace, useStore } from '../store/store.ts';
+import { openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
 import { countRows, type Tab } from '../store/view.ts';
 import { TransformDialog } from '../transform/TransformDialog.tsx';
 import { Sidebar } from './Sidebar.tsx';
+import { canShow } from './tabs.ts';
 import { ViewBar } from './ViewBar.tsx';
-import { setState } from '../store/store.ts';
 
 const VIEWS: { tab: Tab; name: string; View: ComponentType }[] = [
   { tab: 'gallery', name: 'Gallery', View: GalleryView },
+  { tab: 'captions', name: 'Captions', View: CaptionsView },
   { tab: 'rows', name: 'Rows', View: lazy(() => import('../rows/RowsView.tsx')) },
   { tab: 'features', name: 'Features', View: FeaturesView },
   { tab: 'buckets', name: 'Buckets', View: BucketsView },
@@ -34,12 +38,10 @@ const VIEWS: { tab: Tab; name: string; View: ComponentType }[] = [
 
 function Views() {
   const tab = useStore((state) => state.tab);
-  const hasProblems = useStore((state) => !!state.workspace?.project?.problems);
+  const workspace = useWorkspace();
   const error = useStore((state) => state.viewError);
   const followsQuery = !['problems', 'quality', 'metrics'].includes(tab);
-  const views = VIEWS.filter(
-    (view) => view.tab !== 'problems' || hasProblems || tab === 'problems',
-  );
+  const views = VIEWS.filter((view) => view.tab === tab || canShow(view.tab, workspace));
   return (
     <Tabs.Root
       asChild
@@ -54,6 +56,7 @@ function Views() {
             </Tabs.Trigger>
           ))}
         </Tabs.List>
+        <UnsavedNotice />
         <ProjectNotices />
         {followsQuery && <ViewBar />}
         {views.map(({ View, ...view }) => (
@@ -63,7 +66,7 @@ function Views() {
             </Suspense>
           </Tabs.Content>
         ))}
-        {tab !== 'features' && followsQuery && <SelectedRow />}
+        {tab !== 'features' && tab !== 'captions' && followsQuery && <SelectedRow />}
       </main>
     </Tabs.Root>
   );
@@ -95,6 +98,7 @@ export function Workbench() {
       {dialog === 'detail' && <DetailDialog />}
       {dialog === 'edit' && <BulkEdit />}
       {dialog === 'transform' && <TransformDialog />}
+      {dialog === 'write-back' && <WriteBackDialog />}
       <SourceDialogs />
     </>
   );

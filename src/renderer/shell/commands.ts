@@ -1,20 +1,28 @@
 /** What the menus and the keyboard can ask for. */
+import { flushSync } from 'react-dom';
 import { COMMANDS, type CommandName } from '../../shared/api/desktop.ts';
+import { editMany } from '../edits/actions.ts';
 import { desktop } from '../engine/desktop.ts';
 import { closeWorkspace, open, pickAndOpen } from '../opening/open.ts';
 import { saveDocument } from '../rules/save.ts';
 import { pickAndAdd } from '../sources/actions.ts';
+import { saveDrafts } from '../store/drafts.ts';
 import { refreshSources } from '../store/follow-sources.ts';
 import { travel, undo } from '../store/project.ts';
-import { getState, openWorkspace, setState } from '../store/store.ts';
+import { getState, openWorkspace, setState, type State } from '../store/store.ts';
+import { IS_MAC } from './platform.ts';
+import { canShow } from './tabs.ts';
 
-export const IS_MAC = navigator.userAgent.includes('Mac');
-
-/** True in a text field that is no view of a config, and so has an undo of its own. */
+/** True in a text field with an undo of its own. A config's has none, nor has a caption's until it is typed in. */
 function isInPlainField(): boolean {
   const focused = document.activeElement;
   const isField = focused?.matches('textarea, input:not([type=checkbox], [type=range])') ?? false;
-  return isField && !focused?.closest('[data-config]');
+  return isField && !focused?.closest('[data-undoes-project]');
+}
+
+function showAndFocus(change: Partial<State>, selector: string): void {
+  flushSync(() => setState(change));
+  document.querySelector<HTMLElement>(selector)?.focus();
 }
 
 const ANYWHERE: Partial<Record<CommandName, () => unknown>> = {
@@ -38,16 +46,25 @@ const IN_WORKSPACE: Partial<Record<CommandName, () => unknown>> = {
   refresh: refreshSources,
   search: () => document.querySelector<HTMLInputElement>('input[type=search]')?.select(),
   goTo: () => document.querySelector<HTMLInputElement>('.go-to input')?.select(),
-  gallery: () => setState({ tab: 'gallery' }),
+  gallery: () => showAndFocus({ tab: 'gallery' }, '.gallery'),
+  captions: () =>
+    canShow('captions', openWorkspace()) &&
+    showAndFocus({ tab: 'captions' }, '.caption-box textarea'),
   rows: () => setState({ tab: 'rows' }),
   features: () => setState({ tab: 'features' }),
-  buckets: () => setState({ tab: 'buckets' }),
+  buckets: () => canShow('buckets', openWorkspace()) && setState({ tab: 'buckets' }),
+  quality: () => setState({ tab: 'quality' }),
+  tags: () => showAndFocus({ sideTab: 'terms' }, '.terms input'),
+  replace: () => editMany('shown'),
+  writeBack: () => setState({ dialog: 'write-back' }),
 };
 
 export function runCommand(name: CommandName): void {
   const { workspace } = getState();
-  if ((name === 'undo' || name === 'redo') && isInPlainField()) document.execCommand(name);
-  else (ANYWHERE[name] ?? (workspace ? IN_WORKSPACE[name] : undefined))?.();
+  if ((name === 'undo' || name === 'redo') && isInPlainField())
+    return void document.execCommand(name);
+  void saveDrafts();
+  (ANYWHERE[name] ?? (workspace ? IN_WORKSPACE[name] : undefined))?.();
 }
 
 function commandFor(event: KeyboardEvent): CommandName | undefined {

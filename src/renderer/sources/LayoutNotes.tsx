@@ -7,6 +7,7 @@ import {
   type LayoutRule,
 } from '../../shared/api/layouts.ts';
 import type { SourceDetail, SourceInfo } from '../../shared/api/project.ts';
+import { Message } from '../controls/Message.tsx';
 import { switchRule } from './actions.ts';
 
 export function LayoutNotes({ source, detail }: { source: SourceInfo; detail: SourceDetail }) {
@@ -34,7 +35,9 @@ export function LayoutNotes({ source, detail }: { source: SourceInfo; detail: So
         return (
           <li key={i} className={kind === 'lack' ? 'muted' : undefined}>
             {kind === 'lack' ? <Minus /> : <Check />}
-            <span className="grow">{message}</span>
+            <span className="grow">
+              <Message text={message} />
+            </span>
             {isFirst && isLayoutRule(topic) && switchFor(topic, 'Turn off')}
           </li>
         );

@@ -1,6 +1,6 @@
 /** What the user should know of the project just now, each with the button that deals with it. */
 import { X } from 'lucide-react';
-import { useState, type ReactNode } from 'react';
+import { useState } from 'react';
 import {
   DISK_CHANGES,
   type Offer,
@@ -8,43 +8,17 @@ import {
   type SourceInfo,
 } from '../../shared/api/project.ts';
 import { fileName } from '../../shared/config/describe.ts';
+import { windowWording } from '../../shared/window-wording.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
+import { Banner, BannerAction } from '../controls/Banner.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { open } from '../opening/open.ts';
 import { changeProject } from '../store/project.ts';
-import { openWorkspace, useStore, useWorkspace } from '../store/store.ts';
+import { getState, openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
 import { locateSource } from './actions.ts';
-import { getState, setState } from '../store/store.ts';
-
-function Line({
-  label,
-  isWarning,
-  children,
-}: {
-  label: string;
-  isWarning?: boolean;
-  children: ReactNode;
-}) {
-  return (
-    <section
-      className={isWarning ? 'project-notice row warning' : 'project-notice row'}
-      aria-label={label}
-    >
-      {children}
-    </section>
-  );
-}
-
-function Action({ onClick, children }: { onClick(): unknown; children: ReactNode }) {
-  return (
-    <button className="button small" onClick={() => void onClick()}>
-      {children}
-    </button>
-  );
-}
 
 function GoneFiles({ count, onClose }: { count: number; onClose(): void }) {
   const { data } = useCall('diskChanges', { workspace: useWorkspace().id, dismiss: false });
@@ -74,7 +48,7 @@ function DiskNotice({ disk }: Pick<ProjectStatus, 'disk'>) {
     );
   }
   return (
-    <Line label="Changes on disk">
+    <Banner label="Changes on disk">
       <span className="grow clip">
         On disk:{' '}
         {changes.map((change, i) => (
@@ -93,7 +67,7 @@ function DiskNotice({ disk }: Pick<ProjectStatus, 'disk'>) {
       </span>
       <IconButton label="Dismiss the changes" icon={X} onClick={dismiss} />
       {showsGone && <GoneFiles count={disk.gone} onClose={() => setShowsGone(false)} />}
-    </Line>
+    </Banner>
   );
 }
 
@@ -103,30 +77,32 @@ function OfferNotice({ folder, relocation }: Offer) {
     setState({ workspace: { ...workspace, offers: workspace.offers.slice(1) } });
   };
   return (
-    <Line label="Another project" isWarning>
+    <Banner label="Another project" isWarning>
       <span className="grow" title={folder}>
         The project <strong>{fileName(folder)}</strong> has changes to this data, which are not
         shown here.
       </span>
-      <Action onClick={() => open({ paths: [folder] }, { relocation })}>Open the project</Action>
+      <BannerAction onClick={() => open({ paths: [folder] }, { relocation })}>
+        Open the project
+      </BannerAction>
       <IconButton label="Go on without it" icon={X} onClick={dismiss} />
-    </Line>
+    </Banner>
   );
 }
 
 function SourceNotice({ path, failure, isMissing }: SourceInfo) {
   return (
-    <Line label={`Trouble with ${fileName(path)}`} isWarning>
+    <Banner label={`Trouble with ${fileName(path)}`} isWarning>
       <span className="grow">
         {isMissing
           ? `${path} is not there. Its edits are kept. Plug its drive in, or say where it is now.`
-          : failure}
+          : windowWording(failure ?? '').text}
       </span>
-      {isMissing && <Action onClick={() => locateSource(path)}>Locate…</Action>}
-      <Action onClick={() => setState({ shownSource: path })}>
+      {isMissing && <BannerAction onClick={() => locateSource(path)}>Locate…</BannerAction>}
+      <BannerAction onClick={() => setState({ shownSource: path })}>
         {isMissing ? 'More…' : 'Change how it is read…'}
-      </Action>
-    </Line>
+      </BannerAction>
+    </Banner>
   );
 }
 
@@ -140,15 +116,16 @@ function GuessNotice({ folder, sources }: Pick<ProjectStatus, 'folder' | 'source
     dismiss();
   }
   const dismiss = () => setTold([...told, path]);
+  const { text } = windowWording(guess.message);
   return (
-    <Line label={`Guesses about ${fileName(path)}`}>
-      <span className="grow clip" title={guess.message}>
-        {guess.message}
+    <Banner label={`Guesses about ${fileName(path)}`}>
+      <span className="grow clip" title={text}>
+        {text}
         {guess.count > 1 && ` And ${formatCount(guess.count - 1)} more.`}
       </span>
-      <Action onClick={review}>Review…</Action>
+      <BannerAction onClick={review}>Review…</BannerAction>
       <IconButton label="Dismiss the guesses" icon={X} onClick={dismiss} />
-    </Line>
+    </Banner>
   );
 }
 
@@ -171,22 +148,24 @@ export function ProjectNotices() {
       <GuessNotice key={id} folder={project.folder} sources={sources} />
       <DiskNotice disk={disk} />
       {edits.conflicts > 0 && (
-        <Line label="Conflicts" isWarning>
+        <Banner label="Conflicts" isWarning>
           <span className="grow">
             {plural(edits.conflicts, 'edit was', 'edits were')} made to something that has since
             changed on disk. Open a row to see both.
           </span>
-          <Action onClick={() => getState().reveal({ kind: 'conflicts' })}>Show</Action>
-        </Line>
+          <BannerAction onClick={() => getState().reveal({ kind: 'conflicts' })}>Show</BannerAction>
+        </Banner>
       )}
       {isPaused && unread > 0 && (
-        <Line label="Unread files" isWarning>
+        <Banner label="Unread files" isWarning>
           <span className="grow">
             {plural(unread, 'file has', 'files have')} not been read, so sizes, MD5s and counts are
             not final.
           </span>
-          <Action onClick={() => setState({ isReadingPaused: false })}>Read them</Action>
-        </Line>
+          <BannerAction onClick={() => setState({ isReadingPaused: false })}>
+            Read them
+          </BannerAction>
+        </Banner>
       )}
     </>
   );

@@ -11,12 +11,14 @@ import { describeJoin, DISK_CHANGES, type SourceInfo } from '../../shared/api/pr
 import { fileName } from '../../shared/config/describe.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { IconButton } from '../controls/IconButton.tsx';
+import { Folders, KeptOf } from '../shell/Tallies.tsx';
+import { useOutline } from '../shell/use-outline.ts';
 import { refreshSources } from '../store/follow-sources.ts';
 import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
+import { pickAndAdd, pickAndJoin, showRows } from './actions.ts';
 import { AddOrOpen } from './AddOrOpen.tsx';
 import { JoinDialog } from './JoinDialog.tsx';
 import { SourcePanel } from './SourcePanel.tsx';
-import { pickAndAdd, pickAndJoin, showRows } from './actions.ts';
 import './sources.css';
 
 /** A config that names thousands of folders of shards is looked at as YAML. */
@@ -24,25 +26,33 @@ const MAX_LISTED = 100;
 
 function SourceItem({ source, isOnly }: { source: SourceInfo; isOnly: boolean }) {
   const { path, rows, repeat, failure, isListed } = source;
-  const isShown = useStore((state) => state.query.source === path);
+  const isShown = useStore((state) => state.query.source === path && !state.query.folder);
+  const tally = useOutline()?.sources.find((each) => each.name === path);
   const name = fileName(path);
   const Icon = failure ? TriangleAlert : isListed ? Folder : Layers;
   const showPanel = () => setState({ shownSource: path });
   return (
-    <div className="row tight">
-      <button
-        className="list-item grow"
-        title={path}
-        aria-current={isShown}
-        onClick={() => (isOnly ? showPanel() : showRows({ source: isShown ? undefined : path }))}
-      >
-        <Icon className={failure ? 'warned' : undefined} />
-        <span className="clip">{name}</span>
-        {repeat > 1 && <span className="badge">×{formatCount(repeat)}</span>}
-        <span className="grow figure muted source-rows">{formatCount(rows)}</span>
-      </button>
-      <IconButton label={`How ${name} is read`} icon={SlidersHorizontal} onClick={showPanel} />
-    </div>
+    <>
+      <div className="row tight">
+        <button
+          className="list-item grow"
+          title={path}
+          aria-current={isShown}
+          onClick={() =>
+            isOnly
+              ? showPanel()
+              : showRows({ source: isShown ? undefined : path, folder: undefined })
+          }
+        >
+          <Icon className={failure ? 'warned' : undefined} />
+          <span className="clip">{name}</span>
+          {repeat > 1 && <span className="badge">×{formatCount(repeat)}</span>}
+          <KeptOf rows={rows} kept={tally?.kept ?? rows} />
+        </button>
+        <IconButton label={`How ${name} is read`} icon={SlidersHorizontal} onClick={showPanel} />
+      </div>
+      {tally && <Folders source={source} tally={tally} />}
+    </>
   );
 }
 

@@ -12,7 +12,7 @@ import { desktop } from '../engine/desktop.ts';
 import { pick, reopen } from '../opening/open.ts';
 import { append } from '../rules/additions.ts';
 import { parsedBase } from '../store/parsed.ts';
-import { changeProject, undo } from '../store/project.ts';
+import { changeProject, tellUndoable } from '../store/project.ts';
 import { openWorkspace } from '../store/store.ts';
 import { getState, setState } from '../store/store.ts';
 
@@ -119,10 +119,7 @@ function removeEntries(positions: number[]): void {
 export function removeSource({ path, entries, folders }: SourceInfo): void {
   setState({ shownSource: undefined });
   removeEntries([...entries, ...folders.map(({ entry }) => entry)]);
-  getState().tell(`Removed ${fileName(path)}. Its files stay, and so do its edits.`, {
-    label: 'Undo',
-    run: undo,
-  });
+  tellUndoable(`Removed ${fileName(path)}. Its files stay, and so do its edits.`);
 }
 
 export async function locateSource(from: string): Promise<void> {

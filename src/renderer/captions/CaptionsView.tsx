@@ -1,0 +1,192 @@
+/** One row at a time, large, with its caption to type. */
+import { ChevronLeft, ChevronRight, FileOutput, Maximize2, Replace } from 'lucide-react';
+import { useEffect, useLayoutEffect, useRef } from 'react';
+import type { Row } from '../../shared/api/view.ts';
+import { CLIP_TOKEN_LIMIT } from '../../shared/clip-tokens.ts';
+import { firstMediaKind } from '../../shared/features.ts';
+import { formatCount } from '../../shared/wording.ts';
+import { Check, plainOptions, Select } from '../controls/Choice.tsx';
+import { IconButton } from '../controls/IconButton.tsx';
+import { Loading } from '../controls/Placeholder.tsx';
+import { CullButton } from '../detail/CullButton.tsx';
+import { Verdict } from '../detail/SelectedRow.tsx';
+import { classOf, measureOf, nameOf, valueOf } from '../detail/summary.ts';
+import { captionColumnOf, editMany, textColumns } from '../edits/actions.ts';
+import { useCall } from '../engine/queries.ts';
+import { NoRows } from '../scrolling/NoRows.tsx';
+import { IS_MAC } from '../shell/platform.ts';
+import { MAX_EDITED_LENGTH, storedText, useDraft } from '../store/drafts.ts';
+import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
+import { CaptionBox } from './CaptionBox.tsx';
+import { CaptionStage } from './CaptionStage.tsx';
+import { excludeAndMoveOn, onCaptionsKey } from './keys.ts';
+import { Strip } from './Strip.tsx';
+import { useClipCounter } from './use-clip-counter.ts';
+import { useTermKind } from './use-terms.ts';
+import { startWalk, useWalk, walkBy } from './walk.ts';
+import './captions.css';
+
+function WhyDropped({ id }: { id: number }) {
+  const { data: row } = useCall('row', { workspace: useWorkspace().id, id });
+  return row?.id === id && row.copies === 0 && <Verdict row={row} />;
+}
+
+function RowLine({ row }: { row?: Row }) {
+  const { fields, index } = useWorkspace();
+  const { first, at, count } = useWalk();
+  const facts = row && [classOf(fields, row), measureOf(fields, row)].filter(Boolean).join(' · ');
+  return (
+    <div className="row caption-line">
+      <strong className="clip">{row && nameOf(fields, row)}</strong>
+      <div className="grow clip muted">
+        {row?.copies === 0 ? <WhyDropped id={row.id} /> : facts}
+      </div>
+      <output className="muted figure" aria-label="Position">
+        {formatCount(first + at + 1)} of {formatCount(count)}
+      </output>
+      <span className="row tight">
+        <IconButton label="Previous row" icon={ChevronLeft} onClick={() => walkBy(-1)} />
+        <IconButton label="Next row" icon={ChevronRight} onClick={() => walkBy(1)} />
+        <IconButton
+          label="Details"
+          icon={Maximize2}
+          onClick={() => setState({ dialog: 'detail' })}
+        />
+      </span>
+      {row && !index && <CullButton row={row} exclude={excludeAndMoveOn} />}
+    </div>
+  );
+}
+
+function Tokens({ count }: { count: number }) {
+  const over = count - CLIP_TOKEN_LIMIT;
+  return (
+    <output
+      className={over > 0 ? 'badge warning' : 'muted figure'}
+      aria-label="CLIP tokens"
+      title={`CLIP reads the first ${CLIP_TOKEN_LIMIT} tokens`}
+    >
+      {over > 0
+        ? `${formatCount(count)} tokens, ${formatCount(over)} past ${CLIP_TOKEN_LIMIT}`
+        : `${count} / ${CLIP_TOKEN_LIMIT} tokens`}
+    </output>
+  );
+}
+
+function Pace({ text, seconds }: { text: string; seconds: number }) {
+  const playsAtOnce = useStore((state) => state.preferences.playsAtOnce);
+  const prefer = useStore((state) => state.prefer);
+  return (
+    <>
+      {seconds > 0 && (
+        <output className="muted figure" aria-label="Pace" title="Characters a second">
+          {([...text.trim()].length / seconds).toFixed(1)} chars/s
+        </output>
+      )}
+      <Check
+        label="Autoplay"
+        checked={playsAtOnce}
+        onChange={(on) => prefer({ playsAtOnce: on })}
+      />
+    </>
+  );
+}
+
+function KeyHints({ hasSound }: { hasSound: boolean }) {
+  const alt = IS_MAC ? '⌥' : 'Alt';
+  const hints = [
+    [`${IS_MAC ? '⌘' : 'Ctrl'}+Enter`, 'next'],
+    [`${alt}+X`, 'exclude'],
+    hasSound ? [`${alt}+P`, 'play'] : [`${alt}+R`, 'restore'],
+  ];
+  return (
+    <p className="grow muted key-hints">
+      {hints.map(([keys, action]) => (
+        <span key={keys}>
+          <kbd>{keys}</kbd> {action}
+        </span>
+      ))}
+    </p>
+  );
+}
+
+function Editor({ id }: { id: number }) {
+  const { fields } = useWorkspace();
+  const column = useStore(captionColumnOf);
+  const isCurrent = useStore((state) => state.current !== undefined);
+  const dated = useWalk(({ rows }) => rows.get(id));
+  const place = { id, column, asCaption: true };
+  const draft = useDraft(place, dated);
+  const text = draft?.text ?? (dated ? storedText(fields, dated.row, place) : '');
+  const kind = firstMediaKind(fields);
+  const counter = useClipCounter(kind === 'image');
+  const columns = textColumns(getState());
+  return (
+    <div className="stack caption-editor">
+      <RowLine row={dated?.row} />
+      <CaptionBox
+        place={place}
+        text={text}
+        draft={draft}
+        hasArrived={dated !== undefined}
+        isReadOnly={!isCurrent || (!draft && text.length > MAX_EDITED_LENGTH)}
+        isTagged={useTermKind() === 'tags'}
+        counter={counter}
+      />
+      <div className="row caption-tools">
+        <KeyHints hasSound={kind === 'audio'} />
+        {counter && <Tokens count={counter.count(text)} />}
+        {kind === 'audio' && (
+          <Pace text={text} seconds={Number(dated && valueOf(fields, dated.row, 'duration'))} />
+        )}
+        {columns.length > 1 && (
+          <Select
+            label="Column to edit"
+            value={column}
+            options={plainOptions(columns)}
+            onChange={(captionColumn) => setState({ captionColumn, termKind: undefined })}
+          />
+        )}
+      </div>
+    </div>
+  );
+}
+
+export function CaptionTools() {
+  return (
+    <>
+      <IconButton label="Find and replace" icon={Replace} onClick={() => editMany('shown')} />
+      <IconButton
+        label="Write captions back"
+        icon={FileOutput}
+        onClick={() => setState({ dialog: 'write-back' })}
+      />
+    </>
+  );
+}
+
+export function CaptionsView() {
+  const id = useWalk(({ ids, at }): number | undefined => ids[at]);
+  const isEmpty = useStore((state) => state.settled?.count === 0);
+  const hasMedia = firstMediaKind(useWorkspace().fields) !== undefined;
+  const element = useRef<HTMLDivElement>(null);
+  const hasTakenFocus = useRef(false);
+  useEffect(startWalk, []);
+  useLayoutEffect(() => {
+    if (id === undefined || hasTakenFocus.current) return;
+    hasTakenFocus.current = true;
+    // Someone who is going through the tabs with the arrow keys, or typing elsewhere, goes on doing so.
+    const isBusy = document.activeElement?.matches('[role=tab]:focus-visible, [role=dialog] *');
+    if (!isBusy) element.current?.querySelector('textarea')?.focus();
+  }, [id]);
+  if (id === undefined) return isEmpty ? <NoRows /> : <Loading />;
+  return (
+    <div ref={element} className="fill captions" onKeyDown={onCaptionsKey}>
+      <div className="caption-top">
+        <Strip />
+        {hasMedia && <CaptionStage />}
+      </div>
+      <Editor id={id} />
+    </div>
+  );
+}

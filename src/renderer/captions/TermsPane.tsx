@@ -1,0 +1,253 @@
+/** The tags of all the captions, or the commonest words of prose, with what can be done to each. */
+import { Ellipsis, Minus, Replace, Search, Tags } from 'lucide-react';
+import { memo, useState, type KeyboardEvent } from 'react';
+import type { TermCount, TermKind } from '../../shared/api/captions.ts';
+import type { TermFilter } from '../../shared/api/view.ts';
+import { isSound } from '../../shared/features.ts';
+import { formatCount, plural } from '../../shared/wording.ts';
+import { Segmented } from '../controls/Choice.tsx';
+import { IconButton } from '../controls/IconButton.tsx';
+import { Notice } from '../controls/Notice.tsx';
+import { Loading, Placeholder } from '../controls/Placeholder.tsx';
+import { ClosePopover, Popover } from '../controls/Popover.tsx';
+import { applyAndTell, captionColumnOf, editMany } from '../edits/actions.ts';
+import { useCall } from '../engine/queries.ts';
+import { barSize } from '../features/Histogram.tsx';
+import { getState, setState, useStore, useWorkspace, type State } from '../store/store.ts';
+import { useTermKind } from './use-terms.ts';
+import './captions.css';
+
+const KINDS = [
+  ['tags', 'Tags'],
+  ['words', 'Words'],
+] as const;
+const PAGE = 60;
+const MOST = 3000;
+
+type Side = 'with' | 'without';
+
+function filterOf(state: State, kind: TermKind): TermFilter {
+  const column = captionColumnOf(state);
+  const own = state.query.filters.find((filter) => filter.column === column);
+  return own && 'with' in own && own.kind === kind ? own : { kind, column, with: [], without: [] };
+}
+
+function toggle(kind: TermKind, term: string, side: Side): void {
+  const state = getState();
+  const before = filterOf(state, kind);
+  const others = (terms: string[]) => terms.filter((each) => each !== term);
+  const filter = { ...before, with: others(before.with), without: others(before.without) };
+  if (!before[side].includes(term)) filter[side].push(term);
+  const isEmpty = filter.with.length + filter.without.length === 0;
+  state.setFilter(filter.column, isEmpty ? undefined : filter);
+}
+
+function Action({ run, children }: { run(): void; children: string }) {
+  return (
+    <ClosePopover className="list-item" onClick={run}>
+      {children}
+    </ClosePopover>
+  );
+}
+
+function TagActions({ tag }: { tag: string }) {
+  const selected = useStore(({ selection, settled }) =>
+    selection === 'all' ? (settled?.count ?? 0) : selection.size,
+  );
+  function changeSelected(kind: 'add-tags' | 'remove-tags') {
+    const state = getState();
+    const column = captionColumnOf(state);
+    void applyAndTell({
+      rows: state.chosenRows(),
+      column,
+      change: { kind, text: tag },
+      asCaption: true,
+    });
+  }
+  const rows = selected === 1 ? 'the selected row' : `${formatCount(selected)} selected rows`;
+  return (
+    <>
+      {selected > 0 && (
+        <>
+          <Action run={() => changeSelected('add-tags')}>{`Add to ${rows}`}</Action>
+          <Action run={() => changeSelected('remove-tags')}>{`Remove from ${rows}`}</Action>
+          <div className="menu-line" />
+        </>
+      )}
+      <Action run={() => editMany('all', { kind: 'rename-tag', find: tag, text: '' })}>
+        Rename or merge…
+      </Action>
+      <Action run={() => editMany('all', { kind: 'tags-first', text: tag })}>
+        Put first everywhere…
+      </Action>
+      <Action run={() => editMany('all', { kind: 'remove-tags', text: tag })}>
+        Delete everywhere…
+      </Action>
+    </>
+  );
+}
+
+const TermLine = memo(function TermLine({
+  kind,
+  text,
+  count,
+  most,
+}: TermCount & { kind: TermKind; most: number }) {
+  const side = useStore((state) =>
+    (['with', 'without'] as const).find((each) => filterOf(state, kind)[each].includes(text)),
+  );
+  const replacing = {
+    kind: 'replace',
+    find: text,
+    text,
+    ignoresCase: true,
+    isWholeWord: true,
+  } as const;
+  return (
+    <li className={side === 'without' ? 'term without' : 'term'}>
+      <button
+        className="term-name"
+        title={`Show the rows with ${text}`}
+        aria-pressed={side === 'with'}
+        onClick={() => toggle(kind, text, 'with')}
+      >
+        <span className="clip">{text}</span>{' '}
+        <span className="track">
+          <i className="whole" style={{ width: barSize(count, most) }} />
+        </span>
+        <span className="figure muted">{formatCount(count)}</span>
+      </button>
+      <IconButton
+        label={`Show the rows without ${text}`}
+        icon={Minus}
+        aria-pressed={side === 'without'}
+        onClick={() => toggle(kind, text, 'without')}
+      />
+      {kind === 'tags' ? (
+        <Popover
+          label={`Change ${text}`}
+          trigger={<IconButton label={`Change ${text}`} icon={Ellipsis} />}
+        >
+          <TagActions tag={text} />
+        </Popover>
+      ) : (
+        <IconButton
+          label={`Replace ${text}`}
+          icon={Replace}
+          onClick={() => editMany('all', replacing)}
+        />
+      )}
+    </li>
+  );
+});
+
+/** Up and down go from line to line, and from the search field into the list. */
+function onKeyDown(event: KeyboardEvent<HTMLElement>): void {
+  const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+  const stops = [...event.currentTarget.querySelectorAll<HTMLElement>('input, .term-name')];
+  const at = stops.findIndex((stop) =>
+    (stop.closest('li') ?? stop).contains(document.activeElement),
+  );
+  if (!step || at < 0) return;
+  event.preventDefault();
+  stops[at + step]?.focus();
+}
+
+function TermList({ kind, search }: { kind: TermKind; search: string }) {
+  const column = useStore(captionColumnOf);
+  const view = useStore((state) => state.settled?.query ?? state.query);
+  const [limit, setLimit] = useState(PAGE);
+  const query = {
+    ...view,
+    sort: undefined,
+    filters: view.filters.filter((each) => each.column !== column),
+  };
+  const { data, error } = useCall('terms', {
+    workspace: useWorkspace().id,
+    query,
+    column,
+    of: kind,
+    search,
+    limit,
+  });
+  if (error) return <Notice tone="error">{error.message}</Notice>;
+  if (data?.of !== kind) return <Loading label="Counting" />;
+  const { terms, distinct, sampled } = data;
+  const noun = kind === 'tags' ? 'tag' : 'word';
+  if (distinct === 0)
+    return (
+      <Placeholder icon={Tags} title={search ? `No such ${noun}` : `No ${kind} yet`}>
+        {!search && <p>They are counted here as captions are written.</p>}
+      </Placeholder>
+    );
+  return (
+    <div className="scroll">
+      <p className="muted">
+        {plural(distinct, noun)}
+        {sampled && `, in a sample of ${formatCount(sampled)} rows`}
+      </p>
+      <ul aria-label={kind === 'tags' ? 'Tags' : 'Words'}>
+        {terms.map((term) => (
+          <TermLine key={term.text} kind={kind} most={terms[0].count} {...term} />
+        ))}
+      </ul>
+      {distinct > limit && limit < MOST && (
+        <button className="button quiet small" onClick={() => setLimit(Math.min(MOST, limit * 4))}>
+          Show more
+        </button>
+      )}
+    </div>
+  );
+}
+
+export function TermsPane() {
+  const kind = useTermKind();
+  const [search, setSearch] = useState('');
+  const isTranscript = isSound(useWorkspace().fields) && kind !== 'tags';
+  const label = kind === 'words' ? 'Find a word' : 'Find a tag';
+  return (
+    <div className="fill terms" onKeyDown={onKeyDown}>
+      <div className="row">
+        <label className="search">
+          <Search />
+          <input
+            className="input"
+            placeholder={label}
+            aria-label={label}
+            maxLength={1000}
+            value={search}
+            onChange={({ target }) => setSearch(target.value)}
+          />
+        </label>
+        <Segmented
+          label="Count"
+          value={kind ?? 'tags'}
+          options={KINDS}
+          onChange={(termKind) => setState({ termKind })}
+        />
+      </div>
+      <div className="row wrap">
+        {!isTranscript && (
+          <>
+            <button
+              className="button small"
+              onClick={() => editMany('all', { kind: 'tags-first', text: '' })}
+            >
+              Trigger word…
+            </button>
+            <button
+              className="button small"
+              onClick={() => editMany('selected', { kind: 'add-tags', text: '' })}
+            >
+              Add tags…
+            </button>
+          </>
+        )}
+        <button className="button small" onClick={() => editMany('shown')}>
+          Replace…
+        </button>
+      </div>
+      {kind ? <TermList kind={kind} search={search} /> : <Loading />}
+    </div>
+  );
+}

@@ -1,0 +1,59 @@
+/** The keys of Captions. In the text box, where letters are text, they need Alt. */
+import type { KeyboardEvent } from 'react';
+import { mediaOf, mediaUrl } from '../media/addresses.ts';
+import { togglePlay } from '../media/audio.ts';
+import { cull } from '../rules/culling.ts';
+import { cullingKey, letterOf } from '../scrolling/row-keys.ts';
+import { getState, openWorkspace } from '../store/store.ts';
+import { useWalk, walkBy } from './walk.ts';
+
+const STEPS: Record<string, number | undefined> = { PageUp: -1, PageDown: 1 };
+const STEPS_IN_STRIP: typeof STEPS = { ArrowUp: -1, ArrowLeft: -1, ArrowDown: 1, ArrowRight: 1 };
+
+function currentId(): number {
+  const { ids, at } = useWalk.getState();
+  return ids[at];
+}
+
+export function excludeAndMoveOn(): void {
+  const id = currentId();
+  walkBy(openWorkspace().index ? 0 : 1);
+  cull('exclude', { ids: [id] });
+}
+
+function replay(): void {
+  const { id, fields } = openWorkspace();
+  const row = useWalk.getState().rows.get(currentId())?.row;
+  const clip = row && mediaOf(id, fields, row).find(({ kind }) => kind === 'audio');
+  if (clip) togglePlay(mediaUrl(clip));
+}
+
+function saveAndMove(step: number): void {
+  if (!walkBy(step)) getState().tell(`That was the ${step > 0 ? 'last' : 'first'} row shown.`);
+}
+
+function actionFor(event: KeyboardEvent): (() => unknown) | undefined {
+  const { key, altKey, ctrlKey, metaKey, shiftKey, target, currentTarget } = event;
+  const focus = (selector: string) => () =>
+    currentTarget.querySelector<HTMLElement>(selector)?.focus();
+  const isIn = (selector: string) => target instanceof Element && target.matches(selector);
+  if (ctrlKey || metaKey) return key === 'Enter' ? () => saveAndMove(shiftKey ? -1 : 1) : undefined;
+  if (isIn('select, input')) return undefined;
+  const step = STEPS[key] ?? (isIn('.strip') ? STEPS_IN_STRIP[key] : undefined);
+  if (step) return () => walkBy(step);
+  if (key === 'Escape') return focus('.strip');
+  if (key === 'Enter' && isIn('.strip')) return focus('textarea');
+  const hasLetters = isIn('.strip') || (altKey && letterOf(event) !== undefined);
+  if (!hasLetters) return undefined;
+  if (key === ' ' || letterOf(event) === 'p') return replay;
+  if (cullingKey(event) === 'exclude') return excludeAndMoveOn;
+  return cullingKey(event) && (() => cull('restore', { ids: [currentId()] }));
+}
+
+export function onCaptionsKey(event: KeyboardEvent): void {
+  if (event.defaultPrevented || event.nativeEvent.isComposing || !getState().current) return;
+  const action = actionFor(event);
+  if (!action) return;
+  event.preventDefault();
+  action();
+}
