@@ -64,7 +64,14 @@ function Bar({
       <span className="bucket-shape">
         <i style={{ width: width * scale, height: height * scale }} />
       </span>
-      <span className="bucket-name">{sides.short(bucket)}</span>
+      <span className="bucket-name">
+        {sides
+          .short(bucket)
+          .split(/(?=×)/)
+          .map((side, i) => (
+            <span key={i}>{side}</span>
+          ))}
+      </span>
       <span className="bucket-padding">
         {padding > 0 && `+${shortCount(padding)}`}
         {dropped > 0 && `−${shortCount(dropped)}`}

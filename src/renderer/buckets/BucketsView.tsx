@@ -1,6 +1,6 @@
 import { Shapes } from 'lucide-react';
 import type { ViewQuery } from '../../shared/api/view.ts';
-import { columnIndex, mediaKind } from '../../shared/features.ts';
+import { hasSizes } from '../../shared/features.ts';
 import { Failure, Loading, Placeholder } from '../controls/Placeholder.tsx';
 import { useCall } from '../engine/queries.ts';
 import { GalleryView } from '../gallery/GalleryView.tsx';
@@ -44,10 +44,7 @@ function Buckets({ query }: { query: ViewQuery }) {
 export function BucketsView() {
   const { fields } = useWorkspace();
   const query = useStore((state) => state.settled?.query);
-  if (
-    !fields.some(({ feature }) => mediaKind(feature) === 'image') &&
-    columnIndex(fields, 'height') < 0
-  ) {
+  if (!hasSizes(fields)) {
     return (
       <Placeholder icon={Shapes} title="Buckets are for images">
         <p>This dataset has neither images nor height and width columns.</p>

@@ -1,7 +1,15 @@
 import { useState } from 'react';
 import type { Distribution } from '../../shared/api/charts.ts';
 import type { ViewQuery } from '../../shared/api/view.ts';
-import { describeFeature, stored, type Feature, type Field } from '../../shared/features.ts';
+import {
+  captionColumns,
+  describeFeature,
+  isText,
+  mediaKind,
+  stored,
+  type Feature,
+  type Field,
+} from '../../shared/features.ts';
 import { fittingTasks } from '../../shared/tasks.ts';
 import {
   formatCount,
@@ -17,8 +25,21 @@ import { AddClass, AddColumn } from '../edits/Additions.tsx';
 import { useCall } from '../engine/queries.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
 import { ClassBars, ClassBarsRoom } from './ClassBars.tsx';
+import { Commonest } from './Commonest.tsx';
 import { Histogram } from './Histogram.tsx';
+import { Overview } from './Overview.tsx';
 import './features.css';
+
+/** Each row has its own, so there is nothing to chart. */
+const IDENTIFIERS = ['file_name', 'md5'];
+
+/** What says most of a dataset comes first. */
+function rankOf({ name, feature }: Field, fields: Field[]): number {
+  if (IDENTIFIERS.includes(name) || mediaKind(feature)) return 3;
+  if (name === 'format' || name === 'duration') return 0;
+  const isCaption = captionColumns(fields).some((column) => fields[column].name === name);
+  return isCaption || feature.kind === 'label' ? 1 : 2;
+}
 
 /** The members of a struct, or the struct inside a list. */
 function membersOf(feature: Feature): Field[] {
@@ -81,18 +102,20 @@ function Figures({
 
 function Column({ field, column, query }: { field: Field; column: number; query: ViewQuery }) {
   const [element, setElement] = useState<HTMLElement | null>(null);
+  const isCharted = !IDENTIFIERS.includes(field.name) && !mediaKind(field.feature);
   const { data: distribution, error } = useCall(
     'distribution',
     { workspace: useWorkspace().id, query, column },
     useHasBeenSeen(element),
   );
+  const isProse = isCharted && isText(field.feature) && distribution?.of === 'lengths';
   const isComputed = useWorkspace().project?.computed.includes(field.name);
   const Chart =
     distribution?.of === 'classes' || distribution?.of === 'texts' ? ClassBars : Histogram;
   return (
     <li
       ref={setElement}
-      className="feature"
+      className={isCharted ? 'feature' : 'feature plain'}
       role="treeitem"
       aria-selected={false}
       aria-label={field.name}
@@ -111,7 +134,12 @@ function Column({ field, column, query }: { field: Field; column: number; query:
           )}
         </p>
         <Members feature={field.feature} />
-        {distribution && <Figures name={field.name} distribution={distribution} />}
+        {distribution && (isCharted || distribution.nulls > 0) && (
+          <Figures
+            name={field.name}
+            distribution={isCharted ? distribution : { ...distribution, summary: undefined }}
+          />
+        )}
         {field.feature.kind === 'label' && (
           <div className="row feature-tools">
             <AddClass column={field.name} />
@@ -122,8 +150,14 @@ function Column({ field, column, query }: { field: Field; column: number; query:
       {!distribution && !error && field.feature.kind === 'label' && (
         <ClassBarsRoom classes={field.feature.names.length} />
       )}
-      {distribution && distribution.bins.length > (Chart === Histogram ? 1 : 0) && (
-        <Chart field={field} distribution={distribution} />
+      {isCharted && distribution && (
+        <div>
+          {isProse && <Commonest column={field.name} query={query} />}
+          {isProse && distribution.bins.length > 1 && <h3 className="chart-title">Length</h3>}
+          {distribution.bins.length > (Chart === Histogram ? 1 : 0) && (
+            <Chart field={field} distribution={distribution} />
+          )}
+        </div>
       )}
     </li>
   );
@@ -140,14 +174,24 @@ export function Legend({ children }: { children: string }) {
 
 export function FeaturesView() {
   const { fields } = useWorkspace();
-  const query = useStore((state) => state.settled?.query);
+  const settled = useStore((state) => state.settled?.query);
   const tasks = fittingTasks(fields);
-  if (!query) return <Loading />;
+  if (!settled) return <Loading />;
+  const query = { ...settled, sort: undefined };
+  const columns = [...fields.keys()].sort(
+    (a, b) => rankOf(fields[a], fields) - rankOf(fields[b], fields),
+  );
   return (
     <div className="scroll features">
       <Legend>Drag across a chart to narrow every view.</Legend>
+      <Overview query={query} />
+      <ul role="tree" aria-label="Features">
+        {columns.map((column) => (
+          <Column key={column} field={fields[column]} column={column} query={query} />
+        ))}
+      </ul>
       {tasks.length > 0 && (
-        <p className="row wrap" role="group" aria-label="Tasks">
+        <p className="row wrap feature-tools" role="group" aria-label="Tasks">
           <span className="muted">Fits</span>
           {tasks.map((task) => (
             <span key={task} className="badge">
@@ -156,16 +200,6 @@ export function FeaturesView() {
           ))}
         </p>
       )}
-      <ul role="tree" aria-label="Features">
-        {fields.map((field, column) => (
-          <Column
-            key={column}
-            field={field}
-            column={column}
-            query={{ ...query, sort: undefined }}
-          />
-        ))}
-      </ul>
       <div className="row feature-tools">
         <AddColumn />
       </div>

@@ -24,7 +24,8 @@ export function Histogram({ field: { name: column }, distribution: { of, bins } 
   const [brush, setBrush] = useState<[anchor: number, end: number]>();
   const most = Math.max(1, ...bins.map(({ shown }) => shown));
   const last = bins.length - 1;
-  const { min = -Infinity, max = Infinity } = filter && !('text' in filter) ? filter : {};
+  const { min = -Infinity, max = Infinity } =
+    filter?.kind === 'range' || filter?.kind === 'length' ? filter : {};
   const isChosen = (bin: Bin, i: number) =>
     brush ? i >= Math.min(...brush) && i <= Math.max(...brush) : bin.to > min && bin.from < max;
 

@@ -1,7 +1,12 @@
-import { ScanSearch } from 'lucide-react';
+import { CircleCheck, ScanSearch } from 'lucide-react';
 import { useState } from 'react';
-import { CHECKS, type CheckName, type Thresholds } from '../../shared/api/quality.ts';
-import { formatCount } from '../../shared/wording.ts';
+import {
+  CHECKS,
+  type CheckName,
+  type FindingCount,
+  type Thresholds,
+} from '../../shared/api/quality.ts';
+import { formatCount, plural } from '../../shared/wording.ts';
 import { Failure, Loading, Placeholder } from '../controls/Placeholder.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
@@ -42,33 +47,47 @@ export function QualityView() {
     );
   }
   const shown =
-    counts.find(({ check }) => check === chosen) ??
-    counts.find(({ count }) => count > 0) ??
-    counts[0];
+    counts.find(({ check }) => check === chosen) ?? counts.find(({ count }) => count > 0);
+  const item = ({ check, count }: FindingCount) => (
+    <button
+      key={check}
+      className={count > 0 ? 'list-item' : 'list-item muted'}
+      aria-current={check === shown?.check}
+      onClick={() => choose(check)}
+    >
+      <span className="grow clip">{CHECKS[check].title}</span>{' '}
+      <span className="figure">{formatCount(count)}</span>
+    </button>
+  );
+  // One whose threshold has been moved stays in its place, whatever it finds.
+  const isListed = ({ check, count }: FindingCount) => count > 0 || check in thresholds;
+  const empty = counts.filter((each) => !isListed(each));
   return (
     <div className="quality">
       <nav aria-label="Findings">
-        {counts.map(({ check, count }) => (
-          <button
-            key={check}
-            className={count > 0 ? 'list-item' : 'list-item muted'}
-            aria-current={check === shown.check}
-            onClick={() => choose(check)}
-          >
-            <span className="grow clip">{CHECKS[check].title}</span>{' '}
-            <span className="figure">{formatCount(count)}</span>
-          </button>
-        ))}
+        {counts.filter(isListed).map(item)}
+        {empty.length > 0 && (
+          <details>
+            <summary className="muted">{plural(empty.length, 'check')} found nothing</summary>
+            {empty.map(item)}
+          </details>
+        )}
       </nav>
-      <FindingPane
-        key={shown.check}
-        {...shown}
-        threshold={thresholds[shown.check]}
-        onThreshold={(value) => {
-          choose(shown.check);
-          setThresholds({ ...thresholds, [shown.check]: value });
-        }}
-      />
+      {!shown ? (
+        <Placeholder icon={CircleCheck} title="Nothing is wrong">
+          <p>No check found a broken, poor or duplicate sample.</p>
+        </Placeholder>
+      ) : (
+        <FindingPane
+          key={shown.check}
+          {...shown}
+          threshold={thresholds[shown.check]}
+          onThreshold={(value) => {
+            choose(shown.check);
+            setThresholds({ ...thresholds, [shown.check]: value });
+          }}
+        />
+      )}
     </div>
   );
 }

@@ -3,18 +3,17 @@ import { plural } from '../../shared/wording.ts';
 import { call } from '../engine/call.ts';
 import { append, dropListed, spellList } from '../rules/additions.ts';
 import { parsedBase } from '../store/parsed.ts';
-import { undo } from '../store/project.ts';
+import { tellUndoable } from '../store/project.ts';
 import { getState } from '../store/store.ts';
 
 /** Turns a finding into a rule of the base config. Accepting it again replaces that rule's list. */
 export async function accept(input: Inputs['accept']): Promise<void> {
   const { track, tell, edit } = getState();
-  const remedy = await track('Listing MD5s', (options) => call('accept', input, options));
+  const remedy = await track('Making a rule', (options) => call('accept', input, options));
   const name = input.check.replaceAll('-', '_');
-  const told = (message: string) => tell(message, { label: 'Undo', run: undo });
   if (remedy.rule === 'dedup') {
     edit('base', [{ path: ['remove_md5_dup'], value: true }]);
-    return told('The config now keeps the first row of each file.');
+    return tellUndoable('The config now keeps the first row of each file.');
   }
   if (remedy.files === 0) return tell('Every sample was spared, so no rule was added.');
   if (remedy.rule === 'drop') {
@@ -23,14 +22,12 @@ export async function accept(input: Inputs['accept']): Promise<void> {
       ...list,
     })) ?? [{ name, path: remedy.path }];
     dropListed(...lists);
-    return told(
-      `The rule ${lists.map((list) => list.name).join(' with ')} drops ${plural(remedy.files, 'file')}.`,
-    );
+    return tellUndoable(`A rule now drops ${plural(remedy.files, 'file')}.`);
   }
   const at =
     parsedBase(getState()).config?.md5Repeaters.findIndex((each) => each.name === name) ?? -1;
   if (at >= 0)
     edit('base', [{ path: ['repeater', 'md5', at, 'path'], value: spellList(remedy.path) }]);
   else append(['repeater', 'md5'], { name, path: spellList(remedy.path), type: 'dict', plus: 0 });
-  told(`The repeater ${name} lists ${plural(remedy.files, 'file')} more often.`);
+  tellUndoable(`A rule now repeats ${plural(remedy.files, 'file')}.`);
 }

@@ -1,6 +1,12 @@
 import { ArrowDown, ArrowUp, ListFilter } from 'lucide-react';
 import type { Filter } from '../../shared/api/view.ts';
-import { describeFeature, isBinary, isNumeric, isText, type Field } from '../../shared/features.ts';
+import {
+  describeFeature,
+  isNumeric,
+  isSortable,
+  isText,
+  type Field,
+} from '../../shared/features.ts';
 import { SelectField, type Options } from '../controls/Choice.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Popover } from '../controls/Popover.tsx';
@@ -82,9 +88,7 @@ export function ColumnHeader({ leaf }: { leaf: Leaf }) {
   const sort = useStore(({ query }) => (query.sort?.column === name ? query.sort : undefined));
   const filter = useStore(({ query }) => query.filters.find(({ column }) => column === name));
   const narrow = useStore((state) => state.narrow);
-  const isPlain =
-    leaf.members.length === 0 &&
-    (feature.kind === 'label' || (feature.kind === 'value' && !isBinary(feature)));
+  const isPlain = leaf.members.length === 0 && isSortable(feature);
   const title = `${name}: ${describeFeature(feature)}`;
   if (!isPlain)
     return (

@@ -50,7 +50,7 @@ const THEME = themeQuartz.withParams({
 const COLUMN_DEFAULTS = { sortable: false, suppressMovable: true };
 
 function Table({ settled }: { settled: Settled }) {
-  const { id: workspace, fields } = useWorkspace();
+  const { id: workspace, fields, ownRows } = useWorkspace();
   const hidden = useStore((state) => state.hiddenColumns);
   const [api, setApi] = useState<GridApi>();
   const lines = {
@@ -62,7 +62,13 @@ function Table({ settled }: { settled: Settled }) {
     () => leavesOf(fields).filter(({ column }) => !hidden.includes(fields[column].name)),
     [fields, hidden],
   );
-  const columns = useMemo(() => columnDefinitions(leaves), [leaves]);
+  const hasBadges = useStore(
+    ({ funnel }) => !!funnel && (funnel.kept < ownRows || funnel.indices > funnel.kept),
+  );
+  const columns = useMemo(
+    () => columnDefinitions(leaves, ownRows, hasBadges),
+    [leaves, ownRows, hasBadges],
+  );
 
   function onKey({ event, node, column, rowIndex }: CellKeyDownEvent) {
     const data = rows.rowOf(node);

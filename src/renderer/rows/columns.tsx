@@ -70,8 +70,18 @@ function MediaCell({ value: data, leaf }: RowCellProps & { leaf: Leaf }) {
   ));
 }
 
+/** In pixels, on average. */
+const LETTER_WIDTH = 7.5;
+const CELL_PADDING = 24;
+/** For "dropped", or a repeat. */
+const BADGE_WIDTH = 62;
+
 function widthOf(name: string, feature: Feature): number {
-  const forName = 62 + name.length * 7.5;
+  const forName = 62 + name.length * LETTER_WIDTH;
+  if (feature.kind === 'label') {
+    const longest = feature.names.reduce((most, { length }) => Math.max(most, length), 0);
+    return Math.max(forName, Math.min(260, CELL_PADDING + longest * LETTER_WIDTH));
+  }
   if (mediaKind(feature)) return Math.max(forName, feature.kind === 'image' ? 76 : 200);
   return Math.max(
     forName,
@@ -83,7 +93,7 @@ function rowOf({ context, node }: { context: RowWindow; node: IRowNode | null })
   return context.rowOf(node);
 }
 
-export function columnDefinitions(leaves: Leaf[]): ColDef[] {
+export function columnDefinitions(leaves: Leaf[], rows: number, hasBadges: boolean): ColDef[] {
   const data = leaves.map((leaf, i): ColDef => {
     const { name, feature } = leaf;
     const isMedia = mediaKind(feature) && leaf.members.length === 0;
@@ -113,7 +123,8 @@ export function columnDefinitions(leaves: Leaf[]): ColDef[] {
       colId: 'id',
       headerName: 'Row',
       pinned: 'left',
-      initialWidth: 156,
+      width:
+        CELL_PADDING + Math.max(4, formatCount(rows).length) * 8 + (hasBadges ? BADGE_WIDTH : 0),
       valueGetter: rowOf,
       cellRenderer: IdCell,
     },

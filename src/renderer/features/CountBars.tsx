@@ -1,0 +1,45 @@
+/** A list of things with their counts, as bars. */
+import type { Filter } from '../../shared/api/view.ts';
+import { formatCount } from '../../shared/wording.ts';
+import { useStore } from '../store/store.ts';
+import { barSize } from './Histogram.tsx';
+
+export interface CountBar {
+  label: string;
+  shown: number;
+  /** Absent where the kept rows were not counted apart. */
+  kept?: number;
+  /** What a click on it narrows the views to. */
+  filters: Filter[];
+}
+
+export function CountBars({ bars }: { bars: CountBar[] }) {
+  const active = useStore((state) => state.query.filters);
+  const narrow = useStore((state) => state.narrow);
+  const most = Math.max(...bars.map(({ shown }) => shown));
+  const isSet = (filter: Filter) =>
+    active.some((each) => JSON.stringify(each) === JSON.stringify(filter));
+  return bars.map(({ label, shown, kept, filters }, i) => {
+    const isActive = filters.every(isSet);
+    const others = active.filter((each) => filters.every(({ column }) => column !== each.column));
+    return (
+      <button
+        key={i}
+        className="class-bar"
+        aria-pressed={isActive}
+        title={kept === undefined ? label : `${label}: ${formatCount(kept)} kept`}
+        onClick={() => narrow({ filters: isActive ? others : [...others, ...filters] })}
+      >
+        <span className="clip">{label || '(empty)'}</span>
+        <span className="track">
+          <i
+            className={kept === undefined ? 'whole' : undefined}
+            style={{ width: barSize(shown, most) }}
+          />
+          {kept !== undefined && <i className="kept" style={{ width: barSize(kept, most) }} />}
+        </span>
+        <span className="figure muted">{formatCount(shown)}</span>
+      </button>
+    );
+  });
+}
