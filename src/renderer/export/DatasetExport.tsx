@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import type { About, Exported, SpeechOptions } from '../../shared/api/export.ts';
+import { captionColumn, isSound } from '../../shared/features.ts';
 import { isSpeechFormat, type ExportFormat } from '../../shared/loading-lines.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { Check, Select, SelectField, type Options } from '../controls/Choice.tsx';
@@ -10,6 +11,7 @@ import { useWorkspace } from '../store/store.ts';
 import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
 import { AboutFields, LoadingLines, WhichRows } from './parts.tsx';
+import { useRefusal } from './use-refusal.ts';
 import { useRun } from './use-run.tsx';
 
 const FORMATS: Options<ExportFormat> = [
@@ -60,7 +62,8 @@ function SpeechFields({
 
 export function DatasetExport({ tools }: { tools: ReactNode }) {
   const workspace = useWorkspace();
-  const [format, setFormat] = useState<ExportFormat>('parquet');
+  const isSpeech = isSound(workspace.fields) && captionColumn(workspace.fields) >= 0;
+  const [format, setFormat] = useState<ExportFormat>(isSpeech ? 'ljspeech' : 'parquet');
   const [typed, setTyped] = useState<string>();
   const [config, setConfig] = useState('');
   const [choices, setChoices] = useState({ keptOnly: true, spreadsheet: false, overwrite: false });
@@ -80,6 +83,8 @@ export function DatasetExport({ tools }: { tools: ReactNode }) {
     config: named,
     spreadsheet: format === 'csv' && choices.spreadsheet,
   };
+  const { keptOnly, overwrite } = choices;
+  const refusal = useRefusal({ target, format, config: named, keptOnly, overwrite });
   const lines = <LoadingLines format={format} place={target} config={named} />;
 
   if (result) {
@@ -98,7 +103,8 @@ export function DatasetExport({ tools }: { tools: ReactNode }) {
   return (
     <ExportForm
       tools={tools}
-      isDisabled={isRunning || !target}
+      isDisabled={isRunning}
+      refusal={refusal}
       onSubmit={() => void start((options) => call('exportDataset', input, options))}
     >
       {status}

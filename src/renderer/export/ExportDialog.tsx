@@ -1,6 +1,7 @@
 import { useState } from 'react';
 import { isSound } from '../../shared/features.ts';
 import { TRAINERS } from '../../shared/trainers/all.ts';
+import { canHoldPictures } from '../../shared/trainers/columns.ts';
 import { Segmented } from '../controls/Choice.tsx';
 import { useWorkspace } from '../store/store.ts';
 import { useTrainer } from '../store/trainer.ts';
@@ -27,9 +28,15 @@ const FORMS = {
 
 export function ExportDialog() {
   const { name } = useTrainer();
-  const hasSounds = isSound(useWorkspace().fields);
+  const { fields, project } = useWorkspace();
+  const hasSounds = isSound(fields);
+  // Without pictures, an index is of use only over shards that are there already.
+  const isListed = project?.sources.some((source) => source.isListed);
+  const isForIndex = !hasSounds && (!isListed || fields.some(canHoldPictures));
   const hasFolders = name !== 'hunyuandit' && !hasSounds;
-  const [kind, setKind] = useState<keyof typeof FORMS>(hasFolders ? 'folders' : 'index');
+  const [kind, setKind] = useState<keyof typeof FORMS>(
+    hasFolders ? 'folders' : isForIndex ? 'index' : 'dataset',
+  );
   const options = hasFolders ? [['folders', TRAINERS[name].title] as const, ...KINDS] : KINDS;
   const Form = FORMS[kind];
   return (

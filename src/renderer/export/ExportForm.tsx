@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { Dialog } from '../controls/Dialog.tsx';
+import { Notice } from '../controls/Notice.tsx';
 import { closeDialog } from '../store/store.ts';
 
 interface Props {
@@ -9,16 +10,27 @@ interface Props {
   /** What its button says. */
   action?: string;
   isDisabled: boolean;
+  /** Why it would be refused. It stands beside the button, which it turns off. */
+  refusal?: string;
   onSubmit(): void;
   children: ReactNode;
 }
 
 /** The frame that every kind of export has. */
-export function ExportForm({ title = 'Export', action = 'Export', isDisabled, ...rest }: Props) {
+export function ExportForm({
+  title = 'Export',
+  action = 'Export',
+  isDisabled,
+  refusal,
+  ...rest
+}: Props) {
   const button = (
-    <button className="button primary" disabled={isDisabled}>
-      {action}
-    </button>
+    <>
+      {refusal && <Notice tone="error">{refusal}</Notice>}
+      <button className="button primary" disabled={isDisabled || !!refusal}>
+        {action}
+      </button>
+    </>
   );
   return <Dialog title={title} size="wide" onClose={closeDialog} actions={button} {...rest} />;
 }

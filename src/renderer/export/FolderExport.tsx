@@ -16,14 +16,13 @@ import { TextField } from '../controls/TextInput.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { askStatus } from '../store/project.ts';
-import { closeDialog, useStore, useWorkspace } from '../store/store.ts';
+import { closeDialog, getState, useStore, useWorkspace } from '../store/store.ts';
 import { changeSettings } from '../store/trainer.ts';
 import { useTraining } from '../trainer/use-training.ts';
 import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
 import { Changes, PreparationFields } from './Preparation.tsx';
 import { useRun } from './use-run.tsx';
-import { getState } from '../store/store.ts';
 
 const MOST_FOLDERS = 8;
 
@@ -160,6 +159,7 @@ export function FolderExport({ tools }: { tools: ReactNode }) {
     <ExportForm
       tools={tools}
       isDisabled={!isAsked || !isShown || isFetching}
+      refusal={error?.message}
       onSubmit={() => void write()}
     >
       <div className="row export-places">
@@ -196,7 +196,6 @@ export function FolderExport({ tools }: { tools: ReactNode }) {
           <JobProgress title="Looking at the rows" progress={progress} />
         </div>
       )}
-      {error && <Notice tone="error">{error.message}</Notice>}
       {status}
       {isShown && (
         <>

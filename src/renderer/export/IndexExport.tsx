@@ -98,7 +98,8 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
   return (
     <ExportForm
       tools={tools}
-      isDisabled={!preview || isFetching || isRunning || !!refusal}
+      isDisabled={!preview || isFetching || isRunning}
+      refusal={refusal}
       onSubmit={() => void write()}
     >
       <div className="row export-target">
@@ -166,7 +167,6 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
           <JobProgress title="Looking at the rows" progress={progress} />
         </div>
       )}
-      {refusal && <Notice tone="error">{refusal}</Notice>}
       {status}
       {preview?.warnings.map((warning) => (
         <Notice key={warning} tone="warning">

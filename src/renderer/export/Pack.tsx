@@ -9,6 +9,7 @@ import { useWorkspace } from '../store/store.ts';
 import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
 import { WhichRows } from './parts.tsx';
+import { useRefusal } from './use-refusal.ts';
 import { useRun } from './use-run.tsx';
 
 /** Copies the rows, with their edits and their media, into a dataset that needs none of the sources. */
@@ -21,6 +22,8 @@ export function Pack({ tools }: { tools: ReactNode }) {
   });
   const { target, keptOnly, overwrite } = choices;
   const { result, isRunning, status, start } = useRun<Results['pack']>('Packing');
+  const refusal = useRefusal(choices);
+
   if (result)
     return (
       <Finished title="Packed">
@@ -40,7 +43,8 @@ export function Pack({ tools }: { tools: ReactNode }) {
     <ExportForm
       tools={tools}
       action="Pack"
-      isDisabled={isRunning || !target}
+      isDisabled={isRunning}
+      refusal={refusal}
       onSubmit={() => void start((options) => call('pack', { workspace, ...choices }, options))}
     >
       {status}

@@ -8,6 +8,7 @@ import { useWorkspace } from '../store/store.ts';
 import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
 import { AboutFields, LoadingLines, WhichRows } from './parts.tsx';
+import { useRefusal } from './use-refusal.ts';
 import { useRun } from './use-run.tsx';
 
 export function Publish({ tools }: { tools: ReactNode }) {
@@ -25,6 +26,7 @@ export function Publish({ tools }: { tools: ReactNode }) {
   const { data: access } = useCall('hubAccess', { forget: form.forget });
   const { result, isRunning, status, start } = useRun<{ url: string }>('Publishing');
   const change = (changed: Partial<typeof form>) => setForm({ ...form, ...changed });
+  const refusal = useRefusal({ keptOnly: form.keptOnly });
   const config = form.config || undefined;
 
   if (result) {
@@ -44,6 +46,7 @@ export function Publish({ tools }: { tools: ReactNode }) {
       tools={tools}
       action={form.isPublic ? 'Publish publicly' : 'Publish privately'}
       isDisabled={isRunning || !form.repo.includes('/') || !(form.token || access?.source)}
+      refusal={refusal}
       onSubmit={() =>
         void start((options) => call('publish', { ...form, workspace, config, about }, options))
       }

@@ -4,6 +4,7 @@ import { isAbort, messageOf } from '../../shared/errors.ts';
 import { JobProgress } from '../controls/JobProgress.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import type { CallOptions } from '../engine/call.ts';
+import { requireSaved } from '../store/drafts.ts';
 
 /** A job that belongs to a dialog: `status` shows its progress or failure, and closing cancels it. */
 export function useRun<Result>(title: string) {
@@ -22,6 +23,7 @@ export function useRun<Result>(title: string) {
     setWarnings([]);
     setOutcome({});
     try {
+      await requireSaved();
       const onWarning = (warning: string) => setWarnings((earlier) => [...earlier, warning]);
       const result = await work({ signal: controller.signal, onProgress: setProgress, onWarning });
       setOutcome({ result });
