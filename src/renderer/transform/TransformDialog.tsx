@@ -1,19 +1,21 @@
 import { X } from 'lucide-react';
 import { useState } from 'react';
-import { stringify } from 'yaml';
+import { messageOf } from '../../shared/errors.ts';
 import { explainIssue, step as stepSchema, STEP_NAMES } from '../../shared/recipe.ts';
 import { Check, Select, SelectField } from '../controls/Choice.tsx';
-import { Code } from '../controls/Code.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
+import { Notice } from '../controls/Notice.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { call } from '../engine/call.ts';
 import { WhichRows } from '../export/parts.tsx';
+import { useRefusal } from '../export/use-refusal.ts';
 import { useRun } from '../export/use-run.tsx';
 import { open } from '../opening/open.ts';
 import { closeDialog, useWorkspace } from '../store/store.ts';
 import { FORMS, stepValue, type Input, type StepDraft } from './forms.ts';
+import { loadRecipe, saveRecipe, useTransformation } from './recipes.ts';
 import './transform.css';
 
 function StepInput({
@@ -42,19 +44,24 @@ function StepInput({
 }
 
 export function TransformDialog() {
-  const { id: workspace, fields, folder, paths } = useWorkspace();
-  const [drafts, setDrafts] = useState<StepDraft[]>([]);
-  const [output, setOutput] = useState({
-    target: `${folder}-transformed`,
-    keptOnly: false,
-    overwrite: false,
-  });
+  const { id: workspace, fields } = useWorkspace();
+  const [transformation, change] = useTransformation();
+  const { drafts, ...output } = transformation;
+  const setDrafts = (next: StepDraft[]) => change({ drafts: next });
+  const [failure, setFailure] = useState<string>();
+  const attempt = (work: Promise<unknown>) =>
+    void work.then(
+      () => setFailure(undefined),
+      (error: unknown) => setFailure(messageOf(error)),
+    );
+  const refusal = useRefusal(output);
   const { isRunning, status, start } = useRun<void>('Transforming');
   const parsed = drafts.map((draft) =>
     stepSchema.safeParse(stepValue(draft), { reportInput: true }),
   );
   const steps = parsed.flatMap(({ data }) => data ?? []);
-  const isReady = steps.length > 0 && steps.length === drafts.length && output.target !== '';
+  const isReady =
+    steps.length > 0 && steps.length === drafts.length && output.target !== '' && !refusal;
   const run = () =>
     start((options) =>
       call('transform', { ...output, workspace, steps }, options).then(() =>
@@ -72,6 +79,25 @@ export function TransformDialog() {
     <Dialog
       title="Transform"
       size="wide"
+      tools={
+        <>
+          <button
+            type="button"
+            className="button small"
+            onClick={() => attempt(loadRecipe().then((loaded) => loaded && setDrafts(loaded)))}
+          >
+            Load a recipe…
+          </button>
+          <button
+            type="button"
+            className="button small"
+            disabled={steps.length === 0 || steps.length < drafts.length}
+            onClick={() => attempt(saveRecipe(transformation))}
+          >
+            Save as a recipe…
+          </button>
+        </>
+      }
       onClose={closeDialog}
       onSubmit={() => void run()}
       actions={
@@ -81,6 +107,7 @@ export function TransformDialog() {
       }
     >
       {status}
+      {failure && <Notice tone="error">{failure}</Notice>}
       <datalist id="column-names">
         {fields.map(({ name }, i) => (
           <option key={i} value={name} />
@@ -91,7 +118,7 @@ export function TransformDialog() {
           Steps run in order and write a new dataset. The open one stays as it is.
         </p>
       )}
-      {drafts.map(({ step, texts }, at) => {
+      {drafts.map(({ step, texts, others = {} }, at) => {
         const [title, ...inputs] = FORMS[step];
         const issue = parsed[at].error?.issues[0];
         return (
@@ -108,15 +135,22 @@ export function TransformDialog() {
               />
             </div>
             <div className="row">
-              {inputs.map((input) => (
-                <StepInput
-                  key={input.key}
-                  input={input}
-                  value={texts[input.key] ?? input.start ?? ''}
-                  onChange={(text) => setText(at, input.key, text)}
-                />
-              ))}
+              {inputs
+                .filter(({ key }) => !(key in others))
+                .map((input) => (
+                  <StepInput
+                    key={input.key}
+                    input={input}
+                    value={texts[input.key] ?? input.start ?? ''}
+                    onChange={(text) => setText(at, input.key, text)}
+                  />
+                ))}
             </div>
+            {Object.entries(others).map(([key, value]) => (
+              <p key={key} className="muted clip">
+                {key}: {JSON.stringify(value)}
+              </p>
+            ))}
           </section>
         );
       })}
@@ -130,37 +164,20 @@ export function TransformDialog() {
         onChange={(step) => step && setDrafts([...drafts, { step, texts: {} }])}
       />
       <div className="row">
-        <WhichRows
-          keptOnly={output.keptOnly}
-          onChange={(keptOnly) => setOutput({ ...output, keptOnly })}
-        />
+        <WhichRows keptOnly={output.keptOnly} onChange={(keptOnly) => change({ keptOnly })} />
         <PathField
           label="New dataset"
           want="folder"
           value={output.target}
-          onChange={(target) => setOutput({ ...output, target })}
+          onChange={(target) => change({ target })}
         />
       </div>
       <Check
         label="Replace a dataset that is there"
         checked={output.overwrite}
-        onChange={(overwrite) => setOutput({ ...output, overwrite })}
+        onChange={(overwrite) => change({ overwrite })}
       />
-      {drafts.length > 0 && (
-        <details>
-          <summary>As a recipe for quiver run</summary>
-          <Code
-            text={stringify(
-              {
-                version: 1,
-                source: output.keptOnly ? 'PATH OF THE SAVED CONFIG' : paths[0],
-                steps: drafts.map(stepValue),
-              },
-              { version: '1.1' },
-            )}
-          />
-        </details>
-      )}
+      {refusal && !isRunning && <Notice tone="error">{refusal}</Notice>}
     </Dialog>
   );
 }

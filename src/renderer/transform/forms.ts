@@ -64,9 +64,11 @@ export const FORMS: Record<Step['step'], [title: string, ...inputs: Input[]]> = 
 export interface StepDraft {
   step: Step['step'];
   texts: Record<string, string>;
+  /** What a recipe gave that the form has no field for, or that its field cannot hold. */
+  others?: Record<string, unknown>;
 }
 
-export function stepValue({ step, texts }: StepDraft): Record<string, unknown> {
+export function stepValue({ step, texts, others }: StepDraft): Record<string, unknown> {
   const [, ...inputs] = FORMS[step];
   const entries = inputs.flatMap(({ key, kind, start }): [string, unknown][] => {
     const text = texts[key] ?? start;
@@ -74,5 +76,25 @@ export function stepValue({ step, texts }: StepDraft): Record<string, unknown> {
     if (kind === 'columns' || kind === 'paths') return [[key, [text]]];
     return [[key, kind === 'number' ? Number(text) : kind === 'boolean' || text]];
   });
-  return { step, ...Object.fromEntries(entries) };
+  return { step, ...Object.fromEntries(entries), ...others };
+}
+
+/** Undefined for a value that a field cannot hold. */
+function textFor(value: unknown): string | undefined {
+  if (Array.isArray(value)) return value.length === 1 ? textFor(value[0]) : undefined;
+  if (typeof value === 'boolean') return value ? 'yes' : '';
+  return typeof value === 'object' ? undefined : String(value ?? '');
+}
+
+export function draftOf({ step, ...values }: Step): StepDraft {
+  const [, ...inputs] = FORMS[step];
+  const others: Record<string, unknown> = { ...values };
+  const texts: StepDraft['texts'] = {};
+  for (const { key } of inputs) {
+    const text = textFor(others[key]);
+    if (text === undefined) continue;
+    texts[key] = text;
+    delete others[key];
+  }
+  return { step, texts, others };
 }
