@@ -1,6 +1,6 @@
 /** One row at a time, large, with its caption to type. */
 import { ChevronLeft, ChevronRight, FileOutput, Maximize2, Replace } from 'lucide-react';
-import { useEffect, useLayoutEffect, useRef } from 'react';
+import { useEffect, useLayoutEffect, useRef, useState } from 'react';
 import type { Row } from '../../shared/api/view.ts';
 import { CLIP_TOKEN_LIMIT } from '../../shared/clip-tokens.ts';
 import { firstMediaKind } from '../../shared/features.ts';
@@ -25,6 +25,8 @@ import { useClipCounter } from './use-clip-counter.ts';
 import { useTermKind } from './use-terms.ts';
 import { startWalk, useWalk, walkBy } from './walk.ts';
 import './captions.css';
+
+const PASSED_TAB = '.views [role=tab][id$=captions]:not(:hover)';
 
 function WhyDropped({ id }: { id: number }) {
   const { data: row } = useCall('row', { workspace: useWorkspace().id, id });
@@ -170,15 +172,14 @@ export function CaptionsView() {
   const isEmpty = useStore((state) => state.settled?.count === 0);
   const hasMedia = firstMediaKind(useWorkspace().fields) !== undefined;
   const element = useRef<HTMLDivElement>(null);
-  const hasTakenFocus = useRef(false);
+  // Someone who is going through the tabs with the arrow keys goes on doing so.
+  const [isPassing] = useState(() => document.activeElement?.matches(PASSED_TAB));
+  const hasRow = id !== undefined;
   useEffect(startWalk, []);
   useLayoutEffect(() => {
-    if (id === undefined || hasTakenFocus.current) return;
-    hasTakenFocus.current = true;
-    // Someone who is going through the tabs with the arrow keys, or typing elsewhere, goes on doing so.
-    const isBusy = document.activeElement?.matches('[role=tab]:focus-visible, [role=dialog] *');
-    if (!isBusy) element.current?.querySelector('textarea')?.focus();
-  }, [id]);
+    const isTyping = document.activeElement?.matches('input, [role=dialog] *');
+    if (!isPassing && !isTyping) element.current?.querySelector('textarea')?.focus();
+  }, [hasRow, isPassing]);
   if (id === undefined) return isEmpty ? <NoRows /> : <Loading />;
   return (
     <div ref={element} className="fill captions" onKeyDown={onCaptionsKey}>

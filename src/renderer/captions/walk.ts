@@ -63,6 +63,8 @@ async function loadIds(keepsCursor: boolean): Promise<void> {
   const place = Math.max(0, found < 0 ? Math.min(settled.count, current?.position ?? 0) : found);
   const first = Math.max(0, place - REACH);
   const ids = await call('ids', { ...view, offset: first, limit: 2 * REACH });
+  // Coming to a view, the box never shows without its text.
+  if (load === idLoads && !keepsCursor) await loadRows({ ids, at: place - first });
   if (load !== idLoads) return;
   // The cursor may have moved meanwhile.
   const id = getState().current?.id;
@@ -78,9 +80,8 @@ let rowLoads = 0;
 let shownLoad = 0;
 
 /** Only the rows of the latest answer are kept, since any other may be out of date. */
-async function loadRows(): Promise<void> {
+async function loadRows({ ids, at }: Pick<Walk, 'ids' | 'at'> = useWalk.getState()): Promise<void> {
   const load = ++rowLoads;
-  const { ids, at } = useWalk.getState();
   const { revision, workspace } = getState();
   const wanted = ids.slice(Math.max(0, at - ROWS_BEHIND), at + ROWS_AHEAD);
   if (!workspace || wanted.length === 0) return;
@@ -96,6 +97,7 @@ async function loadRows(): Promise<void> {
 /** Keeps the walk in step with the view and the project, until the result is called. */
 export function startWalk(): () => void {
   const run = (work: Promise<void>) => void work.catch(getState().fail);
+  let countedRows = openWorkspace().ownRows;
   const stopFollowingView = useStore.subscribe((state, before) => {
     const { settled, current, revision, workspace } = state;
     const { ids, at } = useWalk.getState();
@@ -117,7 +119,6 @@ export function startWalk(): () => void {
     const nearsEnd = ids.length >= REACH && first + ids.length < count && ids.length - at < MARGIN;
     if (ids === before.ids && (nearsStart || nearsEnd)) run(loadIds(true));
   });
-  let countedRows = openWorkspace().ownRows;
   run(loadIds(false));
   return () => {
     stopFollowingView();

@@ -99,7 +99,8 @@ export function DetailDialog() {
     placeholderData: keepPreviousData,
   });
   const row = dated?.row;
-  useEffect(() => () => void saveDrafts(), [id]);
+  // A text box that is closed with the dialog is never blurred.
+  useEffect(() => () => void saveDrafts(), []);
   const isCropping = useStore((state) => state.isCropping);
   function onKeyDown(event: KeyboardEvent) {
     const { key, target, shiftKey, ctrlKey, metaKey } = event;
@@ -124,7 +125,7 @@ export function DetailDialog() {
     <Dialog
       title={`Row ${formatCount(row?.id === id ? numberOfRow(row) : id)}`}
       size="full"
-      focusesItself={isCropping}
+      focusesItself
       onClose={closeDialog}
       onKeyDown={onKeyDown}
       tools={

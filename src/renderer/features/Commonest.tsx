@@ -5,7 +5,7 @@ import { useCall } from '../engine/queries.ts';
 import { useWorkspace } from '../store/store.ts';
 import { CountBars } from './CountBars.tsx';
 
-const SHOWN = 5;
+const SHOWN = 6;
 const TITLES = { values: 'Commonest values', tags: 'Commonest tags', words: 'Commonest words' };
 
 export function Commonest({ column, query }: { column: string; query: ViewQuery }) {

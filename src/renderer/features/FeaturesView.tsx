@@ -112,10 +112,14 @@ function Column({ field, column, query }: { field: Field; column: number; query:
   const isComputed = useWorkspace().project?.computed.includes(field.name);
   const Chart =
     distribution?.of === 'classes' || distribution?.of === 'texts' ? ClassBars : Histogram;
+  const chart = distribution && distribution.bins.length > (Chart === Histogram ? 1 : 0) && (
+    <Chart field={field} distribution={distribution} />
+  );
+  const size = isText(field.feature) && !isComputed ? 'feature tall' : 'feature';
   return (
     <li
       ref={setElement}
-      className={isCharted ? 'feature' : 'feature plain'}
+      className={isCharted ? size : 'feature plain'}
       role="treeitem"
       aria-selected={false}
       aria-label={field.name}
@@ -140,6 +144,7 @@ function Column({ field, column, query }: { field: Field; column: number; query:
             distribution={isCharted ? distribution : { ...distribution, summary: undefined }}
           />
         )}
+        {isProse && chart}
         {field.feature.kind === 'label' && (
           <div className="row feature-tools">
             <AddClass column={field.name} />
@@ -150,15 +155,8 @@ function Column({ field, column, query }: { field: Field; column: number; query:
       {!distribution && !error && field.feature.kind === 'label' && (
         <ClassBarsRoom classes={field.feature.names.length} />
       )}
-      {isCharted && distribution && (
-        <div>
-          {isProse && <Commonest column={field.name} query={query} />}
-          {isProse && distribution.bins.length > 1 && <h3 className="chart-title">Length</h3>}
-          {distribution.bins.length > (Chart === Histogram ? 1 : 0) && (
-            <Chart field={field} distribution={distribution} />
-          )}
-        </div>
-      )}
+      {isProse && <Commonest column={field.name} query={query} />}
+      {isCharted && !isProse && chart}
     </li>
   );
 }
