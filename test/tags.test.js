@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { textChunk } from '../src/main/formats/columns.ts';
 import { searchFor } from '../src/main/indexing/rules/search.ts';
-import { TagCounter } from '../src/main/workspace/tag-counter.ts';
+import { countsByTag, TagCounter } from '../src/main/workspace/tag-counter.ts';
 import { completionAt } from '../src/renderer/captions/completion.ts';
 import {
   addTags,
@@ -117,14 +117,17 @@ test('the rule for a tag finds the captions that have it, and is known by its pa
 
 describe('the counter counts each tag once in a row', () => {
   function agree(texts) {
-    const counter = new TagCounter();
-    const chunk = textChunk(texts);
-    texts.forEach((_, row) => counter.addRow(chunk, row));
-    const { tags, counts } = counter.result();
+    const total = new TagCounter();
+    for (const half of [texts.slice(0, texts.length >> 1), texts.slice(texts.length >> 1)]) {
+      const counter = new TagCounter();
+      const chunk = textChunk(half);
+      half.forEach((_, row) => counter.addRow(chunk, row));
+      total.addCounts(counter.result());
+    }
     const plain = new Map();
     for (const each of texts.flatMap((text) => [...new Set(plainTags(text))]))
       plain.set(each, (plain.get(each) ?? 0) + 1);
-    expect(tags.map((each, i) => [each, counts[i]])).toEqual([...plain]);
+    expect([...countsByTag(total.result())]).toEqual([...plain]);
   }
 
   test('in any captions', () => check(fc.array(caption), agree));

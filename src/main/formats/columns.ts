@@ -1,6 +1,7 @@
 /** Reads a shard a bounded chunk at a time, whatever its format and encoding. */
+import { isText } from '../../shared/features.ts';
 import type { Cell } from './cell.ts';
-import { piecesOf, type NumberChunk, type Shard, type TextChunk } from './shard.ts';
+import { partOf, piecesOf, type NumberChunk, type Shard, type TextChunk } from './shard.ts';
 
 /** Small enough that a chunk of captions stays in the processor's cache while it is searched. */
 const CHUNK_ROWS = 16_384;
@@ -82,6 +83,20 @@ export async function readRows(
 /** Rows this close together are cheaper to read as one range. */
 const MAX_GAP = 32;
 
+/** The cells of some rising rows that lie close together. Of texts, only the wanted ones are decoded. */
+async function pickCells(shard: Shard, column: number, rows: number[]): Promise<Cell[]> {
+  if (column < 0) return [];
+  const from = rows[0];
+  const to = rows[rows.length - 1] + 1;
+  const isInOneBatch = partOf(shard.batchEnds, from) === partOf(shard.batchEnds, to - 1);
+  const canPick = isInOneBatch && isText(shard.fields[column].feature);
+  const chunk = canPick ? shard.text?.(column, from, to) : undefined;
+  if (chunk)
+    return rows.map((row) => (chunk.nulls?.[row - from] ? null : textAt(chunk, row - from)));
+  const cells = await shard.cells(column, from, to);
+  return rows.map((row) => cells[row - from]);
+}
+
 /** As `readRows`, for rows in rising order that need not be next to each other. */
 export async function readScattered(
   shard: Shard,
@@ -89,11 +104,13 @@ export async function readScattered(
   columns: number[],
 ): Promise<Cell[][]> {
   const found: Cell[][] = [];
-  for (let first = 0, last = 0; first < rows.length; first = ++last) {
-    while (rows[last + 1] - rows[last] <= MAX_GAP && rows[last + 1] - rows[first] < CHUNK_ROWS)
-      last++;
-    const span = await readRows(shard, rows[first], rows[last] + 1, columns);
-    for (let i = first; i <= last; i++) found.push(span[rows[i] - rows[first]]);
+  for (let at = 0; at < rows.length;) {
+    const near = [rows[at++]];
+    while (rows[at] - rows[at - 1] <= MAX_GAP && rows[at] - near[0] < CHUNK_ROWS)
+      near.push(rows[at++]);
+    const picked: Cell[][] = [];
+    for (const column of columns) picked.push(await pickCells(shard, column, near));
+    near.forEach((_, i) => found.push(picked.map((cells) => cells[i] ?? null)));
   }
   return found;
 }

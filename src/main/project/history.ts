@@ -173,17 +173,22 @@ export class Journal {
 
   /** Only edits wait for the disk, since the project's files hold the result of a change anyway. */
   append(file: string, added: Line): void {
+    let end;
     try {
       makeFolder(dirname(file));
       // A line that a crash cut short must not swallow this one.
       const start = (statOf(file)?.size ?? 0) > this.played ? '\n' : '';
-      const text = `${start}${JSON.stringify({ version: 1, ...added })}\n`;
-      appendFileSync(file, text, { flush: added.step?.kind !== 'change' });
+      const bytes = Buffer.from(`${start}${JSON.stringify({ version: 1, ...added })}\n`);
+      appendFileSync(file, bytes, { flush: added.step?.kind !== 'change' });
+      end = this.played + bytes.length;
     } catch (error) {
       if (error instanceof RangeError)
         throw new InputError('This edit is too large to record. Select fewer rows at a time.');
       throw new InputError(`The change was not made. ${explain(error, file).message}`);
     }
-    this.catchUp(file);
+    // An edit may be large, and need not be read back if nobody else has written.
+    if (added.step?.kind !== 'edit' || statOf(file)?.size !== end) return this.catchUp(file);
+    this.play(added);
+    this.played = end;
   }
 }

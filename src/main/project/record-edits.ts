@@ -13,12 +13,15 @@ function textIn(cell: Cell): string | undefined {
   return typeof cell === 'string' ? cell : undefined;
 }
 
-/** `changes` are rising rows, each with its new text. A null `column` stands for the rows' split. */
+/** A row, its new text, and what its source says, where that has been read already. */
+export type RowChange = [row: number, to: string | null, was?: string | null];
+
+/** `changes` are of rising rows. A null `column` stands for the rows' split. */
 export async function recordEdits(
   resolver: Resolver,
   shard: AssembledShard,
   column: string | null,
-  changes: [row: number, to: string | null][],
+  changes: RowChange[],
 ): Promise<EditGroup> {
   const { source, info, splits } = shard;
   const unedited = await openShard({
@@ -30,7 +33,8 @@ export async function recordEdits(
   const media = source.listing
     ? source.fields.filter(({ feature }) => mediaKind(feature)).slice(0, 1)
     : [];
-  const wanted = [named('file_name'), named('md5'), named(column ?? ''), ...media];
+  const unknown = changes.some(([, , was]) => was === undefined) ? column : null;
+  const wanted = [named('file_name'), named('md5'), named(unknown ?? ''), ...media];
   const batch = await readBatch(
     unedited,
     changes.map(([row]) => row),
@@ -38,8 +42,8 @@ export async function recordEdits(
   );
   const rows = batch.rows.map(([name, digest, own, file], i): EditedRow => {
     const bytes = digest === null && !source.failure ? firstBytes(file) : undefined;
-    const was = column === null ? splits[0].name : textOfCell(own, batch.fields[2].feature);
-    const [row, to] = changes[i];
+    const read = column === null ? splits[0].name : textOfCell(own, batch.fields[2].feature);
+    const [row, to, was = read] = changes[i];
     return { row, name: textIn(name), md5: bytes ? md5(bytes.read()) : textIn(digest), was, to };
   });
   const renamed = resolver.project.readingOf(source.path).rename?.find(([, to]) => to === column);

@@ -1,4 +1,5 @@
 /** What has been read of columns for charts, counts and sorting. An edit costs only its own shard's. */
+import { Turns } from '../../shared/turns.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import type { Mask } from '../indexing/mask.ts';
 import type { AssembledShard } from '../project/assembly.ts';
@@ -28,6 +29,7 @@ export class ColumnCache {
   private readonly columns = new BoundedCache<ColumnValues>(VALUE_BYTES);
   private readonly tagCounts = new BoundedCache<TagCounts>(TAG_BYTES);
   private readonly rowFolders = new BoundedCache<RowFolders>(FOLDER_BYTES);
+  private readonly counting = new Turns();
 
   constructor(private readonly runner: Runner) {}
 
@@ -66,9 +68,11 @@ export class ColumnCache {
       const key = [refKey(shard), ...names, md5(asBuffer(rows))].join('\0');
       return { key, input: { shard, names, rows } };
     });
-    const bytesOf = ({ tags }: TagCounts) => tags.length * STRING_BYTES;
+    const bytesOf = ({ bytes, counts }: TagCounts) => bytes.length + counts.length * 8;
     const label = 'Counting tags';
-    return this.scan({ label, task: scanTags, cache: this.tagCounts, bytesOf }, wanted, job);
+    const scan = { label, task: scanTags, cache: this.tagCounts, bytesOf };
+    // The list of tags and the completion ask at once, and the second then finds the first's counts.
+    return this.counting.take(() => this.scan(scan, wanted, job));
   }
 
   folders(shards: AssembledShard[], job: Job): Promise<RowFolders[]> {

@@ -13,9 +13,11 @@ import {
 import { addTo } from '../../shared/maps.ts';
 import { textChanger } from '../../shared/text-change.ts';
 import { listSome } from '../../shared/wording.ts';
+import type { Cell } from '../formats/cell.ts';
 import { withTimeLimit } from '../indexing/rules/time-limit.ts';
 import { textOfCell } from '../project/place-edits.ts';
 import { Resolver } from '../project/resolver.ts';
+import { keyOf } from '../system/fingerprint.ts';
 import { quietJob, type Job } from '../workers/job.ts';
 import { groupsOf, idsToEdit, requireOwn, type Changes } from './edits.ts';
 import { excerptsOf } from './excerpts.ts';
@@ -40,6 +42,11 @@ function columnsToEdit({ state }: Snapshot, { column, asCaption }: Request): Fie
   return found;
 }
 
+function holderOf(cells: Cell[]): number {
+  const first = cells.findIndex((cell) => cell !== null);
+  return Math.max(0, first);
+}
+
 function changeAll(texts: string[], change: Change, changer: (text: string) => string): string[] {
   if (change.kind !== 'replace' || !change.isPattern) return texts.map(changer);
   let changed: string[] = [];
@@ -61,21 +68,18 @@ async function planEdit(snapshot: Snapshot, request: Request, job: Job) {
   const preview: EditPreview = { count: 0, examples: [] };
   const ids = await idsToEdit(snapshot, request.rows, job);
   for await (const { shard, fields, rows } of snapshot.read(ids, wanted, job)) {
-    const holders = rows.map(({ cells }) =>
-      Math.max(
-        0,
-        cells.findIndex((cell) => cell !== null),
-      ),
+    const holders = rows.map(({ cells }) => holderOf(cells));
+    const texts = rows.map(({ cells }, i) =>
+      textOfCell(cells[holders[i]], fields[holders[i]].feature),
     );
-    const befores = rows.map(
-      ({ cells }, i) => textOfCell(cells[holders[i]], fields[holders[i]].feature) ?? '',
-    );
+    const befores = texts.map((text) => text ?? '');
     changeAll(befores, request.change, changer).forEach((after, i) => {
       if (after === befores[i]) return;
       const { id } = rows[i];
       requireOwn(snapshot, shard, id - shard.start);
       requireClass(wanted[holders[i]], after, request);
-      addTo(changes[holders[i]], shard, [id - shard.start, after]);
+      const was = shard.edited.length === 0 ? texts[i] : undefined;
+      addTo(changes[holders[i]], shard, [id - shard.start, after, was]);
       if (preview.count++ < EXAMPLES)
         preview.examples.push({ ...labelOfRow(shard, id), ...excerptsOf(befores[i], after) });
     });
@@ -83,8 +87,25 @@ async function planEdit(snapshot: Snapshot, request: Request, job: Job) {
   return { preview, byColumn: new Map(wanted.map(({ name }, i) => [name, changes[i]])) };
 }
 
+type Plan = Awaited<ReturnType<typeof planEdit>>;
+
+/** The last preview of each snapshot, which is most likely what gets applied. */
+const previewed = new WeakMap<Snapshot, { key: string; plan: Plan }>();
+
+function keyOfRequest({ rows, column, change, addsClass, asCaption }: Request): string {
+  return keyOf([rows, column, change, addsClass, asCaption]);
+}
+
+async function previewEdit(snapshot: Snapshot, request: Request, job: Job): Promise<EditPreview> {
+  const plan = await planEdit(snapshot, request, job);
+  previewed.set(snapshot, { key: keyOfRequest(request), plan });
+  return plan.preview;
+}
+
 async function applyEdit(resolver: Resolver, snapshot: Snapshot, request: Request, job: Job) {
-  const { preview, byColumn } = await planEdit(snapshot, request, job);
+  const last = previewed.get(snapshot);
+  const { preview, byColumn } =
+    last?.key === keyOfRequest(request) ? last.plan : await planEdit(snapshot, request, job);
   const groups = await groupsOf(resolver, byColumn);
   if (groups.length > 0) resolver.project.record({ kind: 'edit', groups });
   return preview;
@@ -95,7 +116,7 @@ export async function editRows(
   input: Inputs['edit'],
   job: Job,
 ): Promise<EditPreview> {
-  if (!input.apply) return (await planEdit(workspace.snapshot, input, job)).preview;
+  if (!input.apply) return previewEdit(workspace.snapshot, input, job);
   return workspace.change((resolver, snapshot) => applyEdit(resolver, snapshot, input, job), job);
 }
 

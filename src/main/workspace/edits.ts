@@ -9,7 +9,7 @@ import { formatCount } from '../../shared/wording.ts';
 import { partOf } from '../formats/shard.ts';
 import type { EditGroup } from '../project/history.ts';
 import { textOfCell } from '../project/place-edits.ts';
-import { recordEdits } from '../project/record-edits.ts';
+import { recordEdits, type RowChange } from '../project/record-edits.ts';
 import { Resolver } from '../project/resolver.ts';
 import type { Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
@@ -20,7 +20,7 @@ import { Workspace } from './workspace.ts';
 /** An edit is one line of the journal, which is read whole. */
 const MAX_ROWS = 1_000_000;
 
-export type Changes = Map<WindowShard, [row: number, to: string | null][]>;
+export type Changes = Map<WindowShard, RowChange[]>;
 
 export async function idsToEdit(
   snapshot: Snapshot,

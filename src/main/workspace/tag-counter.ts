@@ -2,10 +2,16 @@
  * Counts the rows that have each tag, as `shared/tags.ts` finds them. It works on UTF-8, since making a
  * string of every tag in millions of captions takes ten times as long.
  */
-import type { TextChunk } from '../formats/shard.ts';
+import { asBuffer } from '../formats/bytes.ts';
+import { textAt } from '../formats/columns.ts';
 
-export interface TagCounts {
-  tags: string[];
+interface Texts {
+  bytes: Uint8Array;
+  offsets: Int32Array;
+}
+
+/** The tags as texts, and how many rows have each. */
+export interface TagCounts extends Texts {
   counts: Uint32Array;
 }
 
@@ -37,7 +43,7 @@ export class TagCounter {
   private spelt = 0;
   private rows = 0;
 
-  addRow({ bytes, offsets }: TextChunk, row: number): void {
+  addRow({ bytes, offsets }: Texts, row: number, weight = 1): void {
     const end = offsets[row + 1];
     this.rows++;
     for (let at = offsets[row]; at < end; at++) {
@@ -53,11 +59,18 @@ export class TagCounter {
         hash = FNV_START;
         for (let i = start; i < stop; i++) hash = Math.imul(hash ^ bytes[i], FNV_PRIME);
       }
-      this.addTag(bytes, start, stop - start, hash);
+      const record = this.recordOf(bytes, start, stop - start, hash);
+      if (this.records[record + LAST_ROW] !== this.rows) this.records[record + COUNT] += weight;
+      this.records[record + LAST_ROW] = this.rows;
     }
   }
 
-  private addTag(bytes: Buffer, start: number, length: number, hash: number): void {
+  /** Adds what another counter found in other rows. */
+  addCounts(found: TagCounts): void {
+    found.counts.forEach((count, tag) => this.addRow(found, tag, count));
+  }
+
+  private recordOf(bytes: Uint8Array, start: number, length: number, hash: number): number {
     const { slots, records, spellings } = this;
     const last = slots.length - 1;
     for (let slot = slotOf(hash) & last; slots[slot] > 0; slot = (slot + 1) & last) {
@@ -66,20 +79,18 @@ export class TagCounter {
       const known = records[record + START];
       let same = 0;
       while (same < length && spellings[known + same] === bytes[start + same]) same++;
-      if (same < length) continue;
-      if (records[record + LAST_ROW] !== this.rows) records[record + COUNT]++;
-      records[record + LAST_ROW] = this.rows;
-      return;
+      if (same === length) return record;
     }
     this.addNew(bytes.subarray(start, start + length), hash);
+    return (this.size - 1) * RECORD;
   }
 
-  private addNew(tag: Buffer, hash: number): void {
+  private addNew(tag: Uint8Array, hash: number): void {
     if (this.size * RECORD === this.records.length) this.grow();
     if (this.spelt + tag.length > this.spellings.length)
       this.spellings = Buffer.concat([this.spellings], (this.spelt + tag.length) * 2);
     this.spellings.set(tag, this.spelt);
-    this.records.set([hash, this.spelt, tag.length, 1, this.rows], this.size * RECORD);
+    this.records.set([hash, this.spelt, tag.length], this.size * RECORD);
     this.spelt += tag.length;
     this.place(this.size++);
   }
@@ -101,14 +112,18 @@ export class TagCounter {
 
   result(): TagCounts {
     const counts = new Uint32Array(this.size);
-    const tags = Array.from({ length: this.size }, (_, number) => {
-      const record = number * RECORD;
-      const start = this.records[record + START];
-      counts[number] = this.records[record + COUNT];
-      return this.spellings.toString('utf8', start, start + this.records[record + LENGTH]);
-    });
-    return { tags, counts };
+    const offsets = new Int32Array(this.size + 1).fill(this.spelt);
+    for (let number = 0; number < this.size; number++) {
+      counts[number] = this.records[number * RECORD + COUNT];
+      offsets[number] = this.records[number * RECORD + START];
+    }
+    return { bytes: new Uint8Array(this.spellings.subarray(0, this.spelt)), offsets, counts };
   }
+}
+
+export function countsByTag(found: TagCounts): Map<string, number> {
+  const texts = { ...found, bytes: asBuffer(found.bytes) };
+  return new Map(Array.from(found.counts, (count, tag) => [textAt(texts, tag), count]));
 }
 
 /** The low bits of an FNV hash are poorly mixed. */

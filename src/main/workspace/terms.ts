@@ -11,6 +11,7 @@ import { breathe, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
 import { MAX_DISTINCT_TAGS, tooManyTags } from './scans.ts';
 import { Snapshot } from './snapshot.ts';
+import { countsByTag, TagCounter } from './tag-counter.ts';
 import { viewMasks, viewOf } from './views.ts';
 
 /** Words and values are counted in this many rows. Tags are counted in all. */
@@ -53,13 +54,13 @@ export async function likelyTermKind(
 async function countTags(snapshot: Snapshot, query: ViewQuery, column: string, job: Job) {
   const masks: [WindowShard, Mask][] = await viewMasks(snapshot, query, job);
   const names = columnsBehind(snapshot.fields, column);
-  const total: Counts = new Map();
-  for (const { tags, counts } of await snapshot.resources.columns.tags(masks, names, job)) {
-    tags.forEach((tag, i) => total.set(tag, (total.get(tag) ?? 0) + counts[i]));
+  const total = new TagCounter();
+  for (const counts of await snapshot.resources.columns.tags(masks, names, job)) {
+    total.addCounts(counts);
     if (total.size > MAX_DISTINCT_TAGS) throw tooManyTags();
     await breathe(job);
   }
-  return { counts: total, sampled: undefined };
+  return { counts: countsByTag(total.result()), sampled: undefined };
 }
 
 async function countInSample(

@@ -14,6 +14,7 @@ import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
 import { trainingOf } from '../../shared/trainers/all.ts';
 import type { Settings, TrainerChoice, TrainerName } from '../../shared/trainers/trainer.ts';
+import { Turns } from '../../shared/turns.ts';
 import { PlacedError, type Roots } from '../indexing/plan.ts';
 import { whyUnloadable } from '../indexing/scan.ts';
 import {
@@ -31,7 +32,6 @@ import type { Source } from '../project/source.ts';
 import { applyRules } from '../project/verdicts.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
 import { keyOf } from '../system/fingerprint.ts';
-import { Turns } from '../system/turns.ts';
 import { Epochs } from '../trainers/epochs.ts';
 import { ChangeSurvey } from '../trainers/survey.ts';
 import type { Job } from '../workers/job.ts';

@@ -1,3 +1,4 @@
+import { LoaderCircle } from 'lucide-react';
 import type { Progress } from '../../shared/api/jobs.ts';
 import { formatAmount } from '../../shared/wording.ts';
 
@@ -6,11 +7,11 @@ export function JobProgress({ title, progress }: { title: string; progress?: Pro
   return (
     <>
       <span className="clip">{label}</span>
-      <progress
-        aria-label={label}
-        max={progress?.total || undefined}
-        value={progress?.total ? progress.done : undefined}
-      />
+      {progress?.total ? (
+        <progress aria-label={label} max={progress.total} value={progress.done} />
+      ) : (
+        <LoaderCircle className="spin" role="progressbar" aria-label={label} />
+      )}
       {progress && <span className="muted figure">{formatAmount(progress)}</span>}
     </>
   );

@@ -5,6 +5,7 @@ import type { Evaluation } from '../../shared/api/evaluation.ts';
 import type { ViewQuery } from '../../shared/api/view.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import { columnIndex } from '../../shared/features.ts';
+import { Turns } from '../../shared/turns.ts';
 import { plural } from '../../shared/wording.ts';
 import { call, type CallOptions } from '../engine/call.ts';
 import { getState, openWorkspace, setState, type State } from './store.ts';
@@ -117,13 +118,11 @@ export async function askStatus(isChanged = true): Promise<void> {
     showEvaluation(before.workspace.id, evaluation);
 }
 
-let lastTurn: Promise<unknown> = Promise.resolve();
+const turns = new Turns();
 
 /** Changes take turns, so that each sees what the last one left, and Undo takes back the latest. */
 export function inTurn<T>(work: () => Promise<T>): Promise<T> {
-  const result = lastTurn.then(work);
-  lastTurn = result.catch(() => undefined);
-  return result;
+  return turns.take(work);
 }
 
 /** Ends the step that is being typed into a config, however soon the next keystroke comes. */
