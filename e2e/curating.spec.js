@@ -83,7 +83,7 @@ test('edits share undo with rules, survive a killed process, and are packed', as
   await expect(ui.field('Preview')).toContainText('my own $& photo');
   await ui.button('Change 6 rows').click();
   await expect(ui.button('Edits 6')).toBeVisible();
-  await ui.button('Undo').click();
+  await page.getByRole('status').getByRole('button', { name: 'Undo' }).click();
   await expect(ui.button('Edits 1')).toBeVisible();
   await ui.button('Undo').click();
   await ui.kept(6);

@@ -50,7 +50,7 @@ test('the shell is locked down, has menus, and runs once', async () => {
   });
   expect(reach).toEqual([
     'undefined',
-    ['pathOf', 'pick', 'listen', 'takePaths', 'ready'],
+    ['pathOf', 'pick', 'showInFolder', 'listen', 'takePaths', 'ready'],
     undefined,
     null,
   ]);

@@ -51,6 +51,7 @@ export function windowOf(page) {
     button,
     tab: (name) => page.getByRole('tab', { name, exact: true }).click(),
     field: (name) => page.getByLabel(name, { exact: true }),
+    caption: page.getByRole('textbox', { name: 'Caption', exact: true }),
     tiles: page.getByRole('grid', { name: 'Gallery' }).getByRole('gridcell'),
     kept: (count) =>
       expect(page.getByLabel('Rows kept')).toHaveText(new RegExp(`^${count} kept(?! before)`)),
@@ -63,11 +64,10 @@ export function windowOf(page) {
     },
     async editCaption(tile, column, text) {
       await tile.dblclick();
-      await button(`Edit ${column}`).click();
-      await page.getByRole('textbox', { name: column }).fill(text);
-      await button('Apply').click();
-      await expect(button(`Edit ${column}`)).toBeVisible();
+      await page.getByRole('textbox', { name: column, exact: true }).fill(text);
       await button('Close').click();
+      await expect(page.getByRole('gridcell', { selected: true })).toContainText(text);
+      await expect(page.getByRole('button', { name: /^Edits \d/ })).toBeVisible();
     },
     /** As when the user comes back from another program. */
     focus: () => page.evaluate(() => window.dispatchEvent(new Event('focus'))),
@@ -83,12 +83,13 @@ export function windowOf(page) {
   };
 }
 
-/** Keeps the requests with a call of this name from the engine, until `release`. */
-export async function holdCalls(page, name) {
+/** Keeps the requests with a call of one of these names from the engine, until `release`. */
+export async function holdCalls(page, ...names) {
   let release;
   const held = new Promise((resolve) => (release = resolve));
   const isHeld = (request) =>
-    request.url().endsWith('/calls') && request.postDataJSON().some((call) => call.name === name);
+    request.url().endsWith('/calls') &&
+    request.postDataJSON().some(({ name }) => names.includes(name));
   await page.route('**/api/calls', async (route) => {
     if (isHeld(route.request())) await held;
     await route.continue();

@@ -51,8 +51,9 @@ test('a chart stays where it is while those above it arrive', async ({ page, lau
   const before = await fourth.boundingBox();
   release();
   await expect(first).toContainText('nulls');
-  for (const name of ['text_zh', 'score', 'file_name'])
-    await expect(page.getByRole('group', { name: `Histogram of ${name}.` })).toBeVisible();
+  await expect(page.getByRole('treeitem', { name: 'text_zh' })).toContainText('picture6');
+  await expect(page.getByRole('group', { name: 'Histogram of text_zh.' })).toBeVisible();
+  await expect(page.getByRole('img', { name: 'Width against height' })).toBeVisible();
   expect(await fourth.boundingBox()).toEqual(before);
 });
 
@@ -104,7 +105,7 @@ test('the table sorts, filters, searches, hides columns and copies', async ({
   await expect
     .poll(() => page.evaluate(() => navigator.clipboard.readText()))
     .toBe(
-      'text_zh\tscore\tfile_name\twidth\theight\taspect\na tiny picture\t0.5\ttiny.png\t64\t64\t1',
+      'text_zh\tscore\tfile_name\twidth\theight\taspect\tclip_tokens\na tiny picture\t0.5\ttiny.png\t64\t64\t1\t3',
     );
 });
 
@@ -136,7 +137,7 @@ test('tiles are selected with the keyboard and excluded, undoably', async ({
   );
   expect(readJson(work, 'set/indexes/index.json').indices).toEqual([0, 3, 5]);
 
-  await ui.button('Captions').click();
+  await ui.button('Show captions').click();
   await expect(ui.tiles.first()).toHaveText('');
   await ui.field('Tile size').fill('400');
   await expect.poll(async () => (await ui.tiles.first().boundingBox()).width).toBeGreaterThan(300);

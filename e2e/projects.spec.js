@@ -128,13 +128,13 @@ test('changes on disk can be looked at, and disturb neither the selection nor ty
   await launch(work, ['s']);
   await ui.editCaption(ui.tiles.filter({ hasText: 's/c' }), 'text', 'mine');
   await ui.button('Details').click();
-  await ui.button('Edit text').click();
   await page.getByRole('textbox', { name: 'text' }).fill('half typed');
   writeFiles(work, { ...(await captioned('s/a')), 's/c.txt': 'theirs' });
   rmSync(join(work, 's/d.png'));
   await ui.focus();
   await expect(page.getByRole('dialog', { name: 'Row 2' })).toContainText('it is now theirs');
   await expect(page.getByRole('textbox', { name: 'text' })).toHaveValue('half typed');
+  await page.getByRole('textbox', { name: 'text' }).fill('mine');
   await ui.button('Take the file’s').click();
   await ui.button('Close').click();
   await expect(ui.tiles).toHaveText(['s/a', 's/b', 'theirs']);

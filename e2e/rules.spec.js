@@ -81,22 +81,23 @@ test('every kind of rule can be made in the form', async ({ page, launch, ui }) 
     'file_size',
     'format',
     'colour_mode',
+    'clip_tokens',
   ]);
   await expect(second.getByLabel('Action').locator('option')).toHaveCount(6);
   await second.getByLabel('Column').selectOption('text_zh');
   await second.getByLabel('Target').fill('tiny$|tiny ');
   await ui.kept(5);
-  await ui.button('Add md5 rule').click();
+  await ui.button('Add md5 list').click();
   await ui.choose(join(work, 'bad.txt'));
   await ui.kept(4);
-  await ui.button('Add by md5').click();
+  await ui.button('Add by list').click();
   await ui.choose(join(work, 'good.txt'));
-  await page
-    .getByRole('group', { name: 'MD5 repeater good' })
-    .getByLabel('Repeat', { exact: true })
-    .fill('6');
+  const repeater = page.getByRole('group', { name: 'MD5 repeater good' });
+  await repeater.getByLabel('More settings').click();
+  await repeater.getByLabel('Repeat', { exact: true }).fill('6');
+  await expect(repeater).toContainText('The pictures in good.txt, ×6');
   await ui.button('Add by path').click();
-  await ui.field('Shard paths with').fill('train');
+  await ui.field('Paths with').fill('train');
   await expect(page.getByLabel('Rows kept')).toContainText('12 with repeats');
   await ui.tiles.nth(1).click();
   await expect(ui.field('Verdict')).toHaveText('×6: listed in good.txt');
@@ -111,14 +112,14 @@ test('every kind of rule can be made in the form', async ({ page, launch, ui }) 
     '1024x1024': [6],
   });
 
-  await ui.field('Remove duplicates by MD5').check();
+  await ui.field('Keep one of each exact duplicate').check();
   await expect(page.getByText('undoes the repeats')).toBeVisible();
 });
 
 test('the funnel shows its rows, and each row its verdict', async ({ page, launch, ui }) => {
   await withConfig(launch);
   await ui.button('Add rule').click();
-  await ui.field('Remove duplicates by MD5').check();
+  await ui.field('Keep one of each exact duplicate').check();
   await ui.kept(3);
   const funnel = page.getByRole('region', { name: 'Funnel' });
   await expect(funnel.getByRole('listitem')).toHaveText([
