@@ -183,3 +183,30 @@ export function variedSizes() {
   writeFileSync(join(folder, 'base.yaml'), 'source: [arrows/*.arrow]\n');
   return { folder, distinct: distinct.size };
 }
+
+/** Captions of `perRow` tags from 20,000, the first the commonest. `kitty` is in 100,000, evenly spread. */
+export function taggedRows(rows, perRow) {
+  const folder = join(DATA, `tagged-${rows}-${perRow}`);
+  if (existsSync(join(folder, 'base.yaml'))) return folder;
+  const next = randomSource(23);
+  const word = (number) => WORDS[number % WORDS.length];
+  const tags = Array.from({ length: 20_000 }, (_, i) => `${word(i)} ${i.toString(36)}`);
+  const tag = () => tags[Math.floor(tags.length ** next()) - 1];
+  const captionOf = (row) =>
+    Array.from({ length: perRow }, (_, i) =>
+      row % (rows / 100_000) === 0 && i === 4 ? 'kitty' : tag(),
+    ).join(', ');
+  mkdirSync(join(folder, 'arrows'), { recursive: true });
+  for (let shard = 0; shard < rows / SHARD_ROWS; shard++) {
+    const texts = (make) =>
+      vectorFromArray(
+        Array.from({ length: SHARD_ROWS }, (_, row) => make(row)),
+        new Utf8(),
+      );
+    const md5 = texts((row) => createHash('md5').update(`${shard} ${row}`).digest('hex'));
+    const file = join(folder, 'arrows', `${String(shard).padStart(5, '0')}.arrow`);
+    writeFileSync(file, arrowFile({ text: texts(captionOf), md5 }));
+  }
+  writeFileSync(join(folder, 'base.yaml'), 'source: [arrows/*.arrow]\n');
+  return folder;
+}

@@ -56,13 +56,18 @@ async function dropOnElectron(cwd) {
   return took;
 }
 
-/** Opens the first row's detail, and types a caption. Gives the action that applies it. */
-async function typeCaption({ page, button }, text) {
+/** Opens the first row's detail, and types a caption. Gives the action that saves it. */
+async function typeCaption({ page }, text) {
   if (!(await page.getByRole('dialog').isVisible())) await page.locator('.tile').first().dblclick();
-  await button('Edit text_zh').click();
   await page.getByRole('textbox', { name: 'text_zh' }).fill(text);
   await page.waitForTimeout(300);
-  return () => button('Apply').click();
+  return () => page.keyboard.press('ControlOrMeta+Enter');
+}
+
+async function editCaption(window, text) {
+  await typeCaption(window, text);
+  await window.button('Close').click();
+  await window.page.locator('.tile').getByText(text).waitFor();
 }
 
 async function exportTo({ page, button }, folder) {
@@ -89,11 +94,7 @@ async function benchWork(window, media) {
   await button('Add rule').click();
   await page.locator('.tile').nth(1).click();
   await button('Exclude selected').click();
-  await (
-    await typeCaption(window, 'one caption')
-  )();
-  await button('Edit text_zh').waitFor();
-  await button('Close').click();
+  await editCaption(window, 'one caption');
   for (const name of ['Rows', 'Features', 'Buckets', 'Gallery']) {
     await tab(name);
     await page.waitForTimeout(1000);
@@ -106,11 +107,7 @@ async function benchWork(window, media) {
 
   const first = await exportTo(window, join(home, 'export'));
   report('the first export', `${first.written.length} shards, ${first.seconds} s`);
-  await (
-    await typeCaption(window, 'another caption')
-  )();
-  await button('Edit text_zh').waitFor();
-  await button('Close').click();
+  await editCaption(window, 'another caption');
   const second = await exportTo(window, join(home, 'export'));
   const rewritten = second.written.filter((each) => !first.written.includes(each));
   assert.equal(second.written.length, first.written.length);

@@ -8,12 +8,15 @@ const SUITES = {
   projects: async () => (await import('./projects.js')).benchProjects(),
   layouts: async () => (await import('./layouts.js')).benchLayouts(),
   buckets: async () => (await import('./buckets.js')).benchBuckets(),
+  captions: async () => (await import('./captions.js')).benchCaptions(),
   check: async () => (await import('./check.js')).benchCheck(),
   large: async () => (await import('./large.js')).benchLarge(),
 };
 
 const wanted =
-  process.argv.length > 2 ? process.argv.slice(2) : ['commands', 'projects', 'layouts', 'buckets'];
+  process.argv.length > 2
+    ? process.argv.slice(2)
+    : ['commands', 'projects', 'layouts', 'buckets', 'captions'];
 const unknown = wanted.find((name) => !(name in SUITES));
 if (unknown) {
   console.error(`There is no suite "${unknown}". Choose from: ${Object.keys(SUITES).join(', ')}.`);
