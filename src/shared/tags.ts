@@ -18,8 +18,11 @@ function partsOf(caption: string): Parts {
   return parts;
 }
 
+/** Joining makes one flat string. Adding would keep every piece alive, which doubles the time of a large edit. */
 function spell({ tags, gaps }: Parts): string {
-  return tags.reduce((text, tag, i) => text + tag + gaps[i + 1], gaps[0]);
+  const pieces = [gaps[0]];
+  tags.forEach((tag, i) => pieces.push(tag, gaps[i + 1]));
+  return pieces.join('');
 }
 
 export function tagsOf(caption: string): string[] {
