@@ -1,6 +1,6 @@
 import * as Tabs from '@radix-ui/react-tabs';
 import { Save } from 'lucide-react';
-import { lazy, Suspense, useEffect } from 'react';
+import { lazy, Suspense, useEffect, useRef } from 'react';
 import { Panel, usePanelRef } from 'react-resizable-panels';
 import { fileName } from '../../shared/config/describe.ts';
 import { isSound } from '../../shared/features.ts';
@@ -108,15 +108,17 @@ export function RulesPanel() {
   const panel = usePanelRef();
   const isEditing = useStore((state) => state.sideTab === 'yaml');
   const isCaptioning = useStore((state) => state.tab === 'captions');
+  const widthForRules = useRef<number>(undefined);
 
   useEffect(() => {
     const handle = panel.current;
-    if (!handle || !isEditing) return;
-    const before = handle.getSize().inPixels;
-    handle.resize(Math.max(before, window.innerWidth * EDITOR_SHARE));
-    return () => {
-      if (getState().sideTab !== 'yaml' && panel.current) handle.resize(before);
-    };
+    if (!handle) return;
+    if (isEditing) {
+      widthForRules.current = handle.getSize().inPixels;
+      handle.resize(Math.max(widthForRules.current, window.innerWidth * EDITOR_SHARE));
+    } else if (widthForRules.current !== undefined) {
+      handle.resize(widthForRules.current);
+    }
   }, [panel, isEditing]);
 
   // The tags come with Captions, and the rules are back afterwards.
