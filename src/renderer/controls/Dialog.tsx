@@ -10,8 +10,6 @@ interface Props {
   tools?: ReactNode;
   /** Beside Cancel. A plain button among them submits. */
   actions?: ReactNode;
-  /** Gives the focus to the dialog as a whole, for keys of its own, and not to its first button. */
-  focusesItself?: boolean;
   children: ReactNode;
   onClose(): void;
   onSubmit?(): void;
@@ -26,12 +24,17 @@ function returnFocus(opener: Element | null): void {
   if (wanted instanceof HTMLElement) wanted.focus({ preventScroll: true });
 }
 
+/** Unless a field has taken the focus. The first button, which would get it, may be Close or another tab. */
+function focusItself(event: Event): void {
+  event.preventDefault();
+  if (event.target instanceof HTMLElement) event.target.focus();
+}
+
 export function Dialog({
   title,
   size,
   tools,
   actions,
-  focusesItself,
   children,
   onClose,
   onSubmit,
@@ -47,11 +50,7 @@ export function Dialog({
             aria-describedby={undefined}
             onKeyDown={onKeyDown}
             onCloseAutoFocus={() => returnFocus(opener)}
-            onOpenAutoFocus={(event) => {
-              if (!focusesItself || !(event.target instanceof HTMLElement)) return;
-              event.preventDefault();
-              event.target.focus();
-            }}
+            onOpenAutoFocus={focusItself}
           >
             <header className="row">
               <Radix.Title className="grow clip">{title}</Radix.Title>

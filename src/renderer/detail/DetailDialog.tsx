@@ -125,7 +125,6 @@ export function DetailDialog() {
     <Dialog
       title={`Row ${formatCount(row?.id === id ? numberOfRow(row) : id)}`}
       size="full"
-      focusesItself
       onClose={closeDialog}
       onKeyDown={onKeyDown}
       tools={

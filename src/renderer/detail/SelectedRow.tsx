@@ -64,8 +64,8 @@ export function SelectedRow() {
       {current ? <Summary id={current.id} /> : <span className="grow" />}
       {count > 1 && <span className="muted figure">{formatCount(count)} selected</span>}
       {count > 0 && (
-        <button className="button" onClick={() => editMany('selected')}>
-          <Pencil /> Edit…
+        <button className="button" aria-label="Edit…" onClick={() => editMany('selected')}>
+          <Pencil /> <span>Edit…</span>
         </button>
       )}
       {hasRules && count > 0 && (
@@ -92,7 +92,7 @@ export function SelectedRow() {
             aria-label="Exclude selected"
             onClick={() => excludeSelected()}
           >
-            <Ban /> Exclude
+            <Ban /> <span>Exclude</span>
           </button>
         </>
       )}

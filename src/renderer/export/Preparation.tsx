@@ -131,7 +131,7 @@ export function Changes({
             <td>{CHANGES[name].title}</td>
             <td className={bitsOf(name) & LEFT_OUT ? 'left-out' : 'muted'}>
               {(bitsOf(name) & LEFT_OUT) > 0 && <TriangleAlert />}
-              {CHANGES[name].change}
+              {name === 'no-caption' && !prepare ? 'left without one' : CHANGES[name].change}
             </td>
             <td className="figure">
               <button

@@ -5,7 +5,7 @@ export const PREDICTIONS = /^pred|^hypothes/i;
 
 /** What Quiver notes of each file, and what tables of captions tell of it besides. */
 const DESCRIPTIONS =
-  /^(file_name|md5|width|height|orientation|duration|sampling_rate|channels|repeats|speaker|normalized_text|path|url|key|id|.*_id)$/;
+  /^(file_name|md5|width|height|orientation|duration|sampling_rate|channels|repeats|speaker|normalized_text|text_en|column_\d+|path|url|key|id|.*_id)$/;
 
 /** It takes two texts, or two columns of classes or whole numbers, or one that is named as predictions. */
 export function hasSomethingToScore(fields: Field[]): boolean {

@@ -125,6 +125,7 @@ function StartCropping() {
 function Chips() {
   const { fields } = useWorkspace();
   const { focus, filters, sort } = useStore((state) => state.query);
+  // The table marks its header instead, which a new line of chips would move from under the pointer.
   const showsSort = useStore(({ tab }) => tab === 'gallery' || tab === 'captions');
   const narrow = useStore((state) => state.narrow);
   if (!focus && filters.length === 0 && !(sort && showsSort)) return null;
