@@ -24,8 +24,10 @@ test('a finding becomes a rule, and the export follows it', async ({ page, ui, l
   await ui.field('Threshold').fill('0');
   await expect(page.getByText('None found')).toBeVisible();
   await ui.field('Threshold').fill('0.2');
+  await expect(ui.field('Blurry').getByRole('listitem')).not.toContainText('dropped');
   await ui.button('Drop these').click();
   await ui.kept(2);
+  await expect(ui.field('Blurry').getByRole('listitem')).toContainText('dropped');
   await ui.exportIndex();
   const names = async (path) => (await rowsOf(join(work, 'set'), path)).map((row) => row.file_name);
   const index = readdirSync(join(work, 'set'), { recursive: true }).find((name) =>

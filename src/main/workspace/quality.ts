@@ -1,6 +1,6 @@
 /** The findings of a check, for the window, and the rules that accepting them calls for. */
 import type { Inputs } from '../../shared/api/calls.ts';
-import type { FindingCount, FindingPage, Remedy } from '../../shared/api/quality.ts';
+import type { FindingCount, FindingPage, Remedy, Sample } from '../../shared/api/quality.ts';
 import { InputError } from '../../shared/errors.ts';
 import { bySplitOrder, groupBySplit } from '../../shared/split-names.ts';
 import { formatBytes, formatNumber } from '../../shared/wording.ts';
@@ -67,13 +67,15 @@ export async function findingPage(
       .filter(Boolean)
       .join(', ');
   }
+  function sampleOf(at: number): Sample {
+    const { snapshot } = workspace;
+    const { split, bytes, row } = rows[at];
+    const shard = snapshot.resources.ids.shardOf(idOf(at));
+    const isDropped = snapshot.copies(shard, row) === 0;
+    return { ...labelOfRow(shard, idOf(at)), split, bytes, note: noteOf(at), isDropped };
+  }
   const groups = finding.groups.slice(input.offset, input.offset + input.limit).map((group) => ({
-    samples: group.slice(0, COPIES_SHOWN).map((at) => ({
-      ...labelOfRow(workspace.snapshot.resources.ids.shardOf(idOf(at)), idOf(at)),
-      split: rows[at].split,
-      bytes: rows[at].bytes,
-      note: noteOf(at),
-    })),
+    samples: group.slice(0, COPIES_SHOWN).map(sampleOf),
     more: Math.max(0, group.length - COPIES_SHOWN),
   }));
   return { count: finding.groups.length, column: findings.survey.column, groups };

@@ -1,4 +1,4 @@
-/** The rows around the current one, which stays in the middle. */
+/** The rows around the current one, which stays in the middle once there are enough above it. */
 import { useState } from 'react';
 import { firstMediaKind } from '../../shared/features.ts';
 import { useSize } from '../controls/hooks.ts';
@@ -12,10 +12,20 @@ import { useWalk, walkBy } from './walk.ts';
 
 const PICTURE_HEIGHT = 68;
 const LINE_HEIGHT = 44;
+/** The strip fades out over this much of each end. */
+const FADE = 12;
 /** No more than this many are at hand on either side. */
-const MOST_TO_A_SIDE = 8;
+const MOST_TO_A_SIDE = 16;
 
-function Neighbour({ id, step, height }: { id: number; step: number; height: number }) {
+interface Props {
+  id: number;
+  /** How far it is from the current row. */
+  step: number;
+  top: number;
+  height: number;
+}
+
+function Neighbour({ id, step, top, height }: Props) {
   const { id: workspace, fields } = useWorkspace();
   const column = useStore(captionColumnOf);
   const dated = useWalk(({ rows }) => rows.get(id));
@@ -33,7 +43,7 @@ function Neighbour({ id, step, height }: { id: number; step: number; height: num
       aria-selected={step === 0}
       aria-label={row ? nameOf(fields, row) : 'Loading'}
       title={text}
-      style={{ height, top: `calc(50% + ${(step - 0.5) * height}px)` }}
+      style={{ height, top }}
       onClick={() => walkBy(step)}
     >
       {picture ? (
@@ -53,8 +63,10 @@ export function Strip() {
   const hasPictures = firstMediaKind(useWorkspace().fields) === 'image';
   const [element, setElement] = useState<HTMLElement | null>(null);
   const height = hasPictures ? PICTURE_HEIGHT : LINE_HEIGHT;
-  const toASide = Math.min(MOST_TO_A_SIDE, Math.ceil(useSize(element).height / height / 2));
-  const from = Math.max(0, at - toASide);
+  const room = useSize(element).height;
+  const currentTop = Math.min((room - height) / 2, FADE + at * height);
+  const fitting = (pixels: number) => Math.min(MOST_TO_A_SIDE, Math.ceil(pixels / height));
+  const from = Math.max(0, at - fitting(currentTop));
   return (
     <div
       ref={setElement}
@@ -65,9 +77,11 @@ export function Strip() {
       tabIndex={0}
       onWheel={({ deltaY }) => Math.abs(deltaY) >= 20 && walkBy(Math.sign(deltaY))}
     >
-      {ids.slice(from, at + toASide + 1).map((id, i) => (
-        <Neighbour key={id} id={id} step={from + i - at} height={height} />
-      ))}
+      {ids.slice(from, at + fitting(room - currentTop) + 1).map((id, i) => {
+        const step = from + i - at;
+        const top = currentTop + step * height;
+        return <Neighbour key={id} id={id} step={step} top={top} height={height} />;
+      })}
     </div>
   );
 }

@@ -32,13 +32,15 @@ interface CardProps {
 }
 
 function Card({ sample, column, choice }: CardProps) {
-  const { id, bytes, note, split } = sample;
+  const { id, bytes, note, split, isDropped } = sample;
   const number = numberOfRow(sample);
   const { id: workspace, fields, splits } = useWorkspace();
   const kind = column < 0 ? undefined : mediaKind(fields[column].feature);
-  const caption = [splits.length > 1 && split, note].filter(Boolean).join(' · ');
+  const caption = [isDropped && 'dropped', splits.length > 1 && split, note]
+    .filter(Boolean)
+    .join(' · ');
   return (
-    <li className="sample" data-kept={choice?.checked}>
+    <li className={isDropped ? 'sample dropped' : 'sample'} data-kept={choice?.checked}>
       {kind && bytes > 0 && (
         <div className={`sample-media ${kind}`}>
           <Media media={{ workspace, id, column, item: 0, kind, bytes }} alt={`Row ${number}`} />

@@ -80,6 +80,8 @@ export interface Sample {
   bytes: number;
   /** Its score, or its size where it is one of several copies. */
   note: string;
+  /** The rules drop it already. */
+  isDropped: boolean;
 }
 
 export interface FindingPage {
