@@ -84,31 +84,37 @@ export function countOrphans(placed: PlacedGroup[]): number {
   return [...latest.values()].filter(({ to }) => to !== null).length;
 }
 
+async function findConflicts(shard: ShardRef, field: Field, edits: [number, EditedRow][]) {
+  const numbers = edits.map(([row]) => row);
+  const { rows, fields } = await readBatch(await openShard(shard), numbers, [field]);
+  const conflicts: EditedColumn['conflicts'] = new Map();
+  edits.forEach(([row, { was, to }], i) => {
+    const theirs = textOfCell(rows[i][0], fields[0].feature);
+    if (theirs !== was && theirs !== to) conflicts.set(row, theirs);
+  });
+  return conflicts;
+}
+
 async function editColumn(
   shard: ShardRef,
   field: Field,
   groups: PlacedGroup[],
 ): Promise<EditedColumn> {
   const latest = [...latestEdits(groups, shard.file)].sort(([a], [b]) => a - b);
-  const batch = await readBatch(
-    await openShard(shard),
-    latest.map(([row]) => row),
-    [field],
-  );
-  const rows: number[] = [];
+  const fitting: typeof latest = [];
   const cells: Cell[] = [];
-  const conflicts: EditedColumn['conflicts'] = new Map();
-  latest.forEach(([row, { was, to }], i) => {
+  for (const each of latest) {
     try {
-      cells.push(toCell(to, field.feature));
+      cells.push(toCell(each[1].to, field.feature));
+      fitting.push(each);
     } catch (error) {
-      if (error instanceof InputError) return;
-      throw error;
+      if (!(error instanceof InputError)) throw error;
     }
-    rows.push(row);
-    const theirs = textOfCell(batch.rows[i][0], batch.fields[0].feature);
-    if (theirs !== was && theirs !== to) conflicts.set(row, theirs);
-  });
+  }
+  const shardKey = refKey(shard);
+  const isAsFound = groups.every(({ readFrom }) => readFrom === shardKey);
+  const conflicts = isAsFound ? new Map() : await findConflicts(shard, field, fitting);
+  const rows = fitting.map(([row]) => row);
   const key = fingerprint([field, rows, cells]);
   const layer = { kind: 'edits', key, field, rows: Uint32Array.from(rows), cells } as const;
   return { layer, conflicts, misfits: latest.length - rows.length };

@@ -39,6 +39,9 @@ const editGroup = z.object({
 });
 export type EditGroup = z.infer<typeof editGroup>;
 
+/** For edits that this process made: the `refKey` of the shard that their `was` was read from. */
+export const READ_FROM = new WeakMap<EditGroup, string>();
+
 /** A caption file of the user's that was written. */
 const writtenFile = z.object({
   source: z.number(),

@@ -17,7 +17,7 @@ import { refKey } from '../shards/refs.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { isInside, withSlashes } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import type { EditedRow, EditGroup } from './history.ts';
+import { READ_FROM, type EditedRow, type EditGroup } from './history.ts';
 import { Project } from './project.ts';
 import { placeOfPaths, type Source, type SourceShard } from './source.ts';
 
@@ -35,6 +35,8 @@ export interface PlacedGroup {
   column: string | null;
   byFile: Map<string, Placement[]>;
   orphans: EditedRow[];
+  /** The `refKey` of a shard that is known to say what the edits found there. */
+  readFrom?: string;
 }
 
 interface Candidate {
@@ -192,12 +194,13 @@ export class EditPlacer {
         results.set(group, result);
         if (result === known?.result) continue;
         const shard = await this.sameShard(group, related);
-        if (shard)
-          result.byFile.set(
-            shard.file,
-            group.rows.map((edit) => ({ row: edit.row, edit })),
-          );
-        else lost.push([group, result]);
+        if (shard) {
+          const placements = group.rows.map((edit) => ({ row: edit.row, edit }));
+          result.byFile.set(shard.file, placements);
+          result.readFrom = READ_FROM.get(group);
+        } else {
+          lost.push([group, result]);
+        }
       }
       if (lost.length > 0) await this.search(lost, path, related, job);
       for (const [group, result] of results)

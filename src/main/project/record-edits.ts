@@ -3,9 +3,10 @@ import { mediaKind, TEXT } from '../../shared/features.ts';
 import { firstBytes, type Cell } from '../formats/cell.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { readBatch } from '../shards/read-rows.ts';
+import { refKey } from '../shards/refs.ts';
 import { md5 } from '../system/fingerprint.ts';
 import type { AssembledShard } from './assembly.ts';
-import type { EditedRow, EditGroup } from './history.ts';
+import { READ_FROM, type EditedRow, type EditGroup } from './history.ts';
 import { textOfCell } from './place-edits.ts';
 import { Resolver } from './resolver.ts';
 
@@ -24,10 +25,7 @@ export async function recordEdits(
   changes: RowChange[],
 ): Promise<EditGroup> {
   const { source, info, splits } = shard;
-  const unedited = await openShard({
-    ...info,
-    layers: info.layers?.filter(({ kind }) => kind !== 'edits'),
-  });
+  const unedited = { ...info, layers: info.layers?.filter(({ kind }) => kind !== 'edits') };
   const named = (name: string) => ({ name, feature: TEXT });
   // A file that has not been read yet has no MD5, so it is hashed here.
   const media = source.listing
@@ -36,7 +34,7 @@ export async function recordEdits(
   const unknown = changes.some(([, , was]) => was === undefined) ? column : null;
   const wanted = [named('file_name'), named('md5'), named(unknown ?? ''), ...media];
   const batch = await readBatch(
-    unedited,
+    await openShard(unedited),
     changes.map(([row]) => row),
     wanted,
   );
@@ -47,10 +45,12 @@ export async function recordEdits(
     return { row, name: textIn(name), md5: bytes ? md5(bytes.read()) : textIn(digest), was, to };
   });
   const renamed = resolver.project.readingOf(source.path).rename?.find(([, to]) => to === column);
-  return {
+  const group = {
     source: resolver.project.places.require(source.path).id,
     column: renamed?.[0] ?? column,
     shard: await resolver.describeShard(shard),
     rows,
   };
+  READ_FROM.set(group, refKey(unedited));
+  return group;
 }

@@ -1,6 +1,6 @@
 /**
  * Counts the rows that have each tag, as `shared/tags.ts` finds them. It works on UTF-8, since making a
- * string of every tag in millions of captions takes ten times as long.
+ * string of every tag in millions of captions takes three times as long.
  */
 import { asBuffer } from '../formats/bytes.ts';
 import { textAt } from '../formats/columns.ts';
