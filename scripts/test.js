@@ -24,6 +24,8 @@ const hasNoDisplay = process.platform === 'linux' && !process.env.DISPLAY;
 const display =
   hasNoDisplay && exists('xvfb-run') ? 'xvfb-run -a -s "-screen 0 1600x1000x24" ' : '';
 if (!succeeds('node scripts/build.js')) process.exit(1);
+// Tests reach no other host, and reading these certificates would add 50 ms to every process that they start.
+delete process.env.NODE_EXTRA_CA_CERTS;
 const results = [
   succeeds('npx vitest run'),
   succeeds(`${display}npx playwright test --project=window`),
