@@ -175,6 +175,6 @@ test('captions in a table or an archive stay edits, and it says so', async () =>
   const work = scratch({ ...(await pngs('a.png')), 'a.txt': 'one' });
   await run('tar', ['cf', 'set.tar', 'a.png', 'a.txt'], work);
   const archive = withFolder(await server.openInPlace(join(work, 'set.tar')), work);
-  await archive.edit('a.png', 'txt', 'mine');
-  expect(await archive.skipped()).toEqual(['archive a.png']);
+  await archive.edit('set.tar/a.png', 'txt', 'mine');
+  expect(await archive.skipped()).toEqual(['archive set.tar/a.png']);
 });

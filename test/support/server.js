@@ -60,6 +60,7 @@ export async function serve(cwd, home = scratch(), env = {}) {
     }
     async function edit(name, column, text) {
       const ids = (await rows()).filter((row) => row.file_name === name).map(({ id }) => id);
+      if (ids.length === 0) throw new Error(`No row is named ${name}`);
       const change = { kind: 'set', text };
       return opened.call('edit', { rows: { ids }, column, change, apply: true, addsClass: true });
     }
