@@ -1,5 +1,5 @@
 /** The steps that transform a dataset: in a recipe, in the window and in the library. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { BOX_FORMATS } from './boxes.ts';
 import { readConfig, suggest, type Parsed } from './config/reader.ts';
 import { resolvePlain, spanAt, type Tree } from './config/yaml-tree.ts';

@@ -1,6 +1,6 @@
 /** Runs calls. Each answers in JSON lines that carry its id: progress and warnings, then its result. */
 import { Hono, type Context } from 'hono';
-import { z } from 'zod';
+import * as z from 'zod';
 import {
   CALLS,
   isCallName,

@@ -1,6 +1,6 @@
 /** Media for `img` and `audio` elements. A URL names a row of the open workspace, never a file. */
 import { Hono, type Context } from 'hono';
-import { z } from 'zod';
+import * as z from 'zod';
 import { thumbnailSide } from '../../shared/api/calls.ts';
 import { memorySource } from '../formats/bytes.ts';
 import { readSample } from '../import/calls.ts';

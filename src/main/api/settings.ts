@@ -1,7 +1,7 @@
 /** What is remembered between runs: preferences and recent items. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { documents, openRequest, preferences, type OpenRequest } from '../../shared/api/calls.ts';
 import type { Documents } from '../../shared/api/dataset.ts';
 import { messageOf } from '../../shared/errors.ts';

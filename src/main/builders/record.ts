@@ -1,7 +1,7 @@
 /** What a builder's last build found, which the next must find again. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../shared/errors.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';

@@ -1,6 +1,6 @@
 /** An answer in which the Hub refuses: the reason that it gives, and the cure. */
 import { STATUS_CODES } from 'node:http';
-import { z } from 'zod';
+import * as z from 'zod';
 import { askedWait, describeWait, isTransientStatus } from '../system/retry.ts';
 
 export interface Refusal {

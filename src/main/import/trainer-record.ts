@@ -4,7 +4,7 @@
  */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../shared/errors.ts';
 import type { ExportedFolder } from '../../shared/trainers/trainer.ts';
 import { OutputFile } from '../system/output.ts';

@@ -4,7 +4,7 @@
  */
 import { appendFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { readingOptions } from '../../shared/api/project.ts';
 import { trainerChoice } from '../../shared/api/trainers.ts';
 import { InputError } from '../../shared/errors.ts';

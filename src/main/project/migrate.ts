@@ -1,7 +1,7 @@
 /** Takes over what version 1 kept for opened data in the data folder: its journal of edits, and its lists. */
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { OpenRequest } from '../../shared/api/calls.ts';
 import type { BaseConfig } from '../../shared/config/model.ts';
 import { fingerprint } from '../system/fingerprint.ts';

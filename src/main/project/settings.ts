@@ -1,7 +1,7 @@
 /** `project.json`: where a project's sources are, how each is read, and its trainer. */
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { openRequest } from '../../shared/api/calls.ts';
 import { readingOptions } from '../../shared/api/project.ts';
 import { folderExport, trainerChoice, trainerName } from '../../shared/api/trainers.ts';

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import v8 from 'node:v8';
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../shared/errors.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { writeWhole } from '../system/output.ts';

@@ -1,5 +1,5 @@
 /** The trainer's current settings beside others that it offers. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { EpochStats } from '../../shared/api/view.ts';
 import type { Settings } from '../../shared/trainers/trainer.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';

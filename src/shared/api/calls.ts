@@ -1,5 +1,5 @@
 /** The boundary between the window and the engine: every call, with its input and its result. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { BucketSettings } from '../buckets.ts';
 import type { SourceEntry } from '../config/model.ts';
 import { step } from '../recipe.ts';

@@ -1,5 +1,5 @@
 /** How a call is declared: the input that it takes, which is checked, and the type that it gives. */
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const count = z.number().int().nonnegative();
 export const path = z

@@ -1,5 +1,5 @@
 /** The calls that change rows. They are answered in `main/workspace/editing-calls.ts`. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { BOX_FORMATS } from '../boxes.ts';
 import type { WriteBack } from './captions.ts';
 import { count, inWorkspace, path } from './declare.ts';

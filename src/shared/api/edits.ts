@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** What to do to a caption or a label. A label goes by the name of its class. */
 export const change = z.discriminatedUnion('kind', [

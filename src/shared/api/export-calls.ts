@@ -1,5 +1,5 @@
 /** The calls that write rows out. They are answered in `main/workspace/export-calls.ts`. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { inWorkspace, path } from './declare.ts';
 import { datasetExport, indexExport, type Exported, type ExportPreview } from './export.ts';
 import { folderExport, type FolderReport } from './trainers.ts';

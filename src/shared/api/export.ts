@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { EXPORT_FORMATS, SAMPLING_RATES } from '../loading-lines.ts';
 import type { ChangeName } from '../trainers/changes.ts';
 import { preparation } from './preparation.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Preparation } from '../trainers/columns.ts';
 
 /** Kept apart from the trainer's rules, which `base` loads on every thread, since zod is slow to load. */

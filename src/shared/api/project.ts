@@ -1,5 +1,5 @@
 /** What the window knows of a project: its sources, its history, and what changed on disk. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { fileName } from '../config/describe.ts';
 import type { TrainerChoice, TrainerName } from '../trainers/trainer.ts';
 import { formatCount, plural } from '../wording.ts';

@@ -1,5 +1,5 @@
 /** A project's trainer, and what the window is told of an export for it. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { ChangeName } from '../trainers/changes.ts';
 import { TRAINER_NAMES, type TrainerChoice } from '../trainers/trainer.ts';
 

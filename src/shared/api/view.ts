@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Size } from '../buckets.ts';
 import type { Region } from '../crops.ts';
 import { CHANGE_NAMES } from '../trainers/changes.ts';

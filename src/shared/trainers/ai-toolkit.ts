@@ -1,5 +1,5 @@
 /** ostris/ai-toolkit, as of commit 27a03a91. Before June 2026 it bucketed and padded differently. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../errors.ts';
 import { otherResolutions, smallerBatches } from './alternatives.ts';
 import { BucketList } from './arithmetic.ts';

@@ -1,5 +1,5 @@
 /** tdrussell/diffusion-pipe, as of commit 8f83dbf2. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../errors.ts';
 import { otherResolutions, smallerBatches } from './alternatives.ts';
 import { near, nearestOf, roundToEven } from './arithmetic.ts';

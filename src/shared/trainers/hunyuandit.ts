@@ -2,7 +2,7 @@
  * Tencent/HunyuanDiT, as of commit 368280ec. It reads Index V2, which `main/export/index` writes. Its
  * bucket settings are those of the multireso config.
  */
-import { z } from 'zod';
+import * as z from 'zod';
 import { bucketPicker, makeBuckets, TOO_SMALL, type BucketSettings } from '../buckets.ts';
 import type { MultiresoConfig } from '../config/model.ts';
 import { InputError } from '../errors.ts';

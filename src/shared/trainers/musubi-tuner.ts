@@ -1,5 +1,5 @@
 /** kohya-ss/musubi-tuner, as of commit 30c658c4. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Size } from '../buckets.ts';
 import { InputError } from '../errors.ts';
 import { otherResolutions, upscalingSwitched } from './alternatives.ts';

@@ -1,5 +1,5 @@
 /** Nerogar/OneTrainer, as of commit 23df3832, with Nerogar/mgds at 3a6994ad. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Size } from '../buckets.ts';
 import { InputError } from '../errors.ts';
 import { otherResolutions, smallerBatches } from './alternatives.ts';

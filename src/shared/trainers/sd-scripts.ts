@@ -1,5 +1,5 @@
 /** kohya-ss/sd-scripts, as of commit 48d368fa. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Size } from '../buckets.ts';
 import { InputError } from '../errors.ts';
 import { otherResolutions, upscalingSwitched } from './alternatives.ts';

@@ -1,5 +1,5 @@
 /** The kinds of value that trainers' settings have, and the settings that all trainers share. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Size } from '../buckets.ts';
 import { InputError } from '../errors.ts';
 import type { Settings } from './trainer.ts';
