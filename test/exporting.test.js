@@ -59,11 +59,10 @@ async function exported(source, format, ...flags) {
   return target;
 }
 
-const contentsOf = async (path) => [
-  (await infoOf(work, path)).features,
-  Object.keys((await infoOf(work, path)).splits),
-  (await quiver(work, 'rows', path)).stdout,
-];
+async function contentsOf(path) {
+  const { features, splits } = await infoOf(work, path);
+  return [features, Object.keys(splits), (await quiver(work, 'rows', path)).stdout];
+}
 
 describe.for(Object.keys(SOURCES))('export and import of %s loses nothing', (source) => {
   let original;
