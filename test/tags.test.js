@@ -26,6 +26,8 @@ const TAGS = [
   'black cat',
   'Cat',
   '猫',
+  'à',
+  '一',
   ':)',
   'a.b',
   'c++',
@@ -35,9 +37,12 @@ const TAGS = [
 const tag = fc.constantFrom(...TAGS);
 const someTags = fc.uniqueArray(tag, { minLength: 1, maxLength: 3 });
 const caption = fc
-  .array(fc.constantFrom(...TAGS, ',', ', ', ', ', ' ,', '\n', '\r\n', ' ', '\t'), {
-    maxLength: 14,
-  })
+  .array(
+    fc.constantFrom(...TAGS, ',', ', ', ', ', ' ,', '\n', '\r\n', ' ', '\t', '\xa0', '\u3000'),
+    {
+      maxLength: 14,
+    },
+  )
   .map((parts) => parts.join(''));
 
 const plainTags = (text) =>

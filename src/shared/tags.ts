@@ -10,7 +10,9 @@ interface Parts {
   gaps: string[];
 }
 
-const TAG = /([^,\n \t\r](?:[^,\n]*[^,\n \t\r])?)/;
+/** With the no-break space of web pages, and the wide one of Chinese and Japanese. */
+const SPACES = String.raw` \t\r\xa0\u3000`;
+const TAG = new RegExp(String.raw`([^,\n${SPACES}](?:[^,\n]*[^,\n${SPACES}])?)`);
 
 function partsOf(caption: string): Parts {
   const parts: Parts = { tags: [], gaps: [] };
@@ -115,8 +117,8 @@ export function tagSpans(caption: string): { tag: string; start: number; end: nu
   });
 }
 
-const BEFORE_TAG = String.raw`(?:^|[,\n])[ \t\r]*`;
-const AFTER_TAG = String.raw`[ \t\r]*(?:[,\n]|$)`;
+const BEFORE_TAG = String.raw`(?:^|[,\n])[${SPACES}]*`;
+const AFTER_TAG = String.raw`[${SPACES}]*(?:[,\n]|$)`;
 
 /** A pattern for a rule, which finds the captions that have the tag. */
 export function tagPattern(tag: string): string {

@@ -28,8 +28,19 @@ const COUNT = 3;
 const LAST_ROW = 4;
 const RECORD = 5;
 
-function isSpace(byte: number): boolean {
-  return byte === 32 || byte === 9 || byte === 13;
+/** The length of the space that starts at `at`, or 0. */
+function spaceAt(bytes: Uint8Array, at: number): number {
+  const byte = bytes[at];
+  if (byte === 32 || byte === 9 || byte === 13) return 1;
+  if (byte === 0xc2) return bytes[at + 1] === 0xa0 ? 2 : 0;
+  return byte === 0xe3 && bytes[at + 1] === 0x80 && bytes[at + 2] === 0x80 ? 3 : 0;
+}
+
+/** The length of the space that ends at `end`, or 0. */
+function spaceBefore(bytes: Uint8Array, end: number): number {
+  const byte = bytes[end - 1];
+  const length = byte === 0xa0 ? 2 : byte === 0x80 ? 3 : 1;
+  return spaceAt(bytes, end - length) === length ? length : 0;
 }
 
 export class TagCounter {
@@ -48,14 +59,19 @@ export class TagCounter {
     this.rows++;
     for (let at = offsets[row]; at < end; at++) {
       let byte = bytes[at];
-      if (byte === COMMA || byte === LINE_FEED || isSpace(byte)) continue;
+      if (byte === COMMA || byte === LINE_FEED) continue;
+      const leading = spaceAt(bytes, at);
+      if (leading > 0) {
+        at += leading - 1;
+        continue;
+      }
       const start = at;
       let hash = FNV_START;
       do hash = Math.imul(hash ^ byte, FNV_PRIME);
       while (++at < end && (byte = bytes[at]) !== COMMA && byte !== LINE_FEED);
       let stop = at;
-      if (isSpace(bytes[stop - 1])) {
-        while (isSpace(bytes[stop - 1])) stop--;
+      for (let trailing; (trailing = spaceBefore(bytes, stop)) > 0;) stop -= trailing;
+      if (stop < at) {
         hash = FNV_START;
         for (let i = start; i < stop; i++) hash = Math.imul(hash ^ bytes[i], FNV_PRIME);
       }
