@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { renameSync } from 'node:fs';
+import { existsSync, renameSync, rmSync } from 'node:fs';
 import { request } from 'node:http';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
@@ -113,4 +113,29 @@ test('a project takes folders in place, and its edits follow files and sources t
   const cellsOf = (path) => work.rows(path).map((row) => [row.text_zh ?? row.text, row.score]);
   assert.deepEqual(cellsOf('my project').sort(), expected);
   assert.deepEqual(cellsOf('my index\\base.json').sort(), expected);
+});
+
+test('captions are written back into subfolders, and undo puts the files back', async (context) => {
+  const work = new Work();
+  const { call } = await serve(work, context);
+  await work.photos(['square', '宽']);
+  rmSync(work.path('my photos', '宽.txt'));
+  work.write('all\\note.pdf', '%PDF');
+  renameSync(work.path('my photos'), work.path('all', 'cats'));
+
+  const { workspace } = await call('open', { paths: [work.path('all')], inPlace: true });
+  const own = (name, input) => call(name, { workspace: workspace.id, ...input });
+  const { base, multireso } = workspace.documents;
+  await own('evaluate', { texts: { base: base.text, multireso: multireso.text } });
+  const query = { show: 'all', filters: [], search: '', folder: 'cats' };
+  const change = { kind: 'tags-first', text: '猫' };
+  await own('edit', { rows: { query }, column: 'text', change, apply: true });
+  const { digest } = await own('previewWriteBack');
+  assert.deepEqual(await own('writeBack', { digest }), { written: 2, failures: [] });
+  assert.equal(work.read('all', 'cats', 'square.txt'), '猫, a café\r\n');
+  assert.equal(work.read('all', 'cats', '宽.txt'), '猫');
+
+  await own('travel', { direction: 'undo' });
+  assert.equal(work.read('all', 'cats', 'square.txt'), 'a café\r\n');
+  assert.equal(existsSync(work.path('all', 'cats', '宽.txt')), false);
 });
