@@ -31,11 +31,15 @@ import { Overview } from './Overview.tsx';
 import './features.css';
 
 /** Each row has its own, so there is nothing to chart. */
-const IDENTIFIERS = ['file_name', 'md5'];
+const IDENTIFIERS = ['file_name', 'md5', 'id', '__key__'];
+
+function isIdentifier({ name, feature }: Field): boolean {
+  return IDENTIFIERS.includes(name) && isText(feature);
+}
 
 /** What says most of a dataset comes first. */
 function rankOf({ name, feature }: Field, fields: Field[]): number {
-  if (IDENTIFIERS.includes(name) || mediaKind(feature)) return 3;
+  if (isIdentifier({ name, feature }) || mediaKind(feature)) return 3;
   if (name === 'format' || name === 'duration') return 0;
   const isCaption = captionColumns(fields).some((column) => fields[column].name === name);
   return isCaption || feature.kind === 'label' ? 1 : 2;
@@ -102,7 +106,7 @@ function Figures({
 
 function Column({ field, column, query }: { field: Field; column: number; query: ViewQuery }) {
   const [element, setElement] = useState<HTMLElement | null>(null);
-  const isCharted = !IDENTIFIERS.includes(field.name) && !mediaKind(field.feature);
+  const isCharted = !isIdentifier(field) && !mediaKind(field.feature);
   const { data: distribution, error } = useCall(
     'distribution',
     { workspace: useWorkspace().id, query, column },
