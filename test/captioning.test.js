@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { encodeWav } from '../src/main/media/wav.ts';
-import { png, pngs, rowsOf, scratch } from './support/run.js';
+import { png, pngs, rowsOf, scratch, writeFiles } from './support/run.js';
 import { serve } from './support/server.js';
 
 let server;
@@ -214,6 +214,28 @@ describe('culling', () => {
     const shorter = await unlist([a, c], path);
     expect(shorter.removed).toBe(1);
     expect(await unlist([a, b], shorter.path)).toEqual({ removed: 1 });
+  });
+
+  test('extends and shortens its list before the rules have run with it', async () => {
+    const set = await openPets();
+    const [a, b] = await idsOf(set);
+    const inProject = ({ path }) => /lists.\w+.excluded\.txt$/.exec(path)[0];
+    const list = async (id, extend) =>
+      inProject(await set.call('writeList', { rows: { ids: [id] }, name: 'excluded', extend }));
+    const first = await list(a);
+    const both = await list(b, first);
+    const [shorter] = await set.call('unlist', { rows: { ids: [b] }, paths: [both] });
+    expect(shorter).toMatchObject({ removed: 1, path: expect.stringContaining(first) });
+  });
+
+  test('moves on from a row that has another id since its folder changed', async () => {
+    const set = await openPets();
+    const [, b] = await idsOf(set);
+    writeFiles(set.folder, await pngs('cats/0.png'));
+    await set.refresh();
+    const query = set.query({ show: 'kept' });
+    const { id } = await set.call('neighbour', { query, id: b, position: 1, step: 1 });
+    expect((await set.rows()).find((row) => row.id === id).file_name).toBe('cats/young/c.png');
   });
 
   test('tells of exact copies, which go too', async () => {

@@ -37,8 +37,9 @@ async function md5sOf(snapshot: Snapshot, ids: Uint32Array, job: Job): Promise<S
   return md5s;
 }
 
-async function readList({ state }: Snapshot, path: string): Promise<Set<string>> {
-  const file = findList(path, state.roots);
+/** The first list makes the project's folder, which the snapshot knows of only once the rules have run again. */
+async function readList({ roots }: Workspace, path: string): Promise<Set<string>> {
+  const file = findList(path, roots);
   const text = file ? await readWholeText(textFile(file)) : '';
   return new Set(text.split(/\s+/).filter(Boolean));
 }
@@ -53,7 +54,7 @@ export async function writeList(
   job: Job,
 ): Promise<Results['writeList']> {
   const { snapshot } = workspace;
-  const known = input.extend ? await readList(snapshot, input.extend) : new Set<string>();
+  const known = input.extend ? await readList(workspace, input.extend) : new Set<string>();
   const chosen = await md5sOf(snapshot, await chosenIds(snapshot, input.rows, job), job);
   const added = [...chosen].filter((each) => !known.has(each));
   const path = workspace.storeList(`${input.name}.txt`, spellList([...known, ...added]));
@@ -69,7 +70,7 @@ export async function unlist(
   const chosen = await md5sOf(snapshot, await chosenIds(snapshot, rows, job), job);
   const results: Results['unlist'] = [];
   for (const path of paths) {
-    const listed = await readList(snapshot, path);
+    const listed = await readList(workspace, path);
     const left = [...listed].filter((each) => !chosen.has(each));
     const removed = listed.size - left.length;
     if (removed === 0) results.push({ path, removed });

@@ -20,6 +20,7 @@ import {
 import { breathe, type Job } from '../workers/job.ts';
 import { lossFinder } from './bucket-rows.ts';
 import { narrowTo, type Narrow } from './focus.ts';
+import { followRows } from './follow.ts';
 import type { WindowShard } from './row-ids.ts';
 import { rowsInSplit, Snapshot } from './snapshot.ts';
 import { sortedIds } from './sort.ts';
@@ -236,7 +237,8 @@ export async function neighbourOf(
 ): Promise<Results['neighbour']> {
   const view = await viewOf(snapshot, query, job);
   if (view.count === 0) return null;
-  const own = view.positionOf(id);
+  const [followed] = await followRows(snapshot, [id], job);
+  const own = view.positionOf(followed ?? id);
   // A row that has left the view has given its place to the next.
   const wanted = own >= 0 ? own + step : former + step - Number(step > 0);
   const position = Math.max(0, Math.min(view.count - 1, wanted));

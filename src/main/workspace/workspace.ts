@@ -116,7 +116,7 @@ export class Workspace {
     return this.failure !== undefined;
   }
 
-  private get roots(): Roots {
+  get roots(): Roots {
     const [first, ...others] = this.resolver.project.roots;
     return [...new Set([first, this.configFolder ?? first, ...others])];
   }
