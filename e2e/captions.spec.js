@@ -236,3 +236,17 @@ test('speech plays, sorts by pace, and has only the views that fit it', async ({
   await page.keyboard.press('Escape');
   await expectStored(home, 's', 'note').toEqual(['checked', 'z']);
 });
+
+test('Alt+X excludes on a Russian or Mac keyboard, but not where it types a letter', async ({
+  launch,
+  ui,
+}) => {
+  await launch(await pets(), ['pets']);
+  await ui.kept(7);
+  await ui.tab('Captions');
+  await expect(ui.caption).toHaveValue(CAPTIONS.a);
+  for (const key of ['ź', 'ч', '≈'])
+    await ui.caption.dispatchEvent('keydown', { key, code: 'KeyX', altKey: true });
+  await expect(ui.field('Position')).toHaveText('3 of 7');
+  await ui.kept(5);
+});

@@ -6,9 +6,13 @@ import { afterSelecting, cursorPosition } from './selection.ts';
 
 type Key = Pick<KeyboardEvent, 'key' | 'code' | 'ctrlKey' | 'metaKey'>;
 
-/** The Latin letter of a key, or on a keyboard without those, the one that has its place. */
+/**
+ * The Latin letter of a key, or on a keyboard without those, the one that has its place. An accented
+ * letter is only itself: ⌥X types the Polish ź.
+ */
 export function letterOf({ key, code }: Key): string | undefined {
-  return (/^[a-z]$/i.exec(key)?.[0] ?? /^Key(.)$/.exec(code)?.[1])?.toLowerCase();
+  const letter = /^\p{sc=Latin}$/u.test(key) ? key : /^Key(.)$/.exec(code)?.[1];
+  return letter?.toLowerCase();
 }
 
 /** What a key does to the row under the cursor, in every view of rows. */
