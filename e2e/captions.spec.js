@@ -164,9 +164,17 @@ test('a row keeps its place and its typing when it is captioned, or files come a
   await expect(ui.field('Position')).toHaveText('2 of 3');
   await type('aitch');
   writeFiles(work, { 'pets/0.png': await png(), 'pets/0.txt': 'new' });
+  // The row has its new id before the strip has, and the box is typed in between the two.
+  const { release } = await holdCalls(page, 'ids');
+  const followed = page.waitForResponse((answer) =>
+    answer.request().postData()?.includes('follow'),
+  );
   await ui.focus();
+  await followed;
   await expect(ui.field('Changes on disk')).toHaveText('On disk: 1 new');
   await type('!');
+  await expect(ui.caption).toHaveValue('aitch!');
+  release();
   await press('Ctrl+Enter');
   await type('eye');
   await press('Escape');

@@ -5,6 +5,7 @@
 import { create } from 'zustand';
 import { call } from '../engine/call.ts';
 import { completeDrafts, saveDrafts, type DatedRow } from '../store/drafts.ts';
+import { followSelected } from '../store/follow-selection.ts';
 import { getState, openWorkspace, setState, useStore } from '../store/store.ts';
 
 /** Ids are fetched this far to each side of the cursor, and again when it is this close to their end. */
@@ -90,8 +91,9 @@ async function loadRows({ ids, at }: Pick<Walk, 'ids' | 'at'> = useWalk.getState
   shownLoad = load;
   completeDrafts(rows);
   useWalk.setState({ rows: new Map(rows.map((row) => [row.id, { row, revision }])) });
-  if (rows.some(({ isReplaced, id }) => isReplaced && id !== getState().current?.id))
-    await loadIds(true);
+  const replaced = rows.filter(({ isReplaced }) => isReplaced).map(({ id }) => id);
+  if (replaced.includes(getState().current?.id ?? -1)) await followSelected(workspace.id);
+  if (replaced.some((id) => id !== getState().current?.id)) await loadIds(true);
 }
 
 /** Keeps the walk in step with the view and the project, until the result is called. */

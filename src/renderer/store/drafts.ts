@@ -42,8 +42,11 @@ export const useDrafts = create<{ drafts: ReadonlyMap<string, Draft> }>(() => ({
   drafts: new Map(),
 }));
 
+/** By a row's later id, its first. A box may go by either for a moment, and must find the same draft. */
+const firstIds = new Map<number, number>();
+
 function keyOf({ id, column }: TextPlace): string {
-  return `${id} ${column}`;
+  return `${firstIds.get(id) ?? id} ${column}`;
 }
 
 function put(draft: Draft): void {
@@ -98,8 +101,8 @@ function forget(forgotten: Draft[]): void {
 /** For a row that has another id since its source changed. */
 export function moveDrafts(from: number, to: number): void {
   const moved = unsavedDrafts().filter(({ id, isDue }) => id === from && !isDue);
+  firstIds.set(to, firstIds.get(from) ?? from);
   for (const draft of moved) put({ ...draft, id: to });
-  forget(moved);
 }
 
 export function discardFailedDrafts(): void {
@@ -170,6 +173,8 @@ function onClosing(event: BeforeUnloadEvent): void {
 export function followDrafts(): void {
   window.addEventListener('beforeunload', onClosing);
   useStore.subscribe((state, before) => {
-    if (state.workspace?.id !== before.workspace?.id) useDrafts.setState({ drafts: new Map() });
+    if (state.workspace?.id === before.workspace?.id) return;
+    firstIds.clear();
+    useDrafts.setState({ drafts: new Map() });
   });
 }

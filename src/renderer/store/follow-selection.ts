@@ -4,7 +4,7 @@ import { moveDrafts } from './drafts.ts';
 import { getState, setState, useStore } from './store.ts';
 import { followsVerdicts } from './view.ts';
 
-async function follow(workspace: string): Promise<void> {
+export async function followSelected(workspace: string): Promise<void> {
   const { current, selection, query } = getState();
   const selected = selection === 'all' ? [] : [...selection];
   const ids = current ? [current.id, ...selected] : selected;
@@ -14,7 +14,7 @@ async function follow(workspace: string): Promise<void> {
   const position = id === null ? -1 : await call('find', { workspace, query, id });
   const now = getState();
   if (now.workspace?.id !== workspace) return;
-  if (now.current !== current || now.selection !== selection) return follow(workspace);
+  if (now.current !== current || now.selection !== selection) return followSelected(workspace);
   if (selected.length > 0 && followed.some((each, i) => each !== ids[i]))
     setState({
       selection: new Set(followed.slice(-selected.length).flatMap((each) => each ?? [])),
@@ -37,6 +37,6 @@ export function followSelection(): void {
     if (!workspace || workspace.id !== before.workspace?.id) return;
     const hasNewRows = workspace.project?.key !== before.workspace.project?.key;
     if (hasNewRows || (revision !== before.revision && followsVerdicts(query)))
-      follow(workspace.id).catch(getState().fail);
+      followSelected(workspace.id).catch(getState().fail);
   });
 }
