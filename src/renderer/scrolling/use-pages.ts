@@ -2,6 +2,7 @@ import { useEffect, useMemo, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import { EVERYTHING, PAGE_ROWS, type Page } from '../../shared/api/view.ts';
 import { isAbort, messageOf } from '../../shared/errors.ts';
+import { mediaKind, type Field } from '../../shared/features.ts';
 import { call } from '../engine/call.ts';
 import { getState, setState, useWorkspace } from '../store/store.ts';
 import type { Settled } from '../store/view.ts';
@@ -15,8 +16,18 @@ function rowsIn(pages: ReadonlyMap<number, PageRow[]>): RowAt {
   return (position) => pages.get(Math.floor(position / PAGE_ROWS))?.[position % PAGE_ROWS];
 }
 
+const NO_ROWS: RowAt = () => undefined;
+
+/** Rows cannot stand in for others whose media are of another kind, or in other columns. */
+function mediaLayoutOf(fields: Field[]): string {
+  return fields
+    .flatMap(({ feature }, column) => (mediaKind(feature) ? `${column} ${mediaKind(feature)}` : []))
+    .join();
+}
+
 /** The pages of one view that have been fetched, or are on their way. */
 class Pages {
+  readonly layout = mediaLayoutOf(getState().workspace?.fields ?? []);
   private readonly known = new Map<number, PageRow[]>();
   private readonly coming = new Map<number, { rows: Promise<void>; controller: AbortController }>();
 
@@ -65,20 +76,27 @@ class Pages {
 
 /** Fetches the rows from position `first` to `last`. Those of the last view stand in until they come. */
 export function usePages(settled: Settled, first: number, last: number) {
-  const workspace = useWorkspace().id;
+  const { id: workspace, fields } = useWorkspace();
   const pages = useMemo(() => new Pages(workspace, settled), [workspace, settled]);
   const [firstPage, lastPage] = [first, last].map((position) => Math.floor(position / PAGE_ROWS));
-  const [shown, setShown] = useState(() => ({ rowAt: pages.rowsSoFar(), turn: 0 }));
+  const [shown, setShown] = useState(() => ({
+    rowAt: pages.rowsSoFar(),
+    layout: pages.layout,
+    turn: 0,
+  }));
   const turns = useRef(0);
   useEffect(() => {
     const turn = ++turns.current;
+    const { layout } = pages;
     pages.load(firstPage, lastPage).then(
       // Rows that come late are still newer than those on screen. They are drawn in this frame.
       (rowAt) =>
-        flushSync(() => setShown((before) => (turn > before.turn ? { rowAt, turn } : before))),
+        flushSync(() =>
+          setShown((before) => (turn > before.turn ? { rowAt, layout, turn } : before)),
+        ),
       (error: unknown) =>
         isAbort(error) || turn < turns.current || setState({ viewError: messageOf(error) }),
     );
   }, [pages, firstPage, lastPage]);
-  return shown.rowAt;
+  return shown.layout === mediaLayoutOf(fields) ? shown.rowAt : NO_ROWS;
 }
