@@ -258,3 +258,25 @@ test('Alt+X excludes on a Russian or Mac keyboard, but not where it types a lett
   await expect(ui.field('Position')).toHaveText('3 of 7');
   await ui.kept(5);
 });
+
+test('the Export button keeps its place and stays on while rows change behind it', async ({
+  page,
+  launch,
+  ui,
+}) => {
+  const work = await pets();
+  await launch(work, ['pets']);
+  await expect(ui.button('No caption 1')).toBeVisible();
+  await keysOf(page).press('Ctrl+e');
+  await expect(ui.button('Export')).toBeEnabled();
+  const place = await ui.button('Export').boundingBox();
+  const { release, isHeld } = await holdCalls(page, 'previewExport');
+  const asked = page.waitForRequest(isHeld);
+  writeFiles(work, { 'pets/0.png': await png(), 'pets/0.txt': 'new' });
+  await ui.focus();
+  await asked;
+  expect(await ui.button('Export').isEnabled()).toBe(true);
+  expect(await ui.button('Export').boundingBox()).toEqual(place);
+  release();
+  await expect(page.getByRole('dialog')).toContainText('Base index: 8 rows');
+});

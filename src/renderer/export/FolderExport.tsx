@@ -1,7 +1,6 @@
 /** The export in the folders of the project's trainer. */
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { create } from 'zustand';
-import type { Progress } from '../../shared/api/jobs.ts';
 import type { FolderExport as Place, FolderReport } from '../../shared/api/trainers.ts';
 import { partnerChoices } from '../../shared/trainers/columns.ts';
 import { NONE } from '../../shared/trainers/settings.ts';
@@ -9,7 +8,6 @@ import type { TrainerName } from '../../shared/trainers/trainer.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { Check } from '../controls/Choice.tsx';
 import { Code } from '../controls/Code.tsx';
-import { JobProgress } from '../controls/JobProgress.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
@@ -22,6 +20,7 @@ import { useTraining } from '../trainer/use-training.ts';
 import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
 import { Changes, PreparationFields } from './Preparation.tsx';
+import { usePreview } from './use-preview.tsx';
 import { useRun } from './use-run.tsx';
 
 const MOST_FOLDERS = 8;
@@ -122,15 +121,14 @@ export function FolderExport({ tools }: { tools: ReactNode }) {
   const isSettled = useStore((state) => !!state.evaluation && !state.unsentTrainer);
   const [{ target, remotePath }, choose] = usePlace(name);
   const input = { workspace, target, remotePath: remotePath?.trim() || undefined };
-  const [progress, setProgress] = useState<Progress>();
   const { result, isRunning, status, start } = useRun<FolderReport>('Exporting');
   const isAsked = isSettled && target !== '' && !isRunning && !result;
-  const {
-    data: preview,
-    error,
-    isFetching,
-  } = useCall('previewFolders', input, isAsked, setProgress);
-  const isLooking = isFetching && progress !== undefined && progress.done < progress.total;
+  const { preview, error, isCurrent, looking } = usePreview(
+    'previewFolders',
+    input,
+    isAsked,
+    values,
+  );
   const hasPartners = partnerChoices(fields).length > 0;
 
   async function write() {
@@ -154,11 +152,11 @@ export function FolderExport({ tools }: { tools: ReactNode }) {
       </Finished>
     );
   }
-  const isShown = preview && !error && !isLooking;
+  const isShown = preview && !error && !looking;
   return (
     <ExportForm
       tools={tools}
-      isDisabled={!isAsked || !isShown || isFetching}
+      isDisabled={!isAsked || !isShown || !isCurrent}
       refusal={error?.message}
       onSubmit={() => void write()}
     >
@@ -191,11 +189,7 @@ export function FolderExport({ tools }: { tools: ReactNode }) {
           />
         )}
       </div>
-      {isLooking && (
-        <div className="row run-status">
-          <JobProgress title="Looking at the rows" progress={progress} />
-        </div>
-      )}
+      {looking}
       {status}
       {isShown && (
         <>

@@ -1,28 +1,25 @@
 import { CircleCheck } from 'lucide-react';
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import type { ExportPreview } from '../../shared/api/export.ts';
-import type { Progress } from '../../shared/api/jobs.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import { canHoldPictures } from '../../shared/trainers/columns.ts';
 import { preparationOf } from '../../shared/trainers/hunyuandit.ts';
 import { plural } from '../../shared/wording.ts';
 import { Check } from '../controls/Choice.tsx';
 import { Code } from '../controls/Code.tsx';
-import { JobProgress } from '../controls/JobProgress.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { call } from '../engine/call.ts';
-import { useCall } from '../engine/queries.ts';
 import { askStatus } from '../store/project.ts';
-import { openWorkspace, useStore, useWorkspace } from '../store/store.ts';
+import { getState, openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
 import { useTraining } from '../trainer/use-training.ts';
 import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
 import { useIndexChoices } from './index-choices.ts';
 import { Changes, PreparationFields } from './Preparation.tsx';
+import { usePreview } from './use-preview.tsx';
 import { useRun } from './use-run.tsx';
-import { getState, setState } from '../store/store.ts';
 
 function Files({ files, isWritten }: { files: ExportPreview['files']; isWritten: boolean }) {
   return (
@@ -61,13 +58,7 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
     pathPrefix: prefix?.from && prefix.to ? prefix : undefined,
     prepare: isPrepared ? preparation : undefined,
   };
-  const [progress, setProgress] = useState<Progress>();
-  const {
-    data: preview,
-    error,
-    isFetching,
-  } = useCall('previewExport', input, isEvaluated, setProgress);
-  const isLooking = isFetching && progress !== undefined && progress.done < progress.total;
+  const { preview, error, isCurrent, looking } = usePreview('previewExport', input, isEvaluated);
   const { result: written, isRunning, status, start } = useRun<string[]>('Exporting');
 
   async function write() {
@@ -98,7 +89,7 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
   return (
     <ExportForm
       tools={tools}
-      isDisabled={!preview || isFetching || isRunning}
+      isDisabled={!isCurrent || isRunning}
       refusal={refusal}
       onSubmit={() => void write()}
     >
@@ -162,18 +153,14 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
         </>
       )}
       {isPrepared && <PreparationFields trainer="hunyuandit" />}
-      {isLooking && (
-        <div className="row run-status">
-          <JobProgress title="Looking at the rows" progress={progress} />
-        </div>
-      )}
+      {looking}
       {status}
       {preview?.warnings.map((warning) => (
         <Notice key={warning} tone="warning">
           {warning}
         </Notice>
       ))}
-      {preview && !refusal && !isLooking && (
+      {preview && !refusal && !looking && (
         <>
           {isPrepared && <Changes changes={preview.changes} prepare={preparation} />}
           <Files files={preview.files} isWritten={false} />
