@@ -1,10 +1,11 @@
 // Each hot loop against the plain way of doing the same.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { textChunk, textLengths } from '../src/main/formats/columns.ts';
+import { textLengths } from '../src/main/formats/columns.ts';
 import { globalRows, RunCollector } from '../src/main/formats/index/selection.ts';
 import { fromHalf, toHalf } from '../src/main/formats/numbers.ts';
 import { runningTotals } from '../src/main/formats/shard.ts';
+import { textChunk } from '../src/main/formats/values.ts';
 import {
   countBits,
   emptyMask,

@@ -1,7 +1,7 @@
 // Where Quiver must read text as Python does, Python is the judge.
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { textChunk } from '../src/main/formats/columns.ts';
+import { textChunk } from '../src/main/formats/values.ts';
 import { glob } from '../src/main/indexing/glob.ts';
 import { Automaton } from '../src/main/indexing/rules/automaton.ts';
 import { searchFor } from '../src/main/indexing/rules/search.ts';

@@ -1,7 +1,7 @@
 // Captions as lists of tags: reading them, changing them and counting them.
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { textChunk } from '../src/main/formats/columns.ts';
+import { textChunk } from '../src/main/formats/values.ts';
 import { searchFor } from '../src/main/indexing/rules/search.ts';
 import { countsByTag, TagCounter } from '../src/main/workspace/tag-counter.ts';
 import { completionAt } from '../src/renderer/captions/completion.ts';

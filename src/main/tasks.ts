@@ -12,6 +12,7 @@ const GROUPS: Record<string, () => Promise<unknown>> = {
   verify: () => import('./curate/verify.ts'),
   import: () => import('./import/calls.ts'),
   export: () => import('./export/tasks.ts'),
+  parquet: () => import('./export/formats/row-groups.ts'),
   clips: () => import('./export/formats/clips.ts'),
   hub: () => import('./hub/tasks.ts'),
   trainers: () => import('./trainers/tasks.ts'),

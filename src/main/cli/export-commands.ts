@@ -111,7 +111,7 @@ export function addExportCommands(program: Command): void {
         ]),
     )
     .option('--set <key=value>', 'a setting of the trainer, such as resolution=512', settings)
-    .option('-w, --workers <n>', 'with --for: worker threads (default: all cores)', workerCount)
+    .option('-w, --workers <n>', 'worker threads (default: all cores)', workerCount)
     .option('--spreadsheet', 'in CSV, guard cells that a spreadsheet would run as formulas')
     .option(
       '--sampling-rate <hz>',

@@ -1,6 +1,12 @@
 /** Decides where one shard ends and the next begins. */
+import type { Field } from '../../shared/features.ts';
+import { BATCH, inWrittenBatches } from '../formats/arrow/write.ts';
 import { cellBytes, type Cell } from '../formats/cell.ts';
-import { OutputFile } from '../system/output.ts';
+import { joinBatches, sliceBatch } from '../formats/rearrange.ts';
+import { batchOfRows, bytesOfRows, type ColumnBatch } from '../formats/values.ts';
+import type { OutputFile } from '../system/output.ts';
+import { breathe, type Job } from '../workers/job.ts';
+import type { Inputs } from '../workers/pool.ts';
 
 export const SHARD_BYTES = 256 * 2 ** 20;
 
@@ -26,27 +32,80 @@ export class ShardCutter {
     this.rows = rows + (begins ? 0 : this.rows);
     return begins;
   }
+
+  /** The same for each row of a batch, which is cut wherever a shard begins. */
+  *cut(batch: ColumnBatch, wantsEnd?: (bytes: number) => boolean) {
+    const sizes = bytesOfRows(batch);
+    let from = 0;
+    let begins = false;
+    for (let row = 0; row < batch.rows; row++) {
+      if (!this.beginsShard(sizes[row], 1, wantsEnd)) continue;
+      if (row > from) yield { begins, batch: sliceBatch(batch, from, row) };
+      from = row;
+      begins = true;
+    }
+    if (batch.rows > from) yield { begins, batch: sliceBatch(batch, from, batch.rows) };
+  }
 }
 
-export interface ShardWriter<Result = unknown> {
+/** The same rows, in batches that `writeShards` can fill its shards with to the row. */
+export async function* cutAtShards(batches: Inputs<ColumnBatch>, shardBytes: number) {
+  const cutter = new ShardCutter({ bytes: shardBytes });
+  for await (const whole of batches)
+    for (const short of inWrittenBatches(whole))
+      for (const { batch } of cutter.cut(short)) yield batch;
+}
+
+/** The same rows, in batches that are as full as `most` allows. */
+export async function* regroup(
+  batches: Inputs<ColumnBatch>,
+  most: { bytes: number; rows: number },
+) {
+  const cutter = new ShardCutter(most);
+  const held: ColumnBatch[] = [];
+  for await (const whole of batches) {
+    for (const { begins, batch } of cutter.cut(whole)) {
+      if (begins) yield joinBatches(held.splice(0));
+      held.push(batch);
+    }
+  }
+  if (held.length > 0) yield joinBatches(held);
+}
+
+/** Gathers rows that come a few at a time. */
+export async function* batchesOfRows(lists: Inputs<Cell[][]>, fields: Field[], job: Job) {
+  const cutter = new ShardCutter(BATCH);
+  const held: Cell[][] = [];
+  for await (const rows of lists) {
+    for (const row of rows) {
+      if (cutter.beginsShard(cellBytes(row))) yield batchOfRows(held.splice(0), fields);
+      held.push(row);
+    }
+    await breathe(job);
+  }
+  if (held.length > 0) yield batchOfRows(held, fields);
+}
+
+/** A `Part` is a row, or some rows. */
+export interface ShardWriter<Part, Result = unknown> {
   output: Pick<OutputFile, 'discard'>;
-  add(row: Cell[]): void | Promise<void>;
+  add(part: Part): void | Promise<void>;
   finish(): Result | Promise<Result>;
 }
 
 /** Starts a new shard whenever one is full, and returns what finishing each gave. */
-export async function writeShards<Result>(
-  rows: AsyncIterable<Cell[]>,
-  shardBytes: number,
-  begin: (number: number) => ShardWriter<Result>,
+export async function writeShards<Part, Result>(
+  parts: AsyncIterable<Part>,
+  { shardBytes, bytesOf }: { shardBytes: number; bytesOf(part: Part): number },
+  begin: (number: number) => ShardWriter<Part, Result>,
 ): Promise<Result[]> {
   const cutter = new ShardCutter({ bytes: shardBytes });
   const results: Result[] = [];
   let writer = begin(0);
   try {
-    for await (const row of rows) {
-      if (cutter.beginsShard(cellBytes(row))) writer = begin(results.push(await writer.finish()));
-      await writer.add(row);
+    for await (const part of parts) {
+      if (cutter.beginsShard(bytesOf(part))) writer = begin(results.push(await writer.finish()));
+      await writer.add(part);
     }
     return [...results, await writer.finish()];
   } finally {

@@ -2,8 +2,7 @@
 import { InputError } from '../../shared/errors.ts';
 import { isText, type Field } from '../../shared/features.ts';
 import type { Cell } from '../formats/cell.ts';
-import { textChunk } from '../formats/columns.ts';
-import type { TextChunk } from '../formats/shard.ts';
+import { textChunk, type TextChunk } from '../formats/values.ts';
 import { breathe, type Job } from '../workers/job.ts';
 
 /** Writes, for each id from `from` to `to`, the `depth`-th 32 bits of its key. False if all have ended. */

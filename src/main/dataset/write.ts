@@ -5,24 +5,24 @@ import type { Field } from '../../shared/features.ts';
 import type { JsonObject } from '../../shared/json.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
 import type { Cell } from '../formats/cell.ts';
-import { requireLinked } from '../shards/linked-media.ts';
+import { bytesOfBatch, type ColumnBatch } from '../formats/values.ts';
+import { requireAllLinked } from '../shards/linked-media.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import type { Inputs } from '../workers/pool.ts';
-import { SHARD_BYTES, writeShards } from './cut.ts';
-import { totalRows, type Dataset } from './dataset.ts';
+import { columnBatches } from './columns.ts';
+import { batchesOfRows, cutAtShards, SHARD_BYTES, writeShards } from './cut.ts';
+import { totalRows, type Dataset, type Split } from './dataset.ts';
 import type { Manifest, ManifestSplit } from './manifest.ts';
-import { uniformRows } from './rows.ts';
 import { shardPath, withStaging, type TargetOptions } from './staging.ts';
 
 /** A split's name is a folder's too. */
 const SPLIT_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_. -]*$/u;
 
-type Batches = Inputs<Cell[][]>;
-
 /** Rows that are made as they are written. Only then do they become a `Dataset`. */
 export interface NewRows {
   fields: Field[];
-  splits: { name: string; batches: Batches }[];
+  /** Each has lists of rows, or takes those of some shards. */
+  splits: ({ name: string; batches: Inputs<Cell[][]> } | Split)[];
   info?: JsonObject;
   /** For the progress bar, if it is known. */
   rows?: number;
@@ -32,31 +32,38 @@ async function writeSplit(
   folder: string,
   fields: Field[],
   name: string,
-  batches: Batches,
+  batches: Inputs<ColumnBatch>,
   onBatch: (rows: number) => Promise<void>,
 ): Promise<ManifestSplit> {
-  async function* rows() {
+  async function* checked() {
     let done = 0;
     for await (const batch of batches) {
-      for (const row of batch) {
-        requireLinked(row, () => `${name}, row ${done}`);
-        done++;
-        yield row;
-      }
-      await onBatch(batch.length);
+      requireAllLinked(batch, (row) => `${name}, row ${done + row}`);
+      done += batch.rows;
+      yield batch;
     }
   }
-  const begin = (number: number) => new ArrowWriter(join(folder, shardPath(name, number)), fields);
-  const written = await writeShards(rows(), SHARD_BYTES, begin);
+  function begin(number: number) {
+    const writer = new ArrowWriter(join(folder, shardPath(name, number)), fields);
+    return {
+      output: writer.output,
+      finish: () => writer.finish(),
+      add(batch: ColumnBatch) {
+        writer.addColumns(batch);
+        return onBatch(batch.rows);
+      },
+    };
+  }
+  const written = await writeShards(
+    cutAtShards(checked(), SHARD_BYTES),
+    { shardBytes: SHARD_BYTES, bytesOf: bytesOfBatch },
+    begin,
+  );
   return { name, shards: written.map((shard, i) => ({ path: shardPath(name, i), ...shard })) };
 }
 
 export function copyOfRows(dataset: Dataset): NewRows {
-  const { fields, info } = dataset;
-  const splits = dataset.splits.map(({ name, shards }) => ({
-    name,
-    batches: uniformRows(shards, fields),
-  }));
+  const { fields, info, splits } = dataset;
   return { fields, info, splits, rows: totalRows(dataset) };
 }
 
@@ -86,8 +93,13 @@ export async function writeDataset(
         return breathe(job);
       };
       const splits: ManifestSplit[] = [];
-      for (const { name, batches } of made.splits)
-        splits.push(await writeSplit(staging, fields, name, batches, onBatch));
+      for (const split of made.splits) {
+        const batches =
+          'shards' in split
+            ? columnBatches(split.shards, fields, job)
+            : batchesOfRows(split.batches, fields, job);
+        splits.push(await writeSplit(staging, fields, split.name, batches, onBatch));
+      }
       return { manifest: { fields, splits, info, fingerprint: options.fingerprint }, problems: [] };
     },
     job,

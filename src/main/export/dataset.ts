@@ -13,17 +13,15 @@ import { checkSplitName } from '../../shared/split-names.ts';
 import { countRows, filesOf, type Dataset } from '../dataset/dataset.ts';
 import { uniformRows } from '../dataset/rows.ts';
 import { checkTarget, refuseInsideSources } from '../dataset/staging.ts';
-import { cellBytes } from '../formats/cell.ts';
 import { readWholeText, textFile } from '../formats/text/decode.ts';
 import { RECORD, writeExportRecord } from '../import/export-record.ts';
-import { requireLinked } from '../shards/linked-media.ts';
 import { explain } from '../system/failure.ts';
 import { filesUnder, notOurs, recoverSwap, swapFolder } from '../system/folders.ts';
 import { hiddenBeside, withTarget } from '../system/lock.ts';
 import { writeWhole } from '../system/output.ts';
 import { canonical, isFile, isFolder } from '../system/paths.ts';
 import { removeFolder } from '../system/remove.ts';
-import { breathe, progressOf, quietJob, type Job } from '../workers/job.ts';
+import { progressOf, quietJob, type Job } from '../workers/job.ts';
 import { impliedDefault, type DataFiles } from './card-configs.ts';
 import { configsInCard, updateCard, withoutConfig } from './card.ts';
 import { updateCroissant } from './croissant.ts';
@@ -32,6 +30,7 @@ import { hfDisk, parquet } from './formats/hub.ts';
 import { speech } from './formats/speech.ts';
 import { csv, folder, jsonl } from './formats/text.ts';
 import { webdataset } from './formats/webdataset.ts';
+import { SplitRows } from './split-rows.ts';
 import type { Destination, Format, WrittenSplit } from './writer.ts';
 
 const PLAIN_FORMATS: Record<Exclude<ExportFormat, 'webdataset' | SpeechFormat>, Format> = {
@@ -115,27 +114,12 @@ async function writeSplits(
   const written: WrittenSplit[] = [];
   for (const split of filled) {
     // `datasets` allows only word characters in a split's name.
-    const totals = {
-      name: checkSplitName(split.name.replace(/[^\p{L}\p{N}_.]/gu, '_')),
-      rows: 0,
-      bytes: 0,
-    };
-    if (written.some(({ name }) => name.toLowerCase() === totals.name.toLowerCase()))
-      throw new InputError(`Two splits would be named ${totals.name}. Rename one.`);
-    async function* rows() {
-      for await (const batch of uniformRows(split.shards, read)) {
-        for (const row of batch) {
-          requireLinked(row, () => `${split.name}, row ${totals.rows}`);
-          totals.rows++;
-          totals.bytes += cellBytes(row);
-          yield row;
-          advance();
-          await breathe(job);
-        }
-      }
-    }
-    const files = await format.writeSplit(totals.name, rows(), destination);
-    written.push({ ...totals, ...files });
+    const name = checkSplitName(split.name.replace(/[^\p{L}\p{N}_.]/gu, '_'));
+    if (written.some((earlier) => earlier.name.toLowerCase() === name.toLowerCase()))
+      throw new InputError(`Two splits would be named ${name}. Rename one.`);
+    const rows = new SplitRows(split.name, split.shards, read, job, advance);
+    const files = await format.writeSplit(name, rows, destination);
+    written.push({ name, ...rows.totals, ...files });
   }
   return written;
 }

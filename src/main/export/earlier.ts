@@ -1,17 +1,13 @@
 /** What an earlier export left in a folder, which a new one may replace. */
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileSource } from '../formats/bytes.ts';
+import { isOwnParquet } from '../formats/parquet/write.ts';
 import { readExportRecord, RECORD } from '../import/export-record.ts';
-import { isFile, isFolder } from '../system/paths.ts';
+import { isFolder } from '../system/paths.ts';
 import { folderOfConfig } from './formats/hub.ts';
 
 /** These may hold the user's own words, so they are merged with what is there, and never deleted. */
 export const [CARD, CROISSANT] = ['README.md', 'croissant.json'];
-
-/** A Parquet file names its writer among its last bytes. */
-const WRITER = 'hyparquet';
-const TAIL_BYTES = 1024;
 
 export function isShardOfConfig(path: string, config?: string): boolean {
   const prefix = `${folderOfConfig(config)}/`;
@@ -26,12 +22,6 @@ export function shardsOfConfig(folder: string, config?: string): string[] {
   const inner = folderOfConfig(config);
   const names = isFolder(join(folder, inner)) ? readdirSync(join(folder, inner)) : [];
   return names.map((name) => `${inner}/${name}`).filter((path) => isShardOfConfig(path, config));
-}
-
-function isOwnParquet(file: string): boolean {
-  if (!isFile(file)) return false;
-  const source = fileSource(file);
-  return source.read(Math.max(0, source.size - TAIL_BYTES)).includes(WRITER);
 }
 
 /** The files that Quiver wrote there for this config, or for an export in another format. */

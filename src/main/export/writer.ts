@@ -1,13 +1,13 @@
 /** What each export format is given, and gives back. */
 import type { DatasetExport } from '../../shared/api/export.ts';
 import type { Field } from '../../shared/features.ts';
-import type { Cell } from '../formats/cell.ts';
+import type { SplitRows } from './split-rows.ts';
 
 export interface Destination {
   /** The export's folder while it is unfinished. */
   folder: string;
   fields: Field[];
-  options: DatasetExport & { shardSize?: number };
+  options: DatasetExport & { shardSize?: number; workers?: number };
 }
 
 export interface WrittenSplit {
@@ -26,7 +26,7 @@ export interface Format {
   /** It gives `rows` where it leaves some out. */
   writeSplit(
     split: string,
-    rows: AsyncIterable<Cell[]>,
+    rows: SplitRows,
     destination: Destination,
   ): Promise<Pick<WrittenSplit, 'files' | 'pattern'> & { rows?: number }>;
   /** Writes whatever describes the splits together. */

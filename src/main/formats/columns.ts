@@ -1,10 +1,12 @@
 /** Reads a shard a bounded chunk at a time, whatever its format and encoding. */
 import { isText } from '../../shared/features.ts';
 import type { Cell } from './cell.ts';
-import { partOf, piecesOf, type NumberChunk, type Shard, type TextChunk } from './shard.ts';
+import { decodeDoubles } from './numbers.ts';
+import { partOf, piecesOf, type Shard } from './shard.ts';
+import { nullsOf, textAt, textChunk, type TextChunk } from './values.ts';
 
 /** Small enough that a chunk of captions stays in the processor's cache while it is searched. */
-const CHUNK_ROWS = 16_384;
+export const CHUNK_ROWS = 16_384;
 
 export function* rangesOf(shard: Shard, start = 0, end = shard.rows, most = CHUNK_ROWS) {
   for (const piece of piecesOf(shard.batchEnds, start, end)) {
@@ -14,42 +16,29 @@ export function* rangesOf(shard: Shard, start = 0, end = shard.rows, most = CHUN
   }
 }
 
-function nullsOf(cells: Cell[], isValue: (cell: Cell) => boolean): Uint8Array | undefined {
-  return cells.every(isValue)
-    ? undefined
-    : Uint8Array.from(cells, (cell) => Number(!isValue(cell)));
+/** A run of rows of a numeric column. `nulls` has a 1 for each null row, if there are any. */
+export interface NumberChunk {
+  values: Float64Array;
+  nulls?: Uint8Array;
 }
 
-export async function readNumbers(shard: Shard, column: number, from: number, to: number) {
-  const flat = shard.numbers?.(column, from, to);
-  if (flat) return flat;
+export async function readNumbers(
+  shard: Shard,
+  column: number,
+  from: number,
+  to: number,
+): Promise<NumberChunk> {
+  const flat = shard.fixed?.(column, from, to);
+  if (flat) return { values: decodeDoubles(flat.bytes, flat.dtype), nulls: flat.nulls };
   const cells = await shard.cells(column, from, to);
-  const chunk: NumberChunk = {
+  return {
     values: new Float64Array(cells.map(Number)),
     nulls: nullsOf(cells, (cell) => cell !== null),
   };
-  return chunk;
-}
-
-export function textChunk(cells: Cell[]): TextChunk {
-  const texts = cells.map((cell) => (typeof cell === 'string' ? cell : ''));
-  const offsets = new Int32Array(texts.length + 1);
-  const joined = texts.join('');
-  const bytes = Buffer.from(joined);
-  const isAscii = bytes.length === joined.length;
-  texts.forEach((text, i) => {
-    offsets[i + 1] = offsets[i] + (isAscii ? text.length : Buffer.byteLength(text));
-  });
-  const nulls = nullsOf(cells, (cell) => typeof cell === 'string');
-  return { offsets, bytes, nulls };
 }
 
 export async function readText(shard: Shard, column: number, from: number, to: number) {
   return shard.text?.(column, from, to) ?? textChunk(await shard.cells(column, from, to));
-}
-
-export function textAt({ bytes, offsets }: TextChunk, row: number): string {
-  return bytes.toString('utf8', offsets[row], offsets[row + 1]);
 }
 
 /** Each row's length in code points: its bytes, less those that continue a character. */

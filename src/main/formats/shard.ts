@@ -2,19 +2,7 @@ import type { ShardFormat } from '../../shared/api/dataset.ts';
 import type { OwnCrop } from '../../shared/crops.ts';
 import type { Field } from '../../shared/features.ts';
 import type { Cell } from './cell.ts';
-
-/** A run of rows of a numeric column. `nulls` has a 1 for each null row, if there are any. */
-export interface NumberChunk {
-  values: Float64Array;
-  nulls?: Uint8Array;
-}
-
-/** A run of rows of a text column: row i is `bytes` from `offsets[i]` to `offsets[i + 1]`. */
-export interface TextChunk {
-  offsets: Int32Array;
-  bytes: Buffer;
-  nulls?: Uint8Array;
-}
+import type { FixedChunk, TextChunk, Values } from './values.ts';
 
 /** Columns that are laid over a shard's own, as plain data. `shards/layers.ts` reads them. */
 export type Layer =
@@ -54,7 +42,7 @@ export interface Shard extends ShardRef {
   fields: Field[];
   /** Columns whose media is stored as `{bytes, path}`, which IndexKits cannot read. */
   wrappedMedia: string[];
-  /** True if reading one row decodes its whole batch or row group. */
+  /** True if reading one row decodes many others. */
   isCompressed: boolean;
   /** See `index/origin.ts`. */
   origin?: string;
@@ -64,8 +52,14 @@ export interface Shard extends ShardRef {
   /** Where the metadata tells. True only says that the column may have some. */
   hasNulls?(column: number): boolean;
   /** Fast paths for rows of one batch. Undefined where the column is not stored flat. */
-  numbers?(column: number, from: number, to: number): NumberChunk | undefined;
+  fixed?(column: number, from: number, to: number): FixedChunk | undefined;
   text?(column: number, from: number, to: number): TextChunk | undefined;
+  /** For a view, whose rows are fetched the quicker the more are asked for at once. `rows` rise. */
+  gather?(
+    column: number,
+    rows: Uint32Array,
+    job: { signal: AbortSignal },
+  ): Promise<Values> | undefined;
 }
 
 /** What names a shard, without whatever else is known of it. */

@@ -2,8 +2,9 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, describeFeature, isText } from '../../shared/features.ts';
-import { rangesOf, readText, textChunk } from '../formats/columns.ts';
-import type { Shard, TextChunk } from '../formats/shard.ts';
+import { rangesOf, readText } from '../formats/columns.ts';
+import type { Shard } from '../formats/shard.ts';
+import { textChunk, type TextChunk } from '../formats/values.ts';
 
 export interface Md5Keys {
   words: Int32Array;

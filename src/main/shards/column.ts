@@ -1,14 +1,17 @@
 /** A shard as a list of columns, which is the form that layers work on. */
 import type { Field } from '../../shared/features.ts';
 import type { Cell } from '../formats/cell.ts';
-import type { NumberChunk, Shard, TextChunk } from '../formats/shard.ts';
+import type { Shard } from '../formats/shard.ts';
+import type { FixedChunk, TextChunk, Values } from '../formats/values.ts';
+import type { Job } from '../workers/job.ts';
 
 export interface Column {
   field: Field;
   cells(from: number, to: number): Promise<Cell[]>;
   hasNulls?(): boolean;
-  numbers?(from: number, to: number): NumberChunk | undefined;
+  fixed?(from: number, to: number): FixedChunk | undefined;
   text?(from: number, to: number): TextChunk | undefined;
+  gather?(rows: Uint32Array, job: Pick<Job, 'signal'>): Promise<Values> | undefined;
 }
 
 export function columnsOf(shard: Shard): Column[] {
@@ -16,8 +19,9 @@ export function columnsOf(shard: Shard): Column[] {
     field,
     cells: (from, to) => shard.cells(at, from, to),
     hasNulls: () => shard.hasNulls?.(at) ?? true,
-    numbers: (from, to) => shard.numbers?.(at, from, to),
+    fixed: (from, to) => shard.fixed?.(at, from, to),
     text: (from, to) => shard.text?.(at, from, to),
+    gather: (rows, job) => shard.gather?.(at, rows, job),
   }));
 }
 
@@ -27,8 +31,9 @@ export function withColumns(shard: Shard, columns: Column[]): Shard {
     fields: columns.map(({ field }) => field),
     cells: (at, from, to) => columns[at].cells(from, to),
     hasNulls: (at) => columns[at].hasNulls?.() ?? true,
-    numbers: (at, from, to) => columns[at].numbers?.(from, to),
+    fixed: (at, from, to) => columns[at].fixed?.(from, to),
     text: (at, from, to) => columns[at].text?.(from, to),
+    gather: (at, rows, job) => columns[at].gather?.(rows, job),
   };
 }
 

@@ -137,7 +137,7 @@ export function croppedColumns(given: Column[], layer: CropLayer, file: string):
         }
         return cells;
       },
-      numbers: (from, to) => (hasCrops(from, to) ? undefined : column.numbers?.(from, to)),
+      fixed: (from, to) => (hasCrops(from, to) ? undefined : column.fixed?.(from, to)),
       text: (from, to) => (hasCrops(from, to) ? undefined : column.text?.(from, to)),
     };
   }

@@ -2,8 +2,9 @@
 import { InputError } from '../../shared/errors.ts';
 import { describeFeature, type Field } from '../../shared/features.ts';
 import type { Cell } from '../formats/cell.ts';
-import { partOf, type Layer, type Shard, type TextChunk } from '../formats/shard.ts';
+import { partOf, type Layer, type Shard } from '../formats/shard.ts';
 import { castCell, toCell } from '../formats/to-cell.ts';
+import type { TextChunk } from '../formats/values.ts';
 import { within } from '../system/failure.ts';
 import {
   columnNamed,
@@ -55,8 +56,8 @@ function editedColumn(column: Column, layer: LayerOf<'edits'>): Column {
       edits.rows.forEach((row, i) => (cells[row] = edits.cells[i]));
       return cells;
     },
-    numbers: (from, to) =>
-      editsIn(from, to).rows.length === 0 ? column.numbers?.(from, to) : undefined,
+    fixed: (from, to) =>
+      editsIn(from, to).rows.length === 0 ? column.fixed?.(from, to) : undefined,
     text(from, to) {
       const chunk = column.text?.(from, to);
       const { rows, cells } = editsIn(from, to);

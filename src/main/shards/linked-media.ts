@@ -5,6 +5,7 @@ import { containsMedia } from '../../shared/features.ts';
 import { fileSource } from '../formats/bytes.ts';
 import { isBytes, type Cell } from '../formats/cell.ts';
 import type { Shard } from '../formats/shard.ts';
+import type { ColumnBatch } from '../formats/values.ts';
 import { isFile, isInside } from '../system/paths.ts';
 
 /** A shard may come from a stranger, so it can name only files of its own dataset's folder. */
@@ -50,7 +51,13 @@ export function whyUnlinked(cell: Cell): string | undefined {
 }
 
 /** For whatever writes rows, which would otherwise write an empty cell. */
-export function requireLinked(row: Cell[], place: () => string): void {
-  const reason = whyUnlinked(row);
+export function requireLinked(cell: Cell, place: () => string): void {
+  const reason = whyUnlinked(cell);
   if (reason) throw new InputError(`${place()}: ${reason}, or put the file there.`);
+}
+
+/** The same for a batch. `place` is given a row's position in it. */
+export function requireAllLinked({ columns }: ColumnBatch, place: (row: number) => string): void {
+  for (const cells of columns)
+    if (Array.isArray(cells)) cells.forEach((cell, row) => requireLinked(cell, () => place(row)));
 }

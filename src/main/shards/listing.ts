@@ -21,6 +21,7 @@ import { sourceOfRef, type FileRef } from '../formats/file-ref.ts';
 import { readNpy } from '../formats/npy.ts';
 import type { Shard } from '../formats/shard.ts';
 import { readWholeText, textInMemory, type DecodeOptions } from '../formats/text/decode.ts';
+import { lengthOf, type FixedChunk, type TextChunk } from '../formats/values.ts';
 import { within } from '../system/failure.ts';
 import { nullColumn, columnsOf, withColumns, type Column } from './column.ts';
 
@@ -88,10 +89,10 @@ function parseCell(text: string, root: string): ListedCell {
  */
 export function writeListing(
   folder: string,
-  columns: ListedCell[][],
+  columns: (ListedCell[] | TextChunk | FixedChunk)[],
   about: Omit<ListingHeader, 'fileColumns'>,
 ): string {
-  const isFiles = columns.map((cells) => cells.some(hasRef));
+  const isFiles = columns.map((cells) => Array.isArray(cells) && cells.some(hasRef));
   const fileColumns = [...isFiles.keys()].filter((column) => isFiles[column]);
   const stored = about.fields.slice(0, columns.length).map(({ feature }, column) => ({
     name: String(column),
@@ -100,11 +101,11 @@ export function writeListing(
   const origin = JSON.stringify({ ...about, fileColumns } satisfies ListingHeader);
   const writer = new ArrowWriter(join(folder, 'listing'), stored, { origin });
   try {
-    writer.addColumns(
-      columns.map((cells, i) =>
-        isFiles[i] ? cells.map((cell) => spellCell(cell, about.root)) : cells.map(plainCell),
-      ),
-    );
+    const values = columns.map((cells, i) => {
+      if (!Array.isArray(cells)) return cells;
+      return isFiles[i] ? cells.map((cell) => spellCell(cell, about.root)) : cells.map(plainCell);
+    });
+    writer.addColumns({ rows: lengthOf(values[0]), columns: values });
     return writer.finishAs((digest) => join(folder, digest + LISTING_ENDING));
   } finally {
     writer.output.discard();

@@ -1,4 +1,4 @@
-/** Reads chosen rows of shards under a dataset's columns. Every reader of rows comes through here. */
+/** Reads chosen rows of shards under a dataset's columns. `read-values.ts` does so by column. */
 import { describeFeature, type Field } from '../../shared/features.ts';
 import type { Cell } from '../formats/cell.ts';
 import { readScattered } from '../formats/columns.ts';

@@ -110,7 +110,7 @@ export class Pool implements Runner {
   }
 }
 
-const SHORT_TASKS = ['scan', 'buckets'];
+const SHORT_TASKS = ['scan', 'buckets', 'parquet'];
 /** With this few workers, starting one more thread would take a core from the planning of an import. */
 const FEW_WORKERS = 2;
 

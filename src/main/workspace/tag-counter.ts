@@ -3,7 +3,7 @@
  * string of every tag in millions of captions takes three times as long.
  */
 import { asBuffer } from '../formats/bytes.ts';
-import { textAt } from '../formats/columns.ts';
+import { textAt } from '../formats/values.ts';
 
 interface Texts {
   bytes: Uint8Array;

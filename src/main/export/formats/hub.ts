@@ -11,15 +11,21 @@ import {
   type Field,
 } from '../../../shared/features.ts';
 import { stringifyJson, toJson } from '../../../shared/json.ts';
-import { writeShards, type ShardWriter } from '../../dataset/cut.ts';
+import { cutAtShards, writeShards, type ShardWriter } from '../../dataset/cut.ts';
+import { countRows } from '../../dataset/dataset.ts';
 import { ArrowWriter } from '../../formats/arrow/write.ts';
 import { isBytes, type Cell } from '../../formats/cell.ts';
+import { hasBytes, type EncodedGroup } from '../../formats/parquet/encode.ts';
 import { ParquetFileWriter } from '../../formats/parquet/write.ts';
+import { bytesOfBatch, cellsOfValues, type ColumnBatch } from '../../formats/values.ts';
 import { baseOf } from '../../import/names.ts';
 import { fingerprint } from '../../system/fingerprint.ts';
 import { writeWhole } from '../../system/output.ts';
 import { rename } from '../../system/rename.ts';
+import { withWorkers } from '../../workers/pool.ts';
+import type { SplitRows } from '../split-rows.ts';
 import { padded, shardBytesOf, type Destination, type Format } from '../writer.ts';
+import { encodeGroups, encodeTable, rowsInTask } from './row-groups.ts';
 
 const WRAPPED: Feature = {
   kind: 'struct',
@@ -48,33 +54,52 @@ function wrapCell(cell: Cell, feature: Feature, name: Cell = null): Cell {
     : cell;
 }
 
-/** Writes shards named `STEM-00000-of-0000N.EXTENSION`. */
-async function writeNumbered(
-  stem: string,
-  extension: string,
-  rows: AsyncIterable<Cell[]>,
-  destination: Destination,
-  open: (path: string, physical: Field[]) => ShardWriter,
-) {
-  const { folder, fields } = destination;
+/** A row's first media is named by its `file_name`, where it has no name of its own. */
+async function* wrappedBatches(rows: SplitRows, fields: Field[]): AsyncGenerator<ColumnBatch> {
   const hasMedia = fields.map(({ feature }) => containsMedia(feature));
+  const first = hasMedia.indexOf(true);
   const nameColumn = columnIndex(fields, 'file_name');
-  const wrap = (row: Cell[]) => {
-    const name = row[nameColumn];
-    const nameFor = (column: number) =>
-      column === hasMedia.indexOf(true) && typeof name === 'string' ? baseOf(name) : null;
-    return row.map((cell, i) =>
-      hasMedia[i] ? wrapCell(cell, fields[i].feature, nameFor(i)) : cell,
+  for await (const batch of rows.batches()) {
+    const names = first >= 0 && nameColumn >= 0 ? cellsOfValues(batch.columns[nameColumn]) : [];
+    const nameOf = (name: Cell) => (typeof name === 'string' ? baseOf(name) : null);
+    const columns = batch.columns.map((values, i) =>
+      hasMedia[i]
+        ? cellsOfValues(values).map((cell, row) =>
+            wrapCell(cell, fields[i].feature, i === first ? nameOf(names[row]) : null),
+          )
+        : values,
     );
-  };
-  const { length: count } = await writeShards(rows, shardBytesOf(destination), (number) => {
-    const writer = open(join(folder, `${stem}-${number}`), wrapFields(fields));
-    return {
-      output: writer.output,
-      add: (row) => writer.add(wrap(row)),
-      finish: () => writer.finish(),
-    };
-  });
+    yield { ...batch, columns };
+  }
+}
+
+/** How one kind of shard is written. A `Part` is some rows, ready to be added to it. */
+interface ShardKind<Part> {
+  /** They are named `STEM-00000-of-0000N.EXTENSION`. */
+  stem: string;
+  extension: string;
+  bytesOf(part: Part): number;
+  open(path: string): ShardWriter<Part>;
+}
+
+async function writeNumbered<Part extends { rows: number }>(
+  { stem, extension, bytesOf, open }: ShardKind<Part>,
+  parts: AsyncIterable<Part>,
+  rows: SplitRows,
+  destination: Destination,
+) {
+  const { folder } = destination;
+  async function* counted() {
+    for await (const part of parts) {
+      yield part;
+      await rows.count(part.rows, bytesOf(part));
+    }
+  }
+  const { length: count } = await writeShards(
+    counted(),
+    { shardBytes: shardBytesOf(destination), bytesOf },
+    (number) => open(join(folder, `${stem}-${number}`)),
+  );
   const files = Array.from(
     { length: count },
     (_, i) => `${stem}-${padded(i)}-of-${padded(count)}.${extension}`,
@@ -89,25 +114,48 @@ export function folderOfConfig(config = 'default'): string {
 
 export const parquet: Format = {
   cardFields: (fields) => fields,
-  writeSplit: (split, rows, destination) =>
-    writeNumbered(
-      `${folderOfConfig(destination.options.config)}/${split}`,
-      'parquet',
-      rows,
-      destination,
-      (path, physical) => new ParquetFileWriter(path, destination.fields, physical),
-    ),
+  writeSplit(split, rows, destination) {
+    const { fields, options } = destination;
+    const physical = wrapFields(fields);
+    const grouping = { fields: physical, shardBytes: shardBytesOf(destination) };
+    const kind: ShardKind<EncodedGroup> = {
+      stem: `${folderOfConfig(options.config)}/${split}`,
+      extension: 'parquet',
+      bytesOf: ({ bytes }) => bytes,
+      open: (path) => new ParquetFileWriter(path, fields, physical),
+    };
+    // Media costs more to hand to another thread than to encode.
+    if (physical.some(hasBytes)) {
+      const groups = encodeGroups(wrappedBatches(rows, fields), grouping, rows.job);
+      return writeNumbered(kind, groups, rows, destination);
+    }
+    const isShort = countRows(rows) <= rowsInTask(rows.shards);
+    return withWorkers(isShort ? 1 : options.workers, 'parquet', (runner) =>
+      writeNumbered(kind, encodeTable(rows, grouping, runner), rows, destination),
+    );
+  },
 };
 
 export const hfDisk: Format = {
-  writeSplit: (split, rows, destination) =>
-    writeNumbered(
-      `${split}/data`,
-      'arrow',
-      rows,
-      destination,
-      (path, physical) => new ArrowWriter(path, destination.fields, { stream: true, physical }),
-    ),
+  writeSplit(split, rows, destination) {
+    const { fields } = destination;
+    const kind: ShardKind<ColumnBatch> = {
+      stem: `${split}/data`,
+      extension: 'arrow',
+      bytesOf: bytesOfBatch,
+      open(path) {
+        const physical = wrapFields(fields);
+        const writer = new ArrowWriter(path, fields, { stream: true, physical });
+        return {
+          output: writer.output,
+          add: (batch) => writer.addColumns(batch),
+          finish: () => writer.finish(),
+        };
+      },
+    };
+    const batches = cutAtShards(wrappedBatches(rows, fields), shardBytesOf(destination));
+    return writeNumbered(kind, batches, rows, destination);
+  },
   finish(splits, { folder, fields, options: { about } }) {
     const write = (path: string, data: unknown) =>
       writeWhole(join(folder, path), stringifyJson(toJson(data), '  '));

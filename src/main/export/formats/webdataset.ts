@@ -5,7 +5,7 @@ import tar from 'tar-stream';
 import { captionColumn, type Field } from '../../../shared/features.ts';
 import { stringifyJson } from '../../../shared/json.ts';
 import { writeShards, type ShardWriter } from '../../dataset/cut.ts';
-import { isBytes, type Cell } from '../../formats/cell.ts';
+import { cellBytes, isBytes, type Cell } from '../../formats/cell.ts';
 import { OutputFile } from '../../system/output.ts';
 import type { Job } from '../../workers/job.ts';
 import { padded, shardBytesOf, type Format } from '../writer.ts';
@@ -75,8 +75,8 @@ export async function webdataset(
       let written = 0;
       const { length: count } = await writeShards(
         splitRows,
-        shardBytesOf(destination),
-        (shard): ShardWriter => {
+        { shardBytes: shardBytesOf(destination), bytesOf: cellBytes },
+        (shard): ShardWriter<Cell[]> => {
           const { put, ...writer } = tarWriter(join(destination.folder, nameOf(shard)));
           return {
             ...writer,

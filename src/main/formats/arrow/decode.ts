@@ -2,7 +2,7 @@
 import { memorySource, sliceSource, viewAs, type ByteSource } from '../bytes.ts';
 import type { Cell } from '../cell.ts';
 import { decodeDoubles, decodeNumbers, type FixedWidth } from '../numbers.ts';
-import type { NumberChunk, TextChunk } from '../shard.ts';
+import type { FixedChunk, TextChunk } from '../values.ts';
 import { locateColumns, type ColumnData } from './buffers.ts';
 import { present } from './flatbuffer.ts';
 import type { Batch } from './framing.ts';
@@ -42,15 +42,16 @@ function readOffsets(data: ColumnData, large: boolean, from: number, to: number)
   return { start, offsets, end: absolute[to - from] };
 }
 
-export function decodeNumberChunk(
+export function decodeFixedChunk(
   data: ColumnData,
   from: number,
   to: number,
-): NumberChunk | undefined {
+): FixedChunk | undefined {
   const { encoding } = data.layout;
-  if (encoding.kind !== 'number' || encoding.dtype.type === 'decimal') return undefined;
-  const bytes = readFixed(data, encoding.dtype.bits / 8, from, to);
-  return { values: decodeDoubles(bytes, encoding.dtype), nulls: readNulls(data, from, to) };
+  if (encoding.kind !== 'number') return undefined;
+  const { dtype } = encoding;
+  const bytes = readFixed(data, dtype.bits / 8, from, to);
+  return { dtype, bytes, nulls: readNulls(data, from, to) };
 }
 
 export function decodeTextChunk(data: ColumnData, from: number, to: number): TextChunk | undefined {

@@ -1,11 +1,16 @@
-/** Lays cells out as a batch's buffers. Media is handed on as it is, never gathered or copied. */
-import { parseDtype } from '../../../shared/dtypes.ts';
+/** Lays values out as a batch's buffers. Media is handed on as it is, never gathered or copied. */
 import { InputError } from '../../../shared/errors.ts';
 import { stored, type Feature } from '../../../shared/features.ts';
 import { asBuffer, memorySource, type ByteSource } from '../bytes.ts';
 import { isBytes, type Cell } from '../cell.ts';
-import { textChunk } from '../columns.ts';
-import { encodeNumbers } from '../numbers.ts';
+import {
+  isTextChunk,
+  lengthOf,
+  valuesOfCells,
+  type FixedChunk,
+  type TextChunk,
+  type Values,
+} from '../values.ts';
 
 export interface Body {
   nodes: { length: number; nulls: number }[];
@@ -13,10 +18,17 @@ export interface Body {
   buffers: ByteSource[][];
 }
 
-function packBits(cells: Cell[], isSet: (cell: Cell) => boolean): ByteSource[] {
-  const bytes = new Uint8Array(Math.ceil(cells.length / 8));
-  cells.forEach((cell, i) => (bytes[i >>> 3] |= Number(isSet(cell)) << (i & 7)));
+function packBits<Item>(items: ArrayLike<Item>, isSet: (item: Item) => boolean): ByteSource[] {
+  const bytes = new Uint8Array(Math.ceil(items.length / 8));
+  for (let i = 0; i < items.length; i++) bytes[i >>> 3] |= Number(isSet(items[i])) << (i & 7);
   return [memorySource(bytes)];
+}
+
+/** Offsets are never negative, so the upper half of each is 0. */
+function widen(offsets: Int32Array): Int32Array {
+  const words = new Int32Array(offsets.length * 2);
+  for (let i = 0; i < offsets.length; i++) words[2 * i] = offsets[i];
+  return words;
 }
 
 function packOffsets(lengths: number[], large: boolean): ByteSource[] {
@@ -28,27 +40,25 @@ function packOffsets(lengths: number[], large: boolean): ByteSource[] {
   return [memorySource(asBuffer(large ? BigInt64Array.from(ends, BigInt) : new Int32Array(ends)))];
 }
 
-function encodeValues(dtypeName: string, cells: Cell[], { buffers }: Body): void {
-  const dtype = parseDtype(dtypeName);
-  if ('bits' in dtype) {
-    const numbers = cells.map((cell) =>
-      typeof cell === 'number' || typeof cell === 'bigint' ? cell : 0,
-    );
-    buffers.push([memorySource(encodeNumbers(numbers, dtype))]);
-  } else if (dtype.type === 'string') {
-    const { offsets, bytes } = textChunk(cells);
-    const ends = dtype.large ? BigInt64Array.from(offsets, BigInt) : offsets;
-    buffers.push([memorySource(asBuffer(ends))], [memorySource(bytes)]);
-  } else if (dtype.type === 'binary') {
-    const sizes = cells.map((cell) => (isBytes(cell) ? cell.size : 0));
-    buffers.push(packOffsets(sizes, dtype.large), cells.filter(isBytes));
-  } else {
-    buffers.push(packBits(cells, (cell) => cell === true));
-  }
+function encodeChunk(
+  chunk: TextChunk | FixedChunk,
+  large: boolean,
+  { nodes, buffers }: Body,
+): void {
+  const { nulls = new Uint8Array(), bytes } = chunk;
+  const count = nulls.reduce((sum, isNull) => sum + isNull, 0);
+  nodes.push({ length: lengthOf(chunk), nulls: count });
+  buffers.push(count > 0 ? packBits(nulls, (isNull) => !isNull) : []);
+  if (isTextChunk(chunk))
+    buffers.push([memorySource(asBuffer(large ? widen(chunk.offsets) : chunk.offsets))]);
+  buffers.push([memorySource(bytes)]);
 }
 
-export function encodeColumn(feature: Feature, cells: Cell[], body: Body): void {
+export function encodeColumn(feature: Feature, values: Values, body: Body): void {
   const type = stored(feature);
+  const large = type.kind === 'value' && type.dtype.startsWith('large_');
+  const cells = Array.isArray(values) ? valuesOfCells(values, feature) : values;
+  if (!Array.isArray(cells)) return encodeChunk(cells, large, body);
   if (type.kind === 'unsupported' || (type.kind === 'value' && type.dtype === 'null')) {
     body.nodes.push({ length: cells.length, nulls: cells.length });
     return;
@@ -69,7 +79,10 @@ export function encodeColumn(feature: Feature, cells: Cell[], body: Body): void 
     const items: Cell[] = [];
     for (const list of lists) for (const item of list) items.push(item);
     encodeColumn(type.item, items, body);
+  } else if (type.kind === 'value' && type.dtype === 'bool') {
+    body.buffers.push(packBits(cells, (cell) => cell === true));
   } else {
-    encodeValues(type.kind === 'value' ? type.dtype : 'binary', cells, body);
+    const sizes = cells.map((cell) => (isBytes(cell) ? cell.size : 0));
+    body.buffers.push(packOffsets(sizes, large), cells.filter(isBytes));
   }
 }

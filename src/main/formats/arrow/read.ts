@@ -4,7 +4,7 @@ import type { FileSource } from '../bytes.ts';
 import { declareColumns, METADATA_KEY } from '../declared.ts';
 import { partOf, piecesOf, runningTotals, type Shard } from '../shard.ts';
 import { locateColumns, type ColumnData } from './buffers.ts';
-import { decodeCells, decodeNumberChunk, decodeTextChunk } from './decode.ts';
+import { decodeCells, decodeFixedChunk, decodeTextChunk } from './decode.ts';
 import { readFraming } from './framing.ts';
 import { readLayouts, readMetadata } from './layout.ts';
 import { ORIGIN_KEY } from './schema.ts';
@@ -43,6 +43,7 @@ export function openArrow(file: string, source: FileSource): Shard {
           return decode(recent.columns[column], from - start, to - start);
         });
     const cellsInBatch = inBatch(decodeCells);
+    const fixedInBatch = inBatch(decodeFixedChunk);
 
     return {
       file,
@@ -68,7 +69,8 @@ export function openArrow(file: string, source: FileSource): Shard {
         guarded(file, () =>
           batches.some((batch) => locateColumns(layouts, batch)[column].nulls > 0),
         ),
-      numbers: inBatch(decodeNumberChunk),
+      fixed: (column, from, to) =>
+        columns[column].unwrap ? undefined : fixedInBatch(column, from, to),
       text: inBatch(decodeTextChunk),
     };
   });

@@ -37,15 +37,15 @@ function valueType(name: string): arrow.DataType {
   }
 }
 
-function arrowType(feature: Feature): arrow.DataType {
+function arrowType(feature: Feature, itemName: string): arrow.DataType {
   const type = stored(feature);
   switch (type.kind) {
     case 'value':
       return valueType(type.dtype);
     case 'struct':
-      return new arrow.Struct(type.fields.map(arrowField));
+      return new arrow.Struct(type.fields.map((field) => arrowField(field, itemName)));
     case 'list': {
-      const item = arrowField({ name: 'item', feature: type.item });
+      const item = arrowField({ name: itemName, feature: type.item }, itemName);
       if (type.length !== undefined) return new arrow.FixedSizeList(type.length, item);
       return type.large ? new arrow.LargeList(item) : new arrow.List(item);
     }
@@ -57,19 +57,23 @@ function arrowType(feature: Feature): arrow.DataType {
   }
 }
 
-function arrowField({ name, feature }: Field): ArrowField {
+/** `itemName` is what the items of its lists are called. */
+export function arrowField({ name, feature }: Field, itemName = 'item'): ArrowField {
   const metadata = new Map<string, string>();
   if (feature.kind === 'array') {
     const extension = `datasets.features.features.Array${feature.shape.length}DExtensionType`;
     metadata.set('ARROW:extension:name', extension);
     metadata.set('ARROW:extension:metadata', JSON.stringify([feature.shape, feature.dtype]));
   }
-  return new ArrowField(name, arrowType(feature), true, metadata);
+  return new ArrowField(name, arrowType(feature, itemName), true, metadata);
 }
 
 /** `physical` are the types as stored, where they differ from the `fields` that are declared. */
 export function arrowSchema(fields: Field[], physical = fields, origin?: string): Schema {
   const metadata = new Map([[METADATA_KEY, featuresMetadata(fields)]]);
   if (origin) metadata.set(ORIGIN_KEY, origin);
-  return new Schema(physical.map(arrowField), metadata);
+  return new Schema(
+    physical.map((field) => arrowField(field)),
+    metadata,
+  );
 }

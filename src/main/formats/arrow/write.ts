@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { MetadataVersion } from 'apache-arrow/enum';
 import { FileBlock, Footer } from 'apache-arrow/ipc/metadata/file';
-import { BufferRegion, FieldNode, Message, RecordBatch } from 'apache-arrow/ipc/metadata/message';
 import type { Schema } from 'apache-arrow/schema';
 import type { Field } from '../../../shared/features.ts';
 import { md5 } from '../../system/fingerprint.ts';
@@ -10,28 +9,21 @@ import { isFile } from '../../system/paths.ts';
 import { rename } from '../../system/rename.ts';
 import { asBuffer } from '../bytes.ts';
 import { cellBytes, type Cell } from '../cell.ts';
-import { encodeColumn, type Body } from './encode.ts';
+import { sliceBatch } from '../rearrange.ts';
+import { bytesOfBatch, type ColumnBatch } from '../values.ts';
 import { MAGIC } from './framing.ts';
+import { batchMessage, END_OF_STREAM, schemaMessage } from './messages.ts';
 import { arrowSchema } from './schema.ts';
 
 /** A batch is held in memory until it is written, and each costs a reader one header. */
-const BATCH_BYTES = 8 << 20;
-const BATCH_ROWS = 16_384;
+export const BATCH = { bytes: 8 << 20, rows: 16_384 };
 
-const PADDING = new Uint8Array(8);
-
-function padded(size: number): number {
-  return Math.ceil(size / 8) * 8;
-}
-
-/** A message with its marker, length and padding. */
-export function frameMessage(message: Message): Buffer {
-  const metadata = Message.encode(message);
-  const framed = Buffer.alloc(8 + padded(metadata.length));
-  framed.writeInt32LE(-1);
-  framed.writeInt32LE(framed.length - 8, 4);
-  framed.set(metadata, 8);
-  return framed;
+/** The same rows, as batches of equal length that are within those limits. */
+export function* inWrittenBatches(batch: ColumnBatch): Generator<ColumnBatch> {
+  const { rows } = batch;
+  const step = Math.min(BATCH.rows, Math.ceil((rows * BATCH.bytes) / bytesOfBatch(batch)));
+  for (let from = 0; from < rows; from += step)
+    yield sliceBatch(batch, from, Math.min(rows, from + step));
 }
 
 interface WriterOptions {
@@ -57,7 +49,7 @@ export class ArrowWriter {
     this.schema = arrowSchema(fields, options.physical, options.origin);
     this.output = new OutputFile(path);
     if (!options.stream) this.output.write(`${MAGIC}\0\0`);
-    this.output.write(frameMessage(Message.from(this.schema)));
+    this.output.write(schemaMessage(this.schema));
   }
 
   /** True when no row is waiting to be written, so that the memory behind earlier ones may be reused. */
@@ -69,60 +61,34 @@ export class ArrowWriter {
     this.pending.push(row);
     this.pendingBytes += cellBytes(row);
     this.rows++;
-    if (this.pendingBytes >= BATCH_BYTES || this.pending.length >= BATCH_ROWS) this.flush();
+    if (this.pendingBytes >= BATCH.bytes || this.pending.length >= BATCH.rows) this.flush();
   }
 
-  /** The same as adding each row, but quicker, and in batches of equal length. */
-  addColumns(columns: Cell[][]): void {
+  /** The same as adding each row, but quicker. */
+  addColumns(batch: ColumnBatch): void {
     this.flush();
-    const { length } = columns[0];
-    const step = Math.min(BATCH_ROWS, Math.ceil((length * BATCH_BYTES) / cellBytes(columns)));
-    for (let from = 0; from < length; from += step) {
-      const to = Math.min(length, from + step);
-      this.writeBatch(to - from, (column) => columns[column].slice(from, to));
-    }
-    this.rows += length;
+    for (const own of inWrittenBatches(batch)) this.writeBatch(own);
+    this.rows += batch.rows;
   }
 
   private flush(): void {
     const { pending } = this;
     if (pending.length === 0) return;
-    this.writeBatch(pending.length, (column) => pending.map((row) => row[column]));
+    const columns = this.fields.map((_, column) => pending.map((row) => row[column]));
+    this.writeBatch({ rows: pending.length, columns });
     this.pending = [];
     this.pendingBytes = 0;
   }
 
-  private writeBatch(rows: number, cellsOf: (column: number) => Cell[]): void {
-    const { output } = this;
-    const body: Body = { nodes: [], buffers: [] };
-    (this.options.physical ?? this.fields).forEach(({ feature }, column) =>
-      encodeColumn(feature, cellsOf(column), body),
-    );
-    let bodySize = 0;
-    const regions = body.buffers.map((pieces) => {
-      const region = new BufferRegion(
-        bodySize,
-        pieces.reduce((sum, { size }) => sum + size, 0),
-      );
-      bodySize += padded(region.length);
-      return region;
-    });
-    const nodes = body.nodes.map(({ length, nulls }) => new FieldNode(length, nulls));
-    const batch = new RecordBatch(rows, nodes, regions, null);
-    const header = frameMessage(Message.from(batch, bodySize));
-    this.blocks.push(new FileBlock(header.length, bodySize, output.size));
-    output.writeAll([
-      header,
-      ...body.buffers.flatMap((pieces, i) => [
-        ...pieces.map((piece) => piece.read()),
-        PADDING.subarray(0, padded(regions[i].length) - regions[i].length),
-      ]),
-    ]);
+  private writeBatch(batch: ColumnBatch): void {
+    const { header, body, bodySize } = batchMessage(this.options.physical ?? this.fields, batch);
+    this.blocks.push(new FileBlock(header.length, bodySize, this.output.size));
+    this.output.writeAll([header, ...body]);
   }
 
   private end(): void {
     this.flush();
-    this.output.write(asBuffer(Int32Array.of(-1, 0)));
+    this.output.write(END_OF_STREAM);
     if (!this.options.stream) {
       const footer = Footer.encode(new Footer(this.schema, MetadataVersion.V5, this.blocks, []));
       this.output.write(footer);

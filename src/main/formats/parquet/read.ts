@@ -1,37 +1,18 @@
-import {
-  parquetMetadataAsync,
-  parquetRead,
-  parquetSchema,
-  type AsyncBuffer,
-  type FileMetaData,
-} from 'hyparquet';
-import { compressors as codecs } from 'hyparquet-compressors';
+import type { FileMetaData } from 'hyparquet';
+import { parquetSchema } from 'hyparquet/src/metadata.js';
 import { InputError, messageOf } from '../../../shared/errors.ts';
 import { describeFeature, mediaKind, type Feature, type Field } from '../../../shared/features.ts';
 import { readFraming } from '../arrow/framing.ts';
 import { readLayouts, readMetadata } from '../arrow/layout.ts';
 import { memorySource, type FileSource } from '../bytes.ts';
-import { cellBytes, type Cell } from '../cell.ts';
 import { declareColumns, METADATA_KEY } from '../declared.ts';
-import { GroupCache } from '../group-cache.ts';
-import { piecesOf, runningTotals, type Shard } from '../shard.ts';
-import { readCell, readerOf, withoutAnnotations } from './schema.ts';
+import { runningTotals, type Shard } from '../shard.ts';
+import { firstLeaves, ParquetColumn } from './column.ts';
+import { readFooter } from './footer.ts';
 
-/** Parquet is decoded a column of a row group at a time, so recent ones are kept for the next cell. */
-const decoded = new GroupCache<Cell[]>(192 << 20);
-/** What V8 spends on a cell beyond its data. */
-const CELL_OVERHEAD = 32;
-
-/** The LZ4 decoder fails on an empty page, which a column of nulls has. */
-const compressors: typeof codecs = {
-  ...codecs,
-  LZ4_RAW: (input, size) => (size > 0 && codecs.LZ4_RAW?.(input, size)) || new Uint8Array(),
-};
-const parsers = { timestampFromNanoseconds: (nanoseconds: bigint) => nanoseconds };
-
-async function guarded<T>(file: string, read: () => Promise<T>): Promise<T> {
+function guarded<T>(file: string, read: () => T): T {
   try {
-    return await read();
+    return read();
   } catch (error) {
     if (error instanceof InputError) throw error;
     const cure = 'Copy or build it again, or leave it out.';
@@ -79,76 +60,41 @@ function arrowMetadata(metadata: FileMetaData): { fields: Field[]; declared?: st
   }
 }
 
-export function openParquet(path: string, source: FileSource): Promise<Shard> {
-  const file: AsyncBuffer = {
-    byteLength: source.size,
-    slice(start, end) {
-      const bytes = source.read(start, end);
-      const isWhole =
-        bytes.buffer instanceof ArrayBuffer && bytes.length === bytes.buffer.byteLength;
-      return isWhole ? bytes.buffer : new Uint8Array(bytes).buffer;
-    },
-  };
-  return guarded(path, async () => {
-    const annotated = await parquetMetadataAsync(file, {
-      geoparquet: false,
-      initialFetchSize: 1 << 16,
-    });
-    const nodes = parquetSchema(annotated).children;
-    const readers = nodes.map(readerOf);
-    const { fields: original, declared } = arrowMetadata(annotated);
+export function openParquet(path: string, source: FileSource): Shard {
+  return guarded(path, () => {
+    const metadata = readFooter(source);
+    const groupEnds = runningTotals(metadata.row_groups.map((group) => Number(group.num_rows)));
+    const file = { key: `${source.identity}:${path}`, source, metadata, groupEnds };
+    const nodes = parquetSchema(metadata).children;
+    const starts = firstLeaves(nodes);
+    const stored = nodes.map((node, i) => new ParquetColumn(file, node, starts[i]));
     const physical = nodes.map(({ element }, i) => ({
       name: element.name,
-      feature: readers[i].feature,
+      feature: stored[i].reader.feature,
     }));
+    const { fields: original, declared } = arrowMetadata(metadata);
     const columns = declareColumns(refineFields(physical, original), declared);
-    const metadata = { ...annotated, schema: annotated.schema.map(withoutAnnotations) };
-    const batchEnds = runningTotals(metadata.row_groups.map((group) => Number(group.num_rows)));
-
-    async function groupCells(column: number, group: number, rowStart: number): Promise<Cell[]> {
-      const key = `${source.identity}:${path}:${group}`;
-      const known = decoded.get(key, column);
-      if (known) return known;
-      const { name, unwrap = (cell: Cell) => cell } = columns[column];
-      const rowEnd = batchEnds[group];
-      let rows: unknown[][] = [];
-      const onComplete = (all: unknown[][]) => (rows = all);
-      await parquetRead({
-        file,
-        metadata,
-        compressors,
-        parsers,
-        utf8: false,
-        columns: [name],
-        rowStart,
-        rowEnd,
-        onComplete,
-      });
-      const cells = rows.map(([raw]) => unwrap(readCell(readers[column], raw)));
-      return decoded.set(key, column, cells, cellBytes(cells) + cells.length * CELL_OVERHEAD);
-    }
 
     return {
       file: path,
       identity: source.identity,
       format: 'parquet',
       bytes: source.size,
-      rows: batchEnds.at(-1) ?? 0,
+      rows: groupEnds.at(-1) ?? 0,
       fields: columns.map(({ name, feature }) => ({ name, feature })),
       wrappedMedia: columns
         .filter(({ unwrap, feature }) => unwrap && mediaKind(feature))
         .map(({ name }) => name),
       isCompressed: true,
-      batchEnds,
-      cells: (column, start, end) =>
-        guarded(path, async () => {
-          const pieces: Cell[][] = [];
-          for (const piece of piecesOf(batchEnds, start, end)) {
-            const cells = await groupCells(column, piece.part, piece.start);
-            pieces.push(cells.slice(piece.from - piece.start, piece.to - piece.start));
-          }
-          return pieces.flat();
-        }),
+      batchEnds: groupEnds,
+      async cells(column, from, to) {
+        const cells = guarded(path, () => stored[column].cells(from, to));
+        const { unwrap } = columns[column];
+        return unwrap ? cells.map(unwrap) : cells;
+      },
+      fixed: (column, from, to) =>
+        columns[column].unwrap ? undefined : guarded(path, () => stored[column].fixed(from, to)),
+      text: (column, from, to) => guarded(path, () => stored[column].text(from, to)),
     };
   });
 }

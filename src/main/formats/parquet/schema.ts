@@ -1,36 +1,43 @@
 /**
- * Maps a Parquet schema to features. hyparquet is asked for physical values only, because its own
- * conversions round decimals and timestamps, and turn a map's keys into text.
+ * Maps a Parquet schema to features. The engine is asked for physical values only, because its own
+ * conversions refuse text that is not UTF-8, overflow on old timestamps, and do not know a UUID.
  */
 import type { SchemaElement, SchemaTree } from 'hyparquet';
 import { value, type Feature } from '../../../shared/features.ts';
-import { asBuffer, memorySource } from '../bytes.ts';
-import type { Cell } from '../cell.ts';
+import { isBytes, type Cell } from '../cell.ts';
 import { fromHalf } from '../numbers.ts';
 
 export interface Reader {
   feature: Feature;
-  /** Is never given a null. */
-  read(raw: unknown): Cell;
+  /** Is given what the engine makes of `bareElements`, and never a null. */
+  read(raw: Cell): Cell;
 }
 
 const UNITS = { MILLIS: 'ms', MICROS: 'us', NANOS: 'ns' } as const;
 
-function bytesOf(raw: unknown): Buffer {
-  if (!(raw instanceof Uint8Array)) throw new RangeError('a value is not of its column’s type');
-  return asBuffer(raw);
+const [JULIAN_DAY_OF_1970, NANOSECONDS_A_DAY] = [2_440_588n, 86_400_000_000_000n];
+const INT96_BYTES = 12;
+
+function bytesOf(raw: Cell): Buffer {
+  if (!isBytes(raw)) throw new RangeError('a value is not of its column’s type');
+  return raw.read();
 }
 
-function plain(raw: unknown): Cell {
-  return typeof raw === 'bigint' || typeof raw === 'boolean' ? raw : Number(raw);
+function plain(raw: Cell): Cell {
+  return raw;
 }
 
-function wide(raw: unknown): bigint {
+function int96(raw: Cell): bigint {
+  const day = BigInt(bytesOf(raw).readInt32LE(8)) - JULIAN_DAY_OF_1970;
+  return day * NANOSECONDS_A_DAY + bytesOf(raw).readBigInt64LE();
+}
+
+function wide(raw: Cell): bigint {
   if (typeof raw === 'bigint' || typeof raw === 'number') return BigInt(raw);
   return BigInt.asIntN(bytesOf(raw).length * 8, BigInt(`0x0${bytesOf(raw).toString('hex')}`));
 }
 
-function uuid(raw: unknown): string {
+function uuid(raw: Cell): string {
   return bytesOf(raw)
     .toString('hex')
     .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
@@ -61,7 +68,7 @@ function integerReader({
     logical?.type === 'INTEGER' ? logical.bitWidth : Number(width ?? (type === 'INT32' ? 32 : 64));
   const isSigned = logical?.type === 'INTEGER' ? logical.isSigned : !unsigned;
   if (isSigned) return { feature: value(`int${bits}`), read: plain };
-  const read = (raw: unknown) => (bits === 64 ? BigInt.asUintN(64, wide(raw)) : Number(raw) >>> 0);
+  const read = (raw: Cell) => (bits === 64 ? BigInt.asUintN(64, wide(raw)) : Number(raw) >>> 0);
   return { feature: value(`uint${bits}`), read };
 }
 
@@ -87,18 +94,18 @@ function leafReader(element: SchemaElement): Reader {
     return of(`decimal${precision > 38 ? 256 : 128}(${precision}, ${scale})`, wide);
   }
   if (type === 'INT32' || type === 'INT64') return integerReader(element);
-  if (type === 'INT96') return of('timestamp[ns]');
+  if (type === 'INT96') return of('timestamp[ns]', int96);
   if (type === 'BOOLEAN') return of('bool');
   if (type === 'FLOAT' || type === 'DOUBLE') return of(type === 'FLOAT' ? 'float32' : 'float64');
-  return of('binary', (raw) => memorySource(bytesOf(raw)));
+  return of('binary');
 }
 
-export function readCell(reader: Reader, raw: unknown): Cell {
-  return raw === null || raw === undefined ? null : reader.read(raw);
+export function readCell(reader: Reader, raw: Cell): Cell {
+  return raw === null ? null : reader.read(raw);
 }
 
-function memberOf(raw: unknown, name: string): unknown {
-  return Reflect.get(Object(raw), name);
+function memberOf(raw: Cell, position: number): Cell {
+  return Array.isArray(raw) ? raw[position] : null;
 }
 
 function listReader(item: Reader): Reader {
@@ -116,24 +123,38 @@ function structReader(children: SchemaTree[], pair?: boolean): Reader {
   }));
   return {
     feature: { kind: 'struct', fields, ...(pair && { pair }) },
-    read: (raw) => fields.map(({ name }, i) => readCell(readers[i], memberOf(raw, name))),
+    read: (raw) => readers.map((reader, i) => readCell(reader, memberOf(raw, i))),
   };
 }
 
+/** True for a list or a map, which Parquet spells as a group around one repeated node. */
+function isCollection({ element, children }: SchemaTree): boolean {
+  const wrapsRepeated = children.length === 1 && children[0].element.repetition_type === 'REPEATED';
+  return wrapsRepeated && /^(LIST|MAP)/.test(element.converted_type ?? '');
+}
+
+function isListOfSingles(node: SchemaTree): boolean {
+  const isList = isCollection(node) && node.element.converted_type === 'LIST';
+  return isList && node.children[0].children.length <= 1;
+}
+
+export function isStruct(node: SchemaTree): boolean {
+  const isRepeated = node.element.repetition_type === 'REPEATED';
+  return node.children.length > 0 && !isRepeated && !isCollection(node);
+}
+
 /** One occurrence of a node, even if it is repeated. */
-function singleReader({ element, children }: SchemaTree): Reader {
+function singleReader(node: SchemaTree): Reader {
+  const { element, children } = node;
   if (children.length === 0) return leafReader(element);
+  if (!isCollection(node)) return structReader(children);
   const [inner] = children;
-  const wrapsRepeated = children.length === 1 && inner.element.repetition_type === 'REPEATED';
-  if (wrapsRepeated && element.converted_type === 'LIST' && inner.children.length <= 1) {
+  if (isListOfSingles(node))
     return listReader(
       inner.children.length === 1 ? readerOf(inner.children[0]) : singleReader(inner),
     );
-  }
-  if (!wrapsRepeated || !/^(LIST|MAP)/.test(element.converted_type ?? ''))
-    return structReader(children);
   const entries = listReader(structReader(inner.children, element.converted_type !== 'LIST'));
-  return { ...entries, read: (raw) => entries.read(memberOf(raw, inner.element.name)) };
+  return { ...entries, read: (raw) => entries.read(memberOf(raw, 0)) };
 }
 
 export function readerOf(node: SchemaTree): Reader {
@@ -142,7 +163,15 @@ export function readerOf(node: SchemaTree): Reader {
     : singleReader(node);
 }
 
-export function withoutAnnotations(element: SchemaElement): SchemaElement {
-  if (element.converted_type === 'LIST') return element;
-  return { ...element, converted_type: undefined, logical_type: undefined };
+/** A node's schema with nothing that the engine could read a meaning into, names included. */
+export function bareElements(node: SchemaTree, position = 0): SchemaElement[] {
+  const { type, type_length, repetition_type = 'REQUIRED' } = node.element;
+  const own = { name: String(position), repetition_type };
+  if (type === 'INT96') return [{ ...own, type: 'FIXED_LEN_BYTE_ARRAY', type_length: INT96_BYTES }];
+  if (node.children.length === 0) return [{ ...own, type, type_length }];
+  const isList = isListOfSingles(node) && repetition_type !== 'REPEATED';
+  return [
+    { ...own, num_children: node.children.length, converted_type: isList ? 'LIST' : undefined },
+    ...node.children.flatMap(bareElements),
+  ];
 }

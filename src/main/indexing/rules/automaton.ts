@@ -5,7 +5,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { Graph } from '../../../shared/pattern/graph.ts';
 import { firstState, Walker, type Kind, type State } from '../../../shared/pattern/walk.ts';
-import type { TextChunk } from '../../formats/shard.ts';
+import type { TextChunk } from '../../formats/values.ts';
 
 /** A table entry is one of these, or else where the next state's row starts. */
 const UNKNOWN = 0;

@@ -3,15 +3,10 @@ import type { ColumnRule, LengthRule, NumberRule, TextRule } from '../../../shar
 import { InputError } from '../../../shared/errors.ts';
 import { describeFeature, isNumeric, isText } from '../../../shared/features.ts';
 import { parsePythonFloat } from '../../../shared/python.ts';
-import {
-  rangesOf,
-  readNumbers,
-  readText,
-  textAt,
-  textChunk,
-  textLengths,
-} from '../../formats/columns.ts';
-import type { NumberChunk, Shard, TextChunk } from '../../formats/shard.ts';
+import { rangesOf, readNumbers, readText, textLengths } from '../../formats/columns.ts';
+import type { NumberChunk } from '../../formats/columns.ts';
+import type { Shard } from '../../formats/shard.ts';
+import { textAt, textChunk, type TextChunk } from '../../formats/values.ts';
 import { emptyMask, setBits, type Mask } from '../mask.ts';
 import { compareAll, holds } from './compare.ts';
 import { textKernel } from './text.ts';

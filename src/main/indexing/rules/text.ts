@@ -1,6 +1,5 @@
 import type { TextRule } from '../../../shared/config/model.ts';
-import { textAt } from '../../formats/columns.ts';
-import type { TextChunk } from '../../formats/shard.ts';
+import { textAt, type TextChunk } from '../../formats/values.ts';
 import { searchFor, type Search } from './search.ts';
 
 function eachRow(test: (text: string) => boolean): Search {

@@ -1,0 +1,145 @@
+/** Reads rows of one top-level column of a Parquet file. */
+import type { FileMetaData, SchemaElement, SchemaTree } from 'hyparquet';
+import { isText } from '../../../shared/features.ts';
+import { BoundedCache } from '../../system/bounded-cache.ts';
+import type { ColumnData } from '../arrow/buffers.ts';
+import { decodeCells, decodeFixedChunk, decodeTextChunk } from '../arrow/decode.ts';
+import { present } from '../arrow/flatbuffer.ts';
+import type { ByteSource } from '../bytes.ts';
+import type { Cell } from '../cell.ts';
+import { joinFixed, joinTexts } from '../rearrange.ts';
+import { piecesOf, runningTotals } from '../shard.ts';
+import { cellsOfValues, fixedWidthOf, type FixedChunk, type TextChunk } from '../values.ts';
+import { decodeRun } from './decode.ts';
+import { chunksOf } from './footer.ts';
+import { runsOfLeaf, wholeRun, type Run } from './pages.ts';
+import { bareElements, isStruct, readCell, readerOf, type Reader } from './schema.ts';
+
+export interface ParquetFile {
+  /** Tells it from every other file, and from itself once it has changed. */
+  key: string;
+  source: ByteSource;
+  metadata: FileMetaData;
+  groupEnds: number[];
+}
+
+const recent = new BoundedCache<ColumnData>(48 << 20);
+/**
+ * The last run of each column of the file that is being read. Rows are read a column at a time, so
+ * runs that are larger than the cache would otherwise be decoded again for every batch of rows.
+ */
+let current = { file: '', runs: new Map<number, { key: string; data: ColumnData }>() };
+
+function countLeaves({ children }: SchemaTree): number {
+  return children.length > 0 ? children.reduce((sum, child) => sum + countLeaves(child), 0) : 1;
+}
+
+function isSingleValue({ element, children }: SchemaTree): boolean {
+  return children.length === 0 && element.repetition_type !== 'REPEATED';
+}
+
+/** Leaves that are decoded together: those of a column, or of one member of a struct. */
+class Strand {
+  private readonly groups = new Map<number, { runs: Run[]; ends: number[] }>();
+  private readonly schema: SchemaElement[];
+
+  constructor(
+    private readonly file: ParquetFile,
+    private readonly node: SchemaTree,
+    private readonly firstLeaf: number,
+    struct?: SchemaTree,
+  ) {
+    const own = bareElements(node);
+    this.schema = struct ? [{ ...bareElements(struct)[0], num_children: 1 }, ...own] : own;
+  }
+
+  private runsOf(number: number) {
+    const known = this.groups.get(number);
+    if (known) return known;
+    const { file, node, firstLeaf } = this;
+    const group = file.metadata.row_groups[number];
+    const rows = Number(group.num_rows);
+    const chunks = chunksOf(group).slice(firstLeaf, firstLeaf + countLeaves(node));
+    const runs = isSingleValue(node)
+      ? runsOfLeaf(file.source, present(chunks[0]), rows)
+      : [wholeRun(chunks, rows)];
+    const found = { runs, ends: runningTotals(runs.map((run) => run.rows)) };
+    this.groups.set(number, found);
+    return found;
+  }
+
+  private decoded(run: Run, firstRow: number): ColumnData {
+    const { file, firstLeaf } = this;
+    const key = `${firstLeaf} ${firstRow} ${file.key}`;
+    if (current.file !== file.key) current = { file: file.key, runs: new Map() };
+    const last = current.runs.get(firstLeaf);
+    if (last?.key === key) return last.data;
+    const data = recent.get(key) ?? decodeRun(file.source, run, this.schema);
+    current.runs.set(firstLeaf, { key, data });
+    return recent.set(key, data, data.batch.body.size);
+  }
+
+  /** What `decode` makes of each run that the rows lie in. */
+  read<T>(
+    from: number,
+    to: number,
+    decode: (data: ColumnData, from: number, to: number) => T,
+  ): T[] {
+    const found: T[] = [];
+    for (const group of piecesOf(this.file.groupEnds, from, to)) {
+      const { runs, ends } = this.runsOf(group.part);
+      for (const run of piecesOf(ends, group.from - group.start, group.to - group.start)) {
+        const data = this.decoded(runs[run.part], group.start + run.start);
+        found.push(decode(data, run.from - run.start, run.to - run.start));
+      }
+    }
+    return found;
+  }
+}
+
+export class ParquetColumn {
+  readonly reader: Reader;
+  private readonly strands: Strand[];
+
+  constructor(
+    file: ParquetFile,
+    private readonly node: SchemaTree,
+    firstLeaf: number,
+  ) {
+    this.reader = readerOf(node);
+    const starts = firstLeaves(node.children, firstLeaf);
+    this.strands = isStruct(node)
+      ? node.children.map((member, i) => new Strand(file, member, starts[i], node))
+      : [new Strand(file, node, firstLeaf)];
+  }
+
+  /** Undefined unless the bytes in the file are the texts. */
+  text(from: number, to: number): TextChunk | undefined {
+    if (!isText(this.reader.feature) || this.node.element.type !== 'BYTE_ARRAY') return undefined;
+    return joinTexts(this.strands[0].read(from, to, decodeTextChunk).map(present));
+  }
+
+  /** Undefined unless the numbers are stored as wide as their type is. */
+  fixed(from: number, to: number): FixedChunk | undefined {
+    const dtype = fixedWidthOf(this.reader.feature);
+    const stored = { INT32: 32, FLOAT: 32, INT64: 64, DOUBLE: 64 }[String(this.node.element.type)];
+    if (!dtype || dtype.bits !== stored || from === to) return undefined;
+    return { ...joinFixed(this.strands[0].read(from, to, decodeFixedChunk).map(present)), dtype };
+  }
+
+  cells(from: number, to: number): Cell[] {
+    const flat = this.text(from, to) ?? this.fixed(from, to);
+    if (flat) return cellsOfValues(flat);
+    const strands = this.strands.map((strand) => strand.read(from, to, decodeCells).flat());
+    // Each member comes as a struct of that member alone.
+    const members = (row: number) => strands.flatMap((strand) => strand[row]);
+    return strands[0].map((cell, row) =>
+      readCell(this.reader, cell !== null && isStruct(this.node) ? members(row) : cell),
+    );
+  }
+}
+
+/** The number of each node's first leaf. */
+export function firstLeaves(nodes: SchemaTree[], first = 0): number[] {
+  return [0, ...runningTotals(nodes.map(countLeaves))].map((before) => first + before);
+}

@@ -1,0 +1,78 @@
+/** Has the engine encode rows as the pages of one row group, which any thread can do by itself. */
+import { Schema } from 'apache-arrow/schema';
+import type { ColumnMetaData, SchemaElement } from 'hyparquet';
+import { InputError, messageOf } from '../../../shared/errors.ts';
+import { contains, isBinary, type Field } from '../../../shared/features.ts';
+import { batchMessage, END_OF_STREAM, schemaMessage } from '../arrow/messages.ts';
+import { arrowField } from '../arrow/schema.ts';
+import { memorySource } from '../bytes.ts';
+import { bytesOfBatch, cellsOfValues, type ColumnBatch, type Values } from '../values.ts';
+import { withEngine, type Engine } from './engine.ts';
+import { chunksOf, extentOf, readFooter } from './footer.ts';
+import { inParquetUnits } from './units.ts';
+
+/** Plain data, so that a task can return it. */
+export interface EncodedGroup {
+  rows: number;
+  /** Before it was encoded. */
+  bytes: number;
+  /** Less its root. */
+  schema: SchemaElement[];
+  /** For each leaf, its pages and where the engine had put them. */
+  chunks: { pages: Uint8Array; about: ColumnMetaData }[];
+}
+
+/** A column with more distinct values than fit in this gains little by a dictionary, and loses time. */
+const DICTIONARY_BYTES = 64 << 10;
+
+export function hasBytes({ feature }: Field): boolean {
+  return contains(feature, isBinary);
+}
+
+function settingsFor(field: Field, engine: Engine) {
+  const { Compression, EnabledStatistics, WriterPropertiesBuilder } = engine;
+  const settings = new WriterPropertiesBuilder().setStatisticsEnabled(EnabledStatistics.None);
+  if (!hasBytes(field))
+    return settings.setCompression(Compression.ZSTD).setDictionaryPageSizeLimit(DICTIONARY_BYTES);
+  // Media is compressed already. A page may end after any one file, so that it is read with few others.
+  return settings
+    .setCompression(Compression.UNCOMPRESSED)
+    .setDictionaryEnabled(false)
+    .setWriteBatchSize(1);
+}
+
+/** As a whole Parquet file of that one column. */
+function encodeColumn(given: Field, values: Values, rows: number): Uint8Array {
+  const units = inParquetUnits(given.feature);
+  const field = { ...given, feature: units?.feature ?? given.feature };
+  const columns = [units ? cellsOfValues(values).map(units.convert) : values];
+  const { header, body } = batchMessage([field], { rows, columns });
+  const schema = schemaMessage(new Schema([arrowField(field, 'element')]));
+  const stream = Buffer.concat([schema, header, ...body, END_OF_STREAM]);
+  try {
+    return withEngine((engine) =>
+      engine.writeParquet(engine.Table.fromIPCStream(stream), settingsFor(field, engine).build()),
+    );
+  } catch (error) {
+    const isTrap = error instanceof Error && error.name === 'RuntimeError';
+    const reason = isTrap ? 'a value is past the limit of 500 MB' : messageOf(error);
+    throw new InputError(
+      `The column ${field.name} cannot be written as Parquet: ${reason}. Remove it, or choose the format hf-disk.`,
+    );
+  }
+}
+
+export function encodeGroup(fields: Field[], batch: ColumnBatch): EncodedGroup {
+  const { rows, columns } = batch;
+  const group: EncodedGroup = { rows, bytes: bytesOfBatch(batch), schema: [], chunks: [] };
+  fields.forEach((field, i) => {
+    const file = encodeColumn(field, columns[i], rows);
+    const { schema, row_groups: groups } = readFooter(memorySource(file));
+    group.schema.push(...schema.slice(1));
+    for (const about of chunksOf(groups[0])) {
+      const { from, to } = extentOf(about);
+      group.chunks.push({ pages: file.subarray(from, to), about });
+    }
+  });
+  return group;
+}

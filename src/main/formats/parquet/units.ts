@@ -1,0 +1,50 @@
+/** Parquet has no unit of whole seconds, and counts dates in days. */
+import { parseDtype } from '../../../shared/dtypes.ts';
+import { stored, value, type Feature } from '../../../shared/features.ts';
+import type { Cell } from '../cell.ts';
+
+interface Conversion {
+  feature: Feature;
+  convert(cell: Cell): Cell;
+}
+
+const MILLISECONDS_A_DAY = 86_400_000;
+
+function ofValue(name: string): Conversion | undefined {
+  const dtype = parseDtype(name);
+  const to = (other: string, scale: (number: bigint) => Cell): Conversion => ({
+    feature: value(other),
+    convert: (cell) =>
+      typeof cell === 'number' || typeof cell === 'bigint' ? scale(BigInt(cell)) : null,
+  });
+  if (name === 'date64') return to('date32', (ms) => Math.floor(Number(ms) / MILLISECONDS_A_DAY));
+  if ((dtype.type === 'time' || dtype.type === 'timestamp') && dtype.unit === 's')
+    return to(name.replace('[s', '[ms'), (seconds) => seconds * 1000n);
+  return undefined;
+}
+
+/** Undefined for a type that Parquet holds as it is. */
+export function inParquetUnits(feature: Feature): Conversion | undefined {
+  const type = stored(feature);
+  if (type.kind === 'value') return ofValue(type.dtype);
+  if (type.kind === 'list') {
+    const item = inParquetUnits(type.item);
+    if (!item) return undefined;
+    return {
+      feature: { ...type, item: item.feature },
+      convert: (cell) => (Array.isArray(cell) ? cell.map(item.convert) : null),
+    };
+  }
+  if (type.kind !== 'struct') return undefined;
+  const members = type.fields.map((field) => inParquetUnits(field.feature));
+  if (!members.some(Boolean)) return undefined;
+  const fields = type.fields.map((field, i) => ({
+    ...field,
+    feature: members[i]?.feature ?? field.feature,
+  }));
+  return {
+    feature: { ...type, fields },
+    convert: (cell) =>
+      Array.isArray(cell) ? cell.map((member, i) => members[i]?.convert(member) ?? member) : null,
+  };
+}

@@ -1,0 +1,148 @@
+/**
+ * A run of one column's rows. Texts and numbers stay in the buffers that Arrow would hold them in,
+ * so moving them from file to file makes no JavaScript value. Every other type is a list of cells.
+ */
+import { parseDtype } from '../../shared/dtypes.ts';
+import { InputError } from '../../shared/errors.ts';
+import { isText, stored, type Feature, type Field } from '../../shared/features.ts';
+import { cellBytes, type Cell } from './cell.ts';
+import { decodeNumbers, encodeNumbers, type FixedWidth } from './numbers.ts';
+
+/** Numbers, times or decimals, little-endian. `nulls` has a 1 for each null row, if there are any. */
+export interface FixedChunk {
+  dtype: FixedWidth;
+  bytes: Buffer;
+  nulls?: Uint8Array;
+}
+
+/** Row i is `bytes` from `offsets[i]` to `offsets[i + 1]`. The offsets start at 0. */
+export interface TextChunk {
+  offsets: Int32Array;
+  bytes: Buffer;
+  nulls?: Uint8Array;
+}
+
+export type Values = FixedChunk | TextChunk | Cell[];
+
+/** Some rows, as the values of each column. */
+export interface ColumnBatch {
+  rows: number;
+  columns: Values[];
+}
+
+const MAX_TEXT_BYTES = 2 ** 31 - 1;
+const OFFSET_BYTES = 4;
+
+export function isTextChunk(values: Values): values is TextChunk {
+  return 'offsets' in values;
+}
+
+export function isFixedChunk(values: Values): values is FixedChunk {
+  return 'dtype' in values;
+}
+
+export function fixedWidthOf(feature: Feature): FixedWidth | undefined {
+  const type = stored(feature);
+  const dtype = type.kind === 'value' ? parseDtype(type.dtype) : undefined;
+  return dtype && 'bits' in dtype ? dtype : undefined;
+}
+
+export function lengthOf(values: Values): number {
+  if (Array.isArray(values)) return values.length;
+  if (isTextChunk(values)) return values.offsets.length - 1;
+  return (values.bytes.length * 8) / values.dtype.bits;
+}
+
+/** About how many bytes they take in a shard. */
+export function bytesOfValues(values: Values): number {
+  if (Array.isArray(values)) return values.reduce<number>((sum, cell) => sum + cellBytes(cell), 0);
+  return values.bytes.length + (isTextChunk(values) ? lengthOf(values) * OFFSET_BYTES : 0);
+}
+
+export function bytesOfBatch({ columns }: ColumnBatch): number {
+  return columns.reduce((sum, values) => sum + bytesOfValues(values), 0);
+}
+
+/** The same for each row. */
+export function bytesOfRows({ rows, columns }: ColumnBatch): Float64Array {
+  const sizes = new Float64Array(rows);
+  for (const values of columns) {
+    if (Array.isArray(values)) {
+      for (let i = 0; i < rows; i++) sizes[i] += cellBytes(values[i]);
+    } else if (isTextChunk(values)) {
+      const { offsets } = values;
+      for (let i = 0; i < rows; i++) sizes[i] += OFFSET_BYTES + offsets[i + 1] - offsets[i];
+    } else {
+      const width = values.dtype.bits / 8;
+      for (let i = 0; i < rows; i++) sizes[i] += width;
+    }
+  }
+  return sizes;
+}
+
+/** Room for texts of this many bytes in all. */
+export function textRoom(bytes: number): Buffer {
+  if (bytes > MAX_TEXT_BYTES)
+    throw new InputError(
+      'The texts of one batch of rows are past the limit of 2 GiB. Leave the longest out.',
+    );
+  return Buffer.allocUnsafe(bytes);
+}
+
+export function nullsOf(cells: Cell[], isValue: (cell: Cell) => boolean): Uint8Array | undefined {
+  return cells.every(isValue)
+    ? undefined
+    : Uint8Array.from(cells, (cell) => Number(!isValue(cell)));
+}
+
+export function textChunk(cells: Cell[]): TextChunk {
+  const texts = cells.map((cell) => (typeof cell === 'string' ? cell : ''));
+  const offsets = new Int32Array(texts.length + 1);
+  const joined = texts.join('');
+  // Halves of a surrogate pair in two cells must not become one character.
+  const hasLoneHalf = texts.some((text) => (text.charCodeAt(0) & 0xfc00) === 0xdc00);
+  const bytes = hasLoneHalf
+    ? Buffer.concat(texts.map((text) => Buffer.from(text)))
+    : Buffer.from(joined);
+  const isAscii = bytes.length === joined.length;
+  texts.forEach((text, i) => {
+    offsets[i + 1] = offsets[i] + (isAscii ? text.length : Buffer.byteLength(text));
+  });
+  const nulls = nullsOf(cells, (cell) => typeof cell === 'string');
+  return { offsets, bytes, nulls };
+}
+
+export function textAt({ bytes, offsets }: TextChunk, row: number): string {
+  return bytes.toString('utf8', offsets[row], offsets[row + 1]);
+}
+
+function isNumber(cell: Cell): cell is number | bigint {
+  return typeof cell === 'number' || typeof cell === 'bigint';
+}
+
+export function valuesOfCells(cells: Cell[], feature: Feature): Values {
+  if (isText(feature)) return textChunk(cells);
+  const dtype = fixedWidthOf(feature);
+  if (!dtype) return cells;
+  const numbers = cells.map((cell) => (isNumber(cell) ? cell : 0));
+  return { dtype, bytes: encodeNumbers(numbers, dtype), nulls: nullsOf(cells, isNumber) };
+}
+
+export function cellsOfValues(values: Values): Cell[] {
+  if (Array.isArray(values)) return values;
+  const numbers = isFixedChunk(values) ? decodeNumbers(values.bytes, values.dtype) : [];
+  const cells: Cell[] = [];
+  for (let row = 0, rows = lengthOf(values); row < rows; row++) {
+    if (values.nulls?.[row]) cells.push(null);
+    else cells.push(isTextChunk(values) ? textAt(values, row) : numbers[row]);
+  }
+  return cells;
+}
+
+export function batchOfRows(rows: Cell[][], fields: Field[]): ColumnBatch {
+  const columns = fields.map(({ feature }, column) => {
+    const cells = rows.map((row) => row[column]);
+    return valuesOfCells(cells, feature);
+  });
+  return { rows: rows.length, columns };
+}
