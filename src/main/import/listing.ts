@@ -7,6 +7,7 @@ import { listSome } from '../../shared/wording.ts';
 import { cellBytes } from '../formats/cell.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import type { ShardRef } from '../formats/shard.ts';
+import { bytesOfBatch, type ColumnBatch } from '../formats/values.ts';
 import { isRef, type ListedCell } from '../shards/listing.ts';
 import type { Job } from '../workers/job.ts';
 import type { Inputs } from '../workers/pool.ts';
@@ -30,7 +31,12 @@ export interface Slice {
   bytes: number;
 }
 
-export type RowsToPack = ListedRow | Slice;
+/** Rows of a table of plain values, which have been read already. */
+export interface ReadRows extends ColumnBatch {
+  bytes: number;
+}
+
+export type RowsToPack = ListedRow | Slice | ReadRows;
 
 export interface ListedSplit {
   name: string;
@@ -89,7 +95,12 @@ export function listedRow(cells: ListedCell[], origin?: ListedRow['origin']): Li
   return { cells, origin, bytes: listedBytes(cells) };
 }
 
+export function readRowsOf(batch: ColumnBatch): ReadRows {
+  return { ...batch, bytes: bytesOfBatch(batch) };
+}
+
 export function rowsIn(part: RowsToPack): number {
+  if ('columns' in part) return part.rows;
   return 'cells' in part ? 1 : (part.picked?.length ?? part.to - part.from);
 }
 

@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { placeOf, type Problem } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
-import { mediaKind, type Field, type MediaKind } from '../../shared/features.ts';
-import { countUpTo } from '../../shared/random.ts';
+import { containsMedia, mediaKind, type Field, type MediaKind } from '../../shared/features.ts';
+import { readPart } from '../dataset/columns.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
 import { memorySource } from '../formats/bytes.ts';
 import { isBytes, type Cell } from '../formats/cell.ts';
@@ -13,7 +13,7 @@ import { castCell } from '../formats/to-cell.ts';
 import { whyUnlinked } from '../shards/linked-media.ts';
 import { refsIn } from '../shards/listing.ts';
 import { openShard } from '../shards/open-shard.ts';
-import { readBatch } from '../shards/read-rows.ts';
+import { alignColumns, readBatch } from '../shards/read-rows.ts';
 import { BatchMemory } from '../system/batch-memory.ts';
 import { within } from '../system/failure.ts';
 import { fingerprint, keyOf } from '../system/fingerprint.ts';
@@ -63,11 +63,24 @@ function withBytes(cell: Cell, shardFile: string): Cell {
 
 type PendingRow = { origin?: { file: string; line: number }; load(): Promise<Cell[]> };
 
-async function sliceRows(
-  { shard: ref, from, to, picked }: Slice,
-  fields: Field[],
-): Promise<PendingRow[]> {
-  const numbers = picked ?? countUpTo(to - from).map((i) => from + i);
+function rowsOfSlice({ from, to, picked }: Slice): Uint32Array {
+  if (picked) return Uint32Array.from(picked);
+  const rows = new Uint32Array(to - from);
+  for (let i = 0; i < rows.length; i++) rows[i] = from + i;
+  return rows;
+}
+
+/** True if there is no media to look at and nothing to cast, so that no row needs to be seen. */
+async function isCopied({ shard }: Slice, fields: Field[]): Promise<boolean> {
+  const own = alignColumns(await openShard(shard), fields).fields;
+  return fields.every(
+    ({ feature }, i) => !containsMedia(feature) && keyOf(feature) === keyOf(own[i].feature),
+  );
+}
+
+async function sliceRows(slice: Slice, fields: Field[]): Promise<PendingRow[]> {
+  const { shard: ref } = slice;
+  const numbers = rowsOfSlice(slice);
   const batch = await readBatch(await openShard(ref), numbers, fields);
   const converters = fields.map(({ name, feature }, i) => {
     const own = batch.fields[i].feature;
@@ -158,6 +171,11 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
         origin: part.origin,
         load: () => loadCells(part.cells, sourceFields, loader),
       });
+    if ('columns' in part) return writer.addColumns(part);
+    if (await isCopied(part, sourceFields)) {
+      const piece = { shard: part.shard, rows: rowsOfSlice(part) };
+      return writer.addColumns(await readPart([piece], sourceFields, job));
+    }
     for (const row of await sliceRows(part, sourceFields)) await addRow(row);
   }
 

@@ -16,7 +16,7 @@ import { runImport } from './run.ts';
 import { fixedSplitting } from './splits.ts';
 
 /** So many rows, or as many as take so much, are read at once. */
-const SLICE = { rows: 1024, bytes: 16 << 20 };
+const SLICE = { rows: 10_000, bytes: 16 << 20 };
 
 function* slicesOfShard(shard: ShardInfo): Generator<Slice> {
   const perRow = shard.bytes / shard.rows;

@@ -19,7 +19,7 @@ import { settleTarget, shardPath, withStaging } from '../dataset/staging.ts';
 import { removeFolder } from '../system/remove.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
-import { rowsIn, type RowsToPack } from './listing.ts';
+import { readRowsOf, rowsIn, type RowsToPack } from './listing.ts';
 import { packShard, RECEIPTS, type PackInput } from './pack.ts';
 import { nothingUsable, type ImportPlan } from './plan.ts';
 
@@ -59,24 +59,33 @@ async function* cutShards(
     described,
     hasCaptions,
     encoding: options.encoding,
-    partsKey: listing.isStreamed ? fingerprint() : undefined,
   };
   for (const split of listing.splits) {
     const even = split.bytes > limit ? split.bytes / Math.ceil(split.bytes / limit) : limit;
     const cutter = new ShardCutter({ bytes: limit, rows: SHARD_ROWS });
-    let parts: RowsToPack[] = [];
-    let number = 0;
+    const parts: RowsToPack[] = [];
+    let [number, firstRow] = [0, 0];
+    function nextShard(): PackInput {
+      const rows = parts.reduce((sum, part) => sum + rowsIn(part), 0);
+      const partsKey = listing.isStreamed ? `${fingerprint()} ${firstRow} ${rows}` : undefined;
+      firstRow += rows;
+      return { ...shared, path: shardPath(split.name, number++), parts: parts.splice(0), partsKey };
+    }
     for await (const group of split.parts()) {
       for (const part of group) {
-        const wantsEnd = (bytes: number) => bytes >= even || repeatOf(part) !== repeatOf(parts[0]);
-        if (cutter.beginsShard(part.bytes, rowsIn(part), wantsEnd)) {
-          yield { ...shared, path: shardPath(split.name, number++), parts } satisfies PackInput;
-          parts = [];
+        if ('columns' in part) {
+          for (const { begins, batch } of cutter.cut(part, (bytes) => bytes >= even)) {
+            if (begins) yield nextShard();
+            parts.push(readRowsOf(batch));
+          }
+          continue;
         }
+        const wantsEnd = (bytes: number) => bytes >= even || repeatOf(part) !== repeatOf(parts[0]);
+        if (cutter.beginsShard(part.bytes, rowsIn(part), wantsEnd)) yield nextShard();
         parts.push(part);
       }
     }
-    if (parts.length > 0) yield { ...shared, path: shardPath(split.name, number), parts };
+    if (parts.length > 0) yield nextShard();
   }
 }
 
@@ -90,28 +99,42 @@ function refuseProblems(problems: Problem[]): void {
   );
 }
 
-/** Adds up the progress of the shards that are being written at once. */
-function totalProgress(job: Job, total: number) {
-  const byShard = new Map<string, number>();
+/**
+ * Adds up the progress of the shards that are being written at once. It counts what was planned for
+ * them, since what they come to may be far more, as when the source is compressed.
+ */
+function importProgress({ listing }: ImportPlan, job: Job) {
+  const unit = listing.isStreamed ? 'rows' : 'bytes';
+  const total = listing.splits.reduce((sum, split) => sum + split[unit], 0);
+  const shards = new Map<string, { planned: number; done: number }>();
   let done = 0;
-  return (shard: string, bytes: number) => {
-    done += bytes - (byShard.get(shard) ?? 0);
-    byShard.set(shard, bytes);
-    job.progress({ label: 'Importing', done: Math.min(done, total), total, unit: 'bytes' });
+  function report(path: string, amount = Infinity): void {
+    const shard = shards.get(path);
+    if (!shard) return;
+    done -= shard.done;
+    done += shard.done = Math.min(amount, shard.planned);
+    job.progress({ label: 'Importing', done, total, unit });
+  }
+  async function* noting(inputs: AsyncIterable<PackInput>) {
+    for await (const input of inputs) {
+      const amounts = input.parts.map((part) => (unit === 'rows' ? rowsIn(part) : part.bytes));
+      shards.set(input.path, { planned: amounts.reduce((sum, each) => sum + each, 0), done: 0 });
+      yield input;
+    }
+  }
+  const shardJob: Job = {
+    ...job,
+    progress: (progress) => progress.unit === unit && report(progress.label, progress.done),
   };
+  return { noting, shardJob, finish: (path: string) => report(path) };
 }
 
 async function packAll(plan: ImportPlan, staging: string, runner: Runner, job: Job) {
-  const total = plan.listing.splits.reduce((sum, { bytes }) => sum + bytes, 0);
-  const report = totalProgress(job, total);
-  const shardJob: Job = {
-    ...job,
-    progress: ({ label, done, unit }) => unit === 'bytes' && report(label, done),
-  };
+  const { noting, shardJob, finish } = importProgress(plan, job);
   const splits = new Map<string, ManifestSplit>();
   const problems = [...plan.problems];
   let [notes, resumedShards] = [0, 0];
-  for await (const packed of runner.map(packShard, cutShards(plan, staging), shardJob)) {
+  for await (const packed of runner.map(packShard, noting(cutShards(plan, staging)), shardJob)) {
     const { path, rows, bytes } = packed;
     const [name] = path.split('/');
     if (rows > 0)
@@ -122,11 +145,10 @@ async function packAll(plan: ImportPlan, staging: string, runner: Runner, job: J
     for (const problem of packed.problems) problems.push(problem);
     for (const note of packed.notes) if (notes++ < MAX_NOTES) job.warn(note);
     resumedShards += Number(packed.resumed ?? false);
-    report(path, bytes);
+    finish(path);
   }
   if (notes > MAX_NOTES)
     job.warn(`The encoding of ${plural(notes - MAX_NOTES, 'more file')} was guessed too.`);
-  job.progress({ label: 'Importing', done: total, total, unit: 'bytes' });
   removeFolder(join(staging, RECEIPTS));
   return { splits: [...splits.values()], problems, resumedShards };
 }

@@ -2,20 +2,24 @@
 import { dirname, resolve } from 'node:path';
 import { mediaColumnsOf } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
-import { mediaKind } from '../../shared/features.ts';
+import { contains, isBinary, mediaKind } from '../../shared/features.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
 import { listSome } from '../../shared/wording.ts';
+import { regroup } from '../dataset/cut.ts';
+import { BATCH } from '../formats/arrow/write.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import { toListed } from '../shards/listing.ts';
 import { statOf } from '../system/paths.ts';
 import { collectRows, linkTables, missing, moveToFront, type Fault, type Linking } from './link.ts';
 import {
   listedRow,
+  readRowsOf,
   splitsOf,
   splitTables,
   type Context,
   type ListedRow,
   type Listing,
+  type RowsToPack,
 } from './listing.ts';
 import type { Splitting } from './splits.ts';
 import { openTables, type TableFormat } from './tables/open.ts';
@@ -47,6 +51,16 @@ function findOnDisk(name: string, table: string): FileRef | Fault {
   return missing(name);
 }
 
+async function* partsOfFile(table: Table, file: number): AsyncGenerator<RowsToPack[]> {
+  // A part may go to another machine, and a cell of bytes is no plain data.
+  if (table.fields.some(({ feature }) => contains(feature, isBinary))) {
+    for await (const rows of table.rows(file))
+      yield rows.map(({ cells }) => listedRow(cells.map(toListed)));
+  } else {
+    for await (const batch of regroup(table.batches(file), BATCH)) yield [readRowsOf(batch)];
+  }
+}
+
 /** Rows are read again as they are written, so a table of any length takes bounded memory. */
 function streamed(table: Table, files: FileRef[], splitting: Splitting): Listing {
   const groups = groupBySplit([...files.keys()], (i) => splitting.splitOf(files[i].name));
@@ -56,10 +70,7 @@ function streamed(table: Table, files: FileRef[], splitting: Splitting): Listing
     rows: members.reduce((sum, i) => sum + table.counts[i], 0),
     bytes: members.reduce((sum, i) => sum + files[i].size, 0),
     async *parts() {
-      for (const i of members) {
-        for await (const rows of table.rows(i))
-          yield rows.map(({ cells }) => listedRow(cells.map(toListed)));
-      }
+      for (const i of members) yield* partsOfFile(table, i);
     },
   }));
   return { fields: table.fields, splits, isStreamed: true };

@@ -10,11 +10,13 @@ import { SHARD_BYTES, ShardCutter } from '../dataset/cut.ts';
 import { gunzip } from '../formats/archive/cursor.ts';
 import { blocksOf, fileSource } from '../formats/bytes.ts';
 import { isInGzip, type FileRef } from '../formats/file-ref.ts';
-import type { ListedRow, ListedSplit } from '../import/listing.ts';
+import { joinBatches } from '../formats/rearrange.ts';
+import type { ColumnBatch } from '../formats/values.ts';
+import { readRowsOf, type ListedRow, type ListedSplit } from '../import/listing.ts';
 import { ARCHIVE_NAME } from '../import/names.ts';
 import { planImport, summarize, type ImportPlan } from '../import/plan.ts';
 import type { FileTree } from '../import/walk.ts';
-import { refsIn, writeListing } from '../shards/listing.ts';
+import { refsIn, toListed, writeListing, type ListedColumn } from '../shards/listing.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { OutputFile, writeWhole } from '../system/output.ts';
@@ -144,7 +146,7 @@ class ListingWriter {
   }
 
   private write(split: string, rows: ListedRow[]): void {
-    const { fields, described, listing, options } = this.plan;
+    const { fields, described, listing } = this.plan;
     const media = fields.flatMap(({ feature }, i) =>
       described && mediaKind(feature) === described ? i : [],
     );
@@ -153,17 +155,41 @@ class ListingWriter {
     const nameOf = ({ cells }: ListedRow) => refsIn(media.map((i) => cells[i])).at(0)?.name ?? null;
     if (described) columns.push(rows.map(nameOf));
     const bytes = rows.reduce((sum, row) => sum + row.bytes, 0);
+    this.store(split, { columns, rows: rows.length, bytes });
+  }
+
+  private store(
+    split: string,
+    { columns, rows, bytes }: { columns: ListedColumn[]; rows: number; bytes: number },
+  ): void {
+    const { fields, listing, options } = this.plan;
     const about = { fields, bytes, encoding: options.encoding, hasCaptions: listing.hasCaptions };
     const file = writeListing(this.folder, columns, { ...about, root: this.root });
-    this.shards.push({ file, split, rows: rows.length, bytes });
-    this.advance(rows.length);
+    this.shards.push({ file, split, rows, bytes });
+    this.advance(rows);
   }
 
   async addSplit({ name, parts }: ListedSplit): Promise<void> {
     const cutter = new ShardCutter({ bytes: SHARD_BYTES, rows: TABLE_ROWS });
     let rows: ListedRow[] = [];
+    const batches: ColumnBatch[] = [];
+    const storeBatches = () => {
+      const { columns, ...size } = readRowsOf(joinBatches(batches.splice(0)));
+      const listed = columns.map((values) =>
+        Array.isArray(values) ? values.map(toListed) : values,
+      );
+      this.store(name, { ...size, columns: listed });
+    };
     for await (const group of parts()) {
       for (const row of group) {
+        if ('columns' in row) {
+          for (const { begins, batch } of cutter.cut(row)) {
+            if (begins) storeBatches();
+            batches.push(batch);
+          }
+          await breathe(this.job);
+          continue;
+        }
         if (!('cells' in row)) throw new Error('Shards are opened in place, and never listed');
         const refs = refsIn(row.cells);
         for (const ref of refs) if (isInGzip(ref)) await this.useUnpacked(ref);
@@ -179,6 +205,7 @@ class ListingWriter {
       }
     }
     if (rows.length > 0) this.write(name, rows);
+    if (batches.length > 0) storeBatches();
   }
 }
 

@@ -30,6 +30,8 @@ export const LISTING_ENDING = '.quiver-listing';
 /** A cell in which a file stands for its contents: media, a caption or an array, as the feature says. */
 export type ListedCell = Scalar | Uint8Array | FileRef | ListedCell[];
 
+export type ListedColumn = ListedCell[] | TextChunk | FixedChunk;
+
 /** How the text files that a listing names are read. */
 export interface TextReading {
   encoding?: string;
@@ -89,7 +91,7 @@ function parseCell(text: string, root: string): ListedCell {
  */
 export function writeListing(
   folder: string,
-  columns: (ListedCell[] | TextChunk | FixedChunk)[],
+  columns: ListedColumn[],
   about: Omit<ListingHeader, 'fileColumns'>,
 ): string {
   const isFiles = columns.map((cells) => Array.isArray(cells) && cells.some(hasRef));

@@ -8,6 +8,7 @@ import { CsvSplitter, MAX_ROW_CHARACTERS, type CsvRow } from './csv-rows.ts';
 import { isReadByLine, sniffKeyed, splitLine, WHOLE_LINE, type Likeness } from './keyed-dialect.ts';
 import { tidyNames, type TableFile, type TableRecord } from './record.ts';
 import { findStrayQuote } from './stray-quotes.ts';
+import { tidyCsv } from './tidy-csv.ts';
 
 const SAMPLE_CHARACTERS = 1 << 18;
 
@@ -48,6 +49,8 @@ export interface CsvReading {
   delimiter?: string;
   /** False if a stray quote is read as a quote all the same. */
   allowsStrayQuotes: boolean;
+  /** Set where the engine may read it from this file. */
+  path?: string;
 }
 
 async function sampleOf(file: TextFile, encoding: string): Promise<string> {
@@ -61,7 +64,7 @@ async function sampleOf(file: TextFile, encoding: string): Promise<string> {
 export async function openCsv(
   file: TextFile,
   encoding: string,
-  { likeness, delimiter: known, allowsStrayQuotes }: CsvReading,
+  { likeness, delimiter: known, allowsStrayQuotes, path }: CsvReading,
 ): Promise<TableFile> {
   const sample = await sampleOf(file, encoding);
   const usual = sniffDialect(sample, file.name, known);
@@ -84,8 +87,28 @@ export async function openCsv(
     if (cell === '') return null;
     return hasReturns && cell.includes('\r') ? cell.replace(/\r\n?/g, '\n') : cell;
   }
+  function valuesOf(cells: string[]): TableRecord['values'] {
+    const values: TableRecord['values'] = new Map();
+    for (let i = 0; i < columns.length; i++) values.set(columns[i], tidy(cells[i]));
+    return values;
+  }
+  const syntax = { ...dialect, isUnquoted: strayQuote !== undefined };
+  const isPlain =
+    !keyed &&
+    skipped === 0 &&
+    !dialect.isSpaced &&
+    /^[,;\t|]$/.test(delimiter) &&
+    columns.length > 0;
+  const shape = {
+    text: file,
+    syntax,
+    columns,
+    newline: hasReturns ? '\r\n' : '\n',
+    valuesOf: (cells: string[]) => (widthOf(cells) > 0 ? valuesOf(cells) : undefined),
+  } as const;
   return {
     name: file.name,
+    tidy: path !== undefined && isPlain ? tidyCsv({ ...shape, path }) : undefined,
     columns,
     delimiter,
     isHeaderless,
@@ -93,16 +116,13 @@ export async function openCsv(
     note: skipped > 0 ? `${file.name}: what stands above ${top} was taken as a title.` : undefined,
     async *records(report) {
       let unread = skipped + (isHeaderless ? 0 : 1);
-      const syntax = { ...dialect, isUnquoted: strayQuote !== undefined };
       for await (const rows of parse(file, encoding, syntax)) {
         const records: TableRecord[] = [];
         for (const { cells, line } of rows) {
           const width = widthOf(cells);
           if (unread-- > 0 || width === 0) continue;
           if (width <= columns.length) {
-            const values: TableRecord['values'] = new Map();
-            for (let i = 0; i < columns.length; i++) values.set(columns[i], tidy(cells[i]));
-            records.push({ line, values });
+            records.push({ line, values: valuesOf(cells) });
             continue;
           }
           const message =

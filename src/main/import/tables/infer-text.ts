@@ -1,12 +1,20 @@
 /** Types a CSV column by how its text looks, in whichever notation a spreadsheet wrote numbers. */
-import { TEXT, value as valueType, type Feature } from '../../../shared/features.ts';
+import { isText, TEXT, value as valueType, type Feature } from '../../../shared/features.ts';
 import { PLAIN_DECIMAL } from '../../../shared/python.ts';
 import { shorten } from '../../../shared/wording.ts';
 import type { Loose } from '../../formats/to-cell.ts';
-import { integerType, type Inference } from './infer.ts';
+import type { SqlType } from './duckdb.ts';
+import { integerType, LONG_INTEGER, sqlTypeOf, type Inference } from './infer.ts';
+import { FRACTION } from './json-patterns.ts';
+import { anyOf } from './tidy.ts';
 
 /** What pandas reads as missing. In a column of text, these stay text. */
-export const MISSING = /^(|#?N\/A|n\/a|#?NA|<NA>|NULL|null|None|-?NaN|-?nan)$/;
+const MISSING_WORDS = '|#?N/A|n/a|#?NA|<NA>|NULL|null|None|-?NaN|-?nan';
+export const MISSING = new RegExp(`^(?:${MISSING_WORDS})$`);
+
+const TRUTHS = '[Tt]rue|TRUE|[Ff]alse|FALSE';
+/** What the engine reads as Python does. */
+const PLAIN_VALUE = new RegExp(`^(?:${MISSING_WORDS}|${TRUTHS}|0|-?[1-9]\\d{0,20}|${FRACTION})$`);
 
 const PLAIN_INTEGER = /^[+-]?(0|[1-9]\d{0,79})$/;
 
@@ -80,6 +88,8 @@ export class TextInference implements Inference {
   private isBoolean = true;
   private numbers = 0;
   private firstWord: string | undefined;
+  private isPlain = true;
+  private hasNegative = false;
 
   constructor(private readonly table: Evidence) {
     table.columns.push(this);
@@ -87,7 +97,8 @@ export class TextInference implements Inference {
 
   see(value: Loose): void {
     const { point, comma } = this;
-    if (typeof value !== 'string' || !(this.isBoolean || point.fits || comma.fits)) return;
+    if (typeof value !== 'string' || this.isSettled) return;
+    this.isPlain &&= PLAIN_VALUE.test(value);
     const text = value.trim();
     if (MISSING.test(text)) return;
     this.isBoolean &&= /^(true|false)$/i.test(text);
@@ -95,6 +106,30 @@ export class TextInference implements Inference {
     if (comma.fits) comma.see(text);
     if (point.fits || comma.fits) this.numbers++;
     else this.firstWord ??= text;
+    this.hasNegative ||= text[0] === '-' && PLAIN_INTEGER.test(text) && text !== '-0';
+  }
+
+  /** True once it can only be text. */
+  private get isSettled(): boolean {
+    return !(this.isBoolean || this.point.fits || this.comma.fits);
+  }
+
+  usualPattern(): string | undefined {
+    if (this.isSettled) return undefined;
+    const usual = [MISSING_WORDS];
+    if (this.isBoolean && this.firstWord !== undefined) usual.push(TRUTHS);
+    // Whether there is more than one number decides on a note.
+    if (this.isBoolean || this.numbers < 2) return anyOf(usual);
+    const hasFractions = this.showsPoint && this.point.hasFraction;
+    const sign = this.hasNegative || hasFractions ? '-?' : '';
+    return anyOf([...(hasFractions ? [FRACTION] : []), `0|${sign}${LONG_INTEGER}`, ...usual]);
+  }
+
+  engineType(feature: Feature): SqlType | undefined {
+    if (isText(feature)) return 'VARCHAR';
+    const type = sqlTypeOf(feature);
+    const isOwn = type === sqlTypeOf(this.feature(() => undefined));
+    return isOwn && this.isPlain && this.chosen !== this.comma ? type : undefined;
   }
 
   /** Once `feature` has been asked: a cell's number as Python would write it. */

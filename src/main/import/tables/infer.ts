@@ -1,12 +1,34 @@
 /** Infers a column's type from every one of its values. */
 import { TEXT, value as valueType, type Feature } from '../../../shared/features.ts';
 import type { Loose } from '../../formats/to-cell.ts';
+import type { SqlType } from './duckdb.ts';
+import { FRACTION, listPattern, objectPattern, STRING } from './json-patterns.ts';
+import { anyOf } from './tidy.ts';
 
 export interface Inference {
   see(value: Loose): void;
   /** `note` is told of a choice that the user may want to change. */
   feature(note: (message: string) => void): Feature;
+  /** A pattern of values, as a file spells them, that it need not see any more. Undefined for all. */
+  usualPattern(): string | undefined;
+  /** The type in which the engine reads every value that was seen as `toCell` does, if there is one. */
+  engineType(feature: Feature): SqlType | undefined;
 }
+
+const ENGINE_TYPES: Record<string, SqlType | undefined> = {
+  string: 'VARCHAR',
+  int64: 'BIGINT',
+  float64: 'DOUBLE',
+  bool: 'BOOLEAN',
+};
+
+export function sqlTypeOf(feature: Feature): SqlType | undefined {
+  return feature.kind === 'value' ? ENGINE_TYPES[feature.dtype] : undefined;
+}
+
+/** Whole numbers above 0 that a double holds exactly, and that `int64` holds. */
+export const SHORT_INTEGER = String.raw`[1-9]\d{0,14}`;
+export const LONG_INTEGER = String.raw`(?:[1-9]\d{0,17}|[1-8]\d{18})`;
 
 export function integerType(least: bigint, most: bigint): Feature | undefined {
   if (least >= -(2n ** 63n) && most < 2n ** 63n) return valueType('int64');
@@ -40,16 +62,39 @@ export class ValueInference implements Inference {
     }
   }
 
+  private get fitsDouble(): boolean {
+    return this.least >= -(2n ** 53n) && this.most <= 2n ** 53n;
+  }
+
+  usualPattern(): string {
+    const size = this.fitsDouble ? SHORT_INTEGER : LONG_INTEGER;
+    const byKind: Record<string, string> = {
+      string: STRING,
+      boolean: 'true|false',
+      number: FRACTION,
+      bigint: `0|${this.least < 0n ? '-?' : ''}${size}`,
+      list: this.items ? listPattern(this.items.usualPattern()) : '',
+      struct: objectPattern(this.members),
+    };
+    return anyOf([...[...this.kinds].map((kind) => byKind[kind]), 'null']);
+  }
+
+  engineType(feature: Feature): SqlType | undefined {
+    const type = sqlTypeOf(feature);
+    const isOwn = type === sqlTypeOf(this.feature(() => undefined));
+    const hasOnlyTexts = [...this.kinds].join() === 'string';
+    return isOwn && (type !== 'VARCHAR' || hasOnlyTexts) ? type : undefined;
+  }
+
   feature(note: (message: string) => void): Feature {
     const integers = integerType(this.least, this.most);
-    const fitsDouble = this.least >= -(2n ** 53n) && this.most <= 2n ** 53n;
     const kinds = [...this.kinds].sort().join();
     if (kinds === '') return valueType('null');
     if (kinds === 'string') return TEXT;
     if (kinds === 'boolean') return valueType('bool');
     if (kinds === 'object') return valueType('binary');
     if (kinds === 'bigint' && integers) return integers;
-    if (kinds === 'number' || (kinds === 'bigint,number' && fitsDouble))
+    if (kinds === 'number' || (kinds === 'bigint,number' && this.fitsDouble))
       return valueType('float64');
     if (kinds === 'list' && this.items) return { kind: 'list', item: this.items.feature(note) };
     if (kinds === 'struct' && this.members.size > 0) {

@@ -4,6 +4,7 @@ import { JsonError, parseJson, type Json, type JsonObject } from '../../../share
 import { decodeLines, readWholeText, type TextFile } from '../../formats/text/decode.ts';
 import { within } from '../../system/failure.ts';
 import { tidyNames, type Report, type TableFile, type TableRecord } from './record.ts';
+import { tidyJsonLines } from './tidy-json.ts';
 
 /** Renames keys as a header's would be. Rows mostly share their keys, so the last answer is kept. */
 function keyTidier(): (values: JsonObject) => JsonObject {
@@ -96,10 +97,16 @@ export async function isJsonLines(file: TextFile, encoding: string): Promise<boo
   return isLines;
 }
 
-export async function openJson(file: TextFile, encoding: string): Promise<TableFile> {
+/** With `path`, the engine may read it from that file. */
+export async function openJson(
+  file: TextFile,
+  encoding: string,
+  path?: string,
+): Promise<TableFile> {
   const isLines = await isJsonLines(file, encoding);
   return {
     name: file.name,
+    tidy: isLines && path !== undefined ? tidyJsonLines(path, file) : undefined,
     records: (report) =>
       isLines ? lineRecords(file, encoding, report) : documentRecords(file, encoding),
   };

@@ -1,6 +1,7 @@
 import type { Problem } from '../../../shared/api/import.ts';
 import type { Feature } from '../../../shared/features.ts';
 import type { Loose } from '../../formats/to-cell.ts';
+import type { TidyTable } from './tidy.ts';
 
 /** One row of a table, before it has types. */
 export interface TableRecord {
@@ -28,6 +29,8 @@ export interface TableFile {
   strayQuote?: string;
   /** What the user is told once it is read. */
   note?: string;
+  /** Set where the engine may read it, should its rows prove tidy. */
+  tidy?: TidyTable;
 }
 
 /** The columns that name files: `file_name`, `X_file_name(s)`, `img_path` and `image_path`. */

@@ -2,14 +2,17 @@
 import { mediaColumnsOf, placeOf } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { isText, mediaKind, TEXT, type Field } from '../../../shared/features.ts';
-import { listSome } from '../../../shared/wording.ts';
+import { fileSource } from '../../formats/bytes.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { toCell, type Loose } from '../../formats/to-cell.ts';
+import { batchOfRows, type ColumnBatch } from '../../formats/values.ts';
 import { breathe } from '../../workers/job.ts';
-import { say, type Context } from '../listing.ts';
+import type { Context } from '../listing.ts';
+import { engineRows, type TypedColumn } from './engine-rows.ts';
 import { MISSING, TextInference } from './infer-text.ts';
-import { ValueInference, type Inference } from './infer.ts';
+import type { Inference } from './infer.ts';
 import { PATH_COLUMN, type TableFile } from './record.ts';
+import { recordsAfter, survey } from './survey.ts';
 
 export interface TypedRow {
   cells: Cell[];
@@ -21,55 +24,8 @@ export interface Table {
   /** By file, in the order given. */
   counts: number[];
   rows(file: number): AsyncIterable<TypedRow[]>;
-}
-
-function checkAgreement(files: TableFile[], columns: Set<string>[]): void {
-  const first = columns.findIndex((names) => names.size > 0);
-  columns.forEach((names, i) => {
-    const only = (a: Set<string>, b: Set<string>) => [...a].filter((name) => !b.has(name));
-    const differing =
-      names.size > 0 ? [...only(columns[first], names), ...only(names, columns[first])] : [];
-    if (differing.length === 0) return;
-    throw new InputError(
-      `${files[first].name} and ${files[i].name} disagree on their columns: only one has ` +
-        `${listSome(differing)}. Give both the same columns; cells may be empty.`,
-    );
-  });
-}
-
-/** Reads every row once, to find the columns and their types. */
-async function survey(files: TableFile[], context: Context) {
-  const inferences = new Map<string, Inference>();
-  const { delimiter } = files.find((file) => file.delimiter) ?? {};
-  const evidence = delimiter && { delimiter, columns: [] };
-  const inferenceFor = (name: string, columns: Set<string>) => {
-    columns.add(name);
-    if (!inferences.has(name))
-      inferences.set(name, evidence ? new TextInference(evidence) : new ValueInference());
-    return inferences.get(name);
-  };
-  const columns = files.map(() => new Set<string>());
-  const counts = files.map(() => 0);
-  for (const [i, file] of files.entries()) {
-    if (file.note) context.note(file.note);
-    if (file.strayQuote)
-      say(context, 'plain-quotes', `Quotes in ${file.name} are text, since ${file.strayQuote}.`);
-    file.columns?.forEach((name) => inferenceFor(name, columns[i]));
-    for await (const records of file.records((problem) => context.problems.push(problem))) {
-      for (const { values } of records)
-        values.forEach((value, name) => inferenceFor(name, columns[i])?.see(value));
-      counts[i] += records.length;
-      context.job.progress({
-        label: `Reading ${file.name}`,
-        done: counts[i],
-        total: 0,
-        unit: 'rows',
-      });
-      await breathe(context.job);
-    }
-  }
-  checkAgreement(files, columns);
-  return { inferences, counts };
+  /** The same rows, and much sooner from a large, tidy file. */
+  batches(file: number): AsyncIterable<ColumnBatch>;
 }
 
 function converter({ name, feature }: Field, inference: Inference): (value: Loose) => Cell {
@@ -94,7 +50,7 @@ export async function readTable(
   context: Context,
   paths = mediaColumnsOf(context.options),
 ): Promise<Table> {
-  const { inferences, counts } = await survey(files, context);
+  const { inferences, surveys } = await survey(files, context);
   const fields = [...inferences].map(([name, inference]): Field => {
     const given = context.options.features?.find((field) => field.name === name)?.feature;
     const note = (message: string) =>
@@ -115,30 +71,54 @@ export async function readTable(
       };
     return { name, feature: given ?? inferred };
   });
-  const converters = [...inferences.values()].map((inference, i) =>
-    converter(fields[i], inference),
-  );
-  return {
-    fields,
-    counts,
-    async *rows(index) {
-      const file = files[index];
-      for await (const records of file.records(() => undefined)) {
-        yield records.map(({ line, values }) => {
-          const origin = { file: file.name, line };
-          try {
-            return {
-              origin,
-              cells: fields.map(({ name }, i) => converters[i](values.get(name) ?? null)),
-            };
-          } catch (error) {
-            if (!(error instanceof InputError)) throw error;
-            throw new InputError(
-              `${placeOf(origin)}: ${error.message}. Mend the value, or choose another type.`,
-            );
-          }
-        });
+  const columns = [...inferences.values()].map((inference, i): TypedColumn => ({
+    ...fields[i],
+    type: inference.engineType(fields[i].feature),
+    convert: converter(fields[i], inference),
+  }));
+
+  async function* rows(index: number, skipped = 0): AsyncGenerator<TypedRow[]> {
+    const file = files[index];
+    for await (const records of recordsAfter(skipped, file, () => undefined)) {
+      yield records.map(({ line, values }) => {
+        const origin = { file: file.name, line };
+        try {
+          return {
+            origin,
+            cells: columns.map(({ name, convert }) => convert(values.get(name) ?? null)),
+          };
+        } catch (error) {
+          if (!(error instanceof InputError)) throw error;
+          throw new InputError(
+            `${placeOf(origin)}: ${error.message}. Mend the value, or choose another type.`,
+          );
+        }
+      });
+    }
+  }
+
+  async function* batches(index: number): AsyncGenerator<ColumnBatch> {
+    const { tidy, name } = files[index];
+    const { tidyAs, rows: count } = surveys[index];
+    let done = 0;
+    if (tidy && tidyAs) {
+      for await (const batch of engineRows(tidy, columns, context.job)) {
+        done += batch.rows;
+        yield batch;
       }
-    },
-  };
+      if (fileSource(tidy.path).identity !== tidyAs)
+        throw new InputError(`${name} changed while it was being read. Try again.`);
+      if (done > count) throw new Error(`DuckDB found ${done} rows in ${name}, which has ${count}`);
+    }
+    for await (const typed of done < count ? rows(index, done) : []) {
+      if (typed.length > 0)
+        yield batchOfRows(
+          typed.map(({ cells }) => cells),
+          fields,
+        );
+      await breathe(context.job);
+    }
+  }
+
+  return { fields, counts: surveys.map((each) => each.rows), rows, batches };
 }

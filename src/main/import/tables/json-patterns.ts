@@ -1,0 +1,34 @@
+/** Patterns of strict JSON, over its bytes read as Latin-1. No text matches two of them. */
+import { escapeRegExp } from '../../../shared/text.ts';
+import type { Inference } from './infer.ts';
+import { anyOf, NEVER } from './tidy.ts';
+
+export const SPACE = '[ \\t]*';
+const CHARACTERS = String.raw`[^"\\\0-\x1f]*`;
+export const STRING = String.raw`"${CHARACTERS}(?:\\(?:["\\/bfnrt]|u[\da-fA-F]{4})${CHARACTERS})*"`;
+export const FRACTION = String.raw`-?(?:0|[1-9]\d{0,20})(?:\.\d{1,40}(?:[eE][+-]?\d\d?)?|[eE][+-]?\d\d?)`;
+
+/** `item` stands in it once, or nesting would double the pattern at every level. */
+function sequence(open: string, item: string, close: string): string {
+  return `\\${open}${SPACE}(?:${item}${SPACE}(?:,${SPACE}(?![ \\t\\${close}])|(?=\\${close})))*\\${close}`;
+}
+
+export function listPattern(item: string): string {
+  return sequence('[', item, ']');
+}
+
+/** As UTF-8, and with the escapes that Python writes unless it is told not to. */
+function keyPattern(name: string): string {
+  const spelt = JSON.stringify(name);
+  const escape = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const spellings = [Buffer.from(spelt).toString('latin1'), spelt.replace(/[^ -~]/g, escape)];
+  return anyOf([...new Set(spellings)].map(escapeRegExp));
+}
+
+/** Any of these members, in any order. */
+export function objectPattern(members: Map<string, Inference>): string {
+  const patterns = [...members].map(
+    ([name, member]) => `${keyPattern(name)}${SPACE}:${SPACE}${member.usualPattern() ?? NEVER}`,
+  );
+  return sequence('{', anyOf(patterns), '}');
+}

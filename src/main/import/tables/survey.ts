@@ -1,0 +1,96 @@
+/** The first of the two passes over a table, which finds its columns and what their values are like. */
+import { InputError } from '../../../shared/errors.ts';
+import { listSome } from '../../../shared/wording.ts';
+import { fileSource } from '../../formats/bytes.ts';
+import { breathe } from '../../workers/job.ts';
+import { say, type Context } from '../listing.ts';
+import { TextInference } from './infer-text.ts';
+import { ValueInference, type Inference } from './infer.ts';
+import type { Report, TableFile, TableRecord } from './record.ts';
+import { skim } from './tidy.ts';
+
+interface FileSurvey {
+  rows: number;
+  columns: Set<string>;
+  /** Where the engine may read it: the identity of the file that proved tidy. */
+  tidyAs?: string;
+}
+
+function checkAgreement(files: TableFile[], columns: Set<string>[]): void {
+  const first = columns.findIndex((names) => names.size > 0);
+  columns.forEach((names, i) => {
+    const only = (a: Set<string>, b: Set<string>) => [...a].filter((name) => !b.has(name));
+    const differing =
+      names.size > 0 ? [...only(columns[first], names), ...only(names, columns[first])] : [];
+    if (differing.length === 0) return;
+    throw new InputError(
+      `${files[first].name} and ${files[i].name} disagree on their columns: only one has ` +
+        `${listSome(differing)}. Give both the same columns; cells may be empty.`,
+    );
+  });
+}
+
+/** Less the first `count` records, which have been read in another way. */
+export async function* recordsAfter(count: number, file: TableFile, report: Report) {
+  for await (const records of file.records(report)) {
+    yield count > 0 ? records.slice(count) : records;
+    count -= records.length;
+  }
+}
+
+/** Shows every row of a file to the inference that `inferenceFor` gives for each of its columns. */
+async function surveyFile(
+  file: TableFile,
+  inferenceFor: (name: string) => Inference,
+  context: Context,
+): Promise<FileSurvey> {
+  const inferences = new Map<string, Inference>();
+  function own(name: string): Inference {
+    const inference = inferences.get(name) ?? inferenceFor(name);
+    if (!inferences.has(name)) inferences.set(name, inference);
+    return inference;
+  }
+  const see = (values: TableRecord['values']) =>
+    values.forEach((value, name) => own(name).see(value));
+  function onRows(done: number): Promise<void> {
+    context.job.progress({ label: `Reading ${file.name}`, done, total: 0, unit: 'rows' });
+    return breathe(context.job);
+  }
+  if (file.note) context.note(file.note);
+  if (file.strayQuote)
+    say(context, 'plain-quotes', `Quotes in ${file.name} are text, since ${file.strayQuote}.`);
+  file.columns?.forEach(own);
+
+  const identity = file.tidy && fileSource(file.tidy.path).identity;
+  const skimmed = file.tidy && (await skim(file.tidy, { inferences, see, onRows }));
+  let rows = skimmed?.rows ?? 0;
+  const report: Report = (problem) => context.problems.push(problem);
+  for await (const records of skimmed?.isTidy ? [] : recordsAfter(rows, file, report)) {
+    for (const { values } of records) see(values);
+    await onRows((rows += records.length));
+  }
+  return {
+    rows,
+    columns: new Set(inferences.keys()),
+    tidyAs: skimmed?.isTidy ? identity : undefined,
+  };
+}
+
+export async function survey(files: TableFile[], context: Context) {
+  const inferences = new Map<string, Inference>();
+  const { delimiter } = files.find((file) => file.delimiter) ?? {};
+  const evidence = delimiter && { delimiter, columns: [] };
+  function inferenceFor(name: string): Inference {
+    const inference =
+      inferences.get(name) ?? (evidence ? new TextInference(evidence) : new ValueInference());
+    inferences.set(name, inference);
+    return inference;
+  }
+  const surveys: FileSurvey[] = [];
+  for (const file of files) surveys.push(await surveyFile(file, inferenceFor, context));
+  checkAgreement(
+    files,
+    surveys.map(({ columns }) => columns),
+  );
+  return { inferences, surveys };
+}

@@ -1,0 +1,79 @@
+/** CSV as programs write it: one header, one kind of line end, and as many cells in every row. */
+import { escapeRegExp } from '../../../shared/text.ts';
+import type { TextFile } from '../../formats/text/decode.ts';
+import { CsvSplitter, type CsvSyntax } from './csv-rows.ts';
+import { sqlText } from './duckdb.ts';
+import type { TableRecord } from './record.ts';
+import { anyOf, type AskedColumn, type TidyTable } from './tidy.ts';
+
+interface CsvShape {
+  path: string;
+  text: TextFile;
+  syntax: CsvSyntax;
+  columns: string[];
+  newline: '\n' | '\r\n';
+  /** Undefined for a row that is blank. */
+  valuesOf(cells: string[]): TableRecord['values'] | undefined;
+}
+
+function cellPattern({ delimiter, isUnquoted }: CsvSyntax): string {
+  const ends = `${escapeRegExp(delimiter)}\\r\\n\\0`;
+  if (isUnquoted) return `[^${ends}]*`;
+  // The engine takes a quote after spaces for an opening one, and Quiver does not.
+  return anyOf([
+    `[^" ${ends}][^${ends}]*`,
+    '"[^"\\0]*(?:""[^"\\0]*)*"',
+    ` *(?: [^" ${ends}][^${ends}]*)?`,
+  ]);
+}
+
+/** Quiver skips a row of white space, and the engine keeps it. These bytes are surely not that. */
+function notBlank(delimiter: string): string {
+  const visible = `(?!["${escapeRegExp(delimiter)}])[!-~\\xc3-\\xe0\\xe4-\\xee\\xf0-\\xf4]`;
+  return `(?=[^\\n]*?${visible})`;
+}
+
+function selection({ type }: AskedColumn, position: number, newline: string): string {
+  const cell = `c${position}`;
+  // Every value is known to be of the type, or else a word for a missing one, such as NaN.
+  if (type === 'DOUBLE') return `nullif(TRY_CAST(${cell} AS DOUBLE), 'NaN')`;
+  if (type === 'BIGINT' || type === 'BOOLEAN') return `TRY_CAST(${cell} AS ${type})`;
+  if (newline === '\n') return cell;
+  return `replace(replace(${cell}, chr(13) || chr(10), chr(10)), chr(13), chr(10))`;
+}
+
+export function tidyCsv({ path, text, syntax, columns, newline, valuesOf }: CsvShape): TidyTable {
+  const { delimiter, isUnquoted } = syntax;
+  const cell = cellPattern(syntax);
+  const rowOf = (cells: string[]) => cells.join(escapeRegExp(delimiter)) + newline;
+  const quote = sqlText(isUnquoted ? '' : '"');
+  return {
+    path,
+    text,
+    hasHeader: true,
+    newline,
+    rowPattern: anyOf([rowOf(columns.map(() => cell)), newline]),
+    usualPattern(inferences) {
+      const cells = columns.map((name) => {
+        const usual = inferences.get(name)?.usualPattern();
+        if (usual === undefined) return cell;
+        return isUnquoted ? usual : anyOf([usual, `"${usual}"`]);
+      });
+      return notBlank(delimiter) + rowOf(cells);
+    },
+    parseRow(row) {
+      // To the engine, an empty line of a single column is a row.
+      if (row === newline) return columns.length > 1 ? 'blank' : undefined;
+      return valuesOf(new CsvSplitter(syntax).split(row, true)[0].cells);
+    },
+    query: (asked) => `
+      SELECT ${asked.map((column) => selection(column, columns.indexOf(column.name), newline)).join(', ')}
+      FROM read_csv(${sqlText(path)},
+        columns = {${columns.map((_, i) => `c${i}: 'VARCHAR'`).join(', ')}},
+        delim = ${sqlText(delimiter)}, quote = ${quote}, escape = ${quote},
+        new_line = ${sqlText(newline === '\n' ? '\\n' : '\\r\\n')},
+        header = true, auto_detect = false, strict_mode = true, hive_partitioning = false,
+        compression = ${sqlText(/\.gz$/i.test(path) ? 'gzip' : 'none')})`,
+    parseValue: (value) => value,
+  };
+}

@@ -1,0 +1,41 @@
+/** JSON Lines in which every line is an object, and no key needs tidying. */
+import { JsonError, parseJson } from '../../../shared/json.ts';
+import type { TextFile } from '../../formats/text/decode.ts';
+import { sqlText } from './duckdb.ts';
+import { objectPattern, SPACE } from './json-patterns.ts';
+import { tidyNames } from './record.ts';
+import type { TidyTable } from './tidy.ts';
+
+/** The integer -0 is 0 to Quiver and to Python, and keeps its sign in the engine. */
+const MINUS_ZERO = /[:,[]\s*-0\s*[,\]}]/;
+
+function parseRow(row: string): ReturnType<TidyTable['parseRow']> {
+  if (/^[ \t]*\r?\n$/.test(row)) return 'blank';
+  if (MINUS_ZERO.test(row)) return undefined;
+  try {
+    const values = parseJson(row);
+    if (!(values instanceof Map)) return undefined;
+    return [...values.keys()].every((key) => tidyNames([key])[0] === key) ? values : undefined;
+  } catch (error) {
+    if (error instanceof JsonError) return undefined;
+    throw error;
+  }
+}
+
+export function tidyJsonLines(path: string, text: TextFile): TidyTable {
+  return {
+    path,
+    text,
+    hasHeader: false,
+    newline: '\n',
+    rowPattern: '[^\\r\\n]*\\r?\\n',
+    usualPattern: (inferences) => `${SPACE}${objectPattern(inferences)}${SPACE}\\r?\\n`,
+    parseRow,
+    query: (asked) => `
+      FROM read_json(${sqlText(path)},
+        columns = {${asked.map(({ name, type = 'JSON' }) => `${sqlText(name)}: '${type}'`).join(', ')}},
+        format = 'newline_delimited', records = true, hive_partitioning = false,
+        compression = ${sqlText(/\.gz$/i.test(path) ? 'gzip' : 'uncompressed')})`,
+    parseValue: parseJson,
+  };
+}
