@@ -5,6 +5,7 @@ import { TRAINER_NAMES } from '../../shared/trainers/trainer.ts';
 import { plural } from '../../shared/wording.ts';
 import type { PathPrefix } from '../indexing/target.ts';
 import type { Job } from '../workers/job.ts';
+import { withWorkers, type Runner } from '../workers/pool.ts';
 import { byteSize, pathPrefixes, settings, wholeNumber, workerCount } from './arguments.ts';
 import type { TrainerFlags } from './open-training.ts';
 import { print, table, terminalJob } from './terminal.ts';
@@ -46,13 +47,14 @@ function writingCommand(program: Command, name: string, description: string): Co
     .option('--creator <name>', 'who made it');
 }
 
-async function prepare(path: string, flags: WritingFlags, job: Job) {
+async function prepare(path: string, flags: WritingFlags, job: Job, runner?: Runner) {
   const { openPath } = await import('./inspect.ts');
   const { pickSplits } = await import('../dataset/dataset.ts');
   const dataset = await openPath(
     path,
     { config: flags.sourceConfig, pathPrefix: flags.pathPrefix },
     job,
+    runner,
   );
   const said = (key: keyof About) =>
     flags[key] ?? [dataset.info?.get(key)].find((value) => typeof value === 'string');
@@ -124,10 +126,15 @@ export function addExportCommands(program: Command): void {
     .action(async (path: string, flags: ExportFlags) => {
       if (flags.for) return (await import('./export-for-trainer.ts')).exportForTrainer(path, flags);
       if (flags.set) exporting.error("error: option '--set' needs --for");
-      const job = terminalJob();
-      const { dataset, about } = await prepare(path, flags, job);
-      const { exportDataset } = await import('../export/dataset.ts');
-      const { splits, files } = await exportDataset(dataset, { ...flags, about }, job);
+      const write = async (runner: Runner) => {
+        const job = terminalJob();
+        const { dataset, about } = await prepare(path, flags, job, runner);
+        const { exportDataset } = await import('../export/dataset.ts');
+        return exportDataset(dataset, { ...flags, about, runner }, job);
+      };
+      const { splits, files } = await withWorkers(flags.workers, 'parquet', write, {
+        isLazy: true,
+      });
       print(
         `${table(splits.map(({ name, rows }) => [name, plural(rows, 'row')]))}\nWrote ${plural(files.length, 'file')} to ${flags.target}.`,
       );

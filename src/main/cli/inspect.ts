@@ -13,6 +13,7 @@ import { openDataset } from '../project/open.ts';
 import { md5 } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
 import { withWorkers } from '../workers/pool.ts';
+import type { Runner } from '../workers/pool.ts';
 import { emit, print, splitsTable, table, tell, terminalJob } from './terminal.ts';
 
 export interface ReadingFlags {
@@ -24,8 +25,9 @@ export async function openPath(
   path: string,
   { config, pathPrefix }: ReadingFlags,
   job: Job,
+  runner?: Runner,
 ): Promise<Dataset> {
-  const dataset = await openDataset([path], { config, pathPrefixes: pathPrefix }, job);
+  const dataset = await openDataset([path], { config, pathPrefixes: pathPrefix, runner }, job);
   for (const { name, feature } of dataset.fields) {
     if (!isSupported(feature))
       job.warn(`The column ${name} is ${describeFeature(feature)}, and reads as null.`);

@@ -3,7 +3,7 @@ import type { Field } from '../../shared/features.ts';
 import { BATCH, inWrittenBatches } from '../formats/arrow/write.ts';
 import { cellBytes, type Cell } from '../formats/cell.ts';
 import { joinBatches, sliceBatch } from '../formats/rearrange.ts';
-import { batchOfRows, bytesOfRows, type ColumnBatch } from '../formats/values.ts';
+import { batchOfRows, bytesOfBatch, bytesOfRows, type ColumnBatch } from '../formats/values.ts';
 import type { OutputFile } from '../system/output.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { Inputs } from '../workers/pool.ts';
@@ -33,8 +33,15 @@ export class ShardCutter {
     return begins;
   }
 
-  /** The same for each row of a batch, which is cut wherever a shard begins. */
+  /** The same for each row of a batch, which is cut wherever a shard begins. `wantsEnd` must not relent. */
   *cut(batch: ColumnBatch, wantsEnd?: (bytes: number) => boolean) {
+    const bytes = this.bytes + bytesOfBatch(batch);
+    const rows = this.rows + batch.rows;
+    if (bytes <= this.most.bytes && rows <= (this.most.rows ?? Infinity) && !wantsEnd?.(bytes)) {
+      [this.bytes, this.rows] = [bytes, rows];
+      if (batch.rows > 0) yield { begins: false, batch };
+      return;
+    }
     const sizes = bytesOfRows(batch);
     let from = 0;
     let begins = false;

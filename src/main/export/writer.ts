@@ -1,13 +1,14 @@
 /** What each export format is given, and gives back. */
 import type { DatasetExport } from '../../shared/api/export.ts';
 import type { Field } from '../../shared/features.ts';
+import type { Runner } from '../workers/pool.ts';
 import type { SplitRows } from './split-rows.ts';
 
 export interface Destination {
   /** The export's folder while it is unfinished. */
   folder: string;
   fields: Field[];
-  options: DatasetExport & { shardSize?: number; workers?: number };
+  options: DatasetExport & { shardSize?: number; runner?: Runner };
 }
 
 export interface WrittenSplit {

@@ -8,15 +8,17 @@ import { InputError } from '../../shared/errors.ts';
 import { plural } from '../../shared/wording.ts';
 import type { Dataset } from '../dataset/dataset.ts';
 import { checkedConfig, readConfigText } from '../indexing/config-file.ts';
+import { allChecks } from '../indexing/measure.ts';
 import { PlacedError } from '../indexing/plan.ts';
 import { bucketConfigBeside, startingBuckets } from '../indexing/starting-configs.ts';
 import { whyEmpty } from '../indexing/tally.ts';
 import type { PathPrefix } from '../indexing/target.ts';
 import { isFile } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
-import { inline } from '../workers/pool.ts';
+import { inline, withWorkers, type Runner } from '../workers/pool.ts';
 import { keptRows, neededOf, requireSources, type Assembly, type Resolution } from './assembly.ts';
 import { projectsOver } from './known.ts';
+import { Masks } from './masks.ts';
 import { isConfigName, projectAt } from './paths.ts';
 import { Project } from './project.ts';
 import { Resolver } from './resolver.ts';
@@ -31,6 +33,8 @@ export interface OpenOptions {
   /** How a folder, an archive or a table is read. */
   reading?: ImportOptions;
   workers?: number;
+  /** Threads for the rules, where the caller has work for them afterwards too. */
+  runner?: Runner;
   /** Says nothing of files that are left out, or of other projects. */
   isQuiet?: boolean;
   /** Gives data that has no config the one that it would start with, over this split or the usual. */
@@ -115,6 +119,22 @@ export async function assembleWhole(
   }
 }
 
+/** Fewer rows are judged sooner than a thread starts. */
+const ROWS_FOR_THREADS = 500_000;
+
+function applyRulesOnce(
+  assembly: Assembly,
+  { runner, workers }: OpenOptions,
+  job: Job,
+): Promise<Resolution> {
+  const apply = (own: Runner) => applyRules(assembly, new Masks(own, true), job);
+  const { plan, takes } = assembly;
+  const rows = takes.reduce((sum, { shard }) => sum + shard.info.rows, 0);
+  const readsRows = plan && (plan.config.dedup || allChecks(plan.config).length > 0);
+  if (!readsRows || rows < ROWS_FOR_THREADS) return apply(inline);
+  return runner ? apply(runner) : withWorkers(workers, 'measure', apply);
+}
+
 /** Applies the config of what `paths` name, if that has one. An empty result is then an error. */
 export async function resolvePaths(
   paths: string[],
@@ -139,7 +159,7 @@ export async function resolvePaths(
     file?.warnings.forEach((warning) => job.warn(warning));
     const assembly = await assembleWhole(resolver, file?.config, job);
     if (!options.isQuiet) tellTrouble(resolver, assembly, job);
-    const resolution = await applyRules(assembly, resolver.masks, job);
+    const resolution = await applyRulesOnce(assembly, options, job);
     const { findings, funnel } = resolution;
     if (file && funnel.kept === 0) throw new InputError(file.at(['filter'], whyEmpty(funnel)));
     findings.forEach(({ path, message }) => job.warn(file?.at(path, message) ?? message));

@@ -43,6 +43,7 @@ async function dropDuplicates(
   const { numbers, distinct } = await masks.md5Numbers(
     parts.map(({ shard }) => shard.info),
     job,
+    parts.map(({ kept }) => kept.mask),
   );
   const filters = new Map(parts.map((part) => [poolOf(part), new DuplicateFilter()]));
   for (const [i, part] of parts.entries()) {

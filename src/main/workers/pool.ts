@@ -52,7 +52,8 @@ export class Pool implements Runner {
     this.threads = Array.from({ length: size }, (_, i) =>
       callerHelps && i === 0 ? CALLER : new Thread(),
     );
-    this.idle = Array.from({ length: depth }, () => this.threads).flat();
+    const own = this.threads.filter((thread) => thread !== CALLER);
+    this.idle = [...this.threads, ...Array.from({ length: depth - 1 }, () => own).flat()];
   }
 
   /** Starts the first few threads now. The rest start when there is work for them. */
@@ -110,21 +111,29 @@ export class Pool implements Runner {
   }
 }
 
-const SHORT_TASKS = ['scan', 'buckets', 'parquet'];
-/** With this few workers, starting one more thread would take a core from the planning of an import. */
+const SHORT_TASKS = ['scan', 'buckets', 'measure', 'parquet'];
+/** Where the caller would otherwise mostly wait. */
+const SHARED_WITH_CALLER = ['pack', 'scan', 'measure', 'parquet'];
+/** With this few workers, starting one more thread costs more than the caller's help does. */
 const FEW_WORKERS = 2;
 
-/** Lends `work` a runner with this many workers, all cores by default. */
+/**
+ * Lends `work` a runner with this many workers, all cores by default. With `isLazy` a thread starts
+ * only once it is given a task.
+ */
 export async function withWorkers<T>(
   workers: number | undefined,
   group: string,
   work: (runner: Runner) => Promise<T>,
+  { isLazy = false } = {},
 ): Promise<T> {
   if (workers === 1) return work(inline);
+  const isFew = (workers ?? availableParallelism()) <= FEW_WORKERS;
   const pool = new Pool(workers, {
     depth: SHORT_TASKS.includes(group) ? 2 : 1,
-    callerHelps: group === 'pack' && (workers ?? availableParallelism()) <= FEW_WORKERS,
-  }).warm(group);
+    callerHelps: isFew && SHARED_WITH_CALLER.includes(group),
+  });
+  if (!isLazy) pool.warm(group);
   try {
     return await work(pool);
   } finally {

@@ -22,7 +22,7 @@ import { baseOf } from '../../import/names.ts';
 import { fingerprint } from '../../system/fingerprint.ts';
 import { writeWhole } from '../../system/output.ts';
 import { rename } from '../../system/rename.ts';
-import { withWorkers } from '../../workers/pool.ts';
+import { inline, withWorkers, type Runner } from '../../workers/pool.ts';
 import type { SplitRows } from '../split-rows.ts';
 import { padded, shardBytesOf, type Destination, type Format } from '../writer.ts';
 import { encodeGroups, encodeTable, rowsInTask } from './row-groups.ts';
@@ -129,10 +129,10 @@ export const parquet: Format = {
       const groups = encodeGroups(wrappedBatches(rows, fields), grouping, rows.job);
       return writeNumbered(kind, groups, rows, destination);
     }
-    const isShort = countRows(rows) <= rowsInTask(rows.shards);
-    return withWorkers(isShort ? 1 : options.workers, 'parquet', (runner) =>
-      writeNumbered(kind, encodeTable(rows, grouping, runner), rows, destination),
-    );
+    const write = (runner: Runner) =>
+      writeNumbered(kind, encodeTable(rows, grouping, runner), rows, destination);
+    if (countRows(rows) <= rowsInTask(rows.shards)) return write(inline);
+    return options.runner ? write(options.runner) : withWorkers(undefined, 'parquet', write);
   },
 };
 

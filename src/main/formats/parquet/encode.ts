@@ -6,7 +6,16 @@ import { contains, isBinary, type Field } from '../../../shared/features.ts';
 import { batchMessage, END_OF_STREAM, schemaMessage } from '../arrow/messages.ts';
 import { arrowField } from '../arrow/schema.ts';
 import { memorySource } from '../bytes.ts';
-import { bytesOfBatch, cellsOfValues, type ColumnBatch, type Values } from '../values.ts';
+import { sliceValues } from '../rearrange.ts';
+import {
+  bytesOfBatch,
+  bytesOfValues,
+  cellsOfValues,
+  isTextChunk,
+  lengthOf,
+  type ColumnBatch,
+  type Values,
+} from '../values.ts';
 import { withEngine, type Engine } from './engine.ts';
 import { chunksOf, extentOf, readFooter } from './footer.ts';
 import { inParquetUnits } from './units.ts';
@@ -25,33 +34,35 @@ export interface EncodedGroup {
 /** A column with more distinct values than fit in this gains little by a dictionary, and loses time. */
 const DICTIONARY_BYTES = 64 << 10;
 
+const SAMPLE_ROWS = 1024;
+
+type Codec = 'UNCOMPRESSED' | 'SNAPPY' | 'ZSTD';
+
 export function hasBytes({ feature }: Field): boolean {
   return contains(feature, isBinary);
 }
 
-function settingsFor(field: Field, engine: Engine) {
-  const { Compression, EnabledStatistics, WriterPropertiesBuilder } = engine;
-  const settings = new WriterPropertiesBuilder().setStatisticsEnabled(EnabledStatistics.None);
-  if (!hasBytes(field))
-    return settings.setCompression(Compression.ZSTD).setDictionaryPageSizeLimit(DICTIONARY_BYTES);
-  // Media is compressed already. A page may end after any one file, so that it is read with few others.
-  return settings
-    .setCompression(Compression.UNCOMPRESSED)
-    .setDictionaryEnabled(false)
-    .setWriteBatchSize(1);
+function settingsFor(codec: Codec, engine: Engine) {
+  const settings = new engine.WriterPropertiesBuilder()
+    .setStatisticsEnabled(engine.EnabledStatistics.None)
+    .setCompression(engine.Compression[codec]);
+  // A page of media may end after any one file, so that it is read with few others.
+  return codec === 'UNCOMPRESSED'
+    ? settings.setDictionaryEnabled(false).setWriteBatchSize(1)
+    : settings.setDictionaryPageSizeLimit(DICTIONARY_BYTES);
 }
 
 /** As a whole Parquet file of that one column. */
-function encodeColumn(given: Field, values: Values, rows: number): Uint8Array {
+function encodeColumn(given: Field, values: Values, codec: Codec): Uint8Array {
   const units = inParquetUnits(given.feature);
   const field = { ...given, feature: units?.feature ?? given.feature };
   const columns = [units ? cellsOfValues(values).map(units.convert) : values];
-  const { header, body } = batchMessage([field], { rows, columns });
+  const { header, body } = batchMessage([field], { rows: lengthOf(values), columns });
   const schema = schemaMessage(new Schema([arrowField(field, 'element')]));
   const stream = Buffer.concat([schema, header, ...body, END_OF_STREAM]);
   try {
     return withEngine((engine) =>
-      engine.writeParquet(engine.Table.fromIPCStream(stream), settingsFor(field, engine).build()),
+      engine.writeParquet(engine.Table.fromIPCStream(stream), settingsFor(codec, engine).build()),
     );
   } catch (error) {
     const isTrap = error instanceof Error && error.name === 'RuntimeError';
@@ -62,11 +73,23 @@ function encodeColumn(given: Field, values: Values, rows: number): Uint8Array {
   }
 }
 
+/**
+ * Media is compressed already. Zstandard takes three times as long as Snappy, so it is kept for text
+ * that Snappy leaves as it is, such as hashes, which it halves.
+ */
+function codecFor(field: Field, values: Values): Codec {
+  if (hasBytes(field)) return 'UNCOMPRESSED';
+  if (!isTextChunk(values) || lengthOf(values) < SAMPLE_ROWS) return 'SNAPPY';
+  const sample = sliceValues(values, 0, SAMPLE_ROWS);
+  const gainsLittle = encodeColumn(field, sample, 'SNAPPY').length > 0.8 * bytesOfValues(sample);
+  return gainsLittle ? 'ZSTD' : 'SNAPPY';
+}
+
 export function encodeGroup(fields: Field[], batch: ColumnBatch): EncodedGroup {
   const { rows, columns } = batch;
   const group: EncodedGroup = { rows, bytes: bytesOfBatch(batch), schema: [], chunks: [] };
   fields.forEach((field, i) => {
-    const file = encodeColumn(field, columns[i], rows);
+    const file = encodeColumn(field, columns[i], codecFor(field, columns[i]));
     const { schema, row_groups: groups } = readFooter(memorySource(file));
     group.schema.push(...schema.slice(1));
     for (const about of chunksOf(groups[0])) {

@@ -86,18 +86,24 @@ async function survey(file: TextFile) {
       }
     }
   };
+  const check = (lines: Buffer) => {
+    if (badLines.length > 0 || !isUtf8(lines)) inspect(lines);
+    line += countLines(lines);
+  };
   for await (const block of file.open()) {
     if (position === 0) marked = markedEncoding(block);
     position += block.length;
     if ((marked && marked !== 'utf-8') || sampled > SAMPLE_BYTES) break;
-    const bytes = carried.length > 0 ? Buffer.concat([carried, block]) : block;
+    // Only the line that the last block began is joined, which saves copying every block.
+    const firstEnd = block.indexOf(10) + 1;
+    if (firstEnd > 0) check(Buffer.concat([carried, block.subarray(0, firstEnd)]));
+    const bytes = firstEnd > 0 ? block.subarray(firstEnd) : Buffer.concat([carried, block]);
     // Whole lines where there are any, so that no character of any encoding is cut in two.
     const lineEnd = Math.max(bytes.lastIndexOf(10), bytes.lastIndexOf(13)) + 1;
     const isEndless = lineEnd === 0 && bytes.length > 4 << 20;
     const whole = bytes.subarray(0, isEndless ? bytes.length - unfinished(bytes) : lineEnd);
     carried = bytes.subarray(whole.length);
-    if (badLines.length > 0 || !isUtf8(whole)) inspect(whole);
-    line += countLines(whole);
+    check(whole);
   }
   if (sampled <= SAMPLE_BYTES) inspect(carried);
   const sample = Buffer.from(`${badLines.join('\n')}\n`, 'latin1');
@@ -139,7 +145,7 @@ export async function detectEncoding(file: TextFile, options: DecodeOptions): Pr
 /** What is parsed from a piece this small is dropped before the collector has to move it. */
 const PIECE_BYTES = 1 << 16;
 
-async function* piecesOf(file: TextFile): AsyncGenerator<Buffer> {
+export async function* piecesOf(file: TextFile): AsyncGenerator<Buffer> {
   for await (const block of file.open()) yield* blocksOf(memorySource(block), PIECE_BYTES);
 }
 

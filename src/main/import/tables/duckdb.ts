@@ -1,7 +1,6 @@
 /** Runs one query over one file in DuckDB, and takes its result as buffers. */
 import { createRequire } from 'node:module';
 import type * as Bindings from '@duckdb/node-bindings';
-import { messageOf } from '../../../shared/errors.ts';
 import { asBuffer } from '../../formats/bytes.ts';
 import type { FixedWidth } from '../../formats/numbers.ts';
 import { textRoom, type ColumnBatch, type TextChunk, type Values } from '../../formats/values.ts';
@@ -10,16 +9,6 @@ type DuckDb = typeof Bindings;
 
 export type SqlType = 'VARCHAR' | 'BIGINT' | 'DOUBLE' | 'BOOLEAN';
 
-/** DuckDB could not read the file, or with `isMissing` could not be loaded. */
-export class EngineError extends Error {
-  constructor(
-    cause: unknown,
-    readonly isMissing = false,
-  ) {
-    super(messageOf(cause), { cause });
-  }
-}
-
 /** It fetches and loads no extension, and writes no file. */
 const SETTINGS = {
   autoinstall_known_extensions: 'false',
@@ -27,7 +16,9 @@ const SETTINGS = {
   allow_community_extensions: 'false',
   temp_directory: '',
   enable_external_file_cache: 'false',
-  preserve_insertion_order: 'true',
+  // One thread of its own reads ahead. More would spend longer on keeping the rows in order than they save.
+  threads: '1',
+  external_threads: '0',
 };
 
 const NUMBERS: Record<'BIGINT' | 'DOUBLE', FixedWidth> = {
@@ -42,17 +33,10 @@ export function sqlText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }
 
-function load(): DuckDb {
-  try {
-    return createRequire(import.meta.url)('@duckdb/node-bindings');
-  } catch (error) {
-    throw new EngineError(error, true);
-  }
-}
-
 function nullsOf(duckdb: DuckDb, vector: Bindings.Vector, rows: number): Uint8Array | undefined {
   const valid: Uint8Array | null = duckdb.vector_get_validity(vector, Math.ceil(rows / 64) * 8);
   if (!valid) return undefined;
+  if (valid.every((byte) => byte === 255)) return undefined;
   const nulls = new Uint8Array(rows);
   for (let row = 0; row < rows; row++) nulls[row] = ((valid[row >>> 3] >> (row & 7)) & 1) ^ 1;
   return nulls.includes(1) ? nulls : undefined;
@@ -116,38 +100,6 @@ function valuesOf(duckdb: DuckDb, vector: Bindings.Vector, type: SqlType, rows: 
   return { dtype: NUMBERS[type], bytes, nulls };
 }
 
-async function* runQuery(duckdb: DuckDb, file: string, sql: string, types: SqlType[]) {
-  const config = duckdb.create_config();
-  for (const [name, value] of Object.entries(SETTINGS)) duckdb.set_config(config, name, value);
-  const database = await duckdb.open(':memory:', config);
-  const connection = await duckdb.connect(database);
-  try {
-    await duckdb.query(
-      connection,
-      `SET allowed_paths = [${sqlText(file)}]; SET enable_external_access = false`,
-    );
-    const statement = await duckdb.prepare(connection, sql);
-    const result = await duckdb.execute_prepared_streaming(statement);
-    try {
-      for (let chunk; (chunk = await duckdb.fetch_chunk(result));) {
-        const rows = duckdb.data_chunk_get_size(chunk);
-        if (rows === 0) break;
-        const vectors = types.map((_, i) => duckdb.data_chunk_get_vector(chunk, i));
-        const columns = types.map((type, i) => valuesOf(duckdb, vectors[i], type, rows));
-        // Its memory is otherwise held until the collector finds it.
-        duckdb.data_chunk_reset(chunk);
-        yield { rows, columns };
-      }
-    } finally {
-      duckdb.destroy_result_sync(result);
-      duckdb.destroy_prepare_sync(statement);
-    }
-  } finally {
-    duckdb.disconnect_sync(connection);
-    duckdb.close_sync(database);
-  }
-}
-
 /**
  * `file` is all that the query may read, and `types` are those of its columns. A query that fails
  * after its first rows may just end early, so the caller counts them.
@@ -157,10 +109,38 @@ export async function* queryFile(
   sql: string,
   types: SqlType[],
 ): AsyncGenerator<ColumnBatch> {
-  const duckdb = load();
+  const duckdb: DuckDb = createRequire(import.meta.url)('@duckdb/node-bindings');
+  const config = duckdb.create_config();
+  for (const [name, value] of Object.entries(SETTINGS)) duckdb.set_config(config, name, value);
+  const database = await duckdb.open(':memory:', config);
+  const connection = await duckdb.connect(database);
   try {
-    yield* runQuery(duckdb, file, sql, types);
-  } catch (error) {
-    throw new EngineError(error);
+    await duckdb.query(
+      connection,
+      `SET allowed_paths = [${sqlText(file)}]; SET enable_external_access = false;
+       SET streaming_buffer_size = '16MB'`,
+    );
+    const statement = await duckdb.prepare(connection, sql);
+    const result = await duckdb.execute_prepared_streaming(statement);
+    let next = duckdb.fetch_chunk(result);
+    try {
+      for (let chunk; (chunk = await next);) {
+        const rows = duckdb.data_chunk_get_size(chunk);
+        if (rows === 0) break;
+        next = duckdb.fetch_chunk(result);
+        const vectors = types.map((_, i) => duckdb.data_chunk_get_vector(chunk, i));
+        const columns = types.map((type, i) => valuesOf(duckdb, vectors[i], type, rows));
+        // Its memory is otherwise held until the collector finds it.
+        duckdb.data_chunk_reset(chunk);
+        yield { rows, columns };
+      }
+    } finally {
+      await next.catch(() => undefined);
+      duckdb.destroy_result_sync(result);
+      duckdb.destroy_prepare_sync(statement);
+    }
+  } finally {
+    duckdb.disconnect_sync(connection);
+    duckdb.close_sync(database);
   }
 }

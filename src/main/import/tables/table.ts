@@ -102,7 +102,7 @@ export async function readTable(
     const { tidyAs, rows: count } = surveys[index];
     let done = 0;
     if (tidy && tidyAs) {
-      for await (const batch of engineRows(tidy, columns, context.job)) {
+      for await (const batch of engineRows(tidy, columns, count, context.job)) {
         done += batch.rows;
         yield batch;
       }

@@ -73,6 +73,7 @@ export function tidyCsv({ path, text, syntax, columns, newline, valuesOf }: CsvS
         delim = ${sqlText(delimiter)}, quote = ${quote}, escape = ${quote},
         new_line = ${sqlText(newline === '\n' ? '\\n' : '\\r\\n')},
         header = true, auto_detect = false, strict_mode = true, hive_partitioning = false,
+        buffer_size = 4000000,
         compression = ${sqlText(/\.gz$/i.test(path) ? 'gzip' : 'none')})`,
     parseValue: (value) => value,
   };

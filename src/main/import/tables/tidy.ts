@@ -3,7 +3,7 @@
  * DuckDB reads it only where the two are sure to agree. `skim` makes sure: it holds each row against
  * a pattern of the rows that tell nothing new, and gives only the others to the tolerant reader.
  */
-import type { TextFile } from '../../formats/text/decode.ts';
+import { piecesOf, type TextFile } from '../../formats/text/decode.ts';
 import type { Loose } from '../../formats/to-cell.ts';
 import type { SqlType } from './duckdb.ts';
 import type { Inference } from './infer.ts';
@@ -50,13 +50,13 @@ export function isPlainPath(path: string): boolean {
 }
 
 /** With a line end after the last line, if that has none. */
-async function* blocksOfText({ text, newline }: TidyTable): AsyncGenerator<Buffer> {
+async function* bytesAsText({ text, newline }: TidyTable): AsyncGenerator<string> {
   let last = 10;
-  for await (const block of text.open()) {
+  for await (const block of piecesOf(text)) {
     last = block.at(-1) ?? last;
-    yield block;
+    yield block.toString('latin1');
   }
-  if (last !== 10) yield Buffer.from(newline);
+  if (last !== 10) yield newline;
 }
 
 export interface Skimmer {
@@ -85,8 +85,8 @@ export async function skim(
   }
 
   /** Returns where the rows that it could read end, or -1 if it met one that it is unsure of. */
-  function skimText(text: string, from: number): number {
-    for (let at = from; ; at = anyRow.lastIndex) {
+  function skimText(text: string): number {
+    for (let at = 0; ; at = anyRow.lastIndex) {
       for (usual.lastIndex = at; usual.test(text); rows++) at = usual.lastIndex;
       anyRow.lastIndex = at;
       if (!anyRow.test(text)) return at;
@@ -104,14 +104,13 @@ export async function skim(
     }
   }
 
-  let rest: Buffer = Buffer.alloc(0);
+  let rest = '';
   let isAtStart = true;
-  for await (const block of blocksOfText(table)) {
-    const bytes = Buffer.concat([rest, block]);
-    const text = bytes.toString('latin1');
-    const end = skimText(text, isAtStart && BYTE_ORDER_MARK.test(text) ? 3 : 0);
-    if (end < 0 || bytes.length - end > MAX_ROW_BYTES) return { rows, isTidy: false };
-    rest = bytes.subarray(end);
+  for await (const piece of bytesAsText(table)) {
+    const text = isAtStart ? piece.replace(BYTE_ORDER_MARK, '') : rest + piece;
+    const end = skimText(text);
+    if (end < 0 || text.length - end > MAX_ROW_BYTES) return { rows, isTidy: false };
+    rest = text.slice(end);
     isAtStart = false;
     await skimmer.onRows(rows);
   }

@@ -1,0 +1,34 @@
+/** Lets a task take part of a long shard, so that one large file keeps every core busy. */
+import type { Shard } from '../formats/shard.ts';
+
+export interface RowRange {
+  from: number;
+  to: number;
+}
+
+/** A multiple of 32, so that the masks of ranges can be laid end to end. */
+export const RANGE_ROWS = 1 << 18;
+
+/** There is always at least one. */
+export function rangesForTasks(rows: number): RowRange[] {
+  return Array.from({ length: Math.max(1, Math.ceil(rows / RANGE_ROWS)) }, (_, i) => ({
+    from: i * RANGE_ROWS,
+    to: Math.min(rows, (i + 1) * RANGE_ROWS),
+  }));
+}
+
+/** Those rows as a shard of their own. */
+export function rangeOfShard(shard: Shard, { from: first, to: end }: RowRange): Shard {
+  if (first === 0 && end === shard.rows) return shard;
+  const inner = shard.batchEnds.filter((row) => row > first && row < end);
+  return {
+    ...shard,
+    rows: end - first,
+    bytes: Math.round((shard.bytes * (end - first)) / shard.rows),
+    batchEnds: [...inner, end].map((row) => row - first),
+    cells: (column, from, to) => shard.cells(column, first + from, first + to),
+    fixed: (column, from, to) => shard.fixed?.(column, first + from, first + to),
+    text: (column, from, to) => shard.text?.(column, first + from, first + to),
+    gather: undefined,
+  };
+}
