@@ -16,6 +16,10 @@ const MAX_NEEDLES = 3;
 /** With more than this, the automaton beats that RegExp. */
 const MAX_WORDS = 5;
 
+const SAMPLE_BYTES = 2048;
+/** A shorter part of a needle would be found too often. */
+const [LEAST_PROBE, MOST_PROBE] = [4, 7];
+
 const markAll: Search = (_, found) => found.fill(1);
 
 /** The next occurrence at or after a byte, as its start; or -1. */
@@ -54,10 +58,31 @@ function bytesPattern(literal: Literal): string {
   return literal.map(spellAny).join('');
 }
 
+/**
+ * `indexOf` finds fewer than 8 bytes by their first, with the processor's vector instructions. So it
+ * is given the part of the needle that starts with whichever byte is rarest in a sample of the text.
+ */
+function finderOf(needle: Buffer, bytes: Buffer): Finder {
+  const counts = new Uint32Array(256);
+  for (let at = Math.min(bytes.length, SAMPLE_BYTES) - 1; at >= 0; at--) counts[bytes[at]]++;
+  let skip = 0;
+  for (let at = 1; at + LEAST_PROBE <= needle.length; at++)
+    if (counts[needle[at]] < counts[needle[skip]]) skip = at;
+  const probe = needle.subarray(skip, skip + MOST_PROBE);
+  return (from) => {
+    for (let at = from + skip; (at = bytes.indexOf(probe, at)) >= 0; at++) {
+      let same = 0;
+      while (same < needle.length && bytes[at - skip + same] === needle[same]) same++;
+      if (same === needle.length) return at - skip;
+    }
+    return -1;
+  };
+}
+
 function needleSearch(needles: Buffer[]): Search {
   return (chunk, found) => {
     for (const needle of needles) {
-      const find: Finder = (from) => chunk.bytes.indexOf(needle, from);
+      const find = finderOf(needle, chunk.bytes);
       markRows(chunk, find, found, (row, at) => at + needle.length <= chunk.offsets[row + 1]);
     }
   };
