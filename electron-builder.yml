@@ -7,14 +7,16 @@ files:
   - dist
   - assets
   - LICENSE
+  - '!node_modules/parquet-wasm/{bundler,esm}'
 # Worker threads load real files: their code, the package.json that marks it as ESM, and its packages.
 asarUnpack:
   - package.json
   - dist/*.js
-  - dist/chunks/**
+  - dist/main.*
+  - dist/import-module.cjs
   - dist/window/clip-merges.txt
   - node_modules/**
-# sharp ships its binaries, so nothing is compiled.
+# sharp and DuckDB ship their binaries, so nothing is compiled.
 npmRebuild: false
 electronFuses:
   runAsNode: false

@@ -4,4 +4,4 @@ import { findTask, loadGroup } from './tasks.ts';
 import { answerRequests } from './workers/answer.ts';
 
 if (parentPort) answerRequests(parentPort, findTask);
-if (typeof workerData === 'string') await loadGroup(workerData);
+if (typeof workerData === 'string') void loadGroup(workerData);

@@ -3,6 +3,7 @@ import module from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { InputError, isAbort, messageOf } from '../../shared/errors.ts';
+import { importModule } from '../system/import-module.ts';
 import { bundledFile } from '../system/installation.ts';
 import { isFile } from '../system/paths.ts';
 
@@ -40,8 +41,8 @@ export async function loadScript<Exported extends object>(
   hasHooks = true;
   // Standard output is for the command's result.
   console.log = console.info = console.error;
-  const { default: exported }: { default?: Exported } = await import(
-    pathToFileURL(resolve(path)).href
+  const { default: exported } = await importModule<{ default?: Exported }>(
+    pathToFileURL(resolve(path)).href,
   );
   if (exported && methods.every((name) => typeof exported[name] === 'function')) return exported;
   throw new InputError(

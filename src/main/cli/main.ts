@@ -29,26 +29,28 @@ function exitCodeOf(thrown: unknown): number {
   return FAILED;
 }
 
-// A reader such as `head` may stop early, which is no failure.
-process.stdout.on('error', (error) =>
-  process.exit(errorCode(error) === 'EPIPE' ? 0 : exitCodeOf(error)),
-);
+export async function runCommandLine(): Promise<void> {
+  // A reader such as `head` may stop early, which is no failure.
+  process.stdout.on('error', (error) =>
+    process.exit(errorCode(error) === 'EPIPE' ? 0 : exitCodeOf(error)),
+  );
 
-const program = new Command('quiver')
-  .description('Assemble and inspect ML datasets, and export Index V2 files.')
-  .version(`quiver ${version()}`, '-v, --version')
-  .enablePositionalOptions()
-  .exitOverride();
-addAppCommands(program);
-addProjectCommands(program);
-addIndexCommands(program);
-addDatasetCommands(program);
-addCurateCommands(program);
-addExportCommands(program);
-addSlurmCommands(program);
+  const program = new Command('quiver')
+    .description('Assemble and inspect ML datasets, and export Index V2 files.')
+    .version(`quiver ${version()}`, '-v, --version')
+    .enablePositionalOptions()
+    .exitOverride();
+  addAppCommands(program);
+  addProjectCommands(program);
+  addIndexCommands(program);
+  addDatasetCommands(program);
+  addCurateCommands(program);
+  addExportCommands(program);
+  addSlurmCommands(program);
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  process.exitCode = exitCodeOf(error);
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    process.exitCode = exitCodeOf(error);
+  }
 }

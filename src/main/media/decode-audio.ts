@@ -1,6 +1,11 @@
+import type * as Flac from '@wasm-audio-decoders/flac';
+import type * as Vorbis from '@wasm-audio-decoders/ogg-vorbis';
+import type * as Mp3 from 'mpg123-decoder';
+import type * as Opus from 'ogg-opus-decoder';
 import { InputError } from '../../shared/errors.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { memorySource } from '../formats/bytes.ts';
+import { importModule } from '../system/import-module.ts';
 import { readAudioHeader } from './audio-header.ts';
 import { MAX_AUDIO_SAMPLES, Unreadable } from './limits.ts';
 import { readWavLayout } from './wav.ts';
@@ -53,12 +58,16 @@ function decodeWav(bytes: Buffer): Sound {
 }
 
 async function decoderFor(bytes: Buffer, format: string) {
-  if (format === 'mp3') return new (await import('mpg123-decoder')).MPEGDecoder();
-  if (format === 'flac') return new (await import('@wasm-audio-decoders/flac')).FLACDecoder();
+  if (format === 'mp3') return new (await importModule<typeof Mp3>('mpg123-decoder')).MPEGDecoder();
+  if (format === 'flac')
+    return new (await importModule<typeof Flac>('@wasm-audio-decoders/flac')).FLACDecoder();
   const start = bytes.toString('latin1', 0, 64);
-  if (start.includes('OpusHead')) return new (await import('ogg-opus-decoder')).OggOpusDecoder();
+  if (start.includes('OpusHead'))
+    return new (await importModule<typeof Opus>('ogg-opus-decoder')).OggOpusDecoder();
   if (start.includes('vorbis'))
-    return new (await import('@wasm-audio-decoders/ogg-vorbis')).OggVorbisDecoder();
+    return new (
+      await importModule<typeof Vorbis>('@wasm-audio-decoders/ogg-vorbis')
+    ).OggVorbisDecoder();
   throw new Unreadable(`Quiver does not decode this kind of ${format}`);
 }
 

@@ -3,7 +3,9 @@
  * standard output, and does not tell them apart.
  */
 import type { MainModule } from 'libheif-js/libheif-wasm/libheif.js';
+import type * as Heif from 'libheif-js/libheif-wasm/libheif.js';
 import { memorySource } from '../formats/bytes.ts';
+import { importModule } from '../system/import-module.ts';
 import { profileFor } from './colour-profile.ts';
 import { heifColours } from './heif-header.ts';
 import { MAX_PREVIEW_PIXELS, Unreadable } from './limits.ts';
@@ -19,7 +21,7 @@ const ERRORS = { none: 0, unsupportedFeature: 4, noMemory: 6, noDecoder: 11 };
 const [ERROR_BYTES, RESULT_BYTES] = [12, 16];
 
 const decoder = new WasmDecoder('HEIC', async () => {
-  const { default: start } = await import('libheif-js/libheif-wasm/libheif.js');
+  const { default: start } = await importModule<typeof Heif>('libheif-js/libheif-wasm/libheif.js');
   return start({ ...SILENT });
 });
 

@@ -1,6 +1,8 @@
 /** Decodes JPEG XL with libjxl, whose build here gives 8-bit sRGB whatever the file holds. */
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import type * as Jxl from '@jsquash/jxl/codec/dec/jxl_dec.js';
+import { importModule } from '../system/import-module.ts';
 import { asTiff, type Samples } from './pixels.ts';
 import { SILENT, WasmDecoder } from './wasm-decoder.ts';
 
@@ -10,7 +12,7 @@ interface Libjxl {
 }
 
 const decoder = new WasmDecoder('JPEG XL', async (): Promise<Libjxl> => {
-  const { default: start } = await import('@jsquash/jxl/codec/dec/jxl_dec.js');
+  const { default: start } = await importModule<typeof Jxl>('@jsquash/jxl/codec/dec/jxl_dec.js');
   // Without the binary in hand, it would try to fetch it.
   const binary = createRequire(import.meta.url).resolve('@jsquash/jxl/codec/dec/jxl_dec.wasm');
   return start({ ...SILENT, wasmBinary: readFileSync(binary) });
