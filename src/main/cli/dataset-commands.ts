@@ -77,9 +77,11 @@ export function addDatasetCommands(program: Command): void {
       importing.error("error: required option '-t, --target <dir>' not specified");
     // With --slurm, a dry run is of the scripts, and needs the whole plan.
     const dryRun = flags.dryRun && !flags.slurm;
+    // The rows of these are written by the thread that reads them.
+    const isLazy = sources.every((source) => /\.(csv|tsv|jsonl?|ndjson)(\.gz)?$/i.test(source));
     return withRunner(
       flags,
-      { workers: dryRun ? 1 : flags.workers, group: 'pack' },
+      { workers: dryRun ? 1 : flags.workers, group: 'pack', isLazy },
       async (runner, job) =>
         (await import('./import.ts')).importCommand(sources, { ...flags, dryRun }, runner, job),
     );

@@ -44,11 +44,11 @@ export function withSlurmOptions(command: Command): Command {
 /** `place` names the job where it has no target. */
 export async function withRunner(
   flags: SlurmFlags,
-  local: { workers?: number; group: string; place?: string },
+  local: { workers?: number; group: string; place?: string; isLazy?: boolean },
   work: Work,
 ): Promise<void> {
   if (flags.slurm) return (await import('./slurm.ts')).onSlurm(flags, local.place ?? '', work);
-  return withWorkers(local.workers, local.group, (runner) => work(runner, terminalJob()));
+  return withWorkers(local.workers, local.group, (runner) => work(runner, terminalJob()), local);
 }
 
 export function addSlurmCommands(program: Command): void {

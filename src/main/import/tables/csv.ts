@@ -49,7 +49,7 @@ export interface CsvReading {
   delimiter?: string;
   /** False if a stray quote is read as a quote all the same. */
   allowsStrayQuotes: boolean;
-  /** Set where the engine may read it from this file. */
+  /** Set where the engine may read it: the file on disk that is it, or holds it. */
   path?: string;
 }
 

@@ -1,4 +1,4 @@
-/** Runs one query over one file in DuckDB, and takes its result as buffers. */
+/** Runs queries over files in DuckDB, and takes their results as buffers. */
 import { createRequire } from 'node:module';
 import type * as Bindings from '@duckdb/node-bindings';
 import { asBuffer } from '../../formats/bytes.ts';
@@ -16,9 +16,8 @@ const SETTINGS = {
   allow_community_extensions: 'false',
   temp_directory: '',
   enable_external_file_cache: 'false',
-  // One thread of its own reads ahead. More would spend longer on keeping the rows in order than they save.
+  // Each query runs on the thread that Node lends it, and has a small file to itself.
   threads: '1',
-  external_threads: '0',
 };
 
 const NUMBERS: Record<'BIGINT' | 'DOUBLE', FixedWidth> = {
@@ -26,8 +25,8 @@ const NUMBERS: Record<'BIGINT' | 'DOUBLE', FixedWidth> = {
   DOUBLE: { type: 'float', bits: 64 },
 };
 
-/** A `duckdb_string_t` is a length, and then a text of up to 12 bytes, or 4 bytes and an address. */
-const STRING = { bytes: 16, inlineAt: 4, mostInline: 12, addressAt: 8 };
+/** A `duckdb_string_t` is four words: a length, and then a short text, or one word of it and an address. */
+const [STRING_BYTES, MOST_INLINE] = [16, 12];
 
 export function sqlText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
@@ -42,49 +41,48 @@ function nullsOf(duckdb: DuckDb, vector: Bindings.Vector, rows: number): Uint8Ar
   return nulls.includes(1) ? nulls : undefined;
 }
 
+/** The long texts from the row `first` on that follow it without a gap: the last one's row, and their size. */
+function adjoiningTexts(words: Int32Array, first: number): { last: number; size: number } {
+  const [low, high] = [words[4 * first + 2] >>> 0, words[4 * first + 3]];
+  let [last, size] = [first, words[4 * first]];
+  for (let row = first + 1; 4 * row < words.length; row++) {
+    if (words[4 * row] <= MOST_INLINE) continue;
+    if (words[4 * row + 2] >>> 0 !== low + size || words[4 * row + 3] !== high) break;
+    size += words[4 * row];
+    last = row;
+  }
+  return { last, size };
+}
+
 /** Texts that lie one after another in DuckDB's memory, as most do, are fetched in one call. */
 function textsOf(duckdb: DuckDb, strings: Uint8Array<ArrayBuffer>, nulls?: Uint8Array): TextChunk {
-  const view = new DataView(strings.buffer);
-  const rows = strings.length / STRING.bytes;
+  const words = new Int32Array(strings.buffer);
+  const rows = strings.length / STRING_BYTES;
   const offsets = new Int32Array(rows + 1);
   let total = 0;
   for (let row = 0; row < rows; row++) {
-    if (!nulls?.[row]) total += view.getUint32(row * STRING.bytes, true);
-    offsets[row + 1] = total;
+    if (nulls?.[row]) words[4 * row] = 0;
+    offsets[row + 1] = total += words[4 * row];
   }
   const bytes = textRoom(total);
-  const sizeOf = (row: number) => offsets[row + 1] - offsets[row];
-  const wordOf = (row: number, half: number) =>
-    view.getUint32(row * STRING.bytes + STRING.addressAt + 4 * half, true);
-  const follows = (row: number, last: number) =>
-    wordOf(row, 1) === wordOf(last, 1) && wordOf(row, 0) === wordOf(last, 0) + sizeOf(last);
-
-  let stretch: Uint8Array = new Uint8Array();
-  for (let row = 0, used = 0; row < rows; row++) {
-    const size = sizeOf(row);
-    if (size <= STRING.mostInline) {
-      const start = row * STRING.bytes + STRING.inlineAt;
-      for (let i = 0; i < size; i++) bytes[offsets[row] + i] = strings[start + i];
+  function copyInline(row: number): void {
+    for (let i = 0; i < words[4 * row]; i++)
+      bytes[offsets[row] + i] = strings[row * STRING_BYTES + 4 + i];
+  }
+  for (let row = 0; row < rows;) {
+    if (words[4 * row] <= MOST_INLINE) {
+      copyInline(row++);
       continue;
     }
-    if (used === stretch.length) {
-      let length = size;
-      for (let last = row, next = row + 1; next < rows; next++) {
-        if (sizeOf(next) <= STRING.mostInline) continue;
-        if (!follows(next, last)) break;
-        length += sizeOf((last = next));
-      }
-      const address = row * STRING.bytes + STRING.addressAt;
-      stretch = duckdb.get_data_from_pointer(strings.buffer, address, length);
-      used = 0;
+    const { last, size } = adjoiningTexts(words, row);
+    const adjoining = duckdb.get_data_from_pointer(strings.buffer, row * STRING_BYTES + 8, size);
+    for (let used = 0; row <= last;) {
+      const first = row;
+      while (row <= last && words[4 * row] > MOST_INLINE) row++;
+      const count = offsets[row] - offsets[first];
+      bytes.set(adjoining.subarray(used, (used += count)), offsets[first]);
+      for (; row <= last && words[4 * row] <= MOST_INLINE; row++) copyInline(row);
     }
-    // As many rows at once as have no short text between them.
-    const first = row;
-    const left = stretch.length - used;
-    while (offsets[row + 1] - offsets[first] < left && sizeOf(row + 1) > STRING.mostInline) row++;
-    const count = offsets[row + 1] - offsets[first];
-    bytes.set(stretch.subarray(used, used + count), offsets[first]);
-    used += count;
   }
   return { offsets, bytes, nulls };
 }
@@ -92,7 +90,7 @@ function textsOf(duckdb: DuckDb, strings: Uint8Array<ArrayBuffer>, nulls?: Uint8
 function valuesOf(duckdb: DuckDb, vector: Bindings.Vector, type: SqlType, rows: number): Values {
   const nulls = nullsOf(duckdb, vector, rows);
   const copy = (width: number) => new Uint8Array(duckdb.vector_get_data(vector, rows * width));
-  if (type === 'VARCHAR') return textsOf(duckdb, copy(STRING.bytes), nulls);
+  if (type === 'VARCHAR') return textsOf(duckdb, copy(STRING_BYTES), nulls);
   if (type === 'BOOLEAN')
     return Array.from(copy(1), (byte, row) => (nulls?.[row] ? null : byte !== 0));
   const bytes = asBuffer(copy(8));
@@ -100,47 +98,52 @@ function valuesOf(duckdb: DuckDb, vector: Bindings.Vector, type: SqlType, rows: 
   return { dtype: NUMBERS[type], bytes, nulls };
 }
 
-/**
- * `file` is all that the query may read, and `types` are those of its columns. A query that fails
- * after its first rows may just end early, so the caller counts them.
- */
-export async function* queryFile(
-  file: string,
-  sql: string,
-  types: SqlType[],
-): AsyncGenerator<ColumnBatch> {
-  const duckdb: DuckDb = createRequire(import.meta.url)('@duckdb/node-bindings');
-  const config = duckdb.create_config();
-  for (const [name, value] of Object.entries(SETTINGS)) duckdb.set_config(config, name, value);
-  const database = await duckdb.open(':memory:', config);
-  const connection = await duckdb.connect(database);
-  try {
-    await duckdb.query(
-      connection,
-      `SET allowed_paths = [${sqlText(file)}]; SET enable_external_access = false;
-       SET streaming_buffer_size = '16MB'`,
+export class Database {
+  private constructor(
+    private readonly duckdb: DuckDb,
+    private readonly database: Bindings.Database,
+  ) {}
+
+  /** Its queries can read the files in `folder`, and nothing else. */
+  static async open(folder: string): Promise<Database> {
+    const duckdb: DuckDb = createRequire(import.meta.url)('@duckdb/node-bindings');
+    const config = duckdb.create_config();
+    for (const [name, value] of Object.entries(SETTINGS)) duckdb.set_config(config, name, value);
+    const opened = new Database(duckdb, await duckdb.open(':memory:', config));
+    await opened.query(
+      `SET allowed_directories = [${sqlText(folder)}]; SET enable_external_access = false`,
+      [],
     );
-    const statement = await duckdb.prepare(connection, sql);
-    const result = await duckdb.execute_prepared_streaming(statement);
-    let next = duckdb.fetch_chunk(result);
+    return opened;
+  }
+
+  /** `types` are those of the result's columns. Several queries may run at once. */
+  async query(sql: string, types: SqlType[]): Promise<ColumnBatch[]> {
+    const { duckdb } = this;
+    const connection = await duckdb.connect(this.database);
+    let result: Bindings.Result | undefined;
     try {
-      for (let chunk; (chunk = await next);) {
+      result = await duckdb.query(connection, sql);
+      const batches: ColumnBatch[] = [];
+      for (let at = 0, count = duckdb.result_chunk_count(result); at < count; at++) {
+        const chunk = duckdb.result_get_chunk(result, at);
         const rows = duckdb.data_chunk_get_size(chunk);
-        if (rows === 0) break;
-        next = duckdb.fetch_chunk(result);
         const vectors = types.map((_, i) => duckdb.data_chunk_get_vector(chunk, i));
-        const columns = types.map((type, i) => valuesOf(duckdb, vectors[i], type, rows));
+        batches.push({
+          rows,
+          columns: types.map((type, i) => valuesOf(duckdb, vectors[i], type, rows)),
+        });
         // Its memory is otherwise held until the collector finds it.
         duckdb.data_chunk_reset(chunk);
-        yield { rows, columns };
       }
+      return batches;
     } finally {
-      await next.catch(() => undefined);
-      duckdb.destroy_result_sync(result);
-      duckdb.destroy_prepare_sync(statement);
+      if (result) duckdb.destroy_result_sync(result);
+      duckdb.disconnect_sync(connection);
     }
-  } finally {
-    duckdb.disconnect_sync(connection);
-    duckdb.close_sync(database);
+  }
+
+  close(): void {
+    this.duckdb.close_sync(this.database);
   }
 }

@@ -1,12 +1,26 @@
-/** Reads the rows of a table that has proved tidy, through the engine. */
+/**
+ * Reads a table that has proved tidy, through the engine. DuckDB takes only whole files, so each
+ * stretch of rows is copied to a temporary one. Several are then parsed at once, in bounded memory.
+ */
+import { mkdtempSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { InputError, messageOf } from '../../../shared/errors.ts';
 import type { Field } from '../../../shared/features.ts';
+import { fileSource } from '../../formats/bytes.ts';
 import type { Cell } from '../../formats/cell.ts';
 import type { Loose } from '../../formats/to-cell.ts';
-import { cellsOfValues, valuesOfCells, type ColumnBatch } from '../../formats/values.ts';
+import {
+  cellsOfValues,
+  valuesOfCells,
+  type ColumnBatch,
+  type Values,
+} from '../../formats/values.ts';
+import { removeFile, removeFolder } from '../../system/remove.ts';
 import type { Job } from '../../workers/job.ts';
-import { queryFile, type SqlType } from './duckdb.ts';
-import type { TidyTable } from './tidy.ts';
+import { Database, type SqlType } from './duckdb.ts';
+import type { Stretch, TidyTable } from './tidy.ts';
 
 export interface TypedColumn extends Field {
   /** Set where the engine's own reading of the values is right. */
@@ -14,34 +28,100 @@ export interface TypedColumn extends Field {
   convert(value: Loose): Cell;
 }
 
-/** It gives fewer than the table's `count` of rows where the tolerant reader has to take over. */
+export interface TidyProof {
+  /** Of the file as it was skimmed. */
+  identity: string;
+  stretches: Stretch[];
+}
+
+/** Node has four threads for such work. */
+const AT_ONCE = Math.min(4, availableParallelism() + 1);
+
+async function* bytesOf({ text }: TidyTable, stretches: Stretch[]) {
+  const held: Buffer[] = [];
+  let [position, next] = [0, 0];
+  for await (const block of text.open()) {
+    const end = position + block.length;
+    for (; next < stretches.length; next++) {
+      const { from, to, rows } = stretches[next];
+      if (from < end) held.push(block.subarray(Math.max(0, from - position), to - position));
+      if (to > end) break;
+      yield { blocks: held.splice(0), rows };
+    }
+    position = end;
+  }
+  // The last one's end counts a line end that the file may lack.
+  if (next < stretches.length) yield { blocks: held, rows: stretches[next].rows };
+}
+
+async function* parseStretches(
+  table: TidyTable,
+  stretches: Stretch[],
+  columns: TypedColumn[],
+  folder: string,
+) {
+  const database = await Database.open(folder);
+  const types = columns.map(({ type }) => type ?? 'VARCHAR');
+  let files = 0;
+  async function parse({ blocks, rows }: { blocks: Buffer[]; rows: number }) {
+    const file = join(folder, String(files++));
+    await writeFile(file, blocks);
+    const batches = await database.query(table.query(file, columns), types);
+    removeFile(file);
+    const found = batches.reduce((sum, batch) => sum + batch.rows, 0);
+    if (found !== rows) throw new Error(`it finds ${found} rows in place of ${rows}`);
+    return batches;
+  }
+  const started: Promise<ColumnBatch[]>[] = [];
+  try {
+    for await (const stretch of bytesOf(table, stretches)) {
+      const parsing = parse(stretch);
+      parsing.catch(() => undefined);
+      if (started.push(parsing) >= AT_ONCE) yield* await started.splice(0, 1)[0];
+    }
+    while (started.length > 0) yield* await started.splice(0, 1)[0];
+  } finally {
+    await Promise.allSettled(started);
+    database.close();
+  }
+}
+
+function converted(
+  values: Values,
+  { type, feature, convert }: TypedColumn,
+  table: TidyTable,
+): Values {
+  if (type) return values;
+  const cells = cellsOfValues(values).map((text) =>
+    convert(typeof text === 'string' ? table.parseValue(text) : null),
+  );
+  return valuesOfCells(cells, feature);
+}
+
+/** It ends before the table does wherever the tolerant reader has to take over. */
 export async function* engineRows(
   table: TidyTable,
+  { identity, stretches }: TidyProof,
   columns: TypedColumn[],
-  count: number,
   job: Job,
 ): AsyncGenerator<ColumnBatch> {
-  const types = columns.map(({ type }) => type ?? 'VARCHAR');
-  let done = 0;
-  let reason = 'it ended early';
+  let folder: string | undefined;
   try {
-    for await (const batch of queryFile(table.path, table.query(columns), types)) {
-      const converted = batch.columns.map((values, i) => {
-        const { type, feature, convert } = columns[i];
-        if (type) return values;
-        const cells = cellsOfValues(values).map((text) =>
-          convert(typeof text === 'string' ? table.parseValue(text) : null),
-        );
-        return valuesOfCells(cells, feature);
-      });
-      done += batch.rows;
-      yield { rows: batch.rows, columns: converted };
-    }
+    folder = mkdtempSync(join(tmpdir(), 'quiver-table-'));
+    for await (const batch of parseStretches(table, stretches, columns, folder))
+      yield {
+        ...batch,
+        columns: batch.columns.map((values, i) => converted(values, columns[i], table)),
+      };
   } catch (error) {
-    // The tolerant reader will fail too, and can name the line.
-    if (error instanceof InputError) return;
-    [reason] = messageOf(error).split('\n');
+    // A value that does not fit its type fails in the tolerant reader too, which can name its line.
+    if (!(error instanceof InputError))
+      job.warn(
+        `${table.text.name} is read in a slower way, since DuckDB cannot read it: ${messageOf(error).split('\n')[0]}`,
+      );
+  } finally {
+    if (folder) removeFolder(folder);
   }
-  if (done < count)
-    job.warn(`DuckDB cannot read ${table.text.name} (${reason}), so it is read in a slower way.`);
+  if (fileSource(table.path).identity !== identity)
+    throw new InputError(`${table.text.name} changed while it was being read. Try again.`);
 }

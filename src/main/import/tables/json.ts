@@ -97,7 +97,7 @@ export async function isJsonLines(file: TextFile, encoding: string): Promise<boo
   return isLines;
 }
 
-/** With `path`, the engine may read it from that file. */
+/** With the `path` of the file that is it or holds it, the engine may read it. */
 export async function openJson(
   file: TextFile,
   encoding: string,

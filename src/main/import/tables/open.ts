@@ -13,7 +13,6 @@ import { openCsv } from './csv.ts';
 import { openJson, openLines } from './json.ts';
 import type { Likeness } from './keyed-dialect.ts';
 import { tidyNames, type TableFile, type TableRecord } from './record.ts';
-import { isPlainPath } from './tidy.ts';
 import { openWorkbook } from './xlsx.ts';
 
 export type TableFormat = 'csv' | 'json' | 'text' | 'parquet' | 'xlsx';
@@ -63,7 +62,7 @@ export function encodingOf(file: TextFile, { options, note }: Context): Promise<
 }
 
 /** A smaller file is read sooner than the engine has loaded. */
-export const ENGINE_BYTES = 2 << 20;
+export const ENGINE_BYTES = 1 << 20;
 
 /** A workbook gives a table for each sheet, and any other file one. */
 export async function openTables(
@@ -77,8 +76,8 @@ export async function openTables(
   const file = textOfRef(ref);
   const encoding = await encodingOf(file, context);
   if (format === 'text') return [openLines(file, encoding)];
-  const isForEngine = ref.size >= ENGINE_BYTES && encoding === 'utf-8' && !ref.member && !likeness;
-  const path = isForEngine && isPlainPath(ref.path) ? ref.path : undefined;
+  const isForEngine = ref.size >= ENGINE_BYTES && encoding === 'utf-8' && !likeness;
+  const path = isForEngine ? ref.path : undefined;
   if (format === 'json') return [await openJson(file, encoding, path)];
   const allowsStrayQuotes = isRuleOn(context.options, 'plain-quotes');
   return [await openCsv(file, encoding, { likeness, allowsStrayQuotes, path })];

@@ -4,6 +4,7 @@ import { listSome } from '../../../shared/wording.ts';
 import { fileSource } from '../../formats/bytes.ts';
 import { breathe } from '../../workers/job.ts';
 import { say, type Context } from '../listing.ts';
+import type { TidyProof } from './engine-rows.ts';
 import { TextInference } from './infer-text.ts';
 import { ValueInference, type Inference } from './infer.ts';
 import type { Report, TableFile, TableRecord } from './record.ts';
@@ -12,8 +13,8 @@ import { skim } from './tidy.ts';
 interface FileSurvey {
   rows: number;
   columns: Set<string>;
-  /** Where the engine may read it: the identity of the file that proved tidy. */
-  tidyAs?: string;
+  /** Set where the engine may read it. */
+  proof?: TidyProof;
 }
 
 function checkAgreement(files: TableFile[], columns: Set<string>[]): void {
@@ -61,18 +62,18 @@ async function surveyFile(
     say(context, 'plain-quotes', `Quotes in ${file.name} are text, since ${file.strayQuote}.`);
   file.columns?.forEach(own);
 
-  const identity = file.tidy && fileSource(file.tidy.path).identity;
+  const identity = file.tidy ? fileSource(file.tidy.path).identity : '';
   const skimmed = file.tidy && (await skim(file.tidy, { inferences, see, onRows }));
   let rows = skimmed?.rows ?? 0;
   const report: Report = (problem) => context.problems.push(problem);
-  for await (const records of skimmed?.isTidy ? [] : recordsAfter(rows, file, report)) {
+  for await (const records of skimmed?.stretches ? [] : recordsAfter(rows, file, report)) {
     for (const { values } of records) see(values);
     await onRows((rows += records.length));
   }
   return {
     rows,
     columns: new Set(inferences.keys()),
-    tidyAs: skimmed?.isTidy ? identity : undefined,
+    proof: skimmed?.stretches && { identity, stretches: skimmed.stretches },
   };
 }
 

@@ -2,7 +2,6 @@
 import { mediaColumnsOf, placeOf } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { isText, mediaKind, TEXT, type Field } from '../../../shared/features.ts';
-import { fileSource } from '../../formats/bytes.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { toCell, type Loose } from '../../formats/to-cell.ts';
 import { batchOfRows, type ColumnBatch } from '../../formats/values.ts';
@@ -98,17 +97,12 @@ export async function readTable(
   }
 
   async function* batches(index: number): AsyncGenerator<ColumnBatch> {
-    const { tidy, name } = files[index];
-    const { tidyAs, rows: count } = surveys[index];
+    const { tidy } = files[index];
+    const { proof, rows: count } = surveys[index];
     let done = 0;
-    if (tidy && tidyAs) {
-      for await (const batch of engineRows(tidy, columns, count, context.job)) {
-        done += batch.rows;
-        yield batch;
-      }
-      if (fileSource(tidy.path).identity !== tidyAs)
-        throw new InputError(`${name} changed while it was being read. Try again.`);
-      if (done > count) throw new Error(`DuckDB found ${done} rows in ${name}, which has ${count}`);
+    for await (const batch of tidy && proof ? engineRows(tidy, proof, columns, context.job) : []) {
+      done += batch.rows;
+      yield batch;
     }
     for await (const typed of done < count ? rows(index, done) : []) {
       if (typed.length > 0)

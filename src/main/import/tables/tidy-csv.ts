@@ -4,7 +4,7 @@ import type { TextFile } from '../../formats/text/decode.ts';
 import { CsvSplitter, type CsvSyntax } from './csv-rows.ts';
 import { sqlText } from './duckdb.ts';
 import type { TableRecord } from './record.ts';
-import { anyOf, type AskedColumn, type TidyTable } from './tidy.ts';
+import { anyOf, BYTE_ORDER_MARK, type AskedColumn, type TidyTable } from './tidy.ts';
 
 interface CsvShape {
   path: string;
@@ -15,6 +15,9 @@ interface CsvShape {
   /** Undefined for a row that is blank. */
   valuesOf(cells: string[]): TableRecord['values'] | undefined;
 }
+
+/** The engine would drop a byte-order mark from a row that begins a stretch. */
+const NO_MARK = `(?!${BYTE_ORDER_MARK})`;
 
 function cellPattern({ delimiter, isUnquoted }: CsvSyntax): string {
   const ends = `${escapeRegExp(delimiter)}\\r\\n\\0`;
@@ -52,29 +55,27 @@ export function tidyCsv({ path, text, syntax, columns, newline, valuesOf }: CsvS
     text,
     hasHeader: true,
     newline,
-    rowPattern: anyOf([rowOf(columns.map(() => cell)), newline]),
+    rowPattern: NO_MARK + anyOf([rowOf(columns.map(() => cell)), newline]),
     usualPattern(inferences) {
       const cells = columns.map((name) => {
         const usual = inferences.get(name)?.usualPattern();
         if (usual === undefined) return cell;
         return isUnquoted ? usual : anyOf([usual, `"${usual}"`]);
       });
-      return notBlank(delimiter) + rowOf(cells);
+      return NO_MARK + notBlank(delimiter) + rowOf(cells);
     },
     parseRow(row) {
       // To the engine, an empty line of a single column is a row.
       if (row === newline) return columns.length > 1 ? 'blank' : undefined;
       return valuesOf(new CsvSplitter(syntax).split(row, true)[0].cells);
     },
-    query: (asked) => `
+    query: (file, asked) => `
       SELECT ${asked.map((column) => selection(column, columns.indexOf(column.name), newline)).join(', ')}
-      FROM read_csv(${sqlText(path)},
+      FROM read_csv(${sqlText(file)},
         columns = {${columns.map((_, i) => `c${i}: 'VARCHAR'`).join(', ')}},
         delim = ${sqlText(delimiter)}, quote = ${quote}, escape = ${quote},
         new_line = ${sqlText(newline === '\n' ? '\\n' : '\\r\\n')},
-        header = true, auto_detect = false, strict_mode = true, hive_partitioning = false,
-        buffer_size = 4000000,
-        compression = ${sqlText(/\.gz$/i.test(path) ? 'gzip' : 'none')})`,
+        header = false, auto_detect = false, strict_mode = true, hive_partitioning = false)`,
     parseValue: (value) => value,
   };
 }

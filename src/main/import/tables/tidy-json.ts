@@ -31,11 +31,10 @@ export function tidyJsonLines(path: string, text: TextFile): TidyTable {
     rowPattern: '[^\\r\\n]*\\r?\\n',
     usualPattern: (inferences) => `${SPACE}${objectPattern(inferences)}${SPACE}\\r?\\n`,
     parseRow,
-    query: (asked) => `
-      FROM read_json(${sqlText(path)},
+    query: (file, asked) => `
+      FROM read_json(${sqlText(file)},
         columns = {${asked.map(({ name, type = 'JSON' }) => `${sqlText(name)}: '${type}'`).join(', ')}},
-        format = 'newline_delimited', records = true, hive_partitioning = false,
-        compression = ${sqlText(/\.gz$/i.test(path) ? 'gzip' : 'uncompressed')})`,
+        format = 'newline_delimited', records = true, hive_partitioning = false)`,
     parseValue: parseJson,
   };
 }

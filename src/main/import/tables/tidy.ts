@@ -17,9 +17,10 @@ export interface AskedColumn {
 
 /** Patterns are over the file's bytes, read as Latin-1. Those of rows take in their line ends. */
 export interface TidyTable {
-  /** On disk, in UTF-8. */
-  path: string;
+  /** In UTF-8. */
   text: TextFile;
+  /** The file on disk that is it, or holds it. */
+  path: string;
   hasHeader: boolean;
   newline: string;
   /** Of every row that the engine might read. */
@@ -28,25 +29,22 @@ export interface TidyTable {
   usualPattern(inferences: Map<string, Inference>): string;
   /** For such a row, as text. Undefined where the engine might read it otherwise. */
   parseRow(row: string): TableRecord['values'] | 'blank' | undefined;
-  query(columns: AskedColumn[]): string;
+  /** Over a file that holds some of its rows, and no header. */
+  query(file: string, columns: AskedColumn[]): string;
   /** For a value that came as it is spelt. */
   parseValue(text: string): Loose;
 }
 
 /** The engine has a limit of its own, which is higher. */
 const MAX_ROW_BYTES = 1 << 20;
+const STRETCH_BYTES = 4 << 20;
 /** Longer ones take too long to compile. */
 const MAX_PATTERN_LENGTH = 200_000;
-const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
+export const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 export const NEVER = '(?!)';
 
 export function anyOf(patterns: string[]): string {
   return patterns.length > 0 ? `(?:${patterns.join('|')})` : NEVER;
-}
-
-/** For a path that the engine would take for a pattern, it could read other files. */
-export function isPlainPath(path: string): boolean {
-  return !/[*?[]/.test(path);
 }
 
 /** With a line end after the last line, if that has none. */
@@ -59,6 +57,13 @@ async function* bytesAsText({ text, newline }: TidyTable): AsyncGenerator<string
   if (last !== 10) yield newline;
 }
 
+/** Whole rows, by where their bytes start and end. */
+export interface Stretch {
+  from: number;
+  to: number;
+  rows: number;
+}
+
 export interface Skimmer {
   /** Those of the columns that this file has shown so far. */
   inferences: Map<string, Inference>;
@@ -66,15 +71,21 @@ export interface Skimmer {
   onRows(rows: number): Promise<void>;
 }
 
-/** Stops at the first row that it is unsure of. All `rows` before that have been seen. */
+/**
+ * Stops at the first row that it is unsure of, and has then seen the `rows` before it. If there is
+ * none, it gives the `stretches` that the table is made of.
+ */
 export async function skim(
   table: TidyTable,
   skimmer: Skimmer,
-): Promise<{ rows: number; isTidy: boolean }> {
+): Promise<{ rows: number; stretches?: Stretch[] }> {
   const anyRow = new RegExp(table.rowPattern, 'y');
   let usual = new RegExp(NEVER, 'y');
   let [rows, unusual, renewAt] = [0, 0, 1];
   let needsHeader = table.hasHeader;
+  /** Where in the file the text that is being skimmed starts. */
+  let position = 0;
+  let start = { from: 0, row: 0 };
 
   /** Seldom, where every row is unusual. */
   function renewPattern(): void {
@@ -92,6 +103,7 @@ export async function skim(
       if (!anyRow.test(text)) return at;
       if (needsHeader) {
         needsHeader = false;
+        start.from = position + anyRow.lastIndex;
         continue;
       }
       const row = Buffer.from(text.slice(at, anyRow.lastIndex), 'latin1').toString();
@@ -104,15 +116,25 @@ export async function skim(
     }
   }
 
+  const stretches: Stretch[] = [];
+  function endStretch(): void {
+    if (rows > start.row)
+      stretches.push({ from: start.from, to: position, rows: rows - start.row });
+    start = { from: position, row: rows };
+  }
+
   let rest = '';
-  let isAtStart = true;
   for await (const piece of bytesAsText(table)) {
-    const text = isAtStart ? piece.replace(BYTE_ORDER_MARK, '') : rest + piece;
+    let text = rest + piece;
+    if (position === 0 && text.startsWith(BYTE_ORDER_MARK))
+      text = text.slice((start.from = position = BYTE_ORDER_MARK.length));
     const end = skimText(text);
-    if (end < 0 || text.length - end > MAX_ROW_BYTES) return { rows, isTidy: false };
+    if (end < 0 || text.length - end > MAX_ROW_BYTES) return { rows };
     rest = text.slice(end);
-    isAtStart = false;
+    position += end;
+    if (position - start.from >= STRETCH_BYTES) endStretch();
     await skimmer.onRows(rows);
   }
-  return { rows, isTidy: rest.length === 0 };
+  endStretch();
+  return rest === '' ? { rows, stretches } : { rows };
 }
