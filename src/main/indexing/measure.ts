@@ -55,6 +55,12 @@ export function lacksMd5(shard: { file: string }, needer: string): InputError {
   return new InputError(`${shard.file} has no md5 column, which ${needer} needs. ${cure}`);
 }
 
+function countListed(entries: Int32Array): number {
+  let count = 0;
+  for (let row = 0; row < entries.length; row++) count += +(entries[row] >= 0);
+  return count;
+}
+
 export class Measurer {
   private keysRead: Promise<Md5Keys | undefined> | undefined;
 
@@ -81,8 +87,7 @@ export class Measurer {
       throw lacksMd5(shard, `the rule "${check.name}"`);
     if (!keys) return { count: 0 };
     const entries = list.table.find(keys);
-    let count = 0;
-    for (let row = 0; row < entries.length; row++) count += +(entries[row] >= 0);
+    const count = countListed(entries);
     if (check.kind === 'md5') return { mask: runMd5Rule(check, entries, list), count };
     return { repeats: runMd5Repeater(check, entries, list), count };
   }

@@ -22,6 +22,7 @@ import { Masks } from './masks.ts';
 import { isConfigName, projectAt } from './paths.ts';
 import { Project } from './project.ts';
 import { Resolver } from './resolver.ts';
+import { singlePass } from './single-pass.ts';
 import { problemsOf } from './sources.ts';
 import { startRules } from './start.ts';
 import { applyRules } from './verdicts.ts';
@@ -127,10 +128,11 @@ function applyRulesOnce(
   { runner, workers }: OpenOptions,
   job: Job,
 ): Promise<Resolution> {
-  const apply = (own: Runner) => applyRules(assembly, new Masks(own, true), job);
   const { plan, takes } = assembly;
+  if (!plan) return applyRules(assembly, new Masks(inline), job);
+  const apply = (own: Runner) => applyRules(assembly, singlePass(plan.config, own), job);
   const rows = takes.reduce((sum, { shard }) => sum + shard.info.rows, 0);
-  const readsRows = plan && (plan.config.dedup || allChecks(plan.config).length > 0);
+  const readsRows = plan.config.dedup || allChecks(plan.config).length > 0;
   if (!readsRows || rows < ROWS_FOR_THREADS) return apply(inline);
   return runner ? apply(runner) : withWorkers(workers, 'measure', apply);
 }

@@ -9,7 +9,7 @@ import { PlacedError } from '../indexing/plan.ts';
 import { tallyFindings, tallyFunnel } from '../indexing/tally.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { Assembly, Part, Resolution, Take } from './assembly.ts';
-import { Masks } from './masks.ts';
+import type { RuleReader } from './masks.ts';
 
 function totals(parts: Part[]): { kept: number; indices: number; heldOut?: number } {
   const sum = (counts: number[]) => counts.reduce((total, count) => total + count, 0);
@@ -37,13 +37,12 @@ function poolOf({ isHeldOut, split }: Take): string {
 
 async function dropDuplicates(
   parts: Part[],
-  masks: Masks,
+  masks: RuleReader,
   job: Job,
 ): Promise<Resolution['originalOf']> {
   const { numbers, distinct } = await masks.md5Numbers(
     parts.map(({ shard }) => shard.info),
     job,
-    parts.map(({ kept }) => kept.mask),
   );
   const filters = new Map(parts.map((part) => [poolOf(part), new DuplicateFilter()]));
   for (const [i, part] of parts.entries()) {
@@ -72,7 +71,11 @@ async function dropDuplicates(
   };
 }
 
-export async function applyRules(assembly: Assembly, masks: Masks, job: Job): Promise<Resolution> {
+export async function applyRules(
+  assembly: Assembly,
+  masks: RuleReader,
+  job: Job,
+): Promise<Resolution> {
   const { plan, takes } = assembly;
   if (!plan) return verdictsOfIndex(assembly);
   const { config } = plan;

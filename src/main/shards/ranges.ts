@@ -7,7 +7,7 @@ export interface RowRange {
 }
 
 /** A multiple of 32, so that the masks of ranges can be laid end to end. */
-export const RANGE_ROWS = 1 << 18;
+export const RANGE_ROWS = 1 << 19;
 
 /** There is always at least one. */
 export function rangesForTasks(rows: number): RowRange[] {

@@ -23,7 +23,7 @@ export interface ParquetFile {
   groupEnds: number[];
 }
 
-const recent = new BoundedCache<ColumnData>(48 << 20);
+const recent = new BoundedCache<ColumnData>(32 << 20);
 /**
  * The last run of each column of the file that is being read. Rows are read a column at a time, so
  * runs that are larger than the cache would otherwise be decoded again for every batch of rows.

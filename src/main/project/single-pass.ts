@@ -1,0 +1,62 @@
+/**
+ * Reads for rules that are applied once, as by a command. Nothing is kept for a later change, so the
+ * MD5s are taken in the same pass, and only those of rows that the rules may keep.
+ */
+import { rulesOf, stepsOf, type BaseConfig } from '../../shared/config/model.ts';
+import type { Measurements } from '../indexing/judge.ts';
+import { Md5Table } from '../indexing/md5-table.ts';
+import type { Check, Measurement } from '../indexing/measure.ts';
+import { rangesForTasks } from '../shards/ranges.ts';
+import { refForColumns } from '../shards/refs.ts';
+import { scanShards, type Runner } from '../workers/pool.ts';
+import { columnOfCheck, type RuleReader } from './masks.ts';
+import { joinMeasurements, measureRange } from './scans.ts';
+
+export function singlePass(config: BaseConfig, runner: Runner): RuleReader {
+  /** A row that fails one of these is dropped, whatever the other rules say. */
+  const decisive = new Set<Check>(
+    stepsOf(config)
+      .map(rulesOf)
+      .flatMap((rules) => (rules.length === 1 ? rules : [])),
+  );
+  const numbers: (Int32Array | undefined)[] = [];
+  let md5s: Md5Table | undefined;
+  return {
+    md5Numbers: async () => ({ numbers, distinct: md5s?.size ?? 0 }),
+    async measure(requests, lists, job) {
+      const ranges = requests.flatMap(({ shard, checks }, at) =>
+        checks.length > 0 || config.dedup
+          ? rangesForTasks(shard.rows).map((range) => ({ shard, checks, range, at }))
+          : [],
+      );
+      const measured = requests.map((): Measurement[][] => []);
+      await scanShards(
+        runner,
+        { label: 'Applying rules', task: measureRange, shards: ranges },
+        ({ shard, checks, range }) => ({
+          shard: refForColumns(shard, [...checks.map(columnOfCheck), 'md5']),
+          range,
+          checks,
+          lists,
+          keysOfPassing: config.dedup
+            ? checks.flatMap((check, i) => (decisive.has(check) ? i : []))
+            : undefined,
+        }),
+        ({ shard, range, at }, { measurements, passing }) => {
+          measured[at].push(measurements);
+          if (!passing) return;
+          md5s ??= new Md5Table(passing.rows.length * ranges.length);
+          const own = (numbers[at] ??= new Int32Array(shard.rows).fill(-1));
+          md5s
+            .add(passing.keys)
+            .forEach((number, i) => (own[range.from + passing.rows[i]] = number));
+        },
+        job,
+      );
+      return requests.map(({ shard, checks }, at): Measurements => {
+        const whole = checks.length > 0 ? joinMeasurements(measured[at], shard.rows) : [];
+        return new Map(checks.map((check, i) => [check, whole[i]]));
+      });
+    },
+  };
+}
