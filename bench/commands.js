@@ -1,35 +1,11 @@
 // Whole processes, in alternating pairs with the peers that the environment names.
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { corpus } from './corpora.js';
-import { median, OURS, report, summary, timeProcess } from './measure.js';
+import { OURS, race, timeProcess } from './measure.js';
 
 const { IDK_COMMAND, CSV2ARROW_COMMAND, BENCH_RUNS } = process.env;
-
-async function race({ name, cwd, runs, ours, peer, clean, agree }) {
-  const time = async (command) => {
-    if (clean) rmSync(join(cwd, clean(command === ours)), { recursive: true, force: true });
-    // Writing back the last run's output would otherwise be charged to this one.
-    spawnSync('sync');
-    return timeProcess(command, cwd);
-  };
-  await time(ours);
-  const [own, theirs] = [[], []];
-  for (let run = 0; run < runs; run++) {
-    own.push(await time(ours));
-    if (peer) theirs.push(await time(peer));
-  }
-  report(name, summary(own));
-  if (!peer) return;
-  await agree();
-  const ratio = median(theirs.map((run, i) => run.seconds / own[i].seconds));
-  report(
-    '  peer, with the same output',
-    `${summary(theirs)}: Quiver is ${ratio.toFixed(1)}× faster`,
-  );
-}
 
 export async function benchCommands(scale) {
   const runs = Number(BENCH_RUNS ?? (scale === 1 ? 5 : 3));

@@ -1,6 +1,7 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { QUIVER } from '../e2e/hosts.js';
 
 export const OURS = `"${process.execPath}" "${QUIVER}"`;
@@ -58,4 +59,30 @@ export function summary(runs) {
 
 export function report(what, figure) {
   console.log(`  ${what.padEnd(52)} ${figure}`);
+}
+
+/** Alternates the two commands. `clean` names what each leaves behind, and `agree` compares that. */
+export async function race({ name, cwd, runs, ours, peer, clean, agree }) {
+  const time = async (command) => {
+    if (clean)
+      for (const path of [clean(command === ours)].flat())
+        rmSync(join(cwd, path), { recursive: true, force: true });
+    // Writing back the last run's output would otherwise be charged to this one.
+    spawnSync('sync');
+    return timeProcess(command, cwd);
+  };
+  await time(ours);
+  const [own, theirs] = [[], []];
+  for (let run = 0; run < runs; run++) {
+    own.push(await time(ours));
+    if (peer) theirs.push(await time(peer));
+  }
+  report(name, summary(own));
+  if (!peer) return;
+  await agree();
+  const ratio = median(theirs.map((run, i) => run.seconds / own[i].seconds));
+  report(
+    '  peer, with the same output',
+    `${summary(theirs)}: Quiver ${ratio >= 1 ? `is ${ratio.toFixed(1)}× faster` : `takes ${(1 / ratio).toFixed(1)}× as long`}`,
+  );
 }

@@ -4,6 +4,8 @@ import { cpus, totalmem } from 'node:os';
 const SUITES = {
   commands: async () => (await import('./commands.js')).benchCommands(1),
   'commands-10': async () => (await import('./commands.js')).benchCommands(10),
+  tables: async () => (await import('./tables.js')).benchTables(1),
+  'tables-10': async () => (await import('./tables.js')).benchTables(10),
   window: async () => (await import('./window.js')).benchWindow(),
   projects: async () => (await import('./projects.js')).benchProjects(),
   layouts: async () => (await import('./layouts.js')).benchLayouts(),
@@ -16,7 +18,7 @@ const SUITES = {
 const wanted =
   process.argv.length > 2
     ? process.argv.slice(2)
-    : ['commands', 'projects', 'layouts', 'buckets', 'captions'];
+    : ['commands', 'tables', 'projects', 'layouts', 'buckets', 'captions'];
 const unknown = wanted.find((name) => !(name in SUITES));
 if (unknown) {
   console.error(`There is no suite "${unknown}". Choose from: ${Object.keys(SUITES).join(', ')}.`);
