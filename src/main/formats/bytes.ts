@@ -3,6 +3,7 @@ import { InputError } from '../../shared/errors.ts';
 import { errorCode, explain } from '../system/failure.ts';
 import { descriptorOf } from '../system/open-files.ts';
 import { identityOf } from '../system/paths.ts';
+import { room } from '../system/scratch.ts';
 
 /** Anything with a length and a ranged read: a file, part of one, or a binary cell. */
 export interface ByteSource {
@@ -100,7 +101,7 @@ export function fileSource(path: string, identity?: string): FileSource {
     identity: identityOf(stats),
     read(start = 0, end = source.size) {
       checkRange(start, end, source.size);
-      const bytes = Buffer.allocUnsafe(end - start);
+      const bytes = room(end - start);
       if (readInto(descriptorOf(source, open), bytes, start) < bytes.length) {
         throw changed(path, 'cut short');
       }

@@ -1,9 +1,10 @@
 /** Reads a shard a bounded chunk at a time, whatever its format and encoding. */
 import { isText } from '../../shared/features.ts';
+import { withScratch } from '../system/scratch.ts';
 import type { Cell } from './cell.ts';
 import { decodeDoubles } from './numbers.ts';
 import { partOf, piecesOf, type Shard } from './shard.ts';
-import { nullsOf, textAt, textChunk, type TextChunk } from './values.ts';
+import { nullsOf, textAt, textChunk, type FixedChunk, type TextChunk } from './values.ts';
 
 /** Small enough that a chunk of captions stays in the processor's cache while it is searched. */
 export const CHUNK_ROWS = 16_384;
@@ -22,6 +23,10 @@ export interface NumberChunk {
   nulls?: Uint8Array;
 }
 
+function doublesOf({ bytes, dtype, nulls }: FixedChunk): NumberChunk {
+  return { values: decodeDoubles(bytes, dtype), nulls };
+}
+
 export async function readNumbers(
   shard: Shard,
   column: number,
@@ -29,7 +34,7 @@ export async function readNumbers(
   to: number,
 ): Promise<NumberChunk> {
   const flat = shard.fixed?.(column, from, to);
-  if (flat) return { values: decodeDoubles(flat.bytes, flat.dtype), nulls: flat.nulls };
+  if (flat) return doublesOf(flat);
   const cells = await shard.cells(column, from, to);
   return {
     values: new Float64Array(cells.map(Number)),
@@ -39,6 +44,34 @@ export async function readNumbers(
 
 export async function readText(shard: Shard, column: number, from: number, to: number) {
   return shard.text?.(column, from, to) ?? textChunk(await shard.cells(column, from, to));
+}
+
+/** What `use` makes of the texts, which is quicker than `readText`. It must keep none of their bytes. */
+export async function fromText<T>(
+  shard: Shard,
+  column: number,
+  { from, to }: { from: number; to: number },
+  use: (chunk: TextChunk) => T,
+): Promise<T> {
+  const quick = withScratch(() => {
+    const chunk = shard.text?.(column, from, to);
+    return chunk && { made: use(chunk) };
+  });
+  return quick ? quick.made : use(textChunk(await shard.cells(column, from, to)));
+}
+
+/** The same for numbers. */
+export async function fromNumbers<T>(
+  shard: Shard,
+  column: number,
+  { from, to }: { from: number; to: number },
+  use: (chunk: NumberChunk) => T,
+): Promise<T> {
+  const quick = withScratch(() => {
+    const flat = shard.fixed?.(column, from, to);
+    return flat && { made: use(doublesOf(flat)) };
+  });
+  return quick ? quick.made : use(await readNumbers(shard, column, from, to));
 }
 
 /** Each row's length in code points: its bytes, less those that continue a character. */

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, describeFeature, isText } from '../../shared/features.ts';
-import { rangesOf, readText } from '../formats/columns.ts';
+import { fromText, rangesOf } from '../formats/columns.ts';
 import type { Shard } from '../formats/shard.ts';
 import { textChunk, type TextChunk } from '../formats/values.ts';
 
@@ -64,9 +64,10 @@ export async function readKeys(shard: Shard): Promise<Md5Keys | undefined> {
   }
   const keys: Md5Keys = { words: new Int32Array(shard.rows * 4) };
   for (const { from, to } of rangesOf(shard)) {
-    const chunk = await readText(shard, column, from, to);
-    parseKeys(chunk, keys.words.subarray(from * 4, to * 4));
-    if (chunk.nulls) (keys.nulls ??= new Uint8Array(shard.rows)).set(chunk.nulls, from);
+    await fromText(shard, column, { from, to }, (chunk) => {
+      parseKeys(chunk, keys.words.subarray(from * 4, to * 4));
+      if (chunk.nulls) (keys.nulls ??= new Uint8Array(shard.rows)).set(chunk.nulls, from);
+    });
   }
   return keys;
 }

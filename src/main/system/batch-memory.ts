@@ -8,8 +8,10 @@ export class BatchMemory {
   /** Room for a file, which lasts until `reset`. */
   take(size: number): Buffer {
     if (this.used + size > this.memory.length) return Buffer.allocUnsafe(size);
-    this.used += size;
-    return this.memory.subarray(this.used - size, this.used);
+    const start = this.used;
+    // The next may be viewed as numbers.
+    this.used += Math.ceil(size / 8) * 8;
+    return this.memory.subarray(start, start + size);
   }
 
   reset(): void {

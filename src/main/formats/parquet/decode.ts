@@ -1,10 +1,11 @@
 /** Has the engine decode a run of pages, by framing them as a small Parquet file of their own. */
 import type { ColumnChunk, SchemaElement } from 'hyparquet';
+import { joinInRoom, withScratch } from '../../system/scratch.ts';
 import { locateColumns, type ColumnData } from '../arrow/buffers.ts';
 import { readFraming } from '../arrow/framing.ts';
 import { readLayouts } from '../arrow/layout.ts';
 import { memorySource, type ByteSource } from '../bytes.ts';
-import { withEngine } from './engine.ts';
+import { isTrap, withEngine } from './engine.ts';
 import { encodeFooter, MAGIC } from './footer.ts';
 import type { Run } from './pages.ts';
 
@@ -36,20 +37,21 @@ function fileOfRun(source: ByteSource, { rows, leaves }: Run, column: SchemaElem
     schema: [{ name: 'schema', num_children: 1 }, ...column],
     row_groups: [{ columns, num_rows: BigInt(rows), total_byte_size: BigInt(size) }],
   });
-  return Buffer.concat([...pieces, footer]);
+  return joinInRoom([...pieces, footer]);
+}
+
+function asArrow(file: Buffer, rows: number): Uint8Array {
+  try {
+    return withEngine((engine) => engine.readParquet(file, { batchSize: rows }).intoIPCStream());
+  } catch (cause) {
+    if (!isTrap(cause)) throw cause;
+    throw new RangeError('a page is damaged, or past the limit of 1 GB', { cause });
+  }
 }
 
 /** `column` is the schema of the run's leaves, from their top-level column down. */
 export function decodeRun(source: ByteSource, run: Run, column: SchemaElement[]): ColumnData {
-  const file = fileOfRun(source, run, column);
-  const stream = withEngine((engine) => {
-    try {
-      return engine.readParquet(file, { batchSize: run.rows }).intoIPCStream();
-    } catch (cause) {
-      if (!(cause instanceof Error && cause.name === 'RuntimeError')) throw cause;
-      throw new RangeError('a page is damaged, or past the limit of 1 GB', { cause });
-    }
-  });
+  const stream = withScratch(() => asArrow(fileOfRun(source, run, column), run.rows));
   const { schema, batches } = readFraming(memorySource(stream));
   if (batches[0]?.rows !== run.rows)
     throw new RangeError('a column has fewer rows than its row group');

@@ -3,6 +3,7 @@ import { Schema } from 'apache-arrow/schema';
 import type { ColumnMetaData, SchemaElement } from 'hyparquet';
 import { InputError, messageOf } from '../../../shared/errors.ts';
 import { contains, isBinary, type Field } from '../../../shared/features.ts';
+import { joinInRoom, withScratch } from '../../system/scratch.ts';
 import { batchMessage, END_OF_STREAM, schemaMessage } from '../arrow/messages.ts';
 import { arrowField } from '../arrow/schema.ts';
 import { memorySource } from '../bytes.ts';
@@ -16,7 +17,7 @@ import {
   type ColumnBatch,
   type Values,
 } from '../values.ts';
-import { withEngine, type Engine } from './engine.ts';
+import { isTrap, withEngine, type Engine } from './engine.ts';
 import { chunksOf, extentOf, readFooter } from './footer.ts';
 import { inParquetUnits } from './units.ts';
 
@@ -59,14 +60,14 @@ function encodeColumn(given: Field, values: Values, codec: Codec): Uint8Array {
   const columns = [units ? cellsOfValues(values).map(units.convert) : values];
   const { header, body } = batchMessage([field], { rows: lengthOf(values), columns });
   const schema = schemaMessage(new Schema([arrowField(field, 'element')]));
-  const stream = Buffer.concat([schema, header, ...body, END_OF_STREAM]);
+  const pieces = [schema, header, ...body, END_OF_STREAM];
   try {
-    return withEngine((engine) =>
-      engine.writeParquet(engine.Table.fromIPCStream(stream), settingsFor(codec, engine).build()),
-    );
+    return withEngine((engine) => {
+      const table = withScratch(() => engine.Table.fromIPCStream(joinInRoom(pieces)));
+      return engine.writeParquet(table, settingsFor(codec, engine).build());
+    });
   } catch (error) {
-    const isTrap = error instanceof Error && error.name === 'RuntimeError';
-    const reason = isTrap ? 'a value is past the limit of 500 MB' : messageOf(error);
+    const reason = isTrap(error) ? 'a value is past the limit of 500 MB' : messageOf(error);
     throw new InputError(
       `The column ${field.name} cannot be written as Parquet: ${reason}. Remove it, or choose the format hf-disk.`,
     );

@@ -29,3 +29,8 @@ export function withEngine<T>(work: (engine: Engine) => T): T {
   if (engine.wasmMemory().buffer.byteLength <= MAX_KEPT_BYTES) kept = engine;
   return result;
 }
+
+/** True for a panic, which is also how it runs out of memory. */
+export function isTrap(error: unknown): boolean {
+  return error instanceof Error && error.name === 'RuntimeError';
+}

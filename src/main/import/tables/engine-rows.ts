@@ -114,6 +114,7 @@ export async function* engineRows(
         columns: batch.columns.map((values, i) => converted(values, columns[i], table)),
       };
   } catch (error) {
+    job.signal.throwIfAborted();
     // A value that does not fit its type fails in the tolerant reader too, which can name its line.
     if (!(error instanceof InputError))
       job.warn(

@@ -7,6 +7,7 @@ import { readRef, textOfRef, type FileRef } from '../../formats/file-ref.ts';
 import { detectEncoding, type TextFile } from '../../formats/text/decode.ts';
 import { toLoose } from '../../formats/to-cell.ts';
 import { openSource } from '../../shards/open-shard.ts';
+import { breathe, type Job } from '../../workers/job.ts';
 import { collect } from '../../workers/pool.ts';
 import type { Context } from '../listing.ts';
 import { openCsv } from './csv.ts';
@@ -61,6 +62,16 @@ export function encodingOf(file: TextFile, { options, note }: Context): Promise<
   return detectEncoding(file, { encoding: options.encoding, hasFlag: true, note });
 }
 
+function cancellable({ name, open }: TextFile, job: Job): TextFile {
+  async function* blocks() {
+    for await (const block of open()) {
+      await breathe(job);
+      yield block;
+    }
+  }
+  return { name, open: blocks };
+}
+
 /** A smaller file is read sooner than the engine has loaded. */
 export const ENGINE_BYTES = 1 << 20;
 
@@ -73,7 +84,7 @@ export async function openTables(
 ): Promise<TableFile[]> {
   if (format === 'parquet') return [await openTyped(ref)];
   if (format === 'xlsx') return openWorkbook(ref, likeness);
-  const file = textOfRef(ref);
+  const file = cancellable(textOfRef(ref), context.job);
   const encoding = await encodingOf(file, context);
   if (format === 'text') return [openLines(file, encoding)];
   const isForEngine = ref.size >= ENGINE_BYTES && encoding === 'utf-8' && !likeness;

@@ -3,7 +3,14 @@ import type { ColumnRule, LengthRule, NumberRule, TextRule } from '../../../shar
 import { InputError } from '../../../shared/errors.ts';
 import { describeFeature, isNumeric, isText } from '../../../shared/features.ts';
 import { parsePythonFloat } from '../../../shared/python.ts';
-import { rangesOf, readNumbers, readText, textLengths } from '../../formats/columns.ts';
+import {
+  fromNumbers,
+  fromText,
+  rangesOf,
+  readNumbers,
+  readText,
+  textLengths,
+} from '../../formats/columns.ts';
 import type { NumberChunk } from '../../formats/columns.ts';
 import type { Shard } from '../../formats/shard.ts';
 import { textAt, textChunk, type TextChunk } from '../../formats/values.ts';
@@ -41,10 +48,15 @@ function numberKernel(rule: NumberRule, shard: Shard, column: number): Kernel {
     if (!isText(feature) && !isNumeric(feature)) {
       return { passed: new Uint8Array(to - from), nulls: new Uint8Array(to - from).fill(1) };
     }
+    const compared = ({ values, nulls }: NumberChunk) => ({
+      passed: compareAll(values, action, Number(target)),
+      nulls,
+    });
+    if (!isText(feature) && !needsExact) return fromNumbers(shard, column, { from, to }, compared);
     const { values, nulls } = isText(feature)
       ? parseNumbers(await readText(shard, column, from, to), parsePythonFloat)
       : await readNumbers(shard, column, from, to);
-    if (!needsExact) return { passed: compareAll(values, action, Number(target)), nulls };
+    if (!needsExact) return compared({ values, nulls });
     const cells = await shard.cells(column, from, to);
     const exact = cells.map((cell, i) => (typeof cell === 'bigint' ? cell : values[i]));
     return { passed: Uint8Array.from(exact, (value) => +holds(value, action, target)), nulls };
@@ -71,10 +83,11 @@ function lengthKernel(rule: LengthRule, shard: Shard, column: number): Kernel {
 
 function stringKernel(rule: TextRule, shard: Shard, column: number): Kernel {
   const kernel = textKernel(rule);
-  async function test(from: number, to: number) {
-    const chunk = await readText(shard, column, from, to);
-    return { passed: kernel(chunk), nulls: chunk.nulls };
-  }
+  const test = (from: number, to: number) =>
+    fromText(shard, column, { from, to }, (chunk) => ({
+      passed: kernel(chunk),
+      nulls: chunk.nulls,
+    }));
   return { test, defaultPasses: kernel(textChunk([rule.default]))[0] === 1 };
 }
 
