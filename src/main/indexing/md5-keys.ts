@@ -47,6 +47,19 @@ function parseKeys({ bytes, offsets }: TextChunk, words: Int32Array): void {
   }
 }
 
+export const HEX_LINE_BYTES = 33;
+
+/** Undefined unless every line is 32 lower-case hex digits and a line feed. */
+export function keysOfHexLines(bytes: Buffer): Int32Array | undefined {
+  const lines = bytes.length / HEX_LINE_BYTES;
+  if (!Number.isInteger(lines)) return undefined;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const words = new Int32Array(lines * 4);
+  for (let line = 0, at = 0; line < lines; line++, at += HEX_LINE_BYTES)
+    if (bytes[at + 32] !== 10 || !parseHex(view, at, words, line * 4)) return undefined;
+  return words;
+}
+
 export function keysOfTexts(texts: string[]): Int32Array {
   const words = new Int32Array(texts.length * 4);
   parseKeys(textChunk(texts), words);

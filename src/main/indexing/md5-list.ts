@@ -2,14 +2,14 @@
 import { extname } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { parseJson } from '../../shared/json.ts';
-import { fileSource } from '../formats/bytes.ts';
+import { blocksOf, fileSource } from '../formats/bytes.ts';
 import { readPickle, type Pickled } from '../formats/pickle.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import { decodeLines, detectEncoding, readWholeText, textFile } from '../formats/text/decode.ts';
 import { BoundedCache, remember } from '../system/bounded-cache.ts';
 import { within } from '../system/failure.ts';
 import { keyOf } from '../system/fingerprint.ts';
-import { keysOfTexts } from './md5-keys.ts';
+import { HEX_LINE_BYTES, keysOfHexLines, keysOfTexts } from './md5-keys.ts';
 import { Md5Table } from './md5-table.ts';
 
 export interface Md5List {
@@ -20,7 +20,6 @@ export interface Md5List {
   plainFile?: string;
 }
 
-const HEX_LINE_BYTES = 33;
 const KEYS_AT_ONCE = 1 << 16;
 
 function addAll(list: Md5List, texts: string[], values?: Pickled[]): void {
@@ -31,13 +30,24 @@ function addAll(list: Md5List, texts: string[], values?: Pickled[]): void {
   }
 }
 
+/** For a list as a program writes it. False for any other, of which it may have added the start. */
+function addHexLines(list: Md5List, file: string): boolean {
+  for (const block of blocksOf(fileSource(file), KEYS_AT_ONCE * HEX_LINE_BYTES)) {
+    const words = keysOfHexLines(block);
+    if (!words) return false;
+    list.table.add({ words });
+  }
+  return true;
+}
+
 async function addText(list: Md5List, file: string): Promise<void> {
+  list.plainFile = file;
+  if (addHexLines(list, file)) return;
   const text = textFile(file);
   for await (const lines of decodeLines(text, await detectEncoding(text, {}))) {
     // `trim` also takes the byte-order marks that joining several lists leaves behind.
     addAll(list, lines.map((line) => line.trim()).filter(Boolean));
   }
-  list.plainFile = file;
 }
 
 function addData(list: Md5List, file: string, data: Pickled): void {
