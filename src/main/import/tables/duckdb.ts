@@ -16,6 +16,8 @@ const SETTINGS = {
   allow_community_extensions: 'false',
   temp_directory: '',
   enable_external_file_cache: 'false',
+  // In DuckDB 2.0.0 this turns a TRY_CAST of a CSV column into a cast that fails.
+  disabled_optimizers: 'type_pushdown',
   // Each query runs on the thread that Node lends it, and has a small file to itself.
   threads: '1',
 };

@@ -75,7 +75,7 @@ export function tidyCsv({ path, text, syntax, columns, newline, valuesOf }: CsvS
         columns = {${columns.map((_, i) => `c${i}: 'VARCHAR'`).join(', ')}},
         delim = ${sqlText(delimiter)}, quote = ${quote}, escape = ${quote},
         new_line = ${sqlText(newline === '\n' ? '\\n' : '\\r\\n')},
-        header = false, auto_detect = false, strict_mode = true, hive_partitioning = false)`,
+        header = false, auto_detect = false, hive_partitioning = false)`,
     parseValue: (value) => value,
   };
 }

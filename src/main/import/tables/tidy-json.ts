@@ -1,4 +1,4 @@
-/** JSON Lines in which every line is an object, and no key needs tidying. */
+/** JSON Lines in which every line is an object, and no key is empty or needs tidying. */
 import { JsonError, parseJson } from '../../../shared/json.ts';
 import type { TextFile } from '../../formats/text/decode.ts';
 import { sqlText } from './duckdb.ts';
@@ -15,7 +15,9 @@ function parseRow(row: string): ReturnType<TidyTable['parseRow']> {
   try {
     const values = parseJson(row);
     if (!(values instanceof Map)) return undefined;
-    return [...values.keys()].every((key) => tidyNames([key])[0] === key) ? values : undefined;
+    return [...values.keys()].every((key) => key !== '' && tidyNames([key])[0] === key)
+      ? values
+      : undefined;
   } catch (error) {
     if (error instanceof JsonError) return undefined;
     throw error;
