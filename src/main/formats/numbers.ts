@@ -1,5 +1,6 @@
 /** Fixed-width little-endian numbers, as Arrow and NumPy both store them. */
 import type { Dtype } from '../../shared/dtypes.ts';
+import { InputError } from '../../shared/errors.ts';
 import { room } from '../system/scratch.ts';
 import { asBuffer, viewAs } from './bytes.ts';
 
@@ -77,6 +78,11 @@ export function encodeNumbers(values: (number | bigint)[], dtype: FixedWidth): B
   const words = new BigInt64Array(values.length * parts);
   values.forEach((value, i) => {
     words[i * parts] = BigInt(value);
+    // Parquet's INT96 holds more.
+    if (dtype.type === 'timestamp' && words[i] !== BigInt(value))
+      throw new InputError(
+        'A time lies outside the years 1677 to 2262, which timestamp[ns] holds. Give its column the type timestamp[us].',
+      );
     for (let part = 1; part < parts; part++) {
       words[i * parts + part] = BigInt(value) >> BigInt(64 * part);
     }
