@@ -5,7 +5,7 @@ import { test } from '@playwright/test';
 import { run, scratch } from '../test/support/run.js';
 import { collectErrors, expect, lacksElectron, photos, photoSet, windowOf } from './fixtures.js';
 import { findElectron, ROOT, startElectron } from './hosts.js';
-import { doMainJob, showHeicAndJxl } from './main-job.js';
+import { convertTable, doMainJob, showHeicAndJxl } from './main-job.js';
 
 test.skip(() => lacksElectron());
 
@@ -19,6 +19,7 @@ test('the main job, in Electron', async () => {
   const errors = collectErrors(page);
   await doMainJob(page, work);
   await showHeicAndJxl(page);
+  await convertTable(page);
   await quit();
   expect(log()).not.toMatch(/GLib.*(CRITICAL|assertion)|SharpElectronLinux/);
   expect(errors).toEqual([]);

@@ -9,7 +9,7 @@ import { lacks } from '../test/support/needs.js';
 import { readJson, run, scratch } from '../test/support/run.js';
 import { photos } from './fixtures.js';
 import { findElectron, ROOT, startServer } from './hosts.js';
-import { doMainJob, showHeicAndJxl } from './main-job.js';
+import { convertTable, doMainJob, showHeicAndJxl } from './main-job.js';
 
 test.describe.configure({ mode: 'parallel' });
 test.skip(() => lacks(process.platform === 'linux', 'Linux'));
@@ -143,6 +143,7 @@ test('the packaged app does the main job', async () => {
     const [page] = browser.contexts()[0].pages();
     await doMainJob(page, work);
     await showHeicAndJxl(page);
+    await convertTable(page);
   } finally {
     app.kill();
     await exited;

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CASES, quiver, readJson, scratch } from '../test/support/run.js';
+import { CASES, quiver, readJson, rowsOf, scratch } from '../test/support/run.js';
 import { expect, windowOf } from './fixtures.js';
 import { drop } from './hosts.js';
 
@@ -16,6 +16,36 @@ export async function showHeicAndJxl(page) {
   await expect(ui.tiles.nth(1).getByRole('img')).toHaveJSProperty('naturalHeight', 48);
   await ui.tiles.first().dblclick();
   await expect(page.locator('.image-stage img')).toHaveJSProperty('naturalHeight', 160);
+  await page.keyboard.press('Escape');
+}
+
+/** So are the engines for tables. This one is large enough for DuckDB, and for several threads. */
+export async function convertTable(page) {
+  const ui = windowOf(page);
+  const rows = 120_000;
+  const lines = Array.from({ length: rows }, (_, row) => `${row},"row ${row}, 茶"\n`);
+  const work = scratch({ 'table.csv': `n,text\n${lines.join('')}` });
+  await ui.button('Close dataset').click();
+  await drop(page, join(work, 'table.csv'));
+  await expect(page.getByRole('gridcell', { name: 'row 1, 茶' })).toBeVisible();
+  await expect(page.getByText('DuckDB')).toBeHidden();
+  await ui.button('Export…').click();
+  await ui.field('Folder').fill(join(work, 'parquet'));
+  await ui.button('Export').click();
+  await ui.button('Done').click();
+
+  await ui.button('Close dataset').click();
+  await drop(page, join(work, 'parquet'));
+  await page.getByLabel('Search').fill('row 119999');
+  await expect(page.getByRole('gridcell', { name: 'row 119999, 茶' })).toBeVisible();
+  await ui.button('Export…').last().click();
+  await ui.button('Pack').click();
+  await ui.field('Folder').fill(join(work, 'packed'));
+  await ui.button('Pack').last().click();
+  await expect(ui.button('Open the dataset')).toBeVisible();
+  expect(await rowsOf(work, 'packed', '--offset', rows - 1)).toEqual([
+    { n: rows - 1, text: 'row 119999, 茶' },
+  ]);
 }
 
 /** From dropping the folder that `photos` made, to the files on disk. */

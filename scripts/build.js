@@ -57,7 +57,7 @@ const results = await Promise.all([
     define: { 'import.meta.url': 'moduleUrl' },
     supported: { 'dynamic-import': false },
     banner: { js: "(function (module, require, moduleUrl) { 'use strict';" },
-    footer: { js: '})' },
+    footer: { js: 'return module.exports; })' },
     plugins: [importingOutside],
   }),
   build({

@@ -65,6 +65,7 @@ await quiver(
   '16',
 );
 await quiver(work, 'export', 'a.arrow', '-t', 'tars', '--format', 'webdataset');
+await quiver(work, 'export', 'a.arrow', '-t', 'hub');
 const file = (...path) => readFileSync(join(...path));
 
 async function readShard(bytes) {
@@ -92,6 +93,7 @@ afterEach(() => vi.restoreAllMocks());
 test.for([
   ['an Arrow file', file(work, 'a.arrow'), readShard],
   ['an Arrow stream', file(CASES, 'hub/save_to_disk/test/data-00000-of-00001.arrow'), readShard],
+  ['a Parquet file', file(work, 'hub/data/train-00000-of-00001.parquet'), readShard],
   ['npy', Buffer.concat([npyHeader('<i4', [3, 2]), Buffer.alloc(24)]), readNpy],
   ['npz', file(work, 'm.index.npz'), onDisk('m.index.npz', 'm.json')],
   ['index JSON', file(work, 'base.json'), onDisk('base.json', 'base.json')],

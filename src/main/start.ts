@@ -14,7 +14,4 @@ const script = new Script(readFileSync(url, 'latin1'), {
   filename: fileURLToPath(url),
   cachedData: readFileSync(new URL('main.bytecode', url)),
 });
-const bundle = { exports: {} };
-script.runInThisContext()(bundle, createRequire(url), url.href);
-
-export const entries = bundle.exports as typeof Entries;
+export const entries: typeof Entries = script.runInThisContext()({}, createRequire(url), url.href);

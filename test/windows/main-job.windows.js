@@ -89,3 +89,21 @@ test("a dataset is written directly under a drive's root", async (context) => {
   work.quiver('import', await work.photos(), '-t', target);
   assert.deepEqual(captionsIn(work.rows(target)), captionsOf(NAMES));
 });
+
+test('large tables go through DuckDB, to Parquet and back', () => {
+  const work = new Work();
+  const rows = Array.from({ length: 120_000 }, (_, n) => ({ n, text: `row ${n}, 茶` }));
+  work.write(
+    'my table.csv',
+    `n,text\r\n${rows.map(({ n, text }) => `${n},"${text}"\r\n`).join('')}`,
+  );
+  work.write('my table.jsonl', rows.map((row) => JSON.stringify(row)).join('\r\n'));
+  for (const kind of ['csv', 'jsonl']) {
+    const { status, stderr } = work.tryQuiver('import', `my table.${kind}`, '-t', kind);
+    assert.equal(status, 0, stderr);
+    assert.doesNotMatch(stderr, /DuckDB/);
+    work.quiver('export', kind, '-t', `${kind} as parquet`);
+    work.quiver('import', `${kind} as parquet`, '-t', `${kind} again`);
+    assert.deepEqual(work.rows(`${kind} again`, '--offset', '119000'), rows.slice(119_000));
+  }
+});
