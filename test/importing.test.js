@@ -243,7 +243,7 @@ describe('running again', () => {
       const controller = new AbortController();
       const plan = await planImport(sources, { shardSize: 200 }, quietJob());
       const progress = ({ label, done }) =>
-        label === 'Importing' && done > 500 && controller.abort();
+        label === 'Importing' && done > 50 && controller.abort();
       const job = { ...quietJob(controller.signal), progress };
       await expect(runImport(plan, { sources, target }, inline, job)).rejects.toThrow('aborted');
     }

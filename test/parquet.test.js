@@ -6,6 +6,7 @@ import { fileSource } from '../src/main/formats/bytes.ts';
 import { readNumbers, readRows, readText } from '../src/main/formats/columns.ts';
 import { cellsOfValues } from '../src/main/formats/values.ts';
 import { openSource } from '../src/main/shards/open-shard.ts';
+import { md5 } from '../src/main/system/fingerprint.ts';
 import { seededRandom } from '../src/shared/random.ts';
 import { lacksPython } from './support/needs.js';
 import { python, quiver, refusal, rowsOf, scratch, writeFiles } from './support/run.js';
@@ -47,6 +48,7 @@ ${Object.entries(WRITTEN)
   .join('\n')}
 files = [{"bytes": np.random.default_rng(row).bytes(100_000), "path": "%d.bin" % row} for row in range(400)]
 pq.write_table(pa.table({"image": files, "n": range(400)}), "media.parquet", use_dictionary=False, write_batch_size=1)
+pq.write_table(pa.table({"image": files}), "one-page.parquet")
 odd = pa.table(
     [[1], [2], pa.array([b"a\\xff"]).view(pa.string()), [datetime.datetime(9999, 12, 31)], pa.array([b"x" * 3000]).view(pa.string())],
     names=["twin", "twin", "a.b", "late", "long"],
@@ -88,6 +90,15 @@ pq.write_table(odd, "odd.parquet", use_deprecated_int96_timestamps=True)`,
     const [file] = await shard.cells(0, 333, 334);
     expect([file.size, file.path, shard.batchEnds]).toEqual([100_000, '333.bin', [400]]);
     expect(read).toBeLessThan(source.size / 6);
+  });
+
+  test('a page of media that is decoded in parts gives every file', async () => {
+    const [whole, paged] = await Promise.all(
+      ['one-page.parquet', 'media.parquet'].map(async (name) =>
+        (await (await open(name)).cells(0, 1, 400)).map((file) => file.path + md5(file.read())),
+      ),
+    );
+    expect([whole, new Set(whole).size]).toEqual([paged, 399]);
   });
 
   test('twin names, text that is not UTF-8 and the year 9999 are read, and never written wrongly', async () => {

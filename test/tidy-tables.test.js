@@ -308,3 +308,13 @@ test('DuckDB reads only its own folder, and installs nothing', async () => {
   }
   database.close();
 });
+
+test('a table of very many columns is left to the tolerant reader', async () => {
+  const names = Array.from({ length: 201 }, (_, i) => `c${i}`);
+  const object = JSON.stringify(Object.fromEntries(names.map((name, i) => [name, i])));
+  const texts = { csv: `${names}\n${[...names.keys()]}\n`, jsonl: `${object}\n` };
+  for (const [format, text] of Object.entries(texts)) {
+    const { result, isTolerant } = await quickly([text], format);
+    expect([isTolerant, result.rows]).toEqual([true, [[...names.keys()].map(BigInt)]]);
+  }
+});

@@ -13,21 +13,12 @@ export function withScratch<T>(work: () => T): T {
   try {
     return work();
   } finally {
-    if (--depth === 0) memory?.reset();
+    depth--;
+    if (depth === 0) memory?.reset();
   }
 }
 
 /** Not cleared. Within `withScratch`, it lasts only as long as that does. */
 export function room(size: number): Buffer {
   return depth > 0 ? (memory ??= new BatchMemory()).take(size) : Buffer.allocUnsafe(size);
-}
-
-export function joinInRoom(pieces: Uint8Array[]): Buffer {
-  const joined = room(pieces.reduce((sum, { length }) => sum + length, 0));
-  let at = 0;
-  for (const piece of pieces) {
-    joined.set(piece, at);
-    at += piece.length;
-  }
-  return joined;
 }

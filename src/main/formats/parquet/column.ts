@@ -10,7 +10,7 @@ import type { Cell } from '../cell.ts';
 import { joinFixed, joinTexts } from '../rearrange.ts';
 import { piecesOf, runningTotals } from '../shard.ts';
 import { cellsOfValues, fixedWidthOf, type FixedChunk, type TextChunk } from '../values.ts';
-import { decodeRun } from './decode.ts';
+import { decodeRun, type DecodedRun } from './decode.ts';
 import { chunksOf } from './footer.ts';
 import { runsOfLeaf, wholeRun, type Run } from './pages.ts';
 import { bareElements, isStruct, readCell, readerOf, type Reader } from './schema.ts';
@@ -23,12 +23,12 @@ export interface ParquetFile {
   groupEnds: number[];
 }
 
-const recent = new BoundedCache<ColumnData>(32 << 20);
+const recent = new BoundedCache<DecodedRun>(32 << 20);
 /**
  * The last run of each column of the file that is being read. Rows are read a column at a time, so
  * runs that are larger than the cache would otherwise be decoded again for every batch of rows.
  */
-let current = { file: '', runs: new Map<number, { key: string; data: ColumnData }>() };
+let current = { file: '', runs: new Map<number, { key: string; data: DecodedRun }>() };
 
 function countLeaves({ children }: SchemaTree): number {
   return children.length > 0 ? children.reduce((sum, child) => sum + countLeaves(child), 0) : 1;
@@ -68,7 +68,7 @@ class Strand {
     return found;
   }
 
-  private decoded(run: Run, firstRow: number): ColumnData {
+  private decoded(run: Run, firstRow: number): DecodedRun {
     const { file, firstLeaf } = this;
     const key = `${firstLeaf} ${firstRow} ${file.key}`;
     if (current.file !== file.key) current = { file: file.key, runs: new Map() };
@@ -76,10 +76,10 @@ class Strand {
     if (last?.key === key) return last.data;
     const data = recent.get(key) ?? decodeRun(file.source, run, this.schema);
     current.runs.set(firstLeaf, { key, data });
-    return recent.set(key, data, data.batch.body.size);
+    return recent.set(key, data, data.bytes);
   }
 
-  /** What `decode` makes of each run that the rows lie in. */
+  /** What `decode` makes of each decoded batch that the rows lie in. */
   read<T>(
     from: number,
     to: number,
@@ -87,10 +87,11 @@ class Strand {
   ): T[] {
     const found: T[] = [];
     for (const group of piecesOf(this.file.groupEnds, from, to)) {
-      const { runs, ends } = this.runsOf(group.part);
-      for (const run of piecesOf(ends, group.from - group.start, group.to - group.start)) {
-        const data = this.decoded(runs[run.part], group.start + run.start);
-        found.push(decode(data, run.from - run.start, run.to - run.start));
+      const { runs, ends: runEnds } = this.runsOf(group.part);
+      for (const run of piecesOf(runEnds, group.from - group.start, group.to - group.start)) {
+        const { batches, ends } = this.decoded(runs[run.part], group.start + run.start);
+        for (const batch of piecesOf(ends, run.from - run.start, run.to - run.start))
+          found.push(decode(batches[batch.part], batch.from - batch.start, batch.to - batch.start));
       }
     }
     return found;

@@ -1,22 +1,31 @@
 /** Has the engine decode a run of pages, by framing them as a small Parquet file of their own. */
 import type { ColumnChunk, SchemaElement } from 'hyparquet';
-import { joinInRoom, withScratch } from '../../system/scratch.ts';
 import { locateColumns, type ColumnData } from '../arrow/buffers.ts';
 import { readFraming } from '../arrow/framing.ts';
 import { readLayouts } from '../arrow/layout.ts';
-import { memorySource, type ByteSource } from '../bytes.ts';
-import { isTrap, withEngine } from './engine.ts';
+import { memorySource, sliceSource, type ByteSource } from '../bytes.ts';
+import { runningTotals } from '../shard.ts';
+import { inputOf, isTrap, withEngine } from './engine.ts';
 import { encodeFooter, MAGIC } from './footer.ts';
 import type { Run } from './pages.ts';
 
+export interface DecodedRun {
+  batches: ColumnData[];
+  /** The row at which each ends. */
+  ends: number[];
+  bytes: number;
+}
+
+const BATCH_BYTES = 16 << 20;
+
 function fileOfRun(source: ByteSource, { rows, leaves }: Run, column: SchemaElement[]): Buffer {
   const types = column.flatMap(({ type }) => type ?? []);
-  const pieces: Buffer[] = [MAGIC];
+  const pieces = [memorySource(MAGIC)];
   let size = MAGIC.length;
   const columns = leaves.map(({ chunk, pages, values }, i): ColumnChunk => {
     const start = size;
     for (const { from, to } of pages) {
-      pieces.push(source.read(from, to));
+      pieces.push(sliceSource(source, from, to - from));
       size += to - from;
     }
     return {
@@ -37,12 +46,19 @@ function fileOfRun(source: ByteSource, { rows, leaves }: Run, column: SchemaElem
     schema: [{ name: 'schema', num_children: 1 }, ...column],
     row_groups: [{ columns, num_rows: BigInt(rows), total_byte_size: BigInt(size) }],
   });
-  return joinInRoom([...pieces, footer]);
+  return inputOf([...pieces, memorySource(footer)]);
 }
 
-function asArrow(file: Buffer, rows: number): Uint8Array {
+/** As Arrow streams. A page of pictures comes as several, which halves what the engine holds at once. */
+function asArrow(file: Buffer, rows: number): Uint8Array[] {
+  const batchSize = Math.ceil(rows / Math.ceil(file.length / BATCH_BYTES));
   try {
-    return withEngine((engine) => engine.readParquet(file, { batchSize: rows }).intoIPCStream());
+    return withEngine((engine) => {
+      const table = engine.readParquet(file, { batchSize });
+      const batches = table.recordBatches();
+      table.free();
+      return batches.map((batch) => batch.intoIPCStream());
+    });
   } catch (cause) {
     if (!isTrap(cause)) throw cause;
     throw new RangeError('a page is damaged, or past the limit of 1 GB', { cause });
@@ -50,10 +66,13 @@ function asArrow(file: Buffer, rows: number): Uint8Array {
 }
 
 /** `column` is the schema of the run's leaves, from their top-level column down. */
-export function decodeRun(source: ByteSource, run: Run, column: SchemaElement[]): ColumnData {
-  const stream = withScratch(() => asArrow(fileOfRun(source, run, column), run.rows));
-  const { schema, batches } = readFraming(memorySource(stream));
-  if (batches[0]?.rows !== run.rows)
-    throw new RangeError('a column has fewer rows than its row group');
-  return locateColumns(readLayouts(schema), batches[0])[0];
+export function decodeRun(source: ByteSource, run: Run, column: SchemaElement[]): DecodedRun {
+  const streams = asArrow(fileOfRun(source, run, column), run.rows);
+  const batches = streams.map((stream) => {
+    const { schema, batches: own } = readFraming(memorySource(stream));
+    return locateColumns(readLayouts(schema), own[0])[0];
+  });
+  const ends = runningTotals(batches.map(({ length }) => length));
+  if (ends.at(-1) !== run.rows) throw new RangeError('a column has fewer rows than its row group');
+  return { batches, ends, bytes: streams.reduce((sum, { length }) => sum + length, 0) };
 }

@@ -3,7 +3,6 @@ import { Schema } from 'apache-arrow/schema';
 import type { ColumnMetaData, SchemaElement } from 'hyparquet';
 import { InputError, messageOf } from '../../../shared/errors.ts';
 import { contains, isBinary, type Field } from '../../../shared/features.ts';
-import { joinInRoom, withScratch } from '../../system/scratch.ts';
 import { batchMessage, END_OF_STREAM, schemaMessage } from '../arrow/messages.ts';
 import { arrowField } from '../arrow/schema.ts';
 import { memorySource } from '../bytes.ts';
@@ -17,7 +16,7 @@ import {
   type ColumnBatch,
   type Values,
 } from '../values.ts';
-import { isTrap, withEngine, type Engine } from './engine.ts';
+import { inputOf, isTrap, withEngine, type Engine } from './engine.ts';
 import { chunksOf, extentOf, readFooter } from './footer.ts';
 import { inParquetUnits } from './units.ts';
 
@@ -63,7 +62,7 @@ function encodeColumn(given: Field, values: Values, codec: Codec): Uint8Array {
   const pieces = [schema, header, ...body, END_OF_STREAM];
   try {
     return withEngine((engine) => {
-      const table = withScratch(() => engine.Table.fromIPCStream(joinInRoom(pieces)));
+      const table = engine.Table.fromIPCStream(inputOf(pieces.map(memorySource)));
       return engine.writeParquet(table, settingsFor(codec, engine).build());
     });
   } catch (error) {

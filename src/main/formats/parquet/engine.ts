@@ -5,13 +5,19 @@
  */
 import { createRequire } from 'node:module';
 import type * as ParquetWasm from 'parquet-wasm/node';
+import { withScratch } from '../../system/scratch.ts';
+import type { ByteSource } from '../bytes.ts';
 
 export type Engine = typeof ParquetWasm;
 
-/** WebAssembly never gives memory back, so an engine that has grown past this is dropped. */
-const MAX_KEPT_BYTES = 256 << 20;
+/** WebAssembly never gives memory back, so an engine that has grown past this is dropped once idle. */
+const MAX_KEPT_BYTES = 128 << 20;
+const IDLE_MS = 2000;
+const BLOCK_BYTES = 1 << 20;
 
 let kept: Engine | undefined;
+let input = Buffer.alloc(0);
+let dropping: NodeJS.Timeout | undefined;
 
 function load(): Engine {
   const require = createRequire(import.meta.url);
@@ -21,12 +27,34 @@ function load(): Engine {
   return engine;
 }
 
+function drop(): void {
+  kept = undefined;
+  input = Buffer.alloc(0);
+}
+
+/** The pieces as one buffer, for the engine to copy. The next call uses the same memory. */
+export function inputOf(pieces: ByteSource[]): Buffer {
+  const size = pieces.reduce((sum, piece) => sum + piece.size, 0);
+  if (input.length < size) input = Buffer.allocUnsafe(Math.ceil(size * 1.25));
+  let filled = 0;
+  for (const piece of pieces) {
+    for (let at = 0; at < piece.size; at += BLOCK_BYTES) {
+      const end = Math.min(piece.size, at + BLOCK_BYTES);
+      filled += withScratch(() => piece.read(at, end).copy(input, filled));
+    }
+  }
+  return input.subarray(0, size);
+}
+
 /** An engine that fails is dropped too, since a panic leaves its memory in any state. */
 export function withEngine<T>(work: (engine: Engine) => T): T {
   const engine = kept ?? load();
   kept = undefined;
+  clearTimeout(dropping);
   const result = work(engine);
-  if (engine.wasmMemory().buffer.byteLength <= MAX_KEPT_BYTES) kept = engine;
+  kept = engine;
+  if (engine.wasmMemory().buffer.byteLength > MAX_KEPT_BYTES)
+    dropping = setTimeout(drop, IDLE_MS).unref();
   return result;
 }
 

@@ -111,7 +111,10 @@ function memberOf(raw: Cell, position: number): Cell {
 function listReader(item: Reader): Reader {
   return {
     feature: { kind: 'list', item: item.feature },
-    read: (raw) => (Array.isArray(raw) ? raw.map((each) => readCell(item, each)) : []),
+    read:
+      item.read === plain
+        ? plain
+        : (raw) => (Array.isArray(raw) ? raw.map((each) => readCell(item, each)) : []),
   };
 }
 

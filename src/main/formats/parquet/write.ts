@@ -11,7 +11,7 @@ import type { EncodedGroup } from './encode.ts';
 import { encodeFooter, extentOf, MAGIC, readFooter } from './footer.ts';
 
 /** The files of version 0.1.0 name the library that wrote them. */
-const OWN_WRITERS = /^(quiver|hyparquet)/;
+const OWN_WRITERS = /^(Quiver|hyparquet)/;
 
 export function isOwnParquet(file: string): boolean {
   try {
@@ -72,7 +72,7 @@ export class ParquetFileWriter {
         { key: METADATA_KEY, value: featuresMetadata(fields) },
         { key: 'ARROW:schema', value: arrow.toString('base64') },
       ],
-      created_by: `quiver version ${version()}`,
+      created_by: `Quiver version ${version()}`,
     });
     this.output.write(footer);
     this.output.commit();

@@ -38,8 +38,8 @@ export interface TidyTable {
 /** The engine has a limit of its own, which is higher. */
 const MAX_ROW_BYTES = 1 << 20;
 const STRETCH_BYTES = 4 << 20;
-/** Longer ones take too long to compile. */
-const MAX_PATTERN_LENGTH = 200_000;
+/** Past either, compiling and matching the patterns takes longer than the tolerant reader does. */
+const [MAX_COLUMNS, MAX_PATTERN_LENGTH] = [200, 60_000];
 export const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 export const NEVER = '(?!)';
 
@@ -79,6 +79,7 @@ export async function skim(
   table: TidyTable,
   skimmer: Skimmer,
 ): Promise<{ rows: number; stretches?: Stretch[] }> {
+  if (skimmer.inferences.size > MAX_COLUMNS) return { rows: 0 };
   const anyRow = new RegExp(table.rowPattern, 'y');
   let usual = new RegExp(NEVER, 'y');
   let [rows, unusual, renewAt] = [0, 0, 1];
@@ -87,12 +88,14 @@ export async function skim(
   let position = 0;
   let start = { from: 0, row: 0 };
 
-  /** Seldom, where every row is unusual. */
-  function renewPattern(): void {
-    if (++unusual < renewAt) return;
+  /** It does so seldom where every row is unusual. False if the table has become too wide. */
+  function renewPattern(): boolean {
+    if (++unusual < renewAt) return true;
     renewAt += Math.min(1024, Math.ceil(unusual / 8));
     const pattern = table.usualPattern(skimmer.inferences);
-    if (pattern.length <= MAX_PATTERN_LENGTH) usual = new RegExp(pattern, 'y');
+    if (skimmer.inferences.size > MAX_COLUMNS || pattern.length > MAX_PATTERN_LENGTH) return false;
+    usual = new RegExp(pattern, 'y');
+    return true;
   }
 
   /** Returns where the rows that it could read end, or -1 if it met one that it is unsure of. */
@@ -112,7 +115,7 @@ export async function skim(
       if (values === 'blank') continue;
       skimmer.see(values);
       rows++;
-      renewPattern();
+      if (!renewPattern()) return -1;
     }
   }
 
