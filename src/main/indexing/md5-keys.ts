@@ -5,6 +5,7 @@ import { columnIndex, describeFeature, isText } from '../../shared/features.ts';
 import { fromText, rangesOf } from '../formats/columns.ts';
 import type { Shard } from '../formats/shard.ts';
 import { textChunk, type TextChunk } from '../formats/values.ts';
+import { breathe, quietJob } from '../workers/job.ts';
 
 export interface Md5Keys {
   words: Int32Array;
@@ -67,7 +68,7 @@ export function keysOfTexts(texts: string[]): Int32Array {
 }
 
 /** Undefined for a shard without an `md5` column. */
-export async function readKeys(shard: Shard): Promise<Md5Keys | undefined> {
+export async function readKeys(shard: Shard, job = quietJob()): Promise<Md5Keys | undefined> {
   const column = columnIndex(shard.fields, 'md5');
   if (column < 0) return undefined;
   const { feature } = shard.fields[column];
@@ -81,6 +82,7 @@ export async function readKeys(shard: Shard): Promise<Md5Keys | undefined> {
       parseKeys(chunk, keys.words.subarray(from * 4, to * 4));
       if (chunk.nulls) (keys.nulls ??= new Uint8Array(shard.rows)).set(chunk.nulls, from);
     });
+    await breathe(job);
   }
   return keys;
 }

@@ -12,6 +12,7 @@ import { InputError } from '../../shared/errors.ts';
 import { columnIndex } from '../../shared/features.ts';
 import type { Shard } from '../formats/shard.ts';
 import { keyOf } from '../system/fingerprint.ts';
+import type { Job } from '../workers/job.ts';
 import { countBits, type Mask } from './mask.ts';
 import { readKeys, type Md5Keys } from './md5-keys.ts';
 import { loadList } from './md5-list.ts';
@@ -67,10 +68,11 @@ export class Measurer {
   constructor(
     private readonly shard: Shard,
     private readonly lists: ListFiles,
+    private readonly job: Job,
   ) {}
 
   keys(): Promise<Md5Keys | undefined> {
-    return (this.keysRead ??= readKeys(this.shard));
+    return (this.keysRead ??= readKeys(this.shard, this.job));
   }
 
   async measure(check: Check): Promise<Measurement> {
@@ -78,7 +80,7 @@ export class Measurer {
     if (check.kind !== 'md5' && check.kind !== 'md5-repeat') {
       const column = columnIndex(shard.fields, check.name);
       if (column < 0) return { count: 0 };
-      const { mask, defaulted } = await runColumnRule(check, shard, column);
+      const { mask, defaulted } = await runColumnRule(check, shard, column, this.job);
       return { mask, defaulted, count: defaulted ? countBits(defaulted) : 0 };
     }
     const list = await loadList(filesOf(check, this.lists));

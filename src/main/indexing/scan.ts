@@ -9,6 +9,7 @@ import type { Shard } from '../formats/shard.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { writeWhole } from '../system/output.ts';
+import type { Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { judge, type ShardReport } from './judge.ts';
 import { pickKeys, type Md5Keys } from './md5-keys.ts';
@@ -49,8 +50,8 @@ export function whyUnloadable({
   return `${file} is ${what}, which IndexKits cannot load. Export it for HunyuanDiT, or convert it with \`quiver import\`.`;
 }
 
-async function scan(shard: Shard, { config, lists, source }: ScanInput): Promise<Scan> {
-  const measurer = new Measurer(shard, lists);
+async function scan(shard: Shard, { config, lists, source }: ScanInput, job: Job): Promise<Scan> {
+  const measurer = new Measurer(shard, lists, job);
   const measurements = new Map<Check, Measurement>();
   for (const check of checksFor(config, source.path)) {
     measurements.set(check, await measurer.measure(check));
@@ -83,12 +84,12 @@ async function cached(file: string, compute: () => Promise<Scan>): Promise<Scan>
   return result;
 }
 
-export const scanShard = defineTask('scan/shard', async (input: ScanInput): Promise<Scan> => {
+export const scanShard = defineTask('scan/shard', async (input: ScanInput, job): Promise<Scan> => {
   const shard = await openShard({ file: input.source.file, identity: input.identity });
   const refusal = whyUnloadable(shard);
   if (refusal) throw new InputError(refusal);
   const { cacheFolder, ...question } = input;
-  if (!cacheFolder) return scan(shard, input);
+  if (!cacheFolder) return scan(shard, input, job);
   const name = fingerprint([CACHE_VERSION, shard.identity, question]);
-  return cached(join(cacheFolder, name), () => scan(shard, input));
+  return cached(join(cacheFolder, name), () => scan(shard, input, job));
 });

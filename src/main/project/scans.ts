@@ -8,7 +8,6 @@ import type { ListFiles } from '../indexing/plan.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { RANGE_ROWS, rangeOfShard, type RowRange } from '../shards/ranges.ts';
 import { addLayers } from '../shards/refs.ts';
-import { breathe } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 
 /** A rule of text reads a label by the name of its class, which stays when the numbers shift. */
@@ -46,13 +45,12 @@ export const measureRange = defineTask(
   ): Promise<MeasuredRange> => {
     const open = async (own: ShardRef) => rangeOfShard(await openShard(own), range);
     const shard = await open(ref);
-    const usual = new Measurer(shard, lists);
+    const usual = new Measurer(shard, lists, job);
     const measurements: Measurement[] = [];
     for (const check of checks) {
       const named = withClassNames(ref, shard, check);
-      const measurer = named === ref ? usual : new Measurer(await open(named), lists);
+      const measurer = named === ref ? usual : new Measurer(await open(named), lists, job);
       measurements.push(await measurer.measure(check));
-      await breathe(job);
     }
     const keys = keysOfPassing && (await usual.keys());
     if (!keys) return { measurements };
@@ -62,8 +60,8 @@ export const measureRange = defineTask(
   },
 );
 
-export const scanKeys = defineTask('measure/keys', async ({ shard, range }: RangeOfShard) =>
-  readKeys(rangeOfShard(await openShard(shard), range)),
+export const scanKeys = defineTask('measure/keys', async ({ shard, range }: RangeOfShard, job) =>
+  readKeys(rangeOfShard(await openShard(shard), range), job),
 );
 
 /** From those of each of a shard's ranges, the measurement of each check. */

@@ -31,7 +31,7 @@ function sizeOf(cell: Cell): number {
 
 export const scanValues = defineTask(
   'scans/values',
-  async (input: { shard: ShardRef; name: string }): Promise<ColumnValues> => {
+  async (input: { shard: ShardRef; name: string }, job): Promise<ColumnValues> => {
     const shard = await openShard(input.shard);
     const column = columnIndex(shard.fields, input.name);
     const values = new Float64Array(shard.rows).fill(NaN);
@@ -58,6 +58,7 @@ export const scanValues = defineTask(
         values.set((await shard.cells(column, from, to)).map(sizeOf), from);
       }
       nulls?.forEach((isNull, i) => isNull && (values[from + i] = NaN));
+      await breathe(job);
     }
     const isFew = isText(feature) && names.size <= MAX_DISTINCT_TEXTS;
     return { values, texts: isFew ? { names: [...names.keys()], codes } : undefined };

@@ -14,6 +14,7 @@ import {
 import type { NumberChunk } from '../../formats/columns.ts';
 import type { Shard } from '../../formats/shard.ts';
 import { textAt, textChunk, type TextChunk } from '../../formats/values.ts';
+import { breathe, type Job } from '../../workers/job.ts';
 import { emptyMask, setBits, type Mask } from '../mask.ts';
 import { compareAll, holds } from './compare.ts';
 import { textKernel } from './text.ts';
@@ -116,6 +117,7 @@ export async function runColumnRule(
   rule: ColumnRule,
   shard: Shard,
   column: number,
+  job: Job,
 ): Promise<{ mask: Mask; defaulted?: Mask }> {
   const { test, defaultPasses } = kernelOf(rule, shard, column);
   const mask = emptyMask(shard.rows);
@@ -127,6 +129,7 @@ export async function runColumnRule(
     }
     if (nulls) setBits((defaulted ??= emptyMask(shard.rows)), from, nulls);
     setBits(mask, from, passed);
+    await breathe(job);
   }
   return { mask, defaulted };
 }
