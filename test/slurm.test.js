@@ -127,6 +127,17 @@ describe.skipIf(lacksSlurm())('on a real cluster', () => {
     );
   });
 
+  test('a table gives the bytes of a local run', async () => {
+    const lines = Array.from({ length: 60 }, (_, n) => `${n},${n % 7 ? `茶 ${n}` : ''},${n > 9}\n`);
+    const work = scratch({ 't.csv': `n,text,late\n${lines.join('')}` });
+    const args = ['import', 't.csv', '--shard-size', '600', '-t'];
+    await quiver(work, ...args, 'local');
+    expect(await onCluster(work, ...args, 'out', '--slurm', '--tasks', '1')).toMatchObject({
+      code: 0,
+    });
+    expect(contents(join(work, 'out'))).toEqual(contents(join(work, 'local')));
+  });
+
   test('a project and a plain folder are packed and checked as they are locally', async () => {
     const work = await photos();
     writeFiles(work, { 'more/2/extra.png': await noise(30, 32).png().toBuffer() });

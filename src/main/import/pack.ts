@@ -31,7 +31,7 @@ export interface PackInput {
   staging: string;
   path: string;
   parts: RowsToPack[];
-  /** Stands for `parts` in the receipt, where those are too many to hash. */
+  /** Stands for `parts` in its key, where those are too many to hash. */
   partsKey?: string;
   sourceFields: Field[];
   fields: Field[];
@@ -193,11 +193,15 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
   }
 }
 
+function essenceOf(input: PackInput) {
+  return { ...input, parts: input.partsKey ?? input.parts };
+}
+
 function receiptOf(input: PackInput) {
   const file = join(input.staging, RECEIPTS, `${input.path}.json`);
   return {
     file,
-    key: fingerprint(['receipt-1', { ...input, parts: input.partsKey ?? input.parts }]),
+    key: fingerprint(['receipt-1', essenceOf(input)]),
   };
 }
 
@@ -225,4 +229,5 @@ export const packShard = defineTask(
   },
 );
 packShard.isStillDone = (input) => earlierResult(input) !== undefined;
+packShard.essenceOf = essenceOf;
 packShard.isBestKept = (input) => input.partsKey !== undefined;

@@ -23,7 +23,7 @@ export class Planned extends Error {
 }
 
 function lookUp<Input, Output>(folder: WorkFolder, task: Task<Input, Output>, input: Input) {
-  const key = fingerprint([version(), task.name, input]);
+  const key = fingerprint([version(), task.name, task.essenceOf?.(input) ?? input]);
   const stored = folder.get<{ output: Output }>('outputs', key);
   return { key, stored: stored && (task.isStillDone?.(input) ?? true) ? stored : undefined };
 }

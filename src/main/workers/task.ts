@@ -7,6 +7,8 @@ export interface Task<Input, Output> {
   run(input: Input, job: Job): Promise<Output> | Output;
   /** For a task that writes files: whether those of an earlier run are still there. */
   isStillDone?(input: Input): boolean;
+  /** What tells the input from others, where all of it is too much to hash. */
+  essenceOf?(input: Input): unknown;
   /** Whether copying the input to another thread would cost more than the work. */
   isBestKept?(input: Input): boolean;
 }
