@@ -26,6 +26,7 @@ import { md5 } from '../src/main/system/fingerprint.ts';
 import { quietJob } from '../src/main/workers/job.ts';
 import { collect, inline } from '../src/main/workers/pool.ts';
 import { value } from '../src/shared/features.ts';
+import { countUpTo, seededRandom, shuffleInPlace } from '../src/shared/random.ts';
 import { quiver, scratch, writeFiles } from './support/run.js';
 import { writeShard } from './support/shards.js';
 
@@ -249,6 +250,19 @@ ${last}`;
       RANGE_ROWS - 5,
     ]);
     expect([count, bit(defaulted, ROWS - 1)]).toEqual([1, true]);
+  });
+
+  test('is shuffled into the order that its seed has always given', async () => {
+    writeFiles(work, { 'shuffle.yaml': 'source: long.arrow\nsteps: [{step: shuffle, seed: 5}]' });
+    await quiver(work, 'run', 'shuffle.yaml', '-t', 'shuffled');
+    const { fields, splits } = await openDataset([join(work, 'shuffled')], {}, quietJob());
+    const rows = (await collect(columnBatches(splits[0].shards, fields, quietJob()))).flatMap(
+      rowsOfBatch,
+    );
+    const order = shuffleInPlace(countUpTo(ROWS), seededRandom(5));
+    const isInPlace = ([key, score], at) =>
+      key === md5Of(order[at]) && score === scoreOf(order[at]);
+    expect([rows.length, rows.every(isInPlace)]).toEqual([ROWS, true]);
   });
 
   test('is imported with progress that rises, and is full only with the last shard', async () => {

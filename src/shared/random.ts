@@ -15,11 +15,13 @@ export function seededRandom(seed: number): () => number {
   return next;
 }
 
+/** It works from the end to the start, and `part` lets that be done a stretch at a time. */
 export function shuffleInPlace<Item, List extends { length: number; [at: number]: Item }>(
   items: List,
   random: () => number,
+  part = { from: 0, to: items.length },
 ): List {
-  for (let i = items.length - 1; i > 0; i--) {
+  for (let i = part.to - 1; i >= Math.max(1, part.from); i--) {
     const other = Math.floor(random() * (i + 1));
     [items[i], items[other]] = [items[other], items[i]];
   }

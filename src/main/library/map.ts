@@ -156,7 +156,7 @@ export function filterRows(
       }
       chosen.push({ name: from.name, from, positions: Uint32Array.from(kept) });
     }
-    return pickRows(dataset, chosen, { folder });
+    return pickRows(dataset, chosen, { folder, job });
   }
   return withJob(options, async (job) => {
     const name = resultName(cacheKey(options, fingerprintOf(dataset), 'filter', keep));

@@ -7,18 +7,24 @@ import { groupBySplit } from '../../../shared/split-names.ts';
 import { countRows, pickSplits, type Dataset } from '../../dataset/dataset.ts';
 import { mergeFields } from '../../dataset/merge.ts';
 import { orderOfCells } from '../../dataset/order.ts';
+import { rangesForTasks } from '../../shards/ranges.ts';
+import { breathe } from '../../workers/job.ts';
 import { columnValues, pickRows, type StepTools } from './parts.ts';
 
-export function shuffle(
+export async function shuffle(
   dataset: Dataset,
   { seed }: StepOf<'shuffle'>,
   tools: StepTools,
 ): Promise<Dataset> {
-  const chosen = dataset.splits.map((from) => ({
-    name: from.name,
-    from,
-    positions: shuffleInPlace(countUpTo(countRows(from)), seededRandom(seed)),
-  }));
+  const chosen = [];
+  for (const from of dataset.splits) {
+    const [positions, random] = [countUpTo(countRows(from)), seededRandom(seed)];
+    for (const part of rangesForTasks(positions.length).reverse()) {
+      shuffleInPlace(positions, random, part);
+      await breathe(tools.job);
+    }
+    chosen.push({ name: from.name, from, positions });
+  }
   return pickRows(dataset, chosen, tools);
 }
 

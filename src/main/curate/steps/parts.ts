@@ -9,6 +9,7 @@ import { ArrowWriter } from '../../formats/arrow/write.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { refOf } from '../../formats/shard.ts';
 import { openShard } from '../../shards/open-shard.ts';
+import { rangesForTasks } from '../../shards/ranges.ts';
 import { castRows } from '../../shards/read-rows.ts';
 import { addLayers } from '../../shards/refs.ts';
 import { VIEW_ENDING, writeView } from '../../shards/view.ts';
@@ -120,21 +121,39 @@ export async function withOutcomes(
   return { ...dataset, fields, splits };
 }
 
+/** Where the rows at these positions are, and about how much they take. */
+async function picksOf({ shards }: Split, positions: Uint32Array, job: Job) {
+  const access = new RandomAccess(shards, []);
+  const perRow = shards.map(({ bytes, rows }) => bytes / rows);
+  const picks = {
+    shards: new Uint32Array(positions.length),
+    rows: new Uint32Array(positions.length),
+  };
+  let bytes = 0;
+  for (const { from, to } of rangesForTasks(positions.length)) {
+    const own = access.picksOf(positions.subarray(from, to));
+    picks.shards.set(own.shards, from);
+    picks.rows.set(own.rows, from);
+    bytes = own.shards.reduce((sum, shard) => sum + perRow[shard], bytes);
+    await breathe(job);
+  }
+  return { picks, bytes: Math.round(bytes) };
+}
+
 /** Splits made of chosen rows of the dataset's own. */
 export async function pickRows(
   dataset: Dataset,
   chosen: { name: string; from: Split; positions: Uint32Array }[],
-  { folder }: Pick<StepTools, 'folder'>,
+  { folder, job }: Pick<StepTools, 'folder' | 'job'>,
 ): Promise<Dataset> {
   const { fields } = dataset;
   let isCompressed = false;
   for (const shard of dataset.splits.flatMap(({ shards }) => shards))
     isCompressed ||= (await openShard(shard)).isCompressed;
-  const splits = chosen.map(({ name, from, positions }, i) => {
+  const splits: Split[] = [];
+  for (const [i, { name, from, positions }] of chosen.entries()) {
     const file = join(folder, i + VIEW_ENDING);
-    const picks = new RandomAccess(from.shards, fields).picksOf(positions);
-    const perRow = from.shards.map(({ bytes, rows }) => bytes / rows);
-    const bytes = Math.round(picks.shards.reduce((sum, shard) => sum + perRow[shard], 0));
+    const { picks, bytes } = await picksOf(from, positions, job);
     writeView(file, { fields, of: from.shards.map(refOf), picks, bytes, isCompressed });
     const shard: ShardInfo = {
       file,
@@ -143,7 +162,7 @@ export async function pickRows(
       rows: positions.length,
       bytes,
     };
-    return { name, shards: [shard] };
-  });
+    splits.push({ name, shards: [shard] });
+  }
   return { ...dataset, splits };
 }
