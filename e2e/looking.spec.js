@@ -45,7 +45,7 @@ test('brushing a chart narrows the views, and one click makes it a rule', async 
 test('a chart stays where it is while those above it arrive', async ({ page, launch, ui }) => {
   await launch(await photoSet(), ['set']);
   await ui.kept(6);
-  const { release } = await holdCalls(page, 'distribution');
+  const { release } = await holdCalls(page, 'distribution', 'sizes');
   await ui.tab('Features');
   const [first, fourth] = [0, 3].map((n) => page.getByRole('treeitem').nth(n));
   const before = await fourth.boundingBox();

@@ -10,6 +10,7 @@ import { CountBars } from './CountBars.tsx';
 
 /** The plot is this many units wide and high, with a margin for its labels. */
 const SIDE = 200;
+const VIEW_BOX = `-46 -10 ${SIDE + 64} ${SIDE + 42}`;
 const LEAST_RADIUS = 2;
 const MOST_RADIUS = 9;
 
@@ -19,12 +20,7 @@ function Scatter({ end, dots }: SizeChart) {
     count > 0 ? Math.max(LEAST_RADIUS, MOST_RADIUS * Math.sqrt(count / most)) : 0;
   const along = (length: number) => (length / end) * SIDE;
   return (
-    <svg
-      className="scatter"
-      viewBox={`-46 -10 ${SIDE + 64} ${SIDE + 42}`}
-      role="img"
-      aria-label="Width against height"
-    >
+    <svg className="scatter" viewBox={VIEW_BOX} role="img" aria-label="Width against height">
       <rect className="plot" width={SIDE} height={SIDE} />
       <path
         className="grid"
@@ -59,6 +55,15 @@ function Scatter({ end, dots }: SizeChart) {
   );
 }
 
+/** Holds the plot's place, so that the charts below stay where they are when it arrives. */
+function EmptyScatter() {
+  return (
+    <svg className="scatter" viewBox={VIEW_BOX} aria-hidden>
+      <rect className="plot" width={SIDE} height={SIDE} />
+    </svg>
+  );
+}
+
 function Sizes({ query }: { query: ViewQuery }) {
   const { data: chart, error } = useCall('sizes', { workspace: useWorkspace().id, query });
   const exactly = (column: string, side: number): Filter => ({
@@ -76,7 +81,8 @@ function Sizes({ query }: { query: ViewQuery }) {
     <>
       <div className="overview-plot">
         <h3 className="chart-title">Width against height</h3>
-        {error ? <Notice tone="error">{error.message}</Notice> : chart && <Scatter {...chart} />}
+        {error && <Notice tone="error">{error.message}</Notice>}
+        {!error && (chart ? <Scatter {...chart} /> : <EmptyScatter />)}
       </div>
       <div>
         <h3 className="chart-title">Commonest sizes</h3>
