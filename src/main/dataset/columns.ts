@@ -1,9 +1,9 @@
 /** Reads a dataset's rows in order, as bounded batches of columns. */
-import { containsMedia, isText, type Field } from '../../shared/features.ts';
+import { containsMedia, isBinary, stored, type Field } from '../../shared/features.ts';
 import { CHUNK_ROWS } from '../formats/columns.ts';
 import { joinBatches } from '../formats/rearrange.ts';
 import type { ShardRef } from '../formats/shard.ts';
-import { fixedWidthOf, type ColumnBatch, type Values } from '../formats/values.ts';
+import type { ColumnBatch, Values } from '../formats/values.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { readValues } from '../shards/read-values.ts';
 import { refForRows } from '../shards/refs.ts';
@@ -19,9 +19,9 @@ export interface Piece {
 const BATCH = { bytes: 8 << 20, leastRows: 1024 };
 /**
  * The rows of a shuffled view lie all over its shards, so each batch reads through all of those.
- * Cells take many times the room that they take in a file.
+ * The cells of lists, structs and bytes take many times the room that they take in a file.
  */
-const VIEW_BATCH_BYTES = { ofBuffers: 192 << 20, ofCells: 16 << 20 };
+const VIEW_BATCH_BYTES = { flat: 192 << 20, nested: 16 << 20 };
 
 /** Each row that is taken from the shard, as often as it is. */
 function* rowsOf({ rows, selected }: ShardInfo, room: () => number): Generator<Uint32Array> {
@@ -71,8 +71,10 @@ function batchRows(shards: ShardInfo[], fields: Field[]): number {
   // Media may be read only as it is written, so that a shard's size says nothing of it.
   if (fields.some(({ feature }) => containsMedia(feature))) return BATCH.leastRows;
   if (!shards.every(({ format }) => format === 'view')) return usual;
-  const isFlat = fields.every(({ feature }) => isText(feature) || fixedWidthOf(feature));
-  return rowsIn(isFlat ? VIEW_BATCH_BYTES.ofBuffers : VIEW_BATCH_BYTES.ofCells, shards);
+  const isFlat = fields.every(
+    ({ feature }) => stored(feature).kind === 'value' && !isBinary(feature),
+  );
+  return rowsIn(isFlat ? VIEW_BATCH_BYTES.flat : VIEW_BATCH_BYTES.nested, shards);
 }
 
 export async function readPart(part: Piece[], fields: Field[], job: Job): Promise<ColumnBatch> {
