@@ -89,7 +89,10 @@ const results = await Promise.all([
 const escape = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
 const bundle = readFileSync('dist/main.bundle', 'utf8').replace(/[\u0080-\uffff]/g, escape);
 writeFileSync('dist/main.bundle', bundle);
-writeFileSync('dist/main.bytecode', new Script(bundle).createCachedData());
+writeFileSync(
+  `dist/main.${process.platform}-${process.arch}.bytecode`,
+  new Script(bundle).createCachedData(),
+);
 const { entries } = await import('../dist/start.js');
 for (const [name, code] of Object.entries({
   cli: 'await entries.cli();',
