@@ -143,6 +143,18 @@ test('a file that changed on disk is never written over, before the preview, aft
   expect((await set.project()).edits).toMatchObject({ cells: 3, conflicts: 3 });
 });
 
+test('of two new columns of captions, only one gets the new file', async () => {
+  const set = await open('a.png');
+  const [{ id }] = await set.rows();
+  const typed = (column) => ({ id, column, text: `my ${column}`, asCaption: false });
+  for (const name of ['text', 'caption']) await set.call('addColumn', { name, holds: 'text' });
+  await set.call('saveTexts', { texts: [typed('caption'), typed('text')] });
+  expect(await set.skipped()).toEqual(['taken a.png']);
+  expect(await set.write()).toEqual({ written: 1, failures: [] });
+  expect(set.texts()).toEqual({ 'a.txt': 'my text' });
+  expect(await set.rows()).toMatchObject([{ text: 'my text', caption: 'my caption' }]);
+});
+
 test('a file that two pictures share is written only if both say the same', async () => {
   const set = await open('a.png a.jpg', { 'a.txt': 'both' });
   await set.edit('a.png', 'text', 'mine');

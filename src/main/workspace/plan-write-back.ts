@@ -162,10 +162,11 @@ async function planColumn(
       addTo(byPath, isMissing ? withoutExtension(file.path) + ending : file.path, listed);
     }
   }
+  const ofOtherColumns = new Set(plan.files.map(({ path }) => path));
   for (const [path, sharing] of byPath) {
     const edits = sharing.flatMap((listed) => editOf(listed) ?? []);
     if (edits.length === 0) continue;
-    const reason = whyUnwritable(path, sharing, edits);
+    const reason = ofOtherColumns.has(path) ? 'taken' : whyUnwritable(path, sharing, edits);
     if (reason) {
       for (const listed of sharing.filter(editOf)) skip(reason, listed);
       continue;
@@ -185,7 +186,10 @@ async function planColumn(
   }
 }
 
-/** The edited columns of captions, and those others that are read from text files. */
+/**
+ * The edited columns of captions, and those others that are read from text files. `text` is first, and
+ * so gets a new file that two could have, since that is what the file is then read as.
+ */
 function columnsToWrite({ fields }: Snapshot, shards: WindowShard[]): string[] {
   const edited = shards.flatMap(({ edited }) => edited.map(({ layer }) => layer.field));
   const captions = captionColumns(fields).map((column) => fields[column].name);
@@ -196,7 +200,9 @@ function columnsToWrite({ fields }: Snapshot, shards: WindowShard[]): string[] {
       ),
     );
   const names = new Set(edited.filter(({ feature }) => isText(feature)).map(({ name }) => name));
-  return [...names].filter((name) => captions.includes(name) || isFromFiles(name));
+  return [...names]
+    .filter((name) => captions.includes(name) || isFromFiles(name))
+    .sort((a, b) => Number(b === 'text') - Number(a === 'text'));
 }
 
 export async function planWriteBack(snapshot: Snapshot, job: Job): Promise<WriteBackPlan> {

@@ -23,7 +23,7 @@ export const SKIP_REASONS = {
   archive: 'They lie in an archive',
   conflict: 'Their files have changed too. Open each row to choose between the two texts',
   shared: 'They share a caption file with a row whose caption differs',
-  taken: 'A file of that name is there, and is not read as their caption',
+  taken: 'The file of that name holds something else',
   protected: 'Their caption files are links, or read-only',
 } as const;
 export type SkipReason = keyof typeof SKIP_REASONS;
