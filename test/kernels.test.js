@@ -90,6 +90,13 @@ test('the MD5 table numbers values as text, through growth', () => {
         -1,
         ...values.map((value) => numbers.get(value)),
       ]);
+      const later = { words: keysOfTexts(['later', 'null']), nulls: Uint8Array.of(0, 1) };
+      expect([...table.add(later), ...table.find(later)]).toEqual([
+        numbers.size,
+        -1,
+        numbers.size,
+        -1,
+      ]);
     },
   );
 });

@@ -87,10 +87,21 @@ export async function readKeys(shard: Shard, job = quietJob()): Promise<Md5Keys 
   return keys;
 }
 
-export function pickKeys({ words, nulls }: Md5Keys, rows: Uint32Array): Md5Keys {
+function pickWords(words: Int32Array, rows: Uint32Array): Int32Array {
   const picked = new Int32Array(rows.length * 4);
   for (let i = 0; i < rows.length; i++) {
-    for (let word = 0; word < 4; word++) picked[i * 4 + word] = words[rows[i] * 4 + word];
+    const from = rows[i] * 4;
+    picked[i * 4] = words[from];
+    picked[i * 4 + 1] = words[from + 1];
+    picked[i * 4 + 2] = words[from + 2];
+    picked[i * 4 + 3] = words[from + 3];
   }
-  return { words: picked, nulls: nulls && Uint8Array.from(rows, (row) => nulls[row]) };
+  return picked;
+}
+
+export function pickKeys({ words, nulls }: Md5Keys, rows: Uint32Array): Md5Keys {
+  return {
+    words: pickWords(words, rows),
+    nulls: nulls && Uint8Array.from(rows, (row) => nulls[row]),
+  };
 }

@@ -2,7 +2,10 @@ import { InputError } from '../../shared/errors.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { maxBufferBytes, orCommandLine } from '../system/buffer-limit.ts';
 import { isInElectron } from '../system/installation.ts';
+import { emptyMask, hasBit, setBit, type Mask } from './mask.ts';
 import type { Md5Keys } from './md5-keys.ts';
+
+type Nulls = Md5Keys['nulls'];
 
 /** Keys live in one typed array, at 16 bytes each, which Node 20 holds to 2³² words. */
 const MAX_KEYS = isInElectron() ? 2 ** Math.floor(Math.log2(maxBufferBytes() / 16)) : 2 ** 29;
@@ -12,6 +15,8 @@ const MAX_EXPECTED = 2 ** 25;
 const BLOCK = 256;
 const hashes = new Int32Array(BLOCK);
 const fetched = new Int32Array(BLOCK);
+const candidates = new Int32Array(BLOCK);
+const SIEVE_BITS_PER_SLOT = 8;
 
 /** Mixed, because ids such as 000…017 are stored as MD5s too. */
 function hashOf(words: Int32Array, at: number): number {
@@ -31,13 +36,16 @@ export class Md5Table {
   private keys: Int32Array;
   /** The low bits are a key's number plus one, and the rest its hash's. Never more than half full. */
   private slots: Int32Array;
+  /** A bit for the hash of each key. It tells at once that most of a shard's rows are not in a list. */
+  private sieve?: Mask;
 
-  /** Room for `expected` keys costs nothing until it is used, and saves growing. */
+  /** Room for `expected` keys saves growing. */
   constructor(expected = 0) {
     const capacity =
       2 ** Math.ceil(Math.log2(Math.min(MAX_EXPECTED, Math.max(BLOCK, expected + BLOCK))));
     this.keys = new Int32Array(capacity * 4);
-    this.slots = new Int32Array(capacity * 2);
+    // A new page that is read before it is written faults twice.
+    this.slots = new Int32Array(capacity * 2).fill(0);
   }
 
   private grow(): void {
@@ -54,61 +62,84 @@ export class Md5Table {
     this.add({ words });
   }
 
-  private numberBlock(
-    words: Int32Array,
-    nulls: Uint8Array | undefined,
-    start: number,
-    numbers: Int32Array,
-    adds: boolean,
-  ): void {
+  /** The slot that holds the key at `words[at]`, or else the empty one where it belongs. */
+  private slotOf(words: Int32Array, at: number, hash: number): number {
+    const { keys, slots } = this;
+    const low = slots.length - 1;
+    for (let slot = hash & low; ; slot = (slot + 1) & low) {
+      const entry = slots[slot];
+      if (entry === 0) return slot;
+      if ((entry & ~low) !== (hash & ~low)) continue;
+      const key = ((entry & low) - 1) * 4;
+      if (keys[key] !== words[at] || keys[key + 1] !== words[at + 1]) continue;
+      if (keys[key + 2] === words[at + 2] && keys[key + 3] === words[at + 3]) return slot;
+    }
+  }
+
+  private addBlock(words: Int32Array, nulls: Nulls, start: number, numbers: Int32Array): void {
     const { keys, slots } = this;
     const low = slots.length - 1;
     const count = Math.min(BLOCK, numbers.length - start);
     for (let i = 0; i < count; i++) hashes[i] = hashOf(words, (start + i) * 4);
     for (let i = 0; i < count; i++) fetched[i] = slots[hashes[i] & low];
     for (let i = 0; i < count; i++) {
+      if (nulls !== undefined && nulls[start + i] === 1) continue;
       const at = (start + i) * 4;
-      const tag = hashes[i] & ~low;
-      let slot = hashes[i] & low;
-      let number = -1;
-      const isNull = nulls !== undefined && nulls[start + i] === 1;
-      for (
-        let entry = slots[slot];
-        entry !== 0 && !isNull;
-        entry = slots[(slot = (slot + 1) & low)]
-      ) {
-        if ((entry & ~low) !== tag) continue;
-        const k = ((entry & low) - 1) * 4;
-        if (keys[k] !== words[at] || keys[k + 1] !== words[at + 1]) continue;
-        if (keys[k + 2] !== words[at + 2] || keys[k + 3] !== words[at + 3]) continue;
-        number = k >>> 2;
-        break;
+      const slot = this.slotOf(words, at, hashes[i]);
+      if (slots[slot] === 0) {
+        for (let word = 0; word < 4; word++) keys[this.size * 4 + word] = words[at + word];
+        slots[slot] = (hashes[i] & ~low) | ++this.size;
       }
-      if (adds && number < 0 && !isNull) {
-        number = this.size++;
-        slots[slot] = tag | this.size;
-        for (let word = 0; word < 4; word++) keys[number * 4 + word] = words[at + word];
-      }
-      numbers[start + i] = number;
+      numbers[start + i] = (slots[slot] & low) - 1;
     }
   }
 
-  private number({ words, nulls }: Md5Keys, adds: boolean): Int32Array {
-    const numbers = new Int32Array(words.length / 4);
+  /** Each row's number, or -1 for a null. New keys are numbered on from `size`. */
+  add({ words, nulls }: Md5Keys): Int32Array {
+    this.sieve = undefined;
+    const numbers = new Int32Array(words.length / 4).fill(-1);
     for (let start = 0; start < numbers.length; start += BLOCK) {
-      if (adds && (this.size + BLOCK) * 4 > this.keys.length) this.grow();
-      this.numberBlock(words, nulls, start, numbers, adds);
+      if ((this.size + BLOCK) * 4 > this.keys.length) this.grow();
+      this.addBlock(words, nulls, start, numbers);
     }
     return numbers;
   }
 
-  /** Each row's number, or -1 for a null or a key that is not here. */
-  find(keys: Md5Keys): Int32Array {
-    return this.number(keys, false);
+  private makeSieve(): Mask {
+    const bits = Math.min(2 ** 31, this.slots.length * SIEVE_BITS_PER_SLOT);
+    const sieve = emptyMask(bits);
+    for (let key = 0; key < this.size; key++)
+      setBit(sieve, hashOf(this.keys, key * 4) & (bits - 1));
+    return sieve;
   }
 
-  /** Each row's number, or -1 for a null. New keys are numbered on from `size`. */
-  add(keys: Md5Keys): Int32Array {
-    return this.number(keys, true);
+  private findBlock(words: Int32Array, nulls: Nulls, start: number, numbers: Int32Array): void {
+    const { slots } = this;
+    const sieve = (this.sieve ??= this.makeSieve());
+    const low = slots.length - 1;
+    const lastBit = sieve.length * 32 - 1;
+    const end = Math.min(start + BLOCK, numbers.length);
+    let count = 0;
+    // Without a branch, since which rows pass the sieve cannot be predicted.
+    for (let row = start; row < end; row++) {
+      const hash = hashOf(words, row * 4);
+      hashes[count] = hash;
+      candidates[count] = row;
+      count += +hasBit(sieve, hash & lastBit);
+    }
+    for (let i = 0; i < count; i++) fetched[i] = slots[hashes[i] & low];
+    for (let i = 0; i < count; i++) {
+      const row = candidates[i];
+      if (nulls !== undefined && nulls[row] === 1) continue;
+      numbers[row] = (slots[this.slotOf(words, row * 4, hashes[i])] & low) - 1;
+    }
+  }
+
+  /** Each row's number, or -1 for a null or a key that is not here. */
+  find({ words, nulls }: Md5Keys): Int32Array {
+    const numbers = new Int32Array(words.length / 4).fill(-1);
+    for (let start = 0; start < numbers.length; start += BLOCK)
+      this.findBlock(words, nulls, start, numbers);
+    return numbers;
   }
 }

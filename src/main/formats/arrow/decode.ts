@@ -29,17 +29,21 @@ function readFixed(data: ColumnData, width: number, from: number, to: number): B
   return data.buffer(1).read(from * width, to * width);
 }
 
-/** Where each row starts, counted from the first; and where that first one starts. */
-function readOffsets(data: ColumnData, large: boolean, from: number, to: number) {
-  const bytes = readFixed(data, large ? 8 : 4, from, to + 1);
-  const absolute = large ? decodeDoubles(bytes, INT64) : viewAs(Int32Array, bytes);
+function countFromFirst(absolute: Int32Array | Float64Array, offsets: Int32Array | Float64Array) {
   const start = absolute[0];
-  const offsets = large ? new Float64Array(absolute.length) : new Int32Array(absolute.length);
   for (let i = 1; i < absolute.length; i++) {
     if (absolute[i] < absolute[i - 1]) throw new RangeError('a column’s offsets run backwards');
     offsets[i] = absolute[i] - start;
   }
-  return { start, offsets, end: absolute[to - from] };
+}
+
+/** Where each row starts, counted from the first; and where that first one starts. */
+function readOffsets(data: ColumnData, large: boolean, from: number, to: number) {
+  const bytes = readFixed(data, large ? 8 : 4, from, to + 1);
+  const absolute = large ? decodeDoubles(bytes, INT64) : viewAs(Int32Array, bytes);
+  const offsets = large ? new Float64Array(absolute.length) : new Int32Array(absolute.length);
+  countFromFirst(absolute, offsets);
+  return { start: absolute[0], offsets, end: absolute[to - from] };
 }
 
 export function decodeFixedChunk(

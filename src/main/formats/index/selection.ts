@@ -54,7 +54,8 @@ function fill(
     at++;
     done = 0;
   }
-  Object.assign(cursor, { at, done });
+  cursor.at = at;
+  cursor.done = done;
   return filled;
 }
 

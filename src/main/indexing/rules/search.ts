@@ -22,26 +22,6 @@ const [LEAST_PROBE, MOST_PROBE] = [4, 7];
 
 const markAll: Search = (_, found) => found.fill(1);
 
-/** The next occurrence at or after a byte, as its start; or -1. */
-type Finder = (from: number) => number;
-
-/**
- * Searches all rows in one pass. A hit may straddle two rows, so `confirm` has the last word on
- * each row in which one starts.
- */
-function markRows(
-  chunk: TextChunk,
-  next: Finder,
-  found: Uint8Array,
-  confirm: (row: number, at: number) => boolean,
-) {
-  const { offsets } = chunk;
-  for (let row = 0, at = next(0); at >= 0; at = next(offsets[row + 1])) {
-    while (offsets[row + 1] <= at) row++;
-    if (!found[row] && confirm(row, at)) found[row] = 1;
-  }
-}
-
 function bytesPattern(literal: Literal): string {
   const spell = (code: number) =>
     Buffer.from(String.fromCodePoint(code)).toString('hex').replace(/../g, '\\x$&');
@@ -62,30 +42,33 @@ function bytesPattern(literal: Literal): string {
  * `indexOf` finds fewer than 8 bytes by their first, with the processor's vector instructions. So it
  * is given the part of the needle that starts with whichever byte is rarest in a sample of the text.
  */
-function finderOf(needle: Buffer, bytes: Buffer): Finder {
+function probeStart(needle: Buffer, bytes: Buffer): number {
   const counts = new Uint32Array(256);
   for (let at = Math.min(bytes.length, SAMPLE_BYTES) - 1; at >= 0; at--) counts[bytes[at]]++;
-  let skip = 0;
+  let start = 0;
   for (let at = 1; at + LEAST_PROBE <= needle.length; at++)
-    if (counts[needle[at]] < counts[needle[skip]]) skip = at;
+    if (counts[needle[at]] < counts[needle[start]]) start = at;
+  return start;
+}
+
+/** Searches all rows in one pass. A hit that straddles two rows is none. */
+function markNeedle(needle: Buffer, { bytes, offsets }: TextChunk, found: Uint8Array): void {
+  const skip = probeStart(needle, bytes);
   const probe = needle.subarray(skip, skip + MOST_PROBE);
-  return (from) => {
-    for (let at = from + skip; (at = bytes.indexOf(probe, at)) >= 0; at++) {
-      let same = 0;
-      while (same < needle.length && bytes[at - skip + same] === needle[same]) same++;
-      if (same === needle.length) return at - skip;
-    }
-    return -1;
-  };
+  let row = 0;
+  for (let hit = skip; (hit = bytes.indexOf(probe, hit)) >= 0; hit++) {
+    const start = hit - skip;
+    let same = 0;
+    while (same < needle.length && bytes[start + same] === needle[same]) same++;
+    if (same < needle.length) continue;
+    while (offsets[row + 1] <= start) row++;
+    if (start + needle.length <= offsets[row + 1]) found[row] = 1;
+    hit = offsets[row + 1] + skip - 1;
+  }
 }
 
 function needleSearch(needles: Buffer[]): Search {
-  return (chunk, found) => {
-    for (const needle of needles) {
-      const find = finderOf(needle, chunk.bytes);
-      markRows(chunk, find, found, (row, at) => at + needle.length <= chunk.offsets[row + 1]);
-    }
-  };
+  return (chunk, found) => needles.forEach((needle) => markNeedle(needle, chunk, found));
 }
 
 /** Finds the rows that contain one of the literals. */
@@ -97,16 +80,15 @@ function literalSearch({ anyOf }: Literals): Search {
   // UTF-8 read as Latin-1 is one character a byte, so positions carry over and nothing is decoded.
   const source = anyOf.map(bytesPattern).join('|');
   const [finder, inRow] = [new RegExp(source, 'g'), new RegExp(source)];
-  return (chunk, found) => {
-    const text = chunk.bytes.toString('latin1');
-    const find: Finder = (from) => {
-      finder.lastIndex = from;
-      return finder.exec(text)?.index ?? -1;
-    };
-    markRows(chunk, find, found, (row, at) => {
-      const end = chunk.offsets[row + 1];
-      return finder.lastIndex <= end || inRow.test(text.slice(at, end));
-    });
+  return ({ bytes, offsets }, found) => {
+    const text = bytes.toString('latin1');
+    finder.lastIndex = 0;
+    for (let row = 0, hit; (hit = finder.exec(text)); finder.lastIndex = offsets[row + 1]) {
+      while (offsets[row + 1] <= hit.index) row++;
+      const end = offsets[row + 1];
+      // This hit may straddle two rows, and hide one that does not.
+      if (finder.lastIndex <= end || inRow.test(text.slice(hit.index, end))) found[row] = 1;
+    }
   };
 }
 
