@@ -15,6 +15,9 @@ const SUITES = {
   large: async () => (await import('./large.js')).benchLarge(),
 };
 
+// Node would read these certificates at every start, which takes 50 ms. Nothing here uses the network.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const wanted =
   process.argv.length > 2
     ? process.argv.slice(2)
