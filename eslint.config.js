@@ -71,6 +71,7 @@ export default typescript.config(
     files: ['**/*.{ts,tsx}'],
     extends: [typescript.configs.recommended],
     rules: {
+      'no-duplicate-imports': 'error',
       '@typescript-eslint/consistent-type-assertions': ['error', { assertionStyle: 'never' }],
       '@typescript-eslint/no-non-null-assertion': 'error',
       '@typescript-eslint/no-unused-vars': [

@@ -12,8 +12,7 @@ import type { PathPrefix } from '../indexing/target.ts';
 import { openDataset } from '../project/open.ts';
 import { md5 } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
-import { withWorkers } from '../workers/pool.ts';
-import type { Runner } from '../workers/pool.ts';
+import { withWorkers, type Runner } from '../workers/pool.ts';
 import { emit, print, splitsTable, table, tell, terminalJob } from './terminal.ts';
 
 export interface ReadingFlags {

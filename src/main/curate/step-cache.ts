@@ -3,7 +3,6 @@
  * views of their input. One that changes media is a dataset of its own.
  */
 import { randomUUID } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import v8 from 'node:v8';
@@ -97,7 +96,8 @@ export async function cachedView(
   // Written last, so it vouches for the other files. An older V8 cannot read a newer one's.
   const file = join(folder, `view-${process.versions.v8}`);
   markUsed(folder);
-  if (isFile(file)) return { dataset: v8.deserialize(readFileSync(file)), folder, wasCached: true };
+  if (isFile(file))
+    return { dataset: v8.deserialize(fs.readFileSync(file)), folder, wasCached: true };
   const { fields, splits, info } = await make(folder);
   const dataset: Dataset = {
     kind: 'view',

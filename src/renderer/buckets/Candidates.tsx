@@ -4,10 +4,9 @@ import type { EpochStats } from '../../shared/api/view.ts';
 import type { Settings } from '../../shared/trainers/trainer.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
 import { useCall } from '../engine/queries.ts';
-import { useWorkspace } from '../store/store.ts';
+import { getState, useWorkspace } from '../store/store.ts';
 import { changeSettings, trainerOf } from '../store/trainer.ts';
 import { isThin, WASTE } from './wording.ts';
-import { getState } from '../store/store.ts';
 
 const multiresoShape = z.object({
   reso_step: z.number().optional(),

@@ -9,11 +9,10 @@ import { useViewerChoices } from '../detail/viewer-choices.ts';
 import { useCall } from '../engine/queries.ts';
 import type { RowMedia } from '../media/addresses.ts';
 import { cursorPosition } from '../scrolling/selection.ts';
-import { useWorkspace } from '../store/store.ts';
+import { getState, setState, useWorkspace } from '../store/store.ts';
 import { CropFrame } from './CropFrame.tsx';
 import { inShape, moved, resized, scaled } from './frame.ts';
 import { useFrame } from './use-frame.ts';
-import { getState, setState } from '../store/store.ts';
 import './crop.css';
 
 const FREE = 'free';

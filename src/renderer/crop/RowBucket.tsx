@@ -7,8 +7,7 @@ import { useSides } from '../buckets/wording.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { call } from '../engine/call.ts';
 import { changeProject } from '../store/project.ts';
-import { useStore } from '../store/store.ts';
-import { setState } from '../store/store.ts';
+import { setState, useStore } from '../store/store.ts';
 
 function Bucket({ crop: { bucket, loss, own, upscale } }: { crop: Crop }) {
   const isCropping = useStore((state) => state.isCropping);

@@ -16,10 +16,9 @@ import { NONE, rowSettingsOf } from '../../shared/trainers/settings.ts';
 import type { TrainerName } from '../../shared/trainers/trainer.ts';
 import { plural } from '../../shared/wording.ts';
 import { plainOptions, SelectField, type Options } from '../controls/Choice.tsx';
-import { closeDialog, useWorkspace } from '../store/store.ts';
+import { closeDialog, getState, useWorkspace } from '../store/store.ts';
 import { changeSettings } from '../store/trainer.ts';
 import { useTraining } from '../trainer/use-training.ts';
-import { getState } from '../store/store.ts';
 
 /** Columns that Quiver adds to every picture, and that nobody means as a caption. */
 const MEASURES = ['md5', 'width', 'height', 'orientation', 'converted_md5', 'source_row'];

@@ -3,9 +3,8 @@ import { formatCount } from '../../shared/wording.ts';
 import { Dialog } from '../controls/Dialog.tsx';
 import { call } from '../engine/call.ts';
 import { open } from '../opening/open.ts';
-import { useWorkspace, type State } from '../store/store.ts';
+import { getState, setState, useWorkspace, type State } from '../store/store.ts';
 import { addSources } from './actions.ts';
-import { getState, setState } from '../store/store.ts';
 
 export function AddOrOpen({ paths, entries, isTable }: NonNullable<State['dropped']>) {
   const { name, project } = useWorkspace();

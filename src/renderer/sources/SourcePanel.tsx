@@ -9,13 +9,12 @@ import { Dialog } from '../controls/Dialog.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { TextInput } from '../controls/TextInput.tsx';
 import { useCall } from '../engine/queries.ts';
-import { useWorkspace } from '../store/store.ts';
+import { setState, useWorkspace } from '../store/store.ts';
 import { removeSource, setFolderRepeat, setReading, setRepeat } from './actions.ts';
 import { FirstRows } from './FirstRows.tsx';
 import { LayoutNotes } from './LayoutNotes.tsx';
 import { ReadingChoices } from './ReadingChoices.tsx';
 import { SourceColumns } from './SourceColumns.tsx';
-import { setState } from '../store/store.ts';
 
 function parseRepeat(typed: string): number | undefined {
   return /^[1-9]\d*$/.test(typed.trim()) && Number(typed) <= MAX_REPEAT ? Number(typed) : undefined;

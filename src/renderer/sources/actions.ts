@@ -13,8 +13,7 @@ import { pick, reopen } from '../opening/open.ts';
 import { append } from '../rules/additions.ts';
 import { parsedBase } from '../store/parsed.ts';
 import { changeProject, tellUndoable } from '../store/project.ts';
-import { openWorkspace } from '../store/store.ts';
-import { getState, setState } from '../store/store.ts';
+import { getState, openWorkspace, setState } from '../store/store.ts';
 
 function isNewEntry(pattern: string): boolean {
   return !parsedBase(getState()).config?.sources.some((source) => source.pattern === pattern);

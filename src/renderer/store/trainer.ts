@@ -2,8 +2,7 @@
 import type { Settings, TrainerChoice, TrainerName } from '../../shared/trainers/trainer.ts';
 import { call } from '../engine/call.ts';
 import { askStatus, keepDocuments } from './project.ts';
-import { openWorkspace, useStore, type State } from './store.ts';
-import { getState, setState } from './store.ts';
+import { getState, openWorkspace, setState, useStore, type State } from './store.ts';
 
 const USUAL: TrainerChoice = { name: 'hunyuandit', settings: {} };
 const SAME_CHANGE_MS = 1000;

@@ -4,9 +4,8 @@ import { TRAINER_NAMES, type TrainerName } from '../../shared/trainers/trainer.t
 import { formatCount, plural } from '../../shared/wording.ts';
 import { Select } from '../controls/Choice.tsx';
 import { useCall } from '../engine/queries.ts';
-import { useStore, useWorkspace } from '../store/store.ts';
+import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
 import { chooseTrainer, useTrainer } from '../store/trainer.ts';
-import { getState, setState } from '../store/store.ts';
 import './trainer.css';
 
 const OPTIONS = TRAINER_NAMES.map((name) => [name, TRAINERS[name].title] as const);

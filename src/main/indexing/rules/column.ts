@@ -10,8 +10,8 @@ import {
   readNumbers,
   readText,
   textLengths,
+  type NumberChunk,
 } from '../../formats/columns.ts';
-import type { NumberChunk } from '../../formats/columns.ts';
 import type { Shard } from '../../formats/shard.ts';
 import { textAt, textChunk, type TextChunk } from '../../formats/values.ts';
 import { breathe, type Job } from '../../workers/job.ts';
