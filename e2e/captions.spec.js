@@ -182,6 +182,19 @@ test('a row keeps its place and its typing when it is captioned, or files come a
   await expectStored(home, 'pets').toEqual(['new', ...texts, 'aitch!', 'eye']);
 });
 
+test('whoever captions the rows without one sees the tags of the others', async ({
+  page,
+  launch,
+  ui,
+}) => {
+  await launch(await pets(), ['pets']);
+  await ui.button('No caption 1').click();
+  await ui.tab('Captions');
+  await expect(ui.field('Position')).toHaveText('1 of 1');
+  await page.getByRole('button', { name: 'grass 3' }).click();
+  await expect(ui.field('Position')).toHaveText('1 of 3');
+});
+
 test('tags are dragged, removed, and given to a selection; a filter becomes a rule', async ({
   page,
   launch,

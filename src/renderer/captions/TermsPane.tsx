@@ -2,7 +2,7 @@
 import { Ellipsis, Minus, Replace, Search, Tags } from 'lucide-react';
 import { memo, useState, type KeyboardEvent } from 'react';
 import type { TermCount, TermKind } from '../../shared/api/captions.ts';
-import type { TermFilter } from '../../shared/api/view.ts';
+import type { Focus, TermFilter, ViewQuery } from '../../shared/api/view.ts';
 import { isSound } from '../../shared/features.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { Segmented } from '../controls/Choice.tsx';
@@ -32,6 +32,11 @@ function filterOf(state: State, kind: TermKind): TermFilter {
   return own && 'with' in own && own.kind === kind ? own : { kind, column, with: [], without: [] };
 }
 
+/** Rows without a caption have no tags, and whoever captions them wants those of the others. */
+function focusOfTerms({ focus }: ViewQuery): Focus | undefined {
+  return focus?.kind === 'uncaptioned' ? undefined : focus;
+}
+
 function toggle(kind: TermKind, term: string, side: Side): void {
   const state = getState();
   const before = filterOf(state, kind);
@@ -39,6 +44,7 @@ function toggle(kind: TermKind, term: string, side: Side): void {
   const filter = { ...before, with: others(before.with), without: others(before.without) };
   if (!before[side].includes(term)) filter[side].push(term);
   const isEmpty = filter.with.length + filter.without.length === 0;
+  state.narrow({ focus: focusOfTerms(state.query) });
   state.setFilter(filter.column, isEmpty ? undefined : filter);
 }
 
@@ -160,6 +166,7 @@ function TermList({ kind, search }: { kind: TermKind; search: string }) {
   const query = {
     ...view,
     sort: undefined,
+    focus: focusOfTerms(view),
     filters: view.filters.filter((each) => each.column !== column),
   };
   const { data, error } = useCall('terms', {
