@@ -57,6 +57,23 @@ test('a chart stays where it is while those above it arrive', async ({ page, lau
   expect(await fourth.boundingBox()).toEqual(before);
 });
 
+test('Features shows the texts that many rows share, and else the tags', async ({
+  page,
+  launch,
+  ui,
+}) => {
+  const rows = Array.from({ length: 40 }, (_, n) => ({
+    tags: `cat, sofa, pose ${Math.max(n, 1)}`,
+    alt: n < 10 ? 'no description' : `picture ${n}`,
+  }));
+  const table = rows.map((row) => JSON.stringify(row)).join('\n');
+  await launch(scratch({ 'rows.jsonl': table }), ['rows.jsonl']);
+  await ui.tab('Features');
+  const feature = (name) => page.getByRole('treeitem', { name, exact: true });
+  await expect(feature('tags')).toContainText(/Commonest tags\s*cat\s*40\s*sofa\s*40/);
+  await expect(feature('alt')).toContainText(/Commonest values\s*no description\s*10/);
+});
+
 test('a brush ends where the pointer is released, however fast', async ({ page, launch, ui }) => {
   await launch(await photoSet(), ['set']);
   await ui.tab('Features');

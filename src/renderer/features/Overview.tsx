@@ -85,7 +85,7 @@ function Sizes({ query }: { query: ViewQuery }) {
         {!error && (chart ? <Scatter {...chart} /> : <EmptyScatter />)}
       </div>
       <div>
-        <h3 className="chart-title">Commonest sizes</h3>
+        <h3 className="chart-title">Commonest sizes, width × height</h3>
         <CountBars bars={bars ?? []} />
       </div>
     </>
