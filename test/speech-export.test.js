@@ -42,6 +42,23 @@ test('LJSpeech has three plain fields a line, and the clips as they were', async
   expect(stderr).toContain('line break in the transcripts of: train/y/a.wav');
 });
 
+test("a source's normalised text is kept under that name, and missed aloud without it", async () => {
+  const lines = ['a|It is raining.|It is raining.', 'b|We had 2 cats.|We had two cats.'];
+  const work = scratch({
+    's/wavs/a.wav': wav([0, 1]),
+    's/wavs/b.wav': wav([0, 0.5]),
+    's/metadata.csv': lines.join('\n'),
+    'r.yaml':
+      '{version: 1, source: s, steps: [{step: rename, column: column_3, to: normalized_text}]}',
+  });
+  const unnamed = await exported(work, 's', 'ljspeech');
+  expect(unnamed.stderr).toContain('rename it to normalized_text. It differs in: wavs/b.wav.');
+  await quiver(work, 'run', 'r.yaml', '-t', 'named');
+  const named = await exported(work, 'named', 'ljspeech', '--overwrite');
+  expect(named.stderr).not.toContain('normalized_text');
+  expect(textOf(work, 'ljspeech/metadata.csv')).toBe(`${lines.join('\n')}\n`);
+});
+
 test('NeMo has a line for each repeat, with the other columns, and one file for them all', async () => {
   const work = scratch({ ...CORPUS, 'c.yaml': 'source: [{s: {repeat: 2}}]' });
   await exported(work, 'c.yaml', 'nemo');

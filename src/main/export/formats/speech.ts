@@ -29,6 +29,8 @@ import { makeClips, type Clip, type Segment } from './clips.ts';
 
 const CLIPS = 'wavs';
 const NORMALISED = /^(normali[sz]ed_(text|transcription)|text_normali[sz]ed)$/i;
+/** What a list without a header calls its last field, if it has the three of LJSpeech. */
+const UNNAMED_THIRD = /^column_3$/;
 /** A recording's rows go to a worker together, which then decodes it once. */
 const MAX_ROWS_TOGETHER = 2000;
 
@@ -69,6 +71,7 @@ function columnsOf(fields: Field[]) {
     audio,
     texts,
     normalised,
+    third: normalised < 0 ? find(UNNAMED_THIRD, isText) : -1,
     start,
     length,
     end,
@@ -82,18 +85,20 @@ function oneField(text: string): string {
   return text.replace(/\s*[|\r\n\v\f\x85\u2028\u2029]+\s*/g, ' ').trim();
 }
 
+type Happening = 'untranscribed' | 'unusable' | 'outside' | 'rewritten' | 'thirdDiffers';
+
 class SpeechWriter {
   private readonly columns: ReturnType<typeof columnsOf>;
   private readonly taken = new Set<string>();
   private readonly rates = new Set<number>();
   /** The names of the rows that each thing happened to. */
-  private readonly noted: Record<'untranscribed' | 'unusable' | 'outside' | 'rewritten', string[]> =
-    {
-      untranscribed: [],
-      unusable: [],
-      outside: [],
-      rewritten: [],
-    };
+  private readonly noted: Record<Happening, string[]> = {
+    untranscribed: [],
+    unusable: [],
+    outside: [],
+    rewritten: [],
+    thirdDiffers: [],
+  };
 
   constructor(
     private readonly format: SpeechFormat,
@@ -161,6 +166,7 @@ class SpeechWriter {
     const { fields, columns } = this;
     if (this.format === 'ljspeech') {
       if (oneField(text) !== text) this.noted.rewritten.push(name);
+      if (String(row[columns.third] || text).trim() !== text) this.noted.thirdDiffers.push(name);
       return [stem, oneField(text), oneField(String(row[columns.normalised] || text))].join('|');
     }
     const others = columns.carried.map((at): [string, Json] => {
@@ -243,6 +249,10 @@ class SpeechWriter {
       'Written whole, since their start and end are not seconds within them',
     );
     tell(this.noted.rewritten, 'A space stands for each | and line break in the transcripts of');
+    tell(
+      this.noted.thirdDiffers,
+      'The transcript is written twice. If column_3 is the normalised text, rename it to normalized_text. It differs in',
+    );
     if (this.taken.size === 0)
       throw new InputError('No row has both a transcript and audio that decodes.');
     if (this.rates.size > 1)
