@@ -195,6 +195,25 @@ test('whoever captions the rows without one sees the tags of the others', async 
   await expect(ui.field('Position')).toHaveText('1 of 3');
 });
 
+test('when the last caption is written, Everything brings the rows back', async ({
+  page,
+  launch,
+  ui,
+}) => {
+  await launch(await pets(), ['pets']);
+  const everything = page.getByRole('button', { name: /^Everything/ });
+  await ui.button('No caption 1').click();
+  await expect(everything).toHaveAttribute('aria-current', 'false');
+  await ui.tab('Captions');
+  await expect(ui.field('Position')).toHaveText('1 of 1');
+  await ui.caption.fill('cat');
+  await ui.tab('Features');
+  await expect(page.getByText('No rows match')).toBeVisible();
+  await everything.click();
+  await ui.shown(7);
+  await expect(everything).toHaveAttribute('aria-current', 'true');
+});
+
 test('tags are dragged, removed, and given to a selection; a filter becomes a rule', async ({
   page,
   launch,

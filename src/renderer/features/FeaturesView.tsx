@@ -23,6 +23,7 @@ import { Notice } from '../controls/Notice.tsx';
 import { Loading } from '../controls/Placeholder.tsx';
 import { AddClass, AddColumn } from '../edits/Additions.tsx';
 import { useCall } from '../engine/queries.ts';
+import { NoRows } from '../scrolling/NoRows.tsx';
 import { useStore, useWorkspace } from '../store/store.ts';
 import { ClassBars, ClassBarsRoom } from './ClassBars.tsx';
 import { Commonest } from './Commonest.tsx';
@@ -176,10 +177,12 @@ export function Legend({ children }: { children: string }) {
 
 export function FeaturesView() {
   const { fields } = useWorkspace();
-  const settled = useStore((state) => state.settled?.query);
+  const settled = useStore((state) => state.settled);
   const tasks = fittingTasks(fields);
   if (!settled) return <Loading />;
-  const query = { ...settled, sort: undefined };
+  // With filters alone the charts stay, since those are set and taken back in them.
+  if (settled.count === 0 && (settled.query.focus || settled.query.search)) return <NoRows />;
+  const query = { ...settled.query, sort: undefined };
   const columns = [...fields.keys()].sort(
     (a, b) => rankOf(fields[a], fields) - rankOf(fields[b], fields),
   );

@@ -1,7 +1,7 @@
 import { SearchX } from 'lucide-react';
-import { EVERYTHING } from '../../shared/api/view.ts';
 import { Placeholder } from '../controls/Placeholder.tsx';
 import { useStore } from '../store/store.ts';
+import { UNNARROWED } from '../store/view.ts';
 
 export function NoRows() {
   const narrow = useStore((state) => state.narrow);
@@ -9,18 +9,7 @@ export function NoRows() {
   return (
     <Placeholder icon={SearchX} title={hasRows ? 'No rows match' : 'No rows yet'}>
       {hasRows ? (
-        <button
-          className="button"
-          onClick={() =>
-            narrow({
-              ...EVERYTHING,
-              focus: undefined,
-              split: undefined,
-              source: undefined,
-              folder: undefined,
-            })
-          }
-        >
+        <button className="button" onClick={() => narrow(UNNARROWED)}>
           Show everything
         </button>
       ) : (

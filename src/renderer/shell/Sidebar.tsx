@@ -7,7 +7,7 @@ import { open } from '../opening/open.ts';
 import { showRows } from '../sources/actions.ts';
 import { SourceList } from '../sources/SourceList.tsx';
 import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
-import { countRows } from '../store/view.ts';
+import { countRows, UNNARROWED } from '../store/view.ts';
 import { Classes } from './Tallies.tsx';
 import { useOutline } from './use-outline.ts';
 
@@ -32,7 +32,8 @@ function Uncaptioned() {
 
 function Rows() {
   const { splits, project } = useWorkspace();
-  const { split, source, focus } = useStore((state) => state.query);
+  const { split, source, focus, filters, search, show } = useStore((state) => state.query);
+  const isWhole = !split && !source && !focus && !search && filters.length === 0 && show === 'all';
   const isOnProblems = useStore((state) => state.tab === 'problems');
   const { problems = 0, edits } = project ?? {};
   const showsEdits = focus?.kind === 'edited';
@@ -41,8 +42,8 @@ function Rows() {
       <h2 className="heading">Rows</h2>
       <button
         className="list-item"
-        aria-current={split === undefined && source === undefined && !isOnProblems}
-        onClick={() => showRows({ split: undefined, source: undefined, folder: undefined })}
+        aria-current={isWhole && !isOnProblems}
+        onClick={() => showRows(UNNARROWED)}
       >
         <Database />
         <span className="grow clip">Everything</span>

@@ -65,6 +65,15 @@ export function followsVerdicts({ show, focus }: ViewQuery): boolean {
   return show !== 'all' || focus !== undefined;
 }
 
+/** The change to a view that brings back every row, in the order that it has. */
+export const UNNARROWED: Partial<ViewQuery> = {
+  ...EVERYTHING,
+  focus: undefined,
+  split: undefined,
+  source: undefined,
+  folder: undefined,
+};
+
 export function listsRows(tab: Tab): boolean {
   return tab === 'gallery' || tab === 'captions' || tab === 'rows';
 }
