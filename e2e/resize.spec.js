@@ -9,7 +9,8 @@ import { startElectron } from './hosts.js';
 
 test.skip(() => lacksElectron());
 
-const COUNT = 150;
+/** Without the copy that guards against this, one or two of 60 come out wrong. */
+const COUNT = 90;
 const colourOf = (number) => [40 + number, 200 - number, 128];
 
 /** Each has its own colour, and is grainy: only large files make the workers collect their garbage. */
