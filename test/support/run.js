@@ -100,7 +100,6 @@ const PYTHON_ENV = {
   PYTHONPATH: process.env.INDEX_KITS_PATH ?? '',
   HF_HUB_OFFLINE: '1',
   HF_HOME: join(SCRATCH, 'hf'),
-  PYTHONDONTWRITEBYTECODE: '1',
 };
 
 /** Runs Python code, which may read `data` and may print one JSON value as its last line. */
