@@ -66,7 +66,8 @@ export async function benchCheck() {
   };
   writeFileSync(join(work, 'peer.py'), CLEANVISION);
   const hasPeer = spawnSync(PYTHON, ['-c', 'import cleanvision']).status === 0;
-  const [own, theirs] = [[], []];
+  const own = [];
+  const theirs = [];
   process.env.QUIVER_HOME = join(work, 'home');
   for (let run = 0; run < Number(process.env.BENCH_RUNS ?? 3); run++) {
     for (const made of ['home', 'set']) rmSync(join(work, made), { recursive: true, force: true });

@@ -169,7 +169,8 @@ export function variedSizes() {
   const distinct = new Set();
   mkdirSync(join(folder, 'arrows'), { recursive: true });
   for (let shard = 0; shard < 40; shard++) {
-    const [width, height] = [new Int32Array(SHARD_ROWS), new Int32Array(SHARD_ROWS)];
+    const width = new Int32Array(SHARD_ROWS);
+    const height = new Int32Array(SHARD_ROWS);
     for (let i = 0; i < SHARD_ROWS; i++) {
       const usual = () => SIDES[Math.floor(next() * SIDES.length)];
       const isUsual = next() < 0.5;

@@ -57,10 +57,8 @@ async function hugeShard() {
     rows.map((row) => get(`thumbnail/${id}/${row.id}/0/0?side=256`)),
   ))
     assert.equal(reply.status, 200);
-  const [read, peak] = [
-    procFigure(server.pid, 'io', 'rchar'),
-    procFigure(server.pid, 'status', 'VmHWM'),
-  ];
+  const read = procFigure(server.pid, 'io', 'rchar');
+  const peak = procFigure(server.pid, 'status', 'VmHWM');
   report(
     '  its rules, and its last screen of thumbnails',
     `${Math.round(peak / 1024)} MiB, ${((read / size) * 100).toFixed(2)}% of its bytes read`,
@@ -115,7 +113,8 @@ async function manyIndices() {
 }
 
 async function longIndex() {
-  const [file, count] = [join(work, 'long.json'), 40_000_000];
+  const file = join(work, 'long.json');
+  const count = 40_000_000;
   const header = {
     data_type: [],
     indices_file: '',

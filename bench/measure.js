@@ -72,7 +72,8 @@ export async function race({ name, cwd, runs, ours, peer, clean, agree }) {
     return timeProcess(command, cwd);
   };
   await time(ours);
-  const [own, theirs] = [[], []];
+  const own = [];
+  const theirs = [];
   for (let run = 0; run < runs; run++) {
     own.push(await time(ours));
     if (peer) theirs.push(await time(peer));

@@ -109,7 +109,8 @@ export async function withWindow(browser, cwd, use, home) {
 /** The slowest answer of the server's own thread, and the page's longest task, while `work` runs. */
 export async function stalls(what, { page, server }, work) {
   await page.evaluate(() => (window.longestTask = 0));
-  let [slowest, isDone] = [0, false];
+  let slowest = 0;
+  let isDone = false;
   const pinging = (async () => {
     while (!isDone) {
       const started = performance.now();

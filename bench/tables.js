@@ -69,7 +69,8 @@ async function benchCancelling(cwd) {
 
 async function benchParquetInWindow(cwd) {
   const browser = await launchChromium();
-  const [openings, searches] = [[], []];
+  const openings = [];
+  const searches = [];
   for (let run = 0; run < 3; run++) {
     await withWindow(browser, cwd, async ({ page, open }) => {
       openings.push(await open('rows.parquet', 'textOf(\'[role=gridcell][col-id="0"]\')'));

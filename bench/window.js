@@ -128,7 +128,8 @@ async function benchThumbnails(window) {
 }
 
 export async function benchWindow() {
-  const [browser, photos] = [await launchChromium(), await corpus('photos', 1)];
+  const browser = await launchChromium();
+  const photos = await corpus('photos', 1);
   await timeProcess(`${OURS} import photos -t shown --overwrite`, photos);
   await withWindow(browser, await corpus('rows', 1), benchRows);
   await withWindow(browser, photos, benchThumbnails);

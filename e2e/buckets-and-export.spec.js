@@ -23,10 +23,8 @@ test('buckets show their crops and padding, and a candidate is applied', async (
     .getByRole('button', { name: /^704 high × 1344 wide: 1 row, 1 of padding \(thin\)/ })
     .click();
   await expect(ui.tiles).toHaveText(['−4.5%↑1.2×a wide picture']);
-  const [whole, kept] = [
-    await ui.tiles.getByRole('img').boundingBox(),
-    await ui.tiles.locator('.crop').boundingBox(),
-  ];
+  const whole = await ui.tiles.getByRole('img').boundingBox();
+  const kept = await ui.tiles.locator('.crop').boundingBox();
   expect(kept.width / whole.width).toBeCloseTo(1344 / 704 / 2);
   await ui.button('1 under min_size').click();
   await expect(ui.tiles).toHaveText([/a tiny picture/]);
@@ -83,7 +81,8 @@ test('an index opens after its shards have moved, and is compared with another',
 });
 
 test('the kept rows are exported as a dataset, and published', async ({ page, launch, ui }) => {
-  const [work, hub] = [await photoSet(), await startHub()];
+  const work = await photoSet();
+  const hub = await startHub();
   const { home } = await launch(work, ['set'], {
     HF_ENDPOINT: hub.url,
     HF_TOKEN: '',

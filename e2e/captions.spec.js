@@ -34,9 +34,11 @@ plainTest(
   'the same in Electron, which shows a file in its folder and saves on closing',
   async () => {
     plainTest.skip(lacksElectron());
-    const [work, home] = [await pets(), scratch()];
+    const work = await pets();
+    const home = scratch();
     const { page, inMain, quit } = await startElectron(['pets'], { home, cwd: work });
-    const [ui, errors] = [windowOf(page), collectErrors(page)];
+    const ui = windowOf(page);
+    const errors = collectErrors(page);
     // Electron shows no dialog for a page that delays its closing, so there is none to answer.
     page.on('dialog', () => undefined);
     try {

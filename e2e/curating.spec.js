@@ -43,7 +43,8 @@ test('dropping leaks leaves the held-out copy, also where its split is a source'
   ui,
   launch,
 }) => {
-  const [leaked, other] = [await noise(1).png().toBuffer(), await noise(2).png().toBuffer()];
+  const leaked = await noise(1).png().toBuffer();
+  const other = await noise(2).png().toBuffer();
   const work = scratch({
     'in/train/a.png': leaked,
     'in/train/b.png': other,

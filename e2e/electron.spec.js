@@ -41,7 +41,8 @@ test('a model captions and another embeds, in Electron', async () => {
 });
 
 test('the shell is locked down, has menus, and runs once', async () => {
-  const [work, home] = [await photoSet(), scratch()];
+  const work = await photoSet();
+  const home = scratch();
   const { page, inMain } = await start([], { home, cwd: work });
   const ui = windowOf(page);
   await expect(ui.button('Open folder…')).toBeVisible();

@@ -108,7 +108,9 @@ export const test = base.extend({
   ui: ({ page }, use) => use(windowOf(page)),
   /** Serves the window from `cwd`. Any error in the console fails the test. */
   async launch({ page }, use) {
-    const [errors, servers, home] = [collectErrors(page), [], scratch()];
+    const errors = collectErrors(page);
+    const servers = [];
+    const home = scratch();
     await use(async (cwd, paths = [], env = {}) => {
       const server = await startServer(paths, { home, cwd, env });
       servers.push(server);

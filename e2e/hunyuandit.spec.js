@@ -19,7 +19,8 @@ plainTest('awkward pictures that are dropped on Electron train as they are shown
   const folder = join(work, 'indexes');
   const pictures = await awkwardPictures(work);
   const { page, quit } = await startElectron([], { home: scratch(), cwd: work });
-  const [ui, errors] = [windowOf(page), collectErrors(page)];
+  const ui = windowOf(page);
+  const errors = collectErrors(page);
   try {
     await expect(page.getByText('Drop a folder of images or audio')).toBeVisible();
     await drop(page, join(work, 'photos'));
@@ -77,10 +78,8 @@ test('the preview counts each change and shows its rows', async ({ page, launch,
   await ui.tiles.dblclick();
   const stage = page.locator('.image-stage');
   await expect(stage.locator('.box')).toBeVisible();
-  const [whole, box] = [
-    await stage.locator('img').boundingBox(),
-    await stage.locator('.box').boundingBox(),
-  ];
+  const whole = await stage.locator('img').boundingBox();
+  const box = await stage.locator('.box').boundingBox();
   expect([
     whole.height / whole.width,
     (box.x - whole.x) / whole.width,

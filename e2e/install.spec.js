@@ -105,7 +105,8 @@ for (const [name, sourceOf] of Object.entries(SOURCES)) {
 
 test('the packaged app does the main job', async () => {
   test.skip(lacks(findElectron() && process.env.DISPLAY, 'Electron and a display'));
-  const [output, runtime] = [scratch(), dirname(findElectron())];
+  const output = scratch();
+  const runtime = dirname(findElectron());
   const version = await succeed(findElectron(), ['-p', 'process.versions.electron'], ROOT, {
     ELECTRON_RUN_AS_NODE: '1',
   });
@@ -126,7 +127,8 @@ test('the packaged app does the main job', async () => {
   );
 
   // The fuses turn off the inspector that Playwright's Electron driver needs, so this goes by the DevTools port.
-  const [work, home] = [await photos(), scratch()];
+  const work = await photos();
+  const home = scratch();
   const app = spawn(
     join(
       output,

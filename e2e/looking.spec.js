@@ -169,12 +169,11 @@ test('the detail view zooms, and draws boxes and arrays', async ({ page, launch,
   await quiver(work, 'import', 's', '-t', 'set');
   await launch(work, ['set']);
   await ui.tiles.filter({ hasText: 'a.png' }).dblclick();
-  const [picture, box] = [
-    page.getByRole('dialog').getByRole('img', { name: 'Row 0' }),
-    page.locator('.box'),
-  ];
+  const picture = page.getByRole('dialog').getByRole('img', { name: 'Row 0' });
+  const box = page.locator('.box');
   await expect(box).toHaveText('cup');
-  const [whole, part] = [await picture.boundingBox(), await box.boundingBox()];
+  const whole = await picture.boundingBox();
+  const part = await box.boundingBox();
   expect([(part.x - whole.x) / whole.width, part.height / whole.height]).toEqual([
     expect.closeTo(0.25),
     expect.closeTo(0.5),

@@ -54,7 +54,8 @@ plainTest('two folders are dropped on Electron, edited, exported and exported ag
   const before = stateOf(sources);
   const folder = join(scratch(), 'out');
   const { page, quit } = await startElectron([], { home: scratch(), cwd: scratch() });
-  const [ui, errors] = [windowOf(page), collectErrors(page)];
+  const ui = windowOf(page);
+  const errors = collectErrors(page);
   try {
     await expect(page.getByText('Drop a folder of images or audio')).toBeVisible();
     await drop(page, join(sources, 'cats'));

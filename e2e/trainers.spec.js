@@ -32,7 +32,8 @@ async function loraSet() {
 async function exported(folder, stem) {
   const file = filesUnder(folder).find((name) => new RegExp(`/${stem}[^/]*png$`).test(name));
   const image = sharp(readFileSync(join(folder, file)));
-  const [{ width, height }, { channels }] = [await image.metadata(), await image.stats()];
+  const { width, height } = await image.metadata();
+  const { channels } = await image.stats();
   return { width, height, red: Math.round(channels[0].mean) };
 }
 

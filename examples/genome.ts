@@ -91,13 +91,16 @@ export default {
     }
 
     async function* windows(split: string) {
-      const [spans, random] = [regions[split].map(spanOf), randomSource(seed, split)];
+      const spans = regions[split].map(spanOf);
+      const random = randomSource(seed, split);
       const total = spans.reduce((sum, { starts }) => sum + starts, 0);
       for (let key = 0; key < num_samples[split]; key++) {
         // Every possible window is equally likely, whichever region it is in.
-        let [offset, at] = [Math.floor(random() * total), 0];
+        let offset = Math.floor(random() * total);
+        let at = 0;
         while (offset >= spans[at].starts) offset -= spans[at++].starts;
-        const [{ chrom }, start] = [spans[at], spans[at].from + offset];
+        const { chrom } = spans[at];
+        const start = spans[at].from + offset;
         const end = start + length;
         const signals = await Promise.all(readers.map((read) => read(chrom, start, end)));
         const sequence = (await genome.getSequence(chrom, start, end))?.toUpperCase();

@@ -131,7 +131,8 @@ describe('downloads', async () => {
   );
 
   test('a wrong checksum is refused and not cached', async () => {
-    const [url, right] = [`${origin}/a.txt.gz?secret=1`, gzipSync(TEXT)];
+    const url = `${origin}/a.txt.gz?secret=1`;
+    const right = gzipSync(TEXT);
     const work = scratch({
       'b.mjs': `import fs from 'node:fs';
 export default {

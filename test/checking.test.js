@@ -160,7 +160,8 @@ test.for([
   // Two seconds, rising to the source's Nyquist frequency.
   const sweep = (rate) =>
     new Float32Array(2 * rate).map((_, i) => Math.sin((Math.PI * from * (i / rate) ** 2) / 4));
-  const [output, ideal] = [resample(sweep(from), from, to), sweep(to)];
+  const output = resample(sweep(from), from, to);
+  const ideal = sweep(to);
   const nyquistAt = Math.ceil((2 * to * to) / from);
   const peak = (values) =>
     20 * Math.log10(values.reduce((most, value) => Math.max(most, Math.abs(value)), 0));

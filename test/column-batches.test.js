@@ -266,7 +266,8 @@ ${last}`;
   });
 
   test('is imported with progress that rises, and is full only with the last shard', async () => {
-    const [sources, seen] = [[join(work, 'packed')], []];
+    const sources = [join(work, 'packed')];
+    const seen = [];
     const plan = await planImport(sources, {}, quietJob());
     const job = { ...quietJob(), progress: ({ done, total }) => seen.push(done / total) };
     const { manifest } = await runImport(

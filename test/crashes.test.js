@@ -120,7 +120,8 @@ process.on('exit', () => console.log(calls));`,
 
 describe.each(Object.entries(JOBS))('%s', (name, { command, read }) => {
   async function prepare() {
-    const [old, folder] = [scratch(), scratch()];
+    const old = scratch();
+    const folder = scratch();
     await quiver(old, ...command(false));
     const reset = () => {
       for (const entry of readdirSync(folder)) rmSync(join(folder, entry), { recursive: true });

@@ -62,7 +62,8 @@ describe('boxes', () => {
   const struct = (fields) => ({ kind: 'struct', fields: fieldsOf(fields) });
   const fieldsOf = (features) =>
     Object.entries(features).map(([name, feature]) => ({ name, feature }));
-  const [float, box] = [value('float64'), list(value('float64'))];
+  const float = value('float64');
+  const box = list(value('float64'));
   const cut = (features, cells, format = 'xywh', orientation = 1) =>
     cropBoxes(fieldsOf(features), cells, {
       picture: { width: 200, height: 100, orientation },
@@ -72,11 +73,9 @@ describe('boxes', () => {
           : { left: 0, top: 100, width: 100, height: 100 },
       format,
     });
-  const [gone, halved, inside] = [
-    [10, 10, 20, 20],
-    [80, 0, 40, 10],
-    [150, 50, 10, 10],
-  ];
+  const gone = [10, 10, 20, 20];
+  const halved = [80, 0, 40, 10];
+  const inside = [150, 50, 10, 10];
 
   test('in a struct of lists lose their class and area too', () => {
     const objects = struct({ bbox: list(box), category: list(TEXT), area: list(float) });

@@ -86,7 +86,8 @@ test('only the rows that a config keeps are written', async () => {
 });
 
 test('row groups of media close at 100 rows or 100 MB', async () => {
-  const [small, large] = [memorySource(await png()), memorySource(Buffer.alloc(40e6))];
+  const small = memorySource(await png());
+  const large = memorySource(Buffer.alloc(40e6));
   writeShard(join(work, 'groups.arrow'), { image: { kind: 'image' } }, [
     ...Array(150).fill([small]),
     ...Array(3).fill([large]),

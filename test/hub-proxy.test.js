@@ -55,7 +55,8 @@ function certify() {
 }
 
 async function start(proxyOptions, tls) {
-  const [hub, proxy] = [await startHub(tls), await startProxy(proxyOptions)];
+  const hub = await startHub(tls);
+  const proxy = await startProxy(proxyOptions);
   onTestFinished(() => [hub, proxy].forEach((server) => server.close()));
   hub.faults = [{ on: /file\.txt/, body: 'Some text' }];
   const work = scratch({ 'builder.mjs': builderOf(`${hub.url}/file.txt`) });

@@ -59,7 +59,8 @@ test('each revision has a cache of its own', async () => {
 describe('the branch of converted Parquet files', () => {
   let count = 0;
   function convert(files, main = {}) {
-    const [name, work] = [`me/converted-${count++}`, scratch()];
+    const name = `me/converted-${count++}`;
+    const work = scratch();
     hub.put(name, main);
     hub.put(name, files, CONVERTED);
     hub.downloads = [];

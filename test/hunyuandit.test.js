@@ -27,7 +27,8 @@ import {
 } from './support/trainer.js';
 
 const FOR = ['-t', 'out', '--for', 'hunyuandit'];
-const [hasPython, hasTrainer] = [!lacksPython(), !lacksIndexKits()];
+const hasPython = !lacksPython();
+const hasTrainer = !lacksIndexKits();
 
 async function turned(width, height) {
   return sharp(await png(width, height))
@@ -192,7 +193,8 @@ test("a config of the user's is not lost to an export", async () => {
 
 test("a WebDataset's columns are found, and a label can be the caption", async () => {
   const work = scratch();
-  const [first, second] = [await png(10, 20), await png(30, 20)];
+  const first = await png(10, 20);
+  const second = await png(30, 20);
   writeShard(
     join(work, 't.arrow'),
     { jpg: 'binary', png: 'binary', kind: { kind: 'label', names: ['cat', 'dog'] } },

@@ -218,7 +218,8 @@ describe('running again', () => {
 
   test('an interrupted import resumes from its finished shards', async () => {
     const work = scratch(await pngs(...names));
-    const [sources, target] = [[join(work, 's')], join(work, 'out')];
+    const sources = [join(work, 's')];
+    const target = join(work, 'out');
     const plan = await planImport(sources, { shardSize: 300 }, quietJob());
     const controller = new AbortController();
     const job = {
@@ -238,7 +239,8 @@ describe('running again', () => {
   test('an interrupted table resumes, unless it has changed', async () => {
     const table = (word) => ({ 't.csv': `text\n${`${word}\n`.repeat(200)}` });
     const work = scratch(table('old'));
-    const [sources, target] = [[join(work, 't.csv')], join(work, 'out')];
+    const sources = [join(work, 't.csv')];
+    const target = join(work, 'out');
     async function interrupt() {
       const controller = new AbortController();
       const plan = await planImport(sources, { shardSize: 200 }, quietJob());

@@ -47,7 +47,8 @@ describe('a folder in place has the rows that importing it gives', () => {
     const { runImport } = await import('../src/main/import/run.ts');
     const { quietJob } = await import('../src/main/workers/job.ts');
     const { inline } = await import('../src/main/workers/pool.ts');
-    const [sources, target] = [[join(cases, name)], join(scratch(), 'set')];
+    const sources = [join(cases, name)];
+    const target = join(scratch(), 'set');
     await runImport(
       await planImport(sources, {}, quietJob()),
       { sources, target },

@@ -83,7 +83,9 @@ test('the MD5 table numbers values as text, through growth', () => {
       { maxLength: 1500, size: 'max' },
     ),
     (values) => {
-      const [table, words, numbers] = [new Md5Table(), keysOfTexts(values), new Map()];
+      const table = new Md5Table();
+      const words = keysOfTexts(values);
+      const numbers = new Map();
       values.forEach((value) => numbers.has(value) || numbers.set(value, numbers.size));
       expect([...table.add({ words })]).toEqual(values.map((value) => numbers.get(value)));
       expect([...table.find({ words: keysOfTexts(['absent', ...values]) })]).toEqual([

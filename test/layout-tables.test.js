@@ -157,7 +157,8 @@ describe('a table is not joined', () => {
 });
 
 describe('shapes', () => {
-  const [one, two] = ['The kettle is on, at five.', '"Come in," she said.'];
+  const one = 'The kettle is on, at five.';
+  const two = '"Come in," she said.';
   test.for([
     ['pipes', 'a.list', `x1.wav|${one}\nx2.wav|${two}`],
     ['pipes with spaces', 'a.txt', `x1.wav | ${one}\r\nx2.wav | ${two}\r\n`],

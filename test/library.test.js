@@ -177,7 +177,8 @@ describe('datasets', () => {
   test('map is cached, and never stale', async () => {
     const made = await createDataset({ a: [1] });
     const file = join(scratch({ f: 'x' }), 'f');
-    let [calls, factor] = [0, 2];
+    let calls = 0;
+    let factor = 2;
     const scale = ({ a }) => (calls++, { a: a * factor });
     const result = async (change, options) => [
       (await (await made.map(change, options)).get(0)).a,
@@ -273,7 +274,8 @@ describe('datasets', () => {
 describe('indexes', async () => {
   const work = await photos();
   await quiver(work, 'import', 'photos', '-t', 'set');
-  const [base, buckets] = [join(work, 'base.json'), join(work, 'buckets.json')];
+  const base = join(work, 'base.json');
+  const buckets = join(work, 'buckets.json');
   writeFileSync(
     join(work, 'base.yaml'),
     JSON.stringify({ source: [{ 'set/train/*.arrow': { repeat: 1 } }] }),

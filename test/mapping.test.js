@@ -14,7 +14,8 @@ const described = async (dataset, row) => {
 };
 
 test('md5 and the sizes follow a picture that is replaced, and only that', async () => {
-  const [dataset, other] = [await photos(), await png(30, 20)];
+  const dataset = await photos();
+  const other = await png(30, 20);
   const isFirst = (name) => name === 'a.png';
   const results = [
     await dataset.map((row) => (isFirst(row.file_name) ? { image: other } : {})),

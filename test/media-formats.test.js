@@ -26,12 +26,10 @@ const file = (name) => readFileSync(join(FILES, name));
 const filesIn = (folder, ...names) =>
   Object.fromEntries(names.map((name) => [`${folder}/${name}`, file(name)]));
 
-const [RED, GREEN, BLUE, GREY] = [
-  [200, 40, 40],
-  [40, 200, 40],
-  [40, 40, 200],
-  [128, 128, 128],
-];
+const RED = [200, 40, 40];
+const GREEN = [40, 200, 40];
+const BLUE = [40, 40, 200];
+const GREY = [128, 128, 128];
 /** The upright picture's quarters, row by row, for each orientation of the stored one. */
 const QUARTERS = {
   1: [RED, GREEN, BLUE, GREY],

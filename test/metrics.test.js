@@ -41,7 +41,8 @@ const garbled = (text) =>
 function scored(name, config, predictions, references) {
   const parts = [0, 1, 2].map(() => createMetric(name, config));
   predictions.forEach((prediction, i) => pick(parts).add([prediction], [references[i]]));
-  const [whole, merged] = [createMetric(name, config), createMetric(name, config)];
+  const whole = createMetric(name, config);
+  const merged = createMetric(name, config);
   whole.add(predictions, references);
   parts.forEach((part) => merged.merge(JSON.parse(JSON.stringify(part.state()))));
   expect(merged.compute()).toEqual(whole.compute());

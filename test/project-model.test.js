@@ -176,7 +176,8 @@ const STEPS = {
     await trial.window.edit(file.name, 'text', text);
   },
   async 'replace in all captions'(trial) {
-    const [find, text] = [trial.pick(WORDS), trial.pick(WORDS)];
+    const find = trial.pick(WORDS);
+    const text = trial.pick(WORDS);
     trial.model.edit(
       'text',
       trial.model.rows().map((row) => [row.file, row.text.replaceAll(find, text)]),
@@ -243,7 +244,8 @@ const STEPS = {
     }),
   async 'rename a source'(trial) {
     const source = trial.model.sources[trial.pick(trial.model.decisions.entries).source];
-    const [from, to] = [source.path, join(trial.work, `renamed ${trial.count++}`)];
+    const from = source.path;
+    const to = join(trial.work, `renamed ${trial.count++}`);
     renameSync(from, (source.path = to));
     const { table } = await trial.window.refresh();
     expect(table.project.sources.find(({ path }) => path === from).isMissing).toBe(true);

@@ -123,7 +123,8 @@ test('pictures are turned and resized, and their columns follow', async () => {
     'in/c.jpg': whole.subarray(0, whole.length / 2),
   });
   const { stderr } = await apply('upright', 'resize, max_side: 50');
-  const [before, after] = [await rowsOf(work, 'set'), await rows()];
+  const before = await rowsOf(work, 'set');
+  const after = await rows();
   expect(after[0]).toMatchObject({
     width: 25,
     height: 50,

@@ -272,7 +272,8 @@ describe.skipIf(lacksSlurm())('on a real cluster', () => {
   });
 
   test('a job on another cluster fits its arrays, is submitted once, and is followed', async () => {
-    const [work, login] = [await photos(), farLogin()];
+    const work = await photos();
+    const login = farLogin();
     const command = importTo('out', '--slurm', '--detach', '--job-dir', 'job', '--sbatch=--hold');
     const submit = (variables) => slurm.run(work, ...quiverWith(variables), ...command);
     expect((await submit({ ...login, SBATCH_CLUSTERS: 'near,far' })).stderr).toContain(

@@ -19,7 +19,9 @@ const RUNS = Number(process.env.TABLE_RUNS ?? 300);
 
 /** All that a user could tell apart, and whether the tolerant reader was needed. */
 async function read(texts, format, { path, blockBytes = 1 << 20, features, afterSurvey }) {
-  const [notes, problems, warnings] = [[], [], []];
+  const notes = [];
+  const problems = [];
+  const warnings = [];
   let isTolerant = false;
   const job = { ...quietJob(), warn: (warning) => warnings.push(warning) };
   const note = (message) => notes.push(message);
@@ -239,7 +241,8 @@ describe('a table of several stretches', () => {
   });
 
   test('is imported and opened from any path, gzipped too, and leaves no temporary file', async () => {
-    const [folder, TMPDIR] = [scratch({ "it's [1]*.csv": TEXT.csv }), scratch()];
+    const folder = scratch({ "it's [1]*.csv": TEXT.csv });
+    const TMPDIR = scratch();
     writeFileSync(join(folder, 't.jsonl.gz'), gzipSync(TEXT.jsonl, { level: 0 }));
     const last = { text: textOf(ROWS - 1), code: '007', late: 0.5 };
     for (const [i, name] of readdirSync(folder).entries()) {

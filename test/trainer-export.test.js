@@ -97,7 +97,8 @@ describe.each(FOLDER_TRAINERS)('the export for %s', (trainer) => {
     await exportFor(work, 'pairs', trainer);
     const plainOf = async (path) =>
       (await rowsOf(work, path)).find(({ text }) => text === 'about plain');
-    const [before, after] = [await plainOf('pairs'), await plainOf(trainer)];
+    const before = await plainOf('pairs');
+    const after = await plainOf(trainer);
     expect(await rowsOf(work, trainer)).toHaveLength(12);
     expect(after.mask).toEqual(trainer === 'musubi-tuner' ? undefined : before.mask);
     expect(after.control).toEqual(trainer === 'sd-scripts' ? undefined : before.control);

@@ -18,7 +18,8 @@ import {
 } from './support/trainers.js';
 
 const SLOW = 300_000;
-const [noPython, noTrainers] = [lacksPython(), lacksTrainers()];
+const noPython = lacksPython();
+const noTrainers = lacksTrainers();
 
 /** Exports `path`, and gives the batches of an epoch. */
 async function train(work, path, trainer, settings, isReal) {

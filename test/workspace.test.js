@@ -26,7 +26,8 @@ describe("the funnel equals the command line's", () => {
   const textOf = (step) => readFileSync(join(work, configOf(step)), 'utf8');
 
   test.for(cases)('%s', async ([, { steps, index, stats, error, npz }]) => {
-    const [first, last] = [steps[0], steps.at(-1)];
+    const first = steps[0];
+    const last = steps.at(-1);
     const { evaluate, ids, call, query } = await server.open(configOf(first));
     const hasBuckets = last[0] === 'multireso' && last.includes('-c') && steps.length === 2;
     const { funnel, failure, findings } = await evaluate(

@@ -2,7 +2,10 @@
 
 /** Numbers from 0 up to 1, by the sfc32 generator. */
 export function seededRandom(seed: number): () => number {
-  let [a, b, c, counter] = [0x9e3779b9, seed >>> 0, Math.floor(seed / 2 ** 32) >>> 0, 1];
+  let a = 0x9e3779b9;
+  let b = seed >>> 0;
+  let c = Math.floor(seed / 2 ** 32) >>> 0;
+  let counter = 1;
   const next = () => {
     const sum = (a + b + counter++) | 0;
     a = b ^ (b >>> 9);

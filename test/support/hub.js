@@ -22,7 +22,8 @@ function misbehave({ status = 200, headers, body = '', drop }, asked, response) 
 
 /** With `tls`, a key and a certificate, it speaks HTTPS. */
 export async function startHub(tls) {
-  const [repos, blobs] = [new Map(), new Map()];
+  const repos = new Map();
+  const blobs = new Map();
   const hub = {
     repos,
     /** Statuses to answer with first. */

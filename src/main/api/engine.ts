@@ -72,7 +72,8 @@ export class Engine {
     const request = { paths: paths.map((path) => resolve(path)), config, pathPrefixes };
     const { batchSize, worldSize } = this.settings.values.preferences;
     const batches = { batch_size: batchSize, world_size: worldSize };
-    const [id, thread] = [randomUUID(), this.spare];
+    const id = randomUUID();
+    const thread = this.spare;
     this.spare = new Thread();
     let unused: Thread | undefined = thread;
     try {

@@ -108,10 +108,8 @@ async function build(request: BuildRequest, target: string, job: Job): Promise<v
   const file = recordFile([path, parameters]);
   const earlier = request.rerecord ? undefined : readRecord(file);
   const expected = (source: string) => {
-    const [declared, recorded] = [
-      builder.checksums?.[source],
-      earlier?.checksums[fingerprint(source)],
-    ];
+    const declared = builder.checksums?.[source];
+    const recorded = earlier?.checksums[fingerprint(source)];
     if (declared)
       return {
         sha256: declared,
@@ -129,7 +127,8 @@ async function build(request: BuildRequest, target: string, job: Job): Promise<v
   );
   if (splits.length === 0 || own.length === 0)
     throw new InputError('it gives no splits or no features. Give at least one of each.');
-  const [script, info] = [md5(readFileSync(path)), toJson(builder.info)];
+  const script = md5(readFileSync(path));
+  const info = toJson(builder.info);
   const output = {
     target,
     inputs: [],

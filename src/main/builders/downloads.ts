@@ -53,7 +53,8 @@ export class DownloadManager implements Downloads {
   ) {}
 
   private async check(source: string, file: string): Promise<void> {
-    const [found, expected] = [await sha256Of(file), this.expected(source)];
+    const found = await sha256Of(file);
+    const expected = this.expected(source);
     if (expected && found !== expected.sha256.toLowerCase())
       throw new InputError(
         `${shownUrl(source)} has the SHA-256 ${found}, where ${expected.sha256} is expected. ${expected.cure}`,

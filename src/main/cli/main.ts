@@ -13,7 +13,9 @@ import { addProjectCommands } from './project-commands.ts';
 import { addSlurmCommands } from './runner.ts';
 import { tell } from './terminal.ts';
 
-const [FAILED, WRONG_USAGE, CANCELLED] = [1, 2, 130];
+const FAILED = 1;
+const WRONG_USAGE = 2;
+const CANCELLED = 130;
 
 function exitCodeOf(thrown: unknown): number {
   if (thrown instanceof CommanderError) return thrown.exitCode === 0 ? 0 : WRONG_USAGE;

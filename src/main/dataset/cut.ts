@@ -38,7 +38,8 @@ export class ShardCutter {
     const bytes = this.bytes + bytesOfBatch(batch);
     const rows = this.rows + batch.rows;
     if (bytes <= this.most.bytes && rows <= (this.most.rows ?? Infinity) && !wantsEnd?.(bytes)) {
-      [this.bytes, this.rows] = [bytes, rows];
+      this.bytes = bytes;
+      this.rows = rows;
       if (batch.rows > 0) yield { begins: false, batch };
       return;
     }

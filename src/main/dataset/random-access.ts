@@ -32,7 +32,8 @@ export class RandomAccess {
         `There is no row ${position}: rows are counted from 0, and there are ${formatCount(this.length)}.`,
       );
     const shard = partOf(this.ends, position);
-    const [at, { selected }] = [position - (this.ends[shard - 1] ?? 0), this.shards[shard]];
+    const at = position - (this.ends[shard - 1] ?? 0);
+    const { selected } = this.shards[shard];
     if (!selected?.repeats) return { shard, row: selected ? selected.rows[at] : at };
     const ends = this.repeatEnds.get(shard) ?? runningTotals([...selected.repeats]);
     this.repeatEnds.set(shard, ends);

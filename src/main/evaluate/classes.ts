@@ -21,7 +21,8 @@ const ratio = (part: number, whole: number) => (whole > 0 ? part / whole : 0);
 export const f1: MetricDefinition<string> = {
   configs: { macro: 'macro', micro: 'micro', weighted: 'weighted', binary: 'binary' },
   count(prediction, reference) {
-    const [said, truth] = [classOf(prediction), classOf(reference)];
+    const said = classOf(prediction);
+    const truth = classOf(reference);
     return { [`said ${said}`]: 1, [`true ${truth}`]: 1, [`both ${truth}`]: Number(said === truth) };
   },
   compute(totals, average) {

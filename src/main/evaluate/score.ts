@@ -71,7 +71,8 @@ const scoreShard = defineTask(
   'score/shard',
   ({ shard, fields, ...question }: Question & { shard: ShardInfo; fields: Field[] }, job) =>
     withMetric(question, async (metric) => {
-      let [rows, skipped] = [0, 0];
+      let rows = 0;
+      let skipped = 0;
       for await (const pairs of pairsOf([shard], fields)) {
         const whole = pairs.filter((pair) => !pair.includes(null));
         within(shard.file, () =>

@@ -99,7 +99,8 @@ const ORDERS = [1, 2, 3, 4];
 
 export const bleu: MetricDefinition = {
   count(prediction, reference) {
-    const [words, references] = [bleuWords(textOf(prediction)), textsOf(reference).map(bleuWords)];
+    const words = bleuWords(textOf(prediction));
+    const references = textsOf(reference).map(bleuWords);
     if (references.length === 0)
       throw new InputError('BLEU needs at least one reference. Filter out rows that have none.');
     const gap = (length: number) => Math.abs(length - words.length);

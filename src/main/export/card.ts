@@ -10,7 +10,8 @@ import type { WrittenSplit } from './writer.ts';
 type Entry = Record<string, unknown>;
 
 /** What Quiver writes of the text lies between these, and the rest is the user's. */
-const [START, END] = ['<!-- about -->', '<!-- /about -->'];
+const START = '<!-- about -->';
+const END = '<!-- /about -->';
 
 function fieldEntries(fields: Field[]): Entry[] {
   return fields.map(({ name, feature }) => ({ name, ...featureEntry(feature) }));
@@ -140,7 +141,8 @@ function bodyWith(body: string, name: string, { description, homepage, citation 
     citation && `## Citation\n\n${fence}\n${citation}\n${fence}`,
   ].filter(Boolean);
   const about = parts.length > 0 ? [START, ...parts, END].join('\n\n') : '';
-  const [from, to] = [body.indexOf(START), body.indexOf(END)];
+  const from = body.indexOf(START);
+  const to = body.indexOf(END);
   if (about && from >= 0 && to > from)
     return body.slice(0, from) + about + body.slice(to + END.length);
   const own = body.trim() ? body : `\n# ${name}\n`;

@@ -7,7 +7,8 @@ import { isFolder } from '../system/paths.ts';
 import { folderOfConfig } from './formats/hub.ts';
 
 /** These may hold the user's own words, so they are merged with what is there, and never deleted. */
-export const [CARD, CROISSANT] = ['README.md', 'croissant.json'];
+export const CARD = 'README.md';
+export const CROISSANT = 'croissant.json';
 
 export function isShardOfConfig(path: string, config?: string): boolean {
   const prefix = `${folderOfConfig(config)}/`;

@@ -35,7 +35,8 @@ function overlayMedia(declared: Feature, physical: Feature): Overlay {
   if (bytesAt < 0) return { feature: physical };
   const unwrap = (cell: Cell): Cell => {
     if (!Array.isArray(cell)) return null;
-    const [bytes, path] = [cell[bytesAt], cell[pathAt]];
+    const bytes = cell[bytesAt];
+    const path = cell[pathAt];
     if (typeof path !== 'string') return bytes;
     // A cell with only a path keeps it on an empty source, for `linked-media.ts` to follow.
     return { ...(isBytes(bytes) ? bytes : memorySource(new Uint8Array())), path };

@@ -31,7 +31,8 @@ export function readNpyHeader(head: Buffer, size: number): NpyHeader {
   if (!kind || (kind === 'f' && width === '1') || (kind === 'b' && width !== '1')) {
     throw new InputError('it does not hold plain numbers');
   }
-  const [shape, itemBytes] = [sides.map(Number), Number(width)];
+  const shape = sides.map(Number);
+  const itemBytes = Number(width);
   // An empty axis makes any size fit, so the others are held to what a real array could be.
   const cells = shape.reduce((product, side) => product * side, 1);
   const lists = shape.reduce((product, side) => product * (side || 1), 1);

@@ -95,7 +95,8 @@ function takeText({ bytes, offsets, nulls }: TextChunk, rows: Uint32Array): Text
     ends[i + 1] = total;
   }
   const taken = textRoom(total);
-  const [source, target] = [viewOf(bytes), viewOf(taken)];
+  const source = viewOf(bytes);
+  const target = viewOf(taken);
   for (let i = 0; i < rows.length; i++) {
     const size = ends[i + 1] - ends[i];
     if (size <= SHORT_COPY_BYTES) copyShort(source, starts[i], target, ends[i], size);
@@ -107,7 +108,8 @@ function takeText({ bytes, offsets, nulls }: TextChunk, rows: Uint32Array): Text
 function takeFixed({ bytes, dtype, nulls }: FixedChunk, rows: Uint32Array): FixedChunk {
   const width = dtype.bits / 8;
   const taken = Buffer.alloc(rows.length * width);
-  const [source, target] = [viewOf(bytes), viewOf(taken)];
+  const source = viewOf(bytes);
+  const target = viewOf(taken);
   for (let i = 0; i < rows.length; i++)
     if (!nulls?.[rows[i]]) copyShort(source, rows[i] * width, target, i * width, width);
   return { dtype, bytes: taken };

@@ -25,7 +25,8 @@ function widerType(a: string, b: string): string {
 /** A file that is no array is passed over here, and reported when its row is packed. */
 export async function arrayFeature(column: string, refs: FileRef[]): Promise<Feature> {
   let first: (NpyHeader & { name: string }) | undefined;
-  let [dtype, isDynamic] = ['', false];
+  let dtype = '';
+  let isDynamic = false;
   let failure: Problem['message'] = 'none of its files exists';
   for (const ref of inStoredOrder(refs)) {
     const header = await headerOf(ref).catch(

@@ -66,7 +66,8 @@ function required(find: Find, name: string, listedIn: FileRef): FileRef {
 }
 
 async function savedToDisk(find: Find): Promise<Declaration | undefined> {
-  const [dictionary, single] = [find('dataset_dict.json'), find('state.json')];
+  const dictionary = find('dataset_dict.json');
+  const single = find('state.json');
   const folders = dictionary
     ? listOf(member(await readJson(dictionary), 'splits')).map(String)
     : [''];

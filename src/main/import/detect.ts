@@ -63,7 +63,8 @@ export async function detectKind(
     totals.set(kind, { count: count + 1, bytes: bytes + size });
   }
   const of = (kind: SourceKind) => ({ kind, count: 0, bytes: 0, ...totals.get(kind) });
-  const [images, audio] = [of('imagefolder'), of('audiofolder')];
+  const images = of('imagefolder');
+  const audio = of('audiofolder');
   const isLoose = (ref: FileRef) => !isInTar(ref) && kindByName(ref.name);
   if (!hasMetadata && !files.some(isLoose) && looksLikeWebDataset(files)) return 'webdataset';
   // A workbook beside other tables is more often a report on them than the data.

@@ -39,7 +39,8 @@ export function readExportRecord(folder: string): ExportRecord | undefined {
   if (!isFile(file)) return undefined;
   return within(file, () => {
     const json = parseJson(readFileSync(file, 'utf8'));
-    const [files, names] = [member(json, 'files'), member(json, 'names')];
+    const files = member(json, 'files');
+    const names = member(json, 'names');
     if (member(json, 'format_version') !== 1n || !Array.isArray(files) || !(names instanceof Map)) {
       throw new InputError(
         'it is damaged or from a newer Quiver. Update Quiver, or delete this file.',

@@ -98,7 +98,8 @@ export async function describeRow(
     const kind = mediaKind(feature);
     if (!kind) continue;
     for (const source of allBytes(cells[column])) {
-      const [bytes, file] = [source.read(), source.path ?? place];
+      const bytes = source.read();
+      const file = source.path ?? place;
       if (bytes.length === 0)
         throw new RowFault({ reason: 'empty', file, message: 'it is empty' }, name);
       const measured = await measureMedia(bytes, kind);

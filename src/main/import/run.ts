@@ -64,7 +64,8 @@ async function* cutShards(
     const even = split.bytes > limit ? split.bytes / Math.ceil(split.bytes / limit) : limit;
     const cutter = new ShardCutter({ bytes: limit, rows: SHARD_ROWS });
     const parts: RowsToPack[] = [];
-    let [number, firstRow] = [0, 0];
+    let number = 0;
+    let firstRow = 0;
     function nextShard(): PackInput {
       const rows = parts.reduce((sum, part) => sum + rowsIn(part), 0);
       const partsKey = listing.isStreamed ? `${fingerprint()} ${firstRow} ${rows}` : undefined;
@@ -133,7 +134,8 @@ async function packAll(plan: ImportPlan, staging: string, runner: Runner, job: J
   const { noting, shardJob, finish } = importProgress(plan, job);
   const splits = new Map<string, ManifestSplit>();
   const problems = [...plan.problems];
-  let [notes, resumedShards] = [0, 0];
+  let notes = 0;
+  let resumedShards = 0;
   for await (const packed of runner.map(packShard, noting(cutShards(plan, staging)), shardJob)) {
     const { path, rows, bytes } = packed;
     const [name] = path.split('/');

@@ -45,7 +45,8 @@ function mix(a: Colour, b: Colour, share: number): Colour {
 }
 
 function paint(seed: number, width: number, height: number): Buffer {
-  const [sky, land] = [SKIES[seed % SKIES.length], LANDS[seed % LANDS.length]];
+  const sky = SKIES[seed % SKIES.length];
+  const land = LANDS[seed % LANDS.length];
   const sun = {
     x: (0.2 + ((seed * 0.37) % 0.6)) * width,
     y: 0.27 * height,
@@ -121,7 +122,8 @@ function writeAudio(folder: string): void {
 }
 
 export const makeSample = defineTask('sample/make', async (folder: string) => {
-  const [images, audio] = [join(folder, 'landscapes'), join(folder, 'tunes')];
+  const images = join(folder, 'landscapes');
+  const audio = join(folder, 'tunes');
   if (!isFile(join(images, 'metadata.csv'))) await writeImages(images);
   if (!isFile(join(audio, 'metadata.csv'))) writeAudio(audio);
   return { images, audio };

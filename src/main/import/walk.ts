@@ -204,7 +204,8 @@ class Walker {
       );
       return void this.zips.push({ archive, members });
     }
-    const [members, gzip] = [await listTar(source, archive.path), isGzip(source)];
+    const members = await listTar(source, archive.path);
+    const gzip = isGzip(source);
     const byName = new Map(members.map((member) => [confine(member.name), member]));
     for (const member of members) {
       const { name, link } = member;

@@ -78,7 +78,8 @@ export async function diffIndexes(
     );
     for (let i = 0, j = 0; i < left.rows.length || j < right.rows.length;) {
       const row = Math.min(left.rows[i] ?? Infinity, right.rows[j] ?? Infinity);
-      const [inLeft, inRight] = [left.rows[i] === row, right.rows[j] === row];
+      const inLeft = left.rows[i] === row;
+      const inRight = right.rows[j] === row;
       const before = inLeft ? (left.repeats?.[i] ?? 1) : 0;
       const after = inRight ? (right.repeats?.[j] ?? 1) : 0;
       i += +inLeft;

@@ -86,7 +86,8 @@ export async function bucketRows(
   const rowsIn = (group: number): Selection => grouped.map((each) => groupOf(each, group));
   const all = sizes.map((size, i): [string, Selection] => [bucketName(size), rowsIn(i)]);
   const buckets = new Map(all.filter(([, selection]) => totalOf(selection) > 0));
-  const [tooSmall, noSize] = [totalOf(rowsIn(sizes.length)), totalOf(rowsIn(sizes.length + 1))];
+  const tooSmall = totalOf(rowsIn(sizes.length));
+  const noSize = totalOf(rowsIn(sizes.length + 1));
   if (noSize > 0) {
     const places = rowsIn(sizes.length + 1).flatMap(({ rows }, i) =>
       Array.from(rows.subarray(0, 3), (row) => `${shards[i].path} row ${row}`),

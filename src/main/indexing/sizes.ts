@@ -47,7 +47,8 @@ function unknownRows({ heights, widths }: Sizes, wanted: Uint32Array | number[])
 }
 
 async function fillFromList(sizes: Sizes, rows: number[], shard: Shard, file: ShardRef) {
-  const [list, keys] = [await loadList([file]), await readKeys(shard)];
+  const list = await loadList([file]);
+  const keys = await readKeys(shard);
   requireValues(list, 'md5_file');
   if (!keys) return;
   const entries = list.table.find(keys);

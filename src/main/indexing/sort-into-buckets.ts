@@ -24,7 +24,8 @@ export interface Grouped extends ShardRows {
 }
 
 export function groupOf({ rows, repeats, starts }: Grouped, group: number): ShardRows {
-  const [from, to] = [starts[group], starts[group + 1]];
+  const from = starts[group];
+  const to = starts[group + 1];
   return { rows: rows.subarray(from, to), repeats: repeats?.subarray(from, to) };
 }
 

@@ -148,7 +148,8 @@ export function writeIndex(target: string, index: IndexContents): string[] {
   const { rows, ends, stats } = index;
   const arrays = Array.isArray(rows) ? new Map([['x', rows]]) : rows;
   const count = [...arrays.values()].reduce((sum, selection) => sum + totalOf(selection), 0);
-  const [sidePath, statsPath] = [sideFileOf(target), statsFileOf(target)];
+  const sidePath = sideFileOf(target);
+  const statsPath = statsFileOf(target);
   checkIndexTarget(target, !!stats?.size);
   sweepTemporaries(target, sidePath, statsPath, stampsFileOf(target));
   checkRoom(target, count);

@@ -1,7 +1,10 @@
 /** Decodes BMP, which sharp cannot: palettes, bit fields, run lengths and either row order. */
 import { InputError } from '../../shared/errors.ts';
 
-const [RUNS_OF_8, RUNS_OF_4, BIT_FIELDS, ALPHA_BIT_FIELDS] = [1, 2, 3, 6];
+const RUNS_OF_8 = 1;
+const RUNS_OF_4 = 2;
+const BIT_FIELDS = 3;
+const ALPHA_BIT_FIELDS = 6;
 
 type Put = (x: number, y: number, value: number) => void;
 
@@ -9,10 +12,13 @@ function readRuns(data: Buffer, bits: number, put: Put): void {
   const part = (byte: number, i: number) =>
     bits === 8 ? byte : i % 2 === 0 ? byte >> 4 : byte & 15;
   for (let at = 0, x = 0, y = 0; at < data.length;) {
-    const [count, code] = [data.readUInt8(at++), data.readUInt8(at++)];
+    const count = data.readUInt8(at++);
+    const code = data.readUInt8(at++);
     if (count > 0) for (let i = 0; i < count; i++) put(x++, y, part(code, i));
-    else if (code === 0) [x, y] = [0, y + 1];
-    else if (code === 1) return;
+    else if (code === 0) {
+      x = 0;
+      y = y + 1;
+    } else if (code === 1) return;
     else if (code === 2) [x, y] = [x + data.readUInt8(at++), y + data.readUInt8(at++)];
     else {
       for (let i = 0; i < code; i++) put(x++, y, part(data.readUInt8(at + ((i * bits) >> 3)), i));

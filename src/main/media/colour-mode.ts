@@ -12,7 +12,10 @@ export interface MediaTraits {
   colourMode: string | null;
 }
 
-const [TIFF_BITS, TIFF_PHOTOMETRIC, TIFF_SAMPLES, TIFF_SAMPLE_FORMAT] = [258, 262, 277, 339];
+const TIFF_BITS = 258;
+const TIFF_PHOTOMETRIC = 262;
+const TIFF_SAMPLES = 277;
+const TIFF_SAMPLE_FORMAT = 339;
 
 function jpeg(bytes: Peeker): string | undefined {
   const components = bytes.big((jpegFrameAt(bytes)?.at ?? bytes.size) + 9, 1);

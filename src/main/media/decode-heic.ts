@@ -18,7 +18,8 @@ const RGB_SPACE = 1;
 const INTERLEAVED = { rgb: 10, rgba: 11, channel: 10 };
 const ERRORS = { none: 0, unsupportedFeature: 4, noMemory: 6, noDecoder: 11 };
 /** A `heif_error`, and after it the one value that a call gives besides. */
-const [ERROR_BYTES, RESULT_BYTES] = [12, 16];
+const ERROR_BYTES = 12;
+const RESULT_BYTES = 16;
 
 const decoder = new WasmDecoder('HEIC', async () => {
   const { default: start } = await importModule<typeof Heif>('libheif-js/libheif-wasm/libheif.js');

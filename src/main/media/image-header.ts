@@ -14,7 +14,9 @@ export interface ImageHeader extends Required<Dimensions> {
   format: ImageFormat;
 }
 
-const [WIDTH_TAG, HEIGHT_TAG, ORIENTATION_TAG] = [256, 257, 274];
+const WIDTH_TAG = 256;
+const HEIGHT_TAG = 257;
+const ORIENTATION_TAG = 274;
 const RAW_TAGS = { subfileType: 254, photometric: 262, subdirectories: 330, dngVersion: 50706 };
 /** A colour filter array, and linear raw. */
 const SENSOR_PHOTOMETRICS = [32803, 34892];

@@ -15,7 +15,8 @@ const SAMPLING_RATES = [44_100, 48_000, 32_000];
 
 function frameAt(bytes: Buffer, at: number) {
   if (at + 4 > bytes.length || bytes[at] !== 0xff || bytes[at + 1] < 0xe0) return undefined;
-  const [version, layer] = [(bytes[at + 1] >> 3) & 3, 4 - ((bytes[at + 1] >> 1) & 3)];
+  const version = (bytes[at + 1] >> 3) & 3;
+  const layer = 4 - ((bytes[at + 1] >> 1) & 3);
   const isFirstVersion = version === 3;
   const bitRate =
     BIT_RATES[isFirstVersion ? layer - 1 : Math.min(layer, 2) + 2][(bytes[at + 2] >> 4) - 1];

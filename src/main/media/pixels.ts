@@ -18,7 +18,9 @@ export interface Pixels extends Size {
   isPremultiplied?: boolean;
 }
 
-const [SHORT, LONG, BYTES] = [3, 4, 7];
+const SHORT = 3;
+const LONG = 4;
+const BYTES = 7;
 const TAGS = {
   width: 256,
   height: 257,

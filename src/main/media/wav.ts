@@ -21,16 +21,20 @@ const UNCOMPRESSED = [1, 3, 6, 7];
  */
 export function readWavLayout(source: ByteSource): WavLayout | undefined {
   const bytes = new Peeker(source);
-  let [format, factFrames] = [0, 0];
+  let format = 0;
+  let factFrames = 0;
   for (let at = 12; at + 8 <= source.size;) {
-    const [id, size] = [bytes.text(at, 4), bytes.little(at + 4, 4)];
+    const id = bytes.text(at, 4);
+    const size = bytes.little(at + 4, 4);
     at += 8;
     if (id === 'fmt ') format = at;
     if (id === 'fact') factFrames = bytes.little(at, 4) % 0xffffffff;
     if (id === 'data' && format) {
       const field = (offset: number, width: number) => bytes.little(format + offset, width);
       const codec = field(0, 2) === EXTENSIBLE ? field(24, 2) : field(0, 2);
-      const [channels, samplingRate, frameBytes] = [field(2, 2), field(4, 4), field(12, 2)];
+      const channels = field(2, 2);
+      const samplingRate = field(4, 4);
+      const frameBytes = field(12, 2);
       const isUnsized = size === 0 && bytes.little(4, 4) + 8 !== source.size;
       const dataEnd = isUnsized ? source.size : Math.min(source.size, at + size);
       const frames = UNCOMPRESSED.includes(codec)

@@ -7,7 +7,8 @@ const FLOOR_DB = -120;
 
 export async function audioMarks(bytes: Buffer): Promise<Buffer> {
   const { channels, samplingRate } = await decodeAudio(bytes);
-  let [energy, clipped] = [0, 0];
+  let energy = 0;
+  let clipped = 0;
   for (const samples of channels) {
     for (let i = 0; i < samples.length; i++) {
       energy += samples[i] ** 2;

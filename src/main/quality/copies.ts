@@ -32,7 +32,8 @@ function steepest(marks: Buffer, start: number, cell: number): number {
 }
 
 function isWithin(marks: Buffer, a: number, b: number, difference: number): boolean {
-  const [first, second] = [a * MARKS_BYTES + MINIATURE_AT, b * MARKS_BYTES + MINIATURE_AT];
+  const first = a * MARKS_BYTES + MINIATURE_AT;
+  const second = b * MARKS_BYTES + MINIATURE_AT;
   for (let i = 0; i < MINIATURE_BYTES; i++) {
     const gap = Math.abs(marks[first + i] - marks[second + i]) * (i < 256 ? 1 : COLOUR_WEIGHT);
     if (gap >= difference && (i >= 256 || gap - SHIFT * steepest(marks, first, i) >= difference))

@@ -43,11 +43,9 @@ export class Findings {
   }
 
   private imageScores(): Partial<Record<CheckName, () => Score>> {
-    const [width, height, orientation] = [
-      this.mark('width'),
-      this.mark('height'),
-      this.mark('orientation'),
-    ];
+    const width = this.mark('width');
+    const height = this.mark('height');
+    const orientation = this.mark('orientation');
     return {
       blurry: () => this.mark('sharpness'),
       dark: () => this.mark('highlights'),

@@ -25,7 +25,8 @@ function tableOf(hashes: Int32Array, quarter: number) {
   const starts = new Int32Array(65_537);
   for (let item = 0; item < count; item++) starts[quarterOf(hashes, item, quarter) + 1] += 3;
   for (let key = 0; key < 65_536; key++) starts[key + 1] += starts[key];
-  const [entries, next] = [new Int32Array(count * 3), starts.slice()];
+  const entries = new Int32Array(count * 3);
+  const next = starts.slice();
   for (let item = 0; item < count; item++) {
     const at = (next[quarterOf(hashes, item, quarter)] += 3) - 3;
     entries[at] = hashes[item * 2];

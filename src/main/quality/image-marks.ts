@@ -17,7 +17,8 @@ function shrink({ values, width, height }: Plane, side: number): Plane {
   const output = new Float64Array(width * side);
   const span = height / side;
   for (let cell = 0; cell < side; cell++) {
-    const [from, to] = [cell * span, Math.min(height, (cell + 1) * span)];
+    const from = cell * span;
+    const to = Math.min(height, (cell + 1) * span);
     for (let y = Math.floor(from); y < to; y++) {
       const weight = (Math.min(to, y + 1) - Math.max(from, y)) / span;
       for (let x = 0; x < width; x++) output[x * side + cell] += values[y * width + x] * weight;
@@ -96,8 +97,10 @@ export async function imageMarks(bytes: Buffer): Promise<Buffer> {
     width,
     height,
   }));
-  const [levels, tints] = [new Uint32Array(256), new Uint32Array(256)];
-  let [sum, squares] = [0, 0];
+  const levels = new Uint32Array(256);
+  const tints = new Uint32Array(256);
+  let sum = 0;
+  let squares = 0;
   for (let i = 0, at = 0; i < pixels; i++, at += channels) {
     const r = data[at];
     const g = data[at + 1];

@@ -1,6 +1,9 @@
 /** What is measured of one file, as a record of fixed size: numbers, a hash, then a miniature. */
 
-export const [SOUND, UNDECODABLE, UNCHECKED, ABSENT] = [0, 1, 2, 3];
+export const SOUND = 0;
+export const UNDECODABLE = 1;
+export const UNCHECKED = 2;
+export const ABSENT = 3;
 
 const NUMBERS = [
   'status',

@@ -37,7 +37,8 @@ export interface Survey {
 /** Each takes about 600 bytes of memory, and the marks of all lie in one block. */
 const MAX_ROWS = maxBufferBytes() < 10_000_000 * MARKS_BYTES ? 6_000_000 : 10_000_000;
 /** Small enough that a few large pictures do not leave one worker with the tail of the job. */
-const [MEDIA_SPAN, TEXT_SPAN] = [64, 8192];
+const MEDIA_SPAN = 64;
+const TEXT_SPAN = 8192;
 /** Columns that differ even between copies of a row. */
 const ROW_NUMBER = /^(id|idx|index|g?uid|uuid|row_?id|__key__|__index_level_0__|Unnamed: 0)$/i;
 const NO_COLUMN: Field = { name: '\0', feature: TEXT };
@@ -82,10 +83,8 @@ export async function survey(
     );
   const column = fields.findIndex(({ feature }) => mediaKind(feature));
   const kind = column < 0 ? undefined : mediaKind(fields[column].feature);
-  const [caption, label] = [
-    fields[captionColumn(fields)],
-    fields.find(({ feature }) => feature.kind === 'label'),
-  ];
+  const caption = fields[captionColumn(fields)];
+  const label = fields.find(({ feature }) => feature.kind === 'label');
   const named = (name: string) => ({ name, feature: TEXT });
   const columns = [fields[column], named('md5'), named('file_name'), caption, label].map(
     (field) => field ?? NO_COLUMN,

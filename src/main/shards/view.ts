@@ -50,7 +50,8 @@ function storedOrder(picks: Picks, wanted: Uint32Array, shardCount: number): Sto
   }
   const order: StoredOrder = { shards: [], places: new Uint32Array(wanted.length) };
   for (let shard = 0; shard < shardCount; shard++) {
-    const [from, to] = [starts[shard], starts[shard + 1]];
+    const from = starts[shard];
+    const to = starts[shard + 1];
     if (from === to) continue;
     new BigUint64Array(pairs.buffer, from * 8, to - from).sort();
     const rows = new Uint32Array(to - from);

@@ -9,7 +9,8 @@ import { isActive } from './client.ts';
 import type { WorkFolder } from './folder.ts';
 
 /** The wait grows to this, since a cluster's controller serves many users. */
-const [FIRST_POLL_MS, LONGEST_POLL_MS] = [500, 15_000];
+const FIRST_POLL_MS = 500;
+const LONGEST_POLL_MS = 15_000;
 const TASKS_NAMED = 5;
 
 function lastWords(log: string): string {
@@ -38,7 +39,8 @@ function failureOf(folder: WorkFolder): InputError {
 export async function follow(folder: WorkFolder, job: Job): Promise<void> {
   const { tasks, reused, cluster } = folder.readPlan();
   const keys = tasks.flat();
-  let [done, failures] = [0, 0];
+  let done = 0;
+  let failures = 0;
   for (let wait = FIRST_POLL_MS; ; wait = Math.min(LONGEST_POLL_MS, wait * 1.1)) {
     try {
       if (!(await isActive(folder.jobName, cluster))) break;

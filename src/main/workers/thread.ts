@@ -63,7 +63,8 @@ export class Thread {
   /** Cancelling `job` asks the task to stop; the promise settles when it has. */
   async run<Input, Output>(task: Task<Input, Output>, input: Input, job: Job): Promise<Output> {
     job.signal.throwIfAborted();
-    const [worker, id] = [this.start(), this.nextId++];
+    const worker = this.start();
+    const id = this.nextId++;
     const send = (request: Request) => worker.postMessage(request);
     const cancel = () => send({ id, cancel: true });
     setMaxListeners(0, job.signal);

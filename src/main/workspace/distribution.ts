@@ -29,7 +29,8 @@ function bin(from: number, to: number, label?: string): Bin {
 }
 
 function rangeOf(columns: ColumnValues[]): [number, number] {
-  let [min, max] = [Infinity, -Infinity];
+  let min = Infinity;
+  let max = -Infinity;
   for (const { values } of columns) {
     for (let i = 0; i < values.length; i++) {
       if (values[i] < min && values[i] > -Infinity) min = values[i];
@@ -148,7 +149,9 @@ export async function distributionOf(
   const { of, bins, binner } = binningOf(feature, columns);
   const totals = { rows: 0, nulls: 0, min: Infinity, max: -Infinity, sum: 0 };
   for (const [i, [shard, mask]] of masks.entries()) {
-    const [rows, binOf, { values }] = [rowsOf(mask), binner(columns[i]), columns[i]];
+    const rows = rowsOf(mask);
+    const binOf = binner(columns[i]);
+    const { values } = columns[i];
     const kept = snapshot.keptMask(shard);
     totals.rows += rows.length;
     rows.forEach((row) => {

@@ -55,7 +55,8 @@ export async function findingPage(
   job: Job,
 ): Promise<FindingPage> {
   const { findings, finding, rows, idOf } = await findingOf(workspace, input, job);
-  const [width, height] = [findings.mark('width'), findings.mark('height')];
+  const width = findings.mark('width');
+  const height = findings.mark('height');
   function noteOf(at: number): string {
     if (finding.check === 'imbalance') return findings.survey.classes[rows[at].label];
     if (finding.score) return formatNumber(Number(finding.score(at).toPrecision(2)));

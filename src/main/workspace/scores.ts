@@ -25,7 +25,8 @@ async function confusionOf(
   ];
   const nameOf = (value: Value) =>
     typeof value === 'string' ? value : (names[Number(value)] ?? String(Number(value)));
-  const [classes, cells] = [new Set<string>(), new Map<string, number>()];
+  const classes = new Set<string>();
+  const cells = new Map<string, number>();
   for await (const pairs of pairsOf(shards, fields)) {
     for (const pair of pairs.filter((each) => !each.includes(null))) {
       const [said, truth] = pair.map(nameOf);

@@ -22,16 +22,16 @@ export function HeatMap({ array }: { array: Shown[] }) {
   const [pointed, setPointed] = useState('');
   const matrices = matricesOf(array);
   const matrix = matrices[Math.min(slice, matrices.length - 1)];
-  const [rows, columns] = [matrix.length, matrix[0].length];
+  const rows = matrix.length;
+  const columns = matrix[0].length;
   if (columns === 0) return <span className="muted">empty</span>;
   const finite = matrices.flat(2).filter(Number.isFinite);
-  const [min, max] = [
-    finite.reduce((a, b) => Math.min(a, b), Infinity),
-    finite.reduce((a, b) => Math.max(a, b), -Infinity),
-  ];
+  const min = finite.reduce((a, b) => Math.min(a, b), Infinity);
+  const max = finite.reduce((a, b) => Math.max(a, b), -Infinity);
 
   function draw(canvas: HTMLCanvasElement | null) {
-    const [width, height] = [Math.min(MAX_SIDE, columns), Math.min(MAX_SIDE, rows)];
+    const width = Math.min(MAX_SIDE, columns);
+    const height = Math.min(MAX_SIDE, rows);
     const valueAt = (x: number, y: number) =>
       matrix[Math.floor((y * rows) / height)][Math.floor((x * columns) / width)];
     if (canvas) paint(canvas, width, height, (x, y) => (valueAt(x, y) - min) / (max - min || 1));
@@ -40,10 +40,8 @@ export function HeatMap({ array }: { array: Shown[] }) {
     nativeEvent: { offsetX, offsetY },
     currentTarget: { clientWidth, clientHeight },
   }: MouseEvent) {
-    const [y, x] = [
-      Math.floor((offsetY / clientHeight) * rows),
-      Math.floor((offsetX / clientWidth) * columns),
-    ];
+    const y = Math.floor((offsetY / clientHeight) * rows);
+    const x = Math.floor((offsetX / clientWidth) * columns);
     setPointed(`[${y}, ${x}] = ${matrix[y]?.[x] ?? ''}`);
   }
 

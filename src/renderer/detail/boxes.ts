@@ -21,7 +21,8 @@ function isBox(cell: Shown | undefined): cell is number[] {
 function ownBoxes(fields: Field[], cells: Shown[]): Box[] {
   const boxes = cells[fields.findIndex(({ name }) => BOX_NAME.test(name))];
   const column = fields.findIndex(({ name }) => CATEGORY_NAME.test(name));
-  const [categories, feature] = [cells[column], fields[column]?.feature];
+  const categories = cells[column];
+  const feature = fields[column]?.feature;
   const categoryAt = (i: number) => {
     if (feature?.kind === 'list')
       return Array.isArray(categories) ? cellText(categories[i], feature.item) : undefined;
@@ -35,7 +36,8 @@ function ownBoxes(fields: Field[], cells: Shown[]): Box[] {
 
 export function findBoxes(fields: Field[], cells: Shown[]): Box[] {
   const nested = fields.flatMap(({ feature }, i) => {
-    const [type, cell] = [stored(feature), cells[i]];
+    const type = stored(feature);
+    const cell = cells[i];
     if (!Array.isArray(cell)) return [];
     if (type.kind === 'struct') return findBoxes(type.fields, cell);
     const item = type.kind === 'list' ? type.item : undefined;

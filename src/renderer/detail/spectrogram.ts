@@ -13,12 +13,11 @@ export function drawSpectrogram(
   rate: number,
 ): void {
   const size = 2 ** Math.round(Math.log2(rate * WINDOW_SECONDS));
-  const [columns, bins] = [
-    Math.max(1, Math.min(MAX_COLUMNS, Math.floor((samples.length * 16) / size))),
-    size / 2,
-  ];
+  const columns = Math.max(1, Math.min(MAX_COLUMNS, Math.floor((samples.length * 16) / size)));
+  const bins = size / 2;
   const fft = new FFT(size);
-  const [frame, spectrum] = [new Float64Array(size), new Float64Array(size * 2)];
+  const frame = new Float64Array(size);
+  const spectrum = new Float64Array(size * 2);
   const hann = frame.map((_, i) => Math.sin((Math.PI * i) / size) ** 2);
   const levels = new Float32Array(columns * bins);
   for (let x = 0; x < columns; x++) {

@@ -59,7 +59,8 @@ function firstLineOf(model: monaco.editor.ITextModel, span: Diagnostic['span']):
 function showText(model: monaco.editor.ITextModel, text: string): void {
   const old = model.getValue();
   if (old === text) return;
-  let [start, fromEnd] = [0, 0];
+  let start = 0;
+  let fromEnd = 0;
   while (start < old.length && old[start] === text[start]) start++;
   while (
     fromEnd < Math.min(old.length, text.length) - start &&

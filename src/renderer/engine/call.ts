@@ -45,7 +45,8 @@ function post(path: string, body: unknown): Promise<Response> {
 const cancel = gathering<string>((ids) => post('cancel', ids).catch(() => undefined));
 
 async function eachLine(body: ReadableStream<Uint8Array>, use: (line: string) => void) {
-  const [reader, decoder] = [body.getReader(), new TextDecoder()];
+  const reader = body.getReader();
+  const decoder = new TextDecoder();
   let rest = '';
   for (let next = await reader.read(); !next.done; next = await reader.read()) {
     const lines = decoder.decode(next.value, { stream: true }).split('\n');

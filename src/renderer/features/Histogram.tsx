@@ -33,7 +33,8 @@ export function Histogram({ field: { name: column }, distribution: { of, bins } 
   function commit(range: [number, number] | undefined) {
     setBrush(undefined);
     if (!range) return;
-    const [first, final] = [Math.min(...range), Math.max(...range)];
+    const first = Math.min(...range);
+    const final = Math.max(...range);
     const bounds = {
       min: first > 0 ? bins[first].from : undefined,
       max: final < last ? bins[final].to : undefined,

@@ -60,7 +60,8 @@ async function upload(
     else await gather(item, files, options);
   }
   if (files.length === 0) throw new InputError('What was dropped holds no files.');
-  const [drop, tops] = [crypto.randomUUID(), new Set<string>()];
+  const drop = crypto.randomUUID();
+  const tops = new Set<string>();
   const total = files.reduce((sum, { file }) => sum + file.size, 0);
   let done = 0;
   async function send(): Promise<void> {

@@ -25,7 +25,8 @@ export function Card({ path, label, head, more, isSet = false, hasOwnRemarks, ch
   if (isSet && isToggledOpen === undefined) setOpen(true);
   const isOpen = isToggledOpen ?? false;
   const { edit } = usePlace(path);
-  const [section, list] = [usePlace(path.slice(0, 1)), usePlace(path.slice(0, -1))];
+  const section = usePlace(path.slice(0, 1));
+  const list = usePlace(path.slice(0, -1));
   function remove() {
     // An emptied list goes too, and then an emptied section, so that no `filter: {}` is left behind.
     const hasOffRules = offRules(getState().documents.base.text).length > 0;

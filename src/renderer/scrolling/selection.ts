@@ -34,7 +34,8 @@ export function cursorPosition(): number | undefined {
 
 async function idsBetween(from: number, to: number): Promise<number[]> {
   const { settled, query } = getState();
-  const [offset, limit] = [Math.min(from, to), Math.min(MAX_RANGE, Math.abs(to - from) + 1)];
+  const offset = Math.min(from, to);
+  const limit = Math.min(MAX_RANGE, Math.abs(to - from) + 1);
   return call('ids', {
     workspace: openWorkspace().id,
     query: settled?.query ?? query,

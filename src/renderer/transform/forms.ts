@@ -17,7 +17,8 @@ const input = (key: string, label: string, kind: Input['kind'], start?: string):
   kind,
   start,
 });
-const [COLUMN, SEED] = [input('column', 'Column', 'column'), input('seed', 'Seed', 'number', '0')];
+const COLUMN = input('column', 'Column', 'column');
+const SEED = input('seed', 'Seed', 'number', '0');
 const FOLLOWERS = [
   input('masks', 'Mask column', 'columns'),
   input('boxes', 'Box format', ['', ...BOX_FORMATS, 'upright']),

@@ -83,7 +83,8 @@ function applyEdit(original: string, edit: Edit): string {
       edit.value === undefined
         ? spliceRemove(text, edit.path)
         : spliceSet(text, edit.path, edit.value);
-  const [found, wanted] = [valueOfText(edited), editValue(before, edit)];
+  const found = valueOfText(edited);
+  const wanted = editValue(before, edit);
   const spell = (value: YamlValue | undefined) => spellFlow(sorted(value ?? {}));
   if (found !== undefined && spell(found) === spell(wanted)) return edited;
   throw new InputError(

@@ -180,7 +180,8 @@ export function spliceSet(text: string, path: YamlPath, value: YamlValue): strin
 export function spliceRemove(text: string, path: YamlPath): string {
   const splicer = new Splicer(text);
   const { trail } = descend(splicer, path);
-  const [last, above] = [trail.at(-1), trail.at(-2)];
+  const last = trail.at(-1);
+  const above = trail.at(-2);
   if (!last || trail.length < path.length) return text;
   if (last.parent.items.length > 1 || last.parent.flow || !above)
     return splicer.remove(last.parent, last.index);

@@ -90,10 +90,12 @@ class Builder {
 
   /** One that cannot be told exactly is left out, since negating a guess would rule out matches. */
   private look({ opener, branches }: Term & { type: 'group' }, next: number): number {
-    const [wasExact, firstNode] = [this.isExact, this.nodes.length];
+    const wasExact = this.isExact;
+    const firstNode = this.nodes.length;
     this.isExact = true;
     const start = this.branches(branches, MATCH);
-    const [negated, isBehind] = [opener.endsWith('!'), opener.includes('<')];
+    const negated = opener.endsWith('!');
+    const isBehind = opener.includes('<');
     const isTold =
       this.isExact &&
       !(isBehind && this.nodes.slice(firstNode).some(({ type }) => type === 'ahead'));

@@ -83,7 +83,8 @@ class Position {
     const next: Way[] = [];
     let matches = false;
     for (const way of reached.values()) {
-      const [node, { waits }] = [this.graph.nodes[way.node], way];
+      const node = this.graph.nodes[way.node];
+      const { waits } = way;
       if (node.type === 'match' && waits.length === 0) matches = true;
       else if (node.type === 'match') next.push(way);
       else if (node.type === 'fork') node.nexts.forEach((each) => reach(each, waits));
@@ -130,7 +131,8 @@ export class Walker {
       position.isBehind[number] = matches;
       return next;
     });
-    const [old, fresh] = [position.cross(state.ways), this.start(position, state.before, after)];
+    const old = position.cross(state.ways);
+    const fresh = this.start(position, state.before, after);
     if (old.matches || fresh.matches) return true;
     const ways = inOrder([...old.next, ...fresh.next]);
     if (after.isEdge || (graph.isAnchored && ways.length === 0)) return false;

@@ -18,7 +18,8 @@ export async function shuffle(
 ): Promise<Dataset> {
   const chosen = [];
   for (const from of dataset.splits) {
-    const [positions, random] = [countUpTo(countRows(from)), seededRandom(seed)];
+    const positions = countUpTo(countRows(from));
+    const random = seededRandom(seed);
     for (const part of rangesForTasks(positions.length).reverse()) {
       shuffleInPlace(positions, random, part);
       await breathe(tools.job);

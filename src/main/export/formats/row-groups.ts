@@ -11,7 +11,8 @@ import { defineTask } from '../../workers/task.ts';
 
 /** The Hub's viewer reads a whole row group to show a row, so those of media are kept small. */
 const GROUP_BYTES = 100e6;
-const [MEDIA_GROUP_ROWS, GROUP_ROWS] = [100, 100_000];
+const MEDIA_GROUP_ROWS = 100;
+const GROUP_ROWS = 100_000;
 /** In the shards that a task reads. */
 const TASK_BYTES = 32 << 20;
 

@@ -13,7 +13,8 @@ import { checkLoose, rowToJson } from './loose-media.ts';
 import { itemsOf, nameMembers, sampleFields } from './webdataset-members.ts';
 
 function tarWriter(path: string) {
-  const [output, pack] = [new OutputFile(path), tar.pack()];
+  const output = new OutputFile(path);
+  const pack = tar.pack();
   let failure: unknown;
   pack.on('data', (bytes) => {
     try {

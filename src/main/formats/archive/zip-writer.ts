@@ -46,7 +46,9 @@ function description(name: Buffer, size: number, crc: number, extra: Buffer): Bu
 export function writeZip(output: OutputFile, entries: Iterable<ZipEntry>): void {
   const directory: Buffer[] = [];
   for (const { name: text, size, blocks } of entries) {
-    const [name, offset, extra] = [Buffer.from(text), output.size, zip64Field([size, size])];
+    const name = Buffer.from(text);
+    const offset = output.size;
+    const extra = zip64Field([size, size]);
     output.write(
       Buffer.concat([record([4, 0x04034b50]), description(name, size, 0, extra), name, extra]),
     );
@@ -63,9 +65,11 @@ export function writeZip(output: OutputFile, entries: Iterable<ZipEntry>): void 
       Buffer.concat([start, description(name, size, crc, fullExtra), end, name, fullExtra]),
     );
   }
-  const [count, start] = [directory.length, output.size];
+  const count = directory.length;
+  const start = output.size;
   directory.forEach((entry) => output.write(entry));
-  const [size, end] = [output.size - start, output.size];
+  const size = output.size - start;
+  const end = output.size;
   if (end >= OVERFLOW) {
     output.write(record([4, 0x06064b50], [8, 44], [2, VERSION], [2, VERSION], [4, 0], [4, 0]));
     output.write(record([8, count], [8, count], [8, size], [8, start]));

@@ -20,7 +20,8 @@ export interface ZipMember {
 /** `legacyName` is set where the name is in a code page that the archive does not state. */
 export type ListedZipMember = ZipMember & { legacyName?: Buffer };
 
-const [STORED, DEFLATED] = [0, 8];
+const STORED = 0;
+const DEFLATED = 8;
 const UTF8_FLAG = 0x800;
 /** Deflate cannot do better, so a member that claims to is damaged. */
 const MAX_DEFLATE_RATIO = 1032;
@@ -96,7 +97,8 @@ export async function* readZipMember(
   source: ByteSource,
   member: ZipMember,
 ): AsyncGenerator<Buffer> {
-  let [size, crc] = [0, 0];
+  let size = 0;
+  let crc = 0;
   try {
     const packed = blocksOf(packedBytes(source, member));
     const chunkSize = Math.max(64, Math.min(member.size + 1, 1 << 20));

@@ -20,7 +20,8 @@ export interface Run {
 }
 
 /** A run ends with the page that takes it past either. */
-const [RUN_ROWS, RUN_BYTES] = [65_536, 4 << 20];
+const RUN_ROWS = 65_536;
+const RUN_BYTES = 4 << 20;
 const USUAL_HEADER_BYTES = 1024;
 
 /** The numbers are those of parquet.thrift. */

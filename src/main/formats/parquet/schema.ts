@@ -15,7 +15,8 @@ export interface Reader {
 
 const UNITS = { MILLIS: 'ms', MICROS: 'us', NANOS: 'ns' } as const;
 
-const [JULIAN_DAY_OF_1970, NANOSECONDS_A_DAY] = [2_440_588n, 86_400_000_000_000n];
+const JULIAN_DAY_OF_1970 = 2_440_588n;
+const NANOSECONDS_A_DAY = 86_400_000_000_000n;
 const INT96_BYTES = 12;
 
 function bytesOf(raw: Cell): Buffer {

@@ -72,7 +72,10 @@ function countLines(bytes: Buffer): number {
 async function survey(file: TextFile) {
   let marked: string | undefined;
   let carried: Buffer = Buffer.alloc(0);
-  let [position, line, firstBadLine, goodLines] = [0, 0, 0, 0];
+  let position = 0;
+  let line = 0;
+  let firstBadLine = 0;
+  let goodLines = 0;
   const badLines: string[] = [];
   let sampled = 0;
   const inspect = (bytes: Buffer) => {

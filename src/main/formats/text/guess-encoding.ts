@@ -22,7 +22,8 @@ const RARE = new Set([
 
 /** Western text has its accents singly or in twos and threes, inside words of plain letters. */
 function westernScore(bytes: Uint8Array): number {
-  let [score, total] = [0, 0];
+  let score = 0;
+  let total = 0;
   for (let start = 0, end = 0; start < bytes.length; start = Math.max(end, start + 1)) {
     for (end = start; bytes[end] >= 0x80;) end++;
     const run = [...bytes.subarray(start, end)];
@@ -55,7 +56,9 @@ const weighShiftJis: Weigh = (lead, trail) => {
 };
 
 function easternScore(bytes: Uint8Array, weigh: Weigh): number {
-  let [score, total, previousEnd] = [0, 0, -1];
+  let score = 0;
+  let total = 0;
+  let previousEnd = -1;
   for (let at = 0; at < bytes.length - 1; at++) {
     if (bytes[at] < 0x80) continue;
     const character = weigh(bytes[at], bytes[at + 1]);

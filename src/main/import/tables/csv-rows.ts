@@ -21,7 +21,9 @@ export interface CsvRow {
 
 export const MAX_ROW_CHARACTERS = 1 << 27;
 
-const [QUOTE, LINE_FEED, RETURN] = [34, 10, 13];
+const QUOTE = 34;
+const LINE_FEED = 10;
+const RETURN = 13;
 const LINE_BREAKS = /\r\n?|\n/g;
 
 export class CsvSplitter {

@@ -28,7 +28,8 @@ const NUMBERS: Record<'BIGINT' | 'DOUBLE', FixedWidth> = {
 };
 
 /** A `duckdb_string_t` is four words: a length, and then a short text, or one word of it and an address. */
-const [STRING_BYTES, MOST_INLINE] = [16, 12];
+const STRING_BYTES = 16;
+const MOST_INLINE = 12;
 
 export function sqlText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
@@ -45,8 +46,10 @@ function nullsOf(duckdb: DuckDb, vector: Bindings.Vector, rows: number): Uint8Ar
 
 /** The long texts from the row `first` on that follow it without a gap: the last one's row, and their size. */
 function adjoiningTexts(words: Int32Array, first: number): { last: number; size: number } {
-  const [low, high] = [words[4 * first + 2] >>> 0, words[4 * first + 3]];
-  let [last, size] = [first, words[4 * first]];
+  const low = words[4 * first + 2] >>> 0;
+  const high = words[4 * first + 3];
+  let last = first;
+  let size = words[4 * first];
   for (let row = first + 1; 4 * row < words.length; row++) {
     if (words[4 * row] <= MOST_INLINE) continue;
     if (words[4 * row + 2] >>> 0 !== low + size || words[4 * row + 3] !== high) break;

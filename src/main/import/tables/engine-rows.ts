@@ -39,7 +39,8 @@ const AT_ONCE = Math.min(4, availableParallelism() + 1);
 
 async function* bytesOf({ text }: TidyTable, stretches: Stretch[]) {
   const held: Buffer[] = [];
-  let [position, next] = [0, 0];
+  let position = 0;
+  let next = 0;
   for await (const block of text.open()) {
     const end = position + block.length;
     for (; next < stretches.length; next++) {

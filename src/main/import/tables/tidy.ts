@@ -39,7 +39,8 @@ export interface TidyTable {
 const MAX_ROW_BYTES = 1 << 20;
 const STRETCH_BYTES = 4 << 20;
 /** Past either, compiling and matching the patterns takes longer than the tolerant reader does. */
-const [MAX_COLUMNS, MAX_PATTERN_LENGTH] = [200, 60_000];
+const MAX_COLUMNS = 200;
+const MAX_PATTERN_LENGTH = 60_000;
 export const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 export const NEVER = '(?!)';
 
@@ -82,7 +83,9 @@ export async function skim(
   if (skimmer.inferences.size > MAX_COLUMNS) return { rows: 0 };
   const anyRow = new RegExp(table.rowPattern, 'y');
   let usual = new RegExp(NEVER, 'y');
-  let [rows, unusual, renewAt] = [0, 0, 1];
+  let rows = 0;
+  let unusual = 0;
+  let renewAt = 1;
   let needsHeader = table.hasHeader;
   /** Where in the file the text that is being skimmed starts. */
   let position = 0;

@@ -27,7 +27,8 @@ function asNumber(value: Pickled): number | bigint | undefined {
 
 /** Undefined where Python could not order the two. */
 function compare(value: Pickled, action: Comparison, target: Scalar): boolean | undefined {
-  const [left, right] = [asNumber(value), asNumber(target)];
+  const left = asNumber(value);
+  const right = asNumber(target);
   if (left !== undefined && right !== undefined) return holds(left, action, right);
   if (typeof value === 'string' && typeof target === 'string') {
     return holds(byCodePoint(value, target), action, 0);

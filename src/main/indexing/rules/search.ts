@@ -18,7 +18,8 @@ const MAX_WORDS = 5;
 
 const SAMPLE_BYTES = 2048;
 /** A shorter part of a needle would be found too often. */
-const [LEAST_PROBE, MOST_PROBE] = [4, 7];
+const LEAST_PROBE = 4;
+const MOST_PROBE = 7;
 
 const markAll: Search = (_, found) => found.fill(1);
 
@@ -79,7 +80,8 @@ function literalSearch({ anyOf }: Literals): Search {
     );
   // UTF-8 read as Latin-1 is one character a byte, so positions carry over and nothing is decoded.
   const source = anyOf.map(bytesPattern).join('|');
-  const [finder, inRow] = [new RegExp(source, 'g'), new RegExp(source)];
+  const finder = new RegExp(source, 'g');
+  const inRow = new RegExp(source);
   return ({ bytes, offsets }, found) => {
     const text = bytes.toString('latin1');
     finder.lastIndex = 0;
