@@ -8,7 +8,7 @@ import { refsIn, toListed, type ListedCell } from '../shards/listing.ts';
 import { collect } from '../workers/pool.ts';
 import { arrayFeature } from './arrays.ts';
 import { listedRow, type Context, type ListedRow } from './listing.ts';
-import type { Table, TypedRow } from './tables/table.ts';
+import type { TypedTable, TypedRow } from './tables/table.ts';
 
 /** Why a path leads to no file. */
 export type Fault = Pick<Problem, 'reason' | 'message'> & { candidates?: FileRef[] };
@@ -41,7 +41,7 @@ export interface LinkedTable {
 }
 
 /** All rows, by table. */
-export async function collectRows(table: Table): Promise<TypedRow[][]> {
+export async function collectRows(table: TypedTable): Promise<TypedRow[][]> {
   const byTable: TypedRow[][] = [];
   for (const index of table.counts.keys()) byTable.push((await collect(table.rows(index))).flat());
   return byTable;

@@ -24,7 +24,7 @@ import {
 import type { Splitting } from './splits.ts';
 import { openTables, type TableFormat } from './tables/open.ts';
 import type { TableFile } from './tables/record.ts';
-import { readTable, type Table } from './tables/table.ts';
+import { readTable, type TypedTable } from './tables/table.ts';
 
 /** Here a path may be absolute, or start from the table or from the working directory. */
 function findOnDisk(name: string, table: string): FileRef | Fault {
@@ -51,7 +51,7 @@ function findOnDisk(name: string, table: string): FileRef | Fault {
   return missing(name);
 }
 
-async function* partsOfFile(table: Table, file: number): AsyncGenerator<RowsToPack[]> {
+async function* partsOfFile(table: TypedTable, file: number): AsyncGenerator<RowsToPack[]> {
   // A part may go to another machine, and a cell of bytes is no plain data.
   if (table.fields.some(({ feature }) => contains(feature, isBinary))) {
     for await (const rows of table.rows(file))
@@ -62,7 +62,7 @@ async function* partsOfFile(table: Table, file: number): AsyncGenerator<RowsToPa
 }
 
 /** Rows are read again as they are written, so a table of any length takes bounded memory. */
-function streamed(table: Table, files: FileRef[], splitting: Splitting): Listing {
+function streamed(table: TypedTable, files: FileRef[], splitting: Splitting): Listing {
   const groups = groupBySplit([...files.keys()], (i) => splitting.splitOf(files[i].name));
   const splits = groups.map(([name, members]) => ({
     name,

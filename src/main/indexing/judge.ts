@@ -4,7 +4,7 @@ import { statsName } from '../../shared/config/describe.ts';
 import { appliesTo, rulesOf, stepsOf, type BaseConfig } from '../../shared/config/model.ts';
 import { KeptRows } from './kept-rows.ts';
 import { and, countBits, fullMask, or, rowsOf, type Mask } from './mask.ts';
-import { allChecks, type Check, type Measurement } from './measure.ts';
+import { allChecks, type Criterion, type Measurement } from './measure.ts';
 import type { MatchedShard } from './plan.ts';
 
 /** What one shard adds to the totals. */
@@ -26,7 +26,7 @@ export interface Judgement {
   report: ShardReport;
 }
 
-export type Measurements = ReadonlyMap<Check, Measurement>;
+export type Measurements = ReadonlyMap<Criterion, Measurement>;
 
 /** Those who may ask for a row's repeats, in the order in which they win a tie. */
 export function repeatClaims(config: BaseConfig, source: MatchedShard, measurements: Measurements) {

@@ -20,7 +20,7 @@ import type { ListFiles } from './plan.ts';
 import { runColumnRule } from './rules/column.ts';
 import { runMd5Repeater, runMd5Rule } from './rules/md5.ts';
 
-export type Check = ColumnRule | Md5Rule | Md5Repeater;
+export type Criterion = ColumnRule | Md5Rule | Md5Repeater;
 
 /** Has neither `mask` nor `repeats` where the shard lacks the column. */
 export interface Measurement {
@@ -32,11 +32,11 @@ export interface Measurement {
   defaulted?: Mask;
 }
 
-export function allChecks(config: BaseConfig): Check[] {
+export function allChecks(config: BaseConfig): Criterion[] {
   return [...stepsOf(config).flatMap(rulesOf), ...config.md5Repeaters];
 }
 
-export function checksFor(config: BaseConfig, shardPath: string): Check[] {
+export function checksFor(config: BaseConfig, shardPath: string): Criterion[] {
   return allChecks(config).filter((check) => appliesTo(check, shardPath));
 }
 
@@ -45,7 +45,7 @@ function filesOf({ paths }: Md5Rule | Md5Repeater, lists: ListFiles) {
 }
 
 /** The same for two checks that give the same measurement of a shard. */
-export function checkKey(check: Check, lists: ListFiles): string {
+export function checkKey(check: Criterion, lists: ListFiles): string {
   const looksUp = check.kind === 'md5' || check.kind === 'md5-repeat';
   const ownFiles = looksUp && { name: undefined, paths: filesOf(check, lists) };
   return keyOf({ ...check, keywords: undefined, ...ownFiles });
@@ -75,7 +75,7 @@ export class Measurer {
     return (this.keysRead ??= readKeys(this.shard, this.job));
   }
 
-  async measure(check: Check): Promise<Measurement> {
+  async measure(check: Criterion): Promise<Measurement> {
     const { shard } = this;
     if (check.kind !== 'md5' && check.kind !== 'md5-repeat') {
       const column = columnIndex(shard.fields, check.name);

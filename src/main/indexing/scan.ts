@@ -13,7 +13,7 @@ import type { Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { judge, type ShardReport } from './judge.ts';
 import { pickKeys, type Md5Keys } from './md5-keys.ts';
-import { checksFor, lacksMd5, Measurer, type Check, type Measurement } from './measure.ts';
+import { checksFor, lacksMd5, Measurer, type Criterion, type Measurement } from './measure.ts';
 import type { ListFiles, MatchedShard } from './plan.ts';
 import { stampOf, type Stamp } from './stamps.ts';
 import { changesInColumns } from './trainer-columns.ts';
@@ -52,7 +52,7 @@ export function whyUnloadable({
 
 async function scan(shard: Shard, { config, lists, source }: ScanInput, job: Job): Promise<Scan> {
   const measurer = new Measurer(shard, lists, job);
-  const measurements = new Map<Check, Measurement>();
+  const measurements = new Map<Criterion, Measurement>();
   for (const check of checksFor(config, source.path)) {
     measurements.set(check, await measurer.measure(check));
   }

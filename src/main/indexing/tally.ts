@@ -1,10 +1,10 @@
 /** Adds up the shards' reports into the funnel, the stats file and the warnings. */
 import type { Finding, Funnel } from '../../shared/api/evaluation.ts';
 import { describeStep, listNames } from '../../shared/config/describe.ts';
-import { stepPath, stepsOf, type BaseConfig, type YamlPath } from '../../shared/config/model.ts';
+import { rulePath, stepsOf, type BaseConfig, type YamlPath } from '../../shared/config/model.ts';
 import { formatCount, listSome, plural } from '../../shared/wording.ts';
 import type { ShardReport } from './judge.ts';
-import { allChecks, type Check } from './measure.ts';
+import { allChecks, type Criterion } from './measure.ts';
 
 function sum(counts: number[]): number {
   return counts.reduce((total, count) => total + count, 0);
@@ -40,14 +40,14 @@ export function tallyFunnel(
 
 function checkPaths(config: BaseConfig): YamlPath[] {
   const rules = stepsOf(config).flatMap((step, i) => {
-    const path = stepPath(config, i);
+    const path = rulePath(config, i);
     return step.kind === 'or' ? step.rules.map((_, j) => [...path, 'logical_or', j]) : [path];
   });
   return [...rules, ...config.md5Repeaters.map((_, i) => ['repeater', 'md5', i])];
 }
 
 function checkWarnings(
-  check: Check,
+  check: Criterion,
   results: ShardReport['checks'],
   reports: ShardReport[],
 ): string[] {
@@ -95,7 +95,7 @@ export function tallyFindings(
   });
   funnel.steps.forEach(({ failing }, i) => {
     if (failing < funnel.rows || failing === 0) return;
-    findings.push({ path: stepPath(config, i), message: 'This rule drops every row.' });
+    findings.push({ path: rulePath(config, i), message: 'This rule drops every row.' });
   });
   if (config.dedup && reports.some((report) => report.isRepeated)) {
     const message =

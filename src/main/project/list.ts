@@ -25,7 +25,7 @@ import { markUsed, pruneCache } from '../system/prune.ts';
 import { removeFile } from '../system/remove.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import { isRead } from './read-files.ts';
-import { placeOfPaths, sampleOf, type Sample } from './source.ts';
+import { placeOfPaths, sampleOf, type Landmarks } from './source.ts';
 
 /** How a source is read. */
 export interface Reading extends ImportOptions {
@@ -39,7 +39,7 @@ export interface StoredListing {
   stamp?: string;
   summary: PlanSummary;
   described?: MediaKind;
-  sample: Sample;
+  sample: Landmarks;
   shards: { file: string; split: string; rows: number; bytes: number }[];
   /** Shards of earlier listings, whose files need not be read a second time. */
   earlier: string[];

@@ -5,7 +5,7 @@ import type { ShardRef } from '../formats/shard.ts';
 import type { Measurements } from '../indexing/judge.ts';
 import { emptyMask, type Mask } from '../indexing/mask.ts';
 import { Md5Table } from '../indexing/md5-table.ts';
-import { checkKey, type Check, type Measurement } from '../indexing/measure.ts';
+import { checkKey, type Criterion, type Measurement } from '../indexing/measure.ts';
 import type { ListFiles } from '../indexing/plan.ts';
 import { rangesForTasks } from '../shards/ranges.ts';
 import { refForColumns, refKey } from '../shards/refs.ts';
@@ -19,7 +19,7 @@ const ENTRY_BYTES = 200;
 
 type SizedRef = ShardRef & { rows: number };
 
-export function columnOfCheck(check: Check): string {
+export function columnOfCheck(check: Criterion): string {
   return check.kind === 'md5' || check.kind === 'md5-repeat' ? 'md5' : check.name;
 }
 
@@ -36,21 +36,21 @@ export class Masks {
 
   /** For each request, the measurement of each of its checks. */
   async measure(
-    requests: { shard: SizedRef; checks: Check[] }[],
+    requests: { shard: SizedRef; checks: Criterion[] }[],
     lists: ListFiles,
     job: Job,
   ): Promise<Measurements[]> {
     const distinct = [...new Set(requests.flatMap(({ checks }) => checks))];
     const checkKeys = new Map(distinct.map((check) => [check, checkKey(check, lists)]));
-    const keyFor = (shard: ShardRef, check: Check) =>
+    const keyFor = (shard: ShardRef, check: Criterion) =>
       `${refKey(refForColumns(shard, [columnOfCheck(check)]))}\0${checkKeys.get(check)}`;
-    const missing = new Map<SizedRef, Set<Check>>();
-    const found = new Map(requests.map(({ shard }) => [shard, new Map<Check, Measurement>()]));
+    const missing = new Map<SizedRef, Set<Criterion>>();
+    const found = new Map(requests.map(({ shard }) => [shard, new Map<Criterion, Measurement>()]));
     for (const { shard, checks } of requests) {
       for (const check of checks) {
         const known = this.measurements.get(keyFor(shard, check));
         if (known) found.get(shard)?.set(check, known);
-        else missing.set(shard, (missing.get(shard) ?? new Set<Check>()).add(check));
+        else missing.set(shard, (missing.get(shard) ?? new Set<Criterion>()).add(check));
       }
     }
     const ranges = [...missing].flatMap(([shard, checks]) =>

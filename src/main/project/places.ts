@@ -4,7 +4,7 @@ import { InputError } from '../../shared/errors.ts';
 import type { PathPrefix } from '../indexing/target.ts';
 import { isInside, statOf } from '../system/paths.ts';
 import { placeOfSource, type KnownSource } from './settings.ts';
-import { holdsSample, type Sample } from './source.ts';
+import { holdsSample, type Landmarks } from './source.ts';
 
 export class Places {
   private readonly byPath: Map<string, KnownSource>;
@@ -66,7 +66,7 @@ export class Places {
   }
 
   /** The sources with those that were `found`, each with its latest sample. */
-  including(found: { path: string; sample: Sample }[]): KnownSource[] {
+  including(found: { path: string; sample: Landmarks }[]): KnownSource[] {
     const sources = [...this.sources];
     let id = sources.reduce((most, source) => Math.max(most, source.id), 0);
     for (const { path, sample } of found) {

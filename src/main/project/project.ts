@@ -31,7 +31,7 @@ import { rememberProject } from './known.ts';
 import { isProject } from './paths.ts';
 import { movedTo, Places } from './places.ts';
 import { readSettings, writeSettings, type KnownSource, type Settings } from './settings.ts';
-import type { Sample } from './source.ts';
+import type { Landmarks } from './source.ts';
 
 export type Texts = Record<DocumentName, string>;
 
@@ -338,7 +338,7 @@ export class Project {
   }
 
   /** Remembers the sources that are in use, so that they are known again when they move or are missing. */
-  noteSources(found: { path: string; sample: Sample }[]): void {
+  noteSources(found: { path: string; sample: Landmarks }[]): void {
     if (this.folder) this.settings = readSettings(this.folder);
     const before = keyOf(this.settings.sources);
     found.forEach(({ path }) => this.recognise(path));

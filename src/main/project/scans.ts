@@ -3,7 +3,7 @@ import { columnIndex, TEXT } from '../../shared/features.ts';
 import type { Shard, ShardRef } from '../formats/shard.ts';
 import { and, emptyMask, fullMask, rowsOf } from '../indexing/mask.ts';
 import { pickKeys, readKeys, type Md5Keys } from '../indexing/md5-keys.ts';
-import { Measurer, type Check, type Measurement } from '../indexing/measure.ts';
+import { Measurer, type Criterion, type Measurement } from '../indexing/measure.ts';
 import type { ListFiles } from '../indexing/plan.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { RANGE_ROWS, rangeOfShard, type RowRange } from '../shards/ranges.ts';
@@ -11,7 +11,7 @@ import { addLayers } from '../shards/refs.ts';
 import { defineTask } from '../workers/task.ts';
 
 /** A rule of text reads a label by the name of its class, which stays when the numbers shift. */
-function withClassNames(ref: ShardRef, { fields }: Shard, check: Check): ShardRef {
+function withClassNames(ref: ShardRef, { fields }: Shard, check: Criterion): ShardRef {
   const isOnLabel =
     check.kind === 'text' && fields[columnIndex(fields, check.name)]?.feature.kind === 'label';
   return isOnLabel
@@ -25,7 +25,7 @@ interface RangeOfShard {
 }
 
 export interface RangeToMeasure extends RangeOfShard {
-  checks: Check[];
+  checks: Criterion[];
   lists: ListFiles;
   /** Asks for the keys of the rows that pass the checks at these positions, too. */
   keysOfPassing?: number[];

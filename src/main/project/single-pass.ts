@@ -5,7 +5,7 @@
 import { rulesOf, stepsOf, type BaseConfig } from '../../shared/config/model.ts';
 import type { Measurements } from '../indexing/judge.ts';
 import { Md5Table } from '../indexing/md5-table.ts';
-import type { Check, Measurement } from '../indexing/measure.ts';
+import type { Criterion, Measurement } from '../indexing/measure.ts';
 import { rangesForTasks } from '../shards/ranges.ts';
 import { refForColumns } from '../shards/refs.ts';
 import { scanShards, type Runner } from '../workers/pool.ts';
@@ -14,7 +14,7 @@ import { joinMeasurements, measureRange } from './scans.ts';
 
 export function singlePass(config: BaseConfig, runner: Runner): RuleReader {
   /** A row that fails one of these is dropped, whatever the other rules say. */
-  const decisive = new Set<Check>(
+  const decisive = new Set<Criterion>(
     stepsOf(config)
       .map(rulesOf)
       .flatMap((rules) => (rules.length === 1 ? rules : [])),

@@ -15,7 +15,7 @@ export interface SourceShard extends ShardInfo {
 }
 
 /** A few of a source's files with their sizes, by which it is known again in another place. */
-export type Sample = Record<string, number>;
+export type Landmarks = Record<string, number>;
 
 export interface Source {
   /** Its folder, or its one file. */
@@ -25,7 +25,7 @@ export interface Source {
   fields: Field[];
   /** In a listing, `selected` leaves out the rows whose files turned out to be no media. */
   shards: SourceShard[];
-  sample: Sample;
+  sample: Landmarks;
   info?: JsonObject;
   /** The other configs of a Hub-style folder, after the open one. */
   configs?: string[];
@@ -44,7 +44,7 @@ export interface Source {
 
 const SAMPLE_FILES = 8;
 
-export function sampleOf(root: string, files: { path: string; size: number }[]): Sample {
+export function sampleOf(root: string, files: { path: string; size: number }[]): Landmarks {
   const length = Math.min(SAMPLE_FILES, files.length);
   const chosen = Array.from({ length }, (_, i) => files[Math.floor((i * files.length) / length)]);
   return Object.fromEntries(
@@ -53,7 +53,7 @@ export function sampleOf(root: string, files: { path: string; size: number }[]):
 }
 
 /** True if at least half of the sample is at `path`, so that a few changed files do not hide it. */
-export function holdsSample(path: string, sample: Sample): boolean {
+export function holdsSample(path: string, sample: Landmarks): boolean {
   const files = Object.entries(sample);
   const found = files.filter(([name, bytes]) => statOf(join(path, name))?.size === bytes);
   return files.length > 0 && found.length * 2 >= files.length;

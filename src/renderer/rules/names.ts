@@ -2,7 +2,7 @@
 import { useShallow } from 'zustand/react/shallow';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import { describeStep, listNames } from '../../shared/config/describe.ts';
-import { stepsOf, type Md5Repeater, type Step } from '../../shared/config/model.ts';
+import { stepsOf, type Md5Repeater, type Rule } from '../../shared/config/model.ts';
 import { dropsListed, meaningOfList } from '../../shared/config/own-lists.ts';
 import { spellDocument, spellFlow } from '../../shared/config/spell.ts';
 import type { OffRule } from '../../shared/config/switch.ts';
@@ -17,7 +17,7 @@ function nounFor(fields: Field[], count?: number): string {
 }
 
 /** `count` is how many rows fail it, where that is known. */
-export function nameOfStep(step: Step, fields: Field[], count?: number): string {
+export function nameOfStep(step: Rule, fields: Field[], count?: number): string {
   if (step.kind !== 'md5' || step.type === 'dict') return describeStep(step);
   if (!dropsListed(step)) return `only ${nounFor(fields)} in ${listNames(step)}`;
   const rows = (meaningOfList(step)?.rows ?? `# in ${listNames(step)}`).replace(
@@ -33,7 +33,7 @@ export function nameOfRepeater({ paths, repeat, name }: Md5Repeater, fields: Fie
   return repeat === undefined ? `The ${rows}, as often as it says` : `The ${rows}, ×${repeat}`;
 }
 
-export function titleOfStep(step: Step, fields: Field[], count?: number): string {
+export function titleOfStep(step: Rule, fields: Field[], count?: number): string {
   const name = nameOfStep(step, fields, count);
   if (step.kind !== 'md5') return name;
   return `${dropsListed(step) ? 'Drop' : 'Keep'} ${name}`;
@@ -53,7 +53,7 @@ export function titleOfOffRule({ list: [section, list], value }: OffRule, fields
 }
 
 /** The config's steps that the funnel counts. One that has changed since is undefined. */
-export function countedSteps(state: State): (Step | undefined)[] {
+export function countedSteps(state: State): (Rule | undefined)[] {
   const { config } = parsedBase(state);
   const steps = config ? stepsOf(config) : [];
   return (state.funnel?.steps ?? []).map(({ label }, i) =>

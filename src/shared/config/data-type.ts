@@ -7,7 +7,7 @@ import type {
   Md5Repeater,
   Md5Rule,
   MultiresoConfig,
-  Step,
+  Rule,
   TextAction,
 } from './model.ts';
 
@@ -61,7 +61,7 @@ function md5Line(rule: Md5Rule): string {
   return `${verdict} Cases (md5): ${files}${condition} ${scope} | ${rule.name}`;
 }
 
-function stepLine(step: Step): string {
+function stepLine(step: Rule): string {
   if (step.kind === 'or') return step.rules.map(columnLine).join(' || ');
   return step.kind === 'md5' ? md5Line(step) : columnLine(step);
 }

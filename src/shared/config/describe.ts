@@ -2,7 +2,7 @@
 import { pythonText } from '../python.ts';
 import { tagOfPattern } from '../tags.ts';
 import { wordOfPattern } from '../words.ts';
-import type { ColumnRule, Comparison, Md5Rule, Step, TextAction } from './model.ts';
+import type { ColumnRule, Comparison, Md5Rule, Rule, TextAction } from './model.ts';
 
 export const SYMBOLS: Record<Comparison, string> = {
   eq: '=',
@@ -54,7 +54,7 @@ export function termOfRule(rule: ColumnRule): string | undefined {
 }
 
 /** What a row must be like to pass. */
-export function describeStep(step: Step): string {
+export function describeStep(step: Rule): string {
   switch (step.kind) {
     case 'or':
       return step.rules.map(describeStep).join(' or ') || 'empty group';
@@ -73,6 +73,6 @@ export function describeStep(step: Step): string {
 }
 
 /** The name under which `STEM_stats.txt` counts a step. */
-export function statsName(step: Step): string {
+export function statsName(step: Rule): string {
   return step.kind === 'or' ? step.rules.map((rule) => rule.name).join('|') : step.name;
 }

@@ -98,18 +98,18 @@ export interface MultiresoConfig extends BucketSettings {
 }
 
 /** One entry of `filter`: a row must pass every step. */
-export type Step = ColumnRule | AnyOf | Md5Rule;
+export type Rule = ColumnRule | AnyOf | Md5Rule;
 
-export function stepsOf(config: BaseConfig): Step[] {
+export function stepsOf(config: BaseConfig): Rule[] {
   return [...config.columnRules, ...config.md5Rules];
 }
 
-export function stepPath(config: BaseConfig, step: number): YamlPath {
+export function rulePath(config: BaseConfig, step: number): YamlPath {
   const columns = config.columnRules.length;
   return step < columns ? ['filter', 'column', step] : ['filter', 'md5', step - columns];
 }
 
-export function rulesOf(step: Step): (ColumnRule | Md5Rule)[] {
+export function rulesOf(step: Rule): (ColumnRule | Md5Rule)[] {
   return step.kind === 'or' ? step.rules : [step];
 }
 

@@ -7,7 +7,7 @@ import type { IndexFile } from '../../formats/index/read.ts';
 import type { ShardRows } from '../../formats/index/selection.ts';
 import { refOf, type ShardRef } from '../../formats/shard.ts';
 import type { ShardReport } from '../../indexing/judge.ts';
-import type { Check } from '../../indexing/measure.ts';
+import type { Criterion } from '../../indexing/measure.ts';
 import type { BasePlan } from '../../indexing/plan.ts';
 import { whyEmpty } from '../../indexing/tally.ts';
 import {
@@ -48,7 +48,7 @@ function mustBeWritten({ shard, rows, why }: Part, fields: Field[]): boolean {
   const { info, shown, edited, crops } = shard;
   if (info.format === 'listing' || rows || edited.length > 0 || crops) return true;
   const checks = [...(why?.measurements.keys() ?? [])];
-  const namesClass = ({ kind, name }: Check) =>
+  const namesClass = ({ kind, name }: Criterion) =>
     kind === 'text' && fields[columnIndex(fields, name)]?.feature.kind === 'label';
   const isJoined = (name: string) =>
     info.layers?.some((layer) => layer.kind === 'stored' && layer.columns.includes(name));

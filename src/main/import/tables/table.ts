@@ -18,7 +18,7 @@ export interface TypedRow {
   origin: { file: string; line: number };
 }
 
-export interface Table {
+export interface TypedTable {
   fields: Field[];
   /** By file, in the order given. */
   counts: number[];
@@ -48,7 +48,7 @@ export async function readTable(
   files: TableFile[],
   context: Context,
   paths = mediaColumnsOf(context.options),
-): Promise<Table> {
+): Promise<TypedTable> {
   const { inferences, surveys } = await survey(files, context);
   const fields = [...inferences].map(([name, inference]): Field => {
     const given = context.options.features?.find((field) => field.name === name)?.feature;
