@@ -1,9 +1,40 @@
 import type { MessagePort } from 'node:worker_threads';
+import type { Progress } from '../../shared/api/jobs.ts';
 import { closeOpenFiles } from '../system/open-files.ts';
 import { toFailure, type Reply, type Request } from './messages.ts';
 import type { Task } from './task.ts';
 
 const PROGRESS_EVERY_MS = 50;
+
+/**
+ * Passes progress on to `send` at most every `PROGRESS_EVERY_MS`, but its start and its end at once.
+ * A report that comes too soon is held, and unless a newer one replaces it, is sent when its time
+ * comes or by `flush`. So the last report is never lost.
+ */
+function throttleProgress(send: (progress: Progress) => void) {
+  let sentAt = -Infinity;
+  let held: Progress | undefined;
+  let timer: NodeJS.Timeout | undefined;
+
+  function flush(): void {
+    clearTimeout(timer);
+    timer = undefined;
+    if (!held) return;
+    sentAt = performance.now();
+    send(held);
+    held = undefined;
+  }
+
+  function report(progress: Progress): void {
+    held = progress;
+    const isStartOrEnd = progress.done === 0 || progress.done === progress.total;
+    const wait = sentAt + PROGRESS_EVERY_MS - performance.now();
+    if (isStartOrEnd || wait <= 0) flush();
+    else timer ??= setTimeout(flush, wait);
+  }
+
+  return { report, flush };
+}
 
 /** The worker's side of a `Thread`. */
 export function answerRequests(
@@ -13,27 +44,24 @@ export function answerRequests(
   const running = new Map<number, AbortController>();
   const send = (reply: Reply) => port.postMessage(reply);
 
-  /** Whoever gets the answer may at once replace what the task read, which on Windows must be closed. */
-  function finish(reply: Reply) {
-    closeOpenFiles();
-    send(reply);
-  }
-
   async function run(id: number, name: string, input: unknown) {
     const controller = new AbortController();
     running.set(id, controller);
-    let reportedAt = 0;
+    const throttle = throttleProgress((progress) => send({ id, progress }));
+
+    function finish(reply: Reply) {
+      throttle.flush();
+      // Whoever gets the answer may at once replace what the task read, which Windows needs closed.
+      closeOpenFiles();
+      send(reply);
+    }
+
     try {
       const task = await findTask(name);
       const output = await task.run(input, {
         signal: controller.signal,
         warn: (warning) => send({ id, warning }),
-        progress(progress) {
-          const isEdge = progress.done === 0 || progress.done === progress.total;
-          if (!isEdge && performance.now() - reportedAt < PROGRESS_EVERY_MS) return;
-          reportedAt = performance.now();
-          send({ id, progress });
-        },
+        progress: throttle.report,
       });
       finish({ id, output });
     } catch (error) {
