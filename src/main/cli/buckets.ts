@@ -14,63 +14,42 @@ import { cropOf } from '../trainers/placing.ts';
 import { SizeCache } from '../trainers/size-cache.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { withWorkers } from '../workers/pool.ts';
-import { openTraining, type Opened, type TrainerFlags } from './open-training.ts';
+import { describeEpoch, describeNeverTrained, describeWaste } from './describe-epoch.ts';
+import { openTraining, type OpenedTraining, type TrainerFlags } from './open-training.ts';
 import { print, table, terminalJob } from './terminal.ts';
 
 const BATCH_ROWS = 4096;
 
-export function describeEpoch({ steps, samples, buckets, isEstimate }: EpochStats): string {
-  const filled = buckets.filter(({ count }) => count > 0).length;
-  return `An epoch has ${isEstimate ? 'about ' : ''}${plural(steps, 'step')}, with ${plural(samples, 'sample')} in ${plural(filled, 'bucket')}.`;
-}
-
-/** With `onlyGrave`, only what is never trained on. */
-export function describeWaste(stats: EpochStats, onlyGrave = false): string[] {
-  const { neverTrained, dropped, lastBatch, padding, shortBatches, tooSmall, noSize } = stats;
-  const cause =
-    lastBatch === 'short'
-      ? 'there are more regularisation pictures than others'
-      : 'a bucket that cannot fill one batch is dropped. Lower the batch size, or add repeats';
-  const grave = [
-    neverTrained > 0 && `${plural(neverTrained, 'row is', 'rows are')} never trained on: ${cause}.`,
-    dropped > 0 &&
-      lastBatch === 'lost' &&
-      `In all, every epoch lacks the same ${plural(dropped, 'sample')}.`,
+function printBuckets(stats: EpochStats): void {
+  // A trainer either pads the last batch of a bucket or drops it, so one column serves for both.
+  const remainder = stats.padding > 0 ? 'padding' : 'dropped';
+  const hasRemainder = stats[remainder] > 0;
+  const titles = [
+    'width',
+    'height',
+    'rows',
+    'steps',
+    ...(hasRemainder ? [remainder] : []),
+    'mean crop',
   ];
-  const others = [
-    dropped > 0 &&
-      lastBatch === 'skipped' &&
-      `In all, each epoch leaves out ${plural(dropped, 'sample')}.`,
-    padding > 0 && `${plural(padding, 'sample is', 'samples are')} added to fill the last batches.`,
-    shortBatches > 0 && `${plural(shortBatches, 'batch is', 'batches are')} not full.`,
-    tooSmall > 0 && `${plural(tooSmall, 'sample is', 'samples are')} too small for any bucket.`,
-    noSize > 0 && `${plural(noSize, 'sample has', 'samples have')} no readable size.`,
-  ];
-  return [...grave, ...(onlyGrave ? [] : others)].filter((line) => typeof line === 'string');
-}
-
-function printTables(stats: EpochStats, { training }: Opened): void {
-  const { buckets, sources, meanLoss, upscaled } = stats;
-  const rest = stats.padding > 0 ? 'padding' : 'dropped';
-  const hasRest = stats[rest] > 0;
-  const lines = buckets
+  const lines = stats.buckets
     .filter(({ count }) => count > 0)
     .map((bucket) => [
-      ...[bucket.width, bucket.height].map(String),
-      ...[bucket.count, bucket.steps, ...(hasRest ? [bucket[rest]] : [])].map(formatCount),
+      String(bucket.width),
+      String(bucket.height),
+      formatCount(bucket.count),
+      formatCount(bucket.steps),
+      ...(hasRemainder ? [formatCount(bucket[remainder])] : []),
       formatPercent(bucket.meanLoss),
     ]);
-  const titles = ['width', 'height', 'rows', 'steps', ...(hasRest ? [rest] : []), 'mean crop'];
   const widths = titles.map((title, i) =>
-    lines.reduce((most, line) => Math.max(most, line[i].length), title.length),
+    lines.reduce((widest, line) => Math.max(widest, line[i].length), title.length),
   );
-  print(`Buckets for ${TRAINERS[training.name].title}:`);
-  print(table([titles, ...lines].map((line) => line.map((cell, i) => cell.padStart(widths[i])))));
-  print(describeEpoch(stats));
-  print(
-    `The mean crop is ${formatPercent(meanLoss)}, and ${plural(upscaled, 'sample is', 'samples are')} upscaled.`,
-  );
-  describeWaste(stats).forEach((line) => print(line));
+  const alignRight = (line: string[]) => line.map((cell, i) => cell.padStart(widths[i]));
+  print(table([titles, ...lines].map(alignRight)));
+}
+
+function printShares({ sources }: EpochStats): void {
   const total = sources.reduce((sum, { samples }) => sum + samples, 0);
   const shares = sources.map(({ path, rows, samples }) => [
     formatPercent(samples / (total || 1)).padStart(4),
@@ -78,10 +57,20 @@ function printTables(stats: EpochStats, { training }: Opened): void {
     plural(samples, 'sample'),
     path,
   ]);
-  if (shares.length > 1) print(`Of an epoch, each source takes:\n${table(shares)}`);
+  print(`Of an epoch, each source takes:\n${table(shares)}`);
 }
 
-function toJson(stats: EpochStats, { training }: Opened) {
+function printTables(stats: EpochStats, { training }: OpenedTraining): void {
+  print(`Buckets for ${TRAINERS[training.name].title}:`);
+  printBuckets(stats);
+  print(describeEpoch(stats));
+  const upscaled = plural(stats.upscaled, 'sample is', 'samples are');
+  print(`The mean crop is ${formatPercent(stats.meanLoss)}, and ${upscaled} upscaled.`);
+  for (const line of [...describeNeverTrained(stats), ...describeWaste(stats)]) print(line);
+  if (stats.sources.length > 1) printShares(stats);
+}
+
+function toJson(stats: EpochStats, { training }: OpenedTraining) {
   return {
     trainer: training.name,
     settings: training.values,
@@ -104,7 +93,13 @@ function toJson(stats: EpochStats, { training }: Opened) {
   };
 }
 
-async function printRows(epoch: Epoch, cache: SizeCache, { sizing, training }: Opened, job: Job) {
+/** Prints a JSON line for each row, with its bucket, crop and last batch. */
+async function printRows(
+  epoch: Epoch,
+  cache: SizeCache,
+  { sizing, training }: OpenedTraining,
+  job: Job,
+) {
   const shards = epoch.counted.flatMap(({ members }) => members.map(({ shard }) => shard));
   const idsOf = await cache.idsOf(shards, sizing, job);
   for (const counted of epoch.counted) {
@@ -140,18 +135,20 @@ async function printRows(epoch: Epoch, cache: SizeCache, { sizing, training }: O
   }
 }
 
-export async function showBuckets(
+export async function bucketsCommand(
   path: string,
   flags: TrainerFlags & { json?: boolean; rows?: boolean },
 ) {
   const job = terminalJob();
   const opened = await openTraining(path, flags, job);
+  // Called for its refusal if the rules keep no row.
   partsToExport(opened.resolution, opened.split);
   await withWorkers(flags.workers, 'sizes', async (runner) => {
     const epochs = new Epochs(runner);
     const epoch = await epochs.of(opened, opened.training, job);
     const { stats } = epoch;
-    if (stats.noSize > 0 && stats.tooSmall === 0 && stats.buckets.every(({ count }) => count === 0))
+    const hasNoBucket = stats.buckets.every(({ count }) => count === 0);
+    if (hasNoBucket && stats.noSize > 0 && stats.tooSmall === 0)
       throw new InputError(
         `No row of ${path} has a size. Buckets need pictures, or the columns width and height.`,
       );

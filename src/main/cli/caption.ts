@@ -1,4 +1,4 @@
-/** `quiver caption`. */
+/** `quiver caption`: has a model's server write a project's missing captions or transcripts. */
 import { captionRequest, type CaptionResult } from '../../shared/api/captioning.ts';
 import { PROMPT_PRESETS, type PromptPreset } from '../../shared/captioning.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -29,17 +29,19 @@ export interface CaptionFlags {
   strict?: boolean;
 }
 
-/** The rows of a split, or of all, that the rules keep or that they drop. */
+/** The rows of one split, or of every split: all of them, those that the rules keep, and the rest. */
 function rowsByVerdict({ parts, untaken }: Resolution, split: string | undefined) {
   const present = new Map<AssembledShard, Mask>();
   const kept = new Map<AssembledShard, Mask>();
-  function note(masks: typeof kept, shard: AssembledShard, mask: Mask): void {
+  function addRows(masks: typeof kept, shard: AssembledShard, mask: Mask): void {
     masks.set(shard, or(masks.get(shard) ?? emptyMask(shard.info.rows), mask));
   }
-  for (const piece of [...parts, ...untaken.map((each) => ({ ...each, kept: undefined }))]) {
+  // No rule judges the splits that the config does not take, so their rows all count as kept.
+  const unjudged = untaken.map((each) => ({ ...each, kept: undefined }));
+  for (const piece of [...parts, ...unjudged]) {
     if (split !== undefined && piece.split !== split) continue;
-    note(present, piece.shard, maskOfPiece(piece));
-    note(kept, piece.shard, piece.kept?.mask ?? maskOfPiece(piece));
+    addRows(present, piece.shard, maskOfPiece(piece));
+    addRows(kept, piece.shard, piece.kept?.mask ?? maskOfPiece(piece));
   }
   const list = (pick: (shard: AssembledShard, all: Mask) => Mask): ChosenRows =>
     [...present].map(([shard, all]) => [shard, rowsOf(pick(shard, all))]);
@@ -73,7 +75,7 @@ function tellPlan({ request, rows, counts }: CaptionPlan, verb: string, keySourc
   );
 }
 
-function report({ column, written, spared, problems, wasUndone }: CaptionResult): void {
+function printResult({ column, written, spared, problems, wasUndone }: CaptionResult): void {
   if (wasUndone) return print('The run was undone in the window, and has stopped.');
   print(`Wrote ${column} in ${plural(written, 'row')}, marked as model-written.`);
   if (spared > 0)
@@ -97,15 +99,16 @@ export async function captionCommand(given: string, flags: CaptionFlags): Promis
   const project = await assembleProject(given, job);
   const { resolver, assembly } = project;
   requireFittingFlags(flags, firstMediaKind(assembly.fields));
+  // Called for its refusal of a split that does not exist.
   pickSplits(allRows(assembly), flags.split);
   const rows = rowsByVerdict(await applyRules(assembly, resolver.masks, job), flags.split);
   const whole = await planCaptions(project, flags.dropped ? rows.all : rows.kept, request, job);
   const plan = { ...whole, rows: whole.rows.slice(0, flags.limit) };
-  const unsent = flags.dropped
-    ? 0
-    : (await planCaptions(project, rows.dropped, request, job)).counts.rows;
-  if (unsent > 0)
-    tell(`note: The rules drop ${plural(unsent, 'other row')}. --dropped sends those too.`);
+  if (!flags.dropped) {
+    const unsent = (await planCaptions(project, rows.dropped, request, job)).counts.rows;
+    if (unsent > 0)
+      tell(`note: The rules drop ${plural(unsent, 'other row')}. --dropped sends those too.`);
+  }
   if (plan.rows.length === 0 && !plan.isResumed) {
     const hint = flags.all ? '' : ' --all replaces the texts that are there.';
     return print(`No row needs a text in ${plan.counts.column}, so nothing was sent.${hint}`);
@@ -114,9 +117,9 @@ export async function captionCommand(given: string, flags: CaptionFlags): Promis
   if (flags.dryRun) return;
 
   const result = await runCaptions(resolver, plan, { key: key?.key }, job);
-  report(result);
-  const isFruitless = result.written + plan.counts.answered === 0 && plan.rows.length > 0;
-  if (result.problems.length > 0 && (flags.strict || isFruitless))
+  printResult(result);
+  const gotNoText = result.written + plan.counts.answered === 0 && plan.rows.length > 0;
+  if (result.problems.length > 0 && (flags.strict || gotNoText))
     throw new InputError(
       `${plural(result.problems.length, 'row')} got no text. Run the same command to ask again.`,
     );

@@ -1,3 +1,4 @@
+/** `quiver check`: finds broken, poor and duplicate samples. */
 import { CHECKS, type Thresholds } from '../../shared/api/quality.ts';
 import { formatCount, listSome, plural } from '../../shared/wording.ts';
 import { Findings, type Finding } from '../quality/findings.ts';
@@ -17,8 +18,10 @@ export interface CheckFlags extends ReadingFlags {
 async function emitJson({ rows }: Survey, findings: Finding[]): Promise<void> {
   await emit(`{"version": 1, "num_rows": ${rows.length}, "findings": {`);
   for (const [i, { check, threshold, groups, isGrouped, score }] of findings.entries()) {
-    const head = JSON.stringify({ threshold, count: groups.length }).slice(0, -1);
-    await emit(`${i > 0 ? ',' : ''}\n"${check}": ${head},"${isGrouped ? 'groups' : 'samples'}":[`);
+    const comma = i > 0 ? ',' : '';
+    const unclosedHead = JSON.stringify({ threshold, count: groups.length }).slice(0, -1);
+    const listName = isGrouped ? 'groups' : 'samples';
+    await emit(`${comma}\n"${check}": ${unclosedHead},"${listName}":[`);
     for (const [n, group] of groups.entries()) {
       const samples = group.map((at) => {
         const { split, file, row, name, md5 } = rows[at];
@@ -42,8 +45,10 @@ export async function checkCommand(
   const likeness = await likenessForCheck(dataset, surveyed, new VectorComparer(), job);
   const findings = await new Findings(surveyed, likeness).all(flags.threshold ?? {}, job);
   if (flags.json) return emitJson(surveyed, findings);
-  const nameOf = (at: number) =>
-    surveyed.rows[at].name ?? `${surveyed.rows[at].split} row ${surveyed.rows[at].row}`;
+  function nameOf(at: number): string {
+    const { name, split, row } = surveyed.rows[at];
+    return name ?? `${split} row ${row}`;
+  }
   const lines = findings.map(({ check, groups, isGrouped }) => [
     CHECKS[check].title,
     formatCount(groups.length),
@@ -53,7 +58,6 @@ export async function checkCommand(
       2,
     ),
   ]);
-  print(
-    `Checked ${plural(surveyed.rows.length, 'row')}. --json names every sample.\n${table(lines)}`,
-  );
+  print(`Checked ${plural(surveyed.rows.length, 'row')}. --json names every sample.`);
+  print(table(lines));
 }

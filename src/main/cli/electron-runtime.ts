@@ -9,8 +9,8 @@ import { isFile } from '../system/paths.ts';
 import { tell } from './terminal.ts';
 
 /** Why there can be no desktop window, in whole sentences. */
-export interface Lack {
-  lack: string;
+export interface NoDesktop {
+  reason: string;
 }
 
 /** Of a failed connection the installer says only "fetch failed", so this adds the cause. */
@@ -36,11 +36,11 @@ function isDownloaded(folder: string): boolean {
   return isFile(record) && isFile(join(folder, 'dist', readFileSync(record, 'utf8')));
 }
 
-async function download(folder: string): Promise<Lack | undefined> {
+async function download(folder: string): Promise<NoDesktop | undefined> {
   // The installer loads ES modules with `require`, which came in Node 20.19 and 22.12.
   if (!process.features.require_module) {
     return {
-      lack:
+      reason:
         `Node ${process.versions.node} is too old to download Electron's runtime. ` +
         'Install Node 22.12 or later (or 20.19) from https://nodejs.org.',
     };
@@ -52,17 +52,17 @@ async function download(folder: string): Promise<Lack | undefined> {
   await once(installer, 'exit');
   if (isDownloaded(folder)) return undefined;
   return {
-    lack:
+    reason:
       "Electron's runtime could not be downloaded, for the reason above. Run this again, or name " +
       'a mirror in ELECTRON_MIRROR. Behind a proxy, set HTTPS_PROXY and ELECTRON_GET_USE_PROXY=true.',
   };
 }
 
-export async function findElectron(): Promise<{ path: string } | Lack> {
+export async function findElectron(): Promise<{ path: string } | NoDesktop> {
   const { env } = process;
   if (env.ELECTRON_PATH) return { path: env.ELECTRON_PATH };
   const folder = packageFolder();
-  if (!folder) return { lack: 'Electron is not installed.' };
+  if (!folder) return { reason: 'Electron is not installed.' };
   const isThere = env.ELECTRON_OVERRIDE_DIST_PATH || isDownloaded(folder);
   const failure = isThere ? undefined : await download(folder);
   // Outside Electron, the package exports the executable's path.

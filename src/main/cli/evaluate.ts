@@ -1,3 +1,4 @@
+/** `quiver evaluate`: scores a column of predictions against one of references. */
 import { formatCount, plural } from '../../shared/wording.ts';
 import { isScript, requireTrust } from '../builders/script.ts';
 import { pickSplits } from '../dataset/dataset.ts';
@@ -19,7 +20,6 @@ export async function evaluateCommand(path: string, flags: Flags): Promise<void>
   );
   if (flags.json) return emit(`${JSON.stringify({ scores, num_rows: rows, skipped })}\n`);
   print(table(Object.entries(scores).map(([name, value]) => [name, Number(value).toFixed(4)])));
-  print(
-    `Over ${plural(rows, 'row')}${skipped > 0 ? `; ${formatCount(skipped)} more lack a prediction or a reference` : ''}.`,
-  );
+  const rest = skipped > 0 ? `; ${formatCount(skipped)} more lack a prediction or a reference` : '';
+  print(`Over ${plural(rows, 'row')}${rest}.`);
 }

@@ -11,7 +11,7 @@ import { totalOf } from '../formats/index/selection.ts';
 import { ChangeSurvey, countChanges, nameLeftOut } from '../trainers/survey.ts';
 import type { Job } from '../workers/job.ts';
 import { withWorkers } from '../workers/pool.ts';
-import type { Opened, TrainerFlags } from './open-training.ts';
+import type { OpenedTraining, TrainerFlags } from './open-training.ts';
 import { printChangeCounts } from './print-changes.ts';
 import { print } from './terminal.ts';
 
@@ -26,7 +26,7 @@ function printChanges({ changes, shards }: Layout): void {
 
 export async function exportIndex(
   path: string,
-  { project, resolution, split, name, training, multireso }: Opened,
+  { project, resolution, split, name, training, multireso }: OpenedTraining,
   flags: TrainerFlags & { target: string },
   job: Job,
 ): Promise<void> {

@@ -1,39 +1,25 @@
+/** `quiver import`: packs sources, a project or a builder script's rows into a dataset. */
 import { join } from 'node:path';
-import {
-  groupProblems,
-  mediaColumnsOf,
-  placeOf,
-  PROBLEM_TITLES,
-  type ImportOptions,
-  type PlanSummary,
-  type ProblemGroup,
-} from '../../shared/api/import.ts';
-import type { LayoutNote } from '../../shared/api/layouts.ts';
+import { groupProblems, type ImportOptions, type PlanSummary } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
-import { fieldsFromJson } from '../../shared/features-json.ts';
-import { describeFeature, isSupported, type Field } from '../../shared/features.ts';
-import { member, parseJson } from '../../shared/json.ts';
-import { formatBytes, formatCount, plural } from '../../shared/wording.ts';
+import { describeFeature } from '../../shared/features.ts';
+import { formatBytes, plural } from '../../shared/wording.ts';
 import { isScript, requireTrust } from '../builders/script.ts';
 import { filesOf } from '../dataset/dataset.ts';
 import { PROBLEMS, readManifest, rowsOfSplit, type Manifest } from '../dataset/manifest.ts';
 import { refuseInsideSources } from '../dataset/staging.ts';
-import { readWholeText, textFile } from '../formats/text/decode.ts';
 import { planImport, summarize } from '../import/plan.ts';
 import { runImport } from '../import/run.ts';
 import { isConfigName, projectAt } from '../project/paths.ts';
-import { within } from '../system/failure.ts';
 import { isFile } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
+import { readFeatures, readingOfFlags, type SourceFlags } from './reading-flags.ts';
+import { PROBLEMS_NAMED, tellLayout, tellProblems } from './reading-notes.ts';
 import { print, splitsTable, table, tell } from './terminal.ts';
 
-export interface ImportFlags extends Omit<ImportOptions, 'features' | 'labels' | 'tables'> {
-  table?: string[];
+export interface ImportFlags extends SourceFlags {
   target?: string;
-  features?: string;
-  dropLabels?: boolean;
-  keepLabels?: boolean;
   workers?: number;
   dryRun?: boolean;
   strict?: boolean;
@@ -44,75 +30,15 @@ export interface ImportFlags extends Omit<ImportOptions, 'features' | 'labels' |
   slurm?: boolean;
 }
 
-const PROBLEMS_NAMED = 5;
-
-/** Takes the features alone, or a file that has them, such as `dataset_info.json`. */
-export async function readFeatures(file: string): Promise<Field[]> {
-  const text = await readWholeText(textFile(file));
-  return within(file, () => {
-    const json = parseJson(text);
-    const isWrapped = ['splits', 'format_version', 'citation'].some(
-      (key) => member(json, key) !== undefined,
-    );
-    const fields = fieldsFromJson((isWrapped ? member(json, 'features') : undefined) ?? json);
-    const unknown = fields.find(({ feature }) => !isSupported(feature));
-    if (unknown)
-      throw new InputError(
-        `feature "${unknown.name}" is ${describeFeature(unknown.feature)}. Use another type.`,
-      );
-    return fields;
-  });
-}
-
-/** How a source is read, less its `features`, which come from a file. */
-export function readingOfFlags(flags: ImportFlags) {
-  const { kind, config, splits, dropMetadata, rename, encoding } = flags;
-  const columns = mediaColumnsOf(flags);
-  const mediaColumn = columns.length > 1 ? columns : columns.at(0);
-  const labels = flags.keepLabels ? 'keep' : flags.dropLabels ? 'drop' : undefined;
-  const { captionExtension, without } = flags;
-  const tables = flags.table?.map((name) => name.replaceAll('\\', '/').replace(/^\.\//, ''));
-  const layout = { tables, mediaColumn, captionExtension, without };
-  return { kind, config, splits, labels, dropMetadata, rename, encoding, ...layout } as const;
-}
-
-const CHOICES: Partial<Record<LayoutNote['topic'], string>> = {
-  tables: '--table, --media-column or --without tables',
-  captions: '--caption-extension or --without captions',
-  labels: '--drop-labels',
-  splits: '--splits folders',
-};
-
-/** Each rule's first guess comes with the flags that change it. */
-export function tellLayout(notes: LayoutNote[]): void {
-  const hinted = new Set<string>();
-  for (const { topic, message, kind } of notes) {
-    const isFirst = kind === 'guess' && hinted.size < hinted.add(topic).size;
-    const hint = isFirst ? ` To change this: ${CHOICES[topic] ?? `--without ${topic}`}.` : '';
-    tell(`note: ${message}${hint}`);
-  }
-}
-
-export function tellProblems(groups: ProblemGroup[]): void {
-  for (const { reason, count, problems } of groups) {
-    tell(`Left out. ${PROBLEM_TITLES[reason]} (${formatCount(count)}):`);
-    problems.forEach((problem) => tell(`  ${placeOf(problem)}: ${problem.message}`));
-    if (count > problems.length) tell(`  and ${formatCount(count - problems.length)} more`);
-  }
-}
-
 function printPlan({ kind, splits, labelRule, fields }: PlanSummary): void {
   print(`Kind: ${kind}\nSplits`);
-  print(
-    table(
-      splits.map(({ name, rows, bytes, rule }) => [
-        name,
-        plural(rows, 'row'),
-        formatBytes(bytes),
-        rule,
-      ]),
-    ),
-  );
+  const lines = splits.map(({ name, rows, bytes, rule }) => [
+    name,
+    plural(rows, 'row'),
+    formatBytes(bytes),
+    rule,
+  ]);
+  print(table(lines));
   if (labelRule) print(`Labels\n  ${labelRule}`);
   print(`Columns\n${table(fields.map(({ name, feature }) => [name, describeFeature(feature)]))}`);
 }
@@ -121,7 +47,7 @@ function printSplits({ splits }: Pick<Manifest, 'splits'>): void {
   print(splitsTable(splits.map((split) => ({ ...split, rows: rowsOfSplit(split) }))));
 }
 
-async function build(script: string, flags: ImportFlags, job: Job): Promise<void> {
+async function runScript(script: string, flags: ImportFlags, job: Job): Promise<void> {
   const { target, overwrite, config, rerecord, param = [] } = flags;
   if (flags.dryRun || flags.slurm || !target)
     throw new InputError(
@@ -146,9 +72,9 @@ async function planOf(
   job: Job,
 ) {
   const [first] = paths;
-  const isAssembled =
+  const isProjectOrConfig =
     paths.length === 1 && (projectAt(first) || (isFile(first) && isConfigName(first)));
-  if (!isAssembled)
+  if (!isProjectOrConfig)
     return {
       plan: await planImport(paths, { ...reading, shardSize }, job, { target, workers }),
       sources: paths,
@@ -157,12 +83,11 @@ async function planOf(
     throw new InputError(
       `${first} says for itself how its sources are read. Leave those options out.`,
     );
-  const dataset = await (await import('../project/open.ts')).openDataset(paths, {}, job);
+  const { openDataset } = await import('../project/open.ts');
+  const { planOfDataset } = await import('../import/plan-dataset.ts');
+  const dataset = await openDataset(paths, {}, job);
   if (target) refuseInsideSources(target, dataset.inputs ?? []);
-  return {
-    plan: (await import('../import/plan-dataset.ts')).planOfDataset(dataset, shardSize),
-    sources: [first, ...filesOf(dataset)],
-  };
+  return { plan: planOfDataset(dataset, shardSize), sources: [first, ...filesOf(dataset)] };
 }
 
 export async function importCommand(
@@ -171,7 +96,7 @@ export async function importCommand(
   runner: Runner,
   job: Job,
 ): Promise<void> {
-  if (given.length === 1 && isScript(given[0])) return build(given[0], flags, job);
+  if (given.length === 1 && isScript(given[0])) return runScript(given[0], flags, job);
   const { config, shardSize, target, strict, overwrite } = flags;
   const features = flags.features ? await readFeatures(flags.features) : undefined;
   const options: ImportOptions = { ...readingOfFlags(flags), features, shardSize };
@@ -200,13 +125,7 @@ export async function importCommand(
   if (resumedShards > 0) tell(`note: Resumed, reusing ${plural(resumedShards, 'finished shard')}.`);
   tellProblems(groupProblems(problems, PROBLEMS_NAMED));
   printSplits(manifest);
-  const leftOut =
-    problems.length > 0
-      ? ` ${plural(problems.length, 'problem')}: see ${join(target, PROBLEMS)}.`
-      : '';
-  print(
-    unchanged
-      ? `${target} is up to date: the sources are unchanged.`
-      : `Wrote ${target}.${leftOut}`,
-  );
+  if (unchanged) return print(`${target} is up to date: the sources are unchanged.`);
+  const leftOut = ` ${plural(problems.length, 'problem')}: see ${join(target, PROBLEMS)}.`;
+  print(`Wrote ${target}.${problems.length > 0 ? leftOut : ''}`);
 }

@@ -1,3 +1,4 @@
+/** `quiver info`, `rows` and `verify`, and the opening of a path that most commands share. */
 import { InputError } from '../../shared/errors.ts';
 import { fieldsToJson } from '../../shared/features-json.ts';
 import { describeFeature, distinctNames, isSupported, type Field } from '../../shared/features.ts';
@@ -36,7 +37,10 @@ export async function openPath(
   return dataset;
 }
 
-export async function info(path: string, flags: ReadingFlags & { json?: boolean }): Promise<void> {
+export async function infoCommand(
+  path: string,
+  flags: ReadingFlags & { json?: boolean },
+): Promise<void> {
   const { fields, splits } = await openPath(path, { ...flags, embeds: false }, terminalJob());
   const bytesOf = ({ shards }: Split) => shards.reduce((sum, { bytes }) => sum + bytes, 0);
   if (flags.json) {
@@ -53,16 +57,14 @@ export async function info(path: string, flags: ReadingFlags & { json?: boolean 
   print('Splits');
   print(splitsTable(splits.map((split) => ({ ...split, rows: countRows(split) }))));
   print('Features');
-  print(
-    table(
-      fields.map(({ name, feature }) => [
-        name,
-        describeFeature(feature) + (feature.kind === 'label' ? `: ${listSome(feature.names)}` : ''),
-      ]),
-    ),
-  );
+  const lines = fields.map(({ name, feature }) => {
+    const classes = feature.kind === 'label' ? `: ${listSome(feature.names)}` : '';
+    return [name, describeFeature(feature) + classes];
+  });
+  print(table(lines));
 }
 
+/** What `rows` prints in place of a picture or a sound. A cell without bytes may have a path. */
 function summarizeBytes(source: ByteSource) {
   const path = source.size === 0 ? source.path : undefined;
   return toJson({ md5: md5(source.read()), size: source.size, path });
@@ -73,7 +75,7 @@ export function jsonLineOf(cells: Cell[], fields: Field[], names: string[]): str
   return stringifyJson(new Map(values.map((each, i) => [names[i], each])));
 }
 
-export async function rows(
+export async function rowsCommand(
   path: string,
   flags: ReadingFlags & { split?: string; offset: number; limit?: number },
 ) {
@@ -81,12 +83,8 @@ export async function rows(
   const dataset = await openPath(path, flags, job);
   const shards = pickSplits(dataset, flags.split).flatMap((split) => split.shards);
   const names = distinctNames(dataset.fields);
-  for await (const { fields, rows: batch } of rowBatches(
-    shards,
-    dataset.fields,
-    flags.offset,
-    flags.limit,
-  )) {
+  const batches = rowBatches(shards, dataset.fields, flags.offset, flags.limit);
+  for await (const { fields, rows: batch } of batches) {
     const lines = batch.map((cells) => jsonLineOf(cells, fields, names));
     await emit(`${lines.join('\n')}\n`);
     job.signal.throwIfAborted();
@@ -108,10 +106,7 @@ export async function verifyCommand(
     );
   }
   const checked = `${plural(result.shards, 'shard')}, ${plural(result.rows, 'row')}, and ${plural(result.hashed, 'media file')} checked against md5`;
-  if (result.doubt) tell(`warning: ${result.doubt}`);
-  print(
-    result.doubt
-      ? `The shards of ${path} are whole, but may not hold the rows that it meant: ${checked}.`
-      : `${path} is sound: ${checked}.`,
-  );
+  if (!result.doubt) return print(`${path} is sound: ${checked}.`);
+  tell(`warning: ${result.doubt}`);
+  print(`The shards of ${path} are whole, but may not hold the rows that it meant: ${checked}.`);
 }

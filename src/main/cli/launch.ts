@@ -5,14 +5,14 @@ import { dirname, join, resolve } from 'node:path';
 import { finished } from 'node:stream/promises';
 import { ROOT } from '../system/installation.ts';
 import { canonical } from '../system/paths.ts';
-import { findElectron, type Lack } from './electron-runtime.ts';
+import { findElectron, type NoDesktop } from './electron-runtime.ts';
 import { print, tell } from './terminal.ts';
 
 /** What Chromium says when it may neither make a user namespace nor use its setuid helper. */
 const SANDBOX_REFUSED = /SUID sandbox helper binary|No usable sandbox/;
-const KEPT_LOG_CHARACTERS = 20_000;
+const MAX_LOG_LENGTH = 20_000;
 /** A process that Electron started may hold its standard error open after it has gone. */
-const LAST_WORDS_MS = 2000;
+const LOG_WAIT_MS = 2000;
 
 export async function serveWindow(paths: string[], port?: number): Promise<void> {
   const { serve } = await import('../api/serve.ts');
@@ -40,8 +40,8 @@ function sandboxCure(executable: string): string {
   );
 }
 
-/** Ends when the app does. Undefined if the user ended it. */
-async function runElectron(executable: string, paths: string[]): Promise<Lack | undefined> {
+/** Runs the app until it ends. Returns why it failed, or undefined if the user ended it. */
+async function runElectron(executable: string, paths: string[]): Promise<NoDesktop | undefined> {
   const args = [...sandboxFlags(), ROOT, ...paths.map((path) => resolve(path))];
   const child = spawn(executable, args, {
     env: { ...process.env, ELECTRON_RUN_AS_NODE: undefined },
@@ -50,36 +50,36 @@ async function runElectron(executable: string, paths: string[]): Promise<Lack | 
   let log = '';
   child.stderr.on('data', (bytes: Buffer) => {
     process.stderr.write(bytes);
-    log = (log + String(bytes)).slice(-KEPT_LOG_CHARACTERS);
+    log = (log + String(bytes)).slice(-MAX_LOG_LENGTH);
   });
   for (const signal of ['SIGINT', 'SIGTERM'] as const)
     process.once(signal, () => child.kill(signal));
   try {
     const [code, signal] = await once(child, 'exit');
     if (code === 0 || child.killed) return undefined;
-    await finished(child.stderr, { signal: AbortSignal.timeout(LAST_WORDS_MS) }).catch(() => {});
-    if (SANDBOX_REFUSED.test(log)) return { lack: sandboxCure(executable) };
-    return { lack: `Electron (${executable}) stopped with ${signal ?? `exit code ${code}`}.` };
+    await finished(child.stderr, { signal: AbortSignal.timeout(LOG_WAIT_MS) }).catch(() => {});
+    if (SANDBOX_REFUSED.test(log)) return { reason: sandboxCure(executable) };
+    return { reason: `Electron (${executable}) stopped with ${signal ?? `exit code ${code}`}.` };
   } catch (error) {
     return {
-      lack: `Electron could not be started (${error}). Name one that runs in ELECTRON_PATH.`,
+      reason: `Electron could not be started (${error}). Name one that runs in ELECTRON_PATH.`,
     };
   } finally {
     child.stderr.destroy();
   }
 }
 
-async function runDesktopApp(paths: string[]): Promise<Lack | undefined> {
+async function runDesktopApp(paths: string[]): Promise<NoDesktop | undefined> {
   const { env, platform } = process;
   if (platform === 'linux' && !env.DISPLAY && !env.WAYLAND_DISPLAY)
-    return { lack: 'There is no display.' };
+    return { reason: 'There is no display.' };
   const electron = await findElectron();
-  return 'lack' in electron ? electron : runElectron(electron.path, paths);
+  return 'reason' in electron ? electron : runElectron(electron.path, paths);
 }
 
 export async function openApp(paths: string[]): Promise<void> {
   const failure = await runDesktopApp(paths);
   if (!failure) return;
-  tell(`${failure.lack}\nThe window is served instead. Open this address in a browser:`);
+  tell(`${failure.reason}\nThe window is served instead. Open this address in a browser:`);
   await serveWindow(paths);
 }

@@ -1,6 +1,7 @@
 /** Opens a project for a command that changes its rows. */
 import { join } from 'node:path';
 import { parseBaseConfig } from '../../shared/config/base.ts';
+import type { BaseConfig } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
 import { checkedConfig } from '../indexing/config-file.ts';
 import { rememberProject } from '../project/known.ts';
@@ -20,12 +21,16 @@ export async function requireProject(given: string): Promise<{ project: Project;
   return { project, folder };
 }
 
-/** With every file read, whatever the rules keep. */
+/** Parses the text of a project's base config. An error names the file and the place. */
+export function configOf(text: string, folder: string): BaseConfig {
+  return checkedConfig(join(folder, 'base.yaml'), text, parseBaseConfig(text)).config;
+}
+
+/** Opens a project with every file read and every row there, whatever the rules keep. */
 export async function assembleProject(given: string, job: Job) {
   const { project, folder } = await requireProject(given);
   const { base } = project.texts;
-  const file = base && checkedConfig(join(folder, 'base.yaml'), base, parseBaseConfig(base));
-  const config = file ? file.config : undefined;
+  const config = base ? configOf(base, folder) : undefined;
   const { config: hubConfig, pathPrefixes } = project.request ?? {};
   const options = { runner: inline, config: hubConfig, pathPrefixes, pickFirstConfig: true };
   const resolver = new Resolver(project, options);

@@ -29,12 +29,13 @@ export interface TrainerFlags {
   workers?: number;
 }
 
-export interface Opened {
+/** The rows to train on, and the trainer with its settings. */
+export interface OpenedTraining {
   project: Project;
   resolution: Resolution;
   /** The file of its config, if it has one. */
   name?: string;
-  /** Undefined where the rows are all that are not held out. */
+  /** The split that was asked for. Without one, every row that is not held out is taken. */
   split?: string;
   training: Training;
   sizing: Sizing;
@@ -65,7 +66,8 @@ function checkedBuckets(name: string, text: string): MultiresoConfig {
   return checkedConfig(name, text, parseMultiresoConfig(text)).config;
 }
 
-function setUp(project: Project, configName: string | undefined, flags: TrainerFlags) {
+/** The trainer with the flags' settings over the project's. HunyuanDiT's buckets are in a config. */
+function setUpTrainer(project: Project, configName: string | undefined, flags: TrainerFlags) {
   const trainer = flags.for ?? project.trainer.name;
   const stored = project.trainer.settings[trainer];
   const training = trainingWith(trainer, stored, settingsOf(flags));
@@ -83,7 +85,11 @@ function setUp(project: Project, configName: string | undefined, flags: TrainerF
   };
 }
 
-export async function openTraining(path: string, flags: TrainerFlags, job: Job): Promise<Opened> {
+export async function openTraining(
+  path: string,
+  flags: TrainerFlags,
+  job: Job,
+): Promise<OpenedTraining> {
   const { sourceConfig: config, pathPrefix: pathPrefixes, split, workers } = flags;
   // A misspelt key is told before any file is read.
   if (flags.for) checkedKeys(flags.for, settingsOf(flags));
@@ -92,6 +98,7 @@ export async function openTraining(path: string, flags: TrainerFlags, job: Job):
   const { plan, index, parts, untaken } = resolution;
   if (name && split !== undefined && !plan?.matches.some(({ isFolder }) => isFolder))
     throw new InputError('A config chooses its own shards. Leave --split out.');
+  // Called for its refusal of a split that does not exist.
   pickSplits(keptRows(resolution), split);
   const others = new Set(
     [...parts.filter(({ isHeldOut }) => isHeldOut), ...untaken].map((each) => each.split),
@@ -103,6 +110,6 @@ export async function openTraining(path: string, flags: TrainerFlags, job: Job):
     resolution,
     name,
     split: index ? undefined : split,
-    ...setUp(project, name, flags),
+    ...setUpTrainer(project, name, flags),
   };
 }

@@ -1,9 +1,8 @@
 /** `quiver new` and `quiver add`. Neither writes anything until every source has been listed. */
 import { basename, join, resolve } from 'node:path';
 import { describeJoin, type ReadingOptions } from '../../shared/api/project.ts';
-import { parseBaseConfig } from '../../shared/config/base.ts';
 import { appending, applyEdits, type Edit } from '../../shared/config/edit.ts';
-import { MAX_REPEAT, type BaseConfig, type SourceEntry } from '../../shared/config/model.ts';
+import { MAX_REPEAT, type SourceEntry } from '../../shared/config/model.ts';
 import { sourceValue, spellDocument } from '../../shared/config/spell.ts';
 import { InputError } from '../../shared/errors.ts';
 import { fieldsToJson } from '../../shared/features-json.ts';
@@ -13,7 +12,6 @@ import { plural } from '../../shared/wording.ts';
 import { isScript } from '../builders/script.ts';
 import { countRows } from '../dataset/dataset.ts';
 import { MANIFEST } from '../dataset/manifest.ts';
-import { checkedConfig } from '../indexing/config-file.ts';
 import { startingBuckets } from '../indexing/starting-configs.ts';
 import { requireSources, type Assembly } from '../project/assembly.ts';
 import { assembleWhole } from '../project/open.ts';
@@ -25,21 +23,17 @@ import { problemsOf } from '../project/sources.ts';
 import { canBeSource, entriesOf, entryFor } from '../project/start.ts';
 import { canonical, isFile, isInside, isSamePath, statOf } from '../system/paths.ts';
 import { inline } from '../workers/pool.ts';
-import {
-  readFeatures,
-  readingOfFlags,
-  tellLayout,
-  tellProblems,
-  type ImportFlags,
-} from './import.ts';
-import { requireProject } from './open-project.ts';
+import { configOf, requireProject } from './open-project.ts';
+import { readFeatures, readingOfFlags, type SourceFlags } from './reading-flags.ts';
+import { PROBLEMS_NAMED, tellLayout, tellProblems } from './reading-notes.ts';
 import { print, table, tell, terminalJob } from './terminal.ts';
 
-interface Flags extends ImportFlags {
+interface Flags extends SourceFlags {
   repeat?: number;
   on?: string;
 }
 
+/** Undefined if no flag says how to read the sources. */
 async function readingOf(flags: Flags): Promise<ReadingOptions | undefined> {
   const features =
     flags.features && stringifyJson(fieldsToJson(await readFeatures(flags.features)));
@@ -47,6 +41,7 @@ async function readingOf(flags: Flags): Promise<ReadingOptions | undefined> {
   return Object.values(reading).some((option) => option !== undefined) ? reading : undefined;
 }
 
+/** Returns the distinct absolute paths, and refuses one that cannot be a source of the project. */
 function checkSources(given: string[], folder: string): string[] {
   for (const path of given) {
     if (!statOf(path)) throw new InputError(`${path} does not exist. Check the path.`);
@@ -62,7 +57,7 @@ function checkSources(given: string[], folder: string): string[] {
   return [...new Set(given.map((path) => resolve(path)))];
 }
 
-/** The config with an entry for each path. One that it has already takes the repeat, if that is given. */
+/** Returns the base config with an entry for each path. An existing entry takes a given `repeat`. */
 function withEntries(
   project: Project,
   folder: string,
@@ -85,7 +80,10 @@ function withEntries(
   return applyEdits(base, [...edits, ...appending(base, ['source'], added.map(sourceValue))]);
 }
 
-/** The config with an entry for each `10_name` folder that has none, times the source's own `repeat`. */
+/**
+ * Returns the base config with an entry for each `10_name` folder that has none. Its repeat is
+ * multiplied by `times`, which is the repeat of the source around it.
+ */
 function withFolderRepeats(base: string, folder: string, sources: Source[], times = 1): string {
   const known = configOf(base, folder).sources.map(({ pattern }) => pattern);
   const entries = sources
@@ -96,7 +94,7 @@ function withFolderRepeats(base: string, folder: string, sources: Source[], time
 }
 
 function tellHowItWasRead(source: Source): void {
-  tellProblems(problemsOf(source, 5));
+  tellProblems(problemsOf(source, PROBLEMS_NAMED));
   tellLayout(source.layout?.notes ?? []);
   source.listing?.summary.notes.forEach((note) => tell(`note: ${note}`));
 }
@@ -115,10 +113,6 @@ function printSources({ sources, fields, joins, plan }: Assembly): void {
   print(`Columns\n${table(fields.map(({ name, feature }) => [name, describeFeature(feature)]))}`);
 }
 
-function configOf(text: string, folder: string): BaseConfig {
-  return checkedConfig(join(folder, 'base.yaml'), text, parseBaseConfig(text)).config;
-}
-
 async function addSources(
   project: Project,
   folder: string,
@@ -129,14 +123,14 @@ async function addSources(
   const paths = checkSources(given, folder);
   const reading = await readingOf(flags);
   const resolver = new Resolver(project.trial(paths, reading), { runner: inline });
-  const whole = withEntries(project, folder, paths, flags.repeat);
-  const assembly = await resolver.assemble(configOf(whole, folder), job, [
+  const withSources = withEntries(project, folder, paths, flags.repeat);
+  const assembly = await resolver.assemble(configOf(withSources, folder), job, [
     ...project.roots,
     folder,
   ]);
   const added = assembly.sources.filter(({ path }) => paths.some((each) => isInside(each, path)));
   requireSources({ sources: added, tables: [], joins: [] });
-  const base = withFolderRepeats(whole, folder, added, flags.repeat);
+  const base = withFolderRepeats(withSources, folder, added, flags.repeat);
   added.forEach(tellHowItWasRead);
   if (!project.folder) project.startWith({ base });
   project.noteSources(assembly.sources);
@@ -179,9 +173,13 @@ async function joinTables(
     terminalJob(),
   );
   assembly.tables.filter(({ path }) => paths.includes(path)).forEach(tellHowItWasRead);
-  const vain = assembly.joins.find(({ path, matched }) => paths.includes(path) && matched === 0);
-  if (vain)
-    throw new InputError(`${describeJoin(vain)} Check that ${on} holds the files' names or MD5s.`);
+  const unmatched = assembly.joins.find(
+    ({ path, matched }) => paths.includes(path) && matched === 0,
+  );
+  if (unmatched)
+    throw new InputError(
+      `${describeJoin(unmatched)} Check that ${on} holds the files' names or MD5s.`,
+    );
   project.noteSources([...assembly.sources, ...assembly.tables]);
   project.change({ joins });
   printSources(assembly);
@@ -193,11 +191,10 @@ export async function addToProject(given: string, sources: string[], flags: Flag
     throw new InputError(
       `${given} is a project over an index, which takes no other sources. Make a new project.`,
     );
-  if (flags.on !== undefined && (flags.repeat || (await readingOf(flags))))
+  if (flags.on === undefined) return addSources(project, folder, sources, flags);
+  if (flags.repeat || (await readingOf(flags)))
     throw new InputError(
       'A table that is joined adds no rows. With --on, leave the other options out.',
     );
-  await (flags.on === undefined
-    ? addSources(project, folder, sources, flags)
-    : joinTables(project, folder, sources, flags.on));
+  await joinTables(project, folder, sources, flags.on);
 }

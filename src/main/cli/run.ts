@@ -1,3 +1,4 @@
+/** `quiver run`: transforms a dataset by the steps of a recipe. */
 import { dirname } from 'node:path';
 import { parseRecipe } from '../../shared/recipe.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -28,7 +29,6 @@ export async function runCommand(
   const places = steps.map((_, i) => at(['steps', i], ''));
   const { cached, splits } = await transform.run({ ...flags, dataset, steps, places }, job);
   print(table(steps.map(({ step }, i) => [step, cached[i] ? 'from the cache' : 'done'])));
-  print(
-    `Wrote ${flags.target}: ${splits.map(({ name, rows }) => `${plural(rows, 'row')} of ${name}`).join(', ')}.`,
-  );
+  const counts = splits.map(({ name, rows }) => `${plural(rows, 'row')} of ${name}`);
+  print(`Wrote ${flags.target}: ${counts.join(', ')}.`);
 }

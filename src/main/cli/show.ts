@@ -1,51 +1,55 @@
+/** `quiver show` and `quiver diff`, which read indexes and none of their shards' media. */
 import { formatCount, plural } from '../../shared/wording.ts';
 import { readIndex } from '../formats/index/read.ts';
 import { totalOf } from '../formats/index/selection.ts';
 import { diffIndexes, type Change } from '../indexing/diff.ts';
 import { emit, print, table, terminalJob } from './terminal.ts';
 
-const SHOWN = 4;
+const SHARDS_SHOWN_AT_EACH_END = 2;
+const CHANGES_SHOWN = 10;
 
-function shortened(path: string, depth: number): string[] {
-  if (depth === 0) return [path];
+/** A path without its last `depth` parts, or undefined if it has no more than those. */
+function ancestorOf(path: string, depth: number): string | undefined {
+  if (depth === 0) return path;
   const parts = path.split('/').filter((part, i) => part !== '.' && (part !== '' || i === 0));
-  return depth < parts.length ? [parts.slice(0, -depth).join('/') || '/'] : [];
+  if (depth >= parts.length) return undefined;
+  return parts.slice(0, -depth).join('/') || '/';
 }
 
-export async function show(
+function firstAndLast(paths: string[]): string[] {
+  const shown = SHARDS_SHOWN_AT_EACH_END;
+  if (paths.length <= 2 * shown) return paths;
+  return [...paths.slice(0, shown), '…', ...paths.slice(-shown)];
+}
+
+/** Rows of a table, of which only the first has the label. */
+function labelled(label: string, lines: string[]): string[][] {
+  return lines.map((line, i) => [i === 0 ? label : '', line]);
+}
+
+export async function showCommand(
   file: string,
   flags: { arrowFiles?: boolean; depth: number },
 ): Promise<void> {
   const index = await readIndex(file);
   const { arrowFiles, buckets } = index;
   if (flags.arrowFiles) {
-    return new Set(arrowFiles.flatMap((path) => shortened(path, flags.depth))).forEach((path) =>
-      print(path),
-    );
+    const folders = new Set(arrowFiles.flatMap((path) => ancestorOf(path, flags.depth) ?? []));
+    return folders.forEach((folder) => print(folder));
   }
   const selections = buckets ? [...buckets.values()] : [index.selection];
   const distinct = selections.flat().reduce((sum, { rows }) => sum + rows.length, 0);
   const indices = selections.reduce((sum, selection) => sum + totalOf(selection), 0);
-  const shown =
-    arrowFiles.length > SHOWN
-      ? [...arrowFiles.slice(0, 2), '…', ...arrowFiles.slice(-2)]
-      : arrowFiles;
-  const labelled = (label: string, lines: string[]) =>
-    lines.map((line, i) => [i === 0 ? label : '', line]);
+  const shardCount = `${formatCount(arrowFiles.length)}, with ${plural(index.ends.at(-1) ?? 0, 'row')}`;
+  const description = index.dataType.flatMap((line) => line.split('\n')).map((line) => line.trim());
   print(`${file}: a ${buckets ? 'multireso' : 'base'} index`);
   print(
     table([
       ['Indices', `${formatCount(indices)}, of ${plural(distinct, 'distinct row')}`],
-      ...labelled('Shards', [
-        `${formatCount(arrowFiles.length)}, with ${plural(index.ends.at(-1) ?? 0, 'row')}`,
-        ...shown,
-      ]),
+      ...labelled('Shards', [shardCount, ...firstAndLast(arrowFiles)]),
       ...labelled('Config', [index.configFile].filter(Boolean)),
       ...labelled('Side file', [index.sideFile].filter(Boolean)),
-      ...labelled(
-        buckets ? 'Settings' : 'Rules',
-        index.dataType.flatMap((line) => line.split('\n')).map((line) => line.trim()),
-      ),
+      ...labelled(buckets ? 'Settings' : 'Rules', description),
     ]),
   );
   if (!buckets) return;
@@ -53,34 +57,30 @@ export async function show(
   print(table([...buckets].map(([name, selection]) => [name, formatCount(totalOf(selection))])));
 }
 
-export async function diff(a: string, b: string, flags: { json?: boolean }): Promise<void> {
+export async function diffCommand(a: string, b: string, flags: { json?: boolean }): Promise<void> {
   const changes: Change[] = [];
-  const keep = (change: Change) =>
-    void ((flags.json || changes.length < 10) && changes.push(change));
-  const counts = await diffIndexes(await readIndex(a), await readIndex(b), keep, terminalJob());
+  function collect(change: Change): void {
+    if (flags.json || changes.length < CHANGES_SHOWN) changes.push(change);
+  }
+  const counts = await diffIndexes(await readIndex(a), await readIndex(b), collect, terminalJob());
   if (flags.json) {
     for (const change of changes) await emit(`${JSON.stringify(change)}\n`);
     return;
   }
-  const names = {
-    added: 'added',
-    removed: 'removed',
-    repeated: 'repeated differently',
-    same: 'unchanged',
-  };
   print(
-    table(
-      (['added', 'removed', 'repeated', 'same'] as const).map((kind) => [
-        names[kind],
-        formatCount(counts[kind]),
-      ]),
-    ),
+    table([
+      ['added', formatCount(counts.added)],
+      ['removed', formatCount(counts.removed)],
+      ['repeated differently', formatCount(counts.repeated)],
+      ['unchanged', formatCount(counts.same)],
+    ]),
   );
   if (changes.length === 0) return;
+  const lines = changes.map(({ path, row, before, after }) => [
+    path,
+    `row ${row}`,
+    `×${before} → ×${after}`,
+  ]);
   print('First changes (--json prints all)');
-  print(
-    table(
-      changes.map(({ path, row, before, after }) => [path, `row ${row}`, `×${before} → ×${after}`]),
-    ),
-  );
+  print(table(lines));
 }

@@ -21,14 +21,14 @@ interface Flags extends ReadingFlags {
   column?: string;
 }
 
-/** Every row but the `wanted` one, and each once however often it is listed. */
+/** Lists every row except the `wanted` one. A row that is repeated is listed once. */
 function otherRows(shards: ShardInfo[], wanted: { shard: number; row: number }) {
   const seen = new Map(shards.map(({ file, rows }) => [file, new Uint8Array(rows)]));
   seen.get(shards[wanted.shard].file)?.fill(1, wanted.row, wanted.row + 1);
   return shards.flatMap(({ file, rows, selected }, shard) => {
-    const flags = seen.get(file) ?? new Uint8Array();
-    const unseen = [...(selected?.rows ?? countUpTo(rows))].filter((row) => !flags[row]);
-    for (const row of unseen) flags[row] = 1;
+    const isSeen = seen.get(file) ?? new Uint8Array();
+    const unseen = [...(selected?.rows ?? countUpTo(rows))].filter((row) => !isSeen[row]);
+    for (const row of unseen) isSeen[row] = 1;
     return unseen.map((row) => ({ shard, row }));
   });
 }
@@ -55,7 +55,7 @@ export async function similarCommand(path: string, flags: Flags): Promise<void> 
   const theirs = others.map(({ shard, row }) => vectors[shard][row]);
   const similarities = await similaritiesTo(wanted, theirs, job);
   const order = (await orderOfNumbers(similarities, true, job)).filter((at) => theirs[at]);
-  // A column that the data calls `similarity` gives way.
+  // The added column is named first, so that it keeps its name if the data has a `similarity` too.
   const added = { name: 'similarity', feature: value('float64') };
   const names = distinctNames([added, ...dataset.fields]);
   const namesInOrder = [...names.slice(1), names[0]];

@@ -18,12 +18,44 @@ import {
 import { fingerprint } from '../system/fingerprint.ts';
 import { hiddenBeside, withTarget } from '../system/lock.ts';
 import type { Job } from '../workers/job.ts';
-import type { SlurmFlags, Work } from './runner.ts';
+import type { Runner } from '../workers/pool.ts';
 import { emit, print, tell, terminalJob } from './terminal.ts';
 
-const USUAL_TASKS = 64;
+export interface SlurmFlags {
+  slurm?: boolean;
+  tasks?: number;
+  sbatch?: string[];
+  jobDir?: string;
+  detach?: boolean;
+  dryRun?: boolean;
+  target?: string;
+}
 
-async function report(folder: WorkFolder, job: Job): Promise<void> {
+/** What names a job's work folder if the command has no target. */
+export interface SlurmJobName {
+  /** The group of tasks that the command runs. */
+  group: string;
+  /** The path that the command works on. */
+  subject?: string;
+}
+
+/** What a command does, with whichever runner it is given for its tasks. */
+export type CommandWork = (runner: Runner, job: Job) => Promise<void>;
+
+/** One command on its way to the cluster. */
+interface Submission {
+  folder: WorkFolder;
+  flags: SlurmFlags;
+  /** The command's own arguments, with which the merging job runs it again. */
+  words: string[];
+  work: CommandWork;
+  job: Job;
+}
+
+const DEFAULT_TASKS = 64;
+
+/** Waits for the job to end, and prints what its merge printed. */
+async function printResult(folder: WorkFolder, job: Job): Promise<void> {
   await follow(folder, job);
   const log = folder.text('logs', 'merge.log').trimEnd();
   if (log) tell(log);
@@ -31,15 +63,13 @@ async function report(folder: WorkFolder, job: Job): Promise<void> {
     await emit(text);
 }
 
-/** Undefined if the command had nothing for a cluster to do, and has finished. */
-async function plan(
-  folder: WorkFolder,
-  isDry: boolean,
-  work: Work,
-  job: Job,
-): Promise<Planned | undefined> {
+/**
+ * Runs the command up to its first tasks, which the planning runner throws back instead of running.
+ * Undefined if the command had nothing for a cluster to do, and has finished.
+ */
+async function plan({ folder, flags, work, job }: Submission): Promise<Planned | undefined> {
   try {
-    await work(planningRunner(folder, isDry), job);
+    await work(planningRunner(folder, flags.dryRun ?? false), job);
     return undefined;
   } catch (error) {
     if (error instanceof Planned) return error;
@@ -47,80 +77,74 @@ async function plan(
   }
 }
 
-async function printScripts(
-  folder: WorkFolder,
-  flags: SlurmFlags,
-  command: string[],
-  work: Work,
-  job: Job,
-): Promise<void> {
-  const planned = await plan(folder, true, work, job);
+async function printScripts(submission: Submission): Promise<void> {
+  const { folder, flags, words } = submission;
+  const { sbatch = [], tasks: wantedTasks = DEFAULT_TASKS } = flags;
+  const planned = await plan(submission);
   if (!planned) return;
-  const most = await mostArrayTasks(requestedClusters(flags.sbatch ?? [])).catch(() => Infinity);
-  const { tasks } = planOf(planned, Math.min(flags.tasks ?? USUAL_TASKS, most));
-  const { array, merge } = sbatchArguments(folder, flags.sbatch ?? [], tasks.length);
+  const maxTasks = await mostArrayTasks(requestedClusters(sbatch)).catch(() => Infinity);
+  const { tasks } = planOf(planned, Math.min(wantedTasks, maxTasks));
+  const { array, merge } = sbatchArguments(folder, sbatch, tasks.length);
   const scripts = scriptsOf(
     folder,
-    command.filter((word) => word !== '--dry-run'),
+    words.filter((word) => word !== '--dry-run'),
   );
   const mergeArguments = merge({ id: 'ARRAY_ID', cluster: null });
-  print(
-    `# sbatch ${quoted(...array)}\n${scripts['task.sh']}\n# sbatch ${quoted(...mergeArguments)}\n${scripts['merge.sh']}`,
-  );
+  print(`# sbatch ${quoted(...array)}\n${scripts['task.sh']}`);
+  print(`# sbatch ${quoted(...mergeArguments)}\n${scripts['merge.sh']}`);
 }
 
-/** False if there is nothing to follow. */
-async function start(
-  folder: WorkFolder,
-  flags: SlurmFlags,
-  command: string[],
-  work: Work,
-  job: Job,
-): Promise<boolean> {
-  const most = await mostArrayTasks(requestedClusters(flags.sbatch ?? []));
+/** Submits the job, unless it is on the cluster already. Returns whether there is one to follow. */
+async function submit(submission: Submission): Promise<boolean> {
+  const { folder, flags, words } = submission;
+  const { sbatch = [] } = flags;
+  const maxTasks = await mostArrayTasks(requestedClusters(sbatch));
   if (await isActive(folder.jobName, folder.cluster())) {
     tell(`note: The job of ${folder.path} is still on the cluster, so no other is submitted.`);
     return true;
   }
   folder.claim();
-  const planned = await plan(folder, false, work, job);
+  const planned = await plan(submission);
   if (!planned) {
     folder.removeAll();
     return false;
   }
-  if ((flags.tasks ?? 0) > most)
+  if ((flags.tasks ?? 0) > maxTasks)
     tell(
-      `note: This cluster allows ${plural(most, 'task')} in an array, so each takes more of the work.`,
+      `note: This cluster allows ${plural(maxTasks, 'task')} in an array, so each takes more of the work.`,
     );
-  const own = planOf(planned, Math.min(flags.tasks ?? USUAL_TASKS, most));
-  await submitPlan(folder, own, command, flags.sbatch ?? []);
+  const arrayPlan = planOf(planned, Math.min(flags.tasks ?? DEFAULT_TASKS, maxTasks));
+  await submitPlan(folder, arrayPlan, words, sbatch);
+
   const cluster = folder.cluster();
+  const pieces = plural(planned.missing.length, 'piece');
+  const tasks = plural(arrayPlan.tasks.length, 'task');
   const where = cluster ? ` on ${cluster}` : '';
-  const reused = own.reused > 0 ? `, reusing ${plural(own.reused, 'finished piece')}` : '';
-  tell(
-    `Submitted ${plural(planned.missing.length, 'piece')} as ${plural(own.tasks.length, 'task')}${where}${reused}.`,
-  );
+  const reused =
+    arrayPlan.reused > 0 ? `, reusing ${plural(arrayPlan.reused, 'finished piece')}` : '';
+  tell(`Submitted ${pieces} as ${tasks}${where}${reused}.`);
   return true;
 }
 
-export async function onSlurm(
+/** Runs twice for each job: where the user typed the command, and then in the job that merges. */
+export async function runOnSlurm(
   flags: SlurmFlags,
-  { group, place = '' }: { group: string; place?: string },
-  work: Work,
+  { group, subject = '' }: SlurmJobName,
+  work: CommandWork,
 ): Promise<void> {
   const job = terminalJob();
-  const merging = process.env[MERGE_VARIABLE];
-  if (merging) return work(mergingRunner(new WorkFolder(merging)), job);
-  const folder = new WorkFolder(
-    flags.jobDir ??
-      hiddenBeside(flags.target ?? `${group}-${fingerprint(place).slice(0, 8)}`, 'slurm'),
-  );
-  const command = process.argv.slice(2);
-  if (flags.dryRun) return printScripts(folder, flags, command, work, job);
-  if (!(await withTarget(folder.path, () => start(folder, flags, command, work, job)))) return;
+  const folderToMerge = process.env[MERGE_VARIABLE];
+  if (folderToMerge) return work(mergingRunner(new WorkFolder(folderToMerge)), job);
+
+  const target = flags.target ?? `${group}-${fingerprint(subject).slice(0, 8)}`;
+  const folder = new WorkFolder(flags.jobDir ?? hiddenBeside(target, 'slurm'));
+  const submission = { folder, flags, words: process.argv.slice(2), work, job };
+  if (flags.dryRun) return printScripts(submission);
+  const isOnCluster = await withTarget(folder.path, () => submit(submission));
+  if (!isOnCluster) return;
   if (flags.detach) return print(`quiver status ${quoted(folder.path)}`);
   try {
-    await report(folder, job);
+    await printResult(folder, job);
   } catch (error) {
     if (isAbort(error)) await cancel(folder.jobName, folder.cluster());
     throw error;
@@ -129,10 +153,10 @@ export async function onSlurm(
 }
 
 /** Only looks on: Ctrl-C leaves the job running. */
-export function status(path: string): Promise<void> {
-  return report(new WorkFolder(path), terminalJob());
+export function statusCommand(path: string): Promise<void> {
+  return printResult(new WorkFolder(path), terminalJob());
 }
 
-export function slurmTask(path: string, number: number): Promise<void> {
+export function slurmTaskCommand(path: string, number: number): Promise<void> {
   return runArrayTask(new WorkFolder(path), number, terminalJob());
 }

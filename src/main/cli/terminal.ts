@@ -1,4 +1,7 @@
-/** A job that speaks on standard error: with a bar on a terminal, and in plain lines elsewhere. */
+/**
+ * All that commands write: results on standard output, and notes and progress on standard error.
+ * Progress is a bar on a terminal, and plain lines elsewhere.
+ */
 import { once } from 'node:events';
 import type { Progress } from '../../shared/api/jobs.ts';
 import { formatAmount, formatBytes, plural } from '../../shared/wording.ts';
@@ -9,7 +12,7 @@ const BAR_EVERY_MS = 80;
 const LINE_EVERY_MS = 2000;
 
 /** Names and captions come from data, and must not be able to drive the terminal. */
-export function printable(text: string): string {
+function printable(text: string): string {
   return text.replace(
     /(?![\n\t])\p{Cc}/gu,
     (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`,
@@ -30,52 +33,64 @@ function clearBar(): void {
   isBarShown = false;
 }
 
+/** Writes a note, a warning or an error. */
 export function tell(message: string): void {
   clearBar();
   process.stderr.write(`${printable(message)}\n`);
 }
 
+/** Writes a result that people read. */
 export function print(text: string): void {
   clearBar();
   process.stdout.write(`${printable(text)}\n`);
 }
 
-/** For data: nothing is escaped, and a slow reader slows the writer down. */
+/** Writes a result that programs read: nothing is escaped, and a slow reader slows the writer down. */
 export async function emit(text: string): Promise<void> {
   clearBar();
   if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+}
+
+function drawBar(progress: Progress): void {
+  const width = (process.stderr.columns || 80) - 1;
+  process.stderr.write(`\r${describe(progress, true).slice(0, width)}\x1b[K`);
+  isBarShown = true;
+}
+
+/** Shows progress now and then. A log also gets the end of each stage, however soon that comes. */
+function progressReporter(): Job['progress'] {
+  const { isTTY } = process.stderr;
+  let shownAt = 0;
+  let lastEnded = '';
+  return (progress) => {
+    const { label, done, total } = progress;
+    const now = performance.now();
+    const isDue = now - shownAt >= (isTTY ? BAR_EVERY_MS : LINE_EVERY_MS);
+    // Nearly every command opens shards, mostly at once, so that stage's end is not worth a line.
+    const isNewEnd = done === total && label !== lastEnded && label !== 'Opening shards';
+    if (!isDue && (isTTY || !isNewEnd)) return;
+    shownAt = now;
+    if (done === total) lastEnded = label;
+    if (isTTY) drawBar(progress);
+    else tell(describe(progress, false));
+  };
 }
 
 /** The first Ctrl-C cancels the job, which cleans up after itself. A second ends the process. */
 export function terminalJob(): Job {
   const controller = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => controller.abort());
-  const { isTTY } = process.stderr;
-  let shown = { label: '', at: 0 };
   return {
     signal: controller.signal,
     warn: (message) => tell(`warning: ${message}`),
-    progress(progress) {
-      const at = performance.now();
-      const isEnd =
-        progress.done === progress.total &&
-        progress.label !== shown.label &&
-        progress.label !== 'Opening shards';
-      if (at - shown.at < (isTTY ? BAR_EVERY_MS : LINE_EVERY_MS) && (isTTY || !isEnd)) return;
-      shown = { label: progress.done === progress.total ? progress.label : shown.label, at };
-      if (!isTTY) return tell(describe(progress, false));
-      process.stderr.write(
-        `\r${describe(progress, true).slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`,
-      );
-      isBarShown = true;
-    },
+    progress: progressReporter(),
   };
 }
 
 /** Lays rows out in columns. Those that hold only figures are aligned right. */
 export function table(rows: string[][]): string {
   const columns = (rows[0] ?? []).map((_, i) => ({
-    width: rows.reduce((most, row) => Math.max(most, row[i].length), 0),
+    width: rows.reduce((widest, row) => Math.max(widest, row[i].length), 0),
     isFigure: rows.every((row) => /^([−+]?[\d,.]+( \w+)?)?$/.test(row[i])),
   }));
   const pad = (cell: string, i: number) =>

@@ -1,7 +1,11 @@
-/** Parsers for the values of flags. What they throw is wrong usage, and exits with 2. */
+/**
+ * Parsers for the values of flags. What they throw is wrong usage, and exits with 2. The parser of a
+ * flag that may be repeated is given the `earlier` values, and returns all of them.
+ */
 import { InvalidArgumentError } from 'commander';
-import { isLayoutRule, LAYOUT_RULES, type LayoutRule } from '../../shared/api/layouts.ts';
-import type { PathPrefix } from '../indexing/target.ts';
+import { isLayoutRule, LAYOUT_RULES, type LayoutRule } from '../../../shared/api/layouts.ts';
+import { CHECK_NAMES, CHECKS, type Thresholds } from '../../../shared/api/quality.ts';
+import type { PathPrefix } from '../../indexing/target.ts';
 
 export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER) {
   return (text: string): number => {
@@ -11,14 +15,12 @@ export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER) {
   };
 }
 
-export const workerCount = wholeNumber(1, 1024);
-
+/** A size such as `500MB` or `1GiB`, in bytes. */
 export function byteSize(text: string): number {
   const [, amount, prefix, binary] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i?))?b?$/i.exec(text) ?? [];
-  const bytes = Math.round(
-    Number(amount) *
-      (binary ? 1024 : 1000) ** (prefix ? 'kmgt'.indexOf(prefix.toLowerCase()) + 1 : 0),
-  );
+  const base = binary ? 1024 : 1000;
+  const power = prefix ? 'kmgt'.indexOf(prefix.toLowerCase()) + 1 : 0;
+  const bytes = Math.round(Number(amount) * base ** power);
   if (bytes >= 1) return bytes;
   throw new InvalidArgumentError('Give a size such as 500MB or 1GiB.');
 }
@@ -47,4 +49,13 @@ export function layoutRules(text: string, earlier: LayoutRule[] = []): LayoutRul
   const given = text.split(',');
   if (given.every(isLayoutRule)) return [...earlier, ...given];
   throw new InvalidArgumentError(`The rules are ${LAYOUT_RULES.join(', ')}.`);
+}
+
+export function thresholds(text: string, earlier: Thresholds = {}): Thresholds {
+  const [name, value] = text.split('=');
+  const adjustable = CHECK_NAMES.filter((check) => CHECKS[check].scale);
+  const isAdjustable = adjustable.some((check) => check === name);
+  const isNumber = value?.trim() && Number.isFinite(Number(value));
+  if (isAdjustable && isNumber) return { ...earlier, [name]: Number(value) };
+  throw new InvalidArgumentError(`Write it as CHECK=NUMBER, for one of ${adjustable.join(', ')}.`);
 }

@@ -1,8 +1,9 @@
+/** The commands that make new columns or rows: by a model, or by a recipe. */
 import { Option, type Command } from 'commander';
-import { LIMITS, PROMPT_PRESETS } from '../../shared/captioning.ts';
-import { wholeNumber, workerCount } from './arguments.ts';
-import { readingCommand } from './dataset-commands.ts';
-import { withRunner, withSlurmOptions } from './runner.ts';
+import { LIMITS, PROMPT_PRESETS } from '../../../shared/captioning.ts';
+import { withRunner } from '../runner.ts';
+import { wholeNumber } from './arguments.ts';
+import { examples, withSlurmOptions, workersOption } from './options.ts';
 
 function limitOption(flags: string, description: string, name: keyof typeof LIMITS): Option {
   const { usual, most } = LIMITS[name];
@@ -40,32 +41,44 @@ function addCaptionCommand(program: Command): void {
     .addOption(limitOption('--max-side <pixels>', 'pictures are shrunk to this', 'maxSide'))
     .addOption(limitOption('--max-tokens <n>', 'the longest answer', 'maxTokens'))
     .addHelpText('after', '\nA key is read from QUIVER_API_KEY.')
+    .addHelpText(
+      'after',
+      examples('quiver caption pets --endpoint http://localhost:11434/v1 --model NAME'),
+    )
     .action(async (project, flags) =>
-      (await import('./caption.ts')).captionCommand(project, flags),
+      (await import('../caption.ts')).captionCommand(project, flags),
     );
 }
 
-export function addModelCommands(program: Command): void {
-  addCaptionCommand(program);
-  const embed = program
+function addEmbedCommand(program: Command): void {
+  const command = program
     .command('embed')
     .description('add a column of image embeddings, from an ONNX model')
     .argument('<project>', "the project's folder")
     .option('--model <dir>', "its folder, or hf://OWNER/NAME to fetch it (default: the project's)")
     .option('--output <name>', "which of the model's outputs to take (default: detected)")
     .addOption(new Option('--remove', 'take the column away again').conflicts(['model', 'slurm']))
-    .option('-w, --workers <n>', 'worker threads (default: all cores)', workerCount);
-  withSlurmOptions(embed).action(async (project, flags) => {
-    if (flags.output && !flags.model) embed.error("error: option '--output' needs --model");
-    const { embedCommand, removeEmbeddings } = await import('./embed.ts');
+    .addOption(workersOption())
+    .addHelpText('after', examples('quiver embed pets --model hf://Xenova/dinov2-small'));
+  withSlurmOptions(command).action(async (project, flags) => {
+    if (flags.output && !flags.model) command.error("error: option '--output' needs --model");
+    const { embedCommand, removeEmbeddings } = await import('../embed.ts');
     if (flags.remove) return removeEmbeddings(project);
-    const local = { workers: flags.workers, group: 'embed', place: project, isLazy: true };
-    return withRunner(flags, local, (runner, job) => embedCommand(project, flags, runner, job));
+    const options = { workers: flags.workers, group: 'embed', subject: project, isLazy: true };
+    return withRunner(flags, options, (runner, job) => embedCommand(project, flags, runner, job));
   });
-  readingCommand(program, 'similar', 'print the rows that are most like one row')
-    .requiredOption('--row <n>', 'its place in what `rows` prints, from 0', wholeNumber(0))
-    .option('--limit <n>', 'the most rows to print', wholeNumber(0), 10)
-    .option('--split <name>', 'only this split')
-    .option('--column <name>', 'the column of vectors (default: detected)')
-    .action(async (path, flags) => (await import('./similar.ts')).similarCommand(path, flags));
+}
+
+export function addChangingCommands(program: Command): void {
+  addCaptionCommand(program);
+  addEmbedCommand(program);
+  program
+    .command('run')
+    .description('transform a dataset by a recipe')
+    .argument('<recipe>', 'a YAML file with a source and steps')
+    .requiredOption('-t, --target <dir>', 'the dataset to write')
+    .option('--overwrite', 'replace the dataset at the target')
+    .addOption(workersOption())
+    .addHelpText('after', examples('quiver run recipe.yaml -t out'))
+    .action(async (path, flags) => (await import('../run.ts')).runCommand(path, flags));
 }
