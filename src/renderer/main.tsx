@@ -1,3 +1,4 @@
+/** The entry of the window. */
 // These come first, so that each view's own styles win over them.
 import './controls/tokens.css';
 import './controls/layout.css';

@@ -12,12 +12,12 @@ export interface CallOptions {
   onWarning?(warning: string): void;
 }
 
-interface Pending {
+interface PendingCall {
   id: string;
   name: CallName;
   input: unknown;
   signal?: AbortSignal;
-  hear(event: JobEvent<unknown>): void;
+  onEvent(event: JobEvent<unknown>): void;
 }
 
 const UNREACHABLE =
@@ -26,14 +26,15 @@ const UNREACHABLE =
 /** These start from a keystroke, and the engine can work on them while the window draws that. */
 const URGENT: CallName[] = ['evaluate'];
 
-/** Hands `send` the items that were added in one turn, or sooner when told to. */
-function gathering<Item>(send: (items: Item[]) => Promise<unknown>) {
+/** Returns a function that queues an item. `send` gets all that were queued in one turn, or `atOnce`. */
+function batching<Item>(send: (items: Item[]) => Promise<unknown>) {
   const items: Item[] = [];
   function flush() {
     while (items.length > 0) void send(items.splice(0, MAX_CALLS));
   }
   return (item: Item, atOnce = false) => {
-    if (items.push(item) === 1) queueMicrotask(flush);
+    items.push(item);
+    if (items.length === 1) queueMicrotask(flush);
     if (atOnce) flush();
   };
 }
@@ -42,7 +43,7 @@ function post(path: string, body: unknown): Promise<Response> {
   return fetch(`api/${path}`, { method: 'POST', body: JSON.stringify(body) });
 }
 
-const cancel = gathering<string>((ids) => post('cancel', ids).catch(() => undefined));
+const cancel = batching<string>((ids) => post('cancel', ids).catch(() => undefined));
 
 async function eachLine(body: ReadableStream<Uint8Array>, use: (line: string) => void) {
   const reader = body.getReader();
@@ -56,8 +57,8 @@ async function eachLine(body: ReadableStream<Uint8Array>, use: (line: string) =>
   }
 }
 
-const enqueue = gathering<Pending>(async (calls) => {
-  const open = new Map(calls.map((each) => [each.id, each]));
+const enqueue = batching<PendingCall>(async (calls) => {
+  const unanswered = new Map(calls.map((each) => [each.id, each]));
   const finished = new AbortController();
   let error = UNREACHABLE;
   try {
@@ -66,21 +67,25 @@ const enqueue = gathering<Pending>(async (calls) => {
       calls.map(({ id, name, input }) => ({ id, name, input })),
     );
     if (!response.ok || !response.body) throw new InputError(await response.text());
-    // Only now does the engine know the ids.
+    // Calls can be cancelled only from here on, once the engine knows their ids.
     for (const { id, signal } of calls) {
       if (signal?.aborted) cancel(id);
-      signal?.addEventListener('abort', () => open.has(id) && cancel(id), finished);
+      const cancelIfUnanswered = () => {
+        if (unanswered.has(id)) cancel(id);
+      };
+      signal?.addEventListener('abort', cancelIfUnanswered, { signal: finished.signal });
     }
     await eachLine(response.body, (line) => {
       const event: JobEvent<unknown> & { id: string } = JSON.parse(line);
-      open.get(event.id)?.hear(event);
-      if ('result' in event || 'error' in event) open.delete(event.id);
+      unanswered.get(event.id)?.onEvent(event);
+      if ('result' in event || 'error' in event) unanswered.delete(event.id);
     });
   } catch (thrown) {
+    // `fetch` throws a TypeError when the connection fails.
     if (!(thrown instanceof TypeError)) error = messageOf(thrown);
   }
   finished.abort();
-  open.forEach((each) => each.hear({ error }));
+  unanswered.forEach((each) => each.onEvent({ error }));
 });
 
 /** A cancelled call rejects once the engine has stopped working on it. */
@@ -91,18 +96,18 @@ export function call<Name extends CallName>(
 ): Promise<Results[Name]> {
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
-    function hear(event: JobEvent<Results[Name]>) {
+    function onEvent(event: JobEvent<Results[Name]>) {
       if ('progress' in event) onProgress?.(event.progress);
       else if ('warning' in event) onWarning?.(event.warning);
       else if (signal?.aborted) reject(signal.reason);
       else if ('error' in event) reject(new InputError(event.error));
       else resolve(event.result);
     }
-    enqueue({ id: crypto.randomUUID(), name, input, signal, hear }, URGENT.includes(name));
+    enqueue({ id: crypto.randomUUID(), name, input, signal, onEvent }, URGENT.includes(name));
   });
 }
 
-/** For a page that is being closed, and will hear no answer. False if the browser will not send it. */
+/** For a page that is being closed, and will get no answer. False if the browser will not send it. */
 export function callWhileLeaving<Name extends CallName>(name: Name, input: Inputs[Name]): boolean {
   return navigator.sendBeacon(`api/call/${name}`, JSON.stringify(input));
 }

@@ -84,7 +84,9 @@ export function FileBrowser({ title, want, start, resolve }: NonNullable<State['
             aria-current={entry.path === path}
             disabled={!entry.isFolder && want === 'folder'}
             onClick={() => (entry.isFolder ? enter(entry.path) : setTyped(entry.path))}
-            onDoubleClick={() => entry.isFolder || want === 'save' || finish([entry.path])}
+            onDoubleClick={() => {
+              if (!entry.isFolder && want !== 'save') finish([entry.path]);
+            }}
           >
             {entry.isFolder ? <Folder className="accent" /> : <File />}
             <span className="clip">{entry.name}</span>

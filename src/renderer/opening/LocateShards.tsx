@@ -4,8 +4,11 @@ import { PathField } from '../controls/PathField.tsx';
 import { setState, type State } from '../store/store.ts';
 import { open } from './open.ts';
 
-/** The two starts that differ, so that shards in sibling folders are found too. */
-export function movedPrefix(oldFolder: string, newFolder: string): { from: string; to: string } {
+/**
+ * The starts of two paths, without the end that they share, so that shards in sibling folders are
+ * found too. `/old/set/train` and `/mnt/new/set/train` give `/old` and `/mnt/new`.
+ */
+function movedPrefix(oldFolder: string, newFolder: string): { from: string; to: string } {
   const [from, to] = [oldFolder, newFolder].map((path) =>
     path.replace(/[\\/]+$/, '').split(/[\\/]/),
   );
@@ -17,6 +20,7 @@ export function movedPrefix(oldFolder: string, newFolder: string): { from: strin
   return { from: from.join('/'), to: to.join('/') || '/' };
 }
 
+/** Asks where an index's shards have moved to, and opens it again with that prefix. */
 export function LocateShards({ request, stored }: NonNullable<State['locating']>) {
   const [folder, setFolder] = useState('');
   const [, oldFolder, name = stored] = /^(.+)[\\/]([^\\/]+)$/.exec(stored) ?? [];

@@ -8,7 +8,7 @@ import { useRun } from '../controls/use-run.tsx';
 import { setState } from '../store/store.ts';
 import { open } from './open.ts';
 
-/** Enter does not run the script: only its button does. */
+/** Asks before a builder script is run. Enter does not run it: only its button does. */
 export function TrustScript({ script, target: suggested }: { script: string; target: string }) {
   const [target, setTarget] = useState(suggested);
   const [config, setConfig] = useState('');

@@ -5,9 +5,9 @@ import { desktop } from '../engine/desktop.ts';
 import { getState } from '../store/store.ts';
 import { addOrOpen } from './open.ts';
 
-const AT_ONCE = 4;
+const PARALLEL_UPLOADS = 4;
 
-interface Dropped {
+interface DroppedFile {
   name: string;
   file: File;
 }
@@ -20,52 +20,53 @@ function isFile(entry: FileSystemEntry): entry is FileSystemFileEntry {
   return entry.isFile;
 }
 
-async function gather(
+async function collectFiles(
   entry: FileSystemEntry,
-  into: Dropped[],
+  into: DroppedFile[],
   options: Required<CallOptions>,
 ): Promise<void> {
   const name = entry.fullPath.slice(1);
-  const unreadable = (reject: (error: Error) => void) => () =>
-    reject(
-      new InputError(
-        `The browser cannot read ${name}. Use Open, which reads the folder on the server.`,
-      ),
+  const unreadable = () =>
+    new InputError(
+      `The browser cannot read ${name}. Use Open, which reads the folder on the server.`,
     );
   options.signal.throwIfAborted();
-  if (isFile(entry))
-    into.push({
-      name,
-      file: await new Promise((resolve, reject) => entry.file(resolve, unreadable(reject))),
-    });
+  if (isFile(entry)) {
+    const file = await new Promise<File>((resolve, reject) =>
+      entry.file(resolve, () => reject(unreadable())),
+    );
+    into.push({ name, file });
+  }
   if (!isFolder(entry)) return;
   // A reader gives a hundred entries at a time, and then none.
-  for (const reader = entry.createReader(); ;) {
+  const reader = entry.createReader();
+  for (;;) {
     const entries = await new Promise<FileSystemEntry[]>((resolve, reject) =>
-      reader.readEntries(resolve, unreadable(reject)),
+      reader.readEntries(resolve, () => reject(unreadable())),
     );
     if (entries.length === 0) return;
-    await Promise.all(entries.map((child) => gather(child, into, options)));
+    await Promise.all(entries.map((child) => collectFiles(child, into, options)));
     options.onProgress({ label: 'Listing files', done: into.length, total: 0, unit: 'files' });
   }
 }
 
+/** Copies the files to the server, and returns the paths there of what was dropped. */
 async function upload(
   items: (FileSystemEntry | File)[],
   options: Required<CallOptions>,
 ): Promise<string[]> {
-  const files: Dropped[] = [];
+  const files: DroppedFile[] = [];
   for (const item of items) {
     if (item instanceof File) files.push({ name: item.name, file: item });
-    else await gather(item, files, options);
+    else await collectFiles(item, files, options);
   }
   if (files.length === 0) throw new InputError('What was dropped holds no files.');
   const drop = crypto.randomUUID();
-  const tops = new Set<string>();
+  const topPaths = new Set<string>();
   const total = files.reduce((sum, { file }) => sum + file.size, 0);
   let done = 0;
   async function send(): Promise<void> {
-    for (let next; (next = files.pop());) {
+    for (let next = files.pop(); next; next = files.pop()) {
       const query = new URLSearchParams({
         name: next.name,
         modified: String(next.file.lastModified),
@@ -76,21 +77,18 @@ async function upload(
         signal: options.signal,
       });
       if (!response.ok) throw new InputError(await response.text());
-      tops.add(await response.text());
-      options.onProgress({
-        label: 'Copying to the server',
-        done: (done += next.file.size),
-        total,
-        unit: 'bytes',
-      });
+      topPaths.add(await response.text());
+      done += next.file.size;
+      options.onProgress({ label: 'Copying to the server', done, total, unit: 'bytes' });
     }
   }
   try {
-    await Promise.all(Array.from({ length: AT_ONCE }, send));
-    return [...tops].sort();
+    await Promise.all(Array.from({ length: PARALLEL_UPLOADS }, send));
+    return [...topPaths].sort();
   } catch (error) {
+    // The other senders then find nothing left to send.
     files.length = 0;
-    if (tops.size > 0) await call('discardUpload', { paths: [...tops] });
+    if (topPaths.size > 0) await call('discardUpload', { paths: [...topPaths] });
     throw error;
   }
 }

@@ -1,5 +1,6 @@
 /** The ways that something gets opened. */
 import type { Inputs, OpenRequest } from '../../shared/api/calls.ts';
+import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
 import type { PickRequest } from '../../shared/api/desktop.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import { mediaKind } from '../../shared/features.ts';
@@ -9,64 +10,74 @@ import { sideForTile } from '../media/addresses.ts';
 import { freshDocuments } from '../store/documents.ts';
 import { requireSaved } from '../store/drafts.ts';
 import { askStatus, keepDocuments } from '../store/project.ts';
-import { getState, setState } from '../store/store.ts';
+import { getState, setState, type State } from '../store/store.ts';
 import { freshView } from '../store/view.ts';
 
 let opening: AbortController | undefined;
 let lastPicked: string | undefined;
 
+/** Puts a newly opened workspace on the screen, with nothing left of the one before. */
+function showWorkspace(
+  request: OpenRequest,
+  workspace: WorkspaceInfo,
+  firstRows: State['firstRows'],
+): void {
+  const folder = workspace.project?.folder;
+  const opened = folder ? { paths: [folder] } : { ...request, paths: workspace.paths };
+  const isSame = ({ paths }: OpenRequest) =>
+    [opened, workspace].some((each) => String(each.paths) === String(paths));
+  const hasMedia = workspace.fields.some(({ feature }) => mediaKind(feature));
+  setState({
+    ...freshDocuments(workspace.documents),
+    ...freshView(hasMedia ? 'gallery' : 'rows'),
+    workspace,
+    firstRows,
+    request: opened,
+    recent: [opened, ...getState().recent.filter((each) => !isSame(each))],
+    dropped: undefined,
+    shownSource: undefined,
+    joining: undefined,
+    isReadingPaused: false,
+    locating: undefined,
+    dialog: undefined,
+  });
+}
+
+/** Opens paths in place of what is open, once that is saved. A later call cancels an earlier one. */
 export async function open(
   request: OpenRequest,
   how: Pick<Inputs['open'], 'afresh' | 'relocation'> = {},
 ): Promise<void> {
-  const { track, fail, preferences } = getState();
+  const { track, tell, fail, preferences } = getState();
   const previewSide = sideForTile(preferences.tileSize);
+  const input = { ...request, ...how, upright: true, inPlace: true, previewSide };
   opening?.abort();
   try {
     await requireSaved();
     await keepDocuments();
-    const result = await track(
-      'Opening',
-      (options) =>
-        call('open', { ...request, ...how, upright: true, inPlace: true, previewSide }, options),
-      (opening = new AbortController()),
-    );
+    opening = new AbortController();
+    const result = await track('Opening', (options) => call('open', input, options), opening);
     if ('needsImport' in result) throw new Error('Data that is opened in place needs no import');
     if ('script' in result) return setState({ trusting: result });
     if ('missingShard' in result)
       return setState({ locating: { request, stored: result.missingShard } });
+
     const { workspace, firstRows } = result;
+    showWorkspace(request, workspace, firstRows);
     const folder = workspace.project?.folder;
-    const opened = folder ? { paths: [folder] } : { ...request, paths: workspace.paths };
-    const others = getState().recent.filter(
-      ({ paths }) => ![opened, workspace].some((each) => String(each.paths) === String(paths)),
-    );
-    setState({
-      ...freshDocuments(workspace.documents),
-      ...freshView(workspace.fields.some(({ feature }) => mediaKind(feature)) ? 'gallery' : 'rows'),
-      workspace,
-      firstRows,
-      request: opened,
-      recent: [opened, ...others],
-      dropped: undefined,
-      shownSource: undefined,
-      joining: undefined,
-      isReadingPaused: false,
-      locating: undefined,
-      dialog: undefined,
-    });
-    if (workspace.isRestored && folder)
-      getState().tell(`Opened the project ${fileName(folder)}, which has your changes to this.`, {
+    if (!folder) return;
+    if (workspace.isRestored)
+      tell(`Opened the project ${fileName(folder)}, which has your changes to this.`, {
         label: 'Start afresh',
         run: () => void open(request, { afresh: true }),
       });
-    if (folder) await askStatus(false);
+    await askStatus(false);
   } catch (error) {
     fail(error);
   }
 }
 
-/** Sources that are dropped on an open project may be meant for it. */
+/** Opens the paths, or asks first if they could instead be added to the open project. */
 export async function addOrOpen(paths: string[]): Promise<void> {
   const { workspace, fail } = getState();
   if (!workspace || workspace.index) return open({ paths });
@@ -99,7 +110,10 @@ export async function closeWorkspace(): Promise<void> {
   await call('close', {}).catch(getState().fail);
 }
 
-/** A native dialog on the desktop, and the server's folders in a browser. Empty if dismissed. */
+/**
+ * Asks the user for paths: in a native dialog on the desktop, and among the server's folders in a
+ * browser. Returns none if the dialog is dismissed.
+ */
 export async function pick(request: PickRequest): Promise<string[]> {
   if (!desktop) return new Promise((resolve) => setState({ picking: { ...request, resolve } }));
   const { workspace, recent } = getState();
@@ -123,6 +137,7 @@ export async function openSample(kind: 'images' | 'audio'): Promise<void> {
   );
 }
 
+/** Loads the preferences, and opens whatever Quiver was started with. */
 export async function startSession(): Promise<void> {
   try {
     const { preferences, recent, start, notices } = await call('session', {});

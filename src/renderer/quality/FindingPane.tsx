@@ -1,3 +1,4 @@
+/** What one check found: its threshold, its rows a page at a time, and the button that mends it. */
 import { ChevronLeft, ChevronRight, CircleCheck, Maximize2 } from 'lucide-react';
 import { useState } from 'react';
 import {
@@ -16,15 +17,19 @@ import { Media } from '../media/Media.tsx';
 import { setState, useStore, useWorkspace } from '../store/store.ts';
 import { accept } from './accept.ts';
 
-const PAGE = 48;
+const PAGE_SIZE = 48;
 
-const REMEDIES: Partial<Record<CheckName, [action: string, hint: string]>> = {
-  'exact-duplicates': ['Keep one of each', 'The first row of each file is kept.'],
-  'near-duplicates': ['Drop the other copies', 'The best copy is preselected.'],
-  lookalikes: ['Drop the other copies', 'Tick every picture that should stay.'],
-  outliers: ['Drop these', 'The least like any others first. Tick any that should stay.'],
-  leaks: ['Drop from train', 'The held-out copies stay.'],
-  imbalance: ['Repeat these', 'Small classes are listed up to 10 times.'],
+const DROP_THESE = { button: 'Drop these', hint: 'Worst first. Tick any that should stay.' };
+const REMEDIES: Partial<Record<CheckName, { button: string; hint: string }>> = {
+  'exact-duplicates': { button: 'Keep one of each', hint: 'The first row of each file is kept.' },
+  'near-duplicates': { button: 'Drop the other copies', hint: 'The best copy is preselected.' },
+  lookalikes: { button: 'Drop the other copies', hint: 'Tick every picture that should stay.' },
+  outliers: {
+    button: 'Drop these',
+    hint: 'The least like any others first. Tick any that should stay.',
+  },
+  leaks: { button: 'Drop from train', hint: 'The held-out copies stay.' },
+  imbalance: { button: 'Repeat these', hint: 'Small classes are listed up to 10 times.' },
 };
 
 interface CardProps {
@@ -84,13 +89,10 @@ export function FindingPane({ check, isGrouped, threshold, onThreshold }: Props)
     check,
     threshold,
     offset,
-    limit: PAGE,
+    limit: PAGE_SIZE,
   });
   const { title, scale } = CHECKS[check];
-  const [action, hint] = REMEDIES[check] ?? [
-    'Drop these',
-    'Worst first. Tick any that should stay.',
-  ];
+  const { button, hint } = REMEDIES[check] ?? DROP_THESE;
 
   /** A model may take two different pictures for copies, so several of a group can stay. */
   function tickFor(id: number, group: number[]): CardProps['choice'] {
@@ -102,6 +104,7 @@ export function FindingPane({ check, isGrouped, threshold, onThreshold }: Props)
     return { type: 'checkbox', name: `keep-${group[0]}`, checked, onChange };
   }
 
+  /** The row's control for keeping it. Of copies one stays, and of other findings any number. */
   function choiceFor(id: number, group: number[]): CardProps['choice'] {
     if (check === 'leaks' || check === 'exact-duplicates' || check === 'imbalance')
       return undefined;
@@ -113,18 +116,61 @@ export function FindingPane({ check, isGrouped, threshold, onThreshold }: Props)
       setKeep([...keep.filter((each) => !group.includes(each)), ...(checked ? [] : [id])]);
     return { type: isGrouped ? 'radio' : 'checkbox', name: `keep-${group[0]}`, checked, onChange };
   }
-  const cards = (samples: Sample[]) =>
-    samples.map((sample) => (
+
+  function cards(samples: Sample[]) {
+    const group = samples.map(({ id }) => id);
+    return samples.map((sample) => (
       <Card
         key={sample.id}
         sample={sample}
         column={page?.column ?? -1}
-        choice={choiceFor(
-          sample.id,
-          samples.map(({ id }) => id),
-        )}
+        choice={choiceFor(sample.id, group)}
       />
     ));
+  }
+
+  function content() {
+    if (error) return <Failure message={error.message} />;
+    if (!page) return <Loading />;
+    if (page.count === 0) return <Placeholder icon={CircleCheck} title="None found" />;
+    return (
+      <>
+        <div className="scroll" key={offset}>
+          {isGrouped ? (
+            page.groups.map(({ samples, more }) => (
+              <ul key={samples[0].id} className="samples copies" aria-label="Copies">
+                {cards(samples)}
+                {more > 0 && <li className="muted">and {formatCount(more)} more</li>}
+              </ul>
+            ))
+          ) : (
+            <ul className="samples">{page.groups.flatMap(({ samples }) => cards(samples))}</ul>
+          )}
+        </div>
+        <footer className="row tight">
+          <span className="muted grow clip" title={hint}>
+            {hint}
+          </span>
+          <span className="figure muted">
+            {formatCount(offset + 1)}–{formatCount(offset + page.groups.length)} of{' '}
+            {formatCount(page.count)}
+          </span>
+          <IconButton
+            label="Previous page"
+            icon={ChevronLeft}
+            disabled={offset === 0}
+            onClick={() => setOffset(offset - PAGE_SIZE)}
+          />
+          <IconButton
+            label="Next page"
+            icon={ChevronRight}
+            disabled={offset + PAGE_SIZE >= page.count}
+            onClick={() => setOffset(offset + PAGE_SIZE)}
+          />
+        </footer>
+      </>
+    );
+  }
 
   return (
     <section className="fill finding" aria-label={title}>
@@ -137,7 +183,7 @@ export function FindingPane({ check, isGrouped, threshold, onThreshold }: Props)
               disabled={!page?.count}
               onClick={() => void accept({ workspace, check, threshold, keep }).catch(fail)}
             >
-              {action}
+              {button}
             </button>
           )}
         </div>
@@ -163,49 +209,7 @@ export function FindingPane({ check, isGrouped, threshold, onThreshold }: Props)
           </label>
         )}
       </header>
-      {error ? (
-        <Failure message={error.message} />
-      ) : !page ? (
-        <Loading />
-      ) : page.count === 0 ? (
-        <Placeholder icon={CircleCheck} title="None found" />
-      ) : (
-        <>
-          <div className="scroll" key={offset}>
-            {isGrouped ? (
-              page.groups.map(({ samples, more }) => (
-                <ul key={samples[0].id} className="samples copies" aria-label="Copies">
-                  {cards(samples)}
-                  {more > 0 && <li className="muted">and {formatCount(more)} more</li>}
-                </ul>
-              ))
-            ) : (
-              <ul className="samples">{page.groups.flatMap(({ samples }) => cards(samples))}</ul>
-            )}
-          </div>
-          <footer className="row tight">
-            <span className="muted grow clip" title={hint}>
-              {hint}
-            </span>
-            <span className="figure muted">
-              {formatCount(offset + 1)}–{formatCount(offset + page.groups.length)} of{' '}
-              {formatCount(page.count)}
-            </span>
-            <IconButton
-              label="Previous page"
-              icon={ChevronLeft}
-              disabled={offset === 0}
-              onClick={() => setOffset(offset - PAGE)}
-            />
-            <IconButton
-              label="Next page"
-              icon={ChevronRight}
-              disabled={offset + PAGE >= page.count}
-              onClick={() => setOffset(offset + PAGE)}
-            />
-          </footer>
-        </>
-      )}
+      {content()}
     </section>
   );
 }

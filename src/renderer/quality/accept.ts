@@ -17,10 +17,11 @@ export async function accept(input: Inputs['accept']): Promise<void> {
   }
   if (remedy.files === 0) return tell('Every sample was spared, so no rule was added.');
   if (remedy.rule === 'drop') {
-    const lists = remedy.scoped?.map(({ split, ...list }) => ({
+    const listsBySplit = remedy.scoped?.map(({ split, ...list }) => ({
       name: split === 'train' ? name : `${name}_in_${split}`,
       ...list,
-    })) ?? [{ name, path: remedy.path }];
+    }));
+    const lists = listsBySplit ?? [{ name, path: remedy.path }];
     dropListed(...lists);
     return tellUndoable(`A rule now drops ${plural(remedy.files, 'file')}.`);
   }

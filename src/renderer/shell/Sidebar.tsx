@@ -28,7 +28,7 @@ interface FocusProps {
   count?: number;
 }
 
-/** Shows the rows that it counts, and is there only while there are some. */
+/** A count of some kind of rows, which a click shows. It is hidden while there are none. */
 function FocusItem({ kind, icon, label, count = 0 }: FocusProps) {
   const isShown = useStore((state) => state.query.focus?.kind === kind);
   if (count === 0 && !isShown) return null;

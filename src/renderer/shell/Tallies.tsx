@@ -9,7 +9,7 @@ import { showRows } from '../sources/actions.ts';
 import { getState, useStore } from '../store/store.ts';
 
 const FIRST_SHOWN = 8;
-const MOST_SHOWN = 1000;
+const MAX_SHOWN = 1000;
 const INDENT = 12;
 
 export function KeptOf({ kept, rows }: Pick<Tally, 'kept' | 'rows'>) {
@@ -26,12 +26,13 @@ export function KeptOf({ kept, rows }: Pick<Tally, 'kept' | 'rows'>) {
   );
 }
 
+/** Shows the first few of its children, and the rest on request. */
 function FirstFew({ children }: { children: ReactNode[] }) {
   const [showsAll, setShowsAll] = useState(false);
   const isLong = children.length > FIRST_SHOWN + 1;
   return (
     <>
-      {children.slice(0, isLong && !showsAll ? FIRST_SHOWN : MOST_SHOWN)}
+      {children.slice(0, isLong && !showsAll ? FIRST_SHOWN : MAX_SHOWN)}
       {isLong && (
         <button className="list-item nested muted" onClick={() => setShowsAll(!showsAll)}>
           {showsAll ? 'Show fewer' : `${formatCount(children.length - FIRST_SHOWN)} more…`}
@@ -41,11 +42,14 @@ function FirstFew({ children }: { children: ReactNode[] }) {
   );
 }
 
-/** Less those that hold nothing but one other folder, whose name then says both. */
+/**
+ * The folders as a tree, each with its depth. One that holds nothing but another folder is left out,
+ * and that one's label names both: `photos/2024`.
+ */
 function branchesOf(folders: Tally[]): (Tally & { label: string; depth: number })[] {
-  const isPassage = ({ name, rows }: Tally, at: number) =>
+  const holdsOnlyNext = ({ name, rows }: Tally, at: number) =>
     folders[at + 1]?.name.startsWith(`${name}/`) && folders[at + 1].rows === rows;
-  const shown = folders.filter((folder, at) => !isPassage(folder, at));
+  const shown = folders.filter((folder, at) => !holdsOnlyNext(folder, at));
   return shown.map((folder) => {
     const above = shown.filter(({ name }) => folder.name.startsWith(`${name}/`));
     const label = folder.name.slice((above.at(-1)?.name.length ?? -1) + 1);
@@ -61,10 +65,12 @@ export function Folders({
   tally: Outline['sources'][number];
 }) {
   const shown = useStore(({ query }) => (query.source === source.path ? query.folder : undefined));
-  // One that holds every row says nothing, unless it has a repeat.
   const repeatOf = (name: string) => source.folders.find((folder) => folder.name === name)?.repeat;
-  const telling = tally.folders.filter(({ name, rows }) => rows < tally.rows || repeatOf(name));
-  const common = tally.folders.findLast((folder) => !telling.includes(folder))?.name;
+  // A folder that holds every row would only repeat the source's line, unless it has a repeat.
+  const worthListing = tally.folders.filter(
+    ({ name, rows }) => rows < tally.rows || repeatOf(name),
+  );
+  const common = tally.folders.findLast((folder) => !worthListing.includes(folder))?.name;
   function toggle(name: string) {
     showRows(
       shown === name
@@ -75,7 +81,7 @@ export function Folders({
   return (
     <div role="group" aria-label={`Folders of ${fileName(source.path)}`}>
       <FirstFew>
-        {branchesOf(telling).map(({ name, label, depth, ...counts }) => (
+        {branchesOf(worthListing).map(({ name, label, depth, ...counts }) => (
           <button
             key={name}
             className="list-item nested"

@@ -1,3 +1,4 @@
+/** The window while something is open: the sidebar, the views, the rules, and their dialogs. */
 import * as Tabs from '@radix-ui/react-tabs';
 import { lazy, Suspense, useState, type ComponentType } from 'react';
 import { Group, Panel, Separator } from 'react-resizable-panels';

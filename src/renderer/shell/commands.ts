@@ -14,7 +14,10 @@ import { getState, openWorkspace, setState, type State } from '../store/store.ts
 import { IS_MAC } from './platform.ts';
 import { canShow } from './tabs.ts';
 
-/** True in a text field with an undo of its own. A config's has none, nor has a caption's until it is typed in. */
+/**
+ * True if the focus is in a text field whose Undo is the browser's. In a config's fields Undo is the
+ * project's, as it is in a caption's box until something is typed there.
+ */
 function isInPlainField(): boolean {
   const focused = document.activeElement;
   const isField = focused?.matches('textarea, input:not([type=checkbox], [type=range])') ?? false;
@@ -48,12 +51,15 @@ const IN_WORKSPACE: Partial<Record<CommandName, () => unknown>> = {
   search: () => document.querySelector<HTMLInputElement>('input[type=search]')?.select(),
   goTo: () => document.querySelector<HTMLInputElement>('.go-to input')?.select(),
   gallery: () => showAndFocus({ tab: 'gallery' }, '.gallery'),
-  captions: () =>
-    canShow('captions', openWorkspace()) &&
-    showAndFocus({ tab: 'captions' }, '.caption-box textarea'),
+  captions() {
+    if (canShow('captions', openWorkspace()))
+      showAndFocus({ tab: 'captions' }, '.caption-box textarea');
+  },
   rows: () => setState({ tab: 'rows' }),
   features: () => setState({ tab: 'features' }),
-  buckets: () => canShow('buckets', openWorkspace()) && setState({ tab: 'buckets' }),
+  buckets() {
+    if (canShow('buckets', openWorkspace())) setState({ tab: 'buckets' });
+  },
   quality: () => setState({ tab: 'quality' }),
   tags: () => showAndFocus({ sideTab: 'terms' }, '.terms input'),
   replace: () => editMany('shown'),
@@ -66,37 +72,41 @@ export function runCommand(name: CommandName): void {
   if ((name === 'undo' || name === 'redo') && isInPlainField())
     return void document.execCommand(name);
   void saveDrafts();
-  (ANYWHERE[name] ?? (workspace ? IN_WORKSPACE[name] : undefined))?.();
+  const available = workspace ? { ...ANYWHERE, ...IN_WORKSPACE } : ANYWHERE;
+  available[name]?.();
+}
+
+function isCommandName(name: string): name is CommandName {
+  return name in COMMANDS;
 }
 
 function commandFor(event: KeyboardEvent): CommandName | undefined {
-  if (!(IS_MAC ? event.metaKey : event.ctrlKey) || event.altKey) return undefined;
-  const keys = `CmdOrCtrl+${event.shiftKey && /^[a-z]$/i.test(event.key) ? 'Shift+' : ''}${event.key.toUpperCase()}`;
-  const isCommand = (name: string): name is CommandName => name in COMMANDS;
-  return keys === 'CmdOrCtrl+Y'
-    ? 'redo'
-    : Object.keys(COMMANDS)
-        .filter(isCommand)
-        .find((name) => COMMANDS[name].keys === keys);
+  const hasModifier = IS_MAC ? event.metaKey : event.ctrlKey;
+  if (!hasModifier || event.altKey) return undefined;
+  // Only with a letter is Shift part of a shortcut: some keyboards need it to type `/` or a digit.
+  const shift = event.shiftKey && /^[a-z]$/i.test(event.key) ? 'Shift+' : '';
+  const keys = `CmdOrCtrl+${shift}${event.key.toUpperCase()}`;
+  if (keys === 'CmdOrCtrl+Y') return 'redo';
+  return Object.keys(COMMANDS)
+    .filter(isCommandName)
+    .find((name) => COMMANDS[name].keys === keys);
+}
+
+function onKeyDown(event: KeyboardEvent): void {
+  const name = commandFor(event);
+  if (!name) return;
+  const isInEditor = document.activeElement?.closest('.monaco-editor');
+  // The editor has its own find, and comments a line with the keys that list the shortcuts.
+  if (isInEditor && (name === 'search' || name === 'shortcuts')) return;
+  event.preventDefault();
+  if (isInEditor) event.stopPropagation();
+  runCommand(name);
 }
 
 export function listenForCommands(): void {
-  desktop?.listen((message) =>
-    'open' in message ? void open({ paths: message.open }) : runCommand(message.command),
-  );
-  window.addEventListener(
-    'keydown',
-    (event) => {
-      const name = commandFor(event);
-      // The editor has its own find, and comments a line with the keys that list the shortcuts.
-      const isEditors =
-        (name === 'search' || name === 'shortcuts') &&
-        document.activeElement?.closest('.monaco-editor');
-      if (!name || isEditors) return;
-      event.preventDefault();
-      if (document.activeElement?.closest('.monaco-editor')) event.stopPropagation();
-      runCommand(name);
-    },
-    { capture: true },
-  );
+  desktop?.listen((message) => {
+    if ('open' in message) void open({ paths: message.open });
+    else runCommand(message.command);
+  });
+  window.addEventListener('keydown', onKeyDown, { capture: true });
 }

@@ -1,11 +1,12 @@
 /** The two configs. Their text is the only state: the form and the editor both change it here. */
+import type { StateCreator } from 'zustand';
 import type { DocumentName, Documents } from '../../shared/api/dataset.ts';
 import type { Evaluation } from '../../shared/api/evaluation.ts';
 import type { History } from '../../shared/api/project.ts';
 import { applyEdits, type Edit } from '../../shared/config/edit.ts';
-import type { Slice } from './store.ts';
+import type { JobsSlice } from './jobs.ts';
 
-export interface TextChange {
+interface ConflictingText {
   name: DocumentName;
   text: string;
 }
@@ -14,22 +15,23 @@ export interface DocumentsSlice {
   documents: Documents;
   /** Which one the editor shows, and Save saves. */
   activeDocument: DocumentName;
-  /** Rises with each change that is a step of its own in the project's history. */
+  /** Counts history steps: it rises with each change that Undo takes back on its own. */
   step: number;
   history: History;
   /** What a file now says, where it changed under unsaved edits. */
-  conflict?: TextChange;
+  conflict?: ConflictingText;
   evaluation?: Evaluation;
   /** The last funnel of a config that worked. */
   funnel?: Evaluation['funnel'];
   /** Rises whenever anything that depends on the verdicts must be asked for again. */
   revision: number;
-  /** Quick changes from one `source`, such as the keystrokes in one field, are undone as one. */
-  setText(name: DocumentName, text: string, source?: string): void;
-  edit(name: DocumentName, edits: Edit[], source?: string): void;
+  /** Quick changes from one `control`, such as the keystrokes in one field, are undone as one. */
+  setText(name: DocumentName, text: string, control?: string): void;
+  edit(name: DocumentName, edits: Edit[], control?: string): void;
 }
 
-const SAME_CHANGE_MS = 1000;
+/** Changes from one control that come within this time of each other are one history step. */
+export const SAME_CHANGE_MS = 1000;
 
 export function freshDocuments(documents: Documents) {
   return {
@@ -42,30 +44,33 @@ export function freshDocuments(documents: Documents) {
   };
 }
 
-export const documentsSlice: Slice<DocumentsSlice> = (set, get) => {
-  let last: { source?: string; step: number; at: number } = { step: 0, at: 0 };
+export const documentsSlice: StateCreator<DocumentsSlice & JobsSlice, [], [], DocumentsSlice> = (
+  set,
+  get,
+) => {
+  let last: { control?: string; step: number; at: number } = { step: 0, at: 0 };
   return {
     ...freshDocuments({ base: { text: '' }, multireso: { text: '' } }),
     revision: 0,
     step: 0,
-    setText(name, text, source) {
+    setText(name, text, control) {
       if (text === get().documents[name].text) return;
       const { documents, step } = get();
       const continues =
-        source !== undefined &&
-        source === last.source &&
+        control !== undefined &&
+        control === last.control &&
         step === last.step &&
         Date.now() - last.at < SAME_CHANGE_MS;
-      last = { source, step: continues ? step : step + 1, at: Date.now() };
+      last = { control, step: continues ? step : step + 1, at: Date.now() };
       set({
         documents: { ...documents, [name]: { ...documents[name], text } },
         step: last.step,
         history: { canUndo: true, canRedo: false },
       });
     },
-    edit(name, edits, source) {
+    edit(name, edits, control) {
       try {
-        get().setText(name, applyEdits(get().documents[name].text, edits), source);
+        get().setText(name, applyEdits(get().documents[name].text, edits), control);
       } catch (error) {
         get().fail(error);
       }

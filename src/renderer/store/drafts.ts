@@ -14,7 +14,7 @@ import { getState, openWorkspace, useStore } from './store.ts';
 /** A longer text may have been cut short for display, and saving that would lose its end. */
 export const MAX_EDITED_LENGTH = 100_000;
 
-/** With `asCaption`, the text is the row's caption, in whichever column that is. */
+/** One text of one row. With `asCaption` it is the row's caption, in whichever column that is. */
 export interface TextPlace {
   id: number;
   column: string;
@@ -28,7 +28,7 @@ export interface Draft extends TextPlace {
   /** True from when its box is left until it is saved. */
   isDue?: boolean;
   failure?: string;
-  /** The first revision whose rows have it. */
+  /** Once it is saved: the first revision in which the engine's rows have this text. */
   savedIn?: number;
 }
 
@@ -42,7 +42,10 @@ export const useDrafts = create<{ drafts: ReadonlyMap<string, Draft> }>(() => ({
   drafts: new Map(),
 }));
 
-/** By a row's later id, its first. A box may go by either for a moment, and must find the same draft. */
+/**
+ * Maps a row's new id to the one that it first had. A text box may use either for a moment after the
+ * source has changed, and must find the same draft.
+ */
 const firstIds = new Map<number, number>();
 
 function keyOf({ id, column }: TextPlace): string {
@@ -74,8 +77,9 @@ export function storedText(fields: Field[], row: Row, { column, asCaption }: Tex
 /** The draft to show in place of the row's own text, if there is one that the row does not have yet. */
 export function useDraft(place: TextPlace, dated: DatedRow | undefined): Draft | undefined {
   const draft = useDrafts(({ drafts }) => drafts.get(keyOf(place)));
-  const isAhead = draft?.savedIn === undefined || draft.savedIn > (dated?.revision ?? Infinity);
-  return isAhead ? draft : undefined;
+  const isNewerThanRow =
+    draft?.savedIn === undefined || draft.savedIn > (dated?.revision ?? Infinity);
+  return isNewerThanRow ? draft : undefined;
 }
 
 export function typeText(place: TextPlace, text: string, isAppended = false): void {
@@ -98,7 +102,7 @@ function forget(forgotten: Draft[]): void {
   useDrafts.setState({ drafts });
 }
 
-/** For a row that has another id since its source changed. */
+/** Gives a row's drafts to its new id, which it gets when its source changes. */
 export function moveDrafts(from: number, to: number): void {
   const moved = unsavedDrafts().filter(({ id, isDue }) => id === from && !isDue);
   firstIds.set(to, firstIds.get(from) ?? from);
@@ -149,14 +153,17 @@ export async function requireSaved(): Promise<void> {
 
 let hasRefusedClosing = false;
 
-/** The desktop's engine ends with its window, so that waits for the saving. A server outlasts the page. */
+/**
+ * Saves the drafts when the window closes. A server outlasts the page, so a last request is enough
+ * there. The desktop's engine ends with its window, so closing waits for the saving.
+ */
 function onClosing(event: BeforeUnloadEvent): void {
   const texts = unsavedDrafts();
   const { workspace, fail } = getState();
   if (!workspace || texts.length === 0) return;
   if (!desktop) {
-    const isSure = texts.every(({ failure, isAppended }) => !failure && !isAppended);
-    if (isSure && callWhileLeaving('saveTexts', { workspace: workspace.id, texts })) return;
+    const areComplete = texts.every(({ failure, isAppended }) => !failure && !isAppended);
+    if (areComplete && callWhileLeaving('saveTexts', { workspace: workspace.id, texts })) return;
     event.preventDefault();
     return void saveDrafts();
   }

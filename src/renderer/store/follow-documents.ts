@@ -8,16 +8,17 @@ const POLL_MS = 1000;
 
 let evaluating: AbortController | undefined;
 
-export async function evaluate(): Promise<void> {
+async function evaluate(): Promise<void> {
   const { workspace, documents, track } = getState();
   evaluating?.abort();
   if (!workspace) return;
   const texts = { base: documents.base.text, multireso: documents.multireso.text };
   const input = { workspace: workspace.id, texts, configPath: documents.base.file?.path };
+  evaluating = new AbortController();
   const evaluation = await track(
     'Counting',
     (options) => call('evaluate', input, options),
-    (evaluating = new AbortController()),
+    evaluating,
   );
   showEvaluation(workspace.id, evaluation);
 }
@@ -31,21 +32,24 @@ export function noteFile(name: DocumentName, path: string, text: string, adopt: 
   }));
 }
 
+/** Takes over a config file that another program has changed, unless the window has changed it too. */
 async function checkDisk(name: DocumentName): Promise<void> {
   const { file } = getState().documents[name];
-  const onDisk = file && (await call('readConfig', { path: file.path }));
+  if (!file) return;
+  const onDisk = await call('readConfig', { path: file.path });
   const now = getState().documents[name];
-  if (!file || typeof onDisk !== 'string' || now.file !== file || onDisk === file.text) return;
-  if (now.text === file.text || now.text === onDisk) noteFile(name, file.path, onDisk, true);
+  if (typeof onDisk !== 'string' || now.file !== file || onDisk === file.text) return;
+  const hasOwnChanges = now.text !== file.text && now.text !== onDisk;
+  if (!hasOwnChanges) noteFile(name, file.path, onDisk, true);
   else if (getState().conflict?.text !== onDisk) setState({ conflict: { name, text: onDisk } });
 }
 
 export function followDocuments(): void {
   useStore.subscribe((state, before) => {
-    const isOther = state.workspace?.id !== before.workspace?.id;
-    if (!isOther && state.documents === before.documents) return;
+    const isOtherWorkspace = state.workspace?.id !== before.workspace?.id;
+    if (!isOtherWorkspace && state.documents === before.documents) return;
     evaluate().catch(state.fail);
-    if (!isOther) keepSoon(state);
+    if (!isOtherWorkspace) keepSoon(state);
   });
   // Polled, because file watchers miss network disks and editors that replace the file.
   setInterval(

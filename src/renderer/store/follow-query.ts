@@ -1,4 +1,4 @@
-/** Has the engine work out each new view, and settles on it once it has. */
+/** Has the engine work out each new query. The views go on showing the last one until it has. */
 import { isAbort, messageOf } from '../../shared/errors.ts';
 import { call } from '../engine/call.ts';
 import { getState, setState, useStore } from './store.ts';
@@ -10,7 +10,8 @@ async function settle(): Promise<void> {
   const { workspace, query, revision, settled, track } = getState();
   running?.abort();
   if (!workspace) return;
-  const controller = (running = new AbortController());
+  const controller = new AbortController();
+  running = controller;
   const title = query.sort === settled?.query.sort ? 'Finding rows' : 'Sorting';
   try {
     const input = { workspace: workspace.id, query, offset: 0, limit: 0 };

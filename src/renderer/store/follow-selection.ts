@@ -1,4 +1,7 @@
-/** Keeps the selection on the same files when a source changes on disk, and its place when the view does. */
+/**
+ * Keeps the selection on the same files when a source changes on disk, which gives its rows new ids,
+ * and keeps the current row's position right when the view changes.
+ */
 import { call } from '../engine/call.ts';
 import { moveDrafts } from './drafts.ts';
 import { getState, setState, useStore } from './store.ts';
@@ -9,15 +12,16 @@ export async function followSelected(workspace: string): Promise<void> {
   const selected = selection === 'all' ? [] : [...selection];
   const ids = current ? [current.id, ...selected] : selected;
   if (ids.length === 0) return;
-  const followed = await call('follow', { workspace, ids });
-  const id = current ? followed[0] : null;
+  const newIds = await call('follow', { workspace, ids });
+  const id = current ? newIds[0] : null;
   const position = id === null ? -1 : await call('find', { workspace, query, id });
   const now = getState();
   if (now.workspace?.id !== workspace) return;
+  // The user has moved on meanwhile, so start again from where they are.
   if (now.current !== current || now.selection !== selection) return followSelected(workspace);
-  if (selected.length > 0 && followed.some((each, i) => each !== ids[i]))
+  if (selected.length > 0 && newIds.some((each, i) => each !== ids[i]))
     setState({
-      selection: new Set(followed.slice(-selected.length).flatMap((each) => each ?? [])),
+      selection: new Set(newIds.slice(-selected.length).flatMap((each) => each ?? [])),
     });
   if (!current) return;
   if (id === null)

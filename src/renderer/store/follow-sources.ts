@@ -4,13 +4,16 @@ import { isLoadingTiles } from '../media/loader.ts';
 import { askStatus, inTurn, keepDocuments } from './project.ts';
 import { getState, setState, useStore, type State } from './store.ts';
 
-/** The first screen of pictures comes first: it has this long to be asked for, and this long to arrive. */
+/** Reading waits this long for the first screen of pictures to be asked for. */
 const START_AFTER_MS = 700;
+/** It then waits for those pictures to arrive, but no longer than this in all. */
 const START_WITHIN_MS = 5000;
 const POLL_MS = 50;
+/** So few are read before anyone could notice, and need not wait. */
 const FEW_FILES = 200;
 const SHOW_EVERY_MS = 2000;
 
+/** The id of the workspace whose files are being read. */
 let readingFor: string | undefined;
 let refreshing: Promise<void> | undefined;
 
@@ -26,10 +29,9 @@ async function readFiles(workspace: string, unread: number): Promise<void> {
   const isOpen = () => getState().workspace?.id === workspace;
   readingFor = workspace;
   if (unread > FEW_FILES) await afterFirstScreen();
-  const showing = setInterval(
-    () => isOpen() && void askStatus(false).catch(() => undefined),
-    SHOW_EVERY_MS,
-  );
+  const showing = setInterval(() => {
+    if (isOpen()) askStatus(false).catch(() => undefined);
+  }, SHOW_EVERY_MS);
   try {
     if (isOpen())
       await track('Reading files', (options) => call('readFiles', { workspace }, options));
@@ -68,10 +70,13 @@ async function lookAgain(): Promise<void> {
 }
 
 export function refreshSources(): Promise<void> {
-  return (refreshing ??= lookAgain().finally(() => (refreshing = undefined)));
+  refreshing ??= lookAgain().finally(() => {
+    refreshing = undefined;
+  });
+  return refreshing;
 }
 
-/** A folder that has been listed before opens on what was last seen of it. */
+/** True while a folder shows what was last seen of it, and the disk has not been looked at again. */
 function isUnchecked({ evaluation, workspace }: State): boolean {
   return !!evaluation && !!workspace?.project?.isUnchecked;
 }
@@ -82,5 +87,7 @@ export function followSources(): void {
     const isNewlyUnchecked = isUnchecked(state) && !isUnchecked(before);
     if (isNewlyUnchecked) void afterFirstScreen().then(refreshSources);
   });
-  window.addEventListener('focus', () => getState().evaluation && void refreshSources());
+  window.addEventListener('focus', () => {
+    if (getState().evaluation) void refreshSources();
+  });
 }

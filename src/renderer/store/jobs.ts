@@ -1,7 +1,8 @@
+/** The jobs in the status bar, and the notes and errors that are shown above it. */
+import type { StateCreator } from 'zustand';
 import type { Progress } from '../../shared/api/jobs.ts';
 import { isAbort, messageOf } from '../../shared/errors.ts';
 import type { CallOptions } from '../engine/call.ts';
-import type { Slice } from './store.ts';
 
 export interface RunningJob {
   id: number;
@@ -14,7 +15,7 @@ export interface Toast {
   id: number;
   tone: 'error' | 'note';
   message: string;
-  /** With `step`, the toast is shown only while that is the latest change. */
+  /** With `step`, the toast is shown only while that history step is the latest. */
   action?: { label: string; run(): void; step?: number };
 }
 
@@ -37,30 +38,36 @@ export interface JobsSlice {
 const SHOW_AFTER_MS = 200;
 const NOTE_MS = 8000;
 const MAX_TOASTS = 3;
-let nextId = 0;
+let nextId = 1;
 
+/** False once a later change has made the toast's action, such as Undo, mean something else. */
 export function isCurrent({ action }: Toast, step: number): boolean {
   return (action?.step ?? step) === step;
 }
 
-export const jobsSlice: Slice<JobsSlice> = (set, get) => {
+export const jobsSlice: StateCreator<JobsSlice & { step: number }, [], [], JobsSlice> = (
+  set,
+  get,
+) => {
   function show(toast: Omit<Toast, 'id'>): number {
     const others = get().toasts.filter(
       (each) => each.message !== toast.message && isCurrent(each, get().step),
     );
-    set({ toasts: [...others, { ...toast, id: ++nextId }].slice(-MAX_TOASTS) });
-    return nextId;
+    const id = nextId++;
+    set({ toasts: [...others, { ...toast, id }].slice(-MAX_TOASTS) });
+    return id;
   }
   return {
     jobs: [],
     toasts: [],
     async track(title, work, controller = new AbortController()) {
-      let job: RunningJob = { id: ++nextId, title, cancel: () => controller.abort() };
-      const isShown = () => get().jobs.some(({ id }) => id === job.id);
+      const id = nextId++;
+      let job: RunningJob = { id, title, cancel: () => controller.abort() };
+      const isShown = () => get().jobs.some((each) => each.id === id);
       const timer = setTimeout(() => set({ jobs: [...get().jobs, job] }), SHOW_AFTER_MS);
       const onProgress = (progress: Progress) => {
         job = { ...job, progress };
-        if (isShown()) set({ jobs: get().jobs.map((each) => (each.id === job.id ? job : each)) });
+        if (isShown()) set({ jobs: get().jobs.map((each) => (each.id === id ? job : each)) });
       };
       try {
         return await work({
@@ -70,14 +77,16 @@ export const jobsSlice: Slice<JobsSlice> = (set, get) => {
         });
       } finally {
         clearTimeout(timer);
-        if (isShown()) set({ jobs: get().jobs.filter(({ id }) => id !== job.id) });
+        if (isShown()) set({ jobs: get().jobs.filter((each) => each.id !== id) });
       }
     },
     tell(message, action) {
       const id = show({ tone: 'note', message, action });
       setTimeout(() => get().dismiss(id), NOTE_MS);
     },
-    fail: (error) => void (isAbort(error) || show({ tone: 'error', message: messageOf(error) })),
+    fail(error) {
+      if (!isAbort(error)) show({ tone: 'error', message: messageOf(error) });
+    },
     dismiss: (id) => set({ toasts: get().toasts.filter((toast) => toast.id !== id) }),
   };
 };

@@ -1,3 +1,4 @@
+/** The two configs as parsed from their text, with what is wrong in them. */
 import type { DocumentName } from '../../shared/api/dataset.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
@@ -5,16 +6,18 @@ import type { Parsed } from '../../shared/config/reader.ts';
 import { spanAt, type Diagnostic } from '../../shared/config/yaml-tree.ts';
 import type { State } from './store.ts';
 
-function lastAnswer<Config>(parse: (text: string) => Parsed<Config>) {
+function rememberingLast<Config>(parse: (text: string) => Parsed<Config>) {
   let last: { text: string; parsed: Parsed<Config> } | undefined;
-  return (text: string) =>
-    (last?.text === text ? last : (last = { text, parsed: parse(text) })).parsed;
+  return (text: string) => {
+    if (last?.text !== text) last = { text, parsed: parse(text) };
+    return last.parsed;
+  };
 }
 
 /** Each text is parsed once, however many fields of the form ask. */
 const PARSERS = {
-  base: lastAnswer(parseBaseConfig),
-  multireso: lastAnswer((text) => parseMultiresoConfig(text)),
+  base: rememberingLast(parseBaseConfig),
+  multireso: rememberingLast((text) => parseMultiresoConfig(text)),
 };
 
 export function parsedBase({ documents }: State) {
@@ -28,7 +31,7 @@ export function parsedDocument(
   return PARSERS[name](documents[name].text);
 }
 
-/** What the validator says of a text, and what the data said of it. */
+/** The errors and warnings of a config: from its text, and from running it over the data. */
 export function diagnosticsOf(
   state: Pick<State, 'documents' | 'evaluation'>,
   name: DocumentName,

@@ -10,49 +10,59 @@ import { plural } from '../../shared/wording.ts';
 import { call, type CallOptions } from '../engine/call.ts';
 import { getState, openWorkspace, setState, type State } from './store.ts';
 
-const KEEP_AFTER_MS = 250;
+const SAVE_AFTER_MS = 250;
 
-let unkept: { workspace: string; documents: Documents; step: number } | undefined;
-let keptStep = -1;
-let keeping: Promise<unknown> = Promise.resolve();
+/** The latest change to the configs, until it is sent to the project. */
+let unsaved: { workspace: string; documents: Documents; step: number } | undefined;
+let savedStep = -1;
+let saving: Promise<unknown> = Promise.resolve();
 let timer: number | undefined;
-/** As they came from the project, so that they are not sent back to it. */
+/** The configs as they last came from the project, so that they are not sent back to it. */
 let adopted: Documents | undefined;
-/** Those that could not be kept. The project's older ones must not replace them. */
+/** The configs that the project failed to save. Its older ones must not replace them in the window. */
 let refused: Documents | undefined;
 
 /** Resolves once the project has every change that was made to the configs. */
 export function keepDocuments(): Promise<unknown> {
   clearTimeout(timer);
-  if (!unkept) return keeping;
-  const sent = unkept;
-  const { step, ...input } = sent;
-  const continues = step === keptStep;
-  unkept = undefined;
-  keptStep = step;
-  return (keeping = keeping
-    .then(() => call('saveDraft', { ...input, continues }))
-    .then(
-      () => (refused = undefined),
-      (error: unknown) => {
-        refused = sent.documents;
-        getState().fail(error);
-      },
-    ));
+  if (!unsaved) return saving;
+  const { step, workspace, documents } = unsaved;
+  const continues = step === savedStep;
+  unsaved = undefined;
+  savedStep = step;
+  saving = saving.then(async () => {
+    try {
+      await call('saveDraft', { workspace, documents, continues });
+      refused = undefined;
+    } catch (error) {
+      refused = documents;
+      getState().fail(error);
+    }
+  });
+  return saving;
 }
 
+async function saveAfterPause(): Promise<void> {
+  await keepDocuments();
+  // The first change makes the project, whose folder the window then has to learn.
+  if (!getState().workspace?.project?.folder) await askStatus(false);
+}
+
+/** Sends the configs to the project once typing pauses. An earlier history step is sent at once. */
 export function keepSoon({ workspace, documents, step }: State): void {
   if (!workspace || documents === adopted) return;
-  if (unkept?.step !== step) void keepDocuments();
-  unkept = { workspace: workspace.id, documents, step };
+  if (unsaved?.step !== step) void keepDocuments();
+  unsaved = { workspace: workspace.id, documents, step };
   clearTimeout(timer);
-  // The first change makes the project, whose place the window then has to learn.
-  const learn = () => (getState().workspace?.project?.folder ? undefined : askStatus(false));
-  timer = setTimeout(() => void keepDocuments().then(learn).catch(getState().fail), KEEP_AFTER_MS);
+  timer = setTimeout(() => void saveAfterPause().catch(getState().fail), SAVE_AFTER_MS);
 }
 
-/** Less whatever it names that is gone. */
-function queryFor({ fields, splits, project }: TableInfo, query: ViewQuery): ViewQuery {
+function isSameJson(a: unknown, b: unknown): boolean {
+  return JSON.stringify(a) === JSON.stringify(b);
+}
+
+/** The query without the columns, splits and sources that are gone. The same object if none is. */
+function withoutWhatIsGone({ fields, splits, project }: TableInfo, query: ViewQuery): ViewQuery {
   const has = (column: string) => columnIndex(fields, column) >= 0;
   const source = project?.sources.find(({ path }) => path === query.source)?.path;
   const mended = {
@@ -64,39 +74,42 @@ function queryFor({ fields, splits, project }: TableInfo, query: ViewQuery): Vie
     source,
     folder: source && query.folder,
   };
-  return JSON.stringify(mended) === JSON.stringify(query) ? query : mended;
+  return isSameJson(mended, query) ? query : mended;
 }
 
+/** Once a project has been made, it takes the place of what was opened, in the recent list too. */
+function pointAtProject({ recent, request }: State, folder: string | undefined): Partial<State> {
+  if (!folder || String(request?.paths) === folder) return {};
+  const project = { paths: [folder] };
+  const others = recent.slice(1).filter(({ paths }) => String(paths) !== folder);
+  return { request: project, recent: [project, ...others] };
+}
+
+/** Shows new verdicts. What is unchanged keeps its identity, so that React does not draw it again. */
 export function showEvaluation(id: string, evaluation: Evaluation): void {
   setState((state) => {
-    const { workspace, recent, request } = state;
+    const { workspace } = state;
     if (workspace?.id !== id) return {};
     const { table } = evaluation;
-    const isAlike = (a: unknown, b: unknown) => JSON.stringify(a) === JSON.stringify(b);
-    const updated = {
-      ...workspace,
-      ...table,
-      fields: isAlike(table.fields, workspace.fields) ? workspace.fields : table.fields,
-    };
-    const folder = table.project?.folder;
-    const own = folder && String(request?.paths) !== folder ? { paths: [folder] } : undefined;
-    const query = queryFor(table, state.query);
+    const fields = isSameJson(table.fields, workspace.fields) ? workspace.fields : table.fields;
+    const updated = { ...workspace, ...table, fields };
+    const query = withoutWhatIsGone(table, state.query);
     return {
       evaluation,
       query,
       funnel: evaluation.funnel ?? state.funnel,
       revision: state.revision + 1,
-      ...(query !== state.query && { settled: undefined }),
-      ...(!isAlike(updated, workspace) && { workspace: updated }),
-      ...(own && {
-        request: own,
-        recent: [own, ...recent.slice(1).filter(({ paths }) => String(paths) !== folder)],
-      }),
+      settled: query === state.query ? state.settled : undefined,
+      workspace: isSameJson(updated, workspace) ? workspace : updated,
+      ...pointAtProject(state, table.project?.folder),
     };
   });
 }
 
-/** Takes over what the project says now. Unless `isChanged`, the views are left alone if that is nothing new. */
+/**
+ * Takes the configs, the history and the verdicts from the project. If `isChanged` is false, the views
+ * ask for their rows again only if the verdicts differ from those shown.
+ */
 export async function askStatus(isChanged = true): Promise<void> {
   const before = getState();
   await keepDocuments();
@@ -104,17 +117,15 @@ export async function askStatus(isChanged = true): Promise<void> {
   const { evaluation, documents, ...history } = await call('status', {
     workspace: before.workspace.id,
   });
-  // A config that was changed meanwhile is being evaluated, and that will be the newer word.
+  // A config that was changed meanwhile is being evaluated, and that result will be newer.
   if (getState().documents !== before.documents) return;
   const differing = DOCUMENTS.find((name) => documents[name].text !== before.documents[name].text);
-  if (differing && refused !== before.documents)
-    setState({
-      documents: (adopted = documents),
-      activeDocument: differing,
-      step: before.step + 1,
-    });
+  if (differing && refused !== before.documents) {
+    adopted = documents;
+    setState({ documents, activeDocument: differing, step: before.step + 1 });
+  }
   setState({ history });
-  const isNew = JSON.stringify(evaluation) !== JSON.stringify(getState().evaluation);
+  const isNew = !isSameJson(evaluation, getState().evaluation);
   if ((isChanged || isNew) && (evaluation.funnel || evaluation.failure))
     showEvaluation(before.workspace.id, evaluation);
 }
@@ -126,13 +137,13 @@ export function inTurn<T>(work: () => Promise<T>): Promise<T> {
   return turns.take(work);
 }
 
-/** Ends the step that is being typed into a config, however soon the next keystroke comes. */
+/** Ends the history step that is being typed into a config, however soon the next keystroke comes. */
 export function finishStep(): Promise<unknown> {
   setState(({ step }) => ({ step: step + 1 }));
   return keepDocuments();
 }
 
-/** Makes one change to the project, and shows it in every view. Undefined if it failed, which is told. */
+/** Makes one change to the project, and shows it in every view. A failure is shown, and gives undefined. */
 export function changeProject<T>(
   title: string,
   change: (workspace: string, options: CallOptions) => Promise<T>,
@@ -159,7 +170,7 @@ function describeEdit({ cells, name, files }: Travelled): string {
     : `an edit of ${plural(cells, 'row')}`;
 }
 
-/** An edit is named, since its row may be out of sight. */
+/** Undoes or redoes one history step. If that is an edit, a note names it: its row may be out of sight. */
 export async function travel(direction: 'undo' | 'redo'): Promise<void> {
   const isUndo = direction === 'undo';
   const done = await changeProject(isUndo ? 'Undoing' : 'Redoing', (workspace, options) =>

@@ -1,4 +1,5 @@
-import { create, type StateCreator } from 'zustand';
+/** The window's one store. Each slice is a file beside this one, and the `follow-` files react to it. */
+import { create } from 'zustand';
 import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
 import { documentsSlice, type DocumentsSlice } from './documents.ts';
 import { jobsSlice, type JobsSlice } from './jobs.ts';
@@ -6,18 +7,17 @@ import { sessionSlice, type SessionSlice } from './session.ts';
 import { viewSlice, type ViewSlice } from './view.ts';
 
 export type State = SessionSlice & DocumentsSlice & ViewSlice & JobsSlice;
-export type Slice<Part> = StateCreator<State, [], [], Part>;
 
-export const useStore = create<State>()((...tools) => ({
-  ...sessionSlice(...tools),
-  ...documentsSlice(...tools),
-  ...viewSlice(...tools),
-  ...jobsSlice(...tools),
+export const useStore = create<State>()((...store) => ({
+  ...sessionSlice(...store),
+  ...documentsSlice(...store),
+  ...viewSlice(...store),
+  ...jobsSlice(...store),
 }));
 
 export const { getState, setState } = useStore;
 
-/** For the parts of the window that exist only while a dataset is open. */
+/** The open workspace, for the parts of the window that exist only while there is one. */
 export function openWorkspace({ workspace }: State = getState()): WorkspaceInfo {
   if (!workspace) throw new Error('No dataset is open');
   return workspace;

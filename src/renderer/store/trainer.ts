@@ -1,53 +1,55 @@
 /** The project's trainer. A change shows at once, and is sent to the project in order. */
 import type { Settings, TrainerChoice, TrainerName } from '../../shared/trainers/trainer.ts';
 import { call } from '../engine/call.ts';
+import { SAME_CHANGE_MS } from './documents.ts';
 import { askStatus, keepDocuments } from './project.ts';
 import { getState, openWorkspace, setState, useStore, type State } from './store.ts';
 
-const USUAL: TrainerChoice = { name: 'hunyuandit', settings: {} };
-const SAME_CHANGE_MS = 1000;
+const DEFAULT_TRAINER: TrainerChoice = { name: 'hunyuandit', settings: {} };
 
 let sending: Promise<unknown> = Promise.resolve();
-let last: { source?: string; step: number; at: number } = { step: -1, at: 0 };
+let last: { control?: string; step: number; at: number } = { step: -1, at: 0 };
 
 export function trainerOf({ unsentTrainer, workspace }: State = getState()): TrainerChoice {
-  return unsentTrainer ?? workspace?.project?.trainer ?? USUAL;
+  return unsentTrainer ?? workspace?.project?.trainer ?? DEFAULT_TRAINER;
 }
 
 export function useTrainer(): TrainerChoice {
   return useStore(trainerOf);
 }
 
-/** Quick changes from one `source`, such as the keystrokes in one field, are undone as one. */
-function change(trainer: TrainerChoice, source?: string): void {
+/** Quick changes from one `control`, such as the keystrokes in one field, are undone as one. */
+function change(trainer: TrainerChoice, control?: string): void {
   const { id: workspace } = openWorkspace();
   const { step, fail } = getState();
   const isSoon = step === last.step && Date.now() - last.at < SAME_CHANGE_MS;
-  const continues = isSoon && source !== undefined && source === last.source;
-  last = { source, step: step + 1, at: Date.now() };
+  const continues = isSoon && control !== undefined && control === last.control;
+  last = { control, step: step + 1, at: Date.now() };
   setState({ unsentTrainer: trainer, step: last.step });
   const isLatest = () => getState().unsentTrainer === trainer;
   sending = Promise.all([sending, keepDocuments()])
     .then(() => call('setTrainer', { workspace, trainer, continues }))
     .then(() => (isLatest() ? askStatus() : undefined))
     .catch(fail)
-    .finally(() => isLatest() && setState({ unsentTrainer: undefined }));
+    .finally(() => {
+      if (isLatest()) setState({ unsentTrainer: undefined });
+    });
 }
 
 export function chooseTrainer(name: TrainerName): void {
   change({ ...trainerOf(), name });
 }
 
-/** An undefined value gives a setting its default again. */
+/** A trainer's settings with some changed. An undefined value gives a setting its default again. */
 export function withSettings(name: TrainerName, changed: Settings): Settings {
   const all = Object.entries({ ...trainerOf().settings[name], ...changed });
   return Object.fromEntries(all.filter(([, value]) => value !== undefined));
 }
 
-export function changeSettings(name: TrainerName, changed: Settings, source?: string): void {
+export function changeSettings(name: TrainerName, changed: Settings, control?: string): void {
   const choice = trainerOf();
   change(
     { ...choice, settings: { ...choice.settings, [name]: withSettings(name, changed) } },
-    source,
+    control,
   );
 }

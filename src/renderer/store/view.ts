@@ -1,3 +1,5 @@
+/** Which rows the window shows, in which tab, and which of them are selected. */
+import type { StateCreator } from 'zustand';
 import type { TermKind } from '../../shared/api/captions.ts';
 import type { TableInfo } from '../../shared/api/dataset.ts';
 import {
@@ -8,7 +10,8 @@ import {
   type RowChoice,
   type ViewQuery,
 } from '../../shared/api/view.ts';
-import type { Slice } from './store.ts';
+import { mediaKind } from '../../shared/features.ts';
+import type { SessionSlice } from './session.ts';
 
 export type Tab =
   'gallery' | 'captions' | 'rows' | 'features' | 'buckets' | 'quality' | 'metrics' | 'problems';
@@ -41,10 +44,12 @@ export interface ViewSlice {
   termKind?: TermKind;
   /** The index that the open rows are being compared with. */
   comparison?: string;
+  /** Changes the query, and clears the selection. */
   narrow(change: Partial<ViewQuery>): void;
   /** Shows the rows behind a figure, in a view that lists rows. */
   reveal(focus: Focus): void;
   setFilter(column: string, filter: Filter | undefined): void;
+  /** The selection, in the form that calls take. */
   chosenRows(): RowChoice;
 }
 
@@ -55,7 +60,7 @@ export function countRows({ splits }: Pick<TableInfo, 'splits'>, split?: string)
     .reduce((sum, { rows }) => sum + rows, 0);
 }
 
-/** True if it shows whole splits in their stored order. */
+/** True if the query shows whole splits in their stored order. */
 export function isPlain({ show, focus, search, sort, filters, source }: ViewQuery): boolean {
   return show === 'all' && !focus && !search && !sort && !source && filters.length === 0;
 }
@@ -79,15 +84,12 @@ export function listsRows(tab: Tab): boolean {
 }
 
 export function freshView(tab: Tab) {
-  const unset = {
+  return {
     settled: undefined,
     viewError: undefined,
     current: undefined,
     jump: undefined,
     comparison: undefined,
-  };
-  return {
-    ...unset,
     tab,
     query: EVERYTHING,
     selection: new Set<number>(),
@@ -98,7 +100,7 @@ export function freshView(tab: Tab) {
   };
 }
 
-export const viewSlice: Slice<ViewSlice> = (set, get) => ({
+export const viewSlice: StateCreator<ViewSlice & SessionSlice, [], [], ViewSlice> = (set, get) => ({
   ...freshView('gallery'),
   narrow: (change) =>
     set({
@@ -109,9 +111,7 @@ export const viewSlice: Slice<ViewSlice> = (set, get) => ({
     }),
   reveal(focus) {
     const { tab, workspace } = get();
-    const hasMedia = workspace?.fields.some(
-      ({ feature }) => feature.kind === 'image' || feature.kind === 'audio',
-    );
+    const hasMedia = workspace?.fields.some(({ feature }) => mediaKind(feature));
     if (!listsRows(tab)) set({ tab: hasMedia ? 'gallery' : 'rows' });
     get().narrow({ focus, show: 'all' });
   },
