@@ -9,7 +9,7 @@ import { desktop } from '../engine/desktop.ts';
 import { sideForTile } from '../media/addresses.ts';
 import { freshDocuments } from '../store/documents.ts';
 import { requireSaved } from '../store/drafts.ts';
-import { askStatus, keepDocuments } from '../store/project.ts';
+import { askStatus, saveDocumentsToProject } from '../store/project.ts';
 import { getState, setState, type State } from '../store/store.ts';
 import { freshView } from '../store/view.ts';
 
@@ -54,7 +54,7 @@ export async function open(
   opening?.abort();
   try {
     await requireSaved();
-    await keepDocuments();
+    await saveDocumentsToProject();
     opening = new AbortController();
     const result = await track('Opening', (options) => call('open', input, options), opening);
     if ('needsImport' in result) throw new Error('Data that is opened in place needs no import');
@@ -101,7 +101,7 @@ export async function closeWorkspace(): Promise<void> {
   } catch (error) {
     return getState().fail(error);
   }
-  await keepDocuments();
+  await saveDocumentsToProject();
   setState({
     workspace: undefined,
     dialog: undefined,

@@ -28,7 +28,7 @@ export function StatusBar() {
 
 export function Toasts() {
   const toasts = useStore((state) => state.toasts);
-  const step = useStore((state) => state.step);
+  const step = useStore((state) => state.historyStep);
   const dismiss = useStore((state) => state.dismiss);
   return (
     <div className="toasts" aria-live="polite">

@@ -14,7 +14,7 @@ import { fileName } from '../../shared/config/describe.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { ClosePopover, Popover } from '../controls/Popover.tsx';
 import { open } from '../opening/open.ts';
-import { travel, undo } from '../store/project.ts';
+import { moveInHistory, undo } from '../store/project.ts';
 import { setState, useStore } from '../store/store.ts';
 import { runCommand } from './commands.ts';
 
@@ -54,7 +54,7 @@ function HistoryButtons() {
         label="Redo"
         icon={Redo2}
         disabled={!canRedo}
-        onClick={() => void travel('redo')}
+        onClick={() => void moveInHistory('redo')}
       />
     </>
   );

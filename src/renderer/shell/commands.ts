@@ -9,7 +9,7 @@ import { saveDocument } from '../rules/save.ts';
 import { pickAndAdd } from '../sources/actions.ts';
 import { saveDrafts } from '../store/drafts.ts';
 import { refreshSources } from '../store/follow-sources.ts';
-import { travel, undo } from '../store/project.ts';
+import { moveInHistory, undo } from '../store/project.ts';
 import { getState, openWorkspace, setState, type State } from '../store/store.ts';
 import { IS_MAC } from './platform.ts';
 import { canShow } from './tabs.ts';
@@ -45,7 +45,7 @@ const IN_WORKSPACE: Partial<Record<CommandName, () => unknown>> = {
     if (openWorkspace().project?.sources.some(({ isListed }) => isListed)) void refreshSources();
   },
   undo,
-  redo: () => travel('redo'),
+  redo: () => moveInHistory('redo'),
   addSource: pickAndAdd,
   refresh: refreshSources,
   search: () => document.querySelector<HTMLInputElement>('input[type=search]')?.select(),

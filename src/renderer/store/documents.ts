@@ -16,7 +16,7 @@ export interface DocumentsSlice {
   /** Which one the editor shows, and Save saves. */
   activeDocument: DocumentName;
   /** Counts history steps: it rises with each change that Undo takes back on its own. */
-  step: number;
+  historyStep: number;
   history: History;
   /** What a file now says, where it changed under unsaved edits. */
   conflict?: ConflictingText;
@@ -52,10 +52,10 @@ export const documentsSlice: StateCreator<DocumentsSlice & JobsSlice, [], [], Do
   return {
     ...freshDocuments({ base: { text: '' }, multireso: { text: '' } }),
     revision: 0,
-    step: 0,
+    historyStep: 0,
     setText(name, text, control) {
       if (text === get().documents[name].text) return;
-      const { documents, step } = get();
+      const { documents, historyStep: step } = get();
       const continues =
         control !== undefined &&
         control === last.control &&
@@ -64,7 +64,7 @@ export const documentsSlice: StateCreator<DocumentsSlice & JobsSlice, [], [], Do
       last = { control, step: continues ? step : step + 1, at: Date.now() };
       set({
         documents: { ...documents, [name]: { ...documents[name], text } },
-        step: last.step,
+        historyStep: last.step,
         history: { canUndo: true, canRedo: false },
       });
     },

@@ -1,7 +1,7 @@
 /** Keeps the counts, the project and the user's own files in step with the configs' text. */
 import { DOCUMENTS, type DocumentName } from '../../shared/api/dataset.ts';
 import { call } from '../engine/call.ts';
-import { keepSoon, showEvaluation } from './project.ts';
+import { saveDocumentsSoon, showEvaluation } from './project.ts';
 import { getState, setState, useStore } from './store.ts';
 
 const POLL_MS = 1000;
@@ -49,7 +49,7 @@ export function followDocuments(): void {
     const isOtherWorkspace = state.workspace?.id !== before.workspace?.id;
     if (!isOtherWorkspace && state.documents === before.documents) return;
     evaluate().catch(state.fail);
-    if (!isOtherWorkspace) keepSoon(state);
+    if (!isOtherWorkspace) saveDocumentsSoon(state);
   });
   // Polled, because file watchers miss network disks and editors that replace the file.
   setInterval(

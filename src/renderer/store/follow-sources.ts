@@ -1,7 +1,7 @@
 /** Reads the sources' files behind the views, and looks at the disk again when the window gains focus. */
 import { call } from '../engine/call.ts';
 import { isLoadingTiles } from '../media/loader.ts';
-import { askStatus, inTurn, keepDocuments } from './project.ts';
+import { askStatus, inTurn, saveDocumentsToProject } from './project.ts';
 import { getState, setState, useStore, type State } from './store.ts';
 
 /** Reading waits this long for the first screen of pictures to be asked for. */
@@ -58,7 +58,7 @@ async function lookAgain(): Promise<void> {
   const { workspace, track, fail } = getState();
   if (!workspace) return;
   try {
-    await inTurn(keepDocuments);
+    await inTurn(saveDocumentsToProject);
     await track('Looking for changes', (options) =>
       call('refresh', { workspace: workspace.id }, options),
     );

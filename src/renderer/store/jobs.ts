@@ -45,13 +45,13 @@ export function isCurrent({ action }: Toast, step: number): boolean {
   return (action?.step ?? step) === step;
 }
 
-export const jobsSlice: StateCreator<JobsSlice & { step: number }, [], [], JobsSlice> = (
+export const jobsSlice: StateCreator<JobsSlice & { historyStep: number }, [], [], JobsSlice> = (
   set,
   get,
 ) => {
   function show(toast: Omit<Toast, 'id'>): number {
     const others = get().toasts.filter(
-      (each) => each.message !== toast.message && isCurrent(each, get().step),
+      (each) => each.message !== toast.message && isCurrent(each, get().historyStep),
     );
     const id = nextId++;
     set({ toasts: [...others, { ...toast, id }].slice(-MAX_TOASTS) });

@@ -23,7 +23,7 @@ let adopted: Documents | undefined;
 let refused: Documents | undefined;
 
 /** Resolves once the project has every change that was made to the configs. */
-export function keepDocuments(): Promise<unknown> {
+export function saveDocumentsToProject(): Promise<unknown> {
   clearTimeout(timer);
   if (!unsaved) return saving;
   const { step, workspace, documents } = unsaved;
@@ -43,15 +43,15 @@ export function keepDocuments(): Promise<unknown> {
 }
 
 async function saveAfterPause(): Promise<void> {
-  await keepDocuments();
+  await saveDocumentsToProject();
   // The first change makes the project, whose folder the window then has to learn.
   if (!getState().workspace?.project?.folder) await askStatus(false);
 }
 
 /** Sends the configs to the project once typing pauses. An earlier history step is sent at once. */
-export function keepSoon({ workspace, documents, step }: State): void {
+export function saveDocumentsSoon({ workspace, documents, historyStep: step }: State): void {
   if (!workspace || documents === adopted) return;
-  if (unsaved?.step !== step) void keepDocuments();
+  if (unsaved?.step !== step) void saveDocumentsToProject();
   unsaved = { workspace: workspace.id, documents, step };
   clearTimeout(timer);
   timer = setTimeout(() => void saveAfterPause().catch(getState().fail), SAVE_AFTER_MS);
@@ -112,7 +112,7 @@ export function showEvaluation(id: string, evaluation: Evaluation): void {
  */
 export async function askStatus(isChanged = true): Promise<void> {
   const before = getState();
-  await keepDocuments();
+  await saveDocumentsToProject();
   if (!before.workspace) return;
   const { evaluation, documents, ...history } = await call('status', {
     workspace: before.workspace.id,
@@ -122,7 +122,7 @@ export async function askStatus(isChanged = true): Promise<void> {
   const differing = DOCUMENTS.find((name) => documents[name].text !== before.documents[name].text);
   if (differing && refused !== before.documents) {
     adopted = documents;
-    setState({ documents, activeDocument: differing, step: before.step + 1 });
+    setState({ documents, activeDocument: differing, historyStep: before.historyStep + 1 });
   }
   setState({ history });
   const isNew = !isSameJson(evaluation, getState().evaluation);
@@ -139,8 +139,8 @@ export function inTurn<T>(work: () => Promise<T>): Promise<T> {
 
 /** Ends the history step that is being typed into a config, however soon the next keystroke comes. */
 export function finishStep(): Promise<unknown> {
-  setState(({ step }) => ({ step: step + 1 }));
-  return keepDocuments();
+  setState(({ historyStep: step }) => ({ historyStep: step + 1 }));
+  return saveDocumentsToProject();
 }
 
 /** Makes one change to the project, and shows it in every view. A failure is shown, and gives undefined. */
@@ -171,7 +171,7 @@ function describeEdit({ cells, name, files }: Travelled): string {
 }
 
 /** Undoes or redoes one history step. If that is an edit, a note names it: its row may be out of sight. */
-export async function travel(direction: 'undo' | 'redo'): Promise<void> {
+export async function moveInHistory(direction: 'undo' | 'redo'): Promise<void> {
   const isUndo = direction === 'undo';
   const done = await changeProject(isUndo ? 'Undoing' : 'Redoing', (workspace, options) =>
     call('travel', { workspace, direction }, options),
@@ -180,11 +180,11 @@ export async function travel(direction: 'undo' | 'redo'): Promise<void> {
 }
 
 export function undo(): void {
-  void travel('undo');
+  void moveInHistory('undo');
 }
 
 /** Tells of the change that was just made, and offers to undo it for as long as it is the latest. */
 export function tellUndoable(message: string): void {
-  const { tell, step } = getState();
+  const { tell, historyStep: step } = getState();
   tell(message, { label: 'Undo', run: undo, step });
 }

@@ -2,7 +2,7 @@
 import type { Settings, TrainerChoice, TrainerName } from '../../shared/trainers/trainer.ts';
 import { call } from '../engine/call.ts';
 import { SAME_CHANGE_MS } from './documents.ts';
-import { askStatus, keepDocuments } from './project.ts';
+import { askStatus, saveDocumentsToProject } from './project.ts';
 import { getState, openWorkspace, setState, useStore, type State } from './store.ts';
 
 const DEFAULT_TRAINER: TrainerChoice = { name: 'hunyuandit', settings: {} };
@@ -21,13 +21,13 @@ export function useTrainer(): TrainerChoice {
 /** Quick changes from one `control`, such as the keystrokes in one field, are undone as one. */
 function change(trainer: TrainerChoice, control?: string): void {
   const { id: workspace } = openWorkspace();
-  const { step, fail } = getState();
+  const { historyStep: step, fail } = getState();
   const isSoon = step === last.step && Date.now() - last.at < SAME_CHANGE_MS;
   const continues = isSoon && control !== undefined && control === last.control;
   last = { control, step: step + 1, at: Date.now() };
-  setState({ unsentTrainer: trainer, step: last.step });
+  setState({ unsentTrainer: trainer, historyStep: last.step });
   const isLatest = () => getState().unsentTrainer === trainer;
-  sending = Promise.all([sending, keepDocuments()])
+  sending = Promise.all([sending, saveDocumentsToProject()])
     .then(() => call('setTrainer', { workspace, trainer, continues }))
     .then(() => (isLatest() ? askStatus() : undefined))
     .catch(fail)
