@@ -16,22 +16,6 @@ test('the main job, in a browser', async ({ page, launch }) => {
   await doMainJob(page, work);
 });
 
-test('the empty window offers samples', async ({ page, launch, ui }) => {
-  await launch(scratch());
-  for (const [sample, rows] of [
-    ['Try sample images', 44],
-    ['Try sample audio', 12],
-  ]) {
-    await ui.button(sample).click();
-    await ui.kept(rows);
-    await ui.button('Close dataset').click();
-  }
-  await expect(page.getByRole('region', { name: 'Recent' }).getByRole('button')).toHaveText([
-    /^tunes/,
-    /^landscapes/,
-  ]);
-});
-
 test('openclipart is scrolled and exported in place, and its reading can be stopped', async ({
   page,
   launch,

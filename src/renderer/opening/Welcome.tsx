@@ -28,7 +28,7 @@ export function Welcome() {
         </div>
       </section>
       <div className="row">
-        <span className="muted">Nothing at hand?</span>
+        <span className="muted">New here? Find the faults in a sample.</span>
         <button className="button" onClick={() => void openSample('images')}>
           <Images /> Try sample images
         </button>

@@ -10,6 +10,7 @@ import { sideForTile } from '../media/addresses.ts';
 import { freshDocuments } from '../store/documents.ts';
 import { requireSaved } from '../store/drafts.ts';
 import { askStatus, saveDocumentsToProject } from '../store/project.ts';
+import type { SampleKind } from '../store/session.ts';
 import { getState, setState, type State } from '../store/store.ts';
 import { freshView } from '../store/view.ts';
 
@@ -129,12 +130,15 @@ export async function pickAndOpen(want: 'folder' | 'files'): Promise<void> {
   if (paths.length > 0) await open({ paths });
 }
 
-export async function openSample(kind: 'images' | 'audio'): Promise<void> {
+export async function openSample(kind: SampleKind): Promise<void> {
   const { track, fail } = getState();
-  await track('Making the sample', (options) => call('sample', {}, options)).then(
-    (sample) => open({ paths: [sample[kind]] }),
-    fail,
-  );
+  try {
+    const folders = await track('Making the sample', (options) => call('sample', {}, options));
+    setState({ sample: { kind, folder: folders[kind] } });
+    await open({ paths: [folders[kind]] });
+  } catch (error) {
+    fail(error);
+  }
 }
 
 /** Loads the preferences, and opens whatever Quiver was started with. */

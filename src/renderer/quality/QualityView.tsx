@@ -10,37 +10,29 @@ import {
 import { formatCount, plural } from '../../shared/wording.ts';
 import { JobProgress } from '../controls/JobProgress.tsx';
 import { Failure, Loading, Placeholder } from '../controls/Placeholder.tsx';
-import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { canCompare } from '../models/similarity.ts';
-import { askStatus } from '../store/project.ts';
 import { setState, useStore, useWorkspace } from '../store/store.ts';
 import { FindingPane } from './FindingPane.tsx';
+import { CHECKING, runChecks } from './run-check.ts';
 import './quality.css';
-
-const TITLE = 'Checking';
 
 export function QualityView() {
   const info = useWorkspace();
   const workspace = info.id;
-  const { track, fail } = useStore.getState();
-  const isRunning = useStore(({ jobs }) => jobs.some(({ title }) => title === TITLE));
+  const isRunning = useStore(({ jobs }) => jobs.some(({ title }) => title === CHECKING));
   const [thresholds, setThresholds] = useState<Thresholds>({});
-  const [chosen, choose] = useState<CheckName>();
+  const chosen = useStore((state) => state.shownCheck);
+  const choose = (check: CheckName) => setState({ shownCheck: check });
   const [progress, setProgress] = useState<Progress>();
   const following = useCall('check', { workspace, start: false, thresholds }, true, setProgress);
   const { data: counts, error } = following;
   // New vectors may take minutes to compare, during which the counts are the old ones.
   const isCatchingUp = following.isFetching && progress && progress.done < progress.total;
 
-  const start = () =>
-    track(TITLE, (options) => call('check', { workspace, start: true, thresholds }, options)).then(
-      () => askStatus(),
-      fail,
-    );
-
   if (error) return <Failure message={error.message} />;
-  if (counts === undefined || isRunning) return <Loading label={isRunning ? TITLE : undefined} />;
+  if (counts === undefined || isRunning)
+    return <Loading label={isRunning ? CHECKING : undefined} />;
   if (!counts) {
     return (
       <Placeholder icon={ScanSearch} title="Find what is wrong">
@@ -48,7 +40,7 @@ export function QualityView() {
           Quiver decodes every file, and looks for broken, poor and duplicate samples. Results are
           kept, so a second check is quick.
         </p>
-        <button className="button primary" onClick={() => void start()}>
+        <button className="button primary" onClick={() => void runChecks(thresholds)}>
           Run the check
         </button>
       </Placeholder>
@@ -82,7 +74,7 @@ export function QualityView() {
         )}
         {isCatchingUp && (
           <div className="stack more-checks">
-            <JobProgress title={TITLE} progress={progress} />
+            <JobProgress title={CHECKING} progress={progress} />
           </div>
         )}
         {canCompare(info) && !info.project?.vectors && (

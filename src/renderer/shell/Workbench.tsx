@@ -13,6 +13,7 @@ import { WriteBackDialog } from '../edits/WriteBackDialog.tsx';
 import { ExportDialog } from '../export/ExportDialog.tsx';
 import { FeaturesView } from '../features/FeaturesView.tsx';
 import { GalleryView } from '../gallery/GalleryView.tsx';
+import { Guide } from '../guide/Guide.tsx';
 import { MetricsView } from '../metrics/MetricsView.tsx';
 import { AskModelDialog } from '../models/AskModelDialog.tsx';
 import { ModelNotices } from '../models/ModelNotices.tsx';
@@ -61,6 +62,7 @@ function Views() {
             </Tabs.Trigger>
           ))}
         </Tabs.List>
+        <Guide />
         <UnsavedNotice />
         <ProjectNotices />
         <ModelNotices />

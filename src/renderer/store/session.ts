@@ -19,6 +19,8 @@ export type DialogName =
   | 'vectors'
   | 'pick-varied';
 
+export type SampleKind = 'images' | 'audio';
+
 export type EditScope = 'selected' | 'shown' | 'all';
 
 export interface SessionSlice {
@@ -29,6 +31,8 @@ export interface SessionSlice {
   workspace?: WorkspaceInfo;
   /** What opens this workspace again. */
   request?: OpenRequest;
+  /** The sample that the user asked for. Its guide shows while it is open, until that is closed. */
+  sample?: { kind: SampleKind; folder: string };
   /** What was dropped on an open project, and waits to be added or opened. */
   dropped?: { paths: string[]; entries: string[]; isTable: boolean };
   /** The path of the source whose panel is open. */

@@ -2,6 +2,7 @@
 import type { StateCreator } from 'zustand';
 import type { TermKind } from '../../shared/api/captions.ts';
 import type { TableInfo } from '../../shared/api/dataset.ts';
+import type { CheckName } from '../../shared/api/quality.ts';
 import {
   EVERYTHING,
   type Filter,
@@ -42,6 +43,8 @@ export interface ViewSlice {
   /** Set where the user has chosen which text is the caption, and whether it is made of tags. */
   captionColumn?: string;
   termKind?: TermKind;
+  /** The check that the user has picked in the Quality view. */
+  shownCheck?: CheckName;
   /** The index that the open rows are being compared with. */
   comparison?: string;
   /** Changes the query, and clears the selection. */
@@ -90,6 +93,7 @@ export function freshView(tab: Tab) {
     current: undefined,
     jump: undefined,
     comparison: undefined,
+    shownCheck: undefined,
     tab,
     query: EVERYTHING,
     selection: new Set<number>(),
