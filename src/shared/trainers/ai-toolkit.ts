@@ -16,6 +16,7 @@ import {
 } from './settings.ts';
 import type { Bucketing, FolderLayout, Picker, Settings, Setup, Trainer } from './trainer.ts';
 
+/** The trainer's own settings that are only copied into its config. */
 const PASSED_ON = {
   trigger_word: words.optional(),
   default_caption: words.optional(),
@@ -42,26 +43,30 @@ const schema = z.object({
 });
 type Values = z.infer<typeof schema>;
 
-const STEPS: [number, string][] = [
+/** The values of `step`, each with the models that need it. */
+const STEP_CHOICES: [number, string][] = [
   [16, 'SD1, SDXL, FLUX.2, Kontext, Z-Image, HiDream, Wan 14B'],
   [32, 'FLUX.1, SD3, Qwen-Image, Chroma, Wan 5B, LTX-2'],
 ];
 
-/** Of the four sizes around the scaled picture, it takes the one nearest in area that is not too large. */
+/**
+ * Makes a picker that scales a picture down to `area` and rounds each side up or down to a multiple
+ * of `step`. Of those four sizes it takes the one nearest in area that is not too large.
+ */
 function pickerFor(area: number, step: number, list: BucketList): Picker {
   return (width, height) => {
     const wanted = Math.min(width * height, area);
     const scale = Math.sqrt(wanted / (width * height));
     const across = (width * scale) / step;
     const down = (height * scale) / step;
-    const leastDown = Math.max(1, Math.floor(down));
+    const minDown = Math.max(1, Math.floor(down));
     let bestWidth = Math.max(1, Math.floor(across));
-    let bestHeight = leastDown;
+    let bestHeight = minDown;
     let bestError = Infinity;
-    const mostAcross = Math.ceil(across);
-    const mostDown = Math.ceil(down);
-    for (let x = bestWidth; x <= mostAcross; x++) {
-      for (let y = leastDown; y <= mostDown; y++) {
+    const maxAcross = Math.ceil(across);
+    const maxDown = Math.ceil(down);
+    for (let x = bestWidth; x <= maxAcross; x++) {
+      for (let y = minDown; y <= maxDown; y++) {
         const pixels = x * y * step * step;
         if (pixels > area || Math.abs(pixels - wanted) >= bestError) continue;
         bestError = Math.abs(pixels - wanted);
@@ -119,7 +124,7 @@ function setUp(given: Settings): Setup {
     controls: [
       { key: 'resolution', label: 'Resolutions' },
       { key: 'batch_size', label: 'Batch size' },
-      { key: 'step', label: 'Step, which the model sets', choices: STEPS },
+      { key: 'step', label: 'Step, which the model sets', choices: STEP_CHOICES },
     ],
     bucketing: () => bucketingOf(values),
     batching: {

@@ -18,7 +18,7 @@ export const TRAINERS: Record<TrainerName, Trainer> = {
   'diffusion-pipe': diffusionPipe,
 };
 
-/** Refuses a key that the trainer does not have, and gives the others in their usual spelling. */
+/** Returns the settings under their usual keys. Refuses a key that the trainer does not have. */
 export function checkedKeys(name: TrainerName, given: Settings): Settings {
   const { keys, respell } = TRAINERS[name];
   const unknown = Object.keys(given).find((key) => !keys.includes(key));
@@ -27,16 +27,20 @@ export function checkedKeys(name: TrainerName, given: Settings): Settings {
   return respell?.(given) ?? given;
 }
 
-/** A trainer with its settings, ready to be asked. */
+/** A named trainer, set up with its settings. */
 export interface Training extends Setup {
   name: TrainerName;
-  /** Without the defaults, which may follow from other settings. */
+  /**
+   * The settings that the user gave, without the defaults, which may follow from other settings.
+   */
   given: Settings;
 }
 
-/** Each of `layers` replaces settings of those before it. */
-export function trainingOf(name: TrainerName, ...layers: (Settings | undefined)[]): Training {
-  const entries = layers.flatMap((layer) => Object.entries(checkedKeys(name, layer ?? {})));
+/** Sets a trainer up. Each of `overrides` replaces settings of those before it. */
+export function trainingOf(name: TrainerName, ...overrides: (Settings | undefined)[]): Training {
+  const entries = overrides.flatMap((settings) =>
+    Object.entries(checkedKeys(name, settings ?? {})),
+  );
   const given = Object.fromEntries(entries);
   return { ...TRAINERS[name].setUp(given), name, given };
 }

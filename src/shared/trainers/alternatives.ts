@@ -1,4 +1,4 @@
-/** Comparisons that suit more than one trainer. */
+/** Variations of the settings that more than one trainer offers for comparison. */
 import type { Setup } from './trainer.ts';
 
 type Alternatives = Setup['alternatives'];
@@ -12,7 +12,7 @@ export function otherResolutions(key = 'resolution'): Alternatives {
   }));
 }
 
-/** Smaller batches waste less of a thin bucket. */
+/** Offers half the batch size, and 1. Smaller batches waste less of a thin bucket. */
 export function smallerBatches(size: number): Alternatives {
   return [...new Set([Math.ceil(size / 2), 1])].map((smaller) => ({
     title: `Batch size ${smaller}`,
@@ -20,7 +20,8 @@ export function smallerBatches(size: number): Alternatives {
   }));
 }
 
-export function upscalingSwitched(isOff: boolean): Alternatives {
-  const title = isOff ? 'With upscaling' : 'No upscaling';
-  return [{ title, settings: { bucket_no_upscale: !isOff } }];
+/** Offers the opposite of the current `bucket_no_upscale`. */
+export function upscalingSwitched(isUpscalingOff: boolean): Alternatives {
+  const title = isUpscalingOff ? 'With upscaling' : 'No upscaling';
+  return [{ title, settings: { bucket_no_upscale: !isUpscalingOff } }];
 }

@@ -1,4 +1,4 @@
-/** The steps that several trainers take in picking a bucket, rounded as Python rounds them. */
+/** The arithmetic that several trainers use to pick a bucket, rounded as Python rounds it. */
 import type { Size } from '../buckets.ts';
 import { TOO_SMALL_FOR_BUCKET } from './trainer.ts';
 
@@ -6,7 +6,7 @@ export function down(value: number, step: number): number {
   return Math.floor(value / step) * step;
 }
 
-/** Halves go to the even neighbour, unlike in `Math.round`. */
+/** Rounds as Python does: halves go to the even neighbour, unlike in `Math.round`. */
 export function roundToEven(value: number): number {
   const rounded = Math.round(value);
   return rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
@@ -22,7 +22,7 @@ export function near(value: number, step: number): number {
  */
 export function nearestOf(values: number[]): (value: number) => number {
   const sorted = Float64Array.from(new Set(values)).sort();
-  const firsts = Int32Array.from(sorted, (value) => values.indexOf(value));
+  const firstPositions = Int32Array.from(sorted, (value) => values.indexOf(value));
   return (value) => {
     let above = 0;
     for (let last = sorted.length - 1; above < last;) {
@@ -30,14 +30,14 @@ export function nearestOf(values: number[]): (value: number) => number {
       if (sorted[middle] < value) above = middle + 1;
       else last = middle;
     }
-    if (above === 0) return firsts[0];
-    const lead = Math.abs(sorted[above] - value) - Math.abs(sorted[above - 1] - value);
-    if (lead === 0) return Math.min(firsts[above - 1], firsts[above]);
-    return firsts[lead > 0 ? above - 1 : above];
+    if (above === 0) return firstPositions[0];
+    const aboveFartherBy = Math.abs(sorted[above] - value) - Math.abs(sorted[above - 1] - value);
+    if (aboveFartherBy === 0) return Math.min(firstPositions[above - 1], firstPositions[above]);
+    return firstPositions[aboveFartherBy > 0 ? above - 1 : above];
   };
 }
 
-/** Each size once, both ways round, by width and then by height. */
+/** Returns each size both upright and on its side, once, sorted by width and then by height. */
 export function bothWaysRound(sizes: Size[]): Size[] {
   const all = sizes.flatMap(({ width, height }) => [
     { width, height },
@@ -53,7 +53,7 @@ function keyOf(width: number, height: number): number {
 
 const SLOTS = 0x10000;
 
-/** Sides of buckets are nearly always multiples of 8, and below 2,048. */
+/** Hashes a size to a slot. Sides of buckets are nearly always multiples of 8, and below 2,048. */
 function slotOf(width: number, height: number): number {
   return (((width >> 3) << 8) ^ (height >> 3)) & (SLOTS - 1);
 }
@@ -66,13 +66,13 @@ export class BucketList {
 
   /** Two lists may share `buckets`. A size that both meet is then two buckets. */
   constructor(
-    table: Size[] = [],
+    initial: Size[] = [],
     readonly buckets: Size[] = [],
   ) {
-    for (const { width, height } of table) this.add(width, height);
+    for (const { width, height } of initial) this.add(width, height);
   }
 
-  /** -1 if there is no such bucket. */
+  /** Returns the number of the bucket of this size, or -1 if there is none. */
   find(width: number, height: number): number {
     const slot = slotOf(width, height);
     const number = this.recent[slot];
@@ -82,7 +82,9 @@ export class BucketList {
     return this.numbers.get(keyOf(width, height)) ?? -1;
   }
 
-  /** Gives its number, or says that a side has come to nothing. */
+  /**
+   * Returns the bucket's number, adding it if it is new, or `TOO_SMALL_FOR_BUCKET` if a side is 0.
+   */
   add(width: number, height: number): number {
     if (!(width > 0 && height > 0)) return TOO_SMALL_FOR_BUCKET;
     const known = this.find(width, height);

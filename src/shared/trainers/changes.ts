@@ -1,6 +1,9 @@
 /** What has to change in a row before a trainer gets it as it is shown. */
 
-/** `title` names the rows, `change` says what the export does, and `harm` what would happen without. */
+/**
+ * Every kind of change. `title` names the rows that need it, `change` says what the export does,
+ * and `harm` what would happen otherwise.
+ */
 export const CHANGES = {
   'shard-format': {
     title: 'In a shard that IndexKits cannot load',
@@ -64,10 +67,14 @@ export const CHANGE_NAMES = Object.keys(CHANGES).filter((name): name is ChangeNa
   Object.hasOwn(CHANGES, name),
 );
 
-/** A row's changes are kept as one number, with a bit for each. */
+/**
+ * Returns the bits of these changes. A row's changes are kept as one number, with a bit for each.
+ */
 export function bitsOf(...names: ChangeName[]): number {
   return names.reduce((bits, name) => bits | (1 << CHANGE_NAMES.indexOf(name)), 0);
 }
 
+/** The changes for which a row is left out of an export. */
 export const LEFT_OUT = bitsOf('undecodable', 'too-large');
+/** The changes for which a picture is encoded again. */
 export const CONVERTED = bitsOf('turned', 'transparent', 'deep', 'format');

@@ -18,18 +18,19 @@ import {
 } from './settings.ts';
 import type { Bucketing, FolderLayout, Settings, Setup, Trainer } from './trainer.ts';
 
+/** The trainer's own settings that are only copied into its config. */
 const PASSED_ON = { caption_prefix: words.optional() };
 
-/** A lone number or size, and typed text, are lists too. */
-function listOf<Item>(item: z.ZodType<Item>, most: number, cure: string) {
+/** Makes the schema of a list that also accepts a lone item, or typed text with commas. */
+function listOf<Item>(item: z.ZodType<Item>, maxLength: number, advice: string) {
   const asList = (value: unknown) =>
     typeof value === 'string' ? value.split(',').map(numbersIn) : [value].flat();
-  return z.preprocess(asList, z.array(item, cure).min(1, cure).max(most, cure));
+  return z.preprocess(asList, z.array(item, advice).min(1, advice).max(maxLength, advice));
 }
 
-const RATIO_CURE = 'give width over height, from 0.01 to 100';
-const ratio = z.number(RATIO_CURE).min(0.01, RATIO_CURE).max(100, RATIO_CURE);
-const ratioOrPair = z.union([ratio, z.tuple([whole(1), whole(1)])], RATIO_CURE);
+const RATIO_ADVICE = 'give width over height, from 0.01 to 100';
+const ratio = z.number(RATIO_ADVICE).min(0.01, RATIO_ADVICE).max(100, RATIO_ADVICE);
+const ratioOrPair = z.union([ratio, z.tuple([whole(1), whole(1)])], RATIO_ADVICE);
 const imageBucket = z.tuple([side, side, z.literal(1)], 'give [width, height, 1] for each');
 
 const schema = z.object({
@@ -48,23 +49,27 @@ const schema = z.object({
 });
 type Values = z.infer<typeof schema>;
 
-const STEPS: [number, string][] = [
+/** The values of `step`, each with the models that need it. */
+const STEP_CHOICES: [number, string][] = [
   [16, 'Most models'],
   [32, 'HunyuanImage, LTX-Video, Wan 5B'],
 ];
 
-/** To three decimals, each once, and rising. */
-function tidied(numbers: number[]): number[] {
+/** Rounds numbers to three decimals, and returns each once, in rising order. */
+function roundedAndSorted(numbers: number[]): number[] {
   const rounded = numbers.map((number) => roundToEven(number * 1000) / 1000);
   return [...new Set(rounded)].sort((a, b) => a - b);
 }
 
+/** Returns the ratios of width to height that have a bucket. */
 function ratiosOf({ enable_ar_bucket, ar_buckets, min_ar, max_ar, num_ar_buckets }: Values) {
   if (!enable_ar_bucket) return [1];
   if (ar_buckets)
-    return tidied(ar_buckets.map((each) => (typeof each === 'number' ? each : each[0] / each[1])));
+    return roundedAndSorted(
+      ar_buckets.map((each) => (typeof each === 'number' ? each : each[0] / each[1])),
+    );
   const last = Math.max(1, num_ar_buckets - 1);
-  return tidied(
+  return roundedAndSorted(
     Array.from({ length: num_ar_buckets }, (_, i) => min_ar * (max_ar / min_ar) ** (i / last)),
   );
 }
@@ -81,7 +86,7 @@ function bucketingOf(values: Values): Bucketing {
     const buckets = size_buckets.map(([x, y]) => ({ width: near(x, step), height: near(y, step) }));
     return { buckets, pickers: [pick] };
   }
-  const sides = tidied(
+  const sides = roundedAndSorted(
     resolutions.map(sizeOfResolution).map(({ width, height }) => Math.sqrt(width * height)),
   );
   return {
@@ -95,9 +100,10 @@ function bucketingOf(values: Values): Bucketing {
   };
 }
 
+/** Returns the keys of the config that describe the buckets. */
 function bucketKeysOf(values: Values) {
   const { resolutions, enable_ar_bucket, min_ar, max_ar, num_ar_buckets, size_buckets } = values;
-  // It pairs these with their ratios sorted, so they must be sorted too.
+  // diffusion-pipe pairs these with a sorted list of their ratios, so they must be sorted too.
   if (size_buckets)
     return { size_buckets: [...size_buckets].sort((a, b) => a[0] / a[1] - b[0] / b[1]) };
   // Its TOML reader takes no list that mixes numbers with pairs.
@@ -148,12 +154,12 @@ function setUp(given: Settings): Setup {
   if (bucketingOf(values).buckets.some(({ width, height }) => width * height === 0))
     throw new InputError('A bucket would have no width or no height. Raise the resolution.');
   const hasRange = values.enable_ar_bucket && !values.ar_buckets && !values.size_buckets;
-  const range = [
+  const rangeControls = [
     { key: 'min_ar', label: 'Tallest ratio' },
     { key: 'max_ar', label: 'Widest ratio' },
     { key: 'num_ar_buckets', label: 'Ratios' },
   ];
-  const ranges = [
+  const otherRanges = [
     ...[3, 7, 11].map((count) => ({
       title: `${count} ratios`,
       settings: { num_ar_buckets: count },
@@ -166,9 +172,9 @@ function setUp(given: Settings): Setup {
       { key: 'resolutions', label: 'Resolutions' },
       { key: 'batch_size', label: 'Batch size' },
       { key: 'gradient_accumulation_steps', label: 'Accumulation' },
-      ...(hasRange ? range : []),
+      ...(hasRange ? rangeControls : []),
       { key: 'world_size', label: 'GPUs' },
-      { key: 'step', label: 'Step, which the model sets', choices: STEPS },
+      { key: 'step', label: 'Step, which the model sets', choices: STEP_CHOICES },
     ],
     bucketing: () => bucketingOf(values),
     batching: {
@@ -178,7 +184,7 @@ function setUp(given: Settings): Setup {
       within: 'all',
     },
     alternatives: [
-      ...(hasRange ? ranges : []),
+      ...(hasRange ? otherRanges : []),
       ...smallerBatches(values.batch_size),
       ...otherResolutions('resolutions'),
     ],
@@ -186,7 +192,7 @@ function setUp(given: Settings): Setup {
   };
 }
 
-/** `resolution` is one of them, so a list there is a width and a height. */
+/** `resolution` stands for one item of `resolutions`, so a list there is a width and a height. */
 function respell({ resolution, ...others }: Settings): Settings {
   const one = Array.isArray(resolution) ? [resolution] : resolution;
   const given = resolution === undefined ? others : { ...others, resolutions: one };

@@ -33,7 +33,7 @@ const schema = z.object({
 const COMMON_RATIOS = ['1:1', '3:4', '4:3', '9:16', '16:9'];
 const MORE_RATIOS = ['2:3', '3:2', '1:2', '2:1'];
 
-/** A multireso config with these settings laid over it. */
+/** Returns a multireso config in which the given settings replace its own. */
 export function withSettings(config: MultiresoConfig, given: Settings): MultiresoConfig {
   const values = readSettings(schema, given);
   const { reso_step: step, target_ratios: ratios } = values;
@@ -47,6 +47,7 @@ export function withSettings(config: MultiresoConfig, given: Settings): Multires
   };
 }
 
+/** Returns a multireso config's bucket settings under the trainer's keys. */
 export function settingsOfBuckets(buckets: BucketSettings): Settings {
   const { baseSize, step, ratios, align, minSize } = buckets;
   // Ratios win over a step.
@@ -69,11 +70,14 @@ export function preparationOf(given: Settings): Preparation {
   };
 }
 
-/** The current settings first, then finer and coarser steps and the usual sets of ratios. */
+/**
+ * Returns the bucket settings worth comparing: the current ones first, then finer and coarser steps
+ * and the usual sets of ratios.
+ */
 export function bucketCandidates(current: BucketSettings): BucketSettings[] {
   const { baseSize, align, minSize, step, ratios } = current;
   const steps = [32, 16, 8, 4]
-    .map((share) => Math.ceil(baseSize / share / align) * align)
+    .map((divisor) => Math.ceil(baseSize / divisor / align) * align)
     .filter((each) => each <= baseSize / 2);
   const shapes: Pick<BucketSettings, 'step' | 'ratios'>[] = [
     ratios ? { ratios } : { step },
@@ -81,7 +85,8 @@ export function bucketCandidates(current: BucketSettings): BucketSettings[] {
     { ratios: [...COMMON_RATIOS, ...MORE_RATIOS] },
     { ratios: COMMON_RATIOS },
   ];
-  return [...new Map(shapes.map((shape) => [JSON.stringify(shape), shape])).values()]
+  const distinct = new Map(shapes.map((shape) => [JSON.stringify(shape), shape]));
+  return [...distinct.values()]
     .map((shape) => ({ baseSize, align, minSize, ...shape }))
     .filter((settings) => makeBuckets(settings).every(({ height }) => height > 0));
 }

@@ -23,12 +23,14 @@ const schema = z.object({
 });
 type Values = z.infer<typeof schema>;
 
-const STEPS: [number, string][] = [
+/** The values of `step`, each with the models that need it. */
+const STEP_CHOICES: [number, string][] = [
   [16, 'Most models'],
   [32, 'HiDream-O1'],
 ];
 
-function tableOf(area: number, step: number): Size[] {
+/** Returns the fixed list of buckets for pictures of about `area` pixels. */
+function fixedBuckets(area: number, step: number): Size[] {
   const side = Math.floor(Math.sqrt(area));
   const sizes: Size[] = [];
   for (let width = down(Math.floor(side / 2), step); width < side + step; width += step)
@@ -39,9 +41,9 @@ function tableOf(area: number, step: number): Size[] {
 function bucketingOf({ resolution, step, enable_bucket, bucket_no_upscale }: Values): Bucketing {
   const size = sizeOfResolution(resolution);
   const area = size.width * size.height;
-  const table = enable_bucket ? tableOf(area, step) : [size];
-  const list = new BucketList(table);
-  const nearest = nearestOf(table.map(({ width, height }) => width / height));
+  const buckets = enable_bucket ? fixedBuckets(area, step) : [size];
+  const list = new BucketList(buckets);
+  const nearest = nearestOf(buckets.map(({ width, height }) => width / height));
   const keepsSmall = enable_bucket && bucket_no_upscale;
   const pick = (width: number, height: number) =>
     keepsSmall && width * height <= area
@@ -50,7 +52,10 @@ function bucketingOf({ resolution, step, enable_bucket, bucket_no_upscale }: Val
   return { buckets: list.buckets, pickers: [pick] };
 }
 
-/** It looks for its caches by a pattern, and would find none and say nothing. */
+/**
+ * Returns the folder for the caches. musubi-tuner finds them by a glob, so under a path with square
+ * brackets it would find none, and not say so.
+ */
 function cacheRootOf(root: string): string {
   if (!/\[.+\]/.test(root)) return `${root}/cache`;
   throw new InputError(
@@ -104,7 +109,7 @@ function setUp(given: Settings): Setup {
     controls: [
       { key: 'resolution', label: 'Resolution' },
       { key: 'batch_size', label: 'Batch size' },
-      { key: 'step', label: 'Step, which the model sets', choices: STEPS },
+      { key: 'step', label: 'Step, which the model sets', choices: STEP_CHOICES },
       { key: 'bucket_no_upscale', label: 'Never upscale' },
     ],
     bucketing: () => bucketingOf(values),

@@ -20,14 +20,15 @@ const schema = z.object({
   step: whole(8, 1024).default(64),
   world_size: whole(1).default(1),
   aspect_ratio_bucketing: flag.default(true),
-  /** Its own default is true, with which it crops elsewhere than is shown. */
+  /** OneTrainer's own default is true, with which it crops elsewhere than Quiver shows. */
   enable_crop_jitter: flag.default(false),
-  /** Quiver's: leaves a caption's lines apart, for OneTrainer to take one at random. */
+  /** Quiver's own setting: keeps a caption's lines apart, for OneTrainer to take one at random. */
   keep_lines: flag.default(false),
 });
 type Values = z.infer<typeof schema>;
 
-const STEPS: [number, string][] = [
+/** The values of `step`, each with the models that need it. */
+const STEP_CHOICES: [number, string][] = [
   [64, 'Most models'],
   [8, 'SD1, SD2'],
   [16, 'PixArt'],
@@ -36,8 +37,8 @@ const STEPS: [number, string][] = [
 ];
 const RATIOS = [1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4];
 
-/** One for each resolution. */
-function tablesOf({ resolution, step, aspect_ratio_bucketing }: Values): Size[][] {
+/** Returns a fixed list of buckets for each resolution. */
+function fixedBuckets({ resolution, step, aspect_ratio_bucketing }: Values): Size[][] {
   const sides = resolution.split(/[x,]/).map(Number);
   const rounded = (width: number, height: number) => ({
     width: near(width, step),
@@ -54,11 +55,11 @@ function tablesOf({ resolution, step, aspect_ratio_bucketing }: Values): Size[][
   );
 }
 
-function bucketingOf(tables: Size[][]): Bucketing {
+function bucketingOf(bucketsByResolution: Size[][]): Bucketing {
   const list = new BucketList();
-  const pickers = tables.map((table) => {
-    const numbers = table.map(({ width, height }) => list.add(width, height));
-    const nearest = nearestOf(table.map(({ width, height }) => height / width));
+  const pickers = bucketsByResolution.map((buckets) => {
+    const numbers = buckets.map(({ width, height }) => list.add(width, height));
+    const nearest = nearestOf(buckets.map(({ width, height }) => height / width));
     return (width: number, height: number) => numbers[nearest(height / width)];
   });
   return { buckets: list.buckets, pickers, picksOne: pickers.length > 1 };
@@ -116,8 +117,8 @@ function setUp(given: Settings): Setup {
   const values = readSettings(schema, given);
   if (!values.aspect_ratio_bucketing && values.resolution.includes('x'))
     throw new InputError('A width and a height need aspect_ratio_bucketing. Give one side.');
-  const tables = tablesOf(values);
-  if (tables.flat().some(({ width, height }) => width * height === 0))
+  const bucketsByResolution = fixedBuckets(values);
+  if (bucketsByResolution.flat().some(({ width, height }) => width * height === 0))
     throw new InputError(`resolution must be larger than the step, ${values.step}.`);
   return {
     values,
@@ -125,9 +126,9 @@ function setUp(given: Settings): Setup {
       { key: 'resolution', label: 'Resolution' },
       { key: 'batch_size', label: 'Batch size' },
       { key: 'world_size', label: 'GPUs' },
-      { key: 'step', label: 'Step, which the model sets', choices: STEPS },
+      { key: 'step', label: 'Step, which the model sets', choices: STEP_CHOICES },
     ],
-    bucketing: () => bucketingOf(tables),
+    bucketing: () => bucketingOf(bucketsByResolution),
     batching: {
       size: values.batch_size * values.world_size,
       lastBatch: 'skipped',

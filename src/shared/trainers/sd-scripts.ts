@@ -26,6 +26,7 @@ import {
   type Trainer,
 } from './trainer.ts';
 
+/** The trainer's own settings that are only copied into its config. */
 const PASSED_ON = {
   shuffle_caption: flag.optional(),
   keep_tokens: whole(0).optional(),
@@ -51,53 +52,60 @@ const schema = z.object({
   align_conditioning: flag.default(false),
 });
 
-/** Its own largest side, with which a resolution of 1024 makes 16:9 only 1024×576. */
+/**
+ * sd-scripts' own default for the longest side, with which a resolution of 1024 makes 16:9 only
+ * 1024×576.
+ */
 const OWN_MAXIMUM = 1024;
 const OWN_MINIMUM = 256;
 
+/** Reads the settings, and works out the shortest and the longest side of a bucket. */
 function valuesOf(given: Settings) {
   const values = readSettings(schema, given);
   const { width, height } = sizeOfResolution(values.resolution);
   const step = values.bucket_reso_steps;
   const shorter = Math.min(width, height);
   const longer = Math.max(width, height);
-  const usualLeast = Math.max(step, Math.min(OWN_MINIMUM, shorter / 2));
-  const least = down(values.min_bucket_reso ?? usualLeast, step);
-  const most = Math.ceil((values.max_bucket_reso ?? 2 * longer) / step) * step;
-  if (least === 0) throw new InputError(`min_bucket_reso must be at least the step, ${step}.`);
-  if (least > shorter)
-    throw new InputError(`resolution must be at least min_bucket_reso, ${least}.`);
-  if (most < longer)
+  const usualMinSide = Math.max(step, Math.min(OWN_MINIMUM, shorter / 2));
+  const minSide = down(values.min_bucket_reso ?? usualMinSide, step);
+  const maxSide = Math.ceil((values.max_bucket_reso ?? 2 * longer) / step) * step;
+  if (minSide === 0) throw new InputError(`min_bucket_reso must be at least the step, ${step}.`);
+  if (minSide > shorter)
+    throw new InputError(`resolution must be at least min_bucket_reso, ${minSide}.`);
+  if (maxSide < longer)
     throw new InputError(`max_bucket_reso must be at least the resolution, ${longer}.`);
-  return { ...values, min_bucket_reso: least, max_bucket_reso: most };
+  return { ...values, min_bucket_reso: minSide, max_bucket_reso: maxSide };
 }
 type Values = ReturnType<typeof valuesOf>;
 
-function tableOf(area: number, values: Values): Size[] {
-  const { min_bucket_reso: least, max_bucket_reso: most, bucket_reso_steps: step } = values;
+/** Returns the fixed list of buckets for pictures of about `area` pixels. */
+function fixedBuckets(area: number, values: Values): Size[] {
+  const { min_bucket_reso: minSide, max_bucket_reso: maxSide, bucket_reso_steps: step } = values;
   const side = down(Math.sqrt(area), step);
   const sizes = [{ width: side, height: side }];
-  for (let width = least; width <= most; width += step) {
-    const height = Math.min(most, down(Math.floor(area / width), step));
-    if (height >= least) sizes.push({ width, height });
+  for (let width = minSide; width <= maxSide; width += step) {
+    const height = Math.min(maxSide, down(Math.floor(area / width), step));
+    if (height >= minSide) sizes.push({ width, height });
   }
   return bothWaysRound(sizes);
 }
 
-function fromTable(table: Size[]): Bucketing {
-  const list = new BucketList(table);
-  const nearest = nearestOf(table.map(({ width, height }) => width / height));
+/** A picture gets the bucket of its exact size, or else the one nearest in shape. */
+function withFixedBuckets(buckets: Size[]): Bucketing {
+  const list = new BucketList(buckets);
+  const nearest = nearestOf(buckets.map(({ width, height }) => width / height));
   function pick(width: number, height: number): number {
     const exact = list.find(width, height);
     return exact >= 0 ? exact : nearest(width / height);
   }
-  return { buckets: table, pickers: [pick] };
+  return { buckets, pickers: [pick] };
 }
 
+/** Buckets are made as pictures need them. Only a picture larger than `area` is scaled. */
 function withoutUpscaling(area: number, step: number): Bucketing {
   const list = new BucketList();
-  const half = (value: number) => Math.floor(value + 0.5);
-  const toStep = (value: number) => down(half(value), step);
+  const roundHalfUp = (value: number) => Math.floor(value + 0.5);
+  const toStep = (value: number) => down(roundHalfUp(value), step);
   function pick(width: number, height: number): number {
     if (width * height <= area) return list.add(down(width, step), down(height, step));
     const aspect = width / height;
@@ -109,8 +117,8 @@ function withoutUpscaling(area: number, step: number): Bucketing {
     // Here sd-scripts divides by zero.
     if (!Number.isFinite(errorByWidth + errorByHeight)) return TOO_SMALL_FOR_BUCKET;
     return errorByWidth < errorByHeight
-      ? list.add(newWidth, down(half(newWidth / aspect), step))
-      : list.add(down(half(newHeight * aspect), step), newHeight);
+      ? list.add(newWidth, down(roundHalfUp(newWidth / aspect), step))
+      : list.add(down(roundHalfUp(newHeight * aspect), step), newHeight);
   }
   return { buckets: list.buckets, pickers: [pick], unscaledArea: area };
 }
@@ -118,11 +126,12 @@ function withoutUpscaling(area: number, step: number): Bucketing {
 function bucketingOf(values: Values): Bucketing {
   const size = sizeOfResolution(values.resolution);
   const area = size.width * size.height;
-  if (!values.enable_bucket) return fromTable([size]);
+  if (!values.enable_bucket) return withFixedBuckets([size]);
   if (values.bucket_no_upscale) return withoutUpscaling(area, values.bucket_reso_steps);
-  return fromTable(tableOf(area, values));
+  return withFixedBuckets(fixedBuckets(area, values));
 }
 
+/** Returns the folder for `conditioning_data_dir`: the masks', or else the control pictures'. */
 function conditioningOf({ mask, controls }: ExportedFolder): string | undefined {
   return (mask ?? controls.at(0))?.folder;
 }
@@ -156,7 +165,8 @@ function layoutOf(values: Values): FolderLayout {
     withoutCaption(folder) {
       const trainsOn = classTokensOf(folder);
       // A file of no bytes stops the run, and a subset with conditioning knows no class tokens.
-      return { trainsOn, file: trainsOn && !conditioningOf(folder) ? undefined : trainsOn || '\n' };
+      if (!trainsOn) return { trainsOn, file: '\n' };
+      return { trainsOn, file: conditioningOf(folder) ? trainsOn : undefined };
     },
     alignsStretched: values.align_conditioning,
     configName: 'dataset.toml',
@@ -197,7 +207,7 @@ function layoutOf(values: Values): FolderLayout {
 function setUp(given: Settings): Setup {
   const values = valuesOf(given);
   const { width, height } = sizeOfResolution(values.resolution);
-  const hasTable = values.enable_bucket && !values.bucket_no_upscale;
+  const hasFixedBuckets = values.enable_bucket && !values.bucket_no_upscale;
   const sides = [
     { key: 'min_bucket_reso', label: 'Shortest side' },
     { key: 'max_bucket_reso', label: 'Longest side' },
@@ -209,7 +219,7 @@ function setUp(given: Settings): Setup {
       { key: 'resolution', label: 'Resolution' },
       { key: 'batch_size', label: 'Batch size' },
       { key: 'bucket_reso_steps', label: 'Step' },
-      ...(hasTable ? sides : []),
+      ...(hasFixedBuckets ? sides : []),
       { key: 'bucket_no_upscale', label: 'Never upscale' },
     ],
     bucketing: () => bucketingOf(values),
@@ -221,9 +231,9 @@ function setUp(given: Settings): Setup {
       balancesReg: true,
     },
     alternatives: [
-      ...(hasTable ? maximums : []).map((most) => ({
-        title: `Longest side ${most}${most === OWN_MAXIMUM ? ', its own default' : ''}`,
-        settings: { max_bucket_reso: most },
+      ...(hasFixedBuckets ? maximums : []).map((maxSide) => ({
+        title: `Longest side ${maxSide}${maxSide === OWN_MAXIMUM ? ', its own default' : ''}`,
+        settings: { max_bucket_reso: maxSide },
       })),
       ...[32, 64, 128].map((step) => ({
         title: `Step ${step}`,

@@ -6,9 +6,9 @@ import type { Settings } from './trainer.ts';
 
 const MAX_SIDE = 16_384;
 
-export function whole(least: number, most = 1_000_000) {
-  const cure = `give a whole number from ${least} to ${most}`;
-  return z.int(cure).min(least, cure).max(most, cure);
+export function whole(min: number, max = 1_000_000) {
+  const advice = `give a whole number from ${min} to ${max}`;
+  return z.int(advice).min(min, advice).max(max, advice);
 }
 
 export const flag = z.boolean('give true or false');
@@ -16,7 +16,7 @@ export const share = z.number('give a number from 0 to 1').min(0).max(1);
 export const words = z.union([z.string(), z.number().transform(String)], 'give text');
 export const side = whole(16, MAX_SIDE);
 
-/** Reads `512, 768x1024` as `[512, [768, 1024]]`. What is not text passes as it is. */
+/** Reads `512, 768x1024` as `[512, [768, 1024]]`. Anything but text is returned as it is. */
 export function numbersIn(value: unknown): unknown {
   if (typeof value !== 'string') return value;
   const items = value.split(',').map((item) => item.split(/[x×:]/).map(Number));
@@ -42,14 +42,14 @@ const COLOURS = new Map([
   ['gray', '#808080'],
 ]);
 
-export const colour = z.coerce
+const colour = z.coerce
   .string()
   .toLowerCase()
   .transform((text) => COLOURS.get(text) ?? text.replace(/^#?/, '#'))
   .transform((text) => text.replace(/^#(.)(.)(.)$/, '#$1$1$2$2$3$3'))
   .pipe(z.string().regex(/^#[0-9a-f]{6}$/, 'give white, black, grey or a colour such as #ffe0c0'));
 
-/** As a background it keeps transparency, and as a column it writes none. */
+/** As a background this keeps transparency, and as a column it means that none is written. */
 export const NONE = 'none';
 
 const column = z.coerce.string();
@@ -61,6 +61,7 @@ export const ROW_SETTINGS = {
   image_column: column.optional(),
 };
 
+/** The settings of every trainer that reads folders. */
 export const FOLDER_SETTINGS = {
   ...ROW_SETTINGS,
   background: z
@@ -76,11 +77,12 @@ export const FOLDER_SETTINGS = {
 
 const folderSettings = z.object(FOLDER_SETTINGS);
 
-/** The shared settings among any trainer's. */
+/** Picks the settings that all trainers share out of one trainer's. */
 export function rowSettingsOf(values: Settings): z.infer<typeof folderSettings> {
   return folderSettings.parse(values);
 }
 
+/** Parses settings and fills in their defaults. Throws an `InputError` for the first bad value. */
 export function readSettings<Values>(schema: z.ZodType<Values>, given: Settings): Values {
   const { data, error } = schema.safeParse(given);
   if (!error) return data;
@@ -88,19 +90,19 @@ export function readSettings<Values>(schema: z.ZodType<Values>, given: Settings)
   throw new InputError(`${String(path[0])}: ${message}.`);
 }
 
-/** Gives the value of `from`, if there is one, under `to`. */
+/** Returns the settings with the value of `from`, if there is one, moved to `to`. */
 export function renamed(given: Settings, from: string, to: string): Settings {
   const { [from]: value, ...others } = given;
   return value === undefined ? others : { ...others, [to]: value };
 }
 
-/** The settings of `shape` that were given, for a config to hold as they are. */
+/** Returns the settings of `shape` that were given, for a config to hold as they are. */
 export function passedOn(values: Settings, shape: object): Settings {
   const given = Object.keys(shape).filter((key) => values[key] !== undefined);
   return Object.fromEntries(given.map((key) => [key, values[key]]));
 }
 
-/** A value is JSON, or else plain text. A colour of digits alone is text too. */
+/** Reads a typed value as JSON, or else as plain text. A colour of digits alone stays text. */
 export function valueOfSetting(key: string, text: string): unknown {
   try {
     const value: unknown = JSON.parse(text);
@@ -110,7 +112,7 @@ export function valueOfSetting(key: string, text: string): unknown {
   }
 }
 
-/** As `numbersIn` reads it. */
+/** Spells a value as `numbersIn` reads it: `[512, [768, 1024]]` as `512, 768x1024`. */
 export function spellSetting(value: unknown): string {
   const spellItem = (item: unknown) => (Array.isArray(item) ? item.join('x') : String(item));
   return Array.isArray(value) ? value.map(spellItem).join(', ') : String(value ?? '');

@@ -11,10 +11,12 @@ export const TRAINER_NAMES = [
 ] as const;
 export type TrainerName = (typeof TRAINER_NAMES)[number];
 
-/** By the trainer's own keys, as JSON or as the text that was typed. */
+/** A trainer's settings under its own keys. A value is JSON, or the text that was typed. */
 export type Settings = Record<string, unknown>;
 
-/** A project's trainer. Each keeps its settings while another is chosen. */
+/**
+ * A project's trainer, with the settings of every trainer, which are kept while another is chosen.
+ */
 export interface TrainerChoice {
   name: TrainerName;
   settings: Partial<Record<TrainerName, Settings>>;
@@ -28,41 +30,46 @@ export interface Control {
   choices?: [number, string][];
 }
 
+/** A program that trains on pictures, such as sd-scripts. */
 export interface Trainer {
   title: string;
-  /** Every setting, with its other spellings. */
+  /** The key of every setting, other spellings included. */
   keys: string[];
-  /** Puts settings that have two spellings under one. */
+  /** Returns the settings with each other spelling of a key replaced by the usual one. */
   respell?(given: Settings): Settings;
-  /** Throws an `InputError` for a value that the trainer would refuse. */
+  /**
+   * Works out how the trainer behaves with these settings. Throws an `InputError` for a value that
+   * it would refuse.
+   */
   setUp(given: Settings): Setup;
 }
 
-/** A trainer with its settings. */
+/** How a trainer buckets, batches and reads pictures with one set of settings. */
 export interface Setup {
-  /** With the defaults filled in. */
+  /** The settings, with the defaults filled in. */
   values: Settings;
   /** The settings that shape buckets and batches, as far as they apply now. */
   controls: Control[];
   bucketing(): Bucketing;
   batching: Batching;
-  /** What to compare the current settings with. Each replaces some of them. */
+  /** Variations to compare the current settings with. Each replaces some of them. */
   alternatives: { title: string; settings: Settings }[];
   /** Absent for HunyuanDiT, which reads an index and no folders. */
   layout?: FolderLayout;
 }
 
-/** What a `Picker` gives in place of a bucket's number. */
+/** What a picker returns in place of a bucket's number. */
 export const TOO_SMALL_FOR_BUCKET = -1;
 export const SIZE_UNKNOWN = -2;
 
-/** Gives a picture's bucket, as a position in `Bucketing.buckets`. */
+/** Returns a picture's bucket, as a position in `Bucketing.buckets`. */
 export type Picker = (width: number, height: number) => number;
 
+/** A trainer's buckets, and how it picks one for a picture. */
 export interface Bucketing {
-  /** Where the trainer has no table of buckets, this grows as they are picked. */
+  /** Where the trainer has no fixed list of buckets, this grows as they are picked. */
   buckets: Size[];
-  /** One for each resolution. */
+  /** One picker for each resolution. */
   pickers: Picker[];
   /** True if a sample takes one resolution at random. Otherwise it trains at each. */
   picksOne?: boolean;
@@ -73,13 +80,15 @@ export interface Bucketing {
 }
 
 /**
- * What becomes of a bucket's last batch where it is not full. `skipped` rows are others in each
- * epoch, and `lost` ones always the same.
+ * What becomes of a bucket's last batch where it is not full. A `short` one trains as it is, and a
+ * `padded` one is filled up. The other two are dropped: `skipped` rows differ from epoch to epoch,
+ * and `lost` rows are always the same.
  */
 export type LastBatch = 'short' | 'padded' | 'skipped' | 'lost';
 
+/** How a trainer gathers the samples of a bucket into batches. */
 export interface Batching {
-  /** The samples in one step, over all devices. */
+  /** The samples in one training step, over all devices. */
   size: number;
   lastBatch: LastBatch;
   /** What the settings multiply every row's repeats by. */
@@ -92,7 +101,7 @@ export interface Batching {
 
 export type PictureFormat = 'jpeg' | 'png' | 'webp' | 'bmp' | 'tiff';
 
-/** What a trainer reads rightly. Anything else is changed on export. */
+/** What a trainer reads correctly. Any other picture or caption is changed on export. */
 export interface Reading {
   formats: PictureFormat[];
   /** True if it applies a JPEG's EXIF orientation. */
@@ -103,10 +112,15 @@ export interface Reading {
   takesOneLine?: boolean;
 }
 
-/** Which second pictures and marks the rows have, or which of them a trainer takes. */
+/**
+ * Masks, control pictures and regularisation marks: either those that the rows have, or those that
+ * a trainer takes.
+ */
 export interface Extras {
   hasMasks: boolean;
+  /** How many control pictures a row has at most. */
   controls: number;
+  /** True if rows can be marked as regularisation pictures. */
   hasReg: boolean;
 }
 
@@ -116,7 +130,7 @@ export interface Place {
   ending: string;
 }
 
-/** One folder of an export. Its paths start from the export's own. */
+/** One folder of pictures in an export. Its paths are relative to the export's own folder. */
 export interface ExportedFolder {
   name: string;
   path: string;
@@ -131,27 +145,40 @@ export interface ExportedFolder {
 /** How a trainer's folders and config are written. */
 export interface FolderLayout {
   reading: Reading;
-  /** Of masks and control pictures, where that is less than of the pictures themselves. */
+  /** The formats of masks and control pictures, where fewer are read than of the main pictures. */
   partnerFormats?: PictureFormat[];
+  /** Returns the extras that the trainer can use, of those that the rows have. */
   takes(offered: Extras): Extras;
-  /** The usual places are `masks/NAME` and `control/NAME`. */
+  /** Returns where masks and control pictures go, if not in `masks/NAME` and `control/NAME`. */
   placesOf?(folder: { name: string; path: string }, controls: number): Partial<Places>;
   /** Changes a stem that the trainer would take for something else. */
   tidyStem?(stem: string, controls: number): string;
-  /** What a picture without a caption trains on, and what its file then holds. Undefined is no file. */
+  /**
+   * Returns what a picture without a caption trains on, and the text of its caption file. Without
+   * `file`, none is written.
+   */
   withoutCaption?(folder: ExportedFolder): { trainsOn?: string; file?: string };
-  /** Present if it stretches second pictures to the bucket. True where they are to make up for that. */
+  /**
+   * Present if the trainer crops a picture to its bucket but stretches its mask or control picture.
+   * True if the export should then crop those beforehand, so that they line up.
+   */
   alignsStretched?: boolean;
-  /** Its ending says whether it is TOML, YAML or JSON. */
+  /** The config's file name, whose ending says whether it is TOML, YAML or JSON. */
   configName: string;
-  /** `root` is the export's folder on the machine that trains, with forward slashes. */
+  /**
+   * Returns the config's contents. `root` is the export's folder on the machine that trains, with
+   * forward slashes.
+   */
   config(folders: ExportedFolder[], root: string): object;
-  /** What the user does next. `config` is the file's path on that machine. */
+  /**
+   * Returns what the user should do next. `config` is the file's path on the machine that trains.
+   */
   usage(config: string, taken: Extras): string;
   /** What to do about the trainer's caches, once captions have changed or pictures have gone. */
   staleCaches?: string;
 }
 
+/** Where the masks and the control pictures of one folder's pictures lie. */
 export interface Places {
   mask: Place;
   controls: Place[];
