@@ -4,7 +4,8 @@ import { TOO_SMALL_FOR_BUCKET, type Bucketing } from '../../shared/trainers/trai
 import { lossOf, pickBucket } from './placing.ts';
 import type { Counted } from './size-counts.ts';
 
-export interface BucketSums {
+/** How some rows fall into buckets, and how many of them get none or are enlarged. */
+interface BucketSums {
   /** By the number of a bucket: its rows, and the sum of what each loses to the crop. */
   rows: number[];
   losses: number[];
@@ -13,7 +14,10 @@ export interface BucketSums {
   upscaled: number;
 }
 
-/** Each size's bucket is also noted in `picks`, which has a list for each resolution. */
+/**
+ * Sums the rows and their losses by bucket. Each size's bucket is also recorded in `picks`, which
+ * has a list for each resolution.
+ */
 export function sumByBucket(
   bucketing: Bucketing,
   counted: Counted,
@@ -33,7 +37,10 @@ export function sumByBucket(
         sums[number === TOO_SMALL_FOR_BUCKET ? 'tooSmall' : 'noSize'] += count;
         break;
       }
-      while (rows.length <= number) losses[rows.push(0) - 1] = 0;
+      while (rows.length <= number) {
+        rows.push(0);
+        losses.push(0);
+      }
       rows[number] += count;
       losses[number] += count * lossOf(bucketing, widths[i], heights[i], buckets[number]);
       isEnlarged ||= isUpscaled(heights[i], widths[i], buckets[number]);

@@ -6,21 +6,29 @@ import type { Batching, Bucketing, Setup } from '../../shared/trainers/trainer.t
 import { sumByBucket } from './bucket-sums.ts';
 import { pickBucket } from './placing.ts';
 import type { Counted } from './size-counts.ts';
-import type { Origin } from './training-set.ts';
+import type { Group, Origin } from './training-set.ts';
 
-/** By the number of a bucket, the samples that can share its batches. */
+/** Samples that can share batches, counted by the number of their bucket. */
 type Pool = Map<number, number>;
 
-/** Below whatever a picker gives. */
+/**
+ * Marks a size whose bucket has not been picked yet. It is below anything that a picker returns.
+ */
 const NOT_PICKED = -3;
 
 function emptyBucket({ height, width }: Size): BucketCount {
   return { height, width, count: 0, meanLoss: 0, padding: 0, dropped: 0, steps: 0 };
 }
 
-/** From the widest to the tallest. */
+/** Orders sizes from the widest to the tallest. */
 function byShape(a: Size, b: Size): number {
   return a.height / a.width - b.height / b.width || a.width - b.width;
+}
+
+/** Returns a key that is the same for groups whose rows can share a batch. */
+function poolKeyOf(group: Group, { within }: Batching): unknown {
+  if (within === 'folder') return group;
+  return within === 'controls' ? group.controls.length : 0;
 }
 
 export class Epoch {
@@ -41,44 +49,50 @@ export class Epoch {
     this.picks = this.bucketing.pickers.map(() => new Int32Array(sizes.length).fill(NOT_PICKED));
     const byKey = new Map<unknown, Pool>();
     for (const each of counted) {
-      const { group } = each;
-      const key = { all: 0, folder: group, controls: group.controls.length }[this.batching.within];
+      const key = poolKeyOf(each.group, this.batching);
       const pool = byKey.get(key) ?? new Map<number, number>();
       byKey.set(key, pool);
       this.pools.set(each, pool);
     }
-    this.stats = this.count([...byKey.values()]);
+    this.stats = this.computeStats([...byKey.values()]);
   }
 
-  /** Negative for a size that gets none. */
+  /** Returns the number of a size's bucket at one resolution, which is negative if it gets none. */
   bucketOf(resolution: number, sizeId: number): number {
     const picks = this.picks[resolution];
     if (picks[sizeId] > NOT_PICKED) return picks[sizeId];
     const { width, height } = this.sizes[sizeId];
-    return (picks[sizeId] = pickBucket(this.bucketing, resolution, width, height));
+    picks[sizeId] = pickBucket(this.bucketing, resolution, width, height);
+    return picks[sizeId];
   }
 
-  /** At each resolution that gives the size one. */
+  /** Returns the number of a size's bucket at each resolution that gives it one. */
   bucketsOf(sizeId: number): number[] {
     return this.picks.map((_, i) => this.bucketOf(i, sizeId)).filter((number) => number >= 0);
   }
 
-  /** Its buckets, and those of `others` that only rows outside it have. */
+  /** Lists the epoch's buckets, together with those of `others` that it lacks, as empty ones. */
   listWith(others: Size[]): BucketCount[] {
     const all = [...others.map(emptyBucket), ...this.stats.buckets];
-    return [...new Map(all.map((bucket) => [bucketName(bucket), bucket])).values()].sort(byShape);
+    const byName = new Map(all.map((bucket) => [bucketName(bucket), bucket]));
+    return [...byName.values()].sort(byShape);
   }
 
   private get dropsLastBatch(): boolean {
     return this.batching.lastBatch === 'skipped' || this.batching.lastBatch === 'lost';
   }
 
-  /** Where a sample takes one resolution at random, the samples that each can expect. */
+  /**
+   * Returns how many of `samples` one resolution can expect: all, unless each takes one at random.
+   */
   private expected(samples: number): number {
     return Math.round(this.bucketing.picksOne ? samples / this.picks.length : samples);
   }
 
-  /** True if these rows have a bucket, but are in no batch of any epoch. */
+  /**
+   * True if the rows of this size are in no batch of any epoch: they have no repeats, or each of
+   * their buckets is too thin for a full batch.
+   */
   isNeverTrained(counted: Counted, sizeId: number): boolean {
     if (counted.repeats === 0) return true;
     if (!this.dropsLastBatch) return false;
@@ -92,15 +106,18 @@ export class Epoch {
     return hasBucket;
   }
 
-  /** True if they train in a bucket whose last batch is not full. */
+  /** True if the rows of this size train in a bucket whose last batch is not full. */
   isUneven(counted: Counted, sizeId: number): boolean {
     const pool = this.pools.get(counted);
-    const hasRest = (number: number) =>
+    const hasPartialBatch = (number: number) =>
       this.expected(pool?.get(number) ?? 0) % this.batching.size > 0;
-    return !this.isNeverTrained(counted, sizeId) && this.bucketsOf(sizeId).some(hasRest);
+    return !this.isNeverTrained(counted, sizeId) && this.bucketsOf(sizeId).some(hasPartialBatch);
   }
 
-  /** Fills the pools. Gives the summed loss of each bucket, and the samples of each origin. */
+  /**
+   * Fills the pools. Returns the summed loss of each bucket, the counts of samples that get no
+   * bucket or are enlarged, and the rows and samples of each origin.
+   */
   private fillPools() {
     const losses: number[] = [];
     const figures = { tooSmall: 0, noSize: 0, upscaled: 0 };
@@ -142,16 +159,20 @@ export class Epoch {
     let rows = 0;
     for (const each of this.counted) {
       if (each.repeats > 0 && !hasThinPool(this.pools.get(each))) continue;
-      each.sizeIds.forEach((id, i) => (rows += this.isNeverTrained(each, id) ? each.rows[i] : 0));
+      each.sizeIds.forEach((id, i) => {
+        if (this.isNeverTrained(each, id)) rows += each.rows[i];
+      });
     }
     return rows;
   }
 
-  private count(pools: Pool[]): EpochStats {
+  private computeStats(pools: Pool[]): EpochStats {
     const { losses, figures, sources } = this.fillPools();
     const { size, lastBatch } = this.batching;
+    // Buckets of one size are shown as one. `offered` counts samples before a resolution is picked.
+    // `meanLoss` holds a sum until it is divided below.
     const bySize = new Map<string, BucketCount & { offered: number }>();
-    const all = this.bucketing.buckets.map((each, number) => {
+    const byNumber = this.bucketing.buckets.map((each, number) => {
       const bucket = bySize.get(bucketName(each)) ?? { ...emptyBucket(each), offered: 0 };
       bucket.meanLoss += losses[number] ?? 0;
       bySize.set(bucketName(each), bucket);
@@ -159,17 +180,17 @@ export class Epoch {
     });
     let shortBatches = 0;
     for (const [number, offered] of pools.flatMap((pool) => [...pool])) {
-      const bucket = all[number];
+      const bucket = byNumber[number];
       const count = this.expected(offered);
       bucket.offered += offered;
       bucket.count += count;
-      bucket.steps += (this.dropsLastBatch ? Math.floor : Math.ceil)(count / size);
+      bucket.steps += this.dropsLastBatch ? Math.floor(count / size) : Math.ceil(count / size);
       if (this.dropsLastBatch) bucket.dropped += count % size;
       else if (lastBatch === 'padded') bucket.padding += padding(count, size);
       else if (count % size > 0) shortBatches++;
     }
     const distinct = [...bySize.values()];
-    const sum = (key: keyof (typeof all)[number]) =>
+    const sum = (key: keyof (typeof byNumber)[number]) =>
       distinct.reduce((total, bucket) => total + bucket[key], 0);
     return {
       ...figures,

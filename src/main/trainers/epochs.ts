@@ -10,9 +10,10 @@ import { SizeCache } from './size-cache.ts';
 import { countBySize, type Counted } from './size-counts.ts';
 import { groupRows, takenBy } from './training-set.ts';
 
+/** Says which rows an epoch is over, and how their sizes are found. */
 export interface TrainedRows {
   resolution: Resolution;
-  /** Without it, all that are not held out. */
+  /** Without a split, the epoch has all rows that are not held out. */
   split?: string;
   sizing: Sizing;
 }
@@ -25,6 +26,9 @@ export class Epochs {
     this.sizes = new SizeCache(runner);
   }
 
+  /**
+   * Counts the rows by size, or returns the last counts if nothing that decides them has changed.
+   */
   async count({ resolution, split, sizing }: TrainedRows, training: Training, job: Job) {
     const { controls, extras } = takenBy(training, resolution.fields);
     const { balancesReg, copies } = training.batching;

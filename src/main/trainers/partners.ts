@@ -11,9 +11,12 @@ import { decodedOrientation } from '../media/turn.ts';
 import { headerOf } from '../shards/cut-pictures.ts';
 import { convertPicture, pictureChanges } from './pictures.ts';
 
-/** The result is always a PNG. */
+/**
+ * How a mask or a control picture is turned, cut and scaled to fit its picture. The result is a
+ * PNG.
+ */
 export interface Fitting {
-  /** Its own, or that of the picture that it was drawn on. */
+  /** The EXIF orientation to undo: its own, or that of the picture that it was drawn on. */
   orientation: number;
   /** The part of it to keep, once it is upright. */
   region?: Region;
@@ -21,31 +24,39 @@ export interface Fitting {
   background?: string;
 }
 
+/** What came of making one file of an export. */
 export interface Made {
-  /** Absent where the file stays as it is. */
+  /** The new contents. Absent where the file is copied as it is. */
   bytes?: Uint8Array;
   /** True for a mask whose values were classes. */
   hadClasses?: boolean;
 }
 
+/** Masks are examined at 16 bits a channel. */
 const WHITE = 0xffff;
-/** A mask that is nowhere brighter than this holds the numbers of classes. It is also a JPEG's noise. */
+/**
+ * A mask that is nowhere brighter than this holds the numbers of classes. It is also as much as a
+ * JPEG's noise can add.
+ */
 const FAINT = WHITE / 8;
+/** The least alpha that is still opaque at 8 bits. */
+const MIN_OPAQUE = WHITE - 0xff;
 
+/** True if the picture needs no turning, cutting or scaling. */
 function isInPlace(header: ImageHeader, { orientation, region, size }: Fitting): boolean {
   return (
     orientation === 1 && !region && header.width === size.width && header.height === size.height
   );
 }
 
-/** What the pixels of a mask are like, each being red, green, blue and alpha. */
-function lookAt(pixels: Uint16Array, noise: number) {
+/** Describes a mask's pixels, each of which is red, green, blue and alpha. */
+function examineMask(pixels: Uint16Array, noise: number) {
   const found = { brightest: 0, hasColours: false, hasAlpha: false, isOneColour: true };
   for (let at = 0; at < pixels.length; at += 4) {
-    const most = Math.max(pixels[at], pixels[at + 1], pixels[at + 2]);
-    found.brightest = Math.max(found.brightest, most);
-    found.hasColours ||= most - Math.min(pixels[at], pixels[at + 1], pixels[at + 2]) > noise;
-    found.hasAlpha ||= pixels[at + 3] < WHITE - 0xff;
+    const level = Math.max(pixels[at], pixels[at + 1], pixels[at + 2]);
+    found.brightest = Math.max(found.brightest, level);
+    found.hasColours ||= level - Math.min(pixels[at], pixels[at + 1], pixels[at + 2]) > noise;
+    found.hasAlpha ||= pixels[at + 3] < MIN_OPAQUE;
     found.isOneColour &&=
       pixels[at] === pixels[0] && pixels[at + 1] === pixels[1] && pixels[at + 2] === pixels[2];
   }
@@ -53,8 +64,9 @@ function lookAt(pixels: Uint16Array, noise: number) {
 }
 
 /**
- * Trainers weigh each pixel by how bright its mask is, some by the red channel alone. So a mask of
- * classes becomes white wherever it is not 0, and one that is drawn in alpha becomes grey.
+ * Makes a mask a grey PNG that fits its picture. Trainers weigh each pixel by how bright its mask
+ * is, some by the red channel alone. So a mask of classes becomes white wherever it is not 0, and
+ * one that is drawn in alpha becomes grey.
  */
 export async function fitMask(bytes: Buffer, fitting: Fitting): Promise<Made> {
   const { image, header } = await openImage(bytes, 'error');
@@ -64,7 +76,7 @@ export async function fitMask(bytes: Buffer, fitting: Fitting): Promise<Made> {
   const pixels = viewAs(Uint16Array, data);
   const isExact = isLossless(bytes, header);
   const noise = isExact ? 0 : FAINT;
-  const { brightest, hasColours, hasAlpha, isOneColour } = lookAt(pixels, noise);
+  const { brightest, hasColours, hasAlpha, isOneColour } = examineMask(pixels, noise);
   const isInAlpha = hasAlpha && isOneColour;
   const hadClasses = !isInAlpha && (hasColours || (brightest > noise && brightest <= FAINT));
   const isPlain = header.format === 'png' && depth === 'uchar' && !isPalette && !hasAlpha;
@@ -73,7 +85,9 @@ export async function fitMask(bytes: Buffer, fitting: Fitting): Promise<Made> {
   const grey = new Uint8Array(info.width * info.height);
   for (let i = 0, at = 0; i < grey.length; i++, at += 4) {
     const level = Math.max(pixels[at], pixels[at + 1], pixels[at + 2]);
-    const weight = isInAlpha || (hadClasses && level > noise) ? 255 : hadClasses ? 0 : level >> 8;
+    let weight = level >> 8;
+    if (isInAlpha) weight = 255;
+    else if (hadClasses) weight = level > noise ? 255 : 0;
     grey[i] = Math.round((weight * (pixels[at + 3] >> 8)) / 255);
   }
   const plain = loadSharp()(grey, { raw: { width: info.width, height: info.height, channels: 1 } });
@@ -82,6 +96,7 @@ export async function fitMask(bytes: Buffer, fitting: Fitting): Promise<Made> {
   return { bytes: await reshape(png, { ...fitting, orientation, isMask: true }), hadClasses };
 }
 
+/** Makes a control picture a PNG of 8 bits that fits its picture. */
 export async function fitControl(bytes: Buffer, fitting: Fitting): Promise<Made> {
   const header = headerOf(memorySource(bytes));
   const { background } = fitting;
@@ -89,15 +104,17 @@ export async function fitControl(bytes: Buffer, fitting: Fitting): Promise<Made>
   const isFit = (await pictureChanges(memorySource(bytes), reading)) === 0;
   if (isFit && isInPlace(header, fitting)) return {};
   const png = isFit ? bytes : await convertPicture(bytes, { background, format: 'png' });
-  // Converting has undone an orientation of its own.
-  const left = { ...fitting, orientation: header.orientation > 1 ? 1 : fitting.orientation };
+  // Converting has already undone the control picture's own orientation.
+  const remaining = { ...fitting, orientation: header.orientation > 1 ? 1 : fitting.orientation };
   const converted = { ...header, ...turnSize(header, header.orientation) };
   return {
-    bytes: isInPlace(converted, left) ? png : await reshape(png, { ...left, isMask: false }),
+    bytes: isInPlace(converted, remaining)
+      ? png
+      : await reshape(png, { ...remaining, isMask: false }),
   };
 }
 
-/** For a picture without a mask, which then trains whole. */
+/** Makes the mask for a picture that has none, which then trains whole. */
 export async function whiteMask({ width, height }: Size): Promise<Buffer> {
   const white = loadSharp()({ create: { width, height, channels: 3, background: 'white' } });
   return (await render(white.toColourspace('b-w').png())).data;

@@ -1,4 +1,7 @@
-/** What a picture needs before `Image.open(…).convert("RGB")` gives what the window shows, and the doing of it. */
+/**
+ * Finds and makes the changes that a picture needs before Pillow's `Image.open(…).convert("RGB")`
+ * gives what the window shows.
+ */
 import type { Metadata, Sharp } from 'sharp';
 import { InputError } from '../../shared/errors.ts';
 import { bitsOf } from '../../shared/trainers/changes.ts';
@@ -12,7 +15,10 @@ import { JPEG_OPTIONS } from '../media/reshape.ts';
 import { metadataOf, openImage, render } from '../media/sharp.ts';
 import { decodedOrientation, turn } from '../media/turn.ts';
 
-/** The starts of formats that Pillow opens and Quiver does not: PPM, JPEG 2000, PSD, ICO and QOI. */
+/**
+ * The first bytes, in hex, of formats that Pillow opens and Quiver does not: PPM, JPEG 2000, PSD,
+ * ICO and QOI.
+ */
 const OTHER_PILLOW_FORMAT =
   /^(503[1-6](0a|0d|20)|0000000c6a502020|ff4fff51|38425053|00000100|716f6966)/;
 const NEWER_THAN_PILLOW: ImageFormat[] = ['avif', 'heic', 'jxl'];
@@ -27,34 +33,41 @@ function opensInPillow(source: ByteSource, { format }: ImageHeader, metadata: Me
   return hasUsualChannels && PILLOW_TIFF_COMPRESSIONS.includes(tiffCompression(source));
 }
 
-async function hasClearPixel(image: Sharp): Promise<boolean> {
+async function hasTransparentPixel(image: Sharp): Promise<boolean> {
   const { data } = await render(image.extractChannel('alpha').toColourspace('b-w').raw());
   return data.some((alpha) => alpha < 255);
 }
 
 async function isTransparent(image: Sharp, { width, height }: Metadata): Promise<boolean> {
   const top = { left: 0, top: 0, width, height: Math.min(height, TOP_ROWS) };
-  return (await hasClearPixel(image.clone().extract(top))) || hasClearPixel(image.clone());
+  return (
+    (await hasTransparentPixel(image.clone().extract(top))) || hasTransparentPixel(image.clone())
+  );
 }
 
 async function changesByDecoding(bytes: Buffer, reading?: Reading): Promise<number> {
   const { image, header } = await openImage(bytes, 'error');
   const source = memorySource(bytes);
   const metadata = await metadataOf(image);
-  // An AVIF is slow to decode, and will be when it is converted.
-  if (header.format !== 'avif' && !(looksWhole(source, header) && metadata.hasAlpha))
+  // Rendering throws for a broken picture. An AVIF is spared, since it is slow to decode and will be
+  // decoded when it is converted.
+  const isWholeWithAlpha = metadata.hasAlpha && looksWhole(source, header);
+  if (header.format !== 'avif' && !isWholeWithAlpha)
     await render(image.clone().resize(8, 8, { fit: 'fill' }).raw());
   const isAnimated = reading && header.format === 'webp' && (metadata.pages ?? 1) > 1;
-  const isClear =
+  const needsBackground =
     metadata.hasAlpha && !reading?.usesAlpha && (await isTransparent(image, metadata));
   return (
-    (isClear ? bitsOf('transparent') : 0) |
+    (needsBackground ? bitsOf('transparent') : 0) |
     (metadata.depth === 'uchar' ? 0 : bitsOf('deep')) |
     (opensInPillow(source, header, metadata) && !isAnimated ? 0 : bitsOf('format'))
   );
 }
 
-/** True for nearly every photo, whose changes then take two small reads to tell. */
+/**
+ * True if a picture's changes can be told without decoding it, from two small reads. That holds for
+ * nearly every photo.
+ */
 export function needsNoDecoding(source: ByteSource, header: ImageHeader): boolean {
   return isPlain(source, header) && looksWhole(source, header);
 }
@@ -65,7 +78,10 @@ function changesByHeader({ format, orientation }: ImageHeader, reading?: Reading
   return (isTurned ? bitsOf('turned') : 0) | (isRead ? 0 : bitsOf('format'));
 }
 
-/** Without `reading` it is for HunyuanDiT, which takes whatever Pillow opens. */
+/**
+ * Returns the bits of the changes that a picture needs. Without `support` they are for HunyuanDiT,
+ * which takes whatever Pillow opens.
+ */
 export async function pictureChanges(
   source: ByteSource | undefined,
   reading?: Reading,
@@ -89,18 +105,21 @@ export async function pictureChanges(
   }
 }
 
-/** A converted picture is a JPEG if it was lossy and needs no alpha, and else a PNG. */
+/**
+ * Returns the format to convert a picture to: JPEG if it was lossy and needs no alpha, else PNG.
+ */
 export function convertedFormat(source: ByteSource, header: ImageHeader, keepsAlpha: boolean) {
   return isLossless(source, header) || (keepsAlpha && header.format !== 'jpeg') ? 'png' : 'jpeg';
 }
 
+/** How a picture is encoded again. */
 export interface Conversion {
-  /** Without it, transparency stays. */
+  /** The colour that replaces transparency. Without it, transparency stays. */
   background?: string;
   format?: 'png' | 'jpeg';
 }
 
-/** Upright, and of 8 bits. */
+/** Encodes a picture again, upright and with 8 bits a channel. */
 export async function convertPicture(bytes: Buffer, conversion: Conversion): Promise<Buffer> {
   const { image, header } = await openImage(bytes, 'error');
   const { background } = conversion;

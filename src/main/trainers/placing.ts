@@ -4,7 +4,7 @@ import { cropLoss, isUpscaled, type Size } from '../../shared/buckets.ts';
 import { centredIn, largestIn, regionIn, wholeOf, type OwnCrop } from '../../shared/crops.ts';
 import { SIZE_UNKNOWN, type Bucketing } from '../../shared/trainers/trainer.ts';
 
-/** The number of the bucket that a size gets at one of the trainer's resolutions. */
+/** Returns the number of the bucket that a size gets at one of the trainer's resolutions. */
 export function pickBucket(
   bucketing: Bucketing,
   resolution: number,
@@ -19,14 +19,17 @@ function isUnscaled({ unscaledArea = 0 }: Bucketing, width: number, height: numb
   return unscaledArea > 0 && width * height <= unscaledArea;
 }
 
-/** The share of a picture that is cut away. */
+/** Returns the share of a picture that is cut away to fit `bucket`. */
 export function lossOf(bucketing: Bucketing, width: number, height: number, bucket: Size): number {
   return isUnscaled(bucketing, width, height)
     ? 1 - (bucket.width * bucket.height) / (width * height)
     : cropLoss(height, width, bucket);
 }
 
-/** At the largest resolution, where there are several. Undefined for a picture without a bucket. */
+/**
+ * Returns how the trainer crops a picture, after the user's `own` crop, and at the largest
+ * resolution where there are several. Undefined for a picture without a bucket.
+ */
 export function cropOf(bucketing: Bucketing, whole: Size, own?: OwnCrop): Crop | undefined {
   const region = own ? regionIn(own, whole) : wholeOf(whole);
   const { width, height } = region;

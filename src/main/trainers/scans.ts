@@ -13,7 +13,7 @@ import { defineTask } from '../workers/task.ts';
 const SIDE_LIMIT = 2 ** 26;
 const UNKNOWN_SIZE = -1;
 
-/** One is added, so that a negative side, which any min_size drops, packs as 0. */
+/** Adds one to a side, so that a negative one, which any min_size drops, packs as 0. */
 function packSide(side: number): number {
   return Math.min(SIDE_LIMIT - 1, Math.max(0, side + 1));
 }
@@ -28,6 +28,9 @@ export function unpackSize(packed: number): Size {
   return { height: Math.floor(packed / SIDE_LIMIT) - 1, width: (packed % SIDE_LIMIT) - 1 };
 }
 
+/**
+ * Returns a shard's distinct sizes, packed, and for each row the position of its size among them.
+ */
 export const scanSizes = defineTask(
   'sizes/sizes',
   async (input: { shard: ShardRef; sizing: Sizing }) => {
@@ -50,7 +53,10 @@ export const scanSizes = defineTask(
   },
 );
 
-/** Where a shard has no size columns, this reads one header and `scanSizes` all of them. */
+/**
+ * Returns one row's size. Where a shard has no size columns, this reads one picture's header, and
+ * `scanSizes` all of them.
+ */
 export const sizeOfRow = defineTask(
   'sizes/size',
   async (input: { shard: ShardRef; row: number; sizing: Sizing }): Promise<Size> => {
@@ -60,7 +66,10 @@ export const sizeOfRow = defineTask(
   },
 );
 
-/** For each row, a bit for each of `columns` in which it has a picture or is true. */
+/**
+ * Returns a byte for each row, with a bit for each of `columns` in which it has a picture or is
+ * true.
+ */
 export const scanFilled = defineTask(
   'sizes/filled',
   async (input: { shard: ShardRef; columns: string[] }) => {

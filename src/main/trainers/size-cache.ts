@@ -9,16 +9,18 @@ import type { Job } from '../workers/job.ts';
 import { scanShards, type Runner } from '../workers/pool.ts';
 import { packSize, scanFilled, scanSizes, unpackSize } from './scans.ts';
 
+/** The columns on which a row's size depends. */
 export const SIZE_COLUMNS = ['height', 'width', 'orientation', 'md5'];
 
-/** By row, positions in `SizeCache.sizes`. */
+/** The size of each row of a shard, as a position in `SizeCache.sizes`. */
 export interface SizeIds {
-  /** As the trainer gets each picture, which is after the user's crop. */
+  /** The sizes that the trainer gets, which are those after the user's crops. */
   ids: Uint32Array;
   uncropped: Uint32Array;
 }
 
-interface Known {
+/** One shard's size ids as they were read, and after the latest set of crops. */
+interface CachedIds {
   uncropped: Uint32Array;
   cropped?: { key: string; ids: Uint32Array };
 }
@@ -26,12 +28,12 @@ interface Known {
 export class SizeCache {
   private readonly distinctSizes: Size[] = [];
   private readonly numbers = new Map<number, number>();
-  private readonly known = new Map<string, Known>();
+  private readonly known = new Map<string, CachedIds>();
   private readonly filled = new Map<string, Uint8Array>();
 
   constructor(private readonly runner: Runner) {}
 
-  /** It only ever grows. NaN is unknown. */
+  /** Every size that has been met. The list only ever grows, and NaN is an unknown side. */
   get sizes(): readonly Size[] {
     return this.distinctSizes;
   }
@@ -39,11 +41,13 @@ export class SizeCache {
   private numberOf(packed: number): number {
     const known = this.numbers.get(packed);
     if (known !== undefined) return known;
-    this.numbers.set(packed, this.distinctSizes.length);
-    return this.distinctSizes.push(unpackSize(packed)) - 1;
+    const number = this.distinctSizes.length;
+    this.numbers.set(packed, number);
+    this.distinctSizes.push(unpackSize(packed));
+    return number;
   }
 
-  private withCrops(known: Known, { crops }: AssembledShard): Uint32Array {
+  private withCrops(known: CachedIds, { crops }: AssembledShard): Uint32Array {
     if (!crops) return known.uncropped;
     if (known.cropped?.key === crops.key) return known.cropped.ids;
     const ids = known.uncropped.slice();
@@ -51,8 +55,8 @@ export class SizeCache {
       const whole = this.distinctSizes[ids[row]];
       const crop = crops.crops[i];
       // Columns may lack a size, or give it as stored where the picture is turned.
-      const isTrusted =
-        whole.width > 0 && !(whole.width === crop.of.height && whole.height === crop.of.width);
+      const isSwapped = whole.width === crop.of.height && whole.height === crop.of.width;
+      const isTrusted = whole.width > 0 && !isSwapped;
       const { height, width } = regionIn(crop, isTrusted ? whole : crop.of);
       ids[row] = this.numberOf(packSize(height, width));
     });
@@ -60,6 +64,7 @@ export class SizeCache {
     return ids;
   }
 
+  /** Reads the sizes that are not cached, and returns a function that gives each shard's. */
   async idsOf(shards: AssembledShard[], sizing: Sizing, job: Job) {
     const all = shards.map((shard) => {
       const ref = refForColumns(shard.info, SIZE_COLUMNS);
@@ -91,7 +96,10 @@ export class SizeCache {
     return ({ info }: AssembledShard) => byFile.get(info.file) ?? { ids: none, uncropped: none };
   }
 
-  /** See `scanFilled`. */
+  /**
+   * Runs `scanFilled` where its result is not cached, and returns a function that gives each
+   * shard's.
+   */
   async filledIn(shards: AssembledShard[], columns: string[], job: Job) {
     const refOfShard = ({ info }: AssembledShard) => refForColumns(info, columns);
     const keyOfShard = (shard: AssembledShard) => refKey(refOfShard(shard)) + keyOf(columns);

@@ -5,23 +5,24 @@ import type { AssembledShard } from '../project/assembly.ts';
 import type { SizeIds } from './size-cache.ts';
 import type { Group, Members } from './training-set.ts';
 
-/** Rows of one group that an epoch has equally often. */
+/** Rows of one group that an epoch has equally often, counted by size. */
 export interface Counted {
   group: Group;
   members: Members[];
-  /** How often, before the trainer's own settings multiply it. */
+  /** How often an epoch has each row, before the trainer's own settings multiply it. */
   repeats: number;
-  /** The sizes that they have, and how many have each. */
+  /** The distinct sizes of the rows. */
   sizeIds: Uint32Array;
+  /** How many rows have each of those sizes. */
   rows: Uint32Array;
-  /** Those sizes' sides, side by side, which is much quicker to go through. */
+  /** The sides of those sizes, in arrays, which are much quicker to go through than objects. */
   widths: Float64Array;
   heights: Float64Array;
 }
 
-type Share = Pick<Counted, 'group' | 'members' | 'repeats'>;
+type RepeatedRows = Pick<Counted, 'group' | 'members' | 'repeats'>;
 
-/** The rows from the `from`-th up to the `to`-th. */
+/** Returns the rows from the `from`-th up to the `to`-th, counted across the shards. */
 function sliceOf(members: Members[], from: number, to: number): Members[] {
   let start = 0;
   return members.flatMap(({ shard, rows }) => {
@@ -32,34 +33,42 @@ function sliceOf(members: Members[], from: number, to: number): Members[] {
 }
 
 /**
- * sd-scripts takes regularisation pictures, each with its repeats, until they are as many as the others.
- * If they run out first, it gives each one more in turn.
+ * Gives regularisation pictures the repeats that sd-scripts does. It takes them, each with its
+ * repeats, until their samples are as many as the others. If they run out first, it gives each one
+ * more repeat in turn. So a group may be split in two.
  */
-function balanceReg(groups: Group[], copies: number): Share[] {
+function balanceReg(groups: Group[], copies: number): RepeatedRows[] {
   const total = (some: Group[], count: (group: Group) => number) =>
     some.reduce((sum, group) => sum + count(group), 0);
   const samplesOf = ({ count, repeats }: Group) => count * repeats * copies;
   const reg = groups.filter(({ isReg }) => isReg);
-  let wanted = total(groups, samplesOf) - total(reg, samplesOf);
-  const lacking = Math.max(0, wanted - total(reg, samplesOf));
-  const pictures = total(reg, ({ count }) => count);
-  let unevenRest = lacking % pictures;
-  return groups.flatMap((group): Share[] => {
+  const regSamples = total(reg, samplesOf);
+  const regPictures = total(reg, ({ count }) => count);
+  let wanted = total(groups, samplesOf) - regSamples;
+  const lacking = Math.max(0, wanted - regSamples);
+  let unevenRest = lacking % regPictures;
+  return groups.flatMap((group): RepeatedRows[] => {
     const { members, count } = group;
     if (!group.isReg) return [{ group, members, repeats: group.repeats }];
     const own = group.repeats * copies;
-    const usual = lacking > 0 ? own + Math.floor(lacking / pictures) : 0;
-    const first = Math.min(count, lacking > 0 ? unevenRest : Math.ceil(Math.max(0, wanted) / own));
+    // The `first` rows of the group get more repeats than the rest.
+    const restRepeats = lacking > 0 ? own + Math.floor(lacking / regPictures) : 0;
+    const firstRepeats = restRepeats ? restRepeats + 1 : own;
+    const room = lacking > 0 ? unevenRest : Math.ceil(Math.max(0, wanted) / own);
+    const first = Math.min(count, room);
     unevenRest -= first;
     wanted -= first * own;
     return [
-      { group, members: sliceOf(members, 0, first), repeats: (usual ? usual + 1 : own) / copies },
-      { group, members: sliceOf(members, first, count), repeats: usual / copies },
+      { group, members: sliceOf(members, 0, first), repeats: firstRepeats / copies },
+      { group, members: sliceOf(members, first, count), repeats: restRepeats / copies },
     ].filter((share) => share.members.length > 0);
   });
 }
 
-/** `balancing` is set where regularisation pictures are matched to the others. */
+/**
+ * Counts each group by size. `balancing` is set where the trainer matches the number of
+ * regularisation pictures to the others.
+ */
 export function countBySize(
   groups: Group[],
   idsOf: (shard: AssembledShard) => SizeIds,
@@ -75,8 +84,14 @@ export function countBySize(
     let found = 0;
     for (const { shard, rows } of share.members) {
       const { ids } = idsOf(shard);
-      for (let i = 0; i < rows.length; i++)
-        if (counts[ids[rows[i]]]++ === 0) seen[found++] = ids[rows[i]];
+      for (let i = 0; i < rows.length; i++) {
+        const id = ids[rows[i]];
+        if (counts[id] === 0) {
+          seen[found] = id;
+          found++;
+        }
+        counts[id]++;
+      }
     }
     const sizeIds = seen.slice(0, found);
     const rows = new Uint32Array(found);

@@ -1,4 +1,7 @@
-/** Finds what each row needs, and remembers it, so that a changed rule costs only its new rows. */
+/**
+ * Finds the changes that each row needs for a trainer, and remembers them, so that a changed rule
+ * costs only its new rows.
+ */
 import { columnIndex } from '../../shared/features.ts';
 import type { Training } from '../../shared/trainers/all.ts';
 import { bitsOf, CHANGE_NAMES, LEFT_OUT, type ChangeName } from '../../shared/trainers/changes.ts';
@@ -19,14 +22,18 @@ import { scanShards, type Runner } from '../workers/pool.ts';
 import type { Task } from '../workers/task.ts';
 import { digestContents, surveyCaptions, surveyPictures, type SurveyInput } from './tasks.ts';
 
-export interface Surveyed {
+/** A shard, with the rows of it to look at. */
+interface Surveyed {
   shard: ShardRef;
-  /** How many rows it has, and which of them to look at. */
+  /** How many rows the whole shard has. */
   length: number;
   rows: Uint32Array;
 }
 
-/** What decides a row's changes. `reading` is absent for HunyuanDiT. */
+/**
+ * What decides a row's changes: the chosen columns, and what the trainer supports, which is absent
+ * for HunyuanDiT.
+ */
 export interface Needs extends Columns {
   reading?: Reading;
 }
@@ -41,6 +48,7 @@ export function needsOf({ values, layout }: Training): Needs {
   };
 }
 
+/** One pass over the rows, which looks either at their pictures or at their captions. */
 interface Question {
   task: Task<SurveyInput, Uint16Array>;
   column?: string;
@@ -49,16 +57,23 @@ interface Question {
   rowsPerTask: number;
 }
 
+/** Stands for the changes of a row that has not been looked at. */
 const UNKNOWN = 0xffff;
-const MOST_NAMED = 5;
+const MAX_NAMED_ROWS = 5;
 
-/** A row that is left out needs nothing else, and an absent caption is in no column. */
-function combine(bits: number): number {
+/**
+ * Drops the changes that others make pointless: a row that is left out needs nothing else, and an
+ * absent caption is in no column.
+ */
+function withoutPointless(bits: number): number {
   if (bits & LEFT_OUT) return bits & LEFT_OUT;
   return bits & bitsOf('no-caption') ? bits & ~bitsOf('caption-column') : bits;
 }
 
-/** No picture depends on an edit, so its answers outlast one. */
+/**
+ * Returns the shard without its edits. No picture depends on one, so what is known of the pictures
+ * outlasts them.
+ */
 function withoutEdits(shard: ShardRef): ShardRef {
   return refForColumns(
     { ...shard, layers: shard.layers?.filter(({ kind }) => kind !== 'edits') },
@@ -67,15 +82,18 @@ function withoutEdits(shard: ShardRef): ShardRef {
 }
 
 export class ChangeSurvey {
-  /** For each question and shard, the changes of every row that has been looked at. */
+  /** For each pass and shard, the changes of every row that has been looked at. */
   private readonly answers = new Map<string, Uint16Array>();
 
   private readonly contents = new BoundedCache<string>(100_000);
 
   constructor(private readonly runner: Runner) {}
 
-  private async ask(question: Question, parts: Surveyed[], job: Job): Promise<Uint16Array[]> {
-    const { task, column, reading, label, rowsPerTask } = question;
+  /**
+   * Looks at the rows that are not known yet. Returns, for each part, the changes by row number.
+   */
+  private async ask(pass: Question, parts: Surveyed[], job: Job): Promise<Uint16Array[]> {
+    const { task, column, reading, label, rowsPerTask } = pass;
     const pieces: (SurveyInput & { known: Uint16Array })[] = [];
     const all = parts.map(({ shard, length, rows }) => {
       const key = keyOf([task.name, column, reading, refKey(shard)]);
@@ -94,14 +112,18 @@ export class ChangeSurvey {
     const inputs = pieces.map(({ known: _, ...input }) => input);
     let done = 0;
     for await (const changes of this.runner.map(task, inputs, job)) {
-      const { known, rows } = pieces[done++];
-      rows.forEach((row, i) => (known[row] = changes[i]));
+      const { known, rows } = pieces[done];
+      done++;
+      for (let i = 0; i < rows.length; i++) known[rows[i]] = changes[i];
       advance(rows.length);
     }
     return all;
   }
 
-  /** For each part, a digest of what its rows hold that its file does not vouch for, if anything. */
+  /**
+   * Returns a digest of the cells that each part's rows get from layers or a listing. Undefined for
+   * a plain file, whose identity already stands for its contents.
+   */
   async contentsOf(parts: Surveyed[], job: Job): Promise<(string | undefined)[]> {
     const all = parts.map(({ shard, rows }) => {
       const isPlain = !shard.layers?.length && !shard.file.endsWith(LISTING_ENDING);
@@ -116,20 +138,22 @@ export class ChangeSurvey {
         shards: all.filter(({ key, digest }) => key && !digest),
       },
       ({ shard, rows }) => ({ shard, rows }),
-      (part, digest) => (part.digest = this.contents.set(part.key, digest)),
+      (part, digest) => {
+        part.digest = this.contents.set(part.key, digest);
+      },
       job,
     );
     return all.map(({ digest }) => digest);
   }
 
-  /** For each part, the changes of each of its `rows`. */
-  async changesOf(parts: Surveyed[], chosen: Needs, job: Job): Promise<Uint16Array[]> {
+  /** Returns, for each part, the changes of each of its `rows`. */
+  async changesOf(parts: Surveyed[], needs: Needs, job: Job): Promise<Uint16Array[]> {
     const total = parts.reduce((sum, { rows }) => sum + rows.length, 0);
     const pictures = await this.ask(
       {
         task: surveyPictures,
-        column: chosen.pictureColumn,
-        reading: chosen.reading,
+        column: needs.pictureColumn,
+        reading: needs.reading,
         label: 'Looking at pictures',
         // Few enough that a small set is shared among the workers, however slowly it decodes.
         rowsPerTask: Math.min(4096, Math.ceil(total / 64)),
@@ -140,8 +164,8 @@ export class ChangeSurvey {
     const captions = await this.ask(
       {
         task: surveyCaptions,
-        column: chosen.captionColumn,
-        reading: chosen.reading,
+        column: needs.captionColumn,
+        reading: needs.reading,
         label: 'Looking at captions',
         rowsPerTask: 100_000,
       },
@@ -150,10 +174,10 @@ export class ChangeSurvey {
     );
     const changes: Uint16Array[] = [];
     for (const [i, { shard, rows }] of parts.entries()) {
-      const common = chosen.reading ? 0 : shardChanges(await openShard(shard), chosen);
+      const common = needs.reading ? 0 : shardChanges(await openShard(shard), needs);
       changes.push(
         new Uint16Array(rows.length).map((_, at) =>
-          combine(common | pictures[i][rows[at]] | captions[i][rows[at]]),
+          withoutPointless(common | pictures[i][rows[at]] | captions[i][rows[at]]),
         ),
       );
     }
@@ -161,7 +185,7 @@ export class ChangeSurvey {
   }
 }
 
-/** The changes that any row needs, each with the number of such rows. */
+/** Returns the changes that any row needs, each with the number of such rows. */
 export function countChanges(all: Uint16Array[]): { name: ChangeName; rows: number }[] {
   const byBits = new Float64Array(1 << CHANGE_NAMES.length);
   for (const changes of all) for (let i = 0; i < changes.length; i++) byBits[changes[i]]++;
@@ -180,7 +204,7 @@ export async function nameLeftOut(
   let count = 0;
   for (const [i, { shard: ref, selected }] of parts.entries()) {
     const rows = selected.rows.filter((_, at) => changes[i][at] & LEFT_OUT);
-    const named = rows.subarray(0, Math.max(0, MOST_NAMED - count));
+    const named = rows.subarray(0, Math.max(0, MAX_NAMED_ROWS - count));
     count += rows.length;
     if (named.length === 0) continue;
     const shard = await openShard(ref);
@@ -189,8 +213,6 @@ export async function nameLeftOut(
       names.push(typeof name === 'string' ? name : `${shard.file} row ${named[at]}`),
     );
   }
-  return (
-    names.join(', ') +
-    (count > names.length ? ` and ${formatCount(count - names.length)} more` : '')
-  );
+  const more = count > names.length ? ` and ${formatCount(count - names.length)} more` : '';
+  return names.join(', ') + more;
 }

@@ -19,15 +19,17 @@ import { defineTask } from '../workers/task.ts';
 import { fitControl, fitMask, whiteMask, type Fitting, type Made } from './partners.ts';
 import { convertPicture, pictureChanges, type Conversion } from './pictures.ts';
 
+/** The rows of one shard that a task looks at. */
 export interface SurveyInput {
   shard: ShardRef;
-  /** Rising. */
+  /** In rising order. */
   rows: Uint32Array;
   /** The column that the user chose, if any. */
   column?: string;
   reading?: Reading;
 }
 
+/** Returns the bits of the changes that each row's picture needs. */
 export const surveyPictures = defineTask('trainers/pictures', async (input: SurveyInput, job) => {
   const shard = await openShard(input.shard);
   const rows = await readScattered(shard, input.rows, pictureColumns(shard.fields, input.column));
@@ -44,6 +46,7 @@ function captionChanges(caption: string, { takesOneLine }: Reading): number {
   return takesOneLine && /[\r\n]/.test(caption) ? bitsOf('caption-lines') : 0;
 }
 
+/** Returns the bits of the changes that each row's caption needs. */
 export const surveyCaptions = defineTask('trainers/captions', async (input: SurveyInput) => {
   const shard = await openShard(input.shard);
   const columns = captionSources(shard.fields, input.column);
@@ -53,7 +56,8 @@ export const surveyCaptions = defineTask('trainers/captions', async (input: Surv
   return Uint16Array.from(rows, (cells) => {
     const at = cells.findIndex((cell) => cell !== null);
     if (input.reading) return captionChanges(String(cells[at] ?? '').trim(), input.reading);
-    return at === 0 ? 0 : bitsOf(at < 0 ? 'no-caption' : 'caption-column');
+    if (at < 0) return bitsOf('no-caption');
+    return at === 0 ? 0 : bitsOf('caption-column');
   });
 });
 
@@ -64,7 +68,10 @@ function withoutBytes(cell: Cell): unknown {
   return isBytes(cell) ? { bytes: cell.size } : cell;
 }
 
-/** Of media it takes only the size, since `md5` stands for the rest. */
+/**
+ * Returns a digest of the cells that the rows get from layers or a listing. Of media it takes only
+ * the size, since `md5` stands for the rest.
+ */
 export const digestContents = defineTask('trainers/contents', async (input: SurveyInput, job) => {
   const shard = await openShard(input.shard);
   const isOwn = (name: string) => shard.format === 'listing' || isLayered(input.shard, name);
@@ -78,27 +85,33 @@ export const digestContents = defineTask('trainers/contents', async (input: Surv
   return hash.digest('hex');
 });
 
-function notConverted(place: string, error: unknown): unknown {
+function conversionError(place: string, error: unknown): unknown {
   if (!(error instanceof InputError)) return error;
   return new InputError(
     `${place} cannot be converted. ${error.message}. Exclude it; a check finds all such pictures.`,
   );
 }
 
-/** Without bytes it does nothing, which lets rows that need nothing keep their place in the line. */
+/**
+ * Converts one picture. Without bytes it does nothing, which lets rows that need no converting keep
+ * their place in the queue.
+ */
 export const convert = defineTask(
   'trainers/convert',
   async (input: { bytes?: Uint8Array; background: string; place: string }) => {
     try {
       return input.bytes && (await convertPicture(asBuffer(input.bytes), input));
     } catch (error) {
-      throw notConverted(input.place, error);
+      throw conversionError(input.place, error);
     }
   },
 );
 convert.isBestKept = ({ bytes }) => bytes === undefined;
 
-/** How one file of a trainer's folder is made from the row's own. */
+/**
+ * How one file of a trainer's folder is made from a row's picture. It is hashed into the folder's
+ * record, so a changed key or value would have every such file written again.
+ */
 export type Making =
   | { kind: 'copy' }
   | ({ kind: 'convert' } & Conversion)
@@ -124,7 +137,7 @@ export const makeFile = defineTask(
   'trainers/file',
   (input: { making: Making; bytes?: Uint8Array; place: string }) =>
     make(input.making, asBuffer(input.bytes ?? new Uint8Array())).catch((error: unknown) => {
-      throw notConverted(input.place, error);
+      throw conversionError(input.place, error);
     }),
 );
 makeFile.isBestKept = ({ making }) => making.kind === 'copy';

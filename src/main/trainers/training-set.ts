@@ -14,26 +14,32 @@ import type { ShardRows } from '../formats/index/selection.ts';
 import type { AssembledShard, Assembly, Part } from '../project/assembly.ts';
 import type { Source } from '../project/source.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import { SizeCache } from './size-cache.ts';
+import type { SizeCache } from './size-cache.ts';
 
-const REGULARISING = 'is_reg';
-/** With `is_reg`, they are the bits of a byte. */
+/** The column that marks regularisation pictures. */
+const REG_COLUMN = 'is_reg';
+/** A row has one byte for `is_reg` and its control pictures, with a bit for each. */
 const MAX_CONTROLS = 7;
+/** A group's key is its repeats times this, plus that byte, whose lowest bit is `is_reg`. */
+const KEYS_PER_REPEAT = 256;
 
-/** Rising rows of a shard. */
+/** The rows that one shard gives a group, in rising order. */
 export interface Members {
   shard: AssembledShard;
   rows: Uint32Array;
 }
 
-/** A source, or a folder of it that the config names. */
+/** Where a group comes from: a source, or a folder of it that the config names. */
 export interface Origin {
   source: Source;
   folder?: string;
-  /** What its entry asks for. Repeaters may give some of its rows more. */
+  /**
+   * The repeats that its entry in the config asks for. Repeaters may give some of its rows more.
+   */
   repeat: number;
 }
 
+/** Rows of one origin that are alike in their repeats, `is_reg` and control pictures. */
 export interface Group {
   origin: Origin;
   repeats: number;
@@ -47,10 +53,15 @@ export interface Group {
 /** The columns that a trainer gets, beside the picture and its caption. */
 export interface Taken extends Partners {
   extras: Extras;
-  /** What the rows have, or the settings name. */
+  /**
+   * The partners that the rows have, or the settings name, whether or not the trainer takes them.
+   */
   offered: Partners;
 }
 
+/**
+ * Returns the partners that the settings name, or else those that the names of the columns suggest.
+ */
 function offeredIn(fields: Field[], { values }: Training): Partners {
   const { image_column, mask_column, control_columns } = rowSettingsOf(values);
   const usual = usualPartners(fields, image_column);
@@ -68,12 +79,13 @@ function offeredIn(fields: Field[], { values }: Training): Partners {
   return { mask, controls: named };
 }
 
+/** Returns the masks, control pictures and marks that the trainer takes, of those in `fields`. */
 export function takenBy(training: Training, fields: Field[]): Taken {
   const offered = training.layout ? offeredIn(fields, training) : { controls: [] };
   const extras = training.layout?.takes({
     hasMasks: offered.mask !== undefined,
     controls: Math.min(offered.controls.length, MAX_CONTROLS),
-    hasReg: columnIndex(fields, REGULARISING) >= 0,
+    hasReg: columnIndex(fields, REG_COLUMN) >= 0,
   }) ?? { hasMasks: false, controls: 0, hasReg: false };
   return {
     offered,
@@ -83,25 +95,32 @@ export function takenBy(training: Training, fields: Field[]): Taken {
   };
 }
 
-/** A shard that is named twice has its rows twice. */
+/**
+ * Adds up the kept rows of the parts of one shard. A shard that is named twice has its rows twice.
+ */
 function addedUp(parts: Part[]): ShardRows {
   if (parts.length === 1) return parts[0].kept.list;
   const copies = new Uint32Array(parts[0].shard.info.rows);
   for (const { rows, repeats } of parts.map(({ kept }) => kept.list))
-    rows.forEach((row, i) => (copies[row] += repeats?.[i] ?? 1));
+    for (let i = 0; i < rows.length; i++) copies[rows[i]] += repeats?.[i] ?? 1;
   const rows = copies.map((_, row) => row).filter((row) => copies[row] > 0);
   return { rows, repeats: rows.map((row) => copies[row]) };
 }
 
-/** By repeats times 256, plus the row's bits in `filled`. */
-function sortRows({ rows, repeats }: ShardRows, filled?: Uint8Array): Map<number, Uint32Array> {
-  if (!repeats && !filled) return new Map([[256, rows]]);
-  const kindOf = (i: number) => (repeats ? repeats[i] : 1) * 256 + (filled ? filled[rows[i]] : 0);
+/** Sorts rows by the key of their group. `filled` has the byte of each row, from `scanFilled`. */
+function rowsByGroupKey(
+  { rows, repeats }: ShardRows,
+  filled?: Uint8Array,
+): Map<number, Uint32Array> {
+  if (!repeats && !filled) return new Map([[KEYS_PER_REPEAT, rows]]);
+  const keyOf = (i: number) =>
+    (repeats ? repeats[i] : 1) * KEYS_PER_REPEAT + (filled ? filled[rows[i]] : 0);
   const sorted = new Map<number, number[]>();
-  for (let i = 0; i < rows.length; i++) addTo(sorted, kindOf(i), rows[i]);
-  return new Map([...sorted].map(([kind, own]) => [kind, Uint32Array.from(own)]));
+  for (let i = 0; i < rows.length; i++) addTo(sorted, keyOf(i), rows[i]);
+  return new Map([...sorted].map(([key, own]) => [key, Uint32Array.from(own)]));
 }
 
+/** Sorts the parts that have kept rows by their origin, and then by their shard. */
 function byOrigin(parts: Part[], { claims }: Assembly): Map<Origin, Map<AssembledShard, Part[]>> {
   const origins = new Map<string, Origin>();
   const sorted = new Map<Origin, Map<AssembledShard, Part[]>>();
@@ -120,6 +139,7 @@ function byOrigin(parts: Part[], { claims }: Assembly): Map<Origin, Map<Assemble
   return sorted;
 }
 
+/** Sorts the kept rows of `parts` into groups. */
 export async function groupRows(
   assembly: Assembly,
   parts: Part[],
@@ -127,8 +147,8 @@ export async function groupRows(
   cache: SizeCache,
   job: Job,
 ): Promise<Group[]> {
-  const hasReg = columnIndex(assembly.fields, REGULARISING) >= 0;
-  const columns = hasReg || controls.length > 0 ? [REGULARISING, ...controls] : [];
+  const hasReg = columnIndex(assembly.fields, REG_COLUMN) >= 0;
+  const columns = hasReg || controls.length > 0 ? [REG_COLUMN, ...controls] : [];
   const filledIn = await cache.filledIn(
     [...new Set(parts.map(({ shard }) => shard))],
     columns,
@@ -136,18 +156,18 @@ export async function groupRows(
   );
   const groups: Group[] = [];
   for (const [origin, shards] of byOrigin(parts, assembly)) {
-    const byKind = new Map<number, Members[]>();
+    const byKey = new Map<number, Members[]>();
     for (const [shard, own] of shards) {
-      for (const [kind, rows] of sortRows(addedUp(own), filledIn(shard)))
-        addTo(byKind, kind, { shard, rows });
+      for (const [key, rows] of rowsByGroupKey(addedUp(own), filledIn(shard)))
+        addTo(byKey, key, { shard, rows });
       await breathe(job);
     }
-    for (const [kind, members] of [...byKind].sort(([a], [b]) => a - b))
+    for (const [key, members] of [...byKey].sort(([a], [b]) => a - b))
       groups.push({
         origin,
-        repeats: Math.floor(kind / 256),
-        isReg: kind % 2 === 1,
-        controls: controls.filter((_, i) => (kind % 256) & (2 << i)),
+        repeats: Math.floor(key / KEYS_PER_REPEAT),
+        isReg: key % 2 === 1,
+        controls: controls.filter((_, i) => (key % KEYS_PER_REPEAT) & (2 << i)),
         members,
         count: members.reduce((sum, { rows }) => sum + rows.length, 0),
       });

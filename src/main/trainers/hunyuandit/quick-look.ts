@@ -8,15 +8,16 @@ import { readImageHeader } from '../../media/image-header.ts';
 import { openShard } from '../../shards/open-shard.ts';
 import { needsNoDecoding, pictureChanges } from '../pictures.ts';
 
-/** So many shards are sampled, and so many rows in all, of which so many may be decoded. */
+/** The most shards and rows that are sampled, and the most pictures among them that are decoded. */
 const SAMPLE = { shards: 8, rows: 256, decoded: 16 };
 
-function spread<T>(items: ArrayLike<T>, most: number): T[] {
-  const length = Math.min(most, items.length);
+/** Picks up to `limit` items, evenly spaced. */
+function spread<T>(items: ArrayLike<T>, limit: number): T[] {
+  const length = Math.min(limit, items.length);
   return Array.from({ length }, (_, i) => items[Math.floor((i * items.length) / length)]);
 }
 
-/** The changes that a sample of the pictures needs. */
+/** Returns the bits of every change that a sample of the pictures needs. */
 export async function changesInSample(shards: (ShardRef & { rows: Uint32Array })[]) {
   const chosen = spread(
     shards.filter(({ rows }) => rows.length > 0),
@@ -32,13 +33,15 @@ export async function changesInSample(shards: (ShardRef & { rows: Uint32Array })
     for (const picture of (await readScattered(shard, sample, columns)).map(pictureIn)) {
       const header = picture && readImageHeader(picture);
       const isCostly = picture && header && !needsNoDecoding(picture, header);
-      if (!isCostly || decoded++ < SAMPLE.decoded) changes |= await pictureChanges(picture);
+      if (isCostly && decoded >= SAMPLE.decoded) continue;
+      if (isCostly) decoded++;
+      changes |= await pictureChanges(picture);
     }
   }
   return changes;
 }
 
-/** The lines of a warning. Empty if nothing needs to change. */
+/** Returns the lines of a warning about these changes. Empty if nothing needs to change. */
 export function describeHarms(changes: number): string[] {
   const harms = CHANGE_NAMES.filter((name) => changes & bitsOf(name)).map(
     (name) => `${CHANGES[name].title}: ${CHANGES[name].harm}.`,

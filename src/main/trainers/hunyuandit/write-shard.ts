@@ -18,7 +18,7 @@ import {
   type Preparation,
 } from '../../../shared/trainers/columns.ts';
 import { ArrowWriter } from '../../formats/arrow/write.ts';
-import { memorySource } from '../../formats/bytes.ts';
+import { memorySource, type ByteSource } from '../../formats/bytes.ts';
 import { pictureIn, type Cell } from '../../formats/cell.ts';
 import { readScattered } from '../../formats/columns.ts';
 import type { Shard, ShardRef } from '../../formats/shard.ts';
@@ -34,19 +34,30 @@ import type { Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
 import { convert } from '../tasks.ts';
 
+/** Some rows of one shard, and the file that they are to be written to. */
 export interface Rewrite {
   source: ShardRef;
   /** For a listing, the folder that its names start from. */
   root?: string;
   target: string;
-  /** Rising, each with its changes. */
+  /** The rows to write, in rising order. */
   rows: Uint32Array;
+  /** The bits of the changes that each of those rows needs. */
   changes: Uint16Array;
+}
+
+/** A row that has been read, and waits for its picture to be converted. */
+interface PendingRow {
+  row: number;
+  picture: ByteSource | undefined;
+  caption: Cell;
+  convertedMd5: Cell;
+  carriedCells: Cell[];
 }
 
 const BATCH_ROWS = 1024;
 
-/** Written anew, in this order, before the columns that are carried over. */
+/** The columns that are written anew, in this order, before those that are carried over. */
 const OWN_FIELDS: Field[] = [
   { name: PICTURE_COLUMN, feature: { kind: 'image' } },
   { name: CAPTION_COLUMN, feature: TEXT },
@@ -56,7 +67,10 @@ const OWN_FIELDS: Field[] = [
   { name: SOURCE_ROW, feature: value('int32') },
 ];
 
-/** The trainer reads no other media and no boxes, and they would not fit a picture that was turned. */
+/**
+ * Returns the columns that are copied as they are. Other media and boxes are not: the trainer does
+ * not read them, and they would not fit a picture that was turned.
+ */
 function carriedColumns({ fields }: Shard, used: number[]): number[] {
   const boxes = boxColumns(fields);
   return [...fields.keys()].filter((column) => {
@@ -74,7 +88,18 @@ function carriedColumns({ fields }: Shard, used: number[]): number[] {
   });
 }
 
-/** `onRow` is called for each row that is written. */
+/** Names a row in an error message, by its file where that is known. */
+function placeOfRow(shard: Shard, root: string | undefined, row: number, fileName: Cell): string {
+  if (root) return join(root, String(fileName));
+  const prefix = typeof fileName === 'string' ? `${fileName}, in ` : '';
+  return `${prefix}${shard.file}, row ${row},`;
+}
+
+function sideOrNull(side: number): number | null {
+  return Number.isFinite(side) ? side : null;
+}
+
+/** Writes the rows as an Arrow file that HunyuanDiT reads. `onRow` is called after each. */
 export async function rewriteShard(
   { source, root, target, rows, changes }: Rewrite,
   preparation: Preparation,
@@ -90,36 +115,33 @@ export async function rewriteShard(
     ...pictures,
     ...captions.slice(0, 1).filter((column) => fields[column].name !== 'file_name'),
   ]);
-  const noted = [columnIndex(fields, CONVERTED_MD5), columnIndex(fields, 'file_name')];
+  const columns = [
+    columnIndex(fields, CONVERTED_MD5),
+    columnIndex(fields, 'file_name'),
+    ...carried,
+    ...captions,
+    ...pictures,
+  ];
   const sizes = await readSizes(shard, rows);
-  const waiting: Cell[][] = [];
+  const pending: PendingRow[] = [];
 
   async function* inputs() {
     for (let from = 0; from < rows.length; from += BATCH_ROWS) {
       const batch = rows.subarray(from, from + BATCH_ROWS);
-      const read = await readScattered(shard, batch, [
-        ...noted,
-        ...carried,
-        ...captions,
-        ...pictures,
-      ]);
-      for (const [i, [convertedMd5, name, ...rest]] of read.entries()) {
-        const picture = pictureIn(rest.splice(carried.length + captions.length));
-        const texts = rest.splice(carried.length);
+      const read = await readScattered(shard, batch, columns);
+      for (const [i, [convertedMd5, fileName, ...cells]] of read.entries()) {
+        const carriedCells = cells.splice(0, carried.length);
+        const texts = cells.splice(0, captions.length);
+        const picture = pictureIn(cells);
         const at = texts.findIndex((text) => text !== null);
+        const caption = at < 0 ? '' : castCell(texts[at], fields[captions[at]].feature, TEXT);
         const row = batch[i];
-        const words = at < 0 ? '' : castCell(texts[at], fields[captions[at]].feature, TEXT);
-        const sides = [sizes.widths[row], sizes.heights[row]].map((side) =>
-          Number.isFinite(side) ? side : null,
-        );
-        waiting.push([picture ?? null, words, ...sides, convertedMd5, row, ...rest]);
+        pending.push({ row, picture, caption, convertedMd5, carriedCells });
+        const needsConverting = picture && changes[from + i] & CONVERTED;
         yield {
-          bytes:
-            picture && changes[from + i] & CONVERTED ? new Uint8Array(picture.read()) : undefined,
+          bytes: needsConverting ? new Uint8Array(picture.read()) : undefined,
           background: preparation.background,
-          place: root
-            ? join(root, String(name))
-            : `${typeof name === 'string' ? `${name}, in ` : ''}${shard.file}, row ${row},`,
+          place: placeOfRow(shard, root, row, fileName),
         };
       }
     }
@@ -130,19 +152,22 @@ export async function rewriteShard(
   });
   try {
     for await (const converted of runner.map(convert, inputs(), job)) {
-      const [picture, words, width, height, convertedMd5, ...rest] = waiting.shift() ?? [];
-      const file = converted && memorySource(converted);
-      const isResized =
-        changes[writer.rows] & bitsOf('turned') || width === null || height === null;
-      const stored = file ?? pictureIn([picture]);
-      const size = isResized && stored ? readImageHeader(stored) : undefined;
+      // Results come in the order of their inputs.
+      const [{ row, picture, caption, convertedMd5, carriedCells }] = pending.splice(0, 1);
+      const stored = converted ? memorySource(converted) : picture;
+      const width = sideOrNull(sizes.widths[row]);
+      const height = sideOrNull(sizes.heights[row]);
+      const isTurned = changes[writer.rows] & bitsOf('turned');
+      const needsMeasuring = isTurned || width === null || height === null;
+      const size = needsMeasuring && stored ? readImageHeader(stored) : undefined;
       writer.add([
         stored ?? null,
-        words,
+        caption,
         size?.width ?? width,
         size?.height ?? height,
         converted ? md5(converted) : convertedMd5,
-        ...rest,
+        row,
+        ...carriedCells,
       ]);
       onRow();
     }
