@@ -1,4 +1,7 @@
-/** The config that a folder has by its files' names alone, before its card lists any. */
+/**
+ * Works out the default config that `datasets` infers from a folder's file names, where its card
+ * lists no configs.
+ */
 import { InputError } from '../../shared/errors.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
 import { kindOfFile } from '../import/detect.ts';
@@ -6,6 +9,7 @@ import { ARCHIVE_NAME } from '../import/names.ts';
 import { assignSplits } from '../import/splits.ts';
 import { escapeGlob } from '../indexing/glob.ts';
 
+/** One item of a config's `data_files` in a card: a split, and the globs of its files. */
 export interface DataFiles {
   split: string;
   path: string | string[];
@@ -14,16 +18,20 @@ export interface DataFiles {
 const HUB_SHARD = /^data\/([^/]+)-\d{5}-of-\d{5}[^/]*\.parquet$/;
 const NOT_DATA = /(^|\/)(\.|__)|^(croissant|dataset_infos?|config)\.json$/;
 
-/** A licence in a text file, or one picture for the card, is no dataset. */
+/**
+ * Returns a file that shows data in a format other than Parquet, if there is one. A licence in a
+ * text file, or a single picture for the card, does not count.
+ */
 function otherData(files: string[]): string | undefined {
   const media = files.filter((file) => kindOfFile(file)?.endsWith('folder'));
   const isTable = (file: string) => ['csv', 'json', 'arrow'].includes(kindOfFile(file) ?? '');
-  return files.find((file) => isTable(file) || ARCHIVE_NAME.test(file)) ?? media[1];
+  return files.find((file) => isTable(file) || ARCHIVE_NAME.test(file)) ?? media.at(1);
 }
 
 /**
- * Once a card lists configs, `datasets` loads nothing else. So before another is added, what it
- * would have loaded from `files` must be listed as `default`. Empty if that is nothing.
+ * Returns the files that `datasets` would load from `files`, by split. Once a card lists configs it
+ * loads nothing else, so before another is added these must be listed as `default`. `place` names
+ * the folder in an error.
  */
 export function impliedDefault(place: string, files: string[]): DataFiles[] {
   const data = files.filter((file) => !NOT_DATA.test(file)).sort();

@@ -7,18 +7,18 @@ import { FRONT_MATTER } from '../import/card.ts';
 import type { DataFiles } from './card-configs.ts';
 import type { WrittenSplit } from './writer.ts';
 
-type Entry = Record<string, unknown>;
+type YamlMapping = Record<string, unknown>;
 
-/** What Quiver writes of the text lies between these, and the rest is the user's. */
+/** The text that Quiver writes lies between these markers, and the rest is the user's. */
 const START = '<!-- about -->';
 const END = '<!-- /about -->';
 
-function fieldEntries(fields: Field[]): Entry[] {
+function fieldEntries(fields: Field[]): YamlMapping[] {
   return fields.map(({ name, feature }) => ({ name, ...featureEntry(feature) }));
 }
 
-/** As `Features._to_yaml_list` spells it. */
-function featureEntry(feature: Feature): Entry {
+/** Spells a feature as `Features._to_yaml_list` of `datasets` does. */
+function featureEntry(feature: Feature): YamlMapping {
   switch (feature.kind) {
     case 'value':
       return { dtype: feature.dtype };
@@ -63,17 +63,18 @@ function featureEntry(feature: Feature): Entry {
   }
 }
 
-function entriesOf(value: unknown): Entry[] {
+/** Returns the mappings in a YAML value, which may be a list of them or a single one. */
+function entriesOf(value: unknown): YamlMapping[] {
   return [value]
     .flat()
-    .filter((entry): entry is Entry => typeof entry === 'object' && entry !== null);
+    .filter((entry): entry is YamlMapping => typeof entry === 'object' && entry !== null);
 }
 
-function configName(entry: Entry): string {
+function configName(entry: YamlMapping): string {
   return String(entry.config_name ?? 'default');
 }
 
-/** The header is edited as a document, which keeps the user's comments. */
+/** Parses a card's header as a YAML document, so that editing it keeps the user's comments. */
 function splitCard(text: string): { header: Document; body: string } {
   const match = FRONT_MATTER.exec(text);
   const header: Document = parseDocument(match?.[1] ?? '', { version: '1.1', uniqueKeys: false });
@@ -92,26 +93,28 @@ function joinCard(header: Document, body: string): string {
   return hasKeys ? `---\n${header}---\n${body}` : body;
 }
 
-function listedIn(header: Document, key: 'configs' | 'dataset_info'): Entry[] {
+function listedIn(header: Document, key: 'configs' | 'dataset_info'): YamlMapping[] {
   return entriesOf(header.toJS()?.[key]);
 }
 
-/** Without an entry, the config is taken out. */
+/** Replaces or adds a config's entry in the list under `key`. Without `entry`, it is removed. */
 function setEntry(
   header: Document,
   key: 'configs' | 'dataset_info',
   config: string,
-  entry?: Entry,
+  entry?: YamlMapping,
 ) {
   const all = listedIn(header, key);
   const at = all.findIndex((each) => configName(each) === config);
   if (!entry && at < 0) return;
-  all.splice(at < 0 ? all.length : at, 1, ...(entry ? [{ config_name: config, ...entry }] : []));
+  if (!entry) all.splice(at, 1);
+  else if (at < 0) all.push({ config_name: config, ...entry });
+  else all[at] = { config_name: config, ...entry };
   if (all.length > 0) header.set(key, header.createNode(all, { aliasDuplicateObjects: false }));
   else header.delete(key);
 }
 
-/** A licence of the user's own has a name and a link, which no other licence has. */
+/** Sets the licence. Only `other` has a name and a link, so those go when it is replaced. */
 function setLicence(header: Document, licence: string): void {
   if (header.get('license') === 'other' && licence !== 'other')
     for (const key of ['license_name', 'license_link']) header.delete(key);
@@ -122,7 +125,7 @@ export function configsInCard(text: string): string[] {
   return listedIn(splitCard(text).header, 'configs').map(configName);
 }
 
-/** For a config whose files are going. */
+/** Returns the card without one config, for when its files are about to be removed. */
 export function withoutConfig(text: string, config: string): string {
   if (!configsInCard(text).includes(config)) return text;
   const { header, body } = splitCard(text);
@@ -131,10 +134,11 @@ export function withoutConfig(text: string, config: string): string {
   return joinCard(header, body);
 }
 
+/** Returns the card's text with the description, homepage and citation between the markers. */
 function bodyWith(body: string, name: string, { description, homepage, citation }: About): string {
-  const fence = '`'.repeat(
-    Math.max(3, ...(citation?.match(/`+/g) ?? []).map(({ length }) => length + 1)),
-  );
+  // The fence must be longer than any run of backticks in the citation.
+  const runs = citation?.match(/`+/g) ?? [];
+  const fence = '`'.repeat(Math.max(3, ...runs.map(({ length }) => length + 1)));
   const parts = [
     description,
     homepage && `Homepage: <${homepage}>`,
@@ -149,14 +153,15 @@ function bodyWith(body: string, name: string, { description, homepage, citation 
   return about ? `${own.trimEnd()}\n\n${about}\n` : own;
 }
 
-export interface CardInput {
+/** What a card says of one exported config. */
+interface CardInput {
   name: string;
   config: string;
   splits: WrittenSplit[];
   about: About;
-  /** With these, the card declares the features and counts too. */
+  /** If given, the card also declares the features and the counts. */
   info?: { fields: Field[]; downloadSize: number };
-  /** What the folder holds already, where the card lists no config for it. */
+  /** The data that the folder holds already, where the card lists no config for it. */
   impliedDefault: DataFiles[];
 }
 

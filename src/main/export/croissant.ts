@@ -9,7 +9,7 @@ import { blocksOf, fileSource } from '../formats/bytes.ts';
 import { folderOfConfig } from './formats/hub.ts';
 import type { Destination, WrittenSplit } from './writer.ts';
 
-type Node = Record<string, unknown>;
+type JsonLdNode = Record<string, unknown>;
 
 const PARQUET = 'application/x-parquet';
 const CROISSANT_TERMS =
@@ -38,7 +38,7 @@ const DATA_TYPES: Record<string, string> = {
   timestamp: 'sc:DateTime',
 };
 
-/** An id may hold nothing that would change how it reads as an address. */
+/** Joins the parts of an id, escaping whatever would change how it reads as an address. */
 function idOf(...parts: string[]): string {
   return parts.map(encodeURIComponent).join('/');
 }
@@ -49,28 +49,32 @@ function dataTypeOf(feature: Feature): string | undefined {
   return { image: 'sc:ImageObject', audio: 'sc:AudioObject' }[String(type.kind)];
 }
 
-/** A struct's members become fields of their own. `skip` is told of what Croissant has no type for. */
+/**
+ * Returns the Croissant fields of one column. A struct's members become fields of their own. `skip`
+ * is called with each that Croissant has no type for.
+ */
 function fieldsOf(
   path: string[],
   feature: Feature,
   recordSet: string,
   skip: (name: string) => void,
-): Node[] {
+): JsonLdNode[] {
   let item = stored(feature);
   if (item.kind === 'struct')
     return item.fields.flatMap((field) =>
       fieldsOf([...path, field.name], field.feature, recordSet, skip),
     );
   const shape: number[] = [];
-  for (; item.kind === 'list'; item = stored(item.item)) shape.push(item.length ?? -1);
+  while (item.kind === 'list') {
+    shape.push(item.length ?? -1);
+    item = stored(item.item);
+  }
   const dataType = dataTypeOf(item);
   const isMedia = item.kind !== 'value';
   const inner = [...path.slice(1), ...(isMedia ? ['bytes'] : [])];
-  if (
-    !dataType ||
-    (isMedia && shape.length > 0) ||
-    !inner.every((name) => /^[a-z_]\w*$/i.test(name))
-  ) {
+  const isListOfMedia = isMedia && shape.length > 0;
+  const fitsJsonPath = inner.every((name) => /^[a-z_]\w*$/i.test(name));
+  if (!dataType || isListOfMedia || !fitsJsonPath) {
     skip(path.join('.'));
     return [];
   }
@@ -91,7 +95,7 @@ function fieldsOf(
   ];
 }
 
-function fileObject(folder: string, file: string): Node {
+function fileObject(folder: string, file: string): JsonLdNode {
   const source = fileSource(join(folder, file));
   const hash = createHash('sha256');
   for (const block of blocksOf(source)) hash.update(block);
@@ -106,11 +110,11 @@ function fileObject(folder: string, file: string): Node {
   };
 }
 
-function nodesOf(value: unknown): Node[] {
+function nodesOf(value: unknown): JsonLdNode[] {
   return Array.isArray(value) ? value : [];
 }
 
-function parseEarlier(text: string): Node {
+function parseEarlier(text: string): JsonLdNode {
   try {
     return Object(JSON.parse(text.trim() || '{}'));
   } catch {
@@ -118,7 +122,7 @@ function parseEarlier(text: string): Node {
   }
 }
 
-function describe({ description, license, homepage, citation, creator }: About): Node {
+function describe({ description, license, homepage, citation, creator }: About): JsonLdNode {
   const given = {
     description,
     license,
@@ -129,14 +133,17 @@ function describe({ description, license, homepage, citation, creator }: About):
   return Object.fromEntries(Object.entries(given).filter(([, value]) => value));
 }
 
-const REQUIRED_FLAGS = {
+const FLAG_OF_REQUIRED_KEY = {
   description: '--description',
   license: '--license',
   creator: '--creator',
   url: '--homepage',
 };
 
-/** Adds or replaces one config. What Croissant requires and nobody has said is asked for, never made up. */
+/**
+ * Adds or replaces one config. A key that Croissant requires and the user has not given is asked
+ * for in a warning, and never made up.
+ */
 export function updateCroissant(
   existing: string,
   name: string,
@@ -146,7 +153,7 @@ export function updateCroissant(
 ): string {
   const earlier = parseEarlier(existing);
   const prefix = `${folderOfConfig(options.config)}/`;
-  const others = (key: string) =>
+  const ofOtherConfigs = (key: string) =>
     nodesOf(earlier[key]).filter((node) => !String(node['@id']).startsWith(prefix));
   const skipped = new Set<string>();
   const recordSetOf = (split: string) => {
@@ -166,7 +173,7 @@ export function updateCroissant(
     encodingFormat: PARQUET,
     includes: `${pattern}.parquet`,
   });
-  const document: Node = {
+  const document: JsonLdNode = {
     ...earlier,
     '@context': CONTEXT,
     '@type': 'sc:Dataset',
@@ -175,15 +182,15 @@ export function updateCroissant(
     datePublished: new Date().toISOString().slice(0, 10),
     ...describe(options.about),
     distribution: [
-      ...others('distribution'),
+      ...ofOtherConfigs('distribution'),
       ...splits.flatMap((split) => [
         ...split.files.map((file) => fileObject(folder, file)),
         fileSetOf(split),
       ]),
     ],
-    recordSet: [...others('recordSet'), ...splits.map((split) => recordSetOf(split.name))],
+    recordSet: [...ofOtherConfigs('recordSet'), ...splits.map((split) => recordSetOf(split.name))],
   };
-  const missing = Object.entries(REQUIRED_FLAGS).filter(([key]) => !document[key]);
+  const missing = Object.entries(FLAG_OF_REQUIRED_KEY).filter(([key]) => !document[key]);
   if (missing.length > 0) {
     warn(
       `croissant.json lacks its ${missing.map(([key]) => key).join(', ')}, which Croissant requires and the data cannot tell. Give ${missing.map(([, flag]) => flag).join(', ')}.`,

@@ -33,6 +33,7 @@ import { webdataset } from './formats/webdataset.ts';
 import { SplitRows } from './split-rows.ts';
 import type { Destination, Format, WrittenSplit } from './writer.ts';
 
+/** The formats that need no setting up for a dataset. */
 const PLAIN_FORMATS: Record<Exclude<ExportFormat, 'webdataset' | SpeechFormat>, Format> = {
   parquet,
   'hf-disk': hfDisk,
@@ -42,37 +43,41 @@ const PLAIN_FORMATS: Record<Exclude<ExportFormat, 'webdataset' | SpeechFormat>, 
 };
 
 type ExportOptions = Destination['options'] & {
-  /** Where the target stands in for a repository: the files that are in that. */
+  /** The files of the repository, where the target only stands in for one. */
   remoteFiles?: string[];
 };
 
-/** What the target has already, which the new export must go on describing. */
-interface Earlier {
+/** What the target says already, which the new export must go on saying. */
+interface EarlierDescriptions {
   card: string;
   croissant: string;
   impliedDefault: DataFiles[];
 }
 
-async function readIfAny(path: string): Promise<string> {
+async function readTextOrEmpty(path: string): Promise<string> {
   return isFile(path) ? readWholeText(textFile(path)) : '';
 }
 
-function exportedFields({ fields }: Dataset, job: Job): { read: Field[]; written: Field[] } {
-  const read = fields.filter(
-    ({ name, feature }) =>
-      isSupported(feature) ||
-      job.warn(`The column ${name} is ${describeFeature(feature)}, and is left out.`),
-  );
-  return {
-    read,
-    written: distinctNames(read).map((name, i) => ({ name, feature: read[i].feature })),
-  };
+/** The columns that are exported, in one order: as they are read, and under distinct names. */
+interface ExportedFields {
+  read: Field[];
+  written: Field[];
+}
+
+function exportedFields({ fields }: Dataset, job: Job): ExportedFields {
+  for (const { name, feature } of fields) {
+    if (!isSupported(feature))
+      job.warn(`The column ${name} is ${describeFeature(feature)}, and is left out.`);
+  }
+  const read = fields.filter(({ feature }) => isSupported(feature));
+  const written = distinctNames(read).map((name, i) => ({ name, feature: read[i].feature }));
+  return { read, written };
 }
 
 async function formatFor(
   name: ExportFormat,
   dataset: Dataset,
-  { read, written }: ReturnType<typeof exportedFields>,
+  { read, written }: ExportedFields,
   job: Job,
 ): Promise<Format> {
   if (isSpeechFormat(name)) return speech(name, written, job);
@@ -100,17 +105,13 @@ async function writeSplits(
   destination: Destination,
   job: Job,
 ): Promise<WrittenSplit[]> {
-  const filled = dataset.splits.filter(
-    (split) =>
-      countRows(split) > 0 || job.warn(`The split ${split.name} has no rows, and is left out.`),
-  );
+  for (const split of dataset.splits) {
+    if (countRows(split) === 0) job.warn(`The split ${split.name} has no rows, and is left out.`);
+  }
   requireRows(dataset);
-  const advance = progressOf(
-    job,
-    'Exporting',
-    filled.reduce((sum, split) => sum + countRows(split), 0),
-    'rows',
-  );
+  const filled = dataset.splits.filter((split) => countRows(split) > 0);
+  const total = filled.reduce((sum, split) => sum + countRows(split), 0);
+  const advance = progressOf(job, 'Exporting', total, 'rows');
   const written: WrittenSplit[] = [];
   for (const split of filled) {
     // `datasets` allows only word characters in a split's name.
@@ -124,11 +125,12 @@ async function writeSplits(
   return written;
 }
 
-function describeExport(
+/** Writes what describes the data files: the card, and the Croissant file or Quiver's record. */
+function writeDescriptions(
   splits: WrittenSplit[],
   format: Format,
   destination: Destination,
-  earlier: Earlier,
+  earlier: EarlierDescriptions,
   job: Job,
 ): void {
   const { folder: staging, fields, options } = destination;
@@ -174,28 +176,35 @@ function checkOptions({ format, config, spreadsheet, ...others }: Destination['o
     throw new InputError('--spreadsheet is for the csv format only.');
 }
 
-/** Refuses a target that the export would damage, or that it was not asked to replace. */
-async function readEarlier(dataset: Dataset, options: ExportOptions): Promise<Earlier> {
+/** Returns what `datasets` would load from the target, apart from the config being exported. */
+function impliedDefaultOf({ target, config, remoteFiles }: ExportOptions): DataFiles[] {
+  const files = remoteFiles ?? (isFolder(target) ? filesUnder(target) : []);
+  const others = files.filter((path) => !isShardOfConfig(path, config));
+  return impliedDefault(remoteFiles ? 'The repository' : target, others);
+}
+
+/**
+ * Reads the descriptions that the target has. Refuses a target that the export would damage, or
+ * that it was not asked to replace.
+ */
+async function readEarlier(dataset: Dataset, options: ExportOptions): Promise<EarlierDescriptions> {
   const { target, format, config = 'default', overwrite } = options;
   const isParquet = format === 'parquet';
   const hasOtherFormat = isFile(join(target, RECORD));
-  const text = await readIfAny(join(target, CARD));
+  const text = await readTextOrEmpty(join(target, CARD));
   const card = hasOtherFormat ? withoutConfig(text, 'default') : text;
   const configs = isParquet && !hasOtherFormat ? configsInCard(card) : [];
   const needsDefault = config !== 'default' && configs.length === 0 && !hasOtherFormat;
-  const files = needsDefault
-    ? (options.remoteFiles ?? (isFolder(target) ? filesUnder(target) : []))
-    : [];
-  const others = files.filter((path) => !isShardOfConfig(path, config));
-  const implied = impliedDefault(options.remoteFiles ? 'The repository' : target, others);
+  const implied = needsDefault ? impliedDefaultOf(options) : [];
   const shards = shardsOfConfig(target, config);
-  const joinsOthers =
-    (configs.length > 0 || implied.length > 0) && !configs.includes(config) && shards.length === 0;
+  // A new config beside others replaces nothing, and so needs no --overwrite.
+  const isNewConfig = !configs.includes(config) && shards.length === 0;
+  const joinsOthers = isNewConfig && (configs.length > 0 || implied.length > 0);
   checkTarget({ target, overwrite: overwrite || joinsOthers, inputs: filesOf(dataset) });
   const own = new Set(exportedFiles(target, config));
   const foreign = isParquet ? shards.filter((path) => !own.has(path)) : [];
   if (foreign.length > 0) throw notOurs(target, foreign);
-  const croissant = isParquet ? await readIfAny(join(target, CROISSANT)) : '';
+  const croissant = isParquet ? await readTextOrEmpty(join(target, CROISSANT)) : '';
   return { card, croissant, impliedDefault: implied };
 }
 
@@ -228,7 +237,7 @@ export async function exportDataset(
       removeFolder(staging);
       const destination = { folder: staging, fields: columns.written, options };
       const splits = await writeSplits(dataset, columns.read, format, destination, job);
-      describeExport(splits, format, destination, earlier, job);
+      writeDescriptions(splits, format, destination, earlier, job);
       const files = filesUnder(staging);
       swapFolder(staging, target, replaced, [CARD, CROISSANT]);
       return { files, splits: splits.map(({ name, rows }) => ({ name, rows })) };

@@ -6,7 +6,10 @@ import { readExportRecord, RECORD } from '../import/export-record.ts';
 import { isFolder } from '../system/paths.ts';
 import { folderOfConfig } from './formats/hub.ts';
 
-/** These may hold the user's own words, so they are merged with what is there, and never deleted. */
+/**
+ * These two files may hold the user's own words, so they are merged with what is there, and never
+ * deleted.
+ */
 export const CARD = 'README.md';
 export const CROISSANT = 'croissant.json';
 
@@ -18,14 +21,17 @@ export function isShardOfConfig(path: string, config?: string): boolean {
   );
 }
 
-/** The Parquet shards of a config, whoever wrote them. */
+/** Lists the Parquet shards of a config, whoever wrote them. */
 export function shardsOfConfig(folder: string, config?: string): string[] {
   const inner = folderOfConfig(config);
   const names = isFolder(join(folder, inner)) ? readdirSync(join(folder, inner)) : [];
   return names.map((name) => `${inner}/${name}`).filter((path) => isShardOfConfig(path, config));
 }
 
-/** The files that Quiver wrote there for this config, or for an export in another format. */
+/**
+ * Lists the files that Quiver wrote in `folder` for this config, or for an export in another
+ * format.
+ */
 export function exportedFiles(folder: string, config?: string): string[] {
   return [
     RECORD,

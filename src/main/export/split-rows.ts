@@ -9,7 +9,7 @@ import { breathe, type Job } from '../workers/job.ts';
 
 /** The rows of a split that is being exported. A format reads them once, in whichever way suits it. */
 export class SplitRows {
-  /** Of what has been written. */
+  /** How much has been written so far. */
   readonly totals = { rows: 0, bytes: 0 };
 
   constructor(
@@ -20,6 +20,7 @@ export class SplitRows {
     private readonly advance: (rows: number) => void,
   ) {}
 
+  /** Records that rows have been written, and lets the job report progress or be cancelled. */
   count(rows: number, bytes: number): Promise<void> {
     this.totals.rows += rows;
     this.totals.bytes += bytes;
@@ -27,7 +28,7 @@ export class SplitRows {
     return breathe(this.job);
   }
 
-  /** One row at a time. These are counted without the format's help. */
+  /** Reads one row at a time, and counts each by itself. */
   async *[Symbol.asyncIterator](): AsyncGenerator<Cell[]> {
     for await (const batch of uniformRows(this.shards, this.fields)) {
       for (const row of batch) {
@@ -38,6 +39,7 @@ export class SplitRows {
     }
   }
 
+  /** Reads batches of columns. The format must call `count` as it writes them. */
   async *batches(): AsyncGenerator<ColumnBatch> {
     let done = 0;
     for await (const batch of columnBatches(this.shards, this.fields, this.job)) {

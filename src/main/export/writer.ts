@@ -4,6 +4,7 @@ import type { Field } from '../../shared/features.ts';
 import type { Runner } from '../workers/pool.ts';
 import type { SplitRows } from './split-rows.ts';
 
+/** Where and how a format writes. */
 export interface Destination {
   /** The export's folder while it is unfinished. */
   folder: string;
@@ -11,6 +12,7 @@ export interface Destination {
   options: DatasetExport & { shardSize?: number; runner?: Runner };
 }
 
+/** One split, as it was written. */
 export interface WrittenSplit {
   name: string;
   rows: number;
@@ -21,10 +23,11 @@ export interface WrittenSplit {
   pattern: string;
 }
 
+/** Writes a dataset in one format. */
 export interface Format {
   /** Refuses columns that the format cannot hold. */
   check?(fields: Field[]): void;
-  /** It gives `rows` where it leaves some out. */
+  /** Writes the data files of one split. Returns `rows` only if it left some out. */
   writeSplit(
     split: string,
     rows: SplitRows,
@@ -32,12 +35,13 @@ export interface Format {
   ): Promise<Pick<WrittenSplit, 'files' | 'pattern'> & { rows?: number }>;
   /** Writes whatever describes the splits together. */
   finish?(splits: WrittenSplit[], destination: Destination): void;
-  /** Columns that the format had to rename: see `ExportRecord`. */
+  /** Returns the original name of each column by its written one, for the export's record. */
   names?(fields: Field[]): Map<string, string>;
-  /** The columns as `datasets` will load them, where the card should declare them. */
+  /** Returns the columns as `datasets` will load them, if the card should declare them. */
   cardFields?(fields: Field[]): Field[];
 }
 
+/** Spells a shard's number with five digits. */
 export function padded(number: number): string {
   return String(number).padStart(5, '0');
 }

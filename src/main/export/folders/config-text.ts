@@ -2,7 +2,10 @@
 import { stringify as stringifyToml } from 'smol-toml';
 import { stringify as stringifyYaml } from 'yaml';
 
-/** Python's `toml` refuses a list that mixes whole numbers with fractions. Bigints stay whole. */
+/**
+ * Turns whole numbers into bigints, which alone are written as integers. Those in a list with a
+ * fraction stay floats, since Python's `toml` refuses a list that mixes the two.
+ */
 function withWholeNumbers(value: unknown): unknown {
   if (typeof value === 'number') return Number.isInteger(value) ? BigInt(value) : value;
   if (Array.isArray(value)) {
@@ -15,12 +18,15 @@ function withWholeNumbers(value: unknown): unknown {
   );
 }
 
-function toml(config: object): string {
+function tomlText(config: object): string {
   return `${stringifyToml(withWholeNumbers(config), { numbersAsFloat: true }).trimEnd()}\n`;
 }
 
-/** ai-toolkit would take `${NAME}` in a path or a caption for a variable of the environment. */
-function yaml(config: object): string {
+/**
+ * Escapes `${`, since ai-toolkit would take `${NAME}` in a path or a caption for an environment
+ * variable.
+ */
+function yamlText(config: object): string {
   const text = stringifyYaml(config, {
     defaultStringType: 'QUOTE_DOUBLE',
     defaultKeyType: 'PLAIN',
@@ -30,13 +36,14 @@ function yaml(config: object): string {
   return text.replaceAll('${', '\\x24{');
 }
 
-/** Only ASCII, since OneTrainer reads it in the system's encoding. */
-function json(config: object): string {
+/** Writes only ASCII, since OneTrainer reads the file in the system's encoding. */
+function jsonText(config: object): string {
   const escape = (letter: string) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return `${JSON.stringify(config, null, 2).replace(/[\u0080-\uffff]/g, escape)}\n`;
 }
 
+/** Returns a config's text, in the format that the ending of `name` says. */
 export function spellConfig(name: string, config: object): string {
-  if (name.endsWith('.toml')) return toml(config);
-  return name.endsWith('.yaml') ? yaml(config) : json(config);
+  if (name.endsWith('.toml')) return tomlText(config);
+  return name.endsWith('.yaml') ? yamlText(config) : jsonText(config);
 }

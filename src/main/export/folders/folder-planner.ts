@@ -12,12 +12,12 @@ import { fingerprint, md5 } from '../../system/fingerprint.ts';
 import { cropOf } from '../../trainers/placing.ts';
 import type { Group } from '../../trainers/training-set.ts';
 import { tidyStem } from '../names.ts';
-import { wordsOfFolder } from './name-folders.ts';
+import { placesIn, wordsOfFolder } from './name-folders.ts';
 import type { FolderInput, Plan, PlannedShard } from './plan.ts';
 import { readPictures, type RowPictures } from './read-pictures.ts';
 import { captionText, partnerRecipe, pictureRecipe, type Choices, type Recipe } from './recipes.ts';
 import { Stems } from './stems.ts';
-import { Target } from './target.ts';
+import type { Target } from './target.ts';
 
 export class FolderPlanner {
   private readonly stems: Stems;
@@ -37,14 +37,23 @@ export class FolderPlanner {
     plan.stems = this.stems.history;
   }
 
-  /** The picture's first, then its mask's and its control pictures'. Undefined if it is left out. */
-  private recipesOf(row: RowPictures, changes: number, hasMask: boolean): Recipe[] | undefined {
+  /**
+   * Decides how a row's picture is made, then its mask and its control pictures. Returns undefined,
+   * and notes why in the plan, if the row is left out.
+   */
+  private outputsOf(row: RowPictures, changes: number, hasMask: boolean): Recipe[] | undefined {
     const { plan, choices } = this;
     const { picture, partners, name } = row;
-    if (!picture || changes & LEFT_OUT) return void plan.leftOut.unreadable.push(name);
+    if (!picture || changes & LEFT_OUT) {
+      plan.leftOut.unreadable.push(name);
+      return undefined;
+    }
     const header = headerOf(picture);
     const crop = cropOf(this.bucketing, turnSize(header, header.orientation));
-    if (!crop) return void plan.leftOut.withoutBucket.push(name);
+    if (!crop) {
+      plan.leftOut.withoutBucket.push(name);
+      return undefined;
+    }
     if (hasMask && !partners[0]) plan.whiteMasks++;
     if (partners.some(Boolean)) plan.worstLoss = Math.max(plan.worstLoss, crop.loss);
     return [
@@ -67,18 +76,14 @@ export class FolderPlanner {
     row: RowPictures,
     changes: number,
   ) {
-    const recipes = this.recipesOf(row, changes, folder.mask !== undefined);
-    if (!recipes) return undefined;
+    const outputs = this.outputsOf(row, changes, folder.mask !== undefined);
+    if (!outputs) return undefined;
     const own = tidyStem(kindByName(row.name) ? stemOf(row.name) : baseOf(row.name));
     const wanted = this.choices.layout.tidyStem?.(own, folder.controls.length) ?? own;
-    const content = fingerprint([recipes[0].making, ...recipes.map(({ digest }) => digest)]);
-    const stem = this.stems.give(folder, wanted, content);
-    const places = [
-      { folder: folder.path, ending: '' },
-      ...(folder.mask ? [folder.mask] : []),
-      ...folder.controls,
-    ];
-    recipes.forEach(({ making, extension, digest }, i) =>
+    const content = fingerprint([outputs[0].making, ...outputs.map(({ digest }) => digest)]);
+    const stem = this.stems.allocate(folder, wanted, content);
+    const places = placesIn(folder);
+    outputs.forEach(({ making, extension, digest }, i) =>
       shard.pictures.push({
         path: `${places[i].folder}/${stem}${places[i].ending}.${extension}`,
         recipe: fingerprint([making, digest]),
@@ -91,9 +96,12 @@ export class FolderPlanner {
     return stem;
   }
 
-  /** `changes` are those of each of the group's members. */
+  /**
+   * Plans the pictures and captions of one group's folder. `changes` has a list for each member of
+   * the group.
+   */
   async add(
-    empty: ExportedFolder,
+    namedFolder: ExportedFolder,
     group: Group,
     changes: Uint16Array[],
     onRow: () => Promise<void>,
@@ -105,24 +113,28 @@ export class FolderPlanner {
       ...group.controls,
     ];
     const captions = new Map<string, string>();
+    // What the rows without a caption have for one in their folders' names. It is used if all agree.
     const classWords = new Set<string | undefined>();
     for (const [i, { shard, rows }] of group.members.entries()) {
       const planned: PlannedShard = { shard, partners, pictures: [] };
       const hasNumberedFolders = !!shard.source.layout?.repeats.length;
       let at = 0;
       for await (const row of readPictures(shard, rows, plan.needs, partners)) {
-        const stem = this.addPictures(empty, planned, row, changes[i][at++]);
-        const caption = captionText(row.caption, layout);
-        if (stem !== undefined) captions.set(stem, caption);
-        if (stem !== undefined && caption === '')
-          classWords.add(hasNumberedFolders ? wordsOfFolder(folderOf(row.name)) : undefined);
+        const stem = this.addPictures(namedFolder, planned, row, changes[i][at]);
+        at++;
+        if (stem !== undefined) {
+          const caption = captionText(row.caption, layout);
+          captions.set(stem, caption);
+          if (caption === '')
+            classWords.add(hasNumberedFolders ? wordsOfFolder(folderOf(row.name)) : undefined);
+        }
         await onRow();
       }
       plan.shards.push(planned);
     }
     if (captions.size === 0) return;
     const words = classWords.size === 1 ? [...classWords][0] : undefined;
-    const folder = { ...empty, classWords: words, group, count: captions.size };
+    const folder = { ...namedFolder, classWords: words, group, count: captions.size };
     const { trainsOn, file } = layout.withoutCaption?.(folder) ?? { file: '' };
     for (const [stem, caption] of captions) {
       const text = caption || file;

@@ -4,26 +4,28 @@ import { rowSettingsOf } from '../../../shared/trainers/settings.ts';
 import { formatCount } from '../../../shared/wording.ts';
 import { checkColumns } from '../../indexing/trainer-columns.ts';
 import { openShard } from '../../shards/open-shard.ts';
-import { SizeCache } from '../../trainers/size-cache.ts';
-import { ChangeSurvey, needsOf, type Needs } from '../../trainers/survey.ts';
+import type { SizeCache } from '../../trainers/size-cache.ts';
+import { needsOf, type ChangeSurvey, type Needs } from '../../trainers/survey.ts';
 import { groupRows, takenBy, type Group } from '../../trainers/training-set.ts';
 import { breathe, progressOf, type Job } from '../../workers/job.ts';
 import { partsToExport, shardForTrainer } from '../index/kept.ts';
 import { FolderPlanner } from './folder-planner.ts';
 import { nameFolders } from './name-folders.ts';
 import type { FolderInput, Plan } from './plan.ts';
-import { Target } from './target.ts';
+import type { Target } from './target.ts';
 
-/** The plan and the record hold a few lines for each, in memory. */
+/** The plan and the record hold a few lines for each picture, in memory. */
 const MAX_PICTURES = 1_000_000;
 
+/** The caches that planning reads through, and the job that it reports to. */
 export interface PlanTools {
   survey: ChangeSurvey;
   sizes: SizeCache;
   job: Job;
 }
 
-async function checkRows(groups: Group[], needs: Needs): Promise<number> {
+/** Refuses rows that are too many, or that lack a chosen column. Returns how many there are. */
+async function countUsableRows(groups: Group[], needs: Needs): Promise<number> {
   const total = groups.reduce((sum, { count }) => sum + count, 0);
   if (total > MAX_PICTURES)
     throw new InputError(
@@ -44,7 +46,7 @@ export async function planFolders(
   const taken = takenBy(training, resolution.fields);
   const needs = needsOf(training);
   const groups = await groupRows(resolution, partsToExport(resolution, split), taken, sizes, job);
-  const total = await checkRows(groups, needs);
+  const total = await countUsableRows(groups, needs);
   const surveyed = groups
     .flatMap(({ members }) => members)
     .map(({ shard, rows }) => ({ shard: shardForTrainer(shard), length: shard.info.rows, rows }));
@@ -73,9 +75,9 @@ export async function planFolders(
     advance();
     return breathe(job);
   };
-  const waiting = [...changes];
+  const remainingChanges = [...changes];
   for (const [i, group] of groups.entries())
-    await planner.add(folders[i], group, waiting.splice(0, group.members.length), onRow);
+    await planner.add(folders[i], group, remainingChanges.splice(0, group.members.length), onRow);
   if (plan.folders.length === 0)
     throw new InputError(
       'No kept row has a picture that the trainer could use. Look at them in Quality.',

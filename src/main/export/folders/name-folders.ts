@@ -1,27 +1,43 @@
-/** Gives each group of rows its folder. A name holds no repeats, so that changing those moves no file. */
+/**
+ * Gives each group of rows its folder. A name does not hold its source's repeats, so that changing
+ * those moves no file.
+ */
 import { basename } from 'node:path';
 import { freeName } from '../../../shared/text.ts';
-import type { ExportedFolder, FolderLayout, Places } from '../../../shared/trainers/trainer.ts';
+import type {
+  ExportedFolder,
+  FolderLayout,
+  Place,
+  Places,
+} from '../../../shared/trainers/trainer.ts';
 import { repeatOfFolder } from '../../import/layouts/repeats.ts';
 import { ARCHIVE_NAME } from '../../import/names.ts';
 import type { Group, Taken } from '../../trainers/training-set.ts';
 import { caseless, tidyStem } from '../names.ts';
 
-/** `a dog` for `10_a dog`. */
+/**
+ * Returns the words in the name of a folder that starts with its repeats: `a dog` for `10_a dog`.
+ */
 export function wordsOfFolder(folder: string): string | undefined {
   return repeatOfFolder(folder) ? basename(folder).replace(/^\d+_/, '') : undefined;
 }
 
+/** Names a group after its origin, with suffixes for what sets it apart, such as `dogs-reg-x3`. */
 function nameOf({ origin, repeats, isReg, controls }: Group, taken: Taken): string {
   const path = origin.folder ?? basename(origin.source.path).replace(ARCHIVE_NAME, '');
-  const marks = [
+  const suffixes = [
     isReg && 'reg',
     controls.length < taken.controls.length && (controls.join('-') || 'no-control'),
     repeats !== origin.repeat && `x${repeats}`,
   ];
-  const name = [wordsOfFolder(path) ?? basename(path), ...marks.filter(Boolean)].join('-');
+  const name = [wordsOfFolder(path) ?? basename(path), ...suffixes.filter(Boolean)].join('-');
   // ai-toolkit passes over a folder called `_controls`, and musubi-tuner reads brackets as a pattern.
   return tidyStem(name.replace(/^_+/, '').replaceAll('[', '(').replaceAll(']', ')'));
+}
+
+/** Returns where a row's files go: its picture, then its mask, then its control pictures. */
+export function placesIn({ path, mask, controls }: ExportedFolder): Place[] {
+  return [{ folder: path, ending: '' }, ...(mask ? [mask] : []), ...controls];
 }
 
 function usualPlaces(name: string, controls: number): Places {
@@ -34,7 +50,7 @@ function usualPlaces(name: string, controls: number): Places {
   };
 }
 
-/** `copies` multiplies every folder's repeats. */
+/** Returns a folder for each group. `copies` multiplies every folder's repeats. */
 export function nameFolders(groups: Group[], layout: FolderLayout, taken: Taken, copies: number) {
   const used = new Set<string>();
   return groups.map((group): ExportedFolder => {

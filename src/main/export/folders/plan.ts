@@ -1,4 +1,4 @@
-/** What an export in a trainer's folders is made from, and every file that it has. */
+/** The types of a plan for an export in a trainer's folders, which `make-plan.ts` fills in. */
 import type { FolderExport } from '../../../shared/api/trainers.ts';
 import type { Training } from '../../../shared/trainers/all.ts';
 import type { ExportedFolder, FolderLayout } from '../../../shared/trainers/trainer.ts';
@@ -7,6 +7,7 @@ import type { Needs } from '../../trainers/survey.ts';
 import type { Making } from '../../trainers/tasks.ts';
 import type { Group, Taken } from '../../trainers/training-set.ts';
 
+/** What an export in a trainer's folders is made from. */
 export interface FolderInput {
   request: FolderExport;
   resolution: Resolution;
@@ -14,12 +15,17 @@ export interface FolderInput {
   split?: string;
 }
 
+/** One file of the export, by its path within the target. */
 export interface PlannedFile {
   path: string;
-  /** The same for as long as its bytes would be. */
+  /**
+   * A digest of what the file is made from, and how, which is the same for as long as its bytes
+   * would be. The folder's record stores it as `recipe`.
+   */
   recipe: string;
 }
 
+/** A caption or the config. */
 export interface PlannedText extends PlannedFile {
   text: string;
 }
@@ -27,38 +33,45 @@ export interface PlannedText extends PlannedFile {
 /** A picture, a mask or a control picture. */
 export interface PlannedPicture extends PlannedFile {
   making: Making;
-  /** Of the file that it is made from. */
+  /** The MD5 of the picture that it is made from. */
   md5: string;
   row: number;
-  /** Its position among the row's partners, or -1 for the row's own. */
+  /** Its position in `PlannedShard.partners`, or -1 for the row's main picture. */
   partner: number;
 }
 
 /** The pictures that come from some rows of one shard, by rising row. */
 export interface PlannedShard {
   shard: AssembledShard;
+  /** The columns of the mask, if there is one, and then of the control pictures. */
   partners: string[];
   pictures: PlannedPicture[];
 }
 
+/** A folder of the export, with the group of rows that it holds. */
 export interface PlannedFolder extends ExportedFolder {
   group: Group;
+  /** How many pictures are written to it. */
   count: number;
-  /** What those of its pictures that have no caption train on. */
+  /** What its pictures without a caption train on, if it has any. */
   standIn?: string;
 }
 
+/** Every folder and file that the export should have, whatever the target holds now. */
 export interface Plan {
   folders: PlannedFolder[];
   shards: PlannedShard[];
   captions: PlannedText[];
+  /** See `StemAllocator.history`. */
   stems: Map<string, string>;
   taken: Taken;
   needs: Needs;
+  /** The changes of each row, for each member of each group. */
   changes: Uint16Array[];
   /** The names of rows that are not written. */
   leftOut: { unreadable: string[]; withoutBucket: string[] };
-  /** Rows that were given a white mask, and the most that the trainer crops of one with a second picture. */
+  /** How many rows have no mask, and were given a white one. */
   whiteMasks: number;
+  /** The largest share that the trainer crops off a picture that has a partner. */
   worstLoss: number;
 }

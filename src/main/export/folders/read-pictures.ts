@@ -13,13 +13,14 @@ import { BoundedCache } from '../../system/bounded-cache.ts';
 import { md5 } from '../../system/fingerprint.ts';
 import { shardForTrainer } from '../index/kept.ts';
 
+/** What an export in folders needs of one row. */
 export interface RowPictures {
   row: number;
   /** Its file's path within its source, or else its shard's name and its number. */
   name: string;
   caption: string;
   picture?: ByteSource;
-  /** One for each of the columns that were asked for. */
+  /** Its picture, if any, in each of the partner columns that were asked for. */
   partners: (ByteSource | undefined)[];
   /** The picture's MD5, where a column has it. */
   md5?: string;
@@ -28,7 +29,7 @@ export interface RowPictures {
 const BATCH_ROWS = 256;
 const digests = new BoundedCache<string>(1_000_000);
 
-/** A file's is remembered for as long as the file is the same. */
+/** Returns a picture's MD5, which is remembered for as long as its file is unchanged. */
 export function digestOf(picture: ByteSource): string {
   const { identity } = picture;
   if (!identity) return md5(picture.read());
@@ -39,7 +40,7 @@ function textIn(cell: Cell): string | undefined {
   return typeof cell === 'string' && cell ? cell : undefined;
 }
 
-/** `partners` are the names of columns. */
+/** Reads `rows` of a shard, in their order. `partners` are the names of columns. */
 export async function* readPictures(
   assembled: AssembledShard,
   rows: Uint32Array,
@@ -64,12 +65,12 @@ export async function* readPictures(
       const [name, digest, converted, ...others] = cells.splice(0, named.length);
       const texts = cells.splice(0, captions.length);
       const at = texts.findIndex((text) => text !== null);
+      const caption = at < 0 ? '' : castCell(texts[at], fields[captions[at]].feature, TEXT);
       const picture = pictureIn(cells);
       yield {
         row: batch[i],
         name: textIn(name) ?? (picture?.path || `${shardName}-${batch[i]}`),
-        caption:
-          at < 0 ? '' : String(castCell(texts[at], fields[captions[at]].feature, TEXT) ?? ''),
+        caption: String(caption ?? ''),
         picture,
         partners: others.map(firstBytes).map((file) => (file?.size ? file : undefined)),
         md5: hasOwnMd5 ? (textIn(converted) ?? textIn(digest)) : undefined,

@@ -12,25 +12,28 @@ import { convertedFormat, needsNoDecoding } from '../../trainers/pictures.ts';
 import type { Making } from '../../trainers/tasks.ts';
 import { digestOf, type RowPictures } from './read-pictures.ts';
 
+/** How one picture file of the export is made, and from what. */
 export interface Recipe {
   making: Making;
   extension: string;
-  /** Of what it is made from. */
+  /** The MD5 of the picture that it is made from. */
   digest: string;
 }
 
+/** The settings that decide how files are made. */
 export interface Choices {
   layout: FolderLayout;
-  /** Absent where transparency stays. */
+  /** The colour that replaces transparency. Absent where transparency stays. */
   background?: string;
 }
 
-/** The name that it had, if that is true to its bytes. */
+/** Returns the extension for a format, spelt as in `name` if that is true to the bytes. */
 function extensionFor(format: string, name = ''): string {
   if (format === 'jpeg') return extensionOf(name) === 'jpeg' ? 'jpeg' : 'jpg';
   return format === 'tiff' && extensionOf(name) === 'tif' ? 'tif' : format;
 }
 
+/** Decides how a row's main picture is made: copied, or converted if `changes` ask for that. */
 export function pictureRecipe(
   { name, md5 }: RowPictures,
   picture: ByteSource,
@@ -42,8 +45,9 @@ export function pictureRecipe(
   if (!(changes & CONVERTED))
     return { making: { kind: 'copy' }, extension: extensionFor(header.format, name), digest };
   const format = convertedFormat(picture, header, !background);
-  // An opaque picture is the same over any background.
-  const behind = changes & bitsOf('transparent') ? background : background && '#ffffff';
+  // An opaque picture is the same over any background, so a new one must not change its fingerprint.
+  const isOpaque = !(changes & bitsOf('transparent'));
+  const behind = background && isOpaque ? '#ffffff' : background;
   return {
     making: { kind: 'convert', background: behind, format },
     extension: extensionFor(format, name),
@@ -51,7 +55,10 @@ export function pictureRecipe(
   };
 }
 
-/** `crop` is what the trainer does to the row's own picture, whose header is `main`. */
+/**
+ * Decides how a mask or a control picture is made. `crop` is what the trainer does to the row's
+ * main picture, whose header is `main`.
+ */
 export function partnerRecipe(
   kind: 'mask' | 'control',
   partner: ByteSource | undefined,
@@ -84,7 +91,9 @@ export function partnerRecipe(
   };
 }
 
-/** No line break follows it, which ai-toolkit would keep. */
+/**
+ * Returns the text of a caption's file. No line break ends it, since ai-toolkit would keep that.
+ */
 export function captionText(caption: string, { reading }: FolderLayout): string {
   const text = caption.trim();
   return reading.takesOneLine ? text.replace(/\s*[\r\n]\s*/g, ' ') : text;

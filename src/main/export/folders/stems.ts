@@ -1,16 +1,20 @@
 /**
- * Gives each picture its stem: its own, where that is free. Trainers know their caches by stem alone,
- * so one that a picture has had is never given to other pixels, which would train on the old ones.
+ * Gives each picture its stem, which is its file's name without the extension: the original one,
+ * where that is free. Trainers know their caches by stem alone, so a stem that one picture has had
+ * is never given to another, which would train on the old pixels.
  */
 import { freeName } from '../../../shared/text.ts';
 import type { ExportedFolder, Place } from '../../../shared/trainers/trainer.ts';
 import { caseless } from '../names.ts';
-import { Target } from './target.ts';
+import { placesIn } from './name-folders.ts';
+import type { Target } from './target.ts';
 
 const DIGEST_LETTERS = 8;
 
 export class Stems {
-  /** By `FOLDER/STEM`, the digest of what has had each. */
+  /**
+   * By `FOLDER/STEM`, the digest of the pictures that have had each stem, in earlier exports too.
+   */
   readonly history: Map<string, string>;
   private readonly taken = new Set<string>();
   private readonly seenFolders = new Set<string>();
@@ -19,29 +23,35 @@ export class Stems {
     this.history = new Map(target.record?.stems);
   }
 
-  private placesOf({ path, mask, controls }: ExportedFolder): Place[] {
-    const places = [{ folder: path, ending: '' }, ...(mask ? [mask] : []), ...controls];
-    for (const { folder } of places.filter((each) => !this.seenFolders.has(each.folder))) {
+  /** Takes the stems of the user's own files in these places, the first time that each is met. */
+  private reserveForeignStems(places: Place[]): void {
+    for (const { folder } of places) {
+      if (this.seenFolders.has(folder)) continue;
       this.seenFolders.add(folder);
       for (const stem of this.target.foreignStemsIn(folder)) this.taken.add(stem);
     }
-    return places;
   }
 
-  /** `digest` stands for the picture with its mask and control pictures. */
-  give(folder: ExportedFolder, wanted: string, digest: string): string {
-    const places = this.placesOf(folder);
+  /**
+   * Returns `wanted` if it is free, and else that with part of `digest`, which stands for the
+   * picture with its mask and control pictures.
+   */
+  allocate(folder: ExportedFolder, wanted: string, digest: string): string {
+    const places = placesIn(folder);
+    this.reserveForeignStems(places);
     const pathsOf = (stem: string) =>
       places.map((place) => caseless(`${place.folder}/${stem}${place.ending}`));
     const isTaken = (stem: string) => {
       const paths = pathsOf(stem);
-      const isOthers = (this.history.get(paths[0]) ?? digest) !== digest;
-      return isOthers || paths.some((path) => this.taken.has(path));
+      const wasAnothers = (this.history.get(paths[0]) ?? digest) !== digest;
+      return wasAnothers || paths.some((path) => this.taken.has(path));
     };
-    const marked = `${wanted}-${digest.slice(0, DIGEST_LETTERS)}`;
-    // Copies of one picture are counted without the `_` that musubi-tuner reads as a control's number.
-    const spell = (name: string) => marked + name.replace('_', '-');
-    const stem = isTaken(wanted) ? spell(freeName('', (name) => isTaken(spell(name)))) : wanted;
+    const withDigest = `${wanted}-${digest.slice(0, DIGEST_LETTERS)}`;
+    // Copies of one picture end in `-2` and not `_2`, which musubi-tuner reads as a control's number.
+    const withSuffix = (suffix: string) => withDigest + suffix.replace('_', '-');
+    const stem = isTaken(wanted)
+      ? withSuffix(freeName('', (suffix) => isTaken(withSuffix(suffix))))
+      : wanted;
     const paths = pathsOf(stem);
     paths.forEach((path) => this.taken.add(path));
     this.history.set(paths[0], digest);

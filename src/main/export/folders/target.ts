@@ -9,19 +9,22 @@ import { caseless } from '../names.ts';
 
 export class Target {
   readonly record: TrainerRecord | undefined;
-  private readonly listings = new Map<string, Set<string>>();
+  private readonly namesByFolder = new Map<string, Set<string>>();
 
   constructor(readonly folder: string) {
     this.record = readTrainerRecord(folder);
   }
 
-  /** Spelt as they are stored, which asking for one by name would not tell. */
-  private namesIn(inner: string): Set<string> {
-    const path = join(this.folder, inner);
+  /**
+   * Returns the names in one of its folders, spelt as they are stored. Asking for a file by name
+   * would not tell that where the system ignores case.
+   */
+  private namesIn(subfolder: string): Set<string> {
+    const path = join(this.folder, subfolder);
     const names =
-      this.listings.get(inner) ??
+      this.namesByFolder.get(subfolder) ??
       new Set((isFolder(path) ? readdirSync(path) : []).map((name) => name.normalize()));
-    this.listings.set(inner, names);
+    this.namesByFolder.set(subfolder, names);
     return names;
   }
 
@@ -29,18 +32,23 @@ export class Target {
     return this.namesIn(folderOf(file)).has(baseOf(file));
   }
 
-  /** What lies in one of its folders, and is not Quiver's. */
-  foreignIn(inner: string): string[] {
-    const paths = [...this.namesIn(inner)].map((name) => (inner ? `${inner}/${name}` : name));
+  /** Lists the paths in one of its folders that Quiver did not write. */
+  foreignIn(subfolder: string): string[] {
+    const paths = [...this.namesIn(subfolder)].map((name) =>
+      subfolder ? `${subfolder}/${name}` : name,
+    );
     return paths.filter((path) => !this.record?.files.has(path));
   }
 
-  /** Without their extensions, and in lower case. */
-  foreignStemsIn(inner: string): string[] {
-    return this.foreignIn(inner).map((path) => caseless(withoutExtension(path)));
+  /** Lists the same paths without their extensions, and in lower case. */
+  foreignStemsIn(subfolder: string): string[] {
+    return this.foreignIn(subfolder).map((path) => caseless(withoutExtension(path)));
   }
 
-  /** True if the file is there, and no longer holds what Quiver wrote. A copy has only another date. */
+  /**
+   * True if the file is there, and no longer holds what Quiver wrote. A new date alone, as a copy
+   * has, is no change.
+   */
   isEdited(file: string): boolean {
     const written = this.record?.files.get(file);
     if (!written?.md5 || !this.has(file)) return false;
@@ -50,8 +58,8 @@ export class Target {
     return stats.mtimeMs !== written.modified && md5(readFileSync(path)) !== written.md5;
   }
 
-  /** True if it is there, and was made by this recipe. */
-  wasMadeBy(file: string, recipe: string): boolean {
-    return this.record?.files.get(file)?.recipe === recipe && this.has(file);
+  /** True if the file is there, and was written with this fingerprint. */
+  wasMadeBy(file: string, fingerprint: string): boolean {
+    return this.record?.files.get(file)?.recipe === fingerprint && this.has(file);
   }
 }

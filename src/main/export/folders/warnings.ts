@@ -6,12 +6,12 @@ import { formatPercent, listSome, plural } from '../../../shared/wording.ts';
 import { CACHE_NAME } from '../../import/layouts/leftovers.ts';
 import { kindByName } from '../../media/kinds.ts';
 import type { FolderInput, Plan } from './plan.ts';
-import { Target } from './target.ts';
+import type { Target } from './target.ts';
 
-/** Less than this is no more than a few pixels at the edges. */
+/** A crop that cuts off less than this share is no more than a few pixels at the edges. */
 const NOTICEABLE_LOSS = 0.01;
 
-function ofColumns({ resolution: { fields }, training }: FolderInput, { taken, needs }: Plan) {
+function columnWarnings({ resolution: { fields }, training }: FolderInput, { taken, needs }: Plan) {
   const { title } = TRAINERS[training.name];
   const own = pictureColumns(fields, needs.pictureColumn).map((column) => fields[column].name);
   const offered = [taken.offered.mask, ...taken.offered.controls];
@@ -31,7 +31,7 @@ function ofColumns({ resolution: { fields }, training }: FolderInput, { taken, n
   ];
 }
 
-function ofRows({ training }: FolderInput, plan: Plan) {
+function rowWarnings({ training }: FolderInput, plan: Plan) {
   const { title } = TRAINERS[training.name];
   const { folders, leftOut, taken, whiteMasks, worstLoss } = plan;
   const lacking = folders.filter(({ controls }) => controls.length < taken.controls.length);
@@ -63,7 +63,12 @@ function ofRows({ training }: FolderInput, plan: Plan) {
   ];
 }
 
-function ofTarget({ training }: FolderInput, { folders }: Plan, target: Target, outdates: boolean) {
+function targetWarnings(
+  { training }: FolderInput,
+  { folders }: Plan,
+  target: Target,
+  outdatesCaches: boolean,
+) {
   const foreign = folders.flatMap(({ path }) => target.foreignIn(path));
   const pictures = foreign.filter((path) => kindByName(path) === 'image');
   const hasCaches =
@@ -71,21 +76,21 @@ function ofTarget({ training }: FolderInput, { folders }: Plan, target: Target, 
   return [
     pictures.length > 0 &&
       `Not part of the export, but in its folders, and so trained on: ${listSome(pictures, 3)}.`,
-    outdates && hasCaches && training.layout.staleCaches,
+    outdatesCaches && hasCaches && training.layout.staleCaches,
   ];
 }
 
-/** `outdates` is true if the export changes a caption or removes a picture. */
+/** `outdatesCaches` is true if the export changes a caption or removes a picture. */
 export function warningsOf(
   input: FolderInput,
   plan: Plan,
   target: Target,
-  outdates: boolean,
+  outdatesCaches: boolean,
 ): string[] {
   const all = [
-    ...ofRows(input, plan),
-    ...ofColumns(input, plan),
-    ...ofTarget(input, plan, target, outdates),
+    ...rowWarnings(input, plan),
+    ...columnWarnings(input, plan),
+    ...targetWarnings(input, plan, target, outdatesCaches),
   ];
   return all.filter((warning) => typeof warning === 'string').filter(Boolean);
 }

@@ -17,6 +17,7 @@ import type { FolderInput, Plan, PlannedText } from './plan.ts';
 import { Target } from './target.ts';
 import { warningsOf } from './warnings.ts';
 
+/** What must be done to make the target folder match the plan. */
 export interface Work {
   target: Target;
   plan: Plan;
@@ -24,25 +25,32 @@ export interface Work {
   /** Paths within the target. */
   toWrite: Set<string>;
   toRemove: string[];
-  /** Those among both that the user has changed. */
+  /**
+   * The files to write or remove that the user has changed, which are first moved out of the way.
+   */
   toSetAside: Set<string>;
   report: FolderReport;
 }
 
-function protectSources({ request, resolution }: FolderInput, inner: string[] = ['']): void {
+/** Refuses a target that holds a source, or that lies in one, or whose `subfolders` do. */
+function protectSources({ request, resolution }: FolderInput, subfolders: string[] = ['']): void {
   const sources = [...resolution.sources, ...resolution.tables];
   const inputs = sources.map(({ path }) => path);
   const listed = sources.flatMap(({ path, listing }) => (listing ? path : []));
   checkTarget({ target: request.target, overwrite: true, inputs });
-  // One of its folders may be a link.
-  for (const folder of new Set(inner)) refuseInsideSources(join(request.target, folder), listed);
+  // A subfolder may be a link into a source.
+  for (const folder of new Set(subfolders))
+    refuseInsideSources(join(request.target, folder), listed);
 }
 
-/** As Python takes it on any system. */
+/**
+ * Returns the export's folder on the machine that trains, spelt as Python takes it on any system.
+ */
 function rootOf({ request: { target, remotePath } }: FolderInput): string {
   return (remotePath?.replaceAll('\\', '/') ?? withSlashes(resolve(target))).replace(/\/+$/, '');
 }
 
+/** Plans the export and compares it with the target. It writes nothing, so a preview can use it. */
 export async function workOut(input: FolderInput, tools: PlanTools): Promise<Work> {
   const { layout } = input.training;
   protectSources(input);
@@ -63,8 +71,9 @@ export async function workOut(input: FolderInput, tools: PlanTools): Promise<Wor
     if (target.isEdited(path)) edited.add(path);
     await breathe(tools.job);
   }
-  // People add their own keys to a config, which stay until Quiver has something new to say.
-  const keepsConfig = target.wasMadeBy(name, config.recipe) && edited.delete(name);
+  // People add their own keys to a config, which stay until Quiver's own text of it changes.
+  const keepsConfig = target.wasMadeBy(name, config.recipe) && edited.has(name);
+  if (keepsConfig) edited.delete(name);
   const stale = wanted.filter(
     ({ path, recipe }) => !target.wasMadeBy(path, recipe) || edited.has(path),
   );

@@ -23,10 +23,12 @@ import type { FolderInput, PlannedFile, PlannedPicture } from './plan.ts';
 import { readPictures } from './read-pictures.ts';
 import { workOut, type Work } from './work.ts';
 
+/** What planning needs, and the runner that converts pictures. */
 export interface FolderTools extends PlanTools {
   runner: Runner;
 }
 
+/** Moves a file that the user has changed into the folder for those, under a free name. */
 function setAside(folder: string, file: string): void {
   const place = (stem: string) => join(folder, SET_ASIDE, stem + extname(file));
   const free = place(freeName(withoutExtension(file), (stem) => fs.existsSync(place(stem))));
@@ -34,7 +36,10 @@ function setAside(folder: string, file: string): void {
   rename(join(folder, file), free);
 }
 
-/** With what a killed export left unfinished in them. A folder goes once nothing is left in it. */
+/**
+ * Removes what a killed export left unfinished in the folders of `files` and their parents, and
+ * then those that are empty.
+ */
 function tidyFolders(folder: string, files: Iterable<string>): void {
   const inner = new Set([...files].map(folderOf));
   for (const path of [...inner, ...[...inner].map(folderOf), '']) {
@@ -47,6 +52,7 @@ function tidyFolders(folder: string, files: Iterable<string>): void {
   }
 }
 
+/** Writes files, and adds each to the record. */
 class FolderWriter {
   private readonly advance: () => void;
 
@@ -58,7 +64,7 @@ class FolderWriter {
     this.advance = progressOf(tools.job, 'Writing files', work.toWrite.size, 'files');
   }
 
-  private async note({ path, recipe }: PlannedFile, digest: string): Promise<void> {
+  private async addToRecord({ path, recipe }: PlannedFile, digest: string): Promise<void> {
     const { size, mtimeMs: modified } = fs.statSync(join(this.work.target.folder, path));
     this.record.files.set(path, { file: path, recipe, md5: digest, size, modified });
     this.advance();
@@ -67,21 +73,21 @@ class FolderWriter {
 
   write(file: PlannedFile, bytes: Uint8Array | string): Promise<void> {
     writeWhole(join(this.work.target.folder, file.path), bytes);
-    return this.note(file, md5(bytes));
+    return this.addToRecord(file, md5(bytes));
   }
 
   private copy(file: PlannedPicture, source: ByteSource): Promise<void> {
     if (!source.file) return this.write(file, source.read());
-    // This refuses a file that has changed since it was listed.
+    // An empty read throws if the file has changed since it was listed.
     source.read(0, 0);
     cloneWhole(source.file, join(this.work.target.folder, file.path));
-    return this.note(file, file.md5);
+    return this.addToRecord(file, file.md5);
   }
 
-  /** Returns how many masks held classes. */
+  /** Writes the pictures, masks and control pictures. Returns how many masks held classes. */
   async writePictures(): Promise<number> {
     const { plan, toWrite } = this.work;
-    const waiting: { file: PlannedPicture; source?: ByteSource }[] = [];
+    const pending: { file: PlannedPicture; source?: ByteSource }[] = [];
     async function* inputs() {
       for (const { shard, partners, pictures } of plan.shards) {
         const files = pictures.filter(({ path }) => toWrite.has(path));
@@ -91,7 +97,7 @@ class FolderWriter {
           for (; files[next]?.row === read.row; next++) {
             const { making, partner } = files[next];
             const source = partner < 0 ? read.picture : read.partners[partner];
-            waiting.push({ file: files[next], source });
+            pending.push({ file: files[next], source });
             const bytes =
               source && making.kind !== 'copy' ? new Uint8Array(source.read()) : undefined;
             yield {
@@ -105,7 +111,7 @@ class FolderWriter {
     }
     let classMasks = 0;
     for await (const made of this.tools.runner.map(makeFile, inputs(), this.tools.job)) {
-      const [{ file, source }] = waiting.splice(0, 1);
+      const [{ file, source }] = pending.splice(0, 1);
       if (made.bytes) await this.write(file, made.bytes);
       else if (source) await this.copy(file, source);
       if (made.hadClasses) classMasks++;
@@ -114,20 +120,20 @@ class FolderWriter {
   }
 }
 
-async function carryOut(work: Work, trainer: string, tools: FolderTools): Promise<void> {
+async function applyWork(work: Work, trainer: string, tools: FolderTools): Promise<void> {
   const { target, plan, config, toWrite, toRemove, toSetAside, report } = work;
   const { folder } = target;
   const files = new Map(target.record?.files);
   const record = { trainer, config: config.path, folders: plan.folders, files, stems: plan.stems };
   for (const path of toSetAside) setAside(folder, path);
-  // First, since on some systems a name that goes is also that of a file that comes.
+  // Removing comes first: where case is ignored, an old file and a new one may have the same name.
   for (const path of toRemove.filter((each) => !toSetAside.has(each)))
     removeFile(join(folder, path));
   const earlier = [...files.keys()];
   for (const path of [...toRemove, ...earlier.filter((each) => !target.has(each))])
     files.delete(path);
   tidyFolders(folder, earlier);
-  // So that they count as Quiver's even if it is killed before it can say more.
+  // Files are recorded before they are written, so that they count as Quiver's even if it is killed.
   for (const path of toWrite) files.set(path, { file: path });
   writeTrainerRecord(folder, record);
   if (toWrite.size === 0) return;
@@ -149,7 +155,7 @@ export function exportFolders(input: FolderInput, tools: FolderTools): Promise<F
   return withTarget(canonical(input.request.target), async () => {
     try {
       const work = await workOut(input, tools);
-      await carryOut(work, input.training.name, tools);
+      await applyWork(work, input.training.name, tools);
       return work.report;
     } catch (error) {
       throw explain(error);

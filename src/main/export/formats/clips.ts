@@ -9,19 +9,21 @@ import { audibleRange } from '../../media/silence.ts';
 import { encodeWav, readWavLayout } from '../../media/wav.ts';
 import { defineTask } from '../../workers/task.ts';
 
-/** In seconds. */
+/** A part of a recording, in seconds. */
 export type Segment = [start: number, end: number];
 
-export interface ClipsInput extends SpeechOptions {
+/** One recording, and the clips to make of it. */
+interface ClipsInput extends SpeechOptions {
   bytes: Uint8Array;
-  /** One for each clip. Undefined is the whole recording. */
+  /** One for each clip. Undefined stands for the whole recording. */
   segments: (Segment | undefined)[];
-  /** Otherwise a FLAC, or a WAV of any depth, may stay as it is. */
+  /** True if the clips must be WAVs of 16 bits. Otherwise a FLAC, or any WAV, may stay as it is. */
   needsPlainWav: boolean;
 }
 
+/** One audio file of the export. */
 export interface Clip {
-  /** Absent where it is the recording itself. */
+  /** Absent where the clip is the recording itself, unchanged. */
   bytes?: Uint8Array;
   extension: string;
   duration: number;
@@ -33,6 +35,7 @@ export interface Clip {
 /** Times in a table are rounded, and lossy codecs pad. */
 const SLACK_SECONDS = 0.1;
 
+/** True for a WAV of 16-bit PCM whose header gives the true size of its data. */
 function isPlainWav(bytes: Buffer): boolean {
   const layout = readWavLayout(memorySource(bytes));
   const isPcm = bytes.toString('latin1', 12, 16) === 'fmt ' && bytes.readUInt16LE(20) === 1;
@@ -41,13 +44,14 @@ function isPlainWav(bytes: Buffer): boolean {
   return isPcm && isSized && layout.frameBytes === 2 * layout.channels;
 }
 
-function mixed(channels: Float32Array[]): Float32Array {
+function mixToMono(channels: Float32Array[]): Float32Array {
   return channels[0].map(
     (_, i) => channels.reduce((sum, own) => sum + own[i], 0) / channels.length,
   );
 }
 
-function shape(sound: Sound, segment: Segment | undefined, options: SpeechOptions): Clip {
+/** Cuts, mixes, trims and resamples a recording, and encodes it as a WAV. */
+function encodeClip(sound: Sound, segment: Segment | undefined, options: SpeechOptions): Clip {
   const { samplingRate: from } = sound;
   const cut = (channels: Float32Array[], [start, end]: number[]) =>
     channels.map((samples) => samples.subarray(start, end));
@@ -57,7 +61,7 @@ function shape(sound: Sound, segment: Segment | undefined, options: SpeechOption
       channels,
       segment.map((seconds) => Math.round(seconds * from)),
     );
-  if (options.mono && channels.length > 1) channels = [mixed(channels)];
+  if (options.mono && channels.length > 1) channels = [mixToMono(channels)];
   if (options.trimSilence) channels = cut(channels, audibleRange(channels, from));
   const samplingRate = options.samplingRate ?? from;
   channels = channels.map((samples) => resample(samples, from, samplingRate));
@@ -70,7 +74,7 @@ async function clipsOf({ segments, needsPlainWav, ...input }: ClipsInput): Promi
   const header = await readAudioHeader(bytes);
   if (!header) throw new InputError('Not audio');
   const { format, duration, samplingRate, channels } = header;
-  const isRead = needsPlainWav
+  const hasUsableFormat = needsPlainWav
     ? format === 'wav' && isPlainWav(bytes)
     : format === 'wav' || format === 'flac';
   const isAsWanted =
@@ -81,20 +85,21 @@ async function clipsOf({ segments, needsPlainWav, ...input }: ClipsInput): Promi
     const [start, end] = given ?? [0, duration];
     // Many corpora give the times that a clip had in the recording that it was cut from.
     const isWhole = Math.abs(end - start - duration) <= SLACK_SECONDS;
-    const isOutside =
-      !isWhole &&
-      !(start >= 0 && start < Math.min(end, duration) && end <= duration + SLACK_SECONDS);
+    const isWithin =
+      start >= 0 && start < Math.min(end, duration) && end <= duration + SLACK_SECONDS;
+    const isOutside = !isWhole && !isWithin;
     const segment = isWhole || isOutside ? undefined : given;
-    const stays = isRead && isAsWanted && !segment && !input.trimSilence;
-    const clip = stays
-      ? { extension: format, duration, samplingRate }
-      : shape((sound ??= await decodeAudio(bytes)), segment, input);
-    clips.push({ ...clip, isOutside });
+    if (hasUsableFormat && isAsWanted && !segment && !input.trimSilence) {
+      clips.push({ extension: format, duration, samplingRate, isOutside });
+    } else {
+      sound ??= await decodeAudio(bytes);
+      clips.push({ ...encodeClip(sound, segment, input), isOutside });
+    }
   }
   return clips;
 }
 
-/** Gives the reason where the recording cannot be used. */
+/** Returns a clip for each segment, or else the reason why the recording cannot be used. */
 export const makeClips = defineTask('clips/make', (input: ClipsInput) =>
   clipsOf(input).catch((error: unknown) => {
     if (error instanceof InputError) return error.message;

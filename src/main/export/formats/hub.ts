@@ -1,4 +1,7 @@
-/** The two layouts of `datasets` itself, in which media is `{bytes, path}`. */
+/**
+ * The two layouts of `datasets` itself: the Hub's Parquet shards, and `save_to_disk`. Both wrap
+ * each piece of media in a struct of `{bytes, path}`.
+ */
 import { join } from 'node:path';
 import { fieldsToJson } from '../../../shared/features-json.ts';
 import {
@@ -54,7 +57,10 @@ function wrapCell(cell: Cell, feature: Feature, name: Cell = null): Cell {
     : cell;
 }
 
-/** A row's first media is named by its `file_name`, where it has no name of its own. */
+/**
+ * Reads batches with their media wrapped. A row's first media is named by its `file_name`, where it
+ * has no name of its own.
+ */
 async function* wrappedBatches(rows: SplitRows, fields: Field[]): AsyncGenerator<ColumnBatch> {
   const hasMedia = fields.map(({ feature }) => containsMedia(feature));
   const first = hasMedia.indexOf(true);
@@ -75,13 +81,14 @@ async function* wrappedBatches(rows: SplitRows, fields: Field[]): AsyncGenerator
 
 /** How one kind of shard is written. A `Part` is some rows, ready to be added to it. */
 interface ShardKind<Part> {
-  /** They are named `STEM-00000-of-0000N.EXTENSION`. */
+  /** The shards are named `STEM-00000-of-0000N.EXTENSION`. */
   stem: string;
   extension: string;
   bytesOf(part: Part): number;
   open(path: string): ShardWriter<Part>;
 }
 
+/** Writes a split's shards. They are renamed at the end, since their names hold their count. */
 async function writeNumbered<Part extends { rows: number }>(
   { stem, extension, bytesOf, open }: ShardKind<Part>,
   parts: AsyncIterable<Part>,
@@ -108,6 +115,7 @@ async function writeNumbered<Part extends { rows: number }>(
   return { files, pattern: `${stem}-*` };
 }
 
+/** Returns the folder of a config's Parquet shards. */
 export function folderOfConfig(config = 'default'): string {
   return config === 'default' ? 'data' : config;
 }

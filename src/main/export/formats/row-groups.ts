@@ -1,4 +1,4 @@
-/** Cuts rows into Parquet row groups and encodes them, on all cores where a table is long. */
+/** Cuts rows into Parquet row groups and encodes them, on all cores where a split is long. */
 import type { Field } from '../../../shared/features.ts';
 import { partsOf, readPart, rowsIn, type Piece } from '../../dataset/columns.ts';
 import { regroup } from '../../dataset/cut.ts';
@@ -13,11 +13,11 @@ import { defineTask } from '../../workers/task.ts';
 const GROUP_BYTES = 100e6;
 const MEDIA_GROUP_ROWS = 100;
 const GROUP_ROWS = 100_000;
-/** In the shards that a task reads. */
+/** About how many bytes of its shards one task reads. */
 const TASK_BYTES = 32 << 20;
 
 interface Grouping {
-  /** As they are stored. */
+  /** The columns as they are stored, with media wrapped. */
   fields: Field[];
   shardBytes: number;
 }
@@ -44,7 +44,10 @@ export function rowsInTask(shards: ShardInfo[]): number {
   return Math.min(GROUP_ROWS, rowsIn(TASK_BYTES, shards));
 }
 
-/** For a table without media. Its groups depend on its rows alone, and not on the number of workers. */
+/**
+ * Encodes rows without media, in tasks. The groups depend on the rows alone, and not on the number
+ * of workers.
+ */
 export async function* encodeTable(
   { shards, fields: read, job }: { shards: ShardInfo[]; fields: Field[]; job: Job },
   grouping: Grouping,

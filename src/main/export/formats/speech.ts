@@ -27,13 +27,14 @@ import { caseless, tidyStem } from '../names.ts';
 import type { Destination, Format } from '../writer.ts';
 import { makeClips, type Clip, type Segment } from './clips.ts';
 
-const CLIPS = 'wavs';
+const CLIPS_FOLDER = 'wavs';
 const NORMALISED = /^(normali[sz]ed_(text|transcription)|text_normali[sz]ed)$/i;
-/** What a list without a header calls its last field, if it has the three of LJSpeech. */
+/** The name that importing gives the third field of an LJSpeech list, which has no header. */
 const UNNAMED_THIRD = /^column_3$/;
 /** A recording's rows go to a worker together, which then decodes it once. */
 const MAX_ROWS_TOGETHER = 2000;
 
+/** One row: a transcript, and the part of the recording that it is of. */
 interface Utterance {
   name: string;
   text: string;
@@ -41,14 +42,31 @@ interface Utterance {
   row: Cell[];
 }
 
-/** Rows in a run that have one recording: its repeats, or its segments. */
+/** Consecutive rows that share one recording, as its repeats or its segments. */
 interface Recording {
   key: string;
   source: ByteSource;
   utterances: Utterance[];
 }
 
-function columnsOf(fields: Field[]) {
+/** The positions of the columns that a speech export reads. -1 is one that the rows lack. */
+interface SpeechColumns {
+  audio: number;
+  /** The transcript is in the first of these that is not null. */
+  texts: number[];
+  normalised: number;
+  /** An unnamed column that may hold the normalised text. */
+  third: number;
+  /** A segment has a start, and an end or a length. */
+  start: number;
+  length: number;
+  end: number;
+  /** The others that NeMo's list repeats. */
+  carried: number[];
+  name: number;
+}
+
+function columnsOf(fields: Field[]): SpeechColumns {
   const find = (pattern: RegExp, fits: typeof isText) =>
     fields.findIndex(({ name, feature }) => pattern.test(name) && fits(feature));
   const start = find(SEGMENT_START, isNumeric);
@@ -80,19 +98,19 @@ function columnsOf(fields: Field[]) {
   };
 }
 
-/** A line of LJSpeech's list knows no quoting. */
+/** Replaces each | and line break with a space, since LJSpeech's list has no quoting. */
 function oneField(text: string): string {
   return text.replace(/\s*[|\r\n\v\f\x85\u2028\u2029]+\s*/g, ' ').trim();
 }
 
-type Happening = 'untranscribed' | 'unusable' | 'outside' | 'rewritten' | 'thirdDiffers';
+type RowWarning = 'untranscribed' | 'unusable' | 'outside' | 'rewritten' | 'thirdDiffers';
 
 class SpeechWriter {
-  private readonly columns: ReturnType<typeof columnsOf>;
-  private readonly taken = new Set<string>();
-  private readonly rates = new Set<number>();
-  /** The names of the rows that each thing happened to. */
-  private readonly noted: Record<Happening, string[]> = {
+  private readonly columns: SpeechColumns;
+  private readonly takenStems = new Set<string>();
+  private readonly samplingRates = new Set<number>();
+  /** The names of the rows that each warning is about. */
+  private readonly noted: Record<RowWarning, string[]> = {
     untranscribed: [],
     unusable: [],
     outside: [],
@@ -130,12 +148,16 @@ class SpeechWriter {
       const own = row[this.columns.name] ?? source?.path;
       const name = typeof own === 'string' && own ? own : `${split}-${position}`;
       position++;
-      const text = String(
-        this.columns.texts.map((at) => row[at]).find((cell) => cell !== null) ?? '',
-      ).trim();
-      if (!source?.size) this.noted.unusable.push(`${name} (No audio)`);
-      else if (!text) this.noted.untranscribed.push(name);
-      if (!source?.size || !text) continue;
+      if (!source?.size) {
+        this.noted.unusable.push(`${name} (No audio)`);
+        continue;
+      }
+      const transcript = this.columns.texts.map((at) => row[at]).find((cell) => cell !== null);
+      const text = String(transcript ?? '').trim();
+      if (!text) {
+        this.noted.untranscribed.push(name);
+        continue;
+      }
       const key = source.identity ?? md5(source.read());
       if (current && (current.key !== key || current.utterances.length === MAX_ROWS_TOGETHER)) {
         yield current;
@@ -147,57 +169,58 @@ class SpeechWriter {
     if (current) yield current;
   }
 
+  /** Writes a clip under a free stem, and returns that stem. */
   private store({ name }: Utterance, clip: Clip, source: ByteSource, folder: string): string {
     const wanted = tidyStem(stemOf(name));
     let stem = wanted;
-    for (let n = this.taken.size; this.taken.has(caseless(stem)); n++) stem = `${wanted}_${n}`;
-    this.taken.add(caseless(stem));
-    this.rates.add(clip.samplingRate);
+    for (let n = this.takenStems.size; this.takenStems.has(caseless(stem)); n++)
+      stem = `${wanted}_${n}`;
+    this.takenStems.add(caseless(stem));
+    this.samplingRates.add(clip.samplingRate);
     if (clip.isOutside) this.noted.outside.push(name);
-    writeWhole(join(folder, CLIPS, `${stem}.${clip.extension}`), clip.bytes ?? source.read());
+    writeWhole(
+      join(folder, CLIPS_FOLDER, `${stem}.${clip.extension}`),
+      clip.bytes ?? source.read(),
+    );
     return stem;
   }
 
-  private lineOf(
-    { name, text, row }: Utterance,
-    stem: string,
-    { extension, duration }: Clip,
-  ): string {
-    const { fields, columns } = this;
-    if (this.format === 'ljspeech') {
-      if (oneField(text) !== text) this.noted.rewritten.push(name);
-      if (String(row[columns.third] || text).trim() !== text) this.noted.thirdDiffers.push(name);
-      return [stem, oneField(text), oneField(String(row[columns.normalised] || text))].join('|');
-    }
-    const others = columns.carried.map((at): [string, Json] => {
-      const { name: key, feature } = fields[at];
-      const isClass = feature.kind === 'label' && row[at] !== null;
-      return [
-        key,
-        isClass
-          ? (feature.names[Number(row[at])] ?? null)
-          : cellToJson(row[at], feature, () => null),
-      ];
-    });
-    const own: [string, Json][] = [
-      ['audio_filepath', `${CLIPS}/${stem}.${extension}`],
+  private ljSpeechLine({ name, text, row }: Utterance, stem: string): string {
+    const { third, normalised } = this.columns;
+    if (oneField(text) !== text) this.noted.rewritten.push(name);
+    if (String(row[third] || text).trim() !== text) this.noted.thirdDiffers.push(name);
+    return [stem, oneField(text), oneField(String(row[normalised] || text))].join('|');
+  }
+
+  private nemoLine({ text, row }: Utterance, stem: string, { extension, duration }: Clip): string {
+    const line = new Map<string, Json>([
+      ['audio_filepath', `${CLIPS_FOLDER}/${stem}.${extension}`],
       ['duration', Number(duration.toFixed(6))],
       ['text', text],
-    ];
-    return stringifyJson(new Map([...own, ...others.filter(([, value]) => value !== null)]));
+    ]);
+    for (const at of this.columns.carried) {
+      const { name, feature } = this.fields[at];
+      const isClass = feature.kind === 'label' && row[at] !== null;
+      const value = isClass
+        ? (feature.names[Number(row[at])] ?? null)
+        : cellToJson(row[at], feature, () => null);
+      if (value !== null) line.set(name, value);
+    }
+    return stringifyJson(line);
   }
 
   async writeSplit(split: string, rows: AsyncIterable<Cell[]>, { folder, options }: Destination) {
     const { samplingRate, mono, trimSilence } = options;
     const needsPlainWav = this.format === 'ljspeech';
-    const waiting: (Recording & { distinct: string[] })[] = [];
+    // Rows with the same segment share a clip, and `segmentKeys` has the key of each clip.
+    const pending: (Recording & { segmentKeys: string[] })[] = [];
     const recordings = this.recordingsIn(split, rows);
     async function* inputs() {
       for await (const recording of recordings) {
         const segments = new Map(
           recording.utterances.map(({ segment }) => [String(segment), segment]),
         );
-        waiting.push({ ...recording, distinct: [...segments.keys()] });
+        pending.push({ ...recording, segmentKeys: [...segments.keys()] });
         const bytes = new Uint8Array(recording.source.read());
         yield {
           bytes,
@@ -216,16 +239,20 @@ class SpeechWriter {
     try {
       await withWorkers(decodesAll ? undefined : 1, 'clips', async (runner) => {
         for await (const clips of runner.map(makeClips, inputs(), this.job)) {
-          const [{ source, utterances, distinct }] = waiting.splice(0, 1);
+          const [{ source, utterances, segmentKeys }] = pending.splice(0, 1);
           if (typeof clips === 'string') {
             this.noted.unusable.push(`${utterances[0].name} (${clips})`);
             continue;
           }
           const stems: string[] = [];
           for (const utterance of utterances) {
-            const at = distinct.indexOf(String(utterance.segment));
+            const at = segmentKeys.indexOf(String(utterance.segment));
             stems[at] ??= this.store(utterance, clips[at], source, folder);
-            list.write(`${this.lineOf(utterance, stems[at], clips[at])}\n`);
+            const line =
+              this.format === 'ljspeech'
+                ? this.ljSpeechLine(utterance, stems[at])
+                : this.nemoLine(utterance, stems[at], clips[at]);
+            list.write(`${line}\n`);
             written++;
           }
         }
@@ -238,26 +265,29 @@ class SpeechWriter {
   }
 
   finish(): void {
-    const tell = (names: string[], what: string) => {
+    const warnAbout = (names: string[], what: string) => {
       const distinct = [...new Set(names)];
       if (distinct.length > 0) this.job.warn(`${what}: ${listSome(distinct)}.`);
     };
-    tell(this.noted.untranscribed, 'Left out, for want of a transcript');
-    tell(this.noted.unusable, 'Left out, since they cannot be decoded');
-    tell(
+    warnAbout(this.noted.untranscribed, 'Left out, for want of a transcript');
+    warnAbout(this.noted.unusable, 'Left out, since they cannot be decoded');
+    warnAbout(
       this.noted.outside,
       'Written whole, since their start and end are not seconds within them',
     );
-    tell(this.noted.rewritten, 'A space stands for each | and line break in the transcripts of');
-    tell(
+    warnAbout(
+      this.noted.rewritten,
+      'A space stands for each | and line break in the transcripts of',
+    );
+    warnAbout(
       this.noted.thirdDiffers,
       'The transcript is written twice. If column_3 is the normalised text, rename it to normalized_text. It differs in',
     );
-    if (this.taken.size === 0)
+    if (this.takenStems.size === 0)
       throw new InputError('No row has both a transcript and audio that decodes.');
-    if (this.rates.size > 1)
+    if (this.samplingRates.size > 1)
       this.job.warn(
-        `The clips have ${plural(this.rates.size, 'sampling rate')}, and most trainers expect one. Choose a sampling rate to convert them.`,
+        `The clips have ${plural(this.samplingRates.size, 'sampling rate')}, and most trainers expect one. Choose a sampling rate to convert them.`,
       );
   }
 }

@@ -15,16 +15,17 @@ import { caseless, tidyPath } from '../names.ts';
 import type { Destination, Format } from '../writer.ts';
 import { checkLoose, rowToJson } from './loose-media.ts';
 
-/** Writes media under `root` by its original name where there is one, and returns that name. */
+/**
+ * Makes a function that writes a piece of media under `root`, by its `wanted` name where it has
+ * one, and returns the name that it got.
+ */
 function mediaStore(root: string, split: string) {
   const taken = new Set<string>();
   return (media: ByteSource, wanted: Cell) => {
     const given = typeof wanted === 'string' ? tidyPath(wanted) : '';
     const own = given.startsWith(`${split}/`) ? given.slice(split.length + 1) : given;
-    const [, stem, extension] =
-      /^(.*)(\.\w+)$/s.exec(
-        nameFits(own, media) ? own : `${own || taken.size}.${sniff(media).extension}`,
-      ) ?? [];
+    const name = nameFits(own, media) ? own : `${own || taken.size}.${sniff(media).extension}`;
+    const [, stem, extension] = /^(.*)(\.\w+)$/s.exec(name) ?? [];
     const key = (each: string) => caseless(each + extension);
     const free = taken.has(key(stem))
       ? freeName(`${stem}_${taken.size}`, (each) => taken.has(key(each)))
@@ -36,9 +37,10 @@ function mediaStore(root: string, split: string) {
   };
 }
 
-interface Lines {
+/** How one split is written as a file with a line for each row. */
+interface LineFormat {
   file: string;
-  /** The folder of the split's media, and how the table spells it. */
+  /** The folder of the split's media, and what the lines put before each name in it. */
   media: { folder: string; prefix: string };
   header?: string;
   line(row: JsonObject): string;
@@ -48,7 +50,7 @@ async function writeLines(
   split: string,
   rows: AsyncIterable<Cell[]>,
   { folder, fields }: Destination,
-  { file, media, header = '', line }: Lines,
+  { file, media, header = '', line }: LineFormat,
 ) {
   const output = new OutputFile(join(folder, file));
   const store = mediaStore(join(folder, media.folder), split);
@@ -56,12 +58,11 @@ async function writeLines(
   try {
     output.write(header);
     for await (const row of rows) {
-      const json = rowToJson(
-        row,
-        fields,
-        (bytes, count) =>
-          media.prefix + store(bytes, (count === 0 && row[nameColumn]) || (bytes.path ?? null)),
-      );
+      const json = rowToJson(row, fields, (bytes, earlier) => {
+        // `file_name` names only the first media of a row.
+        const fileName = earlier === 0 ? row[nameColumn] : null;
+        return media.prefix + store(bytes, fileName || (bytes.path ?? null));
+      });
       output.write(`${line(json)}\n`);
     }
     output.commit();
@@ -71,7 +72,7 @@ async function writeLines(
   return { files: [file], pattern: file };
 }
 
-function besideTable(split: string) {
+function mediaBesideFile(split: string) {
   return { folder: `media/${split}`, prefix: `media/${split}/` };
 }
 
@@ -80,7 +81,7 @@ export const jsonl: Format = {
   writeSplit: (split, rows, destination) =>
     writeLines(split, rows, destination, {
       file: `${split}.jsonl`,
-      media: besideTable(split),
+      media: mediaBesideFile(split),
       line: (row) => stringifyJson(row),
     }),
 };
@@ -96,21 +97,24 @@ export const csv: Format = {
   writeSplit(split, rows, destination) {
     const { fields, options } = destination;
     // A lone empty cell is quoted, or its row would be a blank line.
-    const join = (cells: string[]) =>
+    const joinCells = (cells: string[]) =>
       cells
         .map((cell) => quoteCell(options.spreadsheet ? guardFormula(cell) : cell, ','))
         .join(',') || '""';
     return writeLines(split, rows, destination, {
       file: `${split}.csv`,
-      media: besideTable(split),
+      media: mediaBesideFile(split),
       // Excel reads a file as UTF-8 only if it starts with a byte-order mark.
-      header: `${options.spreadsheet ? '\ufeff' : ''}${join(fields.map(({ name }) => name))}\n`,
-      line: (row) => join(fields.map(({ name, feature }) => csvText(row.get(name), feature))),
+      header: `${options.spreadsheet ? '\ufeff' : ''}${joinCells(fields.map(({ name }) => name))}\n`,
+      line: (row) => joinCells(fields.map(({ name, feature }) => csvText(row.get(name), feature))),
     });
   },
 };
 
-/** What `metadata.jsonl` calls a column. There, a name that ends in `file_name` means a file. */
+/**
+ * Returns what `metadata.jsonl` calls a column. There, a name that ends in `file_name` means a
+ * file.
+ */
 function metadataName({ name, feature }: Field): string {
   const kind = mediaKind(feature);
   if (!kind) return /(^|_)file_names?$/.test(name) ? `${name}_original` : name;

@@ -16,14 +16,19 @@ import { isBytes, type Cell } from '../../formats/cell.ts';
 import { sniff } from '../../media/kinds.ts';
 import { breathe, type Job } from '../../workers/job.ts';
 
-/** By column, and then by position in that column's list. */
-export type MemberNames = string[][];
+/**
+ * What follows `KEY.` in each member's name, by column and then by position in that column's list.
+ */
+type MemberNames = string[][];
 
 export function itemsOf(cell: Cell): Cell[] {
   return Array.isArray(cell) ? cell : [cell];
 }
 
-/** `rows` have the media columns alone. Each member takes the commonest extension of its files. */
+/**
+ * Names each member after the commonest extension of its files: `jpg`, then `1.png`, `2.png` and so
+ * on. `rows` reads the given columns of every row.
+ */
 export async function nameMembers(
   fields: Field[],
   rows: (media: Field[]) => AsyncIterable<Cell[]>,
@@ -34,7 +39,8 @@ export async function nameMembers(
   for await (const row of media.length > 0 ? rows(media) : []) {
     row.forEach((cell, column) =>
       itemsOf(cell).forEach((file, item) => {
-        const tally = (tallies[column][item] ??= new Map());
+        tallies[column][item] ??= new Map();
+        const tally = tallies[column][item];
         const extension = isBytes(file) && file.size > 0 && sniff(file).extension;
         if (extension) tally.set(extension, (tally.get(extension) ?? 0) + 1);
       }),
@@ -45,7 +51,8 @@ export async function nameMembers(
   const nameOf = (tally: Map<string, number>, column: string) => {
     const [commonest, ...others] = [...tally].sort((a, b) => b[1] - a[1]).map(([name]) => name);
     if (!commonest) return '';
-    const name = earlier++ > 0 ? `${earlier - 1}.${commonest}` : commonest;
+    const name = earlier > 0 ? `${earlier}.${commonest}` : commonest;
+    earlier++;
     if (others.length > 0)
       job.warn(
         `Every file of ${column} is named KEY.${name}, those that are ${listSome(others)} too, since loaders need one name for a column. They keep their bytes, by which decoders know them.`,
@@ -57,7 +64,7 @@ export async function nameMembers(
   );
 }
 
-/** The type of a column's values once they are JSON. */
+/** Returns the type that a column's values have once they are JSON. */
 function inJson(feature: Feature): Feature {
   const type = stored(feature);
   if (type.kind === 'list') return { kind: 'list', item: inJson(type.item) };
@@ -74,7 +81,10 @@ function inJson(feature: Feature): Feature {
   return dtype === 'bool' || dtype === 'null' ? type : TEXT;
 }
 
-/** For the card. `datasets` would otherwise go by the first five samples, and fail on later ones. */
+/**
+ * Returns the columns that `datasets` will load, for the card to declare. It would otherwise go by
+ * the first five samples, and fail on later ones.
+ */
 export function sampleFields(fields: Field[], names: MemberNames, hasCaption: boolean): Field[] {
   const members = fields.flatMap(({ feature }, column) => {
     const kind = mediaKind(feature);

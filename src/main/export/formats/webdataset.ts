@@ -12,6 +12,8 @@ import { padded, shardBytesOf, type Format } from '../writer.ts';
 import { checkLoose, rowToJson } from './loose-media.ts';
 import { itemsOf, nameMembers, sampleFields } from './webdataset-members.ts';
 
+const KEY_DIGITS = 9;
+
 function tarWriter(path: string) {
   const output = new OutputFile(path);
   const pack = tar.pack();
@@ -40,7 +42,10 @@ function tarWriter(path: string) {
   };
 }
 
-/** `rows` reads every split, since a member's name must suit them all. */
+/**
+ * Sets the format up for a dataset. `rows` reads every split, since a member's name must suit them
+ * all.
+ */
 export async function webdataset(
   fields: Field[],
   rows: (columns: Field[]) => AsyncIterable<Cell[]>,
@@ -52,7 +57,7 @@ export async function webdataset(
 
   function membersOf(row: Cell[]): Map<string, Buffer> {
     const members = new Map<string, Buffer>();
-    // In the order in which `rowToJson` meets the media.
+    // The names of the media that this row has, in the order in which `rowToJson` meets it.
     const present = row.flatMap((cell, column) =>
       names[column].filter((_, item) => {
         const file = itemsOf(cell)[item];
@@ -82,7 +87,8 @@ export async function webdataset(
           return {
             ...writer,
             async add(row) {
-              const key = String(written++).padStart(9, '0');
+              const key = String(written).padStart(KEY_DIGITS, '0');
+              written++;
               for (const [name, bytes] of membersOf(row)) await put(`${key}.${name}`, bytes);
             },
           };

@@ -17,7 +17,10 @@ import { movedPath, storedPath } from './paths.ts';
 import type { PlacedShard } from './place-shards.ts';
 import { mapPaths, portableStep, respell } from './portable.ts';
 
-/** A source keeps its pattern if that still gives just its shards. Otherwise each is named. */
+/**
+ * Returns the exported config's sources. One keeps its pattern if that still matches just its
+ * shards. Otherwise each of its shards is named.
+ */
 function sourcesOf({ plan }: Rules, placed: PlacedShard[], request: IndexExport): SourceEntry[] {
   const bySource = new Map(
     groupBySplit(placed, ({ number }) => String(plan.shards[number].source)),
@@ -32,8 +35,8 @@ function sourcesOf({ plan }: Rules, placed: PlacedShard[], request: IndexExport)
       isMoved(file) === isMoved(absolute) &&
       !source.exclude.some((word) => path.includes(word));
     // A word that excluded a shard may have been in the prefix that is replaced.
-    const matchesNoMore = !pattern.includes('**') && !(excluded > 0 && isMoved(absolute));
-    if (!isFolder && own.length === shards && own.every(isStillMatched) && matchesNoMore)
+    const matchesNoOthers = !pattern.includes('**') && !(excluded > 0 && isMoved(absolute));
+    if (!isFolder && own.length === shards && own.every(isStillMatched) && matchesNoOthers)
       return { ...source, pattern: storedPath(absolute, request) };
     return own.map(({ path }) => ({
       pattern: escapeGlob(path),
@@ -44,15 +47,15 @@ function sourcesOf({ plan }: Rules, placed: PlacedShard[], request: IndexExport)
 }
 
 /**
- * Makes a rule apply to the same rows under their new paths, and only where `isFor` holds. Empty if
- * it then applies to none.
+ * Gives a rule the keywords by which it applies to the same shards under their new paths, and only
+ * where `isFor` holds. Returns an empty list if it then applies to none.
  */
-function rescope<Rule extends { keywords?: string[] }>(
-  rule: Rule,
+function rescope<Scoped extends { keywords?: string[] }>(
+  rule: Scoped,
   { plan }: Rules,
   placed: PlacedShard[],
   isFor: (shard: PlacedShard) => boolean = () => true,
-): Rule[] {
+): Scoped[] {
   const isWanted = (shard: PlacedShard) =>
     appliesTo(rule, plan.shards[shard.number].path) && isFor(shard);
   if (placed.every((shard) => appliesTo(rule, shard.path) === isWanted(shard))) return [rule];
@@ -62,31 +65,35 @@ function rescope<Rule extends { keywords?: string[] }>(
 }
 
 /**
- * A shard that is written again holds only rows that passed the column rules. Those must not run on
- * it a second time, since its captions have moved and its sides may have swapped.
+ * Returns the column rules, limited to the shards that stay in place. A shard that is written again
+ * holds only rows that passed them, and they must not run on it a second time, since its captions
+ * have moved and its sides may have swapped.
  */
 function columnRulesOf(rules: Rules, placed: PlacedShard[]): (ColumnRule | AnyOf)[] {
   const scoped = (rule: ColumnRule) => rescope(rule, rules, placed, ({ rewrite }) => !rewrite);
   return rules.plan.config.columnRules
-    .flatMap((step): (ColumnRule | AnyOf)[] => {
-      if (step.kind !== 'or') return scoped(step);
-      const left = step.rules.flatMap(scoped);
+    .flatMap((entry): (ColumnRule | AnyOf)[] => {
+      if (entry.kind !== 'or') return scoped(entry);
+      const left = entry.rules.flatMap(scoped);
       return left.length > 0 ? [{ kind: 'or', rules: left }] : [];
     })
     .flatMap(portableStep);
 }
 
-function appliedRules({ columnRules }: BaseConfig): string {
-  const lines = columnRules.map((step) =>
+/** Returns a YAML comment that lists the rules which the written shards have passed. */
+function appliedRulesComment({ columnRules }: BaseConfig): string {
+  const lines = columnRules.map((entry) =>
     spellFlow(
-      step.kind === 'or' ? { logical_or: step.rules.map(columnRuleValue) } : columnRuleValue(step),
+      entry.kind === 'or'
+        ? { logical_or: entry.rules.map(columnRuleValue) }
+        : columnRuleValue(entry),
     ),
   );
   const heading = 'The shards that this export wrote hold only the rows that passed these rules:';
   return lines.length > 0 ? `# ${[heading, ...lines].join('\n#   ')}\n` : '';
 }
 
-/** `listPath` gives the stored path of each MD5 list. */
+/** Returns the config's text. `listPath` gives the stored path of each MD5 list. */
 export function exportedConfig(
   rules: Rules,
   placed: PlacedShard[],
@@ -103,5 +110,5 @@ export function exportedConfig(
     keywordRepeaters: config.keywordRepeaters.flatMap((rule) => rescope(rule, rules, placed)),
     dedup: config.dedup,
   });
-  return placed.some(({ rewrite }) => rewrite) ? appliedRules(config) + text : text;
+  return placed.some(({ rewrite }) => rewrite) ? appliedRulesComment(config) + text : text;
 }

@@ -6,10 +6,11 @@ import { md5 } from '../../system/fingerprint.ts';
 import { writeWhole } from '../../system/output.ts';
 import { isFile, sibling } from '../../system/paths.ts';
 
+/** A config that an export will write. */
 export interface ExportedConfig {
   path: string;
   text: string;
-  /** Where what is there now will be kept, if that is not as Quiver wrote it. */
+  /** Where the existing file will be kept, if it is not as Quiver wrote it. */
   backup?: string;
 }
 
@@ -20,6 +21,7 @@ function digestOf(text: string): string {
   return md5(text).slice(0, 12);
 }
 
+/** Returns the text with a new seal, by which a later export can tell whether it was edited. */
 function sealed(text: string): string {
   const body = text.replace(SEAL, '').replace(/\n?$/, '\n');
   return `${body}# Exported by Quiver (1:${digestOf(body)})\n`;
@@ -35,7 +37,12 @@ export function notFromExport(path: string): InputError {
   );
 }
 
-/** `index` is the file that the config builds. `carried` is a text of which the new one loses nothing. */
+/**
+ * Decides whether the file at `path` needs a backup before `text` replaces it, and refuses one that
+ * is not from an export. `index` is the file that the config builds. `carried` is the text that
+ * `text` was made from, if nothing of it was lost: an exported file that holds just that needs no
+ * backup.
+ */
 export function planConfig(
   path: string,
   text: string,

@@ -20,17 +20,20 @@ import { columnOfCheck } from '../../project/masks.ts';
 import { reportsOf } from '../../project/verdicts.ts';
 import { addLayers, isLayered } from '../../shards/refs.ts';
 
+/** A shard, with the rows of it that are exported. */
 export interface KeptShard {
   part: Part;
   shard: ShardRef;
-  /** As the config or the index spells it. */
+  /** Its path as the config or the index spells it. */
   path: string;
+  /** How many rows the whole shard has. */
   length: number;
   selected: ShardRows;
   /** True if `idk` could not find these rows, as they are shown, in a file that exists. */
   mustBeWritten: boolean;
 }
 
+/** The config that chose the rows: its text, its plan, and what it did to each shard. */
 export interface Rules {
   text: string;
   /** The plan's shards, and the reports, are in the order of the kept shards. */
@@ -38,7 +41,10 @@ export interface Rules {
   reports: ShardReport[];
 }
 
-/** The rows were chosen either by rules or by an index. */
+/**
+ * The rows to export, which either a config's rules or an index chose. `folders` are the sources
+ * that are read in place, in which nothing may be written.
+ */
 export type Kept = { shards: KeptShard[]; folders: string[] } & (
   | { rules: Rules; index?: undefined }
   | { rules?: undefined; index: Pick<IndexFile, 'path' | 'dataType'> }
@@ -47,31 +53,38 @@ export type Kept = { shards: KeptShard[]; folders: string[] } & (
 function mustBeWritten({ shard, rows, why }: Part, fields: Field[]): boolean {
   const { info, shown, edited, crops } = shard;
   if (info.format === 'listing' || rows || edited.length > 0 || crops) return true;
-  const checks = [...(why?.measurements.keys() ?? [])];
+  const criteria = [...(why?.measurements.keys() ?? [])];
   const namesClass = ({ kind, name }: Criterion) =>
     kind === 'text' && fields[columnIndex(fields, name)]?.feature.kind === 'label';
   const isJoined = (name: string) =>
     info.layers?.some((layer) => layer.kind === 'stored' && layer.columns.includes(name));
-  const read = [
+  const readByTrainer = [
     ...captionColumns(fields).map((column) => fields[column].name),
     'height',
     'width',
     'md5',
   ];
   return (
-    checks.some((check) => isLayered(shown, columnOfCheck(check)) || namesClass(check)) ||
-    read.some(isJoined)
+    criteria.some(
+      (criterion) => isLayered(shown, columnOfCheck(criterion)) || namesClass(criterion),
+    ) || readByTrainer.some(isJoined)
   );
 }
 
-/** A cut picture keeps the `md5` of its original, so that the exported lists still hit it. */
+/**
+ * Returns the shard with the user's crops laid over it. A cropped picture keeps the `md5` of its
+ * original, so that the exported MD5 lists still match it.
+ */
 export function shardForTrainer({ info, crops }: AssembledShard): ShardRef {
   return refOf(
     crops ? addLayers(info, { ...crops, key: `${crops.key} md5`, keepsMd5: true }) : info,
   );
 }
 
-/** Held-out rows stay behind, unless `split` asks for them. */
+/**
+ * Returns the parts to train on, and throws if they have no rows. Held-out rows stay behind, unless
+ * `split` asks for them.
+ */
 export function partsToExport(resolution: Resolution, split?: string): Part[] {
   const { plan, funnel } = resolution;
   const parts = trainedParts(resolution, split);
@@ -83,7 +96,7 @@ export function partsToExport(resolution: Resolution, split?: string): Part[] {
   );
 }
 
-/** `text` is the config's. */
+/** Collects the rows to export. `text` is the config's text. */
 export function keptForTraining(resolution: Resolution, text: string, split?: string): Kept {
   const { plan, index, fields, sources } = resolution;
   const parts = partsToExport(resolution, split);

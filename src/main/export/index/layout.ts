@@ -26,6 +26,7 @@ import { listCopies } from './lists.ts';
 import { exportPaths, storedPath } from './paths.ts';
 import { placeAsTheyAre, placeWriting, type PlacedShard } from './place-shards.ts';
 
+/** What an export of the index is made from. */
 export interface ExportInput {
   request: IndexExport;
   kept: Kept;
@@ -35,16 +36,21 @@ export interface ExportInput {
   inputs?: string[];
 }
 
+/** The base config to write, with the MD5 lists that it names. */
 export interface BaseLayout {
   config: ExportedConfig;
-  /** The file behind each path of a list in that config, and where some of those are copied. */
+  /** The file behind each path of a list in that config. */
   lists: ListFiles;
+  /** For each list that is copied, the path of its copy. */
   copies: Map<string, string>;
 }
 
+/** Everything that an export of the index will write. */
 export interface Layout {
   shards: PlacedShard[];
-  /** Those of each kept shard's rows. Empty unless they are prepared for a trainer. */
+  /**
+   * The changes of each kept shard's rows. There are none unless they are prepared for a trainer.
+   */
   changes: Uint16Array[];
   /** False where only buckets are added to an index. */
   writesBase: boolean;
@@ -53,10 +59,14 @@ export interface Layout {
   multireso?: { config: ExportedConfig; settings: MultiresoConfig; md5File?: ShardRef };
 }
 
+/** True if some shard must be written, even without preparing it for a trainer. */
 export function writesShards({ shards }: Kept): boolean {
   return shards.some(({ mustBeWritten }) => mustBeWritten);
 }
 
+/**
+ * Decides which shards stay in place and which are written, and finds the changes of their rows.
+ */
 async function placeRows({ request, kept }: ExportInput, survey: ChangeSurvey, job: Job) {
   const { prepare } = request;
   const opened: Shard[] = [];
@@ -82,7 +92,7 @@ async function placeRows({ request, kept }: ExportInput, survey: ChangeSurvey, j
   return { changes, shards };
 }
 
-function layOutBase(rules: Rules, shards: PlacedShard[], input: ExportInput): BaseLayout {
+function planBase(rules: Rules, shards: PlacedShard[], input: ExportInput): BaseLayout {
   const { request } = input;
   const paths = exportPaths(request);
   // Even a plain export copies the lists that the window wrote.
@@ -100,7 +110,7 @@ function layOutBase(rules: Rules, shards: PlacedShard[], input: ExportInput): Ba
   return { config: planConfig(paths.baseConfig, text, paths.base, carried), lists, copies };
 }
 
-function layOutBuckets({ request, buckets }: ExportInput, source: string): Layout['multireso'] {
+function planBuckets({ request, buckets }: ExportInput, source: string): Layout['multireso'] {
   const paths = exportPaths(request);
   const { config } = checkedConfig('', buckets.text, parseMultiresoConfig(buckets.text));
   const md5File = config.md5File ? locateList(config.md5File, buckets.roots) : undefined;
@@ -114,8 +124,9 @@ function layOutBuckets({ request, buckets }: ExportInput, source: string): Layou
   return { config: planned, settings, md5File };
 }
 
-function checkTargets({ request, kept, inputs = [] }: ExportInput, layout: Layout): void {
-  const { base, multireso, writesBase } = layout;
+/** Refuses an export that would replace a file that it reads, or one that is not from an export. */
+function checkTargets({ request, kept, inputs = [] }: ExportInput, exportPlan: Layout): void {
+  const { base, multireso, writesBase } = exportPlan;
   const paths = exportPaths(request);
   const lists = [...(kept.rules?.plan.lists.values() ?? [])].map(({ file }) => file);
   const read = [...inputs, ...lists, kept.index?.path ?? '', multireso?.md5File?.file ?? ''];
@@ -137,25 +148,26 @@ function checkTargets({ request, kept, inputs = [] }: ExportInput, layout: Layou
   if (existing && !isFile(paths.base) && !isFile(paths.baseConfig)) throw notFromExport(existing);
 }
 
-/** Throws where the export would be refused. */
+/** Plans the export. It writes nothing, and throws where the export would be refused. */
 export async function layOut(input: ExportInput, survey: ChangeSurvey, job: Job): Promise<Layout> {
   const { request, kept } = input;
   refuseInsideSources(request.folder, kept.folders);
   const { shards, changes } = await placeRows(input, survey, job);
   const bucketedIndex = request.prepare || writesShards(kept) ? undefined : kept.index?.path;
-  const layout: Layout = {
+  const exportPlan: Layout = {
     shards,
     changes,
     writesBase: bucketedIndex === undefined,
-    base: kept.rules && layOutBase(kept.rules, shards, input),
+    base: kept.rules && planBase(kept.rules, shards, input),
     multireso: request.withBuckets
-      ? layOutBuckets(input, bucketedIndex ?? exportPaths(request).base)
+      ? planBuckets(input, bucketedIndex ?? exportPaths(request).base)
       : undefined,
   };
-  checkTargets(input, layout);
-  return layout;
+  checkTargets(input, exportPlan);
+  return exportPlan;
 }
 
+/** Returns the columns in which a rule met a null, in the shards that stay in place. */
 function columnsWithNulls({ plan, reports }: Rules, shards: PlacedShard[]): string[] {
   const staying = shards.filter(({ rewrite }) => !rewrite).map(({ number }) => reports[number]);
   const names = allChecks(plan.config).flatMap((check, i) => {
@@ -165,9 +177,12 @@ function columnsWithNulls({ plan, reports }: Rules, shards: PlacedShard[]): stri
   return [...new Set(names)];
 }
 
-/** Where `idk` would not do with the exported configs what Quiver does, and what is set aside. */
+/**
+ * Warns where `idk` would not do with the exported configs what Quiver does, and of each config
+ * that gets a backup.
+ */
 export function layoutWarnings({ rules }: Kept, { base, multireso, shards }: Layout): string[] {
-  const beyond = (base ? parseBaseConfig(base.config.text).diagnostics : []).map(
+  const beyondIdk = (base ? parseBaseConfig(base.config.text).diagnostics : []).map(
     ({ message }) => `${message} quiver base runs the exported config as it is.`,
   );
   const nulls = (rules ? columnsWithNulls(rules, shards) : []).map(
@@ -179,5 +194,5 @@ export function layoutWarnings({ rules }: Kept, { base, multireso, shards }: Lay
       ? `${config.path} is not as Quiver wrote it, so a copy is kept as ${config.backup}.`
       : [],
   );
-  return [...new Set(beyond), ...nulls, ...edited];
+  return [...new Set(beyondIdk), ...nulls, ...edited];
 }

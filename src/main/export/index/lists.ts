@@ -9,7 +9,10 @@ import type { ListFiles } from '../../indexing/plan.ts';
 import { OutputFile } from '../../system/output.ts';
 import { canonical, isInside } from '../../system/paths.ts';
 
-/** For each file that `isCopied` picks, the path of its copy. One that is in `folder` stays as it is. */
+/**
+ * Returns the path in `folder` of the copy of each file that `isCopied` picks. A file that is in
+ * `folder` already stays as it is.
+ */
 export function listCopies(
   lists: ListFiles,
   folder: string,
@@ -30,7 +33,10 @@ export function listCopies(
   return copies;
 }
 
-/** `idk` takes no byte-order mark, no stray spaces and no JSON array, so the copy has none. */
+/**
+ * Copies a list in a form that `idk` takes: without a byte-order mark, stray spaces or a JSON
+ * array.
+ */
 export async function copyList({ file, identity }: ShardRef, target: string): Promise<void> {
   const source = fileSource(file, identity);
   const text = textFile(file);

@@ -3,7 +3,7 @@ import { pythonRepr } from '../../../shared/python.ts';
 import type { Settings } from '../../../shared/trainers/trainer.ts';
 import { exportPaths, storedPath } from './paths.ts';
 
-/** The Python that loads an exported index. */
+/** Returns the Python that loads an exported index. */
 export function indexLoadingLines(
   request: IndexExport,
   { batch_size, world_size }: Settings,

@@ -16,11 +16,12 @@ export function exportPaths({ folder, name }: IndexExport) {
   };
 }
 
-/** Undefined for a path that is the same on the machine that trains. */
+/** Returns a path as it is on the machine that trains, or undefined if it is the same there. */
 export function movedPath(path: string, { pathPrefix }: IndexExport): string | undefined {
   return (pathPrefix && rewritePath(path, pathPrefix)) || undefined;
 }
 
+/** Returns a path as exported indexes and configs spell it. */
 export function storedPath(path: string, request: IndexExport): string {
   return movedPath(path, request) ?? withSlashes(path);
 }

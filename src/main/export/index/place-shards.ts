@@ -19,15 +19,27 @@ import { exportPaths, storedPath } from './paths.ts';
 export interface PlacedShard {
   /** Its position among the kept shards. */
   number: number;
-  /** As the index stores it, and where it is on this machine. */
+  /** Its path as the index stores it. */
   path: string;
+  /** Where it is on this machine. */
   file: string;
   length: number;
   selected: ShardRows;
+  /** Present if the export writes it. */
   rewrite?: Rewrite;
 }
 
-/** Raised when the same rows would be written in another way. */
+/** What has been found out about the kept shards, in their order. */
+interface SurveyResults {
+  /** The changes of each shard's kept rows. */
+  changes: Uint16Array[];
+  /** A digest of the cells that layers give those rows. */
+  contents: (string | undefined)[];
+  /** True if every shard could be listed as it is, even those without kept rows. */
+  areFit: boolean;
+}
+
+/** Raise this when the same rows would be written in another way. */
 const SHARD_VERSION = 1;
 
 function inPlace({ shards, rules }: Kept, number: number, request: IndexExport): PlacedShard {
@@ -37,6 +49,10 @@ function inPlace({ shards, rules }: Kept, number: number, request: IndexExport):
   return { number, path: storedPath(spelt, request), file: shard.file, length, selected };
 }
 
+/**
+ * Plans a shard's new file. Its name holds a digest of all that decides its bytes, so a later
+ * export can tell that it need not be written again.
+ */
 function rewritten(
   { shards }: Kept,
   number: number,
@@ -52,10 +68,10 @@ function rewritten(
   const { source } = part.shard;
   const root = source.listing && source.root;
   // A listing's rows are known by their contents alone, which a new date on a file does not change.
-  const place = root
+  const identity = root
     ? [root, md5(asBuffer(changes))]
     : [shard.file, shard.identity, md5(asBuffer(rows))];
-  const key = fingerprint([SHARD_VERSION, ...place, choices, ...(content ? [content] : [])]);
+  const key = fingerprint([SHARD_VERSION, ...identity, choices, ...(content ? [content] : [])]);
   const file = join(exportPaths(request).shards, `${padded(number)}-${key.slice(0, 16)}.arrow`);
   return {
     number,
@@ -74,11 +90,14 @@ function lostRowsAsDuplicates({ shards, rules }: Kept, number: number): boolean 
   return passed > shards[number].selected.rows.length;
 }
 
-/** `idk` sorts a config's shards by their paths. */
+/**
+ * Sorts the shards as `idk` does those of a config, by their paths. An index keeps its own order.
+ */
 function inIndexOrder({ rules }: Kept, placed: PlacedShard[]): PlacedShard[] {
   return rules ? [...placed].sort((a, b) => byCodePoint(a.path, b.path)) : placed;
 }
 
+/** Uses every shard where it lies. */
 export function placeAsTheyAre(kept: Kept, request: IndexExport): PlacedShard[] {
   return inIndexOrder(
     kept,
@@ -87,19 +106,14 @@ export function placeAsTheyAre(kept: Kept, request: IndexExport): PlacedShard[] 
 }
 
 /**
- * `changes` are those of each shard's kept rows, and `areFit` says that even the shards without
- * any can be listed. `contents` has a digest of the cells that layers give those rows.
+ * Places the shards, writing again those whose rows need it.
  *
  * `idk` keeps the first of duplicates. A shard that lost rows to earlier ones can therefore stay
  * only if those still sort before it, and still have their copies.
  */
 export function placeWriting(
   kept: Kept,
-  {
-    changes,
-    contents,
-    areFit,
-  }: { changes: Uint16Array[]; contents: (string | undefined)[]; areFit: boolean },
+  { changes, contents, areFit }: SurveyResults,
   request: IndexExport,
 ): PlacedShard[] {
   let lastPath = '';
@@ -107,21 +121,24 @@ export function placeWriting(
   const placed = changes.map((own, number) => {
     const here = inPlace(kept, number, request);
     if (own.length === 0) return here;
-    const mayWinBack =
+    const mayRegainDuplicates =
       lostRowsAsDuplicates(kept, number) && (hasLeftOut || byCodePoint(here.path, lastPath) < 0);
-    const isWritten = mayWinBack || own.some(Boolean) || kept.shards[number].mustBeWritten;
+    const isWritten = mayRegainDuplicates || own.some(Boolean) || kept.shards[number].mustBeWritten;
     const shard = isWritten ? rewritten(kept, number, own, contents[number], request) : here;
     if (byCodePoint(shard.path, lastPath) > 0) lastPath = shard.path;
     hasLeftOut ||= own.some((bits) => bits & LEFT_OUT);
     return shard;
   });
   const sorted = inIndexOrder(kept, placed);
-  // `idk` lists emptied shards too. They go where one is unfit, or could win its duplicates back.
+  // `idk` lists emptied shards too. They are dropped where one is unfit, or could win its duplicates back.
   const isAsBefore = areFit && sorted.every(({ rewrite, number }, i) => !rewrite && number === i);
   return isAsBefore ? sorted : sorted.filter(({ selected }) => selected.rows.length > 0);
 }
 
-/** Finds in `folder` the shard that has the same digest as a file, whatever its number. */
+/**
+ * Makes a function that finds in `folder` the shard with the same digest as a file, whatever its
+ * number.
+ */
 export function writtenEarlier(folder: string): (file: string) => string | undefined {
   const digestOf = (name: string) => name.replace(/^\d+/, '');
   const names = isFolder(folder)

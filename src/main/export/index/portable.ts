@@ -6,7 +6,13 @@ import { spellBaseConfig } from '../../../shared/config/spell.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { keyOf } from '../../system/fingerprint.ts';
 
-/** The same test as alternatives, in forms that the original has. Undefined if it takes ANDing. */
+/** Each edit parses the whole text, so a long list of sources is written anew instead. */
+const MAX_EDITS = 200;
+
+/**
+ * Returns rules of which any one must pass, in forms that the original has, that together test what
+ * `rule` does. Undefined if all of several would have to pass.
+ */
 function alternatives(rule: ColumnRule): ColumnRule[] | undefined {
   if (rule.kind === 'length') {
     const fallback =
@@ -19,17 +25,18 @@ function alternatives(rule: ColumnRule): ColumnRule[] | undefined {
   return canSplit ? rule.target.map((target) => ({ ...rule, action: 'eq', target })) : undefined;
 }
 
-export function portableStep(step: ColumnRule | AnyOf): (ColumnRule | AnyOf)[] {
-  if (step.kind === 'or')
-    return [{ kind: 'or', rules: step.rules.flatMap((rule) => alternatives(rule) ?? rule) }];
-  if (step.kind === 'text' && step.action === 'not_in' && Array.isArray(step.target)) {
-    return step.target.map((target) => ({ ...step, action: 'ne', target }));
+/** Returns the rules that say the same as `entry` in forms that the original has. */
+export function portableStep(entry: ColumnRule | AnyOf): (ColumnRule | AnyOf)[] {
+  if (entry.kind === 'or')
+    return [{ kind: 'or', rules: entry.rules.flatMap((rule) => alternatives(rule) ?? rule) }];
+  if (entry.kind === 'text' && entry.action === 'not_in' && Array.isArray(entry.target)) {
+    return entry.target.map((target) => ({ ...entry, action: 'ne', target }));
   }
-  const rules = alternatives(step) ?? [step];
+  const rules = alternatives(entry) ?? [entry];
   return rules.length === 1 ? rules : [{ kind: 'or', rules }];
 }
 
-/** Keeps the text, with its comments, if new paths are all that `wanted` changes. */
+/** Returns the text of `wanted`. That is `text` edited, with its comments, if only paths differ. */
 export function respell(text: string, wanted: BaseConfig): string {
   const { config, diagnostics } = parseBaseConfig(text);
   const edits: Edit[] = [];
@@ -54,19 +61,18 @@ export function respell(text: string, wanted: BaseConfig): string {
     );
   }
   try {
-    // Each edit parses the whole text, so a long list of sources is written anew instead.
-    const edited = diagnostics.length === 0 && edits.length <= 200 ? applyEdits(text, edits) : '';
-    if (
-      keyOf(parseBaseConfig(edited).config ?? null) ===
-      keyOf(parseBaseConfig(spellBaseConfig(wanted)).config)
-    )
-      return edited;
+    const isEditable = diagnostics.length === 0 && edits.length <= MAX_EDITS;
+    const edited = isEditable ? applyEdits(text, edits) : '';
+    const editedKey = keyOf(parseBaseConfig(edited).config ?? null);
+    const wantedKey = keyOf(parseBaseConfig(spellBaseConfig(wanted)).config);
+    if (editedKey === wantedKey) return edited;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
   }
   return spellBaseConfig(wanted);
 }
 
+/** Returns the config with the path of each MD5 list mapped. */
 export function mapPaths(config: BaseConfig, mapList: (path: string) => string): BaseConfig {
   return {
     ...config,

@@ -32,7 +32,7 @@ import { copyList } from './lists.ts';
 import { exportPaths, storedPath } from './paths.ts';
 import { writtenEarlier, type PlacedShard } from './place-shards.ts';
 
-interface Tools {
+interface IndexExportTools {
   survey: ChangeSurvey;
   runner: Runner;
   job: Job;
@@ -50,8 +50,10 @@ async function isWritten({ file, length }: PlacedShard): Promise<boolean> {
   }
 }
 
-/** A shard whose number has shifted is there already, under its old one. */
-async function takeOver(shard: PlacedShard, twin: string | undefined): Promise<boolean> {
+/**
+ * Reuses a shard that an earlier export wrote under another number. False if that is not possible.
+ */
+async function linkToTwin(shard: PlacedShard, twin: string | undefined): Promise<boolean> {
   if (!twin || !(await isWritten({ ...shard, file: twin }))) return false;
   try {
     // Linked, since the earlier index needs it until the new one is in place.
@@ -92,19 +94,25 @@ async function copyRows(
   }
 }
 
-async function writeMissing({ request }: ExportInput, { shards }: Layout, { runner, job }: Tools) {
+async function writeMissingShards(
+  { request }: ExportInput,
+  { shards }: Layout,
+  { runner, job }: IndexExportTools,
+) {
   const twinOf = writtenEarlier(exportPaths(request).shards);
   const missing = [];
-  for (const shard of shards)
-    if (shard.rewrite && !(await isWritten(shard)) && !(await takeOver(shard, twinOf(shard.file))))
-      missing.push(shard.rewrite);
+  for (const shard of shards) {
+    if (!shard.rewrite || (await isWritten(shard))) continue;
+    const isLinked = await linkToTwin(shard, twinOf(shard.file));
+    if (!isLinked) missing.push(shard.rewrite);
+  }
   if (missing.length === 0) return;
   const total = missing.reduce((sum, { rows }) => sum + rows.length, 0);
   const advance = progressOf(job, 'Writing shards', total, 'rows');
-  for (const rewrite of missing)
-    await (request.prepare
-      ? rewriteShard(rewrite, request.prepare, advance, runner, job)
-      : copyRows(rewrite, advance, job));
+  for (const rewrite of missing) {
+    if (request.prepare) await rewriteShard(rewrite, request.prepare, advance, runner, job);
+    else await copyRows(rewrite, advance, job);
+  }
 }
 
 /** Deletes the shards of earlier exports, and what a killed one left unfinished. */
@@ -114,21 +122,22 @@ function removeUnusedShards({ request, kept }: ExportInput, { shards }: Layout):
   const files = [...shards, ...kept.shards.map(({ shard }) => shard)].map(({ file }) => file);
   const used = new Set(files.map(canonical));
   for (const name of readdirSync(folder)) {
-    const isOurs = WRITTEN_SHARD.test(name.replace(/^\.(.*)\.[0-9a-f]{8}\.tmp$/, '$1'));
+    const finishedName = name.replace(/^\.(.*)\.[0-9a-f]{8}\.tmp$/, '$1');
+    const isOurs = WRITTEN_SHARD.test(finishedName);
     if (isOurs && !used.has(canonical(join(folder, name)))) removeFile(join(folder, name));
   }
 }
 
-function isSame(a: ShardRows, b: ShardRows): boolean {
+function haveSameRows(a: ShardRows, b: ShardRows): boolean {
   return asBuffer(a.rows).equals(asBuffer(b.rows)) && countOf(a) === countOf(b);
 }
 
-/** The index comes from running the exported config, so that the two cannot disagree. */
+/** Builds the index by running the exported config, so that the two cannot disagree. */
 async function indexByRules(
   { request, kept }: ExportInput,
   { config, lists }: BaseLayout,
   shards: PlacedShard[],
-  { runner, job }: Tools,
+  { runner, job }: IndexExportTools,
 ): Promise<BaseIndex> {
   const parsed = checkedConfig('', config.text, parseBaseConfig(config.text));
   const sources = shards.map(({ number, path, file }) => {
@@ -137,7 +146,7 @@ async function indexByRules(
   });
   const plan = { config: parsed.config, shards: sources, lists, matches: [], findings: [] };
   const index = await selectRows(parsed, plan, runner, { ...job, warn: () => undefined });
-  const differing = shards.find(({ selected }, i) => !isSame(selected, index.rows[i]));
+  const differing = shards.find(({ selected }, i) => !haveSameRows(selected, index.rows[i]));
   if (differing && (request.prepare || writesShards(kept)))
     throw new Error(`The exported config keeps other rows of ${differing.file} than were shown`);
   if (differing)
@@ -147,6 +156,7 @@ async function indexByRules(
   return { ...index, configFile: storedPath(config.path, request) };
 }
 
+/** Builds the index from the placed shards themselves, where no config chose the rows. */
 async function indexAsPlaced({ kept }: ExportInput, shards: PlacedShard[]): Promise<BaseIndex> {
   const stamps = [];
   for (const { file } of shards) stamps.push(await stampOfFile(file));
@@ -160,8 +170,8 @@ async function indexAsPlaced({ kept }: ExportInput, shards: PlacedShard[]): Prom
   };
 }
 
-async function writeRules({ config, lists, copies }: BaseLayout): Promise<void> {
-  // First, since it shows that the lists beside it are an export's.
+async function writeConfigAndLists({ config, lists, copies }: BaseLayout): Promise<void> {
+  // The config comes first, since it shows that the lists beside it are an export's.
   writeConfig(config);
   for (const list of lists.values()) {
     const copy = copies.get(list.file);
@@ -169,11 +179,15 @@ async function writeRules({ config, lists, copies }: BaseLayout): Promise<void> 
   }
 }
 
-async function writeAll(input: ExportInput, layout: Layout, tools: Tools): Promise<string[]> {
+async function writeAll(
+  input: ExportInput,
+  layout: Layout,
+  tools: IndexExportTools,
+): Promise<string[]> {
   const { request } = input;
   const { base, multireso, shards, writesBase } = layout;
   const paths = exportPaths(request);
-  await writeMissing(input, layout, tools);
+  await writeMissingShards(input, layout, tools);
   const index = await (base
     ? indexByRules(input, base, shards, tools)
     : indexAsPlaced(input, shards));
@@ -183,7 +197,7 @@ async function writeAll(input: ExportInput, layout: Layout, tools: Tools): Promi
     (await bucketRows(listed, multireso.settings, multireso.md5File, tools.runner, tools.job));
   tools.job.signal.throwIfAborted();
 
-  if (base) await writeRules(base);
+  if (base) await writeConfigAndLists(base);
   const written = writesBase ? writeIndex(paths.base, index) : [];
   if (base) written.push(base.config.path, ...base.copies.values());
   if (multireso && bucketed) {
@@ -202,7 +216,7 @@ async function writeAll(input: ExportInput, layout: Layout, tools: Tools): Promi
   return [...written, ...shards.flatMap(({ rewrite }) => rewrite?.target ?? [])];
 }
 
-export function exportIndexes(input: ExportInput, tools: Tools) {
+export function exportIndexes(input: ExportInput, tools: IndexExportTools) {
   const paths = exportPaths(input.request);
   return withTarget(paths.base, () =>
     withTarget(paths.multireso, async () => {
