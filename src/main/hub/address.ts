@@ -1,4 +1,4 @@
-/** Reads `hf://datasets/OWNER/NAME@REVISION`. */
+/** Reads `hf://datasets/OWNER/NAME@REVISION`, and names the folder of its copy. */
 import { unescape } from 'node:querystring';
 import { InputError } from '../../shared/errors.ts';
 
@@ -6,8 +6,19 @@ import { InputError } from '../../shared/errors.ts';
 export const CONVERTED_BRANCH = 'refs/convert/parquet';
 
 const ADDRESS = /^hf:\/\/datasets\/([^/@]+\/[^/@]+)(?:@([^/].*?)|(\/.+?))?\/*$/;
-/** What follows one of these is a path. In any other revision, a slash is part of a branch's name. */
+/**
+ * Matches a path after `refs/convert/NAME` or `refs/pr/NUMBER`. In any other revision, a slash is
+ * part of a branch's name.
+ */
 const SPECIAL_REVISION = /^(?:refs\/convert\/[\w.-]+|refs\/pr\/\d+)(\/.+)$/;
+
+/**
+ * Returns the folder for the copy of one revision, such as `OWNER/NAME@v2`. Revisions are kept
+ * apart, since fetching one replaces or deletes the files of another.
+ */
+export function revisionFolder(name: string, revision: string | undefined): string {
+  return revision && revision !== 'main' ? `${name}@${encodeURIComponent(revision)}` : name;
+}
 
 export function parseAddress(address: string): { name: string; revision?: string } {
   const [, name, spelt, pathAfterName] = ADDRESS.exec(address) ?? [];

@@ -2,7 +2,10 @@ import { parse } from 'yaml';
 import { toJson, type Json } from '../../shared/json.ts';
 import { FRONT_MATTER } from '../import/card.ts';
 
-/** A card's YAML header, for hints that Quiver can do without: null if it cannot be read. */
+/**
+ * Returns a card's YAML header, or null if it cannot be read. It is for hints that Quiver can do
+ * without.
+ */
 export function headerOf(card: string): Json {
   const [, yaml = ''] = FRONT_MATTER.exec(card.replace(/^\ufeff/, '')) ?? [];
   try {

@@ -2,7 +2,10 @@ import type { EmbeddingModel } from '../../shared/vectors.ts';
 import { describeModel } from '../vectors/model.ts';
 import type { Job } from '../workers/job.ts';
 
-/** `name` is a folder, an ONNX file, or an address on the Hub, which alone leads to a request. */
+/**
+ * Finds the embedding model that `name` stands for: a folder, an ONNX file, or an address on the
+ * Hub. Only an address leads to a request.
+ */
 export async function chooseModel(
   name: string,
   output: string | undefined,

@@ -12,7 +12,7 @@ import { Requests } from './requests.ts';
 type RepoType = 'dataset' | 'model';
 
 /** What each function of @huggingface/hub takes. */
-interface Params {
+interface HubCallParams {
   repo: { type: RepoType; name: string };
   revision?: string;
   hubUrl: string;
@@ -20,6 +20,7 @@ interface Params {
   fetch: typeof fetch;
 }
 
+/** The Hub answered with an HTTP error. */
 export class RefusedError extends InputError {
   constructor(
     message: string,
@@ -69,7 +70,7 @@ export class Hub {
     return new Hub(this.name, this.token, this.job);
   }
 
-  /** No message carries the token. */
+  /** Turns what a call threw into an error for the user. No message carries the token. */
   private errorFor(thrown: unknown, requests: Requests, failed: string): InputError {
     const { hubUrl, name, type, token } = this;
     const message = (why: string) => `${failed}. ${token ? why.replaceAll(token, '[token]') : why}`;
@@ -87,7 +88,7 @@ export class Hub {
   }
 
   /** Runs `call`. If it fails, the error is `failed` and then the reason, in plain words. */
-  async ask<T>(failed: string, call: (params: Params) => Promise<T>): Promise<T> {
+  async ask<T>(failed: string, call: (params: HubCallParams) => Promise<T>): Promise<T> {
     const { hubUrl, name, revision, token = '', job } = this;
     const requests = new Requests(job);
     job.signal.throwIfAborted();
@@ -105,7 +106,7 @@ export class Hub {
   }
 
   /** As `ask`, for a call that changes nothing, and so may be repeated after a broken answer. */
-  async read<T>(failed: string, call: (params: Params) => Promise<T>): Promise<T> {
+  async read<T>(failed: string, call: (params: HubCallParams) => Promise<T>): Promise<T> {
     for (let attempt = 1; attempt < MAX_ATTEMPTS; attempt++) {
       try {
         return await this.ask(failed, call);

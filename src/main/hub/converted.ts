@@ -8,7 +8,10 @@ import { headerOf } from './card-header.ts';
 import type { Hub } from './client.ts';
 import { downloadText } from './download.ts';
 
-/** `partial-train` holds only the start of train. Over 10,000 files lie in `train-part0` and on. */
+/**
+ * Matches CONFIG/FOLDER/FILE, and captures the folder, `partial-` and the split. `partial-train`
+ * holds only the start of train, and a split of over 10,000 files lies in `train-part0` and on.
+ */
 const SHARD = /^[^/]+\/((partial-)?([^/]+?)(?:-part\d+)?)\/[^/]+$/;
 
 export function isConvertedFile(path: string): boolean {
@@ -19,7 +22,7 @@ function configOf(path: string): string {
   return path.slice(0, path.indexOf('/'));
 }
 
-/** The splits of which `paths` hold only the start. */
+/** Returns the splits of which `paths` hold only the start. */
 export function partialSplits(paths: string[]): string[] {
   const splits = paths.flatMap((path) => {
     const [, , partial, split] = SHARD.exec(path) ?? [];
@@ -28,7 +31,10 @@ export function partialSplits(paths: string[]): string[] {
   return [...new Set(splits)];
 }
 
-/** Without split folders, the files' names decide the splits as usual. */
+/**
+ * Returns the keys by which a card names a config's files. Without split folders, the files' names
+ * decide the splits as usual.
+ */
 function filesOfConfig(config: string, paths: string[]) {
   const splitByFolder = new Map<string, string>();
   for (const path of paths) {
@@ -49,18 +55,22 @@ async function defaultConfigOf(main: Hub): Promise<string | undefined> {
   return marked ? String(member(marked, 'config_name') ?? 'default') : undefined;
 }
 
-/** `main` is the dataset's main branch, whose card may name the default config. */
+/**
+ * Returns a card that lists the configs in `paths`. `main` is the dataset's main branch, whose card
+ * may name the default config.
+ */
 export async function cardOfConverted(paths: string[], main: Hub): Promise<string> {
   const names = [...new Set(paths.map(configOf))];
-  const usual =
+  const defaultConfig =
     names.length > 1 && !names.includes('default') ? await defaultConfigOf(main) : undefined;
   const configs = names.map((name) => ({
     config_name: name,
-    default: name === usual,
+    default: name === defaultConfig,
     ...filesOfConfig(
       name,
       paths.filter((path) => path.startsWith(`${name}/`)),
     ),
   }));
+  // JSON is YAML too.
   return `---\n${JSON.stringify({ configs })}\n---\n`;
 }

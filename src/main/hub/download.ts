@@ -8,19 +8,21 @@ import { OutputFile, writeWhole } from '../system/output.ts';
 import { isFile, statOf } from '../system/paths.ts';
 import type { Hub } from './client.ts';
 
-/** Holds the version of each file that has been fetched. */
+/** The folder, within a copy, that holds the version of each file that has been fetched. */
 export const VERSIONS = '.versions';
 
-const failed = (hub: Hub, path: string) => `${path} of ${hub.place} could not be fetched`;
+const fetchFailure = (hub: Hub, path: string) => `${path} of ${hub.place} could not be fetched`;
 
-/** Undefined if there is no such file. */
+/** Returns a file's text, or undefined if there is no such file. */
 export function downloadText(hub: Hub, path: string): Promise<string | undefined> {
-  return hub.read(failed(hub, path), async (params) =>
+  return hub.read(fetchFailure(hub, path), async (params) =>
     (await downloadFile({ ...params, path }))?.text(),
   );
 }
 
-/** `file` takes its name only if it has the size and the checksum that `entry` lists. */
+/**
+ * Downloads to `file`, which appears only if it has the size and the checksum that `entry` lists.
+ */
 export function download(
   hub: Hub,
   entry: ListFileEntry,
@@ -28,7 +30,7 @@ export function download(
   onProgress?: (bytes: number) => void,
 ): Promise<void> {
   const { path, size, lfs } = entry;
-  return hub.read(failed(hub, path), async (params) => {
+  return hub.read(fetchFailure(hub, path), async (params) => {
     const blob = size > 0 ? await downloadFile({ ...params, path }) : new Blob([]);
     if (!blob) throw new InputError('It vanished after it was listed. Run again.');
     const output = new OutputFile(file);
@@ -52,7 +54,7 @@ export function holds(file: string, text: string): boolean {
   return isFile(file) && readFileSync(file, 'utf8') === text;
 }
 
-/** Into its place in `folder`, unless that has this version already. */
+/** Downloads a file to its place in `folder`, unless that has this version already. */
 export async function downloadIfChanged(
   hub: Hub,
   entry: ListFileEntry,
@@ -60,9 +62,9 @@ export async function downloadIfChanged(
   onProgress?: (bytes: number) => void,
 ): Promise<void> {
   const file = join(folder, entry.path);
-  const note = join(folder, VERSIONS, entry.path);
+  const versionFile = join(folder, VERSIONS, entry.path);
   const version = entry.lfs?.oid ?? entry.oid;
-  if (version && holds(note, version) && statOf(file)?.size === entry.size) return;
+  if (version && holds(versionFile, version) && statOf(file)?.size === entry.size) return;
   await download(hub, entry, file, onProgress);
-  writeWhole(note, version ?? '');
+  writeWhole(versionFile, version ?? '');
 }

@@ -6,13 +6,17 @@ import { withTarget } from '../system/lock.ts';
 import { MODEL_FILES, WEIGHTS_ENDINGS } from '../vectors/model-files.ts';
 import { PREPROCESSOR_FILE } from '../vectors/preprocessor.ts';
 import type { Job } from '../workers/job.ts';
+import { revisionFolder } from './address.ts';
 import { Hub } from './client.ts';
 import { downloadIfChanged } from './download.ts';
 import { findToken } from './token.ts';
 
 const ADDRESS = /^hf:\/\/(?:models\/)?([^/@]+\/[^/@]+)(?:@([^/].*?))?\/*$/;
 
-/** Gives its file. That is kept with the user's data, so that clearing the cache asks for no download. */
+/**
+ * Returns the path of the model's ONNX file. It is kept with the user's data, so that clearing the
+ * cache causes no new download.
+ */
 export async function fetchModel(address: string, job: Job): Promise<string> {
   const [, name, revision] = ADDRESS.exec(address) ?? [];
   if (!name)
@@ -29,16 +33,20 @@ export async function fetchModel(address: string, job: Job): Promise<string> {
     );
   const paths = [PREPROCESSOR_FILE, model, ...WEIGHTS_ENDINGS.map((ending) => model + ending)];
   const wanted = entries.filter(({ path }) => paths.includes(path));
-  const ending = revision && revision !== 'main' ? `@${encodeURIComponent(revision)}` : '';
-  const folder = join(userFolder('data'), 'models-1', name + ending);
+  const folder = join(userFolder('data'), 'models-1', revisionFolder(name, revision));
   const total = wanted.reduce((sum, { size }) => sum + size, 0);
   await withTarget(folder, async () => {
-    let before = 0;
+    let fetchedBytes = 0;
     for (const entry of wanted) {
       const report = (bytes: number) =>
-        job.progress({ label: `Fetching ${name}`, done: before + bytes, total, unit: 'bytes' });
+        job.progress({
+          label: `Fetching ${name}`,
+          done: fetchedBytes + bytes,
+          total,
+          unit: 'bytes',
+        });
       await downloadIfChanged(hub, entry, folder, report);
-      before += entry.size;
+      fetchedBytes += entry.size;
     }
   });
   return join(folder, model);

@@ -11,24 +11,28 @@ import { withTarget } from '../system/lock.ts';
 import { writeWhole } from '../system/output.ts';
 import { removeFile } from '../system/remove.ts';
 import { progressOf, type Job } from '../workers/job.ts';
-import { CONVERTED_BRANCH, parseAddress } from './address.ts';
+import { CONVERTED_BRANCH, parseAddress, revisionFolder } from './address.ts';
 import { Hub } from './client.ts';
 import { cardOfConverted, isConvertedFile, partialSplits } from './converted.ts';
 import { downloadIfChanged, holds, VERSIONS } from './download.ts';
 import { findToken } from './token.ts';
 
 const CARD = 'README.md';
-const LAYOUT_FILES = /^(README\.md|dataset\.json|dataset_dict\.json|([^/]+\/)?state\.json)$/;
+/** The files that say which others belong to each config. They are fetched first. */
+const DECLARATION_FILES = /^(README\.md|dataset\.json|dataset_dict\.json|([^/]+\/)?state\.json)$/;
 
 /** The copy of one revision in the cache. */
-class Copy {
+class CachedRevision {
   constructor(
     private readonly hub: Hub,
     private readonly folder: string,
     private readonly job: Job,
   ) {}
 
-  /** Fetches the files of one config, and returns their paths. The declaration files must be there. */
+  /**
+   * Fetches the files of one config, removes those that the revision no longer has, and returns the
+   * paths of the former. The declaration files must be there already.
+   */
   async fetchConfig(entries: ListFileEntry[], config: string | undefined): Promise<string[]> {
     const { hub, folder, job } = this;
     const refs = entries.map(({ path, size }) => ({
@@ -42,7 +46,7 @@ class Copy {
     const total = wanted.reduce((sum, { size }) => sum + size, 0);
     const advance = progressOf(job, `Fetching ${hub.name}`, total, 'bytes');
     for (const entry of wanted) {
-      if (!LAYOUT_FILES.test(entry.path)) await downloadIfChanged(hub, entry, folder);
+      if (!DECLARATION_FILES.test(entry.path)) await downloadIfChanged(hub, entry, folder);
       advance(entry.size);
     }
     const current = new Set(entries.map(({ path }) => path));
@@ -54,7 +58,7 @@ class Copy {
 
   async fetchPlain(entries: ListFileEntry[], config: string | undefined): Promise<void> {
     if (entries.length === 0) throw new InputError(`${this.hub.place} holds no files.`);
-    for (const entry of entries.filter(({ path }) => LAYOUT_FILES.test(path)))
+    for (const entry of entries.filter(({ path }) => DECLARATION_FILES.test(path)))
       await downloadIfChanged(this.hub, entry, this.folder);
     await this.fetchConfig(entries, config);
   }
@@ -76,7 +80,7 @@ class Copy {
     if (!holds(cardFile, card)) writeWhole(cardFile, card);
     const cardEntry: ListFileEntry = { type: 'file', path: CARD, size: Buffer.byteLength(card) };
     const paths = await this.fetchConfig([cardEntry, ...shards], config).catch((error: unknown) => {
-      // The user knows nothing of that card.
+      // The user knows nothing of that card, so an error names the address in its place.
       if (!(error instanceof InputError)) throw error;
       throw new InputError(error.message.replace(cardFile, address));
     });
@@ -87,6 +91,7 @@ class Copy {
   }
 }
 
+/** Lists the files that are not hidden. Refuses a path that would lead out of the copy. */
 async function visibleFiles(hub: Hub): Promise<ListFileEntry[]> {
   const listed = await hub.files();
   const stray = listed.find(({ path }) => confine(path) !== path);
@@ -97,6 +102,7 @@ async function visibleFiles(hub: Hub): Promise<ListFileEntry[]> {
   return listed.filter(({ path }) => !/(^|\/)\./.test(path));
 }
 
+/** Brings the cached copy up to date, and returns its folder. */
 export async function fetchDataset(
   address: string,
   config: string | undefined,
@@ -104,10 +110,8 @@ export async function fetchDataset(
 ): Promise<string> {
   const { name, revision } = parseAddress(address);
   const hub = new Hub(name, findToken()?.token, job, revision);
-  // Revisions are kept apart, since fetching one deletes the files that it does not list.
-  const ending = revision && revision !== 'main' ? `@${encodeURIComponent(revision)}` : '';
-  const folder = join(userFolder('cache'), 'hub-1', name + ending);
-  const copy = new Copy(hub, folder, job);
+  const folder = join(userFolder('cache'), 'hub-1', revisionFolder(name, revision));
+  const copy = new CachedRevision(hub, folder, job);
   await withTarget(folder, async () => {
     const entries = await visibleFiles(hub);
     if (revision === CONVERTED_BRANCH) await copy.fetchConverted(entries, config);

@@ -1,3 +1,4 @@
+/** The page that lists the licences which the Hub accepts. */
 export const LICENCE_LIST = 'https://huggingface.co/docs/hub/repositories-licenses';
 
 /** The ids on that page, as of August 2026. */

@@ -1,4 +1,7 @@
-/** The Hub refuses a card whose licence is not on its list, but only after the shards have gone up. */
+/**
+ * Checks a licence before a push. The Hub refuses a card whose licence is not on its list, but only
+ * after the shards have gone up.
+ */
 import { distance } from 'fastest-levenshtein';
 import { InputError } from '../../shared/errors.ts';
 import { member } from '../../shared/json.ts';
@@ -7,14 +10,17 @@ import type { Job } from '../workers/job.ts';
 import { headerOf } from './card-header.ts';
 import { LICENCE_IDS, LICENCE_LIST } from './licence-ids.ts';
 
-const MOST_TYPOS = 2;
+const MAX_TYPOS = 2;
 
 /** Both "Apache License, Version 2.0" and "apache-2.0" become "apache20". */
 function simplify(name: string): string {
   return name.toLowerCase().replace(/\b(licen[cs]e|version)\b|v(?=\d)|[^a-z\d+]/g, '');
 }
 
-/** The ids that differ only in spelling, or else by a missing version, or else by a typo. */
+/**
+ * Returns the ids that differ from `licence` only in spelling, or else by a missing version, or
+ * else by a typo.
+ */
 function nearIds(licence: string): string[] {
   const given = simplify(licence);
   const idsWhere = (fits: (id: string) => boolean) =>
@@ -24,7 +30,7 @@ function nearIds(licence: string): string[] {
   const versions = idsWhere((id) => id.startsWith(given) && /^\d+$/.test(id.slice(given.length)));
   if (versions.length > 0) return versions;
   const fewest = Math.min(...LICENCE_IDS.map((id) => distance(given, simplify(id))));
-  const isNear = fewest <= Math.min(MOST_TYPOS, given.length / 3);
+  const isNear = fewest <= Math.min(MAX_TYPOS, given.length / 3);
   return isNear ? idsWhere((id) => distance(given, id) === fewest) : [];
 }
 
@@ -37,14 +43,17 @@ export function checkLicence(licence: string): void {
   );
 }
 
-/** The Hub takes `other` as it is, but asks for the licence's name, and its text or a link to it. */
+/**
+ * Warns of what a licence of `other` still lacks. The Hub accepts it as it is, but asks for the
+ * licence's name, and its text or a link to it.
+ */
 export function warnOfOtherLicence(repo: string, card: string, paths: string[], job: Job): void {
   const header = headerOf(card);
   const hasText =
     member(header, 'license_link') || paths.some((path) => /^LICENSE(\.\w+)?$/.test(path));
-  const steps = [
+  const toDo = [
     ...(member(header, 'license_name') ? [] : ['set license_name in README.md']),
     ...(hasText ? [] : ['add its text as a LICENSE file']),
   ];
-  if (steps.length > 0) job.warn(`The licence of ${repo} is "other", so ${steps.join(', and ')}.`);
+  if (toDo.length > 0) job.warn(`The licence of ${repo} is "other", so ${toDo.join(', and ')}.`);
 }

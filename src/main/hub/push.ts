@@ -17,15 +17,16 @@ import { download } from './download.ts';
 import { checkLicence, warnOfOtherLicence } from './licence.ts';
 import { LOG_IN } from './refusal.ts';
 
+/** Creates the repository, unless it exists. */
 async function ensureRepo(hub: Hub, isPublic: boolean, job: Job): Promise<void> {
   try {
     await hub.ask(`${hub.name} could not be created`, (params) =>
       createRepo({ ...params, visibility: isPublic ? 'public' : 'private' }),
     );
   } catch (error) {
-    // A token may write to a repository that it may not create.
-    if (!(error instanceof RefusedError) || (error.status !== 409 && error.status !== 403))
-      throw error;
+    // 409 means that it exists. So may 403: a token may write to a repository that it may not create.
+    const mayExist = error instanceof RefusedError && [409, 403].includes(error.status);
+    if (!mayExist) throw error;
     const info = await hub
       .ask(`${hub.name} could not be read`, (params) => datasetInfo({ ...params, name: hub.name }))
       .catch(() => undefined);
@@ -38,6 +39,7 @@ async function ensureRepo(hub: Hub, isPublic: boolean, job: Job): Promise<void> 
   }
 }
 
+/** Commits `files` of `folder`, and deletes the `stale` paths in the same commit. */
 async function upload(
   hub: Hub,
   folder: string,

@@ -1,9 +1,12 @@
-/** An answer in which the Hub refuses: the reason that it gives, and the cure. */
+/**
+ * Reads an answer in which the Hub refuses a request, and words its reason and what to do about it.
+ */
 import { STATUS_CODES } from 'node:http';
 import * as z from 'zod';
 import { askedWait, describeWait, isTransientStatus } from '../system/retry.ts';
 import { tryParse } from '../system/try-parse.ts';
 
+/** An HTTP error from the Hub or its storage. */
 export interface Refusal {
   /** What answered, which may be the Hub's storage. */
   url: URL;
@@ -11,12 +14,12 @@ export interface Refusal {
   /** The Hub's name for it, such as GatedRepo. */
   code?: string | null;
   reasons: string[];
-  /** In seconds. */
+  /** How long it asks Quiver to wait, in seconds. */
   wait?: number;
 }
 
 export const LOG_IN = 'Set HF_TOKEN, or log in with `hf auth login`.';
-/** Longer plain text is a page, and no message. */
+/** Plain text that is longer than this is a page, and not a message. */
 const LONGEST_PLAIN_REASON = 500;
 
 const errorBody = z.object({
@@ -31,7 +34,10 @@ const batchBody = z.object({
   ),
 });
 
-/** The Hub answers in JSON, its storage in XML or plain text, and a gateway with a web page. */
+/**
+ * Returns the reasons in a body. The Hub answers in JSON, its storage in XML or plain text, and a
+ * gateway with a web page.
+ */
 function reasonsIn(text: string): string[] {
   const json = tryParse(errorBody, text);
   if (json) {
@@ -45,38 +51,42 @@ function reasonsIn(text: string): string[] {
 export function readRefusal(response: Response, body: string): Refusal {
   const { url, status, headers } = response;
   // A header cannot hold every character, so it only stands in for a body that says nothing.
-  const said = reasonsIn(body).filter((reason) => reason.trim());
+  const stated = reasonsIn(body).filter((reason) => reason.trim());
   return {
     url: new URL(url),
     status,
     code: headers.get('X-Error-Code'),
-    reasons: said.length > 0 ? said : [headers.get('X-Error-Message') ?? []].flat(),
+    reasons: stated.length > 0 ? stated : [headers.get('X-Error-Message') ?? []].flat(),
     wait: askedWait(response),
   };
 }
 
-/** Git LFS accepts a batch of uploads as a whole, and refuses single files inside its answer. */
+/**
+ * Finds a refusal inside a successful answer: Git LFS accepts a batch of uploads as a whole, and
+ * refuses single files in its body.
+ */
 export function readBatchRefusal({ url }: Response, body: string): Refusal | undefined {
   const error = tryParse(batchBody, body)?.objects.find((each) => each.error)?.error;
   return error && { url: new URL(url), status: error.code, reasons: [error.message] };
 }
 
-interface Asker {
+/** What was asked for, and whether with a token. */
+interface RefusedRequest {
   hubUrl: string;
   name: string;
   type: 'dataset' | 'model';
   hasToken: boolean;
 }
 
-function cureForLimit({ wait }: Refusal, { hasToken }: Asker): string {
+function adviceForRateLimit({ wait }: Refusal, { hasToken }: RefusedRequest): string {
   const when = wait ? `Run again in ${describeWait(wait)}.` : 'Wait a few minutes and run again.';
   return hasToken ? when : `${when} The limits are higher with a token. ${LOG_IN}`;
 }
 
-function cureFor(refusal: Refusal, asker: Asker, isFromHub: boolean): string {
+function adviceFor(refusal: Refusal, request: RefusedRequest, isFromHub: boolean): string {
   const { status, code, reasons } = refusal;
-  const { hubUrl, name, type, hasToken } = asker;
-  if (status === 429) return cureForLimit(refusal, asker);
+  const { hubUrl, name, type, hasToken } = request;
+  if (status === 429) return adviceForRateLimit(refusal, request);
   if (isTransientStatus(status)) return 'Try again later.';
   if (!isFromHub) return 'Run again, and check that no firewall or proxy blocks that host.';
   if (code === 'GatedRepo') {
@@ -95,11 +105,11 @@ function cureFor(refusal: Refusal, asker: Asker, isFromHub: boolean): string {
   return '';
 }
 
-export function describeRefusal(refusal: Refusal, asker: Asker): string {
+export function describeRefusal(refusal: Refusal, request: RefusedRequest): string {
   const { url, status, reasons } = refusal;
-  const isFromHub = url.origin === new URL(asker.hubUrl).origin;
-  const said = reasons.length > 0 ? [...new Set(reasons)] : [STATUS_CODES[status] ?? 'no reason'];
-  const sentences = said.map((reason) => reason.trim().replace(/(?<![.!?])$/, '.'));
-  const cure = cureFor(refusal, asker, isFromHub);
-  return `${isFromHub ? 'The Hub' : url.host} answered ${status}: ${sentences.join(' ')} ${cure}`.trimEnd();
+  const isFromHub = url.origin === new URL(request.hubUrl).origin;
+  const stated = reasons.length > 0 ? [...new Set(reasons)] : [STATUS_CODES[status] ?? 'no reason'];
+  const sentences = stated.map((reason) => reason.trim().replace(/(?<![.!?])$/, '.'));
+  const advice = adviceFor(refusal, request, isFromHub);
+  return `${isFromHub ? 'The Hub' : url.host} answered ${status}: ${sentences.join(' ')} ${advice}`.trimEnd();
 }

@@ -11,7 +11,7 @@ import { readBatchRefusal, readRefusal, type Refusal } from './refusal.ts';
 
 type Failure = Refusal | InputError;
 
-async function requestPatiently(url: URL, init: RequestInit, job: Job): Promise<Response> {
+async function requestWithRetries(url: URL, init: RequestInit, job: Job): Promise<Response> {
   for (let attempt = 1; ; attempt++) {
     let response: Response | undefined;
     try {
@@ -29,7 +29,10 @@ async function requestPatiently(url: URL, init: RequestInit, job: Job): Promise<
   }
 }
 
-/** @huggingface/hub insists on one for a file's first byte, and some mirrors send none. Quiver goes by checksums. */
+/**
+ * Adds an ETag where a partial answer has none. @huggingface/hub insists on one for a file's first
+ * byte, and some mirrors send none. Quiver goes by checksums.
+ */
 function withEtag(response: Response): Response {
   if (response.status !== 206 || response.headers.has('ETag')) return response;
   const headers = new Headers([...response.headers, ['ETag', '"none"']]);
@@ -39,7 +42,7 @@ function withEtag(response: Response): Response {
 export class Requests {
   private readonly controller = new AbortController();
   private readonly job: Job;
-  /** The latest of each status. */
+  /** The latest refusal of each status. */
   private readonly refusals = new Map<number, Refusal>();
   /** Undefined if the latest request went well. */
   private latestFailure: Failure | undefined;
@@ -48,12 +51,12 @@ export class Requests {
     this.job = { ...job, signal: this.controller.signal };
   }
 
-  /** Ends those that are under way or waiting. */
+  /** Ends the requests that are under way or waiting. */
   readonly cancel = () => this.controller.abort();
 
   readonly fetch: typeof fetch = async (input, init = {}) => {
     const url = new URL(input instanceof Request ? input.url : input);
-    const response = await requestPatiently(url, init, this.job).catch((error: unknown) => {
+    const response = await requestWithRetries(url, init, this.job).catch((error: unknown) => {
       if (error instanceof InputError) this.latestFailure = error;
       throw error;
     });
@@ -68,7 +71,7 @@ export class Requests {
     return new Response(body || null, { status: response.status, headers: response.headers });
   };
 
-  /** The failed request behind something that @huggingface/hub threw, if there is one. */
+  /** Returns the failed request behind something that @huggingface/hub threw, if there is one. */
   causeOf(thrown: unknown): Failure | undefined {
     if (thrown instanceof InputError) return thrown;
     if (thrown instanceof HubApiError) return this.refusals.get(thrown.statusCode);

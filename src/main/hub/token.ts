@@ -3,13 +3,14 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { isFile } from '../system/paths.ts';
 
+/** An access token for the Hub. */
 export interface Token {
   token: string;
   /** Where it was found, which may be shown. The token itself never is. */
   source: string;
 }
 
-/** Looks where `huggingface_hub` does. */
+/** Finds the user's token, in the places where `huggingface_hub` looks. */
 export function findToken(): Token | undefined {
   const { HF_TOKEN, HF_TOKEN_PATH, HF_HOME, XDG_CACHE_HOME } = process.env;
   if (HF_TOKEN?.trim()) return { token: HF_TOKEN.trim(), source: 'HF_TOKEN' };
