@@ -8,7 +8,7 @@ import { errorCode } from '../system/failure.ts';
  * Where a job is: on the named cluster, or for null on this machine's own. Undefined where that is
  * not known, which leaves the choice to SLURM_CLUSTERS.
  */
-export type Cluster = string | null | undefined;
+type Cluster = string | null | undefined;
 
 /**
  * Variables that would hide jobs from squeue, spare them from scancel, make an array of the merge,
@@ -27,7 +27,11 @@ export function clusterOption(cluster: Cluster): string[] {
   return cluster ? [`--clusters=${cluster}`] : [];
 }
 
-async function slurm(program: string, args: string[], env: NodeJS.ProcessEnv): Promise<string> {
+async function runProgram(
+  program: string,
+  args: string[],
+  env: NodeJS.ProcessEnv,
+): Promise<string> {
   try {
     return (await promisify(execFile)(program, args, { env, maxBuffer: 2 ** 26 })).stdout;
   } catch (error) {
@@ -35,17 +39,18 @@ async function slurm(program: string, args: string[], env: NodeJS.ProcessEnv): P
       throw new InputError(
         `Slurm is not installed here: there is no ${program} on the PATH. Run this on a login node, or without --slurm.`,
       );
-    const said = error instanceof Error && 'stderr' in error ? String(error.stderr).trim() : '';
-    throw new InputError(`Slurm's ${program} failed: ${said || messageOf(error)}`);
+    const stderr = error instanceof Error && 'stderr' in error ? String(error.stderr).trim() : '';
+    throw new InputError(`Slurm's ${program} failed: ${stderr || messageOf(error)}`);
   }
 }
 
-function slurmOn(cluster: Cluster, program: string, ...args: string[]): Promise<string> {
-  return slurm(program, [...clusterOption(cluster), ...args], environmentFor(cluster));
+function runOnCluster(cluster: Cluster, program: string, ...args: string[]): Promise<string> {
+  return runProgram(program, [...clusterOption(cluster), ...args], environmentFor(cluster));
 }
 
+/** Returns the most tasks that a job array may have on one cluster. */
 async function arrayLimit(cluster: Cluster): Promise<number> {
-  const config = await slurmOn(cluster, 'scontrol', 'show', 'config');
+  const config = await runOnCluster(cluster, 'scontrol', 'show', 'config');
   const limits = [/^MaxArraySize\s*=\s*(\d+)/m, /\bmax_array_tasks=(\d+)/].map((pattern) =>
     Number(pattern.exec(config)?.[1] ?? Infinity),
   );
@@ -56,23 +61,26 @@ async function arrayLimit(cluster: Cluster): Promise<number> {
   return Math.min(...limits);
 }
 
-/** What fits each of `clusters`, or else this machine's own. Like sbatch, it passes over those that fail. */
+/**
+ * Returns the largest array that fits each of `clusters`, or without any this machine's own. Like
+ * sbatch, it passes over clusters that fail.
+ */
 export async function mostArrayTasks(clusters: string[]): Promise<number> {
   const asked = clusters.length > 0 ? clusters.map(arrayLimit) : [arrayLimit(null)];
-  const limits = (await Promise.allSettled(asked)).flatMap((answer) =>
-    answer.status === 'fulfilled' ? [answer.value] : [],
-  );
+  const answers = await Promise.allSettled(asked);
+  const limits = answers.flatMap((answer) => (answer.status === 'fulfilled' ? [answer.value] : []));
   // If none answered, the first one's failure is the error.
   return limits.length > 0 ? Math.min(...limits) : asked[0];
 }
 
+/** A job that sbatch has accepted. */
 export interface Submitted {
   id: string;
   cluster: string | null;
 }
 
 export async function submit(args: string[]): Promise<Submitted> {
-  const answer = await slurm('sbatch', ['--parsable', ...args], environmentFor(undefined));
+  const answer = await runProgram('sbatch', ['--parsable', ...args], environmentFor(undefined));
   const [, id, cluster = null] = /^(\d+)(?:;(\S+))?/m.exec(answer) ?? [];
   if (!id)
     throw new InputError(
@@ -84,9 +92,9 @@ export async function submit(args: string[]): Promise<Submitted> {
 /** Whether a job of this name waits or runs. Asking by name, unlike by id, is no error once it is gone. */
 export async function isActive(name: string, cluster: Cluster): Promise<boolean> {
   const options = ['--noheader', '--all', `--name=${name}`, '--format=%F'];
-  return /^\s*\d/m.test(await slurmOn(cluster, 'squeue', ...options));
+  return /^\s*\d/m.test(await runOnCluster(cluster, 'squeue', ...options));
 }
 
 export async function cancel(name: string, cluster: Cluster): Promise<void> {
-  await slurmOn(cluster, 'scancel', `--name=${name}`);
+  await runOnCluster(cluster, 'scancel', `--name=${name}`);
 }

@@ -1,4 +1,7 @@
-/** A job's work folder, on the shared file system: its plan, and each piece's input and output. */
+/**
+ * A Slurm job's work folder, on the shared file system: its plan, and the input and output of each
+ * piece. A piece is one of Quiver's tasks, and each task of the job array runs several.
+ */
 import fs from 'node:fs';
 import { join } from 'node:path';
 import v8 from 'node:v8';
@@ -9,20 +12,22 @@ import { writeWhole } from '../system/output.ts';
 import { canonical, isFile, isFolder } from '../system/paths.ts';
 import { removeFolder } from '../system/remove.ts';
 
-const plan = z.object({
+const planSchema = z.object({
   version: z.literal(1),
-  /** The name of the work, and for each task of the array, the keys of its pieces. */
+  /** The name of the task that each piece runs, as `defineTask` was given it. */
   work: z.string(),
+  /** For each task of the array, the keys of its pieces. */
   tasks: z.array(z.array(z.string())),
-  /** Pieces that an earlier run had finished. */
+  /** How many pieces an earlier run had finished. */
   reused: z.number(),
   arrayId: z.string().optional(),
-  /** As sbatch named it, and null if it named none. */
+  /** The cluster as sbatch named it, and null if it named none. */
   cluster: z.string().nullable().optional(),
 });
-export type Plan = z.infer<typeof plan>;
+/** The contents of `plan.json`. */
+export type Plan = z.infer<typeof planSchema>;
 
-const OWN = ['plan.json', 'inputs', 'outputs', 'logs', 'task.sh', 'merge.sh', 'merged'];
+const OWN_NAMES = ['plan.json', 'inputs', 'outputs', 'logs', 'task.sh', 'merge.sh', 'merged'];
 
 export class WorkFolder {
   readonly path: string;
@@ -38,7 +43,10 @@ export class WorkFolder {
     return join(this.path, ...parts);
   }
 
-  /** A folder of the user's is refused, since a job replaces and deletes files in its own. */
+  /**
+   * Starts a new work folder, or accepts an existing one. A folder of the user's is refused, since
+   * a job replaces and deletes files in its own.
+   */
   claim(): void {
     const names = isFolder(this.path) ? fs.readdirSync(this.path) : [];
     if (names.length > 0) this.readPlan();
@@ -47,7 +55,7 @@ export class WorkFolder {
 
   readPlan(): Plan {
     try {
-      return plan.parse(JSON.parse(fs.readFileSync(this.file('plan.json'), 'utf8')));
+      return planSchema.parse(JSON.parse(fs.readFileSync(this.file('plan.json'), 'utf8')));
     } catch {
       throw new InputError(
         `${this.path} is not the folder of a Slurm job of this Quiver. Check the path, or name a new folder with --job-dir.`,
@@ -55,7 +63,7 @@ export class WorkFolder {
     }
   }
 
-  /** Where its latest job went. */
+  /** Returns the cluster that its latest job went to. */
   cluster(): Plan['cluster'] {
     return isFile(this.file('plan.json')) ? this.readPlan().cluster : undefined;
   }
@@ -68,7 +76,7 @@ export class WorkFolder {
     writeWhole(this.file(kind, key), v8.serialize(value));
   }
 
-  /** Undefined for one that is missing or damaged. */
+  /** Reads a piece's input or output. Undefined if that is missing or damaged. */
   get<T>(kind: 'inputs' | 'outputs', key: string): T | undefined {
     try {
       return v8.deserialize(fs.readFileSync(this.file(kind, key)));
@@ -81,6 +89,7 @@ export class WorkFolder {
     return new Set(isFolder(this.file('outputs')) ? fs.readdirSync(this.file('outputs')) : []);
   }
 
+  /** Reads a text file, which is empty if it is missing. */
   text(...parts: string[]): string {
     return isFile(this.file(...parts)) ? fs.readFileSync(this.file(...parts), 'utf8') : '';
   }
@@ -90,7 +99,7 @@ export class WorkFolder {
   }
 
   removeAll(): void {
-    this.remove(...OWN);
+    this.remove(...OWN_NAMES);
     if (fs.readdirSync(this.path).length === 0) fs.rmdirSync(this.path);
   }
 }

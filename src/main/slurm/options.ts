@@ -2,7 +2,7 @@
 
 const CLUSTERS_OPTION = /^(?:--clusters?(?:=|$)|-M)(.*)/;
 
-/** The clusters among which sbatch may choose. None for the usual one, and for `all`. */
+/** Returns the clusters among which sbatch may choose. Empty for the usual one, and for `all`. */
 export function requestedClusters(options: string[], env = process.env): string[] {
   const given = options.flatMap((option, i) => {
     const value = CLUSTERS_OPTION.exec(option)?.[1];

@@ -11,7 +11,10 @@ import { withWorkers, type Runner } from '../workers/pool.ts';
 import type { Task } from '../workers/task.ts';
 import type { WorkFolder } from './folder.ts';
 
-/** Stops the first run. */
+/**
+ * Thrown to stop the first run. It carries the name of the task, the keys of the pieces still to
+ * run, and how many are finished already.
+ */
 export class Planned extends Error {
   constructor(
     readonly work: string,
@@ -22,12 +25,18 @@ export class Planned extends Error {
   }
 }
 
+/** Returns a piece's key, and its stored output if it has one that still holds. */
 function lookUp<Input, Output>(folder: WorkFolder, task: Task<Input, Output>, input: Input) {
   const key = fingerprint([version(), task.name, task.essenceOf?.(input) ?? input]);
   const stored = folder.get<{ output: Output }>('outputs', key);
-  return { key, stored: stored && (task.isStillDone?.(input) ?? true) ? stored : undefined };
+  const isValid = stored && (task.isStillDone?.(input) ?? true);
+  return { key, stored: isValid ? stored : undefined };
 }
 
+/**
+ * Makes the runner of the first run, which stores the input of each unfinished piece and then
+ * throws `PlanningFinished`. A dry run stores nothing.
+ */
 export function planningRunner(folder: WorkFolder, isDry: boolean): Runner {
   return {
     map: (task, inputs, job) => ({
@@ -52,6 +61,7 @@ export function planningRunner(folder: WorkFolder, isDry: boolean): Runner {
   };
 }
 
+/** Makes the runner of the merge, which answers each task with its stored output. */
 export function mergingRunner(folder: WorkFolder): Runner {
   return {
     async *map(task, inputs, job) {
@@ -68,7 +78,7 @@ export function mergingRunner(folder: WorkFolder): Runner {
   };
 }
 
-/** One task of the array: its pieces, on as many threads as Slurm gave it cores. */
+/** Runs the pieces of one task of the array, on as many threads as Slurm gave it cores. */
 export async function runArrayTask(folder: WorkFolder, number: number, job: Job): Promise<void> {
   const { work, tasks } = folder.readPlan();
   const finished = folder.finishedKeys();
@@ -84,18 +94,15 @@ export async function runArrayTask(folder: WorkFolder, number: number, job: Job)
       yield input;
     }
   }
-  await withWorkers(
-    Number(process.env.SLURM_CPUS_PER_TASK) || 1,
-    work.split('/')[0],
-    async (runner) => {
-      let done = 0;
-      for await (const output of runner.map(task, inputs(), {
-        ...job,
-        progress: () => undefined,
-      })) {
-        folder.put('outputs', keys[done], { output });
-        job.progress({ label: `Task ${number}`, done: ++done, total: keys.length, unit: 'pieces' });
-      }
-    },
-  );
+  const cores = Number(process.env.SLURM_CPUS_PER_TASK) || 1;
+  const [group] = work.split('/');
+  const withoutProgress = { ...job, progress: () => undefined };
+  await withWorkers(cores, group, async (runner) => {
+    let done = 0;
+    for await (const output of runner.map(task, inputs(), withoutProgress)) {
+      folder.put('outputs', keys[done], { output });
+      done++;
+      job.progress({ label: `Task ${number}`, done, total: keys.length, unit: 'pieces' });
+    }
+  });
 }

@@ -7,18 +7,22 @@ import { cancel, clusterOption, submit, type Submitted } from './client.ts';
 import type { Plan, WorkFolder } from './folder.ts';
 import type { Planned } from './runners.ts';
 
-/** Set for the merge, to the work folder. */
+/** The environment variable that tells a command that it is the merge. It holds the work folder. */
 export const MERGE_VARIABLE = 'QUIVER_SLURM_MERGE';
 
+/** Joins words for a shell, quoting those that need it. */
 export function quoted(...words: string[]): string {
   return words
     .map((word) => (/^[\w/.=,:%+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`))
     .join(' ');
 }
 
-/** Each task takes a run of neighbouring pieces, which keeps its reads together. */
-export function planOf({ work, missing, reused }: Planned, most: number): Plan {
-  const count = Math.min(most, missing.length);
+/**
+ * Divides the missing pieces among the tasks of an array. Each takes a run of neighbouring pieces,
+ * which keeps its reads together.
+ */
+export function planOf({ work, missing, reused }: Planned, maxTasks: number): Plan {
+  const count = Math.min(maxTasks, missing.length);
   const edge = (task: number) => Math.floor((task * missing.length) / count);
   return {
     version: 1,
@@ -28,7 +32,10 @@ export function planOf({ work, missing, reused }: Planned, most: number): Plan {
   };
 }
 
-/** The first command comes before any of the user's text, since sbatch reads directives only until then. */
+/**
+ * Returns the scripts of the array and of the merge. Their first command comes before any of the
+ * user's text, since sbatch reads directives only until then.
+ */
 export function scriptsOf(
   folder: WorkFolder,
   command: string[],
@@ -44,10 +51,13 @@ export function scriptsOf(
   };
 }
 
-/** Quiver's options come after the user's, and so win. */
-export function sbatchArguments(folder: WorkFolder, own: string[], tasks: number) {
+/**
+ * Returns the arguments that submit the array and the merge. Quiver's options come after the
+ * user's, and so win.
+ */
+export function sbatchArguments(folder: WorkFolder, userOptions: string[], tasks: number) {
   const shared = [
-    ...own,
+    ...userOptions,
     `--job-name=${folder.jobName}`,
     `--chdir=${folder.path}`,
     '--open-mode=truncate',
@@ -62,7 +72,7 @@ export function sbatchArguments(folder: WorkFolder, own: string[], tasks: number
       `--error=${log('task-%a.log')}`,
       folder.file('task.sh'),
     ],
-    // It runs after failures too, and then fails at once, where `afterok` would wait for ever.
+    // The merge runs after failures too, and then fails at once, where `afterok` would wait for ever.
     merge: (array?: Submitted) => [
       ...shared,
       // A job's id means something only on its own cluster.
@@ -79,14 +89,14 @@ export async function submitPlan(
   folder: WorkFolder,
   plan: Plan,
   command: string[],
-  own: string[],
+  userOptions: string[],
 ): Promise<void> {
   folder.remove('merged', 'logs');
   makeFolder(folder.file('logs'));
   folder.writePlan(plan);
   for (const [name, script] of Object.entries(scriptsOf(folder, command)))
     writeWhole(folder.file(name), script);
-  const { array, merge } = sbatchArguments(folder, own, plan.tasks.length);
+  const { array, merge } = sbatchArguments(folder, userOptions, plan.tasks.length);
   const record = ({ cluster }: Submitted, arrayId?: string) =>
     folder.writePlan({ ...plan, arrayId, cluster });
   if (plan.tasks.length === 0) return record(await submit(merge()));
