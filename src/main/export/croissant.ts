@@ -7,7 +7,7 @@ import { InputError } from '../../shared/errors.ts';
 import { stored, type Feature, type Field } from '../../shared/features.ts';
 import { blocksOf, fileSource } from '../formats/bytes.ts';
 import { folderOfConfig } from './formats/hub.ts';
-import type { Destination, WrittenSplit } from './writer.ts';
+import type { ExportDestination, WrittenSplit } from './writer.ts';
 
 type JsonLdNode = Record<string, unknown>;
 
@@ -148,7 +148,7 @@ export function updateCroissant(
   existing: string,
   name: string,
   splits: WrittenSplit[],
-  { folder, fields, options }: Destination,
+  { folder, fields, options }: ExportDestination,
   warn: (message: string) => void,
 ): string {
   const earlier = parseEarlier(existing);

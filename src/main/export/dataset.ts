@@ -31,10 +31,10 @@ import { speech } from './formats/speech.ts';
 import { csv, folder, jsonl } from './formats/text.ts';
 import { webdataset } from './formats/webdataset.ts';
 import { SplitRows } from './split-rows.ts';
-import type { Destination, Format, WrittenSplit } from './writer.ts';
+import type { ExportDestination, FormatWriter, WrittenSplit } from './writer.ts';
 
 /** The formats that need no setting up for a dataset. */
-const PLAIN_FORMATS: Record<Exclude<ExportFormat, 'webdataset' | SpeechFormat>, Format> = {
+const PLAIN_FORMATS: Record<Exclude<ExportFormat, 'webdataset' | SpeechFormat>, FormatWriter> = {
   parquet,
   'hf-disk': hfDisk,
   folder,
@@ -42,7 +42,7 @@ const PLAIN_FORMATS: Record<Exclude<ExportFormat, 'webdataset' | SpeechFormat>, 
   csv,
 };
 
-type ExportOptions = Destination['options'] & {
+type ExportOptions = ExportDestination['options'] & {
   /** The files of the repository, where the target only stands in for one. */
   remoteFiles?: string[];
 };
@@ -79,10 +79,10 @@ async function formatFor(
   dataset: Dataset,
   { read, written }: ExportedFields,
   job: Job,
-): Promise<Format> {
+): Promise<FormatWriter> {
   if (isSpeechFormat(name)) return speech(name, written, job);
   if (name !== 'webdataset') {
-    PLAIN_FORMATS[name].check?.(written);
+    PLAIN_FORMATS[name].checkFields?.(written);
     return PLAIN_FORMATS[name];
   }
   async function* rows(columns: Field[]) {
@@ -101,8 +101,8 @@ export function requireRows({ splits }: Dataset): void {
 async function writeSplits(
   dataset: Dataset,
   read: Field[],
-  format: Format,
-  destination: Destination,
+  format: FormatWriter,
+  destination: ExportDestination,
   job: Job,
 ): Promise<WrittenSplit[]> {
   for (const split of dataset.splits) {
@@ -128,8 +128,8 @@ async function writeSplits(
 /** Writes what describes the data files: the card, and the Croissant file or Quiver's record. */
 function writeDescriptions(
   splits: WrittenSplit[],
-  format: Format,
-  destination: Destination,
+  format: FormatWriter,
+  destination: ExportDestination,
   earlier: EarlierDescriptions,
   job: Job,
 ): void {
@@ -155,12 +155,17 @@ function writeDescriptions(
   writeExportRecord(staging, {
     format: options.format,
     fields,
-    names: format.names?.(fields) ?? new Map(),
+    names: format.originalNames?.(fields) ?? new Map(),
     files: filesUnder(staging),
   });
 }
 
-function checkOptions({ format, config, spreadsheet, ...others }: Destination['options']): void {
+function checkOptions({
+  format,
+  config,
+  spreadsheet,
+  ...others
+}: ExportDestination['options']): void {
   if ((others.samplingRate || others.mono || others.trimSilence) && !isSpeechFormat(format))
     throw new InputError(
       '--sampling-rate, --mono and --trim-silence are for ljspeech and nemo only.',
@@ -215,7 +220,7 @@ export async function checkExport(dataset: Dataset, options: ExportOptions): Pro
   await readEarlier(dataset, options);
   const { written } = exportedFields(dataset, quietJob());
   if (isSpeechFormat(options.format)) speech(options.format, written, quietJob());
-  else if (options.format !== 'webdataset') PLAIN_FORMATS[options.format].check?.(written);
+  else if (options.format !== 'webdataset') PLAIN_FORMATS[options.format].checkFields?.(written);
 }
 
 export async function exportDataset(

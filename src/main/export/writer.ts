@@ -5,7 +5,7 @@ import type { Runner } from '../workers/pool.ts';
 import type { SplitRows } from './split-rows.ts';
 
 /** Where and how a format writes. */
-export interface Destination {
+export interface ExportDestination {
   /** The export's folder while it is unfinished. */
   folder: string;
   fields: Field[];
@@ -24,30 +24,30 @@ export interface WrittenSplit {
 }
 
 /** Writes a dataset in one format. */
-export interface Format {
+export interface FormatWriter {
   /** Refuses columns that the format cannot hold. */
-  check?(fields: Field[]): void;
+  checkFields?(fields: Field[]): void;
   /** Writes the data files of one split. Returns `rows` only if it left some out. */
   writeSplit(
     split: string,
     rows: SplitRows,
-    destination: Destination,
+    destination: ExportDestination,
   ): Promise<Pick<WrittenSplit, 'files' | 'pattern'> & { rows?: number }>;
   /** Writes whatever describes the splits together. */
-  finish?(splits: WrittenSplit[], destination: Destination): void;
+  finish?(splits: WrittenSplit[], destination: ExportDestination): void;
   /** Returns the original name of each column by its written one, for the export's record. */
-  names?(fields: Field[]): Map<string, string>;
+  originalNames?(fields: Field[]): Map<string, string>;
   /** Returns the columns as `datasets` will load them, if the card should declare them. */
   cardFields?(fields: Field[]): Field[];
 }
 
 /** Spells a shard's number with five digits. */
-export function padded(number: number): string {
+export function paddedShardNumber(number: number): string {
   return String(number).padStart(5, '0');
 }
 
 const USUAL_SHARD_BYTES = 500e6;
 
-export function shardBytesOf({ options }: Destination): number {
+export function shardBytesOf({ options }: ExportDestination): number {
   return options.shardSize ?? USUAL_SHARD_BYTES;
 }

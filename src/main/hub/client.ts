@@ -7,7 +7,7 @@ import { backOff, MAX_ATTEMPTS } from '../system/retry.ts';
 import type { Job } from '../workers/job.ts';
 import { collect } from '../workers/pool.ts';
 import { describeRefusal } from './refusal.ts';
-import { Requests } from './requests.ts';
+import { HubRequests } from './requests.ts';
 
 type RepoType = 'dataset' | 'model';
 
@@ -71,7 +71,7 @@ export class Hub {
   }
 
   /** Turns what a call threw into an error for the user. No message carries the token. */
-  private errorFor(thrown: unknown, requests: Requests, failed: string): InputError {
+  private errorFor(thrown: unknown, requests: HubRequests, failed: string): InputError {
     const { hubUrl, name, type, token } = this;
     const message = (why: string) => `${failed}. ${token ? why.replaceAll(token, '[token]') : why}`;
     const cause = requests.causeOf(thrown instanceof Error ? explain(thrown) : thrown);
@@ -90,7 +90,7 @@ export class Hub {
   /** Runs `call`. If it fails, the error is `failed` and then the reason, in plain words. */
   async ask<T>(failed: string, call: (params: HubCallParams) => Promise<T>): Promise<T> {
     const { hubUrl, name, revision, token = '', job } = this;
-    const requests = new Requests(job);
+    const requests = new HubRequests(job);
     job.signal.throwIfAborted();
     job.signal.addEventListener('abort', requests.cancel);
     try {

@@ -4,7 +4,7 @@
  * a config is chosen as for any other dataset.
  */
 import { member } from '../../shared/json.ts';
-import { headerOf } from './card-header.ts';
+import { cardHeaderOf } from './card-header.ts';
 import type { Hub } from './client.ts';
 import { downloadText } from './download.ts';
 
@@ -50,7 +50,7 @@ function filesOfConfig(config: string, paths: string[]) {
 }
 
 async function defaultConfigOf(main: Hub): Promise<string | undefined> {
-  const configs = member(headerOf((await downloadText(main, 'README.md')) ?? ''), 'configs');
+  const configs = member(cardHeaderOf((await downloadText(main, 'README.md')) ?? ''), 'configs');
   const marked = [configs].flat().find((config) => member(config, 'default') === true);
   return marked ? String(member(marked, 'config_name') ?? 'default') : undefined;
 }

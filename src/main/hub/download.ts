@@ -50,7 +50,7 @@ export function download(
   });
 }
 
-export function holds(file: string, text: string): boolean {
+export function fileHasText(file: string, text: string): boolean {
   return isFile(file) && readFileSync(file, 'utf8') === text;
 }
 
@@ -64,7 +64,7 @@ export async function downloadIfChanged(
   const file = join(folder, entry.path);
   const versionFile = join(folder, VERSIONS, entry.path);
   const version = entry.lfs?.oid ?? entry.oid;
-  if (version && holds(versionFile, version) && statOf(file)?.size === entry.size) return;
+  if (version && fileHasText(versionFile, version) && statOf(file)?.size === entry.size) return;
   await download(hub, entry, file, onProgress);
   writeWhole(versionFile, version ?? '');
 }

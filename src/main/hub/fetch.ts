@@ -14,7 +14,7 @@ import { progressOf, type Job } from '../workers/job.ts';
 import { CONVERTED_BRANCH, parseAddress, revisionFolder } from './address.ts';
 import { Hub } from './client.ts';
 import { cardOfConverted, isConvertedFile, partialSplits } from './converted.ts';
-import { downloadIfChanged, holds, VERSIONS } from './download.ts';
+import { downloadIfChanged, fileHasText, VERSIONS } from './download.ts';
 import { findToken } from './token.ts';
 
 const CARD = 'README.md';
@@ -77,7 +77,7 @@ class CachedRevision {
       hub.onMainBranch(),
     );
     // A newer card would make an import that is up to date look stale.
-    if (!holds(cardFile, card)) writeWhole(cardFile, card);
+    if (!fileHasText(cardFile, card)) writeWhole(cardFile, card);
     const cardEntry: ListFileEntry = { type: 'file', path: CARD, size: Buffer.byteLength(card) };
     const paths = await this.fetchConfig([cardEntry, ...shards], config).catch((error: unknown) => {
       // The user knows nothing of that card, so an error names the address in its place.

@@ -7,7 +7,7 @@ import { InputError } from '../../shared/errors.ts';
 import { member } from '../../shared/json.ts';
 import { shorten } from '../../shared/wording.ts';
 import type { Job } from '../workers/job.ts';
-import { headerOf } from './card-header.ts';
+import { cardHeaderOf } from './card-header.ts';
 import { LICENCE_IDS, LICENCE_LIST } from './licence-ids.ts';
 
 const MAX_TYPOS = 2;
@@ -48,7 +48,7 @@ export function checkLicence(licence: string): void {
  * licence's name, and its text or a link to it.
  */
 export function warnOfOtherLicence(repo: string, card: string, paths: string[], job: Job): void {
-  const header = headerOf(card);
+  const header = cardHeaderOf(card);
   const hasText =
     member(header, 'license_link') || paths.some((path) => /^LICENSE(\.\w+)?$/.test(path));
   const toDo = [

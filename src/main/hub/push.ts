@@ -24,7 +24,7 @@ async function ensureRepo(hub: Hub, isPublic: boolean, job: Job): Promise<void> 
       createRepo({ ...params, visibility: isPublic ? 'public' : 'private' }),
     );
   } catch (error) {
-    // 409 means that it exists. So may 403: a token may write to a repository that it may not create.
+    // 409 means that it exists. So may 403, since a token may write where it may not create.
     const mayExist = error instanceof RefusedError && [409, 403].includes(error.status);
     if (!mayExist) throw error;
     const info = await hub

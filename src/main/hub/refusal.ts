@@ -7,7 +7,7 @@ import { askedWait, describeWait, isTransientStatus } from '../system/retry.ts';
 import { tryParse } from '../system/try-parse.ts';
 
 /** An HTTP error from the Hub or its storage. */
-export interface Refusal {
+export interface HubRefusal {
   /** What answered, which may be the Hub's storage. */
   url: URL;
   status: number;
@@ -48,7 +48,7 @@ function reasonsIn(text: string): string[] {
   return text.length <= LONGEST_PLAIN_REASON ? [text] : [];
 }
 
-export function readRefusal(response: Response, body: string): Refusal {
+export function readRefusal(response: Response, body: string): HubRefusal {
   const { url, status, headers } = response;
   // A header cannot hold every character, so it only stands in for a body that says nothing.
   const stated = reasonsIn(body).filter((reason) => reason.trim());
@@ -65,7 +65,7 @@ export function readRefusal(response: Response, body: string): Refusal {
  * Finds a refusal inside a successful answer: Git LFS accepts a batch of uploads as a whole, and
  * refuses single files in its body.
  */
-export function readBatchRefusal({ url }: Response, body: string): Refusal | undefined {
+export function readBatchRefusal({ url }: Response, body: string): HubRefusal | undefined {
   const error = tryParse(batchBody, body)?.objects.find((each) => each.error)?.error;
   return error && { url: new URL(url), status: error.code, reasons: [error.message] };
 }
@@ -78,12 +78,12 @@ interface RefusedRequest {
   hasToken: boolean;
 }
 
-function adviceForRateLimit({ wait }: Refusal, { hasToken }: RefusedRequest): string {
+function adviceForRateLimit({ wait }: HubRefusal, { hasToken }: RefusedRequest): string {
   const when = wait ? `Run again in ${describeWait(wait)}.` : 'Wait a few minutes and run again.';
   return hasToken ? when : `${when} The limits are higher with a token. ${LOG_IN}`;
 }
 
-function adviceFor(refusal: Refusal, request: RefusedRequest, isFromHub: boolean): string {
+function adviceFor(refusal: HubRefusal, request: RefusedRequest, isFromHub: boolean): string {
   const { status, code, reasons } = refusal;
   const { hubUrl, name, type, hasToken } = request;
   if (status === 429) return adviceForRateLimit(refusal, request);
@@ -105,7 +105,7 @@ function adviceFor(refusal: Refusal, request: RefusedRequest, isFromHub: boolean
   return '';
 }
 
-export function describeRefusal(refusal: Refusal, request: RefusedRequest): string {
+export function describeRefusal(refusal: HubRefusal, request: RefusedRequest): string {
   const { url, status, reasons } = refusal;
   const isFromHub = url.origin === new URL(request.hubUrl).origin;
   const stated = reasons.length > 0 ? [...new Set(reasons)] : [STATUS_CODES[status] ?? 'no reason'];

@@ -7,9 +7,9 @@ import { InputError } from '../../shared/errors.ts';
 import { describeRoute, request, rootCauseOf } from '../system/request.ts';
 import { backOff, MAX_ATTEMPTS, shouldRetry } from '../system/retry.ts';
 import type { Job } from '../workers/job.ts';
-import { readBatchRefusal, readRefusal, type Refusal } from './refusal.ts';
+import { readBatchRefusal, readRefusal, type HubRefusal } from './refusal.ts';
 
-type Failure = Refusal | InputError;
+type Failure = HubRefusal | InputError;
 
 async function requestWithRetries(url: URL, init: RequestInit, job: Job): Promise<Response> {
   for (let attempt = 1; ; attempt++) {
@@ -39,11 +39,11 @@ function withEtag(response: Response): Response {
   return new Response(response.body, { status: response.status, headers });
 }
 
-export class Requests {
+export class HubRequests {
   private readonly controller = new AbortController();
   private readonly job: Job;
   /** The latest refusal of each status. */
-  private readonly refusals = new Map<number, Refusal>();
+  private readonly refusals = new Map<number, HubRefusal>();
   /** Undefined if the latest request went well. */
   private latestFailure: Failure | undefined;
 

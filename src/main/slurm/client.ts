@@ -74,12 +74,12 @@ export async function mostArrayTasks(clusters: string[]): Promise<number> {
 }
 
 /** A job that sbatch has accepted. */
-export interface Submitted {
+export interface SubmittedJob {
   id: string;
   cluster: string | null;
 }
 
-export async function submit(args: string[]): Promise<Submitted> {
+export async function submit(args: string[]): Promise<SubmittedJob> {
   const answer = await runProgram('sbatch', ['--parsable', ...args], environmentFor(undefined));
   const [, id, cluster = null] = /^(\d+)(?:;(\S+))?/m.exec(answer) ?? [];
   if (!id)

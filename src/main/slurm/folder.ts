@@ -25,7 +25,7 @@ const planSchema = z.object({
   cluster: z.string().nullable().optional(),
 });
 /** The contents of `plan.json`. */
-export type Plan = z.infer<typeof planSchema>;
+export type SlurmPlan = z.infer<typeof planSchema>;
 
 const OWN_NAMES = ['plan.json', 'inputs', 'outputs', 'logs', 'task.sh', 'merge.sh', 'merged'];
 
@@ -53,7 +53,7 @@ export class WorkFolder {
     else this.writePlan({ version: 1, work: '', tasks: [], reused: 0 });
   }
 
-  readPlan(): Plan {
+  readPlan(): SlurmPlan {
     try {
       return planSchema.parse(JSON.parse(fs.readFileSync(this.file('plan.json'), 'utf8')));
     } catch {
@@ -64,11 +64,11 @@ export class WorkFolder {
   }
 
   /** Returns the cluster that its latest job went to. */
-  cluster(): Plan['cluster'] {
+  cluster(): SlurmPlan['cluster'] {
     return isFile(this.file('plan.json')) ? this.readPlan().cluster : undefined;
   }
 
-  writePlan(contents: Plan): void {
+  writePlan(contents: SlurmPlan): void {
     writeWhole(this.file('plan.json'), JSON.stringify(contents));
   }
 

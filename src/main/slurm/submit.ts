@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { ROOT } from '../system/installation.ts';
 import { makeFolder } from '../system/make-folder.ts';
 import { writeWhole } from '../system/output.ts';
-import { cancel, clusterOption, submit, type Submitted } from './client.ts';
-import type { Plan, WorkFolder } from './folder.ts';
+import { cancel, clusterOption, submit, type SubmittedJob } from './client.ts';
+import type { SlurmPlan, WorkFolder } from './folder.ts';
 import type { Planned } from './runners.ts';
 
 /** The environment variable that tells a command that it is the merge. It holds the work folder. */
@@ -21,7 +21,7 @@ export function quoted(...words: string[]): string {
  * Divides the missing pieces among the tasks of an array. Each takes a run of neighbouring pieces,
  * which keeps its reads together.
  */
-export function planOf({ work, missing, reused }: Planned, maxTasks: number): Plan {
+export function planOf({ work, missing, reused }: Planned, maxTasks: number): SlurmPlan {
   const count = Math.min(maxTasks, missing.length);
   const edge = (task: number) => Math.floor((task * missing.length) / count);
   return {
@@ -72,8 +72,8 @@ export function sbatchArguments(folder: WorkFolder, userOptions: string[], tasks
       `--error=${log('task-%a.log')}`,
       folder.file('task.sh'),
     ],
-    // The merge runs after failures too, and then fails at once, where `afterok` would wait for ever.
-    merge: (array?: Submitted) => [
+    // The merge runs after failures too, and fails at once, where `afterok` would wait for ever.
+    merge: (array?: SubmittedJob) => [
       ...shared,
       // A job's id means something only on its own cluster.
       ...clusterOption(array?.cluster),
@@ -87,7 +87,7 @@ export function sbatchArguments(folder: WorkFolder, userOptions: string[], tasks
 
 export async function submitPlan(
   folder: WorkFolder,
-  plan: Plan,
+  plan: SlurmPlan,
   command: string[],
   userOptions: string[],
 ): Promise<void> {
@@ -97,7 +97,7 @@ export async function submitPlan(
   for (const [name, script] of Object.entries(scriptsOf(folder, command)))
     writeWhole(folder.file(name), script);
   const { array, merge } = sbatchArguments(folder, userOptions, plan.tasks.length);
-  const record = ({ cluster }: Submitted, arrayId?: string) =>
+  const record = ({ cluster }: SubmittedJob, arrayId?: string) =>
     folder.writePlan({ ...plan, arrayId, cluster });
   if (plan.tasks.length === 0) return record(await submit(merge()));
   const submitted = await submit(array);

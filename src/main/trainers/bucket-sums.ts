@@ -2,7 +2,7 @@
 import { isUpscaled } from '../../shared/buckets.ts';
 import { TOO_SMALL_FOR_BUCKET, type Bucketing } from '../../shared/trainers/trainer.ts';
 import { lossOf, pickBucket } from './placing.ts';
-import type { Counted } from './size-counts.ts';
+import type { SizeCounts } from './size-counts.ts';
 
 /** How some rows fall into buckets, and how many of them get none or are enlarged. */
 interface BucketSums {
@@ -20,7 +20,7 @@ interface BucketSums {
  */
 export function sumByBucket(
   bucketing: Bucketing,
-  counted: Counted,
+  counted: SizeCounts,
   picks: Int32Array[],
 ): BucketSums {
   const { buckets } = bucketing;

@@ -2,11 +2,11 @@
 import { join } from 'node:path';
 import type { BucketCount, EpochStats, SourceShare } from '../../shared/api/view.ts';
 import { bucketName, padding, type Size } from '../../shared/buckets.ts';
-import type { Batching, Bucketing, Setup } from '../../shared/trainers/trainer.ts';
+import type { Batching, Bucketing, TrainerSetup } from '../../shared/trainers/trainer.ts';
 import { sumByBucket } from './bucket-sums.ts';
 import { pickBucket } from './placing.ts';
-import type { Counted } from './size-counts.ts';
-import type { Group, Origin } from './training-set.ts';
+import type { SizeCounts } from './size-counts.ts';
+import type { TrainingGroup, GroupOrigin } from './training-set.ts';
 
 /** Samples that can share batches, counted by the number of their bucket. */
 type Pool = Map<number, number>;
@@ -26,7 +26,7 @@ function byShape(a: Size, b: Size): number {
 }
 
 /** Returns a key that is the same for groups whose rows can share a batch. */
-function poolKeyOf(group: Group, { within }: Batching): unknown {
+function poolKeyOf(group: TrainingGroup, { within }: Batching): unknown {
   if (within === 'folder') return group;
   return within === 'controls' ? group.controls.length : 0;
 }
@@ -37,12 +37,12 @@ export class Epoch {
   private readonly batching: Batching;
   /** For each resolution, the bucket of each size. */
   private readonly picks: Int32Array[];
-  private readonly pools = new Map<Counted, Pool>();
+  private readonly pools = new Map<SizeCounts, Pool>();
 
   constructor(
-    setup: Setup,
+    setup: TrainerSetup,
     private readonly sizes: readonly Size[],
-    readonly counted: Counted[],
+    readonly counted: SizeCounts[],
   ) {
     this.bucketing = setup.bucketing();
     this.batching = setup.batching;
@@ -93,7 +93,7 @@ export class Epoch {
    * True if the rows of this size are in no batch of any epoch: they have no repeats, or each of
    * their buckets is too thin for a full batch.
    */
-  isNeverTrained(counted: Counted, sizeId: number): boolean {
+  isNeverTrained(counted: SizeCounts, sizeId: number): boolean {
     if (counted.repeats === 0) return true;
     if (!this.dropsLastBatch) return false;
     const pool = this.pools.get(counted);
@@ -107,7 +107,7 @@ export class Epoch {
   }
 
   /** True if the rows of this size train in a bucket whose last batch is not full. */
-  isUneven(counted: Counted, sizeId: number): boolean {
+  isUneven(counted: SizeCounts, sizeId: number): boolean {
     const pool = this.pools.get(counted);
     const hasPartialBatch = (number: number) =>
       this.expected(pool?.get(number) ?? 0) % this.batching.size > 0;
@@ -121,7 +121,7 @@ export class Epoch {
   private fillPools() {
     const losses: number[] = [];
     const figures = { tooSmall: 0, noSize: 0, upscaled: 0 };
-    const origins = new Map<Origin, SourceShare>();
+    const origins = new Map<GroupOrigin, SourceShare>();
     for (const each of this.counted) {
       const { origin } = each.group;
       const times = Math.round(each.repeats * this.batching.copies);

@@ -7,8 +7,8 @@ import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { Epoch } from './epoch.ts';
 import { SizeCache } from './size-cache.ts';
-import { countBySize, type Counted } from './size-counts.ts';
-import { groupRows, takenBy } from './training-set.ts';
+import { countBySize, type SizeCounts } from './size-counts.ts';
+import { groupRows, extraColumnsFor } from './training-set.ts';
 
 /** Says which rows an epoch is over, and how their sizes are found. */
 export interface TrainedRows {
@@ -20,7 +20,7 @@ export interface TrainedRows {
 
 export class Epochs {
   readonly sizes: SizeCache;
-  private readonly counted = new WeakMap<Resolution, { key: string; counted: Counted[] }>();
+  private readonly counted = new WeakMap<Resolution, { key: string; counted: SizeCounts[] }>();
 
   constructor(runner: Runner) {
     this.sizes = new SizeCache(runner);
@@ -30,7 +30,7 @@ export class Epochs {
    * Counts the rows by size, or returns the last counts if nothing that decides them has changed.
    */
   async count({ resolution, split, sizing }: TrainedRows, training: Training, job: Job) {
-    const { controls, extras } = takenBy(training, resolution.fields);
+    const { controls, extras } = extraColumnsFor(training, resolution.fields);
     const { balancesReg, copies } = training.batching;
     const balancing = balancesReg && extras.hasReg ? { copies } : undefined;
     const key = keyOf([split, sizing, controls, balancing]);

@@ -15,7 +15,7 @@ import { convertPicture, pictureChanges } from './pictures.ts';
  * How a mask or a control picture is turned, cut and scaled to fit its picture. The result is a
  * PNG.
  */
-export interface Fitting {
+export interface PartnerFitting {
   /** The EXIF orientation to undo: its own, or that of the picture that it was drawn on. */
   orientation: number;
   /** The part of it to keep, once it is upright. */
@@ -25,7 +25,7 @@ export interface Fitting {
 }
 
 /** What came of making one file of an export. */
-export interface Made {
+export interface FileOperationResult {
   /** The new contents. Absent where the file is copied as it is. */
   bytes?: Uint8Array;
   /** True for a mask whose values were classes. */
@@ -43,7 +43,7 @@ const FAINT = WHITE / 8;
 const MIN_OPAQUE = WHITE - 0xff;
 
 /** True if the picture needs no turning, cutting or scaling. */
-function isInPlace(header: ImageHeader, { orientation, region, size }: Fitting): boolean {
+function isInPlace(header: ImageHeader, { orientation, region, size }: PartnerFitting): boolean {
   return (
     orientation === 1 && !region && header.width === size.width && header.height === size.height
   );
@@ -68,7 +68,10 @@ function examineMask(pixels: Uint16Array, noise: number) {
  * is, some by the red channel alone. So a mask of classes becomes white wherever it is not 0, and
  * one that is drawn in alpha becomes grey.
  */
-export async function fitMask(bytes: Buffer, fitting: Fitting): Promise<Made> {
+export async function fitMask(
+  bytes: Buffer,
+  fitting: PartnerFitting,
+): Promise<FileOperationResult> {
   const { image, header } = await openImage(bytes, 'error');
   const { depth, isPalette } = await metadataOf(image);
   const raw = image.keepIccProfile().toColourspace('rgb16').ensureAlpha().raw({ depth: 'ushort' });
@@ -97,11 +100,14 @@ export async function fitMask(bytes: Buffer, fitting: Fitting): Promise<Made> {
 }
 
 /** Makes a control picture a PNG of 8 bits that fits its picture. */
-export async function fitControl(bytes: Buffer, fitting: Fitting): Promise<Made> {
+export async function fitControl(
+  bytes: Buffer,
+  fitting: PartnerFitting,
+): Promise<FileOperationResult> {
   const header = headerOf(memorySource(bytes));
   const { background } = fitting;
-  const reading = { formats: ['png' as const], usesAlpha: !background };
-  const isFit = (await pictureChanges(memorySource(bytes), reading)) === 0;
+  const support = { formats: ['png' as const], usesAlpha: !background };
+  const isFit = (await pictureChanges(memorySource(bytes), support)) === 0;
   if (isFit && isInPlace(header, fitting)) return {};
   const png = isFit ? bytes : await convertPicture(bytes, { background, format: 'png' });
   // Converting has already undone the control picture's own orientation.

@@ -5,7 +5,7 @@
 import type { Metadata, Sharp } from 'sharp';
 import { InputError } from '../../shared/errors.ts';
 import { bitsOf } from '../../shared/trainers/changes.ts';
-import type { Reading } from '../../shared/trainers/trainer.ts';
+import type { TrainerSupport } from '../../shared/trainers/trainer.ts';
 import { memorySource, type ByteSource } from '../formats/bytes.ts';
 import { readImageHeader, type ImageFormat, type ImageHeader } from '../media/image-header.ts';
 import { isLossless, isPlain, looksWhole, tiffCompression } from '../media/image-traits.ts';
@@ -45,18 +45,18 @@ async function isTransparent(image: Sharp, { width, height }: Metadata): Promise
   );
 }
 
-async function changesByDecoding(bytes: Buffer, reading?: Reading): Promise<number> {
+async function changesByDecoding(bytes: Buffer, support?: TrainerSupport): Promise<number> {
   const { image, header } = await openImage(bytes, 'error');
   const source = memorySource(bytes);
   const metadata = await metadataOf(image);
-  // Rendering throws for a broken picture. An AVIF is spared, since it is slow to decode and will be
-  // decoded when it is converted.
+  // Rendering throws for a broken picture. An AVIF is spared, since it is slow to decode and will
+  // be decoded when it is converted.
   const isWholeWithAlpha = metadata.hasAlpha && looksWhole(source, header);
   if (header.format !== 'avif' && !isWholeWithAlpha)
     await render(image.clone().resize(8, 8, { fit: 'fill' }).raw());
-  const isAnimated = reading && header.format === 'webp' && (metadata.pages ?? 1) > 1;
+  const isAnimated = support && header.format === 'webp' && (metadata.pages ?? 1) > 1;
   const needsBackground =
-    metadata.hasAlpha && !reading?.usesAlpha && (await isTransparent(image, metadata));
+    metadata.hasAlpha && !support?.usesAlpha && (await isTransparent(image, metadata));
   return (
     (needsBackground ? bitsOf('transparent') : 0) |
     (metadata.depth === 'uchar' ? 0 : bitsOf('deep')) |
@@ -72,9 +72,9 @@ export function needsNoDecoding(source: ByteSource, header: ImageHeader): boolea
   return isPlain(source, header) && looksWhole(source, header);
 }
 
-function changesByHeader({ format, orientation }: ImageHeader, reading?: Reading): number {
-  const isTurned = orientation > 1 && !(reading?.turnsJpegs && format === 'jpeg');
-  const isRead = !reading || reading.formats.some((each) => each === format);
+function changesByHeader({ format, orientation }: ImageHeader, support?: TrainerSupport): number {
+  const isTurned = orientation > 1 && !(support?.turnsJpegs && format === 'jpeg');
+  const isRead = !support || support.formats.some((each) => each === format);
   return (isTurned ? bitsOf('turned') : 0) | (isRead ? 0 : bitsOf('format'));
 }
 
@@ -84,19 +84,19 @@ function changesByHeader({ format, orientation }: ImageHeader, reading?: Reading
  */
 export async function pictureChanges(
   source: ByteSource | undefined,
-  reading?: Reading,
+  support?: TrainerSupport,
 ): Promise<number> {
   const header = source && readImageHeader(source);
   if (!source || !header) {
     const start = source?.read(0, Math.min(source.size, 8)).toString('hex') ?? '';
-    return !reading && OTHER_PILLOW_FORMAT.test(start) ? 0 : bitsOf('undecodable');
+    return !support && OTHER_PILLOW_FORMAT.test(start) ? 0 : bitsOf('undecodable');
   }
   if (header.width * header.height > MAX_PREVIEW_PIXELS) return bitsOf('too-large');
-  const known = changesByHeader(header, reading);
+  const known = changesByHeader(header, support);
   if (needsNoDecoding(source, header)) return known;
   const bytes = source.read();
   try {
-    return known | (await changesByDecoding(bytes, reading));
+    return known | (await changesByDecoding(bytes, support));
   } catch (error) {
     // A BMP past Quiver's own limit is within Pillow's.
     if (error instanceof Unreadable && header.format === 'bmp' && known === 0) return 0;
@@ -113,14 +113,17 @@ export function convertedFormat(source: ByteSource, header: ImageHeader, keepsAl
 }
 
 /** How a picture is encoded again. */
-export interface Conversion {
+export interface PictureConversion {
   /** The colour that replaces transparency. Without it, transparency stays. */
   background?: string;
   format?: 'png' | 'jpeg';
 }
 
 /** Encodes a picture again, upright and with 8 bits a channel. */
-export async function convertPicture(bytes: Buffer, conversion: Conversion): Promise<Buffer> {
+export async function convertPicture(
+  bytes: Buffer,
+  conversion: PictureConversion,
+): Promise<Buffer> {
   const { image, header } = await openImage(bytes, 'error');
   const { background } = conversion;
   const format = conversion.format ?? convertedFormat(memorySource(bytes), header, !background);

@@ -3,12 +3,12 @@ import type { Size } from '../../shared/buckets.ts';
 import type { Batching } from '../../shared/trainers/trainer.ts';
 import type { AssembledShard } from '../project/assembly.ts';
 import type { SizeIds } from './size-cache.ts';
-import type { Group, Members } from './training-set.ts';
+import type { TrainingGroup, GroupMember } from './training-set.ts';
 
 /** Rows of one group that an epoch has equally often, counted by size. */
-export interface Counted {
-  group: Group;
-  members: Members[];
+export interface SizeCounts {
+  group: TrainingGroup;
+  members: GroupMember[];
   /** How often an epoch has each row, before the trainer's own settings multiply it. */
   repeats: number;
   /** The distinct sizes of the rows. */
@@ -20,10 +20,10 @@ export interface Counted {
   heights: Float64Array;
 }
 
-type RepeatedRows = Pick<Counted, 'group' | 'members' | 'repeats'>;
+type RepeatedRows = Pick<SizeCounts, 'group' | 'members' | 'repeats'>;
 
 /** Returns the rows from the `from`-th up to the `to`-th, counted across the shards. */
-function sliceOf(members: Members[], from: number, to: number): Members[] {
+function sliceOf(members: GroupMember[], from: number, to: number): GroupMember[] {
   let start = 0;
   return members.flatMap(({ shard, rows }) => {
     const own = rows.subarray(Math.max(0, from - start), Math.max(0, to - start));
@@ -37,10 +37,10 @@ function sliceOf(members: Members[], from: number, to: number): Members[] {
  * repeats, until their samples are as many as the others. If they run out first, it gives each one
  * more repeat in turn. So a group may be split in two.
  */
-function balanceReg(groups: Group[], copies: number): RepeatedRows[] {
-  const total = (some: Group[], count: (group: Group) => number) =>
+function balanceReg(groups: TrainingGroup[], copies: number): RepeatedRows[] {
+  const total = (some: TrainingGroup[], count: (group: TrainingGroup) => number) =>
     some.reduce((sum, group) => sum + count(group), 0);
-  const samplesOf = ({ count, repeats }: Group) => count * repeats * copies;
+  const samplesOf = ({ count, repeats }: TrainingGroup) => count * repeats * copies;
   const reg = groups.filter(({ isReg }) => isReg);
   const regSamples = total(reg, samplesOf);
   const regPictures = total(reg, ({ count }) => count);
@@ -70,11 +70,11 @@ function balanceReg(groups: Group[], copies: number): RepeatedRows[] {
  * regularisation pictures to the others.
  */
 export function countBySize(
-  groups: Group[],
+  groups: TrainingGroup[],
   idsOf: (shard: AssembledShard) => SizeIds,
   sizes: readonly Size[],
   balancing?: Pick<Batching, 'copies'>,
-): Counted[] {
+): SizeCounts[] {
   const shares = balancing
     ? balanceReg(groups, balancing.copies)
     : groups.map((group) => ({ group, members: group.members, repeats: group.repeats }));

@@ -6,7 +6,7 @@ import { columnIndex } from '../../shared/features.ts';
 import type { Training } from '../../shared/trainers/all.ts';
 import { bitsOf, CHANGE_NAMES, LEFT_OUT, type ChangeName } from '../../shared/trainers/changes.ts';
 import { NONE, rowSettingsOf } from '../../shared/trainers/settings.ts';
-import type { Reading } from '../../shared/trainers/trainer.ts';
+import type { TrainerSupport } from '../../shared/trainers/trainer.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import { readScattered } from '../formats/columns.ts';
@@ -23,7 +23,7 @@ import type { Task } from '../workers/task.ts';
 import { digestContents, surveyCaptions, surveyPictures, type SurveyInput } from './tasks.ts';
 
 /** A shard, with the rows of it to look at. */
-interface Surveyed {
+interface SurveyedShard {
   shard: ShardRef;
   /** How many rows the whole shard has. */
   length: number;
@@ -34,25 +34,25 @@ interface Surveyed {
  * What decides a row's changes: the chosen columns, and what the trainer supports, which is absent
  * for HunyuanDiT.
  */
-export interface Needs extends Columns {
-  reading?: Reading;
+export interface SurveyOptions extends Columns {
+  support?: TrainerSupport;
 }
 
-export function needsOf({ values, layout }: Training): Needs {
+export function needsOf({ values, layout }: Training): SurveyOptions {
   const { image_column, caption_column, background } = rowSettingsOf(values);
-  const usesAlpha = layout?.reading.usesAlpha || background === NONE;
+  const usesAlpha = layout?.support.usesAlpha || background === NONE;
   return {
     pictureColumn: image_column,
     captionColumn: caption_column,
-    reading: layout && { ...layout.reading, usesAlpha },
+    support: layout && { ...layout.support, usesAlpha },
   };
 }
 
 /** One pass over the rows, which looks either at their pictures or at their captions. */
-interface Question {
+interface SurveyPass {
   task: Task<SurveyInput, Uint16Array>;
   column?: string;
-  reading?: Reading;
+  support?: TrainerSupport;
   label: string;
   rowsPerTask: number;
 }
@@ -92,17 +92,21 @@ export class ChangeSurvey {
   /**
    * Looks at the rows that are not known yet. Returns, for each part, the changes by row number.
    */
-  private async ask(pass: Question, parts: Surveyed[], job: Job): Promise<Uint16Array[]> {
-    const { task, column, reading, label, rowsPerTask } = pass;
+  private async runPass(
+    pass: SurveyPass,
+    parts: SurveyedShard[],
+    job: Job,
+  ): Promise<Uint16Array[]> {
+    const { task, column, support, label, rowsPerTask } = pass;
     const pieces: (SurveyInput & { known: Uint16Array })[] = [];
     const all = parts.map(({ shard, length, rows }) => {
-      const key = keyOf([task.name, column, reading, refKey(shard)]);
+      const key = keyOf([task.name, column, support, refKey(shard)]);
       const known = this.answers.get(key) ?? new Uint16Array(length).fill(UNKNOWN);
       this.answers.set(key, known);
       const unknown = rows.filter((row) => known[row] === UNKNOWN);
       for (let at = 0; at < unknown.length; at += rowsPerTask) {
         const own = unknown.slice(at, at + rowsPerTask);
-        pieces.push({ shard: refForRows(shard, own), column, reading, known, rows: own });
+        pieces.push({ shard: refForRows(shard, own), column, support, known, rows: own });
       }
       return known;
     });
@@ -124,7 +128,7 @@ export class ChangeSurvey {
    * Returns a digest of the cells that each part's rows get from layers or a listing. Undefined for
    * a plain file, whose identity already stands for its contents.
    */
-  async contentsOf(parts: Surveyed[], job: Job): Promise<(string | undefined)[]> {
+  async contentsOf(parts: SurveyedShard[], job: Job): Promise<(string | undefined)[]> {
     const all = parts.map(({ shard, rows }) => {
       const isPlain = !shard.layers?.length && !shard.file.endsWith(LISTING_ENDING);
       const key = isPlain ? '' : md5(refKey(shard) + md5(asBuffer(rows)));
@@ -147,13 +151,17 @@ export class ChangeSurvey {
   }
 
   /** Returns, for each part, the changes of each of its `rows`. */
-  async changesOf(parts: Surveyed[], needs: Needs, job: Job): Promise<Uint16Array[]> {
+  async changesOf(
+    parts: SurveyedShard[],
+    options: SurveyOptions,
+    job: Job,
+  ): Promise<Uint16Array[]> {
     const total = parts.reduce((sum, { rows }) => sum + rows.length, 0);
-    const pictures = await this.ask(
+    const pictures = await this.runPass(
       {
         task: surveyPictures,
-        column: needs.pictureColumn,
-        reading: needs.reading,
+        column: options.pictureColumn,
+        support: options.support,
         label: 'Looking at pictures',
         // Few enough that a small set is shared among the workers, however slowly it decodes.
         rowsPerTask: Math.min(4096, Math.ceil(total / 64)),
@@ -161,11 +169,11 @@ export class ChangeSurvey {
       parts.map((part) => ({ ...part, shard: withoutEdits(part.shard) })),
       job,
     );
-    const captions = await this.ask(
+    const captions = await this.runPass(
       {
         task: surveyCaptions,
-        column: needs.captionColumn,
-        reading: needs.reading,
+        column: options.captionColumn,
+        support: options.support,
         label: 'Looking at captions',
         rowsPerTask: 100_000,
       },
@@ -174,7 +182,7 @@ export class ChangeSurvey {
     );
     const changes: Uint16Array[] = [];
     for (const [i, { shard, rows }] of parts.entries()) {
-      const common = needs.reading ? 0 : shardChanges(await openShard(shard), needs);
+      const common = options.support ? 0 : shardChanges(await openShard(shard), options);
       changes.push(
         new Uint16Array(rows.length).map((_, at) =>
           withoutPointless(common | pictures[i][rows[at]] | captions[i][rows[at]]),

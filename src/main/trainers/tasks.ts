@@ -4,7 +4,7 @@ import type { Size } from '../../shared/buckets.ts';
 import { InputError } from '../../shared/errors.ts';
 import { bitsOf } from '../../shared/trainers/changes.ts';
 import { captionSources, pictureColumns } from '../../shared/trainers/columns.ts';
-import type { Reading } from '../../shared/trainers/trainer.ts';
+import type { TrainerSupport } from '../../shared/trainers/trainer.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import { isBytes, pictureIn, type Cell } from '../formats/cell.ts';
 import { readScattered } from '../formats/columns.ts';
@@ -16,8 +16,14 @@ import { isLayered } from '../shards/refs.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { breathe } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
-import { fitControl, fitMask, whiteMask, type Fitting, type Made } from './partners.ts';
-import { convertPicture, pictureChanges, type Conversion } from './pictures.ts';
+import {
+  fitControl,
+  fitMask,
+  whiteMask,
+  type PartnerFitting,
+  type FileOperationResult,
+} from './partners.ts';
+import { convertPicture, pictureChanges, type PictureConversion } from './pictures.ts';
 
 /** The rows of one shard that a task looks at. */
 export interface SurveyInput {
@@ -26,7 +32,7 @@ export interface SurveyInput {
   rows: Uint32Array;
   /** The column that the user chose, if any. */
   column?: string;
-  reading?: Reading;
+  support?: TrainerSupport;
 }
 
 /** Returns the bits of the changes that each row's picture needs. */
@@ -35,13 +41,13 @@ export const surveyPictures = defineTask('trainers/pictures', async (input: Surv
   const rows = await readScattered(shard, input.rows, pictureColumns(shard.fields, input.column));
   const changes = new Uint16Array(rows.length);
   for (const [i, cells] of rows.entries()) {
-    changes[i] = await pictureChanges(pictureIn(cells), input.reading);
+    changes[i] = await pictureChanges(pictureIn(cells), input.support);
     await breathe(job);
   }
   return changes;
 });
 
-function captionChanges(caption: string, { takesOneLine }: Reading): number {
+function captionChanges(caption: string, { takesOneLine }: TrainerSupport): number {
   if (caption === '') return bitsOf('no-caption');
   return takesOneLine && /[\r\n]/.test(caption) ? bitsOf('caption-lines') : 0;
 }
@@ -50,12 +56,12 @@ function captionChanges(caption: string, { takesOneLine }: Reading): number {
 export const surveyCaptions = defineTask('trainers/captions', async (input: SurveyInput) => {
   const shard = await openShard(input.shard);
   const columns = captionSources(shard.fields, input.column);
-  if (!input.reading && columns.length > 0 && shard.hasNulls?.(columns[0]) === false)
+  if (!input.support && columns.length > 0 && shard.hasNulls?.(columns[0]) === false)
     return new Uint16Array(input.rows.length);
   const rows = await readScattered(shard, input.rows, columns);
   return Uint16Array.from(rows, (cells) => {
     const at = cells.findIndex((cell) => cell !== null);
-    if (input.reading) return captionChanges(String(cells[at] ?? '').trim(), input.reading);
+    if (input.support) return captionChanges(String(cells[at] ?? '').trim(), input.support);
     if (at < 0) return bitsOf('no-caption');
     return at === 0 ? 0 : bitsOf('caption-column');
   });
@@ -112,32 +118,34 @@ convert.isBestKept = ({ bytes }) => bytes === undefined;
  * How one file of a trainer's folder is made from a row's picture. It is hashed into the folder's
  * record, so a changed key or value would have every such file written again.
  */
-export type Making =
+export type FileOperation =
   | { kind: 'copy' }
-  | ({ kind: 'convert' } & Conversion)
-  | ({ kind: 'mask' | 'control' } & Fitting)
+  | ({ kind: 'convert' } & PictureConversion)
+  | ({ kind: 'mask' | 'control' } & PartnerFitting)
   | { kind: 'white'; size: Size };
 
-async function make(making: Making, bytes: Buffer): Promise<Made> {
-  switch (making.kind) {
+async function runOperation(operation: FileOperation, bytes: Buffer): Promise<FileOperationResult> {
+  switch (operation.kind) {
     case 'copy':
       return {};
     case 'convert':
-      return { bytes: await convertPicture(bytes, making) };
+      return { bytes: await convertPicture(bytes, operation) };
     case 'mask':
-      return fitMask(bytes, making);
+      return fitMask(bytes, operation);
     case 'control':
-      return fitControl(bytes, making);
+      return fitControl(bytes, operation);
     case 'white':
-      return { bytes: await whiteMask(making.size) };
+      return { bytes: await whiteMask(operation.size) };
   }
 }
 
 export const makeFile = defineTask(
   'trainers/file',
-  (input: { making: Making; bytes?: Uint8Array; place: string }) =>
-    make(input.making, asBuffer(input.bytes ?? new Uint8Array())).catch((error: unknown) => {
-      throw conversionError(input.place, error);
-    }),
+  (input: { operation: FileOperation; bytes?: Uint8Array; place: string }) =>
+    runOperation(input.operation, asBuffer(input.bytes ?? new Uint8Array())).catch(
+      (error: unknown) => {
+        throw conversionError(input.place, error);
+      },
+    ),
 );
-makeFile.isBestKept = ({ making }) => making.kind === 'copy';
+makeFile.isBestKept = ({ operation }) => operation.kind === 'copy';

@@ -6,9 +6,13 @@ import { InputError } from '../../shared/errors.ts';
 import { columnIndex, type Field } from '../../shared/features.ts';
 import { addTo } from '../../shared/maps.ts';
 import type { Training } from '../../shared/trainers/all.ts';
-import { partnerChoices, usualPartners, type Partners } from '../../shared/trainers/columns.ts';
+import {
+  partnerChoices,
+  usualPartners,
+  type PartnerColumns,
+} from '../../shared/trainers/columns.ts';
 import { NONE, rowSettingsOf } from '../../shared/trainers/settings.ts';
-import type { Extras } from '../../shared/trainers/trainer.ts';
+import type { TrainerExtras } from '../../shared/trainers/trainer.ts';
 import { listSome } from '../../shared/wording.ts';
 import type { ShardRows } from '../formats/index/selection.ts';
 import type { AssembledShard, Assembly, Part } from '../project/assembly.ts';
@@ -24,13 +28,13 @@ const MAX_CONTROLS = 7;
 const KEYS_PER_REPEAT = 256;
 
 /** The rows that one shard gives a group, in rising order. */
-export interface Members {
+export interface GroupMember {
   shard: AssembledShard;
   rows: Uint32Array;
 }
 
 /** Where a group comes from: a source, or a folder of it that the config names. */
-export interface Origin {
+export interface GroupOrigin {
   source: Source;
   folder?: string;
   /**
@@ -40,29 +44,29 @@ export interface Origin {
 }
 
 /** Rows of one origin that are alike in their repeats, `is_reg` and control pictures. */
-export interface Group {
-  origin: Origin;
+export interface TrainingGroup {
+  origin: GroupOrigin;
   repeats: number;
   isReg: boolean;
   /** The columns of the control pictures that each of its rows has. */
   controls: string[];
-  members: Members[];
+  members: GroupMember[];
   count: number;
 }
 
 /** The columns that a trainer gets, beside the picture and its caption. */
-export interface Taken extends Partners {
-  extras: Extras;
+export interface ExtraColumns extends PartnerColumns {
+  extras: TrainerExtras;
   /**
    * The partners that the rows have, or the settings name, whether or not the trainer takes them.
    */
-  offered: Partners;
+  offered: PartnerColumns;
 }
 
 /**
  * Returns the partners that the settings name, or else those that the names of the columns suggest.
  */
-function offeredIn(fields: Field[], { values }: Training): Partners {
+function offeredIn(fields: Field[], { values }: Training): PartnerColumns {
   const { image_column, mask_column, control_columns } = rowSettingsOf(values);
   const usual = usualPartners(fields, image_column);
   const choices = partnerChoices(fields, image_column);
@@ -80,7 +84,7 @@ function offeredIn(fields: Field[], { values }: Training): Partners {
 }
 
 /** Returns the masks, control pictures and marks that the trainer takes, of those in `fields`. */
-export function takenBy(training: Training, fields: Field[]): Taken {
+export function extraColumnsFor(training: Training, fields: Field[]): ExtraColumns {
   const offered = training.layout ? offeredIn(fields, training) : { controls: [] };
   const extras = training.layout?.takes({
     hasMasks: offered.mask !== undefined,
@@ -121,9 +125,12 @@ function rowsByGroupKey(
 }
 
 /** Sorts the parts that have kept rows by their origin, and then by their shard. */
-function byOrigin(parts: Part[], { claims }: Assembly): Map<Origin, Map<AssembledShard, Part[]>> {
-  const origins = new Map<string, Origin>();
-  const sorted = new Map<Origin, Map<AssembledShard, Part[]>>();
+function byOrigin(
+  parts: Part[],
+  { claims }: Assembly,
+): Map<GroupOrigin, Map<AssembledShard, Part[]>> {
+  const origins = new Map<string, GroupOrigin>();
+  const sorted = new Map<GroupOrigin, Map<AssembledShard, Part[]>>();
   for (const part of parts.filter(({ kept }) => kept.count > 0)) {
     const { shard, match, isHeldOut } = part;
     const { source } = shard;
@@ -143,10 +150,10 @@ function byOrigin(parts: Part[], { claims }: Assembly): Map<Origin, Map<Assemble
 export async function groupRows(
   assembly: Assembly,
   parts: Part[],
-  { controls }: Pick<Taken, 'controls'>,
+  { controls }: Pick<ExtraColumns, 'controls'>,
   cache: SizeCache,
   job: Job,
-): Promise<Group[]> {
+): Promise<TrainingGroup[]> {
   const hasReg = columnIndex(assembly.fields, REG_COLUMN) >= 0;
   const columns = hasReg || controls.length > 0 ? [REG_COLUMN, ...controls] : [];
   const filledIn = await cache.filledIn(
@@ -154,9 +161,9 @@ export async function groupRows(
     columns,
     job,
   );
-  const groups: Group[] = [];
+  const groups: TrainingGroup[] = [];
   for (const [origin, shards] of byOrigin(parts, assembly)) {
-    const byKey = new Map<number, Members[]>();
+    const byKey = new Map<number, GroupMember[]>();
     for (const [shard, own] of shards) {
       for (const [key, rows] of rowsByGroupKey(addedUp(own), filledIn(shard)))
         addTo(byKey, key, { shard, rows });

@@ -9,20 +9,27 @@ import {
   numbersIn,
   passedOn,
   readSettings,
-  share,
+  fraction,
   side,
-  whole,
-  words,
+  wholeNumber,
+  textValue,
 } from './settings.ts';
-import type { Bucketing, FolderLayout, Picker, Settings, Setup, Trainer } from './trainer.ts';
+import type {
+  Bucketing,
+  FolderLayout,
+  BucketPicker,
+  Settings,
+  TrainerSetup,
+  Trainer,
+} from './trainer.ts';
 
 /** The trainer's own settings that are only copied into its config. */
 const PASSED_ON = {
-  trigger_word: words.optional(),
-  default_caption: words.optional(),
-  caption_dropout_rate: share.optional(),
+  trigger_word: textValue.optional(),
+  default_caption: textValue.optional(),
+  caption_dropout_rate: fraction.optional(),
   shuffle_tokens: flag.optional(),
-  keep_tokens: whole(0).optional(),
+  keep_tokens: wholeNumber(0).optional(),
   network_weight: z.number('give a number').optional(),
   random_crop: flag.optional(),
   flip_x: flag.optional(),
@@ -39,7 +46,7 @@ const schema = z.object({
   ...FOLDER_SETTINGS,
   ...PASSED_ON,
   resolution: sides.default([1024]),
-  step: whole(8, 1024).default(16),
+  step: wholeNumber(8, 1024).default(16),
 });
 type Values = z.infer<typeof schema>;
 
@@ -53,7 +60,7 @@ const STEP_CHOICES: [number, string][] = [
  * Makes a picker that scales a picture down to `area` and rounds each side up or down to a multiple
  * of `step`. Of those four sizes it takes the one nearest in area that is not too large.
  */
-function pickerFor(area: number, step: number, list: BucketList): Picker {
+function pickerFor(area: number, step: number, list: BucketList): BucketPicker {
   return (width, height) => {
     const wanted = Math.min(width * height, area);
     const scale = Math.sqrt(wanted / (width * height));
@@ -87,7 +94,7 @@ function bucketingOf({ resolution, step }: Values): Bucketing {
 
 function layoutOf(values: Values): FolderLayout {
   return {
-    reading: { formats: ['jpeg', 'png', 'webp'], turnsJpegs: true, usesAlpha: values.alpha_mask },
+    support: { formats: ['jpeg', 'png', 'webp'], turnsJpegs: true, usesAlpha: values.alpha_mask },
     takes: (offered) => ({ ...offered, hasMasks: offered.hasMasks && !values.alpha_mask }),
     configName: 'dataset.yaml',
     config(folders, root) {
@@ -117,7 +124,7 @@ function layoutOf(values: Values): FolderLayout {
   };
 }
 
-function setUp(given: Settings): Setup {
+function setUp(given: Settings): TrainerSetup {
   const values = readSettings(schema, given);
   return {
     values,

@@ -7,7 +7,7 @@ import { hunyuanDit } from './hunyuandit.ts';
 import { musubiTuner } from './musubi-tuner.ts';
 import { oneTrainer } from './onetrainer.ts';
 import { sdScripts } from './sd-scripts.ts';
-import type { Settings, Setup, Trainer, TrainerName } from './trainer.ts';
+import type { Settings, TrainerSetup, Trainer, TrainerName } from './trainer.ts';
 
 export const TRAINERS: Record<TrainerName, Trainer> = {
   hunyuandit: hunyuanDit,
@@ -28,7 +28,7 @@ export function checkedKeys(name: TrainerName, given: Settings): Settings {
 }
 
 /** A named trainer, set up with its settings. */
-export interface Training extends Setup {
+export interface Training extends TrainerSetup {
   name: TrainerName;
   /**
    * The settings that the user gave, without the defaults, which may follow from other settings.

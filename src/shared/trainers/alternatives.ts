@@ -1,7 +1,7 @@
 /** Variations of the settings that more than one trainer offers for comparison. */
-import type { Setup } from './trainer.ts';
+import type { TrainerSetup } from './trainer.ts';
 
-type Alternatives = Setup['alternatives'];
+type Alternatives = TrainerSetup['alternatives'];
 
 const USUAL_RESOLUTIONS = [512, 768, 1024];
 

@@ -2,7 +2,7 @@
 import type { Size } from '../buckets.ts';
 import { TOO_SMALL_FOR_BUCKET } from './trainer.ts';
 
-export function down(value: number, step: number): number {
+export function floorToMultiple(value: number, step: number): number {
   return Math.floor(value / step) * step;
 }
 
@@ -12,7 +12,7 @@ export function roundToEven(value: number): number {
   return rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
 }
 
-export function near(value: number, step: number): number {
+export function roundToMultiple(value: number, step: number): number {
   return roundToEven(value / step) * step;
 }
 

@@ -56,7 +56,7 @@ export function captionSources(fields: Field[], chosen?: string): number[] {
 }
 
 /** The names of the columns that hold a row's mask and control pictures. */
-export interface Partners {
+export interface PartnerColumns {
   mask?: string;
   controls: string[];
 }
@@ -71,7 +71,7 @@ export function partnerChoices(fields: Field[], chosenPicture?: string): string[
 }
 
 /** Returns the partners that the names of the columns suggest. */
-export function usualPartners(fields: Field[], chosenPicture?: string): Partners {
+export function usualPartners(fields: Field[], chosenPicture?: string): PartnerColumns {
   const names = partnerChoices(fields, chosenPicture);
   const mask = names.find((name) => LOSS_MASK_NAME.test(name));
   return { mask, controls: names.filter((name) => name !== mask && CONTROL_NAME.test(name)) };

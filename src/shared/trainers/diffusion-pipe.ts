@@ -2,24 +2,24 @@
 import * as z from 'zod';
 import { InputError } from '../errors.ts';
 import { otherResolutions, smallerBatches } from './alternatives.ts';
-import { near, nearestOf, roundToEven } from './arithmetic.ts';
+import { roundToMultiple, nearestOf, roundToEven } from './arithmetic.ts';
 import {
   flag,
   FOLDER_SETTINGS,
   numbersIn,
   passedOn,
   readSettings,
-  renamed,
+  withKeyRenamed,
   side,
   sideOrPair,
   sizeOfResolution,
-  whole,
-  words,
+  wholeNumber,
+  textValue,
 } from './settings.ts';
-import type { Bucketing, FolderLayout, Settings, Setup, Trainer } from './trainer.ts';
+import type { Bucketing, FolderLayout, Settings, TrainerSetup, Trainer } from './trainer.ts';
 
 /** The trainer's own settings that are only copied into its config. */
-const PASSED_ON = { caption_prefix: words.optional() };
+const PASSED_ON = { caption_prefix: textValue.optional() };
 
 /** Makes the schema of a list that also accepts a lone item, or typed text with commas. */
 function listOf<Item>(item: z.ZodType<Item>, maxLength: number, advice: string) {
@@ -30,22 +30,22 @@ function listOf<Item>(item: z.ZodType<Item>, maxLength: number, advice: string) 
 
 const RATIO_ADVICE = 'give width over height, from 0.01 to 100';
 const ratio = z.number(RATIO_ADVICE).min(0.01, RATIO_ADVICE).max(100, RATIO_ADVICE);
-const ratioOrPair = z.union([ratio, z.tuple([whole(1), whole(1)])], RATIO_ADVICE);
+const ratioOrPair = z.union([ratio, z.tuple([wholeNumber(1), wholeNumber(1)])], RATIO_ADVICE);
 const imageBucket = z.tuple([side, side, z.literal(1)], 'give [width, height, 1] for each');
 
 const schema = z.object({
   ...FOLDER_SETTINGS,
   ...PASSED_ON,
   resolutions: listOf(sideOrPair, 3, 'give up to three resolutions').default([1024]),
-  step: whole(8, 1024).default(16),
+  step: wholeNumber(8, 1024).default(16),
   enable_ar_bucket: flag.default(true),
   min_ar: ratio.default(0.5),
   max_ar: ratio.default(2),
-  num_ar_buckets: whole(1, 1000).default(7),
+  num_ar_buckets: wholeNumber(1, 1000).default(7),
   ar_buckets: listOf(ratioOrPair, 1000, 'give a list of ratios').optional(),
   size_buckets: listOf(imageBucket, 1000, 'give a list of [width, height, 1]').optional(),
-  gradient_accumulation_steps: whole(1).default(1),
-  world_size: whole(1).default(1),
+  gradient_accumulation_steps: wholeNumber(1).default(1),
+  world_size: wholeNumber(1).default(1),
 });
 type Values = z.infer<typeof schema>;
 
@@ -83,7 +83,10 @@ function bucketingOf(values: Values): Bucketing {
   );
   const pick = (width: number, height: number) => nearest(Math.log(width / height));
   if (size_buckets) {
-    const buckets = size_buckets.map(([x, y]) => ({ width: near(x, step), height: near(y, step) }));
+    const buckets = size_buckets.map(([x, y]) => ({
+      width: roundToMultiple(x, step),
+      height: roundToMultiple(y, step),
+    }));
     return { buckets, pickers: [pick] };
   }
   const sides = roundedAndSorted(
@@ -93,7 +96,10 @@ function bucketingOf(values: Values): Bucketing {
     buckets: sides.flatMap((each) =>
       ratios.map((aspect) => {
         const width = Math.sqrt(each ** 2 * aspect);
-        return { width: near(width, step), height: near(each ** 2 / width, step) };
+        return {
+          width: roundToMultiple(width, step),
+          height: roundToMultiple(each ** 2 / width, step),
+        };
       }),
     ),
     pickers: sides.map((_, i) => (width, height) => i * ratios.length + pick(width, height)),
@@ -117,7 +123,7 @@ function bucketKeysOf(values: Values) {
 
 function layoutOf(values: Values): FolderLayout {
   return {
-    reading: { formats: ['jpeg', 'png', 'webp', 'bmp', 'tiff'] },
+    support: { formats: ['jpeg', 'png', 'webp', 'bmp', 'tiff'] },
     takes: ({ hasMasks, controls }) => ({
       hasMasks,
       controls: Math.min(controls, 1),
@@ -147,7 +153,7 @@ function layoutOf(values: Values): FolderLayout {
   };
 }
 
-function setUp(given: Settings): Setup {
+function setUp(given: Settings): TrainerSetup {
   const values = readSettings(schema, given);
   if (values.min_ar > values.max_ar)
     throw new InputError(`min_ar must be at most max_ar, ${values.max_ar}.`);
@@ -196,7 +202,7 @@ function setUp(given: Settings): Setup {
 function respell({ resolution, ...others }: Settings): Settings {
   const one = Array.isArray(resolution) ? [resolution] : resolution;
   const given = resolution === undefined ? others : { ...others, resolutions: one };
-  return renamed(given, 'micro_batch_size_per_gpu', 'batch_size');
+  return withKeyRenamed(given, 'micro_batch_size_per_gpu', 'batch_size');
 }
 
 export const diffusionPipe: Trainer = {

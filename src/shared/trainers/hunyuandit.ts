@@ -7,27 +7,27 @@ import { bucketPicker, makeBuckets, TOO_SMALL, type BucketSettings } from '../bu
 import type { MultiresoConfig } from '../config/model.ts';
 import { InputError } from '../errors.ts';
 import type { Preparation } from './columns.ts';
-import { readSettings, renamed, ROW_SETTINGS, whole } from './settings.ts';
+import { readSettings, withKeyRenamed, ROW_SETTINGS, wholeNumber } from './settings.ts';
 import {
   SIZE_UNKNOWN,
   TOO_SMALL_FOR_BUCKET,
   type Bucketing,
   type Settings,
-  type Setup,
+  type TrainerSetup,
   type Trainer,
 } from './trainer.ts';
 
 const schema = z.object({
   ...ROW_SETTINGS,
-  base_size: whole(2).optional(),
-  reso_step: whole(1).optional(),
+  base_size: wholeNumber(2).optional(),
+  reso_step: wholeNumber(1).optional(),
   target_ratios: z
     .union([z.array(z.string()), z.string().transform((text) => text.split(/[\s,]+/))])
     .optional(),
-  align: whole(1).optional(),
-  min_size: whole(0).optional(),
-  batch_size: whole(1).default(8),
-  world_size: whole(1).default(1),
+  align: wholeNumber(1).optional(),
+  min_size: wholeNumber(0).optional(),
+  batch_size: wholeNumber(1).default(8),
+  world_size: wholeNumber(1).default(1),
 });
 
 const COMMON_RATIOS = ['1:1', '3:4', '4:3', '9:16', '16:9'];
@@ -102,7 +102,7 @@ function bucketingOf(settings: BucketSettings): Bucketing {
   return { buckets, pickers: [pick], takesAnySize: true };
 }
 
-function setUp(given: Settings): Setup {
+function setUp(given: Settings): TrainerSetup {
   const values = readSettings(schema, given);
   const { base_size: baseSize, reso_step: step, target_ratios: ratios } = values;
   const { align = 16, min_size: minSize = 0 } = values;
@@ -133,6 +133,7 @@ function setUp(given: Settings): Setup {
 export const hunyuanDit: Trainer = {
   title: 'HunyuanDiT',
   keys: [...Object.keys(schema.shape), 'resolution', 'step'],
-  respell: (given) => renamed(renamed(given, 'resolution', 'base_size'), 'step', 'reso_step'),
+  respell: (given) =>
+    withKeyRenamed(withKeyRenamed(given, 'resolution', 'base_size'), 'step', 'reso_step'),
   setUp,
 };

@@ -3,21 +3,21 @@ import * as z from 'zod';
 import type { Size } from '../buckets.ts';
 import { InputError } from '../errors.ts';
 import { otherResolutions, upscalingSwitched } from './alternatives.ts';
-import { bothWaysRound, BucketList, down, nearestOf } from './arithmetic.ts';
+import { bothWaysRound, BucketList, floorToMultiple, nearestOf } from './arithmetic.ts';
 import {
   flag,
   FOLDER_SETTINGS,
   readSettings,
   resolution,
   sizeOfResolution,
-  whole,
+  wholeNumber,
 } from './settings.ts';
-import type { Bucketing, FolderLayout, Settings, Setup, Trainer } from './trainer.ts';
+import type { Bucketing, FolderLayout, Settings, TrainerSetup, Trainer } from './trainer.ts';
 
 const schema = z.object({
   ...FOLDER_SETTINGS,
   resolution: resolution.default(1024),
-  step: whole(8, 1024).default(16),
+  step: wholeNumber(8, 1024).default(16),
   enable_bucket: flag.default(true),
   bucket_no_upscale: flag.default(false),
 });
@@ -33,8 +33,8 @@ const STEP_CHOICES: [number, string][] = [
 function fixedBuckets(area: number, step: number): Size[] {
   const side = Math.floor(Math.sqrt(area));
   const sizes: Size[] = [];
-  for (let width = down(Math.floor(side / 2), step); width < side + step; width += step)
-    sizes.push({ width, height: down(Math.floor(area / width), step) });
+  for (let width = floorToMultiple(Math.floor(side / 2), step); width < side + step; width += step)
+    sizes.push({ width, height: floorToMultiple(Math.floor(area / width), step) });
   return bothWaysRound(sizes);
 }
 
@@ -47,7 +47,7 @@ function bucketingOf({ resolution, step, enable_bucket, bucket_no_upscale }: Val
   const keepsSmall = enable_bucket && bucket_no_upscale;
   const pick = (width: number, height: number) =>
     keepsSmall && width * height <= area
-      ? list.add(down(width, step), down(height, step))
+      ? list.add(floorToMultiple(width, step), floorToMultiple(height, step))
       : nearest(width / height);
   return { buckets: list.buckets, pickers: [pick] };
 }
@@ -66,9 +66,9 @@ function cacheRootOf(root: string): string {
 function layoutOf(values: Values): FolderLayout {
   const { resolution, batch_size, enable_bucket, bucket_no_upscale } = values;
   return {
-    reading: { formats: ['jpeg', 'png', 'webp', 'bmp'] },
+    support: { formats: ['jpeg', 'png', 'webp', 'bmp'] },
     takes: ({ controls }) => ({ hasMasks: false, controls, hasReg: false }),
-    placesOf: ({ name }, count) => ({
+    locationsOf: ({ name }, count) => ({
       controls: Array.from({ length: count }, (_, n) => ({
         folder: `control/${name}`,
         ending: count > 1 ? `_${n}` : '',
@@ -99,7 +99,7 @@ function layoutOf(values: Values): FolderLayout {
   };
 }
 
-function setUp(given: Settings): Setup {
+function setUp(given: Settings): TrainerSetup {
   const values = readSettings(schema, given);
   const { width, height } = sizeOfResolution(values.resolution);
   if (width * height < (2 * values.step) ** 2)

@@ -3,9 +3,16 @@ import * as z from 'zod';
 import type { Size } from '../buckets.ts';
 import { InputError } from '../errors.ts';
 import { otherResolutions, smallerBatches } from './alternatives.ts';
-import { bothWaysRound, BucketList, near, nearestOf } from './arithmetic.ts';
-import { flag, FOLDER_SETTINGS, readSettings, renamed, spellSetting, whole } from './settings.ts';
-import type { Bucketing, FolderLayout, Settings, Setup, Trainer } from './trainer.ts';
+import { bothWaysRound, BucketList, roundToMultiple, nearestOf } from './arithmetic.ts';
+import {
+  flag,
+  FOLDER_SETTINGS,
+  readSettings,
+  withKeyRenamed,
+  spellSetting,
+  wholeNumber,
+} from './settings.ts';
+import type { Bucketing, FolderLayout, Settings, TrainerSetup, Trainer } from './trainer.ts';
 
 const RESOLUTION = /^[1-9]\d{1,3}(x[1-9]\d{1,3}|(,[1-9]\d{1,3}){0,15})$/;
 
@@ -17,8 +24,8 @@ const schema = z.object({
       z.string().regex(RESOLUTION, 'give a side, several as 512,768, or one size as 768x512'),
     )
     .default('1024'),
-  step: whole(8, 1024).default(64),
-  world_size: whole(1).default(1),
+  step: wholeNumber(8, 1024).default(64),
+  world_size: wholeNumber(1).default(1),
   aspect_ratio_bucketing: flag.default(true),
   /** OneTrainer's own default is true, with which it crops elsewhere than Quiver shows. */
   enable_crop_jitter: flag.default(false),
@@ -41,8 +48,8 @@ const RATIOS = [1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4];
 function fixedBuckets({ resolution, step, aspect_ratio_bucketing }: Values): Size[][] {
   const sides = resolution.split(/[x,]/).map(Number);
   const rounded = (width: number, height: number) => ({
-    width: near(width, step),
-    height: near(height, step),
+    width: roundToMultiple(width, step),
+    height: roundToMultiple(height, step),
   });
   if (!aspect_ratio_bucketing) return sides.map((side) => [{ width: side, height: side }]);
   if (resolution.includes('x')) return [[rounded(sides[0], sides[1])]];
@@ -67,7 +74,7 @@ function bucketingOf(bucketsByResolution: Size[][]): Bucketing {
 
 function layoutOf(values: Values): FolderLayout {
   return {
-    reading: {
+    support: {
       formats: ['jpeg', 'png', 'webp', 'bmp', 'tiff'],
       turnsJpegs: true,
       takesOneLine: !values.keep_lines,
@@ -78,7 +85,7 @@ function layoutOf(values: Values): FolderLayout {
       controls: Math.min(controls, 1),
       hasReg: false,
     }),
-    placesOf: ({ path }, controls) => ({
+    locationsOf: ({ path }, controls) => ({
       mask: { folder: path, ending: '-masklabel' },
       controls: controls > 0 ? [{ folder: path, ending: '-condlabel' }] : [],
     }),
@@ -113,7 +120,7 @@ function layoutOf(values: Values): FolderLayout {
   };
 }
 
-function setUp(given: Settings): Setup {
+function setUp(given: Settings): TrainerSetup {
   const values = readSettings(schema, given);
   if (!values.aspect_ratio_bucketing && values.resolution.includes('x'))
     throw new InputError('A width and a height need aspect_ratio_bucketing. Give one side.');
@@ -149,6 +156,6 @@ function setUp(given: Settings): Setup {
 export const oneTrainer: Trainer = {
   title: 'OneTrainer',
   keys: [...Object.keys(schema.shape), 'balancing'],
-  respell: (given) => renamed(given, 'balancing', 'num_repeats'),
+  respell: (given) => withKeyRenamed(given, 'balancing', 'num_repeats'),
   setUp,
 };

@@ -3,18 +3,18 @@ import * as z from 'zod';
 import type { Size } from '../buckets.ts';
 import { InputError } from '../errors.ts';
 import { otherResolutions, upscalingSwitched } from './alternatives.ts';
-import { bothWaysRound, BucketList, down, nearestOf } from './arithmetic.ts';
+import { bothWaysRound, BucketList, floorToMultiple, nearestOf } from './arithmetic.ts';
 import {
   flag,
   FOLDER_SETTINGS,
   passedOn,
   readSettings,
-  renamed,
+  withKeyRenamed,
   resolution,
-  share,
+  fraction,
   sizeOfResolution,
-  whole,
-  words,
+  wholeNumber,
+  textValue,
 } from './settings.ts';
 import {
   TOO_SMALL_FOR_BUCKET,
@@ -22,17 +22,17 @@ import {
   type ExportedFolder,
   type FolderLayout,
   type Settings,
-  type Setup,
+  type TrainerSetup,
   type Trainer,
 } from './trainer.ts';
 
 /** The trainer's own settings that are only copied into its config. */
 const PASSED_ON = {
   shuffle_caption: flag.optional(),
-  keep_tokens: whole(0).optional(),
-  caption_prefix: words.optional(),
-  caption_suffix: words.optional(),
-  caption_dropout_rate: share.optional(),
+  keep_tokens: wholeNumber(0).optional(),
+  caption_prefix: textValue.optional(),
+  caption_suffix: textValue.optional(),
+  caption_dropout_rate: fraction.optional(),
   enable_wildcard: flag.optional(),
   flip_aug: flag.optional(),
   random_crop: flag.optional(),
@@ -43,11 +43,11 @@ const schema = z.object({
   ...PASSED_ON,
   resolution: resolution.default(1024),
   enable_bucket: flag.default(true),
-  min_bucket_reso: whole(1, 32_768).optional(),
-  max_bucket_reso: whole(1, 32_768).optional(),
-  bucket_reso_steps: whole(8, 1024).default(64),
+  min_bucket_reso: wholeNumber(1, 32_768).optional(),
+  max_bucket_reso: wholeNumber(1, 32_768).optional(),
+  bucket_reso_steps: wholeNumber(8, 1024).default(64),
   bucket_no_upscale: flag.default(false),
-  class_tokens: words.optional(),
+  class_tokens: textValue.optional(),
   alpha_mask: flag.optional(),
   align_conditioning: flag.default(false),
 });
@@ -67,7 +67,7 @@ function valuesOf(given: Settings) {
   const shorter = Math.min(width, height);
   const longer = Math.max(width, height);
   const usualMinSide = Math.max(step, Math.min(OWN_MINIMUM, shorter / 2));
-  const minSide = down(values.min_bucket_reso ?? usualMinSide, step);
+  const minSide = floorToMultiple(values.min_bucket_reso ?? usualMinSide, step);
   const maxSide = Math.ceil((values.max_bucket_reso ?? 2 * longer) / step) * step;
   if (minSide === 0) throw new InputError(`min_bucket_reso must be at least the step, ${step}.`);
   if (minSide > shorter)
@@ -81,10 +81,10 @@ type Values = ReturnType<typeof valuesOf>;
 /** Returns the fixed list of buckets for pictures of about `area` pixels. */
 function fixedBuckets(area: number, values: Values): Size[] {
   const { min_bucket_reso: minSide, max_bucket_reso: maxSide, bucket_reso_steps: step } = values;
-  const side = down(Math.sqrt(area), step);
+  const side = floorToMultiple(Math.sqrt(area), step);
   const sizes = [{ width: side, height: side }];
   for (let width = minSide; width <= maxSide; width += step) {
-    const height = Math.min(maxSide, down(Math.floor(area / width), step));
+    const height = Math.min(maxSide, floorToMultiple(Math.floor(area / width), step));
     if (height >= minSide) sizes.push({ width, height });
   }
   return bothWaysRound(sizes);
@@ -105,9 +105,10 @@ function withFixedBuckets(buckets: Size[]): Bucketing {
 function withoutUpscaling(area: number, step: number): Bucketing {
   const list = new BucketList();
   const roundHalfUp = (value: number) => Math.floor(value + 0.5);
-  const toStep = (value: number) => down(roundHalfUp(value), step);
+  const toStep = (value: number) => floorToMultiple(roundHalfUp(value), step);
   function pick(width: number, height: number): number {
-    if (width * height <= area) return list.add(down(width, step), down(height, step));
+    if (width * height <= area)
+      return list.add(floorToMultiple(width, step), floorToMultiple(height, step));
     const aspect = width / height;
     const exactWidth = Math.sqrt(area * aspect);
     const newWidth = toStep(exactWidth);
@@ -117,8 +118,8 @@ function withoutUpscaling(area: number, step: number): Bucketing {
     // Here sd-scripts divides by zero.
     if (!Number.isFinite(errorByWidth + errorByHeight)) return TOO_SMALL_FOR_BUCKET;
     return errorByWidth < errorByHeight
-      ? list.add(newWidth, down(roundHalfUp(newWidth / aspect), step))
-      : list.add(down(roundHalfUp(newHeight * aspect), step), newHeight);
+      ? list.add(newWidth, floorToMultiple(roundHalfUp(newWidth / aspect), step))
+      : list.add(floorToMultiple(roundHalfUp(newHeight * aspect), step), newHeight);
   }
   return { buckets: list.buckets, pickers: [pick], unscaledArea: area };
 }
@@ -150,7 +151,7 @@ function layoutOf(values: Values): FolderLayout {
     };
   }
   return {
-    reading: {
+    support: {
       formats: ['jpeg', 'png', 'webp', 'bmp'],
       usesAlpha: values.alpha_mask,
       takesOneLine: !values.enable_wildcard,
@@ -204,7 +205,7 @@ function layoutOf(values: Values): FolderLayout {
   };
 }
 
-function setUp(given: Settings): Setup {
+function setUp(given: Settings): TrainerSetup {
   const values = valuesOf(given);
   const { width, height } = sizeOfResolution(values.resolution);
   const hasFixedBuckets = values.enable_bucket && !values.bucket_no_upscale;
@@ -249,6 +250,6 @@ function setUp(given: Settings): Setup {
 export const sdScripts: Trainer = {
   title: 'sd-scripts',
   keys: [...Object.keys(schema.shape), 'step'],
-  respell: (given) => renamed(given, 'step', 'bucket_reso_steps'),
+  respell: (given) => withKeyRenamed(given, 'step', 'bucket_reso_steps'),
   setUp,
 };

@@ -6,15 +6,15 @@ import type { Settings } from './trainer.ts';
 
 const MAX_SIDE = 16_384;
 
-export function whole(min: number, max = 1_000_000) {
+export function wholeNumber(min: number, max = 1_000_000) {
   const advice = `give a whole number from ${min} to ${max}`;
   return z.int(advice).min(min, advice).max(max, advice);
 }
 
 export const flag = z.boolean('give true or false');
-export const share = z.number('give a number from 0 to 1').min(0).max(1);
-export const words = z.union([z.string(), z.number().transform(String)], 'give text');
-export const side = whole(16, MAX_SIDE);
+export const fraction = z.number('give a number from 0 to 1').min(0).max(1);
+export const textValue = z.union([z.string(), z.number().transform(String)], 'give text');
+export const side = wholeNumber(16, MAX_SIDE);
 
 /** Reads `512, 768x1024` as `[512, [768, 1024]]`. Anything but text is returned as it is. */
 export function numbersIn(value: unknown): unknown {
@@ -71,8 +71,8 @@ export const FOLDER_SETTINGS = {
   control_columns: z
     .union([z.array(column), column.transform((text) => text.split(/\s*,\s*/))])
     .optional(),
-  batch_size: whole(1).default(1),
-  num_repeats: whole(1).default(1),
+  batch_size: wholeNumber(1).default(1),
+  num_repeats: wholeNumber(1).default(1),
 };
 
 const folderSettings = z.object(FOLDER_SETTINGS);
@@ -91,7 +91,7 @@ export function readSettings<Values>(schema: z.ZodType<Values>, given: Settings)
 }
 
 /** Returns the settings with the value of `from`, if there is one, moved to `to`. */
-export function renamed(given: Settings, from: string, to: string): Settings {
+export function withKeyRenamed(given: Settings, from: string, to: string): Settings {
   const { [from]: value, ...others } = given;
   return value === undefined ? others : { ...others, [to]: value };
 }

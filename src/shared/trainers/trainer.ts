@@ -41,11 +41,11 @@ export interface Trainer {
    * Works out how the trainer behaves with these settings. Throws an `InputError` for a value that
    * it would refuse.
    */
-  setUp(given: Settings): Setup;
+  setUp(given: Settings): TrainerSetup;
 }
 
 /** How a trainer buckets, batches and reads pictures with one set of settings. */
-export interface Setup {
+export interface TrainerSetup {
   /** The settings, with the defaults filled in. */
   values: Settings;
   /** The settings that shape buckets and batches, as far as they apply now. */
@@ -63,14 +63,14 @@ export const TOO_SMALL_FOR_BUCKET = -1;
 export const SIZE_UNKNOWN = -2;
 
 /** Returns a picture's bucket, as a position in `Bucketing.buckets`. */
-export type Picker = (width: number, height: number) => number;
+export type BucketPicker = (width: number, height: number) => number;
 
 /** A trainer's buckets, and how it picks one for a picture. */
 export interface Bucketing {
   /** Where the trainer has no fixed list of buckets, this grows as they are picked. */
   buckets: Size[];
   /** One picker for each resolution. */
-  pickers: Picker[];
+  pickers: BucketPicker[];
   /** True if a sample takes one resolution at random. Otherwise it trains at each. */
   picksOne?: boolean;
   /** True if its pickers themselves judge sizes that are missing or not positive. */
@@ -102,7 +102,7 @@ export interface Batching {
 export type PictureFormat = 'jpeg' | 'png' | 'webp' | 'bmp' | 'tiff';
 
 /** What a trainer reads correctly. Any other picture or caption is changed on export. */
-export interface Reading {
+export interface TrainerSupport {
   formats: PictureFormat[];
   /** True if it applies a JPEG's EXIF orientation. */
   turnsJpegs?: boolean;
@@ -116,7 +116,7 @@ export interface Reading {
  * Masks, control pictures and regularisation marks: either those that the rows have, or those that
  * a trainer takes.
  */
-export interface Extras {
+export interface TrainerExtras {
   hasMasks: boolean;
   /** How many control pictures a row has at most. */
   controls: number;
@@ -144,13 +144,13 @@ export interface ExportedFolder {
 
 /** How a trainer's folders and config are written. */
 export interface FolderLayout {
-  reading: Reading;
+  support: TrainerSupport;
   /** The formats of masks and control pictures, where fewer are read than of the main pictures. */
   partnerFormats?: PictureFormat[];
   /** Returns the extras that the trainer can use, of those that the rows have. */
-  takes(offered: Extras): Extras;
+  takes(offered: TrainerExtras): TrainerExtras;
   /** Returns where masks and control pictures go, if not in `masks/NAME` and `control/NAME`. */
-  placesOf?(folder: { name: string; path: string }, controls: number): Partial<Places>;
+  locationsOf?(folder: { name: string; path: string }, controls: number): Partial<PartnerLocations>;
   /** Changes a stem that the trainer would take for something else. */
   tidyStem?(stem: string, controls: number): string;
   /**
@@ -173,13 +173,13 @@ export interface FolderLayout {
   /**
    * Returns what the user should do next. `config` is the file's path on the machine that trains.
    */
-  usage(config: string, taken: Extras): string;
+  usage(config: string, taken: TrainerExtras): string;
   /** What to do about the trainer's caches, once captions have changed or pictures have gone. */
   staleCaches?: string;
 }
 
 /** Where the masks and the control pictures of one folder's pictures lie. */
-export interface Places {
+export interface PartnerLocations {
   mask: Place;
   controls: Place[];
 }

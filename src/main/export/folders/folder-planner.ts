@@ -10,30 +10,36 @@ import { kindByName } from '../../media/kinds.ts';
 import { headerOf } from '../../shards/cut-pictures.ts';
 import { fingerprint, md5 } from '../../system/fingerprint.ts';
 import { cropOf } from '../../trainers/placing.ts';
-import type { Group } from '../../trainers/training-set.ts';
+import type { TrainingGroup } from '../../trainers/training-set.ts';
 import { tidyStem } from '../names.ts';
-import { placesIn, wordsOfFolder } from './name-folders.ts';
-import type { FolderInput, Plan, PlannedShard } from './plan.ts';
+import { locationsIn, wordsOfFolder } from './name-folders.ts';
+import type { FolderInput, FolderExportPlan, PlannedShard } from './plan.ts';
 import { readPictures, type RowPictures } from './read-pictures.ts';
-import { captionText, partnerRecipe, pictureRecipe, type Choices, type Recipe } from './recipes.ts';
-import { Stems } from './stems.ts';
-import type { Target } from './target.ts';
+import {
+  captionText,
+  partnerOutput,
+  pictureOutput,
+  type OutputSettings,
+  type PictureOutput,
+} from './outputs.ts';
+import { StemAllocator } from './stems.ts';
+import type { TargetFolder } from './target.ts';
 
 export class FolderPlanner {
-  private readonly stems: Stems;
+  private readonly stems: StemAllocator;
   private readonly bucketing: Bucketing;
-  private readonly choices: Choices;
+  private readonly settings: OutputSettings;
 
   constructor(
-    private readonly plan: Plan,
+    private readonly plan: FolderExportPlan,
     { training }: FolderInput,
-    target: Target,
+    target: TargetFolder,
   ) {
     const { background } = rowSettingsOf(training.values);
-    const keepsAlpha = background === NONE || plan.needs.reading?.usesAlpha;
-    this.choices = { layout: training.layout, background: keepsAlpha ? undefined : background };
+    const keepsAlpha = background === NONE || plan.surveyOptions.support?.usesAlpha;
+    this.settings = { layout: training.layout, background: keepsAlpha ? undefined : background };
     this.bucketing = training.bucketing();
-    this.stems = new Stems(target);
+    this.stems = new StemAllocator(target);
     plan.stems = this.stems.history;
   }
 
@@ -41,8 +47,12 @@ export class FolderPlanner {
    * Decides how a row's picture is made, then its mask and its control pictures. Returns undefined,
    * and notes why in the plan, if the row is left out.
    */
-  private outputsOf(row: RowPictures, changes: number, hasMask: boolean): Recipe[] | undefined {
-    const { plan, choices } = this;
+  private outputsOf(
+    row: RowPictures,
+    changes: number,
+    hasMask: boolean,
+  ): PictureOutput[] | undefined {
+    const { plan, settings } = this;
     const { picture, partners, name } = row;
     if (!picture || changes & LEFT_OUT) {
       plan.leftOut.unreadable.push(name);
@@ -57,14 +67,14 @@ export class FolderPlanner {
     if (hasMask && !partners[0]) plan.whiteMasks++;
     if (partners.some(Boolean)) plan.worstLoss = Math.max(plan.worstLoss, crop.loss);
     return [
-      pictureRecipe(row, picture, header, changes, choices),
+      pictureOutput(row, picture, header, changes, settings),
       ...partners.map((partner, i) => {
         const kind = hasMask && i === 0 ? 'mask' : 'control';
         if (partner && !readImageHeader(partner))
           throw new InputError(
             `The ${kind} picture of ${name} is no picture. Replace it, or exclude the row.`,
           );
-        return partnerRecipe(kind, partner, header, crop, choices);
+        return partnerOutput(kind, partner, header, crop, settings);
       }),
     ];
   }
@@ -79,15 +89,15 @@ export class FolderPlanner {
     const outputs = this.outputsOf(row, changes, folder.mask !== undefined);
     if (!outputs) return undefined;
     const own = tidyStem(kindByName(row.name) ? stemOf(row.name) : baseOf(row.name));
-    const wanted = this.choices.layout.tidyStem?.(own, folder.controls.length) ?? own;
-    const content = fingerprint([outputs[0].making, ...outputs.map(({ digest }) => digest)]);
+    const wanted = this.settings.layout.tidyStem?.(own, folder.controls.length) ?? own;
+    const content = fingerprint([outputs[0].operation, ...outputs.map(({ digest }) => digest)]);
     const stem = this.stems.allocate(folder, wanted, content);
-    const places = placesIn(folder);
-    outputs.forEach(({ making, extension, digest }, i) =>
+    const locations = locationsIn(folder);
+    outputs.forEach(({ operation, extension, digest }, i) =>
       shard.pictures.push({
-        path: `${places[i].folder}/${stem}${places[i].ending}.${extension}`,
-        recipe: fingerprint([making, digest]),
-        making,
+        path: `${locations[i].folder}/${stem}${locations[i].ending}.${extension}`,
+        fingerprint: fingerprint([operation, digest]),
+        operation,
         md5: digest,
         row: row.row,
         partner: i - 1,
@@ -102,24 +112,24 @@ export class FolderPlanner {
    */
   async add(
     namedFolder: ExportedFolder,
-    group: Group,
+    group: TrainingGroup,
     changes: Uint16Array[],
     onRow: () => Promise<void>,
   ) {
     const { plan } = this;
-    const { layout } = this.choices;
+    const { layout } = this.settings;
     const partners = [
-      ...(plan.taken.mask === undefined ? [] : [plan.taken.mask]),
+      ...(plan.extraColumns.mask === undefined ? [] : [plan.extraColumns.mask]),
       ...group.controls,
     ];
     const captions = new Map<string, string>();
-    // What the rows without a caption have for one in their folders' names. It is used if all agree.
+    // The words in the folder names of rows without a caption, which stand in for one if all agree.
     const classWords = new Set<string | undefined>();
     for (const [i, { shard, rows }] of group.members.entries()) {
       const planned: PlannedShard = { shard, partners, pictures: [] };
       const hasNumberedFolders = !!shard.source.layout?.repeats.length;
       let at = 0;
-      for await (const row of readPictures(shard, rows, plan.needs, partners)) {
+      for await (const row of readPictures(shard, rows, plan.surveyOptions, partners)) {
         const stem = this.addPictures(namedFolder, planned, row, changes[i][at]);
         at++;
         if (stem !== undefined) {
@@ -139,8 +149,8 @@ export class FolderPlanner {
     for (const [stem, caption] of captions) {
       const text = caption || file;
       if (text !== undefined)
-        plan.captions.push({ path: `${folder.path}/${stem}.txt`, recipe: md5(text), text });
+        plan.captions.push({ path: `${folder.path}/${stem}.txt`, fingerprint: md5(text), text });
     }
-    plan.folders.push({ ...folder, standIn: classWords.size > 0 ? trainsOn : undefined });
+    plan.folders.push({ ...folder, fallbackCaption: classWords.size > 0 ? trainsOn : undefined });
   }
 }

@@ -5,59 +5,68 @@ import { formatCount } from '../../../shared/wording.ts';
 import { checkColumns } from '../../indexing/trainer-columns.ts';
 import { openShard } from '../../shards/open-shard.ts';
 import type { SizeCache } from '../../trainers/size-cache.ts';
-import { needsOf, type ChangeSurvey, type Needs } from '../../trainers/survey.ts';
-import { groupRows, takenBy, type Group } from '../../trainers/training-set.ts';
+import { needsOf, type ChangeSurvey, type SurveyOptions } from '../../trainers/survey.ts';
+import { groupRows, extraColumnsFor, type TrainingGroup } from '../../trainers/training-set.ts';
 import { breathe, progressOf, type Job } from '../../workers/job.ts';
 import { partsToExport, shardForTrainer } from '../index/kept.ts';
 import { FolderPlanner } from './folder-planner.ts';
 import { nameFolders } from './name-folders.ts';
-import type { FolderInput, Plan } from './plan.ts';
-import type { Target } from './target.ts';
+import type { FolderInput, FolderExportPlan } from './plan.ts';
+import type { TargetFolder } from './target.ts';
 
 /** The plan and the record hold a few lines for each picture, in memory. */
 const MAX_PICTURES = 1_000_000;
 
 /** The caches that planning reads through, and the job that it reports to. */
-export interface PlanTools {
+export interface FolderPlanContext {
   survey: ChangeSurvey;
   sizes: SizeCache;
   job: Job;
 }
 
 /** Refuses rows that are too many, or that lack a chosen column. Returns how many there are. */
-async function countUsableRows(groups: Group[], needs: Needs): Promise<number> {
+async function countUsableRows(
+  groups: TrainingGroup[],
+  surveyOptions: SurveyOptions,
+): Promise<number> {
   const total = groups.reduce((sum, { count }) => sum + count, 0);
   if (total > MAX_PICTURES)
     throw new InputError(
       `An export in folders takes up to ${formatCount(MAX_PICTURES)} pictures, and ${formatCount(total)} are kept. Keep fewer, or export an index.`,
     );
   const shards = new Set(groups.flatMap(({ members }) => members.map(({ shard }) => shard.info)));
-  checkColumns(await Promise.all([...shards].map(openShard)), needs);
+  checkColumns(await Promise.all([...shards].map(openShard)), surveyOptions);
   return total;
 }
 
 export async function planFolders(
   input: FolderInput,
-  target: Target,
-  tools: PlanTools,
-): Promise<Plan> {
+  target: TargetFolder,
+  context: FolderPlanContext,
+): Promise<FolderExportPlan> {
   const { resolution, training, split } = input;
-  const { survey, sizes, job } = tools;
-  const taken = takenBy(training, resolution.fields);
-  const needs = needsOf(training);
-  const groups = await groupRows(resolution, partsToExport(resolution, split), taken, sizes, job);
-  const total = await countUsableRows(groups, needs);
+  const { survey, sizes, job } = context;
+  const extraColumns = extraColumnsFor(training, resolution.fields);
+  const surveyOptions = needsOf(training);
+  const groups = await groupRows(
+    resolution,
+    partsToExport(resolution, split),
+    extraColumns,
+    sizes,
+    job,
+  );
+  const total = await countUsableRows(groups, surveyOptions);
   const surveyed = groups
     .flatMap(({ members }) => members)
     .map(({ shard, rows }) => ({ shard: shardForTrainer(shard), length: shard.info.rows, rows }));
-  const changes = await survey.changesOf(surveyed, needs, job);
-  const plan: Plan = {
+  const changes = await survey.changesOf(surveyed, surveyOptions, job);
+  const plan: FolderExportPlan = {
     folders: [],
     shards: [],
     captions: [],
     stems: new Map(),
-    taken,
-    needs,
+    extraColumns,
+    surveyOptions,
     changes,
     leftOut: { unreadable: [], withoutBucket: [] },
     whiteMasks: 0,
@@ -67,7 +76,7 @@ export async function planFolders(
   const folders = nameFolders(
     groups,
     training.layout,
-    taken,
+    extraColumns,
     rowSettingsOf(training.values).num_repeats,
   );
   const advance = progressOf(job, 'Naming the files', total, 'rows');

@@ -8,11 +8,11 @@ import type {
   ExportedFolder,
   FolderLayout,
   Place,
-  Places,
+  PartnerLocations,
 } from '../../../shared/trainers/trainer.ts';
 import { repeatOfFolder } from '../../import/layouts/repeats.ts';
 import { ARCHIVE_NAME } from '../../import/names.ts';
-import type { Group, Taken } from '../../trainers/training-set.ts';
+import type { TrainingGroup, ExtraColumns } from '../../trainers/training-set.ts';
 import { caseless, tidyStem } from '../names.ts';
 
 /**
@@ -23,11 +23,14 @@ export function wordsOfFolder(folder: string): string | undefined {
 }
 
 /** Names a group after its origin, with suffixes for what sets it apart, such as `dogs-reg-x3`. */
-function nameOf({ origin, repeats, isReg, controls }: Group, taken: Taken): string {
+function nameOf(
+  { origin, repeats, isReg, controls }: TrainingGroup,
+  extraColumns: ExtraColumns,
+): string {
   const path = origin.folder ?? basename(origin.source.path).replace(ARCHIVE_NAME, '');
   const suffixes = [
     isReg && 'reg',
-    controls.length < taken.controls.length && (controls.join('-') || 'no-control'),
+    controls.length < extraColumns.controls.length && (controls.join('-') || 'no-control'),
     repeats !== origin.repeat && `x${repeats}`,
   ];
   const name = [wordsOfFolder(path) ?? basename(path), ...suffixes.filter(Boolean)].join('-');
@@ -36,11 +39,11 @@ function nameOf({ origin, repeats, isReg, controls }: Group, taken: Taken): stri
 }
 
 /** Returns where a row's files go: its picture, then its mask, then its control pictures. */
-export function placesIn({ path, mask, controls }: ExportedFolder): Place[] {
+export function locationsIn({ path, mask, controls }: ExportedFolder): Place[] {
   return [{ folder: path, ending: '' }, ...(mask ? [mask] : []), ...controls];
 }
 
-function usualPlaces(name: string, controls: number): Places {
+function usualLocations(name: string, controls: number): PartnerLocations {
   return {
     mask: { folder: `masks/${name}`, ending: '' },
     controls: Array.from({ length: controls }, (_, i) => ({
@@ -51,23 +54,28 @@ function usualPlaces(name: string, controls: number): Places {
 }
 
 /** Returns a folder for each group. `copies` multiplies every folder's repeats. */
-export function nameFolders(groups: Group[], layout: FolderLayout, taken: Taken, copies: number) {
+export function nameFolders(
+  groups: TrainingGroup[],
+  layout: FolderLayout,
+  extraColumns: ExtraColumns,
+  copies: number,
+) {
   const used = new Set<string>();
   return groups.map((group): ExportedFolder => {
-    const name = freeName(nameOf(group, taken), (each) => used.has(caseless(each)));
+    const name = freeName(nameOf(group, extraColumns), (each) => used.has(caseless(each)));
     used.add(caseless(name));
     const path = `images/${name}`;
     const count = group.controls.length;
     const { mask, controls } = {
-      ...usualPlaces(name, count),
-      ...layout.placesOf?.({ name, path }, count),
+      ...usualLocations(name, count),
+      ...layout.locationsOf?.({ name, path }, count),
     };
     return {
       name,
       path,
       repeats: group.repeats * copies,
-      isReg: group.isReg && taken.extras.hasReg,
-      mask: taken.mask === undefined ? undefined : mask,
+      isReg: group.isReg && extraColumns.extras.hasReg,
+      mask: extraColumns.mask === undefined ? undefined : mask,
       controls,
     };
   });

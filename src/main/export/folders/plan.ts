@@ -3,9 +3,9 @@ import type { FolderExport } from '../../../shared/api/trainers.ts';
 import type { Training } from '../../../shared/trainers/all.ts';
 import type { ExportedFolder, FolderLayout } from '../../../shared/trainers/trainer.ts';
 import type { AssembledShard, Resolution } from '../../project/assembly.ts';
-import type { Needs } from '../../trainers/survey.ts';
-import type { Making } from '../../trainers/tasks.ts';
-import type { Group, Taken } from '../../trainers/training-set.ts';
+import type { SurveyOptions } from '../../trainers/survey.ts';
+import type { FileOperation } from '../../trainers/tasks.ts';
+import type { TrainingGroup, ExtraColumns } from '../../trainers/training-set.ts';
 
 /** What an export in a trainer's folders is made from. */
 export interface FolderInput {
@@ -16,23 +16,23 @@ export interface FolderInput {
 }
 
 /** One file of the export, by its path within the target. */
-export interface PlannedFile {
+export interface FolderExportFile {
   path: string;
   /**
    * A digest of what the file is made from, and how, which is the same for as long as its bytes
    * would be. The folder's record stores it as `recipe`.
    */
-  recipe: string;
+  fingerprint: string;
 }
 
 /** A caption or the config. */
-export interface PlannedText extends PlannedFile {
+export interface PlannedText extends FolderExportFile {
   text: string;
 }
 
 /** A picture, a mask or a control picture. */
-export interface PlannedPicture extends PlannedFile {
-  making: Making;
+export interface PlannedPicture extends FolderExportFile {
+  operation: FileOperation;
   /** The MD5 of the picture that it is made from. */
   md5: string;
   row: number;
@@ -50,22 +50,22 @@ export interface PlannedShard {
 
 /** A folder of the export, with the group of rows that it holds. */
 export interface PlannedFolder extends ExportedFolder {
-  group: Group;
+  group: TrainingGroup;
   /** How many pictures are written to it. */
   count: number;
   /** What its pictures without a caption train on, if it has any. */
-  standIn?: string;
+  fallbackCaption?: string;
 }
 
 /** Every folder and file that the export should have, whatever the target holds now. */
-export interface Plan {
+export interface FolderExportPlan {
   folders: PlannedFolder[];
   shards: PlannedShard[];
   captions: PlannedText[];
   /** See `StemAllocator.history`. */
   stems: Map<string, string>;
-  taken: Taken;
-  needs: Needs;
+  extraColumns: ExtraColumns;
+  surveyOptions: SurveyOptions;
   /** The changes of each row, for each member of each group. */
   changes: Uint16Array[];
   /** The names of rows that are not written. */

@@ -6,12 +6,12 @@
 import { freeName } from '../../../shared/text.ts';
 import type { ExportedFolder, Place } from '../../../shared/trainers/trainer.ts';
 import { caseless } from '../names.ts';
-import { placesIn } from './name-folders.ts';
-import type { Target } from './target.ts';
+import { locationsIn } from './name-folders.ts';
+import type { TargetFolder } from './target.ts';
 
 const DIGEST_LETTERS = 8;
 
-export class Stems {
+export class StemAllocator {
   /**
    * By `FOLDER/STEM`, the digest of the pictures that have had each stem, in earlier exports too.
    */
@@ -19,13 +19,13 @@ export class Stems {
   private readonly taken = new Set<string>();
   private readonly seenFolders = new Set<string>();
 
-  constructor(private readonly target: Target) {
+  constructor(private readonly target: TargetFolder) {
     this.history = new Map(target.record?.stems);
   }
 
-  /** Takes the stems of the user's own files in these places, the first time that each is met. */
-  private reserveForeignStems(places: Place[]): void {
-    for (const { folder } of places) {
+  /** Reserves the stems of the user's own files, the first time that each folder is met. */
+  private reserveForeignStems(locations: Place[]): void {
+    for (const { folder } of locations) {
       if (this.seenFolders.has(folder)) continue;
       this.seenFolders.add(folder);
       for (const stem of this.target.foreignStemsIn(folder)) this.taken.add(stem);
@@ -37,17 +37,17 @@ export class Stems {
    * picture with its mask and control pictures.
    */
   allocate(folder: ExportedFolder, wanted: string, digest: string): string {
-    const places = placesIn(folder);
-    this.reserveForeignStems(places);
+    const locations = locationsIn(folder);
+    this.reserveForeignStems(locations);
     const pathsOf = (stem: string) =>
-      places.map((place) => caseless(`${place.folder}/${stem}${place.ending}`));
+      locations.map((location) => caseless(`${location.folder}/${stem}${location.ending}`));
     const isTaken = (stem: string) => {
       const paths = pathsOf(stem);
       const wasAnothers = (this.history.get(paths[0]) ?? digest) !== digest;
       return wasAnothers || paths.some((path) => this.taken.has(path));
     };
     const withDigest = `${wanted}-${digest.slice(0, DIGEST_LETTERS)}`;
-    // Copies of one picture end in `-2` and not `_2`, which musubi-tuner reads as a control's number.
+    // Copies of one picture end in `-2`, not `_2`, which musubi-tuner reads as a control's number.
     const withSuffix = (suffix: string) => withDigest + suffix.replace('_', '-');
     const stem = isTaken(wanted)
       ? withSuffix(freeName('', (suffix) => isTaken(withSuffix(suffix))))

@@ -7,7 +7,7 @@ import { md5 } from '../../system/fingerprint.ts';
 import { isFolder } from '../../system/paths.ts';
 import { caseless } from '../names.ts';
 
-export class Target {
+export class TargetFolder {
   readonly record: TrainerRecord | undefined;
   private readonly namesByFolder = new Map<string, Set<string>>();
 

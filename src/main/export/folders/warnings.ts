@@ -5,17 +5,22 @@ import { pictureColumns } from '../../../shared/trainers/columns.ts';
 import { formatPercent, listSome, plural } from '../../../shared/wording.ts';
 import { CACHE_NAME } from '../../import/layouts/leftovers.ts';
 import { kindByName } from '../../media/kinds.ts';
-import type { FolderInput, Plan } from './plan.ts';
-import type { Target } from './target.ts';
+import type { FolderInput, FolderExportPlan } from './plan.ts';
+import type { TargetFolder } from './target.ts';
 
 /** A crop that cuts off less than this share is no more than a few pixels at the edges. */
 const NOTICEABLE_LOSS = 0.01;
 
-function columnWarnings({ resolution: { fields }, training }: FolderInput, { taken, needs }: Plan) {
+function columnWarnings(
+  { resolution: { fields }, training }: FolderInput,
+  { extraColumns, surveyOptions }: FolderExportPlan,
+) {
   const { title } = TRAINERS[training.name];
-  const own = pictureColumns(fields, needs.pictureColumn).map((column) => fields[column].name);
-  const offered = [taken.offered.mask, ...taken.offered.controls];
-  const written = [...own, taken.mask, ...taken.controls];
+  const own = pictureColumns(fields, surveyOptions.pictureColumn).map(
+    (column) => fields[column].name,
+  );
+  const offered = [extraColumns.offered.mask, ...extraColumns.offered.controls];
+  const written = [...own, extraColumns.mask, ...extraColumns.controls];
   const unwritten = fields
     .filter(({ name, feature }) => mediaKind(feature) === 'image' && !written.includes(name))
     .map(({ name }) => name);
@@ -31,12 +36,12 @@ function columnWarnings({ resolution: { fields }, training }: FolderInput, { tak
   ];
 }
 
-function rowWarnings({ training }: FolderInput, plan: Plan) {
+function rowWarnings({ training }: FolderInput, plan: FolderExportPlan) {
   const { title } = TRAINERS[training.name];
-  const { folders, leftOut, taken, whiteMasks, worstLoss } = plan;
-  const lacking = folders.filter(({ controls }) => controls.length < taken.controls.length);
+  const { folders, leftOut, extraColumns, whiteMasks, worstLoss } = plan;
+  const lacking = folders.filter(({ controls }) => controls.length < extraColumns.controls.length);
   const unmarked = folders.filter(({ group, isReg }) => group.isReg && !isReg);
-  const paths = (some: Plan['folders']) =>
+  const paths = (some: FolderExportPlan['folders']) =>
     listSome(
       some.map(({ path }) => path),
       3,
@@ -47,9 +52,9 @@ function rowWarnings({ training }: FolderInput, plan: Plan) {
     leftOut.withoutBucket.length > 0 &&
       `Left out, since a side is shorter than a step, which stops ${title}: ${listSome(leftOut.withoutBucket)}.`,
     ...folders.map(
-      ({ path, standIn }) =>
-        standIn &&
-        `Pictures in ${path} that have no caption train on the class tokens "${standIn}".`,
+      ({ path, fallbackCaption }) =>
+        fallbackCaption &&
+        `Pictures in ${path} that have no caption train on the class tokens "${fallbackCaption}".`,
     ),
     whiteMasks > 0 &&
       `${plural(whiteMasks, 'picture has', 'pictures have')} no mask, and will train whole by a white one.`,
@@ -65,8 +70,8 @@ function rowWarnings({ training }: FolderInput, plan: Plan) {
 
 function targetWarnings(
   { training }: FolderInput,
-  { folders }: Plan,
-  target: Target,
+  { folders }: FolderExportPlan,
+  target: TargetFolder,
   outdatesCaches: boolean,
 ) {
   const foreign = folders.flatMap(({ path }) => target.foreignIn(path));
@@ -83,8 +88,8 @@ function targetWarnings(
 /** `outdatesCaches` is true if the export changes a caption or removes a picture. */
 export function warningsOf(
   input: FolderInput,
-  plan: Plan,
-  target: Target,
+  plan: FolderExportPlan,
+  target: TargetFolder,
   outdatesCaches: boolean,
 ): string[] {
   const all = [

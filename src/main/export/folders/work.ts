@@ -12,15 +12,15 @@ import { countChanges } from '../../trainers/survey.ts';
 import { breathe } from '../../workers/job.ts';
 import { caseless } from '../names.ts';
 import { spellConfig } from './config-text.ts';
-import { planFolders, type PlanTools } from './make-plan.ts';
-import type { FolderInput, Plan, PlannedText } from './plan.ts';
-import { Target } from './target.ts';
+import { planFolders, type FolderPlanContext } from './make-plan.ts';
+import type { FolderInput, FolderExportPlan, PlannedText } from './plan.ts';
+import { TargetFolder } from './target.ts';
 import { warningsOf } from './warnings.ts';
 
 /** What must be done to make the target folder match the plan. */
-export interface Work {
-  target: Target;
-  plan: Plan;
+export interface FolderExportWork {
+  target: TargetFolder;
+  plan: FolderExportPlan;
   config: PlannedText;
   /** Paths within the target. */
   toWrite: Set<string>;
@@ -51,16 +51,19 @@ function rootOf({ request: { target, remotePath } }: FolderInput): string {
 }
 
 /** Plans the export and compares it with the target. It writes nothing, so a preview can use it. */
-export async function workOut(input: FolderInput, tools: PlanTools): Promise<Work> {
+export async function workOut(
+  input: FolderInput,
+  context: FolderPlanContext,
+): Promise<FolderExportWork> {
   const { layout } = input.training;
   protectSources(input);
-  const target = new Target(resolve(input.request.target));
+  const target = new TargetFolder(resolve(input.request.target));
   const name = layout.configName;
   if (target.foreignIn('').map(caseless).includes(name)) throw notOurs(target.folder, [name]);
-  const plan = await planFolders(input, target, tools);
+  const plan = await planFolders(input, target, context);
   const root = rootOf(input);
   const text = spellConfig(name, layout.config(plan.folders, root));
-  const config = { path: name, recipe: md5(text), text };
+  const config = { path: name, fingerprint: md5(text), text };
 
   const wanted = [...plan.shards.flatMap(({ pictures }) => pictures), ...plan.captions, config];
   const paths = new Set(wanted.map(({ path }) => path));
@@ -69,13 +72,13 @@ export async function workOut(input: FolderInput, tools: PlanTools): Promise<Wor
   const edited = new Set<string>();
   for (const path of earlier) {
     if (target.isEdited(path)) edited.add(path);
-    await breathe(tools.job);
+    await breathe(context.job);
   }
   // People add their own keys to a config, which stay until Quiver's own text of it changes.
-  const keepsConfig = target.wasMadeBy(name, config.recipe) && edited.has(name);
+  const keepsConfig = target.wasMadeBy(name, config.fingerprint) && edited.has(name);
   if (keepsConfig) edited.delete(name);
   const stale = wanted.filter(
-    ({ path, recipe }) => !target.wasMadeBy(path, recipe) || edited.has(path),
+    ({ path, fingerprint }) => !target.wasMadeBy(path, fingerprint) || edited.has(path),
   );
   const toWrite = new Set(stale.map(({ path }) => path));
   const toRemove = earlier.filter((path) => !paths.has(path) && target.has(path));
@@ -102,7 +105,7 @@ export async function workOut(input: FolderInput, tools: PlanTools): Promise<Wor
     },
     warnings,
     config: { name, text },
-    usage: layout.usage(`${root}/${name}`, plan.taken.extras),
+    usage: layout.usage(`${root}/${name}`, plan.extraColumns.extras),
   };
   return { target, plan, config, toWrite, toRemove, toSetAside: edited, report };
 }

@@ -18,13 +18,13 @@ import { rename } from '../../system/rename.ts';
 import { makeFile } from '../../trainers/tasks.ts';
 import { breathe, progressOf } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
-import type { PlanTools } from './make-plan.ts';
-import type { FolderInput, PlannedFile, PlannedPicture } from './plan.ts';
+import type { FolderPlanContext } from './make-plan.ts';
+import type { FolderInput, FolderExportFile, PlannedPicture } from './plan.ts';
 import { readPictures } from './read-pictures.ts';
-import { workOut, type Work } from './work.ts';
+import { workOut, type FolderExportWork } from './work.ts';
 
 /** What planning needs, and the runner that converts pictures. */
-export interface FolderTools extends PlanTools {
+export interface FolderTools extends FolderPlanContext {
   runner: Runner;
 }
 
@@ -57,21 +57,24 @@ class FolderWriter {
   private readonly advance: () => void;
 
   constructor(
-    private readonly work: Work,
+    private readonly work: FolderExportWork,
     private readonly record: TrainerRecord,
-    private readonly tools: FolderTools,
+    private readonly context: FolderTools,
   ) {
-    this.advance = progressOf(tools.job, 'Writing files', work.toWrite.size, 'files');
+    this.advance = progressOf(context.job, 'Writing files', work.toWrite.size, 'files');
   }
 
-  private async addToRecord({ path, recipe }: PlannedFile, digest: string): Promise<void> {
+  private async addToRecord(
+    { path, fingerprint }: FolderExportFile,
+    digest: string,
+  ): Promise<void> {
     const { size, mtimeMs: modified } = fs.statSync(join(this.work.target.folder, path));
-    this.record.files.set(path, { file: path, recipe, md5: digest, size, modified });
+    this.record.files.set(path, { file: path, recipe: fingerprint, md5: digest, size, modified });
     this.advance();
-    await breathe(this.tools.job);
+    await breathe(this.context.job);
   }
 
-  write(file: PlannedFile, bytes: Uint8Array | string): Promise<void> {
+  write(file: FolderExportFile, bytes: Uint8Array | string): Promise<void> {
     writeWhole(join(this.work.target.folder, file.path), bytes);
     return this.addToRecord(file, md5(bytes));
   }
@@ -93,15 +96,15 @@ class FolderWriter {
         const files = pictures.filter(({ path }) => toWrite.has(path));
         const rows = Uint32Array.from(new Set(files.map(({ row }) => row)));
         let next = 0;
-        for await (const read of readPictures(shard, rows, plan.needs, partners)) {
+        for await (const read of readPictures(shard, rows, plan.surveyOptions, partners)) {
           for (; files[next]?.row === read.row; next++) {
-            const { making, partner } = files[next];
+            const { operation, partner } = files[next];
             const source = partner < 0 ? read.picture : read.partners[partner];
             pending.push({ file: files[next], source });
             const bytes =
-              source && making.kind !== 'copy' ? new Uint8Array(source.read()) : undefined;
+              source && operation.kind !== 'copy' ? new Uint8Array(source.read()) : undefined;
             yield {
-              making,
+              operation,
               bytes,
               place: partner < 0 ? read.name : `The ${partners[partner]} of ${read.name}`,
             };
@@ -110,17 +113,21 @@ class FolderWriter {
       }
     }
     let classMasks = 0;
-    for await (const made of this.tools.runner.map(makeFile, inputs(), this.tools.job)) {
+    for await (const result of this.context.runner.map(makeFile, inputs(), this.context.job)) {
       const [{ file, source }] = pending.splice(0, 1);
-      if (made.bytes) await this.write(file, made.bytes);
+      if (result.bytes) await this.write(file, result.bytes);
       else if (source) await this.copy(file, source);
-      if (made.hadClasses) classMasks++;
+      if (result.hadClasses) classMasks++;
     }
     return classMasks;
   }
 }
 
-async function applyWork(work: Work, trainer: string, tools: FolderTools): Promise<void> {
+async function applyWork(
+  work: FolderExportWork,
+  trainer: string,
+  context: FolderTools,
+): Promise<void> {
   const { target, plan, config, toWrite, toRemove, toSetAside, report } = work;
   const { folder } = target;
   const files = new Map(target.record?.files);
@@ -133,12 +140,12 @@ async function applyWork(work: Work, trainer: string, tools: FolderTools): Promi
   for (const path of [...toRemove, ...earlier.filter((each) => !target.has(each))])
     files.delete(path);
   tidyFolders(folder, earlier);
-  // Files are recorded before they are written, so that they count as Quiver's even if it is killed.
+  // Files are recorded before they are written, so they count as Quiver's even if it is killed.
   for (const path of toWrite) files.set(path, { file: path });
   writeTrainerRecord(folder, record);
   if (toWrite.size === 0) return;
   try {
-    const writer = new FolderWriter(work, record, tools);
+    const writer = new FolderWriter(work, record, context);
     const classMasks = await writer.writePictures();
     for (const file of [...plan.captions, config])
       if (toWrite.has(file.path)) await writer.write(file, file.text);
@@ -151,11 +158,11 @@ async function applyWork(work: Work, trainer: string, tools: FolderTools): Promi
   }
 }
 
-export function exportFolders(input: FolderInput, tools: FolderTools): Promise<FolderReport> {
+export function exportFolders(input: FolderInput, context: FolderTools): Promise<FolderReport> {
   return withTarget(canonical(input.request.target), async () => {
     try {
-      const work = await workOut(input, tools);
-      await applyWork(work, input.training.name, tools);
+      const work = await workOut(input, context);
+      await applyWork(work, input.training.name, context);
       return work.report;
     } catch (error) {
       throw explain(error);

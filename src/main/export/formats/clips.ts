@@ -10,19 +10,19 @@ import { encodeWav, readWavLayout } from '../../media/wav.ts';
 import { defineTask } from '../../workers/task.ts';
 
 /** A part of a recording, in seconds. */
-export type Segment = [start: number, end: number];
+export type AudioSegment = [start: number, end: number];
 
 /** One recording, and the clips to make of it. */
 interface ClipsInput extends SpeechOptions {
   bytes: Uint8Array;
   /** One for each clip. Undefined stands for the whole recording. */
-  segments: (Segment | undefined)[];
+  segments: (AudioSegment | undefined)[];
   /** True if the clips must be WAVs of 16 bits. Otherwise a FLAC, or any WAV, may stay as it is. */
   needsPlainWav: boolean;
 }
 
 /** One audio file of the export. */
-export interface Clip {
+export interface SpeechClip {
   /** Absent where the clip is the recording itself, unchanged. */
   bytes?: Uint8Array;
   extension: string;
@@ -51,7 +51,11 @@ function mixToMono(channels: Float32Array[]): Float32Array {
 }
 
 /** Cuts, mixes, trims and resamples a recording, and encodes it as a WAV. */
-function encodeClip(sound: Sound, segment: Segment | undefined, options: SpeechOptions): Clip {
+function encodeClip(
+  sound: Sound,
+  segment: AudioSegment | undefined,
+  options: SpeechOptions,
+): SpeechClip {
   const { samplingRate: from } = sound;
   const cut = (channels: Float32Array[], [start, end]: number[]) =>
     channels.map((samples) => samples.subarray(start, end));
@@ -69,7 +73,7 @@ function encodeClip(sound: Sound, segment: Segment | undefined, options: SpeechO
   return { bytes: encodeWav(channels, samplingRate), extension: 'wav', duration, samplingRate };
 }
 
-async function clipsOf({ segments, needsPlainWav, ...input }: ClipsInput): Promise<Clip[]> {
+async function clipsOf({ segments, needsPlainWav, ...input }: ClipsInput): Promise<SpeechClip[]> {
   const bytes = asBuffer(input.bytes);
   const header = await readAudioHeader(bytes);
   if (!header) throw new InputError('Not audio');
@@ -80,7 +84,7 @@ async function clipsOf({ segments, needsPlainWav, ...input }: ClipsInput): Promi
   const isAsWanted =
     (input.samplingRate ?? samplingRate) === samplingRate && !(input.mono && channels > 1);
   let sound: Sound | undefined;
-  const clips: Clip[] = [];
+  const clips: SpeechClip[] = [];
   for (const given of segments) {
     const [start, end] = given ?? [0, duration];
     // Many corpora give the times that a clip had in the recording that it was cut from.

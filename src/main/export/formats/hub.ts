@@ -27,7 +27,12 @@ import { writeWhole } from '../../system/output.ts';
 import { rename } from '../../system/rename.ts';
 import { inline, withWorkers, type Runner } from '../../workers/pool.ts';
 import type { SplitRows } from '../split-rows.ts';
-import { padded, shardBytesOf, type Destination, type Format } from '../writer.ts';
+import {
+  paddedShardNumber,
+  shardBytesOf,
+  type ExportDestination,
+  type FormatWriter,
+} from '../writer.ts';
 import { encodeGroups, encodeTable, rowsInTask } from './row-groups.ts';
 
 const WRAPPED: Feature = {
@@ -93,7 +98,7 @@ async function writeNumbered<Part extends { rows: number }>(
   { stem, extension, bytesOf, open }: ShardKind<Part>,
   parts: AsyncIterable<Part>,
   rows: SplitRows,
-  destination: Destination,
+  destination: ExportDestination,
 ) {
   const { folder } = destination;
   async function* counted() {
@@ -109,7 +114,7 @@ async function writeNumbered<Part extends { rows: number }>(
   );
   const files = Array.from(
     { length: count },
-    (_, i) => `${stem}-${padded(i)}-of-${padded(count)}.${extension}`,
+    (_, i) => `${stem}-${paddedShardNumber(i)}-of-${paddedShardNumber(count)}.${extension}`,
   );
   files.forEach((file, i) => rename(join(folder, `${stem}-${i}`), join(folder, file)));
   return { files, pattern: `${stem}-*` };
@@ -120,7 +125,7 @@ export function folderOfConfig(config = 'default'): string {
   return config === 'default' ? 'data' : config;
 }
 
-export const parquet: Format = {
+export const parquet: FormatWriter = {
   cardFields: (fields) => fields,
   writeSplit(split, rows, destination) {
     const { fields, options } = destination;
@@ -144,7 +149,7 @@ export const parquet: Format = {
   },
 };
 
-export const hfDisk: Format = {
+export const hfDisk: FormatWriter = {
   writeSplit(split, rows, destination) {
     const { fields } = destination;
     const kind: ShardKind<ColumnBatch> = {

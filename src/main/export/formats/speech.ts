@@ -24,8 +24,8 @@ import { OutputFile, writeWhole } from '../../system/output.ts';
 import type { Job } from '../../workers/job.ts';
 import { withWorkers } from '../../workers/pool.ts';
 import { caseless, tidyStem } from '../names.ts';
-import type { Destination, Format } from '../writer.ts';
-import { makeClips, type Clip, type Segment } from './clips.ts';
+import type { ExportDestination, FormatWriter } from '../writer.ts';
+import { makeClips, type SpeechClip, type AudioSegment } from './clips.ts';
 
 const CLIPS_FOLDER = 'wavs';
 const NORMALISED = /^(normali[sz]ed_(text|transcription)|text_normali[sz]ed)$/i;
@@ -38,7 +38,7 @@ const MAX_ROWS_TOGETHER = 2000;
 interface Utterance {
   name: string;
   text: string;
-  segment?: Segment;
+  segment?: AudioSegment;
   row: Cell[];
 }
 
@@ -130,7 +130,7 @@ class SpeechWriter {
       throw new InputError(`The format ${format} needs transcripts. Rename their column to text.`);
   }
 
-  private segmentOf(row: Cell[]): Segment | undefined {
+  private segmentOf(row: Cell[]): AudioSegment | undefined {
     const { start, length, end } = this.columns;
     const [from, duration, to] = [start, length, end].map((at) => Number(row[at] ?? NaN));
     const until = Number.isNaN(to) ? from + duration : to;
@@ -170,7 +170,7 @@ class SpeechWriter {
   }
 
   /** Writes a clip under a free stem, and returns that stem. */
-  private store({ name }: Utterance, clip: Clip, source: ByteSource, folder: string): string {
+  private store({ name }: Utterance, clip: SpeechClip, source: ByteSource, folder: string): string {
     const wanted = tidyStem(stemOf(name));
     let stem = wanted;
     for (let n = this.takenStems.size; this.takenStems.has(caseless(stem)); n++)
@@ -192,7 +192,11 @@ class SpeechWriter {
     return [stem, oneField(text), oneField(String(row[normalised] || text))].join('|');
   }
 
-  private nemoLine({ text, row }: Utterance, stem: string, { extension, duration }: Clip): string {
+  private nemoLine(
+    { text, row }: Utterance,
+    stem: string,
+    { extension, duration }: SpeechClip,
+  ): string {
     const line = new Map<string, Json>([
       ['audio_filepath', `${CLIPS_FOLDER}/${stem}.${extension}`],
       ['duration', Number(duration.toFixed(6))],
@@ -209,7 +213,11 @@ class SpeechWriter {
     return stringifyJson(line);
   }
 
-  async writeSplit(split: string, rows: AsyncIterable<Cell[]>, { folder, options }: Destination) {
+  async writeSplit(
+    split: string,
+    rows: AsyncIterable<Cell[]>,
+    { folder, options }: ExportDestination,
+  ) {
     const { samplingRate, mono, trimSilence } = options;
     const needsPlainWav = this.format === 'ljspeech';
     // Rows with the same segment share a clip, and `segmentKeys` has the key of each clip.
@@ -292,6 +300,6 @@ class SpeechWriter {
   }
 }
 
-export function speech(format: SpeechFormat, fields: Field[], job: Job): Format {
+export function speech(format: SpeechFormat, fields: Field[], job: Job): FormatWriter {
   return new SpeechWriter(format, fields, job);
 }

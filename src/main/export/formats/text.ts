@@ -12,7 +12,7 @@ import { nameFits, sniff } from '../../media/kinds.ts';
 import { makeFolder } from '../../system/make-folder.ts';
 import { OutputFile } from '../../system/output.ts';
 import { caseless, tidyPath } from '../names.ts';
-import type { Destination, Format } from '../writer.ts';
+import type { ExportDestination, FormatWriter } from '../writer.ts';
 import { checkLoose, rowToJson } from './loose-media.ts';
 
 /**
@@ -49,7 +49,7 @@ interface LineFormat {
 async function writeLines(
   split: string,
   rows: AsyncIterable<Cell[]>,
-  { folder, fields }: Destination,
+  { folder, fields }: ExportDestination,
   { file, media, header = '', line }: LineFormat,
 ) {
   const output = new OutputFile(join(folder, file));
@@ -76,8 +76,8 @@ function mediaBesideFile(split: string) {
   return { folder: `media/${split}`, prefix: `media/${split}/` };
 }
 
-export const jsonl: Format = {
-  check: checkLoose,
+export const jsonl: FormatWriter = {
+  checkFields: checkLoose,
   writeSplit: (split, rows, destination) =>
     writeLines(split, rows, destination, {
       file: `${split}.jsonl`,
@@ -92,8 +92,8 @@ function csvText(value: Json | undefined, feature: Feature): string {
   return typeof value === 'string' ? value : stringifyJson(value);
 }
 
-export const csv: Format = {
-  check: checkLoose,
+export const csv: FormatWriter = {
+  checkFields: checkLoose,
   writeSplit(split, rows, destination) {
     const { fields, options } = destination;
     // A lone empty cell is quoted, or its row would be a blank line.
@@ -122,8 +122,8 @@ function metadataName({ name, feature }: Field): string {
   return name === kind ? 'file_name' : `${name}_file_name`;
 }
 
-export const folder: Format = {
-  check(fields) {
+export const folder: FormatWriter = {
+  checkFields(fields) {
     checkLoose(fields);
     if (!fields.some(({ feature }) => mediaKind(feature)))
       throw new InputError('The folder format needs images or audio. Use jsonl or parquet.');
@@ -152,7 +152,7 @@ export const folder: Format = {
     fields.map((field) =>
       mediaKind(field.feature) ? field : { ...field, name: metadataName(field) },
     ),
-  names: (fields) =>
+  originalNames: (fields) =>
     new Map(
       fields
         .filter((field) => !mediaKind(field.feature))

@@ -8,7 +8,7 @@ import { writeShards, type ShardWriter } from '../../dataset/cut.ts';
 import { cellBytes, isBytes, type Cell } from '../../formats/cell.ts';
 import { OutputFile } from '../../system/output.ts';
 import type { Job } from '../../workers/job.ts';
-import { padded, shardBytesOf, type Format } from '../writer.ts';
+import { paddedShardNumber, shardBytesOf, type FormatWriter } from '../writer.ts';
 import { checkLoose, rowToJson } from './loose-media.ts';
 import { itemsOf, nameMembers, sampleFields } from './webdataset-members.ts';
 
@@ -50,7 +50,7 @@ export async function webdataset(
   fields: Field[],
   rows: (columns: Field[]) => AsyncIterable<Cell[]>,
   job: Job,
-): Promise<Format> {
+): Promise<FormatWriter> {
   checkLoose(fields);
   const names = await nameMembers(fields, rows, job);
   const caption = captionColumn(fields);
@@ -77,7 +77,7 @@ export async function webdataset(
   return {
     cardFields: () => sampleFields(fields, names, caption >= 0),
     async writeSplit(split, splitRows, destination) {
-      const nameOf = (shard: number) => `${split}-${padded(shard)}.tar`;
+      const nameOf = (shard: number) => `${split}-${paddedShardNumber(shard)}.tar`;
       let written = 0;
       const { length: count } = await writeShards(
         splitRows,

@@ -12,16 +12,20 @@ import { columnRuleValue, spellFlow } from '../../../shared/config/spell.ts';
 import { groupBySplit } from '../../../shared/split-names.ts';
 import { escapeGlob } from '../../indexing/glob.ts';
 import { keywordsFor } from '../../indexing/keywords.ts';
-import type { Rules } from './kept.ts';
+import type { AppliedConfig } from './kept.ts';
 import { movedPath, storedPath } from './paths.ts';
 import type { PlacedShard } from './place-shards.ts';
-import { mapPaths, portableStep, respell } from './portable.ts';
+import { mapPaths, portableRules, respell } from './portable.ts';
 
 /**
  * Returns the exported config's sources. One keeps its pattern if that still matches just its
  * shards. Otherwise each of its shards is named.
  */
-function sourcesOf({ plan }: Rules, placed: PlacedShard[], request: IndexExport): SourceEntry[] {
+function sourcesOf(
+  { plan }: AppliedConfig,
+  placed: PlacedShard[],
+  request: IndexExport,
+): SourceEntry[] {
   const bySource = new Map(
     groupBySplit(placed, ({ number }) => String(plan.shards[number].source)),
   );
@@ -52,7 +56,7 @@ function sourcesOf({ plan }: Rules, placed: PlacedShard[], request: IndexExport)
  */
 function rescope<Scoped extends { keywords?: string[] }>(
   rule: Scoped,
-  { plan }: Rules,
+  { plan }: AppliedConfig,
   placed: PlacedShard[],
   isFor: (shard: PlacedShard) => boolean = () => true,
 ): Scoped[] {
@@ -69,7 +73,7 @@ function rescope<Scoped extends { keywords?: string[] }>(
  * holds only rows that passed them, and they must not run on it a second time, since its captions
  * have moved and its sides may have swapped.
  */
-function columnRulesOf(rules: Rules, placed: PlacedShard[]): (ColumnRule | AnyOf)[] {
+function columnRulesOf(rules: AppliedConfig, placed: PlacedShard[]): (ColumnRule | AnyOf)[] {
   const scoped = (rule: ColumnRule) => rescope(rule, rules, placed, ({ rewrite }) => !rewrite);
   return rules.plan.config.columnRules
     .flatMap((entry): (ColumnRule | AnyOf)[] => {
@@ -77,7 +81,7 @@ function columnRulesOf(rules: Rules, placed: PlacedShard[]): (ColumnRule | AnyOf
       const left = entry.rules.flatMap(scoped);
       return left.length > 0 ? [{ kind: 'or', rules: left }] : [];
     })
-    .flatMap(portableStep);
+    .flatMap(portableRules);
 }
 
 /** Returns a YAML comment that lists the rules which the written shards have passed. */
@@ -95,7 +99,7 @@ function appliedRulesComment({ columnRules }: BaseConfig): string {
 
 /** Returns the config's text. `listPath` gives the stored path of each MD5 list. */
 export function exportedConfig(
-  rules: Rules,
+  rules: AppliedConfig,
   placed: PlacedShard[],
   listPath: (path: string) => string,
   request: IndexExport,

@@ -34,7 +34,7 @@ export interface KeptShard {
 }
 
 /** The config that chose the rows: its text, its plan, and what it did to each shard. */
-export interface Rules {
+export interface AppliedConfig {
   text: string;
   /** The plan's shards, and the reports, are in the order of the kept shards. */
   plan: BasePlan;
@@ -46,7 +46,7 @@ export interface Rules {
  * that are read in place, in which nothing may be written.
  */
 export type Kept = { shards: KeptShard[]; folders: string[] } & (
-  | { rules: Rules; index?: undefined }
+  | { rules: AppliedConfig; index?: undefined }
   | { rules?: undefined; index: Pick<IndexFile, 'path' | 'dataType'> }
 );
 

@@ -21,7 +21,7 @@ import type { ChangeSurvey } from '../../trainers/survey.ts';
 import type { Job } from '../../workers/job.ts';
 import { exportedConfig } from './base-config.ts';
 import { notFromExport, planConfig, type ExportedConfig } from './config-files.ts';
-import type { Kept, Rules } from './kept.ts';
+import type { Kept, AppliedConfig } from './kept.ts';
 import { listCopies } from './lists.ts';
 import { exportPaths, storedPath } from './paths.ts';
 import { placeAsTheyAre, placeWriting, type PlacedShard } from './place-shards.ts';
@@ -37,7 +37,7 @@ export interface ExportInput {
 }
 
 /** The base config to write, with the MD5 lists that it names. */
-export interface BaseLayout {
+export interface BaseConfigPlan {
   config: ExportedConfig;
   /** The file behind each path of a list in that config. */
   lists: ListFiles;
@@ -55,7 +55,7 @@ export interface Layout {
   /** False where only buckets are added to an index. */
   writesBase: boolean;
   /** Absent where an index chose the rows, since no rules say how. */
-  base?: BaseLayout;
+  base?: BaseConfigPlan;
   multireso?: { config: ExportedConfig; settings: MultiresoConfig; md5File?: ShardRef };
 }
 
@@ -92,7 +92,7 @@ async function placeRows({ request, kept }: ExportInput, survey: ChangeSurvey, j
   return { changes, shards };
 }
 
-function planBase(rules: Rules, shards: PlacedShard[], input: ExportInput): BaseLayout {
+function planBase(rules: AppliedConfig, shards: PlacedShard[], input: ExportInput): BaseConfigPlan {
   const { request } = input;
   const paths = exportPaths(request);
   // Even a plain export copies the lists that the window wrote.
@@ -168,7 +168,7 @@ export async function layOut(input: ExportInput, survey: ChangeSurvey, job: Job)
 }
 
 /** Returns the columns in which a rule met a null, in the shards that stay in place. */
-function columnsWithNulls({ plan, reports }: Rules, shards: PlacedShard[]): string[] {
+function columnsWithNulls({ plan, reports }: AppliedConfig, shards: PlacedShard[]): string[] {
   const staying = shards.filter(({ rewrite }) => !rewrite).map(({ number }) => reports[number]);
   const names = allChecks(plan.config).flatMap((check, i) => {
     const tookDefault = staying.some(({ checks }) => Number(checks[i]) > 0);

@@ -10,8 +10,8 @@ import type { ShardRows } from '../../formats/index/selection.ts';
 import { WRITTEN_SHARD } from '../../indexing/origin.ts';
 import { fingerprint, md5 } from '../../system/fingerprint.ts';
 import { isFolder } from '../../system/paths.ts';
-import type { Rewrite } from '../../trainers/hunyuandit/write-shard.ts';
-import { padded } from '../writer.ts';
+import type { ShardRewrite } from '../../trainers/hunyuandit/write-shard.ts';
+import { paddedShardNumber } from '../writer.ts';
 import type { Kept } from './kept.ts';
 import { exportPaths, storedPath } from './paths.ts';
 
@@ -26,7 +26,7 @@ export interface PlacedShard {
   length: number;
   selected: ShardRows;
   /** Present if the export writes it. */
-  rewrite?: Rewrite;
+  rewrite?: ShardRewrite;
 }
 
 /** What has been found out about the kept shards, in their order. */
@@ -72,7 +72,10 @@ function rewritten(
     ? [root, md5(asBuffer(changes))]
     : [shard.file, shard.identity, md5(asBuffer(rows))];
   const key = fingerprint([SHARD_VERSION, ...identity, choices, ...(content ? [content] : [])]);
-  const file = join(exportPaths(request).shards, `${padded(number)}-${key.slice(0, 16)}.arrow`);
+  const file = join(
+    exportPaths(request).shards,
+    `${paddedShardNumber(number)}-${key.slice(0, 16)}.arrow`,
+  );
   return {
     number,
     path: storedPath(file, request),
@@ -130,7 +133,8 @@ export function placeWriting(
     return shard;
   });
   const sorted = inIndexOrder(kept, placed);
-  // `idk` lists emptied shards too. They are dropped where one is unfit, or could win its duplicates back.
+  // `idk` lists emptied shards too. They are dropped where one is unfit, or could win its
+  // duplicates back.
   const isAsBefore = areFit && sorted.every(({ rewrite, number }, i) => !rewrite && number === i);
   return isAsBefore ? sorted : sorted.filter(({ selected }) => selected.rows.length > 0);
 }

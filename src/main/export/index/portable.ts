@@ -26,7 +26,7 @@ function alternatives(rule: ColumnRule): ColumnRule[] | undefined {
 }
 
 /** Returns the rules that say the same as `entry` in forms that the original has. */
-export function portableStep(entry: ColumnRule | AnyOf): (ColumnRule | AnyOf)[] {
+export function portableRules(entry: ColumnRule | AnyOf): (ColumnRule | AnyOf)[] {
   if (entry.kind === 'or')
     return [{ kind: 'or', rules: entry.rules.flatMap((rule) => alternatives(rule) ?? rule) }];
   if (entry.kind === 'text' && entry.action === 'not_in' && Array.isArray(entry.target)) {

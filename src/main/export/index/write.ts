@@ -23,16 +23,22 @@ import { withTarget } from '../../system/lock.ts';
 import { canonical, isFile, isFolder } from '../../system/paths.ts';
 import { removeFile } from '../../system/remove.ts';
 import type { ChangeSurvey } from '../../trainers/survey.ts';
-import { rewriteShard, type Rewrite } from '../../trainers/hunyuandit/write-shard.ts';
+import { rewriteShard, type ShardRewrite } from '../../trainers/hunyuandit/write-shard.ts';
 import { breathe, progressOf, type Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
 import { writeConfig } from './config-files.ts';
-import { layOut, writesShards, type BaseLayout, type ExportInput, type Layout } from './layout.ts';
+import {
+  layOut,
+  writesShards,
+  type BaseConfigPlan,
+  type ExportInput,
+  type Layout,
+} from './layout.ts';
 import { copyList } from './lists.ts';
 import { exportPaths, storedPath } from './paths.ts';
 import { writtenEarlier, type PlacedShard } from './place-shards.ts';
 
-interface IndexExportTools {
+interface IndexExportContext {
   survey: ChangeSurvey;
   runner: Runner;
   job: Job;
@@ -66,7 +72,7 @@ async function linkToTwin(shard: PlacedShard, twin: string | undefined): Promise
 
 /** Writes rows as they are shown, for an index that is not prepared for a trainer. */
 async function copyRows(
-  { source, root, target, rows }: Rewrite,
+  { source, root, target, rows }: ShardRewrite,
   onRow: () => void,
   job: Job,
 ): Promise<void> {
@@ -97,7 +103,7 @@ async function copyRows(
 async function writeMissingShards(
   { request }: ExportInput,
   { shards }: Layout,
-  { runner, job }: IndexExportTools,
+  { runner, job }: IndexExportContext,
 ) {
   const twinOf = writtenEarlier(exportPaths(request).shards);
   const missing = [];
@@ -135,9 +141,9 @@ function haveSameRows(a: ShardRows, b: ShardRows): boolean {
 /** Builds the index by running the exported config, so that the two cannot disagree. */
 async function indexByRules(
   { request, kept }: ExportInput,
-  { config, lists }: BaseLayout,
+  { config, lists }: BaseConfigPlan,
   shards: PlacedShard[],
-  { runner, job }: IndexExportTools,
+  { runner, job }: IndexExportContext,
 ): Promise<BaseIndex> {
   const parsed = checkedConfig('', config.text, parseBaseConfig(config.text));
   const sources = shards.map(({ number, path, file }) => {
@@ -170,7 +176,7 @@ async function indexAsPlaced({ kept }: ExportInput, shards: PlacedShard[]): Prom
   };
 }
 
-async function writeConfigAndLists({ config, lists, copies }: BaseLayout): Promise<void> {
+async function writeConfigAndLists({ config, lists, copies }: BaseConfigPlan): Promise<void> {
   // The config comes first, since it shows that the lists beside it are an export's.
   writeConfig(config);
   for (const list of lists.values()) {
@@ -181,21 +187,21 @@ async function writeConfigAndLists({ config, lists, copies }: BaseLayout): Promi
 
 async function writeAll(
   input: ExportInput,
-  layout: Layout,
-  tools: IndexExportTools,
+  exportPlan: Layout,
+  context: IndexExportContext,
 ): Promise<string[]> {
   const { request } = input;
-  const { base, multireso, shards, writesBase } = layout;
+  const { base, multireso, shards, writesBase } = exportPlan;
   const paths = exportPaths(request);
-  await writeMissingShards(input, layout, tools);
+  await writeMissingShards(input, exportPlan, context);
   const index = await (base
-    ? indexByRules(input, base, shards, tools)
+    ? indexByRules(input, base, shards, context)
     : indexAsPlaced(input, shards));
   const listed = shards.map((shard, i) => ({ ...shard, selected: index.rows[i] }));
   const bucketed =
     multireso &&
-    (await bucketRows(listed, multireso.settings, multireso.md5File, tools.runner, tools.job));
-  tools.job.signal.throwIfAborted();
+    (await bucketRows(listed, multireso.settings, multireso.md5File, context.runner, context.job));
+  context.job.signal.throwIfAborted();
 
   if (base) await writeConfigAndLists(base);
   const written = writesBase ? writeIndex(paths.base, index) : [];
@@ -212,16 +218,16 @@ async function writeAll(
     written.push(...writeIndex(paths.multireso, contents), multireso.config.path);
   }
   // An earlier multireso index that is not replaced still lists its shards.
-  if (writesBase && (multireso || !isFile(paths.multireso))) removeUnusedShards(input, layout);
+  if (writesBase && (multireso || !isFile(paths.multireso))) removeUnusedShards(input, exportPlan);
   return [...written, ...shards.flatMap(({ rewrite }) => rewrite?.target ?? [])];
 }
 
-export function exportIndexes(input: ExportInput, tools: IndexExportTools) {
+export function exportIndexes(input: ExportInput, context: IndexExportContext) {
   const paths = exportPaths(input.request);
   return withTarget(paths.base, () =>
     withTarget(paths.multireso, async () => {
-      const layout = await layOut(input, tools.survey, tools.job);
-      return { layout, files: await writeAll(input, layout, tools) };
+      const exportPlan = await layOut(input, context.survey, context.job);
+      return { layout: exportPlan, files: await writeAll(input, exportPlan, context) };
     }),
   );
 }

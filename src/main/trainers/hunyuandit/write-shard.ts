@@ -35,7 +35,7 @@ import type { Runner } from '../../workers/pool.ts';
 import { convert } from '../tasks.ts';
 
 /** Some rows of one shard, and the file that they are to be written to. */
-export interface Rewrite {
+export interface ShardRewrite {
   source: ShardRef;
   /** For a listing, the folder that its names start from. */
   root?: string;
@@ -101,7 +101,7 @@ function sideOrNull(side: number): number | null {
 
 /** Writes the rows as an Arrow file that HunyuanDiT reads. `onRow` is called after each. */
 export async function rewriteShard(
-  { source, root, target, rows, changes }: Rewrite,
+  { source, root, target, rows, changes }: ShardRewrite,
   preparation: Preparation,
   onRow: () => void,
   runner: Runner,

@@ -9,19 +9,19 @@ import { extensionOf } from '../../import/names.ts';
 import type { ImageHeader } from '../../media/image-header.ts';
 import { headerOf, orientationBeside } from '../../shards/cut-pictures.ts';
 import { convertedFormat, needsNoDecoding } from '../../trainers/pictures.ts';
-import type { Making } from '../../trainers/tasks.ts';
+import type { FileOperation } from '../../trainers/tasks.ts';
 import { digestOf, type RowPictures } from './read-pictures.ts';
 
 /** How one picture file of the export is made, and from what. */
-export interface Recipe {
-  making: Making;
+export interface PictureOutput {
+  operation: FileOperation;
   extension: string;
   /** The MD5 of the picture that it is made from. */
   digest: string;
 }
 
 /** The settings that decide how files are made. */
-export interface Choices {
+export interface OutputSettings {
   layout: FolderLayout;
   /** The colour that replaces transparency. Absent where transparency stays. */
   background?: string;
@@ -34,22 +34,22 @@ function extensionFor(format: string, name = ''): string {
 }
 
 /** Decides how a row's main picture is made: copied, or converted if `changes` ask for that. */
-export function pictureRecipe(
+export function pictureOutput(
   { name, md5 }: RowPictures,
   picture: ByteSource,
   header: ImageHeader,
   changes: number,
-  { background }: Choices,
-): Recipe {
+  { background }: OutputSettings,
+): PictureOutput {
   const digest = md5 ?? digestOf(picture);
   if (!(changes & CONVERTED))
-    return { making: { kind: 'copy' }, extension: extensionFor(header.format, name), digest };
+    return { operation: { kind: 'copy' }, extension: extensionFor(header.format, name), digest };
   const format = convertedFormat(picture, header, !background);
   // An opaque picture is the same over any background, so a new one must not change its fingerprint.
   const isOpaque = !(changes & bitsOf('transparent'));
   const behind = background && isOpaque ? '#ffffff' : background;
   return {
-    making: { kind: 'convert', background: behind, format },
+    operation: { kind: 'convert', background: behind, format },
     extension: extensionFor(format, name),
     digest,
   };
@@ -59,15 +59,15 @@ export function pictureRecipe(
  * Decides how a mask or a control picture is made. `crop` is what the trainer does to the row's
  * main picture, whose header is `main`.
  */
-export function partnerRecipe(
+export function partnerOutput(
   kind: 'mask' | 'control',
   partner: ByteSource | undefined,
   main: ImageHeader,
   crop: Crop,
-  { layout, background }: Choices,
-): Recipe {
+  { layout, background }: OutputSettings,
+): PictureOutput {
   const { whole, kept, loss } = crop;
-  if (!partner) return { making: { kind: 'white', size: whole }, extension: 'png', digest: '' };
+  if (!partner) return { operation: { kind: 'white', size: whole }, extension: 'png', digest: '' };
   const digest = digestOf(partner);
   const header = headerOf(partner);
   const orientation = orientationBeside(header, main);
@@ -76,16 +76,16 @@ export function partnerRecipe(
   const size = kind === 'mask' || isStretched ? whole : upright;
   const region =
     layout.alignsStretched && loss > 0 ? regionIn({ region: kept, of: whole }, upright) : undefined;
-  const isRead = (layout.partnerFormats ?? layout.reading.formats).some(
+  const isRead = (layout.partnerFormats ?? layout.support.formats).some(
     (each) => each === header.format,
   );
   const isInPlace =
     orientation === 1 && !region && size.width === header.width && size.height === header.height;
   if (kind === 'control' && isRead && isInPlace && needsNoDecoding(partner, header))
-    return { making: { kind: 'copy' }, extension: extensionFor(header.format), digest };
+    return { operation: { kind: 'copy' }, extension: extensionFor(header.format), digest };
   const behind = kind === 'control' ? background : undefined;
   return {
-    making: { kind, orientation, region, size, background: behind },
+    operation: { kind, orientation, region, size, background: behind },
     extension: 'png',
     digest,
   };
@@ -94,7 +94,7 @@ export function partnerRecipe(
 /**
  * Returns the text of a caption's file. No line break ends it, since ai-toolkit would keep that.
  */
-export function captionText(caption: string, { reading }: FolderLayout): string {
+export function captionText(caption: string, { support: reading }: FolderLayout): string {
   const text = caption.trim();
   return reading.takesOneLine ? text.replace(/\s*[\r\n]\s*/g, ' ') : text;
 }
