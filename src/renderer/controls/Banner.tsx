@@ -1,6 +1,6 @@
-/** A line above the views, and the buttons in it. */
 import type { ReactNode } from 'react';
 
+/** A line above the views that tells of something in the project, such as unsaved text. */
 export function Banner({
   label,
   isWarning,
@@ -20,6 +20,7 @@ export function Banner({
   );
 }
 
+/** A button in a `Banner`. */
 export function BannerAction({ onClick, children }: { onClick(): unknown; children: ReactNode }) {
   return (
     <button className="button small" onClick={() => void onClick()}>

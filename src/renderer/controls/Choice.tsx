@@ -1,4 +1,6 @@
-/** Controls that pick one of a few values, each given with its label. */
+/** Controls that pick one of a few values. */
+
+/** The values to choose among, as `[value, label]` pairs. */
 export type Options<Value> = readonly (readonly [Value, string])[];
 
 interface Props<Value> {
@@ -8,6 +10,7 @@ interface Props<Value> {
   onChange: NoInfer<(value: Value) => void>;
 }
 
+/** A row of buttons, of which the chosen one is pressed. */
 export function Segmented<Value extends string>({ label, value, options, onChange }: Props<Value>) {
   return (
     <div className="segmented" role="group" aria-label={label}>
@@ -25,7 +28,10 @@ export function Segmented<Value extends string>({ label, value, options, onChang
   );
 }
 
-/** A value that is not among the options is shown too, so that nothing is misreported. */
+/**
+ * A drop-down list. It also lists a value that is not among the options, since the browser would
+ * otherwise show the first option as chosen.
+ */
 export function Select<Value extends string>({
   label,
   value,
@@ -52,6 +58,7 @@ export function Select<Value extends string>({
   );
 }
 
+/** A `Select` with its label shown above it. */
 export function SelectField<Value extends string>(props: Props<Value>) {
   return (
     <label className="field grow">
@@ -61,6 +68,7 @@ export function SelectField<Value extends string>(props: Props<Value>) {
   );
 }
 
+/** Returns options whose labels are the values themselves. */
 export function plainOptions<Value extends string>(values: readonly Value[]): Options<Value> {
   return values.map((value) => [value, value]);
 }

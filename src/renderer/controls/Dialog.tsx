@@ -6,30 +6,40 @@ import { IconButton } from './IconButton.tsx';
 interface Props {
   title: string;
   size?: 'small' | 'wide' | 'full';
-  /** Beside the title. */
+  /** Controls that stand beside the title. */
   tools?: ReactNode;
-  /** Beside Cancel. A plain button among them submits. */
+  /** The buttons of the footer. One without `type="button"` submits the form. */
   actions?: ReactNode;
   children: ReactNode;
   onClose(): void;
+  /** A dialog that has this also gets a Cancel button. */
   onSubmit?(): void;
   onKeyDown?(event: KeyboardEvent): void;
 }
 
-/** Gives the focus back, or to the view if what had it is gone, so that the keys go on working. */
+/**
+ * Gives the focus back to the element that opened the dialog. If that is gone, the view gets it, so
+ * that its keys go on working.
+ */
 function returnFocus(opener: Element | null): void {
   if (document.activeElement !== document.body) return;
-  const isThere = opener?.isConnected && opener !== document.body;
-  const wanted = isThere ? opener : document.querySelector('.caption-box textarea, .gallery');
+  const isOpenerPresent = opener?.isConnected && opener !== document.body;
+  const wanted = isOpenerPresent
+    ? opener
+    : document.querySelector('.caption-box textarea, .gallery');
   if (wanted instanceof HTMLElement) wanted.focus({ preventScroll: true });
 }
 
-/** Unless a field has taken the focus. The first button, which would get it, may be Close or another tab. */
+/**
+ * Focuses the dialog itself. Radix would focus the first button, which may be Close or another tab.
+ * This is not called if a field has already taken the focus.
+ */
 function focusItself(event: Event): void {
   event.preventDefault();
   if (event.target instanceof HTMLElement) event.target.focus();
 }
 
+/** A modal dialog, whose body and footer are one form. */
 export function Dialog({
   title,
   size,

@@ -2,6 +2,7 @@ import { LoaderCircle } from 'lucide-react';
 import type { Progress } from '../../shared/api/jobs.ts';
 import { formatAmount } from '../../shared/wording.ts';
 
+/** A job's label with a progress bar, or with a spinner while the total is unknown. */
 export function JobProgress({ title, progress }: { title: string; progress?: Progress }) {
   const label = progress?.label ?? title;
   return (

@@ -1,30 +1,37 @@
-/** A message of the engine's, in the window's words and with the button that mends what it is about. */
+/**
+ * Shows a message from the engine, reworded for the window. Where the engine suggests a
+ * command-line flag, the window offers a button instead: the message's cure.
+ */
 import type { ReadingOptions } from '../../shared/api/project.ts';
 import { windowWording, type Cure } from '../../shared/window-wording.ts';
 import { call } from '../engine/call.ts';
 import { setReading } from '../sources/actions.ts';
 import { getState, openWorkspace, setState, useStore } from '../store/store.ts';
 
-async function readWith(path: string, change: ReadingOptions): Promise<void> {
+async function changeReadingOptions(path: string, change: ReadingOptions): Promise<void> {
   const { reading } = await call('source', { workspace: openWorkspace().id, path });
   await setReading(path, { ...reading, ...change });
 }
 
-/** `source` is the path of the one that the message is about, which need not be said where there is only one. */
-export function CureButton({ cure, source }: { cure: Cure; source?: string }) {
+/**
+ * The button that mends what a message is about. `source` is the path of the source in question. It
+ * defaults to the source whose panel is open, or else to the project's only source.
+ */
+function CureButton({ cure, source }: { cure: Cure; source?: string }) {
   const path = useStore(({ workspace, shownSource }) => {
-    const [only, other] = workspace?.project?.sources ?? [];
-    return source ?? shownSource ?? (other ? undefined : only?.path);
+    const sources = workspace?.project?.sources ?? [];
+    const onlyPath = sources.length === 1 ? sources[0].path : undefined;
+    return source ?? shownSource ?? onlyPath;
   });
-  const isThere = useStore(({ dialog, shownSource, workspace }) =>
+  const hasNothingToOpen = useStore(({ dialog, shownSource, workspace }) =>
     cure.kind === 'export'
       ? dialog === 'export' || !workspace
       : !cure.change && shownSource === path,
   );
-  if (isThere || (cure.kind === 'reading' && !path)) return null;
+  if (hasNothingToOpen || (cure.kind === 'reading' && !path)) return null;
   function run() {
     if (cure.kind === 'export') setState({ dialog: 'export' });
-    else if (cure.change && path) readWith(path, cure.change).catch(getState().fail);
+    else if (cure.change && path) changeReadingOptions(path, cure.change).catch(getState().fail);
     else setState({ shownSource: path });
   }
   return (

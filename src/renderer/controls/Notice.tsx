@@ -4,6 +4,7 @@ import { Message } from './Message.tsx';
 
 const ICONS = { error: CircleAlert, warning: TriangleAlert, note: Info };
 
+/** A boxed error, warning or note. A plain string is taken for a `Message` from the engine. */
 export function Notice({ tone, children }: { tone: keyof typeof ICONS; children: ReactNode }) {
   const Icon = ICONS[tone];
   return (

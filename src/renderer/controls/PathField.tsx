@@ -9,9 +9,12 @@ interface Props {
   onChange(path: string): void;
 }
 
+/** A text field for a path, with a button that opens the file picker. */
 export function PathField({ label, want, value, onChange }: Props) {
-  const browse = async () =>
-    (await pick({ title: label, want, start: value || undefined })).slice(0, 1).forEach(onChange);
+  async function browse() {
+    const paths = await pick({ title: label, want, start: value || undefined });
+    if (paths.length > 0) onChange(paths[0]);
+  }
   return (
     <div className="field grow">
       <span>{label}</span>

@@ -1,6 +1,7 @@
 import * as Radix from '@radix-ui/react-popover';
 import type { ReactElement, ReactNode } from 'react';
 
+/** A button that also closes the popover that it is in. */
 export const ClosePopover = Radix.Close;
 
 export function Popover({

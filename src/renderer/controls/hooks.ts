@@ -1,3 +1,4 @@
+/** Hooks that watch the browser: an element's size, whether it has been seen, and the theme. */
 import { useLayoutEffect, useState, useSyncExternalStore } from 'react';
 import { useStore } from '../store/store.ts';
 
@@ -33,9 +34,9 @@ export function useHasBeenSeen(element: HTMLElement | null): boolean {
   const [isSeen, setSeen] = useState(false);
   useLayoutEffect(() => {
     if (!element) return;
-    const observer = new IntersectionObserver(
-      (entries) => entries.some((entry) => entry.isIntersecting) && setSeen(true),
-    );
+    const observer = new IntersectionObserver((entries) => {
+      if (entries.some((entry) => entry.isIntersecting)) setSeen(true);
+    });
     observer.observe(element);
     return () => observer.disconnect();
   }, [element]);

@@ -6,7 +6,11 @@ import { Notice } from './Notice.tsx';
 import type { CallOptions } from '../engine/call.ts';
 import { requireSaved } from '../store/drafts.ts';
 
-/** A job that belongs to a dialog: `status` shows its progress or failure, and closing cancels it. */
+/**
+ * Runs a job that belongs to a dialog, and cancels it when the dialog closes. `start` saves any
+ * typed text first, and returns undefined if the job fails or is stopped. `status` is an element
+ * that shows the progress, the failure and the warnings.
+ */
 export function useRun<Result>(title: string) {
   const [running, setRunning] = useState<AbortController>();
   const [progress, setProgress] = useState<Progress>();
