@@ -1,4 +1,6 @@
+/** The scrolling grid of tiles. It draws only the lines on screen, and one more at each end. */
 import { useEffectEvent, useLayoutEffect, useRef, useState, type KeyboardEvent } from 'react';
+import { clamp } from '../../shared/crops.ts';
 import { mediaKind } from '../../shared/features.ts';
 import { useSize } from '../controls/hooks.ts';
 import { mediaOf } from '../media/addresses.ts';
@@ -14,6 +16,11 @@ import { RowMenu } from './RowMenu.tsx';
 import { Tile } from './Tile.tsx';
 import './gallery.css';
 
+/** Returns the whole numbers from `start` up to, but not including, `end`. */
+function range(start: number, end: number): number[] {
+  return Array.from({ length: Math.max(0, end - start) }, (_, i) => start + i);
+}
+
 export function Gallery({ settled }: { settled: Settled }) {
   const { id: workspace, fields } = useWorkspace();
   const { tileSize, captions } = useStore((state) => state.preferences);
@@ -23,10 +30,11 @@ export function Gallery({ settled }: { settled: Settled }) {
   const { width, height } = useSize(element);
   // The window's first line, and the line at the top of the screen, which may be a fraction.
   const [{ start, top }, setPlace] = useState({ start: 0, top: 0 });
+  // The position of the top left tile, which stays on screen when the tiles are laid out anew.
   const firstShown = useRef(0);
 
   const isAudio = fields.map(({ feature }) => mediaKind(feature)).find(Boolean) === 'audio';
-  const layout = layOut(width, settled.count, tileSize, isAudio, captions);
+  const layout = layOut(width, settled.count, { tileSize, isAudio, hasCaptions: captions });
   const { columns, lines } = layout;
   const linesInView = height / lines.height;
   const firstLine = Math.max(0, Math.min(lines.count - 1, Math.floor(top)) - 1);
@@ -34,10 +42,11 @@ export function Gallery({ settled }: { settled: Settled }) {
   const rowAt = usePages(settled, firstLine * columns, Math.max(firstLine, endLine) * columns);
 
   function scrollTo(line: number) {
-    const clamped = Math.max(0, Math.min(lines.count - linesInView + GAP / lines.height, line));
-    const next = windowStart(lines, start, clamped);
-    element?.scrollTo({ top: (clamped - next) * lines.height });
-    setPlace({ start: next, top: clamped });
+    const lastTop = lines.count - linesInView + GAP / lines.height;
+    const clamped = clamp(line, 0, lastTop);
+    const nextStart = windowStart(lines, start, clamped);
+    element?.scrollTo({ top: (clamped - nextStart) * lines.height });
+    setPlace({ start: nextStart, top: clamped });
   }
 
   function onScroll(scrollTop: number) {
@@ -59,24 +68,30 @@ export function Gallery({ settled }: { settled: Settled }) {
     if (jump && height > 0) reveal(jump.position);
   }, [jump, height]);
 
-  function onKeyDown(event: KeyboardEvent) {
+  /** Returns false if the key is not one that moves the cursor. */
+  function moveCursor({ key, shiftKey }: KeyboardEvent): boolean {
     const from = cursorPosition();
-    const row = from === undefined ? undefined : rowAt(from);
-    const to = positionAfter(event.key, from ?? 0, columns, Math.floor(linesInView));
-    if (to !== undefined && from !== undefined && Number.isFinite(to) && !event.shiftKey) {
-      stepBy(to - from, (position) => rowAt(position)?.id);
-    } else if (to !== undefined) {
-      const position = from === undefined && Number.isFinite(to) ? Math.ceil(top) * columns : to;
-      void moveTo(position, { shiftKey: event.shiftKey }, rowAt(position)?.id);
-    }
-    if (to !== undefined || handleRowKey(event, row && mediaOf(workspace, fields, row)[0]))
+    const to = positionAfter(key, from ?? 0, columns, Math.floor(linesInView));
+    if (to === undefined) return false;
+    const idAt = (position: number) => rowAt(position)?.id;
+    const goTo = (position: number) => void moveTo(position, { shiftKey }, idAt(position));
+    const isHomeOrEnd = !Number.isFinite(to);
+    if (isHomeOrEnd) goTo(to);
+    else if (from === undefined) goTo(Math.ceil(top) * columns);
+    else if (shiftKey) goTo(to);
+    else stepBy(to - from, idAt);
+    return true;
+  }
+
+  function onKeyDown(event: KeyboardEvent) {
+    const position = cursorPosition();
+    const row = position === undefined ? undefined : rowAt(position);
+    if (moveCursor(event) || handleRowKey(event, row && mediaOf(workspace, fields, row)[0]))
       event.preventDefault();
   }
 
-  const shownLines = Array.from(
-    { length: Math.max(0, endLine - firstLine) },
-    (_, i) => firstLine + i,
-  );
+  const positionsIn = (line: number) =>
+    range(line * columns, Math.min((line + 1) * columns, settled.count));
   const isCursorShown =
     current !== undefined && current >= firstLine * columns && current < endLine * columns;
   return (
@@ -95,28 +110,22 @@ export function Gallery({ settled }: { settled: Settled }) {
           onKeyDown={onKeyDown}
         >
           <div role="rowgroup" style={{ height: windowLength(lines) * lines.height + GAP }}>
-            {shownLines.map((line) => (
+            {range(firstLine, endLine).map((line) => (
               <div
                 key={line}
                 role="row"
                 aria-rowindex={line + 1}
                 style={{ top: (line - start) * lines.height + GAP }}
               >
-                {Array.from(
-                  { length: Math.min(columns, settled.count - line * columns) },
-                  (_, column) => {
-                    const position = line * columns + column;
-                    return (
-                      <Tile
-                        key={column}
-                        position={position}
-                        row={rowAt(position)}
-                        width={layout.tileWidth}
-                        mediaHeight={layout.mediaHeight}
-                      />
-                    );
-                  },
-                )}
+                {positionsIn(line).map((position, column) => (
+                  <Tile
+                    key={column}
+                    position={position}
+                    row={rowAt(position)}
+                    width={layout.tileWidth}
+                    mediaHeight={layout.mediaHeight}
+                  />
+                ))}
               </div>
             ))}
           </div>

@@ -6,6 +6,7 @@ import { NoRows } from '../scrolling/NoRows.tsx';
 import { setState, useStore, useWorkspace } from '../store/store.ts';
 import { Gallery } from './Gallery.tsx';
 
+/** The gallery's controls in the bar above the view. */
 export function GalleryTools() {
   const { tileSize, captions } = useStore((state) => state.preferences);
   const prefer = useStore((state) => state.prefer);

@@ -1,6 +1,6 @@
 /** The context menu of the selected rows. */
 import * as Menu from '@radix-ui/react-context-menu';
-import type { ReactElement } from 'react';
+import type { MouseEvent, ReactElement } from 'react';
 import { copyText } from '../controls/Code.tsx';
 import { editMany } from '../edits/actions.ts';
 import { call } from '../engine/call.ts';
@@ -72,10 +72,14 @@ function Items() {
   );
 }
 
+function suppressWithoutRow(event: MouseEvent): void {
+  if (!getState().current) event.preventDefault();
+}
+
 export function RowMenu({ children }: { children: ReactElement }) {
   return (
     <Menu.Root modal={false}>
-      <Menu.Trigger asChild onContextMenu={(event) => getState().current || event.preventDefault()}>
+      <Menu.Trigger asChild onContextMenu={suppressWithoutRow}>
         {children}
       </Menu.Trigger>
       <Menu.Portal>

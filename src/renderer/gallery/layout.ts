@@ -1,31 +1,48 @@
+/** The gallery's arithmetic: the size of its tiles, and where the keys move among them. */
 import type { Lines } from '../scrolling/window.ts';
 
+/** The space between tiles, in pixels. */
 export const GAP = 10;
 const CAPTION_HEIGHT = 22;
 
-export interface GalleryLayout {
+/** Tiles of sound are wider than asked for, and low. */
+const AUDIO_WIDENING = 1.35;
+const AUDIO_HEIGHT_PER_WIDTH = 0.34;
+const MIN_AUDIO_HEIGHT = 44;
+
+interface GalleryLayout {
   columns: number;
   tileWidth: number;
   mediaHeight: number;
   lines: Lines;
 }
 
-/** Tiles as near to `wanted` wide as fills the width. Sound gets wide, low ones. */
+interface TileStyle {
+  /** The width that the user asked for, in pixels. */
+  tileSize: number;
+  isAudio: boolean;
+  hasCaptions: boolean;
+}
+
+/** Lays out `count` tiles so that they fill `width`, each as near to the wanted size as can be. */
 export function layOut(
   width: number,
   count: number,
-  wanted: number,
-  isAudio: boolean,
-  hasCaptions: boolean,
+  { tileSize, isAudio, hasCaptions }: TileStyle,
 ): GalleryLayout {
-  const columns = Math.max(1, Math.round((width - GAP) / (wanted * (isAudio ? 1.35 : 1) + GAP)));
+  const wantedWidth = isAudio ? tileSize * AUDIO_WIDENING : tileSize;
+  const columns = Math.max(1, Math.round((width - GAP) / (wantedWidth + GAP)));
   const tileWidth = Math.max(1, (width - GAP) / columns - GAP);
-  const mediaHeight = Math.round(isAudio ? Math.max(44, tileWidth * 0.34) : tileWidth);
+  const audioHeight = Math.max(MIN_AUDIO_HEIGHT, tileWidth * AUDIO_HEIGHT_PER_WIDTH);
+  const mediaHeight = Math.round(isAudio ? audioHeight : tileWidth);
   const height = mediaHeight + (hasCaptions ? CAPTION_HEIGHT : 0) + GAP;
   return { columns, tileWidth, mediaHeight, lines: { count: Math.ceil(count / columns), height } };
 }
 
-/** Where a key moves the cursor, or undefined for another key. */
+/**
+ * Returns the position to which a key moves the cursor, or undefined if it is not such a key. The
+ * result may lie outside the view: Home and End give infinities.
+ */
 export function positionAfter(
   key: string,
   position: number,
@@ -33,7 +50,7 @@ export function positionAfter(
   linesInView: number,
 ): number | undefined {
   const page = columns * Math.max(1, linesInView);
-  const steps: Record<string, number> = {
+  const distances: Record<string, number> = {
     ArrowLeft: -1,
     ArrowRight: 1,
     ArrowUp: -columns,
@@ -43,5 +60,5 @@ export function positionAfter(
     Home: -Infinity,
     End: Infinity,
   };
-  return key in steps ? position + steps[key] : undefined;
+  return key in distances ? position + distances[key] : undefined;
 }

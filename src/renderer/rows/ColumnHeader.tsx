@@ -1,3 +1,4 @@
+/** The header of a column in the grid, which sorts by it and filters on it. */
 import { ArrowDown, ArrowUp, ListFilter } from 'lucide-react';
 import type { Filter } from '../../shared/api/view.ts';
 import {
@@ -12,48 +13,50 @@ import { IconButton } from '../controls/IconButton.tsx';
 import { Popover } from '../controls/Popover.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { useStore } from '../store/store.ts';
-import type { Leaf } from './columns.tsx';
+import type { Leaf } from './leaves.ts';
 
-function FilterForm({
-  field: { name: column, feature },
-  filter,
-}: {
-  field: Field;
+interface FilterProps {
+  column: string;
+  /** The column's present filter, if it has one. */
   filter?: Filter;
-}) {
+}
+
+function TextFilter({ column, filter }: FilterProps) {
   const setFilter = useStore((state) => state.setFilter);
-  if (isText(feature)) {
-    const text = filter?.kind === 'contains' ? filter.text : '';
-    return (
-      <TextField
-        label="Contains"
-        value={text}
-        onChange={(next) =>
-          setFilter(column, next ? { kind: 'contains', column, text: next } : undefined)
-        }
-      />
-    );
-  }
+  return (
+    <TextField
+      label="Contains"
+      value={filter?.kind === 'contains' ? filter.text : ''}
+      onChange={(text) => setFilter(column, text ? { kind: 'contains', column, text } : undefined)}
+    />
+  );
+}
+
+/** A class is stored as its number, so its filter is a range of that one number. */
+function ClassFilter({ column, filter, names }: FilterProps & { names: string[] }) {
+  const setFilter = useStore((state) => state.setFilter);
   const range = filter?.kind === 'range' ? filter : undefined;
-  if (feature.kind === 'label') {
-    const options: Options<string> = [
-      ['', 'Any'],
-      ...feature.names.map((name, i) => [String(i), name] as const),
-    ];
-    const choose = (value: string) =>
-      setFilter(
-        column,
-        value ? { kind: 'range', column, min: Number(value), max: Number(value) } : undefined,
-      );
-    return (
-      <SelectField
-        label="Class"
-        value={String(range?.min ?? '')}
-        options={options}
-        onChange={choose}
-      />
-    );
+  const options: Options<string> = [
+    ['', 'Any'],
+    ...names.map((name, i) => [String(i), name] as const),
+  ];
+  function choose(value: string) {
+    const number = Number(value);
+    setFilter(column, value ? { kind: 'range', column, min: number, max: number } : undefined);
   }
+  return (
+    <SelectField
+      label="Class"
+      value={String(range?.min ?? '')}
+      options={options}
+      onChange={choose}
+    />
+  );
+}
+
+function RangeFilter({ column, filter }: FilterProps) {
+  const setFilter = useStore((state) => state.setFilter);
+  const range = filter?.kind === 'range' ? filter : undefined;
   function setBound(bound: 'min' | 'max', text: string): boolean {
     const next = {
       min: range?.min,
@@ -61,10 +64,8 @@ function FilterForm({
       [bound]: text.trim() ? Number(text) : undefined,
     };
     if (!Number.isFinite(next[bound] ?? 0)) return false;
-    setFilter(
-      column,
-      (next.min ?? next.max) === undefined ? undefined : { kind: 'range', column, ...next },
-    );
+    const isUnbounded = next.min === undefined && next.max === undefined;
+    setFilter(column, isUnbounded ? undefined : { kind: 'range', column, ...next });
     return true;
   }
   return (
@@ -83,29 +84,38 @@ function FilterForm({
   );
 }
 
+function FilterForm({ field: { name, feature }, filter }: { field: Field; filter?: Filter }) {
+  if (isText(feature)) return <TextFilter column={name} filter={filter} />;
+  if (feature.kind === 'label')
+    return <ClassFilter column={name} filter={filter} names={feature.names} />;
+  return <RangeFilter column={name} filter={filter} />;
+}
+
 export function ColumnHeader({ leaf }: { leaf: Leaf }) {
   const { name, feature } = leaf;
   const sort = useStore(({ query }) => (query.sort?.column === name ? query.sort : undefined));
   const filter = useStore(({ query }) => query.filters.find(({ column }) => column === name));
   const narrow = useStore((state) => state.narrow);
-  const isPlain = leaf.members.length === 0 && isSortable(feature);
+  const canSort = leaf.members.length === 0 && isSortable(feature);
   const title = `${name}: ${describeFeature(feature)}`;
-  if (!isPlain)
+  if (!canSort)
     return (
       <span className="clip" title={title}>
         {name}
       </span>
     );
-  const cycle = () =>
-    narrow({
-      sort: sort?.descending ? undefined : { column: name, descending: sort !== undefined },
-    });
+  /** Goes from unsorted to ascending, to descending, and back to unsorted. */
+  function cycleSort() {
+    if (!sort) narrow({ sort: { column: name, descending: false } });
+    else if (!sort.descending) narrow({ sort: { column: name, descending: true } });
+    else narrow({ sort: undefined });
+  }
+  const SortArrow = sort?.descending ? ArrowDown : ArrowUp;
   return (
     <div className="column-header">
-      <button className="row grow" title={title} aria-label={`Sort by ${name}`} onClick={cycle}>
+      <button className="row grow" title={title} aria-label={`Sort by ${name}`} onClick={cycleSort}>
         <span className="clip">{name}</span>
-        {sort &&
-          (sort.descending ? <ArrowDown className="accent" /> : <ArrowUp className="accent" />)}
+        {sort && <SortArrow className="accent" />}
       </button>
       {(isText(feature) || isNumeric(feature)) && (
         <Popover

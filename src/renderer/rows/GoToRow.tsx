@@ -4,19 +4,25 @@ import { moveTo } from '../scrolling/selection.ts';
 import { getState, openWorkspace } from '../store/store.ts';
 import { isPlain } from '../store/view.ts';
 
-async function goTo(text: string): Promise<void> {
-  const { settled, tell } = getState();
+/** Returns the position in the view of the row with this number, or -1 if it is not shown. */
+async function positionOfRow(number: number): Promise<number> {
+  const { settled } = getState();
+  if (!settled) return -1;
   const { id: workspace, hasGaps } = openWorkspace();
+  const { query, count } = settled;
+  const showsEveryRowInOrder = isPlain(query) && query.split === undefined && !hasGaps;
+  if (showsEveryRowInOrder && number < count) return number;
+  return call('find', { workspace, query, id: number, isNumber: true });
+}
+
+async function goTo(text: string): Promise<void> {
   const digits = text.replace(/[,\s]/g, '');
-  const id = Number(digits);
-  let position = -1;
-  if (settled && /^\d{1,12}$/.test(digits)) {
-    const { query, count } = settled;
-    const isOwnPosition = isPlain(query) && query.split === undefined && !hasGaps && id < count;
-    position = isOwnPosition ? id : await call('find', { workspace, query, id, isNumber: true });
-  }
-  if (position < 0) tell(`Row ${text} is not among the rows shown. Rows are numbered from 0.`);
-  else await moveTo(position, {}, hasGaps ? undefined : id);
+  const number = Number(digits);
+  // A row's number is also its id, unless rows have come and gone.
+  const knownId = openWorkspace().hasGaps ? undefined : number;
+  const position = /^\d{1,12}$/.test(digits) ? await positionOfRow(number) : -1;
+  if (position >= 0) await moveTo(position, {}, knownId);
+  else getState().tell(`Row ${text} is not among the rows shown. Rows are numbered from 0.`);
 }
 
 export function GoToRow() {
@@ -28,9 +34,9 @@ export function GoToRow() {
         placeholder="Go to"
         aria-label="Go to row"
         inputMode="numeric"
-        onKeyDown={({ key, currentTarget }) =>
-          key === 'Enter' && void goTo(currentTarget.value).catch(getState().fail)
-        }
+        onKeyDown={({ key, currentTarget }) => {
+          if (key === 'Enter') goTo(currentTarget.value).catch(getState().fail);
+        }}
       />
     </label>
   );

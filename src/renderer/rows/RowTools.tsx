@@ -7,6 +7,7 @@ import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
 import { selectionAsText } from './copy.ts';
 import './rows.css';
 
+/** The grid's buttons in the bar above the view: copy the selection, and choose the columns. */
 export function RowTools() {
   const { fields } = useWorkspace();
   const hidden = useStore((state) => state.hiddenColumns);

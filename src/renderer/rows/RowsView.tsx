@@ -1,3 +1,4 @@
+/** The Rows tab: the rows of the view in a grid, drawn by AG Grid. */
 import {
   CellStyleModule,
   InfiniteRowModelModule,
@@ -5,6 +6,7 @@ import {
   RowStyleModule,
   ScrollApiModule,
   themeQuartz,
+  type CellClickedEvent,
   type CellKeyDownEvent,
   type GridApi,
 } from 'ag-grid-community';
@@ -21,9 +23,10 @@ import { selectAt } from '../scrolling/selection.ts';
 import { isWindowed } from '../scrolling/window.ts';
 import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
 import type { Settled } from '../store/view.ts';
-import { columnDefinitions, leavesOf } from './columns.tsx';
+import { columnDefinitions } from './columns.tsx';
 import { cellAsText } from './copy.ts';
-import { NO_ROWS, useRowWindow } from './use-row-window.ts';
+import { shownLeaves } from './leaves.ts';
+import { EMPTY_DATASOURCE, useRowWindow } from './use-row-window.ts';
 
 const MODULES = [
   InfiniteRowModelModule,
@@ -48,20 +51,21 @@ const THEME = themeQuartz.withParams({
   wrapperBorderRadius: 0,
 });
 const COLUMN_DEFAULTS = { sortable: false, suppressMovable: true };
+/** In pixels. */
+const ROW_HEIGHT = 32;
+const ROW_HEIGHT_WITH_MEDIA = 48;
 
-function Table({ settled }: { settled: Settled }) {
+function RowGrid({ settled }: { settled: Settled }) {
   const { id: workspace, fields, ownRows } = useWorkspace();
   const hidden = useStore((state) => state.hiddenColumns);
   const [api, setApi] = useState<GridApi>();
   const lines = {
     count: settled.count,
-    height: fields.some(({ feature }) => mediaKind(feature)) ? 48 : 32,
+    height: fields.some(({ feature }) => mediaKind(feature)) ? ROW_HEIGHT_WITH_MEDIA : ROW_HEIGHT,
   };
-  const { rows, top, scrollTo, onScroll } = useRowWindow(api, settled, lines);
-  const leaves = useMemo(
-    () => leavesOf(fields).filter(({ column }) => !hidden.includes(fields[column].name)),
-    [fields, hidden],
-  );
+  const { rowWindow, top, scrollTo, onScroll } = useRowWindow(api, settled, lines);
+  const leaves = useMemo(() => shownLeaves(fields, hidden), [fields, hidden]);
+  // Some row is dropped or repeated, so the row numbers need room for a badge.
   const hasBadges = useStore(
     ({ funnel }) => !!funnel && (funnel.kept < ownRows || funnel.indices > funnel.kept),
   );
@@ -70,17 +74,25 @@ function Table({ settled }: { settled: Settled }) {
     [leaves, ownRows, hasBadges],
   );
 
-  function onKey({ event, node, column, rowIndex }: CellKeyDownEvent) {
-    const data = rows.rowOf(node);
-    if (!(event instanceof KeyboardEvent) || !data) return;
+  function onCellKeyDown({ event, node, column, rowIndex }: CellKeyDownEvent) {
+    const row = rowWindow.rowOf(node);
+    if (!(event instanceof KeyboardEvent) || !row) return;
     const leaf = leaves[Number(column.getColId())];
-    if (event.key === 'c' && (event.ctrlKey || event.metaKey) && leaf)
-      cellAsText(data.id, leaf).then(copyText, getState().fail);
-    else if (handleRowKey(event, mediaOf(workspace, fields, data)[0])) event.preventDefault();
-    else if (/^(Arrow(Up|Down)|Page)/.test(event.key))
-      void selectAt(rows.positionOf(api?.getFocusedCell()?.rowIndex ?? rowIndex), {
-        shiftKey: event.shiftKey,
-      });
+    const isCopy = event.key === 'c' && (event.ctrlKey || event.metaKey);
+    if (isCopy && leaf) {
+      cellAsText(row.id, leaf).then(copyText, getState().fail);
+    } else if (handleRowKey(event, mediaOf(workspace, fields, row)[0])) {
+      event.preventDefault();
+    } else if (/^(Arrow(Up|Down)|Page)/.test(event.key)) {
+      // The grid has moved its focus already, and the selection follows.
+      const position = rowWindow.positionOf(api?.getFocusedCell()?.rowIndex ?? rowIndex);
+      void selectAt(position, { shiftKey: event.shiftKey });
+    }
+  }
+
+  function onCellClicked({ event, node, rowIndex }: CellClickedEvent) {
+    const modifiers = event instanceof MouseEvent ? event : {};
+    void selectAt(rowWindow.positionOf(rowIndex), modifiers, rowWindow.rowOf(node)?.id);
   }
 
   return (
@@ -90,8 +102,8 @@ function Table({ settled }: { settled: Settled }) {
         modules={MODULES}
         theme={THEME}
         rowModelType="infinite"
-        datasource={NO_ROWS}
-        context={rows}
+        datasource={EMPTY_DATASOURCE}
+        context={rowWindow}
         maxBlocksInCache={4}
         rowHeight={lines.height}
         rowBuffer={2}
@@ -100,15 +112,9 @@ function Table({ settled }: { settled: Settled }) {
         defaultColDef={COLUMN_DEFAULTS}
         onGridReady={(event) => setApi(event.api)}
         onBodyScroll={(event) => event.direction === 'vertical' && onScroll(event.top)}
-        onCellClicked={({ event, node, rowIndex }) =>
-          void selectAt(
-            rows.positionOf(rowIndex),
-            event instanceof MouseEvent ? event : {},
-            rows.rowOf(node)?.id,
-          )
-        }
+        onCellClicked={onCellClicked}
         onRowDoubleClicked={() => setState({ dialog: 'detail' })}
-        onCellKeyDown={(event) => 'column' in event && onKey(event)}
+        onCellKeyDown={(event) => 'column' in event && onCellKeyDown(event)}
       />
       {isWindowed(lines) && (
         <PositionBar line={Math.round(top)} count={lines.count} onChange={scrollTo} />
@@ -122,5 +128,5 @@ export default function RowsView() {
   const hasFilters = useStore((state) => state.query.filters.length > 0);
   if (!settled) return <Loading />;
   // With a filter the header stays, since the filter is being typed in it.
-  return settled.count === 0 && !hasFilters ? <NoRows /> : <Table settled={settled} />;
+  return settled.count === 0 && !hasFilters ? <NoRows /> : <RowGrid settled={settled} />;
 }

@@ -1,133 +1,118 @@
+/** Defines the grid's columns for AG Grid: their widths, and how their cells are drawn. */
 import type { ColDef, IRowNode } from 'ag-grid-community';
 import type { CustomCellRendererProps } from 'ag-grid-react';
-import { numberOfRow, type Row, type Shown } from '../../shared/api/view.ts';
-import {
-  isNumeric,
-  isText,
-  mediaKind,
-  stored,
-  type Feature,
-  type Field,
-} from '../../shared/features.ts';
+import { numberOfRow, type Row } from '../../shared/api/view.ts';
+import { isNumeric, isText, mediaKind } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { cellText } from '../detail/summary.ts';
 import { Media } from '../media/Media.tsx';
 import { mediaOf } from '../media/addresses.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
 import { ColumnHeader } from './ColumnHeader.tsx';
+import { cellOf, type Leaf } from './leaves.ts';
 import type { RowWindow } from './use-row-window.ts';
 
-/** One column of the table: a column of the data, or a member of a struct within one. */
-export interface Leaf extends Field {
-  column: number;
-  members: number[];
-}
-
-const MEDIA_IN_CELL = 4;
-
-export function leavesOf(fields: Field[]): Leaf[] {
-  function expand(leaf: Leaf): Leaf[] {
-    const type = stored(leaf.feature);
-    if (type.kind !== 'struct' || type.fields.length === 0) return [leaf];
-    return type.fields.flatMap(({ name, feature }, i) =>
-      expand({ ...leaf, name: `${leaf.name}.${name}`, feature, members: [...leaf.members, i] }),
-    );
-  }
-  return fields.flatMap((field, column) => expand({ ...field, column, members: [] }));
-}
-
-export function cellOf({ cells }: Row, { column, members }: Leaf): Shown {
-  return members.reduce(
-    (cell, member) => (Array.isArray(cell) ? cell[member] : null),
-    cells[column] ?? null,
-  );
-}
+const MAX_MEDIA_IN_CELL = 4;
 
 type RowCellProps = CustomCellRendererProps<unknown, Row>;
 
-function IdCell({ value: data }: RowCellProps) {
+function RowNumberCell({ value: row }: RowCellProps) {
   const isSelected = useStore(
-    ({ selection }) => selection === 'all' || selection.has(data?.id ?? -1),
+    ({ selection }) => selection === 'all' || selection.has(row?.id ?? -1),
   );
-  if (!data) return null;
+  if (!row) return null;
+  const { copies = 1 } = row;
   return (
     <span className="row-id" data-selected={isSelected}>
-      {data.copies === 0 && <span className="badge">dropped</span>}
-      {(data.copies ?? 0) > 1 && <span className="badge">×{formatCount(data.copies ?? 0)}</span>}
-      <span className="grow figure">{formatCount(numberOfRow(data))}</span>
+      {copies === 0 && <span className="badge">dropped</span>}
+      {copies > 1 && <span className="badge">×{formatCount(copies)}</span>}
+      <span className="grow figure">{formatCount(numberOfRow(row))}</span>
     </span>
   );
 }
 
-function MediaCell({ value: data, leaf }: RowCellProps & { leaf: Leaf }) {
+function MediaCell({ value: row, leaf }: RowCellProps & { leaf: Leaf }) {
   const { id, fields } = useWorkspace();
-  if (!data) return null;
-  const all = mediaOf(id, fields, data).filter(({ column }) => column === leaf.column);
-  return all.slice(0, MEDIA_IN_CELL).map((media) => (
+  if (!row) return null;
+  const all = mediaOf(id, fields, row).filter(({ column }) => column === leaf.column);
+  return all.slice(0, MAX_MEDIA_IN_CELL).map((media) => (
     <div key={`${media.id}:${media.item}`} className={`cell-media ${media.kind}`}>
-      <Media media={media} alt={`Row ${numberOfRow(data)}`} />
+      <Media media={media} alt={`Row ${numberOfRow(row)}`} />
     </div>
   ));
 }
 
-/** In pixels, on average. */
-const LETTER_WIDTH = 7.5;
+// All widths are in pixels.
+const AVERAGE_LETTER_WIDTH = 7.5;
+const DIGIT_WIDTH = 8;
 const CELL_PADDING = 24;
-/** For "dropped", or a repeat. */
+/** The room that a header needs beside its name, for its padding and icons. */
+const HEADER_EXTRA_WIDTH = 62;
+/** The room for a badge that says "dropped", or how often a row is repeated. */
 const BADGE_WIDTH = 62;
+const USUAL_WIDTHS = { image: 76, otherMedia: 200, number: 104, text: 260, other: 150 };
 
-function widthOf(name: string, feature: Feature): number {
-  const forName = 62 + name.length * LETTER_WIDTH;
+function contentWidth({ name, feature }: Leaf): number {
   if (feature.kind === 'label') {
-    const longest = feature.names.reduce((most, { length }) => Math.max(most, length), 0);
-    return Math.max(forName, Math.min(260, CELL_PADDING + longest * LETTER_WIDTH));
+    const longest = feature.names.reduce((max, { length }) => Math.max(max, length), 0);
+    return Math.min(USUAL_WIDTHS.text, CELL_PADDING + longest * AVERAGE_LETTER_WIDTH);
   }
-  if (mediaKind(feature)) return Math.max(forName, feature.kind === 'image' ? 76 : 200);
-  return Math.max(
-    forName,
-    isNumeric(feature) ? 104 : isText(feature) && name !== 'md5' ? 260 : 150,
-  );
+  if (feature.kind === 'image') return USUAL_WIDTHS.image;
+  if (mediaKind(feature)) return USUAL_WIDTHS.otherMedia;
+  if (isNumeric(feature)) return USUAL_WIDTHS.number;
+  return isText(feature) && name !== 'md5' ? USUAL_WIDTHS.text : USUAL_WIDTHS.other;
 }
 
 function rowOf({ context, node }: { context: RowWindow; node: IRowNode | null }): Row | undefined {
   return context.rowOf(node);
 }
 
-export function columnDefinitions(leaves: Leaf[], rows: number, hasBadges: boolean): ColDef[] {
-  const data = leaves.map((leaf, i): ColDef => {
-    const { name, feature } = leaf;
-    const isMedia = mediaKind(feature) && leaf.members.length === 0;
-    const isFigure = feature.kind === 'value' && isNumeric(feature);
-    return {
-      colId: String(i),
-      headerName: name,
-      headerComponent: ColumnHeader,
-      headerComponentParams: { leaf },
-      initialWidth: widthOf(name, feature),
-      valueGetter(cell) {
+/** Defines the column of a leaf. Its id in the grid is the leaf's place among those shown. */
+function leafColumn(leaf: Leaf, place: number): ColDef {
+  const { name, feature } = leaf;
+  const headerWidth = HEADER_EXTRA_WIDTH + name.length * AVERAGE_LETTER_WIDTH;
+  const common: ColDef = {
+    colId: String(place),
+    headerName: name,
+    headerComponent: ColumnHeader,
+    headerComponentParams: { leaf },
+    initialWidth: Math.max(headerWidth, contentWidth(leaf)),
+    cellClassRules: {
+      'null-cell'(cell) {
         const row = rowOf(cell);
-        return isMedia ? row : row && cellText(cellOf(row, leaf), feature);
+        return !!row && cellOf(row, leaf) === null;
       },
-      cellClass: isMedia ? 'media-cell' : isFigure ? 'figure' : undefined,
-      cellClassRules: {
-        'null-cell'(cell) {
-          const row = rowOf(cell);
-          return !!row && cellOf(row, leaf) === null;
-        },
-      },
-      ...(isMedia && { cellRenderer: MediaCell, cellRendererParams: { leaf } }),
-    };
-  });
-  return [
-    {
-      colId: 'id',
-      headerName: 'Row',
-      pinned: 'left',
-      width:
-        CELL_PADDING + Math.max(4, formatCount(rows).length) * 8 + (hasBadges ? BADGE_WIDTH : 0),
-      valueGetter: rowOf,
-      cellRenderer: IdCell,
     },
-    ...data,
-  ];
+  };
+  if (mediaKind(feature) && leaf.members.length === 0) {
+    return {
+      ...common,
+      valueGetter: rowOf,
+      cellClass: 'media-cell',
+      cellRenderer: MediaCell,
+      cellRendererParams: { leaf },
+    };
+  }
+  return {
+    ...common,
+    valueGetter(cell) {
+      const row = rowOf(cell);
+      return row && cellText(cellOf(row, leaf), feature);
+    },
+    cellClass: feature.kind === 'value' && isNumeric(feature) ? 'figure' : undefined,
+  };
+}
+
+/** Returns a pinned column of row numbers, followed by a column for each leaf. */
+export function columnDefinitions(leaves: Leaf[], rowCount: number, hasBadges: boolean): ColDef[] {
+  const digits = Math.max(4, formatCount(rowCount).length);
+  const rowNumbers: ColDef = {
+    colId: 'id',
+    headerName: 'Row',
+    pinned: 'left',
+    width: CELL_PADDING + digits * DIGIT_WIDTH + (hasBadges ? BADGE_WIDTH : 0),
+    valueGetter: rowOf,
+    cellRenderer: RowNumberCell,
+  };
+  return [rowNumbers, ...leaves.map(leafColumn)];
 }

@@ -1,18 +1,17 @@
+/** Turns a cell, or the selected rows, into text for the clipboard. */
 import { InputError } from '../../shared/errors.ts';
 import { guardFormula, quoteCell } from '../../shared/spreadsheet.ts';
 import { cellText } from '../detail/summary.ts';
 import { call } from '../engine/call.ts';
 import { getState, openWorkspace } from '../store/store.ts';
-import { cellOf, leavesOf, type Leaf } from './columns.tsx';
+import { cellOf, shownLeaves, type Leaf } from './leaves.ts';
 
 const MAX_ROWS = 1000;
 
-/** The table shows long values cut short, so the whole one is fetched. */
+/** Returns a cell's whole text. It fetches the row, since the grid has long values cut short. */
 export async function cellAsText(id: number, leaf: Leaf): Promise<string> {
-  return cellText(
-    cellOf(await call('row', { workspace: openWorkspace().id, id }), leaf),
-    leaf.feature,
-  );
+  const row = await call('row', { workspace: openWorkspace().id, id });
+  return cellText(cellOf(row, leaf), leaf.feature);
 }
 
 /** The selected rows as a spreadsheet takes them: tabs between cells, and no cell a formula. */
@@ -25,9 +24,7 @@ export async function selectionAsText(): Promise<string> {
       : await call('ids', { workspace, ...choice, offset: 0, limit: MAX_ROWS + 1 });
   if (ids.length > MAX_ROWS)
     throw new InputError('Up to 1,000 rows can be copied. Export them to get more.');
-  const leaves = leavesOf(fields).filter(
-    ({ column }) => !getState().hiddenColumns.includes(fields[column].name),
-  );
+  const leaves = shownLeaves(fields, getState().hiddenColumns);
   const lines = [leaves.map(({ name }) => guardFormula(name))];
   for (const id of ids) {
     const row = await call('row', { workspace, id });

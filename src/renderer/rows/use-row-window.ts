@@ -1,7 +1,9 @@
 /**
- * Feeds the grid a window of the view's rows, since its own scrolling skips rows past a million.
- * The grid only counts rows, and its cells look theirs up by position. Its own cache is filled a
- * turn after the rows are made, which would draw every jump twice.
+ * Feeds AG Grid a window of the view's rows, since its own scrolling skips rows past a million.
+ *
+ * The grid is told only how many rows the window has, and each cell looks its row up by position.
+ * The grid's own cache is not used: it is filled a turn after the rows are made, which would draw
+ * every jump twice.
  */
 import type { GridApi, IDatasource } from 'ag-grid-community';
 import { useEffectEvent, useLayoutEffect, useState } from 'react';
@@ -10,14 +12,17 @@ import { windowLength, windowStart, type Lines } from '../scrolling/window.ts';
 import { useStore } from '../store/store.ts';
 import type { Settled } from '../store/view.ts';
 
-/** Fetched on each side of the screen, so that the wheel finds them there. */
+/** This many rows are fetched above and below the screen, ready for the mouse wheel. */
 const ROWS_AHEAD = 20;
 
-export const NO_ROWS: IDatasource = { getRows: () => undefined };
+/** The grid requires a datasource, but gets no rows from it. */
+export const EMPTY_DATASOURCE: IDatasource = { getRows: () => undefined };
 
-/** The grid's context. */
+/** The part of the view that the grid holds. Cells reach it as the grid's `context`. */
 export class RowWindow {
+  /** The position in the view of the grid's first row. */
   start = 0;
+  /** The row count that the grid was last given, or -1 before the first. */
   length = -1;
   rowAt: RowAt = () => undefined;
 
@@ -30,49 +35,58 @@ export class RowWindow {
   }
 }
 
+/**
+ * Keeps the grid filled as it scrolls. `top` is the position of the row at the top of the screen,
+ * which may be a fraction.
+ */
 export function useRowWindow(api: GridApi | undefined, settled: Settled, lines: Lines) {
   const jump = useStore((state) => state.jump);
-  const [rows] = useState(() => new RowWindow());
-  // While `isDue`, the grid stays where it is until the rows at `top` have come, and is never blank.
-  const [{ top, isDue, query }, setPlace] = useState({
+  const [rowWindow] = useState(() => new RowWindow());
+  // While `isJumping`, the grid stays where it is until the rows at `top` have arrived, so that it is
+  // never blank.
+  const [{ top, isJumping, query }, setPlace] = useState({
     top: 0,
-    isDue: false,
+    isJumping: false,
     query: settled.query,
   });
   // New verdicts refresh the rows in place; a new query starts again at the top.
   if (query !== settled.query || (top > 0 && top >= lines.count))
-    setPlace({ top: 0, isDue: true, query: settled.query });
-  const scrollTo = (line: number) => setPlace({ top: line, isDue: true, query });
+    setPlace({ top: 0, isJumping: true, query: settled.query });
+  const scrollTo = (line: number) => setPlace({ top: line, isJumping: true, query });
 
   const linesInView = Math.ceil(window.innerHeight / lines.height);
-  const clamp = (line: number) => Math.max(0, Math.min(lines.count - 1, Math.floor(line)));
-  const first = clamp(Math.min(top, lines.count - linesInView) - ROWS_AHEAD);
-  const rowAt = usePages(settled, first, clamp(top + linesInView + ROWS_AHEAD));
+  const clampLine = (line: number) => Math.max(0, Math.min(lines.count - 1, Math.floor(line)));
+  const first = clampLine(Math.min(top, lines.count - linesInView) - ROWS_AHEAD);
+  const rowAt = usePages(settled, first, clampLine(top + linesInView + ROWS_AHEAD));
 
   const draw = useEffectEvent((grid: GridApi) => {
-    if (isDue && lines.count > 0 && !rowAt(clamp(top))) return;
-    rows.rowAt = rowAt;
-    if (rows.length !== windowLength(lines))
-      grid.setRowCount((rows.length = windowLength(lines)), true);
-    if (isDue) {
+    if (isJumping && lines.count > 0 && !rowAt(clampLine(top))) return;
+    rowWindow.rowAt = rowAt;
+    if (rowWindow.length !== windowLength(lines)) {
+      rowWindow.length = windowLength(lines);
+      grid.setRowCount(rowWindow.length, true);
+    }
+    if (isJumping) {
       // Moving the window under the rows that are there costs less than making new ones.
-      const inPlace = Math.floor(top) - Math.round(grid.getVerticalPixelRange().top / lines.height);
-      rows.start = windowStart(lines, inPlace < 0 ? rows.start : inPlace, top);
-      if (lines.count > 0) grid.ensureIndexVisible(clamp(top) - rows.start, 'top');
+      const linesScrolled = Math.round(grid.getVerticalPixelRange().top / lines.height);
+      const startWithoutScrolling = Math.floor(top) - linesScrolled;
+      const preferredStart = startWithoutScrolling < 0 ? rowWindow.start : startWithoutScrolling;
+      rowWindow.start = windowStart(lines, preferredStart, top);
+      if (lines.count > 0) grid.ensureIndexVisible(clampLine(top) - rowWindow.start, 'top');
       // This makes the rows at the new place now; the grid would wait for the scroll event.
-      if (rows.start !== inPlace) grid.setRowCount(rows.length, true);
-      setPlace({ top, isDue: false, query });
+      if (rowWindow.start !== startWithoutScrolling) grid.setRowCount(rowWindow.length, true);
+      setPlace({ top, isJumping: false, query });
     }
     grid.refreshCells();
   });
-  const due = isDue && top;
+  const jumpTarget = isJumping && top;
   useLayoutEffect(() => {
     if (api && !api.isDestroyed()) draw(api);
-  }, [api, rowAt, due, lines.count]);
+  }, [api, rowAt, jumpTarget, lines.count]);
 
   const reveal = useEffectEvent((position: number) => {
     const { top: from = 0, bottom: to = 0 } = api?.getVerticalPixelRange() ?? {};
-    const offset = (position - rows.start) * lines.height;
+    const offset = (position - rowWindow.start) * lines.height;
     if (offset < from || offset + lines.height > to) scrollTo(position);
   });
   useLayoutEffect(() => {
@@ -80,13 +94,15 @@ export function useRowWindow(api: GridApi | undefined, settled: Settled, lines: 
   }, [api, jump]);
 
   return {
-    rows,
+    rowWindow,
     top,
     scrollTo,
     onScroll(pixels: number) {
-      const line = rows.start + pixels / lines.height;
-      const leaves = windowStart(lines, rows.start, line) !== rows.start;
-      setPlace((place) => (place.isDue ? place : { ...place, top: line, isDue: leaves }));
+      const line = rowWindow.start + pixels / lines.height;
+      const mustMoveWindow = windowStart(lines, rowWindow.start, line) !== rowWindow.start;
+      setPlace((place) =>
+        place.isJumping ? place : { ...place, top: line, isJumping: mustMoveWindow },
+      );
     },
   };
 }

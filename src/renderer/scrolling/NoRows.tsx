@@ -3,6 +3,7 @@ import { Placeholder } from '../controls/Placeholder.tsx';
 import { useStore } from '../store/store.ts';
 import { UNNARROWED } from '../store/view.ts';
 
+/** What an empty view shows: either the filters match nothing, or there are no rows at all. */
 export function NoRows() {
   const narrow = useStore((state) => state.narrow);
   const hasRows = useStore((state) => state.workspace?.splits.some(({ rows }) => rows > 0));

@@ -1,6 +1,6 @@
 import './scrolling.css';
 
-/** Stands in for the scroll bar of a list that is too long for one. */
+/** Stands in for the scroll bar of a list that is too long for the browser's. See window.ts. */
 export function PositionBar({
   line,
   count,

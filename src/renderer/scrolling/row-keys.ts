@@ -1,3 +1,4 @@
+/** The keys that the gallery, the grid and the other views of rows have in common. */
 import { mediaUrl, type RowMedia } from '../media/addresses.ts';
 import { togglePlay } from '../media/audio.ts';
 import { findSimilar } from '../models/similarity.ts';
@@ -5,19 +6,20 @@ import { excludeSelected, restoreSelected } from '../rules/culling.ts';
 import { setState } from '../store/store.ts';
 import { afterSelecting, cursorPosition } from './selection.ts';
 
-type Key = Pick<KeyboardEvent, 'key' | 'code' | 'ctrlKey' | 'metaKey'>;
+type KeyPress = Pick<KeyboardEvent, 'key' | 'code' | 'ctrlKey' | 'metaKey'>;
 
 /**
- * The Latin letter of a key, or on a keyboard without those, the one that has its place. An accented
- * letter is only itself: ⌥X types the Polish ź.
+ * Returns a key's Latin letter, in lower case. On a keyboard of another script, such as Cyrillic,
+ * that is the letter which a US keyboard has in the same place. An accented letter stays as it is,
+ * so that ⌥X, which types the Polish ź, is not taken for X.
  */
-export function letterOf({ key, code }: Key): string | undefined {
+export function letterOf({ key, code }: KeyPress): string | undefined {
   const letter = /^\p{sc=Latin}$/u.test(key) ? key : /^Key(.)$/.exec(code)?.[1];
   return letter?.toLowerCase();
 }
 
-/** What a key does to the row under the cursor, in every view of rows. */
-export function cullingKey(event: Key): 'exclude' | 'restore' | undefined {
+/** Returns whether a key excludes or restores the row under the cursor, if it does either. */
+export function cullingKey(event: KeyPress): 'exclude' | 'restore' | undefined {
   if (event.key === 'Delete' || event.key === 'Backspace') return 'exclude';
   if (event.ctrlKey || event.metaKey) return undefined;
   const letter = letterOf(event);
@@ -25,18 +27,27 @@ export function cullingKey(event: Key): 'exclude' | 'restore' | undefined {
   return letter === 'r' ? 'restore' : undefined;
 }
 
-/** The keys that act on the selection in any list of rows. True if the key was one of them. */
-export function handleRowKey(event: Key, media?: RowMedia): boolean {
-  const { key, ctrlKey, metaKey } = event;
-  if (key === 'a' && (ctrlKey || metaKey)) afterSelecting(() => setState({ selection: 'all' }));
-  else if (key === 'Escape')
+/** Acts on the selection for a key. Returns false if the key means nothing in a list of rows. */
+export function handleRowKey(event: KeyPress, media?: RowMedia): boolean {
+  const { key } = event;
+  const isCommand = event.ctrlKey || event.metaKey;
+  const culling = cullingKey(event);
+  if (key === 'a' && isCommand) {
+    afterSelecting(() => setState({ selection: 'all' }));
+  } else if (key === 'Escape') {
     afterSelecting(() => setState({ selection: new Set(), current: undefined }));
-  else if (cullingKey(event) === 'exclude') excludeSelected();
-  else if (cullingKey(event) === 'restore') restoreSelected();
-  else if (letterOf(event) === 'f' && !ctrlKey && !metaKey) afterSelecting(() => findSimilar());
-  else if (key === ' ' && media?.kind === 'audio') togglePlay(mediaUrl(media));
-  else if ((key === 'Enter' || key === ' ') && cursorPosition() !== undefined)
+  } else if (culling === 'exclude') {
+    excludeSelected();
+  } else if (culling === 'restore') {
+    restoreSelected();
+  } else if (letterOf(event) === 'f' && !isCommand) {
+    afterSelecting(() => findSimilar());
+  } else if (key === ' ' && media?.kind === 'audio') {
+    togglePlay(mediaUrl(media));
+  } else if ((key === 'Enter' || key === ' ') && cursorPosition() !== undefined) {
     afterSelecting(() => setState({ dialog: 'detail' }));
-  else return false;
+  } else {
+    return false;
+  }
   return true;
 }

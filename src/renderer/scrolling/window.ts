@@ -4,26 +4,32 @@
  */
 const WINDOW_PIXELS = 12_000_000;
 
+/** The lines of a scrolling list: how many there are, and the height of each in pixels. */
 export interface Lines {
   count: number;
   height: number;
 }
 
+/** Returns how many lines the window holds. */
 export function windowLength({ count, height }: Lines): number {
   return Math.min(count, Math.floor(WINDOW_PIXELS / height));
 }
 
+/** Returns whether the list is too long to fit in one window. */
 export function isWindowed(lines: Lines): boolean {
   return windowLength(lines) < lines.count;
 }
 
-/** The first line of a window that shows `line`: `start` if that leaves room to scroll both ways. */
+/**
+ * Returns the first line of a window that shows `line`. The window stays at `start` while that
+ * leaves room to scroll both ways, and is otherwise centred on the line.
+ */
 export function windowStart(lines: Lines, start: number, line: number): number {
   const length = windowLength(lines);
-  const last = lines.count - length;
+  const lastStart = lines.count - length;
   const margin = length / 10;
   const hasRoomAbove = start === 0 || line - start >= margin;
-  const hasRoomBelow = start === last || start + length - line >= margin;
-  if (start <= last && hasRoomAbove && hasRoomBelow) return start;
-  return Math.max(0, Math.min(last, Math.floor(line - length / 2)));
+  const hasRoomBelow = start === lastStart || start + length - line >= margin;
+  if (start <= lastStart && hasRoomAbove && hasRoomBelow) return start;
+  return Math.max(0, Math.min(lastStart, Math.floor(line - length / 2)));
 }
