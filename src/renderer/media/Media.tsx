@@ -6,7 +6,7 @@ import { mediaUrl, thumbnailOf, type RowMedia } from './addresses.ts';
 import { Picture } from './Picture.tsx';
 import { PlayButton, Waveform } from './Waveform.tsx';
 
-/** Places an element over a part of its picture. */
+/** Returns the style that places an element over a region of a picture whose size is `whole`. */
 export function placeOver(region: Region, whole: Size): CSSProperties {
   const percent = (length: number, side: number) => `${(length / side) * 100}%`;
   return {

@@ -4,9 +4,10 @@ import type { Inputs } from '../../shared/api/calls.ts';
 import { useThumbnail } from './thumbnails.ts';
 import './media.css';
 
-/** A tile has no room for the folders of a path that starts the reason. */
+/** Matches the folders of a path at the start of a reason. A tile has no room for them. */
 const LEADING_FOLDERS = /^([A-Za-z]:)?[\\/].*[\\/]/;
 
+/** Stands where a picture cannot be shown, and says why. */
 export function Unshown({ reason }: { reason: string }) {
   return (
     <div className="unshown" role="img" aria-label={reason} title={reason}>

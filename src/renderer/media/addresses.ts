@@ -1,7 +1,9 @@
+/** Finds the pictures and sounds in a row, and says where to fetch them. */
 import type { Shown } from '../../shared/api/view.ts';
 import { mediaKind, type Field, type MediaKind } from '../../shared/features.ts';
 
-export interface MediaAddress {
+/** Names one picture or sound: its row's id, its column, and its place if the cell is a list. */
+interface MediaAddress {
   workspace: string;
   id: number;
   column: number;
@@ -12,19 +14,21 @@ export function mediaUrl({ workspace, id, column, item }: MediaAddress): string 
   return `api/media/${workspace}/${id}/${column}/${item}`;
 }
 
+/** Returns the input of the call that makes a thumbnail, whose longer side is `side` pixels. */
 export function thumbnailOf({ workspace, id, column, item }: MediaAddress, side: 256 | 512 = 256) {
   return { workspace, id, column, item, side };
 }
 
-/** Stands in for a picture in a format that the browser cannot show. */
+/** Returns the URL of a converted copy, for a picture in a format that the browser cannot show. */
 export function convertedUrl(address: MediaAddress): string {
   return `${mediaUrl(address).replace('media', 'thumbnail')}?side=4096`;
 }
 
-export function byteCount(cell: Shown | undefined): number | undefined {
+function byteCount(cell: Shown | undefined): number | undefined {
   return typeof cell === 'object' && cell !== null && 'bytes' in cell ? cell.bytes : undefined;
 }
 
+/** One picture or sound of a row, with the size of its file. */
 export interface RowMedia extends MediaAddress {
   kind: MediaKind;
   bytes: number;
@@ -47,6 +51,7 @@ export function mediaOf(
   });
 }
 
+/** Returns the size of thumbnail that suits a tile of this width on this screen. */
 export function sideForTile(width: number): 256 | 512 {
   return width * devicePixelRatio > 280 ? 512 : 256;
 }

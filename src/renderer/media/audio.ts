@@ -4,34 +4,34 @@ import { isAbort } from '../../shared/errors.ts';
 import { getState, useStore } from '../store/store.ts';
 import { fetchMedia } from './loader.ts';
 
-/** Decoding takes about ten times a compressed file's size in memory. */
+/** A larger file is not drawn. Decoding takes about ten times its compressed size in memory. */
 export const MAX_DRAWN_BYTES = 30e6;
 
 const player = document.body.appendChild(new Audio());
 
-/** `played` is the share of the clip that lies behind the playhead. */
+/** The player's state. `played` is the share of the clip, from 0 to 1, behind the playhead. */
 export const usePlayer = create<{ url?: string; isPlaying: boolean; played: number }>(() => ({
   isPlaying: false,
   played: 0,
 }));
 
-function report(): void {
+function publishState(): void {
   usePlayer.setState({
     isPlaying: !player.paused,
     played: player.ended ? 0 : player.currentTime / player.duration || 0,
   });
 }
 
-function follow(): void {
-  report();
-  if (!player.paused) requestAnimationFrame(follow);
+function publishEveryFrame(): void {
+  publishState();
+  if (!player.paused) requestAnimationFrame(publishEveryFrame);
 }
 
-player.addEventListener('play', follow);
-for (const type of ['pause', 'seeked']) player.addEventListener(type, report);
-useStore.subscribe(
-  (state, before) => state.workspace?.id !== before.workspace?.id && player.pause(),
-);
+player.addEventListener('play', publishEveryFrame);
+for (const type of ['pause', 'seeked']) player.addEventListener(type, publishState);
+useStore.subscribe((state, before) => {
+  if (state.workspace?.id !== before.workspace?.id) player.pause();
+});
 
 function load(url: string): void {
   if (usePlayer.getState().url === url) return;
@@ -42,11 +42,9 @@ function load(url: string): void {
 export function togglePlay(url: string): void {
   load(url);
   if (!player.paused) return player.pause();
-  player
-    .play()
-    .catch(
-      (error: unknown) => isAbort(error) || getState().fail('This audio cannot be played here.'),
-    );
+  player.play().catch((error: unknown) => {
+    if (!isAbort(error)) getState().fail('This audio cannot be played here.');
+  });
 }
 
 export function pause(): void {
@@ -64,7 +62,7 @@ export function seek(url: string, seconds: number): void {
   player.currentTime = seconds;
 }
 
-/** The channels mixed down, at `rate` samples a second. */
+/** Fetches and decodes a clip, with its channels averaged into one, at `rate` samples a second. */
 export async function decodeSamples(
   url: string,
   rate: number,
@@ -74,9 +72,9 @@ export async function decodeSamples(
   const audio = await new OfflineAudioContext(1, 1, rate).decodeAudioData(bytes);
   const mixed = audio.getChannelData(0);
   for (let channel = 1; channel < audio.numberOfChannels; channel++) {
-    audio
-      .getChannelData(channel)
-      .forEach((sample, i) => (mixed[i] += (sample - mixed[i]) / (channel + 1)));
+    const samples = audio.getChannelData(channel);
+    // `mixed` is the running mean of the channels so far.
+    for (let i = 0; i < samples.length; i++) mixed[i] += (samples[i] - mixed[i]) / (channel + 1);
   }
   return mixed;
 }

@@ -1,11 +1,15 @@
-/** Loads what tiles show: those on screen first, and none that has scrolled away. */
+/**
+ * Loads and caches the thumbnails and waveforms that tiles show. Those on screen are loaded first,
+ * and those that have scrolled away are cancelled.
+ */
 import { useEffect, useState, type RefObject } from 'react';
 import { isAbort, messageOf } from '../../shared/errors.ts';
 import { getState, useStore } from '../store/store.ts';
 
-export type Loaded<Value> = { value: Value } | { failure: string; refreshes: number };
+/** A loaded value, or why it failed. A failure notes how many refreshes there had been. */
+type LoadResult<Value> = { value: Value } | { failure: string; refreshes: number };
 
-interface Request {
+interface LoadRequest {
   /** The address, as JSON. */
   key: string;
   element: Element;
@@ -13,110 +17,120 @@ interface Request {
   onArrival(): void;
 }
 
-interface Source<Address, Value> {
+interface LoaderOptions<Address, Value> {
   load(address: Address, signal: AbortSignal): Promise<Value>;
-  /** How many loads share a connection if they start in one turn. */
-  together: number;
+  /** How many loads are started in one turn, and so share a connection. */
+  batchSize: number;
   /** How many results are remembered. */
-  most: number;
+  maxCached: number;
 }
 
 /** A browser opens six connections to a server, and calls need some of them. */
 const CONNECTIONS = 3;
 
-function isOnScreen({ element }: Request): boolean {
+function isOnScreen({ element }: LoadRequest): boolean {
   const { top, bottom } = element.getBoundingClientRect();
   const frame = (element.closest('.scrolled') ?? document.body).getBoundingClientRect();
   return bottom > frame.top && top < frame.bottom;
 }
 
-let busyLoaders = 0;
+/** The workers of all loaders that are at work. */
+let busyWorkers = 0;
 
 export function isLoadingTiles(): boolean {
-  return busyLoaders > 0;
+  return busyWorkers > 0;
 }
 
 class Loader<Address, Value> {
-  readonly known = new Map<string, Loaded<Value>>();
-  private waiting: Request[] = [];
-  private running = 0;
-  private isDue = false;
+  readonly cache = new Map<string, LoadResult<Value>>();
+  private waiting: LoadRequest[] = [];
+  private workers = 0;
+  private isStartScheduled = false;
 
-  constructor(private readonly source: Source<Address, Value>) {}
+  constructor(private readonly options: LoaderOptions<Address, Value>) {}
 
-  keep(key: string, loaded: Loaded<Value>): void {
-    this.known.delete(key);
-    this.known.set(key, loaded);
-    for (const oldest of this.known.keys()) {
-      if (this.known.size <= this.source.most) break;
-      this.known.delete(oldest);
+  /**
+   * Caches a result as the most recently used, and drops the least recently used beyond the limit.
+   */
+  remember(key: string, loaded: LoadResult<Value>): void {
+    this.cache.delete(key);
+    this.cache.set(key, loaded);
+    for (const oldest of this.cache.keys()) {
+      if (this.cache.size <= this.options.maxCached) break;
+      this.cache.delete(oldest);
     }
   }
 
-  /** The requests of one render are taken up together. */
-  add(request: Request): void {
+  /** Queues a request. Work starts in a microtask, so that those of one render are batched. */
+  add(request: LoadRequest): void {
     this.waiting.push(request);
-    if (!this.isDue) queueMicrotask(() => this.admit());
-    this.isDue = true;
+    if (!this.isStartScheduled) queueMicrotask(() => this.startWorkers());
+    this.isStartScheduled = true;
   }
 
-  private admit(): void {
-    this.isDue = false;
+  private startWorkers(): void {
+    this.isStartScheduled = false;
     const wanted = this.waiting.filter(({ controller }) => !controller.signal.aborted);
+    // Those on screen come first. The set drops their second mention.
     this.waiting = [...new Set([...wanted.filter(isOnScreen), ...wanted])];
-    while (this.running < CONNECTIONS && this.waiting.length > 0) void this.work();
+    while (this.workers < CONNECTIONS && this.waiting.length > 0) void this.work();
   }
 
-  private async load({ key, controller: { signal }, onArrival }: Request): Promise<void> {
+  private async load({ key, controller: { signal }, onArrival }: LoadRequest): Promise<void> {
     const { refreshes } = getState();
     try {
       signal.throwIfAborted();
-      this.keep(key, { value: await this.source.load(JSON.parse(key), signal) });
+      this.remember(key, { value: await this.options.load(JSON.parse(key), signal) });
     } catch (error) {
       if (isAbort(error)) return;
-      this.keep(key, { failure: messageOf(error), refreshes });
+      this.remember(key, { failure: messageOf(error), refreshes });
     }
     onArrival();
   }
 
+  /** A worker uses one connection, and loads batch after batch until none is waiting. */
   private async work(): Promise<void> {
-    this.running++;
-    busyLoaders++;
-    while (this.waiting.length > 0)
-      await Promise.all(
-        this.waiting.splice(0, this.source.together).map((each) => this.load(each)),
-      );
-    this.running--;
-    busyLoaders--;
+    this.workers++;
+    busyWorkers++;
+    while (this.waiting.length > 0) {
+      const batch = this.waiting.splice(0, this.options.batchSize);
+      await Promise.all(batch.map((request) => this.load(request)));
+    }
+    this.workers--;
+    busyWorkers--;
   }
 }
 
 /** Makes a hook that loads what is at an address, for the element that will show it. */
-export function loaderOf<Address, Value>(source: Source<Address, Value>) {
-  const loader = new Loader(source);
+export function loaderOf<Address, Value>(options: LoaderOptions<Address, Value>) {
+  const loader = new Loader(options);
   return function useLoaded(
     address: Address,
     shownIn: RefObject<Element | null>,
-  ): Loaded<Value> | undefined {
+  ): LoadResult<Value> | undefined {
     const key = JSON.stringify(address);
-    const [, setArrived] = useState<Loaded<Value>>();
+    // The result is read from the cache. This state only causes a render when it arrives.
+    const [, setArrived] = useState<LoadResult<Value>>();
     const refreshes = useStore((state) => state.refreshes);
     useEffect(() => {
-      const present = loader.known.get(key);
-      const onArrival = () => setArrived(loader.known.get(key));
-      // A file that could not be read may be back.
-      const isWorthRetrying = present && 'failure' in present && present.refreshes < refreshes;
-      if (present && !isWorthRetrying) return loader.keep(key, present);
+      const cached = loader.cache.get(key);
+      const onArrival = () => setArrived(loader.cache.get(key));
+      // A file that could not be read may be back after a refresh.
+      const isWorthRetrying = cached && 'failure' in cached && cached.refreshes < refreshes;
+      if (cached && !isWorthRetrying) return loader.remember(key, cached);
       if (!shownIn.current) return;
       const controller = new AbortController();
       loader.add({ key, element: shownIn.current, controller, onArrival });
       return () => controller.abort();
     }, [key, shownIn, refreshes]);
-    return loader.known.get(key);
+    return loader.cache.get(key);
   };
 }
 
-/** The body of a media reply. Any status but 200 carries a reason as text. */
+/**
+ * Fetches the bytes of a picture or sound. A reply of any status but 200 is thrown as an error,
+ * with its body as the message.
+ */
 export async function fetchMedia(url: string, signal: AbortSignal): Promise<ArrayBuffer> {
   const response = await fetch(url, { signal });
   if (response.status !== 200) throw new Error(await response.text());

@@ -3,16 +3,17 @@ import { MAX_CALLS } from '../../shared/api/jobs.ts';
 import { call } from '../engine/call.ts';
 import { loaderOf } from './loader.ts';
 
-/** At about 15 kB each, some 30 MB. */
+/** At about 15 kB each, these take some 30 MB. */
 const THUMBNAILS_KEPT = 2000;
 
 function load(address: Inputs['thumbnail'], signal: AbortSignal) {
   return call('thumbnail', address, { signal });
 }
 
-export const useThumbnail = loaderOf({ load, together: MAX_CALLS, most: THUMBNAILS_KEPT });
+export const useThumbnail = loaderOf({ load, batchSize: MAX_CALLS, maxCached: THUMBNAILS_KEPT });
 
-/** At up to 1 MB each. */
+/** Each takes up to 1 MB. */
 const LARGE_KEPT = 40;
 
-export const useLargePicture = loaderOf({ load, together: 2, most: LARGE_KEPT });
+/** Loads the large picture of Captions. It has a cache of its own, which holds far fewer. */
+export const useLargePicture = loaderOf({ load, batchSize: 2, maxCached: LARGE_KEPT });
