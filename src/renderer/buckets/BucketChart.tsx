@@ -1,14 +1,17 @@
+/** A bar for each bucket, with its shape, its size, and what its last batch adds or loses. */
 import type { BucketCount, BucketReport } from '../../shared/api/view.ts';
 import { bucketName } from '../../shared/buckets.ts';
 import type { LastBatch } from '../../shared/trainers/trainer.ts';
 import { formatCount, formatPercent, plural } from '../../shared/wording.ts';
-import { Legend } from '../features/FeaturesView.tsx';
+import { Legend } from '../features/Legend.tsx';
 import { barSize } from '../features/Histogram.tsx';
 import { useStore } from '../store/store.ts';
 import { useToggleFocus } from './focus.ts';
 import { isThin, useSides, WASTE } from './wording.ts';
 
+/** A bucket's shape is drawn with this area, unless a side would be too long. Both are in pixels. */
 const SHAPE_AREA = 130;
+const MAX_SHAPE_SIDE = 22;
 const MAX_BARS = 100;
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 2 });
 
@@ -16,61 +19,79 @@ function shortCount(count: number): string {
   return count < 1000 ? String(count) : COMPACT.format(count);
 }
 
+interface BarCounts {
+  bucket: BucketCount;
+  /** The bucket's rows in the view, kept or not. */
+  shown: number;
+  kept: number;
+}
+
+function heightOf({ shown, kept }: BarCounts): number {
+  return Math.max(shown, kept);
+}
+
+function isNeverTrained({ count, steps }: BucketCount): boolean {
+  return count > 0 && steps === 0;
+}
+
+function describeBatches(bucket: BucketCount, lastBatch: LastBatch): string {
+  if (isNeverTrained(bucket)) return 'never trained on';
+  const thin = isThin(bucket) ? ' (thin)' : '';
+  if (lastBatch === 'short') return plural(bucket.steps, 'step') + thin;
+  if (lastBatch === 'padded') return `${formatCount(bucket.padding)} of padding${thin}`;
+  return `${formatCount(bucket.dropped)} ${lastBatch}${thin}`;
+}
+
+function warningClass(bucket: BucketCount): string {
+  if (isNeverTrained(bucket)) return 'unused';
+  return isThin(bucket) ? 'thin' : '';
+}
+
 function Bar({
   bucket,
   shown,
   kept,
-  most,
+  tallest,
   lastBatch,
-}: {
-  bucket: BucketCount;
-  shown: number;
-  kept: number;
-  most: number;
-  lastBatch: LastBatch;
-}) {
+}: BarCounts & { tallest: number; lastBatch: LastBatch }) {
   const sides = useSides();
   const name = bucketName(bucket);
   const isActive = useStore(
     ({ query: { focus } }) => focus?.kind === 'bucket' && focus.name === name,
   );
   const toggle = useToggleFocus();
-  const { height, width, count, meanLoss, padding, dropped, steps } = bucket;
-  const thin = isThin(bucket);
-  const isUnused = count > 0 && steps === 0;
-  const scale = Math.min(Math.sqrt(SHAPE_AREA / (height * width)), 22 / Math.max(height, width));
-  const rest = { short: plural(steps, 'step'), padded: `${formatCount(padding)} of padding` }[
-    String(lastBatch)
-  ];
-  const waste = isUnused
-    ? 'never trained on'
-    : `${rest ?? `${formatCount(dropped)} ${lastBatch}`}${thin ? ' (thin)' : ''}`;
-  const label = `${sides.long(bucket)}: ${plural(count, 'row')}, ${waste}, mean crop ${formatPercent(meanLoss)}`;
+  const { height, width, count, meanLoss, padding, dropped } = bucket;
+  const scale = Math.min(
+    Math.sqrt(SHAPE_AREA / (height * width)),
+    MAX_SHAPE_SIDE / Math.max(height, width),
+  );
+  const batches = describeBatches(bucket, lastBatch);
+  const label = `${sides.long(bucket)}: ${plural(count, 'row')}, ${batches}, mean crop ${formatPercent(meanLoss)}`;
+  const countOnTop = kept || (count > 0 ? shown : 0);
+  // In two parts, such as "768" and "×1024", so that a narrow bar can break the line.
+  const nameParts = sides.short(bucket).split(/(?=×)/);
   return (
     <button
-      className={`bucket ${isUnused ? 'unused' : thin ? 'thin' : ''}`}
+      className={`bucket ${warningClass(bucket)}`}
       aria-label={label}
       title={label}
       aria-pressed={isActive}
       onClick={() => toggle({ kind: 'bucket', name })}
     >
       <span className="bucket-bar">
-        <i style={{ height: barSize(shown, most) }} />
-        <i className="kept" style={{ height: barSize(kept, most) }} />
-        <b style={{ bottom: barSize(Math.max(shown, kept), most) }}>
-          {shortCount(kept || (count > 0 ? shown : 0)).replace(/^0$/, '')}
+        <i style={{ height: barSize(shown, tallest) }} />
+        <i className="kept" style={{ height: barSize(kept, tallest) }} />
+        <b style={{ bottom: barSize(Math.max(shown, kept), tallest) }}>
+          {countOnTop > 0 && shortCount(countOnTop)}
         </b>
       </span>
       <span className="bucket-shape">
         <i style={{ width: width * scale, height: height * scale }} />
       </span>
       <span className="bucket-name">
-        {sides
-          .short(bucket)
-          .split(/(?=×)/)
-          .map((side, i) => (
-            <span key={i}>{side}</span>
-          ))}
+        {nameParts.map((side, i) => (
+          <span key={i}>{side}</span>
+        ))}
       </span>
       <span className="bucket-padding">
         {padding > 0 && `+${shortCount(padding)}`}
@@ -93,19 +114,20 @@ export function BucketChart({
     kept: showsKept ? bucket.count : 0,
   }));
   const used = all.filter((bar) => bar.shown + bar.kept > 0);
-  const sizeOf = (bar: (typeof all)[number]) => Math.max(bar.shown, bar.kept);
-  const largest = new Set(used.toSorted((a, b) => sizeOf(b) - sizeOf(a)).slice(0, MAX_BARS));
+  const largest = new Set(used.toSorted((a, b) => heightOf(b) - heightOf(a)).slice(0, MAX_BARS));
   const bars = used.filter((bar) => largest.has(bar));
   const { order } = useSides();
-  const most = Math.max(1, ...bars.map((bar) => Math.max(bar.shown, bar.kept)));
+  const tallest = Math.max(1, ...bars.map(heightOf));
   const filled = buckets.filter(({ count }) => count > 0);
   const rows = filled.reduce((sum, { count }) => sum + count, 0);
+  const total = `${plural(rows, 'row')} in ${plural(filled.length, 'bucket')}`;
+  const limit = bars.length < used.length ? `, of which the ${MAX_BARS} largest are shown` : '';
   return (
     <>
-      <Legend>{`${plural(rows, 'row')} in ${plural(filled.length, 'bucket')}${bars.length < used.length ? `, of which the ${MAX_BARS} largest are shown` : ''}, as ${order}. ${WASTE[lastBatch].below}`}</Legend>
+      <Legend>{`${total}${limit}, as ${order}. ${WASTE[lastBatch].below}`}</Legend>
       <div className="bucket-chart" role="group" aria-label="Resolution buckets">
         {bars.map((bar, i) => (
-          <Bar key={i} {...bar} most={most} lastBatch={lastBatch} />
+          <Bar key={i} {...bar} tallest={tallest} lastBatch={lastBatch} />
         ))}
       </div>
     </>

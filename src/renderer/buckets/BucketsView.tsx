@@ -1,3 +1,4 @@
+/** The Buckets tab: how the trainer will sort the kept rows into resolution buckets and batches. */
 import { Shapes } from 'lucide-react';
 import type { ViewQuery } from '../../shared/api/view.ts';
 import { hasSizes } from '../../shared/features.ts';
@@ -34,7 +35,7 @@ function Buckets({ query }: { query: ViewQuery }) {
       ) : (
         <>
           <Shares sources={report.sources} />
-          <Candidates waits={isFetching} />
+          <Candidates isPaused={isFetching} />
         </>
       )}
     </div>

@@ -1,4 +1,4 @@
-/** The trainer's current settings beside others that it offers. */
+/** A table that compares the trainer's current settings with others that it offers. */
 import * as z from 'zod';
 import type { EpochStats } from '../../shared/api/view.ts';
 import type { Settings } from '../../shared/trainers/trainer.ts';
@@ -13,7 +13,10 @@ const multiresoShape = z.object({
   target_ratios: z.array(z.string()).optional(),
 });
 
-/** HunyuanDiT's buckets are set in its multireso config. */
+/**
+ * Applies a candidate. HunyuanDiT's buckets are set in its multireso config, and not in the
+ * project.
+ */
 function apply(settings: Settings): void {
   const { name } = trainerOf();
   if (name !== 'hunyuandit') return changeSettings(name, settings);
@@ -22,26 +25,35 @@ function apply(settings: Settings): void {
   getState().edit('multireso', [...stepEdits, { path: ['target_ratios'], value: ratios }]);
 }
 
-function columnsFor({ lastBatch }: EpochStats): [string, (stats: EpochStats) => string][] {
-  const counted = (
-    title: string,
-    count: (stats: EpochStats) => number,
-  ): [string, (stats: EpochStats) => string] => [title, (stats) => formatCount(count(stats))];
-  const thin = counted('Thin', ({ buckets }) => buckets.filter(isThin).length);
-  const unused = counted('Never trained', ({ neverTrained }) => neverTrained);
-  return [
-    counted('Buckets', ({ buckets }) => buckets.length),
-    counted('Steps', ({ steps }) => steps),
-    ['Mean crop', ({ meanLoss }) => formatPercent(meanLoss)],
-    counted('Upscaled', ({ upscaled }) => upscaled),
-    counted(WASTE[lastBatch].column, WASTE[lastBatch].count),
-    ...{ short: [], padded: [thin], skipped: [unused], lost: [unused] }[lastBatch],
-  ];
+interface StatsColumn {
+  title: string;
+  format(stats: EpochStats): string;
 }
 
-/** While it `waits`, the engine is left to work out the buckets themselves. */
-export function Candidates({ waits }: { waits: boolean }) {
-  const { data: candidates } = useCall('alternatives', { workspace: useWorkspace().id }, !waits);
+function countColumn(title: string, count: (stats: EpochStats) => number): StatsColumn {
+  return { title, format: (stats) => formatCount(count(stats)) };
+}
+
+function columnsFor({ lastBatch }: EpochStats): StatsColumn[] {
+  const columns: StatsColumn[] = [
+    countColumn('Buckets', ({ buckets }) => buckets.length),
+    countColumn('Steps', ({ steps }) => steps),
+    { title: 'Mean crop', format: ({ meanLoss }) => formatPercent(meanLoss) },
+    countColumn('Upscaled', ({ upscaled }) => upscaled),
+    countColumn(WASTE[lastBatch].column, WASTE[lastBatch].count),
+  ];
+  if (lastBatch === 'padded')
+    columns.push(countColumn('Thin', ({ buckets }) => buckets.filter(isThin).length));
+  if (lastBatch === 'skipped' || lastBatch === 'lost')
+    columns.push(countColumn('Never trained', ({ neverTrained }) => neverTrained));
+  return columns;
+}
+
+/**
+ * While `isPaused`, no candidates are asked for, so that the engine can work out the chart first.
+ */
+export function Candidates({ isPaused }: { isPaused: boolean }) {
+  const { data: candidates } = useCall('alternatives', { workspace: useWorkspace().id }, !isPaused);
   if (!candidates) return null;
   const [{ stats: current }] = candidates;
   const columns = columnsFor(current);
@@ -52,7 +64,7 @@ export function Candidates({ waits }: { waits: boolean }) {
         <thead>
           <tr>
             <th>Settings</th>
-            {columns.map(([title]) => (
+            {columns.map(({ title }) => (
               <th key={title} className="figure">
                 {title}
               </th>
@@ -64,9 +76,9 @@ export function Candidates({ waits }: { waits: boolean }) {
           {candidates.map(({ title, settings, stats }, i) => (
             <tr key={title}>
               <td>{title}</td>
-              {columns.map(([name, figureOf]) => (
-                <td key={name} className="figure">
-                  {figureOf(stats)}
+              {columns.map((column) => (
+                <td key={column.title} className="figure">
+                  {column.format(stats)}
                 </td>
               ))}
               <td className="figure">

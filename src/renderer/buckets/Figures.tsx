@@ -1,4 +1,4 @@
-/** What an epoch comes to. Each figure shows its rows when it is clicked. */
+/** The numbers that sum up an epoch. A click on one shows the rows behind it. */
 import type { BucketReport, Focus } from '../../shared/api/view.ts';
 import { formatCount, formatPercent, plural } from '../../shared/wording.ts';
 import { useStore } from '../store/store.ts';
@@ -10,16 +10,14 @@ interface Figure {
   focus: Focus;
   value: string;
   name: string;
-  isShown?: boolean;
+  /** A hidden figure is still shown while its focus is set, so that it can be cleared. */
+  isHidden?: boolean;
   isGrave?: boolean;
 }
 
 function figuresOf(report: BucketReport, hasMinSize: boolean): Figure[] {
   const { meanLoss, upscaled, tooSmall, noSize, neverTrained, lastBatch } = report;
-  const waste = WASTE[lastBatch];
-  const counted = (focus: Focus, count: number, name: string, isShown = count > 0) => {
-    return { focus, value: formatCount(count), name, isShown };
-  };
+  const wording = WASTE[lastBatch];
   const dropsRows = lastBatch === 'skipped' || lastBatch === 'lost';
   return [
     {
@@ -27,23 +25,27 @@ function figuresOf(report: BucketReport, hasMinSize: boolean): Figure[] {
       value: formatPercent(meanLoss),
       name: 'mean crop, worst first',
     },
-    counted({ kind: 'upscaled' }, upscaled, 'will be upscaled', true),
-    counted({ kind: 'uneven' }, waste.count(report), waste.figure, true),
+    { focus: { kind: 'upscaled' }, value: formatCount(upscaled), name: 'will be upscaled' },
+    { focus: { kind: 'uneven' }, value: formatCount(wording.count(report)), name: wording.figure },
     {
-      ...counted(
-        { kind: 'never-trained' },
-        neverTrained,
-        'never trained on',
-        dropsRows || neverTrained > 0,
-      ),
+      focus: { kind: 'never-trained' },
+      value: formatCount(neverTrained),
+      name: 'never trained on',
+      isHidden: !dropsRows && neverTrained === 0,
       isGrave: neverTrained > 0,
     },
-    counted(
-      { kind: 'too-small' },
-      tooSmall,
-      hasMinSize ? 'under min_size' : 'too small for a bucket',
-    ),
-    counted({ kind: 'no-size' }, noSize, 'without a size'),
+    {
+      focus: { kind: 'too-small' },
+      value: formatCount(tooSmall),
+      name: hasMinSize ? 'under min_size' : 'too small for a bucket',
+      isHidden: tooSmall === 0,
+    },
+    {
+      focus: { kind: 'no-size' },
+      value: formatCount(noSize),
+      name: 'without a size',
+      isHidden: noSize === 0,
+    },
   ];
 }
 
@@ -62,7 +64,7 @@ export function Figures({ report }: { report: BucketReport }) {
         <span className="muted">{plural(samples, 'sample')} an epoch</span>
       </output>
       {figures
-        .filter(({ focus, isShown = true }) => isShown || active === focus.kind)
+        .filter(({ focus, isHidden }) => !isHidden || active === focus.kind)
         .map(({ focus, value, name, isGrave }) => (
           <button
             key={focus.kind}

@@ -3,7 +3,7 @@ import { fileName } from '../../shared/config/describe.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
 import { barSize } from '../features/Histogram.tsx';
 
-const MOST_LISTED = 12;
+const MAX_LISTED = 12;
 
 /** How much of an epoch each source takes, once its repeats are counted. */
 export function Shares({ sources }: { sources: SourceShare[] }) {
@@ -12,16 +12,18 @@ export function Shares({ sources }: { sources: SourceShare[] }) {
     some.reduce((total, share) => total + share[key], 0);
   const total = sum(sources, 'samples');
   const sorted = sources.toSorted((a, b) => b.samples - a.samples);
-  const others = sorted.slice(MOST_LISTED);
+  const others = sorted.slice(MAX_LISTED);
   const lines = sorted
-    .slice(0, MOST_LISTED)
-    .map((share) => ({ ...share, name: fileName(share.path) }));
-  const rest = {
-    name: `${formatCount(others.length)} more`,
-    path: '',
-    rows: sum(others, 'rows'),
-    samples: sum(others, 'samples'),
-  };
+    .slice(0, MAX_LISTED)
+    .map(({ path, rows, samples }) => ({ name: fileName(path), path, rows, samples }));
+  if (others.length > 0) {
+    lines.push({
+      name: `${formatCount(others.length)} more`,
+      path: '',
+      rows: sum(others, 'rows'),
+      samples: sum(others, 'samples'),
+    });
+  }
   return (
     <section className="shares stack">
       <h2 className="heading">Share of an epoch</h2>
@@ -38,7 +40,7 @@ export function Shares({ sources }: { sources: SourceShare[] }) {
           </tr>
         </thead>
         <tbody>
-          {[...lines, ...(others.length > 0 ? [rest] : [])].map(({ name, path, rows, samples }) => (
+          {lines.map(({ name, path, rows, samples }) => (
             <tr key={path} title={path}>
               <td className="clip">{name}</td>
               <td className="share-bar">

@@ -1,10 +1,13 @@
-/** How buckets and batches are put, in the terms of the project's trainer. */
+/** The words for buckets and batches, in the terms of the project's trainer. */
 import type { BucketCount, EpochStats } from '../../shared/api/view.ts';
 import type { Size } from '../../shared/buckets.ts';
 import type { LastBatch } from '../../shared/trainers/trainer.ts';
 import { useTrainer } from '../store/trainer.ts';
 
-/** Index V2 names a bucket height first, and the other trainers width first. */
+/**
+ * Returns ways to write a bucket's size. Index V2 puts the height first, and the other trainers the
+ * width.
+ */
 export function useSides() {
   const isHeightFirst = useTrainer().name === 'hunyuandit';
   return {
@@ -16,18 +19,23 @@ export function useSides() {
   };
 }
 
-interface Waste {
-  /** Of the figure, of its column, and of the rows behind it. */
+interface LastBatchWording {
+  /** The words after the number, in the figures above the chart. */
   figure: string;
+  /** The heading of that number's column in "Compare settings". */
   column: string;
+  /** Describes the rows that a click on the figure shows. */
   rows: string;
-  /** What the chart shows below its bars, and how it comes about. */
+  /** Tells what the chart shows below its bars. */
   below: string;
+  /** Explains what the trainer does with the last batch. */
   explained: string;
+  /** Returns the number for the figure and the column. */
   count(stats: EpochStats): number;
 }
 
-export const WASTE: Record<LastBatch, Waste> = {
+/** The wording for each way in which a trainer treats a bucket's last, incomplete batch. */
+export const WASTE: Record<LastBatch, LastBatchWording> = {
   short: {
     figure: 'short batches',
     column: 'Short batches',

@@ -7,12 +7,13 @@ import type { ChartProps } from './Histogram.tsx';
 
 const FIRST_SHOWN = 8;
 
-/** Stands where the bars of this many classes will be. */
+/** Reserves the room that the bars of this many classes will take, so that nothing moves later. */
 export function ClassBarsRoom({ classes }: { classes: number }) {
   const lines = Math.min(classes, FIRST_SHOWN + 1);
   return <div style={{ height: `calc(${lines} * var(--class-bar-height))` }} />;
 }
 
+/** A bar for each class or distinct text of a column, the commonest first. */
 export function ClassBars({ field: { name: column }, distribution: { of, bins } }: ChartProps) {
   const [showsAll, setShowsAll] = useState(false);
   const ranked = [...bins].sort((a, b) => b.shown - a.shown);

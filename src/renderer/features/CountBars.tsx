@@ -4,7 +4,7 @@ import { formatCount } from '../../shared/wording.ts';
 import { useStore } from '../store/store.ts';
 import { barSize } from './Histogram.tsx';
 
-export interface CountBar {
+interface CountBar {
   label: string;
   shown: number;
   /** Absent where the kept rows were not counted apart. */
@@ -16,7 +16,7 @@ export interface CountBar {
 export function CountBars({ bars }: { bars: CountBar[] }) {
   const active = useStore((state) => state.query.filters);
   const narrow = useStore((state) => state.narrow);
-  const most = Math.max(...bars.map(({ shown }) => shown));
+  const highestCount = Math.max(...bars.map(({ shown }) => shown));
   const isSet = (filter: Filter) =>
     active.some((each) => JSON.stringify(each) === JSON.stringify(filter));
   return bars.map(({ label, shown, kept, filters }, i) => {
@@ -34,9 +34,11 @@ export function CountBars({ bars }: { bars: CountBar[] }) {
         <span className="track">
           <i
             className={kept === undefined ? 'whole' : undefined}
-            style={{ width: barSize(shown, most) }}
+            style={{ width: barSize(shown, highestCount) }}
           />
-          {kept !== undefined && <i className="kept" style={{ width: barSize(kept, most) }} />}
+          {kept !== undefined && (
+            <i className="kept" style={{ width: barSize(kept, highestCount) }} />
+          )}
         </span>
         <span className="figure muted">{formatCount(shown)}</span>
       </button>

@@ -1,3 +1,4 @@
+/** The Features tab: each column's type, with a chart of its values. */
 import { useState } from 'react';
 import type { Distribution } from '../../shared/api/charts.ts';
 import type { ViewQuery } from '../../shared/api/view.ts';
@@ -27,18 +28,19 @@ import { NoRows } from '../scrolling/NoRows.tsx';
 import { useStore, useWorkspace } from '../store/store.ts';
 import { ClassBars, ClassBarsRoom } from './ClassBars.tsx';
 import { Commonest } from './Commonest.tsx';
-import { Histogram } from './Histogram.tsx';
+import { Histogram, type ChartProps } from './Histogram.tsx';
+import { Legend } from './Legend.tsx';
 import { Overview } from './Overview.tsx';
 import './features.css';
 
-/** Each row has its own, so there is nothing to chart. */
+/** Columns in which each row has a value of its own, so that there is nothing to chart. */
 const IDENTIFIERS = ['file_name', 'md5', 'id', '__key__'];
 
 function isIdentifier({ name, feature }: Field): boolean {
   return IDENTIFIERS.includes(name) && isText(feature);
 }
 
-/** What says most of a dataset comes first. */
+/** Returns a column's rank in the list. Those that say most about a dataset come first. */
 function rankOf({ name, feature }: Field, fields: Field[]): number {
   if (isIdentifier({ name, feature }) || mediaKind(feature)) return 3;
   if (name === 'format' || name === 'duration') return 0;
@@ -46,10 +48,11 @@ function rankOf({ name, feature }: Field, fields: Field[]): number {
   return isCaption || feature.kind === 'label' ? 1 : 2;
 }
 
-/** The members of a struct, or the struct inside a list. */
+/** Returns the members of a struct, or of the struct inside a list. */
 function membersOf(feature: Feature): Field[] {
   const type = stored(feature);
-  return type.kind === 'struct' ? type.fields : type.kind === 'list' ? membersOf(type.item) : [];
+  if (type.kind === 'list') return membersOf(type.item);
+  return type.kind === 'struct' ? type.fields : [];
 }
 
 function shortType(feature: Feature): string {
@@ -63,17 +66,17 @@ function Members({ feature }: { feature: Feature }) {
   if (members.length === 0) return null;
   return (
     <ul role="group">
-      {members.map(({ name, feature: own }, i) => (
+      {members.map(({ name, feature: member }, i) => (
         <li key={i} role="treeitem" aria-selected={false} aria-label={name}>
-          {name} <code className="muted">{shortType(own)}</code>
-          <Members feature={own} />
+          {name} <code className="muted">{shortType(member)}</code>
+          <Members feature={member} />
         </li>
       ))}
     </ul>
   );
 }
 
-function Figures({
+function Statistics({
   name,
   distribution: { of, rows, nulls, summary },
 }: {
@@ -84,13 +87,9 @@ function Figures({
     ['nulls', nulls > 0 ? `${formatCount(nulls)} (${formatPercent(nulls / rows)})` : 'none'],
   ];
   if (summary) {
-    figures.push(
-      [
-        of === 'lengths' ? 'length' : 'range',
-        [...new Set([summary.min, summary.max])].map(formatNumber).join(' – '),
-      ],
-      ['mean', formatNumber(summary.mean)],
-    );
+    const range = [...new Set([summary.min, summary.max])].map(formatNumber).join(' – ');
+    figures.push([of === 'lengths' ? 'length' : 'range', range]);
+    figures.push(['mean', formatNumber(summary.mean)]);
     if (name === 'duration') figures.push(['total', formatDuration(summary.sum)]);
   }
   return (
@@ -105,7 +104,13 @@ function Figures({
   );
 }
 
-function Column({ field, column, query }: { field: Field; column: number; query: ViewQuery }) {
+function Chart(props: ChartProps) {
+  const { of, bins } = props.distribution;
+  if (of === 'classes' || of === 'texts') return bins.length > 0 && <ClassBars {...props} />;
+  return bins.length > 1 && <Histogram {...props} />;
+}
+
+function ColumnEntry({ field, column, query }: { field: Field; column: number; query: ViewQuery }) {
   const [element, setElement] = useState<HTMLElement | null>(null);
   const isCharted = !isIdentifier(field) && !mediaKind(field.feature);
   const { data: distribution, error } = useCall(
@@ -115,11 +120,7 @@ function Column({ field, column, query }: { field: Field; column: number; query:
   );
   const isProse = isCharted && isText(field.feature) && distribution?.of === 'lengths';
   const isComputed = useWorkspace().project?.computed.includes(field.name);
-  const Chart =
-    distribution?.of === 'classes' || distribution?.of === 'texts' ? ClassBars : Histogram;
-  const chart = distribution && distribution.bins.length > (Chart === Histogram ? 1 : 0) && (
-    <Chart field={field} distribution={distribution} />
-  );
+  const chart = distribution && <Chart field={field} distribution={distribution} />;
   const size = isText(field.feature) && !isComputed ? 'feature tall' : 'feature';
   return (
     <li
@@ -144,7 +145,7 @@ function Column({ field, column, query }: { field: Field; column: number; query:
         </p>
         <Members feature={field.feature} />
         {distribution && (isCharted || distribution.nulls > 0) && (
-          <Figures
+          <Statistics
             name={field.name}
             distribution={isCharted ? distribution : { ...distribution, summary: undefined }}
           />
@@ -166,21 +167,12 @@ function Column({ field, column, query }: { field: Field; column: number; query:
   );
 }
 
-export function Legend({ children }: { children: string }) {
-  return (
-    <p className="legend row muted">
-      <span className="grow clip">{children}</span>
-      <i className="swatch kept" /> kept <i className="swatch" /> dropped
-    </p>
-  );
-}
-
 export function FeaturesView() {
   const { fields } = useWorkspace();
   const settled = useStore((state) => state.settled);
   const tasks = fittingTasks(fields);
   if (!settled) return <Loading />;
-  // With filters alone the charts stay, since those are set and taken back in them.
+  // With filters alone the charts stay, since filters are set and cleared in the charts.
   if (settled.count === 0 && (settled.query.focus || settled.query.search)) return <NoRows />;
   const query = { ...settled.query, sort: undefined };
   const columns = [...fields.keys()].sort(
@@ -192,7 +184,7 @@ export function FeaturesView() {
       <Overview query={query} />
       <ul role="tree" aria-label="Features">
         {columns.map((column) => (
-          <Column key={column} field={fields[column]} column={column} query={query} />
+          <ColumnEntry key={column} field={fields[column]} column={column} query={query} />
         ))}
       </ul>
       {tasks.length > 0 && (

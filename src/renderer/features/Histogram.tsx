@@ -1,5 +1,7 @@
+/** The histogram of a column's numbers or lengths. Dragging across it filters every view. */
 import { useState, type KeyboardEvent, type PointerEvent } from 'react';
 import type { Bin, Distribution } from '../../shared/api/charts.ts';
+import { clamp } from '../../shared/crops.ts';
 import type { Field } from '../../shared/features.ts';
 import { formatCount, formatNumber } from '../../shared/wording.ts';
 import { useStore } from '../store/store.ts';
@@ -9,54 +11,86 @@ export interface ChartProps {
   distribution: Distribution;
 }
 
-/** A bar with any rows at all stays visible. */
-export function barSize(count: number, most: number): string {
-  return count > 0 ? `max(2px, ${(count / most) * 100}%)` : '0';
+/** Returns a bar's length in CSS. A bar with any rows at all stays visible. */
+export function barSize(count: number, highestCount: number): string {
+  return count > 0 ? `max(2px, ${(count / highestCount) * 100}%)` : '0';
 }
 
 function describeBin({ from, to, shown, kept }: Bin): string {
   return `${formatNumber(from)} to under ${formatNumber(to)}: ${formatCount(shown)} rows, ${formatCount(kept)} kept`;
 }
 
+/** The bins that are being chosen, from the one where the drag began to the one where it is now. */
+interface Brush {
+  anchor: number;
+  end: number;
+}
+
+function endsOf({ anchor, end }: Brush) {
+  return { low: Math.min(anchor, end), high: Math.max(anchor, end) };
+}
+
+function Axis({ bins }: { bins: Bin[] }) {
+  const first = bins[0];
+  const last = bins[bins.length - 1];
+  const middle = Math.floor(bins.length / 2);
+  // A last bin that is wider than the others holds the outliers.
+  const isOpenEnded = last.to - last.from > (first.to - first.from) * 1.5;
+  return (
+    <div className="axis">
+      <span>{formatNumber(first.from)}</span>
+      {bins.length > 3 && (
+        <span style={{ left: `${(middle / bins.length) * 100}%` }}>
+          {formatNumber(bins[middle].from)}
+        </span>
+      )}
+      <span>{isOpenEnded ? `≥ ${formatNumber(last.from)}` : formatNumber(last.to)}</span>
+    </div>
+  );
+}
+
 export function Histogram({ field: { name: column }, distribution: { of, bins } }: ChartProps) {
   const filter = useStore(({ query }) => query.filters.find((each) => each.column === column));
   const setFilter = useStore((state) => state.setFilter);
-  const [brush, setBrush] = useState<[anchor: number, end: number]>();
-  const most = Math.max(1, ...bins.map(({ shown }) => shown));
+  const [brush, setBrush] = useState<Brush>();
+  const highestCount = Math.max(1, ...bins.map(({ shown }) => shown));
   const last = bins.length - 1;
   const { min = -Infinity, max = Infinity } =
     filter?.kind === 'range' || filter?.kind === 'length' ? filter : {};
-  const isChosen = (bin: Bin, i: number) =>
-    brush ? i >= Math.min(...brush) && i <= Math.max(...brush) : bin.to > min && bin.from < max;
+  function isChosen(bin: Bin, i: number): boolean {
+    if (!brush) return bin.to > min && bin.from < max;
+    const { low, high } = endsOf(brush);
+    return i >= low && i <= high;
+  }
 
   /** A brush that reaches an end of the chart leaves that side open, as a rule would. */
-  function commit(range: [number, number] | undefined) {
+  function applyBrush(chosen: Brush | undefined) {
     setBrush(undefined);
-    if (!range) return;
-    const first = Math.min(...range);
-    const final = Math.max(...range);
-    const bounds = {
-      min: first > 0 ? bins[first].from : undefined,
-      max: final < last ? bins[final].to : undefined,
-    };
-    const isAll = first === 0 && final === last;
-    setFilter(
+    if (!chosen) return;
+    const { low, high } = endsOf(chosen);
+    if (low === 0 && high === last) return setFilter(column, undefined);
+    setFilter(column, {
+      kind: of === 'lengths' ? 'length' : 'range',
       column,
-      isAll
-        ? undefined
-        : { kind: of === 'lengths' ? 'length' : 'range', column, ...bounds, open: true },
-    );
+      min: low > 0 ? bins[low].from : undefined,
+      max: high < last ? bins[high].to : undefined,
+      open: true,
+    });
   }
   function binUnder({ clientX, currentTarget }: PointerEvent): number {
     const { left, width } = currentTarget.getBoundingClientRect();
-    return Math.max(0, Math.min(last, Math.floor(((clientX - left) / width) * bins.length)));
+    return clamp(Math.floor(((clientX - left) / width) * bins.length), 0, last);
   }
   function onKeyDown({ key, shiftKey }: KeyboardEvent) {
-    const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
-    const end = Math.max(0, Math.min(last, (brush?.[1] ?? -1) + (step ?? 0)));
-    if (step) setBrush([shiftKey && brush ? brush[0] : end, end]);
-    else if (key === 'Enter') commit(brush);
-    else if (key === 'Escape') commit([0, last]);
+    const direction = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    if (direction) {
+      const end = clamp((brush?.end ?? -1) + direction, 0, last);
+      setBrush({ anchor: shiftKey && brush ? brush.anchor : end, end });
+    } else if (key === 'Enter') {
+      applyBrush(brush);
+    } else if (key === 'Escape') {
+      applyBrush({ anchor: 0, end: last });
+    }
   }
 
   return (
@@ -70,13 +104,13 @@ export function Histogram({ field: { name: column }, distribution: { of, bins } 
         onBlur={() => setBrush(undefined)}
         onPointerDown={(event) => {
           event.currentTarget.setPointerCapture(event.pointerId);
-          setBrush([binUnder(event), binUnder(event)]);
+          setBrush({ anchor: binUnder(event), end: binUnder(event) });
         }}
         onPointerMove={(event) =>
-          brush && event.buttons === 1 && setBrush([brush[0], binUnder(event)])
+          brush && event.buttons === 1 && setBrush({ ...brush, end: binUnder(event) })
         }
         // React may not have drawn the last move yet, so the end is taken from the release itself.
-        onPointerUp={(event) => commit(brush && [brush[0], binUnder(event)])}
+        onPointerUp={(event) => applyBrush(brush && { ...brush, end: binUnder(event) })}
       >
         {bins.map((bin, i) => (
           <div
@@ -84,24 +118,12 @@ export function Histogram({ field: { name: column }, distribution: { of, bins } 
             className={(brush ?? filter) && !isChosen(bin, i) ? 'faded' : undefined}
             title={describeBin(bin)}
           >
-            <i style={{ height: barSize(bin.shown, most) }} />
-            <i className="kept" style={{ height: barSize(bin.kept, most) }} />
+            <i style={{ height: barSize(bin.shown, highestCount) }} />
+            <i className="kept" style={{ height: barSize(bin.kept, highestCount) }} />
           </div>
         ))}
       </div>
-      <div className="axis">
-        <span>{formatNumber(bins[0].from)}</span>
-        {bins.length > 3 && (
-          <span style={{ left: `${(Math.floor(bins.length / 2) / bins.length) * 100}%` }}>
-            {formatNumber(bins[Math.floor(bins.length / 2)].from)}
-          </span>
-        )}
-        <span>
-          {last > 0 && bins[last].to - bins[last].from > (bins[0].to - bins[0].from) * 1.5
-            ? `≥ ${formatNumber(bins[last].from)}`
-            : formatNumber(bins[last].to)}
-        </span>
-      </div>
+      <Axis bins={bins} />
     </div>
   );
 }

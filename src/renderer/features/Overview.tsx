@@ -1,4 +1,4 @@
-/** The pictures' sizes, before their columns. */
+/** The top of the Features tab: a plot of the pictures' sizes, and the commonest of them. */
 import type { SizeChart } from '../../shared/api/charts.ts';
 import type { Filter, ViewQuery } from '../../shared/api/view.ts';
 import { isNumeric } from '../../shared/features.ts';
@@ -11,14 +11,14 @@ import { CountBars } from './CountBars.tsx';
 /** The plot is this many units wide and high, with a margin for its labels. */
 const SIDE = 200;
 const VIEW_BOX = `-46 -10 ${SIDE + 64} ${SIDE + 42}`;
-const LEAST_RADIUS = 2;
-const MOST_RADIUS = 9;
+const MIN_RADIUS = 2;
+const MAX_RADIUS = 9;
 
 function Scatter({ end, dots }: SizeChart) {
-  const most = dots.at(0)?.shown ?? 1;
+  const highestCount = dots.at(0)?.shown ?? 1;
   const radius = (count: number) =>
-    count > 0 ? Math.max(LEAST_RADIUS, MOST_RADIUS * Math.sqrt(count / most)) : 0;
-  const along = (length: number) => (length / end) * SIDE;
+    count > 0 ? Math.max(MIN_RADIUS, MAX_RADIUS * Math.sqrt(count / highestCount)) : 0;
+  const toUnits = (length: number) => (length / end) * SIDE;
   return (
     <svg className="scatter" viewBox={VIEW_BOX} role="img" aria-label="Width against height">
       <rect className="plot" width={SIDE} height={SIDE} />
@@ -28,11 +28,11 @@ function Scatter({ end, dots }: SizeChart) {
       />
       {[0, end / 2, end].map((length) => (
         <g key={length}>
-          <text x={along(length)} y={SIDE + 14} textAnchor="middle">
+          <text x={toUnits(length)} y={SIDE + 14} textAnchor="middle">
             {length}
           </text>
           {length > 0 && (
-            <text x={-5} y={SIDE - along(length) + 4} textAnchor="end">
+            <text x={-5} y={SIDE - toUnits(length) + 4} textAnchor="end">
               {length}
             </text>
           )}
@@ -45,7 +45,7 @@ function Scatter({ end, dots }: SizeChart) {
         height
       </text>
       {dots.map(({ width, height, shown, kept }, i) => (
-        <g key={i} transform={`translate(${along(width)} ${SIDE - along(height)})`}>
+        <g key={i} transform={`translate(${toUnits(width)} ${SIDE - toUnits(height)})`}>
           <title>{`About ${Math.round(width)} × ${Math.round(height)}: ${plural(shown, 'row')}, ${formatCount(kept)} kept`}</title>
           {kept < shown && <circle r={radius(shown)} />}
           <circle className="kept" r={radius(kept)} />

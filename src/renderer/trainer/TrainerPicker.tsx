@@ -1,4 +1,4 @@
-/** The choice of trainer, with what an epoch comes to. */
+/** The choice of trainer, with the number of training steps in an epoch. */
 import { TRAINERS } from '../../shared/trainers/all.ts';
 import { TRAINER_NAMES, type TrainerName } from '../../shared/trainers/trainer.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
@@ -10,7 +10,7 @@ import './trainer.css';
 
 const OPTIONS = TRAINER_NAMES.map((name) => [name, TRAINERS[name].title] as const);
 
-function Steps() {
+function TrainingSteps() {
   const isCounted = useStore((state) => state.funnel !== undefined);
   const { data, error } = useCall('epoch', { workspace: useWorkspace().id }, isCounted);
   if (!data || error) return null;
@@ -43,8 +43,8 @@ export function TrainerPicker() {
           onChange={chooseTrainer}
         />
       </label>
-      {/* Opening a large index is not to wait for the size of every picture. */}
-      {name !== 'hunyuandit' && <Steps />}
+      {/* Counting needs every picture's size, which opening a large index must not wait for. */}
+      {name !== 'hunyuandit' && <TrainingSteps />}
     </div>
   );
 }

@@ -10,18 +10,21 @@ import { faultOf, useTraining } from './use-training.ts';
 
 export function TrainerSettings() {
   const { name, values, given, controls, fault: storedFault } = useTraining();
-  const [refused, setRefused] = useState<string>();
+  const [refusal, setRefusal] = useState<string>();
 
-  /** False where the trainer would refuse it, as it does a number that is half typed. */
+  /**
+   * Changes a setting, unless the trainer would refuse the value, such as a half-typed number.
+   * Returns whether it did.
+   */
   function change(key: string, value: unknown): boolean {
     const changed: Settings = { [key]: value };
     const fault = faultOf(name, withSettings(name, changed));
-    setRefused(fault);
+    setRefusal(fault);
     if (!fault) changeSettings(name, changed, key);
     return !fault;
   }
 
-  function field({ key, label, choices }: Control) {
+  function renderControl({ key, label, choices }: Control) {
     const value = values[key];
     if (typeof value === 'boolean')
       return <Check key={key} label={label} checked={value} onChange={(on) => change(key, on)} />;
@@ -54,10 +57,10 @@ export function TrainerSettings() {
 
   return (
     <>
-      <div className="trainer-settings" onBlur={() => setRefused(undefined)}>
-        {controls.map(field)}
+      <div className="trainer-settings" onBlur={() => setRefusal(undefined)}>
+        {controls.map(renderControl)}
       </div>
-      {refused && !storedFault && <Notice tone="warning">{refused}</Notice>}
+      {refusal && !storedFault && <Notice tone="warning">{refusal}</Notice>}
       {storedFault && (
         <Notice tone="error">
           In project.json, {storedFault}

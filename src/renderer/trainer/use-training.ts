@@ -15,7 +15,10 @@ export function faultOf(name: TrainerName, settings: Settings | undefined): stri
   }
 }
 
-/** The project's trainer, unless another is named. Stored settings that have a `fault` give way to the defaults. */
+/**
+ * Returns the project's trainer, or the `wanted` one, with its settings. If the trainer refuses the
+ * stored settings, the defaults are used and `fault` says why.
+ */
 export function useTraining(wanted?: TrainerName): Training & { fault?: string } {
   const choice = useTrainer();
   const name = wanted ?? choice.name;
