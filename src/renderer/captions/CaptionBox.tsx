@@ -15,27 +15,30 @@ interface Props {
   place: TextPlace;
   text: string;
   draft?: Draft;
-  /** False while the row is on its way. What is typed meanwhile goes after its text. */
-  hasArrived: boolean;
+  /** False while the row is being fetched. What is typed meanwhile is appended to its text. */
+  isLoaded: boolean;
   isReadOnly: boolean;
+  /** True if captions are lists of tags, and not prose. */
   isTagged: boolean;
   counter?: ClipCounter;
 }
 
-/** Goes through the browser's own editing, so that its undo takes the change back. */
+/**
+ * Replaces part of the text through the browser's own editing, so that its undo takes that back.
+ */
 function replaceRange(box: HTMLTextAreaElement, start: number, end: number, text: string): void {
   box.focus();
   box.setSelectionRange(start, end);
   document.execCommand(text ? 'insertText' : 'delete', false, text);
 }
 
-/** The caret follows the tag. */
-function moveTagAtCaret(box: HTMLTextAreaElement, step: number): void {
+/** Moves the tag at the caret one place back (-1) or on (1), and the caret with it. */
+function moveTagAtCaret(box: HTMLTextAreaElement, direction: number): void {
   const spans = tagSpans(box.value);
   const from = spans.findLastIndex(({ start }) => start <= box.selectionStart);
-  if (from < 0 || !spans[from + step]) return;
-  replaceRange(box, 0, box.value.length, moveTag(box.value, from, from + step));
-  const { end } = tagSpans(box.value)[from + step];
+  if (from < 0 || !spans[from + direction]) return;
+  replaceRange(box, 0, box.value.length, moveTag(box.value, from, from + direction));
+  const { end } = tagSpans(box.value)[from + direction];
   box.setSelectionRange(end, end);
 }
 
@@ -71,54 +74,54 @@ function Suggestions({
   );
 }
 
-export function CaptionBox({
-  place,
-  text,
-  draft,
-  hasArrived,
-  isReadOnly,
-  isTagged,
-  counter,
-}: Props) {
+export function CaptionBox({ place, text, draft, isLoaded, isReadOnly, isTagged, counter }: Props) {
   const box = useRef<HTMLTextAreaElement>(null);
-  /** The arrival in which all was selected before the row's text had come. */
-  const selectedAllIn = useRef(-1);
-  const arrivals = useWalk((state) => state.arrivals);
+  /**
+   * The visit during which the user pressed Ctrl+A before the row's text had loaded, or -1. The
+   * text is then selected when it comes, or replaced by what has been typed.
+   */
+  const selectedAllInVisit = useRef(-1);
+  const visit = useWalk((state) => state.visit);
   const vocabulary = useVocabulary(isTagged);
-  const [offer, setOffer] = useState<Completion & { chosen: number; arrivals: number }>();
-  const completion = offer?.arrivals === arrivals ? offer : undefined;
-  const isAppended = !hasArrived && (draft?.isAppended ?? true);
+  const [lastCompletion, setCompletion] = useState<
+    Completion & { chosen: number; visit: number }
+  >();
+  const completion = lastCompletion?.visit === visit ? lastCompletion : undefined;
+  const isAppended = !isLoaded && (draft?.isAppended ?? true);
 
+  // On coming to a row, the caret goes to the end of its text.
   useLayoutEffect(() => {
-    const { length = 0 } = box.current?.value ?? {};
+    const length = box.current?.value.length ?? 0;
     box.current?.setSelectionRange(length, length);
-  }, [arrivals]);
+  }, [visit]);
 
   useLayoutEffect(() => {
-    if (hasArrived && selectedAllIn.current === arrivals && !draft) box.current?.select();
-    if (hasArrived) selectedAllIn.current = -1;
-  }, [hasArrived, arrivals, draft]);
+    if (!isLoaded) return;
+    if (selectedAllInVisit.current === visit && !draft) box.current?.select();
+    selectedAllInVisit.current = -1;
+  }, [isLoaded, visit, draft]);
 
   function onChange({ value, selectionStart }: HTMLTextAreaElement) {
-    typeText(place, value, isAppended && selectedAllIn.current !== arrivals);
+    typeText(place, value, isAppended && selectedAllInVisit.current !== visit);
     const found = completionAt(value, selectionStart, vocabulary);
-    setOffer(found && { ...found, chosen: 0, arrivals });
+    setCompletion(found && { ...found, chosen: 0, visit });
   }
 
   function replace(start: number, end: number, replacement: string) {
     if (box.current && !isReadOnly) replaceRange(box.current, start, end, replacement);
-    setOffer(undefined);
+    setCompletion(undefined);
   }
 
-  /** True if the key was one for the suggestions. */
-  function steer({ key, shiftKey }: KeyboardEvent): boolean {
+  /** Returns true if the key was one that works the list of suggestions. */
+  function handleSuggestionKey({ key, shiftKey }: KeyboardEvent): boolean {
     if (!completion || shiftKey) return false;
     const { start, end, suggestions, chosen } = completion;
     const { length } = suggestions;
-    const step = { ArrowUp: length - 1, ArrowDown: 1 }[key];
-    if (step) setOffer({ ...completion, chosen: (chosen + step) % length });
+    if (key === 'ArrowDown') setCompletion({ ...completion, chosen: (chosen + 1) % length });
+    else if (key === 'ArrowUp')
+      setCompletion({ ...completion, chosen: (chosen + length - 1) % length });
     else if (key === 'Tab' || key === 'Enter') replace(start, end, suggestions[chosen].text);
-    else if (key === 'Escape') setOffer(undefined);
+    else if (key === 'Escape') setCompletion(undefined);
     else return false;
     return true;
   }
@@ -127,11 +130,17 @@ export function CaptionBox({
     const { key, altKey, ctrlKey, metaKey, nativeEvent, currentTarget } = event;
     if (nativeEvent.isComposing) return;
     const isCommand = ctrlKey || metaKey;
-    const tagStep = isTagged && altKey ? { ArrowUp: -1, ArrowDown: 1 }[key] : undefined;
-    if (isCommand && letterOf(event) === 'a' && isAppended) selectedAllIn.current = arrivals;
-    if (tagStep) moveTagAtCaret(currentTarget, tagStep);
-    if (tagStep || /^(Arrow(Left|Right)|Home|End)$/.test(key)) setOffer(undefined);
-    if (tagStep || (!isCommand && steer(event))) event.preventDefault();
+    const tagDirection = isTagged && altKey ? { ArrowUp: -1, ArrowDown: 1 }[key] : undefined;
+    if (isCommand && letterOf(event) === 'a' && isAppended) selectedAllInVisit.current = visit;
+    if (tagDirection) {
+      moveTagAtCaret(currentTarget, tagDirection);
+      setCompletion(undefined);
+      event.preventDefault();
+    } else if (/^(Arrow(Left|Right)|Home|End)$/.test(key)) {
+      setCompletion(undefined);
+    } else if (!isCommand && handleSuggestionKey(event)) {
+      event.preventDefault();
+    }
   }
 
   return (
@@ -151,15 +160,15 @@ export function CaptionBox({
         aria-controls={completion && 'suggestions'}
         aria-activedescendant={completion && `suggestion-${completion.chosen}`}
         data-undoes-project={isUnsaved(draft) ? undefined : ''}
-        placeholder={hasArrived ? 'No caption yet. Type one.' : undefined}
+        placeholder={isLoaded ? 'No caption yet. Type one.' : undefined}
         readOnly={isReadOnly}
         rows={3}
         value={text}
         onChange={({ target }) => onChange(target)}
         onKeyDown={onKeyDown}
-        onMouseDown={() => setOffer(undefined)}
+        onMouseDown={() => setCompletion(undefined)}
         onBlur={() => {
-          setOffer(undefined);
+          setCompletion(undefined);
           void saveDrafts();
         }}
       />

@@ -1,4 +1,4 @@
-/** The large picture, or the clip. */
+/** The middle of Captions: the current row's picture, large, or its clip. */
 import { useEffect, useEffectEvent, useRef, useState } from 'react';
 import { AudioViewer } from '../detail/AudioViewer.tsx';
 import { nameOf, valueOf } from '../detail/summary.ts';
@@ -9,13 +9,14 @@ import { useLargePicture, useThumbnail } from '../media/thumbnails.ts';
 import { setState, useStore, useWorkspace } from '../store/store.ts';
 import { useWalk } from './walk.ts';
 
-/** The pictures of these neighbours are kept ready, the likeliest first. */
-const STEPS = [0, 1, 2, -1];
+/** The rows whose pictures are kept ready, by distance from the current one, likeliest first. */
+const PRELOADED = [0, 1, 2, -1];
 
 /** The strip's thumbnail stands in until the large one has come. */
 function LargePicture({ media, alt, isShown }: { media: RowMedia; alt: string; isShown: boolean }) {
   const element = useRef<HTMLDivElement>(null);
-  const side = innerHeight * devicePixelRatio > 1400 ? 2048 : 1024;
+  const isTallScreen = innerHeight * devicePixelRatio > 1400;
+  const side = isTallScreen ? 2048 : 1024;
   const small = useThumbnail(thumbnailOf(media), element);
   const large = useLargePicture({ ...thumbnailOf(media), side }, element);
   const loaded = large ?? small;
@@ -60,22 +61,24 @@ function Clip({ media, rate }: { media: RowMedia; rate: number }) {
 
 export function CaptionStage() {
   const { id: workspace, fields } = useWorkspace();
-  const { ids, at, rows } = useWalk();
-  const near = STEPS.flatMap((step) => {
-    const row = rows.get(ids[at + step])?.row;
+  const { ids, cursor, rows } = useWalk();
+  const nearby = PRELOADED.flatMap((distance) => {
+    const row = rows.get(ids[cursor + distance])?.row;
     const media = row && mediaOf(workspace, fields, row).at(0);
-    return row && media ? { row, media, isShown: step === 0 } : [];
+    return row && media ? { row, media, isShown: distance === 0 } : [];
   });
-  const own = near.find(({ isShown }) => isShown);
-  if (own?.media.kind === 'audio')
-    return <Clip media={own.media} rate={Number(valueOf(fields, own.row, 'sampling_rate'))} />;
+  const current = nearby.find(({ isShown }) => isShown);
+  if (current?.media.kind === 'audio')
+    return (
+      <Clip media={current.media} rate={Number(valueOf(fields, current.row, 'sampling_rate'))} />
+    );
   return (
     <div
-      className={own?.row.copies === 0 ? 'caption-stage dropped' : 'caption-stage'}
+      className={current?.row.copies === 0 ? 'caption-stage dropped' : 'caption-stage'}
       onDoubleClick={() => setState({ dialog: 'detail' })}
     >
-      {!own && rows.has(ids[at]) && <Unshown reason="No media" />}
-      {near
+      {!current && rows.has(ids[cursor]) && <Unshown reason="No media" />}
+      {nearby
         .filter(({ media }) => media.kind === 'image')
         .map(({ row, media, isShown }) => (
           <LargePicture key={row.id} media={media} alt={nameOf(fields, row)} isShown={isShown} />

@@ -1,4 +1,4 @@
-/** One row at a time, large, with its caption to type. */
+/** The Captions tab: one row at a time, large, with its caption to type. */
 import { ChevronLeft, ChevronRight, FileOutput, Maximize2, Replace, Sparkles } from 'lucide-react';
 import { useEffect, useLayoutEffect, useRef, useState } from 'react';
 import type { Row } from '../../shared/api/view.ts';
@@ -28,25 +28,27 @@ import { useTermKind } from './use-terms.ts';
 import { startWalk, useWalk, walkBy } from './walk.ts';
 import './captions.css';
 
-const PASSED_TAB = '.views [role=tab][id$=captions]:not(:hover)';
+/** Matches this view's tab while the pointer is elsewhere, so that keys must have focused it. */
+const TAB_FOCUSED_BY_KEYS = '.views [role=tab][id$=captions]:not(:hover)';
 
 function WhyDropped({ id }: { id: number }) {
   const { data: row } = useCall('row', { workspace: useWorkspace().id, id });
   return row?.id === id && row.copies === 0 && <Verdict row={row} />;
 }
 
+/** The line above the text box: the row's name, its position, and buttons to move on. */
 function RowLine({ row }: { row?: Row }) {
   const { fields, index } = useWorkspace();
-  const { first, at, count } = useWalk();
-  const facts = row && [classOf(fields, row), measureOf(fields, row)].filter(Boolean).join(' · ');
+  const { firstPosition, cursor, count } = useWalk();
+  const details = row && [classOf(fields, row), measureOf(fields, row)].filter(Boolean).join(' · ');
   return (
     <div className="row caption-line">
       <strong className="clip">{row && nameOf(fields, row)}</strong>
       <div className="grow clip muted">
-        {row?.copies === 0 ? <WhyDropped id={row.id} /> : facts}
+        {row?.copies === 0 ? <WhyDropped id={row.id} /> : details}
       </div>
       <output className="muted figure" aria-label="Position">
-        {formatCount(first + at + 1)} of {formatCount(count)}
+        {formatCount(firstPosition + cursor + 1)} of {formatCount(count)}
       </output>
       <span className="row tight">
         <IconButton label="Previous row" icon={ChevronLeft} onClick={() => walkBy(-1)} />
@@ -62,7 +64,7 @@ function RowLine({ row }: { row?: Row }) {
   );
 }
 
-function Tokens({ count }: { count: number }) {
+function TokenCount({ count }: { count: number }) {
   const over = count - CLIP_TOKEN_LIMIT;
   return (
     <output
@@ -77,7 +79,8 @@ function Tokens({ count }: { count: number }) {
   );
 }
 
-function Pace({ text, seconds }: { text: string; seconds: number }) {
+/** The pace of speech that the transcript implies, and the switch that plays each clip at once. */
+function AudioTools({ text, seconds }: { text: string; seconds: number }) {
   const playsAtOnce = useStore((state) => state.preferences.playsAtOnce);
   const prefer = useStore((state) => state.prefer);
   return (
@@ -119,33 +122,36 @@ function Editor({ id }: { id: number }) {
   const { fields } = useWorkspace();
   const column = useStore(captionColumnOf);
   const isCurrent = useStore((state) => state.current !== undefined);
-  const dated = useWalk(({ rows }) => rows.get(id));
+  const fetched = useWalk(({ rows }) => rows.get(id));
   const place = { id, column, asCaption: true };
-  const draft = useDraft(place, dated);
-  const text = draft?.text ?? (dated ? storedText(fields, dated.row, place) : '');
+  const draft = useDraft(place, fetched);
+  const text = draft?.text ?? (fetched ? storedText(fields, fetched.row, place) : '');
   const kind = firstMediaKind(fields);
   const counter = useClipCounter(kind === 'image');
   const columns = textColumns(getState());
-  const mark = dated && !draft ? markOf(fields, dated.row, column) : undefined;
+  const mark = fetched && !draft ? markOf(fields, fetched.row, column) : undefined;
   return (
     <div className="stack caption-editor">
-      <RowLine row={dated?.row} />
+      <RowLine row={fetched?.row} />
       <CaptionBox
         place={place}
         text={text}
         draft={draft}
-        hasArrived={dated !== undefined}
+        isLoaded={fetched !== undefined}
         isReadOnly={!isCurrent || (!draft && text.length > MAX_EDITED_LENGTH)}
         isTagged={useTermKind() === 'tags'}
         counter={counter}
       />
-      <SecondTranscript row={dated?.row} edited={column} />
+      <SecondTranscript row={fetched?.row} edited={column} />
       <div className="row caption-tools">
         {mark && <ModelMark model={mark.model} onAccept={acceptAndMoveOn} />}
         <KeyHints hasSound={kind === 'audio'} canAccept={!!mark} />
-        {counter && <Tokens count={counter.count(text)} />}
+        {counter && <TokenCount count={counter.count(text)} />}
         {kind === 'audio' && (
-          <Pace text={text} seconds={Number(dated && valueOf(fields, dated.row, 'duration'))} />
+          <AudioTools
+            text={text}
+            seconds={Number(fetched && valueOf(fields, fetched.row, 'duration'))}
+          />
         )}
         {columns.length > 1 && (
           <Select
@@ -160,6 +166,7 @@ function Editor({ id }: { id: number }) {
   );
 }
 
+/** The buttons of Captions in the bar above the view. */
 export function CaptionTools() {
   const { fields } = useWorkspace();
   return (
@@ -178,18 +185,20 @@ export function CaptionTools() {
 }
 
 export function CaptionsView() {
-  const id = useWalk(({ ids, at }): number | undefined => ids[at]);
+  const id = useWalk(({ ids, cursor }): number | undefined => ids[cursor]);
   const isEmpty = useStore((state) => state.settled?.count === 0);
   const hasMedia = firstMediaKind(useWorkspace().fields) !== undefined;
   const element = useRef<HTMLDivElement>(null);
-  // Someone who is going through the tabs with the arrow keys goes on doing so.
-  const [isPassing] = useState(() => document.activeElement?.matches(PASSED_TAB));
+  // The text box must not take the focus from someone who is going through the tabs with arrow keys.
+  const [isArrowingThroughTabs] = useState(() =>
+    document.activeElement?.matches(TAB_FOCUSED_BY_KEYS),
+  );
   const hasRow = id !== undefined;
   useEffect(startWalk, []);
   useLayoutEffect(() => {
     const isTyping = document.activeElement?.matches('input, [role=dialog] *');
-    if (!isPassing && !isTyping) element.current?.querySelector('textarea')?.focus();
-  }, [hasRow, isPassing]);
+    if (!isArrowingThroughTabs && !isTyping) element.current?.querySelector('textarea')?.focus();
+  }, [hasRow, isArrowingThroughTabs]);
   if (id === undefined) return isEmpty ? <NoRows /> : <Loading />;
   return (
     <div ref={element} className="fill captions" onKeyDown={onCaptionsKey}>

@@ -13,25 +13,27 @@ import { useWalk, walkBy } from './walk.ts';
 const PICTURE_HEIGHT = 68;
 const LINE_HEIGHT = 44;
 /** The strip fades out over this much of each end. */
-const FADE = 12;
-/** No more than this many are at hand on either side. */
-const MOST_TO_A_SIDE = 16;
+const FADE_HEIGHT = 12;
+/** The walk has fetched no more rows than this behind the cursor. */
+const MAX_EACH_SIDE = 16;
+/** A smaller turn of the wheel, in pixels, does not move to another row. */
+const MIN_WHEEL_DELTA = 20;
 
 interface Props {
   id: number;
-  /** How far it is from the current row. */
-  step: number;
+  /** How many rows it is after the current one. Negative for those before. */
+  distance: number;
   top: number;
   height: number;
 }
 
-function Neighbour({ id, step, top, height }: Props) {
+function Neighbour({ id, distance, top, height }: Props) {
   const { id: workspace, fields } = useWorkspace();
   const column = useStore(captionColumnOf);
-  const dated = useWalk(({ rows }) => rows.get(id));
+  const fetched = useWalk(({ rows }) => rows.get(id));
   const place = { id, column, asCaption: true };
-  const draft = useDraft(place, dated);
-  const row = dated?.row;
+  const draft = useDraft(place, fetched);
+  const row = fetched?.row;
   const text = draft?.text ?? (row && storedText(fields, row, place));
   const picture = row && mediaOf(workspace, fields, row).find(({ kind }) => kind === 'image');
   const isBlank = text?.trim() === '';
@@ -40,11 +42,11 @@ function Neighbour({ id, step, top, height }: Props) {
       id={`neighbour-${id}`}
       className={row?.copies === 0 ? 'neighbour dropped' : 'neighbour'}
       role="option"
-      aria-selected={step === 0}
+      aria-selected={distance === 0}
       aria-label={row ? nameOf(fields, row) : 'Loading'}
       title={text}
       style={{ height, top }}
-      onClick={() => walkBy(step)}
+      onClick={() => walkBy(distance)}
     >
       {picture ? (
         <div className="neighbour-picture">
@@ -59,28 +61,28 @@ function Neighbour({ id, step, top, height }: Props) {
 }
 
 export function Strip() {
-  const { ids, at } = useWalk();
+  const { ids, cursor } = useWalk();
   const hasPictures = firstMediaKind(useWorkspace().fields) === 'image';
   const [element, setElement] = useState<HTMLElement | null>(null);
   const height = hasPictures ? PICTURE_HEIGHT : LINE_HEIGHT;
   const room = useSize(element).height;
-  const currentTop = Math.min((room - height) / 2, FADE + at * height);
-  const fitting = (pixels: number) => Math.min(MOST_TO_A_SIDE, Math.ceil(pixels / height));
-  const from = Math.max(0, at - fitting(currentTop));
+  const currentTop = Math.min((room - height) / 2, FADE_HEIGHT + cursor * height);
+  const rowsFitting = (pixels: number) => Math.min(MAX_EACH_SIDE, Math.ceil(pixels / height));
+  const from = Math.max(0, cursor - rowsFitting(currentTop));
   return (
     <div
       ref={setElement}
       className={hasPictures ? 'strip' : 'strip lines'}
       role="listbox"
       aria-label="Neighbours"
-      aria-activedescendant={`neighbour-${ids[at]}`}
+      aria-activedescendant={`neighbour-${ids[cursor]}`}
       tabIndex={0}
-      onWheel={({ deltaY }) => Math.abs(deltaY) >= 20 && walkBy(Math.sign(deltaY))}
+      onWheel={({ deltaY }) => Math.abs(deltaY) >= MIN_WHEEL_DELTA && walkBy(Math.sign(deltaY))}
     >
-      {ids.slice(from, at + fitting(room - currentTop) + 1).map((id, i) => {
-        const step = from + i - at;
-        const top = currentTop + step * height;
-        return <Neighbour key={id} id={id} step={step} top={top} height={height} />;
+      {ids.slice(from, cursor + rowsFitting(room - currentTop) + 1).map((id, i) => {
+        const distance = from + i - cursor;
+        const top = currentTop + distance * height;
+        return <Neighbour key={id} id={id} distance={distance} top={top} height={height} />;
       })}
     </div>
   );

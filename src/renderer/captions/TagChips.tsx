@@ -11,19 +11,22 @@ interface Props {
   onChange(caption: string): void;
 }
 
-const MOST_SHOWN = 200;
+const MAX_SHOWN = 200;
 
 export function TagChips({ caption, counter, onChange }: Props) {
   const [dragged, setDragged] = useState<{ from: number; to: number }>();
-  const spans = tagSpans(caption).slice(0, MOST_SHOWN);
+  const spans = tagSpans(caption).slice(0, MAX_SHOWN);
   const isTooLong = (end: number) =>
     (counter?.count(caption.slice(0, end)) ?? 0) > CLIP_TOKEN_LIMIT;
+  // The first tag that CLIP will not read in full, or -1.
   const firstCut = isTooLong(caption.length) ? spans.findIndex(({ end }) => isTooLong(end)) : -1;
 
   function classOf(at: number): string {
-    const isTarget = dragged?.to === at && dragged.from !== at;
-    const side = isTarget && (dragged.from < at ? 'drop-after' : 'drop-before');
-    return ['chip', firstCut >= 0 && at >= firstCut && 'cut-off', side].filter(Boolean).join(' ');
+    const classes = ['chip'];
+    if (firstCut >= 0 && at >= firstCut) classes.push('cut-off');
+    if (dragged?.to === at && dragged.from !== at)
+      classes.push(dragged.from < at ? 'drop-after' : 'drop-before');
+    return classes.join(' ');
   }
 
   return (

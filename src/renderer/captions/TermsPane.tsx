@@ -13,6 +13,7 @@ import { ClosePopover, Popover } from '../controls/Popover.tsx';
 import { applyAndTell, captionColumnOf, editMany } from '../edits/actions.ts';
 import { useCall } from '../engine/queries.ts';
 import { barSize } from '../features/Histogram.tsx';
+import { countSelected } from '../scrolling/selection.ts';
 import { getState, setState, useStore, useWorkspace, type State } from '../store/store.ts';
 import { useTermKind } from './use-terms.ts';
 import './captions.css';
@@ -21,28 +22,34 @@ const KINDS = [
   ['tags', 'Tags'],
   ['words', 'Words'],
 ] as const;
-const PAGE = 60;
-const MOST = 3000;
+/** How many terms are listed at first, and at most after "Show more". */
+const FIRST_LIMIT = 60;
+const MAX_LIMIT = 3000;
 
-type Side = 'with' | 'without';
+type Presence = 'with' | 'without';
 
+/** Returns the view's filter on the caption's terms, or an empty one. */
 function filterOf(state: State, kind: TermKind): TermFilter {
   const column = captionColumnOf(state);
   const own = state.query.filters.find((filter) => filter.column === column);
   return own && 'with' in own && own.kind === kind ? own : { kind, column, with: [], without: [] };
 }
 
-/** Rows without a caption have no tags, and whoever captions them wants those of the others. */
+/**
+ * Returns the view's focus, unless that is on rows without a caption. Those have no terms, and
+ * whoever captions them wants to see the terms of the other rows.
+ */
 function focusOfTerms({ focus }: ViewQuery): Focus | undefined {
   return focus?.kind === 'uncaptioned' ? undefined : focus;
 }
 
-function toggle(kind: TermKind, term: string, side: Side): void {
+/** Requires rows to be with, or without, a term. If that is required already, it no longer is. */
+function toggle(kind: TermKind, term: string, presence: Presence): void {
   const state = getState();
   const before = filterOf(state, kind);
   const others = (terms: string[]) => terms.filter((each) => each !== term);
   const filter = { ...before, with: others(before.with), without: others(before.without) };
-  if (!before[side].includes(term)) filter[side].push(term);
+  if (!before[presence].includes(term)) filter[presence].push(term);
   const isEmpty = filter.with.length + filter.without.length === 0;
   state.narrow({ focus: focusOfTerms(state.query) });
   state.setFilter(filter.column, isEmpty ? undefined : filter);
@@ -57,9 +64,7 @@ function Action({ run, children }: { run(): void; children: string }) {
 }
 
 function TagActions({ tag }: { tag: string }) {
-  const selected = useStore(({ selection, settled }) =>
-    selection === 'all' ? (settled?.count ?? 0) : selection.size,
-  );
+  const selected = useStore(countSelected);
   function changeSelected(kind: 'add-tags' | 'remove-tags') {
     const state = getState();
     const column = captionColumnOf(state);
@@ -97,12 +102,12 @@ const TermLine = memo(function TermLine({
   kind,
   text,
   count,
-  most,
-}: TermCount & { kind: TermKind; most: number }) {
-  const side = useStore((state) =>
+  highestCount,
+}: TermCount & { kind: TermKind; highestCount: number }) {
+  const presence = useStore((state) =>
     (['with', 'without'] as const).find((each) => filterOf(state, kind)[each].includes(text)),
   );
-  const replacing = {
+  const replaceWord = {
     kind: 'replace',
     find: text,
     text,
@@ -110,23 +115,23 @@ const TermLine = memo(function TermLine({
     isWholeWord: true,
   } as const;
   return (
-    <li className={side === 'without' ? 'term without' : 'term'}>
+    <li className={presence === 'without' ? 'term without' : 'term'}>
       <button
         className="term-name"
         title={`Show the rows with ${text}`}
-        aria-pressed={side === 'with'}
+        aria-pressed={presence === 'with'}
         onClick={() => toggle(kind, text, 'with')}
       >
         <span className="clip">{text}</span>{' '}
         <span className="track">
-          <i className="whole" style={{ width: barSize(count, most) }} />
+          <i className="whole" style={{ width: barSize(count, highestCount) }} />
         </span>
         <span className="figure muted">{formatCount(count)}</span>
       </button>
       <IconButton
         label={`Show the rows without ${text}`}
         icon={Minus}
-        aria-pressed={side === 'without'}
+        aria-pressed={presence === 'without'}
         onClick={() => toggle(kind, text, 'without')}
       />
       {kind === 'tags' ? (
@@ -140,7 +145,7 @@ const TermLine = memo(function TermLine({
         <IconButton
           label={`Replace ${text}`}
           icon={Replace}
-          onClick={() => editMany('all', replacing)}
+          onClick={() => editMany('all', replaceWord)}
         />
       )}
     </li>
@@ -149,20 +154,20 @@ const TermLine = memo(function TermLine({
 
 /** Up and down go from line to line, and from the search field into the list. */
 function onKeyDown(event: KeyboardEvent<HTMLElement>): void {
-  const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+  const direction = { ArrowUp: -1, ArrowDown: 1 }[event.key];
   const stops = [...event.currentTarget.querySelectorAll<HTMLElement>('input, .term-name')];
   const at = stops.findIndex((stop) =>
     (stop.closest('li') ?? stop).contains(document.activeElement),
   );
-  if (!step || at < 0) return;
+  if (!direction || at < 0) return;
   event.preventDefault();
-  stops[at + step]?.focus();
+  stops[at + direction]?.focus();
 }
 
 function TermList({ kind, search }: { kind: TermKind; search: string }) {
   const column = useStore(captionColumnOf);
   const view = useStore((state) => state.settled?.query ?? state.query);
-  const [limit, setLimit] = useState(PAGE);
+  const [limit, setLimit] = useState(FIRST_LIMIT);
   const query = {
     ...view,
     sort: undefined,
@@ -195,11 +200,14 @@ function TermList({ kind, search }: { kind: TermKind; search: string }) {
       </p>
       <ul aria-label={kind === 'tags' ? 'Tags' : 'Words'}>
         {terms.map((term) => (
-          <TermLine key={term.text} kind={kind} most={terms[0].count} {...term} />
+          <TermLine key={term.text} kind={kind} highestCount={terms[0].count} {...term} />
         ))}
       </ul>
-      {distinct > limit && limit < MOST && (
-        <button className="button quiet small" onClick={() => setLimit(Math.min(MOST, limit * 4))}>
+      {distinct > limit && limit < MAX_LIMIT && (
+        <button
+          className="button quiet small"
+          onClick={() => setLimit(Math.min(MAX_LIMIT, limit * 4))}
+        >
           Show more
         </button>
       )}

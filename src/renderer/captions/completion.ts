@@ -1,8 +1,8 @@
-/** Finds the tags that what is being typed could become. */
+/** Suggests tags that complete the one being typed. */
 import type { TermCount } from '../../shared/api/captions.ts';
 import { tagSpans } from '../../shared/tags.ts';
 
-const MOST = 8;
+const MAX_SUGGESTIONS = 8;
 
 export interface Completion {
   /** The part of the caption that a suggestion replaces. */
@@ -11,7 +11,10 @@ export interface Completion {
   suggestions: TermCount[];
 }
 
-/** Those that start alike come first, and then those with a later word that does. */
+/**
+ * Returns suggestions for the tag that ends at the caret. For "ha", tags such as "hat" come first,
+ * and then those with a later word that matches, such as "long hair".
+ */
 export function completionAt(
   caption: string,
   caret: number,
@@ -30,8 +33,8 @@ export function completionAt(
     const tag = simplify(term.text);
     if (tag.startsWith(typed)) starting.push(term);
     else if (tag.includes(` ${typed}`)) containing.push(term);
-    if (starting.length === MOST) break;
+    if (starting.length === MAX_SUGGESTIONS) break;
   }
-  const suggestions = [...starting, ...containing].slice(0, MOST);
+  const suggestions = [...starting, ...containing].slice(0, MAX_SUGGESTIONS);
   return suggestions.length > 0 ? { start: span.start, end: span.end, suggestions } : undefined;
 }

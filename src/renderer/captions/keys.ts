@@ -10,16 +10,17 @@ import { cullingKey, letterOf } from '../scrolling/row-keys.ts';
 import { getState, openWorkspace } from '../store/store.ts';
 import { useWalk, walkBy } from './walk.ts';
 
-const STEPS: Record<string, number | undefined> = { PageUp: -1, PageDown: 1 };
-const STEPS_IN_STRIP: typeof STEPS = { ArrowUp: -1, ArrowLeft: -1, ArrowDown: 1, ArrowRight: 1 };
+const MOVES: Record<string, number | undefined> = { PageUp: -1, PageDown: 1 };
+const MOVES_IN_STRIP: typeof MOVES = { ArrowUp: -1, ArrowLeft: -1, ArrowDown: 1, ArrowRight: 1 };
 
 function currentId(): number {
-  const { ids, at } = useWalk.getState();
-  return ids[at];
+  const { ids, cursor } = useWalk.getState();
+  return ids[cursor];
 }
 
 export function excludeAndMoveOn(): void {
   const id = currentId();
+  // An index has no rules, so `cull` only says so, and the cursor stays.
   walkBy(openWorkspace().index ? 0 : 1);
   cull('exclude', { ids: [id] });
 }
@@ -32,15 +33,16 @@ export function acceptAndMoveOn(): void {
   if (mark) void acceptTexts({ ids: [id] }, mark.column);
 }
 
-function replay(): void {
+function toggleClip(): void {
   const { id, fields } = openWorkspace();
   const row = useWalk.getState().rows.get(currentId())?.row;
   const clip = row && mediaOf(id, fields, row).find(({ kind }) => kind === 'audio');
   if (clip) togglePlay(mediaUrl(clip));
 }
 
-function saveAndMove(step: number): void {
-  if (!walkBy(step)) getState().tell(`That was the ${step > 0 ? 'last' : 'first'} row shown.`);
+function saveAndMove(distance: number): void {
+  if (!walkBy(distance))
+    getState().tell(`That was the ${distance > 0 ? 'last' : 'first'} row shown.`);
 }
 
 function actionFor(event: KeyboardEvent): (() => unknown) | undefined {
@@ -50,16 +52,17 @@ function actionFor(event: KeyboardEvent): (() => unknown) | undefined {
   const isIn = (selector: string) => target instanceof Element && target.matches(selector);
   if (ctrlKey || metaKey) return key === 'Enter' ? () => saveAndMove(shiftKey ? -1 : 1) : undefined;
   if (isIn('select, input')) return undefined;
-  const step = STEPS[key] ?? (isIn('.strip') ? STEPS_IN_STRIP[key] : undefined);
-  if (step) return () => walkBy(step);
+  const distance = MOVES[key] ?? (isIn('.strip') ? MOVES_IN_STRIP[key] : undefined);
+  if (distance) return () => walkBy(distance);
   if (key === 'Escape') return focus('.strip');
   if (key === 'Enter' && isIn('.strip')) return focus('textarea');
-  const hasLetters = isIn('.strip') || (altKey && letterOf(event) !== undefined);
-  if (!hasLetters) return undefined;
-  if (key === ' ' || letterOf(event) === 'p') return replay;
+  const lettersAreCommands = isIn('.strip') || (altKey && letterOf(event) !== undefined);
+  if (!lettersAreCommands) return undefined;
+  if (key === ' ' || letterOf(event) === 'p') return toggleClip;
   if (letterOf(event) === 'a') return acceptAndMoveOn;
   if (cullingKey(event) === 'exclude') return excludeAndMoveOn;
-  return cullingKey(event) && (() => cull('restore', { ids: [currentId()] }));
+  if (cullingKey(event) === 'restore') return () => cull('restore', { ids: [currentId()] });
+  return undefined;
 }
 
 export function onCaptionsKey(event: KeyboardEvent): void {

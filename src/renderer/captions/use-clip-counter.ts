@@ -7,7 +7,7 @@ async function load(): Promise<ClipCounter> {
   return new ClipCounter(await (await fetch(CLIP_MERGES_FILE)).text());
 }
 
-/** Undefined until it has loaded, and where it is not wanted. */
+/** Returns the counter of CLIP's tokens. It is undefined until it has loaded, or if not wanted. */
 export function useClipCounter(isWanted: boolean): ClipCounter | undefined {
   const { data } = useQuery({
     queryKey: ['clip'],

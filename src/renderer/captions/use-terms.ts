@@ -6,9 +6,12 @@ import { useCall } from '../engine/queries.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
 
 /** Completion offers this many of the commonest tags. */
-const VOCABULARY = 10_000;
+const VOCABULARY_SIZE = 10_000;
 
-/** What the user chose, or else what the captions look like. Undefined until that is known. */
+/**
+ * Returns whether captions are counted as tags or as words: what the user chose, or else what they
+ * look like. Undefined until that is known.
+ */
 export function useTermKind(): TermKind | undefined {
   const column = useStore(captionColumnOf);
   const chosen = useStore((state) => state.termKind);
@@ -17,10 +20,13 @@ export function useTermKind(): TermKind | undefined {
   return chosen ?? data;
 }
 
-/** Empty unless the captions are tags. It is at hand, so that a suggestion never lags behind the keys. */
+/**
+ * Returns the commonest tags, or nothing unless `isTagged`. They are fetched beforehand, so that a
+ * suggestion never lags behind the keys.
+ */
 export function useVocabulary(isTagged: boolean): TermCount[] {
   const column = useStore(captionColumnOf);
   const input = { workspace: useWorkspace().id, column, query: EVERYTHING, search: '' };
-  const { data } = useCall('terms', { ...input, of: 'tags', limit: VOCABULARY }, isTagged);
+  const { data } = useCall('terms', { ...input, of: 'tags', limit: VOCABULARY_SIZE }, isTagged);
   return (isTagged && data?.terms) || [];
 }
