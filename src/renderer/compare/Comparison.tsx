@@ -1,4 +1,4 @@
-/** Compares what is open with another index. Each count shows its rows. */
+/** Compares what is open with another index. A click on a count shows its rows. */
 import { X } from 'lucide-react';
 import { fileName } from '../../shared/config/describe.ts';
 import { formatCount } from '../../shared/wording.ts';
@@ -75,6 +75,7 @@ function Counts({ path }: { path: string }) {
   );
 }
 
+/** The sidebar's part for a comparison, while there is one. */
 export function Comparison() {
   const path = useStore((state) => state.comparison);
   return path && <Counts path={path} />;

@@ -1,4 +1,6 @@
-/** The detail's picture with a frame to move, by the pointer or by keys, one row after another. */
+/**
+ * Edits a row's crop in the details: its picture with a frame to move, by the pointer or by keys.
+ */
 import { useEffect, useEffectEvent } from 'react';
 import { EVERYTHING, type BucketCount, type Crop, type RowDetail } from '../../shared/api/view.ts';
 import { bucketName, type Size } from '../../shared/buckets.ts';
@@ -16,10 +18,10 @@ import { useFrame } from './use-frame.ts';
 import './crop.css';
 
 const FREE = 'free';
-const MOST_SHAPES = 48;
+const MAX_SHAPES = 48;
 /** An arrow moves the frame by this share of the picture, and with Shift by five times that. */
 const NUDGE = 0.02;
-const ZOOM_STEP = 1.05;
+const SCALE_FACTOR = 1.05;
 const ARROWS: Record<string, [number, number] | undefined> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
@@ -29,14 +31,14 @@ const ARROWS: Record<string, [number, number] | undefined> = {
 
 /** The row's own bucket and the fullest others, one for each shape, from the widest to the tallest. */
 function shapesAmong(buckets: BucketCount[], own: Size): Size[] {
-  const fullest = buckets.toSorted((a, b) => b.count - a.count).slice(0, MOST_SHAPES);
+  const fullest = buckets.toSorted((a, b) => b.count - a.count).slice(0, MAX_SHAPES);
   const byRatio = new Map(
     [...fullest.reverse(), own].map((size) => [size.width / size.height, size]),
   );
   return [...byRatio].sort(([a], [b]) => b - a).map(([, size]) => size);
 }
 
-function Keys() {
+function KeyHints() {
   const keys = [
     ['← ↑ ↓ →', 'move'],
     ['− +', 'size'],
@@ -68,27 +70,34 @@ export function CropEditor({ row, crop, media }: { row: RowDetail; crop: Crop; m
   const sides = useSides();
   const distanceTo = (size: Size) =>
     Math.abs(Math.log((size.width * frame.height) / (size.height * frame.width)));
+  // The shape that is nearest to the frame's.
   const [shape] = shapes.toSorted((a, b) => distanceTo(a) - distanceTo(b));
+  const fixedShape = isFree ? undefined : shape;
 
+  /** Gives the frame a bucket's shape, or with undefined lets it take any. */
   function snapTo(size: Size | undefined) {
     useViewerChoices.setState({ isCropFree: !size });
     if (size) change((now) => inShape(now, size, whole));
   }
 
-  function press({ key, shiftKey, altKey }: KeyboardEvent): boolean {
-    const stride = NUDGE * (shiftKey ? 5 : 1);
-    const arrow = ARROWS[key];
-    const by: [number, number] | undefined = arrow && [
-      arrow[0] * stride * whole.width,
-      arrow[1] * stride * whole.height,
-    ];
-    const other = { '[': -1, ']': 1 }[key];
-    if (by && altKey)
-      change((now) => resized(now, { x: 1, y: 1 }, by, whole, isFree ? undefined : shape));
-    else if (by) change((now) => moved(now, ...by, whole));
-    else if (key === '-') change((now) => scaled(now, 1 / ZOOM_STEP, whole));
-    else if (key === '+' || key === '=') change((now) => scaled(now, ZOOM_STEP, whole));
-    else if (other) snapTo(shapes[shapes.indexOf(shape) + other] ?? shape);
+  /** Moves the frame in a direction, or with Alt only its bottom right corner. */
+  function nudge([x, y]: [number, number], { shiftKey, altKey }: KeyboardEvent) {
+    const share = NUDGE * (shiftKey ? 5 : 1);
+    const dx = x * share * whole.width;
+    const dy = y * share * whole.height;
+    if (altKey) change((now) => resized(now, { x: 1, y: 1 }, [dx, dy], whole, fixedShape));
+    else change((now) => moved(now, dx, dy, whole));
+  }
+
+  /** Returns true if the key was one that changes the frame. */
+  function handleKey(event: KeyboardEvent): boolean {
+    const { key } = event;
+    const direction = ARROWS[key];
+    if (direction) nudge(direction, event);
+    else if (key === '-') change((now) => scaled(now, 1 / SCALE_FACTOR, whole));
+    else if (key === '+' || key === '=') change((now) => scaled(now, SCALE_FACTOR, whole));
+    else if (key === '[') snapTo(shapes[shapes.indexOf(shape) - 1] ?? shape);
+    else if (key === ']') snapTo(shapes[shapes.indexOf(shape) + 1] ?? shape);
     else if (key === 'Backspace') reset();
     else return false;
     return true;
@@ -96,13 +105,14 @@ export function CropEditor({ row, crop, media }: { row: RowDetail; crop: Crop; m
 
   const onKeyDown = useEffectEvent((event: KeyboardEvent) => {
     const { target, ctrlKey, metaKey, altKey } = event;
-    // AltGr, which types brackets on many keyboards, is Ctrl with Alt.
+    // A shortcut, such as undo, must find the frame saved. Ctrl with Alt is none: that is AltGr,
+    // which types brackets on many keyboards.
     if (metaKey || (ctrlKey && !altKey)) return save();
     if (target instanceof Element && target.matches('input, select, textarea')) return;
     const { current } = getState();
     // The next row may be chosen already, while this one still shows.
     const isCurrent = current?.id === row.id && cursorPosition() === current.position;
-    if (isCurrent && press(event)) event.preventDefault();
+    if (isCurrent && handleKey(event)) event.preventDefault();
   });
   useEffect(() => {
     const listen = (event: KeyboardEvent) => onKeyDown(event);
@@ -114,8 +124,8 @@ export function CropEditor({ row, crop, media }: { row: RowDetail; crop: Crop; m
     <CropFrame
       frame={frame}
       whole={whole}
-      shape={isFree ? undefined : shape}
-      onDrag={(dragged) => change(() => dragged, true)}
+      shape={fixedShape}
+      onDrag={(dragged) => change(() => dragged, { isDragging: true })}
       onDrop={save}
     />
   );
@@ -145,7 +155,7 @@ export function CropEditor({ row, crop, media }: { row: RowDetail; crop: Crop; m
           Done
         </button>
       </ImageViewer>
-      <Keys />
+      <KeyHints />
     </>
   );
 }

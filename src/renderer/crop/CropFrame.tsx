@@ -14,35 +14,35 @@ const CORNERS: [string, Corner][] = [
 interface Props {
   frame: Region;
   whole: Size;
-  /** Absent where it may take any. */
+  /** The shape that the frame must keep. Undefined if it may take any. */
   shape?: Size;
   onDrag(frame: Region): void;
   onDrop(): void;
 }
 
-/** It lies over its picture, and is dragged by its middle or by a corner. */
+/** The frame that lies over a picture. It is dragged by its middle, or by a corner to resize it. */
 export function CropFrame({ frame, whole, shape, onDrag, onDrop }: Props) {
   const element = useRef<HTMLDivElement>(null);
-  const grip = useRef<{ frame: Region; x: number; y: number; corner?: Corner }>(undefined);
+  const dragStart = useRef<{ frame: Region; x: number; y: number; corner?: Corner }>(undefined);
 
-  function take(event: PointerEvent, corner?: Corner) {
+  function startDrag(event: PointerEvent, corner?: Corner) {
     if (event.button !== 0) return;
     event.stopPropagation();
     element.current?.setPointerCapture(event.pointerId);
-    grip.current = { frame, corner, x: event.clientX, y: event.clientY };
+    dragStart.current = { frame, corner, x: event.clientX, y: event.clientY };
   }
   function drag(event: PointerEvent) {
     const shown = element.current?.parentElement?.getBoundingClientRect();
-    if (!grip.current || !shown) return;
-    // Or the zoomed picture would move too.
+    if (!dragStart.current || !shown) return;
+    // Otherwise a zoomed picture would be dragged along.
     event.stopPropagation();
-    const { frame: start, corner, x, y } = grip.current;
+    const { frame: start, corner, x, y } = dragStart.current;
     const dx = ((event.clientX - x) * whole.width) / shown.width;
     const dy = ((event.clientY - y) * whole.height) / shown.height;
     onDrag(corner ? resized(start, corner, [dx, dy], whole, shape) : moved(start, dx, dy, whole));
   }
-  function drop() {
-    grip.current = undefined;
+  function endDrag() {
+    dragStart.current = undefined;
     onDrop();
   }
   return (
@@ -53,12 +53,12 @@ export function CropFrame({ frame, whole, shape, onDrag, onDrop }: Props) {
       aria-label="Crop frame"
       tabIndex={0}
       style={placeOver(frame, whole)}
-      onPointerDown={take}
+      onPointerDown={startDrag}
       onPointerMove={drag}
-      onLostPointerCapture={drop}
+      onLostPointerCapture={endDrag}
     >
       {CORNERS.map(([name, corner]) => (
-        <i key={name} className={name} onPointerDown={(event) => take(event, corner)} />
+        <i key={name} className={name} onPointerDown={(event) => startDrag(event, corner)} />
       ))}
     </div>
   );

@@ -1,4 +1,7 @@
-/** What becomes of the open row's picture, and the way to its crop. */
+/**
+ * Says which bucket the open row's picture goes into and what that crops, with a button to edit the
+ * crop.
+ */
 import { Crop as CropIcon } from 'lucide-react';
 import type { Crop, RowDetail } from '../../shared/api/view.ts';
 import { LEAST_LOSS } from '../../shared/crops.ts';
@@ -9,17 +12,16 @@ import { call } from '../engine/call.ts';
 import { changeProject } from '../store/project.ts';
 import { setState, useStore } from '../store/store.ts';
 
-function Bucket({ crop: { bucket, loss, own, upscale } }: { crop: Crop }) {
+function BucketNote({ crop: { bucket, loss, own, upscale } }: { crop: Crop }) {
   const isCropping = useStore((state) => state.isCropping);
   const sides = useSides();
-  const effects = [
-    own && `You crop it to ${own.width} × ${own.height}.`,
-    `Its bucket is ${sides.long(bucket)}, which crops ${loss < LEAST_LOSS ? 'nothing' : formatPercent(loss)}${upscale ? ` and enlarges it ${upscale.toFixed(2)} times` : ''}.`,
-  ];
+  const ownCrop = own ? `You crop it to ${own.width} × ${own.height}. ` : '';
+  const lost = loss < LEAST_LOSS ? 'nothing' : formatPercent(loss);
+  const enlarged = upscale ? ` and enlarges it ${upscale.toFixed(2)} times` : '';
   return (
     <div className="row detail-bucket">
       <output className="muted grow" aria-label="Bucket">
-        {effects.filter(Boolean).join(' ')}
+        {`${ownCrop}Its bucket is ${sides.long(bucket)}, which crops ${lost}${enlarged}.`}
       </output>
       {!isCropping && (
         <button
@@ -36,7 +38,7 @@ function Bucket({ crop: { bucket, loss, own, upscale } }: { crop: Crop }) {
 }
 
 export function RowBucket({ row: { id, crop, isCropped } }: { row: RowDetail }) {
-  if (crop) return <Bucket crop={crop} />;
+  if (crop) return <BucketNote crop={crop} />;
   if (!isCropped) return null;
   const reset = () =>
     changeProject('Cropping', (workspace, options) => call('crop', { workspace, id }, options));

@@ -3,9 +3,9 @@ import type { Size } from '../../shared/buckets.ts';
 import { centredIn, clamp, largestIn, type Region } from '../../shared/crops.ts';
 
 /** In pixels of the picture. */
-const LEAST_SIDE = 16;
+const MIN_SIDE = 16;
 
-/** Each is -1 for the left or top, and 1 for the right or bottom. */
+/** A corner of the frame: -1 stands for the left or top, and 1 for the right or bottom. */
 export type Corner = { x: -1 | 1; y: -1 | 1 };
 
 export function moved(frame: Region, dx: number, dy: number, whole: Size): Region {
@@ -16,20 +16,24 @@ export function moved(frame: Region, dx: number, dy: number, whole: Size): Regio
   };
 }
 
-/** As large as the shape can be, and as near to where the frame was. */
+/** Returns the largest frame of this shape, centred as near to the old frame's centre as fits. */
 export function inShape(frame: Region, shape: Size, whole: Size): Region {
   return moved(centredIn(frame, largestIn(whole, shape)), 0, 0, whole);
 }
 
-/** About its centre. */
+/** Returns the frame scaled about its centre. */
 export function scaled(frame: Region, factor: number, whole: Size): Region {
-  const most = largestIn(whole, frame).width / frame.width;
-  const scale = Math.min(most, Math.max(factor, LEAST_SIDE / Math.min(frame.width, frame.height)));
+  const maxScale = largestIn(whole, frame).width / frame.width;
+  const minScale = MIN_SIDE / Math.min(frame.width, frame.height);
+  const scale = Math.min(maxScale, Math.max(factor, minScale));
   const size = { width: frame.width * scale, height: frame.height * scale };
   return moved(centredIn(frame, size), 0, 0, whole);
 }
 
-/** The opposite corner stays. With `shape`, the frame keeps that. */
+/**
+ * Returns the frame with one corner moved by `[dx, dy]`, while the opposite corner stays. If a
+ * `shape` is given, the frame keeps it.
+ */
 export function resized(
   frame: Region,
   corner: Corner,
@@ -44,8 +48,8 @@ export function resized(
     height: corner.y > 0 ? whole.height - frame.top : bottom,
   };
   const wanted = {
-    width: Math.max(LEAST_SIDE, frame.width + corner.x * dx),
-    height: Math.max(LEAST_SIDE, frame.height + corner.y * dy),
+    width: Math.max(MIN_SIDE, frame.width + corner.x * dx),
+    height: Math.max(MIN_SIDE, frame.height + corner.y * dy),
   };
   const { width, height } = shape
     ? withShape(wanted, room, shape)
@@ -58,7 +62,7 @@ export function resized(
   };
 }
 
-/** The size of that shape whose corner is nearest to the wanted one. */
+/** Returns the size of this shape that is nearest to `wanted` and fits in `room`. */
 function withShape(wanted: Size, room: Size, shape: Size): Size {
   const along =
     (wanted.width * shape.width + wanted.height * shape.height) /
@@ -67,7 +71,7 @@ function withShape(wanted: Size, room: Size, shape: Size): Size {
   return { width: shape.width * scale, height: shape.height * scale };
 }
 
-/** As the engine takes it. */
+/** Converts pixels into shares of the picture's sides, from 0 to 1, as the engine takes a crop. */
 export function inShares({ left, top, width, height }: Region, whole: Size): Region {
   const share = (length: number, side: number) => clamp(length / side, 0, 1);
   return {

@@ -1,4 +1,4 @@
-/** A row's frame while it is being moved. Leaving it in any way saves it. */
+/** Holds a row's crop frame while it is being moved. Leaving it in any way saves it. */
 import { useEffect, useEffectEvent, useRef, useState } from 'react';
 import type { Crop } from '../../shared/api/view.ts';
 import type { Region } from '../../shared/crops.ts';
@@ -7,18 +7,22 @@ import { call } from '../engine/call.ts';
 import { changeProject } from '../store/project.ts';
 import { inShares } from './frame.ts';
 
-/** A run of keys is one step to undo. */
+/** Saving waits for a pause this long, so that a run of keys is one history step. */
 const SAVE_AFTER_MS = 500;
 
 export function useFrame(id: number, crop: Crop) {
-  /** `savedOver` is the row's crop when the draft was saved, which the project's next word replaces. */
+  /**
+   * The frame as the user has moved it. Once saved, it is still shown until the row has been
+   * fetched again, which is when `crop` is no longer the `savedOver` that it was at the time.
+   */
   const [draft, setDraft] = useState<{ region: Region; savedOver?: Crop }>();
   const unsaved = useRef<Region>(undefined);
   const timer = useRef<number>(undefined);
-  const latest = useRef(crop);
-  useEffect(() => void (latest.current = crop));
+  const latestCrop = useRef(crop);
+  useEffect(() => void (latestCrop.current = crop));
   if (draft?.savedOver && draft.savedOver !== crop) setDraft(undefined);
 
+  /** Stores a crop in the project, or without a region removes it. */
   async function store(region?: Region) {
     const input = {
       id,
@@ -28,7 +32,7 @@ export function useFrame(id: number, crop: Crop) {
     const done = await changeProject('Cropping', async (workspace, options) => {
       await call('crop', { workspace, ...input }, options);
       setDraft((now) =>
-        now && now.region === region ? { ...now, savedOver: latest.current } : now,
+        now && now.region === region ? { ...now, savedOver: latestCrop.current } : now,
       );
     });
     if (!done) setDraft(undefined);
@@ -39,15 +43,17 @@ export function useFrame(id: number, crop: Crop) {
     if (unsaved.current) void store(unsaved.current);
     unsaved.current = undefined;
   }
-  const saveAtLast = useEffectEvent(save);
-  useEffect(() => () => saveAtLast(), []);
+  const saveOnUnmount = useEffectEvent(save);
+  useEffect(() => () => saveOnUnmount(), []);
 
   const frame = draft?.region ?? crop.own ?? crop.kept;
   return {
     frame,
     isChanged: draft !== undefined || crop.own !== undefined,
-    /** With `isHeld`, it waits for `save`. */
-    change(next: (frame: Region) => Region, isHeld = false) {
+    /**
+     * Changes the frame, and saves it after a pause. During a drag, it waits for `save` instead.
+     */
+    change(next: (frame: Region) => Region, { isDragging = false } = {}) {
       const before = unsaved.current ?? frame;
       const region = next(before);
       const sides = ['left', 'top', 'width', 'height'] as const;
@@ -55,7 +61,7 @@ export function useFrame(id: number, crop: Crop) {
       unsaved.current = region;
       setDraft({ region });
       clearTimeout(timer.current);
-      if (!isHeld) timer.current = setTimeout(save, SAVE_AFTER_MS);
+      if (!isDragging) timer.current = setTimeout(save, SAVE_AFTER_MS);
     },
     save,
     reset() {

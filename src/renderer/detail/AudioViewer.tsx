@@ -1,5 +1,6 @@
 import { useQuery } from '@tanstack/react-query';
 import { useCallback, useMemo } from 'react';
+import { clamp } from '../../shared/crops.ts';
 import { formatDuration } from '../../shared/wording.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { mediaUrl, type RowMedia } from '../media/addresses.ts';
@@ -7,23 +8,28 @@ import { decodeSamples, MAX_DRAWN_BYTES, peaksOf, seek, usePlayer } from '../med
 import { Bars, PlayButton } from '../media/Waveform.tsx';
 import { drawSpectrogram } from './spectrogram.ts';
 
-const BARS = 300;
+const BAR_COUNT = 300;
+/** A clip is decoded at its own sampling rate within these limits, in hertz. */
+const MIN_RATE = 8000;
+const MAX_RATE = 48_000;
+const RATE_IF_UNKNOWN = 22_050;
 
-function Drawing({ url, samples, rate }: { url: string; samples: Float32Array; rate: number }) {
+function ClipDrawing({ url, samples, rate }: { url: string; samples: Float32Array; rate: number }) {
   const played = usePlayer((state) => (state.url === url ? state.played : 0));
-  const peaks = useMemo(() => peaksOf(samples, BARS), [samples]);
+  const peaks = useMemo(() => peaksOf(samples, BAR_COUNT), [samples]);
   const draw = useCallback(
     (canvas: HTMLCanvasElement | null) => void (canvas && drawSpectrogram(canvas, samples, rate)),
     [samples, rate],
   );
   const duration = samples.length / rate;
+  const highestKilohertz = rate / 2 / 1000;
   return (
     <>
       <div className="audio-stage">
         <Bars peaks={peaks} url={url} />
         <div className="spectrogram">
           <canvas ref={draw} role="img" aria-label="Spectrogram" />
-          <span>{rate / 2000} kHz</span>
+          <span>{highestKilohertz} kHz</span>
         </div>
         <div className="playhead" style={{ left: `${played * 100}%` }} />
         <input
@@ -46,9 +52,10 @@ function Drawing({ url, samples, rate }: { url: string; samples: Float32Array; r
   );
 }
 
+/** A clip's waveform and spectrogram, with a playhead to drag. */
 export function AudioViewer({
   media,
-  rate: stated,
+  rate: statedRate,
   transcript,
 }: {
   media: RowMedia;
@@ -56,7 +63,7 @@ export function AudioViewer({
   transcript?: string;
 }) {
   const url = mediaUrl(media);
-  const rate = Math.max(8000, Math.min(48_000, stated || 22_050));
+  const rate = clamp(statedRate || RATE_IF_UNKNOWN, MIN_RATE, MAX_RATE);
   const isTooLong = media.bytes > MAX_DRAWN_BYTES;
   const { data: samples, error } = useQuery({
     queryKey: ['samples', url, rate],
@@ -65,7 +72,7 @@ export function AudioViewer({
   });
   return (
     <>
-      {samples && <Drawing url={url} samples={samples} rate={rate} />}
+      {samples && <ClipDrawing url={url} samples={samples} rate={rate} />}
       {(isTooLong || error) && (
         <div className="row">
           <PlayButton url={url} />

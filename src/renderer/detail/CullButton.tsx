@@ -2,6 +2,7 @@ import { Ban, RotateCcw } from 'lucide-react';
 import type { Row } from '../../shared/api/view.ts';
 import { cull } from '../rules/culling.ts';
 
+/** Excludes a kept row, or restores a dropped one. */
 export function CullButton({ row, exclude }: { row: Row; exclude(): void }) {
   const isDropped = row.copies === 0;
   return (

@@ -1,7 +1,9 @@
+/** The details: one row in full, with its media, its verdict and every field. */
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { ChevronLeft, ChevronRight, ScanSearch } from 'lucide-react';
 import { useEffect, type KeyboardEvent } from 'react';
-import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
+import { numberOfRow, type RowDetail, type Shown } from '../../shared/api/view.ts';
+import type { Field } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
@@ -23,6 +25,32 @@ import { CullButton } from './CullButton.tsx';
 import { FieldValue } from './FieldValue.tsx';
 import { Verdict } from './SelectedRow.tsx';
 import { Stage } from './Stage.tsx';
+
+function FieldEntry({
+  dated,
+  field,
+  cell,
+}: {
+  dated: DatedRow<RowDetail>;
+  field: Field;
+  cell: Shown;
+}) {
+  const { row } = dated;
+  const edits = row.edits?.filter(({ column }) => column === field.name);
+  return (
+    <div>
+      <dt>{field.name}</dt>
+      <dd>
+        <InPlace dated={dated} field={field} cell={cell}>
+          <FieldValue cell={cell} feature={field.feature} />
+        </InPlace>
+        {edits?.map((edit) => (
+          <EditNote key={edit.column} row={row} edit={edit} />
+        ))}
+      </dd>
+    </div>
+  );
+}
 
 function Detail({ dated }: { dated: DatedRow<RowDetail> }) {
   const { row } = dated;
@@ -49,20 +77,7 @@ function Detail({ dated }: { dated: DatedRow<RowDetail> }) {
         <RowBucket row={row} />
         <dl>
           {fields.map((field, column) => (
-            <div key={column}>
-              <dt>{field.name}</dt>
-              <dd>
-                <InPlace dated={dated} field={field} cell={row.cells[column]}>
-                  <FieldValue cell={row.cells[column]} feature={field.feature} />
-                </InPlace>
-                {row.edits?.map(
-                  (edit) =>
-                    edit.column === field.name && (
-                      <EditNote key={edit.column} row={row} edit={edit} />
-                    ),
-                )}
-              </dd>
-            </div>
+            <FieldEntry key={column} dated={dated} field={field} cell={row.cells[column]} />
           ))}
           {!workspace.index && (
             <div>
@@ -107,7 +122,7 @@ export function DetailDialog() {
     placeholderData: keepPreviousData,
   });
   const row = dated?.row;
-  // A text box that is closed with the dialog is never blurred.
+  // A text box that is closed with the dialog is never blurred, so its text is saved here.
   useEffect(() => () => void saveDrafts(), []);
   const isCropping = useStore((state) => state.isCropping);
   function onKeyDown(event: KeyboardEvent) {
@@ -120,14 +135,16 @@ export function DetailDialog() {
     if (culling)
       return afterSelecting(() => cull(culling, { ids: [getState().current?.id ?? id] }));
     if (key === 'c' && !ctrlKey && !metaKey && row?.crop) {
-      // Enter is to go on, and not to press whichever button had the focus.
+      // The dialog takes the focus, so that Enter goes to the next row and presses no button.
       if (event.currentTarget instanceof HTMLElement) event.currentTarget.focus();
       return setState({ isCropping: !isCropping });
     }
-    const isNext = isCropping && key === 'Enter' && !target.matches('button');
-    const arrows = isCropping && row?.crop ? undefined : { ArrowLeft: -1, ArrowRight: 1 }[key];
-    const step = isNext ? (shiftKey ? -1 : 1) : arrows;
-    if (step && position >= 0) stepBy(step);
+    if (position < 0) return;
+    // While cropping, the arrows move the frame, and Enter goes to the next row.
+    const hasFrame = isCropping && row?.crop;
+    if (isCropping && key === 'Enter' && !target.matches('button')) stepBy(shiftKey ? -1 : 1);
+    else if (key === 'ArrowLeft' && !hasFrame) stepBy(-1);
+    else if (key === 'ArrowRight' && !hasFrame) stepBy(1);
   }
   return (
     <Dialog
@@ -147,7 +164,8 @@ export function DetailDialog() {
         )
       }
     >
-      {error ? <Failure message={error.message} /> : dated ? <Detail dated={dated} /> : <Loading />}
+      {error && <Failure message={error.message} />}
+      {!error && (dated ? <Detail dated={dated} /> : <Loading />)}
     </Dialog>
   );
 }

@@ -17,6 +17,9 @@ function matricesOf(array: Shown[]): number[][][] {
   return inner[0].some(Array.isArray) ? inner.flatMap(matricesOf) : [inner.map(numbers)];
 }
 
+/**
+ * Draws an array of numbers in colour. One of more than two dimensions is shown a slice at a time.
+ */
 export function HeatMap({ array }: { array: Shown[] }) {
   const [slice, setSlice] = useState(0);
   const [pointed, setPointed] = useState('');
@@ -36,7 +39,7 @@ export function HeatMap({ array }: { array: Shown[] }) {
       matrix[Math.floor((y * rows) / height)][Math.floor((x * columns) / width)];
     if (canvas) paint(canvas, width, height, (x, y) => (valueAt(x, y) - min) / (max - min || 1));
   }
-  function point({
+  function onPoint({
     nativeEvent: { offsetX, offsetY },
     currentTarget: { clientWidth, clientHeight },
   }: MouseEvent) {
@@ -46,6 +49,8 @@ export function HeatMap({ array }: { array: Shown[] }) {
   }
 
   const summary = `${rows} × ${columns}, from ${formatNumber(min)} to ${formatNumber(max)}`;
+  const caption =
+    matrices.length > 1 ? `Slice ${slice + 1} of ${matrices.length}: ${summary}` : summary;
   return (
     <figure className="heat-map stack">
       <canvas
@@ -53,7 +58,7 @@ export function HeatMap({ array }: { array: Shown[] }) {
         role="img"
         aria-label={`Heat map, ${summary}`}
         style={{ height: Math.min(160, 24 * rows) }}
-        onMouseMove={point}
+        onMouseMove={onPoint}
         onMouseLeave={() => setPointed('')}
       />
       {matrices.length > 1 && (
@@ -66,10 +71,7 @@ export function HeatMap({ array }: { array: Shown[] }) {
           onChange={(event) => setSlice(event.target.valueAsNumber)}
         />
       )}
-      <figcaption className="muted">
-        {pointed ||
-          (matrices.length > 1 ? `Slice ${slice + 1} of ${matrices.length}: ${summary}` : summary)}
-      </figcaption>
+      <figcaption className="muted">{pointed || caption}</figcaption>
     </figure>
   );
 }

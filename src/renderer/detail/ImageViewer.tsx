@@ -1,19 +1,20 @@
+/** A picture to zoom and pan, with its bounding boxes and its crop. */
 import { Scan, ZoomIn, ZoomOut } from 'lucide-react';
-import { useMemo, useState, type PointerEvent, type ReactNode } from 'react';
+import { useMemo, useState, type PointerEvent, type ReactNode, type WheelEvent } from 'react';
 import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
 import type { BoxFormat } from '../../shared/boxes.ts';
-import { haveOneShape } from '../../shared/crops.ts';
+import { clamp, haveOneShape } from '../../shared/crops.ts';
 import { mediaKind } from '../../shared/features.ts';
 import { decodesUpright } from '../../shared/orientation.ts';
 import { Check, Select } from '../controls/Choice.tsx';
 import { useSize } from '../controls/hooks.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { convertedUrl, mediaUrl, thumbnailOf, type RowMedia } from '../media/addresses.ts';
-import { CropOverlay } from '../media/Media.tsx';
+import { CropOverlay, placeOver } from '../media/Media.tsx';
 import { Unshown } from '../media/Picture.tsx';
 import { useThumbnail } from '../media/thumbnails.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
-import { findBoxes, placeBoxes } from './boxes.ts';
+import { findBoxes, placeBoxes, type PlacedBox } from './boxes.ts';
 import { useViewerChoices } from './viewer-choices.ts';
 
 const BOX_FORMATS = [
@@ -23,23 +24,37 @@ const BOX_FORMATS = [
 ] as const;
 const FITTED = { zoom: 1, x: 0, y: 0 };
 const MAX_ZOOM = 64;
+const BUTTON_ZOOM = 1.5;
+const DOUBLE_CLICK_ZOOM = 3;
+const WHEEL_PIXELS_TO_DOUBLE = 300;
+/** Beyond this scale, pixels are drawn as squares and not blurred. */
+const PIXELATED_SCALE = 3;
 
 interface Props {
   media: RowMedia;
   row: RowDetail;
   /** Laid exactly over the picture. */
   overlay?: ReactNode;
-  /** Without its line of tools. */
+  /** Hides the line of tools, for pictures that stand side by side. */
   isBare?: boolean;
   /** Further tools. */
   children?: ReactNode;
+}
+
+function Boxes({ boxes }: { boxes: PlacedBox[] }) {
+  return boxes.map(({ category, ...region }, i) => (
+    <div key={i} className="box" style={placeOver(region, { width: 1, height: 1 })}>
+      {category && <span>{category}</span>}
+    </div>
+  ));
 }
 
 export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
   const { fields, isUpright } = useWorkspace();
   const firstColumn = fields.findIndex(({ feature }) => mediaKind(feature) === 'image');
   const picture = media.column === firstColumn && media.item === 0 ? row.picture : undefined;
-  // A browser applies the orientation of an AVIF always, and of the rest only surely in a JPEG.
+  // A browser always applies an AVIF's orientation. Of the other formats, it can be relied on to
+  // turn only a JPEG, so the engine turns the rest.
   const orientation =
     picture && (isUpright || decodesUpright(picture.format)) ? picture.orientation : 1;
   const isTurnedByEngine = orientation > 1 && picture?.format !== 'jpeg';
@@ -52,26 +67,34 @@ export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
   );
   const [url, setUrl] = useState(isTurnedByEngine ? convertedUrl(media) : mediaUrl(media));
   const [size, setSize] = useState<{ width: number; height: number }>();
-  const [view, setView] = useState(FITTED);
+  const [viewport, setViewport] = useState(FITTED);
   const { boxFormat: format, showsCrop } = useViewerChoices();
   const isCropping = useStore((state) => state.isCropping);
-  const crop = isCropping || !(showsCrop || row.isCropped) ? undefined : row.crop;
+  const isCropShown = !isCropping && (showsCrop || row.isCropped);
+  const crop = isCropShown ? row.crop : undefined;
   const boxes = isBare && media.column !== firstColumn ? [] : findBoxes(fields, row.cells);
   const scale = size
-    ? Math.min(stage.width / size.width, stage.height / size.height) * view.zoom
+    ? Math.min(stage.width / size.width, stage.height / size.height) * viewport.zoom
     : 0;
 
   /** Keeps the point at `x`, `y` from the stage's centre where it is. */
   function zoomBy(factor: number, x = 0, y = 0) {
-    const zoom = Math.max(1, Math.min(MAX_ZOOM, view.zoom * factor));
-    const change = zoom / view.zoom;
-    setView(
-      zoom === 1 ? FITTED : { zoom, x: x + (view.x - x) * change, y: y + (view.y - y) * change },
+    const zoom = clamp(viewport.zoom * factor, 1, MAX_ZOOM);
+    const change = zoom / viewport.zoom;
+    setViewport(
+      zoom === 1
+        ? FITTED
+        : { zoom, x: x + (viewport.x - x) * change, y: y + (viewport.y - y) * change },
     );
   }
+  function zoomAtPointer({ deltaY, clientX, clientY, currentTarget }: WheelEvent) {
+    const { left, top, width, height } = currentTarget.getBoundingClientRect();
+    const factor = 2 ** (-deltaY / WHEEL_PIXELS_TO_DOUBLE);
+    zoomBy(factor, clientX - left - width / 2, clientY - top - height / 2);
+  }
   function drag({ buttons, movementX, movementY }: PointerEvent) {
-    if (buttons === 1 && view.zoom > 1)
-      setView({ ...view, x: view.x + movementX, y: view.y + movementY });
+    if (buttons === 1 && viewport.zoom > 1)
+      setViewport({ ...viewport, x: viewport.x + movementX, y: viewport.y + movementY });
   }
 
   return (
@@ -80,11 +103,8 @@ export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
         ref={setElement}
         className="image-stage"
         onPointerMove={drag}
-        onDoubleClick={() => zoomBy(view.zoom > 1 ? 0 : 3)}
-        onWheel={({ deltaY, clientX, clientY, currentTarget }) => {
-          const { left, top, width, height } = currentTarget.getBoundingClientRect();
-          zoomBy(2 ** (-deltaY / 300), clientX - left - width / 2, clientY - top - height / 2);
-        }}
+        onDoubleClick={() => (viewport.zoom > 1 ? setViewport(FITTED) : zoomBy(DOUBLE_CLICK_ZOOM))}
+        onWheel={zoomAtPointer}
       >
         {thumbnail && 'failure' in thumbnail && <Unshown reason={thumbnail.failure} />}
         {thumbnail && 'value' in thumbnail && (
@@ -93,7 +113,7 @@ export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
             style={{
               width: (size?.width ?? 0) * scale,
               height: (size?.height ?? 0) * scale,
-              translate: `${view.x}px ${view.y}px`,
+              translate: `${viewport.x}px ${viewport.y}px`,
             }}
           >
             <img
@@ -101,7 +121,7 @@ export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
               alt={`Row ${numberOfRow(row)}`}
               draggable={false}
               style={{
-                imageRendering: scale > 3 ? 'pixelated' : undefined,
+                imageRendering: scale > PIXELATED_SCALE ? 'pixelated' : undefined,
                 imageOrientation: isUpright ? 'from-image' : 'none',
               }}
               onLoad={({ currentTarget: image }) =>
@@ -111,30 +131,17 @@ export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
             />
             {size && overlay}
             {size && crop && haveOneShape(size, crop.whole) && <CropOverlay crop={crop} />}
-            {size &&
-              placeBoxes(boxes, format, picture ?? size, orientation).map(
-                ({ category, ...place }, i) => (
-                  <div
-                    key={i}
-                    className="box"
-                    style={Object.fromEntries(
-                      Object.entries(place).map(([side, share]) => [side, `${share * 100}%`]),
-                    )}
-                  >
-                    {category && <span>{category}</span>}
-                  </div>
-                ),
-              )}
+            {size && <Boxes boxes={placeBoxes(boxes, format, picture ?? size, orientation)} />}
           </div>
         )}
       </div>
       <div className="row wrap" hidden={isBare}>
-        <IconButton label="Zoom out" icon={ZoomOut} onClick={() => zoomBy(1 / 1.5)} />
+        <IconButton label="Zoom out" icon={ZoomOut} onClick={() => zoomBy(1 / BUTTON_ZOOM)} />
         <output className="muted figure" aria-label="Zoom">
           {Math.round(scale * 100)}%
         </output>
-        <IconButton label="Zoom in" icon={ZoomIn} onClick={() => zoomBy(1.5)} />
-        <IconButton label="Fit" icon={Scan} onClick={() => setView(FITTED)} />
+        <IconButton label="Zoom in" icon={ZoomIn} onClick={() => zoomBy(BUTTON_ZOOM)} />
+        <IconButton label="Fit" icon={Scan} onClick={() => setViewport(FITTED)} />
         <span className="grow" />
         {children}
         {row.crop && !row.isCropped && !isCropping && (

@@ -6,10 +6,10 @@ import { convertedUrl, mediaUrl, type RowMedia } from '../media/addresses.ts';
 import { ImageViewer } from './ImageViewer.tsx';
 import { drawMask } from './mask-colours.ts';
 
-/** A mask is drawn in colour where it is set, and lets the picture through where it is not. */
-function Mask({ media, opacity }: { media: RowMedia; opacity: number }) {
+/** Draws a mask picture in colour where it is set, and lets the picture below through elsewhere. */
+function MaskPicture({ media, opacity }: { media: RowMedia; opacity: number }) {
   const canvas = useRef<HTMLCanvasElement>(null);
-  const own = mediaUrl(media);
+  const original = mediaUrl(media);
   const converted = convertedUrl(media);
   useEffect(() => {
     const image = new Image();
@@ -18,9 +18,12 @@ function Mask({ media, opacity }: { media: RowMedia; opacity: number }) {
       image.onerror = null;
       image.src = converted;
     };
-    image.src = own;
-    return () => void (image.onload = image.onerror = null);
-  }, [own, converted]);
+    image.src = original;
+    return () => {
+      image.onload = null;
+      image.onerror = null;
+    };
+  }, [original, converted]);
   return (
     <canvas ref={canvas} className="laid-over" role="img" aria-label="Mask" style={{ opacity }} />
   );
@@ -33,14 +36,15 @@ interface Props {
 }
 
 export function Overlay({ row, pictures: [base, ...others], nameOf }: Props) {
-  const [wanted, choose] = useState('');
+  const [wanted, setWanted] = useState('');
   const [opacity, setOpacity] = useState(0.5);
-  const isMask = (media: RowMedia) =>
+  const isMaskPicture = (media: RowMedia) =>
     /mask|matte|seg|label|annotation|alpha|^gt$/i.test(nameOf(media));
-  const top = others.find((media) => nameOf(media) === wanted) ?? others.find(isMask) ?? others[0];
+  const top =
+    others.find((media) => nameOf(media) === wanted) ?? others.find(isMaskPicture) ?? others[0];
   const key = `${row.id} ${nameOf(top)}`;
-  const overlay = isMask(top) ? (
-    <Mask key={key} media={top} opacity={opacity} />
+  const overlay = isMaskPicture(top) ? (
+    <MaskPicture key={key} media={top} opacity={opacity} />
   ) : (
     <img
       key={key}
@@ -58,7 +62,7 @@ export function Overlay({ row, pictures: [base, ...others], nameOf }: Props) {
           label="Picture on top"
           value={nameOf(top)}
           options={plainOptions(others.map(nameOf))}
-          onChange={choose}
+          onChange={setWanted}
         />
       )}
       <label className="row muted">

@@ -5,7 +5,10 @@ import { markOf } from '../models/ModelMarks.tsx';
 import { useWorkspace } from '../store/store.ts';
 import { captionIn, classOf, nameOf } from './summary.ts';
 
-/** A row's caption on one line. Data without any shows the class or the name, in a way that no caption looks. */
+/**
+ * A row's caption on one line. Data without a caption column shows the row's class or name instead,
+ * styled so that it is not mistaken for a caption.
+ */
 export function RowCaption({ row }: { row: Row }) {
   const { fields } = useWorkspace();
   const caption = captionIn(fields, row);

@@ -1,3 +1,4 @@
+/** The bar below the views, with a summary of the current row and actions on the selection. */
 import { Ban, FolderOutput, Maximize2, Pencil, RotateCcw, ScanSearch, X } from 'lucide-react';
 import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
 import { formatCount } from '../../shared/wording.ts';
@@ -9,11 +10,13 @@ import { mediaOf } from '../media/addresses.ts';
 import { Media } from '../media/Media.tsx';
 import { canCompare, findSimilar } from '../models/similarity.ts';
 import { excludeSelected, restoreSelected } from '../rules/culling.ts';
+import { countSelected } from '../scrolling/selection.ts';
 import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
 import { RowCaption } from './RowCaption.tsx';
 import { measureOf, valueOf } from './summary.ts';
 import './detail.css';
 
+/** Says whether a row is kept or dropped, and why. "dropped:" is said only once. */
 export function Verdict({ row }: { row: RowDetail }) {
   return (
     <output className={row.copies === 0 ? 'verdict dropped' : 'verdict'} aria-label="Verdict">
@@ -28,7 +31,7 @@ function Summary({ id }: { id: number }) {
   if (!row) return <span className="grow muted">{error?.message}</span>;
   const [media] = mediaOf(workspace, fields, row);
   const name = valueOf(fields, row, 'file_name');
-  const facts = [
+  const details = [
     `Row ${formatCount(numberOfRow(row))}`,
     row.split,
     measureOf(fields, row),
@@ -45,18 +48,43 @@ function Summary({ id }: { id: number }) {
         <p className="row">
           <RowCaption row={row} />
         </p>
-        <p className="clip muted">{facts.filter(Boolean).join(' · ')}</p>
+        <p className="clip muted">{details.filter(Boolean).join(' · ')}</p>
         <Verdict row={row} />
       </div>
     </>
   );
 }
 
+/** Moves, restores or excludes the selected rows, none of which an open index can do. */
+function CullingActions() {
+  const workspace = useWorkspace();
+  return (
+    <>
+      <Popover
+        label="Move to another split"
+        trigger={<IconButton label="Move to another split" icon={FolderOutput} />}
+      >
+        {splitChoices(workspace).map((split) => (
+          <ClosePopover
+            key={split}
+            className="list-item"
+            onClick={() => void moveRows(getState().chosenRows(), split)}
+          >
+            Move to {split}
+          </ClosePopover>
+        ))}
+      </Popover>
+      <IconButton label="Restore selected" icon={RotateCcw} onClick={restoreSelected} />
+      <button className="button" aria-label="Exclude selected" onClick={() => excludeSelected()}>
+        <Ban /> <span>Exclude</span>
+      </button>
+    </>
+  );
+}
+
 export function SelectedRow() {
   const current = useStore((state) => state.current);
-  const count = useStore(({ selection, settled }) =>
-    selection === 'all' ? (settled?.count ?? 0) : selection.size,
-  );
+  const count = useStore(countSelected);
   const workspace = useWorkspace();
   const hasRules = !workspace.index;
   if (!current && count === 0) return null;
@@ -69,34 +97,7 @@ export function SelectedRow() {
           <Pencil /> <span>Edit…</span>
         </button>
       )}
-      {hasRules && count > 0 && (
-        <Popover
-          label="Move to another split"
-          trigger={<IconButton label="Move to another split" icon={FolderOutput} />}
-        >
-          {splitChoices(workspace).map((split) => (
-            <ClosePopover
-              key={split}
-              className="list-item"
-              onClick={() => void moveRows(getState().chosenRows(), split)}
-            >
-              Move to {split}
-            </ClosePopover>
-          ))}
-        </Popover>
-      )}
-      {hasRules && count > 0 && (
-        <>
-          <IconButton label="Restore selected" icon={RotateCcw} onClick={restoreSelected} />
-          <button
-            className="button"
-            aria-label="Exclude selected"
-            onClick={() => excludeSelected()}
-          >
-            <Ban /> <span>Exclude</span>
-          </button>
-        </>
-      )}
+      {hasRules && count > 0 && <CullingActions />}
       {current && canCompare(workspace) && (
         <IconButton label="Find similar" icon={ScanSearch} onClick={() => findSimilar()} />
       )}

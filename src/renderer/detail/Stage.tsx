@@ -11,41 +11,47 @@ import { ImageViewer } from './ImageViewer.tsx';
 import { Overlay } from './Overlay.tsx';
 import { captionIn, valueOf } from './summary.ts';
 
-const MOST_TOGETHER = 6;
+const MAX_SIDE_BY_SIDE = 6;
+const COMBINED_MODES: Options<string> = [
+  ['together', 'Side by side'],
+  ['overlay', 'Overlay'],
+];
 
-/** The choice holds from row to row, so that masks can be checked one after another. */
+/** Returns the name of the mode that shows only this picture or sound. */
+function modeOf({ column, item }: RowMedia): string {
+  return `${column} ${item}`;
+}
+
+/**
+ * The choice of what to show holds from row to row, so that masks can be checked one after another.
+ */
 export function Stage({ row, all }: { row: RowDetail; all: RowMedia[] }) {
   const { fields } = useWorkspace();
   const isCropping = useStore((state) => state.isCropping);
-  const [wanted, choose] = useState('together');
+  const [wanted, setWanted] = useState('together');
   const nameOf = ({ column, item }: RowMedia) =>
     fields[column].feature.kind === 'list' ? `${fields[column].name} ${item}` : fields[column].name;
   const pictures = all.filter(({ kind }) => kind === 'image');
-  const views: Options<string> = [
-    ...(pictures.length > 1
-      ? ([
-          ['together', 'Side by side'],
-          ['overlay', 'Overlay'],
-        ] as const)
-      : []),
-    ...all.map((media) => [`${media.column} ${media.item}`, nameOf(media)] as const),
+  const modes: Options<string> = [
+    ...(pictures.length > 1 ? COMBINED_MODES : []),
+    ...all.map((media) => [modeOf(media), nameOf(media)] as const),
   ];
-  const view = views.some(([each]) => each === wanted) ? wanted : views[0][0];
-  const media = all.find(({ column, item }) => `${column} ${item}` === view) ?? pictures[0];
+  const mode = modes.some(([each]) => each === wanted) ? wanted : modes[0][0];
+  const media = all.find((each) => modeOf(each) === mode) ?? pictures[0];
   const transcript = captionIn(fields, row);
-  const key = `${row.id} ${view}`;
-  const own = pictures.find(({ column }) => pictureColumns(fields).includes(column));
-  if (isCropping && own && row.crop)
+  const key = `${row.id} ${mode}`;
+  const trainedPicture = pictures.find(({ column }) => pictureColumns(fields).includes(column));
+  if (isCropping && trainedPicture && row.crop)
     return (
       <div className="stage">
-        <CropEditor key={row.id} row={row} crop={row.crop} media={own} />
+        <CropEditor key={row.id} row={row} crop={row.crop} media={trainedPicture} />
       </div>
     );
   function content() {
-    if (view === 'together')
+    if (mode === 'together')
       return (
         <div className="together">
-          {pictures.slice(0, MOST_TOGETHER).map((each) => (
+          {pictures.slice(0, MAX_SIDE_BY_SIDE).map((each) => (
             <figure key={`${key} ${nameOf(each)}`}>
               <ImageViewer media={each} row={row} isBare />
               <figcaption className="muted">{nameOf(each)}</figcaption>
@@ -53,7 +59,7 @@ export function Stage({ row, all }: { row: RowDetail; all: RowMedia[] }) {
           ))}
         </div>
       );
-    if (view === 'overlay') return <Overlay row={row} pictures={pictures} nameOf={nameOf} />;
+    if (mode === 'overlay') return <Overlay row={row} pictures={pictures} nameOf={nameOf} />;
     if (media.kind === 'image') return <ImageViewer key={key} media={media} row={row} />;
     return (
       <AudioViewer
@@ -68,7 +74,7 @@ export function Stage({ row, all }: { row: RowDetail; all: RowMedia[] }) {
     <div className="stage">
       {all.length > 1 && (
         <div className="row wrap">
-          <Segmented label="Show" value={view} options={views} onChange={choose} />
+          <Segmented label="Show" value={mode} options={modes} onChange={setWanted} />
         </div>
       )}
       {content()}

@@ -2,12 +2,19 @@
 import type { Shown } from '../../shared/api/view.ts';
 import { areShares, BOX_NAME, toCorners, turnCorners, type BoxFormat } from '../../shared/boxes.ts';
 import type { Size } from '../../shared/buckets.ts';
+import type { Region } from '../../shared/crops.ts';
 import { stored, type Field } from '../../shared/features.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import { cellText } from './summary.ts';
 
-export interface Box {
+interface Box {
+  /** Four numbers, whose meaning depends on the box format. */
   numbers: number[];
+  category?: string;
+}
+
+/** A box on the picture as it is shown, in shares of the picture's sides. */
+export interface PlacedBox extends Region {
   category?: string;
 }
 
@@ -17,7 +24,9 @@ function isBox(cell: Shown | undefined): cell is number[] {
   return Array.isArray(cell) && cell.length === 4 && cell.every((item) => typeof item === 'number');
 }
 
-/** Among the members of one struct: one box, or a list of them beside a list of categories. */
+/**
+ * Finds boxes directly among these fields: one box, or a list of them beside a list of categories.
+ */
 function ownBoxes(fields: Field[], cells: Shown[]): Box[] {
   const boxes = cells[fields.findIndex(({ name }) => BOX_NAME.test(name))];
   const column = fields.findIndex(({ name }) => CATEGORY_NAME.test(name));
@@ -28,12 +37,14 @@ function ownBoxes(fields: Field[], cells: Shown[]): Box[] {
       return Array.isArray(categories) ? cellText(categories[i], feature.item) : undefined;
     return feature && cellText(categories, feature);
   };
-  const all = isBox(boxes) ? [boxes] : Array.isArray(boxes) ? boxes : [];
+  if (!Array.isArray(boxes)) return [];
+  const all: Shown[] = isBox(boxes) ? [boxes] : boxes;
   return all.flatMap((numbers, i) =>
     isBox(numbers) ? [{ numbers, category: categoryAt(i) }] : [],
   );
 }
 
+/** Finds the boxes of a row, including those within structs and lists of structs. */
 export function findBoxes(fields: Field[], cells: Shown[]): Box[] {
   const nested = fields.flatMap(({ feature }, i) => {
     const type = stored(feature);
@@ -41,15 +52,19 @@ export function findBoxes(fields: Field[], cells: Shown[]): Box[] {
     if (!Array.isArray(cell)) return [];
     if (type.kind === 'struct') return findBoxes(type.fields, cell);
     const item = type.kind === 'list' ? type.item : undefined;
-    return item?.kind === 'struct'
-      ? cell.flatMap((each) => (Array.isArray(each) ? findBoxes(item.fields, each) : []))
-      : [];
+    if (item?.kind !== 'struct') return [];
+    return cell.flatMap((each) => (Array.isArray(each) ? findBoxes(item.fields, each) : []));
   });
   return [...ownBoxes(fields, cells), ...nested];
 }
 
-/** As shares of the picture that is shown, which is the original with `orientation` applied. */
-export function placeBoxes(boxes: Box[], format: BoxFormat, original: Size, orientation: number) {
+/** Places boxes on the picture that is shown, which is the original with `orientation` applied. */
+export function placeBoxes(
+  boxes: Box[],
+  format: BoxFormat,
+  original: Size,
+  orientation: number,
+): PlacedBox[] {
   const units = areShares(boxes) ? { width: 1, height: 1 } : original;
   const { width, height } = turnSize(units, orientation);
   return boxes.map(({ numbers, category }) => {

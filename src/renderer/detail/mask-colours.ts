@@ -1,8 +1,11 @@
-/** Colours a mask, so that it can be seen over a photo whether it holds 0 and 255, classes, or alpha. */
+/** Colours a mask picture, so that it can be seen over a photo. */
 
 const MAX_SIDE = 2048;
-/** A grey mask whose values stay under this numbers classes. 255 then marks what is to be ignored. */
-const MOST_CLASSES = 160;
+/**
+ * Grey values that all stay under this are taken for class numbers. By convention, such a picture
+ * may also hold 255, for pixels to ignore.
+ */
+const MAX_CLASSES = 160;
 const COLOURS = [
   [255, 45, 120],
   [0, 200, 255],
@@ -12,6 +15,13 @@ const COLOURS = [
   [255, 130, 40],
 ];
 
+/**
+ * Recolours RGBA pixels in place, according to what the mask picture holds:
+ * - colours: they stay, and black becomes transparent;
+ * - class numbers: each gets a colour, and 0 becomes transparent;
+ * - only black, with transparency: it gets one colour, and keeps its alpha;
+ * - other greys, such as 0 and 255: it gets one colour, as opaque as the grey was light.
+ */
 export function colourMask(pixels: Uint8ClampedArray): void {
   const isUsed = new Uint8Array(256);
   let isGrey = true;
@@ -20,7 +30,7 @@ export function colourMask(pixels: Uint8ClampedArray): void {
     isUsed[pixels[at]] = 1;
   }
   const hasClasses =
-    isUsed.subarray(1, MOST_CLASSES).includes(1) && !isUsed.subarray(MOST_CLASSES, 255).includes(1);
+    isUsed.subarray(1, MAX_CLASSES).includes(1) && !isUsed.subarray(MAX_CLASSES, 255).includes(1);
   const isByAlpha =
     isGrey &&
     !isUsed.subarray(1).includes(1) &&
@@ -31,7 +41,8 @@ export function colourMask(pixels: Uint8ClampedArray): void {
       if (value + pixels[at + 1] + pixels[at + 2] === 0) pixels[at + 3] = 0;
       continue;
     }
-    pixels.set(COLOURS[hasClasses && value > 0 ? (value - 1) % COLOURS.length : 0], at);
+    const colour = hasClasses && value > 0 ? (value - 1) % COLOURS.length : 0;
+    pixels.set(COLOURS[colour], at);
     if (!isByAlpha) pixels[at + 3] *= hasClasses ? Math.min(1, value) : value / 255;
   }
 }

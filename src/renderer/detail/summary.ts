@@ -10,6 +10,7 @@ import {
 } from '../../shared/features.ts';
 import { formatBytes, formatCount, formatDuration } from '../../shared/wording.ts';
 
+/** Returns a cell on one line, such as `{size: 3, tags: [a, b]}`. A class is given by its name. */
 export function cellText(cell: Shown | undefined, feature: Feature): string {
   if (cell === null || cell === undefined) return 'null';
   if (feature.kind === 'label' && typeof cell === 'number')
@@ -20,34 +21,42 @@ export function cellText(cell: Shown | undefined, feature: Feature): string {
   if (typeof cell !== 'object') return String(cell);
   if (!Array.isArray(cell))
     return 'bytes' in cell ? formatBytes(cell.bytes) : `… ${formatCount(cell.more)} more`;
-  if (type.kind === 'struct')
-    return `{${type.fields.map((field, i) => `${field.name}: ${cellText(cell[i], field.feature)}`).join(', ')}}`;
-  return `[${cell.map((item) => cellText(item, type.kind === 'list' ? type.item : type)).join(', ')}]`;
+  if (type.kind === 'struct') {
+    const members = type.fields.map(
+      (field, i) => `${field.name}: ${cellText(cell[i], field.feature)}`,
+    );
+    return `{${members.join(', ')}}`;
+  }
+  const itemType = type.kind === 'list' ? type.item : type;
+  return `[${cell.map((item) => cellText(item, itemType)).join(', ')}]`;
 }
 
+/** Returns a row's cell in the column of this name, or undefined if there is no such column. */
 export function valueOf(fields: Field[], { cells }: Row, name: string): Shown | undefined {
   return cells[columnIndex(fields, name)];
 }
 
+/** Returns a row's caption: the first cell among the caption columns that is not null. */
 export function captionIn(fields: Field[], row: Row) {
   return captionColumns(fields)
     .map((column) => row.cells[column])
     .find((cell) => cell !== null);
 }
 
+/** Returns the name of the file that a row came from, or else such as "Row 12". */
 export function nameOf(fields: Field[], row: Row): string {
   const name = valueOf(fields, row, 'file_name');
   return typeof name === 'string' ? fileName(name) : `Row ${formatCount(numberOfRow(row))}`;
 }
 
-/** The name of the row's class, in the first column that has those. */
+/** Returns the name of a row's class, in the first column of class labels. */
 export function classOf(fields: Field[], row: Row): string | undefined {
   const label = fields.findIndex(({ feature }) => feature.kind === 'label');
   if (label < 0 || row.cells[label] === null) return undefined;
   return cellText(row.cells[label], fields[label].feature);
 }
 
-/** A picture's size or a clip's length, where the row has it. */
+/** Returns a picture's size or a clip's length as text, which is empty if the row has neither. */
 export function measureOf(fields: Field[], row: Row): string {
   const [width, height, duration] = ['width', 'height', 'duration'].map((name) =>
     valueOf(fields, row, name),

@@ -1,4 +1,4 @@
-/** How pictures are looked at in the detail, which holds from row to row. */
+/** The user's choices for viewing pictures in the details, which hold from row to row. */
 import { create } from 'zustand';
 import type { BoxFormat } from '../../shared/boxes.ts';
 
