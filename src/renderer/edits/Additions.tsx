@@ -1,4 +1,4 @@
-/** Adds a column, or a class to one. */
+/** Buttons that add a column to the data, or a class to a column of labels. */
 import { Plus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { SelectField } from '../controls/Choice.tsx';
@@ -7,7 +7,7 @@ import { TextField } from '../controls/TextInput.tsx';
 import { call } from '../engine/call.ts';
 import { changeProject } from '../store/project.ts';
 
-const HOLDS = [
+const COLUMN_KINDS = [
   ['text', 'Text'],
   ['classes', 'Classes'],
 ] as const;
@@ -18,7 +18,9 @@ interface Props {
   add(workspace: string, name: string): Promise<void>;
 }
 
-function Addition({ title, children, add }: Props) {
+/** A button that asks for a name in a dialog. `children` are further fields of that dialog. */
+function AddButton({ title, children, add }: Props) {
+  // Undefined while the dialog is closed.
   const [name, setName] = useState<string>();
   const close = () => setName(undefined);
   async function submit(typed: string) {
@@ -53,18 +55,18 @@ function Addition({ title, children, add }: Props) {
 export function AddColumn() {
   const [holds, setHolds] = useState<'text' | 'classes'>('text');
   return (
-    <Addition
+    <AddButton
       title="Add a column"
       add={(workspace, name) => call('addColumn', { workspace, name, holds })}
     >
-      <SelectField label="It holds" value={holds} options={HOLDS} onChange={setHolds} />
-    </Addition>
+      <SelectField label="It holds" value={holds} options={COLUMN_KINDS} onChange={setHolds} />
+    </AddButton>
   );
 }
 
 export function AddClass({ column }: { column: string }) {
   return (
-    <Addition
+    <AddButton
       title="Add a class"
       add={(workspace, name) => call('addClass', { workspace, column, name })}
     />

@@ -17,6 +17,7 @@ import { ChangeFields, changeOf, KindField, type ChangeForm } from './ChangeFiel
 import { Difference } from './Difference.tsx';
 import './edits.css';
 
+/** Returns the sets of rows that can be edited, each labelled with its count. */
 function scopesOf(state: State): Options<EditScope> {
   const all = countRows(openWorkspace(state));
   const shown = state.settled?.count ?? all;
@@ -27,8 +28,11 @@ function scopesOf(state: State): Options<EditScope> {
   return [...scopes, ['all', `All ${formatCount(all)}`]];
 }
 
-/** Only the rows that have a tag can lose it, and finding those is quicker than reading all. */
-function withTagOf(change: Change, column: string, query: ViewQuery): ViewQuery {
+/**
+ * Narrows a query to the rows that have the tag, if the change removes or renames just one. No
+ * other row can change, and finding these is quicker than reading all.
+ */
+function narrowToTag(change: Change, column: string, query: ViewQuery): ViewQuery {
   const removed = change.kind === 'remove-tags' ? tagsOf(change.text) : [];
   const tags = change.kind === 'rename-tag' ? [change.find] : removed;
   if (tags.length !== 1) return query;
@@ -41,7 +45,7 @@ function withTagOf(change: Change, column: string, query: ViewQuery): ViewQuery 
 function rowsIn(state: State, scope: EditScope, change: Change, column: string): RowChoice {
   if (scope === 'selected') return state.chosenRows();
   const query = scope === 'all' ? EVERYTHING : (state.settled?.query ?? state.query);
-  return { query: withTagOf(change, column, query) };
+  return { query: narrowToTag(change, column, query) };
 }
 
 function ClassField({
@@ -101,34 +105,35 @@ function Preview({ count, examples }: EditPreview) {
 
 export function BulkEdit() {
   const workspace = useWorkspace();
-  // The selection and the view as they were when it was asked for.
-  const [start] = useState(getState);
-  const scopes = scopesOf(start);
+  // The selection and the view as they were when the dialog opened.
+  const [atOpening] = useState(getState);
+  const scopes = scopesOf(atOpening);
   const [scope, setScope] = useState(
-    scopes.find(([each]) => each === start.editing?.scope)?.[0] ?? 'all',
+    scopes.find(([each]) => each === atOpening.editing?.scope)?.[0] ?? 'all',
   );
-  const [column, setColumn] = useState(captionColumnOf(start));
+  const [column, setColumn] = useState(captionColumnOf(atOpening));
   const [form, setForm] = useState<ChangeForm>({
     kind: 'replace',
     find: '',
     text: '',
-    ...start.editing?.change,
+    ...atOpening.editing?.change,
   });
   const [isApplying, setApplying] = useState(false);
   const editable = editableFields(workspace);
-  const columns = new Set([...textColumns(start), ...editable.map(({ name }) => name)]);
+  const columns = new Set([...textColumns(atOpening), ...editable.map(({ name }) => name)]);
   const feature = editable.find(({ name }) => name === column)?.feature;
   const classes = feature?.kind === 'label' ? feature.names : undefined;
   const relabelling = form.text.trim() ? ({ kind: 'set', text: form.text } as const) : undefined;
-  const wanted = classes ? relabelling : changeOf(form);
-  const change = wanted ?? { kind: 'prefix', text: '' };
-  const edit = { rows: rowsIn(start, scope, change, column), column, change, asCaption: true };
+  const wantedChange = classes ? relabelling : changeOf(form);
+  // While the form is incomplete, a change that does nothing stands in, and no preview is asked for.
+  const change = wantedChange ?? { kind: 'prefix', text: '' };
+  const edit = { rows: rowsIn(atOpening, scope, change, column), column, change, asCaption: true };
   const { data, error, isPlaceholderData } = useCall(
     'edit',
     { ...edit, workspace: workspace.id, apply: false, addsClass: true },
-    !!wanted && !isApplying,
+    !!wantedChange && !isApplying,
   );
-  const preview = wanted && !error ? data : undefined;
+  const preview = wantedChange && !error ? data : undefined;
 
   async function apply() {
     setApplying(true);
@@ -170,7 +175,7 @@ export function BulkEdit() {
       ) : (
         <ChangeFields form={form} onChange={setForm} />
       )}
-      {wanted && error && <Notice tone="error">{error.message}</Notice>}
+      {wantedChange && error && <Notice tone="error">{error.message}</Notice>}
       {preview && (
         <div className="scroll" role="group" aria-label="What would change" tabIndex={0}>
           <Preview {...preview} />

@@ -28,7 +28,9 @@ const LABELS: Record<Change['kind'], { find?: string; text: string }> = {
   set: { text: 'Text' },
 };
 
-/** Undefined while a field that it needs is empty. */
+/**
+ * Returns the change that the form describes, or undefined while a field that it needs is empty.
+ */
 export function changeOf(form: ChangeForm): Change | undefined {
   const { kind, find, text } = form;
   if (kind === 'replace') return find ? { ...form, kind } : undefined;
@@ -55,7 +57,7 @@ export function KindField({ form, onChange }: Props) {
 
 export function ChangeFields({ form, onChange }: Props) {
   const labels = LABELS[form.kind];
-  const check = (label: string, key: 'isPattern' | 'ignoresCase' | 'isWholeWord') => (
+  const checkbox = (label: string, key: 'isPattern' | 'ignoresCase' | 'isWholeWord') => (
     <Check
       label={label}
       checked={!!form[key]}
@@ -83,9 +85,9 @@ export function ChangeFields({ form, onChange }: Props) {
       </div>
       {form.kind === 'replace' && (
         <div className="row change-checks">
-          {check('Ignore case', 'ignoresCase')}
-          {check('Whole words', 'isWholeWord')}
-          {check('Pattern', 'isPattern')}
+          {checkbox('Ignore case', 'ignoresCase')}
+          {checkbox('Whole words', 'isWholeWord')}
+          {checkbox('Pattern', 'isPattern')}
           {form.isPattern && (
             <span className="muted">
               As in Python: <code>(\w+) hair</code> → <code>hair of \1</code>

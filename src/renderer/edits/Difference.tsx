@@ -3,17 +3,15 @@ import { diffWordsWithSpace } from 'diff';
 /** Two texts as cells of a table, with the words that differ marked. */
 export function Difference({ before, after }: { before: string; after: string }) {
   const parts = diffWordsWithSpace(before, after);
+  const partsBefore = parts.filter(({ added }) => !added);
+  const partsAfter = parts.filter(({ removed }) => !removed);
   return (
     <>
       <td className="muted">
-        {parts.map(({ value, added, removed }, i) =>
-          removed ? <del key={i}>{value}</del> : !added && value,
-        )}
+        {partsBefore.map(({ value, removed }, i) => (removed ? <del key={i}>{value}</del> : value))}
       </td>
       <td>
-        {parts.map(({ value, added, removed }, i) =>
-          added ? <ins key={i}>{value}</ins> : !removed && value,
-        )}
+        {partsAfter.map(({ value, added }, i) => (added ? <ins key={i}>{value}</ins> : value))}
       </td>
     </>
   );

@@ -1,3 +1,4 @@
+/** Edits the cells of one row in the details. */
 import type { ReactNode } from 'react';
 import type { RowDetail, Shown } from '../../shared/api/view.ts';
 import type { Field } from '../../shared/features.ts';
@@ -24,12 +25,17 @@ interface Props {
   children: ReactNode;
 }
 
-/** It is saved when it is left, in whatever way. */
+/** About this many characters fit on a line of the text box. */
+const LINE_LENGTH = 48;
+
+/** A text box for a cell. What is typed is saved when the box is left, in whatever way. */
 function TextCell({ dated, field: { name }, cell }: Omit<Props, 'children'>) {
   const place = { id: dated.row.id, column: name, asCaption: false };
   const draft = useDraft(place, dated);
   const text = draft?.text ?? String(cell ?? '');
-  const lines = text.split('\n').reduce((sum, line) => sum + Math.ceil((line.length + 1) / 48), 0);
+  const lines = text
+    .split('\n')
+    .reduce((sum, line) => sum + Math.ceil((line.length + 1) / LINE_LENGTH), 0);
   return (
     <>
       <textarea
@@ -51,7 +57,7 @@ function TextCell({ dated, field: { name }, cell }: Omit<Props, 'children'>) {
   );
 }
 
-/** Shows `children`, or a field in their place if the cell is a caption or a label. */
+/** Shows a control that edits the cell, if it is a caption or a label, and otherwise `children`. */
 export function InPlace({ children, ...props }: Props) {
   const { dated, field, cell } = props;
   const { name, feature } = field;
@@ -82,7 +88,7 @@ export function EditNote({
   row: RowDetail;
   edit: NonNullable<RowDetail['edits']>[number];
 }) {
-  const settle = (keep: 'edit' | 'source') => () =>
+  const settle = (keep: 'edit' | 'source') =>
     void changeProject('Editing', (workspace) =>
       call('settle', { workspace, rows: { ids: [id] }, column, keep }),
     );
@@ -93,13 +99,13 @@ export function EditNote({
         {model === undefined ? 'Edited here.' : `Written by ${model}.`}{' '}
         {model !== undefined && (
           <>
-            <button type="button" className="accent" onClick={settle('edit')}>
+            <button type="button" className="accent" onClick={() => settle('edit')}>
               Accept
             </button>
             {' · '}
           </>
         )}
-        <button type="button" className="accent" onClick={settle('source')}>
+        <button type="button" className="accent" onClick={() => settle('source')}>
           Revert
         </button>
       </p>
@@ -112,10 +118,10 @@ export function EditNote({
           {conflict.theirs === null ? 'empty.' : <q>{conflict.theirs}</q>}
         </p>
         <div className="row wrap">
-          <button type="button" className="button small" onClick={settle('edit')}>
+          <button type="button" className="button small" onClick={() => settle('edit')}>
             Keep my edit
           </button>
-          <button type="button" className="button small" onClick={settle('source')}>
+          <button type="button" className="button small" onClick={() => settle('source')}>
             Take the file’s
           </button>
         </div>

@@ -61,16 +61,17 @@ function Files({ files, changed, created }: WriteBack) {
 export function WriteBackDialog() {
   const { id: workspace, project } = useWorkspace();
   const unreviewed = project?.edits.modelWritten ?? 0;
+  // Counting a failed attempt has the preview fetched again.
   const [attempts, setAttempts] = useState(0);
   const [isWriting, setWriting] = useState(false);
   const { data: preview, error } = useQuery({
     queryKey: ['write-back', workspace, attempts],
     async queryFn({ signal }) {
       await requireSaved();
-      const found = await call('previewWriteBack', { workspace }, { signal });
-      // It has looked at the sources again.
+      const result = await call('previewWriteBack', { workspace }, { signal });
+      // The preview has read the sources again, so the project's status may have changed.
       await askStatus(false);
-      return found;
+      return result;
     },
   });
   const count = preview ? preview.changed + preview.created : 0;

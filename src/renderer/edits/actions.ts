@@ -1,3 +1,4 @@
+/** Applies edits and moves to rows, and says which columns can be edited. */
 import type { Inputs } from '../../shared/api/calls.ts';
 import type { TableInfo } from '../../shared/api/dataset.ts';
 import type { Change } from '../../shared/api/edits.ts';
@@ -9,36 +10,43 @@ import { changeProject, tellUndoable } from '../store/project.ts';
 import type { EditScope } from '../store/session.ts';
 import { getState, openWorkspace, setState, type State } from '../store/store.ts';
 
-type Edit = Omit<Inputs['edit'], 'workspace' | 'apply'>;
+type EditRequest = Omit<Inputs['edit'], 'workspace' | 'apply'>;
 
-/** How many rows changed. Undefined if it failed, which is told. */
-export async function applyEdit(edit: Edit): Promise<number | undefined> {
+/** Applies an edit, and returns how many rows changed. A failure is shown, and gives undefined. */
+export async function applyEdit(edit: EditRequest): Promise<number | undefined> {
   const done = await changeProject('Editing', (workspace, options) =>
     call('edit', { ...edit, workspace, apply: true, addsClass: true }, options),
   );
   return done?.result.count;
 }
 
-/** The same, for rows that may be out of sight. */
-export async function applyAndTell(edit: Edit): Promise<boolean> {
+/**
+ * Applies an edit and tells the user how many rows changed, since those may be out of sight.
+ * Returns whether it succeeded.
+ */
+export async function applyAndTell(edit: EditRequest): Promise<boolean> {
   const count = await applyEdit(edit);
   if (count === 0) getState().tell('No row had to change.');
   else if (count) tellUndoable(`Changed ${plural(count, 'row')}.`);
   return count !== undefined;
 }
 
+/** Opens the dialog that edits many rows, with its fields filled in from `change`. */
 export function editMany(scope: EditScope, change?: Change): void {
   setState({ dialog: 'edit', editing: { scope, change } });
 }
 
-/** The text that Captions and the tags are of. It is `text` where there is none yet, which typing makes. */
+/**
+ * Returns the name of the column that Captions edits and whose tags are counted. If the data has no
+ * captions yet, that is `text`, which the first typing creates.
+ */
 export function captionColumnOf(state: State): string {
   const { fields } = openWorkspace(state);
   const chosen = fields.find(({ name }) => name === state.captionColumn);
   return chosen?.name ?? usualCaptionName(fields);
 }
 
-/** The columns to choose among for that, with the usual one first. */
+/** Returns the columns that can be chosen as the caption column, with the usual one first. */
 export function textColumns(state: State): string[] {
   const usual = captionColumnOf({ ...state, captionColumn: undefined });
   const texts = editableFields(openWorkspace(state)).filter(({ feature }) => isText(feature));
@@ -55,12 +63,14 @@ export async function moveRows(rows: RowChoice, split: string): Promise<void> {
   else tellUndoable(`Moved ${plural(moved, 'row')} to ${split}.`);
 }
 
-/** The splits that there are, and the usual ones. */
+/**
+ * Returns the splits to which rows can be moved: the usual three, and any others that the data has.
+ */
 export function splitChoices({ splits }: TableInfo): string[] {
   return [...new Set(['train', 'validation', 'test', ...splits.map(({ name }) => name)])];
 }
 
-/** Captions and labels, but not the columns that Quiver works out. */
+/** Returns the fields of captions and labels, without those that Quiver computes. */
 export function editableFields({ fields, project }: TableInfo): Field[] {
   return fields.filter((field) => isEditable(field) && !project?.computed.includes(field.name));
 }
