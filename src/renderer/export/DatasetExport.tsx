@@ -1,3 +1,4 @@
+/** The form that exports the rows as a dataset, in a format such as Parquet or WebDataset. */
 import { useState, type ReactNode } from 'react';
 import type { About, Exported, SpeechOptions } from '../../shared/api/export.ts';
 import { captionColumn, isSound } from '../../shared/features.ts';
@@ -6,13 +7,15 @@ import { formatCount, plural } from '../../shared/wording.ts';
 import { Check, Select, SelectField, type Options } from '../controls/Choice.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
+import { useRun } from '../controls/use-run.tsx';
 import { call } from '../engine/call.ts';
 import { useWorkspace } from '../store/store.ts';
+import { AboutFields } from './AboutFields.tsx';
 import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
-import { AboutFields, LoadingLines, WhichRows } from './parts.tsx';
+import { LoadingLines } from './LoadingLines.tsx';
 import { useRefusal } from './use-refusal.ts';
-import { useRun } from '../controls/use-run.tsx';
+import { WhichRows } from './WhichRows.tsx';
 
 const FORMATS: Options<ExportFormat> = [
   ['parquet', 'Parquet, as on the Hub'],
@@ -26,7 +29,7 @@ const SPEECH_FORMATS: Options<ExportFormat> = [
   ['ljspeech', 'LJSpeech'],
   ['nemo', 'NeMo manifest'],
 ];
-const RATES = [16_000, 22_050, 24_000, 44_100, 48_000];
+const SAMPLING_RATES = [16_000, 22_050, 24_000, 44_100, 48_000];
 
 function SpeechFields({
   value,
@@ -42,7 +45,7 @@ function SpeechFields({
         value={String(value.samplingRate ?? '')}
         options={[
           ['', 'Keep the sampling rate'],
-          ...RATES.map((rate) => [String(rate), `${formatCount(rate)} Hz`] as const),
+          ...SAMPLING_RATES.map((rate) => [String(rate), `${formatCount(rate)} Hz`] as const),
         ]}
         onChange={(rate) => onChange({ ...value, samplingRate: Number(rate) || undefined })}
       />
@@ -64,15 +67,15 @@ export function DatasetExport({ tools }: { tools: ReactNode }) {
   const workspace = useWorkspace();
   const isSpeech = isSound(workspace.fields) && captionColumn(workspace.fields) >= 0;
   const [format, setFormat] = useState<ExportFormat>(isSpeech ? 'ljspeech' : 'parquet');
-  const [typed, setTyped] = useState<string>();
+  const [typedTarget, setTypedTarget] = useState<string>();
   const [config, setConfig] = useState('');
   const [choices, setChoices] = useState({ keptOnly: true, spreadsheet: false, overwrite: false });
   const [about, setAbout] = useState<About>({});
   const [speech, setSpeech] = useState<SpeechOptions>({});
   const hasAudio = workspace.fields.some(({ feature }) => feature.kind === 'audio');
   const { result, isRunning, status, start } = useRun<Exported>('Exporting');
-  const target = typed ?? `${workspace.folder}-${format}`;
-  const named = format === 'parquet' && config ? config : undefined;
+  const target = typedTarget ?? `${workspace.folder}-${format}`;
+  const configName = format === 'parquet' && config ? config : undefined;
   const input = {
     ...choices,
     ...(isSpeechFormat(format) && speech),
@@ -80,12 +83,12 @@ export function DatasetExport({ tools }: { tools: ReactNode }) {
     target,
     format,
     about,
-    config: named,
+    config: configName,
     spreadsheet: format === 'csv' && choices.spreadsheet,
   };
   const { keptOnly, overwrite } = choices;
-  const refusal = useRefusal({ target, format, config: named, keptOnly, overwrite });
-  const lines = <LoadingLines format={format} place={target} config={named} />;
+  const refusal = useRefusal({ target, format, config: configName, keptOnly, overwrite });
+  const lines = <LoadingLines format={format} place={target} config={configName} />;
 
   if (result) {
     return (
@@ -124,7 +127,7 @@ export function DatasetExport({ tools }: { tools: ReactNode }) {
         )}
       </div>
       <div className="row">
-        <PathField label="Folder" want="folder" value={target} onChange={setTyped} />
+        <PathField label="Folder" want="folder" value={target} onChange={setTypedTarget} />
       </div>
       {isSpeechFormat(format) && <SpeechFields value={speech} onChange={setSpeech} />}
       <div className="row export-checks">

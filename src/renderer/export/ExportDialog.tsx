@@ -1,3 +1,4 @@
+/** The Export dialog. It shows the form for one kind of export, with the others to choose from. */
 import { useState } from 'react';
 import { isSound } from '../../shared/features.ts';
 import { TRAINERS } from '../../shared/trainers/all.ts';
@@ -34,9 +35,11 @@ export function ExportDialog() {
   const isListed = project?.sources.some((source) => source.isListed);
   const isForIndex = !hasSounds && (!isListed || fields.some(canHoldPictures));
   const hasFolders = name !== 'hunyuandit' && !hasSounds;
-  const [kind, setKind] = useState<keyof typeof FORMS>(
-    hasFolders ? 'folders' : isForIndex ? 'index' : 'dataset',
-  );
+  function likeliestKind(): keyof typeof FORMS {
+    if (hasFolders) return 'folders';
+    return isForIndex ? 'index' : 'dataset';
+  }
+  const [kind, setKind] = useState(likeliestKind);
   const options = hasFolders ? [['folders', TRAINERS[name].title] as const, ...KINDS] : KINDS;
   const Form = FORMS[kind];
   return (

@@ -7,16 +7,16 @@ interface Props {
   title?: string;
   /** The choice among the kinds of export. */
   tools: ReactNode;
-  /** What its button says. */
+  /** The label of the button that starts the export. */
   action?: string;
   isDisabled: boolean;
-  /** Why it would be refused. It stands beside the button, which it turns off. */
+  /** Why the export would be refused. This is shown beside the button, and disables it. */
   refusal?: string;
   onSubmit(): void;
   children: ReactNode;
 }
 
-/** The frame that every kind of export has. */
+/** The dialog around the fields of every kind of export. */
 export function ExportForm({
   title = 'Export',
   action = 'Export',

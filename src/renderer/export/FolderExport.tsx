@@ -1,7 +1,7 @@
-/** The export in the folders of the project's trainer. */
+/** The form that exports pictures and captions in the folders that the project's trainer reads. */
 import type { ReactNode } from 'react';
 import { create } from 'zustand';
-import type { FolderExport as Place, FolderReport } from '../../shared/api/trainers.ts';
+import type { FolderExport as Destination, FolderReport } from '../../shared/api/trainers.ts';
 import { partnerChoices } from '../../shared/trainers/columns.ts';
 import { NONE } from '../../shared/trainers/settings.ts';
 import type { TrainerName } from '../../shared/trainers/trainer.ts';
@@ -11,6 +11,7 @@ import { Code } from '../controls/Code.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
+import { useRun } from '../controls/use-run.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { askStatus } from '../store/project.ts';
@@ -21,27 +22,35 @@ import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
 import { Changes, PreparationFields } from './Preparation.tsx';
 import { usePreview } from './use-preview.tsx';
-import { useRun } from '../controls/use-run.tsx';
 
-const MOST_FOLDERS = 8;
+const MAX_LISTED_FOLDERS = 8;
 
-/** By workspace and trainer. What was typed outlasts a look at the rows that the export names. */
-const useTyped = create<Record<string, Place | undefined>>(() => ({}));
+/**
+ * The destinations that the user has typed, by workspace and trainer. They are kept outside the
+ * dialog, which closes when the user goes to look at the rows that it mentions.
+ */
+const useTypedDestinations = create<Record<string, Destination | undefined>>(() => ({}));
 
-function usePlace(trainer: TrainerName): [Place, (change: Partial<Place>) => void] {
+/** Returns what was typed, or else the last export's destination, or else one beside the data. */
+function useDestination(
+  trainer: TrainerName,
+): [Destination, (change: Partial<Destination>) => void] {
   const { id, folder, project } = useWorkspace();
   const key = `${id} ${trainer}`;
-  const place = useTyped((state) => state[key]) ??
+  const destination = useTypedDestinations((state) => state[key]) ??
     project?.exports?.[trainer] ?? { target: `${folder}-${trainer}` };
-  return [place, (change) => useTyped.setState({ [key]: { ...place, ...change } })];
+  return [
+    destination,
+    (change) => useTypedDestinations.setState({ [key]: { ...destination, ...change } }),
+  ];
 }
 
 function Folders({ folders }: Pick<FolderReport, 'folders'>) {
-  const more = folders.length - MOST_FOLDERS;
+  const more = folders.length - MAX_LISTED_FOLDERS;
   return (
     <table className="table export-files" aria-label="Folders">
       <tbody>
-        {folders.slice(0, MOST_FOLDERS).map(({ path, pictures, repeats, isReg }) => (
+        {folders.slice(0, MAX_LISTED_FOLDERS).map(({ path, pictures, repeats, isReg }) => (
           <tr key={path}>
             <td>
               <code>{path}</code> {isReg && <span className="badge">regularises</span>}
@@ -119,16 +128,17 @@ export function FolderExport({ tools }: { tools: ReactNode }) {
   const { id: workspace, fields } = useWorkspace();
   const { name, values, layout } = useTraining();
   const isSettled = useStore((state) => !!state.evaluation && !state.unsentTrainer);
-  const [{ target, remotePath }, choose] = usePlace(name);
+  const [{ target, remotePath }, choose] = useDestination(name);
   const input = { workspace, target, remotePath: remotePath?.trim() || undefined };
   const { result, isRunning, status, start } = useRun<FolderReport>('Exporting');
-  const isAsked = isSettled && target !== '' && !isRunning && !result;
-  const { preview, error, isCurrent, looking } = usePreview(
+  const wantsPreview = isSettled && target !== '' && !isRunning && !result;
+  const { preview, error, isCurrent, progressLine } = usePreview(
     'previewFolders',
     input,
-    isAsked,
+    wantsPreview,
     values,
   );
+  // Partners are the masks and control pictures that go with a row's picture.
   const hasPartners = partnerChoices(fields).length > 0;
 
   async function write() {
@@ -152,11 +162,11 @@ export function FolderExport({ tools }: { tools: ReactNode }) {
       </Finished>
     );
   }
-  const isShown = preview && !error && !looking;
+  const showsPreview = preview && !error && !progressLine;
   return (
     <ExportForm
       tools={tools}
-      isDisabled={!isAsked || !isShown || !isCurrent}
+      isDisabled={!wantsPreview || !showsPreview || !isCurrent}
       refusal={error?.message}
       onSubmit={() => void write()}
     >
@@ -189,9 +199,9 @@ export function FolderExport({ tools }: { tools: ReactNode }) {
           />
         )}
       </div>
-      {looking}
+      {progressLine}
       {status}
-      {isShown && (
+      {showsPreview && (
         <>
           <NeverTrained />
           <Warnings {...preview} />

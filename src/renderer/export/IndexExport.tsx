@@ -1,3 +1,4 @@
+/** The form that exports an Index V2 file, and prepares its shards for HunyuanDiT if asked. */
 import { CircleCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { ExportPreview } from '../../shared/api/export.ts';
@@ -10,6 +11,7 @@ import { Code } from '../controls/Code.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
+import { useRun } from '../controls/use-run.tsx';
 import { call } from '../engine/call.ts';
 import { askStatus } from '../store/project.ts';
 import { getState, openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
@@ -19,7 +21,6 @@ import { Finished } from './Finished.tsx';
 import { useIndexChoices } from './index-choices.ts';
 import { Changes, PreparationFields } from './Preparation.tsx';
 import { usePreview } from './use-preview.tsx';
-import { useRun } from '../controls/use-run.tsx';
 
 function Files({ files, isWritten }: { files: ExportPreview['files']; isWritten: boolean }) {
   return (
@@ -32,17 +33,18 @@ function Files({ files, isWritten }: { files: ExportPreview['files']; isWritten:
             </td>
             <td className="muted">{what}</td>
             <td className="figure">
-              {isWritten ? (
-                <CircleCheck className="accent" />
-              ) : (
-                exists && <span className="badge warning">replaces</span>
-              )}
+              {isWritten && <CircleCheck className="accent" />}
+              {!isWritten && exists && <span className="badge warning">replaces</span>}
             </td>
           </tr>
         ))}
       </tbody>
     </table>
   );
+}
+
+function isIndexFile(path: string): boolean {
+  return path.endsWith('.json') && !path.includes('_lists');
 }
 
 export function IndexExport({ tools }: { tools: ReactNode }) {
@@ -58,17 +60,16 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
     pathPrefix: prefix?.from && prefix.to ? prefix : undefined,
     prepare: isPrepared ? preparation : undefined,
   };
-  const { preview, error, isCurrent, looking } = usePreview('previewExport', input, isEvaluated);
+  const { preview, error, isCurrent, progressLine } = usePreview(
+    'previewExport',
+    input,
+    isEvaluated,
+  );
   const { result: written, isRunning, status, start } = useRun<string[]>('Exporting');
 
   async function write() {
     const files = await start((options) => call('exportIndex', input, options));
-    const indexes = [
-      ...new Set([
-        ...workspace.indexes,
-        ...(files ?? []).filter((path) => path.endsWith('.json') && !path.includes('_lists')),
-      ]),
-    ];
+    const indexes = [...new Set([...workspace.indexes, ...(files ?? []).filter(isIndexFile)])];
     setState({ workspace: { ...openWorkspace(), indexes } });
     if (files) await askStatus(false).catch(getState().fail);
   }
@@ -85,6 +86,9 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
       </Finished>
     );
   }
+  // Sources that are lists of files have no shards until the export writes some.
+  const isListed = workspace.project?.sources.some((source) => source.isListed);
+  const shardFolder = isListed ? folder : workspace.folder;
   const refusal = error?.message ?? preview?.refusal;
   return (
     <ExportForm
@@ -118,18 +122,7 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
         <Check
           label="The shards will be elsewhere in training"
           checked={!!prefix}
-          onChange={(on) =>
-            choose({
-              prefix: on
-                ? {
-                    from: workspace.project?.sources.some(({ isListed }) => isListed)
-                      ? folder
-                      : workspace.folder,
-                    to: '',
-                  }
-                : undefined,
-            })
-          }
+          onChange={(on) => choose({ prefix: on ? { from: shardFolder, to: '' } : undefined })}
         />
       </div>
       {prefix && (
@@ -153,14 +146,14 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
         </>
       )}
       {isPrepared && <PreparationFields trainer="hunyuandit" />}
-      {looking}
+      {progressLine}
       {status}
       {preview?.warnings.map((warning) => (
         <Notice key={warning} tone="warning">
           {warning}
         </Notice>
       ))}
-      {preview && !refusal && !looking && (
+      {preview && !refusal && !progressLine && (
         <>
           {isPrepared && <Changes changes={preview.changes} prepare={preparation} />}
           <Files files={preview.files} isWritten={false} />

@@ -3,14 +3,14 @@ import type { Results } from '../../shared/api/calls.ts';
 import { plural } from '../../shared/wording.ts';
 import { Check } from '../controls/Choice.tsx';
 import { PathField } from '../controls/PathField.tsx';
+import { useRun } from '../controls/use-run.tsx';
 import { call } from '../engine/call.ts';
 import { open } from '../opening/open.ts';
 import { useWorkspace } from '../store/store.ts';
 import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
-import { WhichRows } from './parts.tsx';
 import { useRefusal } from './use-refusal.ts';
-import { useRun } from '../controls/use-run.tsx';
+import { WhichRows } from './WhichRows.tsx';
 
 /** Copies the rows, with their edits and their media, into a dataset that needs none of the sources. */
 export function Pack({ tools }: { tools: ReactNode }) {

@@ -21,66 +21,74 @@ import { changeSettings } from '../store/trainer.ts';
 import { useTraining } from '../trainer/use-training.ts';
 
 /** Columns that Quiver adds to every picture, and that nobody means as a caption. */
-const MEASURES = ['md5', 'width', 'height', 'orientation', 'converted_md5', 'source_row'];
+const ADDED_COLUMNS = ['md5', 'width', 'height', 'orientation', 'converted_md5', 'source_row'];
 
-const FOUND = '';
+/** The value of the option that leaves the choice of column to Quiver. */
+const AUTOMATIC = '';
 
-/** The choices are settings of the trainer, so the project keeps them. */
+/**
+ * Chooses the columns that a trainer reads. These are the trainer's settings, so the project keeps
+ * them.
+ */
 export function PreparationFields({ trainer }: { trainer: TrainerName }) {
   const { fields } = useWorkspace();
   const { values, layout } = useTraining(trainer);
   const chosen = rowSettingsOf(values);
-  const set = (key: string) => (value: unknown) =>
-    changeSettings(trainer, { [key]: value === FOUND ? undefined : value }, key);
+  const setterOf = (key: string) => (value: unknown) =>
+    changeSettings(trainer, { [key]: value === AUTOMATIC ? undefined : value }, key);
   const namesOf = (fits: (field: Field) => boolean) =>
-    fields.filter((field) => fits(field) && !MEASURES.includes(field.name)).map(({ name }) => name);
-  const optionsOf = (usual: string[], none: string, others: string[]): Options<string> => [
-    [FOUND, usual.join(' or ') || none],
+    fields
+      .filter((field) => fits(field) && !ADDED_COLUMNS.includes(field.name))
+      .map(({ name }) => name);
+  // The first option is the automatic one, and is labelled with the columns that it would take.
+  const columnOptions = (usual: string[], none: string, others: string[]): Options<string> => [
+    [AUTOMATIC, usual.join(' or ') || none],
     ...plainOptions(others.filter((name) => name !== String(usual))),
   ];
   const nameOf = (column: number) => fields[column].name;
   const pictures = namesOf(canHoldPictures);
   const usualPictures = pictureColumns(fields).map(nameOf);
+  // Partners are the masks and control pictures that go with a row's picture.
   const partners = layout ? partnerChoices(fields, chosen.image_column) : [];
   const usual = usualPartners(fields, chosen.image_column);
-  const partnerOptions = (found: string[]): Options<string> => [
-    [FOUND, found.join(' and ') || 'None'],
-    ...plainOptions(partners.filter((name) => name !== String(found))),
-    ...(found.length > 0 ? [[NONE, 'None'] as const] : []),
+  const partnerOptions = (usualNames: string[]): Options<string> => [
+    [AUTOMATIC, usualNames.join(' and ') || 'None'],
+    ...plainOptions(partners.filter((name) => name !== String(usualNames))),
+    ...(usualNames.length > 0 ? [[NONE, 'None'] as const] : []),
   ];
   return (
     <div className="export-columns">
       {(pictures.length > 1 || usualPictures.length === 0) && (
         <SelectField
           label="Pictures from"
-          value={chosen.image_column ?? FOUND}
-          options={optionsOf(usualPictures, 'Choose…', pictures)}
-          onChange={set('image_column')}
+          value={chosen.image_column ?? AUTOMATIC}
+          options={columnOptions(usualPictures, 'Choose…', pictures)}
+          onChange={setterOf('image_column')}
         />
       )}
       <SelectField
         label="Captions from"
-        value={chosen.caption_column ?? FOUND}
-        options={optionsOf(
+        value={chosen.caption_column ?? AUTOMATIC}
+        options={columnOptions(
           captionSources(fields).map(nameOf),
           'No column',
           namesOf(canHoldCaptions),
         )}
-        onChange={set('caption_column')}
+        onChange={setterOf('caption_column')}
       />
       {partners.length > 0 && (
         <>
           <SelectField
             label="Masks from"
-            value={chosen.mask_column ?? FOUND}
+            value={chosen.mask_column ?? AUTOMATIC}
             options={partnerOptions(usual.mask ? [usual.mask] : [])}
-            onChange={set('mask_column')}
+            onChange={setterOf('mask_column')}
           />
           <SelectField
             label="Control pictures from"
-            value={chosen.control_columns?.join(', ') ?? FOUND}
+            value={chosen.control_columns?.join(', ') ?? AUTOMATIC}
             options={partnerOptions(usual.controls)}
-            onChange={set('control_columns')}
+            onChange={setterOf('control_columns')}
           />
         </>
       )}
@@ -93,19 +101,24 @@ export function PreparationFields({ trainer }: { trainer: TrainerName }) {
           title={chosen.background}
           disabled={chosen.background === NONE}
           value={chosen.background === NONE ? '#ffffff' : chosen.background}
-          onChange={(event) => set('background')(event.target.value)}
+          onChange={(event) => setterOf('background')(event.target.value)}
         />
       </label>
     </div>
   );
 }
 
+function leavesRowsOut(name: ChangeName): boolean {
+  return (bitsOf(name) & LEFT_OUT) !== 0;
+}
+
+/** Lists what the export will change in rows, or leave out, with a button that shows those rows. */
 export function Changes({
   changes,
   prepare,
 }: {
   changes: ExportPreview['changes'];
-  /** Absent for the project's trainer, whose folders hold a copy of every picture. */
+  /** Undefined in an export of folders, which hold a copy of every picture. */
   prepare?: Preparation;
 }) {
   function show(name: ChangeName) {
@@ -128,8 +141,8 @@ export function Changes({
           <tr key={name}>
             <td className="figure">{plural(rows, 'row')}</td>
             <td>{CHANGES[name].title}</td>
-            <td className={bitsOf(name) & LEFT_OUT ? 'left-out' : 'muted'}>
-              {(bitsOf(name) & LEFT_OUT) > 0 && <TriangleAlert />}
+            <td className={leavesRowsOut(name) ? 'left-out' : 'muted'}>
+              {leavesRowsOut(name) && <TriangleAlert />}
               {name === 'no-caption' && !prepare ? 'left without one' : CHANGES[name].change}
             </td>
             <td className="figure">

@@ -1,15 +1,18 @@
+/** The form that uploads the rows to the Hugging Face Hub, as Parquet. */
 import { useState, type ReactNode } from 'react';
 import type { About } from '../../shared/api/export.ts';
 import { Check } from '../controls/Choice.tsx';
 import { TextField } from '../controls/TextInput.tsx';
+import { useRun } from '../controls/use-run.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { useWorkspace } from '../store/store.ts';
+import { AboutFields } from './AboutFields.tsx';
 import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
-import { AboutFields, LoadingLines, WhichRows } from './parts.tsx';
+import { LoadingLines } from './LoadingLines.tsx';
 import { useRefusal } from './use-refusal.ts';
-import { useRun } from '../controls/use-run.tsx';
+import { WhichRows } from './WhichRows.tsx';
 
 export function Publish({ tools }: { tools: ReactNode }) {
   const workspace = useWorkspace().id;
@@ -28,6 +31,7 @@ export function Publish({ tools }: { tools: ReactNode }) {
   const change = (changed: Partial<typeof form>) => setForm({ ...form, ...changed });
   const refusal = useRefusal({ keptOnly: form.keptOnly });
   const config = form.config || undefined;
+  const hasToken = !!(form.token || access?.source);
 
   if (result) {
     return (
@@ -45,7 +49,7 @@ export function Publish({ tools }: { tools: ReactNode }) {
       title="Publish on the Hugging Face Hub"
       tools={tools}
       action={form.isPublic ? 'Publish publicly' : 'Publish privately'}
-      isDisabled={isRunning || !form.repo.includes('/') || !(form.token || access?.source)}
+      isDisabled={isRunning || !form.repo.includes('/') || !hasToken}
       refusal={refusal}
       onSubmit={() =>
         void start((options) => call('publish', { ...form, workspace, config, about }, options))

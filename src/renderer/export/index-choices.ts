@@ -1,10 +1,13 @@
-/** What the user has chosen in the index's export, which outlasts a look at the rows that it names. */
+/**
+ * The choices in the form that exports an index. They are kept outside the dialog, which closes
+ * when the user goes to look at the rows that it mentions.
+ */
 import { create } from 'zustand';
 import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
 import { pictureColumns } from '../../shared/trainers/columns.ts';
 import { useWorkspace } from '../store/store.ts';
 
-export interface IndexChoices {
+interface IndexChoices {
   folder: string;
   name: string;
   withBuckets: boolean;
@@ -12,9 +15,14 @@ export interface IndexChoices {
   isPrepared: boolean;
 }
 
-const useChanged = create<{ workspace?: string; choices?: Partial<IndexChoices> }>(() => ({}));
+const useChangedChoices = create<{ workspace?: string; choices?: Partial<IndexChoices> }>(
+  () => ({}),
+);
 
-/** An open index cannot be replaced by what is made from it, so that gets another name. */
+/**
+ * Returns the name to suggest: "index", or one after the index that is open. A prepared index gets
+ * a suffix, since it cannot replace the one that it is made from.
+ */
 function usualName({ index, name }: WorkspaceInfo, isPrepared: boolean): string {
   if (!index) return 'index';
   return name.replace(/\.json$/, '') + (isPrepared ? '_hunyuandit' : '');
@@ -23,7 +31,9 @@ function usualName({ index, name }: WorkspaceInfo, isPrepared: boolean): string 
 export function useIndexChoices(): [IndexChoices, (change: Partial<IndexChoices>) => void] {
   const workspace = useWorkspace();
   const { fields, indexFolder, id } = workspace;
-  const changed = useChanged((state) => (state.workspace === id ? state.choices : undefined));
+  const changed = useChangedChoices((state) =>
+    state.workspace === id ? state.choices : undefined,
+  );
   const hasPictures = pictureColumns(fields).length > 0;
   const isPrepared = changed?.isPrepared ?? hasPictures;
   const choices: IndexChoices = {
@@ -35,6 +45,6 @@ export function useIndexChoices(): [IndexChoices, (change: Partial<IndexChoices>
   };
   return [
     choices,
-    (change) => useChanged.setState({ workspace: id, choices: { ...changed, ...change } }),
+    (change) => useChangedChoices.setState({ workspace: id, choices: { ...changed, ...change } }),
   ];
 }

@@ -7,9 +7,11 @@ import { call } from '../engine/call.ts';
 import { useStore } from '../store/store.ts';
 
 /**
- * What an export would write. `isCurrent` is false until the latest `input` and `settings` are answered.
- * When only the rows change, it is renewed unseen: a button that turned off or moved just then
- * would lose a click. The export looks at the rows for itself.
+ * Fetches what an export would write. `isCurrent` is false until the answer for the latest `input`
+ * and `settings` has come, and `progressLine` is an element to show meanwhile.
+ *
+ * When only the rows change, the preview is renewed without either sign, since a button that was
+ * disabled or moved just then would lose a click. That is safe, as the export reads the rows anew.
  */
 export function usePreview<Name extends 'previewExport' | 'previewFolders'>(
   name: Name,
@@ -30,11 +32,11 @@ export function usePreview<Name extends 'previewExport' | 'previewFolders'>(
     enabled,
   });
   const isCurrent = data?.choices === choices;
-  const isLooking = !isCurrent && isFetching && progress && progress.done < progress.total;
-  const looking = isLooking && (
+  const showsProgress = !isCurrent && isFetching && progress && progress.done < progress.total;
+  const progressLine = showsProgress && (
     <div className="row run-status">
       <JobProgress title="Looking at the rows" progress={progress} />
     </div>
   );
-  return { preview: data?.preview, error, isCurrent, looking };
+  return { preview: data?.preview, error, isCurrent, progressLine };
 }

@@ -1,47 +1,21 @@
-import { X } from 'lucide-react';
+/** The dialog that puts steps together, runs them on the open data, and opens the result. */
 import { useState } from 'react';
 import { messageOf } from '../../shared/errors.ts';
 import { explainIssue, step as stepSchema, STEP_NAMES } from '../../shared/recipe.ts';
-import { Check, Select, SelectField } from '../controls/Choice.tsx';
+import { Check, Select } from '../controls/Choice.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
-import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { PathField } from '../controls/PathField.tsx';
-import { TextField } from '../controls/TextInput.tsx';
-import { call } from '../engine/call.ts';
-import { WhichRows } from '../export/parts.tsx';
-import { useRefusal } from '../export/use-refusal.ts';
 import { useRun } from '../controls/use-run.tsx';
+import { call } from '../engine/call.ts';
+import { useRefusal } from '../export/use-refusal.ts';
+import { WhichRows } from '../export/WhichRows.tsx';
 import { open } from '../opening/open.ts';
 import { closeDialog, useWorkspace } from '../store/store.ts';
-import { FORMS, stepValue, type Input, type StepDraft } from './forms.ts';
+import { STEP_FORMS, stepValue, type StepDraft } from './forms.ts';
 import { loadRecipe, saveRecipe, useTransformation } from './recipes.ts';
+import { StepForm } from './StepForm.tsx';
 import './transform.css';
-
-function StepInput({
-  input: { label, kind },
-  value,
-  onChange,
-}: {
-  input: Input;
-  value: string;
-  onChange(text: string): void;
-}) {
-  const props = { label, value, onChange };
-  if (typeof kind !== 'string')
-    return <SelectField {...props} options={kind.map((each) => [each, each || 'Work it out'])} />;
-  if (kind === 'boolean')
-    return (
-      <Check
-        label={label}
-        checked={value !== ''}
-        onChange={(checked) => onChange(checked ? 'yes' : '')}
-      />
-    );
-  if (kind === 'paths') return <PathField {...props} want="folder" />;
-  // A column may be one that an earlier step makes, so the names are only suggestions.
-  return <TextField {...props} list={kind.startsWith('column') ? 'column-names' : undefined} />;
-}
 
 export function TransformDialog() {
   const { id: workspace, fields } = useWorkspace();
@@ -66,12 +40,6 @@ export function TransformDialog() {
     start((options) =>
       call('transform', { ...output, workspace, steps }, options).then(() =>
         open({ paths: [output.target] }),
-      ),
-    );
-  const setText = (at: number, key: string, text: string) =>
-    setDrafts(
-      drafts.map((draft, i) =>
-        i === at ? { ...draft, texts: { ...draft.texts, [key]: text } } : draft,
       ),
     );
 
@@ -118,40 +86,17 @@ export function TransformDialog() {
           Steps run in order and write a new dataset. The open one stays as it is.
         </p>
       )}
-      {drafts.map(({ step, texts, others = {} }, at) => {
-        const [title, ...inputs] = FORMS[step];
+      {drafts.map((draft, at) => {
         const issue = parsed[at].error?.issues[0];
         return (
-          <section key={`${at} ${step}`} className="recipe-step" aria-label={`Step ${at + 1}`}>
-            <div className="row">
-              <strong>
-                {at + 1}. {title}
-              </strong>
-              <span className="grow clip muted">{issue && explainIssue(issue)}</span>
-              <IconButton
-                label={`Remove step ${at + 1}`}
-                icon={X}
-                onClick={() => setDrafts(drafts.filter((_, i) => i !== at))}
-              />
-            </div>
-            <div className="row">
-              {inputs
-                .filter(({ key }) => !(key in others))
-                .map((input) => (
-                  <StepInput
-                    key={input.key}
-                    input={input}
-                    value={texts[input.key] ?? input.start ?? ''}
-                    onChange={(text) => setText(at, input.key, text)}
-                  />
-                ))}
-            </div>
-            {Object.entries(others).map(([key, value]) => (
-              <p key={key} className="muted clip">
-                {key}: {JSON.stringify(value)}
-              </p>
-            ))}
-          </section>
+          <StepForm
+            key={`${at} ${draft.step}`}
+            number={at + 1}
+            draft={draft}
+            fault={issue && explainIssue(issue)}
+            onChange={(changed) => setDrafts(drafts.with(at, changed))}
+            onRemove={() => setDrafts(drafts.toSpliced(at, 1))}
+          />
         );
       })}
       <Select
@@ -159,7 +104,7 @@ export function TransformDialog() {
         value=""
         options={[
           ['', 'Add a step…'],
-          ...STEP_NAMES.map((name) => [name, FORMS[name][0]] as const),
+          ...STEP_NAMES.map((name) => [name, STEP_FORMS[name].title] as const),
         ]}
         onChange={(step) => step && setDrafts([...drafts, { step, texts: {} }])}
       />

@@ -10,14 +10,14 @@ import { pick } from '../opening/open.ts';
 import { getState, openWorkspace, useWorkspace } from '../store/store.ts';
 import { draftOf, stepValue, type StepDraft } from './forms.ts';
 
-export interface Transformation {
+interface Transformation {
   drafts: StepDraft[];
   target: string;
   keptOnly: boolean;
   overwrite: boolean;
 }
 
-/** By workspace. They outlast the dialog. */
+/** Each workspace's steps and choices. They are kept here, so that they outlast the dialog. */
 const useTransformations = create<Record<string, Transformation | undefined>>(() => ({}));
 
 export function useTransformation(): [Transformation, (change: Partial<Transformation>) => void] {
@@ -34,28 +34,37 @@ export function useTransformation(): [Transformation, (change: Partial<Transform
   ];
 }
 
-/** A recipe's paths start from its own folder. */
-function withWholePaths(step: Step, recipe: string): Step {
+/** Resolves a step's paths, which are relative to the folder of its recipe. */
+function withAbsolutePaths(step: Step, recipe: string): Step {
   if (step.step !== 'concatenate') return step;
   const folder = recipe.slice(0, -fileName(recipe).length);
-  const isWhole = (path: string) => /^([\\/]|[a-z]:)/i.test(path);
-  return { ...step, sources: step.sources.map((path) => (isWhole(path) ? path : folder + path)) };
+  const isAbsolute = (path: string) => /^([\\/]|[a-z]:)/i.test(path);
+  return {
+    ...step,
+    sources: step.sources.map((path) => (isAbsolute(path) ? path : folder + path)),
+  };
 }
 
-/** The recipe's steps, to run on the open data in place of its own source. Undefined if none was chosen. */
+/**
+ * Asks for a recipe and returns its steps, or undefined if none was chosen. They will run on the
+ * open data, in place of the recipe's own source.
+ */
 export async function loadRecipe(): Promise<StepDraft[] | undefined> {
   const [path] = await pick({ title: 'Load a recipe', want: 'file' });
   if (!path) return undefined;
   const text = await call('readConfig', { path });
   if (text === null) throw new InputError(`${path} does not exist. Choose another recipe.`);
   const { config, diagnostics } = parseRecipe(text);
-  if (config) return config.steps.map((step) => draftOf(withWholePaths(step, path)));
+  if (config) return config.steps.map((step) => draftOf(withAbsolutePaths(step, path)));
   const { message, span } =
     diagnostics.find(({ severity }) => severity === 'error') ?? diagnostics[0];
   throw new InputError(`${path}, line ${lineAndColumn(text, span[0]).line}: ${message}`);
 }
 
-/** Its source is the project, or what was opened while there is none. */
+/**
+ * Asks for a path and saves the steps there. The recipe's source is the project, or, while there is
+ * none, what was opened.
+ */
 export async function saveRecipe({ drafts, keptOnly }: Transformation): Promise<void> {
   const { folder, paths, project } = openWorkspace();
   const [path] = await pick({
