@@ -1,3 +1,4 @@
+/** The Metrics tab: scores a column of predictions against a column of references. */
 import { Target } from 'lucide-react';
 import { useState } from 'react';
 import { METRIC_NAMES, type ScoreReport } from '../../shared/api/metrics.ts';
@@ -12,6 +13,8 @@ import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
 import { PREDICTIONS } from './scorable.ts';
 import './metrics.css';
 
+type MetricName = (typeof METRIC_NAMES)[number];
+
 const TITLES = {
   accuracy: 'Accuracy',
   f1: 'Precision, recall and F1',
@@ -20,27 +23,40 @@ const TITLES = {
   wer: 'Word error rate',
 };
 
+const REFERENCES = /^(labels?|references?|target|answers)$/i;
+
+interface ScoredColumns {
+  predictions: Field;
+  references: Field;
+}
+
+/** Returns the filter for the rows whose cell in the first column is the class `name`. */
 function filterFor({ name: column, feature }: Field, other: Field, name: string): Filter {
   if (isText(feature)) return { kind: 'equals', column, text: name };
-  // Plain numbers beside labels are shown by those labels' names.
-  const [names = []] = [feature, other.feature].flatMap((each) =>
-    each.kind === 'label' ? [each.names] : [],
-  );
+  // A column of plain numbers is shown by the class names of the other column, if that has any.
+  const names = [feature, other.feature].find((each) => each.kind === 'label')?.names ?? [];
   const number = names.includes(name) ? names.indexOf(name) : Number(name);
   return { kind: 'range', column, min: number, max: number };
 }
 
-function Confusion({
+/** The larger a cell's share of its line, the stronger its colour. */
+function cellColour(share: number, variable: string): string {
+  return `color-mix(in srgb, var(${variable}) ${8 + share * 36}%, transparent)`;
+}
+
+function ConfusionMatrix({
   confusion: { classes, counts },
-  said,
-  truth,
-}: Required<Pick<ScoreReport, 'confusion'>> & { said: Field; truth: Field }) {
+  columns,
+}: Required<Pick<ScoreReport, 'confusion'>> & { columns: ScoredColumns }) {
   function show(reference: string, prediction: string) {
     getState().narrow({
       show: 'all',
       focus: undefined,
       search: '',
-      filters: [filterFor(truth, said, reference), filterFor(said, truth, prediction)],
+      filters: [
+        filterFor(columns.references, columns.predictions, reference),
+        filterFor(columns.predictions, columns.references, prediction),
+      ],
     });
     setState({ tab: 'rows' });
   }
@@ -73,7 +89,7 @@ function Confusion({
                     <button
                       aria-label={`${classes[i]} predicted as ${classes[j]}: ${plural(count, 'row')}`}
                       style={{
-                        background: `color-mix(in srgb, var(${i === j ? '--accent' : '--danger'}) ${8 + (count / total) * 36}%, transparent)`,
+                        background: cellColour(count / total, i === j ? '--accent' : '--danger'),
                       }}
                       onClick={() => show(classes[i], classes[j])}
                     >
@@ -90,22 +106,69 @@ function Confusion({
   );
 }
 
+function Scores({
+  report,
+  metric,
+  columns,
+}: {
+  report: ScoreReport;
+  metric: MetricName;
+  columns: ScoredColumns;
+}) {
+  return (
+    <div className="scroll stack">
+      <dl className="row" aria-label="Scores">
+        {Object.entries(report.scores).map(([name, value]) => (
+          <div key={name}>
+            <dt className="muted">
+              {name}
+              {metric === 'f1' && ', macro'}
+            </dt>
+            <dd>{value.toFixed(4)}</dd>
+          </div>
+        ))}
+        <div>
+          <dt className="muted">
+            rows{report.skipped > 0 && `, and ${formatCount(report.skipped)} with nulls`}
+          </dt>
+          <dd>{formatCount(report.rows)}</dd>
+        </div>
+      </dl>
+      {report.confusion && <ConfusionMatrix confusion={report.confusion} columns={columns} />}
+    </div>
+  );
+}
+
 export function MetricsView() {
   const { id: workspace, fields } = useWorkspace();
   const split = useStore((state) => state.query.split);
   const names = fields.filter(({ feature }) => !mediaKind(feature)).map(({ name }) => name);
-  const likely = (pattern: RegExp) => names.find((name) => pattern.test(name)) ?? '';
-  const [predictions, setPredictions] = useState(likely(PREDICTIONS));
-  const [references, setReferences] = useState(likely(/^(labels?|references?|target|answers)$/i));
-  const [metric, setMetric] = useState<(typeof METRIC_NAMES)[number]>('f1');
-  const [said, truth] = [predictions, references].map((name) =>
-    fields.find((field) => field.name === name),
-  );
+  const firstMatching = (pattern: RegExp) => names.find((name) => pattern.test(name)) ?? '';
+  const [predictions, setPredictions] = useState(firstMatching(PREDICTIONS));
+  const [references, setReferences] = useState(firstMatching(REFERENCES));
+  const [metric, setMetric] = useState<MetricName>('f1');
+  const predicted = fields.find(({ name }) => name === predictions);
+  const expected = fields.find(({ name }) => name === references);
+  const columns = predicted && expected && { predictions: predicted, references: expected };
   const { data, error, isPlaceholderData } = useCall(
     'score',
     { workspace, split, predictions, references, metric },
-    !!said && !!truth,
+    !!columns,
   );
+
+  function results() {
+    if (!columns) {
+      return (
+        <Placeholder icon={Target} title="Score a model's predictions">
+          <p>Choose the column of predictions, and the one that holds the truth.</p>
+        </Placeholder>
+      );
+    }
+    if (error) return <Notice tone="error">{error.message}</Notice>;
+    if (!data || isPlaceholderData) return <Loading />;
+    return <Scores report={data} metric={metric} columns={columns} />;
+  }
+
   return (
     <div className="fill metrics">
       <div className="row">
@@ -128,36 +191,7 @@ export function MetricsView() {
           onChange={setMetric}
         />
       </div>
-      {!said || !truth ? (
-        <Placeholder icon={Target} title="Score a model's predictions">
-          <p>Choose the column of predictions, and the one that holds the truth.</p>
-        </Placeholder>
-      ) : error ? (
-        <Notice tone="error">{error.message}</Notice>
-      ) : !data || isPlaceholderData ? (
-        <Loading />
-      ) : (
-        <div className="scroll stack">
-          <dl className="row" aria-label="Scores">
-            {Object.entries(data.scores).map(([name, value]) => (
-              <div key={name}>
-                <dt className="muted">
-                  {name}
-                  {metric === 'f1' && ', macro'}
-                </dt>
-                <dd>{value.toFixed(4)}</dd>
-              </div>
-            ))}
-            <div>
-              <dt className="muted">
-                rows{data.skipped > 0 && `, and ${formatCount(data.skipped)} with nulls`}
-              </dt>
-              <dd>{formatCount(data.rows)}</dd>
-            </div>
-          </dl>
-          {data.confusion && <Confusion confusion={data.confusion} said={said} truth={truth} />}
-        </div>
-      )}
+      {results()}
     </div>
   );
 }

@@ -1,4 +1,7 @@
-/** Sets a model to write captions or transcripts. It is tried on a few rows before all are sent. */
+/**
+ * The dialog that has a model write captions or transcripts. It is tried on a few rows before all
+ * are sent.
+ */
 import { useState } from 'react';
 import type { CaptionCounts, ModelSettings, TrialRow } from '../../shared/api/captioning.ts';
 import { LIMITS, PROMPT_PRESETS, SECOND_TRANSCRIPT, TRIAL_ROWS } from '../../shared/captioning.ts';
@@ -9,10 +12,10 @@ import { Check, plainOptions, SelectField, type Options } from '../controls/Choi
 import { Dialog } from '../controls/Dialog.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { TextField } from '../controls/TextInput.tsx';
+import { useRun } from '../controls/use-run.tsx';
 import { captionColumnOf, textColumns } from '../edits/actions.ts';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
-import { useRun } from '../controls/use-run.tsx';
 import { closeDialog, getState, openWorkspace, useWorkspace, type State } from '../store/store.ts';
 import { countRows } from '../store/view.ts';
 import { startCaptioning } from './captioning.ts';
@@ -23,7 +26,7 @@ import './models.css';
 
 type Scope = 'missing' | 'selected' | 'shown' | 'kept' | 'all';
 
-/** No column has this name, since a name is trimmed. */
+/** The value of the option "A new column". No column has this name, since names are trimmed. */
 const NEW_COLUMN = ' new';
 
 function usualSettings(kind: MediaKind): ModelSettings {
@@ -56,6 +59,7 @@ function rowsIn(state: State, scope: Scope): RowChoice {
   return { query: { ...EVERYTHING, show: scope === 'all' ? 'all' : 'kept' } };
 }
 
+/** Returns the start of the sentence that says where the data goes, such as "3 sound files go". */
 function describeSent(kind: MediaKind, { maxSide }: ModelSettings, { rows }: CaptionCounts) {
   const verb = rows === 1 ? 'goes' : 'go';
   return kind === 'audio'
@@ -66,34 +70,39 @@ function describeSent(kind: MediaKind, { maxSide }: ModelSettings, { rows }: Cap
 export function AskModelDialog() {
   const { id: workspace, fields } = useWorkspace();
   const kind = firstMediaKind(fields) ?? 'image';
-  // The selection and the view as they were when it was asked for.
-  const [start] = useState(getState);
-  const scopes = scopesOf(start);
+  // The selection and the view as they were when the dialog opened.
+  const [atOpening] = useState(getState);
+  const scopes = scopesOf(atOpening);
   const [scope, setScope] = useState(
-    scopes.find(([each]) => each === start.asking?.scope)?.[0] ?? 'missing',
+    scopes.find(([each]) => each === atOpening.asking?.scope)?.[0] ?? 'missing',
   );
-  const [settings, setSettings] = useState(start.preferences.models?.[kind] ?? usualSettings(kind));
+  const [settings, setSettings] = useState(
+    atOpening.preferences.models?.[kind] ?? usualSettings(kind),
+  );
   const [access, setAccess] = useState<Access>({ key: '', remember: false });
-  const [target, setTarget] = useState(start.asking?.column ?? captionColumnOf(start));
+  const [target, setTarget] = useState(atOpening.asking?.column ?? captionColumnOf(atOpening));
   const [newName, setNewName] = useState(kind === 'audio' ? SECOND_TRANSCRIPT : 'model_caption');
   const [replaces, setReplaces] = useState(true);
   const [afresh, setAfresh] = useState(false);
-  const [trial, setTrial] = useState<{ of: string; results: TrialRow[] }>();
-  const trying = useRun<TrialRow[]>('Trying');
+  const [trial, setTrial] = useState<{ settingsKey: string; results: TrialRow[] }>();
+  const trialRun = useRun<TrialRow[]>('Trying');
 
   const column = target === NEW_COLUMN ? newName.trim() : target;
   const request = { ...settings, column, afresh, replaces: replaces && scope !== 'missing' };
-  const input = { workspace, rows: rowsIn(start, scope), request };
+  const input = { workspace, rows: rowsIn(atOpening, scope), request };
   const destination = useCall('destination', { endpoint: settings.endpoint });
   const counting = useCall('countCaptions', input, column !== '');
   const error = destination.error ?? counting.error;
   const counts = error || !column ? undefined : counting.data;
-  // Each change of the project has the rows counted again, which must not disable a button under the pointer.
-  const choice = JSON.stringify([scope, request]);
-  const [countedChoice, setCountedChoice] = useState<string>();
-  if (counts && !counting.isPlaceholderData && countedChoice !== choice) setCountedChoice(choice);
-  const asked = JSON.stringify({ ...settings, concurrency: 0, timeout: 0 });
-  const hasPassed = trial?.of === asked && trial.results.some((result) => 'text' in result);
+  // The button waits for a count of the user's latest choices. It does not wait when a change of the
+  // project has the rows counted again, which would disable it under the pointer.
+  const choiceKey = JSON.stringify([scope, request]);
+  const [countedKey, setCountedKey] = useState<string>();
+  if (counts && !counting.isPlaceholderData && countedKey !== choiceKey) setCountedKey(choiceKey);
+  // A trial holds good until a setting changes that could change the model's answers.
+  const settingsKey = JSON.stringify({ ...settings, concurrency: 0, timeout: 0 });
+  const hasPassed =
+    trial?.settingsKey === settingsKey && trial.results.some((result) => 'text' in result);
 
   function change(changed: Partial<ModelSettings>) {
     // A key that was typed for one server must not go to the next.
@@ -110,10 +119,10 @@ export function AskModelDialog() {
 
   async function tryFirst() {
     rememberSettings();
-    const results = await trying.start((options) =>
+    const results = await trialRun.start((options) =>
       call('tryCaptions', { ...input, ...access }, options),
     );
-    setTrial(results && { of: asked, results });
+    setTrial(results && { settingsKey, results });
     void destination.refetch();
   }
 
@@ -128,15 +137,23 @@ export function AskModelDialog() {
     await destination.refetch();
   }
 
-  const canTry = !!counts?.rows && settings.model.trim() !== '' && !trying.isRunning;
-  const canAct = canTry && (!hasPassed || countedChoice === choice);
+  const canTry = !!counts?.rows && settings.model.trim() !== '' && !trialRun.isRunning;
+  const canSubmit = canTry && (!hasPassed || countedKey === choiceKey);
   const verb = kind === 'audio' ? 'Transcribe' : 'Caption';
+  function submit() {
+    if (!canSubmit) return;
+    if (hasPassed) run();
+    else void tryFirst();
+  }
+  const afreshLabel = afresh
+    ? 'Start afresh'
+    : `Start afresh, and ask again about the ${plural(counts?.answered ?? 0, 'row')} that the stopped run has done`;
   return (
     <Dialog
       title={`${verb} with a model`}
       size="wide"
       onClose={closeDialog}
-      onSubmit={() => canAct && (hasPassed ? run() : void tryFirst())}
+      onSubmit={submit}
       actions={
         <>
           {hasPassed && (
@@ -149,7 +166,7 @@ export function AskModelDialog() {
               Try again
             </button>
           )}
-          <button className="button primary" disabled={!canAct}>
+          <button className="button primary" disabled={!canSubmit}>
             {hasPassed
               ? `${verb} ${plural(counts?.rows ?? 0, 'row')}`
               : `Try ${plural(Math.min(TRIAL_ROWS, counts?.rows || TRIAL_ROWS), 'row')}`}
@@ -171,7 +188,7 @@ export function AskModelDialog() {
         <SelectField
           label="Write to"
           value={target}
-          options={[...plainOptions(textColumns(start)), [NEW_COLUMN, 'A new column']]}
+          options={[...plainOptions(textColumns(atOpening)), [NEW_COLUMN, 'A new column']]}
           onChange={setTarget}
         />
         {target === NEW_COLUMN && (
@@ -184,11 +201,7 @@ export function AskModelDialog() {
       <LimitFields kind={kind} settings={settings} onChange={change} />
       {error && <Notice tone="error">{error.message}</Notice>}
       {(afresh || !!counts?.answered) && (
-        <Check
-          label={`Start afresh${afresh ? '' : `, and ask again about the ${plural(counts?.answered ?? 0, 'row')} that the stopped run has done`}`}
-          checked={afresh}
-          onChange={setAfresh}
-        />
+        <Check label={afreshLabel} checked={afresh} onChange={setAfresh} />
       )}
       {counts?.rows === 0 && (
         <Notice tone="note">
@@ -203,7 +216,7 @@ export function AskModelDialog() {
           This replaces the text of {plural(counts.replaced, 'row')}. One undo brings all back.
         </Notice>
       )}
-      {trying.status}
+      {trialRun.status}
       {trial && <Trial results={trial.results} />}
     </Dialog>
   );

@@ -1,12 +1,15 @@
-/** Which server is asked, and where the data therefore goes. */
+/**
+ * The fields that name a model's server, and the notice that says where the data therefore goes.
+ */
 import { useState } from 'react';
 import type { Destination, ModelSettings } from '../../shared/api/captioning.ts';
 import { Check } from '../controls/Choice.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { TextField } from '../controls/TextInput.tsx';
-import { call } from '../engine/call.ts';
 import { useRun } from '../controls/use-run.tsx';
+import { call } from '../engine/call.ts';
 
+/** The server's key as typed, and whether to keep it in the system's keychain. */
 export interface Access {
   key: string;
   remember: boolean;
@@ -28,7 +31,14 @@ interface Props {
   onForget(): void;
 }
 
-export function EndpointFields({ settings, access, destination, ...on }: Props) {
+export function EndpointFields({
+  settings,
+  access,
+  destination,
+  onChange,
+  onAccess,
+  onForget,
+}: Props) {
   const { endpoint, model } = settings;
   const [listed, setListed] = useState<{ endpoint: string; names: string[] }>();
   const { status, isRunning, start } = useRun<string[]>('Listing the models');
@@ -37,7 +47,7 @@ export function EndpointFields({ settings, access, destination, ...on }: Props) 
   async function list() {
     const found = await start((options) => call('listModels', { endpoint, ...access }, options));
     if (found) setListed({ endpoint, names: found });
-    if (found?.length === 1) on.onChange({ model: found[0] });
+    if (found?.length === 1) onChange({ model: found[0] });
   }
 
   return (
@@ -47,7 +57,7 @@ export function EndpointFields({ settings, access, destination, ...on }: Props) 
           label="Endpoint"
           list="usual-servers"
           value={endpoint}
-          onChange={(text) => on.onChange({ endpoint: text })}
+          onChange={(text) => onChange({ endpoint: text })}
         />
         <TextField
           label="Key"
@@ -55,13 +65,13 @@ export function EndpointFields({ settings, access, destination, ...on }: Props) 
           autoComplete="off"
           placeholder={destination?.keySource ? `From ${destination.keySource}` : 'If it needs one'}
           value={access.key}
-          onChange={(key) => on.onAccess({ ...access, key })}
+          onChange={(key) => onAccess({ ...access, key })}
         />
         <TextField
           label="Model"
           placeholder="Its name on the server"
           value={model}
-          onChange={(text) => on.onChange({ model: text })}
+          onChange={(text) => onChange({ model: text })}
         />
         <button type="button" className="button" disabled={isRunning} onClick={() => void list()}>
           List models
@@ -81,7 +91,7 @@ export function EndpointFields({ settings, access, destination, ...on }: Props) 
               type="button"
               className="button small"
               aria-pressed={name === model}
-              onClick={() => on.onChange({ model: name })}
+              onClick={() => onChange({ model: name })}
             >
               {name}
             </button>
@@ -92,12 +102,12 @@ export function EndpointFields({ settings, access, destination, ...on }: Props) 
         <Check
           label={`Keep the key for ${destination.host} in the system keychain`}
           checked={access.remember}
-          onChange={(remember) => on.onAccess({ ...access, remember })}
+          onChange={(remember) => onAccess({ ...access, remember })}
         />
       )}
       {destination?.isKeyRemembered && (
         <div className="row">
-          <button type="button" className="button quiet" onClick={on.onForget}>
+          <button type="button" className="button quiet" onClick={onForget}>
             Forget the kept key
           </button>
         </div>
@@ -107,7 +117,7 @@ export function EndpointFields({ settings, access, destination, ...on }: Props) 
   );
 }
 
-/** `what` is such as "12 pictures, shrunk, go". */
+/** Says where the data goes. `what` starts the sentence, such as "3 sound files go". */
 export function DestinationNotice({ what, to }: { what: string; to: Destination }) {
   if (to.isOnThisMachine)
     return (

@@ -8,7 +8,10 @@ import { valueOf } from '../detail/summary.ts';
 import { useWorkspace } from '../store/store.ts';
 import './models.css';
 
-/** The mark of the row's text in `column`, or in whichever column holds its caption. */
+/**
+ * Returns the note that a model wrote a row's text and nobody has accepted it yet, if there is one.
+ * It looks at `column`, and for a caption at whichever column holds that.
+ */
 export function markOf(fields: Field[], { modelWritten }: Row, column: string) {
   return modelWritten?.find((mark) => columnsBehind(fields, column).includes(mark.column));
 }

@@ -1,4 +1,7 @@
-/** Above the views: a run that was stopped or had problems, and pictures that wait for their vectors. */
+/**
+ * The banners about models: a run that was stopped or had problems, and rows that lack an
+ * embedding.
+ */
 import { X } from 'lucide-react';
 import { useState } from 'react';
 import type { RunStatus } from '../../shared/api/captioning.ts';
@@ -42,7 +45,10 @@ function RunProblems({ count, onClose }: { count: number; onClose(): void }) {
   );
 }
 
-/** Selects the rows, since one whose text was to be replaced still has that, and lacks none. */
+/**
+ * Opens the dialog again for the rows that failed. They are selected if all are known, since a row
+ * whose text was to be replaced still has it, and so is not among those without a text.
+ */
 async function askAgain(column: string, count: number): Promise<void> {
   const problems = await call('runProblems', { workspace: openWorkspace().id, dismiss: false });
   const ids = problems.flatMap(({ id }) => id ?? []);

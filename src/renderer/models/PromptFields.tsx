@@ -1,4 +1,4 @@
-/** What the model is told, and the limits of a request. */
+/** The fields for a model's prompt, and for the limits of a request. */
 import type { ModelSettings } from '../../shared/api/captioning.ts';
 import { LIMITS, PROMPT_PRESETS } from '../../shared/captioning.ts';
 import type { MediaKind } from '../../shared/features.ts';

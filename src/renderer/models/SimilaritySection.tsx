@@ -3,6 +3,11 @@ import { fileName } from '../../shared/config/describe.ts';
 import { setState, useWorkspace } from '../store/store.ts';
 import { canCompare, withVectors } from './similarity.ts';
 
+/** Returns the short name of the model that made the vectors, or else the name of their column. */
+function originOf({ model, column }: { model?: string; column: string }): string {
+  return model ? fileName(model.replace(/[\\/]+$/, '')) : column;
+}
+
 /** The sidebar's part about vectors. */
 export function SimilaritySection() {
   const workspace = useWorkspace();
@@ -17,11 +22,7 @@ export function SimilaritySection() {
         onClick={() => setState({ dialog: 'vectors' })}
       >
         <Waypoints />
-        <span className="clip">
-          {vectors
-            ? `By ${vectors.model ? fileName(vectors.model.replace(/[\\/]+$/, '')) : vectors.column}`
-            : 'Add embeddings…'}
-        </span>
+        <span className="clip">{vectors ? `By ${originOf(vectors)}` : 'Add embeddings…'}</span>
       </button>
       {!workspace.index && (
         <button

@@ -6,7 +6,7 @@ import { mediaOf } from '../media/addresses.ts';
 import { Media } from '../media/Media.tsx';
 import { useWorkspace } from '../store/store.ts';
 
-/** What the model said of a few rows. */
+/** The model's answers for the few rows that it was tried on. */
 export function Trial({ results }: { results: TrialRow[] }) {
   const { id: workspace, fields } = useWorkspace();
   const { data: rows } = useCall('rows', { workspace, ids: results.map(({ id }) => id) });

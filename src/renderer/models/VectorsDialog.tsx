@@ -16,21 +16,40 @@ type Origin = 'suggested' | 'own' | 'column';
 
 const ACTIONS = { suggested: 'Fetch and embed', own: 'Embed', column: 'Use this column' };
 
+interface OriginOptionProps {
+  title: string;
+  isChosen: boolean;
+  onChoose(): void;
+  children: ReactNode;
+}
+
+function OriginOption({ title, isChosen, onChoose, children }: OriginOptionProps) {
+  return (
+    <div className="vector-origin">
+      <label className="check">
+        <input type="radio" name="origin" checked={isChosen} onChange={onChoose} />
+        <strong>{title}</strong>
+      </label>
+      {children}
+    </div>
+  );
+}
+
 export function VectorsDialog() {
   const { id: workspace, fields, project } = useWorkspace();
   const current = project?.vectors;
   const hasPictures = firstMediaKind(fields) === 'image';
+  // The column that a model has made is not one that the data has.
+  const modelColumn = current?.model ? current.column : undefined;
   const columns = fields
-    .filter(
-      ({ name, feature }) =>
-        canHoldVectors(feature) && !(current?.model && name === current.column),
-    )
+    .filter(({ name, feature }) => canHoldVectors(feature) && name !== modelColumn)
     .map(({ name }) => name);
   const ownModel = current?.model === SUGGESTED_MODEL.address ? undefined : current?.model;
-  const usesColumn = !hasPictures || (current && !current.model);
-  const [origin, setOrigin] = useState<Origin>(
-    usesColumn ? 'column' : ownModel ? 'own' : 'suggested',
-  );
+  function currentOrigin(): Origin {
+    if (!hasPictures || (current && !current.model)) return 'column';
+    return ownModel ? 'own' : 'suggested';
+  }
+  const [origin, setOrigin] = useState(currentOrigin);
   const [path, setPath] = useState(ownModel ?? '');
   const [column, setColumn] = useState(
     columns.find((name) => name === current?.column) ?? columns[0],
@@ -44,6 +63,10 @@ export function VectorsDialog() {
     isOpen.current = false;
   }
 
+  /**
+   * Applies a choice, of which an empty one removes the embeddings. The dialog closes as soon as
+   * the work is under way, so this may end long after that.
+   */
   async function choose(choice: { model?: string; column?: string }) {
     const { afterVectors, tell, fail } = getState();
     setStarting(true);
@@ -63,26 +86,13 @@ export function VectorsDialog() {
     }
   }
 
-  function option(value: Origin, title: string, children: ReactNode) {
-    return (
-      <div className="vector-origin">
-        <label className="check">
-          <input
-            type="radio"
-            name="origin"
-            checked={origin === value}
-            onChange={() => setOrigin(value)}
-          />
-          <strong>{title}</strong>
-        </label>
-        {children}
-      </div>
-    );
-  }
-
   const { address, title, licence, megabytes } = SUGGESTED_MODEL;
-  const choice =
-    origin === 'column' ? { column } : { model: origin === 'own' ? path.trim() : address };
+  const model = origin === 'own' ? path.trim() : address;
+  const choice = origin === 'column' ? { column } : { model };
+  const radio = (value: Origin) => ({
+    isChosen: origin === value,
+    onChoose: () => setOrigin(value),
+  });
   return (
     <Dialog
       title="Compare rows by similarity"
@@ -113,19 +123,16 @@ export function VectorsDialog() {
         With a vector for each row, Quiver finds similar rows, cropped and mirrored copies, and
         outliers. A model runs on this machine, and no picture leaves it.
       </p>
-      {hasPictures &&
-        option(
-          'suggested',
-          title,
+      {hasPictures && (
+        <OriginOption title={title} {...radio('suggested')}>
           <p className="muted">
             Fetches {address.replace('hf://', '')} from the Hugging Face Hub, once. {megabytes} MB,{' '}
             {licence}.
-          </p>,
-        )}
-      {hasPictures &&
-        option(
-          'own',
-          'Another ONNX image model',
+          </p>
+        </OriginOption>
+      )}
+      {hasPictures && (
+        <OriginOption title="Another ONNX image model" {...radio('own')}>
           <PathField
             label="Its folder, or hf://OWNER/NAME"
             want="folder"
@@ -134,12 +141,11 @@ export function VectorsDialog() {
               setPath(text);
               setOrigin('own');
             }}
-          />,
-        )}
-      {columns.length > 0 &&
-        option(
-          'column',
-          'Vectors that the data has',
+          />
+        </OriginOption>
+      )}
+      {columns.length > 0 && (
+        <OriginOption title="Vectors that the data has" {...radio('column')}>
           <SelectField
             label="Column"
             value={column}
@@ -148,8 +154,9 @@ export function VectorsDialog() {
               setColumn(name);
               setOrigin('column');
             }}
-          />,
-        )}
+          />
+        </OriginOption>
+      )}
       {failure && <Notice tone="error">{failure}</Notice>}
     </Dialog>
   );

@@ -1,4 +1,4 @@
-/** Runs a model behind the views, and accepts what it wrote. */
+/** Has a model write texts in the background, and accepts what it wrote. */
 import type { Inputs } from '../../shared/api/calls.ts';
 import type { CaptionResult } from '../../shared/api/captioning.ts';
 import { WORD_ERROR_RATE } from '../../shared/captioning.ts';
@@ -21,6 +21,7 @@ export function canAskModel(fields: Field[]): boolean {
   return firstMediaKind(fields) !== undefined;
 }
 
+/** Opens the dialog that asks a model, unless one is at work already. */
 export function askModel(scope: 'missing' | 'selected' = 'missing', column?: string): void {
   if (!canAskModel(openWorkspace().fields)) return;
   if (getState().captioningIn === openWorkspace().id)
@@ -96,7 +97,7 @@ export async function startCaptioning(input: Inputs['caption']): Promise<void> {
   if (result) tellResult(result);
 }
 
-/** Gives how many texts were accepted. */
+/** Accepts a model's texts in these rows. Returns how many, or undefined if that failed. */
 export async function acceptTexts(rows: RowChoice, column?: string): Promise<number | undefined> {
   const done = await changeProject('Accepting', (workspace, options) =>
     call('acceptTexts', { workspace, rows, column }, options),

@@ -1,4 +1,4 @@
-/** Finds similar rows, and keeps the project's embeddings up to date behind the views. */
+/** Finds similar rows, and keeps the project's embeddings up to date in the background. */
 import type { Inputs } from '../../shared/api/calls.ts';
 import type { TableInfo } from '../../shared/api/dataset.ts';
 import { firstMediaKind } from '../../shared/features.ts';
@@ -7,7 +7,7 @@ import { call } from '../engine/call.ts';
 import { askStatus, finishStep } from '../store/project.ts';
 import { getState, openWorkspace, setState, useStore, type State } from '../store/store.ts';
 
-/** True if it has vectors, or could get some. */
+/** Returns whether the data has vectors, or pictures from which a model could make some. */
 export function canCompare({ fields }: TableInfo): boolean {
   return (
     firstMediaKind(fields) === 'image' || fields.some(({ feature }) => canHoldVectors(feature))
@@ -29,7 +29,10 @@ export function findSimilar(id: number | undefined = getState().current?.id): vo
   });
 }
 
-/** `onUnderWay` is called once the model has proved fit, or is being fetched. */
+/**
+ * Sets what rows are compared by, and embeds them if that is a model. `onUnderWay` is called once
+ * the model has proved usable, or is being fetched.
+ */
 export async function chooseVectors(
   input: Inputs['chooseVectors'],
   onUnderWay: () => void,
@@ -48,6 +51,7 @@ export async function chooseVectors(
   await askStatus();
 }
 
+/** The id of the workspace whose new pictures are being embedded, if any. */
 let embeddingIn: string | undefined;
 
 async function embedNewPictures(workspace: string): Promise<void> {
@@ -74,6 +78,9 @@ function embedIfNeeded({ workspace, evaluation, embeddingPausedIn }: State): voi
   if (vectors?.pending && isSettled && isFree) void embedNewPictures(workspace.id);
 }
 
+/**
+ * Starts embedding whenever the project has pictures without a vector, and has been read in full.
+ */
 export function followEmbeddings(): void {
   useStore.subscribe(embedIfNeeded);
 }

@@ -3,14 +3,16 @@ import { formatCount } from '../../shared/wording.ts';
 import { Message } from '../controls/Message.tsx';
 import './problems.css';
 
-const OPEN_UP_TO = 20;
+/** A group of more problems than this starts folded, unless it is the only one. */
+const MAX_UNFOLDED = 20;
 
+/** Lists the files and rows that could not be used, grouped by the reason. */
 export function ProblemGroups({ groups }: { groups: ProblemGroup[] }) {
   return groups.map(({ reason, count, problems }) => (
     <details
       key={reason}
       className="problem-group"
-      open={count <= OPEN_UP_TO || groups.length === 1}
+      open={count <= MAX_UNFOLDED || groups.length === 1}
     >
       <summary>
         {PROBLEM_TITLES[reason]} <span className="badge warning">{formatCount(count)}</span>
