@@ -6,7 +6,7 @@ import { moveTag, tagSpans } from '../../shared/tags.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { letterOf } from '../scrolling/row-keys.ts';
 import { isUnsaved, saveDrafts, typeText, type Draft, type TextPlace } from '../store/drafts.ts';
-import { completionAt, type Completion } from './completion.ts';
+import { completionAt, type TagCompletion } from './completion.ts';
 import { TagChips } from './TagChips.tsx';
 import { useVocabulary } from './use-terms.ts';
 import { useWalk } from './walk.ts';
@@ -84,7 +84,7 @@ export function CaptionBox({ place, text, draft, isLoaded, isReadOnly, isTagged,
   const visit = useWalk((state) => state.visit);
   const vocabulary = useVocabulary(isTagged);
   const [lastCompletion, setCompletion] = useState<
-    Completion & { chosen: number; visit: number }
+    TagCompletion & { chosen: number; visit: number }
   >();
   const completion = lastCompletion?.visit === visit ? lastCompletion : undefined;
   const isAppended = !isLoaded && (draft?.isAppended ?? true);

@@ -1,10 +1,10 @@
 /** The middle of Captions: the current row's picture, large, or its clip. */
 import { useEffect, useEffectEvent, useRef, useState } from 'react';
 import { AudioViewer } from '../detail/AudioViewer.tsx';
-import { nameOf, valueOf } from '../detail/summary.ts';
+import { nameOf, cellNamed } from '../detail/summary.ts';
 import { mediaOf, mediaUrl, thumbnailOf, type RowMedia } from '../media/addresses.ts';
 import { pause, playFromStart } from '../media/audio.ts';
-import { Unshown } from '../media/Picture.tsx';
+import { PictureFallback } from '../media/Picture.tsx';
 import { useLargePicture, useThumbnail } from '../media/thumbnails.ts';
 import { setState, useStore, useWorkspace } from '../store/store.ts';
 import { useWalk } from './walk.ts';
@@ -29,7 +29,7 @@ function LargePicture({ media, alt, isShown }: { media: RowMedia; alt: string; i
       aria-hidden={!isShown}
       aria-busy={!large}
     >
-      {loaded && 'failure' in loaded && <Unshown reason={loaded.failure} />}
+      {loaded && 'failure' in loaded && <PictureFallback reason={loaded.failure} />}
       {loaded && 'value' in loaded && (
         <img
           className={loaded.value.isOpaque ? undefined : 'checker'}
@@ -70,14 +70,14 @@ export function CaptionStage() {
   const current = nearby.find(({ isShown }) => isShown);
   if (current?.media.kind === 'audio')
     return (
-      <Clip media={current.media} rate={Number(valueOf(fields, current.row, 'sampling_rate'))} />
+      <Clip media={current.media} rate={Number(cellNamed(fields, current.row, 'sampling_rate'))} />
     );
   return (
     <div
       className={current?.row.copies === 0 ? 'caption-stage dropped' : 'caption-stage'}
       onDoubleClick={() => setState({ dialog: 'detail' })}
     >
-      {!current && rows.has(ids[cursor]) && <Unshown reason="No media" />}
+      {!current && rows.has(ids[cursor]) && <PictureFallback reason="No media" />}
       {nearby
         .filter(({ media }) => media.kind === 'image')
         .map(({ row, media, isShown }) => (

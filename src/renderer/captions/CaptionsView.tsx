@@ -10,11 +10,11 @@ import { IconButton } from '../controls/IconButton.tsx';
 import { Loading } from '../controls/Placeholder.tsx';
 import { CullButton } from '../detail/CullButton.tsx';
 import { Verdict } from '../detail/SelectedRow.tsx';
-import { classOf, measureOf, nameOf, valueOf } from '../detail/summary.ts';
+import { rowClass, sizeOrDuration, nameOf, cellNamed } from '../detail/summary.ts';
 import { captionColumnOf, editMany, textColumns } from '../edits/actions.ts';
 import { useCall } from '../engine/queries.ts';
 import { askModel, canAskModel } from '../models/captioning.ts';
-import { markOf, ModelMark, SecondTranscript } from '../models/ModelMarks.tsx';
+import { modelMarkOf, ModelMark, SecondTranscript } from '../models/ModelMarks.tsx';
 import { NoRows } from '../scrolling/NoRows.tsx';
 import { IS_MAC } from '../shell/platform.ts';
 import { MAX_EDITED_LENGTH, storedText, useDraft } from '../store/drafts.ts';
@@ -40,7 +40,8 @@ function WhyDropped({ id }: { id: number }) {
 function RowLine({ row }: { row?: Row }) {
   const { fields, index } = useWorkspace();
   const { firstPosition, cursor, count } = useWalk();
-  const details = row && [classOf(fields, row), measureOf(fields, row)].filter(Boolean).join(' · ');
+  const details =
+    row && [rowClass(fields, row), sizeOrDuration(fields, row)].filter(Boolean).join(' · ');
   return (
     <div className="row caption-line">
       <strong className="clip">{row && nameOf(fields, row)}</strong>
@@ -129,7 +130,7 @@ function Editor({ id }: { id: number }) {
   const kind = firstMediaKind(fields);
   const counter = useClipCounter(kind === 'image');
   const columns = textColumns(getState());
-  const mark = fetched && !draft ? markOf(fields, fetched.row, column) : undefined;
+  const mark = fetched && !draft ? modelMarkOf(fields, fetched.row, column) : undefined;
   return (
     <div className="stack caption-editor">
       <RowLine row={fetched?.row} />
@@ -150,7 +151,7 @@ function Editor({ id }: { id: number }) {
         {kind === 'audio' && (
           <AudioTools
             text={text}
-            seconds={Number(fetched && valueOf(fields, fetched.row, 'duration'))}
+            seconds={Number(fetched && cellNamed(fields, fetched.row, 'duration'))}
           />
         )}
         {columns.length > 1 && (

@@ -4,7 +4,7 @@ import { tagSpans } from '../../shared/tags.ts';
 
 const MAX_SUGGESTIONS = 8;
 
-export interface Completion {
+export interface TagCompletion {
   /** The part of the caption that a suggestion replaces. */
   start: number;
   end: number;
@@ -19,7 +19,7 @@ export function completionAt(
   caption: string,
   caret: number,
   vocabulary: TermCount[],
-): Completion | undefined {
+): TagCompletion | undefined {
   const spans = tagSpans(caption);
   const span = spans.find(({ end }) => end === caret);
   if (!span) return undefined;

@@ -4,7 +4,7 @@ import { captionColumnOf } from '../edits/actions.ts';
 import { mediaOf, mediaUrl } from '../media/addresses.ts';
 import { togglePlay } from '../media/audio.ts';
 import { acceptTexts } from '../models/captioning.ts';
-import { markOf } from '../models/ModelMarks.tsx';
+import { modelMarkOf } from '../models/ModelMarks.tsx';
 import { cull } from '../rules/culling.ts';
 import { cullingKey, letterOf } from '../scrolling/row-keys.ts';
 import { getState, openWorkspace } from '../store/store.ts';
@@ -28,7 +28,7 @@ export function excludeAndMoveOn(): void {
 export function acceptAndMoveOn(): void {
   const id = currentId();
   const row = useWalk.getState().rows.get(id)?.row;
-  const mark = row && markOf(openWorkspace().fields, row, captionColumnOf(getState()));
+  const mark = row && modelMarkOf(openWorkspace().fields, row, captionColumnOf(getState()));
   walkBy(1);
   if (mark) void acceptTexts({ ids: [id] }, mark.column);
 }

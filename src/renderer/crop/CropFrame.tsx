@@ -2,9 +2,9 @@ import { useRef, type PointerEvent } from 'react';
 import type { Size } from '../../shared/buckets.ts';
 import type { Region } from '../../shared/crops.ts';
 import { placeOver } from '../media/Media.tsx';
-import { moved, resized, type Corner } from './frame.ts';
+import { moved, resized, type FrameCorner } from './frame.ts';
 
-const CORNERS: [string, Corner][] = [
+const CORNERS: [string, FrameCorner][] = [
   ['top-left', { x: -1, y: -1 }],
   ['top-right', { x: 1, y: -1 }],
   ['bottom-left', { x: -1, y: 1 }],
@@ -23,9 +23,11 @@ interface Props {
 /** The frame that lies over a picture. It is dragged by its middle, or by a corner to resize it. */
 export function CropFrame({ frame, whole, shape, onDrag, onDrop }: Props) {
   const element = useRef<HTMLDivElement>(null);
-  const dragStart = useRef<{ frame: Region; x: number; y: number; corner?: Corner }>(undefined);
+  const dragStart = useRef<{ frame: Region; x: number; y: number; corner?: FrameCorner }>(
+    undefined,
+  );
 
-  function startDrag(event: PointerEvent, corner?: Corner) {
+  function startDrag(event: PointerEvent, corner?: FrameCorner) {
     if (event.button !== 0) return;
     event.stopPropagation();
     element.current?.setPointerCapture(event.pointerId);

@@ -6,7 +6,7 @@ import { centredIn, clamp, largestIn, type Region } from '../../shared/crops.ts'
 const MIN_SIDE = 16;
 
 /** A corner of the frame: -1 stands for the left or top, and 1 for the right or bottom. */
-export type Corner = { x: -1 | 1; y: -1 | 1 };
+export type FrameCorner = { x: -1 | 1; y: -1 | 1 };
 
 export function moved(frame: Region, dx: number, dy: number, whole: Size): Region {
   return {
@@ -36,7 +36,7 @@ export function scaled(frame: Region, factor: number, whole: Size): Region {
  */
 export function resized(
   frame: Region,
-  corner: Corner,
+  corner: FrameCorner,
   [dx, dy]: [number, number],
   whole: Size,
   shape?: Size,

@@ -12,7 +12,7 @@ import { Failure, Loading } from '../controls/Placeholder.tsx';
 import { RowBucket } from '../crop/RowBucket.tsx';
 import { moveRows, splitChoices } from '../edits/actions.ts';
 import { AddColumn } from '../edits/Additions.tsx';
-import { EditNote, InPlace } from '../edits/InPlace.tsx';
+import { EditNote, EditableCell } from '../edits/EditableCell.tsx';
 import { call } from '../engine/call.ts';
 import { mediaOf } from '../media/addresses.ts';
 import { canCompare, findSimilar } from '../models/similarity.ts';
@@ -41,9 +41,9 @@ function FieldEntry({
     <div>
       <dt>{field.name}</dt>
       <dd>
-        <InPlace dated={dated} field={field} cell={cell}>
+        <EditableCell dated={dated} field={field} cell={cell}>
           <FieldValue cell={cell} feature={field.feature} />
-        </InPlace>
+        </EditableCell>
         {edits?.map((edit) => (
           <EditNote key={edit.column} row={row} edit={edit} />
         ))}

@@ -11,7 +11,7 @@ import { useSize } from '../controls/hooks.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { convertedUrl, mediaUrl, thumbnailOf, type RowMedia } from '../media/addresses.ts';
 import { CropOverlay, placeOver } from '../media/Media.tsx';
-import { Unshown } from '../media/Picture.tsx';
+import { PictureFallback } from '../media/Picture.tsx';
 import { useThumbnail } from '../media/thumbnails.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
 import { findBoxes, placeBoxes, type PlacedBox } from './boxes.ts';
@@ -106,7 +106,7 @@ export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
         onDoubleClick={() => (viewport.zoom > 1 ? setViewport(FITTED) : zoomBy(DOUBLE_CLICK_ZOOM))}
         onWheel={zoomAtPointer}
       >
-        {thumbnail && 'failure' in thumbnail && <Unshown reason={thumbnail.failure} />}
+        {thumbnail && 'failure' in thumbnail && <PictureFallback reason={thumbnail.failure} />}
         {thumbnail && 'value' in thumbnail && (
           <div
             className="frame checker"

@@ -4,7 +4,7 @@ import type { RowDetail } from '../../shared/api/view.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
 import { convertedUrl, mediaUrl, type RowMedia } from '../media/addresses.ts';
 import { ImageViewer } from './ImageViewer.tsx';
-import { drawMask } from './mask-colours.ts';
+import { drawMaskPicture } from './mask-colours.ts';
 
 /** Draws a mask picture in colour where it is set, and lets the picture below through elsewhere. */
 function MaskPicture({ media, opacity }: { media: RowMedia; opacity: number }) {
@@ -13,7 +13,7 @@ function MaskPicture({ media, opacity }: { media: RowMedia; opacity: number }) {
   const converted = convertedUrl(media);
   useEffect(() => {
     const image = new Image();
-    image.onload = () => canvas.current && drawMask(image, canvas.current);
+    image.onload = () => canvas.current && drawMaskPicture(image, canvas.current);
     image.onerror = () => {
       image.onerror = null;
       image.src = converted;

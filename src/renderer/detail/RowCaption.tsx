@@ -1,9 +1,9 @@
 import { Sparkles } from 'lucide-react';
 import type { Row } from '../../shared/api/view.ts';
 import { captionColumn, usualCaptionName } from '../../shared/features.ts';
-import { markOf } from '../models/ModelMarks.tsx';
+import { modelMarkOf } from '../models/ModelMarks.tsx';
 import { useWorkspace } from '../store/store.ts';
-import { captionIn, classOf, nameOf } from './summary.ts';
+import { captionIn, rowClass, nameOf } from './summary.ts';
 
 /**
  * A row's caption on one line. Data without a caption column shows the row's class or name instead,
@@ -15,14 +15,14 @@ export function RowCaption({ row }: { row: Row }) {
   if (typeof caption === 'string' && caption.trim())
     return (
       <span className="clip grow" title={caption}>
-        {markOf(fields, row, usualCaptionName(fields)) && (
+        {modelMarkOf(fields, row, usualCaptionName(fields)) && (
           <Sparkles className="model-icon" role="img" aria-label="Model-written" />
         )}
         {caption}
       </span>
     );
   if (captionColumn(fields) >= 0) return <span className="clip grow no-caption">No caption</span>;
-  const className = classOf(fields, row);
+  const className = rowClass(fields, row);
   return (
     <span className="clip grow muted">
       {className ? <span className="badge">{className}</span> : nameOf(fields, row)}

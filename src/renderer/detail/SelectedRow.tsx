@@ -13,7 +13,7 @@ import { excludeSelected, restoreSelected } from '../rules/culling.ts';
 import { countSelected } from '../scrolling/selection.ts';
 import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
 import { RowCaption } from './RowCaption.tsx';
-import { measureOf, valueOf } from './summary.ts';
+import { sizeOrDuration, cellNamed } from './summary.ts';
 import './detail.css';
 
 /** Says whether a row is kept or dropped, and why. "dropped:" is said only once. */
@@ -30,11 +30,11 @@ function Summary({ id }: { id: number }) {
   const { data: row, error } = useCall('row', { workspace, id });
   if (!row) return <span className="grow muted">{error?.message}</span>;
   const [media] = mediaOf(workspace, fields, row);
-  const name = valueOf(fields, row, 'file_name');
+  const name = cellNamed(fields, row, 'file_name');
   const details = [
     `Row ${formatCount(numberOfRow(row))}`,
     row.split,
-    measureOf(fields, row),
+    sizeOrDuration(fields, row),
     typeof name === 'string' && name,
   ];
   return (

@@ -9,7 +9,7 @@ import { useStore, useWorkspace } from '../store/store.ts';
 import { AudioViewer } from './AudioViewer.tsx';
 import { ImageViewer } from './ImageViewer.tsx';
 import { Overlay } from './Overlay.tsx';
-import { captionIn, valueOf } from './summary.ts';
+import { captionIn, cellNamed } from './summary.ts';
 
 const MAX_SIDE_BY_SIDE = 6;
 const COMBINED_MODES: Options<string> = [
@@ -65,7 +65,7 @@ export function Stage({ row, all }: { row: RowDetail; all: RowMedia[] }) {
       <AudioViewer
         key={key}
         media={media}
-        rate={Number(valueOf(fields, row, 'sampling_rate'))}
+        rate={Number(cellNamed(fields, row, 'sampling_rate'))}
         transcript={typeof transcript === 'string' ? transcript : undefined}
       />
     );

@@ -47,7 +47,7 @@ export function colourMask(pixels: Uint8ClampedArray): void {
   }
 }
 
-export function drawMask(image: HTMLImageElement, canvas: HTMLCanvasElement): void {
+export function drawMaskPicture(image: HTMLImageElement, canvas: HTMLCanvasElement): void {
   const scale = Math.min(1, MAX_SIDE / Math.max(image.naturalWidth, image.naturalHeight));
   canvas.width = Math.ceil(image.naturalWidth * scale);
   canvas.height = Math.ceil(image.naturalHeight * scale);

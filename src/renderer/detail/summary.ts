@@ -32,7 +32,7 @@ export function cellText(cell: Shown | undefined, feature: Feature): string {
 }
 
 /** Returns a row's cell in the column of this name, or undefined if there is no such column. */
-export function valueOf(fields: Field[], { cells }: Row, name: string): Shown | undefined {
+export function cellNamed(fields: Field[], { cells }: Row, name: string): Shown | undefined {
   return cells[columnIndex(fields, name)];
 }
 
@@ -45,21 +45,21 @@ export function captionIn(fields: Field[], row: Row) {
 
 /** Returns the name of the file that a row came from, or else such as "Row 12". */
 export function nameOf(fields: Field[], row: Row): string {
-  const name = valueOf(fields, row, 'file_name');
+  const name = cellNamed(fields, row, 'file_name');
   return typeof name === 'string' ? fileName(name) : `Row ${formatCount(numberOfRow(row))}`;
 }
 
 /** Returns the name of a row's class, in the first column of class labels. */
-export function classOf(fields: Field[], row: Row): string | undefined {
+export function rowClass(fields: Field[], row: Row): string | undefined {
   const label = fields.findIndex(({ feature }) => feature.kind === 'label');
   if (label < 0 || row.cells[label] === null) return undefined;
   return cellText(row.cells[label], fields[label].feature);
 }
 
 /** Returns a picture's size or a clip's length as text, which is empty if the row has neither. */
-export function measureOf(fields: Field[], row: Row): string {
+export function sizeOrDuration(fields: Field[], row: Row): string {
   const [width, height, duration] = ['width', 'height', 'duration'].map((name) =>
-    valueOf(fields, row, name),
+    cellNamed(fields, row, name),
   );
   if (typeof width === 'number' && typeof height === 'number') return `${width}w × ${height}h`;
   return typeof duration === 'number' ? formatDuration(duration) : '';

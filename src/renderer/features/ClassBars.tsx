@@ -8,7 +8,7 @@ import type { ChartProps } from './Histogram.tsx';
 const FIRST_SHOWN = 8;
 
 /** Reserves the room that the bars of this many classes will take, so that nothing moves later. */
-export function ClassBarsRoom({ classes }: { classes: number }) {
+export function ClassBarsPlaceholder({ classes }: { classes: number }) {
   const lines = Math.min(classes, FIRST_SHOWN + 1);
   return <div style={{ height: `calc(${lines} * var(--class-bar-height))` }} />;
 }

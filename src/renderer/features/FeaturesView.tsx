@@ -26,7 +26,7 @@ import { AddClass, AddColumn } from '../edits/Additions.tsx';
 import { useCall } from '../engine/queries.ts';
 import { NoRows } from '../scrolling/NoRows.tsx';
 import { useStore, useWorkspace } from '../store/store.ts';
-import { ClassBars, ClassBarsRoom } from './ClassBars.tsx';
+import { ClassBars, ClassBarsPlaceholder } from './ClassBars.tsx';
 import { Commonest } from './Commonest.tsx';
 import { Histogram, type ChartProps } from './Histogram.tsx';
 import { Legend } from './Legend.tsx';
@@ -159,7 +159,7 @@ function ColumnEntry({ field, column, query }: { field: Field; column: number; q
       </div>
       {error && <Notice tone="error">{error.message}</Notice>}
       {!distribution && !error && field.feature.kind === 'label' && (
-        <ClassBarsRoom classes={field.feature.names.length} />
+        <ClassBarsPlaceholder classes={field.feature.names.length} />
       )}
       {isProse && <Commonest column={field.name} query={query} />}
       {isCharted && !isProse && chart}

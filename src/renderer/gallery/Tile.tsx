@@ -4,10 +4,10 @@ import { LEAST_LOSS } from '../../shared/crops.ts';
 import { columnIndex } from '../../shared/features.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
 import { RowCaption } from '../detail/RowCaption.tsx';
-import { measureOf } from '../detail/summary.ts';
+import { sizeOrDuration } from '../detail/summary.ts';
 import { mediaOf, sideForTile } from '../media/addresses.ts';
 import { Media } from '../media/Media.tsx';
-import { Unshown } from '../media/Picture.tsx';
+import { PictureFallback } from '../media/Picture.tsx';
 import { selectAt } from '../scrolling/selection.ts';
 import type { PageRow } from '../scrolling/use-pages.ts';
 import { setState, useStore, useWorkspace } from '../store/store.ts';
@@ -69,7 +69,7 @@ function TileMedia({ row, width }: { row: PageRow; width: number }) {
           crop={row.crop}
         />
       ) : (
-        <Unshown reason="No media" />
+        <PictureFallback reason="No media" />
       )}
       {insets.length > 0 && (
         <div className="tile-insets">
@@ -114,7 +114,9 @@ export const Tile = memo(function Tile({ position, row, width, mediaHeight }: Pr
       {hasCaption && row && (
         <div className="tile-caption row">
           <RowCaption row={row} />
-          {width > WIDTH_FOR_SIZE && <span className="muted figure">{measureOf(fields, row)}</span>}
+          {width > WIDTH_FOR_SIZE && (
+            <span className="muted figure">{sizeOrDuration(fields, row)}</span>
+          )}
         </div>
       )}
     </div>

@@ -1,5 +1,5 @@
 /** The gallery's arithmetic: the size of its tiles, and where the keys move among them. */
-import type { Lines } from '../scrolling/window.ts';
+import type { ListLines } from '../scrolling/window.ts';
 
 /** The space between tiles, in pixels. */
 export const GAP = 10;
@@ -14,7 +14,7 @@ interface GalleryLayout {
   columns: number;
   tileWidth: number;
   mediaHeight: number;
-  lines: Lines;
+  lines: ListLines;
 }
 
 interface TileStyle {

@@ -8,7 +8,7 @@ import './media.css';
 const LEADING_FOLDERS = /^([A-Za-z]:)?[\\/].*[\\/]/;
 
 /** Stands where a picture cannot be shown, and says why. */
-export function Unshown({ reason }: { reason: string }) {
+export function PictureFallback({ reason }: { reason: string }) {
   return (
     <div className="unshown" role="img" aria-label={reason} title={reason}>
       <ImageOff />
@@ -36,7 +36,7 @@ export function Picture({
   };
   return (
     <div className="picture" ref={element}>
-      {loaded && 'failure' in loaded && <Unshown reason={loaded.failure} />}
+      {loaded && 'failure' in loaded && <PictureFallback reason={loaded.failure} />}
       {loaded && 'value' in loaded && (
         <div
           className={size && !loaded.value.isOpaque ? 'frame checker' : 'frame'}

@@ -13,7 +13,7 @@ function load(address: Inputs['thumbnail'], signal: AbortSignal) {
 export const useThumbnail = loaderOf({ load, batchSize: MAX_CALLS, maxCached: THUMBNAILS_KEPT });
 
 /** Each takes up to 1 MB. */
-const LARGE_KEPT = 40;
+const LARGE_PICTURES_KEPT = 40;
 
 /** Loads the large picture of Captions. It has a cache of its own, which holds far fewer. */
-export const useLargePicture = loaderOf({ load, batchSize: 2, maxCached: LARGE_KEPT });
+export const useLargePicture = loaderOf({ load, batchSize: 2, maxCached: LARGE_PICTURES_KEPT });

@@ -19,7 +19,7 @@ import { useCall } from '../engine/queries.ts';
 import { closeDialog, getState, openWorkspace, useWorkspace, type State } from '../store/store.ts';
 import { countRows } from '../store/view.ts';
 import { startCaptioning } from './captioning.ts';
-import { DestinationNotice, EndpointFields, type Access } from './EndpointFields.tsx';
+import { DestinationNotice, EndpointFields, type EndpointKey } from './EndpointFields.tsx';
 import { LimitFields, PromptFields } from './PromptFields.tsx';
 import { Trial } from './Trial.tsx';
 import './models.css';
@@ -79,7 +79,7 @@ export function AskModelDialog() {
   const [settings, setSettings] = useState(
     atOpening.preferences.models?.[kind] ?? usualSettings(kind),
   );
-  const [access, setAccess] = useState<Access>({ key: '', remember: false });
+  const [access, setAccess] = useState<EndpointKey>({ key: '', remember: false });
   const [target, setTarget] = useState(atOpening.asking?.column ?? captionColumnOf(atOpening));
   const [newName, setNewName] = useState(kind === 'audio' ? SECOND_TRANSCRIPT : 'model_caption');
   const [replaces, setReplaces] = useState(true);

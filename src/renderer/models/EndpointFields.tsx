@@ -10,7 +10,7 @@ import { useRun } from '../controls/use-run.tsx';
 import { call } from '../engine/call.ts';
 
 /** The server's key as typed, and whether to keep it in the system's keychain. */
-export interface Access {
+export interface EndpointKey {
   key: string;
   remember: boolean;
 }
@@ -24,10 +24,10 @@ const USUAL_SERVERS = {
 
 interface Props {
   settings: ModelSettings;
-  access: Access;
+  access: EndpointKey;
   destination?: Destination;
   onChange(changed: Partial<ModelSettings>): void;
-  onAccess(access: Access): void;
+  onAccess(access: EndpointKey): void;
   onForget(): void;
 }
 

@@ -4,7 +4,7 @@ import { WORD_ERROR_RATE } from '../../shared/captioning.ts';
 import type { Row } from '../../shared/api/view.ts';
 import { columnsBehind, type Field } from '../../shared/features.ts';
 import { formatPercent } from '../../shared/wording.ts';
-import { valueOf } from '../detail/summary.ts';
+import { cellNamed } from '../detail/summary.ts';
 import { useWorkspace } from '../store/store.ts';
 import './models.css';
 
@@ -12,7 +12,7 @@ import './models.css';
  * Returns the note that a model wrote a row's text and nobody has accepted it yet, if there is one.
  * It looks at `column`, and for a caption at whichever column holds that.
  */
-export function markOf(fields: Field[], { modelWritten }: Row, column: string) {
+export function modelMarkOf(fields: Field[], { modelWritten }: Row, column: string) {
   return modelWritten?.find((mark) => columnsBehind(fields, column).includes(mark.column));
 }
 
@@ -32,8 +32,8 @@ export function SecondTranscript({ row, edited }: { row?: Row; edited: string })
   const { fields, project } = useWorkspace();
   const second = project?.secondTranscript;
   if (second === undefined || second === edited) return null;
-  const text = row && valueOf(fields, row, second);
-  const rate = row && valueOf(fields, row, WORD_ERROR_RATE);
+  const text = row && cellNamed(fields, row, second);
+  const rate = row && cellNamed(fields, row, WORD_ERROR_RATE);
   return (
     <div className="row second-transcript" role="group" aria-label="Second transcript" tabIndex={0}>
       <p className="grow">

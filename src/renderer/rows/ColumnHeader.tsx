@@ -13,7 +13,7 @@ import { IconButton } from '../controls/IconButton.tsx';
 import { Popover } from '../controls/Popover.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { useStore } from '../store/store.ts';
-import type { Leaf } from './leaves.ts';
+import type { LeafColumn } from './leaves.ts';
 
 interface FilterProps {
   column: string;
@@ -91,7 +91,7 @@ function FilterForm({ field: { name, feature }, filter }: { field: Field; filter
   return <RangeFilter column={name} filter={filter} />;
 }
 
-export function ColumnHeader({ leaf }: { leaf: Leaf }) {
+export function ColumnHeader({ leaf }: { leaf: LeafColumn }) {
   const { name, feature } = leaf;
   const sort = useStore(({ query }) => (query.sort?.column === name ? query.sort : undefined));
   const filter = useStore(({ query }) => query.filters.find(({ column }) => column === name));

@@ -9,7 +9,7 @@ import { Media } from '../media/Media.tsx';
 import { mediaOf } from '../media/addresses.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
 import { ColumnHeader } from './ColumnHeader.tsx';
-import { cellOf, type Leaf } from './leaves.ts';
+import { cellOf, type LeafColumn } from './leaves.ts';
 import type { RowWindow } from './use-row-window.ts';
 
 const MAX_MEDIA_IN_CELL = 4;
@@ -31,7 +31,7 @@ function RowNumberCell({ value: row }: RowCellProps) {
   );
 }
 
-function MediaCell({ value: row, leaf }: RowCellProps & { leaf: Leaf }) {
+function MediaCell({ value: row, leaf }: RowCellProps & { leaf: LeafColumn }) {
   const { id, fields } = useWorkspace();
   if (!row) return null;
   const all = mediaOf(id, fields, row).filter(({ column }) => column === leaf.column);
@@ -52,7 +52,7 @@ const HEADER_EXTRA_WIDTH = 62;
 const BADGE_WIDTH = 62;
 const USUAL_WIDTHS = { image: 76, otherMedia: 200, number: 104, text: 260, other: 150 };
 
-function contentWidth({ name, feature }: Leaf): number {
+function contentWidth({ name, feature }: LeafColumn): number {
   if (feature.kind === 'label') {
     const longest = feature.names.reduce((max, { length }) => Math.max(max, length), 0);
     return Math.min(USUAL_WIDTHS.text, CELL_PADDING + longest * AVERAGE_LETTER_WIDTH);
@@ -68,7 +68,7 @@ function rowOf({ context, node }: { context: RowWindow; node: IRowNode | null })
 }
 
 /** Defines the column of a leaf. Its id in the grid is the leaf's place among those shown. */
-function leafColumn(leaf: Leaf, place: number): ColDef {
+function definitionOf(leaf: LeafColumn, place: number): ColDef {
   const { name, feature } = leaf;
   const headerWidth = HEADER_EXTRA_WIDTH + name.length * AVERAGE_LETTER_WIDTH;
   const common: ColDef = {
@@ -104,7 +104,11 @@ function leafColumn(leaf: Leaf, place: number): ColDef {
 }
 
 /** Returns a pinned column of row numbers, followed by a column for each leaf. */
-export function columnDefinitions(leaves: Leaf[], rowCount: number, hasBadges: boolean): ColDef[] {
+export function columnDefinitions(
+  leaves: LeafColumn[],
+  rowCount: number,
+  hasBadges: boolean,
+): ColDef[] {
   const digits = Math.max(4, formatCount(rowCount).length);
   const rowNumbers: ColDef = {
     colId: 'id',
@@ -114,5 +118,5 @@ export function columnDefinitions(leaves: Leaf[], rowCount: number, hasBadges: b
     valueGetter: rowOf,
     cellRenderer: RowNumberCell,
   };
-  return [rowNumbers, ...leaves.map(leafColumn)];
+  return [rowNumbers, ...leaves.map(definitionOf)];
 }

@@ -4,12 +4,12 @@ import { guardFormula, quoteCell } from '../../shared/spreadsheet.ts';
 import { cellText } from '../detail/summary.ts';
 import { call } from '../engine/call.ts';
 import { getState, openWorkspace } from '../store/store.ts';
-import { cellOf, shownLeaves, type Leaf } from './leaves.ts';
+import { cellOf, shownLeaves, type LeafColumn } from './leaves.ts';
 
 const MAX_ROWS = 1000;
 
 /** Returns a cell's whole text. It fetches the row, since the grid has long values cut short. */
-export async function cellAsText(id: number, leaf: Leaf): Promise<string> {
+export async function cellAsText(id: number, leaf: LeafColumn): Promise<string> {
   const row = await call('row', { workspace: openWorkspace().id, id });
   return cellText(cellOf(row, leaf), leaf.feature);
 }

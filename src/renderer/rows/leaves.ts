@@ -3,15 +3,15 @@ import type { Row, Shown } from '../../shared/api/view.ts';
 import { stored, type Field } from '../../shared/features.ts';
 
 /** One column of the grid: a column of the data, or a member of a struct, such as `meta.author`. */
-export interface Leaf extends Field {
+export interface LeafColumn extends Field {
   /** The place of the data's column among the fields. */
   column: number;
   /** The place of the member in each struct on the way down. Empty for a whole column. */
   members: number[];
 }
 
-function leavesOf(fields: Field[]): Leaf[] {
-  function expand(leaf: Leaf): Leaf[] {
+function leavesOf(fields: Field[]): LeafColumn[] {
+  function expand(leaf: LeafColumn): LeafColumn[] {
     const type = stored(leaf.feature);
     if (type.kind !== 'struct' || type.fields.length === 0) return [leaf];
     return type.fields.flatMap(({ name, feature }, i) =>
@@ -22,11 +22,11 @@ function leavesOf(fields: Field[]): Leaf[] {
 }
 
 /** Returns the leaves of every column that the user has not hidden. */
-export function shownLeaves(fields: Field[], hiddenColumns: string[]): Leaf[] {
+export function shownLeaves(fields: Field[], hiddenColumns: string[]): LeafColumn[] {
   return leavesOf(fields).filter(({ column }) => !hiddenColumns.includes(fields[column].name));
 }
 
-export function cellOf({ cells }: Row, { column, members }: Leaf): Shown {
+export function cellOf({ cells }: Row, { column, members }: LeafColumn): Shown {
   return members.reduce(
     (cell, member) => (Array.isArray(cell) ? cell[member] : null),
     cells[column] ?? null,

@@ -8,7 +8,7 @@
 import type { GridApi, IDatasource } from 'ag-grid-community';
 import { useEffectEvent, useLayoutEffect, useState } from 'react';
 import { usePages, type PageRow, type RowAt } from '../scrolling/use-pages.ts';
-import { windowLength, windowStart, type Lines } from '../scrolling/window.ts';
+import { windowLength, windowStart, type ListLines } from '../scrolling/window.ts';
 import { useStore } from '../store/store.ts';
 import type { Settled } from '../store/view.ts';
 
@@ -39,7 +39,7 @@ export class RowWindow {
  * Keeps the grid filled as it scrolls. `top` is the position of the row at the top of the screen,
  * which may be a fraction.
  */
-export function useRowWindow(api: GridApi | undefined, settled: Settled, lines: Lines) {
+export function useRowWindow(api: GridApi | undefined, settled: Settled, lines: ListLines) {
   const jump = useStore((state) => state.jump);
   const [rowWindow] = useState(() => new RowWindow());
   // While `isJumping`, the grid stays where it is until the rows at `top` have arrived, so that it is

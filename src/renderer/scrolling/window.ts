@@ -5,18 +5,18 @@
 const WINDOW_PIXELS = 12_000_000;
 
 /** The lines of a scrolling list: how many there are, and the height of each in pixels. */
-export interface Lines {
+export interface ListLines {
   count: number;
   height: number;
 }
 
 /** Returns how many lines the window holds. */
-export function windowLength({ count, height }: Lines): number {
+export function windowLength({ count, height }: ListLines): number {
   return Math.min(count, Math.floor(WINDOW_PIXELS / height));
 }
 
 /** Returns whether the list is too long to fit in one window. */
-export function isWindowed(lines: Lines): boolean {
+export function isWindowed(lines: ListLines): boolean {
   return windowLength(lines) < lines.count;
 }
 
@@ -24,7 +24,7 @@ export function isWindowed(lines: Lines): boolean {
  * Returns the first line of a window that shows `line`. The window stays at `start` while that
  * leaves room to scroll both ways, and is otherwise centred on the line.
  */
-export function windowStart(lines: Lines, start: number, line: number): number {
+export function windowStart(lines: ListLines, start: number, line: number): number {
   const length = windowLength(lines);
   const lastStart = lines.count - length;
   const margin = length / 10;

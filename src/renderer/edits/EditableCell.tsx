@@ -58,7 +58,7 @@ function TextCell({ dated, field: { name }, cell }: Omit<Props, 'children'>) {
 }
 
 /** Shows a control that edits the cell, if it is a caption or a label, and otherwise `children`. */
-export function InPlace({ children, ...props }: Props) {
+export function EditableCell({ children, ...props }: Props) {
   const { dated, field, cell } = props;
   const { name, feature } = field;
   const isEditable = editableFields(useWorkspace()).includes(field);
