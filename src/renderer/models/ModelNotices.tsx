@@ -103,7 +103,7 @@ export function ModelNotices() {
             similarity.
           </span>
           <BannerAction onClick={() => setState({ embeddingPausedIn: undefined })}>
-            Embed them
+            {pending === 1 ? 'Embed it' : 'Embed them'}
           </BannerAction>
           <BannerAction onClick={() => setState({ dialog: 'vectors' })}>
             Choose a model…
