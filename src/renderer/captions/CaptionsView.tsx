@@ -190,7 +190,7 @@ export function CaptionsView() {
   const isEmpty = useStore((state) => state.settled?.count === 0);
   const hasMedia = firstMediaKind(useWorkspace().fields) !== undefined;
   const element = useRef<HTMLDivElement>(null);
-  // The text box must not take the focus from someone who is going through the tabs with arrow keys.
+  // The text box must not take the focus from someone who is arrowing through the tabs.
   const [isArrowingThroughTabs] = useState(() =>
     document.activeElement?.matches(TAB_FOCUSED_BY_KEYS),
   );

@@ -105,8 +105,8 @@ export function CropEditor({ row, crop, media }: { row: RowDetail; crop: Crop; m
 
   const onKeyDown = useEffectEvent((event: KeyboardEvent) => {
     const { target, ctrlKey, metaKey, altKey } = event;
-    // A shortcut, such as undo, must find the frame saved. Ctrl with Alt is none: that is AltGr,
-    // which types brackets on many keyboards.
+    // A shortcut, such as undo, must find the frame saved. Ctrl with Alt is not a shortcut: it is
+    // AltGr, which types brackets on many keyboards.
     if (metaKey || (ctrlKey && !altKey)) return save();
     if (target instanceof Element && target.matches('input, select, textarea')) return;
     const { current } = getState();

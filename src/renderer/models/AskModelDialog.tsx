@@ -94,8 +94,8 @@ export function AskModelDialog() {
   const counting = useCall('countCaptions', input, column !== '');
   const error = destination.error ?? counting.error;
   const counts = error || !column ? undefined : counting.data;
-  // The button waits for a count of the user's latest choices. It does not wait when a change of the
-  // project has the rows counted again, which would disable it under the pointer.
+  // The button waits for a count of the user's latest choices. It does not wait when a change of
+  // the project has the rows counted again, which would disable it under the pointer.
   const choiceKey = JSON.stringify([scope, request]);
   const [countedKey, setCountedKey] = useState<string>();
   if (counts && !counting.isPlaceholderData && countedKey !== choiceKey) setCountedKey(choiceKey);

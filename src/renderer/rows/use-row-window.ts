@@ -42,8 +42,8 @@ export class RowWindow {
 export function useRowWindow(api: GridApi | undefined, settled: Settled, lines: ListLines) {
   const jump = useStore((state) => state.jump);
   const [rowWindow] = useState(() => new RowWindow());
-  // While `isJumping`, the grid stays where it is until the rows at `top` have arrived, so that it is
-  // never blank.
+  // While `isJumping`, the grid stays where it is until the rows at `top` have arrived, so that it
+  // is never blank.
   const [{ top, isJumping, query }, setPlace] = useState({
     top: 0,
     isJumping: false,

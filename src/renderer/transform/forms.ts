@@ -74,7 +74,7 @@ export const STEP_FORMS: Record<Step['step'], { title: string; inputs: StepInput
       { ...COLUMN, initial: 'file_name' },
     ],
   },
-  upright: { title: 'Turn images upright', inputs: [...MASK_AND_BOXES] },
+  upright: { title: 'Turn images upright', inputs: MASK_AND_BOXES },
   resize: {
     title: 'Resize images',
     inputs: [input('max_side', 'Longest side', 'number', '1024'), ...MASK_AND_BOXES],
