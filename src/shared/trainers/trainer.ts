@@ -99,7 +99,7 @@ export interface Batching {
   balancesReg?: boolean;
 }
 
-export type PictureFormat = 'jpeg' | 'png' | 'webp' | 'bmp' | 'tiff';
+type PictureFormat = 'jpeg' | 'png' | 'webp' | 'bmp' | 'tiff';
 
 /** What a trainer reads correctly. Any other picture or caption is changed on export. */
 export interface TrainerSupport {

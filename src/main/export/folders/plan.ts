@@ -49,7 +49,7 @@ export interface PlannedShard {
 }
 
 /** A folder of the export, with the group of rows that it holds. */
-export interface PlannedFolder extends ExportedFolder {
+interface PlannedFolder extends ExportedFolder {
   group: TrainingGroup;
   /** How many pictures are written to it. */
   count: number;

@@ -21,7 +21,7 @@ import { reportsOf } from '../../project/verdicts.ts';
 import { addLayers, isLayered } from '../../shards/refs.ts';
 
 /** A shard, with the rows of it that are exported. */
-export interface KeptShard {
+interface KeptShard {
   part: Part;
   shard: ShardRef;
   /** Its path as the config or the index spells it. */
