@@ -8,7 +8,7 @@ import { readWholeText } from '../formats/text/decode.ts';
 import { within } from '../system/failure.ts';
 import { fixedSplitting, type Splitting } from './splits.ts';
 
-export interface Declaration {
+export interface DataDeclaration {
   /** The files that belong to the data. */
   files: FileRef[];
   /** Absent where names decide the splits as usual. */
@@ -16,9 +16,9 @@ export interface Declaration {
   configs: string[];
   /** True if the folder said which files are data, so that the others are no problem. */
   isDeclared: boolean;
-  isQuivers?: boolean;
+  isQuiverDataset?: boolean;
   /** Where a card says so: the files that none of its configs names. */
-  unnamed?: FileRef[];
+  unlisted?: FileRef[];
 }
 
 export const FRONT_MATTER = /^---[ \t]*\r?\n(.*?)\r?\n---[ \t]*(?:\r?\n|$)/s;
@@ -27,7 +27,7 @@ function listOf(value: Json | undefined): Json[] {
   return value === undefined || value === null ? [] : Array.isArray(value) ? value : [value];
 }
 
-export function globPattern(pattern: string): RegExp {
+export function globToRegExp(pattern: string): RegExp {
   const translate = (token: string) =>
     ({ '**/': '(?:.*/)?', '**': '.*', '*': '[^/]*', '?': '[^/]' })[token] ??
     (/^\[[\w.!-]+\]$/.test(token) ? token.replace('[!', '[^') : escapeRegExp(token));
@@ -43,7 +43,11 @@ async function readJson(ref: FileRef): Promise<Json> {
   return within(ref.path, () => parseJson(text));
 }
 
-function bySplit(assigned: [FileRef, string][], rule: string, configs: string[] = []): Declaration {
+function declarationOf(
+  assigned: [FileRef, string][],
+  rule: string,
+  configs: string[] = [],
+): DataDeclaration {
   const splits = new Map(assigned.map(([ref, split]) => [ref.name, checkSplitName(split)]));
   const splitting = fixedSplitting((name) => splits.get(name) ?? 'train', rule);
   return {
@@ -54,9 +58,9 @@ function bySplit(assigned: [FileRef, string][], rule: string, configs: string[] 
   };
 }
 
-type Find = (name: string) => FileRef | undefined;
+type FindFile = (name: string) => FileRef | undefined;
 
-function required(find: Find, name: string, listedIn: FileRef): FileRef {
+function requireFile(find: FindFile, name: string, listedIn: FileRef): FileRef {
   const ref = find(name);
   if (!ref)
     throw new InputError(
@@ -65,7 +69,7 @@ function required(find: Find, name: string, listedIn: FileRef): FileRef {
   return ref;
 }
 
-async function savedToDisk(find: Find): Promise<Declaration | undefined> {
+async function readSavedToDisk(find: FindFile): Promise<DataDeclaration | undefined> {
   const dictionary = find('dataset_dict.json');
   const single = find('state.json');
   const folders = dictionary
@@ -73,30 +77,30 @@ async function savedToDisk(find: Find): Promise<Declaration | undefined> {
     : [''];
   const assigned: [FileRef, string][] = [];
   for (const folder of folders) {
-    const stateFile = dictionary ? required(find, `${folder}/state.json`, dictionary) : single;
+    const stateFile = dictionary ? requireFile(find, `${folder}/state.json`, dictionary) : single;
     const state = stateFile && (await readJson(stateFile));
     if (!stateFile || !member(state, '_data_files')) return undefined;
     const split = folder || (/^\w+/.exec(String(member(state, '_split') ?? ''))?.[0] ?? 'train');
     for (const entry of listOf(member(state, '_data_files'))) {
       const name = `${folder && `${folder}/`}${String(member(entry, 'filename'))}`;
-      assigned.push([required(find, name, stateFile), split]);
+      assigned.push([requireFile(find, name, stateFile), split]);
     }
   }
-  return bySplit(assigned, 'As save_to_disk recorded it');
+  return declarationOf(assigned, 'As save_to_disk recorded it');
 }
 
-async function quiverDataset(find: Find): Promise<Declaration | undefined> {
+async function readQuiverManifest(find: FindFile): Promise<DataDeclaration | undefined> {
   const file = find('dataset.json');
   const manifest = file && file.size < 1e8 ? await readJson(file).catch(() => null) : null;
   const splits = member(manifest, 'splits');
   if (!file || !member(manifest, 'format_version') || !(splits instanceof Map)) return undefined;
   const assigned = [...splits].flatMap(([split, entry]) =>
     listOf(member(entry, 'shards')).map((shard): [FileRef, string] => [
-      required(find, String(member(shard, 'path')), file),
+      requireFile(find, String(member(shard, 'path')), file),
       split,
     ]),
   );
-  return { ...bySplit(assigned, 'As dataset.json records it'), isQuivers: true };
+  return { ...declarationOf(assigned, 'As dataset.json records it'), isQuiverDataset: true };
 }
 
 async function cardConfigs(card: FileRef): Promise<Json[]> {
@@ -133,17 +137,22 @@ function dataFilesOf(config: Json) {
   return { prefix, splits };
 }
 
-function namedByNone(files: FileRef[], configs: Json[]): FileRef[] {
+function filesInNoConfig(files: FileRef[], configs: Json[]): FileRef[] {
   const patterns = configs
     .map(dataFilesOf)
     .flatMap(({ prefix, splits }) =>
       splits.length > 0 ? splits.flatMap(({ spelt }) => spelt) : `${prefix}**`,
     )
-    .map(globPattern);
+    .map(globToRegExp);
   return files.filter(({ name }) => !patterns.some((pattern) => pattern.test(name)));
 }
 
-function fromConfig(files: FileRef[], config: Json, configs: string[], card: FileRef): Declaration {
+function readConfig(
+  files: FileRef[],
+  config: Json,
+  configs: string[],
+  card: FileRef,
+): DataDeclaration {
   const { prefix, splits } = dataFilesOf(config);
   if (splits.length === 0) {
     return {
@@ -153,7 +162,7 @@ function fromConfig(files: FileRef[], config: Json, configs: string[], card: Fil
     };
   }
   const assigned = splits.flatMap(({ split, spelt }) => {
-    const patterns = spelt.map(globPattern);
+    const patterns = spelt.map(globToRegExp);
     const matched = files.filter(({ name }) => patterns.some((pattern) => pattern.test(name)));
     if (matched.length === 0) {
       throw new InputError(
@@ -162,7 +171,7 @@ function fromConfig(files: FileRef[], config: Json, configs: string[], card: Fil
     }
     return matched.map((ref): [FileRef, string] => [ref, split]);
   });
-  return bySplit(assigned, 'As the card in README.md says', configs);
+  return declarationOf(assigned, 'As the card in README.md says', configs);
 }
 
 /** `pickFirst` is for a screen that can offer the other configs; a command must be told which. */
@@ -170,14 +179,14 @@ export async function readDeclaration(
   files: FileRef[],
   wanted?: string,
   pickFirst = false,
-): Promise<Declaration> {
+): Promise<DataDeclaration> {
   let byName: Map<string, FileRef> | undefined;
   const top = files.filter(({ name }) => !name.includes('/'));
-  const find: Find = (name) =>
+  const find: FindFile = (name) =>
     name.includes('/')
       ? (byName ??= new Map(files.map((ref) => [ref.name, ref]))).get(name)
       : top.find((ref) => ref.name === name);
-  const saved = (await quiverDataset(find)) ?? (await savedToDisk(find));
+  const saved = (await readQuiverManifest(find)) ?? (await readSavedToDisk(find));
   const card = saved ? undefined : find('README.md');
   const configs = card ? await cardConfigs(card) : [];
   const names = configs.map((config) => String(member(config, 'config_name') ?? 'default'));
@@ -201,7 +210,7 @@ export async function readDeclaration(
     const lack = wanted ? `has no config "${wanted}"` : 'has several configs and no default';
     throw new InputError(`${card.path} ${lack}. Choose with --config: ${names.join(', ')}.`);
   }
-  const declaration = fromConfig(
+  const declaration = readConfig(
     files,
     configs[chosen],
     [...new Set([names[chosen], ...names])],
@@ -210,7 +219,7 @@ export async function readDeclaration(
   const taken = new Set(declaration.files);
   return {
     ...declaration,
-    unnamed: namedByNone(
+    unlisted: filesInNoConfig(
       files.filter((ref) => !taken.has(ref)),
       configs,
     ),

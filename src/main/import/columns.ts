@@ -58,14 +58,14 @@ function hasAddedFields(fields: Field[], kind: MediaKind, from: Provenance, rety
   return from !== 'untyped' && addedFields(kind).every(isThere);
 }
 
-export interface Columns {
+export interface ImportColumns {
   /** The source's in their order, then the added ones. */
   fields: Field[];
   /** The kind of media that the added columns describe, if there are any. */
   described?: MediaKind;
 }
 
-function checkNames(wanted: string[], flag: string, known: string[]): void {
+function requireKnownColumns(wanted: string[], flag: string, known: string[]): void {
   const unknown = wanted.find((name) => !known.includes(name));
   if (unknown === undefined) return;
   throw new InputError(
@@ -74,7 +74,7 @@ function checkNames(wanted: string[], flag: string, known: string[]): void {
 }
 
 /** An added number may be given another type of number. */
-function asGiven(added: Field, given: Field[] = []): Field {
+function withGivenType(added: Field, given: Field[] = []): Field {
   const feature = given.find(({ name }) => name === added.name)?.feature ?? added.feature;
   const isAlike = isText(added.feature) ? isText : isNumeric;
   if (isAlike(feature) && feature.kind === 'value') return { ...added, feature };
@@ -88,17 +88,17 @@ export function finalColumns(
   options: ImportOptions,
   from: Provenance,
   note: (message: string) => void,
-): Columns {
+): ImportColumns {
   const kind = firstMediaKind(source);
   const described =
     kind && !hasAddedFields(source, kind, from, options.features) ? kind : undefined;
   const added = (described ? addedFields(described) : []).map((field) =>
-    columnIndex(source, field.name) < 0 ? asGiven(field, options.features) : field,
+    columnIndex(source, field.name) < 0 ? withGivenType(field, options.features) : field,
   );
   const renames = new Map(options.rename);
   const known = [...source, ...added].map(({ name }) => name);
-  checkNames([...renames.keys()], '--rename', known);
-  checkNames(options.features?.map(({ name }) => name) ?? [], '--features', known);
+  requireKnownColumns([...renames.keys()], '--rename', known);
+  requireKnownColumns(options.features?.map(({ name }) => name) ?? [], '--features', known);
 
   const fields = [...source, ...added].map((field) => ({ ...field }));
   for (const [old, name] of renames) fields[known.indexOf(old)].name = name;

@@ -7,9 +7,9 @@ import type { FileRef } from '../formats/file-ref.ts';
 import { describeForeignFile } from '../media/foreign.ts';
 import { kindByName } from '../media/kinds.ts';
 import { openShard } from '../shards/open-shard.ts';
-import { isMost } from './evidence.ts';
+import { isMajority } from './evidence.ts';
 import { FileIndex } from './layouts/file-index.ts';
-import { baseOf, kindOfTable, METADATA_NAME, TABLE_NAMES, withoutExtension } from './names.ts';
+import { baseOf, kindOfTable, METADATA_NAME, TABLE_EXTENSIONS, withoutExtension } from './names.ts';
 import { isInTar, looksLikeWebDataset } from './webdataset.ts';
 
 const ROWS_SAMPLED = 1000;
@@ -32,7 +32,7 @@ export function isColumnar(kind: SourceKind | undefined): boolean {
 }
 
 /** Shards with few rows for each picture, or whose rows name the pictures, are a log of those. */
-async function areDecoration(media: FileRef[], shards: FileRef[]): Promise<boolean> {
+async function areIllustrations(media: FileRef[], shards: FileRef[]): Promise<boolean> {
   const [first] = shards;
   if (first.member) return true;
   const shard = await openShard({ file: first.path }).catch(() => undefined);
@@ -68,10 +68,10 @@ export async function detectKind(
   const isLoose = (ref: FileRef) => !isInTar(ref) && kindByName(ref.name);
   if (!hasMetadata && !files.some(isLoose) && looksLikeWebDataset(files)) return 'webdataset';
   // A workbook beside other tables is more often a report on them than the data.
-  const hasOthers = TABLE_NAMES.some(
+  const hasOthers = TABLE_EXTENSIONS.some(
     ([kind]) => kind !== 'xlsx' && kind !== 'text' && totals.has(kind),
   );
-  const [table] = TABLE_NAMES.filter(([kind]) => kind !== 'xlsx' || !hasOthers)
+  const [table] = TABLE_EXTENSIONS.filter(([kind]) => kind !== 'xlsx' || !hasOthers)
     .map(([kind]) => of(kind))
     .sort((a, b) => b.bytes - a.bytes || b.count - a.count);
   // A banner beside a folder of shards does not make it an image folder.
@@ -81,7 +81,7 @@ export async function detectKind(
     isColumnar(table.kind) &&
     !hasMetadata &&
     table.bytes > images.bytes + audio.bytes &&
-    (await areDecoration(
+    (await areIllustrations(
       files.filter(({ name }) => kindByName(name)),
       files.filter(({ name }) => kindOfFile(name) === table.kind),
     ));
@@ -106,12 +106,12 @@ export async function detectKind(
 }
 
 /** True if most text files are captions of videos, camera raw or the like, and so no dataset by themselves. */
-export async function areCaptionsOfForeign(files: FileRef[]): Promise<boolean> {
+export async function areCaptionsOfUnsupportedFiles(files: FileRef[]): Promise<boolean> {
   const others = files.filter(({ name }) => !kindOfFile(name) && !/\.(pdf|svg)$/i.test(name));
   const byStem = new Map(others.map((ref) => [withoutExtension(ref.name), ref]));
   const texts = files.filter(({ name }) => kindOfFile(name) === 'text');
   const captioned = texts.flatMap(({ name }) => byStem.get(withoutExtension(name)) ?? []);
-  return isMost(captioned.length, texts.length) && !!(await describeForeignFile(captioned[0]));
+  return isMajority(captioned.length, texts.length) && !!(await describeForeignFile(captioned[0]));
 }
 
 /** What is there, for an error that says why nothing was imported. */

@@ -1,16 +1,16 @@
 /** How the rules for layouts weigh what they find. */
 
 /** More than half. */
-export function isMost(part: number, whole: number): boolean {
+export function isMajority(part: number, whole: number): boolean {
   return part * 2 > whole;
 }
 
 export function holdsForMost<T>(items: T[], test: (item: T) => unknown): boolean {
-  return isMost(items.filter(test).length, items.length);
+  return isMajority(items.filter(test).length, items.length);
 }
 
 /** A number to sort by, in which each merit outweighs all that follow it. */
-export function scoreOf(merits: boolean[]): number {
+export function priorityScore(merits: boolean[]): number {
   return merits.reduce((sum, has) => sum * 2 + Number(has), 0);
 }
 

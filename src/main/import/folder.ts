@@ -5,21 +5,21 @@ import { groupBySplit } from '../../shared/split-names.ts';
 import { byCodePoint } from '../../shared/text.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import { assignLabels } from './labels.ts';
-import { addCaptions, tellWhyNoCaptions } from './layouts/captions.ts';
+import { addCaptions, reportWhyNoCaptions } from './layouts/captions.ts';
 import { annotationColumns, findCompanions } from './layouts/companions.ts';
 import { FolderFiles } from './layouts/folder-files.ts';
 import type { JoinedTables } from './layouts/joined.ts';
 import { reportLeftovers } from './layouts/leftovers.ts';
-import type { FolderRow } from './layouts/link-family.ts';
-import { findPairings, maskColumns } from './layouts/masks.ts';
+import type { FolderRow } from './layouts/link-table-group.ts';
+import { findPairings, pairedPictureColumns } from './layouts/masks.ts';
 import { repeatColumns, REPEATS } from './layouts/repeats.ts';
-import { moveListed } from './layouts/split-lists.ts';
+import { applySplitLists } from './layouts/split-lists.ts';
 import { joinTables } from './layouts/tables.ts';
-import { addUnnamed } from './layouts/unnamed.ts';
+import { addUnnamedFiles } from './layouts/unnamed.ts';
 import {
   listedSplit,
-  tellSplitting,
-  type Context,
+  reportSplitting,
+  type ImportContext,
   type ListedSplit,
   type Listing,
 } from './listing.ts';
@@ -27,8 +27,8 @@ import { folderOf } from './names.ts';
 import { assignSplits, type Splitting } from './splits.ts';
 
 /** Why folders are no classes beside these tables, if they are not. */
-function tablesAgainstLabels(
-  { set, isTidy, tables }: JoinedTables,
+function whyNoFolderLabels(
+  { rowSet: set, isMetadata: isTidy, tableNames: tables }: JoinedTables,
   kind: MediaKind,
 ): string | undefined {
   if (isTidy) return 'there is a metadata file';
@@ -40,7 +40,7 @@ function tablesAgainstLabels(
 
 /** Returns the position of their column, if there are any. */
 function addRepeats(
-  { set, isTidy, tables }: JoinedTables,
+  { rowSet: set, isMetadata: isTidy, tableNames: tables }: JoinedTables,
   folder: FolderFiles,
 ): number | undefined {
   const hasOwn = isTidy || columnIndex(set.fields, REPEATS) >= 0;
@@ -60,7 +60,7 @@ function splitRows(rows: FolderRow[], byNames: Splitting): ListedSplit[] {
     if (listed.has(split)) return 'Files that its table or list names';
     return listed.size > 0 && split === 'train'
       ? 'Files that no other split has'
-      : byNames.ruleOf(split);
+      : byNames.reasonFor(split);
   }
   return groupBySplit(rows, ({ split, name }) => split ?? byNames.splitOf(name)).map(
     ([name, own]) =>
@@ -75,7 +75,7 @@ function splitRows(rows: FolderRow[], byNames: Splitting): ListedSplit[] {
 export async function planFolder(
   files: FileRef[],
   kind: MediaKind,
-  context: Context,
+  context: ImportContext,
 ): Promise<Listing> {
   const { options } = context;
   const folder = new FolderFiles(files, kind, context);
@@ -85,34 +85,34 @@ export async function planFolder(
   const captionFiles = new Set(captions.flatMap(({ files }) => [...files.values()]));
   const described = annotations.map(({ field }) => field.name);
   const { joined, lists } = await joinTables(folder, captionFiles, described);
-  const { set, named } = joined;
-  const againstLabels = tablesAgainstLabels(joined, kind);
+  const { rowSet: set, namedFiles: named } = joined;
+  const againstLabels = whyNoFolderLabels(joined, kind);
 
   const isDescribed = (file: FileRef) =>
     captions.some(({ files }) => files.has(file)) ||
     annotations.some(({ cellOf }) => cellOf(file) !== null);
-  addUnnamed(joined, isDescribed, folder);
+  addUnnamedFiles(joined, isDescribed, folder);
   addCaptions(captions, joined, folder);
-  for (const column of [...annotations, ...maskColumns(pairings, named, folder)])
+  for (const column of [...annotations, ...pairedPictureColumns(pairings, named, folder)])
     set.addColumn(column);
   await reportLeftovers(folder, named);
-  moveListed(lists, set.rows, folder);
+  applySplitLists(lists, set.rows, folder);
 
   const names = set.rows.map(({ name }) => name);
   const splitting = context.splitting ?? assignSplits(names, options.splits);
-  if (set.rows.some(({ split }) => !split)) tellSplitting(splitting, context);
+  if (set.rows.some(({ split }) => !split)) reportSplitting(splitting, context);
   const labelling = assignLabels(names, splitting, context, againstLabels);
   if (labelling.names) {
     set.fields.push({ name: 'label', feature: { kind: 'label', names: labelling.names } });
     set.rows.forEach(({ name, row }) => row.cells.push(labelling.labelOf(name)));
   }
   const repeatColumn = addRepeats(joined, folder);
-  tellWhyNoCaptions(joined, folder);
+  reportWhyNoCaptions(joined, folder);
   return {
     fields: set.fields,
     splits: splitRows(set.rows, splitting),
-    labelRule: labelling.rule,
-    hasCaptions: !joined.isTidy || captions.length > 0,
+    labelRule: labelling.reason,
+    hasCaptions: !joined.isMetadata || captions.length > 0,
     repeatColumn,
   };
 }

@@ -2,11 +2,11 @@
 import { groupBySplit } from '../../shared/split-names.ts';
 import { byCodePoint } from '../../shared/text.ts';
 import { listSome, plural } from '../../shared/wording.ts';
-import { say, type Context } from './listing.ts';
+import { addLayoutNote, type ImportContext } from './listing.ts';
 import {
   ARCHIVE_NAME,
   baseOf,
-  byFolder,
+  cachedByFolder,
   isGenericWord,
   levelsOf,
   stemOf,
@@ -18,10 +18,10 @@ export interface Labelling {
   /** Absent when there is no label column. */
   names?: string[];
   labelOf(name: string): number | null;
-  rule: string;
+  reason: string;
 }
 
-interface Folder {
+interface MediaFolder {
   path: string;
   levels: string[];
   /** '' outside any split folder. */
@@ -31,15 +31,15 @@ interface Folder {
   stems: string[];
 }
 
-type Classes = Map<string, string>;
+type ClassByFolder = Map<string, string>;
 
 const STEMS_SAMPLED = 8;
-const SHARD_WORD =
+const NUMBERED_PART =
   /^(fold|part|batch|shard|chunk|subset|images|imgs?|vol|volume|dis[ck])[-_ ]?\d+$/i;
 
-function foldersOf(files: string[], splitting: Splitting): Folder[] {
-  const folders = new Map<string, Folder>();
-  const pathOf = byFolder((path) => path);
+function foldersOf(files: string[], splitting: Splitting): MediaFolder[] {
+  const folders = new Map<string, MediaFolder>();
+  const pathOf = cachedByFolder((path) => path);
   for (const file of files) {
     const path = pathOf(file);
     let folder = folders.get(path);
@@ -54,13 +54,13 @@ function foldersOf(files: string[], splitting: Splitting): Folder[] {
 }
 
 /** True for `00000/`, `fold1/`, and `ab/ab12.jpg`, which only keep folders small. */
-function areShards(folders: Folder[], classes: Classes): boolean {
+function onlyNumberParts(folders: MediaFolder[], classes: ClassByFolder): boolean {
   const own = folders.filter(({ path }) => classes.has(path));
-  const nameOf = ({ path }: Folder) => classes.get(path) ?? '';
-  const isPrefix = (folder: Folder) =>
+  const nameOf = ({ path }: MediaFolder) => classes.get(path) ?? '';
+  const isPrefix = (folder: MediaFolder) =>
     /^[\da-f]{2,}$/.test(nameOf(folder)) &&
     folder.stems.every((stem) => /^[\da-f]{5,}$/.test(stem) && stem.startsWith(nameOf(folder)));
-  if (own.every((folder) => SHARD_WORD.test(nameOf(folder))) || own.every(isPrefix)) return true;
+  if (own.every((folder) => NUMBERED_PART.test(nameOf(folder))) || own.every(isPrefix)) return true;
   // Numbered classes tend to start their files' names afresh, and shards do not.
   const stems = own.flatMap((folder) => folder.stems);
   const isPadded =
@@ -70,7 +70,7 @@ function areShards(folders: Folder[], classes: Classes): boolean {
 }
 
 /** The deepest level of a split's folders that is not the same for all, or -1. */
-function classLevel(group: Folder[], skipped: Set<string>): number {
+function classLevel(group: MediaFolder[], skipped: Set<string>): number {
   const [{ levels, splitLevel }] = group;
   for (let level = levels.length - 1; level >= 0; level--) {
     const name = levels[level];
@@ -85,16 +85,16 @@ function classLevel(group: Folder[], skipped: Set<string>): number {
 
 /** Each split is judged by itself, so a flat `val/` takes nothing from the classes of `train/`. */
 function classesBySplit(
-  folders: Folder[],
-  nameAt: (folder: Folder, level: number) => string | undefined,
+  folders: MediaFolder[],
+  nameAt: (folder: MediaFolder, level: number) => string | undefined,
 ) {
-  const classes: Classes = new Map();
+  const classes: ClassByFolder = new Map();
   const skipped = new Set<string>();
   const known = new Set<string>();
   const depths = new Set<number>();
   let isUneven = false;
   const groups = groupBySplit(folders, ({ split }) => split).map(([, group]) => group);
-  const rank = (group: Folder[]) => (group[0].split ? group.length : 0);
+  const rank = (group: MediaFolder[]) => (group[0].split ? group.length : 0);
   for (const group of groups.sort((a, b) => rank(b) - rank(a))) {
     const [{ levels, split, splitLevel }] = group;
     const isEven = group.every((folder) => folder.levels.length === levels.length);
@@ -119,20 +119,20 @@ function classesBySplit(
 export function assignLabels(
   files: string[],
   splitting: Splitting,
-  context: Context,
+  context: ImportContext,
   against?: string,
 ): Labelling {
   const wish = context.options.labels;
   function none(rule: string): Labelling {
-    say(context, 'labels', `${rule}.`, 'lack');
-    return { labelOf: () => null, rule };
+    addLayoutNote(context, 'labels', `${rule}.`, 'lack');
+    return { labelOf: () => null, reason: rule };
   }
   if (wish === 'drop') return none('No labels, as asked');
   const isAsked = wish === 'keep';
   if (against && !isAsked) return none(`No labels from folders, since ${against}`);
   const folders = foldersOf(files, splitting);
   const archives = new Set(context.archives);
-  function nameAt({ levels, splitLevel }: Folder, level: number): string | undefined {
+  function nameAt({ levels, splitLevel }: MediaFolder, level: number): string | undefined {
     if (level < 0 || level === splitLevel) return undefined;
     if (!archives.has(levels.slice(0, level + 1).join('/'))) return levels[level].normalize();
     return isAsked && archives.size > 1
@@ -154,16 +154,21 @@ export function assignLabels(
         ? 'No labels: the files lie at different depths'
         : 'No labels: there are not two folders to tell apart',
     );
-  if (!isAsked && areShards(folders, classes))
+  if (!isAsked && onlyNumberParts(folders, classes))
     return none(`No labels: folders such as ${names[0]} only number parts of the data`);
 
   const numbers = new Map<string | undefined, number>(names.map((name, i) => [name, i]));
-  const labelOf = byFolder((folder) => numbers.get(classes.get(folder)) ?? null);
+  const labelOf = cachedByFolder((folder) => numbers.get(classes.get(folder)) ?? null);
   const areParents = folders.every(
     ({ path }) => !classes.has(path) || classes.get(path) === baseOf(path).normalize(),
   );
   const rule = `${plural(names.length, 'class', 'classes')} from the names of ${areParents ? 'the parent folders' : 'the folders or archives above the files'}`;
-  say(context, 'labels', `${rule}: ${listSome(names, 5)}.`, areParents ? 'usual' : 'guess');
+  addLayoutNote(
+    context,
+    'labels',
+    `${rule}: ${listSome(names, 5)}.`,
+    areParents ? 'usual' : 'guess',
+  );
   const unlabelled =
     classes.size < folders.length ? files.filter((file) => labelOf(file) === null) : [];
   const mayBeClass =
@@ -174,5 +179,5 @@ export function assignLabels(
     context.note(
       `${plural(unlabelled.length, 'file has', 'files have')} no label, such as ${unlabelled[0]}, which lies in no folder of a class.${cure}`,
     );
-  return { names, labelOf, rule };
+  return { names, labelOf, reason: rule };
 }

@@ -1,6 +1,6 @@
 import type { Problem } from '../../shared/api/import.ts';
 import type { FileRef } from '../formats/file-ref.ts';
-import type { Declaration } from './card.ts';
+import type { DataDeclaration } from './card.ts';
 import { isPaperwork, kindOfFile } from './detect.ts';
 import type { ExportRecord } from './export-record.ts';
 
@@ -10,16 +10,16 @@ import type { ExportRecord } from './export-record.ts';
  */
 export function leftAside(
   all: FileRef[],
-  declaration: Declaration,
+  declaration: DataDeclaration,
   used: FileRef[],
   record?: ExportRecord,
 ): Problem[] {
-  const candidates = declaration.unnamed ?? (record ? all : []);
+  const candidates = declaration.unlisted ?? (record ? all : []);
   if (candidates.length === 0) return [];
   const known = new Set(record?.files);
   const read = new Set(used.map(({ path }) => path));
-  const says = declaration.unnamed ? 'README.md' : 'the export that this folder holds';
-  const cure = declaration.unnamed
+  const says = declaration.unlisted ? 'README.md' : 'the export that this folder holds';
+  const cure = declaration.unlisted
     ? 'list it under configs there, or import it apart'
     : 'import it apart';
   return candidates

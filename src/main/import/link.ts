@@ -7,23 +7,23 @@ import { kindByName } from '../media/kinds.ts';
 import { refsIn, toListed, type ListedCell } from '../shards/listing.ts';
 import { collect } from '../workers/pool.ts';
 import { arrayFeature } from './arrays.ts';
-import { listedRow, type Context, type ListedRow } from './listing.ts';
+import { listedRow, type ImportContext, type ListedRow } from './listing.ts';
 import type { TypedTable, TypedRow } from './tables/table.ts';
 
 /** Why a path leads to no file. */
-export type Fault = Pick<Problem, 'reason' | 'message'> & { candidates?: FileRef[] };
+export type LinkFailure = Pick<Problem, 'reason' | 'message'> & { candidates?: FileRef[] };
 
-export function missing(path: string): Fault {
+export function missingFile(path: string): LinkFailure {
   return { reason: 'no-file', message: `${path} does not exist` };
 }
 
-export interface Linking {
+export interface FileLinker {
   /** Gives what finds the files of one column of the `table`-th table. `paths` are all of that column's. */
   finderFor(
     table: number,
     column: string,
     paths: () => string[],
-  ): (path: string) => FileRef | Fault;
+  ): (path: string) => FileRef | LinkFailure;
   /** The name that a column of paths takes once it holds media of `kind`; undefined for other columns. */
   mediaName(column: string, kind: MediaKind): string | undefined;
   /** Of the source's own media. */
@@ -35,9 +35,9 @@ export interface LinkedTable {
   /** Of the rows that are left out. */
   problems: Problem[];
   /** Every file that a row names, even one that was left out. */
-  named: Set<FileRef>;
+  namedFiles: Set<FileRef>;
   /** The files that a name could mean, where it fits several. */
-  doubtful: Set<FileRef>;
+  ambiguousFiles: Set<FileRef>;
 }
 
 /** All rows, by table. */
@@ -70,23 +70,28 @@ function commonerKind(rows: TypedRow[], column: number, usual: MediaKind): Media
   return counts.image === counts.audio ? usual : counts.image > counts.audio ? 'image' : 'audio';
 }
 
-const NO_FILE: Fault = { reason: 'no-file', message: 'the row names no file' };
+const NO_FILE: LinkFailure = { reason: 'no-file', message: 'the row names no file' };
 
-type Finder = ReturnType<Linking['finderFor']>;
+type Finder = ReturnType<FileLinker['finderFor']>;
 
 /** `finders` has one for each column of paths. */
 function linkRows(rows: TypedRow[], finders: (Finder | undefined)[], needsFile: boolean) {
-  const linked: LinkedTable = { rows: [], problems: [], named: new Set(), doubtful: new Set() };
+  const linked: LinkedTable = {
+    rows: [],
+    problems: [],
+    namedFiles: new Set(),
+    ambiguousFiles: new Set(),
+  };
   const seenCandidates = new Set<FileRef[]>();
   /** Of the row in hand. */
-  const state: { fault?: Fault; namesFile?: boolean } = {};
+  const state: { fault?: LinkFailure; namesFile?: boolean } = {};
   function link(cell: Cell, find: Finder): ListedCell {
     state.namesFile ||= cell !== null && cell !== '';
     if (Array.isArray(cell)) return cell.map((item) => link(item, find));
     if (typeof cell !== 'string' || cell === '') return null;
     const found = find(cell);
     if ('path' in found) {
-      linked.named.add(found);
+      linked.namedFiles.add(found);
       return found;
     }
     if (found.candidates) seenCandidates.add(found.candidates);
@@ -104,15 +109,16 @@ function linkRows(rows: TypedRow[], finders: (Finder | undefined)[], needsFile: 
     else linked.rows.push(listedRow(listed, origin));
     state.fault = state.namesFile = undefined;
   }
-  for (const candidates of seenCandidates) candidates.forEach((ref) => linked.doubtful.add(ref));
+  for (const candidates of seenCandidates)
+    candidates.forEach((ref) => linked.ambiguousFiles.add(ref));
   return linked;
 }
 
 export async function linkTables(
   given: Field[],
   byTable: TypedRow[][],
-  { finderFor, mediaName, kind }: Linking,
-  { record }: Context,
+  { finderFor, mediaName, kind }: FileLinker,
+  { record }: ImportContext,
 ): Promise<{ fields: Field[]; tables: LinkedTable[] }> {
   const all = byTable.flat();
   const roles = given.map(({ name, feature }, column) => {

@@ -22,7 +22,7 @@ export interface ListedRow {
 }
 
 /** Rows of a shard, which a task reads for itself. */
-export interface Slice {
+export interface ShardSlice {
   shard: ShardRef;
   from: number;
   to: number;
@@ -32,11 +32,11 @@ export interface Slice {
 }
 
 /** Rows of a table of plain values, which have been read already. */
-export interface ReadRows extends ColumnBatch {
+export interface SizedBatch extends ColumnBatch {
   bytes: number;
 }
 
-export type RowsToPack = ListedRow | Slice | ReadRows;
+export type RowsToPack = ListedRow | ShardSlice | SizedBatch;
 
 export interface ListedSplit {
   name: string;
@@ -61,7 +61,7 @@ export interface Listing {
   repeatColumn?: number;
 }
 
-export interface Context {
+export interface ImportContext {
   options: ImportOptions;
   job: Job;
   archives: string[];
@@ -77,8 +77,8 @@ export interface Context {
   ignored: number;
 }
 
-export function say(
-  { layout }: Pick<Context, 'layout'>,
+export function addLayoutNote(
+  { layout }: Pick<ImportContext, 'layout'>,
   topic: LayoutNote['topic'],
   message: string,
   kind: LayoutNote['kind'] = 'guess',
@@ -95,11 +95,11 @@ export function listedRow(cells: ListedCell[], origin?: ListedRow['origin']): Li
   return { cells, origin, bytes: listedBytes(cells) };
 }
 
-export function readRowsOf(batch: ColumnBatch): ReadRows {
+export function readRowsOf(batch: ColumnBatch): SizedBatch {
   return { ...batch, bytes: bytesOfBatch(batch) };
 }
 
-export function rowsIn(part: RowsToPack): number {
+export function countRows(part: RowsToPack): number {
   if ('columns' in part) return part.rows;
   return 'cells' in part ? 1 : (part.picked?.length ?? part.to - part.from);
 }
@@ -107,7 +107,7 @@ export function rowsIn(part: RowsToPack): number {
 /** The splits of files that each hold many rows: as declared, or else by their names. */
 export function splitTables(
   files: FileRef[],
-  { splitting: declared, options, note }: Pick<Context, 'splitting' | 'options' | 'note'>,
+  { splitting: declared, options, note }: Pick<ImportContext, 'splitting' | 'options' | 'note'>,
 ): Splitting {
   const splitting =
     declared ??
@@ -120,10 +120,13 @@ export function splitTables(
   return splitting;
 }
 
-export function tellSplitting({ notes, classes = [] }: Splitting, context: Context): void {
+export function reportSplitting(
+  { notes, classFolders: classes = [] }: Splitting,
+  context: ImportContext,
+): void {
   notes.forEach(context.note);
   if (classes.length > 0)
-    say(
+    addLayoutNote(
       context,
       'splits',
       `Took ${listSome(classes, 3)} as classes and not as splits, since folders beside them name no split.`,
@@ -131,21 +134,21 @@ export function tellSplitting({ notes, classes = [] }: Splitting, context: Conte
 }
 
 /** Splits of parts that are all in memory. Each comes with the file name that decides its split. */
-export function splitsOf(
+export function groupIntoSplits(
   parts: [name: string, part: RowsToPack][],
   splitting: Splitting,
 ): ListedSplit[] {
   return groupBySplit(parts, ([name]) => splitting.splitOf(name)).map(([name, members]) =>
     listedSplit(
       name,
-      splitting.ruleOf(name),
+      splitting.reasonFor(name),
       members.map(([, part]) => part),
     ),
   );
 }
 
 export function listedSplit(name: string, rule: string, parts: RowsToPack[]): ListedSplit {
-  const rows = parts.reduce((sum, part) => sum + rowsIn(part), 0);
+  const rows = parts.reduce((sum, part) => sum + countRows(part), 0);
   const bytes = parts.reduce((sum, part) => sum + part.bytes, 0);
   return { name, rule, rows, bytes, parts: () => [parts] };
 }

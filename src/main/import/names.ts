@@ -54,7 +54,7 @@ export function asColumnName(name: string): string {
   return name.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '_');
 }
 
-export const TABLE_NAMES: [SourceKind, RegExp][] = [
+export const TABLE_EXTENSIONS: [SourceKind, RegExp][] = [
   ['parquet', /\.(parquet|pq)$/i],
   ['arrow', /\.(arrow|arrows|feather|ipc|arrow_file|stream)$/i],
   ['csv', /\.[ct]sv(\.gz)?$/i],
@@ -64,11 +64,11 @@ export const TABLE_NAMES: [SourceKind, RegExp][] = [
 ];
 
 export function kindOfTable(name: string): SourceKind | undefined {
-  return TABLE_NAMES.find(([, pattern]) => pattern.test(name))?.[0];
+  return TABLE_EXTENSIONS.find(([, pattern]) => pattern.test(name))?.[0];
 }
 
 /** Calls `ofFolder` once for each run of names in one folder, which spares most of a large folder's time. */
-export function byFolder<T>(ofFolder: (folder: string) => T): (name: string) => T {
+export function cachedByFolder<T>(ofFolder: (folder: string) => T): (name: string) => T {
   let last: { prefix: string; result: T } | undefined;
   return (name) => {
     if (
@@ -85,6 +85,6 @@ export function byFolder<T>(ofFolder: (folder: string) => T): (name: string) => 
 
 export function distinctFolders(names: string[]): string[] {
   const folders = new Set<string>();
-  names.forEach(byFolder((folder) => folders.add(folder)));
+  names.forEach(cachedByFolder((folder) => folders.add(folder)));
   return [...folders];
 }

@@ -10,8 +10,8 @@ import { REPEATS } from './layouts/repeats.ts';
 import {
   listedRow,
   listedSplit,
-  say,
-  type Context,
+  addLayoutNote,
+  type ImportContext,
   type ListedRow,
   type Listing,
 } from './listing.ts';
@@ -36,7 +36,11 @@ function fieldsOf({ folders }: TrainerRecord) {
   return { fields, hasMasks, controls, hasReg };
 }
 
-function accountFor(unused: FileRef[], { config, trainer }: TrainerRecord, context: Context): void {
+function reportUnused(
+  unused: FileRef[],
+  { config, trainer }: TrainerRecord,
+  context: ImportContext,
+): void {
   for (const { name } of unused) {
     const isKnown = name === config || name.startsWith(`${SET_ASIDE}/`);
     if (isKnown || CACHE_NAME.test(name) || /(^|\/)_?(\w+_)?cache\//.test(name)) context.ignored++;
@@ -52,7 +56,7 @@ function accountFor(unused: FileRef[], { config, trainer }: TrainerRecord, conte
 export function planOwnTrainerExport(
   files: FileRef[],
   record: TrainerRecord,
-  context: Context,
+  context: ImportContext,
 ): Listing {
   const { fields, hasMasks, controls, hasReg } = fieldsOf(record);
   const pictures = files.filter(({ name }) => kindByName(name) === 'image');
@@ -78,7 +82,7 @@ export function planOwnTrainerExport(
       rows.push(listedRow([...own, folder.repeats, ...(hasReg ? [folder.isReg] : [])]));
     }
   }
-  accountFor(
+  reportUnused(
     files.filter((ref) => !used.has(ref)),
     record,
     context,
@@ -86,7 +90,7 @@ export function planOwnTrainerExport(
   const present = record.folders.filter(({ path }) => byFolder.has(path));
   context.layout.repeats = present.map(({ path, repeats }) => ({ folder: path, repeat: repeats }));
   const examples = present.map(({ name, repeats }) => `${name} ×${repeats}`);
-  say(
+  addLayoutNote(
     context,
     'repeats',
     `Read it as an export for ${record.trainer}: ${listSome(examples, 3)}.`,

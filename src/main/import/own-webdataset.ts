@@ -5,13 +5,19 @@ import { readRef, type FileRef } from '../formats/file-ref.ts';
 import { toCell } from '../formats/to-cell.ts';
 import { toListed, type ListedCell } from '../shards/listing.ts';
 import { within } from '../system/failure.ts';
-import { listedRow, splitsOf, type Context, type RowsToPack, type Listing } from './listing.ts';
+import {
+  listedRow,
+  groupIntoSplits,
+  type ImportContext,
+  type RowsToPack,
+  type Listing,
+} from './listing.ts';
 import { assignSplits } from './splits.ts';
 import { samplesOf } from './webdataset.ts';
 
 export async function planOwnWebDataset(
   files: FileRef[],
-  { record, splitting, options, problems }: Context,
+  { record, splitting, options, problems }: ImportContext,
 ): Promise<Listing> {
   const fields = record?.fields ?? [];
   const rows: [string, RowsToPack][] = [];
@@ -39,7 +45,7 @@ export async function planOwnWebDataset(
   }
   return {
     fields,
-    splits: splitsOf(
+    splits: groupIntoSplits(
       rows,
       splitting ??
         assignSplits(

@@ -24,7 +24,7 @@ import { defineTask } from '../workers/task.ts';
 import { addedFields } from './columns.ts';
 import { describeRow, loadCells, RowFault, type Loader } from './load-row.ts';
 import { quickLoader } from './quick-rows.ts';
-import type { RowsToPack, Slice } from './listing.ts';
+import type { RowsToPack, ShardSlice } from './listing.ts';
 
 export interface PackInput {
   /** The dataset's folder while it is unfinished, and the shard's path within it. */
@@ -40,7 +40,7 @@ export interface PackInput {
   hasCaptions?: boolean;
 }
 
-export interface Packed {
+export interface PackedShard {
   path: string;
   rows: number;
   bytes: number;
@@ -63,7 +63,7 @@ function withBytes(cell: Cell, shardFile: string): Cell {
 
 type PendingRow = { origin?: { file: string; line: number }; load(): Promise<Cell[]> };
 
-function rowsOfSlice({ from, to, picked }: Slice): Uint32Array {
+function rowNumbersOf({ from, to, picked }: ShardSlice): Uint32Array {
   if (picked) return Uint32Array.from(picked);
   const rows = new Uint32Array(to - from);
   for (let i = 0; i < rows.length; i++) rows[i] = from + i;
@@ -71,16 +71,16 @@ function rowsOfSlice({ from, to, picked }: Slice): Uint32Array {
 }
 
 /** True if there is no media to look at and nothing to cast, so that no row needs to be seen. */
-async function isCopied({ shard }: Slice, fields: Field[]): Promise<boolean> {
+async function canCopyColumns({ shard }: ShardSlice, fields: Field[]): Promise<boolean> {
   const own = alignColumns(await openShard(shard), fields).fields;
   return fields.every(
     ({ feature }, i) => !containsMedia(feature) && keyOf(feature) === keyOf(own[i].feature),
   );
 }
 
-async function sliceRows(slice: Slice, fields: Field[]): Promise<PendingRow[]> {
+async function readSlice(slice: ShardSlice, fields: Field[]): Promise<PendingRow[]> {
   const { shard: ref } = slice;
-  const numbers = rowsOfSlice(slice);
+  const numbers = rowNumbersOf(slice);
   const batch = await readBatch(await openShard(ref), numbers, fields);
   const converters = fields.map(({ name, feature }, i) => {
     const own = batch.fields[i].feature;
@@ -104,7 +104,11 @@ async function sliceRows(slice: Slice, fields: Field[]): Promise<PendingRow[]> {
 }
 
 /** Casts those added columns of a row that the user gave another type. */
-function addedCaster({ fields, sourceFields, described }: PackInput): (row: Cell[]) => Cell[] {
+function casterOfAddedColumns({
+  fields,
+  sourceFields,
+  described,
+}: PackInput): (row: Cell[]) => Cell[] {
   const casts = (described ? addedFields(described) : [])
     .map(({ feature: from }, i) => ({ from, column: sourceFields.length + i }))
     .filter(({ from, column }) => keyOf(from) !== keyOf(fields[column].feature));
@@ -118,10 +122,10 @@ function addedCaster({ fields, sourceFields, described }: PackInput): (row: Cell
 }
 
 /** Reports progress, and lets a cancel in, after this much. */
-const STEP_BYTES = 4 << 20;
-const STEP_PARTS = 1000;
+const BYTES_PER_REPORT = 4 << 20;
+const PARTS_PER_REPORT = 1000;
 
-async function pack(input: PackInput, job: Job): Promise<Packed> {
+async function pack(input: PackInput, job: Job): Promise<PackedShard> {
   const { parts, sourceFields, described } = input;
   const problems: Problem[] = [];
   const notes: string[] = [];
@@ -141,7 +145,7 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
   const loadQuickly = quickLoader(sourceFields, described, memory);
   const writer = new ArrowWriter(join(input.staging, input.path), input.fields);
 
-  const cast = addedCaster(input);
+  const cast = casterOfAddedColumns(input);
 
   function addQuickly(part: RowsToPack): boolean {
     if (writer.isFlushed) memory.reset();
@@ -172,18 +176,18 @@ async function pack(input: PackInput, job: Job): Promise<Packed> {
         load: () => loadCells(part.cells, sourceFields, loader),
       });
     if ('columns' in part) return writer.addColumns(part);
-    if (await isCopied(part, sourceFields)) {
-      const piece = { shard: part.shard, rows: rowsOfSlice(part) };
+    if (await canCopyColumns(part, sourceFields)) {
+      const piece = { shard: part.shard, rows: rowNumbersOf(part) };
       return writer.addColumns(await readPart([piece], sourceFields, job));
     }
-    for (const row of await sliceRows(part, sourceFields)) await addRow(row);
+    for (const row of await readSlice(part, sourceFields)) await addRow(row);
   }
 
   try {
     for (let i = 0, done = 0, reported = 0; i < parts.length; i++) {
       if (!addQuickly(parts[i])) await addPart(parts[i]);
       done += parts[i].bytes;
-      if (done - reported < STEP_BYTES && i % STEP_PARTS > 0) continue;
+      if (done - reported < BYTES_PER_REPORT && i % PARTS_PER_REPORT > 0) continue;
       job.progress({ label: input.path, done: (reported = done), total: 0, unit: 'bytes' });
       await breathe(job);
     }
@@ -205,9 +209,12 @@ function receiptOf(input: PackInput) {
   };
 }
 
-function earlierResult(input: PackInput, { file, key } = receiptOf(input)): Packed | undefined {
+function earlierResult(
+  input: PackInput,
+  { file, key } = receiptOf(input),
+): PackedShard | undefined {
   try {
-    const stored: { key: string; packed: Packed } = JSON.parse(readFileSync(file, 'utf8'));
+    const stored: { key: string; packed: PackedShard } = JSON.parse(readFileSync(file, 'utf8'));
     const isWhole = statOf(join(input.staging, input.path))?.size === stored.packed.bytes;
     return stored.key === key && isWhole ? { ...stored.packed, resumed: true } : undefined;
   } catch {
@@ -217,7 +224,7 @@ function earlierResult(input: PackInput, { file, key } = receiptOf(input)): Pack
 
 export const packShard = defineTask(
   'pack/shard',
-  async (input: PackInput, job): Promise<Packed> => {
+  async (input: PackInput, job): Promise<PackedShard> => {
     const receipt = receiptOf(input);
     const earlier = earlierResult(input, receipt);
     if (earlier) return earlier;

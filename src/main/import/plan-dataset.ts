@@ -10,7 +10,7 @@ import { refForRows } from '../shards/refs.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
-import { splitsOf, type Slice } from './listing.ts';
+import { groupIntoSplits, type ShardSlice } from './listing.ts';
 import type { ImportPlan } from './plan.ts';
 import { runImport } from './run.ts';
 import { fixedSplitting } from './splits.ts';
@@ -18,7 +18,7 @@ import { fixedSplitting } from './splits.ts';
 /** So many rows, or as many as take so much, are read at once. */
 const SLICE = { rows: 10_000, bytes: 16 << 20 };
 
-function* slicesOfShard(shard: ShardInfo): Generator<Slice> {
+function* slicesOfShard(shard: ShardInfo): Generator<ShardSlice> {
   const perRow = shard.bytes / shard.rows;
   const most = Math.max(1, Math.min(SLICE.rows, Math.floor(SLICE.bytes / perRow)));
   const access = new RandomAccess([shard], []);
@@ -34,10 +34,10 @@ export function planOfDataset(dataset: Dataset, shardSize?: number): ImportPlan 
   const { fields } = dataset;
   const slices = dataset.splits.flatMap(({ name, shards }) =>
     shards.flatMap((shard) =>
-      [...slicesOfShard(shard)].map((slice): [string, Slice] => [name, slice]),
+      [...slicesOfShard(shard)].map((slice): [string, ShardSlice] => [name, slice]),
     ),
   );
-  const splits = splitsOf(slices, fixedSplitting(checkSplitName, 'As the project has them'));
+  const splits = groupIntoSplits(slices, fixedSplitting(checkSplitName, 'As the project has them'));
   return {
     kind: 'arrow',
     fields,

@@ -16,9 +16,9 @@ import { describeForeignFile } from '../media/foreign.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
 import { readDeclaration } from './card.ts';
-import { finalColumns, type Columns } from './columns.ts';
+import { finalColumns, type ImportColumns } from './columns.ts';
 import {
-  areCaptionsOfForeign,
+  areCaptionsOfUnsupportedFiles,
   describeFiles,
   detectKind,
   isColumnar,
@@ -28,17 +28,17 @@ import {
 import { optionsOfExport, readDatasetRecord } from './export-record.ts';
 import { planFolder } from './folder.ts';
 import { leftAside } from './left-aside.ts';
-import type { Context, Listing } from './listing.ts';
+import type { ImportContext, Listing } from './listing.ts';
 import { METADATA_NAME } from './names.ts';
 import { planOwnTrainerExport } from './own-trainer-export.ts';
 import { planOwnWebDataset } from './own-webdataset.ts';
 import { planShards } from './shards.ts';
-import { planTable } from './text-table.ts';
+import { planTable } from './plan-table.ts';
 import { readTrainerRecord } from './trainer-record.ts';
 import { walk, type FileTree } from './walk.ts';
 import { isInTar, planWebDataset } from './webdataset.ts';
 
-export interface ImportPlan extends Columns {
+export interface ImportPlan extends ImportColumns {
   kind: SourceKind;
   listing: Listing;
   options: ImportOptions;
@@ -59,7 +59,7 @@ const FILES_TO_NAME = 200;
 function planKind(
   kind: SourceKind,
   files: FileRef[],
-  context: Context,
+  context: ImportContext,
 ): Promise<Listing> | undefined {
   if (kind === 'imagefolder') return planFolder(files, 'image', context);
   if (kind === 'audiofolder') return planFolder(files, 'audio', context);
@@ -118,7 +118,11 @@ function fingerprintOf(files: FileRef[], options: ImportOptions, version: number
   return hash.digest('hex').slice(0, 32);
 }
 
-export function nothingUsable(sources: string[], found: string, problems: Problem[]): InputError {
+export function nothingUsableError(
+  sources: string[],
+  found: string,
+  problems: Problem[],
+): InputError {
   const first = problems
     .slice(0, 5)
     .map((problem) => `\n  ${placeOf(problem)}: ${problem.message}`);
@@ -170,7 +174,7 @@ export async function planImport(
   const layout = emptyLayout();
   const context = { options, job, record, archives, splitting, problems, note, layout, ignored };
   const isUnreadable =
-    !kind || (kind === 'text' && !options.kind && (await areCaptionsOfForeign(files)));
+    !kind || (kind === 'text' && !options.kind && (await areCaptionsOfUnsupportedFiles(files)));
   let listing = forTrainer && planOwnTrainerExport(all, forTrainer, context);
   if (!listing && !isUnreadable) listing = await planKind(kind, files, context);
   for (const ref of isUnreadable ? files.slice(0, FILES_TO_NAME) : []) {
@@ -178,7 +182,7 @@ export async function planImport(
     if (message) problems.push({ reason: 'not-media', file: ref.name, message });
   }
   if (!kind || !listing?.splits.some(({ rows }) => rows > 0))
-    throw nothingUsable(sources, describeFiles(files), problems);
+    throw nothingUsableError(sources, describeFiles(files), problems);
   for (const problem of leftAside(all, declaration, [...files, ...(listing.linked ?? [])], record))
     problems.push(problem);
   if (record)
@@ -191,7 +195,7 @@ export async function planImport(
     record ? record.fields.filter(({ feature }) => mediaKind(feature)) : options.features,
   );
   const digests: string[] = [];
-  const isQuivers = record !== undefined || declaration.isQuivers;
+  const isQuivers = record !== undefined || declaration.isQuiverDataset;
   const provenance = isQuivers ? 'quiver' : isColumnar(kind) ? 'typed' : 'untyped';
   return {
     ...finalColumns(listing.fields, given, provenance, note),

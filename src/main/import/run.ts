@@ -19,9 +19,9 @@ import { settleTarget, shardPath, withStaging } from '../dataset/staging.ts';
 import { removeFolder } from '../system/remove.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
-import { readRowsOf, rowsIn, type RowsToPack } from './listing.ts';
+import { readRowsOf, countRows, type RowsToPack } from './listing.ts';
 import { packShard, RECEIPTS, type PackInput } from './pack.ts';
-import { nothingUsable, type ImportPlan } from './plan.ts';
+import { nothingUsableError, type ImportPlan } from './plan.ts';
 
 export interface RunOptions {
   sources: string[];
@@ -31,7 +31,7 @@ export interface RunOptions {
   strict?: boolean;
 }
 
-export interface Imported {
+export interface ImportResult {
   manifest: Manifest;
   problems: Problem[];
   /** True if the target was this very dataset already. */
@@ -67,7 +67,7 @@ async function* cutShards(
     let number = 0;
     let firstRow = 0;
     function nextShard(): PackInput {
-      const rows = parts.reduce((sum, part) => sum + rowsIn(part), 0);
+      const rows = parts.reduce((sum, part) => sum + countRows(part), 0);
       const partsKey = listing.isStreamed ? `${fingerprint()} ${firstRow} ${rows}` : undefined;
       firstRow += rows;
       return { ...shared, path: shardPath(split.name, number++), parts: parts.splice(0), partsKey };
@@ -82,7 +82,7 @@ async function* cutShards(
           continue;
         }
         const wantsEnd = (bytes: number) => bytes >= even || repeatOf(part) !== repeatOf(parts[0]);
-        if (cutter.beginsShard(part.bytes, rowsIn(part), wantsEnd)) yield nextShard();
+        if (cutter.beginsShard(part.bytes, countRows(part), wantsEnd)) yield nextShard();
         parts.push(part);
       }
     }
@@ -118,7 +118,7 @@ function importProgress({ listing }: ImportPlan, job: Job) {
   }
   async function* noting(inputs: AsyncIterable<PackInput>) {
     for await (const input of inputs) {
-      const amounts = input.parts.map((part) => (unit === 'rows' ? rowsIn(part) : part.bytes));
+      const amounts = input.parts.map((part) => (unit === 'rows' ? countRows(part) : part.bytes));
       shards.set(input.path, { planned: amounts.reduce((sum, each) => sum + each, 0), done: 0 });
       yield input;
     }
@@ -176,7 +176,7 @@ export async function runImport(
   options: RunOptions,
   runner: Runner,
   job: Job,
-): Promise<Imported> {
+): Promise<ImportResult> {
   const { target, sources, strict } = options;
   const existing = readManifestIfAny(target);
   const isSame =
@@ -195,7 +195,7 @@ export async function runImport(
     async (staging) => {
       const { splits, problems, resumedShards } = await packAll(plan, staging, runner, job);
       if (splits.length === 0)
-        throw nothingUsable(sources, `only ${plural(problems.length, 'problem')}`, problems);
+        throw nothingUsableError(sources, `only ${plural(problems.length, 'problem')}`, problems);
       if (strict) refuseProblems(problems);
       const manifest = { fields: plan.fields, splits, fingerprint: plan.fingerprint() };
       return { manifest, problems, unchanged: false, resumedShards };

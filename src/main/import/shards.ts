@@ -8,11 +8,17 @@ import { refOf, type Shard } from '../formats/shard.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { breathe, progressOf } from '../workers/job.ts';
 import { layersOfShards } from './layouts/shard-layers.ts';
-import { splitsOf, splitTables, type Context, type Listing, type Slice } from './listing.ts';
+import {
+  groupIntoSplits,
+  splitTables,
+  type ImportContext,
+  type Listing,
+  type ShardSlice,
+} from './listing.ts';
 
 const SLICE_ROWS = 10_000;
 
-function slicesOf(shard: Shard, shardSize = Infinity): Slice[] {
+function slicesOf(shard: Shard, shardSize = Infinity): ShardSlice[] {
   const perRow = shard.bytes / shard.rows;
   const most = Math.max(
     1,
@@ -27,7 +33,7 @@ function slicesOf(shard: Shard, shardSize = Infinity): Slice[] {
   }));
 }
 
-export async function planShards(files: FileRef[], context: Context): Promise<Listing> {
+export async function planShards(files: FileRef[], context: ImportContext): Promise<Listing> {
   const { options, job } = context;
   const packed = files.find((ref) => ref.member);
   if (packed)
@@ -36,7 +42,7 @@ export async function planShards(files: FileRef[], context: Context): Promise<Li
     );
   const advance = progressOf(job, 'Reading schemas', files.length, 'files');
   const all: Field[] = [];
-  const slices: [string, Slice][] = [];
+  const slices: [string, ShardSlice][] = [];
   const layers = await layersOfShards(files, context);
   for (const [i, { name, path }] of files.entries()) {
     const shard = await openShard({ file: path, layers: layers[i] });
@@ -63,5 +69,5 @@ export async function planShards(files: FileRef[], context: Context): Promise<Li
     return [];
   });
   const splitting = splitTables(files, context);
-  return { fields, splits: splitsOf(slices, splitting) };
+  return { fields, splits: groupIntoSplits(slices, splitting) };
 }

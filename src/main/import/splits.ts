@@ -2,11 +2,11 @@
 import type { SplitRule } from '../../shared/api/import.ts';
 import { splitNamedBy, splitSpeltBy } from '../../shared/split-names.ts';
 import { listSome, plural } from '../../shared/wording.ts';
-import { isMost } from './evidence.ts';
+import { isMajority } from './evidence.ts';
 import {
   ARCHIVE_NAME,
   baseOf,
-  byFolder,
+  cachedByFolder,
   distinctFolders,
   folderOf,
   isGenericWord,
@@ -18,16 +18,16 @@ export interface Splitting {
   /** Which of a file's folders made its split, counted from 0; else -1. */
   levelOf(name: string): number;
   /** Why a split exists, in words. */
-  ruleOf(split: string): string;
+  reasonFor(split: string): string;
   notes: string[];
   /** Folders that have a split's word in their name, and are classes all the same. */
-  classes?: string[];
+  classFolders?: string[];
 }
 
 const HUB_SHARD = /(?:^|\/)(\w+(?:\.\w+)*)-\d{5}-of-\d{5}[^/]*$/;
 
 export function fixedSplitting(splitOf: (name: string) => string, rule: string): Splitting {
-  return { splitOf, levelOf: () => -1, ruleOf: () => rule, notes: [] };
+  return { splitOf, levelOf: () => -1, reasonFor: () => rule, notes: [] };
 }
 
 /** A `KEY=VALUE` folder is a column, and a split only where its key says so. */
@@ -45,7 +45,7 @@ function otherWords(name: string): string[] {
 }
 
 /** The folders such as `bullet_train`, whose siblings show that they are classes. */
-function classesAmong(paths: string[][]): Set<string> {
+function classFoldersAmong(paths: string[][]): Set<string> {
   const siblings = new Map<string, Set<string>>();
   for (const parts of paths) {
     parts.forEach((part, level) => {
@@ -65,7 +65,8 @@ function classesAmong(paths: string[][]): Set<string> {
       splitsByWord.set(word, splitNamedBy(name));
       return other !== undefined && other !== splitNamedBy(name);
     });
-    if (worded.length === names.size || (areAlike && isMost(worded.length, names.size))) continue;
+    if (worded.length === names.size || (areAlike && isMajority(worded.length, names.size)))
+      continue;
     for (const name of longer) classes.add(parent ? `${parent}/${name}` : name);
   }
   return classes;
@@ -75,7 +76,7 @@ function classesAmong(paths: string[][]): Set<string> {
 function byFolders(names: string[], mayBeClasses: boolean): Splitting | string[] {
   const paths = distinctFolders(names).map((folder) => folder.split('/'));
   const hasWords = paths.some((parts) => parts.some(splitOfFolder));
-  const classes = mayBeClasses && hasWords ? classesAmong(paths) : new Set<string>();
+  const classes = mayBeClasses && hasWords ? classFoldersAmong(paths) : new Set<string>();
   const spared = new Set<string>();
   function namesSplit(parts: string[], level: number): boolean {
     if (!splitOfFolder(parts[level])) return false;
@@ -105,18 +106,18 @@ function byFolders(names: string[], mayBeClasses: boolean): Splitting | string[]
     );
   }
   if (found.size === 0) return [...spared];
-  const foundFor = byFolder((folder) => found.get(folder));
+  const foundFor = cachedByFolder((folder) => found.get(folder));
   const outside = names.filter((name) => !foundFor(name));
   const note = `${plural(outside.length, 'file')} outside any split folder joined train: ${listSome(outside, 3)}.`;
   return {
     splitOf: (name) => foundFor(name)?.split ?? 'train',
     levelOf: (name) => foundFor(name)?.level ?? -1,
-    ruleOf: (split) =>
+    reasonFor: (split) =>
       folders.has(split)
         ? `Files under ${listSome([...(folders.get(split) ?? [])], 3)}`
         : 'Files outside any split folder',
     notes: outside.length > 0 ? [note] : [],
-    classes: [...spared],
+    classFolders: [...spared],
   };
 }
 
@@ -133,7 +134,7 @@ export function assignSplits(names: string[], rule: SplitRule = 'auto', tables =
   const folders = rule === 'files' ? [] : byFolders(names, rule === 'auto' && !tables);
   if (!Array.isArray(folders)) return folders;
   if (folders.length > 0)
-    return { ...train('Every file: no folder names a split'), classes: folders };
+    return { ...train('Every file: no folder names a split'), classFolders: folders };
   if (rule === 'folders') return train('Every file: no folder names a split');
   const named = (name: string) => splitNamedBy(baseOf(name));
   const count = names.filter(named).length;

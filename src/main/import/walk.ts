@@ -32,7 +32,7 @@ export interface FileTree {
 
 /** A project may lie among its own sources, and is no part of them. */
 const PROJECT_FILES = ['project.json', 'base.yaml'];
-const PROJECTS_OWN = /^(project\.json|(base|multireso)\.yaml|lists|layers)$/;
+const PROJECT_OWN_NAME = /^(project\.json|(base|multireso)\.yaml|lists|layers)$/;
 const IGNORED_NAME =
   /^(\.|__MACOSX|__pycache__|Thumbs\.db|(\$RECYCLE\.BIN|System Volume Information|desktop\.ini|_SUCCESS|@eaDir|lost\+found)$)/i;
 
@@ -49,7 +49,7 @@ export function whyUnreadable(error: unknown): string {
 }
 
 /** Names in one folder that are probably files, and have not been looked at. */
-interface Batch {
+interface NameBatch {
   folder: string;
   names: string[];
   prefix: string;
@@ -68,11 +68,11 @@ class Walker {
   ignored = 0;
   readonly notes: string[] = [];
   /** Their names are decoded last, when the tables beside them are known. */
-  private readonly zips: { archive: FileRef; members: ListedZipMember[] }[] = [];
+  private readonly zips: { addArchive: FileRef; members: ListedZipMember[] }[] = [];
   /** Those that lie on disk themselves, archives included. */
   readonly onDisk: FileRef[] = [];
-  private readonly batches: Batch[] = [];
-  private named = 0;
+  private readonly batches: NameBatch[] = [];
+  private namesSeen = 0;
 
   constructor(
     private readonly job: Job,
@@ -80,7 +80,7 @@ class Walker {
   ) {}
 
   /** `above` holds the real paths of the folders that lead here. */
-  async folder(path: string, prefix: string, above: string[]): Promise<void> {
+  async addFolder(path: string, prefix: string, above: string[]): Promise<void> {
     const real = realPath(path);
     if (isSamePath(real, this.options.skip ?? '')) return;
     if (above.some((folder) => isSamePath(folder, real))) {
@@ -89,13 +89,13 @@ class Walker {
     }
     const names = readdirSync(path);
     if (above.length > 0 && PROJECT_FILES.every((name) => names.includes(name)))
-      return this.passOverProject(prefix, names);
+      return this.skipProject(prefix, names);
     const likelyFiles: string[] = [];
     for (const name of names) {
       if (IGNORED_NAME.test(name)) this.ignored++;
       else if (name.includes('.') && !ARCHIVE_NAME.test(name)) likelyFiles.push(name);
       else await this.visit(path + sep + name, prefix + name, above, real);
-      if (++this.named % BATCH_NAMES === 0) await this.report(this.named, 0);
+      if (++this.namesSeen % BATCH_NAMES === 0) await this.reportProgress(this.namesSeen, 0);
     }
     for (let at = 0; at < likelyFiles.length; at += BATCH_NAMES) {
       const own = likelyFiles.slice(at, at + BATCH_NAMES);
@@ -103,39 +103,40 @@ class Walker {
     }
   }
 
-  private passOverProject(prefix: string, names: string[]): void {
+  private skipProject(prefix: string, names: string[]): void {
     const message = 'it lies in the folder of a project, which is not read; move it out of there';
     for (const name of names)
-      if (!PROJECTS_OWN.test(name) && !IGNORED_NAME.test(name))
+      if (!PROJECT_OWN_NAME.test(name) && !IGNORED_NAME.test(name))
         this.problems.push({ reason: 'not-listed', file: prefix + name, message });
   }
 
-  private report(done: number, total: number): Promise<void> {
+  private reportProgress(done: number, total: number): Promise<void> {
     this.job.progress({ label: 'Listing files', done, total, unit: 'files' });
     return breathe(this.job);
   }
 
   /** Looks at the likely files. One that turns out to be a folder brings batches of its own. */
-  async finish(): Promise<void> {
+  async addPendingFiles(): Promise<void> {
     while (this.batches.length > 0) {
       const batches = this.batches.splice(0);
       const { runner, workers } = this.options;
-      if (this.named < MANY_FILES) await this.addBatches(batches, inline);
+      if (this.namesSeen < MANY_FILES) await this.addBatches(batches, inline);
       else if (runner) await this.addBatches(batches, runner);
       else await withWorkers(workers, 'stat', (own) => this.addBatches(batches, own));
     }
   }
 
-  private async addBatches(batches: Batch[], runner: Runner): Promise<void> {
+  private async addBatches(batches: NameBatch[], runner: Runner): Promise<void> {
     const inputs = batches.map(({ folder, names }) => ({ folder, names }));
     let done = 0;
     for await (const numbers of runner.map(statFiles, inputs, this.job)) {
       await this.addBatch(batches[done++], numbers);
-      if (this.named >= BATCH_NAMES) await this.report(this.onDisk.length, this.named);
+      if (this.namesSeen >= BATCH_NAMES)
+        await this.reportProgress(this.onDisk.length, this.namesSeen);
     }
   }
 
-  private async addBatch({ folder, names, prefix, above, real }: Batch, numbers: Float64Array) {
+  private async addBatch({ folder, names, prefix, above, real }: NameBatch, numbers: Float64Array) {
     for (let i = 0; i < names.length; i++) {
       const path = folder + sep + names[i];
       const ref = {
@@ -168,7 +169,7 @@ class Walker {
     try {
       const stats = statSync(path);
       if (stats.isDirectory())
-        return this.folder(path, `${name}/`, [...above, parent]).catch(report);
+        return this.addFolder(path, `${name}/`, [...above, parent]).catch(report);
       const ref = { name, path, size: stats.size, modified: stats.mtimeMs };
       this.onDisk.push(ref);
       if (!stats.isFile())
@@ -202,7 +203,7 @@ class Walker {
         source.size,
         members.reduce((sum, { size }) => sum + size, 0),
       );
-      return void this.zips.push({ archive, members });
+      return void this.zips.push({ addArchive: archive, members });
     }
     const members = await listTar(source, archive.path);
     const gzip = isGzip(source);
@@ -214,7 +215,7 @@ class Walker {
             confine(link.isSymbolic ? posix.join(posix.dirname(name), link.target) : link.target),
           )
         : member;
-      this.member(
+      this.addMember(
         archive,
         name,
         found && !found.link
@@ -231,7 +232,7 @@ class Walker {
       encoding: this.options.encoding,
       note: (note: string) => this.notes.push(note),
     };
-    for (const { archive, members } of this.zips) {
+    for (const { addArchive: archive, members } of this.zips) {
       const inside = members.filter(isTable).map((zip) => ({
         ...archive,
         name: `${archive.name}/${zip.name}`,
@@ -239,7 +240,7 @@ class Walker {
         member: { zip },
       }));
       for (const zip of await decodeNames(archive.name, members, [...inside, ...beside], reading))
-        this.member(
+        this.addMember(
           archive,
           zip.name,
           zip.isLink ? undefined : { size: zip.size, member: { zip } },
@@ -247,7 +248,7 @@ class Walker {
     }
   }
 
-  private member(
+  private addMember(
     archive: FileRef,
     spelt: string,
     contents?: Pick<FileRef, 'size' | 'member'>,
@@ -303,7 +304,7 @@ export async function walk(sources: string[], options: WalkOptions, job: Job): P
   try {
     sources.forEach((source) => statSync(source));
     if (sources.length === 1 && isFolder(sources[0])) {
-      await walker.folder(resolve(sources[0]), '', []);
+      await walker.addFolder(resolve(sources[0]), '', []);
     } else {
       const taken = new Set<string>();
       for (const path of new Set(sources.map((source) => resolve(source)))) {
@@ -314,7 +315,7 @@ export async function walk(sources: string[], options: WalkOptions, job: Job): P
         await walker.visit(path, name, [], '');
       }
     }
-    await walker.finish();
+    await walker.addPendingFiles();
     await walker.addZips();
   } catch (error) {
     throw error instanceof InputError ? error : explain(error);

@@ -14,26 +14,33 @@ import { arrayFeature } from './arrays.ts';
 import { assignLabels } from './labels.ts';
 import { findRepeats } from './layouts/repeats.ts';
 import { mayNameClasses } from './layouts/yolo-classes.ts';
-import { listedRow, say, splitsOf, type Context, type ListedRow, type Listing } from './listing.ts';
+import {
+  listedRow,
+  addLayoutNote,
+  groupIntoSplits,
+  type ImportContext,
+  type ListedRow,
+  type Listing,
+} from './listing.ts';
 import { folderOf, levelsOf, withoutExtension } from './names.ts';
 import { assignSplits } from './splits.ts';
 import { ValueInference } from './tables/infer.ts';
 
-interface Sample {
+interface WebDatasetSample {
   archive: string;
   key: string;
   /** By extension. */
   members: Map<string, FileRef>;
 }
 
-const PARSED = /(^|\.)(json|jsn|cls|cls2|index|inx|id)$/;
+const JSON_EXTENSION = /(^|\.)(json|jsn|cls|cls2|index|inx|id)$/;
 
 export function isInTar({ member }: FileRef): boolean {
   return member !== undefined && 'tarOffset' in member;
 }
 
-export function samplesOf(files: FileRef[]): Sample[] {
-  const samples: Sample[] = [];
+export function samplesOf(files: FileRef[]): WebDatasetSample[] {
+  const samples: WebDatasetSample[] = [];
   for (const ref of inStoredOrder(files)) {
     const [, archive, key, extension = ''] =
       /^(.*?\.(?:tar|tar\.gz|tgz))\/((?:.*\/)?[^.]*)(?:\.(.*))?$/is.exec(ref.name) ?? [];
@@ -47,7 +54,7 @@ export function samplesOf(files: FileRef[]): Sample[] {
 }
 
 /** True if a dot within a picture's name, as in `shot 10.15.png`, would make a column of its own. */
-function hasDottedNames(samples: Sample[]): boolean {
+function hasDottedNames(samples: WebDatasetSample[]): boolean {
   const counts = new Map<string, number>();
   for (const { members } of samples)
     for (const column of members.keys())
@@ -59,12 +66,12 @@ function hasDottedNames(samples: Sample[]): boolean {
 }
 
 /** Split folders, repeats and YOLO's classes are signs of a folder that was packed as it lay. */
-function isPackedFolder(samples: Sample[]): boolean {
+function isPackedFolder(samples: WebDatasetSample[]): boolean {
   const folders = [...new Set(samples.map(({ key }) => folderOf(key)))];
   const splits = new Set(
     folders.flatMap((folder) => levelsOf(folder).flatMap((name) => splitSpeltBy(name) ?? [])),
   );
-  const namesClasses = ({ members }: Sample) =>
+  const namesClasses = ({ members }: WebDatasetSample) =>
     members.size === 1 && [...members.values()].some(mayNameClasses);
   return splits.size > 1 || findRepeats(folders).length > 0 || samples.some(namesClasses);
 }
@@ -81,7 +88,7 @@ export function looksLikeWebDataset(files: FileRef[]): boolean {
 }
 
 /** Where each sample has one picture, or one sound, under several extensions, calls that `image` or `audio`. */
-function mergeFormats(samples: Sample[], kind: MediaKind, context: Context): void {
+function mergeFormats(samples: WebDatasetSample[], kind: MediaKind, context: ImportContext): void {
   const isOwn = (column: string) => !column.includes('.') && kindByName(`.${column}`) === kind;
   const own = samples.map(({ members }) => [...members.keys()].filter(isOwn));
   const columns = [...new Set(own.flat())];
@@ -95,7 +102,7 @@ function mergeFormats(samples: Sample[], kind: MediaKind, context: Context): voi
     sample.members = new Map(
       [...sample.members].map(([column, ref]) => [isOwn(column) ? kind : column, ref]),
     );
-  say(
+  addLayoutNote(
     context,
     'one-picture',
     `Read ${columns.join(', ')} as the one column ${kind}, since no sample has two of them.`,
@@ -103,12 +110,12 @@ function mergeFormats(samples: Sample[], kind: MediaKind, context: Context): voi
 }
 
 async function parseMembers(
-  samples: Sample[],
-  context: Context,
+  samples: WebDatasetSample[],
+  context: ImportContext,
 ): Promise<Map<FileRef, Loose | undefined>> {
   const parsed = new Map<FileRef, Loose | undefined>();
   for (const [column, ref] of samples.flatMap(({ members }) => [...members])) {
-    if (!PARSED.test(column)) continue;
+    if (!JSON_EXTENSION.test(column)) continue;
     try {
       parsed.set(
         ref,
@@ -127,7 +134,7 @@ async function parseMembers(
   return parsed;
 }
 
-export async function planWebDataset(files: FileRef[], context: Context): Promise<Listing> {
+export async function planWebDataset(files: FileRef[], context: ImportContext): Promise<Listing> {
   const samples = samplesOf(files);
   if (isRuleOn(context.options, 'one-picture'))
     for (const kind of ['image', 'audio'] as const) mergeFormats(samples, kind, context);
@@ -141,7 +148,7 @@ export async function planWebDataset(files: FileRef[], context: Context): Promis
     const kind = kindByName(refs[0].name);
     if (kind) return { kind };
     if (/(^|\.)npy$/.test(column)) return arrayFeature(column, refs);
-    if (!PARSED.test(column))
+    if (!JSON_EXTENSION.test(column))
       return /(^|\.)(txt|text|transcript|caption)$/.test(column) ? TEXT : value('binary');
     const inference = new ValueInference();
     refs.forEach((ref) => inference.see(parsed.get(ref) ?? null));
@@ -178,7 +185,11 @@ export async function planWebDataset(files: FileRef[], context: Context): Promis
   fields.push({ name: '__key__', feature: TEXT });
   const paths = usable.map(({ archive, key }) => `${archive}/${key}`);
   const hasClasses = fields.some(({ name }) => /^(cls|label)$/.test(name));
-  const { names, labelOf, rule } = assignLabels(
+  const {
+    names,
+    labelOf,
+    reason: rule,
+  } = assignLabels(
     paths,
     assignSplits(paths, context.options.splits),
     context,
@@ -188,5 +199,5 @@ export async function planWebDataset(files: FileRef[], context: Context): Promis
     fields.push({ name: 'label', feature: { kind: 'label', names } });
     rows.forEach(([, { cells }], i) => cells.push(labelOf(paths[i])));
   }
-  return { fields, splits: splitsOf(rows, splitting), labelRule: rule };
+  return { fields, splits: groupIntoSplits(rows, splitting), labelRule: rule };
 }

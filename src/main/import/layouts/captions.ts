@@ -4,39 +4,39 @@ import { captionColumn, columnIndex, isText, TEXT } from '../../../shared/featur
 import { freeName } from '../../../shared/text.ts';
 import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
-import { say } from '../listing.ts';
+import { addLayoutNote } from '../listing.ts';
 import { asColumnName } from '../names.ts';
 import { leaveOutCompanions } from './companions.ts';
 import { FolderFiles, shareOf, TURNED_OFF, type FileColumn } from './folder-files.ts';
 import type { JoinedTables } from './joined.ts';
-import { describeCompanions, type Companions } from './stems.ts';
+import { describeCompanions, type CompanionGroup } from './stems.ts';
 
 /** The first that a file has is its `text`. */
-const EXTENSIONS = ['txt', 'caption', 'lab', 'tags'];
+const CAPTION_EXTENSIONS = ['txt', 'caption', 'lab', 'tags'];
 
-function rankOf({ extension }: Companions): number {
-  const rank = EXTENSIONS.indexOf(extension);
-  return rank < 0 ? EXTENSIONS.length : rank;
+function rankOf({ extension }: CompanionGroup): number {
+  const rank = CAPTION_EXTENSIONS.indexOf(extension);
+  return rank < 0 ? CAPTION_EXTENSIONS.length : rank;
 }
 
-export function chosenExtension({ captionExtension }: ImportOptions): string | undefined {
+export function chosenCaptionExtension({ captionExtension }: ImportOptions): string | undefined {
   return captionExtension?.replace(/^\./, '').toLowerCase();
 }
 
-export function isCaptions({ extension }: Companions): boolean {
-  return EXTENSIONS.includes(extension.slice(extension.lastIndexOf('.') + 1));
+export function isCaptionGroup({ extension }: CompanionGroup): boolean {
+  return CAPTION_EXTENSIONS.includes(extension.slice(extension.lastIndexOf('.') + 1));
 }
 
-function columnNameOf({ extension, folder }: Companions, first: Companions): string {
+function columnNameOf({ extension, folder }: CompanionGroup, first: CompanionGroup): string {
   const isToldByFolder = extension === first.extension && folder;
   return asColumnName(isToldByFolder ? folder : extension.split('.')[0]);
 }
 
 /** The column `main`, and one for each further kind that some file has beside an earlier one. */
-function captionColumnsOf(all: Companions[], folder: FolderFiles, main: string): FileColumn[] {
-  const wanted = chosenExtension(folder.context.options);
+function captionColumnsOf(all: CompanionGroup[], folder: FolderFiles, main: string): FileColumn[] {
+  const wanted = chosenCaptionExtension(folder.context.options);
   const groups = all
-    .filter((group) => isCaptions(group) || group.extension === wanted)
+    .filter((group) => isCaptionGroup(group) || group.extension === wanted)
     .sort(
       (a, b) =>
         Number(b.extension === wanted) - Number(a.extension === wanted) || rankOf(a) - rankOf(b),
@@ -53,13 +53,13 @@ function captionColumnsOf(all: Companions[], folder: FolderFiles, main: string):
     if (isFurther) columns.push({ name, files });
     const fillsText = wanted === undefined || group.extension === wanted;
     for (const [media, caption] of files) {
-      folder.settled.add(caption);
+      folder.handled.add(caption);
       if (fillsText && !text.has(media)) text.set(media, caption);
     }
-    const share = shareOf(files.size, folder.count(folder.media.length));
+    const share = shareOf(files.size, folder.describeCount(folder.media.length));
     const isUsual = group.folder === undefined && !isFurther;
     const message = `Read the ${describeCompanions(group)} as ${name}, for ${share}.`;
-    say(folder.context, 'captions', message, isUsual ? 'usual' : 'guess');
+    addLayoutNote(folder.context, 'captions', message, isUsual ? 'usual' : 'guess');
   }
   return columns.map(({ name, files }) => ({
     field: { name, feature: TEXT },
@@ -68,8 +68,8 @@ function captionColumnsOf(all: Companions[], folder: FolderFiles, main: string):
 }
 
 export function addCaptions(
-  groups: Companions[],
-  { set, isTidy, tables }: JoinedTables,
+  groups: CompanionGroup[],
+  { rowSet: set, isMetadata: isTidy, tableNames: tables }: JoinedTables,
   folder: FolderFiles,
 ): void {
   const { options } = folder.context;
@@ -87,7 +87,10 @@ export function addCaptions(
   for (const column of captionColumnsOf(groups, folder, main)) set.addColumn(column);
 }
 
-export function tellWhyNoCaptions({ set, tables }: JoinedTables, { context }: FolderFiles): void {
+export function reportWhyNoCaptions(
+  { rowSet: set, tableNames: tables }: JoinedTables,
+  { context }: FolderFiles,
+): void {
   const { options } = context;
   const renames = new Map(options.rename);
   const renamed = set.fields.map((field) => ({
@@ -107,5 +110,5 @@ export function tellWhyNoCaptions({ set, tables }: JoinedTables, { context }: Fo
   else if (texts.length > 0)
     why = `no column is called text or caption; if one holds them, rename it (${listSome(texts, 4)})`;
   else if (tables.length > 0) why = `${tables[0]} has no column of text`;
-  say(context, 'captions', `No captions: ${why}.`, 'lack');
+  addLayoutNote(context, 'captions', `No captions: ${why}.`, 'lack');
 }

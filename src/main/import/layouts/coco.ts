@@ -11,19 +11,19 @@ export interface CocoTable extends TableFile {
   /** Set where it has boxes: the names of its categories, in the order of their ids. */
   classes?: string[];
   /** How many of them were read. */
-  annotations: number;
+  annotationCount: number;
   hasOutlines: boolean;
 }
 
-type Entry = Record<string, unknown>;
+type CocoEntry = Record<string, unknown>;
 
 const CROWD: Field = { name: 'iscrowd', feature: { kind: 'list', item: value('bool') } };
 
-function isEntry(each: unknown): each is Entry {
+function isEntry(each: unknown): each is CocoEntry {
   return typeof each === 'object' && each !== null;
 }
 
-function entriesOf(list: unknown): Entry[] {
+function entriesOf(list: unknown): CocoEntry[] {
   return Array.isArray(list) ? list.filter(isEntry) : [];
 }
 
@@ -32,7 +32,7 @@ function entriesOf(list: unknown): Entry[] {
  * most of that and are dropped first, ids too long for a number are kept as text, and the NaN
  * that Python writes becomes null.
  */
-function parseCoco(text: string): Entry | undefined {
+function parseCoco(text: string): CocoEntry | undefined {
   if (!/"images"\s*:\s*\[/.test(text) || !/"(annotations|categories)"\s*:\s*\[/.test(text))
     return undefined;
   const slim = text
@@ -51,7 +51,7 @@ function parseCoco(text: string): Entry | undefined {
   }
 }
 
-function boxOf({ bbox }: Entry): number[] | undefined {
+function boxOf({ bbox }: CocoEntry): number[] | undefined {
   const isNumber = (side: unknown) => side !== null && side !== '' && Number.isFinite(Number(side));
   return Array.isArray(bbox) && bbox.length === 4 && bbox.every(isNumber)
     ? bbox.map(Number)
@@ -59,7 +59,7 @@ function boxOf({ bbox }: Entry): number[] | undefined {
 }
 
 /** What is wrong with an annotation, if anything is. */
-function lackOf(annotation: Entry, classes: Map<string, string>): string | undefined {
+function whyInvalid(annotation: CocoEntry, classes: Map<string, string>): string | undefined {
   if (typeof annotation.caption === 'string' && !('bbox' in annotation)) return undefined;
   if (!boxOf(annotation)) return 'has no bbox of four numbers';
   const category = String(annotation.category_id);
@@ -78,7 +78,7 @@ export function openCoco(name: string, text: string): CocoTable | undefined {
   const classes = new Map(categories.map(({ id, name }) => [String(id), String(name ?? id)]));
   const hasCaptions = annotations.some(({ caption }) => typeof caption === 'string');
   const hasBoxes = !hasCaptions || annotations.some((each) => 'bbox' in each);
-  const byImage = new Map(images.map(({ id }) => [String(id), new Array<Entry>()]));
+  const byImage = new Map(images.map(({ id }) => [String(id), new Array<CocoEntry>()]));
   if (byImage.size < images.length)
     throw new InputError(
       `${name}: two of its images have the same id, so its annotations fit both. Give each its own.`,
@@ -89,7 +89,7 @@ export function openCoco(name: string, text: string): CocoTable | undefined {
   annotations.forEach((annotation, i) => {
     const own = byImage.get(String(annotation.image_id));
     const lack = own
-      ? lackOf(annotation, classes)
+      ? whyInvalid(annotation, classes)
       : `names the image ${String(annotation.image_id)}, which "images" lacks`;
     if (lack)
       return void problems.push({
@@ -101,7 +101,7 @@ export function openCoco(name: string, text: string): CocoTable | undefined {
     kept++;
   });
 
-  function recordsOf({ id, file_name }: Entry, i: number): TableRecord[] {
+  function recordsOf({ id, file_name }: CocoEntry, i: number): TableRecord[] {
     const own = byImage.get(String(id)) ?? [];
     const values = new Map<string, Loose>([['file_name', String(file_name ?? '')]]);
     const boxed = own.filter(boxOf);
@@ -124,7 +124,7 @@ export function openCoco(name: string, text: string): CocoTable | undefined {
     name,
     columns: ['file_name', ...(hasBoxes ? [OBJECTS] : []), ...(hasCaptions ? ['text'] : [])],
     classes: hasBoxes ? [...classes.values()] : undefined,
-    annotations: kept,
+    annotationCount: kept,
     hasOutlines,
     async *records(report) {
       problems.forEach((problem) => report(problem));
@@ -134,7 +134,7 @@ export function openCoco(name: string, text: string): CocoTable | undefined {
 }
 
 export function isCoco(table: TableFile): table is CocoTable {
-  return 'annotations' in table;
+  return 'annotationCount' in table;
 }
 
 /** Gives tables that are read together one list of classes, matched by name. */
@@ -145,7 +145,7 @@ export function shareClasses(tables: TableFile[]): void {
 }
 
 export function describeCoco(tables: CocoTable[]): string {
-  const count = tables.reduce((sum, { annotations }) => sum + annotations, 0);
+  const count = tables.reduce((sum, { annotationCount: annotations }) => sum + annotations, 0);
   const what = tables[0].classes
     ? plural(count, 'COCO box', 'COCO boxes')
     : plural(count, 'COCO caption');

@@ -5,19 +5,19 @@
 import { byCodePoint } from '../../../shared/text.ts';
 import { formatCount } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
-import { missing, type Fault } from '../link.ts';
+import { missingFile, type LinkFailure } from '../link.ts';
 import {
   FileIndex,
   Fit,
   isAbsolutePath,
   leadsOutside,
   mayBePath,
-  tidyPath,
+  cleanPath,
   type FileMatch,
 } from './file-index.ts';
 
 /** Where a table lies, which tells apart files of one name. */
-export interface TablePlace {
+export interface TableLocation {
   /** The folders that its paths may start from. The first is its own. */
   roots: string[];
   split?: string;
@@ -54,26 +54,26 @@ function filesUnder(files: FileRef[], folder: string): FileRef[] {
 }
 
 export class ColumnMatch {
-  values = 0;
+  valueCount = 0;
   private readonly claims = new Map<FileRef, Claim>();
   /** In the order of the values. Asked for in that order, most need no second look-up. */
   private readonly hits: Claim[] = [];
   private nextHit = 0;
   private readonly narrowed = new Map<FileRef[], FileRef[]>();
   /** The values that found anything, by their `Fit`. */
-  private readonly fits = [0, 0, 0, 0, 0];
-  private readonly unclear = [0, 0, 0, 0, 0];
+  private readonly matchesByFit = [0, 0, 0, 0, 0];
+  private readonly ambiguousByFit = [0, 0, 0, 0, 0];
 
   constructor(
     private readonly index: FileIndex,
-    private readonly place: TablePlace,
+    private readonly location: TableLocation,
   ) {}
 
   private narrow(files: FileRef[]): FileRef[] {
     if (files.length === 1) return files;
     const known = this.narrowed.get(files);
     if (known) return known;
-    const { roots, split, splitOfFile, isSecondary } = this.place;
+    const { roots, split, splitOfFile, isSecondary } = this.location;
     const steps = [
       (left: FileRef[]) => filesUnder(left, roots[0]),
       (left: FileRef[]) => (split ? left.filter((file) => splitOfFile(file) === split) : left),
@@ -89,7 +89,7 @@ export class ColumnMatch {
   }
 
   private match(value: string, path: string): FileMatch | undefined {
-    const { index, place } = this;
+    const { index, location: place } = this;
     const exact =
       index.at(value, place.roots) ?? (path === value ? undefined : index.at(path, place.roots));
     if (exact) return { fit: Fit.exact, files: [exact] };
@@ -99,13 +99,13 @@ export class ColumnMatch {
 
   /** True if the value fits any file. */
   see(value: string): boolean {
-    this.values++;
-    const path = mayBePath(value) && tidyPath(value);
+    this.valueCount++;
+    const path = mayBePath(value) && cleanPath(value);
     const match = path && this.match(value, path);
     if (!match) return false;
     const { fit, files } = match;
-    this.fits[fit]++;
-    if (files.length > 1) this.unclear[fit]++;
+    this.matchesByFit[fit]++;
+    if (files.length > 1) this.ambiguousByFit[fit]++;
     else this.claim(files[0], value, path, fit);
     return true;
   }
@@ -126,8 +126,8 @@ export class ColumnMatch {
   }
 
   /** The weakest fit that counts. */
-  get least(): number {
-    const { fits } = this;
+  get minimumFit(): number {
+    const { matchesByFit: fits } = this;
     if (fits[Fit.exact] > fits[Fit.end] + fits[Fit.folders] + fits[Fit.name]) return Fit.exact;
     return Math.min(
       Fit.end,
@@ -137,10 +137,13 @@ export class ColumnMatch {
 
   /** The files that were found beyond doubt, the values that found one, and those that fit several. */
   tally(): { files: FileRef[]; found: number; ambiguous: number } {
-    const { least } = this;
+    const { minimumFit: least } = this;
     const files: FileRef[] = [];
     let found = 0;
-    let ambiguous = this.unclear.reduce((sum, count, fit) => sum + (fit >= least ? count : 0), 0);
+    let ambiguous = this.ambiguousByFit.reduce(
+      (sum, count, fit) => sum + (fit >= least ? count : 0),
+      0,
+    );
     for (const { file, fit, rows, isAbsolute, isContested } of this.claims.values()) {
       if (fit < least && !isAbsolute) continue;
       if (isContested) {
@@ -154,15 +157,15 @@ export class ColumnMatch {
   }
 
   /** Once every value has been seen. */
-  find(value: string): FileRef | Fault {
+  find(value: string): FileRef | LinkFailure {
     const hit = this.hits.at(this.nextHit % this.hits.length);
     if (hit?.value === value) {
       this.nextHit++;
-      if (hit.fit >= this.least && !hit.isContested) return hit.file;
+      if (hit.fit >= this.minimumFit && !hit.isContested) return hit.file;
     }
-    const path = tidyPath(value);
+    const path = cleanPath(value);
     const { fit = 0, files = [] } = (mayBePath(value) && this.match(value, path)) || {};
-    const counts = fit >= this.least || (fit === Fit.end && isAbsolutePath(path));
+    const counts = fit >= this.minimumFit || (fit === Fit.end && isAbsolutePath(path));
     const claim = this.claims.get(files[0]);
     if (counts && files.length > 1) {
       const names = files
@@ -172,22 +175,22 @@ export class ColumnMatch {
       const message = `${value} fits ${formatCount(files.length)} files, such as ${names}; give its folder too`;
       return { reason: 'ambiguous', message, candidates: files };
     }
-    if (!counts || !claim || claim.fit !== fit) return unfound(value);
+    if (!counts || !claim || claim.fit !== fit) return notFound(value);
     if (!claim.isContested) return files[0];
     const message = `${value} and another path both fit ${files[0].name}; give paths from the table's folder`;
     return { reason: 'ambiguous', message, candidates: files };
   }
 }
 
-export function unfound(value: string): Fault {
+export function notFound(value: string): LinkFailure {
   const message = `${value} is absolute or leads out of the folder, so it is not followed`;
-  return leadsOutside(value) ? { reason: 'outside', message } : missing(value);
+  return leadsOutside(value) ? { reason: 'outside', message } : missingFile(value);
 }
 
 /** Matches a column only once one of its paths has failed to lead straight to a file. */
-export function finderOf(index: FileIndex, place: TablePlace, paths: () => string[]) {
+export function lazyFileFinder(index: FileIndex, place: TableLocation, paths: () => string[]) {
   let match: ColumnMatch | undefined;
-  return (path: string): FileRef | Fault => {
+  return (path: string): FileRef | LinkFailure => {
     const exact = index.at(path, place.roots);
     if (exact) return exact;
     if (!match) {

@@ -2,12 +2,12 @@
 import { addTo } from '../../../shared/maps.ts';
 import { plural } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
-import { isMost } from '../evidence.ts';
-import { say } from '../listing.ts';
+import { isMajority } from '../evidence.ts';
+import { addLayoutNote } from '../listing.ts';
 import { FolderFiles, shareOf } from './folder-files.ts';
-import { rowsOfTable, type LinkedMember } from './joined.ts';
-import type { FolderRow } from './link-family.ts';
-import { spellRow } from './row-set.ts';
+import { rowsOfTable, type LinkedFolderTable } from './joined.ts';
+import type { FolderRow } from './link-table-group.ts';
+import { keyOfCells } from './row-set.ts';
 
 /** A table's split gives way where its files lie in the folders of several. */
 function withOwnSplit(rows: FolderRow[], folder: FolderFiles): FolderRow[] {
@@ -21,10 +21,10 @@ function withOwnSplit(rows: FolderRow[], folder: FolderFiles): FolderRow[] {
  * The rows of tables with the same columns. One that mostly names files which the others have named
  * is a copy or a rival of those, and adds only the rest.
  */
-export function distinctRows(tables: LinkedMember[], folder: FolderFiles) {
+export function distinctRows(tables: LinkedFolderTable[], folder: FolderFiles) {
   const { context } = folder;
   const earlier = new Map<FileRef | undefined, FolderRow[]>();
-  const kept = new Map<LinkedMember, FolderRow[]>();
+  const kept = new Map<LinkedFolderTable, FolderRow[]>();
   for (const table of tables) {
     const all = withOwnSplit(rowsOfTable(table), folder);
     table.split = all.at(0)?.split;
@@ -32,14 +32,14 @@ export function distinctRows(tables: LinkedMember[], folder: FolderFiles) {
       earlier.get(file)?.filter((each) => !split || each.split === split) ?? [];
     const known = earlier.size > 0 ? all.filter((row) => twinsOf(row).length > 0) : [];
     const spelt = new Set(
-      [...new Set(known.flatMap(twinsOf))].map(({ row }) => spellRow(row.cells)),
+      [...new Set(known.flatMap(twinsOf))].map(({ row }) => keyOfCells(row.cells)),
     );
-    const copies = new Set(known.filter(({ row }) => spelt.has(spellRow(row.cells))));
-    const isRival = isMost(known.length, all.length) && !context.options.tables;
+    const copies = new Set(known.filter(({ row }) => spelt.has(keyOfCells(row.cells))));
+    const isRival = isMajority(known.length, all.length) && !context.options.tables;
     const dropped = isRival ? new Set(known) : copies;
     const rows = dropped.size > 0 ? all.filter((row) => !dropped.has(row)) : all;
     if (copies.size > 0)
-      say(
+      addLayoutNote(
         context,
         'tables',
         `${shareOf(copies.size, plural(all.length, 'row'))} of ${table.name} only repeat other tables, and add nothing.`,

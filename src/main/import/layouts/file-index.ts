@@ -25,17 +25,17 @@ export interface FileMatch {
 }
 
 /** The files whose paths end alike, sorted further by the folder above only when that is asked for. */
-class Ending {
-  private above: Map<string | undefined, Ending> | undefined;
+class SuffixNode {
+  private above: Map<string | undefined, SuffixNode> | undefined;
 
   constructor(
-    private readonly folders: number,
+    private readonly depth: number,
     readonly files: FileRef[],
   ) {}
 
   private folderAbove(name: string): string | undefined {
     let end = name.length;
-    for (let level = 0; level <= this.folders; level++)
+    for (let level = 0; level <= this.depth; level++)
       if ((end = name.lastIndexOf('/', end - 1)) <= 0) return undefined;
     return normalised(
       name.slice(name.lastIndexOf('/', end - 1) + 1, end).replace(ARCHIVE_NAME, ''),
@@ -43,32 +43,32 @@ class Ending {
   }
 
   /** Undefined stands for the root. */
-  under(folder: string | undefined): Ending | undefined {
+  under(folder: string | undefined): SuffixNode | undefined {
     // Most endings are one file's, and need no map.
     if (this.files.length === 1) {
       if (this.folderAbove(this.files[0].name) !== folder) return undefined;
-      return new Ending(this.folders + 1, this.files);
+      return new SuffixNode(this.depth + 1, this.files);
     }
     if (!this.above) {
       this.above = new Map();
       for (const file of this.files) {
         const name = this.folderAbove(file.name);
-        addFile(this.above, name, file, this.folders + 1);
+        addFile(this.above, name, file, this.depth + 1);
       }
     }
     return this.above.get(folder);
   }
 }
 
-function addFile<Key>(endings: Map<Key, Ending>, key: Key, file: FileRef, folders = 0): void {
+function addFile<Key>(endings: Map<Key, SuffixNode>, key: Key, file: FileRef, folders = 0): void {
   const ending = endings.get(key);
   if (ending) ending.files.push(file);
-  else endings.set(key, new Ending(folders, [file]));
+  else endings.set(key, new SuffixNode(folders, [file]));
 }
 
 /** Files by a part of their name. Most values of most columns are told from all of those by their length. */
-class Lookup {
-  private readonly endings = new Map<string, Ending>();
+class NameLookup {
+  private readonly endings = new Map<string, SuffixNode>();
   private readonly lengths = new Set<number>();
 
   constructor(files: FileRef[], keyOf: (base: string) => string | undefined) {
@@ -80,7 +80,7 @@ class Lookup {
     }
   }
 
-  get(key: string): Ending | undefined {
+  get(key: string): SuffixNode | undefined {
     return this.lengths.has(key.length) ? this.endings.get(key) : undefined;
   }
 }
@@ -107,7 +107,7 @@ export function leadsOutside(path: string): boolean {
 }
 
 /** Less what follows a name in `a.jpg#3` and in a URL. */
-export function tidyPath(value: string): string {
+export function cleanPath(value: string): string {
   if (!/[^ -~]|[\\#?]/.test(value)) return value.trim();
   const path = value.trim().replaceAll('\\', '/');
   return path.replace(/(\.\w{2,5})[#?][^/]*$/, '$1').normalize();
@@ -127,9 +127,9 @@ function shapeOf(stem: string): string | undefined {
 export class FileIndex {
   private byName: Map<string, FileRef> | undefined;
   private byNormalName: Map<string, FileRef> | undefined;
-  private byBase: Lookup | undefined;
-  private byStem: Lookup | undefined;
-  private byNumber: Lookup | undefined;
+  private byBase: NameLookup | undefined;
+  private byStem: NameLookup | undefined;
+  private byNumber: NameLookup | undefined;
   private hasBareNames: boolean | undefined;
   private shapes: Set<string | undefined> | undefined;
 
@@ -149,38 +149,38 @@ export class FileIndex {
     this.byName ??= new Map(this.all.map((ref) => [ref.name, ref]));
     for (const root of roots) {
       const joined = root ? `${root}/${path}` : path;
-      const found = this.byName.get(joined) ?? this.atUntidy(joined);
+      const found = this.byName.get(joined) ?? this.atNormalised(joined);
       if (found) return found;
     }
     return undefined;
   }
 
-  private atUntidy(path: string): FileRef | undefined {
+  private atNormalised(path: string): FileRef | undefined {
     if (!/[^ -~]|\\|(^|\/)\.|\/\//.test(path)) return undefined;
     const name = confine(path);
     this.byNormalName ??= new Map(this.all.map((ref) => [ref.name.normalize(), ref]));
     return name === undefined ? undefined : this.byNormalName.get(name.normalize());
   }
 
-  private withStem(stem: string): Ending | undefined {
-    return (this.byStem ??= new Lookup(this.media(), withoutExtension)).get(stem);
+  private withStem(stem: string): SuffixNode | undefined {
+    return (this.byStem ??= new NameLookup(this.media(), withoutExtension)).get(stem);
   }
 
   /** The files that have this name, this stem, or this number as their stem. */
-  private named(name: string): Ending | undefined {
+  private withName(name: string): SuffixNode | undefined {
     const whole =
-      kindByName(name) && (this.byBase ??= new Lookup(this.media(), (base) => base)).get(name);
+      kindByName(name) && (this.byBase ??= new NameLookup(this.media(), (base) => base)).get(name);
     const found = whole ?? this.withStem(name);
     const number = found ? undefined : numberIn(name);
     if (number === undefined) return found;
-    this.byNumber ??= new Lookup(this.media(), (base) => numberIn(withoutExtension(base)));
+    this.byNumber ??= new NameLookup(this.media(), (base) => numberIn(withoutExtension(base)));
     return this.byNumber.get(number);
   }
 
   /** The files that the end of a tidy `path` fits best. */
   byEnd(path: string): FileMatch | undefined {
     const name = baseOf(path);
-    const named = this.named(name);
+    const named = this.withName(name);
     // The files may have been converted since the table was written.
     let ending = named ?? (isMediaName(name) ? this.withStem(withoutExtension(name)) : undefined);
     if (!ending) return undefined;
@@ -189,7 +189,7 @@ export class FileIndex {
     const whole = named ? Fit.end : Fit.folders;
     for (let agreed = 0; agreed < folders.length; agreed++) {
       const folder = folders[folders.length - 1 - agreed].replace(ARCHIVE_NAME, '');
-      const next: Ending | undefined = ending.under(folder);
+      const next: SuffixNode | undefined = ending.under(folder);
       if (next) {
         ending = next;
         continue;
@@ -208,7 +208,7 @@ export class FileIndex {
   /** A `Likeness`. A name counts for something even if its file is missing. */
   likeness(value: string): number {
     if (!mayBePath(value)) return 0;
-    const path = tidyPath(value);
+    const path = cleanPath(value);
     const match = this.byEnd(path);
     const isSmallNumber = /^\d{1,4}(\.0+)?$/.test(path);
     if (match) return isSmallNumber ? 1 : 1 + Math.min(match.fit, Fit.end);

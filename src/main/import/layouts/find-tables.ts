@@ -13,29 +13,29 @@ import { keyOf } from '../../system/fingerprint.ts';
 import { kindOfTable, METADATA_NAME, stemOf } from '../names.ts';
 import { isJsonLines, openJson, tableOfRows } from '../tables/json.ts';
 import { tablesInDocument } from '../tables/keyed-json.ts';
-import { encodingOf, openTables, parsedOnce, type TableFormat } from '../tables/open.ts';
+import { encodingOf, openTables, withCachedRecords, type TableFormat } from '../tables/open.ts';
 import type { TableFile } from '../tables/record.ts';
 import { whyUnreadable } from '../walk.ts';
 import { openCoco } from './coco.ts';
 import { FolderFiles } from './folder-files.ts';
-import { probeTable, type KeyColumn, type Probe } from './key-column.ts';
+import { probeTable, type KeyColumn, type ProbedTable } from './key-column.ts';
 
 /** Tables with the same columns and key, which are read as one. */
-export type Family = (Probe & { key: KeyColumn })[];
+export type TableGroup = (ProbedTable & { key: KeyColumn })[];
 
 const TABLE_NAME =
   /\.(([ctp]sv|jsonl?|ndjson|txt|list|lst)(\.gz)?|parquet|pq|xlsx)$|(^|\/)(text|transcripts?|captions|labels|utt2[a-z]+)$/i;
-const PAPERWORK = /(^|\/)((readme|~\$)[^/]*|(licen[cs]es?|copying|changelog)\.txt)$/i;
+const NOT_A_TABLE = /(^|\/)((readme|~\$)[^/]*|(licen[cs]es?|copying|changelog)\.txt)$/i;
 /** Past this, a table is looked at only if it is chosen. */
 const MAX_UNASKED_BYTES = 2 ** 30;
 /** So much of a folder's tables is kept in memory between the readings of each. */
-const KEPT_BYTES = 2 << 20;
+const CACHED_BYTES = 2 << 20;
 
 /** More names than this are those of speakers or parts. */
 const MAX_SUBJECTS = 40;
 
 export function mayBeTable({ name, size }: FileRef): boolean {
-  return size > 0 && TABLE_NAME.test(name) && !PAPERWORK.test(name);
+  return size > 0 && TABLE_NAME.test(name) && !NOT_A_TABLE.test(name);
 }
 
 export function formatOfTable(name: string): TableFormat {
@@ -64,27 +64,27 @@ async function openAmongFiles(ref: FileRef, folder: FolderFiles): Promise<TableF
     : tables;
 }
 
-export function isChosen({ name }: { name: string }, { tables }: ImportOptions): boolean {
+export function isChosenTable({ name }: { name: string }, { tables }: ImportOptions): boolean {
   return !!tables?.some(
     (chosen) => name === chosen || name.startsWith(`${chosen}#`) || chosen.startsWith(`${name}#`),
   );
 }
 
 /** A table that cannot be read is a problem, unless it was asked for. */
-export async function probeTables(refs: FileRef[], folder: FolderFiles): Promise<Probe[]> {
+export async function probeTables(refs: FileRef[], folder: FolderFiles): Promise<ProbedTable[]> {
   const { options } = folder.context;
-  const probes: Probe[] = [];
+  const probes: ProbedTable[] = [];
   let kept = 0;
   for (const ref of inStoredOrder(refs)) {
-    const isAsked = isChosen(ref, options) || METADATA_NAME.test(ref.name);
+    const isAsked = isChosenTable(ref, options) || METADATA_NAME.test(ref.name);
     try {
       if (ref.size > MAX_UNASKED_BYTES && !isAsked)
         throw new InputError(
           `it is past the limit of ${formatBytes(MAX_UNASKED_BYTES)} for a table that is joined unasked. Choose it with --table`,
         );
-      const isKept = (kept += ref.size) < KEPT_BYTES;
+      const isKept = (kept += ref.size) < CACHED_BYTES;
       for (const table of await openAmongFiles(ref, folder))
-        probes.push(await probeTable(isKept ? parsedOnce(table) : table, ref, folder));
+        probes.push(await probeTable(isKept ? withCachedRecords(table) : table, ref, folder));
     } catch (error) {
       if (isAsked || !(explain(error) instanceof InputError)) throw error;
       folder.leaveOut(
@@ -108,13 +108,13 @@ export function subjectOf({ name }: TableFile): string[] {
   );
 }
 
-export function familiesOf(probes: Probe[]): Family[] {
+export function groupAlikeTables(probes: ProbedTable[]): TableGroup[] {
   // Lists without a header all have the same columns, so their names tell them apart.
   const subjects = probes.map(({ table, columns }) =>
     table.isHeaderless && columns.length > 1 ? subjectOf(table).join() : '',
   );
   const areFew = new Set(subjects).size <= MAX_SUBJECTS;
-  const families = new Map<string, Family>();
+  const families = new Map<string, TableGroup>();
   probes.forEach(({ key, ...probe }, i) => {
     const { delimiter, types } = probe.table;
     const format = [!!delimiter, !!types, areFew && subjects[i]];
@@ -124,7 +124,7 @@ export function familiesOf(probes: Probe[]): Family[] {
   return [...families.values()];
 }
 
-export function filesOfFamily(family: Family): FileRef[] {
+export function filesNamedBy(family: TableGroup): FileRef[] {
   return family.length === 1
     ? family[0].key.files
     : [...new Set(family.flatMap(({ key }) => key.files))];

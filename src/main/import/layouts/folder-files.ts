@@ -5,10 +5,10 @@ import { formatCount, plural } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { kindByName } from '../../media/kinds.ts';
 import type { ListedCell } from '../../shards/listing.ts';
-import type { Context } from '../listing.ts';
+import type { ImportContext } from '../listing.ts';
 import { distinctFolders, folderOf } from '../names.ts';
 import { assignSplits, type Splitting } from '../splits.ts';
-import type { TablePlace } from './column-match.ts';
+import type { TableLocation } from './column-match.ts';
 import { FileIndex } from './file-index.ts';
 
 /** A column whose cell follows from a row's own file. */
@@ -25,14 +25,14 @@ export class FolderFiles {
   /** Masks and control pictures. */
   readonly secondary = new Set<FileRef>();
   /** Files that are read, or whose problem has been told. */
-  readonly settled = new Set<FileRef>();
+  readonly handled = new Set<FileRef>();
   readonly index: FileIndex;
   private folderSplits: Splitting | undefined;
 
   constructor(
     readonly all: FileRef[],
     readonly kind: MediaKind,
-    readonly context: Context,
+    readonly context: ImportContext,
   ) {
     for (const ref of all) (kindByName(ref.name) === kind ? this.media : this.others).push(ref);
     this.mediaFolders = distinctFolders(this.media.map(({ name }) => name));
@@ -44,7 +44,7 @@ export class FolderFiles {
   }
 
   /** Makes these files second pictures of rows, so that the other rules see only the first. */
-  setAside(files: FileRef[]): void {
+  markSecondary(files: FileRef[]): void {
     if (files.length === 0) return;
     files.forEach((ref) => this.secondary.add(ref));
     this.media = this.media.filter((ref) => !this.secondary.has(ref));
@@ -52,12 +52,12 @@ export class FolderFiles {
   }
 
   /** What the media is called in a message. */
-  count(files: number): string {
+  describeCount(files: number): string {
     return plural(files, this.kind === 'image' ? 'picture' : 'sound');
   }
 
   leaveOut(ref: FileRef, reason: Problem['reason'], message: string): void {
-    this.settled.add(ref);
+    this.handled.add(ref);
     this.context.problems.push({ reason, file: ref.name, message });
   }
 
@@ -68,7 +68,7 @@ export class FolderFiles {
   }
 
   /** A table's paths start from its folder, an archive beside it, or unless it is a metadata file a folder above. */
-  placeOfTable(name: string, split?: string, isMetadata = false): TablePlace {
+  locateTable(name: string, split?: string, isMetadata = false): TableLocation {
     const own = folderOf(name);
     const roots = [own, ...this.context.archives.filter((archive) => folderOf(archive) === own)];
     for (let above = isMetadata ? '' : own; above;) roots.push((above = folderOf(above)));

@@ -3,19 +3,19 @@ import { mediaColumnsOf } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { folderOf } from '../names.ts';
-import { openTables, parsedOnce, SMALL_FILE_BYTES } from '../tables/open.ts';
+import { openTables, withCachedRecords, SMALL_FILE_BYTES } from '../tables/open.ts';
 import type { TableFile } from '../tables/record.ts';
 import { formatOfTable } from './find-tables.ts';
 import { FolderFiles } from './folder-files.ts';
 import {
-  account,
-  nothingJoined,
+  recordJoinedTable,
+  emptyJoin,
   rowsOfTable,
-  tellJoin,
-  tellOfParts,
+  reportJoin,
+  reportUncutSegments,
   type JoinedTables,
 } from './joined.ts';
-import { linkFamily, mediaNameOf, type Member } from './link-family.ts';
+import { linkTableGroup, mediaNameOf, type TableToLink } from './link-table-group.ts';
 
 /** Undefined if they lack the columns that `datasets` asks for. */
 export async function joinMetadata(
@@ -23,10 +23,10 @@ export async function joinMetadata(
   folder: FolderFiles,
 ): Promise<JoinedTables | undefined> {
   const { context, kind } = folder;
-  const members: Member[] = [];
+  const members: TableToLink[] = [];
   for (const ref of refs) {
     const [table] = await openTables(ref, formatOfTable(ref.name), context);
-    members.push({ ref, table: ref.size < SMALL_FILE_BYTES ? parsedOnce(table) : table });
+    members.push({ ref, table: ref.size < SMALL_FILE_BYTES ? withCachedRecords(table) : table });
   }
   const columns = new Set<string>();
   for (const { table } of members) (await firstColumns(table)).forEach((name) => columns.add(name));
@@ -40,13 +40,13 @@ export async function joinMetadata(
     if (twin) throw new InputError(`${twin} and ${name} describe the same folder. Keep one.`);
     folders.set(folderOf(name), name);
   }
-  const { fields, tables } = await linkFamily(members, undefined, folder);
-  const joined = { ...nothingJoined(), isTidy: true };
-  joined.set.take(fields, tables.flatMap(rowsOfTable), '', false);
-  tables.forEach((table) => account(joined, table, context));
-  refs.forEach((ref) => folder.settled.add(ref));
-  tellJoin(tables, key, 'usual', context);
-  tellOfParts(fields, refs[0].name, context);
+  const { fields, tables } = await linkTableGroup(members, undefined, folder);
+  const joined = { ...emptyJoin(), isMetadata: true };
+  joined.rowSet.addTable(fields, tables.flatMap(rowsOfTable), '', false);
+  tables.forEach((table) => recordJoinedTable(joined, table, context));
+  refs.forEach((ref) => folder.handled.add(ref));
+  reportJoin(tables, key, 'usual', context);
+  reportUncutSegments(fields, refs[0].name, context);
   return joined;
 }
 

@@ -4,31 +4,37 @@ import { firstMediaKind, type Field } from '../../../shared/features.ts';
 import { listSome, plural } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { isRef, refsIn } from '../../shards/listing.ts';
-import { say, type Context } from '../listing.ts';
+import { addLayoutNote, type ImportContext } from '../listing.ts';
 import { shareOf } from './folder-files.ts';
-import type { FolderRow, LinkedFamily } from './link-family.ts';
+import type { FolderRow, LinkedTableGroup } from './link-table-group.ts';
 import { RowSet } from './row-set.ts';
 
-export type LinkedMember = LinkedFamily['tables'][number];
+export type LinkedFolderTable = LinkedTableGroup['tables'][number];
 
 export interface JoinedTables {
-  set: RowSet;
+  rowSet: RowSet;
   /** Every file that a row names, and those that a name could mean. */
-  named: Set<FileRef>;
-  doubtful: Set<FileRef>;
+  namedFiles: Set<FileRef>;
+  ambiguousFiles: Set<FileRef>;
   /** The tables that gave anything. */
-  tables: string[];
+  tableNames: string[];
   /** True if those are metadata files, as `datasets` reads them. */
-  isTidy: boolean;
+  isMetadata: boolean;
 }
 
-export function nothingJoined(): JoinedTables {
-  return { set: new RowSet(), named: new Set(), doubtful: new Set(), tables: [], isTidy: false };
+export function emptyJoin(): JoinedTables {
+  return {
+    rowSet: new RowSet(),
+    namedFiles: new Set(),
+    ambiguousFiles: new Set(),
+    tableNames: [],
+    isMetadata: false,
+  };
 }
 
-export const TABLES_TOLD_APART = 3;
+export const MAX_SEPARATE_NOTES = 3;
 
-export function rowsOfTable({ rows, name, split }: LinkedMember): FolderRow[] {
+export function rowsOfTable({ rows, name, split }: LinkedFolderTable): FolderRow[] {
   return rows.map((row) => {
     const [first] = row.cells;
     const file = isRef(first) ? first : refsIn(row.cells).at(0);
@@ -37,20 +43,24 @@ export function rowsOfTable({ rows, name, split }: LinkedMember): FolderRow[] {
 }
 
 /** Records that a table gave rows or columns, with the files that it names and its problems. */
-export function account(joined: JoinedTables, table: LinkedMember, { problems }: Context): void {
-  joined.tables.push(table.name);
+export function recordJoinedTable(
+  joined: JoinedTables,
+  table: LinkedFolderTable,
+  { problems }: ImportContext,
+): void {
+  joined.tableNames.push(table.name);
   table.problems.forEach((problem) => problems.push(problem));
-  if (joined.named.size === 0) joined.named = table.named;
-  else table.named.forEach((ref) => joined.named.add(ref));
-  table.doubtful.forEach((ref) => joined.doubtful.add(ref));
+  if (joined.namedFiles.size === 0) joined.namedFiles = table.namedFiles;
+  else table.namedFiles.forEach((ref) => joined.namedFiles.add(ref));
+  table.ambiguousFiles.forEach((ref) => joined.ambiguousFiles.add(ref));
 }
 
-export function tellJoin(
-  tables: LinkedMember[],
+export function reportJoin(
+  tables: LinkedFolderTable[],
   key: string,
   kind: LayoutNote['kind'],
-  context: Context,
-  most = TABLES_TOLD_APART,
+  context: ImportContext,
+  most = MAX_SEPARATE_NOTES,
 ): void {
   for (const group of tables.length > most ? [tables] : tables.map((table) => [table])) {
     const found = group.reduce((sum, { rows }) => sum + rows.length, 0);
@@ -60,7 +70,7 @@ export function tellJoin(
       group.map(({ name }) => name),
       2,
     );
-    say(
+    addLayoutNote(
       context,
       'tables',
       `Joined ${names} by ${key}: ${shareOf(found, plural(total, 'row'))} found their file${split === 'train' ? '' : `, and are in ${split}`}.`,
@@ -72,7 +82,7 @@ export function tellJoin(
 export const SEGMENT_START = /^(offset|start(_?time|_?sec(onds)?)?)$/i;
 export const SEGMENT_END = /^(duration|end(_?time|_?sec(onds)?)?)$/i;
 
-export function tellOfParts(fields: Field[], table: string, context: Context): void {
+export function reportUncutSegments(fields: Field[], table: string, context: ImportContext): void {
   const has = (pattern: RegExp) => fields.find(({ name }) => pattern.test(name))?.name;
   const start = has(SEGMENT_START);
   const end = has(SEGMENT_END);

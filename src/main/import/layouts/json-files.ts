@@ -4,12 +4,12 @@ import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { toListed } from '../../shards/listing.ts';
 import { collectRows } from '../link.ts';
-import { say } from '../listing.ts';
+import { addLayoutNote } from '../listing.ts';
 import type { TableFile } from '../tables/record.ts';
 import { readTable } from '../tables/table.ts';
 import { FolderFiles, shareOf, type FileColumn } from './folder-files.ts';
-import { eachText } from './small-files.ts';
-import { describeCompanions, type Companions } from './stems.ts';
+import { forEachText } from './small-files.ts';
+import { describeCompanions, type CompanionGroup } from './stems.ts';
 
 /** More than this are data, such as tags used as keys, and not the names of columns. */
 const MAX_FIELDS = 500;
@@ -21,7 +21,7 @@ function parseObject(text: string): JsonObject {
 
 /** A file that is in several of `groups` has the JSON of the first. */
 export async function jsonColumnsOf(
-  groups: Companions[],
+  groups: CompanionGroup[],
   folder: FolderFiles,
 ): Promise<FileColumn[]> {
   const group = {
@@ -30,7 +30,7 @@ export async function jsonColumnsOf(
   };
   const refs = [...new Set(group.files.values())];
   const objects = new Map<FileRef, JsonObject>();
-  await eachText(refs, 'Reading JSON files', folder, (ref, text) =>
+  await forEachText(refs, 'Reading JSON files', folder, (ref, text) =>
     objects.set(ref, parseObject(text)),
   );
   const names = new Set<string>();
@@ -50,11 +50,11 @@ export async function jsonColumnsOf(
   const table = await readTable([file], folder.context, []);
   const [rows] = await collectRows(table);
   const cells = new Map(read.map((ref, i) => [ref, rows[i].cells]));
-  read.forEach((ref) => folder.settled.add(ref));
-  const share = shareOf(group.files.size, folder.count(folder.media.length));
+  read.forEach((ref) => folder.handled.add(ref));
+  const share = shareOf(group.files.size, folder.describeCount(folder.media.length));
   const columns = listSome([...names], 4);
   if (names.size > 0)
-    say(
+    addLayoutNote(
       folder.context,
       'json-files',
       `Read the ${describeCompanions(group)} for ${share}: ${columns}.`,

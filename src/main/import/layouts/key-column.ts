@@ -5,10 +5,10 @@ import type { FileRef } from '../../formats/file-ref.ts';
 import type { Loose } from '../../formats/to-cell.ts';
 import { kindByName } from '../../media/kinds.ts';
 import { breathe } from '../../workers/job.ts';
-import { isMost, scoreOf } from '../evidence.ts';
+import { isMajority, priorityScore } from '../evidence.ts';
 import { baseOf, folderOf, levelsOf, wordsOf } from '../names.ts';
 import type { TableFile } from '../tables/record.ts';
-import { ColumnMatch, type TablePlace } from './column-match.ts';
+import { ColumnMatch, type TableLocation } from './column-match.ts';
 import { Fit } from './file-index.ts';
 import { FolderFiles } from './folder-files.ts';
 import { roleOfName } from './masks.ts';
@@ -17,7 +17,7 @@ export interface KeyColumn {
   name: string;
   match: ColumnMatch;
   /** Its values that are not empty, those that found one file, and those that fit several. */
-  values: number;
+  valueCount: number;
   found: number;
   ambiguous: number;
   files: FileRef[];
@@ -29,7 +29,7 @@ export interface KeyColumn {
   position: number;
 }
 
-export interface Probe {
+export interface ProbedTable {
   table: TableFile;
   ref: FileRef;
   columns: string[];
@@ -37,7 +37,7 @@ export interface Probe {
   /** Absent if no column names any file. */
   key?: KeyColumn;
   /** Without a key: a column whose numbers fit some files, and were taken to be something else. */
-  numbers?: string;
+  numericColumn?: string;
 }
 
 const KEY_WORD = /^(ids?|keys?|idx|index|no|number|uid|uuid|name|stem)$/;
@@ -49,7 +49,7 @@ const MAIN_NAME = /^(file_name|image|audio|target)(_path)?$/i;
 /** A table wider than this, such as one of pixels, has its key among the first. */
 const COLUMNS_TRIED = 100;
 
-class Evidence {
+class KeyCandidate {
   readonly match: ColumnMatch;
   /** The values that fit a file, and what those look like. */
   private fitting = 0;
@@ -57,7 +57,7 @@ class Evidence {
   private words = 0;
   private extensions = 0;
 
-  constructor(folder: FolderFiles, place: TablePlace) {
+  constructor(folder: FolderFiles, place: TableLocation) {
     this.match = new ColumnMatch(folder.index, place);
   }
 
@@ -75,16 +75,16 @@ class Evidence {
   }
 
   asKey(name: string, position: number): KeyColumn {
-    const { values, least } = this.match;
+    const { valueCount: values, minimumFit: least } = this.match;
     return {
       ...this.match.tally(),
       name,
       match: this.match,
       position,
-      values,
-      isNumbers: isMost(this.numbers, this.fitting),
-      isWeak: isMost(this.numbers + this.words, this.fitting),
-      hasExtensions: isMost(this.extensions, this.fitting),
+      valueCount: values,
+      isNumbers: isMajority(this.numbers, this.fitting),
+      isWeak: isMajority(this.numbers + this.words, this.fitting),
+      hasExtensions: isMajority(this.extensions, this.fitting),
       isLoose: least < Fit.end,
     };
   }
@@ -103,7 +103,7 @@ function mayBeKey(column: KeyColumn, files: number): boolean {
   const isId =
     words.length > 0 && words.every((word) => KEY_WORD.test(word) || MEDIA_WORD.test(word));
   if (isId || column.position > 0 || column.files.length < column.found) return isId;
-  const isOneToOne = column.found === column.values && column.found === files;
+  const isOneToOne = column.found === column.valueCount && column.found === files;
   return (
     words.some((word) => KEY_WORD.test(word)) ||
     (isOneToOne && words.length > 0 && !words.some((word) => COUNTER_WORD.test(word)))
@@ -114,7 +114,7 @@ function bestKey(columns: KeyColumn[]): KeyColumn | undefined {
   const most = Math.max(...columns.map(({ files }) => files.length));
   const merits = (column: KeyColumn) => [
     column.files.length * 2 >= most,
-    isMost(column.found, column.values),
+    isMajority(column.found, column.valueCount),
     !roleOfName(column.name.replace(/_(path|file(_?name)?)$/i, '')),
     !column.isLoose,
     column.hasExtensions,
@@ -122,7 +122,7 @@ function bestKey(columns: KeyColumn[]): KeyColumn | undefined {
     !column.isWeak,
     column.files.length === most,
   ];
-  return columns.toSorted((a, b) => scoreOf(merits(b)) - scoreOf(merits(a))).at(0);
+  return columns.toSorted((a, b) => priorityScore(merits(b)) - priorityScore(merits(a))).at(0);
 }
 
 /** A table's own name says more than its folders'. */
@@ -137,16 +137,16 @@ export async function probeTable(
   table: TableFile,
   ref: FileRef,
   folder: FolderFiles,
-): Promise<Probe> {
+): Promise<ProbedTable> {
   const { options, job } = folder.context;
   const split = splitOfTable(table, folder);
-  const place = folder.placeOfTable(ref.name, split);
-  const evidence = new Map<string, Evidence | undefined>();
+  const place = folder.locateTable(ref.name, split);
+  const evidence = new Map<string, KeyCandidate | undefined>();
   const [chosen] = table.columns?.length === 1 ? [] : mediaColumnsOf(options);
-  function evidenceFor(name: string): Evidence | undefined {
+  function evidenceFor(name: string): KeyCandidate | undefined {
     if (!evidence.has(name)) {
       const isTried = chosen === undefined ? evidence.size < COLUMNS_TRIED : name === chosen;
-      evidence.set(name, isTried ? new Evidence(folder, place) : undefined);
+      evidence.set(name, isTried ? new KeyCandidate(folder, place) : undefined);
     }
     return evidence.get(name);
   }
@@ -171,6 +171,6 @@ export async function probeTable(
     columns: [...evidence.keys()],
     split,
     key,
-    numbers: columns.find(({ found }) => found > 0)?.name,
+    numericColumn: columns.find(({ found }) => found > 0)?.name,
   };
 }

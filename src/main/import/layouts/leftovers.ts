@@ -30,7 +30,7 @@ async function problemOf(ref: FileRef, { kind }: FolderFiles): Promise<Omit<Prob
 }
 
 export async function reportLeftovers(folder: FolderFiles, named: Set<FileRef>): Promise<void> {
-  const { context, settled } = folder;
+  const { context, handled: settled } = folder;
   const { dropMetadata } = context.options;
   const unused = folder.others.filter((ref) => !settled.has(ref) && !named.has(ref));
   const caches = unused.filter(({ name }) => CACHE_NAME.test(name));

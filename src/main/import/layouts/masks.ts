@@ -3,8 +3,8 @@ import { isRuleOn } from '../../../shared/api/import.ts';
 import { splitSpeltBy } from '../../../shared/split-names.ts';
 import { freeName } from '../../../shared/text.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
-import { holdsForMost, isMost } from '../evidence.ts';
-import { say } from '../listing.ts';
+import { holdsForMost, isMajority } from '../evidence.ts';
+import { addLayoutNote } from '../listing.ts';
 import {
   asColumnName,
   extensionOf,
@@ -16,11 +16,11 @@ import {
   wordsOf,
 } from '../names.ts';
 import { FolderFiles, shareOf, type FileColumn } from './folder-files.ts';
-import { Stems } from './stems.ts';
+import { StemIndex } from './stems.ts';
 
-type Role = 'mask' | 'control';
+type PictureRole = 'mask' | 'control';
 
-const ROLE_WORDS: [Role, RegExp][] = [
+const ROLE_WORDS: [PictureRole, RegExp][] = [
   [
     'mask',
     /^(masks?|mattes?|labels?|annotations?|segs?|segmentations?|trimaps?|gt|groundtruths?|truths?)$/,
@@ -33,7 +33,7 @@ const SURE_ENDING = /-(mask|cond)label(?=\.[^./]+$)/i;
 const PLAIN_ENDING = /[-_.](mask|seg|segmentation|gt|matte)(?=\.[^./]+$)/i;
 
 /** `masks`, `train_masks` and `conditioning_images` have one. `no_mask` and `pest_control` do not. */
-export function roleOfName(name: string): Role | undefined {
+export function roleOfName(name: string): PictureRole | undefined {
   const words = wordsOf(name).filter(
     (word) => !isGenericWord(word) && !splitSpeltBy(word) && !QUALIFIER.test(word),
   );
@@ -42,33 +42,33 @@ export function roleOfName(name: string): Role | undefined {
 }
 
 interface Pairing {
-  role: Role;
+  role: PictureRole;
   /** Where they are, in words. */
-  source: string;
+  description: string;
   /** For a column's name, where a picture has several of one role. */
   name: string;
   files: Map<FileRef, FileRef>;
-  strays: FileRef[];
+  unmatched: FileRef[];
 }
 
 function pairingIn(
   pairings: Map<string, Pairing>,
-  role: Role,
+  role: PictureRole,
   source: string,
   name: string,
 ): Pairing {
   const pairing: Pairing = pairings.get(source) ?? {
     role,
-    source,
+    description: source,
     name,
     files: new Map(),
-    strays: [],
+    unmatched: [],
   };
   pairings.set(source, pairing);
   return pairing;
 }
 
-function pathLess(ending: RegExp, { name }: FileRef): string {
+function pathWithout(ending: RegExp, { name }: FileRef): string {
   return withoutExtension(name.replace(ending, '')).normalize();
 }
 
@@ -76,13 +76,18 @@ function pathLess(ending: RegExp, { name }: FileRef): string {
 function pairByEnding(files: FileRef[], ending: RegExp): Pairing[] {
   const ended = files.filter(({ name }) => ending.test(name));
   if (ended.length === 0) return [];
-  const stems = new Stems(files.filter(({ name }) => !ending.test(name)));
+  const stems = new StemIndex(files.filter(({ name }) => !ending.test(name)));
   const pairings = new Map<string, Pairing>();
   for (const ref of ended) {
     const [spelt = ''] = ending.exec(ref.name.toLowerCase()) ?? [];
     const role = spelt.includes('cond') ? 'control' : 'mask';
-    const { files: own, strays } = pairingIn(pairings, role, `the ${spelt} files`, spelt.slice(1));
-    const pictures = stems.beside(pathLess(ending, ref));
+    const { files: own, unmatched: strays } = pairingIn(
+      pairings,
+      role,
+      `the ${spelt} files`,
+      spelt.slice(1),
+    );
+    const pictures = stems.beside(pathWithout(ending, ref));
     if (pictures) pictures.forEach((picture) => own.set(picture, ref));
     else strays.push(ref);
   }
@@ -90,20 +95,20 @@ function pairByEnding(files: FileRef[], ending: RegExp): Pairing[] {
 }
 
 /** True if most pictures have such a file, and most such files a picture. */
-function isThroughout({ files, strays }: Pairing, all: FileRef[]): boolean {
+function isThroughout({ files, unmatched: strays }: Pairing, all: FileRef[]): boolean {
   const folders = new Set([...files.keys()].map(({ name }) => folderOf(name)));
   const pictures = all.filter(
     ({ name }) => folders.has(folderOf(name)) && !PLAIN_ENDING.test(name),
   );
   return (
     files.size > 1 &&
-    isMost(files.size, files.size + strays.length) &&
-    isMost(files.size, pictures.length)
+    isMajority(files.size, files.size + strays.length) &&
+    isMajority(files.size, pictures.length)
   );
 }
 
 /** Files that are numbered from 0 or 1 share their names with those of any class. */
-function areCounted(files: FileRef[]): boolean {
+function areNumberedFromStart(files: FileRef[]): boolean {
   const numbers = files.map(({ name }) => Number(/^\D*(\d+)\D*$/.exec(stemOf(name))?.[1] ?? NaN));
   return numbers.every((number) => number >= 0) && numbers.some((number) => number <= 1);
 }
@@ -117,8 +122,11 @@ function wordsApart(picture: FileRef, partner: FileRef): string[] {
 }
 
 /** False for two classes, such as `control` and `treated`, whose files merely share their names. */
-function isPairing({ role, files, strays }: Pairing, captioned: Set<string>): boolean {
-  if (!isMost(files.size, files.size + strays.length)) return false;
+function isRealPairing(
+  { role, files, unmatched: strays }: Pairing,
+  captioned: Set<string>,
+): boolean {
+  if (!isMajority(files.size, files.size + strays.length)) return false;
   const pairs = [...files];
   const mostPairs = (test: (picture: FileRef, partner: FileRef) => boolean) =>
     holdsForMost(pairs, ([picture, partner]) => test(picture, partner));
@@ -133,19 +141,24 @@ function isPairing({ role, files, strays }: Pairing, captioned: Set<string>): bo
   if (mostPairs(hasCaption)) return !mostPairs((_, partner) => hasCaption(partner));
   if (role === 'control') return false;
   const differInFormat = mostPairs((a, b) => extensionOf(a.name) !== extensionOf(b.name));
-  return differInFormat || !areCounted([...files.keys()]);
+  return differInFormat || !areNumberedFromStart([...files.keys()]);
 }
 
 function pairByFolder(candidates: FileRef[], pictures: FileRef[], others: FileRef[]): Pairing[] {
   if (candidates.length === 0) return [];
-  const stems = new Stems(pictures);
+  const stems = new StemIndex(pictures);
   const pairings = new Map<string, Pairing>();
   for (const ref of candidates) {
     const { name } = stems.parallelTo(folderOf(ref.name).normalize());
     const role = roleOfName(name);
     if (!role) continue;
-    const { files, strays } = pairingIn(pairings, role, `the pictures in ${name}/`, name);
-    const paths = [withoutExtension(ref.name).normalize(), pathLess(PLAIN_ENDING, ref)];
+    const { files, unmatched: strays } = pairingIn(
+      pairings,
+      role,
+      `the pictures in ${name}/`,
+      name,
+    );
+    const paths = [withoutExtension(ref.name).normalize(), pathWithout(PLAIN_ENDING, ref)];
     const [own, second] =
       paths.map((path) => stems.inParallel(path)).find(({ length }) => length > 0) ?? [];
     if (!own || second || files.has(own[0])) strays.push(ref);
@@ -153,7 +166,7 @@ function pairByFolder(candidates: FileRef[], pictures: FileRef[], others: FileRe
   }
   const captions = others.filter(({ name }) => /\.(txt|caption)$/i.test(name));
   const captioned = new Set(captions.map(({ name }) => withoutExtension(name)));
-  return [...pairings.values()].filter((pairing) => isPairing(pairing, captioned));
+  return [...pairings.values()].filter((pairing) => isRealPairing(pairing, captioned));
 }
 
 /** The folders that have a level named for a role, below what all pictures share. */
@@ -185,23 +198,23 @@ export function findPairings(folder: FolderFiles): Pairing[] {
   const { options, record } = folder.context;
   const looks = folder.kind === 'image' && !record && isRuleOn(options, 'masks');
   const pairings = looks ? pairingsIn(folder) : [];
-  folder.setAside(pairings.flatMap(filesOfPairing));
+  folder.markSecondary(pairings.flatMap(filesOfPairing));
   return pairings;
 }
 
-function filesOfPairing({ files, strays }: Pairing): FileRef[] {
+function filesOfPairing({ files, unmatched: strays }: Pairing): FileRef[] {
   return [...files.values(), ...strays];
 }
 
 /** Pairings of one role share a column, unless a picture is in two of them. */
-export function maskColumns(
+export function pairedPictureColumns(
   pairings: Pairing[],
   named: Set<FileRef>,
   folder: FolderFiles,
 ): FileColumn[] {
-  const columns: { name: string; role: Role; files: Map<FileRef, FileRef> }[] = [];
+  const columns: { name: string; role: PictureRole; files: Map<FileRef, FileRef> }[] = [];
   for (const pairing of pairings) {
-    const { role, source, files, strays } = pairing;
+    const { role, description: source, files, unmatched: strays } = pairing;
     const all = filesOfPairing(pairing);
     // A table that names them says itself what they are.
     if (all.some((ref) => named.has(ref))) {
@@ -223,12 +236,12 @@ export function maskColumns(
     }
     for (const [picture, own] of files) {
       column.files.set(picture, own);
-      folder.settled.add(own);
+      folder.handled.add(own);
     }
     for (const stray of strays)
       folder.leaveOut(stray, 'no-row', `it is a ${role} that belongs to no one picture`);
-    const share = shareOf(files.size, folder.count(folder.media.length));
-    say(
+    const share = shareOf(files.size, folder.describeCount(folder.media.length));
+    addLayoutNote(
       folder.context,
       'masks',
       `Read ${source} as the column ${column.name}: their names fit ${share}.`,

@@ -2,23 +2,23 @@
 import type { FolderRepeat } from '../../../shared/api/layouts.ts';
 import { value } from '../../../shared/features.ts';
 import { listSome } from '../../../shared/wording.ts';
-import { say } from '../listing.ts';
+import { addLayoutNote } from '../listing.ts';
 import { baseOf, folderOf } from '../names.ts';
 import { FolderFiles, type FileColumn } from './folder-files.ts';
 
 export const REPEATS = 'repeats';
 
 /** A larger number is a year, a date or an id. */
-const MOST_REPEATS = 1000;
+const MAX_REPEATS = 1000;
 const REGULARISING = /(^|\/)(reg|regs|regulari[sz]ation)([-_ ]?(images|imgs?|data))?\/[^/]*$/i;
 
 export function repeatOfFolder(folder: string): number | undefined {
   const [, digits] = /^([1-9]\d*)_.*\p{L}/u.exec(baseOf(folder)) ?? [];
-  return Number(digits) <= MOST_REPEATS ? Number(digits) : undefined;
+  return Number(digits) <= MAX_REPEATS ? Number(digits) : undefined;
 }
 
 /** True for `1_cat`, `2_dog` and `3_owl`, and for a camera's `100_A` and `101_A`. */
-function onlyCount(folders: string[]): boolean {
+function areSerialNumbers(folders: string[]): boolean {
   const names = new Set(folders.map(baseOf));
   const numbers = [...names].map((name) => parseInt(name)).sort((a, b) => a - b);
   const runOn = numbers.every((number, i) => number === numbers[0] + i);
@@ -37,7 +37,7 @@ export function findRepeats(folders: string[]): FolderRepeat[] {
   // A `0_real` beside `1_fake`, or a `2023_trip` beside `12_days`, shows that the numbers mean something else.
   if (repeats.length < numbered.length || repeats.length * 2 < folders.length) return [];
   const hasRegularising = numbered.some((folder) => REGULARISING.test(folder));
-  return !hasRegularising && onlyCount(numbered) ? [] : repeats;
+  return !hasRegularising && areSerialNumbers(numbered) ? [] : repeats;
 }
 
 export function repeatColumns({ mediaFolders, context }: FolderFiles): FileColumn[] {
@@ -46,7 +46,11 @@ export function repeatColumns({ mediaFolders, context }: FolderFiles): FileColum
   context.layout.repeats = repeats;
   const repeatsByFolder = new Map(repeats.map(({ folder, repeat }) => [folder, repeat]));
   const examples = repeats.map(({ folder, repeat }) => `${baseOf(folder)} ×${repeat}`);
-  say(context, 'repeats', `Read repeats from the folders' names: ${listSome(examples, 3)}.`);
+  addLayoutNote(
+    context,
+    'repeats',
+    `Read repeats from the folders' names: ${listSome(examples, 3)}.`,
+  );
   const columns: FileColumn[] = [
     {
       field: { name: REPEATS, feature: value('int32') },

@@ -10,9 +10,9 @@ import { keyOf } from '../../system/fingerprint.ts';
 import { listedBytes } from '../listing.ts';
 import { asColumnName, stemOf } from '../names.ts';
 import type { FileColumn } from './folder-files.ts';
-import type { FolderRow } from './link-family.ts';
+import type { FolderRow } from './link-table-group.ts';
 
-export function spellRow(cells: ListedCell[]): string {
+export function keyOfCells(cells: ListedCell[]): string {
   return keyOf(cells.map((cell) => (isRef(cell) ? cell.name : cell)));
 }
 
@@ -89,7 +89,7 @@ export class RowSet {
    * Takes in the rows of a further table. With `merges`, one whose file has rows already adds its
    * cells to those. Returns how many cells and rows were new.
    */
-  take(fields: Field[], rows: FolderRow[], table: string, merges: boolean): number {
+  addTable(fields: Field[], rows: FolderRow[], table: string, merges: boolean): number {
     if (this.rows.length === 0) {
       this.fields = [...fields];
       rows.forEach((row) => this.add(row));
@@ -105,7 +105,7 @@ export class RowSet {
         rows.every(({ row }, i) =>
           partners[i].every((partner) => {
             const pair = [row.cells[from], partner.row.cells[to]];
-            return pair.includes(null) || spellRow([pair[0]]) === spellRow([pair[1]]);
+            return pair.includes(null) || keyOfCells([pair[0]]) === keyOfCells([pair[1]]);
           }),
         );
       return this.columnFor(field, agrees, table);

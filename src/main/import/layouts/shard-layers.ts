@@ -14,7 +14,7 @@ import type { FileRef } from '../../formats/file-ref.ts';
 import type { Layer, Shard } from '../../formats/shard.ts';
 import { sniff } from '../../media/kinds.ts';
 import { openShard } from '../../shards/open-shard.ts';
-import { say, type Context } from '../listing.ts';
+import { addLayoutNote, type ImportContext } from '../listing.ts';
 import { folderOf, levelsOf } from '../names.ts';
 
 const PARTITION = /^([^=]+)=(.*)$/s;
@@ -37,7 +37,7 @@ function partitionsOf(name: string): Map<string, string | null> {
   return new Map(pairs);
 }
 
-function partitionLayers(files: FileRef[], own: Field[], context: Told): Layer[][] {
+function partitionLayers(files: FileRef[], own: Field[], context: LayoutContext): Layer[][] {
   const partitions = files.map(({ name }) => partitionsOf(name));
   const keys = [...new Set(partitions.flatMap((each) => [...each.keys()]))].filter(
     (key) => columnIndex(own, key) < 0,
@@ -49,7 +49,7 @@ function partitionLayers(files: FileRef[], own: Field[], context: Told): Layer[]
   });
   if (keys.length > 0) {
     const example = files.find((_, i) => partitions[i].size > 0)?.name ?? '';
-    say(
+    addLayoutNote(
       context,
       'partitions',
       `Read ${listSome(keys)} from the names of folders, such as ${folderOf(example)}.`,
@@ -72,14 +72,14 @@ async function kindOfBytes(shard: Shard, column: number): Promise<MediaKind | un
   );
 }
 
-async function mediaFields(shard: Shard, context: Told): Promise<Field[]> {
+async function mediaFields(shard: Shard, context: LayoutContext): Promise<Field[]> {
   const fields: Field[] = [];
   for (const [column, { name, feature }] of shard.fields.entries()) {
     const isGiven = columnIndex(context.options.features ?? [], name) >= 0;
     const kind = isBinary(feature) && !isGiven && (await kindOfBytes(shard, column));
     if (!kind) continue;
     fields.push({ name, feature: { kind } });
-    say(
+    addLayoutNote(
       context,
       'media-bytes',
       `Read the binary column ${name} as ${kind === 'image' ? 'pictures' : 'sounds'}, since its first values are.`,
@@ -88,10 +88,10 @@ async function mediaFields(shard: Shard, context: Told): Promise<Field[]> {
   return fields;
 }
 
-type Told = Pick<Context, 'options' | 'layout'>;
+type LayoutContext = Pick<ImportContext, 'options' | 'layout'>;
 
 /** For each of `files`, the layers that give it those columns. */
-export async function layersOfShards(files: FileRef[], context: Told): Promise<Layer[][]> {
+export async function layersOfShards(files: FileRef[], context: LayoutContext): Promise<Layer[][]> {
   const { options } = context;
   let first: Shard | undefined;
   for (const { path } of files) if ((first = await openShard({ file: path })).rows > 0) break;

@@ -10,10 +10,10 @@ import { whyUnreadable } from '../walk.ts';
 import { FolderFiles } from './folder-files.ts';
 
 export const MAX_ROW_FILE_BYTES = 16 << 20;
-const FILES_PER_BREATH = 256;
+const FILES_PER_REPORT = 256;
 
 /** Calls `use` with each file's text. One that cannot be read, or that `use` refuses, is left out. */
-export async function eachText(
+export async function forEachText(
   refs: FileRef[],
   label: string,
   folder: FolderFiles,
@@ -39,7 +39,7 @@ export async function eachText(
       if (!(explain(error) instanceof InputError)) throw error;
       folder.leaveOut(ref, 'bad-row', whyUnreadable(error));
     }
-    if (done % FILES_PER_BREATH > 0) continue;
+    if (done % FILES_PER_REPORT > 0) continue;
     job.progress({ label, done, total: refs.length, unit: 'files' });
     await breathe(job);
   }

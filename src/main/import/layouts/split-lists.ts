@@ -2,12 +2,12 @@
 import { bySplitOrder } from '../../../shared/split-names.ts';
 import { listSome, plural } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
-import { say } from '../listing.ts';
-import type { Family } from './find-tables.ts';
+import { addLayoutNote } from '../listing.ts';
+import type { TableGroup } from './find-tables.ts';
 import { FolderFiles, shareOf } from './folder-files.ts';
-import type { FolderRow } from './link-family.ts';
+import type { FolderRow } from './link-table-group.ts';
 
-export function moveListed(lists: Family, rows: FolderRow[], folder: FolderFiles): void {
+export function applySplitLists(lists: TableGroup, rows: FolderRow[], folder: FolderFiles): void {
   const { context } = folder;
   const splits = new Map<FileRef | undefined, string | undefined>();
   const disputed = new Set<FileRef>();
@@ -19,10 +19,10 @@ export function moveListed(lists: Family, rows: FolderRow[], folder: FolderFiles
       if (splits.has(file) && splits.get(file) !== split) disputed.add(file);
       splits.set(file, split);
     }
-    say(
+    addLayoutNote(
       context,
       'split-lists',
-      `${table.name} puts its files in ${split}: ${shareOf(key.found, plural(key.values, 'line'))} found their file.`,
+      `${table.name} puts its files in ${split}: ${shareOf(key.found, plural(key.valueCount, 'line'))} found their file.`,
     );
     if (key.ambiguous > 0) {
       const message = `${plural(key.ambiguous, 'line of it fits', 'lines of it fit')} several files, which were not moved; give their folders too`;

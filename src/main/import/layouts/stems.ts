@@ -6,7 +6,7 @@ import { kindByName } from '../../media/kinds.ts';
 import { baseOf, folderOf, levelsOf, withoutExtension } from '../names.ts';
 
 /** Files of one sort, such as every `.txt` under `labels/`. */
-export interface Companions {
+export interface CompanionGroup {
   /** All that follows the stem, as `txt` or `normalized.txt`. */
   extension: string;
   /** The parallel folder's name, which is '' for the one above the media. Absent beside the media. */
@@ -14,13 +14,13 @@ export interface Companions {
   /** By the media that each belongs to. */
   files: Map<FileRef, FileRef>;
   /** Those that fit no media, and those that fit several. */
-  strays: FileRef[];
-  doubtful: FileRef[];
+  unmatched: FileRef[];
+  ambiguous: FileRef[];
 }
 
-const ANY = '\0';
+const ANY_LEVEL = '\0';
 
-export class Stems {
+export class StemIndex {
   private readonly byPath = new Map<string, FileRef[]>();
   private byWholeName: Map<string, FileRef> | undefined;
   /** The folders of media, under each pattern that a parallel folder could give. */
@@ -50,7 +50,7 @@ export class Stems {
       addTo(patterns, `same ${folder}`, folder);
       levels.forEach((_, at) => {
         this.holdsMedia.add(levels.slice(0, at + 1).join('/'));
-        addTo(patterns, `other ${levels.with(at, ANY).join('/')}`, folder);
+        addTo(patterns, `other ${levels.with(at, ANY_LEVEL).join('/')}`, folder);
         addTo(patterns, `less ${levels.toSpliced(at, 1).join('/')}`, folder);
       });
     }
@@ -67,7 +67,10 @@ export class Stems {
     const keys =
       at < 0
         ? [`less ${folder}`]
-        : [`other ${levels.with(at, ANY).join('/')}`, `same ${levels.toSpliced(at, 1).join('/')}`];
+        : [
+            `other ${levels.with(at, ANY_LEVEL).join('/')}`,
+            `same ${levels.toSpliced(at, 1).join('/')}`,
+          ];
     const name = levels[at] ?? '';
     const all = keys.flatMap((key) => patterns.get(key) ?? []);
     // `train_labels` is parallel to `train_images`, and not to `val_images`.
@@ -103,21 +106,21 @@ export class Stems {
 }
 
 /** Sorts `files` by their extension and their folder. Those beside the media come first. */
-export function groupCompanions(files: FileRef[], stems: Stems): Companions[] {
-  const groups = new Map<string, Companions>();
-  function groupFor(extension: string, folder?: string): Companions {
+export function groupCompanions(files: FileRef[], stems: StemIndex): CompanionGroup[] {
+  const groups = new Map<string, CompanionGroup>();
+  function groupFor(extension: string, folder?: string): CompanionGroup {
     const key = `${extension}/${folder ?? '/'}`;
     const group = groups.get(key) ?? {
       extension,
       folder,
       files: new Map(),
-      strays: [],
-      doubtful: [],
+      unmatched: [],
+      ambiguous: [],
     };
     groups.set(key, group);
     return group;
   }
-  function add(group: Companions, ref: FileRef, media: FileRef[], path: string): void {
+  function add(group: CompanionGroup, ref: FileRef, media: FileRef[], path: string): void {
     // `a.txt` wins over `a.jpg.txt`.
     const isByStem = !kindByName(path);
     for (const each of media) if (isByStem || !group.files.has(each)) group.files.set(each, ref);
@@ -141,14 +144,14 @@ export function groupCompanions(files: FileRef[], stems: Stems): Companions[] {
     const group = groupFor(extensionAfter(path), parallel.name);
     const [first, second] = stems.inParallel(path);
     if (first && !second) add(group, ref, first, path);
-    else (first ? group.doubtful : group.strays).push(ref);
+    else (first ? group.ambiguous : group.unmatched).push(ref);
   }
-  const isBeside = ({ folder }: Companions) => Number(folder === undefined);
+  const isBeside = ({ folder }: CompanionGroup) => Number(folder === undefined);
   return [...groups.values()].sort((a, b) => isBeside(b) - isBeside(a));
 }
 
 /** ".txt files in labels/" */
-export function describeCompanions({ extension, folder }: Companions): string {
+export function describeCompanions({ extension, folder }: CompanionGroup): string {
   if (folder === undefined) return `.${extension} files beside the media`;
   return `.${extension} files in ${folder ? `${folder}/` : 'the folder above'}`;
 }

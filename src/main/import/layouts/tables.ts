@@ -3,22 +3,22 @@ import { isRuleOn, mediaColumnsOf } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
-import type { Context } from '../listing.ts';
+import type { ImportContext } from '../listing.ts';
 import { METADATA_NAME } from '../names.ts';
-import { isChosen, mayBeTable, probeTables, type Family } from './find-tables.ts';
+import { isChosenTable, mayBeTable, probeTables, type TableGroup } from './find-tables.ts';
 import { FolderFiles } from './folder-files.ts';
 import { joinMetadata } from './join-metadata.ts';
-import { joinFamilies } from './join-tables.ts';
-import { nothingJoined } from './joined.ts';
-import type { Probe } from './key-column.ts';
-import { mediaNameOf } from './link-family.ts';
-import { sortTables } from './sort-tables.ts';
+import { joinTableGroups } from './join-table-groups.ts';
+import { emptyJoin } from './joined.ts';
+import type { ProbedTable } from './key-column.ts';
+import { mediaNameOf } from './link-table-group.ts';
+import { classifyTables } from './classify-tables.ts';
 
 const TABLES_OFFERED = 50;
 
-function requireChosen(candidates: FileRef[], { options }: Context): void {
+function requireChosen(candidates: FileRef[], { options }: ImportContext): void {
   const unknown = options.tables?.find(
-    (name) => !candidates.some((ref) => isChosen(ref, { tables: [name] })),
+    (name) => !candidates.some((ref) => isChosenTable(ref, { tables: [name] })),
   );
   if (unknown === undefined) return;
   const known =
@@ -31,13 +31,13 @@ function requireChosen(candidates: FileRef[], { options }: Context): void {
   throw new InputError(`There is no table ${unknown} in this source. ${known}.`);
 }
 
-function requireJoined(probes: Probe[], families: Family[], folder: FolderFiles): void {
+function requireJoined(probes: ProbedTable[], families: TableGroup[], folder: FolderFiles): void {
   const { options } = folder.context;
   const joined = families.flat();
   const asked = probes.filter(({ table, ref }) =>
-    options.tables ? isChosen(table, options) : METADATA_NAME.test(ref.name),
+    options.tables ? isChosenTable(table, options) : METADATA_NAME.test(ref.name),
   );
-  const columns = (from: Probe[]) =>
+  const columns = (from: ProbedTable[]) =>
     listSome([...new Set(from.flatMap((probe) => probe.columns))], 12) || 'none';
   const unknown = mediaColumnsOf(options).find(
     (name) => !probes.some((probe) => probe.columns.includes(name)),
@@ -69,40 +69,40 @@ export async function joinTables(
   const candidates = folder.others.filter(
     (ref) =>
       !companions.has(ref) &&
-      !folder.settled.has(ref) &&
-      (mayBeTable(ref) || METADATA_NAME.test(ref.name) || isChosen(ref, options)),
+      !folder.handled.has(ref) &&
+      (mayBeTable(ref) || METADATA_NAME.test(ref.name) || isChosenTable(ref, options)),
   );
-  if (options.dropMetadata) return { joined: nothingJoined(), lists: [] };
+  if (options.dropMetadata) return { joined: emptyJoin(), lists: [] };
   requireChosen(candidates, context);
   const metadata = candidates.filter(
-    (ref) => METADATA_NAME.test(ref.name) && (!options.tables || isChosen(ref, options)),
+    (ref) => METADATA_NAME.test(ref.name) && (!options.tables || isChosenTable(ref, options)),
   );
   const [chosenKey] = mediaColumnsOf(options);
   const isOn = isRuleOn(options, 'tables') || options.tables;
   const mayBeTidy =
     isOn && metadata.length > 0 && (chosenKey === undefined || mediaNameOf(chosenKey, folder.kind));
   const tidy = mayBeTidy ? await joinMetadata(metadata, folder) : undefined;
-  const joined = tidy ?? nothingJoined();
-  const rest = record ? [] : candidates.filter((ref) => !folder.settled.has(ref));
+  const joined = tidy ?? emptyJoin();
+  const rest = record ? [] : candidates.filter((ref) => !folder.handled.has(ref));
   const probes = (await probeTables(rest, folder)).filter(({ ref, columns, key }) => {
     const isLog =
       key &&
       columns.length > 1 &&
-      !isChosen(ref, options) &&
+      !isChosenTable(ref, options) &&
       columns.every((name) => described.includes(name));
     if (isLog) folder.leaveOut(ref, 'unjoined', 'it only repeats the JSON file of each row');
     return !isLog;
   });
-  const { tables, lists } = sortTables(probes, folder);
+  const { tables, lists } = classifyTables(probes, folder);
   if (tidy && !options.tables) {
     const message = `${metadata[0].name} describes the files; to join this too, choose both with --table`;
     for (const { table } of tables.splice(0).flat())
       context.problems.push({ reason: 'unjoined', file: table.name, message });
   }
   if (!tidy) requireJoined(probes, tables, folder);
-  await joinFamilies(tables, joined, folder);
+  await joinTableGroups(tables, joined, folder);
 
-  const isJoined = new Set(joined.tables);
+  const isJoined = new Set(joined.tableNames);
   const offered = [
     ...(tidy ? metadata : []),
     ...probes.filter(({ columns }) => columns.length > 1).map(({ table }) => table),

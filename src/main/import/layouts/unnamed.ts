@@ -2,8 +2,8 @@
 import { mediaKind } from '../../../shared/features.ts';
 import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
-import { isMost } from '../evidence.ts';
-import { listedRow, say } from '../listing.ts';
+import { isMajority } from '../evidence.ts';
+import { listedRow, addLayoutNote } from '../listing.ts';
 import { FolderFiles } from './folder-files.ts';
 import type { JoinedTables } from './joined.ts';
 
@@ -12,7 +12,7 @@ import type { JoinedTables } from './joined.ts';
  * they leave alone, if it has a caption or boxes of its own, or if they name only a few of the files.
  */
 function standsAlone(
-  { named, doubtful, isTidy }: JoinedTables,
+  { namedFiles: named, ambiguousFiles: doubtful, isMetadata: isTidy }: JoinedTables,
   unnamed: FileRef[],
   isDescribed: (file: FileRef) => boolean,
   folder: FolderFiles,
@@ -23,17 +23,17 @@ function standsAlone(
     return split !== undefined && !covered.has(split);
   }
   const missed = unnamed.filter((file) => !doubtful.has(file) && !isInBareSplit(file));
-  const nameFew = isMost(missed.length, folder.media.length);
+  const nameFew = isMajority(missed.length, folder.media.length);
   return (file: FileRef) =>
     !doubtful.has(file) && (isInBareSplit(file) || (!isTidy && (nameFew || isDescribed(file))));
 }
 
-export function addUnnamed(
+export function addUnnamedFiles(
   joined: JoinedTables,
   isDescribed: (file: FileRef) => boolean,
   folder: FolderFiles,
 ): void {
-  const { set, named, doubtful } = joined;
+  const { rowSet: set, namedFiles: named, ambiguousFiles: doubtful } = joined;
   const { kind, media } = folder;
   if (set.fields.length === 0) {
     set.fields.push({ name: kind, feature: { kind } });
@@ -44,9 +44,9 @@ export function addUnnamed(
   if (unnamed.length === 0) return;
   const column = set.fields.findIndex(({ feature }) => mediaKind(feature) === kind);
   const isRow = standsAlone(joined, unnamed, isDescribed, folder);
-  const lack = joined.isTidy
+  const lack = joined.isMetadata
     ? 'no metadata row names it'
-    : `no row of ${listSome(joined.tables, 1)} names it; add one, or turn the rule for tables off`;
+    : `no row of ${listSome(joined.tableNames, 1)} names it; add one, or turn the rule for tables off`;
   const added: FileRef[] = [];
   for (const file of unnamed) {
     if (column >= 0 && isRow(file)) added.push(file);
@@ -63,9 +63,9 @@ export function addUnnamed(
     });
   }
   if (added.length > 0)
-    say(
+    addLayoutNote(
       folder.context,
       'tables',
-      `No table names ${folder.count(added.length)}, such as ${added[0].name}, so their columns are empty.`,
+      `No table names ${folder.describeCount(added.length)}, such as ${added[0].name}, so their columns are empty.`,
     );
 }

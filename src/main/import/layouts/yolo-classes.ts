@@ -4,7 +4,7 @@ import { member, toJson } from '../../../shared/json.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { folderOf } from '../names.ts';
 import { FolderFiles } from './folder-files.ts';
-import { eachText } from './small-files.ts';
+import { forEachText } from './small-files.ts';
 
 export interface YoloClasses {
   file: FileRef;
@@ -46,7 +46,7 @@ async function parseClasses(file: FileRef, text: string): Promise<YoloClasses | 
 /** YAML comes first, since that is what a trainer reads. */
 export async function readClassFiles(folder: FolderFiles): Promise<YoloClasses[]> {
   const texts = new Map<FileRef, string>();
-  await eachText(folder.others.filter(mayNameClasses), 'Reading classes', folder, (ref, text) =>
+  await forEachText(folder.others.filter(mayNameClasses), 'Reading classes', folder, (ref, text) =>
     texts.set(ref, text),
   );
   const found: YoloClasses[] = [];

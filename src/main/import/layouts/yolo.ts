@@ -16,18 +16,21 @@ import { readImageHeader, type ImageHeader } from '../../media/image-header.ts';
 import type { ListedCell } from '../../shards/listing.ts';
 import { breathe, progressOf } from '../../workers/job.ts';
 import { evenSample } from '../evidence.ts';
-import { say } from '../listing.ts';
+import { addLayoutNote } from '../listing.ts';
 import { FolderFiles, shareOf, type FileColumn } from './folder-files.ts';
 import { OBJECTS, objectsFeature } from './objects.ts';
-import { eachText, MAX_ROW_FILE_BYTES } from './small-files.ts';
-import type { Companions } from './stems.ts';
+import { forEachText, MAX_ROW_FILE_BYTES } from './small-files.ts';
+import type { CompanionGroup } from './stems.ts';
 import { classesFor, MAX_CLASSES, readClassFiles } from './yolo-classes.ts';
 import { isNumberText, parseYoloLine } from './yolo-line.ts';
 
 const FILES_SAMPLED = 40;
 
 /** Those of a group's files that hold boxes, with their text. None are read past a sample that has none. */
-async function readBoxFiles(group: Companions, folder: FolderFiles): Promise<Map<FileRef, string>> {
+async function readBoxFiles(
+  group: CompanionGroup,
+  folder: FolderFiles,
+): Promise<Map<FileRef, string>> {
   const refs = [...new Set(group.files.values())];
   const filled = refs.filter(({ size }) => size > 0 && size <= MAX_ROW_FILE_BYTES);
   let hasBoxes = false;
@@ -38,7 +41,7 @@ async function readBoxFiles(group: Companions, folder: FolderFiles): Promise<Map
   }
   const texts = new Map<FileRef, string>();
   if (!hasBoxes) return texts;
-  await eachText(refs, 'Reading boxes', folder, (ref, text) => {
+  await forEachText(refs, 'Reading boxes', folder, (ref, text) => {
     const isCaption = /(?!e)\p{L}/iu.test(text) && !isNumberText(text, 2);
     if (!isCaption) texts.set(ref, text);
   });
@@ -46,14 +49,14 @@ async function readBoxFiles(group: Companions, folder: FolderFiles): Promise<Map
 }
 
 /** Takes the files that hold boxes out of `groups`. Gives their text, by the picture of each. */
-export async function takeBoxFiles(groups: Companions[], folder: FolderFiles) {
+export async function takeBoxFiles(groups: CompanionGroup[], folder: FolderFiles) {
   const taken = new Map<FileRef, { ref: FileRef; text: string }>();
   for (const group of groups.filter(({ extension }) => extension === 'txt')) {
     const texts = await readBoxFiles(group, folder);
     for (const [picture, ref] of texts.size > 0 ? group.files : []) {
       const text = texts.get(ref);
       if (text !== undefined && !taken.has(picture)) taken.set(picture, { ref, text });
-      if (text !== undefined || folder.settled.has(ref)) group.files.delete(picture);
+      if (text !== undefined || folder.handled.has(ref)) group.files.delete(picture);
     }
   }
   return taken;
@@ -119,11 +122,11 @@ export async function yoloColumn(
     });
     boxCount += boxes.length;
     cells.set(picture, [boxes, categories]);
-    folder.settled.add(ref);
+    folder.handled.add(ref);
     advance();
     if (cells.size % 256 === 0) await breathe(context.job);
   }
-  classFiles.forEach(({ file }) => folder.settled.add(file));
+  classFiles.forEach(({ file }) => folder.handled.add(file));
   for (let number = 0; number <= mostUnnamed; number++) numberOf(String(number));
   const source =
     used.size > 0
@@ -132,8 +135,8 @@ export async function yoloColumn(
           2,
         )}`
       : 'numbers for classes; a data.yaml or classes.txt would name them';
-  const share = shareOf(files.size, folder.count(folder.media.length));
-  say(
+  const share = shareOf(files.size, folder.describeCount(folder.media.length));
+  addLayoutNote(
     context,
     'boxes',
     `Read ${plural(boxCount, 'YOLO box', 'YOLO boxes')} for ${share} as ${OBJECTS}, with ${source}.`,

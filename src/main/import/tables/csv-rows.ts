@@ -46,16 +46,17 @@ export class CsvSplitter {
     this.space = isSpaced ? new RegExp(`[^\\S${ends}]*`, 'y') : undefined;
   }
 
-  private take(pattern: RegExp, text: string): string {
+  private consume(pattern: RegExp, text: string): string {
     const start = (pattern.lastIndex = this.at);
     pattern.test(text);
     return text.slice(start, (this.at = pattern.lastIndex));
   }
 
   /** Undefined if its quote does not close. */
-  private cell(text: string): string | undefined {
-    if (this.space) this.take(this.space, text);
-    if (this.isUnquoted || text.charCodeAt(this.at) !== QUOTE) return this.take(this.plain, text);
+  private readCell(text: string): string | undefined {
+    if (this.space) this.consume(this.space, text);
+    if (this.isUnquoted || text.charCodeAt(this.at) !== QUOTE)
+      return this.consume(this.plain, text);
     let close = text.indexOf('"', this.at + 1);
     while (close >= 0 && text.charCodeAt(close + 1) === QUOTE) close = text.indexOf('"', close + 2);
     if (close < 0) return undefined;
@@ -63,16 +64,16 @@ export class CsvSplitter {
     if (quoted.includes('"')) quoted = quoted.split('""').join('"');
     for (LINE_BREAKS.lastIndex = 0; LINE_BREAKS.test(quoted);) this.breaks++;
     this.at = close + 1;
-    const after = this.take(this.plain, text);
+    const after = this.consume(this.plain, text);
     return after ? `"${quoted}"${after}` : quoted;
   }
 
   /** Undefined if more text could change it. */
-  private row(text: string, isLast: boolean): string[] | undefined {
+  private readRow(text: string, isLast: boolean): string[] | undefined {
     const cells: string[] = [];
     this.breaks = 0;
     for (;;) {
-      const cell = this.cell(text);
+      const cell = this.readCell(text);
       if (cell === undefined) return undefined;
       cells.push(cell);
       if (this.at === text.length) return isLast ? cells : undefined;
@@ -90,7 +91,7 @@ export class CsvSplitter {
     const rows: CsvRow[] = [];
     let start = (this.at = 0);
     while (start < text.length && rows.length < most) {
-      const cells = this.row(text, isLast);
+      const cells = this.readRow(text, isLast);
       if (!cells) break;
       rows.push({ cells, line: this.line });
       this.line += 1 + this.breaks;

@@ -3,10 +3,16 @@ import { InputError } from '../../../shared/errors.ts';
 import { freeName } from '../../../shared/text.ts';
 import { formatCount, shorten } from '../../../shared/wording.ts';
 import { decodeBlocks, decodeLines, type TextFile } from '../../formats/text/decode.ts';
-import { sniffDialect, widthOf, type Dialect } from './csv-dialect.ts';
+import { sniffDialect, filledWidth, type CsvDialect } from './csv-dialect.ts';
 import { CsvSplitter, MAX_ROW_CHARACTERS, type CsvRow } from './csv-rows.ts';
-import { isReadByLine, sniffKeyed, splitLine, WHOLE_LINE, type Likeness } from './keyed-dialect.ts';
-import { tidyNames, type TableFile, type TableRecord } from './record.ts';
+import {
+  isReadByLine,
+  sniffKeyed,
+  splitLine,
+  WHOLE_LINE,
+  type FileLikeness,
+} from './keyed-dialect.ts';
+import { cleanColumnNames, type TableFile, type TableRecord } from './record.ts';
 import { findStrayQuote } from './stray-quotes.ts';
 import { tidyCsv } from './tidy-csv.ts';
 
@@ -14,20 +20,20 @@ const SAMPLE_CHARACTERS = 1 << 18;
 
 function columnNames(header: string[]): string[] {
   const names: string[] = [];
-  tidyNames(header.slice(0, widthOf(header))).forEach((name, i) => {
+  cleanColumnNames(header.slice(0, filledWidth(header))).forEach((name, i) => {
     names.push(freeName(name || `Unnamed: ${i}`, (taken) => names.includes(taken)));
   });
   return names;
 }
 
-async function* parseLines(file: TextFile, encoding: string, { delimiter }: Dialect) {
+async function* parseLines(file: TextFile, encoding: string, { delimiter }: CsvDialect) {
   let line = 0;
   for await (const lines of decodeLines(file, encoding))
     yield lines.map((text): CsvRow => ({ cells: splitLine(text, delimiter), line: ++line }));
 }
 
 /** The rows of each piece of text. */
-async function* parseRows(file: TextFile, encoding: string, dialect: Dialect) {
+async function* parseRows(file: TextFile, encoding: string, dialect: CsvDialect) {
   const splitter = new CsvSplitter(dialect);
   const refuse = (why: string) => new InputError(`${file.name}, line ${splitter.line}: ${why}`);
   for await (const text of decodeBlocks(file, encoding)) {
@@ -42,9 +48,9 @@ async function* parseRows(file: TextFile, encoding: string, dialect: Dialect) {
     throw refuse('a quote opens here and never closes. Close it, or write it as "".');
 }
 
-export interface CsvReading {
+export interface CsvOptions {
   /** Set where the table lies among files that it may name. */
-  likeness?: Likeness;
+  likeness?: FileLikeness;
   /** Set where it is known. */
   delimiter?: string;
   /** False if a stray quote is read as a quote all the same. */
@@ -64,7 +70,7 @@ async function sampleOf(file: TextFile, encoding: string): Promise<string> {
 export async function openCsv(
   file: TextFile,
   encoding: string,
-  { likeness, delimiter: known, allowsStrayQuotes, path }: CsvReading,
+  { likeness, delimiter: known, allowsStrayQuotes, path }: CsvOptions,
 ): Promise<TableFile> {
   const sample = await sampleOf(file, encoding);
   const usual = sniffDialect(sample, file.name, known);
@@ -104,7 +110,7 @@ export async function openCsv(
     syntax,
     columns,
     newline: hasReturns ? '\r\n' : '\n',
-    valuesOf: (cells: string[]) => (widthOf(cells) > 0 ? valuesOf(cells) : undefined),
+    valuesOf: (cells: string[]) => (filledWidth(cells) > 0 ? valuesOf(cells) : undefined),
   } as const;
   return {
     name: file.name,
@@ -112,14 +118,14 @@ export async function openCsv(
     columns,
     delimiter,
     isHeaderless,
-    strayQuote,
+    whyQuotesAreText: strayQuote,
     note: skipped > 0 ? `${file.name}: what stands above ${top} was taken as a title.` : undefined,
     async *records(report) {
       let unread = skipped + (isHeaderless ? 0 : 1);
       for await (const rows of parse(file, encoding, syntax)) {
         const records: TableRecord[] = [];
         for (const { cells, line } of rows) {
-          const width = widthOf(cells);
+          const width = filledWidth(cells);
           if (unread-- > 0 || width === 0) continue;
           if (width <= columns.length) {
             records.push({ line, values: valuesOf(cells) });

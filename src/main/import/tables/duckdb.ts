@@ -29,7 +29,7 @@ const NUMBERS: Record<'BIGINT' | 'DOUBLE', FixedWidth> = {
 
 /** A `duckdb_string_t` is four words: a length, and then a short text, or one word of it and an address. */
 const STRING_BYTES = 16;
-const MOST_INLINE = 12;
+const MAX_INLINE_BYTES = 12;
 
 export function sqlText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
@@ -51,7 +51,7 @@ function adjoiningTexts(words: Int32Array, first: number): { last: number; size:
   let last = first;
   let size = words[4 * first];
   for (let row = first + 1; 4 * row < words.length; row++) {
-    if (words[4 * row] <= MOST_INLINE) continue;
+    if (words[4 * row] <= MAX_INLINE_BYTES) continue;
     if (words[4 * row + 2] >>> 0 !== low + size || words[4 * row + 3] !== high) break;
     size += words[4 * row];
     last = row;
@@ -75,7 +75,7 @@ function textsOf(duckdb: DuckDb, strings: Uint8Array<ArrayBuffer>, nulls?: Uint8
       bytes[offsets[row] + i] = strings[row * STRING_BYTES + 4 + i];
   }
   for (let row = 0; row < rows;) {
-    if (words[4 * row] <= MOST_INLINE) {
+    if (words[4 * row] <= MAX_INLINE_BYTES) {
       copyInline(row++);
       continue;
     }
@@ -83,10 +83,10 @@ function textsOf(duckdb: DuckDb, strings: Uint8Array<ArrayBuffer>, nulls?: Uint8
     const adjoining = duckdb.get_data_from_pointer(strings.buffer, row * STRING_BYTES + 8, size);
     for (let used = 0; row <= last;) {
       const first = row;
-      while (row <= last && words[4 * row] > MOST_INLINE) row++;
+      while (row <= last && words[4 * row] > MAX_INLINE_BYTES) row++;
       const count = offsets[row] - offsets[first];
       bytes.set(adjoining.subarray(used, (used += count)), offsets[first]);
-      for (; row <= last && words[4 * row] <= MOST_INLINE; row++) copyInline(row);
+      for (; row <= last && words[4 * row] <= MAX_INLINE_BYTES; row++) copyInline(row);
     }
   }
   return { offsets, bytes, nulls };

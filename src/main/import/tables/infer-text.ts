@@ -4,31 +4,33 @@ import { PLAIN_DECIMAL } from '../../../shared/python.ts';
 import { shorten } from '../../../shared/wording.ts';
 import type { Loose } from '../../formats/to-cell.ts';
 import type { SqlType } from './duckdb.ts';
-import { integerType, LONG_INTEGER, sqlTypeOf, type Inference } from './infer.ts';
+import { integerType, LONG_INTEGER, sqlTypeOf, type TypeInference } from './infer.ts';
 import { FRACTION } from './json-patterns.ts';
 import { anyOf } from './tidy.ts';
 
 /** What pandas reads as missing. In a column of text, these stay text. */
 const MISSING_WORDS = '|#?N/A|n/a|#?NA|<NA>|NULL|null|None|-?NaN|-?nan';
-export const MISSING = new RegExp(`^(?:${MISSING_WORDS})$`);
+export const MISSING_VALUE = new RegExp(`^(?:${MISSING_WORDS})$`);
 
-const TRUTHS = '[Tt]rue|TRUE|[Ff]alse|FALSE';
+const BOOLEAN_WORDS = '[Tt]rue|TRUE|[Ff]alse|FALSE';
 /** What the engine reads as Python does. */
-const PLAIN_VALUE = new RegExp(`^(?:${MISSING_WORDS}|${TRUTHS}|0|-?[1-9]\\d{0,20}|${FRACTION})$`);
+const PLAIN_VALUE = new RegExp(
+  `^(?:${MISSING_WORDS}|${BOOLEAN_WORDS}|0|-?[1-9]\\d{0,20}|${FRACTION})$`,
+);
 
 const PLAIN_INTEGER = /^[+-]?(0|[1-9]\d{0,79})$/;
 
 /** One way to write numbers, and what it makes of a column. A leading zero marks a code, not a number. */
-class Notation {
+class NumberNotation {
   fits = true;
   isWhole = true;
   hasFraction = false;
   /** The first number with a comma in it, and the lengths of what follows commas. */
   withComma: string | undefined;
   private readonly afterCommas = new Set<number>();
-  private hasLastZero = false;
-  least = 0n;
-  most = 0n;
+  private hasTrailingZero = false;
+  min = 0n;
+  max = 0n;
   private readonly pattern: RegExp;
 
   constructor(
@@ -41,7 +43,7 @@ class Notation {
   }
 
   /** The number as Python would write it. */
-  plain(text: string): string {
+  normalise(text: string): string {
     if (this.decimal === '.' && PLAIN_DECIMAL.test(text)) return text;
     return text
       .replaceAll(this.group, '')
@@ -53,54 +55,54 @@ class Notation {
   private seeComma(text: string): void {
     this.withComma ??= text;
     this.afterCommas.add(text.length - text.lastIndexOf(',') - 1);
-    this.hasLastZero ||= text.endsWith('0');
+    this.hasTrailingZero ||= text.endsWith('0');
   }
 
   /** A program writes decimals to a fixed length, or without last zeros. `1,2` and `0,10` are neither. */
   get looksLikePairs(): boolean {
-    return this.hasLastZero && this.afterCommas.size > 1;
+    return this.hasTrailingZero && this.afterCommas.size > 1;
   }
 
   see(text: string): void {
     const isPlain = PLAIN_INTEGER.test(text);
     if (!isPlain && !(this.fits &&= this.pattern.test(text))) return;
-    const plain = isPlain ? text : this.plain(text);
+    const plain = isPlain ? text : this.normalise(text);
     if (!isPlain && text.includes(',')) this.seeComma(text);
     this.hasFraction ||= text.includes(this.decimal);
     this.isWhole &&= isPlain || PLAIN_INTEGER.test(plain);
     if (!this.isWhole || (plain.length < 16 && plain[0] !== '-')) return;
     const integer = BigInt(plain);
-    if (integer < this.least) this.least = integer;
-    if (integer > this.most) this.most = integer;
+    if (integer < this.min) this.min = integer;
+    if (integer > this.max) this.max = integer;
   }
 }
 
 /** What the columns of one table have shown of its notation. */
-export interface Evidence {
+export interface TextTable {
   delimiter: string;
   columns: TextInference[];
 }
 
-export class TextInference implements Inference {
-  private readonly point = new Notation('.', ',');
-  private readonly comma = new Notation(',', '.');
-  private chosen: Notation | undefined;
+export class TextInference implements TypeInference {
+  private readonly point = new NumberNotation('.', ',');
+  private readonly comma = new NumberNotation(',', '.');
+  private chosen: NumberNotation | undefined;
   private isBoolean = true;
   private numbers = 0;
   private firstWord: string | undefined;
   private isPlain = true;
   private hasNegative = false;
 
-  constructor(private readonly table: Evidence) {
+  constructor(private readonly table: TextTable) {
     table.columns.push(this);
   }
 
   see(value: Loose): void {
     const { point, comma } = this;
-    if (typeof value !== 'string' || this.isSettled) return;
+    if (typeof value !== 'string' || this.isSurelyText) return;
     this.isPlain &&= PLAIN_VALUE.test(value);
     const text = value.trim();
-    if (MISSING.test(text)) return;
+    if (MISSING_VALUE.test(text)) return;
     this.isBoolean &&= /^(true|false)$/i.test(text);
     if (point.fits) point.see(text);
     if (comma.fits) comma.see(text);
@@ -110,14 +112,14 @@ export class TextInference implements Inference {
   }
 
   /** True once it can only be text. */
-  private get isSettled(): boolean {
+  private get isSurelyText(): boolean {
     return !(this.isBoolean || this.point.fits || this.comma.fits);
   }
 
   usualPattern(): string | undefined {
-    if (this.isSettled) return undefined;
+    if (this.isSurelyText) return undefined;
     const usual = [MISSING_WORDS];
-    if (this.isBoolean && this.firstWord !== undefined) usual.push(TRUTHS);
+    if (this.isBoolean && this.firstWord !== undefined) usual.push(BOOLEAN_WORDS);
     // Whether there is more than one number decides on a note.
     if (this.isBoolean || this.numbers < 2) return anyOf(usual);
     const hasFractions = this.showsPoint && this.point.hasFraction;
@@ -125,7 +127,7 @@ export class TextInference implements Inference {
     return anyOf([...(hasFractions ? [FRACTION] : []), `0|${sign}${LONG_INTEGER}`, ...usual]);
   }
 
-  engineType(feature: Feature): SqlType | undefined {
+  duckDbType(feature: Feature): SqlType | undefined {
     if (isText(feature)) return 'VARCHAR';
     const type = sqlTypeOf(feature);
     const isOwn = type === sqlTypeOf(this.feature(() => undefined));
@@ -133,8 +135,8 @@ export class TextInference implements Inference {
   }
 
   /** Once `feature` has been asked: a cell's number as Python would write it. */
-  plain(text: string): string {
-    return this.chosen && !PLAIN_INTEGER.test(text) ? this.chosen.plain(text) : text;
+  normalise(text: string): string {
+    return this.chosen && !PLAIN_INTEGER.test(text) ? this.chosen.normalise(text) : text;
   }
 
   private get showsPoint(): boolean {
@@ -149,7 +151,7 @@ export class TextInference implements Inference {
     return isCommaUsual || !comma.looksLikePairs;
   }
 
-  private choose(note: (message: string) => void): Notation | undefined {
+  private chooseNotation(note: (message: string) => void): NumberNotation | undefined {
     const { point, comma, table } = this;
     if (this.showsPoint) return point;
     if (this.showsComma) return comma;
@@ -178,12 +180,12 @@ export class TextInference implements Inference {
         note(`has numbers and also "${shorten(this.firstWord, 30)}", so it is kept as text.`);
       return TEXT;
     }
-    const chosen = (this.chosen = this.choose(note));
+    const chosen = (this.chosen = this.chooseNotation(note));
     if (!chosen) return TEXT;
     if (chosen.withComma)
       note(
-        `has numbers with commas: ${chosen.withComma} was read as ${chosen.plain(chosen.withComma)}. If they are lists or codes, give it the type string.`,
+        `has numbers with commas: ${chosen.withComma} was read as ${chosen.normalise(chosen.withComma)}. If they are lists or codes, give it the type string.`,
       );
-    return chosen.isWhole ? (integerType(chosen.least, chosen.most) ?? TEXT) : valueType('float64');
+    return chosen.isWhole ? (integerType(chosen.min, chosen.max) ?? TEXT) : valueType('float64');
   }
 }

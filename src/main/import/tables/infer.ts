@@ -5,17 +5,17 @@ import type { SqlType } from './duckdb.ts';
 import { FRACTION, listPattern, objectPattern, STRING } from './json-patterns.ts';
 import { anyOf } from './tidy.ts';
 
-export interface Inference {
+export interface TypeInference {
   see(value: Loose): void;
   /** `note` is told of a choice that the user may want to change. */
   feature(note: (message: string) => void): Feature;
   /** A pattern of values, as a file spells them, that it need not see any more. Undefined for all. */
   usualPattern(): string | undefined;
   /** The type in which the engine reads every value that was seen as `toCell` does, if there is one. */
-  engineType(feature: Feature): SqlType | undefined;
+  duckDbType(feature: Feature): SqlType | undefined;
 }
 
-const ENGINE_TYPES: Record<string, SqlType | undefined> = {
+const SQL_TYPES: Record<string, SqlType | undefined> = {
   string: 'VARCHAR',
   int64: 'BIGINT',
   float64: 'DOUBLE',
@@ -23,7 +23,7 @@ const ENGINE_TYPES: Record<string, SqlType | undefined> = {
 };
 
 export function sqlTypeOf(feature: Feature): SqlType | undefined {
-  return feature.kind === 'value' ? ENGINE_TYPES[feature.dtype] : undefined;
+  return feature.kind === 'value' ? SQL_TYPES[feature.dtype] : undefined;
 }
 
 /** Whole numbers above 0 that a double holds exactly, and that `int64` holds. */
@@ -36,10 +36,10 @@ export function integerType(least: bigint, most: bigint): Feature | undefined {
 }
 
 /** For values that have types of their own, as in JSON. */
-export class ValueInference implements Inference {
+export class ValueInference implements TypeInference {
   private readonly kinds = new Set<string>();
-  private least = 0n;
-  private most = 0n;
+  private min = 0n;
+  private max = 0n;
   private items: ValueInference | undefined;
   private readonly members = new Map<string, ValueInference>();
 
@@ -57,13 +57,13 @@ export class ValueInference implements Inference {
       }
     } else {
       this.kinds.add(typeof value);
-      if (typeof value === 'bigint' && value < this.least) this.least = value;
-      if (typeof value === 'bigint' && value > this.most) this.most = value;
+      if (typeof value === 'bigint' && value < this.min) this.min = value;
+      if (typeof value === 'bigint' && value > this.max) this.max = value;
     }
   }
 
   private get fitsDouble(): boolean {
-    return this.least >= -(2n ** 53n) && this.most <= 2n ** 53n;
+    return this.min >= -(2n ** 53n) && this.max <= 2n ** 53n;
   }
 
   usualPattern(): string {
@@ -72,14 +72,14 @@ export class ValueInference implements Inference {
       string: STRING,
       boolean: 'true|false',
       number: FRACTION,
-      bigint: `0|${this.least < 0n ? '-?' : ''}${size}`,
+      bigint: `0|${this.min < 0n ? '-?' : ''}${size}`,
       list: this.items ? listPattern(this.items.usualPattern()) : '',
       struct: objectPattern(this.members),
     };
     return anyOf([...[...this.kinds].map((kind) => byKind[kind]), 'null']);
   }
 
-  engineType(feature: Feature): SqlType | undefined {
+  duckDbType(feature: Feature): SqlType | undefined {
     const type = sqlTypeOf(feature);
     const isOwn = type === sqlTypeOf(this.feature(() => undefined));
     const hasOnlyTexts = [...this.kinds].join() === 'string';
@@ -87,7 +87,7 @@ export class ValueInference implements Inference {
   }
 
   feature(note: (message: string) => void): Feature {
-    const integers = integerType(this.least, this.most);
+    const integers = integerType(this.min, this.max);
     const kinds = [...this.kinds].sort().join();
     if (kinds === '') return valueType('null');
     if (kinds === 'string') return TEXT;

@@ -1,6 +1,6 @@
 /** Patterns of strict JSON, over its bytes read as Latin-1. No text matches two of them. */
 import { escapeRegExp } from '../../../shared/text.ts';
-import type { Inference } from './infer.ts';
+import type { TypeInference } from './infer.ts';
 import { anyOf, NEVER } from './tidy.ts';
 
 export const SPACE = '[ \\t]*';
@@ -26,7 +26,7 @@ function keyPattern(name: string): string {
 }
 
 /** Any of these members, in any order. */
-export function objectPattern(members: Map<string, Inference>): string {
+export function objectPattern(members: Map<string, TypeInference>): string {
   const patterns = [...members].map(
     ([name, member]) => `${keyPattern(name)}${SPACE}:${SPACE}${member.usualPattern() ?? NEVER}`,
   );

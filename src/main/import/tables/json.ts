@@ -3,17 +3,22 @@ import { InputError } from '../../../shared/errors.ts';
 import { JsonError, parseJson, type Json, type JsonObject } from '../../../shared/json.ts';
 import { decodeLines, readWholeText, type TextFile } from '../../formats/text/decode.ts';
 import { within } from '../../system/failure.ts';
-import { tidyNames, type Report, type TableFile, type TableRecord } from './record.ts';
+import {
+  cleanColumnNames,
+  type ReportProblem,
+  type TableFile,
+  type TableRecord,
+} from './record.ts';
 import { tidyJsonLines } from './tidy-json.ts';
 
 /** Renames keys as a header's would be. Rows mostly share their keys, so the last answer is kept. */
-function keyTidier(): (values: JsonObject) => JsonObject {
+function keyCleaner(): (values: JsonObject) => JsonObject {
   let [spelt, tidy]: string[][] = [[], []];
   let isSame = true;
   return (values) => {
     const keys = [...values.keys()];
     if (keys.length !== spelt.length || keys.some((key, i) => key !== spelt[i])) {
-      [spelt, tidy] = [keys, tidyNames(keys)];
+      [spelt, tidy] = [keys, cleanColumnNames(keys)];
       isSame = new Set(tidy).size < keys.length || tidy.every((name, i) => name === keys[i]);
     }
     return isSame ? values : new Map([...values.values()].map((value, i) => [tidy[i], value]));
@@ -30,8 +35,8 @@ function parseLine(text: string): JsonObject | string {
   }
 }
 
-async function* lineRecords(file: TextFile, encoding: string, report: Report) {
-  const tidy = keyTidier();
+async function* lineRecords(file: TextFile, encoding: string, report: ReportProblem) {
+  const tidy = keyCleaner();
   let line = 0;
   for await (const lines of decodeLines(file, encoding)) {
     const records: TableRecord[] = [];
@@ -59,7 +64,7 @@ export function rowsOfDocument(document: Json): Json[] {
 }
 
 function recordsOfRows(rows: Json[]): TableRecord[] {
-  const tidy = keyTidier();
+  const tidy = keyCleaner();
   const asRecord = (row: Json) => (row instanceof Map ? tidy(row) : new Map([['text', row]]));
   return rows.map((row, i) => ({ line: i + 1, values: asRecord(row) }));
 }

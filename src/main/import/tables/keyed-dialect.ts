@@ -4,12 +4,12 @@
  */
 import { holdsForMost } from '../evidence.ts';
 import { wordsOf } from '../names.ts';
-import { widthOf, type Dialect } from './csv-dialect.ts';
+import { filledWidth, type CsvDialect } from './csv-dialect.ts';
 import { CsvSplitter } from './csv-rows.ts';
-import { findSentences } from './sentences.ts';
+import { findProseColumn } from './sentences.ts';
 
 /** How much a value looks like the name of one of the source's files: 0 if not at all. */
-export type Likeness = (value: string) => number;
+export type FileLikeness = (value: string) => number;
 
 /** Stand-ins for a delimiter, in files that are read a line at a time and not as CSV. */
 export const FIRST_SPACE = ' ';
@@ -44,7 +44,7 @@ function sampleRows(sample: string, delimiter: string): string[][] {
 }
 
 /** The column that looks most like names of files when the sample is cut at `delimiter`. */
-function tryDelimiter(sample: string, delimiter: string, likeness: Likeness) {
+function tryDelimiter(sample: string, delimiter: string, likeness: FileLikeness) {
   const rows = sampleRows(sample, delimiter);
   const scores: number[] = [];
   for (const cells of rows) {
@@ -56,8 +56,8 @@ function tryDelimiter(sample: string, delimiter: string, likeness: Likeness) {
   return { delimiter, rows, score, key: scores.indexOf(score) };
 }
 
-function plainNames(rows: string[][], key: number): string[] {
-  const widths = rows.map(widthOf).sort((a, b) => a - b);
+function inventColumnNames(rows: string[][], key: number): string[] {
+  const widths = rows.map(filledWidth).sort((a, b) => a - b);
   // One row with a delimiter in its text is a fault, and not a further column.
   const isUsual = (width: number) => holdsForMost(rows, ({ length }) => length >= width);
   const width = [...new Set(widths)].findLast(isUsual) ?? widths[0];
@@ -67,29 +67,29 @@ function plainNames(rows: string[][], key: number): string[] {
   // LJSpeech says each transcript twice, which tells one that is too short to look like a sentence.
   const isSaidTwice = ([, said, again]: string[]) => said === again && /\p{L}/u.test(said ?? '');
   const isLjSpeech = key === 0 && columns.length === 3 && holdsForMost(rows, isSaidTwice);
-  const text = isLjSpeech ? 1 : findSentences(columns);
+  const text = isLjSpeech ? 1 : findProseColumn(columns);
   return columns.map((_, i) => (i === key ? 'id' : i === text ? 'text' : `column_${i + 1}`));
 }
 
 /** A sample cut into rows, with the column of its keys and the first row that has one. */
-interface Keyed {
+interface KeyedSample {
   rows: string[][];
   key: number;
   first: number;
 }
 
-function headerless(delimiter: string, { rows, key }: Keyed, skipped: number): Dialect {
-  const header = plainNames(rows.slice(skipped).filter(widthOf), key);
+function headerless(delimiter: string, { rows, key }: KeyedSample, skipped: number): CsvDialect {
+  const header = inventColumnNames(rows.slice(skipped).filter(filledWidth), key);
   return { delimiter, isSpaced: false, skipped, header, isHeaderless: true };
 }
 
 /** A name and then numbers, in columns that are lined up with spaces. The header may lack the name's. */
-function dialectOfNumbers(sample: string, { first }: Keyed): Dialect | undefined {
+function dialectOfNumbers(sample: string, { first }: KeyedSample): CsvDialect | undefined {
   const rows = sampleRows(sample, ALL_SPACES);
   const { length } = rows[first];
   const isNumber = (cell: string) => Number.isFinite(Number(cell));
   // The sample's last line may be cut short.
-  const body = rows.slice(first, Math.max(first + 1, rows.length - 1)).filter(widthOf);
+  const body = rows.slice(first, Math.max(first + 1, rows.length - 1)).filter(filledWidth);
   if (
     length < 3 ||
     !body.every((cells) => cells.length === length && cells.slice(1).every(isNumber))
@@ -102,7 +102,7 @@ function dialectOfNumbers(sample: string, { first }: Keyed): Dialect | undefined
   return { delimiter: ALL_SPACES, isSpaced: false, skipped: first - 1, header };
 }
 
-function dialectOfLines(delimiter: string, keyed: Keyed): Dialect {
+function dialectOfLines(delimiter: string, keyed: KeyedSample): CsvDialect {
   const { rows, first } = keyed;
   const above = rows.slice(0, first);
   const isHeader = ([name]: string[]) =>
@@ -111,17 +111,24 @@ function dialectOfLines(delimiter: string, keyed: Keyed): Dialect {
   if (header >= 0) return { delimiter, isSpaced: false, skipped: header, header: rows[header] };
   // Lines above the first key are rows too, whose files are missing, unless they are remarks or a count.
   const start = above.findIndex(
-    (cells) => widthOf(cells) === rows[first].length && !cells[0].startsWith('#'),
+    (cells) => filledWidth(cells) === rows[first].length && !cells[0].startsWith('#'),
   );
   return headerless(delimiter, keyed, start < 0 ? first : start);
 }
 
-function dialectOfCells(sample: string, delimiter: string, keyed: Keyed, usual: Dialect): Dialect {
+function dialectOfCells(
+  sample: string,
+  delimiter: string,
+  keyed: KeyedSample,
+  usual: CsvDialect,
+): CsvDialect {
   const { rows, key, first } = keyed;
-  const leastWidth = Math.max(key + 1, Math.min(2, widthOf(rows[first])));
+  const leastWidth = Math.max(key + 1, Math.min(2, filledWidth(rows[first])));
   const header = rows
     .slice(0, first)
-    .findIndex((cells) => widthOf(cells) >= leastWidth && cells.length >= widthOf(rows[first]));
+    .findIndex(
+      (cells) => filledWidth(cells) >= leastWidth && cells.length >= filledWidth(rows[first]),
+    );
   if (delimiter === usual.delimiter && header === usual.skipped) return usual;
   const line = sample.split(/\r\n?|\n/).find((each) => each.includes(rows[first][key])) ?? '';
   const isSpaced = line.includes(`${delimiter} `) && line.split(delimiter)[1].startsWith(' ');
@@ -132,10 +139,10 @@ function dialectOfCells(sample: string, delimiter: string, keyed: Keyed, usual: 
 /** Undefined if nothing in the sample looks like a file. `usual` is what the header suggests. */
 export function sniffKeyed(
   sample: string,
-  usual: Dialect,
-  likeness: Likeness,
+  usual: CsvDialect,
+  likeness: FileLikeness,
   delimiters = ['\t', '|', usual.delimiter, ',', ';', FIRST_SPACE, WHOLE_LINE],
-): Dialect | undefined {
+): CsvDialect | undefined {
   const { delimiter, rows, key } = [...new Set(delimiters)]
     .map((each) => tryDelimiter(sample, each, likeness))
     .reduce((best, next) => (next.score > best.score ? next : best));

@@ -5,20 +5,20 @@ import { freeName } from '../../../shared/text.ts';
 import { holdsForMost } from '../evidence.ts';
 import { isGenericWord, wordsOf } from '../names.ts';
 import { rowsOfDocument, tableOfRows } from './json.ts';
-import type { Likeness } from './keyed-dialect.ts';
+import type { FileLikeness } from './keyed-dialect.ts';
 import type { TableFile } from './record.ts';
-import { findSentences } from './sentences.ts';
+import { findProseColumn } from './sentences.ts';
 
 const SAMPLE_KEYS = 2000;
 
-function isKeyedByFile(object: JsonObject, likeness: Likeness): boolean {
+function isKeyedByFile(object: JsonObject, likeness: FileLikeness): boolean {
   const keys = [...object.keys()].slice(0, SAMPLE_KEYS);
   return holdsForMost(keys, (key) => likeness(key) > 0);
 }
 
 function rowsOfKeyed(object: JsonObject): Json[] {
   const texts = [...object.values()].slice(0, SAMPLE_KEYS).flat();
-  const isProse = findSentences([texts.filter((text) => typeof text === 'string')]) === 0;
+  const isProse = findProseColumn([texts.filter((text) => typeof text === 'string')]) === 0;
   function cellsOf(value: Json): Iterable<[string, Json]> {
     if (value instanceof Map) return value;
     if (!isProse) return [['value', value]];
@@ -34,7 +34,7 @@ function rowsOfKeyed(object: JsonObject): Json[] {
   return [...object].map(([key, value]) => new Map([[column, key], ...cellsOf(value)]));
 }
 
-function rowsIn(part: Json, likeness: Likeness): Json[] | undefined {
+function rowsIn(part: Json, likeness: FileLikeness): Json[] | undefined {
   if (part instanceof Map) return isKeyedByFile(part, likeness) ? rowsOfKeyed(part) : undefined;
   if (!Array.isArray(part) || part.length === 0) return undefined;
   if (part.every((row) => row instanceof Map)) return part;
@@ -43,7 +43,7 @@ function rowsIn(part: Json, likeness: Likeness): Json[] | undefined {
 }
 
 /** `{"cat": ["1.jpg", "2.jpg"], "dog": ["3.jpg"]}` has its files in groups, and no columns. */
-function rowsOfGroups(document: JsonObject, likeness: Likeness): Json[] | undefined {
+function rowsOfGroups(document: JsonObject, likeness: FileLikeness): Json[] | undefined {
   const namesFiles = (part: Json) =>
     Array.isArray(part) && part.some((name) => typeof name === 'string' && likeness(name) > 1);
   const isColumn = (key: string) => splitNamedBy(key) || wordsOf(key).some(isGenericWord);
@@ -55,7 +55,11 @@ function rowsOfGroups(document: JsonObject, likeness: Likeness): Json[] | undefi
 }
 
 /** Where a document has several, each is named `FILE.json#MEMBER`. */
-export function tablesInDocument(name: string, document: Json, likeness: Likeness): TableFile[] {
+export function tablesInDocument(
+  name: string,
+  document: Json,
+  likeness: FileLikeness,
+): TableFile[] {
   const whole = rowsIn(document, likeness);
   if (whole || !(document instanceof Map)) return [tableOfRows(name, whole ?? [])];
   const grouped = rowsOfGroups(document, likeness);

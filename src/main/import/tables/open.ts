@@ -9,22 +9,22 @@ import { toLoose } from '../../formats/to-cell.ts';
 import { openSource } from '../../shards/open-shard.ts';
 import { breathe, type Job } from '../../workers/job.ts';
 import { collect } from '../../workers/pool.ts';
-import type { Context } from '../listing.ts';
+import type { ImportContext } from '../listing.ts';
 import { openCsv } from './csv.ts';
 import { openJson, openLines } from './json.ts';
-import type { Likeness } from './keyed-dialect.ts';
-import { tidyNames, type TableFile, type TableRecord } from './record.ts';
+import type { FileLikeness } from './keyed-dialect.ts';
+import { cleanColumnNames, type TableFile, type TableRecord } from './record.ts';
 import { openWorkbook } from './xlsx.ts';
 
 export type TableFormat = 'csv' | 'json' | 'text' | 'parquet' | 'xlsx';
 
-export async function openTyped(ref: FileRef): Promise<TableFile> {
+export async function openParquet(ref: FileRef): Promise<TableFile> {
   const identity = `${ref.size}:${ref.modified}:${ref.path}`;
   const source = ref.member
     ? { ...memorySource(await readRef(ref)), identity }
     : fileSource(ref.path);
   const shard = await openSource(ref.member ? ref.name : ref.path, source);
-  const columns = tidyNames(shard.fields.map(({ name }) => name));
+  const columns = cleanColumnNames(shard.fields.map(({ name }) => name));
   const loose = (cells: Cell[]) =>
     new Map(cells.map((cell, i) => [columns[i], toLoose(cell, shard.fields[i].feature)]));
   return {
@@ -45,7 +45,7 @@ export async function openTyped(ref: FileRef): Promise<TableFile> {
 export const SMALL_FILE_BYTES = 8 << 20;
 
 /** A table is read for its types and then for its rows. A small one is kept in between. */
-export function parsedOnce(file: TableFile): TableFile {
+export function withCachedRecords(file: TableFile): TableFile {
   let groups: TableRecord[][] | undefined;
   const problems: Problem[] = [];
   return {
@@ -58,7 +58,7 @@ export function parsedOnce(file: TableFile): TableFile {
   };
 }
 
-export function encodingOf(file: TextFile, { options, note }: Context): Promise<string> {
+export function encodingOf(file: TextFile, { options, note }: ImportContext): Promise<string> {
   return detectEncoding(file, { encoding: options.encoding, hasFlag: true, note });
 }
 
@@ -73,21 +73,21 @@ function cancellable({ name, open }: TextFile, job: Job): TextFile {
 }
 
 /** A smaller file is read sooner than the engine has loaded. */
-export const ENGINE_BYTES = 1 << 20;
+export const MIN_DUCKDB_BYTES = 1 << 20;
 
 /** A workbook gives a table for each sheet, and any other file one. */
 export async function openTables(
   ref: FileRef,
   format: TableFormat,
-  context: Context,
-  likeness?: Likeness,
+  context: ImportContext,
+  likeness?: FileLikeness,
 ): Promise<TableFile[]> {
-  if (format === 'parquet') return [await openTyped(ref)];
+  if (format === 'parquet') return [await openParquet(ref)];
   if (format === 'xlsx') return openWorkbook(ref, likeness);
   const file = cancellable(textOfRef(ref), context.job);
   const encoding = await encodingOf(file, context);
   if (format === 'text') return [openLines(file, encoding)];
-  const isForEngine = ref.size >= ENGINE_BYTES && encoding === 'utf-8' && !likeness;
+  const isForEngine = ref.size >= MIN_DUCKDB_BYTES && encoding === 'utf-8' && !likeness;
   const path = isForEngine ? ref.path : undefined;
   if (format === 'json') return [await openJson(file, encoding, path)];
   const allowsStrayQuotes = isRuleOn(context.options, 'plain-quotes');

@@ -9,12 +9,12 @@ export interface TableRecord {
   values: Map<string, Loose>;
 }
 
-export type Report = (problem: Problem) => void;
+export type ReportProblem = (problem: Problem) => void;
 
 export interface TableFile {
   name: string;
   /** In groups. A row that cannot be read goes to `report`. */
-  records(report: Report): AsyncIterable<TableRecord[]>;
+  records(report: ReportProblem): AsyncIterable<TableRecord[]>;
   /** Known from a header or a schema, and not only from the rows. */
   columns?: string[];
   /** Set where the format has types of its own. */
@@ -26,7 +26,7 @@ export interface TableFile {
   /** True for a JSON object that is taken as a table of one row. */
   isLoneRecord?: boolean;
   /** Why its quotes are read as text, if they are. */
-  strayQuote?: string;
+  whyQuotesAreText?: string;
   /** What the user is told once it is read. */
   note?: string;
   /** Set where the engine may read it, should its rows prove tidy. */
@@ -40,7 +40,7 @@ export const PATH_COLUMN = /^((.+_)?file_names?|img_path|image_path)$/;
  * Tidies a header. A path column is recognised in any case, and where it shows that the header was
  * written in capitals or in title case, the names written in that style are lowered with it.
  */
-export function tidyNames(spelt: string[]): string[] {
+export function cleanColumnNames(spelt: string[]): string[] {
   const names = spelt.map((name) => name.trim());
   const asKey = (name: string) => name.toLowerCase().replace(/[\s-]+/g, '_');
   const key = names.find((name) => PATH_COLUMN.test(asKey(name)));

@@ -1,5 +1,5 @@
 /** Tells which column of a table without a header holds the text. */
-import { holdsForMost, isMost } from '../evidence.ts';
+import { holdsForMost, isMajority } from '../evidence.ts';
 
 function mostly(values: string[], pattern: RegExp): boolean {
   return holdsForMost(values, (value) => pattern.test(value));
@@ -10,11 +10,11 @@ const SENTENCE =
 const PHRASE = /\p{L}\S*\s+\S*\p{L}|[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]{2}/u;
 
 /** The first column that reads as sentences, or else as phrases, or -1. A speaker's name repeats. */
-export function findSentences(columns: string[][]): number {
+export function findProseColumn(columns: string[][]): number {
   const prose = columns.map((values) =>
     values.filter((value) => value && !/\S\.\w{2,5}$/.test(value)),
   );
-  const isVaried = (values: string[]) => isMost(new Set(values).size, values.length);
+  const isVaried = (values: string[]) => isMajority(new Set(values).size, values.length);
   const sentences = prose.findIndex((values) => mostly(values, SENTENCE));
   return sentences >= 0
     ? sentences

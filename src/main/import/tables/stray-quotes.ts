@@ -1,6 +1,6 @@
 /** Tab- and pipe-separated files are often written with no quoting, so that a quote in them is text. */
 import { decodeLines, type TextFile } from '../../formats/text/decode.ts';
-import type { Dialect } from './csv-dialect.ts';
+import type { CsvDialect } from './csv-dialect.ts';
 
 interface LineReading {
   cells: number;
@@ -45,7 +45,7 @@ function hasNeedlessQuotes(line: string, delimiter: string): boolean {
 export async function findStrayQuote(
   file: TextFile,
   encoding: string,
-  { delimiter, isHeaderless }: Dialect,
+  { delimiter, isHeaderless }: CsvDialect,
   width: number,
 ): Promise<string | undefined> {
   let number = 0;

@@ -3,11 +3,11 @@ import { InputError } from '../../../shared/errors.ts';
 import { listSome } from '../../../shared/wording.ts';
 import { fileSource } from '../../formats/bytes.ts';
 import { breathe } from '../../workers/job.ts';
-import { say, type Context } from '../listing.ts';
-import type { TidyProof } from './engine-rows.ts';
+import { addLayoutNote, type ImportContext } from '../listing.ts';
+import type { TidyProof } from './duckdb-rows.ts';
 import { TextInference } from './infer-text.ts';
-import { ValueInference, type Inference } from './infer.ts';
-import type { Report, TableFile, TableRecord } from './record.ts';
+import { ValueInference, type TypeInference } from './infer.ts';
+import type { ReportProblem, TableFile, TableRecord } from './record.ts';
 import { skim } from './tidy.ts';
 
 interface FileSurvey {
@@ -17,7 +17,7 @@ interface FileSurvey {
   proof?: TidyProof;
 }
 
-function checkAgreement(files: TableFile[], columns: Set<string>[]): void {
+function requireSameColumns(files: TableFile[], columns: Set<string>[]): void {
   const first = columns.findIndex((names) => names.size > 0);
   columns.forEach((names, i) => {
     const only = (a: Set<string>, b: Set<string>) => [...a].filter((name) => !b.has(name));
@@ -32,7 +32,7 @@ function checkAgreement(files: TableFile[], columns: Set<string>[]): void {
 }
 
 /** Less the first `count` records, which have been read in another way. */
-export async function* recordsAfter(count: number, file: TableFile, report: Report) {
+export async function* recordsAfter(count: number, file: TableFile, report: ReportProblem) {
   for await (const records of file.records(report)) {
     yield count > 0 ? records.slice(count) : records;
     count -= records.length;
@@ -42,11 +42,11 @@ export async function* recordsAfter(count: number, file: TableFile, report: Repo
 /** Shows every row of a file to the inference that `inferenceFor` gives for each of its columns. */
 async function surveyFile(
   file: TableFile,
-  inferenceFor: (name: string) => Inference,
-  context: Context,
+  inferenceFor: (name: string) => TypeInference,
+  context: ImportContext,
 ): Promise<FileSurvey> {
-  const inferences = new Map<string, Inference>();
-  function own(name: string): Inference {
+  const inferences = new Map<string, TypeInference>();
+  function own(name: string): TypeInference {
     const inference = inferences.get(name) ?? inferenceFor(name);
     if (!inferences.has(name)) inferences.set(name, inference);
     return inference;
@@ -58,14 +58,18 @@ async function surveyFile(
     return breathe(context.job);
   }
   if (file.note) context.note(file.note);
-  if (file.strayQuote)
-    say(context, 'plain-quotes', `Quotes in ${file.name} are text, since ${file.strayQuote}.`);
+  if (file.whyQuotesAreText)
+    addLayoutNote(
+      context,
+      'plain-quotes',
+      `Quotes in ${file.name} are text, since ${file.whyQuotesAreText}.`,
+    );
   file.columns?.forEach(own);
 
   const identity = file.tidy ? fileSource(file.tidy.path).identity : '';
   const skimmed = file.tidy && (await skim(file.tidy, { inferences, see, onRows }));
   let rows = skimmed?.rows ?? 0;
-  const report: Report = (problem) => context.problems.push(problem);
+  const report: ReportProblem = (problem) => context.problems.push(problem);
   for await (const records of skimmed?.stretches ? [] : recordsAfter(rows, file, report)) {
     for (const { values } of records) see(values);
     await onRows((rows += records.length));
@@ -77,11 +81,11 @@ async function surveyFile(
   };
 }
 
-export async function survey(files: TableFile[], context: Context) {
-  const inferences = new Map<string, Inference>();
+export async function surveyTables(files: TableFile[], context: ImportContext) {
+  const inferences = new Map<string, TypeInference>();
   const { delimiter } = files.find((file) => file.delimiter) ?? {};
   const evidence = delimiter && { delimiter, columns: [] };
-  function inferenceFor(name: string): Inference {
+  function inferenceFor(name: string): TypeInference {
     const inference =
       inferences.get(name) ?? (evidence ? new TextInference(evidence) : new ValueInference());
     inferences.set(name, inference);
@@ -89,7 +93,7 @@ export async function survey(files: TableFile[], context: Context) {
   }
   const surveys: FileSurvey[] = [];
   for (const file of files) surveys.push(await surveyFile(file, inferenceFor, context));
-  checkAgreement(
+  requireSameColumns(
     files,
     surveys.map(({ columns }) => columns),
   );

@@ -6,12 +6,12 @@ import type { Cell } from '../../formats/cell.ts';
 import { toCell, type Loose } from '../../formats/to-cell.ts';
 import { batchOfRows, type ColumnBatch } from '../../formats/values.ts';
 import { breathe } from '../../workers/job.ts';
-import type { Context } from '../listing.ts';
-import { engineRows, type TypedColumn } from './engine-rows.ts';
-import { MISSING, TextInference } from './infer-text.ts';
-import type { Inference } from './infer.ts';
+import type { ImportContext } from '../listing.ts';
+import { readWithDuckDb, type TypedColumn } from './duckdb-rows.ts';
+import { MISSING_VALUE, TextInference } from './infer-text.ts';
+import type { TypeInference } from './infer.ts';
 import { PATH_COLUMN, type TableFile } from './record.ts';
-import { recordsAfter, survey } from './survey.ts';
+import { recordsAfter, surveyTables } from './survey.ts';
 
 export interface TypedRow {
   cells: Cell[];
@@ -27,15 +27,15 @@ export interface TypedTable {
   batches(file: number): AsyncIterable<ColumnBatch>;
 }
 
-function converter({ name, feature }: Field, inference: Inference): (value: Loose) => Cell {
+function converter({ name, feature }: Field, inference: TypeInference): (value: Loose) => Cell {
   const fromText = inference instanceof TextInference && !isText(feature);
   const names = feature.kind === 'label' ? feature.names : [];
   return (value) => {
     try {
       if (!fromText || typeof value !== 'string' || names.includes(value))
         return toCell(value, feature);
-      if (MISSING.test(value.trim())) return null;
-      return toCell(inference.plain(value), feature);
+      if (MISSING_VALUE.test(value.trim())) return null;
+      return toCell(inference.normalise(value), feature);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       throw new InputError(`in the column ${name}, ${error.message}`);
@@ -46,10 +46,10 @@ function converter({ name, feature }: Field, inference: Inference): (value: Loos
 /** The columns `paths` name files, and so stay text however they look. */
 export async function readTable(
   files: TableFile[],
-  context: Context,
+  context: ImportContext,
   paths = mediaColumnsOf(context.options),
 ): Promise<TypedTable> {
-  const { inferences, surveys } = await survey(files, context);
+  const { inferences, surveys } = await surveyTables(files, context);
   const fields = [...inferences].map(([name, inference]): Field => {
     const given = context.options.features?.find((field) => field.name === name)?.feature;
     const note = (message: string) =>
@@ -72,7 +72,7 @@ export async function readTable(
   });
   const columns = [...inferences.values()].map((inference, i): TypedColumn => ({
     ...fields[i],
-    type: inference.engineType(fields[i].feature),
+    type: inference.duckDbType(fields[i].feature),
     convert: converter(fields[i], inference),
   }));
 
@@ -100,7 +100,9 @@ export async function readTable(
     const { tidy } = files[index];
     const { proof, rows: count } = surveys[index];
     let done = 0;
-    for await (const batch of tidy && proof ? engineRows(tidy, proof, columns, context.job) : []) {
+    for await (const batch of tidy && proof
+      ? readWithDuckDb(tidy, proof, columns, context.job)
+      : []) {
       done += batch.rows;
       yield batch;
     }

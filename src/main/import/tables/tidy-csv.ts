@@ -4,7 +4,7 @@ import type { TextFile } from '../../formats/text/decode.ts';
 import { CsvSplitter, type CsvSyntax } from './csv-rows.ts';
 import { sqlText } from './duckdb.ts';
 import type { TableRecord } from './record.ts';
-import { anyOf, BYTE_ORDER_MARK, type AskedColumn, type TidyTable } from './tidy.ts';
+import { anyOf, BYTE_ORDER_MARK, type QueryColumn, type TidyTable } from './tidy.ts';
 
 interface CsvShape {
   path: string;
@@ -36,7 +36,7 @@ function notBlank(delimiter: string): string {
   return `(?=[^\\n]*?${visible})`;
 }
 
-function selection({ type }: AskedColumn, position: number, newline: string): string {
+function selectExpression({ type }: QueryColumn, position: number, newline: string): string {
   const cell = `c${position}`;
   // Every value is known to be of the type, or else a word for a missing one, such as NaN.
   if (type === 'DOUBLE') return `nullif(TRY_CAST(${cell} AS DOUBLE), 'NaN')`;
@@ -70,7 +70,7 @@ export function tidyCsv({ path, text, syntax, columns, newline, valuesOf }: CsvS
       return valuesOf(new CsvSplitter(syntax).split(row, true)[0].cells);
     },
     query: (file, asked) => `
-      SELECT ${asked.map((column) => selection(column, columns.indexOf(column.name), newline)).join(', ')}
+      SELECT ${asked.map((column) => selectExpression(column, columns.indexOf(column.name), newline)).join(', ')}
       FROM read_csv(${sqlText(file)},
         columns = {${columns.map((_, i) => `c${i}: 'VARCHAR'`).join(', ')}},
         delim = ${sqlText(delimiter)}, quote = ${quote}, escape = ${quote},

@@ -3,7 +3,7 @@ import { JsonError, parseJson } from '../../../shared/json.ts';
 import type { TextFile } from '../../formats/text/decode.ts';
 import { sqlText } from './duckdb.ts';
 import { objectPattern, SPACE } from './json-patterns.ts';
-import { tidyNames } from './record.ts';
+import { cleanColumnNames } from './record.ts';
 import type { TidyTable } from './tidy.ts';
 
 /** The integer -0 is 0 to Quiver and to Python, and keeps its sign in the engine. */
@@ -15,7 +15,7 @@ function parseRow(row: string): ReturnType<TidyTable['parseRow']> {
   try {
     const values = parseJson(row);
     if (!(values instanceof Map)) return undefined;
-    return [...values.keys()].every((key) => key !== '' && tidyNames([key])[0] === key)
+    return [...values.keys()].every((key) => key !== '' && cleanColumnNames([key])[0] === key)
       ? values
       : undefined;
   } catch (error) {

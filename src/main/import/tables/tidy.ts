@@ -6,11 +6,11 @@
 import { piecesOf, type TextFile } from '../../formats/text/decode.ts';
 import type { Loose } from '../../formats/to-cell.ts';
 import type { SqlType } from './duckdb.ts';
-import type { Inference } from './infer.ts';
+import type { TypeInference } from './infer.ts';
 import type { TableRecord } from './record.ts';
 
 /** A column as the engine is asked for it. Without a type, it comes as it is spelt. */
-export interface AskedColumn {
+export interface QueryColumn {
   name: string;
   type?: SqlType;
 }
@@ -26,11 +26,11 @@ export interface TidyTable {
   /** Of every row that the engine might read. */
   rowPattern: string;
   /** Of those that would leave the inferences as they are. */
-  usualPattern(inferences: Map<string, Inference>): string;
+  usualPattern(inferences: Map<string, TypeInference>): string;
   /** For such a row, as text. Undefined where the engine might read it otherwise. */
   parseRow(row: string): TableRecord['values'] | 'blank' | undefined;
   /** Over a file that holds some of its rows, and no header. */
-  query(file: string, columns: AskedColumn[]): string;
+  query(file: string, columns: QueryColumn[]): string;
   /** For a value that came as it is spelt. */
   parseValue(text: string): Loose;
 }
@@ -59,15 +59,15 @@ async function* bytesAsText({ text, newline }: TidyTable): AsyncGenerator<string
 }
 
 /** Whole rows, by where their bytes start and end. */
-export interface Stretch {
+export interface RowStretch {
   from: number;
   to: number;
   rows: number;
 }
 
-export interface Skimmer {
+export interface SkimObserver {
   /** Those of the columns that this file has shown so far. */
-  inferences: Map<string, Inference>;
+  inferences: Map<string, TypeInference>;
   see(values: TableRecord['values']): void;
   onRows(rows: number): Promise<void>;
 }
@@ -78,8 +78,8 @@ export interface Skimmer {
  */
 export async function skim(
   table: TidyTable,
-  skimmer: Skimmer,
-): Promise<{ rows: number; stretches?: Stretch[] }> {
+  skimmer: SkimObserver,
+): Promise<{ rows: number; stretches?: RowStretch[] }> {
   if (skimmer.inferences.size > MAX_COLUMNS) return { rows: 0 };
   const anyRow = new RegExp(table.rowPattern, 'y');
   let usual = new RegExp(NEVER, 'y');
@@ -122,7 +122,7 @@ export async function skim(
     }
   }
 
-  const stretches: Stretch[] = [];
+  const stretches: RowStretch[] = [];
   function endStretch(): void {
     if (rows > start.row)
       stretches.push({ from: start.from, to: position, rows: rows - start.row });

@@ -7,13 +7,13 @@ import { memorySource } from '../../formats/bytes.ts';
 import { readRef, type FileRef } from '../../formats/file-ref.ts';
 import { textInMemory } from '../../formats/text/decode.ts';
 import { openCsv } from './csv.ts';
-import type { Likeness } from './keyed-dialect.ts';
+import type { FileLikeness } from './keyed-dialect.ts';
 import type { TableFile } from './record.ts';
 
 /** Of its XML. The library holds all of that in memory. */
 const MAX_UNPACKED_BYTES = 400e6;
 
-function spellCell(cell: unknown): string {
+function cellText(cell: unknown): string {
   if (!(cell instanceof Date)) return String(cell ?? '');
   return (
     cell
@@ -46,11 +46,11 @@ async function readSheets(ref: FileRef) {
 }
 
 /** The sheets that have cells. Where there are several, each is named `BOOK.xlsx#SHEET`. */
-export async function openWorkbook(ref: FileRef, likeness?: Likeness): Promise<TableFile[]> {
+export async function openWorkbook(ref: FileRef, likeness?: FileLikeness): Promise<TableFile[]> {
   const sheets = (await readSheets(ref)).filter(({ data }) => data.length > 0);
   const tables: TableFile[] = [];
   for (const { sheet, data } of sheets) {
-    const lines = data.map((cells) => cells.map((cell) => quoteCell(spellCell(cell), ',')).join());
+    const lines = data.map((cells) => cells.map((cell) => quoteCell(cellText(cell), ',')).join());
     const name = sheets.length > 1 ? `${ref.name}#${sheet}` : ref.name;
     const text = textInMemory(name, Buffer.from(lines.join('\n')));
     tables.push(

@@ -1,39 +1,49 @@
 /** Makes rows of the tables that name a folder's files, and says what became of each table. */
 import { captionColumn, TEXT, type Field } from '../../../shared/features.ts';
 import { listSome, plural } from '../../../shared/wording.ts';
-import { holdsForMost, scoreOf } from '../evidence.ts';
-import { say } from '../listing.ts';
+import { holdsForMost, priorityScore } from '../evidence.ts';
+import { addLayoutNote } from '../listing.ts';
 import { folderOf, METADATA_NAME } from '../names.ts';
 import type { TableFile } from '../tables/record.ts';
 import { describeCoco, isCoco } from './coco.ts';
 import { distinctRows } from './distinct-rows.ts';
-import { filesOfFamily, subjectOf, type Family } from './find-tables.ts';
+import { filesNamedBy, subjectOf, type TableGroup } from './find-tables.ts';
 import { FolderFiles } from './folder-files.ts';
-import { account, TABLES_TOLD_APART, tellJoin, tellOfParts, type JoinedTables } from './joined.ts';
-import type { Probe } from './key-column.ts';
-import { linkFamily } from './link-family.ts';
+import {
+  recordJoinedTable,
+  MAX_SEPARATE_NOTES,
+  reportJoin,
+  reportUncutSegments,
+  type JoinedTables,
+} from './joined.ts';
+import type { ProbedTable } from './key-column.ts';
+import { linkTableGroup } from './link-table-group.ts';
 
 /** Tables named for a split come first, then the fuller ones. */
-function inOrder(family: Family): Family {
-  const rank = ({ split, ref }: Probe) => (split ? 0 : METADATA_NAME.test(ref.name) ? 1 : 2);
+function inReadingOrder(family: TableGroup): TableGroup {
+  const rank = ({ split, ref }: ProbedTable) => (split ? 0 : METADATA_NAME.test(ref.name) ? 1 : 2);
   const folders = new Set(family.map(({ ref }) => folderOf(ref.name)));
-  const size = ({ key }: Family[number]) => (folders.size > 1 ? 0 : key.files.length);
+  const size = ({ key }: TableGroup[number]) => (folders.size > 1 ? 0 : key.files.length);
   return family.toSorted((a, b) => rank(a) - rank(b) || size(b) - size(a));
 }
 
-function hasSeveralRowsPerFile(family: Family): boolean {
+function hasSeveralRowsPerFile(family: TableGroup): boolean {
   return family.some(({ key }) => key.found > key.files.length);
 }
 
 /** The family that gives the rows comes first, and the others add their columns to those. */
-function meritOf(family: Family): number {
+function priorityOf(family: TableGroup): number {
   const [{ columns }] = family;
   const hasCaptions = captionColumn(columns.map((name) => ({ name, feature: TEXT }))) >= 0;
-  return scoreOf([family.some(({ split }) => split), hasSeveralRowsPerFile(family), hasCaptions]);
+  return priorityScore([
+    family.some(({ split }) => split),
+    hasSeveralRowsPerFile(family),
+    hasCaptions,
+  ]);
 }
 
 /** Where several lists have no header, `column_2` of `utt2spk` or `list_family.txt` takes the words that set its name apart. */
-function namedBySubject(fields: Field[], table: TableFile, families: Family[]): Field[] {
+function namedBySubject(fields: Field[], table: TableFile, families: TableGroup[]): Field[] {
   const subjects = families
     .filter(([{ table }]) => table.isHeaderless)
     .map(([{ table }]) => subjectOf(table));
@@ -49,55 +59,59 @@ function namedBySubject(fields: Field[], table: TableFile, families: Family[]): 
   }));
 }
 
-export async function joinFamilies(
-  families: Family[],
+export async function joinTableGroups(
+  families: TableGroup[],
   joined: JoinedTables,
   folder: FolderFiles,
 ): Promise<void> {
   const { context } = folder;
-  const { set } = joined;
+  const { rowSet: set } = joined;
   for (const family of families.toSorted(
-    (a, b) => meritOf(b) - meritOf(a) || a[0].table.name.length - b[0].table.name.length,
+    (a, b) => priorityOf(b) - priorityOf(a) || a[0].table.name.length - b[0].table.name.length,
   )) {
     const [{ key, table: first }] = family;
     const refuse = (message: string) =>
       family.forEach(({ table }) =>
         context.problems.push({ reason: 'unjoined', file: table.name, message }),
       );
-    const files = filesOfFamily(family);
+    const files = filesNamedBy(family);
     const merges = !hasSeveralRowsPerFile(family);
     if (!merges && holdsForMost(files, (file) => set.rowsOf(file).length > 0)) {
       refuse(
-        `it has several rows for a file, and ${joined.tables[0]} gives the rows already; choose between them with --table`,
+        `it has several rows for a file, and ${joined.tableNames[0]} gives the rows already; choose between them with --table`,
       );
       continue;
     }
-    const { fields, tables } = await linkFamily(inOrder(family), key, folder);
+    const { fields, tables } = await linkTableGroup(inReadingOrder(family), key, folder);
     const kept = distinctRows(tables, folder);
-    const added = set.take(
+    const added = set.addTable(
       namedBySubject(fields, first, families),
       [...kept.values()].flat(),
       first.name,
       merges,
     );
     if (added === 0 && set.rows.length > 0) {
-      say(context, 'tables', `${first.name} only repeats other tables, and adds nothing.`);
+      addLayoutNote(
+        context,
+        'tables',
+        `${first.name} only repeats other tables, and adds nothing.`,
+      );
       continue;
     }
-    for (const table of kept.keys()) account(joined, table, context);
-    tellJoin(
+    for (const table of kept.keys()) recordJoinedTable(joined, table, context);
+    reportJoin(
       [...kept.keys()],
       first.isHeaderless ? `its column ${key.position + 1}, having no header` : key.name,
       'guess',
       context,
-      families.length > 1 ? 1 : TABLES_TOLD_APART,
+      families.length > 1 ? 1 : MAX_SEPARATE_NOTES,
     );
     const coco = family
       .map(({ table }) => table)
       .filter(isCoco)
-      .filter(({ name }) => joined.tables.includes(name));
-    if (coco.length > 0) say(context, 'boxes', describeCoco(coco));
-    tellOfParts(fields, first.name, context);
+      .filter(({ name }) => joined.tableNames.includes(name));
+    if (coco.length > 0) addLayoutNote(context, 'boxes', describeCoco(coco));
+    reportUncutSegments(fields, first.name, context);
     const unsplit = [...kept].filter(
       ([{ split }, rows]) => !split && rows.some(({ file }) => file && !folder.splitOfFile(file)),
     );
@@ -107,7 +121,7 @@ export async function joinFamilies(
         unsplit.map(([{ name }]) => name),
         3,
       );
-      say(
+      addLayoutNote(
         context,
         'tables',
         `In no split's table, and so in train: ${plural(count, 'row')} of ${names}.`,

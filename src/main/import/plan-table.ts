@@ -10,13 +10,20 @@ import { BATCH } from '../formats/arrow/write.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import { toListed } from '../shards/listing.ts';
 import { statOf } from '../system/paths.ts';
-import { collectRows, linkTables, missing, moveToFront, type Fault, type Linking } from './link.ts';
+import {
+  collectRows,
+  linkTables,
+  missingFile,
+  moveToFront,
+  type LinkFailure,
+  type FileLinker,
+} from './link.ts';
 import {
   listedRow,
   readRowsOf,
-  splitsOf,
+  groupIntoSplits,
   splitTables,
-  type Context,
+  type ImportContext,
   type ListedRow,
   type Listing,
   type RowsToPack,
@@ -27,7 +34,7 @@ import type { TableFile } from './tables/record.ts';
 import { readTable, type TypedTable } from './tables/table.ts';
 
 /** Here a path may be absolute, or start from the table or from the working directory. */
-function findOnDisk(name: string, table: string): FileRef | Fault {
+function findOnDisk(name: string, table: string): FileRef | LinkFailure {
   const spellings = new Set(
     [name, name.replaceAll('\\', '/'), name.trim()].flatMap((each) => [
       each,
@@ -48,7 +55,7 @@ function findOnDisk(name: string, table: string): FileRef | Fault {
         };
     }
   }
-  return missing(name);
+  return missingFile(name);
 }
 
 async function* partsOfFile(table: TypedTable, file: number): AsyncGenerator<RowsToPack[]> {
@@ -62,11 +69,11 @@ async function* partsOfFile(table: TypedTable, file: number): AsyncGenerator<Row
 }
 
 /** Rows are read again as they are written, so a table of any length takes bounded memory. */
-function streamed(table: TypedTable, files: FileRef[], splitting: Splitting): Listing {
+function streamedListing(table: TypedTable, files: FileRef[], splitting: Splitting): Listing {
   const groups = groupBySplit([...files.keys()], (i) => splitting.splitOf(files[i].name));
   const splits = groups.map(([name, members]) => ({
     name,
-    rule: splitting.ruleOf(name),
+    rule: splitting.reasonFor(name),
     rows: members.reduce((sum, i) => sum + table.counts[i], 0),
     bytes: members.reduce((sum, i) => sum + files[i].size, 0),
     async *parts() {
@@ -79,7 +86,7 @@ function streamed(table: TypedTable, files: FileRef[], splitting: Splitting): Li
 export async function planTable(
   refs: FileRef[],
   format: TableFormat,
-  context: Context,
+  context: ImportContext,
 ): Promise<Listing> {
   const { options } = context;
   const opened: TableFile[] = [];
@@ -110,9 +117,9 @@ export async function planTable(
   const declared =
     options.features?.filter(({ feature }) => mediaKind(feature)).map(({ name }) => name) ?? [];
   if (main === undefined && !declared.some((name) => columns.includes(name)))
-    return streamed(table, files, splitting);
+    return streamedListing(table, files, splitting);
 
-  const linking: Linking = {
+  const linking: FileLinker = {
     finderFor: (i) => (name) => findOnDisk(name, files[i].path),
     mediaName(column, kind) {
       if (declared.includes(column)) return column;
@@ -133,6 +140,6 @@ export async function planTable(
   const first = chosen.length > 1 ? columns.indexOf(chosen[0]) : 0;
   for (const cells of first > 0 ? [fields, ...rows.map(([, row]) => row.cells)] : [])
     moveToFront(cells, first);
-  const linked = tables.flatMap(({ named }) => [...named]);
-  return { fields, splits: splitsOf(rows, splitting), linked };
+  const linked = tables.flatMap(({ namedFiles: named }) => [...named]);
+  return { fields, splits: groupIntoSplits(rows, splitting), linked };
 }

@@ -20,7 +20,7 @@ import {
 import { removeFile, removeFolder } from '../../system/remove.ts';
 import type { Job } from '../../workers/job.ts';
 import { Database, type SqlType } from './duckdb.ts';
-import type { Stretch, TidyTable } from './tidy.ts';
+import type { RowStretch, TidyTable } from './tidy.ts';
 
 export interface TypedColumn extends Field {
   /** Set where the engine's own reading of the values is right. */
@@ -31,13 +31,13 @@ export interface TypedColumn extends Field {
 export interface TidyProof {
   /** Of the file as it was skimmed. */
   identity: string;
-  stretches: Stretch[];
+  stretches: RowStretch[];
 }
 
 /** Node has four threads for such work. */
-const AT_ONCE = Math.min(4, availableParallelism() + 1);
+const CONCURRENT_QUERIES = Math.min(4, availableParallelism() + 1);
 
-async function* bytesOf({ text }: TidyTable, stretches: Stretch[]) {
+async function* bytesOfStretches({ text }: TidyTable, stretches: RowStretch[]) {
   const held: Buffer[] = [];
   let position = 0;
   let next = 0;
@@ -57,7 +57,7 @@ async function* bytesOf({ text }: TidyTable, stretches: Stretch[]) {
 
 async function* parseStretches(
   table: TidyTable,
-  stretches: Stretch[],
+  stretches: RowStretch[],
   columns: TypedColumn[],
   folder: string,
 ) {
@@ -75,10 +75,10 @@ async function* parseStretches(
   }
   const started: Promise<ColumnBatch[]>[] = [];
   try {
-    for await (const stretch of bytesOf(table, stretches)) {
+    for await (const stretch of bytesOfStretches(table, stretches)) {
       const parsing = parse(stretch);
       parsing.catch(() => undefined);
-      if (started.push(parsing) >= AT_ONCE) yield* await started.splice(0, 1)[0];
+      if (started.push(parsing) >= CONCURRENT_QUERIES) yield* await started.splice(0, 1)[0];
     }
     while (started.length > 0) yield* await started.splice(0, 1)[0];
   } finally {
@@ -87,7 +87,7 @@ async function* parseStretches(
   }
 }
 
-function converted(
+function convertValues(
   values: Values,
   { type, feature, convert }: TypedColumn,
   table: TidyTable,
@@ -100,7 +100,7 @@ function converted(
 }
 
 /** It ends before the table does wherever the tolerant reader has to take over. */
-export async function* engineRows(
+export async function* readWithDuckDb(
   table: TidyTable,
   { identity, stretches }: TidyProof,
   columns: TypedColumn[],
@@ -112,7 +112,7 @@ export async function* engineRows(
     for await (const batch of parseStretches(table, stretches, columns, folder))
       yield {
         ...batch,
-        columns: batch.columns.map((values, i) => converted(values, columns[i], table)),
+        columns: batch.columns.map((values, i) => convertValues(values, columns[i], table)),
       };
   } catch (error) {
     job.signal.throwIfAborted();

@@ -4,20 +4,20 @@ import { columnIndex, isText, type Field, type MediaKind } from '../../../shared
 import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { kindByName } from '../../media/kinds.ts';
-import { holdsForMost, isMost } from '../evidence.ts';
+import { holdsForMost, isMajority } from '../evidence.ts';
 import {
   collectRows,
   linkTables,
   moveToFront,
   pathsIn,
   type LinkedTable,
-  type Linking,
+  type FileLinker,
 } from '../link.ts';
-import { say, type ListedRow } from '../listing.ts';
+import { addLayoutNote, type ListedRow } from '../listing.ts';
 import type { TableFile } from '../tables/record.ts';
 import { readTable, type TypedRow } from '../tables/table.ts';
 import { shareClasses } from './coco.ts';
-import { finderOf } from './column-match.ts';
+import { lazyFileFinder } from './column-match.ts';
 import { FolderFiles } from './folder-files.ts';
 import type { KeyColumn } from './key-column.ts';
 
@@ -31,7 +31,7 @@ export interface FolderRow {
   row: ListedRow;
 }
 
-export interface LinkedFamily {
+export interface LinkedTableGroup {
   fields: Field[];
   tables: (LinkedTable & { name: string; split?: string; rowCount: number })[];
 }
@@ -42,7 +42,7 @@ export function mediaNameOf(column: string, kind: MediaKind): string | undefined
   return column === 'file_names' ? `${kind}s` : /^(.+)_file_names?$/.exec(column)?.[1];
 }
 
-export interface Member {
+export interface TableToLink {
   table: TableFile;
   ref: FileRef;
   split?: string;
@@ -59,7 +59,7 @@ function furtherMediaColumns(
   fields: Field[],
   byTable: TypedRow[][],
   keys: number[],
-  { finderFor }: Pick<Linking, 'finderFor'>,
+  { finderFor }: Pick<FileLinker, 'finderFor'>,
   isMetadata: boolean,
 ): string[] {
   function filesIn(column: number): (FileRef | undefined)[] {
@@ -85,29 +85,29 @@ function furtherMediaColumns(
     const further = filesIn(column).filter(
       (file, row) => file && !taken.has(file) && own.every((files) => files[row] !== file),
     );
-    return isMost(further.length, all.filter(isFilled).length);
+    return isMajority(further.length, all.filter(isFilled).length);
   }
   return fields.filter(namesFiles).map(({ name }) => name);
 }
 
 /** Without a `key`, the tables are metadata files, whose columns of files are known by their names. */
-export async function linkFamily(
-  members: Member[],
+export async function linkTableGroup(
+  members: TableToLink[],
   key: Pick<KeyColumn, 'name' | 'hasExtensions'> | undefined,
   folder: FolderFiles,
-): Promise<LinkedFamily> {
+): Promise<LinkedTableGroup> {
   const { context, kind, index } = folder;
   const chosen = mediaColumnsOf(context.options);
   const files = members.map(({ table }) => table);
   shareClasses(files);
   const table = await readTable(files, context, key ? [key.name, ...chosen] : chosen);
   const byTable = await collectRows(table);
-  const places = members.map(({ ref, split }) => folder.placeOfTable(ref.name, split, !key));
-  const finderFor: Linking['finderFor'] = (i, column, paths) => {
+  const places = members.map(({ ref, split }) => folder.locateTable(ref.name, split, !key));
+  const finderFor: FileLinker['finderFor'] = (i, column, paths) => {
     const { name, match } = members[i].key ?? {};
     return match && name === column
       ? (path) => match.find(path)
-      : finderOf(index, places[i], paths);
+      : lazyFileFinder(index, places[i], paths);
   };
   const fields = [...table.fields];
   const isKey = (name: string) => (key ? name === key.name : mediaNameOf(name, kind) !== undefined);
@@ -117,7 +117,7 @@ export async function linkFamily(
   const further = looksFurther
     ? furtherMediaColumns(fields, byTable, keys, { finderFor }, !key)
     : chosen;
-  const mediaName: Linking['mediaName'] = (column, own) => {
+  const mediaName: FileLinker['mediaName'] = (column, own) => {
     if (column === key?.name) return fields[keys[0]].feature.kind === 'list' ? `${own}s` : own;
     const named = key ? undefined : mediaNameOf(column, own);
     return (
@@ -144,7 +144,7 @@ export async function linkFamily(
       moveToFront(cells, keys[0]);
   const others = further.filter((name) => !isKey(name) && columnIndex(fields, name) >= 0);
   if (others.length > 0 && looksFurther)
-    say(
+    addLayoutNote(
       context,
       'tables',
       `Read ${listSome(others)} of ${files[0].name} as media, since most of its values name files.`,
