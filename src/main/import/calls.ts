@@ -1,4 +1,7 @@
-/** The tasks behind the `plan` and `import` routes. They share one thread, which keeps the last plan for its import. */
+/**
+ * The tasks behind the `plan` and `import` routes. They share one thread, which keeps the last plan
+ * for its import.
+ */
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -20,13 +23,14 @@ import { runImport } from './run.ts';
 const SAMPLES = 12;
 const PROBLEMS_PER_REASON = 50;
 
-let last: { id: string; sources: string[]; plan: ImportPlan; samples: FileRef[] } | undefined;
+let lastPlan: { id: string; sources: string[]; plan: ImportPlan; samples: FileRef[] } | undefined;
 
-function planned(id: string) {
-  if (last?.id !== id) throw new InputError('This plan is out of date. Drop the folder again.');
-  return last;
+function requirePlan(id: string) {
+  if (lastPlan?.id !== id) throw new InputError('This plan is out of date. Drop the folder again.');
+  return lastPlan;
 }
 
+/** Returns the files of the first few rows, which the window shows as a preview. */
 async function samplesOf({ listing }: ImportPlan): Promise<FileRef[]> {
   const column = listing.fields.findIndex(({ feature }) => mediaKind(feature));
   for await (const parts of column < 0 ? [] : listing.splits[0].parts()) {
@@ -37,13 +41,25 @@ async function samplesOf({ listing }: ImportPlan): Promise<FileRef[]> {
   return [];
 }
 
-/** In plain sight, since a trainer has to be pointed there. The same source finds its earlier import. */
+/**
+ * Returns a folder to write to. It lies in plain sight, since a trainer has to be pointed there. A
+ * folder that holds a dataset with this `fingerprint` is suggested again, so that the same source
+ * finds its earlier import.
+ */
 export function suggestTarget(name: string, fingerprint?: string): string {
   const folder = outputsFolder();
   const isTaken = (each: string) =>
     existsSync(join(folder, each)) &&
     (!fingerprint || readManifestIfAny(join(folder, each))?.fingerprint !== fingerprint);
   return join(folder, freeName(name, isTaken));
+}
+
+/**
+ * Names a dataset after its source, without up to two extensions, or after the folder of several.
+ */
+function datasetNameOf(sources: string[]): string {
+  const path = sources.length > 1 ? dirname(sources[0]) : sources[0];
+  return basename(path).replace(/(?<=.)(\.\w{1,7}){1,2}$/, '') || 'dataset';
 }
 
 export const plan = defineTask(
@@ -56,24 +72,21 @@ export const plan = defineTask(
     });
     const samples = await samplesOf(found);
     job.signal.throwIfAborted();
-    last = { id: randomUUID(), sources, plan: found, samples };
-    const name = basename(sources.length > 1 ? dirname(sources[0]) : sources[0]).replace(
-      /(?<=.)(\.\w{1,7}){1,2}$/,
-      '',
-    );
+    lastPlan = { id: randomUUID(), sources, plan: found, samples };
     return {
       ...summarize(found, PROBLEMS_PER_REASON),
-      id: last.id,
-      target: suggestTarget(name || 'dataset', found.fingerprint()),
+      id: lastPlan.id,
+      target: suggestTarget(datasetNameOf(sources), found.fingerprint()),
       samples: samples.map((ref) => ref.name),
     };
   },
 );
 
+/** Returns the bytes of the `n`-th file in the preview of the plan `id`. */
 export const readSample = defineTask(
   'import/sample',
   async ({ id, n }: { id: string; n: number }) => {
-    const ref = planned(id).samples[n];
+    const ref = requirePlan(id).samples[n];
     if (!ref) throw new InputError('No media');
     return new Uint8Array(await readRef(ref));
   },
@@ -82,12 +95,12 @@ export const readSample = defineTask(
 export const run = defineTask(
   'import/run',
   async (input: Inputs['import'], job): Promise<Results['import'] & { sources: string[] }> => {
-    const { plan: chosen, sources } = planned(input.plan);
+    const { plan: chosen, sources } = requirePlan(input.plan);
     const options = { sources, target: resolve(input.target), overwrite: input.overwrite };
     const { unchanged } = await withWorkers(undefined, 'pack', (runner) =>
       runImport(chosen, options, runner, job),
     );
-    last = undefined;
+    lastPlan = undefined;
     return { path: options.target, unchanged, sources };
   },
 );

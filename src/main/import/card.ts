@@ -1,4 +1,6 @@
-/** What a folder declares its data to be: a Hub card's configs, `save_to_disk`, or a Quiver dataset. */
+/**
+ * What a folder declares its data to be: a Hub card's configs, `save_to_disk`, or a Quiver dataset.
+ */
 import { InputError, messageOf } from '../../shared/errors.ts';
 import { member, parseJson, toJson, type Json } from '../../shared/json.ts';
 import { checkSplitName } from '../../shared/split-names.ts';
@@ -8,34 +10,52 @@ import { readWholeText } from '../formats/text/decode.ts';
 import { within } from '../system/failure.ts';
 import { fixedSplitting, type Splitting } from './splits.ts';
 
+/** Which files of a folder are its data, and how they are split, as far as the folder says. */
 export interface DataDeclaration {
   /** The files that belong to the data. */
   files: FileRef[];
-  /** Absent where names decide the splits as usual. */
+  /** The declared splits. Absent where the files' names decide them as usual. */
   splitting?: Splitting;
+  /** The names of the card's configs, with the chosen one first. */
   configs: string[];
   /** True if the folder said which files are data, so that the others are no problem. */
   isDeclared: boolean;
   isQuiverDataset?: boolean;
-  /** Where a card says so: the files that none of its configs names. */
+  /** The files that none of the card's configs names. Absent without such a card. */
   unlisted?: FileRef[];
 }
 
+/** Matches the YAML header of a card, and captures what lies between its `---` lines. */
 export const FRONT_MATTER = /^---[ \t]*\r?\n(.*?)\r?\n---[ \t]*(?:\r?\n|$)/s;
 
+/** A larger `dataset.json` is the user's data, and no manifest. */
+const MAX_MANIFEST_BYTES = 1e8;
+
+/** Reads a value that may be a list, a single item or nothing as a list. */
 function listOf(value: Json | undefined): Json[] {
-  return value === undefined || value === null ? [] : Array.isArray(value) ? value : [value];
+  if (value === undefined || value === null) return [];
+  return Array.isArray(value) ? value : [value];
 }
 
-export function globToRegExp(pattern: string): RegExp {
-  const translate = (token: string) =>
-    ({ '**/': '(?:.*/)?', '**': '.*', '*': '[^/]*', '?': '[^/]' })[token] ??
-    (/^\[[\w.!-]+\]$/.test(token) ? token.replace('[!', '[^') : escapeRegExp(token));
-  // A pattern that names an archive takes in its members.
-  return new RegExp(
-    `^${pattern.replace(/^\.\//, '').replace(/\*\*\/?|\*|\[[^\]]+\]|./gs, translate)}(?:/.*)?$`,
-    's',
-  );
+/** Matches a wildcard, a set of characters in brackets, or any one other character. */
+const GLOB_TOKEN = /\*\*\/?|\*|\[[^\]]+\]|./gs;
+const WILDCARDS = new Map([
+  ['**/', '(?:.*/)?'],
+  ['**', '.*'],
+  ['*', '[^/]*'],
+  ['?', '[^/]'],
+]);
+
+function translateGlobToken(token: string): string {
+  const isCharacterSet = /^\[[\w.!-]+\]$/.test(token);
+  if (isCharacterSet) return token.replace('[!', '[^');
+  return WILDCARDS.get(token) ?? escapeRegExp(token);
+}
+
+/** Compiles a pattern of `data_files`. One that names an archive matches its members too. */
+function globToRegExp(glob: string): RegExp {
+  const source = glob.replace(/^\.\//, '').replace(GLOB_TOKEN, translateGlobToken);
+  return new RegExp(`^${source}(?:/.*)?$`, 's');
 }
 
 async function readJson(ref: FileRef): Promise<Json> {
@@ -43,13 +63,14 @@ async function readJson(ref: FileRef): Promise<Json> {
   return within(ref.path, () => parseJson(text));
 }
 
+/** Makes a declaration of files that each come with their split. */
 function declarationOf(
   assigned: [FileRef, string][],
-  rule: string,
+  reason: string,
   configs: string[] = [],
 ): DataDeclaration {
   const splits = new Map(assigned.map(([ref, split]) => [ref.name, checkSplitName(split)]));
-  const splitting = fixedSplitting((name) => splits.get(name) ?? 'train', rule);
+  const splitting = fixedSplitting((name) => splits.get(name) ?? 'train', reason);
   return {
     files: [...new Set(assigned.map(([ref]) => ref))],
     splitting,
@@ -69,6 +90,9 @@ function requireFile(find: FindFile, name: string, listedIn: FileRef): FileRef {
   return ref;
 }
 
+/**
+ * Reads the record that `save_to_disk` leaves of a `Dataset` or a `DatasetDict`, if there is one.
+ */
 async function readSavedToDisk(find: FindFile): Promise<DataDeclaration | undefined> {
   const dictionary = find('dataset_dict.json');
   const single = find('state.json');
@@ -80,9 +104,12 @@ async function readSavedToDisk(find: FindFile): Promise<DataDeclaration | undefi
     const stateFile = dictionary ? requireFile(find, `${folder}/state.json`, dictionary) : single;
     const state = stateFile && (await readJson(stateFile));
     if (!stateFile || !member(state, '_data_files')) return undefined;
-    const split = folder || (/^\w+/.exec(String(member(state, '_split') ?? ''))?.[0] ?? 'train');
+    // A slice is recorded as `train[:10%]`.
+    const [recordedSplit = 'train'] = /^\w+/.exec(String(member(state, '_split') ?? '')) ?? [];
+    const split = folder || recordedSplit;
+    const prefix = folder && `${folder}/`;
     for (const entry of listOf(member(state, '_data_files'))) {
-      const name = `${folder && `${folder}/`}${String(member(entry, 'filename'))}`;
+      const name = prefix + String(member(entry, 'filename'));
       assigned.push([requireFile(find, name, stateFile), split]);
     }
   }
@@ -91,9 +118,10 @@ async function readSavedToDisk(find: FindFile): Promise<DataDeclaration | undefi
 
 async function readQuiverManifest(find: FindFile): Promise<DataDeclaration | undefined> {
   const file = find('dataset.json');
-  const manifest = file && file.size < 1e8 ? await readJson(file).catch(() => null) : null;
+  if (!file || file.size >= MAX_MANIFEST_BYTES) return undefined;
+  const manifest = await readJson(file).catch(() => null);
   const splits = member(manifest, 'splits');
-  if (!file || !member(manifest, 'format_version') || !(splits instanceof Map)) return undefined;
+  if (!member(manifest, 'format_version') || !(splits instanceof Map)) return undefined;
   const assigned = [...splits].flatMap(([split, entry]) =>
     listOf(member(entry, 'shards')).map((shard): [FileRef, string] => [
       requireFile(find, String(member(shard, 'path')), file),
@@ -119,7 +147,10 @@ async function cardConfigs(card: FileRef): Promise<Json[]> {
   }
 }
 
-/** A config's `data_files`: for each split, the patterns as they are spelt. */
+/**
+ * Returns the glob patterns of each split in a config's `data_files`, and its `data_dir` as their
+ * prefix.
+ */
 function dataFilesOf(config: Json) {
   const folder = member(config, 'data_dir');
   const prefix = typeof folder === 'string' ? `${folder.replace(/\/$/, '')}/` : '';
@@ -130,7 +161,7 @@ function dataFilesOf(config: Json) {
       : listOf(given);
   const splits = entries.map((entry) => ({
     split: String(member(entry, 'split') ?? 'train'),
-    spelt: listOf(entry instanceof Map ? entry.get('path') : entry).map(
+    globs: listOf(entry instanceof Map ? entry.get('path') : entry).map(
       (path) => prefix + String(path),
     ),
   }));
@@ -141,7 +172,7 @@ function filesInNoConfig(files: FileRef[], configs: Json[]): FileRef[] {
   const patterns = configs
     .map(dataFilesOf)
     .flatMap(({ prefix, splits }) =>
-      splits.length > 0 ? splits.flatMap(({ spelt }) => spelt) : `${prefix}**`,
+      splits.length > 0 ? splits.flatMap(({ globs }) => globs) : `${prefix}**`,
     )
     .map(globToRegExp);
   return files.filter(({ name }) => !patterns.some((pattern) => pattern.test(name)));
@@ -161,12 +192,12 @@ function readConfig(
       isDeclared: false,
     };
   }
-  const assigned = splits.flatMap(({ split, spelt }) => {
-    const patterns = spelt.map(globToRegExp);
+  const assigned = splits.flatMap(({ split, globs }) => {
+    const patterns = globs.map(globToRegExp);
     const matched = files.filter(({ name }) => patterns.some((pattern) => pattern.test(name)));
     if (matched.length === 0) {
       throw new InputError(
-        `${card.path} names ${spelt.join(', ')}, which matches no file. Copy the folder again.`,
+        `${card.path} names ${globs.join(', ')}, which matches no file. Copy the folder again.`,
       );
     }
     return matched.map((ref): [FileRef, string] => [ref, split]);
@@ -174,22 +205,31 @@ function readConfig(
   return declarationOf(assigned, 'As the card in README.md says', configs);
 }
 
-/** `pickFirst` is for a screen that can offer the other configs; a command must be told which. */
+/** Looks files up by name. Only a name inside a folder costs a map of all the files. */
+function finderOf(files: FileRef[]): FindFile {
+  const top = files.filter(({ name }) => !name.includes('/'));
+  let byName: Map<string, FileRef> | undefined;
+  return (name) => {
+    if (!name.includes('/')) return top.find((ref) => ref.name === name);
+    byName ??= new Map(files.map((ref) => [ref.name, ref]));
+    return byName.get(name);
+  };
+}
+
+/**
+ * Reads what a folder declares. Where it declares nothing, all of its files are data. `wanted`
+ * names a config of its card. `pickFirst` takes the first of several that have no default, which
+ * suits a screen that can offer the others; a command must be told which.
+ */
 export async function readDeclaration(
   files: FileRef[],
   wanted?: string,
   pickFirst = false,
 ): Promise<DataDeclaration> {
-  let byName: Map<string, FileRef> | undefined;
-  const top = files.filter(({ name }) => !name.includes('/'));
-  const find: FindFile = (name) =>
-    name.includes('/')
-      ? (byName ??= new Map(files.map((ref) => [ref.name, ref]))).get(name)
-      : top.find((ref) => ref.name === name);
+  const find = finderOf(files);
   const saved = (await readQuiverManifest(find)) ?? (await readSavedToDisk(find));
   const card = saved ? undefined : find('README.md');
   const configs = card ? await cardConfigs(card) : [];
-  const names = configs.map((config) => String(member(config, 'config_name') ?? 'default'));
   if (!card || configs.length === 0) {
     if (wanted && wanted !== 'default') {
       throw new InputError(
@@ -198,30 +238,21 @@ export async function readDeclaration(
     }
     return saved ?? { files, configs: [], isDeclared: false };
   }
-  const usual = configs.findIndex(
+
+  const names = configs.map((config) => String(member(config, 'config_name') ?? 'default'));
+  let byDefault = configs.findIndex(
     (config, i) => member(config, 'default') === true || names[i] === 'default',
   );
-  const chosen = wanted
-    ? names.indexOf(wanted)
-    : usual < 0 && (pickFirst || names.length === 1)
-      ? 0
-      : usual;
+  if (byDefault < 0 && (pickFirst || names.length === 1)) byDefault = 0;
+  const chosen = wanted ? names.indexOf(wanted) : byDefault;
   if (chosen < 0) {
-    const lack = wanted ? `has no config "${wanted}"` : 'has several configs and no default';
-    throw new InputError(`${card.path} ${lack}. Choose with --config: ${names.join(', ')}.`);
+    const why = wanted ? `has no config "${wanted}"` : 'has several configs and no default';
+    throw new InputError(`${card.path} ${why}. Choose with --config: ${names.join(', ')}.`);
   }
-  const declaration = readConfig(
-    files,
-    configs[chosen],
-    [...new Set([names[chosen], ...names])],
-    card,
-  );
+
+  const chosenFirst = [...new Set([names[chosen], ...names])];
+  const declaration = readConfig(files, configs[chosen], chosenFirst, card);
   const taken = new Set(declaration.files);
-  return {
-    ...declaration,
-    unlisted: filesInNoConfig(
-      files.filter((ref) => !taken.has(ref)),
-      configs,
-    ),
-  };
+  const others = files.filter((ref) => !taken.has(ref));
+  return { ...declaration, unlisted: filesInNoConfig(others, configs) };
 }

@@ -1,4 +1,6 @@
-/** The columns of an imported dataset: the source's, renamed as asked, and those that Quiver adds. */
+/**
+ * The columns of an imported dataset: the source's, renamed as asked, and those that Quiver adds.
+ */
 import type { ImportOptions } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import {
@@ -33,7 +35,7 @@ const MEDIA_COLUMNS = {
   },
 };
 
-/** What every row gets for its first media. */
+/** Returns the columns that Quiver adds to describe the first picture or sound of each row. */
 export function addedFields(kind: MediaKind): Field[] {
   return Object.entries(MEDIA_COLUMNS[kind]).map(([name, dtype]) => ({
     name,
@@ -42,24 +44,30 @@ export function addedFields(kind: MediaKind): Field[] {
 }
 
 /** How much a source says of its own columns: nothing, their types, or that Quiver wrote them. */
-export type Provenance = 'untyped' | 'typed' | 'quiver';
+type Provenance = 'untyped' | 'typed' | 'quiver';
 
 /**
  * True for data that Quiver has imported before, which is not described a second time. In another
  * program's files the types must agree too, except those that are being cast now.
  */
-function hasAddedFields(fields: Field[], kind: MediaKind, from: Provenance, retyped: Field[] = []) {
-  const spell = (feature: Feature) => describeFeature(feature).replace(/^large_/, '');
+function hasAddedFields(
+  fields: Field[],
+  kind: MediaKind,
+  provenance: Provenance,
+  retyped: Field[] = [],
+) {
+  const typeName = (feature: Feature) => describeFeature(feature).replace(/^large_/, '');
   const isThere = ({ name, feature }: Field) => {
     const own = fields[columnIndex(fields, name)]?.feature;
-    const mayDiffer = from === 'quiver' || columnIndex(retyped, name) >= 0;
-    return own && (mayDiffer || spell(own) === spell(feature));
+    const mayDiffer = provenance === 'quiver' || columnIndex(retyped, name) >= 0;
+    return own && (mayDiffer || typeName(own) === typeName(feature));
   };
-  return from !== 'untyped' && addedFields(kind).every(isThere);
+  return provenance !== 'untyped' && addedFields(kind).every(isThere);
 }
 
+/** The columns that an import writes. */
 export interface ImportColumns {
-  /** The source's in their order, then the added ones. */
+  /** The source's columns in their order, and then the added ones. */
   fields: Field[];
   /** The kind of media that the added columns describe, if there are any. */
   described?: MediaKind;
@@ -73,7 +81,10 @@ function requireKnownColumns(wanted: string[], flag: string, known: string[]): v
   );
 }
 
-/** An added number may be given another type of number. */
+/**
+ * Returns an added column with the type that the user gave it, which must still be text, or still a
+ * number.
+ */
 function withGivenType(added: Field, given: Field[] = []): Field {
   const feature = given.find(({ name }) => name === added.name)?.feature ?? added.feature;
   const isAlike = isText(added.feature) ? isText : isNumeric;
@@ -83,15 +94,46 @@ function withGivenType(added: Field, given: Field[] = []): Field {
   );
 }
 
+/**
+ * Renames in place each column whose name another has, to `NAME_original`. Those from `firstAdded`
+ * on keep their names first, then media and labels, and then the others in order.
+ */
+function renameClashes(
+  fields: Field[],
+  firstAdded: number,
+  askedNames: string[],
+  note: (message: string) => void,
+): void {
+  function rank(column: number): number {
+    if (column >= firstAdded) return 0;
+    const { feature } = fields[column];
+    return mediaKind(feature) || feature.kind === 'label' ? 1 : 2;
+  }
+  const isInUse = (name: string) => fields.some((field) => field.name === name);
+  const taken = new Set<string>();
+  for (const column of [...fields.keys()].sort((a, b) => rank(a) - rank(b))) {
+    const field = fields[column];
+    const { name } = field;
+    if (taken.has(name)) {
+      if (askedNames.includes(name))
+        throw new InputError(`--rename would give two columns the name ${name}. Choose another.`);
+      field.name = freeName(`${name}_original`, isInUse);
+      note(`The source's own column ${name} is kept as ${field.name}.`);
+    }
+    taken.add(field.name);
+  }
+}
+
+/** Adds the columns that describe media to the source's own, and applies the user's renames. */
 export function finalColumns(
   source: Field[],
   options: ImportOptions,
-  from: Provenance,
+  provenance: Provenance,
   note: (message: string) => void,
 ): ImportColumns {
   const kind = firstMediaKind(source);
   const described =
-    kind && !hasAddedFields(source, kind, from, options.features) ? kind : undefined;
+    kind && !hasAddedFields(source, kind, provenance, options.features) ? kind : undefined;
   const added = (described ? addedFields(described) : []).map((field) =>
     columnIndex(source, field.name) < 0 ? withGivenType(field, options.features) : field,
   );
@@ -102,26 +144,6 @@ export function finalColumns(
 
   const fields = [...source, ...added].map((field) => ({ ...field }));
   for (const [old, name] of renames) fields[known.indexOf(old)].name = name;
-  // Added columns keep their names first, then media and labels, and then the others in order.
-  const rank = (i: number) =>
-    i >= source.length
-      ? 0
-      : mediaKind(fields[i].feature) || fields[i].feature.kind === 'label'
-        ? 1
-        : 2;
-  const taken = new Set<string>();
-  for (const i of [...fields.keys()].sort((a, b) => rank(a) - rank(b))) {
-    const { name } = fields[i];
-    if (taken.has(name) && [...renames.values()].includes(name)) {
-      throw new InputError(`--rename would give two columns the name ${name}. Choose another.`);
-    }
-    if (taken.has(name)) {
-      fields[i].name = freeName(`${name}_original`, (other) =>
-        fields.some((field) => field.name === other),
-      );
-      note(`The source's own column ${name} is kept as ${fields[i].name}.`);
-    }
-    taken.add(fields[i].name);
-  }
+  renameClashes(fields, source.length, [...renames.values()], note);
   return { fields, described };
 }

@@ -1,10 +1,15 @@
+/**
+ * Brings the MD5 and the measurements of a row up to date after its picture or sound has changed.
+ */
 import { CONVERTED_MD5, type Field, type MediaKind } from '../../shared/features.ts';
 import type { Cell } from '../formats/cell.ts';
 import { md5 } from '../system/fingerprint.ts';
 import { addedFields } from './columns.ts';
 import { measureMedia } from './load-row.ts';
 
-/** The columns that describe a row's first media, with their values once that is `bytes`. */
+/**
+ * Returns the columns that describe a row's first media, each with its value for the new `bytes`.
+ */
 export async function describeAgain(
   bytes: Buffer | undefined,
   kind: MediaKind,

@@ -2,27 +2,30 @@
 import type { SourceKind } from '../../shared/api/import.ts';
 import { containsMedia, isBinary, isText } from '../../shared/features.ts';
 import { formatCount, listSome } from '../../shared/wording.ts';
+import type { Cell } from '../formats/cell.ts';
 import { readRows } from '../formats/columns.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import { describeForeignFile } from '../media/foreign.ts';
 import { kindByName } from '../media/kinds.ts';
 import { openShard } from '../shards/open-shard.ts';
-import { isMajority } from './evidence.ts';
+import { isMajority, Likeness } from './evidence.ts';
 import { FileIndex } from './layouts/file-index.ts';
 import { baseOf, kindOfTable, METADATA_NAME, TABLE_EXTENSIONS, withoutExtension } from './names.ts';
 import { isInTar, looksLikeWebDataset } from './webdataset.ts';
 
 const ROWS_SAMPLED = 1000;
+/** Shards with more rows than this for each picture beside them are not about those pictures. */
 const ROWS_PER_FIGURE = 20;
 const FIGURE_NAME =
   /(^|\/)(assets?|docs?|figs?|figures?|banner|logo|teaser|overview|cover)(?!\p{L})/iu;
 
+/** Returns the kind of source that a file belongs in, by its extension. */
 export function kindOfFile(name: string): SourceKind | undefined {
   const media = kindByName(name);
   return media ? `${media}folder` : kindOfTable(name);
 }
 
-/** Files that describe a dataset, and are no part of its rows. */
+/** True for a file that describes a dataset, and is no part of its rows. */
 export function isPaperwork({ name }: FileRef): boolean {
   return /^(README\.md|croissant\.json|dataset_infos?\.json)$/.test(name);
 }
@@ -31,7 +34,10 @@ export function isColumnar(kind: SourceKind | undefined): boolean {
   return kind === 'arrow' || kind === 'parquet';
 }
 
-/** Shards with few rows for each picture, or whose rows name the pictures, are a log of those. */
+/**
+ * True if the `media` only illustrate the `shards`, as a banner does. They do not if the shards'
+ * rows name them, or if there are few rows for each: the shards are then a log of the media.
+ */
 async function areIllustrations(media: FileRef[], shards: FileRef[]): Promise<boolean> {
   const [first] = shards;
   if (first.member) return true;
@@ -41,8 +47,9 @@ async function areIllustrations(media: FileRef[], shards: FileRef[]): Promise<bo
   const index = new FileIndex(media, () => media);
   const texts = shard.fields.flatMap(({ feature }, i) => (isText(feature) ? i : []));
   const rows = await readRows(shard, 0, Math.min(shard.rows, ROWS_SAMPLED), texts);
-  if (rows.flat().some((cell) => typeof cell === 'string' && index.likeness(cell) > 2))
-    return false;
+  const namesMedia = (cell: Cell) =>
+    typeof cell === 'string' && index.likeness(cell) > Likeness.sameName;
+  if (rows.flat().some(namesMedia)) return false;
   const isFigure = ({ name }: FileRef) => FIGURE_NAME.test(name);
   return (
     media.length === 1 ||
@@ -51,29 +58,54 @@ async function areIllustrations(media: FileRef[], shards: FileRef[]): Promise<bo
   );
 }
 
-export async function detectKind(
-  files: FileRef[],
-  note: (message: string) => void,
-): Promise<SourceKind | undefined> {
-  const hasMetadata = files.some(({ name }) => METADATA_NAME.test(name));
-  const totals = new Map<SourceKind | undefined, { count: number; bytes: number }>();
+interface Total {
+  count: number;
+  bytes: number;
+}
+
+/** Metadata files, and files of no known kind, are counted under undefined. */
+type TotalsByKind = Map<SourceKind | undefined, Total>;
+
+function totalsByKind(files: FileRef[]): TotalsByKind {
+  const totals: TotalsByKind = new Map();
   for (const { name, size } of files) {
     const kind = METADATA_NAME.test(name) ? undefined : kindOfFile(name);
     const { count = 0, bytes = 0 } = totals.get(kind) ?? {};
     totals.set(kind, { count: count + 1, bytes: bytes + size });
   }
-  const of = (kind: SourceKind) => ({ kind, count: 0, bytes: 0, ...totals.get(kind) });
-  const images = of('imagefolder');
-  const audio = of('audiofolder');
-  const isLoose = (ref: FileRef) => !isInTar(ref) && kindByName(ref.name);
-  if (!hasMetadata && !files.some(isLoose) && looksLikeWebDataset(files)) return 'webdataset';
+  return totals;
+}
+
+function totalOf(totals: TotalsByKind, kind: SourceKind): Total & { kind: SourceKind } {
+  return { kind, count: 0, bytes: 0, ...totals.get(kind) };
+}
+
+/** Returns the format of tables that takes the most bytes. Its count is 0 if there is no table. */
+function largestTableKind(totals: TotalsByKind) {
+  const kinds = TABLE_EXTENSIONS.map(([kind]) => kind);
   // A workbook beside other tables is more often a report on them than the data.
-  const hasOthers = TABLE_EXTENSIONS.some(
-    ([kind]) => kind !== 'xlsx' && kind !== 'text' && totals.has(kind),
-  );
-  const [table] = TABLE_EXTENSIONS.filter(([kind]) => kind !== 'xlsx' || !hasOthers)
-    .map(([kind]) => of(kind))
+  const hasOthers = kinds.some((kind) => kind !== 'xlsx' && kind !== 'text' && totals.has(kind));
+  const [largest] = kinds
+    .filter((kind) => kind !== 'xlsx' || !hasOthers)
+    .map((kind) => totalOf(totals, kind))
     .sort((a, b) => b.bytes - a.bytes || b.count - a.count);
+  return largest;
+}
+
+/** Returns undefined if none of the files is of a kind that Quiver reads. */
+export async function detectKind(
+  files: FileRef[],
+  note: (message: string) => void,
+): Promise<SourceKind | undefined> {
+  const metadataFiles = files.filter(({ name }) => METADATA_NAME.test(name)).length;
+  const hasMetadata = metadataFiles > 0;
+  const isLooseMedia = (ref: FileRef) => !isInTar(ref) && kindByName(ref.name);
+  if (!hasMetadata && !files.some(isLooseMedia) && looksLikeWebDataset(files)) return 'webdataset';
+
+  const totals = totalsByKind(files);
+  const images = totalOf(totals, 'imagefolder');
+  const audio = totalOf(totals, 'audiofolder');
+  const table = largestTableKind(totals);
   // A banner beside a folder of shards does not make it an image folder.
   const hasMedia = images.count + audio.count > 0;
   const isOutweighed =
@@ -95,17 +127,15 @@ export async function detectKind(
     return kind;
   }
   // Metadata beside other files, such as arrays, describes them; alone, it is a table like any other.
-  if (
-    hasMetadata &&
-    (totals.get(undefined)?.count ?? 0) >
-      files.filter(({ name }) => METADATA_NAME.test(name)).length
-  ) {
-    return 'imagefolder';
-  }
+  const unknownFiles = (totals.get(undefined)?.count ?? 0) - metadataFiles;
+  if (hasMetadata && unknownFiles > 0) return 'imagefolder';
   return table.count > 0 ? table.kind : files.map(({ name }) => kindOfFile(name)).find(Boolean);
 }
 
-/** True if most text files are captions of videos, camera raw or the like, and so no dataset by themselves. */
+/**
+ * True if most text files are captions of videos, camera raw or the like, and so no dataset by
+ * themselves.
+ */
 export async function areCaptionsOfUnsupportedFiles(files: FileRef[]): Promise<boolean> {
   const others = files.filter(({ name }) => !kindOfFile(name) && !/\.(pdf|svg)$/i.test(name));
   const byStem = new Map(others.map((ref) => [withoutExtension(ref.name), ref]));
@@ -114,7 +144,10 @@ export async function areCaptionsOfUnsupportedFiles(files: FileRef[]): Promise<b
   return isMajority(captioned.length, texts.length) && !!(await describeForeignFile(captioned[0]));
 }
 
-/** What is there, for an error that says why nothing was imported. */
+/**
+ * Counts the files by extension, as in "3 .mp4, 1 .pdf", for an error that says why nothing was
+ * imported.
+ */
 export function describeFiles(files: FileRef[]): string {
   const counts = new Map<string, number>();
   for (const { name } of files) {

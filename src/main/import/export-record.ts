@@ -1,4 +1,7 @@
-/** A hidden note in an exported folder: which files are the export's, and the types that its format cannot say. */
+/**
+ * A hidden note in an exported folder: which files are the export's, and the types that its format
+ * cannot say.
+ */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ImportOptions } from '../../shared/api/import.ts';
@@ -13,11 +16,15 @@ import { isFile } from '../system/paths.ts';
 
 export const RECORD = '.quiver-export.json';
 
+/** What an export wrote, so that it can be replaced safely and imported again unchanged. */
 export interface ExportRecord {
   format: string;
   files: string[];
   fields: Field[];
-  /** A column's own name, by the name that it has once imported, where the format forced another. */
+  /**
+   * Maps the name that a column has once imported to its original name, where the format forced
+   * another.
+   */
   names: Map<string, string>;
 }
 
@@ -55,13 +62,16 @@ export function readExportRecord(folder: string): ExportRecord | undefined {
   });
 }
 
-/** Undefined too for a layout for speech, which holds other columns than the dataset had. */
+/**
+ * Returns the record of an export that gives its dataset back. An export for speech does not, since
+ * it holds other columns than the dataset had.
+ */
 export function readDatasetRecord(folder: string): ExportRecord | undefined {
   const record = readExportRecord(folder);
   return record && !isSpeechFormat(record.format) ? record : undefined;
 }
 
-/** The options under which importing an export gives back what went into it. */
+/** Returns the options under which importing an export gives back what went into it. */
 export function optionsOfExport(
   { format, fields, names }: ExportRecord,
   given: ImportOptions,
@@ -73,10 +83,12 @@ export function optionsOfExport(
     webdataset: 'webdataset',
   } as const;
   const kind = Object.entries(kinds).find(([name]) => name === format)?.[1];
-  const imported = new Map([...names].map(([to, own]) => [own, to]));
+  const importedNames = new Map(
+    [...names].map(([importedName, original]) => [original, importedName]),
+  );
   const inTable = fields.filter(({ feature }) => format !== 'folder' || !mediaKind(feature));
   const features = inTable.map(({ name, feature }) => ({
-    name: imported.get(name) ?? name,
+    name: importedNames.get(name) ?? name,
     feature,
   }));
   return { ...given, kind, features: [...(given.features ?? []), ...features] };

@@ -1,4 +1,6 @@
-/** A folder of images or audio. The rules in `layouts/` find what describes them. */
+/**
+ * Plans a folder of images or audio as a source. The rules in `layouts/` find what describes them.
+ */
 import { isRuleOn } from '../../shared/api/import.ts';
 import { captionColumn, columnIndex, type MediaKind } from '../../shared/features.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
@@ -10,9 +12,9 @@ import { annotationColumns, findCompanions } from './layouts/companions.ts';
 import { FolderFiles } from './layouts/folder-files.ts';
 import type { JoinedTables } from './layouts/joined.ts';
 import { reportLeftovers } from './layouts/leftovers.ts';
-import type { FolderRow } from './layouts/link-table-group.ts';
 import { findPairings, pairedPictureColumns } from './layouts/masks.ts';
 import { repeatColumns, REPEATS } from './layouts/repeats.ts';
+import type { FolderRow } from './layouts/row-set.ts';
 import { applySplitLists } from './layouts/split-lists.ts';
 import { joinTables } from './layouts/tables.ts';
 import { addUnnamedFiles } from './layouts/unnamed.ts';
@@ -26,37 +28,45 @@ import {
 import { folderOf } from './names.ts';
 import { assignSplits, type Splitting } from './splits.ts';
 
-/** Why folders are no classes beside these tables, if they are not. */
+/** Returns why the joined tables rule out labels from the names of folders, if they do. */
 function whyNoFolderLabels(
-  { rowSet: set, isMetadata: isTidy, tableNames: tables }: JoinedTables,
+  { rowSet, isMetadata, tableNames }: JoinedTables,
   kind: MediaKind,
 ): string | undefined {
-  if (isTidy) return 'there is a metadata file';
-  if (tables.length === 0) return undefined;
-  if (columnIndex(set.fields, 'label') >= 0) return `${tables[0]} has a column label`;
-  const isSpeech = kind === 'audio' && captionColumn(set.fields) >= 0;
-  return isSpeech ? `${tables[0]} gives transcripts` : undefined;
+  if (isMetadata) return 'there is a metadata file';
+  if (tableNames.length === 0) return undefined;
+  if (columnIndex(rowSet.fields, 'label') >= 0) return `${tableNames[0]} has a column label`;
+  const isSpeech = kind === 'audio' && captionColumn(rowSet.fields) >= 0;
+  return isSpeech ? `${tableNames[0]} gives transcripts` : undefined;
 }
 
-/** Returns the position of their column, if there are any. */
+/**
+ * Adds the columns that folders such as `10_cat` give, and returns the index of `repeats` if it was
+ * added.
+ */
 function addRepeats(
-  { rowSet: set, isMetadata: isTidy, tableNames: tables }: JoinedTables,
+  { rowSet, isMetadata, tableNames }: JoinedTables,
   folder: FolderFiles,
 ): number | undefined {
-  const hasOwn = isTidy || columnIndex(set.fields, REPEATS) >= 0;
+  const hasOwn = isMetadata || columnIndex(rowSet.fields, REPEATS) >= 0;
   const columns =
     isRuleOn(folder.context.options, 'repeats') && !hasOwn ? repeatColumns(folder) : [];
   if (columns.length === 0) return undefined;
-  columns.forEach((column) => set.addColumn(column));
+  columns.forEach((column) => rowSet.addColumn(column));
   // A shard ends wherever the repeat changes, so a table's order would give one for each row.
-  if (tables.length > 0) set.rows.sort((a, b) => byCodePoint(folderOf(a.name), folderOf(b.name)));
-  return columnIndex(set.fields, REPEATS);
+  if (tableNames.length > 0)
+    rowSet.rows.sort((a, b) => byCodePoint(folderOf(a.name), folderOf(b.name)));
+  return columnIndex(rowSet.fields, REPEATS);
 }
 
+/**
+ * Puts each row in the split that a table or a list gave it, or else in the one that its path
+ * names.
+ */
 function splitRows(rows: FolderRow[], byNames: Splitting): ListedSplit[] {
   const listed = new Set<string | undefined>();
   for (const { split } of rows) if (split) listed.add(split);
-  function ruleOf(split: string): string {
+  function reasonFor(split: string): string {
     if (listed.has(split)) return 'Files that its table or list names';
     return listed.size > 0 && split === 'train'
       ? 'Files that no other split has'
@@ -66,7 +76,7 @@ function splitRows(rows: FolderRow[], byNames: Splitting): ListedSplit[] {
     ([name, own]) =>
       listedSplit(
         name,
-        ruleOf(name),
+        reasonFor(name),
         own.map(({ row }) => row),
       ),
   );
@@ -83,34 +93,34 @@ export async function planFolder(
   const companions = options.dropMetadata ? [] : findCompanions(folder);
   const { columns: annotations, captions } = await annotationColumns(companions, folder);
   const captionFiles = new Set(captions.flatMap(({ files }) => [...files.values()]));
-  const described = annotations.map(({ field }) => field.name);
-  const { joined, lists } = await joinTables(folder, captionFiles, described);
-  const { rowSet: set, namedFiles: named } = joined;
-  const againstLabels = whyNoFolderLabels(joined, kind);
+  const annotationNames = annotations.map(({ field }) => field.name);
+  const { joined, lists } = await joinTables(folder, captionFiles, annotationNames);
+  const { rowSet, namedFiles } = joined;
+  const whyNoLabels = whyNoFolderLabels(joined, kind);
 
   const isDescribed = (file: FileRef) =>
     captions.some(({ files }) => files.has(file)) ||
     annotations.some(({ cellOf }) => cellOf(file) !== null);
   addUnnamedFiles(joined, isDescribed, folder);
   addCaptions(captions, joined, folder);
-  for (const column of [...annotations, ...pairedPictureColumns(pairings, named, folder)])
-    set.addColumn(column);
-  await reportLeftovers(folder, named);
-  applySplitLists(lists, set.rows, folder);
+  for (const column of [...annotations, ...pairedPictureColumns(pairings, namedFiles, folder)])
+    rowSet.addColumn(column);
+  await reportLeftovers(folder, namedFiles);
+  applySplitLists(lists, rowSet.rows, folder);
 
-  const names = set.rows.map(({ name }) => name);
+  const names = rowSet.rows.map(({ name }) => name);
   const splitting = context.splitting ?? assignSplits(names, options.splits);
-  if (set.rows.some(({ split }) => !split)) reportSplitting(splitting, context);
-  const labelling = assignLabels(names, splitting, context, againstLabels);
+  if (rowSet.rows.some(({ split }) => !split)) reportSplitting(splitting, context);
+  const labelling = assignLabels(names, splitting, context, whyNoLabels);
   if (labelling.names) {
-    set.fields.push({ name: 'label', feature: { kind: 'label', names: labelling.names } });
-    set.rows.forEach(({ name, row }) => row.cells.push(labelling.labelOf(name)));
+    rowSet.fields.push({ name: 'label', feature: { kind: 'label', names: labelling.names } });
+    rowSet.rows.forEach(({ name, row }) => row.cells.push(labelling.labelOf(name)));
   }
   const repeatColumn = addRepeats(joined, folder);
   reportWhyNoCaptions(joined, folder);
   return {
-    fields: set.fields,
-    splits: splitRows(set.rows, splitting),
+    fields: rowSet.fields,
+    splits: splitRows(rowSet.rows, splitting),
     labelRule: labelling.reason,
     hasCaptions: !joined.isMetadata || captions.length > 0,
     repeatColumn,

@@ -14,18 +14,22 @@ import {
 } from './names.ts';
 import type { Splitting } from './splits.ts';
 
-export interface Labelling {
-  /** Absent when there is no label column. */
+/** The classes that were found, and the class of each file. */
+interface Labelling {
+  /** The names of the classes. Absent when there is no label column. */
   names?: string[];
   labelOf(name: string): number | null;
+  /** Tells the user where the labels come from, or why there are none. */
   reason: string;
 }
 
+/** A folder that directly holds some of the files. */
 interface MediaFolder {
   path: string;
   levels: string[];
-  /** '' outside any split folder. */
+  /** Its split, which is '' outside any split folder. */
   split: string;
+  /** The index in `levels` of the folder that names its split, or -1. */
   splitLevel: number;
   /** The stems of its first few files. */
   stems: string[];
@@ -46,7 +50,8 @@ function foldersOf(files: string[], splitting: Splitting): MediaFolder[] {
     if (!folder) {
       const splitLevel = splitting.levelOf(file);
       const split = splitLevel < 0 ? '' : splitting.splitOf(file);
-      folders.set(path, (folder = { path, levels: levelsOf(path), split, splitLevel, stems: [] }));
+      folder = { path, levels: levelsOf(path), split, splitLevel, stems: [] };
+      folders.set(path, folder);
     }
     if (folder.stems.length < STEMS_SAMPLED) folder.stems.push(stemOf(file));
   }
@@ -61,7 +66,7 @@ function onlyNumberParts(folders: MediaFolder[], classes: ClassByFolder): boolea
     /^[\da-f]{2,}$/.test(nameOf(folder)) &&
     folder.stems.every((stem) => /^[\da-f]{5,}$/.test(stem) && stem.startsWith(nameOf(folder)));
   if (own.every((folder) => NUMBERED_PART.test(nameOf(folder))) || own.every(isPrefix)) return true;
-  // Numbered classes tend to start their files' names afresh, and shards do not.
+  // Numbered classes tend to start their files' names afresh, and numbered parts do not.
   const stems = own.flatMap((folder) => folder.stems);
   const isPadded =
     own.every((folder) => /^\d{5,}$/.test(nameOf(folder))) &&
@@ -69,69 +74,85 @@ function onlyNumberParts(folders: MediaFolder[], classes: ClassByFolder): boolea
   return isPadded && new Set(stems).size === stems.length;
 }
 
-/** The deepest level of a split's folders that is not the same for all, or -1. */
-function classLevel(group: MediaFolder[], skipped: Set<string>): number {
+/**
+ * Returns the level of one split's folders that names the class, or -1. That is the deepest level
+ * at which they differ. A split's only folder takes its deepest level that is not the split's, a
+ * generic word or in `commonNames`, which gathers the names that all the folders of a split share.
+ */
+function classLevel(group: MediaFolder[], commonNames: Set<string>): number {
   const [{ levels, splitLevel }] = group;
   for (let level = levels.length - 1; level >= 0; level--) {
     const name = levels[level];
     if (group.some((folder) => folder.levels[level] !== name)) return level;
-    if (group.length > 1) skipped.add(name);
+    if (group.length > 1) commonNames.add(name);
     const words = wordsOf(name);
     const isGeneric = words.length > 0 && words.every(isGenericWord);
-    if (level !== splitLevel && !skipped.has(name) && !isGeneric) return level;
+    if (level !== splitLevel && !commonNames.has(name) && !isGeneric) return level;
   }
   return -1;
 }
 
-/** Each split is judged by itself, so a flat `val/` takes nothing from the classes of `train/`. */
-function classesBySplit(
+/**
+ * Finds the class of each folder. Each split is judged by itself, so a flat `val/` takes nothing
+ * from the classes of `train/`. `isUneven` is true if the folders of some split lie at different
+ * depths.
+ */
+function findClasses(
   folders: MediaFolder[],
   nameAt: (folder: MediaFolder, level: number) => string | undefined,
 ) {
   const classes: ClassByFolder = new Map();
-  const skipped = new Set<string>();
-  const known = new Set<string>();
+  const commonNames = new Set<string>();
+  const knownClasses = new Set<string>();
   const depths = new Set<number>();
   let isUneven = false;
-  const groups = groupBySplit(folders, ({ split }) => split).map(([, group]) => group);
+  // The split with the most folders goes first, and the folders outside any split go last.
   const rank = (group: MediaFolder[]) => (group[0].split ? group.length : 0);
-  for (const group of groups.sort((a, b) => rank(b) - rank(a))) {
+  const foldersOfSplits = groupBySplit(folders, ({ split }) => split)
+    .map(([, group]) => group)
+    .sort((a, b) => rank(b) - rank(a));
+  for (const group of foldersOfSplits) {
     const [{ levels, split, splitLevel }] = group;
     const isEven = group.every((folder) => folder.levels.length === levels.length);
     isUneven ||= !isEven;
     const liesApart = !split && depths.size > 0 && !depths.has(levels.length);
     if (!isEven || liesApart) continue;
-    const level = classLevel(group, skipped);
-    for (const folder of level < 0 ? [] : group) {
+    const level = classLevel(group, commonNames);
+    if (level < 0) continue;
+    // What lies above a split's one folder is a class only if another split shows that.
+    const mustBeKnown = group.length === 1 && level < splitLevel;
+    for (const folder of group) {
       const name = nameAt(folder, level);
-      // What lies above a split's one folder is a class only if another split shows that.
-      if (name === undefined || (group.length === 1 && level < splitLevel && !known.has(name)))
-        continue;
+      if (name === undefined || (mustBeKnown && !knownClasses.has(name))) continue;
       classes.set(folder.path, name);
-      known.add(name);
+      knownClasses.add(name);
       depths.add(levels.length);
     }
   }
   return { classes, isUneven };
 }
 
-/** `against` is why there should be none, unless they are asked for. */
+/**
+ * Labels each file by a folder on its path. With `whyNot`, a reason against that, there are labels
+ * only if the user asked for them.
+ */
 export function assignLabels(
   files: string[],
   splitting: Splitting,
   context: ImportContext,
-  against?: string,
+  whyNot?: string,
 ): Labelling {
-  const wish = context.options.labels;
-  function none(rule: string): Labelling {
-    addLayoutNote(context, 'labels', `${rule}.`, 'lack');
-    return { labelOf: () => null, reason: rule };
+  const choice = context.options.labels;
+  function noLabels(reason: string): Labelling {
+    addLayoutNote(context, 'labels', `${reason}.`, 'lack');
+    return { labelOf: () => null, reason };
   }
-  if (wish === 'drop') return none('No labels, as asked');
-  const isAsked = wish === 'keep';
-  if (against && !isAsked) return none(`No labels from folders, since ${against}`);
+  if (choice === 'drop') return noLabels('No labels, as asked');
+  const isAsked = choice === 'keep';
+  if (whyNot && !isAsked) return noLabels(`No labels from folders, since ${whyNot}`);
   const folders = foldersOf(files, splitting);
   const archives = new Set(context.archives);
+  /** Returns the class that a level of a path would name. An archive names one only on request. */
   function nameAt({ levels, splitLevel }: MediaFolder, level: number): string | undefined {
     if (level < 0 || level === splitLevel) return undefined;
     if (!archives.has(levels.slice(0, level + 1).join('/'))) return levels[level].normalize();
@@ -139,7 +160,7 @@ export function assignLabels(
       ? levels[level].replace(ARCHIVE_NAME, '').normalize()
       : undefined;
   }
-  const { classes, isUneven } = classesBySplit(folders, nameAt);
+  const { classes, isUneven } = findClasses(folders, nameAt);
   if (isAsked && (isUneven || new Set(classes.values()).size < 2)) {
     classes.clear();
     for (const folder of folders) {
@@ -149,24 +170,25 @@ export function assignLabels(
   }
   const names = [...new Set(classes.values())].sort(byCodePoint);
   if (names.length < (isAsked ? 1 : 2))
-    return none(
+    return noLabels(
       isUneven
         ? 'No labels: the files lie at different depths'
         : 'No labels: there are not two folders to tell apart',
     );
   if (!isAsked && onlyNumberParts(folders, classes))
-    return none(`No labels: folders such as ${names[0]} only number parts of the data`);
+    return noLabels(`No labels: folders such as ${names[0]} only number parts of the data`);
 
   const numbers = new Map<string | undefined, number>(names.map((name, i) => [name, i]));
   const labelOf = cachedByFolder((folder) => numbers.get(classes.get(folder)) ?? null);
   const areParents = folders.every(
     ({ path }) => !classes.has(path) || classes.get(path) === baseOf(path).normalize(),
   );
-  const rule = `${plural(names.length, 'class', 'classes')} from the names of ${areParents ? 'the parent folders' : 'the folders or archives above the files'}`;
+  const origin = areParents ? 'the parent folders' : 'the folders or archives above the files';
+  const reason = `${plural(names.length, 'class', 'classes')} from the names of ${origin}`;
   addLayoutNote(
     context,
     'labels',
-    `${rule}: ${listSome(names, 5)}.`,
+    `${reason}: ${listSome(names, 5)}.`,
     areParents ? 'usual' : 'guess',
   );
   const unlabelled =
@@ -174,10 +196,10 @@ export function assignLabels(
   const mayBeClass =
     splitting.levelOf(unlabelled[0] ?? '') >= 0 &&
     folders.some(({ path, split }) => !split && classes.has(path));
-  const cure = mayBeClass ? ' If its folder is a class, turn splits off (--splits none).' : '';
+  const advice = mayBeClass ? ' If its folder is a class, turn splits off (--splits none).' : '';
   if (unlabelled.length > 0)
     context.note(
-      `${plural(unlabelled.length, 'file has', 'files have')} no label, such as ${unlabelled[0]}, which lies in no folder of a class.${cure}`,
+      `${plural(unlabelled.length, 'file has', 'files have')} no label, such as ${unlabelled[0]}, which lies in no folder of a class.${advice}`,
     );
-  return { names, labelOf, reason: rule };
+  return { names, labelOf, reason };
 }

@@ -1,3 +1,7 @@
+/**
+ * Reports data that was added to a folder whose card, or whose export's record, says what its data
+ * is.
+ */
 import type { Problem } from '../../shared/api/import.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import type { DataDeclaration } from './card.ts';
@@ -5,8 +9,8 @@ import { isPaperwork, kindOfFile } from './detect.ts';
 import type { ExportRecord } from './export-record.ts';
 
 /**
- * Data that was added to a folder which says for itself what its data is, by a card or an export's
- * record. `used` are the files that are read all the same, such as those that a table names.
+ * Returns a problem for each file that the card or the record does not name. `used` are the files
+ * that are read all the same, such as those that a table names.
  */
 export function leftAside(
   all: FileRef[],
@@ -18,8 +22,8 @@ export function leftAside(
   if (candidates.length === 0) return [];
   const known = new Set(record?.files);
   const read = new Set(used.map(({ path }) => path));
-  const says = declaration.unlisted ? 'README.md' : 'the export that this folder holds';
-  const cure = declaration.unlisted
+  const authority = declaration.unlisted ? 'README.md' : 'the export that this folder holds';
+  const advice = declaration.unlisted
     ? 'list it under configs there, or import it apart'
     : 'import it apart';
   return candidates
@@ -28,6 +32,6 @@ export function leftAside(
     .map(({ name }) => ({
       reason: 'not-listed',
       file: name,
-      message: `${says} does not name it; ${cure}`,
+      message: `${authority} does not name it; ${advice}`,
     }));
 }

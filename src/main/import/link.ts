@@ -8,31 +8,38 @@ import { refsIn, toListed, type ListedCell } from '../shards/listing.ts';
 import { collect } from '../workers/pool.ts';
 import { arrayFeature } from './arrays.ts';
 import { listedRow, type ImportContext, type ListedRow } from './listing.ts';
-import type { TypedTable, TypedRow } from './tables/table.ts';
+import type { TypedRow, TypedTable } from './tables/table.ts';
 
-/** Why a path leads to no file. */
+/** Why a path leads to no file. It has `candidates` where it fits several. */
 export type LinkFailure = Pick<Problem, 'reason' | 'message'> & { candidates?: FileRef[] };
 
 export function missingFile(path: string): LinkFailure {
   return { reason: 'no-file', message: `${path} does not exist` };
 }
 
+/** Finds the file that a path in a table names. */
+export type FileFinder = (path: string) => FileRef | LinkFailure;
+
+/** Tells `linkTables` which columns hold paths, and how to follow them. */
 export interface FileLinker {
-  /** Gives what finds the files of one column of the `table`-th table. `paths` are all of that column's. */
-  finderFor(
-    table: number,
-    column: string,
-    paths: () => string[],
-  ): (path: string) => FileRef | LinkFailure;
-  /** The name that a column of paths takes once it holds media of `kind`; undefined for other columns. */
+  /**
+   * Returns the finder for one column of the `table`-th table. `paths` gives all of that column's
+   * paths.
+   */
+  finderFor(table: number, column: string, paths: () => string[]): FileFinder;
+  /**
+   * Returns the name that a column of paths takes once it holds media of `kind`, and undefined for
+   * other columns.
+   */
   mediaName(column: string, kind: MediaKind): string | undefined;
-  /** Of the source's own media. */
+  /** The kind of the source's own media. */
   kind?: MediaKind;
 }
 
+/** A table's rows, with files in place of paths. */
 export interface LinkedTable {
   rows: ListedRow[];
-  /** Of the rows that are left out. */
+  /** One for each row that is left out. */
   problems: Problem[];
   /** Every file that a row names, even one that was left out. */
   namedFiles: Set<FileRef>;
@@ -40,25 +47,27 @@ export interface LinkedTable {
   ambiguousFiles: Set<FileRef>;
 }
 
-/** All rows, by table. */
+/** Reads all the rows into memory, as a list for each of the table's files. */
 export async function collectRows(table: TypedTable): Promise<TypedRow[][]> {
   const byTable: TypedRow[][] = [];
   for (const index of table.counts.keys()) byTable.push((await collect(table.rows(index))).flat());
   return byTable;
 }
 
-/** The texts of a column, through any lists. */
+/** Returns the texts of a column that are not empty, including those in lists. */
 export function pathsIn(rows: TypedRow[], column: number): string[] {
   const cells = rows.flatMap(({ cells }) => cells[column]);
   return cells.filter((cell) => typeof cell === 'string').filter((path) => path !== '');
 }
 
+/** True if the column's values are all paths of `.npy` files. */
 function isArrayColumn(rows: TypedRow[], column: number): boolean {
   const isPath = ({ cells }: TypedRow) =>
     typeof cells[column] === 'string' && /\.npy$/i.test(cells[column].trim());
   return rows.every((row) => row.cells[column] === null || isPath(row)) && rows.some(isPath);
 }
 
+/** Returns the kind of media that more of a column's paths name, or `usual` on a tie. */
 function commonerKind(rows: TypedRow[], column: number, usual: MediaKind): MediaKind {
   const counts = { image: 0, audio: 0 };
   for (const { cells } of rows) {
@@ -67,15 +76,17 @@ function commonerKind(rows: TypedRow[], column: number, usual: MediaKind): Media
     const kind = typeof path === 'string' && kindByName(path.trim());
     if (kind) counts[kind]++;
   }
-  return counts.image === counts.audio ? usual : counts.image > counts.audio ? 'image' : 'audio';
+  if (counts.image === counts.audio) return usual;
+  return counts.image > counts.audio ? 'image' : 'audio';
 }
 
 const NO_FILE: LinkFailure = { reason: 'no-file', message: 'the row names no file' };
 
-type Finder = ReturnType<FileLinker['finderFor']>;
-
-/** `finders` has one for each column of paths. */
-function linkRows(rows: TypedRow[], finders: (Finder | undefined)[], needsFile: boolean) {
+/**
+ * Links the rows of one table. `finders` has one for each column of paths. A row is left out if a
+ * path of it leads nowhere, or if it has none and `needsFile` is set.
+ */
+function linkRows(rows: TypedRow[], finders: (FileFinder | undefined)[], needsFile: boolean) {
   const linked: LinkedTable = {
     rows: [],
     problems: [],
@@ -83,9 +94,9 @@ function linkRows(rows: TypedRow[], finders: (Finder | undefined)[], needsFile: 
     ambiguousFiles: new Set(),
   };
   const seenCandidates = new Set<FileRef[]>();
-  /** Of the row in hand. */
-  const state: { fault?: LinkFailure; namesFile?: boolean } = {};
-  function link(cell: Cell, find: Finder): ListedCell {
+  /** What has been found in the row that is being linked. */
+  const state: { failure?: LinkFailure; namesFile?: boolean } = {};
+  function link(cell: Cell, find: FileFinder): ListedCell {
     state.namesFile ||= cell !== null && cell !== '';
     if (Array.isArray(cell)) return cell.map((item) => link(item, find));
     if (typeof cell !== 'string' || cell === '') return null;
@@ -95,7 +106,7 @@ function linkRows(rows: TypedRow[], finders: (Finder | undefined)[], needsFile: 
       return found;
     }
     if (found.candidates) seenCandidates.add(found.candidates);
-    state.fault ??= found;
+    state.failure ??= found;
     return null;
   }
   function linkCell(cell: Cell, column: number): ListedCell {
@@ -104,16 +115,22 @@ function linkRows(rows: TypedRow[], finders: (Finder | undefined)[], needsFile: 
   }
   for (const { cells, origin } of rows) {
     const listed = cells.map(linkCell);
-    const fault = state.fault ?? (needsFile && !state.namesFile ? NO_FILE : undefined);
-    if (fault) linked.problems.push({ ...origin, reason: fault.reason, message: fault.message });
+    const failure = state.failure ?? (needsFile && !state.namesFile ? NO_FILE : undefined);
+    if (failure)
+      linked.problems.push({ ...origin, reason: failure.reason, message: failure.message });
     else linked.rows.push(listedRow(listed, origin));
-    state.fault = state.namesFile = undefined;
+    state.failure = undefined;
+    state.namesFile = false;
   }
   for (const candidates of seenCandidates)
     candidates.forEach((ref) => linked.ambiguousFiles.add(ref));
   return linked;
 }
 
+/**
+ * Turns the columns of paths into columns of media or arrays, in tables that share the fields
+ * `given`.
+ */
 export async function linkTables(
   given: Field[],
   byTable: TypedRow[][],
@@ -121,6 +138,7 @@ export async function linkTables(
   { record }: ImportContext,
 ): Promise<{ fields: Field[]; tables: LinkedTable[] }> {
   const all = byTable.flat();
+  /** What each column's paths name. Undefined for a column that holds none. */
   const roles = given.map(({ name, feature }, column) => {
     if (!record && isText(feature) && isArrayColumn(all, column)) return 'array';
     if (mediaName(name, 'image') === undefined) return undefined;

@@ -1,4 +1,4 @@
-/** Turns a planned row into cells: reads its files, checks its media, and adds what describes it. */
+/** Turns a listed row into cells: reads its files, checks its media, and adds what describes it. */
 import type { Problem } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import {
@@ -21,7 +21,7 @@ import { isRef, textOfFile, type ListedCell, type TextReading } from '../shards/
 import { md5 } from '../system/fingerprint.ts';
 import { whyUnreadable } from './walk.ts';
 
-/** Leaves one row out, and the import carries on. */
+/** Thrown for a row that cannot be used. The row is left out, and the import carries on. */
 export class RowFault extends Error {
   constructor(
     readonly problem: Problem,
@@ -31,21 +31,22 @@ export class RowFault extends Error {
   }
 }
 
+/** How the files of a row are read, and how those that hold text are decoded. */
 export interface Loader {
   read(ref: FileRef): Promise<Buffer>;
   reading: TextReading & DecodeOptions;
 }
 
 async function loadFile(ref: FileRef, feature: Feature, loader: Loader): Promise<Cell> {
-  const fault = (error: unknown) =>
+  const unreadable = (error: unknown) =>
     new RowFault({ reason: 'unreadable', file: ref.name, message: whyUnreadable(error) });
-  const bytes = await loader.read(ref).catch((error: unknown) => Promise.reject(fault(error)));
+  const bytes = await loader.read(ref).catch((error: unknown) => Promise.reject(unreadable(error)));
   if (mediaKind(feature) || isBinary(feature)) return { ...memorySource(bytes), path: ref.name };
   if (isText(feature)) return textOfFile(ref.name, bytes, loader.reading);
   try {
     return readNpy(bytes);
   } catch (error) {
-    throw error instanceof InputError ? fault(error) : error;
+    throw error instanceof InputError ? unreadable(error) : error;
   }
 }
 
@@ -53,26 +54,26 @@ async function loadCell(cell: ListedCell, feature: Feature, loader: Loader): Pro
   if (isRef(cell)) return loadFile(cell, feature, loader);
   if (cell instanceof Uint8Array) return memorySource(cell);
   if (!Array.isArray(cell)) return cell;
+  const itemFeature = feature.kind === 'list' ? feature.item : feature;
   const items: Cell[] = [];
   for (const item of cell) {
     const isPlain = typeof item !== 'object' || item === null;
-    items.push(
-      isPlain
-        ? item
-        : await loadCell(item, feature.kind === 'list' ? feature.item : feature, loader),
-    );
+    items.push(isPlain ? item : await loadCell(item, itemFeature, loader));
   }
   return items;
 }
 
-export async function loadCells(planned: ListedCell[], fields: Field[], loader: Loader) {
+/** Returns a row's cells, with each file replaced by its contents. */
+export async function loadCells(listed: ListedCell[], fields: Field[], loader: Loader) {
   const cells: Cell[] = [];
-  for (const cell of planned)
-    cells.push(await loadCell(cell, fields[cells.length].feature, loader));
+  for (const cell of listed) cells.push(await loadCell(cell, fields[cells.length].feature, loader));
   return cells;
 }
 
-/** The values of the added columns after `file_name` and `md5`, or undefined if it is no such media. */
+/**
+ * Returns the values of the added columns that follow `file_name` and `md5`, or undefined if the
+ * bytes are not media of this kind.
+ */
 export async function measureMedia(bytes: Buffer, kind: MediaKind): Promise<Cell[] | undefined> {
   if (kind === 'image') {
     const header = readImageHeader(memorySource(bytes));
@@ -82,11 +83,16 @@ export async function measureMedia(bytes: Buffer, kind: MediaKind): Promise<Cell
   return header && [header.duration, header.samplingRate, header.channels];
 }
 
+/** Returns every piece of binary data in a cell, including those in lists. */
 export function allBytes(cell: Cell): ByteSource[] {
-  return Array.isArray(cell) ? cell.flatMap(allBytes) : isBytes(cell) ? [cell] : [];
+  if (Array.isArray(cell)) return cell.flatMap(allBytes);
+  return isBytes(cell) ? [cell] : [];
 }
 
-/** Checks every piece of media in a row, and returns the added columns for the first of `described`. */
+/**
+ * Checks every piece of media in a row, and returns the added columns for the first that is of the
+ * kind `described`. A problem names `place` where the media has no path of its own.
+ */
 export async function describeRow(
   cells: Cell[],
   fields: Field[],

@@ -9,7 +9,7 @@ export function baseOf(name: string): string {
   return name.slice(name.lastIndexOf('/') + 1);
 }
 
-/** The folders of a folder's path. The root has none. */
+/** Splits a folder's path into its levels: `a/b` gives `a` and `b`, and the root gives none. */
 export function levelsOf(folder: string): string[] {
   return folder ? folder.split('/') : [];
 }
@@ -23,12 +23,15 @@ export function stemOf(name: string): string {
   return withoutExtension(baseOf(name));
 }
 
-/** In small letters, without its dot. */
+/** Returns the extension in lower case, without its dot. */
 export function extensionOf(name: string): string {
   return name.slice(withoutExtension(name).length + 1).toLowerCase();
 }
 
-/** `JPEGImages` and `train_masks2` give jpeg and images, and train and masks. */
+/**
+ * Splits a name into words in lower case: `JPEGImages` gives jpeg and images, and `train_masks2`
+ * gives train and masks.
+ */
 export function wordsOf(name: string): string[] {
   const spaced = name.replace(/(\p{Ll})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll})/gu, '$1$3 $2$4');
   return spaced.toLowerCase().match(/\p{L}+/gu) ?? [];
@@ -49,7 +52,7 @@ export function isGenericWord(word: string): boolean {
   return GENERIC_WORDS.has(word);
 }
 
-/** A name for a column, made of a folder's or a file's. */
+/** Makes a column's name of a folder's or a file's: `Depth Maps` gives `depth_maps`. */
 export function asColumnName(name: string): string {
   return name.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '_');
 }
@@ -67,15 +70,15 @@ export function kindOfTable(name: string): SourceKind | undefined {
   return TABLE_EXTENSIONS.find(([, pattern]) => pattern.test(name))?.[0];
 }
 
-/** Calls `ofFolder` once for each run of names in one folder, which spares most of a large folder's time. */
+/**
+ * Returns a function that gives `ofFolder` of a name's folder. That is called once for each run of
+ * names in one folder, which spares most of a large folder's time.
+ */
 export function cachedByFolder<T>(ofFolder: (folder: string) => T): (name: string) => T {
   let last: { prefix: string; result: T } | undefined;
   return (name) => {
-    if (
-      !last ||
-      name.lastIndexOf('/') + 1 !== last.prefix.length ||
-      !name.startsWith(last.prefix)
-    ) {
+    const prefixLength = name.lastIndexOf('/') + 1;
+    if (last?.prefix.length !== prefixLength || !name.startsWith(last.prefix)) {
       const folder = folderOf(name);
       last = { prefix: folder && `${folder}/`, result: ofFolder(folder) };
     }

@@ -1,4 +1,7 @@
-/** A folder that Quiver exported for a trainer. Its record says which folders that reads, and how often. */
+/**
+ * Plans a folder that Quiver exported for a trainer as a source. Its record says which folders the
+ * trainer reads, and how often.
+ */
 import { TEXT, value, type Field } from '../../shared/features.ts';
 import { addTo } from '../../shared/maps.ts';
 import type { Place } from '../../shared/trainers/trainer.ts';
@@ -8,9 +11,9 @@ import { kindByName } from '../media/kinds.ts';
 import { CACHE_NAME } from './layouts/leftovers.ts';
 import { REPEATS } from './layouts/repeats.ts';
 import {
+  addLayoutNote,
   listedRow,
   listedSplit,
-  addLayoutNote,
   type ImportContext,
   type ListedRow,
   type Listing,
@@ -20,36 +23,35 @@ import { SET_ASIDE, type TrainerRecord } from './trainer-record.ts';
 
 function fieldsOf({ folders }: TrainerRecord) {
   const hasMasks = folders.some(({ mask }) => mask);
-  const controls = folders.reduce((most, folder) => Math.max(most, folder.controls.length), 0);
+  const controlCount = folders.reduce((max, folder) => Math.max(max, folder.controls.length), 0);
   const hasReg = folders.some(({ isReg }) => isReg);
   const picture = (name: string): Field => ({ name, feature: { kind: 'image' } });
   const fields = [
     picture('image'),
     { name: 'text', feature: TEXT },
     ...(hasMasks ? [picture('mask')] : []),
-    ...Array.from({ length: controls }, (_, i) =>
+    ...Array.from({ length: controlCount }, (_, i) =>
       picture(i === 0 ? 'control' : `control_${i + 1}`),
     ),
     { name: REPEATS, feature: value('int32') },
     ...(hasReg ? [{ name: 'is_reg', feature: value('bool') }] : []),
   ];
-  return { fields, hasMasks, controls, hasReg };
+  return { fields, hasMasks, controlCount, hasReg };
 }
 
+const CACHE_FOLDER = /(^|\/)_?(\w+_)?cache\//;
+
+/** Counts the export's config and the trainer's caches as ignored. Any other file is a problem. */
 function reportUnused(
   unused: FileRef[],
   { config, trainer }: TrainerRecord,
   context: ImportContext,
 ): void {
+  const message = `it is not part of this export for ${trainer}; read the folder as imagefolder to take it too`;
   for (const { name } of unused) {
     const isKnown = name === config || name.startsWith(`${SET_ASIDE}/`);
-    if (isKnown || CACHE_NAME.test(name) || /(^|\/)_?(\w+_)?cache\//.test(name)) context.ignored++;
-    else
-      context.problems.push({
-        reason: 'not-listed',
-        file: name,
-        message: `it is not part of this export for ${trainer}; read the folder as imagefolder to take it too`,
-      });
+    if (isKnown || CACHE_NAME.test(name) || CACHE_FOLDER.test(name)) context.ignored++;
+    else context.problems.push({ reason: 'not-listed', file: name, message });
   }
 }
 
@@ -58,7 +60,7 @@ export function planOwnTrainerExport(
   record: TrainerRecord,
   context: ImportContext,
 ): Listing {
-  const { fields, hasMasks, controls, hasReg } = fieldsOf(record);
+  const { fields, hasMasks, controlCount, hasReg } = fieldsOf(record);
   const pictures = files.filter(({ name }) => kindByName(name) === 'image');
   const byPath = new Map(pictures.map((ref) => [withoutExtension(ref.name), ref]));
   const byName = new Map(files.map((ref) => [ref.name, ref]));
@@ -69,17 +71,22 @@ export function planOwnTrainerExport(
   for (const folder of record.folders) {
     const places = [
       ...(hasMasks ? [folder.mask] : []),
-      ...Array.from({ length: controls }, (_, i) => folder.controls.at(i)),
+      ...Array.from({ length: controlCount }, (_, i) => folder.controls.at(i)),
     ];
+    // A mask or control picture may lie beside its picture, and is then told by its ending.
     const endings = places.flatMap((place) => (place?.folder === folder.path ? place.ending : []));
     for (const picture of byFolder.get(folder.path) ?? []) {
       const stem = stemOf(picture.name);
       if (endings.some((ending) => stem.endsWith(ending))) continue;
-      const at = (place?: Place) =>
+      const pictureAt = (place?: Place) =>
         (place && byPath.get(`${place.folder}/${stem}${place.ending}`)) ?? null;
-      const own = [picture, byName.get(`${folder.path}/${stem}.txt`) ?? null, ...places.map(at)];
-      own.forEach((ref) => used.add(ref));
-      rows.push(listedRow([...own, folder.repeats, ...(hasReg ? [folder.isReg] : [])]));
+      const rowFiles = [
+        picture,
+        byName.get(`${folder.path}/${stem}.txt`) ?? null,
+        ...places.map(pictureAt),
+      ];
+      rowFiles.forEach((ref) => used.add(ref));
+      rows.push(listedRow([...rowFiles, folder.repeats, ...(hasReg ? [folder.isReg] : [])]));
     }
   }
   reportUnused(

@@ -1,4 +1,6 @@
-/** A WebDataset that Quiver exported: each `.json` is a whole row, and names its media by extension. */
+/**
+ * A WebDataset that Quiver exported: each `.json` is a whole row, and names its media by extension.
+ */
 import { mediaKind } from '../../shared/features.ts';
 import { member, parseJson, type Json } from '../../shared/json.ts';
 import { readRef, type FileRef } from '../formats/file-ref.ts';
@@ -6,11 +8,11 @@ import { toCell } from '../formats/to-cell.ts';
 import { toListed, type ListedCell } from '../shards/listing.ts';
 import { within } from '../system/failure.ts';
 import {
-  listedRow,
   groupIntoSplits,
+  listedRow,
   type ImportContext,
-  type RowsToPack,
   type Listing,
+  type RowsToPack,
 } from './listing.ts';
 import { assignSplits } from './splits.ts';
 import { samplesOf } from './webdataset.ts';
@@ -43,15 +45,9 @@ export async function planOwnWebDataset(
     });
     rows.push([ref.name, listedRow(cells)]);
   }
+  const names = rows.map(([name]) => name);
   return {
     fields,
-    splits: groupIntoSplits(
-      rows,
-      splitting ??
-        assignSplits(
-          rows.map(([name]) => name),
-          options.splits,
-        ),
-    ),
+    splits: groupIntoSplits(rows, splitting ?? assignSplits(names, options.splits)),
   };
 }

@@ -1,4 +1,7 @@
-/** The task of `import`: writes one shard. */
+/**
+ * The task that writes one shard of an import. It leaves a receipt, so that an import that is run
+ * again skips the shards that were finished.
+ */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { placeOf, type Problem } from '../../shared/api/import.ts';
@@ -22,24 +25,28 @@ import { statOf } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { addedFields } from './columns.ts';
+import type { RowsToPack, ShardSlice } from './listing.ts';
 import { describeRow, loadCells, RowFault, type Loader } from './load-row.ts';
 import { quickLoader } from './quick-rows.ts';
-import type { RowsToPack, ShardSlice } from './listing.ts';
 
+/** What goes into one shard. */
 export interface PackInput {
   /** The dataset's folder while it is unfinished, and the shard's path within it. */
   staging: string;
   path: string;
   parts: RowsToPack[];
-  /** Stands for `parts` in its key, where those are too many to hash. */
+  /** Stands for `parts` in the key of the receipt, where those are too many to hash. */
   partsKey?: string;
+  /** The columns of `parts`. `fields` are those of the shard, renamed and with the added ones. */
   sourceFields: Field[];
   fields: Field[];
+  /** The kind of media that the added columns describe, if there are any. */
   described?: MediaKind;
   encoding?: string;
   hasCaptions?: boolean;
 }
 
+/** A shard that has been written, with the problems of the rows that were left out. */
 export interface PackedShard {
   path: string;
   rows: number;
@@ -50,7 +57,7 @@ export interface PackedShard {
   resumed?: boolean;
 }
 
-/** Holds a receipt for each finished shard, until the dataset is whole. */
+/** The folder that holds a receipt for each finished shard, until the dataset is whole. */
 export const RECEIPTS = '.receipts';
 
 /** Reads a cell's media into memory. */
@@ -61,6 +68,7 @@ function withBytes(cell: Cell, shardFile: string): Cell {
   return isBytes(cell) ? { ...memorySource(cell.read()), path: cell.path } : cell;
 }
 
+/** A row whose files are still to be read. */
 type PendingRow = { origin?: { file: string; line: number }; load(): Promise<Cell[]> };
 
 function rowNumbersOf({ from, to, picked }: ShardSlice): Uint32Array {
@@ -78,6 +86,10 @@ async function canCopyColumns({ shard }: ShardSlice, fields: Field[]): Promise<b
   );
 }
 
+/**
+ * Reads a slice as rows, each of which casts its cells to `fields` and reads its media when it is
+ * loaded.
+ */
 async function readSlice(slice: ShardSlice, fields: Field[]): Promise<PendingRow[]> {
   const { shard: ref } = slice;
   const numbers = rowNumbersOf(slice);
@@ -103,7 +115,10 @@ async function readSlice(slice: ShardSlice, fields: Field[]): Promise<PendingRow
   }));
 }
 
-/** Casts those added columns of a row that the user gave another type. */
+/**
+ * Returns a function that casts, in place, the added columns of a row that the user gave another
+ * type.
+ */
 function casterOfAddedColumns({
   fields,
   sourceFields,
@@ -121,7 +136,7 @@ function casterOfAddedColumns({
   };
 }
 
-/** Reports progress, and lets a cancel in, after this much. */
+/** Progress is reported, and a cancel let in, after this many bytes or parts. */
 const BYTES_PER_REPORT = 4 << 20;
 const PARTS_PER_REPORT = 1000;
 
@@ -147,6 +162,7 @@ async function pack(input: PackInput, job: Job): Promise<PackedShard> {
 
   const cast = casterOfAddedColumns(input);
 
+  /** Adds a common row without waiting. Returns false for a part that needs `addPart`. */
   function addQuickly(part: RowsToPack): boolean {
     if (writer.isFlushed) memory.reset();
     const row = 'cells' in part && loadQuickly(part.cells);
@@ -184,11 +200,14 @@ async function pack(input: PackInput, job: Job): Promise<PackedShard> {
   }
 
   try {
-    for (let i = 0, done = 0, reported = 0; i < parts.length; i++) {
+    let done = 0;
+    let reported = 0;
+    for (let i = 0; i < parts.length; i++) {
       if (!addQuickly(parts[i])) await addPart(parts[i]);
       done += parts[i].bytes;
       if (done - reported < BYTES_PER_REPORT && i % PARTS_PER_REPORT > 0) continue;
-      job.progress({ label: input.path, done: (reported = done), total: 0, unit: 'bytes' });
+      reported = done;
+      job.progress({ label: input.path, done, total: 0, unit: 'bytes' });
       await breathe(job);
     }
     return { path: input.path, ...writer.finish(), problems, notes };
@@ -197,6 +216,7 @@ async function pack(input: PackInput, job: Job): Promise<PackedShard> {
   }
 }
 
+/** Returns what identifies an input, in a form that is small enough to hash. */
 function essenceOf(input: PackInput) {
   return { ...input, parts: input.partsKey ?? input.parts };
 }
@@ -209,6 +229,7 @@ function receiptOf(input: PackInput) {
   };
 }
 
+/** Returns the result of an earlier run with the same input, if its shard is still whole. */
 function earlierResult(
   input: PackInput,
   { file, key } = receiptOf(input),

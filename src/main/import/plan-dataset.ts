@@ -1,4 +1,7 @@
-/** Plans the packing of rows that are open already, such as a project's, into a dataset of their own. */
+/**
+ * Plans the packing of rows that are open already, such as a project's, into a dataset of their
+ * own.
+ */
 import { emptyLayout } from '../../shared/api/layouts.ts';
 import { countUpTo } from '../../shared/random.ts';
 import { checkSplitName } from '../../shared/split-names.ts';
@@ -15,18 +18,25 @@ import type { ImportPlan } from './plan.ts';
 import { runImport } from './run.ts';
 import { fixedSplitting } from './splits.ts';
 
-/** So many rows, or as many as take so much, are read at once. */
-const SLICE = { rows: 10_000, bytes: 16 << 20 };
+/** A slice, which is read at once, has at most this many rows and bytes. */
+const MAX_SLICE = { rows: 10_000, bytes: 16 << 20 };
 
 function* slicesOfShard(shard: ShardInfo): Generator<ShardSlice> {
-  const perRow = shard.bytes / shard.rows;
-  const most = Math.max(1, Math.min(SLICE.rows, Math.floor(SLICE.bytes / perRow)));
+  const bytesPerRow = shard.bytes / shard.rows;
+  const rowsPerSlice = Math.max(
+    1,
+    Math.min(MAX_SLICE.rows, Math.floor(MAX_SLICE.bytes / bytesPerRow)),
+  );
   const access = new RandomAccess([shard], []);
-  for (let at = 0; at < access.length; at += most) {
-    const positions = countUpTo(Math.min(most, access.length - at)).map((i) => at + i);
+  for (let at = 0; at < access.length; at += rowsPerSlice) {
+    const positions = countUpTo(Math.min(rowsPerSlice, access.length - at)).map((i) => at + i);
     const { rows } = access.picksOf(positions);
     const range = { from: rows[0], to: rows[rows.length - 1] + 1, picked: [...rows] };
-    yield { shard: refForRows(shard, rows), ...range, bytes: Math.round(rows.length * perRow) };
+    yield {
+      shard: refForRows(shard, rows),
+      ...range,
+      bytes: Math.round(rows.length * bytesPerRow),
+    };
   }
 }
 
@@ -52,6 +62,7 @@ export function planOfDataset(dataset: Dataset, shardSize?: number): ImportPlan 
   };
 }
 
+/** Writes the chosen rows of a dataset to `target`, and counts the rows and the problems. */
 export const packDataset = defineTask(
   'dataset/pack',
   async ({ dataset, ...output }: { dataset: Dataset; target: string; overwrite: boolean }, job) => {

@@ -1,4 +1,6 @@
-/** CSV, JSON and text files as a dataset, with the files that a column of paths names packed in. */
+/**
+ * Plans tables (CSV, JSON, Excel or text) as a source, with the files that a column of paths names.
+ */
 import { dirname, resolve } from 'node:path';
 import { mediaColumnsOf } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -15,13 +17,13 @@ import {
   linkTables,
   missingFile,
   moveToFront,
-  type LinkFailure,
   type FileLinker,
+  type LinkFailure,
 } from './link.ts';
 import {
+  groupIntoSplits,
   listedRow,
   readRowsOf,
-  groupIntoSplits,
   splitTables,
   type ImportContext,
   type ListedRow,
@@ -30,10 +32,13 @@ import {
 } from './listing.ts';
 import type { Splitting } from './splits.ts';
 import { openTables, type TableFormat } from './tables/open.ts';
-import type { TableFile } from './tables/record.ts';
+import type { TableFile } from './tables/table-file.ts';
 import { readTable, type TypedTable } from './tables/table.ts';
 
-/** Here a path may be absolute, or start from the table or from the working directory. */
+/**
+ * Finds the file that a table names. The path may be absolute, or start from the table or from the
+ * working directory.
+ */
 function findOnDisk(name: string, table: string): FileRef | LinkFailure {
   const spellings = new Set(
     [name, name.replaceAll('\\', '/'), name.trim()].flatMap((each) => [
@@ -68,7 +73,10 @@ async function* partsOfFile(table: TypedTable, file: number): AsyncGenerator<Row
   }
 }
 
-/** Rows are read again as they are written, so a table of any length takes bounded memory. */
+/**
+ * Lists tables that name no files. Their rows are read again as they are written, so a table of any
+ * length takes bounded memory.
+ */
 function streamedListing(table: TypedTable, files: FileRef[], splitting: Splitting): Listing {
   const groups = groupBySplit([...files.keys()], (i) => splitting.splitOf(files[i].name));
   const splits = groups.map(([name, members]) => ({
@@ -90,7 +98,9 @@ export async function planTable(
 ): Promise<Listing> {
   const { options } = context;
   const opened: TableFile[] = [];
-  /** For each of those, its file under its name. */
+  /**
+   * The file of each opened table, under the table's name. A workbook counts as a folder of sheets.
+   */
   const files: FileRef[] = [];
   for (const ref of refs) {
     for (const each of await openTables(ref, format, context)) {
@@ -109,17 +119,15 @@ export async function planTable(
       `${files[0].name} has no column ${unknown}. Its columns are ${listSome(columns, 12)}.`,
     );
   }
-  const main =
-    chosen.at(0) ??
-    columns.find(
-      (name) => !context.record && !options.isPlainTable && /^(img|image)_path$/.test(name),
-    );
+  const mayGuess = !context.record && !options.isPlainTable;
+  const guessed = mayGuess ? columns.find((name) => /^(img|image)_path$/.test(name)) : undefined;
+  const main = chosen.at(0) ?? guessed;
   const declared =
     options.features?.filter(({ feature }) => mediaKind(feature)).map(({ name }) => name) ?? [];
   if (main === undefined && !declared.some((name) => columns.includes(name)))
     return streamedListing(table, files, splitting);
 
-  const linking: FileLinker = {
+  const linker: FileLinker = {
     finderFor: (i) => (name) => findOnDisk(name, files[i].path),
     mediaName(column, kind) {
       if (declared.includes(column)) return column;
@@ -129,7 +137,7 @@ export async function planTable(
   const { fields, tables } = await linkTables(
     table.fields,
     await collectRows(table),
-    linking,
+    linker,
     context,
   );
   for (const { problems } of tables) problems.forEach((problem) => context.problems.push(problem));
@@ -138,8 +146,10 @@ export async function planTable(
   );
   // A row's own media is in its first media column.
   const first = chosen.length > 1 ? columns.indexOf(chosen[0]) : 0;
-  for (const cells of first > 0 ? [fields, ...rows.map(([, row]) => row.cells)] : [])
-    moveToFront(cells, first);
-  const linked = tables.flatMap(({ namedFiles: named }) => [...named]);
+  if (first > 0) {
+    moveToFront(fields, first);
+    for (const [, row] of rows) moveToFront(row.cells, first);
+  }
+  const linked = tables.flatMap(({ namedFiles }) => [...namedFiles]);
   return { fields, splits: groupIntoSplits(rows, splitting), linked };
 }

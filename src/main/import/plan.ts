@@ -25,37 +25,64 @@ import {
   isPaperwork,
   kindOfFile,
 } from './detect.ts';
-import { optionsOfExport, readDatasetRecord } from './export-record.ts';
+import { optionsOfExport, readDatasetRecord, type ExportRecord } from './export-record.ts';
 import { planFolder } from './folder.ts';
 import { leftAside } from './left-aside.ts';
 import type { ImportContext, Listing } from './listing.ts';
 import { METADATA_NAME } from './names.ts';
 import { planOwnTrainerExport } from './own-trainer-export.ts';
 import { planOwnWebDataset } from './own-webdataset.ts';
-import { planShards } from './shards.ts';
 import { planTable } from './plan-table.ts';
+import { planShards } from './shards.ts';
 import { readTrainerRecord } from './trainer-record.ts';
 import { walk, type FileTree } from './walk.ts';
 import { isInTar, planWebDataset } from './webdataset.ts';
 
+/** Everything that has been decided about an import, and what the user is told of it. */
 export interface ImportPlan extends ImportColumns {
   kind: SourceKind;
   listing: Listing;
   options: ImportOptions;
+  /** The names of the configs on the source's card, with the chosen one first. */
   configs: string[];
   notes: string[];
   layout: LayoutReport;
   problems: Problem[];
   ignored: number;
-  /** Changes with the files' names, sizes and dates, and with the options. */
+  /** Returns a digest that changes with the files' names, sizes and dates, and with the options. */
   fingerprint(version?: number): string;
 }
 
-/** Raised when the same files and options would give another dataset. */
+/** Raise this when the same files and options would give another dataset. */
 const IMPORT_VERSION = 2;
-/** Where nothing can be imported, so many files are looked into for the error. */
+/** Where nothing can be imported, this many files are looked into for the error. */
 const FILES_TO_NAME = 200;
+const PROBLEMS_TO_LIST = 5;
 
+/**
+ * Returns the files that a source of tables, shards or tars is read from. The others become
+ * problems.
+ */
+function dataFilesOf(kind: SourceKind, files: FileRef[], { problems }: ImportContext): FileRef[] {
+  const isLoneFile = files.length === 1 && !files[0].member;
+  function belongs(ref: FileRef): boolean {
+    if (kind === 'webdataset') return isInTar(ref);
+    const own = kindOfFile(ref.name);
+    return isLoneFile || own === kind || (isColumnar(own) && isColumnar(kind));
+  }
+  const data: FileRef[] = [];
+  for (const ref of files) {
+    const file = ref.name;
+    if (!belongs(ref))
+      problems.push({ reason: 'other-kind', file, message: `the import takes ${kind} files` });
+    else if (ref.size === 0 && !ref.member)
+      problems.push({ reason: 'empty', file, message: 'it is empty' });
+    else data.push(ref);
+  }
+  return data;
+}
+
+/** Hands the files to the importer for `kind`. Returns undefined if none of them suits it. */
 function planKind(
   kind: SourceKind,
   files: FileRef[],
@@ -67,35 +94,19 @@ function planKind(
     throw new InputError(
       `A table to join and an extension of captions are for a folder of pictures or sounds, and this source is read as ${kind}. Leave them out, or choose another kind.`,
     );
-  const isLoneFile = files.length === 1 && !files[0].member;
-  const belongs = (ref: FileRef) => {
-    const own = kindOfFile(ref.name);
-    return kind === 'webdataset'
-      ? isInTar(ref)
-      : isLoneFile || own === kind || (isColumnar(own) && isColumnar(kind));
-  };
-  const data = files.filter((ref) => {
-    if (!belongs(ref))
-      context.problems.push({
-        reason: 'other-kind',
-        file: ref.name,
-        message: `the import takes ${kind} files`,
-      });
-    else if (ref.size === 0 && !ref.member)
-      context.problems.push({ reason: 'empty', file: ref.name, message: 'it is empty' });
-    else return true;
-    return false;
-  });
+  const data = dataFilesOf(kind, files, context);
   if (data.length === 0) return undefined;
   if (kind === 'webdataset')
-    return (context.record ? planOwnWebDataset : planWebDataset)(data, context);
-  const isLinked = kind === 'parquet' && context.options.mediaColumn !== undefined;
-  return kind === 'arrow' || (kind === 'parquet' && !isLinked)
-    ? planShards(data, context)
-    : planTable(data, kind, context);
+    return context.record ? planOwnWebDataset(data, context) : planWebDataset(data, context);
+  const hasPathColumn = context.options.mediaColumn !== undefined;
+  if (kind === 'arrow' || (kind === 'parquet' && !hasPathColumn)) return planShards(data, context);
+  return planTable(data, kind, context);
 }
 
-/** Tables take their given types as they are read. What is left are media and folder labels. */
+/**
+ * Gives the columns of media the types that the user asked for, and refuses any other change to a
+ * column that is made from files. Tables have taken their given types already, as they were read.
+ */
 function applyFeatures(listing: Listing, given: Field[] = []): void {
   listing.fields = listing.fields.map((field) => {
     const feature = given.find(({ name }) => name === field.name)?.feature;
@@ -118,22 +129,50 @@ function fingerprintOf(files: FileRef[], options: ImportOptions, version: number
   return hash.digest('hex').slice(0, 32);
 }
 
+/** Lists the first few problems, each on a line of its own, to follow the message of an error. */
+export function listFirstProblems(problems: Problem[]): string {
+  return problems
+    .slice(0, PROBLEMS_TO_LIST)
+    .map((problem) => `\n  ${placeOf(problem)}: ${problem.message}`)
+    .join('');
+}
+
 export function nothingUsableError(
   sources: string[],
   found: string,
   problems: Problem[],
 ): InputError {
-  const first = problems
-    .slice(0, 5)
-    .map((problem) => `\n  ${placeOf(problem)}: ${problem.message}`);
   return new InputError(
     `Nothing in ${sources.join(', ')} can be imported: found ${found}. Quiver reads images, audio, ` +
-      `CSV, JSON, text, Excel, Parquet, Arrow and archives of them.${first.join('')}`,
+      `CSV, JSON, text, Excel, Parquet, Arrow and archives of them.${listFirstProblems(problems)}`,
   );
 }
 
+/** Adds a problem for each file of a format that Quiver can name but not read, such as a video. */
+async function reportUnsupported(files: FileRef[], problems: Problem[]): Promise<void> {
+  for (const ref of files.slice(0, FILES_TO_NAME)) {
+    const message = await describeForeignFile(ref);
+    if (message) problems.push({ reason: 'not-media', file: ref.name, message });
+  }
+}
+
+/**
+ * Gives the columns of Quiver's own export the names and the types of media that they had before
+ * it.
+ */
+function restoreColumns(listing: Listing, record: ExportRecord): void {
+  listing.fields = listing.fields.map((field) => ({
+    ...field,
+    name: record.names.get(field.name) ?? field.name,
+  }));
+  const media = record.fields.filter(({ feature }) => mediaKind(feature));
+  applyFeatures(listing, media);
+}
+
 interface PlanSettings {
+  /** Where the dataset will be written, which is not read as part of a source. */
   target?: string;
+  /** Takes the first config of a card that has several and no default. */
   pickFirstConfig?: boolean;
   workers?: number;
   /** The files of the sources, where the caller has them already. */
@@ -146,59 +185,50 @@ export async function planImport(
   job: Job,
   { target, pickFirstConfig, workers, walked }: PlanSettings = {},
 ): Promise<ImportPlan> {
-  const {
-    files: all,
-    archives,
-    problems,
-    ignored,
-    notes: walkNotes,
-  } = walked ??
-  (await walk(sources, { archives: true, skip: target, workers, encoding: given.encoding }, job));
+  const walkOptions = { archives: true, skip: target, workers, encoding: given.encoding };
+  const tree = walked ?? (await walk(sources, walkOptions, job));
+  const { files: all, archives, problems, ignored } = tree;
+  const notes = new Set(tree.notes);
+  const note = (message: string) => void notes.add(message);
+
+  // What the folder says of itself: as one of Quiver's exports, or by a card or a manifest.
   const trustsRecords = sources.length === 1 && !given.kind && !given.dropMetadata;
   const record = trustsRecords ? readDatasetRecord(sources[0]) : undefined;
-  const forTrainer = trustsRecords && !record ? readTrainerRecord(sources[0]) : undefined;
+  const trainerRecord = trustsRecords && !record ? readTrainerRecord(sources[0]) : undefined;
   const options = record ? optionsOfExport(record, given) : given;
-  const notes = new Set(walkNotes);
-  const note = (message: string) => void notes.add(message);
   const declaration = await readDeclaration(all, options.config, pickFirstConfig);
+
   const files = declaration.files.filter((ref) => !isPaperwork(ref));
-  const kind = options.kind ?? (forTrainer ? 'imagefolder' : await detectKind(files, note));
+  const kind = options.kind ?? (trainerRecord ? 'imagefolder' : await detectKind(files, note));
   if (declaration.isDeclared && kind?.endsWith('folder')) {
-    files.push(
-      ...all.filter(
-        (ref) => METADATA_NAME.test(ref.name) && !ref.name.includes('/') && !files.includes(ref),
-      ),
-    );
+    // A metadata file at the top describes the media, even where the card does not list it.
+    const metadata = all.filter(({ name }) => METADATA_NAME.test(name) && !name.includes('/'));
+    files.push(...metadata.filter((ref) => !files.includes(ref)));
   }
+
   const splitting = (options.splits ?? 'auto') === 'auto' ? declaration.splitting : undefined;
   const layout = emptyLayout();
   const context = { options, job, record, archives, splitting, problems, note, layout, ignored };
-  const isUnreadable =
+  const isUnsupported =
     !kind || (kind === 'text' && !options.kind && (await areCaptionsOfUnsupportedFiles(files)));
-  let listing = forTrainer && planOwnTrainerExport(all, forTrainer, context);
-  if (!listing && !isUnreadable) listing = await planKind(kind, files, context);
-  for (const ref of isUnreadable ? files.slice(0, FILES_TO_NAME) : []) {
-    const message = await describeForeignFile(ref);
-    if (message) problems.push({ reason: 'not-media', file: ref.name, message });
-  }
+  let listing = trainerRecord && planOwnTrainerExport(all, trainerRecord, context);
+  if (isUnsupported) await reportUnsupported(files, problems);
+  else listing ??= await planKind(kind, files, context);
   if (!kind || !listing?.splits.some(({ rows }) => rows > 0))
     throw nothingUsableError(sources, describeFiles(files), problems);
-  for (const problem of leftAside(all, declaration, [...files, ...(listing.linked ?? [])], record))
+
+  const linked = listing.linked ?? [];
+  for (const problem of leftAside(all, declaration, [...files, ...linked], record))
     problems.push(problem);
-  if (record)
-    listing.fields = listing.fields.map((field) => ({
-      ...field,
-      name: record.names.get(field.name) ?? field.name,
-    }));
-  applyFeatures(
-    listing,
-    record ? record.fields.filter(({ feature }) => mediaKind(feature)) : options.features,
-  );
-  const digests: string[] = [];
-  const isQuivers = record !== undefined || declaration.isQuiverDataset;
-  const provenance = isQuivers ? 'quiver' : isColumnar(kind) ? 'typed' : 'untyped';
+  if (record) restoreColumns(listing, record);
+  else applyFeatures(listing, options.features);
+
+  const isFromQuiver = record !== undefined || declaration.isQuiverDataset;
+  const typing = isColumnar(kind) ? 'typed' : 'untyped';
+  const columns = finalColumns(listing.fields, given, isFromQuiver ? 'quiver' : typing, note);
+  const fingerprints: string[] = [];
   return {
-    ...finalColumns(listing.fields, given, provenance, note),
+    ...columns,
     kind,
     listing,
     options,
@@ -207,11 +237,14 @@ export async function planImport(
     layout,
     problems,
     ignored: context.ignored,
-    fingerprint: (version = IMPORT_VERSION) =>
-      (digests[version] ??= fingerprintOf([...all, ...(listing.linked ?? [])], options, version)),
+    fingerprint(version = IMPORT_VERSION) {
+      fingerprints[version] ??= fingerprintOf([...all, ...linked], options, version);
+      return fingerprints[version];
+    },
   };
 }
 
+/** Returns what the window and the command line show of a plan. */
 export function summarize(plan: ImportPlan, problemsPerReason: number): PlanSummary {
   const { kind, fields, configs, notes, layout, ignored, listing } = plan;
   return {

@@ -1,6 +1,6 @@
 /**
- * The common rows, of plain values and at most one image file on disk, loaded without waiting for
- * anything. The general way costs more than reading a small photo does.
+ * Loads the common rows, of plain values and at most one image file on disk, without waiting for
+ * anything. The general way, in `load-row.ts`, costs more than reading a small photo does.
  */
 import { mediaKind, type Field, type MediaKind } from '../../shared/features.ts';
 import { memorySource } from '../formats/bytes.ts';
@@ -11,11 +11,14 @@ import { isRef, type ListedCell } from '../shards/listing.ts';
 import type { BatchMemory } from '../system/batch-memory.ts';
 import { md5 } from '../system/fingerprint.ts';
 
-/** With null in the column `except`. Undefined if another holds more than a plain value. */
-function plainCells(planned: ListedCell[], except = -1): Cell[] | undefined {
+/**
+ * Copies a row of plain values, with null for a file in the column `except`. Returns undefined if
+ * another column holds more than a plain value.
+ */
+function plainCells(listed: ListedCell[], except = -1): Cell[] | undefined {
   const cells: Cell[] = [];
-  for (let i = 0; i < planned.length; i++) {
-    const cell = planned[i];
+  for (let i = 0; i < listed.length; i++) {
+    const cell = listed[i];
     if (typeof cell !== 'object' || cell === null) cells.push(cell);
     else if (i === except) cells.push(null);
     else return undefined;
@@ -23,9 +26,9 @@ function plainCells(planned: ListedCell[], except = -1): Cell[] | undefined {
   return cells;
 }
 
-function loadPhotoRow(planned: ListedCell[], column: number, memory: BatchMemory) {
-  const ref = planned[column];
-  const cells = plainCells(planned, column);
+function loadPhotoRow(listed: ListedCell[], column: number, memory: BatchMemory) {
+  const ref = listed[column];
+  const cells = plainCells(listed, column);
   if (!cells || !isRef(ref) || ref.member || ref.size > MAX_FILE_BYTES) return undefined;
   let file: Buffer;
   try {
@@ -42,16 +45,19 @@ function loadPhotoRow(planned: ListedCell[], column: number, memory: BatchMemory
   return cells;
 }
 
-/** Gives a row with its added columns; undefined for any other row, and for one with a fault to explain. */
+/**
+ * Returns a function that loads a row with its added columns. That gives undefined for a row that
+ * is not of the common sort, and for one with a problem to explain.
+ */
 export function quickLoader(
   fields: Field[],
   described: MediaKind | undefined,
   memory: BatchMemory,
-): (planned: ListedCell[]) => Cell[] | undefined {
+): (listed: ListedCell[]) => Cell[] | undefined {
   if (!described) return plainCells;
   const [first, ...others] = fields.filter(({ feature }) => mediaKind(feature));
   const column =
     first?.feature.kind === 'image' && described === 'image' ? fields.indexOf(first) : -1;
   if (column < 0 || others.length > 0) return () => undefined;
-  return (planned) => loadPhotoRow(planned, column, memory);
+  return (listed) => loadPhotoRow(listed, column, memory);
 }

@@ -1,6 +1,8 @@
-/** Runs an import: cuts the plan into shards, packs each as a task, and puts the dataset in place. */
+/**
+ * Runs an import: cuts the plan into shards, packs each as a task, and puts the dataset in place.
+ */
 import { join } from 'node:path';
-import { placeOf, type Problem } from '../../shared/api/import.ts';
+import type { Problem } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { fieldsToJson } from '../../shared/features-json.ts';
 import type { Field } from '../../shared/features.ts';
@@ -19,11 +21,11 @@ import { settleTarget, shardPath, withStaging } from '../dataset/staging.ts';
 import { removeFolder } from '../system/remove.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
-import { readRowsOf, countRows, type RowsToPack } from './listing.ts';
+import { countRows, readRowsOf, type RowsToPack } from './listing.ts';
 import { packShard, RECEIPTS, type PackInput } from './pack.ts';
-import { nothingUsableError, type ImportPlan } from './plan.ts';
+import { listFirstProblems, nothingUsableError, type ImportPlan } from './plan.ts';
 
-export interface RunOptions {
+interface RunOptions {
   sources: string[];
   target: string;
   overwrite?: boolean;
@@ -31,7 +33,7 @@ export interface RunOptions {
   strict?: boolean;
 }
 
-export interface ImportResult {
+interface ImportResult {
   manifest: Manifest;
   problems: Problem[];
   /** True if the target was this very dataset already. */
@@ -41,9 +43,13 @@ export interface ImportResult {
 
 /** Bounds the memory of a task whose rows are small. */
 const SHARD_ROWS = 100_000;
+/** Only this many files whose encoding was guessed are named. */
 const MAX_NOTES = 3;
 
-/** Shards of even size, which depend on the plan alone and not on the number of workers. */
+/**
+ * Yields the inputs for shards of even size, which depend on the plan alone and not on the number
+ * of workers.
+ */
 async function* cutShards(
   { listing, fields, described, options, fingerprint }: ImportPlan,
   staging: string,
@@ -61,27 +67,30 @@ async function* cutShards(
     encoding: options.encoding,
   };
   for (const split of listing.splits) {
-    const even = split.bytes > limit ? split.bytes / Math.ceil(split.bytes / limit) : limit;
+    const evenBytes = split.bytes > limit ? split.bytes / Math.ceil(split.bytes / limit) : limit;
     const cutter = new ShardCutter({ bytes: limit, rows: SHARD_ROWS });
     const parts: RowsToPack[] = [];
-    let number = 0;
+    let shardNumber = 0;
     let firstRow = 0;
     function nextShard(): PackInput {
       const rows = parts.reduce((sum, part) => sum + countRows(part), 0);
       const partsKey = listing.isStreamed ? `${fingerprint()} ${firstRow} ${rows}` : undefined;
       firstRow += rows;
-      return { ...shared, path: shardPath(split.name, number++), parts: parts.splice(0), partsKey };
+      const path = shardPath(split.name, shardNumber);
+      shardNumber++;
+      return { ...shared, path, parts: parts.splice(0), partsKey };
     }
     for await (const group of split.parts()) {
       for (const part of group) {
         if ('columns' in part) {
-          for (const { begins, batch } of cutter.cut(part, (bytes) => bytes >= even)) {
+          for (const { begins, batch } of cutter.cut(part, (bytes) => bytes >= evenBytes)) {
             if (begins) yield nextShard();
             parts.push(readRowsOf(batch));
           }
           continue;
         }
-        const wantsEnd = (bytes: number) => bytes >= even || repeatOf(part) !== repeatOf(parts[0]);
+        const wantsEnd = (bytes: number) =>
+          bytes >= evenBytes || repeatOf(part) !== repeatOf(parts[0]);
         if (cutter.beginsShard(part.bytes, countRows(part), wantsEnd)) yield nextShard();
         parts.push(part);
       }
@@ -92,11 +101,8 @@ async function* cutShards(
 
 function refuseProblems(problems: Problem[]): void {
   if (problems.length === 0) return;
-  const first = problems
-    .slice(0, 5)
-    .map((problem) => `\n  ${placeOf(problem)}: ${problem.message}`);
   throw new InputError(
-    `--strict: ${plural(problems.length, 'problem')} found, so nothing was written.${first.join('')}`,
+    `--strict: ${plural(problems.length, 'problem')} found, so nothing was written.${listFirstProblems(problems)}`,
   );
 }
 
@@ -113,10 +119,12 @@ function importProgress({ listing }: ImportPlan, job: Job) {
     const shard = shards.get(path);
     if (!shard) return;
     done -= shard.done;
-    done += shard.done = Math.min(amount, shard.planned);
+    shard.done = Math.min(amount, shard.planned);
+    done += shard.done;
     job.progress({ label: 'Importing', done, total, unit });
   }
-  async function* noting(inputs: AsyncIterable<PackInput>) {
+  /** Passes the inputs on, and remembers how much was planned for each. */
+  async function* track(inputs: AsyncIterable<PackInput>) {
     for await (const input of inputs) {
       const amounts = input.parts.map((part) => (unit === 'rows' ? countRows(part) : part.bytes));
       shards.set(input.path, { planned: amounts.reduce((sum, each) => sum + each, 0), done: 0 });
@@ -127,16 +135,16 @@ function importProgress({ listing }: ImportPlan, job: Job) {
     ...job,
     progress: (progress) => progress.unit === unit && report(progress.label, progress.done),
   };
-  return { noting, shardJob, finish: (path: string) => report(path) };
+  return { track, shardJob, finish: (path: string) => report(path) };
 }
 
 async function packAll(plan: ImportPlan, staging: string, runner: Runner, job: Job) {
-  const { noting, shardJob, finish } = importProgress(plan, job);
+  const { track, shardJob, finish } = importProgress(plan, job);
   const splits = new Map<string, ManifestSplit>();
   const problems = [...plan.problems];
   let notes = 0;
   let resumedShards = 0;
-  for await (const packed of runner.map(packShard, noting(cutShards(plan, staging)), shardJob)) {
+  for await (const packed of runner.map(packShard, track(cutShards(plan, staging)), shardJob)) {
     const { path, rows, bytes } = packed;
     const [name] = path.split('/');
     if (rows > 0)
@@ -145,8 +153,11 @@ async function packAll(plan: ImportPlan, staging: string, runner: Runner, job: J
         shards: [...(splits.get(name)?.shards ?? []), { path, rows, bytes }],
       });
     for (const problem of packed.problems) problems.push(problem);
-    for (const note of packed.notes) if (notes++ < MAX_NOTES) job.warn(note);
-    resumedShards += Number(packed.resumed ?? false);
+    for (const note of packed.notes) {
+      notes++;
+      if (notes <= MAX_NOTES) job.warn(note);
+    }
+    if (packed.resumed) resumedShards++;
     finish(path);
   }
   if (notes > MAX_NOTES)
@@ -155,7 +166,9 @@ async function packAll(plan: ImportPlan, staging: string, runner: Runner, job: J
   return { splits: [...splits.values()], problems, resumedShards };
 }
 
-/** True if version 0.1.0 made the dataset of these very files, and read them as they are read now. */
+/**
+ * True if version 0.1.0 made the dataset of these very files, and read them as they are read now.
+ */
 function isFromFirstVersion(plan: ImportPlan, existing: Manifest, target: string): boolean {
   if (existing.fingerprint !== plan.fingerprint(1)) return false;
   const { splits } = plan.listing;
@@ -171,6 +184,7 @@ function isFromFirstVersion(plan: ImportPlan, existing: Manifest, target: string
   );
 }
 
+/** Writes the planned dataset to its target, unless that holds the same one already. */
 export async function runImport(
   plan: ImportPlan,
   options: RunOptions,

@@ -16,37 +16,38 @@ import {
   type ShardSlice,
 } from './listing.ts';
 
-const SLICE_ROWS = 10_000;
+const MAX_SLICE_ROWS = 10_000;
+const MAX_SLICE_BYTES = 64 << 20;
+/** Shards are cut between slices, so a slice is at most this share of one. */
+const MAX_SHARE_OF_SHARD = 1 / 4;
 
 function slicesOf(shard: Shard, shardSize = Infinity): ShardSlice[] {
-  const perRow = shard.bytes / shard.rows;
-  const most = Math.max(
-    1,
-    Math.min(SLICE_ROWS, Math.floor(Math.min(shardSize / 4, 2 ** 26) / perRow)),
-  );
+  const bytesPerRow = shard.bytes / shard.rows;
+  const sliceBytes = Math.min(shardSize * MAX_SHARE_OF_SHARD, MAX_SLICE_BYTES);
+  const rowsPerSlice = Math.max(1, Math.min(MAX_SLICE_ROWS, Math.floor(sliceBytes / bytesPerRow)));
   const ref = refOf(shard);
-  return [...rangesOf(shard, 0, shard.rows, most)].map(({ from, to }) => ({
+  return [...rangesOf(shard, 0, shard.rows, rowsPerSlice)].map(({ from, to }) => ({
     shard: ref,
     from,
     to,
-    bytes: Math.round((to - from) * perRow),
+    bytes: Math.round((to - from) * bytesPerRow),
   }));
 }
 
 export async function planShards(files: FileRef[], context: ImportContext): Promise<Listing> {
   const { options, job } = context;
-  const packed = files.find((ref) => ref.member);
-  if (packed)
+  const archived = files.find((ref) => ref.member);
+  if (archived)
     throw new InputError(
-      `${packed.name} lies inside an archive, where it cannot be read in place. Unpack it.`,
+      `${archived.name} lies inside an archive, where it cannot be read in place. Unpack it.`,
     );
   const advance = progressOf(job, 'Reading schemas', files.length, 'files');
-  const all: Field[] = [];
+  const merged: Field[] = [];
   const slices: [string, ShardSlice][] = [];
   const layers = await layersOfShards(files, context);
   for (const [i, { name, path }] of files.entries()) {
     const shard = await openShard({ file: path, layers: layers[i] });
-    mergeFields(all, shard, (field, earlier) => {
+    mergeFields(merged, shard, (field, earlier) => {
       if (options.features?.some((given) => given.name === field.name)) return;
       throw new InputError(
         `${name} has the column ${field.name} as ${describeFeature(field.feature)}, and the files before it as ` +
@@ -57,7 +58,7 @@ export async function planShards(files: FileRef[], context: ImportContext): Prom
     advance();
     await breathe(job);
   }
-  const fields = all.flatMap(({ name, feature }) => {
+  const fields = merged.flatMap(({ name, feature }) => {
     if (isSupported(feature)) {
       return [options.features?.find((given) => given.name === name) ?? { name, feature }];
     }

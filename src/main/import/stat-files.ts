@@ -1,9 +1,15 @@
-/** Asking for sizes and dates is most of the time that a large folder takes to list, so threads share it. */
+/**
+ * Asking for sizes and dates is most of the time that a large folder takes to list, so threads
+ * share it.
+ */
 import { statSync } from 'node:fs';
 import { sep } from 'node:path';
 import { defineTask } from '../workers/task.ts';
 
-/** Gives the size and then the date of each name, or NaN where that is no regular file. */
+/**
+ * Returns two numbers for each name, its size and its date. Both are NaN where it is no regular
+ * file.
+ */
 export const statFiles = defineTask(
   'stat/files',
   ({ folder, names }: { folder: string; names: string[] }) => {

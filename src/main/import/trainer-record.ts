@@ -10,26 +10,30 @@ import type { ExportedFolder } from '../../shared/trainers/trainer.ts';
 import { OutputFile } from '../system/output.ts';
 import { isFile } from '../system/paths.ts';
 
-export const TRAINER_RECORD = '.quiver-trainer.jsonl';
+const TRAINER_RECORD = '.quiver-trainer.jsonl';
 /** Where an export puts files of its own that the user had changed, before it replaces them. */
 export const SET_ASIDE = 'replaced';
 
 const VERSION = 1;
+const LINE_FEED = 10;
 
-/** The record may come from a stranger, and names files that will be deleted. */
-const inner = z
+/**
+ * A path that stays inside the folder. The record may come from a stranger, and names files that
+ * will be deleted.
+ */
+const innerPath = z
   .string()
   .refine((path) => path.split('/').every((name) => !/^\.{0,2}$|[\\:]/.test(name)));
-const place = z.object({ folder: inner, ending: z.string() });
+const place = z.object({ folder: innerPath, ending: z.string() });
 
 const header = z.object({
   version: z.literal(VERSION),
   trainer: z.string(),
-  config: inner,
+  config: innerPath,
   folders: z.array(
     z.object({
       name: z.string(),
-      path: inner,
+      path: innerPath,
       repeats: z.int().min(1),
       isReg: z.boolean(),
       mask: place.optional(),
@@ -39,29 +43,41 @@ const header = z.object({
 });
 
 const writtenFile = z.object({
-  file: inner,
-  /** A digest of what it was made from, and how. Absent while it is still to be written. */
+  file: innerPath,
+  /**
+   * A digest of what it was made from, and how: no recipe of steps. Absent while it is still to be
+   * written.
+   */
   recipe: z.string().optional(),
   md5: z.string().optional(),
   size: z.number().optional(),
   modified: z.number().optional(),
 });
+/** A file that Quiver wrote into the folder. */
 export type WrittenFile = z.infer<typeof writtenFile>;
 
 const line = z.union([writtenFile, z.object({ stem: z.string(), of: z.string() })]);
 
+/** What an export for a trainer holds. */
 export interface TrainerRecord {
   trainer: string;
+  /** The path of the trainer's config within the folder. */
   config: string;
   folders: ExportedFolder[];
   files: Map<string, WrittenFile>;
-  /** By `FOLDER/STEM` in lower case, a digest of the pictures that have had it. */
+  /** Maps `FOLDER/STEM`, in lower case, to a digest of the pictures that have had that stem. */
   stems: Map<string, string>;
 }
 
+/** Parses each line that a line feed ends. */
 function* linesOf(bytes: Buffer): Generator<unknown> {
-  for (let start = 0, end; (end = bytes.indexOf(10, start)) >= 0; start = end + 1)
+  let start = 0;
+  let end = bytes.indexOf(LINE_FEED);
+  while (end >= 0) {
     yield JSON.parse(bytes.toString('utf8', start, end));
+    start = end + 1;
+    end = bytes.indexOf(LINE_FEED, start);
+  }
 }
 
 export function readTrainerRecord(folder: string): TrainerRecord | undefined {

@@ -5,9 +5,9 @@ import type { Problem } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { byCodePoint, freeName } from '../../shared/text.ts';
 import { checkExpansion, isGzip } from '../formats/archive/cursor.ts';
-import { listTar } from '../formats/archive/tar.ts';
+import { listTar, type TarMember } from '../formats/archive/tar.ts';
 import { listZip, type ListedZipMember } from '../formats/archive/zip.ts';
-import { asBuffer, fileSource } from '../formats/bytes.ts';
+import { asBuffer, fileSource, type ByteSource } from '../formats/bytes.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import { errorCode, explain } from '../system/failure.ts';
 import { md5 } from '../system/fingerprint.ts';
@@ -18,31 +18,40 @@ import { ARCHIVE_NAME } from './names.ts';
 import { statFiles } from './stat-files.ts';
 import { decodeNames } from './zip-names.ts';
 
+/** The files that a walk found, and what it passed over. */
 export interface FileTree {
   /** In order of name, by code point. */
   files: FileRef[];
   /** The names of the archives that were read as folders. */
   archives: string[];
   problems: Problem[];
+  /** The number of hidden and system files. */
   ignored: number;
   notes: string[];
-  /** Changes with the name, size and date of any file on disk. */
+  /** A digest that changes with the name, size and date of any file on disk. */
   stamp: string;
 }
 
-/** A project may lie among its own sources, and is no part of them. */
+/**
+ * A folder with these files is a project. It may lie among its own sources, and is no part of them.
+ */
 const PROJECT_FILES = ['project.json', 'base.yaml'];
 const PROJECT_OWN_NAME = /^(project\.json|(base|multireso)\.yaml|lists|layers)$/;
 const IGNORED_NAME =
   /^(\.|__MACOSX|__pycache__|Thumbs\.db|(\$RECYCLE\.BIN|System Volume Information|desktop\.ini|_SUCCESS|@eaDir|lost\+found)$)/i;
 
-/** Resolves `.` and `..`. Undefined for a path that is absolute or climbs out. */
+/**
+ * Resolves `.` and `..` in a path. Returns undefined if it is absolute or climbs out of its folder.
+ */
 export function confine(path: string): string | undefined {
   const clean = posix.normalize(path.replaceAll('\\', '/'));
   return /^(\/|\.\.(\/|$)|[a-z]:\/)/i.test(clean) ? undefined : clean;
 }
 
-/** The reason in a failure of the file system, without the path that a problem names already. */
+/**
+ * Returns the reason in a failure of the file system, without the path that a problem names
+ * already.
+ */
 export function whyUnreadable(error: unknown): string {
   const { message } = explain(error, 'it');
   return message.replace(/\.$/, '');
@@ -52,7 +61,11 @@ export function whyUnreadable(error: unknown): string {
 interface NameBatch {
   folder: string;
   names: string[];
+  /** What comes before each name within the source. */
   prefix: string;
+  /**
+   * The real paths of the folders that lead to this one, and its own. They show a loop of links.
+   */
   above: string[];
   real: string;
 }
@@ -61,15 +74,22 @@ const BATCH_NAMES = 2048;
 /** Fewer files than this are done before other threads would have started. */
 const MANY_FILES = 20_000;
 
+/**
+ * Collects the files of a walk. Names that look like files are put off and looked at in batches,
+ * which threads can share; folders and archives are entered at once.
+ */
 class Walker {
   files: FileRef[] = [];
   archives: string[] = [];
   problems: Problem[] = [];
   ignored = 0;
   readonly notes: string[] = [];
-  /** Their names are decoded last, when the tables beside them are known. */
-  private readonly zips: { addArchive: FileRef; members: ListedZipMember[] }[] = [];
-  /** Those that lie on disk themselves, archives included. */
+  /**
+   * The zips that were met. Their members' names are decoded last, when the tables beside them are
+   * known.
+   */
+  private readonly zips: { archive: FileRef; members: ListedZipMember[] }[] = [];
+  /** The files that lie on disk themselves, archives included. */
   readonly onDisk: FileRef[] = [];
   private readonly batches: NameBatch[] = [];
   private namesSeen = 0;
@@ -79,13 +99,14 @@ class Walker {
     private readonly options: WalkOptions,
   ) {}
 
-  /** `above` holds the real paths of the folders that lead here. */
+  /** Walks one folder. `above` holds the real paths of the folders that lead to it. */
   async addFolder(path: string, prefix: string, above: string[]): Promise<void> {
     const real = realPath(path);
     if (isSamePath(real, this.options.skip ?? '')) return;
     if (above.some((folder) => isSamePath(folder, real))) {
       const message = 'it links to a folder that contains it, so it is not followed';
-      return void this.problems.push({ reason: 'link-loop', file: prefix.slice(0, -1), message });
+      this.problems.push({ reason: 'link-loop', file: prefix.slice(0, -1), message });
+      return;
     }
     const names = readdirSync(path);
     if (above.length > 0 && PROJECT_FILES.every((name) => names.includes(name)))
@@ -95,7 +116,8 @@ class Walker {
       if (IGNORED_NAME.test(name)) this.ignored++;
       else if (name.includes('.') && !ARCHIVE_NAME.test(name)) likelyFiles.push(name);
       else await this.visit(path + sep + name, prefix + name, above, real);
-      if (++this.namesSeen % BATCH_NAMES === 0) await this.reportProgress(this.namesSeen, 0);
+      this.namesSeen++;
+      if (this.namesSeen % BATCH_NAMES === 0) await this.reportProgress(this.namesSeen, 0);
     }
     for (let at = 0; at < likelyFiles.length; at += BATCH_NAMES) {
       const own = likelyFiles.slice(at, at + BATCH_NAMES);
@@ -129,21 +151,25 @@ class Walker {
   private async addBatches(batches: NameBatch[], runner: Runner): Promise<void> {
     const inputs = batches.map(({ folder, names }) => ({ folder, names }));
     let done = 0;
-    for await (const numbers of runner.map(statFiles, inputs, this.job)) {
-      await this.addBatch(batches[done++], numbers);
+    for await (const sizesAndDates of runner.map(statFiles, inputs, this.job)) {
+      await this.addBatch(batches[done], sizesAndDates);
+      done++;
       if (this.namesSeen >= BATCH_NAMES)
         await this.reportProgress(this.onDisk.length, this.namesSeen);
     }
   }
 
-  private async addBatch({ folder, names, prefix, above, real }: NameBatch, numbers: Float64Array) {
+  private async addBatch(
+    { folder, names, prefix, above, real }: NameBatch,
+    sizesAndDates: Float64Array,
+  ) {
     for (let i = 0; i < names.length; i++) {
       const path = folder + sep + names[i];
       const ref = {
         name: prefix + names[i],
         path,
-        size: numbers[2 * i],
-        modified: numbers[2 * i + 1],
+        size: sizesAndDates[2 * i],
+        modified: sizesAndDates[2 * i + 1],
       };
       if (Number.isNaN(ref.size)) {
         await this.visit(path, ref.name, above, real);
@@ -154,7 +180,10 @@ class Walker {
     }
   }
 
-  /** Returns a promise only for a folder or an archive: most files need none. */
+  /**
+   * Looks at one path, whatever it is. It returns a promise only for a folder or an archive, since
+   * most files need none.
+   */
   visit(path: string, name: string, above: string[], parent: string): Promise<void> | undefined {
     const report = (error: unknown) => {
       if (!errorCode(error) || !(error instanceof Error) || error.name === 'AbortError')
@@ -179,7 +208,7 @@ class Walker {
           message: 'it is not a regular file',
         });
       else if (this.options.archives && ref.size > 0 && ARCHIVE_NAME.test(name))
-        return this.archive(ref);
+        return this.addArchive(ref);
       else this.files.push(ref);
     } catch (error) {
       report(error);
@@ -187,7 +216,7 @@ class Walker {
     return undefined;
   }
 
-  private async archive(archive: FileRef): Promise<void> {
+  private async addArchive(archive: FileRef): Promise<void> {
     const source = fileSource(archive.path);
     this.archives.push(archive.name);
     this.job.progress({
@@ -196,50 +225,52 @@ class Walker {
       total: 0,
       unit: 'files',
     });
-    if (/\.zip$/i.test(archive.name)) {
-      const members = await listZip(source, archive.path);
-      checkExpansion(
-        archive.path,
-        source.size,
-        members.reduce((sum, { size }) => sum + size, 0),
-      );
-      return void this.zips.push({ addArchive: archive, members });
-    }
+    if (!/\.zip$/i.test(archive.name)) return this.addTar(archive, source);
+    const members = await listZip(source, archive.path);
+    const unpackedBytes = members.reduce((sum, { size }) => sum + size, 0);
+    checkExpansion(archive.path, source.size, unpackedBytes);
+    this.zips.push({ archive, members });
+  }
+
+  /** A link in a tar is followed if it leads straight to a file of the same tar. */
+  private async addTar(archive: FileRef, source: ByteSource): Promise<void> {
     const members = await listTar(source, archive.path);
     const gzip = isGzip(source);
     const byName = new Map(members.map((member) => [confine(member.name), member]));
-    for (const member of members) {
+    function follow(member: TarMember): TarMember | undefined {
       const { name, link } = member;
-      const found = link
-        ? byName.get(
-            confine(link.isSymbolic ? posix.join(posix.dirname(name), link.target) : link.target),
-          )
-        : member;
-      this.addMember(
-        archive,
-        name,
-        found && !found.link
-          ? { size: found.size, member: { tarOffset: found.offset, gzip } }
-          : undefined,
-      );
+      if (!link) return member;
+      const target = link.isSymbolic ? posix.join(posix.dirname(name), link.target) : link.target;
+      const found = byName.get(confine(target));
+      return found?.link ? undefined : found;
+    }
+    for (const member of members) {
+      const found = follow(member);
+      const contents = found && { size: found.size, member: { tarOffset: found.offset, gzip } };
+      this.addMember(archive, member.name, contents);
     }
   }
 
   async addZips(): Promise<void> {
     const isTable = ({ name }: { name: string }) => /\.([ct]sv|jsonl?|txt|list)$/i.test(name);
     const beside = this.zips.length > 0 ? this.files.filter(isTable) : [];
-    const reading = {
+    const decodeOptions = {
       encoding: this.options.encoding,
       note: (note: string) => this.notes.push(note),
     };
-    for (const { addArchive: archive, members } of this.zips) {
+    for (const { archive, members } of this.zips) {
       const inside = members.filter(isTable).map((zip) => ({
         ...archive,
         name: `${archive.name}/${zip.name}`,
         size: zip.size,
         member: { zip },
       }));
-      for (const zip of await decodeNames(archive.name, members, [...inside, ...beside], reading))
+      for (const zip of await decodeNames(
+        archive.name,
+        members,
+        [...inside, ...beside],
+        decodeOptions,
+      ))
         this.addMember(
           archive,
           zip.name,
@@ -248,13 +279,14 @@ class Walker {
     }
   }
 
+  /** Adds a member of an archive. It has no `contents` if it is a link that is not followed. */
   private addMember(
     archive: FileRef,
-    spelt: string,
+    rawName: string,
     contents?: Pick<FileRef, 'size' | 'member'>,
   ): void {
-    const inner = confine(spelt);
-    const file = `${archive.name}/${inner ?? spelt}`;
+    const inner = confine(rawName);
+    const file = `${archive.name}/${inner ?? rawName}`;
     if (inner === undefined) {
       this.problems.push({
         reason: 'outside',
@@ -278,27 +310,34 @@ class Walker {
 }
 
 interface WalkOptions {
+  /** True if archives are read as folders. */
   archives: boolean;
   /** A folder to pass over: the import's own target. */
   skip?: string;
-  /** Of the names in a zip, where they are not UTF-8. */
+  /** The encoding of the names in a zip, where they are not UTF-8. */
   encoding?: string;
-  /** Shares the work where there are many files. Without one, so many threads are started for that. */
+  /**
+   * Shares the work where there are many files. Without one, `workers` threads are started for
+   * that.
+   */
   runner?: Runner;
   workers?: number;
 }
 
 function stampOf({ onDisk, problems }: Walker): string {
-  const numbers = new Float64Array(onDisk.length * 2);
+  const sizesAndDates = new Float64Array(onDisk.length * 2);
   onDisk.forEach(({ size, modified }, i) => {
-    numbers[2 * i] = size;
-    numbers[2 * i + 1] = modified;
+    sizesAndDates[2 * i] = size;
+    sizesAndDates[2 * i + 1] = modified;
   });
   const names = [...onDisk.map(({ name }) => name), ...problems.map(({ file }) => file)];
-  return md5(md5(asBuffer(numbers)) + names.join('\0'));
+  return md5(md5(asBuffer(sizesAndDates)) + names.join('\0'));
 }
 
-/** One folder is the root. Several sources, or a file, become the children of one. */
+/**
+ * Lists the files of `sources`. A single folder is the root of their names. Several sources, or a
+ * file, become the children of the root.
+ */
 export async function walk(sources: string[], options: WalkOptions, job: Job): Promise<FileTree> {
   const walker = new Walker(job, { ...options, skip: options.skip && canonical(options.skip) });
   try {

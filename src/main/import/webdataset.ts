@@ -15,30 +15,35 @@ import { assignLabels } from './labels.ts';
 import { findRepeats } from './layouts/repeats.ts';
 import { mayNameClasses } from './layouts/yolo-classes.ts';
 import {
-  listedRow,
   addLayoutNote,
   groupIntoSplits,
+  listedRow,
   type ImportContext,
   type ListedRow,
   type Listing,
 } from './listing.ts';
 import { folderOf, levelsOf, withoutExtension } from './names.ts';
-import { assignSplits } from './splits.ts';
+import { assignSplits, type Splitting } from './splits.ts';
 import { ValueInference } from './tables/infer.ts';
 
+/** The files of one row: `key.jpg`, `key.txt` and so on. */
 interface WebDatasetSample {
   archive: string;
   key: string;
-  /** By extension. */
+  /** Its files, by their extension in lower case, which is the name of their column. */
   members: Map<string, FileRef>;
 }
 
 const JSON_EXTENSION = /(^|\.)(json|jsn|cls|cls2|index|inx|id)$/;
 
+/** At least this share of a WebDataset's samples have more than one file. */
+const MIN_SHARE_WITH_SEVERAL = 0.9;
+
 export function isInTar({ member }: FileRef): boolean {
   return member !== undefined && 'tarOffset' in member;
 }
 
+/** Groups the files that follow each other in a tar, and share a key, into samples. */
 export function samplesOf(files: FileRef[]): WebDatasetSample[] {
   const samples: WebDatasetSample[] = [];
   for (const ref of inStoredOrder(files)) {
@@ -53,7 +58,9 @@ export function samplesOf(files: FileRef[]): WebDatasetSample[] {
   return samples;
 }
 
-/** True if a dot within a picture's name, as in `shot 10.15.png`, would make a column of its own. */
+/**
+ * True if a dot within a picture's name, as in `shot 10.15.png`, would make a column of its own.
+ */
 function hasDottedNames(samples: WebDatasetSample[]): boolean {
   const counts = new Map<string, number>();
   for (const { members } of samples)
@@ -65,7 +72,10 @@ function hasDottedNames(samples: WebDatasetSample[]): boolean {
   return [...counts].some(isOdd);
 }
 
-/** Split folders, repeats and YOLO's classes are signs of a folder that was packed as it lay. */
+/**
+ * True if the tar is an ordinary folder that was packed as it lay. Split folders, repeats and
+ * YOLO's classes are signs of that.
+ */
 function isPackedFolder(samples: WebDatasetSample[]): boolean {
   const folders = [...new Set(samples.map(({ key }) => folderOf(key)))];
   const splits = new Set(
@@ -76,27 +86,28 @@ function isPackedFolder(samples: WebDatasetSample[]): boolean {
   return splits.size > 1 || findRepeats(folders).length > 0 || samples.some(namesClasses);
 }
 
-/** A tar of plain pictures has one file to a name; a WebDataset has several, side by side. */
+/** True if the tars have several files to a name, side by side. A tar of plain pictures has one. */
 export function looksLikeWebDataset(files: FileRef[]): boolean {
   const samples = samplesOf(files.filter(isInTar));
   return (
     samples.length > 0 &&
-    samples.filter(({ members }) => members.size > 1).length >= samples.length * 0.9 &&
+    samples.filter(({ members }) => members.size > 1).length >=
+      samples.length * MIN_SHARE_WITH_SEVERAL &&
     !hasDottedNames(samples) &&
     !isPackedFolder(samples)
   );
 }
 
-/** Where each sample has one picture, or one sound, under several extensions, calls that `image` or `audio`. */
+/**
+ * Where each sample has one picture, or one sound, but their extensions differ, puts them all in
+ * the column `image` or `audio`.
+ */
 function mergeFormats(samples: WebDatasetSample[], kind: MediaKind, context: ImportContext): void {
   const isOwn = (column: string) => !column.includes('.') && kindByName(`.${column}`) === kind;
   const own = samples.map(({ members }) => [...members.keys()].filter(isOwn));
   const columns = [...new Set(own.flat())];
-  if (
-    columns.length < 2 ||
-    own.some(({ length }) => length > 1) ||
-    samples.some(({ members }) => members.has(kind))
-  )
+  const someHaveSeveral = own.some(({ length }) => length > 1);
+  if (columns.length < 2 || someHaveSeveral || samples.some(({ members }) => members.has(kind)))
     return;
   for (const sample of samples)
     sample.members = new Map(
@@ -109,6 +120,9 @@ function mergeFormats(samples: WebDatasetSample[], kind: MediaKind, context: Imp
   );
 }
 
+/**
+ * Parses the members that hold JSON. One that cannot be parsed is a problem, and maps to undefined.
+ */
 async function parseMembers(
   samples: WebDatasetSample[],
   context: ImportContext,
@@ -117,10 +131,8 @@ async function parseMembers(
   for (const [column, ref] of samples.flatMap(({ members }) => [...members])) {
     if (!JSON_EXTENSION.test(column)) continue;
     try {
-      parsed.set(
-        ref,
-        parseJson(await readWholeText(textInMemory(ref.name, await readRef(ref)), context.options)),
-      );
+      const file = textInMemory(ref.name, await readRef(ref));
+      parsed.set(ref, parseJson(await readWholeText(file, context.options)));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       context.problems.push({
@@ -132,6 +144,21 @@ async function parseMembers(
     }
   }
   return parsed;
+}
+
+/**
+ * Returns the split of each archive. A card's patterns matched members, so one member stands for
+ * its archive.
+ */
+function splitArchives(
+  samples: WebDatasetSample[],
+  { splitting: declared, options }: ImportContext,
+): Splitting {
+  const memberOf = new Map(
+    samples.map(({ archive, members }) => [archive, [...members.values()][0].name]),
+  );
+  if (!declared) return assignSplits([...memberOf.keys()], options.splits, /* areTables */ true);
+  return { ...declared, splitOf: (archive) => declared.splitOf(memberOf.get(archive) ?? archive) };
 }
 
 export async function planWebDataset(files: FileRef[], context: ImportContext): Promise<Listing> {
@@ -171,25 +198,12 @@ export async function planWebDataset(files: FileRef[], context: ImportContext): 
     archive,
     listedRow([...fields.map(({ name, feature }) => cellOf(members.get(name), feature)), key]),
   ]);
-  const byMember = new Map(
-    usable.map(({ archive, members }) => [archive, [...members.values()][0].name]),
-  );
-  const declared = context.splitting;
-  const splitting = declared
-    ? {
-        ...declared,
-        splitOf: (archive: string) => declared.splitOf(byMember.get(archive) ?? archive),
-      }
-    : assignSplits([...byMember.keys()], context.options.splits, true);
+  const splitting = splitArchives(usable, context);
   splitting.notes.forEach(context.note);
   fields.push({ name: '__key__', feature: TEXT });
   const paths = usable.map(({ archive, key }) => `${archive}/${key}`);
   const hasClasses = fields.some(({ name }) => /^(cls|label)$/.test(name));
-  const {
-    names,
-    labelOf,
-    reason: rule,
-  } = assignLabels(
+  const { names, labelOf, reason } = assignLabels(
     paths,
     assignSplits(paths, context.options.splits),
     context,
@@ -199,5 +213,5 @@ export async function planWebDataset(files: FileRef[], context: ImportContext): 
     fields.push({ name: 'label', feature: { kind: 'label', names } });
     rows.forEach(([, { cells }], i) => cells.push(labelOf(paths[i])));
   }
-  return { fields, splits: groupIntoSplits(rows, splitting), labelRule: rule };
+  return { fields, splits: groupIntoSplits(rows, splitting), labelRule: reason };
 }

@@ -15,7 +15,10 @@ const MAX_TABLE_BYTES = 64 << 20;
 
 type Decode = (name: Buffer, codePage: string) => string;
 
-/** The code page in which most of the names are found in one of `tables`. */
+/**
+ * Returns the code page in which one of the `tables` has the most of the names, if it has over a
+ * third of them.
+ */
 async function codePageOfTables(
   names: Buffer[],
   tables: FileRef[],
@@ -44,14 +47,17 @@ async function codePageOfTables(
     const counts = CODE_PAGES.map(
       (codePage) => sampled.filter((name) => isNamed(decode(name, codePage))).length,
     );
-    const most = Math.max(...counts);
-    if (most * 3 > sampled.length)
-      return { codePage: CODE_PAGES[counts.indexOf(most)], table: table.name };
+    const best = Math.max(...counts);
+    if (best * 3 > sampled.length)
+      return { codePage: CODE_PAGES[counts.indexOf(best)], table: table.name };
   }
   return undefined;
 }
 
-/** In the code page of Western Windows, an accent is a lone letter within a Latin word. */
+/**
+ * True if the names read well in the code page of Western Windows, where an accent is a lone letter
+ * within a Latin word.
+ */
 function looksWestern(names: Buffer[], decode: Decode): boolean {
   const runs = names.flatMap(
     (name) => decode(name, 'cp850').match(/[a-z]?\P{ASCII}+[a-z]?/giu) ?? [],
@@ -72,7 +78,10 @@ function guessCodePage(names: Buffer[], decode: Decode): { sure: boolean; candid
   return { sure, candidates };
 }
 
-/** The members under their decoded names. `tables` lie in the archive or beside it. */
+/**
+ * Returns the members of a zip under their decoded names. `tables` lie in the archive or beside it,
+ * and may show how the names are meant.
+ */
 export async function decodeNames(
   archive: string,
   members: ListedZipMember[],
@@ -100,11 +109,9 @@ export async function decodeNames(
         `Say which with --encoding ${candidates[0]}.`,
     );
   const example = decode(names[0], codePage);
-  const evidence = matched
-    ? `in which ${matched.table} has them`
-    : given
-      ? 'as asked'
-      : 'by their look';
+  let evidence = 'by their look';
+  if (matched) evidence = `in which ${matched.table} has them`;
+  else if (given) evidence = 'as asked';
   note?.(
     `The names in ${archive} are not UTF-8; read them as ${codePage}, ${evidence}: ${example}.`,
   );

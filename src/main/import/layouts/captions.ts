@@ -6,12 +6,11 @@ import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { addLayoutNote } from '../listing.ts';
 import { asColumnName } from '../names.ts';
-import { leaveOutCompanions } from './companions.ts';
+import { describeCompanions, leaveOutCompanions, type CompanionGroup } from './companion-groups.ts';
 import { FolderFiles, shareOf, TURNED_OFF, type FileColumn } from './folder-files.ts';
 import type { JoinedTables } from './joined.ts';
-import { describeCompanions, type CompanionGroup } from './stems.ts';
 
-/** The first that a file has is its `text`. */
+/** In order of preference: the first that a picture or sound has becomes its `text`. */
 const CAPTION_EXTENSIONS = ['txt', 'caption', 'lab', 'tags'];
 
 function rankOf({ extension }: CompanionGroup): number {
@@ -27,12 +26,16 @@ export function isCaptionGroup({ extension }: CompanionGroup): boolean {
   return CAPTION_EXTENSIONS.includes(extension.slice(extension.lastIndexOf('.') + 1));
 }
 
+/** Names the column of a further kind of caption after what sets it apart from the `first`. */
 function columnNameOf({ extension, folder }: CompanionGroup, first: CompanionGroup): string {
-  const isToldByFolder = extension === first.extension && folder;
-  return asColumnName(isToldByFolder ? folder : extension.split('.')[0]);
+  const differsByFolder = extension === first.extension && folder;
+  return asColumnName(differsByFolder ? folder : extension.split('.')[0]);
 }
 
-/** The column `main`, and one for each further kind that some file has beside an earlier one. */
+/**
+ * Returns the column `main`, and one more for each kind of caption that some file has beside an
+ * earlier kind.
+ */
 function captionColumnsOf(all: CompanionGroup[], folder: FolderFiles, main: string): FileColumn[] {
   const wanted = chosenCaptionExtension(folder.context.options);
   const groups = all
@@ -67,38 +70,40 @@ function captionColumnsOf(all: CompanionGroup[], folder: FolderFiles, main: stri
   }));
 }
 
+/** Adds the columns of caption files to the rows, unless a metadata file gives the captions. */
 export function addCaptions(
   groups: CompanionGroup[],
-  { rowSet: set, isMetadata: isTidy, tableNames: tables }: JoinedTables,
+  { rowSet, isMetadata, tableNames }: JoinedTables,
   folder: FolderFiles,
 ): void {
   const { options } = folder.context;
   if (!isRuleOn(options, 'captions')) return leaveOutCompanions(groups, TURNED_OFF, folder);
   if (groups.length === 0) return;
-  if (isTidy && captionColumn(set.fields) >= 0 && !options.captionExtension) {
-    const why = `${tables[0]} gives the captions; to read this too, choose --caption-extension`;
+  if (isMetadata && captionColumn(rowSet.fields) >= 0 && !options.captionExtension) {
+    const why = `${tableNames[0]} gives the captions; to read this too, choose --caption-extension`;
     return leaveOutCompanions(groups, why, folder);
   }
   // The files' text goes before a table's only where their extension was chosen.
-  const own = columnIndex(set.fields, 'text');
-  if (own >= 0 && options.captionExtension)
-    set.fields[own] = { ...set.fields[own], name: 'text_original' };
-  const main = own >= 0 && !options.captionExtension ? 'txt' : 'text';
-  for (const column of captionColumnsOf(groups, folder, main)) set.addColumn(column);
+  const textColumn = columnIndex(rowSet.fields, 'text');
+  if (textColumn >= 0 && options.captionExtension)
+    rowSet.fields[textColumn] = { ...rowSet.fields[textColumn], name: 'text_original' };
+  const main = textColumn >= 0 && !options.captionExtension ? 'txt' : 'text';
+  for (const column of captionColumnsOf(groups, folder, main)) rowSet.addColumn(column);
 }
 
+/** Where no column holds captions, tells the user why, and what might find them. */
 export function reportWhyNoCaptions(
-  { rowSet: set, tableNames: tables }: JoinedTables,
+  { rowSet, tableNames }: JoinedTables,
   { context }: FolderFiles,
 ): void {
   const { options } = context;
   const renames = new Map(options.rename);
-  const renamed = set.fields.map((field) => ({
+  const renamed = rowSet.fields.map((field) => ({
     ...field,
     name: renames.get(field.name) ?? field.name,
   }));
   if (captionColumn(renamed) >= 0) return;
-  const texts = set.fields
+  const texts = rowSet.fields
     .filter(({ feature }) => isText(feature))
     .map(({ name }) => name)
     .filter((name) => name !== 'id');
@@ -109,6 +114,6 @@ export function reportWhyNoCaptions(
     why = `choose .${others[0]} as their extension if those files hold them`;
   else if (texts.length > 0)
     why = `no column is called text or caption; if one holds them, rename it (${listSome(texts, 4)})`;
-  else if (tables.length > 0) why = `${tables[0]} has no column of text`;
+  else if (tableNames.length > 0) why = `${tableNames[0]} has no column of text`;
   addLayoutNote(context, 'captions', `No captions: ${why}.`, 'lack');
 }

@@ -4,17 +4,20 @@ import { InputError } from '../../../shared/errors.ts';
 import { value, type Field } from '../../../shared/features.ts';
 import { plural } from '../../../shared/wording.ts';
 import type { Loose } from '../../formats/to-cell.ts';
-import type { TableFile, TableRecord } from '../tables/record.ts';
+import type { TableRecord } from '../tables/record.ts';
+import type { TableFile } from '../tables/table-file.ts';
 import { OBJECTS, objectsFeature } from './objects.ts';
 
-export interface CocoTable extends TableFile {
+/** A COCO file that has been opened as a table. */
+interface CocoTable extends TableFile {
   /** Set where it has boxes: the names of its categories, in the order of their ids. */
   classes?: string[];
-  /** How many of them were read. */
+  /** How many of its annotations were read. */
   annotationCount: number;
   hasOutlines: boolean;
 }
 
+/** An image, an annotation or a category, as `JSON.parse` gives it. */
 type CocoEntry = Record<string, unknown>;
 
 const CROWD: Field = { name: 'iscrowd', feature: { kind: 'list', item: value('bool') } };
@@ -28,9 +31,9 @@ function entriesOf(list: unknown): CocoEntry[] {
 }
 
 /**
- * These files run to hundreds of megabytes, which only the built-in parser gets through. Outlines are
- * most of that and are dropped first, ids too long for a number are kept as text, and the NaN
- * that Python writes becomes null.
+ * Parses a COCO file, or returns undefined for any other text. These files run to hundreds of
+ * megabytes, which only the built-in parser gets through. Outlines are most of that and are dropped
+ * first, ids too long for a number are kept as text, and the NaN that Python writes becomes null.
  */
 function parseCoco(text: string): CocoEntry | undefined {
   if (!/"images"\s*:\s*\[/.test(text) || !/"(annotations|categories)"\s*:\s*\[/.test(text))
@@ -58,7 +61,7 @@ function boxOf({ bbox }: CocoEntry): number[] | undefined {
     : undefined;
 }
 
-/** What is wrong with an annotation, if anything is. */
+/** Returns what is wrong with an annotation, if anything is. */
 function whyInvalid(annotation: CocoEntry, classes: Map<string, string>): string | undefined {
   if (typeof annotation.caption === 'string' && !('bbox' in annotation)) return undefined;
   if (!boxOf(annotation)) return 'has no bbox of four numbers';
@@ -68,7 +71,7 @@ function whyInvalid(annotation: CocoEntry, classes: Map<string, string>): string
     : `names the category ${category}, which "categories" lacks`;
 }
 
-/** Undefined if the text is not COCO. */
+/** Opens the text of a COCO file as a table. Returns undefined if it is not COCO. */
 export function openCoco(name: string, text: string): CocoTable | undefined {
   const document = parseCoco(text);
   if (!document) return undefined;
@@ -85,20 +88,14 @@ export function openCoco(name: string, text: string): CocoTable | undefined {
     );
 
   const problems: Problem[] = [];
-  let kept = 0;
   annotations.forEach((annotation, i) => {
     const own = byImage.get(String(annotation.image_id));
-    const lack = own
+    const fault = own
       ? whyInvalid(annotation, classes)
       : `names the image ${String(annotation.image_id)}, which "images" lacks`;
-    if (lack)
-      return void problems.push({
-        reason: 'bad-row',
-        file: name,
-        message: `annotation ${i + 1} ${lack}`,
-      });
-    own?.push(annotation);
-    kept++;
+    if (fault)
+      problems.push({ reason: 'bad-row', file: name, message: `annotation ${i + 1} ${fault}` });
+    else own?.push(annotation);
   });
 
   function recordsOf({ id, file_name }: CocoEntry, i: number): TableRecord[] {
@@ -124,7 +121,7 @@ export function openCoco(name: string, text: string): CocoTable | undefined {
     name,
     columns: ['file_name', ...(hasBoxes ? [OBJECTS] : []), ...(hasCaptions ? ['text'] : [])],
     classes: hasBoxes ? [...classes.values()] : undefined,
-    annotationCount: kept,
+    annotationCount: annotations.length - problems.length,
     hasOutlines,
     async *records(report) {
       problems.forEach((problem) => report(problem));
@@ -145,12 +142,12 @@ export function shareClasses(tables: TableFile[]): void {
 }
 
 export function describeCoco(tables: CocoTable[]): string {
-  const count = tables.reduce((sum, { annotationCount: annotations }) => sum + annotations, 0);
+  const count = tables.reduce((sum, { annotationCount }) => sum + annotationCount, 0);
   const what = tables[0].classes
     ? plural(count, 'COCO box', 'COCO boxes')
     : plural(count, 'COCO caption');
-  const lack = tables.some(({ hasOutlines }) => hasOutlines)
+  const caveat = tables.some(({ hasOutlines }) => hasOutlines)
     ? ' Outlines and keypoints are left out.'
     : '';
-  return `Read ${what} as ${tables[0].classes ? OBJECTS : 'text'}.${lack}`;
+  return `Read ${what} as ${tables[0].classes ? OBJECTS : 'text'}.${caveat}`;
 }

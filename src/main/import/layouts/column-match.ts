@@ -5,44 +5,48 @@
 import { byCodePoint } from '../../../shared/text.ts';
 import { formatCount } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
-import { missingFile, type LinkFailure } from '../link.ts';
+import { missingFile, type FileFinder, type LinkFailure } from '../link.ts';
 import {
+  cleanPath,
   FileIndex,
   Fit,
   isAbsolutePath,
   leadsOutside,
   mayBePath,
-  cleanPath,
   type FileMatch,
 } from './file-index.ts';
 
 /** Where a table lies, which tells apart files of one name. */
 export interface TableLocation {
-  /** The folders that its paths may start from. The first is its own. */
+  /** The folders that its paths may start from. The first is the one that holds it. */
   roots: string[];
   split?: string;
   splitOfFile(file: FileRef): string | undefined;
-  /** True for a mask, which a name means only if it fits nothing else. */
+  /** True for a file such as a mask picture, which a name means only if it fits nothing else. */
   isSecondary(file: FileRef): boolean;
 }
 
-/** The best fit that a file has had. */
+/** The best fit that any value of the column has had to one file. */
 interface Claim {
   file: FileRef;
-  /** The first value with that fit, as it is spelt and when tidied. */
+  /** The first value with that fit, as it is written. */
   value: string;
+  /** That value as a clean path. */
   path: string;
   fit: number;
+  /** How many values have that fit. */
   rows: number;
   isAbsolute: boolean;
+  /** True if a different path fits as well, and neither is exact. */
   isContested: boolean;
 }
 
-/** Of files that are in order of name. */
+/** Returns the files inside a folder, at any depth. `files` must be in order of name. */
 function filesUnder(files: FileRef[], folder: string): FileRef[] {
   function firstFrom(name: string): number {
     let low = 0;
-    for (let high = files.length; low < high;) {
+    let high = files.length;
+    while (low < high) {
       const middle = (low + high) >>> 1;
       if (byCodePoint(files[middle].name, name) < 0) low = middle + 1;
       else high = middle;
@@ -53,15 +57,20 @@ function filesUnder(files: FileRef[], folder: string): FileRef[] {
   return folder ? files.slice(firstFrom(`${folder}/`), firstFrom(`${folder}0`)) : files;
 }
 
+/** Is shown every value of a column with `see`, and can then `find` the file of each. */
 export class ColumnMatch {
   valueCount = 0;
   private readonly claims = new Map<FileRef, Claim>();
-  /** In the order of the values. Asked for in that order, most need no second look-up. */
+  /**
+   * The claims that values made, in the order of the values. When `find` is called in that order,
+   * most need no second look-up.
+   */
   private readonly hits: Claim[] = [];
   private nextHit = 0;
   private readonly narrowed = new Map<FileRef[], FileRef[]>();
-  /** The values that found anything, by their `Fit`. */
+  /** How many values found any file, by their `Fit`. */
   private readonly matchesByFit = [0, 0, 0, 0, 0];
+  /** How many of those found several. */
   private readonly ambiguousByFit = [0, 0, 0, 0, 0];
 
   constructor(
@@ -69,19 +78,23 @@ export class ColumnMatch {
     private readonly location: TableLocation,
   ) {}
 
+  /**
+   * Narrows the files that a value fits to those under the table's folder, then to those of its
+   * split, and then to the main pictures, wherever that leaves any.
+   */
   private narrow(files: FileRef[]): FileRef[] {
     if (files.length === 1) return files;
     const known = this.narrowed.get(files);
     if (known) return known;
     const { roots, split, splitOfFile, isSecondary } = this.location;
-    const steps = [
+    const filters = [
       (left: FileRef[]) => filesUnder(left, roots[0]),
       (left: FileRef[]) => (split ? left.filter((file) => splitOfFile(file) === split) : left),
       (left: FileRef[]) => left.filter((file) => !isSecondary(file)),
     ];
     let left = files;
-    for (const step of steps) {
-      const fewer = step(left);
+    for (const filter of filters) {
+      const fewer = filter(left);
       if (fewer.length > 0) left = fewer;
     }
     this.narrowed.set(files, left);
@@ -89,15 +102,16 @@ export class ColumnMatch {
   }
 
   private match(value: string, path: string): FileMatch | undefined {
-    const { index, location: place } = this;
+    const { index, location } = this;
     const exact =
-      index.at(value, place.roots) ?? (path === value ? undefined : index.at(path, place.roots));
+      index.at(value, location.roots) ??
+      (path === value ? undefined : index.at(path, location.roots));
     if (exact) return { fit: Fit.exact, files: [exact] };
     const match = index.byEnd(path);
     return match && { fit: match.fit, files: this.narrow(match.files) };
   }
 
-  /** True if the value fits any file. */
+  /** Records a value, and returns true if it fits any file. */
   see(value: string): boolean {
     this.valueCount++;
     const path = mayBePath(value) && cleanPath(value);
@@ -125,27 +139,29 @@ export class ColumnMatch {
     if (claim.value === value) this.hits.push(claim);
   }
 
-  /** The weakest fit that counts. */
+  /** The weakest fit that counts. Where most values are exact paths, only those do. */
   get minimumFit(): number {
-    const { matchesByFit: fits } = this;
-    if (fits[Fit.exact] > fits[Fit.end] + fits[Fit.folders] + fits[Fit.name]) return Fit.exact;
-    return Math.min(
-      Fit.end,
-      fits.findLastIndex((count) => count > 0),
-    );
+    const counts = this.matchesByFit;
+    if (counts[Fit.exact] > counts[Fit.end] + counts[Fit.folders] + counts[Fit.name])
+      return Fit.exact;
+    const best = counts.findLastIndex((count) => count > 0);
+    return Math.min(Fit.end, best);
   }
 
-  /** The files that were found beyond doubt, the values that found one, and those that fit several. */
+  /**
+   * Returns the files that were found beyond doubt, and counts the values that found one and those
+   * that fit several.
+   */
   tally(): { files: FileRef[]; found: number; ambiguous: number } {
-    const { minimumFit: least } = this;
+    const { minimumFit } = this;
     const files: FileRef[] = [];
     let found = 0;
     let ambiguous = this.ambiguousByFit.reduce(
-      (sum, count, fit) => sum + (fit >= least ? count : 0),
+      (sum, count, fit) => sum + (fit >= minimumFit ? count : 0),
       0,
     );
     for (const { file, fit, rows, isAbsolute, isContested } of this.claims.values()) {
-      if (fit < least && !isAbsolute) continue;
+      if (fit < minimumFit && !isAbsolute) continue;
       if (isContested) {
         ambiguous += rows;
       } else {
@@ -156,7 +172,10 @@ export class ColumnMatch {
     return { files, found, ambiguous };
   }
 
-  /** Once every value has been seen. */
+  /**
+   * Returns the file that a value names, or why there is none. Every value must have been seen
+   * first.
+   */
   find(value: string): FileRef | LinkFailure {
     const hit = this.hits.at(this.nextHit % this.hits.length);
     if (hit?.value === value) {
@@ -164,10 +183,12 @@ export class ColumnMatch {
       if (hit.fit >= this.minimumFit && !hit.isContested) return hit.file;
     }
     const path = cleanPath(value);
-    const { fit = 0, files = [] } = (mayBePath(value) && this.match(value, path)) || {};
-    const counts = fit >= this.minimumFit || (fit === Fit.end && isAbsolutePath(path));
+    const match = mayBePath(value) ? this.match(value, path) : undefined;
+    if (!match) return notFound(value);
+    const { fit, files } = match;
+    const isGoodEnough = fit >= this.minimumFit || (fit === Fit.end && isAbsolutePath(path));
     const claim = this.claims.get(files[0]);
-    if (counts && files.length > 1) {
+    if (isGoodEnough && files.length > 1) {
       const names = files
         .slice(0, 2)
         .map(({ name }) => name)
@@ -175,26 +196,33 @@ export class ColumnMatch {
       const message = `${value} fits ${formatCount(files.length)} files, such as ${names}; give its folder too`;
       return { reason: 'ambiguous', message, candidates: files };
     }
-    if (!counts || !claim || claim.fit !== fit) return notFound(value);
+    if (!isGoodEnough || !claim || claim.fit !== fit) return notFound(value);
     if (!claim.isContested) return files[0];
     const message = `${value} and another path both fit ${files[0].name}; give paths from the table's folder`;
     return { reason: 'ambiguous', message, candidates: files };
   }
 }
 
-export function notFound(value: string): LinkFailure {
+function notFound(value: string): LinkFailure {
   const message = `${value} is absolute or leads out of the folder, so it is not followed`;
   return leadsOutside(value) ? { reason: 'outside', message } : missingFile(value);
 }
 
-/** Matches a column only once one of its paths has failed to lead straight to a file. */
-export function lazyFileFinder(index: FileIndex, place: TableLocation, paths: () => string[]) {
+/**
+ * Returns a finder that matches its whole column only once a path has failed to lead straight to a
+ * file.
+ */
+export function lazyFileFinder(
+  index: FileIndex,
+  location: TableLocation,
+  paths: () => string[],
+): FileFinder {
   let match: ColumnMatch | undefined;
-  return (path: string): FileRef | LinkFailure => {
-    const exact = index.at(path, place.roots);
+  return (path) => {
+    const exact = index.at(path, location.roots);
     if (exact) return exact;
     if (!match) {
-      match = new ColumnMatch(index, place);
+      match = new ColumnMatch(index, location);
       for (const each of paths()) match.see(each);
     }
     return match.find(path);

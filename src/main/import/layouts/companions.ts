@@ -1,4 +1,6 @@
-/** The files that share a stem with the media: which of them count, and the columns that they give. */
+/**
+ * Decides which companions of the media count, and reads the columns that JSON and YOLO files give.
+ */
 import { isRuleOn } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { listSome } from '../../../shared/wording.ts';
@@ -6,31 +8,39 @@ import { kindByName } from '../../media/kinds.ts';
 import { isMajority } from '../evidence.ts';
 import { wordsOf } from '../names.ts';
 import { chosenCaptionExtension, isCaptionGroup } from './captions.ts';
+import { groupCompanions, leaveOutCompanions, type CompanionGroup } from './companion-groups.ts';
 import { isChosenTable } from './find-tables.ts';
 import { FolderFiles, TURNED_OFF, type FileColumn } from './folder-files.ts';
 import { jsonColumnsOf } from './json-files.ts';
-import { groupCompanions, StemIndex, type CompanionGroup } from './stems.ts';
+import { StemIndex } from './stems.ts';
 import { takeBoxFiles, yoloColumn } from './yolo.ts';
 
 const ANNOTATION_WORD =
   /^(txts?|texts?|captions?|labels?|labs?|transcripts?|transcriptions?|prompts?|tags|annotations?|jsons?|meta|metadata|descriptions?)$/;
 const NO_CAPTION = /^(json|xml|np[yz]|safetensors|pt|pkl|mat|xmp|aae)$/;
 const MAX_CAPTION_BYTES = 1 << 16;
+const EXTENSIONS_OFFERED = 20;
 
-/** A parallel folder needs more than a chance name or two. */
+/**
+ * True for a group beside the media. One in a parallel folder needs more than a chance name or two.
+ */
 function belongsToMedia(
-  { folder: name, files, unmatched: strays, ambiguous: doubtful }: CompanionGroup,
+  { folder: name, files, unmatched, ambiguous }: CompanionGroup,
   folder: FolderFiles,
 ): boolean {
   if (name === undefined) return true;
-  const fitting = files.size + doubtful.length;
+  const fitting = files.size + ambiguous.length;
   const isNamed = wordsOf(name).some((word) => ANNOTATION_WORD.test(word));
   if (/licen[cs]e|credit/i.test(name)) return false;
   const coversMost = isMajority(fitting, folder.media.length);
-  const mostlyFit = fitting >= strays.length;
+  const mostlyFit = fitting >= unmatched.length;
   return isNamed ? mostlyFit || coversMost : mostlyFit && coversMost;
 }
 
+/**
+ * Returns the groups of captions and JSON files, and offers the user the extensions that captions
+ * could have.
+ */
 export function findCompanions(folder: FolderFiles): CompanionGroup[] {
   const { context } = folder;
   const candidates = folder.others.filter(
@@ -48,14 +58,9 @@ export function findCompanions(folder: FolderFiles): CompanionGroup[] {
     !NO_CAPTION.test(extension) &&
     files.size > 0 &&
     [...files.values()].every(({ size }) => size < MAX_CAPTION_BYTES);
-  const extensions = [
-    ...new Set(
-      groups
-        .filter((group) => isCaptionGroup(group) || mayBeCaptions(group))
-        .map(({ extension }) => extension),
-    ),
-  ];
-  context.layout.captionExtensions = extensions.slice(0, 20);
+  const offered = groups.filter((group) => isCaptionGroup(group) || mayBeCaptions(group));
+  const extensions = [...new Set(offered.map(({ extension }) => extension))];
+  context.layout.captionExtensions = extensions.slice(0, EXTENSIONS_OFFERED);
   const wanted = chosenCaptionExtension(context.options);
   if (wanted !== undefined && !groups.some(({ extension }) => extension === wanted))
     throw new InputError(
@@ -64,7 +69,7 @@ export function findCompanions(folder: FolderFiles): CompanionGroup[] {
   const used = groups.filter(
     (group) => isCaptionGroup(group) || [wanted, 'json'].includes(group.extension),
   );
-  for (const ref of used.flatMap(({ ambiguous: doubtful }) => doubtful))
+  for (const ref of used.flatMap(({ ambiguous }) => ambiguous))
     folder.leaveOut(
       ref,
       'ambiguous',
@@ -73,17 +78,10 @@ export function findCompanions(folder: FolderFiles): CompanionGroup[] {
   return used.filter(({ files }) => files.size > 0);
 }
 
-export function leaveOutCompanions(
-  groups: CompanionGroup[],
-  why: string,
-  folder: FolderFiles,
-): void {
-  for (const { files } of groups)
-    for (const ref of files.values())
-      if (!folder.handled.has(ref)) folder.leaveOut(ref, 'unjoined', why);
-}
-
-/** The columns of JSON files and of YOLO's boxes. What is left of `groups` is captions. */
+/**
+ * Returns the columns of JSON files and of YOLO's boxes, and the groups that are left, which are
+ * captions.
+ */
 export async function annotationColumns(groups: CompanionGroup[], folder: FolderFiles) {
   const { options } = folder.context;
   const wanted = chosenCaptionExtension(options);
@@ -98,9 +96,11 @@ export async function annotationColumns(groups: CompanionGroup[], folder: Folder
     folder,
   );
   const areCaptions = folder.kind !== 'image' || (wanted === 'txt' && !isRuleOn(options, 'boxes'));
-  const boxes = !areCaptions ? await takeBoxFiles(texts, folder) : undefined;
-  if (boxes?.size && isRuleOn(options, 'boxes')) columns.push(await yoloColumn(boxes, folder));
-  for (const { ref } of boxes?.values() ?? [])
-    if (!folder.handled.has(ref)) folder.leaveOut(ref, 'unjoined', TURNED_OFF);
+  if (!areCaptions) {
+    const boxes = await takeBoxFiles(texts, folder);
+    if (boxes.size > 0 && isRuleOn(options, 'boxes')) columns.push(await yoloColumn(boxes, folder));
+    for (const { ref } of boxes.values())
+      if (!folder.handled.has(ref)) folder.leaveOut(ref, 'unjoined', TURNED_OFF);
+  }
   return { columns, captions: texts.filter(({ files }) => files.size > 0) };
 }

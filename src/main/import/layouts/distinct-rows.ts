@@ -5,11 +5,11 @@ import type { FileRef } from '../../formats/file-ref.ts';
 import { isMajority } from '../evidence.ts';
 import { addLayoutNote } from '../listing.ts';
 import { FolderFiles, shareOf } from './folder-files.ts';
-import { rowsOfTable, type LinkedFolderTable } from './joined.ts';
-import type { FolderRow } from './link-table-group.ts';
-import { keyOfCells } from './row-set.ts';
+import { rowsOfTable } from './joined.ts';
+import type { LinkedFolderTable } from './link-table-group.ts';
+import { keyOfCells, type FolderRow } from './row-set.ts';
 
-/** A table's split gives way where its files lie in the folders of several. */
+/** Takes a table's split from its rows where their files lie in the folders of several splits. */
 function withOwnSplit(rows: FolderRow[], folder: FolderFiles): FolderRow[] {
   if (!rows.at(0)?.split) return rows;
   const splits = new Set(rows.map(({ file }) => file && folder.splitOfFile(file)));
@@ -18,8 +18,9 @@ function withOwnSplit(rows: FolderRow[], folder: FolderFiles): FolderRow[] {
 }
 
 /**
- * The rows of tables with the same columns. One that mostly names files which the others have named
- * is a copy or a rival of those, and adds only the rest.
+ * Returns the rows to keep of each of these tables, which have the same columns. A row that an
+ * earlier table has too is dropped. A table that mostly names files which earlier ones have named
+ * is a copy or a rival of those, and adds only its other files.
  */
 export function distinctRows(tables: LinkedFolderTable[], folder: FolderFiles) {
   const { context } = folder;
@@ -28,13 +29,13 @@ export function distinctRows(tables: LinkedFolderTable[], folder: FolderFiles) {
   for (const table of tables) {
     const all = withOwnSplit(rowsOfTable(table), folder);
     table.split = all.at(0)?.split;
-    const twinsOf = ({ file, split }: FolderRow) =>
+    const earlierRowsOf = ({ file, split }: FolderRow) =>
       earlier.get(file)?.filter((each) => !split || each.split === split) ?? [];
-    const known = earlier.size > 0 ? all.filter((row) => twinsOf(row).length > 0) : [];
-    const spelt = new Set(
-      [...new Set(known.flatMap(twinsOf))].map(({ row }) => keyOfCells(row.cells)),
+    const known = earlier.size > 0 ? all.filter((row) => earlierRowsOf(row).length > 0) : [];
+    const earlierKeys = new Set(
+      [...new Set(known.flatMap(earlierRowsOf))].map(({ row }) => keyOfCells(row.cells)),
     );
-    const copies = new Set(known.filter(({ row }) => spelt.has(keyOfCells(row.cells))));
+    const copies = new Set(known.filter(({ row }) => earlierKeys.has(keyOfCells(row.cells))));
     const isRival = isMajority(known.length, all.length) && !context.options.tables;
     const dropped = isRival ? new Set(known) : copies;
     const rows = dropped.size > 0 ? all.filter((row) => !dropped.has(row)) : all;
@@ -49,7 +50,7 @@ export function distinctRows(tables: LinkedFolderTable[], folder: FolderFiles) {
       context.problems.push({ reason: 'unjoined', file: table.name, message });
     }
     if (rows.length > 0 || all.length === 0) kept.set(table, rows);
-    for (const row of tables.length > 1 ? rows : []) addTo(earlier, row.file, row);
+    if (tables.length > 1) for (const row of rows) addTo(earlier, row.file, row);
   }
   return kept;
 }

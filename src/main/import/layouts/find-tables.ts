@@ -10,18 +10,22 @@ import { inStoredOrder, textOfRef, type FileRef } from '../../formats/file-ref.t
 import { readWholeText } from '../../formats/text/decode.ts';
 import { explain, within } from '../../system/failure.ts';
 import { keyOf } from '../../system/fingerprint.ts';
+import { Likeness } from '../evidence.ts';
 import { kindOfTable, METADATA_NAME, stemOf } from '../names.ts';
 import { isJsonLines, openJson, tableOfRows } from '../tables/json.ts';
 import { tablesInDocument } from '../tables/keyed-json.ts';
 import { encodingOf, openTables, withCachedRecords, type TableFormat } from '../tables/open.ts';
-import type { TableFile } from '../tables/record.ts';
+import type { TableFile } from '../tables/table-file.ts';
 import { whyUnreadable } from '../walk.ts';
 import { openCoco } from './coco.ts';
-import { FolderFiles } from './folder-files.ts';
+import type { FolderFiles } from './folder-files.ts';
 import { probeTable, type KeyColumn, type ProbedTable } from './key-column.ts';
 
+/** A table in which a column was found that names files. */
+export type KeyedTable = ProbedTable & { key: KeyColumn };
+
 /** Tables with the same columns and key, which are read as one. */
-export type TableGroup = (ProbedTable & { key: KeyColumn })[];
+export type TableGroup = KeyedTable[];
 
 const TABLE_NAME =
   /\.(([ctp]sv|jsonl?|ndjson|txt|list|lst)(\.gz)?|parquet|pq|xlsx)$|(^|\/)(text|transcripts?|captions|labels|utt2[a-z]+)$/i;
@@ -31,7 +35,10 @@ const MAX_UNASKED_BYTES = 2 ** 30;
 /** So much of a folder's tables is kept in memory between the readings of each. */
 const CACHED_BYTES = 2 << 20;
 
-/** More names than this are those of speakers or parts. */
+/**
+ * Where the tables' names have more subjects than this, those are speakers or parts, and tell no
+ * columns apart.
+ */
 const MAX_SUBJECTS = 40;
 
 export function mayBeTable({ name, size }: FileRef): boolean {
@@ -43,6 +50,7 @@ export function formatOfTable(name: string): TableFormat {
   return kind === 'parquet' || kind === 'json' || kind === 'xlsx' ? kind : 'csv';
 }
 
+/** Opens the tables in a file, using the names of the folder's files to find their shape. */
 async function openAmongFiles(ref: FileRef, folder: FolderFiles): Promise<TableFile[]> {
   const { context, index } = folder;
   const likeness = (value: string) => index.likeness(value);
@@ -58,23 +66,31 @@ async function openAmongFiles(ref: FileRef, folder: FolderFiles): Promise<TableF
   const tables = tablesInDocument(ref.name, document, likeness);
   const isOneRow =
     document instanceof Map &&
-    [...document.values()].some((each) => typeof each === 'string' && likeness(each) > 1);
+    [...document.values()].some(
+      (each) => typeof each === 'string' && likeness(each) > Likeness.possible,
+    );
   return tables.length === 0 && isOneRow
     ? [{ ...tableOfRows(ref.name, [document]), isLoneRecord: true }]
     : tables;
 }
 
+/**
+ * True if the user chose this table, its file, or a sheet or member of it, as in `book.xlsx#train`.
+ */
 export function isChosenTable({ name }: { name: string }, { tables }: ImportOptions): boolean {
   return !!tables?.some(
     (chosen) => name === chosen || name.startsWith(`${chosen}#`) || chosen.startsWith(`${name}#`),
   );
 }
 
-/** A table that cannot be read is a problem, unless it was asked for. */
+/**
+ * Opens and probes each table. One that cannot be read is a problem, or an error if it was asked
+ * for.
+ */
 export async function probeTables(refs: FileRef[], folder: FolderFiles): Promise<ProbedTable[]> {
   const { options } = folder.context;
   const probes: ProbedTable[] = [];
-  let kept = 0;
+  let totalBytes = 0;
   for (const ref of inStoredOrder(refs)) {
     const isAsked = isChosenTable(ref, options) || METADATA_NAME.test(ref.name);
     try {
@@ -82,22 +98,23 @@ export async function probeTables(refs: FileRef[], folder: FolderFiles): Promise
         throw new InputError(
           `it is past the limit of ${formatBytes(MAX_UNASKED_BYTES)} for a table that is joined unasked. Choose it with --table`,
         );
-      const isKept = (kept += ref.size) < CACHED_BYTES;
+      totalBytes += ref.size;
+      const isCached = totalBytes < CACHED_BYTES;
       for (const table of await openAmongFiles(ref, folder))
-        probes.push(await probeTable(isKept ? withCachedRecords(table) : table, ref, folder));
+        probes.push(await probeTable(isCached ? withCachedRecords(table) : table, ref, folder));
     } catch (error) {
       if (isAsked || !(explain(error) instanceof InputError)) throw error;
-      folder.leaveOut(
-        ref,
-        'unjoined',
-        whyUnreadable(error).replace(new RegExp(`^${escapeRegExp(ref.name)}[:,] `), ''),
-      );
+      const leadingName = new RegExp(`^${escapeRegExp(ref.name)}[:,] `);
+      folder.leaveOut(ref, 'unjoined', whyUnreadable(error).replace(leadingName, ''));
     }
   }
   return probes.sort((a, b) => byCodePoint(a.ref.name, b.ref.name));
 }
 
-/** What a table's name says that it is about: `variant` for `variant_train_2.txt`. */
+/**
+ * Returns the words of a table's name that say what it is about: `variant` for
+ * `variant_train_2.txt`.
+ */
 export function subjectOf({ name }: TableFile): string[] {
   const words =
     stemOf(name)
@@ -108,24 +125,26 @@ export function subjectOf({ name }: TableFile): string[] {
   );
 }
 
+/**
+ * Groups the tables that have the same key, columns and format. Those without a key are dropped.
+ */
 export function groupAlikeTables(probes: ProbedTable[]): TableGroup[] {
   // Lists without a header all have the same columns, so their names tell them apart.
   const subjects = probes.map(({ table, columns }) =>
     table.isHeaderless && columns.length > 1 ? subjectOf(table).join() : '',
   );
   const areFew = new Set(subjects).size <= MAX_SUBJECTS;
-  const families = new Map<string, TableGroup>();
+  const groups = new Map<string, TableGroup>();
   probes.forEach(({ key, ...probe }, i) => {
     const { delimiter, types } = probe.table;
     const format = [!!delimiter, !!types, areFew && subjects[i]];
-    if (key)
-      addTo(families, keyOf([key.name, probe.columns.toSorted(), format]), { ...probe, key });
+    if (key) addTo(groups, keyOf([key.name, probe.columns.toSorted(), format]), { ...probe, key });
   });
-  return [...families.values()];
+  return [...groups.values()];
 }
 
-export function filesNamedBy(family: TableGroup): FileRef[] {
-  return family.length === 1
-    ? family[0].key.files
-    : [...new Set(family.flatMap(({ key }) => key.files))];
+export function filesNamedBy(group: TableGroup): FileRef[] {
+  return group.length === 1
+    ? group[0].key.files
+    : [...new Set(group.flatMap(({ key }) => key.files))];
 }

@@ -17,30 +17,34 @@ export interface FileColumn {
   cellOf(file: FileRef): ListedCell;
 }
 
+/** What the rules for layouts share while they read one folder. */
 export class FolderFiles {
-  /** Of the folder's kind, less masks. Each may become a row. */
+  /** The files of the folder's kind, except secondary pictures. Each may become a row. */
   media: FileRef[] = [];
   mediaFolders: string[];
   readonly others: FileRef[] = [];
-  /** Masks and control pictures. */
+  /** Mask and control pictures, which belong to the row of another picture. */
   readonly secondary = new Set<FileRef>();
-  /** Files that are read, or whose problem has been told. */
+  /** The files that have been read, or whose problem has been reported. */
   readonly handled = new Set<FileRef>();
   readonly index: FileIndex;
   private folderSplits: Splitting | undefined;
 
   constructor(
-    readonly all: FileRef[],
+    all: FileRef[],
     readonly kind: MediaKind,
     readonly context: ImportContext,
   ) {
-    for (const ref of all) (kindByName(ref.name) === kind ? this.media : this.others).push(ref);
+    for (const ref of all) {
+      if (kindByName(ref.name) === kind) this.media.push(ref);
+      else this.others.push(ref);
+    }
     this.mediaFolders = distinctFolders(this.media.map(({ name }) => name));
     let findable: FileRef[] | undefined;
-    this.index = new FileIndex(
-      all,
-      () => (findable ??= all.filter(({ name }) => kindByName(name))),
-    );
+    this.index = new FileIndex(all, () => {
+      findable ??= all.filter(({ name }) => kindByName(name));
+      return findable;
+    });
   }
 
   /** Makes these files second pictures of rows, so that the other rules see only the first. */
@@ -51,27 +55,35 @@ export class FolderFiles {
     this.mediaFolders = distinctFolders(this.media.map(({ name }) => name));
   }
 
-  /** What the media is called in a message. */
+  /** Counts media for a message, as in "3 pictures" or "1 sound". */
   describeCount(files: number): string {
     return plural(files, this.kind === 'image' ? 'picture' : 'sound');
   }
 
+  /** Reports why a file is not used, and marks it as handled. */
   leaveOut(ref: FileRef, reason: Problem['reason'], message: string): void {
     this.handled.add(ref);
     this.context.problems.push({ reason, file: ref.name, message });
   }
 
-  /** The split that a folder on the file's path names, if one does. */
+  /** Returns the split that a folder on the file's path names, if one does. */
   splitOfFile({ name }: FileRef): string | undefined {
     this.folderSplits ??= assignSplits(this.media.map((ref) => ref.name));
     return this.folderSplits.levelOf(name) < 0 ? undefined : this.folderSplits.splitOf(name);
   }
 
-  /** A table's paths start from its folder, an archive beside it, or unless it is a metadata file a folder above. */
-  locateTable(name: string, split?: string, isMetadata = false): TableLocation {
+  /**
+   * Returns where a table lies. Its paths may start from its own folder or from an archive beside
+   * it. Unless it is a metadata file, they may also start from any folder above.
+   */
+  locateTable(name: string, split?: string, { isMetadata = false } = {}): TableLocation {
     const own = folderOf(name);
     const roots = [own, ...this.context.archives.filter((archive) => folderOf(archive) === own)];
-    for (let above = isMetadata ? '' : own; above;) roots.push((above = folderOf(above)));
+    let above = isMetadata ? '' : own;
+    while (above) {
+      above = folderOf(above);
+      roots.push(above);
+    }
     return {
       roots,
       split,
@@ -81,7 +93,7 @@ export class FolderFiles {
   }
 }
 
-/** "3 of 4" */
+/** Words a share, as in "3 of 4 rows". */
 export function shareOf(part: number, whole: string): string {
   return `${formatCount(part)} of ${whole}`;
 }

@@ -1,35 +1,42 @@
-/** Reads the metadata files of a tidy folder, as `datasets` does. */
+/** Reads a folder's metadata files, such as `metadata.csv`, as `datasets` does. */
 import { mediaColumnsOf } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { folderOf } from '../names.ts';
-import { openTables, withCachedRecords, SMALL_FILE_BYTES } from '../tables/open.ts';
-import type { TableFile } from '../tables/record.ts';
+import { openTables, withCachedRecords } from '../tables/open.ts';
+import type { TableFile } from '../tables/table-file.ts';
 import { formatOfTable } from './find-tables.ts';
-import { FolderFiles } from './folder-files.ts';
+import type { FolderFiles } from './folder-files.ts';
 import {
-  recordJoinedTable,
   emptyJoin,
-  rowsOfTable,
+  recordJoinedTable,
   reportJoin,
   reportUncutSegments,
+  rowsOfTable,
   type JoinedTables,
 } from './joined.ts';
 import { linkTableGroup, mediaNameOf, type TableToLink } from './link-table-group.ts';
 
-/** Undefined if they lack the columns that `datasets` asks for. */
+/** A smaller table is kept in memory between its readings. */
+const MAX_CACHED_BYTES = 8 << 20;
+const ROWS_SAMPLED = 100;
+
+/**
+ * Makes the folder's rows of its metadata files. Returns undefined if they lack the columns that
+ * `datasets` asks for.
+ */
 export async function joinMetadata(
   refs: FileRef[],
   folder: FolderFiles,
 ): Promise<JoinedTables | undefined> {
   const { context, kind } = folder;
-  const members: TableToLink[] = [];
+  const toLink: TableToLink[] = [];
   for (const ref of refs) {
     const [table] = await openTables(ref, formatOfTable(ref.name), context);
-    members.push({ ref, table: ref.size < SMALL_FILE_BYTES ? withCachedRecords(table) : table });
+    toLink.push({ ref, table: ref.size < MAX_CACHED_BYTES ? withCachedRecords(table) : table });
   }
   const columns = new Set<string>();
-  for (const { table } of members) (await firstColumns(table)).forEach((name) => columns.add(name));
+  for (const { table } of toLink) (await firstColumns(table)).forEach((name) => columns.add(name));
   const key = [...columns].find((name) => mediaNameOf(name, kind));
   if (key === undefined || !mediaColumnsOf(context.options).every((name) => columns.has(name)))
     return undefined;
@@ -40,9 +47,9 @@ export async function joinMetadata(
     if (twin) throw new InputError(`${twin} and ${name} describe the same folder. Keep one.`);
     folders.set(folderOf(name), name);
   }
-  const { fields, tables } = await linkTableGroup(members, undefined, folder);
+  const { fields, tables } = await linkTableGroup(toLink, undefined, folder);
   const joined = { ...emptyJoin(), isMetadata: true };
-  joined.rowSet.addTable(fields, tables.flatMap(rowsOfTable), '', false);
+  joined.rowSet.addTable(fields, tables.flatMap(rowsOfTable), '', { merges: false });
   tables.forEach((table) => recordJoinedTable(joined, table, context));
   refs.forEach((ref) => folder.handled.add(ref));
   reportJoin(tables, key, 'usual', context);
@@ -50,10 +57,11 @@ export async function joinMetadata(
   return joined;
 }
 
+/** Returns the columns of a table's header, or else those of its first rows, with repeats. */
 async function firstColumns(table: TableFile): Promise<string[]> {
   if (table.columns) return table.columns;
   for await (const records of table.records(() => undefined))
     if (records.length > 0)
-      return records.slice(0, 100).flatMap(({ values }) => [...values.keys()]);
+      return records.slice(0, ROWS_SAMPLED).flatMap(({ values }) => [...values.keys()]);
   return [];
 }

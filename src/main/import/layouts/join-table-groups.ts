@@ -4,47 +4,58 @@ import { listSome, plural } from '../../../shared/wording.ts';
 import { holdsForMost, priorityScore } from '../evidence.ts';
 import { addLayoutNote } from '../listing.ts';
 import { folderOf, METADATA_NAME } from '../names.ts';
-import type { TableFile } from '../tables/record.ts';
+import type { TableFile } from '../tables/table-file.ts';
 import { describeCoco, isCoco } from './coco.ts';
 import { distinctRows } from './distinct-rows.ts';
-import { filesNamedBy, subjectOf, type TableGroup } from './find-tables.ts';
-import { FolderFiles } from './folder-files.ts';
+import { filesNamedBy, subjectOf, type KeyedTable, type TableGroup } from './find-tables.ts';
+import type { FolderFiles } from './folder-files.ts';
 import {
-  recordJoinedTable,
   MAX_SEPARATE_NOTES,
+  recordJoinedTable,
   reportJoin,
   reportUncutSegments,
   type JoinedTables,
 } from './joined.ts';
-import type { ProbedTable } from './key-column.ts';
-import { linkTableGroup } from './link-table-group.ts';
+import { linkTableGroup, type LinkedFolderTable } from './link-table-group.ts';
+import type { FolderRow } from './row-set.ts';
 
-/** Tables named for a split come first, then the fuller ones. */
-function inReadingOrder(family: TableGroup): TableGroup {
-  const rank = ({ split, ref }: ProbedTable) => (split ? 0 : METADATA_NAME.test(ref.name) ? 1 : 2);
-  const folders = new Set(family.map(({ ref }) => folderOf(ref.name)));
-  const size = ({ key }: TableGroup[number]) => (folders.size > 1 ? 0 : key.files.length);
-  return family.toSorted((a, b) => rank(a) - rank(b) || size(b) - size(a));
+/**
+ * Sorts a group's tables: those named for a split come first, then metadata files, and then the
+ * fuller ones.
+ */
+function inReadingOrder(group: TableGroup): TableGroup {
+  function rank({ split, ref }: KeyedTable): number {
+    if (split) return 0;
+    return METADATA_NAME.test(ref.name) ? 1 : 2;
+  }
+  const folders = new Set(group.map(({ ref }) => folderOf(ref.name)));
+  const size = ({ key }: KeyedTable) => (folders.size > 1 ? 0 : key.files.length);
+  return group.toSorted((a, b) => rank(a) - rank(b) || size(b) - size(a));
 }
 
-function hasSeveralRowsPerFile(family: TableGroup): boolean {
-  return family.some(({ key }) => key.found > key.files.length);
+function hasSeveralRowsPerFile(group: TableGroup): boolean {
+  return group.some(({ key }) => key.found > key.files.length);
 }
 
-/** The family that gives the rows comes first, and the others add their columns to those. */
-function priorityOf(family: TableGroup): number {
-  const [{ columns }] = family;
+/**
+ * The group with the highest priority gives the rows, and the others add their columns to those.
+ */
+function priorityOf(group: TableGroup): number {
+  const [{ columns }] = group;
   const hasCaptions = captionColumn(columns.map((name) => ({ name, feature: TEXT }))) >= 0;
   return priorityScore([
-    family.some(({ split }) => split),
-    hasSeveralRowsPerFile(family),
+    group.some(({ split }) => split),
+    hasSeveralRowsPerFile(group),
     hasCaptions,
   ]);
 }
 
-/** Where several lists have no header, `column_2` of `utt2spk` or `list_family.txt` takes the words that set its name apart. */
-function namedBySubject(fields: Field[], table: TableFile, families: TableGroup[]): Field[] {
-  const subjects = families
+/**
+ * Where several tables have no header, names their made-up columns by the words that set each
+ * table's name apart: `column_2` of `list_family.txt` becomes `family`.
+ */
+function namedBySubject(fields: Field[], table: TableFile, groups: TableGroup[]): Field[] {
+  const subjects = groups
     .filter(([{ table }]) => table.isHeaderless)
     .map(([{ table }]) => subjectOf(table));
   const isCommon = (word: string) => subjects.filter((words) => words.includes(word)).length > 1;
@@ -59,73 +70,72 @@ function namedBySubject(fields: Field[], table: TableFile, families: TableGroup[
   }));
 }
 
-export async function joinTableGroups(
-  families: TableGroup[],
+/**
+ * Tells the user of the rows that are in train only because their table, unlike the others, is
+ * named for no split.
+ */
+function reportUnsplit(kept: Map<LinkedFolderTable, FolderRow[]>, folder: FolderFiles): void {
+  const unsplit = [...kept].filter(
+    ([{ split }, rows]) => !split && rows.some(({ file }) => file && !folder.splitOfFile(file)),
+  );
+  if (unsplit.length === 0 || ![...kept.keys()].some(({ split }) => split)) return;
+  const count = unsplit.reduce((sum, [, rows]) => sum + rows.length, 0);
+  const names = unsplit.map(([{ name }]) => name);
+  const message = `In no split's table, and so in train: ${plural(count, 'row')} of ${listSome(names, 3)}.`;
+  addLayoutNote(folder.context, 'tables', message);
+}
+
+async function joinGroup(
+  group: TableGroup,
+  allGroups: TableGroup[],
   joined: JoinedTables,
   folder: FolderFiles,
 ): Promise<void> {
   const { context } = folder;
-  const { rowSet: set } = joined;
-  for (const family of families.toSorted(
-    (a, b) => priorityOf(b) - priorityOf(a) || a[0].table.name.length - b[0].table.name.length,
-  )) {
-    const [{ key, table: first }] = family;
-    const refuse = (message: string) =>
-      family.forEach(({ table }) =>
-        context.problems.push({ reason: 'unjoined', file: table.name, message }),
-      );
-    const files = filesNamedBy(family);
-    const merges = !hasSeveralRowsPerFile(family);
-    if (!merges && holdsForMost(files, (file) => set.rowsOf(file).length > 0)) {
-      refuse(
-        `it has several rows for a file, and ${joined.tableNames[0]} gives the rows already; choose between them with --table`,
-      );
-      continue;
-    }
-    const { fields, tables } = await linkTableGroup(inReadingOrder(family), key, folder);
-    const kept = distinctRows(tables, folder);
-    const added = set.addTable(
-      namedBySubject(fields, first, families),
-      [...kept.values()].flat(),
-      first.name,
-      merges,
-    );
-    if (added === 0 && set.rows.length > 0) {
-      addLayoutNote(
-        context,
-        'tables',
-        `${first.name} only repeats other tables, and adds nothing.`,
-      );
-      continue;
-    }
-    for (const table of kept.keys()) recordJoinedTable(joined, table, context);
-    reportJoin(
-      [...kept.keys()],
-      first.isHeaderless ? `its column ${key.position + 1}, having no header` : key.name,
-      'guess',
-      context,
-      families.length > 1 ? 1 : MAX_SEPARATE_NOTES,
-    );
-    const coco = family
-      .map(({ table }) => table)
-      .filter(isCoco)
-      .filter(({ name }) => joined.tableNames.includes(name));
-    if (coco.length > 0) addLayoutNote(context, 'boxes', describeCoco(coco));
-    reportUncutSegments(fields, first.name, context);
-    const unsplit = [...kept].filter(
-      ([{ split }, rows]) => !split && rows.some(({ file }) => file && !folder.splitOfFile(file)),
-    );
-    if (unsplit.length > 0 && [...kept.keys()].some(({ split }) => split)) {
-      const count = unsplit.reduce((sum, [, rows]) => sum + rows.length, 0);
-      const names = listSome(
-        unsplit.map(([{ name }]) => name),
-        3,
-      );
-      addLayoutNote(
-        context,
-        'tables',
-        `In no split's table, and so in train: ${plural(count, 'row')} of ${names}.`,
-      );
-    }
+  const { rowSet } = joined;
+  const [{ key, table: first }] = group;
+  const merges = !hasSeveralRowsPerFile(group);
+  if (!merges && holdsForMost(filesNamedBy(group), (file) => rowSet.rowsOf(file).length > 0)) {
+    const message = `it has several rows for a file, and ${joined.tableNames[0]} gives the rows already; choose between them with --table`;
+    for (const { table } of group)
+      context.problems.push({ reason: 'unjoined', file: table.name, message });
+    return;
   }
+
+  const { fields, tables } = await linkTableGroup(inReadingOrder(group), key, folder);
+  const kept = distinctRows(tables, folder);
+  const rows = [...kept.values()].flat();
+  const added = rowSet.addTable(namedBySubject(fields, first, allGroups), rows, first.name, {
+    merges,
+  });
+  if (added === 0 && rowSet.rows.length > 0) {
+    addLayoutNote(context, 'tables', `${first.name} only repeats other tables, and adds nothing.`);
+    return;
+  }
+
+  for (const table of kept.keys()) recordJoinedTable(joined, table, context);
+  const keyName = first.isHeaderless
+    ? `its column ${key.position + 1}, having no header`
+    : key.name;
+  const maxNotes = allGroups.length > 1 ? 1 : MAX_SEPARATE_NOTES;
+  reportJoin([...kept.keys()], keyName, 'guess', context, maxNotes);
+  const coco = group
+    .map(({ table }) => table)
+    .filter(isCoco)
+    .filter(({ name }) => joined.tableNames.includes(name));
+  if (coco.length > 0) addLayoutNote(context, 'boxes', describeCoco(coco));
+  reportUncutSegments(fields, first.name, context);
+  reportUnsplit(kept, folder);
+}
+
+/** Adds each group's rows or columns to `joined`, in order of priority. */
+export async function joinTableGroups(
+  groups: TableGroup[],
+  joined: JoinedTables,
+  folder: FolderFiles,
+): Promise<void> {
+  const inOrder = groups.toSorted(
+    (a, b) => priorityOf(b) - priorityOf(a) || a[0].table.name.length - b[0].table.name.length,
+  );
+  for (const group of inOrder) await joinGroup(group, groups, joined, folder);
 }

@@ -1,4 +1,4 @@
-/** What the tables of a folder have given so far, and how that is told. */
+/** What the tables of a folder have given so far, and the notes that tell the user of it. */
 import type { LayoutNote } from '../../../shared/api/layouts.ts';
 import { firstMediaKind, type Field } from '../../../shared/features.ts';
 import { listSome, plural } from '../../../shared/wording.ts';
@@ -6,15 +6,15 @@ import type { FileRef } from '../../formats/file-ref.ts';
 import { isRef, refsIn } from '../../shards/listing.ts';
 import { addLayoutNote, type ImportContext } from '../listing.ts';
 import { shareOf } from './folder-files.ts';
-import type { FolderRow, LinkedTableGroup } from './link-table-group.ts';
-import { RowSet } from './row-set.ts';
+import type { LinkedFolderTable } from './link-table-group.ts';
+import { RowSet, type FolderRow } from './row-set.ts';
 
-export type LinkedFolderTable = LinkedTableGroup['tables'][number];
-
+/** The rows that a folder's tables have given, and the files that they account for. */
 export interface JoinedTables {
   rowSet: RowSet;
-  /** Every file that a row names, and those that a name could mean. */
+  /** Every file that a row names. */
   namedFiles: Set<FileRef>;
+  /** The files that a name could mean, where it fits several. */
   ambiguousFiles: Set<FileRef>;
   /** The tables that gave anything. */
   tableNames: string[];
@@ -32,8 +32,10 @@ export function emptyJoin(): JoinedTables {
   };
 }
 
+/** More tables than this share one note. */
 export const MAX_SEPARATE_NOTES = 3;
 
+/** Pairs each of a table's rows with its first file. */
 export function rowsOfTable({ rows, name, split }: LinkedFolderTable): FolderRow[] {
   return rows.map((row) => {
     const [first] = row.cells;
@@ -55,37 +57,38 @@ export function recordJoinedTable(
   table.ambiguousFiles.forEach((ref) => joined.ambiguousFiles.add(ref));
 }
 
+/**
+ * Tells the user by which `key` the tables were joined, and how many of their rows found a file.
+ */
 export function reportJoin(
   tables: LinkedFolderTable[],
   key: string,
   kind: LayoutNote['kind'],
   context: ImportContext,
-  most = MAX_SEPARATE_NOTES,
+  maxNotes = MAX_SEPARATE_NOTES,
 ): void {
-  for (const group of tables.length > most ? [tables] : tables.map((table) => [table])) {
+  const groups = tables.length > maxNotes ? [tables] : tables.map((table) => [table]);
+  for (const group of groups) {
     const found = group.reduce((sum, { rows }) => sum + rows.length, 0);
-    const [{ split = 'train' }] = group.length === 1 ? group : [{ split: undefined }];
     const total = group.reduce((sum, { rowCount }) => sum + rowCount, 0);
-    const names = listSome(
-      group.map(({ name }) => name),
-      2,
-    );
-    addLayoutNote(
-      context,
-      'tables',
-      `Joined ${names} by ${key}: ${shareOf(found, plural(total, 'row'))} found their file${split === 'train' ? '' : `, and are in ${split}`}.`,
-      kind,
-    );
+    const share = shareOf(found, plural(total, 'row'));
+    const names = group.map(({ name }) => name);
+    const split = group.length === 1 ? group[0].split : undefined;
+    const where = split === undefined || split === 'train' ? '' : `, and are in ${split}`;
+    const message = `Joined ${listSome(names, 2)} by ${key}: ${share} found their file${where}.`;
+    addLayoutNote(context, 'tables', message, kind);
   }
 }
 
+/** These match the names of the columns that say where a part of a recording starts and ends. */
 export const SEGMENT_START = /^(offset|start(_?time|_?sec(onds)?)?)$/i;
 export const SEGMENT_END = /^(duration|end(_?time|_?sec(onds)?)?)$/i;
 
+/** Warns of a table whose rows are parts of recordings, which the import does not cut. */
 export function reportUncutSegments(fields: Field[], table: string, context: ImportContext): void {
-  const has = (pattern: RegExp) => fields.find(({ name }) => pattern.test(name))?.name;
-  const start = has(SEGMENT_START);
-  const end = has(SEGMENT_END);
+  const columnLike = (pattern: RegExp) => fields.find(({ name }) => pattern.test(name))?.name;
+  const start = columnLike(SEGMENT_START);
+  const end = columnLike(SEGMENT_END);
   if (start && end && firstMediaKind(fields) === 'audio')
     context.note(
       `${table} gives parts of recordings by ${start} and ${end}. They were not cut: each row holds its whole file.`,

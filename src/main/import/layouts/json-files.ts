@@ -5,13 +5,13 @@ import type { FileRef } from '../../formats/file-ref.ts';
 import { toListed } from '../../shards/listing.ts';
 import { collectRows } from '../link.ts';
 import { addLayoutNote } from '../listing.ts';
-import type { TableFile } from '../tables/record.ts';
+import type { TableFile } from '../tables/table-file.ts';
 import { readTable } from '../tables/table.ts';
+import { describeCompanions, type CompanionGroup } from './companion-groups.ts';
 import { FolderFiles, shareOf, type FileColumn } from './folder-files.ts';
 import { forEachText } from './small-files.ts';
-import { describeCompanions, type CompanionGroup } from './stems.ts';
 
-/** More than this are data, such as tags used as keys, and not the names of columns. */
+/** More keys than this are data, such as tags, and not the names of columns. */
 const MAX_FIELDS = 500;
 
 function parseObject(text: string): JsonObject {
@@ -19,7 +19,10 @@ function parseObject(text: string): JsonObject {
   return value instanceof Map ? value : new Map([['json', value]]);
 }
 
-/** A file that is in several of `groups` has the JSON of the first. */
+/**
+ * Returns a column for each key of the JSON files. Media that is in several of `groups` has the
+ * JSON of the first.
+ */
 export async function jsonColumnsOf(
   groups: CompanionGroup[],
   folder: FolderFiles,

@@ -1,4 +1,7 @@
-/** Reads a table once, to find the column that names the folder's files and how strong the evidence is. */
+/**
+ * Reads a table once, to find the column that names the folder's files and how strong the evidence
+ * is.
+ */
 import { mediaColumnsOf } from '../../../shared/api/import.ts';
 import { splitNamedBy, splitSpeltBy } from '../../../shared/split-names.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
@@ -7,36 +10,50 @@ import { kindByName } from '../../media/kinds.ts';
 import { breathe } from '../../workers/job.ts';
 import { isMajority, priorityScore } from '../evidence.ts';
 import { baseOf, folderOf, levelsOf, wordsOf } from '../names.ts';
-import type { TableFile } from '../tables/record.ts';
+import type { TableFile } from '../tables/table-file.ts';
 import { ColumnMatch, type TableLocation } from './column-match.ts';
 import { Fit } from './file-index.ts';
-import { FolderFiles } from './folder-files.ts';
+import type { FolderFiles } from './folder-files.ts';
 import { roleOfName } from './masks.ts';
 
+/** A column whose values name files, and the evidence that they do. */
 export interface KeyColumn {
   name: string;
   match: ColumnMatch;
-  /** Its values that are not empty, those that found one file, and those that fit several. */
+  /** How many of its values are not empty. */
   valueCount: number;
+  /** How many of those found one file. */
   found: number;
+  /** How many fit several. */
   ambiguous: number;
+  /** The files that were found beyond doubt. */
   files: FileRef[];
   /** True if its values could name files by chance: small numbers, or plain words. */
   isWeak: boolean;
+  /** True if they are mostly small numbers. */
   isNumbers: boolean;
   hasExtensions: boolean;
+  /**
+   * True if its values fit files only by their names or last folders, and not by their whole paths.
+   */
   isLoose: boolean;
+  /** Its index among the table's columns. */
   position: number;
 }
 
+/** A table that has been read once, to find its columns and its key. */
 export interface ProbedTable {
   table: TableFile;
   ref: FileRef;
   columns: string[];
+  /** The split that its name or its folder gives, if any. */
   split?: string;
-  /** Absent if no column names any file. */
+  /** The column that names files. Absent if there is none. */
   key?: KeyColumn;
-  /** Without a key: a column whose numbers fit some files, and were taken to be something else. */
+  /**
+   * Matters only without a key: a column whose numbers fit some files, and were taken to be
+   * something else.
+   */
   numericColumn?: string;
 }
 
@@ -48,17 +65,23 @@ const COUNTER_WORD =
 const MAIN_NAME = /^(file_name|image|audio|target)(_path)?$/i;
 /** A table wider than this, such as one of pixels, has its key among the first. */
 const COLUMNS_TRIED = 100;
+/** A smaller table is read too soon to report progress for. */
+const MIN_PROGRESS_BYTES = 1 << 20;
 
+/** Gathers the evidence that one column is the key. */
 class KeyCandidate {
   readonly match: ColumnMatch;
-  /** The values that fit a file, and what those look like. */
+  /**
+   * How many values fit a file. The next three count those that are small numbers, plain words, and
+   * names with an extension.
+   */
   private fitting = 0;
   private numbers = 0;
   private words = 0;
   private extensions = 0;
 
-  constructor(folder: FolderFiles, place: TableLocation) {
-    this.match = new ColumnMatch(folder.index, place);
+  constructor(folder: FolderFiles, location: TableLocation) {
+    this.match = new ColumnMatch(folder.index, location);
   }
 
   see(value: Loose): void {
@@ -75,17 +98,17 @@ class KeyCandidate {
   }
 
   asKey(name: string, position: number): KeyColumn {
-    const { valueCount: values, minimumFit: least } = this.match;
+    const { valueCount, minimumFit } = this.match;
     return {
       ...this.match.tally(),
       name,
       match: this.match,
       position,
-      valueCount: values,
+      valueCount,
       isNumbers: isMajority(this.numbers, this.fitting),
       isWeak: isMajority(this.numbers + this.words, this.fitting),
       hasExtensions: isMajority(this.extensions, this.fitting),
-      isLoose: least < Fit.end,
+      isLoose: minimumFit < Fit.end,
     };
   }
 }
@@ -95,15 +118,18 @@ export function isNamedForMedia({ name }: KeyColumn): boolean {
   return wordsOf(name).some((word) => MEDIA_WORD.test(word));
 }
 
-/** A column of counts, ages or classes fits `1.jpg` as well as one of ids does. */
-function mayBeKey(column: KeyColumn, files: number): boolean {
+/**
+ * False for a column that names no file, or whose numbers are likely something else: a column of
+ * counts, ages or classes fits `1.jpg` as well as one of ids does.
+ */
+function mayBeKey(column: KeyColumn, mediaCount: number): boolean {
   if (column.found + column.ambiguous === 0) return false;
   if (!column.isNumbers) return true;
   const words = wordsOf(column.name);
   const isId =
     words.length > 0 && words.every((word) => KEY_WORD.test(word) || MEDIA_WORD.test(word));
   if (isId || column.position > 0 || column.files.length < column.found) return isId;
-  const isOneToOne = column.found === column.valueCount && column.found === files;
+  const isOneToOne = column.found === column.valueCount && column.found === mediaCount;
   return (
     words.some((word) => KEY_WORD.test(word)) ||
     (isOneToOne && words.length > 0 && !words.some((word) => COUNTER_WORD.test(word)))
@@ -111,21 +137,21 @@ function mayBeKey(column: KeyColumn, files: number): boolean {
 }
 
 function bestKey(columns: KeyColumn[]): KeyColumn | undefined {
-  const most = Math.max(...columns.map(({ files }) => files.length));
-  const merits = (column: KeyColumn) => [
-    column.files.length * 2 >= most,
+  const mostFiles = Math.max(...columns.map(({ files }) => files.length));
+  const criteria = (column: KeyColumn) => [
+    column.files.length * 2 >= mostFiles,
     isMajority(column.found, column.valueCount),
     !roleOfName(column.name.replace(/_(path|file(_?name)?)$/i, '')),
     !column.isLoose,
     column.hasExtensions,
     MAIN_NAME.test(column.name),
     !column.isWeak,
-    column.files.length === most,
+    column.files.length === mostFiles,
   ];
-  return columns.toSorted((a, b) => priorityScore(merits(b)) - priorityScore(merits(a))).at(0);
+  return columns.toSorted((a, b) => priorityScore(criteria(b)) - priorityScore(criteria(a))).at(0);
 }
 
-/** A table's own name says more than its folders'. */
+/** Returns the split that a table is named for. Its own name says more than its folders'. */
 function splitOfTable({ name }: TableFile, folder: FolderFiles): string | undefined {
   const { options, splitting } = folder.context;
   if ((options.splits ?? 'auto') !== 'auto' || splitting) return undefined;
@@ -140,27 +166,27 @@ export async function probeTable(
 ): Promise<ProbedTable> {
   const { options, job } = folder.context;
   const split = splitOfTable(table, folder);
-  const place = folder.locateTable(ref.name, split);
-  const evidence = new Map<string, KeyCandidate | undefined>();
+  const location = folder.locateTable(ref.name, split);
+  const candidates = new Map<string, KeyCandidate | undefined>();
   const [chosen] = table.columns?.length === 1 ? [] : mediaColumnsOf(options);
-  function evidenceFor(name: string): KeyCandidate | undefined {
-    if (!evidence.has(name)) {
-      const isTried = chosen === undefined ? evidence.size < COLUMNS_TRIED : name === chosen;
-      evidence.set(name, isTried ? new KeyCandidate(folder, place) : undefined);
+  function candidateFor(name: string): KeyCandidate | undefined {
+    if (!candidates.has(name)) {
+      const isTried = chosen === undefined ? candidates.size < COLUMNS_TRIED : name === chosen;
+      candidates.set(name, isTried ? new KeyCandidate(folder, location) : undefined);
     }
-    return evidence.get(name);
+    return candidates.get(name);
   }
-  table.columns?.forEach(evidenceFor);
+  table.columns?.forEach(candidateFor);
   let rows = 0;
   for await (const records of table.records(() => undefined)) {
     for (const { values } of records)
-      values.forEach((value, name) => evidenceFor(name)?.see(value));
+      values.forEach((value, name) => candidateFor(name)?.see(value));
     rows += records.length;
-    if (ref.size > 1 << 20)
+    if (ref.size > MIN_PROGRESS_BYTES)
       job.progress({ label: `Reading ${table.name}`, done: rows, total: 0, unit: 'rows' });
     await breathe(job);
   }
-  const columns = [...evidence].flatMap(([name, own], i) => own?.asKey(name, i) ?? []);
+  const columns = [...candidates].flatMap(([name, own], i) => own?.asKey(name, i) ?? []);
   const key =
     chosen === undefined
       ? bestKey(columns.filter((column) => mayBeKey(column, folder.media.length)))
@@ -168,7 +194,7 @@ export async function probeTable(
   return {
     table,
     ref,
-    columns: [...evidence.keys()],
+    columns: [...candidates.keys()],
     split,
     key,
     numericColumn: columns.find(({ found }) => found > 0)?.name,

@@ -1,12 +1,16 @@
-/** Accounts for the files of a folder that no row uses, each with the next step where there is one. */
+/**
+ * Accounts for the files of a folder that no row uses, each with the next step where there is one.
+ */
 import type { Problem } from '../../../shared/api/import.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { describeForeignFile } from '../../media/foreign.ts';
 import { kindByName } from '../../media/kinds.ts';
 import { extensionOf, METADATA_NAME } from '../names.ts';
-import { FolderFiles } from './folder-files.ts';
+import type { FolderFiles } from './folder-files.ts';
 
+/** Matches the files in which trainers cache what they have computed. */
 export const CACHE_NAME = /\.(npz|safetensors)$/i;
+/** What to tell the user of annotations that are not read, by their extension. */
 const ANNOTATIONS: Record<string, string> = {
   xml: 'annotations in XML are not read; convert them to COCO or YOLO',
   mat: 'annotations in MATLAB files are not read; convert them to CSV or COCO',
@@ -18,9 +22,9 @@ const ANNOTATIONS: Record<string, string> = {
 async function problemOf(ref: FileRef, { kind }: FolderFiles): Promise<Omit<Problem, 'file'>> {
   const own = kindByName(ref.name);
   if (own) return { reason: 'other-kind', message: `this is ${own}, and the import takes ${kind}` };
-  const annotation =
-    Object.hasOwn(ANNOTATIONS, extensionOf(ref.name)) && ANNOTATIONS[extensionOf(ref.name)];
-  if (annotation) return { reason: 'unjoined', message: annotation };
+  const extension = extensionOf(ref.name);
+  if (Object.hasOwn(ANNOTATIONS, extension))
+    return { reason: 'unjoined', message: ANNOTATIONS[extension] };
   return {
     reason: 'not-media',
     message:
@@ -29,10 +33,13 @@ async function problemOf(ref: FileRef, { kind }: FolderFiles): Promise<Omit<Prob
   };
 }
 
-export async function reportLeftovers(folder: FolderFiles, named: Set<FileRef>): Promise<void> {
-  const { context, handled: settled } = folder;
+export async function reportLeftovers(
+  folder: FolderFiles,
+  namedFiles: Set<FileRef>,
+): Promise<void> {
+  const { context, handled } = folder;
   const { dropMetadata } = context.options;
-  const unused = folder.others.filter((ref) => !settled.has(ref) && !named.has(ref));
+  const unused = folder.others.filter((ref) => !handled.has(ref) && !namedFiles.has(ref));
   const caches = unused.filter(({ name }) => CACHE_NAME.test(name));
   context.ignored += caches.length;
   if (caches.length > 0)

@@ -10,38 +10,40 @@ import {
   linkTables,
   moveToFront,
   pathsIn,
-  type LinkedTable,
   type FileLinker,
+  type LinkedTable,
 } from '../link.ts';
-import { addLayoutNote, type ListedRow } from '../listing.ts';
-import type { TableFile } from '../tables/record.ts';
+import { addLayoutNote } from '../listing.ts';
+import type { TableFile } from '../tables/table-file.ts';
 import { readTable, type TypedRow } from '../tables/table.ts';
 import { shareClasses } from './coco.ts';
 import { lazyFileFinder } from './column-match.ts';
-import { FolderFiles } from './folder-files.ts';
+import type { FolderFiles } from './folder-files.ts';
 import type { KeyColumn } from './key-column.ts';
 
-export interface FolderRow {
-  /** Its own media. Absent in a row of arrays. */
-  file?: FileRef;
-  /** Of the file that decides its split and its label. */
+/** One of a folder's tables, with files in place of its paths. */
+export interface LinkedFolderTable extends LinkedTable {
   name: string;
-  /** Set where a table or a list decides. */
   split?: string;
-  row: ListedRow;
+  /** Counts the rows that were left out too. */
+  rowCount: number;
 }
 
-export interface LinkedTableGroup {
+interface LinkedTableGroup {
   fields: Field[];
-  tables: (LinkedTable & { name: string; split?: string; rowCount: number })[];
+  tables: LinkedFolderTable[];
 }
 
-/** As `datasets` names the media of a metadata file. */
+/**
+ * Returns the name that `datasets` gives the media of a metadata file's column: `file_name` gives
+ * `image`, and `mask_file_name` gives `mask`. Returns undefined for a column that names no files.
+ */
 export function mediaNameOf(column: string, kind: MediaKind): string | undefined {
   if (column === 'file_name') return kind;
   return column === 'file_names' ? `${kind}s` : /^(.+)_file_names?$/.exec(column)?.[1];
 }
 
+/** An opened table with its file. A metadata file has no `key`. */
 export interface TableToLink {
   table: TableFile;
   ref: FileRef;
@@ -52,15 +54,16 @@ export interface TableToLink {
 const VALUES_SAMPLED = 20;
 
 /**
- * The other columns that name files. One that names the key's own files again stays text. So, in a
- * metadata file, does one that names only other rows' files, as `datasets` reads it.
+ * Returns the columns beside the `keys` that name files. One that names the key's own files again
+ * stays text. So, in a metadata file, does one that names only other rows' files, as `datasets`
+ * reads it.
  */
 function furtherMediaColumns(
   fields: Field[],
   byTable: TypedRow[][],
   keys: number[],
-  { finderFor }: Pick<FileLinker, 'finderFor'>,
-  isMetadata: boolean,
+  finderFor: FileLinker['finderFor'],
+  { isMetadata }: { isMetadata: boolean },
 ): string[] {
   function filesIn(column: number): (FileRef | undefined)[] {
     return byTable.flatMap((rows, table) => {
@@ -90,24 +93,30 @@ function furtherMediaColumns(
   return fields.filter(namesFiles).map(({ name }) => name);
 }
 
-/** Without a `key`, the tables are metadata files, whose columns of files are known by their names. */
+/**
+ * Reads and links a group of tables, and moves the key's media to the first column. Without a
+ * `key`, the tables are metadata files, whose columns of files are known by their names.
+ */
 export async function linkTableGroup(
-  members: TableToLink[],
+  group: TableToLink[],
   key: Pick<KeyColumn, 'name' | 'hasExtensions'> | undefined,
   folder: FolderFiles,
 ): Promise<LinkedTableGroup> {
   const { context, kind, index } = folder;
   const chosen = mediaColumnsOf(context.options);
-  const files = members.map(({ table }) => table);
+  const files = group.map(({ table }) => table);
   shareClasses(files);
   const table = await readTable(files, context, key ? [key.name, ...chosen] : chosen);
   const byTable = await collectRows(table);
-  const places = members.map(({ ref, split }) => folder.locateTable(ref.name, split, !key));
+  const isMetadata = !key;
+  const locations = group.map(({ ref, split }) =>
+    folder.locateTable(ref.name, split, { isMetadata }),
+  );
   const finderFor: FileLinker['finderFor'] = (i, column, paths) => {
-    const { name, match } = members[i].key ?? {};
+    const { name, match } = group[i].key ?? {};
     return match && name === column
       ? (path) => match.find(path)
-      : lazyFileFinder(index, places[i], paths);
+      : lazyFileFinder(index, locations[i], paths);
   };
   const fields = [...table.fields];
   const isKey = (name: string) => (key ? name === key.name : mediaNameOf(name, kind) !== undefined);
@@ -115,19 +124,17 @@ export async function linkTableGroup(
   const looksFurther =
     chosen.length === 0 && !context.record && isRuleOn(context.options, 'tables');
   const further = looksFurther
-    ? furtherMediaColumns(fields, byTable, keys, { finderFor }, !key)
+    ? furtherMediaColumns(fields, byTable, keys, finderFor, { isMetadata })
     : chosen;
-  const mediaName: FileLinker['mediaName'] = (column, own) => {
-    if (column === key?.name) return fields[keys[0]].feature.kind === 'list' ? `${own}s` : own;
-    const named = key ? undefined : mediaNameOf(column, own);
-    return (
-      named ??
-      (further.includes(column)
-        ? column.replace(/(?<=.)_(file_?names?|(file)?paths?)$/i, '')
-        : undefined)
-    );
+  const mediaName: FileLinker['mediaName'] = (column, columnKind) => {
+    if (column === key?.name)
+      return fields[keys[0]].feature.kind === 'list' ? `${columnKind}s` : columnKind;
+    const named = isMetadata ? mediaNameOf(column, columnKind) : undefined;
+    if (named !== undefined || !further.includes(column)) return named;
+    return column.replace(/(?<=.)_(file_?names?|(file)?paths?)$/i, '');
   };
-  // An id is worth keeping beside the file that it stands for.
+  // An id is worth keeping beside the file that it stands for. Its copy has no name until the
+  // tables are linked, so that it is not linked itself.
   const id = key && !key.hasExtensions ? fields[keys[0]] : undefined;
   if (id) {
     fields.push({ ...id, name: '' });
@@ -136,12 +143,10 @@ export async function linkTableGroup(
   }
   const linked = await linkTables(fields, byTable, { finderFor, mediaName, kind }, context);
   if (id) linked.fields[fields.length - 1] = id;
-  if (key && keys[0] > 0)
-    for (const cells of [
-      linked.fields,
-      ...linked.tables.flatMap(({ rows }) => rows.map((row) => row.cells)),
-    ])
-      moveToFront(cells, keys[0]);
+  if (key && keys[0] > 0) {
+    moveToFront(linked.fields, keys[0]);
+    for (const { rows } of linked.tables) for (const { cells } of rows) moveToFront(cells, keys[0]);
+  }
   const others = further.filter((name) => !isKey(name) && columnIndex(fields, name) >= 0);
   if (others.length > 0 && looksFurther)
     addLayoutNote(
@@ -154,7 +159,7 @@ export async function linkTableGroup(
     tables: linked.tables.map((each, i) => ({
       ...each,
       name: files[i].name,
-      split: members[i].split,
+      split: group[i].split,
       rowCount: table.counts[i],
     })),
   };

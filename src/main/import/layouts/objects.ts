@@ -3,7 +3,10 @@ import { value, type Feature, type Field } from '../../../shared/features.ts';
 
 export const OBJECTS = 'objects';
 
-/** `bbox` is x, y, width and height in the pixels of the stored picture. */
+/**
+ * Returns the column's feature. `bbox` is x, y, width and height in the pixels of the stored
+ * picture.
+ */
 export function objectsFeature(classes: string[], ...more: Field[]): Feature {
   const box: Feature = { kind: 'list', item: value('float64'), length: 4 };
   return {

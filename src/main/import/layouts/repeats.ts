@@ -1,4 +1,7 @@
-/** Folders named as sd-scripts reads them: `img/10_name` is repeated ten times, and `reg/` regularises. */
+/**
+ * Folders named as sd-scripts reads them: `img/10_name` is repeated ten times, and `reg/`
+ * regularises.
+ */
 import type { FolderRepeat } from '../../../shared/api/layouts.ts';
 import { value } from '../../../shared/features.ts';
 import { listSome } from '../../../shared/wording.ts';
@@ -6,12 +9,14 @@ import { addLayoutNote } from '../listing.ts';
 import { baseOf, folderOf } from '../names.ts';
 import { FolderFiles, type FileColumn } from './folder-files.ts';
 
+/** The name of the column that says how often a row is repeated. */
 export const REPEATS = 'repeats';
 
 /** A larger number is a year, a date or an id. */
 const MAX_REPEATS = 1000;
 const REGULARISING = /(^|\/)(reg|regs|regulari[sz]ation)([-_ ]?(images|imgs?|data))?\/[^/]*$/i;
 
+/** Returns 10 for `img/10_name`, and undefined for a folder whose name gives no repeat. */
 export function repeatOfFolder(folder: string): number | undefined {
   const [, digits] = /^([1-9]\d*)_.*\p{L}/u.exec(baseOf(folder)) ?? [];
   return Number(digits) <= MAX_REPEATS ? Number(digits) : undefined;
@@ -21,13 +26,18 @@ export function repeatOfFolder(folder: string): number | undefined {
 function areSerialNumbers(folders: string[]): boolean {
   const names = new Set(folders.map(baseOf));
   const numbers = [...names].map((name) => parseInt(name)).sort((a, b) => a - b);
-  const runOn = numbers.every((number, i) => number === numbers[0] + i);
+  const areConsecutive = numbers.every((number, i) => number === numbers[0] + i);
   return (
-    numbers.length > 1 && runOn && (numbers.length > 2 || numbers[0] === 1 || numbers[0] >= 100)
+    numbers.length > 1 &&
+    areConsecutive &&
+    (numbers.length > 2 || numbers[0] === 1 || numbers[0] >= 100)
   );
 }
 
-/** Empty unless the folders' names say so. */
+/**
+ * Returns the repeat of each folder that has one, or nothing if the numbers seem to mean something
+ * else.
+ */
 export function findRepeats(folders: string[]): FolderRepeat[] {
   const repeats = folders.flatMap((folder) => {
     const repeat = repeatOfFolder(folder);
@@ -40,6 +50,10 @@ export function findRepeats(folders: string[]): FolderRepeat[] {
   return !hasRegularising && areSerialNumbers(numbered) ? [] : repeats;
 }
 
+/**
+ * Returns the column `repeats`, and `is_reg` if a folder regularises, or none if the folders give
+ * no repeats.
+ */
 export function repeatColumns({ mediaFolders, context }: FolderFiles): FileColumn[] {
   const repeats = findRepeats(mediaFolders);
   if (repeats.length === 0) return [];
@@ -51,15 +65,14 @@ export function repeatColumns({ mediaFolders, context }: FolderFiles): FileColum
     'repeats',
     `Read repeats from the folders' names: ${listSome(examples, 3)}.`,
   );
-  const columns: FileColumn[] = [
-    {
-      field: { name: REPEATS, feature: value('int32') },
-      cellOf: ({ name }) => repeatsByFolder.get(folderOf(name)) ?? 1,
-    },
-    {
-      field: { name: 'is_reg', feature: value('bool') },
-      cellOf: ({ name }) => REGULARISING.test(folderOf(name)),
-    },
-  ];
-  return columns.slice(0, repeats.some(({ folder }) => REGULARISING.test(folder)) ? 2 : 1);
+  const repeatColumn: FileColumn = {
+    field: { name: REPEATS, feature: value('int32') },
+    cellOf: ({ name }) => repeatsByFolder.get(folderOf(name)) ?? 1,
+  };
+  const regColumn: FileColumn = {
+    field: { name: 'is_reg', feature: value('bool') },
+    cellOf: ({ name }) => REGULARISING.test(folderOf(name)),
+  };
+  const hasRegularising = repeats.some(({ folder }) => REGULARISING.test(folder));
+  return hasRegularising ? [repeatColumn, regColumn] : [repeatColumn];
 }

@@ -7,15 +7,27 @@ import type { FileRef } from '../../formats/file-ref.ts';
 import { castCell } from '../../formats/to-cell.ts';
 import { isRef, toListed, type ListedCell } from '../../shards/listing.ts';
 import { keyOf } from '../../system/fingerprint.ts';
-import { listedBytes } from '../listing.ts';
+import { listedBytes, type ListedRow } from '../listing.ts';
 import { asColumnName, stemOf } from '../names.ts';
 import type { FileColumn } from './folder-files.ts';
-import type { FolderRow } from './link-table-group.ts';
 
+/** A row of a folder, with what decides its split and its label. */
+export interface FolderRow {
+  /** Its own media. Absent in a row of arrays. */
+  file?: FileRef;
+  /** The name of the file whose path decides its split and its label. */
+  name: string;
+  /** Set where a table or a list decides its split. */
+  split?: string;
+  row: ListedRow;
+}
+
+/** Returns a text that is the same for equal cells, in which a file stands as its name. */
 export function keyOfCells(cells: ListedCell[]): string {
   return keyOf(cells.map((cell) => (isRef(cell) ? cell.name : cell)));
 }
 
+/** Casts a plain value to a wider feature. Files, lists and nulls stay as they are. */
 function castListed(cell: ListedCell, from: Feature, to: Feature): ListedCell {
   return typeof cell === 'object' || from === to || keyOf(from) === keyOf(to)
     ? cell
@@ -27,7 +39,7 @@ export class RowSet {
   readonly rows: FolderRow[] = [];
   private rowsOfFile: Map<FileRef | undefined, FolderRow[]> | undefined;
 
-  /** The rows so far that have this file. */
+  /** Returns the rows so far that have this file. */
   rowsOf(file: FileRef | undefined): FolderRow[] {
     if (!this.rowsOfFile) {
       this.rowsOfFile = new Map();
@@ -52,33 +64,35 @@ export class RowSet {
     }
   }
 
-  /** The column that takes `field`: one of its name, unless their types or their values disagree. */
+  /**
+   * Returns the index of the column that takes a table's `field`. That is the column of its name,
+   * widened if need be, unless their types or their values disagree. Otherwise a new one is added.
+   */
   private columnFor(field: Field, agrees: (column: number) => boolean, table: string): number {
     const at = columnIndex(this.fields, field.name);
-    const own = this.fields[at];
-    const sides = [own ?? field, field].map((each) => ({
+    const existing = this.fields[at];
+    const sides = [existing ?? field, field].map((each) => ({
       name: '',
       fields: [each],
       settlesAsText: true,
     }));
-    const {
-      fields: [merged],
-      clashes,
-    } = mergeByName(sides);
+    const { fields, clashes } = mergeByName(sides);
+    const [merged] = fields;
     const isPlain = merged.feature.kind === 'value';
     const canShare =
-      own &&
-      (keyOf(own.feature) === keyOf(field.feature) ||
+      existing &&
+      (keyOf(existing.feature) === keyOf(field.feature) ||
         (isPlain && (clashes.length === 0 || isText(merged.feature))));
     if (canShare && agrees(at)) {
-      const isWidened = keyOf(own.feature) !== keyOf(merged.feature);
-      for (const { row } of isWidened ? this.rows : [])
-        row.cells[at] = castListed(row.cells[at], own.feature, merged.feature);
+      if (keyOf(existing.feature) !== keyOf(merged.feature)) {
+        for (const { row } of this.rows)
+          row.cells[at] = castListed(row.cells[at], existing.feature, merged.feature);
+      }
       this.fields[at] = merged;
       return at;
     }
     const isTaken = (name: string) => columnIndex(this.fields, name) >= 0;
-    const name = own
+    const name = existing
       ? freeName(`${field.name}_${asColumnName(stemOf(table))}`, isTaken)
       : field.name;
     this.addColumn({ field: { ...field, name }, cellOf: () => null });
@@ -86,15 +100,21 @@ export class RowSet {
   }
 
   /**
-   * Takes in the rows of a further table. With `merges`, one whose file has rows already adds its
-   * cells to those. Returns how many cells and rows were new.
+   * Adds the rows of a further table. With `merges`, a row whose file has rows already fills the
+   * empty cells of those instead. Returns how many rows or cells were new.
    */
-  addTable(fields: Field[], rows: FolderRow[], table: string, merges: boolean): number {
+  addTable(
+    fields: Field[],
+    rows: FolderRow[],
+    table: string,
+    { merges }: { merges: boolean },
+  ): number {
     if (this.rows.length === 0) {
       this.fields = [...fields];
       rows.forEach((row) => this.add(row));
       return rows.length;
     }
+    /** For each new row, the rows that it is merged into. */
     const partners = rows.map(({ file, split }) =>
       merges
         ? this.rowsOf(file).filter((each) => !split || !each.split || each.split === split)
@@ -112,10 +132,14 @@ export class RowSet {
     });
     let added = 0;
     rows.forEach((given, i) => {
-      const fresh = { ...given, row: { ...given.row, cells: [], bytes: 0 } };
-      if (partners[i].length === 0) this.add(fresh);
-      for (const target of partners[i].length > 0 ? partners[i] : [fresh]) {
-        const { row }: FolderRow = target;
+      let targets = partners[i];
+      if (targets.length === 0) {
+        const fresh = { ...given, row: { ...given.row, cells: [], bytes: 0 } };
+        this.add(fresh);
+        targets = [fresh];
+      }
+      for (const target of targets) {
+        const { row } = target;
         target.split ??= given.split;
         columns.forEach((to, from) => {
           const cell = given.row.cells[from];

@@ -1,4 +1,7 @@
-/** What Parquet and Arrow files leave unsaid: columns in their folders' names, and media kept as plain bytes. */
+/**
+ * What Parquet and Arrow files leave unsaid: columns in their folders' names, and media kept as
+ * plain bytes.
+ */
 import { isRuleOn } from '../../../shared/api/import.ts';
 import {
   columnIndex,
@@ -17,9 +20,12 @@ import { openShard } from '../../shards/open-shard.ts';
 import { addLayoutNote, type ImportContext } from '../listing.ts';
 import { folderOf, levelsOf } from '../names.ts';
 
+type LayoutContext = Pick<ImportContext, 'options' | 'layout'>;
+
 const PARTITION = /^([^=]+)=(.*)$/s;
 const NO_VALUE = '__HIVE_DEFAULT_PARTITION__';
 const ROWS_SAMPLED = 64;
+const MIN_MEDIA_SHARE = 0.75;
 
 function unescape(text: string): string {
   try {
@@ -29,6 +35,7 @@ function unescape(text: string): string {
   }
 }
 
+/** Returns the `KEY=VALUE` folders on a file's path, as Hive writes them. */
 function partitionsOf(name: string): Map<string, string | null> {
   const pairs = levelsOf(folderOf(name)).flatMap((level): [string, string | null][] => {
     const [, key, text] = PARTITION.exec(level) ?? [];
@@ -37,6 +44,10 @@ function partitionsOf(name: string): Map<string, string | null> {
   return new Map(pairs);
 }
 
+/**
+ * Returns, for each file, a constant layer for each key of its folders that is not one of its `own`
+ * columns.
+ */
 function partitionLayers(files: FileRef[], own: Field[], context: LayoutContext): Layer[][] {
   const partitions = files.map(({ name }) => partitionsOf(name));
   const keys = [...new Set(partitions.flatMap((each) => [...each.keys()]))].filter(
@@ -60,7 +71,10 @@ function partitionLayers(files: FileRef[], own: Field[], context: LayoutContext)
   );
 }
 
-/** The kind of media that the first values of a binary column all are, less a few that are broken. */
+/**
+ * Returns the kind of media that the first values of a binary column are, allowing for a few that
+ * are broken.
+ */
 async function kindOfBytes(shard: Shard, column: number): Promise<MediaKind | undefined> {
   const cells = await shard.cells(column, 0, Math.min(shard.rows, ROWS_SAMPLED));
   const mimes = cells
@@ -68,7 +82,7 @@ async function kindOfBytes(shard: Shard, column: number): Promise<MediaKind | un
     .filter(({ size }) => size > 0)
     .map((source) => sniff(source).mime);
   return (['image', 'audio'] as const).find(
-    (kind) => mimes.filter((mime) => mime.startsWith(kind)).length > mimes.length * 0.75,
+    (kind) => mimes.filter((mime) => mime.startsWith(kind)).length > mimes.length * MIN_MEDIA_SHARE,
   );
 }
 
@@ -88,13 +102,16 @@ async function mediaFields(shard: Shard, context: LayoutContext): Promise<Field[
   return fields;
 }
 
-type LayoutContext = Pick<ImportContext, 'options' | 'layout'>;
-
-/** For each of `files`, the layers that give it those columns. */
+/**
+ * Returns, for each of `files`, the layers that give it its media and the columns of its folders.
+ */
 export async function layersOfShards(files: FileRef[], context: LayoutContext): Promise<Layer[][]> {
   const { options } = context;
   let first: Shard | undefined;
-  for (const { path } of files) if ((first = await openShard({ file: path })).rows > 0) break;
+  for (const { path } of files) {
+    first = await openShard({ file: path });
+    if (first.rows > 0) break;
+  }
   if (!first) return [];
   const media = isRuleOn(options, 'media-bytes') ? await mediaFields(first, context) : [];
   const partitions = isRuleOn(options, 'partitions')

@@ -7,12 +7,15 @@ import { readWholeText, textInMemory } from '../../formats/text/decode.ts';
 import { explain } from '../../system/failure.ts';
 import { breathe } from '../../workers/job.ts';
 import { whyUnreadable } from '../walk.ts';
-import { FolderFiles } from './folder-files.ts';
+import type { FolderFiles } from './folder-files.ts';
 
+/** The limit on a file that describes a single row. */
 export const MAX_ROW_FILE_BYTES = 16 << 20;
 const FILES_PER_REPORT = 256;
 
-/** Calls `use` with each file's text. One that cannot be read, or that `use` refuses, is left out. */
+/**
+ * Calls `use` with each file's text. One that cannot be read, or that `use` refuses, is left out.
+ */
 export async function forEachText(
   refs: FileRef[],
   label: string,

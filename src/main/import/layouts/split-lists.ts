@@ -5,16 +5,17 @@ import type { FileRef } from '../../formats/file-ref.ts';
 import { addLayoutNote } from '../listing.ts';
 import type { TableGroup } from './find-tables.ts';
 import { FolderFiles, shareOf } from './folder-files.ts';
-import type { FolderRow } from './link-table-group.ts';
+import type { FolderRow } from './row-set.ts';
 
+/** Gives each row whose file is in one of the `lists` that list's split. */
 export function applySplitLists(lists: TableGroup, rows: FolderRow[], folder: FolderFiles): void {
+  if (lists.length === 0) return;
   const { context } = folder;
   const splits = new Map<FileRef | undefined, string | undefined>();
   const disputed = new Set<FileRef>();
   // The last wins, so a file that any list holds out is not trained on.
-  for (const { table, key, split = '' } of lists.toSorted((a, b) =>
-    bySplitOrder(a.split ?? '', b.split ?? ''),
-  )) {
+  const inOrder = lists.toSorted((a, b) => bySplitOrder(a.split ?? '', b.split ?? ''));
+  for (const { table, key, split = '' } of inOrder) {
     for (const file of key.files) {
       if (splits.has(file) && splits.get(file) !== split) disputed.add(file);
       splits.set(file, split);
@@ -38,5 +39,5 @@ export function applySplitLists(lists: TableGroup, rows: FolderRow[], folder: Fo
       `Listed for two splits, and so in the later of train, validation and test: ${names}.`,
     );
   }
-  for (const row of lists.length > 0 ? rows : []) row.split = splits.get(row.file) ?? row.split;
+  for (const row of rows) row.split = splits.get(row.file) ?? row.split;
 }

@@ -1,39 +1,47 @@
-/** Finds the media that a file belongs to by its stem: beside it, or at its place in a parallel folder. */
+/**
+ * Finds the media that a file belongs to by its stem: beside it, or at its place in a parallel
+ * folder, as `labels/train/a.txt` is to `images/train/a.jpg`.
+ */
 import { addTo } from '../../../shared/maps.ts';
 import { splitNamedBy } from '../../../shared/split-names.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { kindByName } from '../../media/kinds.ts';
 import { baseOf, folderOf, levelsOf, withoutExtension } from '../names.ts';
 
-/** Files of one sort, such as every `.txt` under `labels/`. */
-export interface CompanionGroup {
-  /** All that follows the stem, as `txt` or `normalized.txt`. */
-  extension: string;
-  /** The parallel folder's name, which is '' for the one above the media. Absent beside the media. */
-  folder?: string;
-  /** By the media that each belongs to. */
-  files: Map<FileRef, FileRef>;
-  /** Those that fit no media, and those that fit several. */
-  unmatched: FileRef[];
-  ambiguous: FileRef[];
+/** Stands in a pattern for the one level of a path that may have any name. */
+const ANY_LEVEL = '\0';
+/**
+ * With more parallel folders than this, it is quicker to look a stem up than to try each of them.
+ */
+const MAX_FOLDERS_TRIED = 8;
+
+interface ParallelFolders {
+  /**
+   * The name of the level that sets a folder apart from these, or '' if it only lacks one of
+   * theirs.
+   */
+  name: string;
+  folders: Set<string>;
 }
 
-const ANY_LEVEL = '\0';
-
+/** The media of a folder, by their paths without the extension. */
 export class StemIndex {
   private readonly byPath = new Map<string, FileRef[]>();
   private byWholeName: Map<string, FileRef> | undefined;
-  /** The folders of media, under each pattern that a parallel folder could give. */
   private patterns: Map<string, string[]> | undefined;
+  /** The folders that have media in them, at any depth. */
   private readonly holdsMedia = new Set<string>();
-  private readonly parallels = new Map<string, { name: string; folders: Set<string> }>();
+  private readonly parallels = new Map<string, ParallelFolders>();
   private foldersByStem: Map<string, string[]> | undefined;
 
   constructor(private readonly media: FileRef[]) {
     for (const ref of media) addTo(this.byPath, withoutExtension(ref.name).normalize(), ref);
   }
 
-  /** `path` lacks the companion's extension, and may have the media's. */
+  /**
+   * Returns the media at `path`, which is a companion's without its extension: `a` for `a.txt`, or
+   * `a.jpg` for `a.jpg.txt`.
+   */
   beside(path: string): FileRef[] | undefined {
     const found = this.byPath.get(path);
     if (found || !kindByName(path)) return found;
@@ -42,6 +50,13 @@ export class StemIndex {
     return whole && [whole];
   }
 
+  /**
+   * Lists the folders of media under each pattern that a parallel folder could give. `a/b` is
+   * under:
+   *   `same a/b`, for a folder with one more level, such as `a/b/captions`;
+   *   `other ANY/b` and `other a/ANY`, for one that differs in a level, such as `labels/b`;
+   *   `less b` and `less a`, for one that lacks a level.
+   */
   private patternsOfMedia(): Map<string, string[]> {
     if (this.patterns) return this.patterns;
     const patterns = new Map<string, string[]>();
@@ -54,11 +69,15 @@ export class StemIndex {
         addTo(patterns, `less ${levels.toSpliced(at, 1).join('/')}`, folder);
       });
     }
-    return (this.patterns = patterns);
+    this.patterns = patterns;
+    return patterns;
   }
 
-  /** The folders of media whose path differs from `folder` in one level, which holds no media itself. */
-  parallelTo(folder: string): { name: string; folders: Set<string> } {
+  /**
+   * Returns the folders of media whose path differs from `folder` in one level, which holds no
+   * media itself.
+   */
+  parallelTo(folder: string): ParallelFolders {
     const known = this.parallels.get(folder);
     if (known) return known;
     const patterns = this.patternsOfMedia();
@@ -83,14 +102,19 @@ export class StemIndex {
     return parallel;
   }
 
-  /** The media of this stem in each parallel folder that has any. It stops at two. */
+  /**
+   * Returns the media of this stem in each parallel folder that has any. It stops at two, which are
+   * already too many.
+   */
   inParallel(path: string): FileRef[][] {
     const { folders } = this.parallelTo(folderOf(path));
     const stem = baseOf(path);
     const found: FileRef[][] = [];
-    for (const folder of folders.size > 8 ? this.foldersWith(stem) : folders) {
+    const candidates = folders.size > MAX_FOLDERS_TRIED ? this.foldersWith(stem) : folders;
+    for (const folder of candidates) {
       const media = folders.has(folder) && this.beside(folder ? `${folder}/${stem}` : stem);
-      if (media && found.push(media) > 1) break;
+      if (media) found.push(media);
+      if (found.length > 1) break;
     }
     return found;
   }
@@ -103,55 +127,4 @@ export class StemIndex {
     }
     return this.foldersByStem.get(kindByName(stem) ? withoutExtension(stem) : stem) ?? [];
   }
-}
-
-/** Sorts `files` by their extension and their folder. Those beside the media come first. */
-export function groupCompanions(files: FileRef[], stems: StemIndex): CompanionGroup[] {
-  const groups = new Map<string, CompanionGroup>();
-  function groupFor(extension: string, folder?: string): CompanionGroup {
-    const key = `${extension}/${folder ?? '/'}`;
-    const group = groups.get(key) ?? {
-      extension,
-      folder,
-      files: new Map(),
-      unmatched: [],
-      ambiguous: [],
-    };
-    groups.set(key, group);
-    return group;
-  }
-  function add(group: CompanionGroup, ref: FileRef, media: FileRef[], path: string): void {
-    // `a.txt` wins over `a.jpg.txt`.
-    const isByStem = !kindByName(path);
-    for (const each of media) if (isByStem || !group.files.has(each)) group.files.set(each, ref);
-  }
-  for (const ref of files) {
-    const name = ref.name.normalize();
-    const path = withoutExtension(name);
-    const paths = kindByName(path) ? [path] : [path, withoutExtension(path)];
-    const extensionAfter = (stem: string) => name.slice(stem.length + 1).toLowerCase();
-    // `a.1.txt` is not a further kind of caption of `a.jpg`.
-    const stemsOfName = paths.filter((stem) =>
-      /^(\p{L}[\p{L}\d_]*\.)?[^.]+$/u.test(extensionAfter(stem)),
-    );
-    const own = stemsOfName.find((stem) => stems.beside(stem));
-    if (own !== undefined) {
-      add(groupFor(extensionAfter(own)), ref, stems.beside(own) ?? [], own);
-      continue;
-    }
-    const parallel = stems.parallelTo(folderOf(path));
-    if (parallel.folders.size === 0) continue;
-    const group = groupFor(extensionAfter(path), parallel.name);
-    const [first, second] = stems.inParallel(path);
-    if (first && !second) add(group, ref, first, path);
-    else (first ? group.ambiguous : group.unmatched).push(ref);
-  }
-  const isBeside = ({ folder }: CompanionGroup) => Number(folder === undefined);
-  return [...groups.values()].sort((a, b) => isBeside(b) - isBeside(a));
-}
-
-/** ".txt files in labels/" */
-export function describeCompanions({ extension, folder }: CompanionGroup): string {
-  if (folder === undefined) return `.${extension} files beside the media`;
-  return `.${extension} files in ${folder ? `${folder}/` : 'the folder above'}`;
 }

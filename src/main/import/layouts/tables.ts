@@ -5,35 +5,34 @@ import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import type { ImportContext } from '../listing.ts';
 import { METADATA_NAME } from '../names.ts';
+import { classifyTables } from './classify-tables.ts';
 import { isChosenTable, mayBeTable, probeTables, type TableGroup } from './find-tables.ts';
-import { FolderFiles } from './folder-files.ts';
+import type { FolderFiles } from './folder-files.ts';
 import { joinMetadata } from './join-metadata.ts';
 import { joinTableGroups } from './join-table-groups.ts';
-import { emptyJoin } from './joined.ts';
+import { emptyJoin, type JoinedTables } from './joined.ts';
 import type { ProbedTable } from './key-column.ts';
 import { mediaNameOf } from './link-table-group.ts';
-import { classifyTables } from './classify-tables.ts';
 
+/** The user is offered at most this many tables, or columns, to choose from. */
 const TABLES_OFFERED = 50;
 
+/** Throws if the user chose a table that is not there. */
 function requireChosen(candidates: FileRef[], { options }: ImportContext): void {
   const unknown = options.tables?.find(
     (name) => !candidates.some((ref) => isChosenTable(ref, { tables: [name] })),
   );
   if (unknown === undefined) return;
+  const names = candidates.map(({ name }) => name);
   const known =
-    candidates.length > 0
-      ? `The tables here are ${listSome(
-          candidates.map(({ name }) => name),
-          8,
-        )}`
-      : 'There is no table here';
+    names.length > 0 ? `The tables here are ${listSome(names, 8)}` : 'There is no table here';
   throw new InputError(`There is no table ${unknown} in this source. ${known}.`);
 }
 
-function requireJoined(probes: ProbedTable[], families: TableGroup[], folder: FolderFiles): void {
+/** Throws if a table or a column that the user chose, or a metadata file, could not be joined. */
+function requireJoined(probes: ProbedTable[], groups: TableGroup[], folder: FolderFiles): void {
   const { options } = folder.context;
-  const joined = families.flat();
+  const joined = groups.flat();
   const asked = probes.filter(({ table, ref }) =>
     options.tables ? isChosenTable(table, options) : METADATA_NAME.test(ref.name),
   );
@@ -50,74 +49,98 @@ function requireJoined(probes: ProbedTable[], families: TableGroup[], folder: Fo
     throw new InputError(
       `No value of the column ${mediaColumnsOf(options)[0]} names a file here. The columns are ${columns(probes)}.`,
     );
-  const vain = asked.find(({ ref }) => !joined.some((probe) => probe.ref === ref));
-  if (vain && (options.tables || (joined.length === 0 && isRuleOn(options, 'tables'))))
+  const unjoined = asked.find(({ ref }) => !joined.some((probe) => probe.ref === ref));
+  if (unjoined && (options.tables || (joined.length === 0 && isRuleOn(options, 'tables'))))
     throw new InputError(
-      `${vain.table.name} has no file_name column, nor another that names the files; its columns are ${columns([vain])}. ` +
+      `${unjoined.table.name} has no file_name column, nor another that names the files; its columns are ${columns([unjoined])}. ` +
         'Choose the column of paths with --media-column, or use --drop-metadata.',
     );
 }
 
-/** `described` are the columns that each file has from its own JSON. A table of just those is a log. */
-export async function joinTables(
+/**
+ * Drops and reports the tables whose columns all come from each row's own JSON file too, as a
+ * downloader's log does.
+ */
+function withoutLogs(
+  probes: ProbedTable[],
+  annotationNames: string[],
   folder: FolderFiles,
-  companions: Set<FileRef>,
-  described: string[],
-) {
-  const { context } = folder;
-  const { options, layout, record } = context;
-  const candidates = folder.others.filter(
-    (ref) =>
-      !companions.has(ref) &&
-      !folder.handled.has(ref) &&
-      (mayBeTable(ref) || METADATA_NAME.test(ref.name) || isChosenTable(ref, options)),
-  );
-  if (options.dropMetadata) return { joined: emptyJoin(), lists: [] };
-  requireChosen(candidates, context);
-  const metadata = candidates.filter(
-    (ref) => METADATA_NAME.test(ref.name) && (!options.tables || isChosenTable(ref, options)),
-  );
-  const [chosenKey] = mediaColumnsOf(options);
-  const isOn = isRuleOn(options, 'tables') || options.tables;
-  const mayBeTidy =
-    isOn && metadata.length > 0 && (chosenKey === undefined || mediaNameOf(chosenKey, folder.kind));
-  const tidy = mayBeTidy ? await joinMetadata(metadata, folder) : undefined;
-  const joined = tidy ?? emptyJoin();
-  const rest = record ? [] : candidates.filter((ref) => !folder.handled.has(ref));
-  const probes = (await probeTables(rest, folder)).filter(({ ref, columns, key }) => {
+): ProbedTable[] {
+  return probes.filter(({ ref, columns, key }) => {
     const isLog =
       key &&
       columns.length > 1 &&
-      !isChosenTable(ref, options) &&
-      columns.every((name) => described.includes(name));
+      !isChosenTable(ref, folder.context.options) &&
+      columns.every((name) => annotationNames.includes(name));
     if (isLog) folder.leaveOut(ref, 'unjoined', 'it only repeats the JSON file of each row');
     return !isLog;
   });
-  const { tables, lists } = classifyTables(probes, folder);
-  if (tidy && !options.tables) {
-    const message = `${metadata[0].name} describes the files; to join this too, choose both with --table`;
-    for (const { table } of tables.splice(0).flat())
-      context.problems.push({ reason: 'unjoined', file: table.name, message });
-  }
-  if (!tidy) requireJoined(probes, tables, folder);
-  await joinTableGroups(tables, joined, folder);
+}
 
-  const isJoined = new Set(joined.tableNames);
-  const offered = [
-    ...(tidy ? metadata : []),
-    ...probes.filter(({ columns }) => columns.length > 1).map(({ table }) => table),
-  ];
-  const left = candidates.filter(
-    (ref) => METADATA_NAME.test(ref.name) && !offered.some(({ name }) => name === ref.name),
+/** Records the tables, and the columns for a key, that the user could choose instead. */
+function offerChoices(
+  names: string[],
+  probes: ProbedTable[],
+  { tableNames }: JoinedTables,
+  { layout }: ImportContext,
+): void {
+  const joined = new Set(tableNames);
+  const offered = names.length > TABLES_OFFERED ? [] : names;
+  layout.tables = offered.map((name) => ({ name, isJoined: joined.has(name) }));
+  const columns = probes
+    .filter(({ table }) => joined.size === 0 || joined.has(table.name))
+    .flatMap((probe) => probe.columns);
+  layout.keyColumns = [...new Set([...layout.keyColumns, ...columns])].slice(0, TABLES_OFFERED);
+}
+
+/**
+ * Returns the rows that the folder's tables give, and its lists of the files in a split.
+ * `annotationNames` are the columns that each row has from its own files.
+ */
+export async function joinTables(
+  folder: FolderFiles,
+  captionFiles: Set<FileRef>,
+  annotationNames: string[],
+): Promise<{ joined: JoinedTables; lists: TableGroup }> {
+  const { context } = folder;
+  const { options, record } = context;
+  if (options.dropMetadata) return { joined: emptyJoin(), lists: [] };
+  const candidates = folder.others.filter(
+    (ref) =>
+      !captionFiles.has(ref) &&
+      !folder.handled.has(ref) &&
+      (mayBeTable(ref) || METADATA_NAME.test(ref.name) || isChosenTable(ref, options)),
   );
-  const names = [...offered, ...left].map(({ name }) => name);
-  layout.tables =
-    names.length > TABLES_OFFERED
-      ? []
-      : names.map((name) => ({ name, isJoined: isJoined.has(name) }));
-  const keyed = probes.filter(({ table }) => isJoined.size === 0 || isJoined.has(table.name));
-  layout.keyColumns = [
-    ...new Set([...layout.keyColumns, ...keyed.flatMap(({ columns }) => columns)]),
-  ].slice(0, TABLES_OFFERED);
+  requireChosen(candidates, context);
+
+  const allMetadata = candidates.filter(({ name }) => METADATA_NAME.test(name));
+  const metadata = allMetadata.filter((ref) => !options.tables || isChosenTable(ref, options));
+  const [chosenKey] = mediaColumnsOf(options);
+  const isOn = isRuleOn(options, 'tables') || options.tables;
+  const mayReadMetadata =
+    isOn && metadata.length > 0 && (chosenKey === undefined || mediaNameOf(chosenKey, folder.kind));
+  const fromMetadata = mayReadMetadata ? await joinMetadata(metadata, folder) : undefined;
+  const joined = fromMetadata ?? emptyJoin();
+
+  const rest = record ? [] : candidates.filter((ref) => !folder.handled.has(ref));
+  const probes = withoutLogs(await probeTables(rest, folder), annotationNames, folder);
+  const { tables, lists } = classifyTables(probes, folder);
+  if (!fromMetadata) requireJoined(probes, tables, folder);
+  if (fromMetadata && !options.tables) {
+    const message = `${metadata[0].name} describes the files; to join this too, choose both with --table`;
+    for (const { table } of tables.flat())
+      context.problems.push({ reason: 'unjoined', file: table.name, message });
+  } else {
+    await joinTableGroups(tables, joined, folder);
+  }
+
+  const opened = [
+    ...(fromMetadata ? metadata.map(({ name }) => name) : []),
+    ...probes.filter(({ columns }) => columns.length > 1).map(({ table }) => table.name),
+  ];
+  const otherMetadata = allMetadata
+    .map(({ name }) => name)
+    .filter((name) => !opened.includes(name));
+  offerChoices([...opened, ...otherMetadata], probes, joined, context);
   return { joined, lists };
 }

@@ -3,12 +3,13 @@ import { messageOf } from '../../../shared/errors.ts';
 import { member, toJson } from '../../../shared/json.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { folderOf } from '../names.ts';
-import { FolderFiles } from './folder-files.ts';
+import type { FolderFiles } from './folder-files.ts';
 import { forEachText } from './small-files.ts';
 
-export interface YoloClasses {
+/** The classes that one file names. */
+interface YoloClasses {
   file: FileRef;
-  /** By number. A map may leave gaps. */
+  /** The names by number. A map in YAML may leave gaps. */
   names: (string | undefined)[];
   hasKeypoints: boolean;
 }
@@ -43,7 +44,7 @@ async function parseClasses(file: FileRef, text: string): Promise<YoloClasses | 
   return { file, names, hasKeypoints: member(document, 'kpt_shape') !== undefined };
 }
 
-/** YAML comes first, since that is what a trainer reads. */
+/** Reads every file that names classes. YAML comes first, since that is what a trainer reads. */
 export async function readClassFiles(folder: FolderFiles): Promise<YoloClasses[]> {
   const texts = new Map<FileRef, string>();
   await forEachText(folder.others.filter(mayNameClasses), 'Reading classes', folder, (ref, text) =>
@@ -63,9 +64,10 @@ export async function readClassFiles(folder: FolderFiles): Promise<YoloClasses[]
   return found.sort((a, b) => isYaml(b) - isYaml(a));
 }
 
-/** The one in the nearest folder above the labels, or else the first. */
+/** Returns the classes in the nearest folder above a file of labels, or else the first. */
 export function classesFor(labels: string, all: YoloClasses[]): YoloClasses | undefined {
-  for (let folder = labels; folder;) {
+  let folder = labels;
+  while (folder) {
     folder = folderOf(folder);
     const own = all.find(({ file }) => folderOf(file.name) === folder);
     if (own) return { ...own, hasKeypoints: all.some((each) => each.hasKeypoints) };

@@ -17,16 +17,28 @@ import type { ListedCell } from '../../shards/listing.ts';
 import { breathe, progressOf } from '../../workers/job.ts';
 import { evenSample } from '../evidence.ts';
 import { addLayoutNote } from '../listing.ts';
+import type { CompanionGroup } from './companion-groups.ts';
 import { FolderFiles, shareOf, type FileColumn } from './folder-files.ts';
 import { OBJECTS, objectsFeature } from './objects.ts';
 import { forEachText, MAX_ROW_FILE_BYTES } from './small-files.ts';
-import type { CompanionGroup } from './stems.ts';
 import { classesFor, MAX_CLASSES, readClassFiles } from './yolo-classes.ts';
 import { isNumberText, parseYoloLine } from './yolo-line.ts';
 
 const FILES_SAMPLED = 40;
+const PICTURES_PER_PAUSE = 256;
+/** The two EXIF orientations that are quarter turns undo each other. Every other undoes itself. */
+const INVERSE_TURNS: Record<number, number | undefined> = { 6: 8, 8: 6 };
 
-/** Those of a group's files that hold boxes, with their text. None are read past a sample that has none. */
+/** A file of labels, with its text. */
+interface BoxFile {
+  ref: FileRef;
+  text: string;
+}
+
+/**
+ * Returns the text of each of a group's files that holds boxes. If a sample has none, no others are
+ * read.
+ */
 async function readBoxFiles(
   group: CompanionGroup,
   folder: FolderFiles,
@@ -35,25 +47,28 @@ async function readBoxFiles(
   const filled = refs.filter(({ size }) => size > 0 && size <= MAX_ROW_FILE_BYTES);
   let hasBoxes = false;
   for (const ref of inStoredOrder(evenSample(filled, FILES_SAMPLED))) {
-    // A caption that cannot be read is told of when its row is.
+    // A caption that cannot be read is reported when its row is loaded.
     const text = await readWholeText(textOfRef(ref), { encoding: 'latin1' }).catch(() => '');
-    if ((hasBoxes = isNumberText(text))) break;
+    hasBoxes = isNumberText(text);
+    if (hasBoxes) break;
   }
   const texts = new Map<FileRef, string>();
   if (!hasBoxes) return texts;
   await forEachText(refs, 'Reading boxes', folder, (ref, text) => {
+    // The letter e may be an exponent's.
     const isCaption = /(?!e)\p{L}/iu.test(text) && !isNumberText(text, 2);
     if (!isCaption) texts.set(ref, text);
   });
   return texts;
 }
 
-/** Takes the files that hold boxes out of `groups`. Gives their text, by the picture of each. */
+/** Takes the files that hold boxes out of `groups`, and returns them by their pictures. */
 export async function takeBoxFiles(groups: CompanionGroup[], folder: FolderFiles) {
-  const taken = new Map<FileRef, { ref: FileRef; text: string }>();
+  const taken = new Map<FileRef, BoxFile>();
   for (const group of groups.filter(({ extension }) => extension === 'txt')) {
     const texts = await readBoxFiles(group, folder);
-    for (const [picture, ref] of texts.size > 0 ? group.files : []) {
+    if (texts.size === 0) continue;
+    for (const [picture, ref] of group.files) {
       const text = texts.get(ref);
       if (text !== undefined && !taken.has(picture)) taken.set(picture, { ref, text });
       if (text !== undefined || folder.handled.has(ref)) group.files.delete(picture);
@@ -71,34 +86,44 @@ async function headerOf(ref: FileRef): Promise<ImageHeader | undefined> {
   }
 }
 
-/** YOLO's shares are of the upright picture, and the column's pixels of the stored one. */
+/**
+ * Turns YOLO's shares of the upright picture into x, y, width and height in the pixels of the
+ * stored one.
+ */
 function toPixels([left, top, right, bottom]: Corners, header: ImageHeader): number[] {
   const upright = turnSize(header, header.orientation);
   const { width, height } = upright;
   const corners: Corners = [left * width, top * height, right * width, bottom * height];
-  const back = { 6: 8, 8: 6 }[header.orientation] ?? header.orientation;
+  const back = INVERSE_TURNS[header.orientation] ?? header.orientation;
   const box = fromCorners(turnCorners(corners, upright, back), 'xywh');
+  // Adding 0 turns -0 into 0.
   return box.map((pixels) => Math.round(pixels * 1e4) / 1e4 + 0);
 }
 
+/** Returns the column of boxes. The classes of several files are merged by name. */
 export async function yoloColumn(
-  files: Awaited<ReturnType<typeof takeBoxFiles>>,
+  files: Map<FileRef, BoxFile>,
   folder: FolderFiles,
 ): Promise<FileColumn> {
   const { context } = folder;
   const classFiles = await readClassFiles(folder);
-  const used = new Set<FileRef>();
+  const usedClassFiles = new Set<FileRef>();
   const numbers = new Map<string, number>();
-  const numberOf = (name: string) => numbers.get(name) ?? numbers.set(name, numbers.size).size - 1;
+  /** Returns a class's number in the column, and gives a new class the next one. */
+  function numberOf(name: string): number {
+    const number = numbers.get(name) ?? numbers.size;
+    numbers.set(name, number);
+    return number;
+  }
   const cells = new Map<FileRef, ListedCell>();
   let boxCount = 0;
-  let mostUnnamed = -1;
+  let highestUnnamed = -1;
   const advance = progressOf(context.job, 'Measuring pictures', files.size, 'files');
   for (const picture of inStoredOrder([...files.keys()])) {
     const { ref, text } = files.get(picture) ?? { ref: picture, text: '' };
     const classes = classesFor(ref.name, classFiles);
-    if (classes && !used.has(classes.file)) {
-      used.add(classes.file);
+    if (classes && !usedClassFiles.has(classes.file)) {
+      usedClassFiles.add(classes.file);
       for (const [number, name] of classes.names.entries()) numberOf(name ?? String(number));
     }
     const header = text.trim() ? await headerOf(picture) : undefined;
@@ -116,7 +141,7 @@ export async function yoloColumn(
         return refuse(
           `${classes.file.name} has no class ${box.category}, so this box is left out; add the class there`,
         );
-      if (name === undefined) mostUnnamed = Math.max(mostUnnamed, box.category);
+      if (name === undefined) highestUnnamed = Math.max(highestUnnamed, box.category);
       categories.push(name === undefined ? box.category : numberOf(name));
       boxes.push(toPixels(box.corners, header));
     });
@@ -124,16 +149,14 @@ export async function yoloColumn(
     cells.set(picture, [boxes, categories]);
     folder.handled.add(ref);
     advance();
-    if (cells.size % 256 === 0) await breathe(context.job);
+    if (cells.size % PICTURES_PER_PAUSE === 0) await breathe(context.job);
   }
   classFiles.forEach(({ file }) => folder.handled.add(file));
-  for (let number = 0; number <= mostUnnamed; number++) numberOf(String(number));
+  for (let number = 0; number <= highestUnnamed; number++) numberOf(String(number));
+  const classFileNames = [...usedClassFiles].map(({ name }) => name);
   const source =
-    used.size > 0
-      ? `the classes of ${listSome(
-          [...used].map(({ name }) => name),
-          2,
-        )}`
+    classFileNames.length > 0
+      ? `the classes of ${listSome(classFileNames, 2)}`
       : 'numbers for classes; a data.yaml or classes.txt would name them';
   const share = shareOf(files.size, folder.describeCount(folder.media.length));
   addLayoutNote(

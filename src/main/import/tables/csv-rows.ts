@@ -4,6 +4,7 @@
  */
 import { escapeRegExp } from '../../../shared/text.ts';
 
+/** What the splitter needs to know of how a file is written. */
 export interface CsvSyntax {
   /** One character. */
   delimiter: string;
@@ -15,7 +16,7 @@ export interface CsvSyntax {
 
 export interface CsvRow {
   cells: string[];
-  /** Where it starts, counted from 1. */
+  /** The line on which it starts, counted from 1. */
   line: number;
 }
 
@@ -26,16 +27,22 @@ const LINE_FEED = 10;
 const RETURN = 13;
 const LINE_BREAKS = /\r\n?|\n/g;
 
+/** Splits text that comes in pieces, which may end anywhere within a row. */
 export class CsvSplitter {
-  /** The text of the row that is not whole yet, and its line. */
+  /** The text of the row that is not whole yet. */
   rest = '';
+  /** The line on which that row starts. */
   line = 1;
-  /** A long row is tried again only once it has doubled, or the time would be its length squared. */
+  /**
+   * A long row is tried again only once it has doubled, or the time would be its length squared.
+   */
   private retryAt = 0;
+  /** Matches up to the next delimiter or line end. */
   private readonly plain: RegExp;
   private readonly space: RegExp | undefined;
-  /** The position in the text being split, and the line breaks in the row's cells so far. */
+  /** The position in the text that is being split. */
   private at = 0;
+  /** The number of line breaks in the cells of the current row so far. */
   private breaks = 0;
   private readonly isUnquoted: boolean;
 
@@ -46,13 +53,16 @@ export class CsvSplitter {
     this.space = isSpaced ? new RegExp(`[^\\S${ends}]*`, 'y') : undefined;
   }
 
+  /** Returns what a sticky pattern matches at the current position, and moves past it. */
   private consume(pattern: RegExp, text: string): string {
-    const start = (pattern.lastIndex = this.at);
+    const start = this.at;
+    pattern.lastIndex = start;
     pattern.test(text);
-    return text.slice(start, (this.at = pattern.lastIndex));
+    this.at = pattern.lastIndex;
+    return text.slice(start, this.at);
   }
 
-  /** Undefined if its quote does not close. */
+  /** Returns the next cell, or undefined if its quote does not close. */
   private readCell(text: string): string | undefined {
     if (this.space) this.consume(this.space, text);
     if (this.isUnquoted || text.charCodeAt(this.at) !== QUOTE)
@@ -62,13 +72,15 @@ export class CsvSplitter {
     if (close < 0) return undefined;
     let quoted = text.slice(this.at + 1, close);
     if (quoted.includes('"')) quoted = quoted.split('""').join('"');
-    for (LINE_BREAKS.lastIndex = 0; LINE_BREAKS.test(quoted);) this.breaks++;
+    LINE_BREAKS.lastIndex = 0;
+    while (LINE_BREAKS.test(quoted)) this.breaks++;
     this.at = close + 1;
     const after = this.consume(this.plain, text);
+    // Text after the closing quote shows that the quotes were part of the cell.
     return after ? `"${quoted}"${after}` : quoted;
   }
 
-  /** Undefined if more text could change it. */
+  /** Returns the next row's cells, or undefined if more text could change them. */
   private readRow(text: string, isLast: boolean): string[] | undefined {
     const cells: string[] = [];
     this.breaks = 0;
@@ -77,20 +89,26 @@ export class CsvSplitter {
       if (cell === undefined) return undefined;
       cells.push(cell);
       if (this.at === text.length) return isLast ? cells : undefined;
-      const end = text.charCodeAt(this.at++);
+      const end = text.charCodeAt(this.at);
+      this.at++;
       if (end === RETURN && this.at === text.length && !isLast) return undefined;
       if (end === RETURN && text.charCodeAt(this.at) === LINE_FEED) this.at++;
       if (end === RETURN || end === LINE_FEED) return cells;
     }
   }
 
-  /** The rows that `piece` completes. After the last, `rest` is empty unless a quote is open. */
-  split(piece: string, isLast = false, most = Infinity): CsvRow[] {
-    const text = (this.rest += piece);
+  /**
+   * Returns the rows that `piece` completes. After the last piece, `rest` is empty unless a quote
+   * is open.
+   */
+  split(piece: string, isLast = false, maxRows = Infinity): CsvRow[] {
+    this.rest += piece;
+    const text = this.rest;
     if (text.length < this.retryAt && !isLast) return [];
     const rows: CsvRow[] = [];
-    let start = (this.at = 0);
-    while (start < text.length && rows.length < most) {
+    let start = 0;
+    this.at = 0;
+    while (start < text.length && rows.length < maxRows) {
       const cells = this.readRow(text, isLast);
       if (!cells) break;
       rows.push({ cells, line: this.line });

@@ -1,9 +1,10 @@
-/** CSV and TSV as people save them. */
+/** Opens CSV and TSV as people save them: with titles, stray quotes, padding or no header. */
 import { InputError } from '../../../shared/errors.ts';
 import { freeName } from '../../../shared/text.ts';
 import { formatCount, shorten } from '../../../shared/wording.ts';
 import { decodeBlocks, decodeLines, type TextFile } from '../../formats/text/decode.ts';
-import { sniffDialect, filledWidth, type CsvDialect } from './csv-dialect.ts';
+import { cleanColumnNames } from './column-names.ts';
+import { filledWidth, sniffDialect, type CsvDialect } from './csv-dialect.ts';
 import { CsvSplitter, MAX_ROW_CHARACTERS, type CsvRow } from './csv-rows.ts';
 import {
   isReadByLine,
@@ -12,12 +13,16 @@ import {
   WHOLE_LINE,
   type FileLikeness,
 } from './keyed-dialect.ts';
-import { cleanColumnNames, type TableFile, type TableRecord } from './record.ts';
+import type { RecordValues, TableRecord } from './record.ts';
 import { findStrayQuote } from './stray-quotes.ts';
+import type { TableFile } from './table-file.ts';
 import { tidyCsv } from './tidy-csv.ts';
 
 const SAMPLE_CHARACTERS = 1 << 18;
 
+/**
+ * Returns a distinct name for each column of a header. An empty one is named as pandas names it.
+ */
 function columnNames(header: string[]): string[] {
   const names: string[] = [];
   cleanColumnNames(header.slice(0, filledWidth(header))).forEach((name, i) => {
@@ -26,13 +31,19 @@ function columnNames(header: string[]): string[] {
   return names;
 }
 
+/** Yields the rows of a file that is read a line at a time, and has no quoting. */
 async function* parseLines(file: TextFile, encoding: string, { delimiter }: CsvDialect) {
-  let line = 0;
-  for await (const lines of decodeLines(file, encoding))
-    yield lines.map((text): CsvRow => ({ cells: splitLine(text, delimiter), line: ++line }));
+  let firstLine = 1;
+  for await (const lines of decodeLines(file, encoding)) {
+    yield lines.map((text, i): CsvRow => ({
+      cells: splitLine(text, delimiter),
+      line: firstLine + i,
+    }));
+    firstLine += lines.length;
+  }
 }
 
-/** The rows of each piece of text. */
+/** Yields the rows that each block of the file's text completes. */
 async function* parseRows(file: TextFile, encoding: string, dialect: CsvDialect) {
   const splitter = new CsvSplitter(dialect);
   const refuse = (why: string) => new InputError(`${file.name}, line ${splitter.line}: ${why}`);
@@ -48,21 +59,22 @@ async function* parseRows(file: TextFile, encoding: string, dialect: CsvDialect)
     throw refuse('a quote opens here and never closes. Close it, or write it as "".');
 }
 
-export interface CsvOptions {
+interface CsvOptions {
   /** Set where the table lies among files that it may name. */
   likeness?: FileLikeness;
-  /** Set where it is known. */
+  /** Set where the delimiter is known, and need not be guessed. */
   delimiter?: string;
   /** False if a stray quote is read as a quote all the same. */
   allowsStrayQuotes: boolean;
-  /** Set where the engine may read it: the file on disk that is it, or holds it. */
+  /** Set where DuckDB may read the table: the path on disk of the file, or of its archive. */
   path?: string;
 }
 
 async function sampleOf(file: TextFile, encoding: string): Promise<string> {
   let sample = '';
   for await (const text of decodeBlocks(file, encoding)) {
-    if ((sample += text).length > SAMPLE_CHARACTERS) break;
+    sample += text;
+    if (sample.length > SAMPLE_CHARACTERS) break;
   }
   return sample.slice(0, SAMPLE_CHARACTERS);
 }
@@ -73,14 +85,14 @@ export async function openCsv(
   { likeness, delimiter: known, allowsStrayQuotes, path }: CsvOptions,
 ): Promise<TableFile> {
   const sample = await sampleOf(file, encoding);
-  const usual = sniffDialect(sample, file.name, known);
-  const keyed =
-    likeness && sniffKeyed(sample, usual, likeness, known ? [known, WHOLE_LINE] : undefined);
-  const dialect = keyed ?? usual;
+  const byHeader = sniffDialect(sample, file.name, known);
+  const byFileNames =
+    likeness && sniffKeyed(sample, byHeader, likeness, known ? [known, WHOLE_LINE] : undefined);
+  const dialect = byFileNames ?? byHeader;
   const { delimiter, skipped, isHeaderless } = dialect;
   const columns = columnNames(dialect.header);
   const parse = isReadByLine(delimiter) ? parseLines : parseRows;
-  const strayQuote =
+  const whyQuotesAreText =
     allowsStrayQuotes && (delimiter === '\t' || delimiter === '|')
       ? await findStrayQuote(file, encoding, dialect, dialect.header.length)
       : undefined;
@@ -88,19 +100,19 @@ export async function openCsv(
   const isPadded = delimiter === '|' && dialect.isSpaced && / \| /.test(sample);
   // A file saved with CRLF has it inside its cells too, where the clean file has LF.
   const hasReturns = /^[^\n]*\r/.test(sample);
-  function tidy(spelt = ''): string | null {
-    const cell = isPadded ? spelt.trimEnd() : spelt;
+  function cleanCell(raw = ''): string | null {
+    const cell = isPadded ? raw.trimEnd() : raw;
     if (cell === '') return null;
     return hasReturns && cell.includes('\r') ? cell.replace(/\r\n?/g, '\n') : cell;
   }
-  function valuesOf(cells: string[]): TableRecord['values'] {
-    const values: TableRecord['values'] = new Map();
-    for (let i = 0; i < columns.length; i++) values.set(columns[i], tidy(cells[i]));
+  function valuesOf(cells: string[]): RecordValues {
+    const values: RecordValues = new Map();
+    for (let i = 0; i < columns.length; i++) values.set(columns[i], cleanCell(cells[i]));
     return values;
   }
-  const syntax = { ...dialect, isUnquoted: strayQuote !== undefined };
-  const isPlain =
-    !keyed &&
+  const syntax = { ...dialect, isUnquoted: whyQuotesAreText !== undefined };
+  const suitsDuckDb =
+    !byFileNames &&
     skipped === 0 &&
     !dialect.isSpaced &&
     /^[,;\t|]$/.test(delimiter) &&
@@ -114,19 +126,23 @@ export async function openCsv(
   } as const;
   return {
     name: file.name,
-    tidy: path !== undefined && isPlain ? tidyCsv({ ...shape, path }) : undefined,
+    tidy: path !== undefined && suitsDuckDb ? tidyCsv({ ...shape, path }) : undefined,
     columns,
     delimiter,
     isHeaderless,
-    whyQuotesAreText: strayQuote,
+    whyQuotesAreText,
     note: skipped > 0 ? `${file.name}: what stands above ${top} was taken as a title.` : undefined,
     async *records(report) {
-      let unread = skipped + (isHeaderless ? 0 : 1);
+      let rowsToSkip = skipped + (isHeaderless ? 0 : 1);
       for await (const rows of parse(file, encoding, syntax)) {
         const records: TableRecord[] = [];
         for (const { cells, line } of rows) {
+          if (rowsToSkip > 0) {
+            rowsToSkip--;
+            continue;
+          }
           const width = filledWidth(cells);
-          if (unread-- > 0 || width === 0) continue;
+          if (width === 0) continue;
           if (width <= columns.length) {
             records.push({ line, values: valuesOf(cells) });
             continue;

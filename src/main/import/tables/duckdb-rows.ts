@@ -1,6 +1,6 @@
 /**
- * Reads a table that has proved tidy, through the engine. DuckDB takes only whole files, so each
- * stretch of rows is copied to a temporary one. Several are then parsed at once, in bounded memory.
+ * Reads a table that has proved tidy with DuckDB. That takes only whole files, so each stretch of
+ * rows is copied to a temporary one. Several are then parsed at once, in bounded memory.
  */
 import { mkdtempSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
@@ -22,14 +22,16 @@ import type { Job } from '../../workers/job.ts';
 import { Database, type SqlType } from './duckdb.ts';
 import type { RowStretch, TidyTable } from './tidy.ts';
 
+/** A column with its final feature, and the way from a value in the file to its cell. */
 export interface TypedColumn extends Field {
-  /** Set where the engine's own reading of the values is right. */
+  /** Set where DuckDB's own reading of the values is right, so that `convert` is not needed. */
   type?: SqlType;
   convert(value: Loose): Cell;
 }
 
+/** The result of skimming a whole table without finding a row that DuckDB might read otherwise. */
 export interface TidyProof {
-  /** Of the file as it was skimmed. */
+  /** The identity of the file as it was skimmed, which shows whether it has changed since. */
   identity: string;
   stretches: RowStretch[];
 }
@@ -37,6 +39,7 @@ export interface TidyProof {
 /** Node has four threads for such work. */
 const CONCURRENT_QUERIES = Math.min(4, availableParallelism() + 1);
 
+/** Reads the file once, and yields the bytes of each stretch. */
 async function* bytesOfStretches({ text }: TidyTable, stretches: RowStretch[]) {
   const held: Buffer[] = [];
   let position = 0;
@@ -51,7 +54,7 @@ async function* bytesOfStretches({ text }: TidyTable, stretches: RowStretch[]) {
     }
     position = end;
   }
-  // The last one's end counts a line end that the file may lack.
+  // The last stretch's end counts a line end that the file may lack.
   if (next < stretches.length) yield { blocks: held, rows: stretches[next].rows };
 }
 
@@ -65,7 +68,8 @@ async function* parseStretches(
   const types = columns.map(({ type }) => type ?? 'VARCHAR');
   let files = 0;
   async function parse({ blocks, rows }: { blocks: Buffer[]; rows: number }) {
-    const file = join(folder, String(files++));
+    const file = join(folder, String(files));
+    files++;
     await writeFile(file, blocks);
     const batches = await database.query(table.query(file, columns), types);
     removeFile(file);
@@ -77,8 +81,10 @@ async function* parseStretches(
   try {
     for await (const stretch of bytesOfStretches(table, stretches)) {
       const parsing = parse(stretch);
+      // A failure is thrown when its turn comes, and must not count as unhandled before that.
       parsing.catch(() => undefined);
-      if (started.push(parsing) >= CONCURRENT_QUERIES) yield* await started.splice(0, 1)[0];
+      started.push(parsing);
+      if (started.length >= CONCURRENT_QUERIES) yield* await started.splice(0, 1)[0];
     }
     while (started.length > 0) yield* await started.splice(0, 1)[0];
   } finally {
@@ -99,7 +105,10 @@ function convertValues(
   return valuesOfCells(cells, feature);
 }
 
-/** It ends before the table does wherever the tolerant reader has to take over. */
+/**
+ * Yields the table's rows in batches. If DuckDB fails, it ends early, and the caller reads the rest
+ * with the tolerant reader.
+ */
 export async function* readWithDuckDb(
   table: TidyTable,
   { identity, stretches }: TidyProof,

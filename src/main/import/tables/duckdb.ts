@@ -7,9 +7,10 @@ import { textRoom, type ColumnBatch, type TextChunk, type Values } from '../../f
 
 type DuckDb = typeof Bindings;
 
+/** The types in which a query's columns can be taken. */
 export type SqlType = 'VARCHAR' | 'BIGINT' | 'DOUBLE' | 'BOOLEAN';
 
-/** It fetches and loads no extension, and writes no file. */
+/** With these, DuckDB fetches and loads no extension, and writes no file. */
 const SETTINGS = {
   autoinstall_known_extensions: 'false',
   autoload_known_extensions: 'false',
@@ -27,14 +28,23 @@ const NUMBERS: Record<'BIGINT' | 'DOUBLE', FixedWidth> = {
   DOUBLE: { type: 'float', bits: 64 },
 };
 
-/** A `duckdb_string_t` is four words: a length, and then a short text, or one word of it and an address. */
+/**
+ * A `duckdb_string_t` is four 32-bit words. The first is the text's length in bytes. A text of up
+ * to 12 bytes fills the other three; a longer one has its start in the second, and its address in
+ * the last two.
+ */
 const STRING_BYTES = 16;
 const MAX_INLINE_BYTES = 12;
 
+/** Quotes a text as an SQL literal. */
 export function sqlText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }
 
+/**
+ * Turns DuckDB's bits of validity into a byte for each row, which is 1 for a null. Returns
+ * undefined if there is no null.
+ */
 function nullsOf(duckdb: DuckDb, vector: Bindings.Vector, rows: number): Uint8Array | undefined {
   const valid: Uint8Array | null = duckdb.vector_get_validity(vector, Math.ceil(rows / 64) * 8);
   if (!valid) return undefined;
@@ -44,22 +54,28 @@ function nullsOf(duckdb: DuckDb, vector: Bindings.Vector, rows: number): Uint8Ar
   return nulls.includes(1) ? nulls : undefined;
 }
 
-/** The long texts from the row `first` on that follow it without a gap: the last one's row, and their size. */
+/**
+ * Follows the long texts, from the row `first` on, for as long as each starts where the one before
+ * ends in memory. Returns the last one's row, and their size in bytes.
+ */
 function adjoiningTexts(words: Int32Array, first: number): { last: number; size: number } {
-  const low = words[4 * first + 2] >>> 0;
-  const high = words[4 * first + 3];
+  const addressLow = words[4 * first + 2] >>> 0;
+  const addressHigh = words[4 * first + 3];
   let last = first;
   let size = words[4 * first];
   for (let row = first + 1; 4 * row < words.length; row++) {
     if (words[4 * row] <= MAX_INLINE_BYTES) continue;
-    if (words[4 * row + 2] >>> 0 !== low + size || words[4 * row + 3] !== high) break;
+    if (words[4 * row + 2] >>> 0 !== addressLow + size || words[4 * row + 3] !== addressHigh) break;
     size += words[4 * row];
     last = row;
   }
   return { last, size };
 }
 
-/** Texts that lie one after another in DuckDB's memory, as most do, are fetched in one call. */
+/**
+ * Copies a vector of `duckdb_string_t` into Arrow's layout. Texts that lie one after another in
+ * DuckDB's memory, as most do, are fetched in one call.
+ */
 function textsOf(duckdb: DuckDb, strings: Uint8Array<ArrayBuffer>, nulls?: Uint8Array): TextChunk {
   const words = new Int32Array(strings.buffer);
   const rows = strings.length / STRING_BYTES;
@@ -67,25 +83,31 @@ function textsOf(duckdb: DuckDb, strings: Uint8Array<ArrayBuffer>, nulls?: Uint8
   let total = 0;
   for (let row = 0; row < rows; row++) {
     if (nulls?.[row]) words[4 * row] = 0;
-    offsets[row + 1] = total += words[4 * row];
+    total += words[4 * row];
+    offsets[row + 1] = total;
   }
   const bytes = textRoom(total);
   function copyInline(row: number): void {
     for (let i = 0; i < words[4 * row]; i++)
       bytes[offsets[row] + i] = strings[row * STRING_BYTES + 4 + i];
   }
-  for (let row = 0; row < rows;) {
+  let row = 0;
+  while (row < rows) {
     if (words[4 * row] <= MAX_INLINE_BYTES) {
-      copyInline(row++);
+      copyInline(row);
+      row++;
       continue;
     }
     const { last, size } = adjoiningTexts(words, row);
     const adjoining = duckdb.get_data_from_pointer(strings.buffer, row * STRING_BYTES + 8, size);
-    for (let used = 0; row <= last;) {
+    // Runs of long texts, which are copied whole, alternate with runs of short ones.
+    let used = 0;
+    while (row <= last) {
       const first = row;
       while (row <= last && words[4 * row] > MAX_INLINE_BYTES) row++;
       const count = offsets[row] - offsets[first];
-      bytes.set(adjoining.subarray(used, (used += count)), offsets[first]);
+      bytes.set(adjoining.subarray(used, used + count), offsets[first]);
+      used += count;
       for (; row <= last && words[4 * row] <= MAX_INLINE_BYTES; row++) copyInline(row);
     }
   }
@@ -103,13 +125,14 @@ function valuesOf(duckdb: DuckDb, vector: Bindings.Vector, type: SqlType, rows: 
   return { dtype: NUMBERS[type], bytes, nulls };
 }
 
+/** A DuckDB database in memory. */
 export class Database {
   private constructor(
     private readonly duckdb: DuckDb,
     private readonly database: Bindings.Database,
   ) {}
 
-  /** Its queries can read the files in `folder`, and nothing else. */
+  /** Opens a database whose queries can read the files in `folder`, and nothing else. */
   static async open(folder: string): Promise<Database> {
     const duckdb: DuckDb = createRequire(import.meta.url)('@duckdb/node-bindings');
     const config = duckdb.create_config();
@@ -122,7 +145,7 @@ export class Database {
     return opened;
   }
 
-  /** `types` are those of the result's columns. Several queries may run at once. */
+  /** Runs a query whose result has columns of these `types`. Several queries may run at once. */
   async query(sql: string, types: SqlType[]): Promise<ColumnBatch[]> {
     const { duckdb } = this;
     const connection = await duckdb.connect(this.database);

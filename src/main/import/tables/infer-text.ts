@@ -4,29 +4,38 @@ import { PLAIN_DECIMAL } from '../../../shared/python.ts';
 import { shorten } from '../../../shared/wording.ts';
 import type { Loose } from '../../formats/to-cell.ts';
 import type { SqlType } from './duckdb.ts';
-import { integerType, LONG_INTEGER, sqlTypeOf, type TypeInference } from './infer.ts';
 import { FRACTION } from './json-patterns.ts';
-import { anyOf } from './tidy.ts';
+import { anyOf, LONG_INTEGER } from './patterns.ts';
+import { integerType, sqlTypeOf, type TypeInference } from './type-inference.ts';
 
-/** What pandas reads as missing. In a column of text, these stay text. */
+/**
+ * What pandas reads as missing, starting with the empty text. In a column of text, these stay text.
+ */
 const MISSING_WORDS = '|#?N/A|n/a|#?NA|<NA>|NULL|null|None|-?NaN|-?nan';
 export const MISSING_VALUE = new RegExp(`^(?:${MISSING_WORDS})$`);
 
 const BOOLEAN_WORDS = '[Tt]rue|TRUE|[Ff]alse|FALSE';
-/** What the engine reads as Python does. */
+/** Matches the values that DuckDB reads as Python does. */
 const PLAIN_VALUE = new RegExp(
   `^(?:${MISSING_WORDS}|${BOOLEAN_WORDS}|0|-?[1-9]\\d{0,20}|${FRACTION})$`,
 );
 
 const PLAIN_INTEGER = /^[+-]?(0|[1-9]\d{0,79})$/;
+/** A shorter integer fits any type, so only its sign matters. */
+const LONG_INTEGER_LENGTH = 16;
 
-/** One way to write numbers, and what it makes of a column. A leading zero marks a code, not a number. */
+/**
+ * One way to write numbers, such as `1,234.5` or `1.234,5`, and what a column's values are if they
+ * are read that way. A leading zero marks a code, not a number.
+ */
 class NumberNotation {
+  /** True while every value has been a number in this notation. */
   fits = true;
   isWhole = true;
   hasFraction = false;
-  /** The first number with a comma in it, and the lengths of what follows commas. */
+  /** The first number with a comma in it. */
   withComma: string | undefined;
+  /** How many characters have followed the last comma of a number. */
   private readonly afterCommas = new Set<number>();
   private hasTrailingZero = false;
   min = 0n;
@@ -42,7 +51,7 @@ class NumberNotation {
     this.pattern = new RegExp(`^[+\\-−]?(?:(?:${number})(?:e[+-]?\\d{1,3})?|inf(?:inity)?)$`, 'i');
   }
 
-  /** The number as Python would write it. */
+  /** Returns the number as Python would write it. */
   normalise(text: string): string {
     if (this.decimal === '.' && PLAIN_DECIMAL.test(text)) return text;
     return text
@@ -58,38 +67,49 @@ class NumberNotation {
     this.hasTrailingZero ||= text.endsWith('0');
   }
 
-  /** A program writes decimals to a fixed length, or without last zeros. `1,2` and `0,10` are neither. */
+  /**
+   * True if the values are more likely pairs of numbers than decimals. A program writes decimals to
+   * a fixed length, or without trailing zeros, and `1,2` beside `0,10` is neither.
+   */
   get looksLikePairs(): boolean {
     return this.hasTrailingZero && this.afterCommas.size > 1;
   }
 
   see(text: string): void {
     const isPlain = PLAIN_INTEGER.test(text);
-    if (!isPlain && !(this.fits &&= this.pattern.test(text))) return;
+    if (!isPlain) {
+      this.fits &&= this.pattern.test(text);
+      if (!this.fits) return;
+    }
     const plain = isPlain ? text : this.normalise(text);
     if (!isPlain && text.includes(',')) this.seeComma(text);
     this.hasFraction ||= text.includes(this.decimal);
     this.isWhole &&= isPlain || PLAIN_INTEGER.test(plain);
-    if (!this.isWhole || (plain.length < 16 && plain[0] !== '-')) return;
+    if (!this.isWhole || (plain.length < LONG_INTEGER_LENGTH && plain[0] !== '-')) return;
     const integer = BigInt(plain);
     if (integer < this.min) this.min = integer;
     if (integer > this.max) this.max = integer;
   }
 }
 
-/** What the columns of one table have shown of its notation. */
-export interface TextTable {
+/**
+ * The table that a column is in. Its delimiter and its other columns hint at how it writes numbers.
+ */
+interface TextTable {
   delimiter: string;
   columns: TextInference[];
 }
 
+/** Infers the type of a column whose values are all text. It adds itself to its table's columns. */
 export class TextInference implements TypeInference {
   private readonly point = new NumberNotation('.', ',');
   private readonly comma = new NumberNotation(',', '.');
   private chosen: NumberNotation | undefined;
   private isBoolean = true;
   private numbers = 0;
+  /** The first value that is no number in either notation. */
   private firstWord: string | undefined;
+  /** True while every value has been one that DuckDB reads as Python does. */
   private isPlain = true;
   private hasNegative = false;
 
@@ -111,7 +131,6 @@ export class TextInference implements TypeInference {
     this.hasNegative ||= text[0] === '-' && PLAIN_INTEGER.test(text) && text !== '-0';
   }
 
-  /** True once it can only be text. */
   private get isSurelyText(): boolean {
     return !(this.isBoolean || this.point.fits || this.comma.fits);
   }
@@ -130,20 +149,24 @@ export class TextInference implements TypeInference {
   duckDbType(feature: Feature): SqlType | undefined {
     if (isText(feature)) return 'VARCHAR';
     const type = sqlTypeOf(feature);
-    const isOwn = type === sqlTypeOf(this.feature(() => undefined));
-    return isOwn && this.isPlain && this.chosen !== this.comma ? type : undefined;
+    const isInferredType = type === sqlTypeOf(this.feature(() => undefined));
+    return isInferredType && this.isPlain && this.chosen !== this.comma ? type : undefined;
   }
 
-  /** Once `feature` has been asked: a cell's number as Python would write it. */
+  /** Returns a cell's number as Python would write it. `feature` must have been called first. */
   normalise(text: string): string {
     return this.chosen && !PLAIN_INTEGER.test(text) ? this.chosen.normalise(text) : text;
   }
 
+  /** True if the column can only be read with a decimal point. */
   private get showsPoint(): boolean {
     return this.point.fits && !this.comma.fits;
   }
 
-  /** Where commas part the cells, "1,5" is as likely a pair of numbers. */
+  /**
+   * True if the column can only be read with a decimal comma. Where commas part the cells, "1,5" is
+   * as likely a pair of numbers.
+   */
   private get showsComma(): boolean {
     const { point, comma, table } = this;
     if (point.fits || !comma.fits || table.delimiter === ',') return false;
@@ -151,6 +174,7 @@ export class TextInference implements TypeInference {
     return isCommaUsual || !comma.looksLikePairs;
   }
 
+  /** Returns the notation of the column's numbers, or undefined if that cannot be told. */
   private chooseNotation(note: (message: string) => void): NumberNotation | undefined {
     const { point, comma, table } = this;
     if (this.showsPoint) return point;
@@ -180,7 +204,8 @@ export class TextInference implements TypeInference {
         note(`has numbers and also "${shorten(this.firstWord, 30)}", so it is kept as text.`);
       return TEXT;
     }
-    const chosen = (this.chosen = this.chooseNotation(note));
+    const chosen = this.chooseNotation(note);
+    this.chosen = chosen;
     if (!chosen) return TEXT;
     if (chosen.withComma)
       note(

@@ -1,42 +1,17 @@
-/** Infers a column's type from every one of its values. */
+/** Infers a column's type from every one of its values, where those have types of their own. */
 import { TEXT, value as valueType, type Feature } from '../../../shared/features.ts';
 import type { Loose } from '../../formats/to-cell.ts';
 import type { SqlType } from './duckdb.ts';
 import { FRACTION, listPattern, objectPattern, STRING } from './json-patterns.ts';
-import { anyOf } from './tidy.ts';
+import { anyOf, LONG_INTEGER } from './patterns.ts';
+import { integerType, sqlTypeOf, type TypeInference } from './type-inference.ts';
 
-export interface TypeInference {
-  see(value: Loose): void;
-  /** `note` is told of a choice that the user may want to change. */
-  feature(note: (message: string) => void): Feature;
-  /** A pattern of values, as a file spells them, that it need not see any more. Undefined for all. */
-  usualPattern(): string | undefined;
-  /** The type in which the engine reads every value that was seen as `toCell` does, if there is one. */
-  duckDbType(feature: Feature): SqlType | undefined;
-}
+/** Matches whole numbers above 0 that a double holds exactly. */
+const SHORT_INTEGER = String.raw`[1-9]\d{0,14}`;
 
-const SQL_TYPES: Record<string, SqlType | undefined> = {
-  string: 'VARCHAR',
-  int64: 'BIGINT',
-  float64: 'DOUBLE',
-  bool: 'BOOLEAN',
-};
-
-export function sqlTypeOf(feature: Feature): SqlType | undefined {
-  return feature.kind === 'value' ? SQL_TYPES[feature.dtype] : undefined;
-}
-
-/** Whole numbers above 0 that a double holds exactly, and that `int64` holds. */
-export const SHORT_INTEGER = String.raw`[1-9]\d{0,14}`;
-export const LONG_INTEGER = String.raw`(?:[1-9]\d{0,17}|[1-8]\d{18})`;
-
-export function integerType(least: bigint, most: bigint): Feature | undefined {
-  if (least >= -(2n ** 63n) && most < 2n ** 63n) return valueType('int64');
-  return least >= 0n && most < 2n ** 64n ? valueType('uint64') : undefined;
-}
-
-/** For values that have types of their own, as in JSON. */
+/** Infers the type of values that have types of their own, as in JSON. */
 export class ValueInference implements TypeInference {
+  /** What has been seen: `list`, `struct`, or what `typeof` gives, which is `object` for bytes. */
   private readonly kinds = new Set<string>();
   private min = 0n;
   private max = 0n;
@@ -81,9 +56,9 @@ export class ValueInference implements TypeInference {
 
   duckDbType(feature: Feature): SqlType | undefined {
     const type = sqlTypeOf(feature);
-    const isOwn = type === sqlTypeOf(this.feature(() => undefined));
+    const isInferredType = type === sqlTypeOf(this.feature(() => undefined));
     const hasOnlyTexts = [...this.kinds].join() === 'string';
-    return isOwn && (type !== 'VARCHAR' || hasOnlyTexts) ? type : undefined;
+    return isInferredType && (type !== 'VARCHAR' || hasOnlyTexts) ? type : undefined;
   }
 
   feature(note: (message: string) => void): Feature {

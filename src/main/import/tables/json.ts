@@ -3,28 +3,34 @@ import { InputError } from '../../../shared/errors.ts';
 import { JsonError, parseJson, type Json, type JsonObject } from '../../../shared/json.ts';
 import { decodeLines, readWholeText, type TextFile } from '../../formats/text/decode.ts';
 import { within } from '../../system/failure.ts';
-import {
-  cleanColumnNames,
-  type ReportProblem,
-  type TableFile,
-  type TableRecord,
-} from './record.ts';
+import { cleanColumnNames } from './column-names.ts';
+import type { ReportProblem, TableRecord } from './record.ts';
+import type { TableFile } from './table-file.ts';
 import { tidyJsonLines } from './tidy-json.ts';
 
-/** Renames keys as a header's would be. Rows mostly share their keys, so the last answer is kept. */
+/**
+ * Returns a function that cleans a row's keys as a header's names would be, unless two would then
+ * be the same. Rows mostly share their keys, so the last answer is kept.
+ */
 function keyCleaner(): (values: JsonObject) => JsonObject {
-  let [spelt, tidy]: string[][] = [[], []];
-  let isSame = true;
+  let lastKeys: string[] = [];
+  let cleaned: string[] = [];
+  let keepsKeys = true;
   return (values) => {
     const keys = [...values.keys()];
-    if (keys.length !== spelt.length || keys.some((key, i) => key !== spelt[i])) {
-      [spelt, tidy] = [keys, cleanColumnNames(keys)];
-      isSame = new Set(tidy).size < keys.length || tidy.every((name, i) => name === keys[i]);
+    if (keys.length !== lastKeys.length || keys.some((key, i) => key !== lastKeys[i])) {
+      lastKeys = keys;
+      cleaned = cleanColumnNames(keys);
+      keepsKeys =
+        new Set(cleaned).size < keys.length || cleaned.every((name, i) => name === keys[i]);
     }
-    return isSame ? values : new Map([...values.values()].map((value, i) => [tidy[i], value]));
+    return keepsKeys
+      ? values
+      : new Map([...values.values()].map((value, i) => [cleaned[i], value]));
   };
 }
 
+/** Returns the line's object, or a message that says why it has none. */
 function parseLine(text: string): JsonObject | string {
   try {
     const value = parseJson(text);
@@ -36,7 +42,7 @@ function parseLine(text: string): JsonObject | string {
 }
 
 async function* lineRecords(file: TextFile, encoding: string, report: ReportProblem) {
-  const tidy = keyCleaner();
+  const cleanKeys = keyCleaner();
   let line = 0;
   for await (const lines of decodeLines(file, encoding)) {
     const records: TableRecord[] = [];
@@ -45,13 +51,16 @@ async function* lineRecords(file: TextFile, encoding: string, report: ReportProb
       const parsed = text.trim() ? parseLine(text.trim()) : undefined;
       if (typeof parsed === 'string')
         report({ reason: 'bad-row', file: file.name, line, message: parsed });
-      else if (parsed) records.push({ line, values: tidy(parsed) });
+      else if (parsed) records.push({ line, values: cleanKeys(parsed) });
     }
     yield records;
   }
 }
 
-/** A list of rows, an object with one such list in it, an object of equally long columns, or one row. */
+/**
+ * Returns the rows of a JSON document, which may be a list of rows, an object with one such list in
+ * it, an object of equally long columns, or one row.
+ */
 export function rowsOfDocument(document: Json): Json[] {
   if (!(document instanceof Map)) return Array.isArray(document) ? document : [document];
   const lists = [...document.values()].filter((value) => Array.isArray(value));
@@ -64,8 +73,8 @@ export function rowsOfDocument(document: Json): Json[] {
 }
 
 function recordsOfRows(rows: Json[]): TableRecord[] {
-  const tidy = keyCleaner();
-  const asRecord = (row: Json) => (row instanceof Map ? tidy(row) : new Map([['text', row]]));
+  const cleanKeys = keyCleaner();
+  const asRecord = (row: Json) => (row instanceof Map ? cleanKeys(row) : new Map([['text', row]]));
   return rows.map((row, i) => ({ line: i + 1, values: asRecord(row) }));
 }
 
@@ -83,26 +92,30 @@ async function* documentRecords(file: TextFile, encoding: string) {
   yield recordsOfRows(rowsOfDocument(within(file.name, () => parseJson(text))));
 }
 
-/** The extension often lies, so the first lines decide between JSON Lines and one document. */
+/** Tells JSON Lines from one document by the first lines, since the extension often lies. */
 export async function isJsonLines(file: TextFile, encoding: string): Promise<boolean> {
-  const first: string[] = [];
+  const top: string[] = [];
   for await (const lines of decodeLines(file, encoding)) {
-    first.push(...lines.filter((line) => line.trim()).slice(0, 2));
-    if (first.length >= 2) break;
+    top.push(...lines.filter((line) => line.trim()).slice(0, 2));
+    if (top.length >= 2) break;
   }
+  if (top.length === 0) return true;
+  const [first] = top;
   const isNamedLines = /\.(jsonl|ndjson)(\.gz)?$/i.test(file.name);
-  const isLines = isNamedLines
-    ? !/^\s*(\[\s*(\{|$)|\{\s*$)/.test(first[0] ?? '')
-    : first.length !== 1 && typeof parseLine(first[0] ?? '{}') !== 'string';
-  if (isNamedLines && /^\s*\{\s*$/.test(first[0] ?? '')) {
+  if (!isNamedLines) return top.length > 1 && typeof parseLine(first) !== 'string';
+  if (/^\s*\{\s*$/.test(first)) {
     throw new InputError(
       `${file.name}, line 1: a record spans several lines. Write each on one line.`,
     );
   }
-  return isLines;
+  const opensList = /^\s*\[\s*(\{|$)/.test(first);
+  return !opensList;
 }
 
-/** With the `path` of the file that is it or holds it, the engine may read it. */
+/**
+ * Opens JSON Lines or a JSON document. DuckDB may read it only if `path` is given: the path on disk
+ * of the file, or of its archive.
+ */
 export async function openJson(
   file: TextFile,
   encoding: string,
@@ -117,14 +130,16 @@ export async function openJson(
   };
 }
 
+/** Opens plain text as a table with a row for each line. */
 export function openLines(file: TextFile, encoding: string): TableFile {
   return {
     name: file.name,
     columns: ['text'],
     async *records() {
-      let line = 0;
+      let firstLine = 1;
       for await (const lines of decodeLines(file, encoding)) {
-        yield lines.map((text) => ({ line: ++line, values: new Map([['text', text]]) }));
+        yield lines.map((text, i) => ({ line: firstLine + i, values: new Map([['text', text]]) }));
+        firstLine += lines.length;
       }
     },
   };

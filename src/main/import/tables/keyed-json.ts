@@ -1,21 +1,30 @@
-/** The tables in one JSON document that lies among files: an object keyed by them, or lists of rows. */
+/**
+ * Finds the tables in a JSON document that lies among media: an object whose keys name the files,
+ * or lists of rows.
+ */
 import { toJson, type Json, type JsonObject } from '../../../shared/json.ts';
 import { splitNamedBy } from '../../../shared/split-names.ts';
 import { freeName } from '../../../shared/text.ts';
-import { holdsForMost } from '../evidence.ts';
+import { holdsForMost, Likeness } from '../evidence.ts';
 import { isGenericWord, wordsOf } from '../names.ts';
 import { rowsOfDocument, tableOfRows } from './json.ts';
 import type { FileLikeness } from './keyed-dialect.ts';
-import type { TableFile } from './record.ts';
 import { findProseColumn } from './sentences.ts';
+import type { TableFile } from './table-file.ts';
 
 const SAMPLE_KEYS = 2000;
+/** In a document with more members than this, only those named for a split may be tables. */
+const MAX_MEMBERS = 8;
 
 function isKeyedByFile(object: JsonObject, likeness: FileLikeness): boolean {
   const keys = [...object.keys()].slice(0, SAMPLE_KEYS);
   return holdsForMost(keys, (key) => likeness(key) > 0);
 }
 
+/**
+ * Makes a row of each member: `{"1.jpg": "a cat"}` gives one with the `id` 1.jpg and the `text` "a
+ * cat".
+ */
 function rowsOfKeyed(object: JsonObject): Json[] {
   const texts = [...object.values()].slice(0, SAMPLE_KEYS).flat();
   const isProse = findProseColumn([texts.filter((text) => typeof text === 'string')]) === 0;
@@ -34,6 +43,7 @@ function rowsOfKeyed(object: JsonObject): Json[] {
   return [...object].map(([key, value]) => new Map([[column, key], ...cellsOf(value)]));
 }
 
+/** Returns the rows in an object that is keyed by files, a list of objects or a list of names. */
 function rowsIn(part: Json, likeness: FileLikeness): Json[] | undefined {
   if (part instanceof Map) return isKeyedByFile(part, likeness) ? rowsOfKeyed(part) : undefined;
   if (!Array.isArray(part) || part.length === 0) return undefined;
@@ -42,10 +52,14 @@ function rowsIn(part: Json, likeness: FileLikeness): Json[] | undefined {
   return areNames ? part.map((name) => new Map([['id', name]])) : undefined;
 }
 
-/** `{"cat": ["1.jpg", "2.jpg"], "dog": ["3.jpg"]}` has its files in groups, and no columns. */
+/**
+ * Reads files in groups, as in `{"cat": ["1.jpg", "2.jpg"], "dog": ["3.jpg"]}`, as rows of `id` and
+ * `group`.
+ */
 function rowsOfGroups(document: JsonObject, likeness: FileLikeness): Json[] | undefined {
   const namesFiles = (part: Json) =>
-    Array.isArray(part) && part.some((name) => typeof name === 'string' && likeness(name) > 1);
+    Array.isArray(part) &&
+    part.some((name) => typeof name === 'string' && likeness(name) > Likeness.possible);
   const isColumn = (key: string) => splitNamedBy(key) || wordsOf(key).some(isGenericWord);
   if (document.size < 2 || [...document].some(([key, part]) => isColumn(key) || !namesFiles(part)))
     return undefined;
@@ -54,7 +68,7 @@ function rowsOfGroups(document: JsonObject, likeness: FileLikeness): Json[] | un
   );
 }
 
-/** Where a document has several, each is named `FILE.json#MEMBER`. */
+/** Returns the tables in a document. Where it has several, each is named `FILE.json#MEMBER`. */
 export function tablesInDocument(
   name: string,
   document: Json,
@@ -64,7 +78,9 @@ export function tablesInDocument(
   if (whole || !(document instanceof Map)) return [tableOfRows(name, whole ?? [])];
   const grouped = rowsOfGroups(document, likeness);
   if (grouped) return [tableOfRows(name, grouped)];
-  const members = [...document].filter(([key]) => document.size <= 8 || splitNamedBy(key));
+  const members = [...document].filter(
+    ([key]) => document.size <= MAX_MEMBERS || splitNamedBy(key),
+  );
   const isColumnar = members.every(
     ([key, part]) => !splitNamedBy(key) && Array.isArray(part) && !(part[0] instanceof Map),
   );

@@ -10,22 +10,24 @@ import { openSource } from '../../shards/open-shard.ts';
 import { breathe, type Job } from '../../workers/job.ts';
 import { collect } from '../../workers/pool.ts';
 import type { ImportContext } from '../listing.ts';
+import { cleanColumnNames } from './column-names.ts';
 import { openCsv } from './csv.ts';
 import { openJson, openLines } from './json.ts';
 import type { FileLikeness } from './keyed-dialect.ts';
-import { cleanColumnNames, type TableFile, type TableRecord } from './record.ts';
+import type { TableRecord } from './record.ts';
+import type { TableFile } from './table-file.ts';
 import { openWorkbook } from './xlsx.ts';
 
 export type TableFormat = 'csv' | 'json' | 'text' | 'parquet' | 'xlsx';
 
-export async function openParquet(ref: FileRef): Promise<TableFile> {
+async function openParquet(ref: FileRef): Promise<TableFile> {
   const identity = `${ref.size}:${ref.modified}:${ref.path}`;
   const source = ref.member
     ? { ...memorySource(await readRef(ref)), identity }
     : fileSource(ref.path);
   const shard = await openSource(ref.member ? ref.name : ref.path, source);
   const columns = cleanColumnNames(shard.fields.map(({ name }) => name));
-  const loose = (cells: Cell[]) =>
+  const valuesOf = (cells: Cell[]) =>
     new Map(cells.map((cell, i) => [columns[i], toLoose(cell, shard.fields[i].feature)]));
   return {
     name: ref.name,
@@ -35,16 +37,17 @@ export async function openParquet(ref: FileRef): Promise<TableFile> {
       for (const { from, to } of rangesOf(shard)) {
         yield (await readRows(shard, from, to)).map((cells, i) => ({
           line: from + i + 1,
-          values: loose(cells),
+          values: valuesOf(cells),
         }));
       }
     },
   };
 }
 
-export const SMALL_FILE_BYTES = 8 << 20;
-
-/** A table is read for its types and then for its rows. A small one is kept in between. */
+/**
+ * Keeps a table's records in memory, since it is read once for its types and again for its rows.
+ * This suits a small table.
+ */
 export function withCachedRecords(file: TableFile): TableFile {
   let groups: TableRecord[][] | undefined;
   const problems: Problem[] = [];
@@ -62,6 +65,7 @@ export function encodingOf(file: TextFile, { options, note }: ImportContext): Pr
   return detectEncoding(file, { encoding: options.encoding, hasFlag: true, note });
 }
 
+/** Lets a cancel in between the blocks of a file. */
 function cancellable({ name, open }: TextFile, job: Job): TextFile {
   async function* blocks() {
     for await (const block of open()) {
@@ -72,10 +76,10 @@ function cancellable({ name, open }: TextFile, job: Job): TextFile {
   return { name, open: blocks };
 }
 
-/** A smaller file is read sooner than the engine has loaded. */
-export const MIN_DUCKDB_BYTES = 1 << 20;
+/** A smaller file is read sooner than DuckDB has loaded. */
+const MIN_DUCKDB_BYTES = 1 << 20;
 
-/** A workbook gives a table for each sheet, and any other file one. */
+/** Opens the tables in a file: one for each sheet of a workbook, and one for any other format. */
 export async function openTables(
   ref: FileRef,
   format: TableFormat,
@@ -87,8 +91,8 @@ export async function openTables(
   const file = cancellable(textOfRef(ref), context.job);
   const encoding = await encodingOf(file, context);
   if (format === 'text') return [openLines(file, encoding)];
-  const isForEngine = ref.size >= MIN_DUCKDB_BYTES && encoding === 'utf-8' && !likeness;
-  const path = isForEngine ? ref.path : undefined;
+  const isForDuckDb = ref.size >= MIN_DUCKDB_BYTES && encoding === 'utf-8' && !likeness;
+  const path = isForDuckDb ? ref.path : undefined;
   if (format === 'json') return [await openJson(file, encoding, path)];
   const allowsStrayQuotes = isRuleOn(context.options, 'plain-quotes');
   return [await openCsv(file, encoding, { likeness, allowsStrayQuotes, path })];

@@ -1,7 +1,10 @@
-/** Tab- and pipe-separated files are often written with no quoting, so that a quote in them is text. */
+/**
+ * Tab- and pipe-separated files are often written with no quoting, so that a quote in them is text.
+ */
 import { decodeLines, type TextFile } from '../../formats/text/decode.ts';
 import type { CsvDialect } from './csv-dialect.ts';
 
+/** What one line would be if its quotes were read as quotes. */
 interface LineReading {
   cells: number;
   endsInQuote: boolean;
@@ -33,7 +36,10 @@ function readWithQuotes(line: string, delimiter: string, startsInQuote: boolean)
   return { cells, endsInQuote: isInQuote, isMalformed };
 }
 
-/** A writer quotes every text, or only what needs it. So `a.wav|"Go home"` has its quotes as text. */
+/**
+ * True for `a.wav|"Go home"`, whose quotes must be text: a writer of CSV quotes every text, or only
+ * what needs it.
+ */
 function hasNeedlessQuotes(line: string, delimiter: string): boolean {
   const cells = line.split(delimiter).map((cell) => cell.trim());
   const isBareText = (cell: string) =>
@@ -41,32 +47,37 @@ function hasNeedlessQuotes(line: string, delimiter: string): boolean {
   return isBareText(cells[0]) && cells.some((cell) => /^"[^"]+"$/.test(cell));
 }
 
-/** The evidence that the file's quotes are text, if there is any. `width` is a full row's. */
+/**
+ * Returns the evidence, in words, that the file's quotes are text, if there is any. `width` is the
+ * number of cells in a full row.
+ */
 export async function findStrayQuote(
   file: TextFile,
   encoding: string,
   { delimiter, isHeaderless }: CsvDialect,
   width: number,
 ): Promise<string | undefined> {
-  let number = 0;
+  let lineNumber = 0;
+  /** The line of the quote that is still open, or 0. */
   let openedAt = 0;
   // A cell of several lines leaves its first line short, unless it is the last cell.
   let openedOnFull = false;
   for await (const lines of decodeLines(file, encoding)) {
     for (const line of lines) {
-      number++;
+      lineNumber++;
       if (!openedAt && !line.includes('"')) continue;
       const isFull = width > 1 && line.split(delimiter).length === width;
       if (openedAt && openedOnFull && isFull)
-        return `the quote on line ${openedAt} would swallow line ${number}`;
+        return `the quote on line ${openedAt} would swallow line ${lineNumber}`;
       const { cells, endsInQuote, isMalformed } = readWithQuotes(line, delimiter, openedAt > 0);
       if (!openedAt && isFull && cells < width && !endsInQuote)
-        return `the quotes on line ${number} would join two cells`;
-      if (isMalformed && isHeaderless) return `a quote on line ${number} closes within its cell`;
+        return `the quotes on line ${lineNumber} would join two cells`;
+      if (isMalformed && isHeaderless)
+        return `a quote on line ${lineNumber} closes within its cell`;
       if (isHeaderless && !openedAt && isFull && hasNeedlessQuotes(line, delimiter))
-        return `those on line ${number} guard nothing`;
+        return `those on line ${lineNumber} guard nothing`;
       if (!openedAt) openedOnFull = isFull;
-      openedAt = endsInQuote ? openedAt || number : 0;
+      openedAt = endsInQuote ? openedAt || lineNumber : 0;
     }
   }
   return openedAt ? `the quote on line ${openedAt} never closes` : undefined;

@@ -1,4 +1,6 @@
-/** The first of the two passes over a table, which finds its columns and what their values are like. */
+/**
+ * The first of the two passes over a table, which finds its columns and what their values are like.
+ */
 import { InputError } from '../../../shared/errors.ts';
 import { listSome } from '../../../shared/wording.ts';
 import { fileSource } from '../../formats/bytes.ts';
@@ -6,14 +8,16 @@ import { breathe } from '../../workers/job.ts';
 import { addLayoutNote, type ImportContext } from '../listing.ts';
 import type { TidyProof } from './duckdb-rows.ts';
 import { TextInference } from './infer-text.ts';
-import { ValueInference, type TypeInference } from './infer.ts';
-import type { ReportProblem, TableFile, TableRecord } from './record.ts';
+import { ValueInference } from './infer.ts';
+import type { RecordValues, ReportProblem } from './record.ts';
+import type { TableFile } from './table-file.ts';
 import { skim } from './tidy.ts';
+import type { TypeInference } from './type-inference.ts';
 
 interface FileSurvey {
   rows: number;
   columns: Set<string>;
-  /** Set where the engine may read it. */
+  /** Set where the whole file has proved tidy, so that DuckDB may read it. */
   proof?: TidyProof;
 }
 
@@ -31,7 +35,7 @@ function requireSameColumns(files: TableFile[], columns: Set<string>[]): void {
   });
 }
 
-/** Less the first `count` records, which have been read in another way. */
+/** Yields a file's records after the first `count`, which have been read in another way. */
 export async function* recordsAfter(count: number, file: TableFile, report: ReportProblem) {
   for await (const records of file.records(report)) {
     yield count > 0 ? records.slice(count) : records;
@@ -46,13 +50,13 @@ async function surveyFile(
   context: ImportContext,
 ): Promise<FileSurvey> {
   const inferences = new Map<string, TypeInference>();
-  function own(name: string): TypeInference {
+  function inferenceOf(name: string): TypeInference {
     const inference = inferences.get(name) ?? inferenceFor(name);
     if (!inferences.has(name)) inferences.set(name, inference);
     return inference;
   }
-  const see = (values: TableRecord['values']) =>
-    values.forEach((value, name) => own(name).see(value));
+  const see = (values: RecordValues) =>
+    values.forEach((value, name) => inferenceOf(name).see(value));
   function onRows(done: number): Promise<void> {
     context.job.progress({ label: `Reading ${file.name}`, done, total: 0, unit: 'rows' });
     return breathe(context.job);
@@ -64,30 +68,31 @@ async function surveyFile(
       'plain-quotes',
       `Quotes in ${file.name} are text, since ${file.whyQuotesAreText}.`,
     );
-  file.columns?.forEach(own);
+  file.columns?.forEach(inferenceOf);
 
   const identity = file.tidy ? fileSource(file.tidy.path).identity : '';
   const skimmed = file.tidy && (await skim(file.tidy, { inferences, see, onRows }));
   let rows = skimmed?.rows ?? 0;
-  const report: ReportProblem = (problem) => context.problems.push(problem);
-  for await (const records of skimmed?.stretches ? [] : recordsAfter(rows, file, report)) {
-    for (const { values } of records) see(values);
-    await onRows((rows += records.length));
+  const proof = skimmed?.stretches && { identity, stretches: skimmed.stretches };
+  if (!proof) {
+    const report: ReportProblem = (problem) => context.problems.push(problem);
+    for await (const records of recordsAfter(rows, file, report)) {
+      for (const { values } of records) see(values);
+      rows += records.length;
+      await onRows(rows);
+    }
   }
-  return {
-    rows,
-    columns: new Set(inferences.keys()),
-    proof: skimmed?.stretches && { identity, stretches: skimmed.stretches },
-  };
+  return { rows, columns: new Set(inferences.keys()), proof };
 }
 
+/** Surveys files that must have the same columns. They share one inference for each column. */
 export async function surveyTables(files: TableFile[], context: ImportContext) {
   const inferences = new Map<string, TypeInference>();
   const { delimiter } = files.find((file) => file.delimiter) ?? {};
-  const evidence = delimiter && { delimiter, columns: [] };
+  const textTable = delimiter && { delimiter, columns: [] };
   function inferenceFor(name: string): TypeInference {
     const inference =
-      inferences.get(name) ?? (evidence ? new TextInference(evidence) : new ValueInference());
+      inferences.get(name) ?? (textTable ? new TextInference(textTable) : new ValueInference());
     inferences.set(name, inference);
     return inference;
   }

@@ -7,26 +7,30 @@ import { toCell, type Loose } from '../../formats/to-cell.ts';
 import { batchOfRows, type ColumnBatch } from '../../formats/values.ts';
 import { breathe } from '../../workers/job.ts';
 import type { ImportContext } from '../listing.ts';
+import { PATH_COLUMN } from './column-names.ts';
 import { readWithDuckDb, type TypedColumn } from './duckdb-rows.ts';
 import { MISSING_VALUE, TextInference } from './infer-text.ts';
-import type { TypeInference } from './infer.ts';
-import { PATH_COLUMN, type TableFile } from './record.ts';
 import { recordsAfter, surveyTables } from './survey.ts';
+import type { TableFile } from './table-file.ts';
+import type { TypeInference } from './type-inference.ts';
 
+/** A row whose values have become cells, with the place that it was read from. */
 export interface TypedRow {
   cells: Cell[];
   origin: { file: string; line: number };
 }
 
+/** The columns of one or more files, whose rows can be read file by file, as often as needed. */
 export interface TypedTable {
   fields: Field[];
-  /** By file, in the order given. */
+  /** The number of rows in each file, in the order given. */
   counts: number[];
   rows(file: number): AsyncIterable<TypedRow[]>;
-  /** The same rows, and much sooner from a large, tidy file. */
+  /** Gives the same rows as columns, and much sooner from a large, tidy file. */
   batches(file: number): AsyncIterable<ColumnBatch>;
 }
 
+/** Returns the function that turns a column's values into cells of its feature. */
 function converter({ name, feature }: Field, inference: TypeInference): (value: Loose) => Cell {
   const fromText = inference instanceof TextInference && !isText(feature);
   const names = feature.kind === 'label' ? feature.names : [];
@@ -43,33 +47,43 @@ function converter({ name, feature }: Field, inference: TypeInference): (value: 
   };
 }
 
-/** The columns `paths` name files, and so stay text however they look. */
+/**
+ * Decides a column's feature. One that the user gave goes before the file's own, and that before
+ * the inferred one.
+ */
+function fieldOf(
+  name: string,
+  inference: TypeInference,
+  files: TableFile[],
+  pathColumns: string[],
+  context: ImportContext,
+): Field {
+  const given = context.options.features?.find((field) => field.name === name)?.feature;
+  function note(message: string): void {
+    if (!given && !pathColumns.includes(name)) context.note(`The column ${name} ${message}`);
+  }
+  const declared = files.map((file) => file.types?.get(name)).find(Boolean);
+  const inferred = declared ?? inference.feature(note);
+  const isPath =
+    pathColumns.includes(name) || (given ? mediaKind(given) !== undefined : PATH_COLUMN.test(name));
+  if (!isPath) return { name, feature: given ?? inferred };
+  const isList = inferred.kind === 'list' || given?.kind === 'list' || name.endsWith('file_names');
+  return { name, feature: isList ? { kind: 'list', item: TEXT } : TEXT };
+}
+
+/**
+ * Surveys the files for their types. The `pathColumns` name files, and so stay text however they
+ * look.
+ */
 export async function readTable(
   files: TableFile[],
   context: ImportContext,
-  paths = mediaColumnsOf(context.options),
+  pathColumns = mediaColumnsOf(context.options),
 ): Promise<TypedTable> {
   const { inferences, surveys } = await surveyTables(files, context);
-  const fields = [...inferences].map(([name, inference]): Field => {
-    const given = context.options.features?.find((field) => field.name === name)?.feature;
-    const note = (message: string) =>
-      given || paths.includes(name) || context.note(`The column ${name} ${message}`);
-    const declared = files.map((file) => file.types?.get(name)).find(Boolean);
-    const inferred = declared ?? inference.feature(note);
-    const isPath =
-      (PATH_COLUMN.test(name) && !given) ||
-      paths.includes(name) ||
-      (given !== undefined && mediaKind(given) !== undefined);
-    if (isPath)
-      return {
-        name,
-        feature:
-          inferred.kind === 'list' || given?.kind === 'list' || name.endsWith('file_names')
-            ? { kind: 'list', item: TEXT }
-            : TEXT,
-      };
-    return { name, feature: given ?? inferred };
-  });
+  const fields = [...inferences].map(([name, inference]) =>
+    fieldOf(name, inference, files, pathColumns, context),
+  );
   const columns = [...inferences.values()].map((inference, i): TypedColumn => ({
     ...fields[i],
     type: inference.duckDbType(fields[i].feature),
@@ -100,18 +114,16 @@ export async function readTable(
     const { tidy } = files[index];
     const { proof, rows: count } = surveys[index];
     let done = 0;
-    for await (const batch of tidy && proof
-      ? readWithDuckDb(tidy, proof, columns, context.job)
-      : []) {
-      done += batch.rows;
-      yield batch;
+    if (tidy && proof) {
+      for await (const batch of readWithDuckDb(tidy, proof, columns, context.job)) {
+        done += batch.rows;
+        yield batch;
+      }
     }
-    for await (const typed of done < count ? rows(index, done) : []) {
-      if (typed.length > 0)
-        yield batchOfRows(
-          typed.map(({ cells }) => cells),
-          fields,
-        );
+    if (done >= count) return;
+    for await (const typed of rows(index, done)) {
+      const cells = typed.map((row) => row.cells);
+      if (cells.length > 0) yield batchOfRows(cells, fields);
       await breathe(context.job);
     }
   }

@@ -1,10 +1,14 @@
-/** CSV as programs write it: one header, one kind of line end, and as many cells in every row. */
+/**
+ * Tells `tidy.ts` what tidy CSV is, as programs write it: one header, one kind of line end, and as
+ * many cells in every row.
+ */
 import { escapeRegExp } from '../../../shared/text.ts';
 import type { TextFile } from '../../formats/text/decode.ts';
 import { CsvSplitter, type CsvSyntax } from './csv-rows.ts';
 import { sqlText } from './duckdb.ts';
-import type { TableRecord } from './record.ts';
-import { anyOf, BYTE_ORDER_MARK, type QueryColumn, type TidyTable } from './tidy.ts';
+import { anyOf, BYTE_ORDER_MARK } from './patterns.ts';
+import type { RecordValues } from './record.ts';
+import type { QueryColumn, TidyTable } from './tidy.ts';
 
 interface CsvShape {
   path: string;
@@ -12,17 +16,17 @@ interface CsvShape {
   syntax: CsvSyntax;
   columns: string[];
   newline: '\n' | '\r\n';
-  /** Undefined for a row that is blank. */
-  valuesOf(cells: string[]): TableRecord['values'] | undefined;
+  /** Returns a row's values as the tolerant reader gives them, or undefined for a blank row. */
+  valuesOf(cells: string[]): RecordValues | undefined;
 }
 
-/** The engine would drop a byte-order mark from a row that begins a stretch. */
+/** DuckDB would drop a byte-order mark from a row that begins a stretch. */
 const NO_MARK = `(?!${BYTE_ORDER_MARK})`;
 
 function cellPattern({ delimiter, isUnquoted }: CsvSyntax): string {
   const ends = `${escapeRegExp(delimiter)}\\r\\n\\0`;
   if (isUnquoted) return `[^${ends}]*`;
-  // The engine takes a quote after spaces for an opening one, and Quiver does not.
+  // DuckDB takes a quote after spaces for an opening one, and Quiver does not.
   return anyOf([
     `[^" ${ends}][^${ends}]*`,
     '"[^"\\0]*(?:""[^"\\0]*)*"',
@@ -30,7 +34,10 @@ function cellPattern({ delimiter, isUnquoted }: CsvSyntax): string {
   ]);
 }
 
-/** Quiver skips a row of white space, and the engine keeps it. These bytes are surely not that. */
+/**
+ * Matches ahead of a row that has a surely visible character. Quiver skips a row of white space,
+ * and DuckDB keeps it.
+ */
 function notBlank(delimiter: string): string {
   const visible = `(?!["${escapeRegExp(delimiter)}])[!-~\\xc3-\\xe0\\xe4-\\xee\\xf0-\\xf4]`;
   return `(?=[^\\n]*?${visible})`;
@@ -65,7 +72,7 @@ export function tidyCsv({ path, text, syntax, columns, newline, valuesOf }: CsvS
       return NO_MARK + notBlank(delimiter) + rowOf(cells);
     },
     parseRow(row) {
-      // To the engine, an empty line of a single column is a row.
+      // To DuckDB, an empty line of a single column is a row.
       if (row === newline) return columns.length > 1 ? 'blank' : undefined;
       return valuesOf(new CsvSplitter(syntax).split(row, true)[0].cells);
     },

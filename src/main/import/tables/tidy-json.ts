@@ -1,12 +1,15 @@
-/** JSON Lines in which every line is an object, and no key is empty or needs tidying. */
+/**
+ * Tells `tidy.ts` what tidy JSON Lines is: every line is an object, and no key is empty or needs
+ * cleaning.
+ */
 import { JsonError, parseJson } from '../../../shared/json.ts';
 import type { TextFile } from '../../formats/text/decode.ts';
+import { cleanColumnNames } from './column-names.ts';
 import { sqlText } from './duckdb.ts';
 import { objectPattern, SPACE } from './json-patterns.ts';
-import { cleanColumnNames } from './record.ts';
 import type { TidyTable } from './tidy.ts';
 
-/** The integer -0 is 0 to Quiver and to Python, and keeps its sign in the engine. */
+/** The integer -0 is 0 to Quiver and to Python, and keeps its sign in DuckDB. */
 const MINUS_ZERO = /[:,[]\s*-0\s*[,\]}]/;
 
 function parseRow(row: string): ReturnType<TidyTable['parseRow']> {
@@ -15,9 +18,8 @@ function parseRow(row: string): ReturnType<TidyTable['parseRow']> {
   try {
     const values = parseJson(row);
     if (!(values instanceof Map)) return undefined;
-    return [...values.keys()].every((key) => key !== '' && cleanColumnNames([key])[0] === key)
-      ? values
-      : undefined;
+    const isClean = (key: string) => key !== '' && cleanColumnNames([key])[0] === key;
+    return [...values.keys()].every(isClean) ? values : undefined;
   } catch (error) {
     if (error instanceof JsonError) return undefined;
     throw error;

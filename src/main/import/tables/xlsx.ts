@@ -8,19 +8,17 @@ import { readRef, type FileRef } from '../../formats/file-ref.ts';
 import { textInMemory } from '../../formats/text/decode.ts';
 import { openCsv } from './csv.ts';
 import type { FileLikeness } from './keyed-dialect.ts';
-import type { TableFile } from './record.ts';
+import type { TableFile } from './table-file.ts';
 
-/** Of its XML. The library holds all of that in memory. */
+/** The limit on a workbook's XML, all of which the library holds in memory. */
 const MAX_UNPACKED_BYTES = 400e6;
 
+/** A date becomes `2024-01-31`, or `2024-01-31 12:30:00` if it has a time. */
 function cellText(cell: unknown): string {
   if (!(cell instanceof Date)) return String(cell ?? '');
-  return (
-    cell
-      .toJSON()
-      ?.replace(/(T00:00:00)?\.000Z$|Z$/, '')
-      .replace('T', ' ') ?? ''
-  );
+  // An invalid date gives null.
+  const iso = cell.toJSON() ?? '';
+  return iso.replace(/(T00:00:00)?\.000Z$|Z$/, '').replace('T', ' ');
 }
 
 async function readSheets(ref: FileRef) {
@@ -45,7 +43,7 @@ async function readSheets(ref: FileRef) {
   );
 }
 
-/** The sheets that have cells. Where there are several, each is named `BOOK.xlsx#SHEET`. */
+/** Opens the sheets that have cells. Where there are several, each is named `BOOK.xlsx#SHEET`. */
 export async function openWorkbook(ref: FileRef, likeness?: FileLikeness): Promise<TableFile[]> {
   const sheets = (await readSheets(ref)).filter(({ data }) => data.length > 0);
   const tables: TableFile[] = [];
