@@ -1,7 +1,7 @@
 /** A map that forgets its least recently used entries once their costs add up to `limit`. */
 export class BoundedCache<Value> {
   private readonly entries = new Map<string, { value: Value; cost: number }>();
-  private total = 0;
+  private totalCost = 0;
 
   constructor(private readonly limit: number) {}
 
@@ -14,16 +14,16 @@ export class BoundedCache<Value> {
   }
 
   delete(key: string): void {
-    this.total -= this.entries.get(key)?.cost ?? 0;
+    this.totalCost -= this.entries.get(key)?.cost ?? 0;
     this.entries.delete(key);
   }
 
-  /** The newest entry always stays, whatever it costs. */
+  /** Stores `value` and returns it. The newest entry always stays, whatever it costs. */
   set(key: string, value: Value, cost = 1): Value {
     this.delete(key);
-    this.total += cost;
+    this.totalCost += cost;
     for (const oldest of this.entries.keys()) {
-      if (this.total <= this.limit) break;
+      if (this.totalCost <= this.limit) break;
       this.delete(oldest);
     }
     this.entries.set(key, { value, cost });
@@ -31,7 +31,10 @@ export class BoundedCache<Value> {
   }
 }
 
-/** Shares one computation among all who ask for a key, and does not remember failures. */
+/**
+ * Returns the cached promise for `key`, or else starts `compute` and caches that. So all who ask
+ * for a key share one computation. A failed one is forgotten.
+ */
 export function remember<Value>(
   cache: BoundedCache<Promise<Value>>,
   key: string,
@@ -41,6 +44,8 @@ export function remember<Value>(
   const known = cache.get(key);
   if (known) return known;
   const promise = cache.set(key, compute(), cost);
-  promise.catch(() => cache.get(key) === promise && cache.delete(key));
+  promise.catch(() => {
+    if (cache.get(key) === promise) cache.delete(key);
+  });
   return promise;
 }

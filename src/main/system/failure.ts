@@ -1,6 +1,10 @@
+/**
+ * Turns errors of the system into messages that tell the user where the fault is and what to do.
+ */
 import { InputError } from '../../shared/errors.ts';
 import { orCommandLine } from './buffer-limit.ts';
 
+/** For each error code of the file system, what to say after the path. */
 const REASONS: Record<string, string> = {
   ENOENT: 'does not exist. Check the path.',
   EACCES: 'may not be accessed. Check its permissions.',
@@ -19,6 +23,7 @@ const REASONS: Record<string, string> = {
   EIO: 'could not be read or written: the disk reported a fault. Check the disk.',
 };
 
+/** The `code` of one of Node's errors, such as `ENOENT`. */
 export function errorCode(error: unknown): string | undefined {
   const hasCode = typeof error === 'object' && error !== null && 'code' in error;
   return hasCode ? String(error.code) : undefined;
@@ -42,7 +47,7 @@ export function explain(error: unknown, file?: string): Error {
   return reason ? new InputError(`${path} ${reason}`, { cause: error }) : error;
 }
 
-/** Runs `read`, putting `place` before the message of any InputError. */
+/** Runs `read`, and puts `place`, such as "a.csv, line 3", before the message of any InputError. */
 export function within<T>(place: string, read: () => T): T {
   try {
     return read();

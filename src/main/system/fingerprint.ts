@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 
-/** Plain data as text that tells apart what JSON would not: 2 from 2n, and NaN from null. */
+/** Spells plain data as a key for a map. Unlike JSON, it tells 2 from 2n, and NaN from null. */
 export function keyOf(data: unknown): string {
   return JSON.stringify(data, (_, value: unknown) => {
     if (typeof value === 'bigint') return { int: String(value) };
@@ -9,6 +9,7 @@ export function keyOf(data: unknown): string {
   });
 }
 
+/** A digest of plain data in 32 hexadecimal digits, short enough to name a file in a cache. */
 export function fingerprint(data: unknown): string {
   return createHash('sha256').update(keyOf(data)).digest('hex').slice(0, 32);
 }

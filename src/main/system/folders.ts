@@ -1,4 +1,8 @@
-/** Replaces a folder with a new one, and keeps whatever else the user had put in it. */
+/**
+ * Replaces a folder with a new one, and keeps whatever else the user had put in it. The old folder
+ * is renamed aside, the new one takes its name, the user's files move across, and the rest is
+ * deleted.
+ */
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
@@ -9,10 +13,13 @@ import { isFolder } from './paths.ts';
 import { removeFolder } from './remove.ts';
 import { rename } from './rename.ts';
 
-/** Given the folder being replaced, lists the files in it that belong to the output that is going. */
-export type Ownership = (folder: string) => string[];
+/** Given the folder that is being replaced, lists the files in it that Quiver wrote. */
+type ListOwnedFiles = (folder: string) => string[];
 
-/** Paths relative to `folder`, with forward slashes. Links count as files. */
+/**
+ * Lists the files at any depth, relative to `folder` and with forward slashes. Links count as
+ * files.
+ */
 export function filesUnder(folder: string, prefix = ''): string[] {
   return fs
     .readdirSync(join(folder, prefix), { withFileTypes: true })
@@ -21,23 +28,32 @@ export function filesUnder(folder: string, prefix = ''): string[] {
     );
 }
 
-/** Moves over what is not `owned` and has no successor: a folder whole, if nothing in it is either. */
-function carryOver(previous: string, target: string, owned: Set<string>, prefix = ''): void {
+/**
+ * Moves from `previous` to `target` whatever is not `owned` and does not exist in `target`. A
+ * folder moves whole if that is true of everything in it.
+ */
+function moveUserFiles(previous: string, target: string, owned: Set<string>, prefix = ''): void {
   for (const entry of fs.readdirSync(join(previous, prefix), { withFileTypes: true })) {
     const path = prefix + entry.name;
-    const isClaimed = owned.has(path) || fs.existsSync(join(target, path));
-    if (isClaimed && entry.isDirectory()) carryOver(previous, target, owned, `${path}/`);
-    if (isClaimed) continue;
-    makeFolder(dirname(join(target, path)));
-    rename(join(previous, path), join(target, path));
+    const isOwnedOrReplaced = owned.has(path) || fs.existsSync(join(target, path));
+    if (!isOwnedOrReplaced) {
+      makeFolder(dirname(join(target, path)));
+      rename(join(previous, path), join(target, path));
+    } else if (entry.isDirectory()) {
+      moveUserFiles(previous, target, owned, `${path}/`);
+    }
   }
 }
 
-function retire(previous: string, target: string, ownership: Ownership): void {
-  const withFolders = ownership(previous).flatMap((path) =>
-    path.split('/').map((_, i, parts) => parts.slice(0, i + 1).join('/')),
-  );
-  carryOver(previous, target, new Set(withFolders));
+/** `a/b/c` gives `a`, `a/b` and `a/b/c`. */
+function withParents(path: string): string[] {
+  const parts = path.split('/');
+  return parts.map((_, i) => parts.slice(0, i + 1).join('/'));
+}
+
+/** Moves the user's files out of the `previous` folder, and deletes it with the rest. */
+function dismantlePrevious(previous: string, target: string, listOwned: ListOwnedFiles): void {
+  moveUserFiles(previous, target, new Set(listOwned(previous).flatMap(withParents)));
   // Renamed first, so that a half-deleted folder is never taken for one to recover files from.
   const trash = hiddenBeside(target, 'trash');
   rename(previous, trash);
@@ -45,48 +61,54 @@ function retire(previous: string, target: string, ownership: Ownership): void {
 }
 
 /** Finishes or undoes a swap that was killed halfway. Call it under the target's lock. */
-export function recoverSwap(target: string, ownership: Ownership): void {
+export function recoverSwap(target: string, listOwned: ListOwnedFiles): void {
   const previous = hiddenBeside(target, 'previous');
   removeFolder(hiddenBeside(target, 'trash'));
   if (!isFolder(previous)) return;
-  if (isFolder(target)) retire(previous, target, ownership);
+  if (isFolder(target)) dismantlePrevious(previous, target, listOwned);
   else rename(previous, target);
 }
 
-/** Windows and macOS find `a.png` when asked for `A.png`. */
+/** A path in a form to compare, since Windows and macOS find `a.png` when asked for `A.png`. */
 function caseless(path: string): string {
   return process.platform === 'linux' ? path : path.normalize().toLowerCase();
 }
 
-/** What lies in `target` where `staging` has something else, and is not `owned`. */
-function inTheWay(staging: string, target: string, owned: Set<string>, prefix = ''): string[] {
+/**
+ * Lists the user's paths in `target`, those not `owned`, that something in `staging` would replace.
+ */
+function findConflicts(staging: string, target: string, owned: Set<string>, prefix = ''): string[] {
   return fs.readdirSync(join(staging, prefix), { withFileTypes: true }).flatMap((entry) => {
     const path = prefix + entry.name;
-    const there = fs.lstatSync(join(target, path), { throwIfNoEntry: false });
-    if (!there) return [];
-    if (there.isDirectory() && entry.isDirectory())
-      return inTheWay(staging, target, owned, `${path}/`);
+    const existing = fs.lstatSync(join(target, path), { throwIfNoEntry: false });
+    if (!existing) return [];
+    if (existing.isDirectory() && entry.isDirectory())
+      return findConflicts(staging, target, owned, `${path}/`);
     return owned.has(caseless(path)) ? [] : [path];
   });
 }
 
+/** The error for `paths` of the user's in `target`, which writing it would replace. */
 export function notOurs(target: string, paths: string[]): InputError {
   return new InputError(
     `${target} holds ${listSome(paths, 3)}, which Quiver did not write and so will not replace. Choose another target, or move ${paths.length > 1 ? 'them' : 'it'} away.`,
   );
 }
 
-/** `merged` files take the place of the user's own, having been made from them. */
+/**
+ * Puts the folder `staging` in the place of `target`. The files in `merged` may replace the user's
+ * own, since they were made from them.
+ */
 export function swapFolder(
   staging: string,
   target: string,
-  ownership: Ownership,
+  listOwned: ListOwnedFiles,
   merged: string[] = [],
 ): void {
   if (!isFolder(target)) return rename(staging, target);
-  const owned = new Set([...ownership(target), ...merged].map(caseless));
-  const foreign = inTheWay(staging, target, owned);
-  if (foreign.length > 0) throw notOurs(target, foreign);
+  const owned = new Set([...listOwned(target), ...merged].map(caseless));
+  const conflicts = findConflicts(staging, target, owned);
+  if (conflicts.length > 0) throw notOurs(target, conflicts);
   const previous = hiddenBeside(target, 'previous');
   rename(target, previous);
   try {
@@ -95,5 +117,5 @@ export function swapFolder(
     rename(previous, target);
     throw error;
   }
-  retire(previous, target, ownership);
+  dismantlePrevious(previous, target, listOwned);
 }

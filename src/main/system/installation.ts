@@ -1,3 +1,4 @@
+/** Where Quiver is installed, what it runs in, and where it keeps the user's files. */
 import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -11,7 +12,10 @@ function findRoot(folder: string): string {
 /** Quiver's own folder, whether this runs from the source, the bundle or a packaged app. */
 export const ROOT = findRoot(dirname(fileURLToPath(import.meta.url)));
 
-/** A packaged app keeps these outside its archive, where Node can load them. */
+/**
+ * The path of a file that the build made. A packaged app keeps those outside its archive, where
+ * Node can load them.
+ */
 export function bundledFile(name: string): string {
   return join(ROOT, 'dist', name).replace(/app\.asar(?=[\\/])/, '$&.unpacked');
 }
@@ -30,7 +34,10 @@ export function version(): string {
   return manifest.version;
 }
 
-/** Where settings, drafts and imported datasets live, or caches, which may be deleted. */
+/**
+ * The folder for `data` (settings, drafts and imported datasets), or for the `cache`, which may be
+ * deleted.
+ */
 export function userFolder(kind: 'data' | 'cache'): string {
   const { env, platform } = process;
   if (env.QUIVER_HOME) return join(env.QUIVER_HOME, kind);
@@ -44,7 +51,10 @@ export function userFolder(kind: 'data' | 'cache'): string {
   return join(base || join(homedir(), kind === 'data' ? '.local/share' : '.cache'), 'quiver');
 }
 
-/** Where projects and datasets go: in plain sight, since a trainer has to be pointed there. */
+/**
+ * The default folder for projects and datasets. It is in plain sight, since a trainer has to be
+ * pointed there.
+ */
 export function outputsFolder(): string {
   return process.env.QUIVER_HOME ? join(userFolder('data'), 'datasets') : join(homedir(), 'Quiver');
 }

@@ -1,3 +1,7 @@
+/**
+ * Lets only one job at a time write a target, by a hidden lock file beside it. That file holds
+ * `quiver-lock-2 DESCRIPTOR PID HOST`, or in the earlier form `quiver-lock-1 PID HOST`.
+ */
 import fs from 'node:fs';
 import { hostname } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -20,8 +24,9 @@ function isRunning(pid: number): boolean {
 }
 
 /**
- * A lock stays open for as long as it is held, and a thread's files close when it ends. That tells
- * a job of this process from one whose thread was stopped, or from an earlier process with its id.
+ * Whether this process has the lock open as `descriptor`. A lock stays open for as long as it is
+ * held, and a thread's files close when it ends. So this tells a running job from one whose thread
+ * was stopped, and from an earlier process that had the same id.
  */
 function isOpenHere(lock: string, descriptor: number): boolean {
   try {
@@ -31,11 +36,15 @@ function isOpenHere(lock: string, descriptor: number): boolean {
   }
 }
 
-async function holderOf(lock: string): Promise<string | undefined> {
+/**
+ * Names the process that holds the lock, or is undefined if the lock was abandoned. A process on
+ * another host cannot be asked, and so counts as running.
+ */
+async function describeHolder(lock: string): Promise<string | undefined> {
   const read = () => fs.promises.readFile(lock, 'utf8').catch(() => '');
-  if (!(await read()) && Date.now() - (statOf(lock)?.mtimeMs ?? 0) < EMPTY_LOCK_MS) {
-    await new Promise((done) => setTimeout(done, EMPTY_LOCK_MS));
-  }
+  const isEmpty = (await read()) === '';
+  const isNew = Date.now() - (statOf(lock)?.mtimeMs ?? 0) < EMPTY_LOCK_MS;
+  if (isEmpty && isNew) await new Promise((done) => setTimeout(done, EMPTY_LOCK_MS));
   const [, descriptor, pid, host] =
     /^quiver-lock-(?:1|2 (\d+)) (\d+) (.*)$/.exec(await read()) ?? [];
   if (!pid) return undefined;
@@ -49,6 +58,7 @@ function release(lock: string, descriptor: number): void {
   removeFile(lock);
 }
 
+/** Creates the lock file and returns its descriptor. Throws EEXIST if there is one already. */
 function create(lock: string): number {
   const descriptor = fs.openSync(lock, 'wx');
   try {
@@ -65,7 +75,7 @@ async function acquire(lock: string, target: string): Promise<number> {
     return create(lock);
   } catch (error) {
     if (errorCode(error) !== 'EEXIST') throw explain(error, target);
-    const holder = await holderOf(lock);
+    const holder = await describeHolder(lock);
     if (holder) {
       throw new InputError(
         `Another job (${holder}) is writing ${target}. Wait for it or choose another target. ` +
@@ -77,7 +87,9 @@ async function acquire(lock: string, target: string): Promise<number> {
   }
 }
 
-/** A hidden path beside `target`, for what is kept while it is being written. */
+/**
+ * A hidden path for what is kept while `target` is written: `a/b` with `lock` gives `a/.b.lock`.
+ */
 export function hiddenBeside(target: string, ending: string): string {
   const full = resolve(target);
   return join(dirname(full), `.${basename(full)}.${ending}`);

@@ -9,7 +9,10 @@ const MAX_OPEN_FILES = 16;
 const descriptors = new Map<object, number>();
 let isClosingScheduled = false;
 
-/** Safe between any two reads: a reader opens its file again when it next needs it. */
+/**
+ * Closes every open file. That is safe between any two reads: a reader opens its file again when it
+ * next needs it.
+ */
 export function closeOpenFiles(): void {
   descriptors.forEach((descriptor) => closeSync(descriptor));
   descriptors.clear();

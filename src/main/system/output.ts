@@ -1,3 +1,4 @@
+/** Writes files so that nobody ever sees one half written. */
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -7,11 +8,18 @@ import { removeFile } from './remove.ts';
 import { rename } from './rename.ts';
 
 const BUFFER_BYTES = 1 << 20;
-/** Most files are small, and a large buffer for each would keep the garbage collector busy. */
+/** A piece larger than this is written at once, without a copy into the buffer. */
+const MAX_BUFFERED_PIECE_BYTES = BUFFER_BYTES / 16;
+/**
+ * A file starts with a buffer of this size. Most are small, and a large buffer for each would keep
+ * the garbage collector busy.
+ */
 const FIRST_BUFFER_BYTES = 4000;
+/** Systems refuse a longer write, or cut it short. */
 const MAX_WRITE_BYTES = 1 << 30;
 const OWNER_WRITES = 0o200;
 
+/** Matches the hidden name that a file has until it is whole. */
 export const TEMPORARY_NAME = /^\..*\.[0-9a-f]{8}\.tmp$/s;
 
 function temporaryFor(path: string): string {
@@ -29,13 +37,13 @@ export class OutputFile {
 
   constructor(readonly path: string) {
     this.temporary = temporaryFor(path);
-    this.guard(() => {
+    this.discardOnError(() => {
       makeFolder(dirname(path));
       this.descriptor = fs.openSync(this.temporary, 'wx');
     });
   }
 
-  private guard(action: () => void): void {
+  private discardOnError(action: () => void): void {
     try {
       action();
     } catch (error) {
@@ -44,29 +52,29 @@ export class OutputFile {
     }
   }
 
-  private put(bytes: Uint8Array, position: number): void {
-    this.guard(() => {
-      for (let done = 0; done < bytes.length;) {
-        const count = Math.min(bytes.length - done, MAX_WRITE_BYTES);
-        done += fs.writeSync(this.descriptor ?? -1, bytes, done, count, position + done);
+  private writeAt(bytes: Uint8Array, position: number): void {
+    this.discardOnError(() => {
+      for (let written = 0; written < bytes.length;) {
+        const count = Math.min(bytes.length - written, MAX_WRITE_BYTES);
+        written += fs.writeSync(this.descriptor ?? -1, bytes, written, count, position + written);
       }
     });
   }
 
   private flush(): void {
-    this.put(this.buffer.subarray(0, this.buffered), this.size - this.buffered);
+    this.writeAt(this.buffer.subarray(0, this.buffered), this.size - this.buffered);
     this.buffered = 0;
   }
 
   write(data: Uint8Array | string): void {
     const bytes = typeof data === 'string' ? Buffer.from(data) : data;
-    const isLarge = bytes.length > BUFFER_BYTES / 16;
+    const isLarge = bytes.length > MAX_BUFFERED_PIECE_BYTES;
     const overflows = this.buffered + bytes.length > this.buffer.length;
     if (isLarge || overflows) this.flush();
     if (overflows && !isLarge && this.buffer.length < BUFFER_BYTES)
       this.buffer = Buffer.allocUnsafe(BUFFER_BYTES);
     if (isLarge) {
-      this.put(bytes, this.size);
+      this.writeAt(bytes, this.size);
     } else {
       this.buffer.set(bytes, this.buffered);
       this.buffered += bytes.length;
@@ -74,14 +82,19 @@ export class OutputFile {
     this.size += bytes.length;
   }
 
-  /** One call to the system for many pieces, which lets it cache them in larger pages. */
+  /** Writes many pieces with one call to the system, which lets it cache them in larger pages. */
   writeAll(pieces: Uint8Array[]): void {
     this.flush();
+    const total = pieces.reduce((sum, { length }) => sum + length, 0);
     let written = 0;
-    if (pieces.reduce((sum, { length }) => sum + length, 0) <= MAX_WRITE_BYTES)
-      this.guard(() => (written = fs.writevSync(this.descriptor ?? -1, pieces, this.size)));
+    if (total <= MAX_WRITE_BYTES) {
+      this.discardOnError(() => {
+        written = fs.writevSync(this.descriptor ?? -1, pieces, this.size);
+      });
+    }
+    // Whatever that call left unwritten is written piece by piece.
     for (const piece of pieces) {
-      if (written < piece.length) this.put(piece.subarray(written), this.size + written);
+      if (written < piece.length) this.writeAt(piece.subarray(written), this.size + written);
       written = Math.max(0, written - piece.length);
       this.size += piece.length;
     }
@@ -90,7 +103,7 @@ export class OutputFile {
   /** Overwrites bytes that were written earlier. */
   patch(position: number, bytes: Uint8Array): void {
     this.flush();
-    this.put(bytes, position);
+    this.writeAt(bytes, position);
   }
 
   /** Completes the hidden file, so that all that is left to do is a rename. */
@@ -99,15 +112,16 @@ export class OutputFile {
     if (descriptor === undefined) return;
     this.flush();
     this.descriptor = undefined;
-    this.guard(() => fs.closeSync(descriptor));
+    this.discardOnError(() => fs.closeSync(descriptor));
   }
 
+  /** Completes the file, and gives it its real name. */
   commit(): void {
     this.close();
-    this.guard(() => rename(this.temporary, this.path));
+    this.discardOnError(() => rename(this.temporary, this.path));
   }
 
-  /** Does nothing after `commit`, so it belongs in a `finally`. */
+  /** Deletes the hidden file. It does nothing after `commit`, so it belongs in a `finally`. */
   discard(): void {
     if (this.descriptor !== undefined) fs.closeSync(this.descriptor);
     this.descriptor = undefined;
@@ -121,7 +135,10 @@ export function writeWhole(path: string, data: Uint8Array | string): void {
   file.commit();
 }
 
-/** A copy that shares its blocks where the file system can, and is never a link to the original. */
+/**
+ * Copies `original` to `path`, sharing its blocks where the file system can. The copy is writable,
+ * and is never a link to the original.
+ */
 export function cloneWhole(original: string, path: string): void {
   const temporary = temporaryFor(path);
   try {

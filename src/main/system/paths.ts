@@ -2,7 +2,7 @@ import { realpathSync, statSync, type Stats } from 'node:fs';
 import { basename, dirname, extname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 
-/** Undefined for a path that leads nowhere, for whatever reason. */
+/** A path's `stat`, or undefined if it leads nowhere, for whatever reason. */
 export function statOf(path: string): Stats | undefined {
   try {
     return statSync(path, { throwIfNoEntry: false });
@@ -19,7 +19,10 @@ export function isFile(path: string): boolean {
   return statOf(path)?.isFile() ?? false;
 }
 
-/** Changes when a file is rewritten or replaced. It leaves out the device, which nodes disagree on. */
+/**
+ * A file's identity: a text that changes when the file is rewritten or replaced. It leaves out the
+ * device, on which the nodes of a cluster disagree.
+ */
 export function identityOf({ size, mtimeMs, ino }: Stats): string {
   return `${size}:${mtimeMs}:${ino}`;
 }
@@ -36,7 +39,10 @@ export function realPath(path: string): string {
   }
 }
 
-/** For two real paths, which on a RAM disk keep the letter case that they were typed in. */
+/**
+ * Compares two results of `realPath`. Windows ignores letter case, and on a RAM disk those keep the
+ * case that they were typed in.
+ */
 export function isSamePath(a: string, b: string): boolean {
   return process.platform === 'win32' ? a.toLowerCase() === b.toLowerCase() : a === b;
 }
@@ -51,7 +57,7 @@ export function canonical(path: string): string {
   }
 }
 
-/** A folder is replaced by renaming it, and a root has no name. */
+/** Throws for a drive's root: a folder is replaced by renaming it, and a root has no name. */
 export function refuseRoot(path: string): void {
   const full = resolve(path);
   if (dirname(full) !== full) return;
@@ -61,10 +67,10 @@ export function refuseRoot(path: string): void {
   );
 }
 
-/** True also when the two are the same. */
+/** Whether `path` lies at any depth in `folder`, or is that folder. */
 export function isInside(path: string, folder: string): boolean {
-  const way = relative(folder, path);
-  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+  const fromFolder = relative(folder, path);
+  return fromFolder !== '..' && !fromFolder.startsWith(`..${sep}`) && !isAbsolute(fromFolder);
 }
 
 /** Finds `path` from the working directory, or else from the first of `folders` that has it. */
@@ -72,7 +78,10 @@ export function locate(path: string, ...folders: string[]): string | undefined {
   return [resolve(path), ...folders.map((folder) => resolve(folder, path))].find(statOf);
 }
 
-/** `a/b.json` with `_stats.txt` gives `a/b_stats.txt`. */
+/**
+ * A path beside `path`, with `ending` for its extension: `a/b.json` with `_stats.txt` gives
+ * `a/b_stats.txt`.
+ */
 export function sibling(path: string, ending: string): string {
   return join(dirname(path), basename(path, extname(path)) + ending);
 }

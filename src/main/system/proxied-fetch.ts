@@ -7,7 +7,11 @@ import { Agent, fetch as undiciFetch, Pool, ProxyAgent, type Dispatcher } from '
 import { messageOf } from '../../shared/errors.ts';
 import { proxyFor } from './proxy.ts';
 
-/** undici dials again at once, and for ever, if a proxy hangs up. Any other error ends the request. */
+/**
+ * A pool of connections to a proxy, which turns a failure to connect into a plain error. undici
+ * would otherwise dial again at once, and for ever, if the proxy hangs up. Any other error ends the
+ * request.
+ */
 class TunnelPool extends Pool {
   override async connect(options: Dispatcher.ConnectOptions): Promise<Dispatcher.ConnectData> {
     try {
@@ -18,7 +22,7 @@ class TunnelPool extends Pool {
   }
 }
 
-/** It is asked for each origin, and so again after a redirect. */
+/** Chooses a proxy or none for each origin, and so chooses again after a redirect. */
 const dispatcher = new Agent({
   factory(origin, options) {
     const proxy = proxyFor(new URL(origin));

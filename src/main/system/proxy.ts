@@ -2,26 +2,28 @@
 import { BlockList, isIP } from 'node:net';
 import { InputError } from '../../shared/errors.ts';
 
-export interface NamedProxy {
+/** A proxy, and the environment variable that names it. */
+interface NamedProxy {
   /** It may hold a password, so show only its host. */
   url: URL;
   variable: string;
 }
 
-/** The variable that is set, of `name` and its upper case. */
-function lookUp(name: string, env: NodeJS.ProcessEnv) {
+/** The name and value of the variable `name`, or else of its upper case, if either is set. */
+function findVariable(name: string, env: NodeJS.ProcessEnv) {
   return [name, name.toUpperCase()]
     .map((variable) => ({ variable, value: env[variable]?.trim() ?? '' }))
     .find(({ value }) => value);
 }
 
 export function hasProxy(): boolean {
-  return ['http_proxy', 'https_proxy'].some((name) => lookUp(name, process.env));
+  return ['http_proxy', 'https_proxy'].some((name) => findVariable(name, process.env));
 }
 
-/** `range` is one address, or such as 10.0.0.0/8. */
+/** Whether an IP address lies in `range`, which is one address or a block such as 10.0.0.0/8. */
 function isInRange(address: string, range: string): boolean {
-  const [family, width] = isIP(address) === 6 ? (['ipv6', 128] as const) : (['ipv4', 32] as const);
+  const family = isIP(address) === 6 ? 'ipv6' : 'ipv4';
+  const width = family === 'ipv6' ? 128 : 32;
   const [, first = '', bits = width] = /^([^/]+)(?:\/(\d+))?$/.exec(range) ?? [];
   if (isIP(first) !== isIP(address) || Number(bits) > width) return false;
   const list = new BlockList();
@@ -29,11 +31,13 @@ function isInRange(address: string, range: string): boolean {
   return list.check(address, family);
 }
 
+/** Whether one entry of NO_PROXY, such as `.example.org` or `host:8080`, covers `target`. */
 function isExemptedBy(entry: string, target: URL): boolean {
   if (entry === '*') return true;
   const withoutBrackets = (host: string) => host.replace(/[[\]]/g, '');
   const [, name = entry, port] = /^(\[.*\]|[^:]*):(\d+)$/.exec(entry) ?? [];
-  if (port && port !== (target.port || (target.protocol === 'https:' ? '443' : '80'))) return false;
+  const defaultPort = target.protocol === 'https:' ? '443' : '80';
+  if (port && port !== (target.port || defaultPort)) return false;
   const host = withoutBrackets(target.hostname);
   if (isIP(host)) return isInRange(host, withoutBrackets(name));
   return `.${host}`.endsWith(`.${name.replace(/^\*?\./, '')}`);
@@ -46,18 +50,17 @@ function parseProxy(variable: string, value: string): URL {
   } catch {
     // Reported below.
   }
-  const shown = value.replace(/^(\w+:\/\/)?.*@/s, '$1');
+  const withoutLogin = value.replace(/^(\w+:\/\/)?.*@/s, '$1');
   throw new InputError(
-    `${variable} is ${shown}, which is not an HTTP proxy's address. Write http://HOST:PORT, or unset it.`,
+    `${variable} is ${withoutLogin}, which is not an HTTP proxy's address. Write http://HOST:PORT, or unset it.`,
   );
 }
 
+/** The proxy through which to reach `target`, or undefined to reach it directly. */
 export function proxyFor(target: URL, env = process.env): NamedProxy | undefined {
-  const named = lookUp(target.protocol === 'https:' ? 'https_proxy' : 'http_proxy', env);
-  const exemptions =
-    lookUp('no_proxy', env)
-      ?.value.toLowerCase()
-      .match(/[^\s,]+/g) ?? [];
+  const named = findVariable(target.protocol === 'https:' ? 'https_proxy' : 'http_proxy', env);
+  const noProxy = findVariable('no_proxy', env)?.value.toLowerCase() ?? '';
+  const exemptions = noProxy.match(/[^\s,]+/g) ?? [];
   if (!named || exemptions.some((entry) => isExemptedBy(entry, target))) return undefined;
   return { url: parseProxy(named.variable, named.value), variable: named.variable };
 }

@@ -7,18 +7,23 @@ import { removeFolder } from './remove.ts';
 
 /** An entry that was never finished may be another process's work, until it is this old. */
 const ABANDONED_AFTER_MS = 86_400_000;
+const DEFAULT_CACHE_GIB = 8;
 
-/** What this thread has used may be behind rows that it still holds. */
-const used = new Set<string>();
+/**
+ * The entries that this thread has used. They are never deleted, since rows that it holds may need
+ * them.
+ */
+const usedHere = new Set<string>();
 
-/** `QUIVER_CACHE_GIB` sets it for each of the caches that hold rows. */
+/** The limit in bytes for each of the caches that hold rows. `QUIVER_CACHE_GIB` sets it. */
 function cacheLimit(): number {
   const given = Number(process.env.QUIVER_CACHE_GIB || NaN);
-  return (given >= 0 ? given : 8) * 2 ** 30;
+  return (given >= 0 ? given : DEFAULT_CACHE_GIB) * 2 ** 30;
 }
 
+/** Records that the file or folder `entry` is in use now, so that it is the last to be deleted. */
 export function markUsed(entry: string): void {
-  used.add(entry);
+  usedHere.add(entry);
   try {
     utimesSync(entry, new Date(), new Date());
   } catch {
@@ -36,7 +41,10 @@ function sizeOf(entry: string): number {
   }
 }
 
-/** Entries whose names start with a dot are unfinished. */
+/**
+ * Deletes the least recently used entries of `folder` until it is within the limit. An entry whose
+ * name starts with a dot is unfinished, and is deleted only once it is abandoned.
+ */
 export function pruneCache(folder: string): void {
   const entries = readdirSync(folder).map((name) => {
     const path = join(folder, name);
@@ -45,8 +53,8 @@ export function pruneCache(folder: string): void {
   let total = entries.reduce((sum, { size }) => sum + size, 0);
   for (const { name, path, size, usedAt } of entries.sort((a, b) => a.usedAt - b.usedAt)) {
     const isAbandoned = Date.now() - usedAt > ABANDONED_AFTER_MS;
-    const goes = name.startsWith('.') ? isAbandoned : total > cacheLimit();
-    if (!goes || used.has(path)) continue;
+    const shouldDelete = name.startsWith('.') ? isAbandoned : total > cacheLimit();
+    if (!shouldDelete || usedHere.has(path)) continue;
     removeFolder(path);
     total -= size;
   }

@@ -1,4 +1,7 @@
-/** Deletes what is there, even if it was read a moment ago or is briefly held. */
+/**
+ * Deletes files and folders, even if they were read a moment ago or are briefly held. A path that
+ * does not exist is no error.
+ */
 import { rmSync } from 'node:fs';
 import { whenFree } from './when-free.ts';
 
@@ -6,7 +9,7 @@ export function removeFile(path: string): void {
   whenFree(() => rmSync(path, { force: true }));
 }
 
-/** With all that it holds. */
+/** Deletes a folder with all that it holds. */
 export function removeFolder(path: string): void {
   whenFree(() => rmSync(path, { recursive: true, force: true }));
 }

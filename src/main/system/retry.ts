@@ -8,21 +8,28 @@ const FIRST_WAIT_MS = 250;
 const LONGEST_WAIT_SECONDS = 3600;
 
 /** The part of a job that waiting needs. */
-interface Waiter {
+interface WaitingJob {
   signal: AbortSignal;
   warn(message: string): void;
 }
 
-/** When the wait that a job last told of ends, so that parallel requests tell of it once. */
-const toldUntil = new WeakMap<Waiter, number>();
-/** Waits come in whole seconds, so those for one moment end this far apart. */
+/**
+ * For each job, when the wait that it last warned of ends, so that parallel requests warn only
+ * once.
+ */
+const warnedUntil = new WeakMap<WaitingJob, number>();
+/** Servers give waits in whole seconds, so two that end this close together are the same wait. */
 const SAME_WAIT_MS = 1000;
 
+/** Whether an HTTP status may not recur: a timeout, too many requests, or a fault of the server. */
 export function isTransientStatus(status: number): boolean {
   return status === 408 || status === 429 || (status >= 500 && status !== 501);
 }
 
-/** `"api";r=0;t=55` says that no requests remain, and that there will be more in 55 seconds. */
+/**
+ * The waits that a `RateLimit` header asks for. `"api";r=0;t=55` says that no requests remain, and
+ * that there will be more in 55 seconds.
+ */
 function secondsToReset(headers: Headers): number[] {
   return (headers.get('RateLimit') ?? '')
     .split(',')
@@ -31,7 +38,10 @@ function secondsToReset(headers: Headers): number[] {
     .map((seconds) => Number(seconds) + 1); // The server may have rounded down.
 }
 
-/** `Retry-After` holds seconds or a date. A date is read by the server's clock, if it gives one. */
+/**
+ * The wait that a `Retry-After` header asks for, if any. It holds seconds or a date. A date is read
+ * by the server's clock, if it gives one.
+ */
 function secondsToRetry(headers: Headers): number[] {
   const value = headers.get('Retry-After') ?? '';
   if (/^\d+(\.\d+)?$/.test(value)) return [Math.ceil(Number(value))];
@@ -40,7 +50,10 @@ function secondsToRetry(headers: Headers): number[] {
   return seconds >= 0 ? [seconds] : [];
 }
 
-/** In seconds. Every answer of the Hub has a `RateLimit`, but only a 429 is about it. */
+/**
+ * How many seconds a response asks us to wait, if it says. Every answer of the Hub has a
+ * `RateLimit` header, but that counts only in a 429.
+ */
 export function askedWait({ status, headers }: Response): number | undefined {
   const waits = [...secondsToRetry(headers), ...(status === 429 ? secondsToReset(headers) : [])];
   return waits.length > 0 ? Math.max(...waits) : undefined;
@@ -58,18 +71,23 @@ export function shouldRetry(response: Response, attempt: number): boolean {
   );
 }
 
-/** Waits as long as the `refused` response asks, or else twice as long after each attempt. */
-export async function backOff(attempt: number, job: Waiter, refused?: Response): Promise<void> {
+/** Waits as long as the failed `response` asks, or else twice as long after each attempt. */
+export async function backOff(
+  attempt: number,
+  job: WaitingJob,
+  response?: Response,
+): Promise<void> {
   const pause = (ms: number) => sleep(ms, undefined, { signal: job.signal });
-  const seconds = refused && askedWait(refused);
-  if (!refused || seconds === undefined) return pause(FIRST_WAIT_MS * 2 ** (attempt - 1));
+  const seconds = response && askedWait(response);
+  if (!response || seconds === undefined) return pause(FIRST_WAIT_MS * 2 ** (attempt - 1));
   const end = performance.now() + seconds * 1000;
-  if (seconds > 0 && end > (toldUntil.get(job) ?? -Infinity) + SAME_WAIT_MS) {
-    const why = refused.status === 429 ? 'too many requests' : 'it is busy';
+  const isNewWait = end > (warnedUntil.get(job) ?? -Infinity) + SAME_WAIT_MS;
+  if (seconds > 0 && isNewWait) {
+    const reason = response.status === 429 ? 'too many requests' : 'it is busy';
     job.warn(
-      `${new URL(refused.url).host} answered ${refused.status}: ${why}. Waiting ${describeWait(seconds)}, as it asks.`,
+      `${new URL(response.url).host} answered ${response.status}: ${reason}. Waiting ${describeWait(seconds)}, as it asks.`,
     );
-    toldUntil.set(job, end);
+    warnedUntil.set(job, end);
   }
   return pause(seconds * 1000);
 }

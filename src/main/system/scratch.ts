@@ -7,7 +7,10 @@ import { BatchMemory } from './batch-memory.ts';
 let memory: BatchMemory | undefined;
 let depth = 0;
 
-/** `work` must not wait, nor keep or return anything that lies in what `room` gives it. */
+/**
+ * Runs `work` with scratch memory, which is reused afterwards. So `work` must be synchronous, and
+ * must neither keep nor return anything that lies in that memory.
+ */
 export function withScratch<T>(work: () => T): T {
   depth++;
   try {
@@ -18,7 +21,9 @@ export function withScratch<T>(work: () => T): T {
   }
 }
 
-/** Not cleared. Within `withScratch`, it lasts only as long as that does. */
+/** An uncleared buffer. Inside `withScratch` it is scratch memory, and elsewhere a new buffer. */
 export function room(size: number): Buffer {
-  return depth > 0 ? (memory ??= new BatchMemory()).take(size) : Buffer.allocUnsafe(size);
+  if (depth === 0) return Buffer.allocUnsafe(size);
+  memory ??= new BatchMemory();
+  return memory.take(size);
 }

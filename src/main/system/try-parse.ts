@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 
-/** Undefined unless the text is JSON of this shape. */
+/** Parses JSON of this shape. Returns undefined for any other text. */
 export function tryParse<T>(shape: z.ZodType<T>, text: string): T | undefined {
   try {
     return shape.parse(JSON.parse(text));
