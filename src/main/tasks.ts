@@ -1,3 +1,4 @@
+/** Finds a task by its name, and loads only the module that defines it. */
 import { taskNamed, type Task } from './workers/task.ts';
 
 /** The module that defines each group of tasks. */

@@ -36,7 +36,10 @@ function throttleProgress(send: (progress: Progress) => void) {
   return { report, flush };
 }
 
-/** The worker's side of a `Thread`. */
+/**
+ * The worker's side of a `Thread`: runs the tasks that arrive on `port`, and sends back their
+ * replies.
+ */
 export function answerRequests(
   port: MessagePort,
   findTask: (name: string) => Promise<Task<unknown, unknown>>,

@@ -1,3 +1,4 @@
+/** The ways to run tasks on this machine: on the calling thread, or on a pool of worker threads. */
 import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { isInElectron } from '../system/installation.ts';
@@ -5,6 +6,7 @@ import { breathe, progressOf, type Job } from './job.ts';
 import type { Task } from './task.ts';
 import { Thread } from './thread.ts';
 
+/** The inputs of many runs of one task, which may be made as they are needed. */
 export type Inputs<Input> = Iterable<Input> | AsyncIterable<Input>;
 
 /** Runs the tasks of a job somewhere, and yields their outputs in the order of their inputs. */
@@ -16,9 +18,10 @@ export interface Runner {
   ): AsyncIterable<Output>;
 }
 
-type Hand = Pick<Thread, 'run' | 'close' | 'stop'> & { start(preload: string): unknown };
+/** What a pool needs of a thread: a worker, or the calling thread standing in for one. */
+type PoolThread = Pick<Thread, 'run' | 'close' | 'stop'> & { start(preload: string): unknown };
 
-const CALLER: Hand = {
+const CALLING_THREAD: PoolThread = {
   start: () => undefined,
   close: async () => undefined,
   stop: async () => undefined,
@@ -31,40 +34,55 @@ const CALLER: Hand = {
 /** Runs tasks on the calling thread. */
 export const inline: Runner = {
   async *map(task, inputs, job) {
-    for await (const input of inputs) yield await CALLER.run(task, input, job);
+    for await (const input of inputs) yield await CALLING_THREAD.run(task, input, job);
   },
 };
 
+const WARM_THREADS = 4;
+/** Enough to keep every thread busy, and few enough to bound the outputs that are held. */
+const STARTED_PER_THREAD = 3;
+
 /** Worker threads that take tasks first come, first served. */
 export class Pool implements Runner {
-  private readonly threads: Hand[];
-  private readonly idle: Hand[];
-  private readonly waiting: ((thread: Hand) => void)[] = [];
+  private readonly threads: PoolThread[];
+  /** The free places. A worker is listed once for each further task that it may be given. */
+  private readonly idle: PoolThread[];
+  /** The tasks that wait for a place, each as the function that gives it a thread. */
+  private readonly waiting: ((thread: PoolThread) => void)[] = [];
 
   /**
-   * With a `depth` of 2 a thread has its next task at hand, which pays when tasks are short. With
-   * `callerHelps` the calling thread is one of the `size`, and is the last to be given a task.
+   * `depth` is how many tasks a worker is given at once. With 2 it has its next task ready, which
+   * pays when tasks are short. With `callerHelps` the calling thread is one of the `size` threads,
+   * and is the last to be given a task.
    */
   constructor(
     readonly size = availableParallelism(),
     { depth = 1, callerHelps = false } = {},
   ) {
     this.threads = Array.from({ length: size }, (_, i) =>
-      callerHelps && i === 0 ? CALLER : new Thread(),
+      callerHelps && i === 0 ? CALLING_THREAD : new Thread(),
     );
-    const own = this.threads.filter((thread) => thread !== CALLER);
-    this.idle = [...this.threads, ...Array.from({ length: depth - 1 }, () => own).flat()];
+    const workers = this.threads.filter((thread) => thread !== CALLING_THREAD);
+    this.idle = [...this.threads];
+    for (let place = 1; place < depth; place++) this.idle.push(...workers);
   }
 
-  /** Starts the first few threads now. The rest start when there is work for them. */
+  /**
+   * Starts a few threads now, which load this group of tasks. The rest start when there is work for
+   * them.
+   */
   warm(group: string): this {
-    this.threads.slice(-4).forEach((thread) => thread.start(group));
+    this.threads.slice(-WARM_THREADS).forEach((thread) => thread.start(group));
     return this;
   }
 
-  /** A task that is cancelled while it waits its turn never runs. */
+  /**
+   * Runs one task on the next free thread. One that is cancelled while it waits its turn never
+   * runs.
+   */
   async run<Input, Output>(task: Task<Input, Output>, input: Input, job: Job): Promise<Output> {
-    const thread = this.idle.pop() ?? (await new Promise<Hand>((go) => this.waiting.push(go)));
+    const thread =
+      this.idle.pop() ?? (await new Promise<PoolThread>((resolve) => this.waiting.push(resolve)));
     try {
       return await thread.run(task, input, job);
     } finally {
@@ -84,11 +102,12 @@ export class Pool implements Runner {
       for await (const input of inputs) {
         job.signal.throwIfAborted();
         const output = task.isBestKept?.(input)
-          ? Promise.resolve(await CALLER.run(task, input, job))
+          ? Promise.resolve(await CALLING_THREAD.run(task, input, job))
           : this.run(task, input, { ...job, signal: controller.signal });
+        // A failure is thrown when its turn comes, and must not count as unhandled until then.
         output.catch(() => undefined);
-        // Enough to keep every thread busy, and few enough to bound the outputs held.
-        if (started.push(output) > this.size * 3) yield* started.splice(0, 1);
+        started.push(output);
+        if (started.length > this.size * STARTED_PER_THREAD) yield* started.splice(0, 1);
       }
       while (started.length > 0) yield* started.splice(0, 1);
       job.signal.throwIfAborted();
@@ -106,20 +125,21 @@ export class Pool implements Runner {
     await Promise.all(this.threads.map((thread) => thread.stop()));
   }
 
+  /** Cuts every thread off at once. */
   async close(): Promise<void> {
     await Promise.all(this.threads.map((thread) => thread.close()));
   }
 }
 
-const SHORT_TASKS = ['scan', 'buckets', 'measure', 'parquet'];
-/** Where the caller would otherwise mostly wait. */
-const SHARED_WITH_CALLER = ['pack', 'scan', 'measure', 'parquet'];
+const GROUPS_OF_SHORT_TASKS = ['scan', 'buckets', 'measure', 'parquet'];
+/** The groups of tasks during which the calling thread would otherwise mostly wait. */
+const GROUPS_CALLER_HELPS = ['pack', 'scan', 'measure', 'parquet'];
 /** With this few workers, starting one more thread costs more than the caller's help does. */
 const FEW_WORKERS = 2;
 
 /**
- * Lends `work` a runner with this many workers, all cores by default. With `isLazy` a thread starts
- * only once it is given a task.
+ * Lends `work` a runner with this many workers, all cores by default. `group` is the group of tasks
+ * that it will run. With `isLazy` a thread starts only once it is given a task.
  */
 export async function withWorkers<T>(
   workers: number | undefined,
@@ -130,18 +150,19 @@ export async function withWorkers<T>(
   if (workers === 1) return work(inline);
   const isFew = (workers ?? availableParallelism()) <= FEW_WORKERS;
   const pool = new Pool(workers, {
-    depth: SHORT_TASKS.includes(group) ? 2 : 1,
-    callerHelps: isFew && SHARED_WITH_CALLER.includes(group),
+    depth: GROUPS_OF_SHORT_TASKS.includes(group) ? 2 : 1,
+    callerHelps: isFew && GROUPS_CALLER_HELPS.includes(group),
   });
   if (!isLazy) pool.warm(group);
   try {
     return await work(pool);
   } finally {
-    // Only there does sharp run as WebAssembly, which must not be cut off.
+    // Only in Electron does sharp run as WebAssembly, which must not be cut off.
     await (isInElectron() ? pool.stop() : pool.close());
   }
 }
 
+/** Gathers the items into an array. */
 export async function collect<T>(items: AsyncIterable<T>): Promise<T[]> {
   const all: T[] = [];
   for await (const item of items) all.push(item);
@@ -149,18 +170,19 @@ export async function collect<T>(items: AsyncIterable<T>): Promise<T[]> {
 }
 
 /** Runs `task` for each of `shards`, and hands each result to `keep` as it arrives. */
-export async function scanShards<Shard, Input, Output>(
+export async function scanShards<AnyShard, Input, Output>(
   runner: Runner,
-  { label, task, shards }: { label: string; task: Task<Input, Output>; shards: Shard[] },
-  inputOf: (shard: Shard) => Input,
-  keep: (shard: Shard, output: Output) => void,
+  { label, task, shards }: { label: string; task: Task<Input, Output>; shards: AnyShard[] },
+  inputOf: (shard: AnyShard) => Input,
+  keep: (shard: AnyShard, output: Output) => void,
   job: Job,
 ): Promise<void> {
   if (shards.length === 0) return;
   const advance = progressOf(job, label, shards.length, 'shards');
   let done = 0;
   for await (const output of runner.map(task, shards.map(inputOf), job)) {
-    keep(shards[done++], output);
+    keep(shards[done], output);
+    done++;
     advance();
     await breathe(job);
   }

@@ -2,19 +2,22 @@ import type { Job } from './job.ts';
 
 /** Work whose input and output are plain data, so that it can run on any thread or machine. */
 export interface Task<Input, Output> {
-  /** `group/name`. The group tells a worker which module to load: see `worker.ts`. */
+  /** `group/name`. The group tells a worker which module to load: see `src/main/tasks.ts`. */
   name: string;
   run(input: Input, job: Job): Promise<Output> | Output;
   /** For a task that writes files: whether those of an earlier run are still there. */
   isStillDone?(input: Input): boolean;
-  /** What tells the input from others, where all of it is too much to hash. */
+  /** The part of the input that tells it from other inputs, where the whole is too much to hash. */
   essenceOf?(input: Input): unknown;
-  /** Whether copying the input to another thread would cost more than the work. */
+  /**
+   * Whether to run it on the calling thread, since copying the input would cost more than the work.
+   */
   isBestKept?(input: Input): boolean;
 }
 
 const defined = new Map<string, Task<unknown, unknown>>();
 
+/** Makes a task, and registers it so that a worker can find it by name. */
 export function defineTask<Input, Output>(
   name: string,
   run: (input: Input, job: Job) => Promise<Output> | Output,

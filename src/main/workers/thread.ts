@@ -11,11 +11,12 @@ import type { Task } from './task.ts';
 /** A task that has not stopped this long after it was cancelled is cut off. */
 const STOP_WITHIN_MS = 3000;
 
-function waitAWhile(ending: Promise<unknown>): Promise<unknown> {
+function waitWithTimeout(ending: Promise<unknown>): Promise<unknown> {
   return Promise.race([ending, sleep(STOP_WITHIN_MS, undefined, { ref: false })]);
 }
 
-interface Call {
+/** A task that was sent to the worker, and has not yet been answered. */
+interface PendingCall {
   job: Job;
   resolve(output: unknown): void;
   reject(error: Error): void;
@@ -24,24 +25,28 @@ interface Call {
 /** One worker thread that runs tasks. If it dies, its calls fail and the next starts a new one. */
 export class Thread {
   private worker: Worker | undefined;
-  private readonly calls = new Map<number, Call>();
+  private readonly calls = new Map<number, PendingCall>();
   private readonly running = new Map<number, Promise<unknown>>();
   private nextId = 0;
 
-  /** `preload` names a group of tasks to load while the caller is still getting ready. */
+  /**
+   * Starts the worker, if need be. `preload` names a group of tasks for it to load while the caller
+   * is still getting ready.
+   */
   start(preload?: string): Worker {
     if (this.worker) return this.worker;
     turnTelemetryOff();
     const worker = new Worker(bundledFile('worker.js'), { workerData: preload, execArgv: [] });
     const fail = (reason: string) => {
       if (this.worker !== worker) return;
-      this.abandon(new InputError(`A worker stopped unexpectedly (${reason}). Try again.`));
+      this.forgetWorker(new InputError(`A worker stopped unexpectedly (${reason}). Try again.`));
     };
     worker.on('message', (reply: Reply) => this.receive(reply));
     worker.on('error', (error) => fail(error.message));
     worker.on('exit', (code) => fail(`exit code ${code}`));
     worker.unref();
-    return (this.worker = worker);
+    this.worker = worker;
+    return worker;
   }
 
   private receive(reply: Reply): void {
@@ -54,13 +59,17 @@ export class Thread {
     else call?.resolve(reply.output);
   }
 
-  private abandon(error: Error): void {
+  /** Fails every pending call with `error`. The next task starts a new worker. */
+  private forgetWorker(error: Error): void {
     this.worker = undefined;
     this.calls.forEach((call) => call.reject(error));
     this.calls.clear();
   }
 
-  /** Cancelling `job` asks the task to stop; the promise settles when it has. */
+  /**
+   * Runs a task on the worker. Cancelling `job` asks the task to stop; the promise settles when it
+   * has.
+   */
   async run<Input, Output>(task: Task<Input, Output>, input: Input, job: Job): Promise<Output> {
     job.signal.throwIfAborted();
     const worker = this.start();
@@ -87,25 +96,27 @@ export class Thread {
   async stop(): Promise<void> {
     for (const id of this.running.keys())
       this.worker?.postMessage({ id, cancel: true } satisfies Request);
-    await waitAWhile(Promise.allSettled(this.running.values()));
-    // Cut off while WebAssembly sharp is starting or at work, a thread may never end.
+    await waitWithTimeout(Promise.allSettled(this.running.values()));
+    // Ask it to end first: a thread that is cut off while WebAssembly sharp is starting or at work
+    // may never end.
     const { worker } = this;
     if (worker && this.running.size === 0) {
       worker.ref();
       worker.postMessage('end' satisfies Request);
-      await waitAWhile(once(worker, 'exit').catch(() => undefined));
+      await waitWithTimeout(once(worker, 'exit').catch(() => undefined));
     }
     await this.close();
   }
 
+  /** Cuts the worker off at once, whatever it is doing. */
   async close(): Promise<void> {
     const { worker } = this;
-    this.abandon(new DOMException('The work was cancelled.', 'AbortError'));
+    this.forgetWorker(new DOMException('The work was cancelled.', 'AbortError'));
     await worker?.terminate();
   }
 }
 
-/** For a long task that must not hold up the thread that asks for it. */
+/** Runs a long task on a new thread, so that it does not hold up the thread that asks for it. */
 export async function onOwnThread<Input, Output>(
   task: Task<Input, Output>,
   input: Input,
