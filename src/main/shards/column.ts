@@ -5,6 +5,10 @@ import type { Shard } from '../formats/shard.ts';
 import type { FixedChunk, TextChunk, Values } from '../formats/values.ts';
 import type { Job } from '../workers/job.ts';
 
+/**
+ * One column of a shard. Its methods are those of `Shard`, without the argument that names the
+ * column.
+ */
 export interface Column {
   field: Field;
   cells(from: number, to: number): Promise<Cell[]>;
@@ -27,6 +31,7 @@ export function columnsOf(shard: Shard): Column[] {
   }));
 }
 
+/** The same shard, with `columns` in the place of its own. */
 export function withColumns(shard: Shard, columns: Column[]): Shard {
   return {
     ...shard,
@@ -48,22 +53,26 @@ export function nullColumn(field: Field): Column {
   return { field, cells: async (from, to) => new Array<Cell>(to - from).fill(null) };
 }
 
-/** Each of `laid` takes the place of the column of its name, or else goes to the end. */
-export function overlay(columns: Column[], laid: Column[]): Column[] {
+/**
+ * Returns `columns` with `added` laid over them. Each added column replaces the one of its name, or
+ * else goes to the end.
+ */
+export function overlay(columns: Column[], added: Column[]): Column[] {
   const result = [...columns];
-  for (const column of laid) {
+  for (const column of added) {
     const at = result.findIndex(({ field }) => field.name === column.field.name);
-    result[at < 0 ? result.length : at] = column;
+    if (at < 0) result.push(column);
+    else result[at] = column;
   }
   return result;
 }
 
 /** The position in `names` of each of `wanted`, or -1. A name that comes twice is matched in order. */
 export function positionsOf(names: string[], wanted: string[]): number[] {
-  const taken = new Set<number>();
+  const matched = new Set<number>();
   return wanted.map((name) => {
-    const at = names.findIndex((each, i) => each === name && !taken.has(i));
-    taken.add(at);
+    const at = names.findIndex((each, i) => each === name && !matched.has(i));
+    matched.add(at);
     return at;
   });
 }

@@ -24,16 +24,20 @@ import { bundledFile } from '../system/installation.ts';
 import { columnNamed, type Column } from './column.ts';
 import { wordErrorRates } from './word-errors.ts';
 
-interface Computed {
-  /** Absent where it is for any media. */
+/** How one column is computed. */
+interface ComputedColumn {
+  /** The kind of media that it applies to. If absent, it applies to any. */
   kind?: MediaKind;
   feature: Feature;
-  /** Set where it is made of the caption, and so follows that one's edits. */
+  /** True if it is computed from the caption, and so changes with the caption's edits. */
   readsCaption?: boolean;
   cells(columns: Column[], from: number, to: number, transcripts?: Transcripts): Promise<Cell[]>;
 }
 
-/** Where a listing keeps what would otherwise take opening each file. No user's column has such a name. */
+/**
+ * The name of the internal column in which a listing keeps `name`, such as a file's format, to save
+ * opening each file. No column of the user's has such a name.
+ */
 export function noteColumn(name: string): string {
   return `\0${name}`;
 }
@@ -42,13 +46,17 @@ export function isNoteColumn(name: string): boolean {
   return name.startsWith('\0');
 }
 
+/** Each row's file in the first column of media, if it has one. */
 async function mediaIn(columns: Column[], from: number, to: number) {
   const column = columns.find(({ field }) => mediaKind(field.feature));
   const cells = (await column?.cells(from, to)) ?? [];
   return Array.from({ length: to - from }, (_, i) => firstBytes(cells[i]));
 }
 
-/** Upright, from the columns where a shard has them and else from the headers. */
+/**
+ * Each picture's upright size, from the columns `width` and `height` if the shard has them, and
+ * else from the file's header.
+ */
 async function sizesIn(columns: Column[], from: number, to: number): Promise<(Size | undefined)[]> {
   const read = (name: string) => columnNamed(columns, name)?.cells(from, to);
   const widths = await read('width');
@@ -65,7 +73,7 @@ async function sizesIn(columns: Column[], from: number, to: number): Promise<(Si
   });
 }
 
-function fromSize(compute: (size: Size) => number): Computed {
+function fromSize(compute: (size: Size) => number): ComputedColumn {
   return {
     kind: 'image',
     feature: value('float64'),
@@ -74,23 +82,24 @@ function fromSize(compute: (size: Size) => number): Computed {
   };
 }
 
-function fromHeader(name: keyof MediaTraits, kind?: MediaKind): Computed {
+function fromHeader(name: keyof MediaTraits, kind?: MediaKind): ComputedColumn {
   return {
     kind,
     feature: TEXT,
     async cells(columns, from, to) {
-      const noted = columnNamed(columns, noteColumn(name));
-      if (noted) return noted.cells(from, to);
+      const stored = columnNamed(columns, noteColumn(name));
+      if (stored) return stored.cells(from, to);
       return (await mediaIn(columns, from, to)).map((file) => (file ? traitsOf(file)[name] : null));
     },
   };
 }
 
-/** Each row's is in the first column of captions that is not null. */
+/** Each row's caption, which is in the first column of captions that is not null. */
 async function captionsIn(columns: Column[], from: number, to: number) {
   const captions = new Array<string | undefined>(to - from).fill(undefined);
   for (const at of captionColumns(columns.map(({ field }) => field))) {
-    (await columns[at].cells(from, to)).forEach((cell, i) => {
+    const cells = await columns[at].cells(from, to);
+    cells.forEach((cell, i) => {
       if (typeof cell === 'string') captions[i] ??= cell;
     });
   }
@@ -104,7 +113,7 @@ function countClipTokens(text: string): bigint {
   return BigInt(clipCounter.count(text));
 }
 
-/** Null for a clip without a transcript or a length. */
+/** The speed of speech in each clip. It is null for one without a transcript or a duration. */
 async function charactersPerSecond(columns: Column[], from: number, to: number): Promise<Cell[]> {
   const durations = await columnNamed(columns, 'duration')?.cells(from, to);
   return (await captionsIn(columns, from, to)).map((text, i) => {
@@ -113,7 +122,7 @@ async function charactersPerSecond(columns: Column[], from: number, to: number):
   });
 }
 
-const COMPUTED: Record<string, Computed> = {
+const COMPUTED: Record<string, ComputedColumn> = {
   aspect: fromSize(({ width, height }) => width / height),
   megapixels: fromSize(({ width, height }) => (width * height) / 1e6),
   file_size: {
@@ -144,20 +153,27 @@ const COMPUTED: Record<string, Computed> = {
   },
 };
 
+/** Whether `column` is computed from the caption. */
 export function readsCaption(column: string): boolean {
   return Object.hasOwn(COMPUTED, column) && !!COMPUTED[column].readsCaption;
 }
 
-/** Those that apply to data with these columns, and whose names it has not taken. */
+/** The computed columns that apply to data with these `fields`, except any whose name is taken. */
 export function computedFields(fields: Field[], transcripts?: Transcripts): Field[] {
   const media = firstMediaKind(fields);
+  if (!media) return [];
+  function applies(name: string, column: ComputedColumn): boolean {
+    if (column.kind && column.kind !== media) return false;
+    if (column.readsCaption && captionColumn(fields) < 0) return false;
+    if (name === WORD_ERROR_RATE && !transcripts) return false;
+    return columnIndex(fields, name) < 0;
+  }
   return Object.entries(COMPUTED)
-    .filter(([name, { kind = media }]) => media && kind === media && columnIndex(fields, name) < 0)
-    .filter(([, { readsCaption }]) => !readsCaption || captionColumn(fields) >= 0)
-    .filter(([name]) => name !== WORD_ERROR_RATE || transcripts)
+    .filter(([name, column]) => applies(name, column))
     .map(([name, { feature }]) => ({ name, feature }));
 }
 
+/** The columns of a `computed` layer, which read from `columns`. */
 export function computedColumns(
   columns: Column[],
   layer: Extract<Layer, { kind: 'computed' }>,

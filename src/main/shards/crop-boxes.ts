@@ -1,4 +1,7 @@
-/** Makes a row's boxes follow its picture when that is cut. One that is cut away goes, with its class. */
+/**
+ * Moves a row's bounding boxes to follow its picture when that is cropped. A box that is cut away
+ * entirely is removed, with its class and whatever else describes it.
+ */
 import { fromCorners, toCorners, turnCorners, type BoxFormat } from '../../shared/boxes.ts';
 import type { Size } from '../../shared/buckets.ts';
 import { clamp, type Region } from '../../shared/crops.ts';
@@ -9,56 +12,73 @@ import { copyOf, readSlot, unitsOf, WHOLE_PICTURE, writeSlot } from './box-numbe
 import { boxColumns, findBoxes, type FoundBox, type Slot } from './find-boxes.ts';
 
 /** At the top of a row, a list of one of these names has an item for each box. */
-const OF_EACH_BOX = /label|categor|class|area|score|conf|crowd|difficult|truncat|(^|_)ids?$/i;
+const PER_BOX_NAME = /label|categor|class|area|score|conf|crowd|difficult|truncat|(^|_)ids?$/i;
 
-export interface Cutting {
+/**
+ * A crop, as boxes need to know it. `picture` is the size as stored, and `region` is in upright
+ * pixels.
+ */
+interface BoxCrop {
   picture: Size & { orientation: number };
   region: Region;
   format: BoxFormat;
 }
 
-function isOfEachBox({ name, feature }: Field): boolean {
-  return stored(feature).kind === 'list' && OF_EACH_BOX.test(name);
+function isPerBoxList({ name, feature }: Field): boolean {
+  return stored(feature).kind === 'list' && PER_BOX_NAME.test(name);
 }
 
-/** The columns that cutting may change. */
+/** The columns that a crop may change: those of boxes, and those that describe each box. */
 export function columnsWithBoxes(fields: Field[]): Field[] {
   const boxes = boxColumns(fields);
-  const follows = (field: Field) => isOfEachBox(field) || /^area$/i.test(field.name);
+  const follows = (field: Field) => isPerBoxList(field) || /^area$/i.test(field.name);
   return fields.filter((field) => boxes.includes(field) || (boxes.length > 0 && follows(field)));
 }
 
-/** Returns the share of its area that is left. */
-function cutBox(box: FoundBox, units: Size, { picture, region, format: usual }: Cutting): number {
-  const format = box.format ?? usual;
-  const inUnits = toCorners(box.slots.map(readSlot), format);
-  const upright = turnSize(picture, picture.orientation);
-  const areShares = units === WHOLE_PICTURE;
-  const before = turnCorners(inUnits, units, picture.orientation).map(
-    (number, i) => number * (areShares ? [upright.width, upright.height][i % 2] : 1),
-  );
-  const starts = [region.left, region.top];
-  const sides = [region.width, region.height];
-  const after = before.map((number, i) => clamp(number - starts[i % 2], 0, sides[i % 2]));
-  const [left, top, right, bottom] = after.map((n, i) => (areShares ? n / sides[i % 2] : n));
-  const numbers = fromCorners([left, top, right, bottom], format);
-  box.slots.forEach((slot, i) => writeSlot(slot, numbers[i]));
-  const areaOf = ([x1, y1, x2, y2]: number[]) => (x2 - x1) * (y2 - y1);
-  if (areaOf(before) > 0) return areaOf(after) / areaOf(before);
-  // A point or a line stays if it touches the region.
-  return Number(
-    [0, 1].every((i) => before[i + 2] >= starts[i] && before[i] <= starts[i] + sides[i]),
-  );
+function areaOf([left, top, right, bottom]: number[]): number {
+  return (right - left) * (bottom - top);
 }
 
-class GoneBoxes {
+function touches([left, top, right, bottom]: number[], region: Region): boolean {
+  const isAcross = right >= region.left && left <= region.left + region.width;
+  return isAcross && bottom >= region.top && top <= region.top + region.height;
+}
+
+/** Rewrites a box's numbers for the cropped picture, and returns the share of its area that is left. */
+function cutBox(box: FoundBox, units: Size, crop: BoxCrop): number {
+  const { picture, region } = crop;
+  const format = box.format ?? crop.format;
+  const areShares = units === WHOLE_PICTURE;
+  // Corners are [left, top, right, bottom], so `i % 2` picks the axis from each of these pairs.
+  const upright = turnSize(picture, picture.orientation);
+  const pixelsPerUnit = areShares ? [upright.width, upright.height] : [1, 1];
+  const starts = [region.left, region.top];
+  const sides = [region.width, region.height];
+
+  const corners = toCorners(box.slots.map(readSlot), format);
+  const turned = turnCorners(corners, units, picture.orientation);
+  const before = turned.map((number, i) => number * pixelsPerUnit[i % 2]);
+  const after = before.map((number, i) => clamp(number - starts[i % 2], 0, sides[i % 2]));
+  const [left, top, right, bottom] = areShares ? after.map((n, i) => n / sides[i % 2]) : after;
+  const numbers = fromCorners([left, top, right, bottom], format);
+  box.slots.forEach((slot, i) => writeSlot(slot, numbers[i]));
+
+  if (areaOf(before) > 0) return areaOf(after) / areaOf(before);
+  // A point or a line stays if it touches the region.
+  return touches(before, region) ? 1 : 0;
+}
+
+/** Removes some boxes from the row in which they were found. */
+class BoxRemover {
   private readonly slots: Slot[];
 
   constructor(private readonly boxes: FoundBox[]) {
     this.slots = boxes.flatMap(({ slots }) => slots);
   }
 
-  /** True if `list[at]` is one of their numbers, or directly holds one. */
+  /**
+   * Whether `list[at]` is a number of one of the boxes, or holds one within two levels of lists.
+   */
   private isAt(list: Cell[], at: number): boolean {
     const item = list[at];
     const isInside = (cells: Cell[]) =>
@@ -68,10 +88,13 @@ class GoneBoxes {
     );
   }
 
-  /** Takes them out of a row or a struct, and their items out of the lists beside them. */
-  removeFrom(fields: Field[], cells: Cell[], isNested: boolean): void {
+  /**
+   * Takes the boxes out of the `cells` of a row or a struct. Their items are also taken out of each
+   * list beside them that is as long as the list of boxes.
+   */
+  removeFrom(fields: Field[], cells: Cell[], { isNested = false } = {}): void {
     const boxes = boxColumns(fields, isNested);
-    const goneByLength = new Map<number, boolean[]>();
+    const removedByLength = new Map<number, boolean[]>();
     for (const field of boxes) {
       const column = fields.indexOf(field);
       const cell = cells[column];
@@ -79,39 +102,42 @@ class GoneBoxes {
       if (!Array.isArray(cell)) {
         if (this.isAt(cells, column)) cells[column] = null;
       } else if (type.kind === 'struct') {
-        this.removeFrom(type.fields, cell, true);
+        this.removeFrom(type.fields, cell, { isNested: true });
       } else if (this.isOneBox(cell)) {
         cells[column] = null;
       } else {
-        const isGone = cell.map((_, at) => this.isAt(cell, at));
-        goneByLength.set(cell.length, isGone);
-        cells[column] = cell.filter((_, at) => !isGone[at]);
+        const isRemoved = cell.map((_, at) => this.isAt(cell, at));
+        removedByLength.set(cell.length, isRemoved);
+        cells[column] = cell.filter((_, at) => !isRemoved[at]);
       }
     }
     fields.forEach((field, column) => {
       const cell = cells[column];
-      const isBeside = isNested ? stored(field.feature).kind === 'list' : isOfEachBox(field);
-      if (!isBeside || boxes.includes(field) || !Array.isArray(cell)) return;
-      const isGone = goneByLength.get(cell.length);
-      cells[column] = cell.filter((_, at) => !isGone?.[at]);
+      const isPerBox = isNested ? stored(field.feature).kind === 'list' : isPerBoxList(field);
+      if (!isPerBox || boxes.includes(field) || !Array.isArray(cell)) return;
+      const isRemoved = removedByLength.get(cell.length);
+      cells[column] = cell.filter((_, at) => !isRemoved?.[at]);
     });
   }
 
-  /** True if the list is the numbers of one of them, and not one number of each box. */
+  /** Whether `list` is the four numbers of one of the boxes, and not one number of each box. */
   private isOneBox(list: Cell[]): boolean {
     return this.boxes.some(({ slots }) => slots.every(({ cells }) => cells === list));
   }
 }
 
-/** `before` are the cells of `fields`, which are a row's `columnsWithBoxes`. */
-export function cropBoxes(fields: Field[], before: Cell[], cutting: Cutting): Cell[] {
+/**
+ * Returns a row's cells as they are after the crop. `fields` are its `columnsWithBoxes`, and
+ * `before` their cells, which are left unchanged.
+ */
+export function cropBoxes(fields: Field[], before: Cell[], crop: BoxCrop): Cell[] {
   const row = before.map(copyOf);
   const { boxes, areas } = findBoxes(fields, row);
-  const units = unitsOf(boxes, cutting.picture);
-  const left = boxes.map((box) => cutBox(box, units, cutting));
+  const units = unitsOf(boxes, crop.picture);
+  const sharesLeft = boxes.map((box) => cutBox(box, units, crop));
   if (areas.length === boxes.length)
-    areas.forEach((slot, i) => writeSlot(slot, readSlot(slot) * left[i]));
-  const gone = boxes.filter((_, i) => left[i] === 0);
-  if (gone.length > 0) new GoneBoxes(gone).removeFrom(fields, row, false);
+    areas.forEach((slot, i) => writeSlot(slot, readSlot(slot) * sharesLeft[i]));
+  const cutAway = boxes.filter((_, i) => sharesLeft[i] === 0);
+  if (cutAway.length > 0) new BoxRemover(cutAway).removeFrom(fields, row);
   return row;
 }

@@ -1,4 +1,6 @@
-/** The layer of crops: cut pictures, and the masks, boxes, sizes and MD5s that go with them. */
+/**
+ * The layer of crops: cut pictures, and the mask pictures, boxes, sizes and MD5s that go with them.
+ */
 import { haveOneShape, regionIn, type OwnCrop } from '../../shared/crops.ts';
 import { InputError } from '../../shared/errors.ts';
 import { CONVERTED_MD5, isNumeric, isText, mediaKind, TEXT, value } from '../../shared/features.ts';
@@ -17,24 +19,26 @@ import { columnsWithBoxes, cropBoxes } from './crop-boxes.ts';
 import { cutPicture, headerOf, orientationBeside } from './cut-pictures.ts';
 
 const SIZE_NAMES = ['width', 'height', 'orientation'];
-/** Each column of a batch asks for the same rows in turn. */
+/** How many cut rows are kept, since each column of a batch asks for the same rows in turn. */
 const REMEMBERED_ROWS = 4096;
 
 /** The columns that a crop changes, by what they hold. */
-interface Affected {
-  own: Column[];
+interface AffectedColumns {
+  /** The columns of which one holds a row's main picture. */
+  mainPictures: Column[];
+  /** Those, and every other column of pictures. */
   pictures: Column[];
   boxes: Column[];
   sizes: Column[];
-  /** The first takes the cut picture's MD5. */
+  /** The columns of MD5s. The first takes the cut picture's MD5, and a second is cleared. */
   digests: Column[];
 }
 
-function affectedIn(columns: Column[], { keepsMd5 }: CropLayer): Affected {
+function findAffected(columns: Column[], { keepsMd5 }: CropLayer): AffectedColumns {
   const fields = columns.map(({ field }) => field);
-  const own = pictureColumns(fields).map((at) => columns[at]);
+  const mainPictures = pictureColumns(fields).map((at) => columns[at]);
   const others = columns.filter(
-    (column) => mediaKind(column.field.feature) === 'image' && !own.includes(column),
+    (column) => mediaKind(column.field.feature) === 'image' && !mainPictures.includes(column),
   );
   const boxFields = columnsWithBoxes(fields);
   const named = (names: string[]) =>
@@ -42,33 +46,41 @@ function affectedIn(columns: Column[], { keepsMd5 }: CropLayer): Affected {
       .flatMap((name) => columnNamed(columns, name) ?? [])
       .filter(({ field: { feature } }) => isNumeric(feature) || isText(feature));
   return {
-    own,
-    pictures: [...own, ...others],
+    mainPictures,
+    pictures: [...mainPictures, ...others],
     boxes: columns.filter(({ field }) => boxFields.includes(field)),
     sizes: named(SIZE_NAMES),
     digests: named(keepsMd5 ? [CONVERTED_MD5] : ['md5', CONVERTED_MD5]),
   };
 }
 
-/** A mask always follows, and another picture if it has the same shape. */
+/**
+ * Cuts the pictures in a cell of the column `name`. A mask picture is always cut, and another
+ * picture only if it has the same shape as the `main` one.
+ */
 async function cutCell(cell: Cell, name: string, main: ImageHeader, crop: OwnCrop): Promise<Cell> {
   if (Array.isArray(cell)) return Promise.all(cell.map((item) => cutCell(item, name, main, crop)));
   if (!isBytes(cell) || cell.size === 0) return cell;
   const header = headerOf(cell);
   const orientation = orientationBeside(header, main);
   const isMask = UNBLENDED_NAME.test(name);
-  const fits = haveOneShape(turnSize(header, orientation), turnSize(main, main.orientation));
-  return isMask || fits ? cutPicture(cell, crop, { orientation, isMask }) : cell;
+  const hasSameShape = haveOneShape(
+    turnSize(header, orientation),
+    turnSize(main, main.orientation),
+  );
+  return isMask || hasSameShape ? cutPicture(cell, crop, { orientation, isMask }) : cell;
 }
 
-async function cutRow(affected: Affected, before: Map<Column, Cell>, crop: OwnCrop) {
+/** Returns the new cell of each affected column of one row, or none if the row has no picture. */
+async function cutRow(affected: AffectedColumns, before: Map<Column, Cell>, crop: OwnCrop) {
   const after = new Map<Column, Cell>();
-  const holder = affected.own.find((column) => firstBytes(before.get(column))?.size);
-  const picture = holder && firstBytes(before.get(holder));
+  const mainColumn = affected.mainPictures.find((column) => firstBytes(before.get(column))?.size);
+  const picture = mainColumn && firstBytes(before.get(mainColumn));
   if (!picture) return after;
   const header = headerOf(picture);
   for (const column of affected.pictures) {
-    const name = column === holder ? '' : column.field.name;
+    // The main picture is never taken for a mask picture, whatever its column is called.
+    const name = column === mainColumn ? '' : column.field.name;
     after.set(column, await cutCell(before.get(column) ?? null, name, header, crop));
   }
   const region = regionIn(crop, turnSize(header, header.orientation));
@@ -78,19 +90,26 @@ async function cutRow(affected: Affected, before: Map<Column, Cell>, crop: OwnCr
     { picture: header, region, format: crop.boxes ?? 'xywh' },
   );
   affected.boxes.forEach((column, i) => after.set(column, boxes[i]));
-  const numbers = [region.width, region.height, 1];
+  const sizes: Record<string, number> = {
+    width: region.width,
+    height: region.height,
+    orientation: 1,
+  };
   for (const column of affected.sizes) {
     const { name, feature } = column.field;
-    after.set(column, castCell(numbers[SIZE_NAMES.indexOf(name)], value('int32'), feature));
+    after.set(column, castCell(sizes[name], value('int32'), feature));
   }
-  const [first, second] = affected.digests;
-  if (first) after.set(first, md5(firstBytes(after.get(holder))?.read() ?? ''));
-  if (second) after.set(second, null);
+  const [digest, staleDigest] = affected.digests;
+  if (digest) after.set(digest, md5(firstBytes(after.get(mainColumn))?.read() ?? ''));
+  if (staleDigest) after.set(staleDigest, null);
   return after;
 }
 
-/** Rows are read in ranges, which may hold dropped ones. So a failure waits until the picture is read. */
-function failing(cell: Cell | undefined, error: InputError): ByteSource {
+/**
+ * Stands for a picture that cannot be cut, and throws when it is read. Throwing sooner would fail a
+ * whole range of rows, though this row may be one that was dropped.
+ */
+function failingSource(cell: Cell | undefined, error: InputError): ByteSource {
   return {
     size: firstBytes(cell)?.size ?? 1,
     read() {
@@ -99,15 +118,17 @@ function failing(cell: Cell | undefined, error: InputError): ByteSource {
   };
 }
 
-export function croppedColumns(given: Column[], layer: CropLayer, file: string): Column[] {
-  const lacksDigest = layer.keepsMd5 && !columnNamed(given, CONVERTED_MD5);
+/** Lays a layer of crops over a shard's columns. `file` names the shard in errors. */
+export function croppedColumns(original: Column[], layer: CropLayer, file: string): Column[] {
+  const lacksDigest = layer.keepsMd5 && !columnNamed(original, CONVERTED_MD5);
   const added = lacksDigest ? [nullColumn({ name: CONVERTED_MD5, feature: TEXT })] : [];
-  const columns = [...given, ...added];
-  const affected = affectedIn(columns, layer);
+  const columns = [...original, ...added];
+  const affected = findAffected(columns, layer);
   const { pictures, boxes, sizes, digests } = affected;
   const changing = new Set([...pictures, ...boxes, ...sizes, ...digests]);
-  const done = new BoundedCache<Promise<Map<Column, Cell>>>(REMEMBERED_ROWS);
+  const cutRows = new BoundedCache<Promise<Map<Column, Cell>>>(REMEMBERED_ROWS);
 
+  /** Cuts the row at this position in the layer. */
   async function cutAt(at: number): Promise<Map<Column, Cell>> {
     const row = layer.rows[at];
     const before = new Map<Column, Cell>();
@@ -118,21 +139,29 @@ export function croppedColumns(given: Column[], layer: CropLayer, file: string):
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const [name] = (await columnNamed(columns, 'file_name')?.cells(row, row + 1)) ?? [];
+      const subject = typeof name === 'string' ? name : `${file}, row ${row},`;
+      const reason = error.message.replace(/\.$/, '');
       const failure = new InputError(
-        `${typeof name === 'string' ? name : `${file}, row ${row},`} cannot be cropped. ${error.message.replace(/\.$/, '')}. Reset its crop, or exclude it.`,
+        `${subject} cannot be cropped. ${reason}. Reset its crop, or exclude it.`,
       );
-      return new Map(affected.own.map((column) => [column, failing(before.get(column), failure)]));
+      return new Map(
+        affected.mainPictures.map((column) => [column, failingSource(before.get(column), failure)]),
+      );
     }
   }
 
+  /** The position in the layer of the first cropped row from `row` on. */
+  const firstCropFrom = (row: number) => partOf(layer.rows, row - 1);
+  const hasCrops = (from: number, to: number) => layer.rows[firstCropFrom(from)] < to;
+
   function cropped(column: Column): Column {
-    const hasCrops = (from: number, to: number) => layer.rows[partOf(layer.rows, from - 1)] < to;
     return {
       field: column.field,
       async cells(from, to) {
         const cells = [...(await column.cells(from, to))];
-        for (let at = partOf(layer.rows, from - 1); layer.rows[at] < to; at++) {
-          const cell = (await remember(done, String(at), () => cutAt(at))).get(column);
+        for (let at = firstCropFrom(from); layer.rows[at] < to; at++) {
+          const changed = await remember(cutRows, String(at), () => cutAt(at));
+          const cell = changed.get(column);
           if (cell !== undefined) cells[layer.rows[at] - from] = cell;
         }
         return cells;

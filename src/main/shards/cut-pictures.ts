@@ -16,6 +16,7 @@ import { markUsed, pruneCache } from '../system/prune.ts';
 
 let hasPruned = false;
 
+/** Reads a picture's header, and throws if the bytes are no picture. */
 export function headerOf(picture: ByteSource): ImageHeader {
   const header = readImageHeader(picture);
   if (!header) throw new InputError('Not an image');
@@ -23,14 +24,21 @@ export function headerOf(picture: ByteSource): ImageHeader {
 }
 
 /**
- * The orientation of a mask or a control picture. One that names none and has the shape of the
- * stored picture was drawn on that, and so turns with it.
+ * The EXIF orientation to apply to a mask picture or a control picture. One that names none, and
+ * has the shape of the `main` picture as it is stored, was drawn on that and so turns with it.
  */
-export function orientationBeside(own: ImageHeader, main: Size & { orientation: number }): number {
-  return own.orientation === 1 && haveOneShape(own, main) ? main.orientation : own.orientation;
+export function orientationBeside(
+  header: ImageHeader,
+  main: Size & { orientation: number },
+): number {
+  const wasDrawnOnStored = header.orientation === 1 && haveOneShape(header, main);
+  return wasDrawnOnStored ? main.orientation : header.orientation;
 }
 
-/** Unlike a `fileSource` it takes no notice of the date, which another thread may move by using it. */
+/**
+ * Reads a file of the cache. Unlike a `fileSource` it ignores the file's date, which another thread
+ * changes when it marks the file as used.
+ */
 function cachedSource(file: string, path?: string): ByteSource {
   const { size } = statSync(file);
   function read(start = 0, end = size): Buffer {
@@ -46,6 +54,7 @@ function cachedSource(file: string, path?: string): ByteSource {
   return { size, path, read };
 }
 
+/** Turns a picture upright and crops it, unless the cache has the result already. */
 export async function cutPicture(
   picture: ByteSource,
   crop: OwnCrop,

@@ -11,41 +11,53 @@ import {
 } from '../../shared/features.ts';
 import type { Cell } from '../formats/cell.ts';
 
-/** One number of a row: `cells[at]`. */
+/** Where one number of a row is, `cells[at]`, so that it can be read and overwritten. */
 export interface Slot {
   cells: Cell[];
   at: number;
+  /** True if its column holds integers. */
   isWhole: boolean;
 }
 
+/** A bounding box in a row, as the places of its four numbers. */
 export interface FoundBox {
   slots: Slot[];
-  /** Known where the four numbers have names. */
+  /** Its format, which is known only where the four numbers have names. */
   format?: BoxFormat;
 }
 
+/** For each format, the names that its four numbers go by, in their order. */
 const NAMED_SIDES: [BoxFormat, RegExp[]][] = [
   ['xyxy', [/^x_?(min|1)$/i, /^y_?(min|1)$/i, /^x_?(max|2)$/i, /^y_?(max|2)$/i]],
   ['centre', [/^(x_?cent(er|re)|cx)$/i, /^(y_?cent(er|re)|cy)$/i, /^w$/i, /^h$/i]],
   ['xywh', [/^x$/i, /^y$/i, /^w$/i, /^h$/i]],
 ];
-/** At the top of a row, `width` and `height` are the picture's. Inside a struct they are a box's. */
-const SPELT_OUT = new Map([
+/**
+ * Inside a struct, `width` and `height` are a box's `w` and `h`. At the top of a row they are the
+ * picture's.
+ */
+const SHORT_NAMES = new Map([
   ['width', 'w'],
   ['height', 'h'],
 ]);
+/** A box's four numbers may be followed by a score and a class. */
+const MAX_NUMBERS_IN_BOX = 6;
 const OTHER_GEOMETRY = /^(segmentations?|polygons?|key_?points|landmarks|points)$/i;
 
-function leafOf(feature: Feature): Feature {
+/** The type inside any depth of lists, or the feature's own if it is no list. */
+function innermostItem(feature: Feature): Feature {
   const type = stored(feature);
-  return type.kind === 'list' ? leafOf(type.item) : type;
+  return type.kind === 'list' ? innermostItem(type.item) : type;
 }
 
-/** The format that four of `fields` spell out, and their positions. */
-function namedSides(fields: Field[], isNested: boolean) {
-  const names = fields.map(({ name, feature }) =>
-    isNumeric(leafOf(feature)) ? (isNested && SPELT_OUT.get(name)) || name : '',
-  );
+/**
+ * Finds four numeric `fields` named as the sides of a box, and returns their format and positions.
+ */
+function findNamedSides(fields: Field[], isNested: boolean) {
+  const names = fields.map(({ name, feature }) => {
+    if (!isNumeric(innermostItem(feature))) return '';
+    return isNested ? (SHORT_NAMES.get(name) ?? name) : name;
+  });
   return NAMED_SIDES.map(([format, patterns]) => ({
     format,
     columns: patterns.map((pattern) => names.findIndex((name) => pattern.test(name))),
@@ -53,36 +65,42 @@ function namedSides(fields: Field[], isNested: boolean) {
 }
 
 function isBoxList({ name, feature }: Field): boolean {
-  return BOX_NAME.test(name) && stored(feature).kind === 'list' && isNumeric(leafOf(feature));
+  return (
+    BOX_NAME.test(name) && stored(feature).kind === 'list' && isNumeric(innermostItem(feature))
+  );
 }
 
 /** Every number in `cells[at]`, at any depth of lists. */
 function slotsIn(cells: Cell[], at: number, feature: Feature): Slot[] {
   const cell = cells[at];
   if (Array.isArray(cell)) return cell.flatMap((_, i) => slotsIn(cell, i, feature));
-  return [{ cells, at, isWhole: isInteger(leafOf(feature)) }];
+  return [{ cells, at, isWhole: isInteger(innermostItem(feature)) }];
 }
 
-function ownBoxes(fields: Field[], cells: Cell[], isNested: boolean): FoundBox[] {
+function hasFourNumbers({ slots }: FoundBox): boolean {
+  return slots.filter(({ cells, at }) => cells[at] !== null).length === 4;
+}
+
+/** The boxes in the cells of a row or a struct, without those in structs within it. */
+function boxesAtThisLevel(fields: Field[], cells: Cell[], isNested: boolean): FoundBox[] {
   const slotsOf = (column: number) => slotsIn(cells, column, fields[column].feature);
-  const listed = fields.flatMap((field, column) => {
+  const inLists = fields.flatMap((field, column) => {
     const cell = cells[column];
     if (!isBoxList(field) || !Array.isArray(cell)) return [];
     const lists = cell.some(Array.isArray)
       ? cell.map((_, i) => slotsIn(cell, i, field.feature))
       : [slotsOf(column)];
-    // Numbers after the fourth are a score or a class.
-    return lists.map((slots) => ({ slots: slots.length <= 6 ? slots.slice(0, 4) : [] }));
+    return lists
+      .filter((slots) => slots.length <= MAX_NUMBERS_IN_BOX)
+      .map((slots) => ({ slots: slots.slice(0, 4) }));
   });
-  const { format, columns = [] } = namedSides(fields, isNested) ?? {};
+  const { format, columns = [] } = findNamedSides(fields, isNested) ?? {};
   const sides = columns.map(slotsOf);
-  const named = (sides[0] ?? []).map((_, i) => ({
+  const inNamedColumns = (sides[0] ?? []).map((_, i) => ({
     format,
     slots: sides.flatMap((side) => side[i] ?? []),
   }));
-  return [...listed, ...named].filter(
-    ({ slots }) => slots.filter(({ cells: own, at }) => own[at] !== null).length === 4,
-  );
+  return [...inLists, ...inNamedColumns].filter(hasFourNumbers);
 }
 
 /** The structs in a cell, through any lists. */
@@ -92,17 +110,20 @@ function structsIn(cell: Cell, feature: Feature): Cell[][] {
   return type.kind === 'list' ? cell.flatMap((item) => structsIn(item, type.item)) : [cell];
 }
 
-/** Also gives each `area` that stands beside a box. */
+/**
+ * Finds the boxes in a row, at any depth, and each `area` that stands beside one. `isNested` is
+ * true where the cells are those of a struct.
+ */
 export function findBoxes(
   fields: Field[],
   cells: Cell[],
   isNested = false,
 ): { boxes: FoundBox[]; areas: Slot[] } {
-  const boxes = ownBoxes(fields, cells, isNested);
+  const boxes = boxesAtThisLevel(fields, cells, isNested);
   const areas: Slot[] = [];
   const hasOwnBoxes = boxes.length > 0;
   fields.forEach(({ name, feature }, column) => {
-    const leaf = leafOf(feature);
+    const leaf = innermostItem(feature);
     if (hasOwnBoxes && /^areas?$/i.test(name) && isNumeric(leaf))
       areas.push(...slotsIn(cells, column, feature));
     if (leaf.kind !== 'struct') return;
@@ -116,20 +137,23 @@ export function findBoxes(
 }
 
 function membersOf({ feature }: Field): Field[] {
-  const leaf = leafOf(feature);
+  const leaf = innermostItem(feature);
   return leaf.kind === 'struct' ? leaf.fields : [];
 }
 
 /** The columns that hold boxes, or parts of one. */
 export function boxColumns(fields: Field[], isNested = false): Field[] {
-  const sides = namedSides(fields, isNested)?.columns ?? [];
+  const sides = findNamedSides(fields, isNested)?.columns ?? [];
   return fields.filter(
     (field, i) =>
       sides.includes(i) || isBoxList(field) || boxColumns(membersOf(field), true).length > 0,
   );
 }
 
-/** The paths of what is likely a place in the picture, but not a box that can be rewritten. */
+/**
+ * The columns, as dotted paths, that likely hold places in the picture but not as boxes that can be
+ * rewritten: polygons and key points, say.
+ */
 export function otherGeometry(fields: Field[]): string[] {
   return fields.flatMap((field) => {
     const { name, feature } = field;

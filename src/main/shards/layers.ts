@@ -19,31 +19,35 @@ import { computedColumns } from './computed.ts';
 
 type LayerOf<Kind> = Extract<Layer, { kind: Kind }>;
 
-/** Copies the texts between the edited ones as they are. */
+/**
+ * Returns `chunk` with `cells` in the place of its `edited` rows. The texts between those are
+ * copied as bytes, and never decoded.
+ */
 function spliceText(chunk: TextChunk, edited: Uint32Array, cells: Cell[]): TextChunk {
   const rows = chunk.offsets.length - 1;
   const offsets = new Int32Array(rows + 1);
   const nulls = chunk.nulls ? new Uint8Array(chunk.nulls) : new Uint8Array(rows);
   const pieces: Buffer[] = [];
-  let copied = 0;
+  let rowsDone = 0;
   function copyUpTo(end: number): void {
-    pieces.push(chunk.bytes.subarray(chunk.offsets[copied], chunk.offsets[end]));
-    const shift = offsets[copied] - chunk.offsets[copied];
-    for (; copied < end; copied++) offsets[copied + 1] = chunk.offsets[copied + 1] + shift;
+    pieces.push(chunk.bytes.subarray(chunk.offsets[rowsDone], chunk.offsets[end]));
+    const shift = offsets[rowsDone] - chunk.offsets[rowsDone];
+    for (; rowsDone < end; rowsDone++) offsets[rowsDone + 1] = chunk.offsets[rowsDone + 1] + shift;
   }
   edited.forEach((row, i) => {
     copyUpTo(row);
     const bytes = Buffer.from(String(cells[i] ?? ''));
     pieces.push(bytes);
     nulls[row] = Number(cells[i] === null);
-    offsets[++copied] = offsets[row] + bytes.length;
+    offsets[row + 1] = offsets[row] + bytes.length;
+    rowsDone = row + 1;
   });
   copyUpTo(rows);
   return { offsets, bytes: Buffer.concat(pieces), nulls: nulls.includes(1) ? nulls : undefined };
 }
 
 function editedColumn(column: Column, layer: LayerOf<'edits'>): Column {
-  /** The edits among some rows, which are counted from the first of those. */
+  /** The edits of the rows `from` to `to`, with their rows counted from `from`. */
   function editsIn(from: number, to: number) {
     const { rows, cells } = editsBetween(layer, from, to);
     return { rows: rows.map((row) => row - from), cells };
@@ -53,7 +57,9 @@ function editedColumn(column: Column, layer: LayerOf<'edits'>): Column {
     async cells(from, to) {
       const cells = [...(await column.cells(from, to))];
       const edits = editsIn(from, to);
-      edits.rows.forEach((row, i) => (cells[row] = edits.cells[i]));
+      edits.rows.forEach((row, i) => {
+        cells[row] = edits.cells[i];
+      });
       return cells;
     },
     fixed: (from, to) =>
@@ -66,6 +72,7 @@ function editedColumn(column: Column, layer: LayerOf<'edits'>): Column {
   };
 }
 
+/** The layer with only the edits of the rows `from` to `to`. */
 export function editsBetween(layer: LayerOf<'edits'>, from: number, to: number): LayerOf<'edits'> {
   const first = partOf(layer.rows, from - 1);
   const end = partOf(layer.rows, to - 1);
@@ -75,7 +82,9 @@ export function editsBetween(layer: LayerOf<'edits'>, from: number, to: number):
 function castColumn(column: Column, field: Field, file: string): Column {
   function cast(cell: Cell): Cell {
     const result = castCell(cell, column.field.feature, field.feature);
-    if (typeof cell === 'bigint' && typeof result === 'number' && BigInt(result) !== cell)
+    const isRounded =
+      typeof cell === 'bigint' && typeof result === 'number' && BigInt(result) !== cell;
+    if (isRounded)
       throw new InputError(
         `${cell} would be rounded as ${describeFeature(field.feature)}, which the column is in another source. Give it the type string in both.`,
       );
@@ -90,6 +99,26 @@ function castColumn(column: Column, field: Field, file: string): Column {
   };
 }
 
+function castColumns(columns: Column[], fields: Field[], file: string): Column[] {
+  return fields.map((field) => {
+    const column = columnNamed(columns, field.name);
+    return column ? castColumn(column, field, file) : nullColumn(field);
+  });
+}
+
+function renamed(column: Column, name: string): Column {
+  return { ...column, field: { ...column.field, name } };
+}
+
+/** The columns that a stored layer takes from its file, under the names that it gives them. */
+function storedColumns(stored: Shard, layer: LayerOf<'stored'>): Column[] {
+  const namesInFile = layer.from ?? layer.columns;
+  return columnsOf(stored).flatMap((column) => {
+    const at = namesInFile.indexOf(column.field.name);
+    return at < 0 ? [] : renamed(column, layer.columns[at]);
+  });
+}
+
 function pickColumns(columns: Column[], layer: LayerOf<'pick'>): Column[] {
   const positions = positionsOf(
     columns.map(({ field }) => field.name),
@@ -97,11 +126,11 @@ function pickColumns(columns: Column[], layer: LayerOf<'pick'>): Column[] {
   );
   return layer.columns.flatMap(({ at, name }) => {
     const column = columns[positions[at]];
-    return column ? { ...column, field: { ...column.field, name } } : [];
+    return column ? renamed(column, name) : [];
   });
 }
 
-/** `openStored` opens the file of a stored layer. */
+/** Returns `base` with `layers` applied in order. `openStored` opens the file of a stored layer. */
 export async function withLayers(
   base: Shard,
   layers: Layer[],
@@ -110,7 +139,7 @@ export async function withLayers(
   let columns = columnsOf(base);
   // A fast path reads within one batch, so a batch ends wherever that of any file does.
   const batchEnds = new Set(base.batchEnds);
-  async function lay(layer: Layer): Promise<Column[]> {
+  async function applyLayer(layer: Layer): Promise<Column[]> {
     switch (layer.kind) {
       case 'edits': {
         const column = columnNamed(columns, layer.field.name) ?? nullColumn(layer.field);
@@ -119,20 +148,10 @@ export async function withLayers(
       case 'stored': {
         const stored = await openStored(layer.file);
         stored.batchEnds.forEach((end) => batchEnds.add(end));
-        const laid = columnsOf(stored).flatMap((column) => {
-          const at = (layer.from ?? layer.columns).indexOf(column.field.name);
-          return at < 0 ? [] : { ...column, field: { ...column.field, name: layer.columns[at] } };
-        });
-        return overlay(columns, laid);
+        return overlay(columns, storedColumns(stored, layer));
       }
       case 'cast':
-        return overlay(
-          columns,
-          layer.fields.map((field) => {
-            const column = columnNamed(columns, field.name);
-            return column ? castColumn(column, field, base.file) : nullColumn(field);
-          }),
-        );
+        return overlay(columns, castColumns(columns, layer.fields, base.file));
       case 'constant': {
         const cell = toCell(layer.text, layer.field.feature);
         const cells: Column['cells'] = async (from, to) => new Array<Cell>(to - from).fill(cell);
@@ -146,6 +165,6 @@ export async function withLayers(
         return overlay(columns, computedColumns(columns, layer));
     }
   }
-  for (const layer of layers) columns = await lay(layer);
+  for (const layer of layers) columns = await applyLayer(layer);
   return { ...withColumns(base, columns), layers, batchEnds: [...batchEnds].sort((a, b) => a - b) };
 }

@@ -1,4 +1,4 @@
-/** Media of which a shard holds only the path, as `datasets` stores it for local files. */
+/** Finds media of which a shard holds only the path, as `datasets` stores it for local files. */
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { containsMedia } from '../../shared/features.ts';
@@ -8,8 +8,11 @@ import type { Shard } from '../formats/shard.ts';
 import type { ColumnBatch } from '../formats/values.ts';
 import { isFile, isInside } from '../system/paths.ts';
 
-/** A shard may come from a stranger, so it can name only files of its own dataset's folder. */
-function follow(path: string, shardFile: string): string | undefined {
+/**
+ * The file that `path` names, if it exists. A shard may come from a stranger, so it can name only
+ * files in its own dataset's folder.
+ */
+function findLinkedFile(path: string, shardFile: string): string | undefined {
   const folder = dirname(resolve(shardFile));
   const roots = basename(folder) === 'data' ? [folder, dirname(folder)] : [folder];
   return roots
@@ -17,23 +20,26 @@ function follow(path: string, shardFile: string): string | undefined {
     .find((file) => roots.some((root) => isInside(file, root)) && isFile(file));
 }
 
-function link(cell: Cell, shardFile: string): Cell {
-  if (Array.isArray(cell)) return cell.map((item) => link(item, shardFile));
+function linkCell(cell: Cell, shardFile: string): Cell {
+  if (Array.isArray(cell)) return cell.map((item) => linkCell(item, shardFile));
   if (!isBytes(cell) || cell.size > 0 || !cell.path) return cell;
-  const file = follow(cell.path, shardFile);
+  const file = findLinkedFile(cell.path, shardFile);
   // Only the name of an absolute path is passed on, since the rest describes one machine.
   const path = isAbsolute(cell.path) ? basename(cell.path) : cell.path;
   return file ? { ...fileSource(file), path } : cell;
 }
 
-/** The same shard, with the bytes of each such file that can be found. */
+/**
+ * The same shard, in which a cell that holds only a path has the bytes of that file, if it can be
+ * found.
+ */
 export function withLinkedMedia(shard: Shard): Shard {
   const hasMedia = shard.fields.map(({ feature }) => containsMedia(feature));
   return {
     ...shard,
     async cells(column, from, to) {
       const cells = await shard.cells(column, from, to);
-      return hasMedia[column] ? cells.map((cell) => link(cell, shard.file)) : cells;
+      return hasMedia[column] ? cells.map((cell) => linkCell(cell, shard.file)) : cells;
     },
   };
 }
@@ -50,13 +56,18 @@ export function whyUnlinked(cell: Cell): string | undefined {
   return `its media is only the path ${cell.path}, which is not beside it; save the dataset with its bytes embedded`;
 }
 
-/** For whatever writes rows, which would otherwise write an empty cell. */
+/**
+ * Throws if a cell lacks the bytes of its media. Call it before writing a row, or the cell would be
+ * written empty. `place` names the row in the error.
+ */
 export function requireLinked(cell: Cell, place: () => string): void {
   const reason = whyUnlinked(cell);
   if (reason) throw new InputError(`${place()}: ${reason}, or put the file there.`);
 }
 
-/** The same for a batch. `place` is given a row's position in it. */
+/**
+ * Does `requireLinked` for every cell of a batch. `place` is given a row's position in the batch.
+ */
 export function requireAllLinked({ columns }: ColumnBatch, place: (row: number) => string): void {
   for (const cells of columns)
     if (Array.isArray(cells)) cells.forEach((cell, row) => requireLinked(cell, () => place(row)));

@@ -27,25 +27,31 @@ import { nullColumn, columnsOf, withColumns, type Column } from './column.ts';
 
 export const LISTING_ENDING = '.quiver-listing';
 
-/** A cell in which a file stands for its contents: media, a caption or an array, as the feature says. */
+/**
+ * A cell of a listing, in which a `FileRef` may stand for a file's contents: media, a caption or an
+ * array, as the column's feature says.
+ */
 export type ListedCell = Scalar | Uint8Array | FileRef | ListedCell[];
 
+/** A whole column of a listing, as cells or in buffers. */
 export type ListedColumn = ListedCell[] | TextChunk | FixedChunk;
 
 /** How the text files that a listing names are read. */
 export interface TextReading {
+  /** The encoding of those that are not UTF-8. */
   encoding?: string;
   /** True if they are captions, whose final line break is dropped. */
   hasCaptions?: boolean;
 }
 
+/** What a listing says of itself. It is stored as JSON in the Arrow file's `origin`. */
 interface ListingHeader extends TextReading {
   fields: Field[];
   /** The folder that the names of its files start from. */
   root: string;
-  /** The columns whose cells are files, which are stored as `spellCell` gives them. */
+  /** The columns whose cells are files, which are stored as `encodeFileCell` gives them. */
   fileColumns: number[];
-  /** Of the files that it names. */
+  /** The total size of the files that it names. */
   bytes: number;
 }
 
@@ -53,6 +59,7 @@ export function isRef(cell: ListedCell | undefined): cell is FileRef {
   return typeof cell === 'object' && cell !== null && 'path' in cell;
 }
 
+/** Adds the files in a cell, at any depth, to `found`, and returns that list. */
 export function refsIn(cell: ListedCell, found: FileRef[] = []): FileRef[] {
   if (Array.isArray(cell)) for (const item of cell) refsIn(item, found);
   else if (isRef(cell)) found.push(cell);
@@ -63,14 +70,20 @@ function hasRef(cell: ListedCell): boolean {
   return Array.isArray(cell) ? cell.some(hasRef) : isRef(cell);
 }
 
+/**
+ * A listed cell as an ordinary one, in which each file is its bytes, read when they are asked for.
+ */
 function plainCell(cell: ListedCell): Cell {
   if (Array.isArray(cell)) return cell.map(plainCell);
   if (isRef(cell)) return sourceOfRef(cell);
   return cell instanceof Uint8Array ? memorySource(cell) : cell;
 }
 
-/** JSON, or for the usual cell of one file under `root` the much shorter `=SIZE DATE NAME`. */
-function spellCell(cell: ListedCell, root: string): string {
+/**
+ * A cell of files as the text that is stored: JSON, or for the usual cell of one file under `root`
+ * the much shorter `=SIZE DATE NAME`.
+ */
+function encodeFileCell(cell: ListedCell, root: string): string {
   const isUsual = isRef(cell) && !cell.member && cell.path === pathUnder(root, cell.name);
   return isUsual ? `=${cell.size} ${cell.modified} ${cell.name}` : JSON.stringify(cell);
 }
@@ -79,33 +92,35 @@ function pathUnder(root: string, name: string): string {
   return root + sep + (sep === '/' ? name : name.replaceAll('/', sep));
 }
 
-function parseCell(text: string, root: string): ListedCell {
+function decodeFileCell(text: string, root: string): ListedCell {
   const [, size, modified, name] = /^=(\S+) (\S+) (.*)$/s.exec(text) ?? [];
   if (name === undefined) return JSON.parse(text);
   return { name, path: pathUnder(root, name), size: Number(size), modified: Number(modified) };
 }
 
 /**
- * Writes it into `folder` under the digest of its contents, and returns its path. Fields past the
- * last of `columns` are null.
+ * Writes a listing into `folder`, named by the digest of its contents, and returns its path. Fields
+ * past the last of `columns` are null.
  */
 export function writeListing(
   folder: string,
   columns: ListedColumn[],
-  about: Omit<ListingHeader, 'fileColumns'>,
+  header: Omit<ListingHeader, 'fileColumns'>,
 ): string {
-  const isFiles = columns.map((cells) => Array.isArray(cells) && cells.some(hasRef));
-  const fileColumns = [...isFiles.keys()].filter((column) => isFiles[column]);
-  const stored = about.fields.slice(0, columns.length).map(({ feature }, column) => ({
+  const holdsFiles = columns.map((cells) => Array.isArray(cells) && cells.some(hasRef));
+  const fileColumns = [...holdsFiles.keys()].filter((column) => holdsFiles[column]);
+  const stored = header.fields.slice(0, columns.length).map(({ feature }, column) => ({
     name: String(column),
-    feature: isFiles[column] ? TEXT : feature,
+    feature: holdsFiles[column] ? TEXT : feature,
   }));
-  const origin = JSON.stringify({ ...about, fileColumns } satisfies ListingHeader);
+  const origin = JSON.stringify({ ...header, fileColumns } satisfies ListingHeader);
   const writer = new ArrowWriter(join(folder, 'listing'), stored, { origin });
   try {
     const values = columns.map((cells, i) => {
       if (!Array.isArray(cells)) return cells;
-      return isFiles[i] ? cells.map((cell) => spellCell(cell, about.root)) : cells.map(plainCell);
+      return holdsFiles[i]
+        ? cells.map((cell) => encodeFileCell(cell, header.root))
+        : cells.map(plainCell);
     });
     writer.addColumns({ rows: lengthOf(values[0]), columns: values });
     return writer.finishAs((digest) => join(folder, digest + LISTING_ENDING));
@@ -114,6 +129,10 @@ export function writeListing(
   }
 }
 
+/**
+ * Decodes a text file for a cell. A caption's line ends become LF, and those at its end are
+ * dropped.
+ */
 export async function textOfFile(
   name: string,
   bytes: Buffer,
@@ -123,13 +142,20 @@ export async function textOfFile(
   return hasCaptions ? text.replace(/\r\n?/g, '\n').replace(/\n\s*$/, '') : text;
 }
 
-async function readCell(cell: ListedCell, feature: Feature, reading: TextReading): Promise<Cell> {
+/**
+ * Reads a listed cell as its feature says: a file becomes its bytes, its text or its NumPy array.
+ */
+async function readCell(
+  cell: ListedCell,
+  feature: Feature,
+  textOptions: TextReading,
+): Promise<Cell> {
   if (mediaKind(feature) || isBinary(feature) || !isRef(cell)) return plainCell(cell);
   if (!isText(feature)) return within(cell.name, () => readNpy(sourceOfRef(cell).read()));
   try {
-    return await textOfFile(cell.name, sourceOfRef(cell).read(), reading);
+    return await textOfFile(cell.name, sourceOfRef(cell).read(), textOptions);
   } catch (error) {
-    // Texts are read here only until the listing's files have been, which reports this.
+    // This serves only until `project/read-files.ts` has read the files, and that reports the problem.
     if (error instanceof InputError) return null;
     throw error;
   }
@@ -141,14 +167,14 @@ function openStored(file: string, source: FileSource) {
   return { stored, header };
 }
 
-function parseRefs(cells: Cell[], { root }: ListingHeader): ListedCell[] {
-  return cells.map((cell) => parseCell(String(cell), root));
+function decodeFileCells(cells: Cell[], { root }: ListingHeader): ListedCell[] {
+  return cells.map((cell) => decodeFileCell(String(cell), root));
 }
 
 export function openListing(file: string, source: FileSource): Shard {
   const { stored, header } = openStored(file, source);
   const { fields, fileColumns, bytes, encoding, hasCaptions } = header;
-  const reading = { encoding, hasCaptions };
+  const textOptions = { encoding, hasCaptions };
   const storedColumns = columnsOf(stored);
   const columns = fields.map((field, at): Column => {
     const column = storedColumns.at(at);
@@ -157,26 +183,29 @@ export function openListing(file: string, source: FileSource): Shard {
     return {
       field,
       async cells(from, to) {
-        const refs = parseRefs(await column.cells(from, to), header);
-        return Promise.all(refs.map((cell) => readCell(cell, field.feature, reading)));
+        const refs = decodeFileCells(await column.cells(from, to), header);
+        return Promise.all(refs.map((cell) => readCell(cell, field.feature, textOptions)));
       },
     };
   });
   return { ...withColumns(stored, columns), format: 'listing', bytes, origin: undefined };
 }
 
+/** An ordinary cell as a listed one, with any bytes read into memory. */
 export function toListed(cell: Cell): ListedCell {
   if (Array.isArray(cell)) return cell.map(toListed);
   return isBytes(cell) ? new Uint8Array(cell.read()) : cell;
 }
 
-/** What `writeListing` was given. */
+/** Reads a listing back as it was written, with files still as `FileRef`s. */
 export async function readListing(file: string): Promise<ListingHeader & { rows: ListedCell[][] }> {
   const { stored, header } = openStored(file, fileSource(file));
   const columns: ListedCell[][] = [];
   for (const at of stored.fields.keys()) {
     const cells = await stored.cells(at, 0, stored.rows);
-    columns.push(header.fileColumns.includes(at) ? parseRefs(cells, header) : cells.map(toListed));
+    columns.push(
+      header.fileColumns.includes(at) ? decodeFileCells(cells, header) : cells.map(toListed),
+    );
   }
   const rows = Array.from({ length: stored.rows }, (_, row) =>
     header.fields.map((_, at) => columns.at(at)?.[row] ?? null),

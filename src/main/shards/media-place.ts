@@ -4,7 +4,7 @@ import { firstBytes } from '../formats/cell.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import { openShard } from './open-shard.ts';
 
-/** One piece of media in a shard. `item` picks from a list of them. */
+/** Where one picture or sound is in a shard. `item` picks from a cell that is a list of them. */
 export interface MediaPlace {
   shard: ShardRef;
   row: number;
@@ -14,8 +14,11 @@ export interface MediaPlace {
   isUpright: boolean;
 }
 
+/** The bytes of the media at a place. Throws if there are none. */
 export async function mediaAt({ shard, row, column, item }: MediaPlace): Promise<ByteSource> {
-  const [cell] = column < 0 ? [] : await (await openShard(shard)).cells(column, row, row + 1);
+  if (column < 0) throw new InputError('No media');
+  const opened = await openShard(shard);
+  const [cell] = await opened.cells(column, row, row + 1);
   const source = firstBytes(Array.isArray(cell) ? cell[item] : cell);
   if (!source?.size) throw new InputError('No media');
   return source;

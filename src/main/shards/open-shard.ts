@@ -8,9 +8,13 @@ import { withLinkedMedia } from './linked-media.ts';
 import { LISTING_ENDING, openListing } from './listing.ts';
 import { openView, VIEW_ENDING } from './view.ts';
 
-/** A shard object holds only its schema and the positions of its buffers. */
+/**
+ * The files opened lately. Each costs little: a shard object holds only its schema and the
+ * positions of its buffers.
+ */
 const opened = new BoundedCache<Promise<Shard>>(256);
 
+/** Opens bytes as Parquet if their start or their `name` says so, and else as Arrow. */
 export async function openSource(name: string, source: FileSource): Promise<Shard> {
   const isParquet = source.size >= 4 && source.read(0, 4).toString('latin1') === 'PAR1';
   if (!isParquet && !/\.parquet$/i.test(name)) return openArrow(name, source);
@@ -18,7 +22,10 @@ export async function openSource(name: string, source: FileSource): Promise<Shar
   return openParquet(name, source);
 }
 
-/** A file in the cache is named by what it holds, so it needs no identity of its own. */
+/**
+ * Opens a file of Quiver's cache. Such a file is named by what it holds, so its name serves as its
+ * identity.
+ */
 function openCached(file: string, open: (source: FileSource) => Shard): Promise<Shard> {
   const source = fileSource(file);
   return remember(opened, `${source.identity}:${file}`, async () => ({

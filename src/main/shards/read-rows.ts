@@ -8,6 +8,7 @@ import { within } from '../system/failure.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { positionsOf } from './column.ts';
 
+/** Some rows that were read from one shard. */
 export interface RowBatch {
   /** The dataset's columns, with the types that they have in this shard. */
   fields: Field[];
@@ -23,21 +24,27 @@ export interface Picks {
   rows: Uint32Array;
 }
 
-/** Where each of `fields` is in a shard, or -1; and its type there. */
+/**
+ * Matches a dataset's `fields` to a shard. `columns` has each one's position in the shard, or -1.
+ * `fields` has its type there, or the dataset's where the shard lacks it or has only the type null.
+ */
 export function alignColumns(shard: Pick<Shard, 'fields'>, fields: Field[]) {
   const columns = positionsOf(
     shard.fields.map(({ name }) => name),
     fields.map(({ name }) => name),
   );
-  const own = (column: number) =>
-    describeFeature(shard.fields[column].feature) === 'null' ? undefined : shard.fields[column];
-  return {
-    columns,
-    fields: fields.map((field, i) => (columns[i] < 0 ? field : (own(columns[i]) ?? field))),
-  };
+  const fieldsInShard = fields.map((field, i) => {
+    if (columns[i] < 0) return field;
+    const stored = shard.fields[columns[i]];
+    return describeFeature(stored.feature) === 'null' ? field : stored;
+  });
+  return { columns, fields: fieldsInShard };
 }
 
-/** `numbers` must not fall. A column that the shard lacks is null. */
+/**
+ * Reads the `wanted` columns of the rows with these `numbers`, which must not fall. A column that
+ * the shard lacks is null.
+ */
 export async function readBatch(
   shard: Shard,
   numbers: ArrayLike<number>,
@@ -56,21 +63,26 @@ export function castRows(batch: RowBatch, fields: Field[]): Cell[][] {
   return within(batch.shard.file, () => batch.rows.map((row) => row.map(cast)));
 }
 
-/** Reads each shard's rows in their stored order, and gives them in the order of `picks`. */
+/**
+ * Reads rows of several shards, and returns them in the order of the picks. Each shard's rows are
+ * read in their stored order.
+ */
 export async function readPicks(
   { shards, rows }: Picks,
   open: (shard: number) => Promise<Shard>,
   fields: Field[],
 ): Promise<Cell[][]> {
-  const slots = [...rows.keys()].sort((a, b) => shards[a] - shards[b] || rows[a] - rows[b]);
+  const inStoredOrder = [...rows.keys()].sort((a, b) => shards[a] - shards[b] || rows[a] - rows[b]);
   const found = new Array<Cell[]>(rows.length);
-  for (let first = 0, end = 0; first < slots.length; first = end) {
-    const shard = shards[slots[first]];
-    while (shards[slots[end]] === shard) end++;
-    const own = slots.slice(first, end);
-    const numbers = own.map((slot) => rows[slot]);
+  for (let first = 0, end = 0; first < inStoredOrder.length; first = end) {
+    const shard = shards[inStoredOrder[first]];
+    while (shards[inStoredOrder[end]] === shard) end++;
+    const positions = inStoredOrder.slice(first, end);
+    const numbers = positions.map((position) => rows[position]);
     const batch = await readBatch(await open(shard), numbers, fields);
-    castRows(batch, fields).forEach((row, i) => (found[own[i]] = row));
+    castRows(batch, fields).forEach((row, i) => {
+      found[positions[i]] = row;
+    });
   }
   return found;
 }

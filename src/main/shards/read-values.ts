@@ -18,16 +18,26 @@ import { keyOf } from '../system/fingerprint.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { alignColumns } from './read-rows.ts';
 
-/** Reading past this much costs less than one more read. A cell costs more to skip than a buffer. */
+/**
+ * The widest gap between wanted rows that is cheaper to read through than to skip with another
+ * read. It is narrower for cells, which cost more to make than buffers do.
+ */
 const MAX_GAP = { bytes: 32 << 10, cells: 32 };
 
+/**
+ * Whether every text is valid UTF-8: the bytes are as a whole, and no text starts inside a
+ * character.
+ */
 function isWellFormed({ bytes, offsets }: TextChunk): boolean {
   for (let row = 0; row < offsets.length - 1; row++)
     if (offsets[row] < bytes.length && (bytes[offsets[row]] & 0xc0) === 0x80) return false;
   return isUtf8(bytes);
 }
 
-/** Undefined where only cells will do. Text that is not UTF-8 is mended by becoming cells. */
+/**
+ * A range of a column in its buffers, or undefined if it must be read as cells. That includes text
+ * that is not UTF-8, which decoding into cells mends.
+ */
 function buffersOf(shard: Shard, column: number, from: number, to: number): Values | undefined {
   const { feature } = shard.fields[column];
   const text = isText(feature) ? shard.text?.(column, from, to) : undefined;
@@ -39,23 +49,26 @@ function buffersOf(shard: Shard, column: number, from: number, to: number): Valu
 
 /** Cuts rising rows into runs that lie close together within one batch. */
 function* runsOf({ batchEnds }: Shard, rows: Uint32Array, maxGap: number) {
-  for (let first = 0, end = 1; first < rows.length; first = end++) {
+  let first = 0;
+  while (first < rows.length) {
     const from = rows[first];
     const limit = Math.min(batchEnds[partOf(batchEnds, from)], from + CHUNK_ROWS);
-    let isEvery = true;
+    let isContiguous = true;
+    let end = first + 1;
     for (; end < rows.length && rows[end] < limit; end++) {
-      const step = rows[end] - rows[end - 1];
-      if (step > maxGap) break;
-      if (step !== 1) isEvery = false;
+      const gap = rows[end] - rows[end - 1];
+      if (gap > maxGap) break;
+      if (gap !== 1) isContiguous = false;
     }
-    yield { from, to: rows[end - 1] + 1, own: rows.subarray(first, end), isEvery };
+    yield { from, to: rows[end - 1] + 1, wanted: rows.subarray(first, end), isContiguous };
+    first = end;
   }
 }
 
 function countedFrom(first: number, rows: Uint32Array): Uint32Array {
-  const within = new Uint32Array(rows.length);
-  for (let i = 0; i < rows.length; i++) within[i] = rows[i] - first;
-  return within;
+  const shifted = new Uint32Array(rows.length);
+  for (let i = 0; i < rows.length; i++) shifted[i] = rows[i] - first;
+  return shifted;
 }
 
 async function readColumn(
@@ -69,11 +82,13 @@ async function readColumn(
   const { feature } = shard.fields[column];
   const parts: Values[] = [];
   const hasBuffers = buffersOf(shard, column, rows[0], rows[0] + 1) !== undefined;
-  const gap = hasBuffers ? (MAX_GAP.bytes * shard.rows) / shard.bytes : 0;
-  for (const { from, to, own, isEvery } of runsOf(shard, rows, Math.max(MAX_GAP.cells, gap))) {
+  const rowsInGapBytes = hasBuffers ? (MAX_GAP.bytes * shard.rows) / shard.bytes : 0;
+  const maxGap = Math.max(MAX_GAP.cells, rowsInGapBytes);
+  for (const { from, to, wanted, isContiguous } of runsOf(shard, rows, maxGap)) {
     const all = buffersOf(shard, column, from, to) ?? (await shard.cells(column, from, to));
-    const isReady = isEvery && (Array.isArray(all) || !all.nulls);
-    const taken = isReady ? all : takeValues(all, countedFrom(from, own));
+    // Taking rows also drops whatever bytes lie behind a null.
+    const isUsableWhole = isContiguous && (Array.isArray(all) || !all.nulls);
+    const taken = isUsableWhole ? all : takeValues(all, countedFrom(from, wanted));
     parts.push(Array.isArray(taken) ? valuesOfCells(taken, feature) : taken);
     await breathe(job);
   }
@@ -81,8 +96,8 @@ async function readColumn(
 }
 
 /**
- * The column at `position` among `wanted`, cast to its type there. `rows` must not fall, and there
- * is at least one. A column that the shard lacks is null.
+ * Reads `rows` of the column `wanted[position]`, cast to the type that it has there. `rows` must
+ * not fall, and there must be at least one. A column that the shard lacks is null.
  */
 export async function readValues(
   shard: Shard,
@@ -96,9 +111,9 @@ export async function readValues(
   const column = alignColumns(shard, namesakes).columns[namesakes.length - 1];
   if (column < 0) return valuesOfCells(new Array<Cell>(rows.length).fill(null), feature);
   const values = await readColumn(shard, column, rows, job);
-  const own = shard.fields[column].feature;
-  if (keyOf(own) === keyOf(feature)) return values;
-  const cast = (cell: Cell) => (cell === null ? null : castCell(cell, own, feature));
+  const storedFeature = shard.fields[column].feature;
+  if (keyOf(storedFeature) === keyOf(feature)) return values;
+  const cast = (cell: Cell) => (cell === null ? null : castCell(cell, storedFeature, feature));
   return valuesOfCells(
     within(shard.file, () => cellsOfValues(values).map(cast)),
     feature,

@@ -15,23 +15,32 @@ function columnsIn(layer: Layer): string[] | undefined {
   return layer.kind === 'cast' ? layer.fields.map(({ name }) => name) : layer.columns;
 }
 
-/** True if a layer gives or changes the column. */
+/** Whether any layer gives or changes the column. */
 export function isLayered({ layers = [] }: ShardRef, column: string): boolean {
   return layers.some((layer) => columnsIn(layer)?.includes(column) ?? true);
 }
 
-/** Less the layers that these columns do not depend on, so that a task need not carry them. */
+/**
+ * Returns `ref` without the layers that these columns do not depend on, so that a task need not
+ * carry them.
+ */
 export function refForColumns(ref: ShardRef, names: string[]): ShardRef {
   const { file, identity, layers = [] } = ref;
   if (layers.some((layer) => !columnsIn(layer))) return refOf(ref);
-  const gives = (layer: Layer) => columnsIn(layer)?.some((name) => names.includes(name));
-  const isComputed = layers.some((layer) => layer.kind === 'computed' && gives(layer));
+  const givesWanted = (layer: Layer) => columnsIn(layer)?.some((name) => names.includes(name));
+  const wantsComputed = layers.some((layer) => layer.kind === 'computed' && givesWanted(layer));
+  // Of edits, only those of a caption change what is computed.
   const feedsComputed = (layer: Layer) => layer.kind !== 'edits' || names.some(readsCaption);
-  const needed = layers.filter((layer) => gives(layer) || (isComputed && feedsComputed(layer)));
+  const needed = layers.filter(
+    (layer) => givesWanted(layer) || (wantsComputed && feedsComputed(layer)),
+  );
   return { file, identity, layers: needed };
 }
 
-/** Less the edits of rows before the first of the rising `rows`, and after the last. */
+/**
+ * Returns `ref` without the edits that lie before the first of `rows` or after the last. `rows`
+ * rise.
+ */
 export function refForRows(ref: ShardRef, rows: Uint32Array): ShardRef {
   const layers = ref.layers?.map((layer) =>
     layer.kind === 'edits' ? editsBetween(layer, rows[0], rows[rows.length - 1] + 1) : layer,
@@ -39,7 +48,7 @@ export function refForRows(ref: ShardRef, rows: Uint32Array): ShardRef {
   return { ...refOf(ref), layers };
 }
 
-/** The same for two refs that read alike. */
+/** A key that is the same for two refs that read alike. */
 export function refKey({ file, identity, layers = [] }: ShardRef): string {
   const keys = layers.map((layer) => ('key' in layer ? layer.key : keyOf(layer)));
   return [file, identity, ...keys].join('\0');

@@ -1,4 +1,4 @@
-/** How far a second transcript is from a clip's own. */
+/** Computes the word error rate: how far a second transcript of a clip is from the clip's own. */
 import { SECOND_TRANSCRIPT } from '../../shared/captioning.ts';
 import {
   captionColumns,
@@ -13,12 +13,17 @@ import type { Transcripts } from '../formats/shard.ts';
 import { columnNamed, type Column } from './column.ts';
 
 /**
- * The second transcript is the column that a model last wrote, beside the first of the captions.
- * `byModels` are those columns, the latest first. In exported data it is known by its usual name.
+ * Chooses the columns to compare, if the data has them. The second transcript is the text column
+ * that a model last wrote, other than the first column of captions. `modelColumns` are the columns
+ * that models wrote, the latest first. Exported data has no history, so there the column is known
+ * by its usual name.
  */
-export function comparedTranscripts(fields: Field[], byModels: string[]): Transcripts | undefined {
+export function comparedTranscripts(
+  fields: Field[],
+  modelColumns: string[],
+): Transcripts | undefined {
   const captions = captionColumns(fields).map((column) => fields[column].name);
-  const second = [...byModels, SECOND_TRANSCRIPT].find((name) => {
+  const second = [...modelColumns, SECOND_TRANSCRIPT].find((name) => {
     const field = fields[columnIndex(fields, name)];
     return field && isText(field.feature) && name !== captions[0];
   });
@@ -27,12 +32,15 @@ export function comparedTranscripts(fields: Field[], byModels: string[]): Transc
   return { references: captions.filter((name) => name !== second), second };
 }
 
-/** Case and punctuation are a model's own habit, and no error. */
+/**
+ * The words of a transcript, without case or punctuation, which are a model's own habit and no
+ * error.
+ */
 function spokenWords(cell: Cell | undefined): string[] {
   return typeof cell === 'string' ? allWordsOf(cell.normalize('NFKC').replaceAll('’', "'")) : [];
 }
 
-/** Null where either text is missing. */
+/** Each row's word error rate, or null where either text is missing. */
 export async function wordErrorRates(
   columns: Column[],
   from: number,
@@ -41,10 +49,10 @@ export async function wordErrorRates(
 ): Promise<Cell[]> {
   const read = async (name = '') => (await columnNamed(columns, name)?.cells(from, to)) ?? [];
   const references = await Promise.all(transcripts?.references.map(read) ?? []);
-  const seconds = await read(transcripts?.second);
+  const secondTexts = await read(transcripts?.second);
   return Array.from({ length: to - from }, (_, i) => {
     const truth = spokenWords(references.find((cells) => typeof cells[i] === 'string')?.[i]);
-    if (truth.length === 0 || typeof seconds[i] !== 'string') return null;
-    return editDistance(truth, spokenWords(seconds[i])) / truth.length;
+    if (truth.length === 0 || typeof secondTexts[i] !== 'string') return null;
+    return editDistance(truth, spokenWords(secondTexts[i])) / truth.length;
   });
 }
