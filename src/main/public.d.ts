@@ -3,6 +3,7 @@
 /** A fault in the data or the arguments. Its message says where, and what to do. */
 export declare class InputError extends Error {}
 
+/** Options for any call that may take long. */
 export interface JobOptions {
   signal?: AbortSignal;
   /** `total` is 0 when it is not known. */
@@ -16,8 +17,9 @@ export interface JobOptions {
 // Values
 
 /**
- * A 64-bit integer is a number, or a bigint past 2⁵³. A class label is its number, a time or a
- * decimal is text, and an image, a sound or binary data is its file's bytes.
+ * What a cell of a row holds. A 64-bit integer is a number, or a bigint past 2⁵³. A class label is
+ * its number, a time or a decimal is text, and an image, a sound or binary data is its file's
+ * bytes.
  */
 export type Value = null | boolean | number | bigint | string | Uint8Array | Value[] | Row;
 export interface Row {
@@ -26,14 +28,18 @@ export interface Row {
 /** A row to write. Lists may be typed arrays, labels may be names, and media may be a path. */
 export type Example = Record<string, unknown>;
 
-/** A dtype such as `'int32'`, `'image'`, `'audio'`, or a feature in the JSON of `datasets`. */
+/**
+ * A column's type: a dtype such as `'int32'`, `'image'`, `'audio'`, or a feature in the JSON of
+ * `datasets`.
+ */
 export type Feature = string | object;
 export type Features = Record<string, Feature>;
 
+/** An array of numbers with any number of dimensions. */
 export interface Tensor {
   dtype: string;
   shape: number[];
-  /** Row-major. `bool` is held in a Uint8Array, and `float16` is widened to `float32`. */
+  /** In row-major order. `bool` is held in a Uint8Array, and `float16` is widened to `float32`. */
   data:
     | Int8Array
     | Uint8Array
@@ -52,10 +58,13 @@ export interface Size {
   width: number;
 }
 
-/** RGB, of shape [height, width, 3]. With a size, it is scaled to cover that and cropped at the centre. */
+/**
+ * Decodes a picture to RGB, of shape [height, width, 3]. With a size, it is scaled to cover that
+ * size and cropped at the centre.
+ */
 export declare function decodeImage(bytes: Uint8Array, size?: Size): Promise<Tensor>;
 
-/** Samples between -1 and 1, of shape [channels, frames]. */
+/** Decodes a sound to samples between -1 and 1, of shape [channels, frames]. */
 export declare function decodeAudio(
   bytes: Uint8Array,
   options?: { samplingRate?: number; mono?: boolean },
@@ -63,6 +72,7 @@ export declare function decodeAudio(
 
 // Datasets
 
+/** A kind of training, for which `prepareForTask` renames and casts the columns. */
 export type Task =
   | 'text-classification'
   | 'question-answering'
@@ -71,14 +81,21 @@ export type Task =
   | 'speech-recognition'
   | 'text-to-image';
 
-/** What follows a picture when it is turned or shrunk. Both are worked out unless they are given. */
+/**
+ * The columns that must change with a picture when it is turned or shrunk. Each option is worked
+ * out from the data unless it is given.
+ */
 export interface Followers {
   /** The columns whose values are ids or measurements, and are never blended. */
   masks?: string[];
-  /** `upright` says that they were drawn on the upright pictures, and need no turning. */
+  /**
+   * The format of the bounding boxes. `upright` says that they were drawn on the upright pictures,
+   * and need no turning.
+   */
   boxes?: 'xywh' | 'xyxy' | 'centre' | 'upright';
 }
 
+/** One transformation of a dataset, as in a recipe. */
 export type Step =
   | {
       step: 'split';
@@ -106,6 +123,7 @@ export type Step =
   | { step: 'resample'; rate: number }
   | { step: 'prepare_for_task'; task: Task; columns?: Record<string, string> };
 
+/** Options that let the result of a function of yours be cached. */
 export interface CacheOptions extends JobOptions {
   /**
    * Everything outside the function that its result depends on; `[]` if nothing. The result is
@@ -123,16 +141,18 @@ export interface MapOptions extends CacheOptions {
   remove?: string[];
 }
 
+/** The classes of a label column, whose cells are positions in `names`. */
 export interface ClassLabel {
   names: string[];
   toNumber(name: string): number;
   toName(number: number): string;
 }
 
+/** How `Dataset.batches` groups rows and decodes their media. */
 export interface BatchOptions {
   batchSize: number;
   columns?: string[];
-  /** Shuffles the rows. */
+  /** If given, the rows are shuffled with this seed. */
   seed?: number;
   dropLast?: boolean;
   imageSize?: Size;
@@ -142,10 +162,10 @@ export interface BatchOptions {
 
 /** Rows on disk, in named splits. It never changes: each operation gives a new dataset. */
 export interface Dataset extends AsyncIterable<Row> {
-  /** Rows are numbered through all splits, in their order. */
+  /** The number of rows in all splits. Rows are numbered through the splits, in their order. */
   readonly length: number;
   readonly splits: string[];
-  /** In the JSON of `datasets`. */
+  /** The type of each column, in the JSON of `datasets`. */
   readonly features: Record<string, object>;
   readonly info: Row;
   split(name: string): Dataset;
@@ -157,19 +177,27 @@ export interface Dataset extends AsyncIterable<Row> {
     keep: (row: Row, index: number) => boolean | Promise<boolean>,
     options?: CacheOptions,
   ): Promise<Dataset>;
-  /** The columns that `change` returns are added to the row, or replace its own. */
+  /**
+   * Changes each row. The columns that `change` returns are added to the row, or replace its own.
+   */
   map(
     change: (row: Row, index: number) => Example | Promise<Example>,
     options?: MapOptions,
   ): Promise<Dataset>;
-  /** The same by columns. To change the number of rows, return or `remove` every column. */
+  /**
+   * Like `map`, but `change` takes and returns a batch as an object of columns. To change the
+   * number of rows, return or `remove` every column.
+   */
   mapBatches(
     change: (
       batch: Record<string, Value[]>,
     ) => Record<string, ArrayLike<unknown>> | Promise<Record<string, ArrayLike<unknown>>>,
     options?: MapOptions & { batchSize?: number },
   ): Promise<Dataset>;
-  /** Numbers, labels, arrays and media become tensors. Other columns stay lists of values. */
+  /**
+   * Yields the rows in batches. Numbers, labels, arrays and media become tensors. Other columns
+   * stay lists of values.
+   */
   batches(options: BatchOptions): AsyncIterable<Record<string, Tensor | Value[]>>;
   save(target: string, options?: JobOptions & { overwrite?: boolean }): Promise<void>;
 }
@@ -182,12 +210,12 @@ export interface LoadOptions extends JobOptions {
   /** The tables to join to a folder's files, by their names within it. */
   tables?: string[];
   captionExtension?: string;
-  /** Rules for reading untidy folders to turn off, as `--without` names them. */
+  /** The rules for reading untidy folders to turn off, as `--without` names them. */
   without?: string[];
   encoding?: string;
-  /** Needed to run a builder script. */
+  /** Allows a builder script to run. */
   trust?: boolean;
-  /** Replace values of a builder's config. */
+  /** Values that replace those of a builder's config. */
   parameters?: Record<string, unknown>;
 }
 
@@ -207,22 +235,30 @@ export declare function createDataset(
 
 // Indexes
 
-/** Both take the path of a YAML config, and give the files that they wrote. */
+/**
+ * Builds a base index from the YAML config at the path `config`, and returns the files that it
+ * wrote.
+ */
 export declare function buildBaseIndex(
   config: string,
   target: string,
   options?: JobOptions,
 ): Promise<string[]>;
+/**
+ * Builds a multireso index from the YAML config at the path `config`, and returns the files that it
+ * wrote.
+ */
 export declare function buildMultiresoIndex(
   config: string,
   target: string,
   options?: JobOptions,
 ): Promise<string[]>;
 
+/** An open Index V2 file, read as a trainer reads it. */
 export interface Index {
-  /** Rows with their repeats. Those of a multireso index are numbered bucket by bucket. */
+  /** The number of rows, with repeats. A multireso index numbers them bucket by bucket. */
   readonly length: number;
-  /** By rising height over width. Empty for a base index. */
+  /** The buckets, in rising order of height over width. A base index has none. */
   readonly buckets: (Size & { length: number })[];
   get(row: number, columns?: string[]): Promise<Row>;
   /** The row's picture, at its target size if it has one. */
@@ -230,7 +266,7 @@ export interface Index {
   targetSize(row: number): Size | undefined;
   /** Every row number, in an order that the seed decides. */
   shuffled(seed: number): Uint32Array;
-  /** One rank's batches. Every rank gets as many, and at each step all have the same bucket. */
+  /** One rank's batches. Every rank gets as many, and at each training step all have the same bucket. */
   batches(options: {
     batchSize: number;
     worldSize?: number;
@@ -243,11 +279,14 @@ export declare function openIndex(path: string): Promise<Index>;
 
 // Builders
 
+/** A URL or path, or lists and objects of them at any depth. */
 export type Nested = string | readonly Nested[] | { readonly [key: string]: Nested };
+/** The shape of `Given`, with a local path in the place of each URL or path. */
 export type Paths<Given> = Given extends string
   ? string
   : { -readonly [Key in keyof Given]: Paths<Given[Key]> };
 
+/** What a builder script is given to fetch and unpack its files. */
 export interface Downloads {
   /** Gives a local path for each URL or path. A relative path starts at the script's folder. */
   download<Given extends Nested>(sources: Given): Promise<Paths<Given>>;
@@ -268,7 +307,7 @@ export interface Builder<Parameters extends object = Record<string, unknown>> {
     task_templates?: { task: Task; columns: Record<string, string> }[];
   };
   configs?: Record<string, Parameters>;
-  /** Not needed where there is only one config. */
+  /** The config to use when none is named. It is not needed where there is only one. */
   defaultConfig?: string;
   /** The SHA-256 that each URL or path must have. */
   checksums?: Record<string, string>;
@@ -284,25 +323,32 @@ export type SplitGenerators = Record<
 
 // Metrics
 
-/** A metric is figures that add up over rows, and scores computed from their totals. */
+/**
+ * Defines a metric by figures that add up over rows, and by the scores that follow from their
+ * totals.
+ */
 export interface MetricDefinition<Config = unknown> {
-  /** The first is the default. */
+  /** Named variants of the metric. The first is the default. */
   configs?: Record<string, Config>;
   count(prediction: Value, reference: Value, config: Config): Record<string, number>;
   compute(totals: Record<string, number>, config: Config): Record<string, number>;
 }
 
-/** Plain JSON, to send between workers. */
+/** A metric's totals so far, as plain JSON to send between workers. */
 export interface MetricState {
   version: 1;
   metric: string;
   totals: Record<string, string>;
 }
 
+/** A metric that is being added up. */
 export interface Metric {
   add(predictions: ArrayLike<Value>, references: ArrayLike<Value>): void;
   state(): MetricState;
-  /** The result does not depend on how the rows were divided, or on the order of merging. */
+  /**
+   * Adds another worker's totals. The result does not depend on how the rows were divided, or on
+   * the order of merging.
+   */
   merge(state: MetricState): void;
   compute(): Record<string, number>;
 }
