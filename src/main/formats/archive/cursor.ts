@@ -5,32 +5,43 @@ import { formatBytes } from '../../../shared/wording.ts';
 import { blocksOf, type ByteSource } from '../bytes.ts';
 import { pipeThrough } from './streams.ts';
 
+/** Reads the unpacked bytes of an archive, forwards only. */
 export interface Cursor {
   position: number;
-  /** Fewer than `length` bytes means that the data ended. `at` is never before `position`. */
+  /**
+   * Reads `length` bytes from `at`, which is never before `position`. It gives fewer if the data
+   * ends.
+   */
   read(at: number, length: number): Promise<Buffer>;
 }
 
-/** Media hardly compresses and text by about ten, so only a bomb passes both of these. */
-const FREE_EXPANSION = 1e9;
+/**
+ * Media hardly compresses, and text by about ten times, so only a bomb expands past both of these.
+ */
+const ALWAYS_ALLOWED_BYTES = 1e9;
 const MAX_RATIO = 200;
 
+const GZIP_MAGIC = 0x1f8b;
+
+/** Throws if `packed` bytes have expanded to more than any honest file would. */
 export function checkExpansion(name: string, packed: number, expanded: number): void {
-  if (expanded <= Math.max(FREE_EXPANSION, packed * MAX_RATIO)) return;
+  if (expanded <= Math.max(ALWAYS_ALLOWED_BYTES, packed * MAX_RATIO)) return;
   throw new InputError(
     `${name} expands from ${formatBytes(packed)} past the limit of ${MAX_RATIO} times its size. ` +
       'If you trust it, unpack it yourself.',
   );
 }
 
+/** The error for an archive that ends early or is damaged. */
 export function cutOff(name: string): InputError {
   return new InputError(`${name} is cut off or damaged. Copy or download it again.`);
 }
 
 export function isGzip(source: ByteSource): boolean {
-  return source.size > 2 && source.read(0, 2).readUInt16BE() === 0x1f8b;
+  return source.size > 2 && source.read(0, 2).readUInt16BE() === GZIP_MAGIC;
 }
 
+/** Inflates gzipped blocks. `name` names the file in errors. */
 export async function* gunzip(
   name: string,
   packed: AsyncIterable<Buffer> | Iterable<Buffer>,
@@ -39,7 +50,8 @@ export async function* gunzip(
   let size = 0;
   try {
     for await (const block of pipeThrough(packed, createGunzip({ chunkSize: 1 << 20 }))) {
-      checkExpansion(name, packedSize, (size += block.length));
+      size += block.length;
+      checkExpansion(name, packedSize, size);
       yield block;
     }
   } catch (error) {
@@ -59,8 +71,10 @@ function inflatingCursor(blocks: AsyncIterator<Buffer>): Cursor {
           if (next.done) break;
           block = next.value;
         }
-        const piece = block.subarray(0, (this.position < at ? at : at + length) - this.position);
-        if (this.position >= at) pieces.push(piece);
+        const isSkipping = this.position < at;
+        const stop = isSkipping ? at : at + length;
+        const piece = block.subarray(0, stop - this.position);
+        if (!isSkipping) pieces.push(piece);
         block = block.subarray(piece.length);
         this.position += piece.length;
       }

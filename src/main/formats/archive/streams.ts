@@ -11,6 +11,7 @@ export function pipeThrough(
   return input.pipe(transform);
 }
 
+/** Joins all the blocks into one buffer. A single block is not copied. */
 export async function gather(blocks: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<Buffer> {
   const all: Buffer[] = [];
   for await (const block of blocks) all.push(block);

@@ -2,77 +2,118 @@
 import { checkExpansion, cursorOf, cutOff, isGzip } from './cursor.ts';
 import type { ByteSource } from '../bytes.ts';
 
-export interface TarMember {
+interface TarMember {
   name: string;
+  /** Where its bytes start in the tar, once any gzip is inflated. */
   offset: number;
   size: number;
   link?: { target: string; isSymbolic: boolean };
 }
 
-const BLOCK = 512;
-const MAX_HEADER_TEXT = 1 << 20;
+const BLOCK_BYTES = 512;
+const MAX_EXTENSION_BYTES = 1 << 20;
+const SPACE = 32;
 
-function textIn(bytes: Buffer, start: number, length: number): string {
-  return bytes.toString('utf8', start, start + length).split('\0')[0];
+/** Where each field lies in a header. */
+const FIELDS = {
+  name: { start: 0, end: 100 },
+  size: { start: 124, end: 136 },
+  checksum: { start: 148, end: 156 },
+  type: { start: 156, end: 157 },
+  linkTarget: { start: 157, end: 257 },
+  magic: { start: 257, end: 263 },
+  prefix: { start: 345, end: 500 },
+};
+
+const HARD_LINK = '1';
+const SYMBOLIC_LINK = '2';
+const FOLDER = '5';
+const PAX = 'x';
+const GLOBAL_PAX = 'g';
+const GNU_LONG_NAME = 'L';
+const GNU_LONG_LINK = 'K';
+/** The types of header that are no member, but say more of what follows. */
+const EXTENSIONS = [PAX, GLOBAL_PAX, GNU_LONG_NAME, GNU_LONG_LINK];
+
+/** The text up to the first zero byte. */
+function textIn(bytes: Buffer, { start, end } = { start: 0, end: bytes.length }): string {
+  return bytes.toString('utf8', start, end).split('\0')[0];
 }
 
 function sizeIn(header: Buffer): number {
-  // GNU tar writes sizes of 8 GiB and more in binary.
-  return header[124] & 0x80
-    ? header.readUIntBE(130, 6)
-    : parseInt(textIn(header, 124, 12).trim() || '0', 8);
+  // GNU tar writes sizes of 8 GiB and more in binary, and marks them by the first bit.
+  const isBinary = header[FIELDS.size.start] & 0x80;
+  if (isBinary) return header.readUIntBE(FIELDS.size.end - 6, 6);
+  return parseInt(textIn(header, FIELDS.size).trim() || '0', 8);
 }
 
+/** Whether a header matches its checksum: the sum of its bytes, with spaces for that field. */
 function isIntact(header: Buffer): boolean {
-  const sum = header.reduce((total, byte, i) => total + (i >= 148 && i < 156 ? 32 : byte), 0);
-  return sum === parseInt(textIn(header, 148, 8), 8);
+  const { start, end } = FIELDS.checksum;
+  const sum = header.reduce((total, byte, i) => total + (i >= start && i < end ? SPACE : byte), 0);
+  return sum === parseInt(textIn(header, FIELDS.checksum), 8);
 }
 
-/** Pax records are "LENGTH key=value\n". */
-function readPax(bytes: Buffer, into: Map<string, string>): void {
-  for (
-    let at = 0, length;
-    (length = parseInt(bytes.toString('latin1', at, at + 12))) > 0;
-    at += length
-  ) {
-    const [, key, value] =
-      /^\d+ ([^=]+)=(.*)\n$/s.exec(bytes.toString('utf8', at, at + length)) ?? [];
-    if (key) into.set(key, value);
+/** Adds pax records, each of which is "LENGTH key=value\n", to `overrides`. */
+function readPax(bytes: Buffer, overrides: Map<string, string>): void {
+  let at = 0;
+  for (;;) {
+    const length = parseInt(bytes.toString('latin1', at, at + 12));
+    if (!(length > 0)) return;
+    const record = bytes.toString('utf8', at, at + length);
+    const [, key, value] = /^\d+ ([^=]+)=(.*)\n$/s.exec(record) ?? [];
+    if (key) overrides.set(key, value);
+    at += length;
   }
 }
 
+function nameIn(header: Buffer): string {
+  const name = textIn(header, FIELDS.name);
+  const prefix = textIn(header, FIELDS.magic) === 'ustar' ? textIn(header, FIELDS.prefix) : '';
+  return prefix ? `${prefix}/${name}` : name;
+}
+
+function linkIn(header: Buffer, type: string, overrides: Map<string, string>): TarMember['link'] {
+  if (type !== HARD_LINK && type !== SYMBOLIC_LINK) return undefined;
+  const target = overrides.get('linkpath') ?? textIn(header, FIELDS.linkTarget);
+  return { target, isSymbolic: type === SYMBOLIC_LINK };
+}
+
+/** Lists the files and links of a tar, which may be gzipped. `name` names it in errors. */
 export async function listTar(source: ByteSource, name: string): Promise<TarMember[]> {
   const cursor = cursorOf(name, source);
+  const isGzipped = isGzip(source);
   const members: TarMember[] = [];
-  const extended = new Map<string, string>();
-  for (let at = 0; ;) {
-    const header = await cursor.read(at, BLOCK);
-    if (header.length === BLOCK && header.every((byte) => byte === 0)) break;
-    if (header.length < BLOCK || !isIntact(header)) throw cutOff(name);
-    const type = textIn(header, 156, 1);
-    const isPrelude = /^[xLKg]$/.test(type);
-    const size = Number((isPrelude ? undefined : extended.get('size')) ?? sizeIn(header));
-    if (!Number.isSafeInteger(size) || size < 0 || (isPrelude && size > MAX_HEADER_TEXT))
-      throw cutOff(name);
-    const offset = at + BLOCK;
-    at = offset + Math.ceil(size / BLOCK) * BLOCK;
-    if (isGzip(source)) checkExpansion(name, source.size, at);
-    if (type === 'x') readPax(await cursor.read(offset, size), extended);
-    if (type === 'L' || type === 'K') {
-      extended.set(
-        type === 'L' ? 'path' : 'linkpath',
-        textIn(await cursor.read(offset, size), 0, size),
-      );
+  /** What extensions have said of the next member, under the keys of pax. */
+  const overrides = new Map<string, string>();
+  let at = 0;
+  for (;;) {
+    const header = await cursor.read(at, BLOCK_BYTES);
+    if (header.length < BLOCK_BYTES) throw cutOff(name);
+    if (header.every((byte) => byte === 0)) break;
+    if (!isIntact(header)) throw cutOff(name);
+
+    const type = textIn(header, FIELDS.type);
+    const isExtension = EXTENSIONS.includes(type);
+    const size = isExtension ? sizeIn(header) : Number(overrides.get('size') ?? sizeIn(header));
+    if (!Number.isSafeInteger(size) || size < 0) throw cutOff(name);
+    if (isExtension && size > MAX_EXTENSION_BYTES) throw cutOff(name);
+    const offset = at + BLOCK_BYTES;
+    at = offset + Math.ceil(size / BLOCK_BYTES) * BLOCK_BYTES;
+    if (isGzipped) checkExpansion(name, source.size, at);
+
+    if (type === PAX) readPax(await cursor.read(offset, size), overrides);
+    if (type === GNU_LONG_NAME) overrides.set('path', textIn(await cursor.read(offset, size)));
+    if (type === GNU_LONG_LINK) overrides.set('linkpath', textIn(await cursor.read(offset, size)));
+    if (isExtension) continue;
+
+    if (type !== FOLDER) {
+      const path = overrides.get('path') ?? nameIn(header);
+      members.push({ name: path, offset, size, link: linkIn(header, type, overrides) });
     }
-    if (isPrelude) continue;
-    const prefix = textIn(header, 257, 6) === 'ustar' ? textIn(header, 345, 155) : '';
-    const path = extended.get('path') ?? (prefix && `${prefix}/`) + textIn(header, 0, 100);
-    const target = extended.get('linkpath') ?? textIn(header, 157, 100);
-    const link = type === '1' || type === '2' ? { target, isSymbolic: type === '2' } : undefined;
-    if (type !== '5') members.push({ name: path, offset, size, link });
-    extended.clear();
+    overrides.clear();
   }
   // Reading to the end makes zlib check the gzip's CRC.
-  if (isGzip(source)) await cursor.read(Number.MAX_SAFE_INTEGER - 1, 1);
+  if (isGzipped) await cursor.read(Number.MAX_SAFE_INTEGER - 1, 1);
   return members;
 }

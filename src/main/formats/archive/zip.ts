@@ -6,6 +6,7 @@ import { blocksOf, sliceSource, type ByteSource } from '../bytes.ts';
 import { crc32 } from './crc32.ts';
 import { pipeThrough } from './streams.ts';
 
+/** What a zip's directory says of one file, which is all that reading it takes. */
 export interface ZipMember {
   name: string;
   size: number;
@@ -17,15 +18,22 @@ export interface ZipMember {
   isLink: boolean;
 }
 
-/** `legacyName` is set where the name is in a code page that the archive does not state. */
+/**
+ * A member as it is listed. `legacyName` has the bytes of a name that is in a code page which the
+ * archive does not state.
+ */
 export type ListedZipMember = ZipMember & { legacyName?: Buffer };
 
 const STORED = 0;
 const DEFLATED = 8;
 const UTF8_FLAG = 0x800;
+/** The top four bits of a Unix mode, for a symbolic link. */
+const UNIX_LINK_TYPE = 0o12;
+const LOCAL_HEADER_BYTES = 30;
 /** Deflate cannot do better, so a member that claims to is damaged. */
 const MAX_DEFLATE_RATIO = 1032;
 
+/** Lists the members of a zip. `name` names it in errors. */
 export async function listZip(source: ByteSource, name: string): Promise<ListedZipMember[]> {
   const { default: yauzl } = await import('yauzl');
   class Reader extends yauzl.RandomAccessReader {
@@ -70,29 +78,35 @@ export async function listZip(source: ByteSource, name: string): Promise<ListedZ
           method: entry.compressionMethod,
           crc: entry.crc32,
           encrypted: entry.isEncrypted(),
-          isLink: entry.externalFileAttributes >>> 28 === 0o12,
+          isLink: entry.externalFileAttributes >>> 28 === UNIX_LINK_TYPE,
         });
       });
     });
   });
 }
 
-function damaged(): InputError {
+function damagedError(): InputError {
   return new InputError('it is damaged inside its archive; copy or download the archive again');
 }
 
+/** A member's bytes as they lie in the archive, after its local header. */
 function packedBytes(source: ByteSource, member: ZipMember): ByteSource {
   if (member.encrypted) throw new InputError('it is encrypted; unpack the archive first');
   if (member.method !== STORED && member.method !== DEFLATED) {
     throw new InputError(`it is packed with zip method ${member.method}; unpack the archive first`);
   }
   if (member.size > (member.packedSize + 16) * MAX_DEFLATE_RATIO) throw new RangeError();
-  const header = source.read(member.headerOffset, member.headerOffset + 30);
-  const start = member.headerOffset + 30 + header.readUInt16LE(26) + header.readUInt16LE(28);
-  return sliceSource(source, start, member.packedSize);
+  const headerEnd = member.headerOffset + LOCAL_HEADER_BYTES;
+  const header = source.read(member.headerOffset, headerEnd);
+  const nameBytes = header.readUInt16LE(26);
+  const extraBytes = header.readUInt16LE(28);
+  return sliceSource(source, headerEnd + nameBytes + extraBytes, member.packedSize);
 }
 
-/** A member's bytes. It never yields more than the stated size, and checks the CRC at the end. */
+/**
+ * Yields a member's bytes. It never yields more than the stated size, and checks the CRC at the
+ * end.
+ */
 export async function* readZipMember(
   source: ByteSource,
   member: ZipMember,
@@ -105,18 +119,21 @@ export async function* readZipMember(
     const blocks: AsyncIterable<Buffer> | Iterable<Buffer> =
       member.method === STORED ? packed : pipeThrough(packed, createInflateRaw({ chunkSize }));
     for await (const block of blocks) {
-      if ((size += block.length) > member.size) break;
+      size += block.length;
+      if (size > member.size) break;
       crc = crc32(block, crc);
       yield block;
     }
   } catch (error) {
     if (error instanceof InputError) throw error;
-    size = -1;
+    throw damagedError();
   }
-  if (size !== member.size || crc !== member.crc) throw damaged();
+  if (size !== member.size || crc !== member.crc) throw damagedError();
 }
 
-/** The same at once, for a cell whose bytes are asked for. */
+/**
+ * Reads a whole member synchronously, with the same checks, for a cell whose bytes are asked for.
+ */
 export function inflateZipMember(source: ByteSource, member: ZipMember): Buffer {
   try {
     const packed = packedBytes(source, member).read();
@@ -126,5 +143,5 @@ export function inflateZipMember(source: ByteSource, member: ZipMember): Buffer 
   } catch (error) {
     if (error instanceof InputError) throw error;
   }
-  throw damaged();
+  throw damagedError();
 }
