@@ -1,3 +1,7 @@
+/**
+ * Byte sources: the one interface through which files, members of archives and binary cells are
+ * read.
+ */
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { InputError } from '../../shared/errors.ts';
 import { errorCode, explain } from '../system/failure.ts';
@@ -10,9 +14,11 @@ export interface ByteSource {
   size: number;
   /** The file name that a `{bytes, path}` cell carried. */
   path?: string;
-  /** Where it is the whole of a file of the user's: that file, which may then be cloned. */
+  /**
+   * The path of the user's file, if these bytes are the whole of one. That file may then be cloned.
+   */
   file?: string;
-  /** For a file: what changes whenever it does. */
+  /** For a file, a text that changes whenever the file does. */
   identity?: string;
   /** Throws a RangeError for a range that is not all there. */
   read(start?: number, end?: number): Buffer;
@@ -22,12 +28,16 @@ export interface FileSource extends ByteSource {
   identity: string;
 }
 
+/** Systems refuse a longer read, or cut it short. */
+export const MAX_READ_BYTES = 1 << 30;
+
 function checkRange(start: number, end: number, size: number): void {
   if (!(start >= 0 && start <= end && end <= size)) {
     throw new RangeError(`bytes ${start} to ${end} lie outside the ${size} that are there`);
   }
 }
 
+/** The same memory as a Buffer, without a copy. */
 export function asBuffer(view: ArrayBufferView): Buffer {
   return Buffer.from(view.buffer, view.byteOffset, view.byteLength);
 }
@@ -43,6 +53,7 @@ export function memorySource(bytes: Uint8Array): ByteSource {
   };
 }
 
+/** Part of `source` as a source of its own. Nothing is read yet. */
 export function sliceSource(source: ByteSource, offset: number, size: number): ByteSource {
   checkRange(offset, offset + size, source.size);
   return {
@@ -54,7 +65,7 @@ export function sliceSource(source: ByteSource, offset: number, size: number): B
   };
 }
 
-function changed(path: string, how: string): InputError {
+function changedError(path: string, how: string): InputError {
   return new InputError(`${path} was ${how} while it was open. Open it again.`);
 }
 
@@ -63,38 +74,43 @@ function openUnchanged(path: string, identity: string): number {
   try {
     descriptor = openSync(path, 'r');
   } catch (error) {
-    throw errorCode(error) === 'ENOENT' ? changed(path, 'moved or deleted') : explain(error, path);
+    throw errorCode(error) === 'ENOENT'
+      ? changedError(path, 'moved or deleted')
+      : explain(error, path);
   }
   if (identityOf(fstatSync(descriptor)) !== identity) {
     closeSync(descriptor);
-    throw changed(path, 'changed');
+    throw changedError(path, 'changed');
   }
   return descriptor;
 }
 
 /** Fills `target` from `position`, and returns how many bytes were there. */
 export function readInto(descriptor: number, target: Uint8Array, position: number): number {
-  let done = 0;
-  while (done < target.length) {
-    const wanted = Math.min(target.length - done, 1 << 30);
-    const count = readSync(descriptor, target, done, wanted, position + done);
+  let filled = 0;
+  while (filled < target.length) {
+    const wanted = Math.min(target.length - filled, MAX_READ_BYTES);
+    const count = readSync(descriptor, target, filled, wanted, position + filled);
     if (count === 0) break;
-    done += count;
+    filled += count;
   }
-  return done;
+  return filled;
 }
 
-/** With `identity`, refuses a file that is no longer the one that was seen earlier. */
+/**
+ * A file on disk as a source. Reading fails once the file has changed. With `identity`, it also
+ * refuses a file that is no longer the one that was seen earlier.
+ */
 export function fileSource(path: string, identity?: string): FileSource {
   let stats;
   try {
     stats = statSync(path);
   } catch (error) {
-    if (identity && errorCode(error) === 'ENOENT') throw changed(path, 'moved or deleted');
+    if (identity && errorCode(error) === 'ENOENT') throw changedError(path, 'moved or deleted');
     throw explain(error, path);
   }
   if (!stats.isFile()) throw new InputError(`${path} is not a file. Name a file.`);
-  if (identity && identity !== identityOf(stats)) throw changed(path, 'changed');
+  if (identity && identity !== identityOf(stats)) throw changedError(path, 'changed');
   const open = () => openUnchanged(path, source.identity);
   const source: FileSource = {
     size: stats.size,
@@ -103,7 +119,7 @@ export function fileSource(path: string, identity?: string): FileSource {
       checkRange(start, end, source.size);
       const bytes = room(end - start);
       if (readInto(descriptorOf(source, open), bytes, start) < bytes.length) {
-        throw changed(path, 'cut short');
+        throw changedError(path, 'cut short');
       }
       return bytes;
     },

@@ -1,23 +1,33 @@
+/** Turns cells into values as people read them in JSON. `to-cell.ts` does the reverse. */
 import { parseDtype, TIME_UNITS, type TimeUnit } from '../../shared/dtypes.ts';
 import { distinctNames, stored, type Feature } from '../../shared/features.ts';
 import type { Scalar } from '../../shared/python.ts';
 import type { ByteSource } from './bytes.ts';
 import { isBytes, type Cell } from './cell.ts';
 
+export const MILLISECONDS_A_DAY = 86_400_000n;
+
+/** How many ticks of a unit of time make a second: 1000 for `ms`. */
 export function ticksPerSecond(unit: TimeUnit): bigint {
   return 1000n ** BigInt(TIME_UNITS.indexOf(unit));
 }
 
-/** ISO 8601 without a zone, or undefined past the years that a Date can hold. */
+/**
+ * A time since 1970 in ISO 8601, without a zone. It is undefined past the years that a Date can
+ * hold.
+ */
 function instantText(ticks: bigint, unit: TimeUnit): string | undefined {
   const perSecond = ticksPerSecond(unit);
+  // The remainder is made positive, for times before 1970.
   const fraction = ((ticks % perSecond) + perSecond) % perSecond;
   const date = new Date(Number((ticks - fraction) / perSecond) * 1000);
   if (Number.isNaN(date.getTime())) return undefined;
+  // Adding `perSecond` and dropping its leading 1 pads the fraction with zeros.
   const digits = fraction ? `.${String(perSecond + fraction).slice(1)}` : '';
-  return date.toISOString().slice(0, -5) + digits;
+  return date.toISOString().slice(0, -'.000Z'.length) + digits;
 }
 
+/** A decimal as exact text: 1234 with a scale of 2 gives `12.34`. */
 function decimalText(unscaled: bigint, scale: number): string {
   if (scale <= 0) return String(unscaled * 10n ** BigInt(-scale));
   const digits = String(unscaled < 0 ? -unscaled : unscaled).padStart(scale + 1, '0');
@@ -32,10 +42,10 @@ export function numberToScalar(cell: number | bigint, dtypeName: string): Scalar
   switch (dtype.type) {
     case 'decimal':
       return decimalText(whole, dtype.scale);
-    case 'date':
-      return (
-        instantText(dtype.bits === 32 ? whole * 86_400_000n : whole, 'ms')?.split('T')[0] ?? whole
-      );
+    case 'date': {
+      const milliseconds = dtype.bits === 32 ? whole * MILLISECONDS_A_DAY : whole;
+      return instantText(milliseconds, 'ms')?.split('T')[0] ?? whole;
+    }
     case 'time':
       return instantText(whole, dtype.unit)?.split('T')[1] ?? whole;
     case 'timestamp':
@@ -48,6 +58,7 @@ export function numberToScalar(cell: number | bigint, dtypeName: string): Scalar
 /** JSON in which binary values are whatever `Bytes` is. */
 export type JsonWith<Bytes> = Scalar | Bytes | JsonWith<Bytes>[] | Map<string, JsonWith<Bytes>>;
 
+/** A cell as JSON, in which a struct is a map and binary data is whatever `convert` makes of it. */
 export function cellToJson<Bytes>(
   cell: Cell,
   feature: Feature,

@@ -18,12 +18,18 @@ export function firstBytes(cell: Cell | undefined): ByteSource | undefined {
   return isBytes(cell) ? cell : undefined;
 }
 
-/** `cells` are those of a row's picture columns, of which one has its picture. */
+/**
+ * A row's picture: the first that is not empty among `cells`, which are those of its picture
+ * columns.
+ */
 export function pictureIn(cells: Cell[]): ByteSource | undefined {
   return cells.map(firstBytes).find((file) => file && file.size > 0);
 }
 
-/** Which of a row's text columns holds its text: the first that is not null, or else the first. */
+/**
+ * Given the cells of a row's text columns, the position of the one that holds its text: the first
+ * that is not null, or else 0.
+ */
 export function holderOf(cells: Cell[]): number {
   const first = cells.findIndex((cell) => cell !== null);
   return Math.max(0, first);

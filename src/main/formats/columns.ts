@@ -9,10 +9,14 @@ import { nullsOf, textAt, textChunk, type FixedChunk, type TextChunk } from './v
 /** Small enough that a chunk of captions stays in the processor's cache while it is searched. */
 export const CHUNK_ROWS = 16_384;
 
-export function* rangesOf(shard: Shard, start = 0, end = shard.rows, most = CHUNK_ROWS) {
+/**
+ * Cuts rows into ranges of at most `maxRows` that each lie within one batch, as the fast paths
+ * need.
+ */
+export function* rangesOf(shard: Shard, start = 0, end = shard.rows, maxRows = CHUNK_ROWS) {
   for (const piece of piecesOf(shard.batchEnds, start, end)) {
-    for (let from = piece.from; from < piece.to; from += most) {
-      yield { from, to: Math.min(piece.to, from + most) };
+    for (let from = piece.from; from < piece.to; from += maxRows) {
+      yield { from, to: Math.min(piece.to, from + maxRows) };
     }
   }
 }
@@ -27,6 +31,7 @@ function doublesOf({ bytes, dtype, nulls }: FixedChunk): NumberChunk {
   return { values: decodeDoubles(bytes, dtype), nulls };
 }
 
+/** A range of a numeric column as doubles. The range must lie within one batch. */
 export async function readNumbers(
   shard: Shard,
   column: number,
@@ -42,36 +47,40 @@ export async function readNumbers(
   };
 }
 
+/** A range of a text column as UTF-8. The range must lie within one batch. */
 export async function readText(shard: Shard, column: number, from: number, to: number) {
   return shard.text?.(column, from, to) ?? textChunk(await shard.cells(column, from, to));
 }
 
-/** What `use` makes of the texts, which is quicker than `readText`. It must keep none of their bytes. */
+/**
+ * Calls `use` with a range of a text column, and returns its result. That is quicker than
+ * `readText`, since the bytes lie in scratch memory, but `use` must keep none of them.
+ */
 export async function fromText<T>(
   shard: Shard,
   column: number,
   { from, to }: { from: number; to: number },
   use: (chunk: TextChunk) => T,
 ): Promise<T> {
-  const quick = withScratch(() => {
+  const fromBuffers = withScratch(() => {
     const chunk = shard.text?.(column, from, to);
-    return chunk && { made: use(chunk) };
+    return chunk && { result: use(chunk) };
   });
-  return quick ? quick.made : use(textChunk(await shard.cells(column, from, to)));
+  return fromBuffers ? fromBuffers.result : use(textChunk(await shard.cells(column, from, to)));
 }
 
-/** The same for numbers. */
+/** Calls `use` with a range of a numeric column, on the same terms. */
 export async function fromNumbers<T>(
   shard: Shard,
   column: number,
   { from, to }: { from: number; to: number },
   use: (chunk: NumberChunk) => T,
 ): Promise<T> {
-  const quick = withScratch(() => {
+  const fromBuffers = withScratch(() => {
     const flat = shard.fixed?.(column, from, to);
-    return flat && { made: use(doublesOf(flat)) };
+    return flat && { result: use(doublesOf(flat)) };
   });
-  return quick ? quick.made : use(await readNumbers(shard, column, from, to));
+  return fromBuffers ? fromBuffers.result : use(await readNumbers(shard, column, from, to));
 }
 
 /** Each row's length in code points: its bytes, less those that continue a character. */
@@ -87,7 +96,7 @@ export function textLengths({ bytes, offsets }: TextChunk): Float64Array {
   return lengths;
 }
 
-/** Rows `from` to `to`, with a cell for each of `columns`; -1 stands for a column of nulls. */
+/** Reads the rows `from` to `to`, with a cell for each of `columns`. A column of -1 gives nulls. */
 export async function readRows(
   shard: Shard,
   from: number,
@@ -126,10 +135,11 @@ export async function readScattered(
   columns: number[],
 ): Promise<Cell[][]> {
   const found: Cell[][] = [];
-  for (let at = 0; at < rows.length;) {
-    const near = [rows[at++]];
-    while (rows[at] - rows[at - 1] <= MAX_GAP && rows[at] - near[0] < CHUNK_ROWS)
-      near.push(rows[at++]);
+  let at = 0;
+  while (at < rows.length) {
+    const near = [rows[at]];
+    for (at++; rows[at] - rows[at - 1] <= MAX_GAP && rows[at] - near[0] < CHUNK_ROWS; at++)
+      near.push(rows[at]);
     const picked: Cell[][] = [];
     for (const column of columns) picked.push(await pickCells(shard, column, near));
     near.forEach((_, i) => found.push(picked.map((cells) => cells[i] ?? null)));

@@ -1,4 +1,7 @@
-/** Lays the features that `datasets` declared in a file's metadata over its physical types. */
+/**
+ * Combines a file's physical types with the features that `datasets` declared in its metadata. A
+ * column stored as `{bytes, path}`, say, may be declared to be an image.
+ */
 import { InputError } from '../../shared/errors.ts';
 import { featureFromJson, fieldsToJson } from '../../shared/features-json.ts';
 import * as features from '../../shared/features.ts';
@@ -8,27 +11,33 @@ import { memorySource } from './bytes.ts';
 import { isBytes, type Cell } from './cell.ts';
 import { castCell } from './to-cell.ts';
 
+/** The key under which `datasets` keeps features in a file's metadata. */
 export const METADATA_KEY = 'huggingface';
 
+/** The value for that key which declares these fields. */
 export function featuresMetadata(fields: readonly Field[]): string {
   return stringifyJson(toJson({ info: { features: fieldsToJson(fields) } }));
 }
 
-/** IndexKits reads pictures from `image`, or else `binary`. */
+/**
+ * Binary columns with these names are media, declared or not. IndexKits reads pictures from
+ * `image`, or else `binary`.
+ */
 const MEDIA_BY_NAME = new Map<string, Feature>([
   ['image', { kind: 'image' }],
   ['binary', { kind: 'image' }],
   ['audio', { kind: 'audio' }],
 ]);
 
-export interface Column extends Field {
+interface DeclaredColumn extends Field {
   /** Turns a physical cell into the feature's, where they differ. */
   unwrap?: (cell: Cell) => Cell;
 }
 
-type Overlay = Omit<Column, 'name'>;
+/** The feature that a column or a part of one is read as, and how to get its cells. */
+type Resolved = Omit<DeclaredColumn, 'name'>;
 
-function overlayMedia(declared: Feature, physical: Feature): Overlay {
+function resolveMedia(declared: Feature, physical: Feature): Resolved {
   if (features.isBinary(physical)) return { feature: declared };
   const fields = physical.kind === 'struct' ? physical.fields : [];
   const [bytesAt, pathAt] = ['bytes', 'path'].map((name) => features.columnIndex(fields, name));
@@ -44,23 +53,27 @@ function overlayMedia(declared: Feature, physical: Feature): Overlay {
   return { feature: declared, unwrap };
 }
 
-function overlayStruct(declared: Field[], physical: Field[]): Overlay {
+function resolveStruct(declared: Field[], physical: Field[]): Resolved {
   const columns = physical.map(({ name, feature }) => ({
     name,
-    ...overlay(declared.find((field) => field.name === name)?.feature, feature),
+    ...resolve(declared.find((field) => field.name === name)?.feature, feature),
   }));
   const fields = columns.map(({ name, feature }) => ({ name, feature }));
-  const unwrap = (cell: Cell) =>
-    Array.isArray(cell)
-      ? cell.map((item, i) => (columns[i].unwrap ?? ((same) => same))(item))
-      : cell;
+  const unwrapMember = (member: Cell, i: number) => {
+    const { unwrap } = columns[i];
+    return unwrap ? unwrap(member) : member;
+  };
+  const unwrap = (cell: Cell) => (Array.isArray(cell) ? cell.map(unwrapMember) : cell);
   return {
     feature: { kind: 'struct', fields },
     unwrap: columns.some((column) => column.unwrap) ? unwrap : undefined,
   };
 }
 
-/** The type with list lengths and widths, which Parquet does not keep, left out. */
+/**
+ * Spells a type without the lengths of lists and the widths of offsets, which Parquet does not
+ * keep.
+ */
 function outline(feature: Feature): string {
   const type = features.stored(feature);
   if (type.kind === 'list') return `[${outline(type.item)}]`;
@@ -68,17 +81,22 @@ function outline(feature: Feature): string {
   return JSON.stringify(type.fields.map((field) => [field.name, outline(field.feature)]));
 }
 
-function overlay(declared: Feature | undefined, physical: Feature): Overlay {
+function timeKindOf(feature: Feature): string | undefined {
+  return /^(timestamp|time|date)/.exec(outline(feature))?.[0];
+}
+
+/** The `declared` feature wherever it fits the `physical` type, and elsewhere that type. */
+function resolve(declared: Feature | undefined, physical: Feature): Resolved {
   if (!declared) return { feature: physical };
   if (declared.kind === 'image' || declared.kind === 'audio')
-    return overlayMedia(declared, physical);
+    return resolveMedia(declared, physical);
   if (declared.kind === 'label')
     return { feature: features.isInteger(physical) ? declared : physical };
   if (declared.kind === 'struct' && physical.kind === 'struct') {
-    return overlayStruct(declared.fields, physical.fields);
+    return resolveStruct(declared.fields, physical.fields);
   }
   if (declared.kind === 'list' && physical.kind === 'list') {
-    const { feature: item, unwrap } = overlay(declared.item, physical.item);
+    const { feature: item, unwrap } = resolve(declared.item, physical.item);
     return {
       feature: { ...physical, ...declared, item },
       unwrap: unwrap && ((cell) => (Array.isArray(cell) ? cell.map(unwrap) : cell)),
@@ -86,17 +104,16 @@ function overlay(declared: Feature | undefined, physical: Feature): Overlay {
   }
   if (outline(declared) === outline(physical)) return { feature: declared };
   // Parquet has no times in whole seconds and no date64, and stores those in another unit.
-  const [wanted, found] = [declared, physical].map(
-    (each) => /^(timestamp|time|date)/.exec(outline(each))?.[0],
-  );
-  const isCoarser = /\[s\b|date64/.test(outline(declared));
-  if (!wanted || wanted !== found || !isCoarser) return { feature: physical };
+  const kind = timeKindOf(declared);
+  const isInOtherUnit = /\[s\b|date64/.test(outline(declared));
+  if (!kind || kind !== timeKindOf(physical) || !isInOtherUnit) return { feature: physical };
   return { feature: declared, unwrap: (cell) => castCell(cell, physical, declared) };
 }
 
-function declaredFeature(metadata: string | undefined): (name: string) => Feature | undefined {
+/** Parses the metadata, and returns a function that gives the feature declared for a column. */
+function readDeclaredFeatures(metadata: string | undefined): (name: string) => Feature | undefined {
   // Metadata only refines the physical types, so a file opens even if it is unreadable.
-  const attempt = <T>(read: () => T) => {
+  const unlessUnreadable = <T>(read: () => T) => {
     try {
       return read();
     } catch (error) {
@@ -104,20 +121,19 @@ function declaredFeature(metadata: string | undefined): (name: string) => Featur
       throw error;
     }
   };
-  const all = member(
-    attempt(() => parseJson(metadata ?? '{}')),
-    'info',
-    'features',
-  );
-  return (name) => attempt(() => featureFromJson(member(all, name) ?? null, name));
+  const json = unlessUnreadable(() => parseJson(metadata ?? '{}'));
+  const all = member(json, 'info', 'features');
+  return (name) => unlessUnreadable(() => featureFromJson(member(all, name) ?? null, name));
 }
 
-export function declareColumns(physical: Field[], metadata: string | undefined): Column[] {
-  const declared = declaredFeature(metadata);
+/** A file's columns as they are to be read, given their `physical` types and its metadata. */
+export function declareColumns(physical: Field[], metadata: string | undefined): DeclaredColumn[] {
+  const declaredFor = readDeclaredFeatures(metadata);
   return physical.map(({ name, feature }) => {
-    const given = declared(name);
-    const isPlain = !given || given.kind === 'struct' || features.isBinary(given);
-    const guessed = overlay(isPlain ? MEDIA_BY_NAME.get(name) : undefined, feature);
-    return { name, ...(guessed.feature === feature ? overlay(given, feature) : guessed) };
+    const declared = declaredFor(name);
+    const mayBeMedia = !declared || declared.kind === 'struct' || features.isBinary(declared);
+    const byName = resolve(mayBeMedia ? MEDIA_BY_NAME.get(name) : undefined, feature);
+    const isMediaByName = byName.feature !== feature;
+    return { name, ...(isMediaByName ? byName : resolve(declared, feature)) };
   });
 }

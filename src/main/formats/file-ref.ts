@@ -11,6 +11,7 @@ import { inflateZipMember, readZipMember, type ZipMember } from './archive/zip.t
 import {
   blocksOf,
   fileSource,
+  MAX_READ_BYTES,
   memorySource,
   readInto,
   sliceSource,
@@ -18,20 +19,23 @@ import {
 } from './bytes.ts';
 import type { TextFile } from './text/decode.ts';
 
-/** Plain data, so that a task can carry it. */
+/** Says where one file of a source is. It is plain data, so that a task can carry it. */
 export interface FileRef {
   /** Its path within the source, with an archive's name as one of the folders. */
   name: string;
-  /** The file on disk that is it, or holds it. */
+  /** The path on disk of the file, or of the archive that holds it. */
   path: string;
   size: number;
+  /** When what is at `path` was last changed, in milliseconds. */
   modified: number;
+  /** Where it is in its archive, if it is in one. */
   member?: { zip: ZipMember } | { tarOffset: number; gzip: boolean };
 }
 
 /** Arrow's limit for one binary value. */
 export const MAX_FILE_BYTES = 2 ** 31 - 1;
 
+/** Whether the file is in a gzipped tar, which can only be read from its start. */
 export function isInGzip({ member }: FileRef): boolean {
   return member !== undefined && 'gzip' in member && member.gzip;
 }
@@ -40,31 +44,34 @@ function offsetOf({ member }: FileRef): number {
   return member && 'tarOffset' in member ? member.tarOffset : 0;
 }
 
-/** Kept from task to task, so that a tar.gz whose order is the rows' is inflated once per thread. */
-let resting: { key: string; cursor: Cursor } | undefined;
+/**
+ * Where this thread stopped in the last gzipped tar that it read. It is kept from task to task, so
+ * that a tar whose members are read in order is inflated only once on each thread.
+ */
+let lastGzip: { key: string; cursor: Cursor } | undefined;
 
 async function readFromGzip(ref: FileRef): Promise<Buffer> {
   const key = `${ref.modified}:${ref.path}`;
-  const canContinue = resting?.key === key && resting.cursor.position <= offsetOf(ref);
-  const cursor = resting && canContinue ? resting.cursor : cursorOf(ref.path, fileSource(ref.path));
-  resting = undefined;
+  const canContinue = lastGzip?.key === key && lastGzip.cursor.position <= offsetOf(ref);
+  const cursor =
+    lastGzip && canContinue ? lastGzip.cursor : cursorOf(ref.path, fileSource(ref.path));
+  lastGzip = undefined;
   const bytes = await cursor.read(offsetOf(ref), ref.size);
   if (bytes.length < ref.size) throw cutOff(ref.path);
-  resting = { key, cursor };
+  lastGzip = { key, cursor };
   return bytes;
 }
 
-/** Systems cut a longer read short. */
-const MAX_READ_BYTES = 1 << 30;
-const ONE_MORE = Buffer.alloc(1);
+const EXTRA_BYTE = Buffer.alloc(1);
 
+/** Reads a file that is in no archive, into `memory` if that is given. */
 export function readFromDisk({ path, size }: FileRef, memory?: BatchMemory): Buffer {
   const descriptor = openSync(path, 'r');
   try {
-    // One byte more than is expected shows a file that has grown.
     const bytes = memory?.take(size) ?? Buffer.allocUnsafe(size);
-    let done = size < MAX_READ_BYTES ? readvSync(descriptor, [bytes, ONE_MORE], 0) : -1;
-    if (done < size) done = readInto(descriptor, bytes, 0) + readInto(descriptor, ONE_MORE, size);
+    // Asking for one byte more than is expected shows a file that has grown. One call usually does.
+    let done = size < MAX_READ_BYTES ? readvSync(descriptor, [bytes, EXTRA_BYTE], 0) : -1;
+    if (done < size) done = readInto(descriptor, bytes, 0) + readInto(descriptor, EXTRA_BYTE, size);
     if (done !== size) throw new InputError('it changed while it was being read');
     return bytes;
   } finally {
@@ -84,34 +91,46 @@ export async function readRef(ref: FileRef, memory?: BatchMemory): Promise<Buffe
   return ref.member ? gather(blocksOfRef(ref)) : readFromDisk(ref, memory);
 }
 
-/** The order in which reading `refs` costs one pass through each archive. */
+/** Sorts `refs` into the order in which reading them costs one pass through each archive. */
 export function inStoredOrder(refs: FileRef[]): FileRef[] {
-  return [...refs].sort((a, b) =>
-    a.path === b.path ? offsetOf(a) - offsetOf(b) : a.path < b.path ? -1 : 1,
-  );
+  return [...refs].sort((a, b) => {
+    if (a.path === b.path) return offsetOf(a) - offsetOf(b);
+    return a.path < b.path ? -1 : 1;
+  });
 }
 
-/** Reads ahead those of `refs` that cannot be reached at random, and returns a reader for all. */
+/**
+ * Returns a function that reads any of `refs`, in any order. Those in gzipped tars are read now, in
+ * their stored order.
+ */
 export async function readerFor(
   refs: FileRef[],
   memory: BatchMemory,
 ): Promise<(ref: FileRef) => Promise<Buffer>> {
-  const held = new Map<string, Buffer>();
+  const readAhead = new Map<string, Buffer>();
   const keyOf = (ref: FileRef) => `${offsetOf(ref)}:${ref.path}`;
   for (const ref of inStoredOrder(refs.filter(isInGzip))) {
-    if (!held.has(keyOf(ref)) && ref.size <= MAX_FILE_BYTES)
-      held.set(keyOf(ref), await readRef(ref));
+    if (!readAhead.has(keyOf(ref)) && ref.size <= MAX_FILE_BYTES)
+      readAhead.set(keyOf(ref), await readRef(ref));
   }
-  return async (ref) => (isInGzip(ref) && held.get(keyOf(ref))) || readRef(ref, memory);
+  return async (ref) => {
+    const bytes = isInGzip(ref) ? readAhead.get(keyOf(ref)) : undefined;
+    return bytes ?? readRef(ref, memory);
+  };
 }
 
+/** A file as text to be decoded. One whose name ends in `.gz` is inflated. */
 export function textOfRef(ref: FileRef): TextFile {
   // Text is read more than once, and a second reading would inflate a gzipped tar from its start.
-  let held: Buffer | undefined;
+  let inflatedOnce: Buffer | undefined;
   async function* blocks() {
     try {
-      if (isInGzip(ref)) yield (held ??= await readFromGzip(ref));
-      else yield* blocksOfRef(ref);
+      if (isInGzip(ref)) {
+        inflatedOnce ??= await readFromGzip(ref);
+        yield inflatedOnce;
+      } else {
+        yield* blocksOfRef(ref);
+      }
     } catch (error) {
       throw error instanceof InputError && ref.member
         ? new InputError(`${ref.name}: ${error.message}`)
@@ -124,7 +143,10 @@ export function textOfRef(ref: FileRef): TextFile {
   };
 }
 
-/** A header and then the whole of one member are often read in turn. */
+/**
+ * The zip members inflated lately, since a header and then the whole of one member are often read
+ * in turn.
+ */
 const inflated = new BoundedCache<Buffer>(64 << 20);
 
 function openRef(ref: FileRef, identity: string): ByteSource {
@@ -136,11 +158,16 @@ function openRef(ref: FileRef, identity: string): ByteSource {
   }
   const file = fileSource(path);
   if (!member || !('zip' in member)) return sliceSource(file, offsetOf(ref), size);
-  const inflate = () => within(ref.name, () => inflateZipMember(file, member.zip));
-  return memorySource(inflated.get(identity) ?? inflated.set(identity, inflate(), size));
+  const known = inflated.get(identity);
+  if (known) return memorySource(known);
+  const bytes = within(ref.name, () => inflateZipMember(file, member.zip));
+  return memorySource(inflated.set(identity, bytes, size));
 }
 
-/** Touches nothing until it is read. It cannot reach into a gzipped tar. */
+/**
+ * A file as a byte source, which touches the disk only when it is read. It cannot reach into a
+ * gzipped tar.
+ */
 export function sourceOfRef(ref: FileRef): ByteSource {
   const identity = [ref.path, ref.name, ref.size, ref.modified].join('\0');
   let file: ByteSource | undefined;

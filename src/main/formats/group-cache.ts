@@ -1,7 +1,7 @@
 import { BoundedCache } from '../system/bounded-cache.ts';
 
 /**
- * Decoded parts, such as the columns of a row group, that are forgotten a whole group at a time.
+ * A cache of decoded parts, such as the buffers of a batch, that forgets a whole group at a time.
  * Reading rows takes each part in turn. If the parts of a group that is larger than the cache could
  * push each other out, every batch of rows would decode them all again.
  */

@@ -18,14 +18,21 @@ export interface NpyHeader {
 const MAGIC = '\x93NUMPY';
 const KINDS: Record<string, string> = { i: 'int', u: 'uint', f: 'float' };
 
-/** `head` is the start of a file of `size` bytes. NumPy itself reads headers up to 10,000 bytes. */
+/** NumPy itself reads headers of up to 10,000 bytes. */
+export const MAX_HEADER_BYTES = 16_384;
+/** The magic, the version and the header's length take this much in version 1, and 12 bytes later. */
+const V1_PREFIX_BYTES = 10;
+const HEADER_ALIGNMENT = 64;
+
+/** Parses the header in `head`, which is the start of a file of `size` bytes. */
 export function readNpyHeader(head: Buffer, size: number): NpyHeader {
   if (head.length < 12 || head.toString('latin1', 0, 6) !== MAGIC) {
     throw new InputError('it is not a .npy file');
   }
-  const start = head[6] === 1 ? 10 : 12;
+  const majorVersion = head[MAGIC.length];
+  const start = majorVersion === 1 ? V1_PREFIX_BYTES : 12;
   const offset = start + head.readUIntLE(8, start - 8);
-  const text = head.toString('latin1', start, Math.min(offset, 16_384));
+  const text = head.toString('latin1', start, Math.min(offset, MAX_HEADER_BYTES));
   const [, order, kind, width] = /'descr': *'([<>|=]?)([iufb])([1248])'/.exec(text) ?? [];
   const sides = /'shape': *\(([\d, L]*)\)/.exec(text)?.[1].match(/\d+/g) ?? [];
   if (!kind || (kind === 'f' && width === '1') || (kind === 'b' && width !== '1')) {
@@ -34,9 +41,9 @@ export function readNpyHeader(head: Buffer, size: number): NpyHeader {
   const shape = sides.map(Number);
   const itemBytes = Number(width);
   // An empty axis makes any size fit, so the others are held to what a real array could be.
-  const cells = shape.reduce((product, side) => product * side, 1);
+  const items = shape.reduce((product, side) => product * side, 1);
   const lists = shape.reduce((product, side) => product * (side || 1), 1);
-  if (offset + cells * itemBytes !== size || lists > cells + 2 ** 20) {
+  if (offset + items * itemBytes !== size || lists > items + 2 ** 20) {
     throw new InputError('its size does not match its shape, so it may be cut off');
   }
   return {
@@ -49,18 +56,20 @@ export function readNpyHeader(head: Buffer, size: number): NpyHeader {
   };
 }
 
+/** The header of a version 1 file. `descr` is NumPy's name for the type, such as `<i8`. */
 export function npyHeader(descr: string, shape: number[]): Buffer {
   const sides = shape.length === 1 ? `${shape[0]},` : shape.join(', ');
   const text = `{'descr': '${descr}', 'fortran_order': False, 'shape': (${sides}), }`;
-  const header = Buffer.alloc(Math.ceil((11 + text.length) / 64) * 64, ' ');
+  const size = V1_PREFIX_BYTES + text.length + '\n'.length;
+  const header = Buffer.alloc(Math.ceil(size / HEADER_ALIGNMENT) * HEADER_ALIGNMENT, ' ');
   header.write(`${MAGIC}\x01\x00`, 'latin1');
-  header.writeUInt16LE(header.length - 10, 8);
-  header.write(text, 10, 'latin1');
-  header[header.length - 1] = 10;
+  header.writeUInt16LE(header.length - V1_PREFIX_BYTES, 8);
+  header.write(text, V1_PREFIX_BYTES, 'latin1');
+  header.write('\n', header.length - 1);
   return header;
 }
 
-/** The array as nested lists. */
+/** Reads a whole file as nested lists. */
 export function readNpy(bytes: Buffer): Cell {
   const {
     dtype: name,
@@ -71,13 +80,15 @@ export function readNpy(bytes: Buffer): Cell {
     offset,
   } = readNpyHeader(bytes, bytes.length);
   const data = Buffer.from(bytes.subarray(offset));
-  for (let at = 0; bigEndian && at < data.length; at += itemBytes)
-    data.subarray(at, at + itemBytes).reverse();
+  if (bigEndian) {
+    for (let at = 0; at < data.length; at += itemBytes) data.subarray(at, at + itemBytes).reverse();
+  }
   const dtype = parseDtype(name);
   const values = 'bits' in dtype ? decodeNumbers(data, dtype) : Array.from(data, Boolean);
-  const strides = shape.map((_, axis) =>
-    (fortranOrder ? shape.slice(0, axis) : shape.slice(axis + 1)).reduce((a, b) => a * b, 1),
-  );
+  const strides = shape.map((_, axis) => {
+    const fasterAxes = fortranOrder ? shape.slice(0, axis) : shape.slice(axis + 1);
+    return fasterAxes.reduce((product, side) => product * side, 1);
+  });
   const nest = (axis: number, start: number): Cell =>
     axis === shape.length
       ? values[start]

@@ -4,8 +4,12 @@ import { InputError } from '../../shared/errors.ts';
 import { room } from '../system/scratch.ts';
 import { asBuffer, viewAs } from './bytes.ts';
 
+/**
+ * A type whose values all take the same number of bits: an integer, a float, a time or a decimal.
+ */
 export type FixedWidth = Extract<Dtype, { bits: number }>;
 
+/** The value of a half-precision float: a sign bit, 5 bits of exponent and 10 of fraction. */
 export function fromHalf(bits: number): number {
   const sign = bits & 0x8000 ? -1 : 1;
   const exponent = (bits >> 10) & 0x1f;
@@ -26,15 +30,19 @@ export function toHalf(value: number): number {
   return sign | (((exponent + 14) << 10) + rounded);
 }
 
-function decodeWide(bytes: Buffer, width: number): bigint[] {
+function decodeDecimals(bytes: Buffer, width: number): bigint[] {
   return Array.from({ length: bytes.length / width }, (_, i) => {
     const bigEndian = Buffer.from(bytes.subarray(i * width, (i + 1) * width)).reverse();
     return BigInt.asIntN(width * 8, BigInt(`0x${bigEndian.toString('hex')}`));
   });
 }
 
+/**
+ * The numbers in `bytes`, without a copy where a typed array can view them. Integers of 64 bits or
+ * more are bigints.
+ */
 export function decodeNumbers(bytes: Buffer, dtype: FixedWidth): ArrayLike<number | bigint> {
-  if (dtype.type === 'decimal') return decodeWide(bytes, dtype.bits / 8);
+  if (dtype.type === 'decimal') return decodeDecimals(bytes, dtype.bits / 8);
   if (dtype.type === 'float') {
     if (dtype.bits === 16) return Float32Array.from(viewAs(Uint16Array, bytes), fromHalf);
     return dtype.bits === 32 ? viewAs(Float32Array, bytes) : viewAs(Float64Array, bytes);
@@ -46,7 +54,10 @@ export function decodeNumbers(bytes: Buffer, dtype: FixedWidth): ArrayLike<numbe
   return signed ? viewAs(BigInt64Array, bytes) : viewAs(BigUint64Array, bytes);
 }
 
-/** Widens to doubles without making a bigint per value. */
+/**
+ * The numbers in `bytes` as doubles, without making a bigint for each 64-bit integer. Inside
+ * `withScratch` the result may lie in scratch memory.
+ */
 export function decodeDoubles(bytes: Buffer, dtype: FixedWidth): Float64Array {
   if (dtype.bits !== 64) {
     const numbers = decodeNumbers(bytes, dtype);
@@ -68,23 +79,23 @@ export function decodeDoubles(bytes: Buffer, dtype: FixedWidth): Float64Array {
 export function encodeNumbers(values: (number | bigint)[], dtype: FixedWidth): Buffer {
   if (dtype.type === 'float') {
     if (dtype.bits === 16) return asBuffer(Uint16Array.from(values, (v) => toHalf(Number(v))));
-    return asBuffer(new (dtype.bits === 32 ? Float32Array : Float64Array)(values.map(Number)));
+    const Floats = dtype.bits === 32 ? Float32Array : Float64Array;
+    return asBuffer(new Floats(values.map(Number)));
   }
-  if (dtype.bits <= 32) {
-    const Type = dtype.bits === 8 ? Int8Array : dtype.bits === 16 ? Int16Array : Int32Array;
-    return asBuffer(new Type(values.map(Number)));
-  }
-  const parts = dtype.bits / 64;
-  const words = new BigInt64Array(values.length * parts);
+  if (dtype.bits === 8) return asBuffer(new Int8Array(values.map(Number)));
+  if (dtype.bits === 16) return asBuffer(new Int16Array(values.map(Number)));
+  if (dtype.bits === 32) return asBuffer(new Int32Array(values.map(Number)));
+  const wordsEach = dtype.bits / 64;
+  const words = new BigInt64Array(values.length * wordsEach);
   values.forEach((value, i) => {
-    words[i * parts] = BigInt(value);
-    // Parquet's INT96 holds more.
+    words[i * wordsEach] = BigInt(value);
+    // A time that was read from Parquet's INT96 may not fit in 64 bits.
     if (dtype.type === 'timestamp' && words[i] !== BigInt(value))
       throw new InputError(
         'A time lies outside the years 1677 to 2262, which timestamp[ns] holds. Give its column the type timestamp[us].',
       );
-    for (let part = 1; part < parts; part++) {
-      words[i * parts + part] = BigInt(value) >> BigInt(64 * part);
+    for (let word = 1; word < wordsEach; word++) {
+      words[i * wordsEach + word] = BigInt(value) >> BigInt(64 * word);
     }
   });
   return asBuffer(words);

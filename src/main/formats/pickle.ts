@@ -5,20 +5,24 @@
 import { InputError } from '../../shared/errors.ts';
 import type { Scalar } from '../../shared/python.ts';
 
-/** Lists, tuples and sets are all arrays. */
-export type Pickled = Scalar | Pickled[] | Map<Pickled, Pickled> | Buffer | Marker;
+/** A value read from a pickle. Lists, tuples and sets are all arrays. */
+export type Pickled = Scalar | Pickled[] | Map<Pickled, Pickled> | Buffer | CallableName;
 
-/** A named callable, or a NumPy dtype, on its way to being used. */
-interface Marker {
+/** Stands on the stack for a callable, or for a NumPy dtype such as `f8`, until it is used. */
+interface CallableName {
   callable: string;
 }
+
+/** The opcodes that start and end a pickle. All go by their names in Python's `pickletools`. */
+const PROTO = 0x80;
+const STOP = 0x2e;
 
 const SEQUENCES = /^(builtins|__builtin__)\.(set|frozenset|list|tuple)$/;
 const MAPPINGS = /^(builtins\.dict|collections\.(OrderedDict|defaultdict|Counter))$/;
 const FACTORIES = /^(builtins|__builtin__)\.(int|long|float|str|unicode|bool)$/;
 const NUMPY = /^(numpy\.(dtype|_?core\.multiarray\.scalar)|_codecs\.encode)$/;
 
-function isMarker(value: Pickled | undefined): value is Marker {
+function isCallableName(value: Pickled | undefined): value is CallableName {
   return typeof value === 'object' && value !== null && 'callable' in value;
 }
 
@@ -30,7 +34,7 @@ function signedInteger(bytes: Buffer): bigint {
 
 /** Scores and sizes computed with NumPy are often pickled as its scalars. */
 function numpyScalar([dtype, bytes]: Pickled[]): Scalar {
-  if (isMarker(dtype) && Buffer.isBuffer(bytes)) {
+  if (isCallableName(dtype) && Buffer.isBuffer(bytes)) {
     if (dtype.callable === 'f4') return bytes.readFloatLE();
     if (dtype.callable === 'f8') return bytes.readDoubleLE();
     if (dtype.callable === 'b1') return bytes[0] !== 0;
@@ -40,7 +44,8 @@ function numpyScalar([dtype, bytes]: Pickled[]): Scalar {
   throw new RangeError('it holds a NumPy value that is no plain number');
 }
 
-function named(module: Pickled, name: Pickled): Marker {
+/** Refuses any callable but the few that plain data is pickled with. */
+function allowedCallable(module: Pickled, name: Pickled): CallableName {
   const callable = [module, name].map((part) => (typeof part === 'string' ? part : '?')).join('.');
   if ([SEQUENCES, MAPPINGS, FACTORIES, NUMPY].some((known) => known.test(callable)))
     return { callable };
@@ -49,8 +54,9 @@ function named(module: Pickled, name: Pickled): Marker {
   );
 }
 
+/** The value that calling `target` would give, worked out without calling anything. */
 function construct(target: Pickled, args: Pickled): Pickled {
-  if (!isMarker(target) || !Array.isArray(args))
+  if (!isCallableName(target) || !Array.isArray(args))
     throw new RangeError('it calls what is not callable');
   const [first] = args;
   if (SEQUENCES.test(target.callable)) return Array.isArray(first) ? first : [];
@@ -61,7 +67,12 @@ function construct(target: Pickled, args: Pickled): Pickled {
   return numpyScalar(args);
 }
 
-class Machine {
+/**
+ * The stack machine that a pickle's opcodes drive. It throws a RangeError for whatever it cannot
+ * read.
+ */
+class Unpickler {
+  /** The position of the next byte. */
   at = 0;
   private readonly stack: Pickled[] = [];
   private readonly marks: number[] = [];
@@ -69,29 +80,37 @@ class Machine {
 
   constructor(private readonly bytes: Buffer) {}
 
-  private skip(length: number): number {
+  /** Moves past `length` bytes, and returns where they start. */
+  private advance(length: number): number {
     if (this.at + length > this.bytes.length) throw new RangeError('it is cut off');
-    return (this.at += length) - length;
+    const start = this.at;
+    this.at += length;
+    return start;
   }
 
-  private unsigned(width: number): number {
-    const start = this.skip(width);
+  private readUnsigned(width: number): number {
+    const start = this.advance(width);
     return width === 8
       ? Number(this.bytes.readBigUInt64LE(start))
       : this.bytes.readUIntLE(start, width);
   }
 
-  private sized(width: number): Buffer {
-    return this.bytes.subarray(this.skip(this.unsigned(width)), this.at);
+  /** Reads a length that is `width` bytes wide, and then that many bytes. */
+  private readBytes(width: number): Buffer {
+    const start = this.advance(this.readUnsigned(width));
+    return this.bytes.subarray(start, this.at);
   }
 
-  private text(width: number): string {
-    return this.bytes.toString('utf8', this.skip(this.unsigned(width)), this.at);
+  private readText(width: number): string {
+    const start = this.advance(this.readUnsigned(width));
+    return this.bytes.toString('utf8', start, this.at);
   }
 
-  private line(): string {
-    const end = this.bytes.indexOf(10, this.at);
-    return this.bytes.toString('utf8', this.skip(end < 0 ? Infinity : end + 1 - this.at), end);
+  private readLine(): string {
+    const end = this.bytes.indexOf('\n', this.at);
+    if (end < 0) throw new RangeError('it is cut off');
+    const start = this.advance(end + 1 - this.at);
+    return this.bytes.toString('utf8', start, end);
   }
 
   private top(): Pickled {
@@ -108,6 +127,7 @@ class Machine {
     return this.pop(this.stack.length - (this.marks.pop() ?? -1));
   }
 
+  /** Adds items to the list on top of the stack, or keys and values in turn to the dict there. */
   private extend(items: Pickled[]): void {
     const target = this.top();
     if (Array.isArray(target)) for (const item of items) target.push(item);
@@ -116,7 +136,7 @@ class Machine {
     } else throw new RangeError('it is damaged');
   }
 
-  private remember(index: number): void {
+  private memoise(index: number): void {
     if (index > this.memo.length + 1) throw new RangeError('it is damaged');
     this.memo[index] = this.top();
   }
@@ -128,43 +148,44 @@ class Machine {
 
   /** The value that an opcode pushes, or undefined for one that pushes none. */
   // prettier-ignore
-  private value(opcode: number): Pickled | undefined {
+  private pushedValue(opcode: number): Pickled | undefined {
     switch (opcode) {
       case 0x4e: return null; // NONE
       case 0x88: return true; // NEWTRUE
       case 0x89: return false; // NEWFALSE
-      case 0x4b: return BigInt(this.unsigned(1)); // BININT1
-      case 0x4d: return BigInt(this.unsigned(2)); // BININT2
-      case 0x4a: return BigInt(this.unsigned(4) | 0); // BININT
-      case 0x8a: return signedInteger(this.sized(1)); // LONG1
-      case 0x47: return this.bytes.readDoubleBE(this.skip(8)); // BINFLOAT
-      case 0x8c: case 0x55: return this.text(1); // SHORT_BINUNICODE, SHORT_BINSTRING
-      case 0x58: case 0x54: return this.text(4); // BINUNICODE, BINSTRING
-      case 0x8d: return this.text(8); // BINUNICODE8
-      case 0x43: return this.sized(1); // SHORT_BINBYTES
-      case 0x42: return this.sized(4); // BINBYTES
+      case 0x4b: return BigInt(this.readUnsigned(1)); // BININT1
+      case 0x4d: return BigInt(this.readUnsigned(2)); // BININT2
+      case 0x4a: return BigInt(this.readUnsigned(4) | 0); // BININT
+      case 0x8a: return signedInteger(this.readBytes(1)); // LONG1
+      case 0x47: return this.bytes.readDoubleBE(this.advance(8)); // BINFLOAT
+      case 0x8c: case 0x55: return this.readText(1); // SHORT_BINUNICODE, SHORT_BINSTRING
+      case 0x58: case 0x54: return this.readText(4); // BINUNICODE, BINSTRING
+      case 0x8d: return this.readText(8); // BINUNICODE8
+      case 0x43: return this.readBytes(1); // SHORT_BINBYTES
+      case 0x42: return this.readBytes(4); // BINBYTES
       case 0x5d: case 0x29: case 0x8f: return []; // EMPTY_LIST, EMPTY_TUPLE, EMPTY_SET
       case 0x7d: return new Map(); // EMPTY_DICT
       case 0x85: case 0x86: case 0x87: return this.pop(opcode - 0x84); // TUPLE1 to TUPLE3
       case 0x74: case 0x91: return this.popToMark(); // TUPLE, FROZENSET
-      case 0x68: return this.recall(this.unsigned(1)); // BINGET
-      case 0x6a: return this.recall(this.unsigned(4)); // LONG_BINGET
-      case 0x63: return named(this.line(), this.line()); // GLOBAL
-      case 0x93: { const [module, name] = this.pop(2); return named(module, name); } // STACK_GLOBAL
+      case 0x68: return this.recall(this.readUnsigned(1)); // BINGET
+      case 0x6a: return this.recall(this.readUnsigned(4)); // LONG_BINGET
+      case 0x63: return allowedCallable(this.readLine(), this.readLine()); // GLOBAL
+      case 0x93: { const [module, name] = this.pop(2); return allowedCallable(module, name); } // STACK_GLOBAL
       case 0x52: { const [target, args] = this.pop(2); return construct(target, args); } // REDUCE
       default: return undefined;
     }
   }
 
+  /** Carries out an opcode that pushes no value. */
   // prettier-ignore
-  private act(opcode: number): unknown {
+  private applyOpcode(opcode: number): unknown {
     switch (opcode) {
-      case 0x80: return this.skip(1); // PROTO
-      case 0x95: return this.skip(8); // FRAME
+      case 0x80: return this.advance(1); // PROTO
+      case 0x95: return this.advance(8); // FRAME
       case 0x28: return this.marks.push(this.stack.length); // MARK
-      case 0x94: return this.remember(this.memo.length); // MEMOIZE
-      case 0x71: return this.remember(this.unsigned(1)); // BINPUT
-      case 0x72: return this.remember(this.unsigned(4)); // LONG_BINPUT
+      case 0x94: return this.memoise(this.memo.length); // MEMOIZE
+      case 0x71: return this.memoise(this.readUnsigned(1)); // BINPUT
+      case 0x72: return this.memoise(this.readUnsigned(4)); // LONG_BINPUT
       case 0x61: return this.extend(this.pop(1)); // APPEND
       case 0x73: return this.extend(this.pop(2)); // SETITEM
       case 0x65: case 0x75: case 0x90: return this.extend(this.popToMark()); // APPENDS, SETITEMS, ADDITEMS
@@ -174,24 +195,25 @@ class Machine {
   }
 
   run(): Pickled {
-    if (this.bytes[0] !== 0x80) throw new RangeError('it is not a pickle of protocol 2 to 5');
-    for (let opcode; (opcode = this.bytes[this.skip(1)]) !== 0x2e /* STOP */;) {
-      const value = this.value(opcode);
-      if (value === undefined) this.act(opcode);
+    if (this.bytes[0] !== PROTO) throw new RangeError('it is not a pickle of protocol 2 to 5');
+    for (;;) {
+      const opcode = this.bytes[this.advance(1)];
+      if (opcode === STOP) return this.top();
+      const value = this.pushedValue(opcode);
+      if (value === undefined) this.applyOpcode(opcode);
       else this.stack.push(value);
     }
-    return this.top();
   }
 }
 
 export function readPickle(bytes: Buffer, name: string): Pickled {
-  const machine = new Machine(bytes);
+  const unpickler = new Unpickler(bytes);
   try {
-    return machine.run();
+    return unpickler.run();
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new InputError(
-      `${name}, byte ${machine.at}: ${error.message}. ` +
+      `${name}, byte ${unpickler.at}: ${error.message}. ` +
         'Save a plain set, list or dict with pickle.dump, or use a .txt or .json file.',
     );
   }

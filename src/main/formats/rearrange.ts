@@ -1,4 +1,7 @@
-/** Cuts, joins and picks values by copying their bytes. */
+/**
+ * Slices, joins and picks the values of columns by copying their bytes, without making cells of
+ * them.
+ */
 import {
   isFixedChunk,
   isTextChunk,
@@ -15,9 +18,9 @@ const SHORT_COPY_BYTES = 256;
 
 function sliceText({ bytes, offsets }: TextChunk, from: number, to: number): TextChunk {
   const start = offsets[from];
-  const own = new Int32Array(to - from + 1);
-  for (let i = 1; i < own.length; i++) own[i] = offsets[from + i] - start;
-  return { offsets: own, bytes: bytes.subarray(start, offsets[to]) };
+  const shifted = new Int32Array(to - from + 1);
+  for (let i = 1; i < shifted.length; i++) shifted[i] = offsets[from + i] - start;
+  return { offsets: shifted, bytes: bytes.subarray(start, offsets[to]) };
 }
 
 export function sliceValues(values: Values, from: number, to: number): Values {
@@ -45,10 +48,11 @@ export function joinTexts(chunks: TextChunk[]): TextChunk {
   const offsets = new Int32Array(chunks.reduce((sum, chunk) => sum + lengthOf(chunk), 1));
   const bytes = textRoom(chunks.reduce((sum, chunk) => sum + chunk.bytes.length, 0));
   let row = 0;
-  for (const { offsets: own, bytes: texts } of chunks) {
+  for (const { offsets: chunkOffsets, bytes: texts } of chunks) {
     const start = offsets[row];
     bytes.set(texts, start);
-    for (let i = 1; i < own.length; i++) offsets[++row] = start + own[i];
+    for (let i = 1; i < chunkOffsets.length; i++) offsets[row + i] = start + chunkOffsets[i];
+    row += chunkOffsets.length - 1;
   }
   return { offsets, bytes, nulls: joinNulls(chunks) };
 }
@@ -59,7 +63,7 @@ export function joinFixed(chunks: FixedChunk[]): FixedChunk {
   return { dtype: chunks[0].dtype, bytes, nulls: joinNulls(chunks) };
 }
 
-/** One or more runs of the same column. */
+/** Joins one or more runs of the same column. */
 export function joinValues(parts: Values[]): Values {
   if (parts.every(isTextChunk)) return joinTexts(parts);
   if (parts.every(isFixedChunk)) return joinFixed(parts);
@@ -74,7 +78,7 @@ export function joinBatches(batches: ColumnBatch[]): ColumnBatch {
   };
 }
 
-function viewOf(bytes: Buffer): DataView {
+function dataViewOf(bytes: Buffer): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
@@ -95,8 +99,8 @@ function takeText({ bytes, offsets, nulls }: TextChunk, rows: Uint32Array): Text
     ends[i + 1] = total;
   }
   const taken = textRoom(total);
-  const source = viewOf(bytes);
-  const target = viewOf(taken);
+  const source = dataViewOf(bytes);
+  const target = dataViewOf(taken);
   for (let i = 0; i < rows.length; i++) {
     const size = ends[i + 1] - ends[i];
     if (size <= SHORT_COPY_BYTES) copyShort(source, starts[i], target, ends[i], size);
@@ -108,14 +112,16 @@ function takeText({ bytes, offsets, nulls }: TextChunk, rows: Uint32Array): Text
 function takeFixed({ bytes, dtype, nulls }: FixedChunk, rows: Uint32Array): FixedChunk {
   const width = dtype.bits / 8;
   const taken = Buffer.alloc(rows.length * width);
-  const source = viewOf(bytes);
-  const target = viewOf(taken);
+  const source = dataViewOf(bytes);
+  const target = dataViewOf(taken);
   for (let i = 0; i < rows.length; i++)
     if (!nulls?.[rows[i]]) copyShort(source, rows[i] * width, target, i * width, width);
   return { dtype, bytes: taken };
 }
 
-/** These rows, in any order and with repeats. Whatever bytes lay behind a null are left behind. */
+/**
+ * Picks these rows, in any order and with repeats. Any bytes that lay behind a null are not copied.
+ */
 export function takeValues(values: Values, rows: Uint32Array): Values {
   if (Array.isArray(values)) return Array.from(rows, (row) => values[row]);
   const taken = isTextChunk(values) ? takeText(values, rows) : takeFixed(values, rows);

@@ -6,17 +6,20 @@ import { parseJson, stringifyJson, toJson } from '../../shared/json.ts';
 import { parsePythonFloat, pythonText, type Scalar } from '../../shared/python.ts';
 import { shorten } from '../../shared/wording.ts';
 import { memorySource, type ByteSource } from './bytes.ts';
-import { cellToJson, ticksPerSecond, type JsonWith } from './cell-json.ts';
+import { cellToJson, MILLISECONDS_A_DAY, ticksPerSecond, type JsonWith } from './cell-json.ts';
 import type { Cell } from './cell.ts';
 
+/**
+ * A value with no feature yet, as it comes from JSON, a table or a script. It may hold binary data.
+ */
 export type Loose = JsonWith<ByteSource>;
 
-function isSource(value: Loose): value is ByteSource {
+function isBinaryValue(value: Loose): value is ByteSource {
   return typeof value === 'object' && value !== null && 'read' in value;
 }
 
-function misfit(value: Loose, feature: Feature): InputError {
-  const shown = isSource(value) ? 'binary data' : shorten(stringifyJson(toJson(value)), 50);
+function misfitError(value: Loose, feature: Feature): InputError {
+  const shown = isBinaryValue(value) ? 'binary data' : shorten(stringifyJson(toJson(value)), 50);
   return new InputError(`${shown} does not fit the type ${describeFeature(feature)}`);
 }
 
@@ -27,6 +30,10 @@ function toInteger(value: Scalar): bigint | undefined {
   return typeof number !== 'number' || Number.isInteger(number) ? BigInt(number) : undefined;
 }
 
+/**
+ * Parses ISO 8601 into ticks since 1970. It is undefined if the text is no time, or is finer than
+ * the unit.
+ */
 function toTicks(text: string, unit: TimeUnit): bigint | undefined {
   const iso =
     /^([+-]?\d{4,6}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(?:\.(\d{1,9}))?)?(Z|[+-]\d\d:\d\d)?$/;
@@ -38,6 +45,10 @@ function toTicks(text: string, unit: TimeUnit): bigint | undefined {
   return nanoseconds % perTick === 0n ? nanoseconds / perTick : undefined;
 }
 
+/**
+ * A decimal's digits as an integer: `12.3` with a scale of 2 gives 1230. It is undefined if they do
+ * not fit.
+ */
 function toUnscaled(text: string, precision: number, scale: number): bigint | undefined {
   const [, whole, fraction = ''] = /^([+-]?\d{1,80})(?:\.(\d{0,80}?)0*)?$/.exec(text.trim()) ?? [];
   if (whole === undefined || fraction.length > scale) return undefined;
@@ -45,26 +56,27 @@ function toUnscaled(text: string, precision: number, scale: number): bigint | un
   return String(unscaled).replace('-', '').length <= precision ? unscaled : undefined;
 }
 
-function toWhole(value: Scalar, dtype: Extract<Dtype, { bits: number }>): bigint | undefined {
+/** The integer that stores `value` in a column of integers, times or decimals. */
+function toStoredInteger(
+  value: Scalar,
+  dtype: Extract<Dtype, { bits: number }>,
+): bigint | undefined {
   if (dtype.type === 'decimal') return toUnscaled(String(value), dtype.precision, dtype.scale);
   if (typeof value !== 'string') return toInteger(value);
   if (dtype.type === 'timestamp') return toTicks(value, dtype.unit);
   if (dtype.type === 'time') return toTicks(`1970-01-01T${value}`, dtype.unit);
   if (dtype.type !== 'date') return toInteger(value);
   const ticks = toTicks(value, 'ms');
-  if (ticks === undefined || ticks % 86_400_000n !== 0n) return undefined;
-  return dtype.bits === 32 ? ticks / 86_400_000n : ticks;
+  if (ticks === undefined || ticks % MILLISECONDS_A_DAY !== 0n) return undefined;
+  return dtype.bits === 32 ? ticks / MILLISECONDS_A_DAY : ticks;
 }
 
-function toValue(value: Exclude<Loose, null>, dtype: Dtype): Cell | undefined {
+function toPlainCell(value: Exclude<Loose, null>, dtype: Dtype): Cell | undefined {
   if (dtype.type === 'binary') {
-    return isSource(value)
-      ? value
-      : typeof value === 'string'
-        ? memorySource(Buffer.from(value))
-        : undefined;
+    if (typeof value === 'string') return memorySource(Buffer.from(value));
+    return isBinaryValue(value) ? value : undefined;
   }
-  if (isSource(value)) return undefined;
+  if (isBinaryValue(value)) return undefined;
   if (dtype.type === 'string') {
     if (typeof value === 'number') return pythonText(value);
     return typeof value === 'object' ? stringifyJson(toJson(value)) : String(value);
@@ -77,7 +89,8 @@ function toValue(value: Exclude<Loose, null>, dtype: Dtype): Cell | undefined {
   }
   if (dtype.type === 'float')
     return typeof value === 'string' ? parsePythonFloat(value) : Number(value);
-  const whole = toWhole(value, dtype);
+  const whole = toStoredInteger(value, dtype);
+  // A number is out of range if wrapping it to the type's width changes it.
   const wrap = dtype.type === 'int' && !dtype.signed ? BigInt.asUintN : BigInt.asIntN;
   if (whole === undefined || wrap(dtype.bits, whole) !== whole) return undefined;
   return dtype.bits <= 32 ? Number(whole) : whole;
@@ -85,18 +98,20 @@ function toValue(value: Exclude<Loose, null>, dtype: Dtype): Cell | undefined {
 
 const labelNumbers = new WeakMap<string[], Map<string, number>>();
 
-/** A name, or a number; -1 is how `datasets` marks a row without a label. */
+/**
+ * The number of a class, given its name or its number. -1 is how `datasets` marks a row without a
+ * label.
+ */
 function toLabel(value: Scalar, names: string[]): bigint | undefined {
   const numbers = labelNumbers.get(names) ?? new Map(names.map((name, i) => [name, i]));
   labelNumbers.set(names, numbers);
-  const named =
-    typeof value === 'string' || typeof value === 'boolean'
-      ? numbers.get(String(value))
-      : undefined;
-  const number = named === undefined ? toInteger(value) : BigInt(named);
+  const mayBeName = typeof value === 'string' || typeof value === 'boolean';
+  const byName = mayBeName ? numbers.get(String(value)) : undefined;
+  const number = byName === undefined ? toInteger(value) : BigInt(byName);
   return number !== undefined && number >= -1 && number < names.length ? number : undefined;
 }
 
+/** Whether `value` is nested lists of these lengths, where null allows any length. */
 function hasShape(value: Loose, [side, ...rest]: (number | null)[]): boolean {
   if (!Array.isArray(value) || (side !== null && value.length !== side)) return false;
   return rest.length === 0 || value.every((item) => hasShape(item, rest));
@@ -114,52 +129,65 @@ function flattenTranslations(value: Map<string, Loose>): Loose {
   );
 }
 
-function toStruct(value: Loose, fields: Field[], isPair: boolean): Cell | undefined {
-  if (Array.isArray(value)) {
-    if (isPair) return fields.map((field, i) => toCell(value[i] ?? null, field.feature));
-    // The older Sequence takes a list of dicts and stores a dict of lists.
-    const records = value.filter((item) => item instanceof Map);
-    if (records.length < value.length || fields.some(({ feature }) => feature.kind !== 'list'))
-      return undefined;
-    const names = new Set([
-      ...fields.map(({ name }) => name),
-      ...records.flatMap((record) => [...record.keys()]),
-    ]);
-    const lists = [...names].map((name): [string, Loose] => [
-      name,
-      records.map((r) => r.get(name) ?? null),
-    ]);
-    return toStruct(new Map(lists), fields, false);
+/** The older Sequence of `datasets` takes a list of dicts, and stores a dict of lists. */
+function recordsToStruct(items: Loose[], fields: Field[]): Cell | undefined {
+  const records = items.filter((item) => item instanceof Map);
+  const areAllLists = fields.every(({ feature }) => feature.kind === 'list');
+  if (records.length < items.length || !areAllLists) return undefined;
+  const names = new Set([
+    ...fields.map(({ name }) => name),
+    ...records.flatMap((record) => [...record.keys()]),
+  ]);
+  const lists = new Map<string, Loose>();
+  for (const name of names) {
+    const list = records.map((record) => record.get(name) ?? null);
+    lists.set(name, list);
   }
-  if (!(value instanceof Map)) return undefined;
-  if ([...value.keys()].some((key) => !fields.some(({ name }) => name === key))) return undefined;
-  return fields.map(({ name, feature }) => toCell(value.get(name) ?? null, feature));
+  return mapToStruct(lists, fields);
 }
 
-function fit(value: Exclude<Loose, null>, feature: Feature): Cell | undefined {
+function mapToStruct(members: Map<string, Loose>, fields: Field[]): Cell | undefined {
+  const isField = (key: string) => fields.some(({ name }) => name === key);
+  if (![...members.keys()].every(isField)) return undefined;
+  return fields.map(({ name, feature }) => toCell(members.get(name) ?? null, feature));
+}
+
+/** A `pair` is an entry of a map, which may be given as `[key, value]`. */
+function toStruct(
+  value: Loose,
+  { fields, pair }: { fields: Field[]; pair?: boolean },
+): Cell | undefined {
+  if (value instanceof Map) return mapToStruct(value, fields);
+  if (!Array.isArray(value)) return undefined;
+  if (pair) return fields.map((field, i) => toCell(value[i] ?? null, field.feature));
+  return recordsToStruct(value, fields);
+}
+
+/**
+ * Returns undefined if `value` does not fit. An item or a member that does not fit throws instead.
+ */
+function tryToCell(value: Exclude<Loose, null>, feature: Feature): Cell | undefined {
   if (feature.kind === 'label')
     return typeof value === 'object' ? undefined : toLabel(value, feature.names);
   const type = stored(feature);
-  if (type.kind === 'value') return toValue(value, parseDtype(type.dtype));
-  if (type.kind !== 'list' && type.kind !== 'struct') return isSource(value) ? value : undefined;
+  if (type.kind === 'value') return toPlainCell(value, parseDtype(type.dtype));
+  if (type.kind !== 'list' && type.kind !== 'struct')
+    return isBinaryValue(value) ? value : undefined;
   // A CSV cell holds a nested value as JSON.
   const nested = typeof value === 'string' && /^\s*[[{]/.test(value) ? parseJson(value) : value;
   if (type.kind === 'struct') {
     const isByLanguage = feature.kind === 'translations' && nested instanceof Map;
-    return toStruct(
-      isByLanguage ? flattenTranslations(nested) : nested,
-      type.fields,
-      type.pair ?? false,
-    );
+    return toStruct(isByLanguage ? flattenTranslations(nested) : nested, type);
   }
   const shape = feature.kind === 'array' ? feature.shape : [type.length ?? null];
   if (!Array.isArray(nested) || !hasShape(nested, shape)) return undefined;
   return nested.map((item) => toCell(item, type.item));
 }
 
+/** Converts a value to a cell of this feature. Throws an InputError if it does not fit. */
 export function toCell(value: Loose, feature: Feature): Cell {
-  const cell = value === null ? null : fit(value, feature);
-  if (cell === undefined) throw misfit(value, feature);
+  const cell = value === null ? null : tryToCell(value, feature);
+  if (cell === undefined) throw misfitError(value, feature);
   return cell;
 }
 
@@ -167,7 +195,10 @@ export function toLoose(cell: Cell, feature: Feature): Loose {
   return cellToJson(cell, feature, (bytes) => bytes);
 }
 
-/** A class label goes by its name into text or into other labels, and otherwise by its number. */
+/**
+ * Converts a cell from one feature to another. A class label becomes text or another label by its
+ * name, and anything else by its number.
+ */
 export function castCell(cell: Cell, from: Feature, to: Feature): Cell {
   if (
     from.kind === 'list' &&

@@ -8,20 +8,27 @@ import { isText, stored, type Feature, type Field } from '../../shared/features.
 import { cellBytes, type Cell } from './cell.ts';
 import { decodeNumbers, encodeNumbers, type FixedWidth } from './numbers.ts';
 
-/** Numbers, times or decimals, little-endian. `nulls` has a 1 for each null row, if there are any. */
+/**
+ * A run of numbers, times or decimals, little-endian. `nulls` has a 1 for each null row, if there
+ * are any.
+ */
 export interface FixedChunk {
   dtype: FixedWidth;
   bytes: Buffer;
   nulls?: Uint8Array;
 }
 
-/** Row i is `bytes` from `offsets[i]` to `offsets[i + 1]`. The offsets start at 0. */
+/**
+ * A run of texts in UTF-8. Row i is `bytes` from `offsets[i]` to `offsets[i + 1]`, and the offsets
+ * start at 0.
+ */
 export interface TextChunk {
   offsets: Int32Array;
   bytes: Buffer;
   nulls?: Uint8Array;
 }
 
+/** A run of one column's rows, in buffers or as cells. */
 export type Values = FixedChunk | TextChunk | Cell[];
 
 /** Some rows, as the values of each column. */
@@ -41,6 +48,7 @@ export function isFixedChunk(values: Values): values is FixedChunk {
   return 'dtype' in values;
 }
 
+/** The type in which a feature's values are stored, if they all have one width. */
 export function fixedWidthOf(feature: Feature): FixedWidth | undefined {
   const type = stored(feature);
   const dtype = type.kind === 'value' ? parseDtype(type.dtype) : undefined;
@@ -53,7 +61,7 @@ export function lengthOf(values: Values): number {
   return (values.bytes.length * 8) / values.dtype.bits;
 }
 
-/** About how many bytes they take in a shard. */
+/** About how many bytes the values take in a shard. */
 export function bytesOfValues(values: Values): number {
   if (Array.isArray(values)) return values.reduce<number>((sum, cell) => sum + cellBytes(cell), 0);
   return values.bytes.length + (isTextChunk(values) ? lengthOf(values) * OFFSET_BYTES : 0);
@@ -63,7 +71,7 @@ export function bytesOfBatch({ columns }: ColumnBatch): number {
   return columns.reduce((sum, values) => sum + bytesOfValues(values), 0);
 }
 
-/** The same for each row. */
+/** About how many bytes each row takes in a shard. */
 export function bytesOfRows({ rows, columns }: ColumnBatch): Float64Array {
   const sizes = new Float64Array(rows);
   for (const values of columns) {
@@ -80,7 +88,9 @@ export function bytesOfRows({ rows, columns }: ColumnBatch): Float64Array {
   return sizes;
 }
 
-/** Room for texts of this many bytes in all. */
+/**
+ * An uncleared buffer for texts of this many bytes in all. Throws past the limit of 32-bit offsets.
+ */
 export function textRoom(bytes: number): Buffer {
   if (bytes > MAX_TEXT_BYTES)
     throw new InputError(
@@ -89,19 +99,21 @@ export function textRoom(bytes: number): Buffer {
   return Buffer.allocUnsafe(bytes);
 }
 
+/** A 1 for each cell that `isValue` refuses, or undefined if it refuses none. */
 export function nullsOf(cells: Cell[], isValue: (cell: Cell) => boolean): Uint8Array | undefined {
   return cells.every(isValue)
     ? undefined
     : Uint8Array.from(cells, (cell) => Number(!isValue(cell)));
 }
 
+/** Packs cells into a chunk. Any cell that is not text becomes null. */
 export function textChunk(cells: Cell[]): TextChunk {
   const texts = cells.map((cell) => (typeof cell === 'string' ? cell : ''));
   const offsets = new Int32Array(texts.length + 1);
   const joined = texts.join('');
   // Halves of a surrogate pair in two cells must not become one character.
-  const hasLoneHalf = texts.some((text) => (text.charCodeAt(0) & 0xfc00) === 0xdc00);
-  const bytes = hasLoneHalf
+  const startsWithLowSurrogate = texts.some((text) => (text.charCodeAt(0) & 0xfc00) === 0xdc00);
+  const bytes = startsWithLowSurrogate
     ? Buffer.concat(texts.map((text) => Buffer.from(text)))
     : Buffer.from(joined);
   const isAscii = bytes.length === joined.length;
@@ -120,6 +132,7 @@ function isNumber(cell: Cell): cell is number | bigint {
   return typeof cell === 'number' || typeof cell === 'bigint';
 }
 
+/** Packs texts and numbers into buffers. Cells of any other feature are returned as they are. */
 export function valuesOfCells(cells: Cell[], feature: Feature): Values {
   if (isText(feature)) return textChunk(cells);
   const dtype = fixedWidthOf(feature);

@@ -8,12 +8,14 @@ import { present } from './flatbuffer.ts';
 import { MAX_EXPANSION, type Batch } from './framing.ts';
 import type { Layout } from './layout.ts';
 
+/** One column of one batch, with a way to each of its buffers. */
 export interface ColumnData {
   layout: Layout;
   batch: Batch;
   length: number;
+  /** How many of its rows are null. */
   nulls: number;
-  /** Its n-th buffer, decompressed if need be. */
+  /** Its n-th buffer, decompressed if need be. The first says which rows are valid. */
   buffer(n: number): ByteSource;
   children: ColumnData[];
 }
@@ -23,11 +25,28 @@ const inflated = new GroupCache<ByteSource>(64 << 20);
 const batchNumbers = new WeakMap<Batch, number>();
 let batchesSeen = 0;
 
+const MAX_LZ4_EXPANSION = 255;
+/** About what an entry of the cache costs besides its bytes. */
+const ENTRY_BYTES = 1024;
+
+/** A key for the cache that no other batch has. */
+function keyOfBatch(batch: Batch): string {
+  if (!batchNumbers.has(batch)) {
+    batchNumbers.set(batch, batchesSeen);
+    batchesSeen++;
+  }
+  return String(batchNumbers.get(batch));
+}
+
+/**
+ * Decompresses a buffer, which starts with its full size in 8 bytes, or with -1 if it was left as
+ * it is.
+ */
 function inflate(packed: ByteSource, codec: number): ByteSource {
   const size = Number(packed.read(0, 8).readBigInt64LE());
   if (size === -1) return sliceSource(packed, 8, packed.size - 8);
   const isZstd = codec === CompressionType.ZSTD;
-  if (size < 0 || size > packed.size * (isZstd ? MAX_EXPANSION : 255)) {
+  if (size < 0 || size > packed.size * (isZstd ? MAX_EXPANSION : MAX_LZ4_EXPANSION)) {
     throw new RangeError('a compressed buffer claims more than it can hold');
   }
   try {
@@ -42,22 +61,28 @@ function bufferOf(batch: Batch, index: number): ByteSource {
   const { offset, length } = present(batch.buffers[index]);
   const packed = sliceSource(batch.body, offset, length);
   if (batch.codec === undefined || length === 0) return packed;
-  if (!batchNumbers.has(batch)) batchNumbers.set(batch, batchesSeen++);
-  const key = String(batchNumbers.get(batch));
+  const key = keyOfBatch(batch);
   const known = inflated.get(key, index);
   if (known) return known;
   const source = inflate(packed, batch.codec);
-  return inflated.set(key, index, source, source.size + 1024);
+  return inflated.set(key, index, source, source.size + ENTRY_BYTES);
 }
 
-/** Buffers and nodes are listed depth first, so earlier columns decide where a later one's are. */
+/**
+ * Finds every column of a batch. Buffers and nodes are listed depth first, so the earlier columns
+ * decide where those of a later one are.
+ */
 export function locateColumns(layouts: Layout[], batch: Batch): ColumnData[] {
   const next = { node: 0, buffer: 0, view: 0 };
   function locate(layout: Layout): ColumnData {
-    const { length, nulls } = present(batch.nodes[next.node++]);
+    const { length, nulls } = present(batch.nodes[next.node]);
+    next.node++;
     const first = next.buffer;
-    const extra = layout.encoding.kind === 'view' ? present(batch.variadic[next.view++]) : 0;
-    next.buffer += layout.buffers + extra;
+    next.buffer += layout.buffers;
+    if (layout.encoding.kind === 'view') {
+      next.buffer += present(batch.variadic[next.view]);
+      next.view++;
+    }
     const buffer = (n: number) => bufferOf(batch, first + n);
     return { layout, batch, length, nulls, buffer, children: layout.children.map(locate) };
   }

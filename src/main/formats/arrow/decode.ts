@@ -12,7 +12,14 @@ const INT64: FixedWidth = { type: 'int', bits: 64, signed: true };
 const VIEW_BYTES = 16;
 const INLINE_VIEW_BYTES = 12;
 
-function readBits(source: ByteSource, from: number, to: number, flip: number): Uint8Array {
+/** Unpacks a range of bits into a byte each. */
+function readBits(
+  source: ByteSource,
+  from: number,
+  to: number,
+  { isInverted = false } = {},
+): Uint8Array {
+  const flip = Number(isInverted);
   const bytes = source.read(Math.floor(from / 8), Math.ceil(to / 8));
   const bits = new Uint8Array(to - from);
   for (let i = 0, bit = from % 8; i < bits.length; i++, bit++) {
@@ -22,7 +29,7 @@ function readBits(source: ByteSource, from: number, to: number, flip: number): U
 }
 
 function readNulls(data: ColumnData, from: number, to: number): Uint8Array | undefined {
-  return data.nulls === 0 ? undefined : readBits(data.buffer(0), from, to, 1);
+  return data.nulls === 0 ? undefined : readBits(data.buffer(0), from, to, { isInverted: true });
 }
 
 function readFixed(data: ColumnData, width: number, from: number, to: number): Buffer {
@@ -37,7 +44,10 @@ function countFromFirst(absolute: Int32Array | Float64Array, offsets: Int32Array
   }
 }
 
-/** Where each row starts, counted from the first; and where that first one starts. */
+/**
+ * Reads the offsets of a range of texts or lists. `start` and `end` bound the range's bytes or
+ * items, and `offsets` count from `start`.
+ */
 function readOffsets(data: ColumnData, large: boolean, from: number, to: number) {
   const bytes = readFixed(data, large ? 8 : 4, from, to + 1);
   const absolute = large ? decodeDoubles(bytes, INT64) : viewAs(Int32Array, bytes);
@@ -46,6 +56,7 @@ function readOffsets(data: ColumnData, large: boolean, from: number, to: number)
   return { start: absolute[0], offsets, end: absolute[to - from] };
 }
 
+/** A range of numbers in their buffer, or undefined if the column is stored in another way. */
 export function decodeFixedChunk(
   data: ColumnData,
   from: number,
@@ -58,6 +69,7 @@ export function decodeFixedChunk(
   return { dtype, bytes, nulls: readNulls(data, from, to) };
 }
 
+/** A range of texts in their buffers, or undefined if the column is stored in another way. */
 export function decodeTextChunk(data: ColumnData, from: number, to: number): TextChunk | undefined {
   const { encoding } = data.layout;
   if (encoding.kind !== 'bytes') return undefined;
@@ -69,7 +81,10 @@ export function decodeTextChunk(data: ColumnData, from: number, to: number): Tex
   };
 }
 
-/** Undefined unless it is a list of floats, none of which is null. */
+/**
+ * A range of lists as float32 vectors. It is undefined unless the items are floats, none of them
+ * null.
+ */
 export function decodeVectors(
   data: ColumnData,
   from: number,
@@ -103,19 +118,22 @@ function dictionaryOf(batches: Batch[], layout: Layout): Cell[] {
   return values;
 }
 
-function viewReader(data: ColumnData, text: boolean, from: number, to: number) {
+/**
+ * Reads Arrow's string and binary views. Each is 16 bytes: a size, and then either the value
+ * itself, or its first 4 bytes, the number of its buffer and its offset there.
+ */
+function binaryViewReader(data: ColumnData, text: boolean, from: number, to: number) {
   const views = readFixed(data, VIEW_BYTES, from, to);
   return (i: number): Cell => {
     const at = i * VIEW_BYTES;
     const size = views.readUInt32LE(at);
-    const source =
-      size <= INLINE_VIEW_BYTES
-        ? memorySource(views.subarray(at + 4, at + 4 + size))
-        : sliceSource(
-            data.buffer(2 + views.readUInt32LE(at + 8)),
-            views.readUInt32LE(at + 12),
-            size,
-          );
+    let source: ByteSource;
+    if (size <= INLINE_VIEW_BYTES) {
+      source = memorySource(views.subarray(at + 4, at + 4 + size));
+    } else {
+      const buffer = data.buffer(2 + views.readUInt32LE(at + 8));
+      source = sliceSource(buffer, views.readUInt32LE(at + 12), size);
+    }
     return text ? source.read().toString() : source;
   };
 }
@@ -127,21 +145,17 @@ function cellReader(data: ColumnData, from: number, to: number): (i: number) => 
     case 'none':
       return () => null;
     case 'bool': {
-      const bits = readBits(data.buffer(1), from, to, 0);
+      const bits = readBits(data.buffer(1), from, to);
       return (i) => bits[i] === 1;
     }
     case 'number': {
-      const values = decodeNumbers(
-        readFixed(data, encoding.dtype.bits / 8, from, to),
-        encoding.dtype,
-      );
+      const bytes = readFixed(data, encoding.dtype.bits / 8, from, to);
+      const values = decodeNumbers(bytes, encoding.dtype);
       return (i) => values[i];
     }
     case 'dictionary': {
-      const keys = decodeDoubles(
-        readFixed(data, encoding.dtype.bits / 8, from, to),
-        encoding.dtype,
-      );
+      const bytes = readFixed(data, encoding.dtype.bits / 8, from, to);
+      const keys = decodeDoubles(bytes, encoding.dtype);
       const values = dictionaryOf(data.batch.dictionaries.get(encoding.id) ?? [], encoding.values);
       return (i) => (values[keys[i]] === null ? null : present(values[keys[i]]));
     }
@@ -153,7 +167,7 @@ function cellReader(data: ColumnData, from: number, to: number): (i: number) => 
       return (i) => bytes.toString('utf8', offsets[i], offsets[i + 1]);
     }
     case 'view':
-      return viewReader(data, encoding.text, from, to);
+      return binaryViewReader(data, encoding.text, from, to);
     case 'fixed-bytes':
       return (i) => sliceSource(data.buffer(1), (from + i) * encoding.width, encoding.width);
     case 'list': {

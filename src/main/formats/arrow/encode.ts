@@ -12,7 +12,12 @@ import {
   type Values,
 } from '../values.ts';
 
+/** The body of a batch that is being encoded. */
 export interface Body {
+  /**
+   * The length and the number of nulls of each column, and of each column nested in one, depth
+   * first.
+   */
   nodes: { length: number; nulls: number }[];
   /** Each buffer, as the pieces that make it up. */
   buffers: ByteSource[][];
@@ -24,7 +29,7 @@ function packBits<Item>(items: ArrayLike<Item>, isSet: (item: Item) => boolean):
   return [memorySource(bytes)];
 }
 
-/** Offsets are never negative, so the upper half of each is 0. */
+/** 32-bit offsets as 64-bit ones. They are never negative, so the upper half of each is 0. */
 function widen(offsets: Int32Array): Int32Array {
   const words = new Int32Array(offsets.length * 2);
   for (let i = 0; i < offsets.length; i++) words[2 * i] = offsets[i];
@@ -54,6 +59,7 @@ function encodeChunk(
   buffers.push([memorySource(bytes)]);
 }
 
+/** Adds a column's nodes and buffers to `body`. */
 export function encodeColumn(feature: Feature, values: Values, body: Body): void {
   const type = stored(feature);
   const large = type.kind === 'value' && type.dtype.startsWith('large_');

@@ -1,3 +1,4 @@
+/** Reads the FlatBuffers in which Arrow keeps its metadata, without trusting them. */
 import { ByteBuffer } from 'flatbuffers';
 
 /**
@@ -31,6 +32,7 @@ export function flatbuffer(bytes: Uint8Array): ByteBuffer {
   return new CheckedBuffer(bytes);
 }
 
+/** Returns `value`, or throws the RangeError of a damaged file if it is missing. */
 export function present<T>(value: T | null | undefined): T {
   if (value === null || value === undefined) throw new RangeError('its metadata is incomplete');
   return value;

@@ -9,14 +9,17 @@ import { sliceSource, type ByteSource } from '../bytes.ts';
 import { flatbuffer, present, vector } from './flatbuffer.ts';
 
 export const MAGIC = 'ARROW1';
+export const CONTINUATION_MARKER = -1;
 
+/** A record batch: what its header says, and its `body`, which has not been read. */
 export interface Batch {
   rows: number;
   body: ByteSource;
   nodes: { length: number; nulls: number }[];
   buffers: { offset: number; length: number }[];
-  /** How many data buffers each view column has. */
+  /** How many data buffers each column of string or binary views has. */
   variadic: number[];
+  /** Arrow's `CompressionType`, if its buffers are compressed. */
   codec?: number;
   /** The batches that make up each dictionary, as of this batch. */
   dictionaries: Dictionaries;
@@ -24,7 +27,7 @@ export interface Batch {
 
 type Dictionaries = Map<number, Batch[]>;
 
-export interface Framing {
+interface Framing {
   format: 'arrow' | 'arrow-stream';
   schema: Schema;
   batches: Batch[];
@@ -37,27 +40,28 @@ export const MAX_EXPANSION = 33_000;
 
 function readBatch(header: RecordBatch, body: ByteSource, dictionaries: Dictionaries): Batch {
   const codec = header.compression()?.codec();
-  const most = Math.max(
+  const maxCount = Math.max(
     ROWS_WITHOUT_BYTES,
     body.size * 8 * (codec === undefined ? 1 : MAX_EXPANSION),
   );
-  const count = (claimed: bigint) => {
-    if (claimed < 0 || claimed > most) throw new RangeError('a batch claims more than it holds');
+  const believableCount = (claimed: bigint) => {
+    if (claimed < 0 || claimed > maxCount)
+      throw new RangeError('a batch claims more than it holds');
     return Number(claimed);
   };
   return {
-    rows: count(header.length()),
+    rows: believableCount(header.length()),
     body,
     nodes: vector(header.nodesLength(), (i) => {
       const node = present(header.nodes(i));
-      return { length: count(node.length()), nulls: Number(node.nullCount()) };
+      return { length: believableCount(node.length()), nulls: Number(node.nullCount()) };
     }),
     buffers: vector(header.buffersLength(), (i) => {
       const buffer = present(header.buffers(i));
       return { offset: Number(buffer.offset()), length: Number(buffer.length()) };
     }),
     variadic: vector(header.variadicBufferCountsLength(), (i) =>
-      count(present(header.variadicBufferCounts(i))),
+      believableCount(present(header.variadicBufferCounts(i))),
     ),
     codec,
     dictionaries,
@@ -77,7 +81,10 @@ class MessageReader {
     let start = offset + 4;
     let length = source.read(offset, start).readInt32LE();
     // Since Arrow 0.15 a marker comes before the length.
-    if (length === -1) length = source.read(start, (start += 4)).readInt32LE();
+    if (length === CONTINUATION_MARKER) {
+      length = source.read(start, start + 4).readInt32LE();
+      start += 4;
+    }
     if (length === 0) return undefined;
     const message = Message.getRootAsMessage(flatbuffer(source.read(start, start + length)));
     const body = sliceSource(source, start + length, Number(message.bodyLength()));
@@ -130,7 +137,10 @@ function readStream(source: ByteSource): Framing {
   return { format: 'arrow-stream', schema, batches: reader.batches };
 }
 
-/** Throws a RangeError that says what is wrong with a damaged file. */
+/**
+ * Reads the schema and the headers of the batches. Throws a RangeError that says what is wrong with
+ * a damaged file.
+ */
 export function readFraming(source: ByteSource): Framing {
   const head = source.read(0, Math.min(source.size, MAGIC.length)).toString('latin1');
   return head === MAGIC ? readFile(source) : readStream(source);

@@ -20,7 +20,8 @@ import { value, type Feature } from '../../../shared/features.ts';
 import type { FixedWidth } from '../numbers.ts';
 import { present, vector } from './flatbuffer.ts';
 
-export type Encoding =
+/** How a column's values lie in its buffers. A `large` one has 64-bit offsets. */
+type Encoding =
   | { kind: 'none' | 'bool' | 'struct' }
   | { kind: 'number'; dtype: FixedWidth }
   | { kind: 'bytes'; text: boolean; large: boolean }
@@ -29,21 +30,29 @@ export type Encoding =
   | { kind: 'list'; large: boolean }
   | { kind: 'dictionary'; id: number; dtype: FixedWidth; values: Layout };
 
+/** What the schema says of one column: its type, and how it is stored in each batch. */
 export interface Layout {
   name: string;
   feature: Feature;
   encoding: Encoding;
-  /** Its own buffers in a batch, not counting a view's data buffers or its children's. */
+  /**
+   * How many buffers it has in a batch, not counting its children's or the data buffers of string
+   * and binary views.
+   */
   buffers: number;
   children: Layout[];
 }
 
-type Shape = Pick<Layout, 'feature' | 'encoding' | 'buffers'>;
+/** The part of a layout that follows from the column's type alone. */
+type TypeLayout = Pick<Layout, 'feature' | 'encoding' | 'buffers'>;
 
 const MAX_DEPTH = 64;
 const MAX_FIELDS = 100_000;
 
-function unsupported(type: string, buffers: number): Shape {
+/**
+ * A type that is read as nulls. Its buffers must still be counted, to find those of later columns.
+ */
+function unsupported(type: string, buffers: number): TypeLayout {
   return { feature: { kind: 'unsupported', type }, encoding: { kind: 'none' }, buffers };
 }
 
@@ -57,28 +66,32 @@ function intName(type: Int): string {
   return `${type.isSigned() ? '' : 'u'}int${type.bitWidth()}`;
 }
 
-function numberName(field: FbField): string | undefined {
-  const as = <T>(table: T): T => present(field.type(table));
+/**
+ * The name that `datasets` has for the type of a number, a time or a decimal. Other types give
+ * undefined.
+ */
+function fixedWidthName(field: FbField): string | undefined {
+  const typeAs = <T>(table: T): T => present(field.type(table));
   switch (field.typeType()) {
     case Type.Int:
-      return intName(as(new Int()));
+      return intName(typeAs(new Int()));
     case Type.FloatingPoint:
-      return `float${16 << as(new FloatingPoint()).precision()}`;
+      return `float${16 << typeAs(new FloatingPoint()).precision()}`;
     case Type.Date:
-      return `date${32 << as(new FbDate()).unit()}`;
+      return `date${32 << typeAs(new FbDate()).unit()}`;
     case Type.Duration:
-      return `duration[${TIME_UNITS[as(new Duration()).unit()]}]`;
+      return `duration[${TIME_UNITS[typeAs(new Duration()).unit()]}]`;
     case Type.Time: {
-      const time = as(new Time());
+      const time = typeAs(new Time());
       return `time${time.bitWidth()}[${TIME_UNITS[time.unit()]}]`;
     }
     case Type.Timestamp: {
-      const stamp = as(new Timestamp());
+      const stamp = typeAs(new Timestamp());
       const zone = stamp.timezone() ? `, tz=${stamp.timezone()}` : '';
       return `timestamp[${TIME_UNITS[stamp.unit()]}${zone}]`;
     }
     case Type.Decimal: {
-      const decimal = as(new Decimal());
+      const decimal = typeAs(new Decimal());
       return `decimal${decimal.bitWidth()}(${decimal.precision()}, ${decimal.scale()})`;
     }
     default:
@@ -86,7 +99,7 @@ function numberName(field: FbField): string | undefined {
   }
 }
 
-function nestedShape(field: FbField, children: Layout[]): Shape | undefined {
+function nestedLayout(field: FbField, children: Layout[]): TypeLayout | undefined {
   const type = field.typeType();
   if (type === Type.Struct_) {
     const fields = children.map(({ name, feature }) => ({ name, feature }));
@@ -105,8 +118,8 @@ function nestedShape(field: FbField, children: Layout[]): Shape | undefined {
   return { feature, encoding: { kind: 'list', large }, buffers: 2 };
 }
 
-function flatShape(field: FbField): Shape {
-  const number = numberName(field);
+function flatLayout(field: FbField): TypeLayout {
+  const number = fixedWidthName(field);
   if (number) {
     const encoding = { kind: 'number', dtype: fixedWidth(number) } as const;
     return { feature: value(number), encoding, buffers: 2 };
@@ -150,9 +163,10 @@ function flatShape(field: FbField): Shape {
 
 export function readLayouts(schema: Schema): Layout[] {
   if (schema.endianness() !== 0) throw new RangeError('it was written on a big-endian machine');
-  let fields = 0;
+  let fieldCount = 0;
   function read(field: FbField, depth: number): Layout {
-    if (depth > MAX_DEPTH || ++fields > MAX_FIELDS) {
+    fieldCount++;
+    if (depth > MAX_DEPTH || fieldCount > MAX_FIELDS) {
       throw new RangeError(
         `its schema is past the limit of ${MAX_DEPTH} levels or ${MAX_FIELDS} fields`,
       );
@@ -161,7 +175,7 @@ export function readLayouts(schema: Schema): Layout[] {
     const children = vector(field.childrenLength(), (i) =>
       read(present(field.children(i)), depth + 1),
     );
-    const layout = { name, children, ...(nestedShape(field, children) ?? flatShape(field)) };
+    const layout = { name, children, ...(nestedLayout(field, children) ?? flatLayout(field)) };
     const dictionary = field.dictionary();
     if (!dictionary) return layout;
     const index = dictionary.indexType();

@@ -5,8 +5,9 @@ import type { Field } from '../../../shared/features.ts';
 import { asBuffer } from '../bytes.ts';
 import type { ColumnBatch } from '../values.ts';
 import { encodeColumn, type Body } from './encode.ts';
+import { CONTINUATION_MARKER } from './framing.ts';
 
-export const END_OF_STREAM = asBuffer(Int32Array.of(-1, 0));
+export const END_OF_STREAM = asBuffer(Int32Array.of(CONTINUATION_MARKER, 0));
 const PADDING = new Uint8Array(8);
 
 function padded(size: number): number {
@@ -17,7 +18,7 @@ function padded(size: number): number {
 function frame(message: Message): Buffer {
   const metadata = Message.encode(message);
   const framed = Buffer.alloc(8 + padded(metadata.length));
-  framed.writeInt32LE(-1);
+  framed.writeInt32LE(CONTINUATION_MARKER);
   framed.writeInt32LE(framed.length - 8, 4);
   framed.set(metadata, 8);
   return framed;
@@ -27,16 +28,17 @@ export function schemaMessage(schema: Schema): Buffer {
   return frame(Message.from(schema));
 }
 
-/** The `header` is followed by the pieces of the `body`, which take `bodySize` bytes. */
+/**
+ * Encodes a batch as a `header`, to be followed by the pieces of its `body`, which take `bodySize`
+ * bytes.
+ */
 export function batchMessage(fields: Field[], { rows, columns }: ColumnBatch) {
   const encoded: Body = { nodes: [], buffers: [] };
   fields.forEach(({ feature }, i) => encodeColumn(feature, columns[i], encoded));
   let bodySize = 0;
   const regions = encoded.buffers.map((pieces) => {
-    const region = new BufferRegion(
-      bodySize,
-      pieces.reduce((sum, { size }) => sum + size, 0),
-    );
+    const length = pieces.reduce((sum, { size }) => sum + size, 0);
+    const region = new BufferRegion(bodySize, length);
     bodySize += padded(region.length);
     return region;
   });

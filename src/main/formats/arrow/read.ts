@@ -12,7 +12,10 @@ import { ORIGIN_KEY } from './schema.ts';
 /** Rows within a shard are numbered in 32 bits. */
 const MAX_ROWS = 2 ** 31 - 1;
 
-function guarded<T>(file: string, read: () => T): T {
+/**
+ * Runs `read`, and turns a RangeError, which here means damage, into a message that names the file.
+ */
+function blamingFile<T>(file: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
@@ -22,8 +25,9 @@ function guarded<T>(file: string, read: () => T): T {
   }
 }
 
+/** Opens an Arrow IPC file or stream as a shard, reading only its metadata. */
 export function openArrow(file: string, source: FileSource): Shard {
-  return guarded(file, () => {
+  return blamingFile(file, () => {
     const { format, schema, batches } = readFraming(source);
     const layouts = readLayouts(schema);
     const columns = declareColumns(layouts, readMetadata(schema, METADATA_KEY));
@@ -31,16 +35,17 @@ export function openArrow(file: string, source: FileSource): Shard {
     const rows = batchEnds.at(-1) ?? 0;
     if (rows > MAX_ROWS) throw new RangeError(`it has more than the limit of ${MAX_ROWS} rows`);
 
-    let recent: { part: number; columns: ColumnData[] } | undefined;
+    let lastBatch: { part: number; columns: ColumnData[] } | undefined;
+    /** Makes a decoder take a column's position, and rows of the shard that lie within one batch. */
     const inBatch =
       <T>(decode: (data: ColumnData, from: number, to: number) => T) =>
       (column: number, from: number, to: number) =>
-        guarded(file, () => {
+        blamingFile(file, () => {
           const part = partOf(batchEnds, from);
           const start = batchEnds[part] - batches[part].rows;
-          if (recent?.part !== part)
-            recent = { part, columns: locateColumns(layouts, batches[part]) };
-          return decode(recent.columns[column], from - start, to - start);
+          if (lastBatch?.part !== part)
+            lastBatch = { part, columns: locateColumns(layouts, batches[part]) };
+          return decode(lastBatch.columns[column], from - start, to - start);
         });
     const cellsInBatch = inBatch(decodeCells);
     const fixedInBatch = inBatch(decodeFixedChunk);
@@ -64,11 +69,13 @@ export function openArrow(file: string, source: FileSource): Shard {
         const { unwrap } = columns[column];
         return unwrap ? cells.map(unwrap) : cells;
       },
-      hasNulls: (column) =>
-        ['dictionary', 'none'].includes(layouts[column].encoding.kind) ||
-        guarded(file, () =>
+      hasNulls(column) {
+        // A batch does not count the nulls among a dictionary's values, nor those of an unread type.
+        if (['dictionary', 'none'].includes(layouts[column].encoding.kind)) return true;
+        return blamingFile(file, () =>
           batches.some((batch) => locateColumns(layouts, batch)[column].nulls > 0),
-        ),
+        );
+      },
       fixed: (column, from, to) =>
         columns[column].unwrap ? undefined : fixedInBatch(column, from, to),
       text: inBatch(decodeTextChunk),

@@ -5,6 +5,7 @@ import { parseDtype, TIME_UNITS } from '../../../shared/dtypes.ts';
 import { stored, type Feature, type Field } from '../../../shared/features.ts';
 import { featuresMetadata, METADATA_KEY } from '../declared.ts';
 
+/** The key of the metadata that holds a shard's `origin`. */
 export const ORIGIN_KEY = 'quiver.origin';
 
 const INT_WIDTHS = [8, 16, 32, 64] as const;
@@ -57,7 +58,7 @@ function arrowType(feature: Feature, itemName: string): arrow.DataType {
   }
 }
 
-/** `itemName` is what the items of its lists are called. */
+/** A field as Arrow's. `itemName` is what the items of its lists are called. */
 export function arrowField({ name, feature }: Field, itemName = 'item'): ArrowField {
   const metadata = new Map<string, string>();
   if (feature.kind === 'array') {
@@ -68,7 +69,7 @@ export function arrowField({ name, feature }: Field, itemName = 'item'): ArrowFi
   return new ArrowField(name, arrowType(feature, itemName), true, metadata);
 }
 
-/** `physical` are the types as stored, where they differ from the `fields` that are declared. */
+/** A schema that stores the `physical` types, and declares them to `datasets` as `fields`. */
 export function arrowSchema(fields: Field[], physical = fields, origin?: string): Schema {
   const metadata = new Map([[METADATA_KEY, featuresMetadata(fields)]]);
   if (origin) metadata.set(ORIGIN_KEY, origin);

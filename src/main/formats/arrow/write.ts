@@ -15,20 +15,26 @@ import { MAGIC } from './framing.ts';
 import { batchMessage, END_OF_STREAM, schemaMessage } from './messages.ts';
 import { arrowSchema } from './schema.ts';
 
-/** A batch is held in memory until it is written, and each costs a reader one header. */
+/**
+ * The limits of a written batch. It is held in memory until it is written, and each costs a reader
+ * one header.
+ */
 export const BATCH = { bytes: 8 << 20, rows: 16_384 };
 
-/** The same rows, as batches of equal length that are within those limits. */
+/** Cuts a batch into batches of equal length that are within the limits of `BATCH`. */
 export function* inWrittenBatches(batch: ColumnBatch): Generator<ColumnBatch> {
   const { rows } = batch;
-  const step = Math.min(BATCH.rows, Math.ceil((rows * BATCH.bytes) / bytesOfBatch(batch)));
-  for (let from = 0; from < rows; from += step)
-    yield sliceBatch(batch, from, Math.min(rows, from + step));
+  const rowsEach = Math.min(BATCH.rows, Math.ceil((rows * BATCH.bytes) / bytesOfBatch(batch)));
+  for (let from = 0; from < rows; from += rowsEach)
+    yield sliceBatch(batch, from, Math.min(rows, from + rowsEach));
 }
 
 interface WriterOptions {
+  /** Writes Arrow's stream format, which has no footer. */
   stream?: boolean;
+  /** The types to store, where they differ from the fields that are declared. */
   physical?: Field[];
+  /** What readers are given as `Shard.origin`. */
   origin?: string;
 }
 
@@ -67,7 +73,7 @@ export class ArrowWriter {
   /** The same as adding each row, but quicker. */
   addColumns(batch: ColumnBatch): void {
     this.flush();
-    for (const own of inWrittenBatches(batch)) this.writeBatch(own);
+    for (const part of inWrittenBatches(batch)) this.writeBatch(part);
     this.rows += batch.rows;
   }
 
@@ -103,7 +109,10 @@ export class ArrowWriter {
     return { rows: this.rows, bytes: this.output.size };
   }
 
-  /** For a small file that is named by its contents. One that is there already is left as it is. */
+  /**
+   * Finishes a small file under the path that `pathOf` makes of its MD5, and returns that path. A
+   * file that is there already is left as it is.
+   */
   finishAs(pathOf: (digest: string) => string): string {
     this.end();
     this.output.close();

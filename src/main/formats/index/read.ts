@@ -1,14 +1,19 @@
+/**
+ * Reads an Index V2 file: JSON that names shards, with the chosen rows either in it or in a side
+ * file of NumPy arrays.
+ */
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../../../shared/errors.ts';
 import { formatCount } from '../../../shared/wording.ts';
 import { isFile } from '../../system/paths.ts';
 import { listZip, readZipMember, type ZipMember } from '../archive/zip.ts';
 import { fileSource, type ByteSource } from '../bytes.ts';
-import { readNpyHeader, type NpyHeader } from '../npy.ts';
+import { MAX_HEADER_BYTES, readNpyHeader, type NpyHeader } from '../npy.ts';
 import { decodeDoubles } from '../numbers.ts';
 import { scanIndexJson } from './scan-json.ts';
 import { RunCollector, totalOf, type Selection } from './selection.ts';
 
+/** What an index says besides its rows. */
 export interface IndexHeader {
   dataType: string[];
   configFile: string;
@@ -17,22 +22,27 @@ export interface IndexHeader {
   ends: number[];
 }
 
+/** An index that has been read. */
 export interface IndexFile extends IndexHeader {
   path: string;
+  /**
+   * `indices_file`: the `.npz` that holds the rows, relative to the index. It is empty if the JSON
+   * holds them.
+   */
   sideFile: string;
   /** All its rows; for a multireso index, those of every bucket together. */
   selection: Selection;
-  /** Only in a multireso index. */
+  /** The rows of each bucket, by its size such as `512x768`. Only a multireso index has them. */
   buckets?: Map<string, Selection>;
 }
 
-function texts(value: unknown, key: string): string[] {
+function requireTexts(value: unknown, key: string): string[] {
   const list: unknown[] = Array.isArray(value) ? value : [value];
   if (list.every((item) => typeof item === 'string')) return list;
   throw new RangeError(`its "${key}" is missing or is not a list of text`);
 }
 
-function counts(value: unknown, key: string, length: number): number[] {
+function requireCounts(value: unknown, key: string, length: number): number[] {
   const isCount = (item: unknown): item is number =>
     Number.isSafeInteger(item) && Number(item) >= 0;
   if (Array.isArray(value) && value.length === length && value.every(isCount)) return value;
@@ -46,6 +56,7 @@ function addRows(rows: Float64Array, collector: RunCollector): void {
   }
 }
 
+/** Reads one array of global row numbers from the side file, a block at a time. */
 async function readArray(
   source: ByteSource,
   member: ZipMember,
@@ -57,7 +68,7 @@ async function readArray(
   for await (const block of readZipMember(source, member)) {
     rest = rest.length > 0 ? Buffer.concat([rest, block]) : block;
     if (!header) {
-      if (rest.length < Math.min(member.size, 16_384)) continue;
+      if (rest.length < Math.min(member.size, MAX_HEADER_BYTES)) continue;
       header = readNpyHeader(rest, member.size);
       if (!header.dtype.includes('int') || header.bigEndian || header.shape.length !== 1) {
         throw new InputError('it is not a list of little-endian integers');
@@ -91,12 +102,16 @@ async function readSideFile(path: string, ends: number[]): Promise<Map<string, S
   return arrays;
 }
 
-function checked(
+/** Returns `selection` if it has as many rows as `group_length` promises, and else throws. */
+function requirePromisedRows(
   selection: Selection | undefined,
   groupLength: unknown,
   shards: number,
 ): Selection {
-  const promised = counts(groupLength, 'group_length', shards).reduce((sum, n) => sum + n, 0);
+  const promised = requireCounts(groupLength, 'group_length', shards).reduce(
+    (sum, n) => sum + n,
+    0,
+  );
   const found = selection ? totalOf(selection) : 0;
   if (selection && found === promised) return selection;
   throw new RangeError(
@@ -115,58 +130,68 @@ function joinBuckets(buckets: Selection[], ends: number[]): Selection {
   });
 }
 
-async function read(path: string): Promise<IndexFile> {
-  const inline = new RunCollector();
-  const members = scanIndexJson(fileSource(path), (row) => inline.add(row));
-  const arrowFiles = texts(members.get('arrow_files'), 'arrow_files');
-  const ends = counts(members.get('cum_length'), 'cum_length', arrowFiles.length);
+async function parseIndex(path: string): Promise<IndexFile> {
+  const rowsInJson = new RunCollector();
+  const members = scanIndexJson(fileSource(path), (row) => rowsInJson.add(row));
+  const arrowFiles = requireTexts(members.get('arrow_files'), 'arrow_files');
+  const ends = requireCounts(members.get('cum_length'), 'cum_length', arrowFiles.length);
   const sizes = ends.map((end, i) => end - (ends[i - 1] ?? 0));
   if (sizes.some((size) => size < 0 || size >= 2 ** 31)) {
     throw new RangeError('its "cum_length" is not a running total of shard sizes');
   }
-  const [sideFile = ''] = texts(members.get('indices_file') ?? '', 'indices_file');
-  const [configFile = ''] = texts(members.get('config_file') ?? '', 'config_file');
-  const dataType = texts(members.get('data_type') ?? [], 'data_type');
+  const [sideFile = ''] = requireTexts(members.get('indices_file') ?? '', 'indices_file');
+  const [configFile = ''] = requireTexts(members.get('config_file') ?? '', 'config_file');
+  const dataType = requireTexts(members.get('data_type') ?? [], 'data_type');
   const header = { path, dataType, configFile, sideFile, arrowFiles, ends };
   const arrays = sideFile ? await readSideFile(resolve(dirname(path), sideFile), ends) : undefined;
   const groups = members.get('group_length');
+  // It is a list in a base index, and in a multireso one an object with a list for each bucket.
   if (typeof groups !== 'object' || groups === null || Array.isArray(groups)) {
-    const rows = arrays ? arrays.get('x') : inline.select(ends);
-    return { ...header, selection: checked(rows, groups, ends.length) };
+    const rows = arrays ? arrays.get('x') : rowsInJson.select(ends);
+    return { ...header, selection: requirePromisedRows(rows, groups, ends.length) };
   }
   const buckets = new Map<string, Selection>();
   for (const [name, lengths] of Object.entries(groups)) {
     if (!/^[1-9]\d*x[1-9]\d*$/.test(name)) throw new RangeError(`"${name}" is no bucket size`);
-    buckets.set(name, checked(arrays?.get(name), lengths, ends.length));
+    buckets.set(name, requirePromisedRows(arrays?.get(name), lengths, ends.length));
   }
   let joined: Selection | undefined;
   return {
     ...header,
     buckets,
     get selection() {
-      return (joined ??= joinBuckets([...buckets.values()], ends));
+      joined ??= joinBuckets([...buckets.values()], ends);
+      return joined;
     },
   };
 }
 
-function unusable(path: string, error: unknown): unknown {
+function explainUnusable(path: string, error: unknown): unknown {
   if (!(error instanceof RangeError)) return error;
   return new InputError(`${path} is not a usable Index V2 file: ${error.message}. Build it again.`);
 }
 
-export function readIndex(path: string): Promise<IndexFile> {
-  return read(path).catch((error: unknown) => Promise.reject(unusable(path, error)));
+export async function readIndex(path: string): Promise<IndexFile> {
+  try {
+    return await parseIndex(path);
+  } catch (error) {
+    throw explainUnusable(path, error);
+  }
 }
 
-/** Which shards it lists, without gathering its rows. */
+/** Reads which shards an index lists, without gathering its rows. */
 export function readIndexListing(
   path: string,
 ): Pick<IndexFile, 'path' | 'configFile' | 'arrowFiles'> {
   try {
     const members = scanIndexJson(fileSource(path), () => undefined);
-    const [configFile = ''] = texts(members.get('config_file') ?? '', 'config_file');
-    return { path, configFile, arrowFiles: texts(members.get('arrow_files'), 'arrow_files') };
+    const [configFile = ''] = requireTexts(members.get('config_file') ?? '', 'config_file');
+    return {
+      path,
+      configFile,
+      arrowFiles: requireTexts(members.get('arrow_files'), 'arrow_files'),
+    };
   } catch (error) {
-    throw unusable(path, error);
+    throw explainUnusable(path, error);
   }
 }

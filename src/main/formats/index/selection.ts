@@ -1,3 +1,7 @@
+/**
+ * The rows that an index or a dataset chooses from its shards. A global row number counts through
+ * all the shards, and `ends` has the number at which each shard ends.
+ */
 import { partOf } from '../shard.ts';
 
 /** The rows that an index takes from one shard, rising, and how often each is listed. */
@@ -7,9 +11,13 @@ export interface ShardRows {
   repeats?: Uint32Array;
 }
 
-/** One entry per shard. Memory grows with the distinct rows, not with their repeats. */
+/**
+ * The chosen rows, with one entry for each shard. Memory grows with the distinct rows, not with
+ * their repeats.
+ */
 export type Selection = ShardRows[];
 
+/** How many rows are chosen from a shard, counting repeats. */
 export function countOf({ rows, repeats }: ShardRows): number {
   if (!repeats) return rows.length;
   let count = 0;
@@ -17,20 +25,24 @@ export function countOf({ rows, repeats }: ShardRows): number {
   return count;
 }
 
+/** How many rows are chosen from all the shards, counting repeats. */
 export function totalOf(selection: Selection): number {
   return selection.reduce((sum, shard) => sum + countOf(shard), 0);
 }
 
-const BLOCK = 1 << 16;
+const BLOCK_ROWS = 1 << 16;
 
-/** The global row numbers in order, repeats spelt out. Each block is overwritten by the next. */
+/**
+ * Yields the global row numbers in order, each as often as it repeats. Each block is overwritten by
+ * the next.
+ */
 export function* globalRows(selection: Selection, ends: number[]): Generator<Float64Array> {
-  const block = new Float64Array(Math.min(BLOCK, totalOf(selection)));
+  const block = new Float64Array(Math.min(BLOCK_ROWS, totalOf(selection)));
   let filled = 0;
   for (const [shard, part] of selection.entries()) {
-    const cursor = { at: 0, done: 0 };
+    const cursor = { at: 0, copies: 0 };
     while (cursor.at < part.rows.length) {
-      filled = fill(block, filled, part, shard > 0 ? ends[shard - 1] : 0, cursor);
+      filled = fillBlock(block, filled, part, shard > 0 ? ends[shard - 1] : 0, cursor);
       if (filled < block.length) continue;
       yield block;
       filled = 0;
@@ -39,23 +51,28 @@ export function* globalRows(selection: Selection, ends: number[]): Generator<Flo
   if (filled > 0) yield block.subarray(0, filled);
 }
 
-/** Continues from the row at `cursor.at`, of which `cursor.done` copies are out already. */
-function fill(
+/**
+ * Adds rows to `block` until it is full or they run out, and returns how much of it is filled. It
+ * continues from the row at `cursor.at`, of which `cursor.copies` have been written already.
+ */
+function fillBlock(
   block: Float64Array,
   filled: number,
   { rows, repeats }: ShardRows,
   start: number,
-  cursor: { at: number; done: number },
+  cursor: { at: number; copies: number },
 ): number {
-  let { at, done } = cursor;
+  let { at, copies } = cursor;
   while (at < rows.length && filled < block.length) {
-    block[filled++] = start + rows[at];
-    if (repeats && ++done < repeats[at]) continue;
+    block[filled] = start + rows[at];
+    filled++;
+    copies++;
+    if (repeats && copies < repeats[at]) continue;
     at++;
-    done = 0;
+    copies = 0;
   }
   cursor.at = at;
-  cursor.done = done;
+  cursor.copies = copies;
   return filled;
 }
 
@@ -74,8 +91,10 @@ export class RunCollector {
     }
     if (row < this.last) this.isRising = false;
     if (this.length === this.rows.length) this.grow();
-    this.last = this.rows[this.length] = row;
-    this.repeats[this.length++] = times;
+    this.rows[this.length] = row;
+    this.repeats[this.length] = times;
+    this.length++;
+    this.last = row;
   }
 
   private grow(): void {
@@ -86,7 +105,7 @@ export class RunCollector {
     this.repeats.set(repeats);
   }
 
-  /** Throws a RangeError for a row past the last shard. */
+  /** Divides the rows among the shards. Throws a RangeError for a row past the last shard. */
   select(ends: number[]): Selection {
     const rows = this.rows.subarray(0, this.length);
     if (!this.isRising) {
@@ -102,15 +121,15 @@ export class RunCollector {
     return ends.map((end, shard) => {
       const start = shard > 0 ? ends[shard - 1] : 0;
       const local = new Uint32Array(partOf(rows, end - 1) - from);
-      let most = 1;
+      let maxRepeats = 1;
       for (let i = 0; i < local.length; i++) {
         local[i] = rows[from + i] - start;
-        most = Math.max(most, this.repeats[from + i]);
+        maxRepeats = Math.max(maxRepeats, this.repeats[from + i]);
       }
       from += local.length;
       return {
         rows: local,
-        repeats: most > 1 ? this.repeats.slice(from - local.length, from) : undefined,
+        repeats: maxRepeats > 1 ? this.repeats.slice(from - local.length, from) : undefined,
       };
     });
   }

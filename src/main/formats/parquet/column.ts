@@ -1,4 +1,7 @@
-/** Reads rows of one top-level column of a Parquet file. */
+/**
+ * Reads rows of one top-level column of a Parquet file. A leaf is a node of the schema with no
+ * children, whose values are stored together.
+ */
 import type { FileMetaData, SchemaElement, SchemaTree } from 'hyparquet';
 import { isText } from '../../../shared/features.ts';
 import { BoundedCache } from '../../system/bounded-cache.ts';
@@ -15,20 +18,23 @@ import { chunksOf } from './footer.ts';
 import { runsOfLeaf, wholeRun, type Run } from './pages.ts';
 import { bareElements, isStruct, readCell, readerOf, type Reader } from './schema.ts';
 
-export interface ParquetFile {
-  /** Tells it from every other file, and from itself once it has changed. */
+interface ParquetFile {
+  /** A text that tells it from every other file, and from itself once it has changed. */
   key: string;
   source: ByteSource;
   metadata: FileMetaData;
+  /** The row at which each row group ends. */
   groupEnds: number[];
 }
 
-const recent = new BoundedCache<DecodedRun>(32 << 20);
+const PHYSICAL_BITS: Record<string, number> = { INT32: 32, FLOAT: 32, INT64: 64, DOUBLE: 64 };
+
+const recentRuns = new BoundedCache<DecodedRun>(32 << 20);
 /**
  * The last run of each column of the file that is being read. Rows are read a column at a time, so
  * runs that are larger than the cache would otherwise be decoded again for every batch of rows.
  */
-let current = { file: '', runs: new Map<number, { key: string; data: DecodedRun }>() };
+let lastRuns = { file: '', runs: new Map<number, { key: string; data: DecodedRun }>() };
 
 function countLeaves({ children }: SchemaTree): number {
   return children.length > 0 ? children.reduce((sum, child) => sum + countLeaves(child), 0) : 1;
@@ -39,7 +45,7 @@ function isSingleValue({ element, children }: SchemaTree): boolean {
 }
 
 /** Leaves that are decoded together: those of a column, or of one member of a struct. */
-class Strand {
+class LeafSet {
   private readonly groups = new Map<number, { runs: Run[]; ends: number[] }>();
   private readonly schema: SchemaElement[];
 
@@ -49,37 +55,39 @@ class Strand {
     private readonly firstLeaf: number,
     struct?: SchemaTree,
   ) {
-    const own = bareElements(node);
-    this.schema = struct ? [{ ...bareElements(struct)[0], num_children: 1 }, ...own] : own;
+    const elements = bareElements(node);
+    this.schema = struct
+      ? [{ ...bareElements(struct)[0], num_children: 1 }, ...elements]
+      : elements;
   }
 
-  private runsOf(number: number) {
-    const known = this.groups.get(number);
+  private runsOf(groupIndex: number) {
+    const known = this.groups.get(groupIndex);
     if (known) return known;
     const { file, node, firstLeaf } = this;
-    const group = file.metadata.row_groups[number];
+    const group = file.metadata.row_groups[groupIndex];
     const rows = Number(group.num_rows);
     const chunks = chunksOf(group).slice(firstLeaf, firstLeaf + countLeaves(node));
     const runs = isSingleValue(node)
       ? runsOfLeaf(file.source, present(chunks[0]), rows)
       : [wholeRun(chunks, rows)];
     const found = { runs, ends: runningTotals(runs.map((run) => run.rows)) };
-    this.groups.set(number, found);
+    this.groups.set(groupIndex, found);
     return found;
   }
 
   private decoded(run: Run, firstRow: number): DecodedRun {
     const { file, firstLeaf } = this;
     const key = `${firstLeaf} ${firstRow} ${file.key}`;
-    if (current.file !== file.key) current = { file: file.key, runs: new Map() };
-    const last = current.runs.get(firstLeaf);
+    if (lastRuns.file !== file.key) lastRuns = { file: file.key, runs: new Map() };
+    const last = lastRuns.runs.get(firstLeaf);
     if (last?.key === key) return last.data;
-    const data = recent.get(key) ?? decodeRun(file.source, run, this.schema);
-    current.runs.set(firstLeaf, { key, data });
-    return recent.set(key, data, data.bytes);
+    const data = recentRuns.get(key) ?? decodeRun(file.source, run, this.schema);
+    lastRuns.runs.set(firstLeaf, { key, data });
+    return recentRuns.set(key, data, data.bytes);
   }
 
-  /** What `decode` makes of each decoded batch that the rows lie in. */
+  /** Calls `decode` for each decoded batch that the rows lie in, and returns the results. */
   read<T>(
     from: number,
     to: number,
@@ -98,9 +106,10 @@ class Strand {
   }
 }
 
+/** One top-level column. Its methods are those of `Shard`, but its ranges may cross row groups. */
 export class ParquetColumn {
   readonly reader: Reader;
-  private readonly strands: Strand[];
+  private readonly leafSets: LeafSet[];
 
   constructor(
     file: ParquetFile,
@@ -109,45 +118,57 @@ export class ParquetColumn {
   ) {
     this.reader = readerOf(node);
     const starts = firstLeaves(node.children, firstLeaf);
-    this.strands = isStruct(node)
-      ? node.children.map((member, i) => new Strand(file, member, starts[i], node))
-      : [new Strand(file, node, firstLeaf)];
+    this.leafSets = isStruct(node)
+      ? node.children.map((member, i) => new LeafSet(file, member, starts[i], node))
+      : [new LeafSet(file, node, firstLeaf)];
   }
 
-  /** Undefined unless the bytes in the file are the texts. */
+  /**
+   * A range of texts in their buffers. It is undefined unless the bytes in the file are the texts
+   * themselves.
+   */
   text(from: number, to: number): TextChunk | undefined {
     if (!isText(this.reader.feature) || this.node.element.type !== 'BYTE_ARRAY') return undefined;
-    return joinTexts(this.strands[0].read(from, to, decodeTextChunk).map(present));
+    return joinTexts(this.leafSets[0].read(from, to, decodeTextChunk).map(present));
   }
 
-  /** Undefined unless the numbers are stored as wide as their type is. */
+  /**
+   * A range of numbers in their buffer. It is undefined unless they are stored as wide as their
+   * type is.
+   */
   fixed(from: number, to: number): FixedChunk | undefined {
     const dtype = fixedWidthOf(this.reader.feature);
-    const stored = { INT32: 32, FLOAT: 32, INT64: 64, DOUBLE: 64 }[String(this.node.element.type)];
-    if (!dtype || dtype.bits !== stored || from === to) return undefined;
-    return { ...joinFixed(this.strands[0].read(from, to, decodeFixedChunk).map(present)), dtype };
+    const storedBits = PHYSICAL_BITS[String(this.node.element.type)];
+    if (!dtype || dtype.bits !== storedBits || from === to) return undefined;
+    return { ...joinFixed(this.leafSets[0].read(from, to, decodeFixedChunk).map(present)), dtype };
   }
 
-  /** Undefined unless it is a list of floats, none of which is null. */
+  /**
+   * A range of lists as float32 vectors. It is undefined unless the items are floats, none of them
+   * null.
+   */
   vectors(from: number, to: number): (Float32Array | null)[] | undefined {
     if (this.reader.feature.kind !== 'list') return undefined;
-    const pieces = this.strands[0].read(from, to, decodeVectors);
+    const pieces = this.leafSets[0].read(from, to, decodeVectors);
     return pieces.includes(undefined) ? undefined : pieces.flatMap(present);
   }
 
   cells(from: number, to: number): Cell[] {
     const flat = this.text(from, to) ?? this.fixed(from, to);
     if (flat) return cellsOfValues(flat);
-    const strands = this.strands.map((strand) => strand.read(from, to, decodeCells).flat());
+    const decoded = this.leafSets.map((leafSet) => leafSet.read(from, to, decodeCells).flat());
     // Each member comes as a struct of that member alone.
-    const members = (row: number) => strands.flatMap((strand) => strand[row]);
-    return strands[0].map((cell, row) =>
+    const members = (row: number) => decoded.flatMap((cells) => cells[row]);
+    return decoded[0].map((cell, row) =>
       readCell(this.reader, cell !== null && isStruct(this.node) ? members(row) : cell),
     );
   }
 }
 
-/** The number of each node's first leaf. */
+/**
+ * The position of each node's first leaf among the file's leaves, where the first node's is
+ * `first`.
+ */
 export function firstLeaves(nodes: SchemaTree[], first = 0): number[] {
   return [0, ...runningTotals(nodes.map(countLeaves))].map((before) => first + before);
 }

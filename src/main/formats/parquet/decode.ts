@@ -9,15 +9,17 @@ import { inputOf, isTrap, withEngine } from './engine.ts';
 import { encodeFooter, MAGIC } from './footer.ts';
 import type { Run } from './pages.ts';
 
+/** A run of pages as Arrow batches of one column. */
 export interface DecodedRun {
   batches: ColumnData[];
-  /** The row at which each ends. */
+  /** The row at which each batch ends. */
   ends: number[];
   bytes: number;
 }
 
 const BATCH_BYTES = 16 << 20;
 
+/** A Parquet file that holds only this run. */
 function fileOfRun(source: ByteSource, { rows, leaves }: Run, column: SchemaElement[]): Buffer {
   const types = column.flatMap(({ type }) => type ?? []);
   const pieces = [memorySource(MAGIC)];
@@ -49,8 +51,11 @@ function fileOfRun(source: ByteSource, { rows, leaves }: Run, column: SchemaElem
   return inputOf([...pieces, memorySource(footer)]);
 }
 
-/** As Arrow streams. A page of pictures comes as several, which halves what the engine holds at once. */
-function asArrow(file: Buffer, rows: number): Uint8Array[] {
+/**
+ * Decodes a Parquet file into Arrow streams of one batch each. A page of pictures comes as several,
+ * which halves what the engine holds at once.
+ */
+function decodeToArrow(file: Buffer, rows: number): Uint8Array[] {
   const batchSize = Math.ceil(rows / Math.ceil(file.length / BATCH_BYTES));
   try {
     return withEngine((engine) => {
@@ -65,12 +70,12 @@ function asArrow(file: Buffer, rows: number): Uint8Array[] {
   }
 }
 
-/** `column` is the schema of the run's leaves, from their top-level column down. */
+/** Decodes a run. `column` is the schema of the run's leaves, from their top-level column down. */
 export function decodeRun(source: ByteSource, run: Run, column: SchemaElement[]): DecodedRun {
-  const streams = asArrow(fileOfRun(source, run, column), run.rows);
+  const streams = decodeToArrow(fileOfRun(source, run, column), run.rows);
   const batches = streams.map((stream) => {
-    const { schema, batches: own } = readFraming(memorySource(stream));
-    return locateColumns(readLayouts(schema), own[0])[0];
+    const { schema, batches: inStream } = readFraming(memorySource(stream));
+    return locateColumns(readLayouts(schema), inStream[0])[0];
   });
   const ends = runningTotals(batches.map(({ length }) => length));
   if (ends.at(-1) !== run.rows) throw new RangeError('a column has fewer rows than its row group');

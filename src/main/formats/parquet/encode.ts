@@ -20,14 +20,20 @@ import { inputOf, isTrap, withEngine, type Engine } from './engine.ts';
 import { chunksOf, extentOf, readFooter } from './footer.ts';
 import { inParquetUnits } from './units.ts';
 
-/** Plain data, so that a task can return it. */
+/**
+ * A row group whose pages are encoded, ready for `ParquetFileWriter`. It is plain data, so that a
+ * task can return it.
+ */
 export interface EncodedGroup {
   rows: number;
-  /** Before it was encoded. */
+  /** Its size before it was encoded. */
   bytes: number;
-  /** Less its root. */
+  /** Its schema, without the root. */
   schema: SchemaElement[];
-  /** For each leaf, its pages and where the engine had put them. */
+  /**
+   * For each leaf, its pages and its metadata, whose offsets are still those of the file that the
+   * engine made.
+   */
   chunks: { pages: Uint8Array; about: ColumnMetaData }[];
 }
 
@@ -38,6 +44,7 @@ const SAMPLE_ROWS = 1024;
 
 type Codec = 'UNCOMPRESSED' | 'SNAPPY' | 'ZSTD';
 
+/** Whether a column holds binary data at any depth. */
 export function hasBytes({ feature }: Field): boolean {
   return contains(feature, isBinary);
 }
@@ -52,10 +59,10 @@ function settingsFor(codec: Codec, engine: Engine) {
     : settings.setDictionaryPageSizeLimit(DICTIONARY_BYTES);
 }
 
-/** As a whole Parquet file of that one column. */
-function encodeColumn(given: Field, values: Values, codec: Codec): Uint8Array {
-  const units = inParquetUnits(given.feature);
-  const field = { ...given, feature: units?.feature ?? given.feature };
+/** Encodes a column as a whole Parquet file of its own. */
+function encodeColumn(original: Field, values: Values, codec: Codec): Uint8Array {
+  const units = inParquetUnits(original.feature);
+  const field = { ...original, feature: units?.feature ?? original.feature };
   const columns = [units ? cellsOfValues(values).map(units.convert) : values];
   const { header, body } = batchMessage([field], { rows: lengthOf(values), columns });
   const schema = schemaMessage(new Schema([arrowField(field, 'element')]));
@@ -74,8 +81,9 @@ function encodeColumn(given: Field, values: Values, codec: Codec): Uint8Array {
 }
 
 /**
- * Media is compressed already. Zstandard takes three times as long as Snappy, so it is kept for text
- * that Snappy leaves as it is, such as hashes, which it halves.
+ * Chooses how to compress a column. Media is compressed already. Zstandard takes three times as
+ * long as Snappy, so it is kept for text that Snappy leaves as it is, such as hashes, which it
+ * halves.
  */
 function codecFor(field: Field, values: Values): Codec {
   if (hasBytes(field)) return 'UNCOMPRESSED';

@@ -15,10 +15,14 @@ const MAX_KEPT_BYTES = 128 << 20;
 const IDLE_MS = 2000;
 const BLOCK_BYTES = 1 << 20;
 
-let kept: Engine | undefined;
+let idleEngine: Engine | undefined;
 let input = Buffer.alloc(0);
-let dropping: NodeJS.Timeout | undefined;
+let dropTimer: NodeJS.Timeout | undefined;
 
+/**
+ * Loads a new engine with its own memory. It is taken out of `require`'s cache, so that it can be
+ * dropped.
+ */
 function load(): Engine {
   const require = createRequire(import.meta.url);
   const file = require.resolve('parquet-wasm/node');
@@ -28,11 +32,11 @@ function load(): Engine {
 }
 
 function drop(): void {
-  kept = undefined;
+  idleEngine = undefined;
   input = Buffer.alloc(0);
 }
 
-/** The pieces as one buffer, for the engine to copy. The next call uses the same memory. */
+/** Joins the pieces into one buffer, for the engine to copy. The next call uses the same memory. */
 export function inputOf(pieces: ByteSource[]): Buffer {
   const size = pieces.reduce((sum, piece) => sum + piece.size, 0);
   if (input.length < size) input = Buffer.allocUnsafe(Math.ceil(size * 1.25));
@@ -46,19 +50,22 @@ export function inputOf(pieces: ByteSource[]): Buffer {
   return input.subarray(0, size);
 }
 
-/** An engine that fails is dropped too, since a panic leaves its memory in any state. */
+/**
+ * Lends `work` the engine. If `work` throws, the engine is dropped, since a panic leaves its memory
+ * in any state.
+ */
 export function withEngine<T>(work: (engine: Engine) => T): T {
-  const engine = kept ?? load();
-  kept = undefined;
-  clearTimeout(dropping);
+  const engine = idleEngine ?? load();
+  idleEngine = undefined;
+  clearTimeout(dropTimer);
   const result = work(engine);
-  kept = engine;
+  idleEngine = engine;
   if (engine.wasmMemory().buffer.byteLength > MAX_KEPT_BYTES)
-    dropping = setTimeout(drop, IDLE_MS).unref();
+    dropTimer = setTimeout(drop, IDLE_MS).unref();
   return result;
 }
 
-/** True for a panic, which is also how it runs out of memory. */
+/** Whether the engine panicked, which is also how it runs out of memory. */
 export function isTrap(error: unknown): boolean {
   return error instanceof Error && error.name === 'RuntimeError';
 }

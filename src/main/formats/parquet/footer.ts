@@ -6,6 +6,7 @@ import { parquetMetadata } from 'hyparquet/src/metadata.js';
 import type { ByteSource } from '../bytes.ts';
 
 export const MAGIC = Buffer.from('PAR1');
+/** A file ends with its footer's length and the magic. */
 const TAIL_BYTES = 8;
 
 export function readFooter(source: ByteSource): FileMetaData {
@@ -16,12 +17,15 @@ export function readFooter(source: ByteSource): FileMetaData {
   return parquetMetadata(new Uint8Array(footer).buffer, { geoparquet: false });
 }
 
-/** hyparquet writes the newer INTEGER annotation in a way that pyarrow refuses. The older says the same. */
+/**
+ * Drops the newer INTEGER annotation, which hyparquet writes in a way that pyarrow refuses. The
+ * older annotation says the same.
+ */
 function writable({ logical_type: logical, ...element }: SchemaElement): SchemaElement {
   return logical?.type === 'INTEGER' ? element : { ...element, logical_type: logical };
 }
 
-/** All that follows the last page. */
+/** Encodes all that follows the last page. */
 export function encodeFooter(
   metadata: Omit<FileMetaData, 'version' | 'num_rows' | 'metadata_length'>,
 ): Buffer {
@@ -32,7 +36,7 @@ export function encodeFooter(
   return Buffer.concat([writer.getBytes(), MAGIC]);
 }
 
-/** One for each leaf of the schema, in its order. */
+/** A row group's column chunks: one for each leaf of the schema, in its order. */
 export function chunksOf({ columns }: RowGroup): ColumnMetaData[] {
   return columns.map(({ file_path: elsewhere, meta_data: chunk }) => {
     if (!chunk || elsewhere) throw new RangeError('a column is encrypted, or in another file');

@@ -7,19 +7,20 @@ import { deserializeTCompactProtocol } from 'hyparquet/src/thrift.js';
 import type { ByteSource } from '../bytes.ts';
 import { extentOf } from './footer.ts';
 
-export interface Extent {
+/** A range of the file's bytes. */
+interface Extent {
   from: number;
   to: number;
 }
 
-/** Rows that can be decoded without any others. */
+/** Pages whose rows can be decoded without any others. */
 export interface Run {
   rows: number;
   /** For each leaf, its pages, and how many values those hold. */
   leaves: { chunk: ColumnMetaData; pages: Extent[]; values: bigint }[];
 }
 
-/** A run ends with the page that takes it past either. */
+/** A run ends with the page that takes it past either of these. */
 const RUN_ROWS = 65_536;
 const RUN_BYTES = 4 << 20;
 const USUAL_HEADER_BYTES = 1024;
@@ -35,7 +36,7 @@ function readHeader(source: ByteSource, from: number, end: number) {
     try {
       return { header: deserializeTCompactProtocol(reader), headerBytes: reader.offset };
     } catch (cause) {
-      // One with statistics of long texts is larger.
+      // A header with statistics of long texts is larger than usual, so read more and try again.
       if (from + size >= end) throw new RangeError('a page’s header is damaged', { cause });
     }
   }
@@ -43,6 +44,8 @@ function readHeader(source: ByteSource, from: number, end: number) {
 
 function readPage(source: ByteSource, from: number, end: number) {
   const { header, headerBytes } = readHeader(source, from, end);
+  // Thrift gives fields by their numbers. In the header of a data page, 1 is the number of values,
+  // and the encoding is 2 in version 1 and 4 in version 2.
   const { field_1: type, field_2: bytes, field_3: packedBytes } = header;
   const { field_5: version1, field_8: version2 } = header;
   const rows: unknown = (version1 ?? version2)?.field_1 ?? 0;
@@ -59,13 +62,18 @@ function readPage(source: ByteSource, from: number, end: number) {
   };
 }
 
-/** For a leaf that has one value in each row. */
+/**
+ * Cuts a column chunk into runs, reading only the headers of its pages. The leaf must have one
+ * value in each row.
+ */
 export function runsOfLeaf(source: ByteSource, chunk: ColumnMetaData, groupRows: number): Run[] {
   const runs: Run[] = [];
   const whole = extentOf(chunk);
   let dictionary: Extent[] = [];
   let run = { from: whole.from, rows: 0, bytes: 0, usesDictionary: false };
-  for (let at = whole.from, left = groupRows; left > 0;) {
+  let at = whole.from;
+  let rowsLeft = groupRows;
+  while (rowsLeft > 0) {
     const page = readPage(source, at, whole.to);
     at = page.to;
     if (page.isDictionary) {
@@ -73,12 +81,12 @@ export function runsOfLeaf(source: ByteSource, chunk: ColumnMetaData, groupRows:
       run.from = at;
       continue;
     }
-    left -= page.rows;
-    if (left < 0) throw new RangeError('a column has more rows than its row group');
+    rowsLeft -= page.rows;
+    if (rowsLeft < 0) throw new RangeError('a column has more rows than its row group');
     run.rows += page.rows;
     run.bytes += page.bytes;
     run.usesDictionary ||= page.usesDictionary;
-    if (left > 0 && run.rows < RUN_ROWS && run.bytes < RUN_BYTES) continue;
+    if (rowsLeft > 0 && run.rows < RUN_ROWS && run.bytes < RUN_BYTES) continue;
     const pages = [...(run.usesDictionary ? dictionary : []), { from: run.from, to: at }];
     runs.push({ rows: run.rows, leaves: [{ chunk, pages, values: BigInt(run.rows) }] });
     run = { from: at, rows: 0, bytes: 0, usesDictionary: false };
@@ -86,7 +94,10 @@ export function runsOfLeaf(source: ByteSource, chunk: ColumnMetaData, groupRows:
   return runs;
 }
 
-/** For lists, whose pages need not say how many rows they hold, nor end where a row does. */
+/**
+ * Whole column chunks as one run. Lists need that, since their pages need not say how many rows
+ * they hold, nor end where a row does.
+ */
 export function wholeRun(chunks: ColumnMetaData[], rows: number): Run {
   const leaves = chunks.map((chunk) => ({
     chunk,

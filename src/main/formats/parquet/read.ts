@@ -10,7 +10,8 @@ import { runningTotals, type Shard } from '../shard.ts';
 import { firstLeaves, ParquetColumn } from './column.ts';
 import { readFooter } from './footer.ts';
 
-function guarded<T>(file: string, read: () => T): T {
+/** Runs `read`, and turns any failure into a message that names the file. */
+function blamingFile<T>(file: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
@@ -29,6 +30,7 @@ function refine(physical: Feature, original: Feature | undefined): Feature {
     return { ...physical, fields: refineFields(physical.fields, original.fields) };
   }
   if (physical.kind !== 'value' || original?.kind !== 'value') return physical;
+  // Spelt without what Parquet loses: large offsets, a zone, a decimal's width, and being a duration.
   const storage = (feature: Feature) =>
     describeFeature(feature)
       .replace(/^large_|, tz=.*(?=\])|(?<=^decimal)\d+/, '')
@@ -43,6 +45,10 @@ function refineFields(physical: Field[], original: Field[]): Field[] {
   }));
 }
 
+/**
+ * The fields of the Arrow schema in a file's metadata, if it has one, and the features that
+ * `datasets` declared.
+ */
 function arrowMetadata(metadata: FileMetaData): { fields: Field[]; declared?: string } {
   const entry = (key: string) =>
     metadata.key_value_metadata?.find((pair) => pair.key === key)?.value;
@@ -60,8 +66,9 @@ function arrowMetadata(metadata: FileMetaData): { fields: Field[]; declared?: st
   }
 }
 
+/** Opens a Parquet file as a shard, reading only its footer. */
 export function openParquet(path: string, source: FileSource): Shard {
-  return guarded(path, () => {
+  return blamingFile(path, () => {
     const metadata = readFooter(source);
     const groupEnds = runningTotals(metadata.row_groups.map((group) => Number(group.num_rows)));
     const file = { key: `${source.identity}:${path}`, source, metadata, groupEnds };
@@ -88,14 +95,16 @@ export function openParquet(path: string, source: FileSource): Shard {
       isCompressed: true,
       batchEnds: groupEnds,
       async cells(column, from, to) {
-        const cells = guarded(path, () => stored[column].cells(from, to));
+        const cells = blamingFile(path, () => stored[column].cells(from, to));
         const { unwrap } = columns[column];
         return unwrap ? cells.map(unwrap) : cells;
       },
       fixed: (column, from, to) =>
-        columns[column].unwrap ? undefined : guarded(path, () => stored[column].fixed(from, to)),
-      text: (column, from, to) => guarded(path, () => stored[column].text(from, to)),
-      vectors: (column, from, to) => guarded(path, () => stored[column].vectors(from, to)),
+        columns[column].unwrap
+          ? undefined
+          : blamingFile(path, () => stored[column].fixed(from, to)),
+      text: (column, from, to) => blamingFile(path, () => stored[column].text(from, to)),
+      vectors: (column, from, to) => blamingFile(path, () => stored[column].vectors(from, to)),
     };
   });
 }

@@ -7,9 +7,10 @@ import { value, type Feature } from '../../../shared/features.ts';
 import { isBytes, type Cell } from '../cell.ts';
 import { fromHalf } from '../numbers.ts';
 
+/** The feature of a node of the schema, and how to make its cells. */
 export interface Reader {
   feature: Feature;
-  /** Is given what the engine makes of `bareElements`, and never a null. */
+  /** Converts a value as the engine decodes it under `bareElements`. It is never given a null. */
   read(raw: Cell): Cell;
 }
 
@@ -24,36 +25,42 @@ function bytesOf(raw: Cell): Buffer {
   return raw.read();
 }
 
-function plain(raw: Cell): Cell {
+function unchanged(raw: Cell): Cell {
   return raw;
 }
 
-function int96(raw: Cell): bigint {
+/**
+ * An old timestamp, stored as nanoseconds of the day and a Julian day, in nanoseconds since 1970.
+ */
+function readInt96(raw: Cell): bigint {
   const day = BigInt(bytesOf(raw).readInt32LE(8)) - JULIAN_DAY_OF_1970;
   return day * NANOSECONDS_A_DAY + bytesOf(raw).readBigInt64LE();
 }
 
-function wide(raw: Cell): bigint {
+/** An integer that is stored as a number, or as big-endian bytes. */
+function readBigInt(raw: Cell): bigint {
   if (typeof raw === 'bigint' || typeof raw === 'number') return BigInt(raw);
   return BigInt.asIntN(bytesOf(raw).length * 8, BigInt(`0x0${bytesOf(raw).toString('hex')}`));
 }
 
-function uuid(raw: Cell): string {
+function readUuid(raw: Cell): string {
   return bytesOf(raw)
     .toString('hex')
     .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
 }
 
+/**
+ * The name that `datasets` has for the type of a date, a time or a timestamp. Other types give
+ * undefined.
+ */
 function timeName({
   logical_type: logical,
   converted_type: converted,
 }: SchemaElement): string | undefined {
   if (logical?.type === 'DATE' || converted === 'DATE') return 'date32';
   const isLogical = logical?.type === 'TIME' || logical?.type === 'TIMESTAMP';
-  const [, type, unit] =
-    /^(TIME|TIMESTAMP)_(\w+)$/.exec(
-      isLogical ? `${logical.type}_${logical.unit}` : (converted ?? ''),
-    ) ?? [];
+  const annotation = isLogical ? `${logical.type}_${logical.unit}` : (converted ?? '');
+  const [, type, unit] = /^(TIME|TIMESTAMP)_(\w+)$/.exec(annotation) ?? [];
   if (unit !== 'MILLIS' && unit !== 'MICROS' && unit !== 'NANOS') return undefined;
   if (type === 'TIME') return `time${unit === 'MILLIS' ? 32 : 64}[${UNITS[unit]}]`;
   return `timestamp[${UNITS[unit]}${isLogical && logical.isAdjustedToUTC ? ', tz=UTC' : ''}]`;
@@ -65,40 +72,42 @@ function integerReader({
   converted_type: converted,
 }: SchemaElement): Reader {
   const [, unsigned, width] = /^(U?)INT_(\d+)$/.exec(converted ?? '') ?? [];
-  const bits =
-    logical?.type === 'INTEGER' ? logical.bitWidth : Number(width ?? (type === 'INT32' ? 32 : 64));
+  const physicalBits = type === 'INT32' ? 32 : 64;
+  const bits = logical?.type === 'INTEGER' ? logical.bitWidth : Number(width ?? physicalBits);
   const isSigned = logical?.type === 'INTEGER' ? logical.isSigned : !unsigned;
-  if (isSigned) return { feature: value(`int${bits}`), read: plain };
-  const read = (raw: Cell) => (bits === 64 ? BigInt.asUintN(64, wide(raw)) : Number(raw) >>> 0);
+  if (isSigned) return { feature: value(`int${bits}`), read: unchanged };
+  const read = (raw: Cell) =>
+    bits === 64 ? BigInt.asUintN(64, readBigInt(raw)) : Number(raw) >>> 0;
   return { feature: value(`uint${bits}`), read };
 }
 
 function leafReader(element: SchemaElement): Reader {
   const { type, logical_type: logical, converted_type: converted } = element;
-  const of = (dtype: string, read: Reader['read'] = plain): Reader => ({
+  const reader = (dtype: string, read: Reader['read'] = unchanged): Reader => ({
     feature: value(dtype),
     read,
   });
   const annotation = logical?.type ?? converted ?? '';
   const time = timeName(element);
-  if (time) return of(time);
-  if (annotation === 'NULL') return of('null', () => null);
+  if (time) return reader(time);
+  if (annotation === 'NULL') return reader('null', () => null);
   if (annotation === 'FLOAT16')
-    return of('float16', (raw) => fromHalf(bytesOf(raw).readUInt16LE()));
+    return reader('float16', (raw) => fromHalf(bytesOf(raw).readUInt16LE()));
   if (/^(STRING|UTF8|ENUM|JSON)$/.test(annotation))
-    return of('string', (raw) => bytesOf(raw).toString());
-  if (annotation === 'UUID') return of('string', uuid);
+    return reader('string', (raw) => bytesOf(raw).toString());
+  if (annotation === 'UUID') return reader('string', readUuid);
   if (annotation === 'INTERVAL')
     return { feature: { kind: 'unsupported', type: 'interval' }, read: () => null };
   if (annotation === 'DECIMAL') {
     const { precision = 38, scale = 0 } = logical?.type === 'DECIMAL' ? logical : element;
-    return of(`decimal${precision > 38 ? 256 : 128}(${precision}, ${scale})`, wide);
+    return reader(`decimal${precision > 38 ? 256 : 128}(${precision}, ${scale})`, readBigInt);
   }
   if (type === 'INT32' || type === 'INT64') return integerReader(element);
-  if (type === 'INT96') return of('timestamp[ns]', int96);
-  if (type === 'BOOLEAN') return of('bool');
-  if (type === 'FLOAT' || type === 'DOUBLE') return of(type === 'FLOAT' ? 'float32' : 'float64');
-  return of('binary');
+  if (type === 'INT96') return reader('timestamp[ns]', readInt96);
+  if (type === 'BOOLEAN') return reader('bool');
+  if (type === 'FLOAT' || type === 'DOUBLE')
+    return reader(type === 'FLOAT' ? 'float32' : 'float64');
+  return reader('binary');
 }
 
 export function readCell(reader: Reader, raw: Cell): Cell {
@@ -110,16 +119,13 @@ function memberOf(raw: Cell, position: number): Cell {
 }
 
 function listReader(item: Reader): Reader {
-  return {
-    feature: { kind: 'list', item: item.feature },
-    read:
-      item.read === plain
-        ? plain
-        : (raw) => (Array.isArray(raw) ? raw.map((each) => readCell(item, each)) : []),
-  };
+  const feature: Feature = { kind: 'list', item: item.feature };
+  if (item.read === unchanged) return { feature, read: unchanged };
+  const read = (raw: Cell) => (Array.isArray(raw) ? raw.map((each) => readCell(item, each)) : []);
+  return { feature, read };
 }
 
-function structReader(children: SchemaTree[], pair?: boolean): Reader {
+function structReader(children: SchemaTree[], { pair = false } = {}): Reader {
   const readers = children.map(readerOf);
   const fields = children.map(({ element }, i) => ({
     name: element.name,
@@ -137,6 +143,10 @@ function isCollection({ element, children }: SchemaTree): boolean {
   return wrapsRepeated && /^(LIST|MAP)/.test(element.converted_type ?? '');
 }
 
+/**
+ * True for a list whose repeated node is one item, and not several members as the entry of a map
+ * is.
+ */
 function isListOfSingles(node: SchemaTree): boolean {
   const isList = isCollection(node) && node.element.converted_type === 'LIST';
   return isList && node.children[0].children.length <= 1;
@@ -147,7 +157,7 @@ export function isStruct(node: SchemaTree): boolean {
   return node.children.length > 0 && !isRepeated && !isCollection(node);
 }
 
-/** One occurrence of a node, even if it is repeated. */
+/** Reads one occurrence of a node, even if the node is repeated. */
 function singleReader(node: SchemaTree): Reader {
   const { element, children } = node;
   if (children.length === 0) return leafReader(element);
@@ -157,7 +167,8 @@ function singleReader(node: SchemaTree): Reader {
     return listReader(
       inner.children.length === 1 ? readerOf(inner.children[0]) : singleReader(inner),
     );
-  const entries = listReader(structReader(inner.children, element.converted_type !== 'LIST'));
+  const isMap = element.converted_type !== 'LIST';
+  const entries = listReader(structReader(inner.children, { pair: isMap }));
   return { ...entries, read: (raw) => entries.read(memberOf(raw, 0)) };
 }
 
@@ -167,15 +178,18 @@ export function readerOf(node: SchemaTree): Reader {
     : singleReader(node);
 }
 
-/** A node's schema with nothing that the engine could read a meaning into, names included. */
+/**
+ * A node's schema without its names and annotations, so that the engine reads no meaning into it.
+ */
 export function bareElements(node: SchemaTree, position = 0): SchemaElement[] {
   const { type, type_length, repetition_type = 'REQUIRED' } = node.element;
-  const own = { name: String(position), repetition_type };
-  if (type === 'INT96') return [{ ...own, type: 'FIXED_LEN_BYTE_ARRAY', type_length: INT96_BYTES }];
-  if (node.children.length === 0) return [{ ...own, type, type_length }];
+  const bare = { name: String(position), repetition_type };
+  if (type === 'INT96')
+    return [{ ...bare, type: 'FIXED_LEN_BYTE_ARRAY', type_length: INT96_BYTES }];
+  if (node.children.length === 0) return [{ ...bare, type, type_length }];
   const isList = isListOfSingles(node) && repetition_type !== 'REPEATED';
   return [
-    { ...own, num_children: node.children.length, converted_type: isList ? 'LIST' : undefined },
+    { ...bare, num_children: node.children.length, converted_type: isList ? 'LIST' : undefined },
     ...node.children.flatMap(bareElements),
   ];
 }

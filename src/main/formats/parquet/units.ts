@@ -1,8 +1,12 @@
-/** Parquet has no unit of whole seconds, and counts dates in days. */
+/**
+ * Converts the times that Parquet cannot store as they are: it has no unit of whole seconds, and
+ * counts dates in days.
+ */
 import { parseDtype } from '../../../shared/dtypes.ts';
 import { stored, value, type Feature } from '../../../shared/features.ts';
 import type { Cell } from '../cell.ts';
 
+/** The type to store, and how to convert a cell to it. */
 interface Conversion {
   feature: Feature;
   convert(cell: Cell): Cell;
@@ -10,7 +14,7 @@ interface Conversion {
 
 const MILLISECONDS_A_DAY = 86_400_000;
 
-function ofValue(name: string): Conversion | undefined {
+function conversionOf(name: string): Conversion | undefined {
   const dtype = parseDtype(name);
   const to = (other: string, scale: (number: bigint) => Cell): Conversion => ({
     feature: value(other),
@@ -23,10 +27,12 @@ function ofValue(name: string): Conversion | undefined {
   return undefined;
 }
 
-/** Undefined for a type that Parquet holds as it is. */
+/**
+ * How to store a feature that has such times at any depth. It is undefined for one that has none.
+ */
 export function inParquetUnits(feature: Feature): Conversion | undefined {
   const type = stored(feature);
-  if (type.kind === 'value') return ofValue(type.dtype);
+  if (type.kind === 'value') return conversionOf(type.dtype);
   if (type.kind === 'list') {
     const item = inParquetUnits(type.item);
     if (!item) return undefined;

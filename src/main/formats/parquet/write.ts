@@ -13,6 +13,7 @@ import { encodeFooter, extentOf, MAGIC, readFooter } from './footer.ts';
 /** The files of version 0.1.0 name the library that wrote them. */
 const OWN_WRITERS = /^(Quiver|hyparquet)/;
 
+/** Whether Quiver wrote this Parquet file. */
 export function isOwnParquet(file: string): boolean {
   try {
     return OWN_WRITERS.test(readFooter(fileSource(file)).created_by ?? '');
@@ -21,7 +22,7 @@ export function isOwnParquet(file: string): boolean {
   }
 }
 
-/** Takes groups of the `physical` types, and declares them to `datasets` as `fields`. */
+/** Writes row groups of the `physical` types, and declares them to `datasets` as `fields`. */
 export class ParquetFileWriter {
   readonly output: OutputFile;
   private readonly groups: RowGroup[] = [];
@@ -36,6 +37,9 @@ export class ParquetFileWriter {
     this.output.write(MAGIC);
   }
 
+  /**
+   * Writes a chunk's pages, and returns its metadata with the offsets moved to where they now lie.
+   */
   private addChunk({ pages, about }: EncodedGroup['chunks'][number]): ColumnChunk {
     const start = BigInt(this.output.size);
     const shift = start - BigInt(extentOf(about).from);
