@@ -7,7 +7,7 @@ import { InputError } from '../../shared/errors.ts';
 import { errorCode, explain } from '../system/failure.ts';
 import { descriptorOf } from '../system/open-files.ts';
 import { identityOf } from '../system/paths.ts';
-import { room } from '../system/scratch.ts';
+import { scratchBuffer } from '../system/scratch.ts';
 
 /** Anything with a length and a ranged read: a file, part of one, or a binary cell. */
 export interface ByteSource {
@@ -117,7 +117,7 @@ export function fileSource(path: string, identity?: string): FileSource {
     identity: identityOf(stats),
     read(start = 0, end = source.size) {
       checkRange(start, end, source.size);
-      const bytes = room(end - start);
+      const bytes = scratchBuffer(end - start);
       if (readInto(descriptorOf(source, open), bytes, start) < bytes.length) {
         throw changedError(path, 'cut short');
       }

@@ -5,7 +5,7 @@ import { BatchMemory } from '../system/batch-memory.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
 import { within } from '../system/failure.ts';
 import { statOf } from '../system/paths.ts';
-import { cursorOf, cutOff, gunzip, type Cursor } from './archive/cursor.ts';
+import { cursorOf, cutOffError, gunzip, type ArchiveCursor } from './archive/cursor.ts';
 import { gather } from './archive/streams.ts';
 import { inflateZipMember, readZipMember, type ZipMember } from './archive/zip.ts';
 import {
@@ -48,7 +48,7 @@ function offsetOf({ member }: FileRef): number {
  * Where this thread stopped in the last gzipped tar that it read. It is kept from task to task, so
  * that a tar whose members are read in order is inflated only once on each thread.
  */
-let lastGzip: { key: string; cursor: Cursor } | undefined;
+let lastGzip: { key: string; cursor: ArchiveCursor } | undefined;
 
 async function readFromGzip(ref: FileRef): Promise<Buffer> {
   const key = `${ref.modified}:${ref.path}`;
@@ -57,7 +57,7 @@ async function readFromGzip(ref: FileRef): Promise<Buffer> {
     lastGzip && canContinue ? lastGzip.cursor : cursorOf(ref.path, fileSource(ref.path));
   lastGzip = undefined;
   const bytes = await cursor.read(offsetOf(ref), ref.size);
-  if (bytes.length < ref.size) throw cutOff(ref.path);
+  if (bytes.length < ref.size) throw cutOffError(ref.path);
   lastGzip = { key, cursor };
   return bytes;
 }

@@ -1,7 +1,7 @@
 /** Fixed-width little-endian numbers, as Arrow and NumPy both store them. */
 import type { Dtype } from '../../shared/dtypes.ts';
 import { InputError } from '../../shared/errors.ts';
-import { room } from '../system/scratch.ts';
+import { scratchBuffer } from '../system/scratch.ts';
 import { asBuffer, viewAs } from './bytes.ts';
 
 /**
@@ -67,7 +67,7 @@ export function decodeDoubles(bytes: Buffer, dtype: FixedWidth): Float64Array {
   }
   if (dtype.type === 'float') return viewAs(Float64Array, bytes);
   const words = viewAs(Int32Array, bytes);
-  const doubles = viewAs(Float64Array, room(bytes.length));
+  const doubles = viewAs(Float64Array, scratchBuffer(bytes.length));
   const unsigned = dtype.type === 'int' && !dtype.signed;
   for (let i = 0; i < doubles.length; i++) {
     const high = unsigned ? words[2 * i + 1] >>> 0 : words[2 * i + 1];

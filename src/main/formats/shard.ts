@@ -26,13 +26,13 @@ export type Layer =
    */
   | { kind: 'crops'; key: string; rows: Uint32Array; crops: OwnCrop[]; keepsMd5?: boolean }
   /** Columns that are worked out from the row's media or caption as they are read. */
-  | { kind: 'computed'; columns: string[]; transcripts?: Transcripts };
+  | { kind: 'computed'; columns: string[]; transcripts?: TranscriptColumns };
 
 /**
  * The columns that a word error rate compares. A row's own transcript is in the first of
  * `references` that is not null, and the one compared with it is in `second`.
  */
-export interface Transcripts {
+export interface TranscriptColumns {
   references: string[];
   second: string;
 }
@@ -61,7 +61,7 @@ export interface Shard extends ShardRef {
   wrappedMedia: string[];
   /** True if reading one row decodes many others. */
   isCompressed: boolean;
-  /** What Quiver recorded in the file of where its rows came from: see `export/index/origin.ts`. */
+  /** What Quiver recorded in the file of where its rows came from: see `indexing/origin.ts`. */
   origin?: string;
   /** The row at which each batch or row group ends. */
   batchEnds: number[];

@@ -2,7 +2,7 @@
 import { areShares, toCorners, type BoxFormat } from '../../shared/boxes.ts';
 import type { Size } from '../../shared/buckets.ts';
 import type { Cell } from '../formats/cell.ts';
-import type { FoundBox, Slot } from './find-boxes.ts';
+import type { FoundBox, NumberSlot } from './find-boxes.ts';
 
 /** The units of boxes whose numbers are shares of the picture, from 0 to 1, and not pixels. */
 export const WHOLE_PICTURE: Size = { width: 1, height: 1 };
@@ -12,12 +12,12 @@ export const WHOLE_PICTURE: Size = { width: 1, height: 1 };
  */
 export const OVERHANG = 0.02;
 
-export function readSlot({ cells, at }: Slot): number {
+export function readSlot({ cells, at }: NumberSlot): number {
   return Number(cells[at]);
 }
 
 /** Overwrites a number, rounding it if its column holds integers. A null stays null. */
-export function writeSlot({ cells, at, isWhole }: Slot, value: number): void {
+export function writeSlot({ cells, at, holdsIntegers: isWhole }: NumberSlot, value: number): void {
   if (cells[at] === null) return;
   if (typeof cells[at] === 'bigint') cells[at] = BigInt(Math.round(value));
   else cells[at] = isWhole ? Math.round(value) : value;
@@ -28,7 +28,7 @@ export function writeSlot({ cells, at, isWhole }: Slot, value: number): void {
  * shares.
  */
 export function unitsOf(boxes: FoundBox[], picture: Size): Size {
-  const hasIntegers = boxes.some(({ slots }) => slots[0].isWhole);
+  const hasIntegers = boxes.some(({ slots }) => slots[0].holdsIntegers);
   const numbers = boxes.map(({ slots }) => ({ numbers: slots.map(readSlot) }));
   return !hasIntegers && areShares(numbers) ? WHOLE_PICTURE : picture;
 }

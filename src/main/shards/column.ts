@@ -9,7 +9,7 @@ import type { Job } from '../workers/job.ts';
  * One column of a shard. Its methods are those of `Shard`, without the argument that names the
  * column.
  */
-export interface Column {
+export interface ShardColumn {
   field: Field;
   cells(from: number, to: number): Promise<Cell[]>;
   hasNulls?(): boolean;
@@ -19,7 +19,7 @@ export interface Column {
   gather?(rows: Uint32Array, job: Pick<Job, 'signal'>): Promise<Values> | undefined;
 }
 
-export function columnsOf(shard: Shard): Column[] {
+export function columnsOf(shard: Shard): ShardColumn[] {
   return shard.fields.map((field, at) => ({
     field,
     cells: (from, to) => shard.cells(at, from, to),
@@ -32,7 +32,7 @@ export function columnsOf(shard: Shard): Column[] {
 }
 
 /** The same shard, with `columns` in the place of its own. */
-export function withColumns(shard: Shard, columns: Column[]): Shard {
+export function withColumns(shard: Shard, columns: ShardColumn[]): Shard {
   return {
     ...shard,
     fields: columns.map(({ field }) => field),
@@ -45,11 +45,11 @@ export function withColumns(shard: Shard, columns: Column[]): Shard {
   };
 }
 
-export function columnNamed(columns: Column[], name: string): Column | undefined {
+export function columnNamed(columns: ShardColumn[], name: string): ShardColumn | undefined {
   return columns.find(({ field }) => field.name === name);
 }
 
-export function nullColumn(field: Field): Column {
+export function nullColumn(field: Field): ShardColumn {
   return { field, cells: async (from, to) => new Array<Cell>(to - from).fill(null) };
 }
 
@@ -57,7 +57,7 @@ export function nullColumn(field: Field): Column {
  * Returns `columns` with `added` laid over them. Each added column replaces the one of its name, or
  * else goes to the end.
  */
-export function overlay(columns: Column[], added: Column[]): Column[] {
+export function overlay(columns: ShardColumn[], added: ShardColumn[]): ShardColumn[] {
   const result = [...columns];
   for (const column of added) {
     const at = result.findIndex(({ field }) => field.name === column.field.name);

@@ -17,11 +17,11 @@ import {
 } from '../../shared/features.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import { firstBytes, type Cell } from '../formats/cell.ts';
-import type { Layer, Transcripts } from '../formats/shard.ts';
+import type { Layer, TranscriptColumns } from '../formats/shard.ts';
 import { traitsOf, type MediaTraits } from '../media/colour-mode.ts';
 import { readImageHeader } from '../media/image-header.ts';
 import { bundledFile } from '../system/installation.ts';
-import { columnNamed, type Column } from './column.ts';
+import { columnNamed, type ShardColumn } from './column.ts';
 import { wordErrorRates } from './word-errors.ts';
 
 /** How one column is computed. */
@@ -31,7 +31,12 @@ interface ComputedColumn {
   feature: Feature;
   /** True if it is computed from the caption, and so changes with the caption's edits. */
   readsCaption?: boolean;
-  cells(columns: Column[], from: number, to: number, transcripts?: Transcripts): Promise<Cell[]>;
+  cells(
+    columns: ShardColumn[],
+    from: number,
+    to: number,
+    transcripts?: TranscriptColumns,
+  ): Promise<Cell[]>;
 }
 
 /**
@@ -47,7 +52,7 @@ export function isNoteColumn(name: string): boolean {
 }
 
 /** Each row's file in the first column of media, if it has one. */
-async function mediaIn(columns: Column[], from: number, to: number) {
+async function mediaIn(columns: ShardColumn[], from: number, to: number) {
   const column = columns.find(({ field }) => mediaKind(field.feature));
   const cells = (await column?.cells(from, to)) ?? [];
   return Array.from({ length: to - from }, (_, i) => firstBytes(cells[i]));
@@ -57,7 +62,11 @@ async function mediaIn(columns: Column[], from: number, to: number) {
  * Each picture's upright size, from the columns `width` and `height` if the shard has them, and
  * else from the file's header.
  */
-async function sizesIn(columns: Column[], from: number, to: number): Promise<(Size | undefined)[]> {
+async function sizesIn(
+  columns: ShardColumn[],
+  from: number,
+  to: number,
+): Promise<(Size | undefined)[]> {
   const read = (name: string) => columnNamed(columns, name)?.cells(from, to);
   const widths = await read('width');
   const heights = await read('height');
@@ -95,7 +104,7 @@ function fromHeader(name: keyof MediaTraits, kind?: MediaKind): ComputedColumn {
 }
 
 /** Each row's caption, which is in the first column of captions that is not null. */
-async function captionsIn(columns: Column[], from: number, to: number) {
+async function captionsIn(columns: ShardColumn[], from: number, to: number) {
   const captions = new Array<string | undefined>(to - from).fill(undefined);
   for (const at of captionColumns(columns.map(({ field }) => field))) {
     const cells = await columns[at].cells(from, to);
@@ -114,7 +123,11 @@ function countClipTokens(text: string): bigint {
 }
 
 /** The speed of speech in each clip. It is null for one without a transcript or a duration. */
-async function charactersPerSecond(columns: Column[], from: number, to: number): Promise<Cell[]> {
+async function charactersPerSecond(
+  columns: ShardColumn[],
+  from: number,
+  to: number,
+): Promise<Cell[]> {
   const durations = await columnNamed(columns, 'duration')?.cells(from, to);
   return (await captionsIn(columns, from, to)).map((text, i) => {
     const seconds = Number(durations?.[i]);
@@ -159,7 +172,7 @@ export function readsCaption(column: string): boolean {
 }
 
 /** The computed columns that apply to data with these `fields`, except any whose name is taken. */
-export function computedFields(fields: Field[], transcripts?: Transcripts): Field[] {
+export function computedFields(fields: Field[], transcripts?: TranscriptColumns): Field[] {
   const media = firstMediaKind(fields);
   if (!media) return [];
   function applies(name: string, column: ComputedColumn): boolean {
@@ -175,9 +188,9 @@ export function computedFields(fields: Field[], transcripts?: Transcripts): Fiel
 
 /** The columns of a `computed` layer, which read from `columns`. */
 export function computedColumns(
-  columns: Column[],
+  columns: ShardColumn[],
   layer: Extract<Layer, { kind: 'computed' }>,
-): Column[] {
+): ShardColumn[] {
   return layer.columns.map((name) => ({
     field: { name, feature: COMPUTED[name].feature },
     cells: (from, to) => COMPUTED[name].cells(columns, from, to, layer.transcripts),

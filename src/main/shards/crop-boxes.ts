@@ -9,7 +9,7 @@ import { stored, type Field } from '../../shared/features.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import type { Cell } from '../formats/cell.ts';
 import { copyOf, readSlot, unitsOf, WHOLE_PICTURE, writeSlot } from './box-numbers.ts';
-import { boxColumns, findBoxes, type FoundBox, type Slot } from './find-boxes.ts';
+import { boxColumns, findBoxes, type FoundBox, type NumberSlot } from './find-boxes.ts';
 
 /** At the top of a row, a list of one of these names has an item for each box. */
 const PER_BOX_NAME = /label|categor|class|area|score|conf|crowd|difficult|truncat|(^|_)ids?$/i;
@@ -70,7 +70,7 @@ function cutBox(box: FoundBox, units: Size, crop: BoxCrop): number {
 
 /** Removes some boxes from the row in which they were found. */
 class BoxRemover {
-  private readonly slots: Slot[];
+  private readonly slots: NumberSlot[];
 
   constructor(private readonly boxes: FoundBox[]) {
     this.slots = boxes.flatMap(({ slots }) => slots);

@@ -14,7 +14,7 @@ import { castCell } from '../formats/to-cell.ts';
 import type { ImageHeader } from '../media/image-header.ts';
 import { BoundedCache, remember } from '../system/bounded-cache.ts';
 import { md5 } from '../system/fingerprint.ts';
-import { columnNamed, nullColumn, type Column } from './column.ts';
+import { columnNamed, nullColumn, type ShardColumn } from './column.ts';
 import { columnsWithBoxes, cropBoxes } from './crop-boxes.ts';
 import { cutPicture, headerOf, orientationBeside } from './cut-pictures.ts';
 
@@ -25,16 +25,16 @@ const REMEMBERED_ROWS = 4096;
 /** The columns that a crop changes, by what they hold. */
 interface AffectedColumns {
   /** The columns of which one holds a row's main picture. */
-  mainPictures: Column[];
+  mainPictures: ShardColumn[];
   /** Those, and every other column of pictures. */
-  pictures: Column[];
-  boxes: Column[];
-  sizes: Column[];
+  pictures: ShardColumn[];
+  boxes: ShardColumn[];
+  sizes: ShardColumn[];
   /** The columns of MD5s. The first takes the cut picture's MD5, and a second is cleared. */
-  digests: Column[];
+  digests: ShardColumn[];
 }
 
-function findAffected(columns: Column[], { keepsMd5 }: CropLayer): AffectedColumns {
+function findAffected(columns: ShardColumn[], { keepsMd5 }: CropLayer): AffectedColumns {
   const fields = columns.map(({ field }) => field);
   const mainPictures = pictureColumns(fields).map((at) => columns[at]);
   const others = columns.filter(
@@ -72,8 +72,8 @@ async function cutCell(cell: Cell, name: string, main: ImageHeader, crop: OwnCro
 }
 
 /** Returns the new cell of each affected column of one row, or none if the row has no picture. */
-async function cutRow(affected: AffectedColumns, before: Map<Column, Cell>, crop: OwnCrop) {
-  const after = new Map<Column, Cell>();
+async function cutRow(affected: AffectedColumns, before: Map<ShardColumn, Cell>, crop: OwnCrop) {
+  const after = new Map<ShardColumn, Cell>();
   const mainColumn = affected.mainPictures.find((column) => firstBytes(before.get(column))?.size);
   const picture = mainColumn && firstBytes(before.get(mainColumn));
   if (!picture) return after;
@@ -119,19 +119,23 @@ function failingSource(cell: Cell | undefined, error: InputError): ByteSource {
 }
 
 /** Lays a layer of crops over a shard's columns. `file` names the shard in errors. */
-export function croppedColumns(original: Column[], layer: CropLayer, file: string): Column[] {
+export function croppedColumns(
+  original: ShardColumn[],
+  layer: CropLayer,
+  file: string,
+): ShardColumn[] {
   const lacksDigest = layer.keepsMd5 && !columnNamed(original, CONVERTED_MD5);
   const added = lacksDigest ? [nullColumn({ name: CONVERTED_MD5, feature: TEXT })] : [];
   const columns = [...original, ...added];
   const affected = findAffected(columns, layer);
   const { pictures, boxes, sizes, digests } = affected;
   const changing = new Set([...pictures, ...boxes, ...sizes, ...digests]);
-  const cutRows = new BoundedCache<Promise<Map<Column, Cell>>>(REMEMBERED_ROWS);
+  const cutRows = new BoundedCache<Promise<Map<ShardColumn, Cell>>>(REMEMBERED_ROWS);
 
   /** Cuts the row at this position in the layer. */
-  async function cutAt(at: number): Promise<Map<Column, Cell>> {
+  async function cutAt(at: number): Promise<Map<ShardColumn, Cell>> {
     const row = layer.rows[at];
-    const before = new Map<Column, Cell>();
+    const before = new Map<ShardColumn, Cell>();
     for (const column of [...pictures, ...boxes])
       before.set(column, (await column.cells(row, row + 1))[0]);
     try {
@@ -154,7 +158,7 @@ export function croppedColumns(original: Column[], layer: CropLayer, file: strin
   const firstCropFrom = (row: number) => partOf(layer.rows, row - 1);
   const hasCrops = (from: number, to: number) => layer.rows[firstCropFrom(from)] < to;
 
-  function cropped(column: Column): Column {
+  function cropped(column: ShardColumn): ShardColumn {
     return {
       field: column.field,
       async cells(from, to) {

@@ -12,16 +12,16 @@ import {
 import type { Cell } from '../formats/cell.ts';
 
 /** Where one number of a row is, `cells[at]`, so that it can be read and overwritten. */
-export interface Slot {
+export interface NumberSlot {
   cells: Cell[];
   at: number;
   /** True if its column holds integers. */
-  isWhole: boolean;
+  holdsIntegers: boolean;
 }
 
 /** A bounding box in a row, as the places of its four numbers. */
 export interface FoundBox {
-  slots: Slot[];
+  slots: NumberSlot[];
   /** Its format, which is known only where the four numbers have names. */
   format?: BoxFormat;
 }
@@ -71,10 +71,10 @@ function isBoxList({ name, feature }: Field): boolean {
 }
 
 /** Every number in `cells[at]`, at any depth of lists. */
-function slotsIn(cells: Cell[], at: number, feature: Feature): Slot[] {
+function slotsIn(cells: Cell[], at: number, feature: Feature): NumberSlot[] {
   const cell = cells[at];
   if (Array.isArray(cell)) return cell.flatMap((_, i) => slotsIn(cell, i, feature));
-  return [{ cells, at, isWhole: isInteger(innermostItem(feature)) }];
+  return [{ cells, at, holdsIntegers: isInteger(innermostItem(feature)) }];
 }
 
 function hasFourNumbers({ slots }: FoundBox): boolean {
@@ -118,9 +118,9 @@ export function findBoxes(
   fields: Field[],
   cells: Cell[],
   isNested = false,
-): { boxes: FoundBox[]; areas: Slot[] } {
+): { boxes: FoundBox[]; areas: NumberSlot[] } {
   const boxes = boxesAtThisLevel(fields, cells, isNested);
-  const areas: Slot[] = [];
+  const areas: NumberSlot[] = [];
   const hasOwnBoxes = boxes.length > 0;
   fields.forEach(({ name, feature }, column) => {
     const leaf = innermostItem(feature);

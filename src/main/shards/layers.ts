@@ -13,7 +13,7 @@ import {
   overlay,
   positionsOf,
   withColumns,
-  type Column,
+  type ShardColumn,
 } from './column.ts';
 import { computedColumns } from './computed.ts';
 
@@ -46,7 +46,7 @@ function spliceText(chunk: TextChunk, edited: Uint32Array, cells: Cell[]): TextC
   return { offsets, bytes: Buffer.concat(pieces), nulls: nulls.includes(1) ? nulls : undefined };
 }
 
-function editedColumn(column: Column, layer: LayerOf<'edits'>): Column {
+function editedColumn(column: ShardColumn, layer: LayerOf<'edits'>): ShardColumn {
   /** The edits of the rows `from` to `to`, with their rows counted from `from`. */
   function editsIn(from: number, to: number) {
     const { rows, cells } = editsBetween(layer, from, to);
@@ -79,7 +79,7 @@ export function editsBetween(layer: LayerOf<'edits'>, from: number, to: number):
   return { ...layer, rows: layer.rows.slice(first, end), cells: layer.cells.slice(first, end) };
 }
 
-function castColumn(column: Column, field: Field, file: string): Column {
+function castColumn(column: ShardColumn, field: Field, file: string): ShardColumn {
   function cast(cell: Cell): Cell {
     const result = castCell(cell, column.field.feature, field.feature);
     const isRounded =
@@ -99,19 +99,19 @@ function castColumn(column: Column, field: Field, file: string): Column {
   };
 }
 
-function castColumns(columns: Column[], fields: Field[], file: string): Column[] {
+function castColumns(columns: ShardColumn[], fields: Field[], file: string): ShardColumn[] {
   return fields.map((field) => {
     const column = columnNamed(columns, field.name);
     return column ? castColumn(column, field, file) : nullColumn(field);
   });
 }
 
-function renamed(column: Column, name: string): Column {
+function renamed(column: ShardColumn, name: string): ShardColumn {
   return { ...column, field: { ...column.field, name } };
 }
 
 /** The columns that a stored layer takes from its file, under the names that it gives them. */
-function storedColumns(stored: Shard, layer: LayerOf<'stored'>): Column[] {
+function storedColumns(stored: Shard, layer: LayerOf<'stored'>): ShardColumn[] {
   const namesInFile = layer.from ?? layer.columns;
   return columnsOf(stored).flatMap((column) => {
     const at = namesInFile.indexOf(column.field.name);
@@ -119,7 +119,7 @@ function storedColumns(stored: Shard, layer: LayerOf<'stored'>): Column[] {
   });
 }
 
-function pickColumns(columns: Column[], layer: LayerOf<'pick'>): Column[] {
+function pickColumns(columns: ShardColumn[], layer: LayerOf<'pick'>): ShardColumn[] {
   const positions = positionsOf(
     columns.map(({ field }) => field.name),
     layer.from,
@@ -139,7 +139,7 @@ export async function withLayers(
   let columns = columnsOf(base);
   // A fast path reads within one batch, so a batch ends wherever that of any file does.
   const batchEnds = new Set(base.batchEnds);
-  async function applyLayer(layer: Layer): Promise<Column[]> {
+  async function applyLayer(layer: Layer): Promise<ShardColumn[]> {
     switch (layer.kind) {
       case 'edits': {
         const column = columnNamed(columns, layer.field.name) ?? nullColumn(layer.field);
@@ -154,7 +154,8 @@ export async function withLayers(
         return overlay(columns, castColumns(columns, layer.fields, base.file));
       case 'constant': {
         const cell = toCell(layer.text, layer.field.feature);
-        const cells: Column['cells'] = async (from, to) => new Array<Cell>(to - from).fill(cell);
+        const cells: ShardColumn['cells'] = async (from, to) =>
+          new Array<Cell>(to - from).fill(cell);
         return overlay(columns, [{ field: layer.field, cells }]);
       }
       case 'pick':

@@ -23,7 +23,7 @@ import type { Shard } from '../formats/shard.ts';
 import { readWholeText, textInMemory, type DecodeOptions } from '../formats/text/decode.ts';
 import { lengthOf, type FixedChunk, type TextChunk } from '../formats/values.ts';
 import { within } from '../system/failure.ts';
-import { nullColumn, columnsOf, withColumns, type Column } from './column.ts';
+import { nullColumn, columnsOf, withColumns, type ShardColumn } from './column.ts';
 
 export const LISTING_ENDING = '.quiver-listing';
 
@@ -176,7 +176,7 @@ export function openListing(file: string, source: FileSource): Shard {
   const { fields, fileColumns, bytes, encoding, hasCaptions } = header;
   const textOptions = { encoding, hasCaptions };
   const storedColumns = columnsOf(stored);
-  const columns = fields.map((field, at): Column => {
+  const columns = fields.map((field, at): ShardColumn => {
     const column = storedColumns.at(at);
     if (!column) return nullColumn(field);
     if (!fileColumns.includes(at)) return { ...column, field };

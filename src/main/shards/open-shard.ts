@@ -6,7 +6,7 @@ import { BoundedCache, remember } from '../system/bounded-cache.ts';
 import { withLayers } from './layers.ts';
 import { withLinkedMedia } from './linked-media.ts';
 import { LISTING_ENDING, openListing } from './listing.ts';
-import { openView, VIEW_ENDING } from './view.ts';
+import { openViewShard, VIEW_ENDING } from './view.ts';
 
 /**
  * The files opened lately. Each costs little: a shard object holds only its schema and the
@@ -37,7 +37,7 @@ function openCached(file: string, open: (source: FileSource) => Shard): Promise<
 function openBase({ file, identity }: ShardRef): Promise<Shard> {
   if (file.endsWith(LISTING_ENDING)) return openCached(file, (source) => openListing(file, source));
   if (file.endsWith(VIEW_ENDING))
-    return openCached(file, (source) => openView(file, source, openShard));
+    return openCached(file, (source) => openViewShard(file, source, openShard));
   const source = fileSource(file, identity);
   return remember(opened, `${source.identity}:${file}`, async () =>
     withLinkedMedia(await openSource(file, source)),

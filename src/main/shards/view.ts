@@ -73,7 +73,7 @@ function storedOrder(picks: Picks, wanted: Uint32Array, shardCount: number): Sto
   return order;
 }
 
-export function openView(
+export function openViewShard(
   file: string,
   source: FileSource,
   openShard: (ref: ShardRef) => Promise<Shard>,

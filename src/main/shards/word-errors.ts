@@ -9,8 +9,8 @@ import {
 } from '../../shared/features.ts';
 import { allWordsOf, editDistance } from '../../shared/words.ts';
 import type { Cell } from '../formats/cell.ts';
-import type { Transcripts } from '../formats/shard.ts';
-import { columnNamed, type Column } from './column.ts';
+import type { TranscriptColumns } from '../formats/shard.ts';
+import { columnNamed, type ShardColumn } from './column.ts';
 
 /**
  * Chooses the columns to compare, if the data has them. The second transcript is the text column
@@ -21,7 +21,7 @@ import { columnNamed, type Column } from './column.ts';
 export function comparedTranscripts(
   fields: Field[],
   modelColumns: string[],
-): Transcripts | undefined {
+): TranscriptColumns | undefined {
   const captions = captionColumns(fields).map((column) => fields[column].name);
   const second = [...modelColumns, SECOND_TRANSCRIPT].find((name) => {
     const field = fields[columnIndex(fields, name)];
@@ -42,10 +42,10 @@ function spokenWords(cell: Cell | undefined): string[] {
 
 /** Each row's word error rate, or null where either text is missing. */
 export async function wordErrorRates(
-  columns: Column[],
+  columns: ShardColumn[],
   from: number,
   to: number,
-  transcripts?: Transcripts,
+  transcripts?: TranscriptColumns,
 ): Promise<Cell[]> {
   const read = async (name = '') => (await columnNamed(columns, name)?.cells(from, to)) ?? [];
   const references = await Promise.all(transcripts?.references.map(read) ?? []);

@@ -22,7 +22,7 @@ export function withScratch<T>(work: () => T): T {
 }
 
 /** An uncleared buffer. Inside `withScratch` it is scratch memory, and elsewhere a new buffer. */
-export function room(size: number): Buffer {
+export function scratchBuffer(size: number): Buffer {
   if (depth === 0) return Buffer.allocUnsafe(size);
   memory ??= new BatchMemory();
   return memory.take(size);

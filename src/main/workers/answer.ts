@@ -1,7 +1,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Progress } from '../../shared/api/jobs.ts';
 import { closeOpenFiles } from '../system/open-files.ts';
-import { toFailure, type Reply, type Request } from './messages.ts';
+import { toFailure, type WorkerReply, type WorkerRequest } from './messages.ts';
 import type { Task } from './task.ts';
 
 const PROGRESS_EVERY_MS = 50;
@@ -45,14 +45,14 @@ export function answerRequests(
   findTask: (name: string) => Promise<Task<unknown, unknown>>,
 ): void {
   const running = new Map<number, AbortController>();
-  const send = (reply: Reply) => port.postMessage(reply);
+  const send = (reply: WorkerReply) => port.postMessage(reply);
 
   async function run(id: number, name: string, input: unknown) {
     const controller = new AbortController();
     running.set(id, controller);
     const throttle = throttleProgress((progress) => send({ id, progress }));
 
-    function finish(reply: Reply) {
+    function finish(reply: WorkerReply) {
       throttle.flush();
       // Whoever gets the answer may at once replace what the task read, which Windows needs closed.
       closeOpenFiles();
@@ -74,7 +74,7 @@ export function answerRequests(
     }
   }
 
-  port.on('message', (request: Request) => {
+  port.on('message', (request: WorkerRequest) => {
     if (request === 'end') port.close();
     else if ('cancel' in request) running.get(request.id)?.abort();
     else void run(request.id, request.task, request.input);

@@ -4,11 +4,11 @@ import { InputError } from '../../shared/errors.ts';
 import { explain } from '../system/failure.ts';
 
 /** Tells a worker to run a task, to cancel one, or to end. */
-export type Request =
+export type WorkerRequest =
   { id: number; task: string; input: unknown } | { id: number; cancel: true } | 'end';
 
 /** A worker's news of a task: any progress and warnings, and last its output or its failure. */
-export type Reply = { id: number } & (
+export type WorkerReply = { id: number } & (
   { output: unknown } | { failure: Failure } | { progress: Progress } | { warning: string }
 );
 

@@ -5,7 +5,7 @@ import { InputError } from '../../shared/errors.ts';
 import { bundledFile } from '../system/installation.ts';
 import { turnTelemetryOff } from '../system/telemetry.ts';
 import type { Job } from './job.ts';
-import { fromFailure, type Reply, type Request } from './messages.ts';
+import { fromFailure, type WorkerReply, type WorkerRequest } from './messages.ts';
 import type { Task } from './task.ts';
 
 /** A task that has not stopped this long after it was cancelled is cut off. */
@@ -41,7 +41,7 @@ export class Thread {
       if (this.worker !== worker) return;
       this.forgetWorker(new InputError(`A worker stopped unexpectedly (${reason}). Try again.`));
     };
-    worker.on('message', (reply: Reply) => this.receive(reply));
+    worker.on('message', (reply: WorkerReply) => this.receive(reply));
     worker.on('error', (error) => fail(error.message));
     worker.on('exit', (code) => fail(`exit code ${code}`));
     worker.unref();
@@ -49,7 +49,7 @@ export class Thread {
     return worker;
   }
 
-  private receive(reply: Reply): void {
+  private receive(reply: WorkerReply): void {
     const call = this.calls.get(reply.id);
     if ('progress' in reply) return call?.job.progress(reply.progress);
     if ('warning' in reply) return call?.job.warn(reply.warning);
@@ -74,7 +74,7 @@ export class Thread {
     job.signal.throwIfAborted();
     const worker = this.start();
     const id = this.nextId++;
-    const send = (request: Request) => worker.postMessage(request);
+    const send = (request: WorkerRequest) => worker.postMessage(request);
     const cancel = () => send({ id, cancel: true });
     setMaxListeners(0, job.signal);
     job.signal.addEventListener('abort', cancel);
@@ -95,14 +95,14 @@ export class Thread {
   /** Cancels its tasks, and lets them remove their locks and unfinished files before it closes. */
   async stop(): Promise<void> {
     for (const id of this.running.keys())
-      this.worker?.postMessage({ id, cancel: true } satisfies Request);
+      this.worker?.postMessage({ id, cancel: true } satisfies WorkerRequest);
     await waitWithTimeout(Promise.allSettled(this.running.values()));
     // Ask it to end first: a thread that is cut off while WebAssembly sharp is starting or at work
     // may never end.
     const { worker } = this;
     if (worker && this.running.size === 0) {
       worker.ref();
-      worker.postMessage('end' satisfies Request);
+      worker.postMessage('end' satisfies WorkerRequest);
       await waitWithTimeout(once(worker, 'exit').catch(() => undefined));
     }
     await this.close();

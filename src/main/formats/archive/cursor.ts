@@ -6,7 +6,7 @@ import { blocksOf, type ByteSource } from '../bytes.ts';
 import { pipeThrough } from './streams.ts';
 
 /** Reads the unpacked bytes of an archive, forwards only. */
-export interface Cursor {
+export interface ArchiveCursor {
   position: number;
   /**
    * Reads `length` bytes from `at`, which is never before `position`. It gives fewer if the data
@@ -33,7 +33,7 @@ export function checkExpansion(name: string, packed: number, expanded: number): 
 }
 
 /** The error for an archive that ends early or is damaged. */
-export function cutOff(name: string): InputError {
+export function cutOffError(name: string): InputError {
   return new InputError(`${name} is cut off or damaged. Copy or download it again.`);
 }
 
@@ -55,11 +55,11 @@ export async function* gunzip(
       yield block;
     }
   } catch (error) {
-    throw error instanceof InputError ? error : cutOff(name);
+    throw error instanceof InputError ? error : cutOffError(name);
   }
 }
 
-function inflatingCursor(blocks: AsyncIterator<Buffer>): Cursor {
+function inflatingCursor(blocks: AsyncIterator<Buffer>): ArchiveCursor {
   let block: Buffer = Buffer.alloc(0);
   return {
     position: 0,
@@ -83,7 +83,7 @@ function inflatingCursor(blocks: AsyncIterator<Buffer>): Cursor {
   };
 }
 
-export function cursorOf(name: string, source: ByteSource): Cursor {
+export function cursorOf(name: string, source: ByteSource): ArchiveCursor {
   if (isGzip(source)) return inflatingCursor(gunzip(name, blocksOf(source), source.size));
   const clamp = (at: number) => Math.min(at, source.size);
   return { position: 0, read: async (at, length) => source.read(clamp(at), clamp(at + length)) };

@@ -1,5 +1,5 @@
 /** Lists a tar with each member's offset. Stream parsers would read all of it to do so; this seeks. */
-import { checkExpansion, cursorOf, cutOff, isGzip } from './cursor.ts';
+import { checkExpansion, cursorOf, cutOffError, isGzip } from './cursor.ts';
 import type { ByteSource } from '../bytes.ts';
 
 interface TarMember {
@@ -89,15 +89,15 @@ export async function listTar(source: ByteSource, name: string): Promise<TarMemb
   let at = 0;
   for (;;) {
     const header = await cursor.read(at, BLOCK_BYTES);
-    if (header.length < BLOCK_BYTES) throw cutOff(name);
+    if (header.length < BLOCK_BYTES) throw cutOffError(name);
     if (header.every((byte) => byte === 0)) break;
-    if (!isIntact(header)) throw cutOff(name);
+    if (!isIntact(header)) throw cutOffError(name);
 
     const type = textIn(header, FIELDS.type);
     const isExtension = EXTENSIONS.includes(type);
     const size = isExtension ? sizeIn(header) : Number(overrides.get('size') ?? sizeIn(header));
-    if (!Number.isSafeInteger(size) || size < 0) throw cutOff(name);
-    if (isExtension && size > MAX_EXTENSION_BYTES) throw cutOff(name);
+    if (!Number.isSafeInteger(size) || size < 0) throw cutOffError(name);
+    if (isExtension && size > MAX_EXTENSION_BYTES) throw cutOffError(name);
     const offset = at + BLOCK_BYTES;
     at = offset + Math.ceil(size / BLOCK_BYTES) * BLOCK_BYTES;
     if (isGzipped) checkExpansion(name, source.size, at);

@@ -5,24 +5,24 @@ import lz4 from 'lz4js';
 import { memorySource, sliceSource, type ByteSource } from '../bytes.ts';
 import { GroupCache } from '../group-cache.ts';
 import { present } from './flatbuffer.ts';
-import { MAX_EXPANSION, type Batch } from './framing.ts';
-import type { Layout } from './layout.ts';
+import { MAX_EXPANSION, type ArrowBatch } from './framing.ts';
+import type { ColumnLayout } from './layout.ts';
 
 /** One column of one batch, with a way to each of its buffers. */
-export interface ColumnData {
-  layout: Layout;
-  batch: Batch;
+export interface BatchColumn {
+  layout: ColumnLayout;
+  batch: ArrowBatch;
   length: number;
   /** How many of its rows are null. */
   nulls: number;
   /** Its n-th buffer, decompressed if need be. The first says which rows are valid. */
   buffer(n: number): ByteSource;
-  children: ColumnData[];
+  children: BatchColumn[];
 }
 
 /** A compressed buffer can only be inflated whole, so recent ones are kept for the next cell. */
 const inflated = new GroupCache<ByteSource>(64 << 20);
-const batchNumbers = new WeakMap<Batch, number>();
+const batchNumbers = new WeakMap<ArrowBatch, number>();
 let batchesSeen = 0;
 
 const MAX_LZ4_EXPANSION = 255;
@@ -30,7 +30,7 @@ const MAX_LZ4_EXPANSION = 255;
 const ENTRY_BYTES = 1024;
 
 /** A key for the cache that no other batch has. */
-function keyOfBatch(batch: Batch): string {
+function keyOfBatch(batch: ArrowBatch): string {
   if (!batchNumbers.has(batch)) {
     batchNumbers.set(batch, batchesSeen);
     batchesSeen++;
@@ -57,7 +57,7 @@ function inflate(packed: ByteSource, codec: number): ByteSource {
   }
 }
 
-function bufferOf(batch: Batch, index: number): ByteSource {
+function bufferOf(batch: ArrowBatch, index: number): ByteSource {
   const { offset, length } = present(batch.buffers[index]);
   const packed = sliceSource(batch.body, offset, length);
   if (batch.codec === undefined || length === 0) return packed;
@@ -72,9 +72,9 @@ function bufferOf(batch: Batch, index: number): ByteSource {
  * Finds every column of a batch. Buffers and nodes are listed depth first, so the earlier columns
  * decide where those of a later one are.
  */
-export function locateColumns(layouts: Layout[], batch: Batch): ColumnData[] {
+export function locateColumns(layouts: ColumnLayout[], batch: ArrowBatch): BatchColumn[] {
   const next = { node: 0, buffer: 0, view: 0 };
-  function locate(layout: Layout): ColumnData {
+  function locate(layout: ColumnLayout): BatchColumn {
     const { length, nulls } = present(batch.nodes[next.node]);
     next.node++;
     const first = next.buffer;

@@ -3,10 +3,10 @@ import { memorySource, sliceSource, viewAs, type ByteSource } from '../bytes.ts'
 import type { Cell } from '../cell.ts';
 import { decodeDoubles, decodeNumbers, type FixedWidth } from '../numbers.ts';
 import type { FixedChunk, TextChunk } from '../values.ts';
-import { locateColumns, type ColumnData } from './buffers.ts';
+import { locateColumns, type BatchColumn } from './buffers.ts';
 import { present } from './flatbuffer.ts';
-import type { Batch } from './framing.ts';
-import type { Layout } from './layout.ts';
+import type { ArrowBatch } from './framing.ts';
+import type { ColumnLayout } from './layout.ts';
 
 const INT64: FixedWidth = { type: 'int', bits: 64, signed: true };
 const VIEW_BYTES = 16;
@@ -28,11 +28,11 @@ function readBits(
   return bits;
 }
 
-function readNulls(data: ColumnData, from: number, to: number): Uint8Array | undefined {
+function readNulls(data: BatchColumn, from: number, to: number): Uint8Array | undefined {
   return data.nulls === 0 ? undefined : readBits(data.buffer(0), from, to, { isInverted: true });
 }
 
-function readFixed(data: ColumnData, width: number, from: number, to: number): Buffer {
+function readFixed(data: BatchColumn, width: number, from: number, to: number): Buffer {
   return data.buffer(1).read(from * width, to * width);
 }
 
@@ -48,7 +48,7 @@ function countFromFirst(absolute: Int32Array | Float64Array, offsets: Int32Array
  * Reads the offsets of a range of texts or lists. `start` and `end` bound the range's bytes or
  * items, and `offsets` count from `start`.
  */
-function readOffsets(data: ColumnData, large: boolean, from: number, to: number) {
+function readOffsets(data: BatchColumn, large: boolean, from: number, to: number) {
   const bytes = readFixed(data, large ? 8 : 4, from, to + 1);
   const absolute = large ? decodeDoubles(bytes, INT64) : viewAs(Int32Array, bytes);
   const offsets = large ? new Float64Array(absolute.length) : new Int32Array(absolute.length);
@@ -58,7 +58,7 @@ function readOffsets(data: ColumnData, large: boolean, from: number, to: number)
 
 /** A range of numbers in their buffer, or undefined if the column is stored in another way. */
 export function decodeFixedChunk(
-  data: ColumnData,
+  data: BatchColumn,
   from: number,
   to: number,
 ): FixedChunk | undefined {
@@ -70,7 +70,11 @@ export function decodeFixedChunk(
 }
 
 /** A range of texts in their buffers, or undefined if the column is stored in another way. */
-export function decodeTextChunk(data: ColumnData, from: number, to: number): TextChunk | undefined {
+export function decodeTextChunk(
+  data: BatchColumn,
+  from: number,
+  to: number,
+): TextChunk | undefined {
   const { encoding } = data.layout;
   if (encoding.kind !== 'bytes') return undefined;
   const { start, offsets, end } = readOffsets(data, encoding.large, from, to);
@@ -86,7 +90,7 @@ export function decodeTextChunk(data: ColumnData, from: number, to: number): Tex
  * null.
  */
 export function decodeVectors(
-  data: ColumnData,
+  data: BatchColumn,
   from: number,
   to: number,
 ): (Float32Array | null)[] | undefined {
@@ -108,9 +112,9 @@ export function decodeVectors(
   );
 }
 
-const dictionaryValues = new WeakMap<Batch[], Cell[]>();
+const dictionaryValues = new WeakMap<ArrowBatch[], Cell[]>();
 
-function dictionaryOf(batches: Batch[], layout: Layout): Cell[] {
+function dictionaryOf(batches: ArrowBatch[], layout: ColumnLayout): Cell[] {
   const values =
     dictionaryValues.get(batches) ??
     batches.flatMap((batch) => decodeCells(locateColumns([layout], batch)[0], 0, batch.rows));
@@ -122,7 +126,7 @@ function dictionaryOf(batches: Batch[], layout: Layout): Cell[] {
  * Reads Arrow's string and binary views. Each is 16 bytes: a size, and then either the value
  * itself, or its first 4 bytes, the number of its buffer and its offset there.
  */
-function binaryViewReader(data: ColumnData, text: boolean, from: number, to: number) {
+function binaryViewReader(data: BatchColumn, text: boolean, from: number, to: number) {
   const views = readFixed(data, VIEW_BYTES, from, to);
   return (i: number): Cell => {
     const at = i * VIEW_BYTES;
@@ -139,7 +143,7 @@ function binaryViewReader(data: ColumnData, text: boolean, from: number, to: num
 }
 
 /** Reads what the range needs, and returns a function from a row within it to its value. */
-function cellReader(data: ColumnData, from: number, to: number): (i: number) => Cell {
+function cellReader(data: BatchColumn, from: number, to: number): (i: number) => Cell {
   const { encoding } = data.layout;
   switch (encoding.kind) {
     case 'none':
@@ -187,7 +191,7 @@ function cellReader(data: ColumnData, from: number, to: number): (i: number) => 
   }
 }
 
-export function decodeCells(data: ColumnData, from: number, to: number): Cell[] {
+export function decodeCells(data: BatchColumn, from: number, to: number): Cell[] {
   if (from < 0 || to < from || to > data.length) throw new RangeError('a column is too short');
   if (from === to) return [];
   const read = cellReader(data, from, to);

@@ -13,7 +13,7 @@ import {
 } from '../values.ts';
 
 /** The body of a batch that is being encoded. */
-export interface Body {
+export interface BatchBody {
   /**
    * The length and the number of nulls of each column, and of each column nested in one, depth
    * first.
@@ -48,7 +48,7 @@ function packOffsets(lengths: number[], large: boolean): ByteSource[] {
 function encodeChunk(
   chunk: TextChunk | FixedChunk,
   large: boolean,
-  { nodes, buffers }: Body,
+  { nodes, buffers }: BatchBody,
 ): void {
   const { nulls = new Uint8Array(), bytes } = chunk;
   const count = nulls.reduce((sum, isNull) => sum + isNull, 0);
@@ -60,7 +60,7 @@ function encodeChunk(
 }
 
 /** Adds a column's nodes and buffers to `body`. */
-export function encodeColumn(feature: Feature, values: Values, body: Body): void {
+export function encodeColumn(feature: Feature, values: Values, body: BatchBody): void {
   const type = stored(feature);
   const large = type.kind === 'value' && type.dtype.startsWith('large_');
   const cells = Array.isArray(values) ? valuesOfCells(values, feature) : values;

@@ -12,7 +12,7 @@ export const MAGIC = 'ARROW1';
 export const CONTINUATION_MARKER = -1;
 
 /** A record batch: what its header says, and its `body`, which has not been read. */
-export interface Batch {
+export interface ArrowBatch {
   rows: number;
   body: ByteSource;
   nodes: { length: number; nulls: number }[];
@@ -25,12 +25,12 @@ export interface Batch {
   dictionaries: Dictionaries;
 }
 
-type Dictionaries = Map<number, Batch[]>;
+type Dictionaries = Map<number, ArrowBatch[]>;
 
 interface Framing {
   format: 'arrow' | 'arrow-stream';
   schema: Schema;
-  batches: Batch[];
+  batches: ArrowBatch[];
 }
 
 /** A column of nulls has no bytes, so a few rows are believed without any. */
@@ -38,7 +38,7 @@ const ROWS_WITHOUT_BYTES = 1 << 22;
 /** Zstandard's best ratio, on one repeated byte. */
 export const MAX_EXPANSION = 33_000;
 
-function readBatch(header: RecordBatch, body: ByteSource, dictionaries: Dictionaries): Batch {
+function readBatch(header: RecordBatch, body: ByteSource, dictionaries: Dictionaries): ArrowBatch {
   const codec = header.compression()?.codec();
   const maxCount = Math.max(
     ROWS_WITHOUT_BYTES,
@@ -69,7 +69,7 @@ function readBatch(header: RecordBatch, body: ByteSource, dictionaries: Dictiona
 }
 
 class MessageReader {
-  readonly batches: Batch[] = [];
+  readonly batches: ArrowBatch[] = [];
   schema: Schema | undefined;
   private dictionaries: Dictionaries = new Map();
 

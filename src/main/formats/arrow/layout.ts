@@ -28,10 +28,10 @@ type Encoding =
   | { kind: 'view'; text: boolean }
   | { kind: 'fixed-bytes' | 'fixed-list'; width: number }
   | { kind: 'list'; large: boolean }
-  | { kind: 'dictionary'; id: number; dtype: FixedWidth; values: Layout };
+  | { kind: 'dictionary'; id: number; dtype: FixedWidth; values: ColumnLayout };
 
 /** What the schema says of one column: its type, and how it is stored in each batch. */
-export interface Layout {
+export interface ColumnLayout {
   name: string;
   feature: Feature;
   encoding: Encoding;
@@ -40,11 +40,11 @@ export interface Layout {
    * and binary views.
    */
   buffers: number;
-  children: Layout[];
+  children: ColumnLayout[];
 }
 
 /** The part of a layout that follows from the column's type alone. */
-type TypeLayout = Pick<Layout, 'feature' | 'encoding' | 'buffers'>;
+type TypeLayout = Pick<ColumnLayout, 'feature' | 'encoding' | 'buffers'>;
 
 const MAX_DEPTH = 64;
 const MAX_FIELDS = 100_000;
@@ -99,7 +99,7 @@ function fixedWidthName(field: FbField): string | undefined {
   }
 }
 
-function nestedLayout(field: FbField, children: Layout[]): TypeLayout | undefined {
+function nestedLayout(field: FbField, children: ColumnLayout[]): TypeLayout | undefined {
   const type = field.typeType();
   if (type === Type.Struct_) {
     const fields = children.map(({ name, feature }) => ({ name, feature }));
@@ -161,10 +161,10 @@ function flatLayout(field: FbField): TypeLayout {
   }
 }
 
-export function readLayouts(schema: Schema): Layout[] {
+export function readLayouts(schema: Schema): ColumnLayout[] {
   if (schema.endianness() !== 0) throw new RangeError('it was written on a big-endian machine');
   let fieldCount = 0;
-  function read(field: FbField, depth: number): Layout {
+  function read(field: FbField, depth: number): ColumnLayout {
     fieldCount++;
     if (depth > MAX_DEPTH || fieldCount > MAX_FIELDS) {
       throw new RangeError(

@@ -4,7 +4,7 @@ import type { Schema } from 'apache-arrow/schema';
 import type { Field } from '../../../shared/features.ts';
 import { asBuffer } from '../bytes.ts';
 import type { ColumnBatch } from '../values.ts';
-import { encodeColumn, type Body } from './encode.ts';
+import { encodeColumn, type BatchBody } from './encode.ts';
 import { CONTINUATION_MARKER } from './framing.ts';
 
 export const END_OF_STREAM = asBuffer(Int32Array.of(CONTINUATION_MARKER, 0));
@@ -33,7 +33,7 @@ export function schemaMessage(schema: Schema): Buffer {
  * bytes.
  */
 export function batchMessage(fields: Field[], { rows, columns }: ColumnBatch) {
-  const encoded: Body = { nodes: [], buffers: [] };
+  const encoded: BatchBody = { nodes: [], buffers: [] };
   fields.forEach(({ feature }, i) => encodeColumn(feature, columns[i], encoded));
   let bodySize = 0;
   const regions = encoded.buffers.map((pieces) => {

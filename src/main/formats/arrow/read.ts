@@ -3,7 +3,7 @@ import { mediaKind } from '../../../shared/features.ts';
 import type { FileSource } from '../bytes.ts';
 import { declareColumns, METADATA_KEY } from '../declared.ts';
 import { partOf, piecesOf, runningTotals, type Shard } from '../shard.ts';
-import { locateColumns, type ColumnData } from './buffers.ts';
+import { locateColumns, type BatchColumn } from './buffers.ts';
 import { decodeCells, decodeFixedChunk, decodeTextChunk, decodeVectors } from './decode.ts';
 import { readFraming } from './framing.ts';
 import { readLayouts, readMetadata } from './layout.ts';
@@ -35,10 +35,10 @@ export function openArrow(file: string, source: FileSource): Shard {
     const rows = batchEnds.at(-1) ?? 0;
     if (rows > MAX_ROWS) throw new RangeError(`it has more than the limit of ${MAX_ROWS} rows`);
 
-    let lastBatch: { part: number; columns: ColumnData[] } | undefined;
+    let lastBatch: { part: number; columns: BatchColumn[] } | undefined;
     /** Makes a decoder take a column's position, and rows of the shard that lie within one batch. */
     const inBatch =
-      <T>(decode: (data: ColumnData, from: number, to: number) => T) =>
+      <T>(decode: (data: BatchColumn, from: number, to: number) => T) =>
       (column: number, from: number, to: number) =>
         blamingFile(file, () => {
           const part = partOf(batchEnds, from);

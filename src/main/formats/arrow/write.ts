@@ -21,7 +21,7 @@ import { arrowSchema } from './schema.ts';
  */
 export const BATCH = { bytes: 8 << 20, rows: 16_384 };
 
-/** Cuts a batch into batches of equal length that are within the limits of `BATCH`. */
+/** Cuts a batch into batches of equal length that are within the limits of `WRITTEN_BATCH_LIMITS`. */
 export function* inWrittenBatches(batch: ColumnBatch): Generator<ColumnBatch> {
   const { rows } = batch;
   const rowsEach = Math.min(BATCH.rows, Math.ceil((rows * BATCH.bytes) / bytesOfBatch(batch)));

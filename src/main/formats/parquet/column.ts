@@ -5,7 +5,7 @@
 import type { FileMetaData, SchemaElement, SchemaTree } from 'hyparquet';
 import { isText } from '../../../shared/features.ts';
 import { BoundedCache } from '../../system/bounded-cache.ts';
-import type { ColumnData } from '../arrow/buffers.ts';
+import type { BatchColumn } from '../arrow/buffers.ts';
 import { decodeCells, decodeFixedChunk, decodeTextChunk, decodeVectors } from '../arrow/decode.ts';
 import { present } from '../arrow/flatbuffer.ts';
 import type { ByteSource } from '../bytes.ts';
@@ -15,8 +15,8 @@ import { piecesOf, runningTotals } from '../shard.ts';
 import { cellsOfValues, fixedWidthOf, type FixedChunk, type TextChunk } from '../values.ts';
 import { decodeRun, type DecodedRun } from './decode.ts';
 import { chunksOf } from './footer.ts';
-import { runsOfLeaf, wholeRun, type Run } from './pages.ts';
-import { bareElements, isStruct, readCell, readerOf, type Reader } from './schema.ts';
+import { runsOfLeaf, wholeRun, type PageRun } from './pages.ts';
+import { bareElements, isStruct, readCell, readerOf, type NodeReader } from './schema.ts';
 
 interface ParquetFile {
   /** A text that tells it from every other file, and from itself once it has changed. */
@@ -46,7 +46,7 @@ function isSingleValue({ element, children }: SchemaTree): boolean {
 
 /** Leaves that are decoded together: those of a column, or of one member of a struct. */
 class LeafSet {
-  private readonly groups = new Map<number, { runs: Run[]; ends: number[] }>();
+  private readonly groups = new Map<number, { runs: PageRun[]; ends: number[] }>();
   private readonly schema: SchemaElement[];
 
   constructor(
@@ -76,7 +76,7 @@ class LeafSet {
     return found;
   }
 
-  private decoded(run: Run, firstRow: number): DecodedRun {
+  private decoded(run: PageRun, firstRow: number): DecodedRun {
     const { file, firstLeaf } = this;
     const key = `${firstLeaf} ${firstRow} ${file.key}`;
     if (lastRuns.file !== file.key) lastRuns = { file: file.key, runs: new Map() };
@@ -91,7 +91,7 @@ class LeafSet {
   read<T>(
     from: number,
     to: number,
-    decode: (data: ColumnData, from: number, to: number) => T,
+    decode: (data: BatchColumn, from: number, to: number) => T,
   ): T[] {
     const found: T[] = [];
     for (const group of piecesOf(this.file.groupEnds, from, to)) {
@@ -108,7 +108,7 @@ class LeafSet {
 
 /** One top-level column. Its methods are those of `Shard`, but its ranges may cross row groups. */
 export class ParquetColumn {
-  readonly reader: Reader;
+  readonly reader: NodeReader;
   private readonly leafSets: LeafSet[];
 
   constructor(

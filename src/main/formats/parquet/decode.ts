@@ -1,17 +1,17 @@
 /** Has the engine decode a run of pages, by framing them as a small Parquet file of their own. */
 import type { ColumnChunk, SchemaElement } from 'hyparquet';
-import { locateColumns, type ColumnData } from '../arrow/buffers.ts';
+import { locateColumns, type BatchColumn } from '../arrow/buffers.ts';
 import { readFraming } from '../arrow/framing.ts';
 import { readLayouts } from '../arrow/layout.ts';
 import { memorySource, sliceSource, type ByteSource } from '../bytes.ts';
 import { runningTotals } from '../shard.ts';
 import { inputOf, isTrap, withEngine } from './engine.ts';
 import { encodeFooter, MAGIC } from './footer.ts';
-import type { Run } from './pages.ts';
+import type { PageRun } from './pages.ts';
 
 /** A run of pages as Arrow batches of one column. */
 export interface DecodedRun {
-  batches: ColumnData[];
+  batches: BatchColumn[];
   /** The row at which each batch ends. */
   ends: number[];
   bytes: number;
@@ -20,7 +20,7 @@ export interface DecodedRun {
 const BATCH_BYTES = 16 << 20;
 
 /** A Parquet file that holds only this run. */
-function fileOfRun(source: ByteSource, { rows, leaves }: Run, column: SchemaElement[]): Buffer {
+function fileOfRun(source: ByteSource, { rows, leaves }: PageRun, column: SchemaElement[]): Buffer {
   const types = column.flatMap(({ type }) => type ?? []);
   const pieces = [memorySource(MAGIC)];
   let size = MAGIC.length;
@@ -71,7 +71,7 @@ function decodeToArrow(file: Buffer, rows: number): Uint8Array[] {
 }
 
 /** Decodes a run. `column` is the schema of the run's leaves, from their top-level column down. */
-export function decodeRun(source: ByteSource, run: Run, column: SchemaElement[]): DecodedRun {
+export function decodeRun(source: ByteSource, run: PageRun, column: SchemaElement[]): DecodedRun {
   const streams = decodeToArrow(fileOfRun(source, run, column), run.rows);
   const batches = streams.map((stream) => {
     const { schema, batches: inStream } = readFraming(memorySource(stream));

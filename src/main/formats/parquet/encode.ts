@@ -16,7 +16,7 @@ import {
   type ColumnBatch,
   type Values,
 } from '../values.ts';
-import { inputOf, isTrap, withEngine, type Engine } from './engine.ts';
+import { inputOf, isTrap, withEngine, type ParquetEngine } from './engine.ts';
 import { chunksOf, extentOf, readFooter } from './footer.ts';
 import { inParquetUnits } from './units.ts';
 
@@ -49,7 +49,7 @@ export function hasBytes({ feature }: Field): boolean {
   return contains(feature, isBinary);
 }
 
-function settingsFor(codec: Codec, engine: Engine) {
+function settingsFor(codec: Codec, engine: ParquetEngine) {
   const settings = new engine.WriterPropertiesBuilder()
     .setStatisticsEnabled(engine.EnabledStatistics.None)
     .setCompression(engine.Compression[codec]);

@@ -8,14 +8,14 @@ import type * as ParquetWasm from 'parquet-wasm/node';
 import { withScratch } from '../../system/scratch.ts';
 import type { ByteSource } from '../bytes.ts';
 
-export type Engine = typeof ParquetWasm;
+export type ParquetEngine = typeof ParquetWasm;
 
 /** WebAssembly never gives memory back, so an engine that has grown past this is dropped once idle. */
 const MAX_KEPT_BYTES = 128 << 20;
 const IDLE_MS = 2000;
 const BLOCK_BYTES = 1 << 20;
 
-let idleEngine: Engine | undefined;
+let idleEngine: ParquetEngine | undefined;
 let input = Buffer.alloc(0);
 let dropTimer: NodeJS.Timeout | undefined;
 
@@ -23,10 +23,10 @@ let dropTimer: NodeJS.Timeout | undefined;
  * Loads a new engine with its own memory. It is taken out of `require`'s cache, so that it can be
  * dropped.
  */
-function load(): Engine {
+function load(): ParquetEngine {
   const require = createRequire(import.meta.url);
   const file = require.resolve('parquet-wasm/node');
-  const engine: Engine = require(file);
+  const engine: ParquetEngine = require(file);
   Reflect.deleteProperty(require.cache, file);
   return engine;
 }
@@ -54,7 +54,7 @@ export function inputOf(pieces: ByteSource[]): Buffer {
  * Lends `work` the engine. If `work` throws, the engine is dropped, since a panic leaves its memory
  * in any state.
  */
-export function withEngine<T>(work: (engine: Engine) => T): T {
+export function withEngine<T>(work: (engine: ParquetEngine) => T): T {
   const engine = idleEngine ?? load();
   idleEngine = undefined;
   clearTimeout(dropTimer);

@@ -14,7 +14,7 @@ interface Extent {
 }
 
 /** Pages whose rows can be decoded without any others. */
-export interface Run {
+export interface PageRun {
   rows: number;
   /** For each leaf, its pages, and how many values those hold. */
   leaves: { chunk: ColumnMetaData; pages: Extent[]; values: bigint }[];
@@ -66,8 +66,12 @@ function readPage(source: ByteSource, from: number, end: number) {
  * Cuts a column chunk into runs, reading only the headers of its pages. The leaf must have one
  * value in each row.
  */
-export function runsOfLeaf(source: ByteSource, chunk: ColumnMetaData, groupRows: number): Run[] {
-  const runs: Run[] = [];
+export function runsOfLeaf(
+  source: ByteSource,
+  chunk: ColumnMetaData,
+  groupRows: number,
+): PageRun[] {
+  const runs: PageRun[] = [];
   const whole = extentOf(chunk);
   let dictionary: Extent[] = [];
   let run = { from: whole.from, rows: 0, bytes: 0, usesDictionary: false };
@@ -98,7 +102,7 @@ export function runsOfLeaf(source: ByteSource, chunk: ColumnMetaData, groupRows:
  * Whole column chunks as one run. Lists need that, since their pages need not say how many rows
  * they hold, nor end where a row does.
  */
-export function wholeRun(chunks: ColumnMetaData[], rows: number): Run {
+export function wholeRun(chunks: ColumnMetaData[], rows: number): PageRun {
   const leaves = chunks.map((chunk) => ({
     chunk,
     pages: [extentOf(chunk)],

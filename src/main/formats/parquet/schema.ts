@@ -8,7 +8,7 @@ import { isBytes, type Cell } from '../cell.ts';
 import { fromHalf } from '../numbers.ts';
 
 /** The feature of a node of the schema, and how to make its cells. */
-export interface Reader {
+export interface NodeReader {
   feature: Feature;
   /** Converts a value as the engine decodes it under `bareElements`. It is never given a null. */
   read(raw: Cell): Cell;
@@ -70,7 +70,7 @@ function integerReader({
   type,
   logical_type: logical,
   converted_type: converted,
-}: SchemaElement): Reader {
+}: SchemaElement): NodeReader {
   const [, unsigned, width] = /^(U?)INT_(\d+)$/.exec(converted ?? '') ?? [];
   const physicalBits = type === 'INT32' ? 32 : 64;
   const bits = logical?.type === 'INTEGER' ? logical.bitWidth : Number(width ?? physicalBits);
@@ -81,9 +81,9 @@ function integerReader({
   return { feature: value(`uint${bits}`), read };
 }
 
-function leafReader(element: SchemaElement): Reader {
+function leafReader(element: SchemaElement): NodeReader {
   const { type, logical_type: logical, converted_type: converted } = element;
-  const reader = (dtype: string, read: Reader['read'] = unchanged): Reader => ({
+  const reader = (dtype: string, read: NodeReader['read'] = unchanged): NodeReader => ({
     feature: value(dtype),
     read,
   });
@@ -110,7 +110,7 @@ function leafReader(element: SchemaElement): Reader {
   return reader('binary');
 }
 
-export function readCell(reader: Reader, raw: Cell): Cell {
+export function readCell(reader: NodeReader, raw: Cell): Cell {
   return raw === null ? null : reader.read(raw);
 }
 
@@ -118,14 +118,14 @@ function memberOf(raw: Cell, position: number): Cell {
   return Array.isArray(raw) ? raw[position] : null;
 }
 
-function listReader(item: Reader): Reader {
+function listReader(item: NodeReader): NodeReader {
   const feature: Feature = { kind: 'list', item: item.feature };
   if (item.read === unchanged) return { feature, read: unchanged };
   const read = (raw: Cell) => (Array.isArray(raw) ? raw.map((each) => readCell(item, each)) : []);
   return { feature, read };
 }
 
-function structReader(children: SchemaTree[], { pair = false } = {}): Reader {
+function structReader(children: SchemaTree[], { pair = false } = {}): NodeReader {
   const readers = children.map(readerOf);
   const fields = children.map(({ element }, i) => ({
     name: element.name,
@@ -158,7 +158,7 @@ export function isStruct(node: SchemaTree): boolean {
 }
 
 /** Reads one occurrence of a node, even if the node is repeated. */
-function singleReader(node: SchemaTree): Reader {
+function singleReader(node: SchemaTree): NodeReader {
   const { element, children } = node;
   if (children.length === 0) return leafReader(element);
   if (!isCollection(node)) return structReader(children);
@@ -172,7 +172,7 @@ function singleReader(node: SchemaTree): Reader {
   return { ...entries, read: (raw) => entries.read(memberOf(raw, 0)) };
 }
 
-export function readerOf(node: SchemaTree): Reader {
+export function readerOf(node: SchemaTree): NodeReader {
   return node.element.repetition_type === 'REPEATED'
     ? listReader(singleReader(node))
     : singleReader(node);
