@@ -33,6 +33,7 @@ export function rangeOfShard(shard: Shard, { from: first, to: end }: RowRange): 
     cells: (column, from, to) => shard.cells(column, first + from, first + to),
     fixed: (column, from, to) => shard.fixed?.(column, first + from, first + to),
     text: (column, from, to) => shard.text?.(column, first + from, first + to),
+    vectors: (column, from, to) => shard.vectors?.(column, first + from, first + to),
     gather: undefined,
   };
 }
