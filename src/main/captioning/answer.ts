@@ -56,7 +56,7 @@ export function reasonIn(body: string): string {
   return onOneLine(said ?? (/^\s*</.test(body) ? '' : body)).replace(/\.$/, '');
 }
 
-function unusable(body: string): Answer {
+function malformedAnswer(body: string): Answer {
   const reason = shorten(reasonIn(body), 200);
   const problem = `the server's answer is not in OpenAI's form${reason && `: ${reason}`}`;
   return { problem, isFailure: true };
@@ -82,7 +82,7 @@ function asTagList(text: string): string {
 
 export function readCompletion(body: string, asTags: boolean): Answer {
   const choice = tryParse(completion, body)?.choices[0];
-  if (!choice) return unusable(body);
+  if (!choice) return malformedAnswer(body);
   const { content, refusal } = choice.message;
   const ending = choice.finish_reason ?? '';
   const parts = Array.isArray(content) ? content : [{ text: content, refusal }];
@@ -107,7 +107,7 @@ export function readCompletion(body: string, asTags: boolean): Answer {
 /** People do say "I'm sorry, I can't", so no transcript is taken for a refusal. */
 export function readTranscription(body: string): Answer {
   const said = tryParse(transcription, body);
-  if (!said) return unusable(body);
+  if (!said) return malformedAnswer(body);
   const text = onOneLine(said.text);
   const hasWords = /[\p{L}\p{N}]/u.test(text) && !NO_SPEECH.test(text);
   return hasWords ? unlessStuck(text) : { problem: 'the transcript was empty' };

@@ -6,9 +6,9 @@ import { asBuffer } from '../formats/bytes.ts';
 import { tryParse } from '../system/try-parse.ts';
 import type { Job } from '../workers/job.ts';
 import { readCompletion, readTranscription, type Answer } from './answer.ts';
-import { Connection, type Reply } from './connection.ts';
+import { EndpointConnection, type ServerReply } from './connection.ts';
 import { parseEndpoint } from './endpoint.ts';
-import type { Question } from './question.ts';
+import type { ModelQuestion } from './question.ts';
 
 /** Servers are set for chat, whose variety would here be invention. */
 const TEMPERATURE = 0.2;
@@ -16,21 +16,26 @@ const TEMPERATURE = 0.2;
 const modelList = z.object({ data: z.array(z.object({ id: z.string() })) });
 
 export class ModelClient {
-  private readonly connection: Connection;
+  private readonly connection: EndpointConnection;
   /** OpenAI's reasoning models refuse a temperature and `max_tokens`, which all other servers take. */
-  private isStrict = false;
+  private isReasoningModel = false;
 
   constructor(
     private readonly settings: ModelSettings,
     key: string | undefined,
     job: Job,
   ) {
-    this.connection = new Connection(parseEndpoint(settings.endpoint), key, settings.timeout, job);
+    this.connection = new EndpointConnection(
+      parseEndpoint(settings.endpoint),
+      key,
+      settings.timeout,
+      job,
+    );
   }
 
-  private async describe(question: Question): Promise<Reply> {
+  private async describe(question: ModelQuestion): Promise<ServerReply> {
     const { model, maxTokens } = this.settings;
-    const { isStrict } = this;
+    const { isReasoningModel: isStrict } = this;
     const url = `data:${question.mime};base64,${asBuffer(question.bytes).toString('base64')}`;
     const content = [
       { type: 'image_url', image_url: { url } },
@@ -44,11 +49,16 @@ export class ModelClient {
     const reply = await this.connection.send('chat/completions', upload);
     const refusal = 'failure' in reply && reply.status === 400 ? reply.failure : '';
     if (isStrict || !/unsupported.*(max_tokens|temperature)/i.test(refusal)) return reply;
-    this.isStrict = true;
+    this.isReasoningModel = true;
     return this.describe(question);
   }
 
-  private async transcribe({ bytes, mime, extension, prompt }: Question): Promise<Reply> {
+  private async transcribe({
+    bytes,
+    mime,
+    extension,
+    prompt,
+  }: ModelQuestion): Promise<ServerReply> {
     const { model, language } = this.settings;
     const form = new FormData();
     form.set('model', model);
@@ -65,7 +75,7 @@ export class ModelClient {
     });
   }
 
-  async ask(question: Question): Promise<Answer> {
+  async ask(question: ModelQuestion): Promise<Answer> {
     const isPicture = question.kind === 'image';
     const reply = await (isPicture ? this.describe(question) : this.transcribe(question));
     if ('failure' in reply) return { problem: reply.failure, isFailure: true };

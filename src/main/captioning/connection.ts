@@ -7,13 +7,13 @@ import type { Job } from '../workers/job.ts';
 import { reasonIn } from './answer.ts';
 import { isOnThisMachine } from './endpoint.ts';
 
-export interface Upload {
+export interface RequestBody {
   type: string;
   body: string | ArrayBuffer;
 }
 
 /** The body of a good answer, or why this one request failed. */
-export type Reply = { body: string } | { failure: string; status?: number };
+export type ServerReply = { body: string } | { failure: string; status?: number };
 
 /** A shorter key is a placeholder, such as "ollama", and may be a word of a caption. */
 const SHORTEST_SECRET = 8;
@@ -34,7 +34,7 @@ async function textOf(response: Response): Promise<string> {
   return Buffer.concat(blocks).toString();
 }
 
-export class Connection {
+export class EndpointConnection {
   constructor(
     private readonly endpoint: URL,
     private readonly key: string | undefined,
@@ -52,7 +52,7 @@ export class Connection {
       : text;
   }
 
-  private async sendOnce(url: URL, upload: Upload | undefined, stop: AbortController) {
+  private async sendOnce(url: URL, upload: RequestBody | undefined, stop: AbortController) {
     const { job, key } = this;
     const cancel = () => stop.abort();
     const timer = setTimeout(cancel, this.timeoutSeconds * 1000);
@@ -78,7 +78,7 @@ export class Connection {
   }
 
   /** What to do about a status that every request would get. */
-  private cureFor({ status, headers }: Response): string | undefined {
+  private adviceFor({ status, headers }: Response): string | undefined {
     if (status >= 300 && status < 400) {
       const target = this.withoutKey(headers.get('Location') ?? 'elsewhere');
       return `It points to ${target}. If you trust that, name it as the endpoint.`;
@@ -91,18 +91,18 @@ export class Connection {
       : "Check the endpoint and the model's name, and that the server takes this kind of media.";
   }
 
-  private replyOf(url: URL, response: Response, body: string): Reply {
+  private replyOf(url: URL, response: Response, body: string): ServerReply {
     if (response.ok) return { body };
     const { status } = response;
     const reason = shorten(reasonIn(body), 300);
     const answered = `answered ${status}${reason && `: ${reason}`}`;
-    const cure = this.cureFor(response);
+    const cure = this.adviceFor(response);
     if (cure) throw new InputError(`${url.href} ${answered}. ${cure}`);
     return { failure: `the server ${answered}`, status };
   }
 
   /** Throws where no other request would fare better. */
-  async send(route: string, upload?: Upload): Promise<Reply> {
+  async send(route: string, upload?: RequestBody): Promise<ServerReply> {
     const url = new URL(route, this.endpoint);
     for (let attempt = 1; ; attempt++) {
       const stop = new AbortController();

@@ -15,7 +15,7 @@ import { defineTask } from '../workers/task.ts';
 import { fillPrompt } from './prompt.ts';
 
 /** All that leaves the machine of one row. It has no name and no metadata of the picture's. */
-export interface Question {
+export interface ModelQuestion {
   kind: MediaKind;
   prompt: string;
   bytes: Uint8Array;
@@ -59,7 +59,7 @@ function soundToSend(file: ByteSource) {
 
 export const readQuestion = defineTask(
   'caption/question',
-  async (input: QuestionInput): Promise<Question | { problem: string }> => {
+  async (input: QuestionInput): Promise<ModelQuestion | { problem: string }> => {
     const { kind, media, named } = input;
     try {
       const shard = await openShard(input.shard);

@@ -21,11 +21,11 @@ function nameOfRow({ shard: { source, info }, row }: PlannedRow, edit: EditGroup
   return edit.rows[0].name ?? `${file}, row ${formatCount(row)}`;
 }
 
-export class Recorder {
+export class AnswerRecorder {
   private written = 0;
   private spared = 0;
   private hasStarted: boolean;
-  private readonly earlierSteps: Set<HistoryStep>;
+  private readonly historyBeforeRun: Set<HistoryStep>;
 
   /** `steps` are the project's, as they were when the run was asked for. */
   constructor(
@@ -35,7 +35,7 @@ export class Recorder {
     steps: readonly HistoryStep[],
   ) {
     const own = steps.findIndex((step) => step.kind === 'edit' && step.run === plan.run.id);
-    this.earlierSteps = new Set(own < 0 ? steps : steps.slice(0, own));
+    this.historyBeforeRun = new Set(own < 0 ? steps : steps.slice(0, own));
     this.hasStarted = plan.isResumed;
   }
 
@@ -59,22 +59,22 @@ export class Recorder {
   }
 
   /** True, and counted, if a person has edited the cell since the run began. */
-  spares(edit: EditGroup): boolean {
+  spareIfEdited(edit: EditGroup): boolean {
     const isEdited = this.resolver.project.steps.some(
       (step) =>
         step.kind === 'edit' &&
         step.run !== this.plan.run.id &&
-        !this.earlierSteps.has(step) &&
+        !this.historyBeforeRun.has(step) &&
         step.groups.some((group) => touches(group, edit)),
     );
     if (isEdited) this.spared++;
     return isEdited;
   }
 
-  keep(row: PlannedRow, edit: EditGroup, answer: Answer): void {
+  record(row: PlannedRow, edit: EditGroup, answer: Answer): void {
     const { folder, plan } = this;
     const { run } = plan;
-    if (this.isUndone() || this.spares(edit)) return;
+    if (this.isUndone() || this.spareIfEdited(edit)) return;
     // Only now, so that a wrong address does not replace the record of an earlier run.
     if (!this.hasStarted) startLastRun(folder, run);
     this.hasStarted = true;

@@ -13,7 +13,7 @@ import type { Answer } from './answer.ts';
 import { ModelClient } from './client.ts';
 import type { CaptionPlan, PlannedRow } from './plan.ts';
 import { readQuestion } from './question.ts';
-import { Recorder } from './recorder.ts';
+import { AnswerRecorder } from './recorder.ts';
 
 /** After this many in a row the fault is the server's, and the other rows are not put through it. */
 const MAX_FAILURES = 8;
@@ -60,7 +60,7 @@ export async function withModel(
   if (errors.length > 0) throw errors[0];
 }
 
-export interface RunOptions {
+export interface CaptionRunOptions {
   key?: string;
   /** What a trial has got already, by the rows' places. */
   known?: Map<string, Answer>;
@@ -71,7 +71,7 @@ export interface RunOptions {
 export function runCaptions(
   resolver: Resolver,
   plan: CaptionPlan,
-  { key, known, steps = resolver.project.steps }: RunOptions,
+  { key, known, steps = resolver.project.steps }: CaptionRunOptions,
   job: Job,
 ): Promise<CaptionResult> {
   if (plan.rows.length > MAX_ROWS)
@@ -79,16 +79,16 @@ export function runCaptions(
       `One run takes up to ${formatCount(MAX_ROWS)} rows. Send fewer at a time.`,
     );
   const folder = resolver.project.save();
-  const recorder = new Recorder(resolver, folder, plan, steps);
+  const recorder = new AnswerRecorder(resolver, folder, plan, steps);
   const advance = progressOf(job, `Asking ${plan.run.model}`, plan.rows.length, 'rows');
   let failures = 0;
 
   async function captionRow(row: PlannedRow, ask: () => Promise<Answer>): Promise<void> {
     if (recorder.isUndone()) return;
     const edit = await recorder.startEdit(row);
-    if (recorder.spares(edit)) return advance();
+    if (recorder.spareIfEdited(edit)) return advance();
     const answer = known?.get(row.place) ?? (await ask());
-    recorder.keep(row, edit, answer);
+    recorder.record(row, edit, answer);
     advance();
     failures = 'problem' in answer && answer.isFailure ? failures + 1 : 0;
     if ('problem' in answer && failures >= MAX_FAILURES)

@@ -17,9 +17,9 @@ import { cast, classEncode, extract, flatten, remove, rename } from './steps/col
 import type { MediaStep } from './steps/convert.ts';
 import { convertMedia } from './steps/media.ts';
 import { concatenate, select, shuffle, sort } from './steps/order.ts';
-import type { StepTools, Tools } from './steps/parts.ts';
+import type { ViewStepContext, StepContext } from './steps/parts.ts';
 import { split } from './steps/split.ts';
-import { prepareForTask } from './steps/task.ts';
+import { prepareForTask } from './steps/prepare-for-task.ts';
 
 /** Raised when a step would give another result for the same input. */
 const STEPS_VERSION = 3;
@@ -30,7 +30,7 @@ function viewOf(
   dataset: Dataset,
   others: Dataset[],
   step: Exclude<Step, MediaStep>,
-  tools: StepTools,
+  tools: ViewStepContext,
 ): Promise<Dataset> | Dataset {
   switch (step.step) {
     case 'split':
@@ -84,7 +84,7 @@ function sourcesOf(step: Step): string[] {
 }
 
 /** Rows in random order would decode every row group for each batch, so those are unpacked once first. */
-export async function forRandomAccess(dataset: Dataset, tools: Tools): Promise<Dataset> {
+export async function forRandomAccess(dataset: Dataset, tools: StepContext): Promise<Dataset> {
   let packedBytes = 0;
   for (const shard of dataset.splits.flatMap(({ shards }) => shards))
     if ((await openShard(shard)).isCompressed) packedBytes += shard.bytes;
@@ -94,7 +94,7 @@ export async function forRandomAccess(dataset: Dataset, tools: Tools): Promise<D
 export async function applyStep(
   dataset: Dataset,
   step: Step,
-  tools: Tools,
+  tools: StepContext,
   sources: (string | Dataset)[] = sourcesOf(step),
 ): Promise<Cached> {
   const others: Dataset[] = [];

@@ -22,12 +22,12 @@ import { breathe, progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
 
-interface Expected extends ShardRef {
+interface ExpectedShard extends ShardRef {
   rows?: number;
   bytes?: number;
 }
 
-export interface Verified {
+export interface VerifyResult {
   shards: number;
   rows: number;
   /** How many rows had both media and an MD5 to compare. */
@@ -40,8 +40,8 @@ export interface Verified {
 const MAX_FAULTS_PER_SHARD = 20;
 
 async function verifyOne(
-  { file, layers, rows, bytes }: Expected,
-  result: Verified,
+  { file, layers, rows, bytes }: ExpectedShard,
+  result: VerifyResult,
   job: Job,
 ): Promise<void> {
   const shard = await openShard({ file, layers });
@@ -78,8 +78,8 @@ async function verifyOne(
     result.faults.push(`${file}: ${formatCount(wrong)} rows in all do not match their md5.`);
 }
 
-export const verifyShard = defineTask('verify/shard', async (expected: Expected, job) => {
-  const result: Verified = { shards: 1, rows: 0, hashed: 0, faults: [] };
+export const verifyShard = defineTask('verify/shard', async (expected: ExpectedShard, job) => {
+  const result: VerifyResult = { shards: 1, rows: 0, hashed: 0, faults: [] };
   try {
     await verifyOne(expected, result, job);
   } catch (error) {
@@ -89,9 +89,13 @@ export const verifyShard = defineTask('verify/shard', async (expected: Expected,
   return result;
 });
 
-type Recorded = Pick<Verified, 'faults' | 'doubt'> & { expected: Expected[] };
+type Expectations = Pick<VerifyResult, 'faults' | 'doubt'> & { expected: ExpectedShard[] };
 
-async function recordedInIndex(path: string, options: OpenOptions, job: Job): Promise<Recorded> {
+async function recordedInIndex(
+  path: string,
+  options: OpenOptions,
+  job: Job,
+): Promise<Expectations> {
   const index = await readIndex(path);
   const files = locateShards(index, options.pathPrefixes ?? [], job);
   // A shard that cannot be read is reported when it is verified.
@@ -109,7 +113,7 @@ async function recordedInIndex(path: string, options: OpenOptions, job: Job): Pr
 }
 
 /** Read without opening the shards where that can be, so that one missing shard hides no other. */
-async function recordedIn(given: string, options: OpenOptions, job: Job): Promise<Recorded> {
+async function recordedIn(given: string, options: OpenOptions, job: Job): Promise<Expectations> {
   const path =
     basename(given) === MANIFEST && readManifest(dirname(given)) ? dirname(given) : given;
   const manifest = readManifest(path);
@@ -133,10 +137,10 @@ export async function verify(
   options: OpenOptions,
   runner: Runner,
   job: Job,
-): Promise<Verified> {
+): Promise<VerifyResult> {
   const { expected, ...found } = await recordedIn(path, options, job);
   const advance = progressOf(job, 'Verifying', expected.length, 'shards');
-  const total: Verified = { shards: expected.length, rows: 0, hashed: 0, ...found };
+  const total: VerifyResult = { shards: expected.length, rows: 0, hashed: 0, ...found };
   for await (const { rows, hashed, faults } of runner.map(verifyShard, expected, job)) {
     total.rows += rows;
     total.hashed += hashed;

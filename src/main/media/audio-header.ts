@@ -20,11 +20,11 @@ export interface AudioHeader {
 const OGG_FIRST_PAGES_BYTES = 512;
 
 /** Where the audio starts, after any ID3 tags. */
-export function skipTags(bytes: Peeker): number {
+export function endOfId3Tags(bytes: Peeker): number {
   let at = 0;
   while (bytes.text(at, 3) === 'ID3') {
-    const size = [6, 7, 8, 9].reduce((sum, i) => sum * 128 + (bytes.big(at + i, 1) & 0x7f), 0);
-    at += 10 + size + (bytes.big(at + 5, 1) & 0x10 ? 10 : 0);
+    const size = [6, 7, 8, 9].reduce((sum, i) => sum * 128 + (bytes.uintBE(at + i, 1) & 0x7f), 0);
+    at += 10 + size + (bytes.uintBE(at + 5, 1) & 0x10 ? 10 : 0);
   }
   return at;
 }
@@ -32,7 +32,7 @@ export function skipTags(bytes: Peeker): number {
 export function audioFormatOf(source: ByteSource): AudioFormat | undefined {
   try {
     const bytes = new Peeker(source);
-    const at = skipTags(bytes);
+    const at = endOfId3Tags(bytes);
     const start = bytes.text(at, 12);
     if (/^(RIFF|RF64)....WAVE/s.test(start)) return 'wav';
     if (start.startsWith('fLaC')) return 'flac';
@@ -41,7 +41,7 @@ export function audioFormatOf(source: ByteSource): AudioFormat | undefined {
     if (OGG_VIDEO.start?.test(longer) || AAC.start?.test(start)) return undefined;
     if (start.startsWith('OggS')) return 'ogg';
     if (start.slice(4, 8) === 'ftyp') return mp4Contents(bytes) === 'audio' ? 'm4a' : undefined;
-    return at > 0 || (bytes.big(0, 2) & 0xffe0) === 0xffe0 ? 'mp3' : undefined;
+    return at > 0 || (bytes.uintBE(0, 2) & 0xffe0) === 0xffe0 ? 'mp3' : undefined;
   } catch (error) {
     if (error instanceof RangeError) return undefined;
     throw error;
@@ -69,7 +69,7 @@ async function measure(
   if (format === 'wav') return readWavLayout(source);
   if (format === 'm4a') return m4aHeader(new Peeker(source));
   return format === 'mp3'
-    ? mp3Header(bytes, skipTags(new Peeker(source)))
+    ? mp3Header(bytes, endOfId3Tags(new Peeker(source)))
     : byLibrary(bytes, format);
 }
 

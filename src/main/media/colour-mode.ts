@@ -1,11 +1,11 @@
 /** A file's format, and a picture's colour mode by Pillow's name for it, from the header alone. */
 import type { ByteSource } from '../formats/bytes.ts';
 import { audioFormatOf } from './audio-header.ts';
-import { heifSamples } from './heif-header.ts';
+import { heifSampleFormat } from './heif-header.ts';
 import { jpegFrameAt, readImageHeader, tiffTags, type ImageFormat } from './image-header.ts';
 import { jxlHeader } from './jxl-header.ts';
 import { peek, Peeker } from './peeker.ts';
-import type { Samples } from './pixels.ts';
+import type { SampleFormat } from './raw-tiff.ts';
 
 export interface MediaTraits {
   format: string | null;
@@ -18,23 +18,23 @@ const TIFF_SAMPLES = 277;
 const TIFF_SAMPLE_FORMAT = 339;
 
 function jpeg(bytes: Peeker): string | undefined {
-  const components = bytes.big((jpegFrameAt(bytes)?.at ?? bytes.size) + 9, 1);
+  const components = bytes.uintBE((jpegFrameAt(bytes)?.at ?? bytes.size) + 9, 1);
   return { 1: 'L', 3: 'RGB', 4: 'CMYK' }[components];
 }
 
 function png(bytes: Peeker): string | undefined {
-  const grey = { 1: '1', 16: 'I;16' }[bytes.big(24, 1)] ?? 'L';
-  return { 0: grey, 2: 'RGB', 3: 'P', 4: 'LA', 6: 'RGBA' }[bytes.big(25, 1)];
+  const grey = { 1: '1', 16: 'I;16' }[bytes.uintBE(24, 1)] ?? 'L';
+  return { 0: grey, 2: 'RGB', 3: 'P', 4: 'LA', 6: 'RGBA' }[bytes.uintBE(25, 1)];
 }
 
 function webp(bytes: Peeker): string {
   const kind = bytes.text(12, 4);
   const flagsAt = kind === 'VP8X' ? 20 : 24;
-  return kind !== 'VP8 ' && bytes.little(flagsAt, 1) & 0x10 ? 'RGBA' : 'RGB';
+  return kind !== 'VP8 ' && bytes.uintLE(flagsAt, 1) & 0x10 ? 'RGBA' : 'RGB';
 }
 
 function bmp(bytes: Peeker): string {
-  const bits = bytes.little(bytes.little(14, 4) === 12 ? 24 : 28, 2);
+  const bits = bytes.uintLE(bytes.uintLE(14, 4) === 12 ? 24 : 28, 2);
   return bits <= 8 ? 'P' : 'RGB';
 }
 
@@ -48,14 +48,14 @@ function tiff(bytes: Peeker): string | undefined {
   return { 1: '1', 16: 'I;16', 32: 'I' }[tags.get(TIFF_BITS) ?? 1] ?? 'L';
 }
 
-function modeOf({ isGrey, hasAlpha, bits }: Samples): string {
+function modeOf({ isGrey, hasAlpha, bits }: SampleFormat): string {
   if (!isGrey) return hasAlpha ? 'RGBA' : 'RGB';
   if (hasAlpha) return 'LA';
   return bits > 16 ? 'F' : bits > 8 ? 'I;16' : 'L';
 }
 
 function heif(bytes: Peeker): string {
-  return modeOf(heifSamples(bytes));
+  return modeOf(heifSampleFormat(bytes));
 }
 
 function jxl(bytes: Peeker): string | undefined {

@@ -10,8 +10,8 @@ import { profileFor } from './colour-profile.ts';
 import { heifColours } from './heif-header.ts';
 import { MAX_PREVIEW_PIXELS, Unreadable } from './limits.ts';
 import { peek } from './peeker.ts';
-import { asTiff, type Pixels, type Samples } from './pixels.ts';
-import { SILENT, WasmDecoder } from './wasm-decoder.ts';
+import { asTiff, type DecodedPixels, type SampleFormat } from './raw-tiff.ts';
+import { NO_PRINTING, WasmDecoder } from './wasm-decoder.ts';
 
 /** From libheif's enumerations. */
 const RGB_SPACE = 1;
@@ -23,7 +23,7 @@ const RESULT_BYTES = 16;
 
 const decoder = new WasmDecoder('HEIC', async () => {
   const { default: start } = await importModule<typeof Heif>('libheif-js/libheif-wasm/libheif.js');
-  return start({ ...SILENT });
+  return start({ ...NO_PRINTING });
 });
 
 /** Lends `use` the picture, whose memory is freed afterwards. */
@@ -31,7 +31,7 @@ function withPixels<T>(
   heif: MainModule,
   bytes: Buffer,
   hasAlpha: boolean,
-  use: (pixels: Pixels) => T,
+  use: (pixels: DecodedPixels) => T,
 ): T | undefined {
   const error = heif._malloc(RESULT_BYTES + bytes.length);
   if (!error) throw new Unreadable('The HEIC is too large to decode');
@@ -83,7 +83,7 @@ function withPixels<T>(
 }
 
 /** The primary picture, cropped and upright, as a TIFF with its colour profile. */
-export function decodeHeic(bytes: Buffer, samples: Samples): Promise<Buffer> {
+export function decodeHeic(bytes: Buffer, samples: SampleFormat): Promise<Buffer> {
   const colours = peek(memorySource(bytes), heifColours);
   const icc = colours && ('icc' in colours ? colours.icc : profileFor(colours));
   return decoder.run((heif) =>

@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type * as Jxl from '@jsquash/jxl/codec/dec/jxl_dec.js';
 import { importModule } from '../system/import-module.ts';
-import { asTiff, type Samples } from './pixels.ts';
-import { SILENT, WasmDecoder } from './wasm-decoder.ts';
+import { asTiff, type SampleFormat } from './raw-tiff.ts';
+import { NO_PRINTING, WasmDecoder } from './wasm-decoder.ts';
 
 interface Libjxl {
   HEAPU8: Uint8Array;
@@ -15,11 +15,11 @@ const decoder = new WasmDecoder('JPEG XL', async (): Promise<Libjxl> => {
   const { default: start } = await importModule<typeof Jxl>('@jsquash/jxl/codec/dec/jxl_dec.js');
   // Without the binary in hand, it would try to fetch it.
   const binary = createRequire(import.meta.url).resolve('@jsquash/jxl/codec/dec/jxl_dec.wasm');
-  return start({ ...SILENT, wasmBinary: readFileSync(binary) });
+  return start({ ...NO_PRINTING, wasmBinary: readFileSync(binary) });
 });
 
 /** The picture, or an animation's first frame, upright and as a TIFF. */
-export function decodeJxl(bytes: Buffer, samples: Samples): Promise<Buffer> {
+export function decodeJxl(bytes: Buffer, samples: SampleFormat): Promise<Buffer> {
   return decoder.run((jxl) => {
     const image = jxl.decode(bytes);
     if (!image) return undefined;

@@ -4,7 +4,7 @@ import { InputError } from '../../shared/errors.ts';
 import { memorySource, type ByteSource } from '../formats/bytes.ts';
 import { blocksOfRef, isInGzip, sourceOfRef, type FileRef } from '../formats/file-ref.ts';
 import { errorCode } from '../system/failure.ts';
-import { audioFormatOf, skipTags } from './audio-header.ts';
+import { audioFormatOf, endOfId3Tags } from './audio-header.ts';
 import {
   CAMERA_RAW,
   FOREIGN_FORMATS,
@@ -23,7 +23,7 @@ import { peek, type Peeker } from './peeker.ts';
 /** Enough to reach the list of tracks in a WebM, or the root of an SVG past its comments. */
 const START_BYTES = 8192;
 
-const CURES: Record<ForeignKind, string> = {
+const ADVICE: Record<ForeignKind, string> = {
   picture: 'convert it to PNG or JPEG',
   audio: 'convert it to WAV or FLAC',
   video: 'convert its frames to PNG or JPEG, or its sound to WAV or FLAC',
@@ -45,11 +45,11 @@ function formatByName(name: string): ForeignFormat | undefined {
 }
 
 function describe({ title, kind }: ForeignFormat): string {
-  return `it is ${title}, which Quiver does not read; ${CURES[kind]}`;
+  return `it is ${title}, which Quiver does not read; ${ADVICE[kind]}`;
 }
 
 function formatByStart(bytes: Peeker): ForeignFormat | undefined {
-  const at = skipTags(bytes);
+  const at = endOfId3Tags(bytes);
   const start = bytes.text(at, Math.min(bytes.size - at, START_BYTES));
   return FOREIGN_FORMATS.find((format) => format.start?.test(start));
 }

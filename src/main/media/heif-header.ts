@@ -4,7 +4,7 @@
  */
 import { turnSize } from '../../shared/orientation.ts';
 import {
-  after,
+  skipFields,
   boxesIn,
   boxesOfType,
   brandsOf,
@@ -12,10 +12,10 @@ import {
   requireBox,
   versionOf,
   wholeFile,
-  type Box,
+  type IsoBox,
 } from './iso-boxes.ts';
-import type { Dimensions, Peeker } from './peeker.ts';
-import type { Samples } from './pixels.ts';
+import type { StoredSize, Peeker } from './peeker.ts';
+import type { SampleFormat } from './raw-tiff.ts';
 
 /** How the samples are to be understood: by an ICC profile, or by the numbers of ITU-T H.273. */
 export type HeifColours = { icc: Buffer } | { primaries: number; transfer: number };
@@ -43,38 +43,38 @@ export function heifFormatOf(bytes: Peeker): 'avif' | 'heic' | undefined {
   return brands.some((brand) => /^(hei[cxms]|hev[cx]|mif[12])/.test(brand)) ? 'heic' : undefined;
 }
 
-class Items {
+class HeifItems {
   readonly primary: number;
   private readonly meta;
-  private readonly properties: Box[];
-  private readonly associations: Box[];
+  private readonly properties: IsoBox[];
+  private readonly associations: IsoBox[];
 
   constructor(private readonly bytes: Peeker) {
-    this.meta = after(4, requireBox(bytes, wholeFile(bytes), 'meta'));
+    this.meta = skipFields(4, requireBox(bytes, wholeFile(bytes), 'meta'));
     const pitm = requireBox(bytes, this.meta, 'pitm');
     const iprp = requireBox(bytes, this.meta, 'iprp');
-    this.primary = bytes.big(pitm.start + 4, this.idWidth(pitm));
+    this.primary = bytes.uintBE(pitm.start + 4, this.idWidth(pitm));
     this.properties = [...boxesIn(bytes, requireBox(bytes, iprp, 'ipco'))];
     this.associations = boxesOfType(bytes, iprp, 'ipma');
   }
 
-  private idWidth(box: Box): number {
+  private idWidth(box: IsoBox): number {
     return versionOf(this.bytes, box) === 0 ? 2 : 4;
   }
 
   /** In the order in which they apply. */
-  propertiesOf(item: number): Box[] {
+  propertiesOf(item: number): IsoBox[] {
     const { bytes } = this;
     for (const ipma of this.associations) {
       const idWidth = this.idWidth(ipma);
-      const width = bytes.big(ipma.start + 3, 1) & 1 ? 2 : 1;
+      const width = bytes.uintBE(ipma.start + 3, 1) & 1 ? 2 : 1;
       for (let at = ipma.start + 8; at < ipma.end;) {
-        const length = bytes.big(at + idWidth, 1);
+        const length = bytes.uintBE(at + idWidth, 1);
         const first = at + idWidth + 1;
-        if (bytes.big(at, idWidth) === item) {
+        if (bytes.uintBE(at, idWidth) === item) {
           // Positions count from 1, and their top bit is a flag.
           const positionOf = (i: number) =>
-            bytes.big(first + i * width, width) % 2 ** (8 * width - 1);
+            bytes.uintBE(first + i * width, width) % 2 ** (8 * width - 1);
           return Array.from({ length }, (_, i) => this.properties[positionOf(i) - 1] ?? []).flat();
         }
         at = first + length * width;
@@ -87,15 +87,15 @@ class Items {
     const iref = findBox(this.bytes, this.meta, 'iref');
     if (!iref) return [];
     const width = this.idWidth(iref);
-    return [...boxesIn(this.bytes, after(4, iref))].map(({ type, start }) => ({
+    return [...boxesIn(this.bytes, skipFields(4, iref))].map(({ type, start }) => ({
       type,
-      from: this.bytes.big(start, width),
-      to: this.bytes.big(start + width + 2, width),
+      from: this.bytes.uintBE(start, width),
+      to: this.bytes.uintBE(start + width + 2, width),
     }));
   }
 
   /** The picture's properties, and then those of its first tile, where a grid keeps some. */
-  codingProperties(): Box[] {
+  codingProperties(): IsoBox[] {
     const tile = this.references().find(
       ({ type, from }) => type === 'dimg' && from === this.primary,
     );
@@ -107,18 +107,18 @@ class Items {
  * The size after cropping and before turning. The orientation is that of `irot` and `imir`: the
  * standard has decoders ignore the EXIF tag, which only repeats them.
  */
-export function heifHeader(bytes: Peeker): Dimensions | undefined {
-  const items = new Items(bytes);
+export function heifHeader(bytes: Peeker): StoredSize | undefined {
+  const items = new HeifItems(bytes);
   const own = items.propertiesOf(items.primary);
   const ispe = own.find(({ type }) => type === 'ispe');
   if (!ispe) return undefined;
-  let size = { width: bytes.big(ispe.start + 4, 4), height: bytes.big(ispe.start + 8, 4) };
+  let size = { width: bytes.uintBE(ispe.start + 4, 4), height: bytes.uintBE(ispe.start + 8, 4) };
   let orientation = 1;
-  const fractionAt = (at: number) => Math.round(bytes.big(at, 4) / bytes.big(at + 4, 4));
+  const fractionAt = (at: number) => Math.round(bytes.uintBE(at, 4) / bytes.uintBE(at + 4, 4));
   for (const { type, start } of own) {
-    if (type === 'imir') orientation = AFTER_MIRRORING[bytes.big(start, 1) & 1][orientation];
+    if (type === 'imir') orientation = AFTER_MIRRORING[bytes.uintBE(start, 1) & 1][orientation];
     if (type === 'irot') {
-      for (let turns = bytes.big(start, 1) & 3; turns > 0; turns--)
+      for (let turns = bytes.uintBE(start, 1) & 3; turns > 0; turns--)
         orientation = AFTER_QUARTER_TURN[orientation];
     }
     if (type === 'clap') {
@@ -132,16 +132,16 @@ export function heifHeader(bytes: Peeker): Dimensions | undefined {
 }
 
 /** Only a HEIC says here that it is grey or deep. */
-export function heifSamples(bytes: Peeker): Samples {
-  const items = new Items(bytes);
+export function heifSampleFormat(bytes: Peeker): SampleFormat {
+  const items = new HeifItems(bytes);
   const references = items.references();
-  const namesAlpha = ({ type, start, end }: Box) =>
+  const namesAlpha = ({ type, start, end }: IsoBox) =>
     type === 'auxC' &&
     ALPHA_NAME.test(bytes.text(start + 4, Math.min(end - start - 4, MAX_NAME_BYTES)));
   const hevc = items.codingProperties().find(({ type }) => type === 'hvcC');
   return {
-    isGrey: !!hevc && (bytes.big(hevc.start + 16, 1) & 3) === 0,
-    bits: hevc ? 8 + (bytes.big(hevc.start + 17, 1) & 7) : 8,
+    isGrey: !!hevc && (bytes.uintBE(hevc.start + 16, 1) & 3) === 0,
+    bits: hevc ? 8 + (bytes.uintBE(hevc.start + 17, 1) & 7) : 8,
     hasAlpha: references.some(
       ({ type, from, to }) =>
         type === 'auxl' && to === items.primary && items.propertiesOf(from).some(namesAlpha),
@@ -150,13 +150,16 @@ export function heifSamples(bytes: Peeker): Samples {
 }
 
 export function heifColours(bytes: Peeker): HeifColours | undefined {
-  const stated = new Items(bytes).codingProperties().filter(({ type }) => type === 'colr');
+  const stated = new HeifItems(bytes).codingProperties().filter(({ type }) => type === 'colr');
   const ofKind = (kind: RegExp) => stated.find(({ start }) => kind.test(bytes.text(start, 4)));
   const icc = ofKind(/prof|rICC/);
   if (icc)
     return { icc: Buffer.from(bytes.text(icc.start + 4, icc.end - icc.start - 4), 'latin1') };
   const nclx = ofKind(/nclx/);
   return (
-    nclx && { primaries: bytes.big(nclx.start + 4, 2), transfer: bytes.big(nclx.start + 6, 2) }
+    nclx && {
+      primaries: bytes.uintBE(nclx.start + 4, 2),
+      transfer: bytes.uintBE(nclx.start + 6, 2),
+    }
   );
 }

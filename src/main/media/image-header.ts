@@ -5,12 +5,12 @@
 import type { ByteSource } from '../formats/bytes.ts';
 import { heifFormatOf, heifHeader } from './heif-header.ts';
 import { jxlHeader } from './jxl-header.ts';
-import { Peeker, type Dimensions } from './peeker.ts';
+import { Peeker, type StoredSize } from './peeker.ts';
 
 export type ImageFormat =
   'jpeg' | 'png' | 'webp' | 'gif' | 'bmp' | 'tiff' | 'avif' | 'heic' | 'jxl';
 
-export interface ImageHeader extends Required<Dimensions> {
+export interface ImageHeader extends Required<StoredSize> {
   format: ImageFormat;
 }
 
@@ -27,8 +27,8 @@ const TIFF_TYPE_WIDTHS: Partial<Record<number, number>> = { 1: 1, 3: 2, 4: 4, 13
 export function tiffTags(bytes: Peeker, base: number): Map<number, number> {
   const little = bytes.text(base, 2) === 'II';
   const read = (at: number, width: number) => {
-    if (width === 8) return little ? bytes.little(base + at, 6) : bytes.big(base + at + 2, 6);
-    return little ? bytes.little(base + at, width) : bytes.big(base + at, width);
+    if (width === 8) return little ? bytes.uintLE(base + at, 6) : bytes.uintBE(base + at + 2, 6);
+    return little ? bytes.uintLE(base + at, width) : bytes.uintBE(base + at, width);
   };
   const [pointer, counter] = read(2, 2) === 43 ? [8, 8] : [4, 2];
   const directory = read(pointer, pointer);
@@ -55,7 +55,7 @@ function exifOrientation(bytes: Peeker, at: number): number | undefined {
 export function jpegFrameAt(bytes: Peeker): { at: number; orientation?: number } | undefined {
   let orientation: number | undefined;
   for (let at = 2; ;) {
-    const marker = bytes.big(at, 1) === 0xff ? bytes.big(at + 1, 1) : 0;
+    const marker = bytes.uintBE(at, 1) === 0xff ? bytes.uintBE(at + 1, 1) : 0;
     if (marker === 0xda) return undefined;
     if (marker >= 0xc0 && marker <= 0xcf && ![0xc4, 0xc8, 0xcc].includes(marker))
       return { at, orientation };
@@ -63,20 +63,20 @@ export function jpegFrameAt(bytes: Peeker): { at: number; orientation?: number }
       orientation ??= exifOrientation(bytes, at + 4);
     // Padding and stray bytes between segments are skipped, as decoders skip them.
     const hasLength = marker >= 0xc0 && marker !== 0xff && !(marker >= 0xd0 && marker <= 0xd9);
-    at += hasLength ? 2 + bytes.big(at + 2, 2) : 1;
+    at += hasLength ? 2 + bytes.uintBE(at + 2, 2) : 1;
   }
 }
 
-function jpeg(bytes: Peeker): Dimensions | undefined {
+function jpeg(bytes: Peeker): StoredSize | undefined {
   const { at, orientation } = jpegFrameAt(bytes) ?? {};
   if (at === undefined) return undefined;
-  return { height: bytes.big(at + 5, 2), width: bytes.big(at + 7, 2), orientation };
+  return { height: bytes.uintBE(at + 5, 2), width: bytes.uintBE(at + 7, 2), orientation };
 }
 
-function png(bytes: Peeker): Dimensions | undefined {
+function png(bytes: Peeker): StoredSize | undefined {
   if (bytes.text(12, 4) !== 'IHDR') return undefined;
-  const size = { width: bytes.big(16, 4), height: bytes.big(20, 4) };
-  for (let at = 8; at + 8 <= bytes.size; at += 12 + bytes.big(at, 4)) {
+  const size = { width: bytes.uintBE(16, 4), height: bytes.uintBE(20, 4) };
+  for (let at = 8; at + 8 <= bytes.size; at += 12 + bytes.uintBE(at, 4)) {
     const type = bytes.text(at + 4, 4);
     if (type === 'eXIf') return { ...size, orientation: exifOrientation(bytes, at + 8) };
     if (type === 'IDAT') break;
@@ -84,21 +84,21 @@ function png(bytes: Peeker): Dimensions | undefined {
   return size;
 }
 
-function webp(bytes: Peeker): Dimensions | undefined {
+function webp(bytes: Peeker): StoredSize | undefined {
   const kind = bytes.text(12, 4);
   if (kind === 'VP8 ')
-    return { width: bytes.little(26, 2) & 0x3fff, height: bytes.little(28, 2) & 0x3fff };
+    return { width: bytes.uintLE(26, 2) & 0x3fff, height: bytes.uintLE(28, 2) & 0x3fff };
   if (kind === 'VP8L') {
-    const bits = bytes.little(21, 4);
+    const bits = bytes.uintLE(21, 4);
     return { width: (bits & 0x3fff) + 1, height: ((bits >>> 14) & 0x3fff) + 1 };
   }
   if (kind !== 'VP8X') return undefined;
-  const size = { width: bytes.little(24, 3) + 1, height: bytes.little(27, 3) + 1 };
-  const hasExif = bytes.little(20, 1) & 0x08;
+  const size = { width: bytes.uintLE(24, 3) + 1, height: bytes.uintLE(27, 3) + 1 };
+  const hasExif = bytes.uintLE(20, 1) & 0x08;
   for (
     let at = 12;
     hasExif && at + 8 <= bytes.size;
-    at += 8 + 2 * Math.ceil(bytes.little(at + 4, 4) / 2)
+    at += 8 + 2 * Math.ceil(bytes.uintLE(at + 4, 4) / 2)
   ) {
     if (bytes.text(at, 4) === 'EXIF')
       return { ...size, orientation: exifOrientation(bytes, at + 8) };
@@ -106,11 +106,11 @@ function webp(bytes: Peeker): Dimensions | undefined {
   return size;
 }
 
-function bmp(bytes: Peeker): Dimensions | undefined {
-  const headerSize = bytes.little(14, 4);
-  if (headerSize === 12) return { width: bytes.little(18, 2), height: bytes.little(20, 2) };
+function bmp(bytes: Peeker): StoredSize | undefined {
+  const headerSize = bytes.uintLE(14, 4);
+  if (headerSize === 12) return { width: bytes.uintLE(18, 2), height: bytes.uintLE(20, 2) };
   if (![40, 52, 56, 64, 108, 124].includes(headerSize)) return undefined;
-  return { width: bytes.little(18, 4) | 0, height: Math.abs(bytes.little(22, 4) | 0) };
+  return { width: bytes.uintLE(18, 4) | 0, height: Math.abs(bytes.uintLE(22, 4) | 0) };
 }
 
 /** True for a TIFF whose first picture is a sensor's readings, or only a preview of them. */
@@ -125,7 +125,7 @@ export function isCameraRaw(bytes: Peeker): boolean {
   );
 }
 
-function tiff(bytes: Peeker): Dimensions | undefined {
+function tiff(bytes: Peeker): StoredSize | undefined {
   if (isCameraRaw(bytes)) return undefined;
   const tags = tiffTags(bytes, 0);
   const [width = 0, height = 0, orientation] = [WIDTH_TAG, HEIGHT_TAG, ORIENTATION_TAG].map((tag) =>
@@ -134,7 +134,7 @@ function tiff(bytes: Peeker): Dimensions | undefined {
   return { width, height, orientation };
 }
 
-type HeaderReader = (bytes: Peeker) => Dimensions | undefined;
+type HeaderReader = (bytes: Peeker) => StoredSize | undefined;
 
 const FORMATS: [ImageFormat, hexStart: RegExp, HeaderReader][] = [
   ['jpeg', /^ffd8ff/, jpeg],
@@ -143,7 +143,7 @@ const FORMATS: [ImageFormat, hexStart: RegExp, HeaderReader][] = [
   [
     'gif',
     /^474946383[79]61/,
-    (bytes) => ({ width: bytes.little(6, 2), height: bytes.little(8, 2) }),
+    (bytes) => ({ width: bytes.uintLE(6, 2), height: bytes.uintLE(8, 2) }),
   ],
   ['bmp', /^424d/, bmp],
   ['tiff', /^(49492[ab]00|4d4d002[ab])/, tiff],

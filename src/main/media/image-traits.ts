@@ -1,10 +1,10 @@
 /** What a picture's header and last bytes say of it besides its size, without decoding it. */
 import { memorySource, type ByteSource } from '../formats/bytes.ts';
-import { heifSamples } from './heif-header.ts';
+import { heifSampleFormat } from './heif-header.ts';
 import { jpegFrameAt, tiffTags, type ImageHeader } from './image-header.ts';
 import { isLosslessJxl, jxlHeader } from './jxl-header.ts';
 import { peek, Peeker } from './peeker.ts';
-import type { Samples } from './pixels.ts';
+import type { SampleFormat } from './raw-tiff.ts';
 
 const WEBP_FIRST_CHUNK_AT = 12;
 const TIFF_COMPRESSION_TAG = 259;
@@ -13,10 +13,10 @@ const JPEG_TRAILER_BYTES = 4096;
 
 function webpChunks(bytes: Peeker): string[] {
   const names: string[] = [];
-  const end = 8 + bytes.little(4, 4);
+  const end = 8 + bytes.uintLE(4, 4);
   for (let at = WEBP_FIRST_CHUNK_AT; at + 8 <= end;) {
     names.push(bytes.text(at, 4));
-    at += 8 + 2 * Math.ceil(bytes.little(at + 4, 4) / 2);
+    at += 8 + 2 * Math.ceil(bytes.uintLE(at + 4, 4) / 2);
   }
   return names;
 }
@@ -29,16 +29,19 @@ export function isLossless(file: Buffer | ByteSource, { format }: ImageHeader): 
 }
 
 /** What a HEIC or JPEG XL stores, which sharp cannot tell. Undefined for the other formats. */
-export function storedSamples(bytes: Buffer, { format }: ImageHeader): Samples | undefined {
-  if (format === 'heic') return peek(memorySource(bytes), heifSamples);
+export function storedSampleFormat(
+  bytes: Buffer,
+  { format }: ImageHeader,
+): SampleFormat | undefined {
+  if (format === 'heic') return peek(memorySource(bytes), heifSampleFormat);
   return format === 'jxl' ? peek(memorySource(bytes), jxlHeader) : undefined;
 }
 
-function isPlainPng(bytes: Peeker): boolean {
-  const bitDepth = bytes.big(24, 1);
-  const hasAlphaChannel = (bytes.big(25, 1) & 4) > 0;
+function isOpaqueEightBitPng(bytes: Peeker): boolean {
+  const bitDepth = bytes.uintBE(24, 1);
+  const hasAlphaChannel = (bytes.uintBE(25, 1) & 4) > 0;
   if (bitDepth > 8 || hasAlphaChannel) return false;
-  for (let at = 8; bytes.text(at + 4, 4) !== 'IDAT'; at += 12 + bytes.big(at, 4))
+  for (let at = 8; bytes.text(at + 4, 4) !== 'IDAT'; at += 12 + bytes.uintBE(at, 4))
     if (bytes.text(at + 4, 4) === 'tRNS') return false;
   return true;
 }
@@ -46,8 +49,8 @@ function isPlainPng(bytes: Peeker): boolean {
 /** True if it has 8 bits and no transparency. False only says that a decoder has to look. */
 export function isPlain(source: ByteSource, { format }: ImageHeader): boolean {
   const tests = {
-    jpeg: (bytes: Peeker) => bytes.big((jpegFrameAt(bytes)?.at ?? bytes.size) + 4, 1) === 8,
-    png: isPlainPng,
+    jpeg: (bytes: Peeker) => bytes.uintBE((jpegFrameAt(bytes)?.at ?? bytes.size) + 4, 1) === 8,
+    png: isOpaqueEightBitPng,
     webp: (bytes: Peeker) => webpChunks(bytes).every((name) => !/ALPH|VP8L|ANIM/.test(name)),
   };
   const isTested = format === 'jpeg' || format === 'png' || format === 'webp';
@@ -58,7 +61,7 @@ export function isPlain(source: ByteSource, { format }: ImageHeader): boolean {
 export function looksWhole(source: ByteSource, { format }: ImageHeader): boolean {
   const isWhole = peek(source, (bytes) => {
     if (format === 'png') return bytes.text(bytes.size - 8, 4) === 'IEND';
-    if (format === 'webp') return 8 + bytes.little(4, 4) <= bytes.size;
+    if (format === 'webp') return 8 + bytes.uintLE(4, 4) <= bytes.size;
     if (format !== 'jpeg') return false;
     // A thumbnail has an end marker too, but lies before the frame.
     const from = Math.max(jpegFrameAt(bytes)?.at ?? 0, bytes.size - JPEG_TRAILER_BYTES);

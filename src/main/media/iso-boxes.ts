@@ -7,7 +7,7 @@ export interface Span {
 }
 
 /** Its span is that of its contents. */
-export interface Box extends Span {
+export interface IsoBox extends Span {
   type: string;
 }
 
@@ -19,26 +19,26 @@ export function wholeFile(bytes: Peeker): Span {
 }
 
 /** The rest of a box that has `count` bytes of fields before the boxes inside it. */
-export function after(count: number, { start, end }: Span): Span {
+export function skipFields(count: number, { start, end }: Span): Span {
   return { start: start + count, end };
 }
 
-export function* boxesIn(bytes: Peeker, { start, end }: Span): Generator<Box> {
+export function* boxesIn(bytes: Peeker, { start, end }: Span): Generator<IsoBox> {
   for (let at = start; at + 8 <= end;) {
-    const stated = bytes.big(at, 4);
-    const size = stated === 1 ? bytes.big(at + 10, 6) : stated || end - at;
+    const stated = bytes.uintBE(at, 4);
+    const size = stated === 1 ? bytes.uintBE(at + 10, 6) : stated || end - at;
     if (size < 8) return;
     yield { type: bytes.text(at + 4, 4), start: at + (stated === 1 ? 16 : 8), end: at + size };
     at += size;
   }
 }
 
-export function boxesOfType(bytes: Peeker, parent: Span, type: string): Box[] {
+export function boxesOfType(bytes: Peeker, parent: Span, type: string): IsoBox[] {
   return [...boxesIn(bytes, parent)].filter((box) => box.type === type);
 }
 
 /** The first box at a path such as `mdia/minf`. */
-export function findBox(bytes: Peeker, parent: Span, path: string): Box | undefined {
+export function findBox(bytes: Peeker, parent: Span, path: string): IsoBox | undefined {
   const [type, ...rest] = path.split('/');
   for (const box of boxesIn(bytes, parent))
     if (box.type === type) return rest.length > 0 ? findBox(bytes, box, rest.join('/')) : box;
@@ -46,19 +46,19 @@ export function findBox(bytes: Peeker, parent: Span, path: string): Box | undefi
 }
 
 /** Throws a RangeError if it is not there, as a read past the end does. */
-export function requireBox(bytes: Peeker, parent: Span, path: string): Box {
+export function requireBox(bytes: Peeker, parent: Span, path: string): IsoBox {
   const box = findBox(bytes, parent, path);
   if (!box) throw new RangeError(`there is no ${path} box`);
   return box;
 }
 
-export function versionOf(bytes: Peeker, box: Box): number {
-  return bytes.big(box.start, 1);
+export function versionOf(bytes: Peeker, box: IsoBox): number {
+  return bytes.uintBE(box.start, 1);
 }
 
 /** The standards that a file claims to follow, the main one first. Empty without an `ftyp` box. */
 export function brandsOf(bytes: Peeker): string[] {
   if (bytes.text(4, 4) !== 'ftyp') return [];
-  const length = Math.min(bytes.big(0, 4), bytes.size, MAX_BRAND_BYTES) - 8;
+  const length = Math.min(bytes.uintBE(0, 4), bytes.size, MAX_BRAND_BYTES) - 8;
   return bytes.text(8, Math.max(0, length)).match(/.{4}/gs) ?? [];
 }

@@ -1,8 +1,8 @@
 /** Reads the header of a JPEG XL picture: a bare codestream, or one in a container of boxes. */
 import type { Size } from '../../shared/buckets.ts';
 import { boxesIn, findBox, wholeFile } from './iso-boxes.ts';
-import type { Dimensions, Peeker } from './peeker.ts';
-import type { Samples } from './pixels.ts';
+import type { StoredSize, Peeker } from './peeker.ts';
+import type { SampleFormat } from './raw-tiff.ts';
 
 const SIGNATURE = 'ff0a';
 /** The fields that are read take a few dozen bytes, unless many extra channels have long names. */
@@ -50,7 +50,7 @@ const CODINGS = {
 } satisfies Record<string, Coding[]>;
 
 /** Fields are packed from the lowest bit up. Throws RangeError past the end. */
-class Fields {
+class HeaderBits {
   private at = 0;
 
   constructor(private readonly bytes: Buffer) {}
@@ -91,19 +91,19 @@ function startOfCodestream(bytes: Peeker): Buffer {
   return Buffer.from(found, 'latin1');
 }
 
-function readSides(fields: Fields, readSide: () => number): Size {
+function readSides(fields: HeaderBits, readSide: () => number): Size {
   const height = readSide();
   const ratio = RATIOS[fields.bits(3) - 1];
   return { width: ratio ? Math.floor((height * ratio[0]) / ratio[1]) : readSide(), height };
 }
 
-function readSize(fields: Fields): Size {
+function readSize(fields: HeaderBits): Size {
   const isSmall = fields.flag();
   return readSides(fields, () => (isSmall ? 8 * (fields.bits(5) + 1) : fields.number('side')));
 }
 
 /** Passes over the size to display at, the preview and the animation, which each may be absent. */
-function skipPresentation(fields: Fields): void {
+function skipPresentation(fields: HeaderBits): void {
   if (fields.flag()) readSize(fields);
   if (fields.flag()) {
     const coding = fields.flag() ? 'previewSideInEights' : 'previewSide';
@@ -117,14 +117,14 @@ function skipPresentation(fields: Fields): void {
   }
 }
 
-function readBitDepth(fields: Fields): number {
+function readBitDepth(fields: HeaderBits): number {
   if (!fields.flag()) return fields.number('integerBits');
   const bits = fields.number('floatBits');
   fields.skip(4);
   return bits;
 }
 
-function readChannelType(fields: Fields): number {
+function readChannelType(fields: HeaderBits): number {
   const isDefault = fields.flag();
   if (isDefault) return CHANNEL_TYPES.alpha;
   const type = fields.number('choice');
@@ -137,7 +137,7 @@ function readChannelType(fields: Fields): number {
   return type;
 }
 
-function readIsGrey(fields: Fields): boolean {
+function readIsGrey(fields: HeaderBits): boolean {
   const isSrgb = fields.flag();
   if (isSrgb) return false;
   fields.skip(1);
@@ -145,10 +145,12 @@ function readIsGrey(fields: Fields): boolean {
 }
 
 /** `isXyb` says that it is in the colour space that only lossy coding uses. */
-export function jxlHeader(bytes: Peeker): (Dimensions & Samples & { isXyb: boolean }) | undefined {
+export function jxlHeader(
+  bytes: Peeker,
+): (StoredSize & SampleFormat & { isXyb: boolean }) | undefined {
   const codestream = startOfCodestream(bytes);
   if (codestream.toString('hex', 0, 2) !== SIGNATURE) return undefined;
-  const fields = new Fields(codestream.subarray(2));
+  const fields = new HeaderBits(codestream.subarray(2));
   const size = readSize(fields);
   const isDefault = fields.flag();
   if (isDefault) return { ...size, bits: 8, hasAlpha: false, isGrey: false, isXyb: true };

@@ -2,10 +2,10 @@
  * The channels and rate of an MP4's sound, from the codec's own settings. The track's description has
  * fields for both, but most writers put 2 channels there whatever the sound has.
  */
-import { after, boxesIn, findBox, requireBox, type Box } from './iso-boxes.ts';
+import { skipFields, boxesIn, findBox, requireBox, type IsoBox } from './iso-boxes.ts';
 import type { Peeker } from './peeker.ts';
 
-interface Layout {
+interface SoundLayout {
   channels: number;
   samplingRate: number;
 }
@@ -28,7 +28,7 @@ const AC3_CHANNELS = [2, 1, 2, 3, 3, 4, 4, 5];
 const DESCRIPTION_BYTES = [28, 44, 64];
 
 /** Reads from the highest bit down. Throws RangeError past the end. */
-class Bits {
+class BitReader {
   private at = 0;
 
   constructor(private readonly bytes: Buffer) {}
@@ -45,11 +45,11 @@ class Bits {
   }
 }
 
-function bitsAt(bytes: Peeker, at: number, length: number): Bits {
-  return new Bits(Buffer.from(bytes.text(at, length), 'latin1'));
+function bitsAt(bytes: Peeker, at: number, length: number): BitReader {
+  return new BitReader(Buffer.from(bytes.text(at, length), 'latin1'));
 }
 
-function programChannels(bits: Bits): number {
+function programChannels(bits: BitReader): number {
   bits.read(10);
   const elements = bits.read(4) + bits.read(4) + bits.read(4);
   let channels = bits.read(2);
@@ -61,7 +61,7 @@ function programChannels(bits: Bits): number {
 }
 
 /** From an AudioSpecificConfig, which may announce HE-AAC at its start, at its end or not at all. */
-function aacLayout(bits: Bits, described: Layout): Layout {
+function aacLayout(bits: BitReader, described: SoundLayout): SoundLayout {
   const readRate = () => {
     const index = bits.read(4);
     return index === 15 ? bits.read(24) : AAC_RATES[index];
@@ -93,10 +93,10 @@ function aacLayout(bits: Bits, described: Layout): Layout {
 
 /** A descriptor is a tag, and a length of seven bits a byte. Undefined if another one is there. */
 function descriptorAt(bytes: Peeker, at: number, tag: number) {
-  if (bytes.big(at, 1) !== tag) return undefined;
+  if (bytes.uintBE(at, 1) !== tag) return undefined;
   let length = 0;
   for (let start = at + 1; start < at + 5;) {
-    const byte = bytes.big(start++, 1);
+    const byte = bytes.uintBE(start++, 1);
     length = 128 * length + (byte & 127);
     if (byte < 128) return { start, length };
   }
@@ -104,16 +104,21 @@ function descriptorAt(bytes: Peeker, at: number, tag: number) {
 }
 
 /** MP3 has no settings, so its channels are those of the first frame. */
-function mp3Channels(bytes: Peeker, table: Box): number | undefined {
+function mp3Channels(bytes: Peeker, table: IsoBox): number | undefined {
   const offsets = findBox(bytes, table, 'stco');
-  return offsets && (bytes.big(bytes.big(offsets.start + 8, 4) + 3, 1) >> 6 === 3 ? 1 : 2);
+  return offsets && (bytes.uintBE(bytes.uintBE(offsets.start + 8, 4) + 3, 1) >> 6 === 3 ? 1 : 2);
 }
 
-function mpegLayout(bytes: Peeker, esds: Box, table: Box, described: Layout): Layout {
+function mpegLayout(
+  bytes: Peeker,
+  esds: IsoBox,
+  table: IsoBox,
+  described: SoundLayout,
+): SoundLayout {
   const stream = descriptorAt(bytes, esds.start + 4, DESCRIPTORS.stream);
   const decoder = stream && descriptorAt(bytes, stream.start + 3, DESCRIPTORS.decoder);
   if (!decoder) return described;
-  if (MP3_OBJECTS.includes(bytes.big(decoder.start, 1)))
+  if (MP3_OBJECTS.includes(bytes.uintBE(decoder.start, 1)))
     return { ...described, channels: mp3Channels(bytes, table) ?? described.channels };
   const config = descriptorAt(bytes, decoder.start + 13, DESCRIPTORS.config);
   if (!config) return described;
@@ -126,24 +131,24 @@ function ac3Channels(fields: number): number {
   return AC3_CHANNELS[(fields >> 1) & 7] + (fields & 1);
 }
 
-export function soundLayout(bytes: Peeker, track: Box, timeScale: number): Layout {
+export function soundLayout(bytes: Peeker, track: IsoBox, timeScale: number): SoundLayout {
   const table = requireBox(bytes, track, 'mdia/minf/stbl');
-  const [description] = boxesIn(bytes, after(8, requireBox(bytes, table, 'stsd')));
+  const [description] = boxesIn(bytes, skipFields(8, requireBox(bytes, table, 'stsd')));
   if (!description) throw new RangeError('the sound is not described');
-  const version = bytes.big(description.start + 8, 2);
+  const version = bytes.uintBE(description.start + 8, 2);
   const described =
     version === 2
-      ? { channels: bytes.big(description.start + 40, 4), samplingRate: timeScale }
+      ? { channels: bytes.uintBE(description.start + 40, 4), samplingRate: timeScale }
       : {
-          channels: bytes.big(description.start + 16, 2),
-          samplingRate: bytes.big(description.start + 24, 2) || timeScale,
+          channels: bytes.uintBE(description.start + 16, 2),
+          samplingRate: bytes.uintBE(description.start + 24, 2) || timeScale,
         };
   if (description.type === 'samr') return { channels: 1, samplingRate: 8000 };
   if (description.type === 'sawb') return { channels: 1, samplingRate: 16_000 };
 
-  const inner = after(DESCRIPTION_BYTES[version] ?? DESCRIPTION_BYTES[0], description);
+  const inner = skipFields(DESCRIPTION_BYTES[version] ?? DESCRIPTION_BYTES[0], description);
   for (const box of boxesIn(bytes, findBox(bytes, inner, 'wave') ?? inner)) {
-    const field = (at: number, width: number) => bytes.big(box.start + at, width);
+    const field = (at: number, width: number) => bytes.uintBE(box.start + at, width);
     switch (box.type) {
       case 'esds':
         return mpegLayout(bytes, box, table, described);

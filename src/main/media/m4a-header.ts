@@ -2,9 +2,16 @@
  * Measures an M4A as ffprobe does. music-metadata takes the channels from a field that writers do not
  * fill in, and counts the encoder's priming samples, which an edit list leaves out.
  */
-import { boxesOfType, findBox, requireBox, versionOf, wholeFile, type Box } from './iso-boxes.ts';
+import {
+  boxesOfType,
+  findBox,
+  requireBox,
+  versionOf,
+  wholeFile,
+  type IsoBox,
+} from './iso-boxes.ts';
 import { soundLayout } from './m4a-codec.ts';
-import { afterDates, trackId, tracksOf } from './mp4-tracks.ts';
+import { offsetAfterDates, trackId, tracksOf } from './mp4-tracks.ts';
 import type { Peeker } from './peeker.ts';
 
 /** Which optional fields a fragment's header and its runs of samples have. */
@@ -13,12 +20,12 @@ const RUN_HAS = { offset: 0x1, firstFlags: 0x4, durations: 0x100 };
 const RUN_SAMPLE_FIELDS = [0x100, 0x200, 0x400, 0x800];
 
 /** Times take four bytes in version 0 of a box, and eight in version 1. */
-function timeWidth(bytes: Peeker, box: Box): 4 | 8 {
+function timeWidth(bytes: Peeker, box: IsoBox): 4 | 8 {
   return versionOf(bytes, box) === 1 ? 8 : 4;
 }
 
 function timeAt(bytes: Peeker, at: number, width: 4 | 8): number {
-  return width === 8 ? bytes.big(at + 2, 6) : bytes.big(at, 4);
+  return width === 8 ? bytes.uintBE(at + 2, 6) : bytes.uintBE(at, 4);
 }
 
 /** Sums a table that follows its count. A count that is too high ends at the end of the file. */
@@ -29,51 +36,51 @@ function sumOver(count: number, entry: (i: number) => number): number {
 }
 
 /** In the movie's ticks, without the silence that an empty edit puts first. 0 if nothing is said. */
-function editedLength(bytes: Peeker, track: Box): number {
+function editedLength(bytes: Peeker, track: IsoBox): number {
   const edits = findBox(bytes, track, 'edts/elst');
   if (!edits) return 0;
   const width = timeWidth(bytes, edits);
-  return sumOver(bytes.big(edits.start + 4, 4), (i) => {
+  return sumOver(bytes.uintBE(edits.start + 4, 4), (i) => {
     const at = edits.start + 8 + i * (2 * width + 4);
-    const isEmpty = bytes.big(at + width, 4) === 0xffff_ffff;
+    const isEmpty = bytes.uintBE(at + width, 4) === 0xffff_ffff;
     return isEmpty ? 0 : timeAt(bytes, at, width);
   });
 }
 
-function tableLength(bytes: Peeker, track: Box): number {
+function tableLength(bytes: Peeker, track: IsoBox): number {
   const { start } = requireBox(bytes, track, 'mdia/minf/stbl/stts');
   return sumOver(
-    bytes.big(start + 4, 4),
-    (i) => bytes.big(start + 8 + 8 * i, 4) * bytes.big(start + 12 + 8 * i, 4),
+    bytes.uintBE(start + 4, 4),
+    (i) => bytes.uintBE(start + 8 + 8 * i, 4) * bytes.uintBE(start + 12 + 8 * i, 4),
   );
 }
 
-function runLength(bytes: Peeker, { start }: Box, usualDuration: number): number {
-  const flags = bytes.big(start + 1, 3);
-  const count = bytes.big(start + 4, 4);
+function runLength(bytes: Peeker, { start }: IsoBox, usualDuration: number): number {
+  const flags = bytes.uintBE(start + 1, 3);
+  const count = bytes.uintBE(start + 4, 4);
   if (!(flags & RUN_HAS.durations)) return count * usualDuration;
   const first = start + 8 + (flags & RUN_HAS.offset ? 4 : 0) + (flags & RUN_HAS.firstFlags ? 4 : 0);
   const stride = 4 * RUN_SAMPLE_FIELDS.filter((field) => flags & field).length;
-  return sumOver(count, (i) => bytes.big(first + i * stride, 4));
+  return sumOver(count, (i) => bytes.uintBE(first + i * stride, 4));
 }
 
 /** A browser's recording or a stream is written in fragments, and its header has no length. */
-function fragmentsLength(bytes: Peeker, extension: Box, id: number): number {
-  const isOwn = ({ start }: Box) => bytes.big(start + 4, 4) === id;
+function fragmentsLength(bytes: Peeker, extension: IsoBox, id: number): number {
+  const isOwn = ({ start }: IsoBox) => bytes.uintBE(start + 4, 4) === id;
   const defaults = boxesOfType(bytes, extension, 'trex').find(isOwn);
   let length = 0;
   for (const fragment of boxesOfType(bytes, wholeFile(bytes), 'moof')) {
     for (const part of boxesOfType(bytes, fragment, 'traf')) {
       const header = requireBox(bytes, part, 'tfhd');
       if (!isOwn(header)) continue;
-      const flags = bytes.big(header.start + 1, 3);
+      const flags = bytes.uintBE(header.start + 1, 3);
       const skipped =
         (flags & FRAGMENT_HAS.offset ? 8 : 0) + (flags & FRAGMENT_HAS.description ? 4 : 0);
       const usualAt =
         flags & FRAGMENT_HAS.duration
           ? header.start + 8 + skipped
           : defaults && defaults.start + 12;
-      const usual = usualAt === undefined ? 0 : bytes.big(usualAt, 4);
+      const usual = usualAt === undefined ? 0 : bytes.uintBE(usualAt, 4);
       for (const run of boxesOfType(bytes, part, 'trun')) length += runLength(bytes, run, usual);
     }
   }
@@ -86,12 +93,12 @@ export function m4aHeader(bytes: Peeker) {
   const [track] = tracksOf(bytes, movie, 'soun');
   if (!track) return undefined;
   const medium = requireBox(bytes, track, 'mdia/mdhd');
-  const timeScale = bytes.big(afterDates(bytes, medium), 4);
-  const movieScale = bytes.big(afterDates(bytes, requireBox(bytes, movie, 'mvhd')), 4);
+  const timeScale = bytes.uintBE(offsetAfterDates(bytes, medium), 4);
+  const movieScale = bytes.uintBE(offsetAfterDates(bytes, requireBox(bytes, movie, 'mvhd')), 4);
   const extension = findBox(bytes, movie, 'mvex');
   const inFragments = extension ? fragmentsLength(bytes, extension, trackId(bytes, track)) : 0;
   const inTable = tableLength(bytes, track);
-  const stated = timeAt(bytes, afterDates(bytes, medium) + 4, timeWidth(bytes, medium));
+  const stated = timeAt(bytes, offsetAfterDates(bytes, medium) + 4, timeWidth(bytes, medium));
   const edited = Math.round((editedLength(bytes, track) * timeScale) / movieScale);
   const ticks =
     inFragments > 0

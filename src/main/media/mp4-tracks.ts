@@ -1,27 +1,35 @@
 /** Finds the tracks of an MP4, M4A, MOV or 3GP file, which differ by what they hold and not by name. */
-import { boxesOfType, findBox, requireBox, versionOf, wholeFile, type Box } from './iso-boxes.ts';
+import {
+  boxesOfType,
+  findBox,
+  requireBox,
+  versionOf,
+  wholeFile,
+  type IsoBox,
+} from './iso-boxes.ts';
 import type { Peeker } from './peeker.ts';
 
 /** The field after the two dates that a movie's, a track's and a medium's header start with. */
-export function afterDates(bytes: Peeker, header: Box): number {
+export function offsetAfterDates(bytes: Peeker, header: IsoBox): number {
   return header.start + (versionOf(bytes, header) === 1 ? 20 : 12);
 }
 
-export function trackId(bytes: Peeker, track: Box): number {
-  return bytes.big(afterDates(bytes, requireBox(bytes, track, 'tkhd')), 4);
+export function trackId(bytes: Peeker, track: IsoBox): number {
+  return bytes.uintBE(offsetAfterDates(bytes, requireBox(bytes, track, 'tkhd')), 4);
 }
 
-export function tracksOf(bytes: Peeker, movie: Box, handler: 'soun' | 'vide'): Box[] {
+export function tracksOf(bytes: Peeker, movie: IsoBox, handler: 'soun' | 'vide'): IsoBox[] {
   return boxesOfType(bytes, movie, 'trak').filter(
     (track) => bytes.text(requireBox(bytes, track, 'mdia/hdlr').start + 8, 4) === handler,
   );
 }
 
 /** The pictures of an audiobook's chapters are a video track too, which the sound refers to. */
-function chapterTracks(bytes: Peeker, sound: Box): number[] {
+function chapterTracks(bytes: Peeker, sound: IsoBox): number[] {
   const list = findBox(bytes, sound, 'tref/chap');
   const ids: number[] = [];
-  for (let at = list?.start ?? 0; list && at + 4 <= list.end; at += 4) ids.push(bytes.big(at, 4));
+  for (let at = list?.start ?? 0; list && at + 4 <= list.end; at += 4)
+    ids.push(bytes.uintBE(at, 4));
   return ids;
 }
 

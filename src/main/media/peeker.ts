@@ -1,6 +1,6 @@
 import type { ByteSource } from '../formats/bytes.ts';
 
-export interface Dimensions {
+export interface StoredSize {
   width: number;
   height: number;
   /** EXIF: 1 is upright, 2 to 8 are mirrored or turned. */
@@ -22,7 +22,7 @@ export class Peeker {
     this.size = source.size;
   }
 
-  private reach(at: number, length: number): number {
+  private offsetInWindow(at: number, length: number): number {
     if (++this.peeks > MAX_PEEKS) throw new RangeError('the header does not end');
     if (at < this.start || at + length > this.start + this.window.length) {
       this.window = this.source.read(
@@ -34,18 +34,18 @@ export class Peeker {
     return at - this.start;
   }
 
-  big(at: number, width: number): number {
-    const offset = this.reach(at, width);
+  uintBE(at: number, width: number): number {
+    const offset = this.offsetInWindow(at, width);
     return this.window.readUIntBE(offset, width);
   }
 
-  little(at: number, width: number): number {
-    const offset = this.reach(at, width);
+  uintLE(at: number, width: number): number {
+    const offset = this.offsetInWindow(at, width);
     return this.window.readUIntLE(offset, width);
   }
 
   text(at: number, length: number, encoding: 'latin1' | 'hex' = 'latin1'): string {
-    const offset = this.reach(at, length);
+    const offset = this.offsetInWindow(at, length);
     return this.window.toString(encoding, offset, offset + length);
   }
 }

@@ -25,7 +25,7 @@ function chunksOf(png: Buffer, ...types: string[]): Chunk[] {
   return chunks;
 }
 
-function spell({ type, data }: Chunk): Buffer {
+function encodeChunk({ type, data }: Chunk): Buffer {
   const bytes = Buffer.alloc(12 + data.length);
   bytes.writeUInt32BE(data.length);
   bytes.write(type, 4, 'latin1');
@@ -40,7 +40,7 @@ function withPalette(png: Buffer, palette: Chunk[]): Buffer {
   const data = Buffer.from(header.data);
   data[COLOUR_TYPE_AT] = PALETTE_COLOUR_TYPE;
   const chunks = [{ type: 'IHDR', data }, ...palette, ...pixels];
-  return Buffer.concat([png.subarray(0, SIGNATURE_BYTES), ...chunks.map(spell)]);
+  return Buffer.concat([png.subarray(0, SIGNATURE_BYTES), ...chunks.map(encodeChunk)]);
 }
 
 /** The same picture with each index as its own level of grey. */

@@ -5,13 +5,13 @@ import type { Size } from '../../shared/buckets.ts';
 import type { Region } from '../../shared/crops.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import type { ImageHeader } from './image-header.ts';
-import { isLossless, storedSamples } from './image-traits.ts';
+import { isLossless, storedSampleFormat } from './image-traits.ts';
 import { Unreadable } from './limits.ts';
 import { greyAsIndices, indicesAsGrey } from './png-palette.ts';
 import { metadataOf, openImage, render } from './sharp.ts';
 import { decodedOrientation, turn } from './turn.ts';
 
-export interface Reshaping {
+export interface ReshapeTarget {
   /** The orientation to undo: the picture's own, or that of the picture that it belongs to. */
   orientation: number;
   /** The part to keep, of the upright picture. */
@@ -34,7 +34,12 @@ function regionBeforeTurning(region: Region, stored: Size, orientation: number):
   return { left: x1, top: y1, width: x2 - x1, height: y2 - y1 };
 }
 
-function move(image: Sharp, header: ImageHeader, to: Reshaping, isDeepGrey = false): Sharp {
+function cutResizeAndTurn(
+  image: Sharp,
+  header: ImageHeader,
+  to: ReshapeTarget,
+  isDeepGrey = false,
+): Sharp {
   const remaining = header.orientation > 1 ? decodedOrientation(header) : to.orientation;
   const { width, height } = turnSize(to.size, remaining);
   if (to.region) image.extract(regionBeforeTurning(to.region, header, remaining));
@@ -46,9 +51,13 @@ function move(image: Sharp, header: ImageHeader, to: Reshaping, isDeepGrey = fal
   return turn(image.resize(width, height, { fit: 'fill', kernel }), remaining);
 }
 
-async function reshapeIndices(png: Buffer, header: ImageHeader, to: Reshaping): Promise<Buffer> {
+async function reshapeIndices(
+  png: Buffer,
+  header: ImageHeader,
+  to: ReshapeTarget,
+): Promise<Buffer> {
   const { image } = await openImage(indicesAsGrey(png), 'error');
-  const grey = move(image, header, to).extractChannel(0).toColourspace('b-w').png();
+  const grey = cutResizeAndTurn(image, header, to).extractChannel(0).toColourspace('b-w').png();
   return greyAsIndices((await render(grey)).data, png);
 }
 
@@ -60,7 +69,7 @@ function fitsPng({ depth }: Metadata): boolean {
  * JPEG and WebP stay what they are, and an opaque photo in HEIC or JPEG XL becomes a JPEG. The rest
  * becomes PNG, or TIFF where PNG has no such samples.
  */
-export async function reshape(bytes: Buffer, to: Reshaping): Promise<Buffer> {
+export async function reshape(bytes: Buffer, to: ReshapeTarget): Promise<Buffer> {
   const { image, header } = await openImage(bytes, 'error');
   const metadata = await metadataOf(image);
   const { space, depth, channels, isPalette, bitsPerSample } = metadata;
@@ -68,14 +77,14 @@ export async function reshape(bytes: Buffer, to: Reshaping): Promise<Buffer> {
   if (space === 'grey16' && depth !== 'ushort')
     throw new Unreadable('Its signed or half-float samples cannot be kept');
   // HEIC and JPEG XL decode to 8 bits, which will do for a photo but not for ids or measurements.
-  const stored = storedSamples(bytes, header);
+  const stored = storedSampleFormat(bytes, header);
   if (stored && stored.bits > 8 && (stored.isGrey || to.isMask))
     throw new Unreadable(`Its ${stored.bits}-bit samples cannot be kept`);
   const isPhoto = stored
     ? !stored.hasAlpha && !isLossless(bytes, header)
     : header.format === 'jpeg';
 
-  move(image, header, to, channels === 1 && depth !== 'uchar');
+  cutResizeAndTurn(image, header, to, channels === 1 && depth !== 'uchar');
   if (['b-w', 'grey16', 'rgb16', 'scrgb'].includes(space)) image.toColourspace(space);
   // Applying a colour profile would change the values.
   if (to.isMask || depth !== 'uchar') image.keepIccProfile();

@@ -6,7 +6,7 @@ import { formatCount } from '../../shared/wording.ts';
 import { isInElectron } from '../system/installation.ts';
 import { memorySource } from '../formats/bytes.ts';
 import { readImageHeader, type ImageFormat, type ImageHeader } from './image-header.ts';
-import { storedSamples } from './image-traits.ts';
+import { storedSampleFormat } from './image-traits.ts';
 import { MAX_BMP_PIXELS, MAX_JXL_PIXELS, MAX_PREVIEW_PIXELS, Unreadable } from './limits.ts';
 
 export function isSharpWasm(): boolean {
@@ -47,7 +47,7 @@ const PIXEL_LIMITS: Partial<Record<ImageFormat, number>> = {
 /** The file itself, or for a format that sharp has no decoder for, its pixels as a TIFF. */
 async function inputFor(bytes: Buffer, header: ImageHeader): Promise<Buffer> {
   if (header.format !== 'heic' && header.format !== 'jxl') return bytes;
-  const samples = storedSamples(bytes, header) ?? undecodable();
+  const samples = storedSampleFormat(bytes, header) ?? undecodable();
   const tiff =
     header.format === 'heic'
       ? await (await import('./decode-heic.ts')).decodeHeic(bytes, samples)

@@ -2,7 +2,7 @@ import { InputError } from '../../shared/errors.ts';
 import { Unreadable } from './limits.ts';
 
 /** Emscripten would print the decoders' complaints, which the error for the file replaces. */
-export const SILENT = { print: () => undefined, printErr: () => undefined };
+export const NO_PRINTING = { print: () => undefined, printErr: () => undefined };
 
 /** WebAssembly memory never shrinks, so an instance that has grown past this is let go. */
 const MAX_KEPT_BYTES = 512 << 20;

@@ -25,17 +25,17 @@ export function readWavLayout(source: ByteSource): WavLayout | undefined {
   let factFrames = 0;
   for (let at = 12; at + 8 <= source.size;) {
     const id = bytes.text(at, 4);
-    const size = bytes.little(at + 4, 4);
+    const size = bytes.uintLE(at + 4, 4);
     at += 8;
     if (id === 'fmt ') format = at;
-    if (id === 'fact') factFrames = bytes.little(at, 4) % 0xffffffff;
+    if (id === 'fact') factFrames = bytes.uintLE(at, 4) % 0xffffffff;
     if (id === 'data' && format) {
-      const field = (offset: number, width: number) => bytes.little(format + offset, width);
+      const field = (offset: number, width: number) => bytes.uintLE(format + offset, width);
       const codec = field(0, 2) === EXTENSIBLE ? field(24, 2) : field(0, 2);
       const channels = field(2, 2);
       const samplingRate = field(4, 4);
       const frameBytes = field(12, 2);
-      const isUnsized = size === 0 && bytes.little(4, 4) + 8 !== source.size;
+      const isUnsized = size === 0 && bytes.uintLE(4, 4) + 8 !== source.size;
       const dataEnd = isUnsized ? source.size : Math.min(source.size, at + size);
       const frames = UNCOMPRESSED.includes(codec)
         ? Math.floor((dataEnd - at) / frameBytes)

@@ -2,7 +2,13 @@
 import { addTo } from '../../shared/maps.ts';
 import type { Job } from '../workers/job.ts';
 import { findLeaders } from './hash-index.ts';
-import { HASH_AT, markReader, MARKS_BYTES, MINIATURE_AT, MINIATURE_BYTES } from './marks.ts';
+import {
+  HASH_AT,
+  measurementReader,
+  RECORD_BYTES,
+  MINIATURE_AT,
+  MINIATURE_BYTES,
+} from './measurements.ts';
 import type { Survey } from './survey.ts';
 
 /** Colour is averaged over larger cells than brightness, so a difference in it counts for more. */
@@ -32,8 +38,8 @@ function steepest(marks: Buffer, start: number, cell: number): number {
 }
 
 function isWithin(marks: Buffer, a: number, b: number, difference: number): boolean {
-  const first = a * MARKS_BYTES + MINIATURE_AT;
-  const second = b * MARKS_BYTES + MINIATURE_AT;
+  const first = a * RECORD_BYTES + MINIATURE_AT;
+  const second = b * RECORD_BYTES + MINIATURE_AT;
   for (let i = 0; i < MINIATURE_BYTES; i++) {
     const gap = Math.abs(marks[first + i] - marks[second + i]) * (i < 256 ? 1 : COLOUR_WEIGHT);
     if (gap >= difference && (i >= 256 || gap - SHIFT * steepest(marks, first, i) >= difference))
@@ -43,9 +49,9 @@ function isWithin(marks: Buffer, a: number, b: number, difference: number): bool
 }
 
 /** Orders groups of exact copies: most pixels first, and then most bytes. */
-export function bestFirst({ marks, rows }: Survey, groups: number[][]): number[][] {
-  const width = markReader(marks, 'width');
-  const height = markReader(marks, 'height');
+export function bestFirst({ measurements: marks, rows }: Survey, groups: number[][]): number[][] {
+  const width = measurementReader(marks, 'width');
+  const height = measurementReader(marks, 'height');
   const pixels = (row: number) => width(row) * height(row) || 0;
   return groups.sort(
     ([a], [b]) =>
@@ -61,15 +67,15 @@ export async function groupsOfCopies(
   difference: number,
   job: Job,
 ): Promise<number[][]> {
-  const { marks, kind } = survey;
+  const { measurements: marks, kind } = survey;
   const exact = groupsByMd5(survey);
   if (kind !== 'image') return exact;
-  const contrast = markReader(marks, 'contrast');
+  const contrast = measurementReader(marks, 'contrast');
   // A blank picture says nothing to match by, and may be white lines on nothing.
   const isComparable = ([row]: number[]) => contrast(row) > BLANK;
   const pictures = bestFirst(survey, exact.filter(isComparable));
   const hashes = new Int32Array(pictures.length * 2).map((_, i) =>
-    marks.readInt32LE(pictures[i >> 1][0] * MARKS_BYTES + HASH_AT + (i & 1) * 4),
+    marks.readInt32LE(pictures[i >> 1][0] * RECORD_BYTES + HASH_AT + (i & 1) * 4),
   );
   const leaders = await findLeaders(
     hashes,

@@ -3,8 +3,14 @@ import { CHECK_NAMES, CHECKS, type CheckName, type Thresholds } from '../../shar
 import { BoundedCache } from '../system/bounded-cache.ts';
 import type { Job } from '../workers/job.ts';
 import { groupsByMd5, groupsOfCopies } from './copies.ts';
-import type { Likeness } from './likeness.ts';
-import { ABSENT, markReader, UNCHECKED, UNDECODABLE, type MarkName } from './marks.ts';
+import type { RowSimilarity } from './likeness.ts';
+import {
+  ABSENT,
+  measurementReader,
+  UNCHECKED,
+  UNDECODABLE,
+  type MeasurementName,
+} from './measurements.ts';
 import type { Survey } from './survey.ts';
 
 /** For a check without a scale, 1 is a finding. NaN is never one. */
@@ -35,11 +41,11 @@ export class Findings {
   /** Without `likeness`, the checks that compare vectors do not apply. */
   constructor(
     readonly survey: Survey,
-    private readonly likeness?: Likeness,
+    private readonly likeness?: RowSimilarity,
   ) {}
 
-  mark(name: MarkName): Score {
-    return markReader(this.survey.marks, name);
+  mark(name: MeasurementName): Score {
+    return measurementReader(this.survey.measurements, name);
   }
 
   private imageScores(): Partial<Record<CheckName, () => Score>> {

@@ -10,10 +10,10 @@ import { readBatch } from '../shards/read-rows.ts';
 import { keyOf, md5 } from '../system/fingerprint.ts';
 import { breathe } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
-import { audioMarks } from './audio-marks.ts';
-import { imageMarks } from './image-marks.ts';
-import { cachedMarks, cacheMarks } from './marks-cache.ts';
-import { ABSENT, makeMarks, MARKS_BYTES, UNCHECKED, UNDECODABLE } from './marks.ts';
+import { measureAudio } from './measure-audio.ts';
+import { measureImage } from './measure-image.ts';
+import { cachedMeasurements, cacheMeasurements } from './measurements-cache.ts';
+import { ABSENT, packMeasurements, RECORD_BYTES, UNCHECKED, UNDECODABLE } from './measurements.ts';
 
 export interface InspectInput {
   shard: ShardRef;
@@ -28,7 +28,7 @@ export interface InspectInput {
   hasMarks?: boolean;
 }
 
-export interface RowFacts {
+export interface RowSummary {
   /** Of the media, or else of the caption, or in a table with neither of the row's values. */
   md5: string;
   bytes: number;
@@ -39,22 +39,26 @@ export interface RowFacts {
 }
 
 /** Raised when the same file would get other marks. */
-const MARKS_VERSION = 2;
+const MEASUREMENTS_VERSION = 2;
 
-async function marksOf(media: ByteSource, kind: MediaKind, digest: string): Promise<Buffer> {
+async function measureOrRecall(
+  media: ByteSource,
+  kind: MediaKind,
+  digest: string,
+): Promise<Buffer> {
   // With the size in the key, an md5 column that is wrong cannot easily stand for another file.
-  const key = md5(`${MARKS_VERSION} ${kind} ${digest} ${media.size}`);
-  const known = cachedMarks(key);
+  const key = md5(`${MEASUREMENTS_VERSION} ${kind} ${digest} ${media.size}`);
+  const known = cachedMeasurements(key);
   if (known) return known;
   const bytes = media.read();
-  const marks = await (kind === 'image' ? imageMarks : audioMarks)(bytes).catch(
+  const marks = await (kind === 'image' ? measureImage : measureAudio)(bytes).catch(
     (error: unknown) => {
       if (!(error instanceof InputError)) throw error;
-      return makeMarks({ status: error instanceof Unreadable ? UNCHECKED : UNDECODABLE });
+      return packMeasurements({ status: error instanceof Unreadable ? UNCHECKED : UNDECODABLE });
     },
   );
   // A failure may have been the machine's, such as a lack of memory, so it is not remembered.
-  if (marks.readFloatLE() !== UNDECODABLE) cacheMarks(key, marks);
+  if (marks.readFloatLE() !== UNDECODABLE) cacheMeasurements(key, marks);
   return marks;
 }
 
@@ -76,8 +80,8 @@ export const inspectRows = defineTask(
   async ({ rows, kind, ...input }: InspectInput, job) => {
     const shard = await openShard(input.shard);
     const batch = await readBatch(shard, rows, [...input.columns, ...input.identifying]);
-    const marks = new Uint8Array(rows.length * MARKS_BYTES);
-    const facts: RowFacts[] = [];
+    const marks = new Uint8Array(rows.length * RECORD_BYTES);
+    const facts: RowSummary[] = [];
     for (const [i, [cell, stated, name, text, label, ...values]] of batch.rows.entries()) {
       const media = firstBytes(cell);
       const words = textOf(text).trim().toLowerCase().replace(/\s+/g, ' ');
@@ -85,9 +89,9 @@ export const inspectRows = defineTask(
         textOf(stated) || (media ? md5(media.read()) : kind ? '' : digestOfText(text, values));
       marks.set(
         media && kind && !input.hasMarks
-          ? await marksOf(media, kind, digest)
-          : makeMarks({ status: ABSENT }),
-        i * MARKS_BYTES,
+          ? await measureOrRecall(media, kind, digest)
+          : packMeasurements({ status: ABSENT }),
+        i * RECORD_BYTES,
       );
       facts.push({
         md5: digest,

@@ -16,7 +16,7 @@ const MAX_DISTINCT_ROWS = 100_000;
 /** Among fewer, what is usual cannot be told. */
 const FEWEST_FOR_OUTLIERS = 10;
 
-export class Likeness {
+export class RowSimilarity {
   /** `copies` has, for each vector, the rows of the survey that are exact copies of each other. */
   constructor(
     private readonly copies: number[][],
@@ -57,7 +57,12 @@ export class VectorComparer {
 
   constructor(private readonly reader = new VectorReader()) {}
 
-  async compare(shards: ShardInfo[], column: string, survey: Survey, job: Job): Promise<Likeness> {
+  async compare(
+    shards: ShardInfo[],
+    column: string,
+    survey: Survey,
+    job: Job,
+  ): Promise<RowSimilarity> {
     const distinct = groupsByMd5(survey);
     if (distinct.length > MAX_DISTINCT_ROWS)
       throw new InputError(
@@ -74,7 +79,7 @@ export class VectorComparer {
       copies.push(group);
       vectors.push(vector);
     }
-    return new Likeness(copies, await this.turns.take(() => this.neighboursOf(vectors, job)));
+    return new RowSimilarity(copies, await this.turns.take(() => this.neighboursOf(vectors, job)));
   }
 
   private async neighboursOf(vectors: UnitVector[], job: Job): Promise<Neighbours> {
@@ -94,7 +99,7 @@ export async function likenessForCheck(
   survey: Survey,
   comparer: VectorComparer,
   job: Job,
-): Promise<Likeness | undefined> {
+): Promise<RowSimilarity | undefined> {
   if (vectorColumn === undefined) return undefined;
   const shards = splits.flatMap((split) => split.shards);
   try {

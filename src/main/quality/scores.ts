@@ -17,10 +17,10 @@ import { isFile, isFolder } from '../system/paths.ts';
 import { markUsed, pruneCache } from '../system/prune.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
-import { markReader, type MarkName } from './marks.ts';
+import { measurementReader, type MeasurementName } from './measurements.ts';
 import { survey, type Survey } from './survey.ts';
 
-const SCORES: Record<MediaKind, MarkName[]> = {
+const SCORES: Record<MediaKind, MeasurementName[]> = {
   image: ['sharpness', 'highlights', 'shadows', 'contrast', 'colour'],
   audio: ['loudness', 'clipped'],
 };
@@ -65,9 +65,12 @@ export function scoresFor(shards: ShardInfo[], own: Field[], ruled: string[]) {
 }
 
 /** Stores the scores of `shards`, all of whose rows the survey has looked at. */
-export function storeScores({ kind, rows, marks }: Survey, shards: ShardInfo[]): void {
+export function storeScores(
+  { kind, rows, measurements: marks }: Survey,
+  shards: ShardInfo[],
+): void {
   if (!kind) return;
-  const readers = SCORES[kind].map((name) => markReader(marks, name));
+  const readers = SCORES[kind].map((name) => measurementReader(marks, name));
   const positions = new Map(
     shards.map((shard) => [shard.file, new Int32Array(shard.rows).fill(-1)]),
   );

@@ -15,10 +15,10 @@ import { refForRows } from '../shards/refs.ts';
 import { maxBufferBytes, orCommandLine } from '../system/buffer-limit.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
-import { inspectRows, type RowFacts } from './inspect.ts';
-import { MARKS_BYTES } from './marks.ts';
+import { inspectRows, type RowSummary } from './inspect.ts';
+import { RECORD_BYTES } from './measurements.ts';
 
-export interface SurveyedRow extends RowFacts {
+export interface SurveyedRow extends RowSummary {
   split: string;
   file: string;
   row: number;
@@ -31,11 +31,11 @@ export interface Survey {
   hasCaptions: boolean;
   classes: string[];
   rows: SurveyedRow[];
-  marks: Buffer;
+  measurements: Buffer;
 }
 
 /** Each takes about 600 bytes of memory, and the marks of all lie in one block. */
-const MAX_ROWS = maxBufferBytes() < 10_000_000 * MARKS_BYTES ? 6_000_000 : 10_000_000;
+const MAX_ROWS = maxBufferBytes() < 10_000_000 * RECORD_BYTES ? 6_000_000 : 10_000_000;
 /** Small enough that a few large pictures do not leave one worker with the tail of the job. */
 const MEDIA_SPAN = 64;
 const TEXT_SPAN = 8192;
@@ -110,15 +110,15 @@ export async function survey(
     hasMarks: !!kind && span === TEXT_SPAN,
   }));
   const advance = progressOf(job, 'Checking', total, 'rows');
-  const [marks, rows]: [Buffer, SurveyedRow[]] = [Buffer.alloc(total * MARKS_BYTES), []];
+  const [marks, rows]: [Buffer, SurveyedRow[]] = [Buffer.alloc(total * RECORD_BYTES), []];
   let done = 0;
   for await (const found of runner.map(inspectRows, inputs, job)) {
     const { split, shard, rows: numbers } = pieces[done++];
-    marks.set(found.marks, rows.length * MARKS_BYTES);
+    marks.set(found.marks, rows.length * RECORD_BYTES);
     if (inputs[done - 1].hasMarks)
       numbers.forEach((row, i) => {
-        const at = (known.get(shard.file)?.get(row) ?? 0) * MARKS_BYTES;
-        earlier?.marks.copy(marks, (rows.length + i) * MARKS_BYTES, at, at + MARKS_BYTES);
+        const at = (known.get(shard.file)?.get(row) ?? 0) * RECORD_BYTES;
+        earlier?.measurements.copy(marks, (rows.length + i) * RECORD_BYTES, at, at + RECORD_BYTES);
       });
     found.facts.forEach((facts, i) =>
       rows.push({ ...facts, split, file: shard.file, row: numbers[i] }),
@@ -126,5 +126,5 @@ export async function survey(
     advance(numbers.length);
   }
   const classes = label?.feature.kind === 'label' ? label.feature.names : [];
-  return { kind, column, hasCaptions: caption !== undefined, classes, rows, marks };
+  return { kind, column, hasCaptions: caption !== undefined, classes, rows, measurements: marks };
 }

@@ -46,7 +46,7 @@ function digestOf({ file, identity }: ShardRef): string {
 }
 
 /** Gives a shard's fullest layer, if it has one. */
-export function layerFinder(model: EmbeddingModel) {
+export function fullestLayerFinder(model: EmbeddingModel) {
   const layers = new Map<string, { file: string; lacking: number }>();
   for (const file of cachedFilesOf(model)) {
     const [, digest, count] = /-([0-9a-f]{32})-(\d+)\.arrow$/.exec(file) ?? [];
@@ -72,7 +72,7 @@ export class VectorCache {
     const cache = new VectorCache(model);
     for (const file of cachedFilesOf(model)) {
       // One that is damaged is made again.
-      await cache.learn(file).catch((error: unknown) => {
+      await cache.addKeysOf(file).catch((error: unknown) => {
         if (!(error instanceof InputError)) throw error;
         removeFile(file);
       });
@@ -81,7 +81,7 @@ export class VectorCache {
     return cache;
   }
 
-  private async learn(file: string): Promise<void> {
+  private async addKeysOf(file: string): Promise<void> {
     const shard = await openShard({ file });
     (await shard.cells(KEY_AT, 0, shard.rows)).forEach((key, row) => {
       if (typeof key === 'string') this.places.set(key, { shard, row });
@@ -122,7 +122,7 @@ export class VectorCache {
     if (rows.length === 0) return;
     const file = join(cacheFolder(), `${this.model.key}-part-${randomUUID()}.arrow`);
     await this.write(file, rows);
-    await this.learn(file);
+    await this.addKeysOf(file);
   }
 
   /** `keys` has one for each of the shard's rows, or null where it has no picture. */

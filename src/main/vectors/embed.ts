@@ -36,7 +36,7 @@ const KEEP_EVERY_MS = 10_000;
 const KEEP_EVERY_ROWS = 4096;
 
 /** Rows of one shard whose pictures the model has to see. */
-interface Piece {
+interface PicturesToEmbed {
   shard: ShardInfo;
   pictures: { row: number; key: string; name: string }[];
 }
@@ -47,10 +47,10 @@ async function planPieces(shards: ShardInfo[], columns: Field[], cache: VectorCa
   const advance = progressOf(job, 'Looking for new pictures', countRows({ shards }), 'rows');
   const keysByShard = new Map<ShardInfo, (string | null)[]>();
   const planned = new Set<string>();
-  const pieces: Piece[] = [];
+  const pieces: PicturesToEmbed[] = [];
   for (const shard of shards) {
     const keys = new Array<string | null>(shard.rows).fill(null);
-    const unknown: Piece['pictures'] = [];
+    const unknown: PicturesToEmbed['pictures'] = [];
     for await (const { rows, numbers } of rowBatches([shard], wanted)) {
       for (const [i, [stated, name, ...cells]] of rows.entries()) {
         const picture = pictureIn(cells);
@@ -88,7 +88,7 @@ export async function isModelGone(
 
 /** Puts the pieces' vectors into the cache as they come. Gives the names of the pictures that do not decode. */
 async function runPieces(
-  pieces: Piece[],
+  pieces: PicturesToEmbed[],
   common: Pick<EmbedInput, 'model' | 'columns'>,
   cache: VectorCache,
   runner: Runner,

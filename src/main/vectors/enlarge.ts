@@ -6,7 +6,7 @@ import type { Size } from '../../shared/buckets.ts';
 import type { Preprocessing } from './preprocessor.ts';
 
 /** Red, green and blue, pixel by pixel. */
-export interface Picture extends Size {
+export interface RgbPixels extends Size {
   data: Uint8Array | Uint8ClampedArray;
 }
 
@@ -27,10 +27,10 @@ const FILTERS: Record<Preprocessing['kernel'], { reach: number; weigh(x: number)
 
 /** Makes each line `length` long, and turns lines into columns. Done twice, it has scaled both ways. */
 function stretchAndTranspose(
-  { data, width, height }: Picture,
+  { data, width, height }: RgbPixels,
   length: number,
   kernel: Preprocessing['kernel'],
-): Picture {
+): RgbPixels {
   const { reach, weigh } = FILTERS[kernel];
   const result = new Uint8ClampedArray(length * height * 3);
   for (let x = 0; x < length; x++) {
@@ -53,7 +53,11 @@ function stretchAndTranspose(
   return { data: result, width: height, height: length };
 }
 
-export function enlarge(picture: Picture, size: Size, kernel: Preprocessing['kernel']): Picture {
+export function enlarge(
+  picture: RgbPixels,
+  size: Size,
+  kernel: Preprocessing['kernel'],
+): RgbPixels {
   if (picture.width === size.width && picture.height === size.height) return picture;
   const wide = stretchAndTranspose(picture, size.width, kernel);
   return stretchAndTranspose(wide, size.height, kernel);

@@ -6,7 +6,7 @@ import type { EmbeddingModel } from '../../shared/vectors.ts';
 import type { ShardInfo } from '../dataset/dataset.ts';
 import type { Layer } from '../formats/shard.ts';
 import { markUsed } from '../system/prune.ts';
-import { featureOfVectors, layerFinder, STORED_COLUMN } from './cache.ts';
+import { featureOfVectors, fullestLayerFinder, STORED_COLUMN } from './cache.ts';
 
 type StoredLayer = Extract<Layer, { kind: 'stored' }>;
 
@@ -30,7 +30,7 @@ export function embeddingsFor(
   const name = freeName(STORED_COLUMN, (each) => columnIndex(fields, each) >= 0);
   const field = { name, feature: featureOfVectors(model) };
   const embeddings: Embeddings = { model, field, layers: new Map(), missing: [], pending: 0 };
-  const findLayer = layerFinder(model);
+  const findLayer = fullestLayerFinder(model);
   for (const shard of shards) {
     const { file, lacking = shard.rows } = findLayer(shard) ?? {};
     if (lacking > 0) embeddings.missing.push(shard);

@@ -6,7 +6,7 @@ import { listSome, shorten } from '../../shared/wording.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
 import { digestOfWeights, findModelFiles, type ModelFiles } from './model-files.ts';
-import { loadRuntime, ONLY_FATAL, type Session } from './runtime.ts';
+import { loadRuntime, LOG_ONLY_FATAL, type OnnxSession } from './runtime.ts';
 
 /** Raised when the same picture and model would give another vector. */
 const VECTORS_VERSION = 1;
@@ -35,14 +35,14 @@ function poolOutput(values: Float32Array, dims: Tensor['dims']): Float32Array {
 export class ImageModel {
   private constructor(
     private readonly files: ModelFiles,
-    private readonly session: Session,
+    private readonly session: OnnxSession,
     readonly output: string,
   ) {}
 
   /** It takes one core, since the workers are the parallelism. */
   static async load(files: ModelFiles, output?: string): Promise<ImageModel> {
     const { file } = files;
-    const options = { ...ONLY_FATAL, intraOpNumThreads: 1, interOpNumThreads: 1 };
+    const options = { ...LOG_ONLY_FATAL, intraOpNumThreads: 1, interOpNumThreads: 1 };
     const { InferenceSession } = loadRuntime();
     const session = await InferenceSession.create(file, options).catch((error: unknown) => {
       throw new InputError(`${file} does not load: ${reasonOf(error)}. Fetch or export it again.`);
@@ -63,7 +63,7 @@ export class ImageModel {
     const { height, width } = preprocessing.size;
     const input = new (loadRuntime().Tensor)('float32', planes, [1, 3, height, width]);
     const outputs = await this.session
-      .run({ [this.session.inputNames[0]]: input }, [this.output], ONLY_FATAL)
+      .run({ [this.session.inputNames[0]]: input }, [this.output], LOG_ONLY_FATAL)
       .catch((error: unknown) => {
         throw new InputError(
           `${file} does not take one picture of 3 × ${height} × ${width} floats: ${reasonOf(error)}. Check that its preprocessor_config.json belongs to it.`,

@@ -1,7 +1,7 @@
 /** Compares every pair of vectors once, and keeps enough to group them at any threshold. */
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import { dot, type UnitVector } from './arithmetic.ts';
-import { Block, Multiplier } from './products.ts';
+import { VectorBlock, MatrixMultiplier } from './products.ts';
 import { joinGroups } from './sets.ts';
 
 /** Two blocks take some tens of milliseconds, after which other calls get their turn. */
@@ -15,23 +15,23 @@ const MEDIAN_TO_STANDARD = 1.4826;
 const LEAST_DEVIATION = 0.02;
 
 /** For each vector, the few others that are most similar to it, the closest first. */
-class Closest {
+class NearestLists {
   readonly others: Int32Array;
   readonly similarities: Float32Array;
   /** What another has to beat to get on each list. */
-  readonly bars: Float32Array;
+  readonly cutoffs: Float32Array;
 
   constructor(
     count: number,
-    readonly kept: number,
+    readonly listLength: number,
   ) {
-    this.others = new Int32Array(count * kept).fill(-1);
-    this.similarities = new Float32Array(count * kept).fill(-Infinity);
-    this.bars = new Float32Array(count).fill(-Infinity);
+    this.others = new Int32Array(count * listLength).fill(-1);
+    this.similarities = new Float32Array(count * listLength).fill(-Infinity);
+    this.cutoffs = new Float32Array(count).fill(-Infinity);
   }
 
   add(vector: number, other: number, similarity: number): void {
-    const { others, similarities, kept } = this;
+    const { others, similarities, listLength: kept } = this;
     const first = vector * kept;
     let at = first + kept - 1;
     for (; at > first && similarities[at - 1] < similarity; at--) {
@@ -40,13 +40,13 @@ class Closest {
     }
     others[at] = other;
     similarities[at] = similarity;
-    this.bars[vector] = similarities[first + kept - 1];
+    this.cutoffs[vector] = similarities[first + kept - 1];
   }
 
   above(vector: number, threshold: number): Int32Array {
-    const first = vector * this.kept;
+    const first = vector * this.listLength;
     return this.others
-      .subarray(first, first + this.kept)
+      .subarray(first, first + this.listLength)
       .filter((_, i) => this.similarities[first + i] > threshold);
   }
 }
@@ -57,12 +57,12 @@ function medianOf(values: Float32Array): number {
 
 export class Neighbours {
   /** Among the vectors before each, so that a cluster of any size hangs together. */
-  private readonly earlier: Closest;
-  private readonly any: Closest;
+  private readonly earlier: NearestLists;
+  private readonly overall: NearestLists;
 
   private constructor(private readonly vectors: UnitVector[]) {
-    this.earlier = new Closest(vectors.length, EARLIER_KEPT);
-    this.any = new Closest(vectors.length, JUDGING_NEIGHBOUR);
+    this.earlier = new NearestLists(vectors.length, EARLIER_KEPT);
+    this.overall = new NearestLists(vectors.length, JUDGING_NEIGHBOUR);
   }
 
   /** The vectors come in order of merit: the first of a group leads it. */
@@ -74,17 +74,22 @@ export class Neighbours {
 
   private async compareAll(job: Job): Promise<void> {
     const { vectors } = this;
-    const rows = new Block(BLOCK_ROWS, vectors[0].length);
-    const columns = new Block(BLOCK_ROWS, vectors[0].length);
+    const rows = new VectorBlock(BLOCK_ROWS, vectors[0].length);
+    const columns = new VectorBlock(BLOCK_ROWS, vectors[0].length);
     const blocks = Math.ceil(vectors.length / BLOCK_ROWS);
     const advance = progressOf(job, 'Comparing vectors', (blocks * (blocks + 1)) / 2, 'pieces');
-    const multiplier = await Multiplier.start();
+    const multiplier = await MatrixMultiplier.start();
     try {
       for (let firstRow = 0; firstRow < vectors.length; firstRow += BLOCK_ROWS) {
         rows.fill(vectors.slice(firstRow, firstRow + BLOCK_ROWS));
         for (let firstColumn = 0; firstColumn <= firstRow; firstColumn += BLOCK_ROWS) {
           columns.fill(vectors.slice(firstColumn, firstColumn + BLOCK_ROWS));
-          this.note(await multiplier.multiply(rows, columns), firstRow, firstColumn, columns.count);
+          this.recordProducts(
+            await multiplier.multiply(rows, columns),
+            firstRow,
+            firstColumn,
+            columns.count,
+          );
           advance();
           await breathe(job);
         }
@@ -94,15 +99,20 @@ export class Neighbours {
     }
   }
 
-  private note(products: Float32Array, firstRow: number, firstColumn: number, columns: number) {
-    const { earlier, any } = this;
+  private recordProducts(
+    products: Float32Array,
+    firstRow: number,
+    firstColumn: number,
+    columns: number,
+  ) {
+    const { earlier, overall: any } = this;
     for (let start = 0, row = firstRow; start < products.length; start += columns, row++) {
       const end = Math.min(firstColumn + columns, row);
       for (let column = firstColumn, at = start; column < end; column++, at++) {
         const similarity = products[at];
-        if (similarity > earlier.bars[row]) earlier.add(row, column, similarity);
-        if (similarity > any.bars[row]) any.add(row, column, similarity);
-        if (similarity > any.bars[column]) any.add(column, row, similarity);
+        if (similarity > earlier.cutoffs[row]) earlier.add(row, column, similarity);
+        if (similarity > any.cutoffs[row]) any.add(row, column, similarity);
+        if (similarity > any.cutoffs[column]) any.add(column, row, similarity);
       }
     }
   }
@@ -129,7 +139,7 @@ export class Neighbours {
 
   /** By how many deviations each is further from its neighbours than is usual here. NaN for too few. */
   isolation(): Float32Array {
-    const { bars } = this.any;
+    const { cutoffs: bars } = this.overall;
     const usual = medianOf(bars);
     const deviation = MEDIAN_TO_STANDARD * medianOf(bars.map((bar) => Math.abs(bar - usual)));
     return bars.map((bar) => (usual - bar) / Math.max(LEAST_DEVIATION, deviation));

@@ -1,6 +1,6 @@
 /** Dot products in bulk. ONNX Runtime multiplies matrices many times as fast as JavaScript does. */
 import type { UnitVector } from './arithmetic.ts';
-import { loadRuntime, ONLY_FATAL, type Session } from './runtime.ts';
+import { loadRuntime, LOG_ONLY_FATAL, type OnnxSession } from './runtime.ts';
 
 /** One field of a protocol buffer. Every number and length here is below 128, and so takes one byte. */
 function field(number: number, ...parts: (number | string | Buffer)[]): Buffer {
@@ -28,7 +28,7 @@ function productModel(): Buffer {
 }
 
 /** Vectors side by side in memory. */
-export class Block {
+export class VectorBlock {
   private readonly values: Float32Array;
   count = 0;
 
@@ -53,15 +53,17 @@ export class Block {
   }
 }
 
-export class Multiplier {
-  private constructor(private readonly session: Session) {}
+export class MatrixMultiplier {
+  private constructor(private readonly session: OnnxSession) {}
 
-  static async start(): Promise<Multiplier> {
-    return new Multiplier(await loadRuntime().InferenceSession.create(productModel(), ONLY_FATAL));
+  static async start(): Promise<MatrixMultiplier> {
+    return new MatrixMultiplier(
+      await loadRuntime().InferenceSession.create(productModel(), LOG_ONLY_FATAL),
+    );
   }
 
   /** For each vector of `a`, its products with all of `b`. */
-  async multiply(a: Block, b: Block): Promise<Float32Array> {
+  async multiply(a: VectorBlock, b: VectorBlock): Promise<Float32Array> {
     const { data } = (await this.session.run({ a: a.asTensor(), b: b.asTensor() })).c;
     if (data instanceof Float32Array) return data;
     throw new Error('A product of floats is not one of floats');

@@ -6,7 +6,7 @@ import { bundledFile } from '../system/installation.ts';
 import { isFolder } from '../system/paths.ts';
 import { turnTelemetryOff } from '../system/telemetry.ts';
 
-export type Session = Onnx.InferenceSession;
+export type OnnxSession = Onnx.InferenceSession;
 
 function requireRuntime(): typeof Onnx {
   const system = `${process.platform}/${process.arch}`;
@@ -35,4 +35,4 @@ export function loadRuntime(): typeof Onnx {
 }
 
 /** Failures come as exceptions, so the runtime need not print them as well. */
-export const ONLY_FATAL = { logSeverityLevel: 4 } as const;
+export const LOG_ONLY_FATAL = { logSeverityLevel: 4 } as const;

@@ -24,7 +24,7 @@ import {
 } from '../../shards/box-numbers.ts';
 import { boxColumns, findBoxes } from '../../shards/find-boxes.ts';
 import { breathe, type Job } from '../../workers/job.ts';
-import type { Frame } from './convert-pictures.ts';
+import type { PictureChange } from './convert-pictures.ts';
 
 /** The formats in which nearly all of the dataset's boxes lie inside their pictures. */
 export async function possibleBoxFormats(
@@ -73,7 +73,7 @@ export async function guessBoxFormat(dataset: Dataset, picture: Field, job: Job)
 export async function moveBoxes(
   before: Cell[],
   fields: Field[],
-  { stored, orientation, size }: Frame,
+  { stored, orientation, size }: PictureChange,
   formatOf: (named?: BoxFormat) => Promise<BoxFormat | 'upright'>,
 ): Promise<Cell[]> {
   const row = before.map(copyOf);

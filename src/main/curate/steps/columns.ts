@@ -19,22 +19,30 @@ import { withTimeLimit } from '../../indexing/rules/time-limit.ts';
 import { within } from '../../system/failure.ts';
 import type { Job } from '../../workers/job.ts';
 import { requireScalar } from './order.ts';
-import { columnValues, unchanged, withOutcomes, type Outcome, type StepTools } from './parts.ts';
+import {
+  columnValues,
+  unchangedColumns,
+  withColumns,
+  type OutputColumn,
+  type ViewStepContext,
+} from './parts.ts';
 
 function changeColumn(
   dataset: Dataset,
   at: number,
-  change: Partial<Outcome>,
-  tools: StepTools,
+  change: Partial<OutputColumn>,
+  tools: ViewStepContext,
 ): Promise<Dataset> {
-  const outcomes = unchanged(dataset).map((each, i) => (i === at ? { ...each, ...change } : each));
-  return withOutcomes(dataset, outcomes, tools);
+  const outcomes = unchangedColumns(dataset).map((each, i) =>
+    i === at ? { ...each, ...change } : each,
+  );
+  return withColumns(dataset, outcomes, tools);
 }
 
 export function rename(
   dataset: Dataset,
   { column, to }: StepOf<'rename'>,
-  tools: StepTools,
+  tools: ViewStepContext,
 ): Promise<Dataset> {
   return changeColumn(dataset, requireColumn(dataset.fields, column), { name: to }, tools);
 }
@@ -42,12 +50,12 @@ export function rename(
 export function remove(
   dataset: Dataset,
   { columns }: StepOf<'remove'>,
-  tools: StepTools,
+  tools: ViewStepContext,
 ): Promise<Dataset> {
   const gone = columns.map((name) => requireColumn(dataset.fields, name));
-  return withOutcomes(
+  return withColumns(
     dataset,
-    unchanged(dataset).filter(({ from }) => !gone.includes(from)),
+    unchangedColumns(dataset).filter(({ from }) => !gone.includes(from)),
     tools,
   );
 }
@@ -55,7 +63,7 @@ export function remove(
 export function cast(
   dataset: Dataset,
   { column, type }: StepOf<'cast'>,
-  tools: StepTools,
+  tools: ViewStepContext,
 ): Promise<Dataset> {
   const at = requireColumn(dataset.fields, column);
   const feature = featureOf(type, column);
@@ -65,8 +73,8 @@ export function cast(
 }
 
 /** Each member of a struct becomes a column `parent.member`, at any depth. */
-export function flatten(dataset: Dataset, tools: StepTools): Promise<Dataset> {
-  function leaves(outcome: Outcome): Outcome[] {
+export function flatten(dataset: Dataset, tools: ViewStepContext): Promise<Dataset> {
+  function leaves(outcome: OutputColumn): OutputColumn[] {
     const type = stored(outcome.feature);
     if (type.kind !== 'struct') return [outcome];
     return type.fields.flatMap(({ name, feature }, i) => {
@@ -77,7 +85,7 @@ export function flatten(dataset: Dataset, tools: StepTools): Promise<Dataset> {
       return leaves({ name: `${outcome.name}.${name}`, feature, from: outcome.from, make });
     });
   }
-  return withOutcomes(dataset, unchanged(dataset).flatMap(leaves), tools);
+  return withColumns(dataset, unchangedColumns(dataset).flatMap(leaves), tools);
 }
 
 /** The distinct values of all splits, in order, as class names; and the way from a value to its number. */
@@ -85,7 +93,7 @@ export async function classesOf(
   dataset: Dataset,
   field: Field,
   job: Job,
-): Promise<Pick<Outcome, 'feature' | 'make'>> {
+): Promise<Pick<OutputColumn, 'feature' | 'make'>> {
   if (field.feature.kind === 'label') return { feature: field.feature };
   requireScalar(field);
   const distinct = new Set<Cell>();
@@ -108,7 +116,7 @@ export async function classesOf(
 export async function classEncode(
   dataset: Dataset,
   { column }: StepOf<'class_encode'>,
-  tools: StepTools,
+  tools: ViewStepContext,
 ): Promise<Dataset> {
   const at = requireColumn(dataset.fields, column);
   return changeColumn(dataset, at, await classesOf(dataset, dataset.fields[at], tools.job), tools);
@@ -135,7 +143,7 @@ function compileTemplate(pattern: string): { names: string[]; expression: RegExp
 export async function extract(
   dataset: Dataset,
   { column, pattern }: StepOf<'extract'>,
-  tools: StepTools,
+  tools: ViewStepContext,
 ): Promise<Dataset> {
   const at = requireColumn(dataset.fields, column);
   if (!isText(dataset.fields[at].feature))
@@ -161,5 +169,5 @@ export async function extract(
     from: at,
     make: (path: Cell) => expression.exec(String(path ?? ''))?.[i + 1] ?? null,
   }));
-  return withOutcomes(dataset, [...unchanged(dataset), ...added], tools);
+  return withColumns(dataset, [...unchangedColumns(dataset), ...added], tools);
 }

@@ -5,37 +5,37 @@ import { InputError } from '../../../shared/errors.ts';
 import { turnSize } from '../../../shared/orientation.ts';
 import { memorySource } from '../../formats/bytes.ts';
 import { readImageHeader, type ImageHeader } from '../../media/image-header.ts';
-import { looksLikeMask } from '../../media/masks.ts';
+import { looksLikeMaskPicture } from '../../media/mask-pictures.ts';
 import { reshape } from '../../media/reshape.ts';
 
 /**
  * What a column holds. `main` has the row's picture, which its boxes refer to, and `control` pictures
  * that lie over it exactly. `mask` does both that and keeps its values.
  */
-export type Role = 'main' | 'mask' | 'control' | 'other';
+export type PictureRole = 'main' | 'mask' | 'control' | 'other';
 
 export interface RowPicture {
   bytes: Buffer;
-  role: Role;
+  role: PictureRole;
   /** Its place in its column's list. The n-th mask belongs to the n-th picture, or else to the first. */
   item: number;
 }
 
 /** How a row's main picture changed. */
-export interface Frame {
+export interface PictureChange {
   stored: Size;
   orientation: number;
   size: Size;
 }
 
-export interface Converted {
+export interface ConvertedFile {
   /** Absent for a file that needs no change, so that it is not encoded a second time. */
   bytes?: Uint8Array;
   /** True if only its looks said that it is a mask. */
   isGuessedMask?: boolean;
 }
 
-interface Options {
+interface ConvertOptions {
   /** Infinity turns every picture. Otherwise only those that are shrunk are turned. */
   maxSide: number;
   /** False where the user has named the masks. */
@@ -56,8 +56,8 @@ function fitted({ width, height }: Size, maxSide: number): Size {
 
 export async function convertPictures(
   pictures: RowPicture[],
-  { maxSide, guessesMasks }: Options,
-): Promise<{ files: Converted[]; frame?: Frame }> {
+  { maxSide, guessesMasks }: ConvertOptions,
+): Promise<{ files: ConvertedFile[]; frame?: PictureChange }> {
   const headers = pictures.map(headerOf);
   const mains = headers.filter((_, i) => pictures[i].role === 'main');
   const main = mains[0] ?? headers[0];
@@ -68,13 +68,13 @@ export async function convertPictures(
   async function convert(
     { bytes, role, item }: RowPicture,
     header: ImageHeader,
-  ): Promise<Converted> {
+  ): Promise<ConvertedFile> {
     const own = mains[item] ?? main;
     // A mask that has the upright picture's shape was drawn on that, and is upright already.
     const mayFollow = header.orientation === 1 && own.orientation > 1 && haveOneShape(header, own);
     if (!isTooLarge(header) && header.orientation === 1 && !mayFollow) return {};
     const isGuessedMask =
-      role !== 'mask' && guessesMasks && (await looksLikeMask(bytes, role !== 'main'));
+      role !== 'mask' && guessesMasks && (await looksLikeMaskPicture(bytes, role !== 'main'));
     const isMask = role === 'mask' || isGuessedMask;
     const follows = mayFollow && (isMask || role === 'control');
     const orientation = follows ? own.orientation : header.orientation;
@@ -83,7 +83,7 @@ export async function convertPictures(
     return { bytes: await reshape(bytes, { orientation, size, isMask }), isGuessedMask };
   }
 
-  const files: Converted[] = [];
+  const files: ConvertedFile[] = [];
   for (const [i, picture] of pictures.entries()) files.push(await convert(picture, headers[i]));
   if (!files[headers.indexOf(main)].bytes) return { files };
   const { width, height, orientation } = main;

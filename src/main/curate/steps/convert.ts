@@ -9,8 +9,8 @@ import { encodeWav } from '../../media/wav.ts';
 import { defineTask } from '../../workers/task.ts';
 import {
   convertPictures,
-  type Converted,
-  type Frame,
+  type ConvertedFile,
+  type PictureChange,
   type RowPicture,
 } from './convert-pictures.ts';
 
@@ -22,9 +22,9 @@ interface RowInput {
 }
 
 /** A row changes whole or not at all, so that its parts stay in step. */
-type RowResult = { files: Converted[]; frame?: Frame } | { failure: string };
+type RowResult = { files: ConvertedFile[]; frame?: PictureChange } | { failure: string };
 
-async function convertSound(bytes: Buffer, rate: number): Promise<Converted> {
+async function convertSound(bytes: Buffer, rate: number): Promise<ConvertedFile> {
   if ((await readAudioHeader(bytes))?.samplingRate === rate) return {};
   const { channels, samplingRate } = await decodeAudio(bytes);
   const resampled = channels.map((samples) => resample(samples, samplingRate, rate));
@@ -37,7 +37,7 @@ async function convert({ step, files: given }: RowInput): Promise<RowResult> {
     const maxSide = step.step === 'resize' ? step.max_side : Infinity;
     return convertPictures(files, { maxSide, guessesMasks: step.masks === undefined });
   }
-  const sounds: Converted[] = [];
+  const sounds: ConvertedFile[] = [];
   for (const { bytes } of files) sounds.push(await convertSound(bytes, step.rate));
   return { files: sounds };
 }

@@ -20,25 +20,25 @@ import { describeAgain } from '../../import/describe-again.ts';
 import { allBytes } from '../../import/load-row.ts';
 import { boxColumns, otherGeometry } from '../../shards/find-boxes.ts';
 import { guessBoxFormat, moveBoxes } from './boxes.ts';
-import type { Frame, Role } from './convert-pictures.ts';
+import type { PictureChange, PictureRole } from './convert-pictures.ts';
 import { convertRow, type MediaStep } from './convert.ts';
-import type { Tools } from './parts.ts';
+import type { StepContext } from './parts.ts';
 
 function withRate(feature: Feature, samplingRate: number): Feature {
   if (feature.kind === 'list') return { ...feature, item: withRate(feature.item, samplingRate) };
   return feature.kind === 'audio' ? { kind: 'audio', samplingRate } : feature;
 }
 
-function swap(cell: Cell, changed: Map<ByteSource, ByteSource>): Cell {
-  if (Array.isArray(cell)) return cell.map((item) => swap(item, changed));
+function replaceFiles(cell: Cell, changed: Map<ByteSource, ByteSource>): Cell {
+  if (Array.isArray(cell)) return cell.map((item) => replaceFiles(item, changed));
   return (isBytes(cell) && changed.get(cell)) || cell;
 }
 
 /** The role of each of the media columns. */
-function rolesOf(media: Field[], step: MediaStep): Role[] {
+function rolesOf(media: Field[], step: MediaStep): PictureRole[] {
   const masks = step.step === 'resample' ? [] : step.masks;
   masks?.forEach((name) => requireColumn(media, name));
-  const roles = media.map(({ name }): Role => {
+  const roles = media.map(({ name }): PictureRole => {
     if (masks ? masks.includes(name) : UNBLENDED_NAME.test(name)) return 'mask';
     return OVERLAID_NAME.test(name) ? 'control' : 'other';
   });
@@ -47,7 +47,7 @@ function rolesOf(media: Field[], step: MediaStep): Role[] {
 }
 
 /** Gives a function that moves a row's boxes with its picture, and says once what it cannot move. */
-function boxMover(dataset: Dataset, picture: Field, step: MediaStep, { job }: Tools) {
+function boxMover(dataset: Dataset, picture: Field, step: MediaStep, { job }: StepContext) {
   const { fields } = dataset;
   const given = step.step === 'resample' ? undefined : step.boxes;
   const unmoved = otherGeometry(fields);
@@ -57,7 +57,7 @@ function boxMover(dataset: Dataset, picture: Field, step: MediaStep, { job }: To
     given === 'upright'
       ? given
       : (named ?? given ?? (guessed ??= guessBoxFormat(dataset, picture, job)));
-  return (row: Cell[], frame: Frame) => {
+  return (row: Cell[], frame: PictureChange) => {
     for (const name of unmoved.splice(0))
       job.warn(
         `${name} is left as it was, so it may no longer fit the pictures. Only masks, and boxes that are stored as numbers, follow them.`,
@@ -66,7 +66,7 @@ function boxMover(dataset: Dataset, picture: Field, step: MediaStep, { job }: To
   };
 }
 
-export function convertMedia(dataset: Dataset, step: MediaStep, tools: Tools): NewRows {
+export function convertMedia(dataset: Dataset, step: MediaStep, tools: StepContext): NewRows {
   const { runner, job } = tools;
   const kind = step.step === 'resample' ? 'audio' : 'image';
   const { fields } = dataset;
@@ -133,7 +133,7 @@ export function convertMedia(dataset: Dataset, step: MediaStep, tools: Tools): N
         if (bytes) changed.set(file, memorySource(bytes));
         if (isGuessedMask) noteGuess(field);
       });
-      const row = before.map((cell) => swap(cell, changed));
+      const row = before.map((cell) => replaceFiles(cell, changed));
       await describe(row, before);
       yield [result.frame ? await move(row, result.frame) : row];
     }

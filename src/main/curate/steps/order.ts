@@ -9,12 +9,12 @@ import { mergeFields } from '../../dataset/merge.ts';
 import { orderOfCells } from '../../dataset/order.ts';
 import { rangesForTasks } from '../../shards/ranges.ts';
 import { breathe } from '../../workers/job.ts';
-import { columnValues, pickRows, type StepTools } from './parts.ts';
+import { columnValues, pickRows, type ViewStepContext } from './parts.ts';
 
 export async function shuffle(
   dataset: Dataset,
   { seed }: StepOf<'shuffle'>,
-  tools: StepTools,
+  tools: ViewStepContext,
 ): Promise<Dataset> {
   const chosen = [];
   for (const from of dataset.splits) {
@@ -32,7 +32,7 @@ export async function shuffle(
 export function select(
   dataset: Dataset,
   { split, offset, limit = Infinity, rows }: StepOf<'select'>,
-  tools: StepTools,
+  tools: ViewStepContext,
 ): Promise<Dataset> {
   const chosen = pickSplits(dataset, split);
   return pickRows(
@@ -62,7 +62,7 @@ export function requireScalar({ name, feature }: Field): void {
 export async function sort(
   dataset: Dataset,
   { column, descending }: StepOf<'sort'>,
-  tools: StepTools,
+  tools: ViewStepContext,
 ): Promise<Dataset> {
   const field = dataset.fields[requireColumn(dataset.fields, column)];
   requireScalar(field);

@@ -17,23 +17,23 @@ import { within } from '../../system/failure.ts';
 import { breathe, type Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
 
-export interface Tools {
+export interface StepContext {
   runner: Runner;
   job: Job;
 }
 
 /** With the folder in the cache where a step keeps the little that it writes. */
-export interface StepTools extends Tools {
+export interface ViewStepContext extends StepContext {
   folder: string;
 }
 
 /** A column of a step's result: the input's column `from` as it is, or what `make` makes of it. */
-export interface Outcome extends Field {
+export interface OutputColumn extends Field {
   from: number;
   make?(cell: Cell): Cell;
 }
 
-export function unchanged({ fields }: Dataset): Outcome[] {
+export function unchangedColumns({ fields }: Dataset): OutputColumn[] {
   return fields.map((field, from) => ({ ...field, from }));
 }
 
@@ -60,7 +60,11 @@ function layerName(outcome: number): string {
 async function writeLayer(
   file: string,
   shard: ShardInfo,
-  { made, inputs, placeOf }: { made: Outcome[]; inputs: Field[]; placeOf(row: number): string },
+  {
+    made,
+    inputs,
+    placeOf,
+  }: { made: OutputColumn[]; inputs: Field[]; placeOf(row: number): string },
   job: Job,
 ): Promise<void> {
   const writer = new ArrowWriter(file, made);
@@ -84,10 +88,10 @@ async function writeLayer(
 }
 
 /** The same rows with other columns. Only those that are made anew are written. */
-export async function withOutcomes(
+export async function withColumns(
   dataset: Dataset,
-  outcomes: Outcome[],
-  { folder, job }: StepTools,
+  outcomes: OutputColumn[],
+  { folder, job }: ViewStepContext,
 ): Promise<Dataset> {
   const fields = outcomes.map(({ name, feature }) => ({ name, feature }));
   requireDistinct(fields);
@@ -144,7 +148,7 @@ async function picksOf({ shards }: Split, positions: Uint32Array, job: Job) {
 export async function pickRows(
   dataset: Dataset,
   chosen: { name: string; from: Split; positions: Uint32Array }[],
-  { folder, job }: Pick<StepTools, 'folder' | 'job'>,
+  { folder, job }: Pick<ViewStepContext, 'folder' | 'job'>,
 ): Promise<Dataset> {
   const { fields } = dataset;
   let isCompressed = false;

@@ -14,12 +14,12 @@ import { VectorComparer } from '../../quality/likeness.ts';
 import { survey } from '../../quality/survey.ts';
 import { joinGroups } from '../../vectors/sets.ts';
 import { requireScalar } from './order.ts';
-import { columnValues, pickRows, type StepTools, type Tools } from './parts.ts';
+import { columnValues, pickRows, type ViewStepContext, type StepContext } from './parts.ts';
 
-type Options = StepOf<'split'>;
+type SplitStep = StepOf<'split'>;
 
 /** The column, where similar rows are to stay together. */
-function vectorsToCompare(dataset: Dataset, options: Options): string | undefined {
+function vectorsToCompare(dataset: Dataset, options: SplitStep): string | undefined {
   const { together, similarity, vectors } = options;
   if (together === 'similar') return requireVectorColumn(dataset, vectors);
   if (similarity === undefined && vectors === undefined) return undefined;
@@ -29,11 +29,11 @@ function vectorsToCompare(dataset: Dataset, options: Options): string | undefine
 }
 
 /** Positions that must land in one split. The repeats of a row always do. */
-async function inseparable(
+async function inseparableGroups(
   dataset: Dataset,
   from: Split,
-  options: Options,
-  { runner, job }: Tools,
+  options: SplitStep,
+  { runner, job }: StepContext,
 ): Promise<number[][]> {
   const { together } = options;
   const vectorColumn = vectorsToCompare(dataset, options);
@@ -85,8 +85,8 @@ function deal(strata: number[][][], shares: number[]): number[][] {
 /** Divides `train`, or the only split. Rows keep their order, and other splits stay as they are. */
 export async function split(
   dataset: Dataset,
-  options: Options,
-  tools: StepTools,
+  options: SplitStep,
+  tools: ViewStepContext,
 ): Promise<Dataset> {
   const { validation, test, seed, stratify } = options;
   if (validation + test <= 0 || validation + test >= 1)
@@ -113,7 +113,7 @@ export async function split(
   const classes = field ? await columnValues(from, field) : [];
   const strata = new Map<Cell, number[][]>();
   for (const group of shuffleInPlace(
-    await inseparable(dataset, from, options, tools),
+    await inseparableGroups(dataset, from, options, tools),
     seededRandom(seed),
   )) {
     addTo(strata, classes[group[0]], group);

@@ -32,7 +32,10 @@ function hasHardRegions(samples: Uint16Array, width: number, channels: number): 
 }
 
 /** A picture that stands beside another, in a column of its own, is more readily taken for one. */
-export async function looksLikeMask(bytes: Buffer, isBesidePicture: boolean): Promise<boolean> {
+export async function looksLikeMaskPicture(
+  bytes: Buffer,
+  isBesidePicture: boolean,
+): Promise<boolean> {
   const header = readImageHeader(memorySource(bytes));
   if (!header || !isLossless(bytes, header)) return false;
   const { image } = await openImage(bytes, 'error');

@@ -8,7 +8,7 @@ import { crc32 } from '../formats/archive/crc32.ts';
 import { userFolder } from '../system/installation.ts';
 import { makeFolder } from '../system/make-folder.ts';
 import { statOf } from '../system/paths.ts';
-import { MARKS_BYTES } from './marks.ts';
+import { RECORD_BYTES } from './measurements.ts';
 
 /** A full file starts again. With 4,096 of them, the cache stays under 1 GiB. */
 const FILE_BYTES = 2 ** 18;
@@ -17,12 +17,12 @@ function fileOf(key: string): string {
   return join(userFolder('cache'), 'marks-1', key.slice(0, 3));
 }
 
-export function cachedMarks(key: string): Buffer | undefined {
+export function cachedMeasurements(key: string): Buffer | undefined {
   try {
     const records = fs.readFileSync(fileOf(key));
     const at = records.lastIndexOf(key, undefined, 'hex');
-    const marks = records.subarray(at + 16, at + 16 + MARKS_BYTES);
-    return at >= 0 && records.readUInt32LE(at + 16 + MARKS_BYTES) === crc32(marks, 0)
+    const marks = records.subarray(at + 16, at + 16 + RECORD_BYTES);
+    return at >= 0 && records.readUInt32LE(at + 16 + RECORD_BYTES) === crc32(marks, 0)
       ? marks
       : undefined;
   } catch {
@@ -30,7 +30,7 @@ export function cachedMarks(key: string): Buffer | undefined {
   }
 }
 
-export function cacheMarks(key: string, marks: Buffer): void {
+export function cacheMeasurements(key: string, marks: Buffer): void {
   const file = fileOf(key);
   const record = Buffer.concat([Buffer.from(key, 'hex'), marks, Buffer.alloc(4)]);
   record.writeUInt32LE(crc32(marks, 0), record.length - 4);

@@ -1,6 +1,6 @@
 /** What is measured of one file, as a record of fixed size: numbers, a hash, then a miniature. */
 
-export const SOUND = 0;
+export const MEASURED = 0;
 export const UNDECODABLE = 1;
 export const UNCHECKED = 2;
 export const ABSENT = 3;
@@ -20,22 +20,22 @@ const NUMBERS = [
   'seconds',
   'rate',
 ] as const;
-export type MarkName = (typeof NUMBERS)[number];
+export type MeasurementName = (typeof NUMBERS)[number];
 
 /** 16 × 16 of brightness, then 4 × 4 of each of two colour differences. */
 export const MINIATURE_BYTES = 256 + 32;
 export const HASH_AT = NUMBERS.length * 4;
 export const MINIATURE_AT = HASH_AT + 8;
-export const MARKS_BYTES = MINIATURE_AT + MINIATURE_BYTES;
+export const RECORD_BYTES = MINIATURE_AT + MINIATURE_BYTES;
 
-export function makeMarks(numbers: Partial<Record<MarkName, number>>): Buffer {
-  const marks = Buffer.alloc(MARKS_BYTES);
+export function packMeasurements(numbers: Partial<Record<MeasurementName, number>>): Buffer {
+  const marks = Buffer.alloc(RECORD_BYTES);
   NUMBERS.forEach((name, i) => marks.writeFloatLE(numbers[name] ?? NaN, i * 4));
   return marks;
 }
 
 /** NaN where it was not measured. `all` holds one record after another. */
-export function markReader(all: Buffer, name: MarkName): (row: number) => number {
+export function measurementReader(all: Buffer, name: MeasurementName): (row: number) => number {
   const offset = NUMBERS.indexOf(name) * 4;
-  return (row) => all.readFloatLE(row * MARKS_BYTES + offset);
+  return (row) => all.readFloatLE(row * RECORD_BYTES + offset);
 }

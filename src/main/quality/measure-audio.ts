@@ -1,11 +1,11 @@
 import { decodeAudio } from '../media/decode-audio.ts';
-import { makeMarks, SOUND } from './marks.ts';
+import { packMeasurements, MEASURED } from './measurements.ts';
 
 const FULL_SCALE = 0.99;
 /** Stands for digital silence, whose loudness would be minus infinity. */
 const FLOOR_DB = -120;
 
-export async function audioMarks(bytes: Buffer): Promise<Buffer> {
+export async function measureAudio(bytes: Buffer): Promise<Buffer> {
   const { channels, samplingRate } = await decodeAudio(bytes);
   let energy = 0;
   let clipped = 0;
@@ -18,8 +18,8 @@ export async function audioMarks(bytes: Buffer): Promise<Buffer> {
     }
   }
   const count = Math.max(1, channels.length * channels[0].length);
-  return makeMarks({
-    status: SOUND,
+  return packMeasurements({
+    status: MEASURED,
     loudness: Math.max(FLOOR_DB, 10 * Math.log10(energy / count)),
     clipped: (clipped / count) * 100,
     seconds: channels[0].length / samplingRate,

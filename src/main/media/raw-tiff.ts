@@ -2,14 +2,14 @@
 import type { Size } from '../../shared/buckets.ts';
 
 /** What a file stores of each pixel. */
-export interface Samples {
+export interface SampleFormat {
   isGrey: boolean;
   hasAlpha: boolean;
   bits: number;
 }
 
 /** An upright picture of 8 bits a sample, as RGB or RGBA even if it is grey. */
-export interface Pixels extends Size {
+export interface DecodedPixels extends Size {
   data: Uint8Array;
   bytesPerPixel: 3 | 4;
   bytesPerRow: number;
@@ -35,7 +35,7 @@ const TAGS = {
 /** Room for the signature and a directory of every tag above. */
 const DIRECTORY_BYTES = 128;
 
-function copySamples(pixels: Pixels, kept: number[], into: Buffer): void {
+function copySamples(pixels: DecodedPixels, kept: number[], into: Buffer): void {
   const { data, width, height, bytesPerPixel, bytesPerRow } = pixels;
   const channels = kept.length;
   for (let y = 0; y < height; y++) {
@@ -55,7 +55,7 @@ function copySamples(pixels: Pixels, kept: number[], into: Buffer): void {
  * An uncompressed TIFF with only the channels that the file has. sharp takes raw pixels too, but no
  * colour profile with them.
  */
-export function asTiff(pixels: Pixels, { isGrey, hasAlpha }: Samples): Buffer {
+export function asTiff(pixels: DecodedPixels, { isGrey, hasAlpha }: SampleFormat): Buffer {
   const { width, height } = pixels;
   const kept = [...(isGrey ? [0] : [0, 1, 2]), ...(hasAlpha ? [3] : [])];
   const icc = isGrey ? undefined : pixels.icc;

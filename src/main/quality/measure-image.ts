@@ -1,7 +1,7 @@
 import { seededRandom } from '../../shared/random.ts';
 import { stretchLevels } from '../media/levels.ts';
 import { openImage, render } from '../media/sharp.ts';
-import { HASH_AT, makeMarks, MINIATURE_AT, SOUND } from './marks.ts';
+import { HASH_AT, packMeasurements, MINIATURE_AT, MEASURED } from './measurements.ts';
 
 /** Pictures are judged at this size, so that a score does not depend on their resolution. */
 const SIDE = 256;
@@ -80,7 +80,7 @@ function edgeStrength({ values, width, height }: Plane): number {
 }
 
 /** Transparency is laid over white. */
-export async function imageMarks(bytes: Buffer): Promise<Buffer> {
+export async function measureImage(bytes: Buffer): Promise<Buffer> {
   const { image, header } = await openImage(bytes, 'error');
   await stretchLevels(image, bytes, header);
   const { data, info } = await render(
@@ -115,9 +115,9 @@ export async function imageMarks(bytes: Buffer): Promise<Buffer> {
     squares += y * y;
   }
   const range = quantile(levels, 0.999) - quantile(levels, 0.001);
-  const marks = makeMarks({
+  const marks = packMeasurements({
     ...header,
-    status: SOUND,
+    status: MEASURED,
     sharpness: range > 8 ? edgeStrength(luma) / range : NaN,
     highlights: quantile(levels, 0.99) / 255,
     shadows: quantile(levels, 0.01) / 255,

@@ -15,7 +15,7 @@ import type { Cell } from '../../formats/cell.ts';
 import { castCell } from '../../formats/to-cell.ts';
 import { within } from '../../system/failure.ts';
 import { classesOf } from './columns.ts';
-import { withOutcomes, type Outcome, type StepTools } from './parts.ts';
+import { withColumns, type OutputColumn, type ViewStepContext } from './parts.ts';
 
 const ANSWERS: Feature = {
   kind: 'struct',
@@ -28,7 +28,7 @@ const ANSWERS: Feature = {
 export async function prepareForTask(
   dataset: Dataset,
   { task, columns = {} }: StepOf<'prepare_for_task'>,
-  tools: StepTools,
+  tools: ViewStepContext,
 ): Promise<Dataset> {
   const { fields, info } = dataset;
   const roles = Object.keys(TASKS[task]);
@@ -38,7 +38,7 @@ export async function prepareForTask(
   const template = [member(info, 'task_templates') ?? []]
     .flat()
     .find((each) => member(each, 'task') === task);
-  const outcomes: Outcome[] = [];
+  const outcomes: OutputColumn[] = [];
   for (const role of roles) {
     const name =
       columns[role] ?? member(template, 'columns', role) ?? guessColumn(fields, task, role);
@@ -60,7 +60,7 @@ export async function prepareForTask(
   }
   const own = toJson([{ task, columns: Object.fromEntries(roles.map((role) => [role, role])) }]);
   return {
-    ...(await withOutcomes(dataset, outcomes, tools)),
+    ...(await withColumns(dataset, outcomes, tools)),
     info: new Map([...(info ?? []), ['task_templates', own]]),
   };
 }
