@@ -1,3 +1,7 @@
+/**
+ * Decodes WAV, MP3, FLAC, Vorbis and Opus to samples. Each decoder is loaded when it is first
+ * needed.
+ */
 import type * as Flac from '@wasm-audio-decoders/flac';
 import type * as Vorbis from '@wasm-audio-decoders/ogg-vorbis';
 import type * as Mp3 from 'mpg123-decoder';
@@ -8,21 +12,22 @@ import { memorySource } from '../formats/bytes.ts';
 import { importModule } from '../system/import-module.ts';
 import { readAudioHeader } from './audio-header.ts';
 import { MAX_AUDIO_SAMPLES, Unreadable } from './limits.ts';
-import { readWavLayout } from './wav.ts';
+import { readWavLayout, WAV_CODECS } from './wav.ts';
 
-/** Samples between -1 and 1, one array per channel. */
+/** Decoded audio: an array for each channel, of samples between -1 and 1. */
 export interface Sound {
   channels: Float32Array[];
   samplingRate: number;
 }
 
-/** G.711, whose bytes are a sign, three bits of exponent and four of mantissa. */
+/** Decodes a byte of G.711 µ-law, which is a sign, three bits of exponent and four of mantissa. */
 function muLaw(stored: number): number {
   const byte = ~stored;
   const level = ((((byte & 15) << 3) + 132) << ((byte >> 4) & 7)) - 132;
   return (byte & 128 ? -level : level) / 32768;
 }
 
+/** Decodes a byte of G.711 A-law, which has the same parts. */
 function aLaw(stored: number): number {
   const byte = stored ^ 0x55;
   const exponent = (byte >> 4) & 7;
@@ -30,13 +35,16 @@ function aLaw(stored: number): number {
   return (byte & 128 ? level : -level) / 32768;
 }
 
-function sampleReader(bytes: Buffer, codec: number, width: number) {
-  if (codec === 1 && width === 1) return (at: number) => (bytes[at] - 128) / 128;
-  if (codec === 1 && [2, 3, 4].includes(width))
-    return (at: number) => bytes.readIntLE(at, width) / 2 ** (width * 8 - 1);
-  if (codec === 3 && width === 4) return (at: number) => bytes.readFloatLE(at);
-  if (codec === 3 && width === 8) return (at: number) => bytes.readDoubleLE(at);
-  if (codec === 6 || codec === 7) return (at: number) => (codec === 6 ? aLaw : muLaw)(bytes[at]);
+/** Returns a function that reads the sample at an offset. A sample takes `width` bytes. */
+function sampleReader(bytes: Buffer, codec: number, width: number): (at: number) => number {
+  const { pcm, float } = WAV_CODECS;
+  if (codec === pcm && width === 1) return (at) => (bytes[at] - 128) / 128;
+  if (codec === pcm && [2, 3, 4].includes(width))
+    return (at) => bytes.readIntLE(at, width) / 2 ** (width * 8 - 1);
+  if (codec === float && width === 4) return (at) => bytes.readFloatLE(at);
+  if (codec === float && width === 8) return (at) => bytes.readDoubleLE(at);
+  if (codec === WAV_CODECS.aLaw) return (at) => aLaw(bytes[at]);
+  if (codec === WAV_CODECS.muLaw) return (at) => muLaw(bytes[at]);
   throw new Unreadable(`Quiver does not decode WAV codec ${codec}`);
 }
 
@@ -58,19 +66,32 @@ function decodeWav(bytes: Buffer): Sound {
 }
 
 async function decoderFor(bytes: Buffer, format: string) {
-  if (format === 'mp3') return new (await importModule<typeof Mp3>('mpg123-decoder')).MPEGDecoder();
-  if (format === 'flac')
-    return new (await importModule<typeof Flac>('@wasm-audio-decoders/flac')).FLACDecoder();
+  if (format === 'mp3') {
+    const { MPEGDecoder } = await importModule<typeof Mp3>('mpg123-decoder');
+    return new MPEGDecoder();
+  }
+  if (format === 'flac') {
+    const { FLACDecoder } = await importModule<typeof Flac>('@wasm-audio-decoders/flac');
+    return new FLACDecoder();
+  }
   const start = bytes.toString('latin1', 0, 64);
-  if (start.includes('OpusHead'))
-    return new (await importModule<typeof Opus>('ogg-opus-decoder')).OggOpusDecoder();
-  if (start.includes('vorbis'))
-    return new (
-      await importModule<typeof Vorbis>('@wasm-audio-decoders/ogg-vorbis')
-    ).OggVorbisDecoder();
+  if (start.includes('OpusHead')) {
+    const { OggOpusDecoder } = await importModule<typeof Opus>('ogg-opus-decoder');
+    return new OggOpusDecoder();
+  }
+  if (start.includes('vorbis')) {
+    const { OggVorbisDecoder } = await importModule<typeof Vorbis>(
+      '@wasm-audio-decoders/ogg-vorbis',
+    );
+    return new OggVorbisDecoder();
+  }
   throw new Unreadable(`Quiver does not decode this kind of ${format}`);
 }
 
+/**
+ * Decodes a whole audio file. Throws an InputError if it is damaged, too long or of an unknown
+ * kind.
+ */
 export async function decodeAudio(bytes: Buffer): Promise<Sound> {
   const header = await readAudioHeader(bytes);
   if (!header) throw new InputError('Not audio');

@@ -10,14 +10,15 @@ import { profileFor } from './colour-profile.ts';
 import { heifColours } from './heif-header.ts';
 import { MAX_PREVIEW_PIXELS, Unreadable } from './limits.ts';
 import { peek } from './peeker.ts';
-import { asTiff, type DecodedPixels, type SampleFormat } from './raw-tiff.ts';
+import { asTiff, type DecodedPixels } from './raw-tiff.ts';
+import type { SampleFormat } from './stored-picture.ts';
 import { NO_PRINTING, WasmDecoder } from './wasm-decoder.ts';
 
-/** From libheif's enumerations. */
+/** These numbers are from libheif's enumerations. */
 const RGB_SPACE = 1;
 const INTERLEAVED = { rgb: 10, rgba: 11, channel: 10 };
 const ERRORS = { none: 0, unsupportedFeature: 4, noMemory: 6, noDecoder: 11 };
-/** A `heif_error`, and after it the one value that a call gives besides. */
+/** A call's result is a `heif_error`, followed by the one value that the call puts out. */
 const ERROR_BYTES = 12;
 const RESULT_BYTES = 16;
 
@@ -26,13 +27,17 @@ const decoder = new WasmDecoder('HEIC', async () => {
   return start({ ...NO_PRINTING });
 });
 
-/** Lends `use` the picture, whose memory is freed afterwards. */
+/**
+ * Decodes the picture, calls `use` with its pixels, and then frees them. Returns undefined for a
+ * file that is damaged.
+ */
 function withPixels<T>(
   heif: MainModule,
   bytes: Buffer,
   hasAlpha: boolean,
   use: (pixels: DecodedPixels) => T,
 ): T | undefined {
+  // One allocation holds the result of each call, and after that the file.
   const error = heif._malloc(RESULT_BYTES + bytes.length);
   if (!error) throw new Unreadable('The HEIC is too large to decode');
   const output = error + ERROR_BYTES;
@@ -50,7 +55,7 @@ function withPixels<T>(
   let image = 0;
   try {
     heif.HEAPU8.set(bytes, file);
-    // It would otherwise start threads for a grid's tiles, which this build does not have.
+    // libheif would otherwise start threads for a grid's tiles, which this build does not have.
     heif._heif_context_set_max_decoding_threads(context, 0);
     // Tiles may be larger than the header admits.
     heif._heif_context_set_maximum_image_size_limit(context, Math.ceil(MAX_PREVIEW_PIXELS ** 0.5));
@@ -82,7 +87,7 @@ function withPixels<T>(
   }
 }
 
-/** The primary picture, cropped and upright, as a TIFF with its colour profile. */
+/** Returns the primary picture, cropped and upright, as a TIFF with its colour profile. */
 export function decodeHeic(bytes: Buffer, samples: SampleFormat): Promise<Buffer> {
   const colours = peek(memorySource(bytes), heifColours);
   const icc = colours && ('icc' in colours ? colours.icc : profileFor(colours));

@@ -3,7 +3,8 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type * as Jxl from '@jsquash/jxl/codec/dec/jxl_dec.js';
 import { importModule } from '../system/import-module.ts';
-import { asTiff, type SampleFormat } from './raw-tiff.ts';
+import { asTiff } from './raw-tiff.ts';
+import type { SampleFormat } from './stored-picture.ts';
 import { NO_PRINTING, WasmDecoder } from './wasm-decoder.ts';
 
 interface Libjxl {
@@ -13,12 +14,12 @@ interface Libjxl {
 
 const decoder = new WasmDecoder('JPEG XL', async (): Promise<Libjxl> => {
   const { default: start } = await importModule<typeof Jxl>('@jsquash/jxl/codec/dec/jxl_dec.js');
-  // Without the binary in hand, it would try to fetch it.
+  // Unless it is given the binary, the module tries to fetch it.
   const binary = createRequire(import.meta.url).resolve('@jsquash/jxl/codec/dec/jxl_dec.wasm');
   return start({ ...NO_PRINTING, wasmBinary: readFileSync(binary) });
 });
 
-/** The picture, or an animation's first frame, upright and as a TIFF. */
+/** Returns the picture, or an animation's first frame, upright and as a TIFF. */
 export function decodeJxl(bytes: Buffer, samples: SampleFormat): Promise<Buffer> {
   return decoder.run((jxl) => {
     const image = jxl.decode(bytes);

@@ -1,18 +1,21 @@
-/** Well-known formats that Quiver does not read, and how each is known. */
+/** The well-known formats that Quiver does not read, and how each is recognised. */
 
 export type ForeignKind = 'picture' | 'audio' | 'video' | 'document';
 
+/** A format that Quiver can name in a message, but cannot read. */
 export interface ForeignFormat {
-  /** It completes "it is …". */
+  /** The words that complete "it is …", such as "a GIMP (XCF) picture". */
   title: string;
   kind: ForeignKind;
-  /** Matches the file's first bytes, read as Latin-1. Absent where those do not tell. */
+  /**
+   * A pattern for the file's first bytes, read as Latin-1. It is absent where those do not tell.
+   */
   start?: RegExp;
-  /** Its usual extensions, for a file that cannot be looked into. */
+  /** The usual extensions, separated by spaces, for a file that cannot be looked into. */
   extensions?: string;
 }
 
-function format(kind: ForeignKind) {
+function formatMaker(kind: ForeignKind) {
   return (title: string, extensions?: string, start?: RegExp): ForeignFormat => ({
     kind,
     title,
@@ -21,10 +24,10 @@ function format(kind: ForeignKind) {
   });
 }
 
-const picture = format('picture');
-const audio = format('audio');
-const video = format('video');
-const document = format('document');
+const picture = formatMaker('picture');
+const audio = formatMaker('audio');
+const video = formatMaker('video');
+const document = formatMaker('document');
 
 /* eslint-disable no-control-regex -- These patterns match bytes. */
 
@@ -36,7 +39,7 @@ export const CAMERA_RAW = picture(
 );
 export const MP4_VIDEO = video('MP4 video', 'mp4 m4v 3gp 3g2');
 export const MOV_VIDEO = video('QuickTime (MOV) video', 'mov');
-/** It has no signature. */
+/** TGA has no signature, so only its extension tells. */
 export const TGA = picture('a TGA picture', 'tga');
 export const AAC = audio('AAC audio', 'aac adts', /^(\xff[\xf0\xf1\xf8\xf9]|ADIF)/);
 export const OGG_VIDEO = video('Ogg video', 'ogv', /^OggS.{0,512}\x80theora/s);

@@ -14,11 +14,12 @@ import {
   type ForeignFormat,
   type ForeignKind,
 } from './foreign-formats.ts';
-import { isCameraRaw, readImageHeader } from './image-header.ts';
+import { readImageHeader } from './image-header.ts';
 import { brandsOf } from './iso-boxes.ts';
 import { kindByName, sniff } from './kinds.ts';
 import { mp4Contents } from './mp4-tracks.ts';
 import { peek, type Peeker } from './peeker.ts';
+import { isCameraRaw } from './tiff-tags.ts';
 
 /** Enough to reach the list of tracks in a WebM, or the root of an SVG past its comments. */
 const START_BYTES = 8192;
@@ -30,7 +31,7 @@ const ADVICE: Record<ForeignKind, string> = {
   document: 'convert its pages to PNG or JPEG',
 };
 
-/** What lies beside media by the thousand, and is not worth opening. */
+/** The names of files that lie beside media by the thousand, and are not worth opening. */
 const ORDINARY_NAME =
   /\.(txt|text|caption|lab|tags|md|[ct]sv|jsonl?|ndjson|xml|html?|ya?ml|toml|ini|cfg|log|list|lst|srt|vtt|textgrid|phn|wrd|cls|xmp|py|js|sh|ipynb|xlsx?|parquet|arrow|np[yz]|mat|h5|pkl|pth?|ckpt|safetensors|db|md5|zip|tar|gz)$/i;
 
@@ -54,7 +55,10 @@ function formatByStart(bytes: Peeker): ForeignFormat | undefined {
   return FOREIGN_FORMATS.find((format) => format.start?.test(start));
 }
 
-/** Its tracks may be listed at its end. Where that is out of reach, its name has to tell. */
+/**
+ * Recognises MP4 and MOV video. Their tracks may be listed at the file's end, and where that is out
+ * of reach, the name has to tell.
+ */
 function movieFormat(source: ByteSource, name: string): ForeignFormat | undefined {
   if (!peek(source, (bytes) => /ftyp|moov|mdat|wide/.test(bytes.text(4, 4)))) return undefined;
   const [brand = 'qt  '] = peek(source, brandsOf) ?? [];
@@ -63,23 +67,28 @@ function movieFormat(source: ByteSource, name: string): ForeignFormat | undefine
   return contents === 'video' && !readImageHeader(source) ? format : undefined;
 }
 
-function tiffFormat(source: ByteSource, name: string): ForeignFormat | undefined {
+/** Recognises a camera raw picture that is a TIFF inside. */
+function rawTiffFormat(source: ByteSource, name: string): ForeignFormat | undefined {
   if (!peek(source, (bytes) => /^(II\*\0|MM\0\*)/.test(bytes.text(0, 4)))) return undefined;
   return formatByName(name) === CAMERA_RAW || peek(source, isCameraRaw) ? CAMERA_RAW : undefined;
 }
 
 /**
- * A problem's message, or undefined if the bytes are of no such format. It reads their start, and in
- * an MP4 or a TIFF the few fields that this points to.
+ * Returns a problem's message that names the file's format, or undefined if it is none of the
+ * foreign ones. It reads the file's start, and in an MP4 or a TIFF the few fields that this points
+ * to.
  */
 export function describeForeign(source: ByteSource, name: string): string | undefined {
   const format =
-    peek(source, formatByStart) ?? tiffFormat(source, name) ?? movieFormat(source, name);
+    peek(source, formatByStart) ?? rawTiffFormat(source, name) ?? movieFormat(source, name);
   if (format) return describe(format);
   return formatByName(name) === TGA ? describe(TGA) : undefined;
 }
 
-/** For media that Quiver does read, under a name that hides it, such as sound alone in an `.mp4`. */
+/**
+ * Returns the message for media that Quiver does read, but whose name hides that, such as sound
+ * alone in an `.mp4`.
+ */
 function describeMisnamed(source: ByteSource): string | undefined {
   const { mime, extension } = sniff(source);
   // Two bytes make the start of an MP3, and much else starts with them.
@@ -88,14 +97,17 @@ function describeMisnamed(source: ByteSource): string | undefined {
   return `it is ${what} that Quiver reads; rename it to end in .${extension}`;
 }
 
-/** Of a zip's member only the start is inflated. */
+/** Opens a file, but inflates only the first block of a zip's member. */
 async function openCheaply(ref: FileRef): Promise<ByteSource> {
   if (!ref.member || !('zip' in ref.member)) return sourceOfRef(ref);
   for await (const block of blocksOfRef(ref)) return memorySource(block);
   return memorySource(Buffer.alloc(0));
 }
 
-/** The same for a file whose name is not that of media. One that cannot be read gives undefined. */
+/**
+ * Returns a problem's message for a file that holds media although its name is not one that Quiver
+ * reads. Any other file gives undefined, and so does one that cannot be read.
+ */
 export async function describeForeignFile(ref: FileRef): Promise<string | undefined> {
   if (ref.size === 0 || ORDINARY_NAME.test(ref.name) || kindByName(ref.name)) return undefined;
   if (isInGzip(ref)) {

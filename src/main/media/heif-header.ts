@@ -14,26 +14,30 @@ import {
   wholeFile,
   type IsoBox,
 } from './iso-boxes.ts';
-import type { StoredSize, Peeker } from './peeker.ts';
-import type { SampleFormat } from './raw-tiff.ts';
+import type { Peeker } from './peeker.ts';
+import type { SampleFormat, StoredSize } from './stored-picture.ts';
 
 /** How the samples are to be understood: by an ICC profile, or by the numbers of ITU-T H.273. */
-export type HeifColours = { icc: Buffer } | { primaries: number; transfer: number };
+type HeifColours = { icc: Buffer } | { primaries: number; transfer: number };
 
+/** A link from one item to others, such as from a grid to its tiles. */
 interface Reference {
   type: string;
   from: number;
-  /** The first of the items that it names. */
+  /** The first of the items that it links to. */
   to: number;
 }
 
-/** The orientation that a picture has after a further quarter turn anticlockwise, or mirroring. */
+/** For each EXIF orientation, the one that results from a further quarter turn anticlockwise. */
 const AFTER_QUARTER_TURN = [0, 8, 5, 6, 7, 4, 1, 2, 3];
+/** The same for mirroring, first top to bottom and then left to right. */
 const AFTER_MIRRORING = [
   [0, 4, 3, 2, 1, 8, 7, 6, 5],
   [0, 2, 1, 4, 3, 6, 5, 8, 7],
 ];
-/** Depth and HDR gain maps are auxiliary items too, under other names. */
+/**
+ * The names of an alpha plane. Depth and HDR gain maps are auxiliary items too, under other names.
+ */
 const ALPHA_NAME = /^urn:mpeg:(hevc:2015:auxid:1|mpegB:cicp:systems:auxiliary:alpha)(\0|$)/;
 const MAX_NAME_BYTES = 64;
 
@@ -43,7 +47,9 @@ export function heifFormatOf(bytes: Peeker): 'avif' | 'heic' | undefined {
   return brands.some((brand) => /^(hei[cxms]|hev[cx]|mif[12])/.test(brand)) ? 'heic' : undefined;
 }
 
+/** The items of a HEIF file, with their properties and the links between them. */
 class HeifItems {
+  /** The id of the item that is the picture. */
   readonly primary: number;
   private readonly meta;
   private readonly properties: IsoBox[];
@@ -62,22 +68,22 @@ class HeifItems {
     return versionOf(this.bytes, box) === 0 ? 2 : 4;
   }
 
-  /** In the order in which they apply. */
+  /** Returns an item's properties, in the order in which they apply. */
   propertiesOf(item: number): IsoBox[] {
     const { bytes } = this;
     for (const ipma of this.associations) {
       const idWidth = this.idWidth(ipma);
-      const width = bytes.uintBE(ipma.start + 3, 1) & 1 ? 2 : 1;
+      const positionWidth = bytes.uintBE(ipma.start + 3, 1) & 1 ? 2 : 1;
       for (let at = ipma.start + 8; at < ipma.end;) {
         const length = bytes.uintBE(at + idWidth, 1);
         const first = at + idWidth + 1;
         if (bytes.uintBE(at, idWidth) === item) {
           // Positions count from 1, and their top bit is a flag.
           const positionOf = (i: number) =>
-            bytes.uintBE(first + i * width, width) % 2 ** (8 * width - 1);
+            bytes.uintBE(first + i * positionWidth, positionWidth) % 2 ** (8 * positionWidth - 1);
           return Array.from({ length }, (_, i) => this.properties[positionOf(i) - 1] ?? []).flat();
         }
-        at = first + length * width;
+        at = first + length * positionWidth;
       }
     }
     return [];
@@ -94,7 +100,9 @@ class HeifItems {
     }));
   }
 
-  /** The picture's properties, and then those of its first tile, where a grid keeps some. */
+  /**
+   * Returns the picture's properties, and then those of its first tile, where a grid keeps some.
+   */
   codingProperties(): IsoBox[] {
     const tile = this.references().find(
       ({ type, from }) => type === 'dimg' && from === this.primary,
@@ -104,24 +112,31 @@ class HeifItems {
 }
 
 /**
- * The size after cropping and before turning. The orientation is that of `irot` and `imir`: the
- * standard has decoders ignore the EXIF tag, which only repeats them.
+ * Returns the picture's size after cropping and before turning. The orientation is that of `irot`
+ * and `imir`: the standard has decoders ignore the EXIF tag, which only repeats them.
  */
 export function heifHeader(bytes: Peeker): StoredSize | undefined {
   const items = new HeifItems(bytes);
-  const own = items.propertiesOf(items.primary);
-  const ispe = own.find(({ type }) => type === 'ispe');
-  if (!ispe) return undefined;
-  let size = { width: bytes.uintBE(ispe.start + 4, 4), height: bytes.uintBE(ispe.start + 8, 4) };
+  const properties = items.propertiesOf(items.primary);
+  const extents = properties.find(({ type }) => type === 'ispe');
+  if (!extents) return undefined;
+  let size = {
+    width: bytes.uintBE(extents.start + 4, 4),
+    height: bytes.uintBE(extents.start + 8, 4),
+  };
   let orientation = 1;
   const fractionAt = (at: number) => Math.round(bytes.uintBE(at, 4) / bytes.uintBE(at + 4, 4));
-  for (const { type, start } of own) {
-    if (type === 'imir') orientation = AFTER_MIRRORING[bytes.uintBE(start, 1) & 1][orientation];
+  for (const { type, start } of properties) {
+    if (type === 'imir') {
+      const axis = bytes.uintBE(start, 1) & 1;
+      orientation = AFTER_MIRRORING[axis][orientation];
+    }
     if (type === 'irot') {
       for (let turns = bytes.uintBE(start, 1) & 3; turns > 0; turns--)
         orientation = AFTER_QUARTER_TURN[orientation];
     }
     if (type === 'clap') {
+      // The clean aperture is the part of the picture that is shown.
       const crop = { width: fractionAt(start), height: fractionAt(start + 8) };
       const { width, height } = turnSize(crop, orientation);
       if (!Number.isFinite(width * height)) return undefined;
@@ -131,7 +146,10 @@ export function heifHeader(bytes: Peeker): StoredSize | undefined {
   return { ...size, orientation };
 }
 
-/** Only a HEIC says here that it is grey or deep. */
+/**
+ * Returns what the picture stores of each pixel. Grey and bit depth are read from HEVC's settings,
+ * so an AVIF always counts as 8-bit colour.
+ */
 export function heifSampleFormat(bytes: Peeker): SampleFormat {
   const items = new HeifItems(bytes);
   const references = items.references();

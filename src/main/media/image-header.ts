@@ -5,61 +5,52 @@
 import type { ByteSource } from '../formats/bytes.ts';
 import { heifFormatOf, heifHeader } from './heif-header.ts';
 import { jxlHeader } from './jxl-header.ts';
-import { Peeker, type StoredSize } from './peeker.ts';
+import { peek, type Peeker } from './peeker.ts';
+import type { StoredSize } from './stored-picture.ts';
+import { isCameraRaw, TIFF_TAGS, tiffTags } from './tiff-tags.ts';
 
 export type ImageFormat =
   'jpeg' | 'png' | 'webp' | 'gif' | 'bmp' | 'tiff' | 'avif' | 'heic' | 'jxl';
 
+/** An image's format, its size as it is stored, and its orientation. */
 export interface ImageHeader extends Required<StoredSize> {
   format: ImageFormat;
 }
 
-const WIDTH_TAG = 256;
-const HEIGHT_TAG = 257;
-const ORIENTATION_TAG = 274;
-const RAW_TAGS = { subfileType: 254, photometric: 262, subdirectories: 330, dngVersion: 50706 };
-/** A colour filter array, and linear raw. */
-const SENSOR_PHOTOMETRICS = [32803, 34892];
-/** Of a byte, a short, a long, an offset and a long of BigTIFF. */
-const TIFF_TYPE_WIDTHS: Partial<Record<number, number>> = { 1: 1, 3: 2, 4: 4, 13: 4, 16: 8 };
+/** The second bytes of the JPEG markers that matter here. */
+const JPEG_MARKERS = { startOfScan: 0xda, exif: 0xe1 };
+/** These markers lie in the range of those that start a frame, but do not. */
+const JPEG_TABLE_MARKERS = [0xc4, 0xc8, 0xcc];
+const WEBP_EXIF_FLAG = 0x08;
+/** Where a PNG's first chunk has the bits in a sample, and the kind of colour. */
+export const PNG_HEADER = { bitDepthAt: 24, colourTypeAt: 25 };
+/** The size of the oldest BMP header, whose fields are narrower and lie elsewhere. */
+export const BMP_CORE_HEADER_BYTES = 12;
+const BMP_LATER_HEADER_BYTES = [40, 52, 56, 64, 108, 124];
 
-/** The single-number tags of the first directory of the TIFF structure at `base`. */
-export function tiffTags(bytes: Peeker, base: number): Map<number, number> {
-  const little = bytes.text(base, 2) === 'II';
-  const read = (at: number, width: number) => {
-    if (width === 8) return little ? bytes.uintLE(base + at, 6) : bytes.uintBE(base + at + 2, 6);
-    return little ? bytes.uintLE(base + at, width) : bytes.uintBE(base + at, width);
-  };
-  const [pointer, counter] = read(2, 2) === 43 ? [8, 8] : [4, 2];
-  const directory = read(pointer, pointer);
-  const tags = new Map<number, number>();
-  for (let i = 0, count = read(directory, counter); i < count; i++) {
-    const entry = directory + counter + i * (4 + 2 * pointer);
-    const width = TIFF_TYPE_WIDTHS[read(entry + 2, 2)];
-    if (width) tags.set(read(entry, 2), read(entry + 4 + pointer, width));
-  }
-  return tags;
-}
-
-/** Broken EXIF is common, and no reason to refuse the picture. */
+/**
+ * Returns the orientation in the EXIF block at `at`. Broken EXIF is common and no reason to refuse
+ * the picture, so it only gives undefined.
+ */
 function exifOrientation(bytes: Peeker, at: number): number | undefined {
   try {
-    return tiffTags(bytes, bytes.text(at, 4) === 'Exif' ? at + 6 : at).get(ORIENTATION_TAG);
+    const tiffStart = bytes.text(at, 4) === 'Exif' ? at + 6 : at;
+    return tiffTags(bytes, tiffStart).get(TIFF_TAGS.orientation);
   } catch (error) {
     if (error instanceof RangeError) return undefined;
     throw error;
   }
 }
 
-/** Where a JPEG's frame header starts, and the orientation that was given before it. */
+/** Finds where a JPEG's frame header starts, and the orientation that was given before it. */
 export function jpegFrameAt(bytes: Peeker): { at: number; orientation?: number } | undefined {
   let orientation: number | undefined;
   for (let at = 2; ;) {
     const marker = bytes.uintBE(at, 1) === 0xff ? bytes.uintBE(at + 1, 1) : 0;
-    if (marker === 0xda) return undefined;
-    if (marker >= 0xc0 && marker <= 0xcf && ![0xc4, 0xc8, 0xcc].includes(marker))
-      return { at, orientation };
-    if (marker === 0xe1 && bytes.text(at + 4, 4) === 'Exif')
+    if (marker === JPEG_MARKERS.startOfScan) return undefined;
+    const startsFrame = marker >= 0xc0 && marker <= 0xcf && !JPEG_TABLE_MARKERS.includes(marker);
+    if (startsFrame) return { at, orientation };
+    if (marker === JPEG_MARKERS.exif && bytes.text(at + 4, 4) === 'Exif')
       orientation ??= exifOrientation(bytes, at + 4);
     // Padding and stray bytes between segments are skipped, as decoders skip them.
     const hasLength = marker >= 0xc0 && marker !== 0xff && !(marker >= 0xd0 && marker <= 0xd9);
@@ -84,6 +75,11 @@ function png(bytes: Peeker): StoredSize | undefined {
   return size;
 }
 
+/** Returns where the chunk after the one at `at` starts. Chunks are padded to an even length. */
+export function nextWebpChunk(bytes: Peeker, at: number): number {
+  return at + 8 + 2 * Math.ceil(bytes.uintLE(at + 4, 4) / 2);
+}
+
 function webp(bytes: Peeker): StoredSize | undefined {
   const kind = bytes.text(12, 4);
   if (kind === 'VP8 ')
@@ -94,84 +90,72 @@ function webp(bytes: Peeker): StoredSize | undefined {
   }
   if (kind !== 'VP8X') return undefined;
   const size = { width: bytes.uintLE(24, 3) + 1, height: bytes.uintLE(27, 3) + 1 };
-  const hasExif = bytes.uintLE(20, 1) & 0x08;
-  for (
-    let at = 12;
-    hasExif && at + 8 <= bytes.size;
-    at += 8 + 2 * Math.ceil(bytes.uintLE(at + 4, 4) / 2)
-  ) {
+  const hasExif = bytes.uintLE(20, 1) & WEBP_EXIF_FLAG;
+  if (!hasExif) return size;
+  for (let at = 12; at + 8 <= bytes.size; at = nextWebpChunk(bytes, at)) {
     if (bytes.text(at, 4) === 'EXIF')
       return { ...size, orientation: exifOrientation(bytes, at + 8) };
   }
   return size;
 }
 
-function bmp(bytes: Peeker): StoredSize | undefined {
-  const headerSize = bytes.uintLE(14, 4);
-  if (headerSize === 12) return { width: bytes.uintLE(18, 2), height: bytes.uintLE(20, 2) };
-  if (![40, 52, 56, 64, 108, 124].includes(headerSize)) return undefined;
-  return { width: bytes.uintLE(18, 4) | 0, height: Math.abs(bytes.uintLE(22, 4) | 0) };
+function gif(bytes: Peeker): StoredSize {
+  return { width: bytes.uintLE(6, 2), height: bytes.uintLE(8, 2) };
 }
 
-/** True for a TIFF whose first picture is a sensor's readings, or only a preview of them. */
-export function isCameraRaw(bytes: Peeker): boolean {
-  const tags = tiffTags(bytes, 0);
-  const isPreview = (tags.get(RAW_TAGS.subfileType) ?? 0) % 2 === 1;
-  return (
-    bytes.text(8, 3) === 'CR\x02' ||
-    tags.has(RAW_TAGS.dngVersion) ||
-    SENSOR_PHOTOMETRICS.includes(tags.get(RAW_TAGS.photometric) ?? 0) ||
-    (isPreview && tags.has(RAW_TAGS.subdirectories))
-  );
+function bmp(bytes: Peeker): StoredSize | undefined {
+  const headerSize = bytes.uintLE(14, 4);
+  if (headerSize === BMP_CORE_HEADER_BYTES)
+    return { width: bytes.uintLE(18, 2), height: bytes.uintLE(20, 2) };
+  if (!BMP_LATER_HEADER_BYTES.includes(headerSize)) return undefined;
+  // Both are signed, and a negative height says that the top row comes first.
+  return { width: bytes.uintLE(18, 4) | 0, height: Math.abs(bytes.uintLE(22, 4) | 0) };
 }
 
 function tiff(bytes: Peeker): StoredSize | undefined {
   if (isCameraRaw(bytes)) return undefined;
   const tags = tiffTags(bytes, 0);
-  const [width = 0, height = 0, orientation] = [WIDTH_TAG, HEIGHT_TAG, ORIENTATION_TAG].map((tag) =>
-    tags.get(tag),
-  );
-  return { width, height, orientation };
+  return {
+    width: tags.get(TIFF_TAGS.width) ?? 0,
+    height: tags.get(TIFF_TAGS.height) ?? 0,
+    orientation: tags.get(TIFF_TAGS.orientation),
+  };
 }
 
-type HeaderReader = (bytes: Peeker) => StoredSize | undefined;
+interface HeaderReader {
+  format: ImageFormat;
+  read(bytes: Peeker): StoredSize | undefined;
+}
 
-const FORMATS: [ImageFormat, hexStart: RegExp, HeaderReader][] = [
-  ['jpeg', /^ffd8ff/, jpeg],
-  ['png', /^89504e470d0a1a0a/, png],
-  ['webp', /^52494646.{8}57454250/, webp],
-  [
-    'gif',
-    /^474946383[79]61/,
-    (bytes) => ({ width: bytes.uintLE(6, 2), height: bytes.uintLE(8, 2) }),
-  ],
-  ['bmp', /^424d/, bmp],
-  ['tiff', /^(49492[ab]00|4d4d002[ab])/, tiff],
-  ['jxl', /^(ff0a|0000000c4a584c200d0a870a)/, jxlHeader],
+/** A signature is matched against a file's first twelve bytes, in hexadecimal. */
+const READERS: (HeaderReader & { signature: RegExp })[] = [
+  { format: 'jpeg', signature: /^ffd8ff/, read: jpeg },
+  { format: 'png', signature: /^89504e470d0a1a0a/, read: png },
+  { format: 'webp', signature: /^52494646.{8}57454250/, read: webp },
+  { format: 'gif', signature: /^474946383[79]61/, read: gif },
+  { format: 'bmp', signature: /^424d/, read: bmp },
+  { format: 'tiff', signature: /^(49492[ab]00|4d4d002[ab])/, read: tiff },
+  { format: 'jxl', signature: /^(ff0a|0000000c4a584c200d0a870a)/, read: jxlHeader },
 ];
 
-function recognise(bytes: Peeker): [ImageFormat, HeaderReader] | undefined {
+function readerFor(bytes: Peeker): HeaderReader | undefined {
   const start = bytes.text(0, 12, 'hex');
-  for (const [format, pattern, read] of FORMATS) if (pattern.test(start)) return [format, read];
-  const heif = heifFormatOf(bytes);
-  return heif && [heif, heifHeader];
+  const reader = READERS.find(({ signature }) => signature.test(start));
+  if (reader) return reader;
+  const format = heifFormatOf(bytes);
+  return format && { format, read: heifHeader };
 }
 
-/** Undefined for bytes that are no image, or whose header is cut off. */
+function headerOf(bytes: Peeker): ImageHeader | undefined {
+  const reader = readerFor(bytes);
+  const size = reader?.read(bytes);
+  if (!reader || !size || size.width <= 0 || size.height <= 0) return undefined;
+  const { width, height, orientation = 1 } = size;
+  const isValid = orientation >= 1 && orientation <= 8;
+  return { format: reader.format, width, height, orientation: isValid ? orientation : 1 };
+}
+
+/** Returns an image's header, or undefined if the bytes are no image or the header is cut off. */
 export function readImageHeader(source: ByteSource): ImageHeader | undefined {
-  try {
-    const bytes = new Peeker(source);
-    const [format, read] = recognise(bytes) ?? [];
-    const { width = 0, height = 0, orientation = 1 } = read?.(bytes) ?? {};
-    if (!format || width <= 0 || height <= 0) return undefined;
-    return {
-      format,
-      width,
-      height,
-      orientation: orientation >= 1 && orientation <= 8 ? orientation : 1,
-    };
-  } catch (error) {
-    if (error instanceof RangeError) return undefined;
-    throw error;
-  }
+  return peek(source, headerOf);
 }

@@ -1,13 +1,18 @@
 /** Reads the header of a JPEG XL picture: a bare codestream, or one in a container of boxes. */
 import type { Size } from '../../shared/buckets.ts';
 import { boxesIn, findBox, wholeFile } from './iso-boxes.ts';
-import type { StoredSize, Peeker } from './peeker.ts';
-import type { SampleFormat } from './raw-tiff.ts';
+import type { Peeker } from './peeker.ts';
+import type { SampleFormat, StoredSize } from './stored-picture.ts';
+
+interface JxlHeader extends StoredSize, SampleFormat {
+  /** True if the picture is in XYB, the colour space that only lossy coding uses. */
+  isXyb: boolean;
+}
 
 const SIGNATURE = 'ff0a';
 /** The fields that are read take a few dozen bytes, unless many extra channels have long names. */
 const HEADER_BYTES = 2048;
-/** Width to height, for a size that states only its height. */
+/** The ratios of width to height, for a size that states only its height. */
 const RATIOS = [
   [1, 1],
   [12, 10],
@@ -49,7 +54,10 @@ const CODINGS = {
   filterIndex: [1, [0, 2], [3, 4], [19, 8]],
 } satisfies Record<string, Coding[]>;
 
-/** Fields are packed from the lowest bit up. Throws RangeError past the end. */
+/**
+ * Reads the header's fields, which are packed from the lowest bit up. Throws a RangeError past the
+ * end.
+ */
 class HeaderBits {
   private at = 0;
 
@@ -72,11 +80,16 @@ class HeaderBits {
 
   number(name: keyof typeof CODINGS): number {
     const coding = CODINGS[name][this.bits(2)];
-    return typeof coding === 'number' ? coding : coding[0] + this.bits(coding[1]);
+    if (typeof coding === 'number') return coding;
+    const [offset, bits] = coding;
+    return offset + this.bits(bits);
   }
 }
 
-/** A container may cut its codestream into parts, each of which starts with its number. */
+/**
+ * Returns the first bytes of the codestream. A container may cut it into parts, each of which
+ * starts with its number.
+ */
 function startOfCodestream(bytes: Peeker): Buffer {
   const isBare = bytes.text(0, 2, 'hex') === SIGNATURE;
   const boxes = isBare ? [{ type: 'jxlc', ...wholeFile(bytes) }] : boxesIn(bytes, wholeFile(bytes));
@@ -91,81 +104,83 @@ function startOfCodestream(bytes: Peeker): Buffer {
   return Buffer.from(found, 'latin1');
 }
 
-function readSides(fields: HeaderBits, readSide: () => number): Size {
+function readSides(header: HeaderBits, readSide: () => number): Size {
   const height = readSide();
-  const ratio = RATIOS[fields.bits(3) - 1];
+  const ratio = RATIOS[header.bits(3) - 1];
   return { width: ratio ? Math.floor((height * ratio[0]) / ratio[1]) : readSide(), height };
 }
 
-function readSize(fields: HeaderBits): Size {
-  const isSmall = fields.flag();
-  return readSides(fields, () => (isSmall ? 8 * (fields.bits(5) + 1) : fields.number('side')));
+function readSize(header: HeaderBits): Size {
+  const isSmall = header.flag();
+  return readSides(header, () => (isSmall ? 8 * (header.bits(5) + 1) : header.number('side')));
 }
 
 /** Passes over the size to display at, the preview and the animation, which each may be absent. */
-function skipPresentation(fields: HeaderBits): void {
-  if (fields.flag()) readSize(fields);
-  if (fields.flag()) {
-    const coding = fields.flag() ? 'previewSideInEights' : 'previewSide';
-    readSides(fields, () => fields.number(coding));
+function skipPresentation(header: HeaderBits): void {
+  const hasDisplaySize = header.flag();
+  if (hasDisplaySize) readSize(header);
+  const hasPreview = header.flag();
+  if (hasPreview) {
+    const coding = header.flag() ? 'previewSideInEights' : 'previewSide';
+    readSides(header, () => header.number(coding));
   }
-  if (fields.flag()) {
-    fields.number('ticksNumerator');
-    fields.number('ticksDenominator');
-    fields.number('loops');
-    fields.skip(1);
+  const isAnimated = header.flag();
+  if (isAnimated) {
+    header.number('ticksNumerator');
+    header.number('ticksDenominator');
+    header.number('loops');
+    header.skip(1); // Whether frames have time codes.
   }
 }
 
-function readBitDepth(fields: HeaderBits): number {
-  if (!fields.flag()) return fields.number('integerBits');
-  const bits = fields.number('floatBits');
-  fields.skip(4);
+function readBitDepth(header: HeaderBits): number {
+  const isFloat = header.flag();
+  if (!isFloat) return header.number('integerBits');
+  const bits = header.number('floatBits');
+  header.skip(4); // The bits of the exponent.
   return bits;
 }
 
-function readChannelType(fields: HeaderBits): number {
-  const isDefault = fields.flag();
+function readChannelType(header: HeaderBits): number {
+  const isDefault = header.flag();
   if (isDefault) return CHANNEL_TYPES.alpha;
-  const type = fields.number('choice');
-  readBitDepth(fields);
-  fields.number('subsampling');
-  fields.skip(8 * fields.number('nameLength'));
-  if (type === CHANNEL_TYPES.alpha) fields.skip(1);
-  if (type === CHANNEL_TYPES.spotColour) fields.skip(4 * 16);
-  if (type === CHANNEL_TYPES.colourFilter) fields.number('filterIndex');
+  const type = header.number('choice');
+  readBitDepth(header);
+  header.number('subsampling');
+  header.skip(8 * header.number('nameLength'));
+  if (type === CHANNEL_TYPES.alpha) header.skip(1); // Whether it is premultiplied.
+  if (type === CHANNEL_TYPES.spotColour) header.skip(4 * 16); // The colour, as four half floats.
+  if (type === CHANNEL_TYPES.colourFilter) header.number('filterIndex');
   return type;
 }
 
-function readIsGrey(fields: HeaderBits): boolean {
-  const isSrgb = fields.flag();
+function readIsGrey(header: HeaderBits): boolean {
+  const isSrgb = header.flag();
   if (isSrgb) return false;
-  fields.skip(1);
-  return fields.number('choice') === GREY_SPACE;
+  header.skip(1); // Whether there is an ICC profile.
+  return header.number('choice') === GREY_SPACE;
 }
 
-/** `isXyb` says that it is in the colour space that only lossy coding uses. */
-export function jxlHeader(
-  bytes: Peeker,
-): (StoredSize & SampleFormat & { isXyb: boolean }) | undefined {
+/** Reads the header, or returns undefined if there is no codestream. */
+export function jxlHeader(bytes: Peeker): JxlHeader | undefined {
   const codestream = startOfCodestream(bytes);
   if (codestream.toString('hex', 0, 2) !== SIGNATURE) return undefined;
-  const fields = new HeaderBits(codestream.subarray(2));
-  const size = readSize(fields);
-  const isDefault = fields.flag();
+  const header = new HeaderBits(codestream.subarray(2));
+  const size = readSize(header);
+  const isDefault = header.flag();
   if (isDefault) return { ...size, bits: 8, hasAlpha: false, isGrey: false, isXyb: true };
-  const hasPresentation = fields.flag();
+  const hasPresentation = header.flag();
   // Decoders follow this orientation, and ignore one in an EXIF box.
-  const orientation = hasPresentation ? 1 + fields.bits(3) : 1;
-  if (hasPresentation) skipPresentation(fields);
-  const bits = readBitDepth(fields);
-  fields.skip(1);
-  const extra = Array.from({ length: fields.number('extraChannels') }, () =>
-    readChannelType(fields),
+  const orientation = hasPresentation ? 1 + header.bits(3) : 1;
+  if (hasPresentation) skipPresentation(header);
+  const bits = readBitDepth(header);
+  header.skip(1); // Whether 16-bit buffers are enough to decode it.
+  const extraChannelTypes = Array.from({ length: header.number('extraChannels') }, () =>
+    readChannelType(header),
   );
-  const isXyb = fields.flag();
-  const hasAlpha = extra.includes(CHANNEL_TYPES.alpha);
-  return { ...size, orientation, bits, hasAlpha, isXyb, isGrey: readIsGrey(fields) };
+  const isXyb = header.flag();
+  const hasAlpha = extraChannelTypes.includes(CHANNEL_TYPES.alpha);
+  return { ...size, orientation, bits, hasAlpha, isXyb, isGrey: readIsGrey(header) };
 }
 
 export function isLosslessJxl(bytes: Peeker): boolean {

@@ -1,3 +1,4 @@
+/** Tells what kind of media a file is, by its name or by its bytes. */
 import type { MediaKind } from '../../shared/features.ts';
 import type { ByteSource } from '../formats/bytes.ts';
 import { audioFormatOf } from './audio-header.ts';
@@ -11,25 +12,32 @@ export function kindByName(name: string): MediaKind | undefined {
   return AUDIO_NAME.test(name) ? 'audio' : undefined;
 }
 
+const AUDIO_SUBTYPES: Partial<Record<string, string>> = { mp3: 'mpeg', m4a: 'mp4' };
 const RARE_FORMAT_NAMES = { heic: /\.(hei[cf]|hif)$/i, jxl: /\.jxl$/i };
 
 /**
- * False for a name that would mislead a reader. Most tell a PNG from a JPEG by its bytes, but go by
- * the name for HEIC and JPEG XL, which need a plug-in. A converted picture still has its old name.
+ * True if a file's name is that of media, and would not mislead a program that opens it. Most tell a
+ * PNG from a JPEG by its bytes, but go by the name for HEIC and JPEG XL, which need a plug-in. A
+ * converted picture still has its old name.
  */
 export function nameFits(name: string, source: ByteSource): boolean {
-  if (kindByName(name) !== 'image') return kindByName(name) !== undefined;
+  const kind = kindByName(name);
+  if (kind !== 'image') return kind !== undefined;
   const format = readImageHeader(source)?.format;
-  const claims = Object.entries(RARE_FORMAT_NAMES);
-  return !format || claims.every(([rare, pattern]) => pattern.test(name) === (format === rare));
+  if (!format) return true;
+  return Object.entries(RARE_FORMAT_NAMES).every(
+    ([rare, pattern]) => pattern.test(name) === (format === rare),
+  );
 }
 
-/** What the bytes are, whatever their name said. Never a type that a browser would run. */
+/**
+ * Returns the MIME type and extension that a file's bytes call for, whatever its name says. The
+ * type is never one that a browser would run.
+ */
 export function sniff(source: ByteSource): { mime: string; extension: string } {
   const image = readImageHeader(source)?.format;
   if (image) return { mime: `image/${image}`, extension: image === 'jpeg' ? 'jpg' : image };
   const audio = audioFormatOf(source);
   if (!audio) return { mime: 'application/octet-stream', extension: 'bin' };
-  const subtype = audio === 'mp3' ? 'mpeg' : audio === 'm4a' ? 'mp4' : audio;
-  return { mime: `audio/${subtype}`, extension: audio };
+  return { mime: `audio/${AUDIO_SUBTYPES[audio] ?? audio}`, extension: audio };
 }

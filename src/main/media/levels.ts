@@ -1,21 +1,28 @@
 /** Brings pictures of more than 8 bits a sample into the range that a screen or a trainer takes. */
 import type { Metadata, Sharp } from 'sharp';
 import { viewAs } from '../formats/bytes.ts';
-import type { ImageHeader } from './image-header.ts';
+import { PNG_HEADER, type ImageHeader } from './image-header.ts';
 import { metadataOf, render } from './sharp.ts';
 
 /** The range of a picture's values is judged from this many of its pixels along each side. */
 const SAMPLE_SIDE = 512;
-const PNG_BIT_DEPTH_AT = 24;
 
-/** Undefined unless it is one channel of deep samples, such as a depth map. sharp scales the rest. */
-async function deepGrey(image: Sharp, bytes: Buffer, { format }: ImageHeader) {
-  const mayBeDeep = format === 'tiff' || (format === 'png' && bytes[PNG_BIT_DEPTH_AT] === 16);
+interface LevelRange {
+  min: number;
+  max: number;
+}
+
+/**
+ * Returns the metadata of a picture that is one channel of more than 8 bits, such as a depth map.
+ * Any other gives undefined, since sharp scales those itself.
+ */
+async function metadataIfDeepGrey(image: Sharp, bytes: Buffer, { format }: ImageHeader) {
+  const mayBeDeep = format === 'tiff' || (format === 'png' && bytes[PNG_HEADER.bitDepthAt] === 16);
   const metadata = mayBeDeep ? await metadataOf(image) : undefined;
   return metadata?.channels === 1 && metadata.depth !== 'uchar' ? metadata : undefined;
 }
 
-async function rangeOf(image: Sharp, { space }: Metadata): Promise<[number, number]> {
+async function rangeOf(image: Sharp, { space }: Metadata): Promise<LevelRange> {
   const { data } = await render(
     image
       .clone()
@@ -25,32 +32,37 @@ async function rangeOf(image: Sharp, { space }: Metadata): Promise<[number, numb
   );
   // Depth maps mark what was not measured with NaN or infinity.
   const values = viewAs(Float32Array, data).filter(Number.isFinite);
-  const least = values.reduce((a, b) => Math.min(a, b), Infinity);
-  const most = values.reduce((a, b) => Math.max(a, b), -Infinity);
-  return values.length > 0 ? [least, most] : [0, 0];
+  const min = values.reduce((a, b) => Math.min(a, b), Infinity);
+  const max = values.reduce((a, b) => Math.max(a, b), -Infinity);
+  return values.length > 0 ? { min, max } : { min: 0, max: 0 };
 }
 
-function mapRange(image: Sharp, { space }: Metadata, [black, white]: number[]): void {
+/** Adds an operation to `image` that makes the bottom of the range black, and its top white. */
+function mapRange(image: Sharp, { space }: Metadata, { min: black, max: white }: LevelRange): void {
   // sharp takes 16-bit grey down to 8 bits as its last step.
   const scale = (space === 'grey16' ? 65_535 : 255) / (white - black);
   if (Number.isFinite(scale)) image.linear(scale, 0.5 - black * scale);
 }
 
 /**
- * 16 bits have a white of their own. Floats and 32-bit integers do not: it is taken to be 1, 255 or
- * for integers 65,535, whichever first holds the picture, and else its brightest value.
+ * Makes `image` scale a grey picture of floats or 32-bit integers to 8 bits. Unlike 16 bits, these
+ * have no white of their own: it is taken to be 1, 255 or for integers 65,535, whichever first
+ * holds the picture, and else the picture's brightest value.
  */
 export async function scaleToEightBits(image: Sharp, bytes: Buffer, header: ImageHeader) {
-  const metadata = await deepGrey(image, bytes, header);
+  const metadata = await metadataIfDeepGrey(image, bytes, header);
   if (!metadata || metadata.space === 'grey16') return;
-  const [least, most] = await rangeOf(image, metadata);
+  const { min, max } = await rangeOf(image, metadata);
   const whites = metadata.depth === 'float' ? [1, 255] : [255, 65_535];
-  const white = whites.find((each) => most <= each) ?? most;
-  mapRange(image, metadata, [Math.min(0, least), white]);
+  const white = whites.find((each) => max <= each) ?? max;
+  mapRange(image, metadata, { min: Math.min(0, min), max: white });
 }
 
-/** For judging detail: measurements such as depths fill a small part of their type's range. */
+/**
+ * Makes `image` stretch a deep grey picture from its darkest value to its brightest, so that its
+ * detail can be judged. Measurements such as depths fill a small part of their type's range.
+ */
 export async function stretchLevels(image: Sharp, bytes: Buffer, header: ImageHeader) {
-  const metadata = await deepGrey(image, bytes, header);
+  const metadata = await metadataIfDeepGrey(image, bytes, header);
   if (metadata) mapRange(image, metadata, await rangeOf(image, metadata));
 }

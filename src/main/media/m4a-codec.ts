@@ -1,8 +1,9 @@
 /**
- * The channels and rate of an MP4's sound, from the codec's own settings. The track's description has
- * fields for both, but most writers put 2 channels there whatever the sound has.
+ * Reads the channels and rate of an MP4's sound from the codec's own settings. The track's
+ * description has fields for both, but most writers put 2 channels there whatever the sound has.
  */
 import { skipFields, boxesIn, findBox, requireBox, type IsoBox } from './iso-boxes.ts';
+import { channelsOfMp3Frame } from './mp3-header.ts';
 import type { Peeker } from './peeker.ts';
 
 interface SoundLayout {
@@ -14,26 +15,28 @@ const AAC_RATES = [
   96_000, 88_200, 64_000, 48_000, 44_100, 32_000, 24_000, 22_050, 16_000, 12_000, 11_025, 8000,
   7350,
 ];
-/** By channel configuration. With 0, a program lists the channels. */
+/** The channels of each channel configuration. With configuration 0, a program lists them. */
 const AAC_CHANNELS = [0, 1, 2, 3, 4, 5, 6, 8, 0, 0, 0, 7, 8, 24, 8];
 /** HE-AAC doubles the rate of what is coded, and its second version makes stereo of one channel. */
 const AAC_TYPES = { lowComplexity: 2, highEfficiency: 5, parametricStereo: 29, escape: 31 };
-const AAC_EXTENSION_MARKS = { highEfficiency: 0x2b7, parametricStereo: 0x548 };
+const AAC_SYNC_WORDS = { highEfficiency: 0x2b7, parametricStereo: 0x548 };
+/** This index into the rates says that the rate itself follows. */
+const AAC_EXPLICIT_RATE = 15;
 const MAX_AAC_CONFIG_BYTES = 64;
 const DESCRIPTORS = { stream: 3, decoder: 4, config: 5 };
 const MP3_OBJECTS = [0x69, 0x6b];
-/** By AC-3's coding mode, without the low-frequency channel. */
+/** The channels of each of AC-3's coding modes, without the low-frequency channel. */
 const AC3_CHANNELS = [2, 1, 2, 3, 3, 4, 4, 5];
-/** Of a sound's description before the boxes in it, by QuickTime's version of it. */
+/** The bytes in a sound's description before the boxes in it, for each of QuickTime's versions. */
 const DESCRIPTION_BYTES = [28, 44, 64];
 
-/** Reads from the highest bit down. Throws RangeError past the end. */
+/** Reads numbers bit by bit, from the highest bit down. Throws a RangeError past the end. */
 class BitReader {
   private at = 0;
 
   constructor(private readonly bytes: Buffer) {}
 
-  get left(): number {
+  get remaining(): number {
     return 8 * this.bytes.length - this.at;
   }
 
@@ -43,60 +46,85 @@ class BitReader {
       value = 2 * value + ((this.bytes.readUInt8(this.at >> 3) >> (7 - (this.at & 7))) & 1);
     return value;
   }
+
+  flag(): boolean {
+    return this.read(1) === 1;
+  }
+
+  skip(count: number): void {
+    this.read(count);
+  }
 }
 
 function bitsAt(bytes: Peeker, at: number, length: number): BitReader {
   return new BitReader(Buffer.from(bytes.text(at, length), 'latin1'));
 }
 
+/** Counts the channels that a program configuration lists. */
 function programChannels(bits: BitReader): number {
-  bits.read(10);
-  const elements = bits.read(4) + bits.read(4) + bits.read(4);
-  let channels = bits.read(2);
-  bits.read(7);
-  for (const mixdownBits of [4, 4, 3]) if (bits.read(1)) bits.read(mixdownBits);
-  // Each element starts with a bit that says whether it is a pair.
-  for (let i = 0; i < elements; i++) channels += 1 + (bits.read(5) >> 4);
+  bits.skip(10); // Its tag, type and rate.
+  const front = bits.read(4);
+  const side = bits.read(4);
+  const back = bits.read(4);
+  const lowFrequency = bits.read(2);
+  bits.skip(7); // The counts of elements that are no channels.
+  for (const mixdownBits of [4, 4, 3]) if (bits.flag()) bits.skip(mixdownBits);
+  let channels = lowFrequency;
+  for (let i = 0; i < front + side + back; i++) {
+    const isPair = bits.flag();
+    bits.skip(4);
+    channels += isPair ? 2 : 1;
+  }
   return channels;
 }
 
-/** From an AudioSpecificConfig, which may announce HE-AAC at its start, at its end or not at all. */
+function readAacRate(bits: BitReader): number {
+  const index = bits.read(4);
+  return index === AAC_EXPLICIT_RATE ? bits.read(24) : AAC_RATES[index];
+}
+
+/** Reads an AudioSpecificConfig, which may announce HE-AAC at its start, at its end or not at all. */
 function aacLayout(bits: BitReader, described: SoundLayout): SoundLayout {
-  const readRate = () => {
-    const index = bits.read(4);
-    return index === 15 ? bits.read(24) : AAC_RATES[index];
-  };
   const type = bits.read(5);
-  if (type === AAC_TYPES.escape) bits.read(6);
-  const samplingRate = readRate();
+  if (type === AAC_TYPES.escape) bits.skip(6);
+  const samplingRate = readAacRate(bits);
   const channels = AAC_CHANNELS[bits.read(4)];
   // A decoder must allow for parametric stereo unless it is ruled out, so FFmpeg gives two channels.
   const withStereo = channels === 1 ? 2 : channels || described.channels;
   if (type === AAC_TYPES.highEfficiency || type === AAC_TYPES.parametricStereo)
-    return { channels: withStereo, samplingRate: readRate() };
+    return { channels: withStereo, samplingRate: readAacRate(bits) };
   if (type > AAC_TYPES.lowComplexity)
     return { channels: channels || described.channels, samplingRate };
 
-  const dependsOnCore = bits.read(2) & 1;
-  bits.read(dependsOnCore ? 15 : 1);
+  bits.skip(1); // The length of a frame.
+  const dependsOnCore = bits.flag();
+  if (dependsOnCore) bits.skip(14); // The core's delay.
+  bits.skip(1); // A flag that only later types use.
   if (channels === 0) return { channels: programChannels(bits), samplingRate };
-  if (bits.left < 17 || bits.read(11) !== AAC_EXTENSION_MARKS.highEfficiency) {
+
+  const hasExtension = bits.remaining >= 17 && bits.read(11) === AAC_SYNC_WORDS.highEfficiency;
+  if (!hasExtension) {
     const isDoubled = described.samplingRate === 2 * samplingRate;
     return isDoubled ? { ...described, channels: withStereo } : { channels, samplingRate };
   }
-  if (bits.read(5) !== AAC_TYPES.highEfficiency || !bits.read(1)) return { channels, samplingRate };
-  const doubledRate = readRate();
+  const isHighEfficiency = bits.read(5) === AAC_TYPES.highEfficiency && bits.flag();
+  if (!isHighEfficiency) return { channels, samplingRate };
+  const doubledRate = readAacRate(bits);
   const rulesOutStereo =
-    bits.left >= 12 && bits.read(11) === AAC_EXTENSION_MARKS.parametricStereo && !bits.read(1);
+    bits.remaining >= 12 && bits.read(11) === AAC_SYNC_WORDS.parametricStereo && !bits.flag();
   return { channels: rulesOutStereo ? channels : withStereo, samplingRate: doubledRate };
 }
 
-/** A descriptor is a tag, and a length of seven bits a byte. Undefined if another one is there. */
+/**
+ * Finds the contents of the descriptor at `at`, or returns undefined if it has another tag. A
+ * descriptor starts with its tag, and a length of seven bits a byte.
+ */
 function descriptorAt(bytes: Peeker, at: number, tag: number) {
   if (bytes.uintBE(at, 1) !== tag) return undefined;
   let length = 0;
   for (let start = at + 1; start < at + 5;) {
-    const byte = bytes.uintBE(start++, 1);
+    const byte = bytes.uintBE(start, 1);
+    start++;
     length = 128 * length + (byte & 127);
     if (byte < 128) return { start, length };
   }
@@ -104,36 +132,42 @@ function descriptorAt(bytes: Peeker, at: number, tag: number) {
 }
 
 /** MP3 has no settings, so its channels are those of the first frame. */
-function mp3Channels(bytes: Peeker, table: IsoBox): number | undefined {
-  const offsets = findBox(bytes, table, 'stco');
-  return offsets && (bytes.uintBE(bytes.uintBE(offsets.start + 8, 4) + 3, 1) >> 6 === 3 ? 1 : 2);
+function mp3Channels(bytes: Peeker, sampleTable: IsoBox): number | undefined {
+  const chunkOffsets = findBox(bytes, sampleTable, 'stco');
+  if (!chunkOffsets) return undefined;
+  const firstFrame = bytes.uintBE(chunkOffsets.start + 8, 4);
+  return channelsOfMp3Frame(bytes.uintBE(firstFrame + 3, 1));
 }
 
+/** Reads the layout of AAC or MP3 from an `esds` box. `described` stands in for what that lacks. */
 function mpegLayout(
   bytes: Peeker,
   esds: IsoBox,
-  table: IsoBox,
+  sampleTable: IsoBox,
   described: SoundLayout,
 ): SoundLayout {
   const stream = descriptorAt(bytes, esds.start + 4, DESCRIPTORS.stream);
   const decoder = stream && descriptorAt(bytes, stream.start + 3, DESCRIPTORS.decoder);
   if (!decoder) return described;
   if (MP3_OBJECTS.includes(bytes.uintBE(decoder.start, 1)))
-    return { ...described, channels: mp3Channels(bytes, table) ?? described.channels };
+    return { ...described, channels: mp3Channels(bytes, sampleTable) ?? described.channels };
   const config = descriptorAt(bytes, decoder.start + 13, DESCRIPTORS.config);
   if (!config) return described;
   const length = Math.min(config.length, MAX_AAC_CONFIG_BYTES);
   return aacLayout(bitsAt(bytes, config.start, length), described);
 }
 
-/** `fields` end in the coding mode and the bit for a low-frequency channel. */
+/**
+ * Counts AC-3's channels. `fields` ends in the coding mode and the bit for a low-frequency channel.
+ */
 function ac3Channels(fields: number): number {
   return AC3_CHANNELS[(fields >> 1) & 7] + (fields & 1);
 }
 
+/** Returns the channels and rate of a sound track. `timeScale` is the track's ticks in a second. */
 export function soundLayout(bytes: Peeker, track: IsoBox, timeScale: number): SoundLayout {
-  const table = requireBox(bytes, track, 'mdia/minf/stbl');
-  const [description] = boxesIn(bytes, skipFields(8, requireBox(bytes, table, 'stsd')));
+  const sampleTable = requireBox(bytes, track, 'mdia/minf/stbl');
+  const [description] = boxesIn(bytes, skipFields(8, requireBox(bytes, sampleTable, 'stsd')));
   if (!description) throw new RangeError('the sound is not described');
   const version = bytes.uintBE(description.start + 8, 2);
   const described =
@@ -143,6 +177,7 @@ export function soundLayout(bytes: Peeker, track: IsoBox, timeScale: number): So
           channels: bytes.uintBE(description.start + 16, 2),
           samplingRate: bytes.uintBE(description.start + 24, 2) || timeScale,
         };
+  // AMR is always mono, at one rate for narrow band and another for wide.
   if (description.type === 'samr') return { channels: 1, samplingRate: 8000 };
   if (description.type === 'sawb') return { channels: 1, samplingRate: 16_000 };
 
@@ -151,7 +186,7 @@ export function soundLayout(bytes: Peeker, track: IsoBox, timeScale: number): So
     const field = (at: number, width: number) => bytes.uintBE(box.start + at, width);
     switch (box.type) {
       case 'esds':
-        return mpegLayout(bytes, box, table, described);
+        return mpegLayout(bytes, box, sampleTable, described);
       case 'alac':
         return { channels: field(13, 1), samplingRate: field(24, 4) };
       case 'dOps':

@@ -9,7 +9,10 @@ import {
 } from './iso-boxes.ts';
 import type { Peeker } from './peeker.ts';
 
-/** The field after the two dates that a movie's, a track's and a medium's header start with. */
+/**
+ * Returns the offset after the two dates that a movie's, a track's and a medium's header start
+ * with.
+ */
 export function offsetAfterDates(bytes: Peeker, header: IsoBox): number {
   return header.start + (versionOf(bytes, header) === 1 ? 20 : 12);
 }
@@ -18,22 +21,29 @@ export function trackId(bytes: Peeker, track: IsoBox): number {
   return bytes.uintBE(offsetAfterDates(bytes, requireBox(bytes, track, 'tkhd')), 4);
 }
 
+/** Returns a movie's tracks of sound, or of video. */
 export function tracksOf(bytes: Peeker, movie: IsoBox, handler: 'soun' | 'vide'): IsoBox[] {
   return boxesOfType(bytes, movie, 'trak').filter(
     (track) => bytes.text(requireBox(bytes, track, 'mdia/hdlr').start + 8, 4) === handler,
   );
 }
 
-/** The pictures of an audiobook's chapters are a video track too, which the sound refers to. */
+/**
+ * Returns the ids of a sound's chapter tracks. An audiobook keeps its chapters' pictures in one,
+ * which looks like video.
+ */
 function chapterTracks(bytes: Peeker, sound: IsoBox): number[] {
   const list = findBox(bytes, sound, 'tref/chap');
+  if (!list) return [];
   const ids: number[] = [];
-  for (let at = list?.start ?? 0; list && at + 4 <= list.end; at += 4)
-    ids.push(bytes.uintBE(at, 4));
+  for (let at = list.start; at + 4 <= list.end; at += 4) ids.push(bytes.uintBE(at, 4));
   return ids;
 }
 
-/** Undefined if it has neither. Throws RangeError if its list of tracks is not there. */
+/**
+ * Tells whether a file holds video or only audio, and returns undefined if it holds neither. Throws
+ * a RangeError if its list of tracks is not there.
+ */
 export function mp4Contents(bytes: Peeker): 'video' | 'audio' | undefined {
   const movie = requireBox(bytes, wholeFile(bytes), 'moov');
   const sounds = tracksOf(bytes, movie, 'soun');

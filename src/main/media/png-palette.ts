@@ -34,7 +34,7 @@ function encodeChunk({ type, data }: Chunk): Buffer {
   return bytes;
 }
 
-/** The pixels of `png`, read as indices into another palette. */
+/** Returns a PNG with the pixels of `png`, read as indices into another palette. */
 function withPalette(png: Buffer, palette: Chunk[]): Buffer {
   const [header, ...pixels] = chunksOf(png, 'IHDR', 'IDAT', 'IEND');
   const data = Buffer.from(header.data);
@@ -43,7 +43,7 @@ function withPalette(png: Buffer, palette: Chunk[]): Buffer {
   return Buffer.concat([png.subarray(0, SIGNATURE_BYTES), ...chunks.map(encodeChunk)]);
 }
 
-/** The same picture with each index as its own level of grey. */
+/** Returns the same picture with each index as its own level of grey. */
 export function indicesAsGrey(png: Buffer): Buffer {
   const [palette] = chunksOf(png, 'PLTE');
   if (!palette) throw new InputError('Does not decode');
@@ -51,7 +51,10 @@ export function indicesAsGrey(png: Buffer): Buffer {
   return withPalette(png, [{ type: 'PLTE', data: greys }]);
 }
 
-/** `grey` is a PNG of one 8-bit channel, whose pixels are stored exactly as indices are. */
+/**
+ * Undoes `indicesAsGrey`, with the palette of `original`. `grey` is a PNG of one 8-bit channel,
+ * whose pixels are stored exactly as indices are.
+ */
 export function greyAsIndices(grey: Buffer, original: Buffer): Buffer {
   return withPalette(grey, chunksOf(original, 'PLTE', 'tRNS'));
 }

@@ -1,40 +1,28 @@
-/** What the decoders of HEIC and JPEG XL give, and the way from there into sharp. */
+/** Wraps the pixels that the HEIC and JPEG XL decoders give in a TIFF, which sharp can open. */
 import type { Size } from '../../shared/buckets.ts';
-
-/** What a file stores of each pixel. */
-export interface SampleFormat {
-  isGrey: boolean;
-  hasAlpha: boolean;
-  bits: number;
-}
+import type { SampleFormat } from './stored-picture.ts';
+import { TIFF_TAGS } from './tiff-tags.ts';
 
 /** An upright picture of 8 bits a sample, as RGB or RGBA even if it is grey. */
 export interface DecodedPixels extends Size {
   data: Uint8Array;
   bytesPerPixel: 3 | 4;
   bytesPerRow: number;
-  /** Absent for sRGB. */
+  /** The colour profile, which is absent for sRGB. */
   icc?: Buffer;
   isPremultiplied?: boolean;
 }
 
+/** TIFF's numbers for the types of a tag's value. */
 const SHORT = 3;
 const LONG = 4;
 const BYTES = 7;
-const TAGS = {
-  width: 256,
-  height: 257,
-  bits: 258,
-  photometric: 262,
-  dataAt: 273,
-  channels: 277,
-  dataBytes: 279,
-  alphaKind: 338,
-  icc: 34675,
-};
-/** Room for the signature and a directory of every tag above. */
+const PHOTOMETRICS = { grey: 1, rgb: 2 };
+const ALPHA_KINDS = { premultiplied: 1, straight: 2 };
+/** Room for the signature, and for a directory of the nine tags that may be written. */
 const DIRECTORY_BYTES = 128;
 
+/** Copies the channels whose numbers are in `kept`, and leaves out the padding of each row. */
 function copySamples(pixels: DecodedPixels, kept: number[], into: Buffer): void {
   const { data, width, height, bytesPerPixel, bytesPerRow } = pixels;
   const channels = kept.length;
@@ -52,8 +40,8 @@ function copySamples(pixels: DecodedPixels, kept: number[], into: Buffer): void 
 }
 
 /**
- * An uncompressed TIFF with only the channels that the file has. sharp takes raw pixels too, but no
- * colour profile with them.
+ * Returns an uncompressed TIFF with only the channels that the file has. sharp takes raw pixels
+ * too, but no colour profile with them.
  */
 export function asTiff(pixels: DecodedPixels, { isGrey, hasAlpha }: SampleFormat): Buffer {
   const { width, height } = pixels;
@@ -61,19 +49,22 @@ export function asTiff(pixels: DecodedPixels, { isGrey, hasAlpha }: SampleFormat
   const icc = isGrey ? undefined : pixels.icc;
   const dataAt = DIRECTORY_BYTES + (icc?.length ?? 0);
   const dataBytes = width * height * kept.length;
-  const entries = [
-    [TAGS.width, LONG, 1, width],
-    [TAGS.height, LONG, 1, height],
-    [TAGS.bits, SHORT, 1, 8],
-    [TAGS.photometric, SHORT, 1, isGrey ? 1 : 2],
-    [TAGS.dataAt, LONG, 1, dataAt],
-    [TAGS.channels, SHORT, 1, kept.length],
-    [TAGS.dataBytes, LONG, 1, dataBytes],
+  const photometric = isGrey ? PHOTOMETRICS.grey : PHOTOMETRICS.rgb;
+  const alphaKind = pixels.isPremultiplied ? ALPHA_KINDS.premultiplied : ALPHA_KINDS.straight;
+  const entries: [tag: number, type: number, count: number, value: number][] = [
+    [TIFF_TAGS.width, LONG, 1, width],
+    [TIFF_TAGS.height, LONG, 1, height],
+    [TIFF_TAGS.bitsPerSample, SHORT, 1, 8],
+    [TIFF_TAGS.photometric, SHORT, 1, photometric],
+    [TIFF_TAGS.stripOffsets, LONG, 1, dataAt],
+    [TIFF_TAGS.samplesPerPixel, SHORT, 1, kept.length],
+    [TIFF_TAGS.stripByteCounts, LONG, 1, dataBytes],
   ];
-  if (hasAlpha) entries.push([TAGS.alphaKind, SHORT, 1, pixels.isPremultiplied ? 1 : 2]);
-  if (icc) entries.push([TAGS.icc, BYTES, icc.length, DIRECTORY_BYTES]);
+  if (hasAlpha) entries.push([TIFF_TAGS.extraSamples, SHORT, 1, alphaKind]);
+  if (icc) entries.push([TIFF_TAGS.iccProfile, BYTES, icc.length, DIRECTORY_BYTES]);
 
   const tiff = Buffer.alloc(dataAt + dataBytes);
+  // The signature says little-endian, and that the directory comes next.
   let at = tiff.write('49492a0008000000', 'hex');
   at = tiff.writeUInt16LE(entries.length, at);
   for (const [tag, type, count, value] of entries) {

@@ -1,3 +1,4 @@
+/** Loads sharp, and is the one way for pictures into it and out of it. */
 import { createRequire } from 'node:module';
 import type { default as sharpModule, Metadata, OutputInfo, Sharp, SharpOptions } from 'sharp';
 import { InputError } from '../../shared/errors.ts';
@@ -36,7 +37,8 @@ function requireSharp(): typeof sharpModule {
 let loaded: typeof sharpModule | undefined;
 
 export function loadSharp(): typeof sharpModule {
-  return (loaded ??= requireSharp());
+  loaded ??= requireSharp();
+  return loaded;
 }
 
 const PIXEL_LIMITS: Partial<Record<ImageFormat, number>> = {
@@ -44,21 +46,25 @@ const PIXEL_LIMITS: Partial<Record<ImageFormat, number>> = {
   jxl: MAX_JXL_PIXELS,
 };
 
-/** The file itself, or for a format that sharp has no decoder for, its pixels as a TIFF. */
+/** Returns the file itself, or for a format that sharp has no decoder for, its pixels as a TIFF. */
 async function inputFor(bytes: Buffer, header: ImageHeader): Promise<Buffer> {
   if (header.format !== 'heic' && header.format !== 'jxl') return bytes;
-  const samples = storedSampleFormat(bytes, header) ?? undecodable();
-  const tiff =
+  const samples = storedSampleFormat(bytes, header) ?? throwUndecodable();
+  const decode =
     header.format === 'heic'
-      ? await (await import('./decode-heic.ts')).decodeHeic(bytes, samples)
-      : await (await import('./decode-jxl.ts')).decodeJxl(bytes, samples);
+      ? (await import('./decode-heic.ts')).decodeHeic
+      : (await import('./decode-jxl.ts')).decodeJxl;
+  const tiff = await decode(bytes, samples);
   // Buckets and boxes go by the header, so a picture of another size is a damaged one.
   const { width, height } = turnSize(header, header.orientation);
   const decoded = readImageHeader(memorySource(tiff));
-  return decoded?.width === width && decoded.height === height ? tiff : undecodable();
+  return decoded?.width === width && decoded.height === height ? tiff : throwUndecodable();
 }
 
-/** A pipeline over the pixels as they are stored, unless their format `decodesUpright`. */
+/**
+ * Starts a pipeline over a picture. Its pixels are as they are stored, and not yet turned, unless
+ * its format `decodesUpright`. `failOn` is the level of damage at which sharp gives up.
+ */
 export async function openImage(
   bytes: Buffer,
   failOn: SharpOptions['failOn'],
@@ -82,19 +88,20 @@ export async function openImage(
   };
 }
 
-function undecodable(): never {
+function throwUndecodable(): never {
   throw new InputError('Does not decode');
 }
 
 export function metadataOf(image: Sharp): Promise<Metadata> {
-  return image.metadata().catch(undecodable);
+  return image.metadata().catch(throwUndecodable);
 }
 
 /**
- * Runs a pipeline. The WebAssembly build gives a view of its shared heap, which it reuses once this
- * thread has let go of it, even while another thread still holds it. So that is copied.
+ * Runs a pipeline, and returns its output. The WebAssembly build gives a view of its shared heap,
+ * which it reuses once this thread has let go of it, even while another thread still holds it. So
+ * such a view is copied.
  */
 export async function render(image: Sharp): Promise<{ data: Buffer; info: OutputInfo }> {
-  const { data, info } = await image.toBuffer({ resolveWithObject: true }).catch(undecodable);
+  const { data, info } = await image.toBuffer({ resolveWithObject: true }).catch(throwUndecodable);
   return { data: data.buffer instanceof ArrayBuffer ? data : Buffer.from(data), info };
 }

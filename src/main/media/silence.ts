@@ -6,8 +6,11 @@ const SILENT_SHARE = 1e-4;
 /** So much is kept at each end, since a word starts and dies away softly. */
 const MARGIN_SECONDS = 0.05;
 
-/** The samples to keep. One that is silent throughout is kept whole. */
-export function audibleRange(channels: Float32Array[], samplingRate: number): [number, number] {
+/** Returns the range of samples to keep. A recording that is silent throughout is kept whole. */
+export function audibleRange(
+  channels: Float32Array[],
+  samplingRate: number,
+): [start: number, end: number] {
   const { length } = channels[0];
   const frame = Math.max(1, Math.round(FRAME_SECONDS * samplingRate));
   const energies = new Float64Array(Math.ceil(length / frame));
@@ -16,10 +19,11 @@ export function audibleRange(channels: Float32Array[], samplingRate: number): [n
     const offset = samples.reduce((sum, sample) => sum + sample, 0) / length;
     for (let i = 0; i < length; i++) energies[Math.floor(i / frame)] += (samples[i] - offset) ** 2;
   }
-  const least = energies.reduce((most, energy) => Math.max(most, energy), 0) * SILENT_SHARE;
-  const first = energies.findIndex((energy) => energy > least);
+  const loudest = energies.reduce((max, energy) => Math.max(max, energy), 0);
+  const threshold = loudest * SILENT_SHARE;
+  const first = energies.findIndex((energy) => energy > threshold);
   if (first < 0) return [0, length];
-  const last = energies.findLastIndex((energy) => energy > least);
+  const last = energies.findLastIndex((energy) => energy > threshold);
   const margin = Math.round(MARGIN_SECONDS * samplingRate);
   return [Math.max(0, first * frame - margin), Math.min(length, (last + 1) * frame + margin)];
 }

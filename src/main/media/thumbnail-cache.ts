@@ -4,13 +4,16 @@ import { dirname, join } from 'node:path';
 import { crc32 } from '../formats/archive/crc32.ts';
 import { userFolder } from '../system/installation.ts';
 
+const CRC_BYTES = 4;
 const LIMIT_BYTES = 2 ** 30;
 /** Pruning looks at every file, so it waits until this much has been added. */
 const PRUNE_EVERY_BYTES = 2 ** 25;
 
 export class ThumbnailCache {
   private readonly folder = join(userFolder('cache'), 'thumbnails-1');
-  /** Starts nearly due, so that short sessions prune too. */
+  /**
+   * The bytes added since the last pruning. It starts nearly due, so that short sessions prune too.
+   */
   private added = PRUNE_EVERY_BYTES * 0.9;
 
   constructor(private readonly limit = LIMIT_BYTES) {}
@@ -21,19 +24,19 @@ export class ThumbnailCache {
 
   async get(key: string): Promise<Buffer | undefined> {
     const stored = await fs.readFile(this.fileOf(key)).catch(() => Buffer.alloc(0));
-    const bytes = stored.subarray(4);
+    const bytes = stored.subarray(CRC_BYTES);
     return bytes.length > 0 && stored.readUInt32LE() === crc32(bytes, 0) ? bytes : undefined;
   }
 
-  /** A cache that cannot be written only makes the next look slower. */
+  /** Stores a thumbnail. A failure is ignored, since it only makes the next look slower. */
   async set(key: string, bytes: Uint8Array): Promise<void> {
-    const stored = Buffer.concat([Buffer.alloc(4), bytes]);
+    const stored = Buffer.concat([Buffer.alloc(CRC_BYTES), bytes]);
     stored.writeUInt32LE(crc32(bytes, 0));
     try {
       await fs.mkdir(dirname(this.fileOf(key)), { recursive: true });
       await fs.writeFile(this.fileOf(key), stored);
-      if ((this.added += stored.length) >= Math.min(PRUNE_EVERY_BYTES, this.limit / 8))
-        await this.prune();
+      this.added += stored.length;
+      if (this.added >= Math.min(PRUNE_EVERY_BYTES, this.limit / 8)) await this.prune();
     } catch {
       this.added = 0;
     }
@@ -54,7 +57,8 @@ export class ThumbnailCache {
     if (total <= this.limit) return;
     for (const { path, size } of files.sort((a, b) => a.mtimeMs - b.mtimeMs)) {
       await fs.rm(path, { force: true });
-      if ((total -= size) <= this.limit * 0.75) return;
+      total -= size;
+      if (total <= this.limit * 0.75) return;
     }
   }
 }

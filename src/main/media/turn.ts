@@ -1,9 +1,10 @@
+/** Turns a picture upright, by its EXIF orientation. */
 import type { Sharp } from 'sharp';
 import { decodesUpright } from '../../shared/orientation.ts';
 import type { ImageHeader } from './image-header.ts';
 
 /** For each orientation: whether to mirror left and right, and then the degrees clockwise. */
-const MOVES: Record<number, [mirrors: boolean, degrees: number]> = {
+const CORRECTIONS: Record<number, [mirrors: boolean, degrees: number]> = {
   2: [true, 0],
   3: [false, 180],
   4: [true, 180],
@@ -13,13 +14,16 @@ const MOVES: Record<number, [mirrors: boolean, degrees: number]> = {
   8: [false, 270],
 };
 
-/** The orientation that decoded pixels still have. */
+/**
+ * Returns the orientation that decoded pixels still have. Some decoders turn them upright
+ * themselves.
+ */
 export function decodedOrientation({ format, orientation }: ImageHeader): number {
   return decodesUpright(format) ? 1 : orientation;
 }
 
 /** Undoes an orientation. Call it after `resize`, which then has less to turn and may decode less. */
 export function turn(image: Sharp, orientation: number): Sharp {
-  const [mirrors, degrees] = MOVES[orientation] ?? [false, 0];
+  const [mirrors, degrees] = CORRECTIONS[orientation] ?? [false, 0];
   return image.flop(mirrors).rotate(degrees);
 }

@@ -1,13 +1,19 @@
 import { InputError } from '../../shared/errors.ts';
 import { Unreadable } from './limits.ts';
 
-/** Emscripten would print the decoders' complaints, which the error for the file replaces. */
+/**
+ * Options that keep Emscripten from printing a decoder's complaints, which the file's error
+ * replaces.
+ */
 export const NO_PRINTING = { print: () => undefined, printErr: () => undefined };
 
 /** WebAssembly memory never shrinks, so an instance that has grown past this is let go. */
 const MAX_KEPT_BYTES = 512 << 20;
 
-/** One instance for each thread, started at the first picture and kept for the next. */
+/**
+ * Holds the instance of a WebAssembly decoder. Each thread has one, which is started at the first
+ * picture and kept for the next.
+ */
 export class WasmDecoder<Instance extends { HEAPU8: Uint8Array }> {
   private instance?: Promise<Instance>;
 
@@ -16,9 +22,13 @@ export class WasmDecoder<Instance extends { HEAPU8: Uint8Array }> {
     private readonly start: () => Promise<Instance>,
   ) {}
 
-  /** `decode` gives undefined for a file that the decoder refuses. */
+  /**
+   * Calls `decode` with the instance, and turns its failures into InputErrors. `decode` returns
+   * undefined for a file that the decoder refuses.
+   */
   async run<T>(decode: (instance: Instance) => T | undefined): Promise<T> {
-    const instance = await (this.instance ??= this.start());
+    this.instance ??= this.start();
+    const instance = await this.instance;
     const hasGrown = () => instance.HEAPU8.length > MAX_KEPT_BYTES;
     let result: T | undefined;
     try {
