@@ -3,55 +3,60 @@ import { addTo } from '../../shared/maps.ts';
 import type { Job } from '../workers/job.ts';
 import { findLeaders } from './hash-index.ts';
 import {
+  BRIGHTNESS_SIDE,
   HASH_AT,
   measurementReader,
-  RECORD_BYTES,
   MINIATURE_AT,
   MINIATURE_BYTES,
+  RECORD_BYTES,
 } from './measurements.ts';
 import type { Survey } from './survey.ts';
 
+const BRIGHTNESS_CELLS = BRIGHTNESS_SIDE ** 2;
 /** Colour is averaged over larger cells than brightness, so a difference in it counts for more. */
 const COLOUR_WEIGHT = 2;
-const BLANK = 0.002;
+/** A picture with no more contrast than this is blank. */
+const BLANK_CONTRAST = 0.002;
+/** Resizing moves edges by up to this share of a cell, which changes the cells beside them. */
+const EDGE_SHIFT = 0.1;
 
-/** Every row is in one group. A row without an MD5 is alone in its. */
+/** Groups exact copies. Every row is in one group, and a row without an MD5 has one to itself. */
 export function groupsByMd5({ rows }: Survey): number[][] {
   const groups = new Map<string | number, number[]>();
   rows.forEach(({ md5 }, i) => addTo(groups, md5 || i, i));
   return [...groups.values()];
 }
 
-/** Resizing moves edges by up to this share of a cell, which changes the cells beside them. */
-const SHIFT = 0.1;
-
-function steepest(marks: Buffer, start: number, cell: number): number {
-  const around = [
-    cell % 16 > 0 ? -1 : 0,
-    cell % 16 < 15 ? 1 : 0,
-    cell >= 16 ? -16 : 0,
-    cell < 240 ? 16 : 0,
+/** Returns the largest difference in brightness between a cell and the four beside it. */
+function steepestSlope(records: Buffer, miniatureAt: number, cell: number): number {
+  const column = cell % BRIGHTNESS_SIDE;
+  const offsets = [
+    column > 0 ? -1 : 0,
+    column < BRIGHTNESS_SIDE - 1 ? 1 : 0,
+    cell >= BRIGHTNESS_SIDE ? -BRIGHTNESS_SIDE : 0,
+    cell < BRIGHTNESS_CELLS - BRIGHTNESS_SIDE ? BRIGHTNESS_SIDE : 0,
   ];
-  return Math.max(
-    ...around.map((step) => Math.abs(marks[start + cell + step] - marks[start + cell])),
-  );
+  const at = miniatureAt + cell;
+  return Math.max(...offsets.map((offset) => Math.abs(records[at + offset] - records[at])));
 }
 
-function isWithin(marks: Buffer, a: number, b: number, difference: number): boolean {
+/** True if the miniatures of the rows `a` and `b` differ by less than `difference` in every cell. */
+function miniaturesMatch(records: Buffer, a: number, b: number, difference: number): boolean {
   const first = a * RECORD_BYTES + MINIATURE_AT;
   const second = b * RECORD_BYTES + MINIATURE_AT;
   for (let i = 0; i < MINIATURE_BYTES; i++) {
-    const gap = Math.abs(marks[first + i] - marks[second + i]) * (i < 256 ? 1 : COLOUR_WEIGHT);
-    if (gap >= difference && (i >= 256 || gap - SHIFT * steepest(marks, first, i) >= difference))
-      return false;
+    const isColour = i >= BRIGHTNESS_CELLS;
+    const gap = Math.abs(records[first + i] - records[second + i]) * (isColour ? COLOUR_WEIGHT : 1);
+    if (gap < difference) continue;
+    if (isColour || gap - EDGE_SHIFT * steepestSlope(records, first, i) >= difference) return false;
   }
   return true;
 }
 
-/** Orders groups of exact copies: most pixels first, and then most bytes. */
-export function bestFirst({ measurements: marks, rows }: Survey, groups: number[][]): number[][] {
-  const width = measurementReader(marks, 'width');
-  const height = measurementReader(marks, 'height');
+/** Sorts groups of exact copies in place: most pixels first, and then most bytes. */
+export function bestFirst({ measurements, rows }: Survey, groups: number[][]): number[][] {
+  const width = measurementReader(measurements, 'width');
+  const height = measurementReader(measurements, 'height');
   const pixels = (row: number) => width(row) * height(row) || 0;
   return groups.sort(
     ([a], [b]) =>
@@ -61,30 +66,41 @@ export function bestFirst({ measurements: marks, rows }: Survey, groups: number[
   );
 }
 
-/** The groups by MD5 with near copies joined, the best copy first. */
+/** Returns the hash of each group's first row, as two 32-bit words. */
+function hashesOf(records: Buffer, groups: number[][]): Int32Array {
+  const hashes = new Int32Array(groups.length * 2);
+  groups.forEach(([row], i) => {
+    const at = row * RECORD_BYTES + HASH_AT;
+    hashes[2 * i] = records.readInt32LE(at);
+    hashes[2 * i + 1] = records.readInt32LE(at + 4);
+  });
+  return hashes;
+}
+
+/**
+ * Groups exact and near copies, with the best copy first in each group. Two pictures are near copies
+ * if their hashes are close and their miniatures differ by less than `difference`.
+ */
 export async function groupsOfCopies(
   survey: Survey,
   difference: number,
   job: Job,
 ): Promise<number[][]> {
-  const { measurements: marks, kind } = survey;
+  const { measurements, kind } = survey;
   const exact = groupsByMd5(survey);
   if (kind !== 'image') return exact;
-  const contrast = measurementReader(marks, 'contrast');
-  // A blank picture says nothing to match by, and may be white lines on nothing.
-  const isComparable = ([row]: number[]) => contrast(row) > BLANK;
+  const contrast = measurementReader(measurements, 'contrast');
+  // A blank picture has nothing to match by, and may be white lines on a transparent ground.
+  const isComparable = ([row]: number[]) => contrast(row) > BLANK_CONTRAST;
   const pictures = bestFirst(survey, exact.filter(isComparable));
-  const hashes = new Int32Array(pictures.length * 2).map((_, i) =>
-    marks.readInt32LE(pictures[i >> 1][0] * RECORD_BYTES + HASH_AT + (i & 1) * 4),
-  );
   const leaders = await findLeaders(
-    hashes,
-    (a, b) => isWithin(marks, pictures[a][0], pictures[b][0], difference),
+    hashesOf(measurements, pictures),
+    (a, b) => miniaturesMatch(measurements, pictures[a][0], pictures[b][0], difference),
     job,
   );
-  leaders.forEach(
-    (leader, i) => leader !== i && pictures[i].forEach((row) => pictures[leader].push(row)),
-  );
+  leaders.forEach((leader, i) => {
+    if (leader !== i) for (const row of pictures[i]) pictures[leader].push(row);
+  });
   return [
     ...pictures.filter((_, i) => leaders[i] === i),
     ...exact.filter((group) => !isComparable(group)),

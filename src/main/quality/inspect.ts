@@ -13,34 +13,40 @@ import { defineTask } from '../workers/task.ts';
 import { measureAudio } from './measure-audio.ts';
 import { measureImage } from './measure-image.ts';
 import { cachedMeasurements, cacheMeasurements } from './measurements-cache.ts';
-import { ABSENT, packMeasurements, RECORD_BYTES, UNCHECKED, UNDECODABLE } from './measurements.ts';
+import { measurementReader, packMeasurements, RECORD_BYTES, STATUS } from './measurements.ts';
 
+/** The rows that one task looks at, and the columns that it reads of them. */
 export interface InspectInput {
   shard: ShardRef;
-  /** Rising, and close together. */
+  /** The numbers of the rows, which rise and lie close together. */
   rows: Uint32Array;
   kind?: MediaKind;
   /** The media, md5, file name, caption and label. One that the shard lacks reads as null. */
   columns: Field[];
   /** In a table without media, MD5s or captions: the columns that tell one row from another. */
   identifying: Field[];
-  /** True if the caller has the rows' marks already. */
+  /** True if the caller has the rows' measurements already. */
   hasMarks?: boolean;
 }
 
+/** What the checks need to know of a row, besides the measurements of its media. */
 export interface RowSummary {
-  /** Of the media, or else of the caption, or in a table with neither of the row's values. */
+  /**
+   * The MD5 of the media, or else of the caption, or in a table with neither of the row's values.
+   */
   md5: string;
   bytes: number;
   name?: string;
   /** A short digest of the caption. Empty if there is none. */
   caption: string;
+  /** The number of its class, or -1. */
   label: number;
 }
 
-/** Raised when the same file would get other marks. */
+/** Raise this when the same file would get other measurements. */
 const MEASUREMENTS_VERSION = 2;
 
+/** Returns a file's record of measurements, from the cache if it is there. */
 async function measureOrRecall(
   media: ByteSource,
   kind: MediaKind,
@@ -50,58 +56,71 @@ async function measureOrRecall(
   const key = md5(`${MEASUREMENTS_VERSION} ${kind} ${digest} ${media.size}`);
   const known = cachedMeasurements(key);
   if (known) return known;
-  const bytes = media.read();
-  const marks = await (kind === 'image' ? measureImage : measureAudio)(bytes).catch(
-    (error: unknown) => {
-      if (!(error instanceof InputError)) throw error;
-      return packMeasurements({ status: error instanceof Unreadable ? UNCHECKED : UNDECODABLE });
-    },
-  );
+  const measure = kind === 'image' ? measureImage : measureAudio;
+  const record = await measure(media.read()).catch((error: unknown) => {
+    if (!(error instanceof InputError)) throw error;
+    const status = error instanceof Unreadable ? STATUS.unchecked : STATUS.undecodable;
+    return packMeasurements({ status });
+  });
   // A failure may have been the machine's, such as a lack of memory, so it is not remembered.
-  if (marks.readFloatLE() !== UNDECODABLE) cacheMeasurements(key, marks);
-  return marks;
+  if (measurementReader(record, 'status')(0) !== STATUS.undecodable) cacheMeasurements(key, record);
+  return record;
 }
 
 const textOf = (cell: Cell) => (typeof cell === 'string' ? cell : '');
 
+/** Replaces the bytes in a cell by their MD5. */
 function comparable(cell: Cell): unknown {
   if (Array.isArray(cell)) return cell.map(comparable);
   return isBytes(cell) ? { md5: md5(cell.read()) } : cell;
 }
 
-/** Empty for a row that has nothing to compare, which is nobody's copy. */
+/**
+ * Returns the MD5 that stands for a row without media. It is empty for a row that has nothing to
+ * compare, which is nobody's copy.
+ */
 function digestOfText(caption: Cell, values: Cell[]): string {
   if (textOf(caption).trim()) return md5(textOf(caption));
   return values.some((cell) => cell !== null) ? md5(keyOf(comparable(values))) : '';
 }
 
+/** Returns a short digest of a caption that ignores case and spacing, or nothing for an empty one. */
+function digestOfCaption(caption: Cell): string {
+  const words = textOf(caption).trim().toLowerCase().replace(/\s+/g, ' ');
+  return words && md5(words).slice(0, 16);
+}
+
+/**
+ * Answers with `marks`, which holds each row's record of measurements, and `facts`, which holds each
+ * row's summary. Those keys, like the input's, are stored in Slurm job folders.
+ */
 export const inspectRows = defineTask(
   'check/rows',
   async ({ rows, kind, ...input }: InspectInput, job) => {
     const shard = await openShard(input.shard);
     const batch = await readBatch(shard, rows, [...input.columns, ...input.identifying]);
-    const marks = new Uint8Array(rows.length * RECORD_BYTES);
-    const facts: RowSummary[] = [];
-    for (const [i, [cell, stated, name, text, label, ...values]] of batch.rows.entries()) {
-      const media = firstBytes(cell);
-      const words = textOf(text).trim().toLowerCase().replace(/\s+/g, ' ');
-      const digest =
-        textOf(stated) || (media ? md5(media.read()) : kind ? '' : digestOfText(text, values));
-      marks.set(
+    const records = new Uint8Array(rows.length * RECORD_BYTES);
+    const summaries: RowSummary[] = [];
+    for (const [i, cells] of batch.rows.entries()) {
+      const [mediaCell, statedMd5, name, caption, label, ...values] = cells;
+      const media = firstBytes(mediaCell);
+      let digest = textOf(statedMd5);
+      if (media) digest ||= md5(media.read());
+      else if (!kind) digest ||= digestOfText(caption, values);
+      const record =
         media && kind && !input.hasMarks
           ? await measureOrRecall(media, kind, digest)
-          : packMeasurements({ status: ABSENT }),
-        i * RECORD_BYTES,
-      );
-      facts.push({
+          : packMeasurements({ status: STATUS.absent });
+      records.set(record, i * RECORD_BYTES);
+      summaries.push({
         md5: digest,
         bytes: media?.size ?? 0,
         name: textOf(name) || undefined,
-        caption: words && md5(words).slice(0, 16),
+        caption: digestOfCaption(caption),
         label: Number(label ?? -1),
       });
       await breathe(job);
     }
-    return { marks, facts };
+    return { marks: records, facts: summaries };
   },
 );

@@ -13,9 +13,12 @@ import type { Survey } from './survey.ts';
 
 /** Every pair is compared, so twice as many take four times as long. */
 const MAX_DISTINCT_ROWS = 100_000;
-/** Among fewer, what is usual cannot be told. */
+/** Among fewer rows than this, what is usual cannot be told. */
 const FEWEST_FOR_OUTLIERS = 10;
 
+/**
+ * The result of comparing the vectors of a survey. Rows are given by their positions in the survey.
+ */
 export class RowSimilarity {
   /** `copies` has, for each vector, the rows of the survey that are exact copies of each other. */
   constructor(
@@ -23,7 +26,9 @@ export class RowSimilarity {
     private readonly neighbours: Neighbours,
   ) {}
 
-  /** Of rows that are more similar than this to the group's best, which comes first. */
+  /**
+   * Groups the rows that are more similar than this to their group's best row, which comes first.
+   */
   groups(similarity: number): number[][] {
     const byLeader = new Map<number, number[]>();
     this.neighbours.leaders(similarity).forEach((leader, at) => {
@@ -32,14 +37,14 @@ export class RowSimilarity {
     return [...byLeader.values()];
   }
 
-  /** Of rows that are linked by any chain of pairs which are more similar than this. */
+  /** Groups the rows that are linked by any chain of pairs which are more similar than this. */
   chains(similarity: number): number[][] {
     return this.neighbours
       .chains(similarity)
       .map((chain) => chain.flatMap((at) => this.copies[at]));
   }
 
-  /** NaN for a row without a vector. */
+  /** Returns a function that scores how unlike all others a row is, or NaN if it has no vector. */
   isolation(): (row: number) => number {
     const byRow = new Map<number, number>();
     if (this.copies.length >= FEWEST_FOR_OUTLIERS)
@@ -50,7 +55,10 @@ export class RowSimilarity {
   }
 }
 
-/** Keeps its last comparison, which an edited caption or rule does not change. */
+/**
+ * Compares the vectors of a survey's rows. It keeps its last comparison, which an edited caption or
+ * rule does not change.
+ */
 export class VectorComparer {
   private readonly turns = new Turns();
   private last: { vectors: UnitVector[]; neighbours: Neighbours } | undefined;
@@ -68,18 +76,19 @@ export class VectorComparer {
       throw new InputError(
         `Grouping by similarity takes up to ${formatCount(MAX_DISTINCT_ROWS)} distinct rows, and this has ${formatCount(distinct.length)}. Open part of the data.`,
       );
-    const read = await this.reader.read(shards, column, job);
-    const byFile = new Map(shards.map(({ file }, i) => [file, read[i]]));
+    const shardVectors = await this.reader.read(shards, column, job);
+    const byFile = new Map(shards.map(({ file }, i) => [file, shardVectors[i]]));
     const copies: number[][] = [];
     const vectors: UnitVector[] = [];
     for (const group of bestFirst(survey, distinct)) {
-      const own = group.map((at) => byFile.get(survey.rows[at].file)?.[survey.rows[at].row]);
-      const vector = own.find(Boolean);
+      const ofCopies = group.map((at) => byFile.get(survey.rows[at].file)?.[survey.rows[at].row]);
+      const vector = ofCopies.find(Boolean);
       if (!vector) continue;
       copies.push(group);
       vectors.push(vector);
     }
-    return new RowSimilarity(copies, await this.turns.take(() => this.neighboursOf(vectors, job)));
+    const neighbours = await this.turns.take(() => this.neighboursOf(vectors, job));
+    return new RowSimilarity(copies, neighbours);
   }
 
   private async neighboursOf(vectors: UnitVector[], job: Job): Promise<Neighbours> {
@@ -93,7 +102,10 @@ export class VectorComparer {
   }
 }
 
-/** Undefined for data without vectors. Where they cannot be compared, that is told, and the other checks go on. */
+/**
+ * Compares the vectors for a check, or returns undefined for data without any. Where they cannot be
+ * compared it warns, so that the other checks go on.
+ */
 export async function likenessForCheck(
   { splits, vectorColumn }: Dataset,
   survey: Survey,

@@ -25,7 +25,7 @@ const SCORES: Record<MediaKind, MeasurementName[]> = {
   audio: ['loudness', 'clipped'],
 };
 
-/** Raised when the same file would get other scores. */
+/** Raise this when the same file would get other scores. */
 const SCORES_VERSION = 1;
 
 function scoresFolder(): string {
@@ -40,49 +40,52 @@ function scoreFields(kind: MediaKind | undefined): Field[] {
   return (kind ? SCORES[kind] : []).map((name) => ({ name, feature: value('float64') }));
 }
 
-/** Scores take decoding every file, so they are columns only once a check has run or a rule names one. */
-export function scoresFor(shards: ShardInfo[], own: Field[], ruled: string[]) {
-  const free = scoreFields(firstMediaKind(own)).filter(({ name }) => columnIndex(own, name) < 0);
-  const columns = free.map(({ name }) => name);
-  const stored = new Set(
-    free.length > 0 && isFolder(scoresFolder()) ? readdirSync(scoresFolder()) : [],
+/**
+ * Returns the columns of scores, the layer of each shard that has one, and the shards that lack one.
+ * Scores take decoding every file, so they are columns only once a check has run or a rule names one.
+ * A column of the data's own hides the score of that name.
+ */
+export function scoresFor(shards: ShardInfo[], ownFields: Field[], namedByRules: string[]) {
+  const fields = scoreFields(firstMediaKind(ownFields)).filter(
+    ({ name }) => columnIndex(ownFields, name) < 0,
   );
-  const scored =
-    stored.size > 0 ? shards.filter((shard) => stored.has(basename(fileOf(shard)))) : [];
-  const layers = new Map(
-    scored.map((shard): [string, Layer[]] => [
-      shard.file,
-      [{ kind: 'stored', file: fileOf(shard), columns }],
-    ]),
+  const columns = fields.map(({ name }) => name);
+  const storedNames = new Set(
+    fields.length > 0 && isFolder(scoresFolder()) ? readdirSync(scoresFolder()) : [],
   );
-  const isWanted = scored.length > 0 || columns.some((name) => ruled.includes(name));
-  scored.forEach((shard) => markUsed(fileOf(shard)));
+  const layers = new Map<string, Layer[]>();
+  if (storedNames.size > 0) {
+    for (const shard of shards) {
+      const file = fileOf(shard);
+      if (!storedNames.has(basename(file))) continue;
+      markUsed(file);
+      layers.set(shard.file, [{ kind: 'stored', file, columns }]);
+    }
+  }
+  const isWanted = layers.size > 0 || columns.some((name) => namedByRules.includes(name));
   return {
-    fields: isWanted ? free : [],
+    fields: isWanted ? fields : [],
     layers,
     missing: isWanted ? shards.filter(({ file }) => !layers.has(file)) : [],
   };
 }
 
 /** Stores the scores of `shards`, all of whose rows the survey has looked at. */
-export function storeScores(
-  { kind, rows, measurements: marks }: Survey,
-  shards: ShardInfo[],
-): void {
+export function storeScores({ kind, rows, measurements }: Survey, shards: ShardInfo[]): void {
   if (!kind) return;
-  const readers = SCORES[kind].map((name) => measurementReader(marks, name));
+  const readers = SCORES[kind].map((name) => measurementReader(measurements, name));
+  // For each row of each shard, this holds its position in the survey, or -1.
   const positions = new Map(
     shards.map((shard) => [shard.file, new Int32Array(shard.rows).fill(-1)]),
   );
   rows.forEach(({ file, row }, at) => positions.get(file)?.fill(at, row, row + 1));
-  // Marks have seven digits, and 0.15 should not read as 0.150000006.
+  // Measurements have seven digits, and 0.15 should not read as 0.150000006.
   const cellOf = (score: number) => (Number.isNaN(score) ? null : Number(score.toPrecision(7)));
   for (const shard of shards.filter((each) => !isFile(fileOf(each)))) {
     const writer = new ArrowWriter(fileOf(shard), scoreFields(kind));
     try {
-      positions
-        .get(shard.file)
-        ?.forEach((at) => writer.add(readers.map((read) => (at < 0 ? null : cellOf(read(at))))));
+      for (const at of positions.get(shard.file) ?? [])
+        writer.add(readers.map((read) => (at < 0 ? null : cellOf(read(at)))));
       writer.finish();
       markUsed(fileOf(shard));
     } finally {
@@ -92,7 +95,9 @@ export function storeScores(
   if (shards.length > 0) pruneCache(scoresFolder());
 }
 
-/** Shard by shard, so that a cancel loses little. */
+/**
+ * Measures and stores the scores of `shards`, one shard at a time, so that a cancel loses little.
+ */
 export async function measureScores(
   shards: ShardInfo[],
   fields: Field[],
@@ -100,12 +105,10 @@ export async function measureScores(
   job: Job,
 ): Promise<void> {
   const advance = progressOf(job, 'Measuring quality', countRows({ shards }), 'rows');
+  const withoutProgress = { ...job, progress: () => undefined };
   for (const shard of shards) {
     const split = { name: '', shards: [shard] };
-    storeScores(
-      await survey({ fields, splits: [split] }, runner, { ...job, progress: () => undefined }),
-      [shard],
-    );
+    storeScores(await survey({ fields, splits: [split] }, runner, withoutProgress), [shard]);
     advance(countRows(split));
   }
 }
