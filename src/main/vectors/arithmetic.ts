@@ -1,10 +1,13 @@
 /** Compares vectors. Two are as similar as the cosine between them, from -1 to 1. */
 import { breathe, type Job } from '../workers/job.ts';
 
-/** Its length is 1, so the dot product of two is their cosine. */
+/** A vector of length 1, so that the dot product of two is their cosine. */
 export type UnitVector = Float32Array;
 
-/** Four sums, since each addition to one would have to wait for the last. */
+/**
+ * Returns the dot product. It keeps four sums, since each addition to one would have to wait for
+ * the last.
+ */
 export function dot(a: Float32Array, b: Float32Array): number {
   const { length } = a;
   let first = 0;
@@ -22,12 +25,12 @@ export function dot(a: Float32Array, b: Float32Array): number {
   return first + second + third + fourth;
 }
 
-/** To six digits, which is all that float32 holds, so that a copy has 1 and no more. */
-export function roundSimilarity(similarity: number): number {
+/** Rounds to six digits, which is all that float32 holds, so that a copy has 1 and no more. */
+function roundSimilarity(similarity: number): number {
   return Math.round(similarity * 1e6) / 1e6;
 }
 
-/** NaN for a row without a vector. */
+/** Returns the similarity of `wanted` to each of `vectors`, or NaN for a row without one. */
 export async function similaritiesTo(
   wanted: UnitVector,
   vectors: (UnitVector | undefined)[],

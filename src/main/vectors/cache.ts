@@ -1,7 +1,7 @@
 /**
  * The vectors that a model has given, as Arrow files in the cache. Each row has a picture's key and
  * its vector. A file with a row for each row of a shard is that shard's layer; the others hold work
- * that was under way. All of them answer for their pictures, wherever those turn up again.
+ * that was under way. A picture that turns up again, in any dataset, is found in any of them.
  */
 import { randomUUID } from 'node:crypto';
 import { readdirSync } from 'node:fs';
@@ -20,9 +20,13 @@ import { removeFile } from '../system/remove.ts';
 import { breathe, type Job } from '../workers/job.ts';
 
 export const STORED_COLUMN = 'embedding';
-const KEY_AT = 0;
-const VECTOR_AT = 1;
+const KEY_COLUMN_INDEX = 0;
+const VECTOR_COLUMN_INDEX = 1;
 
+/**
+ * A picture's key, which is its MD5 and size, with its vector. Both are null for a row without a
+ * picture.
+ */
 export interface KeyedVector {
   key: string | null;
   vector: Float32Array | null;
@@ -36,22 +40,28 @@ export function featureOfVectors({ width }: EmbeddingModel): Feature {
   return { kind: 'list', item: value('float32'), length: width };
 }
 
-/** `lacking` is how many of its pictures the model has yet to see. */
-function layerFileOf(model: EmbeddingModel, shard: ShardRef, lacking: number): string {
-  return join(cacheFolder(), `${model.key}-${digestOf(shard)}-${lacking}.arrow`);
+/**
+ * Returns the path of a shard's layer. `missingCount` is how many of its pictures the model has yet
+ * to see.
+ */
+function layerFileOf(model: EmbeddingModel, shard: ShardRef, missingCount: number): string {
+  return join(cacheFolder(), `${model.key}-${digestOf(shard)}-${missingCount}.arrow`);
 }
 
 function digestOf({ file, identity }: ShardRef): string {
   return fingerprint([file, identity]);
 }
 
-/** Gives a shard's fullest layer, if it has one. */
+/**
+ * Lists the cache once, and returns a function that finds a shard's fullest layer, if it has one.
+ */
 export function fullestLayerFinder(model: EmbeddingModel) {
-  const layers = new Map<string, { file: string; lacking: number }>();
+  const layers = new Map<string, { file: string; missingCount: number }>();
   for (const file of cachedFilesOf(model)) {
     const [, digest, count] = /-([0-9a-f]{32})-(\d+)\.arrow$/.exec(file) ?? [];
-    const lacking = Number(count);
-    if (lacking < (layers.get(digest)?.lacking ?? Infinity)) layers.set(digest, { file, lacking });
+    const missingCount = Number(count);
+    if (missingCount < (layers.get(digest)?.missingCount ?? Infinity))
+      layers.set(digest, { file, missingCount });
   }
   return (shard: ShardRef) => layers.get(digestOf(shard));
 }
@@ -63,6 +73,7 @@ function cachedFilesOf(model: EmbeddingModel): string[] {
     .map((name) => join(cacheFolder(), name));
 }
 
+/** One model's cached vectors, by their pictures' keys. Only the keys are held in memory. */
 export class VectorCache {
   private readonly places = new Map<string, { shard: Shard; row: number }>();
 
@@ -71,7 +82,7 @@ export class VectorCache {
   static async open(model: EmbeddingModel, job: Job): Promise<VectorCache> {
     const cache = new VectorCache(model);
     for (const file of cachedFilesOf(model)) {
-      // One that is damaged is made again.
+      // A damaged file is deleted, and its vectors are worked out again.
       await cache.addKeysOf(file).catch((error: unknown) => {
         if (!(error instanceof InputError)) throw error;
         removeFile(file);
@@ -83,7 +94,8 @@ export class VectorCache {
 
   private async addKeysOf(file: string): Promise<void> {
     const shard = await openShard({ file });
-    (await shard.cells(KEY_AT, 0, shard.rows)).forEach((key, row) => {
+    const keys = await shard.cells(KEY_COLUMN_INDEX, 0, shard.rows);
+    keys.forEach((key, row) => {
       if (typeof key === 'string') this.places.set(key, { shard, row });
     });
   }
@@ -96,7 +108,7 @@ export class VectorCache {
     const place = key === null ? undefined : this.places.get(key);
     return {
       key,
-      vector: place?.shard.vectors?.(VECTOR_AT, place.row, place.row + 1)?.[0] ?? null,
+      vector: place?.shard.vectors?.(VECTOR_COLUMN_INDEX, place.row, place.row + 1)?.[0] ?? null,
     };
   }
 
@@ -107,7 +119,7 @@ export class VectorCache {
     ]);
     try {
       for (const { key, vector } of rows) {
-        // A failure may have been the machine's, such as a lack of memory, so it answers for no key.
+        // A failure may have been the machine's, such as a lack of memory, so its key is not stored.
         writer.add(vector ? [key, Array.from(vector)] : [null, null]);
         if (job) await breathe(job);
       }
@@ -117,7 +129,10 @@ export class VectorCache {
     }
   }
 
-  /** It cannot be cancelled, so that what was worked out before a cancel is kept. */
+  /**
+   * Stores new vectors. This cannot be cancelled, so that what was worked out before a cancel is
+   * kept.
+   */
   async add(rows: KeyedVector[]): Promise<void> {
     if (rows.length === 0) return;
     const file = join(cacheFolder(), `${this.model.key}-part-${randomUUID()}.arrow`);
@@ -125,18 +140,21 @@ export class VectorCache {
     await this.addKeysOf(file);
   }
 
-  /** `keys` has one for each of the shard's rows, or null where it has no picture. */
+  /**
+   * Writes a shard's layer from the cached vectors. `keys` has one for each row, or null where that
+   * has no picture.
+   */
   async writeLayer(
     shard: ShardRef,
     keys: (string | null)[],
-    lacking: number,
+    missingCount: number,
     job: Job,
   ): Promise<void> {
     const get = (key: string | null) => this.get(key);
     function* rows() {
       for (const key of keys) yield get(key);
     }
-    const file = layerFileOf(this.model, shard, lacking);
+    const file = layerFileOf(this.model, shard, missingCount);
     await this.write(file, rows(), job);
     markUsed(file);
   }

@@ -16,6 +16,7 @@ import { findModelFiles } from './model-files.ts';
 import { keyOfModel } from './model.ts';
 import { embedRows, type EmbedInput } from './tasks.ts';
 
+/** The shards that are to get their vectors, and the model that gives them. */
 export interface EmbedRequest {
   model: EmbeddingModel;
   shards: ShardInfo[];
@@ -24,16 +25,17 @@ export interface EmbedRequest {
   filesInUse: string[];
 }
 
-export interface EmbedCounts {
-  /** Distinct pictures that went through the model, and those of them that did not decode. */
+interface EmbedCounts {
+  /** How many distinct pictures went through the model. */
   embedded: number;
+  /** How many of those did not decode. */
   failed: number;
 }
 
 const PIECE_ROWS = 16;
-/** A kill loses no more than this. */
-const KEEP_EVERY_MS = 10_000;
-const KEEP_EVERY_ROWS = 4096;
+/** New vectors go into the cache this often, so that a kill loses no more. */
+const SAVE_EVERY_MS = 10_000;
+const SAVE_EVERY_ROWS = 4096;
 
 /** Rows of one shard whose pictures the model has to see. */
 interface PicturesToEmbed {
@@ -41,7 +43,10 @@ interface PicturesToEmbed {
   pictures: { row: number; key: string; name: string }[];
 }
 
-/** With the size in a picture's key, an md5 column that is wrong cannot easily stand for another file. */
+/**
+ * Works out the key of each row's picture, and cuts the pictures that the cache lacks into pieces,
+ * one for each task. `count` is how many those pictures are.
+ */
 async function planPieces(shards: ShardInfo[], columns: Field[], cache: VectorCache, job: Job) {
   const wanted = [{ name: 'md5', feature: TEXT }, { name: 'file_name', feature: TEXT }, ...columns];
   const advance = progressOf(job, 'Looking for new pictures', countRows({ shards }), 'rows');
@@ -50,30 +55,31 @@ async function planPieces(shards: ShardInfo[], columns: Field[], cache: VectorCa
   const pieces: PicturesToEmbed[] = [];
   for (const shard of shards) {
     const keys = new Array<string | null>(shard.rows).fill(null);
-    const unknown: PicturesToEmbed['pictures'] = [];
+    const uncached: PicturesToEmbed['pictures'] = [];
     for await (const { rows, numbers } of rowBatches([shard], wanted)) {
-      for (const [i, [stated, name, ...cells]] of rows.entries()) {
+      for (const [i, [statedMd5, name, ...cells]] of rows.entries()) {
         const picture = pictureIn(cells);
         if (!picture) continue;
         const row = numbers[i];
-        const digest = typeof stated === 'string' && stated ? stated : md5(picture.read());
+        const digest = typeof statedMd5 === 'string' && statedMd5 ? statedMd5 : md5(picture.read());
+        // With the size in the key, an md5 column that is wrong cannot easily stand for another file.
         const key = `${digest} ${picture.size}`;
         keys[row] = key;
         if (!cache.has(key) && !planned.has(key)) {
           planned.add(key);
-          unknown.push({ row, key, name: String(name ?? `row ${row} of ${shard.file}`) });
+          uncached.push({ row, key, name: String(name ?? `row ${row} of ${shard.file}`) });
         }
         await breathe(job);
       }
       advance(rows.length);
     }
     keysByShard.set(shard, keys);
-    while (unknown.length > 0) pieces.push({ shard, pictures: unknown.splice(0, PIECE_ROWS) });
+    while (uncached.length > 0) pieces.push({ shard, pictures: uncached.splice(0, PIECE_ROWS) });
   }
   return { keysByShard, pieces, count: planned.size };
 }
 
-/** True if it is not where it was chosen, or has changed since. */
+/** True if the model is not where it was chosen, or has changed since. */
 export async function isModelGone(
   { file, output, key }: EmbeddingModel,
   job: Job,
@@ -102,27 +108,32 @@ async function runPieces(
   const total = inputs.reduce((sum, { rows }) => sum + rows.length, 0);
   const advance = progressOf(job, 'Embedding', total, 'files');
   const failures: string[] = [];
-  const unkept: KeyedVector[] = [];
-  let keptAt = performance.now();
+  const unsaved: KeyedVector[] = [];
+  let savedAt = performance.now();
   let done = 0;
   try {
     for await (const vectors of runner.map(embedRows, inputs, job)) {
-      pieces[done++].pictures.forEach(({ key, name }, i) => {
-        if (vectors[i]) unkept.push({ key, vector: vectors[i] });
+      const { pictures } = pieces[done];
+      done++;
+      pictures.forEach(({ key, name }, i) => {
+        if (vectors[i]) unsaved.push({ key, vector: vectors[i] });
         else failures.push(name);
       });
       advance(vectors.length);
-      if (unkept.length < KEEP_EVERY_ROWS && performance.now() - keptAt < KEEP_EVERY_MS) continue;
-      await cache.add(unkept.splice(0));
-      keptAt = performance.now();
+      if (unsaved.length < SAVE_EVERY_ROWS && performance.now() - savedAt < SAVE_EVERY_MS) continue;
+      await cache.add(unsaved.splice(0));
+      savedAt = performance.now();
     }
   } finally {
-    await cache.add(unkept);
+    await cache.add(unsaved);
   }
   return failures;
 }
 
-/** Without the model, the pictures that the cache knows still get their vectors before this throws. */
+/**
+ * Writes a layer of vectors for each shard. If the model is gone, the pictures that the cache knows
+ * still get their vectors before this throws.
+ */
 export async function embedShards(
   { model, shards, fields, filesInUse }: EmbedRequest,
   runner: Runner,
@@ -132,21 +143,23 @@ export async function embedShards(
   const columns = pictureColumns(fields).map((column) => fields[column]);
   const cache = await VectorCache.open(model, job);
   const { keysByShard, pieces, count } = await planPieces(shards, columns, cache, job);
-  const isStuck = count > 0 && (await isModelGone(model, job));
+  const lacksModel = count > 0 && (await isModelGone(model, job));
   let failures: string[] = [];
-  if (count > 0 && !isStuck) {
+  if (count > 0 && !lacksModel) {
     const files = { ...findModelFiles(model.file), key: model.key, output: model.output };
     failures = await runPieces(pieces, { model: files, columns }, cache, runner, job);
   }
 
   const advance = progressOf(job, 'Storing embeddings', shards.length, 'shards');
   for (const [shard, keys] of keysByShard) {
-    const lacking = isStuck ? keys.filter((key) => key !== null && !cache.has(key)).length : 0;
-    await cache.writeLayer(shard, keys, lacking, job);
+    const missingCount = lacksModel
+      ? keys.filter((key) => key !== null && !cache.has(key)).length
+      : 0;
+    await cache.writeLayer(shard, keys, missingCount, job);
     advance();
   }
   cache.prune(filesInUse);
-  if (isStuck)
+  if (lacksModel)
     throw new InputError(
       `The model ${model.file} is gone or has changed, so ${plural(count, 'picture has', 'pictures have')} no embedding. Choose it again with \`quiver embed --model\`.`,
     );

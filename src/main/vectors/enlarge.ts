@@ -5,8 +5,8 @@
 import type { Size } from '../../shared/buckets.ts';
 import type { Preprocessing } from './preprocessor.ts';
 
-/** Red, green and blue, pixel by pixel. */
-export interface RgbPixels extends Size {
+/** A decoded picture: red, green and blue, pixel by pixel. */
+interface RgbPixels extends Size {
   data: Uint8Array | Uint8ClampedArray;
 }
 

@@ -1,4 +1,4 @@
-/** A model's vectors as a column. */
+/** Presents a model's cached vectors as a column, with a layer for each shard. */
 import { columnIndex, type Field } from '../../shared/features.ts';
 import { freeName } from '../../shared/text.ts';
 import { pictureColumns } from '../../shared/trainers/columns.ts';
@@ -10,17 +10,21 @@ import { featureOfVectors, fullestLayerFinder, STORED_COLUMN } from './cache.ts'
 
 type StoredLayer = Extract<Layer, { kind: 'stored' }>;
 
+/** The column of embeddings, and how much of it the cache has. */
 export interface Embeddings {
   model: EmbeddingModel;
   field: Field;
-  /** By the file of each shard that has its vectors. */
+  /** The layer of each shard that has one, by the file of the shard. */
   layers: Map<string, StoredLayer>;
-  /** The shards that lack some or all, and about how many rows that is. Those are null meanwhile. */
+  /** The shards that lack some or all of their vectors. */
   missing: ShardInfo[];
+  /** About how many rows have no vector yet. Their cells are null meanwhile. */
   pending: number;
 }
 
-/** Undefined for data without pictures. */
+/**
+ * Looks up the embeddings of `shards` in the cache. Returns undefined for data without pictures.
+ */
 export function embeddingsFor(
   shards: ShardInfo[],
   fields: Field[],
@@ -32,9 +36,9 @@ export function embeddingsFor(
   const embeddings: Embeddings = { model, field, layers: new Map(), missing: [], pending: 0 };
   const findLayer = fullestLayerFinder(model);
   for (const shard of shards) {
-    const { file, lacking = shard.rows } = findLayer(shard) ?? {};
-    if (lacking > 0) embeddings.missing.push(shard);
-    embeddings.pending += lacking;
+    const { file, missingCount = shard.rows } = findLayer(shard) ?? {};
+    if (missingCount > 0) embeddings.missing.push(shard);
+    embeddings.pending += missingCount;
     if (file === undefined) continue;
     markUsed(file);
     const layer: StoredLayer = { kind: 'stored', file, columns: [name], from: [STORED_COLUMN] };

@@ -7,7 +7,10 @@ import { isFile, statOf } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { PREPROCESSOR_FILE, readPreprocessing, type Preprocessing } from './preprocessor.ts';
 
-/** Within a model's folder, the likeliest first. A model of text and pictures has its half apart. */
+/**
+ * Where a model may be within its folder, the likeliest first. A model of both text and pictures
+ * keeps its vision half in a file of its own.
+ */
 export const MODEL_FILES = [
   'vision_model.onnx',
   'onnx/vision_model.onnx',
@@ -18,12 +21,16 @@ export const MODEL_FILES = [
 /** What Optimum and PyTorch add to a model's name for weights that lie beside it. */
 export const WEIGHTS_ENDINGS = ['_data', '.data'];
 
+/** A model's `.onnx` file, and how pictures are prepared for it. */
 export interface ModelFiles {
   file: string;
   preprocessing: Preprocessing;
 }
 
-/** `path` is a model's folder, or its `.onnx` file. */
+/**
+ * Finds a model's files, or throws an InputError. `path` is the model's folder, or its `.onnx`
+ * file.
+ */
 export function findModelFiles(path: string): ModelFiles {
   if (!statOf(path))
     throw new InputError(
@@ -39,11 +46,11 @@ export function findModelFiles(path: string): ModelFiles {
     );
   const file = resolve(found);
   const folder = dirname(file);
-  const homes = basename(folder) === 'onnx' ? [folder, dirname(folder)] : [folder];
-  const preprocessor = homes.map((home) => join(home, PREPROCESSOR_FILE)).find(isFile);
+  const folders = basename(folder) === 'onnx' ? [folder, dirname(folder)] : [folder];
+  const preprocessor = folders.map((each) => join(each, PREPROCESSOR_FILE)).find(isFile);
   if (!preprocessor)
     throw new InputError(
-      `${homes[homes.length - 1]} holds no ${PREPROCESSOR_FILE}, which says how the model takes pictures. Copy it from the model's page.`,
+      `${folders[folders.length - 1]} holds no ${PREPROCESSOR_FILE}, which says how the model takes pictures. Copy it from the model's page.`,
     );
   return { file, preprocessing: readPreprocessing(preprocessor) };
 }

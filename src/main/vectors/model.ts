@@ -8,7 +8,7 @@ import type { Job } from '../workers/job.ts';
 import { digestOfWeights, findModelFiles, type ModelFiles } from './model-files.ts';
 import { loadRuntime, LOG_ONLY_FATAL, type OnnxSession } from './runtime.ts';
 
-/** Raised when the same picture and model would give another vector. */
+/** Raise this when the same picture and model would give another vector. */
 const VECTORS_VERSION = 1;
 const MAX_WIDTH = 16_384;
 
@@ -23,7 +23,10 @@ function reasonOf(error: unknown): string {
   return shorten(messageOf(error).replace(/\s+/g, ' ').replace(/\.$/, ''), 400);
 }
 
-/** Of a transformer's tokens the first, which stands for the whole. Of maps of features, their means. */
+/**
+ * Makes one vector of a model's output. Of a transformer's tokens it takes the first, which stands
+ * for the whole picture, and of feature maps the mean of each.
+ */
 function poolOutput(values: Float32Array, dims: Tensor['dims']): Float32Array {
   if (dims.length === 3) return values.slice(0, dims[2]);
   if (dims.length !== 4) return values.slice();
@@ -39,7 +42,7 @@ export class ImageModel {
     readonly output: string,
   ) {}
 
-  /** It takes one core, since the workers are the parallelism. */
+  /** Loads a model to run on one core, since the workers are the parallelism. */
   static async load(files: ModelFiles, output?: string): Promise<ImageModel> {
     const { file } = files;
     const options = { ...LOG_ONLY_FATAL, intraOpNumThreads: 1, interOpNumThreads: 1 };
@@ -57,7 +60,7 @@ export class ImageModel {
     return new ImageModel(files, session, output ?? likeliestOutput(outputNames));
   }
 
-  /** `planes` are what `pixelsOf` gives. */
+  /** Returns a picture's vector. `planes` are what `pixelsOf` gives. */
   async embed(planes: Float32Array): Promise<Float32Array> {
     const { file, preprocessing } = this.files;
     const { height, width } = preprocessing.size;
@@ -83,12 +86,19 @@ export class ImageModel {
   }
 }
 
+/**
+ * Returns the key that a model's vectors are cached under. It changes with whatever would change
+ * them.
+ */
 export async function keyOfModel(files: ModelFiles, output: string, job: Job): Promise<string> {
   const weights = await digestOfWeights(files.file, job);
   return fingerprint([VECTORS_VERSION, weights, files.preprocessing, output]).slice(0, 16);
 }
 
-/** Tries the model at `path` on a blank picture, so that an unfit one is refused before any work. */
+/**
+ * Returns what a project records of the model at `path`. The model is tried on a blank picture, so
+ * that an unfit one is refused before any work.
+ */
 export async function describeModel(
   { name, path, output }: { name: string; path: string; output?: string },
   job: Job,

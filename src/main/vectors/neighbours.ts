@@ -1,11 +1,12 @@
 /** Compares every pair of vectors once, and keeps enough to group them at any threshold. */
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import { dot, type UnitVector } from './arithmetic.ts';
-import { VectorBlock, MatrixMultiplier } from './products.ts';
+import { MatrixMultiplier, VectorBlock } from './products.ts';
 import { joinGroups } from './sets.ts';
 
 /** Two blocks take some tens of milliseconds, after which other calls get their turn. */
 const BLOCK_ROWS = 1024;
+/** How many of its nearest earlier vectors each one remembers. */
 const EARLIER_KEPT = 8;
 /** An outlier is judged by this neighbour, so that a copy or two of it do not hide it. */
 const JUDGING_NEIGHBOUR = 3;
@@ -18,7 +19,7 @@ const LEAST_DEVIATION = 0.02;
 class NearestLists {
   readonly others: Int32Array;
   readonly similarities: Float32Array;
-  /** What another has to beat to get on each list. */
+  /** For each vector, the similarity that another has to beat to get on its list. */
   readonly cutoffs: Float32Array;
 
   constructor(
@@ -30,19 +31,24 @@ class NearestLists {
     this.cutoffs = new Float32Array(count).fill(-Infinity);
   }
 
+  /**
+   * Puts `other` in its place on a vector's list, and drops the last. It must beat that list's
+   * cutoff.
+   */
   add(vector: number, other: number, similarity: number): void {
-    const { others, similarities, listLength: kept } = this;
-    const first = vector * kept;
-    let at = first + kept - 1;
+    const { others, similarities, listLength } = this;
+    const first = vector * listLength;
+    let at = first + listLength - 1;
     for (; at > first && similarities[at - 1] < similarity; at--) {
       others[at] = others[at - 1];
       similarities[at] = similarities[at - 1];
     }
     others[at] = other;
     similarities[at] = similarity;
-    this.cutoffs[vector] = similarities[first + kept - 1];
+    this.cutoffs[vector] = similarities[first + listLength - 1];
   }
 
+  /** Returns those on a vector's list that are more similar to it than `threshold`. */
   above(vector: number, threshold: number): Int32Array {
     const first = vector * this.listLength;
     return this.others
@@ -56,8 +62,9 @@ function medianOf(values: Float32Array): number {
 }
 
 export class Neighbours {
-  /** Among the vectors before each, so that a cluster of any size hangs together. */
+  /** Each vector's nearest among those before it, so that a cluster of any size hangs together. */
   private readonly earlier: NearestLists;
+  /** Each vector's nearest among all the others. */
   private readonly overall: NearestLists;
 
   private constructor(private readonly vectors: UnitVector[]) {
@@ -65,7 +72,7 @@ export class Neighbours {
     this.overall = new NearestLists(vectors.length, JUDGING_NEIGHBOUR);
   }
 
-  /** The vectors come in order of merit: the first of a group leads it. */
+  /** Compares all pairs. The vectors come best first, since the first of a group leads it. */
   static async of(vectors: UnitVector[], job: Job): Promise<Neighbours> {
     const neighbours = new Neighbours(vectors);
     if (vectors.length > 1) await neighbours.compareAll(job);
@@ -84,12 +91,8 @@ export class Neighbours {
         rows.fill(vectors.slice(firstRow, firstRow + BLOCK_ROWS));
         for (let firstColumn = 0; firstColumn <= firstRow; firstColumn += BLOCK_ROWS) {
           columns.fill(vectors.slice(firstColumn, firstColumn + BLOCK_ROWS));
-          this.recordProducts(
-            await multiplier.multiply(rows, columns),
-            firstRow,
-            firstColumn,
-            columns.count,
-          );
+          const products = await multiplier.multiply(rows, columns);
+          this.recordProducts(products, firstRow, firstColumn, columns.count);
           advance();
           await breathe(job);
         }
@@ -99,26 +102,30 @@ export class Neighbours {
     }
   }
 
+  /**
+   * Enters one block of the matrix of similarities into the lists. Only the part below the diagonal
+   * counts.
+   */
   private recordProducts(
     products: Float32Array,
     firstRow: number,
     firstColumn: number,
     columns: number,
   ) {
-    const { earlier, overall: any } = this;
+    const { earlier, overall } = this;
     for (let start = 0, row = firstRow; start < products.length; start += columns, row++) {
       const end = Math.min(firstColumn + columns, row);
       for (let column = firstColumn, at = start; column < end; column++, at++) {
         const similarity = products[at];
         if (similarity > earlier.cutoffs[row]) earlier.add(row, column, similarity);
-        if (similarity > any.cutoffs[row]) any.add(row, column, similarity);
-        if (similarity > any.cutoffs[column]) any.add(column, row, similarity);
+        if (similarity > overall.cutoffs[row]) overall.add(row, column, similarity);
+        if (similarity > overall.cutoffs[column]) overall.add(column, row, similarity);
       }
     }
   }
 
   /**
-   * For each vector, the one that leads its group, which may be itself. Every member is close to its
+   * Returns the leader of each vector's group, which may be itself. Every member is close to its
    * leader, so no chain of small differences joins unlike pictures.
    */
   leaders(threshold: number): Int32Array {
@@ -137,11 +144,16 @@ export class Neighbours {
     return joinGroups(links, this.vectors.length);
   }
 
-  /** By how many deviations each is further from its neighbours than is usual here. NaN for too few. */
+  /**
+   * Returns by how many deviations each vector is further from its neighbours than is usual here.
+   * With too few vectors, that is NaN.
+   */
   isolation(): Float32Array {
-    const { cutoffs: bars } = this.overall;
-    const usual = medianOf(bars);
-    const deviation = MEDIAN_TO_STANDARD * medianOf(bars.map((bar) => Math.abs(bar - usual)));
-    return bars.map((bar) => (usual - bar) / Math.max(LEAST_DEVIATION, deviation));
+    // A list's cutoff is the similarity of its last neighbour, which is the judging one.
+    const { cutoffs } = this.overall;
+    const usual = medianOf(cutoffs);
+    const deviation =
+      MEDIAN_TO_STANDARD * medianOf(cutoffs.map((similarity) => Math.abs(similarity - usual)));
+    return cutoffs.map((similarity) => (usual - similarity) / Math.max(LEAST_DEVIATION, deviation));
   }
 }

@@ -12,7 +12,10 @@ import { refForColumns, refKey } from '../shards/refs.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import { dot, type UnitVector } from './arithmetic.ts';
 
-/** One for each row. A row has none where its cell is null, all zero, or not all finite numbers. */
+/**
+ * A vector for each of a shard's rows. A row has none where its cell is null, all zero, or not all
+ * finite numbers.
+ */
 export type ShardVectors = (UnitVector | undefined)[];
 
 const MAX_BYTES = 4 * 2 ** 30;
@@ -23,7 +26,7 @@ function vectorOfCell(cell: Cell): Float32Array | null {
   return Float32Array.from(cell, (item) => (item === null ? NaN : Number(item)));
 }
 
-/** They share one block of memory, which is their own. */
+/** Returns copies of the vectors, scaled to length 1. The copies share one new block of memory. */
 function toUnitLength(vectors: (Float32Array | null)[]): ShardVectors {
   const block = new Float32Array(vectors.reduce((sum, each) => sum + (each?.length ?? 0), 0));
   let used = 0;
@@ -37,44 +40,57 @@ function toUnitLength(vectors: (Float32Array | null)[]): ShardVectors {
   });
 }
 
-/** Less the layers that cannot change the column, so that an edited caption makes nothing be read again. */
+/**
+ * Returns the shard without the layers that cannot change the column, so that an edited caption
+ * makes nothing be read again.
+ */
 function refOfColumn({ file, identity, layers = [] }: ShardInfo, column: string): ShardRef {
-  const lasting = layers.filter(({ kind }) => !['edits', 'crops', 'computed'].includes(kind));
-  return refForColumns({ file, identity, layers: lasting }, [column]);
+  const relevant = layers.filter(({ kind }) => !['edits', 'crops', 'computed'].includes(kind));
+  return refForColumns({ file, identity, layers: relevant }, [column]);
 }
 
 async function* vectorsIn(info: ShardInfo, name: string): AsyncGenerator<ShardVectors> {
   const shard = await openShard(refOfColumn(info, name));
   const column = columnIndex(shard.fields, name);
-  if (column < 0) return yield new Array<undefined>(shard.rows).fill(undefined);
+  if (column < 0) {
+    yield new Array<undefined>(shard.rows).fill(undefined);
+    return;
+  }
   for (const { from, to } of rangesOf(shard, 0, shard.rows, RANGE_ROWS)) {
     const flat = shard.vectors?.(column, from, to);
     yield toUnitLength(flat ?? (await shard.cells(column, from, to)).map(vectorOfCell));
   }
 }
 
-/** Keeps what it read last time, so that asking again costs only the shards that have changed. */
+/**
+ * Reads columns of vectors. It keeps what it read last time, so that asking again costs only the
+ * shards that have changed.
+ */
 export class VectorReader {
   private readonly turns = new Turns();
   private last = new Map<string, ShardVectors>();
 
   /** For each of `shards`, the vectors of all its rows. */
   read(shards: ShardInfo[], column: string, job: Job): Promise<ShardVectors[]> {
-    return this.turns.take(() => this.readAlone(shards, column, job));
+    return this.turns.take(() => this.readInTurn(shards, column, job));
   }
 
-  private async readAlone(shards: ShardInfo[], column: string, job: Job) {
+  private async readInTurn(shards: ShardInfo[], column: string, job: Job) {
     const keyOf = (shard: ShardInfo) => `${column}\0${refKey(refOfColumn(shard, column))}`;
-    const countOf = (some: ShardInfo[]) => some.reduce((sum, { rows }) => sum + rows, 0);
+    const rowsIn = (some: ShardInfo[]) => some.reduce((sum, { rows }) => sum + rows, 0);
     const wanted = new Set(shards.map(keyOf));
     const known = new Map([...this.last].filter(([key]) => wanted.has(key)));
     this.last = known;
-    const unread = countOf(shards.filter((shard) => !known.has(keyOf(shard))));
+    const unread = rowsIn(shards.filter((shard) => !known.has(keyOf(shard))));
     const advance = unread > 0 ? progressOf(job, 'Reading vectors', unread, 'rows') : undefined;
     let width = 0;
-    function check(vectors: ShardVectors, { file }: ShardInfo, firstRow: number): void {
+    /**
+     * Throws if the vectors differ in width from earlier ones, or if all would take too much
+     * memory.
+     */
+    function requireUsable(vectors: ShardVectors, { file }: ShardInfo, firstRow: number): void {
       width ||= vectors.find(Boolean)?.length ?? 0;
-      const bytes = countOf(shards) * width * Float32Array.BYTES_PER_ELEMENT;
+      const bytes = rowsIn(shards) * width * Float32Array.BYTES_PER_ELEMENT;
       if (bytes > MAX_BYTES)
         throw new InputError(
           `The vectors of ${column} take ${formatBytes(bytes)}, past the limit of 4 GiB. Open part of the data.`,
@@ -88,19 +104,19 @@ export class VectorReader {
 
     const all: ShardVectors[] = [];
     for (const shard of shards) {
-      let own = known.get(keyOf(shard));
-      if (own) check(own, shard, 0);
+      let ofShard = known.get(keyOf(shard));
+      if (ofShard) requireUsable(ofShard, shard, 0);
       else {
-        own = [];
+        ofShard = [];
         for await (const vectors of vectorsIn(shard, column)) {
-          check(vectors, shard, own.length);
-          for (const vector of vectors) own.push(vector);
+          requireUsable(vectors, shard, ofShard.length);
+          for (const vector of vectors) ofShard.push(vector);
           advance?.(vectors.length);
           await breathe(job);
         }
-        known.set(keyOf(shard), own);
+        known.set(keyOf(shard), ofShard);
       }
-      all.push(own);
+      all.push(ofShard);
     }
     return all;
   }

@@ -1,4 +1,7 @@
-/** ONNX Runtime, of which the build keeps the part for this system's processor. */
+/**
+ * Loads ONNX Runtime, with its telemetry off. A build of Quiver holds only the binary for its own
+ * system.
+ */
 import { createRequire } from 'node:module';
 import type * as Onnx from 'onnxruntime-node';
 import { InputError, messageOf } from '../../shared/errors.ts';
@@ -23,15 +26,16 @@ function requireRuntime(): typeof Onnx {
   try {
     return createRequire(import.meta.url)(bundledFile('onnx/runtime.cjs'));
   } catch (error) {
-    const cure = process.platform === 'win32' ? ' Install the Visual C++ Redistributable.' : '';
-    throw new InputError(`ONNX Runtime does not load here: ${messageOf(error)}${cure}`);
+    const advice = process.platform === 'win32' ? ' Install the Visual C++ Redistributable.' : '';
+    throw new InputError(`ONNX Runtime does not load here: ${messageOf(error)}${advice}`);
   }
 }
 
 let loaded: typeof Onnx | undefined;
 
 export function loadRuntime(): typeof Onnx {
-  return (loaded ??= requireRuntime());
+  loaded ??= requireRuntime();
+  return loaded;
 }
 
 /** Failures come as exceptions, so the runtime need not print them as well. */

@@ -1,6 +1,9 @@
 import { addTo } from '../../shared/maps.ts';
 
-/** Joins the groups that share a member. Members are below `count`, and each of those ends in one group. */
+/**
+ * Joins the groups that share a member. The members are the numbers below `count`, and each ends up
+ * in exactly one group, alone if need be.
+ */
 export function joinGroups(groups: number[][], count: number): number[][] {
   const parents = Int32Array.from({ length: count }, (_, member) => member);
   function rootOf(member: number): number {

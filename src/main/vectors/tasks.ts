@@ -13,22 +13,25 @@ import type { ModelFiles } from './model-files.ts';
 import { ImageModel } from './model.ts';
 import { pixelsOf } from './pixels.ts';
 
+/** The rows that one task embeds, and the model that it runs. */
 export interface EmbedInput {
   model: ModelFiles & Pick<EmbeddingModel, 'key' | 'output'>;
   shard: ShardRef;
-  /** Rising. */
+  /** The numbers of the rows, rising. */
   rows: number[];
   /** The columns, of which one has a row's picture. */
   columns: Field[];
 }
 
-const loaded = new BoundedCache<Promise<ImageModel>>(1);
+const loadedModel = new BoundedCache<Promise<ImageModel>>(1);
 
-/** Null for a picture that does not decode. */
+/** Answers with a vector for each row, or null for a picture that does not decode. */
 export const embedRows = defineTask(
   'embed/rows',
   async ({ model, shard, rows, columns }: EmbedInput, job) => {
-    const network = await remember(loaded, model.key, () => ImageModel.load(model, model.output));
+    const network = await remember(loadedModel, model.key, () =>
+      ImageModel.load(model, model.output),
+    );
     const batch = await readBatch(await openShard(shard), rows, columns);
     const vectors: (Float32Array | null)[] = [];
     for (const cells of batch.rows) {

@@ -2,7 +2,7 @@
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import { dot, type UnitVector } from './arithmetic.ts';
 
-/** The one that is closest to the mean of all. */
+/** Returns the position of the vector that is closest to the mean of all. */
 function mostTypical(vectors: UnitVector[]): number {
   const sum = new Float32Array(vectors[0].length);
   for (const vector of vectors) for (let i = 0; i < sum.length; i++) sum[i] += vector[i];
@@ -11,8 +11,9 @@ function mostTypical(vectors: UnitVector[]): number {
 }
 
 /**
- * Gives positions, in the order in which they were picked. A vector's similarity to its closest pick
- * only ever rises, so it is compared with newer picks only while it could still be the next.
+ * Returns the positions of `count` vectors, in the order in which they were picked. A vector's
+ * similarity to its closest pick only ever rises, so it is compared with newer picks only while it
+ * could still be the next.
  */
 export async function pickVaried(
   vectors: UnitVector[],
@@ -21,15 +22,22 @@ export async function pickVaried(
 ): Promise<number[]> {
   if (count >= vectors.length) return [...vectors.keys()];
   const picks = [mostTypical(vectors)];
+  // For each vector, this is its similarity to the closest pick that it has been compared with.
   const closest = new Float64Array(vectors.length).fill(-Infinity);
   const picksSeen = new Uint32Array(vectors.length);
   closest[picks[0]] = Infinity;
   const advance = progressOf(job, 'Picking', count - 1, 'rows');
 
-  /** Stops as soon as the vector is known to be closer to a pick than `limit`. */
+  /**
+   * Compares a vector with the picks that it has not seen, until one is at least as close as
+   * `limit`.
+   */
   function catchUp(at: number, limit: number): void {
-    while (picksSeen[at] < picks.length && closest[at] < limit)
-      closest[at] = Math.max(closest[at], dot(vectors[at], vectors[picks[picksSeen[at]++]]));
+    while (picksSeen[at] < picks.length && closest[at] < limit) {
+      const pick = picks[picksSeen[at]];
+      picksSeen[at]++;
+      closest[at] = Math.max(closest[at], dot(vectors[at], vectors[pick]));
+    }
   }
 
   while (picks.length < count) {
