@@ -10,14 +10,20 @@ import { EndpointConnection, type ServerReply } from './connection.ts';
 import { parseEndpoint } from './endpoint.ts';
 import type { ModelQuestion } from './question.ts';
 
-/** Servers are set for chat, whose variety would here be invention. */
+/**
+ * Servers' own temperatures are meant for chat. In a caption, that much variety would be invention.
+ */
 const TEMPERATURE = 0.2;
 
 const modelList = z.object({ data: z.array(z.object({ id: z.string() })) });
 
+/** A client for a server with OpenAI's routes for chat, transcripts and the list of models. */
 export class ModelClient {
   private readonly connection: EndpointConnection;
-  /** OpenAI's reasoning models refuse a temperature and `max_tokens`, which all other servers take. */
+  /**
+   * Set once the server has refused a temperature or `max_tokens`, as OpenAI's reasoning models do.
+   * All other servers take both.
+   */
   private isReasoningModel = false;
 
   constructor(
@@ -35,20 +41,20 @@ export class ModelClient {
 
   private async describe(question: ModelQuestion): Promise<ServerReply> {
     const { model, maxTokens } = this.settings;
-    const { isReasoningModel: isStrict } = this;
+    const { isReasoningModel } = this;
     const url = `data:${question.mime};base64,${asBuffer(question.bytes).toString('base64')}`;
     const content = [
       { type: 'image_url', image_url: { url } },
       { type: 'text', text: question.prompt },
     ];
-    const limits = isStrict
+    const limits = isReasoningModel
       ? { max_completion_tokens: maxTokens }
       : { max_tokens: maxTokens, temperature: TEMPERATURE };
     const body = { model, messages: [{ role: 'user', content }], stream: false, ...limits };
-    const upload = { type: 'application/json', body: JSON.stringify(body) };
-    const reply = await this.connection.send('chat/completions', upload);
+    const request = { type: 'application/json', body: JSON.stringify(body) };
+    const reply = await this.connection.send('chat/completions', request);
     const refusal = 'failure' in reply && reply.status === 400 ? reply.failure : '';
-    if (isStrict || !/unsupported.*(max_tokens|temperature)/i.test(refusal)) return reply;
+    if (isReasoningModel || !/unsupported.*(max_tokens|temperature)/i.test(refusal)) return reply;
     this.isReasoningModel = true;
     return this.describe(question);
   }

@@ -7,7 +7,8 @@ import type { Job } from '../workers/job.ts';
 import { reasonIn } from './answer.ts';
 import { isOnThisMachine } from './endpoint.ts';
 
-export interface RequestBody {
+interface RequestBody {
+  /** The value of the Content-Type header. */
   type: string;
   body: string | ArrayBuffer;
 }
@@ -18,9 +19,9 @@ export type ServerReply = { body: string } | { failure: string; status?: number 
 /** A shorter key is a placeholder, such as "ollama", and may be a word of a caption. */
 const SHORTEST_SECRET = 8;
 const MAX_ANSWER_BYTES = 8 << 20;
-/** A time-out has cost minutes already. */
+/** A time-out has cost minutes already, so it gets fewer attempts. */
 const ATTEMPTS_AFTER_TIMEOUT = 2;
-/** The server was there, and dropped this request. */
+/** These causes say that the server was there, and dropped this request. */
 const DROPPED = /ECONNRESET|EPIPE|other side closed|terminated|content-length/i;
 
 async function textOf(response: Response): Promise<string> {
@@ -45,16 +46,16 @@ export class EndpointConnection {
       throw new InputError('The key holds a space or a character beyond ASCII. Copy it again.');
   }
 
-  /** Some servers repeat the key that they refuse. */
+  /** Blanks out the key in a text, since some servers repeat the key that they refuse. */
   private withoutKey(text: string): string {
     return this.key && this.key.length >= SHORTEST_SECRET
       ? text.replaceAll(this.key, '[key]')
       : text;
   }
 
-  private async sendOnce(url: URL, upload: RequestBody | undefined, stop: AbortController) {
+  private async sendOnce(url: URL, upload: RequestBody | undefined, aborter: AbortController) {
     const { job, key } = this;
-    const cancel = () => stop.abort();
+    const cancel = () => aborter.abort();
     const timer = setTimeout(cancel, this.timeoutSeconds * 1000);
     job.signal.throwIfAborted();
     job.signal.addEventListener('abort', cancel);
@@ -68,7 +69,7 @@ export class EndpointConnection {
         },
         body: upload?.body,
         redirect: 'manual',
-        signal: stop.signal,
+        signal: aborter.signal,
       });
       return { response, body: this.withoutKey(await textOf(response)) };
     } finally {
@@ -77,7 +78,7 @@ export class EndpointConnection {
     }
   }
 
-  /** What to do about a status that every request would get. */
+  /** Returns what to do about a status that every request would get, or undefined for any other. */
   private adviceFor({ status, headers }: Response): string | undefined {
     if (status >= 300 && status < 400) {
       const target = this.withoutKey(headers.get('Location') ?? 'elsewhere');
@@ -96,26 +97,29 @@ export class EndpointConnection {
     const { status } = response;
     const reason = shorten(reasonIn(body), 300);
     const answered = `answered ${status}${reason && `: ${reason}`}`;
-    const cure = this.adviceFor(response);
-    if (cure) throw new InputError(`${url.href} ${answered}. ${cure}`);
+    const advice = this.adviceFor(response);
+    if (advice) throw new InputError(`${url.href} ${answered}. ${advice}`);
     return { failure: `the server ${answered}`, status };
   }
 
-  /** Throws where no other request would fare better. */
+  /**
+   * Sends a request, and again while it fails in a way that may pass. It throws an InputError where
+   * no other request would fare better, such as for a wrong key.
+   */
   async send(route: string, upload?: RequestBody): Promise<ServerReply> {
     const url = new URL(route, this.endpoint);
     for (let attempt = 1; ; attempt++) {
-      const stop = new AbortController();
-      let refused: Response | undefined;
+      const aborter = new AbortController();
+      let retriedResponse: Response | undefined;
       try {
-        const { response, body } = await this.sendOnce(url, upload, stop);
+        const { response, body } = await this.sendOnce(url, upload, aborter);
         if (!shouldRetry(response, attempt)) return this.replyOf(url, response, body);
-        refused = response;
+        retriedResponse = response;
       } catch (error) {
         this.job.signal.throwIfAborted();
         if (error instanceof InputError) throw error;
         const cause = rootCauseOf(error);
-        const hasTimedOut = stop.signal.aborted || /(Headers|Body) Timeout/.test(cause);
+        const hasTimedOut = aborter.signal.aborted || /(Headers|Body) Timeout/.test(cause);
         if (hasTimedOut && attempt >= ATTEMPTS_AFTER_TIMEOUT)
           return {
             failure: `no answer came within ${this.timeoutSeconds} s; a slow server needs fewer requests at once`,
@@ -123,13 +127,13 @@ export class EndpointConnection {
         if (attempt === MAX_ATTEMPTS && DROPPED.test(cause))
           return { failure: `the connection broke (${cause})` };
         if (attempt === MAX_ATTEMPTS) {
-          const route = isOnThisMachine(url) ? 'its port' : describeRoute(url);
+          const whatToCheck = isOnThisMachine(url) ? 'its port' : describeRoute(url);
           throw new InputError(
-            `${url.origin} cannot be reached (${cause}). Check that the server is running, and ${route}.`,
+            `${url.origin} cannot be reached (${cause}). Check that the server is running, and ${whatToCheck}.`,
           );
         }
       }
-      await backOff(attempt, this.job, refused);
+      await backOff(attempt, this.job, retriedResponse);
     }
   }
 }

@@ -24,18 +24,24 @@ export function isOnThisMachine({ hostname }: URL): boolean {
   return /^(localhost|127(\.\d+){3}|\[::1\]|0\.0\.0\.0)$/.test(hostname);
 }
 
+/** A key for a server, and where it came from. */
 export interface ApiKey {
   key: string;
   /** Where it was found, which may be shown. The key itself never is. */
   source: string;
 }
 
-/** OPENAI_API_KEY is often set for other programs, so it goes to no server that it was not meant for. */
+/**
+ * Finds the key for an endpoint in the environment. OPENAI_API_KEY is often set for other programs,
+ * so it goes to no server that it was not meant for.
+ */
 export function keyInEnvironment(endpoint: URL, env = process.env): ApiKey | undefined {
   const meantFor = env.OPENAI_BASE_URL?.trim() || 'https://api.openai.com';
   const isMeant = `${meantFor}/`.startsWith(`${endpoint.origin}/`) || isOnThisMachine(endpoint);
-  const source = ['QUIVER_API_KEY', ...(isMeant ? ['OPENAI_API_KEY'] : [])].find((name) =>
-    env[name]?.trim(),
-  );
-  return source === undefined ? undefined : { key: env[source]?.trim() ?? '', source };
+  const variables = isMeant ? ['QUIVER_API_KEY', 'OPENAI_API_KEY'] : ['QUIVER_API_KEY'];
+  for (const variable of variables) {
+    const key = env[variable]?.trim();
+    if (key) return { key, source: variable };
+  }
+  return undefined;
 }

@@ -32,15 +32,17 @@ import type { QuestionInput } from './question.ts';
 /** For each shard, some of its rows, rising. */
 export type ChosenRows = Iterable<[AssembledShard, Uint32Array]>;
 
+/** A row that is to be sent to the model. */
 export interface PlannedRow {
   shard: AssembledShard;
   row: number;
   /** Where its answer goes. Captions that were merged from several sources lie in several columns. */
   column: string;
-  /** What the record of a run calls it. */
+  /** The row's key in the record of a run: its shard's digest, a space, and its number. */
   place: string;
 }
 
+/** What a run will send, worked out before any request is made. */
 export interface CaptionPlan {
   request: CaptionRequest;
   /** The run that was stopped, if this goes on with it, or else a new one. */
@@ -58,7 +60,10 @@ function mediaOf(fields: Field[]): Pick<QuestionInput, 'kind' | 'media'> {
   return { kind: 'image', media: pictureColumns(fields).map((column) => fields[column]) };
 }
 
-/** A row's text is in the first of these that is not null. */
+/**
+ * Returns the columns that answers may go to. A row's text is in the first of them that is not
+ * null.
+ */
 function columnsToWrite({ fields, computed }: Assembly, name: string): Field[] {
   const existing = fields[columnIndex(fields, name)];
   const field = existing ?? { name, feature: TEXT };
@@ -75,6 +80,7 @@ function columnsToWrite({ fields, computed }: Assembly, name: string): Field[] {
   return [field];
 }
 
+/** Returns the last run if it was stopped and this request goes on with it, or else a new run. */
 function runFor({ project }: Resolver, request: CaptionRequest, column: string) {
   const { endpoint, model, prompt, asTags, language, afresh } = request;
   const key = fingerprint([parseEndpoint(endpoint).href, model, prompt, asTags, language, column]);
@@ -92,16 +98,19 @@ function runFor({ project }: Resolver, request: CaptionRequest, column: string) 
   return { run, isResumed: false };
 }
 
-/** By the names of their files, the places of the problems whose shards have changed since. */
+/**
+ * Finds the problems of a run whose shards have changed since. Returns the place that each was
+ * recorded under, by the name of its row's file.
+ */
 async function movedProblems(resolver: Resolver, { shards }: Assembly, { problems }: LastRun) {
+  if (problems.size === 0) return new Map<string, string>();
   const digests = new Set<string>();
-  for (const shard of problems.size > 0 ? shards : [])
-    digests.add((await resolver.describeShard(shard)).digest);
+  for (const shard of shards) digests.add((await resolver.describeShard(shard)).digest);
   const moved = [...problems.values()].filter(({ place }) => !digests.has(place.split(' ')[0]));
   return new Map(moved.map(({ name, place }) => [name, place]));
 }
 
-/** For each row, the column that holds its text, and whether that has any. */
+/** Yields, for each row, the column that holds its text and whether it has any text. */
 async function* textsIn({ info }: AssembledShard, rows: Uint32Array, columns: Field[], job: Job) {
   const shard = await openShard(info);
   const wanted = [{ name: 'file_name', feature: TEXT }, ...columns];
@@ -116,6 +125,10 @@ async function* textsIn({ info }: AssembledShard, rows: Uint32Array, columns: Fi
   }
 }
 
+/**
+ * Plans a run over the chosen rows. It leaves out those that the run has answered already, and
+ * those with a text unless the request replaces it.
+ */
 export async function planCaptions(
   { resolver, assembly }: { resolver: Resolver; assembly: Assembly },
   chosen: ChosenRows,
@@ -143,19 +156,22 @@ export async function planCaptions(
         if (hasText && !request.replaces) continue;
         const place = moved.get(name) ?? `${digest} ${row}`;
         const problem = run.problems.get(place);
-        if (written.get(shard.info.file)?.has(row) || (problem && !problem.isFailure)) {
+        const isWritten = written.get(shard.info.file)?.has(row);
+        const wasAnsweredBadly = problem && !problem.isFailure;
+        if (isWritten || wasAnsweredBadly) {
           counts.answered++;
           continue;
         }
         // Rows that the server chokes on go last, so that they cannot hold up the others twice.
-        (problem ? failedBefore : fresh).push({ shard, row, column, place });
+        const queue = problem ? failedBefore : fresh;
+        queue.push({ shard, row, column, place });
         counts.rows++;
         if (hasText) counts.replaced++;
       }
     }
   }
 
-  /** The model sees what the trainer will, which is the picture with the user's crop cut. */
+  /** The model sees what the trainer will, which is the picture cut to the user's crop. */
   function questionFor({ shard: { shown, crops }, row }: PlannedRow): QuestionInput {
     const isCropped = crops?.rows.includes(row);
     const whole = refForRows(shown, Uint32Array.of(row));

@@ -21,15 +21,16 @@ function canBeNamed({ feature }: Field): boolean {
   return !containsMedia(feature) && !contains(feature, isBinary);
 }
 
-/** The columns that the prompt names. */
+/** Returns the columns that the prompt names. Throws if it seems to name one that is not there. */
 export function columnsOfPrompt(prompt: string, fields: Field[]): Field[] {
-  const able = fields.filter(canBeNamed);
+  const nameable = fields.filter(canBeNamed);
   const names = [...prompt.matchAll(PLACEHOLDER)].flatMap(([, , name]) => name ?? []);
   return [...new Set(names)].flatMap((name) => {
-    const field = able[columnIndex(able, name)];
-    if (field || !LOOKS_LIKE_NAME.test(name)) return field ?? [];
+    const field = nameable[columnIndex(nameable, name)];
+    if (field) return field;
+    if (!LOOKS_LIKE_NAME.test(name)) return [];
     const choices = listSome(
-      able.map((each) => `{${each.name}}`),
+      nameable.map((each) => `{${each.name}}`),
       12,
     );
     throw new InputError(
@@ -38,6 +39,10 @@ export function columnsOfPrompt(prompt: string, fields: Field[]): Field[] {
   });
 }
 
+/**
+ * Writes a cell as text for a prompt. A label gives its name, and a list its items with commas
+ * between.
+ */
 function inWords(cell: Cell, feature: Feature): string {
   if (cell === null || isBytes(cell)) return '';
   if (feature.kind === 'label') return feature.names[Number(cell)] ?? '';
@@ -54,7 +59,10 @@ function inWords(cell: Cell, feature: Feature): string {
   return items.join(', ');
 }
 
-/** `fields` and `cells` are those of `columnsOfPrompt`. */
+/**
+ * Puts a row's values into the prompt. `fields` are what `columnsOfPrompt` gave, and `cells` the
+ * row's in those.
+ */
 export function fillPrompt(prompt: string, fields: Field[], cells: Cell[]): string {
   return prompt.replace(PLACEHOLDER, (whole, escaped?: string, name?: string) => {
     if (escaped !== undefined) return `{${escaped}}`;

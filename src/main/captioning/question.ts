@@ -14,7 +14,10 @@ import { readBatch } from '../shards/read-rows.ts';
 import { defineTask } from '../workers/task.ts';
 import { fillPrompt } from './prompt.ts';
 
-/** All that leaves the machine of one row. It has no name and no metadata of the picture's. */
+/**
+ * What is sent about one row, which is all of it that leaves the machine. It holds neither the
+ * file's name nor a picture's metadata.
+ */
 export interface ModelQuestion {
   kind: MediaKind;
   prompt: string;
@@ -23,6 +26,7 @@ export interface ModelQuestion {
   extension: string;
 }
 
+/** Where a row is, and how to make a question of it. */
 export interface QuestionInput {
   shard: ShardRef;
   row: number;
@@ -30,14 +34,15 @@ export interface QuestionInput {
   /** The columns, of which one has the row's media. */
   media: Field[];
   prompt: string;
+  /** The columns that the prompt names. */
   named: Field[];
   maxSide: number;
 }
 
-/** Several are in memory at once. Hosted servers take a quarter of this. */
+/** Several sounds are in memory at once. Hosted servers take only a quarter of this. */
 const MAX_SOUND_BYTES = 100 * 2 ** 20;
 
-/** A JPEG, which every server reads: upright, over white, and no larger than it has to be. */
+/** Makes a JPEG, which every server reads: upright, over white, and no larger than it has to be. */
 async function pictureToSend(file: ByteSource, maxSide: number) {
   const bytes = file.read();
   const { image, header } = await openImage(bytes, 'error');

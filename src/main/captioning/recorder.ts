@@ -8,8 +8,8 @@ import type { Resolver } from '../project/resolver.ts';
 import type { Answer } from './answer.ts';
 import type { CaptionPlan, PlannedRow } from './plan.ts';
 
-/** `edit` is of one row. */
-function touches(other: EditGroup, edit: EditGroup): boolean {
+/** True if `other` changes the cell that `edit` does. `edit` has exactly one row. */
+function changesSameCell(other: EditGroup, edit: EditGroup): boolean {
   if (other.source !== edit.source || other.column !== edit.column) return false;
   const [{ row, name, md5 }] = edit.rows;
   if (other.shard.digest === edit.shard.digest) return other.rows.some((own) => own.row === row);
@@ -21,21 +21,25 @@ function nameOfRow({ shard: { source, info }, row }: PlannedRow, edit: EditGroup
   return edit.rows[0].name ?? `${file}, row ${formatCount(row)}`;
 }
 
+/**
+ * Writes a run's answers to the project's history, and its problems to the record of the last run.
+ */
 export class AnswerRecorder {
   private written = 0;
+  /** How many rows were left alone because a person had edited them. */
   private spared = 0;
   private hasStarted: boolean;
   private readonly historyBeforeRun: Set<HistoryStep>;
 
-  /** `steps` are the project's, as they were when the run was asked for. */
+  /** `history` is the project's, as it was when the run was asked for. */
   constructor(
     private readonly resolver: Resolver,
     private readonly folder: string,
     private readonly plan: CaptionPlan,
-    steps: readonly HistoryStep[],
+    history: readonly HistoryStep[],
   ) {
-    const own = steps.findIndex((step) => step.kind === 'edit' && step.run === plan.run.id);
-    this.historyBeforeRun = new Set(own < 0 ? steps : steps.slice(0, own));
+    const runAt = history.findIndex((step) => step.kind === 'edit' && step.run === plan.run.id);
+    this.historyBeforeRun = new Set(runAt < 0 ? history : history.slice(0, runAt));
     this.hasStarted = plan.isResumed;
   }
 
@@ -53,41 +57,46 @@ export class AnswerRecorder {
     return this.resolver.project.wasUndone(this.plan.run.id);
   }
 
-  /** The row's edit, still without its text. */
+  /** Returns the row's edit, still without its text. */
   startEdit({ shard, column, row }: PlannedRow): Promise<EditGroup> {
     return recordEdits(this.resolver, shard, column, [[row, null]]);
   }
 
-  /** True, and counted, if a person has edited the cell since the run began. */
+  /**
+   * Returns true if a person has edited the cell since the run began, and then counts it as spared.
+   */
   spareIfEdited(edit: EditGroup): boolean {
     const isEdited = this.resolver.project.steps.some(
       (step) =>
         step.kind === 'edit' &&
         step.run !== this.plan.run.id &&
         !this.historyBeforeRun.has(step) &&
-        step.groups.some((group) => touches(group, edit)),
+        step.groups.some((group) => changesSameCell(group, edit)),
     );
     if (isEdited) this.spared++;
     return isEdited;
   }
 
+  /**
+   * Records a row's answer or problem, unless the run was undone or a person has edited the cell.
+   */
   record(row: PlannedRow, edit: EditGroup, answer: Answer): void {
     const { folder, plan } = this;
     const { run } = plan;
     if (this.isUndone() || this.spareIfEdited(edit)) return;
-    // Only now, so that a wrong address does not replace the record of an earlier run.
+    // The record starts only now, so that a wrong address does not replace the record of an earlier run.
     if (!this.hasStarted) startLastRun(folder, run);
     this.hasStarted = true;
-    const known = { place: row.place, name: nameOfRow(row, edit) };
+    const identity = { place: row.place, name: nameOfRow(row, edit) };
     if ('problem' in answer) {
-      const problem = { ...known, message: answer.problem, isFailure: answer.isFailure };
+      const problem = { ...identity, message: answer.problem, isFailure: answer.isFailure };
       run.problems.set(row.place, problem);
       return addToLastRun(folder, problem);
     }
     Object.assign(edit.rows[0], { to: answer.text, model: run.model });
     this.resolver.project.record({ kind: 'edit', groups: [edit], run: run.id });
     this.written++;
-    if (run.problems.delete(row.place)) addToLastRun(folder, { ...known, message: null });
+    if (run.problems.delete(row.place)) addToLastRun(folder, { ...identity, message: null });
   }
 
   finish(): void {

@@ -15,13 +15,13 @@ import type { CaptionPlan, PlannedRow } from './plan.ts';
 import { readQuestion } from './question.ts';
 import { AnswerRecorder } from './recorder.ts';
 
-/** After this many in a row the fault is the server's, and the other rows are not put through it. */
+/** After this many failures in a row the fault is the server's, and the other rows are not sent. */
 const MAX_FAILURES = 8;
-/** Each is a line of the history, which is read whole. */
+/** Each row's answer is a line of the history, which is read whole. */
 const MAX_ROWS = 1_000_000;
 
 /**
- * Calls `act` for each row, a few at once, with a way to ask about that row. After an error no row is
+ * Calls `handleRow` for each row, a few at once, with a way to ask about that row. After an error no row is
  * started, and the error is thrown once those that are under way have ended.
  */
 export async function withModel(
@@ -29,7 +29,7 @@ export async function withModel(
   key: string | undefined,
   job: Job,
   rows: PlannedRow[],
-  act: (row: PlannedRow, ask: () => Promise<Answer>) => Promise<void>,
+  handleRow: (row: PlannedRow, ask: () => Promise<Answer>) => Promise<void>,
 ): Promise<void> {
   if (!plan.request.model) throw new InputError("The model's name is missing. Give it.");
   setMaxListeners(0, job.signal);
@@ -45,10 +45,11 @@ export async function withModel(
 
   async function work(): Promise<void> {
     while (next < rows.length && errors.length === 0) {
-      const row = rows[next++];
+      const row = rows[next];
+      next++;
       try {
         await breathe(job);
-        await act(row, () => ask(row));
+        await handleRow(row, () => ask(row));
       } catch (error) {
         errors.push(error);
       }
@@ -60,14 +61,17 @@ export async function withModel(
   if (errors.length > 0) throw errors[0];
 }
 
-export interface CaptionRunOptions {
+interface CaptionRunOptions {
   key?: string;
-  /** What a trial has got already, by the rows' places. */
+  /** The answers that a trial run has got already, by the rows' places. */
   known?: Map<string, Answer>;
-  /** The project's steps when the run was asked for, if the user could edit while it was planned. */
+  /**
+   * The project's history when the run was asked for, if the user could edit while it was planned.
+   */
   steps?: readonly HistoryStep[];
 }
 
+/** Asks about each row of the plan, and writes the answers to the project as edits. */
 export function runCaptions(
   resolver: Resolver,
   plan: CaptionPlan,
@@ -81,7 +85,7 @@ export function runCaptions(
   const folder = resolver.project.save();
   const recorder = new AnswerRecorder(resolver, folder, plan, steps);
   const advance = progressOf(job, `Asking ${plan.run.model}`, plan.rows.length, 'rows');
-  let failures = 0;
+  let failuresInARow = 0;
 
   async function captionRow(row: PlannedRow, ask: () => Promise<Answer>): Promise<void> {
     if (recorder.isUndone()) return;
@@ -90,8 +94,8 @@ export function runCaptions(
     const answer = known?.get(row.place) ?? (await ask());
     recorder.record(row, edit, answer);
     advance();
-    failures = 'problem' in answer && answer.isFailure ? failures + 1 : 0;
-    if ('problem' in answer && failures >= MAX_FAILURES)
+    failuresInARow = 'problem' in answer && answer.isFailure ? failuresInARow + 1 : 0;
+    if ('problem' in answer && failuresInARow >= MAX_FAILURES)
       throw new InputError(
         `Stopped after ${MAX_FAILURES} requests in a row failed. For the last, ${answer.problem}. Check the server and the model, and start again: what was written is kept.`,
       );
