@@ -20,6 +20,7 @@ import { removeFolder } from '../system/remove.ts';
 import { rename } from '../system/rename.ts';
 import type { Job } from '../workers/job.ts';
 
+/** A step's result, with its folder in the cache, and whether it was there already. */
 export interface Cached {
   dataset: Dataset;
   folder: string;
@@ -35,15 +36,19 @@ function isWhole(folder: string): boolean {
   return manifest !== undefined && isIntact(folder, manifest);
 }
 
-function keepFirst(own: string, folder: string): void {
+/** Moves a new dataset into place. If another process got there first, its dataset stays. */
+function moveUnlessThere(built: string, folder: string): void {
   try {
-    rename(own, folder);
+    rename(built, folder);
   } catch (error) {
     if (!isWhole(folder)) throw error;
   }
 }
 
-/** `build` writes a dataset at the path that it is given. Two processes may do so at once; the first is kept. */
+/**
+ * Opens the dataset that is cached under `key`, and builds it first if need be. `build` writes a
+ * dataset at the path that it is given. Two processes may do so at once; the first is kept.
+ */
 export async function cachedFolder(
   key: string,
   build: (target: string) => Promise<unknown>,
@@ -53,13 +58,13 @@ export async function cachedFolder(
   const wasCached = isWhole(folder);
   markUsed(folder);
   if (!wasCached) {
-    const own = join(cacheFolderOf(`.${randomUUID()}`), 'dataset');
+    const built = join(cacheFolderOf(`.${randomUUID()}`), 'dataset');
     try {
-      await build(own);
+      await build(built);
       if (!isWhole(folder) && isFolder(folder)) removeFolder(folder);
-      keepFirst(own, folder);
+      moveUnlessThere(built, folder);
     } finally {
-      removeFolder(dirname(own));
+      removeFolder(dirname(built));
     }
     pruneCache(dirname(folder));
   }
@@ -70,7 +75,10 @@ export async function cachedFolder(
   };
 }
 
-/** `make` is given a path that it may use for a file of its own. */
+/**
+ * Like `cachedFolder`, for a dataset of the rows that `make` gives. `make` is given a path that it
+ * may use for a file of its own.
+ */
 export function cachedRows(
   key: string,
   label: string,
@@ -86,14 +94,17 @@ export function cachedRows(
   return cachedFolder(key, build, job);
 }
 
-/** `make` writes its files into the folder that it is given. Two processes would write the same. */
+/**
+ * Like `cachedFolder`, for a result that refers to the rows of `inputs` and copies none. `make`
+ * writes its files into the folder that it is given. Two processes would write the same.
+ */
 export async function cachedView(
   key: string,
   inputs: Dataset[],
   make: (folder: string) => Promise<Dataset> | Dataset,
 ): Promise<Cached> {
   const folder = cacheFolderOf(key);
-  // Written last, so it vouches for the other files. An older V8 cannot read a newer one's.
+  // This file is written last, so it vouches for the other files. An older V8 cannot read a newer one's.
   const file = join(folder, `view-${process.versions.v8}`);
   markUsed(folder);
   if (isFile(file))

@@ -17,11 +17,11 @@ import { cast, classEncode, extract, flatten, remove, rename } from './steps/col
 import type { MediaStep } from './steps/convert.ts';
 import { convertMedia } from './steps/media.ts';
 import { concatenate, select, shuffle, sort } from './steps/order.ts';
-import type { ViewStepContext, StepContext } from './steps/parts.ts';
+import type { ViewStepContext, StepContext } from './steps/context.ts';
 import { split } from './steps/split.ts';
 import { prepareForTask } from './steps/prepare-for-task.ts';
 
-/** Raised when a step would give another result for the same input. */
+/** Raise this when a step would give another result for the same input. */
 const STEPS_VERSION = 3;
 /** Compressed shards of less than this stay decoded in memory. */
 const FITS_CACHE_BYTES = 2 << 20;
@@ -30,33 +30,33 @@ function viewOf(
   dataset: Dataset,
   others: Dataset[],
   step: Exclude<Step, MediaStep>,
-  tools: ViewStepContext,
+  context: ViewStepContext,
 ): Promise<Dataset> | Dataset {
   switch (step.step) {
     case 'split':
-      return split(dataset, step, tools);
+      return split(dataset, step, context);
     case 'shuffle':
-      return shuffle(dataset, step, tools);
+      return shuffle(dataset, step, context);
     case 'select':
-      return select(dataset, step, tools);
+      return select(dataset, step, context);
     case 'sort':
-      return sort(dataset, step, tools);
+      return sort(dataset, step, context);
     case 'concatenate':
       return concatenate([dataset, ...others], step.into);
     case 'rename':
-      return rename(dataset, step, tools);
+      return rename(dataset, step, context);
     case 'remove':
-      return remove(dataset, step, tools);
+      return remove(dataset, step, context);
     case 'cast':
-      return cast(dataset, step, tools);
+      return cast(dataset, step, context);
     case 'flatten':
-      return flatten(dataset, tools);
+      return flatten(dataset, context);
     case 'class_encode':
-      return classEncode(dataset, step, tools);
+      return classEncode(dataset, step, context);
     case 'extract':
-      return extract(dataset, step, tools);
+      return extract(dataset, step, context);
     case 'prepare_for_task':
-      return prepareForTask(dataset, step, tools);
+      return prepareForTask(dataset, step, context);
   }
 }
 
@@ -72,63 +72,75 @@ function requireWritable<Rows extends { fields: Field[] }>(rows: Rows): Rows {
   );
 }
 
-/** The same rows as a dataset of their own, in the cache. */
+/** Returns the same rows as an uncompressed dataset of their own, in the cache. */
 export async function unpack(dataset: Dataset, job: Job): Promise<Dataset> {
   const key = fingerprint([STEPS_VERSION, fingerprintOf(dataset), 'unpack']);
-  return (await cachedRows(key, 'Unpacking', () => requireWritable(copyOfRows(dataset)), job))
-    .dataset;
+  const cached = await cachedRows(
+    key,
+    'Unpacking',
+    () => requireWritable(copyOfRows(dataset)),
+    job,
+  );
+  return cached.dataset;
 }
 
 function sourcesOf(step: Step): string[] {
   return step.step === 'concatenate' ? step.sources : [];
 }
 
-/** Rows in random order would decode every row group for each batch, so those are unpacked once first. */
-export async function forRandomAccess(dataset: Dataset, tools: StepContext): Promise<Dataset> {
+/**
+ * Returns the dataset in a form whose rows can be read in any order. That would decode every row
+ * group for each batch, so large compressed shards are unpacked once first.
+ */
+export async function forRandomAccess(dataset: Dataset, context: StepContext): Promise<Dataset> {
   let packedBytes = 0;
   for (const shard of dataset.splits.flatMap(({ shards }) => shards))
     if ((await openShard(shard)).isCompressed) packedBytes += shard.bytes;
-  return packedBytes < FITS_CACHE_BYTES ? dataset : unpack(dataset, tools.job);
+  return packedBytes < FITS_CACHE_BYTES ? dataset : unpack(dataset, context.job);
 }
 
+/**
+ * Runs one step, or takes its result from the cache. `sources` are the datasets that it
+ * concatenates, or their paths.
+ */
 export async function applyStep(
   dataset: Dataset,
   step: Step,
-  tools: StepContext,
+  context: StepContext,
   sources: (string | Dataset)[] = sourcesOf(step),
 ): Promise<Cached> {
   const others: Dataset[] = [];
   for (const source of sources)
-    others.push(typeof source === 'string' ? await openDataset([source], {}, tools.job) : source);
+    others.push(typeof source === 'string' ? await openDataset([source], {}, context.job) : source);
   const reorders = step.step === 'shuffle' || step.step === 'sort';
-  const input = reorders ? await forRandomAccess(dataset, tools) : dataset;
+  const input = reorders ? await forRandomAccess(dataset, context) : dataset;
   // The project's choice of vectors outlasts each step, and is an input of one that compares rows.
   const { vectorColumn } = dataset;
   const choices = step.step === 'split' && step.together === 'similar' ? [vectorColumn] : [];
   const key = fingerprint([STEPS_VERSION, [input, ...others].map(fingerprintOf), step, ...choices]);
-  const result = changesMedia(step)
-    ? await cachedRows(
-        key,
-        step.step,
-        () => requireWritable(convertMedia(input, step, tools)),
-        tools.job,
-      )
-    : await cachedView(key, [input, ...others], async (folder) =>
-        requireWritable(await viewOf(input, others, step, { ...tools, folder })),
-      );
+  let result: Cached;
+  if (changesMedia(step)) {
+    const makeRows = () => requireWritable(convertMedia(input, step, context));
+    result = await cachedRows(key, step.step, makeRows, context.job);
+  } else {
+    const makeView = async (folder: string) =>
+      requireWritable(await viewOf(input, others, step, { ...context, folder }));
+    result = await cachedView(key, [input, ...others], makeView);
+  }
   return { ...result, dataset: { ...result.dataset, vectorColumn } };
 }
 
-export interface TransformInput {
+interface TransformInput {
   dataset: Dataset;
   steps: Step[];
-  /** Put before the message of each step's errors. */
+  /** For each step, the text that is put before the messages of its errors. */
   places: string[];
   target: string;
   overwrite?: boolean;
   workers?: number;
 }
 
+/** The task that runs a whole recipe, and writes the result to `target`. */
 export const transform = defineTask(
   'transform/run',
   async ({ dataset, steps, places, workers, ...output }: TransformInput, job) => {
@@ -143,7 +155,8 @@ export const transform = defineTask(
     await withWorkers(workers, 'convert', async (runner) => {
       for (const [i, step] of steps.entries()) {
         try {
-          results.push(await applyStep(results.at(-1)?.dataset ?? dataset, step, { runner, job }));
+          const input = results.at(-1)?.dataset ?? dataset;
+          results.push(await applyStep(input, step, { runner, job }));
         } catch (error) {
           throw error instanceof InputError
             ? new InputError(`${places[i]}${error.message}`)
@@ -153,9 +166,9 @@ export const transform = defineTask(
     });
     const last = results[results.length - 1];
     const stamp = { fingerprint: basename(last.folder), label: 'Writing' };
-    await (last.dataset.kind === 'view'
-      ? writeDataset(copyOfRows(last.dataset), { ...target, ...stamp }, job)
-      : copyOut(last.folder, target, job));
+    if (last.dataset.kind === 'view')
+      await writeDataset(copyOfRows(last.dataset), { ...target, ...stamp }, job);
+    else await copyOut(last.folder, target, job);
     return {
       cached: results.map(({ wasCached }) => wasCached),
       splits: last.dataset.splits.map((each) => ({ name: each.name, rows: countRows(each) })),

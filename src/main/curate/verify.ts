@@ -22,42 +22,52 @@ import { breathe, progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
 
+/** A shard, with the rows and bytes that were recorded of it, if any were. */
 interface ExpectedShard extends ShardRef {
   rows?: number;
   bytes?: number;
 }
 
-export interface VerifyResult {
+/** How much was verified, and a message for each fault that was found. */
+interface VerifyResult {
   shards: number;
   rows: number;
   /** How many rows had both media and an MD5 to compare. */
   hashed: number;
   faults: string[];
-  /** Why it may be unsound all the same. */
+  /** Why an index may not hold the rows that it meant, even without a fault. */
   doubt?: string;
 }
 
 const MAX_FAULTS_PER_SHARD = 20;
+const RANGE_ROWS = 1024;
 
+/**
+ * Verifies one shard, and adds to `result` as it goes, so that an error loses nothing found before
+ * it.
+ */
 async function verifyOne(
   { file, layers, rows, bytes }: ExpectedShard,
   result: VerifyResult,
   job: Job,
 ): Promise<void> {
   const shard = await openShard({ file, layers });
-  const differs = (what: string, found: number, expected = found) =>
-    found !== expected &&
+  function compareCount(what: string, found: number, recorded: number | undefined): void {
+    if (recorded === undefined || found === recorded) return;
     result.faults.push(
-      `${file} has ${formatCount(found)} ${what}, where ${formatCount(expected)} were recorded.`,
+      `${file} has ${formatCount(found)} ${what}, where ${formatCount(recorded)} were recorded.`,
     );
-  differs('bytes', shard.bytes, bytes);
-  differs('rows', (result.rows = shard.rows), rows);
+  }
+  result.rows = shard.rows;
+  compareCount('bytes', shard.bytes, bytes);
+  compareCount('rows', shard.rows, rows);
+
   const md5Column = columnIndex(shard.fields, 'md5');
   const convertedColumn = columnIndex(shard.fields, CONVERTED_MD5);
   const kinds = shard.fields.map(({ feature }) => mediaKind(feature));
   const kind = kinds.find(Boolean);
-  let wrong = 0;
-  for (const { from, to } of rangesOf(shard, 0, shard.rows, 1024)) {
+  let mismatches = 0;
+  for (const { from, to } of rangesOf(shard, 0, shard.rows, RANGE_ROWS)) {
     for (const [i, cells] of (await readRows(shard, from, to)).entries()) {
       const media =
         kind &&
@@ -65,7 +75,9 @@ async function verifyOne(
       const recorded = cells[convertedColumn] ?? cells[md5Column];
       if (!media || typeof recorded !== 'string') continue;
       result.hashed++;
-      if (md5(media.read()) === recorded.toLowerCase() || wrong++ >= MAX_FAULTS_PER_SHARD) continue;
+      if (md5(media.read()) === recorded.toLowerCase()) continue;
+      mismatches++;
+      if (mismatches > MAX_FAULTS_PER_SHARD) continue;
       const place =
         shard.format === 'listing'
           ? cells[columnIndex(shard.fields, 'file_name')]
@@ -74,8 +86,8 @@ async function verifyOne(
     }
     await breathe(job);
   }
-  if (wrong > MAX_FAULTS_PER_SHARD)
-    result.faults.push(`${file}: ${formatCount(wrong)} rows in all do not match their md5.`);
+  if (mismatches > MAX_FAULTS_PER_SHARD)
+    result.faults.push(`${file}: ${formatCount(mismatches)} rows in all do not match their md5.`);
 }
 
 export const verifyShard = defineTask('verify/shard', async (expected: ExpectedShard, job) => {
@@ -89,6 +101,7 @@ export const verifyShard = defineTask('verify/shard', async (expected: ExpectedS
   return result;
 });
 
+/** The shards to verify, and what was found wrong while listing them. */
 type Expectations = Pick<VerifyResult, 'faults' | 'doubt'> & { expected: ExpectedShard[] };
 
 async function recordedInIndex(
@@ -112,7 +125,10 @@ async function recordedInIndex(
   };
 }
 
-/** Read without opening the shards where that can be, so that one missing shard hides no other. */
+/**
+ * Lists the shards that a dataset or an index should have. It avoids opening them where it can, so
+ * that one missing shard hides no other.
+ */
 async function recordedIn(given: string, options: OpenOptions, job: Job): Promise<Expectations> {
   const path =
     basename(given) === MANIFEST && readManifest(dirname(given)) ? dirname(given) : given;

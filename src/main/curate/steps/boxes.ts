@@ -26,19 +26,17 @@ import { boxColumns, findBoxes } from '../../shards/find-boxes.ts';
 import { breathe, type Job } from '../../workers/job.ts';
 import type { PictureChange } from './convert-pictures.ts';
 
-/** The formats in which nearly all of the dataset's boxes lie inside their pictures. */
+/** Returns the formats in which nearly all of the dataset's boxes lie inside their pictures. */
 export async function possibleBoxFormats(
   { fields, splits }: Pick<Dataset, 'fields' | 'splits'>,
   picture: Field,
   job: Job,
 ) {
   const wanted = [picture, ...boxColumns(fields)];
-  const inside = BOX_FORMATS.map(() => 0);
+  const insideCounts = BOX_FORMATS.map(() => 0);
   let count = 0;
-  for await (const rows of uniformRows(
-    splits.flatMap(({ shards }) => shards),
-    wanted,
-  )) {
+  const shards = splits.flatMap((split) => split.shards);
+  for await (const rows of uniformRows(shards, wanted)) {
     for (const row of rows) {
       const boxes = findBoxes(wanted, row).boxes.filter(({ format }) => !format);
       const file = boxes.length > 0 && firstBytes(row[0]);
@@ -47,29 +45,36 @@ export async function possibleBoxFormats(
       const units = unitsOf(boxes, header);
       count += boxes.length;
       BOX_FORMATS.forEach((format, i) => {
-        inside[i] += boxes.filter((box) => liesInside(box, format, units)).length;
+        insideCounts[i] += boxes.filter((box) => liesInside(box, format, units)).length;
       });
     }
     await breathe(job);
   }
-  return BOX_FORMATS.filter((_, i) => inside[i] >= count * (1 - OVERHANG));
+  return BOX_FORMATS.filter((_, i) => insideCounts[i] >= count * (1 - OVERHANG));
 }
 
+/**
+ * Returns the only format that fits the boxes. Where several do, it takes xywh with a warning if
+ * that is among them, and else throws.
+ */
 export async function guessBoxFormat(dataset: Dataset, picture: Field, job: Job) {
   const possible = await possibleBoxFormats(dataset, picture, job);
-  const cure = `Say which they are in this step, with boxes: ${BOX_FORMATS.join(', ')}.`;
+  const advice = `Say which they are in this step, with boxes: ${BOX_FORMATS.join(', ')}.`;
   if (possible.length === 1) return possible[0];
   if (possible[0] !== 'xywh')
     throw new InputError(
       possible.length === 0
-        ? `In no format do the boxes lie inside their stored pictures. If they were drawn on the upright pictures, give boxes: upright. ${cure}`
-        : `The boxes could be ${possible.join(' or ')}, which turn differently. ${cure}`,
+        ? `In no format do the boxes lie inside their stored pictures. If they were drawn on the upright pictures, give boxes: upright. ${advice}`
+        : `The boxes could be ${possible.join(' or ')}, which turn differently. ${advice}`,
     );
-  job.warn(`The boxes could be ${possible.join(' or ')}, and were turned as xywh. ${cure}`);
+  job.warn(`The boxes could be ${possible.join(' or ')}, and were turned as xywh. ${advice}`);
   return 'xywh';
 }
 
-/** `formatOf` is asked only for boxes that must be turned, since all formats shrink alike. */
+/**
+ * Returns a copy of the row whose boxes and areas follow its changed picture. `formatOf` is asked
+ * only for boxes that must be turned, since all formats shrink alike.
+ */
 export async function moveBoxes(
   before: Cell[],
   fields: Field[],

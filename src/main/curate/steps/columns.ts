@@ -18,82 +18,83 @@ import { castCell, toCell } from '../../formats/to-cell.ts';
 import { withTimeLimit } from '../../indexing/rules/time-limit.ts';
 import { within } from '../../system/failure.ts';
 import type { Job } from '../../workers/job.ts';
-import { requireScalar } from './order.ts';
-import {
-  columnValues,
-  unchangedColumns,
-  withColumns,
-  type OutputColumn,
-  type ViewStepContext,
-} from './parts.ts';
+import { columnValues, requireScalar } from './column-values.ts';
+import type { ViewStepContext } from './context.ts';
+import { unchangedColumns, withColumns, type OutputColumn } from './output-columns.ts';
+
+/** The time that a pattern may take goes by the length of its text, which is estimated with this. */
+const TYPICAL_PATH_LENGTH = 100;
 
 function changeColumn(
   dataset: Dataset,
   at: number,
   change: Partial<OutputColumn>,
-  tools: ViewStepContext,
+  context: ViewStepContext,
 ): Promise<Dataset> {
-  const outcomes = unchangedColumns(dataset).map((each, i) =>
+  const outputs = unchangedColumns(dataset).map((each, i) =>
     i === at ? { ...each, ...change } : each,
   );
-  return withColumns(dataset, outcomes, tools);
+  return withColumns(dataset, outputs, context);
 }
 
 export function rename(
   dataset: Dataset,
   { column, to }: StepOf<'rename'>,
-  tools: ViewStepContext,
+  context: ViewStepContext,
 ): Promise<Dataset> {
-  return changeColumn(dataset, requireColumn(dataset.fields, column), { name: to }, tools);
+  return changeColumn(dataset, requireColumn(dataset.fields, column), { name: to }, context);
 }
 
 export function remove(
   dataset: Dataset,
   { columns }: StepOf<'remove'>,
-  tools: ViewStepContext,
+  context: ViewStepContext,
 ): Promise<Dataset> {
-  const gone = columns.map((name) => requireColumn(dataset.fields, name));
+  const removed = columns.map((name) => requireColumn(dataset.fields, name));
   return withColumns(
     dataset,
-    unchangedColumns(dataset).filter(({ from }) => !gone.includes(from)),
-    tools,
+    unchangedColumns(dataset).filter(({ from }) => !removed.includes(from)),
+    context,
   );
 }
 
 export function cast(
   dataset: Dataset,
   { column, type }: StepOf<'cast'>,
-  tools: ViewStepContext,
+  context: ViewStepContext,
 ): Promise<Dataset> {
   const at = requireColumn(dataset.fields, column);
   const feature = featureOf(type, column);
-  const make = (cell: Cell) =>
+  const compute = (cell: Cell) =>
     within(`column ${column}`, () => castCell(cell, dataset.fields[at].feature, feature));
-  return changeColumn(dataset, at, { feature, make }, tools);
+  return changeColumn(dataset, at, { feature, compute }, context);
 }
 
 /** Each member of a struct becomes a column `parent.member`, at any depth. */
-export function flatten(dataset: Dataset, tools: ViewStepContext): Promise<Dataset> {
-  function leaves(outcome: OutputColumn): OutputColumn[] {
-    const type = stored(outcome.feature);
-    if (type.kind !== 'struct') return [outcome];
+export function flatten(dataset: Dataset, context: ViewStepContext): Promise<Dataset> {
+  function leaves(output: OutputColumn): OutputColumn[] {
+    const type = stored(output.feature);
+    if (type.kind !== 'struct') return [output];
     return type.fields.flatMap(({ name, feature }, i) => {
-      const make = (cell: Cell) => {
-        const parent = outcome.make ? outcome.make(cell) : cell;
+      const compute = (cell: Cell) => {
+        const parent = output.compute ? output.compute(cell) : cell;
         return Array.isArray(parent) ? parent[i] : null;
       };
-      return leaves({ name: `${outcome.name}.${name}`, feature, from: outcome.from, make });
+      return leaves({ name: `${output.name}.${name}`, feature, from: output.from, compute });
     });
   }
-  return withColumns(dataset, unchangedColumns(dataset).flatMap(leaves), tools);
+  return withColumns(dataset, unchangedColumns(dataset).flatMap(leaves), context);
 }
 
-/** The distinct values of all splits, in order, as class names; and the way from a value to its number. */
+/**
+ * Makes a label of a column. Its classes are the distinct values of all splits, in order, and
+ * `compute` gives a value's class number.
+ */
 export async function classesOf(
   dataset: Dataset,
   field: Field,
   job: Job,
-): Promise<Pick<OutputColumn, 'feature' | 'make'>> {
+): Promise<Pick<OutputColumn, 'feature' | 'compute'>> {
   if (field.feature.kind === 'label') return { feature: field.feature };
   requireScalar(field);
   const distinct = new Set<Cell>();
@@ -109,29 +110,38 @@ export async function classesOf(
   };
   return {
     feature,
-    make: (cell) => (cell === null ? null : toCell(String(nameOf(cell)), feature)),
+    compute: (cell) => (cell === null ? null : toCell(String(nameOf(cell)), feature)),
   };
 }
 
 export async function classEncode(
   dataset: Dataset,
   { column }: StepOf<'class_encode'>,
-  tools: ViewStepContext,
+  context: ViewStepContext,
 ): Promise<Dataset> {
   const at = requireColumn(dataset.fields, column);
-  return changeColumn(dataset, at, await classesOf(dataset, dataset.fields[at], tools.job), tools);
+  return changeColumn(
+    dataset,
+    at,
+    await classesOf(dataset, dataset.fields[at], context.job),
+    context,
+  );
 }
 
-/** `{name}` captures, `*` skips, and the pattern is matched against the end of the path. */
+/**
+ * Turns a pattern such as `{speaker}_*.wav` into a regular expression, with the names of its
+ * groups. `{name}` captures, `*` skips, and the pattern is matched against the end of the path.
+ */
 function compileTemplate(pattern: string): { names: string[]; expression: RegExp } {
   const names: string[] = [];
   const source = pattern.replace(/\{([^{}]+)\}|[^\w/]/gu, (part, name?: string) => {
-    if (name) names.push(name);
-    return name
-      ? '([^/]+?)'
-      : part === '*'
-        ? '[^/]*?'
-        : `\\u{${part.codePointAt(0)?.toString(16)}}`;
+    if (name) {
+      names.push(name);
+      return '([^/]+?)';
+    }
+    if (part === '*') return '[^/]*?';
+    // Any other character stands for itself.
+    return `\\u{${part.codePointAt(0)?.toString(16)}}`;
   });
   if (names.length === 0)
     throw new InputError(
@@ -140,10 +150,11 @@ function compileTemplate(pattern: string): { names: string[]; expression: RegExp
   return { names, expression: new RegExp(`(?:^|/)${source}$`, 'u') };
 }
 
+/** Adds a column for each `{name}` in the pattern, with that part of the path. */
 export async function extract(
   dataset: Dataset,
   { column, pattern }: StepOf<'extract'>,
-  tools: ViewStepContext,
+  context: ViewStepContext,
 ): Promise<Dataset> {
   const at = requireColumn(dataset.fields, column);
   if (!isText(dataset.fields[at].feature))
@@ -154,20 +165,20 @@ export async function extract(
   for (const split of dataset.splits) {
     const paths = await columnValues(split, dataset.fields[at]);
     total += paths.length;
-    withTimeLimit(pattern, paths.length * 100, () =>
-      paths.forEach((path) => expression.test(String(path ?? '')) || misses.push(path)),
-    );
+    withTimeLimit(pattern, paths.length * TYPICAL_PATH_LENGTH, () => {
+      for (const path of paths) if (!expression.test(String(path ?? ''))) misses.push(path);
+    });
   }
   if (misses.length > 0) {
     const message = `${pattern} does not match ${plural(misses.length, 'name')}, such as ${String(misses[0])}.`;
     if (misses.length === total) throw new InputError(`${message} Change the pattern.`);
-    tools.job.warn(`${message} Their new columns are null.`);
+    context.job.warn(`${message} Their new columns are null.`);
   }
   const added = names.map((name, i) => ({
     name,
     feature: TEXT,
     from: at,
-    make: (path: Cell) => expression.exec(String(path ?? ''))?.[i + 1] ?? null,
+    compute: (path: Cell) => expression.exec(String(path ?? ''))?.[i + 1] ?? null,
   }));
-  return withColumns(dataset, [...unchangedColumns(dataset), ...added], tools);
+  return withColumns(dataset, [...unchangedColumns(dataset), ...added], context);
 }

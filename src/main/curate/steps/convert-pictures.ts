@@ -14,6 +14,7 @@ import { reshape } from '../../media/reshape.ts';
  */
 export type PictureRole = 'main' | 'mask' | 'control' | 'other';
 
+/** One of the pictures of a row. */
 export interface RowPicture {
   bytes: Buffer;
   role: PictureRole;
@@ -21,13 +22,17 @@ export interface RowPicture {
   item: number;
 }
 
-/** How a row's main picture changed. */
+/**
+ * How a row's main picture changed: from its `stored` size and `orientation`, to upright and of
+ * `size`.
+ */
 export interface PictureChange {
   stored: Size;
   orientation: number;
   size: Size;
 }
 
+/** What became of one file. */
 export interface ConvertedFile {
   /** Absent for a file that needs no change, so that it is not encoded a second time. */
   bytes?: Uint8Array;
@@ -36,7 +41,7 @@ export interface ConvertedFile {
 }
 
 interface ConvertOptions {
-  /** Infinity turns every picture. Otherwise only those that are shrunk are turned. */
+  /** With Infinity, every row is turned. Otherwise only a row with a picture to shrink is. */
   maxSide: number;
   /** False where the user has named the masks. */
   guessesMasks: boolean;
@@ -48,16 +53,17 @@ function headerOf({ bytes }: RowPicture): ImageHeader {
   return header;
 }
 
-function fitted({ width, height }: Size, maxSide: number): Size {
+function sizeWithin({ width, height }: Size, maxSide: number): Size {
   const scale = Math.min(1, maxSide / Math.max(width, height));
   const shrink = (side: number) => Math.max(1, Math.round(side * scale));
   return { width: shrink(width), height: shrink(height) };
 }
 
+/** Returns what becomes of each picture, in order, and how the main one changed if it did. */
 export async function convertPictures(
   pictures: RowPicture[],
   { maxSide, guessesMasks }: ConvertOptions,
-): Promise<{ files: ConvertedFile[]; frame?: PictureChange }> {
+): Promise<{ files: ConvertedFile[]; change?: PictureChange }> {
   const headers = pictures.map(headerOf);
   const mains = headers.filter((_, i) => pictures[i].role === 'main');
   const main = mains[0] ?? headers[0];
@@ -69,17 +75,18 @@ export async function convertPictures(
     { bytes, role, item }: RowPicture,
     header: ImageHeader,
   ): Promise<ConvertedFile> {
-    const own = mains[item] ?? main;
+    const partner = mains[item] ?? main;
     // A mask that has the upright picture's shape was drawn on that, and is upright already.
-    const mayFollow = header.orientation === 1 && own.orientation > 1 && haveOneShape(header, own);
+    const mayFollow =
+      header.orientation === 1 && partner.orientation > 1 && haveOneShape(header, partner);
     if (!isTooLarge(header) && header.orientation === 1 && !mayFollow) return {};
     const isGuessedMask =
       role !== 'mask' && guessesMasks && (await looksLikeMaskPicture(bytes, role !== 'main'));
     const isMask = role === 'mask' || isGuessedMask;
     const follows = mayFollow && (isMask || role === 'control');
-    const orientation = follows ? own.orientation : header.orientation;
+    const orientation = follows ? partner.orientation : header.orientation;
     if (!isTooLarge(header) && orientation === 1) return {};
-    const size = fitted(turnSize(header, orientation), maxSide);
+    const size = sizeWithin(turnSize(header, orientation), maxSide);
     return { bytes: await reshape(bytes, { orientation, size, isMask }), isGuessedMask };
   }
 
@@ -87,6 +94,6 @@ export async function convertPictures(
   for (const [i, picture] of pictures.entries()) files.push(await convert(picture, headers[i]));
   if (!files[headers.indexOf(main)].bytes) return { files };
   const { width, height, orientation } = main;
-  const size = fitted(turnSize(main, orientation), maxSide);
-  return { files, frame: { stored: { width, height }, orientation, size } };
+  const size = sizeWithin(turnSize(main, orientation), maxSide);
+  return { files, change: { stored: { width, height }, orientation, size } };
 }

@@ -14,6 +14,7 @@ import {
   type RowPicture,
 } from './convert-pictures.ts';
 
+/** A step that rewrites media files, and so cannot be a view of its input. */
 export type MediaStep = StepOf<'upright' | 'resize' | 'resample'>;
 
 interface RowInput {
@@ -22,7 +23,7 @@ interface RowInput {
 }
 
 /** A row changes whole or not at all, so that its parts stay in step. */
-type RowResult = { files: ConvertedFile[]; frame?: PictureChange } | { failure: string };
+type RowResult = { files: ConvertedFile[]; change?: PictureChange } | { failure: string };
 
 async function convertSound(bytes: Buffer, rate: number): Promise<ConvertedFile> {
   if ((await readAudioHeader(bytes))?.samplingRate === rate) return {};

@@ -22,7 +22,7 @@ import { boxColumns, otherGeometry } from '../../shards/find-boxes.ts';
 import { guessBoxFormat, moveBoxes } from './boxes.ts';
 import type { PictureChange, PictureRole } from './convert-pictures.ts';
 import { convertRow, type MediaStep } from './convert.ts';
-import type { StepContext } from './parts.ts';
+import type { StepContext } from './context.ts';
 
 function withRate(feature: Feature, samplingRate: number): Feature {
   if (feature.kind === 'list') return { ...feature, item: withRate(feature.item, samplingRate) };
@@ -34,7 +34,7 @@ function replaceFiles(cell: Cell, changed: Map<ByteSource, ByteSource>): Cell {
   return (isBytes(cell) && changed.get(cell)) || cell;
 }
 
-/** The role of each of the media columns. */
+/** Returns the role of each of the media columns. */
 function rolesOf(media: Field[], step: MediaStep): PictureRole[] {
   const masks = step.step === 'resample' ? [] : step.masks;
   masks?.forEach((name) => requireColumn(media, name));
@@ -42,6 +42,7 @@ function rolesOf(media: Field[], step: MediaStep): PictureRole[] {
     if (masks ? masks.includes(name) : UNBLENDED_NAME.test(name)) return 'mask';
     return OVERLAID_NAME.test(name) ? 'control' : 'other';
   });
+  // The main picture is the first that is neither a mask nor a control, or else the first control.
   const main = roles.includes('other') ? roles.indexOf('other') : roles.indexOf('control');
   return roles.map((role, i) => (i === main ? 'main' : role));
 }
@@ -53,27 +54,31 @@ function boxMover(dataset: Dataset, picture: Field, step: MediaStep, { job }: St
   const unmoved = otherGeometry(fields);
   const hasBoxes = boxColumns(fields).length > 0;
   let guessed: Promise<BoxFormat> | undefined;
-  const formatOf = async (named?: BoxFormat) =>
-    given === 'upright'
-      ? given
-      : (named ?? given ?? (guessed ??= guessBoxFormat(dataset, picture, job)));
-  return (row: Cell[], frame: PictureChange) => {
+  async function formatOf(named?: BoxFormat): Promise<BoxFormat | 'upright'> {
+    if (given === 'upright') return given;
+    const known = named ?? given;
+    if (known) return known;
+    guessed ??= guessBoxFormat(dataset, picture, job);
+    return guessed;
+  }
+  return (row: Cell[], change: PictureChange) => {
     for (const name of unmoved.splice(0))
       job.warn(
         `${name} is left as it was, so it may no longer fit the pictures. Only masks, and boxes that are stored as numbers, follow them.`,
       );
-    return hasBoxes ? moveBoxes(row, fields, frame, formatOf) : row;
+    return hasBoxes ? moveBoxes(row, fields, change, formatOf) : row;
   };
 }
 
-export function convertMedia(dataset: Dataset, step: MediaStep, tools: StepContext): NewRows {
-  const { runner, job } = tools;
+/** Returns the dataset's rows with their media converted. The work is done as the rows are read. */
+export function convertMedia(dataset: Dataset, step: MediaStep, context: StepContext): NewRows {
+  const { runner, job } = context;
   const kind = step.step === 'resample' ? 'audio' : 'image';
   const { fields } = dataset;
   const media = fields.filter(({ feature }) => mediaKind(feature) === kind);
   if (media.length === 0) throw new InputError(`There is no ${kind} column. Remove this step.`);
   const roles = rolesOf(media, step);
-  const move = boxMover(dataset, media[Math.max(0, roles.indexOf('main'))], step, tools);
+  const moveBoxesOf = boxMover(dataset, media[Math.max(0, roles.indexOf('main'))], step, context);
   const filesOf = (row: Cell[]) =>
     media.flatMap((field, i) =>
       allBytes(row[fields.indexOf(field)]).map((file, item) => ({
@@ -93,7 +98,11 @@ export function convertMedia(dataset: Dataset, step: MediaStep, tools: StepConte
     );
   }
 
-  async function describe(row: Cell[], before: Cell[]): Promise<void> {
+  /**
+   * Updates the columns that describe a row's first file, such as its width, if that file was
+   * changed.
+   */
+  async function describeNewFile(row: Cell[], before: Cell[]): Promise<void> {
     const first = fields.indexOf(media[0]);
     const file = firstBytes(row[first]);
     if (firstMediaKind(fields) !== kind || !file || file === firstBytes(before[first])) return;
@@ -104,11 +113,11 @@ export function convertMedia(dataset: Dataset, step: MediaStep, tools: StepConte
   }
 
   async function* batches({ name, shards }: Split) {
-    const waiting: Cell[][] = [];
+    const rowsInFlight: Cell[][] = [];
     async function* inputs() {
       for await (const rows of uniformRows(shards, fields)) {
         for (const row of rows) {
-          waiting.push(row);
+          rowsInFlight.push(row);
           const files = filesOf(row).map(({ file, role, item }) => ({
             bytes: new Uint8Array(file.read()),
             role,
@@ -120,7 +129,7 @@ export function convertMedia(dataset: Dataset, step: MediaStep, tools: StepConte
     }
     let position = -1;
     for await (const result of runner.map(convertRow, inputs(), job)) {
-      const before = waiting.shift() ?? [];
+      const before = rowsInFlight.shift() ?? [];
       position++;
       if ('failure' in result) {
         job.warn(`${name}, row ${position} is left as it was. ${result.failure}.`);
@@ -134,8 +143,8 @@ export function convertMedia(dataset: Dataset, step: MediaStep, tools: StepConte
         if (isGuessedMask) noteGuess(field);
       });
       const row = before.map((cell) => replaceFiles(cell, changed));
-      await describe(row, before);
-      yield [result.frame ? await move(row, result.frame) : row];
+      await describeNewFile(row, before);
+      yield [result.change ? await moveBoxesOf(row, result.change) : row];
     }
   }
 

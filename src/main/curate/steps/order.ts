@@ -9,12 +9,14 @@ import { mergeFields } from '../../dataset/merge.ts';
 import { orderOfCells } from '../../dataset/order.ts';
 import { rangesForTasks } from '../../shards/ranges.ts';
 import { breathe } from '../../workers/job.ts';
-import { columnValues, pickRows, type ViewStepContext } from './parts.ts';
+import { columnValues, requireScalar } from './column-values.ts';
+import type { ViewStepContext } from './context.ts';
+import { pickRows } from './parts.ts';
 
 export async function shuffle(
   dataset: Dataset,
   { seed }: StepOf<'shuffle'>,
-  tools: ViewStepContext,
+  context: ViewStepContext,
 ): Promise<Dataset> {
   const chosen = [];
   for (const from of dataset.splits) {
@@ -22,60 +24,50 @@ export async function shuffle(
     const random = seededRandom(seed);
     for (const part of rangesForTasks(positions.length).reverse()) {
       shuffleInPlace(positions, random, part);
-      await breathe(tools.job);
+      await breathe(context.job);
     }
     chosen.push({ name: from.name, from, positions });
   }
-  return pickRows(dataset, chosen, tools);
+  return pickRows(dataset, chosen, context);
 }
 
 export function select(
   dataset: Dataset,
   { split, offset, limit = Infinity, rows }: StepOf<'select'>,
-  tools: ViewStepContext,
+  context: ViewStepContext,
 ): Promise<Dataset> {
-  const chosen = pickSplits(dataset, split);
-  return pickRows(
-    dataset,
-    chosen.map((from) => {
-      const beyond = rows?.find((row) => row >= countRows(from));
-      if (beyond !== undefined)
-        throw new InputError(
-          `${from.name} has no row ${beyond}. Its rows are 0 to ${countRows(from) - 1}.`,
-        );
-      const all = rows ? Uint32Array.from(rows) : countUpTo(countRows(from));
-      return { name: from.name, from, positions: all.subarray(offset, offset + limit) };
-    }),
-    tools,
-  );
+  const chosen = pickSplits(dataset, split).map((from) => {
+    const count = countRows(from);
+    const beyond = rows?.find((row) => row >= count);
+    if (beyond !== undefined)
+      throw new InputError(`${from.name} has no row ${beyond}. Its rows are 0 to ${count - 1}.`);
+    const all = rows ? Uint32Array.from(rows) : countUpTo(count);
+    return { name: from.name, from, positions: all.subarray(offset, offset + limit) };
+  });
+  return pickRows(dataset, chosen, context);
 }
 
-export function requireScalar({ name, feature }: Field): void {
-  if (feature.kind === 'label' || (feature.kind === 'value' && !feature.dtype.includes('binary')))
-    return;
-  throw new InputError(
-    `The column ${name} is ${describeFeature(feature)}. Choose one of numbers, text or labels.`,
-  );
-}
-
-/** Stable, with nulls last in either direction. */
+/** Sorts each split by a column. The sort is stable, with nulls last in either direction. */
 export async function sort(
   dataset: Dataset,
   { column, descending }: StepOf<'sort'>,
-  tools: ViewStepContext,
+  context: ViewStepContext,
 ): Promise<Dataset> {
   const field = dataset.fields[requireColumn(dataset.fields, column)];
   requireScalar(field);
-  const picks = [];
+  const chosen = [];
   for (const from of dataset.splits) {
     const values = await columnValues(from, field);
-    const positions = await orderOfCells(values, field, !!descending, tools.job);
-    picks.push({ name: from.name, from, positions });
+    const positions = await orderOfCells(values, field, !!descending, context.job);
+    chosen.push({ name: from.name, from, positions });
   }
-  return pickRows(dataset, picks, tools);
+  return pickRows(dataset, chosen, context);
 }
 
-/** Splits of one name are joined, and so are the classes of labels. A column that some lack is null there. */
+/**
+ * Joins datasets. Splits of one name are joined, and so are the classes of labels. A column that
+ * some lack is null there.
+ */
 export function concatenate(all: Dataset[], into: string | undefined): Dataset {
   const fields: Field[] = [];
   for (const dataset of all) {

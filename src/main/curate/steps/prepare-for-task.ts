@@ -1,4 +1,7 @@
-/** Casts a dataset for a task. Templates live in its info, as `task_templates: [{task, columns}]`. */
+/**
+ * Casts a dataset for a machine-learning task, such as text classification. Templates live in its
+ * info, as `task_templates: [{task, columns}]`.
+ */
 import { InputError } from '../../../shared/errors.ts';
 import {
   describeFeature,
@@ -6,6 +9,7 @@ import {
   TEXT,
   value,
   type Feature,
+  type Field,
 } from '../../../shared/features.ts';
 import { member, toJson } from '../../../shared/json.ts';
 import type { StepOf } from '../../../shared/recipe.ts';
@@ -15,7 +19,8 @@ import type { Cell } from '../../formats/cell.ts';
 import { castCell } from '../../formats/to-cell.ts';
 import { within } from '../../system/failure.ts';
 import { classesOf } from './columns.ts';
-import { withColumns, type OutputColumn, type ViewStepContext } from './parts.ts';
+import type { ViewStepContext } from './context.ts';
+import { withColumns, type OutputColumn } from './output-columns.ts';
 
 const ANSWERS: Feature = {
   kind: 'struct',
@@ -25,10 +30,24 @@ const ANSWERS: Feature = {
   ],
 };
 
+/** Answers get their usual struct, any plain value becomes text, and the rest stays as it is. */
+function castForRole(
+  { name, feature: from }: Field,
+  role: string,
+): Pick<OutputColumn, 'feature' | 'compute'> {
+  let feature = from;
+  if (role === 'answers') feature = ANSWERS;
+  else if (from.kind === 'value') feature = TEXT;
+  if (feature === from) return { feature };
+  const compute = (cell: Cell) => within(`column ${name}`, () => castCell(cell, from, feature));
+  return { feature, compute };
+}
+
+/** Keeps only the columns that the task needs, each named after its role in the task. */
 export async function prepareForTask(
   dataset: Dataset,
   { task, columns = {} }: StepOf<'prepare_for_task'>,
-  tools: ViewStepContext,
+  context: ViewStepContext,
 ): Promise<Dataset> {
   const { fields, info } = dataset;
   const roles = Object.keys(TASKS[task]);
@@ -38,7 +57,7 @@ export async function prepareForTask(
   const template = [member(info, 'task_templates') ?? []]
     .flat()
     .find((each) => member(each, 'task') === task);
-  const outcomes: OutputColumn[] = [];
+  const outputs: OutputColumn[] = [];
   for (const role of roles) {
     const name =
       columns[role] ?? member(template, 'columns', role) ?? guessColumn(fields, task, role);
@@ -52,15 +71,17 @@ export async function prepareForTask(
       throw new InputError(
         `The column ${name} is ${describeFeature(from)}, which cannot be the ${role} of ${task}. Name another.`,
       );
-    const feature = role === 'answers' ? ANSWERS : from.kind === 'value' ? TEXT : from;
-    const cast = (cell: Cell) => within(`column ${name}`, () => castCell(cell, from, feature));
-    const plain = { feature, make: feature === from ? undefined : cast };
-    const made = role === 'labels' ? await classesOf(dataset, fields[at], tools.job) : plain;
-    outcomes.push({ name: role, from: at, ...made });
+    const change =
+      role === 'labels'
+        ? await classesOf(dataset, fields[at], context.job)
+        : castForRole(fields[at], role);
+    outputs.push({ name: role, from: at, ...change });
   }
-  const own = toJson([{ task, columns: Object.fromEntries(roles.map((role) => [role, role])) }]);
+  const templates = toJson([
+    { task, columns: Object.fromEntries(roles.map((role) => [role, role])) },
+  ]);
   return {
-    ...(await withColumns(dataset, outcomes, tools)),
-    info: new Map([...(info ?? []), ['task_templates', own]]),
+    ...(await withColumns(dataset, outputs, context)),
+    info: new Map([...(info ?? []), ['task_templates', templates]]),
   };
 }

@@ -1,3 +1,4 @@
+/** The step that divides rows into train, validation and test, keeping copies of a row together. */
 import { CHECKS, COPY_SIMILARITY } from '../../../shared/api/quality.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { mediaKind, requireColumn } from '../../../shared/features.ts';
@@ -13,14 +14,15 @@ import { groupsByMd5, groupsOfCopies } from '../../quality/copies.ts';
 import { VectorComparer } from '../../quality/likeness.ts';
 import { survey } from '../../quality/survey.ts';
 import { joinGroups } from '../../vectors/sets.ts';
-import { requireScalar } from './order.ts';
-import { columnValues, pickRows, type ViewStepContext, type StepContext } from './parts.ts';
+import { columnValues, requireScalar } from './column-values.ts';
+import type { ViewStepContext, StepContext } from './context.ts';
+import { pickRows } from './parts.ts';
 
 type SplitStep = StepOf<'split'>;
 
-/** The column, where similar rows are to stay together. */
-function vectorsToCompare(dataset: Dataset, options: SplitStep): string | undefined {
-  const { together, similarity, vectors } = options;
+/** Returns the column of vectors if similar rows are to stay together, and else undefined. */
+function vectorsToCompare(dataset: Dataset, step: SplitStep): string | undefined {
+  const { together, similarity, vectors } = step;
   if (together === 'similar') return requireVectorColumn(dataset, vectors);
   if (similarity === undefined && vectors === undefined) return undefined;
   throw new InputError(
@@ -28,15 +30,17 @@ function vectorsToCompare(dataset: Dataset, options: SplitStep): string | undefi
   );
 }
 
-/** Positions that must land in one split. The repeats of a row always do. */
+/**
+ * Returns the groups of positions that must each land in one split. The repeats of a row always do.
+ */
 async function inseparableGroups(
   dataset: Dataset,
   from: Split,
-  options: SplitStep,
+  step: SplitStep,
   { runner, job }: StepContext,
 ): Promise<number[][]> {
-  const { together } = options;
-  const vectorColumn = vectorsToCompare(dataset, options);
+  const { together } = step;
+  const vectorColumn = vectorsToCompare(dataset, step);
   const access = new RandomAccess(from.shards, []);
   const byRow = new Map<string, number[]>();
   for (let position = 0; position < access.length; position++) {
@@ -53,8 +57,8 @@ async function inseparableGroups(
   let groups =
     together === 'exact' ? groupsByMd5(surveyed) : await groupsOfCopies(surveyed, difference, job);
   if (vectorColumn !== undefined) {
-    const likeness = await new VectorComparer().compare(from.shards, vectorColumn, surveyed, job);
-    const chains = likeness.chains(options.similarity ?? COPY_SIMILARITY);
+    const similarity = await new VectorComparer().compare(from.shards, vectorColumn, surveyed, job);
+    const chains = similarity.chains(step.similarity ?? COPY_SIMILARITY);
     groups = joinGroups([...groups, ...chains], surveyed.rows.length);
   }
   const keysOf = (group: number[]) =>
@@ -68,76 +72,85 @@ async function inseparableGroups(
 }
 
 /** Gives each group to the split that is furthest short of its share, class after class. */
-function deal(strata: number[][][], shares: number[]): number[][] {
+function dealGroups(strata: number[][][], shares: number[]): number[][] {
   const dealt = shares.map((): number[] => []);
   let total = 0;
   for (const group of strata.flat()) {
     total += group.length;
-    const wants = shares.map((share, i) =>
+    const shortfalls = shares.map((share, i) =>
       share > 0 ? share * total - dealt[i].length : -Infinity,
     );
-    const into = dealt[wants.indexOf(Math.max(...wants))];
+    const into = dealt[shortfalls.indexOf(Math.max(...shortfalls))];
     for (const position of group) into.push(position);
   }
   return dealt;
 }
 
+/** Returns the split to divide, and the others. Throws if one of those has a name that is wanted. */
+function chooseSplitToDivide(
+  { splits }: Dataset,
+  newNames: string[],
+): { from: Split; others: Split[] } {
+  const from = splits.length === 1 ? splits[0] : splits.find(({ name }) => name === 'train');
+  const others = splits.filter((each) => each !== from);
+  const taken = others.find(({ name }) => newNames.includes(name));
+  if (from && !taken) return { from, others };
+  const reason = taken
+    ? `There is a split ${taken.name} already`
+    : 'There is no train split to divide';
+  throw new InputError(`${reason}. To divide all rows afresh, first concatenate them into train.`);
+}
+
+/** Returns each row's value in the column to stratify by, or nothing if there is no such column. */
+async function classesOfRows(
+  { fields }: Dataset,
+  from: Split,
+  column: string | undefined,
+): Promise<Cell[]> {
+  if (column === undefined) return [];
+  const field = fields[requireColumn(fields, column)];
+  requireScalar(field);
+  return columnValues(from, field);
+}
+
 /** Divides `train`, or the only split. Rows keep their order, and other splits stay as they are. */
 export async function split(
   dataset: Dataset,
-  options: SplitStep,
-  tools: ViewStepContext,
+  step: SplitStep,
+  context: ViewStepContext,
 ): Promise<Dataset> {
-  const { validation, test, seed, stratify } = options;
+  const { validation, test, seed, stratify } = step;
   if (validation + test <= 0 || validation + test >= 1)
     throw new InputError(
       'validation and test are shares that together lie between 0 and 1, such as 0.1 each.',
     );
-  const from =
-    dataset.splits.length === 1
-      ? dataset.splits[0]
-      : dataset.splits.find(({ name }) => name === 'train');
-  const shares = Object.entries({ train: 1 - validation - test, validation, test }).filter(
+  const wanted = Object.entries({ train: 1 - validation - test, validation, test }).filter(
     ([, share]) => share > 0,
   );
-  const others = dataset.splits.filter((each) => each !== from);
-  const taken = others.find(({ name }) => shares.some(([wanted]) => wanted === name));
-  if (!from || taken)
-    throw new InputError(
-      `${taken ? `There is a split ${taken.name} already` : 'There is no train split to divide'}. To divide all rows afresh, first concatenate them into train.`,
-    );
+  const names = wanted.map(([name]) => name);
+  const shares = wanted.map(([, share]) => share);
+  const { from, others } = chooseSplitToDivide(dataset, names);
 
-  const field =
-    stratify === undefined ? undefined : dataset.fields[requireColumn(dataset.fields, stratify)];
-  if (field) requireScalar(field);
-  const classes = field ? await columnValues(from, field) : [];
+  const classes = await classesOfRows(dataset, from, stratify);
+  const groups = await inseparableGroups(dataset, from, step, context);
+  shuffleInPlace(groups, seededRandom(seed));
   const strata = new Map<Cell, number[][]>();
-  for (const group of shuffleInPlace(
-    await inseparableGroups(dataset, from, options, tools),
-    seededRandom(seed),
-  )) {
-    addTo(strata, classes[group[0]], group);
-  }
-  const dealt = deal(
-    [...strata.values()],
-    shares.map(([, share]) => share),
-  );
-  const empty = shares.find((_, i) => dealt[i].length === 0);
+  for (const group of groups) addTo(strata, classes[group[0]], group);
+  const dealt = dealGroups([...strata.values()], shares);
+  const empty = names.find((_, i) => dealt[i].length === 0);
   if (empty)
     throw new InputError(
-      `${empty[0]} would get no rows, since there are too few distinct ones. Give it a larger share.`,
+      `${empty} would get no rows, since there are too few distinct ones. Give it a larger share.`,
     );
-  const picks = [
-    ...shares.map(([name], i) => ({ name, from, positions: Uint32Array.from(dealt[i]).sort() })),
+
+  const chosen = [
+    ...names.map((name, i) => ({ name, from, positions: Uint32Array.from(dealt[i]).sort() })),
     ...others.map((other) => ({
       name: other.name,
       from: other,
       positions: countUpTo(countRows(other)),
     })),
   ];
-  return pickRows(
-    dataset,
-    picks.sort((a, b) => bySplitOrder(a.name, b.name)),
-    tools,
-  );
+  chosen.sort((a, b) => bySplitOrder(a.name, b.name));
+  return pickRows(dataset, chosen, context);
 }
