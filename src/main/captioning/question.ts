@@ -6,9 +6,9 @@ import type { ByteSource } from '../formats/bytes.ts';
 import { pictureIn } from '../formats/cell.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import { sniff } from '../media/kinds.ts';
-import { scaleToEightBits } from '../media/levels.ts';
-import { openImage, render } from '../media/sharp.ts';
-import { decodedOrientation, turn } from '../media/turn.ts';
+import { openAsEightBits } from '../media/levels.ts';
+import { render } from '../media/sharp.ts';
+import { uprightOverWhite } from '../media/turn.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { readBatch } from '../shards/read-rows.ts';
 import { defineTask } from '../workers/task.ts';
@@ -44,14 +44,11 @@ const MAX_SOUND_BYTES = 100 * 2 ** 20;
 
 /** Makes a JPEG, which every server reads: upright, over white, and no larger than it has to be. */
 async function pictureToSend(file: ByteSource, maxSide: number) {
-  const bytes = file.read();
-  const { image, header } = await openImage(bytes, 'error');
-  await scaleToEightBits(image, bytes, header);
-  image
-    .flatten({ background: 'white' })
-    .resize(maxSide, maxSide, { fit: 'inside', withoutEnlargement: true });
-  turn(image, decodedOrientation(header)).toColourspace('srgb').jpeg({ quality: 90 });
-  return { bytes: (await render(image)).data, mime: 'image/jpeg', extension: 'jpg' };
+  const opened = await openAsEightBits(file.read(), 'error');
+  const bounds = { width: maxSide, height: maxSide };
+  const image = uprightOverWhite(opened, bounds, { fit: 'inside', withoutEnlargement: true });
+  const { data } = await render(image.jpeg({ quality: 90 }));
+  return { bytes: data, mime: 'image/jpeg', extension: 'jpg' };
 }
 
 function soundToSend(file: ByteSource) {

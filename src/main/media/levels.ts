@@ -1,8 +1,8 @@
 /** Brings pictures of more than 8 bits a sample into the range that a screen or a trainer takes. */
-import type { Metadata, Sharp } from 'sharp';
+import type { Metadata, Sharp, SharpOptions } from 'sharp';
 import { viewAs } from '../formats/bytes.ts';
 import { PNG_HEADER, type ImageHeader } from './image-header.ts';
-import { metadataOf, render } from './sharp.ts';
+import { metadataOf, openImage, render, type OpenedImage } from './sharp.ts';
 
 /** The range of a picture's values is judged from this many of its pixels along each side. */
 const SAMPLE_SIDE = 512;
@@ -56,6 +56,16 @@ export async function scaleToEightBits(image: Sharp, bytes: Buffer, header: Imag
   const whites = metadata.depth === 'float' ? [1, 255] : [255, 65_535];
   const white = whites.find((each) => max <= each) ?? max;
   mapRange(image, metadata, { min: Math.min(0, min), max: white });
+}
+
+/** Opens a picture as `openImage` does, with its levels scaled to 8 bits. */
+export async function openAsEightBits(
+  bytes: Buffer,
+  failOn: SharpOptions['failOn'],
+): Promise<OpenedImage> {
+  const opened = await openImage(bytes, failOn);
+  await scaleToEightBits(opened.image, bytes, opened.header);
+  return opened;
 }
 
 /**

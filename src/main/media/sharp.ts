@@ -10,6 +10,12 @@ import { readImageHeader, type ImageFormat, type ImageHeader } from './image-hea
 import { storedSampleFormat } from './image-traits.ts';
 import { MAX_BMP_PIXELS, MAX_JXL_PIXELS, MAX_PREVIEW_PIXELS, Unreadable } from './limits.ts';
 
+/** A pipeline that has not run yet, with the header of the picture that it reads. */
+export interface OpenedImage {
+  image: Sharp;
+  header: ImageHeader;
+}
+
 export function isSharpWasm(): boolean {
   return process.env.QUIVER_SHARP === 'wasm' || (process.platform === 'linux' && isInElectron());
 }
@@ -68,7 +74,7 @@ async function inputFor(bytes: Buffer, header: ImageHeader): Promise<Buffer> {
 export async function openImage(
   bytes: Buffer,
   failOn: SharpOptions['failOn'],
-): Promise<{ image: Sharp; header: ImageHeader }> {
+): Promise<OpenedImage> {
   // The header is ours to read, which also keeps formats such as SVG away from the decoders.
   const header = readImageHeader(memorySource(bytes));
   if (!header) throw new InputError('Not an image');

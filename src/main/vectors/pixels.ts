@@ -1,9 +1,9 @@
 /** Turns a picture into a model's input. */
 import type { Size } from '../../shared/buckets.ts';
 import { turnSize } from '../../shared/orientation.ts';
-import { scaleToEightBits } from '../media/levels.ts';
-import { openImage, render } from '../media/sharp.ts';
-import { decodedOrientation, turn } from '../media/turn.ts';
+import { openAsEightBits } from '../media/levels.ts';
+import { render } from '../media/sharp.ts';
+import { uprightOverWhite } from '../media/turn.ts';
 import { enlarge } from './enlarge.ts';
 import type { Preprocessing } from './preprocessor.ts';
 
@@ -20,23 +20,22 @@ function resizedSize({ resize }: Preprocessing, { width, height }: Size): Size {
   return { width: scaled(width), height: scaled(height) };
 }
 
-/** The picture upright and over white, as a plane for each colour. */
+/**
+ * Returns a model's input for a picture: upright and over white, as a plane of floats for each
+ * colour.
+ */
 export async function pixelsOf(bytes: Buffer, preprocessing: Preprocessing): Promise<Float32Array> {
   const { size, kernel, scales, offsets, isBlueFirst } = preprocessing;
-  const { image, header } = await openImage(bytes, 'error');
-  await scaleToEightBits(image, bytes, header);
-  const orientation = decodedOrientation(header);
-  const upright = turnSize(header, header.orientation);
+  const opened = await openAsEightBits(bytes, 'error');
+  const upright = turnSize(opened.header, opened.header.orientation);
   const resized = resizedSize(preprocessing, upright);
+  // sharp only shrinks the picture, since `enlarge` comes closer to what Pillow gives.
   const shrunk = {
     width: Math.min(upright.width, resized.width),
     height: Math.min(upright.height, resized.height),
   };
-  const unturned = turnSize(shrunk, orientation);
-  image
-    .flatten({ background: 'white' })
-    .resize(unturned.width, unturned.height, { fit: 'fill', kernel, fastShrinkOnLoad: false });
-  const decoded = await render(turn(image, orientation).toColourspace('srgb').raw());
+  const image = uprightOverWhite(opened, shrunk, { fit: 'fill', kernel, fastShrinkOnLoad: false });
+  const decoded = await render(image.raw());
   const { data } = enlarge({ ...shrunk, data: decoded.data }, resized, kernel);
 
   const left = Math.floor((resized.width - size.width) / 2);
