@@ -1,9 +1,10 @@
 /** Finds the files of an image model, and tells one model from another. */
 import { createHash } from 'node:crypto';
+import { statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { blocksOf, fileSource } from '../formats/bytes.ts';
-import { isFile, statOf } from '../system/paths.ts';
+import { identityOf, isFile, statOf } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { PREPROCESSOR_FILE, readPreprocessing, type Preprocessing } from './preprocessor.ts';
 
@@ -55,13 +56,21 @@ export function findModelFiles(path: string): ModelFiles {
   return { file, preprocessing: readPreprocessing(preprocessor) };
 }
 
+/** A model is hashed when it is chosen and again before it runs, and its weights may be gigabytes. */
+let lastHashed: { identity: string; digest: string } | undefined;
+
+/** Returns the MD5 of a model's file and the weights beside it. Unchanged files are not read again. */
 export async function digestOfWeights(file: string, job: Job): Promise<string> {
+  const parts = [file, ...WEIGHTS_ENDINGS.map((ending) => file + ending)].filter(isFile);
+  const identity = parts.map((part) => `${part}\0${identityOf(statSync(part))}`).join('\0');
+  if (lastHashed?.identity === identity) return lastHashed.digest;
   const hash = createHash('md5');
-  for (const part of [file, ...WEIGHTS_ENDINGS.map((ending) => file + ending)].filter(isFile)) {
+  for (const part of parts) {
     for (const block of blocksOf(fileSource(part))) {
       hash.update(block);
       await breathe(job);
     }
   }
-  return hash.digest('hex');
+  lastHashed = { identity, digest: hash.digest('hex') };
+  return lastHashed.digest;
 }
