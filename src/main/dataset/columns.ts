@@ -10,73 +10,87 @@ import { refForRows } from '../shards/refs.ts';
 import type { Job } from '../workers/job.ts';
 import type { ShardInfo } from './dataset.ts';
 
-/** Rising rows of one shard, with their repeats spelt out. Plain data, so that a task can carry it. */
+/**
+ * Some rows of one shard, in rising order and with their repeats spelt out. It is plain data, so
+ * that a task can carry it.
+ */
 export interface Piece {
   shard: ShardRef;
   rows: Uint32Array;
 }
 
-const BATCH = { bytes: 8 << 20, leastRows: 1024 };
+const BATCH_BYTES = 8 << 20;
+const MIN_BATCH_ROWS = 1024;
 /**
  * The rows of a shuffled view lie all over its shards, so each batch reads through all of those.
  * The cells of lists, structs and bytes take many times the room that they take in a file.
  */
 const VIEW_BATCH_BYTES = { flat: 192 << 20, nested: 16 << 20 };
 
-/** Each row that is taken from the shard, as often as it is. */
-function* rowsOf({ rows, selected }: ShardInfo, room: () => number): Generator<Uint32Array> {
+/**
+ * Yields the numbers of the shard's selected rows, each as often as it is repeated. Before each
+ * array, `room` is asked how long that one may be.
+ */
+function* rowNumbers({ rows, selected }: ShardInfo, room: () => number): Generator<Uint32Array> {
   const count = selected?.rows.length ?? rows;
-  for (let at = 0, copies = 0; at < count;) {
-    const taken = new Uint32Array(selected?.repeats ? room() : Math.min(room(), count - at));
+  let at = 0;
+  let copies = 0;
+  while (at < count) {
+    const numbers = new Uint32Array(selected?.repeats ? room() : Math.min(room(), count - at));
     let filled = 0;
-    while (filled < taken.length && at < count) {
+    while (filled < numbers.length && at < count) {
       const times = selected?.repeats ? selected.repeats[at] : 1;
-      if (copies++ < times) taken[filled++] = selected ? selected.rows[at] : at;
+      if (copies < times) {
+        numbers[filled] = selected ? selected.rows[at] : at;
+        filled++;
+      }
+      copies++;
       if (copies < times) continue;
       at++;
       copies = 0;
     }
-    if (filled > 0) yield taken.subarray(0, filled);
+    if (filled > 0) yield numbers.subarray(0, filled);
   }
 }
 
-/** Cuts the rows into parts of `most`, which may span shards. */
-export function* partsOf(shards: ShardInfo[], most: number): Generator<Piece[]> {
+/** Cuts the shards' rows into parts of up to `maxRows` rows. A part may span shards. */
+export function* partsOf(shards: ShardInfo[], maxRows: number): Generator<Piece[]> {
   let part: Piece[] = [];
-  let room = most;
+  let room = maxRows;
   for (const shard of shards) {
-    for (const rows of rowsOf(shard, () => room)) {
+    for (const rows of rowNumbers(shard, () => room)) {
       part.push({ shard: refForRows(shard, rows), rows });
       room -= rows.length;
       if (room > 0) continue;
       yield part;
       part = [];
-      room = most;
+      room = maxRows;
     }
   }
   if (part.length > 0) yield part;
 }
 
-/** How many rows take about `bytes` in the shard whose rows are largest. */
+/** Returns how many rows take about `bytes` in the shard whose rows are largest: at least 1,024. */
 export function rowsIn(bytes: number, shards: ShardInfo[]): number {
-  const perRow = shards.reduce(
-    (most, shard) => Math.max(most, shard.rows && shard.bytes / shard.rows),
+  const bytesPerRow = shards.reduce(
+    (largest, shard) => Math.max(largest, shard.rows && shard.bytes / shard.rows),
     1,
   );
-  return Math.max(BATCH.leastRows, Math.floor(bytes / perRow));
+  return Math.max(MIN_BATCH_ROWS, Math.floor(bytes / bytesPerRow));
 }
 
-function batchRows(shards: ShardInfo[], fields: Field[]): number {
-  const usual = Math.min(CHUNK_ROWS, rowsIn(BATCH.bytes, shards));
+function rowsPerBatch(shards: ShardInfo[], fields: Field[]): number {
   // Media may be read only as it is written, so that a shard's size says nothing of it.
-  if (fields.some(({ feature }) => containsMedia(feature))) return BATCH.leastRows;
-  if (!shards.every(({ format }) => format === 'view')) return usual;
+  if (fields.some(({ feature }) => containsMedia(feature))) return MIN_BATCH_ROWS;
+  if (!shards.every(({ format }) => format === 'view'))
+    return Math.min(CHUNK_ROWS, rowsIn(BATCH_BYTES, shards));
   const isFlat = fields.every(
     ({ feature }) => stored(feature).kind === 'value' && !isBinary(feature),
   );
   return rowsIn(isFlat ? VIEW_BATCH_BYTES.flat : VIEW_BATCH_BYTES.nested, shards);
 }
 
+/** Reads one of the parts that `partsOf` gives, through every layer, as a single batch. */
 export async function readPart(part: Piece[], fields: Field[], job: Job): Promise<ColumnBatch> {
   const batches: ColumnBatch[] = [];
   for (const { shard: ref, rows } of part) {
@@ -94,6 +108,6 @@ export async function* columnBatches(
   fields: Field[],
   job: Job,
 ): AsyncGenerator<ColumnBatch> {
-  for (const part of partsOf(shards, batchRows(shards, fields)))
+  for (const part of partsOf(shards, rowsPerBatch(shards, fields)))
     yield await readPart(part, fields, job);
 }

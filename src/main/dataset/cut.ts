@@ -8,17 +8,19 @@ import type { OutputFile } from '../system/output.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { Inputs } from '../workers/pool.ts';
 
+/** The size at which a shard that Quiver writes is full, unless the user gives another. */
 export const SHARD_BYTES = 256 * 2 ** 20;
 
+/** Counts the rows and bytes that go into a shard, and says where the next one must begin. */
 export class ShardCutter {
   private bytes = 0;
   private rows = 0;
 
-  constructor(private readonly most: { bytes: number; rows?: number }) {}
+  constructor(private readonly limits: { bytes: number; rows?: number }) {}
 
   /**
-   * Takes the next rows, and is true if they begin a new shard. `wantsEnd` is told what the
-   * current one holds, and may end it before it is full.
+   * Counts the next rows, and returns true if they begin a new shard. `wantsEnd` is given what the
+   * current shard holds, and may end it before it is full.
    */
   beginsShard(
     bytes: number,
@@ -26,18 +28,22 @@ export class ShardCutter {
     wantsEnd?: (bytes: number, rows: number) => boolean,
   ): boolean {
     const isFull =
-      this.bytes + bytes > this.most.bytes || this.rows >= (this.most.rows ?? Infinity);
+      this.bytes + bytes > this.limits.bytes || this.rows >= (this.limits.rows ?? Infinity);
     const begins = this.rows > 0 && (isFull || !!wantsEnd?.(this.bytes, this.rows));
     this.bytes = bytes + (begins ? 0 : this.bytes);
     this.rows = rows + (begins ? 0 : this.rows);
     return begins;
   }
 
-  /** The same for each row of a batch, which is cut wherever a shard begins. `wantsEnd` must not relent. */
+  /**
+   * Counts the rows of a batch, and yields it in slices that end wherever a shard does. Once
+   * `wantsEnd` is true for some size, it must be true for every larger one.
+   */
   *cut(batch: ColumnBatch, wantsEnd?: (bytes: number) => boolean) {
     const bytes = this.bytes + bytesOfBatch(batch);
     const rows = this.rows + batch.rows;
-    if (bytes <= this.most.bytes && rows <= (this.most.rows ?? Infinity) && !wantsEnd?.(bytes)) {
+    const fitsWhole = bytes <= this.limits.bytes && rows <= (this.limits.rows ?? Infinity);
+    if (fitsWhole && !wantsEnd?.(bytes)) {
       this.bytes = bytes;
       this.rows = rows;
       if (batch.rows > 0) yield { begins: false, batch };
@@ -56,7 +62,7 @@ export class ShardCutter {
   }
 }
 
-/** The same rows, in batches that `writeShards` can fill its shards with to the row. */
+/** Cuts batches wherever a shard ends, so that `writeShards` can fill each one to the row. */
 export async function* cutAtShards(batches: Inputs<ColumnBatch>, shardBytes: number) {
   const cutter = new ShardCutter({ bytes: shardBytes });
   for await (const whole of batches)
@@ -64,12 +70,12 @@ export async function* cutAtShards(batches: Inputs<ColumnBatch>, shardBytes: num
       for (const { batch } of cutter.cut(short)) yield batch;
 }
 
-/** The same rows, in batches that are as full as `most` allows. */
+/** Yields the same rows in batches that are as full as `limits` allows. */
 export async function* regroup(
   batches: Inputs<ColumnBatch>,
-  most: { bytes: number; rows: number },
+  limits: { bytes: number; rows: number },
 ) {
-  const cutter = new ShardCutter(most);
+  const cutter = new ShardCutter(limits);
   const held: ColumnBatch[] = [];
   for await (const whole of batches) {
     for (const { begins, batch } of cutter.cut(whole)) {
@@ -80,7 +86,7 @@ export async function* regroup(
   if (held.length > 0) yield joinBatches(held);
 }
 
-/** Gathers rows that come a few at a time. */
+/** Gathers rows that come a few at a time into batches of columns. */
 export async function* batchesOfRows(lists: Inputs<Cell[][]>, fields: Field[], job: Job) {
   const cutter = new ShardCutter(BATCH);
   const held: Cell[][] = [];
@@ -94,14 +100,17 @@ export async function* batchesOfRows(lists: Inputs<Cell[][]>, fields: Field[], j
   if (held.length > 0) yield batchOfRows(held, fields);
 }
 
-/** A `Part` is a row, or some rows. */
+/** Writes one shard, in any format. A `Part` is what it takes at a time: a row, or some rows. */
 export interface ShardWriter<Part, Result = unknown> {
   output: Pick<OutputFile, 'discard'>;
   add(part: Part): void | Promise<void>;
   finish(): Result | Promise<Result>;
 }
 
-/** Starts a new shard whenever one is full, and returns what finishing each gave. */
+/**
+ * Writes the parts into shards, beginning a new one whenever one is full. Returns what `finish`
+ * gave for each.
+ */
 export async function writeShards<Part, Result>(
   parts: AsyncIterable<Part>,
   { shardBytes, bytesOf }: { shardBytes: number; bytesOf(part: Part): number },
@@ -112,7 +121,10 @@ export async function writeShards<Part, Result>(
   let writer = begin(0);
   try {
     for await (const part of parts) {
-      if (cutter.beginsShard(bytesOf(part))) writer = begin(results.push(await writer.finish()));
+      if (cutter.beginsShard(bytesOf(part))) {
+        results.push(await writer.finish());
+        writer = begin(results.length);
+      }
       await writer.add(part);
     }
     return [...results, await writer.finish()];

@@ -1,4 +1,7 @@
-/** The indexes that list a dataset's shards, and that replacing it may leave pointing at other rows. */
+/**
+ * Finds the indexes that list a dataset's shards, since replacing the dataset may leave them
+ * pointing at other rows.
+ */
 import { opendirSync, statSync, type Dirent } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
@@ -12,9 +15,9 @@ import { canonical, isFile } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { readManifestIfAny } from './manifest.ts';
 
-interface Dependent {
+interface DependentIndex {
   path: string;
-  /** Its shards in their order. Undefined for one that is not the dataset's. */
+  /** The index's shards, in its order. One that is not the dataset's is undefined. */
   files: (string | undefined)[];
 }
 
@@ -23,24 +26,30 @@ const NAMES_PER_FOLDER = 300;
 const FOLDERS_PER_PLACE = 40;
 
 /** What cannot be read is passed over: the search is a courtesy, and must not fail the job. */
-function passOver(error: unknown): void {
+function ignoreUnreadable(error: unknown): void {
   if (!(error instanceof InputError) && !errorCode(error)) throw error;
 }
 
 function firstEntries(folder: string): Dirent[] {
   const entries: Dirent[] = [];
   try {
-    const listing = opendirSync(folder);
-    for (let entry; entries.length < NAMES_PER_FOLDER && (entry = listing.readSync());)
+    const directory = opendirSync(folder);
+    while (entries.length < NAMES_PER_FOLDER) {
+      const entry = directory.readSync();
+      if (!entry) break;
       entries.push(entry);
-    listing.closeSync();
+    }
+    directory.closeSync();
   } catch (error) {
-    passOver(error);
+    ignoreUnreadable(error);
   }
   return entries.filter(({ name }) => !name.startsWith('.'));
 }
 
-/** In the dataset, beside it and in the working directory, and one folder down from each. */
+/**
+ * Lists the JSON files in the dataset, beside it and in the working directory, and one folder down
+ * from each.
+ */
 function jsonFilesNear(dataset: string): string[] {
   const folders = [dataset, dirname(dataset), canonical('.')].flatMap((place) => {
     const inner = firstEntries(place).filter((entry) => entry.isDirectory());
@@ -52,7 +61,8 @@ function jsonFilesNear(dataset: string): string[] {
   );
 }
 
-export function dependentIndexes(dataset: string): Dependent[] {
+/** Returns the indexes near the folder `dataset` that list any of its shards. */
+export function dependentIndexes(dataset: string): DependentIndex[] {
   const splits = readManifestIfAny(dataset)?.splits ?? [];
   const own = new Set(
     splits.flatMap(({ shards }) => shards.map(({ path }) => join(dataset, path))),
@@ -66,29 +76,39 @@ export function dependentIndexes(dataset: string): Dependent[] {
         .map((file) => (file && own.has(file) ? file : undefined));
       return files.some(Boolean) ? { path, files } : [];
     } catch (error) {
-      passOver(error);
+      ignoreUnreadable(error);
       return [];
     }
   });
 }
 
-/** An index from `idk` has no stamps. This is the last moment at which they can be taken. */
-async function stampsOf({ path, files }: Dependent) {
+/**
+ * Returns an index's stamps, after taking and storing those that it lacks. An index from `idk` has
+ * none, and this is the last moment at which they can be taken.
+ */
+async function completeStamps({ path, files }: DependentIndex) {
   const known = readStamps(path);
   const builtAt = statSync(path).mtimeMs;
   const stamps = files.map((_, i) => known[i] ?? null);
-  let isNew = false;
+  let hasNewStamps = false;
   for (const [i, file] of files.entries()) {
     if (stamps[i] || !file || statSync(file).mtimeMs > builtAt) continue;
     stamps[i] = await stampOfFile(file);
-    isNew = true;
+    hasNewStamps = true;
   }
-  if (isNew) writeStamps(path, stamps);
+  if (hasNewStamps) writeStamps(path, stamps);
   return stamps;
 }
 
-async function survives(index: Dependent, dataset: string, successor: string): Promise<boolean> {
-  const stamps = await stampsOf(index);
+/**
+ * True if the folder `successor` has the same rows as `dataset` in each shard that the index lists.
+ */
+async function staysValid(
+  index: DependentIndex,
+  dataset: string,
+  successor: string,
+): Promise<boolean> {
+  const stamps = await completeStamps(index);
   for (const [i, file] of index.files.entries()) {
     if (!file) continue;
     const next = join(successor, relative(dataset, file));
@@ -98,11 +118,15 @@ async function survives(index: Dependent, dataset: string, successor: string): P
   return true;
 }
 
-/** Call it while `dataset` is still there, and `successor` is about to take its place. */
+/**
+ * Warns of the indexes that would point at other rows once `successor` has taken the place of
+ * `dataset`. Call it while both are still there.
+ */
 export async function warnOfStaleIndexes(dataset: string, successor: string, job: Job) {
   const stale: string[] = [];
   for (const index of dependentIndexes(dataset)) {
-    if (!(await survives(index, dataset, successor).catch(passOver))) stale.push(index.path);
+    const isValid = await staysValid(index, dataset, successor).catch(ignoreUnreadable);
+    if (!isValid) stale.push(index.path);
   }
   if (stale.length === 0) return;
   job.warn(

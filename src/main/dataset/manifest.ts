@@ -23,15 +23,20 @@ export const MANIFEST = 'dataset.json';
 export const PROBLEMS = 'problems.jsonl';
 /** Covers the manifest, the problems and the shards' layout. */
 const FORMAT_VERSION = 1;
+/** Another program's `dataset.json` may be huge, so only this much is searched for our key. */
+const HEAD_BYTES = 4096;
 
+/** A split as `dataset.json` lists it. Its shards' paths start at the dataset's folder. */
 export interface ManifestSplit {
   name: string;
   shards: { path: string; rows: number; bytes: number }[];
 }
 
+/** The contents of `dataset.json`. */
 export interface Manifest {
   fields: Field[];
   splits: ManifestSplit[];
+  /** A digest of what the dataset was made from. */
   fingerprint: string;
   /** Description, licence, task templates and the like. */
   info?: JsonObject;
@@ -68,7 +73,9 @@ export function writeManifest(folder: string, manifest: Manifest, problems: Prob
 }
 
 function readShardEntry(entry: Json, folder: string) {
-  const [path, rows, bytes] = ['path', 'num_rows', 'num_bytes'].map((key) => member(entry, key));
+  const path = member(entry, 'path');
+  const rows = member(entry, 'num_rows');
+  const bytes = member(entry, 'num_bytes');
   if (
     typeof path !== 'string' ||
     typeof rows !== 'bigint' ||
@@ -82,17 +89,21 @@ function readShardEntry(entry: Json, folder: string) {
   return { path, rows: Number(rows), bytes: Number(bytes) };
 }
 
-/** Undefined for a folder that is no Quiver dataset; an error for one that is damaged or too new. */
+/**
+ * Reads a folder's manifest. Returns undefined if the folder is no Quiver dataset, and throws if
+ * the manifest is damaged or too new.
+ */
 export function readManifest(folder: string): Manifest | undefined {
   const file = join(folder, MANIFEST);
   if (!isFile(file)) return undefined;
   const source = fileSource(file);
-  if (!source.read(0, Math.min(source.size, 4096)).includes('"format_version"')) return undefined;
+  const head = source.read(0, Math.min(source.size, HEAD_BYTES));
+  if (!head.includes('"format_version"')) return undefined;
   return within(file, () => {
     const json = parseJson(readFileSync(file, 'utf8').trimStart());
-    const [version, splits, info] = ['format_version', 'splits', 'info'].map((key) =>
-      member(json, key),
-    );
+    const version = member(json, 'format_version');
+    const splits = member(json, 'splits');
+    const info = member(json, 'info');
     if (version !== BigInt(FORMAT_VERSION)) {
       throw new InputError(
         `it has format version ${stringifyJson(version ?? null)}, and this Quiver reads ${FORMAT_VERSION}. Update Quiver.`,
@@ -114,6 +125,7 @@ export function readManifest(folder: string): Manifest | undefined {
   });
 }
 
+/** Like `readManifest`, but a manifest that cannot be read counts as none. */
 export function readManifestIfAny(folder: string): Manifest | undefined {
   try {
     return readManifest(folder);
@@ -123,6 +135,7 @@ export function readManifestIfAny(folder: string): Manifest | undefined {
   }
 }
 
+/** True if each shard is there, with the size that the manifest gives it. */
 export function isIntact(folder: string, { splits }: Manifest): boolean {
   return splits.every(({ shards }) =>
     shards.every(({ path, bytes }) => statOf(join(folder, path))?.size === bytes),

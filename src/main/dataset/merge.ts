@@ -1,3 +1,4 @@
+/** Merges the columns of several shards or sources into one list. */
 import {
   describeFeature,
   isInteger,
@@ -11,7 +12,19 @@ import {
 import type { Shard } from '../formats/shard.ts';
 import { keyOf } from '../system/fingerprint.ts';
 
-/** Adds a shard's columns to those of the shards before it. A type may only fill in for `null`. */
+/** Arrow's large types differ only in the width of their offsets, so they count as the same. */
+function typeKey({ feature }: Field): string {
+  return keyOf(feature).replaceAll('large_', '');
+}
+
+function isNullType({ feature }: Field): boolean {
+  return describeFeature(feature) === 'null';
+}
+
+/**
+ * Adds a shard's columns to `fields`, which holds those of the shards before it. A column of type
+ * `null` takes the other's type. Any other difference of types goes to `onClash`.
+ */
 export function mergeFields(
   fields: Field[],
   shard: Pick<Shard, 'fields'>,
@@ -25,11 +38,9 @@ export function mergeFields(
       continue;
     }
     unmatched.delete(earlier);
-    const [known, found] = [earlier, field].map(({ feature }) =>
-      keyOf(feature).replaceAll('large_', ''),
-    );
-    if (describeFeature(earlier.feature) === 'null') earlier.feature = field.feature;
-    else if (known !== found && describeFeature(field.feature) !== 'null') onClash(field, earlier);
+    const isClash = typeKey(earlier) !== typeKey(field) && !isNullType(field);
+    if (isNullType(earlier)) earlier.feature = field.feature;
+    else if (isClash) onClash(field, earlier);
   }
 }
 
@@ -37,11 +48,15 @@ function joinClasses(a: string[], b: string[]): Feature {
   return { kind: 'label', names: [...new Set([...a, ...b])] };
 }
 
+/** True for a type of single texts or numbers. */
 export function isPlainValue(feature: Feature): boolean {
   return isText(feature) || isNumeric(feature);
 }
 
-/** The type that holds the values of both without loss, where both are numbers or both classes. */
+/**
+ * Returns a type that holds the values of both, if they are of one kind: numbers, texts, classes,
+ * sounds, or lists of those.
+ */
 function widerType(a: Feature, b: Feature): Feature | undefined {
   if (a.kind === 'label' && b.kind === 'label') return joinClasses(a.names, b.names);
   if (a.kind === 'list' && b.kind === 'list') {
@@ -56,24 +71,34 @@ function widerType(a: Feature, b: Feature): Feature | undefined {
   return value(isInteger(a) && isInteger(b) ? 'int64' : 'float64');
 }
 
-export interface Merging {
-  /** What a clash calls it. */
+/** The columns of one source or shard. */
+interface ColumnsToMerge {
+  /** What a message about a clash calls that source or shard. */
   name: string;
   fields: Field[];
-  /** Whether a clash of plain values with it is settled as text. Otherwise the first type stands. */
+  /**
+   * If true, a column that is text here and numbers elsewhere, or the reverse, becomes text.
+   * Otherwise the first type stands.
+   */
   settlesAsText: boolean;
 }
 
-/** Merges columns by name, and so the classes of labels. Each clash of types is told with both sides. */
-export function mergeByName(all: Merging[]): { fields: Field[]; clashes: string[] } {
+/**
+ * Merges columns by name, widening their types and joining the classes of labels. Returns them with
+ * a message for each column whose types clash.
+ */
+export function mergeByName(all: ColumnsToMerge[]): { fields: Field[]; clashes: string[] } {
   const fields: Field[] = [];
-  const firstWith = new Map<string, Merging>();
+  const firstWith = new Map<string, ColumnsToMerge>();
   const clashes = new Map<string, string>();
   for (const own of all) {
     mergeFields(fields, own, ({ name, feature }, earlier) => {
       const first = firstWith.get(name) ?? own;
       const wider = widerType(earlier.feature, feature);
-      if (wider) return void (earlier.feature = wider);
+      if (wider) {
+        earlier.feature = wider;
+        return;
+      }
       const becomesText =
         (own.settlesAsText || first.settlesAsText) &&
         isPlainValue(feature) &&

@@ -9,8 +9,11 @@ import { openShard } from '../shards/open-shard.ts';
 import { readPicks, type Picks } from '../shards/read-rows.ts';
 import type { ShardInfo } from './dataset.ts';
 
+/** A position counts the selected rows of all shards from 0, each as often as it is repeated. */
 export class RandomAccess {
+  /** For each shard, the position after its last row. */
   private readonly ends: number[];
+  /** By shard, the running total of its rows' repeats. Each is made when it is first needed. */
   private readonly repeatEnds = new Map<number, number[]>();
 
   constructor(
@@ -26,6 +29,7 @@ export class RandomAccess {
     return this.ends.at(-1) ?? 0;
   }
 
+  /** Returns the shard that holds a position, as its place in `shards`, and the row within it. */
   locate(position: number): { shard: number; row: number } {
     if (!Number.isInteger(position) || position < 0 || position >= this.length)
       throw new InputError(
@@ -40,6 +44,7 @@ export class RandomAccess {
     return { shard, row: selected.rows[partOf(ends, at)] };
   }
 
+  /** Locates many positions at once. */
   picksOf(positions: ArrayLike<number>): Picks {
     const picks = {
       shards: new Uint32Array(positions.length),

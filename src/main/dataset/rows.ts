@@ -10,7 +10,10 @@ import type { ShardInfo } from './dataset.ts';
 
 const BATCH_ROWS = 1024;
 
-/** The shard's row numbers in groups that lie close together, with repeats spelt out. */
+/**
+ * Yields the numbers of the shard's selected rows, less the first `skip`, in groups that lie close
+ * together. A row comes as often as it is repeated.
+ */
 function* groupsOf(shard: Shard, { selected }: ShardInfo, skip: number): Generator<number[]> {
   for (const { from, to } of rangesOf(shard, selected ? 0 : skip, shard.rows, BATCH_ROWS)) {
     if (!selected) {
@@ -21,7 +24,8 @@ function* groupsOf(shard: Shard, { selected }: ShardInfo, skip: number): Generat
     for (let i = partOf(selected.rows, from - 1); selected.rows[i] < to; i++) {
       const times = selected.repeats?.[i] ?? 1;
       for (let copy = Math.min(skip, times); copy < times; copy++) {
-        if (group.push(selected.rows[i]) === BATCH_ROWS) yield group.splice(0);
+        group.push(selected.rows[i]);
+        if (group.length === BATCH_ROWS) yield group.splice(0);
       }
       skip = Math.max(0, skip - times);
     }
@@ -29,6 +33,10 @@ function* groupsOf(shard: Shard, { selected }: ShardInfo, skip: number): Generat
   }
 }
 
+/**
+ * Yields up to `limit` of the selected rows, from `offset` on. Their cells have the types of their
+ * own shard, which each batch names.
+ */
 export async function* rowBatches(
   shards: ShardInfo[],
   fields: Field[],
@@ -44,11 +52,13 @@ export async function* rowBatches(
     for (const group of groupsOf(shard, info, skip)) {
       const numbers = group.slice(0, Math.min(limit, group.length));
       yield await readBatch(shard, numbers, fields);
-      if ((limit -= numbers.length) <= 0) return;
+      limit -= numbers.length;
+      if (limit <= 0) return;
     }
   }
 }
 
+/** Yields all the selected rows, with their cells cast to the types of `fields`. */
 export async function* uniformRows(shards: ShardInfo[], fields: Field[]): AsyncGenerator<Cell[][]> {
   for await (const batch of rowBatches(shards, fields)) yield castRows(batch, fields);
 }

@@ -14,6 +14,7 @@ import type { Job } from '../workers/job.ts';
 import { dependentIndexes, warnOfStaleIndexes } from './dependent-indexes.ts';
 import { MANIFEST, PROBLEMS, readManifestIfAny, writeManifest, type Manifest } from './manifest.ts';
 
+/** Where a dataset is to be written. */
 export interface TargetOptions {
   target: string;
   overwrite?: boolean;
@@ -23,11 +24,12 @@ export interface TargetOptions {
 
 const SHARD_PATH = /^[^/]+\/\d{5}\.arrow$/;
 
+/** Returns a shard's path within its dataset, such as `train/00003.arrow`. */
 export function shardPath(split: string, number: number): string {
   return `${split}/${String(number).padStart(5, '0')}.arrow`;
 }
 
-function filesOf(manifest: Manifest | undefined): Set<string> {
+function filesNamedBy(manifest: Manifest | undefined): Set<string> {
   return new Set([
     MANIFEST,
     PROBLEMS,
@@ -35,6 +37,7 @@ function filesOf(manifest: Manifest | undefined): Set<string> {
   ]);
 }
 
+/** Refuses a target that holds an input, is a file, or has contents that may not be overwritten. */
 export function checkTarget({ target, overwrite, inputs }: TargetOptions): void {
   const source = inputs.find((input) => isInside(canonical(input), canonical(target)));
   if (source)
@@ -52,8 +55,11 @@ export function checkTarget({ target, overwrite, inputs }: TargetOptions): void 
   );
 }
 
-/** Failures after which finished shards are worth keeping, since the same job can be run again. */
-function isPassing(error: unknown): boolean {
+/**
+ * True for a failure after which the same job may succeed, so that finished shards are worth
+ * keeping.
+ */
+function isTransient(error: unknown): boolean {
   return (
     isAbort(error) ||
     (error instanceof Error && /disk is full|quota|worker stopped|Slurm/.test(error.message))
@@ -63,19 +69,36 @@ function isPassing(error: unknown): boolean {
 /** The files of the dataset in a folder. Another program's `dataset.json` is not one of them. */
 function ownFiles(folder: string): string[] {
   const manifest = readManifestIfAny(folder);
-  if (manifest) return [...filesOf(manifest)];
+  if (manifest) return [...filesNamedBy(manifest)];
   const isDamaged = isFile(join(folder, MANIFEST)) && isFile(join(folder, PROBLEMS));
   if (!isDamaged) return [];
-  return [...filesOf(undefined), ...filesUnder(folder).filter((path) => SHARD_PATH.test(path))];
+  return [
+    ...filesNamedBy(undefined),
+    ...filesUnder(folder).filter((path) => SHARD_PATH.test(path)),
+  ];
 }
 
-/** Finishes what a job left undone that was killed just after it had put the target in place. */
+/** Finishes the work of a job that was killed just after it had put its target in place. */
 export async function settleTarget(path: string): Promise<void> {
   const target = canonical(path);
   if (isFile(hiddenBeside(target, 'lock')))
     await withTarget(target, () => recoverSwap(target, ownFiles));
 }
 
+/** Removes whatever the manifest does not name, such as the shards of an interrupted run. */
+function removeStrayFiles(staging: string, manifest: Manifest): void {
+  const wanted = filesNamedBy(manifest);
+  for (const path of filesUnder(staging).filter((file) => !wanted.has(file))) {
+    removeFile(join(staging, path));
+    const folder = dirname(join(staging, path));
+    if (folder !== staging && fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
+  }
+}
+
+/**
+ * Has `build` write shards into the hidden folder, adds the manifest that it returns, and puts the
+ * folder in the target's place. The target is locked meanwhile.
+ */
 export async function withStaging<Built extends { manifest: Manifest; problems: Problem[] }>(
   options: TargetOptions,
   build: (staging: string) => Promise<Built>,
@@ -89,26 +112,23 @@ export async function withStaging<Built extends { manifest: Manifest; problems: 
     try {
       makeFolder(staging);
       const built = await build(staging);
-      const wanted = filesOf(built.manifest);
-      for (const path of filesUnder(staging).filter((file) => !wanted.has(file))) {
-        removeFile(join(staging, path));
-        const folder = dirname(join(staging, path));
-        if (folder !== staging && fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
-      }
+      removeStrayFiles(staging, built.manifest);
       writeManifest(staging, built.manifest, built.problems);
       await warnOfStaleIndexes(target, staging, job);
       swapFolder(staging, target, ownFiles);
       return built;
     } catch (error) {
       const isWorthKeeping =
-        isPassing(explain(error)) && isFolder(staging) && fs.readdirSync(staging).length > 0;
+        isTransient(explain(error)) && isFolder(staging) && fs.readdirSync(staging).length > 0;
       if (!isWorthKeeping) removeFolder(staging);
       throw explain(error);
     }
   });
 }
 
-/** What is written into a folder that is read in place would come back as its rows. */
+/**
+ * Refuses a target inside a source, since whatever is written there would come back as its rows.
+ */
 export function refuseInsideSources(target: string, sources: string[]): void {
   const source = sources.find((path) => isInside(canonical(target), canonical(path)));
   if (source)

@@ -1,4 +1,7 @@
-/** Cells as the plain JavaScript values of the library, and back. */
+/**
+ * Turns cells into the plain JavaScript values that the library gives its users, and their values
+ * into cells.
+ */
 import { InputError } from '../../shared/errors.ts';
 import { featureFromJson } from '../../shared/features-json.ts';
 import {
@@ -18,7 +21,10 @@ import { toCell, toLoose, type Loose } from '../formats/to-cell.ts';
 import type { Example, Features, Row, Value } from '../public.d.ts';
 import { explain, within } from '../system/failure.ts';
 
-/** A dtype, `image`, `audio`, or a feature in the JSON of `datasets`. */
+/**
+ * Reads a type as the library's users give it: a dtype, `image`, `audio`, or a feature in the JSON
+ * of `datasets`. `place` names it in errors.
+ */
 export function featureOf(type: string | object, place: string): Feature {
   if (type === 'image' || type === 'audio') return { kind: type };
   const feature = featureFromJson(toJson(type), place);
@@ -32,6 +38,10 @@ export function fieldsOf(features: Features = {}): Field[] {
   return Object.entries(features).map(([name, type]) => ({ name, feature: featureOf(type, name) }));
 }
 
+/**
+ * Returns a value as the library gives it out: bytes as a Buffer, members as an object, and an
+ * integer as a number where that is exact.
+ */
 export function plainValue(value: Loose): Value {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
   if (typeof value !== 'object' || value === null) return value;
@@ -44,6 +54,7 @@ export function plainObject(members: Map<string, Loose>): Row {
   return Object.fromEntries([...members].map(([name, member]) => [name, plainValue(member)]));
 }
 
+/** Returns a function that makes a plain object of a row's cells. */
 export function rowReader(fields: Field[]): (cells: Cell[]) => Row {
   const names = distinctNames(fields);
   return (cells) =>
@@ -56,7 +67,7 @@ function isList(value: unknown): value is Iterable<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && Symbol.iterator in value);
 }
 
-/** Its numbers are floats even where they are whole. */
+/** True for a typed array whose numbers count as floats, even where they are whole. */
 export function isFloatArray(value: unknown): value is Float32Array | Float64Array {
   return value instanceof Float32Array || value instanceof Float64Array;
 }
@@ -69,31 +80,43 @@ function fileAt(path: string): Loose {
   }
 }
 
-/** Stricter than a table's import: a number is not taken for text, nor text for a number. */
-function checkScalar(value: string | number | bigint | boolean, feature: Feature): void {
-  const isFlag = describeFeature(feature) === 'bool';
-  const misfits =
-    typeof value === 'string'
-      ? isNumeric(feature) && feature.kind !== 'label'
-      : isText(feature) || (isNumeric(feature) && isFlag !== (typeof value === 'boolean'));
-  if (misfits)
-    throw new InputError(
-      `the ${typeof value} ${String(value).slice(0, 50)} does not fit the type ${describeFeature(feature)}`,
-    );
+type Scalar = string | number | bigint | boolean;
+
+function isScalar(value: unknown): value is Scalar {
+  return (
+    typeof value === 'string' ||
+    typeof value === 'number' ||
+    typeof value === 'bigint' ||
+    typeof value === 'boolean'
+  );
 }
 
-/** Without a feature, whole numbers are taken for integers, which is what inference needs. */
+/** It is stricter than a table's import: a number is not taken for text, nor text for a number. */
+function scalarFits(value: Scalar, feature: Feature): boolean {
+  if (typeof value === 'string') return !isNumeric(feature) || feature.kind === 'label';
+  if (isText(feature)) return false;
+  const wantsBoolean = describeFeature(feature) === 'bool';
+  return !isNumeric(feature) || wantsBoolean === (typeof value === 'boolean');
+}
+
+function checkScalar(value: Scalar, feature: Feature): void {
+  if (scalarFits(value, feature)) return;
+  throw new InputError(
+    `the ${typeof value} ${String(value).slice(0, 50)} does not fit the type ${describeFeature(feature)}`,
+  );
+}
+
+/**
+ * Turns a value of the user's into one that `toCell` takes. For a picture or a sound, text is a
+ * file's path. Without a feature, whole numbers are taken for integers, which is what inferring a
+ * type needs.
+ */
 export function looseValue(value: unknown, feature?: Feature): Loose {
   const type = feature && stored(feature);
   if (value === null || value === undefined) return null;
   if (typeof value === 'string' && (type?.kind === 'image' || type?.kind === 'audio'))
     return fileAt(value);
-  if (
-    typeof value === 'string' ||
-    typeof value === 'number' ||
-    typeof value === 'bigint' ||
-    typeof value === 'boolean'
-  ) {
+  if (isScalar(value)) {
     if (feature) checkScalar(value, feature);
     return feature ? value : toJson(value);
   }
@@ -129,6 +152,7 @@ export function cellOf(value: unknown, feature: Feature): Cell {
   return toCell(looseValue(value, feature), feature);
 }
 
+/** Returns a copy of a row that the user's code gave, and refuses anything that is no object. */
 export function requireExample(example: unknown): Example {
   if (typeof example === 'object' && example !== null && !isList(example)) return { ...example };
   throw new InputError(
@@ -136,7 +160,7 @@ export function requireExample(example: unknown): Example {
   );
 }
 
-/** A column that the example lacks is null. */
+/** Returns an example's cell for each of `fields`. A column that it lacks is null. */
 export function cellsOf(example: Example, fields: Field[]): Cell[] {
   return fields.map(({ name, feature }) =>
     within(`column ${name}`, () =>

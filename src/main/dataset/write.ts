@@ -18,13 +18,16 @@ import { shardPath, withStaging, type TargetOptions } from './staging.ts';
 /** A split's name is a folder's too. */
 const SPLIT_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_. -]*$/u;
 
-/** Rows that are made as they are written. Only then do they become a `Dataset`. */
+/**
+ * The rows to write, which may be made only as they are written. Only then do they become a
+ * `Dataset`.
+ */
 export interface NewRows {
   fields: Field[];
-  /** Each has lists of rows, or takes those of some shards. */
+  /** Each split either gives lists of rows, or takes the rows of some shards. */
   splits: ({ name: string; batches: Inputs<Cell[][]> } | Split)[];
   info?: JsonObject;
-  /** For the progress bar, if it is known. */
+  /** The number of rows, if it is known, for the progress bar. */
   rows?: number;
 }
 
@@ -35,7 +38,7 @@ async function writeSplit(
   batches: Inputs<ColumnBatch>,
   onBatch: (rows: number) => Promise<void>,
 ): Promise<ManifestSplit> {
-  async function* checked() {
+  async function* withLinksChecked() {
     let done = 0;
     for await (const batch of batches) {
       requireAllLinked(batch, (row) => `${name}, row ${done + row}`);
@@ -55,45 +58,51 @@ async function writeSplit(
     };
   }
   const written = await writeShards(
-    cutAtShards(checked(), SHARD_BYTES),
+    cutAtShards(withLinksChecked(), SHARD_BYTES),
     { shardBytes: SHARD_BYTES, bytesOf: bytesOfBatch },
     begin,
   );
   return { name, shards: written.map((shard, i) => ({ path: shardPath(name, i), ...shard })) };
 }
 
+/** Returns a dataset's own rows, for writing a copy of it. */
 export function copyOfRows(dataset: Dataset): NewRows {
   const { fields, info, splits } = dataset;
   return { fields, info, splits, rows: totalRows(dataset) };
 }
 
-export async function writeDataset(
-  made: NewRows,
-  options: TargetOptions & { fingerprint: string; label: string },
-  job: Job,
-): Promise<Manifest> {
-  const { fields, info } = made;
-  const misnamed = made.splits.find(({ name }) => !SPLIT_NAME.test(name));
+function checkSplitNames(splits: { name: string }[]): void {
+  const misnamed = splits.find(({ name }) => !SPLIT_NAME.test(name));
   if (misnamed)
     throw new InputError(
       `"${misnamed.name}" cannot name a split. Use letters, digits, dashes and underscores.`,
     );
-  const folders = made.splits.map(({ name }) => name.toLowerCase());
-  const twin = made.splits.find((_, i) => folders.indexOf(folders[i]) < i);
+  const folders = splits.map(({ name }) => name.toLowerCase());
+  const twin = splits.find((_, i) => folders.indexOf(folders[i]) < i);
   if (twin)
     throw new InputError(
       `The split ${twin.name} differs from another only in letter case, which Windows and macOS ignore. Rename one.`,
     );
+}
+
+/** Writes the dataset at `options.target`, and returns its manifest. `label` names the progress. */
+export async function writeDataset(
+  newRows: NewRows,
+  options: TargetOptions & { fingerprint: string; label: string },
+  job: Job,
+): Promise<Manifest> {
+  const { fields, info } = newRows;
+  checkSplitNames(newRows.splits);
   const { manifest } = await withStaging(
     options,
     async (staging) => {
-      const advance = progressOf(job, options.label, made.rows ?? 0, 'rows');
+      const advance = progressOf(job, options.label, newRows.rows ?? 0, 'rows');
       const onBatch = (rows: number) => {
         advance(rows);
         return breathe(job);
       };
       const splits: ManifestSplit[] = [];
-      for (const split of made.splits) {
+      for (const split of newRows.splits) {
         const batches =
           'shards' in split
             ? columnBatches(split.shards, fields, job)
