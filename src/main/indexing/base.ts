@@ -26,7 +26,8 @@ import { tallyFindings, tallyFunnel, tallyStats, whyEmpty } from './tally.ts';
 import { protectInputs, rewritePaths, type PathPrefix } from './target.ts';
 import { writeIndex, type IndexContents } from './write.ts';
 
-export interface BaseOptions {
+interface BaseOptions {
+  /** The path of the config. */
   config: string;
   target: string;
   /** Keeps each shard's result under this folder, and reuses those that are still current. */
@@ -34,7 +35,8 @@ export interface BaseOptions {
   pathPrefixes?: PathPrefix[];
 }
 
-function firstOfEach(
+/** Returns those of `rows` whose MD5 the filter has not seen. `keys` has one key for each row. */
+function withoutDuplicates(
   rows: Uint32Array,
   keys: Md5Keys,
   md5s: Md5Table,
@@ -46,7 +48,8 @@ function firstOfEach(
   return { rows: first };
 }
 
-export function planFile(file: ConfigFile<BaseConfig>, folder: string): BasePlan {
+/** Plans a config, and gives a failure the file and line that caused it. */
+function planFile(file: ConfigFile<BaseConfig>, folder: string): BasePlan {
   try {
     return planBase(file.config, folder);
   } catch (error) {
@@ -54,11 +57,15 @@ export function planFile(file: ConfigFile<BaseConfig>, folder: string): BasePlan
   }
 }
 
-export interface Selected extends Omit<IndexContents, 'configFile'> {
+/** The contents of a base index, with the counts of how its rows were chosen. */
+interface SelectedRows extends Omit<IndexContents, 'configFile'> {
   rows: Selection;
   funnel: Funnel;
   reports: ShardReport[];
-  /** The changes that HunyuanDiT would need, as far as the shards' columns show. */
+  /**
+   * The changes that HunyuanDiT would need, as far as the shards' columns show, as `bitsOf` gives
+   * them.
+   */
   unfit: number;
 }
 
@@ -69,7 +76,7 @@ export async function selectRows(
   runner: Runner,
   job: Job,
   options: { cacheFolder?: string } = {},
-): Promise<Selected> {
+): Promise<SelectedRows> {
   const { config, lists, shards } = plan;
   file.warnings.forEach((warning) => job.warn(warning));
   plan.findings.forEach(({ path, message }) => job.warn(file.at(path, message)));
@@ -78,25 +85,29 @@ export async function selectRows(
   const shared = { config: { ...config, sources: [] }, lists, ...options };
   const rows: Selection = [];
   const reports: ShardReport[] = [];
-  const stamps: Selected['stamps'] = [];
-  const wrapped = new Set<string>();
+  const stamps: SelectedRows['stamps'] = [];
+  const wrappedColumns = new Set<string>();
   let unfit = 0;
   const filter = new DuplicateFilter();
   let md5s: Md5Table | undefined;
-  for await (const scan of runner.map(
-    scanShard,
-    shards.map((source) => ({ ...shared, source, identity: identityOf(statSync(source.file)) })),
-    job,
-  )) {
+  const inputs = shards.map((source) => ({
+    ...shared,
+    source,
+    identity: identityOf(statSync(source.file)),
+  }));
+  for await (const scan of runner.map(scanShard, inputs, job)) {
     const { kept, keys } = scan;
-    const expected = kept.rows.length * (shards.length - rows.length);
-    rows.push(
-      keys ? firstOfEach(kept.rows, keys, (md5s ??= new Md5Table(expected)), filter) : kept,
-    );
+    if (keys) {
+      const shardsLeft = shards.length - rows.length;
+      md5s ??= new Md5Table(kept.rows.length * shardsLeft);
+      rows.push(withoutDuplicates(kept.rows, keys, md5s, filter));
+    } else {
+      rows.push(kept);
+    }
     reports.push(scan.report);
     unfit |= scan.unfit ?? 0;
     stamps.push(scan.stamp ?? null);
-    scan.wrappedMedia.forEach((column) => wrapped.add(column));
+    scan.wrappedMedia.forEach((column) => wrappedColumns.add(column));
     advance();
   }
   const kept = rows.reduce((sum, shard) => sum + shard.rows.length, 0);
@@ -104,9 +115,9 @@ export async function selectRows(
   if (kept === 0) throw new InputError(file.at(['filter'], whyEmpty(funnel)));
   for (const { path, message } of tallyFindings(config, reports, funnel))
     job.warn(file.at(path, message));
-  if (wrapped.size > 0) {
+  if (wrappedColumns.size > 0) {
     job.warn(
-      `${plural(wrapped.size, 'column')} (${[...wrapped].join(', ')}) stored as {bytes, path}, ` +
+      `${plural(wrappedColumns.size, 'column')} (${[...wrappedColumns].join(', ')}) stored as {bytes, path}, ` +
         'which IndexKits cannot load. Convert the shards with `quiver import`.',
     );
   }
@@ -123,11 +134,15 @@ export async function selectRows(
   };
 }
 
-export async function readBaseConfig(path: string, job: Job): Promise<ConfigFile<BaseConfig>> {
+async function readBaseConfig(path: string, job: Job): Promise<ConfigFile<BaseConfig>> {
   const text = await readConfigText(path, job.warn);
   return checkedConfig(path, text, parseBaseConfig(text));
 }
 
+/**
+ * Builds and writes the index of a config. Returns the files that it wrote, and the rows that they
+ * list.
+ */
 export async function buildBase(options: BaseOptions, runner: Runner, job: Job) {
   const target = extname(options.target) === '.json' ? options.target : `${options.target}.json`;
   const file = await readBaseConfig(options.config, job);

@@ -1,3 +1,4 @@
+/** Reads a config's file, and words its errors and warnings with their line and column. */
 import type { Parsed } from '../../shared/config/reader.ts';
 import type { YamlPath } from '../../shared/config/model.ts';
 import { lineAndColumn, spanAt, type Diagnostic } from '../../shared/config/yaml-tree.ts';
@@ -8,13 +9,13 @@ import { readWholeText, textFile } from '../formats/text/decode.ts';
 export interface ConfigFile<Config> {
   config: Config;
   warnings: string[];
-  /** `message`, after the file and line of `path`. */
+  /** Returns `message` behind the file, line and column of `path`, such as `base.yaml:4:3: `. */
   at(path: YamlPath, message: string): string;
 }
 
 const MAX_ERRORS = 10;
 
-/** The YAML parser takes LF and CRLF, but not CR alone. */
+/** Reads a config's text. A lone CR becomes LF, since the YAML parser takes only LF and CRLF. */
 export async function readConfigText(
   path: string,
   note?: (message: string) => void,
@@ -22,26 +23,29 @@ export async function readConfigText(
   return (await readWholeText(textFile(path), { note })).replace(/\r(?!\n)/g, '\n');
 }
 
-/** Throws the errors of `parsed`, each with its file, line and column. */
+/**
+ * Returns the config that was parsed from `text`, or throws its errors, each with its line and
+ * column. `name` is the file's, or empty for a text that has no file.
+ */
 export function checkedConfig<Config>(
   name: string,
   text: string,
   parsed: Parsed<Config>,
 ): ConfigFile<Config> {
-  const placed = (offset: number, message: string) => {
+  const withPosition = (offset: number, message: string) => {
     const { line, column } = lineAndColumn(text, offset);
     return name ? `${name}:${line}:${column}: ${message}` : message;
   };
-  const all = (wanted: Diagnostic['severity']) =>
+  const messagesOf = (wanted: Diagnostic['severity']) =>
     parsed.diagnostics
       .filter(({ severity }) => severity === wanted)
       .slice(0, MAX_ERRORS)
-      .map(({ span, message }) => placed(span[0], message));
+      .map(({ span, message }) => withPosition(span[0], message));
   const { config, tree } = parsed;
-  if (!config || !tree) throw new InputError(all('error').join('\n'));
+  if (!config || !tree) throw new InputError(messagesOf('error').join('\n'));
   return {
     config,
-    warnings: all('warning'),
-    at: (path, message) => placed(spanAt(tree, path)[0], message),
+    warnings: messagesOf('warning'),
+    at: (path, message) => withPosition(spanAt(tree, path)[0], message),
   };
 }

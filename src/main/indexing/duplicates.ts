@@ -1,12 +1,13 @@
 import { emptyMask, type Mask } from './mask.ts';
 
-/** Keeps the first row of each MD5. MD5s go by the numbers that an `Md5Table` gave them. */
+/** Keeps the first row of each MD5. MD5s go by the numbers that an `Md5Numbering` gave them. */
 export class DuplicateFilter {
   private seen = emptyMask(0);
 
   /**
-   * Drops the rows of `passing` whose MD5 was seen before, and records the rest. `numbers` has each
-   * row's, all below `distinct`. A row without an MD5 has -1, and is nobody's duplicate.
+   * Returns `passing` without the rows whose MD5 was seen before, and records the rest as seen.
+   * `numbers` has the number of each row's MD5, and all are below `distinct`. A row without an MD5
+   * has -1, and is nobody's duplicate.
    */
   keepFirsts(passing: Mask, numbers: Int32Array, distinct: number): Mask {
     if (this.seen.length * 32 < distinct) {

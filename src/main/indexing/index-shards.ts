@@ -9,27 +9,31 @@ import { breathe, type Job } from '../workers/job.ts';
 import { readStamps, stampsFileOf, stillFits } from './stamps.ts';
 import { rewritePath, type PathPrefix } from './target.ts';
 
-type Listing = Pick<IndexFile, 'path' | 'configFile' | 'arrowFiles'>;
+type IndexPaths = Pick<IndexFile, 'path' | 'configFile' | 'arrowFiles'>;
 
-/** A relative path starts at the working directory, or else at or above the index or its config. */
-function placesOf({ path, configFile }: Listing, stored: string): string[] {
+/**
+ * Returns the existing files that a path in an index may mean. A relative one starts at the working
+ * directory, or else at or above the index or its config.
+ */
+function filesThatMayBe({ path, configFile }: IndexPaths, stored: string): string[] {
   const beside = [path, configFile].filter(Boolean).map((each) => dirname(resolve(each)));
   const roots = ['.', ...beside, ...beside.map((folder) => dirname(folder))];
   return [...new Set(roots.map((root) => resolve(root, stored)))].filter(isFile);
 }
 
-/** The file of each of `arrowFiles`, or undefined for one that is nowhere. */
+/** Returns the file of each of the index's `arrowFiles`, or undefined for one that is nowhere. */
 export function locateShards(
-  index: Listing,
+  index: IndexPaths,
   prefixes: PathPrefix[],
   job: Pick<Job, 'warn'>,
 ): (string | undefined)[] {
   let hasWarned = false;
   return index.arrowFiles.map((stored) => {
     const moved = prefixes.map((prefix) => rewritePath(stored, prefix)).find(Boolean) ?? stored;
-    const [file, ...others] = placesOf(index, moved);
+    const [file, ...others] = filesThatMayBe(index, moved);
+    const isFromWorkingDirectory = file === resolve(moved);
     const other =
-      file === resolve(moved) && others.find((each) => canonical(each) !== canonical(file));
+      isFromWorkingDirectory && others.find((each) => canonical(each) !== canonical(file));
     if (other && !hasWarned) {
       job.warn(
         `${index.path} lists ${moved}, which is both ${file}, from the working directory, and ${other}, from the index. The first is read, as a trainer started here would. For the other, start in the folder where the index was built.`,
@@ -40,15 +44,16 @@ export function locateShards(
   });
 }
 
-export interface Freshness {
+interface Freshness {
   /** Shards that have other rows than when the index was built. */
   changed: string[];
-  /** Shards without a stamp that were written after the index, and so may have. */
+  /** Shards that may have changed: they have no stamp, and were written after the index. */
   doubtful: string[];
 }
 
+/** Compares the shards that `locateShards` found with the index's stamps. */
 export async function freshnessOf(
-  index: Listing,
+  index: IndexPaths,
   files: (string | undefined)[],
   job: Job,
 ): Promise<Freshness> {
@@ -73,7 +78,8 @@ export function describeDoubtful(index: string, doubtful: string[]): string {
   return `${index} is older than ${listSome(doubtful, 3)}, and has no record of its rows. If those were written again, and not only copied, it points at other rows: build it again.`;
 }
 
-export async function requireFresh(index: Listing, files: (string | undefined)[], job: Job) {
+/** Throws if a shard has changed since the index was built, and warns if one may have. */
+export async function requireFresh(index: IndexPaths, files: (string | undefined)[], job: Job) {
   const { changed, doubtful } = await freshnessOf(index, files, job);
   if (changed.length > 0) {
     throw new InputError(
@@ -83,6 +89,7 @@ export async function requireFresh(index: Listing, files: (string | undefined)[]
   if (doubtful.length > 0) job.warn(describeDoubtful(index.path, doubtful));
 }
 
+/** An index lists a shard that is nowhere. `stored` is its path as the index spells it. */
 export class MissingShard extends InputError {
   constructor(
     index: string,

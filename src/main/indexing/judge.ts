@@ -7,29 +7,40 @@ import { and, countBits, fullMask, or, rowsOf, type Mask } from './mask.ts';
 import { allChecks, type Criterion, type Measurement } from './measure.ts';
 import type { MatchedShard } from './plan.ts';
 
-/** What one shard adds to the totals. */
+/**
+ * What one shard adds to the totals. It is stored in the cache of `--work-dir` and in Slurm's job
+ * folders, so its members keep their names.
+ */
 export interface ShardReport {
   path: string;
   rows: number;
+  /** The counts of each rule, by rule index. */
   steps: StepCounts[];
+  /** The shard's share of each line in the index's stats file. */
   stats: Map<string, number>;
-  /** For each of `allChecks`: its measurement's count, or why it has none. */
+  /** For each of `allCriteria`: its measurement's count, or why it has none. */
   checks: (number | 'out-of-scope' | 'no-column')[];
+  /** True if any kept row is listed more than once. */
   isRepeated: boolean;
 }
 
+/** What a config's rules and repeaters make of one shard. */
 export interface Judgement {
-  /** The rows that pass each step; undefined where it is skipped. */
+  /** By rule index, the rows that pass each rule. Undefined for a rule that is skipped here. */
   passed: (Mask | undefined)[];
-  /** Before duplicates are removed. */
+  /** The rows that pass all rules, before duplicates are removed. */
   kept: KeptRows;
   report: ShardReport;
 }
 
+/** The measurement of each criterion that applies to one shard. */
 export type Measurements = ReadonlyMap<Criterion, Measurement>;
 
-/** Those who may ask for a row's repeats, in the order in which they win a tie. */
-export function repeatClaims(config: BaseConfig, source: MatchedShard, measurements: Measurements) {
+/**
+ * Returns the repeaters that apply to a shard, in the order in which they win a tie. `times` is the
+ * repeat that one asks for: the same for all rows, or one for each.
+ */
+export function repeatClaims(config: BaseConfig, match: MatchedShard, measurements: Measurements) {
   const byMd5 = config.md5Repeaters.map((repeater) => ({
     name: repeater.name,
     by: repeater,
@@ -38,22 +49,26 @@ export function repeatClaims(config: BaseConfig, source: MatchedShard, measureme
   const byKeyword = config.keywordRepeaters.map((repeater) => ({
     name: `Repeat ${repeater.repeat} times`,
     by: repeater,
-    times: appliesTo(repeater, source.path) ? repeater.repeat : 1,
+    times: appliesTo(repeater, match.path) ? repeater.repeat : 1,
   }));
   return [...byMd5, ...byKeyword].filter(({ times }) => times !== 1);
 }
 
+/**
+ * Gives each kept row the largest repeat that is asked for it. Returns the rows with their repeats,
+ * unless nothing repeats any, and how many indices each repeater added.
+ */
 function repeatRows(
   config: BaseConfig,
-  source: MatchedShard,
+  match: MatchedShard,
   kept: Mask,
   measurements: Measurements,
 ) {
-  const claims = repeatClaims(config, source, measurements);
+  const claims = repeatClaims(config, match, measurements);
   const added = new Map<string, number>();
-  if (claims.length === 0 && source.repeat === 1) return { added };
+  if (claims.length === 0 && match.repeat === 1) return { added };
   const rows = rowsOf(kept);
-  const repeats = new Uint32Array(rows.length).fill(source.repeat);
+  const repeats = new Uint32Array(rows.length).fill(match.repeat);
   for (let i = 0; claims.length > 0 && i < rows.length; i++) {
     let winner: string | undefined;
     for (const { name, times } of claims) {
@@ -67,52 +82,56 @@ function repeatRows(
   return { list: { rows, repeats }, added };
 }
 
-/** The rows that fail no step, and those that fail exactly one. It runs on every edit, so in place. */
+/**
+ * Finds the rows of `all` that fail no rule (`never`) and those that fail exactly one (`once`), and
+ * counts the rows that are left after each rule. It runs on every edit, so it updates two masks in
+ * place.
+ */
 export function sortByFailures(passed: (Mask | undefined)[], all: Mask) {
   const never = all.slice();
   const once = new Int32Array(all.length);
   const leftAfter = passed.map((mask) => {
-    if (mask) applyStep(mask, never, once);
+    if (mask) applyRule(mask, never, once);
     return countBits(never);
   });
   return { never, once, leftAfter };
 }
 
-function applyStep(passed: Mask, never: Mask, once: Mask): void {
+function applyRule(passed: Mask, never: Mask, once: Mask): void {
   for (let i = 0; i < passed.length; i++) {
     once[i] = (once[i] & passed[i]) | (never[i] & ~passed[i]);
     never[i] &= passed[i];
   }
 }
 
-/** With `among`, the shard's other rows are neither kept nor counted. */
+/** Applies a config to one measured shard. With `among`, its other rows are neither kept nor counted. */
 export function judge(
   config: BaseConfig,
-  source: MatchedShard,
+  match: MatchedShard,
   shardRows: number,
   measurements: Measurements,
   among?: Mask,
 ): Judgement {
   const all = among ?? fullMask(shardRows);
   const rows = among ? countBits(among) : shardRows;
-  const steps = stepsOf(config);
-  const passed = steps.map((step) => {
-    const masks = rulesOf(step).flatMap((rule) => measurements.get(rule)?.mask ?? []);
+  const rules = stepsOf(config);
+  const passed = rules.map((rule) => {
+    const masks = rulesOf(rule).flatMap((criterion) => measurements.get(criterion)?.mask ?? []);
     return masks.length > 0 ? masks.reduce(or) : undefined;
   });
   const { never, once, leftAfter } = sortByFailures(passed, all);
   const stats = new Map<string, number>();
-  const counts = passed.map((mask, i): StepCounts => {
+  const ruleCounts = passed.map((mask, i): StepCounts => {
     if (!mask) return { failing: 0, dropped: 0, only: 0 };
     const failing = countBits(all, mask);
     const dropped = (leftAfter[i - 1] ?? rows) - leftAfter[i];
-    if (rows > 0) stats.set(statsName(steps[i]), failing);
+    if (rows > 0) stats.set(statsName(rules[i]), failing);
     return { failing, dropped, only: countBits(once, mask) };
   });
-  const { list, added } = repeatRows(config, source, never, measurements);
+  const { list, added } = repeatRows(config, match, never, measurements);
   added.forEach((count, name) => stats.set(name, count));
-  const checks = allChecks(config).map((check) => {
-    const measurement = measurements.get(check);
+  const criterionCounts = allChecks(config).map((criterion) => {
+    const measurement = measurements.get(criterion);
     if (!measurement || rows === 0) return 'out-of-scope';
     if (among && measurement.defaulted) return countBits(and(measurement.defaulted, among));
     return measurement.mask || measurement.repeats ? measurement.count : 'no-column';
@@ -121,6 +140,13 @@ export function judge(
   return {
     passed,
     kept: new KeptRows(never, list),
-    report: { path: source.path, rows, steps: counts, stats, checks, isRepeated },
+    report: {
+      path: match.path,
+      rows,
+      steps: ruleCounts,
+      stats,
+      checks: criterionCounts,
+      isRepeated,
+    },
   };
 }

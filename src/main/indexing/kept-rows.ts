@@ -4,7 +4,7 @@ import { countBits, maskOf, rowsOf, type Mask } from './mask.ts';
 /** A shard's kept rows. Counting needs only their mask, so the list is made when it is asked for. */
 export class KeptRows {
   readonly count: number;
-  /** Their count with repeats. */
+  /** The number of entries that they make in an index, which counts their repeats. */
   readonly indices: number;
 
   constructor(
@@ -20,6 +20,7 @@ export class KeptRows {
   }
 
   get list(): ShardRows {
-    return (this.listed ??= { rows: rowsOf(this.mask) });
+    this.listed ??= { rows: rowsOf(this.mask) };
+    return this.listed;
   }
 }

@@ -1,6 +1,10 @@
 /** Finds `arrow_file_keyword`s that apply a rule to some shards, and to no others. */
 
-/** Parts of a path's end, the most general first: its folder, its name's start, and then ever more. */
+/**
+ * Returns the keywords that would match a path, the most general first. For
+ * `data/train/part-0.arrow` they are `train/`, `part-`, `data/train/`, `part-0.arrow`, and then
+ * ever more of its end.
+ */
 function candidatesOf(path: string): string[] {
   const names = path.split('/');
   const fileName = names[names.length - 1];
@@ -10,13 +14,16 @@ function candidatesOf(path: string): string[] {
   return [...folders.slice(0, 1), ...(start ? [start] : []), ...folders.slice(1), ...endings];
 }
 
-/** Each of `wanted` contains one of the result, and none of `others` does, if that can be had. */
+/**
+ * Returns keywords such that each path in `wanted` contains one and, if possible, no path in
+ * `others` does.
+ */
 export function keywordsFor(wanted: string[], others: string[]): string[] {
-  const verdicts = new Map<string, boolean>();
-  const isOwn = (word: string) => {
-    const verdict = verdicts.get(word) ?? !others.some((path) => path.includes(word));
-    verdicts.set(word, verdict);
-    return verdict;
+  const known = new Map<string, boolean>();
+  const matchesNoOther = (word: string) => {
+    const isUnique = known.get(word) ?? !others.some((path) => path.includes(word));
+    known.set(word, isUnique);
+    return isUnique;
   };
-  return [...new Set(wanted.map((path) => candidatesOf(path).find(isOwn) ?? path))];
+  return [...new Set(wanted.map((path) => candidatesOf(path).find(matchesNoOther) ?? path))];
 }

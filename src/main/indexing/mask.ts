@@ -23,7 +23,7 @@ export function clearBit(mask: Mask, row: number): void {
   mask[row >>> 5] &= ~(1 << (row & 31));
 }
 
-/** Sets the bits from `start` on, from a byte per row that is 0 or 1. */
+/** Sets the bits from `start` on. `flags` has a byte for each row, which is 0 or 1. */
 export function setBits(mask: Mask, start: number, flags: Uint8Array): void {
   let i = 0;
   if (start % 32 === 0 && flags.byteOffset === 0) {
@@ -51,16 +51,19 @@ export function or(a: Mask, b: Mask): Mask {
   return result;
 }
 
+/** Returns the rows of `a` that are not in `b`. */
 export function without(a: Mask, b: Mask): Mask {
   const result = new Int32Array(a.length);
   for (let i = 0; i < a.length; i++) result[i] = a[i] & ~b[i];
   return result;
 }
 
+/** Counts the rows of `mask`, leaving out those of `except`. */
 export function countBits(mask: Mask, except?: Mask): number {
   let count = 0;
   for (let i = 0; i < mask.length; i++) {
     const word = except ? mask[i] & ~except[i] : mask[i];
+    // Adds up neighbouring bits, then pairs, then nibbles; the multiplication adds up the bytes.
     const pairs = word - ((word >>> 1) & 0x55555555);
     const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
     count += Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
@@ -68,7 +71,7 @@ export function countBits(mask: Mask, except?: Mask): number {
   return count;
 }
 
-/** The rows whose bit is set, rising, each plus `offset`. */
+/** Returns the numbers of the rows whose bit is set, in rising order, each plus `offset`. */
 export function rowsOf(mask: Mask, offset = 0): Uint32Array {
   const rows = new Uint32Array(countBits(mask));
   for (let i = 0, n = 0; i < mask.length; i++) {
@@ -79,6 +82,7 @@ export function rowsOf(mask: Mask, offset = 0): Uint32Array {
   return rows;
 }
 
+/** Returns the mask of `rows` in a shard of `length` rows. */
 export function maskOf(rows: Uint32Array, length: number): Mask {
   const mask = emptyMask(length);
   for (let i = 0; i < rows.length; i++) setBit(mask, rows[i]);

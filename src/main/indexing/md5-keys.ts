@@ -1,4 +1,7 @@
-/** MD5s as four 32-bit words each, which take a tenth of the memory and time of strings. */
+/**
+ * Turns MD5s into keys of four 32-bit words each, which take a tenth of the memory and time of
+ * strings.
+ */
 import { createHash } from 'node:crypto';
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, describeFeature, isText } from '../../shared/features.ts';
@@ -7,19 +10,27 @@ import type { Shard } from '../formats/shard.ts';
 import { textChunk, type TextChunk } from '../formats/values.ts';
 import { breathe, quietJob } from '../workers/job.ts';
 
+/** The keys of some rows. That of row `i` is `words[4 * i]` and the three words after it. */
 export interface Md5Keys {
   words: Int32Array;
   /** A 1 for each row that has no MD5, if there are any. */
   nulls?: Uint8Array;
 }
 
-/** The byte that two lower-case hex digits spell, by their little-endian 16 bits; else -1. */
+/**
+ * Maps two lower-case hex digits, read as a little-endian 16-bit number, to the byte that they
+ * spell. Any other pair has -1.
+ */
 const PAIRS = new Int16Array(1 << 16).fill(-1);
 for (let byte = 0; byte < 256; byte++) {
   const digits = byte.toString(16).padStart(2, '0');
   PAIRS[digits.charCodeAt(0) | (digits.charCodeAt(1) << 8)] = byte;
 }
 
+/**
+ * Parses the 32 hex digits at `at` into four words from `into` on. Returns false if they are not
+ * all lower-case hex.
+ */
 function parseHex(view: DataView, at: number, words: Int32Array, into: number): boolean {
   let invalid = 0;
   for (let word = 0; word < 4; word++) {
@@ -35,7 +46,10 @@ function parseHex(view: DataView, at: number, words: Int32Array, into: number): 
   return invalid >= 0;
 }
 
-/** Values are compared as text, so anything but 32 lower-case hex digits is hashed to 128 bits. */
+/**
+ * Fills `words` with the key of each text. MD5s are compared as text, so anything but 32 lower-case
+ * hex digits is hashed to 128 bits.
+ */
 function parseKeys({ bytes, offsets }: TextChunk, words: Int32Array): void {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let row = 0; row < offsets.length - 1; row++) {
@@ -48,16 +62,21 @@ function parseKeys({ bytes, offsets }: TextChunk, words: Int32Array): void {
   }
 }
 
+const LINE_FEED = 10;
+/** The length of an MD5 and its line feed. */
 export const HEX_LINE_BYTES = 33;
 
-/** Undefined unless every line is 32 lower-case hex digits and a line feed. */
+/**
+ * Returns the key of each line, or undefined unless every line is 32 lower-case hex digits and a
+ * line feed.
+ */
 export function keysOfHexLines(bytes: Buffer): Int32Array | undefined {
   const lines = bytes.length / HEX_LINE_BYTES;
   if (!Number.isInteger(lines)) return undefined;
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const words = new Int32Array(lines * 4);
   for (let line = 0, at = 0; line < lines; line++, at += HEX_LINE_BYTES)
-    if (bytes[at + 32] !== 10 || !parseHex(view, at, words, line * 4)) return undefined;
+    if (bytes[at + 32] !== LINE_FEED || !parseHex(view, at, words, line * 4)) return undefined;
   return words;
 }
 
@@ -67,7 +86,7 @@ export function keysOfTexts(texts: string[]): Int32Array {
   return words;
 }
 
-/** Undefined for a shard without an `md5` column. */
+/** Reads the keys of a shard's `md5` column. Returns undefined if it has none. */
 export async function readKeys(shard: Shard, job = quietJob()): Promise<Md5Keys | undefined> {
   const column = columnIndex(shard.fields, 'md5');
   if (column < 0) return undefined;
@@ -80,7 +99,9 @@ export async function readKeys(shard: Shard, job = quietJob()): Promise<Md5Keys 
   for (const { from, to } of rangesOf(shard)) {
     await fromText(shard, column, { from, to }, (chunk) => {
       parseKeys(chunk, keys.words.subarray(from * 4, to * 4));
-      if (chunk.nulls) (keys.nulls ??= new Uint8Array(shard.rows)).set(chunk.nulls, from);
+      if (!chunk.nulls) return;
+      keys.nulls ??= new Uint8Array(shard.rows);
+      keys.nulls.set(chunk.nulls, from);
     });
     await breathe(job);
   }
@@ -99,6 +120,7 @@ function pickWords(words: Int32Array, rows: Uint32Array): Int32Array {
   return picked;
 }
 
+/** Returns the keys of just these rows. */
 export function pickKeys({ words, nulls }: Md5Keys, rows: Uint32Array): Md5Keys {
   return {
     words: pickWords(words, rows),

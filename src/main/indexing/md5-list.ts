@@ -12,15 +12,18 @@ import { keyOf } from '../system/fingerprint.ts';
 import { HEX_LINE_BYTES, keysOfHexLines, keysOfTexts } from './md5-keys.ts';
 import { Md5Table } from './md5-table.ts';
 
+/** The MD5s in the files of one rule or repeater. */
 export interface Md5List {
   table: Md5Table;
-  /** By key number. Only what came from a dict has a value. */
+  /** The value of each MD5, by its number. Only those that came from a dict have one. */
   values: Pickled[];
-  /** A file among them that holds MD5s without values. */
+  /** One of the files that holds MD5s without values, if there is any. */
   plainFile?: string;
 }
 
 const KEYS_AT_ONCE = 1 << 16;
+/** Pickles start with this byte from protocol 2 on. */
+const PICKLE_START = 0x80;
 
 function addAll(list: Md5List, texts: string[], values?: Pickled[]): void {
   for (let start = 0; start < texts.length; start += KEYS_AT_ONCE) {
@@ -30,7 +33,10 @@ function addAll(list: Md5List, texts: string[], values?: Pickled[]): void {
   }
 }
 
-/** For a list as a program writes it. False for any other, of which it may have added the start. */
+/**
+ * The fast path, for a file of nothing but lower-case MD5s and line feeds. It returns false for any
+ * other, of which it may have added the start.
+ */
 function addHexLines(list: Md5List, file: string): boolean {
   for (const block of blocksOf(fileSource(file), KEYS_AT_ONCE * HEX_LINE_BYTES)) {
     const words = keysOfHexLines(block);
@@ -50,6 +56,7 @@ async function addText(list: Md5List, file: string): Promise<void> {
   }
 }
 
+/** Adds the contents of a JSON file or a pickle. */
 function addData(list: Md5List, file: string, data: Pickled): void {
   const keys = data instanceof Map ? [...data.keys()] : data;
   if (!Array.isArray(keys) || !keys.every((key) => typeof key === 'string' || key === null)) {
@@ -75,15 +82,12 @@ async function load(files: ShardRef[], size: number): Promise<Md5List> {
       await addText(list, file);
     } else if (extension === '.json') {
       const text = await readWholeText(textFile(file));
-      addData(
-        list,
-        file,
-        within(file, () => parseJson(text)),
-      );
+      const data = within(file, () => parseJson(text));
+      addData(list, file, data);
     } else if (
       extension === '.pkl' ||
       extension === '.pickle' ||
-      source.read(0, Math.min(1, source.size))[0] === 0x80
+      source.read(0, Math.min(1, source.size))[0] === PICKLE_START
     ) {
       addData(list, file, readPickle(source.read(), file));
     } else {
@@ -93,23 +97,26 @@ async function load(files: ShardRef[], size: number): Promise<Md5List> {
   return list;
 }
 
-/** Per thread, by the bytes of the files. A config's lists must all fit, or each shard reloads them. */
+/**
+ * The lists that this thread has loaded, each costing the bytes of its files. A config's lists must
+ * all fit, or each shard reloads them.
+ */
 const loaded = new BoundedCache<Promise<Md5List>>(4 * 2 ** 30);
-const LEAST_COST = 2 ** 25;
+/** With these bounds on a list's cost, the cache holds between 16 and 128 lists. */
+const MIN_COST = 2 ** 25;
+const MAX_COST = 2 ** 28;
 
+/** Returns the MD5s of all these files as one list. */
 export function loadList(files: ShardRef[]): Promise<Md5List> {
   const key = keyOf(files);
   const known = loaded.get(key);
   if (known) return known;
   const size = files.reduce((sum, { file, identity }) => sum + fileSource(file, identity).size, 0);
-  return remember(
-    loaded,
-    key,
-    () => load(files, size),
-    Math.min(2 ** 28, Math.max(LEAST_COST, size)),
-  );
+  const cost = Math.min(MAX_COST, Math.max(MIN_COST, size));
+  return remember(loaded, key, () => load(files, size), cost);
 }
 
+/** Refuses a list without values, for the rule or setting `name` that needs them. */
 export function requireValues({ plainFile }: Md5List, name: string): void {
   if (!plainFile) return;
   throw new InputError(

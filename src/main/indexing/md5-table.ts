@@ -11,14 +11,19 @@ type Nulls = Md5Keys['nulls'];
 const MAX_KEYS = isInElectron() ? 2 ** Math.floor(Math.log2(maxBufferBytes() / 16)) : 2 ** 29;
 /** A guess may be far too high, so no more room than this is set aside for one. */
 const MAX_EXPECTED = 2 ** 25;
-/** Rows whose slots are fetched together. */
+/** The number of rows whose slots are fetched together. */
 const BLOCK = 256;
 const hashes = new Int32Array(BLOCK);
+/** It is written and never read, only to bring the slots of a block into the processor's cache. */
 const fetched = new Int32Array(BLOCK);
+/** The rows of a block that have passed the sieve. */
 const candidates = new Int32Array(BLOCK);
 const SIEVE_BITS_PER_SLOT = 8;
 
-/** Mixed, because ids such as 000…017 are stored as MD5s too. */
+/**
+ * Hashes the key at `words[at]`. An MD5 would need no mixing, but ids such as 000…017 are stored as
+ * MD5s too.
+ */
 function hashOf(words: Int32Array, at: number): number {
   const half = Math.imul(words[at] ^ Math.imul(words[at + 1], 0x85ebca6b), 0xc2b2ae35);
   const mixed = Math.imul(half ^ (half >>> 15) ^ words[at + 2], 0x27d4eb2f) ^ words[at + 3];
@@ -27,22 +32,25 @@ function hashOf(words: Int32Array, at: number): number {
 }
 
 /**
- * Numbers distinct MD5 keys in the order that they arrive: an open-addressed table of 24 bytes a
- * key. Its time goes into cache misses, so slots are fetched a block at a time, which lets the
- * misses overlap, and each holds spare bits of its key's hash, which saves fetching other keys.
+ * Numbers distinct MD5 keys in the order that they arrive. It is an open-addressed hash table of 24
+ * bytes a key. Its time goes into cache misses, so slots are fetched a block at a time, which lets
+ * the misses overlap, and each holds spare bits of its key's hash, which saves fetching other keys.
  */
 export class Md5Table {
   size = 0;
   private keys: Int32Array;
-  /** The low bits are a key's number plus one, and the rest its hash's. Never more than half full. */
+  /**
+   * A slot's low bits are a key's number plus one, and its other bits are those of the key's hash.
+   * An empty slot is 0, and at least half of them are empty.
+   */
   private slots: Int32Array;
   /** A bit for the hash of each key. It tells at once that most of a shard's rows are not in a list. */
   private sieve?: Mask;
 
   /** Room for `expected` keys saves growing. */
   constructor(expected = 0) {
-    const capacity =
-      2 ** Math.ceil(Math.log2(Math.min(MAX_EXPECTED, Math.max(BLOCK, expected + BLOCK))));
+    const wanted = Math.min(MAX_EXPECTED, Math.max(BLOCK, expected + BLOCK));
+    const capacity = 2 ** Math.ceil(Math.log2(wanted));
     this.keys = new Int32Array(capacity * 4);
     // A new page that is read before it is written faults twice.
     this.slots = new Int32Array(capacity * 2).fill(0);
@@ -65,12 +73,12 @@ export class Md5Table {
   /** The slot that holds the key at `words[at]`, or else the empty one where it belongs. */
   private slotOf(words: Int32Array, at: number, hash: number): number {
     const { keys, slots } = this;
-    const low = slots.length - 1;
-    for (let slot = hash & low; ; slot = (slot + 1) & low) {
+    const lowBits = slots.length - 1;
+    for (let slot = hash & lowBits; ; slot = (slot + 1) & lowBits) {
       const entry = slots[slot];
       if (entry === 0) return slot;
-      if ((entry & ~low) !== (hash & ~low)) continue;
-      const key = ((entry & low) - 1) * 4;
+      if ((entry & ~lowBits) !== (hash & ~lowBits)) continue;
+      const key = ((entry & lowBits) - 1) * 4;
       if (keys[key] !== words[at] || keys[key + 1] !== words[at + 1]) continue;
       if (keys[key + 2] === words[at + 2] && keys[key + 3] === words[at + 3]) return slot;
     }
@@ -78,23 +86,26 @@ export class Md5Table {
 
   private addBlock(words: Int32Array, nulls: Nulls, start: number, numbers: Int32Array): void {
     const { keys, slots } = this;
-    const low = slots.length - 1;
+    const lowBits = slots.length - 1;
     const count = Math.min(BLOCK, numbers.length - start);
     for (let i = 0; i < count; i++) hashes[i] = hashOf(words, (start + i) * 4);
-    for (let i = 0; i < count; i++) fetched[i] = slots[hashes[i] & low];
+    for (let i = 0; i < count; i++) fetched[i] = slots[hashes[i] & lowBits];
     for (let i = 0; i < count; i++) {
       if (nulls !== undefined && nulls[start + i] === 1) continue;
       const at = (start + i) * 4;
       const slot = this.slotOf(words, at, hashes[i]);
       if (slots[slot] === 0) {
         for (let word = 0; word < 4; word++) keys[this.size * 4 + word] = words[at + word];
-        slots[slot] = (hashes[i] & ~low) | ++this.size;
+        this.size++;
+        slots[slot] = (hashes[i] & ~lowBits) | this.size;
       }
-      numbers[start + i] = (slots[slot] & low) - 1;
+      numbers[start + i] = (slots[slot] & lowBits) - 1;
     }
   }
 
-  /** Each row's number, or -1 for a null. New keys are numbered on from `size`. */
+  /**
+   * Returns the number of each row's key, or -1 for a null. New keys are numbered on from `size`.
+   */
   add({ words, nulls }: Md5Keys): Int32Array {
     this.sieve = undefined;
     const numbers = new Int32Array(words.length / 4).fill(-1);
@@ -114,9 +125,9 @@ export class Md5Table {
   }
 
   private findBlock(words: Int32Array, nulls: Nulls, start: number, numbers: Int32Array): void {
-    const { slots } = this;
-    const sieve = (this.sieve ??= this.makeSieve());
-    const low = slots.length - 1;
+    this.sieve ??= this.makeSieve();
+    const { slots, sieve } = this;
+    const lowBits = slots.length - 1;
     const lastBit = sieve.length * 32 - 1;
     const end = Math.min(start + BLOCK, numbers.length);
     let count = 0;
@@ -127,15 +138,15 @@ export class Md5Table {
       candidates[count] = row;
       count += +hasBit(sieve, hash & lastBit);
     }
-    for (let i = 0; i < count; i++) fetched[i] = slots[hashes[i] & low];
+    for (let i = 0; i < count; i++) fetched[i] = slots[hashes[i] & lowBits];
     for (let i = 0; i < count; i++) {
       const row = candidates[i];
       if (nulls !== undefined && nulls[row] === 1) continue;
-      numbers[row] = (slots[this.slotOf(words, row * 4, hashes[i])] & low) - 1;
+      numbers[row] = (slots[this.slotOf(words, row * 4, hashes[i])] & lowBits) - 1;
     }
   }
 
-  /** Each row's number, or -1 for a null or a key that is not here. */
+  /** Returns the number of each row's key, or -1 for a null or a key that was never added. */
   find({ words, nulls }: Md5Keys): Int32Array {
     const numbers = new Int32Array(words.length / 4).fill(-1);
     for (let start = 0; start < numbers.length; start += BLOCK)

@@ -1,4 +1,7 @@
-/** The part of judging a shard that reads it. Each result depends on one rule, so it can be cached. */
+/**
+ * Measures a shard against a config's criteria, which is the only part of applying rules that reads
+ * rows. Each result depends on one criterion, so it can be cached. `judge.ts` combines them.
+ */
 import {
   appliesTo,
   rulesOf,
@@ -20,48 +23,58 @@ import type { ListFiles } from './plan.ts';
 import { runColumnRule } from './rules/column.ts';
 import { runMd5Repeater, runMd5Rule } from './rules/md5.ts';
 
+/**
+ * Something that is measured on its own: a rule, one alternative of a `logical_or`, or an MD5
+ * repeater.
+ */
 export type Criterion = ColumnRule | Md5Rule | Md5Repeater;
 
-/** Has neither `mask` nor `repeats` where the shard lacks the column. */
+/** What one criterion says of a shard. It has neither `mask` nor `repeats` if the shard lacks the column. */
 export interface Measurement {
+  /** For a rule, the rows that pass. */
   mask?: Mask;
+  /** For a repeater, how often it asks for each row. */
   repeats?: Uint32Array;
-  /** Rows that took the rule's default, or that its MD5 files list. */
+  /** The number of rows that took a column rule's default, or that the criterion's MD5 files list. */
   count: number;
-  /** The former, if there are any. */
+  /** The rows that took the default, if there are any. */
   defaulted?: Mask;
 }
 
+/** Returns a config's criteria: those of its rules in their order, and then its MD5 repeaters. */
 export function allChecks(config: BaseConfig): Criterion[] {
   return [...stepsOf(config).flatMap(rulesOf), ...config.md5Repeaters];
 }
 
+/** Returns the criteria whose keywords, if they have any, match a shard's path. */
 export function checksFor(config: BaseConfig, shardPath: string): Criterion[] {
-  return allChecks(config).filter((check) => appliesTo(check, shardPath));
+  return allChecks(config).filter((criterion) => appliesTo(criterion, shardPath));
 }
 
 function filesOf({ paths }: Md5Rule | Md5Repeater, lists: ListFiles) {
   return paths.map((path) => lists.get(path) ?? { file: path });
 }
 
-/** The same for two checks that give the same measurement of a shard. */
-export function checkKey(check: Criterion, lists: ListFiles): string {
-  const looksUp = check.kind === 'md5' || check.kind === 'md5-repeat';
-  const ownFiles = looksUp && { name: undefined, paths: filesOf(check, lists) };
-  return keyOf({ ...check, keywords: undefined, ...ownFiles });
+/** Returns a key that is the same for two criteria that give the same measurement of a shard. */
+export function checkKey(criterion: Criterion, lists: ListFiles): string {
+  const usesLists = criterion.kind === 'md5' || criterion.kind === 'md5-repeat';
+  const ownFiles = usesLists && { name: undefined, paths: filesOf(criterion, lists) };
+  return keyOf({ ...criterion, keywords: undefined, ...ownFiles });
 }
 
-export function lacksMd5(shard: { file: string }, needer: string): InputError {
+/** Makes the error for a shard without the `md5` column that a rule or a setting needs. */
+export function lacksMd5(shard: { file: string }, neededBy: string): InputError {
   const cure = '`quiver import` adds one; or leave this shard out.';
-  return new InputError(`${shard.file} has no md5 column, which ${needer} needs. ${cure}`);
+  return new InputError(`${shard.file} has no md5 column, which ${neededBy} needs. ${cure}`);
 }
 
-function countListed(entries: Int32Array): number {
+function countListed(numbers: Int32Array): number {
   let count = 0;
-  for (let row = 0; row < entries.length; row++) count += +(entries[row] >= 0);
+  for (let row = 0; row < numbers.length; row++) count += +(numbers[row] >= 0);
   return count;
 }
 
+/** Measures one shard against any number of criteria, and reads its MD5s at most once. */
 export class Measurer {
   private keysRead: Promise<Md5Keys | undefined> | undefined;
 
@@ -72,25 +85,26 @@ export class Measurer {
   ) {}
 
   keys(): Promise<Md5Keys | undefined> {
-    return (this.keysRead ??= readKeys(this.shard, this.job));
+    this.keysRead ??= readKeys(this.shard, this.job);
+    return this.keysRead;
   }
 
-  async measure(check: Criterion): Promise<Measurement> {
+  async measure(criterion: Criterion): Promise<Measurement> {
     const { shard } = this;
-    if (check.kind !== 'md5' && check.kind !== 'md5-repeat') {
-      const column = columnIndex(shard.fields, check.name);
+    if (criterion.kind !== 'md5' && criterion.kind !== 'md5-repeat') {
+      const column = columnIndex(shard.fields, criterion.name);
       if (column < 0) return { count: 0 };
-      const { mask, defaulted } = await runColumnRule(check, shard, column, this.job);
+      const { mask, defaulted } = await runColumnRule(criterion, shard, column, this.job);
       return { mask, defaulted, count: defaulted ? countBits(defaulted) : 0 };
     }
-    const list = await loadList(filesOf(check, this.lists));
+    const list = await loadList(filesOf(criterion, this.lists));
     const keys = await this.keys();
-    if (!keys && check.kind === 'md5' && shard.rows > 0)
-      throw lacksMd5(shard, `the rule "${check.name}"`);
+    if (!keys && criterion.kind === 'md5' && shard.rows > 0)
+      throw lacksMd5(shard, `the rule "${criterion.name}"`);
     if (!keys) return { count: 0 };
-    const entries = list.table.find(keys);
-    const count = countListed(entries);
-    if (check.kind === 'md5') return { mask: runMd5Rule(check, entries, list), count };
-    return { repeats: runMd5Repeater(check, entries, list), count };
+    const numbers = list.table.find(keys);
+    const count = countListed(numbers);
+    if (criterion.kind === 'md5') return { mask: runMd5Rule(criterion, numbers, list), count };
+    return { repeats: runMd5Repeater(criterion, numbers, list), count };
   }
 }

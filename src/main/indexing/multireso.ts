@@ -22,18 +22,20 @@ import { readStamps, type Stamp } from './stamps.ts';
 import { protectInputs, rewritePaths, type PathPrefix } from './target.ts';
 import { writeIndex } from './write.ts';
 
-export interface MultiresoOptions {
+interface MultiresoOptions {
   target: string;
   config?: string;
-  /** Stand in for what the config lacks. */
+  /** Settings from the command line, which stand in for those that the config lacks. */
   flags?: Partial<MultiresoConfig>;
   pathPrefixes?: PathPrefix[];
 }
 
-export interface IndexedShard {
-  /** As the index stores it. */
+/** A shard of a base index, with the rows that the index lists. */
+interface IndexedShard {
+  /** Its path as the index stores it. */
   path: string;
   file: string;
+  /** The number of rows that the index says it has. */
   length: number;
   selected: ShardRows;
   stamp: Stamp | null;
@@ -64,6 +66,10 @@ async function shardsOf(path: string, job: Job): Promise<IndexedShard[]> {
   });
 }
 
+/**
+ * Sorts the shards' selected rows into buckets. Returns the buckets that have any, by name, and how
+ * many rows were dropped for being too small or having no size.
+ */
 export async function bucketRows(
   shards: Omit<IndexedShard, 'stamp'>[],
   config: MultiresoConfig,
@@ -74,26 +80,30 @@ export async function bucketRows(
   const advance = progressOf(job, 'Sorting into buckets', shards.length, 'shards');
   const settings = { ...config, sources: [] };
   const grouped: Grouped[] = [];
-  for await (const each of runner.map(
-    sortIntoBuckets,
-    shards.map(({ file, length, selected }) => ({ file, length, selected, settings, md5File })),
-    job,
-  )) {
+  const inputs = shards.map(({ file, length, selected }) => ({
+    file,
+    length,
+    selected,
+    settings,
+    md5File,
+  }));
+  for await (const each of runner.map(sortIntoBuckets, inputs, job)) {
     grouped.push(each);
     advance();
   }
   const sizes = makeBuckets(config);
-  const rowsIn = (group: number): Selection => grouped.map((each) => groupOf(each, group));
-  const all = sizes.map((size, i): [string, Selection] => [bucketName(size), rowsIn(i)]);
+  const rowsOfGroup = (group: number): Selection => grouped.map((each) => groupOf(each, group));
+  const all = sizes.map((size, i): [string, Selection] => [bucketName(size), rowsOfGroup(i)]);
   const buckets = new Map(all.filter(([, selection]) => totalOf(selection) > 0));
-  const tooSmall = totalOf(rowsIn(sizes.length));
-  const noSize = totalOf(rowsIn(sizes.length + 1));
+  const tooSmall = totalOf(rowsOfGroup(sizes.length));
+  const rowsWithoutSize = rowsOfGroup(sizes.length + 1);
+  const noSize = totalOf(rowsWithoutSize);
   if (noSize > 0) {
-    const places = rowsIn(sizes.length + 1).flatMap(({ rows }, i) =>
+    const examples = rowsWithoutSize.flatMap(({ rows }, i) =>
       Array.from(rows.subarray(0, 3), (row) => `${shards[i].path} row ${row}`),
     );
     job.warn(
-      `Dropped ${plural(noSize, 'row')} with no readable size, such as ${listSome(places.slice(0, 3))}.`,
+      `Dropped ${plural(noSize, 'row')} with no readable size, such as ${listSome(examples.slice(0, 3))}.`,
     );
   }
   if (buckets.size === 0) {
@@ -105,6 +115,7 @@ export async function bucketRows(
   return { buckets, tooSmall, noSize };
 }
 
+/** Builds and writes the index. Returns the files that it wrote, and the count of each bucket. */
 export async function buildMultireso(options: MultiresoOptions, runner: Runner, job: Job) {
   const { target, config: configFile = '' } = options;
   const text = configFile && (await readConfigText(configFile, job.warn));

@@ -12,34 +12,46 @@ import { openShard } from '../shards/open-shard.ts';
 import { canonical, isFile } from '../system/paths.ts';
 import { stampOfFile } from './stamps.ts';
 
-/** A shard is named by what it holds, so an earlier index stays right until the new one replaces it. */
+/**
+ * The name of a shard that an export wrote. It has a digest of what the shard holds, so an earlier
+ * index stays right until the new one replaces it.
+ */
 export const WRITTEN_SHARD = /^\d{5,}-[0-9a-f]{16}\.arrow$/;
+/** The column that has each row's number in the shard that it came from. */
 export const SOURCE_ROW = 'source_row';
 
-export interface Origin {
+/** Some exported rows, as rows of the shard that they came from. */
+interface SourceRows {
   file: string;
-  /** The digest of that file's rows at the time, and whether it still has those. */
+  /** The digest of that file's rows at the time of the export. */
   rows: string;
+  /** True if the file still has those rows. */
   isUnchanged: boolean;
   selected: ShardRows;
 }
 
-/** What a shard that is made from `source` keeps in its schema. `root` is set for a listing's files. */
+/**
+ * Returns the text that a shard which is made from `source` keeps in its schema. For a listing,
+ * `root` is the folder of its files.
+ */
 export async function originText(source: ShardRef, root?: string): Promise<string> {
   if (root !== undefined) return JSON.stringify({ version: 1, root: canonical(root) });
   const { rows } = await stampOfFile(source.file);
   return JSON.stringify({ version: 1, file: canonical(source.file), rows });
 }
 
+/** Returns a key for a picture's file by its path and its MD5. */
 export function keyOfFile(path: string, digest: Cell): string {
   return `${path}\0${String(digest)}`;
 }
 
-/** The files that the rows `selected` were made from, if an export wrote `file` from a folder. */
+/**
+ * Returns the file that each selected row was made from, if an export wrote `file` from a folder.
+ */
 export async function listedOrigins(file: string, selected: ShardRows) {
   if (!WRITTEN_SHARD.test(basename(file)) || !isFile(file)) return undefined;
   const shard = await openShard({ file });
-  const { root } = recordOf(shard);
+  const { root } = originRecordOf(shard);
   const columns = ['file_name', 'md5'].map((name) => columnIndex(shard.fields, name));
   if (typeof root !== 'string' || columns.includes(-1)) return undefined;
   return (await readScattered(shard, selected.rows, columns)).map(([name, digest]) => {
@@ -48,7 +60,7 @@ export async function listedOrigins(file: string, selected: ShardRows) {
   });
 }
 
-function recordOf({ origin }: Shard): Record<string, unknown> {
+function originRecordOf({ origin }: Shard): Record<string, unknown> {
   try {
     const record: Record<string, unknown> = JSON.parse(origin ?? '');
     return record.version === 1 ? record : {};
@@ -57,20 +69,21 @@ function recordOf({ origin }: Shard): Record<string, unknown> {
   }
 }
 
-/** The rows `selected` of `file` as rows of their source, if an export wrote that file. */
-export async function originOf(file: string, selected: ShardRows): Promise<Origin | undefined> {
+/**
+ * Traces the selected rows of `file` back to their source, if an export wrote it from another
+ * shard.
+ */
+export async function originOf(file: string, selected: ShardRows): Promise<SourceRows | undefined> {
   if (!WRITTEN_SHARD.test(basename(file)) || !isFile(file)) return undefined;
   const shard = await openShard({ file });
-  const { file: source, rows } = recordOf(shard);
-  const origin = typeof source === 'string' && typeof rows === 'string' && { file: source, rows };
+  const { file: source, rows } = originRecordOf(shard);
   const column = columnIndex(shard.fields, SOURCE_ROW);
-  if (!origin || column < 0) return undefined;
+  if (typeof source !== 'string' || typeof rows !== 'string' || column < 0) return undefined;
   const cells = await readScattered(shard, selected.rows, [column]);
-  const now = isFile(origin.file) && (await stampOfFile(origin.file));
   return {
-    file: origin.file,
-    rows: origin.rows,
-    isUnchanged: !!now && now.rows === origin.rows,
+    file: source,
+    rows,
+    isUnchanged: isFile(source) && (await stampOfFile(source)).rows === rows,
     selected: { ...selected, rows: Uint32Array.from(cells, ([row]) => Number(row)) },
   };
 }

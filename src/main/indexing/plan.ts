@@ -1,4 +1,6 @@
-/** Ties a base config to the files on disk. */
+/**
+ * Finds the files that a base config names: the shards that its patterns match, and its MD5 lists.
+ */
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import type { Finding } from '../../shared/api/evaluation.ts';
 import type { BaseConfig, SourceEntry, YamlPath } from '../../shared/config/model.ts';
@@ -12,30 +14,42 @@ import { canonical, isFolder, statOf, withSlashes } from '../system/paths.ts';
 import { escapeGlob, glob } from './glob.ts';
 import { WRITTEN_SHARD } from './origin.ts';
 
+/**
+ * A shard that an entry of a config's `source` matches. It is part of cache keys and of Slurm's job
+ * folders, so its members keep their names.
+ */
 export interface MatchedShard {
-  /** As the index stores it, and as keywords see it. */
+  /** Its path as the index stores it, and as keywords see it. */
   path: string;
+  /** Its absolute path. */
   file: string;
   repeat: number;
-  /** The position in the config of the source that matched it. */
+  /** The position in the config of the entry that matched it. */
   source: number;
 }
 
 /** The file behind each MD5 `path` of a config. */
 export type ListFiles = Map<string, ShardRef>;
 
+/** A base config with the files that it names. No row has been read yet. */
 export interface BasePlan {
   config: BaseConfig;
   shards: MatchedShard[];
   lists: ListFiles;
   /** Where relative patterns start, if not at the working directory. */
   root?: string;
-  /** For each source: its pattern as it matched, and how many shards that left. */
+  /**
+   * For each entry of `source`: its pattern as it matched, and the shards that it kept and
+   * excluded.
+   */
   matches: { pattern: string; shards: number; excluded: number; isFolder?: boolean }[];
+  /** Warnings about the config's entries. */
   findings: Finding[];
 }
 
-/** A failure that belongs to one place in the config. */
+/**
+ * A failure that belongs to one place in the config. Whoever has the config's text adds the line.
+ */
 export class PlacedError extends InputError {
   constructor(
     message: string,
@@ -45,9 +59,16 @@ export class PlacedError extends InputError {
   }
 }
 
-/** Where relative paths are tried, in order. What the first one finds keeps its relative spelling. */
+/**
+ * The folders from which a config's relative paths are tried, in order. A path that is found from
+ * the first keeps its relative spelling.
+ */
 export type Roots = readonly string[];
 
+/**
+ * Matches one entry, from the first root where it finds anything. `passedOver` is its pattern from
+ * a later root, if that would have found other files.
+ */
 function matchSource(source: SourceEntry, [first, ...others]: Roots) {
   let { pattern } = source;
   let paths = glob(pattern, first);
@@ -67,7 +88,7 @@ function matchSource(source: SourceEntry, [first, ...others]: Roots) {
   return { pattern, paths: kept, excluded: paths.length - kept.length, passedOver };
 }
 
-function noMatch({ pattern }: SourceEntry, excluded: number): string {
+function whyNoMatch({ pattern }: SourceEntry, excluded: number): string {
   if (excluded > 0)
     return `exclude leaves out all ${plural(excluded, 'match', 'matches')} of ${pattern}.`;
   if (isFolder(pattern))
@@ -76,11 +97,13 @@ function noMatch({ pattern }: SourceEntry, excluded: number): string {
   return `${pattern} matches no file${from}. Check the path.`;
 }
 
+/** Returns the file of an MD5 list that a config names, or undefined if it is nowhere. */
 export function findList(path: string, roots: Roots): string | undefined {
   const spellings = [path, OWN_LIST.exec(path)?.[0] ?? path];
   return spellings.flatMap((each) => roots.map((root) => resolve(root, each))).find(statOf);
 }
 
+/** Like `findList`, but throws if the file is nowhere, and gives its identity too. */
 export function locateList(path: string, roots: Roots): ShardRef {
   const file = findList(path, roots);
   if (!file) throw new InputError(`${path} does not exist. Check the path, or remove the rule.`);
@@ -106,7 +129,20 @@ export function locateLists(config: BaseConfig, roots: Roots): ListFiles {
   return lists;
 }
 
-/** The files that the config's sources match, but for those at the positions `skipped`. */
+function pathsMatchedAgain(shards: MatchedShard[]): string[] {
+  const seen = new Set<string>();
+  const paths: string[] = [];
+  for (const { file, path } of shards) {
+    if (seen.has(file)) paths.push(path);
+    seen.add(file);
+  }
+  return paths;
+}
+
+/**
+ * Returns the files that the config's entries match, sorted by path as `idk` sorts them. The
+ * entries at the positions `skipped` match nothing.
+ */
 export function matchShards(config: BaseConfig, roots: Roots, skipped = new Set<number>()) {
   const findings: Finding[] = [];
   const matched = config.sources.map((source, i) => {
@@ -117,7 +153,7 @@ export function matchShards(config: BaseConfig, roots: Roots, skipped = new Set<
       findings.push({ path: ['source', i], message });
     }
     if (match.paths.length === 0) {
-      findings.push({ path: ['source', i], message: noMatch(source, match.excluded) });
+      findings.push({ path: ['source', i], message: whyNoMatch(source, match.excluded) });
     }
     const copies = match.paths.filter((path) => WRITTEN_SHARD.test(basename(path)));
     if (copies.length > 0 && copies.length < match.paths.length) {
@@ -136,14 +172,10 @@ export function matchShards(config: BaseConfig, roots: Roots, skipped = new Set<
       })),
     )
     .sort((a, b) => byCodePoint(a.path, b.path));
-  const seen = new Set<string>();
-  const twice = shards.filter(({ file }) => seen.size === seen.add(file).size);
+  const twice = pathsMatchedAgain(shards);
   if (twice.length > 0) {
-    const names = listSome(
-      twice.map(({ path }) => path),
-      3,
-    );
-    findings.push({ path: ['source'], message: `Matched twice, and so listed twice: ${names}.` });
+    const message = `Matched twice, and so listed twice: ${listSome(twice, 3)}.`;
+    findings.push({ path: ['source'], message });
   }
   const matches = matched.map(({ paths, ...match }) => ({ ...match, shards: paths.length }));
   return { shards, matches, findings };
@@ -153,7 +185,10 @@ export function nothingMatched(findings: Finding[]): PlacedError {
   return new PlacedError(findings.map(({ message }) => message).join(' '), ['source', 0]);
 }
 
-/** `folder` is the config's, where a relative path is tried if the working directory lacks it. */
+/**
+ * Finds a config's files. A relative path is tried from the working directory, and then from
+ * `folder`, which is the config's.
+ */
 export function planBase(config: BaseConfig, folder: string): BasePlan {
   const matched = matchShards(config, ['.', folder]);
   if (matched.shards.length === 0) throw nothingMatched(matched.findings);

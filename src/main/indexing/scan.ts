@@ -1,4 +1,7 @@
-/** The task of `base`: everything that can be known from one shard. */
+/**
+ * The task of `quiver base`: it applies a config to one shard. Its input and its result are stored
+ * in the cache of `--work-dir` and in Slurm's job folders, so their members keep their names.
+ */
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import v8 from 'node:v8';
@@ -18,29 +21,37 @@ import type { ListFiles, MatchedShard } from './plan.ts';
 import { stampOf, type Stamp } from './stamps.ts';
 import { changesInColumns } from './trainer-columns.ts';
 
-export interface ScanInput {
+interface ScanInput {
   config: BaseConfig;
   lists: ListFiles;
+  /** The shard to scan. */
   source: MatchedShard;
-  /** The shard's when the job was planned, so that a stored result is not taken for a rewritten shard's. */
+  /**
+   * The shard's identity when the job was planned, so that a stored result is not taken for a
+   * rewritten shard's.
+   */
   identity?: string;
   cacheFolder?: string;
 }
 
-export interface Scan {
+interface Scan {
   kept: ShardRows;
-  /** Those of the kept rows, if duplicates are to be removed. */
+  /** The MD5s of the kept rows, if duplicates are to be removed. */
   keys?: Md5Keys;
   report: ShardReport;
+  /** The columns that are stored as `{bytes, path}`, which IndexKits cannot load. */
   wrappedMedia: string[];
-  /** Only for an index: the shard's stamp, and what its columns show that the trainer cannot use. */
+  /** What the index remembers of the shard, to notice when it has other rows. */
   stamp?: Stamp;
+  /** The changes that HunyuanDiT would need, as `changesInColumns` gives them. */
   unfit?: number;
 }
 
 /** Part of every cache file's name, so that a new layout of `Scan` misses the old files. */
 const CACHE_VERSION = 2;
+const MD5_DIGITS = 32;
 
+/** Returns why IndexKits cannot load a shard of this format, or undefined if it can. */
 export function whyUnloadable({
   file,
   format,
@@ -53,13 +64,12 @@ export function whyUnloadable({
 async function scan(shard: Shard, { config, lists, source }: ScanInput, job: Job): Promise<Scan> {
   const measurer = new Measurer(shard, lists, job);
   const measurements = new Map<Criterion, Measurement>();
-  for (const check of checksFor(config, source.path)) {
-    measurements.set(check, await measurer.measure(check));
+  for (const criterion of checksFor(config, source.path)) {
+    measurements.set(criterion, await measurer.measure(criterion));
   }
-  const {
-    kept: { list: kept },
-    report,
-  } = judge(config, source, shard.rows, measurements);
+  const judgement = judge(config, source, shard.rows, measurements);
+  const { report } = judgement;
+  const kept = judgement.kept.list;
   const stamp = await stampOf(shard);
   const unfit = await changesInColumns(shard, kept.rows);
   const common = { report, stamp, unfit, wrappedMedia: shard.wrappedMedia };
@@ -69,12 +79,15 @@ async function scan(shard: Shard, { config, lists, source }: ScanInput, job: Job
   return { ...common, kept: { rows: kept.rows }, keys: pickKeys(keys, kept.rows) };
 }
 
-/** A cache file is the MD5 of its contents, then those. A damaged one is simply made again. */
+/**
+ * Returns the scan that `file` holds, or else computes and stores it. The file is the MD5 of its
+ * contents in hex, and then those. A damaged one is simply made again.
+ */
 async function cached(file: string, compute: () => Promise<Scan>): Promise<Scan> {
   try {
     const stored = await readFile(file);
-    const contents = stored.subarray(32);
-    if (stored.toString('latin1', 0, 32) === md5(contents)) return v8.deserialize(contents);
+    const contents = stored.subarray(MD5_DIGITS);
+    if (stored.toString('latin1', 0, MD5_DIGITS) === md5(contents)) return v8.deserialize(contents);
   } catch {
     // Missing, or written by a newer V8.
   }

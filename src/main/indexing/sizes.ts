@@ -11,18 +11,21 @@ import { readKeys } from './md5-keys.ts';
 import { loadList, requireValues } from './md5-list.ts';
 import { parseNumbers } from './rules/column.ts';
 
-/** By row of the shard. NaN where a size is unknown. */
-export interface Sizes {
+/** The size of each row's picture, by row of the shard. It is NaN where it is unknown. */
+interface Sizes {
   heights: Float64Array;
   widths: Float64Array;
 }
 
+/** How the sizes of pictures are found. */
 export interface Sizing {
+  /** A dict from MD5 to height and width, for the rows whose columns give none. */
   md5File?: ShardRef;
   /** Gives the sizes that pictures have once their EXIF orientation is applied. */
   isUpright?: boolean;
 }
 
+/** Reads a column as whole numbers, with NaN for a row that has none. */
 async function readSide(shard: Shard, name: string): Promise<Float64Array> {
   const column = columnIndex(shard.fields, name);
   const sides = new Float64Array(shard.rows);
@@ -51,9 +54,9 @@ async function fillFromList(sizes: Sizes, rows: number[], shard: Shard, file: Sh
   const keys = await readKeys(shard);
   requireValues(list, 'md5_file');
   if (!keys) return;
-  const entries = list.table.find(keys);
+  const numbers = list.table.find(keys);
   for (const row of rows) {
-    const size = list.values[entries[row]];
+    const size = list.values[numbers[row]];
     if (!Array.isArray(size) || size.length !== 2) continue;
     [sizes.heights[row], sizes.widths[row]] = size.map((side) =>
       typeof side === 'object' ? NaN : Number(side),
@@ -61,14 +64,15 @@ async function fillFromList(sizes: Sizes, rows: number[], shard: Shard, file: Sh
   }
 }
 
+/** Returns the one column in which `idk` looks for pictures, or none if the shard lacks it. */
+function pictureColumnOfIdk({ fields }: Shard): number[] {
+  const columns = ['image', 'binary'].map((name) => columnIndex(fields, name));
+  return columns.filter((column) => column >= 0).slice(0, 1);
+}
+
 async function fillFromHeaders(sizes: Sizes, rows: number[], shard: Shard, isUpright: boolean) {
-  // `idk` looks in the first two alone. The export moves pictures there from wherever they are.
-  const columns = isUpright
-    ? pictureColumns(shard.fields)
-    : ['image', 'binary']
-        .map((name) => columnIndex(shard.fields, name))
-        .filter((i) => i >= 0)
-        .slice(0, 1);
+  // The export moves pictures to where `idk` looks, from whichever column they are in.
+  const columns = isUpright ? pictureColumns(shard.fields) : pictureColumnOfIdk(shard);
   for (const row of rows) {
     const [cells] = await readRows(shard, row, row + 1, columns);
     const file = isUpright ? cells.map(firstBytes).find(Boolean) : cells.find(isBytes);
@@ -86,7 +90,10 @@ async function turnUpright({ heights, widths }: Sizes, shard: Shard): Promise<vo
     if (liesOnItsSide(orientations[row])) [heights[row], widths[row]] = [widths[row], heights[row]];
 }
 
-/** Only the `wanted` rows are looked for beyond the columns. */
+/**
+ * Returns the sizes of a shard's pictures. Where the columns give none, only the `wanted` rows are
+ * looked for elsewhere.
+ */
 export async function readSizes(
   shard: Shard,
   wanted: Uint32Array,

@@ -14,18 +14,20 @@ import { md5 } from '../system/fingerprint.ts';
 import { hiddenBeside } from '../system/lock.ts';
 import { writeWhole } from '../system/output.ts';
 
+/** What an index remembers of one shard. It is stored in `.NAME.json.shards`. */
 export interface Stamp {
   /** A shard of the same size and date is taken to be unchanged, without being read. */
   bytes: number;
   modified: number;
-  /** Survives copying, and writing the same rows again. */
+  /** A digest of its rows, which survives copying the file, and writing the same rows again. */
   rows: string;
 }
 
 const VERSION = 1;
+/** An index is known by this much of its start and of its end. */
 const EDGE_BYTES = 1 << 16;
 
-/** The same however the rows are cut into batches. */
+/** Returns a digest of a column that is the same however its rows are cut into batches. */
 async function digestOfColumn(shard: Shard, column: number): Promise<string> {
   const { feature } = shard.fields[column];
   const hash = createHash('sha1');
@@ -66,6 +68,7 @@ export async function stampOfFile(file: string): Promise<Stamp> {
   return stampOf(await openShard({ file }));
 }
 
+/** True if `file` has the rows that it had when it was stamped. */
 export async function stillFits(stamp: Stamp, file: string): Promise<boolean> {
   const { size, mtimeMs } = statSync(file);
   if (size === stamp.bytes && mtimeMs === stamp.modified) return true;
@@ -83,13 +86,16 @@ function digestOfIndex(index: string): string {
   return md5(Buffer.concat([source.read(0, edge), source.read(source.size - edge)]));
 }
 
-/** One for each of the index's shards, or null where it is not known. */
+/** Stores a stamp for each of the index's shards, or null where none is known. */
 export function writeStamps(index: string, shards: (Stamp | null)[]): void {
   const record = { version: VERSION, index: digestOfIndex(index), shards };
   writeWhole(stampsFileOf(index), `${JSON.stringify(record)}\n`);
 }
 
-/** Empty for an index that has none, or whose stamps are damaged or another index's. */
+/**
+ * Returns the stamp of each of an index's shards. The list is empty if the index has none, or if
+ * they are damaged or another index's.
+ */
 export function readStamps(index: string): (Stamp | null)[] {
   try {
     const record: { version: unknown; index: unknown; shards: (Stamp | null)[] } = JSON.parse(

@@ -8,7 +8,10 @@ import { escapeGlob, glob } from './glob.ts';
 
 const USUAL_BUCKETS = 'base_size: 1024\nreso_step: 64\nmin_size: 0\n';
 
-/** One glob for a folder whose shards are all wanted, and else each path. */
+/**
+ * Returns patterns for just these files: one glob for a folder whose shards are all wanted, and
+ * else each path.
+ */
 function patternsFor(files: string[]): string[] {
   return groupBySplit(files, dirname).flatMap(([folder, own]) => {
     const pattern = `${escapeGlob(withSlashes(folder))}/*${escapeGlob(extname(own[0]))}`;
@@ -18,7 +21,10 @@ function patternsFor(files: string[]): string[] {
   });
 }
 
-/** Only `train` is a source where there is one, so that test rows are not trained on by default. */
+/**
+ * Returns the text of a base config that takes these shards, with their `repeats` by file. If there
+ * is a `train` split it takes only that, so that test rows are not trained on by default.
+ */
 export function startingBase(
   splits: { name: string; shards: { file: string }[] }[],
   repeats = new Map<string, number>(),
@@ -36,12 +42,19 @@ export function startingBase(
   return spellDocument({ source });
 }
 
-/** An index's own settings, if it has any, or else the usual ones. */
+/**
+ * Returns the text of a bucket config: an index's own settings if it has any, or else the usual
+ * ones.
+ */
 export function startingBuckets(index?: { dataType: string[] }): string {
   return settingsOfDataType(index?.dataType ?? []) ?? USUAL_BUCKETS;
 }
 
-/** What an export calls the bucket config that belongs to a base config. */
+/**
+ * Returns the bucket config that an export wrote beside a base config, if it is there:
+ * `index_multireso.yaml` for `index.yaml`.
+ */
 export function bucketConfigBeside(path: string): string | undefined {
-  return [path.replace(/\.ya?ml$/i, '_multireso$&')].find(isFile);
+  const beside = path.replace(/\.ya?ml$/i, '_multireso$&');
+  return isFile(beside) ? beside : undefined;
 }

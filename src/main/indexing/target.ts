@@ -1,14 +1,21 @@
-/** What is checked and adjusted just before an index is written. */
+/**
+ * Protects an index's inputs from being overwritten by it, and rewrites its shards' paths for
+ * another place.
+ */
 import { InputError } from '../../shared/errors.ts';
 import { canonical, isSamePath } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { sideFileOf, statsFileOf } from './index-target.ts';
 
+/**
+ * Says that the paths which start with `from` now start with `to`, as `--path-prefix OLD=NEW` does.
+ */
 export interface PathPrefix {
   from: string;
   to: string;
 }
 
+/** Refuses a target whose files would replace one of `inputs`. */
 export function protectInputs(target: string, inputs: string[]): void {
   const outputs = [target, sideFileOf(target), statsFileOf(target)].map(canonical);
   const isOutput = (path: string) => outputs.some((output) => isSamePath(output, path));
@@ -34,7 +41,9 @@ function ignoresCase(prefix: string): boolean {
   return process.platform === 'win32' || /^([a-z]:([\\/]|$)|\\\\)/i.test(prefix);
 }
 
-/** The names of `path` that follow `prefix`. Undefined if it does not start so. */
+/**
+ * Returns the names of `path` that follow `prefix`, or undefined if it does not start with that.
+ */
 function namesAfter(prefix: string, path: string): string[] | undefined {
   const fold = (name: string) => (ignoresCase(prefix) ? name.toLowerCase() : name);
   const wanted = namesIn(withoutLastSeparator(prefix));
@@ -44,6 +53,8 @@ function namesAfter(prefix: string, path: string): string[] | undefined {
 }
 
 /**
+ * Returns `path` with its prefix replaced, or undefined if it has another.
+ *
  * A prefix ends at a folder's end: `/data/a` is no prefix of `/data/ab`. An index may be written on
  * one system for another, so `/` and `\` match each other. The result has only the kind that `to`
  * uses first, or else `/`, which every system reads.
@@ -59,6 +70,7 @@ export function rewritePath(path: string, { from, to }: PathPrefix): string | un
   return rewritten.replace(/[\\/]/g, separator);
 }
 
+/** Rewrites each path by the first prefix that it has, and warns of a prefix that none has. */
 export function rewritePaths(paths: string[], prefixes: PathPrefix[] = [], job: Job): string[] {
   for (const prefix of prefixes) {
     if (paths.some((path) => rewritePath(path, prefix) !== undefined)) continue;

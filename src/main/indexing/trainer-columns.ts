@@ -1,4 +1,7 @@
-/** What a shard's columns alone say of the changes that its rows need. */
+/**
+ * Tells from a shard's columns alone, without decoding a picture, what must change in its rows
+ * before HunyuanDiT can train on them. Changes are given as the bits that `bitsOf` makes.
+ */
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, isNumeric, isText, mediaKind, type Field } from '../../shared/features.ts';
 import { bitsOf } from '../../shared/trainers/changes.ts';
@@ -15,27 +18,31 @@ import { listSome } from '../../shared/wording.ts';
 import { rangesOf, readNumbers, readText } from '../formats/columns.ts';
 import { partOf, type Shard } from '../formats/shard.ts';
 
+/** The columns that the user chose for pictures and captions, if any. */
 export type Columns = Pick<Preparation, 'pictureColumn' | 'captionColumn'>;
 
-/** Those that every row of the shard needs. */
+/** Returns the changes that every row of the shard needs. */
 export function shardChanges({ format, fields, wrappedMedia }: Shard, chosen: Columns): number {
   const [picture, ...others] = pictureColumns(fields, chosen.pictureColumn).map((i) => fields[i]);
   const caption = fields[captionSources(fields, chosen.captionColumn)[0]];
-  const read = columnIndex(fields, PICTURE_COLUMN) >= 0 ? PICTURE_COLUMN : 'binary';
+  const trainersColumn = columnIndex(fields, PICTURE_COLUMN) >= 0 ? PICTURE_COLUMN : 'binary';
   // A listing is written as a shard in any case, which is nothing to tell of.
   const isLoadable =
     (format === 'arrow' || format === 'listing') && !wrappedMedia.includes(picture?.name);
   const isPictureRead =
-    picture?.name === read && picture.feature.kind !== 'list' && others.length === 0;
+    picture?.name === trainersColumn && picture.feature.kind !== 'list' && others.length === 0;
   const isCaptionRead = caption?.name === CAPTION_COLUMN && isText(caption.feature);
-  return (
-    (isLoadable ? 0 : bitsOf('shard-format')) |
-    (isPictureRead ? 0 : bitsOf(picture ? 'picture-column' : 'undecodable')) |
-    (isCaptionRead ? 0 : bitsOf(caption ? 'caption-column' : 'no-caption'))
-  );
+  let changes = 0;
+  if (!isLoadable) changes |= bitsOf('shard-format');
+  if (!isPictureRead) changes |= bitsOf(picture ? 'picture-column' : 'undecodable');
+  if (!isCaptionRead) changes |= bitsOf(caption ? 'caption-column' : 'no-caption');
+  return changes;
 }
 
-/** `read` gives a test for the rows of one range. True if it holds for any of the rising `rows`. */
+/**
+ * True if a test holds for any of `rows`, which must be rising. `read` loads one range of the
+ * shard, and returns the test for its rows.
+ */
 async function anyRow(
   shard: Shard,
   rows: Uint32Array,
@@ -48,12 +55,15 @@ async function anyRow(
   return false;
 }
 
-/** The changes that the columns show some of `rows` to need. Sounds are not for this trainer at all. */
+/**
+ * Returns the changes that any of `rows` needs. Sounds get none, since they are not for this
+ * trainer at all.
+ */
 export async function changesInColumns(shard: Shard, rows: Uint32Array): Promise<number> {
   const { fields } = shard;
   const hasPictures = pictureColumns(fields).length > 0;
-  if (rows.length === 0 || (!hasPictures && fields.some(({ feature }) => mediaKind(feature))))
-    return 0;
+  const hasOnlySounds = !hasPictures && fields.some(({ feature }) => mediaKind(feature));
+  if (rows.length === 0 || hasOnlySounds) return 0;
   let changes = shardChanges(shard, {});
   const caption = columnIndex(fields, CAPTION_COLUMN);
   if (caption >= 0 && shard.hasNulls?.(caption)) {
@@ -77,15 +87,19 @@ export async function changesInColumns(shard: Shard, rows: Uint32Array): Promise
 /** Refuses a choice of column that no shard has, and data without pictures. */
 export function checkColumns(shards: Shard[], { pictureColumn, captionColumn }: Columns): void {
   const fields = shards.flatMap((shard) => shard.fields);
-  const check = (name: string | undefined, what: string, fits: (field: Field) => boolean) => {
-    const able = [...new Set(fields.filter(fits).map((field) => field.name))];
-    if (name === undefined || able.includes(name)) return;
+  const requireFitting = (
+    name: string | undefined,
+    what: string,
+    fits: (field: Field) => boolean,
+  ) => {
+    const fitting = [...new Set(fields.filter(fits).map((field) => field.name))];
+    if (name === undefined || fitting.includes(name)) return;
     throw new InputError(
-      `There is no column ${name} that can hold ${what}. Choose one of: ${listSome(able, 12) || 'none'}.`,
+      `There is no column ${name} that can hold ${what}. Choose one of: ${listSome(fitting, 12) || 'none'}.`,
     );
   };
-  check(pictureColumn, 'pictures', canHoldPictures);
-  check(captionColumn, 'captions', canHoldCaptions);
+  requireFitting(pictureColumn, 'pictures', canHoldPictures);
+  requireFitting(captionColumn, 'captions', canHoldCaptions);
   if (shards.every((shard) => pictureColumns(shard.fields, pictureColumn).length === 0))
     throw new InputError(
       'No column holds pictures, and the trainer takes nothing else. If a binary one does, name it with --set image_column=NAME.',

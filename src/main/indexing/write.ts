@@ -1,3 +1,7 @@
+/**
+ * Writes the files of an Index V2: its JSON, its side file of row numbers, its stats and its
+ * stamps.
+ */
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -14,11 +18,13 @@ import { removeFile } from '../system/remove.ts';
 import { checkIndexTarget, isStatsFile, sideFileOf, statsFileOf } from './index-target.ts';
 import { stampsFileOf, writeStamps, type Stamp } from './stamps.ts';
 
+/** All that is written of an index. */
 export interface IndexContents extends IndexHeader {
   /** A base index's rows, or a multireso index's by bucket name. */
   rows: Selection | Map<string, Selection>;
+  /** The lines of the stats file, which only a base index has. */
   stats?: Map<string, number>;
-  /** Of each shard, where it is known. */
+  /** The stamp of each shard, or null where it is not known. */
   stamps: (Stamp | null)[];
 }
 
@@ -26,7 +32,14 @@ export interface IndexContents extends IndexHeader {
 export const MAX_INLINE_INDICES = 5_000_000;
 /** A trainer holds 8 bytes for each, in every process. */
 const MAX_INDICES = 4_000_000_000;
+/** The 16 digits of the largest exact integer, and a comma. */
+const MAX_NUMBER_BYTES = 17;
+const ZERO = 48;
+const COMMA = 44;
+/** IndexKits pads the names in a stats file to this width. */
+const STATS_NAME_WIDTH = 50;
 
+/** Returns row numbers as little-endian 64-bit integers, in the memory of `words`. */
 function toInt64(rows: Float64Array, words: Uint32Array): Buffer {
   for (let i = 0; i < rows.length; i++) {
     words[2 * i] = rows[i];
@@ -35,6 +48,7 @@ function toInt64(rows: Float64Array, words: Uint32Array): Buffer {
   return asBuffer(words.subarray(0, rows.length * 2));
 }
 
+/** Makes one `.npy` array of the side file. */
 function arrayEntry(name: string, selection: Selection, ends: number[]): ZipEntry {
   const count = totalOf(selection);
   const header = npyHeader('<i8', [count]);
@@ -42,26 +56,30 @@ function arrayEntry(name: string, selection: Selection, ends: number[]): ZipEntr
     yield header;
     let words: Uint32Array | undefined;
     for (const rows of globalRows(selection, ends)) {
-      yield toInt64(rows, (words ??= new Uint32Array(rows.length * 2)));
+      words ??= new Uint32Array(rows.length * 2);
+      yield toInt64(rows, words);
     }
   }
   return { name: `${name}.npy`, size: header.length + count * 8, blocks: blocks() };
 }
 
-/** Each number after a comma. Written backwards, digit by digit, which is five times faster than `join`. */
+/**
+ * Spells numbers with a comma before each, as in `,4,17`. It writes backwards, digit by digit,
+ * which is five times faster than `join`.
+ */
 function withCommas(rows: Float64Array): Buffer {
-  const text = Buffer.allocUnsafe(rows.length * 17);
+  const text = Buffer.allocUnsafe(rows.length * MAX_NUMBER_BYTES);
   let at = text.length;
   for (let i = rows.length - 1; i >= 0; i--) {
     let large = rows[i];
-    for (; large >= 2 ** 31; large = Math.floor(large / 10)) text[--at] = 48 + (large % 10);
+    for (; large >= 2 ** 31; large = Math.floor(large / 10)) text[--at] = ZERO + (large % 10);
     let rest = large | 0;
     do {
       const next = (rest / 10) | 0;
-      text[--at] = 48 + rest - next * 10;
+      text[--at] = ZERO + rest - next * 10;
       rest = next;
     } while (rest > 0);
-    text[--at] = 44;
+    text[--at] = COMMA;
   }
   return text.subarray(at);
 }
@@ -82,9 +100,9 @@ function writeJson(output: OutputFile, index: IndexContents, sideFile: string): 
   };
   output.write('{\n');
   for (const [key, value] of Object.entries(header)) {
-    const isText = key === 'data_type' || key === 'arrow_files';
+    const isOneALine = key === 'data_type' || key === 'arrow_files';
     // ASCII only: IndexKits opens the file in the locale's encoding.
-    const json = JSON.stringify(value, null, isText ? 4 : 0).replace(
+    const json = JSON.stringify(value, null, isOneALine ? 4 : 0).replace(
       /[\u0080-\uffff]/g,
       (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
     );
@@ -92,14 +110,15 @@ function writeJson(output: OutputFile, index: IndexContents, sideFile: string): 
   }
   if (!Array.isArray(rows)) return output.write('  "indices": {},\n  "example_indices": {}\n}\n');
   output.write('  "indices": [');
-  let skip = 1;
+  let leadingComma = 1;
   for (const block of sideFile ? [] : globalRows(rows, index.ends)) {
-    output.write(withCommas(block).subarray(skip));
-    skip = 0;
+    output.write(withCommas(block).subarray(leadingComma));
+    leadingComma = 0;
   }
   output.write('],\n  "example_indices": []\n}\n');
 }
 
+/** Refuses an index of more entries than a trainer, or the disk, has room for. */
 function checkRoom(target: string, count: number): void {
   if (count > MAX_INDICES) {
     throw new InputError(
@@ -116,10 +135,11 @@ function checkRoom(target: string, count: number): void {
 
 function statsText(stats: Map<string, number>): string {
   const line = (name: string, count: number) =>
-    `${' '.repeat(Math.max(0, 50 - [...name].length))}${name} ${count}\n`;
+    `${' '.repeat(Math.max(0, STATS_NAME_WIDTH - [...name].length))}${name} ${count}\n`;
   return [...stats].map(([name, count]) => line(name, count)).join('');
 }
 
+/** Lists the second names that `bridge` has given to side files. */
 function bridgesOf(target: string): string[] {
   const isBridge = (name: string) =>
     name.replace(/[0-9a-f]{8}\.npz$/, '') === `.${basename(target)}.`;
@@ -127,8 +147,9 @@ function bridgesOf(target: string): string[] {
 }
 
 /**
- * Two files cannot be renamed as one. So the old index first gives way to the new one under a second
- * name for its side file, and at no moment does an index point at another run's.
+ * Keeps an index whole while both of its files are replaced, since two files cannot be renamed as
+ * one. The old JSON first gives way to one that points at the new side file under a second name, so
+ * at no moment does an index point at another run's rows.
  */
 function bridge(target: string, newSide: string, index: IndexContents): void {
   const name = `.${basename(target)}.${randomUUID().slice(0, 8)}.npz`;
@@ -143,7 +164,10 @@ function bridge(target: string, newSide: string, index: IndexContents): void {
   output.commit();
 }
 
-/** Writes an index with its side file and stats. Call it under the target's lock. */
+/**
+ * Writes an index with its side file and stats, and returns their paths. Call it under the target's
+ * lock.
+ */
 export function writeIndex(target: string, index: IndexContents): string[] {
   const { rows, ends, stats } = index;
   const arrays = Array.isArray(rows) ? new Map([['x', rows]]) : rows;
@@ -154,15 +178,17 @@ export function writeIndex(target: string, index: IndexContents): string[] {
   sweepTemporaries(target, sidePath, statsPath, stampsFileOf(target));
   checkRoom(target, count);
   const outputs: OutputFile[] = [];
-  const begin = (path: string) => outputs[outputs.push(new OutputFile(path)) - 1];
+  function begin(path: string): OutputFile {
+    const output = new OutputFile(path);
+    outputs.push(output);
+    return output;
+  }
   try {
     const hasSide = !Array.isArray(rows) || count > MAX_INLINE_INDICES;
     if (stats?.size) begin(statsPath).write(statsText(stats));
     if (hasSide) {
-      writeZip(
-        begin(sidePath),
-        [...arrays].map(([name, each]) => arrayEntry(name, each, ends)),
-      );
+      const entries = [...arrays].map(([name, selection]) => arrayEntry(name, selection, ends));
+      writeZip(begin(sidePath), entries);
     }
     writeJson(begin(target), index, hasSide ? basename(sidePath) : '');
     outputs.forEach((output) => output.close());

@@ -1,17 +1,23 @@
 /**
- * Searches UTF-8 texts with one table lookup per character: no string is made, and nothing is tried
- * twice. The table is filled in as the text asks for it.
+ * Searches UTF-8 texts for a pattern with one lookup per character: no string is made, and nothing
+ * is tried twice.
+ *
+ * The lookups go to a grid of transitions, which has a row for each state and a column for each
+ * kind of character. Each ASCII character has a column of its own, and the others share one
+ * wherever the pattern cannot tell them apart. The grid is filled in as the texts ask for it.
  */
 import { isUtf8 } from 'node:buffer';
 import type { Graph } from '../../../shared/pattern/graph.ts';
 import { firstState, Walker, type Kind, type State } from '../../../shared/pattern/walk.ts';
 import type { TextChunk } from '../../formats/values.ts';
 
-/** A table entry is one of these, or else where the next state's row starts. */
+/** A transition is one of these three, or else the offset of the next state's row. */
 const UNKNOWN = 0;
 const MATCHED = -1;
 const FAILED = -2;
-/** A row's columns. Column 0 stays unknown, for characters that have not been met. */
+/**
+ * The columns of a row. Column 0 stays unknown, and stands for characters that have not been met.
+ */
 const END = 1;
 const LAST_NEWLINE = 2;
 const FIRST_ASCII = 3;
@@ -21,6 +27,9 @@ const NEWLINE = 10;
 /** Some patterns have a state for each of millions of texts. These bound memory and time. */
 const MAX_ENTRIES = 1 << 21;
 const MAX_WORK = 5_000_000;
+/**
+ * A row has this many columns for characters past ASCII, and two more for each set in the pattern.
+ */
 const SPARE_KINDS = 8;
 
 class TooCostly extends Error {}
@@ -30,6 +39,7 @@ function lengthOf(lead: number): number {
   return lead < 128 ? 1 : Math.clz32(~lead << 24);
 }
 
+/** Decodes the code point that starts at `at`, in valid UTF-8. */
 function codeAt(bytes: Uint8Array, at: number): number {
   const lead = bytes[at];
   if (lead < 128) return lead;
@@ -39,14 +49,21 @@ function codeAt(bytes: Uint8Array, at: number): number {
   return lead < 0xf0 ? three : ((three & 0x7fff) << 6) | (bytes[at + 3] & 0x3f);
 }
 
+function outcomeOf(isMatch: boolean): number {
+  return isMatch ? MATCHED : FAILED;
+}
+
 export class Automaton {
+  /** The number of columns, which is also the offset of the first state's row. */
   private readonly width: number;
-  private table = new Int32Array();
+  private transitions = new Int32Array();
   /** The column of each code point past ASCII, unknown until it is met. */
   private readonly columns = new Uint16Array(0x110000);
+  /** The kind of character that each column stands for. */
   private readonly kinds: Kind[] = [];
+  /** The column of each kind of character past ASCII. */
   private readonly wideKinds = new Map<string, number>();
-  /** By row. Row 0 is unused, since 0 means unknown. */
+  /** The state of each row. Row 0 is unused, since 0 means unknown. */
   private readonly states: State[] = [];
   private readonly rowStarts = new Map<string, number>();
   private readonly hasAnchors: boolean;
@@ -64,7 +81,8 @@ export class Automaton {
   }
 
   private spend(cost: number): void {
-    if ((this.work += cost) > MAX_WORK) throw new TooCostly();
+    this.work += cost;
+    if (this.work > MAX_WORK) throw new TooCostly();
   }
 
   private kindOf(code: number): Kind {
@@ -83,50 +101,54 @@ export class Automaton {
     if (column >= this.width) throw new TooCostly();
     this.wideKinds.set(key, column);
     this.kinds[column] = kind;
-    return (this.columns[code] = column);
+    this.columns[code] = column;
+    return column;
   }
 
+  /** Returns the offset of a state's row, which it adds if the state is new. */
   private rowOf(state: State): number {
     const key = JSON.stringify(state);
     const start = this.rowStarts.get(key) ?? (this.rowStarts.size + 1) * this.width;
     if (start + this.width > MAX_ENTRIES) throw new TooCostly();
-    if (start + this.width > this.table.length) {
-      const full = this.table;
-      this.table = new Int32Array(Math.min(MAX_ENTRIES, 4 * start));
-      this.table.set(full);
+    if (start + this.width > this.transitions.length) {
+      const full = this.transitions;
+      this.transitions = new Int32Array(Math.min(MAX_ENTRIES, 4 * start));
+      this.transitions.set(full);
     }
     this.rowStarts.set(key, start);
     this.states[start / this.width] = state;
     return start;
   }
 
-  private step(row: number, column: number): number {
-    if (this.table[row + column] === UNKNOWN) {
-      const kind = (this.kinds[column] ??= this.kindOf(column - FIRST_ASCII));
-      const next = this.walker.advance(this.states[row / this.width], kind);
-      const entry = next === true ? MATCHED : next === false ? FAILED : this.rowOf(next);
-      this.table[row + column] = entry;
+  /** Returns the transition from `row` by `column`, which it works out if it is unknown. */
+  private follow(row: number, column: number): number {
+    if (this.transitions[row + column] === UNKNOWN) {
+      this.kinds[column] ??= this.kindOf(column - FIRST_ASCII);
+      const next = this.walker.advance(this.states[row / this.width], this.kinds[column]);
+      // `rowOf` may replace the array, so it is called before that is written to.
+      const transition = typeof next === 'boolean' ? outcomeOf(next) : this.rowOf(next);
+      this.transitions[row + column] = transition;
     }
-    return this.table[row + column];
+    return this.transitions[row + column];
   }
 
-  /** Searches one text, and fills in the entries that it needs. */
+  /** Searches one text, filling in the transitions that it needs. Returns `MATCHED` or `FAILED`. */
   private learnFrom(bytes: Uint8Array, at: number, end: number): number {
     let row = this.width;
     for (; at < end && row > 0; at += lengthOf(bytes[at])) {
       const code = codeAt(bytes, at);
       const column = code < 128 ? FIRST_ASCII + code : this.columns[code] || this.learnColumn(code);
-      row = this.step(row, code === NEWLINE && at === end - 1 ? LAST_NEWLINE : column);
+      row = this.follow(row, code === NEWLINE && at === end - 1 ? LAST_NEWLINE : column);
     }
-    return row > 0 ? this.step(row, END) : row;
+    return row > 0 ? this.follow(row, END) : row;
   }
 
   /**
-   * The hot loop, which is twice as fast for calling nothing that learns. It starts at text `first`,
-   * and returns the first that the table cannot settle.
+   * The hot loop, which is twice as fast for calling nothing that learns. It starts at text
+   * `first`, and returns the first text that needs an unknown transition.
    */
   private narrowKnown({ bytes, offsets }: TextChunk, found: Uint8Array, first: number): number {
-    const { table, columns, width } = this;
+    const { transitions, columns, width } = this;
     for (let i = first; i < found.length; i++) {
       if (found[i] === 0) continue;
       let at = offsets[i];
@@ -136,28 +158,33 @@ export class Automaton {
       while (at < end && row > 0) {
         const byte = bytes[at];
         if (byte < 128) {
-          row = table[row + FIRST_ASCII + byte];
+          row = transitions[row + FIRST_ASCII + byte];
           at++;
         } else {
-          row = table[row + columns[codeAt(bytes, at)]];
+          row = transitions[row + columns[codeAt(bytes, at)]];
           at += lengthOf(byte);
         }
       }
-      if (row > 0 && endsInNewline) row = table[row + LAST_NEWLINE];
-      if (row > 0) row = table[row + END];
+      if (row > 0 && endsInNewline) row = transitions[row + LAST_NEWLINE];
+      if (row > 0) row = transitions[row + END];
       if (row === FAILED) found[i] = 0;
       else if (row !== MATCHED) return i;
     }
     return found.length;
   }
 
-  /** Clears `found` for the texts that do not match. False if it gave up before the last. */
+  /**
+   * Clears `found` for the texts that do not match. Returns false if it gave up before the last.
+   */
   narrow(chunk: TextChunk, found: Uint8Array): boolean {
     const { bytes, offsets } = chunk;
     if (this.hasGivenUp || !isUtf8(bytes)) return false;
     try {
-      for (let i = 0; (i = this.narrowKnown(chunk, found, i)) < found.length; i++)
+      let i = this.narrowKnown(chunk, found, 0);
+      while (i < found.length) {
         found[i] = +(this.learnFrom(bytes, offsets[i], offsets[i + 1]) === MATCHED);
+        i = this.narrowKnown(chunk, found, i + 1);
+      }
     } catch (error) {
       if (!(error instanceof TooCostly)) throw error;
       this.hasGivenUp = true;

@@ -19,8 +19,12 @@ import { emptyMask, setBits, type Mask } from '../mask.ts';
 import { compareAll, holds } from './compare.ts';
 import { textKernel } from './text.ts';
 
+/** A rule, made ready for one column of one shard. */
 interface Kernel {
-  /** A byte per row of the range: whether it passes, and whether it takes the default instead. */
+  /**
+   * Tests a range of rows. Each has a byte in `passed`, and in `nulls` if it takes the rule's
+   * default instead.
+   */
   test(from: number, to: number): Promise<{ passed: Uint8Array; nulls?: Uint8Array }>;
   defaultPasses: boolean;
 }
@@ -92,6 +96,10 @@ function stringKernel(rule: TextRule, shard: Shard, column: number): Kernel {
   return { test, defaultPasses: kernel(textChunk([rule.default]))[0] === 1 };
 }
 
+/**
+ * Chooses the kernel for a rule and its column's type, or refuses a column that does not suit the
+ * rule.
+ */
 function kernelOf(rule: ColumnRule, shard: Shard, column: number): Kernel {
   if (rule.kind === 'number') return numberKernel(rule, shard, column);
   const { feature } = shard.fields[column];
@@ -113,6 +121,7 @@ function kernelOf(rule: ColumnRule, shard: Shard, column: number): Kernel {
   throw new InputError(`${shard.file}: the column ${rule.name} is ${type}, not text. ${cure}`);
 }
 
+/** Returns the rows that pass the rule, and those that took its default, if any did. */
 export async function runColumnRule(
   rule: ColumnRule,
   shard: Shard,
@@ -127,7 +136,10 @@ export async function runColumnRule(
     for (let row = 0; nulls && row < passed.length; row++) {
       if (nulls[row]) passed[row] = +defaultPasses;
     }
-    if (nulls) setBits((defaulted ??= emptyMask(shard.rows)), from, nulls);
+    if (nulls) {
+      defaulted ??= emptyMask(shard.rows);
+      setBits(defaulted, from, nulls);
+    }
     setBits(mask, from, passed);
     await breathe(job);
   }

@@ -1,28 +1,36 @@
+/** Compares numbers with a rule's target. */
 import type { Comparison } from '../../../shared/config/model.ts';
 
-/** Whether each comparison holds when the value is [less, equal, greater, unordered]. */
-const OUTCOMES: Record<Comparison, number[]> = {
-  eq: [0, 1, 0, 0],
-  ne: [1, 0, 1, 1],
-  gt: [0, 0, 1, 0],
-  lt: [1, 0, 0, 0],
-  ge: [0, 1, 1, 0],
-  le: [1, 1, 0, 0],
+/** A 1 where the comparison holds for a value that stands in this order to the target. */
+const OUTCOMES: Record<Comparison, Record<'less' | 'equal' | 'greater' | 'unordered', number>> = {
+  eq: { less: 0, equal: 1, greater: 0, unordered: 0 },
+  ne: { less: 1, equal: 0, greater: 1, unordered: 1 },
+  gt: { less: 0, equal: 0, greater: 1, unordered: 0 },
+  lt: { less: 1, equal: 0, greater: 0, unordered: 0 },
+  ge: { less: 0, equal: 1, greater: 1, unordered: 0 },
+  le: { less: 1, equal: 1, greater: 0, unordered: 0 },
 };
 
-/** Exact across numbers and bigints. NaN passes only `ne`. */
+/** True if `value` compares with `target` as `action` says. It is exact for bigints, and NaN passes only `ne`. */
 export function holds(
   value: number | bigint,
   action: Comparison,
   target: number | bigint,
 ): boolean {
-  const order = value < target ? 0 : value > target ? 2 : value >= target ? 1 : 3;
-  return OUTCOMES[action][order] === 1;
+  const outcomes = OUTCOMES[action];
+  if (value < target) return outcomes.less === 1;
+  if (value > target) return outcomes.greater === 1;
+  // Unlike `===`, this finds a number equal to a bigint.
+  if (value >= target) return outcomes.equal === 1;
+  return outcomes.unordered === 1;
 }
 
-/** A byte per value. Without branches, since whether a row passes is hard to predict. */
+/**
+ * Returns a byte for each value, which is 1 if it passes. The loops have no branches, since whether
+ * a row passes is hard to predict.
+ */
 export function compareAll(values: Float64Array, action: Comparison, target: number): Uint8Array {
-  const [less, equal, greater] = OUTCOMES[action];
+  const { less, equal, greater } = OUTCOMES[action];
   const passed = new Uint8Array(values.length);
   if (action === 'ne') {
     for (let i = 0; i < values.length; i++) passed[i] = +(values[i] !== target);

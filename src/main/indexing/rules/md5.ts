@@ -14,7 +14,7 @@ import { emptyMask, setBit, type Mask } from '../mask.ts';
 import { requireValues, type Md5List } from '../md5-list.ts';
 import { holds } from './compare.ts';
 
-export function describeValue(value: Pickled): string {
+function describeValue(value: Pickled): string {
   return typeof value === 'object' && value !== null
     ? 'a list or dict'
     : shorten(pythonRepr(value), 40);
@@ -25,7 +25,10 @@ function asNumber(value: Pickled): number | bigint | undefined {
   return typeof value === 'number' || typeof value === 'bigint' ? value : undefined;
 }
 
-/** Undefined where Python could not order the two. */
+/**
+ * Compares a dict's value with a rule's target as Python would. Returns undefined where Python
+ * could not order the two.
+ */
 function compare(value: Pickled, action: Comparison, target: Scalar): boolean | undefined {
   const left = asNumber(value);
   const right = asNumber(target);
@@ -37,23 +40,27 @@ function compare(value: Pickled, action: Comparison, target: Scalar): boolean | 
   return undefined;
 }
 
-/** `entries` has the number of each row's entry in the list, or -1. */
-export function runMd5Rule(rule: Md5Rule, entries: Int32Array, list: Md5List): Mask {
+/**
+ * Returns the rows that pass. `numbers` has the number of each row's MD5 in the list, or -1 if it
+ * is not listed.
+ */
+export function runMd5Rule(rule: Md5Rule, numbers: Int32Array, list: Md5List): Mask {
   const { action, target } = rule;
-  const mask = emptyMask(entries.length);
+  const mask = emptyMask(numbers.length);
   if (action === 'in' || action === 'not_in') {
     const keepsListed = (action === 'in') === rule.isValid;
-    for (let row = 0; row < entries.length; row++) {
-      if (entries[row] >= 0 === keepsListed) setBit(mask, row);
+    for (let row = 0; row < numbers.length; row++) {
+      const isListed = numbers[row] >= 0;
+      if (isListed === keepsListed) setBit(mask, row);
     }
     return mask;
   }
   requireValues(list, rule.name);
-  entries.forEach((entry, row) => {
-    const isHit = entry >= 0 && compare(list.values[entry], action, target);
+  numbers.forEach((number, row) => {
+    const isHit = number >= 0 && compare(list.values[number], action, target);
     if (isHit === undefined) {
       throw new InputError(
-        `${rule.paths.join(', ')} holds ${describeValue(list.values[entry])}, which "${rule.name}" ` +
+        `${rule.paths.join(', ')} holds ${describeValue(list.values[number])}, which "${rule.name}" ` +
           `cannot order against ${pythonRepr(target)}. Make both numbers, or both text.`,
       );
     }
@@ -62,20 +69,20 @@ export function runMd5Rule(rule: Md5Rule, entries: Int32Array, list: Md5List): M
   return mask;
 }
 
-/** How often the repeater asks for each row; 0 where it asks nothing. */
+/** Returns how often the repeater asks for each row, which is 0 for one that it does not list. */
 export function runMd5Repeater(
   repeater: Md5Repeater,
-  entries: Int32Array,
+  numbers: Int32Array,
   list: Md5List,
 ): Uint32Array {
   if (repeater.repeat === undefined) requireValues(list, repeater.name);
-  const repeats = new Uint32Array(entries.length);
-  entries.forEach((entry, row) => {
-    if (entry < 0) return;
-    const count = repeater.repeat ?? Number(asNumber(list.values[entry])) + repeater.plus;
+  const repeats = new Uint32Array(numbers.length);
+  numbers.forEach((number, row) => {
+    if (number < 0) return;
+    const count = repeater.repeat ?? Number(asNumber(list.values[number])) + repeater.plus;
     if (!Number.isInteger(count) || count > MAX_REPEAT) {
       throw new InputError(
-        `${repeater.paths.join(', ')} holds ${describeValue(list.values[entry])} as a repeat count. ` +
+        `${repeater.paths.join(', ')} holds ${describeValue(list.values[number])} as a repeat count. ` +
           `Use whole numbers up to the limit of ${formatCount(MAX_REPEAT)}.`,
       );
     }

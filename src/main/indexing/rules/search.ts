@@ -18,11 +18,12 @@ const MAX_WORDS = 5;
 
 const SAMPLE_BYTES = 2048;
 /** A shorter part of a needle would be found too often. */
-const LEAST_PROBE = 4;
-const MOST_PROBE = 7;
+const MIN_PROBE_BYTES = 4;
+const MAX_PROBE_BYTES = 7;
 
 const markAll: Search = (_, found) => found.fill(1);
 
+/** Spells a literal as a RegExp that matches its UTF-8 bytes, when those are read as Latin-1. */
 function bytesPattern(literal: Literal): string {
   const spell = (code: number) =>
     Buffer.from(String.fromCodePoint(code)).toString('hex').replace(/../g, '\\x$&');
@@ -32,38 +33,43 @@ function bytesPattern(literal: Literal): string {
       .map(spell)
       .join('');
     const wide = codes.filter((code) => code >= 128).map(spell);
-    return wide.length === 0
-      ? `[${ascii}]`
-      : `(?:${[...(ascii ? [`[${ascii}]`] : []), ...wide].join('|')})`;
+    if (wide.length === 0) return `[${ascii}]`;
+    const alternatives = ascii ? [`[${ascii}]`, ...wide] : wide;
+    return `(?:${alternatives.join('|')})`;
   };
   return literal.map(spellAny).join('');
 }
 
 /**
- * `indexOf` finds fewer than 8 bytes by their first, with the processor's vector instructions. So it
- * is given the part of the needle that starts with whichever byte is rarest in a sample of the text.
+ * Returns where the probe starts, which is the part of the needle that `indexOf` is given. That
+ * finds fewer than 8 bytes by their first, with the processor's vector instructions, so the probe
+ * starts with whichever byte is rarest in a sample of the text.
  */
 function probeStart(needle: Buffer, bytes: Buffer): number {
   const counts = new Uint32Array(256);
   for (let at = Math.min(bytes.length, SAMPLE_BYTES) - 1; at >= 0; at--) counts[bytes[at]]++;
   let start = 0;
-  for (let at = 1; at + LEAST_PROBE <= needle.length; at++)
+  for (let at = 1; at + MIN_PROBE_BYTES <= needle.length; at++)
     if (counts[needle[at]] < counts[needle[start]]) start = at;
   return start;
 }
 
-/** Searches all rows in one pass. A hit that straddles two rows is none. */
+/**
+ * Marks the rows that contain `needle`, in one pass over all. A hit that straddles two rows is
+ * none.
+ */
 function markNeedle(needle: Buffer, { bytes, offsets }: TextChunk, found: Uint8Array): void {
   const skip = probeStart(needle, bytes);
-  const probe = needle.subarray(skip, skip + MOST_PROBE);
+  const probe = needle.subarray(skip, skip + MAX_PROBE_BYTES);
   let row = 0;
-  for (let hit = skip; (hit = bytes.indexOf(probe, hit)) >= 0; hit++) {
+  for (let hit = bytes.indexOf(probe, skip); hit >= 0; hit = bytes.indexOf(probe, hit + 1)) {
     const start = hit - skip;
     let same = 0;
     while (same < needle.length && bytes[start + same] === needle[same]) same++;
     if (same < needle.length) continue;
     while (offsets[row + 1] <= start) row++;
     if (start + needle.length <= offsets[row + 1]) found[row] = 1;
+    // The rest of this row need not be searched.
     hit = offsets[row + 1] + skip - 1;
   }
 }
@@ -85,20 +91,26 @@ function literalSearch({ anyOf }: Literals): Search {
   return ({ bytes, offsets }, found) => {
     const text = bytes.toString('latin1');
     finder.lastIndex = 0;
-    for (let row = 0, hit; (hit = finder.exec(text)); finder.lastIndex = offsets[row + 1]) {
+    let row = 0;
+    for (let hit = finder.exec(text); hit; hit = finder.exec(text)) {
       while (offsets[row + 1] <= hit.index) row++;
       const end = offsets[row + 1];
       // This hit may straddle two rows, and hide one that does not.
       if (finder.lastIndex <= end || inRow.test(text.slice(hit.index, end))) found[row] = 1;
+      finder.lastIndex = end;
     }
   };
 }
 
-/** A single letter or space is in nearly every row, and would rule none out. */
+/**
+ * False if a literal is a single ASCII character, which is in nearly every row and would rule none
+ * out.
+ */
 function isSelective({ anyOf }: Literals): boolean {
   return anyOf.every(([[code], ...rest]) => rest.length > 0 || code > 127);
 }
 
+/** Clears `found` for the rows that do not match. */
 function narrowByRegExp(regex: RegExp, chunk: TextChunk, found: Uint8Array): void {
   const { bytes, offsets } = chunk;
   const whole = isAscii(bytes) ? bytes.toString('latin1') : undefined;
@@ -108,7 +120,10 @@ function narrowByRegExp(regex: RegExp, chunk: TextChunk, found: Uint8Array): voi
   }
 }
 
-/** Words that a match needs rule rows out first, then the automaton, and last a RegExp. */
+/**
+ * Makes a search of up to three stages, each of which rules rows out: the words that a match needs,
+ * then the automaton, and last a RegExp. It stops at the first stage that is exact.
+ */
 function compile(pattern: string): Search {
   const regex = translatePattern(pattern);
   const literals = requiredLiterals(pattern);
@@ -119,11 +134,14 @@ function compile(pattern: string): Search {
   const graph = graphOf(pattern);
   const automaton = graph && new Automaton(graph);
   return (chunk, found) => {
-    (hasManyWords ? markAll : byWords)(chunk, found);
+    if (hasManyWords) markAll(chunk, found);
+    else byWords(chunk, found);
     if (automaton?.narrow(chunk, found)) {
       if (graph?.isExact) return;
     } else if (hasManyWords) {
-      byWords(chunk, found.fill(0));
+      // The automaton has given up, so the words are searched after all.
+      found.fill(0);
+      byWords(chunk, found);
       if (literals?.exact) return;
     }
     withTimeLimit(pattern, chunk.bytes.length, () => narrowByRegExp(regex, chunk, found));
@@ -132,6 +150,9 @@ function compile(pattern: string): Search {
 
 const compiled = new BoundedCache<Search>(32);
 
+/**
+ * Returns the search for a Python regular expression. It throws a SyntaxError for an invalid one.
+ */
 export function searchFor(pattern: string): Search {
   return compiled.get(pattern) ?? compiled.set(pattern, compile(pattern));
 }

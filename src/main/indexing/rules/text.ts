@@ -1,3 +1,4 @@
+/** Tests texts against a text rule, in their UTF-8 bytes wherever that spares making strings. */
 import type { TextRule } from '../../../shared/config/model.ts';
 import { textAt, type TextChunk } from '../../formats/values.ts';
 import { searchFor, type Search } from './search.ts';
@@ -21,6 +22,7 @@ function equalTo(target: string): Search {
   };
 }
 
+/** Finds the rows whose last character, in lower case, is one of those in `target`. */
 function lastCharacterIn(target: string): Search {
   const inTarget = (character: string) => +target.includes(character.toLowerCase());
   const ascii = Uint8Array.from({ length: 128 }, (_, code) => inTarget(String.fromCharCode(code)));
@@ -29,6 +31,7 @@ function lastCharacterIn(target: string): Search {
       const end = offsets[row + 1];
       let start = end - 1;
       if (start < offsets[row]) continue;
+      // Steps back over UTF-8's continuation bytes.
       while (start > offsets[row] && (bytes[start] & 0xc0) === 0x80) start--;
       found[row] =
         bytes[start] < 128 ? ascii[bytes[start]] : inTarget(bytes.toString('utf8', start, end));
@@ -36,6 +39,7 @@ function lastCharacterIn(target: string): Search {
   };
 }
 
+/** Returns the search for a rule's action, without its negation. */
 function searchOf({ action, target }: TextRule): Search {
   if (Array.isArray(target)) {
     const members = new Set(target);

@@ -3,18 +3,23 @@ import { InputError } from '../../../shared/errors.ts';
 import { shorten } from '../../../shared/wording.ts';
 import { errorCode } from '../../system/failure.ts';
 
-/** For one chunk of rows. An ordinary pattern needs a thousandth of it. */
+/** The time for one chunk of rows. An ordinary pattern needs a thousandth of it. */
 const TIME_LIMIT_MS = 2000;
 const EXTRA_MS_PER_BYTE = 1 / 2000;
 
 const runWork = new vm.Script('work()');
 let context: vm.Context | undefined;
 
-/** A script's timeout is the one thing that interrupts a RegExp on its own thread. */
+/**
+ * Runs `work`, which matches `pattern` against `bytes` of text, and throws if it takes too long. It
+ * goes through a script, whose timeout is the one thing that interrupts a RegExp on its own thread.
+ */
 export function withTimeLimit(pattern: string, bytes: number, work: () => void): void {
   const timeout = Math.ceil(TIME_LIMIT_MS + bytes * EXTRA_MS_PER_BYTE);
   try {
-    runWork.runInContext(Object.assign((context ??= vm.createContext()), { work }), { timeout });
+    context ??= vm.createContext();
+    context.work = work;
+    runWork.runInContext(context, { timeout });
   } catch (error) {
     if (errorCode(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
     throw new InputError(
