@@ -1,4 +1,7 @@
-/** What a project's sources come to, with every layer laid, before and after its rules. */
+/**
+ * The two stages between a project and a `Dataset`, and the datasets that are made of them:
+ *   Project ──Resolver.assemble──► Assembly ──applyRules──► Resolution ──keptRows──► Dataset
+ */
 import type { DatasetKind } from '../../shared/api/dataset.ts';
 import type { Finding, Funnel } from '../../shared/api/evaluation.ts';
 import type { EditCounts, JoinInfo } from '../../shared/api/project.ts';
@@ -21,16 +24,28 @@ import type { EditedColumn } from './edit-layers.ts';
 import type { Claim } from './entries.ts';
 import type { Source } from './source.ts';
 
+/** A shard of a source, with the project's layers laid over it. */
 export interface AssembledShard {
   source: Source;
-  /** With the layers that are exported: what was read from its files, joined columns and edits. */
+  /**
+   * The shard with the layers that are exported: what was read from its files, joined columns and
+   * edits.
+   */
   info: ShardInfo;
-  /** With the computed columns too, as rules and the window see it. */
+  /**
+   * The shard as rules and the window see it, which adds computed columns, scores and embeddings.
+   */
   shown: ShardInfo;
-  /** Its own split first, and then those that rows were moved to. No mask means every row. */
+  /**
+   * The splits of its rows: its own first, and then those that rows were moved to. No mask means
+   * every row.
+   */
   splits: { name: string; rows?: Mask }[];
   edited: EditedColumn[];
-  /** It is laid only on what is exported, since reading through it cuts the pictures. */
+  /**
+   * Its crops. This layer is laid only on what is exported, since reading through it cuts the
+   * pictures.
+   */
   crops?: CropLayer;
   /** Its embeddings, which go wherever all columns do, but to no trainer. */
   embeddings?: Layer;
@@ -38,7 +53,7 @@ export interface AssembledShard {
   moved: number[];
 }
 
-/** Some rows of a shard, all of one split. */
+/** The rows of one shard that are in one split, or some of those. */
 export interface Piece {
   shard: AssembledShard;
   split: string;
@@ -46,35 +61,52 @@ export interface Piece {
   rows?: Mask;
 }
 
-/** A piece that an entry of the config, or an index, takes. A shard that is matched twice has two. */
+/**
+ * A part that an entry of the config, or an index, takes. A shard that is matched twice gives two.
+ */
 export interface Take extends Piece {
-  /** Absent for an index. */
+  /** How the config's entry matched it. Absent for an index. */
   match?: MatchedShard;
   /** The rows that an index lists. */
   listed?: ShardRows;
-  /** The rules filter it, but it is neither repeated nor exported for training. */
+  /**
+   * True for rows such as a test split's, which the rules filter, but which are neither repeated
+   * nor exported for training.
+   */
   isHeldOut: boolean;
 }
 
+/** A taken part, with the rows of it that are kept. */
 export interface Part extends Take {
   kept: KeptRows;
-  /** Absent for an index, which does not say why. */
+  /** What each rule made of the rows. Absent for an index, which gives no reasons. */
   why?: { judgement: Judgement; measurements: Measurements };
 }
 
+/**
+ * All the rows that a project has, before its rules are applied: its sources' shards with every
+ * layer laid, and which of their rows the config takes.
+ */
 export interface Assembly {
   kind: DatasetKind;
   sources: Source[];
   /** Tables that are joined to the rows. */
   tables: Source[];
+  /**
+   * The columns that are stored or exported: those of the sources, of joins, and those that the
+   * user added.
+   */
   fields: Field[];
+  /** The columns that are only worked out, for rules and the window. */
   computed: Field[];
   shards: AssembledShard[];
+  /** The parts that the config or the index takes, in the order in which they are listed. */
   takes: Take[];
   /** Splits of the opened data that no entry takes. They stay whole. */
   untaken: Piece[];
-  /** Its shards are those of `takes`. Absent without a config. */
+  /** The config with its files. It has one shard for each taken part. Absent without a config. */
   plan?: BasePlan;
+  /** The index that was opened, which then stands in for a config. */
   index?: IndexFile;
   /** The entries of the config that name each source. */
   claims: Map<Source, Claim[]>;
@@ -82,7 +114,7 @@ export interface Assembly {
   edits: EditCounts;
   /** Shards whose quality scores are wanted, and have not been measured. */
   unscored: ShardInfo[];
-  /** True if a rule reads those. */
+  /** True if a rule reads a quality score. */
   needsScores: boolean;
   /** Set where the project has an image model. */
   embeddings?: Embeddings;
@@ -92,12 +124,17 @@ export interface Assembly {
   secondTranscript?: string;
 }
 
+/** An assembly to which the rules have been applied, so that each row is kept or dropped. */
 export interface Resolution extends Assembly {
-  /** One for each of `takes`. */
+  /** One for each taken part, in the same order. */
   parts: Part[];
+  /** How many rows each rule drops, and how many are left. */
   funnel: Funnel;
+  /** Warnings about the config. */
   findings: Finding[];
-  /** Where duplicates are removed: the row that is kept in a row's place. */
+  /**
+   * Returns the row that is kept in place of a duplicate. Set only where duplicates are removed.
+   */
   originalOf?(part: Part, row: number): { shard: AssembledShard; row: number } | undefined;
 }
 
@@ -116,47 +153,53 @@ function datasetOf(assembly: Assembly, shards: { split: string; shard: ShardInfo
     shards: own.map(({ shard }) => shard),
   }));
   const listed = [...sources, ...tables].filter(({ listing }) => listing);
-  const { info, configs } =
-    sources.length === 1 ? sources[0] : { info: undefined, configs: undefined };
+  const onlySource = sources.length === 1 ? sources[0] : undefined;
+  const info = onlySource?.info;
+  const configs = onlySource?.configs;
   const inputs = listed.map(({ path }) => path);
   return { kind, fields, splits, info, configs, index, inputs, vectorColumn };
 }
 
+/** Returns the crop that the user gave a row, if any. */
 export function ownCropOf({ crops }: AssembledShard, row: number): OwnCrop | undefined {
-  const at = crops ? partOf(crops.rows, row - 1) : 0;
-  return crops?.rows[at] === row ? crops.crops[at] : undefined;
+  if (!crops) return undefined;
+  const at = partOf(crops.rows, row - 1);
+  return crops.rows[at] === row ? crops.crops[at] : undefined;
 }
 
-/** The shard as it is exported, which is with its embeddings and with its crops cut. */
+/**
+ * Returns the shard as it is exported: with its embeddings and, if `isCropped`, with its pictures
+ * cut.
+ */
 export function exportedShard(
   { info, embeddings, crops }: AssembledShard,
-  isCut = true,
+  isCropped = true,
 ): ShardInfo {
   const embedded = embeddings ? addLayers(info, embeddings) : info;
-  return crops && isCut ? addLayers(embedded, crops) : embedded;
+  return crops && isCropped ? addLayers(embedded, crops) : embedded;
 }
 
-function selectionOf({ shard, split, rows }: Piece, isCut = true) {
-  const info = exportedShard(shard, isCut);
+function selectionOf({ shard, split, rows }: Piece, isCropped = true) {
+  const info = exportedShard(shard, isCropped);
   return { split, shard: { ...info, ...(rows && { selected: { rows: rowsOf(rows) } }) } };
 }
 
-/** Every row, whatever the rules say. Unless `isCut`, its pictures are whole. */
-export function allRows(assembly: Assembly, isCut = false): Dataset {
-  const pieces = assembly.shards.flatMap(piecesOfShard);
+/** Returns every row, whatever the rules say. Its pictures are whole unless `isCropped`. */
+export function allRows(assembly: Assembly, isCropped = false): Dataset {
+  const parts = assembly.shards.flatMap(piecesOfShard);
   return datasetOf(
     assembly,
-    pieces.map((piece) => selectionOf(piece, isCut)),
+    parts.map((part) => selectionOf(part, isCropped)),
   );
 }
 
-/** The rows that the rules keep, with their repeats. */
+/** Returns the rows that the rules keep, with their repeats, and the splits that no entry takes. */
 export function keptRows(resolution: Resolution): Dataset {
   const kept = resolution.parts.map(({ shard, split, kept: { list } }) => ({
     split,
     shard: { ...exportedShard(shard), selected: list },
   }));
-  return datasetOf(resolution, [...kept, ...resolution.untaken.map((piece) => selectionOf(piece))]);
+  return datasetOf(resolution, [...kept, ...resolution.untaken.map((part) => selectionOf(part))]);
 }
 
 /** The parts that are trained on: those of `split`, or else all that are not held out. */
@@ -164,7 +207,11 @@ export function trainedParts({ parts }: Resolution, split?: string): Part[] {
   return parts.filter((part) => (split === undefined ? !part.isHeldOut : part.split === split));
 }
 
-/** An export that silently lacked a source would be worse than none. A path that was only just typed is not `isExpected`. */
+/**
+ * Throws if a source or a join has failed, since an export that silently lacked one would be worse
+ * than none. Pass false for `isExpected` if the path was only just typed: a missing one is then not
+ * said to have moved.
+ */
 export function requireSources(
   { sources, tables, joins }: Pick<Assembly, 'sources' | 'tables' | 'joins'>,
   isExpected = true,
@@ -183,7 +230,7 @@ export function isUnchecked({ sources }: Assembly): boolean {
   return sources.some(({ listing }) => listing?.isUnchecked);
 }
 
-/** Without the work that no rule waits for. */
+/** Returns the assembly without its unmeasured scores, unless a rule waits for those. */
 export function neededOf(assembly: Assembly): Assembly {
   return assembly.needsScores ? assembly : { ...assembly, unscored: [] };
 }

@@ -18,8 +18,15 @@ function areSame(a: Buffer | undefined, b: Buffer | undefined): boolean {
   return a && b ? a.equals(b) : a === b;
 }
 
-/** Undefined stands for no file. It refuses a file that holds neither, since someone has changed that. */
-function exchange(path: string, expected: Buffer | undefined, wanted: Buffer | undefined): void {
+/**
+ * Replaces a file that holds `expected` by one that holds `wanted`, where undefined stands for no
+ * file. It refuses a file that holds neither, since someone has changed that.
+ */
+function replaceContents(
+  path: string,
+  expected: Buffer | undefined,
+  wanted: Buffer | undefined,
+): void {
   const stats = lstatSync(path, { throwIfNoEntry: false });
   const present = bytesIfThere(path);
   if (areSame(present, wanted)) return;
@@ -36,15 +43,18 @@ function exchange(path: string, expected: Buffer | undefined, wanted: Buffer | u
   }
 }
 
-/** Writes the files, or with 'undo' gives them their earlier bytes. Returns why, for each that failed. */
+/**
+ * Writes the files, or with 'undo' gives them their earlier bytes. Returns the reason for each that
+ * failed.
+ */
 export function writeCaptionFiles(
   files: WrittenFile[],
   travel: 'undo' | 'redo',
-  places: Places,
+  locations: Places,
 ): Map<WrittenFile, string> {
   const failures = new Map<WrittenFile, string>();
   for (const file of files) {
-    const source = places.pathOf(file.source);
+    const source = locations.pathOf(file.source);
     const root = source && placeOfPaths([source]).root;
     const path = join(root ?? '', file.name);
     const before = file.before === null ? undefined : Buffer.from(file.before, 'base64');
@@ -52,8 +62,8 @@ export function writeCaptionFiles(
     try {
       if (!root || !isInside(path, root) || !isFolder(dirname(path)))
         throw new InputError(`The folder of ${path} is not there.`);
-      if (travel === 'undo') exchange(path, after, before);
-      else exchange(path, before, after);
+      if (travel === 'undo') replaceContents(path, after, before);
+      else replaceContents(path, before, after);
     } catch (error) {
       const explained = explain(error, path);
       if (!(explained instanceof InputError)) throw error;

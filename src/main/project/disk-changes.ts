@@ -9,10 +9,13 @@ import { isFile, withSlashes } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { Source } from './source.ts';
 
-/** By name, a text for each file that differs whenever the file or its row does. */
-type States = Map<string, string>;
+/** For each file, by name, a text that changes whenever the file or its row does. */
+type FileStates = Map<string, string>;
 
-/** A member of an archive has the archive's date, which changes with any other member. */
+/**
+ * Returns what tells that a cell has changed. A member of an archive goes without its date, which
+ * is the archive's, and changes with any other member.
+ */
 function stateOfCell(cell: ListedCell, feature: Feature): unknown {
   if (Array.isArray(cell)) return cell.map((item) => stateOfCell(item, feature));
   if (!isRef(cell)) return feature.kind === 'label' ? feature.names[Number(cell)] : cell;
@@ -20,15 +23,19 @@ function stateOfCell(cell: ListedCell, feature: Feature): unknown {
   return [cell.size, 'zip' in cell.member ? cell.member.zip.crc : 0];
 }
 
-/** What stands for a shard's rows where those have no files of their own. */
+/**
+ * Returns the name under which a shard's changes are reported, where its rows have no files of
+ * their own.
+ */
 export function nameOfWhole(source: Source, { file }: ShardRef): string {
   return source.listing ? basename(source.path) : withSlashes(relative(source.root, file));
 }
 
-async function statesOf(source: Source, others: Source, job: Job): Promise<States> {
+/** Returns the states of a source's files, leaving out the shards that `others` has too. */
+async function fileStatesOf(source: Source, others: Source, job: Job): Promise<FileStates> {
   const hasNames = source.listing?.hasFiles && columnIndex(source.fields, 'file_name') >= 0;
   const shared = new Set(others.shards.map(({ file, identity }) => `${identity} ${file}`));
-  const states: States = new Map();
+  const states: FileStates = new Map();
   for (const { file, identity } of source.shards) {
     if (shared.has(`${identity} ${file}`)) continue;
     if (!hasNames || !isFile(file)) {
@@ -54,8 +61,8 @@ async function statesOf(source: Source, others: Source, job: Job): Promise<State
 }
 
 async function diskChanges(before: Source, after: Source, job: Job): Promise<DiskChanges> {
-  const then = await statesOf(before, after, job);
-  const now = await statesOf(after, before, job);
+  const then = await fileStatesOf(before, after, job);
+  const now = await fileStatesOf(after, before, job);
   return {
     new: [...now.keys()].filter((name) => !then.has(name)),
     changed: [...now.keys()].filter((name) => then.has(name) && then.get(name) !== now.get(name)),
@@ -69,11 +76,12 @@ export class DiskLog {
   private readonly known = new Map<string, Source>();
   private byPath = new Map<string, DiskChanges>();
 
-  /** By the path of each source that has any. */
+  /** The changes of each source that has any, by its path. */
   get changes(): Map<string, DiskChanges> {
     return this.byPath;
   }
 
+  /** Takes in a refresh, given the sources as they were before and after it. */
   async note(before: Source[], after: Source[], job: Job): Promise<void> {
     const byPath = new Map<string, DiskChanges>();
     for (const source of after.filter(({ failure }) => !failure)) {

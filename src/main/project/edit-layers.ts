@@ -11,36 +11,51 @@ import { readBatch } from '../shards/read-rows.ts';
 import { refKey } from '../shards/refs.ts';
 import { fingerprint, keyOf } from '../system/fingerprint.ts';
 import type { EditedRow, HistoryStep } from './history.ts';
-import { textOfCell, type PlacedGroup } from './place-edits.ts';
+import { textOfCell, type PlacedGroup, type Placement } from './place-edits.ts';
 
+/** The edits of one column of one shard. */
 export interface EditedColumn {
   layer: Extract<Layer, { kind: 'edits' }>;
-  /** By row, what the source says now where that is not what it said when the edit was made. */
+  /**
+   * The rows whose source has changed since they were edited, each with what the source says now.
+   */
   conflicts: Map<number, string | null>;
-  /** By row, the model that wrote it, until someone edits or accepts that. */
+  /**
+   * The rows that a model wrote and nobody has edited or accepted since, each with the model's
+   * name.
+   */
   models: Map<number, string>;
-  /** Edits that the column's type cannot hold any more. */
+  /** The number of edits that the column's type cannot hold any more. */
   misfits: number;
 }
 
-/** By row, the last edit that found it. */
+/** Returns the last edit of each row of one shard, leaving out the rows whose edit was reverted. */
 export function latestEdits(groups: PlacedGroup[], file: string): Map<number, EditedRow> {
   const latest = new Map<number, EditedRow>();
-  for (const { row, edit, isByNameOnly } of groups.flatMap(
-    ({ byFile }) => byFile.get(file) ?? [],
-  )) {
+  const placements = groups.flatMap(({ byFile }) => byFile.get(file) ?? []);
+  for (const { row, edit, isByNameOnly } of placements) {
     // A file that has taken another's name brings its own edit along.
     const earlier = latest.get(row);
-    if (!(isByNameOnly && earlier && earlier.name !== edit.name)) latest.set(row, edit);
+    const keepsEarlier = isByNameOnly && earlier && earlier.name !== edit.name;
+    if (!keepsEarlier) latest.set(row, edit);
   }
   for (const [row, { to }] of latest) if (to === null) latest.delete(row);
   return latest;
 }
 
-/** With the columns and classes that the user added, and those that edits still name. */
+function latestEditsInOrder(groups: PlacedGroup[], file: string): Placement[] {
+  return [...latestEdits(groups, file)]
+    .map(([row, edit]) => ({ row, edit }))
+    .sort((a, b) => a.row - b.row);
+}
+
+/**
+ * Returns `fields` with the columns and classes that the user added, and with those that edits
+ * still name.
+ */
 export function withAdditions(
   fields: Field[],
-  steps: readonly HistoryStep[],
+  historySteps: readonly HistoryStep[],
   placed: PlacedGroup[],
 ): Field[] {
   const all = fields.map((field) => ({ ...field }));
@@ -53,10 +68,13 @@ export function withAdditions(
     if (field?.feature.kind === 'label')
       field.feature = { kind: 'label', names: [...new Set([...field.feature.names, ...names()])] };
   }
-  for (const step of steps) {
-    if (step.kind === 'column')
-      addColumn(step.name, step.holds === 'text' ? TEXT : { kind: 'label', names: [] });
-    if (step.kind === 'class') addClasses(step.column, () => [step.name]);
+  for (const historyStep of historySteps) {
+    if (historyStep.kind === 'column')
+      addColumn(
+        historyStep.name,
+        historyStep.holds === 'text' ? TEXT : { kind: 'label', names: [] },
+      );
+    if (historyStep.kind === 'class') addClasses(historyStep.column, () => [historyStep.name]);
   }
   for (const { column, byFile } of placed) {
     if (column === null || byFile.size === 0) continue;
@@ -66,32 +84,26 @@ export function withAdditions(
   return all;
 }
 
-/** Undefined for a shard without crops. */
+/** Makes the layer of a shard's crops, or returns undefined if it has none. */
 export function cropLayerOf(groups: PlacedGroup[], file: string): CropLayer | undefined {
-  const latest = [...latestEdits(groups, file)].sort(([a], [b]) => a - b);
-  const made = latest.flatMap(([row, { to }]) => {
-    const crop = parseCrop(to ?? '');
+  const cropped = latestEditsInOrder(groups, file).flatMap(({ row, edit }) => {
+    const crop = parseCrop(edit.to ?? '');
     return crop ? { row, crop } : [];
   });
-  if (made.length === 0) return undefined;
-  const rows = Uint32Array.from(made, ({ row }) => row);
-  return { kind: 'crops', key: fingerprint(made), rows, crops: made.map(({ crop }) => crop) };
+  if (cropped.length === 0) return undefined;
+  const rows = Uint32Array.from(cropped, ({ row }) => row);
+  return { kind: 'crops', key: fingerprint(cropped), rows, crops: cropped.map(({ crop }) => crop) };
 }
 
 /** The columns that models have written to, the latest first. */
 export function lastColumnsOfModels(placed: PlacedGroup[]): string[] {
   const isByModel = ({ byFile }: PlacedGroup) =>
     [...byFile.values()].some(([first]) => first.edit.model !== undefined);
-  return [
-    ...new Set(
-      placed
-        .filter(isByModel)
-        .flatMap(({ column }) => column ?? [])
-        .reverse(),
-    ),
-  ];
+  const columns = placed.filter(isByModel).flatMap(({ column }) => column ?? []);
+  return [...new Set(columns.reverse())];
 }
 
+/** Counts the edited cells whose rows are in no source now. */
 export function countOrphans(placed: PlacedGroup[]): number {
   const latest = new Map<string, EditedRow>();
   for (const { column, orphans } of placed)
@@ -100,13 +112,13 @@ export function countOrphans(placed: PlacedGroup[]): number {
   return [...latest.values()].filter(({ to }) => to !== null).length;
 }
 
-async function findConflicts(shard: ShardRef, field: Field, edits: [number, EditedRow][]) {
-  const numbers = edits.map(([row]) => row);
+async function findConflicts(shard: ShardRef, field: Field, edits: Placement[]) {
+  const numbers = edits.map(({ row }) => row);
   const { rows, fields } = await readBatch(await openShard(shard), numbers, [field]);
   const conflicts: EditedColumn['conflicts'] = new Map();
-  edits.forEach(([row, { was, to }], i) => {
-    const theirs = textOfCell(rows[i][0], fields[0].feature);
-    if (theirs !== was && theirs !== to) conflicts.set(row, theirs);
+  edits.forEach(({ row, edit: { was, to } }, i) => {
+    const inSource = textOfCell(rows[i][0], fields[0].feature);
+    if (inSource !== was && inSource !== to) conflicts.set(row, inSource);
   });
   return conflicts;
 }
@@ -116,33 +128,36 @@ async function editColumn(
   field: Field,
   groups: PlacedGroup[],
 ): Promise<EditedColumn> {
-  const latest = [...latestEdits(groups, shard.file)].sort(([a], [b]) => a - b);
-  const fitting: typeof latest = [];
+  const latest = latestEditsInOrder(groups, shard.file);
+  const fitting: Placement[] = [];
   const cells: Cell[] = [];
-  for (const each of latest) {
+  for (const placement of latest) {
     try {
-      cells.push(toCell(each[1].to, field.feature));
-      fitting.push(each);
+      cells.push(toCell(placement.edit.to, field.feature));
+      fitting.push(placement);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }
   }
   const shardKey = refKey(shard);
-  const isAsFound = groups.every(({ readFrom }) => readFrom === shardKey);
-  const conflicts = isAsFound ? new Map() : await findConflicts(shard, field, fitting);
-  const rows = fitting.map(([row]) => row);
+  const isUnchanged = groups.every(({ readFrom }) => readFrom === shardKey);
+  const conflicts = isUnchanged ? new Map() : await findConflicts(shard, field, fitting);
+  const rows = fitting.map(({ row }) => row);
   const key = fingerprint([field, rows, cells]);
   const layer = { kind: 'edits', key, field, rows: Uint32Array.from(rows), cells } as const;
   const models = new Map<number, string>();
-  for (const [row, { model }] of fitting) if (model !== undefined) models.set(row, model);
+  for (const { row, edit } of fitting) if (edit.model !== undefined) models.set(row, edit.model);
   return { layer, conflicts, models, misfits: latest.length - rows.length };
 }
 
-/** Keeps what it made last time, so that an edit costs only its own shard. */
+/**
+ * Makes the layers of edited columns. It keeps the last ones, so that an edit costs only its own
+ * shard.
+ */
 export class EditLayers {
   private last = new Map<string, EditedColumn>();
 
-  /** For each of `shards`, its edited columns. */
+  /** Returns the edited columns of each of `shards`. */
   async make(
     shards: ShardRef[],
     fields: Field[],
@@ -150,7 +165,7 @@ export class EditLayers {
   ): Promise<EditedColumn[][]> {
     const byFile = new Map<string, PlacedGroup[]>();
     for (const group of placed) for (const file of group.byFile.keys()) addTo(byFile, file, group);
-    const made = new Map<string, EditedColumn>();
+    const current = new Map<string, EditedColumn>();
     const all: EditedColumn[][] = [];
     for (const shard of shards) {
       const columns: EditedColumn[] = [];
@@ -160,12 +175,12 @@ export class EditLayers {
         const groups = own.filter(({ column }) => column === name);
         const key = keyOf([refKey(shard), field, groups.map(({ number }) => number)]);
         const column = this.last.get(key) ?? (await editColumn(shard, field, groups));
-        made.set(key, column);
+        current.set(key, column);
         if (column.layer.rows.length + column.misfits > 0) columns.push(column);
       }
       all.push(columns);
     }
-    this.last = made;
+    this.last = current;
     return all;
   }
 }

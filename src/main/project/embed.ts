@@ -6,7 +6,7 @@ import { embeddingsFor } from '../vectors/layers.ts';
 import type { Job } from '../workers/job.ts';
 import type { Assembly } from './assembly.ts';
 
-/** The work that is left before every row has its vector from this model. */
+/** Returns the work that is left before every row has its vector from this model. */
 export function embeddingWork({ sources, fields }: Assembly, model: EmbeddingModel): EmbedRequest {
   const shards = new Map(sources.flatMap((each) => each.shards).map((own) => [own.file, own]));
   const embeddings = embeddingsFor([...shards.values()], fields, model);
@@ -16,7 +16,10 @@ export function embeddingWork({ sources, fields }: Assembly, model: EmbeddingMod
   return { model, shards: embeddings.missing, fields, filesInUse };
 }
 
-/** True if the assembly is out of date afterwards. A model that is gone leaves nulls, which is told. */
+/**
+ * Embeds the pictures that have no vector yet, and returns true if the assembly is out of date
+ * afterwards. If the model is gone, it warns and leaves nulls.
+ */
 export async function embedMissing(
   assembly: Assembly,
   embed: (work: EmbedRequest) => Promise<unknown>,

@@ -2,6 +2,7 @@
 import { dirname, relative, resolve } from 'node:path';
 import type { Finding } from '../../shared/api/evaluation.ts';
 import type { BaseConfig, ColumnRule } from '../../shared/config/model.ts';
+import { addTo } from '../../shared/maps.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
 import { escapeRegExp } from '../../shared/text.ts';
 import type { ShardInfo } from '../dataset/dataset.ts';
@@ -14,27 +15,32 @@ import { rewritePath, type PathPrefix } from '../indexing/target.ts';
 import { kindByName } from '../media/kinds.ts';
 import { isFolder, isInside, statOf, withSlashes } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
-import { Masks } from './masks.ts';
-import { Project } from './project.ts';
+import type { Masks } from './masks.ts';
+import type { Project } from './project.ts';
 import type { Source } from './source.ts';
 
-/** An entry, and the rows of a source that it takes. */
+/** Says that an entry of the config takes a source, or one of its subfolders. */
 export interface Claim {
+  /** The entry's position in the config's `source`. */
   entry: number;
   /** Set for a subfolder, as a path within the source. */
   folder?: string;
-  /** By shard. Absent where it takes all rows. */
+  /**
+   * The rows that it takes of each of the source's shards. Where a mask or the list is absent, it
+   * takes all.
+   */
   rows?: (Mask | undefined)[];
 }
 
+/** What the entries of a config's `source` were found to name. */
 export interface Entries extends Pick<BasePlan, 'matches' | 'findings'> {
-  /** In the order of `idk`. */
+  /** The shards that patterns match one by one, in the order of `idk`. */
   matched: MatchedShard[];
   /** The sources that are named as a whole. The deepest of a source's claims comes first. */
   claimed: Map<Source, Claim[]>;
 }
 
-interface Tools {
+interface EntryContext {
   project: Project;
   roots: Roots;
   masks: Masks;
@@ -42,6 +48,13 @@ interface Tools {
   job: Job;
 }
 
+/** Paths that make up one source, and the positions of the entries that name them. */
+interface NamedPaths {
+  paths: string[];
+  entries: number[];
+}
+
+/** Points the config's patterns at where their sources have moved to. */
 function withMoves(config: BaseConfig, moves: PathPrefix[]): BaseConfig {
   const spell = (path: string) => escapeGlob(withSlashes(path));
   const escaped = moves.map(({ from, to }) => ({ from: spell(from), to: spell(to) }));
@@ -53,7 +66,10 @@ function withMoves(config: BaseConfig, moves: PathPrefix[]): BaseConfig {
   };
 }
 
-/** A name such as `photos [2024]` is taken as it stands, if there is such a folder. */
+/**
+ * Returns the paths that a pattern may spell, from each root. A name such as `photos [2024]` is
+ * also tried as it stands.
+ */
 function pathsSpeltBy(pattern: string, roots: Roots): string[] {
   const spellings = new Set([unescapeGlob(pattern) ?? pattern, pattern]);
   return [...spellings].flatMap((spelt) => roots.map((root) => resolve(root, spelt)));
@@ -64,14 +80,20 @@ function isShardName(file: string): boolean {
   return kind ? isColumnar(kind) : !ARCHIVE_NAME.test(file) && !/\.caption$/i.test(file);
 }
 
-/** Pictures, sounds and what describes them belong together, by whichever entry each is named. */
+/**
+ * True for a picture, a sound or a file that describes them. Those in one folder belong together,
+ * by whichever entry each is named.
+ */
 function isLoose(file: string): boolean {
   return (
     !!kindByName(file) || METADATA_NAME.test(withSlashes(file)) || /\.(txt|caption)$/i.test(file)
   );
 }
 
-function groupFiles(files: MatchedShard[]): { paths: string[]; entries: number[] }[] {
+/**
+ * Groups matched files into sources: loose files by their folder, and any others by their entry.
+ */
+function groupFiles(files: MatchedShard[]): NamedPaths[] {
   const mediaFolders = new Set(
     files.filter(({ file }) => kindByName(file)).map(({ file }) => dirname(file)),
   );
@@ -83,8 +105,15 @@ function groupFiles(files: MatchedShard[]): { paths: string[]; entries: number[]
   }));
 }
 
-/** For each shard of a source, the rows whose file's name matches. A shard that is a file goes whole. */
-async function rowsNamed(source: Source, pattern: string, { masks, job }: Tools): Promise<Mask[]> {
+/**
+ * Returns, for each shard of a source, the rows whose file's name matches a regular expression. An
+ * Arrow or Parquet shard matches whole or not at all, by its own name.
+ */
+async function rowsNamed(
+  source: Source,
+  pattern: string,
+  { masks, job }: EntryContext,
+): Promise<Mask[]> {
   if (!source.listing) {
     const matches = ({ file }: ShardInfo) =>
       new RegExp(pattern).test(withSlashes(relative(source.root, file)));
@@ -100,12 +129,17 @@ async function rowsNamed(source: Source, pattern: string, { masks, job }: Tools)
   return (await masks.passing(source.shards, [rule], job)).map(([mask]) => mask);
 }
 
-/** The rows of an open source that lie under `path`, if there are any. */
-async function claimInside(path: string, entry: number, claimed: Entries['claimed'], tools: Tools) {
+/** Claims the rows under `path`, if that lies in a source that is claimed already. False if not. */
+async function claimInside(
+  path: string,
+  entry: number,
+  claimed: Entries['claimed'],
+  context: EntryContext,
+): Promise<boolean> {
   for (const [source, claims] of claimed) {
     if (!isInside(path, source.path) || path === source.path) continue;
     const folder = withSlashes(relative(source.root, path));
-    const rows = await rowsNamed(source, `^${escapeRegExp(folder)}(/|$)`, tools);
+    const rows = await rowsNamed(source, `^${escapeRegExp(folder)}(/|$)`, context);
     if (rows.every((mask) => countBits(mask) === 0) && statOf(path)) continue;
     claims.unshift({ entry, folder, rows });
     return true;
@@ -118,16 +152,17 @@ async function settleClaims(
   source: Source,
   claims: Claim[],
   config: BaseConfig,
-  tools: Tools,
+  context: EntryContext,
 ): Promise<void> {
   const own = claims.findLast(({ folder }) => folder === undefined);
-  const wordsOf = (claim?: Claim) => (claim ? config.sources[claim.entry].exclude : []);
+  const excludedWords = (claim?: Claim) => (claim ? config.sources[claim.entry].exclude : []);
+  if (claims.length <= 1 && excludedWords(own).length === 0) return;
   const taken = source.shards.map(({ rows }) => emptyMask(rows));
-  for (const claim of claims.length > 1 || wordsOf(own).length > 0 ? claims : []) {
-    const words = [...wordsOf(claim), ...wordsOf(own)];
+  for (const claim of claims) {
+    const words = [...excludedWords(claim), ...excludedWords(own)];
     const excluded =
       words.length > 0
-        ? await rowsNamed(source, words.map(escapeRegExp).join('|'), tools)
+        ? await rowsNamed(source, words.map(escapeRegExp).join('|'), context)
         : undefined;
     claim.rows = source.shards.map(({ rows }, i) => {
       const free = without(claim.rows?.[i] ?? fullMask(rows), taken[i]);
@@ -138,62 +173,58 @@ async function settleClaims(
   }
 }
 
-export async function findEntries(given: BaseConfig, tools: Tools): Promise<Entries> {
-  const { project, roots } = tools;
+/** Finds and opens what each entry names. The sources are opened with `context.open`. */
+export async function findEntries(given: BaseConfig, context: EntryContext): Promise<Entries> {
+  const { project, roots } = context;
   const config = withMoves(given, project.places.moves());
   const spelt = config.sources.map(({ pattern }) => pathsSpeltBy(pattern, roots));
-  const folders = spelt.map((paths) => paths.find(isFolder));
-  const areFolders = new Set(folders.flatMap((folder, entry) => (folder ? entry : [])));
-  const { shards, matches, findings } = matchShards(config, roots, areFolders);
-  const named = [
-    ...[...areFolders].map((entry) => ({ paths: [folders[entry] ?? ''], entries: [entry] })),
-    ...groupFiles(shards.filter(({ file }) => !isShardName(file))),
-  ];
-  const claimed: Entries['claimed'] = new Map();
-  const found = new Set<number>();
-  function claim(source: Source, entries: number[]): void {
-    if (claimed.has(source))
-      findings.push({
-        path: ['source', entries[0]],
-        message: `${source.path} is a source already, so this entry adds nothing.`,
-      });
-    claimed.set(source, [...(claimed.get(source) ?? []), ...entries.map((entry) => ({ entry }))]);
-  }
+  const folders = spelt.flatMap((paths, entry): NamedPaths[] => {
+    const folder = paths.find(isFolder);
+    return folder ? [{ paths: [folder], entries: [entry] }] : [];
+  });
+  const folderEntries = new Set(folders.flatMap(({ entries }) => entries));
+  const { shards, matches, findings } = matchShards(config, roots, folderEntries);
+  const existing = [...folders, ...groupFiles(shards.filter(({ file }) => !isShardName(file)))];
   // What matches nothing may be a folder in an archive, or a source that is not there just now.
-  const unmatched = [...matches.keys()].filter(
-    (i) => !areFolders.has(i) && matches[i].shards + matches[i].excluded === 0,
-  );
-  const all = [
-    ...named.map((each) => ({ ...each, exists: true })),
-    ...unmatched.map((entry) => ({
-      paths: spelt[entry].slice(0, 1),
-      entries: [entry],
-      exists: false,
-    })),
-  ];
-  for (const { paths, entries, exists } of all.sort(
-    (a, b) => a.paths[0].length - b.paths[0].length,
-  )) {
-    const isLiteral = exists || unescapeGlob(config.sources[entries[0]].pattern) !== undefined;
-    const lost = exists
-      ? undefined
-      : spelt[entries[0]].map((path) => project.places.around(path)).find(Boolean);
-    if (
-      paths.length === 1 &&
-      isLiteral &&
-      (await claimInside(paths[0], entries[0], claimed, tools))
-    ) {
-      // It is a part of another source.
-    } else if (exists) {
-      claim(await tools.open(paths), entries);
-    } else if (lost && !statOf(lost)) {
-      const source = await tools.open([lost]);
-      claimed.set(source, [...(claimed.get(source) ?? []), { entry: entries[0] }]);
-    } else continue;
-    entries.forEach((entry) => found.add(entry));
+  const missing = matches.flatMap((match, entry): NamedPaths[] => {
+    const isUnmatched = !folderEntries.has(entry) && match.shards + match.excluded === 0;
+    return isUnmatched ? [{ paths: spelt[entry].slice(0, 1), entries: [entry] }] : [];
+  });
+  const claimed: Entries['claimed'] = new Map();
+
+  async function claimExisting({ paths, entries }: NamedPaths): Promise<boolean> {
+    const [entry] = entries;
+    if (paths.length === 1 && (await claimInside(paths[0], entry, claimed, context))) return true;
+    const source = await context.open(paths);
+    if (claimed.has(source)) {
+      const message = `${source.path} is a source already, so this entry adds nothing.`;
+      findings.push({ path: ['source', entry], message });
+    }
+    for (const each of entries) addTo(claimed, source, { entry: each });
+    return true;
   }
-  for (const [source, claims] of claimed) await settleClaims(source, claims, config, tools);
-  const isStale = ({ path, message }: Finding) =>
+
+  async function claimMissing({ paths: [path], entries: [entry] }: NamedPaths): Promise<boolean> {
+    const isLiteral = unescapeGlob(config.sources[entry].pattern) !== undefined;
+    const known = spelt[entry].map((each) => project.places.around(each)).find(Boolean);
+    if (isLiteral && (await claimInside(path, entry, claimed, context))) return true;
+    if (!known || statOf(known)) return false;
+    addTo(claimed, await context.open([known]), { entry });
+    return true;
+  }
+
+  // The shortest path comes first, so that a folder is open before its subfolders are claimed.
+  const all = [
+    ...existing.map((named) => ({ named, claim: claimExisting })),
+    ...missing.map((named) => ({ named, claim: claimMissing })),
+  ].sort((a, b) => a.named.paths[0].length - b.named.paths[0].length);
+  const found = new Set<number>();
+  for (const { named, claim } of all) {
+    if (await claim(named)) named.entries.forEach((entry) => found.add(entry));
+  }
+  for (const [source, claims] of claimed) await settleClaims(source, claims, config, context);
+
+  const isOutdated = ({ path, message }: Finding) =>
     found.has(Number(path[1])) && /matches no file/.test(message);
   return {
     matched: shards.filter(({ file }) => isShardName(file)),
@@ -201,6 +232,6 @@ export async function findEntries(given: BaseConfig, tools: Tools): Promise<Entr
     matches: matches.map((match, entry) =>
       found.has(entry) ? { ...match, isFolder: true } : match,
     ),
-    findings: findings.filter((finding) => !isStale(finding)),
+    findings: findings.filter((warning) => !isOutdated(warning)),
   };
 }

@@ -1,6 +1,8 @@
-/** Joins the columns of a table to the rows, by file name, by MD5 or by a column that both have. */
+/**
+ * Joins the columns of a table to the rows, as a layer for each shard that is kept in the cache.
+ */
 import { readFileSync } from 'node:fs';
-import { basename, dirname, join, relative } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type { JoinInfo } from '../../shared/api/project.ts';
 import { InputError } from '../../shared/errors.ts';
 import {
@@ -11,7 +13,6 @@ import {
   TEXT,
   type Field,
 } from '../../shared/features.ts';
-import { addTo } from '../../shared/maps.ts';
 import { freeName } from '../../shared/text.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { countRows, type ShardInfo } from '../dataset/dataset.ts';
@@ -19,8 +20,6 @@ import { RandomAccess } from '../dataset/random-access.ts';
 import { rowBatches } from '../dataset/rows.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
 import type { Layer } from '../formats/shard.ts';
-import { baseOf, withoutExtension } from '../import/names.ts';
-import { kindByName } from '../media/kinds.ts';
 import { refForColumns, refKey } from '../shards/refs.ts';
 import { within } from '../system/failure.ts';
 import { fingerprint } from '../system/fingerprint.ts';
@@ -30,141 +29,75 @@ import { isFile } from '../system/paths.ts';
 import { markUsed, pruneCache } from '../system/prune.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import type { TableJoin } from './history.ts';
+import { matcherFor, type KeyMatcher } from './join-keys.ts';
 import { textOfCell } from './place-edits.ts';
 import type { Source } from './source.ts';
 
+/** The columns that one table adds to the rows. */
 export interface Joined {
   fields: Field[];
-  /** By the file of each shard. */
+  /** The layer that holds them, by the file of each shard. */
   layers: Map<string, Layer>;
   counts: Pick<JoinInfo, 'matched' | 'unmatched' | 'ambiguous' | 'unused'>;
 }
 
 /** A shard with the folder that its names start from. */
-export interface Joinable {
+interface ShardToJoin {
   shard: ShardInfo;
   root: string;
 }
 
-/** The table's row that a key claims, or -1. Of two files that claim one, the stronger has it. */
-type Finder = (key: string, root: string) => { partner: number; strength: number; file?: string };
-
-/** Raised when the same table and rows would join in another way. */
+/** Raise this when the same table and rows would join in another way. */
 const JOIN_VERSION = 1;
 const MAX_TABLE_ROWS = 10_000_000;
 const BATCH_ROWS = 16_384;
-const NO_PARTNER = { partner: -1, strength: 0 };
 
-function tidyPath(text: string): string {
-  return text.trim().replaceAll('\\', '/').replace(/^\.\//, '').normalize();
-}
-
-function byValue(keys: string[], tidy: (key: string) => string): Finder {
-  const rows = new Map<string, number>();
-  keys.forEach((key, row) => key && !rows.has(tidy(key)) && rows.set(tidy(key), row));
-  return (key) => ({ partner: rows.get(tidy(key)) ?? -1, strength: 0 });
-}
-
-/**
- * A table may give a bare name, a path from its own folder, or one from another machine. So a path
- * fits if it ends the file's whole path, or ends in the file's name within its source.
- */
-function byName(keys: string[], tableFolder: string): Finder {
-  const paths = keys.map(tidyPath);
-  const hasExtensions = paths.some((path) => kindByName(path));
-  const rows = new Map<string, number[]>();
-  paths.forEach((path, row) => addTo(rows, baseOf(path), row));
-  return (key, root) => {
-    const spell = (path: string) =>
-      hasExtensions ? tidyPath(path) : withoutExtension(tidyPath(path));
-    const file = join(root, key);
-    const whole = spell(file);
-    const name = spell(key);
-    const fromTable = spell(relative(tableFolder, file));
-    const strengthOf = (path: string) => {
-      if (path === fromTable || path === whole) return Infinity;
-      if (path === name) return path.split('/').length + 0.5;
-      if (`/${whole}`.endsWith(`/${path}`)) return path.split('/').length;
-      const fits = path.endsWith(`/${name}`);
-      return fits
-        ? name.split('/').length + Number(path.endsWith(`/${basename(root)}/${name}`))
-        : 0;
-    };
-    const claims = (rows.get(baseOf(name)) ?? []).map((partner) => ({
-      partner,
-      file,
-      strength: strengthOf(paths[partner]),
-    }));
-    const [best, next] = claims.sort((a, b) => b.strength - a.strength || 0);
-    if (!best?.strength) return NO_PARTNER;
-    const isOneOfMany =
-      next?.strength === best.strength && paths[next.partner] !== paths[best.partner];
-    return isOneOfMany ? { ...best, strength: NaN } : best;
-  };
-}
-
-/** The rows' column that the table's keys are matched against, and how. */
-function finderFor(
-  keys: string[],
-  { path, on }: TableJoin,
-  fields: Field[],
-): { column: string; find: Finder } {
-  const has = (name: string) => columnIndex(fields, name) >= 0;
-  const areMd5s = keys.filter((key) => /^[0-9a-f]{32}$/i.test(key.trim())).length > keys.length / 2;
-  if (on !== 'file_name' && has('md5') && (on === 'md5' || (areMd5s && !has(on))))
-    return { column: 'md5', find: byValue(keys, (key) => key.trim().toLowerCase()) };
-  if (on !== 'file_name' && has(on))
-    return { column: on, find: byValue(keys, (key) => key.trim()) };
-  if (has('file_name')) return { column: 'file_name', find: byName(keys, dirname(path)) };
-  throw new InputError(
-    `The rows have no file_name, md5 or ${on} to join ${path} by. Join by a column that both have.`,
-  );
-}
-
+/** Reads a column as text, by row number. */
 async function keysIn(shard: ShardInfo, column: string, job: Job): Promise<Map<number, string>> {
   const keys = new Map<number, string>();
-  for await (const { rows, numbers, fields } of rowBatches(
-    [shard],
-    [{ name: column, feature: TEXT }],
-  )) {
+  const wanted = [{ name: column, feature: TEXT }];
+  for await (const { rows, numbers, fields } of rowBatches([shard], wanted)) {
     rows.forEach(([cell], i) => keys.set(numbers[i], textOfCell(cell, fields[0].feature) ?? ''));
     await breathe(job);
   }
   return keys;
 }
 
-/** For each shard, the table's row for each of its own, or -1. */
+/**
+ * Returns, for each shard, the table's row for each of its own, or -1; and the counts of the join.
+ * The first pass finds the strongest match of each row of the table, and the second drops the
+ * matches that are weaker or tied.
+ */
 async function findPartners(
-  shards: Joinable[],
+  shards: ShardToJoin[],
   keys: string[],
-  { column, find }: ReturnType<typeof finderFor>,
+  { column, find }: KeyMatcher,
   job: Job,
 ) {
   const strongest = new Float64Array(keys.length).fill(-1);
   const owners = new Array<string | undefined>(keys.length);
   const isTied = new Uint8Array(keys.length);
-  const claims = [];
+  const matches = [];
   for (const { shard, root } of shards) {
     const partners = new Int32Array(shard.rows).fill(-1);
     const strengths = new Float64Array(shard.rows);
     for (const [row, key] of await keysIn(shard, column, job)) {
-      const { partner, strength, file } = key
-        ? find(key, root)
-        : { ...NO_PARTNER, file: undefined };
+      if (!key) continue;
+      const { partner, strength, file } = find(key, root);
       if (partner < 0) continue;
       partners[row] = partner;
       strengths[row] = strength;
       if (strength === strongest[partner] && file !== owners[partner]) isTied[partner] = 1;
-      if (!(strength > strongest[partner])) continue;
+      if (Number.isNaN(strength) || strength <= strongest[partner]) continue;
       strongest[partner] = strength;
       owners[partner] = file;
       isTied[partner] = 0;
     }
-    claims.push({ partners, strengths });
+    matches.push({ partners, strengths });
   }
   const isUsed = new Uint8Array(keys.length);
   const counts = { matched: 0, ambiguous: 0 };
-  for (const { partners, strengths } of claims) {
+  for (const { partners, strengths } of matches) {
     partners.forEach((partner, row) => {
       if (partner < 0) return;
       const isStrongest = strengths[row] === strongest[partner];
@@ -173,14 +106,14 @@ async function findPartners(
         isUsed[partner] = 1;
         return;
       }
-      counts.ambiguous += Number(isStrongest || Number.isNaN(strengths[row]));
+      if (isStrongest || Number.isNaN(strengths[row])) counts.ambiguous++;
       partners[row] = -1;
     });
   }
   const unmatched = countRows({ shards: shards.map(({ shard }) => shard) }) - counts.matched;
   const unused = keys.length - isUsed.reduce((sum, used) => sum + used, 0);
   return {
-    partners: claims.map(({ partners }) => partners),
+    partners: matches.map(({ partners }) => partners),
     counts: { ...counts, unmatched, unused },
   };
 }
@@ -208,26 +141,30 @@ async function writeLayer(
   }
 }
 
-/** `taken` are the rows' own columns. A joined one of the same name gets the table's name too. */
+/**
+ * Joins `table` to the shards, unless the cache has that join already. `ownFields` are the columns
+ * that the rows have. A joined column of the same name gets the table's name too, as in
+ * `score_ratings`.
+ */
 export async function joinTable(
   joining: TableJoin,
   table: Source,
-  shards: Joinable[],
-  taken: Field[],
+  shards: ShardToJoin[],
+  ownFields: Field[],
   job: Job,
 ): Promise<Joined> {
   const keyField =
     table.fields[within(joining.path, () => requireColumn(table.fields, joining.on))];
-  const read = table.fields.filter(
+  const tableFields = table.fields.filter(
     (field) => field !== keyField && isSupported(field.feature) && !containsMedia(field.feature),
   );
-  if (read.length === 0)
+  if (tableFields.length === 0)
     throw new InputError(
       `${joining.path} has no column besides ${joining.on}. Add the columns to join.`,
     );
   const stem = basename(joining.path).split('.')[0];
-  const isTaken = (name: string) => columnIndex(taken, name) >= 0;
-  const fields = read.map(({ name, feature }) => ({
+  const isTaken = (name: string) => columnIndex(ownFields, name) >= 0;
+  const fields = tableFields.map(({ name, feature }) => ({
     name: isTaken(name) ? freeName(`${name}_${stem}`, isTaken) : name,
     feature,
   }));
@@ -245,7 +182,7 @@ export async function joinTable(
   const fileOf = (number: number) => join(folder, `${number}.arrow`);
   markUsed(folder);
   if (!isFile(countsFile)) {
-    const access = new RandomAccess(table.shards, read);
+    const access = new RandomAccess(table.shards, tableFields);
     if (access.length > MAX_TABLE_ROWS)
       throw new InputError(
         `${joining.path} has more than the limit of ${formatCount(MAX_TABLE_ROWS)} rows for a join. Leave out the rows that you do not need.`,
@@ -253,12 +190,8 @@ export async function joinTable(
     const keys: string[] = [];
     for (const shard of table.shards)
       for (const key of (await keysIn(shard, joining.on, job)).values()) keys.push(key);
-    const { partners, counts } = await findPartners(
-      shards,
-      keys,
-      finderFor(keys, joining, taken),
-      job,
-    );
+    const matcher = matcherFor(keys, joining, ownFields);
+    const { partners, counts } = await findPartners(shards, keys, matcher, job);
     const advance = progressOf(job, `Joining ${basename(joining.path)}`, shards.length, 'shards');
     for (const [i, own] of partners.entries()) {
       await writeLayer(fileOf(i), own, access, fields, job);

@@ -8,9 +8,9 @@ import { keyOf } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
 import { canonical, isFile, isInside, statOf } from '../system/paths.ts';
+import { holdsSample } from './file-sample.ts';
 import { isProject } from './paths.ts';
 import { placeOfSource, readSettings, type KnownSource, type Settings } from './settings.ts';
-import { holdsSample } from './source.ts';
 
 const MAX_REMEMBERED = 500;
 
@@ -18,7 +18,7 @@ function listFile(): string {
   return join(userFolder('data'), 'projects.json');
 }
 
-/** The latest first. */
+/** Returns the folders of the known projects, the latest first. */
 function rememberedFolders(): string[] {
   try {
     const { version, folders }: Record<string, unknown> = JSON.parse(
@@ -50,15 +50,14 @@ function* knownProjects(): Generator<{ folder: string; settings: Settings }> {
   }
 }
 
-/** The latest project that the window made from just this. */
+/** Returns the folder of the latest project that the window made after opening exactly this. */
 export function projectMadeFrom({ paths, config }: OpenRequest): string | undefined {
   const keyOfRequest = (all: string[], name?: string) => keyOf([all.map(canonical), name]);
   const wanted = keyOfRequest(paths, config);
-  for (const {
-    folder,
-    settings: { request },
-  } of knownProjects())
+  for (const { folder, settings } of knownProjects()) {
+    const { request } = settings;
     if (request && keyOfRequest(request.paths, request.config) === wanted) return folder;
+  }
   return undefined;
 }
 
@@ -66,7 +65,10 @@ function hasHistory(folder: string): boolean {
   return isFile(join(folder, 'layers', 'history.jsonl'));
 }
 
-/** The projects that have changes for any of these sources, by their path or by their files. */
+/**
+ * Returns the projects that have a history and use any of this data. A source counts if its path
+ * overlaps one of `paths`, or if it is gone and one of them holds its files.
+ */
 export function projectsOver(paths: string[]): Offer[] {
   const places = paths.map(canonical);
   const offers: Offer[] = [];

@@ -1,6 +1,7 @@
 /**
- * `layers/last-run.jsonl`: the latest time that a model was asked for captions. Its answers are in the
- * history. This has what else is needed to go on after a kill: which run it was, and its problems.
+ * Reads and writes `layers/last-run.jsonl`, the record of the latest time that a model was asked
+ * for captions. The answers are in the history. This file has what else is needed to go on after a
+ * kill: which run it was, and its problems.
  */
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -27,16 +28,18 @@ const problem = z.object({
   name: z.string(),
   /** Null takes an earlier problem of this row back. */
   message: z.string().nullable(),
-  /** True if the request failed, so that the model has not had its say. */
+  /** True if the request failed, so that the model never answered. */
   isFailure: z.boolean().optional(),
 });
-export type RunProblem = z.infer<typeof problem> & { message: string };
+/** A row for which the model gave no usable answer. */
+type RunProblem = z.infer<typeof problem> & { message: string };
 
 const line = z.union([problem, z.object({ isFinished: z.literal(true) })]);
 
+/** The latest run, as its file's lines add up. */
 export interface LastRun extends Omit<z.infer<typeof start>, 'version'> {
   isFinished: boolean;
-  /** By their places. */
+  /** The problems that still stand, by their `place`. */
   problems: Map<string, RunProblem>;
 }
 
@@ -44,7 +47,10 @@ export function lastRunFile(folder: string): string {
   return join(folder, 'layers', 'last-run.jsonl');
 }
 
-/** A line that a kill has cut short is passed over. */
+/**
+ * Returns the last run of the project in `folder`, if it has one. A line that a kill has cut short
+ * is passed over.
+ */
 export function readLastRun(folder: string | undefined): LastRun | undefined {
   if (!folder || !isFile(lastRunFile(folder))) return undefined;
   const [first, ...others] = readFileSync(lastRunFile(folder), 'utf8').split('\n');

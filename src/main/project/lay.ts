@@ -1,5 +1,5 @@
 /** Lays a project's layers over its sources' shards: merged types, joined tables, edits, embeddings and scores. */
-import type { JoinInfo } from '../../shared/api/project.ts';
+import type { EditCounts, JoinInfo } from '../../shared/api/project.ts';
 import { InputError } from '../../shared/errors.ts';
 import {
   columnIndex,
@@ -35,11 +35,12 @@ import {
 import { CROP_COLUMN, type TableJoin } from './history.ts';
 import { joinTable, type Joined } from './join.ts';
 import { EditPlacer, type PlacedGroup } from './place-edits.ts';
-import { Project } from './project.ts';
+import type { Project } from './project.ts';
 import { TRAIT_FIELDS } from './read-files.ts';
 import type { Source, SourceShard } from './source.ts';
 
-export interface Laid extends Pick<
+/** The part of an assembly that comes from laying layers. */
+interface LayeredShards extends Pick<
   Assembly,
   | 'fields'
   | 'computed'
@@ -53,12 +54,35 @@ export interface Laid extends Pick<
   | 'secondTranscript'
 > {
   byFile: Map<string, AssembledShard>;
+  /** A message for each column whose type differs between sources. */
   clashes: string[];
 }
 
-interface Based {
+interface ShardOfSource {
   source: Source;
   shard: SourceShard;
+}
+
+/** Returns the sources' shards. One that several sources have belongs to the first. */
+function distinctShards(sources: Source[]): ShardOfSource[] {
+  const byFile = new Map<string, ShardOfSource>();
+  for (const source of sources) {
+    for (const shard of source.shards)
+      if (!byFile.has(shard.file)) byFile.set(shard.file, { source, shard });
+  }
+  return [...byFile.values()];
+}
+
+/** Merges the sources' columns. Shards that differ within one source are merged one by one. */
+function mergeSources(sources: Source[], wholeSources: Set<Source>) {
+  const all = sources.flatMap((source) => {
+    const settlesAsText = wholeSources.has(source);
+    const fileOfFields = new Map(source.shards.map(({ fields, file }) => [fields, file]));
+    if (source.isDataset || fileOfFields.size <= 1)
+      return { name: source.path, fields: source.fields, settlesAsText };
+    return [...fileOfFields].map(([fields, name]) => ({ name, fields, settlesAsText }));
+  });
+  return mergeByName(all);
 }
 
 function hasClasses(feature: Feature): boolean {
@@ -66,6 +90,9 @@ function hasClasses(feature: Feature): boolean {
 }
 
 /**
+ * Returns the layer, if one is needed, that gives a shard's `own` columns the merged types of
+ * `fields`.
+ *
  * Shards that a config names one by one keep their own types, as `idk` sees them, unless that would
  * give a class another's name. A column that `isWanted` gets the merged type, and is null where it
  * is lacking, so that a rule treats all rows alike.
@@ -75,48 +102,95 @@ function castLayer(own: Field[], fields: Field[], isWanted: (name: string) => bo
     const from = own[columnIndex(own, name)]?.feature;
     if (!from) return isWanted(name) && name !== 'md5' && !containsMedia(feature);
     if (mediaKind(from) || keyOf(from) === keyOf(feature)) return false;
-    return hasClasses(from)
-      ? hasClasses(feature) || isText(feature)
-      : isWanted(name) && isPlainValue(from) && isPlainValue(feature);
+    if (hasClasses(from)) return hasClasses(feature) || isText(feature);
+    return isWanted(name) && isPlainValue(from) && isPlainValue(feature);
   });
   return differing.length > 0 ? [{ kind: 'cast', fields: differing }] : [];
 }
 
-function splitsOfShard({ split, rows, selected, file }: SourceShard, moves: PlacedGroup[]) {
+/** Returns each shard with the layers that lie under its edits: casts, and then joined columns. */
+function castAndJoin(
+  shards: ShardOfSource[],
+  fields: Field[],
+  joined: Joined[],
+  isWanted: (source: Source, column: string) => boolean,
+): ShardInfo[] {
+  const unjoined = fields.filter(
+    ({ name }) => !joined.some((each) => columnIndex(each.fields, name) >= 0),
+  );
+  // Shards with the same columns share one list of them, and so can share their cast.
+  const casts = new Map<Source, Map<Field[], Layer[]>>();
+  return shards.map(({ source, shard }) => {
+    const known = casts.get(source) ?? new Map<Field[], Layer[]>();
+    const cast =
+      known.get(shard.fields) ??
+      castLayer(shard.fields, unjoined, (column) => isWanted(source, column));
+    known.set(shard.fields, cast);
+    casts.set(source, known);
+    const { file, identity, format, rows, bytes, layers } = shard;
+    const info: ShardInfo = { file, identity, format, rows, bytes, ...(layers && { layers }) };
+    return addLayers(info, ...cast, ...joined.flatMap((each) => each.layers.get(file) ?? []));
+  });
+}
+
+/** Returns the names of the columns that the user added, or that have edits in some shard. */
+function editedColumnsOf(project: Project, placed: PlacedGroup[]): Set<string> {
+  const added = project.steps.flatMap((each) => (each.kind === 'column' ? each.name : []));
+  const edited = placed.filter(({ byFile }) => byFile.size > 0);
+  return new Set([...added, ...edited.flatMap(({ column }) => column ?? [])]);
+}
+
+/** Shares out a shard's rows between its own split and those that the edits in `moves` name. */
+function splitsOfShard(
+  { split, rows, selected, file }: SourceShard,
+  moves: PlacedGroup[],
+): Pick<AssembledShard, 'splits' | 'moved'> {
   const present = selected && maskOf(selected.rows, rows);
   const moved = [...latestEdits(moves, file)].filter(
     ([row, { to }]) => to !== split && (!present || hasBit(present, row)),
   );
   let staying = present;
-  const others = groupBySplit(moved, ([, { to }]) => to ?? split).map(([name, own]) => {
-    const mask = maskOf(
-      Uint32Array.from(own, ([row]) => row),
-      rows,
-    );
+  const others: AssembledShard['splits'] = [];
+  for (const [name, edits] of groupBySplit(moved, ([, { to }]) => to ?? split)) {
+    const numbers = Uint32Array.from(edits, ([row]) => row);
+    const mask = maskOf(numbers, rows);
     staying = without(staying ?? fullMask(rows), mask);
-    return { name, rows: mask };
-  });
+    others.push({ name, rows: mask });
+  }
   return { splits: [{ name: split, rows: staying }, ...others], moved: moved.map(([row]) => row) };
 }
 
+function countEdits(shards: AssembledShard[], allEdits: PlacedGroup[]): EditCounts {
+  const counts = { cells: 0, modelWritten: 0, conflicts: 0, orphans: countOrphans(allEdits) };
+  for (const { edited, moved, crops } of shards) {
+    counts.cells += moved.length + (crops?.rows.length ?? 0);
+    for (const { layer, models, conflicts, misfits } of edited) {
+      counts.cells += layer.rows.length;
+      counts.modelWritten += models.size;
+      counts.conflicts += conflicts.size;
+      counts.orphans += misfits;
+    }
+  }
+  return counts;
+}
+
+/** Lays the layers. It remembers the edits that it has placed, so that laying again costs little. */
 export class Layering {
   readonly placer = new EditPlacer();
   private readonly editLayers = new EditLayers();
 
   constructor(private readonly openTable: (join: TableJoin, job: Job) => Promise<Source>) {}
 
-  /** A join that fails is reported, and the rows go without its columns. */
-  private async join(project: Project, based: Based[], fields: Field[], job: Job) {
-    const shards = based.map(({ source, shard }) => ({ shard, root: source.root }));
-    const result = {
-      joins: new Array<JoinInfo>(),
-      tables: new Array<Source>(),
-      joined: new Array<Joined>(),
-    };
+  /** Joins each of the project's tables. One that fails is reported, and its columns are left out. */
+  private async joinTables(project: Project, all: ShardOfSource[], fields: Field[], job: Job) {
+    const shards = all.map(({ source, shard }) => ({ shard, root: source.root }));
+    const joins: JoinInfo[] = [];
+    const tables: Source[] = [];
+    const joined: Joined[] = [];
     for (const joining of project.joins) {
       const table = await this.openTable(joining, job);
-      result.tables.push(table);
-      const info = {
+      tables.push(table);
+      const unjoined = {
         ...joining,
         columns: [],
         matched: 0,
@@ -125,133 +199,91 @@ export class Layering {
         unused: 0,
         failure: table.failure,
       };
+      if (table.shards.length === 0) {
+        joins.push(unjoined);
+        continue;
+      }
       try {
-        const taken = [...fields, ...result.joined.flatMap((each) => each.fields)];
-        const joined =
-          table.shards.length > 0 ? await joinTable(joining, table, shards, taken, job) : undefined;
-        if (joined) result.joined.push(joined);
-        result.joins.push({
-          ...info,
-          ...joined?.counts,
-          columns: joined?.fields.map(({ name }) => name) ?? [],
-        });
+        const fieldsSoFar = [...fields, ...joined.flatMap((each) => each.fields)];
+        const added = await joinTable(joining, table, shards, fieldsSoFar, job);
+        joined.push(added);
+        joins.push({ ...unjoined, ...added.counts, columns: added.fields.map(({ name }) => name) });
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
-        result.joins.push({ ...info, failure: error.message });
+        joins.push({ ...unjoined, failure: error.message });
       }
     }
-    return result;
+    return { joins, tables, joined };
   }
 
-  /** `whole` are the sources that are named as such, and `ruled` the columns that rules read. */
+  /**
+   * Lays, from the bottom up: casts, joins, edits, computed columns, scores and embeddings.
+   * `wholeSources` are those that the config names as a whole, and not shard by shard.
+   * `ruleColumns` are the columns that its rules read.
+   */
   async lay(
     project: Project,
     sources: Source[],
-    whole: Set<Source>,
-    ruled: string[],
+    wholeSources: Set<Source>,
+    ruleColumns: string[],
     job: Job,
-  ): Promise<Laid> {
-    const all = sources.flatMap((source) =>
-      source.shards.map((shard): Based => ({ source, shard })),
-    );
-    const seen = new Set<string>();
-    const based = all.filter(({ shard }) => seen.size < seen.add(shard.file).size);
-    const merged = mergeByName(
-      sources.flatMap((source) => {
-        const lists = new Map(source.shards.map(({ fields, file }) => [fields, file]));
-        const declared =
-          source.isDataset || lists.size <= 1 ? [[source.fields, source.path] as const] : lists;
-        return [...declared].map(([fields, name]) => ({
-          name,
-          fields,
-          settlesAsText: whole.has(source),
-        }));
-      }),
-    );
-    const { joins, tables, joined } = await this.join(project, based, merged.fields, job);
-    const everyEdit = await this.placer.place(project, sources, job);
-    const cropping = everyEdit.filter(({ column }) => column === CROP_COLUMN);
-    const placed = everyEdit.filter(({ column }) => column !== CROP_COLUMN);
-    const fields = withAdditions(
-      [...merged.fields, ...joined.flatMap((each) => each.fields)],
-      project.steps,
-      placed,
-    );
-    const added = project.steps.flatMap((step) => (step.kind === 'column' ? step.name : []));
-    const editedColumns = new Set([
-      ...added,
-      ...placed.flatMap(({ column, byFile }) => (byFile.size > 0 ? (column ?? []) : [])),
-    ]);
-    const typed = fields.filter(
-      ({ name }) => !joined.some((each) => columnIndex(each.fields, name) >= 0),
-    );
-    const casts = new Map(sources.map((source) => [source, new Map<Field[], Layer[]>()]));
-    const unedited = based.map(({ source, shard }) => {
-      const isWanted = (name: string) => whole.has(source) || editedColumns.has(name);
-      const own = casts.get(source)?.get(shard.fields) ?? castLayer(shard.fields, typed, isWanted);
-      casts.get(source)?.set(shard.fields, own);
-      const { file, identity, format, rows, bytes, layers } = shard;
-      const info: ShardInfo = { file, identity, format, rows, bytes, ...(layers && { layers }) };
-      return addLayers(info, ...own, ...joined.flatMap((each) => each.layers.get(file) ?? []));
-    });
-    const edited = await this.editLayers.make(unedited, fields, placed);
-    const moves = placed.filter(({ column }) => column === null);
+  ): Promise<LayeredShards> {
+    const shards = distinctShards(sources);
+    const merged = mergeSources(sources, wholeSources);
+    const { joins, tables, joined } = await this.joinTables(project, shards, merged.fields, job);
 
-    const bases = based.map(({ shard }) => shard);
+    const allEdits = await this.placer.place(project, sources, job);
+    const crops = allEdits.filter(({ column }) => column === CROP_COLUMN);
+    const edits = allEdits.filter(({ column }) => column !== CROP_COLUMN);
+    const moves = edits.filter(({ column }) => column === null);
+    const joinedFields = joined.flatMap((each) => each.fields);
+    const fields = withAdditions([...merged.fields, ...joinedFields], project.steps, edits);
+    const editedColumns = editedColumnsOf(project, edits);
+    const needsMergedType = (source: Source, column: string) =>
+      wholeSources.has(source) || editedColumns.has(column);
+    const unedited = castAndJoin(shards, fields, joined, needsMergedType);
+    const edited = await this.editLayers.make(unedited, fields, edits);
+
+    const bases = shards.map(({ shard }) => shard);
     const { model, column: chosenVectors } = project.vectors;
     const embeddings = model && embeddingsFor(bases, fields, model);
-    const allFields = embeddings ? [...fields, embeddings.field] : fields;
-    const transcripts = comparedTranscripts(fields, lastColumnsOfModels(placed));
-    const cheap = computedFields(fields, transcripts);
-    const scores = scoresFor(bases, fields, ruled);
-    const byFile = new Map<string, AssembledShard>();
-    based.forEach(({ source, shard }, i) => {
+    const transcripts = comparedTranscripts(fields, lastColumnsOfModels(edits));
+    const computed = computedFields(fields, transcripts);
+    const scores = scoresFor(bases, fields, ruleColumns);
+    const assembled = shards.map(({ source, shard }, i): AssembledShard => {
       const info = addLayers(unedited[i], ...edited[i].map(({ layer }) => layer));
-      const computed: Layer[] =
-        cheap.length > 0
-          ? [{ kind: 'computed', columns: cheap.map(({ name }) => name), transcripts }]
-          : [];
+      const upper: Layer[] = [];
       // Formats come when the files are read, and not by opening each one for a chart.
       const isUnread = source.listing?.described && !shard.layers;
-      if (isUnread) computed.unshift({ kind: 'cast', fields: TRAIT_FIELDS });
+      if (isUnread) upper.push({ kind: 'cast', fields: TRAIT_FIELDS });
+      if (computed.length > 0)
+        upper.push({ kind: 'computed', columns: computed.map(({ name }) => name), transcripts });
+      upper.push(...(scores.layers.get(shard.file) ?? []));
       const embedded = embeddings?.layers.get(shard.file);
-      const stored = [...(scores.layers.get(shard.file) ?? []), ...(embedded ? [embedded] : [])];
-      const shown = addLayers(info, ...computed, ...stored);
-      byFile.set(shard.file, {
+      if (embedded) upper.push(embedded);
+      return {
         source,
         info,
-        shown,
+        shown: addLayers(info, ...upper),
         edited: edited[i],
         embeddings: embedded,
-        crops: cropLayerOf(cropping, shard.file),
+        crops: cropLayerOf(crops, shard.file),
         ...splitsOfShard(shard, moves),
-      });
+      };
     });
-    const columns = edited.flat();
-    const count = (counts: number[]) => counts.reduce((sum, each) => sum + each, 0);
-    const edits = {
-      cells: count([
-        ...columns.map(({ layer }) => layer.rows.length),
-        ...[...byFile.values()].map(({ moved, crops }) => moved.length + (crops?.rows.length ?? 0)),
-      ]),
-      modelWritten: count(columns.map(({ models }) => models.size)),
-      conflicts: count(columns.map(({ conflicts }) => conflicts.size)),
-      orphans: countOrphans(everyEdit) + count(columns.map(({ misfits }) => misfits)),
-    };
-    const computed = [...cheap, ...scores.fields];
     return {
-      fields: allFields,
+      fields: embeddings ? [...fields, embeddings.field] : fields,
       embeddings,
       secondTranscript: transcripts?.second,
       vectorColumn: embeddings?.field.name ?? vectorColumnOf(fields, chosenVectors),
-      computed,
-      byFile,
+      computed: [...computed, ...scores.fields],
+      byFile: new Map(assembled.map((shard) => [shard.info.file, shard])),
       joins,
       tables,
-      edits,
+      edits: countEdits(assembled, allEdits),
       clashes: merged.clashes,
       unscored: scores.missing,
-      needsScores: scores.fields.some(({ name }) => ruled.includes(name)),
+      needsScores: scores.fields.some(({ name }) => ruleColumns.includes(name)),
     };
   }
 }

@@ -1,4 +1,7 @@
-/** A bit mask for each rule and shard, kept so that a change costs only the rule or the shard that it touched. */
+/**
+ * Measures shards against rules, and keeps a mask for each rule and shard, so that a change costs
+ * only the rule or the shard that it touched.
+ */
 import type { ColumnRule } from '../../shared/config/model.ts';
 import type { ShardInfo } from '../dataset/dataset.ts';
 import type { ShardRef } from '../formats/shard.ts';
@@ -14,95 +17,112 @@ import type { Job } from '../workers/job.ts';
 import { scanShards, type Runner } from '../workers/pool.ts';
 import { joinMeasurements, measureRange, scanKeys } from './scans.ts';
 
-const MASK_BYTES = 256 << 20;
-const ENTRY_BYTES = 200;
+const CACHE_BYTES = 256 << 20;
+/** About what a measurement takes besides its arrays. */
+const OVERHEAD_BYTES = 200;
 
 type SizedRef = ShardRef & { rows: number };
 
-export function columnOfCheck(check: Criterion): string {
-  return check.kind === 'md5' || check.kind === 'md5-repeat' ? 'md5' : check.name;
+/** Asks for some criteria to be measured on one shard. */
+export interface MeasureRequest {
+  shard: SizedRef;
+  checks: Criterion[];
 }
 
-/** What applying rules needs to have read. `md5Numbers` is asked for the shards that were measured. */
+function bytesOf({ mask, repeats, defaulted }: Measurement): number {
+  return OVERHEAD_BYTES + ((mask ?? repeats)?.byteLength ?? 0) + (defaulted?.byteLength ?? 0);
+}
+
+/** Returns the name of the one column that a criterion reads. */
+export function columnOfCheck(criterion: Criterion): string {
+  return criterion.kind === 'md5' || criterion.kind === 'md5-repeat' ? 'md5' : criterion.name;
+}
+
+/**
+ * Reads from shards what `applyRules` needs. `md5Numbers` is asked afterwards, for the same shards
+ * that were measured.
+ */
 export type RuleReader = Pick<Masks, 'measure' | 'md5Numbers'>;
 
+/** The reader for rules that are applied again and again, as in the window. */
 export class Masks {
-  private readonly measurements = new BoundedCache<Measurement>(MASK_BYTES);
+  private readonly measurements = new BoundedCache<Measurement>(CACHE_BYTES);
   /** Numbers each distinct MD5. */
   private md5s: Md5Table | undefined;
+  /** The number of each row's MD5, by the `refKey` of its shard. */
   private readonly numbers = new Map<string, Int32Array | undefined>();
 
   constructor(private readonly runner: Runner) {}
 
-  /** For each request, the measurement of each of its checks. */
-  async measure(
-    requests: { shard: SizedRef; checks: Criterion[] }[],
-    lists: ListFiles,
-    job: Job,
-  ): Promise<Measurements[]> {
-    const distinct = [...new Set(requests.flatMap(({ checks }) => checks))];
-    const checkKeys = new Map(distinct.map((check) => [check, checkKey(check, lists)]));
-    const keyFor = (shard: ShardRef, check: Criterion) =>
-      `${refKey(refForColumns(shard, [columnOfCheck(check)]))}\0${checkKeys.get(check)}`;
+  /** Returns the measurements that each request asks for, and reads only those that are not cached. */
+  async measure(requests: MeasureRequest[], lists: ListFiles, job: Job): Promise<Measurements[]> {
+    const distinct = [...new Set(requests.flatMap((request) => request.checks))];
+    const keys = new Map(distinct.map((criterion) => [criterion, checkKey(criterion, lists)]));
+    const keyFor = (shard: ShardRef, criterion: Criterion) =>
+      `${refKey(refForColumns(shard, [columnOfCheck(criterion)]))}\0${keys.get(criterion)}`;
     const missing = new Map<SizedRef, Set<Criterion>>();
     const found = new Map(requests.map(({ shard }) => [shard, new Map<Criterion, Measurement>()]));
-    for (const { shard, checks } of requests) {
-      for (const check of checks) {
-        const known = this.measurements.get(keyFor(shard, check));
-        if (known) found.get(shard)?.set(check, known);
-        else missing.set(shard, (missing.get(shard) ?? new Set<Criterion>()).add(check));
+    for (const request of requests) {
+      const { shard } = request;
+      for (const criterion of request.checks) {
+        const known = this.measurements.get(keyFor(shard, criterion));
+        if (known) found.get(shard)?.set(criterion, known);
+        else missing.set(shard, (missing.get(shard) ?? new Set<Criterion>()).add(criterion));
       }
     }
-    const ranges = [...missing].flatMap(([shard, checks]) =>
-      rangesForTasks(shard.rows).map((range) => ({ shard, range, checks: [...checks] })),
+    const ranges = [...missing].flatMap(([shard, criteria]) =>
+      rangesForTasks(shard.rows).map((range) => ({ shard, range, criteria: [...criteria] })),
     );
-    const measured: Measurement[][] = [];
+    // Results come in order, so this holds those of one shard until its last range is in.
+    const ofRanges: Measurement[][] = [];
     await scanShards(
       this.runner,
       { label: 'Applying rules', task: measureRange, shards: ranges },
-      ({ shard, range, checks }) => ({
-        shard: refForColumns(shard, checks.map(columnOfCheck)),
+      ({ shard, range, criteria }) => ({
+        shard: refForColumns(shard, criteria.map(columnOfCheck)),
         range,
-        checks,
+        criteria,
         lists,
       }),
-      ({ shard, range, checks }, { measurements }) => {
-        measured.push(measurements);
+      ({ shard, range, criteria }, { measurements }) => {
+        ofRanges.push(measurements);
         if (range.to < shard.rows) return;
-        joinMeasurements(measured.splice(0), shard.rows).forEach((result, i) => {
-          const words =
-            (result.mask ?? result.repeats ?? []).length + (result.defaulted?.length ?? 0);
-          this.measurements.set(keyFor(shard, checks[i]), result, ENTRY_BYTES + words * 4);
-          found.get(shard)?.set(checks[i], result);
+        joinMeasurements(ofRanges.splice(0), shard.rows).forEach((result, i) => {
+          this.measurements.set(keyFor(shard, criteria[i]), result, bytesOf(result));
+          found.get(shard)?.set(criteria[i], result);
         });
       },
       job,
     );
-    return requests.map(
-      ({ shard, checks }) =>
-        new Map(checks.map((check) => [check, found.get(shard)?.get(check) ?? { count: 0 }])),
-    );
+    return requests.map((request) => {
+      const own = found.get(request.shard);
+      return new Map(request.checks.map((each) => [each, own?.get(each) ?? { count: 0 }]));
+    });
   }
 
-  /** For each shard, the rows that pass each of `rules`. One that lacks a rule's column fails it. */
+  /**
+   * Returns, for each shard, the rows that pass each of `rules`. A shard that lacks a rule's column
+   * fails it.
+   */
   async passing(shards: SizedRef[], rules: ColumnRule[], job: Job): Promise<Mask[][]> {
-    const measured = await this.measure(
-      shards.map((shard) => ({ shard, checks: rules })),
-      new Map(),
-      job,
-    );
+    const requests = shards.map((shard): MeasureRequest => ({ shard, checks: rules }));
+    const measured = await this.measure(requests, new Map(), job);
     return measured.map((own, i) =>
       rules.map((rule) => own.get(rule)?.mask ?? emptyMask(shards[i].rows)),
     );
   }
 
-  /** For each shard, the number of each row's MD5, or -1 for none. Undefined without an `md5` column. */
+  /**
+   * Returns, for each shard, the number of each row's MD5, and how many distinct ones there are. A
+   * row without an MD5 has -1, and a shard without the column has undefined.
+   */
   async md5Numbers(shards: ShardInfo[], job: Job) {
     const refs = shards.map((shard) => ({ ...refForColumns(shard, ['md5']), rows: shard.rows }));
     const unread = [...new Map(refs.map((ref) => [refKey(ref), ref]))].filter(
       ([key]) => !this.numbers.has(key),
     );
-    const md5s = (this.md5s ??= new Md5Table(unread.reduce((sum, [, { rows }]) => sum + rows, 0)));
+    this.md5s ??= new Md5Table(unread.reduce((sum, [, { rows }]) => sum + rows, 0));
+    const { md5s } = this;
     const ranges = unread.flatMap(([key, shard]) =>
       rangesForTasks(shard.rows).map((range) => ({ key, shard, range })),
     );

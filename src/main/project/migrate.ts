@@ -10,9 +10,9 @@ import { isFile, isInside } from '../system/paths.ts';
 import { rename } from '../system/rename.ts';
 import type { Assembly } from './assembly.ts';
 import type { EditGroup, HistoryStep } from './history.ts';
-import { Project } from './project.ts';
+import type { Project } from './project.ts';
 import { recordEdits } from './record-edits.ts';
-import { Resolver } from './resolver.ts';
+import type { Resolver } from './resolver.ts';
 
 const oldEdit = z.object({
   column: z.string(),
@@ -29,8 +29,10 @@ const oldLine = z.object({
   action: z.union([z.enum(['undo', 'redo']), oldEdit]),
 });
 
+/** Returns the file in which version 1 kept the edits of this data, if there is one. */
 export function oldJournalOf({ paths, config }: OpenRequest): string | undefined {
-  return [join(userFolder('data'), 'edits', `${fingerprint([paths, config])}.jsonl`)].find(isFile);
+  const file = join(userFolder('data'), 'edits', `${fingerprint([paths, config])}.jsonl`);
+  return isFile(file) ? file : undefined;
 }
 
 function parseLine(text: string) {
@@ -41,7 +43,10 @@ function parseLine(text: string) {
   }
 }
 
-/** Plays it into the project, undos included. Gives what the user should hear of edits that did not apply. */
+/**
+ * Plays an old journal into the project's history, undos included, and sets the file aside. Returns
+ * a warning if some edits did not apply.
+ */
 export async function migrateJournal(
   file: string,
   resolver: Resolver,
@@ -50,11 +55,11 @@ export async function migrateJournal(
   const { project } = resolver;
   const shards = new Map(assembly.shards.map((shard) => [shard.info.file, shard]));
   const actions = readFileSync(file, 'utf8').split('\n').filter(Boolean).map(parseLine);
-  const steps: (HistoryStep | 'undo' | 'redo')[] = [];
+  const toPlay: (HistoryStep | 'undo' | 'redo')[] = [];
   let isStale = false;
   for (const action of actions.filter((each) => each !== undefined)) {
     if (typeof action === 'string') {
-      steps.push(action);
+      toPlay.push(action);
       continue;
     }
     const groups: EditGroup[] = [];
@@ -64,11 +69,11 @@ export async function migrateJournal(
         groups.push(await recordEdits(resolver, shard, action.column, rows));
       else isStale = true;
     }
-    steps.push({ kind: 'edit', groups });
+    toPlay.push({ kind: 'edit', groups });
   }
-  for (const step of steps) {
-    if (typeof step === 'string') project.travel(step, true);
-    else project.record(step);
+  for (const action of toPlay) {
+    if (typeof action === 'string') project.travel(action, true);
+    else project.record(action);
   }
   const kept = `${file}.${Date.now()}.migrated`;
   rename(file, kept);
@@ -79,7 +84,10 @@ export async function migrateJournal(
   return `Some earlier edits are not shown, since ${why}. They are kept in ${kept}.`;
 }
 
-/** The config goes on naming them where they were, and finds the copies once those are gone. */
+/**
+ * Copies the MD5 lists that version 1 kept into the project. The config goes on naming them where
+ * they were, and finds the copies once those are gone.
+ */
 export function migrateLists(project: Project, config: BaseConfig | undefined): void {
   const rules = config ? [...config.md5Rules, ...config.md5Repeaters] : [];
   for (const path of rules.flatMap(({ paths }) => paths))

@@ -25,11 +25,14 @@ import { isConfigName, projectAt } from './paths.ts';
 import { Project } from './project.ts';
 import { Resolver } from './resolver.ts';
 import { singlePass } from './single-pass.ts';
+import type { Source } from './source.ts';
 import { problemsOf } from './sources.ts';
 import { startRules } from './start.ts';
 import { applyRules } from './verdicts.ts';
 
+/** How a command or the library opens data. */
 export interface OpenOptions {
+  /** Which config of a Hub-style folder to open. */
   config?: string;
   /** Where an index's shards have moved to. */
   pathPrefixes?: PathPrefix[];
@@ -38,9 +41,11 @@ export interface OpenOptions {
   workers?: number;
   /** Threads for the rules, where the caller has work for them afterwards too. */
   runner?: Runner;
-  /** Says nothing of files that are left out, or of other projects. */
+  /** Leaves out the warnings about files that cannot be used, edits, joins and other projects. */
   isQuiet?: boolean;
-  /** Gives data that has no config the one that it would start with, over this split or the usual. */
+  /**
+   * Gives data that has no config the one that it would start with, over `split` or else `train`.
+   */
   startsRules?: { split?: string };
   /** Runs the project's image model on the pictures that are new to it. */
   embeds?: boolean;
@@ -48,7 +53,10 @@ export interface OpenOptions {
 
 const PROBLEMS_NAMED = 5;
 
-/** What `paths` name, as a project that may be only in memory; and the file of its config, if it has one. */
+/**
+ * Returns the project that the paths name, or else makes one in memory for them. `name` is the file
+ * of its base config, if it has one.
+ */
 async function projectOf(
   given: string[],
   options: OpenOptions,
@@ -77,22 +85,24 @@ async function projectOf(
   };
 }
 
-function tellTrouble(
-  { project }: Resolver,
-  { sources, tables, edits, joins }: Assembly,
-  job: Job,
-): void {
-  for (const source of [...sources, ...tables].filter(({ isDataset }) => !isDataset)) {
-    // A project's were told when the source was added.
-    for (const { kind, message } of project.folder ? [] : (source.layout?.notes ?? []))
-      if (kind === 'guess') job.warn(message);
-    source.listing?.summary.notes.forEach((note) => job.warn(note));
-    const groups = problemsOf(source, PROBLEMS_NAMED);
-    const named = groups.flatMap(({ problems }) => problems).slice(0, PROBLEMS_NAMED);
-    for (const problem of named) job.warn(`${placeOf(problem)} is left out: ${problem.message}.`);
-    const more = countProblems(groups) - named.length;
-    if (more > 0) job.warn(`${plural(more, 'more file is', 'more files are')} left out.`);
-  }
+/** Warns of what was guessed about a source, and of its files that are left out. */
+function warnOfSource(source: Source, project: Project, job: Job): void {
+  // In a saved project, the guesses were reported when the source was added.
+  const notes = project.folder ? [] : (source.layout?.notes ?? []);
+  for (const { kind, message } of notes) if (kind === 'guess') job.warn(message);
+  source.listing?.summary.notes.forEach((note) => job.warn(note));
+  const groups = problemsOf(source, PROBLEMS_NAMED);
+  const named = groups.flatMap(({ problems }) => problems).slice(0, PROBLEMS_NAMED);
+  for (const problem of named) job.warn(`${placeOf(problem)} is left out: ${problem.message}.`);
+  const more = countProblems(groups) - named.length;
+  if (more > 0) job.warn(`${plural(more, 'more file is', 'more files are')} left out.`);
+}
+
+/** Warns of anything in the sources, edits and joins that makes the rows other than expected. */
+function warnOfAssembly(project: Project, assembly: Assembly, job: Job): void {
+  const { sources, tables, edits, joins } = assembly;
+  for (const source of [...sources, ...tables])
+    if (!source.isDataset) warnOfSource(source, project, job);
   if (project.trouble) job.warn(project.trouble);
   if (edits.conflicts > 0)
     job.warn(
@@ -110,7 +120,9 @@ function tellTrouble(
     );
 }
 
-/** Reads whatever has not been read, so that every column is final. */
+/**
+ * Assembles the project after reading whatever has not been read, so that every column is final.
+ */
 export async function assembleWhole(
   resolver: Resolver,
   config: BaseConfig | undefined,
@@ -127,6 +139,7 @@ export async function assembleWhole(
 /** Fewer rows are judged sooner than a thread starts. */
 const ROWS_FOR_THREADS = 500_000;
 
+/** Applies the rules without caching anything, and on threads only where that is worth it. */
 function applyRulesOnce(
   assembly: Assembly,
   { runner, workers }: OpenOptions,
@@ -141,7 +154,9 @@ function applyRulesOnce(
   return runner ? apply(runner) : withWorkers(workers, 'measure', apply);
 }
 
-/** Applies the config of what `paths` name, if that has one. An empty result is then an error. */
+/**
+ * Opens what `paths` name, and applies its config if it has one. Keeping no row is then an error.
+ */
 export async function resolvePaths(
   paths: string[],
   options: OpenOptions,
@@ -167,7 +182,7 @@ export async function resolvePaths(
     const embed = (work: EmbedRequest) => embedOnThreads(work, options.workers, job);
     if (options.embeds && (await embedMissing(assembly, embed, job)))
       assembly = await resolver.assemble(file?.config, job);
-    if (!options.isQuiet) tellTrouble(resolver, assembly, job);
+    if (!options.isQuiet) warnOfAssembly(project, assembly, job);
     const resolution = await applyRulesOnce(assembly, options, job);
     const { findings, funnel } = resolution;
     if (file && funnel.kept === 0) throw new InputError(file.at(['filter'], whyEmpty(funnel)));
@@ -180,10 +195,12 @@ export async function resolvePaths(
   }
 }
 
+/** Opens what `paths` name, and returns the rows that it keeps. */
 export async function openDataset(
   paths: string[],
   options: OpenOptions,
   job: Job,
 ): Promise<Dataset> {
-  return keptRows((await resolvePaths(paths, { embeds: true, ...options }, job)).resolution);
+  const { resolution } = await resolvePaths(paths, { embeds: true, ...options }, job);
+  return keptRows(resolution);
 }

@@ -1,4 +1,6 @@
-/** Tells projects and configs by their paths. It loads nothing heavy, since every import asks. */
+/**
+ * Recognises projects and configs by their paths. It loads nothing heavy, since every import asks.
+ */
 import { basename, dirname, join, resolve } from 'node:path';
 import { isFile } from '../system/paths.ts';
 
@@ -8,14 +10,15 @@ export function isConfigName(path: string): boolean {
 
 export const SETTINGS = 'project.json';
 
-/** Another program's `project.json` has no `base.yaml` beside it. */
+/** True for a project's folder. Another program's `project.json` has no `base.yaml` beside it. */
 export function isProject(folder: string): boolean {
   return isFile(join(folder, SETTINGS)) && isFile(join(folder, 'base.yaml'));
 }
 
-/** The project that `path` is, or that it is one of the files of. */
+/** Returns the project's folder, if `path` is that or one of the project's own files. */
 export function projectAt(path: string): string | undefined {
   const isOwnFile =
     [SETTINGS, 'base.yaml', 'multireso.yaml'].includes(basename(path)) && isFile(path);
-  return [resolve(isOwnFile ? dirname(path) : path)].find(isProject);
+  const folder = resolve(isOwnFile ? dirname(path) : path);
+  return isProject(folder) ? folder : undefined;
 }

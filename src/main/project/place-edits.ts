@@ -18,9 +18,10 @@ import { fingerprint } from '../system/fingerprint.ts';
 import { isInside, withSlashes } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { READ_FROM, type EditedRow, type EditGroup } from './history.ts';
-import { Project } from './project.ts';
+import type { Project } from './project.ts';
 import { placeOfPaths, type Source, type SourceShard } from './source.ts';
 
+/** An edit, and the number that its row has now. */
 export interface Placement {
   row: number;
   edit: EditedRow;
@@ -28,17 +29,21 @@ export interface Placement {
   isByNameOnly?: boolean;
 }
 
+/** An `EditGroup` whose rows have been looked for in the sources as they are now. */
 export interface PlacedGroup {
-  /** Differs between any two results, so that what is made of one can be kept. */
+  /** A serial number. No two results share one, so it can key a cache of what is made of them. */
   number: number;
-  /** As the dataset names it. Null for the rows' split. */
+  /** The column as the dataset names it, after any renaming. Null stands for the rows' split. */
   column: string | null;
+  /** The edits whose rows were found, by the file of their shard. */
   byFile: Map<string, Placement[]>;
+  /** The edits whose rows were not found. */
   orphans: EditedRow[];
   /** The `refKey` of a shard that is known to say what the edits found there. */
   readFrom?: string;
 }
 
+/** A row that an edit may belong to. */
 interface Candidate {
   shard: SourceShard;
   row: number;
@@ -47,13 +52,22 @@ interface Candidate {
   md5?: string;
 }
 
-/** A cell as an edit would spell it. */
+/** A group whose shard has changed, and the result that searching for its rows fills in. */
+interface LostGroup {
+  group: EditGroup;
+  result: PlacedGroup;
+}
+
+/** Returns a cell as an edit would spell it. A class goes by its name. */
 export function textOfCell(cell: Cell, feature: Feature): string | null {
   if (cell === null) return null;
   return feature.kind === 'label' ? (feature.names[Number(cell)] ?? null) : String(cell);
 }
 
-/** A source that lies inside another has some of its files, under shorter names. */
+/**
+ * True if one of the two lies inside the other. The inner one has some of the outer one's files,
+ * under shorter names.
+ */
 function isRelated(source: Source, path: string): boolean {
   return isInside(source.path, path) || isInside(path, source.path);
 }
@@ -62,7 +76,9 @@ function nameOfShard({ root }: Source, { file, format }: ShardInfo): string {
   return format === 'listing' ? '' : withSlashes(relative(root, file));
 }
 
-/** The rows of `sources` that have one of the wanted paths or MD5s. */
+/**
+ * Finds the rows of `sources` that have one of the wanted paths or MD5s, and returns them by both.
+ */
 async function findCandidates(sources: Source[], paths: Set<string>, md5s: Set<string>, job: Job) {
   const found = new Map<string, Candidate[]>();
   const endings = new Set([...paths].map(baseOf));
@@ -90,29 +106,37 @@ function pathOfName(root: string, name: string): string {
   return withSlashes(join(root, name)).normalize();
 }
 
-/** Where several rows name one file, as with five captions to a picture, the edited one says what it said. */
+/**
+ * Picks the edited row among several that name one file, as with five captions to a picture. It is
+ * one whose cell still says what the edit found there, and if possible has the same number.
+ */
 async function chooseAmong(candidates: Candidate[], edit: EditedRow, column: string | null) {
   if (candidates.length <= 1) return candidates.at(0);
-  const alike: Candidate[] = [];
-  for (const candidate of column === null ? [] : candidates) {
-    const wanted = [{ name: column ?? '', feature: TEXT }];
-    const { rows, fields } = await readBatch(
-      await openShard(candidate.shard),
-      [candidate.row],
-      wanted,
-    );
-    if (textOfCell(rows[0][0], fields[0].feature) === edit.was) alike.push(candidate);
-  }
-  const best = column === null ? candidates : alike;
-  return best.find(({ row }) => row === edit.row) ?? best.at(0);
+  const alike = column === null ? candidates : await thoseSaying(edit.was, candidates, column);
+  return alike.find(({ row }) => row === edit.row) ?? alike.at(0);
 }
 
+async function thoseSaying(text: string | null, candidates: Candidate[], column: string) {
+  const wanted = [{ name: column, feature: TEXT }];
+  const alike: Candidate[] = [];
+  for (const candidate of candidates) {
+    const shard = await openShard(candidate.shard);
+    const { rows, fields } = await readBatch(shard, [candidate.row], wanted);
+    if (textOfCell(rows[0][0], fields[0].feature) === text) alike.push(candidate);
+  }
+  return alike;
+}
+
+/** Places a project's edits, and remembers each result for as long as its sources stay the same. */
 export class EditPlacer {
   private readonly digests = new Map<string, string>();
   private readonly placed = new WeakMap<EditGroup, { key: string; result: PlacedGroup }>();
-  private results = 0;
+  private nextNumber = 0;
 
-  /** Of what its rows are, so it is the same for a copy. A listing is named by its contents already. */
+  /**
+   * Returns a digest of a shard's rows, which is the same for a copy. A listing is named by its
+   * contents already.
+   */
   private async digestOf({ file, identity, format }: ShardInfo): Promise<string> {
     if (format === 'listing') return basename(file, LISTING_ENDING);
     const key = refKey({ file, identity });
@@ -122,7 +146,7 @@ export class EditPlacer {
     return digest;
   }
 
-  /** What an edit records of its shard. */
+  /** Returns what an edit records of its shard. */
   async describe(source: Source, shard: ShardInfo): Promise<EditGroup['shard']> {
     return {
       name: nameOfShard(source, shard),
@@ -131,6 +155,10 @@ export class EditPlacer {
     };
   }
 
+  /**
+   * Finds the shard that still has the rows that the edits were made to. One of the same name is
+   * tried first.
+   */
   private async sameShard(
     { shard: wanted }: EditGroup,
     sources: Source[],
@@ -145,22 +173,20 @@ export class EditPlacer {
     return undefined;
   }
 
-  private async search(
-    groups: [EditGroup, PlacedGroup][],
-    path: string,
-    sources: Source[],
-    job: Job,
-  ) {
+  /** Looks for each edited row by its name and MD5 together, then by its MD5, and then by its name. */
+  private async search(lost: LostGroup[], path: string, sources: Source[], job: Job) {
     const { root } = sources.find((source) => source.path === path) ?? placeOfPaths([path]);
     const pathOf = ({ name }: EditedRow) => (name === undefined ? '' : pathOfName(root, name));
-    const edits = groups.flatMap(([{ rows }]) => rows);
+    const edits = lost.flatMap(({ group }) => group.rows);
     const md5s = new Set(edits.flatMap(({ md5 }) => md5 ?? []));
     const found = await findCandidates(sources, new Set(edits.map(pathOf)), md5s, job);
-    for (const [{ rows }, { column, byFile, orphans }] of groups) {
-      for (const edit of rows) {
+    for (const { group, result } of lost) {
+      const { column, byFile, orphans } = result;
+      for (const edit of group.rows) {
         const byName = found.get(pathOf(edit)) ?? [];
         const byBoth = byName.filter(({ md5 }) => !md5 || !edit.md5 || md5 === edit.md5);
-        const best = [byBoth, found.get(edit.md5 ?? '') ?? []].find(({ length }) => length > 0);
+        const byMd5 = found.get(edit.md5 ?? '') ?? [];
+        const best = [byBoth, byMd5].find(({ length }) => length > 0);
         const chosen = await chooseAmong(best ?? byName, edit, column);
         if (!chosen) {
           orphans.push(edit);
@@ -172,7 +198,7 @@ export class EditPlacer {
     }
   }
 
-  /** By the file of each shard, the rows in which these edits were last placed. */
+  /** Returns the rows in which these edits were last placed, by the file of their shard. */
   rowsOf(groups: EditGroup[]): Map<string, Set<number>> {
     const rows = new Map<string, Set<number>>();
     for (const group of groups) {
@@ -185,7 +211,10 @@ export class EditPlacer {
     return rows;
   }
 
-  /** The project's edits in their order, less those of sources that it no longer has. */
+  /**
+   * Places the project's edits, and returns them in their order. Those of sources that it no longer
+   * has are left out.
+   */
   async place(project: Project, sources: Source[], job: Job): Promise<PlacedGroup[]> {
     const groups = project.steps.flatMap((step) => (step.kind === 'edit' ? step.groups : []));
     const results = new Map<EditGroup, PlacedGroup>();
@@ -196,23 +225,29 @@ export class EditPlacer {
       const renames = new Map(project.readingOf(path).rename);
       const key = fingerprint([path, renames, related.flatMap(({ shards }) => shards.map(refKey))]);
       const own = groups.filter(({ source }) => source === id);
-      const lost: [EditGroup, PlacedGroup][] = [];
+      const lost: LostGroup[] = [];
       for (const group of own) {
         const known = this.placed.get(group);
+        if (known?.key === key) {
+          results.set(group, known.result);
+          continue;
+        }
         const column = group.column === null ? null : (renames.get(group.column) ?? group.column);
-        const result: PlacedGroup =
-          known?.key === key
-            ? known.result
-            : { number: this.results++, column, byFile: new Map(), orphans: [] };
+        const result: PlacedGroup = {
+          number: this.nextNumber,
+          column,
+          byFile: new Map(),
+          orphans: [],
+        };
+        this.nextNumber++;
         results.set(group, result);
-        if (result === known?.result) continue;
         const shard = await this.sameShard(group, related);
         if (shard) {
           const placements = group.rows.map((edit) => ({ row: edit.row, edit }));
           result.byFile.set(shard.file, placements);
           result.readFrom = READ_FROM.get(group);
         } else {
-          lost.push([group, result]);
+          lost.push({ group, result });
         }
       }
       if (lost.length > 0) await this.search(lost, path, related, job);

@@ -1,15 +1,22 @@
-/** Where each of a project's sources is now, and where it has been. It never changes. */
+/**
+ * Keeps track of sources that move: where each of a project's sources is now, and where it has
+ * been.
+ */
 import { join, relative } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import type { PathPrefix } from '../indexing/target.ts';
 import { isInside, statOf } from '../system/paths.ts';
+import { holdsSample, type FileSample } from './file-sample.ts';
 import { placeOfSource, type KnownSource } from './settings.ts';
-import { holdsSample, type Landmarks } from './source.ts';
 
+/**
+ * Looks up a project's sources by their present paths. It is immutable: the methods that would
+ * change it return a new list of sources.
+ */
 export class Places {
   private readonly byPath: Map<string, KnownSource>;
 
-  /** Of two sources in one place, the first has it. */
+  /** Of two sources at one path, the first is found. */
   constructor(
     readonly sources: KnownSource[],
     private readonly projectFolder: string | undefined,
@@ -28,7 +35,7 @@ export class Places {
     return source;
   }
 
-  /** The source that `path` is or lies in, if the project has read that before. */
+  /** Returns the path of the known source that `path` is or lies in. */
   around(path: string): string | undefined {
     return [...this.byPath.keys()].findLast((place) => isInside(path, place));
   }
@@ -38,7 +45,7 @@ export class Places {
     return source && placeOfSource(source, this.projectFolder);
   }
 
-  /** Every pair of a place where a source has been, and the one where it is. */
+  /** Pairs each path that a source has had with the one that it has now. */
   moves(): PathPrefix[] {
     return [...this.byPath].flatMap(([to, source]) => {
       const gone = [source.path, ...(source.formerly ?? [])].filter((from) => from !== to);
@@ -46,17 +53,23 @@ export class Places {
     });
   }
 
+  /** Returns where `path` is now, if it lay in a source that has moved. */
   follow(path: string): string {
     const move = this.moves().find(({ from }) => isInside(path, from));
     return move ? join(move.to, relative(move.from, path)) : path;
   }
 
-  /** The sources with their present paths, which need no project folder to be found. */
+  /**
+   * Returns the sources with their present paths, so that they need no project folder to be found.
+   */
   pinned(): KnownSource[] {
     return [...this.byPath].map(([path, source]) => movedTo(source, path));
   }
 
-  /** A new path that holds a source which is gone from its own is that source, renamed. */
+  /**
+   * Returns the sources, with one moved to `path` if it is gone from its own and `path` holds its
+   * files.
+   */
   recognising(path: string): KnownSource[] {
     const isRenamed = ([place, { sample }]: [string, KnownSource]) =>
       !statOf(place) && holdsSample(path, sample);
@@ -65,20 +78,27 @@ export class Places {
     return this.sources.map((source) => (source === lost ? movedTo(lost, path) : source));
   }
 
-  /** The sources with those that were `found`, each with its latest sample. */
-  including(found: { path: string; sample: Landmarks }[]): KnownSource[] {
+  /**
+   * Returns the sources, adding those of `found` that are new, and giving the others their latest
+   * sample.
+   */
+  including(found: { path: string; sample: FileSample }[]): KnownSource[] {
     const sources = [...this.sources];
-    let id = sources.reduce((most, source) => Math.max(most, source.id), 0);
+    let id = sources.reduce((highest, source) => Math.max(highest, source.id), 0);
     for (const { path, sample } of found) {
       const known = this.at(path);
-      if (!known) sources.push({ id: ++id, path, sample });
-      else if (Object.keys(sample).length > 0)
+      if (!known) {
+        id++;
+        sources.push({ id, path, sample });
+      } else if (Object.keys(sample).length > 0) {
         sources[this.sources.indexOf(known)] = { ...known, sample };
+      }
     }
     return sources;
   }
 }
 
+/** Returns the source at a new path, with its old one remembered. */
 export function movedTo(source: KnownSource, path: string): KnownSource {
   const formerly = new Set([...(source.formerly ?? []), source.path]);
   formerly.delete(path);

@@ -1,7 +1,3 @@
-/**
- * A project: the configs, how each source is read, and the history. Whatever is opened gets one in
- * memory, which takes a folder only when there is a first change to keep.
- */
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { OpenRequest } from '../../shared/api/calls.ts';
@@ -20,6 +16,7 @@ import { keyOf, md5 } from '../system/fingerprint.ts';
 import { outputsFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
 import { isFile, statOf, withSlashes } from '../system/paths.ts';
+import type { FileSample } from './file-sample.ts';
 import {
   Journal,
   type Decisions,
@@ -31,13 +28,22 @@ import { rememberProject } from './known.ts';
 import { isProject } from './paths.ts';
 import { movedTo, Places } from './places.ts';
 import { readSettings, writeSettings, type KnownSource, type Settings } from './settings.ts';
-import type { Landmarks } from './source.ts';
 
+/** The text of each of a project's two configs, `base` and `multireso`. */
 export type Texts = Record<DocumentName, string>;
 
+/**
+ * Everything that the user has decided about some data: the two configs, how each source is read,
+ * the joins, the trainer, and the history of edits. It holds no rows; a `Resolver` makes those of
+ * it.
+ *
+ * Whatever is opened gets a project in memory, which takes a folder only when there is a first
+ * change to keep. From then on each change is written at once, and `catchUp` takes in what other
+ * processes have written.
+ */
 export class Project {
   private readonly journal = new Journal();
-  private placesFound: Places | undefined;
+  private cachedLocations: Places | undefined;
 
   private constructor(
     private settings: Settings,
@@ -59,6 +65,7 @@ export class Project {
     return project;
   }
 
+  /** Its folder, or undefined while it is only in memory. */
   get folder(): string | undefined {
     return this.place.folder;
   }
@@ -67,6 +74,7 @@ export class Project {
     return this.currentTexts;
   }
 
+  /** The configs' texts, each with the user's own file that Save writes it to. */
   get documents(): Documents {
     const { base, multireso } = this.currentTexts;
     const { files } = this.settings;
@@ -76,10 +84,12 @@ export class Project {
     };
   }
 
+  /** What was opened when the project was made. */
   get request(): OpenRequest | undefined {
     return this.settings.request;
   }
 
+  /** The opened shards or index, which are shown whole whatever the config takes of them. */
   get shown(): string[] | undefined {
     return this.settings.shown?.map((path) => this.places.follow(path));
   }
@@ -100,20 +110,22 @@ export class Project {
     return this.settings.exports;
   }
 
+  /** The history steps that are in force, the oldest first. */
   get steps(): readonly HistoryStep[] {
     return this.journal.done;
   }
 
+  /** The folders from which the configs' relative paths are tried. */
   get roots(): Roots {
-    const bound = this.settings.files?.base?.path;
+    const savedTo = this.settings.files?.base?.path;
     const [first, ...others] = this.settings.roots ?? [];
-    const roots = [first, bound && dirname(bound), ...others, this.folder].flatMap(
+    const roots = [first, savedTo && dirname(savedTo), ...others, this.folder].flatMap(
       (root) => root ?? [],
     );
     return roots.length > 0 ? [...new Set(roots)] : ['.'];
   }
 
-  /** What the user should hear on opening it. */
+  /** A warning to give on opening the project, if some of its history cannot be read. */
   get trouble(): string | undefined {
     if (this.journal.damaged === 0) return undefined;
     return `${plural(this.journal.damaged, 'step')} in ${this.journalFile()} cannot be read, being damaged or from a newer Quiver. The others apply.`;
@@ -137,7 +149,10 @@ export class Project {
     this.journal.catchUp(this.journalFile());
   }
 
-  /** Takes in what others have written. A config that was edited by hand becomes a step, to undo. */
+  /**
+   * Takes in what others have written. A config that was edited by hand becomes a history step, so
+   * that it can be undone.
+   */
   async catchUp(): Promise<void> {
     const seen = this.currentTexts;
     await this.readAgain();
@@ -149,12 +164,15 @@ export class Project {
     }
   }
 
-  /** The same for the history alone, which is cheap enough to do for each of a model's answers. */
+  /**
+   * Takes in only what others have added to the history, which is cheap enough to do for each of a
+   * model's answers.
+   */
   catchUpHistory(): void {
     if (this.folder) this.journal.catchUp(this.journalFile());
   }
 
-  /** What a model has written in one run, unless that was undone. */
+  /** Returns what a model has written in one run, unless that was undone. */
   editsOfRun(run: string): EditGroup[] {
     return this.wasUndone(run) ? [] : (this.journal.stepOfRun(run)?.groups ?? []);
   }
@@ -164,13 +182,19 @@ export class Project {
     return step !== undefined && !this.steps.includes(step);
   }
 
-  /** Says what it starts from, which is no change to keep. */
+  /**
+   * Sets the texts and settings that the project starts from. This is no change to keep, so nothing
+   * is written.
+   */
   startWith(texts: Partial<Texts>, settings: Partial<Settings> = {}): void {
     this.currentTexts = { ...this.currentTexts, ...texts };
     this.settings = { ...this.settings, ...settings };
   }
 
-  /** A copy in memory, to try a change on before it is made. It reads `paths` with `reading`. */
+  /**
+   * Returns a copy in memory, without the history, to try a change on before it is made. The copy
+   * reads `paths` with `reading`.
+   */
   trial(paths: string[] = [], reading?: ReadingOptions): Project {
     const tried = reading
       ? paths.map((path, i) => ({ id: -1 - i, path, sample: {}, reading }))
@@ -183,13 +207,13 @@ export class Project {
     return new Project(settings, this.currentTexts, { name: this.place.name });
   }
 
-  /** Its folder, or the one that it would take now. */
+  /** Returns its folder, or the one that it would take now. */
   futureFolder(): string {
     const isTaken = (name: string) => existsSync(join(outputsFolder(), name));
     return this.folder ?? join(outputsFolder(), freeName(this.place.name, isTaken));
   }
 
-  /** Gives it a folder, if it has none yet. */
+  /** Gives the project a folder, if it has none yet, and returns it. */
   save(folder?: string): string {
     if (this.place.folder) return this.place.folder;
     const chosen = folder ?? this.futureFolder();
@@ -212,6 +236,7 @@ export class Project {
     this.settings = { ...merged, sources };
   }
 
+  /** Adds a step to the history. If it `continues` the last one, the two are undone together. */
   record(step: HistoryStep, continues?: boolean): void {
     this.save();
     this.journal.append(this.journalFile(), { step, continues: continues || undefined });
@@ -223,6 +248,7 @@ export class Project {
     );
   }
 
+  /** Writes decisions to the project's files, without recording them. */
   private apply({ readings, joins, trainer, vectors, ...texts }: Decisions): void {
     const folder = this.save();
     for (const name of DOCUMENTS) {
@@ -243,7 +269,7 @@ export class Project {
       });
   }
 
-  /** Makes one step of whatever differs from how it is now. */
+  /** Makes the `wanted` changes as one history step, leaving out whatever is so already. */
   change(wanted: Decisions, continues?: boolean): void {
     const now: Decisions = {
       ...this.currentTexts,
@@ -269,10 +295,15 @@ export class Project {
     this.change({ base: base.text, multireso: multireso.text }, continues);
   }
 
+  /** Returns the history step that `travel` would undo or redo. */
   nextStep(travel: 'undo' | 'redo', editsOnly?: boolean): HistoryStep | undefined {
     return this.journal.next(travel, editsOnly);
   }
 
+  /**
+   * Undoes or redoes one history step. With `editsOnly`, it passes over changes of configs and
+   * settings.
+   */
   travel(travel: 'undo' | 'redo', editsOnly?: boolean): void {
     const step = this.journal.next(travel, editsOnly);
     if (!step) return;
@@ -280,12 +311,15 @@ export class Project {
     this.journal.append(this.journalFile(), { travel, editsOnly });
   }
 
-  /** Their lines stay in the journal. */
+  /** Drops every edit from the history. Their lines stay in the journal. */
   forgetEdits(): void {
     if (this.folder) this.journal.append(this.journalFile(), { travel: 'forget' });
   }
 
-  /** A list is never changed: its folder is named by its contents, so undoing a config undoes it too. */
+  /**
+   * Stores an MD5 list in the project, and returns its path. A list is never changed: its folder is
+   * named by its contents, so undoing a config undoes its lists too.
+   */
   storeList(fileName: string, text: string | Buffer): string {
     const path = join(this.save(), 'lists', md5(text).slice(0, 12), fileName);
     // Writing it again would make it look changed to the rules that use it.
@@ -295,8 +329,9 @@ export class Project {
 
   get places(): Places {
     const { sources } = this.settings;
-    if (this.placesFound?.sources !== sources) this.placesFound = new Places(sources, this.folder);
-    return this.placesFound;
+    if (this.cachedLocations?.sources !== sources)
+      this.cachedLocations = new Places(sources, this.folder);
+    return this.cachedLocations;
   }
 
   readingOf(path: string): ReadingOptions {
@@ -307,22 +342,28 @@ export class Project {
     this.change({ readings: { ...this.readings(), [this.places.require(path).id]: reading } });
   }
 
-  /** Without `on`, the table is no longer joined. */
+  /** Joins a table by its column `on`. Without `on`, the table is no longer joined. */
   setJoin(path: string, on: string | undefined): void {
     const others = this.joins.filter((each) => each.path !== path);
     this.change({ joins: on === undefined ? others : [...others, { path, on }] });
   }
 
-  /** It is no step, since there is nothing in it to undo. */
+  /**
+   * Remembers where an export went. This is no history step, since there is nothing in it to undo.
+   */
   noteExport(trainer: TrainerName, place: FolderExport): void {
     this.save();
     this.writeSettings({ exports: { ...this.exports, [trainer]: place } });
   }
 
+  /**
+   * Notes that a source has moved. One that was known at `to` gives way, unless it has edits or a
+   * reading of its own.
+   */
   relocate(from: string, to: string): void {
     const moved = this.places.require(from);
-    const isIdle = (source: KnownSource) => source.path === to && !this.hasDecisionsOn(source);
-    const others = this.settings.sources.filter((source) => source !== moved && !isIdle(source));
+    const givesWay = (source: KnownSource) => source.path === to && !this.hasDecisionsOn(source);
+    const others = this.settings.sources.filter((source) => source !== moved && !givesWay(source));
     this.writeSettings({ sources: [movedTo(moved, to), ...others] });
   }
 
@@ -332,13 +373,13 @@ export class Project {
     return !!reading || this.steps.some(isEdited);
   }
 
-  /** Takes `path` for a source that is gone, if it holds that source's files. */
+  /** If `path` holds the files of a source that is gone, treats it as that source from now on. */
   recognise(path: string): void {
     if (this.folder) this.settings = { ...this.settings, sources: this.places.recognising(path) };
   }
 
   /** Remembers the sources that are in use, so that they are known again when they move or are missing. */
-  noteSources(found: { path: string; sample: Landmarks }[]): void {
+  noteSources(found: { path: string; sample: FileSample }[]): void {
     if (this.folder) this.settings = readSettings(this.folder);
     const before = keyOf(this.settings.sources);
     found.forEach(({ path }) => this.recognise(path));

@@ -21,31 +21,42 @@ import { isFile, sibling } from '../system/paths.ts';
 import { breathe } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 
-/** What reading a shard's files gave. It lies beside the shard, and is written last. */
+/**
+ * What reading a shard's files gave. It is stored beside the shard as `.read.json`, after the
+ * layer, so a shard that has one is done.
+ */
 export interface ReadRecord {
+  /** The Arrow file that holds `columns`. */
   layer: string;
   columns: string[];
   /** Rows that are left out, since their files are broken or could not be read. */
   faults: { row: number; problem: Problem }[];
+  /** Guesses that were made in reading, such as a caption file's encoding. */
   notes: string[];
 }
 
+/** Asks for the files of one shard of a listing to be read. */
 export interface ReadInput {
   file: string;
+  /** The kind of media that gets columns to describe it. */
   described?: MediaKind;
   /** Shards whose rows are taken over where their files have not changed. */
   earlier: string[];
 }
 
-/** The texts of a row's text files in their order, and what describes its media. */
-interface Found {
+/**
+ * What was read for one row: the texts of its text files in their order, and the cells that
+ * describe its media.
+ */
+interface RowContents {
   texts: Cell[];
   description: Cell[];
 }
 
-type Listed = Awaited<ReturnType<typeof readListing>>;
+type ListingContents = Awaited<ReturnType<typeof readListing>>;
 
 const TRAITS = ['format', 'colourMode'] as const;
+/** The hidden columns that hold each picture's format and colour mode. */
 export const TRAIT_FIELDS = TRAITS.map((name) => ({ name: noteColumn(name), feature: TEXT }));
 const MAX_NOTES = 3;
 
@@ -66,16 +77,17 @@ export function isRead(shard: string): boolean {
   return readRecordOf(shard) !== undefined;
 }
 
-function textColumns({ fields, fileColumns }: Listed): number[] {
+function textColumns({ fields, fileColumns }: ListingContents): number[] {
   return fileColumns.filter((column) => isText(fields[column].feature));
 }
 
-/** The same for two rows whose files would read alike. */
-function keyOfRow(row: ListedCell[], { encoding, hasCaptions }: Listed): string {
+/** Returns a key that is the same for two rows whose files would read alike. */
+function keyOfRow(row: ListedCell[], { encoding, hasCaptions }: ListingContents): string {
   return JSON.stringify([refsIn(row), encoding, hasCaptions]);
 }
 
-async function addKnown(known: Map<string, Found>, file: string): Promise<void> {
+/** Adds what was read for the rows of an earlier shard to `known`, by `keyOfRow`. */
+async function addKnown(known: Map<string, RowContents>, file: string): Promise<void> {
   const record = readRecordOf(file);
   if (!record || !isFile(file)) return;
   const listed = await readListing(file);
@@ -91,24 +103,29 @@ async function addKnown(known: Map<string, Found>, file: string): Promise<void> 
   });
 }
 
-/** The tasks of one job have the same earlier shards. */
-const lastKnown = new BoundedCache<Promise<Map<string, Found>>>(1);
+/** One entry is enough, since the tasks of one job have the same earlier shards. */
+const knownRowsCache = new BoundedCache<Promise<Map<string, RowContents>>>(1);
 
-function knownRows(files: string[]): Promise<Map<string, Found>> {
-  return remember(lastKnown, keyOf(files.map((file) => readRecordOf(file)?.layer)), async () => {
-    const known = new Map<string, Found>();
-    for (const file of files) await addKnown(known, file);
-    return known;
-  });
+function knownRows(files: string[]): Promise<Map<string, RowContents>> {
+  return remember(
+    knownRowsCache,
+    keyOf(files.map((file) => readRecordOf(file)?.layer)),
+    async () => {
+      const known = new Map<string, RowContents>();
+      for (const file of files) await addKnown(known, file);
+      return known;
+    },
+  );
 }
 
 async function readRow(
   row: ListedCell[],
-  listed: Listed,
+  listed: ListingContents,
   kind: MediaKind | undefined,
   loader: Loader,
-): Promise<Found> {
+): Promise<RowContents> {
   const cells = await loadCells(row, listed.fields, loader);
+  // The first cell is the file's name, which the listing has already.
   const [, ...description] = await describeRow(cells, listed.fields, kind, '');
   const first = firstBytes(cells[listed.fields.findIndex(({ feature }) => mediaKind(feature))]);
   const traits = first && traitsOf(first);
@@ -119,7 +136,7 @@ async function readRow(
 }
 
 /** Lets a cancel in after this many rows. */
-const STEP_ROWS = 16;
+const ROWS_BETWEEN_PAUSES = 16;
 
 export const readFiles = defineTask(
   'read/files',
@@ -127,11 +144,12 @@ export const readFiles = defineTask(
     const listed = await readListing(file);
     const known = await knownRows(earlier);
     const texts = textColumns(listed);
+    // The describing columns come last in a listing, where the user may have given them other types.
     const usual = described ? addedFields(described).slice(1) : [];
     const added = listed.fields.slice(listed.fields.length - usual.length);
     const isRetyped = added.map(({ feature }, i) => keyOf(feature) !== keyOf(usual[i].feature));
-    const noted = described ? TRAIT_FIELDS : [];
-    const fields = [...texts.map((column) => listed.fields[column]), ...added, ...noted];
+    const traitFields = described ? TRAIT_FIELDS : [];
+    const fields = [...texts.map((column) => listed.fields[column]), ...added, ...traitFields];
     const faults: ReadRecord['faults'] = [];
     const notes: string[] = [];
     const memory = new BatchMemory();
@@ -141,7 +159,9 @@ export const readFiles = defineTask(
       reading: {
         encoding,
         hasCaptions,
-        note: (note) => void (notes.length < MAX_NOTES && notes.push(note)),
+        note: (note) => {
+          if (notes.length < MAX_NOTES) notes.push(note);
+        },
       },
     };
     async function cellsOf(row: ListedCell[]): Promise<Cell[]> {
@@ -165,7 +185,7 @@ export const readFiles = defineTask(
           faults.push({ row: number, problem: error.problem });
           writer.add(fields.map(() => null));
         }
-        if (number % STEP_ROWS === 0) await breathe(job);
+        if (number % ROWS_BETWEEN_PAUSES === 0) await breathe(job);
       }
       const layer = writer.finishAs((digest) => sibling(file, `.${digest}.arrow`));
       const record: ReadRecord = { layer, columns: fields.map(({ name }) => name), faults, notes };

@@ -8,16 +8,19 @@ import { md5 } from '../system/fingerprint.ts';
 import type { AssembledShard } from './assembly.ts';
 import { READ_FROM, type EditedRow, type EditGroup } from './history.ts';
 import { textOfCell } from './place-edits.ts';
-import { Resolver } from './resolver.ts';
+import type { Resolver } from './resolver.ts';
 
 function textIn(cell: Cell): string | undefined {
   return typeof cell === 'string' ? cell : undefined;
 }
 
-/** A row, its new text, and what its source says, where that has been read already. */
+/** A row, its new text, and what its source says, if that has been read already. */
 export type RowChange = [row: number, to: string | null, was?: string | null];
 
-/** `changes` are of rising rows. A null `column` stands for the rows' split. */
+/**
+ * Returns the group of edits to add to the history. `changes` must be in rising order of rows. A
+ * null `column` stands for the rows' split.
+ */
 export async function recordEdits(
   resolver: Resolver,
   shard: AssembledShard,
@@ -26,23 +29,29 @@ export async function recordEdits(
 ): Promise<EditGroup> {
   const { source, info, splits } = shard;
   const unedited = { ...info, layers: info.layers?.filter(({ kind }) => kind !== 'edits') };
-  const named = (name: string) => ({ name, feature: TEXT });
+  const textField = (name: string) => ({ name, feature: TEXT });
   // A file that has not been read yet has no MD5, so it is hashed here.
   const media = source.listing
     ? source.fields.filter(({ feature }) => mediaKind(feature)).slice(0, 1)
     : [];
-  const unknown = changes.some(([, , was]) => was === undefined) ? column : null;
-  const wanted = [named('file_name'), named('md5'), named(unknown ?? ''), ...media];
-  const batch = await readBatch(
-    await openShard(unedited),
-    changes.map(([row]) => row),
-    wanted,
-  );
-  const rows = batch.rows.map(([name, digest, own, file], i): EditedRow => {
+  // An empty name keeps the column's place in the batch where it need not be read.
+  const needsOldText = changes.some(([, , was]) => was === undefined);
+  const columnToRead = needsOldText && column !== null ? column : '';
+  const wanted = [textField('file_name'), textField('md5'), textField(columnToRead), ...media];
+  const numbers = changes.map(([row]) => row);
+  const batch = await readBatch(await openShard(unedited), numbers, wanted);
+  const rows = batch.rows.map(([name, digest, oldCell, file], i): EditedRow => {
     const bytes = digest === null && !source.failure ? firstBytes(file) : undefined;
-    const read = column === null ? splits[0].name : textOfCell(own, batch.fields[2].feature);
-    const [row, to, was = read] = changes[i];
-    return { row, name: textIn(name), md5: bytes ? md5(bytes.read()) : textIn(digest), was, to };
+    const inSource =
+      column === null ? splits[0].name : textOfCell(oldCell, batch.fields[2].feature);
+    const [row, to, was = inSource] = changes[i];
+    return {
+      row,
+      name: textIn(name),
+      md5: bytes ? md5(bytes.read()) : textIn(digest),
+      was,
+      to,
+    };
   });
   const renamed = resolver.project.readingOf(source.path).rename?.find(([, to]) => to === column);
   const group = {

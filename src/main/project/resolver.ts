@@ -1,7 +1,3 @@
-/**
- * Makes rows of a project, for the window, the command line and the library alike. It remembers what
- * it has read, so that asking again costs only what has changed.
- */
 import type { ImportOptions } from '../../shared/api/import.ts';
 import type { ReadingOptions } from '../../shared/api/project.ts';
 import type { BaseConfig } from '../../shared/config/model.ts';
@@ -21,37 +17,91 @@ import { measureScores } from '../quality/scores.ts';
 import { isFile } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { withWorkers, type Runner } from '../workers/pool.ts';
-import { piecesOfShard, requireSources, type AssembledShard, type Assembly } from './assembly.ts';
-import { findEntries, type Entries } from './entries.ts';
+import {
+  piecesOfShard,
+  requireSources,
+  type AssembledShard,
+  type Assembly,
+  type Take,
+} from './assembly.ts';
+import { findEntries, type Claim, type Entries } from './entries.ts';
 import type { EditGroup, TableJoin } from './history.ts';
 import { Layering } from './lay.ts';
 import { columnOfCheck, Masks } from './masks.ts';
-import { Project } from './project.ts';
+import type { Project } from './project.ts';
 import { placeOfPaths, sourceOfShards, type Source, type SourceShard } from './source.ts';
 import { Sources, type SourceOptions } from './sources.ts';
 import { takesOf } from './takes.ts';
 
-export interface ResolverOptions extends SourceOptions {
+interface ResolverOptions extends SourceOptions {
   /** Lists large folders, and applies the rules. */
   runner: Runner;
-  /** How the opened data is read, and where an index's shards have moved to. */
+  /** Which config of the opened data to read, if it is a Hub-style folder. */
   config?: string;
+  /** Takes the first of several such configs, where none is named. */
   pickFirstConfig?: boolean;
+  /** Where an index's shards have moved to. */
   pathPrefixes?: PathPrefix[];
   /** Shows the opened data even where the config takes nothing of it. */
   keepsOpened?: boolean;
   /** Replaces how the project says that the opened data is read. */
   reading?: ImportOptions;
-  /** For reading files and measuring scores. */
+  /** The number of threads for reading files and measuring scores. */
   workers?: number;
 }
 
 const NO_ENTRIES: Entries = { matched: [], claimed: new Map(), matches: [], findings: [] };
 
+/** Returns the claims on each source, adding one for each entry that matches any of its shards. */
+function claimsOn(sources: Source[], { claimed, matched }: Entries): Map<Source, Claim[]> {
+  const claims = new Map(claimed);
+  const owners = new Map(
+    sources.flatMap((source) => source.shards.map(({ file }) => [file, source])),
+  );
+  for (const { file, source: entry } of matched) {
+    const source = owners.get(file);
+    if (!source) continue;
+    const own = claims.get(source) ?? [];
+    if (own.every((claim) => claim.entry !== entry)) claims.set(source, [...own, { entry }]);
+  }
+  return claims;
+}
+
+/** Sorts sources by the first entry that names each. One that no entry names comes first. */
+function inOrderOfEntries(sources: Source[], claims: Map<Source, Claim[]>): Source[] {
+  const firstEntry = (source: Source) =>
+    Math.min(...(claims.get(source)?.map(({ entry }) => entry) ?? [-1]));
+  return sources.toSorted((a, b) => firstEntry(a) - firstEntry(b));
+}
+
+/** Sorts shards by split. Within one come the opened data's, then the taken ones, then the rest. */
+function inOrderShown(all: AssembledShard[], taken: Take[], opened?: Source): AssembledShard[] {
+  const inOrder = new Set([
+    ...all.filter(({ source }) => source === opened),
+    ...taken.map(({ shard }) => shard),
+    ...all,
+  ]);
+  return groupBySplit([...inOrder], ({ splits }) => splits[0].name).flatMap(([, own]) => own);
+}
+
+function kindOf(opened: Source | undefined): Assembly['kind'] {
+  if (!opened) return 'config';
+  return opened.isDataset ? 'dataset' : 'files';
+}
+
+/** Turns a reading as the project stores it into the options of an import. */
 export function importOptionsOf({ features, ...reading }: ReadingOptions): ImportOptions {
   return { ...reading, features: features ? fieldsFromJson(parseJson(features)) : undefined };
 }
 
+/**
+ * Makes rows of a project, for the window, the command line and the library alike. `assemble` finds
+ * the sources that a config names, and lays the project's joins and edits over them.
+ *
+ * It remembers what it has read, so that asking again costs only what has changed. It looks at a
+ * source on disk again only when `refresh` is called. A folder's rows are there before its files
+ * are read: `unread` counts that work, and `readMore` does it.
+ */
 export class Resolver {
   readonly masks: Masks;
   private readonly sources: Sources;
@@ -73,7 +123,7 @@ export class Resolver {
     this.trustsListings = false;
   }
 
-  /** One source, read as the project says. */
+  /** Opens one source, and reads it as the project says. */
   openSource(paths: string[], job: Job): Promise<Source> {
     const { path } = placeOfPaths(paths);
     this.project.recognise(path);
@@ -91,7 +141,7 @@ export class Resolver {
     );
   }
 
-  /** Its key is read as text, so that `007` finds `007.jpg`. */
+  /** Opens a table that is joined. Its key is read as text, so that `007` finds `007.jpg`. */
   async openTable({ path, on }: TableJoin, job: Job): Promise<Source> {
     const table = await this.sources.open([path], { isPlainTable: true }, {}, job);
     const key = table.fields[columnIndex(table.fields, on)];
@@ -104,11 +154,15 @@ export class Resolver {
     );
   }
 
+  /** Returns what an edit records of its shard. */
   describeShard({ source, info }: AssembledShard): Promise<EditGroup['shard']> {
     return this.layering.placer.describe(source, info);
   }
 
-  /** By the file of each shard, the rows that a model has written in one run, as of the last assembly. */
+  /**
+   * Returns the rows that a model has written in one run, by the file of their shard, as of the
+   * last assembly.
+   */
   rowsOfRun(run: string): Map<string, Set<number>> {
     return this.layering.placer.rowsOf(this.project.editsOfRun(run));
   }
@@ -119,14 +173,16 @@ export class Resolver {
       if (!shard) throw new MissingShard(path, file.arrowFiles[i]);
       return shard;
     });
-    (await this.sources.files.describe(shards, job)).forEach((shard, i) =>
-      checkLength(shard, file.ends[i] - (file.ends[i - 1] ?? 0)),
-    );
+    const described = await this.sources.files.describe(shards, job);
+    described.forEach((shard, i) => checkLength(shard, file.ends[i] - (file.ends[i - 1] ?? 0)));
     await requireFresh(file, shards, job);
     return { file, shards };
   }
 
-  /** The sources of shards that are named one by one, less those that `others` have. */
+  /**
+   * Groups shards that are named one by one into sources, leaving out those that `others` have.
+   * With `split`, all are put in that one.
+   */
   private async sourcesOfShards(
     files: string[],
     others: Source[],
@@ -148,9 +204,16 @@ export class Resolver {
   }
 
   private async assembleIndex(path: string, job: Job): Promise<Assembly> {
-    const { file: index, shards: files } = (this.index ??= await this.openIndex(path, job));
+    this.index ??= await this.openIndex(path, job);
+    const { file: index, shards: files } = this.index;
     const sources = await this.sourcesOfShards(files, [], job, 'train');
-    const { byFile, ...laid } = await this.layering.lay(this.project, sources, new Set(), [], job);
+    const { byFile, ...layered } = await this.layering.lay(
+      this.project,
+      sources,
+      new Set(),
+      [],
+      job,
+    );
     const listed = files.flatMap((file) => byFile.get(file) ?? []);
     const takes = listed.map((shard, i) => ({
       shard,
@@ -159,7 +222,7 @@ export class Resolver {
       isHeldOut: false,
     }));
     return {
-      ...laid,
+      ...layered,
       kind: 'index',
       index,
       sources,
@@ -194,39 +257,20 @@ export class Resolver {
     const found = [...whole, ...(await this.sourcesOfShards(files, whole, job))];
     if (config && files.length + claimed.size === 0) throw nothingMatched(entries.findings);
 
-    const claims = new Map(claimed);
-    const owners = new Map(
-      found.flatMap((source) => source.shards.map(({ file }) => [file, source])),
-    );
-    for (const { file, source: entry } of matched) {
-      const source = owners.get(file);
-      const own = (source && claims.get(source)) ?? [];
-      if (source && own.every((claim) => claim.entry !== entry))
-        claims.set(source, [...own, { entry }]);
-    }
-    const placeOf = (source: Source) =>
-      Math.min(...(claims.get(source)?.map(({ entry }) => entry) ?? [-1]));
-    const sources = found.sort((a, b) => placeOf(a) - placeOf(b));
-    const ruled = config ? allChecks(config).map(columnOfCheck) : [];
-    const { byFile, clashes, ...laid } = await this.layering.lay(
+    const claims = claimsOn(found, entries);
+    const sources = inOrderOfEntries(found, claims);
+    const ruleColumns = config ? allChecks(config).map(columnOfCheck) : [];
+    const { byFile, clashes, ...layered } = await this.layering.lay(
       project,
       sources,
       new Set(claimed.keys()),
-      ruled,
+      ruleColumns,
       job,
     );
     const { takes, untaken } = config
       ? takesOf(config, entries, byFile)
       : { takes: [], untaken: [...byFile.values()].flatMap(piecesOfShard) };
-    const isOwn = (shard: AssembledShard) => shard.source === opened;
-    const inOrder = new Set([
-      ...[...byFile.values()].filter(isOwn),
-      ...takes.map(({ shard }) => shard),
-      ...byFile.values(),
-    ]);
-    const shards = groupBySplit([...inOrder], ({ splits }) => splits[0].name).flatMap(
-      ([, own]) => own,
-    );
+    const shards = inOrderShown([...byFile.values()], takes, opened);
     const findings = [
       ...entries.findings,
       ...clashes.map((message) => ({ path: ['source'], message })),
@@ -239,29 +283,30 @@ export class Resolver {
       matches: entries.matches,
       findings,
     };
-    const kind = !opened ? 'config' : opened.isDataset ? 'dataset' : 'files';
-    return { ...laid, kind, sources, shards, takes, untaken, plan, claims };
+    return { ...layered, kind: kindOf(opened), sources, shards, takes, untaken, plan, claims };
   }
 
-  /** Rows whose files are still to be read, or scored. Until then, what the rules say is not final. */
+  /**
+   * Counts the rows whose files are still to be read, or scored. Until there are none, what the
+   * rules say is not final.
+   */
   unread({ sources, unscored }: Assembly): number {
-    const rows = [...this.sources.unread(sources), ...unscored];
-    return [...new Map(rows.map((shard) => [shard.file, shard.rows])).values()].reduce(
-      (sum, count) => sum + count,
-      0,
-    );
+    const shards = [...this.sources.unread(sources), ...unscored];
+    const rowsByFile = new Map(shards.map(({ file, rows }) => [file, rows]));
+    return [...rowsByFile.values()].reduce((sum, rows) => sum + rows, 0);
   }
 
-  /** Does the next stage of that work. The assembly is out of date afterwards. */
+  /**
+   * Reads the files that are unread or, if there are none, measures the missing scores. The
+   * assembly is out of date afterwards.
+   */
   async readMore({ sources, unscored, fields }: Assembly, job: Job): Promise<void> {
-    const { length } = this.sources.unread(sources);
-    const { workers } = this.options;
-    if (length > 0)
-      return withWorkers(
-        length === 1 && !this.options.trustsListings ? 1 : workers,
-        'read',
-        (runner) => this.sources.readFiles(sources, runner, job),
-      );
+    const unreadShards = this.sources.unread(sources).length;
+    const { workers, trustsListings } = this.options;
+    if (unreadShards > 0) {
+      const threads = unreadShards === 1 && !trustsListings ? 1 : workers;
+      return withWorkers(threads, 'read', (runner) => this.sources.readFiles(sources, runner, job));
+    }
     requireSources({ sources, tables: [], joins: [] });
     return withWorkers(workers, 'check', (runner) => measureScores(unscored, fields, runner, job));
   }

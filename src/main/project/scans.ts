@@ -10,12 +10,16 @@ import { RANGE_ROWS, rangeOfShard, type RowRange } from '../shards/ranges.ts';
 import { addLayers } from '../shards/refs.ts';
 import { defineTask } from '../workers/task.ts';
 
-/** A rule of text reads a label by the name of its class, which stays when the numbers shift. */
-function withClassNames(ref: ShardRef, { fields }: Shard, check: Criterion): ShardRef {
+/**
+ * Casts a label to text for a text rule on it. The rule then reads the name of each class, which
+ * stays when the numbers shift.
+ */
+function withClassNames(ref: ShardRef, { fields }: Shard, criterion: Criterion): ShardRef {
   const isOnLabel =
-    check.kind === 'text' && fields[columnIndex(fields, check.name)]?.feature.kind === 'label';
+    criterion.kind === 'text' &&
+    fields[columnIndex(fields, criterion.name)]?.feature.kind === 'label';
   return isOnLabel
-    ? addLayers(ref, { kind: 'cast', fields: [{ name: check.name, feature: TEXT }] })
+    ? addLayers(ref, { kind: 'cast', fields: [{ name: criterion.name, feature: TEXT }] })
     : ref;
 }
 
@@ -24,33 +28,33 @@ interface RangeOfShard {
   range: RowRange;
 }
 
-export interface RangeToMeasure extends RangeOfShard {
-  checks: Criterion[];
+interface RangeToMeasure extends RangeOfShard {
+  criteria: Criterion[];
   lists: ListFiles;
-  /** Asks for the keys of the rows that pass the checks at these positions, too. */
+  /** Also asks for the MD5s of the rows that pass all the criteria at these positions. */
   keysOfPassing?: number[];
 }
 
-export interface MeasuredRange {
+interface MeasuredRange {
   measurements: Measurement[];
-  /** Where they were asked for, and there is an `md5` column. */
+  /** Those rows and their MD5s, if they were asked for and there is an `md5` column. */
   passing?: { rows: Uint32Array; keys: Md5Keys };
 }
 
 export const measureRange = defineTask(
   'measure/rules',
   async (
-    { shard: ref, range, checks, lists, keysOfPassing }: RangeToMeasure,
+    { shard: ref, range, criteria, lists, keysOfPassing }: RangeToMeasure,
     job,
   ): Promise<MeasuredRange> => {
     const open = async (own: ShardRef) => rangeOfShard(await openShard(own), range);
     const shard = await open(ref);
     const usual = new Measurer(shard, lists, job);
     const measurements: Measurement[] = [];
-    for (const check of checks) {
-      const named = withClassNames(ref, shard, check);
+    for (const criterion of criteria) {
+      const named = withClassNames(ref, shard, criterion);
       const measurer = named === ref ? usual : new Measurer(await open(named), lists, job);
-      measurements.push(await measurer.measure(check));
+      measurements.push(await measurer.measure(criterion));
     }
     const keys = keysOfPassing && (await usual.keys());
     if (!keys) return { measurements };
@@ -64,18 +68,30 @@ export const scanKeys = defineTask('measure/keys', async ({ shard, range }: Rang
   readKeys(rangeOfShard(await openShard(shard), range), job),
 );
 
-/** From those of each of a shard's ranges, the measurement of each check. */
+/**
+ * Joins the measurements of a shard's ranges into one for each criterion. `rows` is the shard's
+ * count.
+ */
 export function joinMeasurements(ranges: Measurement[][], rows: number): Measurement[] {
   if (ranges.length === 1) return ranges[0];
-  return ranges[0].map((_, check) => {
+  return ranges[0].map((_, criterion) => {
     const whole: Measurement = { count: 0 };
     ranges.forEach((measurements, i) => {
-      const { count, mask, defaulted, repeats } = measurements[check];
+      const { count, mask, defaulted, repeats } = measurements[criterion];
       const first = i * RANGE_ROWS;
       whole.count += count;
-      if (mask) (whole.mask ??= emptyMask(rows)).set(mask, first / 32);
-      if (defaulted) (whole.defaulted ??= emptyMask(rows)).set(defaulted, first / 32);
-      if (repeats) (whole.repeats ??= new Uint32Array(rows)).set(repeats, first);
+      if (mask) {
+        whole.mask ??= emptyMask(rows);
+        whole.mask.set(mask, first / 32);
+      }
+      if (defaulted) {
+        whole.defaulted ??= emptyMask(rows);
+        whole.defaulted.set(defaulted, first / 32);
+      }
+      if (repeats) {
+        whole.repeats ??= new Uint32Array(rows);
+        whole.repeats.set(repeats, first);
+      }
     });
     return whole;
   });

@@ -1,4 +1,7 @@
-/** `project.json`: where a project's sources are, how each is read, its trainer and its image model. */
+/**
+ * Reads and writes `project.json`, which says where a project's sources are, how each is read, and
+ * which trainer and image model it has. The schemas here are that file's format.
+ */
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import * as z from 'zod';
@@ -11,23 +14,24 @@ import { vectorChoice } from '../../shared/vectors.ts';
 import { within } from '../system/failure.ts';
 import { writeWhole } from '../system/output.ts';
 import { statOf } from '../system/paths.ts';
+import { holdsSample } from './file-sample.ts';
 import { tableJoin } from './history.ts';
 import { SETTINGS } from './paths.ts';
-import { holdsSample } from './source.ts';
 
 const VERSION = 1;
 
 const knownSource = z.looseObject({
-  /** What edits call it, so that they follow it when it moves. */
+  /** The number by which edits name the source, so that they follow it when it moves. */
   id: z.number(),
   path: z.string(),
-  /** From the project's folder, for when the two have moved together. */
+  /** Its path from the project's folder, for when the two have moved together. */
   relative: z.string().optional(),
-  /** Where it has been, which configs may still say. */
+  /** Its earlier paths, which configs may still name. */
   formerly: z.array(z.string()).optional(),
   sample: z.record(z.string(), z.number()).default({}),
   reading: readingOptions.optional(),
 });
+/** What a project remembers of a source that it has read. */
 export type KnownSource = z.infer<typeof knownSource>;
 
 const boundFile = z.object({ path: z.string(), text: z.string() });
@@ -41,13 +45,17 @@ const settings = z.looseObject({
   exports: z.partialRecord(trainerName, folderExport).optional(),
   /** What the window had open when it made the project. */
   request: openRequest.optional(),
-  /** Shards or an index among that, which are shown whole whatever the config takes of them. */
+  /**
+   * The shards or the index that were opened. They are shown whole, whatever the config takes of
+   * them.
+   */
   shown: z.array(z.string()).optional(),
   /** Where the configs' relative paths are tried before the project's own folder. */
   roots: z.array(z.string()).optional(),
   /** The user's own files that Save writes the configs to, and what those last said. */
   files: z.object({ base: boundFile.optional(), multireso: boundFile.optional() }).optional(),
 });
+/** The contents of `project.json`. Keys that this version does not know are kept. */
 export type Settings = z.infer<typeof settings>;
 
 export function readSettings(folder: string): Settings {
@@ -73,11 +81,9 @@ export function writeSettings(folder: string, values: Settings): void {
   );
 }
 
-/** Where a source is now: where it was, or else in the same place beside a project that has moved. */
-export function placeOfSource(
-  { path, relative: way, sample }: KnownSource,
-  folder?: string,
-): string {
-  if (statOf(path) || !folder || way === undefined) return path;
-  return [resolve(folder, way)].find((beside) => holdsSample(beside, sample)) ?? path;
+/** Returns where a source is now: where it was, or else in the same place beside a project that has moved. */
+export function placeOfSource({ path, relative, sample }: KnownSource, folder?: string): string {
+  if (statOf(path) || !folder || relative === undefined) return path;
+  const beside = resolve(folder, relative);
+  return holdsSample(beside, sample) ? beside : path;
 }

@@ -1,4 +1,4 @@
-/** Sources that are Arrow or Parquet files, of which only the metadata is read. */
+/** Opens sources that are Arrow or Parquet files, of which only the metadata is read. */
 import { basename, dirname, join, relative } from 'node:path';
 import { emptyLayout } from '../../shared/api/layouts.ts';
 import type { Field } from '../../shared/features.ts';
@@ -23,18 +23,25 @@ import { openShard } from '../shards/open-shard.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { identityOf, isFile, statOf, withSlashes } from '../system/paths.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
-import type { Reading } from './list.ts';
 import { placeOfPaths, sourceOfShards, type Source, type SourceShard } from './source.ts';
+import type { SourceReading } from './stored-listing.ts';
 
+/** A name such as `train-00000-of-00004.parquet`, which starts with its split. */
 const HUB_SHARD = /^([a-z]+)-\d{5}-of-\d{5}/;
+
+interface ShardFile extends SourceShard {
+  /** The folder of the source that it belongs to, when it is named by itself. */
+  home: string;
+}
 
 /** Remembers the shards and manifests that it has seen, until it is told to look again. */
 export class ShardFiles {
-  private readonly shards = new Map<string, SourceShard & { home: string }>();
+  private readonly shards = new Map<string, ShardFile>();
   /** Shards with the same columns share one list of them, so merging thousands costs little. */
   private readonly fieldLists = new Map<string, Field[]>();
   private readonly manifests = new Map<string, Manifest | undefined>();
 
+  /** Returns the Quiver dataset that lists this shard, if one does, and its split there. */
   private manifestAbove(file: string): { folder: string; split: string } | undefined {
     const folder = dirname(dirname(file));
     if (!this.manifests.has(folder)) this.manifests.set(folder, readManifestIfAny(folder));
@@ -45,7 +52,10 @@ export class ShardFiles {
     return split && { folder, split: split.name };
   }
 
-  /** The source that a shard belongs to, and its split by what its dataset, folder or name says. */
+  /**
+   * Returns the source that a shard belongs to, and the split that its dataset, folder or name
+   * gives it.
+   */
   private placeOf(file: string): { home: string; split: string } {
     const listed = this.manifestAbove(file);
     if (listed) return { home: listed.folder, split: listed.split };
@@ -53,7 +63,8 @@ export class ShardFiles {
     return { home: dirname(file), split: words.map(splitSpeltBy).find(Boolean) ?? 'train' };
   }
 
-  async describe(files: string[], job: Job): Promise<(SourceShard & { home: string })[]> {
+  /** Returns the size, columns and split of each file, opening only those that are new. */
+  async describe(files: string[], job: Job): Promise<ShardFile[]> {
     const unknown = [...new Set(files)].filter((file) => !this.shards.has(file));
     const advance =
       unknown.length > 0 ? progressOf(job, 'Opening shards', unknown.length, 'shards') : undefined;
@@ -89,6 +100,7 @@ export class ShardFiles {
     return { ...shard, layers, fields: this.shareFields(fields) };
   }
 
+  /** Makes a source of files that are given as pairs of a split and its files. */
   private async inSplits(path: string, groups: [string, string[]][], job: Job): Promise<Source> {
     const splits = groups.flatMap(([split, files]) => files.map(() => split));
     const shards = await this.describe(
@@ -101,7 +113,9 @@ export class ShardFiles {
     );
   }
 
-  /** Undefined unless the path is a Quiver dataset, or its manifest. */
+  /**
+   * Opens a Quiver dataset, by its folder or its manifest. Returns undefined for any other path.
+   */
   async openDataset(path: string, job: Job): Promise<Source | undefined> {
     const folder = basename(path) === MANIFEST ? dirname(path) : path;
     const manifest = readManifest(folder);
@@ -114,11 +128,14 @@ export class ShardFiles {
     return { ...(await this.inSplits(folder, groups, job)), fields, info, isDataset: true };
   }
 
-  /** Undefined unless the files are mainly Arrow or Parquet. */
+  /**
+   * Opens files that are mainly Arrow or Parquet. Returns undefined for any others, which must be
+   * listed.
+   */
   async openFiles(
     paths: string[],
     tree: FileTree,
-    reading: Reading,
+    reading: SourceReading,
     job: Job,
   ): Promise<Source | undefined> {
     const mayBeShards = paths.every(isFile) || isColumnar(reading.kind);
@@ -127,6 +144,7 @@ export class ShardFiles {
     const declaration = await readDeclaration(tree.files, reading.config, reading.pickFirstConfig);
     const candidates = declaration.files.filter((ref) => !isPaperwork(ref));
     const kind = reading.kind ?? (await detectKind(candidates, () => undefined));
+    // A single file whose name says nothing is tried as a shard.
     const isUnnamedFile =
       paths.length === 1 && isFile(paths[0]) && !kind && !ARCHIVE_NAME.test(paths[0]);
     if ((!isColumnar(kind) && !isUnnamedFile) || reading.mediaColumn !== undefined)
@@ -145,10 +163,11 @@ export class ShardFiles {
     const layout = emptyLayout();
     const layers = await layersOfShards(files, { options: reading, layout });
     const layersOf = new Map(files.map((ref, i) => [ref.path, layers[i]]));
-    const laid: SourceShard[] = [];
-    for (const shard of shards) laid.push(await this.withLayers(shard, layersOf.get(shard.file)));
+    const layered: SourceShard[] = [];
+    for (const shard of shards)
+      layered.push(await this.withLayers(shard, layersOf.get(shard.file)));
     return {
-      ...sourceOfShards(path, laid),
+      ...sourceOfShards(path, layered),
       layout,
       configs: declaration.configs,
       problems: [...tree.problems, ...leftAside(tree.files, declaration, candidates)],

@@ -1,6 +1,6 @@
 /**
- * Reads for rules that are applied once, as by a command. Nothing is kept for a later change, so the
- * MD5s are taken in the same pass, and only those of rows that the rules may keep.
+ * The reader for rules that are applied once, as by a command. Nothing is kept for a later change,
+ * so the MD5s are taken in the same pass, and only those of rows that the rules may keep.
  */
 import { rulesOf, stepsOf, type BaseConfig } from '../../shared/config/model.ts';
 import type { Measurements } from '../indexing/judge.ts';
@@ -24,38 +24,45 @@ export function singlePass(config: BaseConfig, runner: Runner): RuleReader {
   return {
     md5Numbers: async () => ({ numbers, distinct: md5s?.size ?? 0 }),
     async measure(requests, lists, job) {
-      const ranges = requests.flatMap(({ shard, checks }, at) =>
-        checks.length > 0 || config.dedup
-          ? rangesForTasks(shard.rows).map((range) => ({ shard, checks, range, at }))
-          : [],
-      );
+      const ranges = requests.flatMap((request, at) => {
+        const { shard } = request;
+        if (request.checks.length === 0 && !config.dedup) return [];
+        return rangesForTasks(shard.rows).map((range) => ({
+          shard,
+          criteria: request.checks,
+          range,
+          at,
+        }));
+      });
       const measured = requests.map((): Measurement[][] => []);
       await scanShards(
         runner,
         { label: 'Applying rules', task: measureRange, shards: ranges },
-        ({ shard, checks, range }) => ({
-          shard: refForColumns(shard, [...checks.map(columnOfCheck), 'md5']),
+        ({ shard, criteria, range }) => ({
+          shard: refForColumns(shard, [...criteria.map(columnOfCheck), 'md5']),
           range,
-          checks,
+          criteria,
           lists,
           keysOfPassing: config.dedup
-            ? checks.flatMap((check, i) => (decisive.has(check) ? i : []))
+            ? criteria.flatMap((criterion, i) => (decisive.has(criterion) ? i : []))
             : undefined,
         }),
         ({ shard, range, at }, { measurements, passing }) => {
           measured[at].push(measurements);
           if (!passing) return;
           md5s ??= new Md5Table(passing.rows.length * ranges.length);
-          const own = (numbers[at] ??= new Int32Array(shard.rows).fill(-1));
-          md5s
-            .add(passing.keys)
-            .forEach((number, i) => (own[range.from + passing.rows[i]] = number));
+          const own = numbers[at] ?? new Int32Array(shard.rows).fill(-1);
+          numbers[at] = own;
+          md5s.add(passing.keys).forEach((number, i) => {
+            own[range.from + passing.rows[i]] = number;
+          });
         },
         job,
       );
-      return requests.map(({ shard, checks }, at): Measurements => {
-        const whole = checks.length > 0 ? joinMeasurements(measured[at], shard.rows) : [];
-        return new Map(checks.map((check, i) => [check, whole[i]]));
+      return requests.map((request, at): Measurements => {
+        if (request.checks.length === 0) return new Map();
+        const whole = joinMeasurements(measured[at], request.shard.rows);
+        return new Map(request.checks.map((criterion, i) => [criterion, whole[i]]));
       });
     },
   };

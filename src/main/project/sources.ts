@@ -10,29 +10,35 @@ import { keyOf } from '../system/fingerprint.ts';
 import { statOf } from '../system/paths.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
-import { listSource, storedListing, type Reading, type StoredListing } from './list.ts';
+import { listSource } from './list.ts';
 import { readFiles, readRecordOf, type ReadInput, type ReadRecord } from './read-files.ts';
 import { ShardFiles } from './shard-files.ts';
 import { failedSource, placeOfPaths, type Source, type SourceShard } from './source.ts';
+import { storedListing, type SourceReading, type StoredListing } from './stored-listing.ts';
 
-/** Data that is not shards, where only shards were asked for. */
+/** Thrown for data that is not shards, where only shards were asked for. */
 export class NeedsListing extends InputError {}
 
 const NOTES_ON_FILES = 3;
 
-interface Opened {
+/** A source, with what is needed to open it again. */
+interface OpenSource {
   paths: string[];
-  reading: Reading;
+  reading: SourceReading;
   source: Source;
   /** Shards of its listing whose files are still to be read. */
   unread: Set<string>;
 }
 
-/** A file that could not be read may be readable now, though nothing else about it has changed. */
+/**
+ * True if a shard's files were never read, or if one could not be. That one may be readable now,
+ * though nothing else about it has changed.
+ */
 function isWorthReading(record: ReadRecord | undefined): boolean {
   return !record || record.faults.some(({ problem }) => problem.reason === 'unreadable');
 }
 
+/** Lays what was read from a shard's files over it, and leaves out the rows of broken ones. */
 function withRecord(shard: SourceShard, { layer, columns, faults }: ReadRecord): SourceShard {
   const faulty = new Set(faults.map(({ row }) => row));
   const selected =
@@ -69,8 +75,11 @@ function sourceOfListing(paths: string[], listing: StoredListing): Source {
   };
 }
 
-/** Stands for a source that cannot be read now. Anything but the user's trouble is thrown on. */
-function lastSeen(paths: string[], reading: Reading, thrown: unknown): Source {
+/**
+ * Returns a stand-in for a source that cannot be read now, with the rows of its last listing if
+ * there is one. An error that is no fault of the input is thrown on.
+ */
+function lastSeen(paths: string[], reading: SourceReading, thrown: unknown): Source {
   const error = explain(thrown);
   if (!(error instanceof InputError)) throw error;
   const stored = storedListing(paths, reading);
@@ -80,14 +89,16 @@ function lastSeen(paths: string[], reading: Reading, thrown: unknown): Source {
     : failedSource(placeOfPaths(paths).path, failure);
 }
 
+/** Returns all of a source's problems, grouped by their reason. */
 export function problemsOf(
   { listing, problems, isDataset, path }: Source,
-  most: number,
+  maxPerReason: number,
 ): ProblemGroup[] {
-  const own = groupProblems(isDataset ? readProblems(path) : problems, most);
-  return mergeProblemGroups([...(listing?.summary.problems ?? []), ...own], most);
+  const own = groupProblems(isDataset ? readProblems(path) : problems, maxPerReason);
+  return mergeProblemGroups([...(listing?.summary.problems ?? []), ...own], maxPerReason);
 }
 
+/** How a source is opened, apart from how it is read. */
 export interface SourceOptions {
   /** Shows a stored listing without first looking at the disk. `refresh` does that. */
   trustsListings?: boolean;
@@ -95,15 +106,20 @@ export interface SourceOptions {
   shardsOnly?: boolean;
 }
 
+/** The sources that are open, each by its paths and its reading. */
 export class Sources {
   readonly files = new ShardFiles();
-  private readonly opened = new Map<string, Opened>();
+  private readonly opened = new Map<string, OpenSource>();
 
   constructor(private readonly runner: Runner) {}
 
+  /**
+   * Opens the paths as a Quiver dataset, a listing that is still current, shards, or else a new
+   * listing.
+   */
   private async read(
     paths: string[],
-    reading: Reading,
+    reading: SourceReading,
     options: SourceOptions,
     job: Job,
   ): Promise<Source> {
@@ -126,10 +142,10 @@ export class Sources {
 
   private async load(
     paths: string[],
-    reading: Reading,
+    reading: SourceReading,
     options: SourceOptions,
     job: Job,
-  ): Promise<Opened> {
+  ): Promise<OpenSource> {
     const source = await this.read(paths, reading, options, job).catch((error: unknown) =>
       options.shardsOnly ? Promise.reject(error) : lastSeen(paths, reading, error),
     );
@@ -139,15 +155,27 @@ export class Sources {
     return { paths, reading, source, unread };
   }
 
-  /** A source that cannot be read comes back with its `failure`. */
-  async open(paths: string[], reading: Reading, options: SourceOptions, job: Job): Promise<Source> {
+  /**
+   * Opens a source, unless it is open already. One that cannot be read comes back with its
+   * `failure`.
+   */
+  async open(
+    paths: string[],
+    reading: SourceReading,
+    options: SourceOptions,
+    job: Job,
+  ): Promise<Source> {
     const key = keyOf([paths, reading]);
     const opened = this.opened.get(key) ?? (await this.load(paths, reading, options, job));
     this.opened.set(key, opened);
     return opened.source;
   }
 
-  private entriesOf(sources: Source[]): [string, Opened][] {
+  /**
+   * Returns the keys and records of these sources. Reading files replaces a `Source`, so it is
+   * known by its listing's shards, or else by its path.
+   */
+  private openedAmong(sources: Source[]): [string, OpenSource][] {
     const wanted = new Set(sources.map(({ listing, path }) => listing?.shards ?? path));
     return [...this.opened].filter(([, { source }]) =>
       wanted.has(source.listing?.shards ?? source.path),
@@ -157,16 +185,16 @@ export class Sources {
   /** Reads `sources` from the disk again, and forgets all others. */
   async refresh(sources: Source[], job: Job): Promise<void> {
     this.files.forgetChanged();
-    const fresh: [string, Opened][] = [];
-    for (const [key, { paths, reading }] of this.entriesOf(sources))
+    const fresh: [string, OpenSource][] = [];
+    for (const [key, { paths, reading }] of this.openedAmong(sources))
       fresh.push([key, await this.load(paths, reading, {}, job)]);
     this.opened.clear();
     fresh.forEach(([key, opened]) => this.opened.set(key, opened));
   }
 
-  /** The shards of `sources` whose files are still to be read. */
+  /** Returns the shards of `sources` whose files are still to be read. */
   unread(sources: Source[]): (ReadInput & { rows: number })[] {
-    return this.entriesOf(sources).flatMap(([, { source, unread }]) => {
+    return this.openedAmong(sources).flatMap(([, { source, unread }]) => {
       const { described, earlier = [] } = source.listing ?? {};
       return source.shards
         .filter(({ file }) => unread.has(file))
@@ -179,14 +207,18 @@ export class Sources {
     });
   }
 
-  /** Each shard counts as soon as it is done, so that a cancel loses little. */
+  /**
+   * Reads those shards' files. Each shard counts as soon as it is done, so that a cancel loses
+   * little.
+   */
   async readFiles(sources: Source[], runner: Runner, job: Job): Promise<void> {
     const inputs = this.unread(sources);
     const total = inputs.reduce((sum, { rows }) => sum + rows, 0);
     const advance = progressOf(job, 'Reading files', total, 'files');
     let done = 0;
     for await (const record of runner.map(readFiles, inputs, job)) {
-      const { file, rows } = inputs[done++];
+      const { file, rows } = inputs[done];
+      done++;
       for (const opened of this.opened.values()) {
         const { source, unread, paths } = opened;
         if (!unread.delete(file) || !source.listing) continue;

@@ -1,4 +1,6 @@
-/** The config that opened data starts with. */
+/**
+ * Writes the config that opened data starts with, and the entries by which a config names a source.
+ */
 import { readdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import type { SourceEntry } from '../../shared/config/model.ts';
@@ -17,17 +19,20 @@ import { isFile, isFolder, isInside, withSlashes } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { allRows } from './assembly.ts';
 import { isConfigName, projectAt } from './paths.ts';
-import { Project } from './project.ts';
-import { Resolver } from './resolver.ts';
+import type { Project } from './project.ts';
+import type { Resolver } from './resolver.ts';
 import type { Source } from './source.ts';
 
-/** How a config names a file or a folder. One inside the project is named from there. */
+/**
+ * Returns the pattern by which a config names a file or a folder. One inside the project is named
+ * from there.
+ */
 export function entryFor(path: string, projectFolder?: string): string {
   const isInProject = projectFolder !== undefined && isInside(path, projectFolder);
   return escapeGlob(withSlashes(isInProject ? relative(projectFolder, path) : path));
 }
 
-/** The entries that take a source whole, and repeat its folders as their names ask. */
+/** Returns the entries that take a source whole, and repeat its folders as their names ask. */
 export function entriesOf(
   path: string,
   { root, layout }: Source,
@@ -42,7 +47,10 @@ export function entriesOf(
   return [entry(path), ...repeated.map(({ folder, repeat }) => entry(join(root, folder), repeat))];
 }
 
-/** What the `10_name` folders that a packed shard was made of ask for, where they agree. */
+/**
+ * Returns the repeat of a shard that was packed from folders such as `10_name`. It is 1 unless all
+ * rows ask for the same.
+ */
 async function repeatOfShard(shard: ShardInfo): Promise<number> {
   const wanted = [REPEATS, 'file_name'].map((name) => ({ name, feature: TEXT }));
   const repeats = new Set<number>();
@@ -55,34 +63,35 @@ async function repeatOfShard(shard: ShardInfo): Promise<number> {
 }
 
 /**
- * Shards get a config that `idk` could run, over `split` or else `train`. Anything else becomes an
- * entry of its own, which is then all that holds it in the project.
+ * Gives the opened data its first config. Shards get one that `idk` could run, over `split` or else
+ * `train`. Anything else becomes an entry of its own, which is then all that holds it in the
+ * project.
  */
 export async function startRules(resolver: Resolver, job: Job, split?: string): Promise<void> {
   const { project } = resolver;
   const paths = project.shown ?? [];
   const assembly = await resolver.assemble(undefined, job);
-  const {
-    sources: [source],
-    index,
-  } = assembly;
+  const { sources, index } = assembly;
+  const [source] = sources;
   if (index) return project.startWith({ multireso: startingBuckets(index) });
   if (source.failure && !source.isMisread) throw new InputError(source.failure);
   // A pattern of shards would lose what their folder's rules add, unless that is only a second picture.
-  const isLaid = source.layout?.notes.some(
+  const hasLayoutColumns = source.layout?.notes.some(
     ({ topic }) => topic === 'partitions' || columnIndex(source.fields, 'image') < 0,
   );
-  if (source.listing || source.isMisread || isLaid)
+  if (source.listing || source.isMisread || hasLayoutColumns)
     return startWithEntries(
       project,
       paths.flatMap((path) => entriesOf(path, source)),
     );
   const repeats = new Map<string, number>();
-  for (const shard of columnIndex(source.fields, REPEATS) < 0 ? [] : source.shards)
-    repeats.set(shard.file, await repeatOfShard(shard));
+  if (columnIndex(source.fields, REPEATS) >= 0) {
+    for (const shard of source.shards) repeats.set(shard.file, await repeatOfShard(shard));
+  }
   project.startWith({ base: startingBase(pickSplits(allRows(assembly), split), repeats) });
 }
 
+/** Starts the project with a config of just these entries, in place of the data that was opened. */
 export function startWithEntries(project: Project, entries: SourceEntry[]): void {
   project.startWith(
     { base: spellDocument({ source: entries.map(sourceValue) }) },
@@ -90,7 +99,7 @@ export function startWithEntries(project: Project, entries: SourceEntry[]): void
   );
 }
 
-/** Projects, configs and indexes are opened by themselves. */
+/** False for a project, a config or an index, which can only be opened by themselves. */
 export function canBeSource(path: string): boolean {
   return !projectAt(path) && !(isFile(path) && (isConfigName(path) || isIndexFile(path)));
 }
@@ -99,7 +108,10 @@ export function isTableName(path: string): boolean {
   return ['csv', 'json', 'xlsx', 'parquet', 'arrow'].includes(kindOfFile(path) ?? '');
 }
 
-/** A folder of nothing but Arrow files is named so that `idk` could run the config too. */
+/**
+ * Returns the pattern for a path that is added. A folder of nothing but Arrow files gets `*.arrow`,
+ * so that `idk` could run the config too.
+ */
 export function entryForAdded(path: string): string {
   const names = isFolder(path) ? readdirSync(path) : [];
   const isShards = names.length > 0 && names.every((name) => name.endsWith('.arrow'));

@@ -2,87 +2,106 @@
 import { join } from 'node:path';
 import type { BaseConfig } from '../../shared/config/model.ts';
 import { and, countBits, type Mask } from '../indexing/mask.ts';
+import type { MatchedShard } from '../indexing/plan.ts';
 import { withSlashes } from '../system/paths.ts';
 import { piecesOfShard, type AssembledShard, type Piece, type Take } from './assembly.ts';
 import type { Entries } from './entries.ts';
 
-function withRows(piece: Piece, rows: Mask | undefined): Piece[] {
-  if (!rows) return [piece];
-  const both = piece.rows ? and(piece.rows, rows) : rows;
-  return countBits(both) > 0 ? [{ ...piece, rows: both }] : [];
+/** A taken part, with the position in the config's `source` by which it is sorted. */
+type PartAtEntry = Piece & { match: MatchedShard; position: number };
+
+/** Narrows a part to `rows`. The list is empty if none of its rows is left. */
+function withRows(part: Piece, rows: Mask | undefined): Piece[] {
+  if (!rows) return [part];
+  const both = part.rows ? and(part.rows, rows) : rows;
+  return countBits(both) > 0 ? [{ ...part, rows: both }] : [];
 }
 
-/** What keywords see of a listing's rows, which lie in no file of the user's. */
+/**
+ * Returns the path that `arrow_file_keyword` is matched against. A listing's rows lie in no file of
+ * the user's, so they get a path such as `/photos/cats/train/rows`.
+ */
 export function pathOfPiece({ shard: { source, info }, split }: Piece, folder?: string): string {
   if (info.format !== 'listing') return withSlashes(info.file);
   return `${withSlashes(folder ? join(source.root, folder) : source.path)}/${split}/rows`;
 }
 
+/** Returns the split that the part's source gives its shard. */
 function ownSplit({ shard }: Piece): string {
   return shard.splits[0].name;
 }
 
-function isMovedOut(piece: Piece): boolean {
-  return piece.split !== 'train' && piece.split !== ownSplit(piece);
+/** True for rows that the user moved to a split that is not for training. */
+function isMovedOut(part: Piece): boolean {
+  return part.split !== 'train' && part.split !== ownSplit(part);
 }
 
+/** Returns the parts of the sources that entries name as a whole, or by their subfolders. */
+function claimedParts(
+  config: BaseConfig,
+  claimed: Entries['claimed'],
+  partsIn: (file: string) => Piece[],
+): PartAtEntry[] {
+  const parts: PartAtEntry[] = [];
+  for (const [source, claims] of claimed) {
+    const outermostFirst = claims.toReversed();
+    const position = outermostFirst[0].entry;
+    for (const [i, { file }] of source.shards.entries()) {
+      for (const { entry, folder, rows } of outermostFirst) {
+        const { repeat } = config.sources[entry];
+        for (const part of partsIn(file).flatMap((each) => withRows(each, rows?.[i]))) {
+          const match = { path: pathOfPiece(part, folder), file, repeat, source: entry };
+          parts.push({ ...part, match, position });
+        }
+      }
+    }
+  }
+  return parts;
+}
+
+/** Returns the parts that the config takes, in order, and the splits of opened data that it does not. */
 export function takesOf(
   config: BaseConfig,
   { matched, claimed }: Entries,
   byFile: Map<string, AssembledShard>,
 ): { takes: Take[]; untaken: Piece[] } {
-  const piecesIn = (file: string) => [byFile.get(file) ?? []].flat().flatMap(piecesOfShard);
+  const partsIn = (file: string) => {
+    const shard = byFile.get(file);
+    return shard ? piecesOfShard(shard) : [];
+  };
   // As in `idk`, a shard that is named is trained on, whatever its split.
   const named = matched.flatMap((match) =>
-    piecesIn(match.file).map((piece) => ({ ...piece, match, isHeldOut: isMovedOut(piece) })),
+    partsIn(match.file).map((part) => ({ ...part, match, isHeldOut: isMovedOut(part) })),
   );
-  const whole = [...claimed].flatMap(([source, claims]) =>
-    source.shards.flatMap(({ file }, i) =>
-      [...claims].reverse().flatMap((claim) =>
-        piecesIn(file)
-          .flatMap((piece) => withRows(piece, claim.rows?.[i]))
-          .map((piece) => {
-            const { repeat } = config.sources[claim.entry];
-            const match = {
-              path: pathOfPiece(piece, claim.folder),
-              file,
-              repeat,
-              source: claim.entry,
-            };
-            return { ...piece, match, place: claims[claims.length - 1].entry };
-          }),
-      ),
-    ),
-  );
-  const hasTrain = [...named, ...whole].some((piece) => ownSplit(piece) === 'train');
+  const whole = claimedParts(config, claimed, partsIn);
+  const hasTrain = [...named, ...whole].some((part) => ownSplit(part) === 'train');
   const firstNamed = matched.reduce((least, { source }) => Math.min(least, source), Infinity);
   const takes: Take[] = [
-    ...named.map((take) => ({ ...take, place: firstNamed })),
-    ...whole.map((take) => ({
-      ...take,
-      isHeldOut: hasTrain ? take.split !== 'train' : isMovedOut(take),
+    ...named.map((part) => ({ ...part, position: firstNamed })),
+    ...whole.map((part) => ({
+      ...part,
+      isHeldOut: hasTrain ? part.split !== 'train' : isMovedOut(part),
     })),
-  ].sort((a, b) => a.place - b.place);
+  ].sort((a, b) => a.position - b.position);
 
   const takenShards = new Set(takes.map(({ shard }) => shard));
   const takenSplits = new Set(takes.map(ownSplit));
   const untaken: Piece[] = [];
-  for (const piece of [...byFile.values()]
-    .filter((shard) => !takenShards.has(shard))
-    .flatMap(piecesOfShard)) {
-    if (claimed.has(piece.shard.source) || takenSplits.has(ownSplit(piece))) continue;
+  const otherShards = [...byFile.values()].filter((shard) => !takenShards.has(shard));
+  for (const part of otherShards.flatMap(piecesOfShard)) {
+    if (claimed.has(part.shard.source) || takenSplits.has(ownSplit(part))) continue;
     // A row that was moved into the split that the config takes comes under its source's entry.
     const host = takes.find(
-      (take) => take.shard.source === piece.shard.source && ownSplit(take) === piece.split,
+      (other) => other.shard.source === part.shard.source && ownSplit(other) === part.split,
     );
-    const { file } = piece.shard.info;
+    const { file } = part.shard.info;
     if (host?.match)
       takes.push({
-        ...piece,
+        ...part,
         match: { ...host.match, path: withSlashes(file), file },
         isHeldOut: false,
       });
-    else untaken.push(piece);
+    else untaken.push(part);
   }
   return { takes, untaken };
 }

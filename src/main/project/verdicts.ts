@@ -1,4 +1,4 @@
-/** What a config's rules, or an index, make of every row. */
+/** Applies a config's rules, or an index, to an assembly, and so decides which rows are kept. */
 import { withoutRepeats } from '../../shared/config/model.ts';
 import { DuplicateFilter } from '../indexing/duplicates.ts';
 import { judge, type ShardReport } from '../indexing/judge.ts';
@@ -9,7 +9,7 @@ import { PlacedError } from '../indexing/plan.ts';
 import { tallyFindings, tallyFunnel } from '../indexing/tally.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { Assembly, Part, Resolution, Take } from './assembly.ts';
-import type { RuleReader } from './masks.ts';
+import type { MeasureRequest, RuleReader } from './masks.ts';
 
 function totals(parts: Part[]): { kept: number; indices: number; heldOut?: number } {
   const sum = (counts: number[]) => counts.reduce((total, count) => total + count, 0);
@@ -21,40 +21,46 @@ function totals(parts: Part[]): { kept: number; indices: number; heldOut?: numbe
   };
 }
 
-function verdictsOfIndex(assembly: Assembly): Resolution {
-  const parts = assembly.takes.map((take) => ({
-    ...take,
-    kept: KeptRows.ofList(take.listed ?? { rows: new Uint32Array() }, take.shard.info.rows),
+/** Keeps the rows that an index lists. Without an index nothing is taken, and all rows stay. */
+function resolveWithoutRules(assembly: Assembly): Resolution {
+  const parts = assembly.takes.map((part) => ({
+    ...part,
+    kept: KeptRows.ofList(part.listed ?? { rows: new Uint32Array() }, part.shard.info.rows),
   }));
   const rows = parts.reduce((sum, { shard }) => sum + shard.info.rows, 0);
   return { ...assembly, parts, findings: [], funnel: { rows, steps: [], ...totals(parts) } };
 }
 
-/** Held-out rows are duplicates only within their own split, so that training takes none away. */
-function poolOf({ isHeldOut, split }: Take): string {
+/**
+ * Names the parts among which duplicates are looked for. Held-out rows are duplicates only within
+ * their own split, so that training takes none away.
+ */
+function duplicatePoolOf({ isHeldOut, split }: Take): string {
   return isHeldOut ? split : '';
 }
 
+/**
+ * Drops from each part's `kept` the rows whose MD5 came earlier. Returns a function that finds the
+ * row which was kept instead.
+ */
 async function dropDuplicates(
   parts: Part[],
-  masks: RuleReader,
+  reader: RuleReader,
   job: Job,
 ): Promise<Resolution['originalOf']> {
-  const { numbers, distinct } = await masks.md5Numbers(
+  const { numbers, distinct } = await reader.md5Numbers(
     parts.map(({ shard }) => shard.info),
     job,
   );
-  const filters = new Map(parts.map((part) => [poolOf(part), new DuplicateFilter()]));
+  const filters = new Map(parts.map((part) => [duplicatePoolOf(part), new DuplicateFilter()]));
   for (const [i, part] of parts.entries()) {
     const own = numbers[i];
-    const filter = filters.get(poolOf(part));
+    const filter = filters.get(duplicatePoolOf(part));
     if (part.kept.count === 0 || !filter) continue;
     if (!own) {
       const { info, source } = part.shard;
-      const { message } = lacksMd5(
-        { file: source.listing ? source.path : info.file },
-        'remove_md5_dup',
-      );
+      const file = source.listing ? source.path : info.file;
+      const { message } = lacksMd5({ file }, 'remove_md5_dup');
       throw new PlacedError(message, ['remove_md5_dup']);
     }
     part.kept = new KeptRows(filter.keepFirsts(part.kept.mask, own, distinct));
@@ -63,47 +69,49 @@ async function dropDuplicates(
   return (duplicate, duplicateRow) => {
     const number = numbers[parts.indexOf(duplicate)]?.[duplicateRow] ?? -1;
     for (const [i, part] of parts.entries()) {
-      const own = poolOf(part) === poolOf(duplicate) ? numbers[i] : undefined;
-      for (let row = -1; own && (row = own.indexOf(number, row + 1)) >= 0;)
+      const own = duplicatePoolOf(part) === duplicatePoolOf(duplicate) ? numbers[i] : undefined;
+      if (!own) continue;
+      for (let row = own.indexOf(number); row >= 0; row = own.indexOf(number, row + 1))
         if (hasBit(part.kept.mask, row)) return { shard: part.shard, row };
     }
     return undefined;
   };
 }
 
+/** Measures and judges each taken part, removes duplicates, and adds up what each rule dropped. */
 export async function applyRules(
   assembly: Assembly,
-  masks: RuleReader,
+  reader: RuleReader,
   job: Job,
 ): Promise<Resolution> {
   const { plan, takes } = assembly;
-  if (!plan) return verdictsOfIndex(assembly);
+  if (!plan) return resolveWithoutRules(assembly);
   const { config } = plan;
   const unrepeated = withoutRepeats(config);
-  const requests = takes.map(({ shard }, i) => ({
+  const requests = takes.map(({ shard }, i): MeasureRequest => ({
     shard: shard.shown,
     checks: checksFor(config, plan.shards[i].path),
   }));
-  const measured = await masks.measure(requests, plan.lists, job);
+  const measured = await reader.measure(requests, plan.lists, job);
   const parts: Part[] = [];
-  for (const [i, take] of takes.entries()) {
-    const match = take.isHeldOut ? { ...plan.shards[i], repeat: 1 } : plan.shards[i];
+  for (const [i, part] of takes.entries()) {
+    const match = part.isHeldOut ? { ...plan.shards[i], repeat: 1 } : plan.shards[i];
     const judgement = judge(
-      take.isHeldOut ? unrepeated : config,
+      part.isHeldOut ? unrepeated : config,
       match,
-      take.shard.info.rows,
+      part.shard.info.rows,
       measured[i],
-      take.rows,
+      part.rows,
     );
-    parts.push({ ...take, kept: judgement.kept, why: { judgement, measurements: measured[i] } });
+    parts.push({ ...part, kept: judgement.kept, why: { judgement, measurements: measured[i] } });
     await breathe(job);
   }
-  const originalOf = config.dedup ? await dropDuplicates(parts, masks, job) : undefined;
+  const originalOf = config.dedup ? await dropDuplicates(parts, reader, job) : undefined;
   const reports = reportsOf(parts);
   const { kept, indices, ...rest } = totals(parts);
   const funnel = { ...tallyFunnel(config, reports, kept, indices), ...rest };
-  const findings = [...plan.findings, ...tallyFindings(config, reports, funnel)];
-  return { ...assembly, parts, funnel, findings, originalOf };
+  const warnings = [...plan.findings, ...tallyFindings(config, reports, funnel)];
+  return { ...assembly, parts, funnel, findings: warnings, originalOf };
 }
 
 export function reportsOf(parts: Part[]): ShardReport[] {
