@@ -22,7 +22,7 @@ import type { Md5Keys } from './md5-keys.ts';
 import { Md5Table } from './md5-table.ts';
 import { PlacedError, planBase, type BasePlan } from './plan.ts';
 import { scanShard } from './scan.ts';
-import { tallyFindings, tallyFunnel, tallyStats, whyEmpty } from './tally.ts';
+import { tallyWarnings, tallyFunnel, tallyStats, whyEmpty } from './tally.ts';
 import { protectInputs, rewritePaths, type PathPrefix } from './target.ts';
 import { writeIndex, type IndexContents } from './write.ts';
 
@@ -113,7 +113,7 @@ export async function selectRows(
   const kept = rows.reduce((sum, shard) => sum + shard.rows.length, 0);
   const funnel = tallyFunnel(config, reports, kept, totalOf(rows));
   if (kept === 0) throw new InputError(file.at(['filter'], whyEmpty(funnel)));
-  for (const { path, message } of tallyFindings(config, reports, funnel))
+  for (const { path, message } of tallyWarnings(config, reports, funnel))
     job.warn(file.at(path, message));
   if (wrappedColumns.size > 0) {
     job.warn(

@@ -4,7 +4,7 @@ import { statsName } from '../../shared/config/describe.ts';
 import { appliesTo, rulesOf, stepsOf, type BaseConfig } from '../../shared/config/model.ts';
 import { KeptRows } from './kept-rows.ts';
 import { and, countBits, fullMask, or, rowsOf, type Mask } from './mask.ts';
-import { allChecks, type Criterion, type Measurement } from './measure.ts';
+import { allChecks, type Criterion, type RuleMeasurement } from './measure.ts';
 import type { MatchedShard } from './plan.ts';
 
 /**
@@ -34,13 +34,17 @@ export interface Judgement {
 }
 
 /** The measurement of each criterion that applies to one shard. */
-export type Measurements = ReadonlyMap<Criterion, Measurement>;
+export type RuleMeasurements = ReadonlyMap<Criterion, RuleMeasurement>;
 
 /**
  * Returns the repeaters that apply to a shard, in the order in which they win a tie. `times` is the
  * repeat that one asks for: the same for all rows, or one for each.
  */
-export function repeatClaims(config: BaseConfig, match: MatchedShard, measurements: Measurements) {
+export function repeatClaims(
+  config: BaseConfig,
+  match: MatchedShard,
+  measurements: RuleMeasurements,
+) {
   const byMd5 = config.md5Repeaters.map((repeater) => ({
     name: repeater.name,
     by: repeater,
@@ -62,7 +66,7 @@ function repeatRows(
   config: BaseConfig,
   match: MatchedShard,
   kept: Mask,
-  measurements: Measurements,
+  measurements: RuleMeasurements,
 ) {
   const claims = repeatClaims(config, match, measurements);
   const added = new Map<string, number>();
@@ -109,7 +113,7 @@ export function judge(
   config: BaseConfig,
   match: MatchedShard,
   shardRows: number,
-  measurements: Measurements,
+  measurements: RuleMeasurements,
   among?: Mask,
 ): Judgement {
   const all = among ?? fullMask(shardRows);

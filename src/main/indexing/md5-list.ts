@@ -14,7 +14,7 @@ import { Md5Table } from './md5-table.ts';
 
 /** The MD5s in the files of one rule or repeater. */
 export interface Md5List {
-  table: Md5Table;
+  numbering: Md5Table;
   /** The value of each MD5, by its number. Only those that came from a dict have one. */
   values: Pickled[];
   /** One of the files that holds MD5s without values, if there is any. */
@@ -28,7 +28,7 @@ const PICKLE_START = 0x80;
 function addAll(list: Md5List, texts: string[], values?: Pickled[]): void {
   for (let start = 0; start < texts.length; start += KEYS_AT_ONCE) {
     const words = keysOfTexts(texts.slice(start, start + KEYS_AT_ONCE));
-    const numbers = list.table.add({ words });
+    const numbers = list.numbering.add({ words });
     if (values) numbers.forEach((number, i) => (list.values[number] = values[start + i]));
   }
 }
@@ -41,7 +41,7 @@ function addHexLines(list: Md5List, file: string): boolean {
   for (const block of blocksOf(fileSource(file), KEYS_AT_ONCE * HEX_LINE_BYTES)) {
     const words = keysOfHexLines(block);
     if (!words) return false;
-    list.table.add({ words });
+    list.numbering.add({ words });
   }
   return true;
 }
@@ -74,7 +74,7 @@ function addData(list: Md5List, file: string, data: Pickled): void {
 }
 
 async function load(files: ShardRef[], size: number): Promise<Md5List> {
-  const list: Md5List = { table: new Md5Table(size / HEX_LINE_BYTES), values: [] };
+  const list: Md5List = { numbering: new Md5Table(size / HEX_LINE_BYTES), values: [] };
   for (const { file, identity } of files) {
     const source = fileSource(file, identity);
     const extension = extname(file).toLowerCase();

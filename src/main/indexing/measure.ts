@@ -30,7 +30,7 @@ import { runMd5Repeater, runMd5Rule } from './rules/md5.ts';
 export type Criterion = ColumnRule | Md5Rule | Md5Repeater;
 
 /** What one criterion says of a shard. It has neither `mask` nor `repeats` if the shard lacks the column. */
-export interface Measurement {
+export interface RuleMeasurement {
   /** For a rule, the rows that pass. */
   mask?: Mask;
   /** For a repeater, how often it asks for each row. */
@@ -47,7 +47,7 @@ export function allChecks(config: BaseConfig): Criterion[] {
 }
 
 /** Returns the criteria whose keywords, if they have any, match a shard's path. */
-export function checksFor(config: BaseConfig, shardPath: string): Criterion[] {
+export function criteriaFor(config: BaseConfig, shardPath: string): Criterion[] {
   return allChecks(config).filter((criterion) => appliesTo(criterion, shardPath));
 }
 
@@ -56,7 +56,7 @@ function filesOf({ paths }: Md5Rule | Md5Repeater, lists: ListFiles) {
 }
 
 /** Returns a key that is the same for two criteria that give the same measurement of a shard. */
-export function checkKey(criterion: Criterion, lists: ListFiles): string {
+export function criterionKey(criterion: Criterion, lists: ListFiles): string {
   const usesLists = criterion.kind === 'md5' || criterion.kind === 'md5-repeat';
   const ownFiles = usesLists && { name: undefined, paths: filesOf(criterion, lists) };
   return keyOf({ ...criterion, keywords: undefined, ...ownFiles });
@@ -75,7 +75,7 @@ function countListed(numbers: Int32Array): number {
 }
 
 /** Measures one shard against any number of criteria, and reads its MD5s at most once. */
-export class Measurer {
+export class RuleMeasurer {
   private keysRead: Promise<Md5Keys | undefined> | undefined;
 
   constructor(
@@ -89,7 +89,7 @@ export class Measurer {
     return this.keysRead;
   }
 
-  async measure(criterion: Criterion): Promise<Measurement> {
+  async measure(criterion: Criterion): Promise<RuleMeasurement> {
     const { shard } = this;
     if (criterion.kind !== 'md5' && criterion.kind !== 'md5-repeat') {
       const column = columnIndex(shard.fields, criterion.name);
@@ -102,7 +102,7 @@ export class Measurer {
     if (!keys && criterion.kind === 'md5' && shard.rows > 0)
       throw lacksMd5(shard, `the rule "${criterion.name}"`);
     if (!keys) return { count: 0 };
-    const numbers = list.table.find(keys);
+    const numbers = list.numbering.find(keys);
     const count = countListed(numbers);
     if (criterion.kind === 'md5') return { mask: runMd5Rule(criterion, numbers, list), count };
     return { repeats: runMd5Repeater(criterion, numbers, list), count };

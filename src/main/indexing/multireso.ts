@@ -17,8 +17,8 @@ import { checkedConfig, readConfigText } from './config-file.ts';
 import { locateShards, requireFresh } from './index-shards.ts';
 import { checkIndexTarget, sideFileOf } from './index-target.ts';
 import { locateList } from './plan.ts';
-import { groupOf, sortIntoBuckets, type Grouped } from './sort-into-buckets.ts';
-import { readStamps, type Stamp } from './stamps.ts';
+import { groupOf, sortIntoBuckets, type BucketedRows } from './sort-into-buckets.ts';
+import { readStamps, type ShardStamp } from './stamps.ts';
 import { protectInputs, rewritePaths, type PathPrefix } from './target.ts';
 import { writeIndex } from './write.ts';
 
@@ -38,7 +38,7 @@ interface IndexedShard {
   /** The number of rows that the index says it has. */
   length: number;
   selected: ShardRows;
-  stamp: Stamp | null;
+  stamp: ShardStamp | null;
 }
 
 async function shardsOf(path: string, job: Job): Promise<IndexedShard[]> {
@@ -79,7 +79,7 @@ export async function bucketRows(
 ) {
   const advance = progressOf(job, 'Sorting into buckets', shards.length, 'shards');
   const settings = { ...config, sources: [] };
-  const grouped: Grouped[] = [];
+  const grouped: BucketedRows[] = [];
   const inputs = shards.map(({ file, length, selected }) => ({
     file,
     length,

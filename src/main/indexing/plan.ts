@@ -144,21 +144,21 @@ function pathsMatchedAgain(shards: MatchedShard[]): string[] {
  * entries at the positions `skipped` match nothing.
  */
 export function matchShards(config: BaseConfig, roots: Roots, skipped = new Set<number>()) {
-  const findings: Finding[] = [];
+  const warnings: Finding[] = [];
   const matched = config.sources.map((source, i) => {
     if (skipped.has(i)) return { pattern: source.pattern, paths: [], excluded: 0 };
     const { passedOver, ...match } = matchSource(source, roots);
     if (passedOver) {
       const message = `${source.pattern} is read from the working directory, though it matches from the config's folder too. For those shards, write ${passedOver}.`;
-      findings.push({ path: ['source', i], message });
+      warnings.push({ path: ['source', i], message });
     }
     if (match.paths.length === 0) {
-      findings.push({ path: ['source', i], message: whyNoMatch(source, match.excluded) });
+      warnings.push({ path: ['source', i], message: whyNoMatch(source, match.excluded) });
     }
     const copies = match.paths.filter((path) => WRITTEN_SHARD.test(basename(path)));
     if (copies.length > 0 && copies.length < match.paths.length) {
       const message = `${source.pattern} also matches an export's copies of rows, in ${dirname(copies[0])}, so those may be listed twice. Exclude that folder.`;
-      findings.push({ path: ['source', i], message });
+      warnings.push({ path: ['source', i], message });
     }
     return match;
   });
@@ -175,14 +175,14 @@ export function matchShards(config: BaseConfig, roots: Roots, skipped = new Set<
   const twice = pathsMatchedAgain(shards);
   if (twice.length > 0) {
     const message = `Matched twice, and so listed twice: ${listSome(twice, 3)}.`;
-    findings.push({ path: ['source'], message });
+    warnings.push({ path: ['source'], message });
   }
   const matches = matched.map(({ paths, ...match }) => ({ ...match, shards: paths.length }));
-  return { shards, matches, findings };
+  return { shards, matches, warnings };
 }
 
-export function nothingMatched(findings: Finding[]): PlacedError {
-  return new PlacedError(findings.map(({ message }) => message).join(' '), ['source', 0]);
+export function nothingMatched(warnings: Finding[]): PlacedError {
+  return new PlacedError(warnings.map(({ message }) => message).join(' '), ['source', 0]);
 }
 
 /**
@@ -190,7 +190,8 @@ export function nothingMatched(findings: Finding[]): PlacedError {
  * `folder`, which is the config's.
  */
 export function planBase(config: BaseConfig, folder: string): BasePlan {
-  const matched = matchShards(config, ['.', folder]);
-  if (matched.shards.length === 0) throw nothingMatched(matched.findings);
-  return { config, ...matched, lists: locateLists(config, ['.', folder]) };
+  const roots = ['.', folder];
+  const { shards, matches, warnings } = matchShards(config, roots);
+  if (shards.length === 0) throw nothingMatched(warnings);
+  return { config, shards, matches, findings: warnings, lists: locateLists(config, roots) };
 }

@@ -16,9 +16,15 @@ import type { Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { judge, type ShardReport } from './judge.ts';
 import { pickKeys, type Md5Keys } from './md5-keys.ts';
-import { checksFor, lacksMd5, Measurer, type Criterion, type Measurement } from './measure.ts';
+import {
+  criteriaFor,
+  lacksMd5,
+  RuleMeasurer,
+  type Criterion,
+  type RuleMeasurement,
+} from './measure.ts';
 import type { ListFiles, MatchedShard } from './plan.ts';
-import { stampOf, type Stamp } from './stamps.ts';
+import { stampOf, type ShardStamp } from './stamps.ts';
 import { changesInColumns } from './trainer-columns.ts';
 
 interface ScanInput {
@@ -42,7 +48,7 @@ interface Scan {
   /** The columns that are stored as `{bytes, path}`, which IndexKits cannot load. */
   wrappedMedia: string[];
   /** What the index remembers of the shard, to notice when it has other rows. */
-  stamp?: Stamp;
+  stamp?: ShardStamp;
   /** The changes that HunyuanDiT would need, as `changesInColumns` gives them. */
   unfit?: number;
 }
@@ -62,9 +68,9 @@ export function whyUnloadable({
 }
 
 async function scan(shard: Shard, { config, lists, source }: ScanInput, job: Job): Promise<Scan> {
-  const measurer = new Measurer(shard, lists, job);
-  const measurements = new Map<Criterion, Measurement>();
-  for (const criterion of checksFor(config, source.path)) {
+  const measurer = new RuleMeasurer(shard, lists, job);
+  const measurements = new Map<Criterion, RuleMeasurement>();
+  for (const criterion of criteriaFor(config, source.path)) {
     measurements.set(criterion, await measurer.measure(criterion));
   }
   const judgement = judge(config, source, shard.rows, measurements);

@@ -54,7 +54,7 @@ async function fillFromList(sizes: Sizes, rows: number[], shard: Shard, file: Sh
   const keys = await readKeys(shard);
   requireValues(list, 'md5_file');
   if (!keys) return;
-  const numbers = list.table.find(keys);
+  const numbers = list.numbering.find(keys);
   for (const row of rows) {
     const size = list.values[numbers[row]];
     if (!Array.isArray(size) || size.length !== 2) continue;

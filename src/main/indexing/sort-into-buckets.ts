@@ -24,13 +24,13 @@ interface BucketInput {
  * A shard's rows, sorted into groups: one for each bucket, then those that are too small, and then
  * those without a size.
  */
-export interface Grouped extends ShardRows {
+export interface BucketedRows extends ShardRows {
   /** Where each group starts, and the last ends. */
   starts: Uint32Array;
 }
 
 /** Returns the rows of one group. */
-export function groupOf({ rows, repeats, starts }: Grouped, group: number): ShardRows {
+export function groupOf({ rows, repeats, starts }: BucketedRows, group: number): ShardRows {
   const from = starts[group];
   const to = starts[group + 1];
   return { rows: rows.subarray(from, to), repeats: repeats?.subarray(from, to) };
@@ -46,7 +46,11 @@ export function checkLength(shard: Pick<Shard, 'file' | 'rows'>, length: number)
 }
 
 /** A counting sort. `groups` has the group of each row, and all are below `count`. */
-function sortByGroup({ rows, repeats }: ShardRows, groups: Uint16Array, count: number): Grouped {
+function sortByGroup(
+  { rows, repeats }: ShardRows,
+  groups: Uint16Array,
+  count: number,
+): BucketedRows {
   const starts = new Uint32Array(count + 1);
   for (let i = 0; i < groups.length; i++) starts[groups[i] + 1]++;
   for (let i = 0; i < count; i++) starts[i + 1] += starts[i];

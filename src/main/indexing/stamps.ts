@@ -15,7 +15,7 @@ import { hiddenBeside } from '../system/lock.ts';
 import { writeWhole } from '../system/output.ts';
 
 /** What an index remembers of one shard. It is stored in `.NAME.json.shards`. */
-export interface Stamp {
+export interface ShardStamp {
   /** A shard of the same size and date is taken to be unchanged, without being read. */
   bytes: number;
   modified: number;
@@ -58,18 +58,18 @@ function identifyingColumns({ fields, isCompressed }: Shard): number[] {
   );
 }
 
-export async function stampOf(shard: Shard): Promise<Stamp> {
+export async function stampOf(shard: Shard): Promise<ShardStamp> {
   const digests: string[] = [];
   for (const column of identifyingColumns(shard)) digests.push(await digestOfColumn(shard, column));
   return { bytes: shard.bytes, modified: statSync(shard.file).mtimeMs, rows: md5(digests.join()) };
 }
 
-export async function stampOfFile(file: string): Promise<Stamp> {
+export async function stampOfFile(file: string): Promise<ShardStamp> {
   return stampOf(await openShard({ file }));
 }
 
 /** True if `file` has the rows that it had when it was stamped. */
-export async function stillFits(stamp: Stamp, file: string): Promise<boolean> {
+export async function stillFits(stamp: ShardStamp, file: string): Promise<boolean> {
   const { size, mtimeMs } = statSync(file);
   if (size === stamp.bytes && mtimeMs === stamp.modified) return true;
   return (await stampOfFile(file)).rows === stamp.rows;
@@ -87,7 +87,7 @@ function digestOfIndex(index: string): string {
 }
 
 /** Stores a stamp for each of the index's shards, or null where none is known. */
-export function writeStamps(index: string, shards: (Stamp | null)[]): void {
+export function writeStamps(index: string, shards: (ShardStamp | null)[]): void {
   const record = { version: VERSION, index: digestOfIndex(index), shards };
   writeWhole(stampsFileOf(index), `${JSON.stringify(record)}\n`);
 }
@@ -96,9 +96,9 @@ export function writeStamps(index: string, shards: (Stamp | null)[]): void {
  * Returns the stamp of each of an index's shards. The list is empty if the index has none, or if
  * they are damaged or another index's.
  */
-export function readStamps(index: string): (Stamp | null)[] {
+export function readStamps(index: string): (ShardStamp | null)[] {
   try {
-    const record: { version: unknown; index: unknown; shards: (Stamp | null)[] } = JSON.parse(
+    const record: { version: unknown; index: unknown; shards: (ShardStamp | null)[] } = JSON.parse(
       readFileSync(stampsFileOf(index), 'utf8'),
     );
     const isOwn = record.version === VERSION && record.index === digestOfIndex(index);

@@ -93,7 +93,7 @@ function criterionWarnings(
 }
 
 /** Returns the warnings about a config that show only once it has been applied. */
-export function tallyFindings(
+export function tallyWarnings(
   config: BaseConfig,
   reports: ShardReport[],
   funnel: Funnel,

@@ -16,7 +16,7 @@ import { sweepTemporaries } from '../system/lock.ts';
 import { OutputFile } from '../system/output.ts';
 import { removeFile } from '../system/remove.ts';
 import { checkIndexTarget, isStatsFile, sideFileOf, statsFileOf } from './index-target.ts';
-import { stampsFileOf, writeStamps, type Stamp } from './stamps.ts';
+import { stampsFileOf, writeStamps, type ShardStamp } from './stamps.ts';
 
 /** All that is written of an index. */
 export interface IndexContents extends IndexHeader {
@@ -25,7 +25,7 @@ export interface IndexContents extends IndexHeader {
   /** The lines of the stats file, which only a base index has. */
   stats?: Map<string, number>;
   /** The stamp of each shard, or null where it is not known. */
-  stamps: (Stamp | null)[];
+  stamps: (ShardStamp | null)[];
 }
 
 /** IndexKits moves a longer list to the side file. */

@@ -13,7 +13,7 @@ import type { Dataset, ShardInfo } from '../dataset/dataset.ts';
 import type { IndexFile } from '../formats/index/read.ts';
 import type { ShardRows } from '../formats/index/selection.ts';
 import { partOf, type CropLayer, type Layer } from '../formats/shard.ts';
-import type { Judgement, Measurements } from '../indexing/judge.ts';
+import type { Judgement, RuleMeasurements } from '../indexing/judge.ts';
 import { KeptRows } from '../indexing/kept-rows.ts';
 import { fullMask, rowsOf, type Mask } from '../indexing/mask.ts';
 import type { BasePlan, MatchedShard } from '../indexing/plan.ts';
@@ -21,7 +21,7 @@ import { addLayers } from '../shards/refs.ts';
 import { statOf } from '../system/paths.ts';
 import type { Embeddings } from '../vectors/layers.ts';
 import type { EditedColumn } from './edit-layers.ts';
-import type { Claim } from './entries.ts';
+import type { EntryClaim } from './entries.ts';
 import type { Source } from './source.ts';
 
 /** A shard of a source, with the project's layers laid over it. */
@@ -64,7 +64,7 @@ export interface Piece {
 /**
  * A part that an entry of the config, or an index, takes. A shard that is matched twice gives two.
  */
-export interface Take extends Piece {
+export interface TakenPart extends Piece {
   /** How the config's entry matched it. Absent for an index. */
   match?: MatchedShard;
   /** The rows that an index lists. */
@@ -77,10 +77,10 @@ export interface Take extends Piece {
 }
 
 /** A taken part, with the rows of it that are kept. */
-export interface Part extends Take {
+export interface Part extends TakenPart {
   kept: KeptRows;
   /** What each rule made of the rows. Absent for an index, which gives no reasons. */
-  why?: { judgement: Judgement; measurements: Measurements };
+  why?: { judgement: Judgement; measurements: RuleMeasurements };
 }
 
 /**
@@ -101,7 +101,7 @@ export interface Assembly {
   computed: Field[];
   shards: AssembledShard[];
   /** The parts that the config or the index takes, in the order in which they are listed. */
-  takes: Take[];
+  taken: TakenPart[];
   /** Splits of the opened data that no entry takes. They stay whole. */
   untaken: Piece[];
   /** The config with its files. It has one shard for each taken part. Absent without a config. */
@@ -109,7 +109,7 @@ export interface Assembly {
   /** The index that was opened, which then stands in for a config. */
   index?: IndexFile;
   /** The entries of the config that name each source. */
-  claims: Map<Source, Claim[]>;
+  claims: Map<Source, EntryClaim[]>;
   joins: JoinInfo[];
   edits: EditCounts;
   /** Shards whose quality scores are wanted, and have not been measured. */
@@ -242,7 +242,7 @@ export const NO_ASSEMBLY: Assembly = {
   fields: [],
   computed: [],
   shards: [],
-  takes: [],
+  taken: [],
   untaken: [],
   claims: new Map(),
   joins: [],

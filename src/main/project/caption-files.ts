@@ -6,8 +6,8 @@ import { explain } from '../system/failure.ts';
 import { OutputFile } from '../system/output.ts';
 import { isFile, isFolder, isInside } from '../system/paths.ts';
 import { removeFile } from '../system/remove.ts';
-import type { WrittenFile } from './history.ts';
-import { Places } from './places.ts';
+import type { WrittenCaptionFile } from './history.ts';
+import { SourceLocations } from './source-locations.ts';
 import { placeOfPaths } from './source.ts';
 
 export function bytesIfThere(path: string): Buffer | undefined {
@@ -48,11 +48,11 @@ function replaceContents(
  * failed.
  */
 export function writeCaptionFiles(
-  files: WrittenFile[],
+  files: WrittenCaptionFile[],
   travel: 'undo' | 'redo',
-  locations: Places,
-): Map<WrittenFile, string> {
-  const failures = new Map<WrittenFile, string>();
+  locations: SourceLocations,
+): Map<WrittenCaptionFile, string> {
+  const failures = new Map<WrittenCaptionFile, string>();
   for (const file of files) {
     const source = locations.pathOf(file.source);
     const root = source && placeOfPaths([source]).root;

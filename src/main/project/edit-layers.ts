@@ -11,7 +11,7 @@ import { readBatch } from '../shards/read-rows.ts';
 import { refKey } from '../shards/refs.ts';
 import { fingerprint, keyOf } from '../system/fingerprint.ts';
 import type { EditedRow, HistoryStep } from './history.ts';
-import { textOfCell, type PlacedGroup, type Placement } from './place-edits.ts';
+import { textOfCell, type PlacedGroup, type PlacedEdit } from './place-edits.ts';
 
 /** The edits of one column of one shard. */
 export interface EditedColumn {
@@ -43,7 +43,7 @@ export function latestEdits(groups: PlacedGroup[], file: string): Map<number, Ed
   return latest;
 }
 
-function latestEditsInOrder(groups: PlacedGroup[], file: string): Placement[] {
+function latestEditsInOrder(groups: PlacedGroup[], file: string): PlacedEdit[] {
   return [...latestEdits(groups, file)]
     .map(([row, edit]) => ({ row, edit }))
     .sort((a, b) => a.row - b.row);
@@ -112,7 +112,7 @@ export function countOrphans(placed: PlacedGroup[]): number {
   return [...latest.values()].filter(({ to }) => to !== null).length;
 }
 
-async function findConflicts(shard: ShardRef, field: Field, edits: Placement[]) {
+async function findConflicts(shard: ShardRef, field: Field, edits: PlacedEdit[]) {
   const numbers = edits.map(({ row }) => row);
   const { rows, fields } = await readBatch(await openShard(shard), numbers, [field]);
   const conflicts: EditedColumn['conflicts'] = new Map();
@@ -129,7 +129,7 @@ async function editColumn(
   groups: PlacedGroup[],
 ): Promise<EditedColumn> {
   const latest = latestEditsInOrder(groups, shard.file);
-  const fitting: Placement[] = [];
+  const fitting: PlacedEdit[] = [];
   const cells: Cell[] = [];
   for (const placement of latest) {
     try {

@@ -20,7 +20,7 @@ import type { Project } from './project.ts';
 import type { Source } from './source.ts';
 
 /** Says that an entry of the config takes a source, or one of its subfolders. */
-export interface Claim {
+export interface EntryClaim {
   /** The entry's position in the config's `source`. */
   entry: number;
   /** Set for a subfolder, as a path within the source. */
@@ -33,11 +33,12 @@ export interface Claim {
 }
 
 /** What the entries of a config's `source` were found to name. */
-export interface Entries extends Pick<BasePlan, 'matches' | 'findings'> {
+export interface ResolvedEntries extends Pick<BasePlan, 'matches'> {
   /** The shards that patterns match one by one, in the order of `idk`. */
   matched: MatchedShard[];
   /** The sources that are named as a whole. The deepest of a source's claims comes first. */
-  claimed: Map<Source, Claim[]>;
+  claimed: Map<Source, EntryClaim[]>;
+  warnings: Finding[];
 }
 
 interface EntryContext {
@@ -133,7 +134,7 @@ async function rowsNamed(
 async function claimInside(
   path: string,
   entry: number,
-  claimed: Entries['claimed'],
+  claimed: ResolvedEntries['claimed'],
   context: EntryContext,
 ): Promise<boolean> {
   for (const [source, claims] of claimed) {
@@ -150,12 +151,12 @@ async function claimInside(
 /** Gives each row to the deepest claim on it, unless that claim's entry, or the source's own, excludes it. */
 async function settleClaims(
   source: Source,
-  claims: Claim[],
+  claims: EntryClaim[],
   config: BaseConfig,
   context: EntryContext,
 ): Promise<void> {
   const own = claims.findLast(({ folder }) => folder === undefined);
-  const excludedWords = (claim?: Claim) => (claim ? config.sources[claim.entry].exclude : []);
+  const excludedWords = (claim?: EntryClaim) => (claim ? config.sources[claim.entry].exclude : []);
   if (claims.length <= 1 && excludedWords(own).length === 0) return;
   const taken = source.shards.map(({ rows }) => emptyMask(rows));
   for (const claim of claims) {
@@ -174,7 +175,10 @@ async function settleClaims(
 }
 
 /** Finds and opens what each entry names. The sources are opened with `context.open`. */
-export async function findEntries(given: BaseConfig, context: EntryContext): Promise<Entries> {
+export async function findEntries(
+  given: BaseConfig,
+  context: EntryContext,
+): Promise<ResolvedEntries> {
   const { project, roots } = context;
   const config = withMoves(given, project.places.moves());
   const spelt = config.sources.map(({ pattern }) => pathsSpeltBy(pattern, roots));
@@ -183,14 +187,14 @@ export async function findEntries(given: BaseConfig, context: EntryContext): Pro
     return folder ? [{ paths: [folder], entries: [entry] }] : [];
   });
   const folderEntries = new Set(folders.flatMap(({ entries }) => entries));
-  const { shards, matches, findings } = matchShards(config, roots, folderEntries);
+  const { shards, matches, warnings } = matchShards(config, roots, folderEntries);
   const existing = [...folders, ...groupFiles(shards.filter(({ file }) => !isShardName(file)))];
   // What matches nothing may be a folder in an archive, or a source that is not there just now.
   const missing = matches.flatMap((match, entry): NamedPaths[] => {
     const isUnmatched = !folderEntries.has(entry) && match.shards + match.excluded === 0;
     return isUnmatched ? [{ paths: spelt[entry].slice(0, 1), entries: [entry] }] : [];
   });
-  const claimed: Entries['claimed'] = new Map();
+  const claimed: ResolvedEntries['claimed'] = new Map();
 
   async function claimExisting({ paths, entries }: NamedPaths): Promise<boolean> {
     const [entry] = entries;
@@ -198,7 +202,7 @@ export async function findEntries(given: BaseConfig, context: EntryContext): Pro
     const source = await context.open(paths);
     if (claimed.has(source)) {
       const message = `${source.path} is a source already, so this entry adds nothing.`;
-      findings.push({ path: ['source', entry], message });
+      warnings.push({ path: ['source', entry], message });
     }
     for (const each of entries) addTo(claimed, source, { entry: each });
     return true;
@@ -206,7 +210,7 @@ export async function findEntries(given: BaseConfig, context: EntryContext): Pro
 
   async function claimMissing({ paths: [path], entries: [entry] }: NamedPaths): Promise<boolean> {
     const isLiteral = unescapeGlob(config.sources[entry].pattern) !== undefined;
-    const known = spelt[entry].map((each) => project.places.around(each)).find(Boolean);
+    const known = spelt[entry].map((each) => project.places.sourceAround(each)).find(Boolean);
     if (isLiteral && (await claimInside(path, entry, claimed, context))) return true;
     if (!known || statOf(known)) return false;
     addTo(claimed, await context.open([known]), { entry });
@@ -232,6 +236,6 @@ export async function findEntries(given: BaseConfig, context: EntryContext): Pro
     matches: matches.map((match, entry) =>
       found.has(entry) ? { ...match, isFolder: true } : match,
     ),
-    findings: findings.filter((warning) => !isOutdated(warning)),
+    warnings: warnings.filter((warning) => !isOutdated(warning)),
   };
 }

@@ -68,7 +68,7 @@ const writtenFile = z.object({
   after: z.string(),
 });
 /** A caption file of the user's that Quiver wrote, with all that undoing and redoing that needs. */
-export type WrittenFile = z.infer<typeof writtenFile>;
+export type WrittenCaptionFile = z.infer<typeof writtenFile>;
 
 export const tableJoin = z.object({ path: z.string(), on: z.string() });
 /** A table whose columns are joined to the rows, by its column `on`. */
@@ -87,7 +87,7 @@ const decisions = z.object({
  * Some of what the project's own files say: the texts of its configs, and its settings. A history
  * step holds only those that it changed.
  */
-export type Decisions = z.infer<typeof decisions>;
+export type ProjectDecisions = z.infer<typeof decisions>;
 
 const historyStep = z.discriminatedUnion('kind', [
   z.object({
@@ -136,7 +136,7 @@ export class Journal {
   /** How much of the file has been played. */
   private playedBytes = 0;
   private damagedLines = 0;
-  private latest: Decisions = {};
+  private latest: ProjectDecisions = {};
   /** The history step of each run of a model, by the run's id. */
   private runs = new Map<string, EditStep>();
 
@@ -151,7 +151,7 @@ export class Journal {
   }
 
   /** What the project's files should say, as far as any step has changed them. */
-  get expected(): Decisions {
+  get expected(): ProjectDecisions {
     return this.latest;
   }
 

@@ -34,7 +34,7 @@ import { textOfCell } from './place-edits.ts';
 import type { Source } from './source.ts';
 
 /** The columns that one table adds to the rows. */
-export interface Joined {
+export interface JoinedColumns {
   fields: Field[];
   /** The layer that holds them, by the file of each shard. */
   layers: Map<string, Layer>;
@@ -152,7 +152,7 @@ export async function joinTable(
   shards: ShardToJoin[],
   ownFields: Field[],
   job: Job,
-): Promise<Joined> {
+): Promise<JoinedColumns> {
   const keyField =
     table.fields[within(joining.path, () => requireColumn(table.fields, joining.on))];
   const tableFields = table.fields.filter(

@@ -10,7 +10,7 @@ import { writeWhole } from '../system/output.ts';
 import { canonical, isFile, isInside, statOf } from '../system/paths.ts';
 import { holdsSample } from './file-sample.ts';
 import { isProject } from './paths.ts';
-import { placeOfSource, readSettings, type KnownSource, type Settings } from './settings.ts';
+import { placeOfSource, readSettings, type KnownSource, type ProjectSettings } from './settings.ts';
 
 const MAX_REMEMBERED = 500;
 
@@ -40,7 +40,7 @@ export function rememberProject(folder: string): void {
   }
 }
 
-function* knownProjects(): Generator<{ folder: string; settings: Settings }> {
+function* knownProjects(): Generator<{ folder: string; settings: ProjectSettings }> {
   for (const folder of rememberedFolders().filter(isProject)) {
     try {
       yield { folder, settings: readSettings(folder) };
@@ -70,7 +70,7 @@ function hasHistory(folder: string): boolean {
  * overlaps one of `paths`, or if it is gone and one of them holds its files.
  */
 export function projectsOver(paths: string[]): Offer[] {
-  const places = paths.map(canonical);
+  const wanted = paths.map(canonical);
   const offers: Offer[] = [];
   for (const { folder, settings } of knownProjects()) {
     if (!hasHistory(folder)) continue;
@@ -79,7 +79,7 @@ export function projectsOver(paths: string[]): Offer[] {
       path: placeOfSource(source, folder),
     }));
     const overlaps = ({ path }: KnownSource) =>
-      places.some((place) => isInside(place, canonical(path)) || isInside(canonical(path), place));
+      wanted.some((place) => isInside(place, canonical(path)) || isInside(canonical(path), place));
     const relocations = sources.flatMap(({ path: from, sample }) =>
       paths.filter((to) => !statOf(from) && holdsSample(to, sample)).map((to) => ({ from, to })),
     );

@@ -33,7 +33,7 @@ import {
   withAdditions,
 } from './edit-layers.ts';
 import { CROP_COLUMN, type TableJoin } from './history.ts';
-import { joinTable, type Joined } from './join.ts';
+import { joinTable, type JoinedColumns } from './join.ts';
 import { EditPlacer, type PlacedGroup } from './place-edits.ts';
 import type { Project } from './project.ts';
 import { TRAIT_FIELDS } from './read-files.ts';
@@ -112,7 +112,7 @@ function castLayer(own: Field[], fields: Field[], isWanted: (name: string) => bo
 function castAndJoin(
   shards: ShardOfSource[],
   fields: Field[],
-  joined: Joined[],
+  joined: JoinedColumns[],
   isWanted: (source: Source, column: string) => boolean,
 ): ShardInfo[] {
   const unjoined = fields.filter(
@@ -186,7 +186,7 @@ export class Layering {
     const shards = all.map(({ source, shard }) => ({ shard, root: source.root }));
     const joins: JoinInfo[] = [];
     const tables: Source[] = [];
-    const joined: Joined[] = [];
+    const joined: JoinedColumns[] = [];
     for (const joining of project.joins) {
       const table = await this.openTable(joining, job);
       tables.push(table);

@@ -5,10 +5,10 @@
 import type { ColumnRule } from '../../shared/config/model.ts';
 import type { ShardInfo } from '../dataset/dataset.ts';
 import type { ShardRef } from '../formats/shard.ts';
-import type { Measurements } from '../indexing/judge.ts';
+import type { RuleMeasurements } from '../indexing/judge.ts';
 import { emptyMask, type Mask } from '../indexing/mask.ts';
 import { Md5Table } from '../indexing/md5-table.ts';
-import { checkKey, type Criterion, type Measurement } from '../indexing/measure.ts';
+import { criterionKey, type Criterion, type RuleMeasurement } from '../indexing/measure.ts';
 import type { ListFiles } from '../indexing/plan.ts';
 import { rangesForTasks } from '../shards/ranges.ts';
 import { refForColumns, refKey } from '../shards/refs.ts';
@@ -29,7 +29,7 @@ export interface MeasureRequest {
   checks: Criterion[];
 }
 
-function bytesOf({ mask, repeats, defaulted }: Measurement): number {
+function bytesOf({ mask, repeats, defaulted }: RuleMeasurement): number {
   return OVERHEAD_BYTES + ((mask ?? repeats)?.byteLength ?? 0) + (defaulted?.byteLength ?? 0);
 }
 
@@ -46,7 +46,7 @@ export type RuleReader = Pick<Masks, 'measure' | 'md5Numbers'>;
 
 /** The reader for rules that are applied again and again, as in the window. */
 export class Masks {
-  private readonly measurements = new BoundedCache<Measurement>(CACHE_BYTES);
+  private readonly measurements = new BoundedCache<RuleMeasurement>(CACHE_BYTES);
   /** Numbers each distinct MD5. */
   private md5s: Md5Table | undefined;
   /** The number of each row's MD5, by the `refKey` of its shard. */
@@ -55,13 +55,19 @@ export class Masks {
   constructor(private readonly runner: Runner) {}
 
   /** Returns the measurements that each request asks for, and reads only those that are not cached. */
-  async measure(requests: MeasureRequest[], lists: ListFiles, job: Job): Promise<Measurements[]> {
+  async measure(
+    requests: MeasureRequest[],
+    lists: ListFiles,
+    job: Job,
+  ): Promise<RuleMeasurements[]> {
     const distinct = [...new Set(requests.flatMap((request) => request.checks))];
-    const keys = new Map(distinct.map((criterion) => [criterion, checkKey(criterion, lists)]));
+    const keys = new Map(distinct.map((criterion) => [criterion, criterionKey(criterion, lists)]));
     const keyFor = (shard: ShardRef, criterion: Criterion) =>
       `${refKey(refForColumns(shard, [columnOfCheck(criterion)]))}\0${keys.get(criterion)}`;
     const missing = new Map<SizedRef, Set<Criterion>>();
-    const found = new Map(requests.map(({ shard }) => [shard, new Map<Criterion, Measurement>()]));
+    const found = new Map(
+      requests.map(({ shard }) => [shard, new Map<Criterion, RuleMeasurement>()]),
+    );
     for (const request of requests) {
       const { shard } = request;
       for (const criterion of request.checks) {
@@ -74,7 +80,7 @@ export class Masks {
       rangesForTasks(shard.rows).map((range) => ({ shard, range, criteria: [...criteria] })),
     );
     // Results come in order, so this holds those of one shard until its last range is in.
-    const ofRanges: Measurement[][] = [];
+    const ofRanges: RuleMeasurement[][] = [];
     await scanShards(
       this.runner,
       { label: 'Applying rules', task: measureRange, shards: ranges },

@@ -145,10 +145,10 @@ function applyRulesOnce(
   { runner, workers }: OpenOptions,
   job: Job,
 ): Promise<Resolution> {
-  const { plan, takes } = assembly;
+  const { plan, taken } = assembly;
   if (!plan) return applyRules(assembly, new Masks(inline), job);
   const apply = (own: Runner) => applyRules(assembly, singlePass(plan.config, own), job);
-  const rows = takes.reduce((sum, { shard }) => sum + shard.info.rows, 0);
+  const rows = taken.reduce((sum, { shard }) => sum + shard.info.rows, 0);
   const readsRows = plan.config.dedup || allChecks(plan.config).length > 0;
   if (!readsRows || rows < ROWS_FOR_THREADS) return apply(inline);
   return runner ? apply(runner) : withWorkers(workers, 'measure', apply);
@@ -184,9 +184,10 @@ export async function resolvePaths(
       assembly = await resolver.assemble(file?.config, job);
     if (!options.isQuiet) warnOfAssembly(project, assembly, job);
     const resolution = await applyRulesOnce(assembly, options, job);
-    const { findings, funnel } = resolution;
+    const { funnel } = resolution;
     if (file && funnel.kept === 0) throw new InputError(file.at(['filter'], whyEmpty(funnel)));
-    findings.forEach(({ path, message }) => job.warn(file?.at(path, message) ?? message));
+    for (const { path, message } of resolution.findings)
+      job.warn(file?.at(path, message) ?? message);
     return { project, resolution, name };
   } catch (error) {
     throw error instanceof PlacedError && file

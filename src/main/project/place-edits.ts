@@ -22,7 +22,7 @@ import type { Project } from './project.ts';
 import { placeOfPaths, type Source, type SourceShard } from './source.ts';
 
 /** An edit, and the number that its row has now. */
-export interface Placement {
+export interface PlacedEdit {
   row: number;
   edit: EditedRow;
   /** True if the file of that name is no longer the one that was edited. */
@@ -36,7 +36,7 @@ export interface PlacedGroup {
   /** The column as the dataset names it, after any renaming. Null stands for the rows' split. */
   column: string | null;
   /** The edits whose rows were found, by the file of their shard. */
-  byFile: Map<string, Placement[]>;
+  byFile: Map<string, PlacedEdit[]>;
   /** The edits whose rows were not found. */
   orphans: EditedRow[];
   /** The `refKey` of a shard that is known to say what the edits found there. */

@@ -19,15 +19,15 @@ import { isFile, statOf, withSlashes } from '../system/paths.ts';
 import type { FileSample } from './file-sample.ts';
 import {
   Journal,
-  type Decisions,
+  type ProjectDecisions,
   type EditGroup,
   type HistoryStep,
   type TableJoin,
 } from './history.ts';
 import { rememberProject } from './known.ts';
 import { isProject } from './paths.ts';
-import { movedTo, Places } from './places.ts';
-import { readSettings, writeSettings, type KnownSource, type Settings } from './settings.ts';
+import { movedTo, SourceLocations } from './source-locations.ts';
+import { readSettings, writeSettings, type KnownSource, type ProjectSettings } from './settings.ts';
 
 /** The text of each of a project's two configs, `base` and `multireso`. */
 export type Texts = Record<DocumentName, string>;
@@ -43,15 +43,15 @@ export type Texts = Record<DocumentName, string>;
  */
 export class Project {
   private readonly journal = new Journal();
-  private cachedLocations: Places | undefined;
+  private cachedLocations: SourceLocations | undefined;
 
   private constructor(
-    private settings: Settings,
+    private settings: ProjectSettings,
     private currentTexts: Texts,
     private place: { folder?: string; name: string },
   ) {}
 
-  static inMemory(name: string, texts: Texts, settings: Partial<Settings> = {}): Project {
+  static inMemory(name: string, texts: Texts, settings: Partial<ProjectSettings> = {}): Project {
     return new Project({ sources: [], joins: [], ...settings }, texts, { name });
   }
 
@@ -106,7 +106,7 @@ export class Project {
     return this.settings.vectors ?? {};
   }
 
-  get exports(): Settings['exports'] {
+  get exports(): ProjectSettings['exports'] {
     return this.settings.exports;
   }
 
@@ -186,7 +186,7 @@ export class Project {
    * Sets the texts and settings that the project starts from. This is no change to keep, so nothing
    * is written.
    */
-  startWith(texts: Partial<Texts>, settings: Partial<Settings> = {}): void {
+  startWith(texts: Partial<Texts>, settings: Partial<ProjectSettings> = {}): void {
     this.currentTexts = { ...this.currentTexts, ...texts };
     this.settings = { ...this.settings, ...settings };
   }
@@ -201,7 +201,7 @@ export class Project {
       : [];
     const settings = {
       ...this.settings,
-      sources: [...tried, ...this.places.pinned()],
+      sources: [...tried, ...this.places.withPresentPaths()],
       roots: [...this.roots],
     };
     return new Project(settings, this.currentTexts, { name: this.place.name });
@@ -224,7 +224,7 @@ export class Project {
     return chosen;
   }
 
-  private writeSettings(changed: Partial<Settings>, folder = this.folder): void {
+  private writeSettings(changed: Partial<ProjectSettings>, folder = this.folder): void {
     const merged = { ...this.settings, ...changed };
     const roots = merged.roots?.map((root) => resolve(root));
     const sources = merged.sources.map((source) =>
@@ -249,7 +249,7 @@ export class Project {
   }
 
   /** Writes decisions to the project's files, without recording them. */
-  private apply({ readings, joins, trainer, vectors, ...texts }: Decisions): void {
+  private apply({ readings, joins, trainer, vectors, ...texts }: ProjectDecisions): void {
     const folder = this.save();
     for (const name of DOCUMENTS) {
       const text = texts[name];
@@ -270,8 +270,8 @@ export class Project {
   }
 
   /** Makes the `wanted` changes as one history step, leaving out whatever is so already. */
-  change(wanted: Decisions, continues?: boolean): void {
-    const now: Decisions = {
+  change(wanted: ProjectDecisions, continues?: boolean): void {
+    const now: ProjectDecisions = {
       ...this.currentTexts,
       readings: this.readings(),
       joins: this.settings.joins,
@@ -283,7 +283,7 @@ export class Project {
       (key) => wanted[key] !== undefined && keyOf(wanted[key]) !== keyOf(now[key]),
     );
     if (differing.length === 0) return;
-    const only = (all: Decisions): Decisions =>
+    const only = (all: ProjectDecisions): ProjectDecisions =>
       Object.fromEntries(differing.map((key) => [key, all[key]]));
     this.apply(only(wanted));
     this.record({ kind: 'change', before: only(now), after: only(wanted) }, continues);
@@ -327,10 +327,10 @@ export class Project {
     return path;
   }
 
-  get places(): Places {
+  get places(): SourceLocations {
     const { sources } = this.settings;
     if (this.cachedLocations?.sources !== sources)
-      this.cachedLocations = new Places(sources, this.folder);
+      this.cachedLocations = new SourceLocations(sources, this.folder);
     return this.cachedLocations;
   }
 

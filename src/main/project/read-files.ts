@@ -36,7 +36,7 @@ export interface ReadRecord {
 }
 
 /** Asks for the files of one shard of a listing to be read. */
-export interface ReadInput {
+export interface ReadFilesInput {
   file: string;
   /** The kind of media that gets columns to describe it. */
   described?: MediaKind;
@@ -140,7 +140,7 @@ const ROWS_BETWEEN_PAUSES = 16;
 
 export const readFiles = defineTask(
   'read/files',
-  async ({ file, described, earlier }: ReadInput, job) => {
+  async ({ file, described, earlier }: ReadFilesInput, job) => {
     const listed = await readListing(file);
     const known = await knownRows(earlier);
     const texts = textColumns(listed);

@@ -10,7 +10,7 @@ import { readIndex, type IndexFile } from '../formats/index/read.ts';
 import { locateShards, MissingShard, requireFresh } from '../indexing/index-shards.ts';
 import { isIndexFile } from '../indexing/index-target.ts';
 import { allChecks } from '../indexing/measure.ts';
-import { locateLists, nothingMatched } from '../indexing/plan.ts';
+import { locateLists, nothingMatched, type BasePlan } from '../indexing/plan.ts';
 import { checkLength } from '../indexing/sort-into-buckets.ts';
 import type { PathPrefix } from '../indexing/target.ts';
 import { measureScores } from '../quality/scores.ts';
@@ -22,16 +22,16 @@ import {
   requireSources,
   type AssembledShard,
   type Assembly,
-  type Take,
+  type TakenPart,
 } from './assembly.ts';
-import { findEntries, type Claim, type Entries } from './entries.ts';
+import { findEntries, type EntryClaim, type ResolvedEntries } from './entries.ts';
 import type { EditGroup, TableJoin } from './history.ts';
 import { Layering } from './lay.ts';
 import { columnOfCheck, Masks } from './masks.ts';
 import type { Project } from './project.ts';
 import { placeOfPaths, sourceOfShards, type Source, type SourceShard } from './source.ts';
-import { Sources, type SourceOptions } from './sources.ts';
-import { takesOf } from './takes.ts';
+import { OpenSources, type SourceOptions } from './sources.ts';
+import { findTakenParts } from './takes.ts';
 
 interface ResolverOptions extends SourceOptions {
   /** Lists large folders, and applies the rules. */
@@ -50,10 +50,13 @@ interface ResolverOptions extends SourceOptions {
   workers?: number;
 }
 
-const NO_ENTRIES: Entries = { matched: [], claimed: new Map(), matches: [], findings: [] };
+const NO_ENTRIES: ResolvedEntries = { matched: [], claimed: new Map(), matches: [], warnings: [] };
 
 /** Returns the claims on each source, adding one for each entry that matches any of its shards. */
-function claimsOn(sources: Source[], { claimed, matched }: Entries): Map<Source, Claim[]> {
+function claimsOn(
+  sources: Source[],
+  { claimed, matched }: ResolvedEntries,
+): Map<Source, EntryClaim[]> {
   const claims = new Map(claimed);
   const owners = new Map(
     sources.flatMap((source) => source.shards.map(({ file }) => [file, source])),
@@ -68,14 +71,18 @@ function claimsOn(sources: Source[], { claimed, matched }: Entries): Map<Source,
 }
 
 /** Sorts sources by the first entry that names each. One that no entry names comes first. */
-function inOrderOfEntries(sources: Source[], claims: Map<Source, Claim[]>): Source[] {
+function inOrderOfEntries(sources: Source[], claims: Map<Source, EntryClaim[]>): Source[] {
   const firstEntry = (source: Source) =>
     Math.min(...(claims.get(source)?.map(({ entry }) => entry) ?? [-1]));
   return sources.toSorted((a, b) => firstEntry(a) - firstEntry(b));
 }
 
 /** Sorts shards by split. Within one come the opened data's, then the taken ones, then the rest. */
-function inOrderShown(all: AssembledShard[], taken: Take[], opened?: Source): AssembledShard[] {
+function inOrderShown(
+  all: AssembledShard[],
+  taken: TakenPart[],
+  opened?: Source,
+): AssembledShard[] {
   const inOrder = new Set([
     ...all.filter(({ source }) => source === opened),
     ...taken.map(({ shard }) => shard),
@@ -104,7 +111,7 @@ export function importOptionsOf({ features, ...reading }: ReadingOptions): Impor
  */
 export class Resolver {
   readonly masks: Masks;
-  private readonly sources: Sources;
+  private readonly sources: OpenSources;
   private readonly layering = new Layering((join, job) => this.openTable(join, job));
   private trustsListings: boolean;
   private index: { file: IndexFile; shards: string[] } | undefined;
@@ -114,7 +121,7 @@ export class Resolver {
     private readonly options: ResolverOptions,
   ) {
     this.masks = new Masks(options.runner);
-    this.sources = new Sources(options.runner);
+    this.sources = new OpenSources(options.runner);
     this.trustsListings = !!options.trustsListings;
   }
 
@@ -215,7 +222,7 @@ export class Resolver {
       job,
     );
     const listed = files.flatMap((file) => byFile.get(file) ?? []);
-    const takes = listed.map((shard, i) => ({
+    const taken = listed.map((shard, i) => ({
       shard,
       split: 'train',
       listed: index.selection[i],
@@ -227,7 +234,7 @@ export class Resolver {
       index,
       sources,
       shards: [...new Set(listed)],
-      takes,
+      taken,
       untaken: [],
       claims: new Map(),
     };
@@ -255,7 +262,7 @@ export class Resolver {
       !config || this.options.keepsOpened || opened?.shards.some(({ file }) => wanted.has(file));
     const whole = [...new Set([...(opened && isOpenedUsed ? [opened] : []), ...claimed.keys()])];
     const found = [...whole, ...(await this.sourcesOfShards(files, whole, job))];
-    if (config && files.length + claimed.size === 0) throw nothingMatched(entries.findings);
+    if (config && files.length + claimed.size === 0) throw nothingMatched(entries.warnings);
 
     const claims = claimsOn(found, entries);
     const sources = inOrderOfEntries(found, claims);
@@ -267,23 +274,23 @@ export class Resolver {
       ruleColumns,
       job,
     );
-    const { takes, untaken } = config
-      ? takesOf(config, entries, byFile)
-      : { takes: [], untaken: [...byFile.values()].flatMap(piecesOfShard) };
-    const shards = inOrderShown([...byFile.values()], takes, opened);
-    const findings = [
-      ...entries.findings,
+    const { taken, untaken } = config
+      ? findTakenParts(config, entries, byFile)
+      : { taken: [], untaken: [...byFile.values()].flatMap(piecesOfShard) };
+    const shards = inOrderShown([...byFile.values()], taken, opened);
+    const warnings = [
+      ...entries.warnings,
       ...clashes.map((message) => ({ path: ['source'], message })),
     ];
-    const plan = config && {
+    const plan: BasePlan | undefined = config && {
       config,
-      shards: takes.flatMap(({ match }) => match ?? []),
+      shards: taken.flatMap(({ match }) => match ?? []),
       lists: locateLists(config, roots),
       root: roots[0],
       matches: entries.matches,
-      findings,
+      findings: warnings,
     };
-    return { ...layered, kind: kindOf(opened), sources, shards, takes, untaken, plan, claims };
+    return { ...layered, kind: kindOf(opened), sources, shards, taken, untaken, plan, claims };
   }
 
   /**

@@ -3,7 +3,7 @@ import { columnIndex, TEXT } from '../../shared/features.ts';
 import type { Shard, ShardRef } from '../formats/shard.ts';
 import { and, emptyMask, fullMask, rowsOf } from '../indexing/mask.ts';
 import { pickKeys, readKeys, type Md5Keys } from '../indexing/md5-keys.ts';
-import { Measurer, type Criterion, type Measurement } from '../indexing/measure.ts';
+import { RuleMeasurer, type Criterion, type RuleMeasurement } from '../indexing/measure.ts';
 import type { ListFiles } from '../indexing/plan.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { RANGE_ROWS, rangeOfShard, type RowRange } from '../shards/ranges.ts';
@@ -36,7 +36,7 @@ interface RangeToMeasure extends RangeOfShard {
 }
 
 interface MeasuredRange {
-  measurements: Measurement[];
+  measurements: RuleMeasurement[];
   /** Those rows and their MD5s, if they were asked for and there is an `md5` column. */
   passing?: { rows: Uint32Array; keys: Md5Keys };
 }
@@ -49,11 +49,11 @@ export const measureRange = defineTask(
   ): Promise<MeasuredRange> => {
     const open = async (own: ShardRef) => rangeOfShard(await openShard(own), range);
     const shard = await open(ref);
-    const usual = new Measurer(shard, lists, job);
-    const measurements: Measurement[] = [];
+    const usual = new RuleMeasurer(shard, lists, job);
+    const measurements: RuleMeasurement[] = [];
     for (const criterion of criteria) {
       const named = withClassNames(ref, shard, criterion);
-      const measurer = named === ref ? usual : new Measurer(await open(named), lists, job);
+      const measurer = named === ref ? usual : new RuleMeasurer(await open(named), lists, job);
       measurements.push(await measurer.measure(criterion));
     }
     const keys = keysOfPassing && (await usual.keys());
@@ -72,10 +72,10 @@ export const scanKeys = defineTask('measure/keys', async ({ shard, range }: Rang
  * Joins the measurements of a shard's ranges into one for each criterion. `rows` is the shard's
  * count.
  */
-export function joinMeasurements(ranges: Measurement[][], rows: number): Measurement[] {
+export function joinMeasurements(ranges: RuleMeasurement[][], rows: number): RuleMeasurement[] {
   if (ranges.length === 1) return ranges[0];
   return ranges[0].map((_, criterion) => {
-    const whole: Measurement = { count: 0 };
+    const whole: RuleMeasurement = { count: 0 };
     ranges.forEach((measurements, i) => {
       const { count, mask, defaulted, repeats } = measurements[criterion];
       const first = i * RANGE_ROWS;

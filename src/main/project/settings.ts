@@ -56,9 +56,9 @@ const settings = z.looseObject({
   files: z.object({ base: boundFile.optional(), multireso: boundFile.optional() }).optional(),
 });
 /** The contents of `project.json`. Keys that this version does not know are kept. */
-export type Settings = z.infer<typeof settings>;
+export type ProjectSettings = z.infer<typeof settings>;
 
-export function readSettings(folder: string): Settings {
+export function readSettings(folder: string): ProjectSettings {
   const file = join(folder, SETTINGS);
   return within(file, () => {
     const text = readFileSync(file, 'utf8').trimStart();
@@ -74,7 +74,7 @@ export function readSettings(folder: string): Settings {
   });
 }
 
-export function writeSettings(folder: string, values: Settings): void {
+export function writeSettings(folder: string, values: ProjectSettings): void {
   writeWhole(
     join(folder, SETTINGS),
     `${JSON.stringify({ version: VERSION, ...values }, null, 2)}\n`,

@@ -3,9 +3,9 @@
  * so the MD5s are taken in the same pass, and only those of rows that the rules may keep.
  */
 import { rulesOf, stepsOf, type BaseConfig } from '../../shared/config/model.ts';
-import type { Measurements } from '../indexing/judge.ts';
+import type { RuleMeasurements } from '../indexing/judge.ts';
 import { Md5Table } from '../indexing/md5-table.ts';
-import type { Criterion, Measurement } from '../indexing/measure.ts';
+import type { Criterion, RuleMeasurement } from '../indexing/measure.ts';
 import { rangesForTasks } from '../shards/ranges.ts';
 import { refForColumns } from '../shards/refs.ts';
 import { scanShards, type Runner } from '../workers/pool.ts';
@@ -17,7 +17,7 @@ export function singlePass(config: BaseConfig, runner: Runner): RuleReader {
   const decisive = new Set<Criterion>(
     stepsOf(config)
       .map(rulesOf)
-      .flatMap((rules) => (rules.length === 1 ? rules : [])),
+      .flatMap((alternatives) => (alternatives.length === 1 ? alternatives : [])),
   );
   const numbers: (Int32Array | undefined)[] = [];
   let md5s: Md5Table | undefined;
@@ -34,7 +34,7 @@ export function singlePass(config: BaseConfig, runner: Runner): RuleReader {
           at,
         }));
       });
-      const measured = requests.map((): Measurement[][] => []);
+      const measured = requests.map((): RuleMeasurement[][] => []);
       await scanShards(
         runner,
         { label: 'Applying rules', task: measureRange, shards: ranges },
@@ -59,7 +59,7 @@ export function singlePass(config: BaseConfig, runner: Runner): RuleReader {
         },
         job,
       );
-      return requests.map((request, at): Measurements => {
+      return requests.map((request, at): RuleMeasurements => {
         if (request.checks.length === 0) return new Map();
         const whole = joinMeasurements(measured[at], request.shard.rows);
         return new Map(request.checks.map((criterion, i) => [criterion, whole[i]]));

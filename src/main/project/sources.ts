@@ -11,7 +11,7 @@ import { statOf } from '../system/paths.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { listSource } from './list.ts';
-import { readFiles, readRecordOf, type ReadInput, type ReadRecord } from './read-files.ts';
+import { readFiles, readRecordOf, type ReadFilesInput, type ReadRecord } from './read-files.ts';
 import { ShardFiles } from './shard-files.ts';
 import { failedSource, placeOfPaths, type Source, type SourceShard } from './source.ts';
 import { storedListing, type SourceReading, type StoredListing } from './stored-listing.ts';
@@ -107,7 +107,7 @@ export interface SourceOptions {
 }
 
 /** The sources that are open, each by its paths and its reading. */
-export class Sources {
+export class OpenSources {
   readonly files = new ShardFiles();
   private readonly opened = new Map<string, OpenSource>();
 
@@ -193,7 +193,7 @@ export class Sources {
   }
 
   /** Returns the shards of `sources` whose files are still to be read. */
-  unread(sources: Source[]): (ReadInput & { rows: number })[] {
+  unread(sources: Source[]): (ReadFilesInput & { rows: number })[] {
     return this.openedAmong(sources).flatMap(([, { source, unread }]) => {
       const { described, earlier = [] } = source.listing ?? {};
       return source.shards

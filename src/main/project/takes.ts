@@ -4,8 +4,8 @@ import type { BaseConfig } from '../../shared/config/model.ts';
 import { and, countBits, type Mask } from '../indexing/mask.ts';
 import type { MatchedShard } from '../indexing/plan.ts';
 import { withSlashes } from '../system/paths.ts';
-import { piecesOfShard, type AssembledShard, type Piece, type Take } from './assembly.ts';
-import type { Entries } from './entries.ts';
+import { piecesOfShard, type AssembledShard, type Piece, type TakenPart } from './assembly.ts';
+import type { ResolvedEntries } from './entries.ts';
 
 /** A taken part, with the position in the config's `source` by which it is sorted. */
 type PartAtEntry = Piece & { match: MatchedShard; position: number };
@@ -39,7 +39,7 @@ function isMovedOut(part: Piece): boolean {
 /** Returns the parts of the sources that entries name as a whole, or by their subfolders. */
 function claimedParts(
   config: BaseConfig,
-  claimed: Entries['claimed'],
+  claimed: ResolvedEntries['claimed'],
   partsIn: (file: string) => Piece[],
 ): PartAtEntry[] {
   const parts: PartAtEntry[] = [];
@@ -60,11 +60,11 @@ function claimedParts(
 }
 
 /** Returns the parts that the config takes, in order, and the splits of opened data that it does not. */
-export function takesOf(
+export function findTakenParts(
   config: BaseConfig,
-  { matched, claimed }: Entries,
+  { matched, claimed }: ResolvedEntries,
   byFile: Map<string, AssembledShard>,
-): { takes: Take[]; untaken: Piece[] } {
+): { taken: TakenPart[]; untaken: Piece[] } {
   const partsIn = (file: string) => {
     const shard = byFile.get(file);
     return shard ? piecesOfShard(shard) : [];
@@ -76,7 +76,7 @@ export function takesOf(
   const whole = claimedParts(config, claimed, partsIn);
   const hasTrain = [...named, ...whole].some((part) => ownSplit(part) === 'train');
   const firstNamed = matched.reduce((least, { source }) => Math.min(least, source), Infinity);
-  const takes: Take[] = [
+  const taken: TakenPart[] = [
     ...named.map((part) => ({ ...part, position: firstNamed })),
     ...whole.map((part) => ({
       ...part,
@@ -84,24 +84,24 @@ export function takesOf(
     })),
   ].sort((a, b) => a.position - b.position);
 
-  const takenShards = new Set(takes.map(({ shard }) => shard));
-  const takenSplits = new Set(takes.map(ownSplit));
+  const takenShards = new Set(taken.map(({ shard }) => shard));
+  const takenSplits = new Set(taken.map(ownSplit));
   const untaken: Piece[] = [];
   const otherShards = [...byFile.values()].filter((shard) => !takenShards.has(shard));
   for (const part of otherShards.flatMap(piecesOfShard)) {
     if (claimed.has(part.shard.source) || takenSplits.has(ownSplit(part))) continue;
     // A row that was moved into the split that the config takes comes under its source's entry.
-    const host = takes.find(
+    const host = taken.find(
       (other) => other.shard.source === part.shard.source && ownSplit(other) === part.split,
     );
     const { file } = part.shard.info;
     if (host?.match)
-      takes.push({
+      taken.push({
         ...part,
         match: { ...host.match, path: withSlashes(file), file },
         isHeldOut: false,
       });
     else untaken.push(part);
   }
-  return { takes, untaken };
+  return { taken, untaken };
 }

@@ -4,11 +4,11 @@ import { DuplicateFilter } from '../indexing/duplicates.ts';
 import { judge, type ShardReport } from '../indexing/judge.ts';
 import { KeptRows } from '../indexing/kept-rows.ts';
 import { hasBit } from '../indexing/mask.ts';
-import { checksFor, lacksMd5 } from '../indexing/measure.ts';
+import { criteriaFor, lacksMd5 } from '../indexing/measure.ts';
 import { PlacedError } from '../indexing/plan.ts';
-import { tallyFindings, tallyFunnel } from '../indexing/tally.ts';
+import { tallyWarnings, tallyFunnel } from '../indexing/tally.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import type { Assembly, Part, Resolution, Take } from './assembly.ts';
+import type { Assembly, Part, Resolution, TakenPart } from './assembly.ts';
 import type { MeasureRequest, RuleReader } from './masks.ts';
 
 function totals(parts: Part[]): { kept: number; indices: number; heldOut?: number } {
@@ -23,7 +23,7 @@ function totals(parts: Part[]): { kept: number; indices: number; heldOut?: numbe
 
 /** Keeps the rows that an index lists. Without an index nothing is taken, and all rows stay. */
 function resolveWithoutRules(assembly: Assembly): Resolution {
-  const parts = assembly.takes.map((part) => ({
+  const parts = assembly.taken.map((part) => ({
     ...part,
     kept: KeptRows.ofList(part.listed ?? { rows: new Uint32Array() }, part.shard.info.rows),
   }));
@@ -35,7 +35,7 @@ function resolveWithoutRules(assembly: Assembly): Resolution {
  * Names the parts among which duplicates are looked for. Held-out rows are duplicates only within
  * their own split, so that training takes none away.
  */
-function duplicatePoolOf({ isHeldOut, split }: Take): string {
+function duplicatePoolOf({ isHeldOut, split }: TakenPart): string {
   return isHeldOut ? split : '';
 }
 
@@ -84,17 +84,17 @@ export async function applyRules(
   reader: RuleReader,
   job: Job,
 ): Promise<Resolution> {
-  const { plan, takes } = assembly;
+  const { plan, taken } = assembly;
   if (!plan) return resolveWithoutRules(assembly);
   const { config } = plan;
   const unrepeated = withoutRepeats(config);
-  const requests = takes.map(({ shard }, i): MeasureRequest => ({
+  const requests = taken.map(({ shard }, i): MeasureRequest => ({
     shard: shard.shown,
-    checks: checksFor(config, plan.shards[i].path),
+    checks: criteriaFor(config, plan.shards[i].path),
   }));
   const measured = await reader.measure(requests, plan.lists, job);
   const parts: Part[] = [];
-  for (const [i, part] of takes.entries()) {
+  for (const [i, part] of taken.entries()) {
     const match = part.isHeldOut ? { ...plan.shards[i], repeat: 1 } : plan.shards[i];
     const judgement = judge(
       part.isHeldOut ? unrepeated : config,
@@ -110,7 +110,7 @@ export async function applyRules(
   const reports = reportsOf(parts);
   const { kept, indices, ...rest } = totals(parts);
   const funnel = { ...tallyFunnel(config, reports, kept, indices), ...rest };
-  const warnings = [...plan.findings, ...tallyFindings(config, reports, funnel)];
+  const warnings = [...plan.findings, ...tallyWarnings(config, reports, funnel)];
   return { ...assembly, parts, funnel, findings: warnings, originalOf };
 }
 

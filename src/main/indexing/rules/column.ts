@@ -16,7 +16,7 @@ import type { Shard } from '../../formats/shard.ts';
 import { textAt, textChunk, type TextChunk } from '../../formats/values.ts';
 import { breathe, type Job } from '../../workers/job.ts';
 import { emptyMask, setBits, type Mask } from '../mask.ts';
-import { compareAll, holds } from './compare.ts';
+import { compareAll, comparisonHolds } from './compare.ts';
 import { textKernel } from './text.ts';
 
 /** A rule, made ready for one column of one shard. */
@@ -64,9 +64,12 @@ function numberKernel(rule: NumberRule, shard: Shard, column: number): Kernel {
     if (!needsExact) return compared({ values, nulls });
     const cells = await shard.cells(column, from, to);
     const exact = cells.map((cell, i) => (typeof cell === 'bigint' ? cell : values[i]));
-    return { passed: Uint8Array.from(exact, (value) => +holds(value, action, target)), nulls };
+    return {
+      passed: Uint8Array.from(exact, (value) => +comparisonHolds(value, action, target)),
+      nulls,
+    };
   }
-  return { test, defaultPasses: holds(rule.default, action, target) };
+  return { test, defaultPasses: comparisonHolds(rule.default, action, target) };
 }
 
 function lengthKernel(rule: LengthRule, shard: Shard, column: number): Kernel {
@@ -83,7 +86,7 @@ function lengthKernel(rule: LengthRule, shard: Shard, column: number): Kernel {
     return { passed: compareAll(textLengths(chunk), action, Number(target)), nulls: chunk.nulls };
   }
   const length = typeof rule.default === 'string' ? [...rule.default].length : rule.default;
-  return { test, defaultPasses: holds(length, action, target) };
+  return { test, defaultPasses: comparisonHolds(length, action, target) };
 }
 
 function stringKernel(rule: TextRule, shard: Shard, column: number): Kernel {

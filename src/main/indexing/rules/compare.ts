@@ -12,7 +12,7 @@ const OUTCOMES: Record<Comparison, Record<'less' | 'equal' | 'greater' | 'unorde
 };
 
 /** True if `value` compares with `target` as `action` says. It is exact for bigints, and NaN passes only `ne`. */
-export function holds(
+export function comparisonHolds(
   value: number | bigint,
   action: Comparison,
   target: number | bigint,

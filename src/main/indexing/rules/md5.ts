@@ -12,7 +12,7 @@ import { formatCount, shorten } from '../../../shared/wording.ts';
 import type { Pickled } from '../../formats/pickle.ts';
 import { emptyMask, setBit, type Mask } from '../mask.ts';
 import { requireValues, type Md5List } from '../md5-list.ts';
-import { holds } from './compare.ts';
+import { comparisonHolds } from './compare.ts';
 
 function describeValue(value: Pickled): string {
   return typeof value === 'object' && value !== null
@@ -32,9 +32,9 @@ function asNumber(value: Pickled): number | bigint | undefined {
 function compare(value: Pickled, action: Comparison, target: Scalar): boolean | undefined {
   const left = asNumber(value);
   const right = asNumber(target);
-  if (left !== undefined && right !== undefined) return holds(left, action, right);
+  if (left !== undefined && right !== undefined) return comparisonHolds(left, action, right);
   if (typeof value === 'string' && typeof target === 'string') {
-    return holds(byCodePoint(value, target), action, 0);
+    return comparisonHolds(byCodePoint(value, target), action, 0);
   }
   if (action === 'eq' || action === 'ne') return (value === target) === (action === 'eq');
   return undefined;

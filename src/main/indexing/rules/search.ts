@@ -9,7 +9,7 @@ import { Automaton } from './automaton.ts';
 import { withTimeLimit } from './time-limit.ts';
 
 /** Sets `found[row]` for each row that matches. */
-export type Search = (chunk: TextChunk, found: Uint8Array) => void;
+export type TextSearch = (chunk: TextChunk, found: Uint8Array) => void;
 
 /** With more words than this, one pass of a RegExp beats a pass of `indexOf` for each. */
 const MAX_NEEDLES = 3;
@@ -21,7 +21,7 @@ const SAMPLE_BYTES = 2048;
 const MIN_PROBE_BYTES = 4;
 const MAX_PROBE_BYTES = 7;
 
-const markAll: Search = (_, found) => found.fill(1);
+const markAll: TextSearch = (_, found) => found.fill(1);
 
 /** Spells a literal as a RegExp that matches its UTF-8 bytes, when those are read as Latin-1. */
 function bytesPattern(literal: Literal): string {
@@ -74,12 +74,12 @@ function markNeedle(needle: Buffer, { bytes, offsets }: TextChunk, found: Uint8A
   }
 }
 
-function needleSearch(needles: Buffer[]): Search {
+function needleSearch(needles: Buffer[]): TextSearch {
   return (chunk, found) => needles.forEach((needle) => markNeedle(needle, chunk, found));
 }
 
 /** Finds the rows that contain one of the literals. */
-function literalSearch({ anyOf }: Literals): Search {
+function literalSearch({ anyOf }: Literals): TextSearch {
   if (anyOf.length <= MAX_NEEDLES && anyOf.flat().every((codes) => codes.length === 1))
     return needleSearch(
       anyOf.map((literal) => Buffer.from(String.fromCodePoint(...literal.flat()))),
@@ -124,7 +124,7 @@ function narrowByRegExp(regex: RegExp, chunk: TextChunk, found: Uint8Array): voi
  * Makes a search of up to three stages, each of which rules rows out: the words that a match needs,
  * then the automaton, and last a RegExp. It stops at the first stage that is exact.
  */
-function compile(pattern: string): Search {
+function compile(pattern: string): TextSearch {
   const regex = translatePattern(pattern);
   const literals = requiredLiterals(pattern);
   const byWords =
@@ -148,11 +148,11 @@ function compile(pattern: string): Search {
   };
 }
 
-const compiled = new BoundedCache<Search>(32);
+const compiled = new BoundedCache<TextSearch>(32);
 
 /**
  * Returns the search for a Python regular expression. It throws a SyntaxError for an invalid one.
  */
-export function searchFor(pattern: string): Search {
+export function searchFor(pattern: string): TextSearch {
   return compiled.get(pattern) ?? compiled.set(pattern, compile(pattern));
 }

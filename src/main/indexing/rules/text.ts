@@ -1,15 +1,15 @@
 /** Tests texts against a text rule, in their UTF-8 bytes wherever that spares making strings. */
 import type { TextRule } from '../../../shared/config/model.ts';
 import { textAt, type TextChunk } from '../../formats/values.ts';
-import { searchFor, type Search } from './search.ts';
+import { searchFor, type TextSearch } from './search.ts';
 
-function eachRow(test: (text: string) => boolean): Search {
+function eachRow(test: (text: string) => boolean): TextSearch {
   return (chunk, found) => {
     for (let row = 0; row < found.length; row++) found[row] = +test(textAt(chunk, row));
   };
 }
 
-function equalTo(target: string): Search {
+function equalTo(target: string): TextSearch {
   const wanted = Buffer.from(target);
   return ({ bytes, offsets }, found) => {
     for (let row = 0; row < found.length; row++) {
@@ -23,7 +23,7 @@ function equalTo(target: string): Search {
 }
 
 /** Finds the rows whose last character, in lower case, is one of those in `target`. */
-function lastCharacterIn(target: string): Search {
+function lastCharacterIn(target: string): TextSearch {
   const inTarget = (character: string) => +target.includes(character.toLowerCase());
   const ascii = Uint8Array.from({ length: 128 }, (_, code) => inTarget(String.fromCharCode(code)));
   return ({ bytes, offsets }, found) => {
@@ -40,7 +40,7 @@ function lastCharacterIn(target: string): Search {
 }
 
 /** Returns the search for a rule's action, without its negation. */
-function searchOf({ action, target }: TextRule): Search {
+function searchOf({ action, target }: TextRule): TextSearch {
   if (Array.isArray(target)) {
     const members = new Set(target);
     return eachRow((text) => members.has(text));

@@ -13,7 +13,7 @@ import { placeOfSource, type KnownSource } from './settings.ts';
  * Looks up a project's sources by their present paths. It is immutable: the methods that would
  * change it return a new list of sources.
  */
-export class Places {
+export class SourceLocations {
   private readonly byPath: Map<string, KnownSource>;
 
   /** Of two sources at one path, the first is found. */
@@ -36,7 +36,7 @@ export class Places {
   }
 
   /** Returns the path of the known source that `path` is or lies in. */
-  around(path: string): string | undefined {
+  sourceAround(path: string): string | undefined {
     return [...this.byPath.keys()].findLast((place) => isInside(path, place));
   }
 
@@ -62,7 +62,7 @@ export class Places {
   /**
    * Returns the sources with their present paths, so that they need no project folder to be found.
    */
-  pinned(): KnownSource[] {
+  withPresentPaths(): KnownSource[] {
     return [...this.byPath].map(([path, source]) => movedTo(source, path));
   }
 
