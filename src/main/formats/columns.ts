@@ -114,7 +114,10 @@ export async function readRows(
 /** Rows this close together are cheaper to read as one range. */
 const MAX_GAP = 32;
 
-/** The cells of some rising rows that lie close together. Of texts, only the wanted ones are decoded. */
+/**
+ * The cells of some rising rows that lie close together. Of texts, only the wanted ones are
+ * decoded.
+ */
 async function pickCells(shard: Shard, column: number, rows: number[]): Promise<Cell[]> {
   if (column < 0) return [];
   const from = rows[0];

@@ -1,4 +1,7 @@
-/** Columns that follow from a row's media or caption, to sort, chart and make rules of. They are never stored. */
+/**
+ * Columns that follow from a row's media or caption, to sort, chart and make rules of. They are
+ * never stored.
+ */
 import { readFileSync } from 'node:fs';
 import { WORD_ERROR_RATE } from '../../shared/captioning.ts';
 import type { Size } from '../../shared/buckets.ts';

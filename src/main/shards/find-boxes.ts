@@ -1,4 +1,7 @@
-/** Finds the bounding boxes of a row, in the layouts that datasets use, so that they can be rewritten. */
+/**
+ * Finds the bounding boxes of a row, in the layouts that datasets use, so that they can be
+ * rewritten.
+ */
 import { BOX_NAME, type BoxFormat } from '../../shared/boxes.ts';
 import {
   contains,

@@ -155,7 +155,7 @@ async function readCell(
   try {
     return await textOfFile(cell.name, sourceOfRef(cell).read(), textOptions);
   } catch (error) {
-    // This serves only until `project/read-files.ts` has read the files, and that reports the problem.
+    // This serves only until `project/read-files.ts` has read the files, which reports the problem.
     if (error instanceof InputError) return null;
     throw error;
   }

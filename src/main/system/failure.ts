@@ -33,7 +33,10 @@ function isOutOfMemory(error: Error): boolean {
   return /^(Array buffer allocation failed|Invalid typed array length: \d{9})/.test(error.message);
 }
 
-/** Rewords a failure of the file system, or a lack of memory, for the user. Other errors pass through. */
+/**
+ * Rewords a failure of the file system, or a lack of memory, for the user. Other errors pass
+ * through.
+ */
 export function explain(error: unknown, file?: string): Error {
   if (!(error instanceof Error)) return new Error(String(error));
   if (isOutOfMemory(error)) {

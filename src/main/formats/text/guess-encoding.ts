@@ -1,6 +1,7 @@
 /**
  * Tells legacy code pages apart by how ordinary the text looks in each. Statistical detectors need
  * more text than a short metadata file has, and never admit that they cannot tell.
+ * Other Latin code pages, such as Windows-1250, look like Windows-1252 here and are taken for it.
  */
 
 /** A guess is sure if it scores this much, out of 1, and beats the next best by the margin. */

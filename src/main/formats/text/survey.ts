@@ -117,7 +117,10 @@ class LineTally {
   }
 }
 
-/** Reads a file's `blocks` until it proves not to be UTF-8, and then for a sample of its other lines. */
+/**
+ * Reads a file's `blocks` until it proves not to be UTF-8, and then for a sample of its other
+ * lines.
+ */
 export async function surveyEncoding(
   blocks: AsyncIterable<Buffer> | Iterable<Buffer>,
 ): Promise<EncodingSurvey> {
