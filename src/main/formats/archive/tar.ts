@@ -2,7 +2,8 @@
 import { checkExpansion, cursorOf, cutOffError, isGzip } from './cursor.ts';
 import type { ByteSource } from '../bytes.ts';
 
-interface TarMember {
+/** A file or a link in a tar. */
+export interface TarMember {
   name: string;
   /** Where its bytes start in the tar, once any gzip is inflated. */
   offset: number;
