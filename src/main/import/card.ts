@@ -52,7 +52,11 @@ function translateGlobToken(token: string): string {
   return WILDCARDS.get(token) ?? escapeRegExp(token);
 }
 
-/** Compiles a pattern of `data_files`. One that names an archive matches its members too. */
+/**
+ * Compiles a pattern of `data_files`. It also matches whatever lies inside a match, so that one
+ * which names an archive takes in its members. Unlike in picomatch, `**.csv` crosses folders
+ * wherever it stands.
+ */
 function globToRegExp(glob: string): RegExp {
   const source = glob.replace(/^\.\//, '').replace(GLOB_TOKEN, translateGlobToken);
   return new RegExp(`^${source}(?:/.*)?$`, 's');

@@ -64,7 +64,7 @@ function addRepeats(
  * names.
  */
 function splitRows(rows: FolderRow[], byNames: Splitting): ListedSplit[] {
-  const listed = new Set<string | undefined>();
+  const listed = new Set<string>();
   for (const { split } of rows) if (split) listed.add(split);
   function reasonFor(split: string): string {
     if (listed.has(split)) return 'Files that its table or list names';
@@ -72,16 +72,14 @@ function splitRows(rows: FolderRow[], byNames: Splitting): ListedSplit[] {
       ? 'Files that no other split has'
       : byNames.reasonFor(split);
   }
-  return groupBySplit(rows, ({ split, name }) => split ?? byNames.splitOf(name)).map(
-    ([name, own]) =>
-      listedSplit(
-        name,
-        reasonFor(name),
-        own.map(({ row }) => row),
-      ),
-  );
+  const splits = groupBySplit(rows, ({ split, name }) => split ?? byNames.splitOf(name));
+  return splits.map(([name, members]) => {
+    const listedRows = members.map(({ row }) => row);
+    return listedSplit(name, reasonFor(name), listedRows);
+  });
 }
 
+/** Runs the rules for layouts in turn. Each sees only the files that the earlier ones have left. */
 export async function planFolder(
   files: FileRef[],
   kind: MediaKind,

@@ -35,7 +35,7 @@ export interface ShardSlice {
 }
 
 /** Rows of a table of plain values, which have been read already, and their size. */
-export interface SizedBatch extends ColumnBatch {
+interface SizedBatch extends ColumnBatch {
   bytes: number;
 }
 

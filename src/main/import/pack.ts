@@ -47,7 +47,7 @@ export interface PackInput {
 }
 
 /** A shard that has been written, with the problems of the rows that were left out. */
-export interface PackedShard {
+interface PackedShard {
   path: string;
   rows: number;
   bytes: number;

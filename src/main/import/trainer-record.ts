@@ -1,6 +1,6 @@
 /**
- * A hidden note in a folder that was exported for a trainer. Its first line says what the folders are.
- * Each further line is a file that Quiver wrote, or a stem that it has ever given out.
+ * A hidden note in a folder that was exported for a trainer. Its first line says what the folders
+ * are. Each further line is a file that Quiver wrote, or a stem that it has ever given out.
  */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -54,7 +54,7 @@ const writtenFile = z.object({
   modified: z.number().optional(),
 });
 /** A file that Quiver wrote into the folder. */
-export type WrittenFile = z.infer<typeof writtenFile>;
+type TrainerFile = z.infer<typeof writtenFile>;
 
 const line = z.union([writtenFile, z.object({ stem: z.string(), of: z.string() })]);
 
@@ -64,7 +64,7 @@ export interface TrainerRecord {
   /** The path of the trainer's config within the folder. */
   config: string;
   folders: ExportedFolder[];
-  files: Map<string, WrittenFile>;
+  files: Map<string, TrainerFile>;
   /** Maps `FOLDER/STEM`, in lower case, to a digest of the pictures that have had that stem. */
   stems: Map<string, string>;
 }

@@ -1,6 +1,7 @@
 /**
- * Matches one column of one table against the files. What a value means depends on the others: where
- * most are whole paths, a bare name is a missing file, and two values never share a file by guesswork.
+ * Matches one column of one table against the files. What a value means depends on the others:
+ * where most are whole paths, a bare name is a missing file, and two values never share a file by
+ * guesswork.
  */
 import { byCodePoint } from '../../../shared/text.ts';
 import { formatCount } from '../../../shared/wording.ts';

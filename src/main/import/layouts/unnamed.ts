@@ -8,11 +8,11 @@ import type { FolderFiles } from './folder-files.ts';
 import type { JoinedTables } from './joined.ts';
 
 /**
- * Returns a test of whether a file that no table names is a row all the same. It is if it lies in a
- * split that the tables leave alone. Unless they are metadata files, it also is if it has a caption
- * or boxes of its own, or if they name only a few of the files.
+ * Returns a test of whether a file that no table names still becomes a row. That holds for a file
+ * in a split that the tables leave alone. Unless the tables are metadata files, it also holds for a
+ * file with a caption or boxes of its own, and for every file where they name only a few.
  */
-function standsAlone(
+function rowTestForUnnamed(
   { namedFiles, ambiguousFiles, isMetadata }: JoinedTables,
   unnamed: FileRef[],
   isDescribed: (file: FileRef) => boolean,
@@ -51,7 +51,7 @@ export function addUnnamedFiles(
   const unnamed = media.filter((file) => !namedFiles.has(file));
   if (unnamed.length === 0) return;
   const column = rowSet.fields.findIndex(({ feature }) => mediaKind(feature) === kind);
-  const isRow = standsAlone(joined, unnamed, isDescribed, folder);
+  const isRow = rowTestForUnnamed(joined, unnamed, isDescribed, folder);
   const whyNoRow = joined.isMetadata
     ? 'no metadata row names it'
     : `no row of ${listSome(joined.tableNames, 1)} names it; add one, or turn the rule for tables off`;

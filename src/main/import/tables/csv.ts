@@ -79,6 +79,7 @@ async function sampleOf(file: TextFile, encoding: string): Promise<string> {
   return sample.slice(0, SAMPLE_CHARACTERS);
 }
 
+/** Finds the file's dialect from a sample, and opens it as a table whose values are all text. */
 export async function openCsv(
   file: TextFile,
   encoding: string,
