@@ -2,63 +2,75 @@
 import * as z from 'zod';
 import { LIMITS } from '../captioning.ts';
 
-const limit = (name: keyof typeof LIMITS) =>
+const withinLimits = (name: keyof typeof LIMITS) =>
   z.number().int().min(1).max(LIMITS[name].most).default(LIMITS[name].usual);
 
 /** Which model is asked, and how. The window remembers these. */
 export const modelSettings = z.object({
+  /** The address of the server. */
   endpoint: z.string().max(2000),
   model: z.string().max(500).default(''),
-  /** `{name}` stands for a row's value in that column. For sounds, it is a hint at spellings. */
+  /**
+   * `{name}` stands for a row's value in that column. For sounds, the prompt hints at spellings.
+   */
   prompt: z.string().max(20_000).default(''),
   /** Tidies each answer into one list with commas. */
   asTags: z.boolean().default(false),
+  /** The language that is spoken in the sounds. */
   language: z.string().max(50).default(''),
-  concurrency: limit('concurrency'),
-  timeout: limit('timeout'),
-  maxSide: limit('maxSide'),
-  maxTokens: limit('maxTokens'),
+  /** How many requests may be under way at once. */
+  concurrency: withinLimits('concurrency'),
+  /** How long to wait for an answer, in seconds. */
+  timeout: withinLimits('timeout'),
+  /** Pictures are scaled down to this many pixels before they are sent. */
+  maxSide: withinLimits('maxSide'),
+  maxTokens: withinLimits('maxTokens'),
 });
 export type ModelSettings = z.infer<typeof modelSettings>;
 
+/** A model's settings, with where its answers go and which rows it is asked about. */
 export const captionRequest = modelSettings.extend({
-  /** By default, that of the captions. One that does not exist is made. */
+  /** The column to write, which is made if need be. By default it is the column of captions. */
   column: z.string().trim().min(1).max(200).optional(),
   /** Also sends rows that have a text in that column. */
   replaces: z.boolean().default(false),
-  /** Does not go on with a run that was stopped. */
+  /** Starts from the beginning, rather than resuming a run that was stopped. */
   afresh: z.boolean().default(false),
 });
 export type CaptionRequest = z.infer<typeof captionRequest>;
 
+/** What a run would do, for the user to see before it starts. */
 export interface CaptionCounts {
   column: string;
-  /** The rows that would be sent, and how many of those have a text that would be replaced. */
+  /** How many rows would be sent, and how many of those have a text that would be replaced. */
   rows: number;
   replaced: number;
-  /** Rows that are passed over, since a run that was stopped has asked about them. */
+  /** How many rows would be skipped, since the run that is resumed has asked about them. */
   answered: number;
 }
 
+/** A row for which the model gave no usable answer. */
 export interface RowProblem {
-  /** Its file's name, or its place. */
+  /** The name of the row's file, or else where the row lies in its source. */
   name: string;
   message: string;
 }
 
+/** What a run has done. */
 export interface CaptionResult {
   column: string;
   written: number;
-  /** Rows that someone edited while the run was under way, which keep that edit. */
+  /** How many rows someone edited while the run was under way. They keep that edit. */
   spared: number;
   problems: RowProblem[];
-  /** True if it ended early, because its step was undone. */
+  /** True if the run ended early, because its history step was undone. */
   wasUndone: boolean;
 }
 
+/** The model's answer for one row of a trial, or why there is none. */
 export type TrialRow = { id: number; name: string } & ({ text: string } | { problem: string });
 
-/** A project's last run, for as long as there is something to say of it. */
+/** A project's last run, for as long as it is unfinished or has problems to show. */
 export interface RunStatus {
   model: string;
   column: string;
@@ -67,12 +79,12 @@ export interface RunStatus {
   problems: number;
 }
 
-/** Where the data would go. */
+/** What the user should know of a model's server before any data is sent to it. */
 export interface Destination {
   host: string;
   isOnThisMachine: boolean;
   isEncrypted: boolean;
-  /** The host of a proxy on the way. */
+  /** The host of the proxy that requests would go through. */
   proxy?: string;
   /** Where a key would come from, if anywhere, and whether one can be remembered. */
   keySource?: string;

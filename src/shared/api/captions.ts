@@ -5,19 +5,21 @@ export type TermKind = (typeof TERM_KINDS)[number];
 
 export interface TermCount {
   text: string;
-  /** The rows that have it. */
+  /** How many rows have this term. */
   count: number;
 }
 
+/** The commonest tags, words or whole values of a column. */
 export interface Terms {
   of: TermKind | 'values';
-  /** How many there are that the search finds, and the commonest of them. */
+  /** How many different terms match the search. `terms` has only the commonest of them. */
   distinct: number;
   terms: TermCount[];
-  /** Set where only so many rows were counted, spread evenly over the view. */
+  /** How many rows were counted, if that was only a sample spread evenly over the view. */
   sampled?: number;
 }
 
+/** Why an edited caption cannot be written back to a file, in the window's words. */
 export const SKIP_REASONS = {
   table: 'Their captions come from a table or a shard, which is never rewritten',
   archive: 'They lie in an archive',
@@ -30,11 +32,12 @@ export type SkipReason = keyof typeof SKIP_REASONS;
 
 /** What writing the edited captions back would do. */
 export interface WriteBack {
-  /** Differs whenever anything would be written otherwise. */
+  /** A hash of what would be written. The `writeBack` call refuses if it no longer holds. */
   digest: string;
+  /** How many files would be overwritten, and how many would be new. */
   changed: number;
   created: number;
-  /** The first of those files. A new one has no `before`. */
+  /** The first of the files, with their texts. A new file has no `before`. */
   files: { path: string; name: string; before?: string; after: string }[];
   /** The edits that stay in the project, with a few of their rows' names. */
   skipped: { reason: SkipReason; count: number; names: string[] }[];

@@ -1,16 +1,22 @@
 /** What the charts of Features are drawn from. */
 
+/** One bar of a histogram: a class or a text, or else the values from `from` to below `to`. */
 export interface Bin {
-  /** A class or value, or else a range that includes `from` and not `to`. */
+  /** The class or the text. A range has none. */
   label?: string;
   from: number;
   to: number;
+  /** How many rows of the view fall into the bin, and how many of those the rules keep. */
   shown: number;
   kept: number;
 }
 
+/** The histogram of one column, over the rows of a view. */
 export interface Distribution {
-  /** What was counted: the values themselves, their lengths, or distinct values. */
+  /**
+   * What the bins hold: numbers, the lengths of texts or lists, classes, or a few distinct texts.
+   * It is `nothing` for a column that has no histogram.
+   */
   of: 'values' | 'lengths' | 'classes' | 'texts' | 'nothing';
   rows: number;
   nulls: number;
@@ -18,6 +24,7 @@ export interface Distribution {
   bins: Bin[];
 }
 
+/** A picture size, with how many rows of the view have it and how many of those are kept. */
 export interface SizeCount {
   width: number;
   height: number;

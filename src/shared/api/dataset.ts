@@ -1,12 +1,21 @@
+/** What the window is told of the dataset that it has open. */
 import type { Field } from '../features.ts';
 import type { Offer, ProjectStatus } from './project.ts';
 import type { Page } from './view.ts';
 
-/** A listing has the rows of a folder, an archive or a text table. A view has rows of other shards. */
+/**
+ * How a shard is stored. A `listing` has the rows of a folder, an archive or a text table, and a
+ * `view` shard has rows of other shards.
+ */
 export type ShardFormat = 'arrow' | 'arrow-stream' | 'parquet' | 'listing' | 'view';
 
+/** What kind of thing was opened. */
 export type DatasetKind = 'dataset' | 'files' | 'index' | 'config' | 'view';
 
+/**
+ * How many rows differ from an index, and in what way. `repeated` rows are on both sides, but not
+ * equally often.
+ */
 export interface DiffCounts {
   added: number;
   removed: number;
@@ -19,31 +28,36 @@ export interface SplitInfo {
   rows: number;
 }
 
-/** The rows that a window can show. */
+/** The columns, splits and number of the rows that a window can show. */
 export interface TableInfo {
-  /** False while ids are positions among all rows. */
+  /** False as long as each row's id is also its position among all rows. */
   hasGaps: boolean;
   fields: Field[];
   splits: SplitInfo[];
-  /** Of all splits together. */
+  /** The number of rows in all splits together, without those of an index under comparison. */
   ownRows: number;
-  /** Only where it was opened `inPlace`. */
+  /** Present only if the workspace was opened with `inPlace`. */
   project?: ProjectStatus;
 }
 
+/**
+ * A project's two configs: `base` has its sources and rules, and `multireso` HunyuanDiT's buckets.
+ */
 export const DOCUMENTS = ['base', 'multireso'] as const;
 export type DocumentName = (typeof DOCUMENTS)[number];
 
+/** A config as it stands in the editor. */
 export interface ConfigDocument {
   text: string;
-  /** Where it is saved, and what it said there when it was last read or written. */
+  /** The file that it is saved in, and what that held when it was last read or written. */
   file?: { path: string; text: string };
 }
 
 export type Documents = Record<DocumentName, ConfigDocument>;
 
+/** What the window is told of a workspace that has just been opened. */
 export interface WorkspaceInfo extends TableInfo {
-  /** Calls name it, so that a stale window cannot act on another dataset. */
+  /** Calls name the workspace by this, so that a stale window cannot act on another dataset. */
   id: string;
   name: string;
   kind: DatasetKind;
@@ -56,8 +70,10 @@ export interface WorkspaceInfo extends TableInfo {
   offers: Offer[];
   /** True if a project was opened in place of the paths that it was made from. */
   isRestored: boolean;
+  /** The configs to choose among, where a Hub-style folder has several. */
   configs: string[];
   documents: Documents;
+  /** How many files and rows were left out when the dataset was imported. */
   problems: number;
   /** False where pictures are shown as stored, which is how a trainer sees those of an index. */
   isUpright: boolean;
@@ -67,9 +83,15 @@ export interface WorkspaceInfo extends TableInfo {
   index?: { dataType: string[]; configFile?: string; isMultireso: boolean };
 }
 
+/**
+ * The outcome of `open`: a workspace, or else what stands in the way. The paths must be imported
+ * first, an index names a shard that is not there, or the path is a builder script to be run.
+ */
 export type OpenResult =
   | {
-      /** For a folder in place, the first page of everything, which saves the window a wait. */
+      /**
+       * For a folder that is read in place, its first page of rows, which saves the window a wait.
+       */
       firstRows?: Page['rows'];
       workspace: WorkspaceInfo;
     }

@@ -1,6 +1,8 @@
 /** What the desktop shell adds to the window, and the commands that its menus send. */
 
-/** `keys` is an Electron accelerator. The window binds the same keys in a browser. */
+/**
+ * The menus' commands. `keys` is an Electron accelerator, which the window binds in a browser too.
+ */
 export const COMMANDS = {
   open: { label: 'Open Folder…', keys: 'CmdOrCtrl+O' },
   openFiles: { label: 'Open Files…', keys: 'CmdOrCtrl+Shift+O' },
@@ -29,6 +31,7 @@ export const COMMANDS = {
 
 export type CommandName = keyof typeof COMMANDS;
 
+/** What to ask for in one of the system's file dialogs. */
 export interface PickRequest {
   title: string;
   want: 'folder' | 'files' | 'file' | 'save';
@@ -38,17 +41,21 @@ export interface PickRequest {
   near?: string;
 }
 
+/** What the shell sends to the page: a menu's command, or paths that the system wants opened. */
 export type ShellMessage = { command: CommandName } | { open: string[] };
 
-/** `Dropped` is the DOM's File, which this folder cannot name. */
+/**
+ * What the page sees as `window.desktop`. `Dropped` is the DOM's File, which this folder cannot
+ * name.
+ */
 export interface DesktopBridge<Dropped> {
   pathOf(file: Dropped): string;
-  /** Empty if the dialog was dismissed. */
+  /** Shows a file dialog, and gives the chosen paths. There are none if it was dismissed. */
   pick(request: PickRequest): Promise<string[]>;
   /** Opens the system's file manager on a file, or on the archive that holds it. */
   showInFolder(path: string): Promise<void>;
   listen(onMessage: (message: ShellMessage) => void): void;
-  /** What the system asked to open while there was no page. It is handed over once. */
+  /** Gives, once, the paths that the system asked to open while there was no page. */
   takePaths(): Promise<string[]>;
   /** Says that the page has started. The shell holds its messages back until then. */
   ready(): Promise<void>;

@@ -1,3 +1,4 @@
+/** Edits of texts and labels, and what the window is told of them. */
 import * as z from 'zod';
 
 /** What to do to a caption or a label. A label goes by the name of its class. */
@@ -7,7 +8,7 @@ export const change = z.discriminatedUnion('kind', [
     kind: z.literal('replace'),
     find: z.string().min(1),
     text: z.string(),
-    /** Reads both as Python's `re.sub` does. */
+    /** Reads `find` and `text` as Python's `re.sub` reads its pattern and replacement. */
     isPattern: z.boolean().optional(),
     ignoresCase: z.boolean().optional(),
     isWholeWord: z.boolean().optional(),
@@ -18,19 +19,21 @@ export const change = z.discriminatedUnion('kind', [
 ]);
 export type Change = z.infer<typeof change>;
 
+/** What an edit would change, or has changed. */
 export interface EditPreview {
-  /** Rows that would change, and the first few of them. */
+  /** How many rows change. `examples` has the first few of them. */
   count: number;
   examples: { id: number; number?: number; before: string; after: string }[];
 }
 
+/** How many cells are edited, and whether there is an edit to undo or redo. */
 export interface EditState {
   cells: number;
   canUndo: boolean;
   canRedo: boolean;
 }
 
-/** What an undo or a redo did to rows and files. A change of the rules shows by itself. */
+/** How many cells and caption files an undo or a redo has changed. */
 export interface Travelled {
   cells: number;
   /** The name of the first edited row's file. */

@@ -1,3 +1,4 @@
+/** The outcome of applying a project's configs to its rows. */
 import type { TableInfo } from './dataset.ts';
 import type { YamlPath } from '../config/model.ts';
 
@@ -7,35 +8,42 @@ export interface Finding {
   message: string;
 }
 
+/** The effect of one rule of a config's `filter`. */
 export interface StepCounts {
-  /** Rows that fail this step, whatever the others say. */
+  /** How many rows fail this rule, whatever the other rules say. */
   failing: number;
-  /** Of those, the ones that no earlier step has dropped. */
+  /** How many of the failing rows no earlier rule has dropped. */
   dropped: number;
-  /** Of those, the ones that fail no other step, and would come back without it. */
+  /** How many rows fail no other rule, and so would come back without this one. */
   only: number;
 }
 
+/** How the rules narrow all `rows` down to the `kept` ones. */
 export interface Funnel {
   rows: number;
+  /** One entry for each rule, in the config's order. */
   steps: (StepCounts & { label: string })[];
-  /** Absent when duplicates are kept. */
+  /** How many rows were dropped as duplicates. It is absent when duplicates are kept. */
   duplicates?: number;
   kept: number;
-  /** The kept rows with their repeats. */
+  /** How many entries the index has, which is the kept rows with their repeats. */
   indices: number;
-  /** Of the kept rows, those that are not for training. Absent if there are none. */
+  /** How many of the kept rows are not for training. It is absent if there are none. */
   heldOut?: number;
 }
 
 /** What the configs do to the whole dataset. */
 export interface Evaluation {
+  /** The columns and splits of the rows, as they are under these configs. */
   table: TableInfo;
-  /** Absent if the data refused the config, and then `failure` says why. */
+  /** Absent if the config cannot be applied to the data, and then `failure` says why. */
   funnel?: Funnel;
-  /** `isSyntax` marks one that the window's own validator reports too. */
+  /** `isSyntax` marks an error that the window's own validator reports too. */
   failure?: Finding & { isSyntax: boolean };
+  /** Warnings about the config. They have nothing to do with the quality checks. */
   findings: Finding[];
-  /** For each source. */
+  /**
+   * For each entry of the config's `source`, how many shards it matches and how many it excludes.
+   */
   matches: { shards: number; excluded: number; isFolder?: boolean }[];
 }

@@ -1,21 +1,30 @@
+/** The options and results of exporting an index or a dataset, and of publishing one. */
 import * as z from 'zod';
 import { EXPORT_FORMATS, SAMPLING_RATES } from '../loading-lines.ts';
 import type { ChangeName } from '../trainers/changes.ts';
 import { preparation } from './preparation.ts';
 
+/** Replaces the start of shards' paths, for an index that is used on another machine. */
 export const pathPrefix = z.object({ from: z.string().min(1), to: z.string() });
 
+/** The options for an export of HunyuanDiT's indexes. */
 export const indexExport = z.object({
   folder: z.string().min(1),
   name: z.string().regex(/^[^\\/:*?"<>|.][^\\/:*?"<>|]*$/, 'use a plain file name'),
+  /** Also writes the multireso index. */
   withBuckets: z.boolean(),
   pathPrefix: pathPrefix.optional(),
-  /** Without it, the shards are listed as they are. */
+  /**
+   * How to rewrite rows so that the trainer can read them. Without it, shards are listed as they
+   * are.
+   */
   prepare: preparation.optional(),
 });
 export type IndexExport = z.infer<typeof indexExport>;
 
+/** What an export of the indexes would write. */
 export interface ExportPreview {
+  /** Each file or folder, with `what` it holds in words. */
   files: { path: string; what: string; exists: boolean }[];
   /** The first shard's path as it is, and as the index will store it. */
   shardPath: { from: string; to: string };
@@ -25,10 +34,11 @@ export interface ExportPreview {
   warnings: string[];
   /** Why nothing can be written. */
   refusal?: string;
+  /** The lines of Python that load the result. */
   python: string;
 }
 
-/** What a card and Croissant say that the data cannot tell. */
+/** What a dataset card and a Croissant file say that the data itself cannot tell. */
 const about = z.object({
   description: z.string().optional(),
   license: z.string().optional(),
@@ -46,10 +56,12 @@ const speechOptions = z.object({
 });
 export type SpeechOptions = z.infer<typeof speechOptions>;
 
+/** The options for an export in a format that other tools read. */
 export const datasetExport = z.object({
   target: z.string().min(1),
   format: z.enum(EXPORT_FORMATS),
   config: z.string().optional(),
+  /** In CSV, guards cells that a spreadsheet would run as formulas. */
   spreadsheet: z.boolean().optional(),
   ...speechOptions.shape,
   overwrite: z.boolean().optional(),
@@ -57,6 +69,7 @@ export const datasetExport = z.object({
 });
 export type DatasetExport = z.infer<typeof datasetExport>;
 
+/** The options for an upload to the Hub. */
 export const publication = z.object({
   repo: z.string(),
   config: z.string().optional(),
@@ -65,8 +78,9 @@ export const publication = z.object({
 });
 export type Publication = z.infer<typeof publication>;
 
+/** What an export of a dataset has written. */
 export interface Exported {
-  /** Relative to the target. */
+  /** Their paths are relative to the target. */
   files: string[];
   splits: { name: string; rows: number }[];
 }

@@ -1,3 +1,4 @@
+/** How sources are read, and what an import reports: its plan, and the problems that it met. */
 import type { Field } from '../features.ts';
 import type { LayoutReport, LayoutRule } from './layouts.ts';
 
@@ -14,13 +15,14 @@ export const SOURCE_KINDS = [
 ] as const;
 export type SourceKind = (typeof SOURCE_KINDS)[number];
 
+/** Where the names of splits are taken from. */
 export const SPLIT_RULES = ['auto', 'folders', 'files', 'none'] as const;
 export type SplitRule = (typeof SPLIT_RULES)[number];
 
 /** Everything that shapes an imported dataset, and so goes into its fingerprint. */
 export interface ImportOptions {
   kind?: SourceKind;
-  /** Which config of a Hub-style folder. */
+  /** The config to read, where a Hub-style folder has several. */
   config?: string;
   splits?: SplitRule;
   labels?: 'keep' | 'drop';
@@ -30,6 +32,7 @@ export interface ImportOptions {
   /** The tables to join to a folder's files, by their names within it. */
   tables?: string[];
   captionExtension?: string;
+  /** The layout rules that are turned off. */
   without?: LayoutRule[];
   /** Leaves every column of paths as text. */
   isPlainTable?: boolean;
@@ -37,7 +40,7 @@ export interface ImportOptions {
   /** Types that replace the inferred ones, by column name. */
   features?: Field[];
   encoding?: string;
-  /** In bytes. */
+  /** The size to aim for in each shard, in bytes. */
   shardSize?: number;
 }
 
@@ -75,30 +78,35 @@ export interface Problem {
   source?: string;
 }
 
+/** The problems that have the same reason. */
 export interface ProblemGroup {
   reason: Problem['reason'];
   count: number;
-  /** The first few. */
+  /** The first few of the `count` problems. */
   problems: Problem[];
 }
 
-export function groupProblems(problems: Iterable<Problem>, most: number): ProblemGroup[] {
+/** Groups problems by their reason. A group counts them all, but lists only `maxListed`. */
+export function groupProblems(problems: Iterable<Problem>, maxListed: number): ProblemGroup[] {
   const groups = new Map<string, ProblemGroup>();
   for (const problem of problems) {
     const group = groups.get(problem.reason) ?? { reason: problem.reason, count: 0, problems: [] };
     groups.set(problem.reason, group);
-    if (group.count++ < most) group.problems.push(problem);
+    if (group.count < maxListed) group.problems.push(problem);
+    group.count++;
   }
   return [...groups.values()];
 }
 
-export function mergeProblemGroups(groups: ProblemGroup[], most: number): ProblemGroup[] {
-  return [...new Set(groups.map(({ reason }) => reason))].map((reason) => {
-    const own = groups.filter((group) => group.reason === reason);
+/** Merges the groups that have the same reason. */
+export function mergeProblemGroups(groups: ProblemGroup[], maxListed: number): ProblemGroup[] {
+  const reasons = new Set(groups.map(({ reason }) => reason));
+  return [...reasons].map((reason) => {
+    const alike = groups.filter((group) => group.reason === reason);
     return {
       reason,
-      count: countProblems(own),
-      problems: own.flatMap(({ problems }) => problems).slice(0, most),
+      count: countProblems(alike),
+      problems: alike.flatMap(({ problems }) => problems).slice(0, maxListed),
     };
   });
 }
@@ -114,16 +122,18 @@ export function placeOf({ file, line }: Pick<Problem, 'file' | 'line'>): string 
 /** What an import is about to do. */
 export interface PlanSummary {
   kind: SourceKind;
+  /** For each split, `rule` says in words how its rows were chosen. */
   splits: { name: string; rows: number; bytes: number; rule: string }[];
   /** Why there is a label column, or why not. */
   labelRule?: string;
   fields: Field[];
   /** The columns that come from the source, before any are renamed or added. */
   sourceFields: Field[];
+  /** The configs to choose among, where a Hub-style folder has several. */
   configs: string[];
   notes: string[];
   layout: LayoutReport;
   problems: ProblemGroup[];
-  /** Hidden and system files. */
+  /** How many hidden and system files were skipped. */
   ignored: number;
 }

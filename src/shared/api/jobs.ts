@@ -1,7 +1,9 @@
+/** What a call reports while it runs. */
+
 export interface Progress {
   label: string;
   done: number;
-  /** 0 while it is unknown. */
+  /** It is 0 while the total is unknown. */
   total: number;
   unit: 'shards' | 'pieces' | 'rows' | 'files' | 'bytes';
 }
@@ -10,5 +12,5 @@ export interface Progress {
 export type JobEvent<Result> =
   { progress: Progress } | { warning: string } | { result: Result } | { error: string };
 
-/** In one request. */
+/** The most calls that one request may carry. */
 export const MAX_CALLS = 500;

@@ -29,12 +29,17 @@ export const RULE_TITLES: Record<LayoutRule, string> = {
   'one-picture': 'One column for all picture formats',
 };
 
-/** What a rule did and on what evidence, or why there are no labels or no captions. */
+/** What a layout rule did and on what evidence, or why there are no labels or no captions. */
 export interface LayoutNote {
-  /** Labels and splits have choices of their own, where a rule is just turned off. */
+  /**
+   * What the note is about. Labels and splits have options of their own; a rule is just on or off.
+   */
   topic: LayoutRule | 'labels' | 'splits';
   message: string;
-  /** `usual` is what any tidy folder gives, `guess` is worth a look, and `lack` tells why nothing was done. */
+  /**
+   * `usual` is what any tidy folder gives, `guess` is worth a look, and `lack` tells why nothing
+   * was done.
+   */
   kind: 'usual' | 'guess' | 'lack';
 }
 
@@ -52,6 +57,7 @@ export interface FolderRepeat {
   repeat: number;
 }
 
+/** How a folder was understood, and what else the user could choose. */
 export interface LayoutReport extends LayoutChoices {
   notes: LayoutNote[];
   repeats: FolderRepeat[];

@@ -1,13 +1,19 @@
+/** The metrics that score a column of predictions against a column of references. */
+
 export const METRIC_NAMES = ['accuracy', 'f1', 'squad', 'bleu', 'wer'] as const;
 
 export interface Scores {
+  /** The metric's figures, by name. */
   scores: Record<string, number>;
   rows: number;
-  /** Rows that lack a prediction or a reference. */
+  /** How many rows lack a prediction or a reference. */
   skipped: number;
 }
 
 export interface ScoreReport extends Scores {
-  /** `counts[reference][prediction]`. Absent for metrics of text, and where there are too many classes. */
+  /**
+   * The confusion matrix, as `counts[reference][prediction]`. It is absent for metrics of text, and
+   * where there are too many classes.
+   */
   confusion?: { classes: string[]; counts: number[][] };
 }

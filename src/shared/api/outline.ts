@@ -1,5 +1,6 @@
-/** The counts beside the views. */
+/** The counts of rows that the window shows beside its views. */
 
+/** How many rows a source, a folder or a class has, and how many of them the rules keep. */
 export interface Tally {
   name: string;
   rows: number;
@@ -7,12 +8,15 @@ export interface Tally {
 }
 
 export interface Outline {
-  /** By its path, each source with the first of its folders. A folder counts all below it. */
+  /**
+   * Each source, named by its path, with its first folders and how many more it has. A folder's
+   * counts include the folders within it.
+   */
   sources: (Tally & { folders: Tally[]; moreFolders: number })[];
-  /** Of the first column of classes. */
+  /** The counts for each class of the first column that has classes. */
   classes?: { column: string; tallies: Tally[] };
-  /** Rows of media without a caption. Absent where there is no column for one. */
+  /** How many rows of media have no caption. It is absent where there is no column for one. */
   uncaptioned?: number;
-  /** Of the kept sounds, each once. */
+  /** The total length of the kept sounds, not counting repeats. */
   keptSeconds?: number;
 }

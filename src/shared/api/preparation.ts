@@ -1,9 +1,13 @@
 import * as z from 'zod';
 import type { Preparation } from '../trainers/columns.ts';
 
-/** Kept apart from the trainer's rules, which `base` loads on every thread, since zod is slow to load. */
+/**
+ * How rows are prepared for HunyuanDiT. This schema is apart from the trainer's own code, which the
+ * `base` command loads on every thread, since zod is slow to load.
+ */
 export const preparation = z.object({
   trainer: z.literal('hunyuandit'),
+  /** The colour that is put behind transparent pictures. */
   background: z
     .string()
     .regex(/^#[0-9a-f]{6}$/i, 'give a colour such as #ffffff')

@@ -8,6 +8,7 @@ import { SOURCE_KINDS, SPLIT_RULES, type PlanSummary } from './import.ts';
 import { LAYOUT_RULES, type LayoutReport } from './layouts.ts';
 import type { FolderExport } from './trainers.ts';
 
+/** The user's choices for how one source is read. `ImportOptions` explains each. */
 export const readingOptions = z.object({
   kind: z.enum(SOURCE_KINDS).optional(),
   config: z.string().optional(),
@@ -19,7 +20,7 @@ export const readingOptions = z.object({
   captionExtension: z.string().optional(),
   without: z.array(z.enum(LAYOUT_RULES)).optional(),
   rename: z.array(z.tuple([z.string(), z.string()])).optional(),
-  /** As the JSON of `datasets`. */
+  /** Types that replace the inferred ones, in the JSON that Python's `datasets` writes. */
   features: z.string().optional(),
   encoding: z.string().optional(),
 });
@@ -27,54 +28,66 @@ export type ReadingOptions = z.infer<typeof readingOptions>;
 
 export const DISK_CHANGES = ['new', 'changed', 'gone'] as const;
 export type DiskChange = (typeof DISK_CHANGES)[number];
-/** The names of files within their source. */
+/** For each kind of change, the names of the files within their source. */
 export type DiskChanges = Record<DiskChange, string[]>;
 
+/** One source of a project, as the list of sources shows it. */
 export interface SourceInfo {
   path: string;
-  /** The positions in the config of the entries that name it, less those of its subfolders. */
+  /** The positions, in the config's `source`, of the entries that name this source as a whole. */
   entries: number[];
+  /** How often the first of those entries repeats its rows. */
   repeat: number;
-  /** Those of its subfolders that have an entry of their own. */
+  /** The subfolders that have an entry of their own, each with that entry's position. */
   folders: { name: string; entry: number; repeat: number }[];
   rows: number;
-  /** False for shards of Arrow or Parquet, which say for themselves how they are read. */
+  /**
+   * True if its rows come from a listing, and so depend on the reading options. Shards of Arrow or
+   * Parquet say for themselves how they are read.
+   */
   isListed: boolean;
-  /** The first of the guesses that were made in reading it, and how many there are. */
+  /** One of the guesses that were made in reading it, and how many there are. */
   guess?: { message: string; count: number };
   /** Why it cannot be read now. */
   failure?: string;
   isMissing: boolean;
 }
 
+/** How one source is read, and what it holds. */
 export interface SourceDetail {
   reading: ReadingOptions;
   summary?: PlanSummary;
   layout: LayoutReport;
-  /** The names of its own columns. */
+  /** The names of the source's own columns. */
   columns: string[];
   configs: string[];
-  /** The first of its folders, each with how a config names it and the rows in and below it. */
+  /**
+   * Its first folders, each with the pattern that names it in a config, and the rows in and below
+   * it.
+   */
   folders: { name: string; entry: string; rows: number }[];
 }
 
+/** A table that is joined to the rows by its column `on`, and how well it matched. */
 export interface JoinInfo {
   path: string;
   on: string;
+  /** The columns that the table adds. */
   columns: string[];
-  /** Rows that found a partner in the table, and those that did not. */
+  /** How many rows found a partner in the table, and how many did not. */
   matched: number;
   unmatched: number;
-  /** Of the latter, those whose partner could as well be another file's. */
+  /** How many of the unmatched rows have a partner that could as well be another file's. */
   ambiguous: number;
-  /** The table's rows that no row took. */
+  /** How many of the table's rows are no row's partner. */
   unused: number;
   failure?: string;
 }
 
+/** How many cells of a project are edited. */
 export interface EditCounts {
   cells: number;
-  /** Those that a model wrote, and that nobody has edited or accepted since. */
+  /** Cells that a model wrote, and that nobody has edited or accepted since. */
   modelWritten: number;
   /** Edited cells that have since changed in their source too. */
   conflicts: number;
@@ -82,10 +95,11 @@ export interface EditCounts {
   orphans: number;
 }
 
+/** How a project stands. It is part of each evaluation. */
 export interface ProjectStatus {
-  /** Absent until the first change. */
+  /** Where the project is kept. It has no folder until its first change. */
   folder?: string;
-  /** Changes whenever a row or a cell does. */
+  /** A hash that changes whenever a row or a cell does. */
   key: string;
   sources: SourceInfo[];
   joins: JoinInfo[];
@@ -97,35 +111,47 @@ export interface ProjectStatus {
   lastRun?: RunStatus;
   /** The column that the word error rate compares with the transcripts. */
   secondTranscript?: string;
-  /** The column by which rows are compared. If a model makes it: its name, and the rows that wait for it. */
+  /**
+   * The column by which rows are compared. If a model makes it, `model` is the model's name, and
+   * `pending` counts the rows that have no vector yet.
+   */
   vectors?: { column: string; model?: string; pending: number };
-  /** Rows whose files are still to be read. Until then the counts are not final. */
+  /** How many rows' files are still to be read. Until that is 0, the counts are not final. */
   unread: number;
   /** True while a source is shown as it was last seen, until a refresh. */
   isUnchecked: boolean;
-  /** Files and rows that the sources left out. */
+  /** How many files and rows the sources left out. */
   problems: number;
   /** The columns that Quiver works out, which are not exported. */
   computed: string[];
-  /** What has changed on disk since the user last dismissed it. */
+  /** How many files have changed on disk since the user last dismissed the changes. */
   disk: Record<DiskChange, number>;
 }
 
+/** Whether the project has a history step to undo, and one to redo. */
 export interface History {
   canUndo: boolean;
   canRedo: boolean;
 }
 
-/** A project that has changes for the open data. With `relocation`, it knew that in another place. */
+/**
+ * Another project that has changes to the open data. With `relocation`, that project knew the data
+ * in another place.
+ */
 export interface Offer {
   folder: string;
   relocation?: { from: string; to: string };
 }
 
+/** Says in a sentence or two how well a table's rows matched. */
 export function describeJoin({ path, matched, unmatched, ambiguous, unused }: JoinInfo): string {
-  const doubt =
-    ambiguous > 0 ? `, ${formatCount(ambiguous)} of them since a name fits several files` : '';
-  const spare = unused > 0 ? ` ${plural(unused, 'row')} of the table went unused.` : '';
-  const lack = unmatched > 0 ? `, and ${formatCount(unmatched)} found none${doubt}` : '';
-  return `${plural(matched, 'row')} found a partner in ${fileName(path)}${lack}.${spare}`;
+  let text = `${plural(matched, 'row')} found a partner in ${fileName(path)}`;
+  if (unmatched > 0) {
+    text += `, and ${formatCount(unmatched)} found none`;
+    if (ambiguous > 0)
+      text += `, ${formatCount(ambiguous)} of them since a name fits several files`;
+  }
+  text += '.';
+  if (unused > 0) text += ` ${plural(unused, 'row')} of the table went unused.`;
+  return text;
 }

@@ -1,33 +1,33 @@
-/** What `check` looks for. */
-
-export interface Scale {
-  /** What the score is. */
+/** The score by which a check judges rows, and the threshold that the user can move. */
+interface CheckScale {
+  /** What the score measures. */
   label: string;
   /** Which side of the threshold is a finding. */
   flags: 'below' | 'above';
+  /** The threshold that applies unless the user sets another. */
   threshold: number;
-  range: [least: number, most: number, step: number];
+  /** The thresholds that the window's slider offers. */
+  range: [min: number, max: number, increment: number];
 }
 
 interface Check {
   title: string;
-  scale?: Scale;
+  /** Absent for a check that a row simply passes or fails. */
+  scale?: CheckScale;
 }
 
-const scale = (
-  label: string,
-  flags: Scale['flags'],
-  threshold: number,
-  ...range: Scale['range']
-): Scale => ({ label, flags, threshold, range });
-
 /** The largest difference between two copies' 16 × 16 miniatures, in levels of 255. */
-const DIFFERENCE = scale('Difference', 'below', 16, 1, 48, 1);
+const DIFFERENCE: CheckScale = {
+  label: 'Difference',
+  flags: 'below',
+  threshold: 16,
+  range: [1, 48, 1],
+};
 
 /** The cosine above which two pictures count as copies. docs/models.md gives what it finds. */
 export const COPY_SIMILARITY = 0.8;
 
-const TABLE = {
+const DEFINITIONS = {
   undecodable: { title: 'Does not decode in full' },
   unchecked: { title: 'Could not be checked' },
   leaks: { title: 'Leaks across splits', scale: DIFFERENCE },
@@ -35,78 +35,132 @@ const TABLE = {
   'near-duplicates': { title: 'Near duplicates', scale: DIFFERENCE },
   lookalikes: {
     title: 'Cropped or mirrored',
-    scale: scale('Similarity', 'above', COPY_SIMILARITY, 0.5, 0.99, 0.01),
+    scale: {
+      label: 'Similarity',
+      flags: 'above',
+      threshold: COPY_SIMILARITY,
+      range: [0.5, 0.99, 0.01],
+    },
   },
-  outliers: { title: 'Outliers', scale: scale('Isolation', 'above', 2.5, 0, 10, 0.1) },
-  blurry: { title: 'Blurry', scale: scale('Sharpness', 'below', 0.15, 0, 0.6, 0.01) },
-  dark: { title: 'Too dark', scale: scale('Highlights', 'below', 0.15, 0, 0.6, 0.01) },
-  bright: { title: 'Too bright', scale: scale('Shadows', 'above', 0.85, 0.4, 1, 0.01) },
-  blank: { title: 'Nearly blank', scale: scale('Contrast', 'below', 0.02, 0, 0.15, 0.005) },
-  greyscale: { title: 'Greyscale', scale: scale('Colour', 'below', 0.02, 0, 0.3, 0.005) },
-  aspect: { title: 'Extreme aspect', scale: scale('Long side over short', 'above', 3, 1, 10, 0.1) },
+  outliers: {
+    title: 'Outliers',
+    scale: { label: 'Isolation', flags: 'above', threshold: 2.5, range: [0, 10, 0.1] },
+  },
+  blurry: {
+    title: 'Blurry',
+    scale: { label: 'Sharpness', flags: 'below', threshold: 0.15, range: [0, 0.6, 0.01] },
+  },
+  dark: {
+    title: 'Too dark',
+    scale: { label: 'Highlights', flags: 'below', threshold: 0.15, range: [0, 0.6, 0.01] },
+  },
+  bright: {
+    title: 'Too bright',
+    scale: { label: 'Shadows', flags: 'above', threshold: 0.85, range: [0.4, 1, 0.01] },
+  },
+  blank: {
+    title: 'Nearly blank',
+    scale: { label: 'Contrast', flags: 'below', threshold: 0.02, range: [0, 0.15, 0.005] },
+  },
+  greyscale: {
+    title: 'Greyscale',
+    scale: { label: 'Colour', flags: 'below', threshold: 0.02, range: [0, 0.3, 0.005] },
+  },
+  aspect: {
+    title: 'Extreme aspect',
+    scale: { label: 'Long side over short', flags: 'above', threshold: 3, range: [1, 10, 0.1] },
+  },
   rotated: { title: 'EXIF-rotated' },
-  silent: { title: 'Silent', scale: scale('Loudness in dBFS', 'below', -50, -90, -10, 1) },
-  clipped: { title: 'Clipped', scale: scale('Percent at full scale', 'above', 0.1, 0, 5, 0.05) },
-  short: { title: 'Very short', scale: scale('Seconds', 'below', 0.5, 0, 5, 0.05) },
+  silent: {
+    title: 'Silent',
+    scale: { label: 'Loudness in dBFS', flags: 'below', threshold: -50, range: [-90, -10, 1] },
+  },
+  clipped: {
+    title: 'Clipped',
+    scale: { label: 'Percent at full scale', flags: 'above', threshold: 0.1, range: [0, 5, 0.05] },
+  },
+  short: {
+    title: 'Very short',
+    scale: { label: 'Seconds', flags: 'below', threshold: 0.5, range: [0, 5, 0.05] },
+  },
   'odd-rate': {
     title: 'Odd sampling rate',
-    scale: scale('Share with this rate', 'below', 0.1, 0, 0.5, 0.01),
+    scale: { label: 'Share with this rate', flags: 'below', threshold: 0.1, range: [0, 0.5, 0.01] },
   },
   'no-caption': { title: 'Missing caption' },
   'repeated-caption': {
     title: 'Repeated caption',
-    scale: scale('Files that share it', 'above', 1, 1, 100, 1),
+    scale: { label: 'Files that share it', flags: 'above', threshold: 1, range: [1, 100, 1] },
   },
   imbalance: {
     title: 'Small classes',
-    scale: scale('Size beside the largest', 'below', 0.1, 0, 1, 0.01),
+    scale: {
+      label: 'Size beside the largest',
+      flags: 'below',
+      threshold: 0.1,
+      range: [0, 1, 0.01],
+    },
   },
 } satisfies Record<string, Check>;
 
-export type CheckName = keyof typeof TABLE;
-export const CHECKS: Record<CheckName, Check> = TABLE;
+export type CheckName = keyof typeof DEFINITIONS;
+export const CHECKS: Record<CheckName, Check> = DEFINITIONS;
 
-export function isCheckName(name: string): name is CheckName {
-  return Object.hasOwn(TABLE, name);
+function isCheckName(name: string): name is CheckName {
+  return Object.hasOwn(DEFINITIONS, name);
 }
 
-export const CHECK_NAMES = Object.keys(TABLE).filter(isCheckName);
+export const CHECK_NAMES = Object.keys(DEFINITIONS).filter(isCheckName);
 export type Thresholds = Partial<Record<CheckName, number>>;
 
+/** How much one check has found. */
 export interface FindingCount {
   check: CheckName;
-  /** Groups for the duplicate checks, and otherwise rows. */
+  /** It counts groups of copies if `isGrouped`, and otherwise rows. */
   count: number;
   isGrouped: boolean;
 }
 
+/** One row of a finding. */
 export interface Sample {
   id: number;
   /** The number that the row shows, where that is not its id. */
   number?: number;
   split: string;
+  /** The size of its file. */
   bytes: number;
   /** Its score, or its size where it is one of several copies. */
   note: string;
-  /** The rules drop it already. */
+  /** True if the rules drop it already. */
   isDropped: boolean;
 }
 
+/** Some of the groups of rows that one check has found. */
 export interface FindingPage {
+  /** How many groups there are in all. */
   count: number;
-  /** The media's column, or -1. */
+  /** The position of the media's column among the fields, or -1. */
   column: number;
-  /** Worst first. A group's best copy comes first, and other findings have groups of one. */
+  /**
+   * The worst group comes first, and within a group the best copy. A check that does not look for
+   * copies has groups of one. `more` counts the rows of a group that are not given.
+   */
   groups: { samples: Sample[]; more: number }[];
 }
 
-/** The rule that accepting a finding calls for. */
+/**
+ * The rule that accepting a finding calls for: removing duplicates, or else dropping or repeating
+ * the `files` whose MD5s are in the list at `path`.
+ */
 export type Remedy =
   | { rule: 'dedup' }
   | {
       rule: 'drop' | 'repeat';
       path: string;
       files: number;
-      /** For leaks, whose held-out copies may have the same MD5: a list for each split's shards alone. */
+      /**
+       * For leaks, a list for each split, with the keywords that confine it to that split's shards.
+       * One list for all would also drop the held-out copies that have the same MD5.
+       */
       scoped?: { split: string; path: string; keywords: string[] }[];
     };

@@ -1,14 +1,17 @@
+/** Views of the rows: the query that filters and sorts them, and the rows and buckets that it gives. */
 import * as z from 'zod';
 import type { Size } from '../buckets.ts';
 import type { Region } from '../crops.ts';
 import { CHANGE_NAMES } from '../trainers/changes.ts';
 import type { LastBatch } from '../trainers/trainer.ts';
 import { TERM_KINDS } from './captions.ts';
+import { count } from './declare.ts';
 import { preparation } from './preparation.ts';
 
-const count = z.number().int().nonnegative();
-
-/** Narrows the views by one column. `min` is included, and `max` unless `open` is set. */
+/**
+ * Narrows a view by one column: by a range of its values or lengths, by its text, or by the tags or
+ * words that it has and lacks. A range includes `min`, and includes `max` unless `open` is set.
+ */
 const filter = z.discriminatedUnion('kind', [
   z.object({
     kind: z.enum(['range', 'length']),
@@ -28,12 +31,16 @@ const filter = z.discriminatedUnion('kind', [
 export type Filter = z.infer<typeof filter>;
 export type TermFilter = Extract<Filter, { with: string[] }>;
 
-/** A set of rows that a click elsewhere asked to see. */
+/** A set of rows that the user asked to see by clicking on a figure, such as a rule's count. */
 const focus = z.discriminatedUnion('kind', [
+  /** The rows that the rule at index `step` drops. With `only`, those that fail no other rule. */
   z.object({ kind: z.literal('step'), step: count, only: z.boolean() }),
   z.object({ kind: z.literal('bucket'), name: z.string() }),
+  /** The rows that differ in one way from the index under comparison. */
   z.object({ kind: z.literal('diff'), change: z.enum(['added', 'removed', 'repeated', 'same']) }),
-  /** Without `prepare`, it is a change for the project's trainer. */
+  /**
+   * The rows that an export changes in one way. Without `prepare`, it is the project's trainer's.
+   */
   z.object({
     kind: z.literal('change'),
     name: z.enum(CHANGE_NAMES),
@@ -44,10 +51,12 @@ const focus = z.discriminatedUnion('kind', [
   /** The rows that have a vector, the most similar to this one first. */
   z.object({ kind: z.literal('similar'), id: count }),
   z.object({ kind: z.enum(['duplicates', 'too-small', 'no-size', 'upscaled', 'worst-crops']) }),
+  /** Kept rows that are in no batch, or whose bucket ends in a batch that is not full. */
   z.object({ kind: z.enum(['never-trained', 'uneven']) }),
 ]);
 export type Focus = z.infer<typeof focus>;
 
+/** Which rows a view shows, and in what order. */
 export const viewQuery = z.object({
   split: z.string().optional(),
   /** The path of a source. */
@@ -71,13 +80,14 @@ export type RowChoice = z.infer<typeof rowChoice>;
 
 /**
  * A cell for display. Lists and structs are arrays. Times, decimals and integers past 2⁵³ are text.
- * Binary data is its size, and `more` stands for the end of a list that was cut short.
+ * Binary data is its size, and `more` counts the items at the end of a list that were cut off.
  */
 export type Shown =
   null | boolean | number | string | Shown[] | { bytes: number } | { more: number };
 
+/** A row as the window shows it. */
 export interface Row {
-  /** It names this row for as long as the workspace is open, whatever comes and goes. */
+  /** The id names this row for as long as the workspace is open, whatever comes and goes. */
   id: number;
   /** Its place among all rows, where that is not its id. */
   number?: number;
@@ -92,51 +102,67 @@ export interface Row {
   isReplaced?: boolean;
 }
 
+/** A run of consecutive rows of a view. */
 export interface Page {
-  /** Rows in the whole view. */
+  /** How many rows the whole view has. */
   count: number;
+  /** `crop` and `similarity` are given only where the view's focus is about them. */
   rows: (Row & { crop?: Crop; similarity?: number })[];
 }
 
+/** How the trainer fits a picture into its bucket. */
 export interface Crop {
   bucket: { height: number; width: number };
   /** The share of the picture that the trainer cuts away. */
   loss: number;
-  /** The picture's size, the user's own crop of it if there is one, and what the trainer keeps. */
+  /** The size of the uncropped picture. */
   whole: Size;
+  /** The user's crop, if there is one. */
   own?: Region;
+  /** The part that the trainer keeps. */
   kept: Region;
-  /** By how much it is enlarged, if it is. */
+  /** The factor by which the picture is enlarged, if it is. */
   upscale?: number;
 }
 
+/** All that the window can show of one row. */
 export interface RowDetail extends Row {
   split: string;
   file: string;
   rowInFile: number;
-  /** True if `file` is the row's own, or its source, so that its number there means nothing. */
+  /**
+   * True if the row comes from a listing. `file` is then the row's own file or its source, and
+   * `rowInFile` means nothing to the user.
+   */
   isListed?: boolean;
-  /** Its edited columns, each with what the source says now if that has changed since. */
+  /**
+   * Its edited columns. `theirs` is what the source says now, if that has changed since the edit.
+   */
   edits?: { column: string; conflict?: { theirs: string | null } }[];
-  /** In words, one line for each reason. */
+  /** Why the row is kept, repeated or dropped, with one line for each reason. */
   verdict: string[];
   /** Its first picture as that is stored, which is what its boxes refer to. */
   picture?: { width: number; height: number; orientation: number; format: string };
   crop?: Crop;
 }
 
+/** What one bucket holds in an epoch. */
 export interface BucketCount {
   height: number;
   width: number;
-  /** Kept rows with their repeats. */
+  /** How many kept rows it has, with their repeats. */
   count: number;
+  /** The mean share of a picture that is cut away. */
   meanLoss: number;
-  /** The samples that are added to fill its last batches, or that do not fill one and are left out. */
+  /** How many samples are added to fill its last batches. */
   padding: number;
+  /** How many samples are left out, since they do not fill a batch. */
   dropped: number;
+  /** How many training steps it takes. */
   steps: number;
 }
 
+/** How many rows one source has in an epoch, and how many samples those come to. */
 export interface SourceShare {
   source: string;
   /** The source, or a folder of it that has its own entry. */
@@ -145,18 +171,20 @@ export interface SourceShare {
   samples: number;
 }
 
-/** Its figures count repeats, but for `neverTrained`. */
+/** What one epoch of training comes to. The counts include repeats, except for `neverTrained`. */
 export interface EpochStats {
   buckets: BucketCount[];
+  /** How many samples are too small for any bucket, have no known size, or are enlarged. */
   tooSmall: number;
   noSize: number;
   upscaled: number;
   meanLoss: number;
   steps: number;
-  /** With padding, and less what is dropped. */
+  /** How many samples are trained on, which includes `padding` and excludes `dropped`. */
   samples: number;
   padding: number;
   dropped: number;
+  /** How many batches are not full. */
   shortBatches: number;
   /** Rows that have a bucket, but are in no batch of any epoch. */
   neverTrained: number;
@@ -166,14 +194,17 @@ export interface EpochStats {
   sources: SourceShare[];
 }
 
+/** An epoch, with how the rows of a view fall into its buckets. */
 export interface BucketReport extends EpochStats {
   /** For each bucket, its rows in the current view, kept or not. */
   shown: number[];
 }
 
+/** The query for all rows, in their own order. */
 export const EVERYTHING: ViewQuery = { show: 'all', filters: [], search: '' };
 export const PAGE_ROWS = 50;
 
+/** Returns the number that a row shows, which is its place among all rows. */
 export function numberOfRow({ id, number }: Pick<Row, 'id' | 'number'>): number {
   return number ?? id;
 }
