@@ -7,18 +7,19 @@ import { isFolder } from '../system/paths.ts';
 
 const MAX_ENTRIES = 1000;
 
+/** Returns `path` if it is a folder, and otherwise the nearest folder above it. */
 function nearestFolder(path: string): string {
   return isFolder(path) || dirname(path) === path ? path : nearestFolder(dirname(path));
 }
 
 export async function browse(wanted = '.'): Promise<FolderListing> {
-  const path = nearestFolder(resolve(wanted.replace(/^~(?=$|[\\/])/, homedir())));
-  const all = (await readdir(path, { withFileTypes: true })).filter(
-    ({ name }) => !name.startsWith('.'),
-  );
+  const expanded = wanted.replace(/^~(?=$|[\\/])/, homedir());
+  const path = nearestFolder(resolve(expanded));
+  const all = await readdir(path, { withFileTypes: true });
+  const visible = all.filter(({ name }) => !name.startsWith('.'));
   const foldersFirst = [
-    ...all.filter((entry) => !entry.isFile()),
-    ...all.filter((entry) => entry.isFile()),
+    ...visible.filter((entry) => !entry.isFile()),
+    ...visible.filter((entry) => entry.isFile()),
   ];
   const entries = await Promise.all(
     foldersFirst.slice(0, MAX_ENTRIES).map(async (entry) => {
@@ -38,6 +39,6 @@ export async function browse(wanted = '.'): Promise<FolderListing> {
     entries: entries.sort(
       (a, b) => Number(b.isFolder) - Number(a.isFolder) || compare(a.name, b.name),
     ),
-    more: all.length - entries.length,
+    more: visible.length - entries.length,
   };
 }

@@ -1,4 +1,7 @@
-/** Runs calls. Each answers in JSON lines that carry its id: progress and warnings, then its result. */
+/**
+ * The routes that run and cancel calls. Each call answers in JSON lines that carry its id: first
+ * its progress and warnings, then its result or its error.
+ */
 import { Hono, type Context } from 'hono';
 import * as z from 'zod';
 import {
@@ -14,11 +17,12 @@ import { InputError, isAbort } from '../../shared/errors.ts';
 import { explain } from '../system/failure.ts';
 import type { Job } from '../workers/job.ts';
 import { answerCall } from '../workspace/calls.ts';
-import { Engine } from './engine.ts';
-import { handlersOf, type Handlers } from './handlers.ts';
-import { Reply } from './reply.ts';
+import type { Engine } from './engine.ts';
+import type { EngineHandlers } from './engine-handlers.ts';
+import { handlersOf } from './handlers.ts';
+import { JsonLinesReply } from './reply.ts';
 
-/** A bug is logged with its stack; the window gets a sentence either way. */
+/** Returns the sentence that the window shows for an error. A bug is also logged with its stack. */
 export function messageFor(thrown: unknown): string {
   const error = explain(thrown);
   if (error instanceof InputError || isAbort(error)) return error.message;
@@ -32,8 +36,8 @@ function parseInput<Name extends CallName>(name: Name, body: unknown): Inputs[Na
   return parsed.data;
 }
 
-function answerHere<Name extends EngineCall>(
-  handlers: Handlers,
+function answerOnThisThread<Name extends EngineCall>(
+  handlers: EngineHandlers,
   name: Name,
   body: unknown,
   job: Job,
@@ -43,23 +47,27 @@ function answerHere<Name extends EngineCall>(
 
 async function dispatch(
   engine: Engine,
-  handlers: Handlers,
+  handlers: EngineHandlers,
   name: CallName,
   body: unknown,
   job: Job,
 ) {
-  if (!isWorkspaceCall(name)) return answerHere(handlers, name, body, job);
+  if (!isWorkspaceCall(name)) return answerOnThisThread(handlers, name, body, job);
   const input = parseInput(name, body);
   return engine
-    .workspace(input.workspace)
-    .thread.run(answerCall, { workspace: input.workspace, name, input }, job);
+    .threadOf(input.workspace)
+    .run(answerCall, { workspace: input.workspace, name, input }, job);
 }
 
-const batch = z
-  .array(z.object({ id: z.string(), name: z.string(), input: z.unknown() }))
-  .max(MAX_CALLS);
+const requestedCall = z.object({ id: z.string(), name: z.string(), input: z.unknown() });
+type RequestedCall = z.infer<typeof requestedCall>;
 
-/** A millisecond per call, up to this: a few calls are never held up, and a screen of them shares frames. */
+const batch = z.array(requestedCall).max(MAX_CALLS);
+
+/**
+ * The longest pause between two bursts of a reply. The pause is a millisecond for each call, so
+ * that a few calls are never held up, while a screen of thumbnails is drawn in few frames.
+ */
 const MAX_BURST_MS = 60;
 const HEADERS = { 'Content-Type': 'application/x-ndjson', 'Cache-Control': 'no-store' };
 
@@ -69,9 +77,9 @@ export function callRoutes(engine: Engine) {
   const running = new Map<string, AbortController>();
 
   async function run(
-    { id, name, input }: z.infer<typeof batch>[number],
+    { id, name, input }: RequestedCall,
     controller: AbortController,
-    reply: Reply,
+    reply: JsonLinesReply,
   ) {
     const send = (event: JobEvent<unknown>) => reply.send({ id, ...event });
     const job: Job = {
@@ -82,7 +90,8 @@ export function callRoutes(engine: Engine) {
     running.set(id, controller);
     try {
       if (!isCallName(name)) throw new InputError(`There is no call named ${name}.`);
-      send({ result: (await dispatch(engine, handlers, name, input, job)) ?? null });
+      const result = await dispatch(engine, handlers, name, input, job);
+      send({ result: result ?? null });
     } catch (error) {
       send({ error: messageFor(error) });
     } finally {
@@ -90,24 +99,24 @@ export function callRoutes(engine: Engine) {
     }
   }
 
-  function answer(calls: z.infer<typeof batch>): ReadableStream<Uint8Array> {
+  function answer(calls: RequestedCall[]): ReadableStream<Uint8Array> {
     const controllers = calls.map(() => new AbortController());
-    const reply = new Reply(Math.min(MAX_BURST_MS, calls.length), () =>
-      controllers.forEach((controller) => controller.abort()),
-    );
-    void Promise.all(calls.map((each, i) => run(each, controllers[i], reply))).then(() =>
-      reply.end(),
-    );
+    const cancelAll = () => controllers.forEach((controller) => controller.abort());
+    const reply = new JsonLinesReply(Math.min(MAX_BURST_MS, calls.length), cancelAll);
+    const runs = calls.map((call, i) => run(call, controllers[i], reply));
+    void Promise.all(runs).then(() => reply.end());
     return reply.stream;
   }
 
   const bodyOf = (context: Context): Promise<unknown> => context.req.json().catch(() => undefined);
   return new Hono()
-    .post('/calls', async (context) =>
-      context.body(answer(batch.parse(await bodyOf(context))), 200, HEADERS),
-    )
+    .post('/calls', async (context) => {
+      const calls = batch.parse(await bodyOf(context));
+      return context.body(answer(calls), 200, HEADERS);
+    })
     .post('/call/:name', async (context) => {
-      const [name, id = ''] = [context.req.param('name'), context.req.query('id')];
+      const name = context.req.param('name');
+      const id = context.req.query('id') ?? '';
       if (!isCallName(name)) return context.notFound();
       return context.body(answer([{ id, name, input: await bodyOf(context) }]), 200, HEADERS);
     })

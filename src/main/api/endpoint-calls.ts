@@ -1,4 +1,4 @@
-/** Answers the calls to a model's server, by finding its key. */
+/** Answers the calls that go to a model's server. They start here, where its key can be found. */
 import type { Inputs } from '../../shared/api/calls.ts';
 import { modelSettings } from '../../shared/api/captioning.ts';
 import type { ENDPOINT_CALLS } from '../../shared/api/model-calls.ts';
@@ -11,21 +11,24 @@ import {
 } from '../captioning/endpoint.ts';
 import { proxyFor } from '../system/proxy.ts';
 import { captionTask, trialTask } from '../workspace/calls.ts';
+import type { EngineHandlers } from './engine-handlers.ts';
 import type { Engine } from './engine.ts';
-import type { Handlers } from './handlers.ts';
 import { KEYCHAIN, type Vault } from './vault.ts';
 
 const LIST_WITHIN_SECONDS = 15;
 
-/** One that was kept for this very server comes before the environment's. */
+/** Returns the key that was remembered for this very server, or else one from the environment. */
 async function findKey(vault: Vault, endpoint: URL): Promise<ApiKey | undefined> {
   const key = await vault.keyOf(endpoint).read();
   return key ? { key, source: KEYCHAIN } : keyInEnvironment(endpoint);
 }
 
-export function endpointHandlers(engine: Engine): Pick<Handlers, keyof typeof ENDPOINT_CALLS> {
+export function endpointHandlers(
+  engine: Engine,
+): Pick<EngineHandlers, keyof typeof ENDPOINT_CALLS> {
   const { vault } = engine;
 
+  /** Returns the key that the user typed, remembering it if asked to, or else a known one. */
   async function keyFor(address: string, given: Pick<Inputs['caption'], 'key' | 'remember'>) {
     const endpoint = parseEndpoint(address);
     const typed = given.key?.trim();
@@ -56,8 +59,8 @@ export function endpointHandlers(engine: Engine): Pick<Handlers, keyof typeof EN
       return new ModelClient(settings, await keyFor(endpoint, access), job).listModels();
     },
     tryCaptions: async (input, job) =>
-      engine.workspace(input.workspace).thread.run(trialTask, await withKey(input), job),
+      engine.threadOf(input.workspace).run(trialTask, await withKey(input), job),
     caption: async (input, job) =>
-      engine.workspace(input.workspace).thread.run(captionTask, await withKey(input), job),
+      engine.threadOf(input.workspace).run(captionTask, await withKey(input), job),
   };
 }

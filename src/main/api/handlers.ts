@@ -1,6 +1,5 @@
-/** What answers the calls that are the engine's own. The workspace answers the others. */
+/** Answers the calls that belong to the main thread. The workspace's thread answers the others. */
 import { join, parse, resolve } from 'node:path';
-import type { EngineCall, Inputs, Results } from '../../shared/api/calls.ts';
 import { InputError } from '../../shared/errors.ts';
 import { runBuilder } from '../builders/run.ts';
 import { isScript } from '../builders/script.ts';
@@ -12,24 +11,21 @@ import { canBeSource, entryForAdded, isTableName } from '../project/start.ts';
 import { userFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
 import { isFile } from '../system/paths.ts';
-import type { Job } from '../workers/job.ts';
 import { publish, readStatus } from '../workspace/calls.ts';
 import { browse } from './browse.ts';
 import { endpointHandlers } from './endpoint-calls.ts';
+import type { EngineHandlers } from './engine-handlers.ts';
 import type { Engine } from './engine.ts';
-import { foreseeThumbnails, asDataUrl, thumbnailAt } from './thumbnails.ts';
+import { asDataUrl, prefetchThumbnails, thumbnailAt } from './thumbnails.ts';
 import { discardUploads } from './uploads.ts';
 
-export type Handlers = {
-  [Name in EngineCall]: (input: Inputs[Name], job: Job) => Promise<Results[Name]> | Results[Name];
-};
-
-function configPath(path: string): string {
+/** Returns the path if it is named like a config, so that these calls touch no other files. */
+function requireConfigPath(path: string): string {
   if (isConfigName(path)) return path;
   throw new InputError(`${path} is not named like a config. End the name in .yaml.`);
 }
 
-export function handlersOf(engine: Engine): Handlers {
+export function handlersOf(engine: Engine): EngineHandlers {
   return {
     session: () => engine.session(),
     setPreferences: (preferences) => engine.settings.update({ preferences }),
@@ -44,14 +40,15 @@ export function handlersOf(engine: Engine): Handlers {
     },
     build: ({ script, config, target }, job) => runBuilder({ script, config }, { target }, job),
     open(request, job) {
-      const [script] = request.paths;
-      void foreseeThumbnails(engine, request);
-      if (request.paths.length > 1 || !isScript(script)) return engine.open(request, job);
-      return { script: resolve(script), target: importing.suggestTarget(parse(script).name) };
+      const [path] = request.paths;
+      void prefetchThumbnails(engine, request);
+      const isBuilderScript = request.paths.length === 1 && isScript(path);
+      if (!isBuilderScript) return engine.open(request, job);
+      return { script: resolve(path), target: importing.suggestTarget(parse(path).name) };
     },
     close: () => engine.closeWorkspace(),
-    readConfig: ({ path }) => (isFile(configPath(path)) ? readConfigText(path) : null),
-    writeConfig: ({ path, text }) => writeWhole(configPath(path), text),
+    readConfig: ({ path }) => (isFile(requireConfigPath(path)) ? readConfigText(path) : null),
+    writeConfig: ({ path, text }) => writeWhole(requireConfigPath(path), text),
     areSources: ({ paths }) => ({
       areSources: paths.every((path) => canBeSource(path) && !isScript(path)),
       entries: paths.map((path) => entryForAdded(resolve(path))),
@@ -59,15 +56,13 @@ export function handlersOf(engine: Engine): Handlers {
     }),
     thumbnail: async (address, job) => asDataUrl(await thumbnailAt(engine, address, job)),
     async status(input, job) {
-      const status = await engine.workspace(input.workspace).thread.run(readStatus, input, job);
+      const status = await engine.threadOf(input.workspace).run(readStatus, input, job);
       engine.noteProject(input.workspace, status.evaluation.table.project?.folder);
       return status;
     },
     async publish(input, job) {
       const token = input.token?.trim() || (await engine.vault.findHubToken())?.token || '';
-      const result = await engine
-        .workspace(input.workspace)
-        .thread.run(publish, { ...input, token }, job);
+      const result = await engine.threadOf(input.workspace).run(publish, { ...input, token }, job);
       if (input.remember && input.token) await engine.vault.hubToken.keep(token);
       return result;
     },

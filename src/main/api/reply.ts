@@ -1,11 +1,12 @@
 /**
- * A stream of JSON lines. Each piece of it wakes three processes and may draw a frame, so after the
- * first line they go in bursts.
+ * A reply that streams JSON lines. Each chunk of it wakes three processes and may draw a frame, so
+ * after the first line they are sent in bursts.
  */
-export class Reply {
+export class JsonLinesReply {
   readonly stream: ReadableStream<Uint8Array>;
   private output: ReadableStreamDefaultController<Uint8Array> | undefined;
-  private lines = '';
+  private unsent = '';
+  /** While this timer runs, new lines wait for the next burst. */
   private pause: NodeJS.Timeout | undefined;
 
   /** `onDrop` is called if the reader goes away. */
@@ -14,7 +15,9 @@ export class Reply {
     onDrop: () => void,
   ) {
     this.stream = new ReadableStream({
-      start: (output) => void (this.output = output),
+      start: (output) => {
+        this.output = output;
+      },
       cancel: () => {
         this.output = undefined;
         onDrop();
@@ -25,14 +28,14 @@ export class Reply {
   private flush(): void {
     clearTimeout(this.pause);
     this.pause = undefined;
-    if (!this.lines) return;
-    this.output?.enqueue(Buffer.from(this.lines));
-    this.lines = '';
+    if (!this.unsent) return;
+    this.output?.enqueue(Buffer.from(this.unsent));
+    this.unsent = '';
     this.pause = setTimeout(() => this.flush(), this.burstEveryMs);
   }
 
   send(event: unknown): void {
-    this.lines += `${JSON.stringify(event)}\n`;
+    this.unsent += `${JSON.stringify(event)}\n`;
     if (!this.pause) this.flush();
   }
 

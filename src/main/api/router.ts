@@ -40,7 +40,7 @@ export function createRouter(engine: Engine) {
     })
     .onError((error, context) => {
       if (error instanceof ZodError) return context.text('The request is malformed.', 400);
-      // A picture that cannot be shown is an everyday answer, which a 4xx would log as a console error.
+      // Pictures often cannot be shown, and the browser would log each 4xx as a console error.
       const isPreview = /^\/api\/(thumbnail|sample)\//.test(context.req.path);
       return context.text(messageFor(error), isPreview ? 203 : 422);
     });

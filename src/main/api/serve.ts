@@ -10,23 +10,28 @@ import { errorCode } from '../system/failure.ts';
 import { Engine } from './engine.ts';
 import { createRouter } from './router.ts';
 
-/** Any port, so that an SSH tunnel may map another. A rebound DNS name is still refused. */
+/**
+ * The hosts that are answered. Any port will do, since an SSH tunnel may map another one. A DNS
+ * name that was rebound to this machine is still refused.
+ */
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost)(:\d+)?$/;
 
+/** Refuses requests for other hosts, from other sites, or without the token. */
 function guard(token: string): MiddlewareHandler {
   const isToken = (given = '') =>
     Buffer.byteLength(given) === token.length &&
     timingSafeEqual(Buffer.from(given), Buffer.from(token));
   return async (context, next) => {
-    const [host = '', origin, site] = ['Host', 'Origin', 'Sec-Fetch-Site'].map((name) =>
-      context.req.header(name),
-    );
+    const host = context.req.header('Host') ?? '';
+    const origin = context.req.header('Origin');
+    const site = context.req.header('Sec-Fetch-Site');
     if (!LOOPBACK_HOST.test(host))
       return context.text('Quiver answers only to 127.0.0.1 and localhost.', 403);
-    const isForeign =
-      (origin !== undefined && origin !== `http://${host}`) ||
-      (context.req.path !== '/' && site?.endsWith('-site'));
-    if (isForeign) return context.text('Quiver does not answer other sites.', 403);
+    const isOtherOrigin = origin !== undefined && origin !== `http://${host}`;
+    // The header is then `same-site` or `cross-site`. Another site may only link to the page itself.
+    const isOtherSite = context.req.path !== '/' && site?.endsWith('-site');
+    if (isOtherOrigin || isOtherSite)
+      return context.text('Quiver does not answer other sites.', 403);
     // Browsers share cookies among ports, so each server names its own.
     const cookie = `quiver-${host.split(':')[1] ?? 80}`;
     if (isToken(context.req.query('token')))
@@ -59,8 +64,6 @@ export async function serve(
     throw new InputError(`Port ${port} ${reason}. Choose another with --port, or leave it out.`);
   }
   const address = server.address();
-  return {
-    url: `http://127.0.0.1:${typeof address === 'object' ? address?.port : port}/?token=${token}`,
-    close,
-  };
+  const boundPort = typeof address === 'object' ? address?.port : port;
+  return { url: `http://127.0.0.1:${boundPort}/?token=${token}`, close };
 }

@@ -23,13 +23,15 @@ const settingsFile = z.object({
 });
 const draftFile = z.object({ version: z.literal(1), documents });
 
-export class Settings {
+export class AppSettings {
   /** Trouble with the files here, to be shown once. None of it stops the app. */
   readonly notices: string[] = [];
   private readonly folder = userFolder('data');
   values = this.read('settings.json', settingsFile) ?? settingsFile.parse({ version: 1 });
 
-  /** A file that cannot be understood is set aside, never overwritten. */
+  /**
+   * Reads a file, if it is there. One that cannot be understood is set aside, never overwritten.
+   */
   private read<T>(name: string, schema: z.ZodType<T>): T | undefined {
     const file = join(this.folder, name);
     try {
@@ -47,6 +49,7 @@ export class Settings {
     }
   }
 
+  /** Runs a change to the files, and turns its failure into a notice. */
   private attempt(action: () => void): void {
     try {
       action();
@@ -62,10 +65,10 @@ export class Settings {
     );
   }
 
-  opened(request: OpenRequest, replaced = request): void {
-    const others = this.values.recent.filter(
-      ({ paths }) => ![request, replaced].some((each) => String(each.paths) === String(paths)),
-    );
+  /** Puts `request` first among the recent items, and takes `replaced` out of them. */
+  noteOpened(request: OpenRequest, replaced = request): void {
+    const superseded = [String(request.paths), String(replaced.paths)];
+    const others = this.values.recent.filter(({ paths }) => !superseded.includes(String(paths)));
     this.update({ recent: [request, ...others].slice(0, MAX_RECENT), isOpen: true });
   }
 
@@ -73,11 +76,14 @@ export class Settings {
     return join('drafts', `${fingerprint([paths, config])}.json`);
   }
 
-  /** The unsaved configs that version 1 kept, which a project takes over. */
+  /**
+   * Returns the unsaved configs that version 1 kept for these paths, which a project takes over.
+   */
   draftOf(request: OpenRequest): Documents | undefined {
     return this.read(this.draftName(request), draftFile)?.documents;
   }
 
+  /** Sets a draft's file aside, once a project has taken it over. */
   retireDraft(request: OpenRequest): void {
     const file = join(this.folder, this.draftName(request));
     if (isFile(file)) this.attempt(() => rename(file, `${file}.${Date.now()}.migrated`));

@@ -11,9 +11,9 @@ import { quietJob, type Job } from '../workers/job.ts';
 import { locateMedia } from '../workspace/calls.ts';
 import {
   guessFirstPictures,
-  thumbnailOfFile,
   thumbnail,
   thumbnailOfBytes,
+  thumbnailOfFile,
 } from '../workspace/preview.ts';
 import type { Engine } from './engine.ts';
 
@@ -25,25 +25,25 @@ function cacheKey(media: unknown, side: number): string {
 }
 
 /**
- * Fills the cache with what a folder will probably show first, while it is being listed. It takes one
- * core, and stops when the window asks for a thumbnail itself. A picture that fails does so again then.
+ * Fills the cache with what a folder will probably show first, while it is being listed. This takes
+ * one core, and stops when the window asks for a thumbnail itself. Failures are ignored here, since
+ * they happen again, and are reported, when the window asks.
  */
-export async function foreseeThumbnails(
+export async function prefetchThumbnails(
   engine: Engine,
   { paths: [path], previewSide: side, upright: isUpright = false }: Inputs['open'],
 ): Promise<void> {
-  engine.foresight.abort();
-  engine.foresight = new AbortController();
-  const job = quietJob(engine.foresight.signal);
+  engine.prefetching.abort();
+  engine.prefetching = new AbortController();
+  const job = quietJob(engine.prefetching.signal);
   if (!side || !isFolder(path)) return;
   const refs = await engine.previews.run(guessFirstPictures, resolve(path), job).catch(() => []);
   for (const ref of refs) {
     const key = cacheKey([sourceOfRef(ref).identity, isUpright], side);
     if (job.signal.aborted || (await engine.thumbnails.get(key))) return;
-    await engine.previews.run(thumbnailOfFile, { ref, side, isUpright }, job).then(
-      (bytes) => void engine.thumbnails.set(key, bytes),
-      () => undefined,
-    );
+    const input = { ref, side, isUpright };
+    const bytes = await engine.previews.run(thumbnailOfFile, input, job).catch(() => undefined);
+    if (bytes) void engine.thumbnails.set(key, bytes);
   }
 }
 
@@ -53,21 +53,25 @@ export async function thumbnailAt(
   job: Job,
 ): Promise<Uint8Array> {
   const { side } = address;
-  engine.foresight.abort();
+  engine.prefetching.abort();
   if ('plan' in address) {
     const bytes = await engine.importer.run(readSample, { id: address.plan, n: address.n }, job);
     return engine.previews.run(thumbnailOfBytes, { bytes, side }, job);
   }
-  const located = await engine.workspace(address.workspace).thread.run(locateMedia, address, job);
+  const located = await engine.threadOf(address.workspace).run(locateMedia, address, job);
   const { place } = located;
   const key = cacheKey(located.key, side);
   const cached = await engine.thumbnails.get(key);
-  const bytes = cached ?? (await engine.previews.run(thumbnail, { place, side }, job));
-  if (!cached) void engine.thumbnails.set(key, bytes);
+  if (cached) return cached;
+  const bytes = await engine.previews.run(thumbnail, { place, side }, job);
+  void engine.thumbnails.set(key, bytes);
   return bytes;
 }
 
-/** A data URL, since a blob would cost the window a round trip to the browser process for each. */
+/**
+ * Wraps a thumbnail in a data URL. A blob would cost the window a round trip to the browser process
+ * for each.
+ */
 export function asDataUrl(bytes: Uint8Array): Results['thumbnail'] {
   const { mime } = sniff(memorySource(bytes));
   return {

@@ -13,7 +13,9 @@ function uploadsFolder(): string {
   return join(userFolder('data'), 'uploads');
 }
 
-/** Deletes the drops that `paths` came in. Paths that are no uploads are left alone. */
+/**
+ * Deletes all that was dropped together with these paths. Paths that are no uploads are left alone.
+ */
 export async function discardUploads(paths: string[]): Promise<void> {
   for (const path of paths.filter((each) => isInside(each, uploadsFolder()))) {
     const [drop] = relative(uploadsFolder(), path).split(sep);
@@ -21,12 +23,15 @@ export async function discardUploads(paths: string[]): Promise<void> {
   }
 }
 
-/** Answers with the path of the top folder or file that the upload is part of. */
+/**
+ * The route that stores one file of a drop. It answers with the path of the dropped folder that the
+ * file is in, or of the file itself if that was dropped alone.
+ */
 export const uploads = new Hono().put('/:drop{[0-9a-f-]{36}}', async (context) => {
-  const spelt = context.req.query('name') ?? '';
-  const name = confine(spelt);
+  const givenName = context.req.query('name') ?? '';
+  const name = confine(givenName);
   if (!name || name === '.' || name.includes('\0'))
-    throw new InputError(`"${spelt}" is not a name inside the dropped folder.`);
+    throw new InputError(`"${givenName}" is not a name inside the dropped folder.`);
   const root = join(uploadsFolder(), context.req.param('drop'), 'dropped');
   const path = join(root, name);
   await mkdir(dirname(path), { recursive: true });

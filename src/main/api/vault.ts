@@ -8,12 +8,14 @@ import { userFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
 import { removeFile } from '../system/remove.ts';
 
+/** The system's means of encrypting a text for this user. */
 export interface Keychain {
   isAvailable(): Promise<boolean>;
   encrypt(text: string): Promise<Buffer>;
   decrypt(bytes: Buffer): Promise<string>;
 }
 
+/** How the keychain is named to the user, as the place that a token or a key came from. */
 export const KEYCHAIN = 'the system keychain';
 
 /** One text, in an encrypted file. */
@@ -35,6 +37,7 @@ class Secret {
     }
   }
 
+  /** Stores the text, or does nothing if there is no keychain to encrypt it with. */
   async keep(text: string): Promise<void> {
     if (!this.keychain || !(await this.keychain.isAvailable())) return;
     writeWhole(this.file, await this.keychain.encrypt(text));
@@ -52,7 +55,7 @@ export class Vault {
     this.hubToken = new Secret(join(userFolder('data'), 'hub-token-1.encrypted'), keychain);
   }
 
-  /** Each server has its own, so that none is ever sent another's. */
+  /** Returns a server's API key. Each server has its own, so that none is ever sent another's. */
   keyOf({ origin }: URL): Secret {
     const file = join(userFolder('data'), 'endpoint-keys-1', `${fingerprint(origin)}.encrypted`);
     return new Secret(file, this.keychain);
@@ -62,6 +65,7 @@ export class Vault {
     return (await this.keychain?.isAvailable()) ?? false;
   }
 
+  /** Returns the Hub token. A remembered one comes after HF_TOKEN, and before the other places. */
   async findHubToken(): Promise<Token | undefined> {
     const token = process.env.HF_TOKEN ? undefined : await this.hubToken.read();
     return token === undefined ? findToken() : { token, source: KEYCHAIN };

@@ -4,14 +4,16 @@ import { basename, dirname, join, resolve } from 'node:path';
 import type { PickRequest } from '../../shared/api/desktop.ts';
 import { isFile, isFolder, locate } from '../system/paths.ts';
 
-/** `path` or the first folder above it. Undefined if only a root is left, or not even that. */
+/** Returns `path` if it is a folder, or else the nearest folder above it that is not a root. */
 function nearestFolder(path: string): string | undefined {
   if (isFolder(path)) return path;
   const parent = dirname(path);
   return dirname(parent) === parent ? undefined : nearestFolder(parent);
 }
 
-/** Absolute and with the system's own separators, as Windows' dialogs need. */
+/**
+ * Returns a path that is absolute and has the system's own separators, as Windows' dialogs need.
+ */
 export function defaultPathOf({ want, start, near }: PickRequest): string {
   const fallback = (near && nearestFolder(resolve(near))) || homedir();
   if (!start) return fallback;

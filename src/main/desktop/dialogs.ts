@@ -1,3 +1,4 @@
+/** The system's file dialogs and file manager. */
 import { dirname } from 'node:path';
 import { dialog, shell, type BrowserWindow, type OpenDialogOptions } from 'electron';
 import type { PickRequest } from '../../shared/api/desktop.ts';
@@ -11,6 +12,7 @@ const PROPERTIES: Record<string, OpenDialogOptions['properties']> = {
   file: ['openFile'],
 };
 
+/** Shows a file dialog, and returns the chosen paths. There are none if it was dismissed. */
 export async function pick(window: BrowserWindow, request: PickRequest): Promise<string[]> {
   const { title, want } = request;
   const defaultPath = defaultPathOf(request);
@@ -26,7 +28,7 @@ export async function pick(window: BrowserWindow, request: PickRequest): Promise
   return filePaths;
 }
 
-/** A file in an archive has no place of its own, so the archive is shown. */
+/** Shows a file in the file manager. For a file in an archive, it shows the archive. */
 export function showInFolder(path: string): void {
   if (statOf(path) || dirname(path) === path) shell.showItemInFolder(path);
   else showInFolder(dirname(path));

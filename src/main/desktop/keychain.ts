@@ -8,7 +8,7 @@ import type { Keychain } from '../api/vault.ts';
  */
 const BUILT_IN_KEY_TAG = 'v10';
 
-/** These also decrypt what the synchronous calls encrypted. */
+/** Uses the asynchronous calls, which also decrypt what the synchronous ones encrypted. */
 function asynchronousKeychain(storage: SafeStorage): Keychain {
   return {
     async isAvailable() {
@@ -22,7 +22,7 @@ function asynchronousKeychain(storage: SafeStorage): Keychain {
   };
 }
 
-/** For older runtimes. Electron 45 deprecates these calls, and 46 removes them. */
+/** Uses the calls of older runtimes. Electron 45 deprecates them, and 46 removes them. */
 function synchronousKeychain(storage: SafeStorage): Keychain {
   return {
     isAvailable: async () =>

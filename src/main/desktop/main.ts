@@ -23,7 +23,10 @@ import { AppWindow, ORIGIN } from './window.ts';
 
 const window = new AppWindow();
 
-/** Unpackaged, the first argument that is no flag is the app's own folder. */
+/**
+ * Returns the existing paths among the arguments. It leaves out the app's own folder, which is the
+ * first argument when the app is not packaged.
+ */
 function pathsIn(argv: string[], folder: string): string[] {
   const given = argv.slice(1).filter((argument) => !argument.startsWith('-'));
   return given
@@ -31,17 +34,18 @@ function pathsIn(argv: string[], folder: string): string[] {
     .filter((path) => !isSamePath(path, ROOT) && existsSync(path));
 }
 
-function answerPage(): void {
-  const isOwn = (event: IpcMainInvokeEvent) => event.senderFrame?.url.startsWith(`${ORIGIN}/`);
+/** Answers the calls of `preload.ts`, but only from the app's own page. */
+function handleBridgeCalls(): void {
+  const isFromPage = (event: IpcMainInvokeEvent) => event.senderFrame?.url.startsWith(`${ORIGIN}/`);
   ipcMain.handle('pick', (event, request) =>
-    isOwn(event) && window.current ? pick(window.current, request) : [],
+    isFromPage(event) && window.current ? pick(window.current, request) : [],
   );
   ipcMain.handle('showInFolder', (event, path) => {
-    if (isOwn(event)) showInFolder(String(path));
+    if (isFromPage(event)) showInFolder(String(path));
   });
-  ipcMain.handle('takePaths', (event) => (isOwn(event) ? window.takePaths() : []));
+  ipcMain.handle('takePaths', (event) => (isFromPage(event) ? window.takePaths() : []));
   ipcMain.handle('ready', (event) => {
-    if (isOwn(event)) window.markReady();
+    if (isFromPage(event)) window.markReady();
   });
 }
 
@@ -53,7 +57,7 @@ function start(): void {
   session.defaultSession.setPermissionRequestHandler((_, permission, answer) =>
     answer(permission === 'clipboard-sanitized-write'),
   );
-  answerPage();
+  handleBridgeCalls();
   const menu = menuTemplate((command) => window.send({ command }));
   Menu.setApplicationMenu(Menu.buildFromTemplate(menu));
   app.on('activate', () => window.show());
@@ -85,7 +89,9 @@ if (app.requestSingleInstanceLock()) {
     event.preventDefault();
     window.send({ open: [path] });
   });
-  app.on('window-all-closed', () => process.platform === 'darwin' || app.quit());
+  app.on('window-all-closed', () => {
+    if (process.platform !== 'darwin') app.quit();
+  });
   void app.whenReady().then(start);
 } else {
   app.quit();

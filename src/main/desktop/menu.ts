@@ -1,7 +1,7 @@
 import type { MenuItemConstructorOptions as Item } from 'electron';
 import { COMMANDS, type CommandName } from '../../shared/api/desktop.ts';
 
-const LINE: Item = { type: 'separator' };
+const SEPARATOR: Item = { type: 'separator' };
 
 export function menuTemplate(run: (command: CommandName) => void): Item[] {
   const isMac = process.platform === 'darwin';
@@ -16,16 +16,16 @@ export function menuTemplate(run: (command: CommandName) => void): Item[] {
     }));
   const roles = (...names: Item['role'][]): Item[] => names.map((role) => ({ role }));
   return [
-    ...roles(...(isMac ? (['appMenu'] as const) : [])),
+    ...(isMac ? roles('appMenu') : []),
     {
       label: 'File',
       submenu: [
         ...items('open', 'openFiles'),
-        LINE,
+        SEPARATOR,
         ...items('addSource', 'refresh'),
-        LINE,
+        SEPARATOR,
         ...items('save', 'saveAs', 'export', 'writeBack'),
-        LINE,
+        SEPARATOR,
         ...items('close'),
         ...roles(isMac ? 'close' : 'quit'),
       ],
@@ -34,9 +34,9 @@ export function menuTemplate(run: (command: CommandName) => void): Item[] {
       label: 'Edit',
       submenu: [
         ...items('undo', 'redo'),
-        LINE,
+        SEPARATOR,
         ...roles('cut', 'copy', 'paste', 'selectAll'),
-        LINE,
+        SEPARATOR,
         ...items('search', 'replace', 'askModel', 'tags', 'goTo'),
       ],
     },
@@ -44,7 +44,7 @@ export function menuTemplate(run: (command: CommandName) => void): Item[] {
       label: 'View',
       submenu: [
         ...items('gallery', 'captions', 'rows', 'features', 'buckets', 'quality'),
-        LINE,
+        SEPARATOR,
         ...roles('resetZoom', 'zoomIn', 'zoomOut', 'togglefullscreen'),
       ],
     },

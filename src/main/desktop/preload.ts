@@ -1,3 +1,4 @@
+/** Runs before the page, and gives it `window.desktop`, its only way to reach the shell. */
 import { contextBridge, ipcRenderer, webUtils } from 'electron';
 import type { DesktopBridge, ShellMessage } from '../../shared/api/desktop.ts';
 

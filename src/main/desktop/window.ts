@@ -55,7 +55,7 @@ export class AppWindow {
     else this.waiting.push(message);
   }
 
-  /** All the paths that wait to be opened. macOS asks for several files one at a time. */
+  /** Removes and returns all paths that wait to be opened. macOS asks for several one at a time. */
   takePaths(): string[] {
     const paths = this.waiting.flatMap((message) => ('open' in message ? message.open : []));
     this.waiting = this.waiting.filter((message) => !('open' in message));
@@ -69,7 +69,9 @@ export class AppWindow {
 
   private open(): BrowserWindow {
     const window = createWindow();
-    window.webContents.on('did-navigate', () => (this.isPageReady = false));
+    window.webContents.on('did-navigate', () => {
+      this.isPageReady = false;
+    });
     window.webContents.on('render-process-gone', (_, { reason }) => {
       if (reason === 'clean-exit') return;
       this.isPageReady = false;

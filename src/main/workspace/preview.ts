@@ -28,6 +28,7 @@ export async function makeThumbnail(
   return (await render(encoded)).data;
 }
 
+/** Loads sharp before the first thumbnail is asked for. */
 export function warmDecoder(): void {
   try {
     loadSharp();
@@ -36,14 +37,14 @@ export function warmDecoder(): void {
   }
 }
 
-let practice: Promise<{ data: Buffer }> | undefined;
+let practicePicture: Promise<{ data: Buffer }> | undefined;
 
 /** Makes a thumbnail of a photo-sized JPEG, and throws it away. */
-export const rehearse = defineTask('preview/rehearse', async (): Promise<void> => {
+export const warmUpThumbnail = defineTask('preview/rehearse', async (): Promise<void> => {
   const grain = { type: 'gaussian', mean: 128, sigma: 40 } as const;
   const create = { width: 128, height: 96, channels: 3, background: 'grey', noise: grain } as const;
-  practice ??= render(loadSharp()({ create }).resize(1280).jpeg());
-  await makeThumbnail((await practice).data, 256);
+  practicePicture ??= render(loadSharp()({ create }).resize(1280).jpeg());
+  await makeThumbnail((await practicePicture).data, 256);
 });
 
 export const thumbnail = defineTask(
@@ -56,15 +57,8 @@ export const guessFirstPictures = defineTask('preview/first', firstPictures);
 
 export const thumbnailOfFile = defineTask(
   'preview/file',
-  ({
-    ref,
-    side,
-    isUpright,
-  }: {
-    ref: FileRef;
-    side: number;
-    isUpright: boolean;
-  }): Promise<Uint8Array> => makeThumbnail(sourceOfRef(ref).read(), side, isUpright),
+  (input: { ref: FileRef; side: number; isUpright: boolean }): Promise<Uint8Array> =>
+    makeThumbnail(sourceOfRef(input.ref).read(), input.side, input.isUpright),
 );
 
 export const thumbnailOfBytes = defineTask(
