@@ -1,9 +1,9 @@
 import type { Inputs, Results, WorkspaceCall } from '../../shared/api/calls.ts';
 import type { Job } from '../workers/job.ts';
-import { Workspace } from './workspace.ts';
+import type { Workspace } from './workspace.ts';
 
-/** A function for each of some calls. */
-export type Answers<Names extends WorkspaceCall> = {
+/** For each of some calls, the function that answers it in a workspace. */
+export type CallAnswers<Names extends WorkspaceCall> = {
   [Name in Names]: (
     workspace: Workspace,
     input: Inputs[Name],

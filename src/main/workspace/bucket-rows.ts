@@ -12,53 +12,69 @@ import { sizeOfRow } from '../trainers/scans.ts';
 import { SIZE_COLUMNS } from '../trainers/size-cache.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
-import { Snapshot } from './snapshot.ts';
+import type { RowSet } from './row-set.ts';
+import type { Snapshot } from './snapshot.ts';
 
-export function idsOf(snapshot: Snapshot, shards: AssembledShard[], job: Job) {
+/** Returns a function that gives, for each row of a shard, its size's position in `distinctSizes`. */
+export function sizeIdsOf(snapshot: Snapshot, shards: AssembledShard[], job: Job) {
   return snapshot.resources.epochs.sizes.idsOf(shards, snapshot.sizing, job);
 }
 
-export function sizesIn({ resources }: Snapshot) {
+/** Returns the distinct picture sizes that have been met. `sizeIdsOf` adds to them. */
+export function distinctSizes({ resources }: Snapshot) {
   return resources.epochs.sizes.sizes;
 }
 
-/** The rows, kept or not, whose size has this bucket or this fault. */
+/**
+ * Returns the rows, kept or not, whose size puts them in the focus, such as in one bucket or in
+ * none.
+ */
 export async function rowsBySize(
   snapshot: Snapshot,
   focus: Focus,
   shards: WindowShard[],
   job: Job,
-) {
-  const sizeIds = await idsOf(snapshot, shards, job);
+): Promise<RowSet> {
+  const sizeIds = await sizeIdsOf(snapshot, shards, job);
   const bucketing = snapshot.training().bucketing();
-  const fault = { 'too-small': TOO_SMALL_FOR_BUCKET, 'no-size': SIZE_UNKNOWN }[String(focus.kind)];
-  const wanted = sizesIn(snapshot).map((size) =>
+  const wanted = distinctSizes(snapshot).map((size) =>
     bucketing.pickers.some((_, resolution) => {
       const number = pickBucket(bucketing, resolution, size.width, size.height);
-      if (number < 0) return number === fault;
+      if (focus.kind === 'too-small') return number === TOO_SMALL_FOR_BUCKET;
+      if (focus.kind === 'no-size') return number === SIZE_UNKNOWN;
+      if (number < 0) return false;
       const bucket = bucketing.buckets[number];
       if (focus.kind === 'bucket') return bucketName(bucket) === focus.name;
       if (focus.kind === 'upscaled') return isUpscaled(size.height, size.width, bucket);
       return focus.kind === 'worst-crops';
     }),
   );
-  return (shard: WindowShard): Mask => {
+  return (shard) => {
     const mask = emptyMask(shard.rows);
-    sizeIds(shard).ids.forEach((id, row) => wanted[id] && setBit(mask, row));
+    const { ids } = sizeIds(shard);
+    for (let row = 0; row < ids.length; row++) if (wanted[ids[row]]) setBit(mask, row);
     return mask;
   };
 }
 
-/** The kept rows that are never trained on, or whose bucket ends in a batch that is not full. */
-export async function rowsByBatch(snapshot: Snapshot, kind: 'never-trained' | 'uneven', job: Job) {
-  const sizeIds = await idsOf(snapshot, snapshot.shards, job);
+/**
+ * Returns the kept rows that are never trained on, or whose bucket ends in a batch that is not
+ * full.
+ */
+export async function rowsByBatch(
+  snapshot: Snapshot,
+  kind: 'never-trained' | 'uneven',
+  job: Job,
+): Promise<RowSet> {
+  const sizeIds = await sizeIdsOf(snapshot, snapshot.shards, job);
   const epoch = await snapshot.epoch(job);
   const masks = new Map<string, Mask>();
   for (const counted of epoch.counted) {
     const holds = (id: number) =>
       kind === 'uneven' ? epoch.isUneven(counted, id) : epoch.isNeverTrained(counted, id);
     const wanted = new Set(counted.sizeIds.filter(holds));
-    for (const { shard, rows } of wanted.size > 0 ? counted.members : []) {
+    const members = wanted.size > 0 ? counted.members : [];
+    for (const { shard, rows } of members) {
       const mask = masks.get(shard.info.file) ?? emptyMask(shard.info.rows);
       const { ids } = sizeIds(shard);
       for (const row of rows) if (wanted.has(ids[row])) setBit(mask, row);
@@ -66,15 +82,19 @@ export async function rowsByBatch(snapshot: Snapshot, kind: 'never-trained' | 'u
     }
     await breathe(job);
   }
-  return ({ info }: WindowShard) => masks.get(info.file) ?? emptyMask(info.rows);
+  return ({ info }) => masks.get(info.file) ?? emptyMask(info.rows);
 }
 
-/** It goes by the whole picture, so that a row keeps its place among the worst once it is cropped. */
+/**
+ * Returns a function from a shard and then a row to the share of its picture that the trainer cuts
+ * away. That goes by the whole picture, so a row keeps its place among the worst once it is
+ * cropped.
+ */
 export async function lossFinder(snapshot: Snapshot, shards: WindowShard[], job: Job) {
-  const sizeIds = await idsOf(snapshot, shards, job);
+  const sizeIds = await sizeIdsOf(snapshot, shards, job);
   const bucketing = snapshot.training().bucketing();
   const last = bucketing.pickers.length - 1;
-  const losses = Float64Array.from(sizesIn(snapshot), (size) => {
+  const losses = Float64Array.from(distinctSizes(snapshot), (size) => {
     const bucket = bucketing.buckets[pickBucket(bucketing, last, size.width, size.height)];
     return bucket ? lossOf(bucketing, size.width, size.height, bucket) : 0;
   });
@@ -84,16 +104,22 @@ export async function lossFinder(snapshot: Snapshot, shards: WindowShard[], job:
   };
 }
 
+/** Returns a function that gives the trainer's crop for any row of these shards. */
 export async function cropFinder(snapshot: Snapshot, shards: WindowShard[], job: Job) {
-  const sizeIds = await idsOf(snapshot, [...new Set(shards)], job);
+  const sizeIds = await sizeIdsOf(snapshot, [...new Set(shards)], job);
   const bucketing = snapshot.training().bucketing();
   return (shard: WindowShard, row: number): Crop | undefined =>
-    cropOf(bucketing, sizesIn(snapshot)[sizeIds(shard).uncropped[row]], ownCropOf(shard, row));
+    cropOf(
+      bucketing,
+      distinctSizes(snapshot)[sizeIds(shard).uncropped[row]],
+      ownCropOf(shard, row),
+    );
 }
 
 /**
- * Undefined too while the trainer's settings have an error. `shown` is the size of the picture itself,
- * which a frame must fit even where the columns give another shape.
+ * Returns the trainer's crop of one row, without reading the sizes of the others. It is undefined
+ * if the row has no bucket, or the trainer's settings have an error. `shown` is the size of the
+ * picture itself, which the crop's frame must fit even where the columns give another shape.
  */
 export async function cropOfRow(
   snapshot: Snapshot,

@@ -10,35 +10,38 @@ import type { Resolution } from '../project/assembly.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { Epoch } from '../trainers/epoch.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import { idsOf, sizesIn } from './bucket-rows.ts';
-import { Snapshot } from './snapshot.ts';
-import { viewMasks } from './views.ts';
+import { distinctSizes, sizeIdsOf } from './bucket-rows.ts';
+import type { Snapshot } from './snapshot.ts';
+import { viewMasks } from './view-masks.ts';
 
+/** Adds one to `counts[ids[row]]` for each row in the mask. It visits only the bits that are set. */
 function addMasked(counts: Uint32Array, ids: Uint32Array, mask: Mask): void {
   for (let i = 0; i < mask.length; i++) {
-    for (let word = mask[i]; word !== 0; word &= word - 1)
-      counts[ids[i * 32 + 31 - Math.clz32(word & -word)]]++;
+    for (let word = mask[i]; word !== 0; word &= word - 1) {
+      const lowestBit = 31 - Math.clz32(word & -word);
+      counts[ids[i * 32 + lowestBit]]++;
+    }
   }
 }
 
-/** By rules' result, the last view that was counted. A changed setting leaves both as they are. */
+/**
+ * For each outcome of the rules, the last view that was counted. A change of the trainer's settings
+ * leaves both as they are, and so needs no new count.
+ */
 const countedViews = new WeakMap<Resolution, { key: string; counts: Uint32Array }>();
 
-/** How many rows of a view have each size. */
+/** Returns how many rows of a view have each of the distinct sizes. */
 async function countView(snapshot: Snapshot, query: ViewQuery, job: Job): Promise<Uint32Array> {
   // What a focus shows may depend on the trainer.
   const key = keyOf([query, snapshot.sizing, query.focus && snapshot.id]);
-  const known = countedViews.get(snapshot.resolution);
+  const known = countedViews.get(snapshot.requireResolution());
   if (known?.key === key) return known.counts;
   const view = await viewMasks(snapshot, query, job);
-  const sizeIds = await idsOf(
-    snapshot,
-    view.map(([shard]) => shard),
-    job,
-  );
-  const counts = new Uint32Array(sizesIn(snapshot).length);
+  const shards = view.map(([shard]) => shard);
+  const sizeIds = await sizeIdsOf(snapshot, shards, job);
+  const counts = new Uint32Array(distinctSizes(snapshot).length);
   for (const [shard, mask] of view) addMasked(counts, sizeIds(shard).ids, mask);
-  countedViews.set(snapshot.resolution, { key, counts });
+  countedViews.set(snapshot.requireResolution(), { key, counts });
   return counts;
 }
 
@@ -58,10 +61,12 @@ export async function bucketReport(
     }
   }
   const shown = new Map<string, number>();
+  // A row that takes one resolution at random is in each of its buckets only part of the time.
+  const choices = picksOne ? pickers.length : 1;
   byNumber.forEach((count, number) => {
     if (count === 0) return;
     const name = bucketName(buckets[number]);
-    shown.set(name, (shown.get(name) ?? 0) + count / (picksOne ? pickers.length : 1));
+    shown.set(name, (shown.get(name) ?? 0) + count / choices);
   });
   const listed = epoch.listWith(buckets.filter((_, number) => byNumber[number] > 0));
   return {
@@ -71,30 +76,37 @@ export async function bucketReport(
   };
 }
 
-/** HunyuanDiT's, whichever trainer is chosen. */
+/** Returns bucket settings for HunyuanDiT with their epochs, whichever trainer is chosen. */
 export async function multiresoCandidates(
   snapshot: Snapshot,
   job: Job,
 ): Promise<Results['candidates']> {
   const candidates: Results['candidates'] = [];
-  for (const settings of bucketCandidates(snapshot.buckets)) {
+  for (const settings of bucketCandidates(snapshot.requireBuckets())) {
     const training = trainingOf('hunyuandit', settingsOfBuckets(settings));
     candidates.push({ settings, stats: (await snapshot.epoch(job, training)).stats });
   }
   return candidates;
 }
 
-/** The current settings first. Those that the trainer would refuse, or that change nothing, are left out. */
+/**
+ * Returns the epoch of the current settings, and then those of the trainer's alternatives. Any that
+ * the trainer would refuse, or that change nothing, are left out.
+ */
 export async function compareSettings(
   snapshot: Snapshot,
   job: Job,
 ): Promise<Results['alternatives']> {
   const { name, given, values, alternatives } = snapshot.training();
-  const brief = ({ stats }: Epoch): EpochStats => ({
+  const withoutEmptyBuckets = ({ stats }: Epoch): EpochStats => ({
     ...stats,
     buckets: stats.buckets.filter(({ count }) => count > 0),
   });
-  const current = { title: 'As set', settings: {}, stats: brief(await snapshot.epoch(job)) };
+  const current = {
+    title: 'As set',
+    settings: {},
+    stats: withoutEmptyBuckets(await snapshot.epoch(job)),
+  };
   const compared = [current];
   const seen = new Set<string>();
   for (const { title, settings } of alternatives) {
@@ -102,12 +114,13 @@ export async function compareSettings(
       const training = trainingOf(name, given, settings);
       const key = keyOf(training.values);
       const isCurrent = key === keyOf(values);
-      // Each of HunyuanDiT's is a whole set of buckets, and so can name the current one.
+      // Each alternative for HunyuanDiT is a whole set of buckets, so its title suits the current one.
       if (isCurrent && name === 'hunyuandit') current.title = title;
       if (isCurrent || seen.has(key)) continue;
       seen.add(key);
       await breathe(job);
-      compared.push({ title, settings, stats: brief(await snapshot.epoch(job, training)) });
+      const stats = withoutEmptyBuckets(await snapshot.epoch(job, training));
+      compared.push({ title, settings, stats });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }

@@ -1,29 +1,26 @@
-/** What answers each call on a workspace's thread. */
-import { join, resolve } from 'node:path';
+/** The tasks that run on a workspace's thread, and the table of what answers each call there. */
+import { resolve } from 'node:path';
 import type { Inputs, WorkspaceCall } from '../../shared/api/calls.ts';
 import type { Documents, OpenResult } from '../../shared/api/dataset.ts';
 import { EVERYTHING, PAGE_ROWS } from '../../shared/api/view.ts';
-import type { SourceEntry } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
 import { pushTask } from '../hub/tasks.ts';
 import { MissingShard } from '../indexing/index-shards.ts';
-import { importOptionsOf } from '../project/resolver.ts';
-import { placeOfPaths } from '../project/source.ts';
 import { NeedsListing } from '../project/sources.ts';
-import { entriesOf } from '../project/start.ts';
 import { mediaAt, type MediaPlace } from '../shards/media-place.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { alignColumns } from '../shards/read-rows.ts';
-import { isInside } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { onOwnThread } from '../workers/thread.ts';
-import type { Answers } from './answers.ts';
+import type { CallAnswers } from './answers.ts';
+import { readAllFiles, readNeededFiles } from './background-reading.ts';
 import { bucketReport, compareSettings, multiresoCandidates } from './buckets.ts';
 import { captionRows, tryCaptions } from './captioning.ts';
 import { countDifferences } from './compare.ts';
 import { distributionOf } from './distribution.ts';
 import { EDITING_ANSWERS } from './editing-calls.ts';
+import type { WorkspaceRequest } from './evaluator.ts';
 import { EXPORT_ANSWERS } from './export-calls.ts';
 import { followRows } from './follow.ts';
 import { MODEL_ANSWERS } from './model-calls.ts';
@@ -31,21 +28,23 @@ import { openWorkspace } from './open.ts';
 import { outlineOf } from './outline.ts';
 import { detailOf, pageOf, rowsWithIds } from './pages.ts';
 import { acceptFinding, countFindings, findingPage } from './quality.ts';
+import { listGoneFiles, refresh } from './refresh.ts';
 import { scoreReport } from './scores.ts';
 import { sizeChartOf } from './size-chart.ts';
-import { detailOfSource, likelyKeys, problemsOfAll } from './status.ts';
+import { detailOfSource, folderRepeats, keyColumns, setReading } from './sources.ts';
+import { problemsOfAll } from './status.ts';
 import { likelyTermKind, termsOf } from './terms.ts';
-import { travel } from './travel.ts';
-import { neighbourOf, positionOfRow, viewOf } from './views.ts';
-import { Workspace, type Opening } from './workspace.ts';
+import { undoOrRedo } from './undo.ts';
+import { neighbourOf, positionOfRow, viewOf } from './view-query.ts';
+import type { Workspace } from './workspace.ts';
 import { rowsToWrite, transformRows } from './writing.ts';
 
 const PROBLEMS_PER_REASON = 2000;
-const GONE_LISTED = 2000;
 
-/** The thread has one, and ends with it. */
+/** The one workspace of this thread. The thread ends when it is closed. */
 let current: Workspace | undefined;
 
+/** Defines a task that runs in this thread's workspace, provided that its input names that. */
 function inWorkspace<Input extends { workspace: string }, Output>(
   name: string,
   run: (workspace: Workspace, input: Input, job: Job) => Promise<Output> | Output,
@@ -60,16 +59,17 @@ function inWorkspace<Input extends { workspace: string }, Output>(
 export const open = defineTask(
   'workspace/open',
   async (
-    { id, request, draft }: { id: string; request: Opening; draft?: Documents },
+    { id, request, draft }: { id: string; request: WorkspaceRequest; draft?: Documents },
     job,
   ): Promise<OpenResult> => {
     try {
       const { workspace, info } = await openWorkspace(id, request, draft, job);
       current = workspace;
       const { snapshot } = workspace;
-      const isListed = request.inPlace && snapshot.shards.at(0)?.source.listing?.hasFiles;
-      const first = isListed ? await pageOf(snapshot, EVERYTHING, 0, PAGE_ROWS, job) : undefined;
-      return { workspace: info, firstRows: first?.rows };
+      const isFolderInPlace = request.inPlace && snapshot.shards.at(0)?.source.listing?.hasFiles;
+      if (!isFolderInPlace) return { workspace: info };
+      const { rows } = await pageOf(snapshot, EVERYTHING, 0, PAGE_ROWS, job);
+      return { workspace: info, firstRows: rows };
     } catch (error) {
       if (error instanceof NeedsListing) return { needsImport: true };
       if (error instanceof MissingShard) return { missingShard: error.stored };
@@ -78,21 +78,26 @@ export const open = defineTask(
   },
 );
 
-/** `key` is the same for as long as the media is, wherever its row goes. */
+/**
+ * Finds where a row's picture or sound is stored. The `key` of the result stays the same for as long
+ * as the media does, wherever its row goes.
+ */
 export const locateMedia = inWorkspace(
   'locate',
   async ({ snapshot }, input: { workspace: string; id: number; column: number; item: number }) => {
-    const {
-      info: { file, identity, format },
-      start,
-    } = snapshot.resources.ids.shardOf(input.id);
-    const shard = { file, identity };
-    const column =
-      alignColumns(await openShard(shard), snapshot.fields).columns[input.column] ?? -1;
+    const { info, firstId } = snapshot.resources.ids.shardOf(input.id);
+    const shard = { file: info.file, identity: info.identity };
+    const { columns } = alignColumns(await openShard(shard), snapshot.fields);
     const { isUpright } = snapshot.state;
-    const place: MediaPlace = { shard, row: input.id - start, column, item: input.item, isUpright };
-    const own = format === 'listing' && (await mediaAt(place)).identity;
-    return { place, key: own ? [own, isUpright] : place };
+    const place: MediaPlace = {
+      shard,
+      row: input.id - firstId,
+      column: columns[input.column] ?? -1,
+      item: input.item,
+      isUpright,
+    };
+    const fileIdentity = info.format === 'listing' && (await mediaAt(place)).identity;
+    return { place, key: fileIdentity ? [fileIdentity, isUpright] : place };
   },
 );
 
@@ -102,56 +107,38 @@ export const readStatus = inWorkspace('status', (workspace, _: Inputs['status'],
 
 export const publish = inWorkspace(
   'publish',
-  async (workspace, input: Inputs['publish'] & { token: string }, job) =>
-    onOwnThread(
-      pushTask,
-      { dataset: await rowsToWrite(workspace, input, job), options: input },
-      job,
-    ),
+  async (workspace, input: Inputs['publish'] & { token: string }, job) => {
+    const dataset = await rowsToWrite(workspace, input, job);
+    return onOwnThread(pushTask, { dataset, options: input }, job);
+  },
 );
 
 export const captionTask = inWorkspace('caption', captionRows);
 export const trialTask = inWorkspace('trial', tryCaptions);
 
-const ANSWERS: Answers<WorkspaceCall> = {
+async function startComparison(workspace: Workspace, { path }: Inputs['compare'], job: Job) {
+  await readNeededFiles(workspace, job);
+  await workspace.evaluator.comparedIndex.choose(path, workspace.snapshot, job);
+  await workspace.showChanges(job);
+}
+
+const ANSWERS: CallAnswers<WorkspaceCall> = {
   ...EDITING_ANSWERS,
   ...EXPORT_ANSWERS,
   ...MODEL_ANSWERS,
   saveDraft: (workspace, input) => workspace.saveDocuments(input),
   evaluate: (workspace, input, job) => workspace.evaluate(input, job),
-  travel: (workspace, { direction }, job) => travel(workspace, direction, false, job),
-  readFiles: (workspace, _, job) => workspace.readFiles(job),
-  refresh: (workspace, _, job) => workspace.refresh(job),
-  async diskChanges(workspace, { dismiss }) {
-    const gone = [...workspace.snapshot.state.disk].flatMap(([path, changes]) =>
-      changes.gone.slice(0, GONE_LISTED).map((name) => join(placeOfPaths([path]).root, name)),
-    );
-    if (dismiss) await workspace.forgetDiskChanges();
-    return { gone };
-  },
-  source: (workspace, { path }, job) =>
-    detailOfSource(workspace.snapshot, path, workspace.readingOf(path), job),
-  async folderRepeats(workspace, { paths }, job) {
-    const { sources } = workspace.snapshot.state.assembly;
-    const entries: SourceEntry[] = [];
-    for (const path of paths.map((each) => resolve(each))) {
-      const isPart = sources.some((source) => source.path !== path && isInside(path, source.path));
-      const source = isPart ? undefined : await workspace.openSource(path, job);
-      if (source) entries.push(...entriesOf(path, source).slice(1));
-    }
-    return entries;
-  },
-  async setReading(workspace, { path, reading }, job) {
-    importOptionsOf(reading);
-    await workspace.change(({ project }) => project.setReading(path, reading), job);
-    await workspace.forgetDiskChanges();
-  },
+  travel: (workspace, { direction }, job) =>
+    undoOrRedo(workspace, { direction, editsOnly: false }, job),
+  readFiles: (workspace, _, job) => readAllFiles(workspace, job),
+  refresh: (workspace, _, job) => refresh(workspace, job),
+  diskChanges: listGoneFiles,
+  source: detailOfSource,
+  folderRepeats,
+  setReading,
   relocate: (workspace, { from, to }, job) =>
     workspace.change(({ project }) => project.relocate(from, resolve(to)), job),
-  async keyColumns(workspace, input, job) {
-    const table = await workspace.openTable(resolve(input.path), job);
-    return { path: table.path, columns: likelyKeys(table, workspace.snapshot.fields) };
-  },
+  keyColumns,
   join: (workspace, { path, on }, job) =>
     workspace.change(({ project }) => project.setJoin(resolve(path), on), job),
   page: ({ snapshot }, { query, offset, limit }, job) =>
@@ -179,7 +166,7 @@ const ANSWERS: Answers<WorkspaceCall> = {
   },
   setTrainer: (workspace, input) => workspace.setTrainer(input),
   problems: ({ snapshot }) => problemsOfAll(snapshot.state.assembly, PROBLEMS_PER_REASON),
-  compare: (workspace, { path }, job) => workspace.compare(path, job),
+  compare: startComparison,
   changes: ({ snapshot }, _, job) => countDifferences(snapshot, job),
   check: countFindings,
   finding: findingPage,
@@ -188,6 +175,7 @@ const ANSWERS: Answers<WorkspaceCall> = {
   transform: transformRows,
 };
 
+/** Its type parameter lets the compiler see that the input belongs to the name. */
 function answer<Name extends WorkspaceCall>(
   workspace: Workspace,
   name: Name,

@@ -12,31 +12,36 @@ import { openShard } from '../shards/open-shard.ts';
 import { readBatch } from '../shards/read-rows.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
-import { requireOwn } from './edits.ts';
+import { requireOpenData } from './edits.ts';
+import { finalSnapshot } from './final-snapshot.ts';
 import type { Snapshot } from './snapshot.ts';
-import { chosenIds } from './views.ts';
+import { chosenIds } from './view-query.ts';
 import type { Workspace } from './workspace.ts';
 
-/** The last trial's answers by their rows' places. They are what gets written, if nothing changes meanwhile. */
+/**
+ * The answers of the last trial, by their rows' places. If neither the rows nor the request change,
+ * the run writes these and does not ask again.
+ */
 const trials = new WeakMap<Workspace, { key: string; answers: Map<string, Answer> }>();
 
 function keyOfTrial(snapshot: Snapshot, { run, request }: CaptionPlan): string {
   return keyOf([snapshot.contentKey, run.key, request.maxSide, request.maxTokens]);
 }
 
-export async function planFor(
+export async function planCaptionsFor(
   { resolver }: Workspace,
   snapshot: Snapshot,
   { rows, request }: Inputs['countCaptions'],
   job: Job,
 ): Promise<CaptionPlan> {
   const chosen = [...snapshot.byShard(await chosenIds(snapshot, rows, job))];
-  for (const [shard, [first]] of chosen) requireOwn(snapshot, shard, first);
+  for (const [shard, [first]] of chosen) requireOpenData(snapshot, shard, first);
   return planCaptions({ resolver, assembly: snapshot.state.assembly }, chosen, request, job);
 }
 
+/** Returns the id and the name under which a trial shows a row. */
 async function labelOf(snapshot: Snapshot, { shard: { info }, row }: PlannedRow) {
-  const { start = 0, first = 0 } = snapshot.shardAt(info.file) ?? {};
+  const { firstId = 0, firstNumber = 0 } = snapshot.shardAt(info.file) ?? {};
   const batch = await readBatch(
     await openShard(info),
     [row],
@@ -44,8 +49,8 @@ async function labelOf(snapshot: Snapshot, { shard: { info }, row }: PlannedRow)
   );
   const [[name]] = batch.rows;
   return {
-    id: start + row,
-    name: typeof name === 'string' ? fileName(name) : `Row ${formatCount(first + row)}`,
+    id: firstId + row,
+    name: typeof name === 'string' ? fileName(name) : `Row ${formatCount(firstNumber + row)}`,
   };
 }
 
@@ -54,10 +59,10 @@ export async function tryCaptions(
   input: Inputs['tryCaptions'],
   job: Job,
 ): Promise<TrialRow[]> {
-  const { snapshot } = await workspace.finalSnapshot(false, job);
-  const plan = await planFor(workspace, snapshot, input, job);
+  const { snapshot } = await finalSnapshot(workspace, job);
+  const plan = await planCaptionsFor(workspace, snapshot, input, job);
   const count = Math.min(TRIAL_ROWS, plan.rows.length);
-  // Neighbours are often alike, so the trial is spread over all.
+  // Neighbours are often alike, so the trial is spread over all rows.
   const rows = Array.from(
     { length: count },
     (_, i) => plan.rows[Math.floor((i * plan.rows.length) / count)],
@@ -67,8 +72,8 @@ export async function tryCaptions(
   await withModel(plan, input.key, job, rows, async (row, ask) => {
     const answer = await ask();
     if ('text' in answer) answers.set(row.place, answer);
-    const said = 'text' in answer ? answer : { problem: answer.problem };
-    results.set(row, { ...(await labelOf(snapshot, row)), ...said });
+    const outcome = 'text' in answer ? answer : { problem: answer.problem };
+    results.set(row, { ...(await labelOf(snapshot, row)), ...outcome });
   });
   trials.set(workspace, { key: keyOfTrial(snapshot, plan), answers });
   return rows.flatMap((row) => results.get(row) ?? []);
@@ -79,14 +84,15 @@ export async function captionRows(
   input: Inputs['caption'],
   job: Job,
 ): Promise<CaptionResult> {
-  const steps = await workspace.change(({ project }) => [...project.steps], job);
-  const { snapshot } = await workspace.finalSnapshot(false, job);
-  const plan = await planFor(workspace, snapshot, input, job);
+  const historySteps = await workspace.change(({ project }) => [...project.steps], job);
+  const { snapshot } = await finalSnapshot(workspace, job);
+  const plan = await planCaptionsFor(workspace, snapshot, input, job);
   const trial = trials.get(workspace);
   const known = trial?.key === keyOfTrial(snapshot, plan) ? trial.answers : undefined;
   trials.delete(workspace);
   return workspace.inBackground(
-    () => runCaptions(workspace.resolver, plan, { key: input.key, known, steps }, job),
+    () =>
+      runCaptions(workspace.resolver, plan, { key: input.key, known, steps: historySteps }, job),
     job,
   );
 }

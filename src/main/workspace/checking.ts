@@ -1,4 +1,4 @@
-/** A workspace's quality check, which follows its rows once it has been started. */
+/** Runs a workspace's quality checks, and keeps their findings up to date as the rows change. */
 import { fingerprintOf } from '../dataset/dataset.ts';
 import { allRows } from '../project/assembly.ts';
 import { Findings } from '../quality/findings.ts';
@@ -7,18 +7,22 @@ import { storeScores } from '../quality/scores.ts';
 import { survey } from '../quality/survey.ts';
 import type { Job } from '../workers/job.ts';
 import { withWorkers } from '../workers/pool.ts';
-import { Workspace } from './workspace.ts';
+import { finalSnapshot } from './final-snapshot.ts';
+import type { Workspace } from './workspace.ts';
 
 const checks = new WeakMap<Workspace, { key: string; findings: Findings }>();
 
-/** Undefined until a check is started. From then on only new rows are measured. */
+/**
+ * Returns the findings for the current rows, or undefined until a call with `start` has run the
+ * checks. After that, calls without `start` measure only the rows that are new.
+ */
 export async function findingsOf(
   workspace: Workspace,
-  start: boolean,
+  { start }: { start: boolean },
   job: Job,
 ): Promise<Findings | undefined> {
   if (!start && !checks.has(workspace)) return undefined;
-  const { snapshot } = await workspace.finalSnapshot(false, job);
+  const { snapshot } = await finalSnapshot(workspace, job);
   const { assembly, showsComputed } = snapshot.state;
   const rows = allRows(assembly);
   const key = `${fingerprintOf(rows)} ${rows.vectorColumn}`;
@@ -31,11 +35,9 @@ export async function findingsOf(
   const findings = new Findings(surveyed, likeness);
   checks.set(workspace, { key, findings });
   if (start && showsComputed) {
-    storeScores(
-      surveyed,
-      assembly.shards.map(({ info }) => info),
-    );
-    await workspace.change(() => undefined, job);
+    const shards = assembly.shards.map(({ info }) => info);
+    storeScores(surveyed, shards);
+    await workspace.showChanges(job);
   }
   return findings;
 }

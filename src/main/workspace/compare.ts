@@ -16,18 +16,16 @@ import { fingerprint } from '../system/fingerprint.ts';
 import { canonical, isFile } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
-import { Snapshot } from './snapshot.ts';
+import type { IndexComparison, Snapshot } from './snapshot.ts';
 
-export interface Comparison {
-  /** By the file of a shard, how often the index lists each of its rows. */
-  copies: Map<string, Uint32Array>;
-  /** The index's shards that are not the open data's. They are shown only among the differences. */
-  foreign: WindowShard[];
+interface RowPlace {
+  shard: AssembledShard;
+  row: number;
 }
 
-/** Where each row of the open folders is, by its file's path and MD5. */
-async function placesOfFiles({ shards }: Snapshot, job: Job) {
-  const places = new Map<string, { shard: WindowShard; row: number }[]>();
+/** Returns where each row of the open folders is, by its file's path and MD5. */
+async function placesOfFiles({ shards }: Snapshot, job: Job): Promise<Map<string, RowPlace[]>> {
+  const places = new Map<string, RowPlace[]>();
   const wanted = ['file_name', 'md5'].map((name) => ({ name, feature: TEXT }));
   for (const shard of shards.filter(({ source }) => source.listing)) {
     const root = canonical(shard.source.root);
@@ -42,18 +40,21 @@ async function placesOfFiles({ shards }: Snapshot, job: Job) {
   return places;
 }
 
-/** An export's copies of rows count as the rows that they were made from. */
+/**
+ * Matches the rows of the index at `path` with the snapshot's. The copies of rows that an export made
+ * count as the rows that they were made from.
+ */
 async function compareWith(
   snapshot: Snapshot,
   path: string,
   pathPrefixes: PathPrefix[] | undefined,
   job: Job,
-): Promise<Comparison> {
+): Promise<IndexComparison> {
   if (!isFile(path) || !isIndexFile(path))
     throw new InputError(`${path} is not an Index V2 file. Choose one to compare with.`);
-  const { parts } = (await resolvePaths([path], { pathPrefixes, isQuiet: true }, job)).resolution;
-  const own = new Map(snapshot.shards.map((shard) => [canonical(shard.info.file), shard]));
-  const copies: Comparison['copies'] = new Map();
+  const { resolution } = await resolvePaths([path], { pathPrefixes, isQuiet: true }, job);
+  const openShards = new Map(snapshot.shards.map((shard) => [canonical(shard.info.file), shard]));
+  const copies: IndexComparison['copies'] = new Map();
   const foreign = new Set<AssembledShard>();
   function add(shard: AssembledShard, row: number, times = 1): void {
     const { file, rows } = shard.info;
@@ -62,39 +63,41 @@ async function compareWith(
     copies.set(file, counts);
     if (!snapshot.shardAt(file)) foreign.add(shard);
   }
-  let places: Awaited<ReturnType<typeof placesOfFiles>> | undefined;
-  for (const {
-    shard,
-    kept: { list },
-  } of parts) {
+
+  let places: Map<string, RowPlace[]> | undefined;
+  for (const { shard, kept } of resolution.parts) {
+    const { list } = kept;
     const { file } = shard.info;
+    // A shard that was exported from a folder knows the file of each row.
     const files = await listedOrigins(file, list);
     if (files) {
-      const found = (places ??= await placesOfFiles(snapshot, job));
-      files.forEach(({ key }, i) => {
-        const place = found.get(key)?.shift() ?? { shard, row: list.rows[i] };
+      places ??= await placesOfFiles(snapshot, job);
+      for (let i = 0; i < files.length; i++) {
+        const place = places.get(files[i].key)?.shift() ?? { shard, row: list.rows[i] };
         add(place.shard, place.row, list.repeats?.[i]);
-      });
+      }
       continue;
     }
-    const origin = own.has(canonical(file)) ? undefined : await originOf(file, list);
-    const source = origin?.isUnchanged ? own.get(origin.file) : undefined;
-    const { rows } = source && origin ? origin.selected : list;
-    const target = source ?? own.get(canonical(file)) ?? shard;
+    // Any other shard is open itself, or is a copy of rows of an open one, or is foreign.
+    const same = openShards.get(canonical(file));
+    const origin = same ? undefined : await originOf(file, list);
+    const original = origin?.isUnchanged ? openShards.get(origin.file) : undefined;
+    const { rows } = original && origin ? origin.selected : list;
+    const target = same ?? original ?? shard;
     rows.forEach((row, i) => add(target, row, list.repeats?.[i]));
     await breathe(job);
   }
-  const shown = snapshot.shards.reduce((sum, { rows }) => sum + rows, 0);
-  return { copies, foreign: snapshot.resources.ids.give([...foreign], shown) };
+  const openRows = snapshot.shards.reduce((sum, { rows }) => sum + rows, 0);
+  return { copies, foreign: snapshot.resources.ids.give([...foreign], openRows) };
 }
 
-/** For each row of a shard, how it differs. Undefined for one that neither side lists. */
-export function changesIn(snapshot: Snapshot, { copies }: Comparison, shard: WindowShard) {
+/** Returns a function that tells how a row of the shard differs, or undefined if neither side lists it. */
+export function differencesIn(snapshot: Snapshot, { copies }: IndexComparison, shard: WindowShard) {
   const before = copies.get(shard.info.file) ?? new Uint32Array(shard.rows);
   const after = new Uint32Array(shard.rows);
   for (const { kept } of snapshot.partsOf(shard).filter(({ isHeldOut }) => !isHeldOut)) {
     const { rows, repeats } = kept.list;
-    rows.forEach((row, i) => (after[row] += repeats?.[i] ?? 1));
+    for (let i = 0; i < rows.length; i++) after[rows[i]] += repeats?.[i] ?? 1;
   }
   return (row: number) =>
     before[row] + after[row] > 0 ? changeKind(before[row], after[row]) : undefined;
@@ -102,10 +105,11 @@ export function changesIn(snapshot: Snapshot, { copies }: Comparison, shard: Win
 
 export async function countDifferences(snapshot: Snapshot, job: Job): Promise<DiffCounts> {
   const counts = { added: 0, removed: 0, repeated: 0, same: 0 };
-  const compared = snapshot.resolution && (await snapshot.state.compared(snapshot, job));
-  if (!compared) return counts;
-  for (const shard of [...snapshot.shards, ...compared.foreign]) {
-    const kindOf = changesIn(snapshot, compared, shard);
+  snapshot.requireResolution();
+  const comparison = await snapshot.comparison(job);
+  if (!comparison) return counts;
+  for (const shard of [...snapshot.shards, ...comparison.foreign]) {
+    const kindOf = differencesIn(snapshot, comparison, shard);
     for (let row = 0; row < shard.rows; row++) {
       const kind = kindOf(row);
       if (kind) counts[kind]++;
@@ -116,25 +120,27 @@ export async function countDifferences(snapshot: Snapshot, job: Job): Promise<Di
 }
 
 /** The index that the rows are being compared with. It is matched again when they have changed. */
-export class Comparing {
-  private current: { path: string; key: string; result: Promise<Comparison> } | undefined;
+export class ComparedIndex {
+  private current: { path: string; key: string; result: Promise<IndexComparison> } | undefined;
 
   constructor(private readonly pathPrefixes?: PathPrefix[]) {}
 
   private match(path: string, key: string, snapshot: Snapshot, job: Job) {
     // Later calls share the result, so the one that asked first cannot cancel it.
-    const lasting = { ...job, signal: new AbortController().signal };
-    return { path, key, result: compareWith(snapshot, path, this.pathPrefixes, lasting) };
+    const uncancellable = { ...job, signal: new AbortController().signal };
+    return { path, key, result: compareWith(snapshot, path, this.pathPrefixes, uncancellable) };
   }
 
-  /** The earlier index stays if this one cannot be opened. */
-  async start(path: string, snapshot: Snapshot, job: Job): Promise<void> {
+  /**
+   * Compares with the index at `path` from now on. The earlier one stays if this cannot be opened.
+   */
+  async choose(path: string, snapshot: Snapshot, job: Job): Promise<void> {
     const started = this.match(path, keyOfRows(snapshot), snapshot, job);
     await started.result;
     this.current = started;
   }
 
-  resultFor(snapshot: Snapshot, job: Job): Promise<Comparison> | undefined {
+  comparisonFor(snapshot: Snapshot, job: Job): Promise<IndexComparison> | undefined {
     if (!this.current) return undefined;
     const key = keyOfRows(snapshot);
     if (key !== this.current.key) this.current = this.match(this.current.path, key, snapshot, job);
@@ -142,6 +148,7 @@ export class Comparing {
   }
 }
 
+/** Returns a hash that changes when the rows or their MD5s do, but not with an edit of a text. */
 function keyOfRows({ shards }: Snapshot): string {
   return fingerprint(shards.map(({ info }) => refKey(refForColumns(info, ['md5']))));
 }

@@ -1,4 +1,4 @@
-/** Records the user's crop of one picture, as a step of the project. */
+/** Records the user's crop of one picture, as a history step. */
 import type { Inputs } from '../../shared/api/calls.ts';
 import { BOX_FORMATS, type BoxFormat } from '../../shared/boxes.ts';
 import { regionIn, spellCrop, type OwnCrop } from '../../shared/crops.ts';
@@ -15,15 +15,18 @@ import { boxColumns, otherGeometry } from '../shards/find-boxes.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { readBatch } from '../shards/read-rows.ts';
 import type { Job } from '../workers/job.ts';
-import { requireOwn } from './edits.ts';
+import { requireOpenData } from './edits.ts';
 import type { WindowShard } from './row-ids.ts';
-import { Snapshot } from './snapshot.ts';
-import { Workspace } from './workspace.ts';
+import type { Snapshot } from './snapshot.ts';
+import type { Workspace } from './workspace.ts';
 
-/** The boxes of so many rows around the cropped one show how they are written. */
+/** How many rows around the cropped one are read, to find the format of their boxes. */
 const SAMPLE_ROWS = 200;
 
-/** The format that the window draws them in, unless they would then lie outside their pictures. */
+/**
+ * Returns the format of a shard's boxes, or undefined if it has none. That is the format in which
+ * the window has `drawn` them, unless they would then lie outside their pictures.
+ */
 async function boxFormatOf(shard: WindowShard, row: number, drawn: BoxFormat, job: Job) {
   const { fields } = await openShard(shard.info);
   if (boxColumns(fields).length === 0) return undefined;
@@ -44,6 +47,7 @@ async function boxFormatOf(shard: WindowShard, row: number, drawn: BoxFormat, jo
   );
 }
 
+/** Returns the crop in pixels, or undefined where the whole picture is wanted. */
 async function cropFor(
   { state }: Snapshot,
   shard: WindowShard,
@@ -62,20 +66,21 @@ async function cropFor(
     throw new InputError(
       'This picture is shown as stored, and not upright. Open its config or its data to crop it.',
     );
+  // Only the first crop of a shard is warned of.
   const unmoved = shard.crops ? [] : otherGeometry(fields);
   if (unmoved.length > 0)
     job.warn(`Only masks and boxes follow a crop, so ${unmoved.join(' and ')} will not fit it.`);
-  const of = turnSize(header, header.orientation);
-  const own = regionIn({ region, of: { width: 1, height: 1 } }, of);
-  if (own.width === of.width && own.height === of.height) return undefined;
-  return { region: own, of, boxes: await boxFormatOf(shard, row, boxes, job) };
+  const upright = turnSize(header, header.orientation);
+  const inPixels = regionIn({ region, of: { width: 1, height: 1 } }, upright);
+  if (inPixels.width === upright.width && inPixels.height === upright.height) return undefined;
+  return { region: inPixels, of: upright, boxes: await boxFormatOf(shard, row, boxes, job) };
 }
 
 export function cropRow(workspace: Workspace, input: Inputs['crop'], job: Job): Promise<void> {
   return workspace.change(async (resolver, snapshot) => {
     const shard = snapshot.resources.ids.shardOf(input.id);
-    const row = input.id - shard.start;
-    requireOwn(snapshot, shard, row);
+    const row = input.id - shard.firstId;
+    requireOpenData(snapshot, shard, row);
     const spell = (crop?: OwnCrop) => (crop ? spellCrop(crop) : null);
     const text = spell(await cropFor(snapshot, shard, row, input, job));
     if (text === spell(ownCropOf(shard, row))) return;

@@ -1,4 +1,7 @@
-/** Settles edits, moves rows between splits, and adds columns and classes. Each is one step of the project. */
+/**
+ * What all edits share, and the simpler ones: settling conflicts, moving rows between splits, and
+ * adding columns and classes. Each is one history step.
+ */
 import type { Inputs, Results } from '../../shared/api/calls.ts';
 import type { RowChoice } from '../../shared/api/view.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -10,17 +13,20 @@ import { partOf } from '../formats/shard.ts';
 import type { EditGroup } from '../project/history.ts';
 import { textOfCell } from '../project/place-edits.ts';
 import { recordEdits, type RowChange } from '../project/record-edits.ts';
-import { Resolver } from '../project/resolver.ts';
+import type { Resolver } from '../project/resolver.ts';
 import type { Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
-import { Snapshot, splitOfRow } from './snapshot.ts';
-import { chosenIds } from './views.ts';
-import { Workspace } from './workspace.ts';
+import { splitOfRow, type Snapshot } from './snapshot.ts';
+import { chosenIds } from './view-query.ts';
+import type { Workspace } from './workspace.ts';
 
 /** An edit is one line of the journal, which is read whole. */
 const MAX_ROWS = 1_000_000;
+/** In place of a column's name, this stands for the rows' split. */
+const SPLIT = null;
 
-export type Changes = Map<WindowShard, RowChange[]>;
+/** The new texts of one column, by shard. A null in place of a text withdraws that row's edit. */
+export type EditsByShard = Map<WindowShard, RowChange[]>;
 
 export async function idsToEdit(
   snapshot: Snapshot,
@@ -35,18 +41,25 @@ export async function idsToEdit(
   return ids;
 }
 
-/** A shard that a refresh has replaced still belongs to its source, and its rows can still be edited. */
-export function requireOwn({ state }: Snapshot, { source, first }: WindowShard, row: number): void {
+/**
+ * Throws for a row that belongs to the index under comparison, and not to the open data. A shard
+ * that a refresh has replaced still belongs to its source, so its rows can still be edited.
+ */
+export function requireOpenData(
+  { state }: Snapshot,
+  { source, firstNumber }: WindowShard,
+  row: number,
+): void {
   if (state.assembly.sources.some(({ path }) => path === source.path)) return;
   throw new InputError(
-    `Row ${formatCount(first + row)} belongs to the index that is being compared, and would not be saved. Select rows of the open data.`,
+    `Row ${formatCount(firstNumber + row)} belongs to the index that is being compared, and would not be saved. Select rows of the open data.`,
   );
 }
 
-/** By column, in which null stands for the rows' split. */
-export async function groupsOf(
+/** Puts changes into the form that the history stores. A null column stands for the rows' split. */
+export async function editGroupsOf(
   resolver: Resolver,
-  byColumn: Iterable<[string | null, Changes]>,
+  byColumn: Iterable<[string | null, EditsByShard]>,
 ): Promise<EditGroup[]> {
   const groups: EditGroup[] = [];
   for (const [column, changes] of byColumn)
@@ -55,29 +68,35 @@ export async function groupsOf(
   return groups;
 }
 
-async function record(resolver: Resolver, column: string | null, changes: Changes): Promise<void> {
-  const groups = await groupsOf(resolver, [[column, changes]]);
+/** Adds the changes to the project's history as one step, unless there are none. */
+export async function recordAsOneStep(
+  resolver: Resolver,
+  byColumn: Iterable<[string | null, EditsByShard]>,
+): Promise<EditGroup[]> {
+  const groups = await editGroupsOf(resolver, byColumn);
   if (groups.length > 0) resolver.project.record({ kind: 'edit', groups });
+  return groups;
 }
 
-/** An edit that is kept is recorded again, over what the source says now. */
+/** Withdraws the rows' edits of one column, or records them again over what the source says now. */
 export function settleEdits(
   workspace: Workspace,
   { rows, column, keep }: Inputs['settle'],
   job: Job,
 ): Promise<void> {
   return workspace.change(async (resolver, snapshot) => {
-    const changes: Changes = new Map();
+    const changes: EditsByShard = new Map();
     for (const [shard, numbers] of snapshot.byShard(await idsToEdit(snapshot, rows, job))) {
       const layer = shard.edited.find((each) => each.layer.field.name === column)?.layer;
+      if (!layer) continue;
       for (const row of numbers) {
-        const at = layer ? partOf(layer.rows, row - 1) : 0;
-        if (layer?.rows[at] !== row) continue;
+        const at = partOf(layer.rows, row - 1);
+        if (layer.rows[at] !== row) continue;
         const to = keep === 'edit' ? textOfCell(layer.cells[at], layer.field.feature) : null;
         addTo(changes, shard, [row, to]);
       }
     }
-    await record(resolver, column, changes);
+    await recordAsOneStep(resolver, [[column, changes]]);
   }, job);
 }
 
@@ -89,17 +108,18 @@ export function moveRows(
   return workspace.change(async (resolver, snapshot) => {
     if (snapshot.state.assembly.index)
       throw new InputError('An index has no splits. Open its config or its data to move rows.');
-    const twin = snapshot
-      .info()
-      .splits.find(({ name }) => name.toLowerCase() === split.toLowerCase());
-    const to = twin?.name ?? checkSplitName(split);
-    const changes: Changes = new Map();
+    const { splits } = snapshot.describeRows();
+    const existing = splits.find(({ name }) => name.toLowerCase() === split.toLowerCase());
+    const to = existing?.name ?? checkSplitName(split);
+    const changes: EditsByShard = new Map();
     for (const [shard, numbers] of snapshot.byShard(await idsToEdit(snapshot, rows, job))) {
-      requireOwn(snapshot, shard, numbers[0]);
+      requireOpenData(snapshot, shard, numbers[0]);
+      // Moving a row back to its shard's own split withdraws the edit.
+      const edit = to === shard.splits[0].name ? null : to;
       for (const row of numbers.filter((each) => splitOfRow(shard, each) !== to))
-        addTo(changes, shard, [row, to === shard.splits[0].name ? null : to]);
+        addTo(changes, shard, [row, edit]);
     }
-    await record(resolver, null, changes);
+    await recordAsOneStep(resolver, [[SPLIT, changes]]);
     return { moved: [...changes.values()].reduce((sum, { length }) => sum + length, 0) };
   }, job);
 }

@@ -6,14 +6,17 @@ import { embeddingWork, embedMissing } from '../project/embed.ts';
 import type { Job } from '../workers/job.ts';
 import { onOwnThread } from '../workers/thread.ts';
 import { chooseModelTask, embedTask } from './embedding-tasks.ts';
+import { finalSnapshot } from './final-snapshot.ts';
 import type { Workspace } from './workspace.ts';
 
-/** A thread has one workspace. Whoever comes second finds the work done. */
+/**
+ * Runs of the model take turns, so that the second finds the work done. A thread has one workspace.
+ */
 const turns = new Turns();
 
 function runModel(workspace: Workspace, model: EmbeddingModel, job: Job): Promise<void> {
   return turns.take(async () => {
-    const { snapshot } = await workspace.finalSnapshot(false, job);
+    const { snapshot } = await finalSnapshot(workspace, job);
     const work = embeddingWork(snapshot.state.assembly, model);
     // Even with nothing left to do, another process may have made layers that are not shown yet.
     await workspace.inBackground(async () => {
@@ -22,7 +25,10 @@ function runModel(workspace: Workspace, model: EmbeddingModel, job: Job): Promis
   });
 }
 
-/** The project changes only once every picture has its vector. A cancel leaves what was done in the cache. */
+/**
+ * Chooses a model, a column or neither. The project changes only once every picture has its vector.
+ * Cancelling leaves what was done in the cache.
+ */
 export async function chooseVectors(
   workspace: Workspace,
   input: Inputs['chooseVectors'],
@@ -37,13 +43,13 @@ export async function chooseVectors(
 }
 
 export async function embedNewPictures(workspace: Workspace, job: Job): Promise<void> {
-  const { model } = workspace.resolver.project.vectors;
+  const { model } = workspace.project.vectors;
   if (model) await runModel(workspace, model, job);
 }
 
-/** The same, but a model that is gone is only warned of. */
+/** Like `embedNewPictures`, but a model that is gone causes only a warning. */
 export async function embedBeforeWriting(workspace: Workspace, job: Job): Promise<void> {
-  if (!workspace.resolver.project.vectors.model) return;
-  const { snapshot } = await workspace.finalSnapshot(false, job);
+  if (!workspace.project.vectors.model) return;
+  const { snapshot } = await finalSnapshot(workspace, job);
   await embedMissing(snapshot.state.assembly, ({ model }) => runModel(workspace, model, job), job);
 }

@@ -1,10 +1,11 @@
 /** Shortens two versions of a text to the part in which they differ, for a preview. */
 import { shorten } from '../../shared/wording.ts';
 
+/** Texts of up to this many characters are not shortened. */
 const SHOWN_WHOLE = 200;
 /** Characters that are shown before the first difference and after the last. */
 const CONTEXT = 60;
-const MOST = 600;
+const MAX_LENGTH = 600;
 
 export function excerptsOf(before: string, after: string): { before: string; after: string } {
   if (Math.max(before.length, after.length) <= SHOWN_WHOLE) return { before, after };
@@ -15,8 +16,9 @@ export function excerptsOf(before: string, after: string): { before: string; aft
   while (tail < shorter - head && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
   const start = Math.max(0, head - CONTEXT);
   const cutOff = Math.max(0, tail - CONTEXT);
+  const opening = start > 0 ? '…' : '';
+  const closing = cutOff > 0 ? '…' : '';
   const excerpt = (text: string) =>
-    (start > 0 ? '…' : '') +
-    shorten(text.slice(start, text.length - cutOff) + (cutOff > 0 ? '…' : ''), MOST);
+    opening + shorten(text.slice(start, text.length - cutOff) + closing, MAX_LENGTH);
   return { before: excerpt(before), after: excerpt(after) };
 }

@@ -1,4 +1,4 @@
-/** A row's verdict in words. */
+/** Says in words why a row is kept, repeated or dropped. */
 import {
   describeTarget,
   listNames,
@@ -24,7 +24,7 @@ import { hasBit } from '../indexing/mask.ts';
 import type { Part, Resolution } from '../project/assembly.ts';
 import { textOfCell } from '../project/place-edits.ts';
 import type { WindowShard } from './row-ids.ts';
-import { Snapshot } from './snapshot.ts';
+import type { Snapshot } from './snapshot.ts';
 
 const OPPOSITES: Record<Comparison, Comparison> = {
   eq: 'ne',
@@ -49,7 +49,7 @@ function quoted(text: string): string {
   return `“${shorten(text, 40)}”`;
 }
 
-/** The value that the rule saw, or undefined where it took the default. */
+/** Returns the value that a rule saw in a cell, or undefined where it took its default. */
 function seenBy(rule: ColumnRule, cell: Cell): string | undefined {
   if (rule.kind === 'length') {
     return typeof cell === 'string' || Array.isArray(cell) ? String([...cell].length) : undefined;
@@ -59,31 +59,34 @@ function seenBy(rule: ColumnRule, cell: Cell): string | undefined {
   return (typeof cell === 'string' ? parsePythonFloat(cell) : cell)?.toString();
 }
 
+/** Says how a cell fails a rule, such as "width 300 < 512". */
 function columnFailure(rule: ColumnRule, cell: Cell): string {
   const term = termOfRule(rule);
   if (term) return `${rule.name} ${rule.action === 'contains' ? 'lacks' : 'has'} ${term}`;
   const seen = seenBy(rule, cell);
+  const name = rule.kind === 'length' ? `length of ${rule.name}` : rule.name;
+  if (seen === 'NaN') return `${name} is NaN`;
   const relation =
     rule.kind === 'text' ? FAILED_VERBS[rule.action] : SYMBOLS[OPPOSITES[rule.action]];
-  const name = rule.kind === 'length' ? `length of ${rule.name}` : rule.name;
+  const comparison = `${relation} ${describeTarget(rule)}`;
+  if (seen !== undefined) return `${name} ${seen} ${comparison}`;
+  const unusable = cell === null ? 'null' : 'no number';
   const fallback = typeof rule.default === 'string' ? quoted(rule.default) : String(rule.default);
-  const subject =
-    seen === undefined
-      ? `${rule.name} is ${cell === null ? 'null' : 'no number'}, and its default ${fallback}`
-      : `${name} ${seen}`;
-  return seen === 'NaN' ? `${name} is NaN` : `${subject} ${relation} ${describeTarget(rule)}`;
+  return `${rule.name} is ${unusable}, and its default ${fallback} ${comparison}`;
 }
 
 function md5Failure(rule: Md5Rule): string {
   const meaning = meaningOfList(rule);
   if (meaning) return meaning.reason;
   if (rule.action === 'in' || rule.action === 'not_in') {
-    return `${(rule.action === 'in') === rule.isValid ? 'not listed' : 'listed'} in ${listNames(rule)}`;
+    const mustBeListed = (rule.action === 'in') === rule.isValid;
+    return `${mustBeListed ? 'not listed' : 'listed'} in ${listNames(rule)}`;
   }
   const condition = `${SYMBOLS[rule.action]} ${pythonText(rule.target)}`;
   return `${rule.isValid ? 'has no value' : 'has a value'} ${condition} in ${listNames(rule)}`;
 }
 
+/** Names whatever asks for the most repeats of a row. */
 function whyRepeated({ plan }: Resolution, { why, match }: Part, row: number): string {
   if (!why || !plan || !match) return 'repeated in the index';
   let best = { times: match.repeat, reason: 'its source is repeated' };
@@ -98,13 +101,14 @@ function whyRepeated({ plan }: Resolution, { why, match }: Part, row: number): s
   return best.times > 1 ? best.reason : 'its shard is matched more than once';
 }
 
+/** Says why no entry of the config takes a row, so that no rule has seen it. */
 function whyUntaken(shard: WindowShard): string {
-  const isExcluded = shard.source.listing;
-  return isExcluded
+  return shard.source.listing
     ? 'dropped: its source excludes its path'
     : 'dropped: no source of the config matches its shard';
 }
 
+/** Returns one line for each rule that drops the row, or else a single line. */
 export function explainRow(
   snapshot: Snapshot,
   shard: WindowShard,
@@ -112,7 +116,7 @@ export function explainRow(
   fields: Field[],
   cells: Cell[],
 ): string[] {
-  const { resolution } = snapshot;
+  const resolution = snapshot.requireResolution();
   if (snapshot.hasReplaced(shard)) return ['its source has changed since this was shown'];
   const part = snapshot.partsOf(shard).find((each) => !each.rows || hasBit(each.rows, row));
   const copies = snapshot.copies(shard, row);
@@ -121,22 +125,22 @@ export function explainRow(
   if (!resolution.plan) return ['dropped: not in the index'];
   const why = part?.why;
   if (!why) return [whyUntaken(shard)];
-  const failed = stepsOf(resolution.plan.config).filter((_, step) => {
-    const passed = why.judgement.passed[step];
+  const failed = stepsOf(resolution.plan.config).filter((_, ruleIndex) => {
+    const passed = why.judgement.passed[ruleIndex];
     return passed && !hasBit(passed, row);
   });
   if (failed.length === 0) {
     const original = resolution.originalOf?.(part, row);
-    const first = original && snapshot.shardAt(original.shard.info.file)?.first;
-    return [`duplicate of row ${formatCount((first ?? 0) + (original?.row ?? 0))}`];
+    const firstNumber = original && snapshot.shardAt(original.shard.info.file)?.firstNumber;
+    return [`duplicate of row ${formatCount((firstNumber ?? 0) + (original?.row ?? 0))}`];
   }
   const cellFor = ({ name, kind }: ColumnRule) => {
     const column = columnIndex(fields, name);
     const isClass = kind === 'text' && fields[column]?.feature.kind === 'label';
     return isClass ? textOfCell(cells[column], fields[column].feature) : (cells[column] ?? null);
   };
-  return failed.map((step) => {
-    const applied = rulesOf(step).filter((rule) => why.measurements.get(rule)?.mask);
+  return failed.map((entry) => {
+    const applied = rulesOf(entry).filter((rule) => why.measurements.get(rule)?.mask);
     const reasons = applied.map((rule) =>
       rule.kind === 'md5' ? md5Failure(rule) : columnFailure(rule, cellFor(rule)),
     );

@@ -28,11 +28,11 @@ import { openShard } from '../shards/open-shard.ts';
 import { changesInSample, describeHarms } from '../trainers/hunyuandit/quick-look.ts';
 import { countChanges } from '../trainers/survey.ts';
 import type { Job } from '../workers/job.ts';
-import { Snapshot } from './snapshot.ts';
-import { Workspace } from './workspace.ts';
+import type { Snapshot } from './snapshot.ts';
+import type { Workspace } from './workspace.ts';
 import { exportInput } from './writing.ts';
 
-/** For rows that are not prepared. */
+/** Returns what will go wrong in training if the rows are listed without being prepared. */
 async function trainingWarnings({ shards }: Kept): Promise<string[]> {
   const parts = shards.map(({ shard, selected }) => ({ ...shard, rows: selected.rows }));
   let changes = await changesInSample(parts);
@@ -41,7 +41,9 @@ async function trainingWarnings({ shards }: Kept): Promise<string[]> {
   return harms.length > 0 ? [harms.join('\n')] : [];
 }
 
-/** The buckets of the rows that will be listed, which are the kept ones less any that are left out. */
+/**
+ * Buckets the rows that the index will list: the kept ones, without any that the export leaves out.
+ */
 async function listedBuckets(
   snapshot: Snapshot,
   all: Kept,
@@ -54,21 +56,36 @@ async function listedBuckets(
     const taken = rewrite && KeptRows.ofList({ ...selected, rows: rewrite.rows }, rows);
     return { ...part, kept: taken ?? part.kept };
   });
-  const listed = { ...snapshot.trainedRows, resolution: { ...snapshot.resolution, parts } };
+  const listed = {
+    ...snapshot.trainedRows,
+    resolution: { ...snapshot.requireResolution(), parts },
+  };
   return (await snapshot.resources.epochs.of(listed, snapshot.training('hunyuandit'), job)).stats;
 }
 
-function filesOf({ request, kept }: ExportInput, layout: Layout, filled: number[]) {
-  const { shards, base, multireso, writesBase } = layout;
-  const paths = exportPaths(request);
-  const indices = totalOf(shards.map(({ selected }) => selected));
+/** Describes the shards that the export writes itself. It returns undefined if there are none. */
+function describeShards({ request, kept }: ExportInput, { shards }: Layout): string | undefined {
   const written = shards.filter(({ rewrite }) => rewrite);
-  const isThere = writtenEarlier(paths.shards);
+  if (written.length === 0) return undefined;
+  const what = plural(written.length, request.prepare ? 'prepared shard' : 'shard');
+  const isThere = writtenEarlier(exportPaths(request).shards);
   const missing = written.filter(({ file }) => !isThere(file));
+  if (missing.length === 0) return `${what}, all unchanged`;
   const bytes = missing.reduce((sum, { number, length }) => {
     const { info } = kept.shards[number].part.shard;
     return sum + (info.bytes * length) / info.rows;
   }, 0);
+  const size = `from about ${formatBytes(Math.round(bytes))} of rows`;
+  if (missing.length === written.length) return `${what}, ${size}`;
+  return `${formatCount(missing.length)} of ${what} changed, ${size}`;
+}
+
+/** Lists what the export writes. `bucketCounts` has the rows of each bucket that is not empty. */
+function filesOf(input: ExportInput, layout: Layout, bucketCounts: number[]) {
+  const { request, kept } = input;
+  const { shards, base, multireso, writesBase } = layout;
+  const paths = exportPaths(request);
+  const indices = totalOf(shards.map(({ selected }) => selected));
   const files: ExportPreview['files'] = [];
   const add = (path: string, what: string) => files.push({ path, what, exists: existsSync(path) });
   if (writesBase) {
@@ -85,27 +102,23 @@ function filesOf({ request, kept }: ExportInput, layout: Layout, filled: number[
     base.copies.forEach((copy) => add(copy, 'MD5 list that the config uses'));
   }
   if (multireso) {
-    const placed = filled.reduce((sum, count) => sum + count, 0);
+    const placed = bucketCounts.reduce((sum, count) => sum + count, 0);
     add(
       paths.multireso,
-      `Multireso index: ${plural(placed, 'row')} in ${plural(filled.length, 'bucket')}`,
+      `Multireso index: ${plural(placed, 'row')} in ${plural(bucketCounts.length, 'bucket')}`,
     );
     add(sideFileOf(paths.multireso), 'Its row numbers');
     add(multireso.config.path, 'Config that rebuilds it with idk multireso');
   }
-  const size = `from about ${formatBytes(Math.round(bytes))} of rows`;
-  const what = plural(written.length, request.prepare ? 'prepared shard' : 'shard');
-  if (missing.length === written.length && written.length > 0)
-    add(paths.shards, `${what}, ${size}`);
-  else if (missing.length > 0)
-    add(paths.shards, `${formatCount(missing.length)} of ${what} changed, ${size}`);
-  else if (written.length > 0) add(paths.shards, `${what}, all unchanged`);
+  const shardsText = describeShards(input, layout);
+  if (shardsText) add(paths.shards, shardsText);
   return files;
 }
 
 async function describeExport(workspace: Workspace, request: IndexExport, job: Job) {
   const { snapshot, input } = await exportInput(workspace, request, job);
-  if (input.kept.index && !request.prepare && !request.withBuckets && !writesShards(input.kept))
+  const isPlainCopy = input.kept.index && !request.prepare && !request.withBuckets;
+  if (isPlainCopy && !writesShards(input.kept))
     throw new InputError('This is a base index already, so only buckets can be added.');
   if (request.withBuckets && !parseMultiresoConfig(input.buckets.text).config)
     throw new InputError('The bucket settings have an error. Mend them first.');
@@ -113,8 +126,8 @@ async function describeExport(workspace: Workspace, request: IndexExport, job: J
   const buckets = request.withBuckets
     ? await listedBuckets(snapshot, input.kept, layout, job)
     : undefined;
-  const filled = buckets?.buckets.map(({ count }) => count).filter(Boolean) ?? [];
-  if (buckets && filled.length === 0)
+  const bucketCounts = buckets?.buckets.map(({ count }) => count).filter(Boolean) ?? [];
+  if (buckets && bucketCounts.length === 0)
     throw new InputError(
       'No kept row lands in a bucket. Lower min_size, or export without buckets.',
     );
@@ -124,13 +137,14 @@ async function describeExport(workspace: Workspace, request: IndexExport, job: J
       `${plural(buckets.noSize, 'row has', 'rows have')} no readable size and will be in no bucket.`,
     );
   return {
-    files: filesOf(input, layout, filled),
+    files: filesOf(input, layout, bucketCounts),
     shardPath: { from: layout.shards[0].file, to: layout.shards[0].path },
     changes: countChanges(layout.changes),
     warnings: [...warnings, ...layoutWarnings(input.kept, layout)],
   };
 }
 
+/** An export that would be refused still gets a preview, which says why. */
 export async function previewExport(
   workspace: Workspace,
   request: IndexExport,

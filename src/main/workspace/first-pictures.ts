@@ -14,7 +14,8 @@ export function firstPictures(root: string): FileRef[] {
   const found: FileRef[] = [];
   let folders = 0;
   function look(prefix: string): void {
-    if (++folders > MAX_FOLDERS) return;
+    folders++;
+    if (folders > MAX_FOLDERS) return;
     const entries = readdirSync(join(root, prefix), { withFileTypes: true });
     for (const entry of entries.sort((a, b) => byCodePoint(a.name, b.name))) {
       if (found.length === PICTURES) return;

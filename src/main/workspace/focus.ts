@@ -1,4 +1,7 @@
-/** The rows behind a figure in the funnel, the buckets or a comparison. */
+/**
+ * Finds the rows of a view's focus: those behind a figure that the user clicked on, in the funnel,
+ * the buckets or a comparison.
+ */
 import type { DiskChange } from '../../shared/api/project.ts';
 import type { Focus } from '../../shared/api/view.ts';
 import type { ColumnRule } from '../../shared/config/model.ts';
@@ -11,48 +14,59 @@ import { nameOfWhole } from '../project/disk-changes.ts';
 import { needsOf } from '../trainers/survey.ts';
 import type { Job } from '../workers/job.ts';
 import { rowsByBatch, rowsBySize } from './bucket-rows.ts';
-import { changesIn } from './compare.ts';
+import { differencesIn } from './compare.ts';
 import type { WindowShard } from './row-ids.ts';
+import { rowSetOf, type RowSet } from './row-set.ts';
 import { similarityFinder } from './similar.ts';
-import { Snapshot } from './snapshot.ts';
+import type { Snapshot } from './snapshot.ts';
 import { uncaptioned } from './text-masks.ts';
 
-export type Narrow = (shard: WindowShard) => Mask;
-
-export function maskWhere(rows: number, holds: (row: number) => boolean): Mask {
+function maskWhere(rows: number, holds: (row: number) => boolean): Mask {
   const mask = emptyMask(rows);
   for (let row = 0; row < rows; row++) if (holds(row)) setBit(mask, row);
   return mask;
 }
 
-/** The rows that the step takes out of the funnel, or that no other step would drop. */
-function droppedBy(part: Part, step: number, only: boolean): Mask {
+/** Returns the rows that one rule takes out of the funnel. With `only`, those that fail no other. */
+function droppedBy(part: Part, { step: ruleIndex, only }: Extract<Focus, { kind: 'step' }>): Mask {
   const passed = part.why?.judgement.passed ?? [];
-  const own = passed[step];
-  if (!own) return emptyMask(part.shard.info.rows);
+  const passedThis = passed[ruleIndex];
+  if (!passedThis) return emptyMask(part.shard.info.rows);
   const all = maskOfPiece(part);
-  const earlier = passed.slice(0, step).filter((mask) => mask !== undefined);
-  return without(only ? sortByFailures(passed, all).once : earlier.reduce(and, all), own);
+  if (only) return without(sortByFailures(passed, all).once, passedThis);
+  const earlier = passed.slice(0, ruleIndex).filter((mask) => mask !== undefined);
+  return without(earlier.reduce(and, all), passedThis);
 }
 
+/** Returns the rows that pass every rule, and were then dropped as duplicates. */
 function duplicatesIn({ why, kept }: Part): Mask {
   return without((why?.judgement.kept ?? kept).mask, kept.mask);
 }
 
-function editedIn({ edited, moved, crops, rows }: WindowShard, onlyConflicts: boolean): Mask {
-  const numbers = onlyConflicts
-    ? edited.flatMap(({ conflicts }) => [...conflicts.keys()])
-    : [...edited.flatMap(({ layer }) => [...layer.rows]), ...moved, ...(crops?.rows ?? [])];
-  return maskOf(Uint32Array.from(numbers), rows);
+/** Returns the rows that have an edited cell, were moved to another split, or are cropped. */
+function editedIn({ edited, moved, crops, rows }: WindowShard): Mask {
+  const withCells = edited.flatMap(({ layer }) => [...layer.rows]);
+  return maskOf(Uint32Array.from([...withCells, ...moved, ...(crops?.rows ?? [])]), rows);
 }
 
-/** The rows of files that are new on disk, or have changed. Where shards are the files, all of theirs. */
+function conflictsIn({ edited, rows }: WindowShard): Mask {
+  return maskOf(Uint32Array.from(edited.flatMap(({ conflicts }) => [...conflicts.keys()])), rows);
+}
+
+function modelWrittenIn({ edited, rows }: WindowShard): Mask {
+  return maskOf(Uint32Array.from(edited.flatMap(({ models }) => [...models.keys()])), rows);
+}
+
+/**
+ * Returns the rows of files that are new on disk, or have changed. Where the file is a whole shard
+ * or table, that is all of its rows.
+ */
 async function byDiskChange(
   snapshot: Snapshot,
   change: DiskChange,
   shards: WindowShard[],
   job: Job,
-): Promise<Narrow> {
+): Promise<RowSet> {
   const masks = new Map<WindowShard, Mask>();
   for (const [path, changes] of snapshot.state.disk) {
     const own = shards.filter(({ source }) => source.path === path);
@@ -63,26 +77,23 @@ async function byDiskChange(
       target: changes[change],
       default: '',
     };
-    const named = await snapshot.resources.masks.passing(
-      own.map(({ info }) => info),
-      [rule],
-      job,
-    );
+    const refs = own.map(({ info }) => info);
+    const named = await snapshot.resources.masks.passing(refs, [rule], job);
     own.forEach((shard, i) => {
       const isWhole = changes[change].includes(nameOfWhole(shard.source, shard.info));
       masks.set(shard, isWhole ? fullMask(shard.rows) : named[i][0]);
     });
   }
-  return (shard) => masks.get(shard) ?? emptyMask(shard.rows);
+  return rowSetOf(masks);
 }
 
-/** The kept rows that an export would change in one way. */
+/** Returns the kept rows that an export would change in one way. */
 async function byChange(
   snapshot: Snapshot,
   { name, prepare }: Extract<Focus, { kind: 'change' }>,
   job: Job,
-): Promise<Narrow> {
-  const parts = trainedParts(snapshot.resolution);
+): Promise<RowSet> {
+  const parts = trainedParts(snapshot.requireResolution());
   const surveyed = parts.map(({ shard, kept }) => ({
     shard: shardForTrainer(shard),
     length: shard.info.rows,
@@ -98,23 +109,23 @@ async function byChange(
     snapshot.union(shard, (part) => maskOf(changed.get(part) ?? new Uint32Array(), shard.rows));
 }
 
-export async function narrowTo(
+export async function rowsInFocus(
   snapshot: Snapshot,
   focus: Focus,
   shards: WindowShard[],
   job: Job,
-): Promise<Narrow> {
+): Promise<RowSet> {
   switch (focus.kind) {
     case 'step':
-      return (shard) => snapshot.union(shard, (part) => droppedBy(part, focus.step, focus.only));
+      return (shard) => snapshot.union(shard, (part) => droppedBy(part, focus));
     case 'duplicates':
       return (shard) => snapshot.union(shard, duplicatesIn);
     case 'edited':
+      return editedIn;
     case 'conflicts':
-      return (shard) => editedIn(shard, focus.kind === 'conflicts');
+      return conflictsIn;
     case 'model-written':
-      return ({ edited, rows }) =>
-        maskOf(Uint32Array.from(edited.flatMap(({ models }) => [...models.keys()])), rows);
+      return modelWrittenIn;
     case 'similar': {
       const similarityOf = await similarityFinder(snapshot, focus.id, job);
       return (shard) => {
@@ -134,9 +145,9 @@ export async function narrowTo(
     case 'change':
       return byChange(snapshot, focus, job);
     case 'diff': {
-      const compared = await snapshot.state.compared(snapshot, job);
+      const comparison = await snapshot.comparison(job);
       return (shard) => {
-        const kindOf = compared && changesIn(snapshot, compared, shard);
+        const kindOf = comparison && differencesIn(snapshot, comparison, shard);
         return maskWhere(shard.rows, (row) => kindOf?.(row) === focus.change);
       };
     }

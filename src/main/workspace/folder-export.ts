@@ -1,21 +1,22 @@
-/** The window's export in the folders of the project's trainer. */
+/** Exports the kept rows from the window, for a trainer that reads folders. */
 import type { Inputs, Results } from '../../shared/api/calls.ts';
 import type { FolderExport } from '../../shared/api/trainers.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { FolderInput } from '../export/folders/plan.ts';
 import type { FolderTools } from '../export/folders/write.ts';
 import type { Job } from '../workers/job.ts';
-import { Workspace } from './workspace.ts';
+import { finalSnapshot } from './final-snapshot.ts';
+import type { Workspace } from './workspace.ts';
 
 async function prepare(workspace: Workspace, { target, remotePath }: FolderExport, job: Job) {
-  const { snapshot } = await workspace.finalSnapshot(true, job);
+  const { snapshot } = await finalSnapshot(workspace, job, { needsRules: true });
   const { layout, ...training } = snapshot.training();
   if (!layout)
     throw new InputError('HunyuanDiT reads an index. Export that, or choose another trainer.');
   const { changeSurvey, epochs, pool } = snapshot.resources;
   const input: FolderInput = {
     request: { target, remotePath },
-    resolution: snapshot.resolution,
+    resolution: snapshot.requireResolution(),
     training: { ...training, layout },
   };
   const tools: FolderTools = { survey: changeSurvey, sizes: epochs.sizes, runner: pool, job };
@@ -40,6 +41,6 @@ export async function writeFolders(
   const { input, tools } = await prepare(workspace, request, job);
   const { exportFolders } = await import('../export/folders/write.ts');
   const report = await exportFolders(input, tools);
-  workspace.noteExport(input.training.name, input.request);
+  workspace.project.noteExport(input.training.name, input.request);
   return report;
 }

@@ -9,13 +9,13 @@ import type { Snapshot } from './snapshot.ts';
 
 const NAME = [{ name: 'file_name', feature: TEXT }];
 
-/** By name, the ids of a shard's rows. Empty where the shard can no longer be read. */
-async function idsByName({ info, start }: WindowShard, job: Job): Promise<Map<string, number[]>> {
+/** Returns the ids of a shard's rows by name, or nothing if the shard can no longer be read. */
+async function idsByName({ info, firstId }: WindowShard, job: Job): Promise<Map<string, number[]>> {
   const ids = new Map<string, number[]>();
   try {
     for await (const { rows, numbers } of rowBatches([info], NAME)) {
       rows.forEach(([name], i) => {
-        if (typeof name === 'string') addTo(ids, name, start + numbers[i]);
+        if (typeof name === 'string') addTo(ids, name, firstId + numbers[i]);
       });
       await breathe(job);
     }
@@ -25,29 +25,33 @@ async function idsByName({ info, start }: WindowShard, job: Job): Promise<Map<st
   return ids;
 }
 
-/** For each id, the one that its row has now. Null if the row is gone, or its name is not its alone. */
+/**
+ * Returns, for each id, the one that its row has now. That is null if the row is gone, or shares
+ * its name with another.
+ */
 export async function followRows(
   snapshot: Snapshot,
   ids: number[],
   job: Job,
 ): Promise<(number | null)[]> {
   const followed = new Map<number, number | null>();
+  // By source and then by name, the former ids of the rows that are still to be found.
   const sought = new Map<string, Map<string, number>>();
   for (const [shard, numbers] of snapshot.byShard(Uint32Array.from(ids).sort())) {
     if (!snapshot.hasReplaced(shard)) continue;
-    numbers.forEach((row) => followed.set(shard.start + row, null));
+    numbers.forEach((row) => followed.set(shard.firstId + row, null));
     const names = sought.get(shard.source.path) ?? new Map<string, number>();
     sought.set(shard.source.path, names);
-    for (const [name, own] of await idsByName(shard, job))
-      if (own.length === 1 && followed.has(own[0])) names.set(name, own[0]);
+    for (const [name, named] of await idsByName(shard, job))
+      if (named.length === 1 && followed.has(named[0])) names.set(name, named[0]);
   }
   // The shards that came last have the highest ids, and are the likeliest.
-  for (const shard of [...snapshot.shards].sort((a, b) => b.start - a.start)) {
+  for (const shard of [...snapshot.shards].sort((a, b) => b.firstId - a.firstId)) {
     const names = sought.get(shard.source.path);
     if (!names?.size) continue;
-    for (const [name, own] of await idsByName(shard, job)) {
+    for (const [name, named] of await idsByName(shard, job)) {
       const former = names.get(name);
-      if (former !== undefined && own.length === 1) followed.set(former, own[0]);
+      if (former !== undefined && named.length === 1) followed.set(former, named[0]);
       names.delete(name);
     }
   }

@@ -8,29 +8,24 @@ import { readWholeText, textFile } from '../formats/text/decode.ts';
 import { findList } from '../indexing/plan.ts';
 import { md5 } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
-import { Snapshot } from './snapshot.ts';
-import { chosenIds } from './views.ts';
-import { Workspace } from './workspace.ts';
+import type { Snapshot } from './snapshot.ts';
+import { chosenIds } from './view-query.ts';
+import type { Workspace } from './workspace.ts';
 
-/** One for each of the rising `ids`. */
+/** Returns the MD5 of each of the rows with these rising `ids`. */
 export async function md5sOf(snapshot: Snapshot, ids: Uint32Array, job: Job): Promise<string[]> {
   const md5s: string[] = [];
   const media = snapshot.fields.filter(({ feature }) => mediaKind(feature)).slice(0, 1);
-  for await (const { shard, rows } of snapshot.read(
-    ids,
-    [{ name: 'md5', feature: TEXT }, ...media],
-    job,
-  )) {
-    for (const {
-      id,
-      cells: [stated, file],
-    } of rows) {
+  const wanted = [{ name: 'md5', feature: TEXT }, ...media];
+  for await (const { shard, rows } of snapshot.read(ids, wanted, job)) {
+    for (const { id, cells } of rows) {
+      const [stated, file] = cells;
       // A file that has not been read yet has no MD5, so it is hashed here.
       const unread = stated === null && shard.source.listing ? firstBytes(file) : undefined;
       const digest = unread ? md5(unread.read()) : stated;
       if (typeof digest !== 'string' || !/^\S+$/.test(digest))
         throw new InputError(
-          `Row ${shard.first + id - shard.start} has no md5, which a list needs. Import the data, which adds one.`,
+          `Row ${shard.firstNumber + id - shard.firstId} has no md5, which a list needs. Import the data, which adds one.`,
         );
       md5s.push(digest);
     }
@@ -38,14 +33,16 @@ export async function md5sOf(snapshot: Snapshot, ids: Uint32Array, job: Job): Pr
   return md5s;
 }
 
-/** The first list makes the project's folder, which the snapshot knows of only once the rules have run again. */
-async function readList({ roots }: Workspace, path: string): Promise<Set<string>> {
-  const file = findList(path, roots);
+/** Returns the MD5s in a list, or none if it is not there. */
+async function readList({ evaluator }: Workspace, path: string): Promise<Set<string>> {
+  // Not the snapshot's roots: the first list makes the project's folder, which only the next one has.
+  const file = findList(path, evaluator.roots);
   const text = file ? await readWholeText(textFile(file)) : '';
   return new Set(text.split(/\s+/).filter(Boolean));
 }
 
-export function spellList(md5s: string[]): string {
+/** Returns the text of a list's file. */
+export function textOfList(md5s: string[]): string {
   return md5s.map((each) => `${each}\n`).join('');
 }
 
@@ -58,7 +55,7 @@ export async function writeList(
   const known = input.extend ? await readList(workspace, input.extend) : new Set<string>();
   const chosen = new Set(await md5sOf(snapshot, await chosenIds(snapshot, input.rows, job), job));
   const added = [...chosen].filter((each) => !known.has(each));
-  const path = workspace.storeList(`${input.name}.txt`, spellList([...known, ...added]));
+  const path = workspace.project.storeList(`${input.name}.txt`, textOfList([...known, ...added]));
   return { path, added: added.length };
 }
 
@@ -76,7 +73,11 @@ export async function unlist(
     const removed = listed.size - left.length;
     if (removed === 0) results.push({ path, removed });
     else if (left.length === 0) results.push({ removed });
-    else results.push({ path: workspace.storeList(fileName(path), spellList(left)), removed });
+    else
+      results.push({
+        path: workspace.project.storeList(fileName(path), textOfList(left)),
+        removed,
+      });
   }
   return results;
 }
@@ -89,15 +90,16 @@ export async function countCopies(
   const infos = snapshot.shards.map(({ info }) => info);
   const { numbers } = await snapshot.resources.masks.md5Numbers(infos, job);
   const chosen = new Set(ids);
+  // Rows have the same number if they have the same MD5. -1 stands for none.
   const wanted = new Set<number>();
-  snapshot.shards.forEach(({ start }, i) => {
-    for (const id of chosen) wanted.add(numbers[i]?.[id - start] ?? -1);
+  snapshot.shards.forEach(({ firstId }, i) => {
+    for (const id of chosen) wanted.add(numbers[i]?.[id - firstId] ?? -1);
   });
   wanted.delete(-1);
   let copies = 0;
-  snapshot.shards.forEach(({ start }, i) => {
+  snapshot.shards.forEach(({ firstId }, i) => {
     numbers[i]?.forEach((number, row) => {
-      if (wanted.has(number) && !chosen.has(start + row)) copies++;
+      if (wanted.has(number) && !chosen.has(firstId + row)) copies++;
     });
   });
   return copies;

@@ -13,13 +13,15 @@ import { folderOf } from '../import/names.ts';
 import { and, countBits, fullMask, hasBit, rowsOf, type Mask } from '../indexing/mask.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
-import { rowsInSplit, Snapshot } from './snapshot.ts';
+import { rowsInSplit, type Snapshot } from './snapshot.ts';
 import { uncaptioned } from './text-masks.ts';
 
 const FOLDERS_LISTED = 200;
 
-interface Counted {
+/** A shard with the rows that are counted. */
+interface CountedShard {
   shard: WindowShard;
+  /** The rows that are in any split. */
   present: Mask;
   kept: Mask;
 }
@@ -28,8 +30,14 @@ function emptyTally(name: string): Tally {
   return { name, rows: 0, kept: 0 };
 }
 
-/** `codes` has each row's position in `tallies`. A row with any other code is in none. */
-function tallyBy({ shard, present, kept }: Counted, codes: ArrayLike<number>, tallies: Tally[]) {
+/**
+ * Counts each row into `tallies[codes[row]]`. A row whose code is no position there is not counted.
+ */
+function tallyBy(
+  { shard, present, kept }: CountedShard,
+  codes: ArrayLike<number>,
+  tallies: Tally[],
+) {
   for (let row = 0; row < shard.rows; row++) {
     const tally = codes[row] >= 0 ? tallies[codes[row]] : undefined;
     if (!tally || !hasBit(present, row)) continue;
@@ -38,12 +46,11 @@ function tallyBy({ shard, present, kept }: Counted, codes: ArrayLike<number>, ta
   }
 }
 
-async function foldersOf(snapshot: Snapshot, counted: Counted[], job: Job): Promise<Tally[]> {
+async function foldersOf(snapshot: Snapshot, counted: CountedShard[], job: Job): Promise<Tally[]> {
   const shards = counted.map(({ shard }) => shard);
   const byName = new Map<string, Tally>();
-  for (const [i, { names, codes }] of (
-    await snapshot.resources.columns.folders(shards, job)
-  ).entries()) {
+  const rowFolders = await snapshot.resources.columns.folders(shards, job);
+  for (const [i, { names, codes }] of rowFolders.entries()) {
     const own = names.map(emptyTally);
     tallyBy(counted[i], codes, own);
     for (const { name, rows, kept } of own) {
@@ -59,7 +66,7 @@ async function foldersOf(snapshot: Snapshot, counted: Counted[], job: Job): Prom
   return [...byName.values()].filter(({ rows }) => rows > 0);
 }
 
-/** The shallowest, each followed by those within it. */
+/** Returns the shallowest folders, ordered so that each is followed by those within it. */
 function firstFolders(folders: Tally[]): Tally[] {
   const depthOf = ({ name }: Tally) => name.split('/').length;
   const orderOf = ({ name }: Tally) => name.replaceAll('/', '\0');
@@ -69,8 +76,8 @@ function firstFolders(folders: Tally[]): Tally[] {
     .sort((a, b) => byCodePoint(orderOf(a), orderOf(b)));
 }
 
-async function sourcesOf(snapshot: Snapshot, counted: Counted[], job: Job) {
-  const bySource = new Map<string, Counted[]>();
+async function sourcesOf(snapshot: Snapshot, counted: CountedShard[], job: Job) {
+  const bySource = new Map<string, CountedShard[]>();
   for (const each of counted) addTo(bySource, each.shard.source.path, each);
   const sources: Outline['sources'] = [];
   for (const [name, own] of bySource) {
@@ -88,7 +95,7 @@ async function sourcesOf(snapshot: Snapshot, counted: Counted[], job: Job) {
   return sources;
 }
 
-async function classesOf(snapshot: Snapshot, counted: Counted[], job: Job) {
+async function classesOf(snapshot: Snapshot, counted: CountedShard[], job: Job) {
   const field = snapshot.fields.find(({ feature }) => feature.kind === 'label');
   if (field?.feature.kind !== 'label') return undefined;
   const tallies = field.feature.names.map(emptyTally);
@@ -100,7 +107,7 @@ async function classesOf(snapshot: Snapshot, counted: Counted[], job: Job) {
   return { column: field.name, tallies };
 }
 
-async function countUncaptioned(snapshot: Snapshot, counted: Counted[], job: Job) {
+async function countUncaptioned(snapshot: Snapshot, counted: CountedShard[], job: Job) {
   const { fields, shards } = snapshot;
   if (!firstMediaKind(fields) || captionColumn(fields) < 0) return undefined;
   const lacking = await uncaptioned(snapshot, shards, job);
@@ -110,12 +117,13 @@ async function countUncaptioned(snapshot: Snapshot, counted: Counted[], job: Job
   );
 }
 
-async function keptSecondsOf(snapshot: Snapshot, counted: Counted[], job: Job) {
+async function keptSecondsOf(snapshot: Snapshot, counted: CountedShard[], job: Job) {
   const { fields, shards, resources } = snapshot;
   const duration = fields[columnIndex(fields, 'duration')];
   if (!isSound(fields) || !duration || !isNumeric(duration.feature)) return undefined;
   let seconds = 0;
-  (await resources.columns.values(shards, 'duration', job)).forEach(({ values }, i) => {
+  const columns = await resources.columns.values(shards, 'duration', job);
+  columns.forEach(({ values }, i) => {
     for (const row of rowsOf(counted[i].kept)) seconds += values[row] || 0;
   });
   return seconds;

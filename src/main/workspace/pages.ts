@@ -15,19 +15,27 @@ import { ownCropOf } from '../project/assembly.ts';
 import type { Job } from '../workers/job.ts';
 import { cropFinder, cropOfRow } from './bucket-rows.ts';
 import { explainRow } from './explain.ts';
-import { labelOfRow, type WindowShard } from './row-ids.ts';
+import { idAndNumber, type WindowShard } from './row-ids.ts';
 import { similarityFinder } from './similar.ts';
-import { Snapshot, splitOfRow } from './snapshot.ts';
-import { viewOf } from './views.ts';
+import { splitOfRow, type Snapshot } from './snapshot.ts';
+import { viewOf } from './view-query.ts';
 
-/** How many characters of a text, and values of a nested cell, are sent. */
-const IN_PAGE = { text: 600, values: 40 };
-const WITH_WHOLE_TEXTS = { text: 200_000, values: IN_PAGE.values };
-const IN_DETAIL = { text: 200_000, values: 300_000 };
+/** How much of one cell is sent: the characters of each text, and the values of a nested cell. */
+interface CellLimits {
+  text: number;
+  values: number;
+}
+
+const IN_PAGE: CellLimits = { text: 600, values: 40 };
+const WITH_WHOLE_TEXTS: CellLimits = { text: 200_000, values: IN_PAGE.values };
+const IN_DETAIL: CellLimits = { text: 200_000, values: 300_000 };
+/** With a focus of one of these kinds, each row of a page comes with its crop. */
+const FOCUSES_WITH_CROPS = ['bucket', 'upscaled', 'worst-crops', 'cropped'];
 /** Computed numbers are shown to this many digits. Rules and sorting see them all. */
 const COMPUTED_DIGITS = 4;
 
-function show(cell: Cell, feature: Feature, budget: { text: number; values: number }): Shown {
+/** Turns a cell into what JSON can carry. Each value that it takes comes off `budget.values`. */
+function showCell(cell: Cell, feature: Feature, budget: CellLimits): Shown {
   budget.values--;
   if (cell === null || typeof cell === 'boolean') return cell;
   if (typeof cell === 'string') return shorten(cell, budget.text);
@@ -40,10 +48,10 @@ function show(cell: Cell, feature: Feature, budget: { text: number; values: numb
     return isExact ? Number(scalar) : String(scalar);
   }
   if (type.kind === 'struct')
-    return type.fields.map((field, i) => show(cell[i], field.feature, budget));
+    return type.fields.map((field, i) => showCell(cell[i], field.feature, budget));
   const items: Shown[] = [];
   while (type.kind === 'list' && items.length < cell.length && budget.values > 0) {
-    items.push(show(cell[items.length], type.item, budget));
+    items.push(showCell(cell[items.length], type.item, budget));
   }
   return items.length < cell.length ? [...items, { more: cell.length - items.length }] : items;
 }
@@ -55,6 +63,7 @@ interface ReadRow {
   cells: Cell[];
 }
 
+/** Reads the rows in the order of `ids`, which need not be rising. */
 async function readAll(
   snapshot: Snapshot,
   ids: Uint32Array,
@@ -75,22 +84,18 @@ function modelWrittenIn({ edited }: WindowShard, row: number): Row['modelWritten
   return written.length > 0 ? written : undefined;
 }
 
-function toRow(
-  snapshot: Snapshot,
-  { id, shard, fields, cells }: ReadRow,
-  limits: typeof IN_PAGE,
-): Row {
-  const row = id - shard.start;
+function toRow(snapshot: Snapshot, { id, shard, fields, cells }: ReadRow, limits: CellLimits): Row {
+  const row = id - shard.firstId;
   const isComputed = (column: number) => column >= snapshot.state.assembly.fields.length;
-  const shown = cells.map((cell, column) =>
+  const rounded = cells.map((cell, column) =>
     isComputed(column) && typeof cell === 'number'
       ? Number(cell.toPrecision(COMPUTED_DIGITS))
       : cell,
   );
   return {
-    ...labelOfRow(shard, id),
-    cells: snapshot.fields.map((_, i) => show(shown[i], fields[i].feature, { ...limits })),
-    isCropped: ownCropOf(shard, row) && true,
+    ...idAndNumber(shard, id),
+    cells: snapshot.fields.map((_, i) => showCell(rounded[i], fields[i].feature, { ...limits })),
+    isCropped: ownCropOf(shard, row) ? true : undefined,
     modelWritten: modelWrittenIn(shard, row),
     copies: snapshot.state.resolution && snapshot.copies(shard, row),
   };
@@ -105,25 +110,18 @@ export async function pageOf(
 ): Promise<Page> {
   const view = await viewOf(snapshot, query, job);
   const rows = await readAll(snapshot, view.slice(offset, limit), snapshot.fields, job);
-  const showsCrops = ['bucket', 'upscaled', 'worst-crops', 'cropped'].includes(
-    query.focus?.kind ?? '',
-  );
-  const cropOf = showsCrops
-    ? await cropFinder(
-        snapshot,
-        rows.map(({ shard }) => shard),
-        job,
-      )
-    : undefined;
   const { focus } = query;
+  const showsCrops = focus && FOCUSES_WITH_CROPS.includes(focus.kind);
+  const shards = rows.map(({ shard }) => shard);
+  const cropOf = showsCrops ? await cropFinder(snapshot, shards, job) : undefined;
   const similarityOf =
     focus?.kind === 'similar' ? await similarityFinder(snapshot, focus.id, job) : undefined;
   return {
     count: view.count,
     rows: rows.map((row) => ({
       ...toRow(snapshot, row, IN_PAGE),
-      crop: cropOf?.(row.shard, row.id - row.shard.start),
-      similarity: similarityOf?.(row.shard)(row.id - row.shard.start),
+      crop: cropOf?.(row.shard, row.id - row.shard.firstId),
+      similarity: similarityOf?.(row.shard)(row.id - row.shard.firstId),
     })),
   };
 }
@@ -136,7 +134,10 @@ export async function rowsWithIds(snapshot: Snapshot, ids: number[], job: Job): 
   }));
 }
 
-/** A file that has changed on disk, or is gone, still has its row until the next refresh. */
+/**
+ * Returns a picture's header, or undefined if its file has changed or is gone. Such a file still
+ * has its row until the next refresh.
+ */
 function headerIfReadable(picture: ByteSource | undefined): ImageHeader | undefined {
   try {
     return picture && readImageHeader(picture);
@@ -157,21 +158,20 @@ function editsOf({ edited }: WindowShard, row: number): RowDetail['edits'] {
 
 export async function detailOf(snapshot: Snapshot, id: number, job: Job): Promise<RowDetail> {
   const { assembly, resolution } = snapshot.state;
-  const [row] = await readAll(
-    snapshot,
-    Uint32Array.of(id),
-    [...assembly.fields, ...assembly.computed],
-    job,
-  );
+  const wanted = [...assembly.fields, ...assembly.computed];
+  const [row] = await readAll(snapshot, Uint32Array.of(id), wanted, job);
   const { shard, fields, cells } = row;
   const { source, info } = shard;
-  const rowInFile = id - shard.start;
+  const rowInFile = id - shard.firstId;
   const hasImages = fields.some(({ feature }) => feature.kind === 'image');
-  const picture = headerIfReadable(
-    firstBytes(cells[fields.findIndex(({ feature }) => mediaKind(feature) === 'image')]),
+  const firstPictureColumn = fields.findIndex(({ feature }) => mediaKind(feature) === 'image');
+  const picture = headerIfReadable(firstBytes(cells[firstPictureColumn]));
+  // The picture that a trainer takes need not be the first.
+  const trained = headerIfReadable(
+    pictureIn(pictureColumns(fields).map((column) => cells[column])),
   );
-  const own = headerIfReadable(pictureIn(pictureColumns(fields).map((column) => cells[column])));
-  const upright = own && snapshot.state.isUpright ? turnSize(own, own.orientation) : undefined;
+  const upright =
+    trained && snapshot.state.isUpright ? turnSize(trained, trained.orientation) : undefined;
   const name = cells[columnIndex(fields, 'file_name')];
   const listedFile =
     source.listing?.hasFiles && typeof name === 'string' ? join(source.root, name) : source.path;
@@ -181,7 +181,7 @@ export async function detailOf(snapshot: Snapshot, id: number, job: Job): Promis
     split: splitOfRow(shard, rowInFile),
     file: source.listing ? listedFile : info.file,
     rowInFile,
-    isListed: source.listing && true,
+    isListed: source.listing ? true : undefined,
     edits: editsOf(shard, rowInFile),
     verdict: resolution ? explainRow(snapshot, shard, rowInFile, fields, cells) : [],
     picture,

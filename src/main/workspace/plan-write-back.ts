@@ -20,28 +20,32 @@ import { isRef, readListing, refsIn, type ListedCell } from '../shards/listing.t
 import { isInside, withSlashes } from '../system/paths.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
-import { Snapshot } from './snapshot.ts';
+import type { Snapshot } from './snapshot.ts';
 
-export interface EditedCaption {
+const WRITE_PERMISSIONS = 0o222;
+
+interface EditedCaption {
   shard: WindowShard;
   row: number;
   column: string;
   text: string;
 }
 
-export interface PlannedFile {
+/** A caption file that would be written. */
+export interface PlannedCaptionFile {
   source: Source;
   path: string;
-  /** Within the source. */
+  /** Its path within the source. */
   name: string;
+  /** Its bytes now, unless it is new. */
   before?: Buffer;
   after: string;
   edits: EditedCaption[];
 }
 
-export interface WriteBackPlan {
-  files: PlannedFile[];
-  /** The names of rows. */
+interface WriteBackPlan {
+  files: PlannedCaptionFile[];
+  /** The names of the rows whose edits cannot be written, by the reason. */
   skipped: Map<SkipReason, string[]>;
 }
 
@@ -50,6 +54,7 @@ interface ListedRow {
   shard: WindowShard;
   row: number;
   media?: FileRef;
+  /** Its caption: a reference to a file, a text from a table, or null. */
   cell: ListedCell;
 }
 
@@ -67,7 +72,7 @@ async function listedRows(shards: WindowShard[], column: string, job: Job): Prom
   return all;
 }
 
-/** The ending that a new file needs, so that it is read as this column. Undefined if none would be. */
+/** Returns the extension with which a new file would be read as this column, if there is one. */
 function endingFor({ state }: Snapshot, source: Source, column: string, rows: ListedRow[]) {
   const known = rows.map(({ cell }) => cell).find(isRef);
   const isCaption = captionColumn([{ name: column, feature: TEXT }]) >= 0;
@@ -76,28 +81,36 @@ function endingFor({ state }: Snapshot, source: Source, column: string, rows: Li
   return isCaption && !isJoined && captionColumn(source.fields) < 0 ? '.txt' : undefined;
 }
 
+/** True for a link, and for a file that may not be written. */
 function isProtected(path: string): boolean {
   try {
     accessSync(path, constants.W_OK);
     const stats = lstatSync(path);
-    return !stats.isFile() || (stats.mode & 0o222) === 0;
+    return !stats.isFile() || (stats.mode & WRITE_PERMISSIONS) === 0;
   } catch {
     return true;
   }
 }
 
-/** As it is read, which is without its last line break. */
-export function asRead(text: string): string {
+/**
+ * Returns a text as it would be read from a file: with line feeds, and without a last line break.
+ */
+function asRead(text: string): string {
   return text.replace(/\r\n?/g, '\n').replace(/\n\s*$/, '');
 }
 
-/** UTF-8, which is what trainers read, with the line breaks that the file had. */
-function spellCaption(text: string, before: Buffer | undefined): string {
+/**
+ * Returns a caption's file, with the line breaks that the old one had. It is written as UTF-8,
+ * which is what trainers read.
+ */
+function textOfCaptionFile(text: string, before: Buffer | undefined): string {
+  // Without its zero bytes, a file in UTF-16 shows its line breaks too.
   const old = before?.toString('latin1').replaceAll('\0', '') ?? '';
   const lines = asRead(text) + (old.endsWith('\n') ? '\n' : '');
   return old.includes('\r\n') ? lines.replaceAll('\n', '\r\n') : lines;
 }
 
+/** Returns the edits of one column, by shard and then by row. */
 function editsOf(
   shards: WindowShard[],
   column: string,
@@ -105,11 +118,11 @@ function editsOf(
   return new Map(
     shards.map((shard) => {
       const layer = shard.edited.find((each) => each.layer.field.name === column)?.layer;
-      const edits = Array.from(layer?.rows ?? [], (row, i) => {
-        const text = String(layer?.cells[i] ?? '');
-        return [row, { shard, row, column, text }] as const;
+      const edits = new Map<number, EditedCaption>();
+      layer?.rows.forEach((row, i) => {
+        edits.set(row, { shard, row, column, text: String(layer.cells[i] ?? '') });
       });
-      return [shard, new Map(edits)];
+      return [shard, edits];
     }),
   );
 }
@@ -120,7 +133,10 @@ function isInConflict({ shard, row, column }: EditedCaption): boolean {
   );
 }
 
-/** `rows` are all that have, or would have, the file at `path`. */
+/**
+ * Returns why the file at `path` may not be written, if so. `rows` are all that have, or would
+ * have, it.
+ */
 function whyUnwritable(
   path: string,
   rows: ListedRow[],
@@ -133,6 +149,7 @@ function whyUnwritable(
   return lstatSync(path, { throwIfNoEntry: false }) ? 'taken' : undefined;
 }
 
+/** Adds to `plan` the edits of one column, in the shards of one source. */
 async function planColumn(
   snapshot: Snapshot,
   shards: WindowShard[],
@@ -143,7 +160,7 @@ async function planColumn(
   const [{ source }] = shards;
   const edited = editsOf(shards, column);
   const skip = (reason: SkipReason, { shard, row, media }: Omit<ListedRow, 'cell'>) =>
-    addTo(plan.skipped, reason, media?.name ?? `row ${formatCount(shard.first + row)}`);
+    addTo(plan.skipped, reason, media?.name ?? `row ${formatCount(shard.firstNumber + row)}`);
   if (!source.listing?.hasFiles) {
     for (const edits of edited.values()) for (const edit of edits.values()) skip('table', edit);
     return;
@@ -155,7 +172,9 @@ async function planColumn(
   for (const listed of rows) {
     const { cell, media } = listed;
     const isMissing = cell === null && ending !== undefined;
-    const file = isRef(cell) ? cell : isMissing ? media : undefined;
+    // A new caption file goes beside the row's media.
+    let file = isMissing ? media : undefined;
+    if (isRef(cell)) file = cell;
     if (!file || file.member || !isInside(file.path, source.root)) {
       if (editOf(listed)) skip(file?.member ? 'archive' : 'table', listed);
     } else {
@@ -179,7 +198,7 @@ async function planColumn(
       path,
       name,
       before,
-      after: spellCaption(edits[0].text, before),
+      after: textOfCaptionFile(edits[0].text, before),
       edits,
     });
     await breathe(job);
@@ -187,8 +206,8 @@ async function planColumn(
 }
 
 /**
- * The edited columns of captions, and those others that are read from text files. `text` is first, and
- * so gets a new file that two could have, since that is what the file is then read as.
+ * Returns the edited columns that hold captions or are read from text files. `text` comes first, so
+ * that it gets any new file that two columns could have, since the file would be read as `text`.
  */
 function columnsToWrite({ fields }: Snapshot, shards: WindowShard[]): string[] {
   const edited = shards.flatMap(({ edited }) => edited.map(({ layer }) => layer.field));

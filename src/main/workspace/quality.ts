@@ -11,31 +11,35 @@ import type { Finding } from '../quality/findings.ts';
 import type { SurveyedRow } from '../quality/survey.ts';
 import type { Job } from '../workers/job.ts';
 import { findingsOf } from './checking.ts';
-import { labelOfRow } from './row-ids.ts';
-import { Workspace } from './workspace.ts';
+import { textOfList } from './lists.ts';
+import { idAndNumber } from './row-ids.ts';
+import type { Workspace } from './workspace.ts';
 
 const COPIES_SHOWN = 12;
-/** Past this a small class would be learnt by heart. */
+/** The most that a small class is repeated. Past this it would be learnt by heart. */
 const MAX_REPEAT = 10;
 
-/** Null until a check has been started. */
+/** Counts what each check finds. It returns null until the checks have been started. */
 export async function countFindings(
   workspace: Workspace,
   { start, thresholds }: Inputs['check'],
   job: Job,
 ): Promise<FindingCount[] | null> {
-  const all = await (await findingsOf(workspace, start, job))?.all(thresholds, job);
-  return (
-    all?.map(({ check, groups, isGrouped }) => ({ check, count: groups.length, isGrouped })) ?? null
-  );
+  const findings = await findingsOf(workspace, { start }, job);
+  if (!findings) return null;
+  const all = await findings.all(thresholds, job);
+  return all.map(({ check, groups, isGrouped }) => ({ check, count: groups.length, isGrouped }));
 }
 
+/**
+ * Returns what one check finds. Its groups hold positions in `rows`, which `idOf` turns into ids.
+ */
 async function findingOf(
   workspace: Workspace,
   { check, threshold }: Pick<Inputs['finding'], 'check' | 'threshold'>,
   job: Job,
 ) {
-  const findings = await findingsOf(workspace, false, job);
+  const findings = await findingsOf(workspace, { start: false }, job);
   const { snapshot } = workspace;
   const finding = await findings?.find(check, { [check]: threshold }, job);
   if (!findings || !finding)
@@ -45,7 +49,7 @@ async function findingOf(
     findings,
     finding,
     rows,
-    idOf: (at: number) => (snapshot.shardAt(rows[at].file)?.start ?? 0) + rows[at].row,
+    idOf: (at: number) => (snapshot.shardAt(rows[at].file)?.firstId ?? 0) + rows[at].row,
   };
 }
 
@@ -61,19 +65,16 @@ export async function findingPage(
     if (finding.check === 'imbalance') return findings.survey.classes[rows[at].label];
     if (finding.score) return formatNumber(Number(finding.score(at).toPrecision(2)));
     if (!finding.isGrouped) return rows[at].name ?? '';
-    return [
-      width(at) && `${width(at)} × ${height(at)}`,
-      rows[at].bytes && formatBytes(rows[at].bytes),
-    ]
-      .filter(Boolean)
-      .join(', ');
+    const pixels = width(at) && `${width(at)} × ${height(at)}`;
+    const bytes = rows[at].bytes && formatBytes(rows[at].bytes);
+    return [pixels, bytes].filter(Boolean).join(', ');
   }
   function sampleOf(at: number): Sample {
     const { snapshot } = workspace;
     const { split, bytes, row } = rows[at];
     const shard = snapshot.resources.ids.shardOf(idOf(at));
     const isDropped = snapshot.copies(shard, row) === 0;
-    return { ...labelOfRow(shard, idOf(at)), split, bytes, note: noteOf(at), isDropped };
+    return { ...idAndNumber(shard, idOf(at)), split, bytes, note: noteOf(at), isDropped };
   }
   const groups = finding.groups.slice(input.offset, input.offset + input.limit).map((group) => ({
     samples: group.slice(0, COPIES_SHOWN).map(sampleOf),
@@ -82,6 +83,7 @@ export async function findingPage(
   return { count: finding.groups.length, column: findings.survey.column, groups };
 }
 
+/** Stores a list that repeats the rows of each small class to about the size of the largest. */
 function repeatList(
   workspace: Workspace,
   { groups, score }: Finding,
@@ -89,29 +91,24 @@ function repeatList(
 ): Remedy {
   const times = (at: number) => Math.min(MAX_REPEAT, Math.round(1 / (score?.(at) ?? 1)));
   const entries = new Map(groups.flat().map((at) => [md5Of(at), times(at)]));
-  return {
-    rule: 'repeat',
-    files: entries.size,
-    path: workspace.storeList(
-      'small-classes.json',
-      JSON.stringify(Object.fromEntries(entries), null, 1),
-    ),
-  };
+  const text = JSON.stringify(Object.fromEntries(entries), null, 1);
+  const path = workspace.project.storeList('small-classes.json', text);
+  return { rule: 'repeat', files: entries.size, path };
 }
 
-function listOf(
+function storeMd5s(
   workspace: Workspace,
   name: string,
   rows: SurveyedRow[],
 ): { path: string; files: number } {
   const md5s = [...new Set(rows.map(({ md5 }) => md5))].filter(Boolean);
-  return {
-    path: workspace.storeList(`${name}.txt`, md5s.map((md5) => `${md5}\n`).join('')),
-    files: md5s.length,
-  };
+  return { path: workspace.project.storeList(`${name}.txt`, textOfList(md5s)), files: md5s.length };
 }
 
-/** Held-out rows stay, so that scores on them remain comparable. */
+/**
+ * Stores lists that drop each leak's copies from the earliest of its splits. The held-out copies
+ * stay, so that scores on them remain comparable.
+ */
 function leakLists(workspace: Workspace, { groups }: Finding, rows: SurveyedRow[]): Remedy {
   const dropped = groups.flatMap((group) => {
     const copies = group.map((at) => rows[at]);
@@ -124,16 +121,19 @@ function leakLists(workspace: Workspace, { groups }: Finding, rows: SurveyedRow[
       .flatMap((piece) => (test(piece.split) ? pathOfPiece(piece) : []));
   const scoped = groupBySplit(dropped, ({ split }) => split).map(([split, own]) => ({
     split,
-    path: listOf(workspace, `leaks-in-${split}`, own).path,
+    path: storeMd5s(workspace, `leaks-in-${split}`, own).path,
     keywords: keywordsFor(
       pathsWhere((each) => each === split),
       pathsWhere((each) => each !== split),
     ),
   }));
-  return { rule: 'drop', ...listOf(workspace, 'leaks', dropped), scoped };
+  return { rule: 'drop', ...storeMd5s(workspace, 'leaks', dropped), scoped };
 }
 
-/** `keep` has the rows that the user spared: the copies to keep of a group, or a sample that is fine. */
+/**
+ * Returns the rule that deals with a finding. `keep` has the rows that the user spared: the copies
+ * to keep of a group, or a row that is fine.
+ */
 export async function acceptFinding(
   workspace: Workspace,
   input: Inputs['accept'],
@@ -148,26 +148,17 @@ export async function acceptFinding(
   const spared = new Set(input.keep);
   const isSpared = (at: number) => spared.has(idOf(at));
   const md5Of = (at: number) => rows[at].md5;
-  if (finding.check === 'imbalance')
-    return repeatList(
-      workspace,
-      { ...finding, groups: finding.groups.filter(([at]) => !isSpared(at) && md5Of(at)) },
-      md5Of,
-    );
+  if (finding.check === 'imbalance') {
+    const groups = finding.groups.filter(([at]) => !isSpared(at) && md5Of(at));
+    return repeatList(workspace, { ...finding, groups }, md5Of);
+  }
   if (finding.check === 'leaks') return leakLists(workspace, finding, rows);
   const dropped = finding.groups.flatMap((group) => {
-    const ticked = group.filter(isSpared);
-    const kept = new Set(
-      (ticked.length === 0 && finding.isGrouped ? [group[0]] : ticked).map(md5Of),
-    );
-    return group.filter((at) => !kept.has(md5Of(at)));
+    let keptRows = group.filter(isSpared);
+    // Where the user spared none of the copies, the best one stays.
+    if (keptRows.length === 0 && finding.isGrouped) keptRows = [group[0]];
+    const keptMd5s = new Set(keptRows.map(md5Of));
+    return group.filter((at) => !keptMd5s.has(md5Of(at))).map((at) => rows[at]);
   });
-  return {
-    rule: 'drop',
-    ...listOf(
-      workspace,
-      finding.check,
-      dropped.map((at) => rows[at]),
-    ),
-  };
+  return { rule: 'drop', ...storeMd5s(workspace, finding.check, dropped) };
 }

@@ -8,17 +8,18 @@ import { allRows, keptRows, requireSources } from '../project/assembly.ts';
 import { explain } from '../system/failure.ts';
 import type { Workspace } from './workspace.ts';
 
-async function check(
+/** Throws whatever writing the rows would throw before it starts. */
+async function requireWritable(
   workspace: Workspace,
   { keptOnly, target, format, ...options }: Inputs['refusal'],
 ) {
-  const { snapshot } = workspace;
+  const { snapshot, evaluator } = workspace;
   const { assembly } = snapshot.state;
   requireSources(assembly);
-  if (keptOnly) workspace.requireRules();
-  const dataset = keptOnly ? keptRows(snapshot.resolution) : allRows(assembly);
+  if (keptOnly) evaluator.requireRules();
+  const dataset = keptOnly ? keptRows(snapshot.requireResolution()) : allRows(assembly);
   // Until every file is read, the rules may drop rows that they will keep.
-  if (!workspace.tableInfo().project?.unread) requireRows(dataset);
+  if (!evaluator.tableInfo().project?.unread) requireRows(dataset);
   if (target === undefined) return;
   if (format) return checkExport(dataset, { ...options, target, format, about: {} });
   refuseInsideSources(target, dataset.inputs ?? []);
@@ -30,7 +31,7 @@ export async function refusalOf(
   input: Inputs['refusal'],
 ): Promise<string | null> {
   try {
-    await check(workspace, input);
+    await requireWritable(workspace, input);
     return null;
   } catch (thrown) {
     const error = explain(thrown);

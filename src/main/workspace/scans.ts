@@ -1,4 +1,4 @@
-/** The per-shard tasks behind the window. Their results are cached by the workspace. */
+/** The tasks that read one shard's column for the window. `ColumnCache` keeps their results. */
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, isNumeric, isText, stored } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
@@ -12,21 +12,24 @@ import { openShard } from '../shards/open-shard.ts';
 import { breathe } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { TagCounter, type TagCounts } from './tag-counter.ts';
+// These define tasks of the same group, which a worker loads through this file.
 import '../project/scans.ts';
 import '../trainers/scans.ts';
 
 /** A column as numbers: its values, or the lengths of its texts or lists. NaN is a null. */
 export interface ColumnValues {
   values: Float64Array;
-  /** For text with few distinct values: those, and each row's position among them. */
+  /** For a column with few distinct texts: those texts, and each row's position among them. */
   texts?: { names: string[]; codes: Uint8Array };
 }
 
 export const MAX_DISTINCT_TEXTS = 60;
 
-function sizeOf(cell: Cell): number {
+/** Returns the length of a list, the size of binary data, or else the cell as a number. */
+function numberOf(cell: Cell): number {
   if (cell === null) return NaN;
-  return Array.isArray(cell) ? cell.length : isBytes(cell) ? cell.size : Number(cell);
+  if (Array.isArray(cell)) return cell.length;
+  return isBytes(cell) ? cell.size : Number(cell);
 }
 
 export const scanValues = defineTask(
@@ -45,9 +48,14 @@ export const scanValues = defineTask(
         const chunk = await readText(shard, column, from, to);
         values.set(textLengths(chunk), from);
         for (let i = 0; i < to - from && names.size <= MAX_DISTINCT_TEXTS; i++) {
+          if (chunk.nulls?.[i]) continue;
           const text = textAt(chunk, i);
-          if (!chunk.nulls?.[i])
-            codes[from + i] = names.get(text) ?? names.set(text, names.size).size - 1;
+          let code = names.get(text);
+          if (code === undefined) {
+            code = names.size;
+            names.set(text, code);
+          }
+          codes[from + i] = code;
         }
         nulls = chunk.nulls;
       } else if (isNumeric(feature)) {
@@ -55,9 +63,11 @@ export const scanValues = defineTask(
         values.set(chunk.values, from);
         nulls = chunk.nulls;
       } else {
-        values.set((await shard.cells(column, from, to)).map(sizeOf), from);
+        values.set((await shard.cells(column, from, to)).map(numberOf), from);
       }
-      nulls?.forEach((isNull, i) => isNull && (values[from + i] = NaN));
+      nulls?.forEach((isNull, i) => {
+        if (isNull) values[from + i] = NaN;
+      });
       await breathe(job);
     }
     const isFew = isText(feature) && names.size <= MAX_DISTINCT_TEXTS;
@@ -65,22 +75,27 @@ export const scanValues = defineTask(
   },
 );
 
+function nullTexts(rows: number): TextChunk {
+  return {
+    bytes: Buffer.alloc(0),
+    offsets: new Int32Array(rows + 1),
+    nulls: new Uint8Array(rows).fill(1),
+  };
+}
+
+/** Reads a column of text in chunks. A shard that has no such column gives nulls. */
 export async function* textChunksOf(ref: ShardRef, name: string): AsyncGenerator<TextChunk> {
   const shard = await openShard(ref);
   const column = columnIndex(shard.fields, name);
-  for (const { from, to } of rangesOf(shard)) {
-    const hasText = column >= 0 && isText(shard.fields[column].feature);
-    yield hasText
-      ? await readText(shard, column, from, to)
-      : {
-          bytes: Buffer.alloc(0),
-          offsets: new Int32Array(to - from + 1),
-          nulls: new Uint8Array(to - from).fill(1),
-        };
-  }
+  const hasText = column >= 0 && isText(shard.fields[column].feature);
+  for (const { from, to } of rangesOf(shard))
+    yield hasText ? await readText(shard, column, from, to) : nullTexts(to - from);
 }
 
-/** Past this the captions are prose, of which nearly every piece is new. */
+/**
+ * With more tags than this the captions are prose, in which nearly every piece between commas is
+ * new.
+ */
 export const MAX_DISTINCT_TAGS = 1_000_000;
 
 export function tooManyTags(): InputError {
@@ -89,20 +104,20 @@ export function tooManyTags(): InputError {
   );
 }
 
-/** A row's text is in the first of `names` that is not null. */
+/** Counts the tags of the masked rows. A row's text is in the first of `names` that is not null. */
 export const scanTags = defineTask(
   'scans/tags',
   async (input: { shard: ShardRef; names: string[]; rows: Mask }, job): Promise<TagCounts> => {
     const counter = new TagCounter();
-    const left = input.rows.slice();
+    const uncounted = input.rows.slice();
     for (const name of input.names) {
       let first = 0;
       for await (const chunk of textChunksOf(input.shard, name)) {
         const length = chunk.offsets.length - 1;
         for (let row = 0; row < length; row++) {
-          if (!hasBit(left, first + row) || chunk.nulls?.[row]) continue;
+          if (!hasBit(uncounted, first + row) || chunk.nulls?.[row]) continue;
           counter.addRow(chunk, row);
-          clearBit(left, first + row);
+          clearBit(uncounted, first + row);
         }
         first += length;
         if (counter.size > MAX_DISTINCT_TAGS) throw tooManyTags();
@@ -129,7 +144,8 @@ export const scanFolders = defineTask(
       for (let row = 0; row < chunk.offsets.length - 1; row++) {
         const folder = folderOf(textAt(chunk, row));
         if (!names.has(folder)) names.set(folder, names.size);
-        codes[at++] = names.get(folder) ?? 0;
+        codes[at] = names.get(folder) ?? 0;
+        at++;
       }
     }
     return { names: [...names.keys()], codes };

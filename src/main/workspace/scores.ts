@@ -1,4 +1,4 @@
-/** A metric over the open rows, with a confusion matrix. */
+/** Scores the open rows by a metric, and counts a confusion matrix for those that have classes. */
 import type { Inputs } from '../../shared/api/calls.ts';
 import type { ScoreReport } from '../../shared/api/metrics.ts';
 import type { Field } from '../../shared/features.ts';
@@ -7,7 +7,7 @@ import { comparedFields, pairsOf, score } from '../evaluate/score.ts';
 import { allRows } from '../project/assembly.ts';
 import type { Value } from '../public.d.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import { Snapshot } from './snapshot.ts';
+import type { Snapshot } from './snapshot.ts';
 
 const MAX_CLASSES = 100;
 
@@ -16,23 +16,22 @@ async function confusionOf(
   fields: Field[],
   job: Job,
 ): Promise<ScoreReport['confusion']> {
-  const names = [
-    ...new Set(
-      [fields[1], fields[0]].flatMap(({ feature }) =>
-        feature.kind === 'label' ? feature.names : [],
-      ),
-    ),
-  ];
+  const [predictions, references] = fields;
+  const classNames = [references, predictions].flatMap(({ feature }) =>
+    feature.kind === 'label' ? feature.names : [],
+  );
+  const names = [...new Set(classNames)];
   const nameOf = (value: Value) =>
     typeof value === 'string' ? value : (names[Number(value)] ?? String(Number(value)));
   const classes = new Set<string>();
-  const cells = new Map<string, number>();
+  const pairCounts = new Map<string, number>();
   for await (const pairs of pairsOf(shards, fields)) {
     for (const pair of pairs.filter((each) => !each.includes(null))) {
-      const [said, truth] = pair.map(nameOf);
-      const key = JSON.stringify([truth, said]);
-      cells.set(key, (cells.get(key) ?? 0) + 1);
-      if (classes.add(said).add(truth).size > MAX_CLASSES) return undefined;
+      const [predicted, truth] = pair.map(nameOf);
+      const key = JSON.stringify([truth, predicted]);
+      pairCounts.set(key, (pairCounts.get(key) ?? 0) + 1);
+      classes.add(predicted).add(truth);
+      if (classes.size > MAX_CLASSES) return undefined;
     }
     await breathe(job);
   }
@@ -40,7 +39,7 @@ async function confusionOf(
   return {
     classes: sorted,
     counts: sorted.map((truth) =>
-      sorted.map((said) => cells.get(JSON.stringify([truth, said])) ?? 0),
+      sorted.map((predicted) => pairCounts.get(JSON.stringify([truth, predicted])) ?? 0),
     ),
   };
 }
@@ -54,12 +53,6 @@ export async function scoreReport(
   const dataset = { ...all, splits: pickSplits(all, input.split) };
   const scores = await score(dataset, input, snapshot.resources.pool, job);
   if (input.metric !== 'accuracy' && input.metric !== 'f1') return scores;
-  return {
-    ...scores,
-    confusion: await confusionOf(
-      dataset.splits.flatMap(({ shards }) => shards),
-      comparedFields(dataset, input),
-      job,
-    ),
-  };
+  const shards = dataset.splits.flatMap((split) => split.shards);
+  return { ...scores, confusion: await confusionOf(shards, comparedFields(dataset, input), job) };
 }

@@ -3,14 +3,15 @@ import type { SizeChart, SizeCount } from '../../shared/api/charts.ts';
 import type { ViewQuery } from '../../shared/api/view.ts';
 import { hasBit, rowsOf } from '../indexing/mask.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import { Snapshot } from './snapshot.ts';
-import { viewMasks } from './views.ts';
+import type { Snapshot } from './snapshot.ts';
+import { viewMasks } from './view-masks.ts';
 
-const CELLS = 48;
+/** Each axis has this many squares, and the sizes within one square are one dot. */
+const SQUARES = 48;
 const COMMONEST = 6;
 /** The axes leave out this share of the largest pictures, which would squeeze the rest into a corner. */
 const OUTLIERS = 0.01;
-/** No side is as long, so that a size is one number. */
+/** Every side is shorter than this, so a width and a height can be packed into one number. */
 const SIDE_LIMIT = 2 ** 24;
 
 async function countSizes(snapshot: Snapshot, query: ViewQuery, job: Job): Promise<SizeCount[]> {
@@ -24,10 +25,15 @@ async function countSizes(snapshot: Snapshot, query: ViewQuery, job: Job): Promi
     for (const row of rowsOf(mask)) {
       const width = widths[i].values[row];
       const height = heights[i].values[row];
-      if (!(Math.min(width, height) > 0 && Math.max(width, height) < SIDE_LIMIT)) continue;
+      // A null is NaN, which fails both comparisons.
+      const isValid = Math.min(width, height) > 0 && Math.max(width, height) < SIDE_LIMIT;
+      if (!isValid) continue;
       const key = width * SIDE_LIMIT + height;
       let size = sizes.get(key);
-      if (!size) sizes.set(key, (size = { width, height, shown: 0, kept: 0 }));
+      if (!size) {
+        size = { width, height, shown: 0, kept: 0 };
+        sizes.set(key, size);
+      }
       size.shown++;
       if (hasBit(kept, row)) size.kept++;
     }
@@ -36,6 +42,7 @@ async function countSizes(snapshot: Snapshot, query: ViewQuery, job: Job): Promi
   return [...sizes.values()];
 }
 
+/** Returns a round number just past the longest side, not counting the outliers. */
 function endOfAxes(sizes: SizeCount[]): number {
   const byLongSide = new Map<number, number>();
   for (const { width, height, shown } of sizes) {
@@ -49,23 +56,25 @@ function endOfAxes(sizes: SizeCount[]): number {
     spare -= count;
     if (spare < 0) break;
   }
-  const step = 2 ** Math.max(2, Math.floor(Math.log2(longest)) - 1);
-  return (Math.floor(longest / step) + 1) * step;
+  const unit = 2 ** Math.max(2, Math.floor(Math.log2(longest)) - 1);
+  return (Math.floor(longest / unit) + 1) * unit;
 }
 
+/** Merges the sizes within each square into one dot, at their mean. The largest dot comes first. */
 function dotsOf(sizes: SizeCount[], end: number): SizeCount[] {
   const dots = new Map<number, SizeCount>();
   for (const { shown, kept, ...size } of sizes) {
     const width = Math.min(end, size.width);
     const height = Math.min(end, size.height);
-    const cell =
-      Math.floor((width / end) * CELLS) * (CELLS + 1) + Math.floor((height / end) * CELLS);
-    const dot = dots.get(cell) ?? { width, height, shown: 0, kept: 0 };
+    const x = Math.floor((width / end) * SQUARES);
+    const y = Math.floor((height / end) * SQUARES);
+    const square = x * (SQUARES + 1) + y;
+    const dot = dots.get(square) ?? { width, height, shown: 0, kept: 0 };
     dot.shown += shown;
     dot.kept += kept;
     dot.width += ((width - dot.width) * shown) / dot.shown;
     dot.height += ((height - dot.height) * shown) / dot.shown;
-    dots.set(cell, dot);
+    dots.set(square, dot);
   }
   return [...dots.values()].sort((a, b) => b.shown - a.shown);
 }
@@ -75,7 +84,7 @@ export async function sizeChartOf(
   query: ViewQuery,
   job: Job,
 ): Promise<SizeChart> {
-  // It ignores its own filters, or there would be nothing else left to choose.
+  // The chart ignores its own filters, or there would be nothing else left to choose.
   const filters = query.filters.filter(({ column }) => column !== 'width' && column !== 'height');
   const sizes = await countSizes(snapshot, { ...query, filters }, job);
   const end = endOfAxes(sizes);

@@ -25,124 +25,113 @@ import {
   type Piece,
   type Resolution,
 } from '../project/assembly.ts';
-import { Masks } from '../project/masks.ts';
-import type { VectorComparer } from '../quality/likeness.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { readBatch } from '../shards/read-rows.ts';
 import { refKey } from '../shards/refs.ts';
-import { BoundedCache } from '../system/bounded-cache.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { Epoch } from '../trainers/epoch.ts';
-import { Epochs, type TrainedRows } from '../trainers/epochs.ts';
-import { ChangeSurvey } from '../trainers/survey.ts';
-import type { VectorReader } from '../vectors/read.ts';
+import type { TrainedRows } from '../trainers/epochs.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import { Pool } from '../workers/pool.ts';
-import { ColumnCache } from './column-cache.ts';
-import type { Comparison } from './compare.ts';
-import { RowIds, type WindowShard } from './row-ids.ts';
-import type { View } from './views.ts';
+import type { WorkspaceResources } from './resources.ts';
+import type { WindowShard } from './row-ids.ts';
 
-/** What outlasts a snapshot: the workspace's workers and caches. */
-export interface Resources {
-  pool: Pool;
-  ids: RowIds;
-  masks: Masks;
-  columns: ColumnCache;
-  epochs: Epochs;
-  views: BoundedCache<View>;
-  /** The ids in the order of the last column that was sorted by. */
-  orders: BoundedCache<Uint32Array>;
-  changeSurvey: ChangeSurvey;
-  vectors: VectorReader;
-  vectorComparer: VectorComparer;
-  /** For each shard, how like its rows are to the last one that was asked about. */
-  similarities: BoundedCache<Float64Array[]>;
+/** How the rows of an index match those of the open data. */
+export interface IndexComparison {
+  /** By the file of a shard, how often the index lists each of its rows. */
+  copies: Map<string, Uint32Array>;
+  /** The index's shards that are not the open data's. They are shown only among the differences. */
+  foreign: WindowShard[];
 }
 
-export interface State {
+/** All that a snapshot is made from. */
+interface SnapshotState {
   assembly: Assembly;
   /** Absent until the rules have run. */
   resolution?: Resolution;
+  /** HunyuanDiT's bucket settings, as they last were without an error. */
   buckets?: MultiresoConfig;
   trainer: TrainerChoice;
   roots: Roots;
   /** Whether pictures are shown, and bucketed, with their EXIF orientation applied. */
   isUpright: boolean;
   showsComputed: boolean;
-  /** By the path of each source. */
+  /** What has changed on disk, by the path of each source. */
   disk: Map<string, DiskChanges>;
-  /** Gives the index under comparison, if there is one. */
-  compared(snapshot: Snapshot, job: Job): Promise<Comparison> | undefined;
+  /** Matches a snapshot's rows with the index under comparison, if there is one. */
+  compare(snapshot: Snapshot, job: Job): Promise<IndexComparison> | undefined;
 }
 
-export interface ReadRows {
+/** Some rows of one shard, as `read` gives them. */
+interface ShardBatch {
   shard: WindowShard;
   /** The wanted columns, with the types that they have in this shard. */
   fields: Field[];
   rows: { id: number; cells: Cell[] }[];
 }
 
-/** Between groups, other calls get their turn. */
-const GROUP_ROWS = 512;
+/** How many rows are read at a time. Between batches, other calls get their turn. */
+const BATCH_ROWS = 512;
 
 export class Snapshot {
-  /** Differs between any two. */
+  /** No two snapshots have the same id. */
   readonly id = randomUUID();
   readonly fields: Field[];
   readonly shards: WindowShard[];
-  private readonly byFile: Map<string, WindowShard>;
-  private readonly parts = new Map<string, Part[]>();
-  private content: string | undefined;
-  private ownEpoch: Epoch | undefined;
+  private readonly shardsByFile: Map<string, WindowShard>;
+  private readonly partsByFile = new Map<string, Part[]>();
+  private cachedContentKey: string | undefined;
+  private cachedEpoch: Epoch | undefined;
 
   constructor(
-    readonly state: Readonly<State>,
-    readonly resources: Readonly<Resources>,
+    readonly state: Readonly<SnapshotState>,
+    readonly resources: Readonly<WorkspaceResources>,
   ) {
     const { assembly, resolution, showsComputed } = state;
     this.fields = showsComputed ? [...assembly.fields, ...assembly.computed] : assembly.fields;
     this.shards = resources.ids.give(assembly.shards);
-    this.byFile = new Map(this.shards.map((shard) => [shard.info.file, shard]));
-    for (const part of resolution?.parts ?? []) {
-      const { file } = part.shard.info;
-      addTo(this.parts, file, part);
-    }
+    this.shardsByFile = new Map(this.shards.map((shard) => [shard.info.file, shard]));
+    for (const part of resolution?.parts ?? []) addTo(this.partsByFile, part.shard.info.file, part);
   }
 
-  /** The same for two snapshots with the same rows and cells, whatever their rules. */
+  /**
+   * A hash that is the same for two snapshots with the same rows and cells, whatever their rules.
+   */
   get contentKey(): string {
     const { vectorColumn } = this.state.assembly;
-    const describe = ({ shown, splits, start, crops, edited }: WindowShard) => [
+    const describe = ({ shown, splits, firstId, crops, edited }: WindowShard) => [
       refKey(shown) + (crops?.key ?? ''),
       edited.map(({ models }) => models.size),
-      start,
+      firstId,
       splits.map(({ name, rows }) => [name, rows && md5(asBuffer(rows))]),
     ];
-    return (this.content ??= fingerprint([this.fields, vectorColumn, this.shards.map(describe)]));
+    this.cachedContentKey ??= fingerprint([this.fields, vectorColumn, this.shards.map(describe)]);
+    return this.cachedContentKey;
   }
 
-  get resolution(): Resolution {
+  requireResolution(): Resolution {
     const { resolution } = this.state;
     if (!resolution)
       throw new InputError('The rules have not run. Mend the config to see kept and dropped rows.');
     return resolution;
   }
 
-  get buckets(): MultiresoConfig {
+  requireBuckets(): MultiresoConfig {
     if (!this.state.buckets)
       throw new InputError('The bucket settings have an error. Mend them first.');
     return this.state.buckets;
   }
 
-  /** The project's trainer, unless another is named. */
+  /** Returns a trainer with its settings. It is the project's trainer, unless another is named. */
   training(name = this.state.trainer.name): Training {
     const { trainer, buckets } = this.state;
     const shapes = name === 'hunyuandit' && buckets ? settingsOfBuckets(buckets) : undefined;
     return trainingOf(name, trainer.settings[name], shapes);
   }
 
-  /** An index is bucketed as its pictures are stored, but only for the trainer that reads it. */
+  /**
+   * How the size of a picture is found. An index is bucketed as its pictures are stored, but only
+   * for the trainer that reads it.
+   */
   get sizing(): Sizing {
     const { buckets, roots, isUpright, trainer } = this.state;
     return {
@@ -152,35 +141,40 @@ export class Snapshot {
   }
 
   get trainedRows(): TrainedRows {
-    const { resolution, sizing } = this;
-    return { resolution, sizing };
+    return { resolution: this.requireResolution(), sizing: this.sizing };
   }
 
-  /** For the project's trainer, unless another is given. */
+  /** Batches the kept rows for one epoch, for the project's trainer unless another is given. */
   async epoch(job: Job, training?: Training): Promise<Epoch> {
     const { epochs } = this.resources;
     if (training) return epochs.of(this.trainedRows, training, job);
     const own = this.training();
     const counted = await epochs.count(this.trainedRows, own, job);
     // Several calls ask at once, and the first to get here works it out.
-    return (this.ownEpoch ??= new Epoch(own, epochs.sizes.sizes, counted));
+    this.cachedEpoch ??= new Epoch(own, epochs.sizes.sizes, counted);
+    return this.cachedEpoch;
+  }
+
+  /** Matches the rows with the index under comparison. It returns undefined if there is none. */
+  async comparison(job: Job): Promise<IndexComparison | undefined> {
+    return this.state.compare(this, job);
   }
 
   shardAt(file: string): WindowShard | undefined {
-    return this.byFile.get(file);
+    return this.shardsByFile.get(file);
   }
 
   /** True for a shard of an earlier snapshot, whose source is still here but no longer has it. */
-  hasReplaced({ info, start, source }: WindowShard): boolean {
-    const isOwn = this.state.assembly.sources.some(({ path }) => path === source.path);
-    return isOwn && this.shardAt(info.file)?.start !== start;
+  hasReplaced({ info, firstId, source }: WindowShard): boolean {
+    const hasSource = this.state.assembly.sources.some(({ path }) => path === source.path);
+    return hasSource && this.shardAt(info.file)?.firstId !== firstId;
   }
 
   partsOf({ info }: AssembledShard): Part[] {
-    return this.parts.get(info.file) ?? [];
+    return this.partsByFile.get(info.file) ?? [];
   }
 
-  /** The union, over a shard's parts, of the rows that `pick` gives. */
+  /** Returns the union, over a shard's parts, of the rows that `pick` gives. */
   union(shard: AssembledShard, pick: (part: Part) => Mask): Mask {
     return this.partsOf(shard).map(pick).reduce(or, emptyMask(shard.info.rows));
   }
@@ -189,38 +183,45 @@ export class Snapshot {
     return this.union(shard, ({ kept }) => kept.mask);
   }
 
-  /** How often a row is listed. */
+  /** Returns how often the index lists a row, which is 0 for a dropped one. */
   copies(shard: AssembledShard, row: number): number {
-    return this.partsOf(shard).reduce((sum, { kept }) => {
-      if (!hasBit(kept.mask, row)) return sum;
-      if (kept.indices === kept.count) return sum + 1;
-      return sum + (kept.list.repeats?.[partOf(kept.list.rows, row - 1)] ?? 1);
-    }, 0);
+    let copies = 0;
+    for (const { kept } of this.partsOf(shard)) {
+      if (!hasBit(kept.mask, row)) continue;
+      const hasRepeats = kept.indices !== kept.count;
+      const repeat = hasRepeats ? kept.list.repeats?.[partOf(kept.list.rows, row - 1)] : undefined;
+      copies += repeat ?? 1;
+    }
+    return copies;
   }
 
-  /** Rising `ids`, a shard's at a time. */
-  *byShard(ids: Uint32Array, most = Infinity): Generator<[WindowShard, Uint32Array]> {
+  /**
+   * Takes rising `ids`, and yields each shard with the numbers that those rows have within it. A
+   * shard with more than `maxRows` of them comes several times.
+   */
+  *byShard(ids: Uint32Array, maxRows = Infinity): Generator<[WindowShard, Uint32Array]> {
     for (let at = 0; at < ids.length;) {
       const shard = this.resources.ids.shardOf(ids[at]);
-      const end = Math.min(at + most, partOf(ids, shard.start + shard.rows - 1));
-      yield [shard, ids.slice(at, end).map((id) => id - shard.start)];
+      const end = Math.min(at + maxRows, partOf(ids, shard.firstId + shard.rows - 1));
+      yield [shard, ids.slice(at, end).map((id) => id - shard.firstId)];
       at = end;
     }
   }
 
-  async *read(ids: Uint32Array, wanted: Field[], job: Job): AsyncGenerator<ReadRows> {
-    for (const [shard, numbers] of this.byShard(ids, GROUP_ROWS)) {
+  /** Reads the `wanted` columns of the rows with these rising `ids`. */
+  async *read(ids: Uint32Array, wanted: Field[], job: Job): AsyncGenerator<ShardBatch> {
+    for (const [shard, numbers] of this.byShard(ids, BATCH_ROWS)) {
       const { fields, rows } = await readBatch(await openShard(shard.shown), numbers, wanted);
       yield {
         shard,
         fields,
-        rows: rows.map((cells, i) => ({ id: shard.start + numbers[i], cells })),
+        rows: rows.map((cells, i) => ({ id: shard.firstId + numbers[i], cells })),
       };
       await breathe(job);
     }
   }
 
-  info(): TableInfo {
+  describeRows(): TableInfo {
     const pieces = this.shards.flatMap(piecesOfShard);
     const count = (own: Piece[]) =>
       own.reduce((sum, { shard, rows }) => sum + (rows ? countBits(rows) : shard.info.rows), 0);
@@ -228,14 +229,15 @@ export class Snapshot {
       name,
       rows: count(own),
     }));
-    const hasGaps = this.shards.some(
-      ({ start, first, splits: [{ rows }] }) => start !== first || rows,
-    );
+    const hasGaps = this.shards.some((shard) => {
+      const hasMovedRows = shard.splits[0].rows !== undefined;
+      return shard.firstId !== shard.firstNumber || hasMovedRows;
+    });
     return { fields: this.fields, splits, ownRows: count(pieces), hasGaps };
   }
 }
 
-/** The rows of a shard that are in `split`, or in any. Undefined for all of them. */
+/** Returns a shard's rows that are in `split`, or in any split. Undefined stands for every row. */
 export function rowsInSplit(shard: AssembledShard, split: string | undefined): Mask | undefined {
   const pieces = piecesOfShard(shard).filter(
     (piece) => split === undefined || piece.split === split,

@@ -8,7 +8,7 @@ import { fingerprint } from '../system/fingerprint.ts';
 import { progressOf, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
 import { textChunksOf } from './scans.ts';
-import { Snapshot } from './snapshot.ts';
+import type { Snapshot } from './snapshot.ts';
 
 async function* textsOf(shards: WindowShard[], name: string, job: Job) {
   const advance = progressOf(job, `Sorting by ${name}`, shards.length, 'shards');
@@ -18,6 +18,7 @@ async function* textsOf(shards: WindowShard[], name: string, job: Job) {
   }
 }
 
+/** Returns the ids of all rows of `shards`, in the order of one column. The result is shared. */
 export async function sortedIds(
   { fields, resources: { columns, orders } }: Snapshot,
   shards: WindowShard[],
@@ -33,22 +34,20 @@ export async function sortedIds(
   if (known) return known;
   const ends = runningTotals(shards.map(({ rows }) => rows));
   const ids = new Uint32Array(ends.at(-1) ?? 0);
-  shards.forEach(({ start, rows }, i) => {
-    for (let row = 0, at = ends[i] - rows; row < rows; row++) ids[at++] = start + row;
+  const startOf = (i: number) => ends[i] - shards[i].rows;
+  shards.forEach(({ firstId, rows }, i) => {
+    const start = startOf(i);
+    for (let row = 0; row < rows; row++) ids[start + row] = firstId + row;
   });
   const feature = fields[columnIndex(fields, name)]?.feature;
   let order: Uint32Array;
   if (feature && isText(feature)) {
-    order = await orderOfTexts(
-      textsOf(shards, name, job),
-      { name, rows: ids.length, descending },
-      job,
-    );
+    const texts = textsOf(shards, name, job);
+    order = await orderOfTexts(texts, { name, rows: ids.length, descending }, job);
   } else {
     const values = new Float64Array(ids.length);
-    (await columns.values(shards, name, job)).forEach((own, i) =>
-      values.set(own.values, ends[i] - shards[i].rows),
-    );
+    const byShard = await columns.values(shards, name, job);
+    byShard.forEach((own, i) => values.set(own.values, startOf(i)));
     order = await orderOfNumbers(values, descending, job);
   }
   for (let i = 0; i < order.length; i++) order[i] = ids[order[i]];

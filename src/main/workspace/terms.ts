@@ -6,32 +6,33 @@ import { columnIndex, columnsBehind, TEXT } from '../../shared/features.ts';
 import { areTags } from '../../shared/tags.ts';
 import { byCodePoint } from '../../shared/text.ts';
 import { wordsOf } from '../../shared/words.ts';
-import type { Mask } from '../indexing/mask.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import type { WindowShard } from './row-ids.ts';
 import { MAX_DISTINCT_TAGS, tooManyTags } from './scans.ts';
-import { Snapshot } from './snapshot.ts';
+import type { Snapshot } from './snapshot.ts';
 import { countsByTag, TagCounter } from './tag-counter.ts';
-import { viewMasks, viewOf } from './views.ts';
+import { viewMasks } from './view-masks.ts';
+import { viewOf } from './view-query.ts';
+import { risingIdsOf } from './view.ts';
 
 /** Words and values are counted in this many rows. Tags are counted in all. */
 const SAMPLE_ROWS = 20_000;
-/** This many tell tags from prose. */
-const TASTE_ROWS = 400;
+/** This many rows are read to tell tags from prose. */
+const KIND_SAMPLE_ROWS = 400;
 /** A sample is this many runs of neighbouring rows, since reading costs by the batch and not by the row. */
 const RUNS = 40;
 const MAX_VALUE_LENGTH = 1000;
 
-type Counts = Map<string, number>;
-
-async function sampleIds(snapshot: Snapshot, query: ViewQuery, most: number, job: Job) {
+/** Returns the rising ids of up to `maxRows` rows of a view. `sampled` is set if those are not all. */
+async function sampleIds(snapshot: Snapshot, query: ViewQuery, maxRows: number, job: Job) {
   const view = await viewOf(snapshot, query, job);
-  if (view.count <= most) return { ids: view.slice(0, view.count).slice().sort() };
-  const length = most / RUNS;
-  const ids = new Uint32Array(most);
-  for (let run = 0; run < RUNS; run++)
-    ids.set(view.slice(Math.floor((run * view.count) / RUNS), length), run * length);
-  return { ids: ids.sort(), sampled: most };
+  if (view.count <= maxRows) return { ids: risingIdsOf(view) };
+  const runLength = maxRows / RUNS;
+  const ids = new Uint32Array(maxRows);
+  for (let run = 0; run < RUNS; run++) {
+    const offset = Math.floor((run * view.count) / RUNS);
+    ids.set(view.slice(offset, runLength), run * runLength);
+  }
+  return { ids: ids.sort(), sampled: maxRows };
 }
 
 async function* textsOf(snapshot: Snapshot, ids: Uint32Array, column: string, job: Job) {
@@ -45,14 +46,14 @@ export async function likelyTermKind(
   column: string,
   job: Job,
 ): Promise<TermKind> {
-  const { ids } = await sampleIds(snapshot, EVERYTHING, TASTE_ROWS, job);
+  const { ids } = await sampleIds(snapshot, EVERYTHING, KIND_SAMPLE_ROWS, job);
   const captions: string[] = [];
   for await (const texts of textsOf(snapshot, ids, column, job)) captions.push(...texts);
   return areTags(captions) ? 'tags' : 'words';
 }
 
 async function countTags(snapshot: Snapshot, query: ViewQuery, column: string, job: Job) {
-  const masks: [WindowShard, Mask][] = await viewMasks(snapshot, query, job);
+  const masks = await viewMasks(snapshot, query, job);
   const names = columnsBehind(snapshot.fields, column);
   const total = new TagCounter();
   for (const counts of await snapshot.resources.columns.tags(masks, names, job)) {
@@ -69,7 +70,7 @@ async function countInSample(
   job: Job,
 ) {
   const { ids, sampled } = await sampleIds(snapshot, query, SAMPLE_ROWS, job);
-  const counts: Counts = new Map();
+  const counts = new Map<string, number>();
   for await (const texts of textsOf(snapshot, ids, column, job)) {
     for (const text of texts) {
       const terms = of === 'words' ? new Set(wordsOf(text)) : [text];

@@ -1,4 +1,4 @@
-/** Writes edited captions to their files, as one step that can be undone. */
+/** Writes edited captions to their files, as one history step that can be undone. */
 import type { Inputs, Results } from '../../shared/api/calls.ts';
 import type { WriteBack } from '../../shared/api/captions.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -9,21 +9,24 @@ import { openShard } from '../shards/open-shard.ts';
 import { readBatch } from '../shards/read-rows.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { quietJob, type Job } from '../workers/job.ts';
-import { groupsOf, type Changes } from './edits.ts';
+import { readAllFiles } from './background-reading.ts';
+import { editGroupsOf, type EditsByShard } from './edits.ts';
 import { excerptsOf } from './excerpts.ts';
-import { planWriteBack, type PlannedFile } from './plan-write-back.ts';
-import { Snapshot } from './snapshot.ts';
-import { Workspace } from './workspace.ts';
+import { finalSnapshot } from './final-snapshot.ts';
+import { planWriteBack, type PlannedCaptionFile } from './plan-write-back.ts';
+import { refresh } from './refresh.ts';
+import type { Snapshot } from './snapshot.ts';
+import type { Workspace } from './workspace.ts';
 
 const FILES_SHOWN = 200;
 const NAMES_SHOWN = 3;
 
-function digestOf(files: PlannedFile[]): string {
+function digestOf(files: PlannedCaptionFile[]): string {
   return fingerprint(files.map(({ path, before, after }) => [path, before && md5(before), after]));
 }
 
-/** The texts are shown as they are read, whatever the file's encoding. */
-async function describeFile({ path, name, before, edits: [edit] }: PlannedFile) {
+/** Describes a file for the preview. Its old text is shown as it is read, whatever its encoding. */
+async function describeFile({ path, name, before, edits: [edit] }: PlannedCaptionFile) {
   if (!before) return { path, name, after: excerptsOf('', edit.text).after };
   const { source, info } = edit.shard;
   const unedited = await openShard(source.shards.find(({ file }) => file === info.file) ?? info);
@@ -31,10 +34,10 @@ async function describeFile({ path, name, before, edits: [edit] }: PlannedFile) 
   return { path, name, ...excerptsOf(String(rows[0][0] ?? ''), edit.text) };
 }
 
-/** Of the sources as they are now. */
+/** Returns a final snapshot of the sources as they are on disk now. */
 async function freshSnapshot(workspace: Workspace, job: Job): Promise<Snapshot> {
-  await workspace.refresh(job);
-  return (await workspace.finalSnapshot(false, job)).snapshot;
+  await refresh(workspace, job);
+  return (await finalSnapshot(workspace, job)).snapshot;
 }
 
 export async function previewWriteBack(
@@ -57,12 +60,12 @@ export async function previewWriteBack(
   };
 }
 
-/** Gives the files their say again. */
-function withdrawals(files: PlannedFile[]): Map<string, Changes> {
-  const byColumn = new Map<string, Changes>();
+/** Returns the changes that withdraw these files' edits, so that the rows show the files again. */
+function withdrawals(files: PlannedCaptionFile[]): Map<string, EditsByShard> {
+  const byColumn = new Map<string, EditsByShard>();
   const edits = files.flatMap((file) => file.edits).sort((a, b) => a.row - b.row);
   for (const { column, shard, row } of edits) {
-    const changes: Changes = byColumn.get(column) ?? new Map();
+    const changes: EditsByShard = byColumn.get(column) ?? new Map();
     addTo(changes, shard, [row, null]);
     byColumn.set(column, changes);
   }
@@ -70,8 +73,8 @@ function withdrawals(files: PlannedFile[]): Map<string, Changes> {
 }
 
 /**
- * The files' earlier bytes go into the history first, and the edits are withdrawn last. So a crash at
- * any point loses neither text.
+ * Writes the files of a preview. Their earlier bytes go into the history first, and the edits are
+ * withdrawn last, so a crash at any point loses neither text.
  */
 export async function writeBack(
   workspace: Workspace,
@@ -97,10 +100,11 @@ export async function writeBack(
     const failures = writeCaptionFiles(files, 'redo', project.places);
     const written = planned.filter((_, i) => !failures.has(files[i]));
     await resolver.refresh(snapshot.state.assembly, quietJob());
-    const groups = await groupsOf(resolver, withdrawals(written));
-    project.record({ kind: 'edit', groups }, true);
+    const groups = await editGroupsOf(resolver, withdrawals(written));
+    const continuesStep = true;
+    project.record({ kind: 'edit', groups }, continuesStep);
     return { written: written.length, failures: [...failures.values()] };
   }, job);
-  await workspace.readFiles(job);
+  await readAllFiles(workspace, job);
   return result;
 }

@@ -1,4 +1,4 @@
-/** What the window writes of a project: exports, packed datasets and the results of steps. */
+/** What the window writes of a project: exports, packed datasets and the results of recipes. */
 import { resolve } from 'node:path';
 import type { Inputs, Results } from '../../shared/api/calls.ts';
 import type { IndexExport } from '../../shared/api/export.ts';
@@ -16,30 +16,35 @@ import { allRows, keptRows } from '../project/assembly.ts';
 import type { Job } from '../workers/job.ts';
 import { onOwnThread } from '../workers/thread.ts';
 import { embedBeforeWriting } from './embedding.ts';
-import { Workspace } from './workspace.ts';
+import { finalSnapshot } from './final-snapshot.ts';
+import type { Workspace } from './workspace.ts';
 
+/** Returns the kept rows, or all rows, once their files are read and their vectors made. */
 export async function rowsToWrite(
   workspace: Workspace,
   { keptOnly }: { keptOnly: boolean },
   job: Job,
 ): Promise<Dataset> {
   await embedBeforeWriting(workspace, job);
-  const { snapshot } = await workspace.finalSnapshot(keptOnly, job);
-  return keptOnly ? keptRows(snapshot.resolution) : allRows(snapshot.state.assembly, true);
+  const { snapshot } = await finalSnapshot(workspace, job, { needsRules: keptOnly });
+  return keptOnly ? keptRows(snapshot.requireResolution()) : allRows(snapshot.state.assembly, true);
 }
 
+/** Returns what an export of the indexes starts from, for its preview too. */
 export async function exportInput(workspace: Workspace, request: IndexExport, job: Job) {
-  const { snapshot, texts } = await workspace.finalSnapshot(false, job);
+  const { snapshot, texts } = await finalSnapshot(workspace, job);
   const { index } = snapshot.state.assembly;
   if (index?.buckets && !request.prepare)
     throw new InputError(
       'This is a multireso index already. Open its base index or config to export another.',
     );
+  // This throws for an error in the config's syntax, and says where it is.
   if (!index) checkedConfig('', texts.base, parseBaseConfig(texts.base));
-  if (workspace.hasFailed) throw new InputError('The config has an error. Mend it first.');
+  if (workspace.evaluator.hasFailed)
+    throw new InputError('The config has an error. Mend it first.');
   const input: ExportInput = {
     request,
-    kept: keptForTraining(snapshot.resolution, texts.base),
+    kept: keptForTraining(snapshot.requireResolution(), texts.base),
     buckets: { text: texts.multireso, roots: snapshot.state.roots },
   };
   return { snapshot, input };
@@ -53,10 +58,13 @@ export async function exportIndex(
   const { snapshot, input } = await exportInput(workspace, request, job);
   const { changeSurvey, pool } = snapshot.resources;
   const { files } = await exportIndexes(input, { survey: changeSurvey, runner: pool, job });
-  workspace.keepProject();
+  // The export is named after the project, so that must keep its name from now on.
+  const { sources } = workspace.snapshot.state.assembly;
+  if (sources.some(({ listing }) => listing)) workspace.project.save();
   return files;
 }
 
+/** Writes every row as a dataset, and then takes the edits out of the project. */
 export async function saveEdits(
   workspace: Workspace,
   { target }: Inputs['saveEdits'],
@@ -79,11 +87,8 @@ export async function pack(
   job: Job,
 ): Promise<Results['pack']> {
   const dataset = await rowsToWrite(workspace, input, job);
-  return onOwnThread(
-    packDataset,
-    { dataset, target: resolve(input.target), overwrite: input.overwrite },
-    job,
-  );
+  const target = resolve(input.target);
+  return onOwnThread(packDataset, { dataset, target, overwrite: input.overwrite }, job);
 }
 
 export async function transformRows(
@@ -92,9 +97,6 @@ export async function transformRows(
   job: Job,
 ): Promise<void> {
   const places = input.steps.map((_, i) => `Step ${i + 1}: `);
-  await onOwnThread(
-    transform,
-    { ...input, dataset: await rowsToWrite(workspace, input, job), places },
-    job,
-  );
+  const dataset = await rowsToWrite(workspace, input, job);
+  await onOwnThread(transform, { ...input, dataset, places }, job);
 }
