@@ -2,7 +2,7 @@
 import { readdir, stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import type { FolderListing } from '../../shared/api/calls.ts';
+import type { BrowsedFolder } from '../../shared/api/calls.ts';
 import { isFolder } from '../system/paths.ts';
 
 const MAX_ENTRIES = 1000;
@@ -12,7 +12,7 @@ function nearestFolder(path: string): string {
   return isFolder(path) || dirname(path) === path ? path : nearestFolder(dirname(path));
 }
 
-export async function browse(wanted = '.'): Promise<FolderListing> {
+export async function browse(wanted = '.'): Promise<BrowsedFolder> {
   const expanded = wanted.replace(/^~(?=$|[\\/])/, homedir());
   const path = nearestFolder(resolve(expanded));
   const all = await readdir(path, { withFileTypes: true });

@@ -6,7 +6,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
-import type { Inputs, OpenRequest, Session } from '../../shared/api/calls.ts';
+import type { Inputs, OpenRequest, WindowSession } from '../../shared/api/calls.ts';
 import type { OpenResult } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
 import { mediaKind } from '../../shared/features.ts';
@@ -50,7 +50,7 @@ export class Engine {
     this.spare.start('workspace');
   }
 
-  session(): Session {
+  session(): WindowSession {
     const { preferences, recent, isOpen } = this.settings.values;
     const existing = recent.filter(({ paths }) => paths.every((path) => existsSync(path)));
     const canReopenLast = isOpen && existing[0] === recent[0];

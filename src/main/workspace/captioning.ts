@@ -40,7 +40,7 @@ export async function planCaptionsFor(
 }
 
 /** Returns the id and the name under which a trial shows a row. */
-async function labelOf(snapshot: Snapshot, { shard: { info }, row }: PlannedRow) {
+async function idAndName(snapshot: Snapshot, { shard: { info }, row }: PlannedRow) {
   const { firstId = 0, firstNumber = 0 } = snapshot.shardAt(info.file) ?? {};
   const batch = await readBatch(
     await openShard(info),
@@ -73,7 +73,7 @@ export async function tryCaptions(
     const answer = await ask();
     if ('text' in answer) answers.set(row.place, answer);
     const outcome = 'text' in answer ? answer : { problem: answer.problem };
-    results.set(row, { ...(await labelOf(snapshot, row)), ...outcome });
+    results.set(row, { ...(await idAndName(snapshot, row)), ...outcome });
   });
   trials.set(workspace, { key: keyOfTrial(snapshot, plan), answers });
   return rows.flatMap((row) => results.get(row) ?? []);

@@ -12,7 +12,7 @@ import { md5 } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
 import { scanShards, type Runner } from '../workers/pool.ts';
 import type { Task } from '../workers/task.ts';
-import { scanFolders, scanTags, scanValues, type ColumnValues, type RowFolders } from './scans.ts';
+import { scanFolders, scanTags, scanValues, type ScannedColumn, type RowFolders } from './scans.ts';
 import type { TagCounts } from './tag-counter.ts';
 
 const VALUE_CACHE_BYTES = 512 << 20;
@@ -35,7 +35,7 @@ interface Scan<Input, Output> {
 }
 
 export class ColumnCache {
-  private readonly columns = new BoundedCache<ColumnValues>(VALUE_CACHE_BYTES);
+  private readonly columns = new BoundedCache<ScannedColumn>(VALUE_CACHE_BYTES);
   private readonly tagCounts = new BoundedCache<TagCounts>(TAG_CACHE_BYTES);
   private readonly rowFolders = new BoundedCache<RowFolders>(FOLDER_CACHE_BYTES);
   private readonly counting = new Turns();
@@ -62,12 +62,12 @@ export class ColumnCache {
   }
 
   /** Returns, for each shard, one column as numbers. */
-  values(shards: AssembledShard[], name: string, job: Job): Promise<ColumnValues[]> {
+  values(shards: AssembledShard[], name: string, job: Job): Promise<ScannedColumn[]> {
     const wanted = shards.map(({ shown }) => {
       const shard = refForColumns(shown, [name]);
       return { key: `${refKey(shard)}\0${name}`, input: { shard, name } };
     });
-    const bytesOf = ({ values }: ColumnValues) => values.length * BYTES_PER_VALUE;
+    const bytesOf = ({ values }: ScannedColumn) => values.length * BYTES_PER_VALUE;
     const label = `Reading ${name}`;
     return this.scan({ label, task: scanValues, cache: this.columns, bytesOf }, wanted, job);
   }

@@ -11,7 +11,7 @@ import {
 import { byCodePoint } from '../../shared/text.ts';
 import { hasBit, rowsOf } from '../indexing/mask.ts';
 import { breathe, type Job } from '../workers/job.ts';
-import { MAX_DISTINCT_TEXTS, type ColumnValues } from './scans.ts';
+import { MAX_DISTINCT_TEXTS, type ScannedColumn } from './scans.ts';
 import type { Snapshot } from './snapshot.ts';
 import { viewMasks } from './view-masks.ts';
 
@@ -25,7 +25,7 @@ interface Binning {
   of: Distribution['of'];
   bins: Bin[];
   /** Returns a function from one shard's rows to positions in `bins`. Other numbers mean no bin. */
-  binner(column: ColumnValues): (row: number) => number;
+  binner(column: ScannedColumn): (row: number) => number;
 }
 
 function bin(from: number, to: number, label?: string): Bin {
@@ -36,11 +36,11 @@ function namedBins(names: string[]): Bin[] {
   return names.map((name, i) => bin(i, i + 1, name));
 }
 
-function countRows(columns: ColumnValues[]): number {
+function countRows(columns: ScannedColumn[]): number {
   return columns.reduce((sum, { values }) => sum + values.length, 0);
 }
 
-function finiteRangeOf(columns: ColumnValues[]): { min: number; max: number } {
+function finiteRangeOf(columns: ScannedColumn[]): { min: number; max: number } {
   let min = Infinity;
   let max = -Infinity;
   for (const { values } of columns) {
@@ -63,7 +63,7 @@ function roundBinWidth(span: number): number {
  * Returns the value at which the bins end. That is `max`, unless a long tail would squeeze nearly all
  * rows into the first third of the bins. The last bin then takes the tail.
  */
-function bulkEnd(columns: ColumnValues[], min: number, max: number): number {
+function bulkEnd(columns: ScannedColumn[], min: number, max: number): number {
   const stride = Math.ceil(countRows(columns) / SAMPLE_ROWS);
   const sample = columns.flatMap(({ values }) =>
     Array.from({ length: Math.ceil(values.length / stride) }, (_, i) => values[i * stride]),
@@ -78,7 +78,7 @@ function noBins(of: Distribution['of']): Binning {
 }
 
 function byRange(
-  columns: ColumnValues[],
+  columns: ScannedColumn[],
   of: Distribution['of'],
   { isWhole }: { isWhole: boolean },
 ): Binning {
@@ -108,7 +108,7 @@ function byClass(names: string[]): Binning {
 }
 
 /** Makes a bin for each distinct text. It returns undefined unless there are few, and they repeat. */
-function byText(columns: ColumnValues[]): Binning | undefined {
+function byText(columns: ScannedColumn[]): Binning | undefined {
   const names = [...new Set(columns.flatMap(({ texts }) => texts?.names ?? []))].sort(byCodePoint);
   const maxNames = Math.min(MAX_DISTINCT_TEXTS, countRows(columns) / 2);
   if (columns.some(({ texts }) => !texts) || names.length > maxNames) return undefined;
@@ -122,7 +122,7 @@ function byText(columns: ColumnValues[]): Binning | undefined {
   };
 }
 
-function binningOf(feature: Feature, columns: ColumnValues[]): Binning {
+function binningOf(feature: Feature, columns: ScannedColumn[]): Binning {
   const byLength = () => byRange(columns, 'lengths', { isWhole: true });
   if (feature.kind === 'label') return byClass(feature.names);
   if (describeFeature(feature) === 'bool') return byClass(['false', 'true']);

@@ -163,7 +163,7 @@ export class Evaluator {
     this.current = this.snapshotOf(assembly, resolution);
   }
 
-  tableInfo(): TableInfo {
+  rowsInfo(): TableInfo {
     const project = this.request.inPlace ? describeProject(this.current, this.resolver) : undefined;
     return { ...this.current.describeRows(), project };
   }
@@ -171,7 +171,7 @@ export class Evaluator {
   /** Describes the current snapshot for the window, with the config's error if it has one. */
   evaluation(): Evaluation {
     const { resolution } = this.current.state;
-    const table = this.tableInfo();
+    const table = this.rowsInfo();
     if (this.failure) {
       const { message } = this.failure;
       const path = this.failure instanceof PlacedError ? this.failure.path : [];

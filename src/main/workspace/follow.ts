@@ -42,16 +42,16 @@ export async function followRows(
     numbers.forEach((row) => followed.set(shard.firstId + row, null));
     const names = sought.get(shard.source.path) ?? new Map<string, number>();
     sought.set(shard.source.path, names);
-    for (const [name, named] of await idsByName(shard, job))
-      if (named.length === 1 && followed.has(named[0])) names.set(name, named[0]);
+    for (const [name, namesakes] of await idsByName(shard, job))
+      if (namesakes.length === 1 && followed.has(namesakes[0])) names.set(name, namesakes[0]);
   }
   // The shards that came last have the highest ids, and are the likeliest.
   for (const shard of [...snapshot.shards].sort((a, b) => b.firstId - a.firstId)) {
     const names = sought.get(shard.source.path);
     if (!names?.size) continue;
-    for (const [name, named] of await idsByName(shard, job)) {
+    for (const [name, namesakes] of await idsByName(shard, job)) {
       const former = names.get(name);
-      if (former !== undefined && named.length === 1) followed.set(former, named[0]);
+      if (former !== undefined && namesakes.length === 1) followed.set(former, namesakes[0]);
       names.delete(name);
     }
   }

@@ -90,7 +90,7 @@ function describeWorkspace(
   const related = inPlace && isFirstTime ? projectsOver(sources.map(({ path }) => path)) : [];
   const more = paths.length > 1 ? ` and ${paths.length - 1} more` : '';
   return {
-    ...evaluator.tableInfo(),
+    ...evaluator.rowsInfo(),
     ...folders,
     id,
     name: basename(namedProject ?? paths[0]) + more,

@@ -5,8 +5,7 @@ import { placeOfPaths } from '../project/source.ts';
 import type { Job } from '../workers/job.ts';
 import type { Workspace } from './workspace.ts';
 
-/** For each source. */
-const GONE_FILES_LISTED = 2000;
+const GONE_FILES_PER_SOURCE = 2000;
 
 function showDiskChanges(workspace: Workspace): Promise<void> {
   const { evaluator } = workspace;
@@ -37,7 +36,9 @@ export async function listGoneFiles(
   { dismiss }: Inputs['diskChanges'],
 ): Promise<Results['diskChanges']> {
   const gone = [...workspace.snapshot.state.disk].flatMap(([path, changes]) =>
-    changes.gone.slice(0, GONE_FILES_LISTED).map((name) => join(placeOfPaths([path]).root, name)),
+    changes.gone
+      .slice(0, GONE_FILES_PER_SOURCE)
+      .map((name) => join(placeOfPaths([path]).root, name)),
   );
   if (dismiss) await forgetDiskChanges(workspace);
   return { gone };

@@ -19,7 +19,7 @@ async function requireWritable(
   if (keptOnly) evaluator.requireRules();
   const dataset = keptOnly ? keptRows(snapshot.requireResolution()) : allRows(assembly);
   // Until every file is read, the rules may drop rows that they will keep.
-  if (!evaluator.tableInfo().project?.unread) requireRows(dataset);
+  if (!evaluator.rowsInfo().project?.unread) requireRows(dataset);
   if (target === undefined) return;
   if (format) return checkExport(dataset, { ...options, target, format, about: {} });
   refuseInsideSources(target, dataset.inputs ?? []);

@@ -17,7 +17,7 @@ import '../project/scans.ts';
 import '../trainers/scans.ts';
 
 /** A column as numbers: its values, or the lengths of its texts or lists. NaN is a null. */
-export interface ColumnValues {
+export interface ScannedColumn {
   values: Float64Array;
   /** For a column with few distinct texts: those texts, and each row's position among them. */
   texts?: { names: string[]; codes: Uint8Array };
@@ -34,7 +34,7 @@ function numberOf(cell: Cell): number {
 
 export const scanValues = defineTask(
   'scans/values',
-  async (input: { shard: ShardRef; name: string }, job): Promise<ColumnValues> => {
+  async (input: { shard: ShardRef; name: string }, job): Promise<ScannedColumn> => {
     const shard = await openShard(input.shard);
     const column = columnIndex(shard.fields, input.name);
     const values = new Float64Array(shard.rows).fill(NaN);

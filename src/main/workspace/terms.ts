@@ -1,6 +1,6 @@
 /** The commonest tags, words or whole values of a column of text, among the rows of a view. */
 import type { Inputs } from '../../shared/api/calls.ts';
-import type { TermCount, TermKind, Terms } from '../../shared/api/captions.ts';
+import type { TermCount, TermKind, TermCounts } from '../../shared/api/captions.ts';
 import { EVERYTHING, type ViewQuery } from '../../shared/api/view.ts';
 import { columnIndex, columnsBehind, TEXT } from '../../shared/features.ts';
 import { areTags } from '../../shared/tags.ts';
@@ -85,7 +85,7 @@ export async function termsOf(
   snapshot: Snapshot,
   input: Inputs['terms'],
   job: Job,
-): Promise<Terms> {
+): Promise<TermCounts> {
   const { column, limit, of } = input;
   if (columnIndex(snapshot.fields, column) < 0) return { of, distinct: 0, terms: [] };
   const filters = input.query.filters.filter((filter) => filter.column !== column);

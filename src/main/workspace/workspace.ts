@@ -2,7 +2,7 @@
  * One open project. It lives on a thread of its own, and ends with it. Changes take turns, and each
  * ends in a new snapshot, which is all that the views read.
  */
-import type { Inputs, Status } from '../../shared/api/calls.ts';
+import type { Inputs, WorkspaceStatus } from '../../shared/api/calls.ts';
 import type { Evaluation } from '../../shared/api/evaluation.ts';
 import type { History } from '../../shared/api/project.ts';
 import { trainingOf } from '../../shared/trainers/all.ts';
@@ -115,7 +115,7 @@ export class Workspace {
     };
   }
 
-  status(job: Job): Promise<Status> {
+  status(job: Job): Promise<WorkspaceStatus> {
     return this.inTurn(async () => {
       if (this.backgroundJobs > 0) await this.evaluator.update(job);
       return {

@@ -8,7 +8,7 @@ import type { SourceEntry } from '../config/model.ts';
 import { step } from '../recipe.ts';
 import type { Settings } from '../trainers/trainer.ts';
 import { modelSettings } from './captioning.ts';
-import { TERM_KINDS, type TermKind, type Terms } from './captions.ts';
+import { TERM_KINDS, type TermKind, type TermCounts } from './captions.ts';
 import type { Distribution, SizeChart } from './charts.ts';
 import { DOCUMENTS, type DiffCounts, type Documents, type OpenResult } from './dataset.ts';
 import { count, inWorkspace, path, paths, takes, takesOneOf } from './declare.ts';
@@ -71,7 +71,7 @@ export const openRequest = z.object({
 export type OpenRequest = z.infer<typeof openRequest>;
 
 /** What the window needs when it starts. */
-export interface Session {
+export interface WindowSession {
   preferences: Preferences;
   recent: OpenRequest[];
   /** What to open at once: the command line's paths, or else the last workspace. */
@@ -81,7 +81,7 @@ export interface Session {
 }
 
 /** The contents of one of the server's folders, for the file picker that a browser shows. */
-export interface FolderListing {
+export interface BrowsedFolder {
   path: string;
   parent?: string;
   /** Shortcuts, such as the home folder. */
@@ -101,7 +101,7 @@ export interface Plan extends PlanSummary {
 }
 
 /** What the window needs after any change to a project. */
-export interface Status extends History {
+export interface WorkspaceStatus extends History {
   evaluation: Evaluation;
   documents: Documents;
 }
@@ -119,10 +119,10 @@ const relocation = z.object({ from: path, to: path });
 
 /** The calls that are answered on the main thread, in `main/api/handlers.ts`. */
 const ENGINE_CALLS = {
-  session: takes({}).gives<Session>(),
+  session: takes({}).gives<WindowSession>(),
   setPreferences: takesOneOf(preferences).gives(),
   /** Lists a folder, or the nearest one above it that exists. */
-  browse: takes({ path: path.optional() }).gives<FolderListing>(),
+  browse: takes({ path: path.optional() }).gives<BrowsedFolder>(),
   /** Makes the sample data, and gives the paths of its two folders. */
   sample: takes({}).gives<{ images: string; audio: string }>(),
   /** Deletes the copies of files that were dropped on a browser. */
@@ -186,7 +186,7 @@ const ENGINE_CALLS = {
       z.object({ plan: z.string(), n: count, side: thumbnailSide }),
     ]),
   ).gives<{ source: string; isOpaque: boolean }>(),
-  status: inWorkspace({}).gives<Status>(),
+  status: inWorkspace({}).gives<WorkspaceStatus>(),
   /** Uploads the rows to the Hub. With `remember`, the token is kept in the keychain. */
   publish: inWorkspace({
     ...publication.shape,
@@ -213,7 +213,10 @@ const WORKSPACE_CALLS = {
   ...MODEL_CALLS,
   /** Keeps the configs in the project. `continues` joins this to the last history step. */
   saveDraft: inWorkspace({ documents, continues: z.boolean().optional() }).gives(),
-  /** Applies these configs without saving them. Relative paths are also sought by `configPath`. */
+  /**
+   * Applies these configs without saving them. `configPath` is the base config's file, in whose
+   * folder relative paths are also sought.
+   */
   evaluate: inWorkspace({
     texts: z.record(z.enum(DOCUMENTS), z.string()),
     configPath: path.optional(),
@@ -273,7 +276,7 @@ const WORKSPACE_CALLS = {
     of: z.enum([...TERM_KINDS, 'values']),
     search: z.string().max(1000),
     limit: count.max(20_000),
-  }).gives<Terms>(),
+  }).gives<TermCounts>(),
   outline: inWorkspace({}).gives<Outline>(),
   /** Gives the ids that these rows have now that a source has changed, or null for a lost row. */
   follow: inWorkspace({ ids: z.array(count) }).gives<(number | null)[]>(),

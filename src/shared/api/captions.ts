@@ -10,7 +10,7 @@ export interface TermCount {
 }
 
 /** The commonest tags, words or whole values of a column. */
-export interface Terms {
+export interface TermCounts {
   of: TermKind | 'values';
   /** How many different terms match the search. `terms` has only the commonest of them. */
   distinct: number;

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { BOX_FORMATS } from '../boxes.ts';
 import type { WriteBack } from './captions.ts';
 import { count, inWorkspace, path } from './declare.ts';
-import { change, type EditPreview, type EditState } from './edits.ts';
+import { textChange, type EditPreview, type EditState } from './edits.ts';
 import { rowChoice } from './view.ts';
 
 const fraction = z.number().min(0).max(1);
@@ -14,7 +14,7 @@ export const EDITING_CALLS = {
   edit: inWorkspace({
     rows: rowChoice,
     column: z.string(),
-    change,
+    change: textChange,
     apply: z.boolean(),
     /** Lets a label be set to a class that is new. */
     addsClass: z.boolean().optional(),

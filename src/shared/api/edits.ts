@@ -2,7 +2,7 @@
 import * as z from 'zod';
 
 /** What to do to a caption or a label. A label goes by the name of its class. */
-export const change = z.discriminatedUnion('kind', [
+export const textChange = z.discriminatedUnion('kind', [
   z.object({ kind: z.enum(['set', 'prefix', 'suffix']), text: z.string() }),
   z.object({
     kind: z.literal('replace'),
@@ -17,7 +17,7 @@ export const change = z.discriminatedUnion('kind', [
   z.object({ kind: z.enum(['add-tags', 'remove-tags', 'tags-first']), text: z.string() }),
   z.object({ kind: z.literal('rename-tag'), find: z.string().min(1), text: z.string() }),
 ]);
-export type Change = z.infer<typeof change>;
+export type Change = z.infer<typeof textChange>;
 
 /** What an edit would change, or has changed. */
 export interface EditPreview {

@@ -1,6 +1,6 @@
 /** The outcome of applying a project's configs to its rows. */
-import type { TableInfo } from './dataset.ts';
 import type { YamlPath } from '../config/model.ts';
+import type { TableInfo } from './dataset.ts';
 
 /** A warning about one place in a config that only the data could give. */
 export interface Finding {

@@ -25,7 +25,9 @@ export interface ImportOptions {
   /** The config to read, where a Hub-style folder has several. */
   config?: string;
   splits?: SplitRule;
+  /** `keep` makes labels from the names of folders in any case, and `drop` makes none. */
   labels?: 'keep' | 'drop';
+  /** Ignores tables, caption files and annotations. */
   dropMetadata?: boolean;
   /** The columns of a table that name files. The first is the row's own media. */
   mediaColumn?: string | string[];
@@ -39,6 +41,7 @@ export interface ImportOptions {
   rename?: [from: string, to: string][];
   /** Types that replace the inferred ones, by column name. */
   features?: Field[];
+  /** The encoding of text files, and of names in a zip file, that are not Unicode. */
   encoding?: string;
   /** The size to aim for in each shard, in bytes. */
   shardSize?: number;

@@ -39,7 +39,8 @@ const focus = z.discriminatedUnion('kind', [
   /** The rows that differ in one way from the index under comparison. */
   z.object({ kind: z.literal('diff'), change: z.enum(['added', 'removed', 'repeated', 'same']) }),
   /**
-   * The rows that an export changes in one way. Without `prepare`, it is the project's trainer's.
+   * The rows that an export changes in one way. The export is the one for HunyuanDiT that `prepare`
+   * describes, or else the one for the project's trainer.
    */
   z.object({
     kind: z.literal('change'),
@@ -50,6 +51,7 @@ const focus = z.discriminatedUnion('kind', [
   z.object({ kind: z.enum(['edited', 'conflicts', 'cropped', 'uncaptioned', 'model-written']) }),
   /** The rows that have a vector, the most similar to this one first. */
   z.object({ kind: z.literal('similar'), id: count }),
+  /** `worst-crops` is all rows that have a bucket, with those that lose the most first. */
   z.object({ kind: z.enum(['duplicates', 'too-small', 'no-size', 'upscaled', 'worst-crops']) }),
   /** Kept rows that are in no batch, or whose bucket ends in a batch that is not full. */
   z.object({ kind: z.enum(['never-trained', 'uneven']) }),
@@ -61,7 +63,7 @@ export const viewQuery = z.object({
   split: z.string().optional(),
   /** The path of a source. */
   source: z.string().optional(),
-  /** A folder within it. */
+  /** A folder within that source. */
   folder: z.string().optional(),
   show: z.enum(['all', 'kept', 'dropped']),
   focus: focus.optional(),
@@ -165,7 +167,7 @@ export interface BucketCount {
 /** How many rows one source has in an epoch, and how many samples those come to. */
 export interface SourceShare {
   source: string;
-  /** The source, or a folder of it that has its own entry. */
+  /** The path of the source, or of a folder in it that has its own entry in the config. */
   path: string;
   rows: number;
   samples: number;
