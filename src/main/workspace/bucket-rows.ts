@@ -12,7 +12,7 @@ import { sizeOfRow } from '../trainers/scans.ts';
 import { SIZE_COLUMNS } from '../trainers/size-cache.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
-import type { RowSet } from './row-set.ts';
+import type { RowMasks } from './row-masks.ts';
 import type { Snapshot } from './snapshot.ts';
 
 /** Returns a function that gives, for each row of a shard, its size's position in `distinctSizes`. */
@@ -34,7 +34,7 @@ export async function rowsBySize(
   focus: Focus,
   shards: WindowShard[],
   job: Job,
-): Promise<RowSet> {
+): Promise<RowMasks> {
   const sizeIds = await sizeIdsOf(snapshot, shards, job);
   const bucketing = snapshot.training().bucketing();
   const wanted = distinctSizes(snapshot).map((size) =>
@@ -65,7 +65,7 @@ export async function rowsByBatch(
   snapshot: Snapshot,
   kind: 'never-trained' | 'uneven',
   job: Job,
-): Promise<RowSet> {
+): Promise<RowMasks> {
   const sizeIds = await sizeIdsOf(snapshot, snapshot.shards, job);
   const epoch = await snapshot.epoch(job);
   const masks = new Map<string, Mask>();

@@ -16,7 +16,7 @@ import type { Job } from '../workers/job.ts';
 import { rowsByBatch, rowsBySize } from './bucket-rows.ts';
 import { differencesIn } from './compare.ts';
 import type { WindowShard } from './row-ids.ts';
-import { rowSetOf, type RowSet } from './row-set.ts';
+import { rowMasksOf, type RowMasks } from './row-masks.ts';
 import { similarityFinder } from './similar.ts';
 import type { Snapshot } from './snapshot.ts';
 import { uncaptioned } from './text-masks.ts';
@@ -66,7 +66,7 @@ async function byDiskChange(
   change: DiskChange,
   shards: WindowShard[],
   job: Job,
-): Promise<RowSet> {
+): Promise<RowMasks> {
   const masks = new Map<WindowShard, Mask>();
   for (const [path, changes] of snapshot.state.disk) {
     const own = shards.filter(({ source }) => source.path === path);
@@ -84,7 +84,7 @@ async function byDiskChange(
       masks.set(shard, isWhole ? fullMask(shard.rows) : named[i][0]);
     });
   }
-  return rowSetOf(masks);
+  return rowMasksOf(masks);
 }
 
 /** Returns the kept rows that an export would change in one way. */
@@ -92,7 +92,7 @@ async function byChange(
   snapshot: Snapshot,
   { name, prepare }: Extract<Focus, { kind: 'change' }>,
   job: Job,
-): Promise<RowSet> {
+): Promise<RowMasks> {
   const parts = trainedParts(snapshot.requireResolution());
   const surveyed = parts.map(({ shard, kept }) => ({
     shard: shardForTrainer(shard),
@@ -114,7 +114,7 @@ export async function rowsInFocus(
   focus: Focus,
   shards: WindowShard[],
   job: Job,
-): Promise<RowSet> {
+): Promise<RowMasks> {
   switch (focus.kind) {
     case 'step':
       return (shard) => snapshot.union(shard, (part) => droppedBy(part, focus));

@@ -6,7 +6,7 @@ import { matchRule, termPattern } from '../../shared/filters.ts';
 import { and, fullMask, or, without, type Mask } from '../indexing/mask.ts';
 import type { Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
-import { complementOf, rowSetOf, type RowSet } from './row-set.ts';
+import { complementOf, rowMasksOf, type RowMasks } from './row-masks.ts';
 import type { Snapshot } from './snapshot.ts';
 
 function notNull(name: string): ColumnRule {
@@ -23,7 +23,7 @@ async function matching(
   pattern: string,
   shards: WindowShard[],
   job: Job,
-): Promise<RowSet> {
+): Promise<RowMasks> {
   const rules = [
     ...names.map((name) => matchRule(name, pattern)),
     ...names.slice(0, -1).map(notNull),
@@ -38,7 +38,7 @@ async function matching(
     const mask = matches.reduceRight((later, own, at) => or(own, without(later, filled[at])));
     found.set(shard, mask);
   });
-  return rowSetOf(found);
+  return rowMasksOf(found);
 }
 
 /**
@@ -49,11 +49,11 @@ export async function rowsWithTerms(
   filter: TermFilter,
   shards: WindowShard[],
   job: Job,
-): Promise<RowSet> {
+): Promise<RowMasks> {
   const names = columnsBehind(snapshot.fields, filter.column);
   const having = (term: string) =>
     matching(snapshot, names, termPattern(filter.kind, term), shards, job);
-  const all: RowSet[] = [];
+  const all: RowMasks[] = [];
   for (const term of filter.with) all.push(await having(term));
   for (const term of filter.without) all.push(complementOf(await having(term)));
   return (shard) => all.reduce((mask, rows) => and(mask, rows(shard)), fullMask(shard.rows));
@@ -63,7 +63,7 @@ export async function uncaptioned(
   snapshot: Snapshot,
   shards: WindowShard[],
   job: Job,
-): Promise<RowSet> {
+): Promise<RowMasks> {
   const { fields } = snapshot;
   const names = captionColumns(fields).map((column) => fields[column].name);
   if (names.length === 0) return ({ rows }) => fullMask(rows);

@@ -8,7 +8,7 @@ import { and, emptyMask, fullMask, or, type Mask } from '../indexing/mask.ts';
 import { breathe, type Job } from '../workers/job.ts';
 import { rowsInFocus } from './focus.ts';
 import type { WindowShard } from './row-ids.ts';
-import { complementOf, type RowSet } from './row-set.ts';
+import { complementOf, type RowMasks } from './row-masks.ts';
 import { rowsInSplit, type Snapshot } from './snapshot.ts';
 import { rowsWithTerms } from './text-masks.ts';
 
@@ -44,7 +44,7 @@ async function rowsPassing(
   rules: ColumnRule[],
   shards: WindowShard[],
   job: Job,
-): Promise<RowSet> {
+): Promise<RowMasks> {
   const refs = shards.map(({ shown }) => shown);
   const passing = await snapshot.resources.masks.passing(refs, rules, job);
   const byShard = new Map(shards.map((shard, i) => [shard, passing[i]]));
@@ -73,11 +73,11 @@ async function conditionsOf(
   query: ViewQuery,
   shards: WindowShard[],
   job: Job,
-): Promise<RowSet[]> {
-  const conditions: RowSet[] = [];
+): Promise<RowMasks[]> {
+  const conditions: RowMasks[] = [];
   if (query.show !== 'all') {
     snapshot.requireResolution();
-    const kept: RowSet = (shard) => snapshot.keptMask(shard);
+    const kept: RowMasks = (shard) => snapshot.keptMask(shard);
     conditions.push(query.show === 'kept' ? kept : complementOf(kept));
   }
   if (query.focus) conditions.push(await rowsInFocus(snapshot, query.focus, shards, job));

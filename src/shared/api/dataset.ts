@@ -23,7 +23,7 @@ export interface DiffCounts {
   same: number;
 }
 
-export interface SplitInfo {
+interface SplitInfo {
   name: string;
   rows: number;
 }
