@@ -52,7 +52,7 @@ export async function checkCommand(
   const lines = findings.map(({ check, groups, isGrouped }) => [
     CHECKS[check].title,
     formatCount(groups.length),
-    isGrouped ? 'groups' : 'rows',
+    (isGrouped ? 'group' : 'row') + (groups.length === 1 ? '' : 's'),
     listSome(
       groups.map(([first]) => nameOf(first)),
       2,
