@@ -32,7 +32,7 @@ print(json.dumps({"groups": sets, "blurry": blurry}))
 async function groupHashes() {
   const outfile = join(DATA, 'hash-index.mjs');
   buildSync({
-    entryPoints: [join(ROOT, 'src/main/curate/check/hash-index.ts')],
+    entryPoints: [join(ROOT, 'src/main/quality/hash-index.ts')],
     bundle: true,
     format: 'esm',
     outfile,
