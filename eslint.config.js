@@ -68,7 +68,10 @@ export default typescript.config(
   js.configs.recommended,
   { plugins: { own: { rules: { 'no-restricted-lazy-imports': noRestrictedLazyImports } } } },
   { files: ['**/*.js'], languageOptions: { globals: globals.node } },
-  { files: ['e2e/**', 'bench/**'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['e2e/**', 'bench/**', 'scripts/screenshots.js'],
+    languageOptions: { globals: globals.browser },
+  },
   {
     files: ['**/*.{ts,tsx}'],
     extends: [typescript.configs.recommended],

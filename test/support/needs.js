@@ -33,11 +33,16 @@ export function lacksIndexKits() {
 export const CLIPART = '/usr/share/openclipart/png';
 export const SPEECH = '/usr/share/asterisk/sounds/en_US_f_Allison';
 
+export const TRANSCRIPTS = '/usr/share/doc/asterisk-core-sounds-en/core-sounds-en.txt.gz';
 export const PHOTOS = '/usr/share/backgrounds/mate/nature';
 
 export const lacksPhotos = () => lacks(existsSync(PHOTOS), "Debian's mate-backgrounds");
 export const lacksClipart = () => lacks(existsSync(CLIPART), "Debian's openclipart-png");
 export const lacksSpeech = () => lacks(existsSync(SPEECH), "Debian's asterisk-core-sounds-en-wav");
+
+/** Some systems install no package's documentation, among which these are. */
+export const lacksTranscripts = () =>
+  lacks(existsSync(TRANSCRIPTS), "Debian's asterisk-core-sounds-en", { optional: true });
 
 /** EfficientNet-Lite0 as ONNX, with the input `pixels` and the output `embedding`. */
 export const lacksImageModel = () =>
