@@ -1,6 +1,5 @@
-// What goes wrong around a running window, and who may reach it.
+// What goes wrong around a running window.
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { get } from 'node:http';
 import { join } from 'node:path';
 import { afterEach, expect, test } from 'vitest';
 import { withTarget } from '../src/main/system/lock.ts';
@@ -10,64 +9,15 @@ import { serve } from './support/server.js';
 const servers = [];
 afterEach(() => Promise.all(servers.splice(0).map((server) => server.stop())));
 
-async function started(home = scratch(), env = {}) {
-  const work = scratch({
-    ...(await pngs('in/a.png', 'in/b.png', 'other/c.png')),
-    'secret.txt': 'secret',
-  });
+async function started(home = scratch()) {
+  const work = scratch(await pngs('in/a.png', 'in/b.png', 'other/c.png'));
   await quiver(work, 'import', 'in', '-t', 'set');
-  const server = await serve(work, home, env);
+  const server = await serve(work, home);
   servers.push(server);
   return { work, server };
 }
 
 const pageOf = (opened) => opened.call('page', { query: opened.query(), offset: 0, limit: 9 });
-
-test('serve refuses a missing token, a foreign Host and a foreign Origin', async () => {
-  const {
-    server: { port, search },
-  } = await started();
-  const status = (path, headers) =>
-    new Promise((resolve) =>
-      get({ host: '127.0.0.1', port, path, headers }, (response) =>
-        resolve(response.resume().statusCode),
-      ),
-    );
-  expect(await status(`/${search}`)).toBe(200);
-  for (const path of [
-    '/',
-    '/main.js',
-    '/api/media/a/0/0/0',
-    '/?token=',
-    `/${search.slice(0, -1)}é`.replace('é', '%C3%A9'),
-  ])
-    expect(await status(path)).toBe(401);
-  for (const Host of ['example.org', `127.0.0.1.example.org:${port}`])
-    expect(await status(`/${search}`, { Host })).toBe(403);
-  for (const Origin of ['http://example.org', 'null', 'http://127.0.0.1:1'])
-    expect(await status(`/${search}`, { Origin })).toBe(403);
-});
-
-test('media routes reach only what is open', async () => {
-  const { work, server } = await started();
-  const { info } = await server.open('set');
-  const status = async (path) => (await server.get(path)).status;
-  expect(Buffer.from(await (await server.get(`api/media/${info.id}/0/0/0`)).arrayBuffer())).toEqual(
-    readFileSync(join(work, 'in/a.png')),
-  );
-  const file = encodeURIComponent(join(work, 'secret.txt'));
-  for (const path of [
-    `api/media/${info.id}/2/0/0`,
-    `api/media/${info.id}/${file}/0/0`,
-    `api/media/${file}/0/0/0`,
-    `api/sample/${file}/0`,
-    '..%2F..%2Fpackage.json',
-    file,
-  ])
-    expect(await status(path), path).not.toBe(200);
-  await server.call('close');
-  expect(await status(`api/media/${info.id}/0/0/0`)).toBe(422);
-});
 
 test('a shard that changes or goes while open is named, and the app goes on', async () => {
   const { work, server } = await started();

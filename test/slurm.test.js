@@ -1,3 +1,4 @@
+// Jobs on a real Slurm cluster, which all these tests share since it is slow to start.
 import { once } from 'node:events';
 import {
   appendFileSync,
@@ -9,73 +10,17 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { requestedClusters } from '../src/main/slurm/options.ts';
 import { filesUnder } from '../src/main/system/folders.ts';
 import { STRIPES_CONFIG, stripesFolder } from './support/onnx.js';
 import { noise } from './support/pictures.js';
-import {
-  QUIVER,
-  quiver,
-  readJson,
-  rowsOf,
-  run,
-  scratch,
-  tryQuiver,
-  writeFiles,
-} from './support/run.js';
+import { QUIVER, quiver, readJson, rowsOf, run, scratch, writeFiles } from './support/run.js';
+import { AWKWARD, awkwardlyPlacedPhotos, importTo } from './support/slurm-import.js';
 import { farLogin, lacksSlurm, MAX_ARRAY_SIZE, startSlurm } from './support/slurm.js';
-
-const AWKWARD = `it's "50%a" $(touch x) \`y\``;
-
-async function photos() {
-  const files = {};
-  for (let i = 0; i < 24; i++)
-    files[`${AWKWARD}/in/${i % 2}/${i}.png`] = await noise(i % 20, 32)
-      .png()
-      .toBuffer();
-  return join(scratch(files), AWKWARD);
-}
 
 const contents = (folder) =>
   filesUnder(folder)
     .sort()
     .map((path) => [path, readFileSync(join(folder, path), 'hex')]);
-const importTo = (target, ...flags) => [
-  'import',
-  'in',
-  '-t',
-  target,
-  '--shard-size',
-  '2kB',
-  ...flags,
-];
-
-test('without Slurm the message says so, and a dry run prints the scripts and writes nothing', async () => {
-  const work = await photos();
-  const bare = (...flags) =>
-    run(process.execPath, [QUIVER, ...importTo('out', '--slurm', ...flags)], work, { PATH: '' });
-  expect(await bare()).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining('Slurm is not installed'),
-  });
-  const { stdout } = await bare('--dry-run', '--tasks', '3', '--sbatch=--time=5');
-  expect(stdout).toMatch(/sbatch --time=5 .*--array=0-2 .*slurm-task.*--dependency=afterany/s);
-  expect(readdirSync(work)).toEqual(['in']);
-  expect((await tryQuiver(work, ...importTo('out', '--detach'))).code).toBe(2);
-});
-
-test.for([
-  [['--time=5'], {}, []],
-  [['--clusters=a,b'], { SLURM_CLUSTERS: 'c' }, ['a', 'b']],
-  [['--cluster', 'a', '--cluster-constraint=b'], {}, ['a']],
-  [['-Ma', '-M', 'b'], {}, ['b']],
-  [['-Ma'], {}, ['a']],
-  [[], { SBATCH_CLUSTERS: 'a' }, ['a']],
-  [[], { SBATCH_CLUSTERS: 'a', SLURM_CLUSTERS: 'b' }, ['b']],
-  [['--clusters=all'], {}, []],
-])('sbatch %j with %j asks for the clusters %j', ([options, env, clusters]) => {
-  expect(requestedClusters(options, env)).toEqual(clusters);
-});
 
 describe.skipIf(lacksSlurm())('on a real cluster', () => {
   let slurm;
@@ -88,7 +33,7 @@ describe.skipIf(lacksSlurm())('on a real cluster', () => {
       .filter(Boolean);
 
   test('import, check and base give the bytes of a local run', async () => {
-    const work = await photos();
+    const work = await awkwardlyPlacedPhotos();
     await quiver(work, ...importTo('local'));
     const imported = await onCluster(
       work,
@@ -129,7 +74,7 @@ describe.skipIf(lacksSlurm())('on a real cluster', () => {
   });
 
   test('embed gives the vectors of a local run', async () => {
-    const work = await photos();
+    const work = await awkwardlyPlacedPhotos();
     const model = stripesFolder({ ...STRIPES_CONFIG, image_mean: 0.4 });
     await quiver(work, 'new', 'far', 'in');
     const embed = ['embed', 'far', '--model', model];
@@ -159,7 +104,7 @@ describe.skipIf(lacksSlurm())('on a real cluster', () => {
   });
 
   test('a project and a plain folder are packed and checked as they are locally', async () => {
-    const work = await photos();
+    const work = await awkwardlyPlacedPhotos();
     writeFiles(work, { 'more/2/extra.png': await noise(30, 32).png().toBuffer() });
     await quiver(work, 'new', 'project', 'in', 'more');
     appendFileSync(join(work, 'project', 'base.yaml'), 'remove_md5_dup: true\n');
@@ -179,7 +124,7 @@ describe.skipIf(lacksSlurm())('on a real cluster', () => {
   });
 
   test('after a task is killed, only its work is done again', async () => {
-    const work = await photos();
+    const work = await awkwardlyPlacedPhotos();
     await quiver(work, ...importTo('local'));
     // Task 1 stalls as it starts, so that it is certainly running when it is killed.
     const stall = join(
@@ -264,15 +209,17 @@ describe.skipIf(lacksSlurm())('on a real cluster', () => {
     ['on another cluster', farLogin(), ['--sbatch=--clusters=near,far']],
   ])('Ctrl-C cancels the array and the merge, %s', async ([, variables, flags]) => {
     const command = importTo('out', '--slurm', '--tasks', '2', '--sbatch=--hold', ...flags);
-    const code = await interrupt(await photos(), [...quiverWith(variables), ...command], async () =>
-      expect(await queue()).toHaveLength(3),
+    const code = await interrupt(
+      await awkwardlyPlacedPhotos(),
+      [...quiverWith(variables), ...command],
+      async () => expect(await queue()).toHaveLength(3),
     );
     expect(code).toBe(130);
     await expect.poll(queue, { timeout: 60_000 }).toEqual([]);
   });
 
   test('a job on another cluster fits its arrays, is submitted once, and is followed', async () => {
-    const work = await photos();
+    const work = await awkwardlyPlacedPhotos();
     const login = farLogin();
     const command = importTo('out', '--slurm', '--detach', '--job-dir', 'job', '--sbatch=--hold');
     const submit = (variables) => slurm.run(work, ...quiverWith(variables), ...command);
@@ -290,7 +237,7 @@ describe.skipIf(lacksSlurm())('on a real cluster', () => {
   });
 
   test('a job on the usual cluster is followed there, whatever SLURM_CLUSTERS says later', async () => {
-    const work = await photos();
+    const work = await awkwardlyPlacedPhotos();
     await onCluster(work, ...importTo('out', '--slurm', '--detach', '--job-dir', 'job'));
     expect(
       await slurm.run(work, ...quiverWith({ SLURM_CLUSTERS: 'far' }), 'status', 'job'),
@@ -298,7 +245,7 @@ describe.skipIf(lacksSlurm())('on a real cluster', () => {
   });
 
   test('a work folder that names no cluster is followed where SLURM_CLUSTERS says', async () => {
-    const work = await photos();
+    const work = await awkwardlyPlacedPhotos();
     const flags = ['--slurm', '--detach', '--job-dir', 'job', '--sbatch=--hold'];
     await onCluster(work, ...importTo('out', ...flags));
     const { tasks, arrayId, work: name } = readJson(work, 'job/plan.json');
