@@ -54,5 +54,9 @@ test('a misspelt key of features is refused, and a column that no row has is ann
   await expect(dataset.map(() => ({}), { features: { lable: 'int8' } })).rejects.toThrow(message);
   const onWarning = vi.fn();
   await dataset.map(() => ({}), { features: { comment: 'string' }, onWarning });
-  expect(onWarning.mock.calls).toEqual([[expect.stringContaining('comment, which no row has')]]);
+  expect(onWarning.mock.calls).toEqual([
+    [
+      'features names the column comment, which no row has. It is null throughout. The rows have label, score.',
+    ],
+  ]);
 });

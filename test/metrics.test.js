@@ -2,7 +2,8 @@ import { createMetric } from 'quiver';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../src/shared/random.ts';
 import { lacksPython } from './support/needs.js';
-import { python, quiver, refusal, scratch } from './support/run.js';
+import { python, quiver, scratch } from './support/run.js';
+import { errorOf } from './support/stderr.js';
 
 const random = seededRandom(11);
 const pick = (items) => items[Math.floor(random() * items.length)];
@@ -108,7 +109,9 @@ test('SQuAD ignores case, articles and punctuation, and takes the best answer', 
 });
 
 test('states of different metrics do not merge', () => {
-  expect(() => createMetric('f1').merge(createMetric('f1', 'micro').state())).toThrow(/f1\/micro/);
+  expect(() => createMetric('f1').merge(createMetric('f1', 'micro').state())).toThrow(
+    'The state is of f1/micro, and this is f1/macro.',
+  );
 });
 
 test('evaluate matches labels by name, counts nulls, and runs no script untrusted', async () => {
@@ -124,6 +127,8 @@ test('evaluate matches labels by name, counts nulls, and runs no script untruste
     num_rows: 4,
     skipped: 1,
   });
-  expect(await refusal(work, ...command, '--metric', 'm.js')).toContain('--trust');
-  expect(await refusal(work, ...command, '--metric', 'm.js', '--trust')).toContain('m.js:1: ran');
+  expect(await errorOf(work, ...command, '--metric', 'm.js')).toBe(
+    'm.js is a program, which can do anything that you can. Read it, and then run it with --trust.',
+  );
+  expect(await errorOf(work, ...command, '--metric', 'm.js', '--trust')).toBe('m.js:1: ran');
 });

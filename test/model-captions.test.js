@@ -10,6 +10,7 @@ import { md5 } from '../src/main/system/fingerprint.ts';
 import { filesUnder } from '../src/main/system/folders.ts';
 import { completion, gate, startModelServer, widthsProject } from './support/model-server.js';
 import { png, QUIVER, quiver, refusal, rowsOf, run, scratch, writeFiles } from './support/run.js';
+import { errorOf } from './support/stderr.js';
 
 async function startModel(answer) {
   const model = await startModelServer(answer);
@@ -45,7 +46,7 @@ test('only kept rows without a caption are sent, and no source is written to', a
   expect(contentsOf(join(work, 'in'))).toEqual(before);
 
   await quiver(work, 'export', 'p', '-t', 'out', '--for', 'sd-scripts');
-  expect(contentsOf(join(work, 'out')).join()).toMatch(/12\.txt a picture 12 wide/);
+  expect(readFileSync(join(work, 'out/images/in/12.txt'), 'utf8')).toBe('a picture 12 wide');
 });
 
 test('a picture goes upright, shrunk, over white and without its metadata', async () => {
@@ -114,8 +115,8 @@ test('an answer that is no caption is listed, and a passing failure is tried aga
   expect(model.widths()).toEqual([10, 11, 12, 13, 14, 14, 14, 14, 14, 15, 15, 15]);
 
   model.answer = () => undefined;
-  expect(await refusal(work, 'caption', 'p', ...model.flags, '--strict')).toContain(
-    'error: 1 row got no text',
+  expect(await errorOf(work, 'caption', 'p', ...model.flags, '--strict')).toBe(
+    '1 row got no text. Run the same command to ask again.',
   );
   expect(await textsOf(work)).toEqual([...described(10, 11, 12, 13, 14, 15), null]);
 });
@@ -139,7 +140,7 @@ test.for(['SIGKILL', 'SIGINT'])('after %s it goes on without asking twice', asyn
   const env = { ...process.env, QUIVER_HOME: scratch() };
   const child = spawn(process.execPath, [QUIVER, ...command], { cwd: work, env, stdio: 'ignore' });
   await vi.waitFor(() => expect(model.widths()).toEqual([10, 11, 12, 13, 14, 15]), 60_000);
-  expect(await refusal(work, ...command)).toContain('Another job');
+  expect(await errorOf(work, ...command)).toContain(`Another job (process ${child.pid} on `);
   child.kill(signal);
   await once(child, 'exit');
   expect(model.mostAtOnce).toBe(2);
@@ -193,13 +194,18 @@ test('a fault that every row would meet ends the run early', async () => {
   }));
   const work = await widthsProject(12);
   const caption = (...flags) =>
-    refusal(work, 'caption', 'p', ...model.flags, '--concurrency', '1', ...flags);
-  expect(await caption()).toContain(`answered 307. It points to ${other.url}`);
-  expect([model.asked.length, other.asked.length]).toEqual([1, 0]);
-  expect(await caption('--endpoint', model.url.replace('/v1', ''))).toContain(
-    'need /v1 at the end',
+    errorOf(work, 'caption', 'p', ...model.flags, '--concurrency', '1', ...flags);
+  expect(await caption()).toBe(
+    `${model.url}/chat/completions answered 307. It points to ${other.url}/chat/completions. If you trust that, name it as the endpoint.`,
   );
-  expect(await caption('--column', 'width')).toContain('The column width cannot hold captions');
+  expect([model.asked.length, other.asked.length]).toEqual([1, 0]);
+  const { origin } = new URL(model.url);
+  expect(await caption('--endpoint', origin)).toBe(
+    `${origin}/chat/completions answered 404: 404 page not found. Most servers need /v1 at the end of the endpoint.`,
+  );
+  expect(await caption('--column', 'width')).toBe(
+    'The column width cannot hold captions. Name one of text, or a new one.',
+  );
 
   Object.assign(model, {
     asked: [],
@@ -247,8 +253,8 @@ test('the rows of shards, and captions that lie in several columns', async () =>
     [null, 'mine'],
     [null, 'a picture 12 wide'],
   ]);
-  expect(await refusal(work, 'caption', 'p', ...model.flags, '--column', 'text_zh')).toContain(
-    'would be taken for the captions, in place of text',
+  expect(await errorOf(work, 'caption', 'p', ...model.flags, '--column', 'text_zh')).toBe(
+    'A new column text_zh would be taken for the captions, in place of text. Choose another name, such as model_text_zh.',
   );
 });
 

@@ -9,7 +9,6 @@ import {
   QUIVER,
   quiver,
   readJson,
-  refusal,
   rowsOf,
   run,
   scratch,
@@ -17,6 +16,7 @@ import {
 } from './support/run.js';
 import { serve } from './support/server.js';
 import { writeShard } from './support/shards.js';
+import { errorOf, warningsIn } from './support/stderr.js';
 
 const home = scratch();
 let server;
@@ -35,9 +35,11 @@ describe('edits', () => {
     expect((await window.call('row', { id: a.id })).edits).toEqual([
       { column: 'text', conflict: { theirs: 'theirs a' } },
     ]);
-    expect((await quiver(work, 'rows', (await window.project()).folder)).stderr).toContain(
-      '2 edited cells have changed in the source too',
-    );
+    expect(
+      warningsIn((await quiver(work, 'rows', (await window.project()).folder)).stderr),
+    ).toEqual([
+      '2 edited cells have changed in the source too. The edits are used; the window shows both.',
+    ]);
     await window.call('settle', { rows: { ids: [a.id] }, column: 'text', keep: 'edit' });
     await window.call('settle', { rows: { ids: [b.id] }, column: 'text', keep: 'source' });
     expect((await window.rows()).map(({ text }) => text)).toEqual(['mine a', 'theirs b']);
@@ -67,12 +69,15 @@ describe('edits', () => {
       sources: [{ isMissing: true, rows: 2 }],
       disk: { gone: 0 },
     });
-    await expect(exporting()).rejects.toThrow('is not there');
-    expect(await refusal(work, 'rows', folder)).toContain('is not there');
+    const unplugged = `The source ${join(work, 'in')} is not there. Plug its drive in, say where it has moved to, or remove it. Its edits are kept.`;
+    await expect(exporting()).rejects.toThrow(unplugged);
+    expect(await errorOf(work, 'rows', folder)).toBe(unplugged);
     // A drive that is not mounted may leave an empty folder.
     fs.mkdirSync(join(work, 'in'));
     await window.refresh();
-    await expect(exporting()).rejects.toThrow('found no files');
+    await expect(exporting()).rejects.toThrow(
+      `Nothing in ${join(work, 'in')} can be imported: found no files.`,
+    );
     fs.rmdirSync(join(work, 'in'));
     fs.renameSync(away, join(work, 'in'));
     await window.refresh();
@@ -98,7 +103,9 @@ describe('edits', () => {
     const { stderr } = await run(process.execPath, [QUIVER, 'rows', 'c.yaml'], work, {
       QUIVER_HOME: home,
     });
-    expect(stderr).toContain(`The project ${folder} has changes to this data`);
+    expect(warningsIn(stderr)).toEqual([
+      `The project ${folder} has changes to this data, which are left out here. Name it in place of the data to use them.`,
+    ]);
 
     fs.cpSync(join(work, 'set'), join(work, 'renamed'), { recursive: true });
     fs.rmSync(join(work, 'set'), { recursive: true });
@@ -173,7 +180,7 @@ describe('edits', () => {
     expect(await found(false)).toBe(2);
     await window.call('addColumn', { name: 'guess', holds: 'classes' });
     await expect(window.call('addColumn', { name: 'aspect', holds: 'text' })).rejects.toThrow(
-      'is taken',
+      'The name aspect is taken. Choose another for the new column.',
     );
     await window.call('addClass', { column: 'guess', name: 'none' });
     await window.edit('a.png', 'guess', 'one');
@@ -205,7 +212,9 @@ describe('edits', () => {
     await window.edit('b.png', 'text', 'second');
     const { stdout, stderr } = await quiver(work, 'rows', folder);
     expect(jsonLines(stdout).map(({ text }) => text)).toEqual(['first', 'second']);
-    expect(stderr).toContain('1 step in');
+    expect(warningsIn(stderr)).toEqual([
+      `1 step in ${join(folder, 'layers/history.jsonl')} cannot be read, being damaged or from a newer Quiver. The others apply.`,
+    ]);
   });
 
   test('of one shard leave the others where they lie, in an export that is not prepared too', async () => {
@@ -226,7 +235,7 @@ describe('edits', () => {
     });
     expect(readJson(work, 'x/index.json').arrow_files).toEqual([
       join(work, 'set/a.arrow'),
-      expect.stringContaining('index_shards'),
+      expect.stringContaining(join(work, 'x/index_shards')),
     ]);
     await quiver(work, 'base', '-c', 'x/index.yaml', '-t', 'again.json');
     expect(await valuesOf(work, 'again.json', 'text')).toEqual(['a', 'a', 'b', 'mine']);

@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { md5 } from '../src/main/system/fingerprint.ts';
 import { valuesOf } from './support/projects.js';
-import { pngs, quiver, refusal, rowsOf, scratch } from './support/run.js';
+import { pngs, quiver, rowsOf, scratch } from './support/run.js';
+import { errorOf } from './support/stderr.js';
 
 /** Joins `table` to three pictures by its column `on`. It is a function of their MD5s. */
 async function joined(table, on) {
@@ -66,12 +67,14 @@ test('a table joined by MD5 serves rules, is followed as it changes, and replace
     fs.readFileSync(join(work, 't.csv'), 'utf8').replace(',3,', ',30,'),
   );
   expect(await valuesOf(work, 'p', 'score')).toEqual([7, 30]);
-  expect(await refusal(work, 'add', 'p', 't.csv', '--on', 'score')).toContain(
-    '0 rows found a partner',
+  expect(await errorOf(work, 'add', 'p', 't.csv', '--on', 'score')).toBe(
+    "0 rows found a partner in t.csv, and 3 found none. 2 rows of the table went unused. Check that score holds the files' names or MD5s.",
   );
-  expect(await refusal(work, 'add', 'p', 't.csv', '--on', 'nope')).toContain(
-    'The columns are hash, score, width',
+  expect(await errorOf(work, 'add', 'p', 't.csv', '--on', 'nope')).toBe(
+    `${join(work, 't.csv')}: There is no column nope. The columns are hash, score, width.`,
   );
   fs.rmSync(join(work, 't.csv'));
-  expect(await refusal(work, 'rows', 'p')).toContain('t.csv is not there');
+  expect(await errorOf(work, 'rows', 'p')).toBe(
+    `The source ${join(work, 't.csv')} is not there. Plug its drive in, say where it has moved to, or remove it. Its edits are kept.`,
+  );
 });

@@ -10,12 +10,12 @@ import {
   png,
   pngs,
   quiver,
-  refusal,
   rowsOf,
   scratch,
   writeFiles,
 } from './support/run.js';
 import { serve } from './support/server.js';
+import { errorOf, warningsIn } from './support/stderr.js';
 import { expectRebuilt } from './support/trainer.js';
 
 let server;
@@ -29,15 +29,26 @@ describe('new and add', () => {
       'junk/x.pdf': '%PDF',
       'c.yaml': 'source: [in]',
     });
-    expect(await refusal(work, 'new', 'p', 'in', 'junk')).toContain('found 1 .pdf');
-    expect(await refusal(work, 'new', 'p', 'nowhere')).toContain('nowhere does not exist');
-    expect(await refusal(work, 'new', 'p', 'c.yaml')).toContain('no source');
-    expect(await refusal(work, 'new', 'in', 'in')).toContain('cannot be its own project');
-    expect(await refusal(work, 'add', 'p', 'in')).toContain('quiver new');
+    const onlyJunk = `Nothing in ${join(work, 'junk')} can be imported: found 1 .pdf. Quiver reads images, audio, CSV, JSON, text, Excel, Parquet, Arrow and archives of them.`;
+    expect(await errorOf(work, 'new', 'p', 'in', 'junk')).toBe(onlyJunk);
+    expect(await errorOf(work, 'new', 'p', 'nowhere')).toBe(
+      'nowhere does not exist. Check the path.',
+    );
+    expect(await errorOf(work, 'new', 'p', 'c.yaml')).toBe(
+      'c.yaml is a project, a config, an index or a script, and no source. Name folders, archives, tables or shards.',
+    );
+    expect(await errorOf(work, 'new', 'in', 'in')).toBe(
+      'in cannot be its own project, since a source is only read. Choose another folder for the project.',
+    );
+    expect(await errorOf(work, 'add', 'p', 'in')).toBe(
+      'p is not a project. Make one with `quiver new`.',
+    );
     expect(fs.readdirSync(work).sort()).toEqual(['c.yaml', 'in', 'junk']);
     await quiver(work, 'new', 'p', 'in');
-    expect(await refusal(work, 'new', 'p', 'in')).toContain('quiver add');
-    expect(await refusal(work, 'add', 'p', 'junk')).toContain('found 1 .pdf');
+    expect(await errorOf(work, 'new', 'p', 'in')).toBe(
+      'p is a project already. Add sources to it with `quiver add`.',
+    );
+    expect(await errorOf(work, 'add', 'p', 'junk')).toBe(onlyJunk);
     expect(await rowsOf(work, 'p')).toHaveLength(1);
   });
 
@@ -49,7 +60,7 @@ describe('new and add', () => {
     fs.appendFileSync(join(work, 'b/p/base.yaml'), '# mine\n');
     await quiver(work, 'add', 'b/p', 'b', '--repeat', '2', '--drop-labels');
     await quiver(work, 'add', 'b/p', 'a [1]/dog', '--repeat', '3');
-    expect(fs.readFileSync(join(work, 'b/p/base.yaml'), 'utf8')).toContain('# mine');
+    expect(fs.readFileSync(join(work, 'b/p/base.yaml'), 'utf8')).toMatch(/^# mine$/m);
     const { stdout, stderr } = await quiver(work, 'rows', 'b/p');
     expect(jsonLines(stdout).map(({ label }) => label)).toEqual([
       0,
@@ -61,9 +72,11 @@ describe('new and add', () => {
       null,
       null,
     ]);
-    expect(stderr).not.toContain('warning');
+    expect(warningsIn(stderr)).toEqual([]);
     writeFiles(work, await pngs('b/p/5.png'));
-    expect((await quiver(work, 'rows', 'b/p')).stderr).toContain('p/5.png is left out');
+    expect(warningsIn((await quiver(work, 'rows', 'b/p')).stderr)).toEqual([
+      'p/5.png is left out: it lies in the folder of a project, which is not read; move it out of there.',
+    ]);
   });
 
   test('a project that moves with its sources finds them, and one from a newer Quiver is refused', async () => {
@@ -73,7 +86,9 @@ describe('new and add', () => {
     fs.renameSync(work, moved);
     expect(await valuesOf(moved, 'p', 'text')).toEqual(['one', 'two']);
     writeFiles(moved, { 'p/project.json': '{"version": 2}' });
-    expect(await refusal(moved, 'rows', 'p')).toContain('Update Quiver');
+    expect(await errorOf(moved, 'rows', 'p')).toBe(
+      `${join(moved, 'p/project.json')}: it has version 2, and this Quiver reads 1. Update Quiver.`,
+    );
   });
 });
 
@@ -126,9 +141,13 @@ describe('merging', () => {
       { n: 1, id: '5', more: null },
       { n: 2.5, id: 'x7', more: 1 },
     ]);
-    expect(stderr).toMatch(/column id is int64 in .*a\.csv and string in .*b\.csv/);
+    expect(warningsIn(stderr)).toEqual([
+      `${join(work, 'p/base.yaml')}:2:3: The column id is int64 in ${join(work, 'a.csv')} and string in ${join(work, 'b.csv')}, so it is read as text. Give it one type, or rename it in one.`,
+    ]);
     writeFiles(work, { 'a.csv': 'n,id\n9007199254740993,5\n' });
-    expect(await refusal(work, 'rows', 'p')).toContain('9007199254740993 would be rounded');
+    expect(await errorOf(work, 'rows', 'p')).toContain(
+      'column n: 9007199254740993 would be rounded as float64, which the column is in another source.',
+    );
   });
 
   test.skipIf(lacksPython())(

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { encodeWav } from '../src/main/media/wav.ts';
 import { noise } from './support/pictures.js';
-import { infoOf, quiver, refusal, rowsOf, scratch } from './support/run.js';
+import { infoOf, quiver, rowsOf, scratch } from './support/run.js';
+import { errorOf, warningsIn } from './support/stderr.js';
 
 const RUN = ['run', 'r.yaml', '-t', 'out', '--overwrite'];
 
@@ -19,7 +20,7 @@ async function imported(files) {
     work,
     rows: (...flags) => rowsOf(work, 'out', ...flags),
     apply: (...steps) => (write(steps), quiver(work, ...RUN)),
-    refuse: (...steps) => (write(steps), refusal(work, ...RUN)),
+    refuse: (...steps) => (write(steps), errorOf(work, ...RUN)),
   };
 }
 
@@ -73,17 +74,29 @@ test('column steps compose, and each is cached', async () => {
 });
 
 test.for([
-  ['shufle', /r\.yaml:4:\d+: .*Did you mean "shuffle"/],
-  ['sort', /r\.yaml:4:\d+: "column" is missing/],
-  ['sort, column: x', /r\.yaml:4:\d+: There is no column x/],
-  ['shuffle, sead: 1', /Unknown key "sead"/],
-  ['cast, column: s, type: int8', /train, row 0: column s: "b" does not fit/],
-  ['rename, column: s, to: o', /Two columns would be named o/],
-  ['split, test: 0.01', /test would get no rows/],
-  ['concatenate, into: ../up', /cannot name a split/],
-  ['upright', /no image column/],
-])('the step %s is refused, with its place', async ([step, message]) => {
-  expect(await (await table()).refuse('select', step)).toMatch(message);
+  ['shufle', 'r.yaml:4:12: This is no step. Did you mean "shuffle"?'],
+  ['sort', 'r.yaml:4:5: "column" is missing. Add it.'],
+  ['sort, column: x', 'r.yaml:4:5: There is no column x. The columns are n, s, o.'],
+  ['shuffle, sead: 1', 'r.yaml:4:5: Unknown key "sead". Remove it, or check its spelling.'],
+  [
+    'cast, column: s, type: int8',
+    'r.yaml:4:5: train, row 0: column s: "b" does not fit the type int8',
+  ],
+  [
+    'rename, column: s, to: o',
+    'r.yaml:4:5: Two columns would be named o. Rename or remove one first.',
+  ],
+  [
+    'split, test: 0.01',
+    'r.yaml:4:5: test would get no rows, since there are too few distinct ones. Give it a larger share.',
+  ],
+  [
+    'concatenate, into: ../up',
+    '"../up" cannot name a split. Use letters, digits, dashes and underscores.',
+  ],
+  ['upright', 'r.yaml:4:5: There is no image column. Remove this step.'],
+])('the step %s is refused', async ([step, message]) => {
+  expect(await (await table()).refuse('select', step)).toBe(message);
 });
 
 test('a split is seeded and stratified, and keeps copies together', async () => {
@@ -132,7 +145,7 @@ test('pictures are turned and resized, and their columns follow', async () => {
     md5: after[0].image.md5,
   });
   expect(after.slice(1)).toEqual(before.slice(1));
-  expect(stderr).toContain('train, row 2 is left as it was');
+  expect(warningsIn(stderr)).toEqual(['train, row 2 is left as it was. Does not decode.']);
 });
 
 test('audio is resampled, and columns come from its name', async () => {
@@ -149,6 +162,8 @@ test('audio is resampled, and columns come from its name', async () => {
     { speaker: '1001', emotion: 'ANG', sampling_rate: 16000, duration: 0.1 },
     { speaker: null },
   ]);
-  expect(stderr).toContain('such as other.wav');
+  expect(warningsIn(stderr)).toEqual([
+    '{speaker}_*_{emotion}_*.wav does not match 1 name, such as other.wav. Their new columns are null.',
+  ]);
   expect((await infoOf(work, 'out')).features.audio.sampling_rate).toBe(16000);
 });

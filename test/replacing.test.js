@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { filesUnder } from '../src/main/system/folders.ts';
 import { lacksPython } from './support/needs.js';
 import { pngs, python, quiver, refusal, rowsOf, scratch, writeFiles } from './support/run.js';
+import { errorOf } from './support/stderr.js';
 
 const contentsOf = (folder) =>
   Object.fromEntries(filesUnder(folder).map((path) => [path, readFileSync(join(folder, path))]));
@@ -78,8 +79,8 @@ describe('an index', () => {
     const work = await withConfig();
     await quiver(work, 'base', '-c', 'c.yaml', '-t', 'i.json');
     const before = contentsOf(work);
-    expect(await refusal(work, ...command, '-t', 'set/dataset.json')).toContain(
-      'set/dataset.json exists and is not an index',
+    expect(await errorOf(work, ...command, '-t', 'set/dataset.json')).toBe(
+      'set/dataset.json exists and is not an index, so Quiver will not replace it. Choose another target, or move it away.',
     );
     expect(contentsOf(work)).toEqual(before);
   });
@@ -90,7 +91,9 @@ describe('an index', () => {
     expect(await rowsOf(work, 'i.json')).toHaveLength(2);
     const rule = '{name: width, type: int, action: ge, target: 1, default: 0}';
     writeFiles(work, { 'c.yaml': `source: [set/train/*.arrow]\nfilter: {column: [${rule}]}` });
-    expect(await refusal(work, 'base', '-c', 'c.yaml', '-t', 'i')).toContain('i_stats.txt exists');
+    expect(await errorOf(work, 'base', '-c', 'c.yaml', '-t', 'i')).toBe(
+      "i_stats.txt exists and is not an index's stats, so Quiver will not replace it. Choose another target, or move it away.",
+    );
     expect(readFileSync(join(work, 'i_stats.txt'), 'utf8')).toBe('my notes');
   });
 });

@@ -6,6 +6,7 @@ import { lacksPython } from './support/needs.js';
 import { noise } from './support/pictures.js';
 import { python, quiver, refusal, rowsOf, scratch, writeFiles } from './support/run.js';
 import { quiverWith, SHARP_BUILDS } from './support/sharp-builds.js';
+import { warningsIn } from './support/stderr.js';
 
 const PRELUDE = `
 import io, os, numpy as np, pyarrow as pa
@@ -182,7 +183,9 @@ describe('boxes', () => {
     expect((await rowsOf(work, 'out'))[0].objects).toEqual([
       { ...object, x: 10, y: 5, width: 20, height: 15, area: 300 },
     ]);
-    expect(stderr).toContain('objects.segmentation is left as it was');
+    expect(warningsIn(stderr)).toEqual([
+      'objects.segmentation is left as it was, so it may no longer fit the pictures. Only masks, and boxes that are stored as numbers, follow them.',
+    ]);
   });
 
   test('that fit their picture in no format are not turned on a guess', async () => {

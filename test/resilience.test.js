@@ -1,10 +1,12 @@
 // What goes wrong around a running window.
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, expect, test } from 'vitest';
 import { withTarget } from '../src/main/system/lock.ts';
-import { pngs, quiver, refusal, scratch } from './support/run.js';
+import { pngs, quiver, scratch } from './support/run.js';
 import { serve } from './support/server.js';
+import { errorOf } from './support/stderr.js';
 
 const servers = [];
 afterEach(() => Promise.all(servers.splice(0).map((server) => server.stop())));
@@ -17,6 +19,10 @@ async function started(home = scratch()) {
   return { work, server };
 }
 
+/** How a target that this process holds is refused. */
+const heldHere = (target) =>
+  `Another job (process ${process.pid} on ${hostname()}) is writing ${target}.`;
+
 const pageOf = (opened) => opened.call('page', { query: opened.query(), offset: 0, limit: 9 });
 
 test('a shard that changes or goes while open is named, and the app goes on', async () => {
@@ -24,11 +30,15 @@ test('a shard that changes or goes while open is named, and the app goes on', as
   const first = await server.open('set');
   await pageOf(first);
   await quiver(work, 'import', 'other', '-t', 'set', '--overwrite');
-  await expect(pageOf(first)).rejects.toThrow(/00000\.arrow was changed/);
+  await expect(pageOf(first)).rejects.toThrow(
+    `${join(work, 'set/train/00000.arrow')} was changed while it was open.`,
+  );
   const second = await server.open('set');
   expect((await pageOf(second)).count).toBe(1);
   rmSync(join(work, 'set/train/00000.arrow'));
-  await expect(pageOf(second)).rejects.toThrow(/00000\.arrow/);
+  await expect(pageOf(second)).rejects.toThrow(
+    `${join(work, 'set/train/00000.arrow')} was moved or deleted while it was open.`,
+  );
   expect((await server.call('session')).recent).toHaveLength(1);
 });
 
@@ -38,7 +48,7 @@ test('a worker that crashes gives a message, and the app goes on', async () => {
   writeFileSync(join(work, 'crash.mjs'), 'process.exit(9)');
   await expect(
     server.call('build', { script: 'crash.mjs', target: 'out', trust: true }),
-  ).rejects.toThrow(/worker stopped unexpectedly/);
+  ).rejects.toThrow('A worker stopped unexpectedly (exit code 9). Try again.');
   expect([(await pageOf(opened)).count, existsSync(join(work, 'out'))]).toEqual([2, false]);
 });
 
@@ -55,8 +65,8 @@ test('a second job with the same target is refused', async () => {
       overwrite: false,
     });
   await withTarget(join(work, 'out'), async () => {
-    expect(await refusal(work, 'import', 'in', '-t', 'out')).toMatch(/Another job .* is writing/);
-    await expect(exporting()).rejects.toThrow(/Another job/);
+    expect(await errorOf(work, 'import', 'in', '-t', 'out')).toContain(heldHere(join(work, 'out')));
+    await expect(exporting()).rejects.toThrow(heldHere(join(work, 'out')));
   });
   expect((await exporting()).splits).toMatchObject([{ rows: 2 }]);
 });
@@ -82,7 +92,7 @@ test('a lock is held by a job of this process, but not by a thread that has ende
   let left;
   await withTarget(target, async () => {
     left = readFileSync(lock);
-    await expect(withTarget(target, () => 'second')).rejects.toThrow(/Another job/);
+    await expect(withTarget(target, () => 'second')).rejects.toThrow(heldHere(target));
   });
   writeFileSync(lock, left);
   expect(await withTarget(target, () => 'taken over')).toBe('taken over');
@@ -91,7 +101,11 @@ test('a lock is held by a job of this process, but not by a thread that has ende
 test('damaged settings are set aside, with a notice', async () => {
   const home = scratch({ 'data/settings.json': '{"version": 1, "rec' });
   const { server } = await started(home);
-  expect((await server.call('session')).notices).toEqual([expect.stringContaining('damaged')]);
+  expect((await server.call('session')).notices).toEqual([
+    expect.stringContaining(
+      `${join(home, 'data/settings.json')} is damaged or from a newer Quiver, so it was not used.`,
+    ),
+  ]);
   expect((await pageOf(await server.open('set'))).count).toBe(2);
   expect(
     readdirSync(join(home, 'data')).filter((name) => name.endsWith('.unreadable')),

@@ -75,7 +75,9 @@ remove_md5_dup: true
   const off = switchOff(text, ['filter', 'column', 0]);
   expect(off).toContain('  column: []\n    # Large enough\n    #off - name: height  # in pixels\n');
   expect(switchOn(off, offRules(off)[0])).toBe(text);
-  expect(removeOffRule(off, offRules(off)[0])).not.toContain('height');
+  expect(removeOffRule(off, offRules(off)[0])).toBe(
+    'source: [a]\nfilter:\n  column: []\n    # Large enough\nremove_md5_dup: true\n',
+  );
 });
 
 test.skipIf(lacksPython() || lacksIndexKits())(

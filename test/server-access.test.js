@@ -2,12 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { pngs, quiver, scratch } from './support/run.js';
 import { serve } from './support/server.js';
 
 const work = scratch({ ...(await pngs('in/a.png', 'in/b.png')), 'secret.txt': 'secret' });
-const server = await serve(work);
+let server;
+beforeAll(async () => void (server = await serve(work)));
 afterAll(() => server.stop());
 
 test('serve refuses a missing token, a foreign Host and a foreign Origin', async () => {
@@ -53,4 +54,3 @@ test('media routes reach only what is open', async () => {
   await server.call('close');
   expect(await status(`api/media/${info.id}/0/0/0`)).toBe(422);
 });
-

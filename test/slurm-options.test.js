@@ -11,10 +11,19 @@ test('without Slurm the message says so, and a dry run prints the scripts and wr
     run(process.execPath, [QUIVER, ...importTo('out', '--slurm', ...flags)], work, { PATH: '' });
   expect(await bare()).toMatchObject({
     code: 1,
-    stderr: expect.stringContaining('Slurm is not installed'),
+    stderr: expect.stringContaining('error: Slurm is not installed here: there is no '),
   });
   const { stdout } = await bare('--dry-run', '--tasks', '3', '--sbatch=--time=5');
-  expect(stdout).toMatch(/sbatch --time=5 .*--array=0-2 .*slurm-task.*--dependency=afterany/s);
+  expect(
+    stdout
+      .split('\n')
+      .filter((line) => /^(# sbatch|exec) /.test(line))
+      .slice(0, 3),
+  ).toEqual([
+    expect.stringMatching(/^# sbatch --time=5 .* --array=0-2 /),
+    expect.stringMatching(/^exec .* slurm-task /),
+    expect.stringMatching(/^# sbatch --time=5 .* --dependency=afterany:ARRAY_ID /),
+  ]);
   expect(readdirSync(work)).toEqual(['in']);
   expect((await tryQuiver(work, ...importTo('out', '--detach'))).code).toBe(2);
 });

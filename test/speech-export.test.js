@@ -5,7 +5,8 @@ import { describe, expect, test } from 'vitest';
 import { decodeAudio } from '../src/main/media/decode-audio.ts';
 import { encodeWav } from '../src/main/media/wav.ts';
 import { lacksPython } from './support/needs.js';
-import { jsonLines, png, python, quiver, refusal, rowsOf, scratch } from './support/run.js';
+import { jsonLines, png, python, quiver, rowsOf, scratch } from './support/run.js';
+import { errorOf, warningsIn } from './support/stderr.js';
 
 /** `parts` are seconds, of silence and of a tone by turns. */
 function wav(parts, rate = 8000, levels = [0.5]) {
@@ -37,12 +38,14 @@ test('LJSpeech has three plain fields a line, and the clips as they were', async
   );
   expect(textOf(work, 'ljspeech/metadata_test.csv')).toBe('b|你好|你好\n');
   expect(readFileSync(join(work, 'ljspeech/wavs/a_1.wav'))).toEqual(CORPUS['s/train/y/a.wav']);
-  expect(stdout).toMatch(/train +2 rows/);
-  expect(stderr).toContain('for want of a transcript: train/y/mute.wav');
-  expect(stderr).toContain('line break in the transcripts of: train/y/a.wav');
+  expect(stdout).toBe('  train  2 rows\n  test    1 row\nWrote 6 files to ljspeech.\n');
+  expect(warningsIn(stderr)).toEqual([
+    'Left out, for want of a transcript: train/y/mute.wav.',
+    'A space stands for each | and line break in the transcripts of: train/y/a.wav.',
+  ]);
 });
 
-test("a source's normalised text is kept under that name, and missed aloud without it", async () => {
+test("a source's normalised text is kept under that name, and a warning asks for the name", async () => {
   const lines = ['a|It is raining.|It is raining.', 'b|We had 2 cats.|We had two cats.'];
   const work = scratch({
     's/wavs/a.wav': wav([0, 1]),
@@ -52,10 +55,12 @@ test("a source's normalised text is kept under that name, and missed aloud witho
       '{version: 1, source: s, steps: [{step: rename, column: column_3, to: normalized_text}]}',
   });
   const unnamed = await exported(work, 's', 'ljspeech');
-  expect(unnamed.stderr).toContain('rename it to normalized_text. It differs in: wavs/b.wav.');
+  expect(warningsIn(unnamed.stderr)).toContain(
+    'The transcript is written twice. If column_3 is the normalised text, rename it to normalized_text. It differs in: wavs/b.wav.',
+  );
   await quiver(work, 'run', 'r.yaml', '-t', 'named');
   const named = await exported(work, 'named', 'ljspeech', '--overwrite');
-  expect(named.stderr).not.toContain('normalized_text');
+  expect(warningsIn(named.stderr)).toEqual([]);
   expect(textOf(work, 'ljspeech/metadata.csv')).toBe(`${lines.join('\n')}\n`);
 });
 
@@ -134,7 +139,9 @@ test('parts of a recording are cut out, and a clip that is cut already is not', 
     's/odd.wav': wav([0, 2]),
     's/manifest.jsonl': lines.map((line) => JSON.stringify(line)).join('\n'),
   });
-  expect((await exported(work, 's', 'nemo')).stderr).toContain('not seconds within them: odd.wav');
+  expect(warningsIn((await exported(work, 's', 'nemo')).stderr)).toContain(
+    'Written whole, since their start and end are not seconds within them: odd.wav.',
+  );
   const found = {};
   for (const { audio_filepath, text, ...rest } of jsonLines(
     textOf(work, 'nemo/train_manifest.json'),
@@ -182,8 +189,14 @@ print(json.dumps([list(wave.open(f"ljspeech/wavs/{name}.wav").getparams()[:4]) f
 
 test('what cannot be speech is refused', async () => {
   const work = scratch({ 'p/a.png': await png(), 's/a.wav': wav([0, 1]) });
-  const refused = (path, ...flags) => refusal(work, 'export', path, '-t', 'out', ...flags);
-  expect(await refused('p', '--format', 'nemo')).toContain('needs audio');
-  expect(await refused('s', '--format', 'ljspeech')).toContain('needs transcripts');
-  expect(await refused('s', '--mono')).toContain('for ljspeech and nemo only');
+  const refused = (path, ...flags) => errorOf(work, 'export', path, '-t', 'out', ...flags);
+  expect(await refused('p', '--format', 'nemo')).toBe(
+    'The format nemo needs audio. Choose another.',
+  );
+  expect(await refused('s', '--format', 'ljspeech')).toBe(
+    'The format ljspeech needs transcripts. Rename their column to text.',
+  );
+  expect(await refused('s', '--mono')).toBe(
+    '--sampling-rate, --mono and --trim-silence are for ljspeech and nemo only.',
+  );
 });

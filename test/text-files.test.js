@@ -7,6 +7,7 @@ import { decodeLines, readWholeText, textInMemory } from '../src/main/formats/te
 import { collect } from '../src/main/workers/pool.ts';
 import { pngs, quiver, readJson, refusal, rowsOf, scratch } from './support/run.js';
 import { writeShard } from './support/shards.js';
+import { notesIn, warningsIn } from './support/stderr.js';
 
 const decode = (bytes, options) => readWholeText(textInMemory('t.txt', bytes), options);
 
@@ -32,7 +33,9 @@ test.for([
   ['cp949', 'a.png,푸른 도자기 찻잔'],
   ['cp949', 'a.png,탁자 위의 고양이\n'.repeat(50)],
 ])('%s text is not taken for GBK: %#', async ([encoding, text]) => {
-  await expect(decode(iconv.encode(text, encoding))).rejects.toThrow(encoding);
+  await expect(decode(iconv.encode(text, encoding))).rejects.toThrow(
+    `t.txt, line 1: the encoding is not UTF-8, and could be ${encoding}, gbk or another.`,
+  );
   expect(await decode(iconv.encode(text, encoding), { encoding })).toBe(text);
 });
 
@@ -48,7 +51,7 @@ test('does not guess where it cannot tell', async () => {
 test('one stray byte does not turn UTF-8 into a code page', async () => {
   await expect(
     decode(Buffer.concat([Buffer.from('café über '), Buffer.from([0xeb])])),
-  ).rejects.toThrow('not UTF-8');
+  ).rejects.toThrow('t.txt, line 1: this line is not UTF-8.');
 });
 
 test('lines do not depend on where the blocks are cut', async () => {
@@ -140,7 +143,7 @@ test.for([
   const work = scratch({ 't.tsv': `word\tids\na\t${first}\nb\t${second}` });
   const { stderr } = await quiver(work, 'import', 't.tsv', '-t', 'out', '-w', '1');
   expect((await rowsOf(work, 'out')).map(({ ids }) => ids)).toEqual(values);
-  expect(stderr).toContain(note);
+  expect(notesIn(stderr)).toEqual([expect.stringContaining(note)]);
 });
 
 test('configs, MD5 lists and captions get the same tolerance', async () => {
@@ -155,11 +158,13 @@ test('configs, MD5 lists and captions get the same tolerance', async () => {
     'l.txt': iconv.encode(' a \r\rc', 'utf-16be', { addBOM: true }),
   });
   writeShard(join(work, 's.arrow'), { md5: 'string' }, [['a'], ['b'], ['c']]);
-  expect((await quiver(work, 'base', '-c', 'c.yaml', '-t', 'i')).stderr).toContain(
-    'read it as windows-1252',
+  expect(warningsIn((await quiver(work, 'base', '-c', 'c.yaml', '-t', 'i')).stderr)).toContain(
+    'c.yaml is not UTF-8; read it as windows-1252.',
   );
   expect(readJson(work, 'i.json').indices).toEqual([1]);
-  expect((await quiver(work, 'import', 's', '-t', 'out')).stderr).toContain('read it as gbk');
+  expect(warningsIn((await quiver(work, 'import', 's', '-t', 'out')).stderr)).toEqual([
+    'a.txt is not UTF-8; read it as gbk.',
+  ]);
   expect(await rowsOf(work, 'out')).toMatchObject([{ text: '青花瓷\n茶杯' }]);
   expect(await refusal(work, 'import', 'bad', '-t', 'o2')).toMatch(/a.txt, line 1.*--encoding/);
 });

@@ -5,8 +5,9 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { trainingOf } from '../src/shared/trainers/all.ts';
 import { nearestOf, roundToEven } from '../src/shared/trainers/arithmetic.ts';
 import { TRAINER_NAMES } from '../src/shared/trainers/trainer.ts';
-import { jsonLines, png, quiver, readJson, refusal, scratch, writeFiles } from './support/run.js';
+import { jsonLines, png, quiver, readJson, scratch, writeFiles } from './support/run.js';
 import { serve } from './support/server.js';
+import { errorOf } from './support/stderr.js';
 import { bucketsFor, FOLDER_TRAINERS, setFlags } from './support/trainers.js';
 
 const SEEDED = { seed: 17, numRuns: 300 };
@@ -105,9 +106,19 @@ describe('an epoch', () => {
     const work = await photosOf(MIXED);
     const flags = ['--for', 'onetrainer', ...setFlags({ batch_size: 2, world_size: 2 })];
     const { stdout } = await quiver(work, 'buckets', 'p', ...flags);
-    expect(stdout).toContain('An epoch has 4 steps, with 16 samples in 2 buckets.');
-    expect(stdout).toContain('1 row is never trained on');
-    expect(stdout).toMatch(/55% +4 rows +12 samples .*3_cats/);
+    expect(stdout.trimEnd().split('\n')).toEqual([
+      'Buckets for OneTrainer:',
+      '  width  height  rows  steps  dropped  mean crop',
+      '   1472     704     3      0        3       4.3%',
+      '   1024    1024    19      4        3         0%',
+      'An epoch has 4 steps, with 16 samples in 2 buckets.',
+      'The mean crop is 0.6%, and 22 samples are upscaled.',
+      '1 row is never trained on: a bucket that cannot fill one batch is dropped. Lower the batch size, or add repeats.',
+      'In all, each epoch leaves out 6 samples.',
+      'Of an epoch, each source takes:',
+      `   55%  4 rows  12 samples  ${join(work, 'p/3_cats')}`,
+      `   45%  2 rows  10 samples  ${join(work, 'p/5_dogs')}`,
+    ]);
     const rows = jsonLines((await quiver(work, 'buckets', 'p', ...flags, '--rows')).stdout);
     const named = (name) => rows.find(({ file_name }) => file_name === name);
     expect(named('3_cats/128x64-0.png')).toMatchObject({
@@ -174,36 +185,50 @@ describe('an epoch', () => {
       'sd-scripts has no setting resolutoin. Did you mean "resolution"?',
     ],
     ['sd-scripts', 'max_bucket_reso=512', 'max_bucket_reso must be at least the resolution, 1024.'],
-    ['musubi-tuner', 'batch_size=0', '--set batch_size: give a whole number from 1'],
-    ['onetrainer', 'resolution=big', '--set resolution: give a side'],
-    ['diffusion-pipe', 'resolutions=[256,512,768,1024]', 'give up to three resolutions'],
-    ['ai-toolkit', 'mask_column=depth', 'There is no second picture in a column depth.'],
+    ['musubi-tuner', 'batch_size=0', '--set batch_size: give a whole number from 1 to 1000000.'],
+    [
+      'onetrainer',
+      'resolution=big',
+      '--set resolution: give a side, several as 512,768, or one size as 768x512.',
+    ],
+    [
+      'diffusion-pipe',
+      'resolutions=[256,512,768,1024]',
+      '--set resolutions: give up to three resolutions.',
+    ],
+    [
+      'ai-toolkit',
+      'mask_column=depth',
+      'There is no second picture in a column depth. Choose one of: none.',
+    ],
   ])('%s refuses %s', async (trainer, setting, message) => {
     const work = await photosOf({ p: { '64x64': 1 } });
-    expect(await refusal(work, 'buckets', 'p', '--for', trainer, '--set', setting)).toContain(
-      message,
-    );
+    expect(await errorOf(work, 'buckets', 'p', '--for', trainer, '--set', setting)).toBe(message);
   });
 
   test('is refused for rows without sizes', async () => {
     const work = scratch({ 't.csv': 'text\na\n' });
-    expect(await refusal(work, 'buckets', 't.csv', '--for', 'onetrainer')).toContain(
-      'No row of t.csv has a size',
+    expect(await errorOf(work, 'buckets', 't.csv', '--for', 'onetrainer')).toBe(
+      'No row of t.csv has a size. Buckets need pictures, or the columns width and height.',
     );
   });
 });
 
-test("a bucket edit that comes with the config's new place finds the lists there", async () => {
+test('a config that moves as its buckets change finds its lists in the new place', async () => {
   const work = scratch({ 'p/a.png': await png(64, 64), 'rules/gone.txt': `${'0'.repeat(32)}\n` });
   const server = await serve(work);
   onTestFinished(() => server.stop());
   const { info, call, evaluate } = await server.openInPlace('p');
   const list = '{ name: gone, path: gone.txt, type: list, action: in, is_valid: false }';
   const base = `${info.documents.base.text}\nfilter: { md5: [${list}] }\n`;
-  expect((await evaluate(base)).funnel).toBeUndefined();
+  const unmoved = await evaluate(base);
+  expect(unmoved.funnel).toBeUndefined();
+  expect(unmoved.failure.message).toBe(
+    'gone.txt does not exist. Check the path, or remove the rule.',
+  );
   const texts = { base, multireso: 'base_size: 512\nreso_step: 32\n' };
   const moved = await call('evaluate', { texts, configPath: join(work, 'rules/base.yaml') });
-  expect(moved.funnel).toBeDefined();
+  expect(moved.funnel).toMatchObject({ rows: 1, steps: [{ label: 'not in gone.txt' }], kept: 1 });
 });
 
 describe("a project's trainer", () => {

@@ -10,7 +10,8 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { png, quiver, refusal, scratch, writeFiles } from './support/run.js';
+import { png, quiver, scratch, writeFiles } from './support/run.js';
+import { errorOf, warningsIn } from './support/stderr.js';
 import {
   captionedPictures,
   exportAgain,
@@ -52,7 +53,8 @@ test("the user's pictures are never replaced, and changes to Quiver's are set as
     'sd-scripts/images/p/a.jpg': 'mine',
   });
   const { stderr } = await exportFor(work, 'p', 'sd-scripts');
-  expect(stderr).toContain('in its folders, and so trained on: images/p/a.jpg');
+  const foreign = 'Not part of the export, but in its folders, and so trained on: images/p/a.jpg.';
+  expect(warningsIn(stderr)).toEqual([foreign]);
   expect(existsSync(join(work, 'sd-scripts/images/p/a.txt'))).toBe(false);
 
   const edits = {
@@ -62,13 +64,16 @@ test("the user's pictures are never replaced, and changes to Quiver's are set as
   };
   writeFiles(join(work, 'sd-scripts'), edits);
   rmSync(join(work, 'p/c.png'));
-  expect((await exportFor(work, 'p', 'sd-scripts')).stderr).toContain(
-    'You have changed dataset.toml',
-  );
+  expect(warningsIn((await exportFor(work, 'p', 'sd-scripts')).stderr)).toEqual([
+    'c.txt is left out: its name is not that of an image, or of a caption in use.',
+    foreign,
+    'You have changed dataset.toml, and it is left as it is.',
+    'Your changes to images/p/b.txt, images/p/c.txt are moved to the folder replaced.',
+  ]);
   expect(textOf(work, 'sd-scripts/images/p/b.txt')).toBe('about p/b');
   expect(textOf(work, 'sd-scripts/dataset.toml')).toBe('# mine');
   await exportFor(work, 'p', 'sd-scripts', { batch_size: 2 });
-  expect(textOf(work, 'sd-scripts/dataset.toml')).toContain('batch_size = 2');
+  expect(textOf(work, 'sd-scripts/dataset.toml')).toMatch(/^batch_size = 2$/m);
   for (const [name, text] of Object.entries(edits))
     expect(textOf(work, 'sd-scripts/replaced', name)).toBe(text);
   expect(textOf(work, 'sd-scripts/images/p/a.jpg')).toBe('mine');
@@ -107,9 +112,9 @@ test('another trainer takes over the folder, and a changed caption warns of cach
   const work = scratch(await captionedPictures('p/a'));
   await exportFor(work, 'p', 'sd-scripts');
   writeFiles(work, { 'sd-scripts/images/p/a_te_outputs.npz': '', 'p/a.txt': 'new' });
-  expect((await exportFor(work, 'p', 'sd-scripts')).stderr).toContain(
-    'does not notice a changed caption',
-  );
+  expect(warningsIn((await exportFor(work, 'p', 'sd-scripts')).stderr)).toEqual([
+    'sd-scripts does not notice a changed caption once its encoding is cached: delete the files that end in _te_outputs.npz or _te.npz.',
+  ]);
   await quiver(work, 'export', 'p', '-t', 'sd-scripts', '--for', 'onetrainer');
   expect(filesIn(work, 'sd-scripts')).toEqual([
     'concepts.json',
@@ -127,20 +132,32 @@ test('a target that would harm something is refused', async () => {
     'old/victim': 'x',
   });
   const refused = (target, trainer = 'sd-scripts', ...flags) =>
-    refusal(work, 'export', 'p', '-t', target, '--for', trainer, ...flags);
-  expect(await refused('p/out')).toContain('lies in the source');
-  expect(await refused('.')).toContain('holds the source');
-  expect(await refused('theirs')).toContain('holds dataset.toml, which Quiver did not write');
+    errorOf(work, 'export', 'p', '-t', target, '--for', trainer, ...flags);
+  expect(await refused('p/out')).toBe(
+    `p/out lies in the source ${join(work, 'p')}, which Quiver only reads. Choose a folder outside it.`,
+  );
+  expect(await refused('.')).toBe(
+    `. holds the source ${join(work, 'p')}. Choose a target outside it.`,
+  );
+  expect(await refused('theirs')).toBe(
+    `${join(work, 'theirs')} holds dataset.toml, which Quiver did not write and so will not replace. Choose another target, or move it away.`,
+  );
   symlinkSync(join(work, 'p'), join(work, 'linked/images/p'), 'junction');
-  expect(await refused('linked')).toContain('lies in the source');
-  expect(await refused('a [1]', 'musubi-tuner')).toContain('square brackets');
-  expect(await refused('out', 'sd-scripts', '--path-prefix', '/other=/x')).toContain(
-    'does not start with /other',
+  expect(await refused('linked')).toBe(
+    `${join('linked', 'images', 'p')} lies in the source ${join(work, 'p')}, which Quiver only reads. Choose a folder outside it.`,
+  );
+  expect(await refused('a [1]', 'musubi-tuner')).toBe(
+    `musubi-tuner cannot train from ${join(work, 'a [1]')}, since that has square brackets. Choose a folder without them.`,
+  );
+  expect(await refused('out', 'sd-scripts', '--path-prefix', '/other=/x')).toBe(
+    `${join(work, 'out')} does not start with /other. Give --path-prefix the export's folder, or one above it.`,
   );
   await exportFor(work, 'p', 'sd-scripts');
   writeFiles(work, {
     [`sd-scripts/${RECORD}`]: `${textOf(work, 'sd-scripts', RECORD)}{"file":"../old/victim"}\n`,
   });
-  expect(await refused('sd-scripts')).toContain('is damaged');
+  expect(await refused('sd-scripts')).toBe(
+    `${join(work, 'sd-scripts', RECORD)} is damaged or from a newer Quiver. Update Quiver, or delete this file; the others then count as your own.`,
+  );
   expect(filesIn(work, 'p').concat(filesIn(work, 'old'))).toEqual(['a.png', 'a.txt', 'victim']);
 });

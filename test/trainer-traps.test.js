@@ -5,6 +5,7 @@ import sharp from 'sharp';
 import { parse as parseToml } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { png, quiver, readJson, scratch } from './support/run.js';
+import { warningsIn } from './support/stderr.js';
 import { captionedPictures, filesIn, textOf } from './support/trainer-folders.js';
 import { exportFor } from './support/trainers.js';
 
@@ -26,7 +27,9 @@ test('sd-scripts gets its extension, room for wide buckets, class tokens and no 
     ['q', { num_repeats: 1 }],
     ['zq dog', { num_repeats: 4 }],
   ]);
-  expect(stderr).toContain('train on the class tokens "dog"');
+  expect(warningsIn(stderr)).toContain(
+    'Pictures in images/p-reg that have no caption train on the class tokens "dog".',
+  );
   expect(filesIn(work, 'sd-scripts/images/p-reg')).toEqual(['b.png']);
   expect(textOf(work, 'sd-scripts/images/q/c.txt')).toBe('\n');
 });
@@ -34,7 +37,9 @@ test('sd-scripts gets its extension, room for wide buckets, class tokens and no 
 test('a picture that would stop sd-scripts is left out, and named', async () => {
   const work = scratch({ 'p/sliver.png': await png(300, 20), 'p/fine.png': await png(64, 64) });
   const { stderr } = await exportFor(work, 'p', 'sd-scripts', { bucket_no_upscale: true });
-  expect(stderr).toContain('which stops sd-scripts: sliver.png');
+  expect(warningsIn(stderr)).toEqual([
+    'Left out, since a side is shorter than a step, which stops sd-scripts: sliver.png.',
+  ]);
   expect(filesIn(work, 'sd-scripts/images/p')).toEqual(['fine.png', 'fine.txt']);
 });
 
@@ -47,8 +52,8 @@ test('a mask that sd-scripts will stretch can be aligned with the crop', async (
   const mask = await sharp(white).extend({ left: 50, right: 50, background: 'black' }).toBuffer();
   const work = scratch({ 'p/images/a.png': await png(200, 100), 'p/masks/a.png': mask });
   const settings = { enable_bucket: false, resolution: 64 };
-  expect((await exportFor(work, 'p', 'sd-scripts', settings)).stderr).toContain(
-    'up to 25% of a side apart',
+  expect(warningsIn((await exportFor(work, 'p', 'sd-scripts', settings)).stderr)).toContain(
+    'sd-scripts crops each picture but stretches its mask or control picture, so they will be up to 25% of a side apart. Have them aligned with the crop (align_conditioning) to make up for that.',
   );
   await exportFor(work, 'p', 'sd-scripts', { ...settings, align_conditioning: true });
   const aligned = sharp(join(work, 'sd-scripts/masks/p/a.png'));
@@ -68,12 +73,14 @@ test('several control pictures, and rows without one, get places that cannot be 
     'a_0.png',
     'a_1.png',
   ]);
-  expect(stderr).toContain('images/p-no-control lack a control picture');
+  expect(warningsIn(stderr)).toContain(
+    'The pictures in images/p-no-control lack a control picture. A model that needs one will fail on them.',
+  );
   const { datasets } = parseToml(textOf(work, 'musubi-tuner/dataset.toml'));
   expect(datasets.map((each) => 'control_directory' in each)).toEqual([false, true]);
   expect(new Set(datasets.map(({ cache_directory }) => cache_directory)).size).toBe(2);
-  expect((await exportFor(work, 'p', 'diffusion-pipe')).stderr).toContain(
-    'are not written, since diffusion-pipe has no place',
+  expect(warningsIn((await exportFor(work, 'p', 'diffusion-pipe')).stderr)).toContain(
+    'The pictures in control_hints are not written, since diffusion-pipe has no place for them here.',
   );
 });
 

@@ -131,7 +131,7 @@ describe('on a RAM disk', () => {
     const source = onRamDisk();
     pretendPlatform('win32');
     expect(() => protectInputs(join(source, 'BASE.json'), [join(source, 'base.json')])).toThrow(
-      'would overwrite',
+      `Writing ${join(source, 'BASE.json')} would overwrite ${join(source, 'base.json')}, which it is built from.`,
     );
   });
 });

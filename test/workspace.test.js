@@ -25,6 +25,13 @@ describe("the funnel equals the command line's", () => {
   const configOf = (step) => step[step.indexOf('-c') + 1];
   const textOf = (step) => readFileSync(join(work, configOf(step)), 'utf8');
 
+  /** Where the command line refuses, the window fails, shows the rule that leaves no row, or warns. */
+  function objectionOf({ funnel, failure, findings }) {
+    if (failure) return failure.message;
+    const emptying = funnel.steps.find(({ dropped }) => dropped === funnel.rows);
+    return emptying ? emptying.label : findings[0].message;
+  }
+
   test.for(cases)('%s', async ([, { steps, index, stats, error, npz }]) => {
     const first = steps[0];
     const last = steps.at(-1);
@@ -34,8 +41,7 @@ describe("the funnel equals the command line's", () => {
       undefined,
       hasBuckets ? textOf(last) : undefined,
     );
-    if (error)
-      return expect(JSON.stringify([failure, findings, funnel?.steps])).toContain(error[0]);
+    if (error) return expect(objectionOf({ funnel, failure, findings })).toContain(error[0]);
 
     const { stdout } = await quiver(work, ...first, '-w', '1');
     const printed = [...stdout.matchAll(/^ {2}.* −?([\d,]+)$/gm)].map((match) => match[1]);
@@ -225,7 +231,7 @@ filter:
 
   test('keeps comments, and its YAML rebuilds the indexes from any folder', async () => {
     await exported('# kept comment\nsource:\n  - arrows/human/*.arrow: {repeat: 2}\n', 'plain');
-    expect(readFileSync(join(work, 'plain/i.yaml'), 'utf8')).toContain('# kept comment');
+    expect(readFileSync(join(work, 'plain/i.yaml'), 'utf8')).toMatch(/^# kept comment$/m);
     await expectRebuilt(quiver, 'plain');
   });
 
@@ -239,6 +245,8 @@ filter:
     await evaluate();
     expect(
       (await call('previewExport', { folder: work, name: 'i', withBuckets: false })).refusal,
-    ).toContain('stream format');
+    ).toContain(
+      `${join(work, 'stream/00000.arrow')} is in Arrow stream format, which IndexKits cannot load.`,
+    );
   });
 });
