@@ -108,7 +108,7 @@ test('the kept rows are exported as a dataset, and published', async ({ page, la
   await ui.button('Publish privately').click();
   await expect(page.getByText(`${hub.url}/datasets/me/photos`)).toBeVisible();
   hub.close();
-  expect(String(hub.repos.get('me/photos').files.get('README.md'))).toContain('num_examples: 4');
+  expect(String(hub.repos.get('me/photos').files.get('README.md'))).toMatch(/^ +num_examples: 4$/m);
   expect(filesUnder(home).filter((path) => readFileSync(join(home, path)).includes(TOKEN))).toEqual(
     [],
   );

@@ -70,12 +70,16 @@ test('a cure is a button, and an export that would be refused says so first', as
   await ui.button('Export…').click();
   await ui.button('Dataset').click();
   await ui.field('Folder').fill(join(work, 's', 'inside'));
-  await expect(page.getByRole('dialog').getByRole('alert')).toContainText('inside');
+  await expect(page.getByRole('dialog').getByRole('alert')).toHaveText(
+    `${join(work, 's', 'inside')} lies in the source ${join(work, 's')}, which Quiver only reads. Choose a folder outside it.`,
+  );
   await expect(ui.button('Export')).toBeDisabled();
   await page.keyboard.press('Escape');
   await ui.button('How s is read').click();
+  const cure = page.getByRole('dialog').getByRole('button', { name: 'Take the sounds' }).first();
+  await expect(cure).toBeVisible();
   await expect(page.getByRole('dialog')).not.toContainText('--');
-  await ui.button('Take the sounds').first().click();
+  await cure.click();
   await ui.kept(1);
 });
 

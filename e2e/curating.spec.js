@@ -27,7 +27,7 @@ test('a finding becomes a rule, and the export follows it', async ({ page, ui, l
   await expect(ui.field('Blurry').getByRole('listitem')).not.toContainText('dropped');
   await ui.button('Drop these').click();
   await ui.kept(2);
-  await expect(ui.field('Blurry').getByRole('listitem')).toContainText('dropped');
+  await expect(ui.field('Blurry').getByRole('listitem')).toHaveText(/^dropped · /);
   await ui.exportIndex();
   const names = async (path) => (await rowsOf(join(work, 'set'), path)).map((row) => row.file_name);
   const index = readdirSync(join(work, 'set'), { recursive: true }).find((name) =>
@@ -142,10 +142,10 @@ test('a builder runs once trusted, and a cell of its confusion matrix opens its 
   await launch(work, ['b.ts']);
   await ui.button('Trust and run').click();
   await ui.tab('Features');
-  await expect(ui.field('Tasks')).toContainText('text-classification');
+  await expect(ui.field('Tasks').locator('.badge')).toHaveText(['text-classification']);
   await ui.tab('Metrics');
   await page.getByRole('combobox', { name: 'Metric' }).selectOption('accuracy');
-  await expect(ui.field('Scores')).toContainText('0.5000');
+  await expect(ui.field('Scores').getByRole('definition')).toHaveText(['0.5000', '4']);
   await ui.button('cat predicted as dog: 2 rows').click();
   await ui.shown(2);
 });

@@ -38,7 +38,7 @@ test("a source's guesses are told, and each can be changed", async ({ page, laun
 
   await ui.button('Add a source…').click();
   await ui.choose(join(work, 'lora'), 'Open');
-  await expect(ui.field('Rows kept')).toContainText('12 with repeats');
+  await expect(ui.field('Rows kept')).toHaveText('3 kept 12 with repeats');
   await ui.button('Review…').click();
   await ui.button('Turn off: Repeats in folder names').click();
   await expect(ui.field('Repeat of 10_zq')).toHaveValue('');

@@ -55,7 +55,7 @@ test('a model captions after a trial, is cancelled, goes on, and is reviewed', a
   await expect(page.getByRole('row', { name: '67.png the answer was empty' })).toBeVisible();
   await page.keyboard.press('Escape');
   await ui.button('Ask again…').click();
-  await expect(ui.field('Destination')).toContainText('1 picture,');
+  await expect(ui.field('Destination')).toHaveText(/^1 picture, /);
   await page.keyboard.press('Escape');
   expect(model.widths()).toEqual([65, 66, 67, 68, 69, 69]);
 
@@ -103,6 +103,10 @@ test('a mirror image is found and dropped, and a new picture is embedded by itse
   rmSync(model, { recursive: true });
   writeFiles(folder, { 'newer.png': await noise(9, 64).png().toBuffer() });
   await ui.focus();
-  await expect(page.getByRole('alert')).toContainText('is gone or has changed');
-  await expect(page.getByText('1 row has no embedding yet')).toBeVisible();
+  await expect(page.getByRole('alert')).toContainText(
+    'is gone or has changed, so 1 picture has no embedding. Choose it again under Similarity.',
+  );
+  const banner = ui.field('Missing embeddings');
+  await expect(banner.getByText('1 row has no embedding yet')).toBeVisible();
+  await expect(banner.getByRole('button').first()).toHaveText('Embed it');
 });

@@ -111,11 +111,10 @@ test('a source says how it is read, which can be changed and undone', async ({
   await expect(page.getByLabel('Rows kept')).toHaveText('3 kept 9 with repeats');
   await ui.button('Done').click();
   const column = async (name) => (await rowsOf(home, 'data/datasets/s')).map((row) => row[name]);
-  await expect
-    .poll(async () => (await column('vehicle')).sort())
-    .toEqual([0, 0, 1, 1, 1, 1, 1, 2, 2]);
+  const classes = [0, 0, 1, 1, 1, 1, 1, 2, 2];
+  await expect.poll(async () => (await column('vehicle')).sort()).toEqual(classes);
   await ui.button('Undo').click();
-  await expect.poll(() => column('label')).not.toContain(undefined);
+  await expect.poll(async () => (await column('label')).sort()).toEqual(classes);
   await ui.tab('Problems');
   await expect(page.getByRole('row', { name: 'car/empty.png it is empty' })).toBeVisible();
 });
@@ -172,7 +171,9 @@ test('a source that is unplugged comes back with its edits, or is found elsewher
   rmSync(join(server.home, 'cache', 'thumbnails-1'), { recursive: true });
   renameSync(join(work, 's'), join(work, 'away'));
   await launch(work, [join(server.home, 'data', 'datasets', 's')]);
-  await expect(ui.field('Trouble with s')).toContainText('is not there');
+  await expect(ui.field('Trouble with s')).toContainText(
+    `${join(work, 's')} is not there. Its edits are kept.`,
+  );
   await expect(ui.tiles).toHaveText([/^a.png is not there now.*mine$/, /s\/b$/]);
 
   writeFiles(work, { 'away/b.txt': 'changed while away' });

@@ -43,7 +43,7 @@ test('the form and the YAML are one document, which is saved and reloaded', asyn
   await ui.kept(3);
   await page.keyboard.press('ControlOrMeta+z');
   await ui.kept(4);
-  await expect(page.locator('.view-lines')).toContainText('512');
+  await expect(page.locator('.view-lines')).toContainText(/target:\s512/);
   await ui.button('Redo').click();
   await ui.kept(3);
 
@@ -98,7 +98,7 @@ test('every kind of rule can be made in the form', async ({ page, launch, ui }) 
   await expect(repeater).toContainText('The pictures in good.txt, ×6');
   await ui.button('Add by path').click();
   await ui.field('Paths with').fill('train');
-  await expect(page.getByLabel('Rows kept')).toContainText('12 with repeats');
+  await expect(page.getByLabel('Rows kept')).toHaveText('4 kept 12 with repeats');
   await ui.tiles.nth(1).click();
   await expect(ui.field('Verdict')).toHaveText('×6: listed in good.txt');
   await ui.button('By ratio').click();

@@ -54,16 +54,16 @@ async function prepareForOneTrainer(page, work) {
   await expect(ui.field('Crop size')).toHaveText('400 × 100 px');
   for (let i = 0; i < 4; i++) await page.keyboard.press('Shift+ArrowLeft');
   await page.keyboard.press('Enter');
-  await expect(page.getByRole('dialog')).toContainText('2 of 6');
-  await expect(ui.field('Fields')).toContainText('wider.png');
+  await expect(page.getByRole('dialog').getByText('2 of 6', { exact: true })).toBeVisible();
+  await expect(ui.field('Fields')).toContainText('1_wide/wider.png');
   await ui.field('Crop shape').selectOption({ label: 'Bucket 1024×1024' });
   const frame = await ui.field('Crop frame').boundingBox();
   await page.mouse.move(frame.x + frame.width / 2, frame.y + frame.height / 2);
   await page.mouse.down();
   await page.mouse.move(frame.x + frame.width * 3, frame.y, { steps: 3 });
   await page.mouse.up();
-  await expect(ui.field('Bucket')).toContainText(
-    'You crop it to 100 × 100. Its bucket is 1024 wide',
+  await expect(ui.field('Bucket')).toHaveText(
+    'You crop it to 100 × 100. Its bucket is 1024 wide × 1024 high, which crops nothing and enlarges it 10.24 times.',
   );
   await page.keyboard.press('Escape');
   await expect(ui.tiles.first()).toContainText('cropped');
@@ -170,7 +170,9 @@ test('a free crop is resized, undone and reset, and no key lands on the wrong ro
   await page.keyboard.press('Shift+Enter');
   await expect(ui.field('Crop size')).toHaveText('64 × 128 px');
   await page.keyboard.press('Backspace');
-  await expect(ui.field('Bucket')).not.toContainText('You crop');
+  await expect(ui.field('Bucket')).toHaveText(
+    'Its bucket is 1024 high × 1024 wide, which crops nothing and enlarges it 8.00 times.',
+  );
 
   await page.keyboard.press('Escape');
   await ui.field('Min size').fill('125');
