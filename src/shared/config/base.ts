@@ -1,3 +1,7 @@
+/**
+ * Parses and validates a base config. A reader that returns a list gives an empty one for an entry
+ * that is too wrong to use, after reporting why.
+ */
 import { messageOf } from '../errors.ts';
 import { translatePattern } from '../pattern/translate.ts';
 import { keysOf } from './keys.ts';
@@ -25,10 +29,11 @@ function readRepeat(value: Value): number {
 }
 
 function readScope(keys: Mapping): { name: string; keywords?: string[] } {
-  const keywords = keys.optional('arrow_file_keyword')?.texts(true);
+  const keywords = keys.optional('arrow_file_keyword')?.texts({ idkAllowsLone: true });
   return { name: keys.required('name').text(), ...(keywords && { keywords }) };
 }
 
+/** Reads `shards/*.arrow`, or `shards/*.arrow: {repeat: 2, exclude: [old]}`. */
 function readSource(value: Value): SourceEntry {
   if (value.tree.kind !== 'map') return { pattern: value.text(), repeat: 1, exclude: [] };
   const [first, ...others] = value.mapping().values;
@@ -36,10 +41,11 @@ function readSource(value: Value): SourceEntry {
     value.report('error', 'A source is one pattern. Indent repeat and exclude further, under it.');
     return { pattern: '', repeat: 1, exclude: [] };
   }
-  const keys = first[1].mapping(keysOf('source'));
+  const [pattern, settings] = first;
+  const keys = settings.mapping(keysOf('source'));
   const repeat = keys.optional('repeat');
   return {
-    pattern: first[0],
+    pattern,
     repeat: repeat ? readRepeat(repeat) : 1,
     exclude: keys.optional('exclude')?.texts() ?? [],
   };
@@ -79,12 +85,14 @@ function readColumnRule(value: Value): ColumnRule[] {
   if (keys.optional('logical_or')) return [];
   const scope = readScope(keys);
   const type = keys.required('type').oneOf(['int', 'float', 'str']);
-  const [actionValue, target, fallback] = ['action', 'target', 'default'].map(keys.required);
+  const actionValue = keys.required('action');
+  const target = keys.required('target');
+  const fallback = keys.required('default');
   if (!type) return [];
   if (type !== 'str') {
     const action = actionValue.oneOf(COMPARISONS, `action for type ${type}`);
-    const read = (number: Value) => (type === 'int' ? number.integer() : readFloat(number));
     if (!action) return [];
+    const read = (number: Value) => (type === 'int' ? number.integer() : readFloat(number));
     return [
       { kind: 'number', ...scope, type, action, target: read(target), default: read(fallback) },
     ];
@@ -102,7 +110,7 @@ function readColumnRule(value: Value): ColumnRule[] {
   return [{ kind: 'length', ...scope, action: comparison, ...lengths }];
 }
 
-function readColumnStep(value: Value): (ColumnRule | AnyOf)[] {
+function readColumnRuleOrGroup(value: Value): (ColumnRule | AnyOf)[] {
   if (value.tree.kind !== 'map' || !value.tree.entries.has('logical_or')) {
     return readColumnRule(value);
   }
@@ -111,7 +119,7 @@ function readColumnStep(value: Value): (ColumnRule | AnyOf)[] {
 }
 
 function readPaths(value: Value): string[] {
-  const paths = value.texts(true);
+  const paths = value.texts({ idkAllowsLone: true });
   if (paths.length === 0) value.report('error', 'path names no file. Add one.');
   return paths;
 }
@@ -157,21 +165,25 @@ function readKeywordRepeater(value: Value): KeywordRepeater {
   };
 }
 
+/** Checks the keys of a section, and returns a function that gives the entries of a list in it. */
+function readSection(root: Mapping, section: 'filter' | 'repeater'): (list: string) => Value[] {
+  const value = root.values.get(section);
+  if (value?.isNull()) value.report('idk', `The original idk fails on an empty ${section}.`);
+  const lists = value?.mapping(keysOf(section)).values;
+  return (list) => lists?.get(list)?.list() ?? [];
+}
+
 function readBase(root: Value): BaseConfig {
   const keys = root.mapping(keysOf('base'));
   const source = keys.required('source');
   const sources = source.list().map(readSource);
   if (sources.length === 0)
     source.report('error', 'source is empty. Add one such as shards/*.arrow.');
-  const [filter, repeater] = (['filter', 'repeater'] as const).map((key) => {
-    const value = keys.values.get(key);
-    if (value?.isNull()) value.report('idk', `The original idk fails on an empty ${key}.`);
-    const lists = value?.mapping(keysOf(key)).values;
-    return (list: string) => lists?.get(list)?.list() ?? [];
-  });
+  const filter = readSection(keys, 'filter');
+  const repeater = readSection(keys, 'repeater');
   return {
     sources,
-    columnRules: filter('column').flatMap(readColumnStep),
+    columnRules: filter('column').flatMap(readColumnRuleOrGroup),
     md5Rules: filter('md5').flatMap(readMd5Rule),
     md5Repeaters: repeater('md5').map(readMd5Repeater),
     keywordRepeaters: repeater('arrow_file_keyword').map(readKeywordRepeater),

@@ -1,4 +1,7 @@
-/** The `data_type` lines of an index, spelt to the letter as IndexKits spells them. */
+/**
+ * The `data_type` lines, in which an index records the config that built it. They are written to
+ * the letter as IndexKits writes them.
+ */
 import { pythonText } from '../python.ts';
 import type {
   BaseConfig,
@@ -19,15 +22,16 @@ const SIGNS: Record<Comparison, string> = {
   ge: '>=',
   le: '<=',
 };
-const CALLS: Record<Exclude<TextAction, Comparison>, string> = {
+const METHOD_NAMES: Record<Exclude<TextAction, Comparison>, string> = {
   contains: '.contains',
   not_contains: '.not_contains',
   in: '.isin',
   not_in: '.notin',
   lower_last_in: '[-1].lower().isin',
 };
-const NEXT_LINE = `\n${' '.repeat(22)}`;
-const MULTIRESO = 'multi-resolution-bucket-v2';
+/** Starts a further line of an MD5 rule, indented as IndexKits indents it. */
+const CONTINUATION = `\n${' '.repeat(22)}`;
+const MULTIRESO_HEADING = 'multi-resolution-bucket-v2';
 
 /** Python's `str(Path(path))`, which drops `./` and doubled slashes. */
 function pathText(path: string): string {
@@ -35,45 +39,47 @@ function pathText(path: string): string {
   return (path.startsWith('/') ? '/' : '') + parts.join('/');
 }
 
-function test(rule: ColumnRule): string {
+/** What follows the column's name: `>=512`, `.len()<80` or `.contains(cat)`. */
+function conditionText(rule: ColumnRule): string {
   const target = pythonText(rule.target);
   if (rule.kind === 'length') return `.len()${SIGNS[rule.action]}${target}`;
   if (rule.kind === 'number' || rule.action === 'eq' || rule.action === 'ne') {
     const signs: Record<string, string> = SIGNS;
     return signs[rule.action] + target;
   }
-  return `${CALLS[rule.action]}(${target})`;
+  return `${METHOD_NAMES[rule.action]}(${target})`;
 }
 
 function columnLine(rule: ColumnRule): string {
   const scope = rule.keywords?.length ? `, arrow_file_keys=${pythonText(rule.keywords)}` : '';
-  return `${rule.name}${test(rule)} (default=${pythonText(rule.default)}${scope})`;
+  return `${rule.name}${conditionText(rule)} (default=${pythonText(rule.default)}${scope})`;
 }
 
 function md5Line(rule: Md5Rule): string {
   const scope = rule.keywords?.length ? `(arrow_file_keys=${pythonText(rule.keywords)})` : '';
-  const files = rule.paths.map(pathText).join(NEXT_LINE);
+  const files = rule.paths.map(pathText).join(CONTINUATION);
   const condition =
     rule.action === 'in' || rule.action === 'not_in'
       ? ''
-      : `${NEXT_LINE}--> value${SIGNS[rule.action]}${pythonText(rule.target)}`;
+      : `${CONTINUATION}--> value${SIGNS[rule.action]}${pythonText(rule.target)}`;
   const verdict = rule.isValid ? 'Good' : ' Bad';
   return `${verdict} Cases (md5): ${files}${condition} ${scope} | ${rule.name}`;
 }
 
-function stepLine(step: Rule): string {
-  if (step.kind === 'or') return step.rules.map(columnLine).join(' || ');
-  return step.kind === 'md5' ? md5Line(step) : columnLine(step);
+function ruleLine(rule: Rule): string {
+  if (rule.kind === 'or') return rule.rules.map(columnLine).join(' || ');
+  return rule.kind === 'md5' ? md5Line(rule) : columnLine(rule);
 }
 
 function repeaterLine({ type, repeat, paths }: Md5Repeater): string {
-  return `[MD5] Repeat ${type === 'list' ? repeat : 'multiple'} times: ${paths.map(pathText).join(', ')}`;
+  const times = type === 'list' ? repeat : 'multiple';
+  return `[MD5] Repeat ${times} times: ${paths.map(pathText).join(', ')}`;
 }
 
 export function baseDataType(config: BaseConfig): string[] {
   return [
-    ...config.columnRules.map(stepLine),
-    ...config.md5Rules.map(stepLine),
+    ...config.columnRules.map(ruleLine),
+    ...config.md5Rules.map(ruleLine),
     ...config.md5Repeaters.map(repeaterLine),
     ...config.keywordRepeaters.map(
       ({ repeat, keywords }) => `[Keyword] Repeat ${repeat} times: ${pythonText(keywords)}`,
@@ -84,7 +90,7 @@ export function baseDataType(config: BaseConfig): string[] {
 
 export function multiresoDataType(config: MultiresoConfig): string[] {
   return [
-    MULTIRESO,
+    MULTIRESO_HEADING,
     `base_size=${config.baseSize}`,
     `reso_step=${config.step ?? 'None'}`,
     `target_ratios=${pythonText(config.ratios ?? null)}`,
@@ -97,7 +103,7 @@ export function multiresoDataType(config: MultiresoConfig): string[] {
 
 /** The settings that a multireso index records, as the YAML of a config. */
 export function settingsOfDataType(lines: string[]): string | undefined {
-  if (lines[0] !== MULTIRESO) return undefined;
+  if (lines[0] !== MULTIRESO_HEADING) return undefined;
   const settings = lines.slice(1, lines.indexOf('src_files='));
   const given = settings.filter((line) => !line.endsWith('=None'));
   return given.map((line) => `${line.replace('=', ': ')}\n`).join('');

@@ -23,10 +23,12 @@ export const TEXT_VERBS: Record<TextAction, string> = {
   lower_last_in: 'ends in one of',
 };
 
+/** The last part of a path, with either kind of slash. */
 export function fileName(path: string): string {
   return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
 }
 
+/** The names of the files that an MD5 rule or repeater reads, with commas between. */
 export function listNames({ paths }: { paths: string[] }): string {
   return paths.map(fileName).join(', ');
 }
@@ -38,13 +40,16 @@ export function describeTarget({ target }: ColumnRule): string {
 
 function describeMd5Rule(rule: Md5Rule): string {
   if (rule.action === 'in' || rule.action === 'not_in') {
-    return `${(rule.action === 'in') === rule.isValid ? 'in' : 'not in'} ${listNames(rule)}`;
+    const keepsListed = (rule.action === 'in') === rule.isValid;
+    return `${keepsListed ? 'in' : 'not in'} ${listNames(rule)}`;
   }
   const condition = `${listNames(rule)} ${SYMBOLS[rule.action]} ${pythonText(rule.target)}`;
   return rule.isValid ? condition : `not ${condition}`;
 }
 
-/** "the tag “cat”", for a rule that looks for one tag or word. */
+/**
+ * Names the one tag or word that a rule looks for, as "the tag “cat”". Undefined for other rules.
+ */
 export function termOfRule(rule: ColumnRule): string | undefined {
   if (!rule.action.endsWith('contains') || typeof rule.target !== 'string') return undefined;
   const tag = tagOfPattern(rule.target);
@@ -53,26 +58,26 @@ export function termOfRule(rule: ColumnRule): string | undefined {
   return word && `the word “${word}”`;
 }
 
-/** What a row must be like to pass. */
-export function describeStep(step: Rule): string {
-  switch (step.kind) {
+/** Says what a row must be like to pass the rule, such as "height ≥ 512". */
+export function describeStep(rule: Rule): string {
+  switch (rule.kind) {
     case 'or':
-      return step.rules.map(describeStep).join(' or ') || 'empty group';
+      return rule.rules.map(describeStep).join(' or ') || 'empty group';
     case 'md5':
-      return describeMd5Rule(step);
+      return describeMd5Rule(rule);
     case 'number':
-      return `${step.name} ${SYMBOLS[step.action]} ${describeTarget(step)}`;
+      return `${rule.name} ${SYMBOLS[rule.action]} ${describeTarget(rule)}`;
     case 'length':
-      return `length of ${step.name} ${SYMBOLS[step.action]} ${describeTarget(step)}`;
+      return `length of ${rule.name} ${SYMBOLS[rule.action]} ${describeTarget(rule)}`;
     case 'text': {
-      const term = termOfRule(step);
-      if (term) return `${step.name} ${step.action === 'contains' ? 'has' : 'lacks'} ${term}`;
-      return `${step.name} ${TEXT_VERBS[step.action]} ${describeTarget(step)}`;
+      const term = termOfRule(rule);
+      if (term) return `${rule.name} ${rule.action === 'contains' ? 'has' : 'lacks'} ${term}`;
+      return `${rule.name} ${TEXT_VERBS[rule.action]} ${describeTarget(rule)}`;
     }
   }
 }
 
-/** The name under which `STEM_stats.txt` counts a step. */
-export function statsName(step: Rule): string {
-  return step.kind === 'or' ? step.rules.map((rule) => rule.name).join('|') : step.name;
+/** The name under which `STEM_stats.txt` counts a rule. */
+export function statsName(rule: Rule): string {
+  return rule.kind === 'or' ? rule.rules.map(({ name }) => name).join('|') : rule.name;
 }

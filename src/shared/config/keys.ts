@@ -1,6 +1,9 @@
-/** The keys of each mapping in a config, with what they mean. Validation and hints share them. */
-const SCOPE = 'Apply only to shards whose path contains one of these words.';
-const LIST_PATH = 'One or more .txt, .json or .pkl files. Later files override earlier ones.';
+/**
+ * The keys of each mapping in a config, with what they mean, for validation and the editor's hints.
+ */
+
+const SCOPE_MEANING = 'Apply only to shards whose path contains one of these words.';
+const PATH_MEANING = 'One or more .txt, .json or .pkl files. Later files override earlier ones.';
 
 export const KEYS = {
   base: {
@@ -23,17 +26,17 @@ export const KEYS = {
     action: 'The test that a row must pass to be kept.',
     target: 'What the value is compared with.',
     default: 'Stands in for a null, or for text that is no number.',
-    arrow_file_keyword: SCOPE,
+    arrow_file_keyword: SCOPE_MEANING,
     logical_or: 'A group of column rules. A row passes if any of them holds.',
   },
   md5Rule: {
     name: 'What the funnel and the stats file call this rule.',
-    path: LIST_PATH,
+    path: PATH_MEANING,
     type: '`list` tests membership; `dict` tests the value stored for each MD5.',
     action: 'What counts as a hit.',
     target: 'What the stored value is compared with, for `dict`.',
     is_valid: '`true` keeps only the hits; `false` drops them.',
-    arrow_file_keyword: SCOPE,
+    arrow_file_keyword: SCOPE_MEANING,
   },
   repeater: {
     arrow_file_keyword: 'Repeat whole shards, chosen by a word in their path.',
@@ -45,11 +48,11 @@ export const KEYS = {
   },
   md5Repeater: {
     name: 'What the stats file calls this repeater.',
-    path: LIST_PATH,
+    path: PATH_MEANING,
     type: '`list` repeats every listed row alike; `dict` takes each count from the file.',
     repeat: 'List each of these rows this many times.',
     plus: 'Added to the count in the file.',
-    arrow_file_keyword: SCOPE,
+    arrow_file_keyword: SCOPE_MEANING,
   },
   multireso: {
     src: 'The base indexes to sort into buckets.',
@@ -62,6 +65,7 @@ export const KEYS = {
   },
 } as const;
 
+/** A kind of mapping in a config, such as the top level or a column rule. */
 export type Section = keyof typeof KEYS;
 
 export function keysOf(section: Section): string[] {

@@ -2,41 +2,51 @@
 import { fileName } from './describe.ts';
 import type { Md5Rule } from './model.ts';
 
-/** Such a list is found in its project, wherever the config says that the project was. */
+/**
+ * Matches the path of a list that the window made: `lists/`, 12 hex digits, and a name. Such a list
+ * is looked for in its project, wherever the config says that the project was.
+ */
 export const OWN_LIST = /lists[\\/][0-9a-f]{12}[\\/][^\\/]+$/;
 
-/** By the list's name: what its rows are, with `#` for "pictures" or "clips", and why one is dropped. */
-const MEANINGS: Record<string, [rows: string, reason: string]> = {
-  excluded: ['excluded #', 'excluded by you'],
-  undecodable: ['broken #', 'it does not decode'],
-  unchecked: ['unchecked #', 'it could not be checked'],
-  leaks: ['leaked #', 'a copy is in another split'],
-  'near-duplicates': ['near-duplicate #', 'a better copy is kept'],
-  blurry: ['blurry #', 'blurry'],
-  dark: ['dark #', 'too dark'],
-  bright: ['overexposed #', 'too bright'],
-  blank: ['blank #', 'nearly blank'],
-  greyscale: ['greyscale #', 'greyscale'],
-  aspect: ['very narrow #', 'extreme aspect'],
-  rotated: ['EXIF-rotated #', 'EXIF-rotated'],
-  silent: ['silent #', 'silent'],
-  clipped: ['distorted #', 'clipped'],
-  short: ['very short #', 'very short'],
-  'odd-rate': ['# with an odd sampling rate', 'odd sampling rate'],
-  'no-caption': ['# without a caption', 'it had no caption'],
-  'repeated-caption': ['# with a repeated caption', 'repeated caption'],
+interface ListMeaning {
+  /** What the listed rows are, with `#` in place of "pictures" or "clips". */
+  rows: string;
+  /** Why a listed row is dropped. */
+  reason: string;
+}
+
+/** By the name of the list's file. */
+const MEANINGS: Record<string, ListMeaning> = {
+  excluded: { rows: 'excluded #', reason: 'excluded by you' },
+  undecodable: { rows: 'broken #', reason: 'it does not decode' },
+  unchecked: { rows: 'unchecked #', reason: 'it could not be checked' },
+  leaks: { rows: 'leaked #', reason: 'a copy is in another split' },
+  'near-duplicates': { rows: 'near-duplicate #', reason: 'a better copy is kept' },
+  blurry: { rows: 'blurry #', reason: 'blurry' },
+  dark: { rows: 'dark #', reason: 'too dark' },
+  bright: { rows: 'overexposed #', reason: 'too bright' },
+  blank: { rows: 'blank #', reason: 'nearly blank' },
+  greyscale: { rows: 'greyscale #', reason: 'greyscale' },
+  aspect: { rows: 'very narrow #', reason: 'extreme aspect' },
+  rotated: { rows: 'EXIF-rotated #', reason: 'EXIF-rotated' },
+  silent: { rows: 'silent #', reason: 'silent' },
+  clipped: { rows: 'distorted #', reason: 'clipped' },
+  short: { rows: 'very short #', reason: 'very short' },
+  'odd-rate': { rows: '# with an odd sampling rate', reason: 'odd sampling rate' },
+  'no-caption': { rows: '# without a caption', reason: 'it had no caption' },
+  'repeated-caption': { rows: '# with a repeated caption', reason: 'repeated caption' },
 };
 
+/** True if the rule drops the rows that its files list, rather than keeping only those. */
 export function dropsListed({ action, isValid }: Md5Rule): boolean {
   return action === (isValid ? 'not_in' : 'in');
 }
 
-/** Undefined unless the rule drops the rows of one list that the window made. */
-export function meaningOfList(rule: Md5Rule): { rows: string; reason: string } | undefined {
+/** What a rule means to the user, if it drops the rows of one list that the window made. */
+export function meaningOfList(rule: Md5Rule): ListMeaning | undefined {
   const [path, ...others] = rule.paths;
   if (!dropsListed(rule) || others.length > 0 || !OWN_LIST.test(path)) return undefined;
+  // Names that start with `excluded` or `leaks` may go on, as `excluded_2.txt` does.
   const name = /^(excluded|leaks|.*(?=\.txt$))/.exec(fileName(path))?.[0] ?? '';
-  if (!Object.hasOwn(MEANINGS, name)) return undefined;
-  const [rows, reason] = MEANINGS[name];
-  return { rows, reason };
+  return Object.hasOwn(MEANINGS, name) ? MEANINGS[name] : undefined;
 }

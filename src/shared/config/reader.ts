@@ -1,23 +1,29 @@
+/** Reads typed values out of a YAML tree, and reports each wrong one at its place in the text. */
 import { closest, distance } from 'fastest-levenshtein';
 import { parsePythonFloat, type Scalar } from '../python.ts';
 import { formatCount, shorten } from '../wording.ts';
 import { parseTree, resolvePlain, type Diagnostic, type Span, type Tree } from './yaml-tree.ts';
 
+/** The result of parsing a config or a recipe. */
 export interface Parsed<Config> {
   /** Absent when any diagnostic is an error. */
   config?: Config;
+  /** Absent when the text is not YAML. */
   tree?: Tree;
   diagnostics: Diagnostic[];
 }
 
-const ROOT = 'The config';
+const ROOT_NAME = 'The config';
+/** How many characters of a long value are quoted or underlined. */
+const EXCERPT_LENGTH = 40;
 
-/** The known word that `word` is a slip of the keyboard away from, if there is one. */
+/** The known word of which `word` is max likely a mistyping, if there is one. */
 export function nearMiss(word: string, known: readonly string[]): string | undefined {
-  const slips = Math.min(2, Math.floor(word.length / 3) + 1, word.length - 1);
-  return known.find((each) => distance(word.toLowerCase(), each.toLowerCase()) <= slips);
+  const maxTypos = Math.min(2, Math.floor(word.length / 3) + 1, word.length - 1);
+  return known.find((each) => distance(word.toLowerCase(), each.toLowerCase()) <= maxTypos);
 }
 
+/** A sentence to follow an error. It offers the nearest known word, or else lists them all. */
 export function suggest(word: string, known: readonly string[]): string {
   const nearest = closest(word.toLowerCase(), known);
   const isNear = distance(word.toLowerCase(), nearest) <= Math.max(2, nearest.length / 2);
@@ -41,14 +47,17 @@ export class Value {
     if (!this.silent) this.diagnostics.push({ severity, message, span });
   }
 
-  private wrong<T>(expected: string, standIn: T): T {
+  /** Reports that the value is not what is `expected`, and returns `standIn`. */
+  private refuse<T>(expected: string, standIn: T): T {
     const { tree } = this;
     let found = tree.kind === 'list' ? 'a list' : 'a mapping';
-    if (tree.kind === 'scalar') found = tree.text ? `"${shorten(tree.text, 40)}"` : 'empty';
+    if (tree.kind === 'scalar')
+      found = tree.text ? `"${shorten(tree.text, EXCERPT_LENGTH)}"` : 'empty';
     this.report('error', `${this.key} must be ${expected}, but is ${found}.`);
     return standIn;
   }
 
+  /** The value as PyYAML reads it. Undefined for a list or a mapping. */
   private resolved(): Scalar | undefined {
     if (this.tree.kind !== 'scalar') return undefined;
     return this.tree.plain ? resolvePlain(this.tree.text) : this.tree.text;
@@ -60,12 +69,12 @@ export class Value {
 
   scalar(): Scalar {
     const value = this.resolved();
-    return value === undefined ? this.wrong('a single value', null) : value;
+    return value === undefined ? this.refuse('a single value', null) : value;
   }
 
   text(): string {
     if (this.tree.kind !== 'scalar' || (this.tree.plain && !this.tree.text)) {
-      return this.wrong("text (write '' for none)", '');
+      return this.refuse("text (write '' for none)", '');
     }
     if (typeof this.resolved() !== 'string') {
       this.report('idk', `The original idk needs quotes to read ${this.tree.text} as text.`);
@@ -75,7 +84,7 @@ export class Value {
 
   boolean(): boolean {
     const value = this.resolved();
-    return typeof value === 'boolean' ? value : this.wrong('true or false', false);
+    return typeof value === 'boolean' ? value : this.refuse('true or false', false);
   }
 
   /** An int or a float. Quoted numbers and `1e3`, both text to PyYAML, count too. */
@@ -83,7 +92,7 @@ export class Value {
     const value = this.resolved();
     if (typeof value === 'bigint' || typeof value === 'number') return value;
     const parsed = typeof value === 'string' ? parsePythonFloat(value) : undefined;
-    if (parsed === undefined) return this.wrong('a number', 0n);
+    if (parsed === undefined) return this.refuse('a number', 0n);
     this.report('idk', `The original idk reads ${String(value)} as text, not as a number.`);
     return Number.isSafeInteger(parsed) ? BigInt(parsed) : parsed;
   }
@@ -95,22 +104,23 @@ export class Value {
     }
     const number = this.number();
     if (typeof number === 'bigint') return number;
-    if (!Number.isInteger(number)) return this.wrong('a whole number', 0n);
+    if (!Number.isInteger(number)) return this.refuse('a whole number', 0n);
     this.report('idk', `The original idk needs ${number} written without a point.`);
     return BigInt(number);
   }
 
-  integerWithin(least: number, most: number): number {
-    const errors = this.diagnostics.length;
+  integerWithin(min: number, max: number): number {
+    const reportedBefore = this.diagnostics.length;
     const value = Number(this.integer());
-    if (value >= least && value <= most) return value;
-    if (this.diagnostics.length > errors) return least;
-    return this.wrong(`from ${formatCount(least)} to the limit of ${formatCount(most)}`, least);
+    if (value >= min && value <= max) return value;
+    // One report on a value is enough.
+    if (this.diagnostics.length > reportedBefore) return min;
+    return this.refuse(`from ${formatCount(min)} to the limit of ${formatCount(max)}`, min);
   }
 
-  /** Undefined where the value is none of the choices. */
+  /** The choice that the value names, or undefined after reporting that it names none. */
   oneOf<Choice extends string>(choices: readonly Choice[], what = this.key): Choice | undefined {
-    if (this.tree.kind !== 'scalar') return this.wrong(`one of ${choices.join(', ')}`, undefined);
+    if (this.tree.kind !== 'scalar') return this.refuse(`one of ${choices.join(', ')}`, undefined);
     const { text } = this.tree;
     const choice = choices.find((known) => known === text);
     if (!choice)
@@ -118,8 +128,11 @@ export class Value {
     return choice;
   }
 
-  /** A lone value serves as a list of one; `idkAllowsLone` says whether the original agrees. */
-  list(idkAllowsLone = false): Value[] {
+  /**
+   * Reads a list, or a lone value as a list of one. `idkAllowsLone` says whether the original `idk`
+   * also takes a lone value here.
+   */
+  list({ idkAllowsLone = false } = {}): Value[] {
     const { tree, key, diagnostics } = this;
     if (tree.kind === 'list') return tree.items.map((item) => new Value(item, key, diagnostics));
     if (this.isNull()) {
@@ -130,11 +143,11 @@ export class Value {
     return [this];
   }
 
-  texts(idkAllowsLone = false): string[] {
-    return this.list(idkAllowsLone).map((item) => item.text());
+  texts({ idkAllowsLone = false } = {}): string[] {
+    return this.list({ idkAllowsLone }).map((item) => item.text());
   }
 
-  /** Checks the keys of a mapping against those that are `known`, if any are given. */
+  /** Reads a mapping, and reports any key that is not `known`, if those are given. */
   mapping(known?: readonly string[]): Mapping {
     const values = new Map<string, Value>();
     if (this.tree.kind === 'map') {
@@ -142,11 +155,12 @@ export class Value {
         if (known && !known.includes(key)) {
           this.report('error', `Unknown key "${key}". ${suggest(key, known)}`, keySpan);
         }
+        // An empty value has no text to underline, so its key is underlined instead.
         const placed = value.span[0] === value.span[1] ? { ...value, span: keySpan } : value;
         values.set(key, new Value(placed, key, this.diagnostics));
       }
     } else if (!this.isNull()) {
-      this.wrong('a mapping of keys to values', undefined);
+      this.refuse('a mapping of keys to values', undefined);
     }
     const standIn = new Value({ kind: 'list', span: this.tree.span, items: [] }, '', [], true);
     return {
@@ -154,35 +168,39 @@ export class Value {
       optional: (key) => (values.get(key)?.isNull() ? undefined : values.get(key)),
       required: (key) => {
         const found = values.get(key);
-        const [start, end] = this.tree.span;
-        const wasMapping = this.tree.kind === 'map' || this.isNull();
-        if (!found && wasMapping) {
-          this.report(
-            'error',
-            `${this.key === ROOT ? ROOT : 'This entry'} lacks "${key}". Add it.`,
-            [start, Math.min(end, start + 40)],
-          );
-        }
+        if (!found) this.reportMissing(key);
         return found ?? standIn;
       },
     };
   }
+
+  private reportMissing(key: string): void {
+    // A value that is no mapping at all has been reported as that.
+    if (this.tree.kind !== 'map' && !this.isNull()) return;
+    const subject = this.key === ROOT_NAME ? ROOT_NAME : 'This entry';
+    const [start, end] = this.tree.span;
+    const opening: Span = [start, Math.min(end, start + EXCERPT_LENGTH)];
+    this.report('error', `${subject} lacks "${key}". Add it.`, opening);
+  }
 }
 
+/** The values of a mapping, by key. */
 export interface Mapping {
   values: Map<string, Value>;
-  /** Undefined for a key that is absent or null. */
+  /** The value, or undefined for a key that is absent or null. */
   optional(key: string): Value | undefined;
+  /** The value. An absent one is reported, and a stand-in returned that reports nothing more. */
   required(key: string): Value;
 }
 
+/** Parses YAML and gives its root to `read`, gathering all that is reported on the way. */
 export function readConfig<Config>(
   text: string,
   read: (root: Value) => Config | undefined,
 ): Parsed<Config> {
   const diagnostics: Diagnostic[] = [];
   const tree = parseTree(text, diagnostics);
-  const config = tree && read(new Value(tree, ROOT, diagnostics));
+  const config = tree && read(new Value(tree, ROOT_NAME, diagnostics));
   const isValid = !diagnostics.some(({ severity }) => severity === 'error');
   return { config: isValid ? config : undefined, tree, diagnostics };
 }

@@ -1,21 +1,29 @@
-/** Writes values as YAML that PyYAML reads back the same. */
+/**
+ * Writes values as YAML that PyYAML reads back the same. To "spell" a value is to write its text.
+ */
 import { pythonText, type Scalar } from '../python.ts';
 import type { BaseConfig, ColumnRule, Md5Rule, MultiresoConfig, SourceEntry } from './model.ts';
 import { resolvePlain } from './yaml-tree.ts';
 
-/** A member that is undefined is left out. */
-export type YamlValue = Scalar | YamlValue[] | { [key: string]: YamlValue | undefined };
+/** A YAML document, or a part of one, as plain values. */
+export type YamlValue = Scalar | YamlValue[] | YamlMapping;
 
-const SAFE_PLAIN = /^(?:[\p{L}_/]|\.\.?\/)[\p{L}\p{N}_./*+@-]*$/u;
+/** A mapping of keys to values. A member that is undefined is left out of the text. */
+export interface YamlMapping {
+  [key: string]: YamlValue | undefined;
+}
+
+const NEEDS_NO_QUOTES = /^(?:[\p{L}_/]|\.\.?\/)[\p{L}\p{N}_./*+@-]*$/u;
 const NEEDS_ESCAPE = /[\p{Cc}\p{Cs}\u2028\u2029\ufeff\ufffe\uffff]/gu;
 
 function spellScalar(value: Scalar): string {
   if (typeof value === 'number') {
+    // PyYAML needs `1.0e+16` for Python's `1e+16`, and `.inf` for its `inf`.
     const text = pythonText(value).replace(/^(-?\d+)e/, '$1.0e');
     return Number.isFinite(value) ? text : text.replace(/inf|nan/, '.$&');
   }
   if (typeof value !== 'string') return String(value);
-  if (SAFE_PLAIN.test(value) && resolvePlain(value) === value) return value;
+  if (NEEDS_NO_QUOTES.test(value) && resolvePlain(value) === value) return value;
   if (value.search(NEEDS_ESCAPE) < 0) return `'${value.replaceAll("'", "''")}'`;
   return JSON.stringify(value).replace(
     NEEDS_ESCAPE,
@@ -23,56 +31,59 @@ function spellScalar(value: Scalar): string {
   );
 }
 
-export function membersOf(value: { [key: string]: YamlValue | undefined }): [string, YamlValue][] {
+/** The keys and values of a mapping, without those that are undefined. Other values have none. */
+export function membersOf(value: YamlValue): [string, YamlValue][] {
+  if (value === null || typeof value !== 'object' || Array.isArray(value)) return [];
   return Object.entries(value).filter(
     (entry): entry is [string, YamlValue] => entry[1] !== undefined,
   );
 }
 
-/** On one line. */
+/** Writes a value on one line, in YAML's flow style: `{name: height, target: [1, 2]}`. */
 export function spellFlow(value: YamlValue): string {
   if (value === null || typeof value !== 'object') return spellScalar(value);
   if (Array.isArray(value)) return `[${value.map(spellFlow).join(', ')}]`;
   return `{${membersOf(value)
-    .map(([key, member]) => `${spellScalar(key)}: ${spellFlow(member)}`)
+    .map(([key, member]) => spellFlowMember(key, member))
     .join(', ')}}`;
 }
 
-function holdsMappings(value: YamlValue): value is YamlValue[] {
+/** Writes `key: value` on one line. */
+export function spellFlowMember(key: string, value: YamlValue): string {
+  return `${spellScalar(key)}: ${spellFlow(value)}`;
+}
+
+function holdsCollections(value: YamlValue): value is YamlValue[] {
   return Array.isArray(value) && value.some((item) => item !== null && typeof item === 'object');
 }
 
-/** The lines of one list item: a rule on one line, and a group with a line for each of its rules. */
+/** The lines of one list item. A rule takes one line, and a group a line for each of its rules. */
 export function spellItem(item: YamlValue): string[] {
-  const members =
-    item !== null && typeof item === 'object' && !Array.isArray(item) ? membersOf(item) : [];
-  const [key, only] = members.length === 1 ? members[0] : [];
-  if (key === undefined || only === undefined) return [`- ${spellFlow(item)}`];
-  const lines = holdsMappings(only)
-    ? spellMember(key, only)
-    : [`${spellScalar(key)}: ${spellFlow(only)}`];
+  const members = membersOf(item);
+  if (members.length !== 1) return [`- ${spellFlow(item)}`];
+  const [[key, value]] = members;
+  const lines = holdsCollections(value) ? spellMember(key, value) : [spellFlowMember(key, value)];
   return lines.map((line, i) => (i === 0 ? '- ' : '  ') + line);
 }
 
 /** The lines of `key: value` in a block mapping. */
 export function spellMember(key: string, value: YamlValue): string[] {
-  let inner: string[] = [];
-  if (holdsMappings(value) || (key === 'source' && Array.isArray(value)))
-    inner = value.flatMap(spellItem);
-  else if (value !== null && typeof value === 'object' && !Array.isArray(value)) {
-    inner = membersOf(value).flatMap(([name, member]) => spellMember(name, member));
-  }
-  if (inner.length === 0) return [`${spellScalar(key)}: ${spellFlow(value)}`];
+  const isBlockList = holdsCollections(value) || (key === 'source' && Array.isArray(value));
+  const inner = isBlockList
+    ? value.flatMap(spellItem)
+    : membersOf(value).flatMap(([name, member]) => spellMember(name, member));
+  if (inner.length === 0) return [spellFlowMember(key, value)];
   return [`${spellScalar(key)}:`, ...inner.map((line) => `  ${line}`)];
 }
 
-export function spellDocument(value: { [key: string]: YamlValue | undefined }): string {
+export function spellDocument(value: YamlMapping): string {
   return membersOf(value)
     .flatMap(([key, member]) => spellMember(key, member).map((line) => `${line}\n`))
     .join('');
 }
 
-function whole(value: number | undefined): bigint | undefined {
+/** A `number` would be written as a float, `2.0`. */
+function asInteger(value: number | undefined): bigint | undefined {
   return value === undefined ? undefined : BigInt(value);
 }
 
@@ -80,6 +91,7 @@ function unlessEmpty<T>(items: T[]): T[] | undefined {
   return items.length > 0 ? items : undefined;
 }
 
+/** An entry of `source` as the YAML has it: the bare pattern, unless there is more to say. */
 export function sourceValue({ pattern, repeat, exclude }: SourceEntry): YamlValue {
   if (repeat === 1 && exclude.length === 0) return pattern;
   return {
@@ -87,6 +99,7 @@ export function sourceValue({ pattern, repeat, exclude }: SourceEntry): YamlValu
   };
 }
 
+/** A column rule as the YAML has it. */
 export function columnRuleValue(rule: ColumnRule): YamlValue {
   return {
     name: rule.name,
@@ -102,7 +115,7 @@ function pathValue(paths: string[]): YamlValue {
   return paths.length === 1 ? paths[0] : paths;
 }
 
-export function md5RuleValue({
+function md5RuleValue({
   name,
   paths,
   type,
@@ -126,10 +139,10 @@ export function md5RuleValue({
 export function spellBaseConfig(config: BaseConfig): string {
   const filter = {
     column: unlessEmpty(
-      config.columnRules.map((step) =>
-        step.kind === 'or'
-          ? { logical_or: step.rules.map(columnRuleValue) }
-          : columnRuleValue(step),
+      config.columnRules.map((rule) =>
+        rule.kind === 'or'
+          ? { logical_or: rule.rules.map(columnRuleValue) }
+          : columnRuleValue(rule),
       ),
     ),
     md5: unlessEmpty(config.md5Rules.map(md5RuleValue)),
@@ -146,8 +159,8 @@ export function spellBaseConfig(config: BaseConfig): string {
         name,
         path: pathValue(paths),
         type,
-        repeat: whole(repeat),
-        plus: whole(plus || undefined),
+        repeat: asInteger(repeat),
+        plus: asInteger(plus || undefined),
         arrow_file_keyword: keywords,
       })),
     ),
@@ -164,7 +177,7 @@ export function spellMultiresoConfig(config: MultiresoConfig): string {
   return spellDocument({
     src: unlessEmpty(config.sources),
     base_size: BigInt(config.baseSize),
-    reso_step: whole(config.step),
+    reso_step: asInteger(config.step),
     target_ratios: config.ratios,
     align: BigInt(config.align),
     min_size: BigInt(config.minSize),

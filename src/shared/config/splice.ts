@@ -14,7 +14,7 @@ import {
   type YAMLSeq,
 } from 'yaml';
 import type { YamlPath } from './model.ts';
-import { spellFlow, spellItem, spellMember, type YamlValue } from './spell.ts';
+import { spellFlow, spellFlowMember, spellItem, spellMember, type YamlValue } from './spell.ts';
 import { parseYaml } from './yaml-tree.ts';
 
 type Collection = YAMLMap | YAMLSeq;
@@ -24,15 +24,25 @@ function startOf(node: unknown): number {
   return isNode(node) ? (node.range?.[0] ?? 0) : 0;
 }
 
+/** True for a value that was left out, as in `key:`. */
 function isBlank(node: unknown): boolean {
   return !isNode(node) || (isScalar(node) && node.type === 'PLAIN' && !node.source);
 }
 
-function nest([step, ...rest]: YamlPath, value: YamlValue): YamlValue {
-  if (step === undefined) return value;
-  return typeof step === 'number' ? [nest(rest, value)] : { [step]: nest(rest, value) };
+/** True if `node` is a list and `segment` a position, or a mapping and a key. */
+function canHold(node: unknown, segment: string | number): node is Collection {
+  return typeof segment === 'number' ? isSeq(node) : isMap(node);
 }
 
+/** Wraps a value in the mappings and lists of a path: `['a', 0]` and 1 give `{a: [1]}`. */
+function nestUnder([segment, ...rest]: YamlPath, value: YamlValue): YamlValue {
+  if (segment === undefined) return value;
+  return typeof segment === 'number'
+    ? [nestUnder(rest, value)]
+    : { [segment]: nestUnder(rest, value) };
+}
+
+/** A parsed text. Its `add`, `replace`, `rename` and `remove` each return a changed copy. */
 class Splicer {
   readonly root: unknown;
   private readonly newline: string;
@@ -46,7 +56,7 @@ class Splicer {
     return this.text.slice(0, from) + inserted + this.text.slice(to);
   }
 
-  /** Past its last character, before any comment or line break. */
+  /** The offset just past a node's last character, before any comment or line break. */
   private endOf(node: unknown): number {
     if (isPair(node))
       return isBlank(node.value) ? this.afterColon(node.key) : this.endOf(node.value);
@@ -75,40 +85,42 @@ class Splicer {
     return startOf(node) - this.lineStart(startOf(node));
   }
 
-  indexIn(parent: Collection, step: string | number): number {
-    if (isSeq(parent)) return Number(step) < parent.items.length ? Number(step) : -1;
-    return parent.items.findLastIndex(({ key }) => isScalar(key) && key.source === step);
+  /** The place of a key or a position among the items of `parent`, or -1 if it is not there. */
+  indexIn(parent: Collection, segment: string | number): number {
+    if (isSeq(parent)) return Number(segment) < parent.items.length ? Number(segment) : -1;
+    return parent.items.findLastIndex(({ key }) => isScalar(key) && key.source === segment);
   }
 
   /** Adds a member or an item after the last one. */
-  add(parent: Collection, step: string | number, value: YamlValue): string {
+  add(parent: Collection, segment: string | number, value: YamlValue): string {
     const last = parent.items.at(-1);
     if (parent.flow) {
-      const spelt = isMap(parent) ? spellFlow({ [step]: value }).slice(1, -1) : spellFlow(value);
+      const spelt = isMap(parent) ? spellFlowMember(String(segment), value) : spellFlow(value);
       const at = last ? this.endOf(last) : startOf(parent) + 1;
       return this.splice(at, at, last ? `, ${spelt}` : spelt);
     }
-    const lines = isMap(parent) ? spellMember(String(step), value) : spellItem(value);
+    const lines = isMap(parent) ? spellMember(String(segment), value) : spellItem(value);
     const at = this.lineEnd(this.endOf(parent));
     return this.splice(at, at, this.indented(lines, this.columnOf(parent)));
   }
 
   replace(parent: Collection, index: number, value: YamlValue): string {
     const entry = parent.items[index];
-    if (!isPair(entry) || isSeq(parent)) {
-      return this.splice(
-        startOf(entry),
-        Math.max(startOf(entry), this.endOf(entry)),
-        spellFlow(value),
-      );
-    }
-    const [first, ...rest] = parent.flow ? [`k: ${spellFlow(value)}`] : spellMember('k', value);
     const end = this.endOf(entry);
-    const isOneLine = !isBlank(entry.value) && !(isCollection(entry.value) && !entry.value.flow);
-    if (isOneLine && rest.length === 0)
-      return this.splice(startOf(entry.value), end, first.slice(3));
+    if (!isPair(entry) || isSeq(parent)) {
+      const start = startOf(entry);
+      return this.splice(start, Math.max(start, end), spellFlow(value));
+    }
+    // The key stays as it was typed, so the value is written under a stand-in, which is cut off.
+    const [firstLine, ...otherLines] = parent.flow
+      ? [spellFlowMember('k', value)]
+      : spellMember('k', value);
+    const afterKey = firstLine.slice('k:'.length);
+    const wasBlock = isCollection(entry.value) && !entry.value.flow;
+    if (!wasBlock && !isBlank(entry.value) && otherLines.length === 0)
+      return this.splice(startOf(entry.value), end, afterKey.trimStart());
     const comment = this.text.slice(end, this.lineEnd(end));
-    const spelt = first.slice(2) + comment + this.indented(rest, this.columnOf(parent));
+    const spelt = afterKey + comment + this.indented(otherLines, this.columnOf(parent));
     return this.splice(this.afterColon(entry.key), this.lineEnd(end), spelt);
   }
 
@@ -118,35 +130,47 @@ class Splicer {
   }
 
   remove(parent: Collection, index: number): string {
-    const [before, entry, after] = [index - 1, index, index + 1].map((i) => parent.items[i]);
+    return parent.flow ? this.removeFromFlow(parent, index) : this.removeFromBlock(parent, index);
+  }
+
+  /** Removes an entry with the comma after it, or if there is none, with the one before it. */
+  private removeFromFlow(parent: Collection, index: number): string {
+    const previous = parent.items[index - 1];
+    const start = startOf(parent.items[index]);
+    const end = this.endOf(parent.items[index]);
+    const commaAfter = /^\s*,[ \t]*/.exec(this.text.slice(end));
+    if (commaAfter) return this.splice(start, end + commaAfter[0].length);
+    const hasCommaBefore =
+      previous && /^\s*,\s*$/.test(this.text.slice(this.endOf(previous), start));
+    return this.splice(hasCommaBefore ? this.endOf(previous) : start, end);
+  }
+
+  private removeFromBlock(parent: Collection, index: number): string {
+    const entry = parent.items[index];
     const end = this.endOf(entry);
-    if (parent.flow) {
-      const comma = /^\s*,[ \t]*/.exec(this.text.slice(end))?.[0].length ?? 0;
-      const isAfterComma =
-        before && !comma && /^\s*,\s*$/.test(this.text.slice(this.endOf(before), startOf(entry)));
-      return this.splice(isAfterComma ? this.endOf(before) : startOf(entry), end + comma);
-    }
     const start = isSeq(parent) ? this.text.lastIndexOf('-', startOf(entry) - 1) : startOf(entry);
     const sharesLine = this.text.slice(this.lineStart(start), start).trim() !== '';
     const nextLine = Math.min(this.text.length, this.lineEnd(end) + this.newline.length);
     if (!sharesLine) return this.splice(this.lineStart(start), nextLine);
     // The first key of a list item shares its line with the dash, which the next key now takes.
-    const isAdjacent = this.text.slice(nextLine, startOf(after)).trim() === '';
-    return this.splice(start, isAdjacent ? startOf(after) : this.lineEnd(end));
+    const nextStart = startOf(parent.items[index + 1]);
+    const isAdjacent = this.text.slice(nextLine, nextStart).trim() === '';
+    return this.splice(start, isAdjacent ? nextStart : this.lineEnd(end));
   }
 }
 
-/** Follows `path` as far as the text has it. */
+/**
+ * Follows `path` as far as the text has it. `trail` has an entry for each segment that was found,
+ * and `node` is where the last of them leads.
+ */
 function descend(splicer: Splicer, path: YamlPath) {
   const trail: { parent: Collection; index: number }[] = [];
   let node = splicer.root;
-  for (const step of path) {
-    const parent =
-      (typeof step === 'number' ? isSeq(node) : isMap(node)) && isCollection(node)
-        ? node
-        : undefined;
-    const index = parent ? splicer.indexIn(parent, step) : -1;
-    if (!parent || index < 0) break;
+  for (const segment of path) {
+    if (!canHold(node, segment)) break;
+    const parent: Collection = node;
+    const index = splicer.indexIn(parent, segment);
+    if (index < 0) break;
     trail.push({ parent, index });
     const entry = parent.items[index];
     node = isPair(entry) && isMap(parent) ? entry.value : entry;
@@ -158,25 +182,29 @@ function descend(splicer: Splicer, path: YamlPath) {
 export function sharedPrefix(text: string, path: YamlPath): YamlPath | undefined {
   const splicer = new Splicer(text);
   const { trail, node } = descend(splicer, path);
-  const merges = trail.length < path.length && isMap(node) && splicer.indexIn(node, '<<') >= 0;
-  return (isAlias(node) && trail.length < path.length) || merges
-    ? path.slice(0, trail.length)
-    : undefined;
+  if (trail.length === path.length) return undefined;
+  const hasMergeKey = isMap(node) && splicer.indexIn(node, '<<') >= 0;
+  return isAlias(node) || hasMergeKey ? path.slice(0, trail.length) : undefined;
 }
 
+/** Sets the value at `path`, and makes whatever mappings and lists are missing on the way. */
 export function spliceSet(text: string, path: YamlPath, value: YamlValue): string {
   const splicer = new Splicer(text);
   const { trail, node } = descend(splicer, path);
-  const [step, ...rest] = path.slice(trail.length);
-  const fits =
-    step !== undefined && isCollection(node) && isSeq(node) === (typeof step === 'number');
+  const missing = path.slice(trail.length);
+  const [segment, ...rest] = missing;
   const last = trail.at(-1);
-  if (fits && (node.items.length > 0 || !last)) return splicer.add(node, step, nest(rest, value));
-  if (last) return splicer.replace(last.parent, last.index, nest(path.slice(trail.length), value));
-  const lines = spellMember(String(step), nest(rest, value));
-  return `${text}${text && !text.endsWith('\n') ? '\n' : ''}${lines.join('\n')}\n`;
+  // An empty `[]` or `{}` is replaced, not added to, so that it can become a block.
+  if (segment !== undefined && canHold(node, segment) && (node.items.length > 0 || !last))
+    return splicer.add(node, segment, nestUnder(rest, value));
+  if (last) return splicer.replace(last.parent, last.index, nestUnder(missing, value));
+  // The document has no mapping yet.
+  const lines = spellMember(String(segment), nestUnder(rest, value));
+  const lineBreak = text && !text.endsWith('\n') ? '\n' : '';
+  return `${text}${lineBreak}${lines.join('\n')}\n`;
 }
 
+/** Removes the key or item at `path`. A block that would be left empty becomes `[]` or `{}`. */
 export function spliceRemove(text: string, path: YamlPath): string {
   const splicer = new Splicer(text);
   const { trail } = descend(splicer, path);
@@ -188,6 +216,7 @@ export function spliceRemove(text: string, path: YamlPath): string {
   return splicer.replace(above.parent, above.index, isSeq(last.parent) ? [] : {});
 }
 
+/** Renames the last key of `path`. */
 export function spliceRename(text: string, path: YamlPath, key: string): string {
   const splicer = new Splicer(text);
   const last = descend(splicer, path).trail.at(path.length - 1);

@@ -1,3 +1,7 @@
+/**
+ * Parses YAML into a tree that knows where each value stands in the text, and reads its scalars as
+ * PyYAML does.
+ */
 import { isAlias, isMap, isScalar, isSeq, parseDocument } from 'yaml';
 import type { Scalar } from '../python.ts';
 import { formatCount } from '../wording.ts';
@@ -6,18 +10,22 @@ import type { YamlPath } from './model.ts';
 /** Offsets into the text: start, and one past the end. */
 export type Span = [number, number];
 
-export interface TreeEntry {
+interface TreeEntry {
   key: string;
   keySpan: Span;
   value: Tree;
 }
 
-/** A YAML document with aliases and merge keys resolved, and scalars left as they were typed. */
+/**
+ * A YAML document with aliases and merge keys resolved, and scalars left as they were typed. A
+ * scalar is `plain` if it has no quotes, and so may mean a number, a boolean or null.
+ */
 export type Tree =
   | { kind: 'scalar'; span: Span; text: string; plain: boolean }
   | { kind: 'list'; span: Span; items: Tree[] }
   | { kind: 'map'; span: Span; entries: Map<string, TreeEntry> };
 
+/** A message about one place in a YAML text. */
 export interface Diagnostic {
   /** `idk` marks a form that Quiver accepts and the original `idk` refuses. */
   severity: 'error' | 'warning' | 'idk';
@@ -29,7 +37,7 @@ const MAX_CHARACTERS = 8_000_000;
 const MAX_DEPTH = 32;
 const MAX_EXPANDED_NODES = 1_000_000;
 
-class Refusal extends Error {
+class UnreadableYaml extends Error {
   constructor(
     message: string,
     readonly span: Span,
@@ -40,17 +48,21 @@ class Refusal extends Error {
 
 class TreeBuilder {
   private readonly anchors = new Map<string, { tree: Tree; nodes: number }>();
+  /** How many nodes there would be so far if every alias were written out. */
   private nodes = 0;
+
   constructor(private readonly diagnostics: Diagnostic[]) {}
 
-  build(node: unknown, depth: number, near: Span): Tree {
+  build(node: unknown, depth: number, fallbackSpan: Span): Tree {
     if (!isScalar(node) && !isSeq(node) && !isMap(node) && !isAlias(node)) {
-      return { kind: 'scalar', span: near, text: '', plain: true };
+      return { kind: 'scalar', span: fallbackSpan, text: '', plain: true };
     }
-    const span: Span = node.range ? [node.range[0], node.range[1]] : near;
-    if (depth > MAX_DEPTH) throw new Refusal(`Nested past the limit of ${MAX_DEPTH} levels.`, span);
-    if (isAlias(node)) return this.follow(node.source, span);
-    const before = this.nodes++;
+    const span: Span = node.range ? [node.range[0], node.range[1]] : fallbackSpan;
+    if (depth > MAX_DEPTH)
+      throw new UnreadableYaml(`Nested past the limit of ${MAX_DEPTH} levels.`, span);
+    if (isAlias(node)) return this.resolveAlias(node.source, span);
+    const nodesBefore = this.nodes;
+    this.nodes++;
     let tree: Tree;
     if (isScalar(node)) {
       const plain = node.type === 'PLAIN' && node.tag !== 'tag:yaml.org,2002:str';
@@ -60,14 +72,14 @@ class TreeBuilder {
     } else {
       tree = { kind: 'map', span, entries: this.entries(node.items, depth + 1, span) };
     }
-    if (node.anchor) this.anchors.set(node.anchor, { tree, nodes: this.nodes - before });
+    if (node.anchor) this.anchors.set(node.anchor, { tree, nodes: this.nodes - nodesBefore });
     return tree;
   }
 
-  private follow(name: string, span: Span): Tree {
+  private resolveAlias(name: string, span: Span): Tree {
     const anchor = this.anchors.get(name);
     if (!anchor) {
-      throw new Refusal(
+      throw new UnreadableYaml(
         `No anchor &${name} stands above. Quote a pattern that starts with *.`,
         span,
       );
@@ -75,21 +87,24 @@ class TreeBuilder {
     this.nodes += anchor.nodes;
     if (this.nodes > MAX_EXPANDED_NODES) {
       const limit = formatCount(MAX_EXPANDED_NODES);
-      throw new Refusal(`Aliases expand past the limit of ${limit} values.`, span);
+      throw new UnreadableYaml(`Aliases expand past the limit of ${limit} values.`, span);
     }
     return anchor.tree;
   }
 
-  private entries(pairs: { key: unknown; value: unknown }[], depth: number, near: Span) {
+  private entries(pairs: { key: unknown; value: unknown }[], depth: number, fallbackSpan: Span) {
     const own = new Map<string, TreeEntry>();
     const merged = new Map<string, TreeEntry>();
     for (const pair of pairs) {
-      const key = this.build(pair.key, depth, near);
-      if (key.kind !== 'scalar') throw new Refusal('A key must be plain text.', key.span);
+      const key = this.build(pair.key, depth, fallbackSpan);
+      if (key.kind !== 'scalar') throw new UnreadableYaml('A key must be plain text.', key.span);
       const value = this.build(pair.value, depth, key.span);
       if (key.plain && key.text === '<<') {
-        for (const parent of value.kind === 'list' ? [...value.items].reverse() : [value]) {
-          if (parent.kind !== 'map') throw new Refusal('<< merges mappings only.', parent.span);
+        // Of several merged mappings the first wins, so it is taken last.
+        const parents = value.kind === 'list' ? value.items.toReversed() : [value];
+        for (const parent of parents) {
+          if (parent.kind !== 'map')
+            throw new UnreadableYaml('<< merges mappings only.', parent.span);
           parent.entries.forEach((entry) => merged.set(entry.key, entry));
         }
         continue;
@@ -104,40 +119,44 @@ class TreeBuilder {
   }
 }
 
-/** Scalars stay text: what one means depends on its key, so that `4:3` can be a ratio. */
+/**
+ * Parses into the `yaml` package's own document. Scalars stay text: what one means depends on its
+ * key, so that `4:3` can be a ratio.
+ */
 export function parseYaml(text: string) {
   return parseDocument(text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false });
 }
 
+/** Refuses, before it is parsed, a text that would take the parser too long or too deep. */
+function requireModestText(text: string): void {
+  if (text.length > MAX_CHARACTERS) {
+    const limit = formatCount(MAX_CHARACTERS);
+    throw new UnreadableYaml(`Longer than the limit of ${limit} characters.`, [0, 0]);
+  }
+  const at = text.search(new RegExp(`(?:[[{]\\s*){${MAX_DEPTH * 4}}`));
+  if (at >= 0) throw new UnreadableYaml(`Nested past the limit of ${MAX_DEPTH} levels.`, [at, at]);
+}
+
+/** Parses a text, adding to `diagnostics` what is wrong with it. Undefined if it cannot be read. */
 export function parseTree(text: string, diagnostics: Diagnostic[]): Tree | undefined {
   try {
-    if (text.length > MAX_CHARACTERS) {
-      throw new Refusal(
-        `Longer than the limit of ${formatCount(MAX_CHARACTERS)} characters.`,
-        [0, 0],
-      );
-    }
-    const tooDeep = new RegExp(`(?:[[{]\\s*){${MAX_DEPTH * 4}}`).exec(text);
-    if (tooDeep) {
-      throw new Refusal(`Nested past the limit of ${MAX_DEPTH} levels.`, [
-        tooDeep.index,
-        tooDeep.index,
-      ]);
-    }
+    requireModestText(text);
     const document = parseYaml(text);
     const [error] = document.errors;
-    if (error?.code === 'BAD_DQ_ESCAPE') {
-      throw new Refusal(`${error.message}. Put text with backslashes in single quotes.`, error.pos);
+    if (error) {
+      const cure =
+        error.code === 'BAD_DQ_ESCAPE' ? ' Put text with backslashes in single quotes.' : '';
+      throw new UnreadableYaml(`${error.message}.${cure}`, error.pos);
     }
-    if (error) throw new Refusal(`${error.message}.`, error.pos);
     return new TreeBuilder(diagnostics).build(document.contents, 0, [0, 0]);
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof UnreadableYaml)) throw error;
     diagnostics.push({ severity: 'error', message: error.message, span: error.span });
     return undefined;
   }
 }
 
+/** YAML 1.1 reads `1:30` as 90. */
 function inBase60(digits: string): number {
   return digits.split(':').reduce((total, part) => total * 60 + Number(part), 0);
 }
@@ -162,10 +181,12 @@ export function resolvePlain(text: string): Scalar {
   return text;
 }
 
-export function treeAt(tree: Tree | undefined, [step, ...rest]: YamlPath): Tree | undefined {
-  if (step === undefined) return tree;
-  if (tree?.kind === 'list' && typeof step === 'number') return treeAt(tree.items[step], rest);
-  return tree?.kind === 'map' ? treeAt(tree.entries.get(String(step))?.value, rest) : undefined;
+/** The part of a tree at a path, or undefined where the path leads nowhere. */
+export function treeAt(tree: Tree | undefined, [segment, ...rest]: YamlPath): Tree | undefined {
+  if (segment === undefined) return tree;
+  if (tree?.kind === 'list' && typeof segment === 'number')
+    return treeAt(tree.items[segment], rest);
+  return tree?.kind === 'map' ? treeAt(tree.entries.get(String(segment))?.value, rest) : undefined;
 }
 
 /** The span of the value at `path`, or of the nearest thing above it that exists. */
@@ -173,6 +194,7 @@ export function spanAt(tree: Tree, path: YamlPath): Span {
   return treeAt(tree, path)?.span ?? spanAt(tree, path.slice(0, -1));
 }
 
+/** The line and column of an offset, both counted from 1. */
 export function lineAndColumn(text: string, offset: number): { line: number; column: number } {
   const lines = text.slice(0, offset).split(/\r\n?|\n/);
   return { line: lines.length, column: lines[lines.length - 1].length + 1 };
