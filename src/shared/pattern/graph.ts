@@ -1,4 +1,7 @@
-/** A pattern as a graph to walk without going back (Thompson's construction). */
+/**
+ * Turns a pattern into a graph that can be matched in one pass, without backtracking (Thompson's
+ * construction). `walk.ts` follows the graph through a text.
+ */
 import { parsePattern, type Flags, type Term } from './parse.ts';
 import { translateTerm } from './translate.ts';
 
@@ -12,36 +15,43 @@ export interface Side {
   isAsciiWord?: boolean;
 }
 
-export type Node =
+/** `next`, `nexts` and `start` are places in the graph's `nodes`. */
+type GraphNode =
   | { type: 'match' }
-  /** Takes one character that is in `Graph.sets[set]`. */
-  | { type: 'step'; set: number; next: number }
+  /** Consumes one character that is in the graph's `sets[set]`. */
+  | { type: 'character'; set: number; next: number }
   | { type: 'fork'; nexts: number[] }
   | { type: 'ahead'; negated: boolean; start: number; next: number }
+  /** `number` is a place in the graph's `lookbehinds`. */
   | { type: 'behind'; negated: boolean; number: number; next: number }
   | { type: 'anchor'; holds(before: Side, after: Side): boolean; next: number };
 
 export interface Graph {
-  nodes: Node[];
+  nodes: GraphNode[];
   start: number;
+  /** The distinct sets of characters in the pattern. Each tests one character. */
   sets: RegExp[];
-  /** The first node of each, inner ones first. */
+  /** The first node of each lookbehind, inner ones first. */
   lookbehinds: number[];
   /** True if a match can start only where the text does. */
   isAnchored: boolean;
-  /** False if it takes more than the pattern, as where that refers back or never gives back. */
+  /**
+   * False if the graph also matches texts that the pattern does not, so that a match must be
+   * confirmed. That is so with back-references, atomic groups and possessive repeats.
+   */
   isExact: boolean;
 }
 
 /** Counted repeats are spelt out, so a short pattern can ask for any number of nodes. */
 const MAX_TERMS = 20_000;
 
-const MATCH = 0;
+const MATCH_NODE = 0;
+/** Stands in for a back-reference, which a graph cannot follow. */
 const [[ANY_TEXT]] = parsePattern('(?s).*').branches;
 
 class TooLong extends Error {}
 
-function anchorOf(symbol: string, flags: Flags): (before: Side, after: Side) => boolean {
+function anchorTest(symbol: string, flags: Flags): (before: Side, after: Side) => boolean {
   const isWord = (side: Side) => Boolean(flags.ascii ? side.isAsciiWord : side.isWord);
   const tests: Record<string, (before: Side, after: Side) => boolean | undefined> = {
     '^': (before) => before.isEdge || (flags.multiline && before.isNewline),
@@ -54,16 +64,21 @@ function anchorOf(symbol: string, flags: Flags): (before: Side, after: Side) => 
   return (before, after) => Boolean(tests[symbol](before, after));
 }
 
-/** Builds from the end: each method is given the node that follows, and returns its own first. */
+/**
+ * Builds a graph from its end. Each method is given the node that follows its part of the pattern,
+ * and returns the first node of that part.
+ */
 class Builder {
-  readonly nodes: Node[] = [{ type: 'match' }];
+  readonly nodes: GraphNode[] = [{ type: 'match' }];
+  /** The number of each set, by the source of its RegExp. */
   readonly sets = new Map<string, number>();
+  /** Remembers translations, since a counted repeat meets the same term many times. */
   private readonly sources = new Map<Term, string>();
   readonly lookbehinds: number[] = [];
   isExact = true;
-  private terms = 0;
+  private termCount = 0;
 
-  private add(node: Node): number {
+  private add(node: GraphNode): number {
     return this.nodes.push(node) - 1;
   }
 
@@ -88,44 +103,55 @@ class Builder {
     return first;
   }
 
-  /** One that cannot be told exactly is left out, since negating a guess would rule out matches. */
-  private look({ opener, branches }: Term & { type: 'group' }, next: number): number {
+  /**
+   * Adds a lookahead or lookbehind. One that cannot be matched exactly is left out, since negating
+   * an approximation would rule out true matches.
+   */
+  private lookaround({ opener, branches }: Term & { type: 'group' }, next: number): number {
     const wasExact = this.isExact;
     const firstNode = this.nodes.length;
     this.isExact = true;
-    const start = this.branches(branches, MATCH);
+    const start = this.branches(branches, MATCH_NODE);
     const negated = opener.endsWith('!');
     const isBehind = opener.includes('<');
-    const isTold =
-      this.isExact &&
-      !(isBehind && this.nodes.slice(firstNode).some(({ type }) => type === 'ahead'));
-    this.isExact = wasExact && isTold;
-    if (!isTold) return next;
+    const looksBothWays =
+      isBehind && this.nodes.slice(firstNode).some(({ type }) => type === 'ahead');
+    const canBeExact = this.isExact && !looksBothWays;
+    this.isExact = wasExact && canBeExact;
+    if (!canBeExact) return next;
     if (!isBehind) return this.add({ type: 'ahead', negated, start, next });
-    return this.add({ type: 'behind', negated, number: this.lookbehinds.push(start) - 1, next });
+    const number = this.lookbehinds.length;
+    this.lookbehinds.push(start);
+    return this.add({ type: 'behind', negated, number, next });
   }
 
   private term(term: Term, next: number): number {
-    if (++this.terms > MAX_TERMS) throw new TooLong();
+    this.termCount++;
+    if (this.termCount > MAX_TERMS) throw new TooLong();
     if (term.type === 'reference') {
       this.isExact = false;
       return this.term(ANY_TEXT, next);
     }
     if (term.type === 'group') {
       this.isExact &&= term.opener !== '?>';
-      return /[=!]/.test(term.opener) ? this.look(term, next) : this.branches(term.branches, next);
+      const isLookaround = /[=!]/.test(term.opener);
+      return isLookaround ? this.lookaround(term, next) : this.branches(term.branches, next);
     }
     if (term.type === 'repeat') {
       this.isExact &&= term.mode !== '+';
       return this.repeat(term, next);
     }
     if (term.type === 'symbol' && term.symbol !== '.')
-      return this.add({ type: 'anchor', holds: anchorOf(term.symbol, term.flags), next });
+      return this.add({ type: 'anchor', holds: anchorTest(term.symbol, term.flags), next });
+    return this.add({ type: 'character', set: this.setNumberOf(term), next });
+  }
+
+  private setNumberOf(term: Term): number {
     const source = this.sources.get(term) ?? translateTerm(term);
     this.sources.set(term, source);
-    const set = this.sets.get(source) ?? this.sets.size;
-    this.sets.set(source, set);
-    return this.add({ type: 'step', set, next });
+    const number = this.sets.get(source) ?? this.sets.size;
+    this.sets.set(source, number);
+    return number;
   }
 }
 
@@ -136,12 +162,12 @@ function startsAnchored([first]: Term[]): boolean {
   );
 }
 
-/** Undefined for a pattern that is too long. */
+/** Builds the graph of a pattern. Returns undefined if it would be too large. */
 export function graphOf(pattern: string): Graph | undefined {
   const { branches } = parsePattern(pattern);
   const builder = new Builder();
   try {
-    const start = builder.branches(branches, MATCH);
+    const start = builder.branches(branches, MATCH_NODE);
     const sets = [...builder.sets.keys()].map((source) => new RegExp(`^${source}$`, 'u'));
     const { nodes, lookbehinds, isExact } = builder;
     return { nodes, start, sets, lookbehinds, isExact, isAnchored: branches.every(startsAnchored) };

@@ -1,3 +1,7 @@
+/**
+ * Finds plain text that every match of a pattern must contain, so that a search for bytes can rule
+ * out most rows without decoding them.
+ */
 import { parsePattern, type Term } from './parse.ts';
 import { caseVariants } from './translate.ts';
 
@@ -11,46 +15,55 @@ export interface Literals {
   exact: boolean;
 }
 
-function shortest({ anyOf }: Literals): number {
-  return anyOf.reduce((least, literal) => Math.min(least, literal.length), Infinity);
+function shortestLength({ anyOf }: Literals): number {
+  return anyOf.reduce((min, literal) => Math.min(min, literal.length), Infinity);
 }
 
-function ofTerm(term: Term): Literals | undefined {
+function literalsOfTerm(term: Term): Literals | undefined {
   if (term.type === 'group' && (term.opener === '' || term.opener === '?:')) {
-    return ofBranches(term.branches);
+    return literalsOfBranches(term.branches);
   }
   let inner: Literals | undefined;
-  if (term.type === 'group' && !term.opener.endsWith('!')) inner = ofBranches(term.branches);
-  if (term.type === 'repeat' && term.min > 0) inner = ofSequence([term.term]);
+  if (term.type === 'group' && !term.opener.endsWith('!'))
+    inner = literalsOfBranches(term.branches);
+  if (term.type === 'repeat' && term.min > 0) inner = literalsOfSequence([term.term]);
   return inner && { ...inner, exact: false };
 }
 
-function ofSequence(terms: Term[]): Literals | undefined {
+/** Every part of a sequence is required, so this chooses the one with the longest literals. */
+function literalsOfSequence(terms: Term[]): Literals | undefined {
   const candidates: Literals[] = [];
   let run: Literal | undefined;
   for (const term of terms) {
     const isSurrogate = term.type === 'character' && term.code >= 0xd800 && term.code <= 0xdfff;
     if (term.type === 'character' && !isSurrogate) {
-      if (!run) candidates.push({ anyOf: [(run = [])], exact: true });
+      if (!run) {
+        run = [];
+        candidates.push({ anyOf: [run], exact: true });
+      }
       run.push(caseVariants(term.code, term.flags));
     } else {
       run = undefined;
-      const inner = ofTerm(term);
+      const inner = literalsOfTerm(term);
       if (inner) candidates.push(inner);
     }
   }
-  const [best] = candidates.sort((a, b) => shortest(b) - shortest(a));
+  const [best] = candidates.sort((a, b) => shortestLength(b) - shortestLength(a));
   const isWhole = terms.length === 1 || run?.length === terms.length;
   return best && { ...best, exact: best.exact && isWhole };
 }
 
-function ofBranches(branches: Term[][]): Literals | undefined {
-  const each = branches.map(ofSequence).filter((literals) => literals !== undefined);
+/** Any alternative may match, so this needs literals from every one of them. */
+function literalsOfBranches(branches: Term[][]): Literals | undefined {
+  const each = branches.map(literalsOfSequence).filter((literals) => literals !== undefined);
   if (each.length < branches.length) return undefined;
   return { anyOf: each.flatMap(({ anyOf }) => anyOf), exact: each.every(({ exact }) => exact) };
 }
 
-/** Text that any match must contain, so that most rows are ruled out without being decoded. */
+/**
+ * The literals that a pattern requires: "cat" or "dog" for `(cat|dog)s?`. Undefined if it requires
+ * none, as `\w+` does.
+ */
 export function requiredLiterals(pattern: string): Literals | undefined {
-  return ofBranches(parsePattern(pattern).branches);
+  return literalsOfBranches(parsePattern(pattern).branches);
 }

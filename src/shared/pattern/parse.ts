@@ -1,5 +1,6 @@
 /** Parses the syntax of Python's `re` into a tree. No library does, and JavaScript's differs. */
 
+/** Python's flags `i`, `m`, `s`, `x` and `a`, as they stand at one place of a pattern. */
 export interface Flags {
   ignoreCase: boolean;
   multiline: boolean;
@@ -11,6 +12,7 @@ export interface Flags {
 /** A range of code points, or the letter of a class such as `\w`. */
 export type SetItem = [number, number] | string;
 
+/** One element of a pattern. A list of terms is a sequence, and a list of those, alternatives. */
 export type Term =
   | { type: 'character'; code: number; flags: Flags }
   | { type: 'set'; negated: boolean; items: SetItem[]; flags: Flags }
@@ -18,7 +20,9 @@ export type Term =
   | { type: 'symbol'; symbol: string; flags: Flags }
   /** `opener` is what follows the parenthesis: '' captures, and `?:`, `?=`, `?>`… do not. */
   | { type: 'group'; opener: string; number: number; branches: Term[][] }
+  /** A back-reference to a group, such as `\1`. */
   | { type: 'reference'; number: number }
+  /** `mode` is '' for a greedy repeat, `?` for a lazy one and `+` for a possessive one. */
   | { type: 'repeat'; term: Term; min: number; max: number; mode: '' | '?' | '+' };
 
 const FLAG_LETTERS: Record<string, keyof Flags> = {
@@ -28,8 +32,26 @@ const FLAG_LETTERS: Record<string, keyof Flags> = {
   x: 'verbose',
   a: 'ascii',
 };
-const CONTROLS: Record<string, number> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13 };
+const CONTROL_CODES: Record<string, number> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13 };
+const SIGN_COUNTS: Record<string, Counts> = {
+  '*': { min: 0, max: Infinity },
+  '+': { min: 1, max: Infinity },
+  '?': { min: 0, max: 1 },
+};
 const MAX_DEPTH = 100;
+
+/** How often a quantifier repeats its term. */
+interface Counts {
+  min: number;
+  max: number;
+}
+
+/** Reads the parts of `{2}`, `{2,}`, `{,5}` or `{2,5}`. A part that is left out is ''. */
+function countsInBraces(low: string, comma: string, high: string): Counts {
+  const min = Number(low);
+  if (!comma) return { min, max: min };
+  return { min, max: high ? Number(high) : Infinity };
+}
 
 class Parser {
   private at = 0;
@@ -49,6 +71,7 @@ class Parser {
     throw new SyntaxError(`${reason} at position ${this.at}`);
   }
 
+  /** Consumes a match of the sticky `pattern`, if one starts here. */
   private take(pattern: RegExp): RegExpExecArray | null {
     pattern.lastIndex = this.at;
     const match = pattern.exec(this.text);
@@ -56,23 +79,30 @@ class Parser {
     return match;
   }
 
+  /** Consumes one character, and returns its code point. */
   private takeCode(): number {
-    return (this.take(/./suy) ?? this.fail('the pattern ends too early'))[0].codePointAt(0) ?? 0;
+    const [character] = this.take(/./suy) ?? this.fail('the pattern ends too early');
+    return character.codePointAt(0) ?? 0;
   }
 
-  private setFlags(letters: string, on: boolean): void {
+  private setFlags(letters: string, state: 'on' | 'off'): void {
     for (const letter of letters.replaceAll('u', '')) {
-      this.flags = { ...this.flags, [FLAG_LETTERS[letter]]: on };
+      this.flags = { ...this.flags, [FLAG_LETTERS[letter]]: state === 'on' };
     }
   }
 
   pattern(): Term[][] {
-    for (let match; (match = this.take(/\(\?([aimsux]+)\)/y));) this.setFlags(match[1], true);
+    for (;;) {
+      const leadingFlags = this.take(/\(\?([aimsux]+)\)/y);
+      if (!leadingFlags) break;
+      this.setFlags(leadingFlags[1], 'on');
+    }
     const branches = this.branches(0);
     if (this.at < this.text.length) this.fail('a ) has no opening parenthesis; write \\)');
     return branches;
   }
 
+  /** Parses alternatives, up to a `)` or the end. */
   private branches(depth: number): Term[][] {
     if (depth > MAX_DEPTH) this.fail(`groups nest past the limit of ${MAX_DEPTH}`);
     const branches: Term[][] = [[]];
@@ -90,14 +120,12 @@ class Parser {
   private repeat(terms: Term[]): boolean {
     const match = this.take(/(?:([*+?])|\{(?!\})(\d*)(,?)(\d*)\})([?+]?)/y);
     if (!match) return false;
-    const [, sign, low, comma, high, suffix] = match;
+    const [quantifier, sign, low, comma, high, suffix] = match;
     const term = terms.pop();
     if (!term || term.type === 'repeat' || (term.type === 'symbol' && term.symbol !== '.')) {
-      this.fail(`nothing to repeat (write \\${match[0][0]} for the sign itself)`);
+      this.fail(`nothing to repeat (write \\${quantifier[0]} for the sign itself)`);
     }
-    const min = sign ? Number(sign === '+') : Number(low);
-    let max = sign === '?' ? 1 : Infinity;
-    if (!sign && (!comma || high)) max = Number(comma ? high : low);
+    const { min, max } = sign ? SIGN_COUNTS[sign] : countsInBraces(low, comma, high);
     if (max < min) this.fail('the least count is above the greatest');
     terms.push({
       type: 'repeat',
@@ -127,7 +155,7 @@ class Parser {
     return { type: 'reference', number };
   }
 
-  /** One character's code point, or the letter of a class. */
+  /** Parses one character or escape, and returns its code point, or the letter of a class. */
   private item(): number | string {
     if (!this.take(/\\/y)) return this.takeCode();
     const letter = this.take(/[dDsSwW]/y);
@@ -137,10 +165,11 @@ class Parser {
     const octal = this.take(/[0-7]{1,3}/y);
     if (octal) return parseInt(octal[0], 8);
     const word = this.take(/[a-zA-Z\d]/y);
-    if (word) return CONTROLS[word[0]] ?? this.fail(`\\${word[0]} is not a supported escape`);
+    if (word) return CONTROL_CODES[word[0]] ?? this.fail(`\\${word[0]} is not a supported escape`);
     return this.takeCode();
   }
 
+  /** Parses a set, after its `[`. */
   private set(): Term {
     const negated = this.take(/\^/y) !== null;
     const items: SetItem[] = [];
@@ -160,38 +189,52 @@ class Parser {
     return { type: 'set', negated, items, flags: this.flags };
   }
 
+  /** Parses a group, after its `(`. */
   private group(depth: number): Term {
     const reference = this.take(/\?P=([^)]+)\)/y);
     if (reference) return this.reference(this.names.get(reference[1]));
-    const outer = this.flags;
-    const name = this.take(/\?P<([^>]+)>/y);
-    const scoped = name ? null : this.take(/\?([aimsux]*)(?:-([imsx]+))?:/y);
-    const opener = scoped ? '?:' : ((name ? null : this.take(/\?(?:<?[=!]|>)/y))?.[0] ?? '');
-    if (!name && !opener && this.text[this.at] === '?') {
-      this.fail('this kind of group is not supported (flags such as (?i) must come first)');
-    }
-    this.setFlags(scoped?.[1] ?? '', true);
-    this.setFlags(scoped?.[2] ?? '', false);
-    const number = opener ? 0 : ++this.groups;
-    if (name && this.names.has(name[1])) this.fail(`two groups are named ${name[1]}; rename one`);
-    if (name) this.names.set(name[1], number);
+    const outerFlags = this.flags;
+    const name = this.take(/\?P<([^>]+)>/y)?.[1];
+    const opener = name ? '' : this.opener();
+    const isCapturing = opener === '';
+    if (isCapturing) this.groups++;
+    const number = isCapturing ? this.groups : 0;
+    if (name && this.names.has(name)) this.fail(`two groups are named ${name}; rename one`);
+    if (name) this.names.set(name, number);
     const branches = this.branches(depth + 1);
     if (!this.take(/\)/y)) this.fail('a ( is never closed; write \\(');
-    this.flags = outer;
+    this.flags = outerFlags;
     return { type: 'group', opener, number, branches };
+  }
+
+  /** Parses the opener of a group without a name. `?i-s:` sets its flags, and counts as `?:`. */
+  private opener(): string {
+    const scopedFlags = this.take(/\?([aimsux]*)(?:-([imsx]+))?:/y);
+    if (scopedFlags) {
+      this.setFlags(scopedFlags[1], 'on');
+      this.setFlags(scopedFlags[2] ?? '', 'off');
+      return '?:';
+    }
+    const lookaroundOrAtomic = this.take(/\?(?:<?[=!]|>)/y);
+    if (lookaroundOrAtomic) return lookaroundOrAtomic[0];
+    if (this.text[this.at] === '?')
+      this.fail('this kind of group is not supported (flags such as (?i) must come first)');
+    return '';
   }
 }
 
 export interface ParsedPattern {
-  /** Its alternatives. */
+  /** The alternatives at the top level. */
   branches: Term[][];
-  /** Those that hold for all of it. */
+  /** The flags that hold for the whole pattern. */
   flags: Flags;
-  /** How many groups it captures, and the numbers of those that have names. */
+  /** How many groups the pattern captures. */
   groups: number;
+  /** The numbers of the named groups. */
   names: ReadonlyMap<string, number>;
 }
 
+/** Parses a pattern. Throws a SyntaxError, worded for the user, if it is not valid. */
 export function parsePattern(text: string): ParsedPattern {
   const parser = new Parser(text);
   const branches = parser.pattern();

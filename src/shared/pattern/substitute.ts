@@ -3,13 +3,13 @@ import { parsePattern, type ParsedPattern } from './parse.ts';
 import { translatePattern } from './translate.ts';
 
 const ESCAPE = /\\(g<[^>]*>|[1-9]\d?|.|$)/s;
-const CHARACTERS: Record<string, string> = { n: '\n', r: '\r', t: '\t', '\\': '\\' };
+const ESCAPED_CHARACTERS: Record<string, string> = { n: '\n', r: '\r', t: '\t', '\\': '\\' };
 
-/** Text, or the number of a group. */
+/** What an escape in a replacement stands for: text, or the number of a group. */
 function pieceFor(escape: string, { groups, names }: ParsedPattern): string | number {
   const name = /^g<(.*)>$/s.exec(escape)?.[1] ?? /^[1-9]\d?$/.exec(escape)?.[0];
   if (name === undefined) {
-    if (Object.hasOwn(CHARACTERS, escape)) return CHARACTERS[escape];
+    if (Object.hasOwn(ESCAPED_CHARACTERS, escape)) return ESCAPED_CHARACTERS[escape];
     if (/^[^a-z\d]$/i.test(escape)) return `\\${escape}`;
     throw new SyntaxError(`\\${escape} means nothing in a replacement; write \\\\ for a backslash`);
   }
@@ -19,11 +19,15 @@ function pieceFor(escape: string, { groups, names }: ParsedPattern): string | nu
   return number;
 }
 
-/** In `replacement`, `\1` and `\g<name>` stand for groups. Throws a SyntaxError if either is bad. */
+/**
+ * Returns a function that replaces every match of `pattern`. In `replacement`, `\1` and `\g<name>`
+ * stand for groups. Throws a SyntaxError if either is not valid.
+ */
 export function substitution(pattern: string, replacement: string): (text: string) => string {
   const parsed = parsePattern(pattern);
   const { source, flags } = translatePattern(pattern);
   const finder = new RegExp(source, `${flags}g`);
+  // Splitting leaves plain text at the even places, and escapes at the odd ones.
   const pieces = replacement
     .split(ESCAPE)
     .map((piece, i) => (i % 2 ? pieceFor(piece, parsed) : piece));
@@ -34,7 +38,8 @@ export function substitution(pattern: string, replacement: string): (text: strin
       result += text.slice(end, match.index);
       for (const piece of pieces) {
         if (typeof piece === 'string') result += piece;
-        else result += piece === 0 ? match[0] : (match.groups?.[`g${piece}`] ?? '');
+        else if (piece === 0) result += match[0];
+        else result += match.groups?.[`g${piece}`] ?? '';
       }
       end = match.index + match[0].length;
     }

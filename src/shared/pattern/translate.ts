@@ -1,3 +1,7 @@
+/**
+ * Translates a Python pattern into a JavaScript RegExp that finds the same. Python's group 1
+ * becomes the group named `g1`, since the translation adds groups of its own.
+ */
 import { parsePattern, type Flags, type SetItem, type Term } from './parse.ts';
 
 const SPACE = String.raw`\t-\r\x1c-\x20\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000`;
@@ -13,7 +17,8 @@ export function caseVariants(code: number, flags: Flags): number[] {
   const character = String.fromCodePoint(code);
   const group = CASE_GROUPS.find((letters) => letters.includes(character));
   const forms = group ? [...group] : [character, character.toLowerCase(), character.toUpperCase()];
-  const codes = forms.filter((form) => [...form].length === 1).map((f) => f.codePointAt(0) ?? 0);
+  const singleLetters = forms.filter((form) => [...form].length === 1);
+  const codes = singleLetters.map((letter) => letter.codePointAt(0) ?? 0);
   return [...new Set(codes)].filter((variant) => !flags.ascii || variant < 128);
 }
 
@@ -21,6 +26,7 @@ function escape(code: number): string {
   return `\\u{${code.toString(16)}}`;
 }
 
+/** What stands between the brackets of a set for `\d`, `\s` or `\w`. */
 function classMembers(letter: string, flags: Flags): string {
   return (flags.ascii ? ASCII_CLASSES : UNICODE_CLASSES)[letter.toLowerCase()];
 }
@@ -28,6 +34,10 @@ function classMembers(letter: string, flags: Flags): string {
 /** No letter above this has a case. */
 const LAST_CASED = 0x1e943;
 
+/**
+ * What stands between the brackets of a set for a range, with its letters' other cases if case is
+ * ignored.
+ */
 function rangeMembers([first, last]: [number, number], flags: Flags): string {
   let members = `${escape(first)}-${escape(last)}`;
   for (let code = first; flags.ignoreCase && code <= Math.min(last, LAST_CASED); code++) {
@@ -47,7 +57,8 @@ function translateSet(items: SetItem[], negated: boolean, flags: Flags): string 
     else complements.push(`[^${classMembers(item, flags)}]`);
   }
   if (complements.length === 0) return `[${negated ? '^' : ''}${members}]`;
-  return `(?:(?${negated ? '!' : '='}${[`[${members}]`, ...complements].join('|')})[\\s\\S])`;
+  const anyMember = [`[${members}]`, ...complements].join('|');
+  return `(?:(?${negated ? '!' : '='}${anyMember})[\\s\\S])`;
 }
 
 function translateSymbol(symbol: string, flags: Flags): string {
@@ -66,7 +77,7 @@ function translateSymbol(symbol: string, flags: Flags): string {
   return symbols[symbol];
 }
 
-/** The characters that a term must start with, if it plainly says. */
+/** The code points with which a term can start. Undefined unless that is plain to see. */
 function firstCodes(term: Term | undefined): number[] | undefined {
   if (term?.type === 'character') return caseVariants(term.code, term.flags);
   if (term?.type !== 'group' || (term.opener !== '' && term.opener !== '?:')) return undefined;
@@ -74,9 +85,13 @@ function firstCodes(term: Term | undefined): number[] | undefined {
   return each.every((codes) => codes !== undefined) ? each.flat() : undefined;
 }
 
-/** A Unicode word boundary is slow to test, so the letter after it is looked at first. */
-function guardOf([first, second]: Term[]): string {
-  const codes = first?.type === 'symbol' && first.symbol === 'b' && firstCodes(second);
+/**
+ * A lookahead for the letter that follows a leading `\b`, or nothing. A Unicode word boundary is
+ * slow to test, and this rules out most places first.
+ */
+function firstLetterGuard([first, second]: Term[]): string {
+  if (first?.type !== 'symbol' || first.symbol !== 'b') return '';
+  const codes = firstCodes(second);
   return codes ? `(?=[${codes.map(escape).join('')}])` : '';
 }
 
@@ -87,13 +102,14 @@ class Translator {
 
   branches(branches: Term[][]): string {
     return branches
-      .map((terms) => guardOf(terms) + terms.map((term) => this.term(term)).join(''))
+      .map((terms) => firstLetterGuard(terms) + terms.map((term) => this.term(term)).join(''))
       .join('|');
   }
 
   /** A lookahead never backtracks, so matching what it captured is an atomic group. */
   private atomic(source: string): string {
-    const name = `a${this.atomicGroups++}`;
+    const name = `a${this.atomicGroups}`;
+    this.atomicGroups++;
     return `(?:(?=(?<${name}>${source}))\\k<${name}>)`;
   }
 

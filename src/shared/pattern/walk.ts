@@ -1,142 +1,178 @@
-/** Moves every way of matching a graph on by one character. */
+/**
+ * Follows a pattern's graph through a text, one character at a time. All attempts to match, here
+ * called runs, move on together, so no character is read twice.
+ */
 import type { Graph, Side } from './graph.ts';
 
-/** Characters that a pattern cannot tell apart. */
+/** A class of characters that a pattern cannot tell apart. */
 export interface Kind extends Side {
-  /** For each of the graph's sets. */
+  /** Whether these characters are in each of the graph's sets. */
   isIn: boolean[];
 }
 
-/** One way of matching: where it stands, and the lookaheads that it passed and are not yet settled. */
-interface Way {
+/** One attempt to match. */
+interface Run {
+  /** The node that it has reached. */
   node: number;
-  waits: Wait[];
+  waits: PendingLookahead[];
 }
 
-interface Wait {
+/** A lookahead that a run has passed, and that only later characters can decide. */
+interface PendingLookahead {
   negated: boolean;
-  ways: Way[];
+  runs: Run[];
 }
 
-/** All that matters of the text so far. Its lists are sorted, so that equal states are spelt alike. */
+/**
+ * All that matters about the text that has been read so far. Its lists are sorted, so that equal
+ * states have the same JSON.
+ */
 export interface State {
-  /** Less the one that starts here. */
-  ways: Way[];
-  /** For each lookbehind, the ways in which it has begun. */
-  behind: Way[][];
+  /** The runs under way, without the one that starts at this position. */
+  runs: Run[];
+  /** For each lookbehind, its runs that are under way. */
+  behind: Run[][];
+  /** The last character that was read. */
   before: Side;
 }
 
+/** What becomes of some runs at one position. */
 interface Crossing {
+  /** True if one of them is a whole match here. */
   matches: boolean;
-  next: Way[];
+  /** The runs that go on past the next character. */
+  next: Run[];
 }
 
-function inOrder<Item>(items: Item[]): Item[] {
+function sortedDistinct<Item>(items: Item[]): Item[] {
   const byKey = new Map(items.map((item) => [JSON.stringify(item), item]));
   return [...byKey].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, item]) => item);
 }
 
-const from = (node: number): Way => ({ node, waits: [] });
+const runFrom = (node: number): Run => ({ node, waits: [] });
 
 export function firstState(graph: Graph): State {
   return {
-    ways: [],
+    runs: [],
     behind: graph.lookbehinds.map(() => []),
     before: { isEdge: true },
   };
 }
 
-/** The position between two characters. `visit` is told the cost of each step, and may throw. */
+/** The position between two characters. */
 class Position {
   /** Whether each lookbehind matches up to here. */
-  readonly isBehind: boolean[] = [];
+  readonly lookbehindMatches: boolean[] = [];
 
   constructor(
     private readonly graph: Graph,
     private readonly before: Side,
     private readonly after: Kind,
-    private readonly visit: (cost: number) => void,
+    private readonly spend: (cost: number) => void,
   ) {}
 
-  /** Those that are still open after this character. Undefined if one fails. */
-  private settle(waits: Wait[]): Wait[] | undefined {
-    const open: Wait[] = [];
-    for (const { negated, ways } of waits) {
-      const { matches, next } = this.cross(ways);
-      if (!matches && next.length > 0) open.push({ negated, ways: next });
+  /**
+   * Returns the lookaheads that are still undecided after this character, or undefined if one
+   * fails.
+   */
+  private advanceLookaheads(waits: PendingLookahead[]): PendingLookahead[] | undefined {
+    const open: PendingLookahead[] = [];
+    for (const { negated, runs } of waits) {
+      const { matches, next } = this.cross(runs);
+      if (!matches && next.length > 0) open.push({ negated, runs: next });
       else if (matches === negated) return undefined;
     }
     return open;
   }
 
-  /** Whether one of `ways` ends here, and those that go on past the next character. */
-  cross(ways: Way[]): Crossing {
-    const reached = new Map<string, Way>();
-    const reach = (node: number, waits: Wait[] | undefined) => {
+  /** Moves runs on through every node that consumes nothing, and then over the next character. */
+  cross(runs: Run[]): Crossing {
+    const reached = new Map<string, Run>();
+    const reach = (node: number, waits: PendingLookahead[] | undefined) => {
       if (!waits) return;
       const key = JSON.stringify([node, waits]);
-      this.visit(key.length);
+      this.spend(key.length);
       reached.set(key, { node, waits });
     };
-    ways.forEach(({ node, waits }) => reach(node, this.settle(waits)));
-    const next: Way[] = [];
+    runs.forEach(({ node, waits }) => reach(node, this.advanceLookaheads(waits)));
+    const next: Run[] = [];
     let matches = false;
-    for (const way of reached.values()) {
-      const node = this.graph.nodes[way.node];
-      const { waits } = way;
-      if (node.type === 'match' && waits.length === 0) matches = true;
-      else if (node.type === 'match') next.push(way);
-      else if (node.type === 'fork') node.nexts.forEach((each) => reach(each, waits));
-      else if (node.type === 'step') {
-        if (this.after.isIn[node.set]) next.push({ node: node.next, waits });
-      } else if (node.type === 'ahead') {
-        const own = this.settle([{ negated: node.negated, ways: [from(node.start)] }]);
-        reach(node.next, own && inOrder([...waits, ...own]));
-      } else if (
-        node.type === 'behind'
-          ? this.isBehind[node.number] !== node.negated
-          : node.holds(this.before, this.after)
-      )
-        reach(node.next, waits);
+    // The loop also visits the runs that `reach` adds on the way.
+    for (const run of reached.values()) {
+      const node = this.graph.nodes[run.node];
+      const { waits } = run;
+      switch (node.type) {
+        case 'match':
+          if (waits.length === 0) matches = true;
+          else next.push(run);
+          break;
+        case 'fork':
+          node.nexts.forEach((each) => reach(each, waits));
+          break;
+        case 'character':
+          if (this.after.isIn[node.set]) next.push({ node: node.next, waits });
+          break;
+        case 'ahead': {
+          const lookahead = { negated: node.negated, runs: [runFrom(node.start)] };
+          const undecided = this.advanceLookaheads([lookahead]);
+          if (undecided) reach(node.next, sortedDistinct([...waits, ...undecided]));
+          break;
+        }
+        case 'behind':
+          if (this.lookbehindMatches[node.number] !== node.negated) reach(node.next, waits);
+          break;
+        case 'anchor':
+          if (node.holds(this.before, this.after)) reach(node.next, waits);
+          break;
+      }
     }
-    return { matches, next: inOrder(next) };
+    return { matches, next: sortedDistinct(next) };
   }
 }
 
+/**
+ * Works out the states of a graph. `spend` is told the cost of the work, and may throw to end it.
+ */
 export class Walker {
-  /** A new way starts at every position, and with a long list of words it is most of the work. */
+  /**
+   * Remembers what becomes of the new run that starts at every position. With a long list of words,
+   * that is most of the work.
+   */
   private readonly starts = new Map<Kind, Map<string, Crossing>>();
 
   constructor(
     private readonly graph: Graph,
-    private readonly visit: (cost: number) => void,
+    private readonly spend: (cost: number) => void,
   ) {}
 
   private start(position: Position, before: Side, after: Kind): Crossing {
     if (this.graph.isAnchored && !before.isEdge) return { matches: false, next: [] };
     const known = this.starts.get(after) ?? new Map<string, Crossing>();
-    const key = JSON.stringify([before, position.isBehind]);
-    const crossing = known.get(key) ?? position.cross([from(this.graph.start)]);
-    this.starts.set(after, known.set(key, crossing));
+    const key = JSON.stringify([before, position.lookbehindMatches]);
+    const crossing = known.get(key) ?? position.cross([runFrom(this.graph.start)]);
+    known.set(key, crossing);
+    this.starts.set(after, known);
     return crossing;
   }
 
-  /** The state after a character or the text's end, or whether the text matches once that is sure. */
+  /**
+   * Returns the state after a character or the text's end. Once it is sure whether the text
+   * matches, it returns that instead.
+   */
   advance(state: State, after: Kind): State | boolean {
     const { graph } = this;
-    const position = new Position(graph, state.before, after, this.visit);
+    const position = new Position(graph, state.before, after, this.spend);
     const behind = graph.lookbehinds.map((start, number) => {
-      const { matches, next } = position.cross([from(start), ...state.behind[number]]);
-      position.isBehind[number] = matches;
+      const { matches, next } = position.cross([runFrom(start), ...state.behind[number]]);
+      position.lookbehindMatches[number] = matches;
       return next;
     });
-    const old = position.cross(state.ways);
-    const fresh = this.start(position, state.before, after);
-    if (old.matches || fresh.matches) return true;
-    const ways = inOrder([...old.next, ...fresh.next]);
-    if (after.isEdge || (graph.isAnchored && ways.length === 0)) return false;
+    const continued = position.cross(state.runs);
+    const started = this.start(position, state.before, after);
+    if (continued.matches || started.matches) return true;
+    const runs = sortedDistinct([...continued.next, ...started.next]);
+    if (after.isEdge || (graph.isAnchored && runs.length === 0)) return false;
     const { isWord, isAsciiWord, isNewline } = after;
-    return { ways, behind, before: { isWord, isAsciiWord, isNewline } };
+    return { runs, behind, before: { isWord, isAsciiWord, isNewline } };
   }
 }
