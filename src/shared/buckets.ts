@@ -1,27 +1,37 @@
-/** Sizes are height first throughout, as in Index V2. */
+/** Resolution buckets as IndexKits makes them, and the choice of one for a picture. */
+
+/** A size in pixels. Height comes first throughout, as in Index V2. */
 export interface Size {
   height: number;
   width: number;
 }
 
 export interface BucketSettings {
+  /** The side of the square bucket. */
   baseSize: number;
+  /** Pixels added to one side and taken from the other, from each bucket to the next. */
   step?: number;
-  /** "H:W" each. They win over `step`. */
+  /** The shapes of the buckets, each as "height:width". They win over `step`. */
   ratios?: string[];
+  /** The sides of buckets that are made from ratios are multiples of this. */
   align: number;
+  /** A picture with a shorter side than this gets no bucket. */
   minSize: number;
 }
 
 /** A bucket's number is stored in 16 bits, and the top values say why a row has none. */
 export const MAX_BUCKETS = 10_000;
 export const TOO_SMALL = 0xfffe;
-export const NO_SIZE = 0xffff;
+const NO_SIZE = 0xffff;
 
 export function bucketName({ height, width }: Size): string {
   return `${height}x${width}`;
 }
 
+/**
+ * The largest aligned bucket of exactly this ratio that has no more pixels than the square one. Its
+ * sides are 0 if there is none.
+ */
 export function bucketForRatio(ratio: string, baseSize: number, align: number): Size {
   if (ratio === '1:1') return { height: baseSize, width: baseSize };
   const [h, w] = ratio.split(':').map(Number);
@@ -31,12 +41,14 @@ export function bucketForRatio(ratio: string, baseSize: number, align: number): 
 }
 
 function bucketsByStep(baseSize: number, step: number): Size[] {
-  const least = Math.floor(baseSize / 2);
-  const most = baseSize * 2;
+  const shortestSide = Math.floor(baseSize / 2);
+  const longestSide = baseSize * 2;
   const tall: Size[] = [];
-  for (let height = baseSize, width = baseSize; height < most || width > least;) {
-    height = Math.min(height + step, most);
-    width = Math.max(width - step, least);
+  let height = baseSize;
+  let width = baseSize;
+  while (height < longestSide || width > shortestSide) {
+    height = Math.min(height + step, longestSide);
+    width = Math.max(width - step, shortestSide);
     tall.push({ height, width });
   }
   const wide = tall.map(({ height, width }) => ({ height: width, width: height }));
@@ -60,7 +72,8 @@ export function bucketPicker(settings: BucketSettings): (height: number, width: 
     const ratio = height / width;
     if (!Number.isFinite(ratio)) return NO_SIZE;
     let low = 0;
-    for (let high = ratios.length - 1; low < high;) {
+    let high = ratios.length - 1;
+    while (low < high) {
       const middle = (low + high) >> 1;
       if (ratios[middle] < ratio) low = middle + 1;
       else high = middle;
@@ -81,7 +94,7 @@ export function isUpscaled(height: number, width: number, bucket: Size): boolean
   return height < bucket.height || width < bucket.width;
 }
 
-/** The rows that a trainer repeats to fill a bucket's last batch. */
+/** How many rows a trainer repeats to fill the last batch of a bucket of `count` rows. */
 export function padding(count: number, batchSize: number): number {
   return (batchSize - (count % batchSize)) % batchSize;
 }

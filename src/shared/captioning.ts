@@ -1,4 +1,7 @@
-/** The usual settings for asking a model. Every command loads this as it starts, so it imports nothing. */
+/**
+ * The defaults and limits for asking a model for captions. Every command loads this file as it
+ * starts, so it imports nothing.
+ */
 
 export const PROMPT_PRESETS = {
   sentence:
@@ -7,12 +10,20 @@ export const PROMPT_PRESETS = {
 };
 export type PromptPreset = keyof typeof PROMPT_PRESETS;
 
-/** Where a second transcript goes unless the user says otherwise. */
+/** The column for a second transcript, unless the user names another. */
 export const SECOND_TRANSCRIPT = 'model_transcript';
+/** The column that says how far the two transcripts differ. */
 export const WORD_ERROR_RATE = 'word_error_rate';
+/** How many rows a trial asks about. */
 export const TRIAL_ROWS = 3;
 
-export const LIMITS = {
+/** The default of a setting, and the highest value that it may have. */
+interface Limit {
+  usual: number;
+  most: number;
+}
+
+export const LIMITS: Record<'concurrency' | 'timeout' | 'maxSide' | 'maxTokens', Limit> = {
   concurrency: { usual: 4, most: 64 },
   /** In seconds. Node's own `fetch` waits no longer for an answer to start. */
   timeout: { usual: 300, most: 300 },

@@ -10,19 +10,23 @@ export interface Region extends Size {
 
 /** A crop that the user made. */
 export interface OwnCrop {
-  /** In the pixels of a picture of the size `of`. */
+  /** The part that is kept, in the pixels of a picture of the size `of`. */
   region: Region;
   of: Size;
   /** How the row's boxes are written, if it has any. */
   boxes?: BoxFormat;
 }
 
-/** As the history stores it: `100,0,600,800 of 1200x800`, and then the format of its boxes. */
+/**
+ * Writes a crop as the history stores it: `100,0,600,800 of 1200x800`, followed by the format of
+ * the row's boxes if it has any.
+ */
 export function spellCrop({ region, of, boxes }: OwnCrop): string {
   const numbers = [region.left, region.top, region.width, region.height].join(',');
   return [numbers, 'of', `${of.width}x${of.height}`, boxes].filter(Boolean).join(' ');
 }
 
+/** Reads what `spellCrop` wrote. Returns undefined for any other text. */
 export function parseCrop(text: string): OwnCrop | undefined {
   const match = /^(\d+),(\d+),(\d+),(\d+) of ([1-9]\d*)x([1-9]\d*)(?: (\w+))?$/.exec(text);
   if (!match) return undefined;
@@ -34,11 +38,14 @@ export function parseCrop(text: string): OwnCrop | undefined {
   };
 }
 
-export function clamp(value: number, least: number, most: number): number {
-  return Math.max(least, Math.min(most, value));
+export function clamp(value: number, min: number, max: number): number {
+  return Math.max(min, Math.min(max, value));
 }
 
-/** The same part of a picture of another size, such as a smaller mask, in whole pixels. */
+/**
+ * The part that a crop keeps of a picture of another size, such as a smaller mask picture, in whole
+ * pixels.
+ */
 export function regionIn({ region, of }: OwnCrop, size: Size): Region {
   function span(start: number, length: number, from: number, to: number) {
     const first = clamp(Math.round((start * to) / from), 0, to - 1);
@@ -66,12 +73,13 @@ export function centredIn(outer: Region, { width, height }: Size): Region {
   return { left, top, width, height };
 }
 
-/** A mask at half the resolution differs this little in shape, by rounding. */
+/** A mask picture at half the resolution can differ this much in aspect ratio, by rounding. */
 const SHAPE_TOLERANCE = 0.02;
 
+/** True if two sizes have the same aspect ratio, but for rounding. */
 export function haveOneShape(a: Size, b: Size): boolean {
   return Math.abs((a.width * b.height) / (a.height * b.width) - 1) < SHAPE_TOLERANCE;
 }
 
-/** A smaller share of a picture is lost by rounding alone, and is not worth showing. */
+/** A crop that loses a smaller share of a picture than this comes of rounding, and is not shown. */
 export const LEAST_LOSS = 0.002;

@@ -1,3 +1,8 @@
+/**
+ * The names that Hugging Face `datasets` gives to types of single values, such as `int64` or
+ * `timestamp[us, tz=UTC]`.
+ */
+
 export const TIME_UNITS = ['s', 'ms', 'us', 'ns'] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
 
@@ -26,6 +31,11 @@ function parse(name: string): Dtype | undefined {
     const [bits, precision, scale] = match.slice(1).map(Number);
     return { type: 'decimal', bits, precision, scale };
   }
+  return parseTimeDtype(name);
+}
+
+/** Parses the names that have a unit, such as `time32[ms]`. */
+function parseTimeDtype(name: string): Dtype | undefined {
   const [, base, unitName, zone] = /^(\w+)\[(\w+)(?:, ?tz=(.+))?\]$/.exec(name) ?? [];
   const unit = TIME_UNITS.find((known) => known === unitName);
   if (!unit) return undefined;
@@ -41,7 +51,7 @@ export function isDtype(name: string): boolean {
   return parse(name) !== undefined;
 }
 
-/** Remembers its answers, since it is asked once per cell. */
+/** Takes a valid dtype name apart. It remembers its answers, since it is asked once per cell. */
 export function parseDtype(name: string): Dtype {
   if (!parsed.has(name)) parsed.set(name, parse(name));
   const dtype = parsed.get(name);

@@ -1,3 +1,7 @@
+/**
+ * Features to and from the JSON in which Hugging Face `datasets` stores them. A `place` is the
+ * dotted name of a feature, for messages.
+ */
 import { isDtype } from './dtypes.ts';
 import { InputError } from './errors.ts';
 import { distinctNames, value, type Feature, type Field } from './features.ts';
@@ -26,6 +30,7 @@ function readNames(json: Json | undefined, place: string, key: string): string[]
   return json.map(String);
 }
 
+/** Reads an `Array2D` to `Array5D`. */
 function readArray(json: JsonObject, dimensions: number, place: string): Feature {
   const sides = json.get('shape');
   const isSide = (side: Json, axis: number) =>

@@ -1,3 +1,4 @@
+/** The types of columns, and what can be told about a dataset from its columns alone. */
 import { InputError } from './errors.ts';
 import { freeName } from './text.ts';
 import { listSome } from './wording.ts';
@@ -16,7 +17,10 @@ export type Feature =
   | { kind: 'audio'; samplingRate?: number }
   | { kind: 'unsupported'; type: string };
 
-/** Columns are a list, since Arrow allows a name twice and objects reorder names like "2020". */
+/**
+ * A column: its name and type. Fields are kept in a list, since Arrow allows a name twice and
+ * objects reorder names like "2020".
+ */
 export interface Field {
   name: string;
   feature: Feature;
@@ -25,12 +29,17 @@ export interface Field {
 export type MediaKind = 'image' | 'audio';
 
 /** A feature with its shorthand spelt out as the values, lists and structs that store it. */
-export type Stored = Exclude<Feature, { kind: 'label' | 'array' | 'translation' | 'translations' }>;
+type Stored = Exclude<Feature, { kind: 'label' | 'array' | 'translation' | 'translations' }>;
 
+/** The feature of single values of a dtype, such as `int64`. */
 export function value(dtype: string): Stored {
   return { kind: 'value', dtype };
 }
 
+/**
+ * How a feature is stored: a label as an int64, an array as nested lists, and translations as a
+ * struct.
+ */
 export function stored(feature: Feature): Stored {
   switch (feature.kind) {
     case 'label':
@@ -54,8 +63,8 @@ export function stored(feature: Feature): Stored {
 export const TEXT = value('string');
 
 /**
- * In shards that were written for a trainer: the MD5 of a picture that had to be converted. `md5`
- * stays that of the original, which is what lists name.
+ * The column, in shards written for a trainer, with the MD5 of a picture that had to be converted.
+ * `md5` stays that of the original, which is what lists name.
  */
 export const CONVERTED_MD5 = 'converted_md5';
 
@@ -72,7 +81,10 @@ export function isNumeric(feature: Feature): boolean {
   return isInteger(feature) || (feature.kind === 'value' && /^(float|bool)/.test(feature.dtype));
 }
 
-/** Captions and labels, but not the columns that identify a file. */
+/**
+ * True for the columns that the user may edit: texts and labels, but not those that identify a
+ * file.
+ */
 export function isEditable({ name, feature }: Field): boolean {
   return feature.kind === 'label' || (isText(feature) && name !== 'md5' && name !== 'file_name');
 }
@@ -98,53 +110,62 @@ export function contains(feature: Feature, test: (feature: Feature) => boolean):
   return test(feature) || (feature.kind === 'list' && contains(feature.item, test));
 }
 
-/** At any depth, where `mediaKind` looks only through lists. */
+/** True if there is media at any depth. `mediaKind` looks only through lists. */
 export function containsMedia(feature: Feature): boolean {
   return contains(feature, (each) => !!mediaKind(each));
 }
 
+/** The place of the first column of this name, or -1. */
 export function columnIndex(fields: readonly Field[], name: string): number {
   return fields.findIndex((field) => field.name === name);
 }
 
-/** JSON has a key once, so a later field of the same name gets a number. */
+/** The names of the fields, with a number added to each repeated one, since JSON has a key once. */
 export function distinctNames(fields: readonly Field[]): string[] {
   const taken = new Set<string>();
   for (const { name } of fields) taken.add(freeName(name, (other) => taken.has(other)));
   return [...taken];
 }
 
+/** The names that trainers and Hub datasets give to columns of captions, in order of preference. */
+const CAPTION_NAMES = [
+  'text_zh',
+  'text',
+  'caption',
+  'prompt',
+  'transcription',
+  'sentence',
+  'txt',
+  'transcript',
+];
+
 /**
- * The columns that hold captions, by the names that trainers and Hub datasets use. Data that was
- * merged from several sources may have several, and a row's is in the first that is not null.
+ * The places of the columns that hold captions. Data that was merged from several sources may have
+ * several, and a row's caption is in the first that is not null.
  */
 export function captionColumns(fields: readonly Field[]): number[] {
-  const names = [
-    'text_zh',
-    'text',
-    'caption',
-    'prompt',
-    'transcription',
-    'sentence',
-    'txt',
-    'transcript',
-  ];
-  const found = names.map((name) => columnIndex(fields, name));
+  const found = CAPTION_NAMES.map((name) => columnIndex(fields, name));
   return found.filter((column) => column >= 0 && isText(fields[column].feature));
 }
 
-/** The first of those, or -1. */
+/** The place of the first column that holds captions, or -1. */
 export function captionColumn(fields: readonly Field[]): number {
   return captionColumns(fields)[0] ?? -1;
 }
 
-/** The name of that column, or the one that it gets when the first caption is written. */
+/**
+ * The name of the first column of captions, or the name that one will get when the first caption is
+ * written.
+ */
 export function usualCaptionName(fields: readonly Field[]): string {
   const free = ['text', 'caption', 'prompt'].find((name) => columnIndex(fields, name) < 0);
   return fields[captionColumn(fields)]?.name ?? free ?? 'txt';
 }
 
-/** The columns in which a row's `name` is looked for: all those of captions, if it is their first. */
+/**
+ * The columns in which to look for a row's value of `name`. For the first column of captions that
+ * is all of them, and for any other column, itself.
+ */
 export function columnsBehind(fields: readonly Field[], name: string): string[] {
   const captions = captionColumns(fields).map((column) => fields[column].name);
   return captions[0] === name ? captions : [name];
@@ -180,15 +201,12 @@ export function describeFeature(feature: Feature): string {
   }
 }
 
+/** The place of the column of this name. Throws an InputError if there is none. */
 export function requireColumn(fields: Field[], name: string): number {
   const column = columnIndex(fields, name);
   if (column >= 0) return column;
-  throw new InputError(
-    `There is no column ${name}. The columns are ${listSome(
-      fields.map((field) => field.name),
-      12,
-    )}.`,
-  );
+  const names = fields.map((field) => field.name);
+  throw new InputError(`There is no column ${name}. The columns are ${listSome(names, 12)}.`);
 }
 
 export function firstMediaKind(fields: Field[]): MediaKind | undefined {

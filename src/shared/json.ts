@@ -9,8 +9,16 @@ export type Json = Scalar | Json[] | JsonObject;
 export type JsonObject = Map<string, Json>;
 
 const MAX_DEPTH = 100;
+/** A longer integer is read as a float: BigInt parsing is quadratic, and no column holds one. */
+const MAX_INTEGER_LENGTH = 79;
+const TAB = 9;
+const NEWLINE = 10;
+const RETURN = 13;
+const SPACE = 32;
+const QUOTE = 34;
+const BACKSLASH = 92;
 const NUMBER = /-?(?:0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?/y;
-const WORDS: [string, Json][] = [
+const KEYWORDS: [string, Json][] = [
   ['true', true],
   ['false', false],
   ['null', null],
@@ -19,6 +27,7 @@ const WORDS: [string, Json][] = [
   ['-Infinity', -Infinity],
 ];
 
+/** A syntax error in JSON. Its line and column count from 1. */
 export class JsonError extends InputError {
   constructor(
     readonly reason: string,
@@ -41,8 +50,9 @@ class Parser {
   /** Skips white space and returns the next character, or '' at the end. */
   peek(): string {
     let code = this.text.charCodeAt(this.at);
-    while (code === 32 || code === 10 || code === 13 || code === 9) {
-      code = this.text.charCodeAt(++this.at);
+    while (code === SPACE || code === NEWLINE || code === RETURN || code === TAB) {
+      this.at++;
+      code = this.text.charCodeAt(this.at);
     }
     return this.text.charAt(this.at);
   }
@@ -70,6 +80,10 @@ class Parser {
     return entries;
   }
 
+  /**
+   * Steps past an opening bracket. Returns false if the closing one follows at once, and steps past
+   * that too.
+   */
   private open(close: string): boolean {
     this.at++;
     if (this.peek() !== close) return true;
@@ -77,6 +91,9 @@ class Parser {
     return false;
   }
 
+  /**
+   * Steps past what follows an item. Returns true for a comma, and false for the closing bracket.
+   */
   private next(close: string): boolean {
     const found = this.peek();
     if (found !== ',' && found !== close) this.fail(`expected a comma or ${close}`);
@@ -87,9 +104,11 @@ class Parser {
   private string(): string {
     let escaped = false;
     let end = this.at + 1;
-    for (let code; (code = this.text.charCodeAt(end)) !== 34; end++) {
+    for (; ; end++) {
+      const code = this.text.charCodeAt(end);
+      if (code === QUOTE) break;
       if (end >= this.text.length) this.fail('this text has no closing quote');
-      if (code === 92) {
+      if (code === BACKSLASH) {
         escaped = true;
         end++;
       }
@@ -107,14 +126,16 @@ class Parser {
   private literal(): Json {
     NUMBER.lastIndex = this.at;
     if (NUMBER.test(this.text)) {
-      const number = this.text.slice(this.at, (this.at = NUMBER.lastIndex));
-      // BigInt parsing is quadratic, and nothing that long fits a column anyway.
-      return number.length < 80 && !/[.eE]/.test(number) ? BigInt(number) : Number(number);
+      const number = this.text.slice(this.at, NUMBER.lastIndex);
+      this.at = NUMBER.lastIndex;
+      const isInteger = number.length <= MAX_INTEGER_LENGTH && !/[.eE]/.test(number);
+      return isInteger ? BigInt(number) : Number(number);
     }
-    const word = WORDS.find(([spelling]) => this.text.startsWith(spelling, this.at));
+    const word = KEYWORDS.find(([spelling]) => this.text.startsWith(spelling, this.at));
     if (!word) this.fail(this.peek() ? 'expected a value' : 'the text ends too early');
-    this.at += word[0].length;
-    return word[1];
+    const [spelling, value] = word;
+    this.at += spelling.length;
+    return value;
   }
 }
 
@@ -125,6 +146,10 @@ export function parseJson(text: string): Json {
   return value;
 }
 
+/**
+ * Writes JSON that Python reads back the same: on one line, or with `indent` for each level.
+ * `margin` is the indentation at which the value itself stands.
+ */
 export function stringifyJson(value: Json, indent = '', margin = ''): string {
   if (typeof value === 'bigint') return String(value);
   if (typeof value === 'number') return Number.isFinite(value) ? pythonText(value) : String(value);

@@ -1,4 +1,4 @@
-/** The Python lines that load an exported dataset. */
+/** The formats in which a dataset can be exported, and the lines of Python that load each. */
 import { pythonRepr } from './python.ts';
 
 export const EXPORT_FORMATS = [
@@ -13,7 +13,8 @@ export const EXPORT_FORMATS = [
 ] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
-export const SAMPLING_RATES = { least: 1000, most: 384_000 };
+/** The sampling rates, in hertz, to which an export can convert sound. */
+export const SAMPLING_RATES: { least: number; most: number } = { least: 1000, most: 384_000 };
 
 export type SpeechFormat = 'ljspeech' | 'nemo';
 
@@ -30,8 +31,10 @@ export function speechListOf(format: SpeechFormat, split: string): string {
 export const FRAMEWORKS = ['datasets', 'PyTorch', 'JAX', 'TensorFlow'] as const;
 export type Framework = (typeof FRAMEWORKS)[number];
 
-const FORMAT_NAMES = { datasets: '', PyTorch: 'torch', JAX: 'jax', TensorFlow: 'tf' };
+/** What `with_format` of `datasets` calls each framework. */
+const WITH_FORMAT_NAMES = { datasets: '', PyTorch: 'torch', JAX: 'jax', TensorFlow: 'tf' };
 
+/** Python code that loads one split of the export at `place`, a folder or a name on the Hub. */
 export function loadingLines(
   framework: Framework,
   format: ExportFormat,
@@ -40,19 +43,35 @@ export function loadingLines(
   config?: string,
 ): string {
   const path = pythonRepr(place);
-  if (format === 'ljspeech')
-    return `# In Coqui TTS\nBaseDatasetConfig(formatter='ljspeech', meta_file_train=${pythonRepr(speechListOf(format, split))}, path=${path})`;
-  if (format === 'nemo')
-    return `# In NeMo\nmodel.cfg.train_ds.manifest_filepath = ${pythonRepr(`${place}/${speechListOf(format, split)}`)}`;
+  if (format === 'ljspeech') {
+    const list = pythonRepr(speechListOf(format, split));
+    return `# In Coqui TTS\nBaseDatasetConfig(formatter='ljspeech', meta_file_train=${list}, path=${path})`;
+  }
+  if (format === 'nemo') {
+    const manifest = pythonRepr(`${place}/${speechListOf(format, split)}`);
+    return `# In NeMo\nmodel.cfg.train_ds.manifest_filepath = ${manifest}`;
+  }
   if (format === 'webdataset' && framework === 'PyTorch') {
     const shards = `sorted(glob.glob(${pythonRepr(`${place}/${split}-*.tar`)}))`;
-    return `import glob, webdataset\n\ndataset = webdataset.WebDataset(${shards}, shardshuffle=False).decode('torchrgb')\nrow = next(iter(dataset))`;
+    return [
+      'import glob, webdataset',
+      '',
+      `dataset = webdataset.WebDataset(${shards}, shardshuffle=False).decode('torchrgb')`,
+      'row = next(iter(dataset))',
+    ].join('\n');
   }
-  const name = config && config !== 'default' ? `, ${pythonRepr(config)}` : '';
-  const [loader, call] =
-    format === 'hf-disk'
-      ? ['load_from_disk', `(${path})[${pythonRepr(split)}]`]
-      : ['load_dataset', `(${path}${name}, split=${pythonRepr(split)})`];
-  const formatted = FORMAT_NAMES[framework] && `.with_format('${FORMAT_NAMES[framework]}')`;
-  return `from datasets import ${loader}\n\ndataset = ${loader}${call}${formatted}\nrow = dataset[0]`;
+  const isSavedToDisk = format === 'hf-disk';
+  const loader = isSavedToDisk ? 'load_from_disk' : 'load_dataset';
+  const configArgument = config && config !== 'default' ? `, ${pythonRepr(config)}` : '';
+  const load = isSavedToDisk
+    ? `${loader}(${path})[${pythonRepr(split)}]`
+    : `${loader}(${path}${configArgument}, split=${pythonRepr(split)})`;
+  const formatName = WITH_FORMAT_NAMES[framework];
+  const withFormat = formatName ? `.with_format('${formatName}')` : '';
+  return [
+    `from datasets import ${loader}`,
+    '',
+    `dataset = ${load}${withFormat}`,
+    'row = dataset[0]',
+  ].join('\n');
 }

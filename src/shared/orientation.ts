@@ -5,17 +5,23 @@ export function liesOnItsSide(orientation: number): boolean {
   return orientation >= 5 && orientation <= 8;
 }
 
-/** In these formats the orientation is part of the coding, so every decoder gives them upright. */
+/**
+ * True for the formats in which the orientation is part of the coding, so that every decoder gives
+ * the picture upright.
+ */
 export function decodesUpright(format: string): boolean {
   return format === 'avif' || format === 'heic' || format === 'jxl';
 }
 
-/** Also the way back, from an upright size to the stored one. */
+/**
+ * The size of a stored picture once it is upright. It also turns an upright size back into the
+ * stored one.
+ */
 export function turnSize({ width, height }: Size, orientation: number): Size {
   return liesOnItsSide(orientation) ? { width: height, height: width } : { width, height };
 }
 
-/** Where a point of the stored picture lies once that is upright. */
+/** Where a point of the stored picture lies once the picture is turned upright. */
 export function turnPoint(
   x: number,
   y: number,

@@ -1,3 +1,5 @@
+/** Reads and writes numbers and texts exactly as Python does. */
+
 /** A Python scalar. An int is a `bigint` and a float a `number`, so `2` and `2.0` stay apart. */
 export type Scalar = null | boolean | bigint | number | string;
 
@@ -7,10 +9,14 @@ const FLOAT = new RegExp(
   'i',
 );
 const INTEGER = new RegExp(`^[+-]?${DIGITS}$`);
+/** Matches the usual form of a number, which JavaScript and Python read alike. */
 export const PLAIN_DECIMAL = /^-?\d+(?:\.\d+)?$/;
 const ANY_DIGIT = /\p{Nd}/u;
 
-/** Python reads the digits of every script. Unicode lays each set out from zero to nine. */
+/**
+ * Trims a text and turns the digits of every script, which Python reads too, into ASCII. Unicode
+ * lays each set of digits out from zero to nine.
+ */
 function withAsciiDigits(text: string): string {
   return text.trim().replace(/(?![0-9])\p{Nd}/gu, (digit) => {
     const code = digit.codePointAt(0) ?? 0;
@@ -36,6 +42,7 @@ export function parsePythonInt(text: string): number | undefined {
   return INTEGER.test(plain) ? Number(plain.replaceAll('_', '')) : undefined;
 }
 
+/** `str(value)` for a float. */
 function floatText(value: number): string {
   if (Number.isNaN(value)) return 'nan';
   if (!Number.isFinite(value)) return value > 0 ? 'inf' : '-inf';
@@ -49,12 +56,15 @@ function floatText(value: number): string {
 const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t', '\\': '\\\\' };
 
 function escapeCharacter(character: string): string {
+  if (character in ESCAPES) return ESCAPES[character];
   const code = character.codePointAt(0) ?? 0;
-  const [prefix, width] = code < 0x100 ? ['x', 2] : code < 0x10000 ? ['u', 4] : ['U', 8];
-  return ESCAPES[character] ?? `\\${prefix}${code.toString(16).padStart(width, '0')}`;
+  const hex = code.toString(16);
+  if (code < 0x100) return `\\x${hex.padStart(2, '0')}`;
+  if (code < 0x10000) return `\\u${hex.padStart(4, '0')}`;
+  return `\\U${hex.padStart(8, '0')}`;
 }
 
-/** `repr(value)`. */
+/** Python's `repr(value)`. */
 export function pythonRepr(value: Scalar | readonly Scalar[]): string {
   if (typeof value !== 'string') return pythonText(value);
   const quote = value.includes("'") && !value.includes('"') ? '"' : "'";
@@ -62,7 +72,7 @@ export function pythonRepr(value: Scalar | readonly Scalar[]): string {
   return quote + escaped.replaceAll(quote, `\\${quote}`) + quote;
 }
 
-/** `str(value)`. */
+/** Python's `str(value)`. */
 export function pythonText(value: Scalar | readonly Scalar[]): string {
   if (value === null) return 'None';
   if (typeof value === 'object') return `[${value.map(pythonRepr).join(', ')}]`;

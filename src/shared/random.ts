@@ -1,13 +1,14 @@
 /** Seeded random numbers. A seed gives the same order in every release, so this must not change. */
 
-/** Numbers from 0 up to 1, by the sfc32 generator. */
+/** Returns a function that gives numbers from 0 up to 1, by the sfc32 generator. */
 export function seededRandom(seed: number): () => number {
   let a = 0x9e3779b9;
   let b = seed >>> 0;
   let c = Math.floor(seed / 2 ** 32) >>> 0;
   let counter = 1;
   const next = () => {
-    const sum = (a + b + counter++) | 0;
+    const sum = (a + b + counter) | 0;
+    counter++;
     a = b ^ (b >>> 9);
     b = (c + (c << 3)) | 0;
     c = (((c << 21) | (c >>> 11)) + sum) | 0;
@@ -18,7 +19,10 @@ export function seededRandom(seed: number): () => number {
   return next;
 }
 
-/** It works from the end to the start, and `part` lets that be done a stretch at a time. */
+/**
+ * Shuffles a list (Fisher–Yates), from its end to its start. With `part`, a long shuffle can be
+ * done a stretch at a time, the last stretch first.
+ */
 export function shuffleInPlace<Item, List extends { length: number; [at: number]: Item }>(
   items: List,
   random: () => number,
@@ -31,6 +35,7 @@ export function shuffleInPlace<Item, List extends { length: number; [at: number]
   return items;
 }
 
+/** The numbers from 0 to `length - 1`. */
 export function countUpTo(length: number): Uint32Array {
   return new Uint32Array(length).map((_, i) => i);
 }

@@ -9,16 +9,19 @@ const name = z.string().min(1);
 const count = z.number().int().nonnegative();
 const share = z.number().min(0).lt(1).default(0);
 const seed = count.default(0);
-/** What follows a picture when it is turned or shrunk. Both are worked out unless they are given. */
-const followers = {
+/**
+ * The columns of mask pictures and the format of the boxes, which change with a picture that is
+ * turned or shrunk. Both are worked out unless they are given.
+ */
+const movedWithPicture = {
   masks: z.array(name).optional(),
   boxes: z.enum([...BOX_FORMATS, 'upright']).optional(),
 };
-const named = <Name extends string, Shape extends z.ZodRawShape>(step: Name, shape: Shape) =>
+const stepNamed = <Name extends string, Shape extends z.ZodRawShape>(step: Name, shape: Shape) =>
   z.strictObject({ step: z.literal(step), ...shape });
 
 export const step = z.discriminatedUnion('step', [
-  named('split', {
+  stepNamed('split', {
     validation: share,
     test: share,
     seed,
@@ -27,29 +30,30 @@ export const step = z.discriminatedUnion('step', [
     similarity: z.number().gt(0).lt(1).optional(),
     vectors: name.optional(),
   }),
-  named('shuffle', { seed }),
-  named('select', {
+  stepNamed('shuffle', { seed }),
+  stepNamed('select', {
     split: name.optional(),
     offset: count.default(0),
     limit: count.optional(),
     rows: z.array(count).optional(),
   }),
-  named('sort', { column: name, descending: z.boolean().default(false) }),
-  named('concatenate', { sources: z.array(name).default([]), into: name.optional() }),
-  named('rename', { column: name, to: name }),
-  named('remove', { columns: z.array(name).min(1) }),
-  named('cast', { column: name, type: z.union([name, z.record(z.string(), z.unknown())]) }),
-  named('flatten', {}),
-  named('class_encode', { column: name }),
-  named('extract', { pattern: name.max(1000), column: name.default('file_name') }),
-  named('upright', followers),
-  named('resize', { max_side: count.min(1).max(65_535), ...followers }),
-  named('resample', { rate: count.min(1000).max(768_000) }),
-  named('prepare_for_task', {
+  stepNamed('sort', { column: name, descending: z.boolean().default(false) }),
+  stepNamed('concatenate', { sources: z.array(name).default([]), into: name.optional() }),
+  stepNamed('rename', { column: name, to: name }),
+  stepNamed('remove', { columns: z.array(name).min(1) }),
+  stepNamed('cast', { column: name, type: z.union([name, z.record(z.string(), z.unknown())]) }),
+  stepNamed('flatten', {}),
+  stepNamed('class_encode', { column: name }),
+  stepNamed('extract', { pattern: name.max(1000), column: name.default('file_name') }),
+  stepNamed('upright', movedWithPicture),
+  stepNamed('resize', { max_side: count.min(1).max(65_535), ...movedWithPicture }),
+  stepNamed('resample', { rate: count.min(1000).max(768_000) }),
+  stepNamed('prepare_for_task', {
     task: z.enum(TASK_NAMES),
     columns: z.record(z.string(), name).optional(),
   }),
 ]);
+/** One transformation, with its defaults filled in. The key `step` says which. */
 export type Step = z.infer<typeof step>;
 export type StepOf<Name extends Step['step']> = Extract<Step, { step: Name }>;
 export const STEP_NAMES = step.options.map((option) => option.shape.step.value);
@@ -59,8 +63,10 @@ const recipe = z.strictObject({
   source: name,
   steps: z.array(step).min(1),
 });
+/** A file of steps, with the source to which they are applied. */
 export type Recipe = z.infer<typeof recipe>;
 
+/** A YAML tree as the schema expects it: integers become numbers, and nulls count as absent. */
 function plainValue(tree: Tree): unknown {
   if (tree.kind === 'list') return tree.items.map(plainValue);
   if (tree.kind === 'map')
@@ -71,6 +77,7 @@ function plainValue(tree: Tree): unknown {
   return typeof value === 'bigint' ? Number(value) : (value ?? undefined);
 }
 
+/** Words one of zod's complaints about a step or a recipe for the user. */
 export function explainIssue(issue: z.core.$ZodIssue): string {
   const key = issue.path.findLast((part) => typeof part === 'string');
   if (issue.code === 'invalid_union' && key === 'step')

@@ -3,48 +3,59 @@ import { InputError } from './errors.ts';
 import { addTo } from './maps.ts';
 import { byCodePoint } from './text.ts';
 
-const KEYWORDS = Object.entries({
+/** The usual splits in their order, with patterns for the words that stand for each. */
+const USUAL_SPLITS = Object.entries({
   train: 'train|training',
   validation: 'validation|valid|val|dev',
   test: 'test|testing|eval|evaluation',
 }).map(([split, words]) => ({
   split,
-  bounded: new RegExp(`(?:^|[-._ \\d])(?:${words})(?:$|[-._ \\d])`, 'i'),
-  whole: new RegExp(`^(?:${words})$`, 'i'),
+  asWord: new RegExp(`(?:^|[-._ \\d])(?:${words})(?:$|[-._ \\d])`, 'i'),
+  asWholeName: new RegExp(`^(?:${words})$`, 'i'),
 }));
 
-/** Spares most of the names in a large folder the patterns above. */
-const ANY_WORD = /train|val|dev|test/i;
+/** A quick test that spares most of the names in a large folder the slower patterns above. */
+const ANY_SPLIT_WORD = /train|val|dev|test/i;
 
-/** A name such as `train_test`, which has the words of two splits, names neither. */
+/**
+ * The split that a word in a name stands for: `validation` for `val-001.csv`. A name with the words
+ * of two splits, such as `train_test`, gives neither.
+ */
 export function splitNamedBy(name: string): string | undefined {
-  if (!ANY_WORD.test(name)) return undefined;
-  const named = KEYWORDS.filter(({ bounded }) => bounded.test(name));
+  if (!ANY_SPLIT_WORD.test(name)) return undefined;
+  const named = USUAL_SPLITS.filter(({ asWord }) => asWord.test(name));
   return named.length === 1 ? named[0].split : undefined;
 }
 
-export function bySplitOrder(a: string, b: string): number {
-  const rank = (name: string) => (KEYWORDS.findIndex(({ split }) => split === name) + 4) % 4;
-  return rank(a) - rank(b) || byCodePoint(a, b);
+function rankOf(name: string): number {
+  const rank = USUAL_SPLITS.findIndex(({ split }) => split === name);
+  return rank < 0 ? USUAL_SPLITS.length : rank;
 }
 
-/** A split's name becomes a folder's. */
+/** Sorts names in the order train, validation, test, and then by code point. */
+export function bySplitOrder(a: string, b: string): number {
+  return rankOf(a) - rankOf(b) || byCodePoint(a, b);
+}
+
+/**
+ * Returns the name, or throws an InputError if it would not do as the name of the split's folder.
+ */
 export function checkSplitName(name: string): string {
   if (/^[\p{L}\p{N}_][\p{L}\p{N}_.-]{0,100}$/u.test(name) && !/\.jsonl?$/.test(name)) return name;
   throw new InputError(`"${name}" cannot name a split. Use letters, digits and underscores.`);
 }
 
-/** Groups things by split, in the order train, validation, test and then by name. */
-export function groupBySplit<T>(items: T[], splitOf: (item: T) => string): [string, T[]][] {
+/**
+ * Groups items by a name, most often that of their split. The groups come in the order train,
+ * validation, test, and then by name.
+ */
+export function groupBySplit<T>(items: T[], nameOf: (item: T) => string): [string, T[]][] {
   const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const split = splitOf(item);
-    addTo(groups, split, item);
-  }
+  for (const item of items) addTo(groups, nameOf(item), item);
   return [...groups].sort(([a], [b]) => bySplitOrder(a, b));
 }
 
-/** As `splitNamedBy`, for a name that is a split's word and nothing else. */
+/** The split that a whole name stands for: `validation` for `val`, but none for `val-001`. */
 export function splitSpeltBy(name: string): string | undefined {
-  return KEYWORDS.find(({ whole }) => whole.test(name))?.split;
+  return USUAL_SPLITS.find(({ asWholeName }) => asWholeName.test(name))?.split;
 }

@@ -1,14 +1,17 @@
-/** The tasks that a dataset can be cast for, and the columns that each needs. */
+/**
+ * The machine-learning tasks that a dataset can be prepared for, and the columns that each needs.
+ */
 import { captionColumn, isInteger, isText, type Feature, type Field } from './features.ts';
 
+/** A column that a task needs, such as its labels. */
 interface Role {
-  /** Whether a column's type can be cast for it. */
+  /** Whether a column of this type can be cast to play the role. */
   fits(feature: Feature): boolean;
   /** Names that such a column often has, after the role's own. */
   aliases?: string[];
 }
 
-function isAnswers(feature: Feature): boolean {
+function isSquadAnswers(feature: Feature): boolean {
   const struct = feature.kind === 'list' ? feature.item : feature;
   return (
     struct.kind === 'struct' &&
@@ -29,7 +32,7 @@ const ROLES = {
   'question-answering': {
     question: text(),
     context: text('passage'),
-    answers: { fits: isAnswers },
+    answers: { fits: isSquadAnswers },
   },
   'image-classification': { image, labels },
   'audio-classification': { audio, labels },
@@ -37,12 +40,15 @@ const ROLES = {
   'text-to-image': { image, text: text() },
 } satisfies Record<string, Record<string, Role>>;
 
-export type TaskName = keyof typeof ROLES;
-export const TASKS: Record<TaskName, Record<string, Role>> = ROLES;
-export const TASK_NAMES = Object.keys(ROLES).filter((name): name is TaskName => name in ROLES);
+type MlTaskName = keyof typeof ROLES;
+export const TASKS: Record<MlTaskName, Record<string, Role>> = ROLES;
+export const TASK_NAMES = Object.keys(ROLES).filter((name): name is MlTaskName => name in ROLES);
 
-/** The column that most likely plays a role: by its name, or else as the only one of a telling type. */
-export function guessColumn(fields: Field[], task: TaskName, role: string): string | undefined {
+/**
+ * The column that most likely plays a role. It is chosen by its name, or else as the only fitting
+ * one that holds more than plain values, such as pictures or labels.
+ */
+export function guessColumn(fields: Field[], task: MlTaskName, role: string): string | undefined {
   const { fits, aliases = [] } = TASKS[task][role];
   const fitting = fields.filter(({ feature }) => fits(feature));
   const caption =
@@ -50,11 +56,12 @@ export function guessColumn(fields: Field[], task: TaskName, role: string): stri
   const named = [role, ...aliases, ...caption].find((name) =>
     fitting.some((field) => field.name === name),
   );
-  const telling = fitting.filter(({ feature }) => feature.kind !== 'value');
-  return named ?? (telling.length === 1 ? telling[0].name : undefined);
+  const distinctive = fitting.filter(({ feature }) => feature.kind !== 'value');
+  return named ?? (distinctive.length === 1 ? distinctive[0].name : undefined);
 }
 
-export function fittingTasks(fields: Field[]): TaskName[] {
+/** The tasks for which a column can be guessed for every role. */
+export function fittingTasks(fields: Field[]): MlTaskName[] {
   return TASK_NAMES.filter((task) =>
     Object.keys(TASKS[task]).every((role) => guessColumn(fields, task, role)),
   );

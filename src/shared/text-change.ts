@@ -1,18 +1,18 @@
-/** What each kind of change makes of a text. */
+/** Applies the changes of a bulk edit, such as a replacement or added tags, to single texts. */
 import type { Change } from './api/edits.ts';
 import { InputError } from './errors.ts';
 import { substitution } from './pattern/substitute.ts';
 import { addTags, putTagsFirst, removeTags, renameTag, tagsOf } from './tags.ts';
 import { escapeRegExp } from './text.ts';
 
-type Replacing = Extract<Change, { kind: 'replace' }>;
+type Replacement = Extract<Change, { kind: 'replace' }>;
 
-function replacer({ find, text, isPattern, ignoresCase, isWholeWord }: Replacing) {
+function replacer({ find, text, isPattern, ignoresCase, isWholeWord }: Replacement) {
   if (!isPattern && !ignoresCase && !isWholeWord)
     return (old: string) => old.split(find).join(text);
-  // Flags must stay at the start.
-  const [, flags, body] =
-    /^((?:\(\?[a-z]+\))*)(.*)$/s.exec(isPattern ? find : escapeRegExp(find)) ?? [];
+  const pattern = isPattern ? find : escapeRegExp(find);
+  // Flags such as `(?i)` must stay at the start, outside the test for a whole word.
+  const [, flags, body] = /^((?:\(\?[a-z]+\))*)(.*)$/s.exec(pattern) ?? [];
   const bounded = isWholeWord ? String.raw`(?<!\w)(?:${body})(?!\w)` : body;
   try {
     return substitution(
@@ -25,6 +25,7 @@ function replacer({ find, text, isPattern, ignoresCase, isWholeWord }: Replacing
   }
 }
 
+/** Returns a function that makes the change to one text. */
 export function textChanger(change: Change): (text: string) => string {
   const tags = tagsOf(change.text);
   switch (change.kind) {

@@ -1,4 +1,7 @@
-/** Orders as Python does. JavaScript's `<` compares UTF-16 units, putting emoji before U+E000. */
+/**
+ * Compares texts by code point, as Python does. JavaScript's `<` compares UTF-16 units, which puts
+ * emoji before U+E000.
+ */
 export function byCodePoint(a: string, b: string): number {
   const length = Math.min(a.length, b.length);
   for (let i = 0; i < length; i++) {

@@ -10,7 +10,7 @@ import {
   type Field,
 } from './features.ts';
 
-export const embeddingModel = z.object({
+const embeddingModel = z.object({
   /** As the user gave it: a folder, a file, or an address on the Hub. */
   name: z.string(),
   /** Its `.onnx` file. */
@@ -18,12 +18,16 @@ export const embeddingModel = z.object({
   /** The output that is taken, and how many numbers a picture gets. */
   output: z.string(),
   width: z.number().int().positive(),
-  /** A digest of its weights, its preprocessing and its output. Vectors compare only under one. */
+  /** A digest of its weights, preprocessing and output. Only vectors of one key can be compared. */
   key: z.string().regex(/^[0-9a-f]+$/),
 });
+/** A model that turns pictures into vectors, as a project records it. */
 export type EmbeddingModel = z.infer<typeof embeddingModel>;
 
-/** Where a project's vectors come from. With neither, a column of the data serves if one looks fit. */
+/**
+ * Where a project's vectors come from: a model or a column. With neither, a column of the data
+ * serves if one looks like vectors.
+ */
 export const vectorChoice = z.object({
   model: embeddingModel.optional(),
   column: z.string().optional(),
@@ -37,8 +41,8 @@ export const SUGGESTED_MODEL = {
   megabytes: 88,
 };
 
-/** Shorter lists of numbers are boxes, colours or scores. */
-const SHORTEST_UNNAMED_VECTOR = 64;
+/** Unless its name says otherwise, a shorter list of numbers is a box, a colour or scores. */
+const MIN_VECTOR_LENGTH = 64;
 const VECTOR_NAME = /(^|[^a-z])(emb|embeds?|embeddings?|vectors?|vec|features?)([^a-z]|$)/i;
 
 /** True for a flat list of numbers. */
@@ -48,7 +52,7 @@ export function canHoldVectors(feature: Feature): boolean {
 
 function looksLikeVectors({ name, feature }: Field): boolean {
   if (feature.kind !== 'list' || feature.item.kind !== 'value') return false;
-  const isLong = (feature.length ?? 0) >= SHORTEST_UNNAMED_VECTOR;
+  const isLong = (feature.length ?? 0) >= MIN_VECTOR_LENGTH;
   return feature.item.dtype.startsWith('float') && (isLong || VECTOR_NAME.test(name));
 }
 
@@ -58,21 +62,24 @@ export function vectorColumnOf(fields: readonly Field[], chosen?: string): strin
   return field && canHoldVectors(field.feature) ? chosen : fields.find(looksLikeVectors)?.name;
 }
 
-/** The column that is `named`, or else the one that serves. */
+/**
+ * Returns `name`, or without one the dataset's own column of vectors. Throws an InputError if there
+ * is no such column or it cannot hold vectors.
+ */
 export function requireVectorColumn(
   { fields, vectorColumn }: { fields: Field[]; vectorColumn?: string },
-  named?: string,
+  name?: string,
 ): string {
-  if (named === undefined) {
+  if (name === undefined) {
     const found = vectorColumnOf(fields, vectorColumn);
     if (found !== undefined) return found;
     throw new InputError(
       'There are no vectors to compare. Add embeddings with `quiver embed`, or name a column of vectors.',
     );
   }
-  const { feature } = fields[requireColumn(fields, named)];
-  if (canHoldVectors(feature)) return named;
+  const { feature } = fields[requireColumn(fields, name)];
+  if (canHoldVectors(feature)) return name;
   throw new InputError(
-    `The column ${named} is ${describeFeature(feature)}, and no list of numbers. Name another.`,
+    `The column ${name} is ${describeFeature(feature)}, and no list of numbers. Name another.`,
   );
 }

@@ -1,64 +1,67 @@
 /**
- * Messages name their cure as a flag or a command, and are stored that way, in listings and in a
- * dataset's problems. The window says the same in its own words, with the button that does it.
+ * Rewords messages for the window. A message names its cure as a flag or a command, and is stored
+ * that way, in listings and in a dataset's problems. The window says the same in its own words,
+ * with a button that does it.
  */
 import type { ReadingOptions } from './api/project.ts';
 
+/** The button that follows a message. */
 export type Cure =
-  /** Opens the panel of the source, or with `change`, reads it that way at once. */
+  /** Opens the panel of the source, or with `change`, reads the source that way at once. */
   { kind: 'reading'; label: string; change?: ReadingOptions } | { kind: 'export'; label: string };
 
-const reading = (label: string, change?: ReadingOptions): Cure => ({
+const readingButton = (label: string, change?: ReadingOptions): Cure => ({
   kind: 'reading',
   label,
   change,
 });
 
-const TABLES = reading('Choose tables…');
-const COLUMN = reading('Choose the column…');
-const ENCODING = reading('Choose the encoding…');
+const TABLES = readingButton('Choose tables…');
+const COLUMN = readingButton('Choose the column…');
+const ENCODING = readingButton('Choose the encoding…');
 const EXPORT: Cure = { kind: 'export', label: 'Export…' };
 
-const REWORDINGS: [said: RegExp, instead: string, cure?: Cure][] = [
+/** Every rewording that matches is made, in this order. The first with a button gives it. */
+const REWORDINGS: [pattern: RegExp, replacement: string, cure?: Cure][] = [
   [
     / --kind imagefolder takes the others\./,
     '',
-    reading('Take the pictures', { kind: 'imagefolder' }),
+    readingButton('Take the pictures', { kind: 'imagefolder' }),
   ],
   [
     / --kind audiofolder takes the others\./,
     '',
-    reading('Take the sounds', { kind: 'audiofolder' }),
+    readingButton('Take the sounds', { kind: 'audiofolder' }),
   ],
   [
     /this is audio, and the import takes image/,
     'this is a sound, and the source is read as pictures',
-    reading('Take the sounds', { kind: 'audiofolder' }),
+    readingButton('Take the sounds', { kind: 'audiofolder' }),
   ],
   [
     /this is image, and the import takes audio/,
     'this is a picture, and the source is read as sounds',
-    reading('Take the pictures', { kind: 'imagefolder' }),
+    readingButton('Take the pictures', { kind: 'imagefolder' }),
   ],
-  [/ \(--splits none\)/, '', reading('Turn splits off', { splits: 'none' })],
+  [/ \(--splits none\)/, '', readingButton('Turn splits off', { splits: 'none' })],
   [/(choose it|choose both|between them|among them) with --table/i, '$1', TABLES],
   [/ with --media-column, or use --drop-metadata/, ', or leave the metadata out', COLUMN],
   [/ with --media-column/, ' as the column of files', COLUMN],
   [
     /choose --caption-extension/,
     'choose it as the caption files',
-    reading('Choose caption files…'),
+    readingButton('Choose caption files…'),
   ],
   [/name the encoding with --encoding/, 'choose its encoding', ENCODING],
   [/(ay which) with --encoding [\w-]+/, '$1 it is', ENCODING],
-  [/(Choose|choose a config) with --config/, '$1', reading('Choose a config…')],
+  [/(Choose|choose a config) with --config/, '$1', readingButton('Choose a config…')],
   [/Leave --config out/, 'Name no config'],
   [/--rename would give/, 'Renaming would give'],
-  [/--rename names/, 'A renaming names', reading('Change the columns…')],
-  [/--features names/, 'A chosen type names', reading('Change the columns…')],
+  [/--rename names/, 'A renaming names', readingButton('Change the columns…')],
+  [/--features names/, 'A chosen type names', readingButton('Change the columns…')],
   [/--(description|creator|homepage)\b/g, 'the $1'],
   [/--license\b/, 'the licence'],
-  [/(Choose one type) with --features/, '$1 for it', reading('Choose types…')],
+  [/(Choose one type) with --features/, '$1 for it', readingButton('Choose types…')],
   [/replace it with --overwrite/, 'tick “Replace”'],
   [/ with `quiver embed( --model)?`/, ' under Similarity'],
   [/Give one in QUIVER_API_KEY/, 'Give one'],
@@ -75,9 +78,12 @@ const REWORDINGS: [said: RegExp, instead: string, cure?: Cure][] = [
 ];
 
 export function windowWording(message: string): { text: string; cure?: Cure } {
-  const fitting = REWORDINGS.filter(([said]) => message.search(said) >= 0);
+  const matching = REWORDINGS.filter(([pattern]) => message.search(pattern) >= 0);
   return {
-    text: fitting.reduce((text, [said, instead]) => text.replace(said, instead), message),
-    cure: fitting.find(([, , cure]) => cure)?.[2],
+    text: matching.reduce(
+      (text, [pattern, replacement]) => text.replace(pattern, replacement),
+      message,
+    ),
+    cure: matching.map(([, , cure]) => cure).find(Boolean),
   };
 }

@@ -1,10 +1,15 @@
+/** Numbers, sizes, times and lists as messages show them. */
 import type { Progress } from './api/jobs.ts';
 
-/** Thousands separators by hand: `toLocaleString` loads ICU data, which costs a command 15 ms. */
+/**
+ * Writes a whole number with thousands separators. `toLocaleString` would load ICU data, which
+ * costs a command 15 ms.
+ */
 export function formatCount(count: number | bigint): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
+/** A count with its noun: "1 row", "2,000 rows". */
 export function plural(count: number, one: string, many = `${one}s`): string {
   return `${formatCount(count)} ${count === 1 ? one : many}`;
 }
@@ -30,18 +35,20 @@ export function formatPercent(share: number): string {
 }
 
 /** The first few of `items`, then how many are left. */
-export function listSome(items: readonly string[], most = 5): string {
-  const rest = items.length - most;
-  return items.slice(0, most).join(', ') + (rest > 0 ? ` and ${formatCount(rest)} more` : '');
+export function listSome(items: readonly string[], limit = 5): string {
+  const rest = items.length - limit;
+  return items.slice(0, limit).join(', ') + (rest > 0 ? ` and ${formatCount(rest)} more` : '');
 }
 
 export function shorten(text: string, length = 80): string {
   return text.length > length ? `${text.slice(0, length - 1)}…` : text;
 }
 
+/** How far a job has come: "3 of 10 shards", or "1.2 MB" while the total is unknown. */
 export function formatAmount({ done, total, unit }: Progress): string {
-  const amount = unit === 'bytes' ? formatBytes : formatCount;
-  return `${amount(done)}${total ? ` of ${amount(total)}` : ''}${unit === 'bytes' ? '' : ` ${unit}`}`;
+  const format = unit === 'bytes' ? formatBytes : formatCount;
+  const amount = total ? `${format(done)} of ${format(total)}` : format(done);
+  return unit === 'bytes' ? amount : `${amount} ${unit}`;
 }
 
 /** A whole number with separators, and any other to four significant digits. */

@@ -2,12 +2,15 @@
 import { escapeRegExp } from './text.ts';
 
 const WORD = /[\p{L}\p{N}_]+(?:['’][\p{L}]+)*/gu;
-/** Scripts that leave no spaces between words, or whose vowels are marks, which end a word of a pattern. */
+/**
+ * Matches the scripts whose words a pattern cannot find: those that leave no spaces between words,
+ * and those whose vowels are marks, which `\w` does not match.
+ */
 const NEEDS_SEGMENTER =
   /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{M}]/u;
 
-/** They would head the list of any English text. */
-const FILLERS = new Set(
+/** Words that would head the counts of any English text. */
+const STOP_WORDS = new Set(
   'a an and are as at be by for from has have in is it its of on or that the there this to was with'.split(
     ' ',
   ),
@@ -22,22 +25,24 @@ function segment(text: string): string[] {
   );
 }
 
-/** In lower case. */
+/** The words of a text, in lower case. */
 export function allWordsOf(text: string): string[] {
   const lower = text.toLowerCase();
   return NEEDS_SEGMENTER.test(lower) ? segment(lower) : (lower.match(WORD) ?? []);
 }
 
-/** The same without the fillers of English. */
+/** The words of a text, in lower case and without the stop words of English. */
 export function wordsOf(text: string): string[] {
-  return allWordsOf(text).filter((word) => !FILLERS.has(word));
+  return allWordsOf(text).filter((word) => !STOP_WORDS.has(word));
 }
 
-/** The fewest words to add, drop or replace. */
+/** The fewest words that must be added, dropped or replaced to turn `from` into `to`. */
 export function editDistance(from: string[], to: string[]): number {
+  // One row of Levenshtein's table: the cost of reaching the first `i` words of `to`.
   const costs = Array.from({ length: to.length + 1 }, (_, i) => i);
   for (const word of from) {
-    let diagonal = costs[0]++;
+    let diagonal = costs[0];
+    costs[0]++;
     for (let i = 1; i <= to.length; i++) {
       const cost = Math.min(costs[i] + 1, costs[i - 1] + 1, diagonal + Number(word !== to[i - 1]));
       diagonal = costs[i];
@@ -53,7 +58,7 @@ export function wordPattern(word: string): string {
   return NEEDS_SEGMENTER.test(word) ? `(?i)${escaped}` : String.raw`(?i)\b${escaped}\b`;
 }
 
-/** Undefined unless `wordPattern` made the pattern. */
+/** The word that a pattern looks for, if `wordPattern` made the pattern. */
 export function wordOfPattern(pattern: string): string | undefined {
   return /^\(\?i\)\\b([\p{L}\p{N}_'’]+)\\b$/u.exec(pattern)?.[1];
 }
