@@ -23,9 +23,9 @@ import { rename } from '../system/rename.ts';
 import type { Job } from '../workers/job.ts';
 import { fetchFile, shownUrl } from './fetch-file.ts';
 
-const AT_ONCE = 6;
+const MAX_PARALLEL_DOWNLOADS = 6;
 
-export interface Expectation {
+export interface ExpectedChecksum {
   sha256: string;
   /** What to do if the file is meant to differ. */
   cure: string;
@@ -38,21 +38,33 @@ async function sha256Of(file: string): Promise<string> {
   return hash.digest('hex');
 }
 
+/** Where a download is kept. It keeps the end of its name, which says what kind of archive it is. */
+function cachePathOf(url: string): string {
+  const name = basename(new URL(url).pathname)
+    .replace(/[^\w.-]/g, '_')
+    .slice(-100)
+    .replace(/^\.*$/, 'file');
+  return join(userFolder('cache'), 'downloads-1', fingerprint(url), name);
+}
+
 export class DownloadManager implements Downloads {
-  /** The SHA-256 of every file that was handed out. */
+  /** The SHA-256 of every file that was handed out, by its URL or path. */
   readonly seen = new Map<string, string>();
   private readonly started = new Map<string, Promise<string>>();
+  /** The last download in each lane. Those of one lane run one after another. */
   private readonly lanes: Promise<unknown>[] = [];
 
   constructor(
+    /** The script's folder, from which relative paths start. */
     private readonly folder: string,
-    private readonly expected: (source: string) => Expectation | undefined,
+    private readonly expected: (source: string) => ExpectedChecksum | undefined,
     private readonly job: Job,
     /** Set to fetch again what the cache holds. */
     private readonly refresh = false,
   ) {}
 
-  private async check(source: string, file: string): Promise<void> {
+  /** Records the SHA-256 of a file, or throws an InputError if another is expected. */
+  private async verify(source: string, file: string): Promise<void> {
     const found = await sha256Of(file);
     const expected = this.expected(source);
     if (expected && found !== expected.sha256.toLowerCase())
@@ -62,36 +74,33 @@ export class DownloadManager implements Downloads {
     this.seen.set(source, found);
   }
 
+  private isIntact(source: string, file: string): Promise<boolean> {
+    return this.verify(source, file).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  /** Returns the local path of a source, after downloading it if the cache has no good copy. */
   private async obtain(source: string): Promise<string> {
     if (!/^https?:\/\//i.test(source)) {
       const path = resolve(this.folder, source);
       if (!isFolder(path))
-        await this.check(source, path).catch((error: unknown) =>
+        await this.verify(source, path).catch((error: unknown) =>
           Promise.reject(explain(error, path)),
         );
       return path;
     }
-    // The name's ending says what kind of archive it is.
-    const name = basename(new URL(source).pathname)
-      .replace(/[^\w.-]/g, '_')
-      .slice(-100)
-      .replace(/^\.*$/, 'file');
-    const path = join(userFolder('cache'), 'downloads-1', fingerprint(source), name);
-    const isCached =
-      !this.refresh &&
-      isFile(path) &&
-      (await this.check(source, path).then(
-        () => true,
-        () => false,
-      ));
-    if (!isCached) await fetchFile(source, path, (file) => this.check(source, file), this.job);
+    const path = cachePathOf(source);
+    const hasGoodCopy = !this.refresh && isFile(path) && (await this.isIntact(source, path));
+    if (!hasGoodCopy) await fetchFile(source, path, (file) => this.verify(source, file), this.job);
     return path;
   }
 
-  private one(source: string): Promise<string> {
+  private downloadOne(source: string): Promise<string> {
     const known = this.started.get(source);
     if (known) return known;
-    const lane = this.started.size % AT_ONCE;
+    const lane = this.started.size % MAX_PARALLEL_DOWNLOADS;
     const path = Promise.resolve(this.lanes[lane]).then(() => this.obtain(source));
     this.lanes[lane] = path.catch(() => undefined);
     this.started.set(source, path);
@@ -100,23 +109,26 @@ export class DownloadManager implements Downloads {
 
   download<Given extends Nested>(sources: Given): Promise<Paths<Given>>;
   download(sources: Nested): Promise<unknown> {
-    return this.all(sources);
+    return this.downloadNested(sources);
   }
 
-  private async all(sources: Nested): Promise<unknown> {
-    if (typeof sources === 'string') return this.one(sources);
+  /**
+   * Downloads every source in nested lists and objects, and returns their paths in the same shape.
+   */
+  private async downloadNested(sources: Nested): Promise<unknown> {
+    if (typeof sources === 'string') return this.downloadOne(sources);
     if (typeof sources !== 'object' || sources === null)
       throw new InputError(`download was given ${String(sources)}. Give URLs or paths.`);
     const entries = await Promise.all(
       Object.entries(sources).map(async ([key, each]): Promise<[string, unknown]> => [
         key,
-        await this.all(each),
+        await this.downloadNested(each),
       ]),
     );
     return Array.isArray(sources) ? entries.map(([, path]) => path) : Object.fromEntries(entries);
   }
 
-  /** A member whose name or link leads outside the archive is left out, with a warning. */
+  /** Lists an archive. A member whose name or link leads outside it is left out, with a warning. */
   private async members(archive: string): Promise<FileRef[]> {
     const { files, problems } = await walk(
       [resolve(this.folder, archive)],
@@ -147,17 +159,16 @@ export class DownloadManager implements Downloads {
       'extracted-1',
       fingerprint([path, identityOf(fs.statSync(path))]),
     );
-    const isLone = /(?<!\.tar)\.gz$/i.test(path);
+    const isSingleFile = /(?<!\.tar)\.gz$/i.test(path);
+    const singleName = basename(path).slice(0, -'.gz'.length);
     if (!isFolder(folder)) {
       const partial = `${folder}.${randomUUID()}`;
       try {
         makeFolder(partial);
         for (const ref of await this.members(path)) {
-          const output = new OutputFile(
-            join(partial, isLone ? basename(path).slice(0, -3) : ref.name),
-          );
-          for await (const block of isLone ? textOfRef(ref).open() : blocksOfRef(ref))
-            output.write(block);
+          const output = new OutputFile(join(partial, isSingleFile ? singleName : ref.name));
+          const blocks = isSingleFile ? textOfRef(ref).open() : blocksOfRef(ref);
+          for await (const block of blocks) output.write(block);
           output.commit();
         }
         if (!isFolder(folder)) rename(partial, folder);
@@ -165,6 +176,6 @@ export class DownloadManager implements Downloads {
         removeFolder(partial);
       }
     }
-    return isLone ? join(folder, basename(path).slice(0, -3)) : folder;
+    return isSingleFile ? join(folder, singleName) : folder;
   }
 }

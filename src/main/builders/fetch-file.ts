@@ -12,7 +12,9 @@ import {
 } from '../system/retry.ts';
 import type { Job } from '../workers/job.ts';
 
-/** Without its user, password and query, any of which may be a secret. */
+/**
+ * A URL as messages show it: without its user, password and query, any of which may be a secret.
+ */
 export function shownUrl(source: string): string {
   return source.replace(/^(https?:\/\/)(?:[^/@]*@)?([^?#]*).*/is, '$1$2');
 }
@@ -28,11 +30,20 @@ function refusalOf(url: string, response: Response): InputError {
   return new InputError(`${shownUrl(url)} answered ${answer}. ${cure}`);
 }
 
-/** `check` sees the whole file before it takes its name. */
+/** What tells this version of a file from others. Null if a download of it cannot be resumed. */
+function versionOf({ headers }: Response): string | null {
+  if (headers.has('Content-Encoding')) return null;
+  return headers.get('ETag') ?? headers.get('Last-Modified');
+}
+
+/**
+ * Downloads `url` to `path`. `verify` is given the whole file before that takes its name, and may
+ * throw.
+ */
 export async function fetchFile(
   url: string,
   path: string,
-  check: (file: string) => Promise<void>,
+  verify: (file: string) => Promise<void>,
   job: Job,
 ): Promise<void> {
   const target = new URL(url);
@@ -46,10 +57,10 @@ export async function fetchFile(
   try {
     for (let attempt = 1; ; attempt++) {
       let response: Response | undefined;
-      const before = output.size;
+      const received = output.size;
       try {
         const resume: Record<string, string> =
-          version && before > 0 ? { Range: `bytes=${before}-`, 'If-Range': version } : {};
+          version && received > 0 ? { Range: `bytes=${received}-`, 'If-Range': version } : {};
         response = await request(url, {
           headers: { 'Accept-Encoding': 'identity', ...resume },
           signal: job.signal,
@@ -60,14 +71,14 @@ export async function fetchFile(
           await backOff(attempt, job, response);
           continue;
         }
-        if (!response.headers.get('Content-Range')?.startsWith(`bytes ${before}-`)) {
+        const isResumed = response.headers.get('Content-Range')?.startsWith(`bytes ${received}-`);
+        if (!isResumed) {
           output.discard();
           output = new OutputFile(path);
         }
-        version = response.headers.has('Content-Encoding')
-          ? null
-          : (response.headers.get('ETag') ?? response.headers.get('Last-Modified'));
-        const total = output.size + Number(response.headers.get('Content-Length') ?? -output.size);
+        version = versionOf(response);
+        const remaining = response.headers.get('Content-Length');
+        const total = remaining === null ? 0 : output.size + Number(remaining);
         for await (const block of response.body) {
           output.write(block);
           job.progress({ label: 'Downloading', done: output.size, total, unit: 'bytes' });
@@ -76,7 +87,8 @@ export async function fetchFile(
       } catch (error) {
         job.signal.throwIfAborted();
         if (error instanceof InputError) throw error;
-        if (response?.status === 206 && output.size > before) attempt = 1;
+        // A resumed download that got further starts its count of attempts afresh.
+        if (response?.status === 206 && output.size > received) attempt = 1;
         if (attempt >= MAX_ATTEMPTS)
           throw new InputError(
             `${shownUrl(url)} failed ${MAX_ATTEMPTS} times (${rootCauseOf(error)}). Check ${describeRoute(target)}, and run again.`,
@@ -85,7 +97,7 @@ export async function fetchFile(
       }
     }
     output.close();
-    await check(output.temporary);
+    await verify(output.temporary);
     output.commit();
   } finally {
     output.discard();

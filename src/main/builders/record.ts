@@ -1,4 +1,7 @@
-/** What a builder's last build found, which the next must find again. */
+/**
+ * The record of what a builder's last build found: the checksums of its files and the sizes of its
+ * splits. The next build must find the same.
+ */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
@@ -12,14 +15,18 @@ const record = z.object({
   version: z.literal(1),
   /** The MD5 of the script. An edited script may give other sizes, but not other files. */
   script: z.string(),
-  /** By the fingerprint of the URL or path, since a URL may hold a secret. */
+  /**
+   * The SHA-256 of each file, by the fingerprint of its URL or path, since a URL may hold a secret.
+   */
   checksums: z.record(z.string(), z.string()),
+  /** How many rows each split has. */
   sizes: z.record(z.string(), z.number()),
 });
 export type BuildRecord = z.infer<typeof record>;
 
 export const RERECORD = 'If it is meant to have changed, run `quiver import` with --rerecord.';
 
+/** Where the record is kept. `build` is whatever tells this build from others. */
 export function recordFile(build: unknown): string {
   return join(userFolder('data'), 'builds', `${fingerprint(build)}.json`);
 }
@@ -38,6 +45,7 @@ export function writeRecord(file: string, contents: BuildRecord): void {
   writeWhole(file, JSON.stringify(contents, null, 2));
 }
 
+/** Throws an InputError if an unchanged script has given a split another number of rows. */
 export function checkSizes(earlier: BuildRecord | undefined, { script, sizes }: BuildRecord): void {
   if (earlier?.script !== script) return;
   const changed = Object.keys({ ...earlier.sizes, ...sizes }).find(

@@ -7,6 +7,7 @@ import type { Job } from '../workers/job.ts';
 import { Thread } from '../workers/thread.ts';
 import { buildTask, type BuildRequest } from './build.ts';
 
+/** Builds into a new folder of the cache, which the caller must remove. */
 export async function buildInCache(request: BuildRequest, job: Job): Promise<Cached> {
   const thread = new Thread();
   const end = () => void thread.close();
@@ -22,6 +23,7 @@ export async function buildInCache(request: BuildRequest, job: Job): Promise<Cac
   }
 }
 
+/** Builds into the user's target folder. */
 export async function runBuilder(
   request: BuildRequest,
   output: { target: string; overwrite?: boolean },

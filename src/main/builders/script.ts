@@ -11,6 +11,9 @@ export function isScript(path: string): boolean {
   return /\.m?[jt]s$/i.test(path) && isFile(path);
 }
 
+/**
+ * Refuses a script that the user has not said to trust. `how` names the flag or option that does.
+ */
 export function requireTrust(path: string, isTrusted: boolean | undefined, how: string): void {
   if (!isTrusted)
     throw new InputError(
@@ -18,19 +21,25 @@ export function requireTrust(path: string, isTrusted: boolean | undefined, how: 
     );
 }
 
-/** A script's own failure is the user's to mend, so it is reported with its line and without Quiver's stack. */
+/**
+ * Turns a script's failure, which is the user's to mend, into an InputError with the script's line
+ * and without Quiver's stack.
+ */
 export function blameScript(path: string, error: unknown): unknown {
   if (isAbort(error)) return error;
   const stack = String(error instanceof Error && error.stack);
-  const after =
+  const afterPath =
     stack.split(`${pathToFileURL(resolve(path)).href}:`)[1] ?? stack.split(`${resolve(path)}:`)[1];
-  const line = /^\d+/.exec(after ?? '')?.[0];
+  const line = /^\d+/.exec(afterPath ?? '')?.[0];
   return new InputError(`${path}${line ? `:${line}` : ''}: ${messageOf(error)}`, { cause: error });
 }
 
 let hasHooks = false;
 
-/** Call it on a worker thread: the hooks stay for as long as the thread does. */
+/**
+ * Imports a script and returns its default export, which must have the functions `methods`. Call it
+ * on a worker thread, since its module hooks stay for as long as the thread does.
+ */
 export async function loadScript<Exported extends object>(
   path: string,
   methods: (keyof Exported & string)[],
@@ -40,7 +49,8 @@ export async function loadScript<Exported extends object>(
   if (!hasHooks) module.register(pathToFileURL(bundledFile('script-hooks.js')));
   hasHooks = true;
   // Standard output is for the command's result.
-  console.log = console.info = console.error;
+  console.log = console.error;
+  console.info = console.error;
   const { default: exported } = await importModule<{ default?: Exported }>(
     pathToFileURL(resolve(path)).href,
   );

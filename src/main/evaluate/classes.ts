@@ -1,4 +1,6 @@
-/** Metrics of classification, as scikit-learn defines them. A ratio with nothing under it is 0. */
+/**
+ * Metrics of classification, as scikit-learn defines them. A ratio whose divisor is 0 counts as 0.
+ */
 import { InputError } from '../../shared/errors.ts';
 import type { MetricDefinition, Value } from '../public.d.ts';
 
@@ -18,38 +20,54 @@ export const accuracy: MetricDefinition = {
 
 const ratio = (part: number, whole: number) => (whole > 0 ? part / whole : 0);
 
+/** How many rows were predicted to be of some classes, how many are, and how many both. */
+interface ClassCounts {
+  predicted: number;
+  actual: number;
+  correct: number;
+}
+
+/** The classes that are scored together, as one group for each term of the average. */
+function groupsFor(average: string, classes: string[]): string[][] {
+  if (average === 'micro') return [classes];
+  if (average !== 'binary') return classes.map((name) => [name]);
+  if (classes.every((name) => name === '0' || name === '1')) return [['1']];
+  throw new InputError(
+    'The config binary needs the classes 0 and 1. Use macro, micro or weighted.',
+  );
+}
+
+const sum = (numbers: number[]) => numbers.reduce((total, number) => total + number, 0);
+
+/**
+ * Precision, recall and F1. For the class `cat`, the totals `said cat`, `true cat` and `both cat`
+ * count the predicted, actual and correct rows. Saved states hold these keys.
+ */
 export const f1: MetricDefinition<string> = {
   configs: { macro: 'macro', micro: 'micro', weighted: 'weighted', binary: 'binary' },
   count(prediction, reference) {
-    const said = classOf(prediction);
-    const truth = classOf(reference);
-    return { [`said ${said}`]: 1, [`true ${truth}`]: 1, [`both ${truth}`]: Number(said === truth) };
+    const predicted = classOf(prediction);
+    const actual = classOf(reference);
+    return {
+      [`said ${predicted}`]: 1,
+      [`true ${actual}`]: 1,
+      [`both ${actual}`]: Number(predicted === actual),
+    };
   },
   compute(totals, average) {
-    const classes = [...new Set(Object.keys(totals).map((key) => key.slice(5)))].sort();
-    if (average === 'binary' && classes.some((name) => name !== '0' && name !== '1'))
-      throw new InputError(
-        'The config binary needs the classes 0 and 1. Use macro, micro or weighted.',
-      );
-    const groups =
-      average === 'micro'
-        ? [classes]
-        : average === 'binary'
-          ? [['1']]
-          : classes.map((name) => [name]);
-    const counts = groups.map((group) =>
-      ['said', 'true', 'both'].map((what) =>
-        group.reduce((sum, name) => sum + (totals[`${what} ${name}`] ?? 0), 0),
-      ),
-    );
-    const weights = counts.map(([, truth]) => (average === 'weighted' ? truth : 1));
-    const mean = (score: (count: number[]) => number) =>
-      counts.reduce((sum, count, i) => sum + score(count) * weights[i], 0) /
-      weights.reduce((sum, weight) => sum + weight, 0);
+    const names = Object.keys(totals).map((key) => key.slice(key.indexOf(' ') + 1));
+    const classes = [...new Set(names)].sort();
+    const counts = groupsFor(average, classes).map((group): ClassCounts => {
+      const total = (prefix: string) => sum(group.map((name) => totals[`${prefix} ${name}`] ?? 0));
+      return { predicted: total('said'), actual: total('true'), correct: total('both') };
+    });
+    const weights = counts.map(({ actual }) => (average === 'weighted' ? actual : 1));
+    const mean = (score: (group: ClassCounts) => number) =>
+      sum(counts.map((group, i) => score(group) * weights[i])) / sum(weights);
     return {
-      precision: mean(([said, , both]) => ratio(both, said)),
-      recall: mean(([, truth, both]) => ratio(both, truth)),
-      f1: mean(([said, truth, both]) => ratio(2 * both, said + truth)),
+      precision: mean(({ predicted, correct }) => ratio(correct, predicted)),
+      recall: mean(({ actual, correct }) => ratio(correct, actual)),
+      f1: mean(({ predicted, actual, correct }) => ratio(2 * correct, predicted + actual)),
     };
   },
 };

@@ -8,13 +8,14 @@ import { uniformRows } from '../dataset/rows.ts';
 import { plainValue } from '../dataset/values.ts';
 import type { Cell } from '../formats/cell.ts';
 import { toLoose } from '../formats/to-cell.ts';
-import type { MetricDefinition, MetricState, Value } from '../public.d.ts';
+import type { Metric, MetricDefinition, MetricState, Value } from '../public.d.ts';
 import { within } from '../system/failure.ts';
 import { breathe, progressOf, type Job } from '../workers/job.ts';
 import { collect, type Runner } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
 import { createMetric } from './metric.ts';
 
+/** Which two columns to compare, and by which metric. */
 export interface Question {
   predictions: string;
   references: string;
@@ -23,29 +24,31 @@ export interface Question {
   metricConfig?: string;
 }
 
-/** A label beside text or other labels is matched by name, and read as the number of the reference's class if it has one. */
-function valueReaders([said, truth]: Field[]): ((cell: Cell) => Value)[] {
-  const names = [truth, said].flatMap(({ feature }) =>
+/**
+ * Returns a function for each of the two columns that reads its cells. Labels and texts are matched
+ * by name: the name of a class is read as its number, and the reference's classes keep theirs.
+ */
+function valueReaders([prediction, reference]: Field[]): ((cell: Cell) => Value)[] {
+  const names = [reference, prediction].flatMap(({ feature }) =>
     feature.kind === 'label' ? feature.names : [],
   );
   const numbers = new Map([...new Set(names)].map((name, i) => [name, i]));
-  return [said, truth].map(({ feature }) => (cell) => {
+  return [prediction, reference].map(({ feature }) => (cell) => {
     if (feature.kind === 'label')
       return cell === null ? null : (numbers.get(feature.names[Number(cell)]) ?? null);
-    return (
-      (isText(feature) && typeof cell === 'string' ? numbers.get(cell) : undefined) ??
-      plainValue(toLoose(cell, feature))
-    );
+    const classNumber = isText(feature) && typeof cell === 'string' ? numbers.get(cell) : undefined;
+    return classNumber ?? plainValue(toLoose(cell, feature));
   });
 }
 
-/** Pairs of prediction and reference, either of which may be null. */
+/** Yields batches of `[prediction, reference]` pairs. Either value may be null. */
 export async function* pairsOf(shards: ShardInfo[], fields: Field[]): AsyncGenerator<Value[][]> {
   const readers = valueReaders(fields);
   for await (const rows of uniformRows(shards, fields))
     yield rows.map((row) => row.map((cell, i) => readers[i](cell)));
 }
 
+/** The fields of the predictions and the references, in that order. */
 export function comparedFields(
   { fields }: Dataset,
   { predictions, references }: Question,
@@ -53,15 +56,17 @@ export function comparedFields(
   return [predictions, references].map((name) => fields[requireColumn(fields, name)]);
 }
 
+/**
+ * Runs `work` with the requested metric. If that is a script, any failure is blamed on the script.
+ */
 async function withMetric<T>(
   { metric, metricConfig }: Question,
-  work: (own: ReturnType<typeof createMetric>) => Promise<T> | T,
+  work: (metric: Metric) => Promise<T> | T,
 ): Promise<T> {
   if (!isScript(metric)) return work(createMetric(metric, metricConfig));
   try {
-    return await work(
-      createMetric(await loadScript<MetricDefinition>(metric, ['count', 'compute']), metricConfig),
-    );
+    const definition = await loadScript<MetricDefinition>(metric, ['count', 'compute']);
+    return await work(createMetric(definition, metricConfig));
   } catch (error) {
     throw blameScript(metric, error);
   }
@@ -69,20 +74,17 @@ async function withMetric<T>(
 
 const scoreShard = defineTask(
   'score/shard',
-  ({ shard, fields, ...question }: Question & { shard: ShardInfo; fields: Field[] }, job) =>
-    withMetric(question, async (metric) => {
+  ({ shard, fields, ...request }: Question & { shard: ShardInfo; fields: Field[] }, job) =>
+    withMetric(request, async (metric) => {
       let rows = 0;
       let skipped = 0;
       for await (const pairs of pairsOf([shard], fields)) {
-        const whole = pairs.filter((pair) => !pair.includes(null));
-        within(shard.file, () =>
-          metric.add(
-            whole.map(([said]) => said),
-            whole.map(([, truth]) => truth),
-          ),
-        );
-        rows += whole.length;
-        skipped += pairs.length - whole.length;
+        const complete = pairs.filter((pair) => !pair.includes(null));
+        const predictions = complete.map(([prediction]) => prediction);
+        const references = complete.map(([, reference]) => reference);
+        within(shard.file, () => metric.add(predictions, references));
+        rows += complete.length;
+        skipped += pairs.length - complete.length;
         await breathe(job);
       }
       return { state: metric.state(), rows, skipped };
@@ -91,8 +93,8 @@ const scoreShard = defineTask(
 
 const mergeStates = defineTask(
   'score/merge',
-  ({ states, ...question }: Question & { states: MetricState[] }) =>
-    withMetric(question, (metric) => {
+  ({ states, ...request }: Question & { states: MetricState[] }) =>
+    withMetric(request, (metric) => {
       states.forEach((state) => metric.merge(state));
       return metric.compute();
     }),
@@ -100,24 +102,25 @@ const mergeStates = defineTask(
 
 export async function score(
   dataset: Dataset,
-  question: Question,
+  request: Question,
   runner: Runner,
   job: Job,
 ): Promise<Scores> {
-  if (question.predictions === question.references)
+  if (request.predictions === request.references)
     throw new InputError('The predictions and the references are one column. Choose two.');
-  const fields = comparedFields(dataset, question);
+  const fields = comparedFields(dataset, request);
   const inputs = dataset.splits.flatMap(({ shards }) =>
-    shards.map((shard) => ({ ...question, shard, fields })),
+    shards.map((shard) => ({ ...request, shard, fields })),
   );
   const advance = progressOf(job, 'Scoring', inputs.length, 'shards');
-  const [states, counts]: [MetricState[], Omit<Scores, 'scores'>] = [[], { rows: 0, skipped: 0 }];
+  const states: MetricState[] = [];
+  const counts = { rows: 0, skipped: 0 };
   for await (const { state, rows, skipped } of runner.map(scoreShard, inputs, job)) {
     states.push(state);
     counts.rows += rows;
     counts.skipped += skipped;
     advance();
   }
-  const [scores] = await collect(runner.map(mergeStates, [{ ...question, states }], job));
+  const [scores] = await collect(runner.map(mergeStates, [{ ...request, states }], job));
   return { scores, ...counts };
 }

@@ -1,4 +1,4 @@
-/** Keeps `md5` and the sizes true of a row whose media a caller's function has replaced. */
+/** Brings `md5` and the sizes up to date in a row whose media a caller's function has replaced. */
 import { columnIndex, mediaKind, type Field } from '../../shared/features.ts';
 import { looseValue, plainValue } from '../dataset/values.ts';
 import { toLoose, type Loose } from '../formats/to-cell.ts';
@@ -8,7 +8,7 @@ import type { Example, Row } from '../public.d.ts';
 import { within } from '../system/failure.ts';
 import { md5 } from '../system/fingerprint.ts';
 
-type Mender = (row: Example) => Promise<Example>;
+type RowUpdater = (row: Example) => Promise<Example>;
 
 function firstFile(value: Loose): Buffer | undefined {
   if (Array.isArray(value)) return firstFile(value[0] ?? null);
@@ -20,14 +20,16 @@ function digestOf(file: Buffer | undefined): string {
 }
 
 /**
- * Call it on the rows before the function sees them, since that may change them in place. What it
- * gives mends each row of the result. A value that the function itself has set is left alone.
+ * Notes the media of `rows`, and returns a function that updates each row of the result. Call it
+ * before the caller's function sees the rows, since that may change them in place. A value that the
+ * function itself has set is left alone.
  */
-export function watchMedia(rows: Row[], fields: Field[], declared: Field[]): Mender {
+export function watchMedia(rows: Row[], fields: Field[], declared: Field[]): RowUpdater {
   const media = fields.find(({ feature }) => mediaKind(feature));
   const kind = media && mediaKind(media.feature);
-  const describing = kind ? addedFields(kind).slice(1) : [];
-  if (!media || !kind || describing.every(({ name }) => columnIndex(fields, name) < 0))
+  // The first added field is the file's name, which does not follow from its contents.
+  const describingFields = kind ? addedFields(kind).slice(1) : [];
+  if (!media || !kind || describingFields.every(({ name }) => columnIndex(fields, name) < 0))
     return async (row) => row;
   const feature = declared.find(({ name }) => name === media.name)?.feature;
   const before = rows.map((row) => ({
@@ -39,14 +41,14 @@ export function watchMedia(rows: Row[], fields: Field[], declared: Field[]): Men
     const value = row[media.name];
     const file = firstFile(within(`column ${media.name}`, () => looseValue(value, feature)));
     const digest = digestOf(file);
-    const isSame = before.some((each) => each.digest === digest && each.row.md5 === row.md5);
+    const isUnchanged = before.some((each) => each.digest === digest && each.row.md5 === row.md5);
     // A column that is gone, or holds something else now, is no longer the row's media.
-    if (isSame || (!file && value !== null)) return row;
-    const mended = { ...row };
-    for (const { name, feature: own, cell } of await describeAgain(file, kind)) {
+    if (isUnchanged || (!file && value !== null)) return row;
+    const updated = { ...row };
+    for (const { name, feature: cellFeature, cell } of await describeAgain(file, kind)) {
       const isStale = name in row && before.some((each) => each.row[name] === row[name]);
-      if (isStale) mended[name] = plainValue(toLoose(cell, own));
+      if (isStale) updated[name] = plainValue(toLoose(cell, cellFeature));
     }
-    return mended;
+    return updated;
   };
 }

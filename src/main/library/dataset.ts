@@ -1,6 +1,7 @@
+/** The `Dataset` that the library's callers get, as a wrapper around the engine's own. */
 import { InputError } from '../../shared/errors.ts';
 import { featureToJson } from '../../shared/features-json.ts';
-import { isSupported, requireColumn } from '../../shared/features.ts';
+import { isSupported, requireColumn, type Field } from '../../shared/features.ts';
 import { countUpTo, seededRandom, shuffleInPlace } from '../../shared/random.ts';
 import { explainIssue, step as stepSchema } from '../../shared/recipe.ts';
 import { listSome } from '../../shared/wording.ts';
@@ -16,7 +17,8 @@ import { requireWhole, withJob } from './job.ts';
 import { filterRows, mapBatches, mapEach, plainRows } from './map.ts';
 import { columnTensor } from './tensors.ts';
 
-const behind = new WeakMap<Contract.Dataset, Dataset>();
+/** The engine's dataset inside each wrapper, for steps that take other datasets. */
+const unwrapped = new WeakMap<Contract.Dataset, Dataset>();
 
 function classLabel({ fields }: Dataset, column: string): Contract.ClassLabel {
   const { feature } = fields[requireColumn(fields, column)];
@@ -38,36 +40,41 @@ function classLabel({ fields }: Dataset, column: string): Contract.ClassLabel {
   };
 }
 
+/** Validates a caller's step. The datasets that it concatenates are returned beside it, as `others`. */
+function parseStep(given: Contract.Step, number: number) {
+  const sources = given.step === 'concatenate' ? (given.sources ?? []) : [];
+  const withoutSources = sources.length > 0 ? { ...given, sources: [] } : given;
+  const { data, error } = stepSchema.safeParse(withoutSources, { reportInput: true });
+  if (!data) throw new InputError(`Step ${number}: ${explainIssue(error.issues[0])}`);
+  const others = sources.map((source) =>
+    typeof source === 'string' ? source : (unwrapped.get(source) ?? String(source)),
+  );
+  return { parsed: data, others };
+}
+
 function transform(
   start: Dataset,
   steps: Contract.Step[],
   options: Contract.JobOptions,
 ): Promise<Dataset> {
-  return withJob(options, (job) =>
-    withWorkers(
-      steps.some((step) => step.step === 'split' || changesMedia(step)) ? options.workers : 1,
-      'convert',
-      async (runner) => {
-        let dataset = start;
-        for (const given of steps) {
-          const sources = given.step === 'concatenate' ? (given.sources ?? []) : [];
-          const { data: step, error } = stepSchema.safeParse(
-            sources.length > 0 ? { ...given, sources: [] } : given,
-            { reportInput: true },
-          );
-          if (!step)
-            throw new InputError(
-              `Step ${steps.indexOf(given) + 1}: ${explainIssue(error.issues[0])}`,
-            );
-          const others = sources.map((source) =>
-            typeof source === 'string' ? source : (behind.get(source) ?? String(source)),
-          );
-          ({ dataset } = await applyStep(dataset, step, { runner, job }, others));
-        }
-        return dataset;
-      },
-    ),
-  );
+  return withJob(options, (job) => {
+    const needsWorkers = steps.some((each) => each.step === 'split' || changesMedia(each));
+    return withWorkers(needsWorkers ? options.workers : 1, 'convert', async (runner) => {
+      let dataset = start;
+      for (const [i, given] of steps.entries()) {
+        const { parsed, others } = parseStep(given, i + 1);
+        const result = await applyStep(dataset, parsed, { runner, job }, others);
+        dataset = result.dataset;
+      }
+      return dataset;
+    });
+  });
+}
+
+/** Reads the rows of all splits by their number. */
+function accessTo({ splits }: Dataset, fields: Field[]): RandomAccess {
+  const shards = splits.flatMap((split) => split.shards);
+  return new RandomAccess(shards, fields);
 }
 
 async function* batches(dataset: Dataset, options: Contract.BatchOptions) {
@@ -75,43 +82,29 @@ async function* batches(dataset: Dataset, options: Contract.BatchOptions) {
   requireWhole('batchSize', batchSize, 1);
   const all = dataset.fields;
   const fields = columns?.map((name) => all[requireColumn(all, name)]) ?? all;
-  const isShuffled = seed !== undefined && fields.every(({ feature }) => isSupported(feature));
-  const { splits } = isShuffled
+  const readsAtRandom = seed !== undefined && fields.every(({ feature }) => isSupported(feature));
+  const readable = readsAtRandom
     ? await withJob({}, (job) =>
         forRandomAccess({ ...dataset, fields: [...new Set(fields)] }, { runner: inline, job }),
       )
     : dataset;
-  const access = new RandomAccess(
-    splits.flatMap(({ shards }) => shards),
-    fields,
-  );
+  const access = accessTo(readable, fields);
   const order = countUpTo(access.length);
   if (seed !== undefined) shuffleInPlace(order, seededRandom(seed));
-  for (let at = 0; at + (dropLast ? batchSize : 1) <= order.length; at += batchSize) {
+  const smallestBatch = dropLast ? batchSize : 1;
+  for (let at = 0; at + smallestBatch <= order.length; at += batchSize) {
     const rows = await access.read(order.subarray(at, at + batchSize));
-    const tensors = fields.map(
-      async (field, i) =>
-        [
-          field.name,
-          await columnTensor(
-            field,
-            rows.map((row) => row[i]),
-            options,
-          ),
-        ] as const,
-    );
+    const tensors = fields.map(async (field, i) => {
+      const cells = rows.map((row) => row[i]);
+      return [field.name, await columnTensor(field, cells, options)] as const;
+    });
     yield Object.fromEntries(await Promise.all(tensors));
   }
 }
 
 export function wrap(dataset: Dataset): Contract.Dataset {
   const { fields, splits } = dataset;
-  const accessOf = (rows: Dataset) =>
-    new RandomAccess(
-      rows.splits.flatMap(({ shards }) => shards),
-      fields,
-    );
-  let access = accessOf(dataset);
+  let access = accessTo(dataset, fields);
   const read = rowReader(fields);
   const wrapped: Contract.Dataset = {
     length: access.length,
@@ -134,11 +127,11 @@ export function wrap(dataset: Dataset): Contract.Dataset {
     save: (target, options = {}) =>
       withJob(options, async (job) => {
         // A step's result may take the place of what it is a view of, once it has rows of its own.
-        const isInput = (path: string) => isInside(canonical(path), canonical(target));
-        if (dataset.kind === 'view' && options.overwrite && filesOf(dataset).some(isInput)) {
+        const isInTarget = (path: string) => isInside(canonical(path), canonical(target));
+        if (dataset.kind === 'view' && options.overwrite && filesOf(dataset).some(isInTarget)) {
           dataset = await unpack(dataset, job);
-          access = accessOf(dataset);
-          behind.set(wrapped, dataset);
+          access = accessTo(dataset, fields);
+          unwrapped.set(wrapped, dataset);
         }
         const output = {
           target,
@@ -150,6 +143,6 @@ export function wrap(dataset: Dataset): Contract.Dataset {
         await writeDataset(copyOfRows(dataset), output, job);
       }),
   };
-  behind.set(wrapped, dataset);
+  unwrapped.set(wrapped, dataset);
   return Object.freeze(wrapped);
 }

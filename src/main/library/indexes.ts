@@ -38,41 +38,51 @@ export const buildMultiresoIndex: typeof Contract.buildMultiresoIndex = (
     ),
   );
 
-interface Bucket {
+/** The rows of one bucket, or, without a size, all rows of an index that has no buckets. */
+interface BucketRows {
   size?: Size;
   selection: Selection;
   length: number;
 }
 
-/** As IndexKits pads: every row as often as fits, and then the last rows once more. */
+/**
+ * The `length` row numbers from `start`, with `extra` repeats among them. IndexKits pads so: every
+ * row as often as fits, and then the last rows once more.
+ */
 function paddedRows(start: number, length: number, extra: number): Float64Array {
   const rows = new Float64Array(length + extra);
-  for (let row = 0, at = 0; row < length; row++) {
-    const times = 1 + Math.floor(extra / length) + Number(row >= length - (extra % length));
-    rows.fill(start + row, at, (at += times));
+  const timesEach = 1 + Math.floor(extra / length);
+  const firstWithOneMore = length - (extra % length);
+  let at = 0;
+  for (let row = 0; row < length; row++) {
+    const times = row < firstWithOneMore ? timesEach : timesEach + 1;
+    rows.fill(start + row, at, at + times);
+    at += times;
   }
   return rows;
 }
 
+/** Yields one rank's batch for each training step. All ranks take a step's rows from one bucket. */
 function* batchesOf(
-  buckets: Bucket[],
+  buckets: BucketRows[],
   { batchSize, worldSize = 1, rank = 0, seed }: Parameters<Contract.Index['batches']>[0],
 ) {
   requireWhole('batchSize', batchSize, 1);
   requireWhole('worldSize', worldSize, 1);
   requireWhole('rank', rank, 0, worldSize - 1);
   const random = seed === undefined ? undefined : seededRandom(seed);
-  const stepSize = batchSize * worldSize;
+  const rowsPerStep = batchSize * worldSize;
   const ends = runningTotals(buckets.map(({ length }) => length));
   const rows = buckets.map(({ length }, i) =>
-    paddedRows(ends[i] - length, length, padding(length, stepSize)),
+    paddedRows(ends[i] - length, length, padding(length, rowsPerStep)),
   );
-  const stepEnds = runningTotals(rows.map(({ length }) => length / stepSize));
-  const steps = countUpTo(stepEnds.at(-1) ?? 0);
-  if (random) [...rows, steps].forEach((list) => shuffleInPlace(list, random));
-  for (const step of steps) {
-    const bucket = partOf(stepEnds, step);
-    const at = (step - (stepEnds[bucket - 1] ?? 0)) * stepSize + rank * batchSize;
+  const stepEnds = runningTotals(rows.map(({ length }) => length / rowsPerStep));
+  const trainingSteps = countUpTo(stepEnds.at(-1) ?? 0);
+  if (random) [...rows, trainingSteps].forEach((list) => shuffleInPlace(list, random));
+  for (const trainingStep of trainingSteps) {
+    const bucket = partOf(stepEnds, trainingStep);
+    const stepInBucket = trainingStep - (stepEnds[bucket - 1] ?? 0);
+    const at = stepInBucket * rowsPerStep + rank * batchSize;
     yield { rows: [...rows[bucket].subarray(at, at + batchSize)], size: buckets[bucket].size };
   }
 }
@@ -80,15 +90,15 @@ function* batchesOf(
 export const openIndex: typeof Contract.openIndex = async (path) => {
   const { index, fields, splits } = await withJob({}, (job) => openDataset([path], {}, job));
   if (!index) throw new InputError(`${path} is no Index V2 file. Open it with loadDataset.`);
-  const sized = [...(index.buckets ?? [])]
+  const sizedBuckets = [...(index.buckets ?? [])]
     .map(([name, selection]) => {
       const [height, width] = name.split('x').map(Number);
       return { size: { height, width }, selection, length: totalOf(selection) };
     })
     .filter(({ length }) => length > 0)
     .sort((a, b) => a.size.height / a.size.width - b.size.height / b.size.width);
-  const buckets: Bucket[] = index.buckets
-    ? sized
+  const buckets: BucketRows[] = index.buckets
+    ? sizedBuckets
     : [{ selection: index.selection, length: totalOf(index.selection) }];
   const ends = runningTotals(buckets.map(({ length }) => length));
   const access = new RandomAccess(
@@ -98,25 +108,23 @@ export const openIndex: typeof Contract.openIndex = async (path) => {
     fields,
   );
   const cellsAt = async (row: number, wanted: Field[]) => (await access.read([row], wanted))[0];
-  const named = (name: string) => fields[requireColumn(fields, name)];
+  const fieldNamed = (name: string) => fields[requireColumn(fields, name)];
+  const imageField = fields.find(({ feature }) => feature.kind === 'image' || isBinary(feature));
   function targetSize(row: number): Size | undefined {
+    // This throws for a row that is not there.
     access.locate(row);
     return buckets[partOf(ends, row)].size;
   }
   return {
     length: access.length,
-    buckets: sized.map(({ size, length }) => ({ ...size, length })),
+    buckets: sizedBuckets.map(({ size, length }) => ({ ...size, length })),
     targetSize,
     async get(row, columns) {
-      const wanted = columns?.map(named) ?? fields;
+      const wanted = columns?.map(fieldNamed) ?? fields;
       return rowReader(wanted)(await cellsAt(row, wanted));
     },
-    async image(
-      row,
-      column = fields.find(({ feature }) => feature.kind === 'image' || isBinary(feature))?.name ??
-        'image',
-    ) {
-      const file = firstBytes(await cellsAt(row, [named(column)]));
+    async image(row, column = imageField?.name ?? 'image') {
+      const file = firstBytes(await cellsAt(row, [fieldNamed(column)]));
       if (!file)
         throw new InputError(`Row ${row} has no image in the column ${column}. Name another.`);
       return decodeImage(file.read(), targetSize(row));

@@ -3,6 +3,7 @@ import type { JobOptions } from '../public.d.ts';
 import { explain } from '../system/failure.ts';
 import type { Job } from '../workers/job.ts';
 
+/** Runs `work` as a job that reports to the caller's callbacks and obeys the caller's signal. */
 export async function withJob<T>(options: JobOptions, work: (job: Job) => Promise<T>): Promise<T> {
   const { signal = new AbortController().signal, onProgress, onWarning, workers } = options;
   if (workers !== undefined) requireWhole('workers', workers, 1);
@@ -18,9 +19,9 @@ export async function withJob<T>(options: JobOptions, work: (job: Job) => Promis
   }
 }
 
-export function requireWhole(name: string, value: number, least: number, most = Infinity): void {
-  if (Number.isSafeInteger(value) && value >= least && value <= most) return;
-  throw new InputError(
-    `${name} is ${value}. Give a whole number of at least ${least}${most < Infinity ? ` and at most ${most}` : ''}.`,
-  );
+/** Throws an InputError unless the option `name` is a whole number from `min` to `max`. */
+export function requireWhole(name: string, value: number, min: number, max = Infinity): void {
+  if (Number.isSafeInteger(value) && value >= min && value <= max) return;
+  const atMost = max < Infinity ? ` and at most ${max}` : '';
+  throw new InputError(`${name} is ${value}. Give a whole number of at least ${min}${atMost}.`);
 }

@@ -1,4 +1,6 @@
-/** The ways to get a dataset. */
+/**
+ * The library's two ways to get a dataset: loading one from files, and creating one from values.
+ */
 import type { ImportOptions } from '../../shared/api/import.ts';
 import { isLayoutRule, LAYOUT_RULES } from '../../shared/api/layouts.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -24,7 +26,7 @@ import { keepUntilExit, storeResult } from './results.ts';
 import { spool } from './spool.ts';
 import type * as Contract from '../public.d.ts';
 
-function readingOf(options: Contract.LoadOptions): ImportOptions {
+function importOptionsOf(options: Contract.LoadOptions): ImportOptions {
   const { labels, mediaColumn, tables, captionExtension, without, encoding, features } = options;
   if (without && !without.every(isLayoutRule))
     throw new InputError(
@@ -41,14 +43,17 @@ function readingOf(options: Contract.LoadOptions): ImportOptions {
   };
 }
 
-/** Shards that are given other types are copied with those. */
+/**
+ * Imports sources into the cache. Arrow and Parquet files that are given other types need this,
+ * since they must be copied with those types.
+ */
 async function importToCache(
   sources: string[],
   options: Contract.LoadOptions,
   job: Job,
 ): Promise<Dataset> {
   const { config, workers } = options;
-  const plan = await planImport(sources, { config, ...readingOf(options) }, job);
+  const plan = await planImport(sources, { config, ...importOptionsOf(options) }, job);
   plan.notes.forEach((note) => job.warn(note));
   const build = (target: string) =>
     withWorkers(workers, 'pack', (runner) => runImport(plan, { sources, target }, runner, job));
@@ -65,18 +70,18 @@ async function importToCache(
   return dataset;
 }
 
+/** Fetches a dataset of the Hub and returns its folder. Any other source is a path already. */
+async function localPathOf(source: string, config: string | undefined, job: Job): Promise<string> {
+  if (!source.startsWith('hf://')) return source;
+  const { fetchDataset } = await import('../hub/fetch.ts');
+  return fetchDataset(source, config, job);
+}
+
 export const loadDataset: typeof Contract.loadDataset = (source, options = {}) =>
   withJob(options, async (job) => {
     const { config, parameters, features, workers } = options;
-    const sources = await Promise.all(
-      [source]
-        .flat()
-        .map(async (each) =>
-          each.startsWith('hf://')
-            ? (await import('../hub/fetch.ts')).fetchDataset(each, config, job)
-            : each,
-        ),
-    );
+    const given = [source].flat();
+    const sources = await Promise.all(given.map((each) => localPathOf(each, config, job)));
     if (sources.length === 1 && isScript(sources[0])) {
       requireTrust(sources[0], options.trust, 'trust: true');
       const { dataset, folder } = await buildInCache(
@@ -86,15 +91,15 @@ export const loadDataset: typeof Contract.loadDataset = (source, options = {}) =
       keepUntilExit(folder);
       return wrap(dataset);
     }
-    const reading = readingOf(options);
+    const reading = importOptionsOf(options);
     const dataset = await openDataset(sources, { config, reading, workers }, job);
-    const isShards = dataset.splits.some(({ shards }) =>
+    const hasShardFiles = dataset.splits.some(({ shards }) =>
       shards.some(({ format }) => format !== 'listing'),
     );
-    return wrap(features && isShards ? await importToCache(sources, options, job) : dataset);
+    return wrap(features && hasShardFiles ? await importToCache(sources, options, job) : dataset);
   });
 
-function isRows(data: object): data is Contract.Examples<Contract.Example> {
+function isIterable(data: object): data is Contract.Examples<Contract.Example> {
   return Symbol.iterator in data || Symbol.asyncIterator in data;
 }
 
@@ -102,15 +107,16 @@ export const createDataset: typeof Contract.createDataset = (data, options = {})
   withJob(options, async (job) => {
     const { split: name = 'train', features } = options;
     const floats = new Set<string>();
+    function givenRows() {
+      if (typeof data === 'function') return data();
+      return isIterable(data) ? data : rowsOfColumns(data, 'Give every column as many.', floats);
+    }
     async function* examples() {
-      const rows =
-        typeof data === 'function'
-          ? data()
-          : isRows(data)
-            ? data
-            : rowsOfColumns(data, 'Give every column as many.', floats);
       let index = 0;
-      for await (const row of rows) yield within(`Row ${index++}`, () => requireExample(row));
+      for await (const row of givenRows()) {
+        yield within(`Row ${index}`, () => requireExample(row));
+        index++;
+      }
     }
     const input = {
       splits: [{ name, examples: examples() }],

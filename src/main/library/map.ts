@@ -15,10 +15,12 @@ import { requireWhole, withJob } from './job.ts';
 import { cacheKey, resultName, storeResult } from './results.ts';
 import { spool } from './spool.ts';
 
+/** The arguments of a method of the public `Dataset`, with none left out. */
 type Arguments<Name extends 'filter' | 'map' | 'mapBatches'> = Required<
   Parameters<Contract.Dataset[Name]>
 >;
 
+/** Yields the rows of some shards as the plain objects that a caller's function is given. */
 export async function* plainRows(
   { shards }: Pick<Split, 'shards'>,
   { fields }: Dataset,
@@ -27,7 +29,11 @@ export async function* plainRows(
   for await (const rows of uniformRows(shards, fields)) for (const cells of rows) yield read(cells);
 }
 
-/** Adds to `floats` the columns that are typed arrays of floats, which their rows no longer show. */
+/**
+ * Turns an object of columns into rows. `cure` ends the message for columns of unlike lengths. The
+ * names of columns that are typed arrays of floats are added to `floats`, since single values no
+ * longer show that.
+ */
 export function* rowsOfColumns(
   columns: Record<string, unknown>,
   cure: string,
@@ -40,34 +46,40 @@ export function* rowsOfColumns(
       `The column ${name} is not a list. Give a list of values for each column.`,
     );
   });
-  const [[first, { length }] = ['', []]] = lists;
-  const ragged = lists.find(([, values]) => values.length !== length);
-  if (ragged)
-    throw new InputError(
-      `The column ${ragged[0]} has ${ragged[1].length} values, and ${first} has ${length}. ${cure}`,
-    );
+  if (lists.length === 0) return;
+  const [firstName, { length }] = lists[0];
+  for (const [name, values] of lists) {
+    if (values.length !== length)
+      throw new InputError(
+        `The column ${name} has ${values.length} values, and ${firstName} has ${length}. ${cure}`,
+      );
+  }
   for (let i = 0; i < length; i++)
     yield Object.fromEntries(lists.map(([name, values]) => [name, values[i]]));
 }
 
 /** What both kinds of map need to make a row of the result. */
-interface Mapping {
-  /** A row less the columns that are to be removed. */
-  rest(row: Example): Example;
+interface MapContext {
+  /** Returns a row without the columns that the option `remove` names. */
+  withoutRemoved(row: Example): Example;
   declared: Field[];
   floats: Set<string>;
 }
 
-function mapped(
+/**
+ * Stores the rows that `examplesOf` makes of each split, or finds them in the cache. `identity` is
+ * what the cache key must hold besides the dataset and the options.
+ */
+function storeMapped(
   dataset: Dataset,
   options: MapOptions,
   identity: unknown[],
-  examplesOf: (split: Split, mapping: Mapping) => AsyncIterable<Example>,
+  examplesOf: (split: Split, context: MapContext) => AsyncIterable<Example>,
 ) {
   return withJob(options, (job) => {
     const { features, remove = [] } = options;
     remove.forEach((name) => requireColumn(dataset.fields, name));
-    const rest = (row: Example) =>
+    const withoutRemoved = (row: Example) =>
       Object.fromEntries(Object.entries(row).filter(([name]) => !remove.includes(name)));
     const types = {
       declared: fieldsOf(features),
@@ -76,7 +88,7 @@ function mapped(
     };
     const splits = dataset.splits.map((split) => ({
       name: split.name,
-      examples: examplesOf(split, { ...types, rest }),
+      examples: examplesOf(split, { ...types, withoutRemoved }),
     }));
     const key = cacheKey(options, fingerprintOf(dataset), features, remove, identity);
     return storeResult(
@@ -95,14 +107,20 @@ export function mapEach(
   ...[change, options]: Arguments<'map'>
 ): Promise<Dataset> {
   let index = 0;
-  return mapped(dataset, options, ['map', change], async function* (split, { rest, declared }) {
-    for await (const row of plainRows(split, dataset)) {
-      const mend = watchMedia([row], dataset.fields, declared);
-      const result = await change(row, index);
-      const place = `map, row ${index++}`;
-      yield await mend({ ...rest(row), ...within(place, () => requireExample(result)) });
-    }
-  });
+  return storeMapped(
+    dataset,
+    options,
+    ['map', change],
+    async function* (split, { withoutRemoved, declared }) {
+      for await (const row of plainRows(split, dataset)) {
+        const updateMedia = watchMedia([row], dataset.fields, declared);
+        const result = await change(row, index);
+        const changes = within(`map, row ${index}`, () => requireExample(result));
+        index++;
+        yield await updateMedia({ ...withoutRemoved(row), ...changes });
+      }
+    },
+  );
 }
 
 export async function mapBatches(
@@ -111,28 +129,30 @@ export async function mapBatches(
 ): Promise<Dataset> {
   const { batchSize = 1000 } = options;
   requireWhole('batchSize', batchSize, 1);
-  return mapped(
+  return storeMapped(
     dataset,
     options,
     ['mapBatches', change, batchSize],
-    async function* (split, { rest, declared, floats }) {
+    async function* (split, { withoutRemoved, declared, floats }) {
       const waiting: Row[] = [];
-      async function* changed(rows: Row[]) {
-        const mend = watchMedia(rows, dataset.fields, declared);
+      async function* changeBatch(rows: Row[]) {
+        const updateMedia = watchMedia(rows, dataset.fields, declared);
         const batch = Object.fromEntries(
           Object.keys(rows[0]).map((name) => [name, rows.map((row) => row[name])]),
         );
         const result = requireExample(await change(batch));
-        const made = rowsOfColumns(
-          { ...rest(batch), ...result },
+        const newRows = rowsOfColumns(
+          { ...withoutRemoved(batch), ...result },
           'To change the number of rows, return every column or name it in remove.',
           floats,
         );
-        for (const row of made) yield await mend(row);
+        for (const row of newRows) yield await updateMedia(row);
       }
-      for await (const row of plainRows(split, dataset))
-        if (waiting.push(row) === batchSize) yield* changed(waiting.splice(0));
-      if (waiting.length > 0) yield* changed(waiting);
+      for await (const row of plainRows(split, dataset)) {
+        waiting.push(row);
+        if (waiting.length === batchSize) yield* changeBatch(waiting.splice(0));
+      }
+      if (waiting.length > 0) yield* changeBatch(waiting);
     },
   );
 }

@@ -1,4 +1,4 @@
-/** Decoded media, and columns as typed arrays. */
+/** Decodes pictures and sounds, and turns the columns of a batch into typed arrays. */
 import { InputError } from '../../shared/errors.ts';
 import {
   describeFeature,
@@ -17,7 +17,8 @@ import { openImage, render } from '../media/sharp.ts';
 import type { BatchOptions, Size, Tensor, Value } from '../public.d.ts';
 import { requireWhole } from './job.ts';
 
-const SMALL = {
+/** The typed array for each dtype, except the 64-bit integers, which need bigints. */
+const NUMBER_ARRAYS = {
   bool: Uint8Array,
   int8: Int8Array,
   uint8: Uint8Array,
@@ -29,7 +30,10 @@ const SMALL = {
   float64: Float64Array,
 };
 
-/** Like the trainer, it drops transparency and ignores EXIF rotation. */
+/**
+ * Decodes a picture to RGB bytes, scaled and cropped to `size` if one is given. Like the trainer,
+ * it drops transparency and ignores EXIF rotation.
+ */
 export async function decodeImage(
   bytes: Uint8Array,
   size?: Size,
@@ -46,29 +50,33 @@ export async function decodeImage(
   return { dtype: 'uint8', shape: [info.height, info.width, 3], data };
 }
 
-function joined<Data extends Uint8Array | Float32Array>(into: Data, parts: Data[]): Data {
+/** Copies each part to the start of an equal share of `into`. A shorter part leaves zeros. */
+function stack<Data extends Uint8Array | Float32Array>(into: Data, parts: Data[]): Data {
   parts.forEach((part, i) => into.set(part, (i * into.length) / parts.length));
   return into;
+}
+
+function meanOf(channels: Float32Array[]): Float32Array {
+  return channels[0].map(
+    (_, i) => channels.reduce((sum, samples) => sum + samples[i], 0) / channels.length,
+  );
 }
 
 export async function decodeAudio(
   bytes: Uint8Array,
   options: { samplingRate?: number; mono?: boolean } = {},
 ) {
-  const sound = await (await import('../media/decode-audio.ts')).decodeAudio(asBuffer(bytes));
+  const decoder = await import('../media/decode-audio.ts');
+  const sound = await decoder.decodeAudio(asBuffer(bytes));
   const { samplingRate = sound.samplingRate, mono } = options;
   requireWhole('samplingRate', samplingRate, 1, 768_000);
-  const all = sound.channels;
-  const mixed =
-    mono && all.length > 1
-      ? [all[0].map((_, i) => all.reduce((sum, samples) => sum + samples[i], 0) / all.length)]
-      : all;
+  const mixed = mono && sound.channels.length > 1 ? [meanOf(sound.channels)] : sound.channels;
   const channels = mixed.map((samples) => resample(samples, sound.samplingRate, samplingRate));
   const shape = [channels.length, channels[0].length];
   return {
     dtype: 'float32',
     shape,
-    data: joined(new Float32Array(shape[0] * shape[1]), channels),
+    data: stack(new Float32Array(shape[0] * shape[1]), channels),
     samplingRate,
   };
 }
@@ -78,6 +86,7 @@ async function mediaTensor(
   cells: Cell[],
   { imageSize, audio }: BatchOptions,
 ): Promise<Tensor> {
+  const isImage = feature.kind === 'image';
   const files = cells.map((cell) => {
     if (isBytes(cell)) return cell.read();
     throw new InputError(
@@ -86,31 +95,28 @@ async function mediaTensor(
   });
   const decoded = await Promise.all(
     files.map((file) =>
-      feature.kind === 'image'
-        ? decodeImage(file, imageSize)
-        : decodeAudio(file, { ...audio, mono: true }),
+      isImage ? decodeImage(file, imageSize) : decodeAudio(file, { ...audio, mono: true }),
     ),
   );
   const parts = decoded.map(({ data }) =>
-    audio && feature.kind === 'audio' ? data.subarray(0, audio.frames) : data,
+    audio && !isImage ? data.subarray(0, audio.frames) : data,
   );
-  const shapes = decoded.map(({ shape }) =>
-    feature.kind === 'image' ? shape : [audio?.frames ?? shape[1]],
-  );
+  const shapes = decoded.map(({ shape }) => (isImage ? shape : [audio?.frames ?? shape[1]]));
   const other = shapes.find((shape) => String(shape) !== String(shapes[0]));
   if (other)
     throw new InputError(
-      `The column ${name} has the shapes [${shapes[0]}] and [${other}] in one batch. Give ${feature.kind === 'image' ? 'imageSize' : 'audio'}.`,
+      `The column ${name} has the shapes [${shapes[0]}] and [${other}] in one batch. Give ${isImage ? 'imageSize' : 'audio'}.`,
     );
   const shape = [cells.length, ...shapes[0]];
   const size = shape.reduce((a, b) => a * b);
   return {
     dtype: decoded[0].dtype,
     shape,
-    data: joined(feature.kind === 'image' ? new Uint8Array(size) : new Float32Array(size), parts),
+    data: stack(isImage ? new Uint8Array(size) : new Float32Array(size), parts),
   };
 }
 
+/** The type of the values inside nested lists, and how many lists are around them. */
 function leafOf(feature: Feature): { leaf: Feature; depth: number } {
   const type = stored(feature);
   if (type.kind !== 'list') return { leaf: type, depth: 0 };
@@ -118,6 +124,9 @@ function leafOf(feature: Feature): { leaf: Feature; depth: number } {
   return { leaf, depth: depth + 1 };
 }
 
+/**
+ * One column of a batch: a tensor for media and numbers, and a list of values for anything else.
+ */
 export async function columnTensor(
   field: Field,
   cells: Cell[],
@@ -143,13 +152,10 @@ export async function columnTensor(
     throw new InputError(
       `The column ${name} has a null, which ${dtype} cannot hold. Fill it with map, or cast to a float.`,
     );
-  const Small = Object.entries(SMALL).find(([each]) => each === dtype)?.[1];
-  if (Small) return { dtype, shape, data: new Small(cells.map((cell) => Number(cell ?? NaN))) };
-  return {
-    dtype,
-    shape,
-    data: new (dtype === 'int64' ? BigInt64Array : BigUint64Array)(
-      cells.map((cell) => (typeof cell === 'bigint' ? cell : 0n)),
-    ),
-  };
+  const NumberArray = Object.entries(NUMBER_ARRAYS).find(([each]) => each === dtype)?.[1];
+  if (NumberArray)
+    return { dtype, shape, data: new NumberArray(cells.map((cell) => Number(cell ?? NaN))) };
+  const integers = cells.map((cell) => (typeof cell === 'bigint' ? cell : 0n));
+  const data = dtype === 'int64' ? new BigInt64Array(integers) : new BigUint64Array(integers);
+  return { dtype, shape, data };
 }
