@@ -1,3 +1,7 @@
+/**
+ * The YAML tab: an editor that shares a config's text with the store, and the list of what is wrong
+ * with that text.
+ */
 import { useEffect, useRef, useState } from 'react';
 import type { DocumentName } from '../../shared/api/dataset.ts';
 import { lineAndColumn, type Diagnostic } from '../../shared/config/yaml-tree.ts';
@@ -19,6 +23,7 @@ const SEVERITIES = {
   warning: monaco.MarkerSeverity.Warning,
   idk: monaco.MarkerSeverity.Info,
 };
+const MAX_DIAGNOSTICS_LISTED = 50;
 
 const OPTIONS: monaco.editor.IStandaloneEditorConstructionOptions = {
   language: 'yaml',
@@ -46,7 +51,9 @@ function rangeOf(model: monaco.editor.ITextModel, [start, end]: Diagnostic['span
   return monaco.Range.fromPositions(model.getPositionAt(start), model.getPositionAt(end));
 }
 
-/** A remark on a whole rule underlines its first line, which is enough to find it by. */
+/**
+ * The part of a span that is on its first line. Underlining that is enough to find a whole rule by.
+ */
 function firstLineOf(model: monaco.editor.ITextModel, span: Diagnostic['span']): monaco.Range {
   const range = rangeOf(model, span);
   const line = range.startLineNumber;
@@ -60,34 +67,32 @@ function showText(model: monaco.editor.ITextModel, text: string): void {
   const old = model.getValue();
   if (old === text) return;
   let start = 0;
-  let fromEnd = 0;
+  let sameAtEnd = 0;
   while (start < old.length && old[start] === text[start]) start++;
-  while (
-    fromEnd < Math.min(old.length, text.length) - start &&
-    old.at(-1 - fromEnd) === text.at(-1 - fromEnd)
-  )
-    fromEnd++;
+  const remaining = Math.min(old.length, text.length) - start;
+  while (sameAtEnd < remaining && old.at(-1 - sameAtEnd) === text.at(-1 - sameAtEnd)) sameAtEnd++;
   model.applyEdits([
     {
-      range: rangeOf(model, [start, old.length - fromEnd]),
-      text: text.slice(start, text.length - fromEnd),
+      range: rangeOf(model, [start, old.length - sameAtEnd]),
+      text: text.slice(start, text.length - sameAtEnd),
     },
   ]);
 }
 
+/** Makes an editor in `element`, and keeps its text and its underlinings in step with the store. */
 function attach(element: HTMLElement, name: DocumentName) {
   const editor = monaco.editor.create(element, {
     ...OPTIONS,
     ariaLabel: `YAML of the ${name} config`,
     value: getState().documents[name].text,
   });
-  let isShowing = false;
+  let isApplyingStoreText = false;
   function follow(state: State) {
     const model = editor.getModel();
     if (!model) return;
-    isShowing = true;
+    isApplyingStoreText = true;
     showText(model, state.documents[name].text);
-    isShowing = false;
+    isApplyingStoreText = false;
     const markers = diagnosticsOf(state, name).map(({ severity, message, span }) => ({
       ...firstLineOf(model, span),
       message: windowWording(message).text,
@@ -96,25 +101,24 @@ function attach(element: HTMLElement, name: DocumentName) {
     monaco.editor.setModelMarkers(model, 'quiver', markers);
   }
   follow(getState());
-  editor.onDidChangeModelContent(
-    () => isShowing || getState().setText(name, editor.getValue(), 'editor'),
-  );
-  const unsubscribe = useStore.subscribe(
-    (state, before) =>
-      (state.documents !== before.documents || state.evaluation !== before.evaluation) &&
-      follow(state),
-  );
+  editor.onDidChangeModelContent(() => {
+    if (!isApplyingStoreText) getState().setText(name, editor.getValue(), 'editor');
+  });
+  const unsubscribe = useStore.subscribe((state, before) => {
+    if (state.documents !== before.documents || state.evaluation !== before.evaluation)
+      follow(state);
+  });
   return { editor, unsubscribe };
 }
 
-function Diagnostics({ name, onPick }: { name: DocumentName; onPick(offset: number): void }) {
+function DiagnosticList({ name, onPick }: { name: DocumentName; onPick(offset: number): void }) {
   const documents = useStore((state) => state.documents);
   const evaluation = useStore((state) => state.evaluation);
   const diagnostics = diagnosticsOf({ documents, evaluation }, name);
   if (diagnostics.length === 0) return null;
   return (
     <div className="diagnostics stack">
-      {diagnostics.slice(0, 50).map(({ severity, message, span }, i) => (
+      {diagnostics.slice(0, MAX_DIAGNOSTICS_LISTED).map(({ severity, message, span }, i) => (
         <button key={i} onClick={() => onPick(span[0])}>
           <Notice tone={severity === 'idk' ? 'note' : severity}>
             Line {lineAndColumn(documents[name].text, span[0]).line}: {windowWording(message).text}
@@ -130,13 +134,13 @@ export default function YamlEditor() {
   const name = useStore((state) => (hasRules ? state.activeDocument : 'multireso'));
   const isDark = useIsDark();
   const [element, setElement] = useState<HTMLElement | null>(null);
-  const shown = useRef<monaco.editor.IStandaloneCodeEditor>(undefined);
+  const editorRef = useRef<monaco.editor.IStandaloneCodeEditor>(undefined);
   useEffect(() => applyTheme(isDark), [isDark]);
   useEffect(() => {
     if (!element) return;
     setState({ activeDocument: name });
     const { editor, unsubscribe } = attach(element, name);
-    shown.current = editor;
+    editorRef.current = editor;
     return () => {
       unsubscribe();
       editor.dispose();
@@ -144,11 +148,11 @@ export default function YamlEditor() {
   }, [element, name]);
 
   function goTo(offset: number) {
-    const position = shown.current?.getModel()?.getPositionAt(offset);
+    const position = editorRef.current?.getModel()?.getPositionAt(offset);
     if (!position) return;
-    shown.current?.setPosition(position);
-    shown.current?.revealPositionInCenterIfOutsideViewport(position);
-    shown.current?.focus();
+    editorRef.current?.setPosition(position);
+    editorRef.current?.revealPositionInCenterIfOutsideViewport(position);
+    editorRef.current?.focus();
   }
 
   return (
@@ -164,7 +168,7 @@ export default function YamlEditor() {
         </div>
       )}
       <div className="editor" ref={setElement} />
-      <Diagnostics name={name} onPick={goTo} />
+      <DiagnosticList name={name} onPick={goTo} />
     </>
   );
 }

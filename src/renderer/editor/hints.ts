@@ -1,11 +1,15 @@
-/** What the editor offers and explains. It works on the text around the cursor, which is often not YAML yet. */
+/**
+ * The keys and values that the editor offers and explains. They are worked out from the text around
+ * the cursor, since that is often not valid YAML yet.
+ */
 import type { DocumentName } from '../../shared/api/dataset.ts';
 import { SYMBOLS } from '../../shared/config/describe.ts';
 import { KEYS, type Section } from '../../shared/config/keys.ts';
 import { COMPARISONS, MEMBERSHIPS, type TextAction } from '../../shared/config/model.ts';
 import { describeFeature, type Field } from '../../shared/features.ts';
 
-export interface Hint {
+/** A word that may be typed, with what it means. */
+interface Hint {
   word: string;
   meaning: string;
   isKey?: boolean;
@@ -34,11 +38,12 @@ function comparisons(prefix: string, subject: string): Hint[] {
 
 /** The keys that enclose the last of `lines`, outermost first. */
 function enclosingKeys(lines: string[]): string[] {
-  const own = lines[lines.length - 1];
-  const keys = [...own.matchAll(/(\w+):\s*(?=[[{][^\]}]*$)/g)].map((match) => match[1]);
+  const cursorLine = lines[lines.length - 1];
+  // These open a bracket or a brace on the cursor's own line, and have not closed it.
+  const keys = [...cursorLine.matchAll(/(\w+):\s*(?=[[{][^\]}]*$)/g)].map((match) => match[1]);
   // A dash counts as indentation: a list may stand level with the key that holds it.
   const depthOf = (line: string) => /^[\s-]*/.exec(line)?.[0].length ?? 0;
-  let depth = depthOf(own);
+  let depth = depthOf(cursorLine);
   for (const line of lines.slice(0, -1).reverse()) {
     const key = /^[\s-]*([^#]*?):\s*(#.*)?$/.exec(line)?.[1];
     if (key === undefined || depthOf(line) >= depth) continue;
@@ -48,19 +53,21 @@ function enclosingKeys(lines: string[]): string[] {
   return keys;
 }
 
+/** The kind of mapping that stands under these keys. */
 function sectionOf([top, list]: string[]): Section | undefined {
   if (top === undefined) return 'base';
   if (top === 'source') return 'source';
-  if (top === 'filter')
-    return list === undefined ? 'filter' : list === 'md5' ? 'md5Rule' : 'columnRule';
-  if (top === 'repeater')
-    return list === undefined ? 'repeater' : list === 'md5' ? 'md5Repeater' : 'keywordRepeater';
-  return undefined;
+  if (top !== 'filter' && top !== 'repeater') return undefined;
+  if (list === undefined) return top;
+  if (top === 'filter') return list === 'md5' ? 'md5Rule' : 'columnRule';
+  return list === 'md5' ? 'md5Repeater' : 'keywordRepeater';
 }
 
 /** The `type` of the list item that the cursor is in. */
 function typeAround(before: string, after: string): string | undefined {
-  const item = before.slice(before.search(/^\s*- (?![^]*^\s*- )/m)) + after.split(/^\s*- /m)[0];
+  const lastDash = before.search(/^\s*- (?![^]*^\s*- )/m);
+  const [upToNextDash] = after.split(/^\s*- /m);
+  const item = before.slice(lastDash) + upToNextDash;
   return /\btype:\s*['"]?(\w+)/.exec(item)?.[1];
 }
 
@@ -98,15 +105,17 @@ function valueHints(
     : comparisons('', 'The value is');
 }
 
-/** What may stand at `offset`, where a word starts. */
+/** The words that may stand at `offset`, which is the start of a word. */
 export function hintsAt(name: DocumentName, text: string, offset: number, fields: Field[]): Hint[] {
   const before = text.slice(0, offset);
   const lines = before.split('\n');
   const section = name === 'multireso' ? name : sectionOf(enclosingKeys(lines));
   const line = lines[lines.length - 1];
-  if (!section || /(^|\s)#/.test(line)) return [];
+  const isInComment = /(^|\s)#/.test(line);
+  if (!section || isInComment) return [];
   const key = /(\w+):\s+['"]?$/.exec(line)?.[1];
   if (key) return valueHints(section, key, typeAround(before, text.slice(offset)), fields);
-  const startsKey = /(^[\s-]*|[{,]\s*)$/.test(line) && !/\[[^\]{]*$/.test(line);
+  const isInFlowList = /\[[^\]{]*$/.test(line);
+  const startsKey = /(^[\s-]*|[{,]\s*)$/.test(line) && !isInFlowList;
   return startsKey ? hintsOf(KEYS[section]).map((hint) => ({ ...hint, isKey: true })) : [];
 }

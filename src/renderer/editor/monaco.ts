@@ -1,4 +1,4 @@
-/** Monaco with only the features that a config needs, and its language taught by `hints.ts`. */
+/** Sets Monaco up with only the features that a config needs, and the hints of `hints.ts`. */
 import * as monaco from 'monaco-editor/editor';
 import 'monaco-editor/features/bracketMatching/register';
 import 'monaco-editor/features/clipboard/register';
@@ -22,11 +22,12 @@ Object.assign(window, {
   MonacoEnvironment: { getWorker: () => new Worker('editor.worker.js', { type: 'module' }) },
 });
 
-// Its styles are a file of their own, so that the first screen does not wait for them.
+// Monaco's styles are a file of their own, so that the first screen does not wait for them.
 document.head.append(
   Object.assign(document.createElement('link'), { rel: 'stylesheet', href: 'editor.css' }),
 );
 
+/** The word at a position, its range, and the hints for what may stand there. */
 function wordAt(model: monaco.editor.ITextModel, position: monaco.Position) {
   const { word, startColumn, endColumn } = model.getWordAtPosition(position) ?? {
     word: '',
@@ -67,20 +68,18 @@ monaco.languages.registerHoverProvider('yaml', {
   provideHover(model, position) {
     const { word, range, hints } = wordAt(model, position);
     const hint = hints.find((each) => each.word === word);
+    if (!hint) return undefined;
     // A column's type can hold names from the data, which must not be read as Markdown.
-    return (
-      hint && {
-        range,
-        contents: [{ value: hint.isKey ? hint.meaning : hint.meaning.replace(/[^\w\s]/g, '\\$&') }],
-      }
-    );
+    const value = hint.isKey ? hint.meaning : hint.meaning.replace(/[^\w\s]/g, '\\$&');
+    return { range, contents: [{ value }] };
   },
 });
 
+const DARK_COLOURS = { key: 'adafff', text: 'e8e8ee', number: 'f0c36a', comment: 'a3a5b3' };
+const LIGHT_COLOURS = { key: '4043c4', text: '1b1c22', number: '7d5200', comment: '5c5e6c' };
+
 export function applyTheme(isDark: boolean): void {
-  const [key, text, number, comment] = isDark
-    ? ['adafff', 'e8e8ee', 'f0c36a', 'a3a5b3']
-    : ['4043c4', '1b1c22', '7d5200', '5c5e6c'];
+  const { key, text, number, comment } = isDark ? DARK_COLOURS : LIGHT_COLOURS;
   const colours = {
     type: key,
     'string.yaml': text,

@@ -4,36 +4,49 @@ import type { YamlPath } from '../../shared/config/model.ts';
 import { offRules } from '../../shared/config/switch.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { getState } from '../store/store.ts';
-import { Remarks, usePlace } from './fields.tsx';
+import { DiagnosticsAt, usePlace } from './fields.tsx';
 
 interface Props {
   path: YamlPath;
   label: string;
-  /** The first line, beside the buttons: what it means, or the fields that say so. */
+  /** The first line, beside the buttons: what the entry means, or the inputs that say so. */
   head: ReactNode;
-  /** Settings that are seldom needed, which are folded away. `isSet` opens them at first. */
+  /** Settings that are seldom needed, which are folded away. */
   more?: ReactNode;
-  isSet?: boolean;
-  hasOwnRemarks?: boolean;
+  /** Unfolds `more` without a click, as when one of those settings is in use. */
+  startsOpen?: boolean;
+  /** Set for a group, whose inner cards show their own. */
+  hidesDiagnostics?: boolean;
   children?: ReactNode;
 }
 
-/** One item of a list in the config. */
-export function Card({ path, label, head, more, isSet = false, hasOwnRemarks, children }: Props) {
+/** The frame around one entry of a list in the config: a source, a rule or a repeater. */
+export function Card({
+  path,
+  label,
+  head,
+  more,
+  startsOpen = false,
+  hidesDiagnostics,
+  children,
+}: Props) {
   const [isToggledOpen, setOpen] = useState<boolean>();
   // Opens for a setting that is made elsewhere, and stays open when that is cleared.
-  if (isSet && isToggledOpen === undefined) setOpen(true);
+  if (startsOpen && isToggledOpen === undefined) setOpen(true);
   const isOpen = isToggledOpen ?? false;
   const { edit } = usePlace(path);
-  const section = usePlace(path.slice(0, 1));
-  const list = usePlace(path.slice(0, -1));
+  const sectionPath = path.slice(0, 1);
+  const listPath = path.slice(0, -1);
+  const section = usePlace(sectionPath);
+  const list = usePlace(listPath);
   function remove() {
     // An emptied list goes too, and then an emptied section, so that no `filter: {}` is left behind.
     const hasOffRules = offRules(getState().documents.base.text).length > 0;
-    const isLast =
-      list.items().length === 1 && path.length === 3 && path[0] !== 'source' && !hasOffRules;
+    const isInSectionList = path.length === 3 && path[0] !== 'source';
+    const emptiesList = isInSectionList && list.items().length === 1 && !hasOffRules;
     const isOnlyList = section.tree?.kind === 'map' && section.tree.entries.size === 1;
-    edit([{ path: isLast ? path.slice(0, isOnlyList ? 1 : 2) : path, value: undefined }]);
+    const emptied = isOnlyList ? sectionPath : listPath;
+    edit([{ path: emptiesList ? emptied : path, value: undefined }]);
   }
   return (
     <div className="rule-card" role="group" aria-label={label}>
@@ -57,7 +70,7 @@ export function Card({ path, label, head, more, isSet = false, hasOwnRemarks, ch
       </div>
       {children}
       {isOpen && more}
-      {!hasOwnRemarks && <Remarks path={path} />}
+      {!hidesDiagnostics && <DiagnosticsAt path={path} />}
     </div>
   );
 }

@@ -1,6 +1,7 @@
+/** The part of the form for `filter.column`: rules on the value of a column, and groups of them. */
 import type { YamlPath } from '../../shared/config/model.ts';
 import { treeAt } from '../../shared/config/yaml-tree.ts';
-import { columnIndex, isText, TEXT } from '../../shared/features.ts';
+import { columnIndex, isText, TEXT, type Field } from '../../shared/features.ts';
 import { tagOfPattern } from '../../shared/tags.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
 import { useWorkspace } from '../store/store.ts';
@@ -24,12 +25,23 @@ const TYPES = [
   ['float', 'number'],
 ] as const;
 
-function ValueAt({ label, path, rule }: { label: string; path: YamlPath; rule: YamlPath }) {
-  const { text } = usePlace(rule);
+/** The types as which a column can be read. Text may hold numbers, so it can be read as any. */
+function typesFor(field: Field | undefined) {
+  if (!field || isText(field.feature)) return TYPES;
+  const isReadAsText = typeFor(field) === 'str';
+  return TYPES.filter(([type]) => (type === 'str') === isReadAsText);
+}
+
+/** The input for a rule's target or default, of the kind that the rule's type and action call for. */
+function RuleValue({ rulePath, member }: { rulePath: YamlPath; member: 'target' | 'default' }) {
+  const path = [...rulePath, member];
+  const isTarget = member === 'target';
+  const label = isTarget ? 'Target' : 'Default';
+  const { text } = usePlace(rulePath);
   const { tree, set } = usePlace(path);
   const { fields } = useWorkspace();
   const feature = fields[columnIndex(fields, text('name'))]?.feature;
-  if (feature?.kind === 'label' && text('type') === 'int' && label === 'Target') {
+  if (feature?.kind === 'label' && text('type') === 'int' && isTarget) {
     const classes = feature.names.map((name, i) => [String(i), name] as const);
     return (
       <Select
@@ -43,23 +55,17 @@ function ValueAt({ label, path, rule }: { label: string; path: YamlPath; rule: Y
   }
   if (tree?.kind === 'list') return <WordsAt label={label} path={path} />;
   const isNumber = text('type') !== 'str' || text('action').startsWith('len_');
-  return isNumber ? (
-    <NumberAt label={label} path={path} isFloat={text('type') === 'float'} />
-  ) : (
-    <TextAt
-      label={label}
-      path={path}
-      placeholder={
-        text('action').includes('contains') && label === 'Target' ? 'pattern' : undefined
-      }
-    />
-  );
+  if (isNumber) return <NumberAt label={label} path={path} isFloat={text('type') === 'float'} />;
+  const isPattern = isTarget && text('action').includes('contains');
+  return <TextAt label={label} path={path} placeholder={isPattern ? 'pattern' : undefined} />;
 }
 
 function RuleCard({ path }: { path: YamlPath }) {
   const { fields } = useWorkspace();
   const { text, texts, tree, setMembers } = usePlace(path);
-  const [name, type, action] = ['name', 'type', 'action'].map((key) => text(key));
+  const name = text('name');
+  const type = text('type');
+  const action = text('action');
   const field = fields[columnIndex(fields, name)];
 
   function setColumn(next: string) {
@@ -68,18 +74,12 @@ function RuleCard({ path }: { path: YamlPath }) {
     setMembers(isAlike ? { name: next } : startingRule(chosen));
   }
   function setAction(next: string) {
-    const isListTarget = treeAt(tree, ['target'])?.kind === 'list' && !/^(not_)?in$/.test(next);
-    const changesKind = next.startsWith('len_') !== action.startsWith('len_') || isListTarget;
-    setMembers({ action: next, ...(changesKind && startingValues(type, next)) });
+    const hasUnfitList = treeAt(tree, ['target'])?.kind === 'list' && !/^(not_)?in$/.test(next);
+    const needsNewValues = next.startsWith('len_') !== action.startsWith('len_') || hasUnfitList;
+    setMembers({ action: next, ...(needsNewValues && startingValues(type, next)) });
   }
 
-  const types =
-    !field || isText(field.feature)
-      ? TYPES
-      : typeFor(field) === 'str'
-        ? TYPES.slice(0, 1)
-        : TYPES.slice(1);
-  const target = <ValueAt label="Target" path={[...path, 'target']} rule={path} />;
+  const target = <RuleValue rulePath={path} member="target" />;
   const condition = (
     <>
       <Select
@@ -100,7 +100,7 @@ function RuleCard({ path }: { path: YamlPath }) {
     </>
   );
   const targetLine = type === 'str' && <div className="row">{target}</div>;
-  // The pattern that finds a tag means nothing to the eye.
+  // The pattern that finds a tag is hard to read, so it is folded away and the tag is named.
   const tag = action.endsWith('contains') ? tagOfPattern(text('target')) : undefined;
   const setType = (next: string) =>
     setMembers(startingRule(field ?? { name, feature: TEXT }, next));
@@ -108,17 +108,22 @@ function RuleCard({ path }: { path: YamlPath }) {
     <Card
       path={path}
       label={`rule on ${name}`}
-      isSet={texts('arrow_file_keyword').length > 0}
+      startsOpen={texts('arrow_file_keyword').length > 0}
       head={tag ? `${name} ${action === 'contains' ? 'has' : 'lacks'} the tag “${tag}”` : condition}
       more={
         <>
           {tag && targetLine}
           <div className="row">
             <Labelled label="Read as">
-              <Select<string> label="Read as" value={type} options={types} onChange={setType} />
+              <Select<string>
+                label="Read as"
+                value={type}
+                options={typesFor(field)}
+                onChange={setType}
+              />
             </Labelled>
             <Labelled label="Default">
-              <ValueAt label="Default" path={[...path, 'default']} rule={path} />
+              <RuleValue rulePath={path} member="default" />
             </Labelled>
             <ScopeAt path={path} />
           </div>
@@ -130,22 +135,22 @@ function RuleCard({ path }: { path: YamlPath }) {
   );
 }
 
+/** The rule that would be added next to the list at `path`. */
 function useNewRule(path: YamlPath) {
   const { fields } = useWorkspace();
   const { items, text } = usePlace(path);
-  const field = nextColumn(
-    fields,
-    items().map((_, i) => text(i, 'name')),
-  );
+  const used = items().map((_, i) => text(i, 'name'));
+  const field = nextColumn(fields, used);
   return startingRule(field ?? { name: 'height', feature: { kind: 'value', dtype: 'int64' } });
 }
 
 function GroupCard({ path }: { path: YamlPath }) {
   const list = [...path, 'logical_or'];
   const rule = useNewRule(list);
+  const alternatives = usePlace(list).items();
   return (
     <Card
-      hasOwnRemarks
+      hidesDiagnostics
       path={path}
       label="OR group"
       head={
@@ -155,11 +160,9 @@ function GroupCard({ path }: { path: YamlPath }) {
         </>
       }
     >
-      {usePlace(list)
-        .items()
-        .map((_, i) => (
-          <RuleCard key={i} path={[...list, i]} />
-        ))}
+      {alternatives.map((_, i) => (
+        <RuleCard key={i} path={[...list, i]} />
+      ))}
     </Card>
   );
 }

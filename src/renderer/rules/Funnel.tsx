@@ -1,3 +1,4 @@
+/** The funnel: a line for each rule, with how many rows it drops. A click shows those rows. */
 import type { Focus } from '../../shared/api/view.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { barSize } from '../features/Histogram.tsx';
@@ -5,28 +6,31 @@ import { getState, useStore } from '../store/store.ts';
 import { countRows } from '../store/view.ts';
 import { useStepLabels } from './names.ts';
 
-interface LineProps {
+interface FunnelLineProps {
   label: string;
-  /** Rows that reach this line, and of all rows. */
+  /** How many rows the earlier lines have left. */
   before: number;
+  /** How many rows there are in all. */
   rows: number;
   dropped: number;
+  /** Narrows the views to the dropped rows. */
   focus: Focus;
+  /** The rows that no other rule drops. */
   only?: { count: number; focus: Focus };
 }
 
-function Line({ label, before, rows, dropped, focus, only }: LineProps) {
-  const active = useStore((state) => JSON.stringify(state.query.focus));
+function FunnelLine({ label, before, rows, dropped, focus, only }: FunnelLineProps) {
+  const activeFocus = useStore((state) => JSON.stringify(state.query.focus));
   const toggle = (next: Focus) =>
-    active === JSON.stringify(next)
+    activeFocus === JSON.stringify(next)
       ? getState().narrow({ focus: undefined })
       : getState().reveal(next);
   return (
     <li>
       <button
-        className="funnel-step"
+        className="funnel-line"
         title={label}
-        aria-pressed={active === JSON.stringify(focus)}
+        aria-pressed={activeFocus === JSON.stringify(focus)}
         onClick={() => toggle(focus)}
       >
         <span className="clip">{label}</span>
@@ -41,7 +45,7 @@ function Line({ label, before, rows, dropped, focus, only }: LineProps) {
           className="figure muted"
           title="Rows that no other rule drops"
           aria-label={`${formatCount(only.count)} dropped only by ${label}`}
-          aria-pressed={active === JSON.stringify(only.focus)}
+          aria-pressed={activeFocus === JSON.stringify(only.focus)}
           onClick={() => toggle(only.focus)}
         >
           {formatCount(only.count)}
@@ -54,20 +58,22 @@ function Line({ label, before, rows, dropped, focus, only }: LineProps) {
 export function Funnel() {
   const funnel = useStore((state) => state.funnel);
   const labels = useStepLabels();
-  const outside =
-    useStore(({ workspace }) => (workspace ? countRows(workspace) : 0)) - (funnel?.rows ?? 0);
+  const allRows = useStore(({ workspace }) => (workspace ? countRows(workspace) : 0));
   if (!funnel) return null;
-  const { rows, steps, duplicates, kept } = funnel;
-  const before = (step: number) =>
-    steps.slice(0, step).reduce((left, { dropped }) => left - dropped, rows);
+  const { rows, steps: rules, duplicates, kept } = funnel;
+  const inNoSource = allRows - rows;
+  const rowsBefore = (ruleIndex: number) =>
+    rules.slice(0, ruleIndex).reduce((left, { dropped }) => left - dropped, rows);
   return (
     <section className={rows >= 1e6 ? 'funnel millions' : 'funnel'} aria-label="Funnel">
       <header>
         <span className="clip">
           <strong>{plural(rows, 'row')}</strong>
-          {outside > 0 && <span className="muted"> · {formatCount(outside)} in no source</span>}
+          {inNoSource > 0 && (
+            <span className="muted"> · {formatCount(inNoSource)} in no source</span>
+          )}
         </span>
-        {steps.length > 0 && (
+        {rules.length > 0 && (
           <>
             <span className="figure muted">drops</span>
             <span className="figure muted">alone</span>
@@ -75,19 +81,19 @@ export function Funnel() {
         )}
       </header>
       <ul>
-        {steps.map(({ dropped, only }, step) => (
-          <Line
-            key={step}
-            label={labels[step]}
+        {rules.map(({ dropped, only }, ruleIndex) => (
+          <FunnelLine
+            key={ruleIndex}
+            label={labels[ruleIndex]}
             rows={rows}
-            before={before(step)}
+            before={rowsBefore(ruleIndex)}
             dropped={dropped}
-            focus={{ kind: 'step', step, only: false }}
-            only={{ count: only, focus: { kind: 'step', step, only: true } }}
+            focus={{ kind: 'step', step: ruleIndex, only: false }}
+            only={{ count: only, focus: { kind: 'step', step: ruleIndex, only: true } }}
           />
         ))}
         {duplicates !== undefined && (
-          <Line
+          <FunnelLine
             label="duplicates"
             rows={rows}
             before={kept + duplicates}

@@ -1,3 +1,4 @@
+/** The part of the form for `filter.md5`: rules that look a row's MD5 up in files. */
 import { fileName } from '../../shared/config/describe.ts';
 import type { YamlPath } from '../../shared/config/model.ts';
 import type { YamlValue } from '../../shared/config/spell.ts';
@@ -25,7 +26,9 @@ const TESTS = [
   ...NUMBER_ACTIONS.map(([action, sign]) => [action, `value ${sign}`] as const),
 ] as const;
 
-/** Asks for a file, and adds an entry for it that is named after it. */
+/**
+ * Asks for a file of MD5s, and appends to the list at `path` an entry that is named after the file.
+ */
 export async function addForFile(path: YamlPath, rest: Record<string, YamlValue>): Promise<void> {
   const [file] = await pick({
     title: 'Choose a file of MD5s',
@@ -46,7 +49,7 @@ export function NameAndScope({ path }: { path: YamlPath }) {
   );
 }
 
-function Md5Card({ path }: { path: YamlPath }) {
+function Md5RuleCard({ path }: { path: YamlPath }) {
   const { text, setMembers } = usePlace(path);
   const title = useStore((state) => {
     const { config } = parsedBase(state);
@@ -58,10 +61,9 @@ function Md5Card({ path }: { path: YamlPath }) {
   const isValid = resolvePlain(text('is_valid')) === true;
   function setTest(action: string) {
     const isList = action === 'in' || action === 'not_in';
-    const value = isList
-      ? { target: undefined }
-      : text('type') !== 'dict' && { target: 0n, is_valid: isValid };
-    setMembers({ type: isList ? 'list' : 'dict', action, ...value });
+    if (isList) setMembers({ type: 'list', action, target: undefined });
+    else if (text('type') === 'dict') setMembers({ type: 'dict', action });
+    else setMembers({ type: 'dict', action, target: 0n, is_valid: isValid });
   }
   return (
     <Card
@@ -113,7 +115,7 @@ export function Md5Rules() {
           MD5 list
         </AddButton>
       </header>
-      <RuleList path={PATH} card={(path) => <Md5Card path={path} />} />
+      <RuleList path={PATH} card={(path) => <Md5RuleCard path={path} />} />
     </section>
   );
 }

@@ -1,3 +1,4 @@
+/** The part of the form for `repeater`: entries that list rows several times, by path or by MD5. */
 import type { YamlPath } from '../../shared/config/model.ts';
 import { Select } from '../controls/Choice.tsx';
 import { parsedBase } from '../store/parsed.ts';
@@ -16,7 +17,7 @@ const MODES = [
   ['counted', 'Count in file +'],
 ] as const;
 
-function KeywordCard({ path }: { path: YamlPath }) {
+function KeywordRepeaterCard({ path }: { path: YamlPath }) {
   return (
     <Card
       path={path}
@@ -34,7 +35,7 @@ function KeywordCard({ path }: { path: YamlPath }) {
   );
 }
 
-function Md5Card({ path }: { path: YamlPath }) {
+function Md5RepeaterCard({ path }: { path: YamlPath }) {
   const { text, setMembers } = usePlace(path);
   const { fields } = useWorkspace();
   const repeater = useStore((state) => parsedBase(state).config?.md5Repeaters[Number(path.at(-1))]);
@@ -88,8 +89,8 @@ export function Repeaters() {
           By list
         </AddButton>
       </header>
-      <RuleList path={BY_KEYWORD} card={(path) => <KeywordCard path={path} />} />
-      <RuleList path={BY_MD5} card={(path) => <Md5Card path={path} />} />
+      <RuleList path={BY_KEYWORD} card={(path) => <KeywordRepeaterCard path={path} />} />
+      <RuleList path={BY_MD5} card={(path) => <Md5RepeaterCard path={path} />} />
     </section>
   );
 }

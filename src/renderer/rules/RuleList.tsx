@@ -1,4 +1,7 @@
-/** One of the config's lists of rules, with those that are switched off in their places. */
+/**
+ * One of the config's lists of rules or repeaters, each with a switch. Those that are switched off
+ * stay in their places.
+ */
 import { Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { YamlPath } from '../../shared/config/model.ts';
@@ -15,7 +18,7 @@ import { getState, useStore, useWorkspace } from '../store/store.ts';
 import { usePlace } from './fields.tsx';
 import { titleOfOffRule } from './names.ts';
 
-function rewrite(change: (text: string) => string): void {
+function rewriteConfig(change: (text: string) => string): void {
   const { documents, setText, fail } = getState();
   try {
     setText('base', change(documents.base.text));
@@ -35,7 +38,7 @@ function OffCard({ rule }: { rule: OffRule }) {
         <IconButton
           label={`Remove ${title}`}
           icon={Trash2}
-          onClick={() => rewrite((text) => removeOffRule(text, rule))}
+          onClick={() => rewriteConfig((text) => removeOffRule(text, rule))}
         />
       </div>
     </div>
@@ -50,13 +53,13 @@ export function RuleList({
   card(path: YamlPath, item: Tree): ReactNode;
 }) {
   const text = useStore((state) => state.documents.base.text);
-  const live = usePlace(path)
+  const on = usePlace(path)
     .items()
     .map((item, at) => ({
       start: item.span[0],
       isOn: true,
       card: card([...path, at], item),
-      toggle: () => rewrite((now) => switchOff(now, [...path, at])),
+      toggle: () => rewriteConfig((current) => switchOff(current, [...path, at])),
     }));
   const off = offRules(text)
     .filter(({ list }) => String(list) === String(path))
@@ -64,9 +67,9 @@ export function RuleList({
       start: rule.start,
       isOn: false,
       card: <OffCard rule={rule} />,
-      toggle: () => rewrite((now) => switchOn(now, rule)),
+      toggle: () => rewriteConfig((current) => switchOn(current, rule)),
     }));
-  return [...live, ...off]
+  return [...on, ...off]
     .sort((a, b) => a.start - b.start)
     .map((line, i) => (
       <div key={i} className="rule-line">

@@ -1,3 +1,7 @@
+/**
+ * The Rules tab: the base config and the buckets as a form. The form keeps no state, but reads and
+ * edits the YAML text.
+ */
 import { useEffect, useRef } from 'react';
 import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
 import { fileName } from '../../shared/config/describe.ts';
@@ -11,11 +15,13 @@ import { useTrainer } from '../store/trainer.ts';
 import { TrainerSettings } from '../trainer/TrainerSettings.tsx';
 import { ColumnRules } from './ColumnRules.tsx';
 import {
+  DiagnosticNotices,
+  DiagnosticsAt,
   FilesAt,
   FormDocument,
   Labelled,
+  liesWithin,
   NumberAt,
-  Remarks,
   useDiagnostics,
   usePlace,
   WordsAt,
@@ -40,20 +46,12 @@ function BaseForm() {
   const { tree, text, setMembers } = usePlace([]);
   const diagnostics = useDiagnostics();
   if (!tree) return <Unreadable />;
-  // What lies inside a list item is shown on that item's card.
-  const lists =
-    tree.kind === 'map' ? [...tree.entries.values()].map(({ value }) => value.span) : [];
-  const general = diagnostics.filter(
-    ({ span }) =>
-      span[1] === 0 || !lists.some(([start, end]) => span[0] >= start && span[1] <= end),
-  );
+  // A diagnostic inside a top-level value is shown with that value, and only the rest up here.
+  const values = tree.kind === 'map' ? [...tree.entries.values()].map(({ value }) => value) : [];
+  const general = diagnostics.filter((each) => !values.some(({ span }) => liesWithin(each, span)));
   return (
     <>
-      {general.map(({ severity, message }, i) => (
-        <Notice key={i} tone={severity === 'idk' ? 'note' : severity}>
-          {message}
-        </Notice>
-      ))}
+      <DiagnosticNotices diagnostics={general} />
       <Sources />
       <ColumnRules />
       <Md5Rules />
@@ -64,7 +62,7 @@ function BaseForm() {
           checked={resolvePlain(text('remove_md5_dup')) === true}
           onChange={(on) => setMembers({ remove_md5_dup: on })}
         />
-        <Remarks path={['remove_md5_dup']} />
+        <DiagnosticsAt path={['remove_md5_dup']} />
       </section>
     </>
   );
@@ -74,7 +72,7 @@ function MultiresoForm() {
   const { tree, text, texts, setMembers } = usePlace([]);
   const diagnostics = useDiagnostics();
   if (!tree) return <Unreadable />;
-  const byRatio =
+  const isByRatio =
     tree.kind === 'map' &&
     (texts('target_ratios').length > 0 ||
       (tree.entries.has('target_ratios') && !text('reso_step')));
@@ -84,7 +82,8 @@ function MultiresoForm() {
         ? { target_ratios: ['1:1', '3:4', '4:3', '9:16', '16:9'], reso_step: undefined }
         : { target_ratios: undefined, ...(!text('reso_step') && { reso_step: 64n }) },
     );
-  const number = (label: string, key: string, placeholder?: string) => (
+  // A setting with a placeholder has that as its default, and may be left empty.
+  const numberInput = (label: string, key: string, placeholder?: string) => (
     <Labelled label={label}>
       <NumberAt
         label={label}
@@ -100,18 +99,18 @@ function MultiresoForm() {
         <h2 className="heading grow">Buckets</h2>
         <Segmented
           label="Bucket shapes"
-          value={byRatio ? 'ratios' : 'step'}
+          value={isByRatio ? 'ratios' : 'step'}
           options={SHAPES}
           onChange={setShape}
         />
       </header>
       <div className="row">
-        {number('Base size', 'base_size')}
-        {!byRatio && number('Step', 'reso_step')}
-        {number('Min size', 'min_size', '0')}
-        {number('Align', 'align', '16')}
+        {numberInput('Base size', 'base_size')}
+        {!isByRatio && numberInput('Step', 'reso_step')}
+        {numberInput('Min size', 'min_size', '0')}
+        {numberInput('Align', 'align', '16')}
       </div>
-      {byRatio && (
+      {isByRatio && (
         <Labelled label="Ratios, as height:width">
           <WordsAt label="Ratios" path={['target_ratios']} />
         </Labelled>
@@ -120,15 +119,12 @@ function MultiresoForm() {
         <summary className="muted">Sizes from a file, for shards without them</summary>
         <FilesAt optional label="MD5 to size file" path={['md5_file']} canAdd={false} />
       </details>
-      {diagnostics.map(({ severity, message }, i) => (
-        <Notice key={i} tone={severity === 'idk' ? 'note' : severity}>
-          {message}
-        </Notice>
-      ))}
+      <DiagnosticNotices diagnostics={diagnostics} />
     </>
   );
 }
 
+/** Stands in for the form when an index is open, whose rules cannot be changed. */
 function IndexSummary({ dataType, configFile }: NonNullable<WorkspaceInfo['index']>) {
   return (
     <section className="stack">
@@ -145,16 +141,19 @@ function IndexSummary({ dataType, configFile }: NonNullable<WorkspaceInfo['index
   );
 }
 
-/** It comes into sight when it is wanted: for another trainer, and beside the buckets. */
+/**
+ * The settings for buckets. They scroll into sight when the trainer changes or Buckets is opened.
+ */
 function BucketSection() {
   const { name } = useTrainer();
-  const isBeside = useStore((state) => state.tab === 'buckets');
+  const isBucketsTabOpen = useStore((state) => state.tab === 'buckets');
   const section = useRef<HTMLElement>(null);
-  const first = useRef(name);
+  const lastTrainer = useRef(name);
   useEffect(() => {
-    if (isBeside || name !== first.current) section.current?.scrollIntoView({ block: 'nearest' });
-    first.current = name;
-  }, [name, isBeside]);
+    if (isBucketsTabOpen || name !== lastTrainer.current)
+      section.current?.scrollIntoView({ block: 'nearest' });
+    lastTrainer.current = name;
+  }, [name, isBucketsTabOpen]);
   return (
     <section className="stack" ref={section}>
       {name === 'hunyuandit' ? (

@@ -1,3 +1,4 @@
+/** The side pane, with its tabs for the rules, their YAML and the tags or words of the captions. */
 import * as Tabs from '@radix-ui/react-tabs';
 import { Save } from 'lucide-react';
 import { lazy, Suspense, useEffect, useRef } from 'react';
@@ -33,21 +34,23 @@ function DocumentTools() {
   );
 }
 
+/** Asks what to do about a config that has changed both on disk and here. */
 function Conflict() {
   const conflict = useStore((state) => state.conflict);
   const path = useStore(
     (state) => state.conflict && state.documents[state.conflict.name].file?.path,
   );
   if (!conflict || !path) return null;
-  const resolve = (adopt: boolean) => noteFile(conflict.name, path, conflict.text, adopt);
+  const loadFile = () => noteFile(conflict.name, path, conflict.text, true);
+  const keepMine = () => noteFile(conflict.name, path, conflict.text, false);
   return (
     <Notice tone="warning">
       {fileName(path)} changed on disk, and has unsaved changes here.
       <span className="row">
-        <button className="button small" onClick={() => resolve(true)}>
+        <button className="button small" onClick={loadFile}>
           Load the file
         </button>
-        <button className="button small" onClick={() => resolve(false)}>
+        <button className="button small" onClick={keepMine}>
           Keep mine
         </button>
       </span>
@@ -101,9 +104,10 @@ function RulesPane() {
   );
 }
 
-/** Of the window's width, for the YAML, whose lines are long. */
+/** The share of the window's width that the pane takes for the YAML, whose lines are long. */
 const EDITOR_SHARE = 0.44;
 
+/** The resizable panel around the pane. It widens while the YAML is shown. */
 export function RulesPanel() {
   const panel = usePanelRef();
   const isEditing = useStore((state) => state.sideTab === 'yaml');
@@ -121,7 +125,7 @@ export function RulesPanel() {
     }
   }, [panel, isEditing]);
 
-  // The tags come with Captions, and the rules are back afterwards.
+  // Opening Captions shows the tags here, and leaving it brings the rules back.
   useEffect(() => {
     if (!isCaptioning || getState().sideTab === 'terms') return;
     setState({ sideTab: 'terms' });

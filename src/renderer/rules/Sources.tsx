@@ -1,4 +1,6 @@
+/** The part of the form for `source`: a card for each pattern. */
 import type { Evaluation } from '../../shared/api/evaluation.ts';
+import type { Edit } from '../../shared/config/edit.ts';
 import { MAX_REPEAT, type SourceEntry } from '../../shared/config/model.ts';
 import { sourceValue } from '../../shared/config/spell.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
@@ -6,45 +8,49 @@ import { TextInput } from '../controls/TextInput.tsx';
 import { pickAndAdd } from '../sources/actions.ts';
 import { useStore } from '../store/store.ts';
 import { Card } from './Card.tsx';
-import { AddButton, Labelled, Remarks, splitWords, usePlace } from './fields.tsx';
+import { AddButton, DiagnosticsAt, Labelled, splitWords, usePlace } from './fields.tsx';
 
 /** A config that lists thousands of shards is edited as YAML. */
 const MAX_CARDS = 50;
 
-/** The last part of the path that is a plain name, and whatever follows that. */
+/**
+ * A short name for a pattern, from its last part without a wildcard: `shards/*.arrow` for
+ * `/data/shards/*.arrow`.
+ */
 function nameOfSource(pattern: string): string {
   const parts = pattern.split('/').filter(Boolean);
   const last = parts.findLastIndex((part) => !/[*?]/.test(part));
   const name = parts.slice(Math.max(0, last)).join('/');
+  // A pattern escapes `[`, `*` and `?` by putting them in brackets.
   return name.replace(/\[([[*?])\]/g, '$1') || pattern;
 }
 
 function SourceCard({ index, match }: { index: number; match?: Evaluation['matches'][number] }) {
   const path = ['source', index];
   const { tree, text, texts, edit } = usePlace(path);
+  // An entry is a bare pattern, or a mapping whose one key is the pattern.
   const key = tree?.kind === 'map' ? [...tree.entries.keys()][0] : undefined;
   const source: SourceEntry =
     key === undefined
       ? { pattern: text(), repeat: 1, exclude: [] }
       : { pattern: key, repeat: Number(text(key, 'repeat') || 1), exclude: texts(key, 'exclude') };
 
-  function change(changed: Partial<SourceEntry>) {
-    const { pattern, repeat, exclude } = { ...source, ...changed };
-    const [field] = Object.keys(changed);
-    const isPlain = key === undefined || (repeat === 1 && exclude.length === 0);
-    // Only the part that changed is touched, so that comments inside the entry stay.
-    const value = field === 'repeat' ? BigInt(repeat) : exclude;
-    const own =
-      field === 'pattern'
-        ? { path: [...path, key ?? ''], key: pattern }
-        : { path: [...path, key ?? '', field], value };
-    edit(
-      [isPlain ? { path, value: sourceValue({ pattern, repeat, exclude }) } : own],
-      String([...path, field]),
-    );
+  /** Touches only the part that changed where it can, so that comments inside the entry stay. */
+  function editFor(member: keyof SourceEntry, next: SourceEntry): Edit {
+    const isBarePattern = next.repeat === 1 && next.exclude.length === 0;
+    if (key === undefined || isBarePattern) return { path, value: sourceValue(next) };
+    if (member === 'pattern') return { path: [...path, key], key: next.pattern };
+    const value = member === 'repeat' ? BigInt(next.repeat) : next.exclude;
+    return { path: [...path, key, member], value };
   }
-  const setRepeat = (typed: string) =>
-    /^[1-9]\d*$/.test(typed) && Number(typed) <= MAX_REPEAT && change({ repeat: Number(typed) });
+  function change<Member extends keyof SourceEntry>(member: Member, value: SourceEntry[Member]) {
+    edit([editFor(member, { ...source, [member]: value })], String([...path, member]));
+  }
+  function setRepeat(typed: string): boolean {
+    const isValid = /^[1-9]\d*$/.test(typed) && Number(typed) <= MAX_REPEAT;
+    if (isValid) change('repeat', Number(typed));
+    return isValid;
+  }
 
   return (
     <Card
@@ -73,7 +79,7 @@ function SourceCard({ index, match }: { index: number; match?: Evaluation['match
             label="Source pattern"
             title={source.pattern}
             value={source.pattern}
-            onChange={(pattern) => change({ pattern })}
+            onChange={(pattern) => change('pattern', pattern)}
           />
           <div className="row">
             <Labelled label="Repeat">
@@ -89,7 +95,7 @@ function SourceCard({ index, match }: { index: number; match?: Evaluation['match
                 label="Exclude paths with"
                 placeholder="words, with commas"
                 value={source.exclude.join(', ')}
-                onChange={(typed) => change({ exclude: splitWords(typed) })}
+                onChange={(typed) => change('exclude', splitWords(typed))}
               />
             </Labelled>
           </div>
@@ -114,7 +120,7 @@ export function Sources() {
       {length > MAX_CARDS && (
         <p className="muted">and {formatCount(length - MAX_CARDS)} more, in the YAML tab</p>
       )}
-      <Remarks exactly path={['source']} />
+      <DiagnosticsAt exactly path={['source']} />
     </section>
   );
 }

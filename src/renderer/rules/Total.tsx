@@ -1,9 +1,14 @@
+/** The foot of the side pane: how many rows are kept, and the button that exports them. */
 import { formatCount, formatDuration } from '../../shared/wording.ts';
 import { runCommand } from '../shell/commands.ts';
 import { useOutline } from '../shell/use-outline.ts';
 import { useStore, type State } from '../store/store.ts';
 
-function remarkOn(funnel: State['funnel'], isStale: boolean, isReading: boolean): string {
+/** What follows the count. `isStale` means that the config has had an error since it was made. */
+function remarkOn(
+  funnel: State['funnel'],
+  { isStale, isReading }: { isStale: boolean; isReading: boolean },
+): string {
   if (isStale) return funnel ? 'before the error' : 'The config has an error';
   if (!funnel) return 'Counting…';
   if (isReading) return 'so far';
@@ -23,7 +28,7 @@ export function Total() {
   const seconds = useOutline()?.keptSeconds;
   const remarks = [
     seconds !== undefined && formatDuration(seconds),
-    remarkOn(funnel, isStale, isReading),
+    remarkOn(funnel, { isStale, isReading }),
   ];
   const canExport = !isStale && funnel?.kept !== 0;
   return (

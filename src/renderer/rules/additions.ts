@@ -14,12 +14,18 @@ export function addColumnRules(rules: ColumnRule[]): void {
   append(['filter', 'column'], ...rules.map(columnRuleValue));
 }
 
-/** A project's own lists are named from its folder, unless the config is also a file of the user's. */
+/**
+ * The path by which the config names one of the project's lists: relative to the project's folder,
+ * or in full if the config is also a file of the user's.
+ */
 export function spellList(path: string): string {
   return getState().documents.base.file ? path : path.split(/[\\/]/).slice(-3).join('/');
 }
 
-/** Puts each list under the rule of its name, which drops what it lists. One undo takes all back. */
+/**
+ * Drops the rows of each list through the MD5 rule of its name, which is added if there is none.
+ * One undo takes it all back.
+ */
 export function dropListed(...lists: { name: string; path: string; keywords?: string[] }[]): void {
   const rules = parsedBase(getState()).config?.md5Rules ?? [];
   const changes: Edit[] = [];
@@ -27,9 +33,12 @@ export function dropListed(...lists: { name: string; path: string; keywords?: st
   for (const { name, path, keywords } of lists) {
     const at = rules.findIndex((rule) => rule.name === name);
     const keys = { path: spellList(path), ...(keywords && { arrow_file_keyword: keywords }) };
-    if (at < 0) added.push({ name, ...keys, type: 'list', action: 'in', is_valid: false });
-    for (const [key, value] of at < 0 ? [] : Object.entries(keys))
-      changes.push({ path: ['filter', 'md5', at, key], value });
+    if (at < 0) {
+      added.push({ name, ...keys, type: 'list', action: 'in', is_valid: false });
+    } else {
+      for (const [key, value] of Object.entries(keys))
+        changes.push({ path: ['filter', 'md5', at, key], value });
+    }
   }
   getState().edit('base', [
     ...changes,

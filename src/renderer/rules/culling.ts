@@ -12,8 +12,8 @@ import { askStatus, inTurn, tellUndoable } from '../store/project.ts';
 import { getState, openWorkspace, setState } from '../store/store.ts';
 import { dropListed, spellList } from './additions.ts';
 
-/** Looking for copies of more rows than this would say little. */
-const MOST_FOR_COPIES = 1000;
+/** When more rows than this are excluded, the count of their copies would say little. */
+const MAX_ROWS_TO_COUNT_COPIES = 1000;
 
 function md5Rules(): Md5Rule[] {
   const { config } = parsedBase(getState());
@@ -34,16 +34,16 @@ async function exclude(workspace: string, rows: RowChoice): Promise<void> {
   const { track, tell } = getState();
   const rules = md5Rules();
   // A rule of this name that the user has turned into something else is left alone.
-  const isOurs = (name: string) =>
+  const isUsable = (name: string) =>
     rules.every((rule) => rule.name !== name || (dropsOneTextFile(rule) && !rule.keywords));
-  const name = ['excluded', 'excluded_2', 'excluded_3'].find(isOurs) ?? 'excluded_here';
+  const name = ['excluded', 'excluded_2', 'excluded_3'].find(isUsable) ?? 'excluded_here';
   const extend = rules.find((rule) => rule.name === name)?.paths[0];
   const { path, added } = await track('Excluding', (options) =>
     call('writeList', { workspace, rows, name, extend }, options),
   );
   if (added === 0) return tell('That is excluded already.');
   dropListed({ name, path });
-  const ids = 'ids' in rows && rows.ids.length <= MOST_FOR_COPIES ? rows.ids : [];
+  const ids = 'ids' in rows && rows.ids.length <= MAX_ROWS_TO_COUNT_COPIES ? rows.ids : [];
   const copies = ids.length > 0 ? await call('countCopies', { workspace, ids }) : 0;
   const also = copies > 0 ? `, and with that ${plural(copies, 'exact copy', 'exact copies')}` : '';
   tellUndoable(`Excluded ${plural(added, 'file')}${also}.`);
@@ -52,22 +52,24 @@ async function exclude(workspace: string, rows: RowChoice): Promise<void> {
 /** Takes the rows off every list that the window made. A list of the user's own is never changed. */
 async function restore(workspace: string, rows: RowChoice): Promise<void> {
   const { track, tell, edit } = getState();
-  const isOwn = (rule: Md5Rule) =>
+  const isWindowList = (rule: Md5Rule) =>
     dropsOneTextFile(rule) && (OWN_LIST.test(rule.paths[0]) || rule.name.startsWith('excluded'));
-  const paths = md5Rules().flatMap((rule) => (isOwn(rule) ? rule.paths : []));
+  const paths = md5Rules().flatMap((rule) => (isWindowList(rule) ? rule.paths : []));
   const lists = await track('Restoring', (options) =>
     call('unlist', { workspace, rows, paths }, options),
   );
   const edits = md5Rules().flatMap((rule, at): Edit[] => {
-    const list = isOwn(rule) ? lists[paths.indexOf(rule.paths[0])] : undefined;
+    const list = isWindowList(rule) ? lists[paths.indexOf(rule.paths[0])] : undefined;
     if (!list?.removed) return [];
     if (!list.path) return [{ path: ['filter', 'md5', at], value: undefined }];
     return [{ path: ['filter', 'md5', at, 'path'], value: spellList(list.path) }];
   });
+  // The last goes first, so that a removal does not move the rules still to be edited.
   edit('base', edits.reverse());
   await askStatus(false);
   const [id, ...others] = 'ids' in rows ? rows.ids : [];
-  const row = id !== undefined && others.length === 0 && (await call('row', { workspace, id }));
+  const isOneRow = id !== undefined && others.length === 0;
+  const row = isOneRow ? await call('row', { workspace, id }) : undefined;
   const removed = Math.max(0, ...lists.map((list) => list.removed));
   if (row && row.copies === 0)
     tell(`It is still left out. ${row.verdict.join('; ').replace(/^d/, 'D')}.`);
@@ -80,7 +82,8 @@ export function cull(action: 'exclude' | 'restore', rows: RowChoice): void {
   const { tell, fail } = getState();
   if (index) return tell('An index has no rules. Open its config or its data to exclude rows.');
   if ('ids' in rows && rows.ids.length === 0) return;
-  inTurn(() => (action === 'exclude' ? exclude : restore)(id, rows)).catch(fail);
+  const apply = action === 'exclude' ? exclude : restore;
+  inTurn(() => apply(id, rows)).catch(fail);
 }
 
 export function restoreSelected(): void {
@@ -88,18 +91,18 @@ export function restoreSelected(): void {
 }
 
 /**
- * From a single row, the cursor moves on. It does so first, while that row is still in the view.
- * `onlyCurrent` passes over the rest of the selection, which the details do not show.
+ * Excludes the selected rows, or with `onlyCurrent` just the one that the details show. From a
+ * single row the cursor moves on, and it does so first, while that row is still in the view.
  */
 export function excludeSelected(onlyCurrent = false): void {
   const { selection, current } = getState();
-  const isOne = onlyCurrent || (selection !== 'all' && selection.size === 1);
+  const isOneRow = onlyCurrent || (selection !== 'all' && selection.size === 1);
   let rows: RowChoice = { ids: [] };
   afterSelecting(() => {
     const now = getState();
     rows = onlyCurrent && now.current ? { ids: [now.current.id] } : now.chosenRows();
-    if (!isOne) setState({ selection: new Set() });
+    if (!isOneRow) setState({ selection: new Set() });
   });
-  if (isOne && current && current.position >= 0 && !openWorkspace().index) stepBy(1);
+  if (isOneRow && current && current.position >= 0 && !openWorkspace().index) stepBy(1);
   afterSelecting(() => cull('exclude', rows));
 }

@@ -5,7 +5,7 @@ import type { DocumentName } from '../../shared/api/dataset.ts';
 import type { Edit } from '../../shared/config/edit.ts';
 import type { YamlPath } from '../../shared/config/model.ts';
 import type { YamlValue } from '../../shared/config/spell.ts';
-import { treeAt, type Tree } from '../../shared/config/yaml-tree.ts';
+import { treeAt, type Diagnostic, type Span, type Tree } from '../../shared/config/yaml-tree.ts';
 import { parsePythonFloat } from '../../shared/python.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
@@ -14,30 +14,30 @@ import { pick } from '../opening/open.ts';
 import { diagnosticsOf, parsedDocument } from '../store/parsed.ts';
 import { getState, setState, useStore } from '../store/store.ts';
 
+/** Which of the two configs the inputs inside show. */
 export const FormDocument = createContext<DocumentName>('base');
 
 function textOf(tree: Tree | undefined): string {
   return tree?.kind === 'scalar' ? tree.text : '';
 }
 
-/** The place at `path`, with ways to read and change what lies under it. */
+/**
+ * Reads and changes the place at `path` in the config. `text`, `texts` and `items` take further
+ * keys, which lead on from there.
+ */
 export function usePlace(path: YamlPath) {
   const name = use(FormDocument);
-  const tree = treeAt(
-    useStore((state) => parsedDocument(state, name).tree),
-    path,
-  );
-  const edit = (edits: Edit[], source?: string) => {
-    getState().edit(name, edits, source);
+  const root = useStore((state) => parsedDocument(state, name).tree);
+  const tree = treeAt(root, path);
+  const edit = (edits: Edit[], typedIn?: string) => {
+    getState().edit(name, edits, typedIn);
     setState({ activeDocument: name });
   };
   const items = (...keys: YamlPath): Tree[] => {
     const found = treeAt(tree, keys);
-    return found?.kind === 'list'
-      ? found.items
-      : found && (found.kind === 'map' || textOf(found))
-        ? [found]
-        : [];
+    if (found?.kind === 'list') return found.items;
+    // A lone value counts as a list of one, and an empty one as a list of none.
+    return found && (found.kind === 'map' || textOf(found)) ? [found] : [];
   };
   return {
     tree,
@@ -45,18 +45,18 @@ export function usePlace(path: YamlPath) {
     items,
     text: (...keys: YamlPath) => textOf(treeAt(tree, keys)),
     texts: (...keys: YamlPath) => items(...keys).map(textOf),
-    /** Typing in one field is undone as one change. */
+    /** Sets the place. The keystrokes in one input are undone as one change. */
     set: (value: YamlValue | undefined) => edit([{ path, value }], String(path)),
     setMembers: (members: Record<string, YamlValue | undefined>) =>
       edit(Object.entries(members).map(([key, value]) => ({ path: [...path, key], value }))),
   };
 }
 
-interface FieldProps {
+interface InputProps {
   label: string;
   path: YamlPath;
   placeholder?: string;
-  /** An empty field removes the key. */
+  /** If set, emptying the input removes the key. */
   optional?: boolean;
 }
 
@@ -69,7 +69,7 @@ export function Labelled({ label, children }: { label: string; children: ReactNo
   );
 }
 
-export function TextAt({ label, path, placeholder, optional }: FieldProps) {
+export function TextAt({ label, path, placeholder, optional }: InputProps) {
   const place = usePlace(path);
   return (
     <TextInput
@@ -82,7 +82,7 @@ export function TextAt({ label, path, placeholder, optional }: FieldProps) {
   );
 }
 
-export function parseNumber(text: string, isFloat: boolean): bigint | number | undefined {
+function parseNumber(text: string, isFloat: boolean): bigint | number | undefined {
   if (isFloat) return parsePythonFloat(text);
   return /^\s*-?\d{1,30}\s*$/.test(text) ? BigInt(text) : undefined;
 }
@@ -93,7 +93,7 @@ export function NumberAt({
   placeholder,
   optional,
   isFloat = false,
-}: FieldProps & { isFloat?: boolean }) {
+}: InputProps & { isFloat?: boolean }) {
   const place = usePlace(path);
   function change(text: string): boolean {
     const value = parseNumber(text, isFloat);
@@ -120,15 +120,18 @@ export function splitWords(text: string): string[] {
     .filter(Boolean);
 }
 
+/** An input for a list of words, with commas between. */
 export function WordsAt({
   label,
   path,
   placeholder = 'words, with commas between',
   optional,
-}: FieldProps) {
+}: InputProps) {
   const place = usePlace(path);
-  const change = (text: string) =>
-    place.set(optional && splitWords(text).length === 0 ? undefined : splitWords(text));
+  function change(text: string) {
+    const words = splitWords(text);
+    place.set(optional && words.length === 0 ? undefined : words);
+  }
   return (
     <TextInput
       className="grow"
@@ -140,23 +143,24 @@ export function WordsAt({
   );
 }
 
-/** A line for each file. Emptying one of several removes it. */
+/** An input for each file of a `path`. Emptying one of several removes it. */
 export function FilesAt({
   label,
   path,
   optional,
   canAdd = true,
-}: FieldProps & { canAdd?: boolean }) {
+}: InputProps & { canAdd?: boolean }) {
   const place = usePlace(path);
   const files = place.texts().length > 0 ? place.texts() : [''];
   function setFile(index: number, file: string) {
     const next = [...files.slice(0, index), file, ...files.slice(index + 1)].filter(Boolean);
-    place.set(next.length > 1 ? next : (next[0] ?? (optional ? undefined : '')));
+    if (next.length === 0) place.set(optional ? undefined : '');
+    else place.set(next.length === 1 ? next[0] : next);
   }
-  const choose = async (index: number) =>
-    (await pick({ title: label, want: 'file', start: files[index] || undefined })).forEach((file) =>
-      setFile(index, file),
-    );
+  async function choose(index: number) {
+    const chosen = await pick({ title: label, want: 'file', start: files[index] || undefined });
+    chosen.forEach((file) => setFile(index, file));
+  }
   return files.map((file, i) => (
     <div key={i} className="row">
       <TextInput
@@ -187,21 +191,30 @@ export function useDiagnostics() {
   return diagnosticsOf({ documents, evaluation }, use(FormDocument));
 }
 
-/** What is wrong at `path`. With `exactly`, only what is said of that value as a whole. */
-export function Remarks({ path, exactly }: { path: YamlPath; exactly?: boolean }) {
-  const [start, end] = usePlace(path).tree?.span ?? [-1, -1];
-  const own = useDiagnostics().filter(({ span }) =>
-    exactly
-      ? span[0] === start && span[1] === end
-      : span[0] >= start && span[1] <= end && span[1] > 0,
-  );
-  return own.map(({ severity, message }, i) => (
+/** Whether a diagnostic is about a part of a span. One at `[0, 0]` is about the whole config. */
+export function liesWithin({ span }: Diagnostic, [start, end]: Span): boolean {
+  return span[1] > 0 && span[0] >= start && span[1] <= end;
+}
+
+export function DiagnosticNotices({ diagnostics }: { diagnostics: Diagnostic[] }) {
+  return diagnostics.map(({ severity, message }, i) => (
     <Notice key={i} tone={severity === 'idk' ? 'note' : severity}>
       {message}
     </Notice>
   ));
 }
 
+/** Shows what is wrong at or under `path`. With `exactly`, only what is said of that whole value. */
+export function DiagnosticsAt({ path, exactly }: { path: YamlPath; exactly?: boolean }) {
+  const span = usePlace(path).tree?.span;
+  const diagnostics = useDiagnostics();
+  if (!span) return null;
+  const isHere = (each: Diagnostic) =>
+    exactly ? each.span[0] === span[0] && each.span[1] === span[1] : liesWithin(each, span);
+  return <DiagnosticNotices diagnostics={diagnostics.filter(isHere)} />;
+}
+
+/** The input for `arrow_file_keyword`, which confines an entry to some shards. */
 export function ScopeAt({ path }: { path: YamlPath }) {
   const label = 'Only paths with';
   return (

@@ -1,4 +1,6 @@
-/** Rules by what they mean. */
+/**
+ * Names rules and repeaters for the window by what they mean, such as "Drop 12 blurry pictures".
+ */
 import { useShallow } from 'zustand/react/shallow';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import { describeStep, listNames } from '../../shared/config/describe.ts';
@@ -11,19 +13,18 @@ import { formatCount } from '../../shared/wording.ts';
 import { parsedBase } from '../store/parsed.ts';
 import { openWorkspace, useStore, type State } from '../store/store.ts';
 
+/** What the rows are called: pictures, clips or rows. */
 function nounFor(fields: Field[], count?: number): string {
   const noun = { image: 'picture', audio: 'clip', none: 'row' }[firstMediaKind(fields) ?? 'none'];
   return count === 1 ? noun : `${noun}s`;
 }
 
-/** `count` is how many rows fail it, where that is known. */
-export function nameOfStep(step: Rule, fields: Field[], count?: number): string {
-  if (step.kind !== 'md5' || step.type === 'dict') return describeStep(step);
-  if (!dropsListed(step)) return `only ${nounFor(fields)} in ${listNames(step)}`;
-  const rows = (meaningOfList(step)?.rows ?? `# in ${listNames(step)}`).replace(
-    '#',
-    nounFor(fields, count),
-  );
+/** The name of a rule in the funnel. `count` is how many rows fail it, where that is known. */
+function nameOfStep(rule: Rule, fields: Field[], count?: number): string {
+  if (rule.kind !== 'md5' || rule.type === 'dict') return describeStep(rule);
+  if (!dropsListed(rule)) return `only ${nounFor(fields)} in ${listNames(rule)}`;
+  const template = meaningOfList(rule)?.rows ?? `# in ${listNames(rule)}`;
+  const rows = template.replace('#', nounFor(fields, count));
   return count === undefined ? rows : `${formatCount(count)} ${rows}`;
 }
 
@@ -33,18 +34,20 @@ export function nameOfRepeater({ paths, repeat, name }: Md5Repeater, fields: Fie
   return repeat === undefined ? `The ${rows}, as often as it says` : `The ${rows}, ×${repeat}`;
 }
 
-export function titleOfStep(step: Rule, fields: Field[], count?: number): string {
-  const name = nameOfStep(step, fields, count);
-  if (step.kind !== 'md5') return name;
-  return `${dropsListed(step) ? 'Drop' : 'Keep'} ${name}`;
+/** The name of a rule on its card, which for an MD5 rule starts with "Drop" or "Keep". */
+export function titleOfStep(rule: Rule, fields: Field[], count?: number): string {
+  const name = nameOfStep(rule, fields, count);
+  if (rule.kind !== 'md5') return name;
+  return `${dropsListed(rule) ? 'Drop' : 'Keep'} ${name}`;
 }
 
 export function titleOfOffRule({ list: [section, list], value }: OffRule, fields: Field[]): string {
+  // The entry is parsed as the only one of a config.
   const { config } = parseBaseConfig(
     spellDocument({ source: ['any'], [section]: { [list]: [value] } }),
   );
-  const [step] = config ? stepsOf(config) : [];
-  if (step) return titleOfStep(step, fields);
+  const [rule] = config ? stepsOf(config) : [];
+  if (rule) return titleOfStep(rule, fields);
   if (config?.md5Repeaters.length) return nameOfRepeater(config.md5Repeaters[0], fields);
   const [byPath] = config?.keywordRepeaters ?? [];
   return byPath
@@ -52,12 +55,15 @@ export function titleOfOffRule({ list: [section, list], value }: OffRule, fields
     : spellFlow(value);
 }
 
-/** The config's steps that the funnel counts. One that has changed since is undefined. */
+/**
+ * The config's rule for each line of the funnel, or undefined where the rule has changed since the
+ * funnel was counted.
+ */
 export function countedSteps(state: State): (Rule | undefined)[] {
   const { config } = parsedBase(state);
-  const steps = config ? stepsOf(config) : [];
+  const rules = config ? stepsOf(config) : [];
   return (state.funnel?.steps ?? []).map(({ label }, i) =>
-    steps[i] && describeStep(steps[i]) === label ? steps[i] : undefined,
+    rules[i] && describeStep(rules[i]) === label ? rules[i] : undefined,
   );
 }
 
@@ -65,9 +71,9 @@ export function countedSteps(state: State): (Rule | undefined)[] {
 export function useStepLabels(): string[] {
   return useStore(
     useShallow((state) => {
-      const steps = countedSteps(state);
+      const rules = countedSteps(state);
       return (state.funnel?.steps ?? []).map(({ label, failing }, i) =>
-        steps[i] ? nameOfStep(steps[i], openWorkspace(state).fields, failing) : label,
+        rules[i] ? nameOfStep(rules[i], openWorkspace(state).fields, failing) : label,
       );
     }),
   );

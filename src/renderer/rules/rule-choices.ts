@@ -14,6 +14,7 @@ const LENGTH_ACTIONS: Options<string> = COMPARISONS.map((action) => [
   `length ${SYMBOLS[action]}`,
 ]);
 
+/** The columns that a rule can test. */
 export function ruleColumns(fields: Field[]): Field[] {
   return fields.filter(
     ({ feature }) => isText(feature) || isNumeric(feature) || feature.kind === 'list',
@@ -35,29 +36,36 @@ export function typeFor({ feature }: Field): 'int' | 'float' | 'str' {
 }
 
 /** Values of the kind that a type and an action call for. */
+function emptyValue(type: string, action: string): YamlValue {
+  if (type === 'float') return 0;
+  return type === 'int' || action.startsWith('len_') ? 0n : '';
+}
+
+/** A target and a default of the kind that a type and an action call for. */
 export function startingValues(type: string, action: string): Record<string, YamlValue> {
-  const zero = type === 'float' ? 0 : type === 'int' || action.startsWith('len_') ? 0n : '';
-  return { target: zero, default: zero };
+  const empty = emptyValue(type, action);
+  return { target: empty, default: empty };
+}
+
+function startingAction({ feature }: Field, type: string): string {
+  if (type === 'str') return feature.kind === 'list' ? 'len_ge' : 'contains';
+  return feature.kind === 'label' ? 'eq' : 'ge';
 }
 
 export function startingRule(
   field: Field,
   type: string = typeFor(field),
 ): Record<string, YamlValue> {
-  const { name, feature } = field;
-  const action =
-    type !== 'str'
-      ? feature.kind === 'label'
-        ? 'eq'
-        : 'ge'
-      : feature.kind === 'list'
-        ? 'len_ge'
-        : 'contains';
+  const { name } = field;
+  const action = startingAction(field, type);
   const isSide = type === 'int' && (name === 'height' || name === 'width');
   return { name, type, action, ...startingValues(type, action), ...(isSide && { target: 512n }) };
 }
 
-/** The sides first, since nearly every config starts with those; then any column without a rule. */
+/**
+ * The column for a new rule: one that is not `used` yet, and first the sides and the duration,
+ * since nearly every config starts with those.
+ */
 export function nextColumn(fields: Field[], used: string[]): Field | undefined {
   const columns = ruleColumns(fields);
   const unused = columns.filter(({ name }) => !used.includes(name));

@@ -1,3 +1,4 @@
+/** Saves a config as a file of the user's. */
 import type { DocumentName } from '../../shared/api/dataset.ts';
 import { call } from '../engine/call.ts';
 import { pick } from '../opening/open.ts';
@@ -5,7 +6,9 @@ import { noteFile } from '../store/follow-documents.ts';
 import { parsedBase } from '../store/parsed.ts';
 import { getState, openWorkspace } from '../store/store.ts';
 
-/** Outside its project, a config finds the project's lists only by their whole paths. */
+/**
+ * Gives the project's lists their whole paths, by which alone a config outside it can find them.
+ */
 function nameListsInFull(): void {
   const folder = openWorkspace().project?.folder;
   const { config } = parsedBase(getState());
@@ -25,18 +28,22 @@ function nameListsInFull(): void {
   getState().edit('base', edits);
 }
 
+/** Where to offer to save a config that has no file yet. */
+function suggestedPath(name: DocumentName): string {
+  const basePath = getState().documents.base.file?.path;
+  if (name === 'multireso' && basePath !== undefined)
+    return basePath.replace(/\.ya?ml$/i, '_multireso$&');
+  const { folder, project } = openWorkspace();
+  const file = name === 'base' ? 'config.yaml' : 'config_multireso.yaml';
+  // The file goes beside a project's own folder, and inside any other.
+  return folder === project?.folder ? `${folder}-${file}` : `${folder}/${file}`;
+}
+
+/** Saves a config to its file. It asks for a path if there is none yet, or if `asNew` is set. */
 export async function saveDocument(name: DocumentName, asNew: boolean): Promise<void> {
   const { documents, tell, fail } = getState();
   const known = documents[name].file?.path;
-  const beside =
-    name === 'multireso'
-      ? documents.base.file?.path.replace(/\.ya?ml$/i, '_multireso$&')
-      : undefined;
-  const { folder, project } = openWorkspace();
-  const start =
-    known ??
-    beside ??
-    `${folder}${folder === project?.folder ? '-' : '/'}${name === 'base' ? 'config' : 'config_multireso'}.yaml`;
+  const start = known ?? suggestedPath(name);
   const [path] =
     known && !asNew ? [known] : await pick({ title: 'Save the config', want: 'save', start });
   if (!path) return;

@@ -7,12 +7,23 @@ import { mediaOf } from '../media/addresses.ts';
 import { Media } from '../media/Media.tsx';
 import { useWorkspace } from '../store/store.ts';
 
-const ROWS = 3;
+const ROWS_SHOWN = 3;
 const MEDIA_PER_CELL = 3;
-/** These only describe the file, and would push the source's own columns out of sight. */
-const MEASURES = ['md5', 'width', 'height', 'orientation', 'duration', 'sampling_rate', 'channels'];
+/**
+ * Columns that only describe a row's file. They are hidden, since they would push the source's own
+ * columns out of sight.
+ */
+const FILE_COLUMNS = [
+  'md5',
+  'width',
+  'height',
+  'orientation',
+  'duration',
+  'sampling_rate',
+  'channels',
+];
 
-function Cell({ row, column, field }: { row: Row; column: number; field: Field }) {
+function PreviewCell({ row, column, field }: { row: Row; column: number; field: Field }) {
   const { id: workspace, fields } = useWorkspace();
   const media = mediaOf(workspace, fields, row).filter((each) => each.column === column);
   if (media.length === 0) {
@@ -39,12 +50,17 @@ function Cell({ row, column, field }: { row: Row; column: number; field: Field }
 export function FirstRows({ path, columns }: { path: string; columns: string[] }) {
   const { id: workspace, fields } = useWorkspace();
   const query = { ...EVERYTHING, source: path };
-  const { data, isPlaceholderData } = useCall('page', { workspace, query, offset: 0, limit: ROWS });
+  const { data, isPlaceholderData } = useCall('page', {
+    workspace,
+    query,
+    offset: 0,
+    limit: ROWS_SHOWN,
+  });
   const hasMedia = firstMediaKind(fields) !== undefined;
   const shown = [...fields.entries()].filter(
-    ([, { name }]) => columns.includes(name) && !(hasMedia && MEASURES.includes(name)),
+    ([, { name }]) => columns.includes(name) && !(hasMedia && FILE_COLUMNS.includes(name)),
   );
-  // The last rows stand in while the next come, unless the columns have changed under them.
+  // While new rows load the previous ones stay, unless they no longer fit the columns.
   const rows =
     data?.rows.filter(({ cells }) => !isPlaceholderData || cells.length === fields.length) ?? [];
   return (
@@ -61,7 +77,7 @@ export function FirstRows({ path, columns }: { path: string; columns: string[] }
           {rows.map((row) => (
             <tr key={row.id}>
               {shown.map(([column, field]) => (
-                <Cell key={column} row={row} column={column} field={field} />
+                <PreviewCell key={column} row={row} column={column} field={field} />
               ))}
             </tr>
           ))}

@@ -16,10 +16,11 @@ export function JoinDialog({ path: given }: { path: string }) {
   const { data, error } = useCall('keyColumns', { workspace, path: given });
   const { path = given, columns } = data ?? {};
   const joined = project?.joins.find((each) => each.path === path);
-  const [chosen, choose] = useState<string>();
+  const [chosen, setChosen] = useState<string>();
   const [isRunning, setRunning] = useState(false);
-  const on = chosen ?? joined?.on ?? columns?.[0];
+  const keyColumn = chosen ?? joined?.on ?? columns?.[0];
   const close = () => setState({ joining: undefined });
+  /** Joins by a column, or without one, removes the join. */
   async function join(by: string | undefined) {
     setRunning(true);
     await changeProject('Joining', (_, options) =>
@@ -27,13 +28,13 @@ export function JoinDialog({ path: given }: { path: string }) {
     );
     setRunning(false);
   }
-  const isDone = joined !== undefined && joined.on === on;
+  const isDone = joined !== undefined && joined.on === keyColumn;
   const failure = joined?.failure ?? error?.message;
   return (
     <Dialog
       title={`Join ${fileName(path)}`}
       onClose={close}
-      onSubmit={isDone ? undefined : () => void join(on)}
+      onSubmit={isDone ? undefined : () => void join(keyColumn)}
       actions={
         <>
           {joined && (
@@ -50,7 +51,7 @@ export function JoinDialog({ path: given }: { path: string }) {
               Done
             </button>
           ) : (
-            <button className="button primary" disabled={!on || isRunning}>
+            <button className="button primary" disabled={!keyColumn || isRunning}>
               Join
             </button>
           )}
@@ -64,9 +65,9 @@ export function JoinDialog({ path: given }: { path: string }) {
       <div className="row">
         <SelectField
           label="Its column of file names or MD5s"
-          value={on ?? ''}
+          value={keyColumn ?? ''}
           options={plainOptions(columns ?? [])}
-          onChange={choose}
+          onChange={setChosen}
         />
       </div>
       {failure && <Notice tone="error">{failure}</Notice>}

@@ -1,4 +1,7 @@
-/** What each rule made of a source, with the button that turns it off; and the rules that are off. */
+/**
+ * What each layout rule made of a source, with a button to turn it off, and the layout rules that
+ * are off.
+ */
 import { Check, Minus } from 'lucide-react';
 import {
   isLayoutRule,
@@ -14,7 +17,7 @@ export function LayoutNotes({ source, detail }: { source: SourceInfo; detail: So
   const { notes } = detail.layout;
   const { without = [] } = detail.reading;
   if (notes.length + without.length === 0) return null;
-  const switchFor = (rule: LayoutRule, action: string) => (
+  const buttonFor = (rule: LayoutRule, action: string) => (
     <button
       type="button"
       className="button small"
@@ -31,14 +34,15 @@ export function LayoutNotes({ source, detail }: { source: SourceInfo; detail: So
     <ul className="layout-notes" aria-label="How it is read">
       {notes.map((note, i) => {
         const { topic, message, kind } = note;
-        const isFirst = notes.findIndex((each) => each.topic === topic && canTurnOff(each)) === i;
+        // Of several notes on one layout rule, only the first has the button.
+        const hasButton = notes.findIndex((each) => each.topic === topic && canTurnOff(each)) === i;
         return (
           <li key={i} className={kind === 'lack' ? 'muted' : undefined}>
             {kind === 'lack' ? <Minus /> : <Check />}
             <span className="grow">
               <Message text={message} />
             </span>
-            {isFirst && isLayoutRule(topic) && switchFor(topic, 'Turn off')}
+            {hasButton && isLayoutRule(topic) && buttonFor(topic, 'Turn off')}
           </li>
         );
       })}
@@ -46,7 +50,7 @@ export function LayoutNotes({ source, detail }: { source: SourceInfo; detail: So
         <li key={rule} className="muted">
           <Minus />
           <span className="grow">{RULE_TITLES[rule]}: turned off.</span>
-          {switchFor(rule, 'Turn on')}
+          {buttonFor(rule, 'Turn on')}
         </li>
       ))}
     </ul>

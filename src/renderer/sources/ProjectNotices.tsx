@@ -71,6 +71,7 @@ function DiskNotice({ disk }: Pick<ProjectStatus, 'disk'>) {
   );
 }
 
+/** Offers to open another project that has changes to the data that is shown. */
 function OfferNotice({ folder, relocation }: Offer) {
   const dismiss = () => {
     const workspace = openWorkspace();
@@ -90,6 +91,7 @@ function OfferNotice({ folder, relocation }: Offer) {
   );
 }
 
+/** Says that a source is missing or could not be read. */
 function SourceNotice({ path, failure, isMissing }: SourceInfo) {
   return (
     <Banner label={`Trouble with ${fileName(path)}`} isWarning>
@@ -108,14 +110,16 @@ function SourceNotice({ path, failure, isMissing }: SourceInfo) {
 
 /** Tells of a source's guesses once, when it is new to the project. */
 function GuessNotice({ folder, sources }: Pick<ProjectStatus, 'folder' | 'sources'>) {
-  const [told, setTold] = useState(() => (folder ? sources.map(({ path }) => path) : []));
-  const { path, guess } = sources.find((each) => each.guess && !told.includes(each.path)) ?? {};
+  // The sources that a saved project already has when it opens are not new.
+  const [dismissed, setDismissed] = useState(() => (folder ? sources.map(({ path }) => path) : []));
+  const { path, guess } =
+    sources.find((each) => each.guess && !dismissed.includes(each.path)) ?? {};
   if (!path || !guess) return null;
+  const dismiss = () => setDismissed([...dismissed, path]);
   function review() {
     setState({ shownSource: path });
     dismiss();
   }
-  const dismiss = () => setTold([...told, path]);
   const { text } = windowWording(guess.message);
   return (
     <Banner label={`Guesses about ${fileName(path)}`}>

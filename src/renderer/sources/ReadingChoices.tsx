@@ -1,3 +1,4 @@
+/** The choices of how a source is read: its kind, splits, labels, captions, encoding and tables. */
 import {
   mediaColumnsOf,
   type PlanSummary,
@@ -47,16 +48,19 @@ const ENCODINGS = [
 ] as const;
 
 export interface ReadingProps {
+  /** What reading the source with these options gives. */
   summary?: PlanSummary;
   options: ReadingOptions;
+  /** Is given only the options that change. */
   onChange(change: ReadingOptions): void;
 }
 
-function Tables({ tables, options, onChange }: ReadingProps & Pick<LayoutChoices, 'tables'>) {
+function TableChoices({ tables, options, onChange }: ReadingProps & Pick<LayoutChoices, 'tables'>) {
   const joined =
     options.tables ?? tables.filter(({ isJoined }) => isJoined).map(({ name }) => name);
   function choose(name: string, isChosen: boolean) {
     const chosen = isChosen ? [...joined, name] : joined.filter((each) => each !== name);
+    // Choosing no table at all turns the layout rule `tables` off.
     const others = options.without?.filter((rule) => rule !== 'tables') ?? [];
     const without: LayoutRule[] = chosen.length > 0 ? others : [...others, 'tables'];
     onChange({
@@ -83,15 +87,13 @@ function Tables({ tables, options, onChange }: ReadingProps & Pick<LayoutChoices
 export function ReadingChoices({ summary, options, onChange }: ReadingProps) {
   const kind = options.kind ?? summary?.kind;
   const isFolder = !kind || kind.endsWith('folder');
-  const texts =
+  const textColumns =
     summary?.sourceFields.filter(({ feature }) => isText(feature)).map(({ name }) => name) ?? [];
   const { tables, keyColumns, captionExtensions } = summary?.layout ?? emptyLayout();
-  const [key = ''] = mediaColumnsOf(options);
-  const keys = isFolder
-    ? keyColumns
-    : kind === 'csv' || kind === 'json' || kind === 'xlsx'
-      ? texts
-      : [];
+  const [mediaColumn = ''] = mediaColumnsOf(options);
+  const isTable = kind === 'csv' || kind === 'json' || kind === 'xlsx';
+  const columnsOfTable = isTable ? textColumns : [];
+  const mediaColumnChoices = isFolder ? keyColumns : columnsOfTable;
   const hasOtherCaptions =
     captionExtensions.some((extension) => extension !== 'txt') ||
     (captionExtensions.length > 0 && tables.length > 0);
@@ -127,11 +129,11 @@ export function ReadingChoices({ summary, options, onChange }: ReadingProps) {
             onChange={(value) => onChange({ labels: value === 'auto' ? undefined : value })}
           />
         )}
-        {(keys.length > 0 || key) && (
+        {(mediaColumnChoices.length > 0 || mediaColumn) && (
           <SelectField
             label="Column of files"
-            value={key}
-            options={[['', 'Automatic'], ...plainOptions(keys)]}
+            value={mediaColumn}
+            options={[['', 'Automatic'], ...plainOptions(mediaColumnChoices)]}
             onChange={(value) => onChange({ mediaColumn: value || undefined })}
           />
         )}
@@ -169,7 +171,7 @@ export function ReadingChoices({ summary, options, onChange }: ReadingProps) {
         />
       )}
       {tables.length > 0 && !options.dropMetadata && (
-        <Tables tables={tables} options={options} onChange={onChange} />
+        <TableChoices tables={tables} options={options} onChange={onChange} />
       )}
     </>
   );

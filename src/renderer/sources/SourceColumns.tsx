@@ -46,16 +46,17 @@ export function SourceColumns({
         </thead>
         <tbody>
           {fields.map(({ name, feature }, i) => {
-            const own = sourceFields.at(i);
+            // The columns that Quiver adds come last, and have no original.
+            const original = sourceFields.at(i);
             return (
               <tr key={i}>
                 <td>
-                  {own ? (
+                  {original ? (
                     <TextInput
                       lazy
-                      label={`Name of ${own.name}`}
+                      label={`Name of ${original.name}`}
                       value={name}
-                      onChange={(to) => rename(own, to.trim())}
+                      onChange={(to) => rename(original, to.trim())}
                     />
                   ) : (
                     <>
@@ -64,12 +65,12 @@ export function SourceColumns({
                   )}
                 </td>
                 <td>
-                  {own && feature.kind === 'value' ? (
+                  {original && feature.kind === 'value' ? (
                     <Select
-                      label={`Type of ${own.name}`}
+                      label={`Type of ${original.name}`}
                       value={feature.dtype}
                       options={DTYPES}
-                      onChange={(dtype) => retype(own, dtype)}
+                      onChange={(dtype) => retype(original, dtype)}
                     />
                   ) : (
                     <div className="muted clip" title={describeFeature(feature)}>

@@ -1,3 +1,4 @@
+/** The list of a project's sources and joined tables, and the dialogs that belong to them. */
 import {
   Folder,
   Layers,
@@ -29,8 +30,10 @@ function SourceItem({ source, isOnly }: { source: SourceInfo; isOnly: boolean })
   const isShown = useStore((state) => state.query.source === path && !state.query.folder);
   const tally = useOutline()?.sources.find((each) => each.name === path);
   const name = fileName(path);
-  const Icon = failure ? TriangleAlert : isListed ? Folder : Layers;
+  const KindIcon = isListed ? Folder : Layers;
+  const Icon = failure ? TriangleAlert : KindIcon;
   const showPanel = () => setState({ shownSource: path });
+  const toggleRows = () => showRows({ source: isShown ? undefined : path, folder: undefined });
   return (
     <>
       <div className="row tight">
@@ -38,11 +41,7 @@ function SourceItem({ source, isOnly }: { source: SourceInfo; isOnly: boolean })
           className="list-item grow"
           title={path}
           aria-current={isShown}
-          onClick={() =>
-            isOnly
-              ? showPanel()
-              : showRows({ source: isShown ? undefined : path, folder: undefined })
-          }
+          onClick={isOnly ? showPanel : toggleRows}
         >
           <Icon className={failure ? 'warned' : undefined} />
           <span className="clip">{name}</span>

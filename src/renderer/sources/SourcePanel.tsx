@@ -20,7 +20,7 @@ function parseRepeat(typed: string): number | undefined {
   return /^[1-9]\d*$/.test(typed.trim()) && Number(typed) <= MAX_REPEAT ? Number(typed) : undefined;
 }
 
-function Splits({ splits }: PlanSummary) {
+function SplitTable({ splits }: PlanSummary) {
   return (
     <table className="table">
       <thead>
@@ -45,7 +45,17 @@ function Splits({ splits }: PlanSummary) {
   );
 }
 
-function Repeats({ source, folders }: { source: SourceInfo; folders: SourceDetail['folders'] }) {
+/**
+ * The repeats of a source and its folders. A folder without its own takes that of the nearest
+ * above.
+ */
+function RepeatTable({
+  source,
+  folders,
+}: {
+  source: SourceInfo;
+  folders: SourceDetail['folders'];
+}) {
   function folderRow({ name, entry, rows }: SourceDetail['folders'][number]) {
     const own = source.folders.find((folder) => folder.name === name);
     const above = source.folders.filter((folder) => name.startsWith(`${folder.name}/`));
@@ -69,7 +79,7 @@ function Repeats({ source, folders }: { source: SourceInfo; folders: SourceDetai
       </tr>
     );
   }
-  function setOwn(typed: string): boolean {
+  function setSourceRepeat(typed: string): boolean {
     const repeat = parseRepeat(typed);
     if (repeat) setRepeat(source.entries, repeat);
     return repeat !== undefined;
@@ -95,7 +105,7 @@ function Repeats({ source, folders }: { source: SourceInfo; folders: SourceDetai
                 className="figure"
                 label={`Repeat of ${fileName(source.path)}`}
                 value={String(source.repeat)}
-                onChange={setOwn}
+                onChange={setSourceRepeat}
               />
             </td>
           </tr>
@@ -106,7 +116,7 @@ function Repeats({ source, folders }: { source: SourceInfo; folders: SourceDetai
   );
 }
 
-function Reading({ source, detail }: { source: SourceInfo; detail: SourceDetail }) {
+function ReadingSection({ source, detail }: { source: SourceInfo; detail: SourceDetail }) {
   const { reading, summary, configs } = detail;
   const set = (wanted: ReadingOptions) => void setReading(source.path, wanted);
   const props = {
@@ -139,7 +149,7 @@ function Reading({ source, detail }: { source: SourceInfo; detail: SourceDetail 
     <>
       <section className="stack">
         <ReadingChoices summary={summary} {...props} />
-        {summary && <Splits {...summary} />}
+        {summary && <SplitTable {...summary} />}
         {summary?.notes.map((note) => (
           <Notice key={note} tone="note">
             {note}
@@ -184,8 +194,10 @@ export function SourcePanel({ source }: { source: SourceInfo }) {
       {detail && source.rows > 0 && <FirstRows path={source.path} columns={detail.columns} />}
       {detail && <LayoutNotes source={source} detail={detail} />}
       <div className="source-panel">
-        {detail && <Reading source={source} detail={detail} />}
-        {source.entries.length > 0 && <Repeats source={source} folders={detail?.folders ?? []} />}
+        {detail && <ReadingSection source={source} detail={detail} />}
+        {source.entries.length > 0 && (
+          <RepeatTable source={source} folders={detail?.folders ?? []} />
+        )}
       </div>
     </Dialog>
   );

@@ -1,4 +1,7 @@
-/** Changes to a project's sources. Each is an edit of the config's `source`, and so one step to undo. */
+/**
+ * Changes to a project's sources. Most are an edit of the config's `source`, and so one history
+ * step to undo.
+ */
 import { isRuleOn } from '../../shared/api/import.ts';
 import type { LayoutRule } from '../../shared/api/layouts.ts';
 import type { ReadingOptions, SourceDetail, SourceInfo } from '../../shared/api/project.ts';
@@ -19,7 +22,10 @@ function isNewEntry(pattern: string): boolean {
   return !parsedBase(getState()).config?.sources.some((source) => source.pattern === pattern);
 }
 
-/** Adds `entries`, and those that repeat the `10_name` folders of `paths`, as one step. */
+/**
+ * Adds `entries` to `source`, along with entries that repeat the folders under `paths` which are
+ * named like `10_name`. It is all one history step.
+ */
 export async function addSources(paths: string[], entries: string[]): Promise<void> {
   const { track, fail } = getState();
   const workspace = openWorkspace().id;
@@ -45,7 +51,10 @@ export function setReading(path: string, reading: ReadingOptions) {
   );
 }
 
-/** The repeats that folders' names gave go from the config with their rule, and come back with it. */
+/**
+ * Turns a layout rule of a source off or on. The repeats that came from folders' names leave the
+ * config with the rule `repeats`, and come back with it.
+ */
 export async function switchRule(
   source: SourceInfo,
   { reading, layout }: SourceDetail,
@@ -55,15 +64,16 @@ export async function switchRule(
   const without = wasOn
     ? [...(reading.without ?? []), rule]
     : reading.without?.filter((each) => each !== rule);
-  const given = source.folders.filter(({ name, repeat }) =>
+  const namedRepeats = source.folders.filter(({ name, repeat }) =>
     layout.repeats.some((each) => each.folder === name && each.repeat === repeat),
   );
-  if (rule === 'repeats' && given.length > 0) removeEntries(given.map(({ entry }) => entry));
-  // What was chosen for a rule would keep it at work.
-  const unchosen = rule === 'tables' ? { tables: undefined, mediaColumn: undefined } : {};
+  if (rule === 'repeats' && namedRepeats.length > 0)
+    removeEntries(namedRepeats.map(({ entry }) => entry));
+  // A chosen table or column would keep the rule `tables` in force.
+  const clearedChoices = rule === 'tables' ? { tables: undefined, mediaColumn: undefined } : {};
   await setReading(source.path, {
     ...reading,
-    ...unchosen,
+    ...clearedChoices,
     without: without?.length ? without : undefined,
   });
   if (rule === 'repeats' && !wasOn) await addSources([source.path], []);
@@ -81,12 +91,14 @@ export async function pickAndAdd(want: 'folder' | 'files' = 'folder'): Promise<v
   }, fail);
 }
 
+/** Edits `source`. Quick changes with the same `typedIn` are undone as one. */
 function changeEntries(edits: (entries: SourceEntry[]) => Edit[], typedIn?: string): void {
   const { config } = parsedBase(getState());
   if (config) getState().edit('base', edits(config.sources), typedIn);
   else getState().fail('The config has an error. Mend it in the YAML tab first.');
 }
 
+/** Sets the repeat of the entries at these positions of `source`. */
 export function setRepeat(positions: number[], repeat: number): void {
   changeEntries(
     (entries) =>
@@ -98,16 +110,23 @@ export function setRepeat(positions: number[], repeat: number): void {
   );
 }
 
-/** Without a repeat, the folder goes by its source's again. */
+/**
+ * Sets the repeat of a folder, whose entry in `source` is at position `at` if it has one. Without a
+ * repeat the entry is removed, and the folder takes its source's repeat again.
+ */
 export function setFolderRepeat(
   pattern: string,
   at: number | undefined,
   repeat: number | undefined,
 ): void {
-  const value = repeat === undefined ? undefined : sourceValue({ pattern, repeat, exclude: [] });
-  if (at === undefined) append(['source'], ...(value === undefined ? [] : [value]));
-  else if (repeat === undefined) changeEntries(() => [{ path: ['source', at], value }]);
-  else setRepeat([at], repeat);
+  if (at === undefined) {
+    const added = repeat === undefined ? [] : [sourceValue({ pattern, repeat, exclude: [] })];
+    append(['source'], ...added);
+  } else if (repeat === undefined) {
+    removeEntries([at]);
+  } else {
+    setRepeat([at], repeat);
+  }
 }
 
 function removeEntries(positions: number[]): void {
@@ -127,11 +146,10 @@ export async function locateSource(from: string): Promise<void> {
     title: `Where is ${fileName(from)} now?`,
     want: isFile ? 'file' : 'folder',
   });
-  const moved =
-    to &&
-    (await changeProject('Looking there', (workspace, options) =>
-      call('relocate', { workspace, from, to }, options),
-    ));
+  if (!to) return;
+  const moved = await changeProject('Looking there', (workspace, options) =>
+    call('relocate', { workspace, from, to }, options),
+  );
   if (moved) await reopen();
 }
 
@@ -140,7 +158,7 @@ export async function pickAndJoin(): Promise<void> {
   if (joining) setState({ joining });
 }
 
-/** Narrows the views, and leaves one that shows no rows. */
+/** Narrows the views, and leaves Problems for the gallery, since Problems shows no rows. */
 export function showRows(change: Partial<ViewQuery>): void {
   const { tab, narrow } = getState();
   narrow(change);
