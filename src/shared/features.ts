@@ -29,10 +29,13 @@ export interface Field {
 export type MediaKind = 'image' | 'audio';
 
 /** A feature with its shorthand spelt out as the values, lists and structs that store it. */
-type Stored = Exclude<Feature, { kind: 'label' | 'array' | 'translation' | 'translations' }>;
+type StorageFeature = Exclude<
+  Feature,
+  { kind: 'label' | 'array' | 'translation' | 'translations' }
+>;
 
 /** The feature of single values of a dtype, such as `int64`. */
-export function value(dtype: string): Stored {
+export function value(dtype: string): StorageFeature {
   return { kind: 'value', dtype };
 }
 
@@ -40,12 +43,15 @@ export function value(dtype: string): Stored {
  * How a feature is stored: a label as an int64, an array as nested lists, and translations as a
  * struct.
  */
-export function stored(feature: Feature): Stored {
+export function stored(feature: Feature): StorageFeature {
   switch (feature.kind) {
     case 'label':
       return value('int64');
     case 'array':
-      return feature.shape.reduce<Stored>((item) => ({ kind: 'list', item }), value(feature.dtype));
+      return feature.shape.reduce<StorageFeature>(
+        (item) => ({ kind: 'list', item }),
+        value(feature.dtype),
+      );
     case 'translation': {
       const fields = [...feature.languages].sort().map((name) => ({ name, feature: TEXT }));
       return { kind: 'struct', fields };

@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { BOX_FORMATS } from './boxes.ts';
 import { readConfig, suggest, type Parsed } from './config/reader.ts';
-import { resolvePlain, spanAt, type Tree } from './config/yaml-tree.ts';
+import { resolvePlain, spanAt, type YamlTree } from './config/yaml-tree.ts';
 import { TASK_NAMES } from './tasks.ts';
 
 const name = z.string().min(1);
@@ -67,7 +67,7 @@ const recipe = z.strictObject({
 export type Recipe = z.infer<typeof recipe>;
 
 /** A YAML tree as the schema expects it: integers become numbers, and nulls count as absent. */
-function plainValue(tree: Tree): unknown {
+function plainValue(tree: YamlTree): unknown {
   if (tree.kind === 'list') return tree.items.map(plainValue);
   if (tree.kind === 'map')
     return Object.fromEntries(

@@ -102,7 +102,7 @@ async function* batches(dataset: Dataset, options: Contract.BatchOptions) {
   }
 }
 
-export function wrap(dataset: Dataset): Contract.Dataset {
+export function toPublicDataset(dataset: Dataset): Contract.Dataset {
   const { fields, splits } = dataset;
   let access = accessTo(dataset, fields);
   const read = rowReader(fields);
@@ -113,16 +113,18 @@ export function wrap(dataset: Dataset): Contract.Dataset {
       fields.map(({ name, feature }) => [name, Object(plainValue(featureToJson(feature)))]),
     ),
     info: plainObject(dataset.info ?? new Map()),
-    split: (name) => wrap({ ...dataset, splits: pickSplits(dataset, name) }),
+    split: (name) => toPublicDataset({ ...dataset, splits: pickSplits(dataset, name) }),
     get: async (row) => read((await access.read([row]))[0]),
     [Symbol.asyncIterator]: () => plainRows(access, dataset),
     classLabel: (column) => classLabel(dataset, column),
-    transform: async (steps, options = {}) => wrap(await transform(dataset, steps, options)),
+    transform: async (steps, options = {}) =>
+      toPublicDataset(await transform(dataset, steps, options)),
     prepareForTask: (task, columns) =>
       wrapped.transform([{ step: 'prepare_for_task', task, columns }]),
-    filter: async (keep, options = {}) => wrap(await filterRows(dataset, keep, options)),
-    map: async (change, options = {}) => wrap(await mapEach(dataset, change, options)),
-    mapBatches: async (change, options = {}) => wrap(await mapBatches(dataset, change, options)),
+    filter: async (keep, options = {}) => toPublicDataset(await filterRows(dataset, keep, options)),
+    map: async (change, options = {}) => toPublicDataset(await mapEach(dataset, change, options)),
+    mapBatches: async (change, options = {}) =>
+      toPublicDataset(await mapBatches(dataset, change, options)),
     batches: (options) => batches(dataset, options),
     save: (target, options = {}) =>
       withJob(options, async (job) => {

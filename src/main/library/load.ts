@@ -19,7 +19,7 @@ import { fingerprint } from '../system/fingerprint.ts';
 import { canonical } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { withWorkers } from '../workers/pool.ts';
-import { wrap } from './dataset.ts';
+import { toPublicDataset } from './dataset.ts';
 import { withJob } from './job.ts';
 import { rowsOfColumns } from './map.ts';
 import { keepUntilExit, storeResult } from './results.ts';
@@ -89,14 +89,16 @@ export const loadDataset: typeof Contract.loadDataset = (source, options = {}) =
         job,
       );
       keepUntilExit(folder);
-      return wrap(dataset);
+      return toPublicDataset(dataset);
     }
     const reading = importOptionsOf(options);
     const dataset = await openDataset(sources, { config, reading, workers }, job);
     const hasShardFiles = dataset.splits.some(({ shards }) =>
       shards.some(({ format }) => format !== 'listing'),
     );
-    return wrap(features && hasShardFiles ? await importToCache(sources, options, job) : dataset);
+    return toPublicDataset(
+      features && hasShardFiles ? await importToCache(sources, options, job) : dataset,
+    );
   });
 
 function isIterable(data: object): data is Contract.Examples<Contract.Example> {
@@ -124,5 +126,7 @@ export const createDataset: typeof Contract.createDataset = (data, options = {})
       earlier: [],
       floats,
     };
-    return wrap(await storeResult(undefined, (scratch) => spool(scratch, input, job), job));
+    return toPublicDataset(
+      await storeResult(undefined, (scratch) => spool(scratch, input, job), job),
+    );
   });

@@ -4,7 +4,7 @@
  */
 import type { DocumentName } from '../../shared/api/dataset.ts';
 import { SYMBOLS } from '../../shared/config/describe.ts';
-import { KEYS, type Section } from '../../shared/config/keys.ts';
+import { CONFIG_KEYS, type ConfigSection } from '../../shared/config/keys.ts';
 import { COMPARISONS, MEMBERSHIPS, type TextAction } from '../../shared/config/model.ts';
 import { describeFeature, type Field } from '../../shared/features.ts';
 
@@ -54,7 +54,7 @@ function enclosingKeys(lines: string[]): string[] {
 }
 
 /** The kind of mapping that stands under these keys. */
-function sectionOf([top, list]: string[]): Section | undefined {
+function sectionOf([top, list]: string[]): ConfigSection | undefined {
   if (top === undefined) return 'base';
   if (top === 'source') return 'source';
   if (top !== 'filter' && top !== 'repeater') return undefined;
@@ -72,7 +72,7 @@ function typeAround(before: string, after: string): string | undefined {
 }
 
 function valueHints(
-  section: Section,
+  section: ConfigSection,
   key: string,
   type: string | undefined,
   fields: Field[],
@@ -117,5 +117,5 @@ export function hintsAt(name: DocumentName, text: string, offset: number, fields
   if (key) return valueHints(section, key, typeAround(before, text.slice(offset)), fields);
   const isInFlowList = /\[[^\]{]*$/.test(line);
   const startsKey = /(^[\s-]*|[{,]\s*)$/.test(line) && !isInFlowList;
-  return startsKey ? hintsOf(KEYS[section]).map((hint) => ({ ...hint, isKey: true })) : [];
+  return startsKey ? hintsOf(CONFIG_KEYS[section]).map((hint) => ({ ...hint, isKey: true })) : [];
 }

@@ -4,7 +4,7 @@ import type { YamlPath } from '../../shared/config/model.ts';
 import { offRules } from '../../shared/config/switch.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { getState } from '../store/store.ts';
-import { DiagnosticsAt, usePlace } from './fields.tsx';
+import { DiagnosticsAt, usePlace } from './inputs.tsx';
 
 interface Props {
   path: YamlPath;

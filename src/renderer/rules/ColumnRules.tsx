@@ -7,7 +7,7 @@ import { plainOptions, Select } from '../controls/Choice.tsx';
 import { useWorkspace } from '../store/store.ts';
 import { append } from './additions.ts';
 import { Card } from './Card.tsx';
-import { AddButton, Labelled, NumberAt, ScopeAt, TextAt, usePlace, WordsAt } from './fields.tsx';
+import { AddButton, Labelled, NumberAt, ScopeAt, TextAt, usePlace, WordsAt } from './inputs.tsx';
 import {
   actionsFor,
   nextColumn,

@@ -10,8 +10,8 @@ import { parsedBase } from '../store/parsed.ts';
 import { openWorkspace, useStore } from '../store/store.ts';
 import { append } from './additions.ts';
 import { Card } from './Card.tsx';
-import { AddButton, FilesAt, Labelled, ScopeAt, TextAt, usePlace } from './fields.tsx';
-import { countedSteps, titleOfStep } from './names.ts';
+import { AddButton, FilesAt, Labelled, ScopeAt, TextAt, usePlace } from './inputs.tsx';
+import { countedRules, titleOfRule } from './names.ts';
 import { NUMBER_ACTIONS } from './rule-choices.ts';
 import { RuleList } from './RuleList.tsx';
 
@@ -54,8 +54,8 @@ function Md5RuleCard({ path }: { path: YamlPath }) {
   const title = useStore((state) => {
     const { config } = parsedBase(state);
     const rule = config?.md5Rules[Number(path.at(-1))];
-    const counts = rule && state.funnel?.steps[countedSteps(state).indexOf(rule)];
-    return rule && titleOfStep(rule, openWorkspace(state).fields, counts?.failing);
+    const counts = rule && state.funnel?.steps[countedRules(state).indexOf(rule)];
+    return rule && titleOfRule(rule, openWorkspace(state).fields, counts?.failing);
   });
   const target = usePlace([...path, 'target']);
   const isValid = resolvePlain(text('is_valid')) === true;

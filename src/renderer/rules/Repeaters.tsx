@@ -5,7 +5,7 @@ import { parsedBase } from '../store/parsed.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
 import { append } from './additions.ts';
 import { Card } from './Card.tsx';
-import { AddButton, FilesAt, NumberAt, usePlace, WordsAt } from './fields.tsx';
+import { AddButton, FilesAt, NumberAt, usePlace, WordsAt } from './inputs.tsx';
 import { addForFile, NameAndScope } from './Md5Rules.tsx';
 import { nameOfRepeater } from './names.ts';
 import { RuleList } from './RuleList.tsx';

@@ -12,10 +12,10 @@ import {
   switchOn,
   type OffRule,
 } from '../../shared/config/switch.ts';
-import type { Tree } from '../../shared/config/yaml-tree.ts';
+import type { YamlTree } from '../../shared/config/yaml-tree.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { getState, useStore, useWorkspace } from '../store/store.ts';
-import { usePlace } from './fields.tsx';
+import { usePlace } from './inputs.tsx';
 import { titleOfOffRule } from './names.ts';
 
 function rewriteConfig(change: (text: string) => string): void {
@@ -50,7 +50,7 @@ export function RuleList({
   card,
 }: {
   path: YamlPath;
-  card(path: YamlPath, item: Tree): ReactNode;
+  card(path: YamlPath, item: YamlTree): ReactNode;
 }) {
   const text = useStore((state) => state.documents.base.text);
   const on = usePlace(path)

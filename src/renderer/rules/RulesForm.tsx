@@ -25,7 +25,7 @@ import {
   useDiagnostics,
   usePlace,
   WordsAt,
-} from './fields.tsx';
+} from './inputs.tsx';
 import { Md5Rules } from './Md5Rules.tsx';
 import { Repeaters } from './Repeaters.tsx';
 import { Sources } from './Sources.tsx';

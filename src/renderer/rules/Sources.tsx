@@ -8,7 +8,7 @@ import { TextInput } from '../controls/TextInput.tsx';
 import { pickAndAdd } from '../sources/actions.ts';
 import { useStore } from '../store/store.ts';
 import { Card } from './Card.tsx';
-import { AddButton, DiagnosticsAt, Labelled, splitWords, usePlace } from './fields.tsx';
+import { AddButton, DiagnosticsAt, Labelled, splitWords, usePlace } from './inputs.tsx';
 
 /** A config that lists thousands of shards is edited as YAML. */
 const MAX_CARDS = 50;

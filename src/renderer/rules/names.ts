@@ -20,7 +20,7 @@ function nounFor(fields: Field[], count?: number): string {
 }
 
 /** The name of a rule in the funnel. `count` is how many rows fail it, where that is known. */
-function nameOfStep(rule: Rule, fields: Field[], count?: number): string {
+function nameOfRule(rule: Rule, fields: Field[], count?: number): string {
   if (rule.kind !== 'md5' || rule.type === 'dict') return describeStep(rule);
   if (!dropsListed(rule)) return `only ${nounFor(fields)} in ${listNames(rule)}`;
   const template = meaningOfList(rule)?.rows ?? `# in ${listNames(rule)}`;
@@ -35,8 +35,8 @@ export function nameOfRepeater({ paths, repeat, name }: Md5Repeater, fields: Fie
 }
 
 /** The name of a rule on its card, which for an MD5 rule starts with "Drop" or "Keep". */
-export function titleOfStep(rule: Rule, fields: Field[], count?: number): string {
-  const name = nameOfStep(rule, fields, count);
+export function titleOfRule(rule: Rule, fields: Field[], count?: number): string {
+  const name = nameOfRule(rule, fields, count);
   if (rule.kind !== 'md5') return name;
   return `${dropsListed(rule) ? 'Drop' : 'Keep'} ${name}`;
 }
@@ -47,7 +47,7 @@ export function titleOfOffRule({ list: [section, list], value }: OffRule, fields
     spellDocument({ source: ['any'], [section]: { [list]: [value] } }),
   );
   const [rule] = config ? stepsOf(config) : [];
-  if (rule) return titleOfStep(rule, fields);
+  if (rule) return titleOfRule(rule, fields);
   if (config?.md5Repeaters.length) return nameOfRepeater(config.md5Repeaters[0], fields);
   const [byPath] = config?.keywordRepeaters ?? [];
   return byPath
@@ -59,7 +59,7 @@ export function titleOfOffRule({ list: [section, list], value }: OffRule, fields
  * The config's rule for each line of the funnel, or undefined where the rule has changed since the
  * funnel was counted.
  */
-export function countedSteps(state: State): (Rule | undefined)[] {
+export function countedRules(state: State): (Rule | undefined)[] {
   const { config } = parsedBase(state);
   const rules = config ? stepsOf(config) : [];
   return (state.funnel?.steps ?? []).map(({ label }, i) =>
@@ -71,9 +71,9 @@ export function countedSteps(state: State): (Rule | undefined)[] {
 export function useStepLabels(): string[] {
   return useStore(
     useShallow((state) => {
-      const rules = countedSteps(state);
+      const rules = countedRules(state);
       return (state.funnel?.steps ?? []).map(({ label, failing }, i) =>
-        rules[i] ? nameOfStep(rules[i], openWorkspace(state).fields, failing) : label,
+        rules[i] ? nameOfRule(rules[i], openWorkspace(state).fields, failing) : label,
       );
     }),
   );

@@ -11,7 +11,7 @@ import {
 } from '../../shared/api/layouts.ts';
 import type { SourceDetail, SourceInfo } from '../../shared/api/project.ts';
 import { Message } from '../controls/Message.tsx';
-import { switchRule } from './actions.ts';
+import { toggleLayoutRule } from './actions.ts';
 
 export function LayoutNotes({ source, detail }: { source: SourceInfo; detail: SourceDetail }) {
   const { notes } = detail.layout;
@@ -22,7 +22,7 @@ export function LayoutNotes({ source, detail }: { source: SourceInfo; detail: So
       type="button"
       className="button small"
       aria-label={`${action}: ${RULE_TITLES[rule]}`}
-      onClick={() => void switchRule(source, detail, rule)}
+      onClick={() => void toggleLayoutRule(source, detail, rule)}
     >
       {action}
     </button>

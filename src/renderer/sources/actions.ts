@@ -55,7 +55,7 @@ export function setReading(path: string, reading: ReadingOptions) {
  * Turns a layout rule of a source off or on. The repeats that came from folders' names leave the
  * config with the rule `repeats`, and come back with it.
  */
-export async function switchRule(
+export async function toggleLayoutRule(
   source: SourceInfo,
   { reading, layout }: SourceDetail,
   rule: LayoutRule,

@@ -20,21 +20,21 @@ import {
   type SourceEntry,
   type TextAction,
 } from './model.ts';
-import { readConfig, type Mapping, type Parsed, type Value } from './reader.ts';
+import { readConfig, type ConfigMapping, type Parsed, type ConfigValue } from './reader.ts';
 
 const LIST_TYPES = ['list', 'dict'] as const;
 
-function readRepeat(value: Value): number {
+function readRepeat(value: ConfigValue): number {
   return value.integerWithin(1, MAX_REPEAT);
 }
 
-function readScope(keys: Mapping): { name: string; keywords?: string[] } {
+function readScope(keys: ConfigMapping): { name: string; keywords?: string[] } {
   const keywords = keys.optional('arrow_file_keyword')?.texts({ idkAllowsLone: true });
   return { name: keys.required('name').text(), ...(keywords && { keywords }) };
 }
 
 /** Reads `shards/*.arrow`, or `shards/*.arrow: {repeat: 2, exclude: [old]}`. */
-function readSource(value: Value): SourceEntry {
+function readSource(value: ConfigValue): SourceEntry {
   if (value.tree.kind !== 'map') return { pattern: value.text(), repeat: 1, exclude: [] };
   const [first, ...others] = value.mapping().values;
   if (!first || others.length > 0) {
@@ -51,7 +51,7 @@ function readSource(value: Value): SourceEntry {
   };
 }
 
-function readFloat(value: Value): number {
+function readFloat(value: ConfigValue): number {
   const number = value.number();
   if (typeof number === 'bigint') {
     value.report('idk', `The original idk needs ${number}.0 in a float rule.`);
@@ -59,7 +59,7 @@ function readFloat(value: Value): number {
   return Number(number);
 }
 
-function readTextTarget(value: Value, action: TextAction): string | string[] {
+function readTextTarget(value: ConfigValue, action: TextAction): string | string[] {
   if (value.tree.kind === 'list' && (action === 'in' || action === 'not_in')) {
     value.report('idk', 'The original idk takes only text as a target, not a list.');
     return value.texts();
@@ -73,13 +73,13 @@ function readTextTarget(value: Value, action: TextAction): string | string[] {
   return target;
 }
 
-function readLengthDefault(value: Value): bigint | string {
+function readLengthDefault(value: ConfigValue): bigint | string {
   if (typeof value.scalar() !== 'string') return value.integer();
   value.report('idk', 'The original idk needs a number as the default of a length rule.');
   return value.text();
 }
 
-function readColumnRule(value: Value): ColumnRule[] {
+function readColumnRule(value: ConfigValue): ColumnRule[] {
   const keys = value.mapping(keysOf('columnRule'));
   keys.values.get('logical_or')?.report('error', 'Groups do not nest. Join the two lists.');
   if (keys.optional('logical_or')) return [];
@@ -92,7 +92,7 @@ function readColumnRule(value: Value): ColumnRule[] {
   if (type !== 'str') {
     const action = actionValue.oneOf(COMPARISONS, `action for type ${type}`);
     if (!action) return [];
-    const read = (number: Value) => (type === 'int' ? number.integer() : readFloat(number));
+    const read = (number: ConfigValue) => (type === 'int' ? number.integer() : readFloat(number));
     return [
       { kind: 'number', ...scope, type, action, target: read(target), default: read(fallback) },
     ];
@@ -110,7 +110,7 @@ function readColumnRule(value: Value): ColumnRule[] {
   return [{ kind: 'length', ...scope, action: comparison, ...lengths }];
 }
 
-function readColumnRuleOrGroup(value: Value): (ColumnRule | AnyOf)[] {
+function readColumnRuleOrGroup(value: ConfigValue): (ColumnRule | AnyOf)[] {
   if (value.tree.kind !== 'map' || !value.tree.entries.has('logical_or')) {
     return readColumnRule(value);
   }
@@ -118,13 +118,13 @@ function readColumnRuleOrGroup(value: Value): (ColumnRule | AnyOf)[] {
   return [{ kind: 'or', rules: rules.flatMap(readColumnRule) }];
 }
 
-function readPaths(value: Value): string[] {
+function readPaths(value: ConfigValue): string[] {
   const paths = value.texts({ idkAllowsLone: true });
   if (paths.length === 0) value.report('error', 'path names no file. Add one.');
   return paths;
 }
 
-function readMd5Rule(value: Value): Md5Rule[] {
+function readMd5Rule(value: ConfigValue): Md5Rule[] {
   const keys = value.mapping(keysOf('md5Rule'));
   const common = {
     kind: 'md5' as const,
@@ -141,7 +141,7 @@ function readMd5Rule(value: Value): Md5Rule[] {
   return action ? [{ ...common, type, action, target, isValid }] : [];
 }
 
-function readMd5Repeater(value: Value): Md5Repeater {
+function readMd5Repeater(value: ConfigValue): Md5Repeater {
   const keys = value.mapping(keysOf('md5Repeater'));
   const type = keys.required('type').oneOf(LIST_TYPES) ?? 'dict';
   const repeat = type === 'list' ? keys.required('repeat') : keys.optional('repeat');
@@ -157,7 +157,7 @@ function readMd5Repeater(value: Value): Md5Repeater {
   };
 }
 
-function readKeywordRepeater(value: Value): KeywordRepeater {
+function readKeywordRepeater(value: ConfigValue): KeywordRepeater {
   const keys = value.mapping(keysOf('keywordRepeater'));
   return {
     repeat: readRepeat(keys.required('repeat')),
@@ -166,14 +166,17 @@ function readKeywordRepeater(value: Value): KeywordRepeater {
 }
 
 /** Checks the keys of a section, and returns a function that gives the entries of a list in it. */
-function readSection(root: Mapping, section: 'filter' | 'repeater'): (list: string) => Value[] {
+function readSection(
+  root: ConfigMapping,
+  section: 'filter' | 'repeater',
+): (list: string) => ConfigValue[] {
   const value = root.values.get(section);
   if (value?.isNull()) value.report('idk', `The original idk fails on an empty ${section}.`);
   const lists = value?.mapping(keysOf(section)).values;
   return (list) => lists?.get(list)?.list() ?? [];
 }
 
-function readBase(root: Value): BaseConfig {
+function readBase(root: ConfigValue): BaseConfig {
   const keys = root.mapping(keysOf('base'));
   const source = keys.required('source');
   const sources = source.list().map(readSource);

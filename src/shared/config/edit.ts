@@ -6,7 +6,7 @@ import { InputError } from '../errors.ts';
 import type { YamlPath } from './model.ts';
 import { membersOf, spellFlow, type YamlMapping, type YamlValue } from './spell.ts';
 import { sharedPrefix, spliceRemove, spliceRename, spliceSet } from './splice.ts';
-import { parseTree, resolvePlain, type Tree } from './yaml-tree.ts';
+import { parseTree, resolvePlain, type YamlTree } from './yaml-tree.ts';
 
 /**
  * A change to one place of a YAML document. With `value` it sets the place: undefined removes it,
@@ -15,7 +15,7 @@ import { parseTree, resolvePlain, type Tree } from './yaml-tree.ts';
 export type Edit =
   { path: YamlPath; value: YamlValue | undefined } | { path: YamlPath; key: string };
 
-function valueOfTree(tree: Tree): YamlValue {
+function valueOfTree(tree: YamlTree): YamlValue {
   if (tree.kind === 'scalar') return tree.plain ? resolvePlain(tree.text) : tree.text;
   if (tree.kind === 'list') return tree.items.map(valueOfTree);
   return Object.fromEntries([...tree.entries].map(([key, { value }]) => [key, valueOfTree(value)]));

@@ -5,7 +5,7 @@
 const SCOPE_MEANING = 'Apply only to shards whose path contains one of these words.';
 const PATH_MEANING = 'One or more .txt, .json or .pkl files. Later files override earlier ones.';
 
-export const KEYS = {
+export const CONFIG_KEYS = {
   base: {
     source: 'The Arrow shards to index, as glob patterns. `*`, `?`, `[…]` and `**` work.',
     filter: 'Rules that a row must pass, all of them.',
@@ -66,8 +66,8 @@ export const KEYS = {
 } as const;
 
 /** A kind of mapping in a config, such as the top level or a column rule. */
-export type Section = keyof typeof KEYS;
+export type ConfigSection = keyof typeof CONFIG_KEYS;
 
-export function keysOf(section: Section): string[] {
-  return Object.keys(KEYS[section]);
+export function keysOf(section: ConfigSection): string[] {
+  return Object.keys(CONFIG_KEYS[section]);
 }

@@ -3,7 +3,7 @@ import { bucketForRatio, MAX_BUCKETS } from '../buckets.ts';
 import { formatCount } from '../wording.ts';
 import { keysOf } from './keys.ts';
 import type { MultiresoConfig } from './model.ts';
-import { readConfig, type Parsed, type Value } from './reader.ts';
+import { readConfig, type Parsed, type ConfigValue } from './reader.ts';
 
 const MAX_SIDE = 1_000_000;
 
@@ -43,7 +43,7 @@ function faultsOf({ baseSize, step, ratios, align }: MultiresoConfig): Fault[] {
   return faults;
 }
 
-function readMultireso(root: Value, flags: Partial<MultiresoConfig>): MultiresoConfig {
+function readMultireso(root: ConfigValue, flags: Partial<MultiresoConfig>): MultiresoConfig {
   const keys = root.mapping(keysOf('multireso'));
   const pixels = (key: string, min: number) => keys.optional(key)?.integerWithin(min, MAX_SIDE);
   // An explicit null beats a flag too, as in the original `idk`.

@@ -2,14 +2,20 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { parsePythonFloat, type Scalar } from '../python.ts';
 import { formatCount, shorten } from '../wording.ts';
-import { parseTree, resolvePlain, type Diagnostic, type Span, type Tree } from './yaml-tree.ts';
+import {
+  parseTree,
+  resolvePlain,
+  type Diagnostic,
+  type TextSpan,
+  type YamlTree,
+} from './yaml-tree.ts';
 
 /** The result of parsing a config or a recipe. */
 export interface Parsed<Config> {
   /** Absent when any diagnostic is an error. */
   config?: Config;
   /** Absent when the text is not YAML. */
-  tree?: Tree;
+  tree?: YamlTree;
   diagnostics: Diagnostic[];
 }
 
@@ -34,16 +40,16 @@ export function suggest(word: string, known: readonly string[]): string {
  * One value of a config, read as the type that its key calls for. A wrong value is reported and a
  * stand-in returned, so that one pass finds every error.
  */
-export class Value {
+export class ConfigValue {
   constructor(
-    readonly tree: Tree,
+    readonly tree: YamlTree,
     private readonly key: string,
     private readonly diagnostics: Diagnostic[],
     /** Set on a stand-in, whose absence has been reported already. */
     private readonly silent = false,
   ) {}
 
-  report(severity: Diagnostic['severity'], message: string, span: Span = this.tree.span): void {
+  report(severity: Diagnostic['severity'], message: string, span: TextSpan = this.tree.span): void {
     if (!this.silent) this.diagnostics.push({ severity, message, span });
   }
 
@@ -132,9 +138,10 @@ export class Value {
    * Reads a list, or a lone value as a list of one. `idkAllowsLone` says whether the original `idk`
    * also takes a lone value here.
    */
-  list({ idkAllowsLone = false } = {}): Value[] {
+  list({ idkAllowsLone = false } = {}): ConfigValue[] {
     const { tree, key, diagnostics } = this;
-    if (tree.kind === 'list') return tree.items.map((item) => new Value(item, key, diagnostics));
+    if (tree.kind === 'list')
+      return tree.items.map((item) => new ConfigValue(item, key, diagnostics));
     if (this.isNull()) {
       this.report('idk', `The original idk needs [] for an empty ${key}.`);
       return [];
@@ -148,8 +155,8 @@ export class Value {
   }
 
   /** Reads a mapping, and reports any key that is not `known`, if those are given. */
-  mapping(known?: readonly string[]): Mapping {
-    const values = new Map<string, Value>();
+  mapping(known?: readonly string[]): ConfigMapping {
+    const values = new Map<string, ConfigValue>();
     if (this.tree.kind === 'map') {
       for (const { key, keySpan, value } of this.tree.entries.values()) {
         if (known && !known.includes(key)) {
@@ -157,12 +164,17 @@ export class Value {
         }
         // An empty value has no text to underline, so its key is underlined instead.
         const placed = value.span[0] === value.span[1] ? { ...value, span: keySpan } : value;
-        values.set(key, new Value(placed, key, this.diagnostics));
+        values.set(key, new ConfigValue(placed, key, this.diagnostics));
       }
     } else if (!this.isNull()) {
       this.refuse('a mapping of keys to values', undefined);
     }
-    const standIn = new Value({ kind: 'list', span: this.tree.span, items: [] }, '', [], true);
+    const standIn = new ConfigValue(
+      { kind: 'list', span: this.tree.span, items: [] },
+      '',
+      [],
+      true,
+    );
     return {
       values,
       optional: (key) => (values.get(key)?.isNull() ? undefined : values.get(key)),
@@ -179,28 +191,28 @@ export class Value {
     if (this.tree.kind !== 'map' && !this.isNull()) return;
     const subject = this.key === ROOT_NAME ? ROOT_NAME : 'This entry';
     const [start, end] = this.tree.span;
-    const opening: Span = [start, Math.min(end, start + EXCERPT_LENGTH)];
+    const opening: TextSpan = [start, Math.min(end, start + EXCERPT_LENGTH)];
     this.report('error', `${subject} lacks "${key}". Add it.`, opening);
   }
 }
 
 /** The values of a mapping, by key. */
-export interface Mapping {
-  values: Map<string, Value>;
+export interface ConfigMapping {
+  values: Map<string, ConfigValue>;
   /** The value, or undefined for a key that is absent or null. */
-  optional(key: string): Value | undefined;
+  optional(key: string): ConfigValue | undefined;
   /** The value. An absent one is reported, and a stand-in returned that reports nothing more. */
-  required(key: string): Value;
+  required(key: string): ConfigValue;
 }
 
 /** Parses YAML and gives its root to `read`, gathering all that is reported on the way. */
 export function readConfig<Config>(
   text: string,
-  read: (root: Value) => Config | undefined,
+  read: (root: ConfigValue) => Config | undefined,
 ): Parsed<Config> {
   const diagnostics: Diagnostic[] = [];
   const tree = parseTree(text, diagnostics);
-  const config = tree && read(new Value(tree, ROOT_NAME, diagnostics));
+  const config = tree && read(new ConfigValue(tree, ROOT_NAME, diagnostics));
   const isValid = !diagnostics.some(({ severity }) => severity === 'error');
   return { config: isValid ? config : undefined, tree, diagnostics };
 }

@@ -8,29 +8,29 @@ import { formatCount } from '../wording.ts';
 import type { YamlPath } from './model.ts';
 
 /** Offsets into the text: start, and one past the end. */
-export type Span = [number, number];
+export type TextSpan = [number, number];
 
 interface TreeEntry {
   key: string;
-  keySpan: Span;
-  value: Tree;
+  keySpan: TextSpan;
+  value: YamlTree;
 }
 
 /**
  * A YAML document with aliases and merge keys resolved, and scalars left as they were typed. A
  * scalar is `plain` if it has no quotes, and so may mean a number, a boolean or null.
  */
-export type Tree =
-  | { kind: 'scalar'; span: Span; text: string; plain: boolean }
-  | { kind: 'list'; span: Span; items: Tree[] }
-  | { kind: 'map'; span: Span; entries: Map<string, TreeEntry> };
+export type YamlTree =
+  | { kind: 'scalar'; span: TextSpan; text: string; plain: boolean }
+  | { kind: 'list'; span: TextSpan; items: YamlTree[] }
+  | { kind: 'map'; span: TextSpan; entries: Map<string, TreeEntry> };
 
 /** A message about one place in a YAML text. */
 export interface Diagnostic {
   /** `idk` marks a form that Quiver accepts and the original `idk` refuses. */
   severity: 'error' | 'warning' | 'idk';
   message: string;
-  span: Span;
+  span: TextSpan;
 }
 
 const MAX_CHARACTERS = 8_000_000;
@@ -40,30 +40,30 @@ const MAX_EXPANDED_NODES = 1_000_000;
 class UnreadableYaml extends Error {
   constructor(
     message: string,
-    readonly span: Span,
+    readonly span: TextSpan,
   ) {
     super(message);
   }
 }
 
 class TreeBuilder {
-  private readonly anchors = new Map<string, { tree: Tree; nodes: number }>();
+  private readonly anchors = new Map<string, { tree: YamlTree; nodes: number }>();
   /** How many nodes there would be so far if every alias were written out. */
   private nodes = 0;
 
   constructor(private readonly diagnostics: Diagnostic[]) {}
 
-  build(node: unknown, depth: number, fallbackSpan: Span): Tree {
+  build(node: unknown, depth: number, fallbackSpan: TextSpan): YamlTree {
     if (!isScalar(node) && !isSeq(node) && !isMap(node) && !isAlias(node)) {
       return { kind: 'scalar', span: fallbackSpan, text: '', plain: true };
     }
-    const span: Span = node.range ? [node.range[0], node.range[1]] : fallbackSpan;
+    const span: TextSpan = node.range ? [node.range[0], node.range[1]] : fallbackSpan;
     if (depth > MAX_DEPTH)
       throw new UnreadableYaml(`Nested past the limit of ${MAX_DEPTH} levels.`, span);
     if (isAlias(node)) return this.resolveAlias(node.source, span);
     const nodesBefore = this.nodes;
     this.nodes++;
-    let tree: Tree;
+    let tree: YamlTree;
     if (isScalar(node)) {
       const plain = node.type === 'PLAIN' && node.tag !== 'tag:yaml.org,2002:str';
       tree = { kind: 'scalar', span, text: node.source ?? '', plain };
@@ -76,7 +76,7 @@ class TreeBuilder {
     return tree;
   }
 
-  private resolveAlias(name: string, span: Span): Tree {
+  private resolveAlias(name: string, span: TextSpan): YamlTree {
     const anchor = this.anchors.get(name);
     if (!anchor) {
       throw new UnreadableYaml(
@@ -92,7 +92,11 @@ class TreeBuilder {
     return anchor.tree;
   }
 
-  private entries(pairs: { key: unknown; value: unknown }[], depth: number, fallbackSpan: Span) {
+  private entries(
+    pairs: { key: unknown; value: unknown }[],
+    depth: number,
+    fallbackSpan: TextSpan,
+  ) {
     const own = new Map<string, TreeEntry>();
     const merged = new Map<string, TreeEntry>();
     for (const pair of pairs) {
@@ -138,7 +142,7 @@ function requireModestText(text: string): void {
 }
 
 /** Parses a text, adding to `diagnostics` what is wrong with it. Undefined if it cannot be read. */
-export function parseTree(text: string, diagnostics: Diagnostic[]): Tree | undefined {
+export function parseTree(text: string, diagnostics: Diagnostic[]): YamlTree | undefined {
   try {
     requireModestText(text);
     const document = parseYaml(text);
@@ -182,7 +186,10 @@ export function resolvePlain(text: string): Scalar {
 }
 
 /** The part of a tree at a path, or undefined where the path leads nowhere. */
-export function treeAt(tree: Tree | undefined, [segment, ...rest]: YamlPath): Tree | undefined {
+export function treeAt(
+  tree: YamlTree | undefined,
+  [segment, ...rest]: YamlPath,
+): YamlTree | undefined {
   if (segment === undefined) return tree;
   if (tree?.kind === 'list' && typeof segment === 'number')
     return treeAt(tree.items[segment], rest);
@@ -190,7 +197,7 @@ export function treeAt(tree: Tree | undefined, [segment, ...rest]: YamlPath): Tr
 }
 
 /** The span of the value at `path`, or of the nearest thing above it that exists. */
-export function spanAt(tree: Tree, path: YamlPath): Span {
+export function spanAt(tree: YamlTree, path: YamlPath): TextSpan {
   return treeAt(tree, path)?.span ?? spanAt(tree, path.slice(0, -1));
 }
 

@@ -2,11 +2,11 @@
  * Turns a pattern into a graph that can be matched in one pass, without backtracking (Thompson's
  * construction). `walk.ts` follows the graph through a text.
  */
-import { parsePattern, type Flags, type Term } from './parse.ts';
+import { parsePattern, type PatternFlags, type PatternTerm } from './parse.ts';
 import { translateTerm } from './translate.ts';
 
 /** What the anchors need to know of the character on one side of a position. */
-export interface Side {
+export interface Neighbour {
   isEdge?: boolean;
   isNewline?: boolean;
   /** Python's `$` also holds before a line break that ends the text. */
@@ -24,7 +24,7 @@ type GraphNode =
   | { type: 'ahead'; negated: boolean; start: number; next: number }
   /** `number` is a place in the graph's `lookbehinds`. */
   | { type: 'behind'; negated: boolean; number: number; next: number }
-  | { type: 'anchor'; holds(before: Side, after: Side): boolean; next: number };
+  | { type: 'anchor'; holds(before: Neighbour, after: Neighbour): boolean; next: number };
 
 export interface Graph {
   nodes: GraphNode[];
@@ -51,9 +51,12 @@ const [[ANY_TEXT]] = parsePattern('(?s).*').branches;
 
 class TooLong extends Error {}
 
-function anchorTest(symbol: string, flags: Flags): (before: Side, after: Side) => boolean {
-  const isWord = (side: Side) => Boolean(flags.ascii ? side.isAsciiWord : side.isWord);
-  const tests: Record<string, (before: Side, after: Side) => boolean | undefined> = {
+function anchorTest(
+  symbol: string,
+  flags: PatternFlags,
+): (before: Neighbour, after: Neighbour) => boolean {
+  const isWord = (side: Neighbour) => Boolean(flags.ascii ? side.isAsciiWord : side.isWord);
+  const tests: Record<string, (before: Neighbour, after: Neighbour) => boolean | undefined> = {
     '^': (before) => before.isEdge || (flags.multiline && before.isNewline),
     $: (_, after) => after.isEdge || (flags.multiline ? after.isNewline : after.isLastNewline),
     A: (before) => before.isEdge,
@@ -73,7 +76,7 @@ class Builder {
   /** The number of each set, by the source of its RegExp. */
   readonly sets = new Map<string, number>();
   /** Remembers translations, since a counted repeat meets the same term many times. */
-  private readonly sources = new Map<Term, string>();
+  private readonly sources = new Map<PatternTerm, string>();
   readonly lookbehinds: number[] = [];
   isExact = true;
   private termCount = 0;
@@ -82,14 +85,14 @@ class Builder {
     return this.nodes.push(node) - 1;
   }
 
-  branches(branches: Term[][], next: number): number {
+  branches(branches: PatternTerm[][], next: number): number {
     const nexts = branches.map((terms) =>
       terms.reduceRight((after, term) => this.term(term, after), next),
     );
     return nexts.length === 1 ? nexts[0] : this.add({ type: 'fork', nexts });
   }
 
-  private repeat({ term, min, max }: Term & { type: 'repeat' }, next: number): number {
+  private repeat({ term, min, max }: PatternTerm & { type: 'repeat' }, next: number): number {
     let first = next;
     if (max === Infinity) {
       const nexts = [next];
@@ -107,7 +110,7 @@ class Builder {
    * Adds a lookahead or lookbehind. One that cannot be matched exactly is left out, since negating
    * an approximation would rule out true matches.
    */
-  private lookaround({ opener, branches }: Term & { type: 'group' }, next: number): number {
+  private lookaround({ opener, branches }: PatternTerm & { type: 'group' }, next: number): number {
     const wasExact = this.isExact;
     const firstNode = this.nodes.length;
     this.isExact = true;
@@ -125,7 +128,7 @@ class Builder {
     return this.add({ type: 'behind', negated, number, next });
   }
 
-  private term(term: Term, next: number): number {
+  private term(term: PatternTerm, next: number): number {
     this.termCount++;
     if (this.termCount > MAX_TERMS) throw new TooLong();
     if (term.type === 'reference') {
@@ -146,7 +149,7 @@ class Builder {
     return this.add({ type: 'character', set: this.setNumberOf(term), next });
   }
 
-  private setNumberOf(term: Term): number {
+  private setNumberOf(term: PatternTerm): number {
     const source = this.sources.get(term) ?? translateTerm(term);
     this.sources.set(term, source);
     const number = this.sets.get(source) ?? this.sets.size;
@@ -155,7 +158,7 @@ class Builder {
   }
 }
 
-function startsAnchored([first]: Term[]): boolean {
+function startsAnchored([first]: PatternTerm[]): boolean {
   return (
     first?.type === 'symbol' &&
     (first.symbol === 'A' || (first.symbol === '^' && !first.flags.multiline))

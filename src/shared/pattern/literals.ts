@@ -2,7 +2,7 @@
  * Finds plain text that every match of a pattern must contain, so that a search for bytes can rule
  * out most rows without decoding them.
  */
-import { parsePattern, type Term } from './parse.ts';
+import { parsePattern, type PatternTerm } from './parse.ts';
 import { caseVariants } from './translate.ts';
 
 /** A run of characters, each given as the code points that may stand there. */
@@ -19,7 +19,7 @@ function shortestLength({ anyOf }: Literals): number {
   return anyOf.reduce((min, literal) => Math.min(min, literal.length), Infinity);
 }
 
-function literalsOfTerm(term: Term): Literals | undefined {
+function literalsOfTerm(term: PatternTerm): Literals | undefined {
   if (term.type === 'group' && (term.opener === '' || term.opener === '?:')) {
     return literalsOfBranches(term.branches);
   }
@@ -31,7 +31,7 @@ function literalsOfTerm(term: Term): Literals | undefined {
 }
 
 /** Every part of a sequence is required, so this chooses the one with the longest literals. */
-function literalsOfSequence(terms: Term[]): Literals | undefined {
+function literalsOfSequence(terms: PatternTerm[]): Literals | undefined {
   const candidates: Literals[] = [];
   let run: Literal | undefined;
   for (const term of terms) {
@@ -54,7 +54,7 @@ function literalsOfSequence(terms: Term[]): Literals | undefined {
 }
 
 /** Any alternative may match, so this needs literals from every one of them. */
-function literalsOfBranches(branches: Term[][]): Literals | undefined {
+function literalsOfBranches(branches: PatternTerm[][]): Literals | undefined {
   const each = branches.map(literalsOfSequence).filter((literals) => literals !== undefined);
   if (each.length < branches.length) return undefined;
   return { anyOf: each.flatMap(({ anyOf }) => anyOf), exact: each.every(({ exact }) => exact) };

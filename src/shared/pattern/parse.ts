@@ -1,7 +1,7 @@
 /** Parses the syntax of Python's `re` into a tree. No library does, and JavaScript's differs. */
 
 /** Python's flags `i`, `m`, `s`, `x` and `a`, as they stand at one place of a pattern. */
-export interface Flags {
+export interface PatternFlags {
   ignoreCase: boolean;
   multiline: boolean;
   dotAll: boolean;
@@ -13,19 +13,19 @@ export interface Flags {
 export type SetItem = [number, number] | string;
 
 /** One element of a pattern. A list of terms is a sequence, and a list of those, alternatives. */
-export type Term =
-  | { type: 'character'; code: number; flags: Flags }
-  | { type: 'set'; negated: boolean; items: SetItem[]; flags: Flags }
+export type PatternTerm =
+  | { type: 'character'; code: number; flags: PatternFlags }
+  | { type: 'set'; negated: boolean; items: SetItem[]; flags: PatternFlags }
   /** `.`, `^`, `$`, or the letter of `\A`, `\Z`, `\b` or `\B`. */
-  | { type: 'symbol'; symbol: string; flags: Flags }
+  | { type: 'symbol'; symbol: string; flags: PatternFlags }
   /** `opener` is what follows the parenthesis: '' captures, and `?:`, `?=`, `?>`… do not. */
-  | { type: 'group'; opener: string; number: number; branches: Term[][] }
+  | { type: 'group'; opener: string; number: number; branches: PatternTerm[][] }
   /** A back-reference to a group, such as `\1`. */
   | { type: 'reference'; number: number }
   /** `mode` is '' for a greedy repeat, `?` for a lazy one and `+` for a possessive one. */
-  | { type: 'repeat'; term: Term; min: number; max: number; mode: '' | '?' | '+' };
+  | { type: 'repeat'; term: PatternTerm; min: number; max: number; mode: '' | '?' | '+' };
 
-const FLAG_LETTERS: Record<string, keyof Flags> = {
+const FLAG_LETTERS: Record<string, keyof PatternFlags> = {
   i: 'ignoreCase',
   m: 'multiline',
   s: 'dotAll',
@@ -57,7 +57,7 @@ class Parser {
   private at = 0;
   groups = 0;
   readonly names = new Map<string, number>();
-  flags: Flags = {
+  flags: PatternFlags = {
     ignoreCase: false,
     multiline: false,
     dotAll: false,
@@ -91,7 +91,7 @@ class Parser {
     }
   }
 
-  pattern(): Term[][] {
+  pattern(): PatternTerm[][] {
     for (;;) {
       const leadingFlags = this.take(/\(\?([aimsux]+)\)/y);
       if (!leadingFlags) break;
@@ -103,9 +103,9 @@ class Parser {
   }
 
   /** Parses alternatives, up to a `)` or the end. */
-  private branches(depth: number): Term[][] {
+  private branches(depth: number): PatternTerm[][] {
     if (depth > MAX_DEPTH) this.fail(`groups nest past the limit of ${MAX_DEPTH}`);
-    const branches: Term[][] = [[]];
+    const branches: PatternTerm[][] = [[]];
     while (this.at < this.text.length && this.text[this.at] !== ')') {
       if (this.take(/\(\?#[^)]*\)/y)) continue;
       if (this.flags.verbose && this.take(/[ \t-\r]+|#[^\n]*/y)) continue;
@@ -117,7 +117,7 @@ class Parser {
   }
 
   /** Applies a quantifier, if one stands here, to the last of `terms`. */
-  private repeat(terms: Term[]): boolean {
+  private repeat(terms: PatternTerm[]): boolean {
     const match = this.take(/(?:([*+?])|\{(?!\})(\d*)(,?)(\d*)\})([?+]?)/y);
     if (!match) return false;
     const [quantifier, sign, low, comma, high, suffix] = match;
@@ -137,7 +137,7 @@ class Parser {
     return true;
   }
 
-  private term(depth: number): Term {
+  private term(depth: number): PatternTerm {
     const { flags } = this;
     if (this.take(/\(/y)) return this.group(depth);
     if (this.take(/\[/y)) return this.set();
@@ -150,7 +150,7 @@ class Parser {
     return { type: 'set', negated: false, items: [item], flags };
   }
 
-  private reference(number: number | undefined): Term {
+  private reference(number: number | undefined): PatternTerm {
     if (number === undefined || number > this.groups) this.fail('this refers to no group');
     return { type: 'reference', number };
   }
@@ -170,7 +170,7 @@ class Parser {
   }
 
   /** Parses a set, after its `[`. */
-  private set(): Term {
+  private set(): PatternTerm {
     const negated = this.take(/\^/y) !== null;
     const items: SetItem[] = [];
     do {
@@ -190,7 +190,7 @@ class Parser {
   }
 
   /** Parses a group, after its `(`. */
-  private group(depth: number): Term {
+  private group(depth: number): PatternTerm {
     const reference = this.take(/\?P=([^)]+)\)/y);
     if (reference) return this.reference(this.names.get(reference[1]));
     const outerFlags = this.flags;
@@ -225,9 +225,9 @@ class Parser {
 
 export interface ParsedPattern {
   /** The alternatives at the top level. */
-  branches: Term[][];
+  branches: PatternTerm[][];
   /** The flags that hold for the whole pattern. */
-  flags: Flags;
+  flags: PatternFlags;
   /** How many groups the pattern captures. */
   groups: number;
   /** The numbers of the named groups. */

@@ -2,7 +2,7 @@
  * Translates a Python pattern into a JavaScript RegExp that finds the same. Python's group 1
  * becomes the group named `g1`, since the translation adds groups of its own.
  */
-import { parsePattern, type Flags, type SetItem, type Term } from './parse.ts';
+import { parsePattern, type PatternFlags, type SetItem, type PatternTerm } from './parse.ts';
 
 const SPACE = String.raw`\t-\r\x1c-\x20\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000`;
 const UNICODE_CLASSES: Record<string, string> = { d: '\\p{Nd}', s: SPACE, w: '\\p{L}\\p{N}_' };
@@ -12,7 +12,7 @@ const ASCII_CLASSES: Record<string, string> = { d: '0-9', s: '\\t-\\r ', w: 'a-z
 const CASE_GROUPS = ['iIİı', 'sSſ', 'kK\u212a', 'µμΜ', 'σςΣ', 'åÅ\u212b', 'ßẞ', 'ωΩ\u2126'];
 
 /** Every code point that matches `code` under `flags`. */
-export function caseVariants(code: number, flags: Flags): number[] {
+export function caseVariants(code: number, flags: PatternFlags): number[] {
   if (!flags.ignoreCase || (flags.ascii && code > 127)) return [code];
   const character = String.fromCodePoint(code);
   const group = CASE_GROUPS.find((letters) => letters.includes(character));
@@ -27,7 +27,7 @@ function escape(code: number): string {
 }
 
 /** What stands between the brackets of a set for `\d`, `\s` or `\w`. */
-function classMembers(letter: string, flags: Flags): string {
+function classMembers(letter: string, flags: PatternFlags): string {
   return (flags.ascii ? ASCII_CLASSES : UNICODE_CLASSES)[letter.toLowerCase()];
 }
 
@@ -38,7 +38,7 @@ const LAST_CASED = 0x1e943;
  * What stands between the brackets of a set for a range, with its letters' other cases if case is
  * ignored.
  */
-function rangeMembers([first, last]: [number, number], flags: Flags): string {
+function rangeMembers([first, last]: [number, number], flags: PatternFlags): string {
   let members = `${escape(first)}-${escape(last)}`;
   for (let code = first; flags.ignoreCase && code <= Math.min(last, LAST_CASED); code++) {
     const others = caseVariants(code, flags).filter((other) => other < first || other > last);
@@ -47,7 +47,7 @@ function rangeMembers([first, last]: [number, number], flags: Flags): string {
   return members;
 }
 
-function translateSet(items: SetItem[], negated: boolean, flags: Flags): string {
+function translateSet(items: SetItem[], negated: boolean, flags: PatternFlags): string {
   let members = '';
   // JavaScript cannot put a complement such as a Unicode \W inside a set.
   const complements: string[] = [];
@@ -61,7 +61,7 @@ function translateSet(items: SetItem[], negated: boolean, flags: Flags): string 
   return `(?:(?${negated ? '!' : '='}${anyMember})[\\s\\S])`;
 }
 
-function translateSymbol(symbol: string, flags: Flags): string {
+function translateSymbol(symbol: string, flags: PatternFlags): string {
   const word = `[${classMembers('w', flags)}]`;
   const boundary = `(?<=${word})(?!${word})|(?<!${word})(?=${word})`;
   const symbols: Record<string, string> = {
@@ -78,7 +78,7 @@ function translateSymbol(symbol: string, flags: Flags): string {
 }
 
 /** The code points with which a term can start. Undefined unless that is plain to see. */
-function firstCodes(term: Term | undefined): number[] | undefined {
+function firstCodes(term: PatternTerm | undefined): number[] | undefined {
   if (term?.type === 'character') return caseVariants(term.code, term.flags);
   if (term?.type !== 'group' || (term.opener !== '' && term.opener !== '?:')) return undefined;
   const each = term.branches.map(([first]) => firstCodes(first));
@@ -89,7 +89,7 @@ function firstCodes(term: Term | undefined): number[] | undefined {
  * A lookahead for the letter that follows a leading `\b`, or nothing. A Unicode word boundary is
  * slow to test, and this rules out most places first.
  */
-function firstLetterGuard([first, second]: Term[]): string {
+function firstLetterGuard([first, second]: PatternTerm[]): string {
   if (first?.type !== 'symbol' || first.symbol !== 'b') return '';
   const codes = firstCodes(second);
   return codes ? `(?=[${codes.map(escape).join('')}])` : '';
@@ -100,7 +100,7 @@ class Translator {
   hasReferences = false;
   hasNegations = false;
 
-  branches(branches: Term[][]): string {
+  branches(branches: PatternTerm[][]): string {
     return branches
       .map((terms) => firstLetterGuard(terms) + terms.map((term) => this.term(term)).join(''))
       .join('|');
@@ -113,7 +113,7 @@ class Translator {
     return `(?:(?=(?<${name}>${source}))\\k<${name}>)`;
   }
 
-  private term(term: Term): string {
+  private term(term: PatternTerm): string {
     switch (term.type) {
       case 'character':
         return `[${caseVariants(term.code, term.flags).map(escape).join('')}]`;
@@ -140,7 +140,7 @@ class Translator {
 }
 
 /** The source of a RegExp, under the `u` flag, for one term on its own. */
-export function translateTerm(term: Term): string {
+export function translateTerm(term: PatternTerm): string {
   return new Translator().branches([[term]]);
 }
 

@@ -2,10 +2,10 @@
  * Follows a pattern's graph through a text, one character at a time. All attempts to match, here
  * called runs, move on together, so no character is read twice.
  */
-import type { Graph, Side } from './graph.ts';
+import type { Graph, Neighbour } from './graph.ts';
 
 /** A class of characters that a pattern cannot tell apart. */
-export interface Kind extends Side {
+export interface Kind extends Neighbour {
   /** Whether these characters are in each of the graph's sets. */
   isIn: boolean[];
 }
@@ -33,7 +33,7 @@ export interface State {
   /** For each lookbehind, its runs that are under way. */
   behind: Run[][];
   /** The last character that was read. */
-  before: Side;
+  before: Neighbour;
 }
 
 /** What becomes of some runs at one position. */
@@ -66,7 +66,7 @@ class Position {
 
   constructor(
     private readonly graph: Graph,
-    private readonly before: Side,
+    private readonly before: Neighbour,
     private readonly after: Kind,
     private readonly spend: (cost: number) => void,
   ) {}
@@ -145,7 +145,7 @@ export class Walker {
     private readonly spend: (cost: number) => void,
   ) {}
 
-  private start(position: Position, before: Side, after: Kind): Crossing {
+  private start(position: Position, before: Neighbour, after: Kind): Crossing {
     if (this.graph.isAnchored && !before.isEdge) return { matches: false, next: [] };
     const known = this.starts.get(after) ?? new Map<string, Crossing>();
     const key = JSON.stringify([before, position.lookbehindMatches]);

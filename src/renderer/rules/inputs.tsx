@@ -5,7 +5,12 @@ import type { DocumentName } from '../../shared/api/dataset.ts';
 import type { Edit } from '../../shared/config/edit.ts';
 import type { YamlPath } from '../../shared/config/model.ts';
 import type { YamlValue } from '../../shared/config/spell.ts';
-import { treeAt, type Diagnostic, type Span, type Tree } from '../../shared/config/yaml-tree.ts';
+import {
+  treeAt,
+  type Diagnostic,
+  type TextSpan,
+  type YamlTree,
+} from '../../shared/config/yaml-tree.ts';
 import { parsePythonFloat } from '../../shared/python.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
@@ -17,7 +22,7 @@ import { getState, setState, useStore } from '../store/store.ts';
 /** Which of the two configs the inputs inside show. */
 export const FormDocument = createContext<DocumentName>('base');
 
-function textOf(tree: Tree | undefined): string {
+function textOf(tree: YamlTree | undefined): string {
   return tree?.kind === 'scalar' ? tree.text : '';
 }
 
@@ -33,7 +38,7 @@ export function usePlace(path: YamlPath) {
     getState().edit(name, edits, typedIn);
     setState({ activeDocument: name });
   };
-  const items = (...keys: YamlPath): Tree[] => {
+  const items = (...keys: YamlPath): YamlTree[] => {
     const found = treeAt(tree, keys);
     if (found?.kind === 'list') return found.items;
     // A lone value counts as a list of one, and an empty one as a list of none.
@@ -192,7 +197,7 @@ export function useDiagnostics() {
 }
 
 /** Whether a diagnostic is about a part of a span. One at `[0, 0]` is about the whole config. */
-export function liesWithin({ span }: Diagnostic, [start, end]: Span): boolean {
+export function liesWithin({ span }: Diagnostic, [start, end]: TextSpan): boolean {
   return span[1] > 0 && span[0] >= start && span[1] <= end;
 }
 
