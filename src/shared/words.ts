@@ -1,5 +1,8 @@
 /** The words of prose, to count and to look for. */
+import { distance } from 'fastest-levenshtein';
+import { InputError } from './errors.ts';
 import { escapeRegExp } from './text.ts';
+import { formatCount } from './wording.ts';
 
 const WORD = /[\p{L}\p{N}_]+(?:['’][\p{L}]+)*/gu;
 /**
@@ -36,20 +39,25 @@ export function wordsOf(text: string): string[] {
   return allWordsOf(text).filter((word) => !STOP_WORDS.has(word));
 }
 
-/** The fewest words that must be added, dropped or replaced to turn `from` into `to`. */
+/** How many different words can each be written as one UTF-16 unit other than 0. */
+const MAX_DISTINCT_WORDS = 0xffff;
+
+/**
+ * The fewest words that must be added, dropped or replaced to turn `from` into `to`. The library
+ * compares characters, so each word of the shorter text is given one, and all other words share 0.
+ */
 export function editDistance(from: string[], to: string[]): number {
-  // One row of Levenshtein's table: the cost of reaching the first `i` words of `to`.
-  const costs = Array.from({ length: to.length + 1 }, (_, i) => i);
-  for (const word of from) {
-    let diagonal = costs[0];
-    costs[0]++;
-    for (let i = 1; i <= to.length; i++) {
-      const cost = Math.min(costs[i] + 1, costs[i - 1] + 1, diagonal + Number(word !== to[i - 1]));
-      diagonal = costs[i];
-      costs[i] = cost;
-    }
+  const codes = new Map<string, number>();
+  for (const word of from.length < to.length ? from : to) {
+    if (!codes.has(word)) codes.set(word, codes.size + 1);
   }
-  return costs[to.length];
+  if (codes.size > MAX_DISTINCT_WORDS)
+    throw new InputError(
+      `both texts are past the limit of ${formatCount(MAX_DISTINCT_WORDS)} words. Compare them in parts.`,
+    );
+  const encode = (words: string[]) =>
+    words.map((word) => String.fromCharCode(codes.get(word) ?? 0)).join('');
+  return distance(encode(from), encode(to));
 }
 
 /** A pattern for a rule, which finds the texts that have the word. */
