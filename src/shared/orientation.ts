@@ -1,4 +1,7 @@
-/** EXIF orientations: 1 is upright, 2 to 4 are mirrored or upside down, and 5 to 8 lie on their side. */
+/**
+ * EXIF orientations: 1 is upright, 2 to 4 are mirrored or upside down, and 5 to 8 lie on their
+ * side.
+ */
 import type { Size } from './buckets.ts';
 
 export function liesOnItsSide(orientation: number): boolean {

@@ -1,6 +1,8 @@
 /** Writes the cells of CSV and TSV files so that a spreadsheet shows them as they are. */
 
-/** Puts an apostrophe before text that a spreadsheet would run as a formula. Numbers are left alone. */
+/**
+ * Puts an apostrophe before text that a spreadsheet would run as a formula. Numbers are left alone.
+ */
 export function guardFormula(text: string): string {
   const isNumber = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text);
   const startsLikeFormula = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(text);

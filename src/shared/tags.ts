@@ -4,7 +4,10 @@
  */
 import { escapeRegExp } from './text.ts';
 
-/** A caption as its tags, and the text before, between and after them. There is one more gap than tags. */
+/**
+ * A caption as its tags, and the text before, between and after them. There is one more gap than
+ * tags.
+ */
 interface SplitCaption {
   tags: string[];
   gaps: string[];

@@ -38,7 +38,9 @@ async function sha256Of(file: string): Promise<string> {
   return hash.digest('hex');
 }
 
-/** Where a download is kept. It keeps the end of its name, which says what kind of archive it is. */
+/**
+ * Where a download is kept. It keeps the end of its name, which says what kind of archive it is.
+ */
 function cachePathOf(url: string): string {
   const name = basename(new URL(url).pathname)
     .replace(/[^\w.-]/g, '_')

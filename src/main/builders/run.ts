@@ -1,4 +1,7 @@
-/** Runs a builder on a thread of its own, which is ended on cancelling, since a script may never yield. */
+/**
+ * Runs a builder on a thread of its own, which is ended on cancelling, since a script may never
+ * yield.
+ */
 import { randomUUID } from 'node:crypto';
 import { cachedFolder, copyOut, type Cached } from '../curate/step-cache.ts';
 import { checkTarget } from '../dataset/staging.ts';

@@ -12,7 +12,9 @@ const BUILT_IN = new Map<string, MetricDefinition>(
   Object.entries({ accuracy, f1, squad, bleu, wer }),
 );
 
-/** Totals are kept as integers in units of 1 / SCALE, since a sum of floats depends on its order. */
+/**
+ * Totals are kept as integers in units of 1 / SCALE, since a sum of floats depends on its order.
+ */
 const SCALE = 2 ** 200;
 
 function scaled([key, figure]: [string, number]): [string, bigint] {

@@ -40,7 +40,9 @@ function classLabel({ fields }: Dataset, column: string): Contract.ClassLabel {
   };
 }
 
-/** Validates a caller's step. The datasets that it concatenates are returned beside it, as `others`. */
+/**
+ * Validates a caller's step. The datasets that it concatenates are returned beside it, as `others`.
+ */
 function parseStep(given: Contract.Step, number: number) {
   const sources = given.step === 'concatenate' ? (given.sources ?? []) : [];
   const withoutSources = sources.length > 0 ? { ...given, sources: [] } : given;

@@ -128,7 +128,9 @@ class ColumnTypes {
 /** In the file, each row is its length in this many bytes, and then V8's serialisation of it. */
 const LENGTH_BYTES = 4;
 
-/** Writes the rows to `path`. Returns how many there are, and the offset at which each split ends. */
+/**
+ * Writes the rows to `path`. Returns how many there are, and the offset at which each split ends.
+ */
 async function writeRows(path: string, splits: SpoolInput['splits'], types: ColumnTypes, job: Job) {
   const output = new OutputFile(path);
   const ends: number[] = [];

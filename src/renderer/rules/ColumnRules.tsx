@@ -32,7 +32,9 @@ function typesFor(field: Field | undefined) {
   return TYPES.filter(([type]) => (type === 'str') === isReadAsText);
 }
 
-/** The input for a rule's target or default, of the kind that the rule's type and action call for. */
+/**
+ * The input for a rule's target or default, of the kind that the rule's type and action call for.
+ */
 function RuleValue({ rulePath, member }: { rulePath: YamlPath; member: 'target' | 'default' }) {
   const path = [...rulePath, member];
   const isTarget = member === 'target';

@@ -49,7 +49,9 @@ async function exclude(workspace: string, rows: RowChoice): Promise<void> {
   tellUndoable(`Excluded ${plural(added, 'file')}${also}.`);
 }
 
-/** Takes the rows off every list that the window made. A list of the user's own is never changed. */
+/**
+ * Takes the rows off every list that the window made. A list of the user's own is never changed.
+ */
 async function restore(workspace: string, rows: RowChoice): Promise<void> {
   const { track, tell, edit } = getState();
   const isWindowList = (rule: Md5Rule) =>

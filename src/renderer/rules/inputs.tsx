@@ -209,7 +209,9 @@ export function DiagnosticNotices({ diagnostics }: { diagnostics: Diagnostic[] }
   ));
 }
 
-/** Shows what is wrong at or under `path`. With `exactly`, only what is said of that whole value. */
+/**
+ * Shows what is wrong at or under `path`. With `exactly`, only what is said of that whole value.
+ */
 export function DiagnosticsAt({ path, exactly }: { path: YamlPath; exactly?: boolean }) {
   const span = usePlace(path).tree?.span;
   const diagnostics = useDiagnostics();

@@ -1,4 +1,7 @@
-/** How one source is read, and how often its rows count. Each change shows at once, and can be undone. */
+/**
+ * How one source is read, and how often its rows count. Each change shows at once, and can be
+ * undone.
+ */
 import type { PlanSummary } from '../../shared/api/import.ts';
 import type { ReadingOptions, SourceDetail, SourceInfo } from '../../shared/api/project.ts';
 import { fileName } from '../../shared/config/describe.ts';
