@@ -23,7 +23,7 @@ const ROOT_NAME = 'The config';
 /** How many characters of a long value are quoted or underlined. */
 const EXCERPT_LENGTH = 40;
 
-/** The known word of which `word` is max likely a mistyping, if there is one. */
+/** The known word of which `word` is most likely a mistyping, if there is one. */
 export function nearMiss(word: string, known: readonly string[]): string | undefined {
   const maxTypos = Math.min(2, Math.floor(word.length / 3) + 1, word.length - 1);
   return known.find((each) => distance(word.toLowerCase(), each.toLowerCase()) <= maxTypos);
