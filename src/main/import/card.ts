@@ -1,6 +1,7 @@
 /**
  * What a folder declares its data to be: a Hub card's configs, `save_to_disk`, or a Quiver dataset.
  */
+import { basename } from 'node:path';
 import { InputError, messageOf } from '../../shared/errors.ts';
 import { member, parseJson, toJson, type Json } from '../../shared/json.ts';
 import { checkSplitName } from '../../shared/split-names.ts';
@@ -53,13 +54,27 @@ function translateGlobToken(token: string): string {
 }
 
 /**
- * Compiles a pattern of `data_files`. It also matches whatever lies inside a match, so that one
- * which names an archive takes in its members. Unlike in picomatch, `**.csv` crosses folders
- * wherever it stands.
+ * Returns the files that patterns of `data_files` name. As in `datasets`, `data/*` takes the files and
+ * archives in `data`, and nothing from its folders. Where that is no file at all, which `datasets`
+ * refuses, it takes what those folders hold.
  */
-function globToRegExp(glob: string): RegExp {
-  const source = glob.replace(/^\.\//, '').replace(GLOB_TOKEN, translateGlobToken);
-  return new RegExp(`^${source}(?:/.*)?$`, 's');
+function filesMatching(files: FileRef[], globs: string[]): FileRef[] {
+  const sources = globs.map((glob) =>
+    glob.replace(/^\.\//, '').replace(GLOB_TOKEN, translateGlobToken),
+  );
+  const anyGlob = `^(?:${sources.join('|')})`;
+  const whole = new RegExp(`${anyGlob}$`, 's');
+  const matched = files.filter((ref) => whole.test(ref.name) || whole.test(nameOnDisk(ref)));
+  if (matched.length > 0) return matched;
+  const inside = new RegExp(`${anyGlob}/`, 's');
+  return files.filter(({ name }) => inside.test(name));
+}
+
+/** The name of a file's archive within the source, or its own if it is in none. */
+function nameOnDisk({ name, path, member: place }: FileRef): string {
+  if (!place) return name;
+  const parts = name.split('/');
+  return parts.slice(0, parts.indexOf(basename(path)) + 1).join('/') || name;
 }
 
 async function readJson(ref: FileRef): Promise<Json> {
@@ -173,13 +188,13 @@ function dataFilesOf(config: Json) {
 }
 
 function filesInNoConfig(files: FileRef[], configs: Json[]): FileRef[] {
-  const patterns = configs
+  const globsBySplit = configs
     .map(dataFilesOf)
     .flatMap(({ prefix, splits }) =>
-      splits.length > 0 ? splits.flatMap(({ globs }) => globs) : `${prefix}**`,
-    )
-    .map(globToRegExp);
-  return files.filter(({ name }) => !patterns.some((pattern) => pattern.test(name)));
+      splits.length > 0 ? splits.map(({ globs }) => globs) : [[`${prefix}**`]],
+    );
+  const listed = new Set(globsBySplit.flatMap((globs) => filesMatching(files, globs)));
+  return files.filter((ref) => !listed.has(ref));
 }
 
 function readConfig(
@@ -197,8 +212,7 @@ function readConfig(
     };
   }
   const assigned = splits.flatMap(({ split, globs }) => {
-    const patterns = globs.map(globToRegExp);
-    const matched = files.filter(({ name }) => patterns.some((pattern) => pattern.test(name)));
+    const matched = filesMatching(files, globs);
     if (matched.length === 0) {
       throw new InputError(
         `${card.path} names ${globs.join(', ')}, which matches no file. Copy the folder again.`,
@@ -256,7 +270,5 @@ export async function readDeclaration(
 
   const chosenFirst = [...new Set([names[chosen], ...names])];
   const declaration = readConfig(files, configs[chosen], chosenFirst, card);
-  const taken = new Set(declaration.files);
-  const others = files.filter((ref) => !taken.has(ref));
-  return { ...declaration, unlisted: filesInNoConfig(others, configs) };
+  return { ...declaration, unlisted: filesInNoConfig(files, configs) };
 }
