@@ -35,6 +35,16 @@ function firstRowBelowTitle(rows: string[][]): number {
 }
 
 /**
+ * Whether rows that were split at commas look like a title with a comma, then a header without one,
+ * and then numbers such as `1,5`. Read so, they are as even as the real table is.
+ */
+function isSplitAtDecimalCommas([, second = [], ...rest]: string[][]): boolean {
+  const isBetweenDigits = (cell: string, i: number, cells: string[]) =>
+    i === 0 || (/\d$/.test(cells[i - 1]) && /^\d/.test(cell));
+  return second.length === 1 && rest.every((cells) => cells.every(isBetweenDigits));
+}
+
+/**
  * Reads the sample with one delimiter, and scores the result. A header with a column of paths
  * counts most, then the share of rows that are as wide as the header, and then its width.
  */
@@ -63,7 +73,9 @@ function tryDelimiter(sample: string, delimiter: string): CsvDialect & { score: 
     header.length > 1 && (skipped === 0 || hasPathColumn || evenShare > MIN_EVEN_SHARE);
   if (!isTable && !hasPathColumn)
     return { delimiter, skipped: 0, header: rows[0] ?? [], isSpaced, score: 0 };
-  const score = (hasPathColumn ? 2 : 0) + (isTable ? evenShare + header.length / 1000 : 0);
+  const isDoubtful = delimiter === ',' && isSplitAtDecimalCommas(rows.slice(skipped));
+  const evenness = isDoubtful ? evenShare / 2 : evenShare;
+  const score = (hasPathColumn ? 2 : 0) + (isTable ? evenness + header.length / 1000 : 0);
   return { delimiter, skipped, header, isSpaced, score };
 }
 
