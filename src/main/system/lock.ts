@@ -111,13 +111,3 @@ export async function withTarget<T>(target: string, write: () => Promise<T> | T)
     release(lock, descriptor);
   }
 }
-
-/** Removes the hidden files that a killed job left for `paths`. Call it under their lock. */
-export function sweepTemporaries(...paths: string[]): void {
-  const folder = dirname(paths[0]);
-  const prefixes = paths.map((path) => `.${basename(path)}`);
-  for (const name of fs.readdirSync(folder)) {
-    const [, prefix] = /^(.*)\.[0-9a-f]{8}\.tmp$/.exec(name) ?? [];
-    if (prefixes.includes(prefix)) removeFile(join(folder, name));
-  }
-}

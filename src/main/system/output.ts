@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { explain } from './failure.ts';
+import { fingerprint } from './fingerprint.ts';
 import { makeFolder } from './make-folder.ts';
 import { removeFile } from './remove.ts';
 import { rename } from './rename.ts';
@@ -19,11 +20,33 @@ const FIRST_BUFFER_BYTES = 4000;
 const MAX_WRITE_BYTES = 1 << 30;
 const OWNER_WRITES = 0o200;
 
-/** Matches the hidden name that a file has until it is whole. */
-export const TEMPORARY_NAME = /^\..*\.[0-9a-f]{8}\.tmp$/s;
+/** Matches the hidden name that a file has until it is whole, and captures what stands for the file. */
+export const TEMPORARY_NAME = /^\.(.*)\.[0-9a-f]{8}\.tmp$/s;
+/** In characters, so that a hidden name fits in 255 bytes. */
+const MAX_STEM_LENGTH = 60;
+
+/** What stands for a file in its hidden names: its own name, with a digest for the end of a long one. */
+function temporaryStemOf(path: string): string {
+  const name = basename(path);
+  if (name.length <= MAX_STEM_LENGTH) return name;
+  const digest = fingerprint(name).slice(0, 8);
+  const start = name.slice(0, MAX_STEM_LENGTH - digest.length);
+  // Half of a character that the cut has split would not come back from the disk as it went.
+  return start.replace(/[\ud800-\udbff]$/, '') + digest;
+}
 
 function temporaryFor(path: string): string {
-  return join(dirname(path), `.${basename(path).slice(0, 60)}.${randomUUID().slice(0, 8)}.tmp`);
+  return join(dirname(path), `.${temporaryStemOf(path)}.${randomUUID().slice(0, 8)}.tmp`);
+}
+
+/** Removes the hidden files that a killed job left for `paths`. Call it under their lock. */
+export function sweepTemporaries(...paths: string[]): void {
+  const folder = dirname(paths[0]);
+  const stems = paths.map(temporaryStemOf);
+  for (const name of fs.readdirSync(folder)) {
+    const [, stem] = TEMPORARY_NAME.exec(name) ?? [];
+    if (stems.includes(stem)) removeFile(join(folder, name));
+  }
 }
 
 /** A file that is written under a hidden name, and takes its real one only when it is whole. */
