@@ -41,7 +41,9 @@ test.for([
 
 test('does not guess where it cannot tell', async () => {
   const russian = iconv.encode('x\nкошка на столе', 'windows-1251');
-  await expect(decode(russian, { hasFlag: true })).rejects.toThrow(/t.txt, line 2: .* --encoding/);
+  await expect(decode(russian, { hasFlag: true })).rejects.toThrow(
+    /t.txt, line 2: .* --encoding windows-1251/,
+  );
   expect(await decode(russian, { encoding: 'windows-1251' })).toBe('x\nкошка на столе');
   await expect(
     decode(Buffer.concat([Buffer.from('é\né\n'), Buffer.from([0xe9, 10])])),

@@ -115,7 +115,7 @@ function looksKorean(text: string): boolean {
   return hangul.length >= Math.max(needed, pairs.length * 0.95);
 }
 
-/** The code pages that are never guessed, but that this sample, which passes for GBK, may be in. */
+/** The code pages that are never guessed, but that this sample looks like. Both can pass for GBK. */
 function lookalikesOf(sample: Uint8Array): string[] {
   const text = Buffer.from(sample).toString('latin1');
   if (looksCyrillic(text.match(/[\x80-\xff]+/g) ?? [])) return ['windows-1251'];
@@ -131,7 +131,7 @@ export function guessEncoding(sample: Uint8Array): { sure: boolean; candidates: 
   ];
   const [best, second] = scores.sort((a, b) => b.score - a.score);
   const sure = best.score >= MIN_SURE_SCORE && best.score - second.score >= MIN_SURE_MARGIN;
-  const lookalikes = best.name === 'gbk' ? lookalikesOf(sample) : [];
-  if (lookalikes.length > 0) return { sure: false, candidates: [...lookalikes, 'gbk'] };
+  const lookalikes = best.name === 'gbk' || !sure ? lookalikesOf(sample) : [];
+  if (lookalikes.length > 0) return { sure: false, candidates: [...lookalikes, best.name] };
   return { sure, candidates: (sure ? [best] : scores).map(({ name }) => name) };
 }
