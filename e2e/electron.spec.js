@@ -87,6 +87,13 @@ test('the shell is locked down, has menus, and runs once', async () => {
   await ui.button('Open…').click();
   await expect(page.getByRole('heading', { name: 'photos' })).toBeVisible();
 
+  // The development mode relies on the page being let load itself again.
+  await Promise.all([
+    page.waitForEvent('load'),
+    page.evaluate(() => setTimeout(() => location.reload())),
+  ]);
+  await expect(page.getByRole('heading', { name: 'photos' })).toBeVisible();
+
   const wasStopped = inMain(
     ({ BrowserWindow }) =>
       new Promise((resolve) => {

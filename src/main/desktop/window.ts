@@ -23,7 +23,10 @@ function createWindow(): BrowserWindow {
       spellcheck: false,
     },
   });
-  window.webContents.on('will-navigate', (event) => event.preventDefault());
+  // The page may load itself again, as the development mode has it do, and may go nowhere else.
+  window.webContents.on('will-navigate', (event, url) => {
+    if (url !== `${ORIGIN}/`) event.preventDefault();
+  });
   window.webContents.setWindowOpenHandler(() => ({ action: 'deny' }));
   void window.loadURL(`${ORIGIN}/`);
   return window;
