@@ -30,7 +30,7 @@ export function handlersOf(engine: Engine): EngineHandlers {
     session: () => engine.session(),
     setPreferences: (preferences) => engine.settings.update({ preferences }),
     browse: ({ path }) => browse(path),
-    sample: (_, job) => engine.previews.run(makeSample, join(userFolder('cache'), 'sample-1'), job),
+    sample: (_, job) => engine.previews.run(makeSample, join(userFolder('cache'), 'sample-2'), job),
     discardUpload: ({ paths }) => discardUploads(paths),
     plan: (input, job) => engine.importer.run(importing.plan, input, job),
     async import(input, job) {
