@@ -10,6 +10,7 @@ import { parseBaseConfig } from '../../shared/config/base.ts';
 import type { BaseConfig, MultiresoConfig } from '../../shared/config/model.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
+import { hasSizes } from '../../shared/features.ts';
 import type { Settings, TrainerChoice } from '../../shared/trainers/trainer.ts';
 import { PlacedError, type Roots } from '../indexing/plan.ts';
 import { whyUnloadable } from '../indexing/scan.ts';
@@ -188,7 +189,9 @@ export class Evaluator {
     // Rows whose files are unread take the rules' defaults, which is nothing to warn of.
     const isStillReading = this.resolver.unread(neededOf(resolution)) > 0;
     const warnings = isStillReading ? (plan?.findings ?? []) : resolution.findings;
-    const unloadable = plan && parts.map(({ shard }) => whyUnloadable(shard.info)).find(Boolean);
+    // What IndexKits can load is of no concern for sounds, or for a table of texts.
+    if (!plan || !hasSizes(resolution.fields)) return warnings;
+    const unloadable = parts.map(({ shard }) => whyUnloadable(shard.info)).find(Boolean);
     return unloadable ? [...warnings, { path: ['source'], message: unloadable }] : warnings;
   }
 
