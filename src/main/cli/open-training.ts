@@ -6,7 +6,7 @@ import { spellMultiresoConfig } from '../../shared/config/spell.ts';
 import { InputError } from '../../shared/errors.ts';
 import { checkedKeys, trainingOf, type Training } from '../../shared/trainers/all.ts';
 import { settingsOfBuckets, withSettings } from '../../shared/trainers/hunyuandit.ts';
-import { valueOfSetting } from '../../shared/trainers/settings.ts';
+import { SettingError, valueOfSetting } from '../../shared/trainers/settings.ts';
 import type { Settings, TrainerName } from '../../shared/trainers/trainer.ts';
 import { pickSplits } from '../dataset/dataset.ts';
 import { checkedConfig } from '../indexing/config-file.ts';
@@ -52,9 +52,8 @@ function trainingWith(trainer: TrainerName, stored: Settings | undefined, given:
   try {
     return trainingOf(trainer, stored, given);
   } catch (error) {
-    const [, key, cure] =
-      (error instanceof InputError && /^(\w+): (.*)$/s.exec(error.message)) || [];
-    if (key === undefined) throw error;
+    if (!(error instanceof SettingError)) throw error;
+    const { key, cure } = error;
     const spelt = Object.keys(given).find(
       (each) => key in checkedKeys(trainer, { [each]: given[each] }),
     );

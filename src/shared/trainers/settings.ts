@@ -82,12 +82,22 @@ export function rowSettingsOf(values: Settings): z.infer<typeof folderSettings> 
   return folderSettings.parse(values);
 }
 
-/** Parses settings and fills in their defaults. Throws an `InputError` for the first bad value. */
+/** A setting's value is wrong. The key is kept apart, so that a caller can say where it was given. */
+export class SettingError extends InputError {
+  constructor(
+    readonly key: string,
+    readonly cure: string,
+  ) {
+    super(`${key}: ${cure}`);
+  }
+}
+
+/** Parses settings and fills in their defaults. Throws a `SettingError` for the first bad value. */
 export function readSettings<Values>(schema: z.ZodType<Values>, given: Settings): Values {
   const { data, error } = schema.safeParse(given);
   if (!error) return data;
   const [{ path, message }] = error.issues;
-  throw new InputError(`${String(path[0])}: ${message}.`);
+  throw new SettingError(String(path[0]), `${message}.`);
 }
 
 /** Returns the settings with the value of `from`, if there is one, moved to `to`. */
