@@ -29,16 +29,15 @@ export function askModel(scope: 'missing' | 'selected' = 'missing', column?: str
   else setState({ dialog: 'ask-model', asking: { scope, column } });
 }
 
-/** Shows what has been written so far, until the result is called. */
+/** Shows what has been written so far, after each `note` of progress, until `stop`. */
 function followProgress(isOpen: () => boolean) {
-  // Progress that comes hard on the last is not reported, so each report is good for two looks.
-  let looksDue = 0;
+  let hasNews = false;
   let timer = window.setTimeout(show, SHOW_EVERY_MS);
   let hasStopped = false;
   async function show() {
     const start = performance.now();
-    const isDue = looksDue > 0 && isOpen();
-    looksDue = Math.max(0, looksDue - 1);
+    const isDue = hasNews && isOpen();
+    hasNews = false;
     if (isDue) await askStatus(false).catch(() => undefined);
     const pause = Math.max(SHOW_EVERY_MS, 2 * (performance.now() - start));
     if (!hasStopped) timer = window.setTimeout(show, pause);
@@ -47,7 +46,10 @@ function followProgress(isOpen: () => boolean) {
     hasStopped = true;
     clearTimeout(timer);
   }
-  return { note: () => (looksDue = 2), stop };
+  function note() {
+    hasNews = true;
+  }
+  return { note, stop };
 }
 
 function tellResult({ column, written, spared, wasUndone }: CaptionResult): void {
