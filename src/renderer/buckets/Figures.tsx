@@ -26,7 +26,11 @@ function figuresOf(report: BucketReport, hasMinSize: boolean): Figure[] {
       name: 'mean crop, worst first',
     },
     { focus: { kind: 'upscaled' }, value: formatCount(upscaled), name: 'will be upscaled' },
-    { focus: { kind: 'uneven' }, value: formatCount(wording.count(report)), name: wording.figure },
+    {
+      focus: { kind: 'uneven' },
+      value: formatCount(wording.count(report)),
+      name: wording.figure(wording.count(report)),
+    },
     {
       focus: { kind: 'never-trained' },
       value: formatCount(neverTrained),

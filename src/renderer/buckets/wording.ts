@@ -21,7 +21,7 @@ export function useSides() {
 
 interface LastBatchWording {
   /** The words after the number, in the figures above the chart. */
-  figure: string;
+  figure(count: number): string;
   /** The heading of that number's column in "Compare settings". */
   column: string;
   /** Describes the rows that a click on the figure shows. */
@@ -37,7 +37,7 @@ interface LastBatchWording {
 /** The wording for each way in which a trainer treats a bucket's last, incomplete batch. */
 export const WASTE: Record<LastBatch, LastBatchWording> = {
   short: {
-    figure: 'short batches',
+    figure: (count) => (count === 1 ? 'short batch' : 'short batches'),
     column: 'Short batches',
     rows: 'In buckets that end in a short batch',
     below: '',
@@ -45,7 +45,7 @@ export const WASTE: Record<LastBatch, LastBatchWording> = {
     count: ({ shortBatches }) => shortBatches,
   },
   padded: {
-    figure: 'added as padding',
+    figure: () => 'added as padding',
     column: 'Padding',
     rows: 'In buckets that are padded',
     below: 'Padding is below.',
@@ -54,7 +54,7 @@ export const WASTE: Record<LastBatch, LastBatchWording> = {
     count: ({ padding }) => padding,
   },
   skipped: {
-    figure: 'skipped each epoch',
+    figure: () => 'skipped each epoch',
     column: 'Skipped',
     rows: 'In buckets that skip some rows each epoch',
     below: 'What is skipped is below.',
@@ -63,7 +63,7 @@ export const WASTE: Record<LastBatch, LastBatchWording> = {
     count: ({ dropped }) => dropped,
   },
   lost: {
-    figure: 'lost in every epoch',
+    figure: () => 'lost in every epoch',
     column: 'Lost',
     rows: 'In buckets that lose the same few in every epoch',
     below: 'What is lost is below.',
