@@ -50,25 +50,43 @@ const withRule = (rule) => `source: [a]\nfilter:\n  column:\n    - {name: x, ${r
 describe('the validator', () => {
   test.for([
     ['source: [a]\nfilters: {}', '2:1 Unknown key "filters". Did you mean "filter"?'],
-    ['source: [*.arrow]', 'Quote a pattern that starts with *'],
-    ['source:\n  - a: {repeat: 0}', '2:17 repeat must be from 1'],
+    [
+      'source: [*.arrow]',
+      '1:10 No anchor &.arrow stands above. Quote a pattern that starts with *.',
+    ],
+    [
+      'source:\n  - a: {repeat: 0}',
+      '2:17 repeat must be from 1 to the limit of 100,000,000, but is "0".',
+    ],
     [
       withRule('type: int, action: ge, target: big, default: 0'),
       '4:48 target must be a number, but is "big".',
     ],
-    [withRule('type: int, action: ge, target: 1'), 'lacks "default"'],
-    [withRule("type: str, action: contains, target: 'a(', default: ''"), 'a ( is never closed'],
-    ['', 'lacks "source"'],
-  ])('refuses %j', ([text, message]) => expect(said(parseBaseConfig, text)[0]).toContain(message));
+    [withRule('type: int, action: ge, target: 1'), '4:7 This entry lacks "default". Add it.'],
+    [
+      withRule("type: str, action: contains, target: 'a(', default: ''"),
+      '4:54 Not a valid regular expression: a ( is never closed; write \\( at position 2.',
+    ],
+    ['', '1:1 The config lacks "source". Add it.'],
+  ])('refuses %j', ([text, message]) => expect(said(parseBaseConfig, text)[0]).toBe(message));
 
   test.for([
-    [withRule('type: float, action: gt, target: 1, default: 0.0'), 'needs 1.0'],
-    [withRule("type: str, action: eq, target: 007, default: ''"), 'needs quotes'],
-    [withRule("type: str, action: in, target: [a, b], default: ''"), 'not a list'],
-    ['source: a', 'needs a list'],
+    [
+      withRule('type: float, action: gt, target: 1, default: 0.0'),
+      '4:50 The original idk needs 1.0 in a float rule.',
+    ],
+    [
+      withRule("type: str, action: eq, target: 007, default: ''"),
+      '4:48 The original idk needs quotes to read 007 as text.',
+    ],
+    [
+      withRule("type: str, action: in, target: [a, b], default: ''"),
+      '4:48 The original idk takes only text as a target, not a list.',
+    ],
+    ['source: a', '1:9 The original idk needs a list for source.'],
   ])('accepts %j, and says that the original would not', ([text, message]) => {
     expect(said(parseBaseConfig, text)).toEqual([]);
-    expect(said(parseBaseConfig, text, 'idk')).toEqual([expect.stringContaining(message)]);
+    expect(said(parseBaseConfig, text, 'idk')).toEqual([message]);
   });
 
   test('follows anchors and merge keys', () => {
@@ -87,16 +105,21 @@ describe('the validator', () => {
     ).toEqual([5n, 9n]);
     expect(() =>
       applyEdits(text, [{ path: ['filter', 'column', 0, 'target'], value: 9n }]),
-    ).toThrow('other parts');
+    ).toThrow(
+      'This change would affect other parts of the YAML too, as through an anchor. Make it in the YAML tab.',
+    );
   });
 
   test.for([
-    ['base_size: 1000\nreso_step: 64', 'must divide by align 16'],
-    ['base_size: 512\nreso_step: 300', 'at most half'],
-    ['base_size: 32\ntarget_ratios: [16:9]', 'no room'],
-    ['base_size: 512', 'Give reso_step'],
+    ['base_size: 1000\nreso_step: 64', '1:12 base_size 1000 must divide by align 16.'],
+    ['base_size: 512\nreso_step: 300', '2:12 reso_step 300 must be at most half of base_size 512.'],
+    [
+      'base_size: 32\ntarget_ratios: [16:9]',
+      '2:16 The ratio 16:9 leaves no room for a bucket. Reduce the ratio, lower align or raise base_size.',
+    ],
+    ['base_size: 512', '1:1 Give reso_step, such as 64, or target_ratios.'],
   ])('refuses the buckets %j', ([text, message]) =>
-    expect(said(parseMultiresoConfig, text)[0]).toContain(message),
+    expect(said(parseMultiresoConfig, text)[0]).toBe(message),
   );
 
   test('reads back what it spells', () => {
@@ -192,18 +215,23 @@ describe('form edits', () => {
 describe('editor hints', () => {
   const fields = [{ name: 'text_zh', feature: { kind: 'value', dtype: 'string' } }];
   test.for([
-    ['source: [a]\n|', 'remove_md5_dup', 'name'],
-    ['filter:\n  |', 'column', 'source'],
-    ['filter:\n  column:\n  - name: |', 'text_zh', 'name'],
-    ['filter:\n  column:\n  - {name: a, type: str, action: |}', 'len_ge', 'ge'],
-    ['filter:\n  column:\n  - type: str\n  - action: |\n    type: int', 'ge', 'contains'],
-    ['filter:\n  column: []\n  md5:\n    - name: a\n      |', 'is_valid', 'default'],
-    ['repeater:\n  arrow_file_keyword:\n  - {|}', 'keyword', 'path'],
-  ])('%j offers %s and not %s', ([text, offered, withheld]) => {
+    ['source: [a]\n|', 'source filter repeater remove_md5_dup'],
+    ['filter:\n  |', 'column md5'],
+    ['filter:\n  column:\n  - name: |', 'text_zh'],
+    [
+      'filter:\n  column:\n  - {name: a, type: str, action: |}',
+      'eq ne contains not_contains in not_in lower_last_in len_eq len_ne len_gt len_lt len_ge len_le',
+    ],
+    ['filter:\n  column:\n  - type: str\n  - action: |\n    type: int', 'eq ne gt lt ge le'],
+    [
+      'filter:\n  column: []\n  md5:\n    - name: a\n      |',
+      'name path type action target is_valid arrow_file_keyword',
+    ],
+    ['repeater:\n  arrow_file_keyword:\n  - {|}', 'repeat keyword'],
+  ])('%j offers %s', ([text, offered]) => {
     const words = hintsAt('base', text.replace('|', ''), text.indexOf('|'), fields).map(
       ({ word }) => word,
     );
-    expect(words).toContain(offered);
-    expect(words).not.toContain(withheld);
+    expect(words).toEqual(offered.split(' '));
   });
 });

@@ -191,7 +191,9 @@ describe('a cropped row', () => {
       'p/metadata.jsonl': JSON.stringify({ file_name: 'a.png', bbox: [20, 150, 60, 190] }),
     });
     await crop('a.png', RIGHT_HALF);
-    expect(warnings).toEqual([expect.stringContaining('They are cut as xywh')]);
+    expect(warnings).toEqual([
+      'In no format do the boxes lie inside their stored pictures. They are cut as xywh, so check that they are drawn in the right place.',
+    ]);
   });
 
   test('that does not decode stops an export by name, unless it is dropped', async () => {
@@ -208,6 +210,8 @@ describe('a cropped row', () => {
     await setConfig(
       `source: ['${join(work, 'p')}']\nfilter: {column: [{name: width, type: int, action: lt, target: 100, default: 0}]}`,
     );
-    expect((await exportFor(work, folder, 'onetrainer')).stdout).toContain('2 pictures');
+    expect((await exportFor(work, folder, 'onetrainer')).stdout).toContain(
+      '\n  2 pictures  ×1  images/p\n',
+    );
   });
 });

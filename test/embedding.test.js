@@ -6,6 +6,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { describeModel } from '../src/main/vectors/model.ts';
 import { readPreprocessing } from '../src/main/vectors/preprocessor.ts';
 import { quietJob } from '../src/main/workers/job.ts';
+import { errorIn, errorOf, warningsIn } from './support/error-text.js';
 import { startHub } from './support/hub.js';
 import { lacksPython } from './support/needs.js';
 import { STRIPES_CONFIG, stripesFiles, stripesFolder, stripesModel } from './support/onnx.js';
@@ -53,15 +54,21 @@ test('a picture is embedded upright and over white, once for each MD5 and model'
   const topIsDark = [-1, -1, -1, -1, 1, 1, 1, 1];
   expect(a.map(Math.round)).toEqual([...new Array(8).fill(1), ...topIsDark, ...topIsDark]);
   expect([copy, cut]).toEqual([b, null]);
-  expect(await refusal(work, 'similar', 'p', '--row', '3')).toContain('Row 3 has no vector');
+  expect(await errorOf(work, 'similar', 'p', '--row', '3')).toBe(
+    'Row 3 has no vector in embedding. Choose another.',
+  );
 
   rmSync(join(work, 'in/cut.png'));
   renameSync(join(work, 'in/b.png'), join(work, 'in/z.png'));
   writeFiles(work, { 'in/new.png': await picture(103) });
-  expect((await embed()).stdout).toContain('Embedded 1 new picture.');
-  expect((await embed('--model', stripesFolder())).stdout).toContain('Embedded 0 new');
-  expect((await embed('--model', model, '--output', 'maps')).stdout).toMatch(
-    /3 new pictures.* 3 numbers/,
+  expect((await embed()).stdout).toBe(
+    'Embedded 1 new picture. The column embedding has 24 numbers for each, from the output embedding.\n',
+  );
+  expect((await embed('--model', stripesFolder())).stdout).toBe(
+    'Embedded 0 new pictures. The column embedding has 24 numbers for each, from the output embedding.\n',
+  );
+  expect((await embed('--model', model, '--output', 'maps')).stdout).toBe(
+    'Embedded 3 new pictures. The column embedding has 3 numbers for each, from the output maps.\n',
   );
 
   writeFiles(work, { 'in/newer.png': await picture(104) });
@@ -81,7 +88,9 @@ test('with the model gone, new pictures have no vector, which is said, and the o
   });
   writeFiles(work, { 'in/b.png': await picture(112) });
   const { stdout, stderr } = await quiver(work, 'rows', 'p');
-  expect(stderr).toMatch('is gone or has changed, so 1 picture has no embedding');
+  expect(warningsIn(stderr)).toEqual([
+    `The model ${join(model, 'onnx/model.onnx')} is gone or has changed, so 1 picture has no embedding. Choose it again with \`quiver embed --model\`.`,
+  ]);
   expect(jsonLines(stdout).map(({ embedding }) => embedding?.length)).toEqual([24, undefined]);
 });
 
@@ -98,8 +107,8 @@ test('similar, check and split know a mirror image, and no trainer gets the vect
   }));
   const work = await project(files);
   const config = readFileSync(join(work, 'p/base.yaml'), 'utf8');
-  expect(await refusal(work, 'similar', 'p', '--row', '0')).toContain(
-    'There are no vectors to compare',
+  expect(await errorOf(work, 'similar', 'p', '--row', '0')).toBe(
+    'There are no vectors to compare. Add embeddings with `quiver embed`, or name a column of vectors.',
   );
   writeFiles(work, { 'in/metadata.jsonl': own.map((row) => JSON.stringify(row)).join('\n') });
   await quiver(work, 'embed', 'p', '--model', stripesFolder(), '-w', '1');
@@ -163,11 +172,11 @@ print(json.dumps([[int(i), float(cosines[i])] for i in np.argsort(-cosines)[1:6]
       );
     }
     for (const row of ['5', '6', '7'])
-      expect(await refusal(work, 'similar', 'fixed.arrow', '--row', row)).toContain(
-        'has no vector',
+      expect(await errorOf(work, 'similar', 'fixed.arrow', '--row', row)).toBe(
+        `Row ${row} has no vector in clip_emb. Choose another.`,
       );
-    expect(await refusal(work, 'similar', 'fixed.arrow', '--row', '3000')).toContain(
-      'has 3,000 rows',
+    expect(await errorOf(work, 'similar', 'fixed.arrow', '--row', '3000')).toBe(
+      'There is no row 3,000: fixed.arrow has 3,000 rows, counted from 0.',
     );
     writeFiles(work, { 'ragged.jsonl': '{"v": [1, 2]}\n{"v": [1, 2, 3]}\n' });
     expect(await refusal(work, 'similar', 'ragged.jsonl', '--row', '0', '--column', 'v')).toContain(
@@ -185,7 +194,9 @@ test('a model is fetched from the Hub when it is named, and no more of it than i
   hub.put('me/torch', { 'model.safetensors': 'no' });
   const work = await project({ 'in/a.png': await picture(121) });
   const embed = (name) => hub.quiver(work, ['embed', 'p', '--model', `hf://me/${name}`]);
-  expect((await embed('torch')).stderr).toContain('me/torch has no model.onnx or onnx/model.onnx');
+  expect(errorIn((await embed('torch')).stderr)).toBe(
+    'me/torch has no model.onnx or onnx/model.onnx. Choose an image model that was exported to ONNX.',
+  );
   expect([(await embed('seer')).code, (await embed('seer')).code]).toEqual([0, 0]);
   expect(hub.downloads.sort()).toEqual(['onnx/model.onnx', 'preprocessor_config.json']);
   expect(hub.requests).toContain('GET /api/models/me/seer/tree/main');
@@ -226,7 +237,7 @@ describe('an unfit model is refused', () => {
       { ...stripesFiles(), 'preprocessor_config.json': '{\n"size": }' },
       /preprocessor_config\.json: .*line 2/,
     ],
-  ])('%#', async ([files, message]) => {
+  ])('case %#', async ([files, message]) => {
     await expect(describeModel({ name: '', path: scratch(files) }, quietJob())).rejects.toThrow(
       message,
     );

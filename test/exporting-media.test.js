@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { md5 } from '../src/main/system/fingerprint.ts';
+import { errorOf } from './support/error-text.js';
 import { lacksPython } from './support/needs.js';
-import { png, python, quiver, refusal, rowsOf, scratch, writeFiles } from './support/run.js';
+import { png, python, quiver, rowsOf, scratch, writeFiles } from './support/run.js';
 
 describe.skipIf(lacksPython())('media of which Parquet holds only the path', () => {
   async function linked(pathsOf) {
@@ -40,8 +41,8 @@ pq.write_table(pa.table({"picture": [{"bytes": None, "path": path} for path in d
       ['export', 'set/t.parquet'],
       ['run', 'r.yaml'],
     ])
-      expect(await refusal(work, ...command, '-t', 'out')).toContain(
-        `train, row 1: its media is only the path ${path}`,
+      expect(await errorOf(work, ...command, '-t', 'out')).toBe(
+        `train, row 1: its media is only the path ${path}, which is not beside it; save the dataset with its bytes embedded, or put the file there.`,
       );
   });
 });

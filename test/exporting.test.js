@@ -4,6 +4,7 @@ import { parquetMetadata } from 'hyparquet';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { memorySource } from '../src/main/formats/bytes.ts';
 import { EXPORT_FORMATS, isSpeechFormat, loadingLines } from '../src/shared/loading-lines.ts';
+import { errorOf, warningsIn } from './support/error-text.js';
 import { lacksPython } from './support/needs.js';
 import {
   CASES,
@@ -13,7 +14,6 @@ import {
   python,
   quiver,
   readJson,
-  refusal,
   ROOT,
   rowsOf,
   scratch,
@@ -136,28 +136,32 @@ test('configs share a folder, and replacing one is asked for', async () => {
     '.git/HEAD': 'x',
   });
   await quiver(work, 'export', 'words', '-t', target, '--config', 'words');
-  expect(await refusal(work, 'export', 'labelled', '-t', target)).toContain('--overwrite');
+  expect(await errorOf(work, 'export', 'labelled', '-t', target)).toBe(
+    `${target} is not empty. Choose another target, or replace it with --overwrite.`,
+  );
   await quiver(work, 'export', 'hub', '-t', target, '--split', 'test', '--overwrite');
   expect([readdirSync(target), readdirSync(join(target, 'data'))]).toEqual([
     ['.git', 'README.md', 'croissant.json', 'data', 'words'],
     ['test-00000-of-00001.parquet'],
   ]);
   expect(readFileSync(join(target, 'README.md'), 'utf8')).toMatch(
-    /license: mit[^]*Two: splits[^]*My own words/,
+    /^---\nlicense: mit\n[^]*\n<!-- about -->\n\nTwo: splits\n[^]*<!-- \/about -->\n\nMy own words\.\n$/,
   );
   expect(readJson(target, 'croissant.json').recordSet.map((set) => set['@id'])).toEqual([
     'words/train',
     'data/test',
   ]);
   expect(await rowsOf(work, target, '--config', 'words')).toEqual(await rowsOf(work, 'words'));
-  expect(await refusal(work, 'export', 'hub', '-t', '.', '--overwrite')).toContain(
-    'holds the source',
+  expect(await errorOf(work, 'export', 'hub', '-t', '.', '--overwrite')).toBe(
+    `. holds the source ${join(work, 'hub/train/00000.arrow')}. Choose a target outside it.`,
   );
 });
 
 test('what Croissant requires is asked for, not invented', async () => {
   const { stderr } = await quiver(work, 'export', 'words', '-t', 'bare', '--license', 'mit');
-  expect(stderr).toContain('Give --description, --creator, --homepage');
+  expect(warningsIn(stderr)).toEqual([
+    'croissant.json lacks its description, creator, url, which Croissant requires and the data cannot tell. Give --description, --creator, --homepage.',
+  ]);
   expect(Object.keys(readJson(work, 'bare/croissant.json'))).toEqual(
     expect.not.arrayContaining(['creator']),
   );
@@ -233,7 +237,8 @@ print(json.dumps([n for n in theirs.column_names if ours[n].type != theirs[n].ty
       `${lines}\nprint(json.dumps([len(dataset), str(dataset.features.get("label")) + str(dataset[0].get("label"))]))`,
     );
     expect(count).toBe(4);
-    if (['parquet', 'hf-disk'].includes(format)) expect(label).toContain("['Owl', 'cat', 'dog']");
+    if (['parquet', 'hf-disk'].includes(format))
+      expect(label).toBe("ClassLabel(names=['Owl', 'cat', 'dog'])0");
     if (['folder', 'csv'].includes(format)) expect(label).toMatch(/(Owl|cat|dog)$/);
   });
 

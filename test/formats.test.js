@@ -85,7 +85,7 @@ describe.skipIf(lacksPython())('against pyarrow', () => {
   test('every type is written so that pyarrow reads it back', async () => {
     const out = join(scratch(), 'out');
     const { stderr } = await quiver(work, 'import', 'plain.arrow', '-t', out);
-    expect(stderr).toContain('the column union is union (not supported)');
+    expect(stderr).toContain('\n  plain.arrow: the column union is union (not supported)\n');
     const shard = join(out, 'train/00000.arrow');
     const changed = await python(
       work,

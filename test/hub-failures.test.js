@@ -110,22 +110,42 @@ describe('a rate limit', () => {
 describe("the Hub's own reason is kept", () => {
   const QUOTA = 'Private repository storage limit reached';
   const GATED = 'Access to dataset me/set is restricted';
+  const UPLOAD_FAILED = 'The upload to me/set failed. The Hub answered';
+  const OVER_QUOTA = `${UPLOAD_FAILED} 403: ${QUOTA}. Free some of the account's storage, or raise its limit.`;
+  const gatedFile = (file, status) =>
+    `${file} of me/set could not be fetched. The Hub answered ${status}: ${GATED}. Accept its terms at HUB/datasets/me/set. Use a token of that account that may read gated datasets.`;
   const gated = { headers: { 'X-Error-Code': 'GatedRepo', 'X-Error-Message': GATED } };
   const lfs = { 'Content-Type': 'application/vnd.git-lfs+json' };
   const text = { 'Content-Type': 'text/plain' };
 
   test.for([
-    [PUSH, { on: /commit/, status: 403, body: { error: QUOTA } }, `403: ${QUOTA}. Free some`],
-    [PUSH, { on: /batch/, status: 403, headers: lfs, body: { message: QUOTA } }, QUOTA],
-    [PUSH, { on: /commit/, status: 400, body: { error: ['One', 'Two'] } }, '400: One. Two.'],
-    [PUSH, { on: /commit/, status: 400, body: { errors: [{ message: 'Bad' }] } }, '400: Bad.'],
-    [PUSH, { on: /PUT/, status: 403, headers: text, body: 'Expired' }, '403: Expired.'],
-    [IMPORT, { on: /probe/, status: 403, ...gated }, `403: ${GATED}. Accept its terms`],
-    [IMPORT, { on: /probe/, status: 401, ...gated }, `401: ${GATED}. Accept its terms`],
-    [IMPORT, { on: SHARD, status: 403, ...gated }, `403: ${GATED}. Accept its terms`],
-    [BUILD, { on: /file/, status: 403, ...gated }, GATED],
+    [PUSH, { on: /commit/, status: 403, body: { error: QUOTA } }, OVER_QUOTA],
+    [PUSH, { on: /batch/, status: 403, headers: lfs, body: { message: QUOTA } }, OVER_QUOTA],
+    [
+      PUSH,
+      { on: /commit/, status: 400, body: { error: ['One', 'Two'] } },
+      `${UPLOAD_FAILED} 400: One. Two.`,
+    ],
+    [
+      PUSH,
+      { on: /commit/, status: 400, body: { errors: [{ message: 'Bad' }] } },
+      `${UPLOAD_FAILED} 400: Bad.`,
+    ],
+    [
+      PUSH,
+      { on: /PUT/, status: 403, headers: text, body: 'Expired' },
+      `${UPLOAD_FAILED} 403: Expired. Check that the token has access to it, and write access to push.`,
+    ],
+    [IMPORT, { on: /probe/, status: 403, ...gated }, gatedFile('README.md', 403)],
+    [IMPORT, { on: /probe/, status: 401, ...gated }, gatedFile('README.md', 401)],
+    [IMPORT, { on: SHARD, status: 403, ...gated }, gatedFile('train.parquet', 403)],
+    [
+      BUILD,
+      { on: /file/, status: 403, ...gated },
+      `builder.mjs: HUB/file.txt answered 403 Forbidden (${GATED}). Check the address.`,
+    ],
   ])('%j after %j', async ([args, fault, message]) => {
-    expect(await failure(args, [fault])).toContain(message);
+    expect(await failure(args, [fault])).toBe(message.replace('HUB', hub.url));
   });
 
   test('for a bad revision', async () => {
@@ -138,13 +158,17 @@ describe("the Hub's own reason is kept", () => {
     const answer = (each, i) =>
       i === refused ? { ...each, error: { code: 422, message: 'It is too large' } } : each;
     const body = ({ objects }) => ({ transfer: 'basic', objects: objects.map(answer) });
-    expect(await failure(PUSH_SHARDS, [{ on: /batch/, body }])).toMatch(/422: .*It is too large/);
+    expect(await failure(PUSH_SHARDS, [{ on: /batch/, body }])).toBe(
+      'The upload to me/set failed. The Hub answered 422: It is too large.',
+    );
     expect(hub.repos.get('me/set').commits).toBe(0);
   });
 
   test('but not a web page', async () => {
     const page = { status: 400, headers: { 'Content-Type': 'text/html' }, body: '<html>No</html>' };
-    expect(await failure(IMPORT, [{ on: /tree/, ...page }])).toMatch(/400: Bad Request\./);
+    expect(await failure(IMPORT, [{ on: /tree/, ...page }])).toBe(
+      'me/set could not be listed. The Hub answered 400: Bad Request.',
+    );
   });
 });
 
@@ -156,13 +180,25 @@ describe('a failed transfer is a clear error', () => {
     [IMPORT, { on: SHARD, drop: 'before' }, /^train.parquet of me\/set .*cannot be reached/],
     [IMPORT, { on: SHARD, drop: 'during' }, /^train.parquet of me\/set .*5 tries/],
     [IMPORT, { on: /tree/, body: '<html>' }, /^me\/set could not be listed.*HF_ENDPOINT/],
-    [IMPORT, { on: /tree/, body: [{ type: 'file' }] }, /^me\/set could not be listed/],
+    [
+      IMPORT,
+      { on: /tree/, body: [{ type: 'file' }] },
+      /^me\/set could not be listed.*\(a file has no path\)/,
+    ],
     [IMPORT, { on: /tree/, status: 400, body: '{' }, /^me\/set could not be listed.*400/],
     [PUSH, { on: /README.md$/, status: 403 }, /^README.md of me\/set .*403/],
     [PUSH, { on: /PUT/, ...busy }, /^The upload to me\/set failed.*500: Broken/],
     [PUSH, { on: /PUT/, drop: 'before' }, /^The upload to me\/set failed.*cannot be reached/],
-    [PUSH, { on: /preupload/, body: {} }, /^The upload to me\/set failed/],
-    [PUSH, { on: /commit/, drop: 'during' }, /^The upload to me\/set failed/],
+    [
+      PUSH,
+      { on: /preupload/, body: {} },
+      /^The upload to me\/set failed\. The answer could not be used/,
+    ],
+    [
+      PUSH,
+      { on: /commit/, drop: 'during' },
+      /^The upload to me\/set failed\. The answer could not be used/,
+    ],
     [BUILD, { on: /file/, drop: 'before' }, /file.txt failed 5 times \(other side closed\)/],
     [BUILD, { on: /file/, ...busy }, /file.txt answered 500 Internal Server Error\. Try again/],
   ])('%j after %j', async ([args, fault, message]) => {

@@ -28,9 +28,12 @@ test.for([
   expect(() => checkLicence(given)).toThrow(`"${given}". Did you mean ${id}?`);
 });
 
-test.for(['All rights reserved', 'x', ' '])('for the licence "%s", none is', (given) => {
-  expect(() => checkLicence(given)).toThrow(`"${given}". Give an id from https://`);
-});
+test.for(['All rights reserved', 'x', ' '])(
+  'for the licence "%s", nothing is suggested',
+  (given) => {
+    expect(() => checkLicence(given)).toThrow(`"${given}". Give an id from https://`);
+  },
+);
 
 test('a wrong licence stops a push before any request, and does not stop an export', async () => {
   expect(await push('CC-BY-4.0')).toMatchObject({
@@ -41,21 +44,27 @@ test('a wrong licence stops a push before any request, and does not stop an expo
   expect((await push('cc-by-4.0')).code).toBe(0);
   const work = scratch();
   await quiver(work, 'export', WORDS, '-t', 'out', '--license', 'Ours alone');
-  expect(readFileSync(join(work, 'out/README.md'), 'utf8')).toContain('license: Ours alone');
+  expect(readFileSync(join(work, 'out/README.md'), 'utf8')).toContain('\nlicense: Ours alone\n');
 });
 
 test.for([
-  [{}, /license_name.* and add its text/],
-  [{ LICENSE: 'Terms' }, /set license_name in README.md\.$/m],
-  [{ 'README.md': '---\nlicense_name: ours\n---\n' }, /"other", so add its text/],
-])('"other" is pushed, with a warning of what it lacks: %j', async ([files, warning]) => {
+  [{}, 'set license_name in README.md, and add its text as a LICENSE file'],
+  [{ LICENSE: 'Terms' }, 'set license_name in README.md'],
+  [{ 'README.md': '---\nlicense_name: ours\n---\n' }, 'add its text as a LICENSE file'],
+])('"other" is pushed, with a warning of what it lacks: %j', async ([files, cure]) => {
   hub.put('me/set', files);
-  expect(await push('other')).toMatchObject({ code: 0, stderr: expect.stringMatching(warning) });
+  expect(await push('other')).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining(`warning: The licence of me/set is "other", so ${cure}.\n`),
+  });
 });
 
 test('"other" keeps the name and link that the card gives it', async () => {
   const keys = 'license_name: ours\nlicense_link: https://example.org/terms\n';
   hub.put('me/set', { 'README.md': `---\n${keys}---\n` });
-  expect((await push('other')).stderr).not.toContain('"other"');
+  expect(await push('other')).toMatchObject({
+    code: 0,
+    stderr: expect.not.stringContaining('"other"'),
+  });
   expect(String(hub.repos.get('me/set').files.get('README.md'))).toContain(`${keys}license: other`);
 });

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { parseAddress } from '../src/main/hub/address.ts';
+import { errorIn } from './support/error-text.js';
 import { startHub } from './support/hub.js';
 import { CASES, infoOf, rowsOf, scratch } from './support/run.js';
 
@@ -34,14 +35,19 @@ test.for([
   expect(parseAddress(`hf://datasets/me/set${ending}`)).toEqual({ name: 'me/set', revision });
 });
 
+const NO_ADDRESS =
+  "is not a dataset's address. Write hf://datasets/OWNER/NAME, or hf://datasets/OWNER/NAME@REVISION.";
+const leaveOut = (path) =>
+  `names a path inside a dataset. Leave out ${path}, and choose a config with --config.`;
+
 test.for([
-  ['hf://me/set', 'Write hf://datasets/OWNER/NAME'],
-  ['hf://datasets/me/set@', 'Write hf://datasets/OWNER/NAME'],
-  ['hf://datasets/me/set/data', 'Leave out /data,'],
-  ['hf://datasets/me/set@~parquet/en/train', 'Leave out /en/train,'],
-  ['hf://datasets/me/set@refs%2Fpr%2F1/a.csv', 'Leave out /a.csv,'],
-])('%s is refused', ([address, cure]) => {
-  expect(() => parseAddress(address)).toThrow(cure);
+  ['hf://me/set', NO_ADDRESS],
+  ['hf://datasets/me/set@', NO_ADDRESS],
+  ['hf://datasets/me/set/data', leaveOut('/data')],
+  ['hf://datasets/me/set@~parquet/en/train', leaveOut('/en/train')],
+  ['hf://datasets/me/set@refs%2Fpr%2F1/a.csv', leaveOut('/a.csv')],
+])('%s is refused', ([address, message]) => {
+  expect(() => parseAddress(address)).toThrow(`${address} ${message}`);
 });
 
 test('each revision has a cache of its own', async () => {
@@ -53,7 +59,9 @@ test('each revision has a cache of its own', async () => {
   await load('', 'main');
   await load('@refs%2Fpr%2F1', 'pull');
   expect(await rowsOf(work, 'pull')).toEqual([{ n: 2 }]);
-  expect((await load('@main', 'main')).stdout).toContain('up to date');
+  expect((await load('@main', 'main')).stdout).toContain(
+    '\nmain is up to date: the sources are unchanged.\n',
+  );
 });
 
 describe('the branch of converted Parquet files', () => {
@@ -91,7 +99,7 @@ describe('the branch of converted Parquet files', () => {
       stderr: expect.stringMatching(/warning: .*only the first part of the split train\./),
     });
     expect(await shardsBySplit()).toEqual({ train: 2, test_hard: 2, unsupervised: 1 });
-    expect((await load()).stdout).toContain('up to date');
+    expect((await load()).stdout).toContain('\nout is up to date: the sources are unchanged.\n');
     expect(hub.downloads).toEqual(Object.keys(own));
   });
 
@@ -101,7 +109,9 @@ describe('the branch of converted Parquet files', () => {
     expect((await load()).stderr).toBe(
       `${place} has several configs and no default. Choose with --config: en, fr.\n`,
     );
-    expect((await load('--config', 'de')).stderr).toContain(`${place} has no config "de".`);
+    expect((await load('--config', 'de')).stderr).toBe(
+      `${place} has no config "de". Choose with --config: en, fr.\n`,
+    );
     expect((await load('--config', 'fr')).stderr).not.toContain('warning');
     expect(await shardsBySplit()).toEqual({ train: 2 });
   });
@@ -126,6 +136,9 @@ describe('the branch of converted Parquet files', () => {
   });
 
   test('may be empty', async () => {
-    expect((await convert({ '.gitattributes': '' }).load()).stderr).toContain('has not converted');
+    const { name, load } = convert({ '.gitattributes': '' });
+    expect(errorIn((await load()).stderr)).toBe(
+      `The Hub has not converted ${name} to Parquet. Import hf://datasets/${name} itself.`,
+    );
   });
 });

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { errorIn } from './support/error-text.js';
 import { startHub, TOKEN } from './support/hub.js';
 import { CASES, QUIVER, rowsOf, run, scratch } from './support/run.js';
 
@@ -43,12 +44,12 @@ test('push makes one private commit, replaces stale shards, and leaves other con
   expect(await rowsOf(work, 'words')).toEqual(await rowsOf(CASES, 'hub/translation.parquet'));
   expect(
     (await viaHub(['import', 'hf://datasets/me/set', '-t', 'words', '--config', 'words'])).stdout,
-  ).toContain('up to date');
+  ).toContain('\nwords is up to date: the sources are unchanged.\n');
   expect(hub.downloads).toEqual(['README.md', 'words/train-00000-of-00001.parquet']);
 
   hub.corrupt = true;
-  expect((await viaHub(['import', 'hf://datasets/me/set', '-t', 'default'])).stderr).toContain(
-    'wrong checksum',
+  expect(errorIn((await viaHub(['import', 'hf://datasets/me/set', '-t', 'default'])).stderr)).toBe(
+    'data/train-00000-of-00001.parquet of me/set could not be fetched in 5 tries. The answer could not be used (it has a wrong checksum). Run again, or check the network and HF_ENDPOINT.',
   );
   hub.corrupt = false;
   await viaHub(['import', 'hf://datasets/me/set', '-t', 'default']);
@@ -66,14 +67,30 @@ test('a config that is pushed beside data without a card leaves that data as the
 });
 
 test.for([
-  [[], { HF_TOKEN: 'hf_wrongSecret' }, /401: .*token is not valid/],
-  [[403, 403], {}, /403: .*write access/],
-  [Array(5).fill(429), {}, /429: .*Wait a few minutes/],
-  [[400], {}, /400: refused Bearer \[token\]/],
-  [[], { HF_HOME: join(work, 'none') }, /needs a token/],
+  [
+    [],
+    { HF_TOKEN: 'hf_wrongSecret' },
+    'me/other could not be created. The Hub answered 401: refused Bearer [token]. The token is not valid, or has expired. Set HF_TOKEN, or log in with `hf auth login`.',
+  ],
+  [
+    [403, 403],
+    {},
+    'me/other could not be created. The Hub answered 403: refused Bearer [token]. Check that the token has access to it, and write access to push.',
+  ],
+  [
+    Array(5).fill(429),
+    {},
+    'me/other could not be created. The Hub answered 429: refused Bearer [token]. Wait a few minutes and run again.',
+  ],
+  [[400], {}, 'me/other could not be created. The Hub answered 400: refused Bearer [token].'],
+  [
+    [],
+    { HF_HOME: join(work, 'none') },
+    'Pushing needs a token with write access. Set HF_TOKEN, or log in with `hf auth login`.',
+  ],
 ])('push says what went wrong, and never the token: %j %j', async ([failures, env, message]) => {
   hub.failures = [...failures];
   const { code, stderr } = await viaHub(['push', SOURCE, 'me/other'], env);
-  expect([code, stderr]).toEqual([1, expect.stringMatching(message)]);
+  expect([code, errorIn(stderr)]).toEqual([1, message]);
   expect(stderr).not.toContain('Secret');
 });

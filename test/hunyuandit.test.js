@@ -6,17 +6,9 @@ import { describe, expect, test } from 'vitest';
 import { memorySource } from '../src/main/formats/bytes.ts';
 import { md5 } from '../src/main/system/fingerprint.ts';
 import { encodeWav } from '../src/main/media/wav.ts';
+import { errorOf, warningsIn } from './support/error-text.js';
 import { lacksIndexKits, lacksPython } from './support/needs.js';
-import {
-  png,
-  pngs,
-  quiver,
-  readJson,
-  refusal,
-  rowsOf,
-  scratch,
-  writeFiles,
-} from './support/run.js';
+import { png, pngs, quiver, readJson, rowsOf, scratch, writeFiles } from './support/run.js';
 import { writeShard } from './support/shards.js';
 import { quiverWith, SHARP_BUILDS } from './support/sharp-builds.js';
 import {
@@ -49,8 +41,12 @@ describe.runIf(hasPython).for(SHARP_BUILDS)('awkward pictures, with %s sharp', (
       '30 Caption in another column 1 No caption 11 Turned by EXIF 7 Transparent ' +
         '4 More than 8 bits 3 In a format that the trainer does not open 2 Picture missing or broken',
     );
-    expect(stderr).toContain('white squares: cut-jpg.jpg, cut-png.png.');
-    expect((await quiver(work, 'verify', 'out/index.json')).stdout).toContain('is sound');
+    expect(warningsIn(stderr)).toEqual([
+      'Left out, since they would train as white squares: cut-jpg.jpg, cut-png.png.',
+    ]);
+    expect((await quiver(work, 'verify', 'out/index.json')).stdout).toBe(
+      'out/index.json is sound: 1 shard, 31 rows, and 31 media files checked against md5.\n',
+    );
     const again = await quiver(work, 'base', '-c', 'out/index.yaml', '-t', 'again.json');
     expect(again.stderr).not.toContain('warning');
   });
@@ -182,9 +178,13 @@ test('exporting again writes only the shards whose rows changed, and removes the
 test("a config of the user's is not lost to an export", async () => {
   const work = scratch({ ...(await pngs('in/a.png')), 'out/index.yaml': 'source: [set/train/*]' });
   await quiver(work, 'import', 'in', '-t', 'set');
-  expect(await refusal(work, 'export', 'set', ...FOR)).toContain('is not from an export');
+  expect(await errorOf(work, 'export', 'set', ...FOR)).toBe(
+    `${join(work, 'out/index.yaml')} exists and is not from an export, so Quiver will not replace it. Choose another name or folder.`,
+  );
   await quiver(work, 'base', '-c', 'out/index.yaml', '-t', 'out/index.json');
-  expect(await refusal(work, 'export', 'out/index.yaml', ...FOR)).toContain('which it reads');
+  expect(await errorOf(work, 'export', 'out/index.yaml', ...FOR)).toBe(
+    'The export would replace out/index.yaml, which it reads. Choose another folder.',
+  );
   for (let turn = 0; turn < 2; turn++) await quiver(work, 'export', 'set', ...FOR);
   const backups = readdirSync(join(work, 'out')).filter((name) => name.includes('previous'));
   expect(backups).toEqual(['index.previous.yaml']);
@@ -211,15 +211,24 @@ test("a WebDataset's columns are found, and a label can be the caption", async (
 });
 
 test.for([
-  [['--set', 'resolutoin=512'], 'has no setting resolutoin. Did you mean "resolution"?'],
-  [['--set', 'resolution=big'], '--set resolution: give a whole number'],
-  [['--set', 'resolution=100'], 'base_size 100 must divide by align 16'],
-  [['--set', 'background=teal'], '--set background: give white, black, grey or a colour'],
-  [['--set', 'caption_column=nope'], 'There is no column nope that can hold captions'],
+  [['--set', 'resolutoin=512'], 'hunyuandit has no setting resolutoin. Did you mean "resolution"?'],
+  [['--set', 'resolution=big'], '--set resolution: give a whole number from 2 to 1000000.'],
+  [
+    ['--set', 'resolution=100'],
+    'base_size 100 must divide by align 16.\nreso_step 64 must be at most half of base_size 100.',
+  ],
+  [
+    ['--set', 'background=teal'],
+    '--set background: give white, black, grey or a colour such as #ffe0c0.',
+  ],
+  [
+    ['--set', 'caption_column=nope'],
+    'There is no column nope that can hold captions. Choose one of: none.',
+  ],
 ])('the settings %j are refused', async ([flags, message]) => {
   const work = scratch();
   writeShard(join(work, 't.arrow'), { image: 'binary' }, [[memorySource(await png())]]);
-  expect(await refusal(work, 'export', 't.arrow', ...FOR, ...flags)).toContain(message);
+  expect(await errorOf(work, 'export', 't.arrow', ...FOR, ...flags)).toBe(message);
 });
 
 describe('base', () => {
@@ -273,7 +282,10 @@ test('data that was merged from two caption columns keeps the captions of both',
   await quiver(work, 'import', 'in', '-t', 'set');
   const captions = async () => (await rowsOf(work, 'out/index.json')).map((row) => row.text_zh);
   const { stdout } = await quiver(work, 'export', 'set', ...FOR);
-  expect(stdout).toMatch(/1 row +Caption in another column.*\n +1 row +No caption/);
+  expect(stdout.split('\n').slice(0, 2)).toEqual([
+    '  1 row  Caption in another column: moved to text_zh',
+    '  1 row  No caption: given empty text',
+  ]);
   expect(await captions()).toEqual(['first', 'second', 'both', '']);
   await quiver(work, 'export', 'set', ...FOR, '--set', 'caption_column=text_zh');
   expect(await captions()).toEqual(['first', '', 'both', '']);

@@ -2,6 +2,7 @@
 import { cpSync, mkdirSync, renameSync, rmSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { errorOf, warningsIn } from './support/error-text.js';
 import { infoOf, png, pngs, quiver, refusal, rowsOf, scratch, writeFiles } from './support/run.js';
 import { writeShard } from './support/shards.js';
 
@@ -29,10 +30,15 @@ describe('an index over a dataset that is imported again', () => {
 
   test('is named before, and refused everywhere after', async () => {
     const work = await indexed();
+    const indexes = `${join(work, 'set/indexes/i.json')}, ${join(work, 'm.json')}`;
     reorder(work);
-    expect(await refusal(work, ...IMPORT)).toMatch(/listed by number in \S*i\.json, \S*m\.json/);
+    expect(await errorOf(work, ...IMPORT)).toBe(
+      `set holds another dataset. Choose another target, or replace it with --overwrite. Its rows are listed by number in ${indexes}, which must then be built again.`,
+    );
     const { stderr } = await quiver(work, ...IMPORT, '--overwrite');
-    expect(stderr).toMatch(/i\.json, \S*m\.json would now train on other ones/);
+    expect(warningsIn(stderr)).toEqual([
+      `The rows have changed, so ${indexes} would now train on other ones. Build them again.`,
+    ]);
     for (const command of [
       ['verify', 'set/indexes/i.json'],
       ['verify', 'm.json'],
@@ -42,7 +48,9 @@ describe('an index over a dataset that is imported again', () => {
     ])
       expect(await refusal(work, ...command), command[0]).toMatch(CHANGED);
     await quiver(work, 'base', '-c', 'c.yaml', '-t', 'set/indexes/i.json');
-    expect((await quiver(work, 'verify', 'set/indexes/i.json')).stdout).toContain('is sound');
+    expect((await quiver(work, 'verify', 'set/indexes/i.json')).stdout).toBe(
+      'set/indexes/i.json is sound: 1 shard, 3 rows, and 3 media files checked against md5.\n',
+    );
   });
 
   test('stays sound where every row keeps its place, and in a copy', async () => {
@@ -52,7 +60,9 @@ describe('an index over a dataset that is imported again', () => {
     const copy = scratch();
     cpSync(work, copy, { recursive: true });
     for (const folder of [work, copy])
-      expect((await quiver(folder, 'verify', 'm.json')).stdout).toContain('is sound');
+      expect((await quiver(folder, 'verify', 'm.json')).stdout).toBe(
+        'm.json is sound: 1 shard, 3 rows, and 3 media files checked against md5.\n',
+      );
   });
 
   test('is noticed without stamps of its own, as one from idk is', async () => {
@@ -68,8 +78,9 @@ describe('an index over a dataset that is imported again', () => {
     utimesSync(join(far, 'm.json'), 1, 1);
     const { stdout, stderr } = await quiver(work, 'verify', join(far, 'm.json'));
     expect(stdout).toContain('may not hold the rows that it meant');
-    expect(stderr).toMatch(/m\.json is older than \S*00000\.arrow/);
-    expect((await quiver(work, 'info', join(far, 'm.json'))).stderr).toContain('is older than');
+    const older = `${join(far, 'm.json')} is older than ${join(work, 'set/train/00000.arrow')}, and has no record of its rows. If those were written again, and not only copied, it points at other rows: build it again.`;
+    expect(warningsIn(stderr)).toEqual([older]);
+    expect(warningsIn((await quiver(work, 'info', join(far, 'm.json'))).stderr)).toEqual([older]);
   });
 
   test('is noticed in a table without MD5s', async () => {
@@ -83,7 +94,9 @@ describe('an index over a dataset that is imported again', () => {
     write('one', 'two');
     await quiver(work, 'base', '-c', 'c.yaml', '-t', 'i.json');
     write('two', 'one');
-    expect(await refusal(work, 'verify', 'i.json')).toContain('points at other rows');
+    expect(await refusal(work, 'verify', 'i.json')).toContain(
+      `i.json points at other rows than it was built for, which have changed in ${join(work, 't.arrow')}.\n`,
+    );
   });
 
   test('says so when a relative path is found from two places', async () => {

@@ -2,8 +2,9 @@
 import { mkdirSync, readdirSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { errorOf } from './support/error-text.js';
 import { lacksPython } from './support/needs.js';
-import { pngs, python, refusal, scratch } from './support/run.js';
+import { pngs, python, scratch } from './support/run.js';
 import { imported } from './support/imported.js';
 
 describe.skipIf(lacksPython())('what Python writes', () => {
@@ -45,8 +46,9 @@ with zipfile.ZipFile("wide.zip", "w", zipfile.ZIP_DEFLATED) as out:
         join(work, archive),
         archive === 'pax.tar' ? 2048 : statSync(join(work, archive)).size - 30,
       );
-      expect(await refusal(work, 'import', archive, '-t', 'cut')).toContain(
-        `${archive} is cut off`,
+      const otherwise = archive.endsWith('.zip') ? 'is not a zip archive' : 'damaged';
+      expect(await errorOf(work, 'import', archive, '-t', 'cut')).toBe(
+        `${join(work, archive)} is cut off or ${otherwise}. Copy or download it again.`,
       );
     }
     expect(readdirSync(work).filter((name) => name.includes('cut'))).toEqual([]);

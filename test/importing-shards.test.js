@@ -15,6 +15,7 @@ import { runImport } from '../src/main/import/run.ts';
 import { md5 } from '../src/main/system/fingerprint.ts';
 import { quietJob } from '../src/main/workers/job.ts';
 import { inline } from '../src/main/workers/pool.ts';
+import { errorOf, notesIn } from './support/error-text.js';
 import { png, pngs, quiver, refusal, rowsOf, scratch, writeFiles } from './support/run.js';
 
 const names = Array.from({ length: 12 }, (_, i) => `s/${i}.png`);
@@ -29,12 +30,14 @@ test('the same input gives the same bytes, and unchanged sources no work', async
   expect(shardBytes(join(work, '3'))).toEqual(shardBytes(join(work, '1')));
   const before = statSync(join(work, '1/train/00000.arrow')).mtimeMs;
   expect((await quiver(work, 'import', 's', '-t', '1', '--shard-size', '300')).stdout).toContain(
-    'up to date',
+    '\n1 is up to date: the sources are unchanged.\n',
   );
   expect(statSync(join(work, '1/train/00000.arrow')).mtimeMs).toBe(before);
 
   writeFiles(work, { 's/new.png': await png(), '1/indexes/mine.json': '{}' });
-  expect(await refusal(work, 'import', 's', '-t', '1')).toContain('--overwrite');
+  expect(await errorOf(work, 'import', 's', '-t', '1')).toBe(
+    '1 holds another dataset. Choose another target, or replace it with --overwrite.',
+  );
   await quiver(work, 'import', 's', '-t', '1', '--overwrite');
   expect(readdirSync(join(work, '1'), { recursive: true }).sort()).toEqual([
     'dataset.json',
@@ -44,8 +47,8 @@ test('the same input gives the same bytes, and unchanged sources no work', async
     'train',
     'train/00000.arrow',
   ]);
-  expect(await refusal(work, 'import', 's', '-t', '.', '--overwrite')).toContain(
-    'holds the source',
+  expect(await errorOf(work, 'import', 's', '-t', '.', '--overwrite')).toBe(
+    '. holds the source s. Choose a target outside it.',
   );
 });
 
@@ -83,11 +86,13 @@ test('an interrupted table resumes, unless it has changed', async () => {
   }
   const finish = () => quiver(work, 'import', 't.csv', '-t', 'out', '--shard-size', '200');
   await interrupt();
-  expect((await finish()).stderr).toContain('Resumed');
+  expect(notesIn((await finish()).stderr)).toEqual([
+    expect.stringMatching(/^Resumed, reusing \d+ finished shards?\.$/),
+  ]);
   rmSync(target, { recursive: true });
   await interrupt();
   writeFiles(work, table('new'));
-  expect((await finish()).stderr).not.toContain('Resumed');
+  expect(notesIn((await finish()).stderr)).toEqual([]);
   expect(await rowsOf(work, 'out')).toEqual(Array(200).fill({ text: 'new' }));
 });
 
@@ -107,7 +112,9 @@ test('each row has the MD5 of its own file, among captions and files that are le
 test('verify finds changed media and a cut-off shard', async () => {
   const work = scratch(await pngs(...names));
   await quiver(work, 'import', 's', '-t', 'out', '--shard-size', '600');
-  expect((await quiver(work, 'verify', 'out')).stdout).toContain('12 media files checked');
+  expect((await quiver(work, 'verify', 'out')).stdout).toMatch(
+    /^out is sound: \d shards, 12 rows, and 12 media files checked against md5\.\n$/,
+  );
   const shard = readFileSync(join(work, 'out/train/00000.arrow'));
   shard[shard.indexOf('IDAT') + 6] ^= 1;
   writeFileSync(join(work, 'out/train/00000.arrow'), shard);

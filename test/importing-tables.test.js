@@ -2,7 +2,8 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { pngs, refusal, scratch, writeFiles } from './support/run.js';
+import { errorOf } from './support/error-text.js';
+import { pngs, scratch, writeFiles } from './support/run.js';
 import { imported } from './support/imported.js';
 
 const column = (rows, name) => rows.map((row) => row[name]);
@@ -14,7 +15,7 @@ test.for([
   ['columns.json', '{"a": [1, 2], "b": ["x", null]}'],
   ['lines.json', '{"a": 1, "b": "x"}\n\n{"a": 2, "b": null}'],
   ['titled.csv', 'My table;;\n;;\na;b;\n1;x;\n2;;\n;;\n'],
-])('%s', async ([name, contents]) => {
+])('the table %s gives its rows', async ([name, contents]) => {
   expect((await imported(scratch({ [name]: contents }), name)).rows).toEqual([
     { a: 1, b: 'x' },
     { a: 2, b: null },
@@ -79,8 +80,8 @@ test('--features gives types that cannot be inferred, and names a value that doe
       words: { language: ['de', 'fr', 'fr'], translation: ['c', 'a', 'b'] },
     },
   ]);
-  expect(await refusal(work, 'import', 'bad.jsonl', '-t', 'o2', '--features', 'f.json')).toContain(
-    'bad.jsonl, line 1: in the column grid, 256 does not fit the type uint8',
+  expect(await errorOf(work, 'import', 'bad.jsonl', '-t', 'o2', '--features', 'f.json')).toBe(
+    'bad.jsonl, line 1: in the column grid, 256 does not fit the type uint8. Mend the value, or choose another type.',
   );
 });
 
@@ -88,7 +89,9 @@ test('a Hub-style folder has configs', async () => {
   const card =
     '---\nconfigs:\n- config_name: en\n  data_files:\n  - {split: extra, path: en/*.csv}\n- {config_name: fr, data_files: fr.csv}\n---\n';
   const work = scratch({ 's/README.md': card, 's/en/a.csv': 'w\ncat', 's/fr.csv': 'w\nchat' });
-  expect(await refusal(work, 'import', 's', '-t', 'out')).toContain('Choose with --config: en, fr');
+  expect(await errorOf(work, 'import', 's', '-t', 'out')).toBe(
+    `${join(work, 's/README.md')} has several configs and no default. Choose with --config: en, fr.`,
+  );
   expect(await imported(work, 's', '--config', 'en')).toMatchObject({
     rows: [{ w: 'cat' }],
     splits: { extra: {} },

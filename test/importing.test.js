@@ -3,13 +3,14 @@ import { chmodSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { assignSplits } from '../src/main/import/splits.ts';
+import { errorOf, notesIn } from './support/error-text.js';
 import { CLIPART, lacks, lacksClipart, lacksSpeech, SPEECH } from './support/needs.js';
-import { infoOf, pngs, QUIVER, quiver, refusal, rowsOf, run, scratch } from './support/run.js';
+import { infoOf, pngs, QUIVER, quiver, rowsOf, run, scratch } from './support/run.js';
 import { imported } from './support/imported.js';
 
 const column = (rows, name) => rows.map((row) => row[name]);
 
-describe('splits', () => {
+describe('the splits that paths name', () => {
   test.for([
     [
       ['train2017/a', 'val2017/b', 'Testing/c', 'retrain/d'],
@@ -52,9 +53,9 @@ describe('folders', () => {
       2020: 1,
       file_name: 'a.png',
     });
-    expect(stderr).toContain('kept as width_original');
-    expect(await refusal(work, 'import', 's', '-t', 'o2', '--rename', 'txt=a')).toContain(
-      'txt, which does not exist',
+    expect(notesIn(stderr)).toContain("The source's own column width is kept as width_original.");
+    expect(await errorOf(work, 'import', 's', '-t', 'o2', '--rename', 'txt=a')).toMatch(
+      /^--rename names the column txt, which does not exist\. The columns are image, /,
     );
   });
 
@@ -81,8 +82,12 @@ describe('folders', () => {
     const { rows, problems, stderr } = await imported(work, 's');
     expect(column(rows, 'file_name')).toEqual(['a/1.png', 'b/2.png']);
     expect(problems).toMatchObject([{ reason: 'link-loop', file: 'a/loop' }]);
-    expect(stderr).toContain('a/loop');
-    expect(await refusal(work, 'import', 's', '-t', 'strict', '--strict')).toContain('a/loop');
+    expect(stderr).toContain(
+      'Left out. Loops of links (1):\n  a/loop: it links to a folder that contains it, so it is not followed\n',
+    );
+    expect(await errorOf(work, 'import', 's', '-t', 'strict', '--strict')).toBe(
+      '--strict: 1 problem found, so nothing was written.\n  a/loop: it links to a folder that contains it, so it is not followed',
+    );
     expect(readdirSync(work)).toEqual(['elsewhere', 'out', 's']);
   });
 
@@ -100,7 +105,12 @@ describe('folders', () => {
       const { code, stderr } = await run(program, args, work);
       chmodSync(join(work, 's/shut'), 0o755);
       expect(code).toBe(0);
-      expect(stderr).toMatch(/shut: it may not be accessed[^]*c.png: it may not be accessed/);
+      expect(stderr.slice(stderr.indexOf('Left out.')).split('\n')).toEqual([
+        'Left out. Files and folders that cannot be read (2):',
+        '  shut: it may not be accessed. Check its permissions',
+        '  c.png: it may not be accessed. Check its permissions',
+        '',
+      ]);
       expect(await rowsOf(work, 'out')).toHaveLength(1);
     },
   );
@@ -111,33 +121,38 @@ describe('folders', () => {
         'train/metadata.csv': 'file_name,text\nz.gif,x',
         'test/metadata.csv': 'file_name,caption\na.png,x',
       },
-      /disagree on their columns: only one has caption, text/,
+      'test/metadata.csv and train/metadata.csv disagree on their columns: only one has caption, text. Give both the same columns; cells may be empty.',
     ],
-    [{ 'train/metadata.csv': 'name,text\nz.gif,x' }, /has no file_name column/],
+    [
+      { 'train/metadata.csv': 'name,text\nz.gif,x' },
+      'train/metadata.csv has no file_name column, nor another that names the files; its columns are name, text. Choose the column of paths with --media-column, or use --drop-metadata.',
+    ],
     [
       { 'train/metadata.csv': 'file_name,text\nz.gif,x\na.png,"open\nend' },
-      /train\/metadata.csv, line 3: a quote opens/,
+      'train/metadata.csv, line 3: a quote opens here and never closes. Close it, or write it as "".',
     ],
   ])('refuses %j and writes nothing', async ([files, message]) => {
     const source = scratch({ ...(await pngs('train/a.png', 'test/a.png')), ...files });
     const work = scratch();
-    expect(await refusal(work, 'import', source, '-t', 'out')).toMatch(message);
+    expect(await errorOf(work, 'import', source, '-t', 'out')).toBe(message);
     expect(readdirSync(work)).toEqual([]);
   });
 
   test('says what it found when nothing is usable', async () => {
     expect(
-      await refusal(
+      await errorOf(
         scratch({ 's/a.svg': '<svg/>', 's/b.svg': '<svg/>' }),
         'import',
         's',
         '-t',
         'out',
       ),
-    ).toContain('found 2 .svg');
+    ).toBe(
+      'Nothing in s can be imported: found 2 .svg. Quiver reads images, audio, CSV, JSON, text, Excel, Parquet, Arrow and archives of them.',
+    );
     const work = scratch({ 's/a.png': 'text' });
-    expect(await refusal(work, 'import', 's', '-t', 'out')).toContain(
-      'a.png: its bytes are not an image',
+    expect(await errorOf(work, 'import', 's', '-t', 'out')).toBe(
+      'Nothing in s can be imported: found only 1 problem. Quiver reads images, audio, CSV, JSON, text, Excel, Parquet, Arrow and archives of them.\n  a.png: its bytes are not an image of a known format',
     );
     expect(readdirSync(work)).toEqual(['s']);
   });

@@ -3,22 +3,15 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { loadDataset } from '../dist/library.js';
+import { planImport } from '../src/main/import/plan.ts';
+import { runImport } from '../src/main/import/run.ts';
 import { walk } from '../src/main/import/walk.ts';
 import { filesUnder } from '../src/main/system/folders.ts';
 import { quietJob } from '../src/main/workers/job.ts';
-import { withWorkers } from '../src/main/workers/pool.ts';
+import { inline, withWorkers } from '../src/main/workers/pool.ts';
+import { errorOf } from './support/error-text.js';
 import { noise } from './support/pictures.js';
-import {
-  CASES,
-  png,
-  pngs,
-  quiver,
-  readJson,
-  refusal,
-  rowsOf,
-  scratch,
-  writeFiles,
-} from './support/run.js';
+import { CASES, png, pngs, quiver, readJson, rowsOf, scratch, writeFiles } from './support/run.js';
 import { serve } from './support/server.js';
 
 const home = (process.env.QUIVER_HOME = scratch());
@@ -26,7 +19,7 @@ let server;
 beforeAll(async () => void (server = await serve(scratch(), home)));
 afterAll(() => server.stop());
 
-async function all(dataset) {
+async function contentsOf(dataset) {
   const rows = [];
   for await (const row of dataset) rows.push(row);
   return {
@@ -39,10 +32,6 @@ async function all(dataset) {
 describe('a folder in place has the rows that importing it gives', () => {
   const cases = join(CASES, 'folders', 'data');
   test.for(fs.readdirSync(cases))('%s', async (name) => {
-    const { planImport } = await import('../src/main/import/plan.ts');
-    const { runImport } = await import('../src/main/import/run.ts');
-    const { quietJob } = await import('../src/main/workers/job.ts');
-    const { inline } = await import('../src/main/workers/pool.ts');
     const sources = [join(cases, name)];
     const target = join(scratch(), 'set');
     await runImport(
@@ -52,31 +41,37 @@ describe('a folder in place has the rows that importing it gives', () => {
       quietJob(),
     );
     const inPlace = await loadDataset(sources, { onWarning() {}, workers: 1 });
-    expect(await all(inPlace)).toEqual(await all(await loadDataset(target)));
+    expect(await contentsOf(inPlace)).toEqual(await contentsOf(await loadDataset(target)));
   });
 });
 
-test('every command takes a folder, and what they keep of it is small', async () => {
+test('every command takes a folder, and none writes into it', async () => {
   const files = { 'home/x': '' };
   for (let i = 0; i < 6; i++) {
     files[`photos/${i}.png`] = await noise(i, 400).png().toBuffer();
     files[`photos/${i}.txt`] = `caption ${i}`;
   }
   const work = scratch({ ...files, 'c.yaml': 'source: [{photos: {repeat: 2, exclude: [5.png]}}]' });
-  expect((await quiver(work, 'info', 'photos')).stdout).toMatch(/train +6 rows/);
-  expect((await quiver(work, 'verify', 'photos')).stdout).toContain('6 media files checked');
-  expect((await quiver(work, 'check', 'photos')).stdout).toContain('Checked 6 rows');
+  expect((await quiver(work, 'info', 'photos')).stdout).toMatch(
+    /^Splits\n {2}train {2}6 rows {2}1 shard /,
+  );
+  expect((await quiver(work, 'verify', 'photos')).stdout).toBe(
+    'photos is sound: 1 shard, 6 rows, and 6 media files checked against md5.\n',
+  );
+  expect((await quiver(work, 'check', 'photos')).stdout).toMatch(
+    /^Checked 6 rows\. --json names every sample\.\n/,
+  );
   expect(await rowsOf(work, 'c.yaml')).toHaveLength(10);
   await quiver(work, 'export', 'c.yaml', '-t', 'parquet');
   await quiver(work, 'import', 'c.yaml', '-t', 'packed');
   for (const written of ['parquet', 'packed'])
     expect(await rowsOf(work, written)).toEqual(await rowsOf(work, 'c.yaml'));
-  expect(await refusal(work, 'base', '-c', 'c.yaml', '-t', 'i.json')).toContain(
-    'quiver export --for hunyuandit',
+  expect(await errorOf(work, 'base', '-c', 'c.yaml', '-t', 'i.json')).toBe(
+    'c.yaml:1:10: photos is a folder. Write photos/*.arrow for its shards. For its pictures, run `quiver export --for hunyuandit`, which writes shards and their index.',
   );
   for (const how of [[], ['--for', 'hunyuandit']])
-    expect(await refusal(work, 'export', 'photos', '-t', 'photos/out', ...how)).toContain(
-      'which Quiver only reads',
+    expect(await errorOf(work, 'export', 'photos', '-t', 'photos/out', ...how)).toBe(
+      `photos/out lies in the source ${join(work, 'photos')}, which Quiver only reads. Choose a folder outside it.`,
     );
   expect(filesUnder(join(work, 'photos'))).toHaveLength(12);
 });
@@ -202,7 +197,11 @@ test('a source that is misread opens all the same, and can be read another way',
   const work = scratch({ ...(await pngs('a.png')), 'metadata.csv': 'name,text\nz.gif,one' });
   const window = await server.openInPlace(work);
   expect((await window.project()).sources).toMatchObject([
-    { failure: expect.stringContaining('no file_name column'), isMissing: false },
+    {
+      failure:
+        'metadata.csv has no file_name column, nor another that names the files; its columns are name, text. Choose the column of paths with --media-column, or use --drop-metadata.',
+      isMissing: false,
+    },
   ]);
   await window.call('setReading', { path: work, reading: { dropMetadata: true } });
   await window.settle();

@@ -1,6 +1,7 @@
 // The commands that read an index: show, rows, diff, multireso and verify.
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { errorOf, warningsIn } from './support/error-text.js';
 import {
   CASES,
   copyOf,
@@ -14,13 +15,15 @@ import {
 } from './support/run.js';
 import { writeShard } from './support/shards.js';
 
-const recorded = () => copyOf(join(CASES, 'index', 'data'));
+const copyOfRecordedData = () => copyOf(join(CASES, 'index', 'data'));
 
 test('show, rows and diff read what base wrote', async () => {
-  const work = recorded();
+  const work = copyOfRecordedData();
   for (const name of ['int-ge', 'source-repeat'])
     await quiver(work, 'base', '-c', `configs/${name}.yaml`, '-t', name);
-  expect((await quiver(work, 'show', 'int-ge.json')).stdout).toContain('height>=512');
+  expect((await quiver(work, 'show', 'int-ge.json')).stdout).toContain(
+    '\n  Rules    height>=512 (default=1024)\n',
+  );
   expect((await quiver(work, 'show', 'source-repeat.json', '--arrow-files')).stdout).toBe(
     'arrows/瓷器\narrows/human\n',
   );
@@ -35,8 +38,8 @@ test('show, rows and diff read what base wrote', async () => {
   );
   const growth = changes.reduce((sum, { before, after }) => sum + after - before, 0);
   expect(growth).toBe(all.length - readJson(work, 'int-ge.json').indices.length);
-  expect((await quiver(work, 'diff', 'int-ge.json', 'int-ge.json')).stdout).toMatch(
-    /added +0\n +removed +0\n +repeated differently +0/,
+  expect((await quiver(work, 'diff', 'int-ge.json', 'int-ge.json')).stdout).toBe(
+    '  added                   0\n  removed                 0\n  repeated differently    0\n  unchanged             108\n',
   );
 });
 
@@ -60,13 +63,15 @@ test('multireso drops and reports a row without a size', async () => {
     '-t',
     'm.json',
   );
-  expect(stderr).toContain('Dropped 2 rows with no readable size, such as s.arrow row 1');
+  expect(warningsIn(stderr)).toEqual([
+    'Dropped 2 rows with no readable size, such as s.arrow row 1, s.arrow row 2.',
+  ]);
   expect(readJson(work, 'm.json').group_length).toEqual({ '512x512': [1] });
 
   writeShard(join(work, 's.arrow'), { height: 'int32' }, [[1]]);
   expect(await refusal(work, 'verify', 'm.json')).toContain('has 1 rows, where 3 were recorded');
   expect(
-    await refusal(
+    await errorOf(
       work,
       'multireso',
       '-s',
@@ -78,7 +83,9 @@ test('multireso drops and reports a row without a size', async () => {
       '-t',
       'm.json',
     ),
-  ).toContain('Build it again from its config');
+  ).toBe(
+    `${join(work, 'i.json')} points at other rows than it was built for, which have changed in ${join(work, 's.arrow')}. Build it again from its config. If each row has kept its place, delete ${join(work, '.i.json.shards')} instead.`,
+  );
 });
 
 test.for([

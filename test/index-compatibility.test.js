@@ -19,7 +19,7 @@ import {
 } from './support/run.js';
 import { writeShard } from './support/shards.js';
 
-const recorded = () => copyOf(join(CASES, 'index', 'data'));
+const copyOfRecordedData = () => copyOf(join(CASES, 'index', 'data'));
 
 describe.skipIf(lacksPython())('with Python', () => {
   test('pickles are read as data in every protocol, and never run', async () => {
@@ -138,7 +138,7 @@ test.skipIf(lacksIndexKits())('random configs give what the original idk gives',
     keywordRepeaters: fc.subarray([{ repeat: 3, keywords: ['human'] }]),
     dedup: fc.boolean(),
   });
-  const work = recorded();
+  const work = copyOfRecordedData();
   for (const [i, each] of fc.sample(config, 16).entries()) {
     writeFiles(work, { 'c.yaml': spellBaseConfig(each) });
     mkdirSync(join(work, `${i}`));

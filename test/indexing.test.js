@@ -2,19 +2,11 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import {
-  CASES,
-  copyOf,
-  quiver,
-  readJson,
-  refusal,
-  rowsOf,
-  scratch,
-  writeFiles,
-} from './support/run.js';
+import { errorOf, warningsIn } from './support/error-text.js';
+import { CASES, copyOf, quiver, readJson, rowsOf, scratch, writeFiles } from './support/run.js';
 import { writeShard } from './support/shards.js';
 
-const recorded = () => copyOf(join(CASES, 'index', 'data'));
+const copyOfRecordedData = () => copyOf(join(CASES, 'index', 'data'));
 
 /** Builds an index of one shard, and gives its indices. */
 async function select(columns, rows, config, files = {}) {
@@ -47,7 +39,9 @@ describe('base', () => {
       rule('type: int, action: ge, target: 512, default: 600'),
     );
     expect(indices).toEqual([0, 1, 2]);
-    expect(stderr).toContain('c.yaml:2:19: 2 rows took the default');
+    expect(warningsIn(stderr)[0]).toBe(
+      'c.yaml:2:19: 2 rows took the default, since x is null or no number there.',
+    );
   });
 
   test('a list target means membership', async () => {
@@ -79,14 +73,14 @@ describe('base', () => {
   });
 
   test('gives the same bytes with any number of workers', async () => {
-    const work = recorded();
+    const work = copyOfRecordedData();
     for (const workers of ['1', '5'])
       await quiver(work, 'base', '-c', 'configs/dedup.yaml', '-t', `${workers}/i`, '-w', workers);
     expect(readFileSync(join(work, '5/i.json'))).toEqual(readFileSync(join(work, '1/i.json')));
   });
 
   test("tries paths from the config's folder, recurses with **, and rewrites a prefix", async () => {
-    const work = recorded();
+    const work = copyOfRecordedData();
     writeFiles(work, { 'c.yaml': 'source: arrows/**/00001.arrow' });
     const elsewhere = scratch();
     await quiver(
@@ -103,7 +97,9 @@ describe('base', () => {
       '/mnt/arrows/animal/00001.arrow',
       '/mnt/arrows/human/00001.arrow',
     ]);
-    expect(await refusal(elsewhere, 'rows', 'i.json')).toContain('--path-prefix');
+    expect(await errorOf(elsewhere, 'rows', 'i.json')).toBe(
+      `${join(elsewhere, 'i.json')} lists /mnt/arrows/animal/00001.arrow, which does not exist. Say where it is now with --path-prefix OLD=NEW.`,
+    );
     expect((await rowsOf(elsewhere, 'i.json', '--path-prefix', `/mnt=${work}`)).length).toBe(
       readJson(elsewhere, 'i.json').indices.length,
     );
@@ -132,10 +128,10 @@ describe('base', () => {
   });
 
   test('never overwrites what it reads, and leaves no stale stats', async () => {
-    const work = recorded();
-    expect(
-      await refusal(work, 'base', '-c', 'configs/md5-dict-eq.yaml', '-t', 'lists/tags'),
-    ).toContain('would overwrite');
+    const work = copyOfRecordedData();
+    expect(await errorOf(work, 'base', '-c', 'configs/md5-dict-eq.yaml', '-t', 'lists/tags')).toBe(
+      `Writing lists/tags.json would overwrite ${join(work, 'lists/tags.json')}, which it is built from. Choose another target.`,
+    );
     await quiver(work, 'base', '-c', 'configs/int-ge.yaml', '-t', 'out/i');
     await quiver(work, 'base', '-c', 'configs/all.yaml', '-t', 'out/i');
     expect(readdirSync(join(work, 'out'))).toEqual(['.i.json.shards', 'i.json']);

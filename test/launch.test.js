@@ -4,14 +4,14 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { chmodSync, cpSync, readFileSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { writeZip } from '../src/main/formats/archive/zip-writer.ts';
 import { OutputFile } from '../src/main/system/output.ts';
 import { lacks } from './support/needs.js';
 import { QUIVER, readJson, ROOT, run, scratch } from './support/run.js';
 
-const SERVED = 'The window is served instead';
+const SERVED = 'The window is served instead. Open this address in a browser:\n';
 const RECORDS_ARGUMENTS = 'echo "$@" > arguments.txt';
 
 /** Node's flags for running `code` first. */
@@ -123,14 +123,16 @@ describe.skipIf(lacks(process.platform === 'linux', 'Linux'))('opening the app',
     expect(stderr).toContain(complaint);
     expect(stderr).toContain(`sudo chown root:root '${helper}' && sudo chmod 4755 '${helper}'`);
     expect(stderr).toContain(SERVED);
-    expect(argumentsGiven()).not.toContain('--no-sandbox');
+    expect(argumentsGiven()).toBe(`${resolve(ROOT)}\n`);
   });
 
   test('warns that root has no sandbox', async () => {
     const env = { ELECTRON_PATH: standIn(RECORDS_ARGUMENTS) };
     const { stderr, argumentsGiven } = await launch(env, { flags: asUser(0) });
-    expect(argumentsGiven()).toContain('--no-sandbox');
-    expect(stderr).toContain("warning: Chromium's sandbox is off");
+    expect(argumentsGiven()).toBe(`--no-sandbox ${resolve(ROOT)}\n`);
+    expect(stderr).toBe(
+      "warning: Chromium's sandbox is off, since it cannot run as root. Start Quiver as another user to have it.\n",
+    );
   });
 
   test.each([

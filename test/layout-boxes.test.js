@@ -27,8 +27,8 @@ describe('YOLO', () => {
       ['c.png', null],
     ]);
     expect(problems).toEqual([
-      expect.stringMatching(/^a.txt, line 4/),
-      expect.stringMatching(/^a.txt, line 5: data.yaml has no class 7/),
+      'a.txt, line 4: it is not a class and four shares of the picture, so this box is left out',
+      'a.txt, line 5: data.yaml has no class 7, so this box is left out; add the class there',
     ]);
   });
 
@@ -37,10 +37,10 @@ describe('YOLO', () => {
       'a.txt': 'car 0.0 0 1.5 10 10 20 20',
       'b.txt': '0 0.5',
     });
-    expect(columns).not.toContain('text');
+    expect(columns).toEqual(['image', 'objects']);
     expect(problems).toEqual([
-      expect.stringMatching(/^a.txt, line 1: it is not a class/),
-      expect.stringMatching(/^b.txt, line 1/),
+      'a.txt, line 1: it is not a class and four shares of the picture, so this box is left out',
+      'b.txt, line 1: it is not a class and four shares of the picture, so this box is left out',
     ]);
   });
 
@@ -141,8 +141,8 @@ describe('COCO', () => {
       test: [['test2017/4.png', null, null]],
     });
     expect(problems).toEqual([
-      expect.stringContaining('annotation 2 names the image 5'),
-      expect.stringContaining('annotation 3 names the category 4'),
+      'annotations/instances_train2017.json: annotation 2 names the image 5, which "images" lacks',
+      'annotations/instances_train2017.json: annotation 3 names the category 4, which "categories" lacks',
     ]);
   });
 

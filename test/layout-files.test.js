@@ -6,6 +6,8 @@ import { folderOf, read, readOwn } from './support/read.js';
 import { CASES } from './support/run.js';
 
 describe('captions', () => {
+  const UNRELATED = 'its name is not that of an image, or of a caption in use';
+
   test.for([
     ['beside', 'x/a.lab'],
     ['beside, after the whole name', 'x/a.png.tags'],
@@ -43,22 +45,35 @@ describe('captions', () => {
       caption: 'two',
     });
     expect(await table({ without: ['captions'] })).toEqual({});
-    await expect(table({ captionExtension: 'cap' })).rejects.toThrow('caption, txt, wd14');
+    await expect(table({ captionExtension: 'cap' })).rejects.toThrow(
+      'No .cap file shares its name with the media here. The extensions that do are caption, txt, wd14.',
+    );
   });
 
   test.for([
-    ['of a picture that is gone from another class', 'cat/1.png, dog/2.png', 'cat/2.txt'],
-    ['that fit two classes', 'cat/1.png, dog/1.png', 'captions/1.txt'],
-    ['that are licences', 'cat/1.png', 'licenses/1.txt'],
+    [
+      'of a picture that is gone from another class',
+      'cat/1.png, dog/2.png',
+      'cat/2.txt',
+      UNRELATED,
+    ],
+    [
+      'that fit two classes',
+      'cat/1.png, dog/1.png',
+      'captions/1.txt',
+      'its name fits files in several folders; put it beside its own',
+    ],
+    ['that are licences', 'cat/1.png', 'licenses/1.txt', UNRELATED],
     [
       'in some other folder that fits one picture of three',
       'x/1.png, x/2.png, x/3.png',
       'todo/1.txt',
+      UNRELATED,
     ],
-  ])('are not made of files %s', async ([, media, name]) => {
+  ])('are not made of files %s', async ([, media, name, why]) => {
     const { columns, problems } = await read(media, { [name]: 'some words here' });
     expect(columns).not.toContain('text');
-    expect(problems).toEqual([expect.stringMatching(`^${name}`)]);
+    expect(problems).toEqual([`${name}: ${why}`]);
   });
 });
 
@@ -77,8 +92,8 @@ test("a JSON file's fields are columns, and a broken one loses no picture", asyn
     ['c.png', null, null, null],
   ]);
   expect(problems).toEqual([
-    expect.stringMatching(/^b.json: .*line 1/),
-    expect.stringMatching(/^c.xml: .*convert them to COCO/),
+    'b.json: line 1, column 9: expected a key in double quotes',
+    'c.xml: annotations in XML are not read; convert them to COCO or YOLO',
   ]);
   expect(plan.ignored).toBe(2);
 });
@@ -145,7 +160,7 @@ test.for([{}, { 'b.txt': 'a caption' }])(
   async (others) => {
     const video = readFileSync(join(CASES, 'layouts/data/other-audio/b.webm'));
     await expect(read('', { 'b.webm': video, ...others })).rejects.toThrow(
-      /b.webm: it is WebM.*convert it/,
+      'b.webm: it is WebM audio, which Quiver does not read; convert it to WAV or FLAC',
     );
   },
 );

@@ -4,9 +4,10 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { planImport } from '../src/main/import/plan.ts';
 import { quietJob } from '../src/main/workers/job.ts';
+import { errorOf } from './support/error-text.js';
 import { lacksPython } from './support/needs.js';
 import { folderOf, read, readBothWays, readOwn } from './support/read.js';
-import { CASES, infoOf, python, quiver, readJson, refusal, scratch } from './support/run.js';
+import { CASES, infoOf, python, quiver, readJson, scratch } from './support/run.js';
 
 const labelsOf = ({ splits, columns }) =>
   Object.entries(splits)
@@ -71,7 +72,9 @@ describe('repeats', () => {
       expect(readJson(path, `${source}-out`, 'index.json').indices, source).toHaveLength(17);
     }
     await quiver(path, 'new', 'off', 'in', '--without', 'repeats');
-    expect(readFileSync(join(path, 'off/base.yaml'), 'utf8')).not.toContain('repeat');
+    expect(readFileSync(join(path, 'off/base.yaml'), 'utf8')).toBe(
+      `source:\n  - ${join(path, 'in')}\n`,
+    );
   });
 });
 
@@ -130,8 +133,12 @@ for name, contents in [("log/1.png", one), ("log/2.png", two), ("banner/assets/1
       ['1.png', 'cat'],
       ['2.png', 'dog'],
     ]);
-    expect(named.notes.join()).toContain('read them as big5, in which t.csv has them');
-    await expect(readMade('russian')).rejects.toThrow('Say which with --encoding');
+    expect(named.notes).toContain(
+      'The names in a.zip are not UTF-8; read them as big5, in which t.csv has them: 貓.png.',
+    );
+    await expect(readMade('russian')).rejects.toThrow(
+      'a.zip: the names of its folders are not UTF-8, and could be windows-1252, gbk, shift_jis, cp866 or another. Say which with --encoding windows-1252.',
+    );
     expect(labelsOf(await readMade('russian', { encoding: 'cp866' }))).toBe('train: кошки собаки');
   });
 
@@ -186,8 +193,12 @@ test('a dataset of the first version is up to date, unless its source is now rea
       readFileSync(file, 'utf8').replace(readJson(file).fingerprint, plan.fingerprint(1)),
     );
   }
-  expect((await quiver(path, 'import', 'tidy', '-t', 'tidy-set')).stdout).toContain('up to date');
-  expect(await refusal(path, 'import', 'masked', '-t', 'masked-set')).toContain('--overwrite');
+  expect((await quiver(path, 'import', 'tidy', '-t', 'tidy-set')).stdout).toContain(
+    '\ntidy-set is up to date: the sources are unchanged.\n',
+  );
+  expect(await errorOf(path, 'import', 'masked', '-t', 'masked-set')).toBe(
+    'masked-set holds another dataset. Choose another target, or replace it with --overwrite.',
+  );
 });
 
 test('a workbook beside other tables is not the data, and choices for a folder are refused there', async () => {
@@ -196,6 +207,6 @@ test('a workbook beside other tables is not the data, and choices for a folder a
   expect((await readOwn(folder)).rows).toEqual([[1]]);
   expect((await readOwn(folder, { kind: 'xlsx' })).rows).toHaveLength(2);
   await expect(readOwn(folder, { tables: ['a.csv'] })).rejects.toThrow(
-    'this source is read as csv',
+    'A table to join and an extension of captions are for a folder of pictures or sounds, and this source is read as csv. Leave them out, or choose another kind.',
   );
 });

@@ -1,7 +1,8 @@
 // A folder with several tables: how they are combined, and how the user chooses among them.
 import { describe, expect, test } from 'vitest';
+import { errorOf, notesIn } from './support/error-text.js';
 import { folderOf, read, readOwn } from './support/read.js';
-import { quiver, refusal, rowsOf, tryQuiver } from './support/run.js';
+import { quiver, rowsOf, tryQuiver } from './support/run.js';
 
 describe('several tables', () => {
   test('add their columns, their rows, or nothing', async () => {
@@ -22,7 +23,7 @@ describe('several tables', () => {
     });
     expect(notes).toContain("In no split's table, and so in train: 1 row of validated.tsv.");
     expect(problems).toEqual([
-      expect.stringMatching(/^train_old.tsv: another table says something else/),
+      'train_old.tsv: another table says something else of the files in 1 row of it; choose among them with --table',
     ]);
   });
 
@@ -73,7 +74,9 @@ describe('several tables', () => {
       'sets/test.txt': 'b1.png',
     });
     expect(splits).toEqual({ train: [['a1.png'], ['c1.png']], test: [['b1.png']] });
-    expect(notes.at(-1)).toMatch(/Listed for two splits.*b1.png/);
+    expect(notes.at(-1)).toBe(
+      'Listed for two splits, and so in the later of train, validation and test: b1.png.',
+    );
   });
 });
 
@@ -116,18 +119,20 @@ describe('choices', () => {
       '--media-column',
       'target',
     );
-    expect(stderr).toContain(
-      'note: Joined pairs_de.csv by source: 2 of 2 rows found their file. To change this: --table',
-    );
-    expect(stderr).toContain('note: No labels');
+    expect(notesIn(stderr)).toEqual([
+      'Joined pairs_de.csv by source: 2 of 2 rows found their file. To change this: --table, --media-column or --without tables.',
+      'No labels: there are not two folders to tell apart.',
+    ]);
     expect((await rowsOf(path, 'p'))[0]).toMatchObject({ text: 'eins', file_name: 'from/a.png' });
-    const dryRun = (...flags) => refusal(path, 'import', '.', '--dry-run', ...flags);
-    expect(await dryRun('--table', 'x.csv')).toContain(
-      'The tables here are pairs.csv, pairs_de.csv',
+    const dryRun = (...flags) => errorOf(path, 'import', '.', '--dry-run', ...flags);
+    expect(await dryRun('--table', 'x.csv')).toBe(
+      'There is no table x.csv in this source. The tables here are pairs.csv, pairs_de.csv.',
     );
-    expect(await dryRun('--media-column', 'x')).toContain('Their columns are source, target, text');
+    expect(await dryRun('--media-column', 'x')).toBe(
+      'No table here has the column x. Their columns are source, target, text.',
+    );
     expect((await tryQuiver(path, 'import', '.', '--without', 'x')).stderr).toContain(
-      'The rules are tables,',
+      "argument 'x' is invalid. The rules are tables, split-lists, ",
     );
   });
 
@@ -141,7 +146,7 @@ describe('choices', () => {
       'value',
     ]);
     await expect(kindOf({ mediaColumn: ['file_name', 'x'] })).rejects.toThrow(
-      'No table here has the column x',
+      'No table here has the column x. Their columns are file_name, hint.',
     );
     expect((await readOwn(folder, { without: ['tables'] })).rows).toEqual([
       ['a.png'],

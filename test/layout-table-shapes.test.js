@@ -54,7 +54,9 @@ test('parts of a recording in a metadata file are said to be uncut', async () =>
   const { notes } = await read('a.wav', {
     'metadata.csv': 'file_name,offset,duration\na.wav,0,1\na.wav,1,1',
   });
-  expect(notes.join()).toContain('by offset and duration. They were not cut');
+  expect(notes).toContain(
+    'metadata.csv gives parts of recordings by offset and duration. They were not cut: each row holds its whole file.',
+  );
 });
 
 test('the text is the column of sentences, and not the speaker', async () => {

@@ -71,24 +71,32 @@ describe('a value is never guessed at', () => {
   });
 
   test.for([
-    ['its own is missing', 'dog/1.png, dog/2.png, dog/3.png', 'dog/1.png\ndog/3.png', 'cat/2.png'],
+    [
+      'its own is missing',
+      'dog/1.png, dog/2.png, dog/3.png',
+      'dog/1.png\ndog/3.png',
+      'cat/2.png',
+      'does not exist',
+    ],
     [
       'its own is missing, on another machine',
       'set/dog/1.png, set/dog/2.png, set/dog/3.png',
       '/x/dog/1.png\n/x/dog/3.png',
       '/x/cat/2.png',
+      'is absolute or leads out of the folder, so it is not followed',
     ],
     [
       'only a forgotten copy has its name',
       'dog/1.png, dog/3.png, old/2.png',
       'dog/1.png\ndog/3.png',
       '2.png',
+      'does not exist',
     ],
-  ])('where %s', async ([, media, found, lost]) => {
+  ])('where %s', async ([, media, found, lost, why]) => {
     const lines = [...found.split('\n').map((path) => `${path},right`), `${lost},wrong`];
     const { rows, problems } = await read(media, { 't.csv': `file,text\n${lines.join('\n')}` });
     expect(rows.map((row) => row[1])).toEqual(found.split('\n').map(() => 'right'));
-    expect(problems[0]).toContain(lost);
+    expect(problems[0]).toBe(`t.csv, line 4: ${lost} ${why}`);
   });
 
   test('where two paths would share a file', async () => {
@@ -99,7 +107,9 @@ describe('a value is never guessed at', () => {
       ['2.png', 'c'],
       ['3.png', 'd'],
     ]);
-    expect(problems[0]).toContain('and another path both fit 1.png');
+    expect(problems[0]).toBe(
+      "t.csv, line 2: /x/cat/1.png and another path both fit 1.png; give paths from the table's folder",
+    );
   });
 });
 
@@ -110,31 +120,66 @@ describe('a table is not joined', () => {
       'whose rows are merely numbered',
       'budget.csv',
       `id,item\n${numbered}`,
-      'too seldom or by chance',
+      'its column id fits files too seldom or by chance (3 of 20 values); to join it anyway, choose it with --table',
     ],
     [
       'whose counts fit the names',
       'stock.csv',
       'item,count\na,1\nb,2\nc,3',
-      'column count may fit files by chance',
+      'the numbers in its column count may fit files by chance; if they do name them, choose it with --media-column',
     ],
-    ['that counts pictures', 'stats.csv', 'kind,images\na,1\nb,2\nc,3', 'by chance'],
-    ['that is a log', 'log.csv', 'epoch,loss\n1,0.5\n2,0.4\n3,0.3', 'by chance'],
-    ['that is one line of prose', 'notes.txt', '1 more roll to buy', 'too seldom or by chance'],
-    ['that is a submission', 'sampleSubmission.csv', 'id,label\n1,0\n2,0\n3,0', 'submission'],
+    [
+      'that counts pictures',
+      'stats.csv',
+      'kind,images\na,1\nb,2\nc,3',
+      'the numbers in its column images may fit files by chance; if they do name them, choose it with --media-column',
+    ],
+    [
+      'that is a log',
+      'log.csv',
+      'epoch,loss\n1,0.5\n2,0.4\n3,0.3',
+      'the numbers in its column epoch may fit files by chance; if they do name them, choose it with --media-column',
+    ],
+    [
+      'that is one line of prose',
+      'notes.txt',
+      '1 more roll to buy',
+      'its column id fits files too seldom or by chance (1 of 1 value); to join it anyway, choose it with --table',
+    ],
+    [
+      'that is a submission',
+      'sampleSubmission.csv',
+      'id,label\n1,0\n2,0\n3,0',
+      'a submission does not describe the data',
+    ],
     [
       'that is one object of settings',
       'album.json',
       '{"cover": "1.png", "title": "x"}',
-      'by chance',
+      'its column cover fits files too seldom or by chance (1 of 1 value); to join it anyway, choose it with --table',
     ],
-    ['that is a bare list', 'seen.txt', '1.png\n2.png', 'bare list'],
-    ['that is damaged', 'a.json', '{"1.png": {"text": ', 'line 1'],
-    ['that is no workbook', 'a.xlsx', 'PK', 'no Excel workbook'],
+    [
+      'that is a bare list',
+      'seen.txt',
+      '1.png\n2.png',
+      'it is a bare list of files; name it for a split, or choose it with --table',
+    ],
+    [
+      'that is damaged',
+      'a.json',
+      '{"1.png": {"text": ',
+      'line 1, column 20: the text ends too early',
+    ],
+    [
+      'that is no workbook',
+      'a.xlsx',
+      'PK',
+      'a.xlsx is damaged, has a password, or is no Excel workbook. Save it again, or as CSV',
+    ],
   ])('%s', async ([, name, text, why]) => {
     const { splits, problems } = await read('1.png, 2.png, 3.png', { [name]: text });
     expect(splits).toEqual({ train: [['1.png'], ['2.png'], ['3.png']] });
-    expect(problems).toEqual([expect.stringMatching(`^${name}.*${why}`)]);
+    expect(problems).toEqual([`${name}: ${why}`]);
   });
 
   test('beside a metadata file, which keeps its columns and values', async () => {
@@ -148,8 +193,8 @@ describe('a table is not joined', () => {
       ['b.png', 'two', 'a.png'],
     ]);
     expect(problems).toEqual([
-      expect.stringMatching(/^scores.csv.*--table/),
-      expect.stringMatching(/^a.txt.*--caption-extension/),
+      'scores.csv: metadata.csv describes the files; to join this too, choose both with --table',
+      'a.txt: metadata.csv gives the captions; to read this too, choose --caption-extension',
     ]);
   });
 });

@@ -19,7 +19,9 @@ test('every feature type survives map, and random access agrees with iteration',
   const rows = await all(same);
   expect(rows).toEqual(await all(hub));
   expect(await hub.get(6)).toEqual(rows[6]);
-  await expect(hub.get(7)).rejects.toThrow(/no row 7/);
+  await expect(hub.get(7)).rejects.toThrow(
+    'There is no row 7: rows are counted from 0, and there are 7.',
+  );
 });
 
 test('types come from every row', async () => {
@@ -32,9 +34,11 @@ test('types come from every row', async () => {
     { x: 0, big: 2n ** 60n, late: null },
     { x: 0.5, big: 2n ** 60n, late: [true] },
   ]);
-  await expect(createDataset([{ x: 1 }, { x: 'a' }])).rejects.toThrow(/column x mixes/);
+  await expect(createDataset([{ x: 1 }, { x: 'a' }])).rejects.toThrow(
+    'The column x mixes values that no one type holds. Make them alike, or give its type in features.',
+  );
   await expect(createDataset({ x: [1, 300] }, { features: { x: 'int8' } })).rejects.toThrow(
-    /row 1: column x: 300/,
+    'train, row 1: column x: 300 does not fit the type int8',
   );
 });
 
@@ -54,7 +58,9 @@ test('a label that map turns into its name becomes text', async () => {
 test('ragged output names its column', async () => {
   const made = await createDataset({ a: [1, 2], b: [3, 4] });
   const twice = ({ a }) => ({ a: [...a, ...a] });
-  await expect(made.mapBatches(twice)).rejects.toThrow(/column b has 2 values, and a has 4/);
+  await expect(made.mapBatches(twice)).rejects.toThrow(
+    'The column b has 2 values, and a has 4. To change the number of rows, return every column or name it in remove.',
+  );
   expect((await made.mapBatches(twice, { remove: ['b'], batchSize: 1 })).length).toBe(4);
 });
 
@@ -82,7 +88,9 @@ test('map is cached, and never stale', async () => {
     [3, 4],
     [3, 5],
   ]);
-  await expect(made.map(scale, { inputs: new WeakMap() })).rejects.toThrow(/WeakMap/);
+  await expect(made.map(scale, { inputs: new WeakMap() })).rejects.toThrow(
+    'inputs holds a WeakMap, whose changes cannot be seen. Give the plain values that it was made from.',
+  );
 });
 
 test('batches are typed arrays with a shape', async () => {
@@ -118,7 +126,7 @@ test('batches are typed arrays with a shape', async () => {
   ]);
   expect((await decodeAudio(tone, { samplingRate: 4000 })).shape).toEqual([2, 400]);
   await expect(all(made.batches({ batchSize: 2, columns: ['ragged'] }))).rejects.toThrow(
-    /column ragged/,
+    'The column ragged has lists of unlike lengths, or nulls, in one batch. Pad them with map.',
   );
 });
 
@@ -150,6 +158,6 @@ test('each task takes its columns, and drops the rest', async () => {
   for (const [task, first] of Object.entries(expected))
     expect(await (await made.prepareForTask(task)).get(0)).toEqual(first);
   await expect(made.prepareForTask('text-to-image', { image: 'caption' })).rejects.toThrow(
-    /caption is string/,
+    'The column caption is string, which cannot be the image of text-to-image. Name another.',
   );
 });

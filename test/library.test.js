@@ -77,7 +77,7 @@ test('every sample in the docs compiles and runs, and the examples compile', asy
         '--trust',
       )
     ).stdout,
-  ).toContain('50 rows');
+  ).toMatch(/^ {2}train {2}50 rows {2}1 shard /);
   const scored = await quiver(
     work,
     'evaluate',

@@ -5,6 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import tar from 'tar-stream';
 import { expect, test } from 'vitest';
+import { errorOf } from './support/error-text.js';
 import { refusal, png, QUIVER, quiver, run, scratch } from './support/run.js';
 import { writeShard } from './support/shards.js';
 
@@ -41,25 +42,41 @@ const rule = {
 };
 
 test.for([
-  ['YAML aliases', `a0: &a0 x\n${aliases}`, /Aliases expand past/],
-  ['YAML nesting', `source: ${'['.repeat(100_000)}${']'.repeat(100_000)}`, /Nested past/],
-  ['a repeat', 'source: [{a.arrow: {repeat: 1000000000000}}]', /limit of 100,000,000/],
-  ['repeats in all', 'source: [{a.arrow: {repeat: 100000000}}]', /past the limit/],
+  [
+    'YAML aliases',
+    `a0: &a0 x\n${aliases}`,
+    'c.yaml:8:10: Aliases expand past the limit of 1,000,000 values.',
+  ],
+  [
+    'YAML nesting',
+    `source: ${'['.repeat(100_000)}${']'.repeat(100_000)}`,
+    'c.yaml:1:9: Nested past the limit of 32 levels.',
+  ],
+  [
+    'a repeat',
+    'source: [{a.arrow: {repeat: 1000000000000}}]',
+    'c.yaml:1:29: repeat must be from 1 to the limit of 100,000,000, but is "1000000000000".',
+  ],
+  [
+    'repeats in all',
+    'source: [{a.arrow: {repeat: 100000000}}]',
+    'out.json would list 10,000,000,000 rows, past the limit of 4,000,000,000. Lower the repeats.',
+  ],
   [
     'a regular expression',
     JSON.stringify({ source: ['a.arrow'], filter: { column: [rule] } }),
-    /ran past the limit/,
+    'The pattern ^(a+)+\\1(?!.) ran past the limit of 2 s on one batch of rows. Remove repeats within repeats, such as (a+)+.',
   ],
-])('%s', async ([, text, message]) => {
+])('past the limit on %s, a config is refused', async ([, text, message]) => {
   const work = scratch({ 'c.yaml': text });
   writeShard(join(work, 'a.arrow'), { text: 'string' }, Array(100).fill([`${'a'.repeat(60)}!`]));
   expect(await capped(work, 'base', '-c', 'c.yaml', '-t', 'out.json', '-w', '1')).toEqual([
     1,
-    expect.stringMatching(message),
+    expect.stringContaining(`error: ${message}\n`),
   ]);
 });
 
-test('archive expansion', async () => {
+test('an archive that expands too far is refused', async () => {
   const work = scratch();
   const pack = tar.pack();
   pack.entry({ name: 'a.png', size: 5e9 });
@@ -76,7 +93,7 @@ test('archive expansion', async () => {
   ]);
 });
 
-test('image pixels', async () => {
+test('a picture of too many pixels is left unchecked', async () => {
   const huge = await png();
   huge.writeUInt32BE(60_000, 16);
   huge.writeUInt32BE(60_000, 20);
@@ -88,16 +105,16 @@ test('image pixels', async () => {
   ]);
 });
 
-test('a row of a CSV file', async () => {
+test('too long a row of a CSV file is refused', async () => {
   const work = scratch({ 't.csv': `a,b\n1,2\n3,"open\n${'x,y z\n'.repeat(23_000_000)}` });
   expect(await refusal(work, 'import', 't.csv', '-t', 'out')).toContain(
     't.csv, line 3: this row is past the limit of 134,217,728 characters',
   );
 });
 
-test('a quote that is still open where a CSV file ends', async () => {
+test('a quote that is still open where a CSV file ends is refused', async () => {
   const work = scratch({ 't.csv': 'a,b\n"1\n1",2\n3,"open\nx,y\n' });
-  expect(await refusal(work, 'import', 't.csv', '-t', 'out')).toContain(
-    't.csv, line 4: a quote opens here and never closes',
+  expect(await errorOf(work, 'import', 't.csv', '-t', 'out')).toBe(
+    't.csv, line 4: a quote opens here and never closes. Close it, or write it as "".',
   );
 });
