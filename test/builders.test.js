@@ -8,8 +8,8 @@ import { gzipSync } from 'node:zlib';
 import { loadDataset } from 'quiver';
 import { afterAll, describe, expect, test } from 'vitest';
 import { build, example, params } from './support/builder-commands.js';
-import { errorIn, errorOf } from './support/error-text.js';
 import { pngs, quiver, refusal, rowsOf, scratch } from './support/run.js';
+import { errorIn, errorOf } from './support/stderr.js';
 
 const sha256 = (contents) => createHash('sha256').update(contents).digest('hex');
 

@@ -6,7 +6,6 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { describeModel } from '../src/main/vectors/model.ts';
 import { readPreprocessing } from '../src/main/vectors/preprocessor.ts';
 import { quietJob } from '../src/main/workers/job.ts';
-import { errorIn, errorOf, warningsIn } from './support/error-text.js';
 import { startHub } from './support/hub.js';
 import { lacksPython } from './support/needs.js';
 import { STRIPES_CONFIG, stripesFiles, stripesFolder, stripesModel } from './support/onnx.js';
@@ -21,6 +20,7 @@ import {
   scratch,
   writeFiles,
 } from './support/run.js';
+import { errorIn, errorOf, warningsIn } from './support/stderr.js';
 
 const similarTo = async (work, ...args) =>
   jsonLines((await quiver(work, 'similar', ...args)).stdout);

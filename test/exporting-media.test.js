@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { md5 } from '../src/main/system/fingerprint.ts';
-import { errorOf } from './support/error-text.js';
 import { lacksPython } from './support/needs.js';
 import { png, python, quiver, rowsOf, scratch, writeFiles } from './support/run.js';
+import { errorOf } from './support/stderr.js';
 
 describe.skipIf(lacksPython())('media of which Parquet holds only the path', () => {
   async function linked(pathsOf) {

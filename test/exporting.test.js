@@ -4,7 +4,6 @@ import { parquetMetadata } from 'hyparquet';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { memorySource } from '../src/main/formats/bytes.ts';
 import { EXPORT_FORMATS, isSpeechFormat, loadingLines } from '../src/shared/loading-lines.ts';
-import { errorOf, warningsIn } from './support/error-text.js';
 import { lacksPython } from './support/needs.js';
 import {
   CASES,
@@ -20,6 +19,7 @@ import {
   writeFiles,
 } from './support/run.js';
 import { writeShard } from './support/shards.js';
+import { errorOf, warningsIn } from './support/stderr.js';
 
 /** Those for speech hold only clips and transcripts, and have tests of their own. */
 const TABLE_FORMATS = EXPORT_FORMATS.filter((format) => !isSpeechFormat(format));

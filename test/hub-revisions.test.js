@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { parseAddress } from '../src/main/hub/address.ts';
-import { errorIn } from './support/error-text.js';
 import { startHub } from './support/hub.js';
 import { CASES, infoOf, rowsOf, scratch } from './support/run.js';
+import { errorIn } from './support/stderr.js';
 
 const CONVERTED = 'refs/convert/parquet';
 const WORDS = readFileSync(join(CASES, 'hub', 'translation.parquet'));

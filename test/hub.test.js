@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { errorIn } from './support/error-text.js';
 import { startHub, TOKEN } from './support/hub.js';
 import { CASES, QUIVER, rowsOf, run, scratch } from './support/run.js';
+import { errorIn } from './support/stderr.js';
 
 const SOURCE = join(CASES, 'hub', 'save_to_disk');
 const work = scratch({ 'hf/token': `${TOKEN}\n` });

@@ -6,11 +6,20 @@ import { describe, expect, test } from 'vitest';
 import { memorySource } from '../src/main/formats/bytes.ts';
 import { md5 } from '../src/main/system/fingerprint.ts';
 import { encodeWav } from '../src/main/media/wav.ts';
-import { errorOf, warningsIn } from './support/error-text.js';
 import { lacksIndexKits, lacksPython } from './support/needs.js';
-import { png, pngs, quiver, readJson, rowsOf, scratch, writeFiles } from './support/run.js';
+import {
+  png,
+  pngs,
+  quiver,
+  readJson,
+  refusal,
+  rowsOf,
+  scratch,
+  writeFiles,
+} from './support/run.js';
 import { writeShard } from './support/shards.js';
 import { quiverWith, SHARP_BUILDS } from './support/sharp-builds.js';
+import { errorOf, warningsIn } from './support/stderr.js';
 import {
   awkwardPictures,
   expectRebuilt,
@@ -228,7 +237,9 @@ test.for([
 ])('the settings %j are refused', async ([flags, message]) => {
   const work = scratch();
   writeShard(join(work, 't.arrow'), { image: 'binary' }, [[memorySource(await png())]]);
-  expect(await errorOf(work, 'export', 't.arrow', ...FOR, ...flags)).toBe(message);
+  expect(await refusal(work, 'export', 't.arrow', ...FOR, ...flags)).toContain(
+    `error: ${message}\n`,
+  );
 });
 
 describe('base', () => {

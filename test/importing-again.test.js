@@ -2,9 +2,9 @@
 import { cpSync, mkdirSync, renameSync, rmSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { errorOf, warningsIn } from './support/error-text.js';
 import { infoOf, png, pngs, quiver, refusal, rowsOf, scratch, writeFiles } from './support/run.js';
 import { writeShard } from './support/shards.js';
+import { errorOf, warningsIn } from './support/stderr.js';
 
 const IMPORT = ['import', 'photos', '-t', 'set', '-w', '1'];
 

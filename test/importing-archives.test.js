@@ -2,10 +2,10 @@
 import { mkdirSync, readdirSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { errorOf } from './support/error-text.js';
 import { lacksPython } from './support/needs.js';
 import { pngs, python, scratch } from './support/run.js';
 import { imported } from './support/imported.js';
+import { errorOf } from './support/stderr.js';
 
 describe.skipIf(lacksPython())('what Python writes', () => {
   const PACK = `

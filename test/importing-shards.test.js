@@ -15,8 +15,8 @@ import { runImport } from '../src/main/import/run.ts';
 import { md5 } from '../src/main/system/fingerprint.ts';
 import { quietJob } from '../src/main/workers/job.ts';
 import { inline } from '../src/main/workers/pool.ts';
-import { errorOf, notesIn } from './support/error-text.js';
 import { png, pngs, quiver, refusal, rowsOf, scratch, writeFiles } from './support/run.js';
+import { errorOf, notesIn } from './support/stderr.js';
 
 const names = Array.from({ length: 12 }, (_, i) => `s/${i}.png`);
 const shardBytes = (folder) =>

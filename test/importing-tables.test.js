@@ -2,9 +2,9 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { errorOf } from './support/error-text.js';
 import { pngs, scratch, writeFiles } from './support/run.js';
 import { imported } from './support/imported.js';
+import { errorOf } from './support/stderr.js';
 
 const column = (rows, name) => rows.map((row) => row[name]);
 

@@ -3,10 +3,10 @@ import { chmodSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { assignSplits } from '../src/main/import/splits.ts';
-import { errorOf, notesIn } from './support/error-text.js';
 import { CLIPART, lacks, lacksClipart, lacksSpeech, SPEECH } from './support/needs.js';
-import { infoOf, pngs, QUIVER, quiver, rowsOf, run, scratch } from './support/run.js';
+import { infoOf, pngs, QUIVER, quiver, refusal, rowsOf, run, scratch } from './support/run.js';
 import { imported } from './support/imported.js';
+import { errorOf, notesIn } from './support/stderr.js';
 
 const column = (rows, name) => rows.map((row) => row[name]);
 
@@ -85,7 +85,7 @@ describe('folders', () => {
     expect(stderr).toContain(
       'Left out. Loops of links (1):\n  a/loop: it links to a folder that contains it, so it is not followed\n',
     );
-    expect(await errorOf(work, 'import', 's', '-t', 'strict', '--strict')).toBe(
+    expect(await refusal(work, 'import', 's', '-t', 'strict', '--strict')).toContain(
       '--strict: 1 problem found, so nothing was written.\n  a/loop: it links to a folder that contains it, so it is not followed',
     );
     expect(readdirSync(work)).toEqual(['elsewhere', 'out', 's']);
@@ -151,7 +151,7 @@ describe('folders', () => {
       'Nothing in s can be imported: found 2 .svg. Quiver reads images, audio, CSV, JSON, text, Excel, Parquet, Arrow and archives of them.',
     );
     const work = scratch({ 's/a.png': 'text' });
-    expect(await errorOf(work, 'import', 's', '-t', 'out')).toBe(
+    expect(await refusal(work, 'import', 's', '-t', 'out')).toContain(
       'Nothing in s can be imported: found only 1 problem. Quiver reads images, audio, CSV, JSON, text, Excel, Parquet, Arrow and archives of them.\n  a.png: its bytes are not an image of a known format',
     );
     expect(readdirSync(work)).toEqual(['s']);

@@ -9,10 +9,10 @@ import { walk } from '../src/main/import/walk.ts';
 import { filesUnder } from '../src/main/system/folders.ts';
 import { quietJob } from '../src/main/workers/job.ts';
 import { inline, withWorkers } from '../src/main/workers/pool.ts';
-import { errorOf } from './support/error-text.js';
 import { noise } from './support/pictures.js';
 import { CASES, png, pngs, quiver, readJson, rowsOf, scratch, writeFiles } from './support/run.js';
 import { serve } from './support/server.js';
+import { errorOf } from './support/stderr.js';
 
 const home = (process.env.QUIVER_HOME = scratch());
 let server;

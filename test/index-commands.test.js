@@ -1,7 +1,6 @@
 // The commands that read an index: show, rows, diff, multireso and verify.
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { errorOf, warningsIn } from './support/error-text.js';
 import {
   CASES,
   copyOf,
@@ -14,6 +13,7 @@ import {
   tryQuiver,
 } from './support/run.js';
 import { writeShard } from './support/shards.js';
+import { errorOf, warningsIn } from './support/stderr.js';
 
 const copyOfRecordedData = () => copyOf(join(CASES, 'index', 'data'));
 

@@ -2,9 +2,9 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { errorOf, warningsIn } from './support/error-text.js';
 import { CASES, copyOf, quiver, readJson, rowsOf, scratch, writeFiles } from './support/run.js';
 import { writeShard } from './support/shards.js';
+import { errorOf, warningsIn } from './support/stderr.js';
 
 const copyOfRecordedData = () => copyOf(join(CASES, 'index', 'data'));
 

@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { planImport } from '../src/main/import/plan.ts';
 import { quietJob } from '../src/main/workers/job.ts';
-import { errorOf } from './support/error-text.js';
 import { lacksPython } from './support/needs.js';
 import { folderOf, read, readBothWays, readOwn } from './support/read.js';
 import { CASES, infoOf, python, quiver, readJson, scratch } from './support/run.js';
+import { errorOf } from './support/stderr.js';
 
 const labelsOf = ({ splits, columns }) =>
   Object.entries(splits)

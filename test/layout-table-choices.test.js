@@ -1,8 +1,8 @@
 // A folder with several tables: how they are combined, and how the user chooses among them.
 import { describe, expect, test } from 'vitest';
-import { errorOf, notesIn } from './support/error-text.js';
 import { folderOf, read, readOwn } from './support/read.js';
 import { quiver, rowsOf, tryQuiver } from './support/run.js';
+import { errorOf, notesIn } from './support/stderr.js';
 
 describe('several tables', () => {
   test('add their columns, their rows, or nothing', async () => {

@@ -5,9 +5,9 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import tar from 'tar-stream';
 import { expect, test } from 'vitest';
-import { errorOf } from './support/error-text.js';
 import { refusal, png, QUIVER, quiver, run, scratch } from './support/run.js';
 import { writeShard } from './support/shards.js';
+import { errorOf } from './support/stderr.js';
 
 const MAX_KIBIBYTES = 400 * 1024;
 // On Linux a child's maxRSS starts from its parent's, where VmHWM is its own.
