@@ -101,7 +101,7 @@ test('a picture of too many pixels is left unchecked', async () => {
   await quiver(work, 'import', 'in', '-t', 'set');
   expect(await capped(work, 'check', 'set', '-w', '1')).toEqual([
     0,
-    expect.stringMatching(/Could not be checked +1 +rows +huge\.png/),
+    expect.stringMatching(/Could not be checked +1 +row +huge\.png/),
   ]);
 });
 
