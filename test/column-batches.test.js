@@ -18,14 +18,14 @@ import { planImport } from '../src/main/import/plan.ts';
 import { runImport } from '../src/main/import/run.ts';
 import { keysOfHexLines, keysOfTexts } from '../src/main/indexing/md5-keys.ts';
 import { openDataset } from '../src/main/project/open.ts';
-import { Masks } from '../src/main/project/masks.ts';
+import { RuleMaskCache } from '../src/main/project/rule-mask-cache.ts';
 import { openShard } from '../src/main/shards/open-shard.ts';
 import { RANGE_ROWS } from '../src/main/shards/ranges.ts';
-import { writeView } from '../src/main/shards/view.ts';
+import { writeViewShard } from '../src/main/shards/view.ts';
 import { md5 } from '../src/main/system/fingerprint.ts';
 import { quietJob } from '../src/main/workers/job.ts';
 import { collect, inline } from '../src/main/workers/pool.ts';
-import { value } from '../src/shared/features.ts';
+import { valueFeature } from '../src/shared/features.ts';
 import { countUpTo, seededRandom, shuffleInPlace } from '../src/shared/random.ts';
 import { quiver, scratch, writeFiles } from './support/run.js';
 import { writeShard } from './support/shards.js';
@@ -48,7 +48,9 @@ test.for(Object.keys(CELLS))('values of %s are cut, joined and picked as lists a
   fc.assert(
     fc.property(cells, cells, fc.array(fc.nat()), fc.nat(), (first, second, picks, cut) => {
       const all = [...first, ...second];
-      const joined = joinValues([first, second].map((own) => valuesOfCells(own, value(dtype))));
+      const joined = joinValues(
+        [first, second].map((own) => valuesOfCells(own, valueFeature(dtype))),
+      );
       const from = cut % all.length;
       const rest = sliceValues(joined, from, all.length);
       const rows = Uint32Array.from(picks, (pick) => pick % (all.length - from));
@@ -60,12 +62,12 @@ test.for(Object.keys(CELLS))('values of %s are cut, joined and picked as lists a
 });
 
 test('halves of a character in two cells are not joined', () => {
-  const values = valuesOfCells(['a\ud83d', '\udc22b', 'c'], value('string'));
+  const values = valuesOfCells(['a\ud83d', '\udc22b', 'c'], valueFeature('string'));
   expect(cellsOfValues(values)).toEqual(['a\ufffd', '\ufffdb', 'c']);
 });
 
 test('batches are regrouped as full as the limits allow', async () => {
-  const fields = [{ name: 'text', feature: value('string') }];
+  const fields = [{ name: 'text', feature: valueFeature('string') }];
   const lists = fc.array(fc.array(fc.tuple(fc.string()), { minLength: 1 }));
   await fc.assert(
     fc.asyncProperty(
@@ -93,7 +95,7 @@ test('selected, repeated, edited and shuffled rows of unlike shards are those th
   const work = scratch();
   const count = 3000;
   const rows = (make) => Array.from({ length: count }, (_, row) => make(row));
-  const list = { kind: 'list', item: value('int8') };
+  const list = { kind: 'list', item: valueFeature('int8') };
   writeShard(
     join(work, 'a.arrow'),
     { text: 'string', n: 'int32', list },
@@ -108,8 +110,8 @@ test('selected, repeated, edited and shuffled rows of unlike shards are those th
     ['a.arrow', 'b.arrow'].map(async (name) => infoOf(await openShard({ file: join(work, name) }))),
   );
   const fields = [
-    { name: 'text', feature: value('string') },
-    { name: 'n', feature: value('int64') },
+    { name: 'text', feature: valueFeature('string') },
+    { name: 'n', feature: valueFeature('int64') },
     { name: 'list', feature: list },
   ];
   const edits = {
@@ -140,7 +142,13 @@ test('selected, repeated, edited and shuffled rows of unlike shards are those th
         rows: Uint32Array.from(chosen, ([row]) => row),
         shards: Uint32Array.from(chosen, ([, n]) => n % 2),
       };
-      writeView(file, { fields, of: [edited, b], picks: order, bytes: 1, isCompressed: false });
+      writeViewShard(file, {
+        fields,
+        of: [edited, b],
+        picks: order,
+        bytes: 1,
+        isCompressed: false,
+      });
       const whole = await Promise.all(
         [edited, b].map(async (shard) => (await collect(uniformRows([shard], fields))).flat()),
       );
@@ -184,7 +192,7 @@ describe('a shard that is longer than one task takes', () => {
   beforeAll(async () => {
     const fields = Object.entries({ md5: 'string', score: 'int32' }).map(([name, dtype]) => ({
       name,
-      feature: value(dtype),
+      feature: valueFeature(dtype),
     }));
     const writer = new ArrowWriter(join(work, 'long.arrow'), fields);
     for (let row = 0; row < ROWS; row++) writer.add([md5Of(row), scoreOf(row)]);
@@ -237,8 +245,8 @@ ${last}`;
       await openShard({ file: join(work, 'packed/data/train-00000-of-00001.parquet') }),
     );
     const rule = { kind: 'number', name: 'score', action: 'ge', target: 9, default: 9 };
-    const masks = new Masks(inline);
-    const [measured] = await masks.measure([{ shard, checks: [rule] }], new Map(), quietJob());
+    const masks = new RuleMaskCache(inline);
+    const [measured] = await masks.measure([{ shard, criteria: [rule] }], new Map(), quietJob());
     const { mask, defaulted, count } = measured.get(rule);
     const bit = (words, row) => ((words[row >>> 5] >>> row) & 1) === 1;
     const { numbers, distinct } = await masks.md5Numbers([shard], quietJob());

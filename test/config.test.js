@@ -4,7 +4,7 @@ import { hintsAt } from '../src/renderer/editor/hints.ts';
 import { parseBaseConfig } from '../src/shared/config/base.ts';
 import {
   applyEdits,
-  editValue,
+  valueAfterEdit,
   isMapping,
   valueAt,
   valueOfText,
@@ -172,7 +172,7 @@ describe('form edits', () => {
               const before = valueOfText(text);
               const edit = editFor(before, each);
               const edited = applyEdits(text, [edit]);
-              expect(valueOfText(edited)).toEqual(editValue(before, edit));
+              expect(valueOfText(edited)).toEqual(valueAfterEdit(before, edit));
               const after = edited.split(newline);
               const lost = text.split(newline).filter((line) => !after.includes(line));
               const old = valueAt(before, edit.path);

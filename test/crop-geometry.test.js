@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { reshape } from '../src/main/media/reshape.ts';
 import { cropBoxes } from '../src/main/shards/crop-boxes.ts';
 import { inShape, moved, resized, scaled } from '../src/renderer/crop/frame.ts';
-import { TEXT, value } from '../src/shared/features.ts';
+import { TEXT, valueFeature } from '../src/shared/features.ts';
 import { gradient } from './support/gradient.js';
 
 test.each([1, 2, 3, 4, 5, 6, 7, 8])(
@@ -26,8 +26,8 @@ describe('boxes', () => {
   const struct = (fields) => ({ kind: 'struct', fields: fieldsOf(fields) });
   const fieldsOf = (features) =>
     Object.entries(features).map(([name, feature]) => ({ name, feature }));
-  const float = value('float64');
-  const box = list(value('float64'));
+  const float = valueFeature('float64');
+  const box = list(valueFeature('float64'));
   const cut = (features, cells, format = 'xywh', orientation = 1) =>
     cropBoxes(fieldsOf(features), cells, {
       picture: { width: 200, height: 100, orientation },

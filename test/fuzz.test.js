@@ -7,7 +7,7 @@ import { memorySource } from '../src/main/formats/bytes.ts';
 import { readRows } from '../src/main/formats/columns.ts';
 import { readIndex } from '../src/main/formats/index/read.ts';
 import { npyHeader, readNpy } from '../src/main/formats/npy.ts';
-import { openSource } from '../src/main/shards/open-shard.ts';
+import { openArrowOrParquet } from '../src/main/shards/open-shard.ts';
 import { readPickle } from '../src/main/formats/pickle.ts';
 import { readAudioHeader } from '../src/main/media/audio-header.ts';
 import { traitsOf } from '../src/main/media/colour-mode.ts';
@@ -69,7 +69,7 @@ await quiver(work, 'export', 'a.arrow', '-t', 'hub');
 const file = (...path) => readFileSync(join(...path));
 
 async function readShard(bytes) {
-  const shard = await openSource('a.arrow', {
+  const shard = await openArrowOrParquet('a.arrow', {
     ...memorySource(bytes),
     identity: String(Math.random()),
   });

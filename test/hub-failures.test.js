@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
-import { askedWait } from '../src/main/system/retry.ts';
+import { requestedWaitSeconds } from '../src/main/system/retry.ts';
 import { builderOf, startHub, TOKEN } from './support/hub.js';
 import { CASES, QUIVER, scratch } from './support/run.js';
 
@@ -54,7 +54,7 @@ describe('a rate limit', () => {
     ],
     [429, { RateLimit: 'soon', 'Retry-After': '-1' }, undefined],
   ])('%i with %j asks for %s seconds', ([status, headers, seconds]) => {
-    expect(askedWait(new Response(null, { status, headers }))).toBe(seconds);
+    expect(requestedWaitSeconds(new Response(null, { status, headers }))).toBe(seconds);
   });
 
   test.for([

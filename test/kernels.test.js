@@ -16,11 +16,11 @@ import {
   without,
 } from '../src/main/indexing/mask.ts';
 import { keysOfTexts } from '../src/main/indexing/md5-keys.ts';
-import { Md5Table } from '../src/main/indexing/md5-table.ts';
+import { Md5Numbering } from '../src/main/indexing/md5-numbering.ts';
 import { compareAll } from '../src/main/indexing/rules/compare.ts';
 import { textKernel } from '../src/main/indexing/rules/text.ts';
 import { isWindowed, windowLength, windowStart } from '../src/renderer/scrolling/window.ts';
-import { bucketPicker, cropLoss, makeBuckets, padding } from '../src/shared/buckets.ts';
+import { bucketPicker, cropLoss, makeBuckets, paddingCount } from '../src/shared/buckets.ts';
 import { parseJson, stringifyJson } from '../src/shared/json.ts';
 import { byCodePoint } from '../src/shared/text.ts';
 
@@ -83,7 +83,7 @@ test('the MD5 table numbers values as text, through growth', () => {
       { maxLength: 1500, size: 'max' },
     ),
     (values) => {
-      const table = new Md5Table();
+      const table = new Md5Numbering();
       const words = keysOfTexts(values);
       const numbers = new Map();
       values.forEach((value) => numbers.has(value) || numbers.set(value, numbers.size));
@@ -151,7 +151,7 @@ test('a size goes to the nearest bucket, the first on a tie', () => {
     expect(bucketPicker(settings)(height, width)).toBe(distances.indexOf(Math.min(...distances)));
   });
   expect(cropLoss(100, 400, { height: 512, width: 1024 })).toBe(0.5);
-  expect([1, 16, 17].map((count) => padding(count, 16))).toEqual([15, 0, 15]);
+  expect([1, 16, 17].map((count) => paddingCount(count, 16))).toEqual([15, 0, 15]);
 });
 
 test('JSON keeps integers, floats and key order apart', () => {

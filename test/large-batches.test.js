@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { fileSource } from '../src/main/formats/bytes.ts';
 import { readRows } from '../src/main/formats/columns.ts';
-import { openSource } from '../src/main/shards/open-shard.ts';
+import { openArrowOrParquet } from '../src/main/shards/open-shard.ts';
 import { filesUnder } from '../src/main/system/folders.ts';
 import { lacksPython } from './support/needs.js';
 import { python, QUIVER, rowsOf, run, scratch } from './support/run.js';
@@ -24,7 +24,7 @@ ${write}`,
     const file = fileSource(join(work, name));
     let reads = 0;
     const counted = { ...file, read: (...range) => (reads++, file.read(...range)) };
-    const shard = await openSource(name, counted);
+    const shard = await openArrowOrParquet(name, counted);
     await readRows(shard, 0, 1);
     reads = 0;
     const [row] = await readRows(shard, 9000, 9001);

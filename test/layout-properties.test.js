@@ -12,7 +12,7 @@ import { quietJob } from '../src/main/workers/job.ts';
 import { collect } from '../src/main/workers/pool.ts';
 import { InputError } from '../src/shared/errors.ts';
 import { seededRandom } from '../src/shared/random.ts';
-import { colourMask } from '../src/renderer/detail/mask-colours.ts';
+import { colourMaskPicture } from '../src/renderer/detail/mask-colours.ts';
 import { CASES, copyOf } from './support/run.js';
 
 const RUNS = Number(process.env.FUZZ_RUNS ?? 1500) / 15;
@@ -104,7 +104,7 @@ test.for([
   ['in colours', [0, 0, 0, 255, 128, 0, 0, 255], [0, 255]],
 ])('a mask that is %s covers the picture only where it is set', ([, given, alphas]) => {
   const pixels = Uint8ClampedArray.from(given);
-  colourMask(pixels);
+  colourMaskPicture(pixels);
   expect([pixels[3], pixels[7]]).toEqual(alphas);
 });
 

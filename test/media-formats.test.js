@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import sharp from 'sharp';
 import { pack } from 'tar-stream';
 import { describe, expect, test } from 'vitest';
-import { gather } from '../src/main/formats/archive/streams.ts';
+import { joinBlocks } from '../src/main/formats/archive/streams.ts';
 import { memorySource } from '../src/main/formats/bytes.ts';
 import { readRows } from '../src/main/formats/columns.ts';
 import { readAudioHeader } from '../src/main/media/audio-header.ts';
@@ -13,7 +13,7 @@ import { traitsOf } from '../src/main/media/colour-mode.ts';
 import { describeForeign, describeForeignFile } from '../src/main/media/foreign.ts';
 import { readImageHeader } from '../src/main/media/image-header.ts';
 import { sniff } from '../src/main/media/kinds.ts';
-import { Unreadable } from '../src/main/media/limits.ts';
+import { UnsupportedMedia } from '../src/main/media/limits.ts';
 import { reshape } from '../src/main/media/reshape.ts';
 import { encodeWav } from '../src/main/media/wav.ts';
 import { openShard } from '../src/main/shards/open-shard.ts';
@@ -125,7 +125,7 @@ describe('HEIC and JPEG XL', () => {
   test('a HEIF in another codec is unchecked, and not called damaged', async () => {
     const other = patched(file('turned-1.heic'), 'infe', 8, Buffer.from('av01').toString('hex'));
     const bytes = Buffer.from(other.toString('latin1').replace('hvcC', 'av1C'), 'latin1');
-    await expect(makeThumbnail(bytes, 64)).rejects.toThrow(Unreadable);
+    await expect(makeThumbnail(bytes, 64)).rejects.toThrow(UnsupportedMedia);
   });
 
   test.for(['deep.heic', 'deep.jxl'])('%s is not shrunk to 8 bits', async (name) => {
@@ -297,7 +297,7 @@ describe('other formats', () => {
       'talks/film.m4a': file('film.mp4'),
       'talks/memo.mp4': file('mono.m4a'),
       'talks/untitled': file('sound.caf'),
-      'talks/more.tar.gz': gzipSync(await gather(tar)),
+      'talks/more.tar.gz': gzipSync(await joinBlocks(tar)),
       'talks/more.zip': file('films.zip'),
     });
     await quiver(work, 'import', 'talks', '-t', 'set');

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { readCompletion, readTranscription, reasonIn } from '../src/main/captioning/answer.ts';
 import { keyInEnvironment, parseEndpoint } from '../src/main/captioning/endpoint.ts';
 import { columnsOfPrompt, fillPrompt } from '../src/main/captioning/prompt.ts';
-import { TEXT, value } from '../src/shared/features.ts';
+import { TEXT, valueFeature } from '../src/shared/features.ts';
 import { completion } from './support/model-server.js';
 
 const read = (answer, asTags = false) => readCompletion(JSON.stringify(answer.body), asTags);
@@ -109,7 +109,7 @@ test('a prompt takes the values of its columns, and leaves other braces alone', 
     { name: 'image', feature: { kind: 'image' } },
     { name: 'label', feature: { kind: 'label', names: ['cat', 'dog'] } },
     { name: 'old text', feature: TEXT },
-    { name: 'scores', feature: { kind: 'list', item: value('float32') } },
+    { name: 'scores', feature: { kind: 'list', item: valueFeature('float32') } },
   ];
   const prompt = '{label}/{old text}/{scores}/{label}. Answer {"a": 1}, not {{label}}.';
   const named = columnsOfPrompt(prompt, fields);

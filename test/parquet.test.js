@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { fileSource } from '../src/main/formats/bytes.ts';
 import { readNumbers, readRows, readText } from '../src/main/formats/columns.ts';
 import { cellsOfValues } from '../src/main/formats/values.ts';
-import { openSource } from '../src/main/shards/open-shard.ts';
+import { openArrowOrParquet } from '../src/main/shards/open-shard.ts';
 import { md5 } from '../src/main/system/fingerprint.ts';
 import { seededRandom } from '../src/shared/random.ts';
 import { lacksPython } from './support/needs.js';
@@ -27,7 +27,7 @@ function expectedRow(row) {
 
 describe.skipIf(lacksPython())('what pyarrow writes', () => {
   const work = scratch();
-  const open = (name, source = fileSource(join(work, name))) => openSource(name, source);
+  const open = (name, source = fileSource(join(work, name))) => openArrowOrParquet(name, source);
 
   beforeAll(() =>
     python(

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { gather } from '../src/main/formats/archive/streams.ts';
+import { joinBlocks } from '../src/main/formats/archive/streams.ts';
 import { listZip, readZipMember } from '../src/main/formats/archive/zip.ts';
 import { fileSource } from '../src/main/formats/bytes.ts';
 import { readBothWays } from './support/read.js';
@@ -28,7 +28,7 @@ async function readNpz(path) {
   const source = fileSource(path);
   const arrays = [];
   for (const member of await listZip(source, path)) {
-    const bytes = await gather(readZipMember(source, member));
+    const bytes = await joinBlocks(readZipMember(source, member));
     const values = Array.from(
       new BigInt64Array(new Uint8Array(bytes.subarray(10 + bytes.readUInt16LE(8))).buffer),
       Number,

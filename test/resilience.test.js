@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'no
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, expect, test } from 'vitest';
-import { withTarget } from '../src/main/system/lock.ts';
+import { withTargetLock } from '../src/main/system/lock.ts';
 import { pngs, quiver, scratch } from './support/run.js';
 import { serve } from './support/server.js';
 import { errorOf } from './support/stderr.js';
@@ -64,7 +64,7 @@ test('a second job with the same target is refused', async () => {
       spreadsheet: false,
       overwrite: false,
     });
-  await withTarget(join(work, 'out'), async () => {
+  await withTargetLock(join(work, 'out'), async () => {
     expect(await errorOf(work, 'import', 'in', '-t', 'out')).toContain(heldHere(join(work, 'out')));
     await expect(exporting()).rejects.toThrow(heldHere(join(work, 'out')));
   });
@@ -90,12 +90,12 @@ test('a lock is held by a job of this process, but not by a thread that has ende
   const target = join(scratch(), 'out');
   const lock = join(target, '../.out.lock');
   let left;
-  await withTarget(target, async () => {
+  await withTargetLock(target, async () => {
     left = readFileSync(lock);
-    await expect(withTarget(target, () => 'second')).rejects.toThrow(heldHere(target));
+    await expect(withTargetLock(target, () => 'second')).rejects.toThrow(heldHere(target));
   });
   writeFileSync(lock, left);
-  expect(await withTarget(target, () => 'taken over')).toBe('taken over');
+  expect(await withTargetLock(target, () => 'taken over')).toBe('taken over');
 });
 
 test('damaged settings are set aside, with a notice', async () => {

@@ -1,7 +1,7 @@
 // On random tables, DuckDB gives what the tolerant reader does.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { value } from '../src/shared/features.ts';
+import { valueFeature } from '../src/shared/features.ts';
 import { readQuickly, readTexts } from './support/tidy-tables.js';
 
 const RUNS = Number(process.env.TABLE_RUNS ?? 300);
@@ -16,7 +16,10 @@ async function assertAgreement(tables, gaveUp = /$^/) {
       fc.constantFrom(5, 17, 1 << 20),
       features,
       async (table, blockBytes, dtype) => {
-        const options = { blockBytes, features: dtype && [{ name: 'a', feature: value(dtype) }] };
+        const options = {
+          blockBytes,
+          features: dtype && [{ name: 'a', feature: valueFeature(dtype) }],
+        };
         const quick = await readQuickly(table.texts, table.format, options);
         expect(quick.result).toEqual((await readTexts(table.texts, table.format, options)).result);
         for (const warning of quick.warnings) expect(warning).toMatch(gaveUp);

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { cellsOfValues } from '../src/main/formats/values.ts';
-import { Database } from '../src/main/import/tables/duckdb.ts';
+import { DuckDbDatabase } from '../src/main/import/tables/duckdb.ts';
 import { infoOf, QUIVER, quiver, refusal, rowsOf, run, scratch } from './support/run.js';
 import { readQuickly, STAND_IN } from './support/tidy-tables.js';
 
@@ -104,7 +104,7 @@ test('a file that changes after its types are known is refused', async () => {
 });
 
 test('DuckDB reads only its own folder, and installs nothing', async () => {
-  const database = await Database.open(scratch());
+  const database = await DuckDbDatabase.open(scratch());
   const ask = (sql) => database.query(sql, ['VARCHAR']);
   await expect(ask(`FROM read_text('${STAND_IN}')`)).rejects.toThrow(/Permission/);
   const names = [

@@ -1,7 +1,7 @@
 // The searches over vectors, held against the plain way of doing each.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { VectorComparer } from '../src/main/quality/likeness.ts';
+import { VectorComparer } from '../src/main/quality/similarity.ts';
 import { Neighbours } from '../src/main/vectors/neighbours.ts';
 import { joinGroups } from '../src/main/vectors/sets.ts';
 import { dot } from '../src/main/vectors/arithmetic.ts';

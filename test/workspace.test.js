@@ -6,7 +6,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { memorySource } from '../src/main/formats/bytes.ts';
 import { parseBaseConfig } from '../src/shared/config/base.ts';
 import { statsName } from '../src/shared/config/describe.ts';
-import { stepsOf } from '../src/shared/config/model.ts';
+import { rulesOfConfig } from '../src/shared/config/model.ts';
 import { formatCount } from '../src/shared/wording.ts';
 import { lacksIndexKits } from './support/needs.js';
 import { noise } from './support/pictures.js';
@@ -56,7 +56,7 @@ describe("the funnel equals the command line's", () => {
     expect(counts.filter((count) => count !== undefined).map(formatCount)).toEqual(printed);
     if (last === first && index.group_length)
       expect(indices).toBe(index.group_length.reduce((a, b) => a + b));
-    for (const [step, rule] of stepsOf(parseBaseConfig(textOf(first)).config).entries()) {
+    for (const [step, rule] of rulesOfConfig(parseBaseConfig(textOf(first)).config).entries()) {
       if (stats) expect(funnel.steps[step].failing).toBe(stats[statsName(rule)]);
       expect(await ids({ focus: { kind: 'step', step, only: false } })).toHaveLength(
         funnel.steps[step].dropped,

@@ -9,7 +9,7 @@ const GROUPS: Record<string, () => Promise<unknown>> = {
   dataset: () => import('./import/plan-dataset.ts'),
   stat: () => import('./import/stat-files.ts'),
   read: () => import('./project/read-files.ts'),
-  measure: () => import('./project/scans.ts'),
+  measure: () => import('./project/measure-ranges.ts'),
   verify: () => import('./curate/verify.ts'),
   import: () => import('./import/calls.ts'),
   export: () => import('./export/tasks.ts'),

@@ -38,6 +38,6 @@ export function turnCorners(
 }
 
 /** True if a row's boxes are fractions of its picture rather than pixels: no number is above 1. */
-export function areShares(boxes: { numbers: number[] }[]): boolean {
+export function areNormalised(boxes: { numbers: number[] }[]): boolean {
   return boxes.every(({ numbers }) => numbers.every((number) => number <= 1));
 }

@@ -95,6 +95,6 @@ export function isUpscaled(height: number, width: number, bucket: Size): boolean
 }
 
 /** How many rows a trainer repeats to fill the last batch of a bucket of `count` rows. */
-export function padding(count: number, batchSize: number): number {
+export function paddingCount(count: number, batchSize: number): number {
   return (batchSize - (count % batchSize)) % batchSize;
 }

@@ -19,14 +19,15 @@ export const TRIAL_ROWS = 3;
 
 /** The default of a setting, and the highest value that it may have. */
 interface Limit {
-  usual: number;
-  most: number;
+  byDefault: number;
+  max: number;
 }
 
-export const LIMITS: Record<'concurrency' | 'timeout' | 'maxSide' | 'maxTokens', Limit> = {
-  concurrency: { usual: 4, most: 64 },
-  /** In seconds. Node's own `fetch` waits no longer for an answer to start. */
-  timeout: { usual: 300, most: 300 },
-  maxSide: { usual: 1024, most: 4096 },
-  maxTokens: { usual: 1024, most: 100_000 },
-};
+export const CAPTIONING_LIMITS: Record<'concurrency' | 'timeout' | 'maxSide' | 'maxTokens', Limit> =
+  {
+    concurrency: { byDefault: 4, max: 64 },
+    /** In seconds. Node's own `fetch` waits no longer for an answer to start. */
+    timeout: { byDefault: 300, max: 300 },
+    maxSide: { byDefault: 1024, max: 4096 },
+    maxTokens: { byDefault: 1024, max: 100_000 },
+  };

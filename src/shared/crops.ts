@@ -9,7 +9,7 @@ export interface Region extends Size {
 }
 
 /** A crop that the user made. */
-export interface OwnCrop {
+export interface UserCrop {
   /** The part that is kept, in the pixels of a picture of the size `of`. */
   region: Region;
   of: Size;
@@ -21,13 +21,13 @@ export interface OwnCrop {
  * Writes a crop as the history stores it: `100,0,600,800 of 1200x800`, followed by the format of
  * the row's boxes if it has any.
  */
-export function spellCrop({ region, of, boxes }: OwnCrop): string {
+export function spellCrop({ region, of, boxes }: UserCrop): string {
   const numbers = [region.left, region.top, region.width, region.height].join(',');
   return [numbers, 'of', `${of.width}x${of.height}`, boxes].filter(Boolean).join(' ');
 }
 
 /** Reads what `spellCrop` wrote. Returns undefined for any other text. */
-export function parseCrop(text: string): OwnCrop | undefined {
+export function parseCrop(text: string): UserCrop | undefined {
   const match = /^(\d+),(\d+),(\d+),(\d+) of ([1-9]\d*)x([1-9]\d*)(?: (\w+))?$/.exec(text);
   if (!match) return undefined;
   const [left, top, width, height, wholeWidth, wholeHeight] = match.slice(1, 7).map(Number);
@@ -46,7 +46,7 @@ export function clamp(value: number, min: number, max: number): number {
  * The part that a crop keeps of a picture of another size, such as a smaller mask picture, in whole
  * pixels.
  */
-export function regionIn({ region, of }: OwnCrop, size: Size): Region {
+export function regionIn({ region, of }: UserCrop, size: Size): Region {
   function span(start: number, length: number, from: number, to: number) {
     const first = clamp(Math.round((start * to) / from), 0, to - 1);
     const end = clamp(Math.round(((start + length) * to) / from), first + 1, to);
@@ -57,7 +57,7 @@ export function regionIn({ region, of }: OwnCrop, size: Size): Region {
   return { left, top, width, height };
 }
 
-export function wholeOf({ width, height }: Size): Region {
+export function wholeRegionOf({ width, height }: Size): Region {
   return { left: 0, top: 0, width, height };
 }
 
@@ -77,9 +77,9 @@ export function centredIn(outer: Region, { width, height }: Size): Region {
 const SHAPE_TOLERANCE = 0.02;
 
 /** True if two sizes have the same aspect ratio, but for rounding. */
-export function haveOneShape(a: Size, b: Size): boolean {
+export function haveSameShape(a: Size, b: Size): boolean {
   return Math.abs((a.width * b.height) / (a.height * b.width) - 1) < SHAPE_TOLERANCE;
 }
 
 /** A crop that loses a smaller share of a picture than this comes of rounding, and is not shown. */
-export const LEAST_LOSS = 0.002;
+export const MIN_SHOWN_LOSS = 0.002;

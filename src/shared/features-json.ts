@@ -4,7 +4,7 @@
  */
 import { isDtype } from './dtypes.ts';
 import { InputError } from './errors.ts';
-import { distinctNames, value, type Feature, type Field } from './features.ts';
+import { distinctNames, valueFeature, type Feature, type Field } from './features.ts';
 import { toJson, type Json, type JsonObject } from './json.ts';
 
 const DTYPE_ALIASES = new Map([
@@ -58,7 +58,7 @@ function readList(json: JsonObject, type: string, place: string): Feature {
 }
 
 export function featureFromJson(json: Json, place: string): Feature {
-  if (typeof json === 'string') return value(readDtype(json, place));
+  if (typeof json === 'string') return valueFeature(readDtype(json, place));
   if (Array.isArray(json) && json.length === 1) {
     return { kind: 'list', item: featureFromJson(json[0], place) };
   }
@@ -69,7 +69,7 @@ export function featureFromJson(json: Json, place: string): Feature {
   if (dimensions) return readArray(json, Number(dimensions[1]), place);
   switch (type) {
     case 'Value':
-      return value(readDtype(json.get('dtype'), place));
+      return valueFeature(readDtype(json.get('dtype'), place));
     case 'ClassLabel':
       return { kind: 'label', names: readNames(json.get('names'), place, 'names') };
     case 'List':

@@ -35,7 +35,7 @@ type StorageFeature = Exclude<
 >;
 
 /** The feature of single values of a dtype, such as `int64`. */
-export function value(dtype: string): StorageFeature {
+export function valueFeature(dtype: string): StorageFeature {
   return { kind: 'value', dtype };
 }
 
@@ -43,14 +43,14 @@ export function value(dtype: string): StorageFeature {
  * How a feature is stored: a label as an int64, an array as nested lists, and translations as a
  * struct.
  */
-export function stored(feature: Feature): StorageFeature {
+export function storageFeature(feature: Feature): StorageFeature {
   switch (feature.kind) {
     case 'label':
-      return value('int64');
+      return valueFeature('int64');
     case 'array':
       return feature.shape.reduce<StorageFeature>(
         (item) => ({ kind: 'list', item }),
-        value(feature.dtype),
+        valueFeature(feature.dtype),
       );
     case 'translation': {
       const fields = [...feature.languages].sort().map((name) => ({ name, feature: TEXT }));
@@ -66,7 +66,7 @@ export function stored(feature: Feature): StorageFeature {
   }
 }
 
-export const TEXT = value('string');
+export const TEXT = valueFeature('string');
 
 /**
  * The column, in shards written for a trainer, with the MD5 of a picture that had to be converted.
@@ -106,19 +106,22 @@ export function mediaKind(feature: Feature): MediaKind | undefined {
 }
 
 export function isSupported(feature: Feature): boolean {
-  return !contains(feature, ({ kind }) => kind === 'unsupported');
+  return !containsFeature(feature, ({ kind }) => kind === 'unsupported');
 }
 
 /** True if `test` holds for the feature or for anything nested in it. */
-export function contains(feature: Feature, test: (feature: Feature) => boolean): boolean {
-  if (feature.kind === 'struct' && feature.fields.some((field) => contains(field.feature, test)))
+export function containsFeature(feature: Feature, test: (feature: Feature) => boolean): boolean {
+  if (
+    feature.kind === 'struct' &&
+    feature.fields.some((field) => containsFeature(field.feature, test))
+  )
     return true;
-  return test(feature) || (feature.kind === 'list' && contains(feature.item, test));
+  return test(feature) || (feature.kind === 'list' && containsFeature(feature.item, test));
 }
 
 /** True if there is media at any depth. `mediaKind` looks only through lists. */
 export function containsMedia(feature: Feature): boolean {
-  return contains(feature, (each) => !!mediaKind(each));
+  return containsFeature(feature, (each) => !!mediaKind(each));
 }
 
 /** The place of the first column of this name, or -1. */
@@ -172,7 +175,7 @@ export function usualCaptionName(fields: readonly Field[]): string {
  * The columns in which to look for a row's value of `name`. For the first column of captions that
  * is all of them, and for any other column, itself.
  */
-export function columnsBehind(fields: readonly Field[], name: string): string[] {
+export function columnsToLookIn(fields: readonly Field[], name: string): string[] {
   const captions = captionColumns(fields).map((column) => fields[column].name);
   return captions[0] === name ? captions : [name];
 }
@@ -220,7 +223,7 @@ export function firstMediaKind(fields: Field[]): MediaKind | undefined {
 }
 
 /** True for audio without pictures. */
-export function isSound(fields: readonly Field[]): boolean {
+export function isAudioOnly(fields: readonly Field[]): boolean {
   const has = (kind: MediaKind) => fields.some(({ feature }) => feature.kind === kind);
   return has('audio') && !has('image');
 }

@@ -3,8 +3,8 @@
  * click move a filter into the config.
  */
 import type { TermKind } from './api/captions.ts';
-import type { Filter, TermFilter } from './api/view.ts';
-import type { ColumnRule, Comparison, TextRule } from './config/model.ts';
+import type { ViewFilter, TermFilter } from './api/view.ts';
+import type { ColumnRule, ComparisonAction, TextRule } from './config/model.ts';
 import { isInteger, type Feature } from './features.ts';
 import { tagPattern } from './tags.ts';
 import { escapeRegExp } from './text.ts';
@@ -35,7 +35,7 @@ function termRules({ kind, column, ...terms }: TermFilter): ColumnRule[] {
 
 /** One end of a range, or its only value. */
 interface Bound {
-  action: Comparison;
+  action: ComparisonAction;
   value: number;
 }
 
@@ -73,7 +73,7 @@ function numberRule(name: string, bound: Bound, feature: Feature): ColumnRule {
  * The rules that keep the rows which a filter shows. The default of a rule for a range or for one
  * text fails that rule, so that a null is never kept by it.
  */
-export function filterRules(filter: Filter, feature: Feature): ColumnRule[] {
+export function filterRules(filter: ViewFilter, feature: Feature): ColumnRule[] {
   const name = filter.column;
   if ('with' in filter) return termRules(filter);
   if ('text' in filter) {

@@ -1,11 +1,11 @@
 import { InputError } from './errors.ts';
-import { pythonText, type Scalar } from './python.ts';
+import { pythonText, type PythonScalar } from './python.ts';
 
 /**
  * JSON as Python reads it, which `JSON.parse` cannot give: 64-bit integers stay exact, `2.0` stays
  * a float, `NaN` is a value, and keys such as "10" and "2" keep their order.
  */
-export type Json = Scalar | Json[] | JsonObject;
+export type Json = PythonScalar | Json[] | JsonObject;
 export type JsonObject = Map<string, Json>;
 
 const MAX_DEPTH = 100;
@@ -178,6 +178,6 @@ export function toJson(value: unknown): Json {
 }
 
 /** The value at a path of keys, or undefined where the path leads nowhere. */
-export function member(value: Json | undefined, ...path: string[]): Json | undefined {
+export function memberAt(value: Json | undefined, ...path: string[]): Json | undefined {
   return path.reduce((at, key) => (at instanceof Map ? at.get(key) : undefined), value);
 }

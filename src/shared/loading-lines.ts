@@ -14,7 +14,7 @@ export const EXPORT_FORMATS = [
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
 /** The sampling rates, in hertz, to which an export can convert sound. */
-export const SAMPLING_RATES: { least: number; most: number } = { least: 1000, most: 384_000 };
+export const SAMPLING_RATES: { min: number; max: number } = { min: 1000, max: 384_000 };
 
 export type SpeechFormat = 'ljspeech' | 'nemo';
 

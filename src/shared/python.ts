@@ -1,7 +1,7 @@
 /** Reads and writes numbers and texts exactly as Python does. */
 
 /** A Python scalar. An int is a `bigint` and a float a `number`, so `2` and `2.0` stay apart. */
-export type Scalar = null | boolean | bigint | number | string;
+export type PythonScalar = null | boolean | bigint | number | string;
 
 const DIGITS = String.raw`\d(?:_?\d)*`;
 const FLOAT = new RegExp(
@@ -65,7 +65,7 @@ function escapeCharacter(character: string): string {
 }
 
 /** Python's `repr(value)`. */
-export function pythonRepr(value: Scalar | readonly Scalar[]): string {
+export function pythonRepr(value: PythonScalar | readonly PythonScalar[]): string {
   if (typeof value !== 'string') return pythonText(value);
   const quote = value.includes("'") && !value.includes('"') ? '"' : "'";
   const escaped = value.replace(/\\|(?! )[\p{C}\p{Z}]/gu, escapeCharacter);
@@ -73,7 +73,7 @@ export function pythonRepr(value: Scalar | readonly Scalar[]): string {
 }
 
 /** Python's `str(value)`. */
-export function pythonText(value: Scalar | readonly Scalar[]): string {
+export function pythonText(value: PythonScalar | readonly PythonScalar[]): string {
   if (value === null) return 'None';
   if (typeof value === 'object') return `[${value.map(pythonRepr).join(', ')}]`;
   if (typeof value === 'boolean') return value ? 'True' : 'False';

@@ -1,9 +1,9 @@
 /** The steps that transform a dataset: in a recipe, in the window and in the library. */
 import * as z from 'zod';
 import { BOX_FORMATS } from './boxes.ts';
-import { readConfig, suggest, type Parsed } from './config/reader.ts';
+import { readConfig, suggest, type ParsedConfig } from './config/reader.ts';
 import { resolvePlain, spanAt, type YamlTree } from './config/yaml-tree.ts';
-import { TASK_NAMES } from './tasks.ts';
+import { ML_TASK_NAMES } from './ml-tasks.ts';
 
 const name = z.string().min(1);
 const count = z.number().int().nonnegative();
@@ -20,7 +20,7 @@ const movedWithPicture = {
 const stepNamed = <Name extends string, Shape extends z.ZodRawShape>(step: Name, shape: Shape) =>
   z.strictObject({ step: z.literal(step), ...shape });
 
-export const step = z.discriminatedUnion('step', [
+export const recipeStep = z.discriminatedUnion('step', [
   stepNamed('split', {
     validation: share,
     test: share,
@@ -49,22 +49,22 @@ export const step = z.discriminatedUnion('step', [
   stepNamed('resize', { max_side: count.min(1).max(65_535), ...movedWithPicture }),
   stepNamed('resample', { rate: count.min(1000).max(768_000) }),
   stepNamed('prepare_for_task', {
-    task: z.enum(TASK_NAMES),
+    task: z.enum(ML_TASK_NAMES),
     columns: z.record(z.string(), name).optional(),
   }),
 ]);
 /** One transformation, with its defaults filled in. The key `step` says which. */
-export type Step = z.infer<typeof step>;
+export type Step = z.infer<typeof recipeStep>;
 export type StepOf<Name extends Step['step']> = Extract<Step, { step: Name }>;
-export const STEP_NAMES = step.options.map((option) => option.shape.step.value);
+export const STEP_NAMES = recipeStep.options.map((option) => option.shape.step.value);
 
 const recipe = z.strictObject({
   version: z.literal(1).default(1),
   source: name,
-  steps: z.array(step).min(1),
+  steps: z.array(recipeStep).min(1),
 });
 /** A file of steps, with the source to which they are applied. */
-export type Recipe = z.infer<typeof recipe>;
+type Recipe = z.infer<typeof recipe>;
 
 /** A YAML tree as the schema expects it: integers become numbers, and nulls count as absent. */
 function plainValue(tree: YamlTree): unknown {
@@ -89,7 +89,7 @@ export function explainIssue(issue: z.core.$ZodIssue): string {
   return `${key ?? 'The recipe'}: ${issue.message}.`;
 }
 
-export function parseRecipe(text: string): Parsed<Recipe> {
+export function parseRecipe(text: string): ParsedConfig<Recipe> {
   return readConfig<Recipe>(text, (root) => {
     const { data, error } = recipe.safeParse(plainValue(root.tree), { reportInput: true });
     for (const issue of error?.issues ?? []) {

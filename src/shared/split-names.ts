@@ -1,6 +1,6 @@
 /** The names of splits, and their order. */
 import { InputError } from './errors.ts';
-import { addTo } from './maps.ts';
+import { groupBy } from './maps.ts';
 import { byCodePoint } from './text.ts';
 
 /** The usual splits in their order, with patterns for the words that stand for each. */
@@ -21,7 +21,7 @@ const ANY_SPLIT_WORD = /train|val|dev|test/i;
  * The split that a word in a name stands for: `validation` for `val-001.csv`. A name with the words
  * of two splits, such as `train_test`, gives neither.
  */
-export function splitNamedBy(name: string): string | undefined {
+export function splitMentionedIn(name: string): string | undefined {
   if (!ANY_SPLIT_WORD.test(name)) return undefined;
   const named = USUAL_SPLITS.filter(({ asWord }) => asWord.test(name));
   return named.length === 1 ? named[0].split : undefined;
@@ -45,17 +45,12 @@ export function checkSplitName(name: string): string {
   throw new InputError(`"${name}" cannot name a split. Use letters, digits and underscores.`);
 }
 
-/**
- * Groups items by a name, most often that of their split. The groups come in the order train,
- * validation, test, and then by name.
- */
-export function groupBySplit<T>(items: T[], nameOf: (item: T) => string): [string, T[]][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) addTo(groups, nameOf(item), item);
-  return [...groups].sort(([a], [b]) => bySplitOrder(a, b));
+/** Groups items by their split, in the order train, validation, test, and then by name. */
+export function groupBySplit<T>(items: T[], splitOf: (item: T) => string): [string, T[]][] {
+  return [...groupBy(items, splitOf)].sort(([a], [b]) => bySplitOrder(a, b));
 }
 
 /** The split that a whole name stands for: `validation` for `val`, but none for `val-001`. */
-export function splitSpeltBy(name: string): string | undefined {
+export function splitNamedExactly(name: string): string | undefined {
   return USUAL_SPLITS.find(({ asWholeName }) => asWholeName.test(name))?.split;
 }

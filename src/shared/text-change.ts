@@ -1,11 +1,11 @@
 /** Applies the changes of a bulk edit, such as a replacement or added tags, to single texts. */
-import type { Change } from './api/edits.ts';
+import type { TextChange } from './api/edits.ts';
 import { InputError } from './errors.ts';
 import { substitution } from './pattern/substitute.ts';
 import { addTags, putTagsFirst, removeTags, renameTag, tagsOf } from './tags.ts';
 import { escapeRegExp } from './text.ts';
 
-type Replacement = Extract<Change, { kind: 'replace' }>;
+type Replacement = Extract<TextChange, { kind: 'replace' }>;
 
 function replacer({ find, text, isPattern, ignoresCase, isWholeWord }: Replacement) {
   if (!isPattern && !ignoresCase && !isWholeWord)
@@ -26,7 +26,7 @@ function replacer({ find, text, isPattern, ignoresCase, isWholeWord }: Replaceme
 }
 
 /** Returns a function that makes the change to one text. */
-export function textChanger(change: Change): (text: string) => string {
+export function textChanger(change: TextChange): (text: string) => string {
   const tags = tagsOf(change.text);
   switch (change.kind) {
     case 'set':

@@ -10,7 +10,7 @@ import { openDataset } from '../../src/main/project/open.ts';
 import { md5 } from '../../src/main/system/fingerprint.ts';
 import { quietJob } from '../../src/main/workers/job.ts';
 import { inline } from '../../src/main/workers/pool.ts';
-import { placeOf } from '../../src/shared/api/import.ts';
+import { placeOfProblem } from '../../src/shared/api/import.ts';
 import { png, scratch } from './run.js';
 
 process.env.QUIVER_HOME ??= scratch();
@@ -57,7 +57,7 @@ export async function readBothWays(path, options = {}, nameOf = (digest) => dige
     splits,
     columns: plan.fields.map(({ name }) => name),
     notes: [...plan.layout.notes.map(({ message }) => message), ...plan.notes],
-    problems: problems.map((problem) => `${placeOf(problem)}: ${problem.message}`),
+    problems: problems.map((problem) => `${placeOfProblem(problem)}: ${problem.message}`),
     plan,
   };
 }

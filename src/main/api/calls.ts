@@ -10,11 +10,11 @@ import {
   isWorkspaceCall,
   type CallName,
   type EngineCall,
-  type Inputs,
+  type CallInputs,
 } from '../../shared/api/calls.ts';
 import { MAX_CALLS, type JobEvent } from '../../shared/api/jobs.ts';
 import { InputError, isAbort } from '../../shared/errors.ts';
-import { explain } from '../system/failure.ts';
+import { explainError } from '../system/failure.ts';
 import type { Job } from '../workers/job.ts';
 import { answerCall } from '../workspace/calls.ts';
 import type { Engine } from './engine.ts';
@@ -24,13 +24,13 @@ import { JsonLinesReply } from './reply.ts';
 
 /** Returns the sentence that the window shows for an error. A bug is also logged with its stack. */
 export function messageFor(thrown: unknown): string {
-  const error = explain(thrown);
+  const error = explainError(thrown);
   if (error instanceof InputError || isAbort(error)) return error.message;
   console.error(error);
   return `Quiver hit a bug: ${error.message}`;
 }
 
-function parseInput<Name extends CallName>(name: Name, body: unknown): Inputs[Name] {
+function parseInput<Name extends CallName>(name: Name, body: unknown): CallInputs[Name] {
   const parsed = CALLS[name].input.safeParse(body);
   if (!parsed.success) throw new InputError(z.prettifyError(parsed.error).replace(/^✖ /gm, ''));
   return parsed.data;

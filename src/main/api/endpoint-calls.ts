@@ -1,5 +1,5 @@
 /** Answers the calls that go to a model's server. They start here, where its key can be found. */
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
 import { modelSettings } from '../../shared/api/captioning.ts';
 import type { ENDPOINT_CALLS } from '../../shared/api/model-calls.ts';
 import { ModelClient } from '../captioning/client.ts';
@@ -29,14 +29,14 @@ export function endpointHandlers(
   const { vault } = engine;
 
   /** Returns the key that the user typed, remembering it if asked to, or else a known one. */
-  async function keyFor(address: string, given: Pick<Inputs['caption'], 'key' | 'remember'>) {
+  async function keyFor(address: string, given: Pick<CallInputs['caption'], 'key' | 'remember'>) {
     const endpoint = parseEndpoint(address);
     const typed = given.key?.trim();
     if (typed && given.remember) await vault.keyOf(endpoint).keep(typed);
     return typed || (await findKey(vault, endpoint))?.key;
   }
 
-  async function withKey(input: Inputs['caption']): Promise<Inputs['caption']> {
+  async function withKey(input: CallInputs['caption']): Promise<CallInputs['caption']> {
     return { ...input, key: await keyFor(input.request.endpoint, input) };
   }
 

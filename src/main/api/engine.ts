@@ -6,7 +6,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
-import type { Inputs, OpenRequest, WindowSession } from '../../shared/api/calls.ts';
+import type { CallInputs, OpenRequest, WindowSession } from '../../shared/api/calls.ts';
 import type { OpenResult } from '../../shared/api/dataset.ts';
 import { InputError } from '../../shared/errors.ts';
 import { mediaKind } from '../../shared/features.ts';
@@ -76,7 +76,7 @@ export class Engine {
 
   /** Opens a workspace on a thread of its own. The earlier one stays open unless this succeeds. */
   async open(
-    { upright, inPlace, afresh, relocation, paths, config, pathPrefixes }: Inputs['open'],
+    { upright, inPlace, afresh, relocation, paths, config, pathPrefixes }: CallInputs['open'],
     job: Job,
   ): Promise<OpenResult> {
     const request = { paths: paths.map((path) => resolve(path)), config, pathPrefixes };

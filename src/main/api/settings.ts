@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { documents, openRequest, preferences, type OpenRequest } from '../../shared/api/calls.ts';
-import type { Documents } from '../../shared/api/dataset.ts';
+import type { ConfigDocuments } from '../../shared/api/dataset.ts';
 import { messageOf } from '../../shared/errors.ts';
-import { errorCode, explain } from '../system/failure.ts';
+import { errorCode, explainError } from '../system/failure.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
@@ -54,7 +54,7 @@ export class AppSettings {
     try {
       action();
     } catch (error) {
-      this.notices.push(`Settings are not being kept: ${messageOf(explain(error))}`);
+      this.notices.push(`Settings are not being kept: ${messageOf(explainError(error))}`);
     }
   }
 
@@ -79,7 +79,7 @@ export class AppSettings {
   /**
    * Returns the unsaved configs that version 1 kept for these paths, which a project takes over.
    */
-  draftOf(request: OpenRequest): Documents | undefined {
+  draftOf(request: OpenRequest): ConfigDocuments | undefined {
     return this.read(this.draftName(request), draftFile)?.documents;
   }
 

@@ -1,6 +1,6 @@
 /** Thumbnails, from the cache or made now. An address names a row of the open workspace, never a file. */
 import { resolve } from 'node:path';
-import type { Inputs, Results } from '../../shared/api/calls.ts';
+import type { CallInputs, CallResults } from '../../shared/api/calls.ts';
 import { asBuffer, memorySource } from '../formats/bytes.ts';
 import { sourceOfRef } from '../formats/file-ref.ts';
 import { readSample } from '../import/calls.ts';
@@ -31,7 +31,7 @@ function cacheKey(media: unknown, side: number): string {
  */
 export async function prefetchThumbnails(
   engine: Engine,
-  { paths: [path], previewSide: side, upright: isUpright = false }: Inputs['open'],
+  { paths: [path], previewSide: side, upright: isUpright = false }: CallInputs['open'],
 ): Promise<void> {
   engine.prefetching.abort();
   engine.prefetching = new AbortController();
@@ -49,7 +49,7 @@ export async function prefetchThumbnails(
 
 export async function thumbnailAt(
   engine: Engine,
-  address: Inputs['thumbnail'],
+  address: CallInputs['thumbnail'],
   job: Job,
 ): Promise<Uint8Array> {
   const { side } = address;
@@ -72,7 +72,7 @@ export async function thumbnailAt(
  * Wraps a thumbnail in a data URL. A blob would cost the window a round trip to the browser process
  * for each.
  */
-export function asDataUrl(bytes: Uint8Array): Results['thumbnail'] {
+export function asDataUrl(bytes: Uint8Array): CallResults['thumbnail'] {
   const { mime } = sniff(memorySource(bytes));
   return {
     source: `data:${mime};base64,${asBuffer(bytes).toString('base64')}`,

@@ -5,7 +5,7 @@ import { dirname, join, relative, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Hono } from 'hono';
 import { InputError } from '../../shared/errors.ts';
-import { confine } from '../import/walk.ts';
+import { confinePath } from '../import/walk.ts';
 import { userFolder } from '../system/installation.ts';
 import { isInside } from '../system/paths.ts';
 
@@ -29,7 +29,7 @@ export async function discardUploads(paths: string[]): Promise<void> {
  */
 export const uploads = new Hono().put('/:drop{[0-9a-f-]{36}}', async (context) => {
   const givenName = context.req.query('name') ?? '';
-  const name = confine(givenName);
+  const name = confinePath(givenName);
   if (!name || name === '.' || name.includes('\0'))
     throw new InputError(`"${givenName}" is not a name inside the dropped folder.`);
   const root = join(uploadsFolder(), context.req.param('drop'), 'dropped');

@@ -1,8 +1,8 @@
 /** Keeps a Hub token and the keys of endpoints between runs, where the system has a keychain to encrypt them with. */
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Results } from '../../shared/api/calls.ts';
-import { findToken, type Token } from '../hub/token.ts';
+import type { CallResults } from '../../shared/api/calls.ts';
+import { findToken, type HubToken } from '../hub/token.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
@@ -66,12 +66,12 @@ export class Vault {
   }
 
   /** Returns the Hub token. A remembered one comes after HF_TOKEN, and before the other places. */
-  async findHubToken(): Promise<Token | undefined> {
+  async findHubToken(): Promise<HubToken | undefined> {
     const token = process.env.HF_TOKEN ? undefined : await this.hubToken.read();
     return token === undefined ? findToken() : { token, source: KEYCHAIN };
   }
 
-  async describeHubAccess(): Promise<Results['hubAccess']> {
+  async describeHubAccess(): Promise<CallResults['hubAccess']> {
     return {
       source: (await this.findHubToken())?.source,
       isRemembered: this.hubToken.isKept,

@@ -8,7 +8,7 @@ import { rowsOfSplit } from '../dataset/manifest.ts';
 import { cellsOf, fieldsOf, requireExample } from '../dataset/values.ts';
 import { writeDataset } from '../dataset/write.ts';
 import { finalColumns } from '../import/columns.ts';
-import { describeRow, RowFault } from '../import/load-row.ts';
+import { describeRow, UnusableRowError } from '../import/load-row.ts';
 import type { Builder, Example, SplitGenerators } from '../public.d.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { canonical } from '../system/paths.ts';
@@ -108,8 +108,8 @@ async function* validatedRows(
       if (described) added[0] = key;
       yield [[...cells, ...added]];
     } catch (error) {
-      if (!(error instanceof InputError || error instanceof RowFault)) throw error;
-      const column = error instanceof RowFault ? `column ${error.column}: ` : '';
+      if (!(error instanceof InputError || error instanceof UnusableRowError)) throw error;
+      const column = error instanceof UnusableRowError ? `column ${error.column}: ` : '';
       throw new InputError(
         `split ${split}, key ${key}: ${column}${error.message.replace(/\.?$/, '.')}`,
       );

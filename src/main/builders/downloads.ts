@@ -12,7 +12,7 @@ import {
 } from '../formats/file-ref.ts';
 import { walk } from '../import/walk.ts';
 import type { Downloads, Nested, Paths } from '../public.d.ts';
-import { explain } from '../system/failure.ts';
+import { explainError } from '../system/failure.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { makeFolder } from '../system/make-folder.ts';
@@ -89,7 +89,7 @@ export class DownloadManager implements Downloads {
       const path = resolve(this.folder, source);
       if (!isFolder(path))
         await this.verify(source, path).catch((error: unknown) =>
-          Promise.reject(explain(error, path)),
+          Promise.reject(explainError(error, path)),
         );
       return path;
     }

@@ -3,7 +3,7 @@ import { InputError } from '../../shared/errors.ts';
 import { OutputFile } from '../system/output.ts';
 import { describeRoute, request, rootCauseOf } from '../system/request.ts';
 import {
-  askedWait,
+  requestedWaitSeconds,
   backOff,
   describeWait,
   isTransientStatus,
@@ -24,7 +24,7 @@ function refusalOf(url: string, response: Response): InputError {
   // The Hugging Face Hub gives its reason in this header.
   const reason = headers.get('X-Error-Message');
   const answer = `${status} ${statusText}${reason ? ` (${reason})` : ''}`;
-  const wait = askedWait(response);
+  const wait = requestedWaitSeconds(response);
   const later = wait ? `Run again in ${describeWait(wait)}.` : 'Try again later.';
   const cure = isTransientStatus(status) ? later : 'Check the address.';
   return new InputError(`${shownUrl(url)} answered ${answer}. ${cure}`);

@@ -3,7 +3,7 @@
  * yield.
  */
 import { randomUUID } from 'node:crypto';
-import { cachedFolder, copyOut, type Cached } from '../curate/step-cache.ts';
+import { cachedFolder, copyOut, type CachedDataset } from '../curate/step-cache.ts';
 import { checkTarget } from '../dataset/staging.ts';
 import { removeFolder } from '../system/remove.ts';
 import type { Job } from '../workers/job.ts';
@@ -11,7 +11,7 @@ import { Thread } from '../workers/thread.ts';
 import { buildTask, type BuildRequest } from './build.ts';
 
 /** Builds into a new folder of the cache, which the caller must remove. */
-export async function buildInCache(request: BuildRequest, job: Job): Promise<Cached> {
+export async function buildInCache(request: BuildRequest, job: Job): Promise<CachedDataset> {
   const thread = new Thread();
   const end = () => void thread.close();
   job.signal.addEventListener('abort', end);

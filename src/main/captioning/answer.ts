@@ -8,7 +8,7 @@ import { tryParse } from '../system/try-parse.ts';
  * A model's text for one row, or the problem that kept it from giving one. With `isFailure` the
  * request itself failed, so the model has not answered yet and may be asked again.
  */
-export type Answer = { text: string } | { problem: string; isFailure?: boolean };
+export type ModelAnswer = { text: string } | { problem: string; isFailure?: boolean };
 
 const part = z.object({ text: z.string().nullish(), refusal: z.string().nullish() });
 const completion = z.object({
@@ -66,7 +66,7 @@ export function reasonIn(body: string): string {
   return onOneLine(reason ?? (isWebPage ? '' : body)).replace(/\.$/, '');
 }
 
-function malformedAnswer(body: string): Answer {
+function malformedAnswer(body: string): ModelAnswer {
   const reason = shorten(reasonIn(body), 200);
   const problem = `the server's answer is not in OpenAI's form${reason && `: ${reason}`}`;
   return { problem, isFailure: true };
@@ -76,7 +76,7 @@ function malformedAnswer(body: string): Answer {
  * Accepts a text unless it only repeats itself. A model that is stuck says one thing until it is
  * cut off, which a server of transcripts does not report.
  */
-function answerUnlessStuck(text: string): Answer {
+function answerUnlessStuck(text: string): ModelAnswer {
   const isStuck = Buffer.byteLength(text) > STUCK_RATIO * deflateSync(text).length;
   return isStuck ? { problem: `the model repeated itself: “${shorten(text, 60)}”` } : { text };
 }
@@ -95,7 +95,7 @@ function asTagList(text: string): string {
 }
 
 /** Reads the answer to a chat request about a picture. */
-export function readCompletion(body: string, asTags: boolean): Answer {
+export function readCompletion(body: string, asTags: boolean): ModelAnswer {
   const choice = tryParse(completion, body)?.choices[0];
   if (!choice) return malformedAnswer(body);
   const { content, refusal } = choice.message;
@@ -124,7 +124,7 @@ export function readCompletion(body: string, asTags: boolean): Answer {
  * Reads the answer to a request for a transcript. People do say "I'm sorry, I can't", so no
  * transcript is taken for a refusal.
  */
-export function readTranscription(body: string): Answer {
+export function readTranscription(body: string): ModelAnswer {
   const transcript = tryParse(transcription, body);
   if (!transcript) return malformedAnswer(body);
   const text = onOneLine(transcript.text);

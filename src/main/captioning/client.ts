@@ -5,7 +5,7 @@ import { InputError } from '../../shared/errors.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import { tryParse } from '../system/try-parse.ts';
 import type { Job } from '../workers/job.ts';
-import { readCompletion, readTranscription, type Answer } from './answer.ts';
+import { readCompletion, readTranscription, type ModelAnswer } from './answer.ts';
 import { EndpointConnection, type ServerReply } from './connection.ts';
 import { parseEndpoint } from './endpoint.ts';
 import type { ModelQuestion } from './question.ts';
@@ -81,7 +81,7 @@ export class ModelClient {
     });
   }
 
-  async ask(question: ModelQuestion): Promise<Answer> {
+  async ask(question: ModelQuestion): Promise<ModelAnswer> {
     const isPicture = question.kind === 'image';
     const reply = await (isPicture ? this.describe(question) : this.transcribe(question));
     if ('failure' in reply) return { problem: reply.failure, isFailure: true };

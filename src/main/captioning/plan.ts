@@ -6,7 +6,7 @@ import { InputError } from '../../shared/errors.ts';
 import {
   captionColumn,
   columnIndex,
-  columnsBehind,
+  columnsToLookIn,
   isEditable,
   isText,
   mediaKind,
@@ -15,7 +15,7 @@ import {
   type Field,
 } from '../../shared/features.ts';
 import { pictureColumns } from '../../shared/trainers/columns.ts';
-import { holderOf } from '../formats/cell.ts';
+import { positionOfText } from '../formats/cell.ts';
 import { CHUNK_ROWS } from '../formats/columns.ts';
 import type { AssembledShard, Assembly } from '../project/assembly.ts';
 import { readLastRun, type LastRun } from '../project/last-run.ts';
@@ -24,7 +24,7 @@ import { openShard } from '../shards/open-shard.ts';
 import { readBatch } from '../shards/read-rows.ts';
 import { addLayers, refForRows } from '../shards/refs.ts';
 import { fingerprint } from '../system/fingerprint.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { parseEndpoint } from './endpoint.ts';
 import { columnsOfPrompt } from './prompt.ts';
 import type { QuestionInput } from './question.ts';
@@ -71,7 +71,7 @@ function columnsToWrite({ fields, computed }: Assembly, name: string): Field[] {
     throw new InputError(
       `The column ${name} cannot hold captions. Name one of text, or a new one.`,
     );
-  if (existing) return columnsBehind(fields, name).map((each) => ({ name: each, feature: TEXT }));
+  if (existing) return columnsToLookIn(fields, name).map((each) => ({ name: each, feature: TEXT }));
   const captions = fields[captionColumn(fields)];
   if (captions && captionColumn([...fields, field]) === fields.length)
     throw new InputError(
@@ -117,11 +117,11 @@ async function* textsIn({ info }: AssembledShard, rows: Uint32Array, columns: Fi
   for (let from = 0; from < rows.length; from += CHUNK_ROWS) {
     const batch = await readBatch(shard, rows.subarray(from, from + CHUNK_ROWS), wanted);
     yield batch.rows.map(([name, ...cells], i) => {
-      const holder = holderOf(cells);
+      const holder = positionOfText(cells);
       const hasText = String(cells[holder] ?? '').trim() !== '';
       return { row: rows[from + i], name: String(name), column: columns[holder].name, hasText };
     });
-    await breathe(job);
+    await yieldOrAbort(job);
   }
 }
 

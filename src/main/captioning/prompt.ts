@@ -2,10 +2,10 @@
 import { InputError } from '../../shared/errors.ts';
 import {
   columnIndex,
-  contains,
+  containsFeature,
   containsMedia,
   isBinary,
-  stored,
+  storageFeature,
   type Feature,
   type Field,
 } from '../../shared/features.ts';
@@ -18,7 +18,7 @@ const PLACEHOLDER = /\{\{([^{}]+)\}\}|\{([^{}]+)\}/g;
 const LOOKS_LIKE_NAME = /^[\p{L}\p{N}_]+$/u;
 
 function canBeNamed({ feature }: Field): boolean {
-  return !containsMedia(feature) && !contains(feature, isBinary);
+  return !containsMedia(feature) && !containsFeature(feature, isBinary);
 }
 
 /** Returns the columns that the prompt names. Throws if it seems to name one that is not there. */
@@ -46,7 +46,7 @@ export function columnsOfPrompt(prompt: string, fields: Field[]): Field[] {
 function inWords(cell: Cell, feature: Feature): string {
   if (cell === null || isBytes(cell)) return '';
   if (feature.kind === 'label') return feature.names[Number(cell)] ?? '';
-  const type = stored(feature);
+  const type = storageFeature(feature);
   if (!Array.isArray(cell)) {
     const isNumber = typeof cell === 'number' || typeof cell === 'bigint';
     return String(isNumber && type.kind === 'value' ? numberToScalar(cell, type.dtype) : cell);

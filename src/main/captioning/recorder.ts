@@ -5,7 +5,7 @@ import type { EditGroup, HistoryStep } from '../project/history.ts';
 import { addToLastRun, startLastRun } from '../project/last-run.ts';
 import { recordEdits } from '../project/record-edits.ts';
 import type { Resolver } from '../project/resolver.ts';
-import type { Answer } from './answer.ts';
+import type { ModelAnswer } from './answer.ts';
 import type { CaptionPlan, PlannedRow } from './plan.ts';
 
 /** True if `other` changes the cell that `edit` does. `edit` has exactly one row. */
@@ -80,7 +80,7 @@ export class AnswerRecorder {
   /**
    * Records a row's answer or problem, unless the run was undone or a person has edited the cell.
    */
-  record(row: PlannedRow, edit: EditGroup, answer: Answer): void {
+  record(row: PlannedRow, edit: EditGroup, answer: ModelAnswer): void {
     const { folder, plan } = this;
     const { run } = plan;
     if (this.isUndone() || this.spareIfEdited(edit)) return;

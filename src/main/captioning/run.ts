@@ -6,10 +6,10 @@ import { formatCount } from '../../shared/wording.ts';
 import type { HistoryStep } from '../project/history.ts';
 import { lastRunFile } from '../project/last-run.ts';
 import type { Resolver } from '../project/resolver.ts';
-import { withTarget } from '../system/lock.ts';
-import { breathe, progressOf, type Job } from '../workers/job.ts';
+import { withTargetLock } from '../system/lock.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
 import { Thread } from '../workers/thread.ts';
-import type { Answer } from './answer.ts';
+import type { ModelAnswer } from './answer.ts';
 import { ModelClient } from './client.ts';
 import type { CaptionPlan, PlannedRow } from './plan.ts';
 import { readQuestion } from './question.ts';
@@ -24,12 +24,12 @@ const MAX_ROWS = 1_000_000;
  * Calls `handleRow` for each row, a few at once, with a way to ask about that row. After an error no row is
  * started, and the error is thrown once those that are under way have ended.
  */
-export async function withModel(
+export async function askAboutRows(
   plan: CaptionPlan,
   key: string | undefined,
   job: Job,
   rows: PlannedRow[],
-  handleRow: (row: PlannedRow, ask: () => Promise<Answer>) => Promise<void>,
+  handleRow: (row: PlannedRow, ask: () => Promise<ModelAnswer>) => Promise<void>,
 ): Promise<void> {
   if (!plan.request.model) throw new InputError("The model's name is missing. Give it.");
   setMaxListeners(0, job.signal);
@@ -38,7 +38,7 @@ export async function withModel(
   const errors: unknown[] = [];
   let next = 0;
 
-  async function ask(row: PlannedRow): Promise<Answer> {
+  async function ask(row: PlannedRow): Promise<ModelAnswer> {
     const question = await decoder.run(readQuestion, plan.questionFor(row), job);
     return 'problem' in question ? question : client.ask(question);
   }
@@ -48,7 +48,7 @@ export async function withModel(
       const row = rows[next];
       next++;
       try {
-        await breathe(job);
+        await yieldOrAbort(job);
         await handleRow(row, () => ask(row));
       } catch (error) {
         errors.push(error);
@@ -64,7 +64,7 @@ export async function withModel(
 interface CaptionRunOptions {
   key?: string;
   /** The answers that a trial run has got already, by the rows' places. */
-  known?: Map<string, Answer>;
+  known?: Map<string, ModelAnswer>;
   /**
    * The project's history when the run was asked for, if the user could edit while it was planned.
    */
@@ -84,10 +84,10 @@ export function runCaptions(
     );
   const folder = resolver.project.save();
   const recorder = new AnswerRecorder(resolver, folder, plan, steps);
-  const advance = progressOf(job, `Asking ${plan.run.model}`, plan.rows.length, 'rows');
+  const advance = trackProgress(job, `Asking ${plan.run.model}`, plan.rows.length, 'rows');
   let failuresInARow = 0;
 
-  async function captionRow(row: PlannedRow, ask: () => Promise<Answer>): Promise<void> {
+  async function captionRow(row: PlannedRow, ask: () => Promise<ModelAnswer>): Promise<void> {
     if (recorder.isUndone()) return;
     const edit = await recorder.startEdit(row);
     if (recorder.spareIfEdited(edit)) return advance();
@@ -101,8 +101,8 @@ export function runCaptions(
       );
   }
 
-  return withTarget(lastRunFile(folder), async () => {
-    await withModel(plan, key, job, plan.rows, captionRow);
+  return withTargetLock(lastRunFile(folder), async () => {
+    await askAboutRows(plan, key, job, plan.rows, captionRow);
     recorder.finish();
     return recorder.result;
   });

@@ -12,7 +12,7 @@ import { Epoch } from '../trainers/epoch.ts';
 import { Epochs } from '../trainers/epochs.ts';
 import { cropOf } from '../trainers/placing.ts';
 import { SizeCache } from '../trainers/size-cache.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { describeEpoch, describeNeverTrained, describeWaste } from './describe-epoch.ts';
 import { openTraining, type OpenedTraining, type TrainerFlags } from './open-training.ts';
@@ -129,7 +129,7 @@ async function printRows(
           });
         });
         print(lines.join('\n'));
-        await breathe(job);
+        await yieldOrAbort(job);
       }
     }
   }

@@ -9,12 +9,12 @@ import { planCaptions, type CaptionPlan, type ChosenRows } from '../captioning/p
 import { runCaptions } from '../captioning/run.ts';
 import { pickSplits } from '../dataset/dataset.ts';
 import { emptyMask, or, rowsOf, without, type Mask } from '../indexing/mask.ts';
-import { allRows, maskOfPiece, type AssembledShard, type Resolution } from '../project/assembly.ts';
-import { applyRules } from '../project/verdicts.ts';
+import { allRows, maskOfPart, type AssembledShard, type Resolution } from '../project/assembly.ts';
+import { applyRules } from '../project/apply-rules.ts';
 import { assembleProject } from './open-project.ts';
 import { print, table, tell, terminalJob } from './terminal.ts';
 
-export interface CaptionFlags {
+interface CaptionFlags {
   endpoint: string;
   model: string;
   prompt?: string;
@@ -40,8 +40,8 @@ function rowsByVerdict({ parts, untaken }: Resolution, split: string | undefined
   const unjudged = untaken.map((each) => ({ ...each, kept: undefined }));
   for (const piece of [...parts, ...unjudged]) {
     if (split !== undefined && piece.split !== split) continue;
-    addRows(present, piece.shard, maskOfPiece(piece));
-    addRows(kept, piece.shard, piece.kept?.mask ?? maskOfPiece(piece));
+    addRows(present, piece.shard, maskOfPart(piece));
+    addRows(kept, piece.shard, piece.kept?.mask ?? maskOfPart(piece));
   }
   const list = (pick: (shard: AssembledShard, all: Mask) => Mask): ChosenRows =>
     [...present].map(([shard, all]) => [shard, rowsOf(pick(shard, all))]);

@@ -1,21 +1,21 @@
 /** `quiver check`: finds broken, poor and duplicate samples. */
 import { CHECKS, type Thresholds } from '../../shared/api/quality.ts';
 import { formatCount, listSome, plural } from '../../shared/wording.ts';
-import { Findings, type Finding } from '../quality/findings.ts';
-import { likenessForCheck, VectorComparer } from '../quality/likeness.ts';
+import { Findings, type SurveyFinding } from '../quality/findings.ts';
+import { similarityForCheck, VectorComparer } from '../quality/similarity.ts';
 import { survey, type Survey } from '../quality/survey.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { openPath, type ReadingFlags } from './inspect.ts';
 import { emit, print, table } from './terminal.ts';
 
-export interface CheckFlags extends ReadingFlags {
+interface CheckFlags extends ReadingFlags {
   json?: boolean;
   threshold?: Thresholds;
 }
 
 /** Written a group at a time, since a large dataset's findings do not fit in one string. */
-async function emitJson({ rows }: Survey, findings: Finding[]): Promise<void> {
+async function emitJson({ rows }: Survey, findings: SurveyFinding[]): Promise<void> {
   await emit(`{"version": 1, "num_rows": ${rows.length}, "findings": {`);
   for (const [i, { check, threshold, groups, isGrouped, score }] of findings.entries()) {
     const comma = i > 0 ? ',' : '';
@@ -42,7 +42,7 @@ export async function checkCommand(
 ): Promise<void> {
   const dataset = await openPath(path, flags, job);
   const surveyed = await survey(dataset, runner, job);
-  const likeness = await likenessForCheck(dataset, surveyed, new VectorComparer(), job);
+  const likeness = await similarityForCheck(dataset, surveyed, new VectorComparer(), job);
   const findings = await new Findings(surveyed, likeness).all(flags.threshold ?? {}, job);
   if (flags.json) return emitJson(surveyed, findings);
   function nameOf(at: number): string {

@@ -9,7 +9,7 @@ import type { Runner } from '../workers/pool.ts';
 import { assembleProject, requireProject } from './open-project.ts';
 import { print } from './terminal.ts';
 
-export interface EmbedFlags {
+interface EmbedFlags {
   model?: string;
   output?: string;
   dryRun?: boolean;

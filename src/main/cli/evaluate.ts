@@ -2,13 +2,13 @@
 import { formatCount, plural } from '../../shared/wording.ts';
 import { isScript, requireTrust } from '../builders/script.ts';
 import { pickSplits } from '../dataset/dataset.ts';
-import { score, type Question } from '../evaluate/score.ts';
+import { score, type ScoreRequest } from '../evaluate/score.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { openPath, type ReadingFlags } from './inspect.ts';
 import { emit, print, table, terminalJob } from './terminal.ts';
 
 type Flags = ReadingFlags &
-  Question & { split?: string; trust?: boolean; json?: boolean; workers?: number };
+  ScoreRequest & { split?: string; trust?: boolean; json?: boolean; workers?: number };
 
 export async function evaluateCommand(path: string, flags: Flags): Promise<void> {
   const job = terminalJob();

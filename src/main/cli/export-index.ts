@@ -3,7 +3,11 @@ import { InputError } from '../../shared/errors.ts';
 import { preparationOf } from '../../shared/trainers/hunyuandit.ts';
 import { plural } from '../../shared/wording.ts';
 import { keptForTraining } from '../export/index/kept.ts';
-import { layoutWarnings, type ExportInput, type Layout } from '../export/index/layout.ts';
+import {
+  indexExportWarnings,
+  type IndexExportInput,
+  type IndexExportPlan,
+} from '../export/index/plan.ts';
 import { indexLoadingLines } from '../export/index/loading-lines.ts';
 import { movedPath } from '../export/index/paths.ts';
 import { exportIndexes } from '../export/index/write.ts';
@@ -15,7 +19,7 @@ import type { OpenedTraining, TrainerFlags } from './open-training.ts';
 import { printChangeCounts } from './print-changes.ts';
 import { print } from './terminal.ts';
 
-function printChanges({ changes, shards }: Layout): void {
+function printChanges({ changes, shards }: IndexExportPlan): void {
   printChangeCounts(countChanges(changes));
   const written = shards.filter(({ rewrite }) => rewrite).length;
   const rows = totalOf(shards.map(({ selected }) => selected));
@@ -36,7 +40,7 @@ export async function exportIndex(
     const [pathPrefix, ...more] = kept.index ? [] : (flags.pathPrefix ?? []);
     if (more.length > 0) throw new InputError('With --for, give --path-prefix once.');
     const prepare = preparationOf(training.given);
-    const input: ExportInput = {
+    const input: IndexExportInput = {
       request: { folder: flags.target, name: 'index', withBuckets: true, pathPrefix, prepare },
       kept,
       buckets: { text: multireso?.text ?? '', roots: project.roots },
@@ -50,7 +54,7 @@ export async function exportIndex(
       job.warn(
         `No shard path starts with ${pathPrefix.from}. The first is ${layout.shards[0].path}.`,
       );
-    layoutWarnings(kept, layout).forEach((warning) => job.warn(warning));
+    indexExportWarnings(kept, layout).forEach((warning) => job.warn(warning));
     printChanges(layout);
     print(`Wrote ${plural(files.length, 'file')} to ${flags.target}. Load it with:\n`);
     print(indexLoadingLines(input.request, training.values));

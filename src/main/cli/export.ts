@@ -1,5 +1,5 @@
 /** `quiver export --format` and `quiver push`. */
-import type { About } from '../../shared/api/export.ts';
+import type { DatasetCardDetails } from '../../shared/api/export.ts';
 import type { ExportFormat } from '../../shared/loading-lines.ts';
 import { plural } from '../../shared/wording.ts';
 import { pickSplits } from '../dataset/dataset.ts';
@@ -10,7 +10,7 @@ import { withWorkers, type Runner } from '../workers/pool.ts';
 import { openPath } from './inspect.ts';
 import { print, table, terminalJob } from './terminal.ts';
 
-interface WritingFlags extends About {
+interface WritingFlags extends DatasetCardDetails {
   config?: string;
   sourceConfig?: string;
   split?: string;
@@ -28,7 +28,7 @@ export interface ExportFlags extends WritingFlags {
 async function openForWriting(path: string, flags: WritingFlags, job: Job, runner?: Runner) {
   const reading = { config: flags.sourceConfig, pathPrefix: flags.pathPrefix };
   const dataset = await openPath(path, reading, job, runner);
-  function fact(key: keyof About): string | undefined {
+  function fact(key: keyof DatasetCardDetails): string | undefined {
     const stored = dataset.info?.get(key);
     return flags[key] ?? (typeof stored === 'string' ? stored : undefined);
   }

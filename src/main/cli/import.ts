@@ -1,6 +1,6 @@
 /** `quiver import`: packs sources, a project or a builder script's rows into a dataset. */
 import { join } from 'node:path';
-import { groupProblems, type ImportOptions, type PlanSummary } from '../../shared/api/import.ts';
+import { groupProblems, type ImportOptions, type ImportSummary } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { describeFeature } from '../../shared/features.ts';
 import { formatBytes, plural } from '../../shared/wording.ts';
@@ -8,7 +8,7 @@ import { isScript, requireTrust } from '../builders/script.ts';
 import { filesOf } from '../dataset/dataset.ts';
 import { PROBLEMS, readManifest, rowsOfSplit, type Manifest } from '../dataset/manifest.ts';
 import { refuseInsideSources } from '../dataset/staging.ts';
-import { planImport, summarize } from '../import/plan.ts';
+import { planImport, summarizePlan } from '../import/plan.ts';
 import { runImport } from '../import/run.ts';
 import { isConfigName, projectAt } from '../project/paths.ts';
 import { isFile } from '../system/paths.ts';
@@ -30,7 +30,7 @@ export interface ImportFlags extends SourceFlags {
   slurm?: boolean;
 }
 
-function printPlan({ kind, splits, labelRule, fields }: PlanSummary): void {
+function printPlan({ kind, splits, labelRule, fields }: ImportSummary): void {
   print(`Kind: ${kind}\nSplits`);
   const lines = splits.map(({ name, rows, bytes, rule }) => [
     name,
@@ -112,7 +112,7 @@ export async function importCommand(
   plan.notes.forEach((note) => tell(`note: ${note}`));
   if (plan.ignored > 0) tell(`note: Ignored ${plural(plan.ignored, 'hidden or system file')}.`);
   if (flags.dryRun || !target) {
-    const summary = summarize(plan, PROBLEMS_NAMED);
+    const summary = summarizePlan(plan, PROBLEMS_NAMED);
     tellProblems(summary.problems);
     return printPlan(summary);
   }

@@ -1,7 +1,7 @@
 /** The entry of `quiver` and `idk`: runs a command, and turns its failure into an exit code. */
 import { CommanderError } from 'commander';
 import { InputError, isAbort } from '../../shared/errors.ts';
-import { errorCode, explain } from '../system/failure.ts';
+import { errorCode, explainError } from '../system/failure.ts';
 import { createProgram } from './commands/program.ts';
 import { tell } from './terminal.ts';
 
@@ -16,7 +16,7 @@ function reportFailure(thrown: unknown): number {
     tell('Cancelled.');
     return CANCELLED;
   }
-  const error = explain(thrown);
+  const error = explainError(thrown);
   tell(
     error instanceof InputError
       ? `error: ${error.message}`

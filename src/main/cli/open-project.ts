@@ -34,7 +34,7 @@ export async function assembleProject(given: string, job: Job) {
   const { config: hubConfig, pathPrefixes } = project.request ?? {};
   const options = { runner: inline, config: hubConfig, pathPrefixes, pickFirstConfig: true };
   const resolver = new Resolver(project, options);
-  if (project.trouble) job.warn(project.trouble);
+  if (project.historyWarning) job.warn(project.historyWarning);
   const assemble = () => assembleWhole(resolver, config, job);
   return { resolver, assembly: await assemble(), assembleAgain: assemble };
 }

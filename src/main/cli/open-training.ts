@@ -7,11 +7,11 @@ import { InputError } from '../../shared/errors.ts';
 import { checkedKeys, trainingOf, type Training } from '../../shared/trainers/all.ts';
 import { settingsOfBuckets, withSettings } from '../../shared/trainers/hunyuandit.ts';
 import { SettingError, valueOfSetting } from '../../shared/trainers/settings.ts';
-import type { Settings, TrainerName } from '../../shared/trainers/trainer.ts';
+import type { TrainerSettingValues, TrainerName } from '../../shared/trainers/trainer.ts';
 import { pickSplits } from '../dataset/dataset.ts';
 import { checkedConfig } from '../indexing/config-file.ts';
 import { locateList } from '../indexing/plan.ts';
-import type { Sizing } from '../indexing/sizes.ts';
+import type { SizingOptions } from '../indexing/sizes.ts';
 import { bucketConfigBeside } from '../indexing/starting-configs.ts';
 import type { PathPrefix } from '../indexing/target.ts';
 import { keptRows, type Resolution } from '../project/assembly.ts';
@@ -38,17 +38,21 @@ export interface OpenedTraining {
   /** The split that was asked for. Without one, every row that is not held out is taken. */
   split?: string;
   training: Training;
-  sizing: Sizing;
+  sizing: SizingOptions;
   /** For HunyuanDiT: its bucket config with the settings laid over it, and that config's file. */
   multireso?: { name: string; text: string };
 }
 
-function settingsOf({ set = [] }: TrainerFlags): Settings {
+function settingsOf({ set = [] }: TrainerFlags): TrainerSettingValues {
   return Object.fromEntries(set.map(([key, text]) => [key, valueOfSetting(key, text)]));
 }
 
 /** An error names a setting as the user spelt it, and says where that was. */
-function trainingWith(trainer: TrainerName, stored: Settings | undefined, given: Settings) {
+function trainingWith(
+  trainer: TrainerName,
+  stored: TrainerSettingValues | undefined,
+  given: TrainerSettingValues,
+) {
   try {
     return trainingOf(trainer, stored, given);
   } catch (error) {

@@ -1,7 +1,7 @@
 /** `quiver new` and `quiver add`. Neither writes anything until every source has been listed. */
 import { basename, join, resolve } from 'node:path';
 import { describeJoin, type ReadingOptions } from '../../shared/api/project.ts';
-import { appending, applyEdits, type Edit } from '../../shared/config/edit.ts';
+import { editsToAppend, applyEdits, type YamlEdit } from '../../shared/config/edit.ts';
 import { MAX_REPEAT, type SourceEntry } from '../../shared/config/model.ts';
 import { sourceValue, spellDocument } from '../../shared/config/spell.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -15,7 +15,7 @@ import { MANIFEST } from '../dataset/manifest.ts';
 import { startingBuckets } from '../indexing/starting-configs.ts';
 import { requireSources, type Assembly } from '../project/assembly.ts';
 import { assembleWhole } from '../project/open.ts';
-import { isProject, SETTINGS } from '../project/paths.ts';
+import { isProject, SETTINGS_FILE } from '../project/paths.ts';
 import { Project } from '../project/project.ts';
 import { Resolver } from '../project/resolver.ts';
 import type { Source } from '../project/source.ts';
@@ -67,7 +67,7 @@ function withEntries(
   const { base } = project.texts;
   const sources = base ? configOf(base, folder).sources : [];
   const added: SourceEntry[] = [];
-  const edits: Edit[] = [];
+  const edits: YamlEdit[] = [];
   for (const path of paths) {
     const pattern = entryFor(path, folder);
     const at = sources.findIndex((source) => source.pattern === pattern);
@@ -77,7 +77,7 @@ function withEntries(
     else tell(`note: ${path} is a source already.`);
   }
   if (!base) return spellDocument({ source: added.map(sourceValue) });
-  return applyEdits(base, [...edits, ...appending(base, ['source'], added.map(sourceValue))]);
+  return applyEdits(base, [...edits, ...editsToAppend(base, ['source'], added.map(sourceValue))]);
 }
 
 /**
@@ -90,7 +90,7 @@ function withFolderRepeats(base: string, folder: string, sources: Source[], time
     .flatMap((source) => entriesOf(source.path, source, folder).slice(1))
     .filter(({ pattern }) => !known.includes(pattern))
     .map((entry) => sourceValue({ ...entry, repeat: Math.min(MAX_REPEAT, entry.repeat * times) }));
-  return entries.length > 0 ? applyEdits(base, appending(base, ['source'], entries)) : base;
+  return entries.length > 0 ? applyEdits(base, editsToAppend(base, ['source'], entries)) : base;
 }
 
 function tellHowItWasRead(source: Source): void {
@@ -107,7 +107,7 @@ function printSources({ sources, fields, joins, plan }: Assembly): void {
       ? 'cannot be read now'
       : [...new Set(source.shards.map(({ split }) => split))].join(', '),
   ]);
-  plan?.findings.forEach(({ message }) => tell(`warning: ${message}`));
+  plan?.warnings.forEach(({ message }) => tell(`warning: ${message}`));
   print(`Sources\n${table(lines)}`);
   joins.forEach((each) => print(describeJoin(each)));
   print(`Columns\n${table(fields.map(({ name, feature }) => [name, describeFeature(feature)]))}`);
@@ -145,7 +145,7 @@ export async function newProject(given: string, sources: string[], flags: Flags)
   if (isFile(folder)) throw new InputError(`${given} is a file. Name a folder for the project.`);
   if (isProject(folder))
     throw new InputError(`${given} is a project already. Add sources to it with \`quiver add\`.`);
-  const taken = [SETTINGS, 'base.yaml', 'multireso.yaml', MANIFEST].find((name) =>
+  const taken = [SETTINGS_FILE, 'base.yaml', 'multireso.yaml', MANIFEST].find((name) =>
     statOf(join(folder, name)),
   );
   if (taken) throw new InputError(`${given} holds a ${taken} already. Choose another folder.`);

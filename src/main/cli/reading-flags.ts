@@ -3,9 +3,9 @@ import { mediaColumnsOf, type ImportOptions } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { fieldsFromJson } from '../../shared/features-json.ts';
 import { describeFeature, isSupported, type Field } from '../../shared/features.ts';
-import { member, parseJson } from '../../shared/json.ts';
+import { memberAt, parseJson } from '../../shared/json.ts';
 import { readWholeText, textFile } from '../formats/text/decode.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 
 export interface SourceFlags extends Omit<ImportOptions, 'features' | 'labels' | 'tables'> {
   table?: string[];
@@ -18,12 +18,12 @@ export interface SourceFlags extends Omit<ImportOptions, 'features' | 'labels' |
 /** Reads a JSON file of features alone, or one that has them among other things, such as `dataset_info.json`. */
 export async function readFeatures(file: string): Promise<Field[]> {
   const text = await readWholeText(textFile(file));
-  return within(file, () => {
+  return withErrorPlace(file, () => {
     const json = parseJson(text);
     const isWrapped = ['splits', 'format_version', 'citation'].some(
-      (key) => member(json, key) !== undefined,
+      (key) => memberAt(json, key) !== undefined,
     );
-    const fields = fieldsFromJson((isWrapped ? member(json, 'features') : undefined) ?? json);
+    const fields = fieldsFromJson((isWrapped ? memberAt(json, 'features') : undefined) ?? json);
     const unknown = fields.find(({ feature }) => !isSupported(feature));
     if (unknown)
       throw new InputError(

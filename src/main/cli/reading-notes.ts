@@ -1,5 +1,5 @@
 /** Tells how a source was read, and what was left out of it. */
-import { placeOf, PROBLEM_TITLES, type ProblemGroup } from '../../shared/api/import.ts';
+import { placeOfProblem, PROBLEM_TITLES, type ProblemGroup } from '../../shared/api/import.ts';
 import type { LayoutNote } from '../../shared/api/layouts.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { tell } from './terminal.ts';
@@ -31,7 +31,7 @@ export function tellLayout(notes: LayoutNote[]): void {
 export function tellProblems(groups: ProblemGroup[]): void {
   for (const { reason, count, problems } of groups) {
     tell(`Left out. ${PROBLEM_TITLES[reason]} (${formatCount(count)}):`);
-    problems.forEach((problem) => tell(`  ${placeOf(problem)}: ${problem.message}`));
+    problems.forEach((problem) => tell(`  ${placeOfProblem(problem)}: ${problem.message}`));
     if (count > problems.length) tell(`  and ${formatCount(count - problems.length)} more`);
   }
 }

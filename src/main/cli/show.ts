@@ -2,7 +2,7 @@
 import { formatCount, plural } from '../../shared/wording.ts';
 import { readIndex } from '../formats/index/read.ts';
 import { totalOf } from '../formats/index/selection.ts';
-import { diffIndexes, type Change } from '../indexing/diff.ts';
+import { diffIndexes, type RowDifference } from '../indexing/diff.ts';
 import { emit, print, table, terminalJob } from './terminal.ts';
 
 const SHARDS_SHOWN_AT_EACH_END = 2;
@@ -58,8 +58,8 @@ export async function showCommand(
 }
 
 export async function diffCommand(a: string, b: string, flags: { json?: boolean }): Promise<void> {
-  const changes: Change[] = [];
-  function collect(change: Change): void {
+  const changes: RowDifference[] = [];
+  function collect(change: RowDifference): void {
     if (flags.json || changes.length < CHANGES_SHOWN) changes.push(change);
   }
   const counts = await diffIndexes(await readIndex(a), await readIndex(b), collect, terminalJob());

@@ -1,6 +1,6 @@
 /** `quiver similar`. Rows are numbered as `quiver rows` prints them. */
 import { InputError } from '../../shared/errors.ts';
-import { distinctNames, value } from '../../shared/features.ts';
+import { distinctNames, valueFeature } from '../../shared/features.ts';
 import { countUpTo } from '../../shared/random.ts';
 import { requireVectorColumn } from '../../shared/vectors.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
@@ -56,7 +56,7 @@ export async function similarCommand(path: string, flags: Flags): Promise<void> 
   const similarities = await similaritiesTo(wanted, theirs, job);
   const order = (await orderOfNumbers(similarities, true, job)).filter((at) => theirs[at]);
   // The added column is named first, so that it keeps its name if the data has a `similarity` too.
-  const added = { name: 'similarity', feature: value('float64') };
+  const added = { name: 'similarity', feature: valueFeature('float64') };
   const names = distinctNames([added, ...dataset.fields]);
   const namesInOrder = [...names.slice(1), names[0]];
   for (const at of order.subarray(0, flags.limit)) {

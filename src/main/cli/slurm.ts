@@ -2,21 +2,21 @@
 import { createReadStream } from 'node:fs';
 import { isAbort } from '../../shared/errors.ts';
 import { plural } from '../../shared/wording.ts';
-import { cancel, isActive, mostArrayTasks } from '../slurm/client.ts';
+import { cancel, isActive, maxArrayTasks } from '../slurm/client.ts';
 import { WorkFolder } from '../slurm/folder.ts';
 import { follow } from '../slurm/follow.ts';
 import { requestedClusters } from '../slurm/options.ts';
-import { mergingRunner, Planned, planningRunner, runArrayTask } from '../slurm/runners.ts';
+import { mergingRunner, PlanningFinished, planningRunner, runArrayTask } from '../slurm/runners.ts';
 import {
   MERGE_VARIABLE,
-  planOf,
-  quoted,
+  slurmPlanOf,
+  shellQuoted,
   sbatchArguments,
   scriptsOf,
   submitPlan,
 } from '../slurm/submit.ts';
 import { fingerprint } from '../system/fingerprint.ts';
-import { hiddenBeside, withTarget } from '../system/lock.ts';
+import { hiddenBeside, withTargetLock } from '../system/lock.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { emit, print, tell, terminalJob } from './terminal.ts';
@@ -67,12 +67,17 @@ async function printResult(folder: WorkFolder, job: Job): Promise<void> {
  * Runs the command up to its first tasks, which the planning runner throws back instead of running.
  * Undefined if the command had nothing for a cluster to do, and has finished.
  */
-async function plan({ folder, flags, work, job }: Submission): Promise<Planned | undefined> {
+async function plan({
+  folder,
+  flags,
+  work,
+  job,
+}: Submission): Promise<PlanningFinished | undefined> {
   try {
     await work(planningRunner(folder, flags.dryRun ?? false), job);
     return undefined;
   } catch (error) {
-    if (error instanceof Planned) return error;
+    if (error instanceof PlanningFinished) return error;
     throw error;
   }
 }
@@ -82,23 +87,23 @@ async function printScripts(submission: Submission): Promise<void> {
   const { sbatch = [], tasks: wantedTasks = DEFAULT_TASKS } = flags;
   const planned = await plan(submission);
   if (!planned) return;
-  const maxTasks = await mostArrayTasks(requestedClusters(sbatch)).catch(() => Infinity);
-  const { tasks } = planOf(planned, Math.min(wantedTasks, maxTasks));
+  const maxTasks = await maxArrayTasks(requestedClusters(sbatch)).catch(() => Infinity);
+  const { tasks } = slurmPlanOf(planned, Math.min(wantedTasks, maxTasks));
   const { array, merge } = sbatchArguments(folder, sbatch, tasks.length);
   const scripts = scriptsOf(
     folder,
     words.filter((word) => word !== '--dry-run'),
   );
   const mergeArguments = merge({ id: 'ARRAY_ID', cluster: null });
-  print(`# sbatch ${quoted(...array)}\n${scripts['task.sh']}`);
-  print(`# sbatch ${quoted(...mergeArguments)}\n${scripts['merge.sh']}`);
+  print(`# sbatch ${shellQuoted(...array)}\n${scripts['task.sh']}`);
+  print(`# sbatch ${shellQuoted(...mergeArguments)}\n${scripts['merge.sh']}`);
 }
 
 /** Submits the job, unless it is on the cluster already. Returns whether there is one to follow. */
 async function submit(submission: Submission): Promise<boolean> {
   const { folder, flags, words } = submission;
   const { sbatch = [] } = flags;
-  const maxTasks = await mostArrayTasks(requestedClusters(sbatch));
+  const maxTasks = await maxArrayTasks(requestedClusters(sbatch));
   if (await isActive(folder.jobName, folder.cluster())) {
     tell(`note: The job of ${folder.path} is still on the cluster, so no other is submitted.`);
     return true;
@@ -113,7 +118,7 @@ async function submit(submission: Submission): Promise<boolean> {
     tell(
       `note: This cluster allows ${plural(maxTasks, 'task')} in an array, so each takes more of the work.`,
     );
-  const arrayPlan = planOf(planned, Math.min(flags.tasks ?? DEFAULT_TASKS, maxTasks));
+  const arrayPlan = slurmPlanOf(planned, Math.min(flags.tasks ?? DEFAULT_TASKS, maxTasks));
   await submitPlan(folder, arrayPlan, words, sbatch);
 
   const cluster = folder.cluster();
@@ -140,9 +145,9 @@ export async function runOnSlurm(
   const folder = new WorkFolder(flags.jobDir ?? hiddenBeside(target, 'slurm'));
   const submission = { folder, flags, words: process.argv.slice(2), work, job };
   if (flags.dryRun) return printScripts(submission);
-  const isOnCluster = await withTarget(folder.path, () => submit(submission));
+  const isOnCluster = await withTargetLock(folder.path, () => submit(submission));
   if (!isOnCluster) return;
-  if (flags.detach) return print(`quiver status ${quoted(folder.path)}`);
+  if (flags.detach) return print(`quiver status ${shellQuoted(folder.path)}`);
   try {
     await printResult(folder, job);
   } catch (error) {

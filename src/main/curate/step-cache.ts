@@ -21,7 +21,7 @@ import { rename } from '../system/rename.ts';
 import type { Job } from '../workers/job.ts';
 
 /** A step's result, with its folder in the cache, and whether it was there already. */
-export interface Cached {
+export interface CachedDataset {
   dataset: Dataset;
   folder: string;
   wasCached: boolean;
@@ -53,7 +53,7 @@ export async function cachedFolder(
   key: string,
   build: (target: string) => Promise<unknown>,
   job: Job,
-): Promise<Cached> {
+): Promise<CachedDataset> {
   const folder = cacheFolderOf(key);
   const wasCached = isWhole(folder);
   markUsed(folder);
@@ -84,7 +84,7 @@ export function cachedRows(
   label: string,
   make: (scratch: string) => Promise<NewRows> | NewRows,
   job: Job,
-): Promise<Cached> {
+): Promise<CachedDataset> {
   const build = async (target: string) =>
     writeDataset(
       await make(`${target}.rows`),
@@ -102,7 +102,7 @@ export async function cachedView(
   key: string,
   inputs: Dataset[],
   make: (folder: string) => Promise<Dataset> | Dataset,
-): Promise<Cached> {
+): Promise<CachedDataset> {
   const folder = cacheFolderOf(key);
   // This file is written last, so it vouches for the other files. An older V8 cannot read a newer one's.
   const file = join(folder, `view-${process.versions.v8}`);

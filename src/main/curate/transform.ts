@@ -12,7 +12,7 @@ import { fingerprint } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
-import { cachedRows, cachedView, copyOut, type Cached } from './step-cache.ts';
+import { cachedRows, cachedView, copyOut, type CachedDataset } from './step-cache.ts';
 import { cast, classEncode, extract, flatten, remove, rename } from './steps/columns.ts';
 import type { MediaStep } from './steps/convert.ts';
 import { convertMedia } from './steps/media.ts';
@@ -108,7 +108,7 @@ export async function applyStep(
   step: Step,
   context: StepContext,
   sources: (string | Dataset)[] = sourcesOf(step),
-): Promise<Cached> {
+): Promise<CachedDataset> {
   const others: Dataset[] = [];
   for (const source of sources)
     others.push(typeof source === 'string' ? await openDataset([source], {}, context.job) : source);
@@ -118,7 +118,7 @@ export async function applyStep(
   const { vectorColumn } = dataset;
   const choices = step.step === 'split' && step.together === 'similar' ? [vectorColumn] : [];
   const key = fingerprint([STEPS_VERSION, [input, ...others].map(fingerprintOf), step, ...choices]);
-  let result: Cached;
+  let result: CachedDataset;
   if (changesMedia(step)) {
     const makeRows = () => requireWritable(convertMedia(input, step, context));
     result = await cachedRows(key, step.step, makeRows, context.job);
@@ -151,7 +151,7 @@ export const transform = defineTask(
       inputs: [...filesOf(dataset), ...sources],
     };
     checkTarget(target);
-    const results: Cached[] = [];
+    const results: CachedDataset[] = [];
     await withWorkers(workers, 'convert', async (runner) => {
       for (const [i, step] of steps.entries()) {
         try {

@@ -18,7 +18,7 @@ import { openDataset, type OpenOptions } from '../project/open.ts';
 import { projectAt } from '../project/paths.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { md5 } from '../system/fingerprint.ts';
-import { breathe, progressOf, type Job } from '../workers/job.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
 
@@ -84,7 +84,7 @@ async function verifyOne(
           : `${file}, row ${from + i}`;
       result.faults.push(`${String(place)}: the media does not match its md5 ${recorded}.`);
     }
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   if (mismatches > MAX_FAULTS_PER_SHARD)
     result.faults.push(`${file}: ${formatCount(mismatches)} rows in all do not match their md5.`);
@@ -155,7 +155,7 @@ export async function verify(
   job: Job,
 ): Promise<VerifyResult> {
   const { expected, ...found } = await recordedIn(path, options, job);
-  const advance = progressOf(job, 'Verifying', expected.length, 'shards');
+  const advance = trackProgress(job, 'Verifying', expected.length, 'shards');
   const total: VerifyResult = { shards: expected.length, rows: 0, hashed: 0, ...found };
   for await (const { rows, hashed, faults } of runner.map(verifyShard, expected, job)) {
     total.rows += rows;

@@ -1,9 +1,9 @@
 /** Reads a dataset's rows in order, as bounded batches of columns. */
-import { containsMedia, isBinary, stored, type Field } from '../../shared/features.ts';
+import { containsMedia, isBinary, storageFeature, type Field } from '../../shared/features.ts';
 import { CHUNK_ROWS } from '../formats/columns.ts';
 import { joinBatches } from '../formats/rearrange.ts';
 import type { ShardRef } from '../formats/shard.ts';
-import type { ColumnBatch, Values } from '../formats/values.ts';
+import type { ColumnBatch, ValuesChunk } from '../formats/values.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { readValues } from '../shards/read-values.ts';
 import { refForRows } from '../shards/refs.ts';
@@ -14,7 +14,7 @@ import type { ShardInfo } from './dataset.ts';
  * Some rows of one shard, in rising order and with their repeats spelt out. It is plain data, so
  * that a task can carry it.
  */
-export interface Piece {
+export interface PieceOfShard {
   shard: ShardRef;
   rows: Uint32Array;
 }
@@ -54,8 +54,8 @@ function* rowNumbers({ rows, selected }: ShardInfo, room: () => number): Generat
 }
 
 /** Cuts the shards' rows into parts of up to `maxRows` rows. A part may span shards. */
-export function* partsOf(shards: ShardInfo[], maxRows: number): Generator<Piece[]> {
-  let part: Piece[] = [];
+export function* partsOf(shards: ShardInfo[], maxRows: number): Generator<PieceOfShard[]> {
+  let part: PieceOfShard[] = [];
   let room = maxRows;
   for (const shard of shards) {
     for (const rows of rowNumbers(shard, () => room)) {
@@ -71,7 +71,7 @@ export function* partsOf(shards: ShardInfo[], maxRows: number): Generator<Piece[
 }
 
 /** Returns how many rows take about `bytes` in the shard whose rows are largest: at least 1,024. */
-export function rowsIn(bytes: number, shards: ShardInfo[]): number {
+export function rowsFittingIn(bytes: number, shards: ShardInfo[]): number {
   const bytesPerRow = shards.reduce(
     (largest, shard) => Math.max(largest, shard.rows && shard.bytes / shard.rows),
     1,
@@ -83,19 +83,23 @@ function rowsPerBatch(shards: ShardInfo[], fields: Field[]): number {
   // Media may be read only as it is written, so that a shard's size says nothing of it.
   if (fields.some(({ feature }) => containsMedia(feature))) return MIN_BATCH_ROWS;
   if (!shards.every(({ format }) => format === 'view'))
-    return Math.min(CHUNK_ROWS, rowsIn(BATCH_BYTES, shards));
+    return Math.min(CHUNK_ROWS, rowsFittingIn(BATCH_BYTES, shards));
   const isFlat = fields.every(
-    ({ feature }) => stored(feature).kind === 'value' && !isBinary(feature),
+    ({ feature }) => storageFeature(feature).kind === 'value' && !isBinary(feature),
   );
-  return rowsIn(isFlat ? VIEW_BATCH_BYTES.flat : VIEW_BATCH_BYTES.nested, shards);
+  return rowsFittingIn(isFlat ? VIEW_BATCH_BYTES.flat : VIEW_BATCH_BYTES.nested, shards);
 }
 
 /** Reads one of the parts that `partsOf` gives, through every layer, as a single batch. */
-export async function readPart(part: Piece[], fields: Field[], job: Job): Promise<ColumnBatch> {
+export async function readPart(
+  part: PieceOfShard[],
+  fields: Field[],
+  job: Job,
+): Promise<ColumnBatch> {
   const batches: ColumnBatch[] = [];
   for (const { shard: ref, rows } of part) {
     const shard = await openShard(ref);
-    const columns: Values[] = [];
+    const columns: ValuesChunk[] = [];
     for (const position of fields.keys())
       columns.push(await readValues(shard, rows, { wanted: fields, position }, job));
     batches.push({ rows: rows.length, columns });

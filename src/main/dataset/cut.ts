@@ -1,12 +1,12 @@
 /** Decides where one shard ends and the next begins. */
 import type { Field } from '../../shared/features.ts';
-import { BATCH, inWrittenBatches } from '../formats/arrow/write.ts';
+import { WRITTEN_BATCH_LIMITS, inWrittenBatches } from '../formats/arrow/write.ts';
 import { cellBytes, type Cell } from '../formats/cell.ts';
 import { joinBatches, sliceBatch } from '../formats/rearrange.ts';
 import { batchOfRows, bytesOfBatch, bytesOfRows, type ColumnBatch } from '../formats/values.ts';
 import type { OutputFile } from '../system/output.ts';
-import { breathe, type Job } from '../workers/job.ts';
-import type { Inputs } from '../workers/pool.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
+import type { TaskInputs } from '../workers/pool.ts';
 
 /** The size at which a shard that Quiver writes is full, unless the user gives another. */
 export const SHARD_BYTES = 256 * 2 ** 20;
@@ -63,7 +63,7 @@ export class ShardCutter {
 }
 
 /** Cuts batches wherever a shard ends, so that `writeShards` can fill each one to the row. */
-export async function* cutAtShards(batches: Inputs<ColumnBatch>, shardBytes: number) {
+export async function* cutAtShards(batches: TaskInputs<ColumnBatch>, shardBytes: number) {
   const cutter = new ShardCutter({ bytes: shardBytes });
   for await (const whole of batches)
     for (const short of inWrittenBatches(whole))
@@ -72,7 +72,7 @@ export async function* cutAtShards(batches: Inputs<ColumnBatch>, shardBytes: num
 
 /** Yields the same rows in batches that are as full as `limits` allows. */
 export async function* regroup(
-  batches: Inputs<ColumnBatch>,
+  batches: TaskInputs<ColumnBatch>,
   limits: { bytes: number; rows: number },
 ) {
   const cutter = new ShardCutter(limits);
@@ -87,15 +87,15 @@ export async function* regroup(
 }
 
 /** Gathers rows that come a few at a time into batches of columns. */
-export async function* batchesOfRows(lists: Inputs<Cell[][]>, fields: Field[], job: Job) {
-  const cutter = new ShardCutter(BATCH);
+export async function* batchesOfRows(lists: TaskInputs<Cell[][]>, fields: Field[], job: Job) {
+  const cutter = new ShardCutter(WRITTEN_BATCH_LIMITS);
   const held: Cell[][] = [];
   for await (const rows of lists) {
     for (const row of rows) {
       if (cutter.beginsShard(cellBytes(row))) yield batchOfRows(held.splice(0), fields);
       held.push(row);
     }
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   if (held.length > 0) yield batchOfRows(held, fields);
 }

@@ -6,7 +6,7 @@ import { opendirSync, statSync, type Dirent } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { listSome } from '../../shared/wording.ts';
-import { readIndexListing } from '../formats/index/read.ts';
+import { readIndexShardList } from '../formats/index/read.ts';
 import { locateShards } from '../indexing/index-shards.ts';
 import { startsLikeIndex } from '../indexing/index-target.ts';
 import { readStamps, stampOfFile, stillFits, writeStamps } from '../indexing/stamps.ts';
@@ -71,7 +71,7 @@ export function dependentIndexes(dataset: string): DependentIndex[] {
   return jsonFilesNear(dataset).flatMap((path) => {
     try {
       if (!startsLikeIndex(path)) return [];
-      const files = locateShards(readIndexListing(path), [], { warn: () => undefined })
+      const files = locateShards(readIndexShardList(path), [], { warn: () => undefined })
         .map((file) => file && canonical(file))
         .map((file) => (file && own.has(file) ? file : undefined));
       return files.some(Boolean) ? { path, files } : [];

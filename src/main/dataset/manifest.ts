@@ -7,7 +7,7 @@ import { InputError } from '../../shared/errors.ts';
 import { fieldsFromJson, fieldsToJson } from '../../shared/features-json.ts';
 import type { Field } from '../../shared/features.ts';
 import {
-  member,
+  memberAt,
   parseJson,
   stringifyJson,
   toJson,
@@ -15,7 +15,7 @@ import {
   type JsonObject,
 } from '../../shared/json.ts';
 import { blocksOf, fileSource } from '../formats/bytes.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { OutputFile, writeWhole } from '../system/output.ts';
 import { isFile, isInside, statOf } from '../system/paths.ts';
 
@@ -73,9 +73,9 @@ export function writeManifest(folder: string, manifest: Manifest, problems: Prob
 }
 
 function readShardEntry(entry: Json, folder: string) {
-  const path = member(entry, 'path');
-  const rows = member(entry, 'num_rows');
-  const bytes = member(entry, 'num_bytes');
+  const path = memberAt(entry, 'path');
+  const rows = memberAt(entry, 'num_rows');
+  const bytes = memberAt(entry, 'num_bytes');
   if (
     typeof path !== 'string' ||
     typeof rows !== 'bigint' ||
@@ -99,11 +99,11 @@ export function readManifest(folder: string): Manifest | undefined {
   const source = fileSource(file);
   const head = source.read(0, Math.min(source.size, HEAD_BYTES));
   if (!head.includes('"format_version"')) return undefined;
-  return within(file, () => {
+  return withErrorPlace(file, () => {
     const json = parseJson(readFileSync(file, 'utf8').trimStart());
-    const version = member(json, 'format_version');
-    const splits = member(json, 'splits');
-    const info = member(json, 'info');
+    const version = memberAt(json, 'format_version');
+    const splits = memberAt(json, 'splits');
+    const info = memberAt(json, 'info');
     if (version !== BigInt(FORMAT_VERSION)) {
       throw new InputError(
         `it has format version ${stringifyJson(version ?? null)}, and this Quiver reads ${FORMAT_VERSION}. Update Quiver.`,
@@ -112,14 +112,14 @@ export function readManifest(folder: string): Manifest | undefined {
     if (!(splits instanceof Map))
       throw new InputError('it lists no splits. Import the data again.');
     return {
-      fields: fieldsFromJson(member(json, 'features')),
+      fields: fieldsFromJson(memberAt(json, 'features')),
       splits: [...splits].map(([name, split]) => ({
         name,
-        shards: [member(split, 'shards') ?? []]
+        shards: [memberAt(split, 'shards') ?? []]
           .flat()
           .map((entry) => readShardEntry(entry, folder)),
       })),
-      fingerprint: String(member(json, 'fingerprint')),
+      fingerprint: String(memberAt(json, 'fingerprint')),
       info: info instanceof Map ? info : undefined,
     };
   });

@@ -5,7 +5,7 @@ import {
   isNumeric,
   isText,
   TEXT,
-  value,
+  valueFeature,
   type Feature,
   type Field,
 } from '../../shared/features.ts';
@@ -68,7 +68,7 @@ function widerType(a: Feature, b: Feature): Feature | undefined {
   const isNumber = (feature: Feature) =>
     feature.kind === 'value' && /^(u?int|float)/.test(feature.dtype);
   if (!isNumber(a) || !isNumber(b)) return undefined;
-  return value(isInteger(a) && isInteger(b) ? 'int64' : 'float64');
+  return valueFeature(isInteger(a) && isInteger(b) ? 'int64' : 'float64');
 }
 
 /** The columns of one source or shard. */

@@ -3,7 +3,7 @@ import { InputError } from '../../shared/errors.ts';
 import { isText, type Field } from '../../shared/features.ts';
 import type { Cell } from '../formats/cell.ts';
 import { textChunk, type TextChunk } from '../formats/values.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 
 /**
  * Gives the sort the next 32 bits of its keys. `pairs` holds a row's id and then a word, for each
@@ -59,7 +59,7 @@ async function sortByWords(ids: Uint32Array, fill: FillWords, job: Job): Promise
     rowsSincePause += to - from;
     if (rowsSincePause < ROWS_BETWEEN_PAUSES) continue;
     rowsSincePause = 0;
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   for (let i = 0; i < ids.length; i++) ids[i] = pairs[2 * i];
 }
@@ -147,7 +147,7 @@ export async function orderOfTexts(
     for (let i = 1; i < chunk.offsets.length; i++) offsets[row + i] = start + chunk.offsets[i];
     row += chunk.offsets.length - 1;
     pieces.push(chunk.bytes);
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   // Four spare bytes let the last text be read a word at a time.
   const bytes = Buffer.concat([...pieces, Buffer.alloc(4)]);

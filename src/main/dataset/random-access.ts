@@ -6,7 +6,7 @@ import type { Cell } from '../formats/cell.ts';
 import { countOf } from '../formats/index/selection.ts';
 import { partOf, runningTotals } from '../formats/shard.ts';
 import { openShard } from '../shards/open-shard.ts';
-import { readPicks, type Picks } from '../shards/read-rows.ts';
+import { readPicks, type RowPicks } from '../shards/read-rows.ts';
 import type { ShardInfo } from './dataset.ts';
 
 /** A position counts the selected rows of all shards from 0, each as often as it is repeated. */
@@ -45,7 +45,7 @@ export class RandomAccess {
   }
 
   /** Locates many positions at once. */
-  picksOf(positions: ArrayLike<number>): Picks {
+  picksOf(positions: ArrayLike<number>): RowPicks {
     const picks = {
       shards: new Uint32Array(positions.length),
       rows: new Uint32Array(positions.length),

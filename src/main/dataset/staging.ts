@@ -4,9 +4,9 @@ import { dirname, join } from 'node:path';
 import type { Problem } from '../../shared/api/import.ts';
 import { InputError, isAbort } from '../../shared/errors.ts';
 import { listSome } from '../../shared/wording.ts';
-import { explain } from '../system/failure.ts';
+import { explainError } from '../system/failure.ts';
 import { filesUnder, recoverSwap, swapFolder } from '../system/folders.ts';
-import { hiddenBeside, withTarget } from '../system/lock.ts';
+import { hiddenBeside, withTargetLock } from '../system/lock.ts';
 import { makeFolder } from '../system/make-folder.ts';
 import { canonical, isFile, isFolder, isInside } from '../system/paths.ts';
 import { removeFile, removeFolder } from '../system/remove.ts';
@@ -82,7 +82,7 @@ function ownFiles(folder: string): string[] {
 export async function settleTarget(path: string): Promise<void> {
   const target = canonical(path);
   if (isFile(hiddenBeside(target, 'lock')))
-    await withTarget(target, () => recoverSwap(target, ownFiles));
+    await withTargetLock(target, () => recoverSwap(target, ownFiles));
 }
 
 /** Removes whatever the manifest does not name, such as the shards of an interrupted run. */
@@ -106,7 +106,7 @@ export async function withStaging<Built extends { manifest: Manifest; problems: 
 ): Promise<Built> {
   const target = canonical(options.target);
   const staging = hiddenBeside(target, 'partial');
-  return withTarget(target, async () => {
+  return withTargetLock(target, async () => {
     recoverSwap(target, ownFiles);
     checkTarget(options);
     try {
@@ -119,9 +119,9 @@ export async function withStaging<Built extends { manifest: Manifest; problems: 
       return built;
     } catch (error) {
       const isWorthKeeping =
-        isTransient(explain(error)) && isFolder(staging) && fs.readdirSync(staging).length > 0;
+        isTransient(explainError(error)) && isFolder(staging) && fs.readdirSync(staging).length > 0;
       if (!isWorthKeeping) removeFolder(staging);
-      throw explain(error);
+      throw explainError(error);
     }
   });
 }

@@ -10,16 +10,16 @@ import {
   isNumeric,
   isSupported,
   isText,
-  stored,
+  storageFeature,
   type Feature,
   type Field,
 } from '../../shared/features.ts';
 import { toJson } from '../../shared/json.ts';
 import { fileSource, memorySource } from '../formats/bytes.ts';
 import type { Cell } from '../formats/cell.ts';
-import { toCell, toLoose, type Loose } from '../formats/to-cell.ts';
+import { toCell, toLoose, type LooseValue } from '../formats/to-cell.ts';
 import type { Example, Features, Row, Value } from '../public.d.ts';
-import { explain, within } from '../system/failure.ts';
+import { explainError, withErrorPlace } from '../system/failure.ts';
 
 /**
  * Reads a type as the library's users give it: a dtype, `image`, `audio`, or a feature in the JSON
@@ -42,7 +42,7 @@ export function fieldsOf(features: Features = {}): Field[] {
  * Returns a value as the library gives it out: bytes as a Buffer, members as an object, and an
  * integer as a number where that is exact.
  */
-export function plainValue(value: Loose): Value {
+export function plainValue(value: LooseValue): Value {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map(plainValue);
@@ -50,7 +50,7 @@ export function plainValue(value: Loose): Value {
   return value instanceof Map ? plainObject(value) : Buffer.from(value.read());
 }
 
-export function plainObject(members: Map<string, Loose>): Row {
+export function plainObject(members: Map<string, LooseValue>): Row {
   return Object.fromEntries([...members].map(([name, member]) => [name, plainValue(member)]));
 }
 
@@ -72,11 +72,11 @@ export function isFloatArray(value: unknown): value is Float32Array | Float64Arr
   return value instanceof Float32Array || value instanceof Float64Array;
 }
 
-function fileAt(path: string): Loose {
+function fileAt(path: string): LooseValue {
   try {
     return { ...memorySource(fileSource(path).read()), path };
   } catch (error) {
-    throw explain(error, path);
+    throw explainError(error, path);
   }
 }
 
@@ -111,8 +111,8 @@ function checkScalar(value: Scalar, feature: Feature): void {
  * file's path. Without a feature, whole numbers are taken for integers, which is what inferring a
  * type needs.
  */
-export function looseValue(value: unknown, feature?: Feature): Loose {
-  const type = feature && stored(feature);
+export function looseValue(value: unknown, feature?: Feature): LooseValue {
+  const type = feature && storageFeature(feature);
   if (value === null || value === undefined) return null;
   if (typeof value === 'string' && (type?.kind === 'image' || type?.kind === 'audio'))
     return fileAt(value);
@@ -163,7 +163,7 @@ export function requireExample(example: unknown): Example {
 /** Returns an example's cell for each of `fields`. A column that it lacks is null. */
 export function cellsOf(example: Example, fields: Field[]): Cell[] {
   return fields.map(({ name, feature }) =>
-    within(`column ${name}`, () =>
+    withErrorPlace(`column ${name}`, () =>
       cellOf(Object.hasOwn(example, name) ? example[name] : null, feature),
     ),
   );

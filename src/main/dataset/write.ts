@@ -7,8 +7,8 @@ import { ArrowWriter } from '../formats/arrow/write.ts';
 import type { Cell } from '../formats/cell.ts';
 import { bytesOfBatch, type ColumnBatch } from '../formats/values.ts';
 import { requireAllLinked } from '../shards/linked-media.ts';
-import { breathe, progressOf, type Job } from '../workers/job.ts';
-import type { Inputs } from '../workers/pool.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
+import type { TaskInputs } from '../workers/pool.ts';
 import { columnBatches } from './columns.ts';
 import { batchesOfRows, cutAtShards, SHARD_BYTES, writeShards } from './cut.ts';
 import { totalRows, type Dataset, type Split } from './dataset.ts';
@@ -25,7 +25,7 @@ const SPLIT_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_. -]*$/u;
 export interface NewRows {
   fields: Field[];
   /** Each split either gives lists of rows, or takes the rows of some shards. */
-  splits: ({ name: string; batches: Inputs<Cell[][]> } | Split)[];
+  splits: ({ name: string; batches: TaskInputs<Cell[][]> } | Split)[];
   info?: JsonObject;
   /** The number of rows, if it is known, for the progress bar. */
   rows?: number;
@@ -35,7 +35,7 @@ async function writeSplit(
   folder: string,
   fields: Field[],
   name: string,
-  batches: Inputs<ColumnBatch>,
+  batches: TaskInputs<ColumnBatch>,
   onBatch: (rows: number) => Promise<void>,
 ): Promise<ManifestSplit> {
   async function* withLinksChecked() {
@@ -96,10 +96,10 @@ export async function writeDataset(
   const { manifest } = await withStaging(
     options,
     async (staging) => {
-      const advance = progressOf(job, options.label, newRows.rows ?? 0, 'rows');
+      const advance = trackProgress(job, options.label, newRows.rows ?? 0, 'rows');
       const onBatch = (rows: number) => {
         advance(rows);
-        return breathe(job);
+        return yieldOrAbort(job);
       };
       const splits: ManifestSplit[] = [];
       for (const split of newRows.splits) {

@@ -1,5 +1,5 @@
 /** Scores a dataset: a task per shard, whose states are merged. */
-import type { Scores } from '../../shared/api/metrics.ts';
+import type { MetricScores } from '../../shared/api/metrics.ts';
 import { InputError } from '../../shared/errors.ts';
 import { isText, requireColumn, type Field } from '../../shared/features.ts';
 import { blameScript, isScript, loadScript } from '../builders/script.ts';
@@ -9,14 +9,14 @@ import { plainValue } from '../dataset/values.ts';
 import type { Cell } from '../formats/cell.ts';
 import { toLoose } from '../formats/to-cell.ts';
 import type { Metric, MetricDefinition, MetricState, Value } from '../public.d.ts';
-import { within } from '../system/failure.ts';
-import { breathe, progressOf, type Job } from '../workers/job.ts';
+import { withErrorPlace } from '../system/failure.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
 import { collect, type Runner } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
 import { createMetric } from './metric.ts';
 
 /** Which two columns to compare, and by which metric. */
-export interface Question {
+export interface ScoreRequest {
   predictions: string;
   references: string;
   /** A metric's name, or the path of a script. */
@@ -51,7 +51,7 @@ export async function* pairsOf(shards: ShardInfo[], fields: Field[]): AsyncGener
 /** The fields of the predictions and the references, in that order. */
 export function comparedFields(
   { fields }: Dataset,
-  { predictions, references }: Question,
+  { predictions, references }: ScoreRequest,
 ): Field[] {
   return [predictions, references].map((name) => fields[requireColumn(fields, name)]);
 }
@@ -60,7 +60,7 @@ export function comparedFields(
  * Runs `work` with the requested metric. If that is a script, any failure is blamed on the script.
  */
 async function withMetric<T>(
-  { metric, metricConfig }: Question,
+  { metric, metricConfig }: ScoreRequest,
   work: (metric: Metric) => Promise<T> | T,
 ): Promise<T> {
   if (!isScript(metric)) return work(createMetric(metric, metricConfig));
@@ -74,7 +74,7 @@ async function withMetric<T>(
 
 const scoreShard = defineTask(
   'score/shard',
-  ({ shard, fields, ...request }: Question & { shard: ShardInfo; fields: Field[] }, job) =>
+  ({ shard, fields, ...request }: ScoreRequest & { shard: ShardInfo; fields: Field[] }, job) =>
     withMetric(request, async (metric) => {
       let rows = 0;
       let skipped = 0;
@@ -82,10 +82,10 @@ const scoreShard = defineTask(
         const complete = pairs.filter((pair) => !pair.includes(null));
         const predictions = complete.map(([prediction]) => prediction);
         const references = complete.map(([, reference]) => reference);
-        within(shard.file, () => metric.add(predictions, references));
+        withErrorPlace(shard.file, () => metric.add(predictions, references));
         rows += complete.length;
         skipped += pairs.length - complete.length;
-        await breathe(job);
+        await yieldOrAbort(job);
       }
       return { state: metric.state(), rows, skipped };
     }),
@@ -93,7 +93,7 @@ const scoreShard = defineTask(
 
 const mergeStates = defineTask(
   'score/merge',
-  ({ states, ...request }: Question & { states: MetricState[] }) =>
+  ({ states, ...request }: ScoreRequest & { states: MetricState[] }) =>
     withMetric(request, (metric) => {
       states.forEach((state) => metric.merge(state));
       return metric.compute();
@@ -102,17 +102,17 @@ const mergeStates = defineTask(
 
 export async function score(
   dataset: Dataset,
-  request: Question,
+  request: ScoreRequest,
   runner: Runner,
   job: Job,
-): Promise<Scores> {
+): Promise<MetricScores> {
   if (request.predictions === request.references)
     throw new InputError('The predictions and the references are one column. Choose two.');
   const fields = comparedFields(dataset, request);
   const inputs = dataset.splits.flatMap(({ shards }) =>
     shards.map((shard) => ({ ...request, shard, fields })),
   );
-  const advance = progressOf(job, 'Scoring', inputs.length, 'shards');
+  const advance = trackProgress(job, 'Scoring', inputs.length, 'shards');
   const states: MetricState[] = [];
   const counts = { rows: 0, skipped: 0 };
   for await (const { state, rows, skipped } of runner.map(scoreShard, inputs, job)) {

@@ -1,6 +1,6 @@
 /** The dataset card: `README.md`, whose YAML header tells `datasets` what the files are. */
 import { isMap, parseDocument, type Document } from 'yaml';
-import type { About } from '../../shared/api/export.ts';
+import type { DatasetCardDetails } from '../../shared/api/export.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Feature, Field } from '../../shared/features.ts';
 import { FRONT_MATTER } from '../import/card.ts';
@@ -135,7 +135,11 @@ export function withoutConfig(text: string, config: string): string {
 }
 
 /** Returns the card's text with the description, homepage and citation between the markers. */
-function bodyWith(body: string, name: string, { description, homepage, citation }: About): string {
+function bodyWith(
+  body: string,
+  name: string,
+  { description, homepage, citation }: DatasetCardDetails,
+): string {
   // The fence must be longer than any run of backticks in the citation.
   const runs = citation?.match(/`+/g) ?? [];
   const fence = '`'.repeat(Math.max(3, ...runs.map(({ length }) => length + 1)));
@@ -158,7 +162,7 @@ interface CardInput {
   name: string;
   config: string;
   splits: WrittenSplit[];
-  about: About;
+  about: DatasetCardDetails;
   /** If given, the card also declares the features and the counts. */
   info?: { fields: Field[]; downloadSize: number };
   /** The data that the folder holds already, where the card lists no config for it. */

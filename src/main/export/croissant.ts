@@ -1,10 +1,10 @@
 /** `croissant.json`, by MLCommons' Croissant 1.1: the Parquet files with their checksums, and a record set per split. */
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import type { About } from '../../shared/api/export.ts';
+import type { DatasetCardDetails } from '../../shared/api/export.ts';
 import { parseDtype } from '../../shared/dtypes.ts';
 import { InputError } from '../../shared/errors.ts';
-import { stored, type Feature, type Field } from '../../shared/features.ts';
+import { storageFeature, type Feature, type Field } from '../../shared/features.ts';
 import { blocksOf, fileSource } from '../formats/bytes.ts';
 import { folderOfConfig } from './formats/hub.ts';
 import type { ExportDestination, WrittenSplit } from './writer.ts';
@@ -44,7 +44,7 @@ function idOf(...parts: string[]): string {
 }
 
 function dataTypeOf(feature: Feature): string | undefined {
-  const type = stored(feature);
+  const type = storageFeature(feature);
   if (type.kind === 'value') return DATA_TYPES[parseDtype(type.dtype).type];
   return { image: 'sc:ImageObject', audio: 'sc:AudioObject' }[String(type.kind)];
 }
@@ -59,7 +59,7 @@ function fieldsOf(
   recordSet: string,
   skip: (name: string) => void,
 ): JsonLdNode[] {
-  let item = stored(feature);
+  let item = storageFeature(feature);
   if (item.kind === 'struct')
     return item.fields.flatMap((field) =>
       fieldsOf([...path, field.name], field.feature, recordSet, skip),
@@ -67,7 +67,7 @@ function fieldsOf(
   const shape: number[] = [];
   while (item.kind === 'list') {
     shape.push(item.length ?? -1);
-    item = stored(item.item);
+    item = storageFeature(item.item);
   }
   const dataType = dataTypeOf(item);
   const isMedia = item.kind !== 'value';
@@ -122,7 +122,13 @@ function parseEarlier(text: string): JsonLdNode {
   }
 }
 
-function describe({ description, license, homepage, citation, creator }: About): JsonLdNode {
+function describe({
+  description,
+  license,
+  homepage,
+  citation,
+  creator,
+}: DatasetCardDetails): JsonLdNode {
   const given = {
     description,
     license,

@@ -1,7 +1,7 @@
 /** Writes a dataset in another format. Rows are streamed, and the target changes only when all is written. */
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
-import type { Exported } from '../../shared/api/export.ts';
+import type { DatasetExportResult } from '../../shared/api/export.ts';
 import { InputError } from '../../shared/errors.ts';
 import { describeFeature, distinctNames, isSupported, type Field } from '../../shared/features.ts';
 import {
@@ -14,14 +14,14 @@ import { countRows, filesOf, type Dataset } from '../dataset/dataset.ts';
 import { uniformRows } from '../dataset/rows.ts';
 import { checkTarget, refuseInsideSources } from '../dataset/staging.ts';
 import { readWholeText, textFile } from '../formats/text/decode.ts';
-import { RECORD, writeExportRecord } from '../import/export-record.ts';
-import { explain } from '../system/failure.ts';
-import { filesUnder, notOurs, recoverSwap, swapFolder } from '../system/folders.ts';
-import { hiddenBeside, withTarget } from '../system/lock.ts';
+import { EXPORT_RECORD, writeExportRecord } from '../import/export-record.ts';
+import { explainError } from '../system/failure.ts';
+import { filesUnder, foreignFilesError, recoverSwap, swapFolder } from '../system/folders.ts';
+import { hiddenBeside, withTargetLock } from '../system/lock.ts';
 import { writeWhole } from '../system/output.ts';
 import { canonical, isFile, isFolder } from '../system/paths.ts';
 import { removeFolder } from '../system/remove.ts';
-import { progressOf, quietJob, type Job } from '../workers/job.ts';
+import { trackProgress, quietJob, type Job } from '../workers/job.ts';
 import { impliedDefault, type DataFiles } from './card-configs.ts';
 import { configsInCard, updateCard, withoutConfig } from './card.ts';
 import { updateCroissant } from './croissant.ts';
@@ -111,7 +111,7 @@ async function writeSplits(
   requireRows(dataset);
   const filled = dataset.splits.filter((split) => countRows(split) > 0);
   const total = filled.reduce((sum, split) => sum + countRows(split), 0);
-  const advance = progressOf(job, 'Exporting', total, 'rows');
+  const advance = trackProgress(job, 'Exporting', total, 'rows');
   const written: WrittenSplit[] = [];
   for (const split of filled) {
     // `datasets` allows only word characters in a split's name.
@@ -195,7 +195,7 @@ function impliedDefaultOf({ target, config, remoteFiles }: ExportOptions): DataF
 async function readEarlier(dataset: Dataset, options: ExportOptions): Promise<EarlierDescriptions> {
   const { target, format, config = 'default', overwrite } = options;
   const isParquet = format === 'parquet';
-  const hasOtherFormat = isFile(join(target, RECORD));
+  const hasOtherFormat = isFile(join(target, EXPORT_RECORD));
   const text = await readTextOrEmpty(join(target, CARD));
   const card = hasOtherFormat ? withoutConfig(text, 'default') : text;
   const configs = isParquet && !hasOtherFormat ? configsInCard(card) : [];
@@ -208,7 +208,7 @@ async function readEarlier(dataset: Dataset, options: ExportOptions): Promise<Ea
   checkTarget({ target, overwrite: overwrite || joinsOthers, inputs: filesOf(dataset) });
   const own = new Set(exportedFiles(target, config));
   const foreign = isParquet ? shards.filter((path) => !own.has(path)) : [];
-  if (foreign.length > 0) throw notOurs(target, foreign);
+  if (foreign.length > 0) throw foreignFilesError(target, foreign);
   const croissant = isParquet ? await readTextOrEmpty(join(target, CROISSANT)) : '';
   return { card, croissant, impliedDefault: implied };
 }
@@ -227,14 +227,14 @@ export async function exportDataset(
   dataset: Dataset,
   options: ExportOptions,
   job: Job,
-): Promise<Exported> {
+): Promise<DatasetExportResult> {
   checkOptions(options);
   refuseInsideSources(options.target, dataset.inputs ?? []);
   const target = canonical(options.target);
   const staging = hiddenBeside(target, 'exporting');
   const columns = exportedFields(dataset, job);
   const replaced = (earlier: string) => exportedFiles(earlier, options.config);
-  return withTarget(target, async () => {
+  return withTargetLock(target, async () => {
     try {
       recoverSwap(target, replaced);
       const earlier = await readEarlier(dataset, options);
@@ -248,7 +248,7 @@ export async function exportDataset(
       return { files, splits: splits.map(({ name, rows }) => ({ name, rows })) };
     } catch (error) {
       removeFolder(staging);
-      throw explain(error);
+      throw explainError(error);
     }
   });
 }

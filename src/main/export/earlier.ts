@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { isOwnParquet } from '../formats/parquet/write.ts';
-import { readExportRecord, RECORD } from '../import/export-record.ts';
+import { readExportRecord, EXPORT_RECORD } from '../import/export-record.ts';
 import { isFolder } from '../system/paths.ts';
 import { folderOfConfig } from './formats/hub.ts';
 
@@ -34,7 +34,7 @@ export function shardsOfConfig(folder: string, config?: string): string[] {
  */
 export function exportedFiles(folder: string, config?: string): string[] {
   return [
-    RECORD,
+    EXPORT_RECORD,
     ...(readExportRecord(folder)?.files.filter((path) => path !== CARD) ?? []),
     ...shardsOfConfig(folder, config).filter((path) => isOwnParquet(join(folder, path))),
   ];

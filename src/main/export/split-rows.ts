@@ -5,7 +5,7 @@ import { uniformRows } from '../dataset/rows.ts';
 import { cellBytes, type Cell } from '../formats/cell.ts';
 import type { ColumnBatch } from '../formats/values.ts';
 import { requireAllLinked, requireLinked } from '../shards/linked-media.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 
 /** The rows of a split that is being exported. A format reads them once, in whichever way suits it. */
 export class SplitRows {
@@ -25,7 +25,7 @@ export class SplitRows {
     this.totals.rows += rows;
     this.totals.bytes += bytes;
     this.advance(rows);
-    return breathe(this.job);
+    return yieldOrAbort(this.job);
   }
 
   /** Reads one row at a time, and counts each by itself. */

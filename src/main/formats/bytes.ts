@@ -4,7 +4,7 @@
  */
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { InputError } from '../../shared/errors.ts';
-import { errorCode, explain } from '../system/failure.ts';
+import { errorCode, explainError } from '../system/failure.ts';
 import { descriptorOf } from '../system/open-files.ts';
 import { identityOf } from '../system/paths.ts';
 import { scratchBuffer } from '../system/scratch.ts';
@@ -76,7 +76,7 @@ function openUnchanged(path: string, identity: string): number {
   } catch (error) {
     throw errorCode(error) === 'ENOENT'
       ? changedError(path, 'moved or deleted')
-      : explain(error, path);
+      : explainError(error, path);
   }
   if (identityOf(fstatSync(descriptor)) !== identity) {
     closeSync(descriptor);
@@ -107,7 +107,7 @@ export function fileSource(path: string, identity?: string): FileSource {
     stats = statSync(path);
   } catch (error) {
     if (identity && errorCode(error) === 'ENOENT') throw changedError(path, 'moved or deleted');
-    throw explain(error, path);
+    throw explainError(error, path);
   }
   if (!stats.isFile()) throw new InputError(`${path} is not a file. Name a file.`);
   if (identity && identity !== identityOf(stats)) throw changedError(path, 'changed');

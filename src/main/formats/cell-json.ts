@@ -1,7 +1,7 @@
 /** Turns cells into values as people read them in JSON. `to-cell.ts` does the reverse. */
 import { parseDtype, TIME_UNITS, type TimeUnit } from '../../shared/dtypes.ts';
-import { distinctNames, stored, type Feature } from '../../shared/features.ts';
-import type { Scalar } from '../../shared/python.ts';
+import { distinctNames, storageFeature, type Feature } from '../../shared/features.ts';
+import type { PythonScalar } from '../../shared/python.ts';
 import type { ByteSource } from './bytes.ts';
 import { isBytes, type Cell } from './cell.ts';
 
@@ -35,7 +35,7 @@ function decimalText(unscaled: bigint, scale: number): string {
 }
 
 /** A stored number as people read it: times in ISO 8601, decimals as exact text. */
-export function numberToScalar(cell: number | bigint, dtypeName: string): Scalar {
+export function numberToScalar(cell: number | bigint, dtypeName: string): PythonScalar {
   const dtype = parseDtype(dtypeName);
   if (dtype.type === 'float') return Number(cell);
   const whole = BigInt(cell);
@@ -56,7 +56,8 @@ export function numberToScalar(cell: number | bigint, dtypeName: string): Scalar
 }
 
 /** JSON in which binary values are whatever `Bytes` is. */
-export type JsonWith<Bytes> = Scalar | Bytes | JsonWith<Bytes>[] | Map<string, JsonWith<Bytes>>;
+export type JsonWith<Bytes> =
+  PythonScalar | Bytes | JsonWith<Bytes>[] | Map<string, JsonWith<Bytes>>;
 
 /** A cell as JSON, in which a struct is a map and binary data is whatever `convert` makes of it. */
 export function cellToJson<Bytes>(
@@ -66,7 +67,7 @@ export function cellToJson<Bytes>(
 ): JsonWith<Bytes> {
   if (cell === null || typeof cell === 'string' || typeof cell === 'boolean') return cell;
   if (isBytes(cell)) return convert(cell, feature);
-  const type = stored(feature);
+  const type = storageFeature(feature);
   if (!Array.isArray(cell)) return type.kind === 'value' ? numberToScalar(cell, type.dtype) : cell;
   if (type.kind === 'list') return cell.map((item) => cellToJson(item, type.item, convert));
   if (type.kind !== 'struct') return null;

@@ -30,7 +30,7 @@ export function pictureIn(cells: Cell[]): ByteSource | undefined {
  * Given the cells of a row's text columns, the position of the one that holds its text: the first
  * that is not null, or else 0.
  */
-export function holderOf(cells: Cell[]): number {
+export function positionOfText(cells: Cell[]): number {
   const first = cells.findIndex((cell) => cell !== null);
   return Math.max(0, first);
 }

@@ -56,7 +56,7 @@ export async function readText(shard: Shard, column: number, from: number, to: n
  * Calls `use` with a range of a text column, and returns its result. That is quicker than
  * `readText`, since the bytes lie in scratch memory, but `use` must keep none of them.
  */
-export async function fromText<T>(
+export async function withTextChunk<T>(
   shard: Shard,
   column: number,
   { from, to }: { from: number; to: number },
@@ -70,7 +70,7 @@ export async function fromText<T>(
 }
 
 /** Calls `use` with a range of a numeric column, on the same terms. */
-export async function fromNumbers<T>(
+export async function withNumberChunk<T>(
   shard: Shard,
   column: number,
   { from, to }: { from: number; to: number },

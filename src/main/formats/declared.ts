@@ -6,7 +6,7 @@ import { InputError } from '../../shared/errors.ts';
 import { featureFromJson, fieldsToJson } from '../../shared/features-json.ts';
 import * as features from '../../shared/features.ts';
 import type { Feature, Field } from '../../shared/features.ts';
-import { member, parseJson, stringifyJson, toJson } from '../../shared/json.ts';
+import { memberAt, parseJson, stringifyJson, toJson } from '../../shared/json.ts';
 import { memorySource } from './bytes.ts';
 import { isBytes, type Cell } from './cell.ts';
 import { castCell } from './to-cell.ts';
@@ -75,7 +75,7 @@ function resolveStruct(declared: Field[], physical: Field[]): Resolved {
  * keep.
  */
 function outline(feature: Feature): string {
-  const type = features.stored(feature);
+  const type = features.storageFeature(feature);
   if (type.kind === 'list') return `[${outline(type.item)}]`;
   if (type.kind !== 'struct') return features.describeFeature(type).replace(/^large_|_view$/, '');
   return JSON.stringify(type.fields.map((field) => [field.name, outline(field.feature)]));
@@ -122,8 +122,8 @@ function readDeclaredFeatures(metadata: string | undefined): (name: string) => F
     }
   };
   const json = unlessUnreadable(() => parseJson(metadata ?? '{}'));
-  const all = member(json, 'info', 'features');
-  return (name) => unlessUnreadable(() => featureFromJson(member(all, name) ?? null, name));
+  const all = memberAt(json, 'info', 'features');
+  return (name) => unlessUnreadable(() => featureFromJson(memberAt(all, name) ?? null, name));
 }
 
 /** A file's columns as they are to be read, given their `physical` types and its metadata. */

@@ -3,10 +3,10 @@ import { closeSync, openSync, readvSync } from 'node:fs';
 import { InputError } from '../../shared/errors.ts';
 import { BatchMemory } from '../system/batch-memory.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { statOf } from '../system/paths.ts';
 import { cursorOf, cutOffError, gunzip, type ArchiveCursor } from './archive/cursor.ts';
-import { gather } from './archive/streams.ts';
+import { joinBlocks } from './archive/streams.ts';
 import { inflateZipMember, readZipMember, type ZipMember } from './archive/zip.ts';
 import {
   blocksOf,
@@ -88,7 +88,7 @@ export async function* blocksOfRef(ref: FileRef): AsyncGenerator<Buffer> {
 
 export async function readRef(ref: FileRef, memory?: BatchMemory): Promise<Buffer> {
   if (ref.size > MAX_FILE_BYTES) throw new InputError('it is past the limit of 2 GiB for one file');
-  return ref.member ? gather(blocksOfRef(ref)) : readFromDisk(ref, memory);
+  return ref.member ? joinBlocks(blocksOfRef(ref)) : readFromDisk(ref, memory);
 }
 
 /** Sorts `refs` into the order in which reading them costs one pass through each archive. */
@@ -160,7 +160,7 @@ function openRef(ref: FileRef, identity: string): ByteSource {
   if (!member || !('zip' in member)) return sliceSource(file, offsetOf(ref), size);
   const known = inflated.get(identity);
   if (known) return memorySource(known);
-  const bytes = within(ref.name, () => inflateZipMember(file, member.zip));
+  const bytes = withErrorPlace(ref.name, () => inflateZipMember(file, member.zip));
   return memorySource(inflated.set(identity, bytes, size));
 }
 

@@ -3,10 +3,10 @@
  * The few callables that plain data is pickled with are recognised by name, and any other is refused.
  */
 import { InputError } from '../../shared/errors.ts';
-import type { Scalar } from '../../shared/python.ts';
+import type { PythonScalar } from '../../shared/python.ts';
 
 /** A value read from a pickle. Lists, tuples and sets are all arrays. */
-export type Pickled = Scalar | Pickled[] | Map<Pickled, Pickled> | Buffer | CallableName;
+export type Pickled = PythonScalar | Pickled[] | Map<Pickled, Pickled> | Buffer | CallableName;
 
 /** Stands on the stack for a callable, or for a NumPy dtype such as `f8`, until it is used. */
 interface CallableName {
@@ -33,7 +33,7 @@ function signedInteger(bytes: Buffer): bigint {
 }
 
 /** Scores and sizes computed with NumPy are often pickled as its scalars. */
-function numpyScalar([dtype, bytes]: Pickled[]): Scalar {
+function numpyScalar([dtype, bytes]: Pickled[]): PythonScalar {
   if (isCallableName(dtype) && Buffer.isBuffer(bytes)) {
     if (dtype.callable === 'f4') return bytes.readFloatLE();
     if (dtype.callable === 'f8') return bytes.readDoubleLE();

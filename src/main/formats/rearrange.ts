@@ -6,11 +6,11 @@ import {
   isFixedChunk,
   isTextChunk,
   lengthOf,
-  textRoom,
+  allocateTextBytes,
   type ColumnBatch,
   type FixedChunk,
   type TextChunk,
-  type Values,
+  type ValuesChunk,
 } from './values.ts';
 
 /** Up to this length a loop is quicker than a call to `copy`. */
@@ -23,7 +23,7 @@ function sliceText({ bytes, offsets }: TextChunk, from: number, to: number): Tex
   return { offsets: shifted, bytes: bytes.subarray(start, offsets[to]) };
 }
 
-export function sliceValues(values: Values, from: number, to: number): Values {
+export function sliceValues(values: ValuesChunk, from: number, to: number): ValuesChunk {
   if (from === 0 && to === lengthOf(values)) return values;
   if (Array.isArray(values)) return values.slice(from, to);
   const nulls = values.nulls?.subarray(from, to);
@@ -46,7 +46,7 @@ function joinNulls(chunks: (TextChunk | FixedChunk)[]): Uint8Array | undefined {
 export function joinTexts(chunks: TextChunk[]): TextChunk {
   if (chunks.length === 1) return chunks[0];
   const offsets = new Int32Array(chunks.reduce((sum, chunk) => sum + lengthOf(chunk), 1));
-  const bytes = textRoom(chunks.reduce((sum, chunk) => sum + chunk.bytes.length, 0));
+  const bytes = allocateTextBytes(chunks.reduce((sum, chunk) => sum + chunk.bytes.length, 0));
   let row = 0;
   for (const { offsets: chunkOffsets, bytes: texts } of chunks) {
     const start = offsets[row];
@@ -64,7 +64,7 @@ export function joinFixed(chunks: FixedChunk[]): FixedChunk {
 }
 
 /** Joins one or more runs of the same column. */
-export function joinValues(parts: Values[]): Values {
+export function joinValues(parts: ValuesChunk[]): ValuesChunk {
   if (parts.every(isTextChunk)) return joinTexts(parts);
   if (parts.every(isFixedChunk)) return joinFixed(parts);
   if (parts.every((part) => Array.isArray(part))) return parts.flat();
@@ -98,7 +98,7 @@ function takeText({ bytes, offsets, nulls }: TextChunk, rows: Uint32Array): Text
     if (!nulls?.[rows[i]]) total += offsets[rows[i] + 1] - starts[i];
     ends[i + 1] = total;
   }
-  const taken = textRoom(total);
+  const taken = allocateTextBytes(total);
   const source = dataViewOf(bytes);
   const target = dataViewOf(taken);
   for (let i = 0; i < rows.length; i++) {
@@ -122,7 +122,7 @@ function takeFixed({ bytes, dtype, nulls }: FixedChunk, rows: Uint32Array): Fixe
 /**
  * Picks these rows, in any order and with repeats. Any bytes that lay behind a null are not copied.
  */
-export function takeValues(values: Values, rows: Uint32Array): Values {
+export function takeValues(values: ValuesChunk, rows: Uint32Array): ValuesChunk {
   if (Array.isArray(values)) return Array.from(rows, (row) => values[row]);
   const taken = isTextChunk(values) ? takeText(values, rows) : takeFixed(values, rows);
   if (!values.nulls) return taken;

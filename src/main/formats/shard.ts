@@ -1,9 +1,9 @@
 /** What a shard and its layers are, and how to find the batch that a row lies in. */
 import type { ShardFormat } from '../../shared/api/dataset.ts';
-import type { OwnCrop } from '../../shared/crops.ts';
+import type { UserCrop } from '../../shared/crops.ts';
 import type { Field } from '../../shared/features.ts';
 import type { Cell } from './cell.ts';
-import type { FixedChunk, TextChunk, Values } from './values.ts';
+import type { FixedChunk, TextChunk, ValuesChunk } from './values.ts';
 
 /** Columns that are laid over a shard's own, as plain data. `shards/layers.ts` reads them. */
 export type Layer =
@@ -24,7 +24,7 @@ export type Layer =
    * Cuts the pictures of some rows, with all that follows from them. `rows` rise, and `key` is a
    * digest of the layer. With `keepsMd5`, the cut picture's MD5 goes to `converted_md5`.
    */
-  | { kind: 'crops'; key: string; rows: Uint32Array; crops: OwnCrop[]; keepsMd5?: boolean }
+  | { kind: 'crops'; key: string; rows: Uint32Array; crops: UserCrop[]; keepsMd5?: boolean }
   /** Columns that are worked out from the row's media or caption as they are read. */
   | { kind: 'computed'; columns: string[]; transcripts?: TranscriptColumns };
 
@@ -86,7 +86,7 @@ export interface Shard extends ShardRef {
     column: number,
     rows: Uint32Array,
     job: { signal: AbortSignal },
-  ): Promise<Values> | undefined;
+  ): Promise<ValuesChunk> | undefined;
 }
 
 /** What names a shard, without whatever else is known of it. */

@@ -1,9 +1,14 @@
 /** The inverse of `cell-json.ts`: fits a loosely typed value to a feature, or says why it does not. */
 import { parseDtype, type Dtype, type TimeUnit } from '../../shared/dtypes.ts';
 import { InputError } from '../../shared/errors.ts';
-import { describeFeature, stored, type Feature, type Field } from '../../shared/features.ts';
+import {
+  describeFeature,
+  storageFeature,
+  type Feature,
+  type Field,
+} from '../../shared/features.ts';
 import { parseJson, stringifyJson, toJson } from '../../shared/json.ts';
-import { parsePythonFloat, pythonText, type Scalar } from '../../shared/python.ts';
+import { parsePythonFloat, pythonText, type PythonScalar } from '../../shared/python.ts';
 import { shorten } from '../../shared/wording.ts';
 import { memorySource, type ByteSource } from './bytes.ts';
 import { cellToJson, MILLISECONDS_A_DAY, ticksPerSecond, type JsonWith } from './cell-json.ts';
@@ -12,18 +17,18 @@ import type { Cell } from './cell.ts';
 /**
  * A value with no feature yet, as it comes from JSON, a table or a script. It may hold binary data.
  */
-export type Loose = JsonWith<ByteSource>;
+export type LooseValue = JsonWith<ByteSource>;
 
-function isBinaryValue(value: Loose): value is ByteSource {
+function isBinaryValue(value: LooseValue): value is ByteSource {
   return typeof value === 'object' && value !== null && 'read' in value;
 }
 
-function misfitError(value: Loose, feature: Feature): InputError {
+function misfitError(value: LooseValue, feature: Feature): InputError {
   const shown = isBinaryValue(value) ? 'binary data' : shorten(stringifyJson(toJson(value)), 50);
   return new InputError(`${shown} does not fit the type ${describeFeature(feature)}`);
 }
 
-function toInteger(value: Scalar): bigint | undefined {
+function toInteger(value: PythonScalar): bigint | undefined {
   if (typeof value === 'string' && /^\s*[+-]?\d{1,80}\s*$/.test(value)) return BigInt(value);
   const number = typeof value === 'string' ? parsePythonFloat(value) : value;
   if (number === undefined || number === null) return undefined;
@@ -58,7 +63,7 @@ function toUnscaled(text: string, precision: number, scale: number): bigint | un
 
 /** The integer that stores `value` in a column of integers, times or decimals. */
 function toStoredInteger(
-  value: Scalar,
+  value: PythonScalar,
   dtype: Extract<Dtype, { bits: number }>,
 ): bigint | undefined {
   if (dtype.type === 'decimal') return toUnscaled(String(value), dtype.precision, dtype.scale);
@@ -71,7 +76,7 @@ function toStoredInteger(
   return dtype.bits === 32 ? ticks / MILLISECONDS_A_DAY : ticks;
 }
 
-function toPlainCell(value: Exclude<Loose, null>, dtype: Dtype): Cell | undefined {
+function toPlainCell(value: Exclude<LooseValue, null>, dtype: Dtype): Cell | undefined {
   if (dtype.type === 'binary') {
     if (typeof value === 'string') return memorySource(Buffer.from(value));
     return isBinaryValue(value) ? value : undefined;
@@ -102,7 +107,7 @@ const labelNumbers = new WeakMap<string[], Map<string, number>>();
  * The number of a class, given its name or its number. -1 is how `datasets` marks a row without a
  * label.
  */
-function toLabel(value: Scalar, names: string[]): bigint | undefined {
+function toLabel(value: PythonScalar, names: string[]): bigint | undefined {
   const numbers = labelNumbers.get(names) ?? new Map(names.map((name, i) => [name, i]));
   labelNumbers.set(names, numbers);
   const mayBeName = typeof value === 'string' || typeof value === 'boolean';
@@ -112,13 +117,13 @@ function toLabel(value: Scalar, names: string[]): bigint | undefined {
 }
 
 /** Whether `value` is nested lists of these lengths, where null allows any length. */
-function hasShape(value: Loose, [side, ...rest]: (number | null)[]): boolean {
+function hasShape(value: LooseValue, [side, ...rest]: (number | null)[]): boolean {
   if (!Array.isArray(value) || (side !== null && value.length !== side)) return false;
   return rest.length === 0 || value.every((item) => hasShape(item, rest));
 }
 
 /** `{en: 'cat', fr: ['chat', 'minou']}` becomes parallel lists, as in `datasets`. */
-function flattenTranslations(value: Map<string, Loose>): Loose {
+function flattenTranslations(value: Map<string, LooseValue>): LooseValue {
   if (value.has('language') && value.has('translation')) return value;
   const languages = [...value.keys()].sort();
   const pairs = languages.flatMap((language) =>
@@ -130,7 +135,7 @@ function flattenTranslations(value: Map<string, Loose>): Loose {
 }
 
 /** The older Sequence of `datasets` takes a list of dicts, and stores a dict of lists. */
-function recordsToStruct(items: Loose[], fields: Field[]): Cell | undefined {
+function recordsToStruct(items: LooseValue[], fields: Field[]): Cell | undefined {
   const records = items.filter((item) => item instanceof Map);
   const areAllLists = fields.every(({ feature }) => feature.kind === 'list');
   if (records.length < items.length || !areAllLists) return undefined;
@@ -138,7 +143,7 @@ function recordsToStruct(items: Loose[], fields: Field[]): Cell | undefined {
     ...fields.map(({ name }) => name),
     ...records.flatMap((record) => [...record.keys()]),
   ]);
-  const lists = new Map<string, Loose>();
+  const lists = new Map<string, LooseValue>();
   for (const name of names) {
     const list = records.map((record) => record.get(name) ?? null);
     lists.set(name, list);
@@ -146,7 +151,7 @@ function recordsToStruct(items: Loose[], fields: Field[]): Cell | undefined {
   return mapToStruct(lists, fields);
 }
 
-function mapToStruct(members: Map<string, Loose>, fields: Field[]): Cell | undefined {
+function mapToStruct(members: Map<string, LooseValue>, fields: Field[]): Cell | undefined {
   const isField = (key: string) => fields.some(({ name }) => name === key);
   if (![...members.keys()].every(isField)) return undefined;
   return fields.map(({ name, feature }) => toCell(members.get(name) ?? null, feature));
@@ -154,7 +159,7 @@ function mapToStruct(members: Map<string, Loose>, fields: Field[]): Cell | undef
 
 /** A `pair` is an entry of a map, which may be given as `[key, value]`. */
 function toStruct(
-  value: Loose,
+  value: LooseValue,
   { fields, pair }: { fields: Field[]; pair?: boolean },
 ): Cell | undefined {
   if (value instanceof Map) return mapToStruct(value, fields);
@@ -166,10 +171,10 @@ function toStruct(
 /**
  * Returns undefined if `value` does not fit. An item or a member that does not fit throws instead.
  */
-function tryToCell(value: Exclude<Loose, null>, feature: Feature): Cell | undefined {
+function tryToCell(value: Exclude<LooseValue, null>, feature: Feature): Cell | undefined {
   if (feature.kind === 'label')
     return typeof value === 'object' ? undefined : toLabel(value, feature.names);
-  const type = stored(feature);
+  const type = storageFeature(feature);
   if (type.kind === 'value') return toPlainCell(value, parseDtype(type.dtype));
   if (type.kind !== 'list' && type.kind !== 'struct')
     return isBinaryValue(value) ? value : undefined;
@@ -185,13 +190,13 @@ function tryToCell(value: Exclude<Loose, null>, feature: Feature): Cell | undefi
 }
 
 /** Converts a value to a cell of this feature. Throws an InputError if it does not fit. */
-export function toCell(value: Loose, feature: Feature): Cell {
+export function toCell(value: LooseValue, feature: Feature): Cell {
   const cell = value === null ? null : tryToCell(value, feature);
   if (cell === undefined) throw misfitError(value, feature);
   return cell;
 }
 
-export function toLoose(cell: Cell, feature: Feature): Loose {
+export function toLoose(cell: Cell, feature: Feature): LooseValue {
   return cellToJson(cell, feature, (bytes) => bytes);
 }
 

@@ -4,7 +4,7 @@
  */
 import { parseDtype } from '../../shared/dtypes.ts';
 import { InputError } from '../../shared/errors.ts';
-import { isText, stored, type Feature, type Field } from '../../shared/features.ts';
+import { isText, storageFeature, type Feature, type Field } from '../../shared/features.ts';
 import { cellBytes, type Cell } from './cell.ts';
 import { decodeNumbers, encodeNumbers, type FixedWidth } from './numbers.ts';
 
@@ -29,40 +29,40 @@ export interface TextChunk {
 }
 
 /** A run of one column's rows, in buffers or as cells. */
-export type Values = FixedChunk | TextChunk | Cell[];
+export type ValuesChunk = FixedChunk | TextChunk | Cell[];
 
 /** Some rows, as the values of each column. */
 export interface ColumnBatch {
   rows: number;
-  columns: Values[];
+  columns: ValuesChunk[];
 }
 
 const MAX_TEXT_BYTES = 2 ** 31 - 1;
 const OFFSET_BYTES = 4;
 
-export function isTextChunk(values: Values): values is TextChunk {
+export function isTextChunk(values: ValuesChunk): values is TextChunk {
   return 'offsets' in values;
 }
 
-export function isFixedChunk(values: Values): values is FixedChunk {
+export function isFixedChunk(values: ValuesChunk): values is FixedChunk {
   return 'dtype' in values;
 }
 
 /** The type in which a feature's values are stored, if they all have one width. */
 export function fixedWidthOf(feature: Feature): FixedWidth | undefined {
-  const type = stored(feature);
+  const type = storageFeature(feature);
   const dtype = type.kind === 'value' ? parseDtype(type.dtype) : undefined;
   return dtype && 'bits' in dtype ? dtype : undefined;
 }
 
-export function lengthOf(values: Values): number {
+export function lengthOf(values: ValuesChunk): number {
   if (Array.isArray(values)) return values.length;
   if (isTextChunk(values)) return values.offsets.length - 1;
   return (values.bytes.length * 8) / values.dtype.bits;
 }
 
 /** About how many bytes the values take in a shard. */
-export function bytesOfValues(values: Values): number {
+export function bytesOfValues(values: ValuesChunk): number {
   if (Array.isArray(values)) return values.reduce<number>((sum, cell) => sum + cellBytes(cell), 0);
   return values.bytes.length + (isTextChunk(values) ? lengthOf(values) * OFFSET_BYTES : 0);
 }
@@ -91,7 +91,7 @@ export function bytesOfRows({ rows, columns }: ColumnBatch): Float64Array {
 /**
  * An uncleared buffer for texts of this many bytes in all. Throws past the limit of 32-bit offsets.
  */
-export function textRoom(bytes: number): Buffer {
+export function allocateTextBytes(bytes: number): Buffer {
   if (bytes > MAX_TEXT_BYTES)
     throw new InputError(
       'The texts of one batch of rows are past the limit of 2 GiB. Leave the longest out.',
@@ -133,7 +133,7 @@ function isNumber(cell: Cell): cell is number | bigint {
 }
 
 /** Packs texts and numbers into buffers. Cells of any other feature are returned as they are. */
-export function valuesOfCells(cells: Cell[], feature: Feature): Values {
+export function valuesOfCells(cells: Cell[], feature: Feature): ValuesChunk {
   if (isText(feature)) return textChunk(cells);
   const dtype = fixedWidthOf(feature);
   if (!dtype) return cells;
@@ -141,7 +141,7 @@ export function valuesOfCells(cells: Cell[], feature: Feature): Values {
   return { dtype, bytes: encodeNumbers(numbers, dtype), nulls: nullsOf(cells, isNumber) };
 }
 
-export function cellsOfValues(values: Values): Cell[] {
+export function cellsOfValues(values: ValuesChunk): Cell[] {
   if (Array.isArray(values)) return values;
   const numbers = isFixedChunk(values) ? decodeNumbers(values.bytes, values.dtype) : [];
   const cells: Cell[] = [];

@@ -1,7 +1,7 @@
 /** One repository on the Hub. Every call to @huggingface/hub goes through `ask` or `read`. */
 import { listFiles, type ListFileEntry } from '@huggingface/hub';
 import { InputError } from '../../shared/errors.ts';
-import { explain } from '../system/failure.ts';
+import { explainError } from '../system/failure.ts';
 import { rootCauseOf } from '../system/request.ts';
 import { backOff, MAX_ATTEMPTS } from '../system/retry.ts';
 import type { Job } from '../workers/job.ts';
@@ -74,7 +74,7 @@ export class Hub {
   private errorFor(thrown: unknown, requests: HubRequests, failed: string): InputError {
     const { hubUrl, name, type, token } = this;
     const message = (why: string) => `${failed}. ${token ? why.replaceAll(token, '[token]') : why}`;
-    const cause = requests.causeOf(thrown instanceof Error ? explain(thrown) : thrown);
+    const cause = requests.causeOf(thrown instanceof Error ? explainError(thrown) : thrown);
     if (cause instanceof InputError) return new InputError(message(cause.message));
     if (cause) {
       const why = describeRefusal(cause, { hubUrl, name, type, hasToken: Boolean(token) });

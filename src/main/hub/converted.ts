@@ -3,7 +3,7 @@
  * paths say what a card would: CONFIG/SPLIT/0000.parquet. Quiver writes a card from them, so that
  * a config is chosen as for any other dataset.
  */
-import { member } from '../../shared/json.ts';
+import { memberAt } from '../../shared/json.ts';
 import { cardHeaderOf } from './card-header.ts';
 import type { Hub } from './client.ts';
 import { downloadText } from './download.ts';
@@ -50,9 +50,9 @@ function filesOfConfig(config: string, paths: string[]) {
 }
 
 async function defaultConfigOf(main: Hub): Promise<string | undefined> {
-  const configs = member(cardHeaderOf((await downloadText(main, 'README.md')) ?? ''), 'configs');
-  const marked = [configs].flat().find((config) => member(config, 'default') === true);
-  return marked ? String(member(marked, 'config_name') ?? 'default') : undefined;
+  const configs = memberAt(cardHeaderOf((await downloadText(main, 'README.md')) ?? ''), 'configs');
+  const marked = [configs].flat().find((config) => memberAt(config, 'default') === true);
+  return marked ? String(memberAt(marked, 'config_name') ?? 'default') : undefined;
 }
 
 /**

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { userFolder } from '../system/installation.ts';
-import { withTarget } from '../system/lock.ts';
+import { withTargetLock } from '../system/lock.ts';
 import { MODEL_FILES, WEIGHTS_ENDINGS } from '../vectors/model-files.ts';
 import { PREPROCESSOR_FILE } from '../vectors/preprocessor.ts';
 import type { Job } from '../workers/job.ts';
@@ -35,7 +35,7 @@ export async function fetchModel(address: string, job: Job): Promise<string> {
   const wanted = entries.filter(({ path }) => paths.includes(path));
   const folder = join(userFolder('data'), 'models-1', revisionFolder(name, revision));
   const total = wanted.reduce((sum, { size }) => sum + size, 0);
-  await withTarget(folder, async () => {
+  await withTargetLock(folder, async () => {
     let fetchedBytes = 0;
     for (const entry of wanted) {
       const report = (bytes: number) =>

@@ -4,13 +4,13 @@ import { join } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { readDeclaration } from '../import/card.ts';
 import { METADATA_NAME } from '../import/names.ts';
-import { confine } from '../import/walk.ts';
+import { confinePath } from '../import/walk.ts';
 import { filesUnder } from '../system/folders.ts';
 import { userFolder } from '../system/installation.ts';
-import { withTarget } from '../system/lock.ts';
+import { withTargetLock } from '../system/lock.ts';
 import { writeWhole } from '../system/output.ts';
 import { removeFile } from '../system/remove.ts';
-import { progressOf, type Job } from '../workers/job.ts';
+import { trackProgress, type Job } from '../workers/job.ts';
 import { CONVERTED_BRANCH, parseAddress, revisionFolder } from './address.ts';
 import { Hub } from './client.ts';
 import { cardOfConverted, isConvertedFile, partialSplits } from './converted.ts';
@@ -44,7 +44,7 @@ class CachedRevision {
     const chosen = new Set((await readDeclaration(refs, config)).files.map((ref) => ref.name));
     const wanted = entries.filter(({ path }) => chosen.has(path) || METADATA_NAME.test(path));
     const total = wanted.reduce((sum, { size }) => sum + size, 0);
-    const advance = progressOf(job, `Fetching ${hub.name}`, total, 'bytes');
+    const advance = trackProgress(job, `Fetching ${hub.name}`, total, 'bytes');
     for (const entry of wanted) {
       if (!DECLARATION_FILES.test(entry.path)) await downloadIfChanged(hub, entry, folder);
       advance(entry.size);
@@ -94,7 +94,7 @@ class CachedRevision {
 /** Lists the files that are not hidden. Refuses a path that would lead out of the copy. */
 async function visibleFiles(hub: Hub): Promise<ListFileEntry[]> {
   const listed = await hub.files();
-  const stray = listed.find(({ path }) => confine(path) !== path);
+  const stray = listed.find(({ path }) => confinePath(path) !== path);
   if (stray)
     throw new InputError(
       `${hub.place} lists the path ${stray.path}, which leads out of it. It was not fetched.`,
@@ -112,7 +112,7 @@ export async function fetchDataset(
   const hub = new Hub(name, findToken()?.token, job, revision);
   const folder = join(userFolder('cache'), 'hub-1', revisionFolder(name, revision));
   const copy = new CachedRevision(hub, folder, job);
-  await withTarget(folder, async () => {
+  await withTargetLock(folder, async () => {
     const entries = await visibleFiles(hub);
     if (revision === CONVERTED_BRANCH) await copy.fetchConverted(entries, config);
     else await copy.fetchPlain(entries, config);

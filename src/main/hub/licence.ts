@@ -4,7 +4,7 @@
  */
 import { distance } from 'fastest-levenshtein';
 import { InputError } from '../../shared/errors.ts';
-import { member } from '../../shared/json.ts';
+import { memberAt } from '../../shared/json.ts';
 import { shorten } from '../../shared/wording.ts';
 import type { Job } from '../workers/job.ts';
 import { cardHeaderOf } from './card-header.ts';
@@ -50,9 +50,9 @@ export function checkLicence(licence: string): void {
 export function warnOfOtherLicence(repo: string, card: string, paths: string[], job: Job): void {
   const header = cardHeaderOf(card);
   const hasText =
-    member(header, 'license_link') || paths.some((path) => /^LICENSE(\.\w+)?$/.test(path));
+    memberAt(header, 'license_link') || paths.some((path) => /^LICENSE(\.\w+)?$/.test(path));
   const toDo = [
-    ...(member(header, 'license_name') ? [] : ['set license_name in README.md']),
+    ...(memberAt(header, 'license_name') ? [] : ['set license_name in README.md']),
     ...(hasText ? [] : ['add its text as a LICENSE file']),
   ];
   if (toDo.length > 0) job.warn(`The licence of ${repo} is "other", so ${toDo.join(', and ')}.`);

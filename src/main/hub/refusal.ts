@@ -3,7 +3,7 @@
  */
 import { STATUS_CODES } from 'node:http';
 import * as z from 'zod';
-import { askedWait, describeWait, isTransientStatus } from '../system/retry.ts';
+import { requestedWaitSeconds, describeWait, isTransientStatus } from '../system/retry.ts';
 import { tryParse } from '../system/try-parse.ts';
 
 /** An HTTP error from the Hub or its storage. */
@@ -57,7 +57,7 @@ export function readRefusal(response: Response, body: string): HubRefusal {
     status,
     code: headers.get('X-Error-Code'),
     reasons: stated.length > 0 ? stated : [headers.get('X-Error-Message') ?? []].flat(),
-    wait: askedWait(response),
+    wait: requestedWaitSeconds(response),
   };
 }
 

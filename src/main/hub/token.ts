@@ -4,14 +4,14 @@ import { join } from 'node:path';
 import { isFile } from '../system/paths.ts';
 
 /** An access token for the Hub. */
-export interface Token {
+export interface HubToken {
   token: string;
   /** Where it was found, which may be shown. The token itself never is. */
   source: string;
 }
 
 /** Finds the user's token, in the places where `huggingface_hub` looks. */
-export function findToken(): Token | undefined {
+export function findToken(): HubToken | undefined {
   const { HF_TOKEN, HF_TOKEN_PATH, HF_HOME, XDG_CACHE_HOME } = process.env;
   if (HF_TOKEN?.trim()) return { token: HF_TOKEN.trim(), source: 'HF_TOKEN' };
   const file =

@@ -1,6 +1,6 @@
 /** Finds the one feature that holds every `.npy` file of a column. */
 import { InputError, messageOf } from '../../shared/errors.ts';
-import { value, type Feature } from '../../shared/features.ts';
+import { valueFeature, type Feature } from '../../shared/features.ts';
 import { fileSource } from '../formats/bytes.ts';
 import { inStoredOrder, readRef, type FileRef } from '../formats/file-ref.ts';
 import { readNpyHeader, type NpyHeader } from '../formats/npy.ts';
@@ -63,8 +63,8 @@ export async function arrayFeature(column: string, refs: FileRef[]): Promise<Fea
       `${first.name} has more than the limit of ${MAX_DIMENSIONS} dimensions. Reshape it.`,
     );
   const [length, ...rest] = first.shape;
-  if (length === undefined) return value(dtype);
+  if (length === undefined) return valueFeature(dtype);
   if (rest.length === 0)
-    return { kind: 'list', item: value(dtype), ...(!lengthVaries && { length }) };
+    return { kind: 'list', item: valueFeature(dtype), ...(!lengthVaries && { length }) };
   return { kind: 'array', shape: [lengthVaries ? null : length, ...rest], dtype };
 }

@@ -5,7 +5,7 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import type { Inputs, Plan, Results } from '../../shared/api/calls.ts';
+import type { CallInputs, ImportPreview, CallResults } from '../../shared/api/calls.ts';
 import { InputError } from '../../shared/errors.ts';
 import { fieldsFromJson } from '../../shared/features-json.ts';
 import { mediaKind } from '../../shared/features.ts';
@@ -17,7 +17,7 @@ import { refsIn } from '../shards/listing.ts';
 import { outputsFolder } from '../system/installation.ts';
 import { withWorkers } from '../workers/pool.ts';
 import { defineTask } from '../workers/task.ts';
-import { planImport, summarize, type ImportPlan } from './plan.ts';
+import { planImport, summarizePlan, type ImportPlan } from './plan.ts';
 import { runImport } from './run.ts';
 
 const SAMPLES = 12;
@@ -64,7 +64,7 @@ function datasetNameOf(sources: string[]): string {
 
 export const plan = defineTask(
   'import/plan',
-  async ({ paths, options }: Inputs['plan'], job): Promise<Plan> => {
+  async ({ paths, options }: CallInputs['plan'], job): Promise<ImportPreview> => {
     const sources = paths.map((path) => resolve(path));
     const features = options.features ? fieldsFromJson(parseJson(options.features)) : undefined;
     const found = await planImport(sources, { ...options, features }, job, {
@@ -74,7 +74,7 @@ export const plan = defineTask(
     job.signal.throwIfAborted();
     lastPlan = { id: randomUUID(), sources, plan: found, samples };
     return {
-      ...summarize(found, PROBLEMS_PER_REASON),
+      ...summarizePlan(found, PROBLEMS_PER_REASON),
       id: lastPlan.id,
       target: suggestTarget(datasetNameOf(sources), found.fingerprint()),
       samples: samples.map((ref) => ref.name),
@@ -94,7 +94,10 @@ export const readSample = defineTask(
 
 export const run = defineTask(
   'import/run',
-  async (input: Inputs['import'], job): Promise<Results['import'] & { sources: string[] }> => {
+  async (
+    input: CallInputs['import'],
+    job,
+  ): Promise<CallResults['import'] & { sources: string[] }> => {
     const { plan: chosen, sources } = requirePlan(input.plan);
     const options = { sources, target: resolve(input.target), overwrite: input.overwrite };
     const { unchanged } = await withWorkers(undefined, 'pack', (runner) =>

@@ -3,12 +3,12 @@
  */
 import { basename } from 'node:path';
 import { InputError, messageOf } from '../../shared/errors.ts';
-import { member, parseJson, toJson, type Json } from '../../shared/json.ts';
+import { memberAt, parseJson, toJson, type Json } from '../../shared/json.ts';
 import { checkSplitName } from '../../shared/split-names.ts';
 import { escapeRegExp } from '../../shared/text.ts';
 import { textOfRef, type FileRef } from '../formats/file-ref.ts';
 import { readWholeText } from '../formats/text/decode.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { fixedSplitting, type Splitting } from './splits.ts';
 
 /** Which files of a folder are its data, and how they are split, as far as the folder says. */
@@ -79,7 +79,7 @@ function nameOnDisk({ name, path, member: place }: FileRef): string {
 
 async function readJson(ref: FileRef): Promise<Json> {
   const text = await readWholeText(textOfRef(ref));
-  return within(ref.path, () => parseJson(text));
+  return withErrorPlace(ref.path, () => parseJson(text));
 }
 
 /** Makes a declaration of files that each come with their split. */
@@ -116,19 +116,19 @@ async function readSavedToDisk(find: FindFile): Promise<DataDeclaration | undefi
   const dictionary = find('dataset_dict.json');
   const single = find('state.json');
   const folders = dictionary
-    ? listOf(member(await readJson(dictionary), 'splits')).map(String)
+    ? listOf(memberAt(await readJson(dictionary), 'splits')).map(String)
     : [''];
   const assigned: [FileRef, string][] = [];
   for (const folder of folders) {
     const stateFile = dictionary ? requireFile(find, `${folder}/state.json`, dictionary) : single;
     const state = stateFile && (await readJson(stateFile));
-    if (!stateFile || !member(state, '_data_files')) return undefined;
+    if (!stateFile || !memberAt(state, '_data_files')) return undefined;
     // A slice is recorded as `train[:10%]`.
-    const [recordedSplit = 'train'] = /^\w+/.exec(String(member(state, '_split') ?? '')) ?? [];
+    const [recordedSplit = 'train'] = /^\w+/.exec(String(memberAt(state, '_split') ?? '')) ?? [];
     const split = folder || recordedSplit;
     const prefix = folder && `${folder}/`;
-    for (const entry of listOf(member(state, '_data_files'))) {
-      const name = prefix + String(member(entry, 'filename'));
+    for (const entry of listOf(memberAt(state, '_data_files'))) {
+      const name = prefix + String(memberAt(entry, 'filename'));
       assigned.push([requireFile(find, name, stateFile), split]);
     }
   }
@@ -139,11 +139,11 @@ async function readQuiverManifest(find: FindFile): Promise<DataDeclaration | und
   const file = find('dataset.json');
   if (!file || file.size >= MAX_MANIFEST_BYTES) return undefined;
   const manifest = await readJson(file).catch(() => null);
-  const splits = member(manifest, 'splits');
-  if (!member(manifest, 'format_version') || !(splits instanceof Map)) return undefined;
+  const splits = memberAt(manifest, 'splits');
+  if (!memberAt(manifest, 'format_version') || !(splits instanceof Map)) return undefined;
   const assigned = [...splits].flatMap(([split, entry]) =>
-    listOf(member(entry, 'shards')).map((shard): [FileRef, string] => [
-      requireFile(find, String(member(shard, 'path')), file),
+    listOf(memberAt(entry, 'shards')).map((shard): [FileRef, string] => [
+      requireFile(find, String(memberAt(shard, 'path')), file),
       split,
     ]),
   );
@@ -156,7 +156,7 @@ async function cardConfigs(card: FileRef): Promise<Json[]> {
   const { parse } = (await import('yaml')).default;
   try {
     const configs = listOf(
-      member(toJson(parse(yaml ?? '', { uniqueKeys: false, logLevel: 'error' })), 'configs'),
+      memberAt(toJson(parse(yaml ?? '', { uniqueKeys: false, logLevel: 'error' })), 'configs'),
     );
     return configs.filter((config) => config instanceof Map);
   } catch (error) {
@@ -171,15 +171,15 @@ async function cardConfigs(card: FileRef): Promise<Json[]> {
  * prefix.
  */
 function dataFilesOf(config: Json) {
-  const folder = member(config, 'data_dir');
+  const folder = memberAt(config, 'data_dir');
   const prefix = typeof folder === 'string' ? `${folder.replace(/\/$/, '')}/` : '';
-  const given = member(config, 'data_files');
+  const given = memberAt(config, 'data_files');
   const entries =
     given instanceof Map
       ? [...given].map(([split, path]) => toJson({ split, path }))
       : listOf(given);
   const splits = entries.map((entry) => ({
-    split: String(member(entry, 'split') ?? 'train'),
+    split: String(memberAt(entry, 'split') ?? 'train'),
     globs: listOf(entry instanceof Map ? entry.get('path') : entry).map(
       (path) => prefix + String(path),
     ),
@@ -257,9 +257,9 @@ export async function readDeclaration(
     return saved ?? { files, configs: [], isDeclared: false };
   }
 
-  const names = configs.map((config) => String(member(config, 'config_name') ?? 'default'));
+  const names = configs.map((config) => String(memberAt(config, 'config_name') ?? 'default'));
   let byDefault = configs.findIndex(
-    (config, i) => member(config, 'default') === true || names[i] === 'default',
+    (config, i) => memberAt(config, 'default') === true || names[i] === 'default',
   );
   if (byDefault < 0 && (pickFirst || names.length === 1)) byDefault = 0;
   const chosen = wanted ? names.indexOf(wanted) : byDefault;

@@ -10,7 +10,7 @@ import {
   isNumeric,
   isText,
   mediaKind,
-  value,
+  valueFeature,
   type Feature,
   type Field,
   type MediaKind,
@@ -39,7 +39,7 @@ const MEDIA_COLUMNS = {
 export function addedFields(kind: MediaKind): Field[] {
   return Object.entries(MEDIA_COLUMNS[kind]).map(([name, dtype]) => ({
     name,
-    feature: value(dtype),
+    feature: valueFeature(dtype),
   }));
 }
 

@@ -26,7 +26,7 @@ export function kindOfFile(name: string): SourceKind | undefined {
 }
 
 /** True for a file that describes a dataset, and is no part of its rows. */
-export function isPaperwork({ name }: FileRef): boolean {
+export function isDatasetDescription({ name }: FileRef): boolean {
   return /^(README\.md|croissant\.json|dataset_infos?\.json)$/.test(name);
 }
 

@@ -8,13 +8,13 @@ import type { ImportOptions } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { fieldsFromJson, fieldsToJson } from '../../shared/features-json.ts';
 import { firstMediaKind, mediaKind, type Field } from '../../shared/features.ts';
-import { member, parseJson, stringifyJson, toJson } from '../../shared/json.ts';
+import { memberAt, parseJson, stringifyJson, toJson } from '../../shared/json.ts';
 import { isSpeechFormat } from '../../shared/loading-lines.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { writeWhole } from '../system/output.ts';
 import { isFile } from '../system/paths.ts';
 
-export const RECORD = '.quiver-export.json';
+export const EXPORT_RECORD = '.quiver-export.json';
 
 /** What an export wrote, so that it can be replaced safely and imported again unchanged. */
 export interface ExportRecord {
@@ -33,7 +33,7 @@ export function writeExportRecord(
   { format, files, fields, names }: ExportRecord,
 ): void {
   writeWhole(
-    join(folder, RECORD),
+    join(folder, EXPORT_RECORD),
     stringifyJson(
       toJson({ format_version: 1, format, features: fieldsToJson(fields), names, files }),
       ' ',
@@ -42,21 +42,25 @@ export function writeExportRecord(
 }
 
 export function readExportRecord(folder: string): ExportRecord | undefined {
-  const file = join(folder, RECORD);
+  const file = join(folder, EXPORT_RECORD);
   if (!isFile(file)) return undefined;
-  return within(file, () => {
+  return withErrorPlace(file, () => {
     const json = parseJson(readFileSync(file, 'utf8'));
-    const files = member(json, 'files');
-    const names = member(json, 'names');
-    if (member(json, 'format_version') !== 1n || !Array.isArray(files) || !(names instanceof Map)) {
+    const files = memberAt(json, 'files');
+    const names = memberAt(json, 'names');
+    if (
+      memberAt(json, 'format_version') !== 1n ||
+      !Array.isArray(files) ||
+      !(names instanceof Map)
+    ) {
       throw new InputError(
         'it is damaged or from a newer Quiver. Update Quiver, or delete this file.',
       );
     }
     return {
-      format: String(member(json, 'format')),
+      format: String(memberAt(json, 'format')),
       files: files.map(String),
-      fields: fieldsFromJson(member(json, 'features')),
+      fields: fieldsFromJson(memberAt(json, 'features')),
       names: new Map([...names].map(([imported, own]) => [imported, String(own)])),
     };
   });

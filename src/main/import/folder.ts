@@ -1,7 +1,7 @@
 /**
  * Plans a folder of images or audio as a source. The rules in `layouts/` find what describes them.
  */
-import { isRuleOn } from '../../shared/api/import.ts';
+import { isLayoutRuleOn } from '../../shared/api/import.ts';
 import { captionColumn, columnIndex, type MediaKind } from '../../shared/features.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
 import { byCodePoint } from '../../shared/text.ts';
@@ -50,7 +50,7 @@ function addRepeats(
 ): number | undefined {
   const hasOwn = isMetadata || columnIndex(rowSet.fields, REPEATS) >= 0;
   const columns =
-    isRuleOn(folder.context.options, 'repeats') && !hasOwn ? repeatColumns(folder) : [];
+    isLayoutRuleOn(folder.context.options, 'repeats') && !hasOwn ? repeatColumns(folder) : [];
   if (columns.length === 0) return undefined;
   columns.forEach((column) => rowSet.addColumn(column));
   // A shard ends wherever the repeat changes, so a table's order would give one for each row.

@@ -12,7 +12,7 @@ import type { ShardRef } from '../formats/shard.ts';
 import { bytesOfBatch, type ColumnBatch } from '../formats/values.ts';
 import { isRef, type ListedCell } from '../shards/listing.ts';
 import type { Job } from '../workers/job.ts';
-import type { Inputs } from '../workers/pool.ts';
+import type { TaskInputs } from '../workers/pool.ts';
 import type { ExportRecord } from './export-record.ts';
 import { assignSplits, type Splitting } from './splits.ts';
 
@@ -50,7 +50,7 @@ export interface ListedSplit {
   rows: number;
   bytes: number;
   /** Gives its rows. They come in groups, which saves a promise per row. */
-  parts(): Inputs<RowsToPack[]>;
+  parts(): TaskInputs<RowsToPack[]>;
 }
 
 /** A source's own columns and rows, before any of its media has been read. */
@@ -113,7 +113,7 @@ export function listedRow(cells: ListedCell[], origin?: ListedRow['origin']): Li
   return { cells, origin, bytes: listedBytes(cells) };
 }
 
-export function readRowsOf(batch: ColumnBatch): SizedBatch {
+export function sizedBatch(batch: ColumnBatch): SizedBatch {
   return { ...batch, bytes: bytesOfBatch(batch) };
 }
 
@@ -123,7 +123,7 @@ export function countRows(part: RowsToPack): number {
 }
 
 /** Returns the splits of files that each hold many rows: as declared, or else by their names. */
-export function splitTables(
+export function splittingOfTables(
   files: FileRef[],
   { splitting: declared, options, note }: Pick<ImportContext, 'splitting' | 'options' | 'note'>,
 ): Splitting {

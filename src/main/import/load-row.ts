@@ -17,12 +17,12 @@ import type { DecodeOptions } from '../formats/text/decode.ts';
 import { readAudioHeader } from '../media/audio-header.ts';
 import { describeForeign } from '../media/foreign.ts';
 import { readImageHeader } from '../media/image-header.ts';
-import { isRef, textOfFile, type ListedCell, type TextReading } from '../shards/listing.ts';
+import { isRef, textOfFile, type ListedCell, type ListedTextOptions } from '../shards/listing.ts';
 import { md5 } from '../system/fingerprint.ts';
 import { whyUnreadable } from './walk.ts';
 
 /** Thrown for a row that cannot be used. The row is left out, and the import carries on. */
-export class RowFault extends Error {
+export class UnusableRowError extends Error {
   constructor(
     readonly problem: Problem,
     readonly column?: string,
@@ -32,17 +32,17 @@ export class RowFault extends Error {
 }
 
 /** How the files of a row are read, and how those that hold text are decoded. */
-export interface Loader {
+export interface FileLoader {
   read(ref: FileRef): Promise<Buffer>;
-  reading: TextReading & DecodeOptions;
+  textOptions: ListedTextOptions & DecodeOptions;
 }
 
-async function loadFile(ref: FileRef, feature: Feature, loader: Loader): Promise<Cell> {
+async function loadFile(ref: FileRef, feature: Feature, loader: FileLoader): Promise<Cell> {
   const unreadable = (error: unknown) =>
-    new RowFault({ reason: 'unreadable', file: ref.name, message: whyUnreadable(error) });
+    new UnusableRowError({ reason: 'unreadable', file: ref.name, message: whyUnreadable(error) });
   const bytes = await loader.read(ref).catch((error: unknown) => Promise.reject(unreadable(error)));
   if (mediaKind(feature) || isBinary(feature)) return { ...memorySource(bytes), path: ref.name };
-  if (isText(feature)) return textOfFile(ref.name, bytes, loader.reading);
+  if (isText(feature)) return textOfFile(ref.name, bytes, loader.textOptions);
   try {
     return readNpy(bytes);
   } catch (error) {
@@ -50,7 +50,7 @@ async function loadFile(ref: FileRef, feature: Feature, loader: Loader): Promise
   }
 }
 
-async function loadCell(cell: ListedCell, feature: Feature, loader: Loader): Promise<Cell> {
+async function loadCell(cell: ListedCell, feature: Feature, loader: FileLoader): Promise<Cell> {
   if (isRef(cell)) return loadFile(cell, feature, loader);
   if (cell instanceof Uint8Array) return memorySource(cell);
   if (!Array.isArray(cell)) return cell;
@@ -64,7 +64,7 @@ async function loadCell(cell: ListedCell, feature: Feature, loader: Loader): Pro
 }
 
 /** Returns a row's cells, with each file replaced by its contents. */
-export async function loadCells(listed: ListedCell[], fields: Field[], loader: Loader) {
+export async function loadCells(listed: ListedCell[], fields: Field[], loader: FileLoader) {
   const cells: Cell[] = [];
   for (const cell of listed) cells.push(await loadCell(cell, fields[cells.length].feature, loader));
   return cells;
@@ -84,8 +84,8 @@ export async function measureMedia(bytes: Buffer, kind: MediaKind): Promise<Cell
 }
 
 /** Returns every piece of binary data in a cell, including those in lists. */
-export function allBytes(cell: Cell): ByteSource[] {
-  if (Array.isArray(cell)) return cell.flatMap(allBytes);
+export function byteSourcesIn(cell: Cell): ByteSource[] {
+  if (Array.isArray(cell)) return cell.flatMap(byteSourcesIn);
   return isBytes(cell) ? [cell] : [];
 }
 
@@ -103,17 +103,17 @@ export async function describeRow(
   for (const [column, { name, feature }] of fields.entries()) {
     const kind = mediaKind(feature);
     if (!kind) continue;
-    for (const source of allBytes(cells[column])) {
+    for (const source of byteSourcesIn(cells[column])) {
       const bytes = source.read();
       const file = source.path ?? place;
       if (bytes.length === 0)
-        throw new RowFault({ reason: 'empty', file, message: 'it is empty' }, name);
+        throw new UnusableRowError({ reason: 'empty', file, message: 'it is empty' }, name);
       const measured = await measureMedia(bytes, kind);
       if (!measured) {
         const message =
           describeForeign(source, file) ??
           `its bytes are not ${kind === 'image' ? 'an image' : 'audio'} of a known format`;
-        throw new RowFault({ reason: 'not-media', file, message }, name);
+        throw new UnusableRowError({ reason: 'not-media', file, message }, name);
       }
       const isFirst = !first && kind === described && source === firstBytes(cells[column]);
       if (isFirst) first = { path: source.path ?? null, bytes, measured };

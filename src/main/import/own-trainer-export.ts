@@ -2,9 +2,9 @@
  * Plans a folder that Quiver exported for a trainer as a source. Its record says which folders the
  * trainer reads, and how often.
  */
-import { TEXT, value, type Field } from '../../shared/features.ts';
+import { TEXT, valueFeature, type Field } from '../../shared/features.ts';
 import { addTo } from '../../shared/maps.ts';
-import type { Place } from '../../shared/trainers/trainer.ts';
+import type { FileLocation } from '../../shared/trainers/trainer.ts';
 import { listSome } from '../../shared/wording.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import { kindByName } from '../media/kinds.ts';
@@ -33,8 +33,8 @@ function fieldsOf({ folders }: TrainerRecord) {
     ...Array.from({ length: controlCount }, (_, i) =>
       picture(i === 0 ? 'control' : `control_${i + 1}`),
     ),
-    { name: REPEATS, feature: value('int32') },
-    ...(hasReg ? [{ name: 'is_reg', feature: value('bool') }] : []),
+    { name: REPEATS, feature: valueFeature('int32') },
+    ...(hasReg ? [{ name: 'is_reg', feature: valueFeature('bool') }] : []),
   ];
   return { fields, hasMasks, controlCount, hasReg };
 }
@@ -78,7 +78,7 @@ export function planOwnTrainerExport(
     for (const picture of byFolder.get(folder.path) ?? []) {
       const stem = stemOf(picture.name);
       if (endings.some((ending) => stem.endsWith(ending))) continue;
-      const pictureAt = (place?: Place) =>
+      const pictureAt = (place?: FileLocation) =>
         (place && byPath.get(`${place.folder}/${stem}${place.ending}`)) ?? null;
       const rowFiles = [
         picture,

@@ -2,11 +2,11 @@
  * A WebDataset that Quiver exported: each `.json` is a whole row, and names its media by extension.
  */
 import { mediaKind } from '../../shared/features.ts';
-import { member, parseJson, type Json } from '../../shared/json.ts';
+import { memberAt, parseJson, type Json } from '../../shared/json.ts';
 import { readRef, type FileRef } from '../formats/file-ref.ts';
 import { toCell } from '../formats/to-cell.ts';
 import { toListed, type ListedCell } from '../shards/listing.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import {
   groupIntoSplits,
   listedRow,
@@ -36,10 +36,10 @@ export async function planOwnWebDataset(
     const text = (await readRef(ref)).toString();
     const link = (value: Json): ListedCell =>
       Array.isArray(value) ? value.map(link) : (members.get(String(value)) ?? null);
-    const cells = within(ref.name, () => {
+    const cells = withErrorPlace(ref.name, () => {
       const json = parseJson(text);
       return fields.map(({ name, feature }) => {
-        const value = member(json, name) ?? null;
+        const value = memberAt(json, name) ?? null;
         return mediaKind(feature) ? link(value) : toListed(toCell(value, feature));
       });
     });

@@ -4,7 +4,7 @@
  */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { placeOf, type Problem } from '../../shared/api/import.ts';
+import { placeOfProblem, type Problem } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
 import { containsMedia, mediaKind, type Field, type MediaKind } from '../../shared/features.ts';
 import { readPart } from '../dataset/columns.ts';
@@ -18,15 +18,15 @@ import { refsIn } from '../shards/listing.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { alignColumns, readBatch } from '../shards/read-rows.ts';
 import { BatchMemory } from '../system/batch-memory.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { fingerprint, keyOf } from '../system/fingerprint.ts';
 import { writeWhole } from '../system/output.ts';
 import { statOf } from '../system/paths.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { addedFields } from './columns.ts';
 import type { RowsToPack, ShardSlice } from './listing.ts';
-import { describeRow, loadCells, RowFault, type Loader } from './load-row.ts';
+import { describeRow, loadCells, UnusableRowError, type FileLoader } from './load-row.ts';
 import { quickLoader } from './quick-rows.ts';
 
 /** What goes into one shard. */
@@ -64,7 +64,7 @@ export const RECEIPTS = '.receipts';
 function withBytes(cell: Cell, shardFile: string): Cell {
   if (Array.isArray(cell)) return cell.map((item) => withBytes(item, shardFile));
   const message = whyUnlinked(cell);
-  if (message) throw new RowFault({ reason: 'no-file', file: shardFile, message });
+  if (message) throw new UnusableRowError({ reason: 'no-file', file: shardFile, message });
   return isBytes(cell) ? { ...memorySource(cell.read()), path: cell.path } : cell;
 }
 
@@ -130,7 +130,9 @@ function casterOfAddedColumns({
   return (row) => {
     for (const { from, column } of casts) {
       const { name, feature } = fields[column];
-      row[column] = within(`the column ${name}`, () => castCell(row[column], from, feature));
+      row[column] = withErrorPlace(`the column ${name}`, () =>
+        castCell(row[column], from, feature),
+      );
     }
     return row;
   };
@@ -145,12 +147,12 @@ async function pack(input: PackInput, job: Job): Promise<PackedShard> {
   const problems: Problem[] = [];
   const notes: string[] = [];
   const memory = new BatchMemory();
-  const loader: Loader = {
+  const loader: FileLoader = {
     read: await readerFor(
       refsIn(parts.map((part) => ('cells' in part ? part.cells : null))),
       memory,
     ),
-    reading: {
+    textOptions: {
       encoding: input.encoding,
       hasCaptions: input.hasCaptions,
       hasFlag: true,
@@ -178,10 +180,10 @@ async function pack(input: PackInput, job: Job): Promise<PackedShard> {
       const added = await describeRow(cells, sourceFields, described, place);
       writer.add(cast(cells.concat(added)));
     } catch (error) {
-      if (!(error instanceof RowFault)) throw error;
+      if (!(error instanceof UnusableRowError)) throw error;
       const { problem } = error;
       if (!origin || origin.file === problem.file) problems.push({ ...problem, ...origin });
-      else problems.push({ ...problem, message: `${problem.message} (${placeOf(origin)})` });
+      else problems.push({ ...problem, message: `${problem.message} (${placeOfProblem(origin)})` });
     }
   }
 
@@ -208,7 +210,7 @@ async function pack(input: PackInput, job: Job): Promise<PackedShard> {
       if (done - reported < BYTES_PER_REPORT && i % PARTS_PER_REPORT > 0) continue;
       reported = done;
       job.progress({ label: input.path, done, total: 0, unit: 'bytes' });
-      await breathe(job);
+      await yieldOrAbort(job);
     }
     return { path: input.path, ...writer.finish(), problems, notes };
   } finally {
@@ -217,7 +219,7 @@ async function pack(input: PackInput, job: Job): Promise<PackedShard> {
 }
 
 /** Returns what identifies an input, in a form that is small enough to hash. */
-function essenceOf(input: PackInput) {
+function identifyingPartOf(input: PackInput) {
   return { ...input, parts: input.partsKey ?? input.parts };
 }
 
@@ -225,7 +227,7 @@ function receiptOf(input: PackInput) {
   const file = join(input.staging, RECEIPTS, `${input.path}.json`);
   return {
     file,
-    key: fingerprint(['receipt-1', essenceOf(input)]),
+    key: fingerprint(['receipt-1', identifyingPartOf(input)]),
   };
 }
 
@@ -257,5 +259,5 @@ export const packShard = defineTask(
   },
 );
 packShard.isStillDone = (input) => earlierResult(input) !== undefined;
-packShard.essenceOf = essenceOf;
-packShard.isBestKept = (input) => input.partsKey !== undefined;
+packShard.identifyingPartOf = identifyingPartOf;
+packShard.prefersCallingThread = (input) => input.partsKey !== undefined;

@@ -4,11 +4,11 @@
 import { dirname, resolve } from 'node:path';
 import { mediaColumnsOf } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
-import { contains, isBinary, mediaKind } from '../../shared/features.ts';
+import { containsFeature, isBinary, mediaKind } from '../../shared/features.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
 import { listSome } from '../../shared/wording.ts';
 import { regroup } from '../dataset/cut.ts';
-import { BATCH } from '../formats/arrow/write.ts';
+import { WRITTEN_BATCH_LIMITS } from '../formats/arrow/write.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import { toListed } from '../shards/listing.ts';
 import { statOf } from '../system/paths.ts';
@@ -23,8 +23,8 @@ import {
 import {
   groupIntoSplits,
   listedRow,
-  readRowsOf,
-  splitTables,
+  sizedBatch,
+  splittingOfTables,
   type ImportContext,
   type ListedRow,
   type Listing,
@@ -65,11 +65,12 @@ function findOnDisk(name: string, table: string): FileRef | LinkFailure {
 
 async function* partsOfFile(table: TypedTable, file: number): AsyncGenerator<RowsToPack[]> {
   // A part may go to another machine, and a cell of bytes is no plain data.
-  if (table.fields.some(({ feature }) => contains(feature, isBinary))) {
+  if (table.fields.some(({ feature }) => containsFeature(feature, isBinary))) {
     for await (const rows of table.rows(file))
       yield rows.map(({ cells }) => listedRow(cells.map(toListed)));
   } else {
-    for await (const batch of regroup(table.batches(file), BATCH)) yield [readRowsOf(batch)];
+    for await (const batch of regroup(table.batches(file), WRITTEN_BATCH_LIMITS))
+      yield [sizedBatch(batch)];
   }
 }
 
@@ -109,7 +110,7 @@ export async function planTable(
     }
   }
   const table = await readTable(opened, context);
-  const splitting = splitTables(files, context);
+  const splitting = splittingOfTables(files, context);
 
   const columns = table.fields.map(({ name }) => name);
   const chosen = mediaColumnsOf(options);

@@ -2,9 +2,9 @@
 import { createHash } from 'node:crypto';
 import {
   groupProblems,
-  placeOf,
+  placeOfProblem,
   type ImportOptions,
-  type PlanSummary,
+  type ImportSummary,
   type Problem,
   type SourceKind,
 } from '../../shared/api/import.ts';
@@ -22,12 +22,12 @@ import {
   describeFiles,
   detectKind,
   isColumnar,
-  isPaperwork,
+  isDatasetDescription,
   kindOfFile,
 } from './detect.ts';
 import { optionsOfExport, readDatasetRecord, type ExportRecord } from './export-record.ts';
 import { planFolder } from './folder.ts';
-import { leftAside } from './left-aside.ts';
+import { unlistedFileProblems } from './unlisted-files.ts';
 import type { ImportContext, Listing } from './listing.ts';
 import { METADATA_NAME } from './names.ts';
 import { planOwnTrainerExport } from './own-trainer-export.ts';
@@ -133,7 +133,7 @@ function fingerprintOf(files: FileRef[], options: ImportOptions, version: number
 export function listFirstProblems(problems: Problem[]): string {
   return problems
     .slice(0, PROBLEMS_TO_LIST)
-    .map((problem) => `\n  ${placeOf(problem)}: ${problem.message}`)
+    .map((problem) => `\n  ${placeOfProblem(problem)}: ${problem.message}`)
     .join('');
 }
 
@@ -198,7 +198,7 @@ export async function planImport(
   const options = record ? optionsOfExport(record, given) : given;
   const declaration = await readDeclaration(all, options.config, pickFirstConfig);
 
-  const files = declaration.files.filter((ref) => !isPaperwork(ref));
+  const files = declaration.files.filter((ref) => !isDatasetDescription(ref));
   const kind = options.kind ?? (trainerRecord ? 'imagefolder' : await detectKind(files, note));
   if (declaration.isDeclared && kind?.endsWith('folder')) {
     // A metadata file at the top describes the media, even where the card does not list it.
@@ -218,7 +218,7 @@ export async function planImport(
     throw nothingUsableError(sources, describeFiles(files), problems);
 
   const linked = listing.linked ?? [];
-  for (const problem of leftAside(all, declaration, [...files, ...linked], record))
+  for (const problem of unlistedFileProblems(all, declaration, [...files, ...linked], record))
     problems.push(problem);
   if (record) restoreColumns(listing, record);
   else applyFeatures(listing, options.features);
@@ -245,7 +245,7 @@ export async function planImport(
 }
 
 /** Returns what the window and the command line show of a plan. */
-export function summarize(plan: ImportPlan, problemsPerReason: number): PlanSummary {
+export function summarizePlan(plan: ImportPlan, problemsPerReason: number): ImportSummary {
   const { kind, fields, configs, notes, layout, ignored, listing } = plan;
   return {
     kind,

@@ -21,7 +21,7 @@ import { settleTarget, shardPath, withStaging } from '../dataset/staging.ts';
 import { removeFolder } from '../system/remove.ts';
 import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
-import { countRows, readRowsOf, type RowsToPack } from './listing.ts';
+import { countRows, sizedBatch, type RowsToPack } from './listing.ts';
 import { packShard, RECEIPTS, type PackInput } from './pack.ts';
 import { listFirstProblems, nothingUsableError, type ImportPlan } from './plan.ts';
 
@@ -85,7 +85,7 @@ async function* cutShards(
         if ('columns' in part) {
           for (const { begins, batch } of cutter.cut(part, (bytes) => bytes >= evenBytes)) {
             if (begins) yield nextShard();
-            parts.push(readRowsOf(batch));
+            parts.push(sizedBatch(batch));
           }
           continue;
         }

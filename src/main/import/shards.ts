@@ -6,11 +6,11 @@ import { rangesOf } from '../formats/columns.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import { refOf, type Shard } from '../formats/shard.ts';
 import { openShard } from '../shards/open-shard.ts';
-import { breathe, progressOf } from '../workers/job.ts';
+import { yieldOrAbort, trackProgress } from '../workers/job.ts';
 import { layersOfShards } from './layouts/shard-layers.ts';
 import {
   groupIntoSplits,
-  splitTables,
+  splittingOfTables,
   type ImportContext,
   type Listing,
   type ShardSlice,
@@ -41,7 +41,7 @@ export async function planShards(files: FileRef[], context: ImportContext): Prom
     throw new InputError(
       `${archived.name} lies inside an archive, where it cannot be read in place. Unpack it.`,
     );
-  const advance = progressOf(job, 'Reading schemas', files.length, 'files');
+  const advance = trackProgress(job, 'Reading schemas', files.length, 'files');
   const merged: Field[] = [];
   const slices: [string, ShardSlice][] = [];
   const layers = await layersOfShards(files, context);
@@ -56,7 +56,7 @@ export async function planShards(files: FileRef[], context: ImportContext): Prom
     });
     for (const slice of slicesOf(shard, options.shardSize)) slices.push([name, slice]);
     advance();
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   const fields = merged.flatMap(({ name, feature }) => {
     if (isSupported(feature)) {
@@ -69,6 +69,6 @@ export async function planShards(files: FileRef[], context: ImportContext): Prom
     });
     return [];
   });
-  const splitting = splitTables(files, context);
+  const splitting = splittingOfTables(files, context);
   return { fields, splits: groupIntoSplits(slices, splitting) };
 }

@@ -1,6 +1,6 @@
 /** Decides each file's split from the names on its path. */
 import type { SplitRule } from '../../shared/api/import.ts';
-import { splitNamedBy, splitSpeltBy } from '../../shared/split-names.ts';
+import { splitMentionedIn, splitNamedExactly } from '../../shared/split-names.ts';
 import { listSome, plural } from '../../shared/wording.ts';
 import { isMajority } from './evidence.ts';
 import {
@@ -42,8 +42,8 @@ export function fixedSplitting(splitOf: (name: string) => string, reason: string
  */
 function splitOfFolder(name: string): string | undefined {
   const [, key, value] = /^([^=]+)=(.*)$/.exec(name) ?? [];
-  if (key === undefined) return splitNamedBy(name);
-  return /^(split|set|subset)$/i.test(key) ? splitSpeltBy(value) : undefined;
+  if (key === undefined) return splitMentionedIn(name);
+  return /^(split|set|subset)$/i.test(key) ? splitNamedExactly(value) : undefined;
 }
 
 /**
@@ -52,7 +52,7 @@ function splitOfFolder(name: string): string | undefined {
  */
 function otherWords(name: string): string[] {
   return wordsOf(name.replace(ARCHIVE_NAME, '')).filter(
-    (word) => !splitSpeltBy(word) && !isGenericWord(word),
+    (word) => !splitNamedExactly(word) && !isGenericWord(word),
   );
 }
 
@@ -67,15 +67,15 @@ function classFoldersAmong(paths: string[][]): Set<string> {
   }
   const classes = new Set<string>();
   for (const [parent, names] of siblings) {
-    const withSplitWord = [...names].filter(splitNamedBy);
+    const withSplitWord = [...names].filter(splitMentionedIn);
     const withOtherWords = withSplitWord.filter((name) => otherWords(name).length > 0);
     // `train-clean` and `dev-clean` are splits, whatever else lies beside them.
     const splitsByWord = new Map<string, string | undefined>();
     const areAlike = withOtherWords.some((name) => {
       const [word] = otherWords(name);
       const other = splitsByWord.get(word);
-      splitsByWord.set(word, splitNamedBy(name));
-      return other !== undefined && other !== splitNamedBy(name);
+      splitsByWord.set(word, splitMentionedIn(name));
+      return other !== undefined && other !== splitMentionedIn(name);
     });
     if (
       withSplitWord.length === names.size ||
@@ -110,7 +110,7 @@ function byFolders(
   // A folder such as `my_dev_set` that holds everything gives way to split folders inside it.
   let start = 0;
   const wrapsAll = (level: number) =>
-    !splitSpeltBy(paths[0][level]) &&
+    !splitNamedExactly(paths[0][level]) &&
     paths.every((parts) => parts[level] === paths[0][level] && levelFrom(parts, level + 1) >= 0);
   while (paths.length > 0 && wrapsAll(start)) start++;
 
@@ -150,7 +150,7 @@ function allInTrain(reason: string): Splitting {
  * Splits files by a word in their own names. With `needsAll`, only if every name has such a word.
  */
 function byFileNames(names: string[], { needsAll }: { needsAll: boolean }): Splitting {
-  const splitInName = (name: string) => splitNamedBy(baseOf(name));
+  const splitInName = (name: string) => splitMentionedIn(baseOf(name));
   const rest = names.filter((name) => !splitInName(name));
   const count = names.length - rest.length;
   if (count === 0) return allInTrain('Every file: no folder or file name has a split word');

@@ -9,10 +9,10 @@ import { listTar, type TarMember } from '../formats/archive/tar.ts';
 import { listZip, type ListedZipMember } from '../formats/archive/zip.ts';
 import { asBuffer, fileSource, type ByteSource } from '../formats/bytes.ts';
 import type { FileRef } from '../formats/file-ref.ts';
-import { errorCode, explain } from '../system/failure.ts';
+import { errorCode, explainError } from '../system/failure.ts';
 import { md5 } from '../system/fingerprint.ts';
 import { canonical, isFolder, isSamePath, realPath } from '../system/paths.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { inline, withWorkers, type Runner } from '../workers/pool.ts';
 import { ARCHIVE_NAME } from './names.ts';
 import { statFiles } from './stat-files.ts';
@@ -43,7 +43,7 @@ const IGNORED_NAME =
 /**
  * Resolves `.` and `..` in a path. Returns undefined if it is absolute or climbs out of its folder.
  */
-export function confine(path: string): string | undefined {
+export function confinePath(path: string): string | undefined {
   const clean = posix.normalize(path.replaceAll('\\', '/'));
   return /^(\/|\.\.(\/|$)|[a-z]:\/)/i.test(clean) ? undefined : clean;
 }
@@ -53,7 +53,7 @@ export function confine(path: string): string | undefined {
  * already.
  */
 export function whyUnreadable(error: unknown): string {
-  const { message } = explain(error, 'it');
+  const { message } = explainError(error, 'it');
   return message.replace(/\.$/, '');
 }
 
@@ -134,7 +134,7 @@ class Walker {
 
   private reportProgress(done: number, total: number): Promise<void> {
     this.job.progress({ label: 'Listing files', done, total, unit: 'files' });
-    return breathe(this.job);
+    return yieldOrAbort(this.job);
   }
 
   /** Looks at the likely files. One that turns out to be a folder brings batches of its own. */
@@ -236,12 +236,12 @@ class Walker {
   private async addTar(archive: FileRef, source: ByteSource): Promise<void> {
     const members = await listTar(source, archive.path);
     const gzip = isGzip(source);
-    const byName = new Map(members.map((member) => [confine(member.name), member]));
+    const byName = new Map(members.map((member) => [confinePath(member.name), member]));
     function follow(member: TarMember): TarMember | undefined {
       const { name, link } = member;
       if (!link) return member;
       const target = link.isSymbolic ? posix.join(posix.dirname(name), link.target) : link.target;
-      const found = byName.get(confine(target));
+      const found = byName.get(confinePath(target));
       return found?.link ? undefined : found;
     }
     for (const member of members) {
@@ -285,7 +285,7 @@ class Walker {
     rawName: string,
     contents?: Pick<FileRef, 'size' | 'member'>,
   ): void {
-    const inner = confine(rawName);
+    const inner = confinePath(rawName);
     const file = `${archive.name}/${inner ?? rawName}`;
     if (inner === undefined) {
       this.problems.push({
@@ -357,7 +357,7 @@ export async function walk(sources: string[], options: WalkOptions, job: Job): P
     await walker.addPendingFiles();
     await walker.addZips();
   } catch (error) {
-    throw error instanceof InputError ? error : explain(error);
+    throw error instanceof InputError ? error : explainError(error);
   }
   const { files, archives, problems, ignored, notes } = walker;
   files.sort((a, b) => byCodePoint(a.name, b.name));

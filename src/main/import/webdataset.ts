@@ -1,15 +1,21 @@
 /** WebDataset: in a tar, the files that share a name up to its first dot are one row. */
-import { isRuleOn } from '../../shared/api/import.ts';
+import { isLayoutRuleOn } from '../../shared/api/import.ts';
 import { InputError } from '../../shared/errors.ts';
-import { TEXT, value, type Feature, type Field, type MediaKind } from '../../shared/features.ts';
+import {
+  TEXT,
+  valueFeature,
+  type Feature,
+  type Field,
+  type MediaKind,
+} from '../../shared/features.ts';
 import { parseJson } from '../../shared/json.ts';
-import { splitSpeltBy } from '../../shared/split-names.ts';
+import { splitNamedExactly } from '../../shared/split-names.ts';
 import { inStoredOrder, readRef, type FileRef } from '../formats/file-ref.ts';
 import { readWholeText, textInMemory } from '../formats/text/decode.ts';
-import { toCell, type Loose } from '../formats/to-cell.ts';
+import { toCell, type LooseValue } from '../formats/to-cell.ts';
 import { kindByName } from '../media/kinds.ts';
 import { toListed, type ListedCell } from '../shards/listing.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { arrayFeature } from './arrays.ts';
 import { assignLabels } from './labels.ts';
 import { findRepeats } from './layouts/repeats.ts';
@@ -79,7 +85,7 @@ function hasDottedNames(samples: WebDatasetSample[]): boolean {
 function isPackedFolder(samples: WebDatasetSample[]): boolean {
   const folders = [...new Set(samples.map(({ key }) => folderOf(key)))];
   const splits = new Set(
-    folders.flatMap((folder) => levelsOf(folder).flatMap((name) => splitSpeltBy(name) ?? [])),
+    folders.flatMap((folder) => levelsOf(folder).flatMap((name) => splitNamedExactly(name) ?? [])),
   );
   const namesClasses = ({ members }: WebDatasetSample) =>
     members.size === 1 && [...members.values()].some(mayNameClasses);
@@ -126,8 +132,8 @@ function mergeFormats(samples: WebDatasetSample[], kind: MediaKind, context: Imp
 async function parseMembers(
   samples: WebDatasetSample[],
   context: ImportContext,
-): Promise<Map<FileRef, Loose | undefined>> {
-  const parsed = new Map<FileRef, Loose | undefined>();
+): Promise<Map<FileRef, LooseValue | undefined>> {
+  const parsed = new Map<FileRef, LooseValue | undefined>();
   for (const [column, ref] of samples.flatMap(({ members }) => [...members])) {
     if (!JSON_EXTENSION.test(column)) continue;
     try {
@@ -163,7 +169,7 @@ function splitArchives(
 
 export async function planWebDataset(files: FileRef[], context: ImportContext): Promise<Listing> {
   const samples = samplesOf(files);
-  if (isRuleOn(context.options, 'one-picture'))
+  if (isLayoutRuleOn(context.options, 'one-picture'))
     for (const kind of ['image', 'audio'] as const) mergeFormats(samples, kind, context);
   const parsed = await parseMembers(samples, context);
   const usable = samples.filter(({ members }) =>
@@ -176,7 +182,7 @@ export async function planWebDataset(files: FileRef[], context: ImportContext): 
     if (kind) return { kind };
     if (/(^|\.)npy$/.test(column)) return arrayFeature(column, refs);
     if (!JSON_EXTENSION.test(column))
-      return /(^|\.)(txt|text|transcript|caption)$/.test(column) ? TEXT : value('binary');
+      return /(^|\.)(txt|text|transcript|caption)$/.test(column) ? TEXT : valueFeature('binary');
     const inference = new ValueInference();
     refs.forEach((ref) => inference.see(parsed.get(ref) ?? null));
     const given = context.options.features?.find(({ name }) => name === column);
@@ -192,7 +198,7 @@ export async function planWebDataset(files: FileRef[], context: ImportContext): 
   }
   const cellOf = (ref: FileRef | undefined, feature: Feature): ListedCell =>
     ref && parsed.has(ref)
-      ? within(ref.name, () => toListed(toCell(parsed.get(ref) ?? null, feature)))
+      ? withErrorPlace(ref.name, () => toListed(toCell(parsed.get(ref) ?? null, feature)))
       : (ref ?? null);
   const rows = usable.map(({ archive, key, members }): [string, ListedRow] => [
     archive,

@@ -7,11 +7,11 @@ import { baseDataType } from '../../shared/config/data-type.ts';
 import type { BaseConfig } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
 import { plural } from '../../shared/wording.ts';
-import { totalOf, type Selection, type ShardRows } from '../formats/index/selection.ts';
+import { totalOf, type RowSelection, type ShardRows } from '../formats/index/selection.ts';
 import { runningTotals } from '../formats/shard.ts';
-import { withTarget } from '../system/lock.ts';
+import { withTargetLock } from '../system/lock.ts';
 import { identityOf } from '../system/paths.ts';
-import { progressOf, type Job } from '../workers/job.ts';
+import { trackProgress, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { checkedConfig, readConfigText, type ConfigFile } from './config-file.ts';
 import { DuplicateFilter } from './duplicates.ts';
@@ -19,8 +19,8 @@ import { checkIndexTarget } from './index-target.ts';
 import type { ShardReport } from './judge.ts';
 import { fullMask, rowsOf } from './mask.ts';
 import type { Md5Keys } from './md5-keys.ts';
-import { Md5Table } from './md5-table.ts';
-import { PlacedError, planBase, type BasePlan } from './plan.ts';
+import { Md5Numbering } from './md5-numbering.ts';
+import { LocatedConfigError, planBase, type BasePlan } from './plan.ts';
 import { scanShard } from './scan.ts';
 import { tallyWarnings, tallyFunnel, tallyStats, whyEmpty } from './tally.ts';
 import { protectInputs, rewritePaths, type PathPrefix } from './target.ts';
@@ -39,7 +39,7 @@ interface BaseOptions {
 function withoutDuplicates(
   rows: Uint32Array,
   keys: Md5Keys,
-  md5s: Md5Table,
+  md5s: Md5Numbering,
   filter: DuplicateFilter,
 ): ShardRows {
   const numbers = md5s.add(keys);
@@ -53,13 +53,15 @@ function planFile(file: ConfigFile<BaseConfig>, folder: string): BasePlan {
   try {
     return planBase(file.config, folder);
   } catch (error) {
-    throw error instanceof PlacedError ? new InputError(file.at(error.path, error.message)) : error;
+    throw error instanceof LocatedConfigError
+      ? new InputError(file.at(error.path, error.message))
+      : error;
   }
 }
 
 /** The contents of a base index, with the counts of how its rows were chosen. */
 interface SelectedRows extends Omit<IndexContents, 'configFile'> {
-  rows: Selection;
+  rows: RowSelection;
   funnel: Funnel;
   reports: ShardReport[];
   /**
@@ -79,17 +81,17 @@ export async function selectRows(
 ): Promise<SelectedRows> {
   const { config, lists, shards } = plan;
   file.warnings.forEach((warning) => job.warn(warning));
-  plan.findings.forEach(({ path, message }) => job.warn(file.at(path, message)));
-  const advance = progressOf(job, 'Applying rules', shards.length, 'shards');
+  plan.warnings.forEach(({ path, message }) => job.warn(file.at(path, message)));
+  const advance = trackProgress(job, 'Applying rules', shards.length, 'shards');
   // Sources are left out, since a task need not carry ten thousand patterns.
   const shared = { config: { ...config, sources: [] }, lists, ...options };
-  const rows: Selection = [];
+  const rows: RowSelection = [];
   const reports: ShardReport[] = [];
   const stamps: SelectedRows['stamps'] = [];
   const wrappedColumns = new Set<string>();
   let unfit = 0;
   const filter = new DuplicateFilter();
-  let md5s: Md5Table | undefined;
+  let md5s: Md5Numbering | undefined;
   const inputs = shards.map((source) => ({
     ...shared,
     source,
@@ -99,7 +101,7 @@ export async function selectRows(
     const { kept, keys } = scan;
     if (keys) {
       const shardsLeft = shards.length - rows.length;
-      md5s ??= new Md5Table(kept.rows.length * shardsLeft);
+      md5s ??= new Md5Numbering(kept.rows.length * shardsLeft);
       rows.push(withoutDuplicates(kept.rows, keys, md5s, filter));
     } else {
       rows.push(kept);
@@ -150,7 +152,7 @@ export async function buildBase(options: BaseOptions, runner: Runner, job: Job) 
   protectInputs(target, [options.config, ...[...plan.lists.values()].map((list) => list.file)]);
   checkIndexTarget(target);
   const cacheFolder = options.workDir && join(resolve(options.workDir), '.quiver-cache');
-  return withTarget(target, async () => {
+  return withTargetLock(target, async () => {
     const { funnel, unfit, ...index } = await selectRows(file, plan, runner, job, { cacheFolder });
     const arrowFiles = rewritePaths(index.arrowFiles, options.pathPrefixes, job);
     const files = writeIndex(target, { ...index, arrowFiles, configFile: resolve(options.config) });

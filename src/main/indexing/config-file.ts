@@ -1,5 +1,5 @@
 /** Reads a config's file, and words its errors and warnings with their line and column. */
-import type { Parsed } from '../../shared/config/reader.ts';
+import type { ParsedConfig } from '../../shared/config/reader.ts';
 import type { YamlPath } from '../../shared/config/model.ts';
 import { lineAndColumn, spanAt, type Diagnostic } from '../../shared/config/yaml-tree.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -30,7 +30,7 @@ export async function readConfigText(
 export function checkedConfig<Config>(
   name: string,
   text: string,
-  parsed: Parsed<Config>,
+  parsed: ParsedConfig<Config>,
 ): ConfigFile<Config> {
   const withPosition = (offset: number, message: string) => {
     const { line, column } = lineAndColumn(text, offset);

@@ -14,7 +14,7 @@ import { listedOrigins, originOf } from './origin.ts';
  * A row that two indexes list a different number of times: `before` in the first, and `after` in
  * the second.
  */
-export interface Change {
+export interface RowDifference {
   /**
    * The row's shard, as an index spells it. For an export's copy of a row, the file that it came
    * from.
@@ -78,7 +78,7 @@ export function changeKind(before: number, after: number): keyof DiffCounts {
 export async function diffIndexes(
   a: IndexFile,
   b: IndexFile,
-  onChange: (change: Change) => void,
+  onChange: (change: RowDifference) => void,
   job: Job,
 ): Promise<DiffCounts> {
   const counts = { added: 0, removed: 0, repeated: 0, same: 0 };

@@ -6,7 +6,7 @@ import { readdirSync, type Dirent } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { escapeRegExp } from '../../shared/text.ts';
-import { errorCode, explain } from '../system/failure.ts';
+import { errorCode, explainError } from '../system/failure.ts';
 import { isFile, withSlashes } from '../system/paths.ts';
 
 const WILDCARD = /[*?[]/;
@@ -76,7 +76,7 @@ export function glob(pattern: string, from = '.'): string[] {
       return readdirSync(onDisk(folder || '.'), { withFileTypes: true });
     } catch (error) {
       if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return [];
-      throw explain(error);
+      throw explainError(error);
     }
   }
 

@@ -5,7 +5,7 @@ import { InputError } from '../../shared/errors.ts';
 import { listSome } from '../../shared/wording.ts';
 import type { IndexFile } from '../formats/index/read.ts';
 import { canonical, isFile } from '../system/paths.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { readStamps, stampsFileOf, stillFits } from './stamps.ts';
 import { rewritePath, type PathPrefix } from './target.ts';
 
@@ -65,7 +65,7 @@ export async function freshnessOf(
     if (!file) continue;
     if (stamp && !(await stillFits(stamp, file))) found.changed.push(file);
     if (!stamp && statSync(file).mtimeMs > builtAt) found.doubtful.push(file);
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return found;
 }

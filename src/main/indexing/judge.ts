@@ -1,10 +1,15 @@
 /** Combines a shard's measurements into the rows it keeps. Counts, verdicts and indexes all start here. */
-import type { StepCounts } from '../../shared/api/evaluation.ts';
+import type { RuleRowCounts } from '../../shared/api/evaluation.ts';
 import { statsName } from '../../shared/config/describe.ts';
-import { appliesTo, rulesOf, stepsOf, type BaseConfig } from '../../shared/config/model.ts';
+import {
+  appliesTo,
+  alternativesOf,
+  rulesOfConfig,
+  type BaseConfig,
+} from '../../shared/config/model.ts';
 import { KeptRows } from './kept-rows.ts';
 import { and, countBits, fullMask, or, rowsOf, type Mask } from './mask.ts';
-import { allChecks, type Criterion, type RuleMeasurement } from './measure.ts';
+import { allCriteria, type Criterion, type RuleMeasurement } from './measure.ts';
 import type { MatchedShard } from './plan.ts';
 
 /**
@@ -15,7 +20,7 @@ export interface ShardReport {
   path: string;
   rows: number;
   /** The counts of each rule, by rule index. */
-  steps: StepCounts[];
+  steps: RuleRowCounts[];
   /** The shard's share of each line in the index's stats file. */
   stats: Map<string, number>;
   /** For each of `allCriteria`: its measurement's count, or why it has none. */
@@ -118,14 +123,16 @@ export function judge(
 ): Judgement {
   const all = among ?? fullMask(shardRows);
   const rows = among ? countBits(among) : shardRows;
-  const rules = stepsOf(config);
+  const rules = rulesOfConfig(config);
   const passed = rules.map((rule) => {
-    const masks = rulesOf(rule).flatMap((criterion) => measurements.get(criterion)?.mask ?? []);
+    const masks = alternativesOf(rule).flatMap(
+      (criterion) => measurements.get(criterion)?.mask ?? [],
+    );
     return masks.length > 0 ? masks.reduce(or) : undefined;
   });
   const { never, once, leftAfter } = sortByFailures(passed, all);
   const stats = new Map<string, number>();
-  const ruleCounts = passed.map((mask, i): StepCounts => {
+  const ruleCounts = passed.map((mask, i): RuleRowCounts => {
     if (!mask) return { failing: 0, dropped: 0, only: 0 };
     const failing = countBits(all, mask);
     const dropped = (leftAfter[i - 1] ?? rows) - leftAfter[i];
@@ -134,7 +141,7 @@ export function judge(
   });
   const { list, added } = repeatRows(config, match, never, measurements);
   added.forEach((count, name) => stats.set(name, count));
-  const criterionCounts = allChecks(config).map((criterion) => {
+  const criterionCounts = allCriteria(config).map((criterion) => {
     const measurement = measurements.get(criterion);
     if (!measurement || rows === 0) return 'out-of-scope';
     if (among && measurement.defaulted) return countBits(and(measurement.defaulted, among));

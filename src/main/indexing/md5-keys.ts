@@ -5,10 +5,10 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, describeFeature, isText } from '../../shared/features.ts';
-import { fromText, rangesOf } from '../formats/columns.ts';
+import { withTextChunk, rangesOf } from '../formats/columns.ts';
 import type { Shard } from '../formats/shard.ts';
 import { textChunk, type TextChunk } from '../formats/values.ts';
-import { breathe, quietJob } from '../workers/job.ts';
+import { yieldOrAbort, quietJob } from '../workers/job.ts';
 
 /** The keys of some rows. That of row `i` is `words[4 * i]` and the three words after it. */
 export interface Md5Keys {
@@ -97,13 +97,13 @@ export async function readKeys(shard: Shard, job = quietJob()): Promise<Md5Keys 
   }
   const keys: Md5Keys = { words: new Int32Array(shard.rows * 4) };
   for (const { from, to } of rangesOf(shard)) {
-    await fromText(shard, column, { from, to }, (chunk) => {
+    await withTextChunk(shard, column, { from, to }, (chunk) => {
       parseKeys(chunk, keys.words.subarray(from * 4, to * 4));
       if (!chunk.nulls) return;
       keys.nulls ??= new Uint8Array(shard.rows);
       keys.nulls.set(chunk.nulls, from);
     });
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return keys;
 }

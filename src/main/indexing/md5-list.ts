@@ -6,15 +6,15 @@ import { blocksOf, fileSource } from '../formats/bytes.ts';
 import { readPickle, type Pickled } from '../formats/pickle.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import { decodeLines, detectEncoding, readWholeText, textFile } from '../formats/text/decode.ts';
-import { BoundedCache, remember } from '../system/bounded-cache.ts';
-import { within } from '../system/failure.ts';
+import { BoundedCache, getOrCompute } from '../system/bounded-cache.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { HEX_LINE_BYTES, keysOfHexLines, keysOfTexts } from './md5-keys.ts';
-import { Md5Table } from './md5-table.ts';
+import { Md5Numbering } from './md5-numbering.ts';
 
 /** The MD5s in the files of one rule or repeater. */
 export interface Md5List {
-  numbering: Md5Table;
+  numbering: Md5Numbering;
   /** The value of each MD5, by its number. Only those that came from a dict have one. */
   values: Pickled[];
   /** One of the files that holds MD5s without values, if there is any. */
@@ -74,7 +74,7 @@ function addData(list: Md5List, file: string, data: Pickled): void {
 }
 
 async function load(files: ShardRef[], size: number): Promise<Md5List> {
-  const list: Md5List = { numbering: new Md5Table(size / HEX_LINE_BYTES), values: [] };
+  const list: Md5List = { numbering: new Md5Numbering(size / HEX_LINE_BYTES), values: [] };
   for (const { file, identity } of files) {
     const source = fileSource(file, identity);
     const extension = extname(file).toLowerCase();
@@ -82,7 +82,7 @@ async function load(files: ShardRef[], size: number): Promise<Md5List> {
       await addText(list, file);
     } else if (extension === '.json') {
       const text = await readWholeText(textFile(file));
-      const data = within(file, () => parseJson(text));
+      const data = withErrorPlace(file, () => parseJson(text));
       addData(list, file, data);
     } else if (
       extension === '.pkl' ||
@@ -113,7 +113,7 @@ export function loadList(files: ShardRef[]): Promise<Md5List> {
   if (known) return known;
   const size = files.reduce((sum, { file, identity }) => sum + fileSource(file, identity).size, 0);
   const cost = Math.min(MAX_COST, Math.max(MIN_COST, size));
-  return remember(loaded, key, () => load(files, size), cost);
+  return getOrCompute(loaded, key, () => load(files, size), cost);
 }
 
 /** Refuses a list without values, for the rule or setting `name` that needs them. */

@@ -4,8 +4,8 @@
  */
 import {
   appliesTo,
-  rulesOf,
-  stepsOf,
+  alternativesOf,
+  rulesOfConfig,
   type BaseConfig,
   type ColumnRule,
   type Md5Repeater,
@@ -42,13 +42,13 @@ export interface RuleMeasurement {
 }
 
 /** Returns a config's criteria: those of its rules in their order, and then its MD5 repeaters. */
-export function allChecks(config: BaseConfig): Criterion[] {
-  return [...stepsOf(config).flatMap(rulesOf), ...config.md5Repeaters];
+export function allCriteria(config: BaseConfig): Criterion[] {
+  return [...rulesOfConfig(config).flatMap(alternativesOf), ...config.md5Repeaters];
 }
 
 /** Returns the criteria whose keywords, if they have any, match a shard's path. */
 export function criteriaFor(config: BaseConfig, shardPath: string): Criterion[] {
-  return allChecks(config).filter((criterion) => appliesTo(criterion, shardPath));
+  return allCriteria(config).filter((criterion) => appliesTo(criterion, shardPath));
 }
 
 function filesOf({ paths }: Md5Rule | Md5Repeater, lists: ListFiles) {

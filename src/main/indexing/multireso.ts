@@ -7,11 +7,11 @@ import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
 import { formatCount, listSome, plural } from '../../shared/wording.ts';
 import { readIndex } from '../formats/index/read.ts';
-import { totalOf, type Selection, type ShardRows } from '../formats/index/selection.ts';
+import { totalOf, type RowSelection, type ShardRows } from '../formats/index/selection.ts';
 import { runningTotals, type ShardRef } from '../formats/shard.ts';
-import { withTarget } from '../system/lock.ts';
+import { withTargetLock } from '../system/lock.ts';
 import { locate } from '../system/paths.ts';
-import { progressOf, type Job } from '../workers/job.ts';
+import { trackProgress, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { checkedConfig, readConfigText } from './config-file.ts';
 import { locateShards, requireFresh } from './index-shards.ts';
@@ -77,7 +77,7 @@ export async function bucketRows(
   runner: Runner,
   job: Job,
 ) {
-  const advance = progressOf(job, 'Sorting into buckets', shards.length, 'shards');
+  const advance = trackProgress(job, 'Sorting into buckets', shards.length, 'shards');
   const settings = { ...config, sources: [] };
   const grouped: BucketedRows[] = [];
   const inputs = shards.map(({ file, length, selected }) => ({
@@ -92,8 +92,8 @@ export async function bucketRows(
     advance();
   }
   const sizes = makeBuckets(config);
-  const rowsOfGroup = (group: number): Selection => grouped.map((each) => groupOf(each, group));
-  const all = sizes.map((size, i): [string, Selection] => [bucketName(size), rowsOfGroup(i)]);
+  const rowsOfGroup = (group: number): RowSelection => grouped.map((each) => groupOf(each, group));
+  const all = sizes.map((size, i): [string, RowSelection] => [bucketName(size), rowsOfGroup(i)]);
   const buckets = new Map(all.filter(([, selection]) => totalOf(selection) > 0));
   const tooSmall = totalOf(rowsOfGroup(sizes.length));
   const rowsWithoutSize = rowsOfGroup(sizes.length + 1);
@@ -132,7 +132,7 @@ export async function buildMultireso(options: MultiresoOptions, runner: Runner, 
   const md5File = config.md5File ? locateList(config.md5File, ['.', folder]) : undefined;
   protectInputs(target, [configFile, md5File?.file ?? '', ...sources, ...sources.map(sideFileOf)]);
   checkIndexTarget(target);
-  return withTarget(target, async () => {
+  return withTargetLock(target, async () => {
     const shards: IndexedShard[] = [];
     for (const source of sources)
       for (const shard of await shardsOf(source, job)) shards.push(shard);

@@ -2,9 +2,9 @@
  * Finds the files that a base config names: the shards that its patterns match, and its MD5 lists.
  */
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
-import type { Finding } from '../../shared/api/evaluation.ts';
+import type { ConfigWarning } from '../../shared/api/evaluation.ts';
 import type { BaseConfig, SourceEntry, YamlPath } from '../../shared/config/model.ts';
-import { OWN_LIST } from '../../shared/config/own-lists.ts';
+import { PROJECT_LIST_PATH } from '../../shared/config/project-lists.ts';
 import { InputError } from '../../shared/errors.ts';
 import { byCodePoint } from '../../shared/text.ts';
 import { listSome, plural } from '../../shared/wording.ts';
@@ -44,13 +44,13 @@ export interface BasePlan {
    */
   matches: { pattern: string; shards: number; excluded: number; isFolder?: boolean }[];
   /** Warnings about the config's entries. */
-  findings: Finding[];
+  warnings: ConfigWarning[];
 }
 
 /**
  * A failure that belongs to one place in the config. Whoever has the config's text adds the line.
  */
-export class PlacedError extends InputError {
+export class LocatedConfigError extends InputError {
   constructor(
     message: string,
     readonly path: YamlPath,
@@ -63,13 +63,13 @@ export class PlacedError extends InputError {
  * The folders from which a config's relative paths are tried, in order. A path that is found from
  * the first keeps its relative spelling.
  */
-export type Roots = readonly string[];
+export type SearchRoots = readonly string[];
 
 /**
  * Matches one entry, from the first root where it finds anything. `passedOver` is its pattern from
  * a later root, if that would have found other files.
  */
-function matchSource(source: SourceEntry, [first, ...others]: Roots) {
+function matchSource(source: SourceEntry, [first, ...others]: SearchRoots) {
   let { pattern } = source;
   let paths = glob(pattern, first);
   let passedOver: string | undefined;
@@ -98,19 +98,19 @@ function whyNoMatch({ pattern }: SourceEntry, excluded: number): string {
 }
 
 /** Returns the file of an MD5 list that a config names, or undefined if it is nowhere. */
-export function findList(path: string, roots: Roots): string | undefined {
-  const spellings = [path, OWN_LIST.exec(path)?.[0] ?? path];
+export function findList(path: string, roots: SearchRoots): string | undefined {
+  const spellings = [path, PROJECT_LIST_PATH.exec(path)?.[0] ?? path];
   return spellings.flatMap((each) => roots.map((root) => resolve(root, each))).find(statOf);
 }
 
 /** Like `findList`, but throws if the file is nowhere, and gives its identity too. */
-export function locateList(path: string, roots: Roots): ShardRef {
+export function locateList(path: string, roots: SearchRoots): ShardRef {
   const file = findList(path, roots);
   if (!file) throw new InputError(`${path} does not exist. Check the path, or remove the rule.`);
   return { file, identity: fileSource(file).identity };
 }
 
-export function locateLists(config: BaseConfig, roots: Roots): ListFiles {
+export function locateLists(config: BaseConfig, roots: SearchRoots): ListFiles {
   const lists: ListFiles = new Map();
   const users = [
     ['filter', config.md5Rules],
@@ -122,7 +122,7 @@ export function locateLists(config: BaseConfig, roots: Roots): ListFiles {
         paths.forEach((path) => lists.set(path, locateList(path, roots)));
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
-        throw new PlacedError(error.message, [section, 'md5', i, 'path']);
+        throw new LocatedConfigError(error.message, [section, 'md5', i, 'path']);
       }
     });
   }
@@ -143,8 +143,8 @@ function pathsMatchedAgain(shards: MatchedShard[]): string[] {
  * Returns the files that the config's entries match, sorted by path as `idk` sorts them. The
  * entries at the positions `skipped` match nothing.
  */
-export function matchShards(config: BaseConfig, roots: Roots, skipped = new Set<number>()) {
-  const warnings: Finding[] = [];
+export function matchShards(config: BaseConfig, roots: SearchRoots, skipped = new Set<number>()) {
+  const warnings: ConfigWarning[] = [];
   const matched = config.sources.map((source, i) => {
     if (skipped.has(i)) return { pattern: source.pattern, paths: [], excluded: 0 };
     const { passedOver, ...match } = matchSource(source, roots);
@@ -181,8 +181,8 @@ export function matchShards(config: BaseConfig, roots: Roots, skipped = new Set<
   return { shards, matches, warnings };
 }
 
-export function nothingMatched(warnings: Finding[]): PlacedError {
-  return new PlacedError(warnings.map(({ message }) => message).join(' '), ['source', 0]);
+export function nothingMatched(warnings: ConfigWarning[]): LocatedConfigError {
+  return new LocatedConfigError(warnings.map(({ message }) => message).join(' '), ['source', 0]);
 }
 
 /**
@@ -193,5 +193,5 @@ export function planBase(config: BaseConfig, folder: string): BasePlan {
   const roots = ['.', folder];
   const { shards, matches, warnings } = matchShards(config, roots);
   if (shards.length === 0) throw nothingMatched(warnings);
-  return { config, shards, matches, findings: warnings, lists: locateLists(config, roots) };
+  return { config, shards, matches, warnings, lists: locateLists(config, roots) };
 }

@@ -18,7 +18,7 @@ interface Sizes {
 }
 
 /** How the sizes of pictures are found. */
-export interface Sizing {
+export interface SizingOptions {
   /** A dict from MD5 to height and width, for the rows whose columns give none. */
   md5File?: ShardRef;
   /** Gives the sizes that pictures have once their EXIF orientation is applied. */
@@ -97,7 +97,7 @@ async function turnUpright({ heights, widths }: Sizes, shard: Shard): Promise<vo
 export async function readSizes(
   shard: Shard,
   wanted: Uint32Array,
-  { md5File, isUpright = false }: Sizing = {},
+  { md5File, isUpright = false }: SizingOptions = {},
 ): Promise<Sizes> {
   const sizes = {
     heights: await readSide(shard, 'height'),

@@ -7,7 +7,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { columnIndex, isBinary, isNumeric, isText, type Feature } from '../../shared/features.ts';
 import { asBuffer, fileSource } from '../formats/bytes.ts';
 import { cellBytes } from '../formats/cell.ts';
-import { fromText, rangesOf, readNumbers } from '../formats/columns.ts';
+import { withTextChunk, rangesOf, readNumbers } from '../formats/columns.ts';
 import type { Shard } from '../formats/shard.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { md5 } from '../system/fingerprint.ts';
@@ -33,7 +33,7 @@ async function digestOfColumn(shard: Shard, column: number): Promise<string> {
   const hash = createHash('sha1');
   for (const { from, to } of rangesOf(shard)) {
     if (isText(feature)) {
-      await fromText(shard, column, { from, to }, ({ bytes }) => hash.update(bytes));
+      await withTextChunk(shard, column, { from, to }, ({ bytes }) => hash.update(bytes));
     } else if (isNumeric(feature)) {
       const { values, nulls } = await readNumbers(shard, column, from, to);
       hash.update(asBuffer(values.map((value, i) => (nulls?.[i] ? 0 : value))));

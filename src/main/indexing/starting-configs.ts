@@ -2,7 +2,7 @@
 import { dirname, extname } from 'node:path';
 import { settingsOfDataType } from '../../shared/config/data-type.ts';
 import { sourceValue, spellDocument } from '../../shared/config/spell.ts';
-import { groupBySplit } from '../../shared/split-names.ts';
+import { groupInOrder } from '../../shared/maps.ts';
 import { isFile, withSlashes } from '../system/paths.ts';
 import { escapeGlob, glob } from './glob.ts';
 
@@ -13,7 +13,7 @@ const USUAL_BUCKETS = 'base_size: 1024\nreso_step: 64\nmin_size: 0\n';
  * else each path.
  */
 function patternsFor(files: string[]): string[] {
-  return groupBySplit(files, dirname).flatMap(([folder, own]) => {
+  return groupInOrder(files, dirname).flatMap(([folder, own]) => {
     const pattern = `${escapeGlob(withSlashes(folder))}/*${escapeGlob(extname(own[0]))}`;
     const isExact =
       own.every((file) => extname(file) === extname(own[0])) && glob(pattern).length === own.length;

@@ -1,10 +1,15 @@
 /** Adds up the shards' reports into the funnel, the stats file and the warnings. */
-import type { Finding, Funnel } from '../../shared/api/evaluation.ts';
-import { describeStep, listNames } from '../../shared/config/describe.ts';
-import { rulePath, stepsOf, type BaseConfig, type YamlPath } from '../../shared/config/model.ts';
+import type { ConfigWarning, Funnel } from '../../shared/api/evaluation.ts';
+import { describeRule, listFileNames } from '../../shared/config/describe.ts';
+import {
+  rulePath,
+  rulesOfConfig,
+  type BaseConfig,
+  type YamlPath,
+} from '../../shared/config/model.ts';
 import { formatCount, listSome, plural } from '../../shared/wording.ts';
 import type { ShardReport } from './judge.ts';
-import { allChecks, type Criterion } from './measure.ts';
+import { allCriteria, type Criterion } from './measure.ts';
 
 function sum(counts: number[]): number {
   return counts.reduce((total, count) => total + count, 0);
@@ -30,8 +35,8 @@ export function tallyFunnel(
   indices: number,
 ): Funnel {
   const rows = sum(reports.map((report) => report.rows));
-  const rules = stepsOf(config).map((rule, i) => ({
-    label: describeStep(rule),
+  const rules = rulesOfConfig(config).map((rule, i) => ({
+    label: describeRule(rule),
     failing: sum(reports.map((report) => report.steps[i].failing)),
     dropped: sum(reports.map((report) => report.steps[i].dropped)),
     only: sum(reports.map((report) => report.steps[i].only)),
@@ -44,7 +49,7 @@ export function tallyFunnel(
 
 /** Returns where each of `allCriteria` stands in the config. */
 function criterionPaths(config: BaseConfig): YamlPath[] {
-  const rules = stepsOf(config).flatMap((rule, i) => {
+  const rules = rulesOfConfig(config).flatMap((rule, i) => {
     const path = rulePath(config, i);
     return rule.kind === 'or' ? rule.rules.map((_, j) => [...path, 'logical_or', j]) : [path];
   });
@@ -86,7 +91,7 @@ function criterionWarnings(
   }
   if (usesLists && counts.length > 0 && sum(counts) === 0) {
     warnings.push(
-      `No row's md5 is in ${listNames(criterion)}. MD5s are compared as text, letter case too.`,
+      `No row's md5 is in ${listFileNames(criterion)}. MD5s are compared as text, letter case too.`,
     );
   }
   return warnings;
@@ -97,9 +102,9 @@ export function tallyWarnings(
   config: BaseConfig,
   reports: ShardReport[],
   funnel: Funnel,
-): Finding[] {
+): ConfigWarning[] {
   const paths = criterionPaths(config);
-  const warnings = allChecks(config).flatMap((criterion, i) => {
+  const warnings = allCriteria(config).flatMap((criterion, i) => {
     const results = reports.map((report) => report.checks[i]);
     return criterionWarnings(criterion, results, reports).map((message) => ({
       path: paths[i],

@@ -9,22 +9,25 @@ import {
   canHoldCaptions,
   canHoldPictures,
   CAPTION_COLUMN,
-  captionSources,
+  trainerCaptionColumns,
   PICTURE_COLUMN,
   pictureColumns,
-  type Preparation,
+  type RowPreparation,
 } from '../../shared/trainers/columns.ts';
 import { listSome } from '../../shared/wording.ts';
 import { rangesOf, readNumbers, readText } from '../formats/columns.ts';
 import { partOf, type Shard } from '../formats/shard.ts';
 
 /** The columns that the user chose for pictures and captions, if any. */
-export type Columns = Pick<Preparation, 'pictureColumn' | 'captionColumn'>;
+export type ChosenColumns = Pick<RowPreparation, 'pictureColumn' | 'captionColumn'>;
 
 /** Returns the changes that every row of the shard needs. */
-export function shardChanges({ format, fields, wrappedMedia }: Shard, chosen: Columns): number {
+export function shardChanges(
+  { format, fields, wrappedMedia }: Shard,
+  chosen: ChosenColumns,
+): number {
   const [picture, ...others] = pictureColumns(fields, chosen.pictureColumn).map((i) => fields[i]);
-  const caption = fields[captionSources(fields, chosen.captionColumn)[0]];
+  const caption = fields[trainerCaptionColumns(fields, chosen.captionColumn)[0]];
   const trainersColumn = columnIndex(fields, PICTURE_COLUMN) >= 0 ? PICTURE_COLUMN : 'binary';
   // A listing is written as a shard in any case, which is nothing to tell of.
   const isLoadable =
@@ -85,7 +88,10 @@ export async function changesInColumns(shard: Shard, rows: Uint32Array): Promise
 }
 
 /** Refuses a choice of column that no shard has, and data without pictures. */
-export function checkColumns(shards: Shard[], { pictureColumn, captionColumn }: Columns): void {
+export function checkColumns(
+  shards: Shard[],
+  { pictureColumn, captionColumn }: ChosenColumns,
+): void {
   const fields = shards.flatMap((shard) => shard.fields);
   const requireFitting = (
     name: string | undefined,

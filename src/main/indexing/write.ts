@@ -10,7 +10,7 @@ import { formatBytes, formatCount } from '../../shared/wording.ts';
 import { writeZip, type ZipEntry } from '../formats/archive/zip-writer.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import type { IndexHeader } from '../formats/index/read.ts';
-import { countOf, globalRows, totalOf, type Selection } from '../formats/index/selection.ts';
+import { countOf, globalRows, totalOf, type RowSelection } from '../formats/index/selection.ts';
 import { npyHeader } from '../formats/npy.ts';
 import { OutputFile, sweepTemporaries } from '../system/output.ts';
 import { removeFile } from '../system/remove.ts';
@@ -20,7 +20,7 @@ import { stampsFileOf, writeStamps, type ShardStamp } from './stamps.ts';
 /** All that is written of an index. */
 export interface IndexContents extends IndexHeader {
   /** A base index's rows, or a multireso index's by bucket name. */
-  rows: Selection | Map<string, Selection>;
+  rows: RowSelection | Map<string, RowSelection>;
   /** The lines of the stats file, which only a base index has. */
   stats?: Map<string, number>;
   /** The stamp of each shard, or null where it is not known. */
@@ -48,7 +48,7 @@ function toInt64(rows: Float64Array, words: Uint32Array): Buffer {
 }
 
 /** Makes one `.npy` array of the side file. */
-function arrayEntry(name: string, selection: Selection, ends: number[]): ZipEntry {
+function arrayEntry(name: string, selection: RowSelection, ends: number[]): ZipEntry {
   const count = totalOf(selection);
   const header = npyHeader('<i8', [count]);
   function* blocks() {

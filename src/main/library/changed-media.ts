@@ -1,16 +1,16 @@
 /** Brings `md5` and the sizes up to date in a row whose media a caller's function has replaced. */
 import { columnIndex, mediaKind, type Field } from '../../shared/features.ts';
 import { looseValue, plainValue } from '../dataset/values.ts';
-import { toLoose, type Loose } from '../formats/to-cell.ts';
+import { toLoose, type LooseValue } from '../formats/to-cell.ts';
 import { addedFields } from '../import/columns.ts';
-import { describeAgain } from '../import/describe-again.ts';
+import { describeChangedMedia } from '../import/describe-changed-media.ts';
 import type { Example, Row } from '../public.d.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { md5 } from '../system/fingerprint.ts';
 
 type RowUpdater = (row: Example) => Promise<Example>;
 
-function firstFile(value: Loose): Buffer | undefined {
+function firstFile(value: LooseValue): Buffer | undefined {
   if (Array.isArray(value)) return firstFile(value[0] ?? null);
   return typeof value === 'object' && value !== null && 'read' in value ? value.read() : undefined;
 }
@@ -39,13 +39,15 @@ export function watchMedia(rows: Row[], fields: Field[], declared: Field[]): Row
 
   return async (row) => {
     const value = row[media.name];
-    const file = firstFile(within(`column ${media.name}`, () => looseValue(value, feature)));
+    const file = firstFile(
+      withErrorPlace(`column ${media.name}`, () => looseValue(value, feature)),
+    );
     const digest = digestOf(file);
     const isUnchanged = before.some((each) => each.digest === digest && each.row.md5 === row.md5);
     // A column that is gone, or holds something else now, is no longer the row's media.
     if (isUnchanged || (!file && value !== null)) return row;
     const updated = { ...row };
-    for (const { name, feature: cellFeature, cell } of await describeAgain(file, kind)) {
+    for (const { name, feature: cellFeature, cell } of await describeChangedMedia(file, kind)) {
       const isStale = name in row && before.some((each) => each.row[name] === row[name]);
       if (isStale) updated[name] = plainValue(toLoose(cell, cellFeature));
     }

@@ -3,7 +3,7 @@ import { InputError } from '../../shared/errors.ts';
 import { featureToJson } from '../../shared/features-json.ts';
 import { isSupported, requireColumn, type Field } from '../../shared/features.ts';
 import { countUpTo, seededRandom, shuffleInPlace } from '../../shared/random.ts';
-import { explainIssue, step as stepSchema } from '../../shared/recipe.ts';
+import { explainIssue, recipeStep as stepSchema } from '../../shared/recipe.ts';
 import { listSome } from '../../shared/wording.ts';
 import { applyStep, changesMedia, forRandomAccess, unpack } from '../curate/transform.ts';
 import { filesOf, fingerprintOf, pickSplits, type Dataset } from '../dataset/dataset.ts';

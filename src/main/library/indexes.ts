@@ -1,12 +1,12 @@
 /** Builds Index V2 files, and reads them as a trainer does. */
-import { padding, type Size } from '../../shared/buckets.ts';
+import { paddingCount, type Size } from '../../shared/buckets.ts';
 import { InputError } from '../../shared/errors.ts';
 import { isBinary, requireColumn, type Field } from '../../shared/features.ts';
 import { countUpTo, seededRandom, shuffleInPlace } from '../../shared/random.ts';
 import { RandomAccess } from '../dataset/random-access.ts';
 import { rowReader } from '../dataset/values.ts';
 import { firstBytes } from '../formats/cell.ts';
-import { totalOf, type Selection } from '../formats/index/selection.ts';
+import { totalOf, type RowSelection } from '../formats/index/selection.ts';
 import { partOf, runningTotals } from '../formats/shard.ts';
 import { buildBase } from '../indexing/base.ts';
 import { buildMultireso } from '../indexing/multireso.ts';
@@ -41,7 +41,7 @@ export const buildMultiresoIndex: typeof Contract.buildMultiresoIndex = (
 /** The rows of one bucket, or, without a size, all rows of an index that has no buckets. */
 interface BucketRows {
   size?: Size;
-  selection: Selection;
+  selection: RowSelection;
   length: number;
 }
 
@@ -74,7 +74,7 @@ function* batchesOf(
   const rowsPerStep = batchSize * worldSize;
   const ends = runningTotals(buckets.map(({ length }) => length));
   const rows = buckets.map(({ length }, i) =>
-    paddedRows(ends[i] - length, length, padding(length, rowsPerStep)),
+    paddedRows(ends[i] - length, length, paddingCount(length, rowsPerStep)),
   );
   const stepEnds = runningTotals(rows.map(({ length }) => length / rowsPerStep));
   const trainingSteps = countUpTo(stepEnds.at(-1) ?? 0);

@@ -1,6 +1,6 @@
 import { InputError } from '../../shared/errors.ts';
 import type { JobOptions } from '../public.d.ts';
-import { explain } from '../system/failure.ts';
+import { explainError } from '../system/failure.ts';
 import type { Job } from '../workers/job.ts';
 
 /** Runs `work` as a job that reports to the caller's callbacks and obeys the caller's signal. */
@@ -15,7 +15,7 @@ export async function withJob<T>(options: JobOptions, work: (job: Job) => Promis
       progress: ({ label, done, total }) => onProgress?.({ label, done, total }),
     });
   } catch (error) {
-    throw explain(error);
+    throw explainError(error);
   }
 }
 

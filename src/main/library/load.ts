@@ -14,7 +14,7 @@ import { fieldsOf, requireExample } from '../dataset/values.ts';
 import { planImport } from '../import/plan.ts';
 import { runImport } from '../import/run.ts';
 import { openDataset } from '../project/open.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { canonical } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
@@ -116,7 +116,7 @@ export const createDataset: typeof Contract.createDataset = (data, options = {})
     async function* examples() {
       let index = 0;
       for await (const row of givenRows()) {
-        yield within(`Row ${index}`, () => requireExample(row));
+        yield withErrorPlace(`Row ${index}`, () => requireExample(row));
         index++;
       }
     }

@@ -2,14 +2,14 @@
 import { InputError } from '../../shared/errors.ts';
 import { requireColumn, type Field } from '../../shared/features.ts';
 import { cachedView } from '../curate/step-cache.ts';
-import { pickRows } from '../curate/steps/parts.ts';
+import { pickRows } from '../curate/steps/pick-rows.ts';
 import { fingerprintOf, totalRows, type Dataset, type Split } from '../dataset/dataset.ts';
 import { uniformRows } from '../dataset/rows.ts';
 import { fieldsOf, isFloatArray, requireExample, rowReader } from '../dataset/values.ts';
 import type { Example, MapOptions, Row } from '../public.d.ts';
 import type * as Contract from '../public.d.ts';
-import { within } from '../system/failure.ts';
-import { breathe, progressOf, type Job } from '../workers/job.ts';
+import { withErrorPlace } from '../system/failure.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
 import { watchMedia } from './changed-media.ts';
 import { requireWhole, withJob } from './job.ts';
 import { cacheKey, resultName, storeResult } from './results.ts';
@@ -115,7 +115,7 @@ export function mapEach(
       for await (const row of plainRows(split, dataset)) {
         const updateMedia = watchMedia([row], dataset.fields, declared);
         const result = await change(row, index);
-        const changes = within(`map, row ${index}`, () => requireExample(result));
+        const changes = withErrorPlace(`map, row ${index}`, () => requireExample(result));
         index++;
         yield await updateMedia({ ...withoutRemoved(row), ...changes });
       }
@@ -162,7 +162,7 @@ export function filterRows(
   ...[keep, options]: Arguments<'filter'>
 ): Promise<Dataset> {
   async function choose(folder: string, job: Job): Promise<Dataset> {
-    const advance = progressOf(job, 'Filtering', totalRows(dataset), 'rows');
+    const advance = trackProgress(job, 'Filtering', totalRows(dataset), 'rows');
     const chosen = [];
     let index = 0;
     for (const from of dataset.splits) {
@@ -172,7 +172,7 @@ export function filterRows(
         if (await keep(row, index)) kept.push(index - first);
         index++;
         advance();
-        await breathe(job);
+        await yieldOrAbort(job);
       }
       chosen.push({ name: from.name, from, positions: Uint32Array.from(kept) });
     }

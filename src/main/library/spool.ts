@@ -12,10 +12,10 @@ import type { NewRows } from '../dataset/write.ts';
 import { fileSource } from '../formats/bytes.ts';
 import { ValueInference } from '../import/tables/infer.ts';
 import type { Example } from '../public.d.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { OutputFile } from '../system/output.ts';
 import { removeFile } from '../system/remove.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 
 /** The rows to spool, and what is known of their types. */
 interface SpoolInput {
@@ -140,13 +140,15 @@ async function writeRows(path: string, splits: SpoolInput['splits'], types: Colu
       const first = rows;
       for await (const example of examples) {
         for (const [name, value] of Object.entries(example))
-          within(`${split}, row ${rows - first}: column ${name}`, () => types.see(name, value));
+          withErrorPlace(`${split}, row ${rows - first}: column ${name}`, () =>
+            types.see(name, value),
+          );
         const bytes = v8.serialize(example);
         output.write(new Uint8Array(Uint32Array.of(bytes.length).buffer));
         output.write(bytes);
         rows++;
         job.progress({ label: 'Making rows', done: rows, total: 0, unit: 'rows' });
-        await breathe(job);
+        await yieldOrAbort(job);
       }
       ends.push(output.size);
     }
@@ -179,7 +181,7 @@ export async function spool(path: string, input: SpoolInput, job: Job): Promise<
       const start = at + LENGTH_BYTES;
       const end = start + source.read(at, start).readUInt32LE();
       const example: Example = v8.deserialize(source.read(start, end));
-      yield [within(`${split}, row ${row}`, () => cellsOf(example, fields))];
+      yield [withErrorPlace(`${split}, row ${row}`, () => cellsOf(example, fields))];
       at = end;
     }
     if (to === ends.at(-1)) removeFile(path);

@@ -3,7 +3,7 @@ import { InputError } from '../../shared/errors.ts';
 import {
   describeFeature,
   isNumeric,
-  stored,
+  storageFeature,
   type Feature,
   type Field,
 } from '../../shared/features.ts';
@@ -118,7 +118,7 @@ async function mediaTensor(
 
 /** The type of the values inside nested lists, and how many lists are around them. */
 function leafOf(feature: Feature): { leaf: Feature; depth: number } {
-  const type = stored(feature);
+  const type = storageFeature(feature);
   if (type.kind !== 'list') return { leaf: type, depth: 0 };
   const { leaf, depth } = leafOf(type.item);
   return { leaf, depth: depth + 1 };

@@ -11,11 +11,11 @@ import { formatCount } from '../../shared/wording.ts';
 import { memorySource } from '../formats/bytes.ts';
 import { importModule } from '../system/import-module.ts';
 import { readAudioHeader } from './audio-header.ts';
-import { MAX_AUDIO_SAMPLES, Unreadable } from './limits.ts';
+import { MAX_AUDIO_SAMPLES, UnsupportedMedia } from './limits.ts';
 import { readWavLayout, WAV_CODECS } from './wav.ts';
 
 /** Decoded audio: an array for each channel, of samples between -1 and 1. */
-export interface Sound {
+export interface DecodedAudio {
   channels: Float32Array[];
   samplingRate: number;
 }
@@ -45,10 +45,10 @@ function sampleReader(bytes: Buffer, codec: number, width: number): (at: number)
   if (codec === float && width === 8) return (at) => bytes.readDoubleLE(at);
   if (codec === WAV_CODECS.aLaw) return (at) => aLaw(bytes[at]);
   if (codec === WAV_CODECS.muLaw) return (at) => muLaw(bytes[at]);
-  throw new Unreadable(`Quiver does not decode WAV codec ${codec}`);
+  throw new UnsupportedMedia(`Quiver does not decode WAV codec ${codec}`);
 }
 
-function decodeWav(bytes: Buffer): Sound {
+function decodeWav(bytes: Buffer): DecodedAudio {
   const layout = readWavLayout(memorySource(bytes));
   if (!layout) throw new InputError('Does not decode');
   const { codec, channels, samplingRate, frameBytes, dataStart, dataEnd } = layout;
@@ -85,18 +85,20 @@ async function decoderFor(bytes: Buffer, format: string) {
     );
     return new OggVorbisDecoder();
   }
-  throw new Unreadable(`Quiver does not decode this kind of ${format}`);
+  throw new UnsupportedMedia(`Quiver does not decode this kind of ${format}`);
 }
 
 /**
  * Decodes a whole audio file. Throws an InputError if it is damaged, too long or of an unknown
  * kind.
  */
-export async function decodeAudio(bytes: Buffer): Promise<Sound> {
+export async function decodeAudio(bytes: Buffer): Promise<DecodedAudio> {
   const header = await readAudioHeader(bytes);
   if (!header) throw new InputError('Not audio');
   if (header.duration * header.samplingRate * header.channels > MAX_AUDIO_SAMPLES)
-    throw new Unreadable(`Longer than the limit of ${formatCount(MAX_AUDIO_SAMPLES)} samples`);
+    throw new UnsupportedMedia(
+      `Longer than the limit of ${formatCount(MAX_AUDIO_SAMPLES)} samples`,
+    );
   if (header.format === 'wav') return decodeWav(bytes);
   const decoder = await decoderFor(bytes, header.format);
   await decoder.ready;

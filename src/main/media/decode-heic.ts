@@ -8,7 +8,7 @@ import { memorySource } from '../formats/bytes.ts';
 import { importModule } from '../system/import-module.ts';
 import { profileFor } from './colour-profile.ts';
 import { heifColours } from './heif-header.ts';
-import { MAX_PREVIEW_PIXELS, Unreadable } from './limits.ts';
+import { MAX_PREVIEW_PIXELS, UnsupportedMedia } from './limits.ts';
 import { peek } from './peeker.ts';
 import { asTiff, type DecodedPixels } from './raw-tiff.ts';
 import type { SampleFormat } from './stored-picture.ts';
@@ -39,15 +39,17 @@ function withPixels<T>(
 ): T | undefined {
   // One allocation holds the result of each call, and after that the file.
   const error = heif._malloc(RESULT_BYTES + bytes.length);
-  if (!error) throw new Unreadable('The HEIC is too large to decode');
+  if (!error) throw new UnsupportedMedia('The HEIC is too large to decode');
   const output = error + ERROR_BYTES;
   const file = error + RESULT_BYTES;
   const numberAt = (address: number): number => heif.HEAPU32[address >>> 2];
   function succeeded(): boolean {
     const code = numberAt(error);
     if (code === ERRORS.unsupportedFeature || code === ERRORS.noDecoder)
-      throw new Unreadable('Quiver does not decode this kind of HEIF; convert it to PNG or JPEG');
-    if (code === ERRORS.noMemory) throw new Unreadable('The HEIC is too large to decode');
+      throw new UnsupportedMedia(
+        'Quiver does not decode this kind of HEIF; convert it to PNG or JPEG',
+      );
+    if (code === ERRORS.noMemory) throw new UnsupportedMedia('The HEIC is too large to decode');
     return code === ERRORS.none;
   }
   const context = heif._heif_context_alloc();

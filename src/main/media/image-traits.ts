@@ -61,7 +61,7 @@ function isOpaqueWebp(bytes: Peeker): boolean {
  * True if the header shows that the picture has 8 bits and no transparency. False only says that a
  * decoder has to look.
  */
-export function isPlain(source: ByteSource, { format }: ImageHeader): boolean {
+export function isOpaqueEightBit(source: ByteSource, { format }: ImageHeader): boolean {
   if (format === 'jpeg') return peek(source, isEightBitJpeg) ?? false;
   if (format === 'png') return peek(source, isOpaqueEightBitPng) ?? false;
   if (format === 'webp') return peek(source, isOpaqueWebp) ?? false;

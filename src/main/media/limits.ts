@@ -19,4 +19,4 @@ export const MAX_AUDIO_SAMPLES = 2 ** 28;
  * The error for media that may well be intact, but is past a limit or of a kind that Quiver does
  * not decode.
  */
-export class Unreadable extends InputError {}
+export class UnsupportedMedia extends InputError {}

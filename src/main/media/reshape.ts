@@ -6,7 +6,7 @@ import type { Region } from '../../shared/crops.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import type { ImageHeader } from './image-header.ts';
 import { isLossless, storedSampleFormat } from './image-traits.ts';
-import { Unreadable } from './limits.ts';
+import { UnsupportedMedia } from './limits.ts';
 import { greyAsIndices, indicesAsGrey } from './png-palette.ts';
 import { metadataOf, openImage, render } from './sharp.ts';
 import { decodedOrientation, turn } from './turn.ts';
@@ -89,11 +89,11 @@ export async function reshape(bytes: Buffer, to: ReshapeTarget): Promise<Buffer>
   const { space, depth, channels, isPalette, bitsPerSample } = metadata;
   if (to.isMask && isPalette && header.format === 'png') return reshapeIndices(bytes, header, to);
   if (space === 'grey16' && depth !== 'ushort')
-    throw new Unreadable('Its signed or half-float samples cannot be kept');
+    throw new UnsupportedMedia('Its signed or half-float samples cannot be kept');
   // HEIC and JPEG XL decode to 8 bits, which will do for a photo but not for ids or measurements.
   const stored = storedSampleFormat(bytes, header);
   if (stored && stored.bits > 8 && (stored.isGrey || to.isMask))
-    throw new Unreadable(`Its ${stored.bits}-bit samples cannot be kept`);
+    throw new UnsupportedMedia(`Its ${stored.bits}-bit samples cannot be kept`);
   const isPhoto = stored
     ? !stored.hasAlpha && !isLossless(bytes, header)
     : header.format === 'jpeg';

@@ -8,7 +8,7 @@ import { isInElectron } from '../system/installation.ts';
 import { memorySource } from '../formats/bytes.ts';
 import { readImageHeader, type ImageFormat, type ImageHeader } from './image-header.ts';
 import { storedSampleFormat } from './image-traits.ts';
-import { MAX_BMP_PIXELS, MAX_JXL_PIXELS, MAX_PREVIEW_PIXELS, Unreadable } from './limits.ts';
+import { MAX_BMP_PIXELS, MAX_JXL_PIXELS, MAX_PREVIEW_PIXELS, UnsupportedMedia } from './limits.ts';
 
 /** A pipeline that has not run yet, with the header of the picture that it reads. */
 export interface OpenedImage {
@@ -80,7 +80,9 @@ export async function openImage(
   if (!header) throw new InputError('Not an image');
   const { width, height, format } = header;
   if (width * height > (PIXEL_LIMITS[format] ?? MAX_PREVIEW_PIXELS)) {
-    throw new Unreadable(`Too large to preview: ${formatCount(width)} × ${formatCount(height)}`);
+    throw new UnsupportedMedia(
+      `Too large to preview: ${formatCount(width)} × ${formatCount(height)}`,
+    );
   }
   const sharp = loadSharp();
   if (format !== 'bmp') {

@@ -1,5 +1,5 @@
 import { InputError } from '../../shared/errors.ts';
-import { Unreadable } from './limits.ts';
+import { UnsupportedMedia } from './limits.ts';
 
 /**
  * Options that keep Emscripten from printing a decoder's complaints, which the file's error
@@ -37,7 +37,7 @@ export class WasmDecoder<Instance extends { HEAPU8: Uint8Array }> {
       // An abort leaves its memory in an unknown state.
       this.instance = undefined;
       if (error instanceof InputError) throw error;
-      if (hasGrown()) throw new Unreadable(`The ${this.format} is too large to decode`);
+      if (hasGrown()) throw new UnsupportedMedia(`The ${this.format} is too large to decode`);
     }
     if (hasGrown()) this.instance = undefined;
     if (result === undefined) throw new InputError(`The ${this.format} is damaged or cut off`);

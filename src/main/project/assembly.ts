@@ -3,9 +3,9 @@
  *   Project ──Resolver.assemble──► Assembly ──applyRules──► Resolution ──keptRows──► Dataset
  */
 import type { DatasetKind } from '../../shared/api/dataset.ts';
-import type { Finding, Funnel } from '../../shared/api/evaluation.ts';
+import type { ConfigWarning, Funnel } from '../../shared/api/evaluation.ts';
 import type { EditCounts, JoinInfo } from '../../shared/api/project.ts';
-import type { OwnCrop } from '../../shared/crops.ts';
+import type { UserCrop } from '../../shared/crops.ts';
 import { InputError } from '../../shared/errors.ts';
 import type { Field } from '../../shared/features.ts';
 import { groupBySplit } from '../../shared/split-names.ts';
@@ -54,7 +54,7 @@ export interface AssembledShard {
 }
 
 /** The rows of one shard that are in one split, or some of those. */
-export interface Piece {
+export interface ShardPart {
   shard: AssembledShard;
   split: string;
   /** Absent for every row. */
@@ -64,7 +64,7 @@ export interface Piece {
 /**
  * A part that an entry of the config, or an index, takes. A shard that is matched twice gives two.
  */
-export interface TakenPart extends Piece {
+export interface TakenPart extends ShardPart {
   /** How the config's entry matched it. Absent for an index. */
   match?: MatchedShard;
   /** The rows that an index lists. */
@@ -77,7 +77,7 @@ export interface TakenPart extends Piece {
 }
 
 /** A taken part, with the rows of it that are kept. */
-export interface Part extends TakenPart {
+export interface JudgedPart extends TakenPart {
   kept: KeptRows;
   /** What each rule made of the rows. Absent for an index, which gives no reasons. */
   why?: { judgement: Judgement; measurements: RuleMeasurements };
@@ -103,7 +103,7 @@ export interface Assembly {
   /** The parts that the config or the index takes, in the order in which they are listed. */
   taken: TakenPart[];
   /** Splits of the opened data that no entry takes. They stay whole. */
-  untaken: Piece[];
+  untaken: ShardPart[];
   /** The config with its files. It has one shard for each taken part. Absent without a config. */
   plan?: BasePlan;
   /** The index that was opened, which then stands in for a config. */
@@ -127,22 +127,22 @@ export interface Assembly {
 /** An assembly to which the rules have been applied, so that each row is kept or dropped. */
 export interface Resolution extends Assembly {
   /** One for each taken part, in the same order. */
-  parts: Part[];
+  parts: JudgedPart[];
   /** How many rows each rule drops, and how many are left. */
   funnel: Funnel;
   /** Warnings about the config. */
-  findings: Finding[];
+  warnings: ConfigWarning[];
   /**
    * Returns the row that is kept in place of a duplicate. Set only where duplicates are removed.
    */
-  originalOf?(part: Part, row: number): { shard: AssembledShard; row: number } | undefined;
+  originalOf?(part: JudgedPart, row: number): { shard: AssembledShard; row: number } | undefined;
 }
 
-export function maskOfPiece({ shard, rows }: Pick<Piece, 'shard' | 'rows'>): Mask {
+export function maskOfPart({ shard, rows }: Pick<ShardPart, 'shard' | 'rows'>): Mask {
   return rows ?? fullMask(shard.info.rows);
 }
 
-export function piecesOfShard(shard: AssembledShard): Piece[] {
+export function partsOfShard(shard: AssembledShard): ShardPart[] {
   return shard.splits.map(({ name, rows }) => ({ shard, split: name, rows }));
 }
 
@@ -161,7 +161,7 @@ function datasetOf(assembly: Assembly, shards: { split: string; shard: ShardInfo
 }
 
 /** Returns the crop that the user gave a row, if any. */
-export function ownCropOf({ crops }: AssembledShard, row: number): OwnCrop | undefined {
+export function ownCropOf({ crops }: AssembledShard, row: number): UserCrop | undefined {
   if (!crops) return undefined;
   const at = partOf(crops.rows, row - 1);
   return crops.rows[at] === row ? crops.crops[at] : undefined;
@@ -179,14 +179,14 @@ export function exportedShard(
   return crops && isCropped ? addLayers(embedded, crops) : embedded;
 }
 
-function selectionOf({ shard, split, rows }: Piece, isCropped = true) {
+function selectionOf({ shard, split, rows }: ShardPart, isCropped = true) {
   const info = exportedShard(shard, isCropped);
   return { split, shard: { ...info, ...(rows && { selected: { rows: rowsOf(rows) } }) } };
 }
 
 /** Returns every row, whatever the rules say. Its pictures are whole unless `isCropped`. */
 export function allRows(assembly: Assembly, isCropped = false): Dataset {
-  const parts = assembly.shards.flatMap(piecesOfShard);
+  const parts = assembly.shards.flatMap(partsOfShard);
   return datasetOf(
     assembly,
     parts.map((part) => selectionOf(part, isCropped)),
@@ -203,7 +203,7 @@ export function keptRows(resolution: Resolution): Dataset {
 }
 
 /** The parts that are trained on: those of `split`, or else all that are not held out. */
-export function trainedParts({ parts }: Resolution, split?: string): Part[] {
+export function trainedParts({ parts }: Resolution, split?: string): JudgedPart[] {
   return parts.filter((part) => (split === undefined ? !part.isHeldOut : part.split === split));
 }
 
@@ -231,7 +231,7 @@ export function isUnchecked({ sources }: Assembly): boolean {
 }
 
 /** Returns the assembly without its unmeasured scores, unless a rule waits for those. */
-export function neededOf(assembly: Assembly): Assembly {
+export function withoutOptionalScores(assembly: Assembly): Assembly {
   return assembly.needsScores ? assembly : { ...assembly, unscored: [] };
 }
 

@@ -2,7 +2,7 @@
 import { chmodSync, lstatSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
-import { explain } from '../system/failure.ts';
+import { explainError } from '../system/failure.ts';
 import { OutputFile } from '../system/output.ts';
 import { isFile, isFolder, isInside } from '../system/paths.ts';
 import { removeFile } from '../system/remove.ts';
@@ -65,7 +65,7 @@ export function writeCaptionFiles(
       if (travel === 'undo') replaceContents(path, after, before);
       else replaceContents(path, before, after);
     } catch (error) {
-      const explained = explain(error, path);
+      const explained = explainError(error, path);
       if (!(explained instanceof InputError)) throw error;
       failures.set(file, explained.message);
     }

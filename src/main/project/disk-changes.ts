@@ -6,7 +6,7 @@ import type { ShardRef } from '../formats/shard.ts';
 import { isRef, readListing, type ListedCell } from '../shards/listing.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { isFile, withSlashes } from '../system/paths.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import type { Source } from './source.ts';
 
 /** For each file, by name, a text that changes whenever the file or its row does. */
@@ -27,7 +27,7 @@ function stateOfCell(cell: ListedCell, feature: Feature): unknown {
  * Returns the name under which a shard's changes are reported, where its rows have no files of
  * their own.
  */
-export function nameOfWhole(source: Source, { file }: ShardRef): string {
+export function nameOfShardInChanges(source: Source, { file }: ShardRef): string {
   return source.listing ? basename(source.path) : withSlashes(relative(source.root, file));
 }
 
@@ -39,7 +39,7 @@ async function fileStatesOf(source: Source, others: Source, job: Job): Promise<F
   for (const { file, identity } of source.shards) {
     if (shared.has(`${identity} ${file}`)) continue;
     if (!hasNames || !isFile(file)) {
-      const name = nameOfWhole(source, { file });
+      const name = nameOfShardInChanges(source, { file });
       states.set(name, (states.get(name) ?? '') + identity);
       continue;
     }
@@ -55,7 +55,7 @@ async function fileStatesOf(source: Source, others: Source, job: Job): Promise<F
       );
       states.set(name, (states.get(name) ?? '') + keyOf(cells));
     }
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return states;
 }

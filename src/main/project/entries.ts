@@ -1,21 +1,26 @@
 /** Finds what each entry of a config's `source` names: shards, a folder, part of a folder, or loose files. */
 import { dirname, relative, resolve } from 'node:path';
-import type { Finding } from '../../shared/api/evaluation.ts';
+import type { ConfigWarning } from '../../shared/api/evaluation.ts';
 import type { BaseConfig, ColumnRule } from '../../shared/config/model.ts';
 import { addTo } from '../../shared/maps.ts';
-import { groupBySplit } from '../../shared/split-names.ts';
+import { groupInOrder } from '../../shared/maps.ts';
 import { escapeRegExp } from '../../shared/text.ts';
 import type { ShardInfo } from '../dataset/dataset.ts';
 import { isColumnar, kindOfFile } from '../import/detect.ts';
 import { ARCHIVE_NAME, METADATA_NAME } from '../import/names.ts';
 import { escapeGlob, unescapeGlob } from '../indexing/glob.ts';
 import { countBits, emptyMask, fullMask, or, without, type Mask } from '../indexing/mask.ts';
-import { matchShards, type BasePlan, type MatchedShard, type Roots } from '../indexing/plan.ts';
+import {
+  matchShards,
+  type BasePlan,
+  type MatchedShard,
+  type SearchRoots,
+} from '../indexing/plan.ts';
 import { rewritePath, type PathPrefix } from '../indexing/target.ts';
 import { kindByName } from '../media/kinds.ts';
 import { isFolder, isInside, statOf, withSlashes } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
-import type { Masks } from './masks.ts';
+import type { RuleMaskCache } from './rule-mask-cache.ts';
 import type { Project } from './project.ts';
 import type { Source } from './source.ts';
 
@@ -38,13 +43,13 @@ export interface ResolvedEntries extends Pick<BasePlan, 'matches'> {
   matched: MatchedShard[];
   /** The sources that are named as a whole. The deepest of a source's claims comes first. */
   claimed: Map<Source, EntryClaim[]>;
-  warnings: Finding[];
+  warnings: ConfigWarning[];
 }
 
 interface EntryContext {
   project: Project;
-  roots: Roots;
-  masks: Masks;
+  roots: SearchRoots;
+  masks: RuleMaskCache;
   open(paths: string[]): Promise<Source>;
   job: Job;
 }
@@ -71,7 +76,7 @@ function withMoves(config: BaseConfig, moves: PathPrefix[]): BaseConfig {
  * Returns the paths that a pattern may spell, from each root. A name such as `photos [2024]` is
  * also tried as it stands.
  */
-function pathsSpeltBy(pattern: string, roots: Roots): string[] {
+function pathsSpeltBy(pattern: string, roots: SearchRoots): string[] {
   const spellings = new Set([unescapeGlob(pattern) ?? pattern, pattern]);
   return [...spellings].flatMap((spelt) => roots.map((root) => resolve(root, spelt)));
 }
@@ -100,7 +105,7 @@ function groupFiles(files: MatchedShard[]): NamedPaths[] {
   );
   const keyOfFile = ({ file, source }: MatchedShard) =>
     isLoose(file) && mediaFolders.has(dirname(file)) ? dirname(file) : String(source);
-  return groupBySplit(files, keyOfFile).map(([, own]) => ({
+  return groupInOrder(files, keyOfFile).map(([, own]) => ({
     paths: [...new Set(own.map(({ file }) => file))],
     entries: [...new Set(own.map(({ source }) => source))].sort((a, b) => a - b),
   }));
@@ -180,7 +185,7 @@ export async function findEntries(
   context: EntryContext,
 ): Promise<ResolvedEntries> {
   const { project, roots } = context;
-  const config = withMoves(given, project.places.moves());
+  const config = withMoves(given, project.locations.moves());
   const spelt = config.sources.map(({ pattern }) => pathsSpeltBy(pattern, roots));
   const folders = spelt.flatMap((paths, entry): NamedPaths[] => {
     const folder = paths.find(isFolder);
@@ -210,7 +215,7 @@ export async function findEntries(
 
   async function claimMissing({ paths: [path], entries: [entry] }: NamedPaths): Promise<boolean> {
     const isLiteral = unescapeGlob(config.sources[entry].pattern) !== undefined;
-    const known = spelt[entry].map((each) => project.places.sourceAround(each)).find(Boolean);
+    const known = spelt[entry].map((each) => project.locations.sourceAround(each)).find(Boolean);
     if (isLiteral && (await claimInside(path, entry, claimed, context))) return true;
     if (!known || statOf(known)) return false;
     addTo(claimed, await context.open([known]), { entry });
@@ -228,7 +233,7 @@ export async function findEntries(
   }
   for (const [source, claims] of claimed) await settleClaims(source, claims, config, context);
 
-  const isOutdated = ({ path, message }: Finding) =>
+  const isOutdated = ({ path, message }: ConfigWarning) =>
     found.has(Number(path[1])) && /matches no file/.test(message);
   return {
     matched: shards.filter(({ file }) => isShardName(file)),

@@ -14,13 +14,13 @@ import { trainerChoice } from '../../shared/api/trainers.ts';
 import { InputError } from '../../shared/errors.ts';
 import { vectorChoice } from '../../shared/vectors.ts';
 import { fileSource } from '../formats/bytes.ts';
-import { noteColumn } from '../shards/computed.ts';
-import { explain } from '../system/failure.ts';
+import { internalColumnName } from '../shards/computed.ts';
+import { explainError } from '../system/failure.ts';
 import { makeFolder } from '../system/make-folder.ts';
 import { isFile, statOf } from '../system/paths.ts';
 
 /** The column under which crops are recorded as edits. No column of the user's has this name. */
-export const CROP_COLUMN = noteColumn('crop');
+export const CROP_COLUMN = internalColumnName('crop');
 
 const editedRow = z.object({
   /** The row's number in the shard. */
@@ -247,7 +247,7 @@ export class Journal {
     } catch (error) {
       if (error instanceof RangeError)
         throw new InputError('This edit is too large to record. Select fewer rows at a time.');
-      throw new InputError(`The change was not made. ${explain(error, file).message}`);
+      throw new InputError(`The change was not made. ${explainError(error, file).message}`);
     }
     // An edit may be large, and need not be read back if nobody else has written.
     if (added.step?.kind !== 'edit' || statOf(file)?.size !== end) return this.catchUp(file);

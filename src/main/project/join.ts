@@ -21,13 +21,13 @@ import { rowBatches } from '../dataset/rows.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
 import type { Layer } from '../formats/shard.ts';
 import { refForColumns, refKey } from '../shards/refs.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
 import { isFile } from '../system/paths.ts';
 import { markUsed, pruneCache } from '../system/prune.ts';
-import { breathe, progressOf, type Job } from '../workers/job.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
 import type { TableJoin } from './history.ts';
 import { matcherFor, type KeyMatcher } from './join-keys.ts';
 import { textOfCell } from './place-edits.ts';
@@ -58,7 +58,7 @@ async function keysIn(shard: ShardInfo, column: string, job: Job): Promise<Map<n
   const wanted = [{ name: column, feature: TEXT }];
   for await (const { rows, numbers, fields } of rowBatches([shard], wanted)) {
     rows.forEach(([cell], i) => keys.set(numbers[i], textOfCell(cell, fields[0].feature) ?? ''));
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return keys;
 }
@@ -133,7 +133,7 @@ async function writeLayer(
       const rows = await table.read(own.filter((partner) => partner >= 0));
       let next = 0;
       own.forEach((partner) => writer.add(partner < 0 ? nulls : rows[next++]));
-      await breathe(job);
+      await yieldOrAbort(job);
     }
     writer.finish();
   } finally {
@@ -154,7 +154,7 @@ export async function joinTable(
   job: Job,
 ): Promise<JoinedColumns> {
   const keyField =
-    table.fields[within(joining.path, () => requireColumn(table.fields, joining.on))];
+    table.fields[withErrorPlace(joining.path, () => requireColumn(table.fields, joining.on))];
   const tableFields = table.fields.filter(
     (field) => field !== keyField && isSupported(field.feature) && !containsMedia(field.feature),
   );
@@ -192,7 +192,12 @@ export async function joinTable(
       for (const key of (await keysIn(shard, joining.on, job)).values()) keys.push(key);
     const matcher = matcherFor(keys, joining, ownFields);
     const { partners, counts } = await findPartners(shards, keys, matcher, job);
-    const advance = progressOf(job, `Joining ${basename(joining.path)}`, shards.length, 'shards');
+    const advance = trackProgress(
+      job,
+      `Joining ${basename(joining.path)}`,
+      shards.length,
+      'shards',
+    );
     for (const [i, own] of partners.entries()) {
       await writeLayer(fileOf(i), own, access, fields, job);
       advance();

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { OpenRequest } from '../../shared/api/calls.ts';
-import type { Offer } from '../../shared/api/project.ts';
+import type { RelatedProject } from '../../shared/api/project.ts';
 import { InputError } from '../../shared/errors.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
@@ -69,9 +69,9 @@ function hasHistory(folder: string): boolean {
  * Returns the projects that have a history and use any of this data. A source counts if its path
  * overlaps one of `paths`, or if it is gone and one of them holds its files.
  */
-export function projectsOver(paths: string[]): Offer[] {
+export function projectsUsing(paths: string[]): RelatedProject[] {
   const wanted = paths.map(canonical);
-  const offers: Offer[] = [];
+  const offers: RelatedProject[] = [];
   for (const { folder, settings } of knownProjects()) {
     if (!hasHistory(folder)) continue;
     const sources = settings.sources.map((source) => ({

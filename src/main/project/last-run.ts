@@ -6,7 +6,7 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { explain } from '../system/failure.ts';
+import { explainError } from '../system/failure.ts';
 import { writeWhole } from '../system/output.ts';
 import { isFile } from '../system/paths.ts';
 import { removeFile } from '../system/remove.ts';
@@ -74,7 +74,7 @@ export function addToLastRun(folder: string, entry: z.infer<typeof line>): void 
   try {
     appendFileSync(lastRunFile(folder), `\n${JSON.stringify(entry)}`);
   } catch (error) {
-    throw explain(error, lastRunFile(folder));
+    throw explainError(error, lastRunFile(folder));
   }
 }
 

@@ -3,7 +3,7 @@ import type { EditCounts, JoinInfo } from '../../shared/api/project.ts';
 import { InputError } from '../../shared/errors.ts';
 import {
   columnIndex,
-  contains,
+  containsFeature,
   containsMedia,
   isText,
   mediaKind,
@@ -86,7 +86,7 @@ function mergeSources(sources: Source[], wholeSources: Set<Source>) {
 }
 
 function hasClasses(feature: Feature): boolean {
-  return contains(feature, ({ kind }) => kind === 'label');
+  return containsFeature(feature, ({ kind }) => kind === 'label');
 }
 
 /**

@@ -11,9 +11,9 @@ import { blocksOf, fileSource } from '../formats/bytes.ts';
 import { isInGzip, type FileRef } from '../formats/file-ref.ts';
 import { joinBatches } from '../formats/rearrange.ts';
 import type { ColumnBatch } from '../formats/values.ts';
-import { readRowsOf, type ListedRow, type ListedSplit } from '../import/listing.ts';
+import { sizedBatch, type ListedRow, type ListedSplit } from '../import/listing.ts';
 import { ARCHIVE_NAME } from '../import/names.ts';
-import { planImport, summarize, type ImportPlan } from '../import/plan.ts';
+import { planImport, summarizePlan, type ImportPlan } from '../import/plan.ts';
 import type { FileTree } from '../import/walk.ts';
 import { refsIn, toListed, writeListing, type ListedColumn } from '../shards/listing.ts';
 import { fingerprint } from '../system/fingerprint.ts';
@@ -21,7 +21,7 @@ import { OutputFile, writeWhole } from '../system/output.ts';
 import { isFile, statOf } from '../system/paths.ts';
 import { pruneCache } from '../system/prune.ts';
 import { removeFile } from '../system/remove.ts';
-import { breathe, progressOf, type Job } from '../workers/job.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
 import { sampleOf } from './file-sample.ts';
 import { isRead } from './read-files.ts';
 import { placeOfPaths } from './source.ts';
@@ -71,7 +71,7 @@ async function unpack({ path, modified }: FileRef, folder: string, job: Job) {
       for await (const block of gunzip(path, blocksOf(source), source.size)) {
         output.write(block);
         job.progress({ label, done: output.size, total: 0, unit: 'bytes' });
-        await breathe(job);
+        await yieldOrAbort(job);
       }
       output.commit();
     } finally {
@@ -95,7 +95,7 @@ class ListingWriter {
     private readonly job: Job,
   ) {
     const rows = plan.listing.splits.reduce((sum, split) => sum + split.rows, 0);
-    this.advance = progressOf(job, 'Listing rows', rows, 'rows');
+    this.advance = trackProgress(job, 'Listing rows', rows, 'rows');
   }
 
   /** Points a member of a gzipped tar at the tar's unpacked copy. */
@@ -135,7 +135,7 @@ class ListingWriter {
     let rows: ListedRow[] = [];
     const batches: ColumnBatch[] = [];
     const storeBatches = () => {
-      const { columns, ...size } = readRowsOf(joinBatches(batches.splice(0)));
+      const { columns, ...size } = sizedBatch(joinBatches(batches.splice(0)));
       const listed = columns.map((values) =>
         Array.isArray(values) ? values.map(toListed) : values,
       );
@@ -149,7 +149,7 @@ class ListingWriter {
             if (begins) storeBatches();
             batches.push(batch);
           }
-          await breathe(this.job);
+          await yieldOrAbort(this.job);
           continue;
         }
         if (!('cells' in row)) throw new Error('Shards are opened in place, and never listed');
@@ -161,7 +161,7 @@ class ListingWriter {
         if (cutter.beginsShard(row.bytes, 1, wantsEnd)) {
           this.storeRows(name, rows);
           rows = [];
-          await breathe(this.job);
+          await yieldOrAbort(this.job);
         }
         rows.push(row);
       }
@@ -218,7 +218,7 @@ export async function listSource(
   const listing: StoredListing = {
     version: LISTING_VERSION,
     stamp: plan.listing.linked ? undefined : tree.stamp,
-    summary: summarize(plan, PROBLEMS_PER_REASON),
+    summary: summarizePlan(plan, PROBLEMS_PER_REASON),
     described: plan.described,
     sample,
     shards: writer.shards,

@@ -1,6 +1,6 @@
 /** Opens whatever a path names, in place: a project, a config, an index, shards, a folder or an archive. */
 import { dirname, join, resolve } from 'node:path';
-import { countProblems, placeOf, type ImportOptions } from '../../shared/api/import.ts';
+import { countProblems, placeOfProblem, type ImportOptions } from '../../shared/api/import.ts';
 import { describeJoin } from '../../shared/api/project.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import type { BaseConfig } from '../../shared/config/model.ts';
@@ -8,8 +8,8 @@ import { InputError } from '../../shared/errors.ts';
 import { plural } from '../../shared/wording.ts';
 import type { Dataset } from '../dataset/dataset.ts';
 import { checkedConfig, readConfigText } from '../indexing/config-file.ts';
-import { allChecks } from '../indexing/measure.ts';
-import { PlacedError } from '../indexing/plan.ts';
+import { allCriteria } from '../indexing/measure.ts';
+import { LocatedConfigError } from '../indexing/plan.ts';
 import { bucketConfigBeside, startingBuckets } from '../indexing/starting-configs.ts';
 import { whyEmpty } from '../indexing/tally.ts';
 import type { PathPrefix } from '../indexing/target.ts';
@@ -17,10 +17,16 @@ import { isFile } from '../system/paths.ts';
 import { embedOnThreads, type EmbedRequest } from '../vectors/embed.ts';
 import type { Job } from '../workers/job.ts';
 import { inline, withWorkers, type Runner } from '../workers/pool.ts';
-import { keptRows, neededOf, requireSources, type Assembly, type Resolution } from './assembly.ts';
+import {
+  keptRows,
+  withoutOptionalScores,
+  requireSources,
+  type Assembly,
+  type Resolution,
+} from './assembly.ts';
 import { embedMissing } from './embed.ts';
-import { projectsOver } from './known.ts';
-import { Masks } from './masks.ts';
+import { projectsUsing } from './known.ts';
+import { RuleMaskCache } from './rule-mask-cache.ts';
 import { isConfigName, projectAt } from './paths.ts';
 import { Project } from './project.ts';
 import { Resolver } from './resolver.ts';
@@ -28,7 +34,7 @@ import { singlePass } from './single-pass.ts';
 import type { Source } from './source.ts';
 import { problemsOf } from './sources.ts';
 import { startRules } from './start.ts';
-import { applyRules } from './verdicts.ts';
+import { applyRules } from './apply-rules.ts';
 
 /** How a command or the library opens data. */
 export interface OpenOptions {
@@ -93,7 +99,8 @@ function warnOfSource(source: Source, project: Project, job: Job): void {
   source.listing?.summary.notes.forEach((note) => job.warn(note));
   const groups = problemsOf(source, PROBLEMS_NAMED);
   const named = groups.flatMap(({ problems }) => problems).slice(0, PROBLEMS_NAMED);
-  for (const problem of named) job.warn(`${placeOf(problem)} is left out: ${problem.message}.`);
+  for (const problem of named)
+    job.warn(`${placeOfProblem(problem)} is left out: ${problem.message}.`);
   const more = countProblems(groups) - named.length;
   if (more > 0) job.warn(`${plural(more, 'more file is', 'more files are')} left out.`);
 }
@@ -103,7 +110,7 @@ function warnOfAssembly(project: Project, assembly: Assembly, job: Job): void {
   const { sources, tables, edits, joins } = assembly;
   for (const source of [...sources, ...tables])
     if (!source.isDataset) warnOfSource(source, project, job);
-  if (project.trouble) job.warn(project.trouble);
+  if (project.historyWarning) job.warn(project.historyWarning);
   if (edits.conflicts > 0)
     job.warn(
       `${plural(edits.conflicts, 'edited cell has', 'edited cells have')} changed in the source too. The edits are used; the window shows both.`,
@@ -113,7 +120,7 @@ function warnOfAssembly(project: Project, assembly: Assembly, job: Job): void {
       `${plural(edits.orphans, 'edit has', 'edits have')} no row in the sources now. They are kept, and apply when their rows are back.`,
     );
   for (const join of joins.filter(({ unmatched }) => unmatched > 0)) job.warn(describeJoin(join));
-  const others = project.folder ? [] : projectsOver(sources.map(({ path }) => path));
+  const others = project.folder ? [] : projectsUsing(sources.map(({ path }) => path));
   if (others.length > 0)
     job.warn(
       `The project ${others[0].folder} has changes to this data, which are left out here. Name it in place of the data to use them.`,
@@ -131,8 +138,8 @@ export async function assembleWhole(
   for (;;) {
     const assembly = await resolver.assemble(config, job);
     requireSources(assembly, config !== undefined);
-    if (resolver.unread(neededOf(assembly)) === 0) return assembly;
-    await resolver.readMore(neededOf(assembly), job);
+    if (resolver.countUnread(withoutOptionalScores(assembly)) === 0) return assembly;
+    await resolver.readMore(withoutOptionalScores(assembly), job);
   }
 }
 
@@ -146,10 +153,10 @@ function applyRulesOnce(
   job: Job,
 ): Promise<Resolution> {
   const { plan, taken } = assembly;
-  if (!plan) return applyRules(assembly, new Masks(inline), job);
+  if (!plan) return applyRules(assembly, new RuleMaskCache(inline), job);
   const apply = (own: Runner) => applyRules(assembly, singlePass(plan.config, own), job);
   const rows = taken.reduce((sum, { shard }) => sum + shard.info.rows, 0);
-  const readsRows = plan.config.dedup || allChecks(plan.config).length > 0;
+  const readsRows = plan.config.dedup || allCriteria(plan.config).length > 0;
   if (!readsRows || rows < ROWS_FOR_THREADS) return apply(inline);
   return runner ? apply(runner) : withWorkers(workers, 'measure', apply);
 }
@@ -186,11 +193,11 @@ export async function resolvePaths(
     const resolution = await applyRulesOnce(assembly, options, job);
     const { funnel } = resolution;
     if (file && funnel.kept === 0) throw new InputError(file.at(['filter'], whyEmpty(funnel)));
-    for (const { path, message } of resolution.findings)
+    for (const { path, message } of resolution.warnings)
       job.warn(file?.at(path, message) ?? message);
     return { project, resolution, name };
   } catch (error) {
-    throw error instanceof PlacedError && file
+    throw error instanceof LocatedConfigError && file
       ? new InputError(file.at(error.path, error.message))
       : error;
   }

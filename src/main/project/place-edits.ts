@@ -16,7 +16,7 @@ import { readBatch } from '../shards/read-rows.ts';
 import { refKey } from '../shards/refs.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { isInside, withSlashes } from '../system/paths.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { READ_FROM, type EditedRow, type EditGroup } from './history.ts';
 import type { Project } from './project.ts';
 import { placeOfPaths, type Source, type SourceShard } from './source.ts';
@@ -95,7 +95,7 @@ async function findCandidates(sources: Source[], paths: Set<string>, md5s: Set<s
           if (path && paths.has(path)) addTo(found, path, candidate);
           if (md5 && md5s.has(md5)) addTo(found, md5, candidate);
         });
-        await breathe(job);
+        await yieldOrAbort(job);
       }
     }
   }
@@ -219,7 +219,7 @@ export class EditPlacer {
     const groups = project.steps.flatMap((step) => (step.kind === 'edit' ? step.groups : []));
     const results = new Map<EditGroup, PlacedGroup>();
     for (const id of new Set(groups.map(({ source }) => source))) {
-      const path = project.places.pathOf(id) ?? '';
+      const path = project.locations.pathOf(id) ?? '';
       const related = sources.filter((source) => isRelated(source, path));
       if (related.length === 0) continue;
       const renames = new Map(project.readingOf(path).rename);

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { OpenRequest } from '../../shared/api/calls.ts';
-import { DOCUMENTS, type DocumentName, type Documents } from '../../shared/api/dataset.ts';
+import { DOCUMENTS, type DocumentName, type ConfigDocuments } from '../../shared/api/dataset.ts';
 import type { ReadingOptions } from '../../shared/api/project.ts';
 import type { FolderExport } from '../../shared/api/trainers.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -10,7 +10,7 @@ import type { TrainerChoice, TrainerName } from '../../shared/trainers/trainer.t
 import type { VectorChoice } from '../../shared/vectors.ts';
 import { plural } from '../../shared/wording.ts';
 import { readConfigText } from '../indexing/config-file.ts';
-import type { Roots } from '../indexing/plan.ts';
+import type { SearchRoots } from '../indexing/plan.ts';
 import { startingBuckets } from '../indexing/starting-configs.ts';
 import { keyOf, md5 } from '../system/fingerprint.ts';
 import { outputsFolder } from '../system/installation.ts';
@@ -30,7 +30,7 @@ import { movedTo, SourceLocations } from './source-locations.ts';
 import { readSettings, writeSettings, type KnownSource, type ProjectSettings } from './settings.ts';
 
 /** The text of each of a project's two configs, `base` and `multireso`. */
-export type Texts = Record<DocumentName, string>;
+export type ConfigTexts = Record<DocumentName, string>;
 
 /**
  * Everything that the user has decided about some data: the two configs, how each source is read,
@@ -47,11 +47,15 @@ export class Project {
 
   private constructor(
     private settings: ProjectSettings,
-    private currentTexts: Texts,
+    private currentTexts: ConfigTexts,
     private place: { folder?: string; name: string },
   ) {}
 
-  static inMemory(name: string, texts: Texts, settings: Partial<ProjectSettings> = {}): Project {
+  static inMemory(
+    name: string,
+    texts: ConfigTexts,
+    settings: Partial<ProjectSettings> = {},
+  ): Project {
     return new Project({ sources: [], joins: [], ...settings }, texts, { name });
   }
 
@@ -70,12 +74,12 @@ export class Project {
     return this.place.folder;
   }
 
-  get texts(): Texts {
+  get texts(): ConfigTexts {
     return this.currentTexts;
   }
 
   /** The configs' texts, each with the user's own file that Save writes it to. */
-  get documents(): Documents {
+  get documents(): ConfigDocuments {
     const { base, multireso } = this.currentTexts;
     const { files } = this.settings;
     return {
@@ -91,11 +95,11 @@ export class Project {
 
   /** The opened shards or index, which are shown whole whatever the config takes of them. */
   get shown(): string[] | undefined {
-    return this.settings.shown?.map((path) => this.places.follow(path));
+    return this.settings.shown?.map((path) => this.locations.follow(path));
   }
 
   get joins(): TableJoin[] {
-    return this.settings.joins.map((join) => ({ ...join, path: this.places.follow(join.path) }));
+    return this.settings.joins.map((join) => ({ ...join, path: this.locations.follow(join.path) }));
   }
 
   get trainer(): TrainerChoice {
@@ -116,7 +120,7 @@ export class Project {
   }
 
   /** The folders from which the configs' relative paths are tried. */
-  get roots(): Roots {
+  get roots(): SearchRoots {
     const savedTo = this.settings.files?.base?.path;
     const [first, ...others] = this.settings.roots ?? [];
     const roots = [first, savedTo && dirname(savedTo), ...others, this.folder].flatMap(
@@ -126,7 +130,7 @@ export class Project {
   }
 
   /** A warning to give on opening the project, if some of its history cannot be read. */
-  get trouble(): string | undefined {
+  get historyWarning(): string | undefined {
     if (this.journal.damaged === 0) return undefined;
     return `${plural(this.journal.damaged, 'step')} in ${this.journalFile()} cannot be read, being damaged or from a newer Quiver. The others apply.`;
   }
@@ -186,7 +190,7 @@ export class Project {
    * Sets the texts and settings that the project starts from. This is no change to keep, so nothing
    * is written.
    */
-  startWith(texts: Partial<Texts>, settings: Partial<ProjectSettings> = {}): void {
+  startWith(texts: Partial<ConfigTexts>, settings: Partial<ProjectSettings> = {}): void {
     this.currentTexts = { ...this.currentTexts, ...texts };
     this.settings = { ...this.settings, ...settings };
   }
@@ -201,7 +205,7 @@ export class Project {
       : [];
     const settings = {
       ...this.settings,
-      sources: [...tried, ...this.places.withPresentPaths()],
+      sources: [...tried, ...this.locations.withPresentPaths()],
       roots: [...this.roots],
     };
     return new Project(settings, this.currentTexts, { name: this.place.name });
@@ -289,7 +293,7 @@ export class Project {
     this.record({ kind: 'change', before: only(now), after: only(wanted) }, continues);
   }
 
-  setDocuments({ base, multireso }: Documents, continues?: boolean): void {
+  setDocuments({ base, multireso }: ConfigDocuments, continues?: boolean): void {
     const files = { base: base.file, multireso: multireso.file };
     if (keyOf(files) !== keyOf(this.settings.files ?? {})) this.writeSettings({ files });
     this.change({ base: base.text, multireso: multireso.text }, continues);
@@ -327,7 +331,7 @@ export class Project {
     return path;
   }
 
-  get places(): SourceLocations {
+  get locations(): SourceLocations {
     const { sources } = this.settings;
     if (this.cachedLocations?.sources !== sources)
       this.cachedLocations = new SourceLocations(sources, this.folder);
@@ -335,11 +339,11 @@ export class Project {
   }
 
   readingOf(path: string): ReadingOptions {
-    return this.places.at(path)?.reading ?? {};
+    return this.locations.at(path)?.reading ?? {};
   }
 
   setReading(path: string, reading: ReadingOptions): void {
-    this.change({ readings: { ...this.readings(), [this.places.require(path).id]: reading } });
+    this.change({ readings: { ...this.readings(), [this.locations.require(path).id]: reading } });
   }
 
   /** Joins a table by its column `on`. Without `on`, the table is no longer joined. */
@@ -361,7 +365,7 @@ export class Project {
    * reading of its own.
    */
   relocate(from: string, to: string): void {
-    const moved = this.places.require(from);
+    const moved = this.locations.require(from);
     const givesWay = (source: KnownSource) => source.path === to && !this.hasDecisionsOn(source);
     const others = this.settings.sources.filter((source) => source !== moved && !givesWay(source));
     this.writeSettings({ sources: [movedTo(moved, to), ...others] });
@@ -375,7 +379,8 @@ export class Project {
 
   /** If `path` holds the files of a source that is gone, treats it as that source from now on. */
   recognise(path: string): void {
-    if (this.folder) this.settings = { ...this.settings, sources: this.places.recognising(path) };
+    if (this.folder)
+      this.settings = { ...this.settings, sources: this.locations.recognising(path) };
   }
 
   /** Remembers the sources that are in use, so that they are known again when they move or are missing. */
@@ -383,7 +388,7 @@ export class Project {
     if (this.folder) this.settings = readSettings(this.folder);
     const before = keyOf(this.settings.sources);
     found.forEach(({ path }) => this.recognise(path));
-    const sources = this.places.including(found);
+    const sources = this.locations.including(found);
     if (keyOf(sources) !== before) this.writeSettings({ sources });
   }
 }

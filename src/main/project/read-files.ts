@@ -8,17 +8,17 @@ import { readRows } from '../formats/columns.ts';
 import { readRef } from '../formats/file-ref.ts';
 import { castCell } from '../formats/to-cell.ts';
 import { addedFields } from '../import/columns.ts';
-import { describeRow, loadCells, RowFault, type Loader } from '../import/load-row.ts';
+import { describeRow, loadCells, UnusableRowError, type FileLoader } from '../import/load-row.ts';
 import { traitsOf } from '../media/colour-mode.ts';
-import { noteColumn } from '../shards/computed.ts';
+import { internalColumnName } from '../shards/computed.ts';
 import { readListing, refsIn, type ListedCell } from '../shards/listing.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { BatchMemory } from '../system/batch-memory.ts';
-import { BoundedCache, remember } from '../system/bounded-cache.ts';
+import { BoundedCache, getOrCompute } from '../system/bounded-cache.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { writeWhole } from '../system/output.ts';
 import { isFile, sibling } from '../system/paths.ts';
-import { breathe } from '../workers/job.ts';
+import { yieldOrAbort } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 
 /**
@@ -57,7 +57,10 @@ type ListingContents = Awaited<ReturnType<typeof readListing>>;
 
 const TRAITS = ['format', 'colourMode'] as const;
 /** The hidden columns that hold each picture's format and colour mode. */
-export const TRAIT_FIELDS = TRAITS.map((name) => ({ name: noteColumn(name), feature: TEXT }));
+export const TRAIT_FIELDS = TRAITS.map((name) => ({
+  name: internalColumnName(name),
+  feature: TEXT,
+}));
 const MAX_NOTES = 3;
 
 function recordFileOf(shard: string): string {
@@ -107,7 +110,7 @@ async function addKnown(known: Map<string, RowContents>, file: string): Promise<
 const knownRowsCache = new BoundedCache<Promise<Map<string, RowContents>>>(1);
 
 function knownRows(files: string[]): Promise<Map<string, RowContents>> {
-  return remember(
+  return getOrCompute(
     knownRowsCache,
     keyOf(files.map((file) => readRecordOf(file)?.layer)),
     async () => {
@@ -122,7 +125,7 @@ async function readRow(
   row: ListedCell[],
   listed: ListingContents,
   kind: MediaKind | undefined,
-  loader: Loader,
+  loader: FileLoader,
 ): Promise<RowContents> {
   const cells = await loadCells(row, listed.fields, loader);
   // The first cell is the file's name, which the listing has already.
@@ -154,9 +157,9 @@ export const readFiles = defineTask(
     const notes: string[] = [];
     const memory = new BatchMemory();
     const { encoding, hasCaptions } = listed;
-    const loader: Loader = {
+    const loader: FileLoader = {
       read: (ref) => readRef(ref, memory),
-      reading: {
+      textOptions: {
         encoding,
         hasCaptions,
         note: (note) => {
@@ -181,11 +184,11 @@ export const readFiles = defineTask(
         try {
           writer.add(await cellsOf(row));
         } catch (error) {
-          if (!(error instanceof RowFault)) throw error;
+          if (!(error instanceof UnusableRowError)) throw error;
           faults.push({ row: number, problem: error.problem });
           writer.add(fields.map(() => null));
         }
-        if (number % ROWS_BETWEEN_PAUSES === 0) await breathe(job);
+        if (number % ROWS_BETWEEN_PAUSES === 0) await yieldOrAbort(job);
       }
       const layer = writer.finishAs((digest) => sibling(file, `.${digest}.arrow`));
       const record: ReadRecord = { layer, columns: fields.map(({ name }) => name), faults, notes };

@@ -55,7 +55,7 @@ export async function recordEdits(
   });
   const renamed = resolver.project.readingOf(source.path).rename?.find(([, to]) => to === column);
   const group = {
-    source: resolver.project.places.require(source.path).id,
+    source: resolver.project.locations.require(source.path).id,
     column: renamed?.[0] ?? column,
     shard: await resolver.describeShard(shard),
     rows,

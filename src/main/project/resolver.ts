@@ -9,7 +9,7 @@ import { groupBySplit } from '../../shared/split-names.ts';
 import { readIndex, type IndexFile } from '../formats/index/read.ts';
 import { locateShards, MissingShard, requireFresh } from '../indexing/index-shards.ts';
 import { isIndexFile } from '../indexing/index-target.ts';
-import { allChecks } from '../indexing/measure.ts';
+import { allCriteria } from '../indexing/measure.ts';
 import { locateLists, nothingMatched, type BasePlan } from '../indexing/plan.ts';
 import { checkLength } from '../indexing/sort-into-buckets.ts';
 import type { PathPrefix } from '../indexing/target.ts';
@@ -18,7 +18,7 @@ import { isFile } from '../system/paths.ts';
 import type { Job } from '../workers/job.ts';
 import { withWorkers, type Runner } from '../workers/pool.ts';
 import {
-  piecesOfShard,
+  partsOfShard,
   requireSources,
   type AssembledShard,
   type Assembly,
@@ -27,11 +27,11 @@ import {
 import { findEntries, type EntryClaim, type ResolvedEntries } from './entries.ts';
 import type { EditGroup, TableJoin } from './history.ts';
 import { Layering } from './lay.ts';
-import { columnOfCheck, Masks } from './masks.ts';
+import { columnOfCriterion, RuleMaskCache } from './rule-mask-cache.ts';
 import type { Project } from './project.ts';
 import { placeOfPaths, sourceOfShards, type Source, type SourceShard } from './source.ts';
 import { OpenSources, type SourceOptions } from './sources.ts';
-import { findTakenParts } from './takes.ts';
+import { findTakenParts } from './taken-parts.ts';
 
 interface ResolverOptions extends SourceOptions {
   /** Lists large folders, and applies the rules. */
@@ -107,10 +107,10 @@ export function importOptionsOf({ features, ...reading }: ReadingOptions): Impor
  *
  * It remembers what it has read, so that asking again costs only what has changed. It looks at a
  * source on disk again only when `refresh` is called. A folder's rows are there before its files
- * are read: `unread` counts that work, and `readMore` does it.
+ * are read: `countUnread` counts that work, and `readMore` does it.
  */
 export class Resolver {
-  readonly masks: Masks;
+  readonly masks: RuleMaskCache;
   private readonly sources: OpenSources;
   private readonly layering = new Layering((join, job) => this.openTable(join, job));
   private trustsListings: boolean;
@@ -120,7 +120,7 @@ export class Resolver {
     readonly project: Project,
     private readonly options: ResolverOptions,
   ) {
-    this.masks = new Masks(options.runner);
+    this.masks = new RuleMaskCache(options.runner);
     this.sources = new OpenSources(options.runner);
     this.trustsListings = !!options.trustsListings;
   }
@@ -266,7 +266,7 @@ export class Resolver {
 
     const claims = claimsOn(found, entries);
     const sources = inOrderOfEntries(found, claims);
-    const ruleColumns = config ? allChecks(config).map(columnOfCheck) : [];
+    const ruleColumns = config ? allCriteria(config).map(columnOfCriterion) : [];
     const { byFile, clashes, ...layered } = await this.layering.lay(
       project,
       sources,
@@ -276,7 +276,7 @@ export class Resolver {
     );
     const { taken, untaken } = config
       ? findTakenParts(config, entries, byFile)
-      : { taken: [], untaken: [...byFile.values()].flatMap(piecesOfShard) };
+      : { taken: [], untaken: [...byFile.values()].flatMap(partsOfShard) };
     const shards = inOrderShown([...byFile.values()], taken, opened);
     const warnings = [
       ...entries.warnings,
@@ -288,7 +288,7 @@ export class Resolver {
       lists: locateLists(config, roots),
       root: roots[0],
       matches: entries.matches,
-      findings: warnings,
+      warnings,
     };
     return { ...layered, kind: kindOf(opened), sources, shards, taken, untaken, plan, claims };
   }
@@ -297,7 +297,7 @@ export class Resolver {
    * Counts the rows whose files are still to be read, or scored. Until there are none, what the
    * rules say is not final.
    */
-  unread({ sources, unscored }: Assembly): number {
+  countUnread({ sources, unscored }: Assembly): number {
     const shards = [...this.sources.unread(sources), ...unscored];
     const rowsByFile = new Map(shards.map(({ file, rows }) => [file, rows]));
     return [...rowsByFile.values()].reduce((sum, rows) => sum + rows, 0);

@@ -9,14 +9,14 @@ import { openRequest } from '../../shared/api/calls.ts';
 import { readingOptions } from '../../shared/api/project.ts';
 import { folderExport, trainerChoice, trainerName } from '../../shared/api/trainers.ts';
 import { InputError } from '../../shared/errors.ts';
-import { member, parseJson, stringifyJson } from '../../shared/json.ts';
+import { memberAt, parseJson, stringifyJson } from '../../shared/json.ts';
 import { vectorChoice } from '../../shared/vectors.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { writeWhole } from '../system/output.ts';
 import { statOf } from '../system/paths.ts';
 import { holdsSample } from './file-sample.ts';
 import { tableJoin } from './history.ts';
-import { SETTINGS } from './paths.ts';
+import { SETTINGS_FILE } from './paths.ts';
 
 const VERSION = 1;
 
@@ -59,10 +59,10 @@ const settings = z.looseObject({
 export type ProjectSettings = z.infer<typeof settings>;
 
 export function readSettings(folder: string): ProjectSettings {
-  const file = join(folder, SETTINGS);
-  return within(file, () => {
+  const file = join(folder, SETTINGS_FILE);
+  return withErrorPlace(file, () => {
     const text = readFileSync(file, 'utf8').trimStart();
-    const version = member(parseJson(text), 'version');
+    const version = memberAt(parseJson(text), 'version');
     if (version !== BigInt(VERSION))
       throw new InputError(
         `it has version ${stringifyJson(version ?? null)}, and this Quiver reads ${VERSION}. Update Quiver.`,
@@ -76,7 +76,7 @@ export function readSettings(folder: string): ProjectSettings {
 
 export function writeSettings(folder: string, values: ProjectSettings): void {
   writeWhole(
-    join(folder, SETTINGS),
+    join(folder, SETTINGS_FILE),
     `${JSON.stringify({ version: VERSION, ...values }, null, 2)}\n`,
   );
 }

@@ -2,7 +2,7 @@
 import { basename, dirname, join, relative } from 'node:path';
 import { emptyLayout } from '../../shared/api/layouts.ts';
 import type { Field } from '../../shared/features.ts';
-import { groupBySplit, splitSpeltBy } from '../../shared/split-names.ts';
+import { groupBySplit, splitNamedExactly } from '../../shared/split-names.ts';
 import { infoOf } from '../dataset/dataset.ts';
 import {
   MANIFEST,
@@ -13,16 +13,16 @@ import {
 } from '../dataset/manifest.ts';
 import { refOf, type Layer } from '../formats/shard.ts';
 import { readDeclaration } from '../import/card.ts';
-import { detectKind, isColumnar, isPaperwork, kindOfFile } from '../import/detect.ts';
+import { detectKind, isColumnar, isDatasetDescription, kindOfFile } from '../import/detect.ts';
 import { layersOfShards } from '../import/layouts/shard-layers.ts';
-import { leftAside } from '../import/left-aside.ts';
-import { splitTables } from '../import/listing.ts';
+import { unlistedFileProblems } from '../import/unlisted-files.ts';
+import { splittingOfTables } from '../import/listing.ts';
 import { ARCHIVE_NAME } from '../import/names.ts';
 import type { FileTree } from '../import/walk.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { identityOf, isFile, statOf, withSlashes } from '../system/paths.ts';
-import { breathe, progressOf, type Job } from '../workers/job.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
 import { placeOfPaths, sourceOfShards, type Source, type SourceShard } from './source.ts';
 import type { SourceReading } from './stored-listing.ts';
 
@@ -60,20 +60,22 @@ export class ShardFiles {
     const listed = this.manifestAbove(file);
     if (listed) return { home: listed.folder, split: listed.split };
     const words = [basename(dirname(file)), HUB_SHARD.exec(basename(file))?.[1] ?? ''];
-    return { home: dirname(file), split: words.map(splitSpeltBy).find(Boolean) ?? 'train' };
+    return { home: dirname(file), split: words.map(splitNamedExactly).find(Boolean) ?? 'train' };
   }
 
   /** Returns the size, columns and split of each file, opening only those that are new. */
   async describe(files: string[], job: Job): Promise<ShardFile[]> {
     const unknown = [...new Set(files)].filter((file) => !this.shards.has(file));
     const advance =
-      unknown.length > 0 ? progressOf(job, 'Opening shards', unknown.length, 'shards') : undefined;
+      unknown.length > 0
+        ? trackProgress(job, 'Opening shards', unknown.length, 'shards')
+        : undefined;
     for (const file of unknown) {
       const shard = await openShard({ file });
       const fields = this.shareFields(shard.fields);
       this.shards.set(file, { ...infoOf(shard), ...this.placeOf(file), fields });
       advance?.();
-      await breathe(job);
+      await yieldOrAbort(job);
     }
     return files.flatMap((file) => this.shards.get(file) ?? []);
   }
@@ -142,7 +144,7 @@ export class ShardFiles {
     if (!mayBeShards && !tree.files.some(({ name }) => isColumnar(kindOfFile(name))))
       return undefined;
     const declaration = await readDeclaration(tree.files, reading.config, reading.pickFirstConfig);
-    const candidates = declaration.files.filter((ref) => !isPaperwork(ref));
+    const candidates = declaration.files.filter((ref) => !isDatasetDescription(ref));
     const kind = reading.kind ?? (await detectKind(candidates, () => undefined));
     // A single file whose name says nothing is tried as a shard.
     const isUnnamedFile =
@@ -151,7 +153,7 @@ export class ShardFiles {
       return undefined;
     const files = candidates.filter(({ name }) => isUnnamedFile || isColumnar(kindOfFile(name)));
     const declared = (reading.splits ?? 'auto') === 'auto' ? declaration.splitting : undefined;
-    const splitting = splitTables(files, {
+    const splitting = splittingOfTables(files, {
       splitting: declared,
       options: reading,
       note: () => undefined,
@@ -170,7 +172,7 @@ export class ShardFiles {
       ...sourceOfShards(path, layered),
       layout,
       configs: declaration.configs,
-      problems: [...tree.problems, ...leftAside(tree.files, declaration, candidates)],
+      problems: [...tree.problems, ...unlistedFileProblems(tree.files, declaration, candidates)],
     };
   }
 }

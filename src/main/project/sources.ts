@@ -5,10 +5,10 @@ import { InputError } from '../../shared/errors.ts';
 import { countUpTo } from '../../shared/random.ts';
 import { readProblems } from '../dataset/manifest.ts';
 import { walk } from '../import/walk.ts';
-import { explain } from '../system/failure.ts';
+import { explainError } from '../system/failure.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { statOf } from '../system/paths.ts';
-import { progressOf, type Job } from '../workers/job.ts';
+import { trackProgress, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { listSource } from './list.ts';
 import { readFiles, readRecordOf, type ReadFilesInput, type ReadRecord } from './read-files.ts';
@@ -80,7 +80,7 @@ function sourceOfListing(paths: string[], listing: StoredListing): Source {
  * there is one. An error that is no fault of the input is thrown on.
  */
 function lastSeen(paths: string[], reading: SourceReading, thrown: unknown): Source {
-  const error = explain(thrown);
+  const error = explainError(thrown);
   if (!(error instanceof InputError)) throw error;
   const stored = storedListing(paths, reading);
   const failure = error.message;
@@ -214,7 +214,7 @@ export class OpenSources {
   async readFiles(sources: Source[], runner: Runner, job: Job): Promise<void> {
     const inputs = this.unread(sources);
     const total = inputs.reduce((sum, { rows }) => sum + rows, 0);
-    const advance = progressOf(job, 'Reading files', total, 'files');
+    const advance = trackProgress(job, 'Reading files', total, 'files');
     let done = 0;
     for await (const record of runner.map(readFiles, inputs, job)) {
       const { file, rows } = inputs[done];

@@ -1,7 +1,7 @@
 /** The record in the cache that says which shards a source was listed into, and what was found. */
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { ImportOptions, PlanSummary } from '../../shared/api/import.ts';
+import type { ImportOptions, ImportSummary } from '../../shared/api/import.ts';
 import type { MediaKind } from '../../shared/features.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
@@ -23,7 +23,7 @@ export interface StoredListing {
    * where rows name files beyond the walk, so that only listing again can tell.
    */
   stamp?: string;
-  summary: PlanSummary;
+  summary: ImportSummary;
   /** The kind of media that gets columns to describe it, such as `md5`, `width` and `height`. */
   described?: MediaKind;
   sample: FileSample;

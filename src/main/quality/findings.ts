@@ -3,7 +3,7 @@ import { CHECK_NAMES, CHECKS, type CheckName, type Thresholds } from '../../shar
 import { BoundedCache } from '../system/bounded-cache.ts';
 import type { Job } from '../workers/job.ts';
 import { groupsByMd5, groupsOfCopies } from './copies.ts';
-import type { RowSimilarity } from './likeness.ts';
+import type { RowSimilarity } from './similarity.ts';
 import { measurementReader, STATUS, type MeasurementName } from './measurements.ts';
 import type { Survey } from './survey.ts';
 
@@ -15,7 +15,7 @@ type Score = (row: number) => number;
 type ScoreMakers = Partial<Record<CheckName, () => Score>>;
 
 /** What one check found. */
-export interface Finding {
+export interface SurveyFinding {
   check: CheckName;
   threshold?: number;
   /** Positions in the survey, worst first. Without `isGrouped`, each group is one row. */
@@ -46,20 +46,20 @@ export class Findings {
   ) {}
 
   /** Returns a function that reads one measurement of any row of the survey. */
-  mark(name: MeasurementName): Score {
+  measurement(name: MeasurementName): Score {
     return measurementReader(this.survey.measurements, name);
   }
 
   private imageScores(): ScoreMakers {
-    const width = this.mark('width');
-    const height = this.mark('height');
-    const orientation = this.mark('orientation');
+    const width = this.measurement('width');
+    const height = this.measurement('height');
+    const orientation = this.measurement('orientation');
     return {
-      blurry: () => this.mark('sharpness'),
-      dark: () => this.mark('highlights'),
-      bright: () => this.mark('shadows'),
-      blank: () => this.mark('contrast'),
-      greyscale: () => this.mark('colour'),
+      blurry: () => this.measurement('sharpness'),
+      dark: () => this.measurement('highlights'),
+      bright: () => this.measurement('shadows'),
+      blank: () => this.measurement('contrast'),
+      greyscale: () => this.measurement('colour'),
       aspect: () => (row) => Math.max(width(row) / height(row), height(row) / width(row)),
       rotated: () => (row) => Number(orientation(row) > 1),
     };
@@ -68,11 +68,11 @@ export class Findings {
   private audioScores(): ScoreMakers {
     const { rows } = this.survey;
     return {
-      silent: () => this.mark('loudness'),
-      clipped: () => this.mark('clipped'),
-      short: () => this.mark('seconds'),
+      silent: () => this.measurement('loudness'),
+      clipped: () => this.measurement('clipped'),
+      short: () => this.measurement('seconds'),
       'odd-rate': () => {
-        const rate = this.mark('rate');
+        const rate = this.measurement('rate');
         const counts = tally(rows.map((_, row) => rate(row)));
         const share = (hertz: number) =>
           USUAL_RATES.includes(hertz) ? (counts.get(hertz) ?? 0) / rows.length : 0;
@@ -85,7 +85,7 @@ export class Findings {
   private mediaScores(): ScoreMakers {
     const { kind } = this.survey;
     if (!kind) return {};
-    const status = this.mark('status');
+    const status = this.measurement('status');
     return {
       undecodable: () => (row) =>
         Number(status(row) === STATUS.undecodable || status(row) === STATUS.absent),
@@ -173,7 +173,11 @@ export class Findings {
   }
 
   /** Runs one check. Returns undefined if it does not apply to this data. */
-  async find(check: CheckName, thresholds: Thresholds, job: Job): Promise<Finding | undefined> {
+  async find(
+    check: CheckName,
+    thresholds: Thresholds,
+    job: Job,
+  ): Promise<SurveyFinding | undefined> {
     const { scale } = CHECKS[check];
     const threshold = scale && (thresholds[check] ?? scale.threshold);
     if (check === 'leaks' || check === 'lookalikes' || check.endsWith('duplicates')) {
@@ -201,8 +205,8 @@ export class Findings {
     };
   }
 
-  async all(thresholds: Thresholds, job: Job): Promise<Finding[]> {
-    const found: (Finding | undefined)[] = [];
+  async all(thresholds: Thresholds, job: Job): Promise<SurveyFinding[]> {
+    const found: (SurveyFinding | undefined)[] = [];
     for (const check of CHECK_NAMES) found.push(await this.find(check, thresholds, job));
     return found.filter((finding) => finding !== undefined);
   }

@@ -3,7 +3,7 @@
  * 16-bit quarters. Two that differ in at most 7 bits differ in at most 1 within some quarter, so
  * only 17 bins per quarter are searched: its own, and those one bit away.
  */
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 
 /** Two hashes are near if they differ in no more bits than this. */
 const RADIUS = 7;
@@ -112,7 +112,7 @@ export async function findLeaders(
   for (const bins of quarters) {
     for (let key = 0; key < BIN_COUNT; key++) {
       if (bins.starts[key] < bins.starts[key + 1]) noteBinsToSearch(bins, key);
-      if (key % 256 === 0) await breathe(job);
+      if (key % 256 === 0) await yieldOrAbort(job);
     }
   }
   /** Makes `item` the leader of itself, and of each of its later copies that has none yet. */
@@ -133,7 +133,7 @@ export async function findLeaders(
   }
   for (let item = 0; item < leaders.length; item++) {
     if (leaders[item] < 0) startGroup(item);
-    if (item % 256 === 0) await breathe(job);
+    if (item % 256 === 0) await yieldOrAbort(job);
   }
   return leaders;
 }

@@ -4,11 +4,11 @@ import type { Field, MediaKind } from '../../shared/features.ts';
 import type { ByteSource } from '../formats/bytes.ts';
 import { firstBytes, isBytes, type Cell } from '../formats/cell.ts';
 import type { ShardRef } from '../formats/shard.ts';
-import { Unreadable } from '../media/limits.ts';
+import { UnsupportedMedia } from '../media/limits.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { readBatch } from '../shards/read-rows.ts';
 import { keyOf, md5 } from '../system/fingerprint.ts';
-import { breathe } from '../workers/job.ts';
+import { yieldOrAbort } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { measureAudio } from './measure-audio.ts';
 import { measureImage } from './measure-image.ts';
@@ -59,7 +59,7 @@ async function measureOrRecall(
   const measure = kind === 'image' ? measureImage : measureAudio;
   const record = await measure(media.read()).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
-    const status = error instanceof Unreadable ? STATUS.unchecked : STATUS.undecodable;
+    const status = error instanceof UnsupportedMedia ? STATUS.unchecked : STATUS.undecodable;
     return packMeasurements({ status });
   });
   // A failure may have been the machine's, such as a lack of memory, so it is not remembered.
@@ -119,7 +119,7 @@ export const inspectRows = defineTask(
         caption: digestOfCaption(caption),
         label: Number(label ?? -1),
       });
-      await breathe(job);
+      await yieldOrAbort(job);
     }
     return { marks: records, facts: summaries };
   },

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import {
   columnIndex,
   firstMediaKind,
-  value,
+  valueFeature,
   type Field,
   type MediaKind,
 } from '../../shared/features.ts';
@@ -15,7 +15,7 @@ import { fingerprint } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { isFile, isFolder } from '../system/paths.ts';
 import { markUsed, pruneCache } from '../system/prune.ts';
-import { progressOf, type Job } from '../workers/job.ts';
+import { trackProgress, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { measurementReader, type MeasurementName } from './measurements.ts';
 import { survey, type Survey } from './survey.ts';
@@ -37,7 +37,7 @@ function fileOf({ file, identity }: ShardRef): string {
 }
 
 function scoreFields(kind: MediaKind | undefined): Field[] {
-  return (kind ? SCORES[kind] : []).map((name) => ({ name, feature: value('float64') }));
+  return (kind ? SCORES[kind] : []).map((name) => ({ name, feature: valueFeature('float64') }));
 }
 
 /**
@@ -104,7 +104,7 @@ export async function measureScores(
   runner: Runner,
   job: Job,
 ): Promise<void> {
-  const advance = progressOf(job, 'Measuring quality', countRows({ shards }), 'rows');
+  const advance = trackProgress(job, 'Measuring quality', countRows({ shards }), 'rows');
   const withoutProgress = { ...job, progress: () => undefined };
   for (const shard of shards) {
     const split = { name: '', shards: [shard] };

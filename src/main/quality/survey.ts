@@ -12,8 +12,8 @@ import { countUpTo } from '../../shared/random.ts';
 import { formatCount } from '../../shared/wording.ts';
 import type { Dataset, ShardInfo } from '../dataset/dataset.ts';
 import { refForRows } from '../shards/refs.ts';
-import { maxBufferBytes, orCommandLine } from '../system/buffer-limit.ts';
-import { progressOf, type Job } from '../workers/job.ts';
+import { maxBufferBytes, commandLineAdvice } from '../system/buffer-limit.ts';
+import { trackProgress, type Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { inspectRows, type InspectInput, type RowSummary } from './inspect.ts';
 import { RECORD_BYTES } from './measurements.ts';
@@ -83,7 +83,7 @@ function countWithinLimit(splits: Dataset['splits']): number {
     .reduce((sum, shard) => sum + (shard.selected?.rows.length ?? shard.rows), 0);
   if (total > MAX_ROWS)
     throw new InputError(
-      `A check takes up to ${formatCount(MAX_ROWS)} rows, and this has ${formatCount(total)}. Check it in parts, with a config for each${orCommandLine()}.`,
+      `A check takes up to ${formatCount(MAX_ROWS)} rows, and this has ${formatCount(total)}. Check it in parts, with a config for each${commandLineAdvice()}.`,
     );
   return total;
 }
@@ -132,7 +132,7 @@ export async function survey(
     }
   }
 
-  const advance = progressOf(job, 'Checking', total, 'rows');
+  const advance = trackProgress(job, 'Checking', total, 'rows');
   const measurements = Buffer.alloc(total * RECORD_BYTES);
   const rows: SurveyedRow[] = [];
   const inputs = pieces.map(({ input }) => input);

@@ -1,5 +1,5 @@
 /** Reads and writes the numbers of boxes that have been found in a row. */
-import { areShares, toCorners, type BoxFormat } from '../../shared/boxes.ts';
+import { areNormalised, toCorners, type BoxFormat } from '../../shared/boxes.ts';
 import type { Size } from '../../shared/buckets.ts';
 import type { Cell } from '../formats/cell.ts';
 import type { FoundBox, NumberSlot } from './find-boxes.ts';
@@ -30,7 +30,7 @@ export function writeSlot({ cells, at, holdsIntegers: isWhole }: NumberSlot, val
 export function unitsOf(boxes: FoundBox[], picture: Size): Size {
   const hasIntegers = boxes.some(({ slots }) => slots[0].holdsIntegers);
   const numbers = boxes.map(({ slots }) => ({ numbers: slots.map(readSlot) }));
-  return !hasIntegers && areShares(numbers) ? WHOLE_PICTURE : picture;
+  return !hasIntegers && areNormalised(numbers) ? WHOLE_PICTURE : picture;
 }
 
 /**
@@ -48,6 +48,6 @@ export function liesInside(
 }
 
 /** Copies a cell's lists and structs, so that its numbers can be overwritten. */
-export function copyOf(cell: Cell): Cell {
-  return Array.isArray(cell) ? cell.map(copyOf) : cell;
+export function copyNestedCell(cell: Cell): Cell {
+  return Array.isArray(cell) ? cell.map(copyNestedCell) : cell;
 }

@@ -2,7 +2,7 @@
 import type { Field } from '../../shared/features.ts';
 import type { Cell } from '../formats/cell.ts';
 import type { Shard } from '../formats/shard.ts';
-import type { FixedChunk, TextChunk, Values } from '../formats/values.ts';
+import type { FixedChunk, TextChunk, ValuesChunk } from '../formats/values.ts';
 import type { Job } from '../workers/job.ts';
 
 /**
@@ -16,7 +16,7 @@ export interface ShardColumn {
   fixed?(from: number, to: number): FixedChunk | undefined;
   text?(from: number, to: number): TextChunk | undefined;
   vectors?(from: number, to: number): (Float32Array | null)[] | undefined;
-  gather?(rows: Uint32Array, job: Pick<Job, 'signal'>): Promise<Values> | undefined;
+  gather?(rows: Uint32Array, job: Pick<Job, 'signal'>): Promise<ValuesChunk> | undefined;
 }
 
 export function columnsOf(shard: Shard): ShardColumn[] {

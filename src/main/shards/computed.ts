@@ -13,7 +13,7 @@ import {
   firstMediaKind,
   mediaKind,
   TEXT,
-  value,
+  valueFeature,
   type Feature,
   type Field,
   type MediaKind,
@@ -46,11 +46,11 @@ interface ComputedColumn {
  * The name of the internal column in which a listing keeps `name`, such as a file's format, to save
  * opening each file. No column of the user's has such a name.
  */
-export function noteColumn(name: string): string {
+export function internalColumnName(name: string): string {
   return `\0${name}`;
 }
 
-export function isNoteColumn(name: string): boolean {
+export function isInternalColumn(name: string): boolean {
   return name.startsWith('\0');
 }
 
@@ -88,7 +88,7 @@ async function sizesIn(
 function fromSize(compute: (size: Size) => number): ComputedColumn {
   return {
     kind: 'image',
-    feature: value('float64'),
+    feature: valueFeature('float64'),
     cells: async (columns, from, to) =>
       (await sizesIn(columns, from, to)).map((size) => (size ? compute(size) : null)),
   };
@@ -99,7 +99,7 @@ function fromHeader(name: keyof MediaTraits, kind?: MediaKind): ComputedColumn {
     kind,
     feature: TEXT,
     async cells(columns, from, to) {
-      const stored = columnNamed(columns, noteColumn(name));
+      const stored = columnNamed(columns, internalColumnName(name));
       if (stored) return stored.cells(from, to);
       return (await mediaIn(columns, from, to)).map((file) => (file ? traitsOf(file)[name] : null));
     },
@@ -142,7 +142,7 @@ const COMPUTED: Record<string, ComputedColumn> = {
   aspect: fromSize(({ width, height }) => width / height),
   megapixels: fromSize(({ width, height }) => (width * height) / 1e6),
   file_size: {
-    feature: value('int64'),
+    feature: valueFeature('int64'),
     cells: async (columns, from, to) =>
       (await mediaIn(columns, from, to)).map((file) => (file ? BigInt(file.size) : null)),
   },
@@ -150,20 +150,20 @@ const COMPUTED: Record<string, ComputedColumn> = {
   colour_mode: fromHeader('colourMode', 'image'),
   clip_tokens: {
     kind: 'image',
-    feature: value('int64'),
+    feature: valueFeature('int64'),
     readsCaption: true,
     cells: async (columns, from, to) =>
       (await captionsIn(columns, from, to)).map((text) => (text ? countClipTokens(text) : 0n)),
   },
   chars_per_second: {
     kind: 'audio',
-    feature: value('float64'),
+    feature: valueFeature('float64'),
     readsCaption: true,
     cells: charactersPerSecond,
   },
   [WORD_ERROR_RATE]: {
     kind: 'audio',
-    feature: value('float64'),
+    feature: valueFeature('float64'),
     readsCaption: true,
     cells: wordErrorRates,
   },

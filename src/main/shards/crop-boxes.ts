@@ -5,10 +5,10 @@
 import { fromCorners, toCorners, turnCorners, type BoxFormat } from '../../shared/boxes.ts';
 import type { Size } from '../../shared/buckets.ts';
 import { clamp, type Region } from '../../shared/crops.ts';
-import { stored, type Field } from '../../shared/features.ts';
+import { storageFeature, type Field } from '../../shared/features.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import type { Cell } from '../formats/cell.ts';
-import { copyOf, readSlot, unitsOf, WHOLE_PICTURE, writeSlot } from './box-numbers.ts';
+import { copyNestedCell, readSlot, unitsOf, WHOLE_PICTURE, writeSlot } from './box-numbers.ts';
 import { boxColumns, findBoxes, type FoundBox, type NumberSlot } from './find-boxes.ts';
 
 /** At the top of a row, a list of one of these names has an item for each box. */
@@ -25,7 +25,7 @@ interface BoxCrop {
 }
 
 function isPerBoxList({ name, feature }: Field): boolean {
-  return stored(feature).kind === 'list' && PER_BOX_NAME.test(name);
+  return storageFeature(feature).kind === 'list' && PER_BOX_NAME.test(name);
 }
 
 /** The columns that a crop may change: those of boxes, and those that describe each box. */
@@ -98,7 +98,7 @@ class BoxRemover {
     for (const field of boxes) {
       const column = fields.indexOf(field);
       const cell = cells[column];
-      const type = stored(field.feature);
+      const type = storageFeature(field.feature);
       if (!Array.isArray(cell)) {
         if (this.isAt(cells, column)) cells[column] = null;
       } else if (type.kind === 'struct') {
@@ -113,7 +113,9 @@ class BoxRemover {
     }
     fields.forEach((field, column) => {
       const cell = cells[column];
-      const isPerBox = isNested ? stored(field.feature).kind === 'list' : isPerBoxList(field);
+      const isPerBox = isNested
+        ? storageFeature(field.feature).kind === 'list'
+        : isPerBoxList(field);
       if (!isPerBox || boxes.includes(field) || !Array.isArray(cell)) return;
       const isRemoved = removedByLength.get(cell.length);
       cells[column] = cell.filter((_, at) => !isRemoved?.[at]);
@@ -131,7 +133,7 @@ class BoxRemover {
  * `before` their cells, which are left unchanged.
  */
 export function cropBoxes(fields: Field[], before: Cell[], crop: BoxCrop): Cell[] {
-  const row = before.map(copyOf);
+  const row = before.map(copyNestedCell);
   const { boxes, areas } = findBoxes(fields, row);
   const units = unitsOf(boxes, crop.picture);
   const sharesLeft = boxes.map((box) => cutBox(box, units, crop));

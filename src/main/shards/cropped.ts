@@ -1,9 +1,16 @@
 /**
  * The layer of crops: cut pictures, and the mask pictures, boxes, sizes and MD5s that go with them.
  */
-import { haveOneShape, regionIn, type OwnCrop } from '../../shared/crops.ts';
+import { haveSameShape, regionIn, type UserCrop } from '../../shared/crops.ts';
 import { InputError } from '../../shared/errors.ts';
-import { CONVERTED_MD5, isNumeric, isText, mediaKind, TEXT, value } from '../../shared/features.ts';
+import {
+  CONVERTED_MD5,
+  isNumeric,
+  isText,
+  mediaKind,
+  TEXT,
+  valueFeature,
+} from '../../shared/features.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import { UNBLENDED_NAME } from '../../shared/picture-roles.ts';
 import { pictureColumns } from '../../shared/trainers/columns.ts';
@@ -12,11 +19,11 @@ import { firstBytes, isBytes, type Cell } from '../formats/cell.ts';
 import { partOf, type CropLayer } from '../formats/shard.ts';
 import { castCell } from '../formats/to-cell.ts';
 import type { ImageHeader } from '../media/image-header.ts';
-import { BoundedCache, remember } from '../system/bounded-cache.ts';
+import { BoundedCache, getOrCompute } from '../system/bounded-cache.ts';
 import { md5 } from '../system/fingerprint.ts';
 import { columnNamed, nullColumn, type ShardColumn } from './column.ts';
 import { columnsWithBoxes, cropBoxes } from './crop-boxes.ts';
-import { cutPicture, headerOf, orientationBeside } from './cut-pictures.ts';
+import { cutPicture, requireImageHeader, companionOrientation } from './cut-pictures.ts';
 
 const SIZE_NAMES = ['width', 'height', 'orientation'];
 /** How many cut rows are kept, since each column of a batch asks for the same rows in turn. */
@@ -58,13 +65,13 @@ function findAffected(columns: ShardColumn[], { keepsMd5 }: CropLayer): Affected
  * Cuts the pictures in a cell of the column `name`. A mask picture is always cut, and another
  * picture only if it has the same shape as the `main` one.
  */
-async function cutCell(cell: Cell, name: string, main: ImageHeader, crop: OwnCrop): Promise<Cell> {
+async function cutCell(cell: Cell, name: string, main: ImageHeader, crop: UserCrop): Promise<Cell> {
   if (Array.isArray(cell)) return Promise.all(cell.map((item) => cutCell(item, name, main, crop)));
   if (!isBytes(cell) || cell.size === 0) return cell;
-  const header = headerOf(cell);
-  const orientation = orientationBeside(header, main);
+  const header = requireImageHeader(cell);
+  const orientation = companionOrientation(header, main);
   const isMask = UNBLENDED_NAME.test(name);
-  const hasSameShape = haveOneShape(
+  const hasSameShape = haveSameShape(
     turnSize(header, orientation),
     turnSize(main, main.orientation),
   );
@@ -72,12 +79,12 @@ async function cutCell(cell: Cell, name: string, main: ImageHeader, crop: OwnCro
 }
 
 /** Returns the new cell of each affected column of one row, or none if the row has no picture. */
-async function cutRow(affected: AffectedColumns, before: Map<ShardColumn, Cell>, crop: OwnCrop) {
+async function cutRow(affected: AffectedColumns, before: Map<ShardColumn, Cell>, crop: UserCrop) {
   const after = new Map<ShardColumn, Cell>();
   const mainColumn = affected.mainPictures.find((column) => firstBytes(before.get(column))?.size);
   const picture = mainColumn && firstBytes(before.get(mainColumn));
   if (!picture) return after;
-  const header = headerOf(picture);
+  const header = requireImageHeader(picture);
   for (const column of affected.pictures) {
     // The main picture is never taken for a mask picture, whatever its column is called.
     const name = column === mainColumn ? '' : column.field.name;
@@ -97,7 +104,7 @@ async function cutRow(affected: AffectedColumns, before: Map<ShardColumn, Cell>,
   };
   for (const column of affected.sizes) {
     const { name, feature } = column.field;
-    after.set(column, castCell(sizes[name], value('int32'), feature));
+    after.set(column, castCell(sizes[name], valueFeature('int32'), feature));
   }
   const [digest, staleDigest] = affected.digests;
   if (digest) after.set(digest, md5(firstBytes(after.get(mainColumn))?.read() ?? ''));
@@ -164,7 +171,7 @@ export function croppedColumns(
       async cells(from, to) {
         const cells = [...(await column.cells(from, to))];
         for (let at = firstCropFrom(from); layer.rows[at] < to; at++) {
-          const changed = await remember(cutRows, String(at), () => cutAt(at));
+          const changed = await getOrCompute(cutRows, String(at), () => cutAt(at));
           const cell = changed.get(column);
           if (cell !== undefined) cells[layer.rows[at] - from] = cell;
         }

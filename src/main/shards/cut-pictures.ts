@@ -2,7 +2,7 @@
 import { closeSync, openSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Size } from '../../shared/buckets.ts';
-import { haveOneShape, regionIn, type OwnCrop } from '../../shared/crops.ts';
+import { haveSameShape, regionIn, type UserCrop } from '../../shared/crops.ts';
 import { InputError } from '../../shared/errors.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import { readInto, type ByteSource } from '../formats/bytes.ts';
@@ -17,7 +17,7 @@ import { markUsed, pruneCache } from '../system/prune.ts';
 let hasPruned = false;
 
 /** Reads a picture's header, and throws if the bytes are no picture. */
-export function headerOf(picture: ByteSource): ImageHeader {
+export function requireImageHeader(picture: ByteSource): ImageHeader {
   const header = readImageHeader(picture);
   if (!header) throw new InputError('Not an image');
   return header;
@@ -27,11 +27,11 @@ export function headerOf(picture: ByteSource): ImageHeader {
  * The EXIF orientation to apply to a mask picture or a control picture. One that names none, and
  * has the shape of the `main` picture as it is stored, was drawn on that and so turns with it.
  */
-export function orientationBeside(
+export function companionOrientation(
   header: ImageHeader,
   main: Size & { orientation: number },
 ): number {
-  const wasDrawnOnStored = header.orientation === 1 && haveOneShape(header, main);
+  const wasDrawnOnStored = header.orientation === 1 && haveSameShape(header, main);
   return wasDrawnOnStored ? main.orientation : header.orientation;
 }
 
@@ -57,10 +57,10 @@ function cachedSource(file: string, path?: string): ByteSource {
 /** Turns a picture upright and crops it, unless the cache has the result already. */
 export async function cutPicture(
   picture: ByteSource,
-  crop: OwnCrop,
+  crop: UserCrop,
   { orientation, isMask }: { orientation: number; isMask: boolean },
 ): Promise<ByteSource> {
-  const region = regionIn(crop, turnSize(headerOf(picture), orientation));
+  const region = regionIn(crop, turnSize(requireImageHeader(picture), orientation));
   const bytes = picture.read();
   const folder = join(userFolder('cache'), 'crops-1');
   const file = join(folder, fingerprint([md5(bytes), region, orientation, isMask]));

@@ -4,11 +4,11 @@
  */
 import { BOX_NAME, type BoxFormat } from '../../shared/boxes.ts';
 import {
-  contains,
+  containsFeature,
   isInteger,
   isNumeric,
   isText,
-  stored,
+  storageFeature,
   type Feature,
   type Field,
 } from '../../shared/features.ts';
@@ -49,7 +49,7 @@ const OTHER_GEOMETRY = /^(segmentations?|polygons?|key_?points|landmarks|points)
 
 /** The type inside any depth of lists, or the feature's own if it is no list. */
 function innermostItem(feature: Feature): Feature {
-  const type = stored(feature);
+  const type = storageFeature(feature);
   return type.kind === 'list' ? innermostItem(type.item) : type;
 }
 
@@ -69,7 +69,9 @@ function findNamedSides(fields: Field[], isNested: boolean) {
 
 function isBoxList({ name, feature }: Field): boolean {
   return (
-    BOX_NAME.test(name) && stored(feature).kind === 'list' && isNumeric(innermostItem(feature))
+    BOX_NAME.test(name) &&
+    storageFeature(feature).kind === 'list' &&
+    isNumeric(innermostItem(feature))
   );
 }
 
@@ -108,7 +110,7 @@ function boxesAtThisLevel(fields: Field[], cells: Cell[], isNested: boolean): Fo
 
 /** The structs in a cell, through any lists. */
 function structsIn(cell: Cell, feature: Feature): Cell[][] {
-  const type = stored(feature);
+  const type = storageFeature(feature);
   if (!Array.isArray(cell)) return [];
   return type.kind === 'list' ? cell.flatMap((item) => structsIn(item, type.item)) : [cell];
 }
@@ -162,7 +164,8 @@ export function otherGeometry(fields: Field[]): string[] {
     const { name, feature } = field;
     const isPlace =
       (BOX_NAME.test(name) && isText(feature)) ||
-      (OTHER_GEOMETRY.test(name) && contains(feature, (each) => isNumeric(each) || isText(each)));
+      (OTHER_GEOMETRY.test(name) &&
+        containsFeature(feature, (each) => isNumeric(each) || isText(each)));
     return isPlace ? [name] : otherGeometry(membersOf(field)).map((inner) => `${name}.${inner}`);
   });
 }

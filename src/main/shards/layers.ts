@@ -5,7 +5,7 @@ import type { Cell } from '../formats/cell.ts';
 import { partOf, type Layer, type Shard } from '../formats/shard.ts';
 import { castCell, toCell } from '../formats/to-cell.ts';
 import type { TextChunk } from '../formats/values.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import {
   columnNamed,
   columnsOf,
@@ -94,7 +94,7 @@ function castColumn(column: ShardColumn, field: Field, file: string): ShardColum
     field,
     async cells(from, to) {
       const cells = await column.cells(from, to);
-      return within(`${file}, column ${field.name}`, () => cells.map(cast));
+      return withErrorPlace(`${file}, column ${field.name}`, () => cells.map(cast));
     },
   };
 }

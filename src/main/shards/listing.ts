@@ -12,7 +12,7 @@ import {
   type Feature,
   type Field,
 } from '../../shared/features.ts';
-import type { Scalar } from '../../shared/python.ts';
+import type { PythonScalar } from '../../shared/python.ts';
 import { openArrow } from '../formats/arrow/read.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
 import { fileSource, memorySource, type FileSource } from '../formats/bytes.ts';
@@ -22,7 +22,7 @@ import { readNpy } from '../formats/npy.ts';
 import type { Shard } from '../formats/shard.ts';
 import { readWholeText, textInMemory, type DecodeOptions } from '../formats/text/decode.ts';
 import { lengthOf, type FixedChunk, type TextChunk } from '../formats/values.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { nullColumn, columnsOf, withColumns, type ShardColumn } from './column.ts';
 
 export const LISTING_ENDING = '.quiver-listing';
@@ -31,13 +31,13 @@ export const LISTING_ENDING = '.quiver-listing';
  * A cell of a listing, in which a `FileRef` may stand for a file's contents: media, a caption or an
  * array, as the column's feature says.
  */
-export type ListedCell = Scalar | Uint8Array | FileRef | ListedCell[];
+export type ListedCell = PythonScalar | Uint8Array | FileRef | ListedCell[];
 
 /** A whole column of a listing, as cells or in buffers. */
 export type ListedColumn = ListedCell[] | TextChunk | FixedChunk;
 
 /** How the text files that a listing names are read. */
-export interface TextReading {
+export interface ListedTextOptions {
   /** The encoding of those that are not UTF-8. */
   encoding?: string;
   /** True if they are captions, whose final line break is dropped. */
@@ -45,7 +45,7 @@ export interface TextReading {
 }
 
 /** What a listing says of itself. It is stored as JSON in the Arrow file's `origin`. */
-interface ListingHeader extends TextReading {
+interface ListingHeader extends ListedTextOptions {
   fields: Field[];
   /** The folder that the names of its files start from. */
   root: string;
@@ -136,7 +136,7 @@ export function writeListing(
 export async function textOfFile(
   name: string,
   bytes: Buffer,
-  { hasCaptions, ...decoding }: TextReading & DecodeOptions,
+  { hasCaptions, ...decoding }: ListedTextOptions & DecodeOptions,
 ): Promise<string> {
   const text = await readWholeText(textInMemory(name, bytes), decoding);
   return hasCaptions ? text.replace(/\r\n?/g, '\n').replace(/\n\s*$/, '') : text;
@@ -148,10 +148,10 @@ export async function textOfFile(
 async function readCell(
   cell: ListedCell,
   feature: Feature,
-  textOptions: TextReading,
+  textOptions: ListedTextOptions,
 ): Promise<Cell> {
   if (mediaKind(feature) || isBinary(feature) || !isRef(cell)) return plainCell(cell);
-  if (!isText(feature)) return within(cell.name, () => readNpy(sourceOfRef(cell).read()));
+  if (!isText(feature)) return withErrorPlace(cell.name, () => readNpy(sourceOfRef(cell).read()));
   try {
     return await textOfFile(cell.name, sourceOfRef(cell).read(), textOptions);
   } catch (error) {

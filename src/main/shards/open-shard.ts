@@ -2,11 +2,11 @@ import { basename } from 'node:path';
 import { openArrow } from '../formats/arrow/read.ts';
 import { fileSource, type FileSource } from '../formats/bytes.ts';
 import type { Shard, ShardRef } from '../formats/shard.ts';
-import { BoundedCache, remember } from '../system/bounded-cache.ts';
+import { BoundedCache, getOrCompute } from '../system/bounded-cache.ts';
 import { withLayers } from './layers.ts';
 import { withLinkedMedia } from './linked-media.ts';
 import { LISTING_ENDING, openListing } from './listing.ts';
-import { openViewShard, VIEW_ENDING } from './view.ts';
+import { openViewShard, VIEW_SHARD_ENDING } from './view.ts';
 
 /**
  * The files opened lately. Each costs little: a shard object holds only its schema and the
@@ -15,7 +15,7 @@ import { openViewShard, VIEW_ENDING } from './view.ts';
 const opened = new BoundedCache<Promise<Shard>>(256);
 
 /** Opens bytes as Parquet if their start or their `name` says so, and else as Arrow. */
-export async function openSource(name: string, source: FileSource): Promise<Shard> {
+export async function openArrowOrParquet(name: string, source: FileSource): Promise<Shard> {
   const isParquet = source.size >= 4 && source.read(0, 4).toString('latin1') === 'PAR1';
   if (!isParquet && !/\.parquet$/i.test(name)) return openArrow(name, source);
   const { openParquet } = await import('../formats/parquet/read.ts');
@@ -28,7 +28,7 @@ export async function openSource(name: string, source: FileSource): Promise<Shar
  */
 function openCached(file: string, open: (source: FileSource) => Shard): Promise<Shard> {
   const source = fileSource(file);
-  return remember(opened, `${source.identity}:${file}`, async () => ({
+  return getOrCompute(opened, `${source.identity}:${file}`, async () => ({
     ...open(source),
     identity: basename(file),
   }));
@@ -36,11 +36,11 @@ function openCached(file: string, open: (source: FileSource) => Shard): Promise<
 
 function openBase({ file, identity }: ShardRef): Promise<Shard> {
   if (file.endsWith(LISTING_ENDING)) return openCached(file, (source) => openListing(file, source));
-  if (file.endsWith(VIEW_ENDING))
+  if (file.endsWith(VIEW_SHARD_ENDING))
     return openCached(file, (source) => openViewShard(file, source, openShard));
   const source = fileSource(file, identity);
-  return remember(opened, `${source.identity}:${file}`, async () =>
-    withLinkedMedia(await openSource(file, source)),
+  return getOrCompute(opened, `${source.identity}:${file}`, async () =>
+    withLinkedMedia(await openArrowOrParquet(file, source)),
   );
 }
 

@@ -4,7 +4,7 @@ import type { Cell } from '../formats/cell.ts';
 import { readScattered } from '../formats/columns.ts';
 import type { Shard } from '../formats/shard.ts';
 import { castCell } from '../formats/to-cell.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { positionsOf } from './column.ts';
 
@@ -19,7 +19,7 @@ export interface RowBatch {
 }
 
 /** Rows of several shards, in any order: the n-th is row `rows[n]` of the shard at `shards[n]`. */
-export interface Picks {
+export interface RowPicks {
   shards: Uint32Array;
   rows: Uint32Array;
 }
@@ -60,7 +60,7 @@ export function castRows(batch: RowBatch, fields: Field[]): Cell[][] {
   if (!differs.includes(true)) return batch.rows;
   const cast = (cell: Cell, i: number) =>
     differs[i] ? castCell(cell, batch.fields[i].feature, fields[i].feature) : cell;
-  return within(batch.shard.file, () => batch.rows.map((row) => row.map(cast)));
+  return withErrorPlace(batch.shard.file, () => batch.rows.map((row) => row.map(cast)));
 }
 
 /**
@@ -68,7 +68,7 @@ export function castRows(batch: RowBatch, fields: Field[]): Cell[][] {
  * read in their stored order.
  */
 export async function readPicks(
-  { shards, rows }: Picks,
+  { shards, rows }: RowPicks,
   open: (shard: number) => Promise<Shard>,
   fields: Field[],
 ): Promise<Cell[][]> {

@@ -11,11 +11,11 @@ import {
   fixedWidthOf,
   valuesOfCells,
   type TextChunk,
-  type Values,
+  type ValuesChunk,
 } from '../formats/values.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 import { keyOf } from '../system/fingerprint.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { alignColumns } from './read-rows.ts';
 
 /**
@@ -38,7 +38,12 @@ function isWellFormed({ bytes, offsets }: TextChunk): boolean {
  * A range of a column in its buffers, or undefined if it must be read as cells. That includes text
  * that is not UTF-8, which decoding into cells mends.
  */
-function buffersOf(shard: Shard, column: number, from: number, to: number): Values | undefined {
+function buffersOf(
+  shard: Shard,
+  column: number,
+  from: number,
+  to: number,
+): ValuesChunk | undefined {
   const { feature } = shard.fields[column];
   const text = isText(feature) ? shard.text?.(column, from, to) : undefined;
   if (text) return isWellFormed(text) ? text : undefined;
@@ -76,11 +81,11 @@ async function readColumn(
   column: number,
   rows: Uint32Array,
   job: Pick<Job, 'signal'>,
-): Promise<Values> {
+): Promise<ValuesChunk> {
   const gathered = shard.gather?.(column, rows, job);
   if (gathered) return gathered;
   const { feature } = shard.fields[column];
-  const parts: Values[] = [];
+  const parts: ValuesChunk[] = [];
   const hasBuffers = buffersOf(shard, column, rows[0], rows[0] + 1) !== undefined;
   const rowsInGapBytes = hasBuffers ? (MAX_GAP.bytes * shard.rows) / shard.bytes : 0;
   const maxGap = Math.max(MAX_GAP.cells, rowsInGapBytes);
@@ -90,7 +95,7 @@ async function readColumn(
     const isUsableWhole = isContiguous && (Array.isArray(all) || !all.nulls);
     const taken = isUsableWhole ? all : takeValues(all, countedFrom(from, wanted));
     parts.push(Array.isArray(taken) ? valuesOfCells(taken, feature) : taken);
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return joinValues(parts);
 }
@@ -104,7 +109,7 @@ export async function readValues(
   rows: Uint32Array,
   { wanted, position }: { wanted: Field[]; position: number },
   job: Pick<Job, 'signal'>,
-): Promise<Values> {
+): Promise<ValuesChunk> {
   const { name, feature } = wanted[position];
   // Of two columns with one name, the second is found only by asking for both.
   const namesakes = wanted.slice(0, position + 1).filter((field) => field.name === name);
@@ -115,7 +120,7 @@ export async function readValues(
   if (keyOf(storedFeature) === keyOf(feature)) return values;
   const cast = (cell: Cell) => (cell === null ? null : castCell(cell, storedFeature, feature));
   return valuesOfCells(
-    within(shard.file, () => cellsOfValues(values).map(cast)),
+    withErrorPlace(shard.file, () => cellsOfValues(values).map(cast)),
     feature,
   );
 }

@@ -8,20 +8,20 @@ import { countUpTo } from '../../shared/random.ts';
 import type { FileSource } from '../formats/bytes.ts';
 import { joinValues, takeValues } from '../formats/rearrange.ts';
 import type { Shard, ShardRef } from '../formats/shard.ts';
-import { cellsOfValues, type Values } from '../formats/values.ts';
+import { cellsOfValues, type ValuesChunk } from '../formats/values.ts';
 import { writeWhole } from '../system/output.ts';
 import { quietJob, type Job } from '../workers/job.ts';
-import type { Picks } from './read-rows.ts';
+import type { RowPicks } from './read-rows.ts';
 import { readValues } from './read-values.ts';
 
-export const VIEW_ENDING = '.quiver-view';
+export const VIEW_SHARD_ENDING = '.quiver-view';
 
 /** What a view shard's file holds. */
 interface ViewShardFile {
   fields: Field[];
   /** The shards that it takes its rows from. */
   of: ShardRef[];
-  picks: Picks;
+  picks: RowPicks;
   bytes: number;
   /** True if any of those shards is compressed. */
   isCompressed: boolean;
@@ -30,7 +30,7 @@ interface ViewShardFile {
 /** Rows in one batch are fetched shard by shard, so larger ones cost fewer reads. */
 const BATCH_ROWS = 4096;
 
-export function writeView(file: string, contents: ViewShardFile): void {
+export function writeViewShard(file: string, contents: ViewShardFile): void {
   writeWhole(file, v8.serialize(contents));
 }
 
@@ -41,7 +41,7 @@ interface StoredOrder {
   positions: Uint32Array;
 }
 
-function storedOrder(picks: Picks, wanted: Uint32Array, shardCount: number): StoredOrder {
+function storedOrder(picks: RowPicks, wanted: Uint32Array, shardCount: number): StoredOrder {
   // A counting sort by shard, in which `starts` has where each shard's rows begin.
   const starts = new Uint32Array(shardCount + 1);
   for (const row of wanted) starts[picks.shards[row] + 1]++;
@@ -95,7 +95,7 @@ export function openViewShard(
   async function gather(position: number, wanted: Uint32Array, job: Pick<Job, 'signal'>) {
     const order = orders.get(wanted) ?? storedOrder(picks, wanted, shards.length);
     orders.set(wanted, order);
-    const parts: Values[] = [];
+    const parts: ValuesChunk[] = [];
     for (const { shard, rows } of order.shards) {
       const opened = await openShard(shards[shard]);
       parts.push(await readValues(opened, rows, { wanted: fields, position }, job));

@@ -65,7 +65,7 @@ async function arrayLimit(cluster: Cluster): Promise<number> {
  * Returns the largest array that fits each of `clusters`, or without any this machine's own. Like
  * sbatch, it passes over clusters that fail.
  */
-export async function mostArrayTasks(clusters: string[]): Promise<number> {
+export async function maxArrayTasks(clusters: string[]): Promise<number> {
   const asked = clusters.length > 0 ? clusters.map(arrayLimit) : [arrayLimit(null)];
   const answers = await Promise.allSettled(asked);
   const limits = answers.flatMap((answer) => (answer.status === 'fulfilled' ? [answer.value] : []));

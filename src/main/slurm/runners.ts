@@ -6,7 +6,7 @@ import { InputError } from '../../shared/errors.ts';
 import { findTask } from '../tasks.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { version } from '../system/installation.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { withWorkers, type Runner } from '../workers/pool.ts';
 import type { Task } from '../workers/task.ts';
 import type { WorkFolder } from './folder.ts';
@@ -15,7 +15,7 @@ import type { WorkFolder } from './folder.ts';
  * Thrown to stop the first run. It carries the name of the task, the keys of the pieces still to
  * run, and how many are finished already.
  */
-export class Planned extends Error {
+export class PlanningFinished extends Error {
   constructor(
     readonly work: string,
     readonly missing: string[],
@@ -27,7 +27,7 @@ export class Planned extends Error {
 
 /** Returns a piece's key, and its stored output if it has one that still holds. */
 function lookUp<Input, Output>(folder: WorkFolder, task: Task<Input, Output>, input: Input) {
-  const key = fingerprint([version(), task.name, task.essenceOf?.(input) ?? input]);
+  const key = fingerprint([version(), task.name, task.identifyingPartOf?.(input) ?? input]);
   const stored = folder.get<{ output: Output }>('outputs', key);
   const isValid = stored && (task.isStillDone?.(input) ?? true);
   return { key, stored: isValid ? stored : undefined };
@@ -52,9 +52,9 @@ export function planningRunner(folder: WorkFolder, isDry: boolean): Runner {
               folder.remove(`outputs/${key}`);
               folder.put('inputs', key, input);
             }
-            await breathe(job);
+            await yieldOrAbort(job);
           }
-          throw new Planned(task.name, [...missing], reused);
+          throw new PlanningFinished(task.name, [...missing], reused);
         },
       }),
     }),
@@ -72,7 +72,7 @@ export function mergingRunner(folder: WorkFolder): Runner {
             'A Slurm task has not finished, or the sources changed meanwhile. Run the same command again.',
           );
         yield stored.output;
-        await breathe(job);
+        await yieldOrAbort(job);
       }
     },
   };

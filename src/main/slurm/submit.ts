@@ -5,13 +5,13 @@ import { makeFolder } from '../system/make-folder.ts';
 import { writeWhole } from '../system/output.ts';
 import { cancel, clusterOption, submit, type SubmittedJob } from './client.ts';
 import type { SlurmPlan, WorkFolder } from './folder.ts';
-import type { Planned } from './runners.ts';
+import type { PlanningFinished } from './runners.ts';
 
 /** The environment variable that tells a command that it is the merge. It holds the work folder. */
 export const MERGE_VARIABLE = 'QUIVER_SLURM_MERGE';
 
 /** Joins words for a shell, quoting those that need it. */
-export function quoted(...words: string[]): string {
+export function shellQuoted(...words: string[]): string {
   return words
     .map((word) => (/^[\w/.=,:%+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`))
     .join(' ');
@@ -21,7 +21,10 @@ export function quoted(...words: string[]): string {
  * Divides the missing pieces among the tasks of an array. Each takes a run of neighbouring pieces,
  * which keeps its reads together.
  */
-export function planOf({ work, missing, reused }: Planned, maxTasks: number): SlurmPlan {
+export function slurmPlanOf(
+  { work, missing, reused }: PlanningFinished,
+  maxTasks: number,
+): SlurmPlan {
   const count = Math.min(maxTasks, missing.length);
   const edge = (task: number) => Math.floor((task * missing.length) / count);
   return {
@@ -40,14 +43,14 @@ export function scriptsOf(
   folder: WorkFolder,
   command: string[],
 ): Record<'task.sh' | 'merge.sh', string> {
-  const quiver = quoted(process.execPath, join(ROOT, 'bin', 'quiver.js'));
-  const start = `#!/bin/sh\nset -e\ncd ${quoted(process.cwd())}\n`;
+  const quiver = shellQuoted(process.execPath, join(ROOT, 'bin', 'quiver.js'));
+  const start = `#!/bin/sh\nset -e\ncd ${shellQuoted(process.cwd())}\n`;
   const [merged, inputs, outputs] = ['merged', 'inputs', 'outputs'].map((name) =>
-    quoted(folder.file(name)),
+    shellQuoted(folder.file(name)),
   );
   return {
-    'task.sh': `${start}exec ${quiver} slurm-task ${quoted(folder.path)} "$SLURM_ARRAY_TASK_ID"\n`,
-    'merge.sh': `${start}${MERGE_VARIABLE}=${quoted(folder.path)} ${quiver} ${quoted(...command)}\ntouch ${merged}\nrm -rf ${inputs} ${outputs}\n`,
+    'task.sh': `${start}exec ${quiver} slurm-task ${shellQuoted(folder.path)} "$SLURM_ARRAY_TASK_ID"\n`,
+    'merge.sh': `${start}${MERGE_VARIABLE}=${shellQuoted(folder.path)} ${quiver} ${shellQuoted(...command)}\ntouch ${merged}\nrm -rf ${inputs} ${outputs}\n`,
   };
 }
 

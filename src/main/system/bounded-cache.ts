@@ -35,7 +35,7 @@ export class BoundedCache<Value> {
  * Returns the cached promise for `key`, or else starts `compute` and caches that. So all who ask
  * for a key share one computation. A failed one is forgotten.
  */
-export function remember<Value>(
+export function getOrCompute<Value>(
   cache: BoundedCache<Promise<Value>>,
   key: string,
   compute: () => Promise<Value>,

@@ -9,6 +9,6 @@ export function maxBufferBytes(): number {
 }
 
 /** In the app, the advice to add to a message about that limit. Elsewhere it is empty. */
-export function orCommandLine(): string {
+export function commandLineAdvice(): string {
   return isInElectron() ? ', or use the command line, whose limit is higher' : '';
 }

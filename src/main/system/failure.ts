@@ -2,7 +2,7 @@
  * Turns errors of the system into messages that tell the user where the fault is and what to do.
  */
 import { InputError } from '../../shared/errors.ts';
-import { orCommandLine } from './buffer-limit.ts';
+import { commandLineAdvice } from './buffer-limit.ts';
 
 /** For each error code of the file system, what to say after the path. */
 const REASONS: Record<string, string> = {
@@ -37,11 +37,11 @@ function isOutOfMemory(error: Error): boolean {
  * Rewords a failure of the file system, or a lack of memory, for the user. Other errors pass
  * through.
  */
-export function explain(error: unknown, file?: string): Error {
+export function explainError(error: unknown, file?: string): Error {
   if (!(error instanceof Error)) return new Error(String(error));
   if (isOutOfMemory(error)) {
     return new InputError(
-      `This needs a larger block of memory than can be had. Work on part of the data${orCommandLine()}.`,
+      `This needs a larger block of memory than can be had. Work on part of the data${commandLineAdvice()}.`,
       { cause: error },
     );
   }
@@ -51,7 +51,7 @@ export function explain(error: unknown, file?: string): Error {
 }
 
 /** Runs `read`, and puts `place`, such as "a.csv, line 3", before the message of any InputError. */
-export function within<T>(place: string, read: () => T): T {
+export function withErrorPlace<T>(place: string, read: () => T): T {
   try {
     return read();
   } catch (error) {

@@ -89,7 +89,7 @@ function findConflicts(staging: string, target: string, owned: Set<string>, pref
 }
 
 /** The error for `paths` of the user's in `target`, which writing it would replace. */
-export function notOurs(target: string, paths: string[]): InputError {
+export function foreignFilesError(target: string, paths: string[]): InputError {
   return new InputError(
     `${target} holds ${listSome(paths, 3)}, which Quiver did not write and so will not replace. Choose another target, or move ${paths.length > 1 ? 'them' : 'it'} away.`,
   );
@@ -108,7 +108,7 @@ export function swapFolder(
   if (!isFolder(target)) return rename(staging, target);
   const owned = new Set([...listOwned(target), ...merged].map(caseless));
   const conflicts = findConflicts(staging, target, owned);
-  if (conflicts.length > 0) throw notOurs(target, conflicts);
+  if (conflicts.length > 0) throw foreignFilesError(target, conflicts);
   const previous = hiddenBeside(target, 'previous');
   rename(target, previous);
   try {

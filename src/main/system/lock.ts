@@ -6,7 +6,7 @@ import fs from 'node:fs';
 import { hostname } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
-import { errorCode, explain } from './failure.ts';
+import { errorCode, explainError } from './failure.ts';
 import { makeFolder } from './make-folder.ts';
 import { refuseRoot, statOf } from './paths.ts';
 import { removeFile } from './remove.ts';
@@ -74,7 +74,7 @@ async function acquire(lock: string, target: string): Promise<number> {
   try {
     return create(lock);
   } catch (error) {
-    if (errorCode(error) !== 'EEXIST') throw explain(error, target);
+    if (errorCode(error) !== 'EEXIST') throw explainError(error, target);
     const holder = await describeHolder(lock);
     if (holder) {
       throw new InputError(
@@ -96,13 +96,13 @@ export function hiddenBeside(target: string, ending: string): string {
 }
 
 /** Runs `write` as the only job with this target, taking over from one that was killed. */
-export async function withTarget<T>(target: string, write: () => Promise<T> | T): Promise<T> {
+export async function withTargetLock<T>(target: string, write: () => Promise<T> | T): Promise<T> {
   refuseRoot(target);
   const lock = hiddenBeside(target, 'lock');
   try {
     makeFolder(dirname(lock));
   } catch (error) {
-    throw explain(error);
+    throw explainError(error);
   }
   const descriptor = await acquire(lock, target);
   try {

@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { explain } from './failure.ts';
+import { explainError } from './failure.ts';
 import { fingerprint } from './fingerprint.ts';
 import { makeFolder } from './make-folder.ts';
 import { removeFile } from './remove.ts';
@@ -71,7 +71,7 @@ export class OutputFile {
       action();
     } catch (error) {
       this.discard();
-      throw explain(error, this.path);
+      throw explainError(error, this.path);
     }
   }
 
@@ -172,6 +172,6 @@ export function cloneWhole(original: string, path: string): void {
     rename(temporary, path);
   } catch (error) {
     if (fs.existsSync(temporary)) removeFile(temporary);
-    throw explain(error, path);
+    throw explainError(error, path);
   }
 }

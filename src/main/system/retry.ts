@@ -54,7 +54,7 @@ function secondsToRetry(headers: Headers): number[] {
  * How many seconds a response asks us to wait, if it says. Every answer of the Hub has a
  * `RateLimit` header, but that counts only in a 429.
  */
-export function askedWait({ status, headers }: Response): number | undefined {
+export function requestedWaitSeconds({ status, headers }: Response): number | undefined {
   const waits = [...secondsToRetry(headers), ...(status === 429 ? secondsToReset(headers) : [])];
   return waits.length > 0 ? Math.max(...waits) : undefined;
 }
@@ -67,7 +67,7 @@ export function shouldRetry(response: Response, attempt: number): boolean {
   return (
     attempt < MAX_ATTEMPTS &&
     isTransientStatus(response.status) &&
-    (askedWait(response) ?? 0) <= LONGEST_WAIT_SECONDS
+    (requestedWaitSeconds(response) ?? 0) <= LONGEST_WAIT_SECONDS
   );
 }
 
@@ -78,7 +78,7 @@ export async function backOff(
   response?: Response,
 ): Promise<void> {
   const pause = (ms: number) => sleep(ms, undefined, { signal: job.signal });
-  const seconds = response && askedWait(response);
+  const seconds = response && requestedWaitSeconds(response);
   if (!response || seconds === undefined) return pause(FIRST_WAIT_MS * 2 ** (attempt - 1));
   const end = performance.now() + seconds * 1000;
   const isNewWait = end > (warnedUntil.get(job) ?? -Infinity) + SAME_WAIT_MS;

@@ -1,7 +1,7 @@
 /** One epoch of a trainer over some rows: its buckets, batches and steps, and what it leaves out. */
 import { join } from 'node:path';
 import type { BucketCount, EpochStats, SourceShare } from '../../shared/api/view.ts';
-import { bucketName, padding, type Size } from '../../shared/buckets.ts';
+import { bucketName, paddingCount, type Size } from '../../shared/buckets.ts';
 import type { Batching, Bucketing, TrainerSetup } from '../../shared/trainers/trainer.ts';
 import { sumByBucket } from './bucket-sums.ts';
 import { pickBucket } from './placing.ts';
@@ -9,7 +9,7 @@ import type { SizeCounts } from './size-counts.ts';
 import type { TrainingGroup, GroupOrigin } from './training-set.ts';
 
 /** Samples that can share batches, counted by the number of their bucket. */
-type Pool = Map<number, number>;
+type SamplesByBucket = Map<number, number>;
 
 /**
  * Marks a size whose bucket has not been picked yet. It is below anything that a picker returns.
@@ -37,7 +37,7 @@ export class Epoch {
   private readonly batching: Batching;
   /** For each resolution, the bucket of each size. */
   private readonly picks: Int32Array[];
-  private readonly pools = new Map<SizeCounts, Pool>();
+  private readonly pools = new Map<SizeCounts, SamplesByBucket>();
 
   constructor(
     setup: TrainerSetup,
@@ -47,7 +47,7 @@ export class Epoch {
     this.bucketing = setup.bucketing();
     this.batching = setup.batching;
     this.picks = this.bucketing.pickers.map(() => new Int32Array(sizes.length).fill(NOT_PICKED));
-    const byKey = new Map<unknown, Pool>();
+    const byKey = new Map<unknown, SamplesByBucket>();
     for (const each of counted) {
       const key = poolKeyOf(each.group, this.batching);
       const pool = byKey.get(key) ?? new Map<number, number>();
@@ -153,7 +153,7 @@ export class Epoch {
   }
 
   private countNeverTrained(): number {
-    const hasThinPool = (pool?: Pool) =>
+    const hasThinPool = (pool?: SamplesByBucket) =>
       this.dropsLastBatch &&
       [...(pool?.values() ?? [])].some((count) => count < this.batching.size);
     let rows = 0;
@@ -166,7 +166,7 @@ export class Epoch {
     return rows;
   }
 
-  private computeStats(pools: Pool[]): EpochStats {
+  private computeStats(pools: SamplesByBucket[]): EpochStats {
     const { losses, figures, sources } = this.fillPools();
     const { size, lastBatch } = this.batching;
     // Buckets of one size are shown as one. `offered` counts samples before a resolution is picked.
@@ -186,7 +186,7 @@ export class Epoch {
       bucket.count += count;
       bucket.steps += this.dropsLastBatch ? Math.floor(count / size) : Math.ceil(count / size);
       if (this.dropsLastBatch) bucket.dropped += count % size;
-      else if (lastBatch === 'padded') bucket.padding += padding(count, size);
+      else if (lastBatch === 'padded') bucket.padding += paddingCount(count, size);
       else if (count % size > 0) shortBatches++;
     }
     const distinct = [...bySize.values()];

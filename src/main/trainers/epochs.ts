@@ -1,6 +1,6 @@
 /** Works out epochs. It keeps the counts of the last rows, so that a changed setting costs only their sizes. */
 import type { Training } from '../../shared/trainers/all.ts';
-import type { Sizing } from '../indexing/sizes.ts';
+import type { SizingOptions } from '../indexing/sizes.ts';
 import { trainedParts, type Resolution } from '../project/assembly.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
@@ -15,7 +15,7 @@ export interface TrainedRows {
   resolution: Resolution;
   /** Without a split, the epoch has all rows that are not held out. */
   split?: string;
-  sizing: Sizing;
+  sizing: SizingOptions;
 }
 
 export class Epochs {

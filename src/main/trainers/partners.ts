@@ -8,7 +8,7 @@ import { isLossless } from '../media/image-traits.ts';
 import { reshape } from '../media/reshape.ts';
 import { loadSharp, metadataOf, openImage, render } from '../media/sharp.ts';
 import { decodedOrientation } from '../media/turn.ts';
-import { headerOf } from '../shards/cut-pictures.ts';
+import { requireImageHeader } from '../shards/cut-pictures.ts';
 import { convertPicture, pictureChanges } from './pictures.ts';
 
 /**
@@ -104,7 +104,7 @@ export async function fitControl(
   bytes: Buffer,
   fitting: PartnerFitting,
 ): Promise<FileOperationResult> {
-  const header = headerOf(memorySource(bytes));
+  const header = requireImageHeader(memorySource(bytes));
   const { background } = fitting;
   const support = { formats: ['png' as const], usesAlpha: !background };
   const isFit = (await pictureChanges(memorySource(bytes), support)) === 0;

@@ -8,9 +8,14 @@ import { bitsOf } from '../../shared/trainers/changes.ts';
 import type { TrainerSupport } from '../../shared/trainers/trainer.ts';
 import { memorySource, type ByteSource } from '../formats/bytes.ts';
 import { readImageHeader, type ImageFormat, type ImageHeader } from '../media/image-header.ts';
-import { isLossless, isPlain, looksWhole, tiffCompression } from '../media/image-traits.ts';
+import {
+  isLossless,
+  isOpaqueEightBit,
+  looksWhole,
+  tiffCompression,
+} from '../media/image-traits.ts';
 import { scaleToEightBits } from '../media/levels.ts';
-import { MAX_PREVIEW_PIXELS, Unreadable } from '../media/limits.ts';
+import { MAX_PREVIEW_PIXELS, UnsupportedMedia } from '../media/limits.ts';
 import { JPEG_OPTIONS } from '../media/reshape.ts';
 import { metadataOf, openImage, render } from '../media/sharp.ts';
 import { decodedOrientation, turn } from '../media/turn.ts';
@@ -69,7 +74,7 @@ async function changesByDecoding(bytes: Buffer, support?: TrainerSupport): Promi
  * nearly every photo.
  */
 export function needsNoDecoding(source: ByteSource, header: ImageHeader): boolean {
-  return isPlain(source, header) && looksWhole(source, header);
+  return isOpaqueEightBit(source, header) && looksWhole(source, header);
 }
 
 function changesByHeader({ format, orientation }: ImageHeader, support?: TrainerSupport): number {
@@ -99,7 +104,7 @@ export async function pictureChanges(
     return known | (await changesByDecoding(bytes, support));
   } catch (error) {
     // A BMP past Quiver's own limit is within Pillow's.
-    if (error instanceof Unreadable && header.format === 'bmp' && known === 0) return 0;
+    if (error instanceof UnsupportedMedia && header.format === 'bmp' && known === 0) return 0;
     if (error instanceof InputError) return bitsOf('undecodable');
     throw error;
   }

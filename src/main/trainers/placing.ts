@@ -1,7 +1,13 @@
 /** Where a trainer puts a picture of each size, and what it cuts off. */
-import type { Crop } from '../../shared/api/view.ts';
+import type { TrainerCrop } from '../../shared/api/view.ts';
 import { cropLoss, isUpscaled, type Size } from '../../shared/buckets.ts';
-import { centredIn, largestIn, regionIn, wholeOf, type OwnCrop } from '../../shared/crops.ts';
+import {
+  centredIn,
+  largestIn,
+  regionIn,
+  wholeRegionOf,
+  type UserCrop,
+} from '../../shared/crops.ts';
 import { SIZE_UNKNOWN, type Bucketing } from '../../shared/trainers/trainer.ts';
 
 /** Returns the number of the bucket that a size gets at one of the trainer's resolutions. */
@@ -30,8 +36,8 @@ export function lossOf(bucketing: Bucketing, width: number, height: number, buck
  * Returns how the trainer crops a picture, after the user's `own` crop, and at the largest
  * resolution where there are several. Undefined for a picture without a bucket.
  */
-export function cropOf(bucketing: Bucketing, whole: Size, own?: OwnCrop): Crop | undefined {
-  const region = own ? regionIn(own, whole) : wholeOf(whole);
+export function cropOf(bucketing: Bucketing, whole: Size, own?: UserCrop): TrainerCrop | undefined {
+  const region = own ? regionIn(own, whole) : wholeRegionOf(whole);
   const { width, height } = region;
   const [bucket] = bucketing.pickers
     .flatMap((_, i) => bucketing.buckets[pickBucket(bucketing, i, width, height)] ?? [])

@@ -5,7 +5,7 @@ import { countUpTo } from '../../shared/random.ts';
 import { firstBytes } from '../formats/cell.ts';
 import { rangesOf, readRows } from '../formats/columns.ts';
 import type { ShardRef } from '../formats/shard.ts';
-import { readSizes, type Sizing } from '../indexing/sizes.ts';
+import { readSizes, type SizingOptions } from '../indexing/sizes.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { defineTask } from '../workers/task.ts';
 
@@ -33,7 +33,7 @@ export function unpackSize(packed: number): Size {
  */
 export const scanSizes = defineTask(
   'sizes/sizes',
-  async (input: { shard: ShardRef; sizing: Sizing }) => {
+  async (input: { shard: ShardRef; sizing: SizingOptions }) => {
     const shard = await openShard(input.shard);
     // A listing's sizes come when its files are read, which is not to be done twice.
     const wanted =
@@ -59,7 +59,7 @@ export const scanSizes = defineTask(
  */
 export const sizeOfRow = defineTask(
   'sizes/size',
-  async (input: { shard: ShardRef; row: number; sizing: Sizing }): Promise<Size> => {
+  async (input: { shard: ShardRef; row: number; sizing: SizingOptions }): Promise<Size> => {
     const { shard, row, sizing } = input;
     const sizes = await readSizes(await openShard(shard), Uint32Array.of(row), sizing);
     return { height: sizes.heights[row], width: sizes.widths[row] };

@@ -1,7 +1,7 @@
 /** Each row's size, as a number among the distinct sizes. Buckets are then picked once for each size. */
 import type { Size } from '../../shared/buckets.ts';
 import { regionIn } from '../../shared/crops.ts';
-import type { Sizing } from '../indexing/sizes.ts';
+import type { SizingOptions } from '../indexing/sizes.ts';
 import type { AssembledShard } from '../project/assembly.ts';
 import { refForColumns, refKey } from '../shards/refs.ts';
 import { keyOf } from '../system/fingerprint.ts';
@@ -65,7 +65,7 @@ export class SizeCache {
   }
 
   /** Reads the sizes that are not cached, and returns a function that gives each shard's. */
-  async idsOf(shards: AssembledShard[], sizing: Sizing, job: Job) {
+  async idsOf(shards: AssembledShard[], sizing: SizingOptions, job: Job) {
     const all = shards.map((shard) => {
       const ref = refForColumns(shard.info, SIZE_COLUMNS);
       return { shard, ref, key: refKey(ref) + keyOf(sizing) };

@@ -11,13 +11,13 @@ import { formatCount } from '../../shared/wording.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import { readScattered } from '../formats/columns.ts';
 import type { ShardRef } from '../formats/shard.ts';
-import { shardChanges, type Columns } from '../indexing/trainer-columns.ts';
+import { shardChanges, type ChosenColumns } from '../indexing/trainer-columns.ts';
 import { LISTING_ENDING } from '../shards/listing.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { refForColumns, refForRows, refKey } from '../shards/refs.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
 import { keyOf, md5 } from '../system/fingerprint.ts';
-import { progressOf, type Job } from '../workers/job.ts';
+import { trackProgress, type Job } from '../workers/job.ts';
 import { scanShards, type Runner } from '../workers/pool.ts';
 import type { Task } from '../workers/task.ts';
 import { digestContents, surveyCaptions, surveyPictures, type SurveyInput } from './tasks.ts';
@@ -34,11 +34,11 @@ interface SurveyedShard {
  * What decides a row's changes: the chosen columns, and what the trainer supports, which is absent
  * for HunyuanDiT.
  */
-export interface SurveyOptions extends Columns {
+export interface SurveyOptions extends ChosenColumns {
   support?: TrainerSupport;
 }
 
-export function needsOf({ values, layout }: Training): SurveyOptions {
+export function surveyOptionsOf({ values, layout }: Training): SurveyOptions {
   const { image_column, caption_column, background } = rowSettingsOf(values);
   const usesAlpha = layout?.support.usesAlpha || background === NONE;
   return {
@@ -112,7 +112,7 @@ export class ChangeSurvey {
     });
     if (pieces.length === 0) return all;
     const total = pieces.reduce((sum, { rows }) => sum + rows.length, 0);
-    const advance = progressOf(job, label, total, 'rows');
+    const advance = trackProgress(job, label, total, 'rows');
     const inputs = pieces.map(({ known: _, ...input }) => input);
     let done = 0;
     for await (const changes of this.runner.map(task, inputs, job)) {

@@ -3,18 +3,18 @@ import { createHash } from 'node:crypto';
 import type { Size } from '../../shared/buckets.ts';
 import { InputError } from '../../shared/errors.ts';
 import { bitsOf } from '../../shared/trainers/changes.ts';
-import { captionSources, pictureColumns } from '../../shared/trainers/columns.ts';
+import { trainerCaptionColumns, pictureColumns } from '../../shared/trainers/columns.ts';
 import type { TrainerSupport } from '../../shared/trainers/trainer.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import { isBytes, pictureIn, type Cell } from '../formats/cell.ts';
 import { readScattered } from '../formats/columns.ts';
 import type { ShardRef } from '../formats/shard.ts';
-import { isNoteColumn } from '../shards/computed.ts';
+import { isInternalColumn } from '../shards/computed.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { readBatch } from '../shards/read-rows.ts';
 import { isLayered } from '../shards/refs.ts';
 import { keyOf } from '../system/fingerprint.ts';
-import { breathe } from '../workers/job.ts';
+import { yieldOrAbort } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import {
   fitControl,
@@ -42,7 +42,7 @@ export const surveyPictures = defineTask('trainers/pictures', async (input: Surv
   const changes = new Uint16Array(rows.length);
   for (const [i, cells] of rows.entries()) {
     changes[i] = await pictureChanges(pictureIn(cells), input.support);
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return changes;
 });
@@ -55,7 +55,7 @@ function captionChanges(caption: string, { takesOneLine }: TrainerSupport): numb
 /** Returns the bits of the changes that each row's caption needs. */
 export const surveyCaptions = defineTask('trainers/captions', async (input: SurveyInput) => {
   const shard = await openShard(input.shard);
-  const columns = captionSources(shard.fields, input.column);
+  const columns = trainerCaptionColumns(shard.fields, input.column);
   if (!input.support && columns.length > 0 && shard.hasNulls?.(columns[0]) === false)
     return new Uint16Array(input.rows.length);
   const rows = await readScattered(shard, input.rows, columns);
@@ -81,12 +81,12 @@ function withoutBytes(cell: Cell): unknown {
 export const digestContents = defineTask('trainers/contents', async (input: SurveyInput, job) => {
   const shard = await openShard(input.shard);
   const isOwn = (name: string) => shard.format === 'listing' || isLayered(input.shard, name);
-  const fields = shard.fields.filter(({ name }) => isOwn(name) && !isNoteColumn(name));
+  const fields = shard.fields.filter(({ name }) => isOwn(name) && !isInternalColumn(name));
   const hash = createHash('sha256').update(keyOf(fields));
   for (let at = 0; at < input.rows.length; at += DIGEST_ROWS) {
     const { rows } = await readBatch(shard, input.rows.subarray(at, at + DIGEST_ROWS), fields);
     hash.update(keyOf(rows.map((row) => row.map(withoutBytes))));
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return hash.digest('hex');
 });
@@ -112,7 +112,7 @@ export const convert = defineTask(
     }
   },
 );
-convert.isBestKept = ({ bytes }) => bytes === undefined;
+convert.prefersCallingThread = ({ bytes }) => bytes === undefined;
 
 /**
  * How one file of a trainer's folder is made from a row's picture. It is hashed into the folder's
@@ -148,4 +148,4 @@ export const makeFile = defineTask(
       },
     ),
 );
-makeFile.isBestKept = ({ operation }) => operation.kind === 'copy';
+makeFile.prefersCallingThread = ({ operation }) => operation.kind === 'copy';

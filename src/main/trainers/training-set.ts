@@ -15,9 +15,9 @@ import { NONE, rowSettingsOf } from '../../shared/trainers/settings.ts';
 import type { TrainerExtras } from '../../shared/trainers/trainer.ts';
 import { listSome } from '../../shared/wording.ts';
 import type { ShardRows } from '../formats/index/selection.ts';
-import type { AssembledShard, Assembly, Part } from '../project/assembly.ts';
+import type { AssembledShard, Assembly, JudgedPart } from '../project/assembly.ts';
 import type { Source } from '../project/source.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import type { SizeCache } from './size-cache.ts';
 
 /** The column that marks regularisation pictures. */
@@ -102,7 +102,7 @@ export function extraColumnsFor(training: Training, fields: Field[]): ExtraColum
 /**
  * Adds up the kept rows of the parts of one shard. A shard that is named twice has its rows twice.
  */
-function addedUp(parts: Part[]): ShardRows {
+function addedUp(parts: JudgedPart[]): ShardRows {
   if (parts.length === 1) return parts[0].kept.list;
   const copies = new Uint32Array(parts[0].shard.info.rows);
   for (const { rows, repeats } of parts.map(({ kept }) => kept.list))
@@ -126,11 +126,11 @@ function rowsByGroupKey(
 
 /** Sorts the parts that have kept rows by their origin, and then by their shard. */
 function byOrigin(
-  parts: Part[],
+  parts: JudgedPart[],
   { claims }: Assembly,
-): Map<GroupOrigin, Map<AssembledShard, Part[]>> {
+): Map<GroupOrigin, Map<AssembledShard, JudgedPart[]>> {
   const origins = new Map<string, GroupOrigin>();
-  const sorted = new Map<GroupOrigin, Map<AssembledShard, Part[]>>();
+  const sorted = new Map<GroupOrigin, Map<AssembledShard, JudgedPart[]>>();
   for (const part of parts.filter(({ kept }) => kept.count > 0)) {
     const { shard, match, isHeldOut } = part;
     const { source } = shard;
@@ -138,7 +138,7 @@ function byOrigin(
     const key = `${source.path}\0${folder ?? ''}`;
     const repeat = isHeldOut ? 1 : (match?.repeat ?? 1);
     const origin = origins.get(key) ?? { source, folder, repeat };
-    const shards = sorted.get(origin) ?? new Map<AssembledShard, Part[]>();
+    const shards = sorted.get(origin) ?? new Map<AssembledShard, JudgedPart[]>();
     addTo(shards, shard, part);
     origins.set(key, origin);
     sorted.set(origin, shards);
@@ -149,7 +149,7 @@ function byOrigin(
 /** Sorts the kept rows of `parts` into groups. */
 export async function groupRows(
   assembly: Assembly,
-  parts: Part[],
+  parts: JudgedPart[],
   { controls }: Pick<ExtraColumns, 'controls'>,
   cache: SizeCache,
   job: Job,
@@ -167,7 +167,7 @@ export async function groupRows(
     for (const [shard, own] of shards) {
       for (const [key, rows] of rowsByGroupKey(addedUp(own), filledIn(shard)))
         addTo(byKey, key, { shard, rows });
-      await breathe(job);
+      await yieldOrAbort(job);
     }
     for (const [key, members] of [...byKey].sort(([a], [b]) => a - b))
       groups.push({

@@ -1,5 +1,5 @@
 /** Compares vectors. Two are as similar as the cosine between them, from -1 to 1. */
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 
 /** A vector of length 1, so that the dot product of two is their cosine. */
 export type UnitVector = Float32Array;
@@ -40,7 +40,7 @@ export async function similaritiesTo(
   for (let i = 0; i < vectors.length; i++) {
     const vector = vectors[i];
     similarities[i] = vector ? roundSimilarity(dot(wanted, vector)) : NaN;
-    if (i % 4096 === 0) await breathe(job);
+    if (i % 4096 === 0) await yieldOrAbort(job);
   }
   return similarities;
 }

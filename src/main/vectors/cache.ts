@@ -7,7 +7,7 @@ import { randomUUID } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
-import { TEXT, value, type Feature } from '../../shared/features.ts';
+import { TEXT, valueFeature, type Feature } from '../../shared/features.ts';
 import type { EmbeddingModel } from '../../shared/vectors.ts';
 import { ArrowWriter } from '../formats/arrow/write.ts';
 import type { Shard, ShardRef } from '../formats/shard.ts';
@@ -17,7 +17,7 @@ import { userFolder } from '../system/installation.ts';
 import { isFolder } from '../system/paths.ts';
 import { markUsed, pruneCache } from '../system/prune.ts';
 import { removeFile } from '../system/remove.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 
 export const STORED_COLUMN = 'embedding';
 const KEY_COLUMN_INDEX = 0;
@@ -37,7 +37,7 @@ function cacheFolder(): string {
 }
 
 export function featureOfVectors({ width }: EmbeddingModel): Feature {
-  return { kind: 'list', item: value('float32'), length: width };
+  return { kind: 'list', item: valueFeature('float32'), length: width };
 }
 
 /**
@@ -87,7 +87,7 @@ export class VectorCache {
         if (!(error instanceof InputError)) throw error;
         removeFile(file);
       });
-      await breathe(job);
+      await yieldOrAbort(job);
     }
     return cache;
   }
@@ -121,7 +121,7 @@ export class VectorCache {
       for (const { key, vector } of rows) {
         // A failure may have been the machine's, such as a lack of memory, so its key is not stored.
         writer.add(vector ? [key, Array.from(vector)] : [null, null]);
-        if (job) await breathe(job);
+        if (job) await yieldOrAbort(job);
       }
       writer.finish();
     } finally {

@@ -9,7 +9,7 @@ import { rowBatches } from '../dataset/rows.ts';
 import { pictureIn } from '../formats/cell.ts';
 import { refOf } from '../formats/shard.ts';
 import { md5 } from '../system/fingerprint.ts';
-import { breathe, progressOf, type Job } from '../workers/job.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
 import { withWorkers, type Runner } from '../workers/pool.ts';
 import { VectorCache, type KeyedVector } from './cache.ts';
 import { findModelFiles } from './model-files.ts';
@@ -49,7 +49,7 @@ interface PicturesToEmbed {
  */
 async function planPieces(shards: ShardInfo[], columns: Field[], cache: VectorCache, job: Job) {
   const wanted = [{ name: 'md5', feature: TEXT }, { name: 'file_name', feature: TEXT }, ...columns];
-  const advance = progressOf(job, 'Looking for new pictures', countRows({ shards }), 'rows');
+  const advance = trackProgress(job, 'Looking for new pictures', countRows({ shards }), 'rows');
   const keysByShard = new Map<ShardInfo, (string | null)[]>();
   const planned = new Set<string>();
   const pieces: PicturesToEmbed[] = [];
@@ -69,7 +69,7 @@ async function planPieces(shards: ShardInfo[], columns: Field[], cache: VectorCa
           planned.add(key);
           uncached.push({ row, key, name: String(name ?? `row ${row} of ${shard.file}`) });
         }
-        await breathe(job);
+        await yieldOrAbort(job);
       }
       advance(rows.length);
     }
@@ -106,7 +106,7 @@ async function runPieces(
     rows: pictures.map(({ row }) => row),
   }));
   const total = inputs.reduce((sum, { rows }) => sum + rows.length, 0);
-  const advance = progressOf(job, 'Embedding', total, 'files');
+  const advance = trackProgress(job, 'Embedding', total, 'files');
   const failures: string[] = [];
   const unsaved: KeyedVector[] = [];
   let savedAt = performance.now();
@@ -150,7 +150,7 @@ export async function embedShards(
     failures = await runPieces(pieces, { model: files, columns }, cache, runner, job);
   }
 
-  const advance = progressOf(job, 'Storing embeddings', shards.length, 'shards');
+  const advance = trackProgress(job, 'Storing embeddings', shards.length, 'shards');
   for (const [shard, keys] of keysByShard) {
     const missingCount = lacksModel
       ? keys.filter((key) => key !== null && !cache.has(key)).length

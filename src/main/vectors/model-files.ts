@@ -5,7 +5,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { blocksOf, fileSource } from '../formats/bytes.ts';
 import { identityOf, isFile, statOf } from '../system/paths.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { PREPROCESSOR_FILE, readPreprocessing, type Preprocessing } from './preprocessor.ts';
 
 /**
@@ -68,7 +68,7 @@ export async function digestOfWeights(file: string, job: Job): Promise<string> {
   for (const part of parts) {
     for (const block of blocksOf(fileSource(part))) {
       hash.update(block);
-      await breathe(job);
+      await yieldOrAbort(job);
     }
   }
   lastHashed = { identity, digest: hash.digest('hex') };

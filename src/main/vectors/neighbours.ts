@@ -1,5 +1,5 @@
 /** Compares every pair of vectors once, and keeps enough to group them at any threshold. */
-import { breathe, progressOf, type Job } from '../workers/job.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
 import { dot, type UnitVector } from './arithmetic.ts';
 import { MatrixMultiplier, VectorBlock } from './products.ts';
 import { joinGroups } from './sets.ts';
@@ -84,7 +84,7 @@ export class Neighbours {
     const rows = new VectorBlock(BLOCK_ROWS, vectors[0].length);
     const columns = new VectorBlock(BLOCK_ROWS, vectors[0].length);
     const blocks = Math.ceil(vectors.length / BLOCK_ROWS);
-    const advance = progressOf(job, 'Comparing vectors', (blocks * (blocks + 1)) / 2, 'pieces');
+    const advance = trackProgress(job, 'Comparing vectors', (blocks * (blocks + 1)) / 2, 'pieces');
     const multiplier = await MatrixMultiplier.start();
     try {
       for (let firstRow = 0; firstRow < vectors.length; firstRow += BLOCK_ROWS) {
@@ -94,7 +94,7 @@ export class Neighbours {
           const products = await multiplier.multiply(rows, columns);
           this.recordProducts(products, firstRow, firstColumn, columns.count);
           advance();
-          await breathe(job);
+          await yieldOrAbort(job);
         }
       }
     } finally {

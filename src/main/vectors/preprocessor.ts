@@ -4,7 +4,7 @@ import * as z from 'zod';
 import type { Size } from '../../shared/buckets.ts';
 import { InputError } from '../../shared/errors.ts';
 import { parseJson, type Json } from '../../shared/json.ts';
-import { within } from '../system/failure.ts';
+import { withErrorPlace } from '../system/failure.ts';
 
 export const PREPROCESSOR_FILE = 'preprocessor_config.json';
 
@@ -103,7 +103,7 @@ function plainValue(json: Json): unknown {
 }
 
 export function readPreprocessing(file: string): Preprocessing {
-  return within(file, () => {
+  return withErrorPlace(file, () => {
     const text = readFileSync(file, 'utf8').trimStart();
     const { data, error } = processorConfig.safeParse(plainValue(parseJson(text)));
     if (!data)

@@ -1,7 +1,7 @@
 /** Reads a column of vectors into memory. */
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex } from '../../shared/features.ts';
-import { Turns } from '../../shared/turns.ts';
+import { SerialQueue } from '../../shared/serial-queue.ts';
 import { formatBytes, formatCount } from '../../shared/wording.ts';
 import type { ShardInfo } from '../dataset/dataset.ts';
 import type { Cell } from '../formats/cell.ts';
@@ -9,7 +9,7 @@ import { rangesOf } from '../formats/columns.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { refForColumns, refKey } from '../shards/refs.ts';
-import { breathe, progressOf, type Job } from '../workers/job.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
 import { dot, type UnitVector } from './arithmetic.ts';
 
 /**
@@ -67,12 +67,12 @@ async function* vectorsIn(info: ShardInfo, name: string): AsyncGenerator<ShardVe
  * shards that have changed.
  */
 export class VectorReader {
-  private readonly turns = new Turns();
+  private readonly turns = new SerialQueue();
   private last = new Map<string, ShardVectors>();
 
   /** For each of `shards`, the vectors of all its rows. */
   read(shards: ShardInfo[], column: string, job: Job): Promise<ShardVectors[]> {
-    return this.turns.take(() => this.readInTurn(shards, column, job));
+    return this.turns.run(() => this.readInTurn(shards, column, job));
   }
 
   private async readInTurn(shards: ShardInfo[], column: string, job: Job) {
@@ -82,7 +82,7 @@ export class VectorReader {
     const known = new Map([...this.last].filter(([key]) => wanted.has(key)));
     this.last = known;
     const unread = rowsIn(shards.filter((shard) => !known.has(keyOf(shard))));
-    const advance = unread > 0 ? progressOf(job, 'Reading vectors', unread, 'rows') : undefined;
+    const advance = unread > 0 ? trackProgress(job, 'Reading vectors', unread, 'rows') : undefined;
     let width = 0;
     /**
      * Throws if the vectors differ in width from earlier ones, or if all would take too much
@@ -112,7 +112,7 @@ export class VectorReader {
           requireUsable(vectors, shard, ofShard.length);
           for (const vector of vectors) ofShard.push(vector);
           advance?.(vectors.length);
-          await breathe(job);
+          await yieldOrAbort(job);
         }
         known.set(keyOf(shard), ofShard);
       }

@@ -6,8 +6,8 @@ import { pictureIn } from '../formats/cell.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { readBatch } from '../shards/read-rows.ts';
-import { BoundedCache, remember } from '../system/bounded-cache.ts';
-import { breathe } from '../workers/job.ts';
+import { BoundedCache, getOrCompute } from '../system/bounded-cache.ts';
+import { yieldOrAbort } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import type { ModelFiles } from './model-files.ts';
 import { ImageModel } from './model.ts';
@@ -29,7 +29,7 @@ const loadedModel = new BoundedCache<Promise<ImageModel>>(1);
 export const embedRows = defineTask(
   'embed/rows',
   async ({ model, shard, rows, columns }: EmbedInput, job) => {
-    const network = await remember(loadedModel, model.key, () =>
+    const network = await getOrCompute(loadedModel, model.key, () =>
       ImageModel.load(model, model.output),
     );
     const batch = await readBatch(await openShard(shard), rows, columns);
@@ -40,7 +40,7 @@ export const embedRows = defineTask(
         if (!(error instanceof InputError)) throw error;
       });
       vectors.push(planes ? await network.embed(planes) : null);
-      await breathe(job);
+      await yieldOrAbort(job);
     }
     return vectors;
   },

@@ -1,5 +1,5 @@
 /** Picks the vectors that differ most: each next one is the least like any that was picked before. */
-import { breathe, progressOf, type Job } from '../workers/job.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
 import { dot, type UnitVector } from './arithmetic.ts';
 
 /** Returns the position of the vector that is closest to the mean of all. */
@@ -26,7 +26,7 @@ export async function pickVaried(
   const closest = new Float64Array(vectors.length).fill(-Infinity);
   const picksSeen = new Uint32Array(vectors.length);
   closest[picks[0]] = Infinity;
-  const advance = progressOf(job, 'Picking', count - 1, 'rows');
+  const advance = trackProgress(job, 'Picking', count - 1, 'rows');
 
   /**
    * Compares a vector with the picks that it has not seen, until one is at least as close as
@@ -49,12 +49,12 @@ export async function pickVaried(
       if (closest[at] >= closest[next]) continue;
       catchUp(at, closest[next]);
       if (closest[at] < closest[next]) next = at;
-      if (at % 256 === 0) await breathe(job);
+      if (at % 256 === 0) await yieldOrAbort(job);
     }
     picks.push(next);
     closest[next] = Infinity;
     advance();
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return picks;
 }

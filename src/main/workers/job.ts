@@ -21,7 +21,7 @@ let sliceStart = 0;
  * Lets the event loop turn if it has not for a while, and throws if the job was cancelled. Call it
  * between the rounds of a long loop.
  */
-export async function breathe({ signal }: Pick<Job, 'signal'>): Promise<void> {
+export async function yieldOrAbort({ signal }: Pick<Job, 'signal'>): Promise<void> {
   if (performance.now() - sliceStart > SLICE_MS) {
     await new Promise((resume) => setImmediate(resume));
     sliceStart = performance.now();
@@ -33,7 +33,7 @@ export async function breathe({ signal }: Pick<Job, 'signal'>): Promise<void> {
  * Reports that work has started, and returns a function that adds to the work done and reports
  * that.
  */
-export function progressOf(job: Job, label: string, total: number, unit: Progress['unit']) {
+export function trackProgress(job: Job, label: string, total: number, unit: Progress['unit']) {
   let done = 0;
   job.progress({ label, done, total, unit });
   return (amount = 1) => {

@@ -1,7 +1,7 @@
 /** The messages between a `Thread` and its worker. An `id` stands for one run of a task. */
 import type { Progress } from '../../shared/api/jobs.ts';
 import { InputError } from '../../shared/errors.ts';
-import { explain } from '../system/failure.ts';
+import { explainError } from '../system/failure.ts';
 
 /** Tells a worker to run a task, to cancel one, or to end. */
 export type WorkerRequest =
@@ -20,7 +20,7 @@ interface Failure {
 }
 
 export function toFailure(error: unknown): Failure {
-  const { name, message, stack } = explain(error);
+  const { name, message, stack } = explainError(error);
   return { name, message, stack };
 }
 

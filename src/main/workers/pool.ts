@@ -2,18 +2,18 @@
 import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { isInElectron } from '../system/installation.ts';
-import { breathe, progressOf, type Job } from './job.ts';
+import { yieldOrAbort, trackProgress, type Job } from './job.ts';
 import type { Task } from './task.ts';
 import { Thread } from './thread.ts';
 
 /** The inputs of many runs of one task, which may be made as they are needed. */
-export type Inputs<Input> = Iterable<Input> | AsyncIterable<Input>;
+export type TaskInputs<Input> = Iterable<Input> | AsyncIterable<Input>;
 
 /** Runs the tasks of a job somewhere, and yields their outputs in the order of their inputs. */
 export interface Runner {
   map<Input, Output>(
     task: Task<Input, Output>,
-    inputs: Inputs<Input>,
+    inputs: TaskInputs<Input>,
     job: Job,
   ): AsyncIterable<Output>;
 }
@@ -26,7 +26,7 @@ const CALLING_THREAD: PoolThread = {
   close: async () => undefined,
   stop: async () => undefined,
   async run(task, input, job) {
-    await breathe(job);
+    await yieldOrAbort(job);
     return task.run(input, job);
   },
 };
@@ -92,7 +92,7 @@ export class Pool implements Runner {
     }
   }
 
-  async *map<Input, Output>(task: Task<Input, Output>, inputs: Inputs<Input>, job: Job) {
+  async *map<Input, Output>(task: Task<Input, Output>, inputs: TaskInputs<Input>, job: Job) {
     const controller = new AbortController();
     const stop = () => controller.abort();
     setMaxListeners(0, controller.signal, job.signal);
@@ -101,7 +101,7 @@ export class Pool implements Runner {
     try {
       for await (const input of inputs) {
         job.signal.throwIfAborted();
-        const output = task.isBestKept?.(input)
+        const output = task.prefersCallingThread?.(input)
           ? Promise.resolve(await CALLING_THREAD.run(task, input, job))
           : this.run(task, input, { ...job, signal: controller.signal });
         // A failure is thrown when its turn comes, and must not count as unhandled until then.
@@ -178,12 +178,12 @@ export async function scanShards<AnyShard, Input, Output>(
   job: Job,
 ): Promise<void> {
   if (shards.length === 0) return;
-  const advance = progressOf(job, label, shards.length, 'shards');
+  const advance = trackProgress(job, label, shards.length, 'shards');
   let done = 0;
   for await (const output of runner.map(task, shards.map(inputOf), job)) {
     keep(shards[done], output);
     done++;
     advance();
-    await breathe(job);
+    await yieldOrAbort(job);
   }
 }

@@ -8,11 +8,11 @@ export interface Task<Input, Output> {
   /** For a task that writes files: whether those of an earlier run are still there. */
   isStillDone?(input: Input): boolean;
   /** The part of the input that tells it from other inputs, where the whole is too much to hash. */
-  essenceOf?(input: Input): unknown;
+  identifyingPartOf?(input: Input): unknown;
   /**
    * Whether to run it on the calling thread, since copying the input would cost more than the work.
    */
-  isBestKept?(input: Input): boolean;
+  prefersCallingThread?(input: Input): boolean;
 }
 
 const defined = new Map<string, Task<unknown, unknown>>();

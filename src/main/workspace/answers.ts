@@ -1,4 +1,4 @@
-import type { Inputs, Results, WorkspaceCall } from '../../shared/api/calls.ts';
+import type { CallInputs, CallResults, WorkspaceCall } from '../../shared/api/calls.ts';
 import type { Job } from '../workers/job.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -6,7 +6,7 @@ import type { Workspace } from './workspace.ts';
 export type CallAnswers<Names extends WorkspaceCall> = {
   [Name in Names]: (
     workspace: Workspace,
-    input: Inputs[Name],
+    input: CallInputs[Name],
     job: Job,
-  ) => Promise<Results[Name]> | Results[Name];
+  ) => Promise<CallResults[Name]> | CallResults[Name];
 };

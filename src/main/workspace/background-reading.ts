@@ -1,20 +1,20 @@
 /** Reads the files whose sizes, MD5s or scores are not known yet, while other calls go on. */
-import { Turns } from '../../shared/turns.ts';
-import { neededOf, type Assembly } from '../project/assembly.ts';
+import { SerialQueue } from '../../shared/serial-queue.ts';
+import { withoutOptionalScores, type Assembly } from '../project/assembly.ts';
 import type { Job } from '../workers/job.ts';
 import type { Workspace } from './workspace.ts';
 
 /** One reading runs at a time, on a thread that has only one workspace. */
-const turns = new Turns();
+const turns = new SerialQueue();
 
 /** `wanted` is asked again after each round, since the sources may change meanwhile. */
 async function readUntilDone(workspace: Workspace, wanted: () => Assembly, job: Job) {
   const { resolver } = workspace;
-  const hasUnread = () => resolver.unread(wanted()) > 0;
+  const hasUnread = () => resolver.countUnread(wanted()) > 0;
   if (!hasUnread()) return;
   const warmWorkers = () => workspace.snapshot.resources.pool.warm('scans');
   const readMore = () => resolver.readMore(wanted(), job).finally(warmWorkers);
-  await turns.take(async () => {
+  await turns.run(async () => {
     while (hasUnread()) await workspace.inBackground(readMore, job);
   });
 }
@@ -25,5 +25,9 @@ export function readAllFiles(workspace: Workspace, job: Job): Promise<void> {
 
 /** Like `readAllFiles`, but it measures quality scores only if a rule reads them. */
 export function readNeededFiles(workspace: Workspace, job: Job): Promise<void> {
-  return readUntilDone(workspace, () => neededOf(workspace.snapshot.state.assembly), job);
+  return readUntilDone(
+    workspace,
+    () => withoutOptionalScores(workspace.snapshot.state.assembly),
+    job,
+  );
 }

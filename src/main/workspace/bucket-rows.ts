@@ -1,7 +1,7 @@
 /** The rows behind each figure of the buckets, and each row's crop. */
-import type { Crop, Focus } from '../../shared/api/view.ts';
+import type { TrainerCrop, ViewFocus } from '../../shared/api/view.ts';
 import { bucketName, isUpscaled, type Size } from '../../shared/buckets.ts';
-import { haveOneShape } from '../../shared/crops.ts';
+import { haveSameShape } from '../../shared/crops.ts';
 import { InputError } from '../../shared/errors.ts';
 import { SIZE_UNKNOWN, TOO_SMALL_FOR_BUCKET } from '../../shared/trainers/trainer.ts';
 import { emptyMask, setBit, type Mask } from '../indexing/mask.ts';
@@ -10,7 +10,7 @@ import { refForColumns } from '../shards/refs.ts';
 import { cropOf, lossOf, pickBucket } from '../trainers/placing.ts';
 import { sizeOfRow } from '../trainers/scans.ts';
 import { SIZE_COLUMNS } from '../trainers/size-cache.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
 import type { RowMasks } from './row-masks.ts';
 import type { Snapshot } from './snapshot.ts';
@@ -31,7 +31,7 @@ export function distinctSizes({ resources }: Snapshot) {
  */
 export async function rowsBySize(
   snapshot: Snapshot,
-  focus: Focus,
+  focus: ViewFocus,
   shards: WindowShard[],
   job: Job,
 ): Promise<RowMasks> {
@@ -80,7 +80,7 @@ export async function rowsByBatch(
       for (const row of rows) if (wanted.has(ids[row])) setBit(mask, row);
       masks.set(shard.info.file, mask);
     }
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return ({ info }) => masks.get(info.file) ?? emptyMask(info.rows);
 }
@@ -108,7 +108,7 @@ export async function lossFinder(snapshot: Snapshot, shards: WindowShard[], job:
 export async function cropFinder(snapshot: Snapshot, shards: WindowShard[], job: Job) {
   const sizeIds = await sizeIdsOf(snapshot, [...new Set(shards)], job);
   const bucketing = snapshot.training().bucketing();
-  return (shard: WindowShard, row: number): Crop | undefined =>
+  return (shard: WindowShard, row: number): TrainerCrop | undefined =>
     cropOf(
       bucketing,
       distinctSizes(snapshot)[sizeIds(shard).uncropped[row]],
@@ -137,6 +137,6 @@ export async function cropOfRow(
   }
   const input = { shard: refForColumns(shard.info, SIZE_COLUMNS), row, sizing: snapshot.sizing };
   const size = await snapshot.resources.pool.run(sizeOfRow, input, job);
-  const whole = shown && !haveOneShape(shown, size) ? shown : size;
+  const whole = shown && !haveSameShape(shown, size) ? shown : size;
   return cropOf(bucketing, whole, ownCropOf(shard, row));
 }

@@ -1,5 +1,5 @@
 /** The buckets of the kept rows, for the project's trainer. */
-import type { Results } from '../../shared/api/calls.ts';
+import type { CallResults } from '../../shared/api/calls.ts';
 import type { BucketReport, EpochStats, ViewQuery } from '../../shared/api/view.ts';
 import { bucketName } from '../../shared/buckets.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -9,7 +9,7 @@ import type { Mask } from '../indexing/mask.ts';
 import type { Resolution } from '../project/assembly.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import { Epoch } from '../trainers/epoch.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { distinctSizes, sizeIdsOf } from './bucket-rows.ts';
 import type { Snapshot } from './snapshot.ts';
 import { viewMasks } from './view-masks.ts';
@@ -80,8 +80,8 @@ export async function bucketReport(
 export async function multiresoCandidates(
   snapshot: Snapshot,
   job: Job,
-): Promise<Results['candidates']> {
-  const candidates: Results['candidates'] = [];
+): Promise<CallResults['candidates']> {
+  const candidates: CallResults['candidates'] = [];
   for (const settings of bucketCandidates(snapshot.requireBuckets())) {
     const training = trainingOf('hunyuandit', settingsOfBuckets(settings));
     candidates.push({ settings, stats: (await snapshot.epoch(job, training)).stats });
@@ -96,7 +96,7 @@ export async function multiresoCandidates(
 export async function compareSettings(
   snapshot: Snapshot,
   job: Job,
-): Promise<Results['alternatives']> {
+): Promise<CallResults['alternatives']> {
   const { name, given, values, alternatives } = snapshot.training();
   const withoutEmptyBuckets = ({ stats }: Epoch): EpochStats => ({
     ...stats,
@@ -118,7 +118,7 @@ export async function compareSettings(
       if (isCurrent && name === 'hunyuandit') current.title = title;
       if (isCurrent || seen.has(key)) continue;
       seen.add(key);
-      await breathe(job);
+      await yieldOrAbort(job);
       const stats = withoutEmptyBuckets(await snapshot.epoch(job, training));
       compared.push({ title, settings, stats });
     } catch (error) {

@@ -1,7 +1,7 @@
 /** The tasks that run on a workspace's thread, and the table of what answers each call there. */
 import { resolve } from 'node:path';
-import type { Inputs, WorkspaceCall } from '../../shared/api/calls.ts';
-import type { Documents, OpenResult } from '../../shared/api/dataset.ts';
+import type { CallInputs, WorkspaceCall } from '../../shared/api/calls.ts';
+import type { ConfigDocuments, OpenResult } from '../../shared/api/dataset.ts';
 import { EVERYTHING, PAGE_ROWS } from '../../shared/api/view.ts';
 import { InputError } from '../../shared/errors.ts';
 import { pushTask } from '../hub/tasks.ts';
@@ -59,7 +59,7 @@ function inWorkspace<Input extends { workspace: string }, Output>(
 export const open = defineTask(
   'workspace/open',
   async (
-    { id, request, draft }: { id: string; request: WorkspaceRequest; draft?: Documents },
+    { id, request, draft }: { id: string; request: WorkspaceRequest; draft?: ConfigDocuments },
     job,
   ): Promise<OpenResult> => {
     try {
@@ -101,13 +101,13 @@ export const locateMedia = inWorkspace(
   },
 );
 
-export const readStatus = inWorkspace('status', (workspace, _: Inputs['status'], job) =>
+export const readStatus = inWorkspace('status', (workspace, _: CallInputs['status'], job) =>
   workspace.status(job),
 );
 
 export const publish = inWorkspace(
   'publish',
-  async (workspace, input: Inputs['publish'] & { token: string }, job) => {
+  async (workspace, input: CallInputs['publish'] & { token: string }, job) => {
     const dataset = await rowsToWrite(workspace, input, job);
     return onOwnThread(pushTask, { dataset, options: input }, job);
   },
@@ -116,7 +116,7 @@ export const publish = inWorkspace(
 export const captionTask = inWorkspace('caption', captionRows);
 export const trialTask = inWorkspace('trial', tryCaptions);
 
-async function startComparison(workspace: Workspace, { path }: Inputs['compare'], job: Job) {
+async function startComparison(workspace: Workspace, { path }: CallInputs['compare'], job: Job) {
   await readNeededFiles(workspace, job);
   await workspace.evaluator.comparedIndex.choose(path, workspace.snapshot, job);
   await workspace.showChanges(job);
@@ -179,7 +179,7 @@ const ANSWERS: CallAnswers<WorkspaceCall> = {
 function answer<Name extends WorkspaceCall>(
   workspace: Workspace,
   name: Name,
-  input: Inputs[Name],
+  input: CallInputs[Name],
   job: Job,
 ) {
   return ANSWERS[name](workspace, input, job);
@@ -189,7 +189,7 @@ export const answerCall = inWorkspace(
   'call',
   (
     workspace,
-    { name, input }: { workspace: string; name: WorkspaceCall; input: Inputs[WorkspaceCall] },
+    { name, input }: { workspace: string; name: WorkspaceCall; input: CallInputs[WorkspaceCall] },
     job,
   ): unknown => answer(workspace, name, input, job),
 );

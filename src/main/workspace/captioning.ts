@@ -1,13 +1,13 @@
 /** Has a model write captions or transcripts, while the window goes on. */
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
 import type { CaptionResult, TrialRow } from '../../shared/api/captioning.ts';
 import { TRIAL_ROWS } from '../../shared/captioning.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import { TEXT } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
-import type { Answer } from '../captioning/answer.ts';
+import type { ModelAnswer } from '../captioning/answer.ts';
 import { planCaptions, type CaptionPlan, type PlannedRow } from '../captioning/plan.ts';
-import { runCaptions, withModel } from '../captioning/run.ts';
+import { runCaptions, askAboutRows } from '../captioning/run.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { readBatch } from '../shards/read-rows.ts';
 import { keyOf } from '../system/fingerprint.ts';
@@ -22,7 +22,7 @@ import type { Workspace } from './workspace.ts';
  * The answers of the last trial, by their rows' places. If neither the rows nor the request change,
  * the run writes these and does not ask again.
  */
-const trials = new WeakMap<Workspace, { key: string; answers: Map<string, Answer> }>();
+const trials = new WeakMap<Workspace, { key: string; answers: Map<string, ModelAnswer> }>();
 
 function keyOfTrial(snapshot: Snapshot, { run, request }: CaptionPlan): string {
   return keyOf([snapshot.contentKey, run.key, request.maxSide, request.maxTokens]);
@@ -31,7 +31,7 @@ function keyOfTrial(snapshot: Snapshot, { run, request }: CaptionPlan): string {
 export async function planCaptionsFor(
   { resolver }: Workspace,
   snapshot: Snapshot,
-  { rows, request }: Inputs['countCaptions'],
+  { rows, request }: CallInputs['countCaptions'],
   job: Job,
 ): Promise<CaptionPlan> {
   const chosen = [...snapshot.byShard(await chosenIds(snapshot, rows, job))];
@@ -56,7 +56,7 @@ async function idAndName(snapshot: Snapshot, { shard: { info }, row }: PlannedRo
 
 export async function tryCaptions(
   workspace: Workspace,
-  input: Inputs['tryCaptions'],
+  input: CallInputs['tryCaptions'],
   job: Job,
 ): Promise<TrialRow[]> {
   const { snapshot } = await finalSnapshot(workspace, job);
@@ -67,9 +67,9 @@ export async function tryCaptions(
     { length: count },
     (_, i) => plan.rows[Math.floor((i * plan.rows.length) / count)],
   );
-  const answers = new Map<string, Answer>();
+  const answers = new Map<string, ModelAnswer>();
   const results = new Map<PlannedRow, TrialRow>();
-  await withModel(plan, input.key, job, rows, async (row, ask) => {
+  await askAboutRows(plan, input.key, job, rows, async (row, ask) => {
     const answer = await ask();
     if ('text' in answer) answers.set(row.place, answer);
     const outcome = 'text' in answer ? answer : { problem: answer.problem };
@@ -81,7 +81,7 @@ export async function tryCaptions(
 
 export async function captionRows(
   workspace: Workspace,
-  input: Inputs['caption'],
+  input: CallInputs['caption'],
   job: Job,
 ): Promise<CaptionResult> {
   const historySteps = await workspace.change(({ project }) => [...project.steps], job);

@@ -2,7 +2,7 @@
 import { fingerprintOf } from '../dataset/dataset.ts';
 import { allRows } from '../project/assembly.ts';
 import { Findings } from '../quality/findings.ts';
-import { likenessForCheck } from '../quality/likeness.ts';
+import { similarityForCheck } from '../quality/similarity.ts';
 import { storeScores } from '../quality/scores.ts';
 import { survey } from '../quality/survey.ts';
 import type { Job } from '../workers/job.ts';
@@ -31,7 +31,7 @@ export async function findingsOf(
   const surveyed = await withWorkers(undefined, 'check', (runner) =>
     survey(rows, runner, job, last?.findings.survey),
   );
-  const likeness = await likenessForCheck(rows, surveyed, snapshot.resources.vectorComparer, job);
+  const likeness = await similarityForCheck(rows, surveyed, snapshot.resources.vectorComparer, job);
   const findings = new Findings(surveyed, likeness);
   checks.set(workspace, { key, findings });
   if (start && showsComputed) {

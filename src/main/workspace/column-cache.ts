@@ -2,7 +2,7 @@
  * Keeps what was read of columns for charts, counts and sorting. It is kept by shard, so after an
  * edit only the edited shard is read again.
  */
-import { Turns } from '../../shared/turns.ts';
+import { SerialQueue } from '../../shared/serial-queue.ts';
 import { asBuffer } from '../formats/bytes.ts';
 import type { Mask } from '../indexing/mask.ts';
 import type { AssembledShard } from '../project/assembly.ts';
@@ -38,7 +38,7 @@ export class ColumnCache {
   private readonly columns = new BoundedCache<ScannedColumn>(VALUE_CACHE_BYTES);
   private readonly tagCounts = new BoundedCache<TagCounts>(TAG_CACHE_BYTES);
   private readonly rowFolders = new BoundedCache<RowFolders>(FOLDER_CACHE_BYTES);
-  private readonly counting = new Turns();
+  private readonly counting = new SerialQueue();
 
   constructor(private readonly runner: Runner) {}
 
@@ -83,7 +83,7 @@ export class ColumnCache {
     const label = 'Counting tags';
     const scan = { label, task: scanTags, cache: this.tagCounts, bytesOf };
     // The list of tags and the completion ask at once, and the second then finds the first's counts.
-    return this.counting.take(() => this.scan(scan, wanted, job));
+    return this.counting.run(() => this.scan(scan, wanted, job));
   }
 
   /** Returns, for each shard, the folder of each row's file. */

@@ -14,7 +14,7 @@ import { resolvePaths } from '../project/open.ts';
 import { refForColumns, refKey } from '../shards/refs.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { canonical, isFile } from '../system/paths.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
 import type { IndexComparison, Snapshot } from './snapshot.ts';
 
@@ -34,7 +34,7 @@ async function placesOfFiles({ shards }: Snapshot, job: Job): Promise<Map<string
         const key = keyOfFile(join(root, String(name)), digest);
         addTo(places, key, { shard, row: numbers[i] });
       });
-      await breathe(job);
+      await yieldOrAbort(job);
     }
   }
   return places;
@@ -85,7 +85,7 @@ async function compareWith(
     const { rows } = original && origin ? origin.selected : list;
     const target = same ?? original ?? shard;
     rows.forEach((row, i) => add(target, row, list.repeats?.[i]));
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   const openRows = snapshot.shards.reduce((sum, { rows }) => sum + rows, 0);
   return { copies, foreign: snapshot.resources.ids.give([...foreign], openRows) };
@@ -114,7 +114,7 @@ export async function countDifferences(snapshot: Snapshot, job: Job): Promise<Di
       const kind = kindOf(row);
       if (kind) counts[kind]++;
     }
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return counts;
 }

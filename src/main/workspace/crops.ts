@@ -1,7 +1,7 @@
 /** Records the user's crop of one picture, as a history step. */
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
 import { BOX_FORMATS, type BoxFormat } from '../../shared/boxes.ts';
-import { regionIn, spellCrop, type OwnCrop } from '../../shared/crops.ts';
+import { regionIn, spellCrop, type UserCrop } from '../../shared/crops.ts';
 import { InputError } from '../../shared/errors.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import { pictureColumns } from '../../shared/trainers/columns.ts';
@@ -52,9 +52,9 @@ async function cropFor(
   { state }: Snapshot,
   shard: WindowShard,
   row: number,
-  { region, boxes = BOX_FORMATS[0] }: Inputs['crop'],
+  { region, boxes = BOX_FORMATS[0] }: CallInputs['crop'],
   job: Job,
-): Promise<OwnCrop | undefined> {
+): Promise<UserCrop | undefined> {
   if (!region) return undefined;
   const { fields } = state.assembly;
   const wanted = pictureColumns(fields).map((column) => fields[column]);
@@ -76,12 +76,12 @@ async function cropFor(
   return { region: inPixels, of: upright, boxes: await boxFormatOf(shard, row, boxes, job) };
 }
 
-export function cropRow(workspace: Workspace, input: Inputs['crop'], job: Job): Promise<void> {
+export function cropRow(workspace: Workspace, input: CallInputs['crop'], job: Job): Promise<void> {
   return workspace.change(async (resolver, snapshot) => {
     const shard = snapshot.resources.ids.shardOf(input.id);
     const row = input.id - shard.firstId;
     requireOpenData(snapshot, shard, row);
-    const spell = (crop?: OwnCrop) => (crop ? spellCrop(crop) : null);
+    const spell = (crop?: UserCrop) => (crop ? spellCrop(crop) : null);
     const text = spell(await cropFor(snapshot, shard, row, input, job));
     if (text === spell(ownCropOf(shard, row))) return;
     const group = await recordEdits(resolver, shard, CROP_COLUMN, [[row, text]]);

@@ -1,5 +1,5 @@
 /** A column's distribution over the rows of a view, and over the kept ones among them. */
-import type { Bin, Distribution } from '../../shared/api/charts.ts';
+import type { HistogramBin, Distribution } from '../../shared/api/charts.ts';
 import type { ViewQuery } from '../../shared/api/view.ts';
 import {
   describeFeature,
@@ -10,7 +10,7 @@ import {
 } from '../../shared/features.ts';
 import { byCodePoint } from '../../shared/text.ts';
 import { hasBit, rowsOf } from '../indexing/mask.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { MAX_DISTINCT_TEXTS, type ScannedColumn } from './scans.ts';
 import type { Snapshot } from './snapshot.ts';
 import { viewMasks } from './view-masks.ts';
@@ -23,16 +23,16 @@ const BULK_SHARE = 0.99;
 /** A column's bins, still empty, and how rows are sorted into them. */
 interface Binning {
   of: Distribution['of'];
-  bins: Bin[];
+  bins: HistogramBin[];
   /** Returns a function from one shard's rows to positions in `bins`. Other numbers mean no bin. */
   binner(column: ScannedColumn): (row: number) => number;
 }
 
-function bin(from: number, to: number, label?: string): Bin {
+function bin(from: number, to: number, label?: string): HistogramBin {
   return { from, to, label, shown: 0, kept: 0 };
 }
 
-function namedBins(names: string[]): Bin[] {
+function namedBins(names: string[]): HistogramBin[] {
   return names.map((name, i) => bin(i, i + 1, name));
 }
 
@@ -166,7 +166,7 @@ export async function distributionOf(
       own.shown++;
       if (hasBit(kept, row)) own.kept++;
     });
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   const { rows, nulls, min, max, sum } = totals;
   const hasSummary = (of === 'values' || of === 'lengths') && Number.isFinite(min + max + sum);

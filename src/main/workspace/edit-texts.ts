@@ -1,10 +1,10 @@
 /** Changes captions, other texts and labels, with a preview. Each change is one history step. */
-import type { Inputs } from '../../shared/api/calls.ts';
-import type { Change, EditPreview } from '../../shared/api/edits.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
+import type { TextChange, EditPreview } from '../../shared/api/edits.ts';
 import { InputError } from '../../shared/errors.ts';
 import {
   columnIndex,
-  columnsBehind,
+  columnsToLookIn,
   isEditable,
   requireColumn,
   TEXT,
@@ -13,7 +13,7 @@ import {
 import { addTo } from '../../shared/maps.ts';
 import { textChanger } from '../../shared/text-change.ts';
 import { listSome } from '../../shared/wording.ts';
-import { holderOf } from '../formats/cell.ts';
+import { positionOfText } from '../formats/cell.ts';
 import { withTimeLimit } from '../indexing/rules/time-limit.ts';
 import { textOfCell } from '../project/place-edits.ts';
 import type { Resolver } from '../project/resolver.ts';
@@ -27,7 +27,7 @@ import type { Workspace } from './workspace.ts';
 
 const EXAMPLES = 30;
 
-type EditRequest = Omit<Inputs['edit'], 'workspace' | 'apply'>;
+type EditRequest = Omit<CallInputs['edit'], 'workspace' | 'apply'>;
 
 /** What an edit would change. */
 interface EditPlan {
@@ -39,7 +39,7 @@ interface EditPlan {
 function columnsToEdit({ state }: Snapshot, { column, asCaption }: EditRequest): Field[] {
   const { fields, computed } = state.assembly;
   const isNew = asCaption && columnIndex([...fields, ...computed], column) < 0;
-  const names = asCaption ? columnsBehind(fields, column) : [column];
+  const names = asCaption ? columnsToLookIn(fields, column) : [column];
   const found = isNew
     ? [{ name: column, feature: TEXT }]
     : names.map((name) => fields[requireColumn(fields, name)]);
@@ -49,7 +49,11 @@ function columnsToEdit({ state }: Snapshot, { column, asCaption }: EditRequest):
 }
 
 /** Changes each text. A pattern of the user's gets a time limit, since it might never finish. */
-function changeAll(texts: string[], change: Change, changer: (text: string) => string): string[] {
+function changeAll(
+  texts: string[],
+  change: TextChange,
+  changer: (text: string) => string,
+): string[] {
   if (change.kind !== 'replace' || !change.isPattern) return texts.map(changer);
   let changed: string[] = [];
   const length = texts.reduce((sum, text) => sum + text.length, 0);
@@ -73,7 +77,7 @@ async function planEdit(snapshot: Snapshot, request: EditRequest, job: Job): Pro
   const ids = await idsToEdit(snapshot, request.rows, job);
   for await (const { shard, fields, rows } of snapshot.read(ids, wanted, job)) {
     // For each row, the position in `wanted` of the column that holds its text.
-    const holders = rows.map(({ cells }) => holderOf(cells));
+    const holders = rows.map(({ cells }) => positionOfText(cells));
     const texts = rows.map(({ cells }, i) =>
       textOfCell(cells[holders[i]], fields[holders[i]].feature),
     );
@@ -122,7 +126,7 @@ async function applyEdit(resolver: Resolver, snapshot: Snapshot, request: EditRe
 
 export async function editRows(
   workspace: Workspace,
-  input: Inputs['edit'],
+  input: CallInputs['edit'],
   job: Job,
 ): Promise<EditPreview> {
   if (!input.apply) return previewEdit(workspace.snapshot, input, job);
@@ -130,7 +134,7 @@ export async function editRows(
 }
 
 /** Saves what was typed. It takes no job, since a closing window cancels its calls. */
-export function saveTexts(workspace: Workspace, { texts }: Inputs['saveTexts']): Promise<void> {
+export function saveTexts(workspace: Workspace, { texts }: CallInputs['saveTexts']): Promise<void> {
   const job = quietJob();
   return workspace.change(async (resolver, snapshot) => {
     for (const { id, column, text, asCaption } of texts) {

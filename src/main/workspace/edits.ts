@@ -2,7 +2,7 @@
  * What all edits share, and the simpler ones: settling conflicts, moving rows between splits, and
  * adding columns and classes. Each is one history step.
  */
-import type { Inputs, Results } from '../../shared/api/calls.ts';
+import type { CallInputs, CallResults } from '../../shared/api/calls.ts';
 import type { RowChoice } from '../../shared/api/view.ts';
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, isEditable, requireColumn, TEXT } from '../../shared/features.ts';
@@ -81,7 +81,7 @@ export async function recordAsOneStep(
 /** Withdraws the rows' edits of one column, or records them again over what the source says now. */
 export function settleEdits(
   workspace: Workspace,
-  { rows, column, keep }: Inputs['settle'],
+  { rows, column, keep }: CallInputs['settle'],
   job: Job,
 ): Promise<void> {
   return workspace.change(async (resolver, snapshot) => {
@@ -102,9 +102,9 @@ export function settleEdits(
 
 export function moveRows(
   workspace: Workspace,
-  { rows, split }: Inputs['move'],
+  { rows, split }: CallInputs['move'],
   job: Job,
-): Promise<Results['move']> {
+): Promise<CallResults['move']> {
   return workspace.change(async (resolver, snapshot) => {
     if (snapshot.state.assembly.index)
       throw new InputError('An index has no splits. Open its config or its data to move rows.');
@@ -126,7 +126,7 @@ export function moveRows(
 
 export function addColumn(
   workspace: Workspace,
-  { name, holds }: Inputs['addColumn'],
+  { name, holds }: CallInputs['addColumn'],
   job: Job,
 ): Promise<void> {
   return workspace.change(({ project }, { fields }) => {
@@ -138,7 +138,7 @@ export function addColumn(
 
 export function addClass(
   workspace: Workspace,
-  { column, name }: Inputs['addClass'],
+  { column, name }: CallInputs['addClass'],
   job: Job,
 ): Promise<void> {
   return workspace.change(({ project }, { fields }) => {

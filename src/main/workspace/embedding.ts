@@ -1,6 +1,6 @@
 /** Chooses where a project's vectors come from, and keeps a model's up to date. */
-import type { Inputs } from '../../shared/api/calls.ts';
-import { Turns } from '../../shared/turns.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
+import { SerialQueue } from '../../shared/serial-queue.ts';
 import { requireVectorColumn, type EmbeddingModel } from '../../shared/vectors.ts';
 import { embeddingWork, embedMissing } from '../project/embed.ts';
 import type { Job } from '../workers/job.ts';
@@ -12,10 +12,10 @@ import type { Workspace } from './workspace.ts';
 /**
  * Runs of the model take turns, so that the second finds the work done. A thread has one workspace.
  */
-const turns = new Turns();
+const turns = new SerialQueue();
 
 function runModel(workspace: Workspace, model: EmbeddingModel, job: Job): Promise<void> {
-  return turns.take(async () => {
+  return turns.run(async () => {
     const { snapshot } = await finalSnapshot(workspace, job);
     const work = embeddingWork(snapshot.state.assembly, model);
     // Even with nothing left to do, another process may have made layers that are not shown yet.
@@ -31,7 +31,7 @@ function runModel(workspace: Workspace, model: EmbeddingModel, job: Job): Promis
  */
 export async function chooseVectors(
   workspace: Workspace,
-  input: Inputs['chooseVectors'],
+  input: CallInputs['chooseVectors'],
   job: Job,
 ): Promise<void> {
   const model = input.model ? await onOwnThread(chooseModelTask, input.model, job) : undefined;

@@ -3,22 +3,27 @@
  * an error, it still shows as many rows as it can.
  */
 import { dirname } from 'node:path';
-import type { Inputs } from '../../shared/api/calls.ts';
-import { DOCUMENTS, type TableInfo } from '../../shared/api/dataset.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
+import { DOCUMENTS, type RowsInfo } from '../../shared/api/dataset.ts';
 import type { Evaluation } from '../../shared/api/evaluation.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import type { BaseConfig, MultiresoConfig } from '../../shared/config/model.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
 import { hasSizes } from '../../shared/features.ts';
-import type { Settings, TrainerChoice } from '../../shared/trainers/trainer.ts';
-import { PlacedError, type Roots } from '../indexing/plan.ts';
+import type { TrainerSettingValues, TrainerChoice } from '../../shared/trainers/trainer.ts';
+import { LocatedConfigError, type SearchRoots } from '../indexing/plan.ts';
 import { whyUnloadable } from '../indexing/scan.ts';
-import { neededOf, NO_ASSEMBLY, type Assembly, type Resolution } from '../project/assembly.ts';
+import {
+  withoutOptionalScores,
+  NO_ASSEMBLY,
+  type Assembly,
+  type Resolution,
+} from '../project/assembly.ts';
 import { DiskLog } from '../project/disk-changes.ts';
-import type { Texts } from '../project/project.ts';
+import type { ConfigTexts } from '../project/project.ts';
 import type { Resolver } from '../project/resolver.ts';
-import { applyRules } from '../project/verdicts.ts';
+import { applyRules } from '../project/apply-rules.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
 import type { Pool } from '../workers/pool.ts';
@@ -28,7 +33,7 @@ import { Snapshot } from './snapshot.ts';
 import { describeProject } from './status.ts';
 
 /** The input of the `open` call, with HunyuanDiT's batch settings from the user's preferences. */
-export type WorkspaceRequest = Inputs['open'] & { batches?: Settings };
+export type WorkspaceRequest = CallInputs['open'] & { batches?: TrainerSettingValues };
 
 /** Takes the MD5 lists out of a config, so that its sources can be shown even if a list is missing. */
 function withoutLists(config: BaseConfig): BaseConfig {
@@ -54,7 +59,7 @@ export class Evaluator {
   readonly comparedIndex: ComparedIndex;
   private readonly resources: WorkspaceResources;
   private current: Snapshot;
-  private evaluatedTexts: Texts;
+  private evaluatedTexts: ConfigTexts;
   private configFolder: string | undefined;
   /** The last configs that worked, which stay in force while the user types a broken one. */
   private readonly lastGood: { base?: BaseConfig; buckets?: MultiresoConfig } = {};
@@ -80,7 +85,7 @@ export class Evaluator {
   }
 
   /** The configs as they were last evaluated, which need not be as they are saved. */
-  get texts(): Texts {
+  get texts(): ConfigTexts {
     return this.evaluatedTexts;
   }
 
@@ -89,7 +94,7 @@ export class Evaluator {
   }
 
   /** The folders in which a config's relative paths are sought, in order. */
-  get roots(): Roots {
+  get roots(): SearchRoots {
     const [first, ...others] = this.resolver.project.roots;
     return [...new Set([first, this.configFolder ?? first, ...others])];
   }
@@ -110,7 +115,7 @@ export class Evaluator {
   }
 
   /** Applies configs that the user is typing. */
-  async evaluate({ texts, configPath }: Inputs['evaluate'], job: Job): Promise<void> {
+  async evaluate({ texts, configPath }: CallInputs['evaluate'], job: Job): Promise<void> {
     const before = this.evaluatedTexts;
     this.evaluatedTexts = texts;
     const onlyBucketsDiffer = texts.base === before.base && texts.multireso !== before.multireso;
@@ -131,7 +136,7 @@ export class Evaluator {
   }
 
   /** Takes over each of the project's configs that is no longer as in `before`, as after an undo. */
-  adoptChangedTexts(before: Texts): void {
+  adoptChangedTexts(before: ConfigTexts): void {
     const { texts } = this.resolver.project;
     for (const name of DOCUMENTS)
       if (texts[name] !== before[name])
@@ -164,7 +169,7 @@ export class Evaluator {
     this.current = this.snapshotOf(assembly, resolution);
   }
 
-  rowsInfo(): TableInfo {
+  rowsInfo(): RowsInfo {
     const project = this.request.inPlace ? describeProject(this.current, this.resolver) : undefined;
     return { ...this.current.describeRows(), project };
   }
@@ -175,7 +180,7 @@ export class Evaluator {
     const table = this.rowsInfo();
     if (this.failure) {
       const { message } = this.failure;
-      const path = this.failure instanceof PlacedError ? this.failure.path : [];
+      const path = this.failure instanceof LocatedConfigError ? this.failure.path : [];
       const isSyntax = !parseBaseConfig(this.evaluatedTexts.base).config;
       return { table, failure: { message, path, isSyntax }, findings: [], matches: [] };
     }
@@ -187,8 +192,8 @@ export class Evaluator {
   private warningsOf(resolution: Resolution): Evaluation['findings'] {
     const { plan, parts } = resolution;
     // Rows whose files are unread take the rules' defaults, which is nothing to warn of.
-    const isStillReading = this.resolver.unread(neededOf(resolution)) > 0;
-    const warnings = isStillReading ? (plan?.findings ?? []) : resolution.findings;
+    const isStillReading = this.resolver.countUnread(withoutOptionalScores(resolution)) > 0;
+    const warnings = isStillReading ? (plan?.warnings ?? []) : resolution.warnings;
     // What IndexKits can load is of no concern for sounds, or for a table of texts.
     if (!plan || !hasSizes(resolution.fields)) return warnings;
     const unloadable = parts.map(({ shard }) => whyUnloadable(shard.info)).find(Boolean);

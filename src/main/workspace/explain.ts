@@ -1,32 +1,32 @@
 /** Says in words why a row is kept, repeated or dropped. */
 import {
   describeTarget,
-  listNames,
-  SYMBOLS,
+  listFileNames,
+  COMPARISON_SYMBOLS,
   termOfRule,
   TEXT_VERBS,
 } from '../../shared/config/describe.ts';
 import {
-  rulesOf,
-  stepsOf,
+  alternativesOf,
+  rulesOfConfig,
   type ColumnRule,
-  type Comparison,
+  type ComparisonAction,
   type Md5Rule,
   type TextAction,
 } from '../../shared/config/model.ts';
-import { meaningOfList } from '../../shared/config/own-lists.ts';
+import { meaningOfList } from '../../shared/config/project-lists.ts';
 import { columnIndex, type Field } from '../../shared/features.ts';
 import { parsePythonFloat, pythonText } from '../../shared/python.ts';
 import { formatCount, shorten } from '../../shared/wording.ts';
 import type { Cell } from '../formats/cell.ts';
 import { repeatClaims } from '../indexing/judge.ts';
 import { hasBit } from '../indexing/mask.ts';
-import type { Part, Resolution } from '../project/assembly.ts';
+import type { JudgedPart, Resolution } from '../project/assembly.ts';
 import { textOfCell } from '../project/place-edits.ts';
 import type { WindowShard } from './row-ids.ts';
 import type { Snapshot } from './snapshot.ts';
 
-const OPPOSITES: Record<Comparison, Comparison> = {
+const OPPOSITES: Record<ComparisonAction, ComparisonAction> = {
   eq: 'ne',
   ne: 'eq',
   gt: 'le',
@@ -67,7 +67,7 @@ function columnFailure(rule: ColumnRule, cell: Cell): string {
   const name = rule.kind === 'length' ? `length of ${rule.name}` : rule.name;
   if (seen === 'NaN') return `${name} is NaN`;
   const relation =
-    rule.kind === 'text' ? FAILED_VERBS[rule.action] : SYMBOLS[OPPOSITES[rule.action]];
+    rule.kind === 'text' ? FAILED_VERBS[rule.action] : COMPARISON_SYMBOLS[OPPOSITES[rule.action]];
   const comparison = `${relation} ${describeTarget(rule)}`;
   if (seen !== undefined) return `${name} ${seen} ${comparison}`;
   const unusable = cell === null ? 'null' : 'no number';
@@ -80,21 +80,21 @@ function md5Failure(rule: Md5Rule): string {
   if (meaning) return meaning.reason;
   if (rule.action === 'in' || rule.action === 'not_in') {
     const mustBeListed = (rule.action === 'in') === rule.isValid;
-    return `${mustBeListed ? 'not listed' : 'listed'} in ${listNames(rule)}`;
+    return `${mustBeListed ? 'not listed' : 'listed'} in ${listFileNames(rule)}`;
   }
-  const condition = `${SYMBOLS[rule.action]} ${pythonText(rule.target)}`;
-  return `${rule.isValid ? 'has no value' : 'has a value'} ${condition} in ${listNames(rule)}`;
+  const condition = `${COMPARISON_SYMBOLS[rule.action]} ${pythonText(rule.target)}`;
+  return `${rule.isValid ? 'has no value' : 'has a value'} ${condition} in ${listFileNames(rule)}`;
 }
 
 /** Names whatever asks for the most repeats of a row. */
-function whyRepeated({ plan }: Resolution, { why, match }: Part, row: number): string {
+function whyRepeated({ plan }: Resolution, { why, match }: JudgedPart, row: number): string {
   if (!why || !plan || !match) return 'repeated in the index';
   let best = { times: match.repeat, reason: 'its source is repeated' };
   for (const { by, times } of repeatClaims(plan.config, match, why.measurements)) {
     const asked = typeof times === 'number' ? times : times[row];
     const reason =
       'paths' in by
-        ? `listed in ${listNames(by)}`
+        ? `listed in ${listFileNames(by)}`
         : `its path contains ${by.keywords.join(' or ')}`;
     if (asked > best.times) best = { times: asked, reason };
   }
@@ -125,7 +125,7 @@ export function explainRow(
   if (!resolution.plan) return ['dropped: not in the index'];
   const why = part?.why;
   if (!why) return [whyUntaken(shard)];
-  const failed = stepsOf(resolution.plan.config).filter((_, ruleIndex) => {
+  const failed = rulesOfConfig(resolution.plan.config).filter((_, ruleIndex) => {
     const passed = why.judgement.passed[ruleIndex];
     return passed && !hasBit(passed, row);
   });
@@ -140,7 +140,7 @@ export function explainRow(
     return isClass ? textOfCell(cells[column], fields[column].feature) : (cells[column] ?? null);
   };
   return failed.map((entry) => {
-    const applied = rulesOf(entry).filter((rule) => why.measurements.get(rule)?.mask);
+    const applied = alternativesOf(entry).filter((rule) => why.measurements.get(rule)?.mask);
     const reasons = applied.map((rule) =>
       rule.kind === 'md5' ? md5Failure(rule) : columnFailure(rule, cellFor(rule)),
     );

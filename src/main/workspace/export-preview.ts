@@ -6,21 +6,21 @@ import { parseBaseConfig } from '../../shared/config/base.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
 import { InputError } from '../../shared/errors.ts';
 import { formatBytes, formatCount, plural } from '../../shared/wording.ts';
-import type { Kept } from '../export/index/kept.ts';
+import type { RowsToExport } from '../export/index/kept.ts';
 import {
-  layOut,
-  layoutWarnings,
+  planIndexExport,
+  indexExportWarnings,
   writesShards,
-  type ExportInput,
-  type Layout,
-} from '../export/index/layout.ts';
+  type IndexExportInput,
+  type IndexExportPlan,
+} from '../export/index/plan.ts';
 import { indexLoadingLines } from '../export/index/loading-lines.ts';
 import { exportPaths, storedPath } from '../export/index/paths.ts';
 import { writtenEarlier } from '../export/index/place-shards.ts';
 import { totalOf } from '../formats/index/selection.ts';
 import { sideFileOf, statsFileOf } from '../indexing/index-target.ts';
 import { KeptRows } from '../indexing/kept-rows.ts';
-import { allChecks } from '../indexing/measure.ts';
+import { allCriteria } from '../indexing/measure.ts';
 import { tallyStats } from '../indexing/tally.ts';
 import { changesInColumns } from '../indexing/trainer-columns.ts';
 import { MAX_INLINE_INDICES } from '../indexing/write.ts';
@@ -33,7 +33,7 @@ import type { Workspace } from './workspace.ts';
 import { exportInput } from './writing.ts';
 
 /** Returns what will go wrong in training if the rows are listed without being prepared. */
-async function trainingWarnings({ shards }: Kept): Promise<string[]> {
+async function trainingWarnings({ shards }: RowsToExport): Promise<string[]> {
   const parts = shards.map(({ shard, selected }) => ({ ...shard, rows: selected.rows }));
   let changes = await changesInSample(parts);
   for (const part of parts) changes |= await changesInColumns(await openShard(part), part.rows);
@@ -46,8 +46,8 @@ async function trainingWarnings({ shards }: Kept): Promise<string[]> {
  */
 async function listedBuckets(
   snapshot: Snapshot,
-  all: Kept,
-  { shards }: Layout,
+  all: RowsToExport,
+  { shards }: IndexExportPlan,
   job: Job,
 ): Promise<EpochStats> {
   const parts = shards.map(({ number, rewrite, selected }) => {
@@ -64,7 +64,10 @@ async function listedBuckets(
 }
 
 /** Describes the shards that the export writes itself. It returns undefined if there are none. */
-function describeShards({ request, kept }: ExportInput, { shards }: Layout): string | undefined {
+function describeShards(
+  { request, kept }: IndexExportInput,
+  { shards }: IndexExportPlan,
+): string | undefined {
   const written = shards.filter(({ rewrite }) => rewrite);
   if (written.length === 0) return undefined;
   const what = plural(written.length, request.prepare ? 'prepared shard' : 'shard');
@@ -81,7 +84,7 @@ function describeShards({ request, kept }: ExportInput, { shards }: Layout): str
 }
 
 /** Lists what the export writes. `bucketCounts` has the rows of each bucket that is not empty. */
-function filesOf(input: ExportInput, layout: Layout, bucketCounts: number[]) {
+function filesOf(input: IndexExportInput, layout: IndexExportPlan, bucketCounts: number[]) {
   const { request, kept } = input;
   const { shards, base, multireso, writesBase } = layout;
   const paths = exportPaths(request);
@@ -95,7 +98,7 @@ function filesOf(input: ExportInput, layout: Layout, bucketCounts: number[]) {
   if (base) {
     const { config } = parseBaseConfig(base.config.text);
     const reports = kept.rules?.reports ?? [];
-    const hasRules = config && allChecks(config).length + config.keywordRepeaters.length > 0;
+    const hasRules = config && allCriteria(config).length + config.keywordRepeaters.length > 0;
     if (hasRules && tallyStats(reports).size > 0)
       add(statsFileOf(paths.base), 'What each rule dropped');
     add(base.config.path, 'Config that rebuilds it with idk base');
@@ -122,7 +125,7 @@ async function describeExport(workspace: Workspace, request: IndexExport, job: J
     throw new InputError('This is a base index already, so only buckets can be added.');
   if (request.withBuckets && !parseMultiresoConfig(input.buckets.text).config)
     throw new InputError('The bucket settings have an error. Mend them first.');
-  const layout = await layOut(input, snapshot.resources.changeSurvey, job);
+  const layout = await planIndexExport(input, snapshot.resources.changeSurvey, job);
   const buckets = request.withBuckets
     ? await listedBuckets(snapshot, input.kept, layout, job)
     : undefined;
@@ -140,7 +143,7 @@ async function describeExport(workspace: Workspace, request: IndexExport, job: J
     files: filesOf(input, layout, bucketCounts),
     shardPath: { from: layout.shards[0].file, to: layout.shards[0].path },
     changes: countChanges(layout.changes),
-    warnings: [...warnings, ...layoutWarnings(input.kept, layout)],
+    warnings: [...warnings, ...indexExportWarnings(input.kept, layout)],
   };
 }
 

@@ -1,6 +1,6 @@
 /** The snapshot to write anything from: every source is there, and every file has been read. */
 import { isUnchecked, requireSources } from '../project/assembly.ts';
-import type { Texts } from '../project/project.ts';
+import type { ConfigTexts } from '../project/project.ts';
 import type { Job } from '../workers/job.ts';
 import { readNeededFiles } from './background-reading.ts';
 import { refresh } from './refresh.ts';
@@ -15,7 +15,7 @@ export async function finalSnapshot(
   workspace: Workspace,
   job: Job,
   { needsRules = false } = {},
-): Promise<{ snapshot: Snapshot; texts: Texts }> {
+): Promise<{ snapshot: Snapshot; texts: ConfigTexts }> {
   if (isUnchecked(workspace.snapshot.state.assembly)) await refresh(workspace, job);
   await readNeededFiles(workspace, job);
   return workspace.inTurn(() => {

@@ -3,15 +3,15 @@
  * the buckets or a comparison.
  */
 import type { DiskChange } from '../../shared/api/project.ts';
-import type { Focus } from '../../shared/api/view.ts';
+import type { ViewFocus } from '../../shared/api/view.ts';
 import type { ColumnRule } from '../../shared/config/model.ts';
 import { bitsOf } from '../../shared/trainers/changes.ts';
 import { shardForTrainer } from '../export/index/kept.ts';
 import { sortByFailures } from '../indexing/judge.ts';
 import { and, emptyMask, fullMask, maskOf, setBit, without, type Mask } from '../indexing/mask.ts';
-import { maskOfPiece, trainedParts, type Part } from '../project/assembly.ts';
-import { nameOfWhole } from '../project/disk-changes.ts';
-import { needsOf } from '../trainers/survey.ts';
+import { maskOfPart, trainedParts, type JudgedPart } from '../project/assembly.ts';
+import { nameOfShardInChanges } from '../project/disk-changes.ts';
+import { surveyOptionsOf } from '../trainers/survey.ts';
 import type { Job } from '../workers/job.ts';
 import { rowsByBatch, rowsBySize } from './bucket-rows.ts';
 import { differencesIn } from './compare.ts';
@@ -28,18 +28,21 @@ function maskWhere(rows: number, holds: (row: number) => boolean): Mask {
 }
 
 /** Returns the rows that one rule takes out of the funnel. With `only`, those that fail no other. */
-function droppedBy(part: Part, { step: ruleIndex, only }: Extract<Focus, { kind: 'step' }>): Mask {
+function droppedBy(
+  part: JudgedPart,
+  { step: ruleIndex, only }: Extract<ViewFocus, { kind: 'step' }>,
+): Mask {
   const passed = part.why?.judgement.passed ?? [];
   const passedThis = passed[ruleIndex];
   if (!passedThis) return emptyMask(part.shard.info.rows);
-  const all = maskOfPiece(part);
+  const all = maskOfPart(part);
   if (only) return without(sortByFailures(passed, all).once, passedThis);
   const earlier = passed.slice(0, ruleIndex).filter((mask) => mask !== undefined);
   return without(earlier.reduce(and, all), passedThis);
 }
 
 /** Returns the rows that pass every rule, and were then dropped as duplicates. */
-function duplicatesIn({ why, kept }: Part): Mask {
+function duplicatesIn({ why, kept }: JudgedPart): Mask {
   return without((why?.judgement.kept ?? kept).mask, kept.mask);
 }
 
@@ -80,7 +83,7 @@ async function byDiskChange(
     const refs = own.map(({ info }) => info);
     const named = await snapshot.resources.masks.passing(refs, [rule], job);
     own.forEach((shard, i) => {
-      const isWhole = changes[change].includes(nameOfWhole(shard.source, shard.info));
+      const isWhole = changes[change].includes(nameOfShardInChanges(shard.source, shard.info));
       masks.set(shard, isWhole ? fullMask(shard.rows) : named[i][0]);
     });
   }
@@ -90,7 +93,7 @@ async function byDiskChange(
 /** Returns the kept rows that an export would change in one way. */
 async function byChange(
   snapshot: Snapshot,
-  { name, prepare }: Extract<Focus, { kind: 'change' }>,
+  { name, prepare }: Extract<ViewFocus, { kind: 'change' }>,
   job: Job,
 ): Promise<RowMasks> {
   const parts = trainedParts(snapshot.requireResolution());
@@ -99,7 +102,7 @@ async function byChange(
     length: shard.info.rows,
     rows: kept.list.rows,
   }));
-  const needs = prepare ?? needsOf(snapshot.training());
+  const needs = prepare ?? surveyOptionsOf(snapshot.training());
   const changes = await snapshot.resources.changeSurvey.changesOf(surveyed, needs, job);
   const bit = bitsOf(name);
   const changed = new Map(
@@ -111,7 +114,7 @@ async function byChange(
 
 export async function rowsInFocus(
   snapshot: Snapshot,
-  focus: Focus,
+  focus: ViewFocus,
   shards: WindowShard[],
   job: Job,
 ): Promise<RowMasks> {

@@ -3,7 +3,7 @@ import { InputError } from '../../shared/errors.ts';
 import { TEXT } from '../../shared/features.ts';
 import { addTo } from '../../shared/maps.ts';
 import { rowBatches } from '../dataset/rows.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
 import type { Snapshot } from './snapshot.ts';
 
@@ -17,7 +17,7 @@ async function idsByName({ info, firstId }: WindowShard, job: Job): Promise<Map<
       rows.forEach(([name], i) => {
         if (typeof name === 'string') addTo(ids, name, firstId + numbers[i]);
       });
-      await breathe(job);
+      await yieldOrAbort(job);
     }
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

@@ -1,5 +1,5 @@
 /** The MD5 lists that the window writes into a project. */
-import type { Inputs, Results } from '../../shared/api/calls.ts';
+import type { CallInputs, CallResults } from '../../shared/api/calls.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import { InputError } from '../../shared/errors.ts';
 import { mediaKind, TEXT } from '../../shared/features.ts';
@@ -48,9 +48,9 @@ export function textOfList(md5s: string[]): string {
 
 export async function writeList(
   workspace: Workspace,
-  input: Inputs['writeList'],
+  input: CallInputs['writeList'],
   job: Job,
-): Promise<Results['writeList']> {
+): Promise<CallResults['writeList']> {
   const { snapshot } = workspace;
   const known = input.extend ? await readList(workspace, input.extend) : new Set<string>();
   const chosen = new Set(await md5sOf(snapshot, await chosenIds(snapshot, input.rows, job), job));
@@ -61,12 +61,12 @@ export async function writeList(
 
 export async function unlist(
   workspace: Workspace,
-  { rows, paths }: Inputs['unlist'],
+  { rows, paths }: CallInputs['unlist'],
   job: Job,
-): Promise<Results['unlist']> {
+): Promise<CallResults['unlist']> {
   const { snapshot } = workspace;
   const chosen = new Set(await md5sOf(snapshot, await chosenIds(snapshot, rows, job), job));
-  const results: Results['unlist'] = [];
+  const results: CallResults['unlist'] = [];
   for (const path of paths) {
     const listed = await readList(workspace, path);
     const left = [...listed].filter((each) => !chosen.has(each));
@@ -84,7 +84,7 @@ export async function unlist(
 
 export async function countCopies(
   { snapshot }: Workspace,
-  { ids }: Inputs['countCopies'],
+  { ids }: CallInputs['countCopies'],
   job: Job,
 ): Promise<number> {
   const infos = snapshot.shards.map(({ info }) => info);

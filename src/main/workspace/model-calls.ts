@@ -1,5 +1,5 @@
 /** What answers the calls that have to do with models. */
-import type { Inputs, Results } from '../../shared/api/calls.ts';
+import type { CallInputs, CallResults } from '../../shared/api/calls.ts';
 import type { MODEL_CALLS } from '../../shared/api/model-calls.ts';
 import { InputError } from '../../shared/errors.ts';
 import { addTo } from '../../shared/maps.ts';
@@ -22,7 +22,7 @@ import type { Workspace } from './workspace.ts';
 const PROBLEMS_LISTED = 2000;
 
 /** Records a model's texts again, as the user's own, and returns how many there were. */
-function acceptTexts(workspace: Workspace, input: Inputs['acceptTexts'], job: Job) {
+function acceptTexts(workspace: Workspace, input: CallInputs['acceptTexts'], job: Job) {
   return workspace.change(async (resolver, snapshot) => {
     const byColumn = new Map<string, EditsByShard>();
     for (const [shard, numbers] of snapshot.byShard(await idsToEdit(snapshot, input.rows, job))) {
@@ -41,7 +41,10 @@ function acceptTexts(workspace: Workspace, input: Inputs['acceptTexts'], job: Jo
   }, job);
 }
 
-async function runProblems({ resolver, snapshot }: Workspace, { dismiss }: Inputs['runProblems']) {
+async function runProblems(
+  { resolver, snapshot }: Workspace,
+  { dismiss }: CallInputs['runProblems'],
+) {
   const { folder } = resolver.project;
   const problems = [...(readLastRun(folder)?.problems.values() ?? [])].slice(0, PROBLEMS_LISTED);
   if (dismiss && folder) forgetLastRun(folder);
@@ -64,9 +67,9 @@ async function runProblems({ resolver, snapshot }: Workspace, { dismiss }: Input
  */
 async function listLessVaried(
   workspace: Workspace,
-  input: Inputs['pickVaried'],
+  input: CallInputs['pickVaried'],
   job: Job,
-): Promise<Results['pickVaried']> {
+): Promise<CallResults['pickVaried']> {
   await embedNewPictures(workspace, job);
   const { snapshot } = await finalSnapshot(workspace, job);
   const ids = await chosenIds(snapshot, input.rows, job);

@@ -1,8 +1,8 @@
 /** Makes the project of a workspace: a stored one, or a new one from the paths that were opened. */
 import { statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import type { Inputs } from '../../shared/api/calls.ts';
-import type { ConfigDocument, DocumentName, Documents } from '../../shared/api/dataset.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
+import type { ConfigDocument, DocumentName, ConfigDocuments } from '../../shared/api/dataset.ts';
 import { isMapping, valueAt, valueOfText } from '../../shared/config/edit.ts';
 import type { SourceEntry } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -46,7 +46,7 @@ function baseIndexOf({ path, text }: { path: string; text: string }): string {
  * lies beside it, and a bucket config on its own brings its base index.
  */
 async function separateConfigs(paths: string[]) {
-  const documents: Partial<Documents> = {};
+  const documents: Partial<ConfigDocuments> = {};
   const data: string[] = [];
   for (const path of paths) {
     if (isConfigName(path) && isFile(path)) {
@@ -77,7 +77,7 @@ function projectNameFor(paths: string[]): string {
 
 function resolverOf(
   project: Project,
-  request: Inputs['open'],
+  request: CallInputs['open'],
   pool: Pool,
   { shardsOnly = false } = {},
 ): Resolver {
@@ -95,7 +95,11 @@ function resolverOf(
 /**
  * Makes a project in memory, with the configs that were given or else those its data starts with.
  */
-export async function newProject(request: Inputs['open'], pool: Pool, job: Job): Promise<Resolver> {
+export async function newProject(
+  request: CallInputs['open'],
+  pool: Pool,
+  job: Job,
+): Promise<Resolver> {
   const { paths, config, pathPrefixes, inPlace } = request;
   const { data, documents } = await separateConfigs(paths);
   const project = Project.inMemory(
@@ -137,9 +141,9 @@ export async function newProject(request: Inputs['open'], pool: Pool, job: Job):
  * only if it has changes that were never saved to its file, or if that file is gone.
  */
 export async function mergeDocuments(
-  stored: Documents,
-  given: Partial<Documents>,
-): Promise<Documents> {
+  stored: ConfigDocuments,
+  given: Partial<ConfigDocuments>,
+): Promise<ConfigDocuments> {
   async function merge(name: DocumentName): Promise<ConfigDocument> {
     const { text, file } = stored[name];
     if (text !== file?.text) return stored[name];
@@ -152,7 +156,7 @@ export async function mergeDocuments(
 /** Opens the project in `folder`. `isRestored` means that the request names its data, not its folder. */
 export async function storedProject(
   folder: string,
-  request: Inputs['open'],
+  request: CallInputs['open'],
   pool: Pool,
   { isRestored }: { isRestored: boolean },
 ): Promise<Resolver> {

@@ -1,13 +1,13 @@
 /** Opens a workspace: on a project, on the project that was made from these paths, or on a new one. */
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import type { Documents, WorkspaceInfo } from '../../shared/api/dataset.ts';
+import type { ConfigDocuments, WorkspaceInfo } from '../../shared/api/dataset.ts';
 import { countProblems } from '../../shared/api/import.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import { MANIFEST } from '../dataset/manifest.ts';
 import { isIndexFile } from '../indexing/index-target.ts';
 import type { Assembly } from '../project/assembly.ts';
-import { projectMadeFrom, projectsOver } from '../project/known.ts';
+import { projectMadeFrom, projectsUsing } from '../project/known.ts';
 import { migrateJournal, migrateLists, oldJournalOf } from '../project/migrate.ts';
 import { isConfigName, projectAt } from '../project/paths.ts';
 import type { Project } from '../project/project.ts';
@@ -59,7 +59,7 @@ function poolFor(paths: string[]): Pool {
 }
 
 /** Takes over the unsaved configs that version 1 kept, with the lists that they name. */
-async function adoptOldDraft(project: Project, draft: Documents): Promise<void> {
+async function adoptOldDraft(project: Project, draft: ConfigDocuments): Promise<void> {
   project.setDocuments(await mergeDocuments(draft, project.documents));
   if (project.folder) migrateLists(project, parseBaseConfig(project.texts.base).config);
 }
@@ -87,7 +87,7 @@ function describeWorkspace(
   const { assembly, isUpright } = snapshot.state;
   const { kind, index, sources } = assembly;
   const folders = workingFolders(project, assembly);
-  const related = inPlace && isFirstTime ? projectsOver(sources.map(({ path }) => path)) : [];
+  const related = inPlace && isFirstTime ? projectsUsing(sources.map(({ path }) => path)) : [];
   const more = paths.length > 1 ? ` and ${paths.length - 1} more` : '';
   return {
     ...evaluator.rowsInfo(),
@@ -115,7 +115,7 @@ function describeWorkspace(
 export async function openWorkspace(
   id: string,
   given: WorkspaceRequest,
-  draft: Documents | undefined,
+  draft: ConfigDocuments | undefined,
   job: Job,
 ): Promise<{ workspace: Workspace; info: WorkspaceInfo }> {
   const request = { ...given, paths: given.paths.map((path) => resolve(path)) };
@@ -133,7 +133,7 @@ export async function openWorkspace(
   if (isFirstTime && draft) await adoptOldDraft(project, draft);
   const workspace = await Workspace.open(id, request, resolver, pool, job);
   if (isFirstTime) await adoptOldJournal(workspace, request, job);
-  if (project.trouble) job.warn(project.trouble);
+  if (project.historyWarning) job.warn(project.historyWarning);
 
   const info = describeWorkspace(workspace, request, { namedProject, isRestored, isFirstTime });
   return { workspace, info };

@@ -1,17 +1,17 @@
 /** Counts the rows, and the kept ones among them, by source, folder and class. */
-import type { Outline, Tally } from '../../shared/api/outline.ts';
+import type { Outline, OutlineCount } from '../../shared/api/outline.ts';
 import {
   captionColumn,
   columnIndex,
   firstMediaKind,
   isNumeric,
-  isSound,
+  isAudioOnly,
 } from '../../shared/features.ts';
 import { addTo } from '../../shared/maps.ts';
 import { byCodePoint } from '../../shared/text.ts';
 import { folderOf } from '../import/names.ts';
 import { and, countBits, fullMask, hasBit, rowsOf, type Mask } from '../indexing/mask.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
 import { rowsInSplit, type Snapshot } from './snapshot.ts';
 import { uncaptioned } from './text-masks.ts';
@@ -26,7 +26,7 @@ interface CountedShard {
   kept: Mask;
 }
 
-function emptyTally(name: string): Tally {
+function emptyTally(name: string): OutlineCount {
   return { name, rows: 0, kept: 0 };
 }
 
@@ -36,7 +36,7 @@ function emptyTally(name: string): Tally {
 function tallyBy(
   { shard, present, kept }: CountedShard,
   codes: ArrayLike<number>,
-  tallies: Tally[],
+  tallies: OutlineCount[],
 ) {
   for (let row = 0; row < shard.rows; row++) {
     const tally = codes[row] >= 0 ? tallies[codes[row]] : undefined;
@@ -46,9 +46,13 @@ function tallyBy(
   }
 }
 
-async function foldersOf(snapshot: Snapshot, counted: CountedShard[], job: Job): Promise<Tally[]> {
+async function foldersOf(
+  snapshot: Snapshot,
+  counted: CountedShard[],
+  job: Job,
+): Promise<OutlineCount[]> {
   const shards = counted.map(({ shard }) => shard);
-  const byName = new Map<string, Tally>();
+  const byName = new Map<string, OutlineCount>();
   const rowFolders = await snapshot.resources.columns.folders(shards, job);
   for (const [i, { names, codes }] of rowFolders.entries()) {
     const own = names.map(emptyTally);
@@ -61,15 +65,15 @@ async function foldersOf(snapshot: Snapshot, counted: CountedShard[], job: Job):
         byName.set(folder, tally);
       }
     }
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return [...byName.values()].filter(({ rows }) => rows > 0);
 }
 
 /** Returns the shallowest folders, ordered so that each is followed by those within it. */
-function firstFolders(folders: Tally[]): Tally[] {
-  const depthOf = ({ name }: Tally) => name.split('/').length;
-  const orderOf = ({ name }: Tally) => name.replaceAll('/', '\0');
+function firstFolders(folders: OutlineCount[]): OutlineCount[] {
+  const depthOf = ({ name }: OutlineCount) => name.split('/').length;
+  const orderOf = ({ name }: OutlineCount) => name.replaceAll('/', '\0');
   return folders
     .toSorted((a, b) => depthOf(a) - depthOf(b))
     .slice(0, FOLDERS_LISTED)
@@ -102,7 +106,7 @@ async function classesOf(snapshot: Snapshot, counted: CountedShard[], job: Job) 
   const columns = await snapshot.resources.columns.values(snapshot.shards, field.name, job);
   for (const [i, { values }] of columns.entries()) {
     tallyBy(counted[i], values, tallies);
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return { column: field.name, tallies };
 }
@@ -120,7 +124,7 @@ async function countUncaptioned(snapshot: Snapshot, counted: CountedShard[], job
 async function keptSecondsOf(snapshot: Snapshot, counted: CountedShard[], job: Job) {
   const { fields, shards, resources } = snapshot;
   const duration = fields[columnIndex(fields, 'duration')];
-  if (!isSound(fields) || !duration || !isNumeric(duration.feature)) return undefined;
+  if (!isAudioOnly(fields) || !duration || !isNumeric(duration.feature)) return undefined;
   let seconds = 0;
   const columns = await resources.columns.values(shards, 'duration', job);
   columns.forEach(({ values }, i) => {

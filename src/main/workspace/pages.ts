@@ -1,8 +1,14 @@
 /** Reads rows by id, for the screen. */
 import { join } from 'node:path';
-import type { Page, Row, RowDetail, Shown, ViewQuery } from '../../shared/api/view.ts';
+import type { RowPage, WindowRow, RowDetail, ShownCell, ViewQuery } from '../../shared/api/view.ts';
 import { InputError } from '../../shared/errors.ts';
-import { columnIndex, mediaKind, stored, type Feature, type Field } from '../../shared/features.ts';
+import {
+  columnIndex,
+  mediaKind,
+  storageFeature,
+  type Feature,
+  type Field,
+} from '../../shared/features.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import { pictureColumns } from '../../shared/trainers/columns.ts';
 import { shorten } from '../../shared/wording.ts';
@@ -35,12 +41,12 @@ const FOCUSES_WITH_CROPS = ['bucket', 'upscaled', 'worst-crops', 'cropped'];
 const COMPUTED_DIGITS = 4;
 
 /** Turns a cell into what JSON can carry. Each value that it takes comes off `budget.values`. */
-function showCell(cell: Cell, feature: Feature, budget: CellLimits): Shown {
+function showCell(cell: Cell, feature: Feature, budget: CellLimits): ShownCell {
   budget.values--;
   if (cell === null || typeof cell === 'boolean') return cell;
   if (typeof cell === 'string') return shorten(cell, budget.text);
   if (isBytes(cell)) return { bytes: cell.size };
-  const type = stored(feature);
+  const type = storageFeature(feature);
   if (!Array.isArray(cell)) {
     const scalar = type.kind === 'value' ? numberToScalar(cell, type.dtype) : cell;
     const isExact =
@@ -49,7 +55,7 @@ function showCell(cell: Cell, feature: Feature, budget: CellLimits): Shown {
   }
   if (type.kind === 'struct')
     return type.fields.map((field, i) => showCell(cell[i], field.feature, budget));
-  const items: Shown[] = [];
+  const items: ShownCell[] = [];
   while (type.kind === 'list' && items.length < cell.length && budget.values > 0) {
     items.push(showCell(cell[items.length], type.item, budget));
   }
@@ -76,7 +82,7 @@ async function readAll(
   return [...ids].flatMap((id) => byId.get(id) ?? []);
 }
 
-function modelWrittenIn({ edited }: WindowShard, row: number): Row['modelWritten'] {
+function modelWrittenIn({ edited }: WindowShard, row: number): WindowRow['modelWritten'] {
   const written = edited.flatMap(({ layer, models }) => {
     const model = models.get(row);
     return model === undefined ? [] : { column: layer.field.name, model };
@@ -84,7 +90,11 @@ function modelWrittenIn({ edited }: WindowShard, row: number): Row['modelWritten
   return written.length > 0 ? written : undefined;
 }
 
-function toRow(snapshot: Snapshot, { id, shard, fields, cells }: ReadRow, limits: CellLimits): Row {
+function toRow(
+  snapshot: Snapshot,
+  { id, shard, fields, cells }: ReadRow,
+  limits: CellLimits,
+): WindowRow {
   const row = id - shard.firstId;
   const isComputed = (column: number) => column >= snapshot.state.assembly.fields.length;
   const rounded = cells.map((cell, column) =>
@@ -107,7 +117,7 @@ export async function pageOf(
   offset: number,
   limit: number,
   job: Job,
-): Promise<Page> {
+): Promise<RowPage> {
   const view = await viewOf(snapshot, query, job);
   const rows = await readAll(snapshot, view.slice(offset, limit), snapshot.fields, job);
   const { focus } = query;
@@ -126,7 +136,11 @@ export async function pageOf(
   };
 }
 
-export async function rowsWithIds(snapshot: Snapshot, ids: number[], job: Job): Promise<Row[]> {
+export async function rowsWithIds(
+  snapshot: Snapshot,
+  ids: number[],
+  job: Job,
+): Promise<WindowRow[]> {
   const rows = await readAll(snapshot, Uint32Array.from(ids), snapshot.fields, job);
   return rows.map((row) => ({
     ...toRow(snapshot, row, WITH_WHOLE_TEXTS),

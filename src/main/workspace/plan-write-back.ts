@@ -18,7 +18,7 @@ import { bytesIfThere } from '../project/caption-files.ts';
 import type { Source } from '../project/source.ts';
 import { isRef, readListing, refsIn, type ListedCell } from '../shards/listing.ts';
 import { isInside, withSlashes } from '../system/paths.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
 import type { Snapshot } from './snapshot.ts';
 
@@ -67,7 +67,7 @@ async function listedRows(shards: WindowShard[], column: string, job: Job): Prom
     rows.forEach((cells, row) =>
       all.push({ shard, row, media: refsIn(cells[media] ?? null).at(0), cell: cells[at] ?? null }),
     );
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return all;
 }
@@ -201,7 +201,7 @@ async function planColumn(
       after: textOfCaptionFile(edits[0].text, before),
       edits,
     });
-    await breathe(job);
+    await yieldOrAbort(job);
   }
 }
 

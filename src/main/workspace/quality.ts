@@ -1,13 +1,13 @@
 /** The findings of a check, for the window, and the rules that accepting them calls for. */
-import type { Inputs } from '../../shared/api/calls.ts';
-import type { FindingCount, FindingPage, Remedy, Sample } from '../../shared/api/quality.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
+import type { FindingCount, FindingPage, Remedy, FindingRow } from '../../shared/api/quality.ts';
 import { InputError } from '../../shared/errors.ts';
 import { bySplitOrder, groupBySplit } from '../../shared/split-names.ts';
 import { formatBytes, formatNumber } from '../../shared/wording.ts';
 import { keywordsFor } from '../indexing/keywords.ts';
-import { piecesOfShard } from '../project/assembly.ts';
-import { pathOfPiece } from '../project/takes.ts';
-import type { Finding } from '../quality/findings.ts';
+import { partsOfShard } from '../project/assembly.ts';
+import { keywordPathOf } from '../project/taken-parts.ts';
+import type { SurveyFinding } from '../quality/findings.ts';
 import type { SurveyedRow } from '../quality/survey.ts';
 import type { Job } from '../workers/job.ts';
 import { findingsOf } from './checking.ts';
@@ -22,7 +22,7 @@ const MAX_REPEAT = 10;
 /** Counts what each check finds. It returns null until the checks have been started. */
 export async function countFindings(
   workspace: Workspace,
-  { start, thresholds }: Inputs['check'],
+  { start, thresholds }: CallInputs['check'],
   job: Job,
 ): Promise<FindingCount[] | null> {
   const findings = await findingsOf(workspace, { start }, job);
@@ -36,7 +36,7 @@ export async function countFindings(
  */
 async function findingOf(
   workspace: Workspace,
-  { check, threshold }: Pick<Inputs['finding'], 'check' | 'threshold'>,
+  { check, threshold }: Pick<CallInputs['finding'], 'check' | 'threshold'>,
   job: Job,
 ) {
   const findings = await findingsOf(workspace, { start: false }, job);
@@ -55,12 +55,12 @@ async function findingOf(
 
 export async function findingPage(
   workspace: Workspace,
-  input: Inputs['finding'],
+  input: CallInputs['finding'],
   job: Job,
 ): Promise<FindingPage> {
   const { findings, finding, rows, idOf } = await findingOf(workspace, input, job);
-  const width = findings.mark('width');
-  const height = findings.mark('height');
+  const width = findings.measurement('width');
+  const height = findings.measurement('height');
   function noteOf(at: number): string {
     if (finding.check === 'imbalance') return findings.survey.classes[rows[at].label];
     if (finding.score) return formatNumber(Number(finding.score(at).toPrecision(2)));
@@ -69,7 +69,7 @@ export async function findingPage(
     const bytes = rows[at].bytes && formatBytes(rows[at].bytes);
     return [pixels, bytes].filter(Boolean).join(', ');
   }
-  function sampleOf(at: number): Sample {
+  function sampleOf(at: number): FindingRow {
     const { snapshot } = workspace;
     const { split, bytes, row } = rows[at];
     const shard = snapshot.resources.ids.shardOf(idOf(at));
@@ -86,7 +86,7 @@ export async function findingPage(
 /** Stores a list that repeats the rows of each small class to about the size of the largest. */
 function repeatList(
   workspace: Workspace,
-  { groups, score }: Finding,
+  { groups, score }: SurveyFinding,
   md5Of: (at: number) => string,
 ): Remedy {
   const times = (at: number) => Math.min(MAX_REPEAT, Math.round(1 / (score?.(at) ?? 1)));
@@ -109,7 +109,7 @@ function storeMd5s(
  * Stores lists that drop each leak's copies from the earliest of its splits. The held-out copies
  * stay, so that scores on them remain comparable.
  */
-function leakLists(workspace: Workspace, { groups }: Finding, rows: SurveyedRow[]): Remedy {
+function leakLists(workspace: Workspace, { groups }: SurveyFinding, rows: SurveyedRow[]): Remedy {
   const dropped = groups.flatMap((group) => {
     const copies = group.map((at) => rows[at]);
     const [{ split: first }] = [...copies].sort((a, b) => bySplitOrder(a.split, b.split));
@@ -117,8 +117,8 @@ function leakLists(workspace: Workspace, { groups }: Finding, rows: SurveyedRow[
   });
   const pathsWhere = (test: (split: string) => boolean) =>
     workspace.snapshot.shards
-      .flatMap(piecesOfShard)
-      .flatMap((piece) => (test(piece.split) ? pathOfPiece(piece) : []));
+      .flatMap(partsOfShard)
+      .flatMap((piece) => (test(piece.split) ? keywordPathOf(piece) : []));
   const scoped = groupBySplit(dropped, ({ split }) => split).map(([split, own]) => ({
     split,
     path: storeMd5s(workspace, `leaks-in-${split}`, own).path,
@@ -136,7 +136,7 @@ function leakLists(workspace: Workspace, { groups }: Finding, rows: SurveyedRow[
  */
 export async function acceptFinding(
   workspace: Workspace,
-  input: Inputs['accept'],
+  input: CallInputs['accept'],
   job: Job,
 ): Promise<Remedy> {
   const { finding, rows, idOf } = await findingOf(workspace, input, job);

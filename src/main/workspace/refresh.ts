@@ -1,6 +1,6 @@
 /** Takes in what has changed on disk, and keeps a list of that until the user dismisses it. */
 import { join } from 'node:path';
-import type { Inputs, Results } from '../../shared/api/calls.ts';
+import type { CallInputs, CallResults } from '../../shared/api/calls.ts';
 import { placeOfPaths } from '../project/source.ts';
 import type { Job } from '../workers/job.ts';
 import type { Workspace } from './workspace.ts';
@@ -33,8 +33,8 @@ export function forgetDiskChanges(workspace: Workspace): Promise<void> {
 
 export async function listGoneFiles(
   workspace: Workspace,
-  { dismiss }: Inputs['diskChanges'],
-): Promise<Results['diskChanges']> {
+  { dismiss }: CallInputs['diskChanges'],
+): Promise<CallResults['diskChanges']> {
   const gone = [...workspace.snapshot.state.disk].flatMap(([path, changes]) =>
     changes.gone
       .slice(0, GONE_FILES_PER_SOURCE)

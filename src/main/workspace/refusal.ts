@@ -1,17 +1,17 @@
 /** Says beforehand why a dataset could not be written, so that the window's button does not look ready. */
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
 import { InputError } from '../../shared/errors.ts';
 import { filesOf } from '../dataset/dataset.ts';
 import { checkTarget, refuseInsideSources } from '../dataset/staging.ts';
 import { checkExport, requireRows } from '../export/dataset.ts';
 import { allRows, keptRows, requireSources } from '../project/assembly.ts';
-import { explain } from '../system/failure.ts';
+import { explainError } from '../system/failure.ts';
 import type { Workspace } from './workspace.ts';
 
 /** Throws whatever writing the rows would throw before it starts. */
 async function requireWritable(
   workspace: Workspace,
-  { keptOnly, target, format, ...options }: Inputs['refusal'],
+  { keptOnly, target, format, ...options }: CallInputs['refusal'],
 ) {
   const { snapshot, evaluator } = workspace;
   const { assembly } = snapshot.state;
@@ -28,13 +28,13 @@ async function requireWritable(
 
 export async function refusalOf(
   workspace: Workspace,
-  input: Inputs['refusal'],
+  input: CallInputs['refusal'],
 ): Promise<string | null> {
   try {
     await requireWritable(workspace, input);
     return null;
   } catch (thrown) {
-    const error = explain(thrown);
+    const error = explainError(thrown);
     if (error instanceof InputError) return error.message;
     throw error;
   }

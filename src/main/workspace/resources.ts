@@ -1,6 +1,6 @@
 /** The workers and caches of a workspace, which outlast its snapshots. */
-import type { Masks } from '../project/masks.ts';
-import { VectorComparer } from '../quality/likeness.ts';
+import type { RuleMaskCache } from '../project/rule-mask-cache.ts';
+import { VectorComparer } from '../quality/similarity.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
 import { Epochs } from '../trainers/epochs.ts';
 import { ChangeSurvey } from '../trainers/survey.ts';
@@ -15,7 +15,7 @@ const VIEW_CACHE_BYTES = 256 << 20;
 export interface WorkspaceResources {
   pool: Pool;
   ids: RowIds;
-  masks: Masks;
+  masks: RuleMaskCache;
   columns: ColumnCache;
   epochs: Epochs;
   views: BoundedCache<View>;
@@ -28,7 +28,7 @@ export interface WorkspaceResources {
   similarities: BoundedCache<Float64Array[]>;
 }
 
-export function createResources(pool: Pool, masks: Masks): WorkspaceResources {
+export function createResources(pool: Pool, masks: RuleMaskCache): WorkspaceResources {
   const vectors = new VectorReader();
   return {
     pool,

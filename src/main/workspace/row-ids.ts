@@ -2,7 +2,7 @@
  * Gives each row an id, which is never given to another. So a call that was made just before a source
  * changed still means the row that the user saw.
  */
-import type { Row } from '../../shared/api/view.ts';
+import type { WindowRow } from '../../shared/api/view.ts';
 import { InputError } from '../../shared/errors.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { partOf } from '../formats/shard.ts';
@@ -63,6 +63,6 @@ export function holdsId({ firstId, rows }: WindowShard, id: number): boolean {
 export function idAndNumber(
   { firstId, firstNumber }: WindowShard,
   id: number,
-): Pick<Row, 'id' | 'number'> {
+): Pick<WindowRow, 'id' | 'number'> {
   return firstNumber === firstId ? { id } : { id, number: firstNumber + id - firstId };
 }

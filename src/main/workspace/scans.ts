@@ -1,6 +1,6 @@
 /** The tasks that read one shard's column for the window. `ColumnCache` keeps their results. */
 import { InputError } from '../../shared/errors.ts';
-import { columnIndex, isNumeric, isText, stored } from '../../shared/features.ts';
+import { columnIndex, isNumeric, isText, storageFeature } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { isBytes, type Cell } from '../formats/cell.ts';
 import { rangesOf, readNumbers, readText, textLengths } from '../formats/columns.ts';
@@ -9,11 +9,11 @@ import { textAt, type TextChunk } from '../formats/values.ts';
 import { folderOf } from '../import/names.ts';
 import { clearBit, hasBit, type Mask } from '../indexing/mask.ts';
 import { openShard } from '../shards/open-shard.ts';
-import { breathe } from '../workers/job.ts';
+import { yieldOrAbort } from '../workers/job.ts';
 import { defineTask } from '../workers/task.ts';
 import { TagCounter, type TagCounts } from './tag-counter.ts';
 // These define tasks of the same group, which a worker loads through this file.
-import '../project/scans.ts';
+import '../project/measure-ranges.ts';
 import '../trainers/scans.ts';
 
 /** A column as numbers: its values, or the lengths of its texts or lists. NaN is a null. */
@@ -39,7 +39,7 @@ export const scanValues = defineTask(
     const column = columnIndex(shard.fields, input.name);
     const values = new Float64Array(shard.rows).fill(NaN);
     if (column < 0) return { values, texts: { names: [], codes: new Uint8Array(shard.rows) } };
-    const feature = stored(shard.fields[column].feature);
+    const feature = storageFeature(shard.fields[column].feature);
     const names = new Map<string, number>();
     const codes = new Uint8Array(isText(feature) ? shard.rows : 0);
     for (const { from, to } of rangesOf(shard)) {
@@ -68,7 +68,7 @@ export const scanValues = defineTask(
       nulls?.forEach((isNull, i) => {
         if (isNull) values[from + i] = NaN;
       });
-      await breathe(job);
+      await yieldOrAbort(job);
     }
     const isFew = isText(feature) && names.size <= MAX_DISTINCT_TEXTS;
     return { values, texts: isFew ? { names: [...names.keys()], codes } : undefined };
@@ -121,7 +121,7 @@ export const scanTags = defineTask(
         }
         first += length;
         if (counter.size > MAX_DISTINCT_TAGS) throw tooManyTags();
-        await breathe(job);
+        await yieldOrAbort(job);
       }
     }
     return counter.result();

@@ -1,12 +1,12 @@
 /** Scores the open rows by a metric, and counts a confusion matrix for those that have classes. */
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
 import type { ScoreReport } from '../../shared/api/metrics.ts';
 import type { Field } from '../../shared/features.ts';
 import { pickSplits, type ShardInfo } from '../dataset/dataset.ts';
 import { comparedFields, pairsOf, score } from '../evaluate/score.ts';
 import { allRows } from '../project/assembly.ts';
 import type { Value } from '../public.d.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import type { Snapshot } from './snapshot.ts';
 
 const MAX_CLASSES = 100;
@@ -33,7 +33,7 @@ async function confusionOf(
       classes.add(predicted).add(truth);
       if (classes.size > MAX_CLASSES) return undefined;
     }
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   const sorted = [...classes].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
   return {
@@ -46,7 +46,7 @@ async function confusionOf(
 
 export async function scoreReport(
   snapshot: Snapshot,
-  input: Inputs['score'],
+  input: CallInputs['score'],
   job: Job,
 ): Promise<ScoreReport> {
   const all = allRows(snapshot.state.assembly);

@@ -2,7 +2,7 @@
 import type { SizeChart, SizeCount } from '../../shared/api/charts.ts';
 import type { ViewQuery } from '../../shared/api/view.ts';
 import { hasBit, rowsOf } from '../indexing/mask.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import type { Snapshot } from './snapshot.ts';
 import { viewMasks } from './view-masks.ts';
 
@@ -37,7 +37,7 @@ async function countSizes(snapshot: Snapshot, query: ViewQuery, job: Job): Promi
       size.shown++;
       if (hasBit(kept, row)) size.kept++;
     }
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return [...sizes.values()];
 }

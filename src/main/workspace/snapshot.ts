@@ -1,6 +1,6 @@
 /** What a workspace holds at one moment. It never changes, so a call sees one state from start to end. */
 import { randomUUID } from 'node:crypto';
-import type { TableInfo } from '../../shared/api/dataset.ts';
+import type { RowsInfo } from '../../shared/api/dataset.ts';
 import type { DiskChanges } from '../../shared/api/project.ts';
 import type { MultiresoConfig } from '../../shared/config/model.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -14,15 +14,15 @@ import { asBuffer } from '../formats/bytes.ts';
 import type { Cell } from '../formats/cell.ts';
 import { partOf } from '../formats/shard.ts';
 import { countBits, emptyMask, hasBit, or, type Mask } from '../indexing/mask.ts';
-import { locateList, type Roots } from '../indexing/plan.ts';
-import type { Sizing } from '../indexing/sizes.ts';
+import { locateList, type SearchRoots } from '../indexing/plan.ts';
+import type { SizingOptions } from '../indexing/sizes.ts';
 import {
-  maskOfPiece,
-  piecesOfShard,
+  maskOfPart,
+  partsOfShard,
   type AssembledShard,
   type Assembly,
-  type Part,
-  type Piece,
+  type JudgedPart,
+  type ShardPart,
   type Resolution,
 } from '../project/assembly.ts';
 import { openShard } from '../shards/open-shard.ts';
@@ -31,7 +31,7 @@ import { refKey } from '../shards/refs.ts';
 import { fingerprint, md5 } from '../system/fingerprint.ts';
 import { Epoch } from '../trainers/epoch.ts';
 import type { TrainedRows } from '../trainers/epochs.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import type { WorkspaceResources } from './resources.ts';
 import type { WindowShard } from './row-ids.ts';
 
@@ -51,7 +51,7 @@ interface SnapshotState {
   /** HunyuanDiT's bucket settings, as they last were without an error. */
   buckets?: MultiresoConfig;
   trainer: TrainerChoice;
-  roots: Roots;
+  roots: SearchRoots;
   /** Whether pictures are shown, and bucketed, with their EXIF orientation applied. */
   isUpright: boolean;
   showsComputed: boolean;
@@ -78,7 +78,7 @@ export class Snapshot {
   readonly fields: Field[];
   readonly shards: WindowShard[];
   private readonly shardsByFile: Map<string, WindowShard>;
-  private readonly partsByFile = new Map<string, Part[]>();
+  private readonly partsByFile = new Map<string, JudgedPart[]>();
   private cachedContentKey: string | undefined;
   private cachedEpoch: Epoch | undefined;
 
@@ -132,7 +132,7 @@ export class Snapshot {
    * How the size of a picture is found. An index is bucketed as its pictures are stored, but only
    * for the trainer that reads it.
    */
-  get sizing(): Sizing {
+  get sizing(): SizingOptions {
     const { buckets, roots, isUpright, trainer } = this.state;
     return {
       md5File: buckets?.md5File ? locateList(buckets.md5File, roots) : undefined,
@@ -170,12 +170,12 @@ export class Snapshot {
     return hasSource && this.shardAt(info.file)?.firstId !== firstId;
   }
 
-  partsOf({ info }: AssembledShard): Part[] {
+  partsOf({ info }: AssembledShard): JudgedPart[] {
     return this.partsByFile.get(info.file) ?? [];
   }
 
   /** Returns the union, over a shard's parts, of the rows that `pick` gives. */
-  union(shard: AssembledShard, pick: (part: Part) => Mask): Mask {
+  union(shard: AssembledShard, pick: (part: JudgedPart) => Mask): Mask {
     return this.partsOf(shard).map(pick).reduce(or, emptyMask(shard.info.rows));
   }
 
@@ -217,13 +217,13 @@ export class Snapshot {
         fields,
         rows: rows.map((cells, i) => ({ id: shard.firstId + numbers[i], cells })),
       };
-      await breathe(job);
+      await yieldOrAbort(job);
     }
   }
 
-  describeRows(): TableInfo {
-    const pieces = this.shards.flatMap(piecesOfShard);
-    const count = (own: Piece[]) =>
+  describeRows(): RowsInfo {
+    const pieces = this.shards.flatMap(partsOfShard);
+    const count = (own: ShardPart[]) =>
       own.reduce((sum, { shard, rows }) => sum + (rows ? countBits(rows) : shard.info.rows), 0);
     const splits = groupBySplit(pieces, ({ split }) => split).map(([name, own]) => ({
       name,
@@ -239,11 +239,11 @@ export class Snapshot {
 
 /** Returns a shard's rows that are in `split`, or in any split. Undefined stands for every row. */
 export function rowsInSplit(shard: AssembledShard, split: string | undefined): Mask | undefined {
-  const pieces = piecesOfShard(shard).filter(
+  const pieces = partsOfShard(shard).filter(
     (piece) => split === undefined || piece.split === split,
   );
   if (pieces.some(({ rows }) => !rows)) return undefined;
-  return pieces.map(maskOfPiece).reduce(or, emptyMask(shard.info.rows));
+  return pieces.map(maskOfPart).reduce(or, emptyMask(shard.info.rows));
 }
 
 export function splitOfRow({ splits }: AssembledShard, row: number): string {

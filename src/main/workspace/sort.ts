@@ -5,13 +5,13 @@ import { orderOfNumbers, orderOfTexts } from '../dataset/order.ts';
 import { runningTotals } from '../formats/shard.ts';
 import { refForColumns, refKey } from '../shards/refs.ts';
 import { fingerprint } from '../system/fingerprint.ts';
-import { progressOf, type Job } from '../workers/job.ts';
+import { trackProgress, type Job } from '../workers/job.ts';
 import type { WindowShard } from './row-ids.ts';
 import { textChunksOf } from './scans.ts';
 import type { Snapshot } from './snapshot.ts';
 
 async function* textsOf(shards: WindowShard[], name: string, job: Job) {
-  const advance = progressOf(job, `Sorting by ${name}`, shards.length, 'shards');
+  const advance = trackProgress(job, `Sorting by ${name}`, shards.length, 'shards');
   for (const { shown } of shards) {
     yield* textChunksOf(shown, name);
     advance();

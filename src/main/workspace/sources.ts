@@ -1,6 +1,6 @@
 /** Answers the calls about one source or table: what it holds, and how it is read or joined. */
 import { join, resolve } from 'node:path';
-import type { Inputs, Results } from '../../shared/api/calls.ts';
+import type { CallInputs, CallResults } from '../../shared/api/calls.ts';
 import { emptyLayout } from '../../shared/api/layouts.ts';
 import type { SourceDetail } from '../../shared/api/project.ts';
 import type { SourceEntry } from '../../shared/config/model.ts';
@@ -14,7 +14,7 @@ import { importOptionsOf } from '../project/resolver.ts';
 import type { Source } from '../project/source.ts';
 import { entriesOf, entryFor } from '../project/start.ts';
 import { isInside } from '../system/paths.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { forgetDiskChanges } from './refresh.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -28,7 +28,7 @@ async function foldersOf(source: Source, job: Job): Promise<SourceDetail['folder
     for (const [name] of rows)
       for (let folder = folderOf(String(name)); folder; folder = folderOf(folder))
         counts.set(folder, (counts.get(folder) ?? 0) + 1);
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   const depthOf = (name: string) => name.split('/').length;
   return [...counts]
@@ -41,7 +41,7 @@ async function foldersOf(source: Source, job: Job): Promise<SourceDetail['folder
 
 export async function detailOfSource(
   { snapshot, project }: Workspace,
-  { path }: Inputs['source'],
+  { path }: CallInputs['source'],
   job: Job,
 ): Promise<SourceDetail> {
   const source = snapshot.state.assembly.sources.find((each) => each.path === path);
@@ -60,7 +60,7 @@ export async function detailOfSource(
 /** Returns the config entries for the folders, within these paths, whose names ask for repeats. */
 export async function folderRepeats(
   { snapshot, resolver }: Workspace,
-  { paths }: Inputs['folderRepeats'],
+  { paths }: CallInputs['folderRepeats'],
   job: Job,
 ): Promise<SourceEntry[]> {
   const { sources } = snapshot.state.assembly;
@@ -79,7 +79,7 @@ export async function folderRepeats(
 
 export async function setReading(
   workspace: Workspace,
-  { path, reading }: Inputs['setReading'],
+  { path, reading }: CallInputs['setReading'],
   job: Job,
 ): Promise<void> {
   // This throws for options that cannot be used, before they are recorded.
@@ -97,9 +97,9 @@ function keyRank(name: string, rowFields: Field[]): number {
 
 export async function keyColumns(
   workspace: Workspace,
-  { path }: Inputs['keyColumns'],
+  { path }: CallInputs['keyColumns'],
   job: Job,
-): Promise<Results['keyColumns']> {
+): Promise<CallResults['keyColumns']> {
   const table = await workspace.resolver.openTable({ path: resolve(path), on: '' }, job);
   if (table.failure) throw new InputError(table.failure);
   const { fields } = workspace.snapshot;

@@ -83,7 +83,7 @@ export function describeProject(snapshot: Snapshot, resolver: Resolver): Project
     lastRun: describeLastRun(resolver.project),
     secondTranscript: assembly.secondTranscript,
     vectors: describeVectors(assembly),
-    unread: resolver.unread(assembly),
+    unread: resolver.countUnread(assembly),
     isUnchecked: isUnchecked(assembly),
     problems: countProblems(problemsOfAll(assembly, 0)),
     computed: assembly.computed.map(({ name }) => name),

@@ -1,12 +1,12 @@
 /** The commonest tags, words or whole values of a column of text, among the rows of a view. */
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
 import type { TermCount, TermKind, TermCounts } from '../../shared/api/captions.ts';
 import { EVERYTHING, type ViewQuery } from '../../shared/api/view.ts';
-import { columnIndex, columnsBehind, TEXT } from '../../shared/features.ts';
+import { columnIndex, columnsToLookIn, TEXT } from '../../shared/features.ts';
 import { areTags } from '../../shared/tags.ts';
 import { byCodePoint } from '../../shared/text.ts';
 import { wordsOf } from '../../shared/words.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { MAX_DISTINCT_TAGS, tooManyTags } from './scans.ts';
 import type { Snapshot } from './snapshot.ts';
 import { countsByTag, TagCounter } from './tag-counter.ts';
@@ -36,7 +36,7 @@ async function sampleIds(snapshot: Snapshot, query: ViewQuery, maxRows: number, 
 }
 
 async function* textsOf(snapshot: Snapshot, ids: Uint32Array, column: string, job: Job) {
-  const wanted = columnsBehind(snapshot.fields, column).map((name) => ({ name, feature: TEXT }));
+  const wanted = columnsToLookIn(snapshot.fields, column).map((name) => ({ name, feature: TEXT }));
   for await (const { rows } of snapshot.read(ids, wanted, job))
     yield rows.flatMap(({ cells }) => cells.find((cell) => typeof cell === 'string') ?? []);
 }
@@ -54,19 +54,19 @@ export async function likelyTermKind(
 
 async function countTags(snapshot: Snapshot, query: ViewQuery, column: string, job: Job) {
   const masks = await viewMasks(snapshot, query, job);
-  const names = columnsBehind(snapshot.fields, column);
+  const names = columnsToLookIn(snapshot.fields, column);
   const total = new TagCounter();
   for (const counts of await snapshot.resources.columns.tags(masks, names, job)) {
     total.addCounts(counts);
     if (total.size > MAX_DISTINCT_TAGS) throw tooManyTags();
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return { counts: countsByTag(total.result()), sampled: undefined };
 }
 
 async function countInSample(
   snapshot: Snapshot,
-  { query, column, of }: Pick<Inputs['terms'], 'query' | 'column' | 'of'>,
+  { query, column, of }: Pick<CallInputs['terms'], 'query' | 'column' | 'of'>,
   job: Job,
 ) {
   const { ids, sampled } = await sampleIds(snapshot, query, SAMPLE_ROWS, job);
@@ -83,7 +83,7 @@ async function countInSample(
 
 export async function termsOf(
   snapshot: Snapshot,
-  input: Inputs['terms'],
+  input: CallInputs['terms'],
   job: Job,
 ): Promise<TermCounts> {
   const { column, limit, of } = input;

@@ -1,7 +1,7 @@
 /** Finds rows by their captions, in whichever column each row has its caption. */
 import type { TermFilter } from '../../shared/api/view.ts';
 import type { ColumnRule } from '../../shared/config/model.ts';
-import { captionColumns, columnsBehind } from '../../shared/features.ts';
+import { captionColumns, columnsToLookIn } from '../../shared/features.ts';
 import { matchRule, termPattern } from '../../shared/filters.ts';
 import { and, fullMask, or, without, type Mask } from '../indexing/mask.ts';
 import type { Job } from '../workers/job.ts';
@@ -50,7 +50,7 @@ export async function rowsWithTerms(
   shards: WindowShard[],
   job: Job,
 ): Promise<RowMasks> {
-  const names = columnsBehind(snapshot.fields, filter.column);
+  const names = columnsToLookIn(snapshot.fields, filter.column);
   const having = (term: string) =>
     matching(snapshot, names, termPattern(filter.kind, term), shards, job);
   const all: RowMasks[] = [];

@@ -1,6 +1,6 @@
 /** Undo and redo. */
-import type { Inputs } from '../../shared/api/calls.ts';
-import type { EditState, Travelled } from '../../shared/api/edits.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
+import type { EditState, UndoRedoResult } from '../../shared/api/edits.ts';
 import { plural } from '../../shared/wording.ts';
 import { writeCaptionFiles } from '../project/caption-files.ts';
 import { quietJob, type Job } from '../workers/job.ts';
@@ -17,13 +17,13 @@ export async function undoOrRedo(
   workspace: Workspace,
   { direction, editsOnly }: { direction: 'undo' | 'redo'; editsOnly: boolean },
   job: Job,
-): Promise<Travelled | null> {
+): Promise<UndoRedoResult | null> {
   const step = await workspace.change(async (resolver, snapshot) => {
     const { project } = resolver;
     const next = project.nextStep(direction, editsOnly);
     project.travel(direction, editsOnly);
     if (next?.kind !== 'edit' || !next.files) return next;
-    const failures = [...writeCaptionFiles(next.files, direction, project.places).values()];
+    const failures = [...writeCaptionFiles(next.files, direction, project.locations).values()];
     failures.slice(0, FAILURES_SHOWN).forEach((failure) => job.warn(failure));
     if (failures.length > FAILURES_SHOWN)
       job.warn(`In all, ${plural(failures.length, 'caption file')} could not be put back.`);
@@ -42,7 +42,7 @@ export async function undoOrRedo(
 /** Tells how the edits stand, after undoing or redoing one if the input asks for that. */
 export async function editState(
   workspace: Workspace,
-  input: Inputs['edits'],
+  input: CallInputs['edits'],
   job: Job,
 ): Promise<EditState> {
   if (input.travel) await undoOrRedo(workspace, { direction: input.travel, editsOnly: true }, job);

@@ -5,7 +5,7 @@ import { columnIndex, isText, type Field } from '../../shared/features.ts';
 import { containsRule, filterRules, matchRule } from '../../shared/filters.ts';
 import { escapeRegExp } from '../../shared/text.ts';
 import { and, emptyMask, fullMask, or, type Mask } from '../indexing/mask.ts';
-import { breathe, type Job } from '../workers/job.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
 import { rowsInFocus } from './focus.ts';
 import type { WindowShard } from './row-ids.ts';
 import { complementOf, type RowMasks } from './row-masks.ts';
@@ -105,7 +105,7 @@ export async function viewMasks(
     let mask = rowsInSplit(shard, query.split) ?? fullMask(shard.rows);
     for (const condition of conditions) mask = and(mask, condition(shard));
     masks.push([shard, mask]);
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return masks;
 }

@@ -1,5 +1,5 @@
 /** Turns a view's query into the ids of its rows, in order, and finds rows among them. */
-import type { Inputs, Results } from '../../shared/api/calls.ts';
+import type { CallInputs, CallResults } from '../../shared/api/calls.ts';
 import type { RowChoice, ViewQuery } from '../../shared/api/view.ts';
 import { orderOfNumbers } from '../dataset/order.ts';
 import { countBits, rowsOf, type Mask } from '../indexing/mask.ts';
@@ -105,7 +105,7 @@ export async function chosenIds(
 
 export async function positionOfRow(
   snapshot: Snapshot,
-  { query, id, isNumber }: Inputs['find'],
+  { query, id, isNumber }: CallInputs['find'],
   job: Job,
 ): Promise<number> {
   const view = await viewOf(snapshot, query, job);
@@ -116,9 +116,9 @@ export async function positionOfRow(
 
 export async function neighbourOf(
   snapshot: Snapshot,
-  { query, id, position: formerPosition, step }: Inputs['neighbour'],
+  { query, id, position: formerPosition, step }: CallInputs['neighbour'],
   job: Job,
-): Promise<Results['neighbour']> {
+): Promise<CallResults['neighbour']> {
   const view = await viewOf(snapshot, query, job);
   if (view.count === 0) return null;
   const [followed] = await followRows(snapshot, [id], job);

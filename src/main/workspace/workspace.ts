@@ -2,11 +2,11 @@
  * One open project. It lives on a thread of its own, and ends with it. Changes take turns, and each
  * ends in a new snapshot, which is all that the views read.
  */
-import type { Inputs, WorkspaceStatus } from '../../shared/api/calls.ts';
+import type { CallInputs, WorkspaceStatus } from '../../shared/api/calls.ts';
 import type { Evaluation } from '../../shared/api/evaluation.ts';
-import type { History } from '../../shared/api/project.ts';
+import type { UndoState } from '../../shared/api/project.ts';
 import { trainingOf } from '../../shared/trainers/all.ts';
-import { Turns } from '../../shared/turns.ts';
+import { SerialQueue } from '../../shared/serial-queue.ts';
 import type { Project } from '../project/project.ts';
 import type { Resolver } from '../project/resolver.ts';
 import type { Job } from '../workers/job.ts';
@@ -15,7 +15,7 @@ import { Evaluator, type WorkspaceRequest } from './evaluator.ts';
 import type { Snapshot } from './snapshot.ts';
 
 export class Workspace {
-  private readonly turns = new Turns();
+  private readonly turns = new SerialQueue();
   /** How many jobs are changing the rows bit by bit. */
   private backgroundJobs = 0;
 
@@ -49,7 +49,7 @@ export class Workspace {
 
   /** Runs `work` once every earlier change has ended, and holds back later ones meanwhile. */
   inTurn<T>(work: () => Promise<T> | T): Promise<T> {
-    return this.turns.take(work);
+    return this.turns.run(work);
   }
 
   /**
@@ -83,7 +83,7 @@ export class Workspace {
     }
   }
 
-  evaluate(input: Inputs['evaluate'], job: Job): Promise<Evaluation> {
+  evaluate(input: CallInputs['evaluate'], job: Job): Promise<Evaluation> {
     return this.inTurn(async () => {
       job.signal.throwIfAborted();
       await this.evaluator.evaluate(input, job);
@@ -91,14 +91,14 @@ export class Workspace {
     });
   }
 
-  saveDocuments({ documents, continues }: Inputs['saveDraft']): Promise<void> {
+  saveDocuments({ documents, continues }: CallInputs['saveDraft']): Promise<void> {
     return this.inTurn(async () => {
       await this.project.catchUp();
       this.project.setDocuments(documents, continues);
     });
   }
 
-  setTrainer({ trainer, continues }: Inputs['setTrainer']): Promise<void> {
+  setTrainer({ trainer, continues }: CallInputs['setTrainer']): Promise<void> {
     return this.inTurn(async () => {
       // This throws for settings that the trainer refuses, before they are recorded.
       trainingOf(trainer.name, trainer.settings[trainer.name]);
@@ -108,7 +108,7 @@ export class Workspace {
     });
   }
 
-  undoState({ editsOnly }: { editsOnly: boolean }): History {
+  undoState({ editsOnly }: { editsOnly: boolean }): UndoState {
     return {
       canUndo: this.project.nextStep('undo', editsOnly) !== undefined,
       canRedo: this.project.nextStep('redo', editsOnly) !== undefined,

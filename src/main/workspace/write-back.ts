@@ -1,6 +1,6 @@
 /** Writes edited captions to their files, as one history step that can be undone. */
-import type { Inputs, Results } from '../../shared/api/calls.ts';
-import type { WriteBack } from '../../shared/api/captions.ts';
+import type { CallInputs, CallResults } from '../../shared/api/calls.ts';
+import type { WriteBackPreview } from '../../shared/api/captions.ts';
 import { InputError } from '../../shared/errors.ts';
 import { TEXT } from '../../shared/features.ts';
 import { addTo } from '../../shared/maps.ts';
@@ -42,9 +42,9 @@ async function freshSnapshot(workspace: Workspace, job: Job): Promise<Snapshot> 
 
 export async function previewWriteBack(
   workspace: Workspace,
-  _: Inputs['previewWriteBack'],
+  _: CallInputs['previewWriteBack'],
   job: Job,
-): Promise<WriteBack> {
+): Promise<WriteBackPreview> {
   const { files, skipped } = await planWriteBack(await freshSnapshot(workspace, job), job);
   const changed = files.filter(({ before }) => before).length;
   return {
@@ -78,9 +78,9 @@ function withdrawals(files: PlannedCaptionFile[]): Map<string, EditsByShard> {
  */
 export async function writeBack(
   workspace: Workspace,
-  { digest }: Inputs['writeBack'],
+  { digest }: CallInputs['writeBack'],
   job: Job,
-): Promise<Results['writeBack']> {
+): Promise<CallResults['writeBack']> {
   await freshSnapshot(workspace, job);
   const result = await workspace.change(async (resolver, snapshot) => {
     const { project } = resolver;
@@ -91,13 +91,13 @@ export async function writeBack(
       );
     if (planned.length === 0) return { written: 0, failures: [] };
     const files = planned.map(({ source, name, before, after }) => ({
-      source: project.places.require(source.path).id,
+      source: project.locations.require(source.path).id,
       name,
       before: before?.toString('base64') ?? null,
       after,
     }));
     project.record({ kind: 'edit', groups: [], files });
-    const failures = writeCaptionFiles(files, 'redo', project.places);
+    const failures = writeCaptionFiles(files, 'redo', project.locations);
     const written = planned.filter((_, i) => !failures.has(files[i]));
     await resolver.refresh(snapshot.state.assembly, quietJob());
     const groups = await editGroupsOf(resolver, withdrawals(written));

@@ -1,6 +1,6 @@
 /** What the window writes of a project: exports, packed datasets and the results of recipes. */
 import { resolve } from 'node:path';
-import type { Inputs, Results } from '../../shared/api/calls.ts';
+import type { CallInputs, CallResults } from '../../shared/api/calls.ts';
 import type { IndexExport } from '../../shared/api/export.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import { InputError } from '../../shared/errors.ts';
@@ -8,7 +8,7 @@ import { transform } from '../curate/transform.ts';
 import { filesOf, fingerprintOf, type Dataset } from '../dataset/dataset.ts';
 import { copyOfRows, writeDataset } from '../dataset/write.ts';
 import { keptForTraining } from '../export/index/kept.ts';
-import type { ExportInput } from '../export/index/layout.ts';
+import type { IndexExportInput } from '../export/index/plan.ts';
 import { exportIndexes } from '../export/index/write.ts';
 import { packDataset } from '../import/plan-dataset.ts';
 import { checkedConfig } from '../indexing/config-file.ts';
@@ -42,7 +42,7 @@ export async function exportInput(workspace: Workspace, request: IndexExport, jo
   if (!index) checkedConfig('', texts.base, parseBaseConfig(texts.base));
   if (workspace.evaluator.hasFailed)
     throw new InputError('The config has an error. Mend it first.');
-  const input: ExportInput = {
+  const input: IndexExportInput = {
     request,
     kept: keptForTraining(snapshot.requireResolution(), texts.base),
     buckets: { text: texts.multireso, roots: snapshot.state.roots },
@@ -67,7 +67,7 @@ export async function exportIndex(
 /** Writes every row as a dataset, and then takes the edits out of the project. */
 export async function saveEdits(
   workspace: Workspace,
-  { target }: Inputs['saveEdits'],
+  { target }: CallInputs['saveEdits'],
   job: Job,
 ): Promise<void> {
   const dataset = await rowsToWrite(workspace, { keptOnly: false }, job);
@@ -83,9 +83,9 @@ export async function saveEdits(
 
 export async function pack(
   workspace: Workspace,
-  input: Inputs['pack'],
+  input: CallInputs['pack'],
   job: Job,
-): Promise<Results['pack']> {
+): Promise<CallResults['pack']> {
   const dataset = await rowsToWrite(workspace, input, job);
   const target = resolve(input.target);
   return onOwnThread(packDataset, { dataset, target, overwrite: input.overwrite }, job);
@@ -93,7 +93,7 @@ export async function pack(
 
 export async function transformRows(
   workspace: Workspace,
-  input: Inputs['transform'],
+  input: CallInputs['transform'],
   job: Job,
 ): Promise<void> {
   const places = input.steps.map((_, i) => `Step ${i + 1}: `);

@@ -7,7 +7,7 @@ import { Legend } from '../features/Legend.tsx';
 import { barSize } from '../features/Histogram.tsx';
 import { useStore } from '../store/store.ts';
 import { useToggleFocus } from './focus.ts';
-import { isThin, useSides, WASTE } from './wording.ts';
+import { isThin, useSizeWording, LAST_BATCH_WORDING } from './wording.ts';
 
 /** A bucket's shape is drawn with this area, unless a side would be too long. Both are in pixels. */
 const SHAPE_AREA = 130;
@@ -54,7 +54,7 @@ function Bar({
   tallest,
   lastBatch,
 }: BarCounts & { tallest: number; lastBatch: LastBatch }) {
-  const sides = useSides();
+  const sides = useSizeWording();
   const name = bucketName(bucket);
   const isActive = useStore(
     ({ query: { focus } }) => focus?.kind === 'bucket' && focus.name === name,
@@ -116,7 +116,7 @@ export function BucketChart({
   const used = all.filter((bar) => bar.shown + bar.kept > 0);
   const largest = new Set(used.toSorted((a, b) => heightOf(b) - heightOf(a)).slice(0, MAX_BARS));
   const bars = used.filter((bar) => largest.has(bar));
-  const { order } = useSides();
+  const { order } = useSizeWording();
   const tallest = Math.max(1, ...bars.map(heightOf));
   const filled = buckets.filter(({ count }) => count > 0);
   const rows = filled.reduce((sum, { count }) => sum + count, 0);
@@ -124,7 +124,7 @@ export function BucketChart({
   const limit = bars.length < used.length ? `, of which the ${MAX_BARS} largest are shown` : '';
   return (
     <>
-      <Legend>{`${total}${limit}, as ${order}. ${WASTE[lastBatch].below}`}</Legend>
+      <Legend>{`${total}${limit}, as ${order}. ${LAST_BATCH_WORDING[lastBatch].below}`}</Legend>
       <div className="bucket-chart" role="group" aria-label="Resolution buckets">
         {bars.map((bar, i) => (
           <Bar key={i} {...bar} tallest={tallest} lastBatch={lastBatch} />

@@ -1,12 +1,12 @@
 /** A table that compares the trainer's current settings with others that it offers. */
 import * as z from 'zod';
 import type { EpochStats } from '../../shared/api/view.ts';
-import type { Settings } from '../../shared/trainers/trainer.ts';
+import type { TrainerSettingValues } from '../../shared/trainers/trainer.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
 import { useCall } from '../engine/queries.ts';
 import { getState, useWorkspace } from '../store/store.ts';
 import { changeSettings, trainerOf } from '../store/trainer.ts';
-import { isThin, WASTE } from './wording.ts';
+import { isThin, LAST_BATCH_WORDING } from './wording.ts';
 
 const multiresoShape = z.object({
   reso_step: z.number().optional(),
@@ -17,7 +17,7 @@ const multiresoShape = z.object({
  * Applies a candidate. HunyuanDiT's buckets are set in its multireso config, and not in the
  * project.
  */
-function apply(settings: Settings): void {
+function apply(settings: TrainerSettingValues): void {
   const { name } = trainerOf();
   if (name !== 'hunyuandit') return changeSettings(name, settings);
   const { reso_step: step, target_ratios: ratios } = multiresoShape.parse(settings);
@@ -40,7 +40,7 @@ function columnsFor({ lastBatch }: EpochStats): StatsColumn[] {
     countColumn('Steps', ({ steps }) => steps),
     { title: 'Mean crop', format: ({ meanLoss }) => formatPercent(meanLoss) },
     countColumn('Upscaled', ({ upscaled }) => upscaled),
-    countColumn(WASTE[lastBatch].column, WASTE[lastBatch].count),
+    countColumn(LAST_BATCH_WORDING[lastBatch].column, LAST_BATCH_WORDING[lastBatch].count),
   ];
   if (lastBatch === 'padded')
     columns.push(countColumn('Thin', ({ buckets }) => buckets.filter(isThin).length));
@@ -98,7 +98,7 @@ export function Candidates({ isPaused }: { isPaused: boolean }) {
           ))}
         </tbody>
       </table>
-      <p className="muted">{WASTE[current.lastBatch].explained}</p>
+      <p className="muted">{LAST_BATCH_WORDING[current.lastBatch].explained}</p>
     </section>
   );
 }

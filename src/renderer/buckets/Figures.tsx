@@ -1,13 +1,13 @@
 /** The numbers that sum up an epoch. A click on one shows the rows behind it. */
-import type { BucketReport, Focus } from '../../shared/api/view.ts';
+import type { BucketReport, ViewFocus } from '../../shared/api/view.ts';
 import { formatCount, formatPercent, plural } from '../../shared/wording.ts';
 import { useStore } from '../store/store.ts';
 import { useTrainer } from '../store/trainer.ts';
 import { useToggleFocus } from './focus.ts';
-import { WASTE } from './wording.ts';
+import { LAST_BATCH_WORDING } from './wording.ts';
 
 interface Figure {
-  focus: Focus;
+  focus: ViewFocus;
   value: string;
   name: string;
   /** A hidden figure is still shown while its focus is set, so that it can be cleared. */
@@ -17,7 +17,7 @@ interface Figure {
 
 function figuresOf(report: BucketReport, hasMinSize: boolean): Figure[] {
   const { meanLoss, upscaled, tooSmall, noSize, neverTrained, lastBatch } = report;
-  const wording = WASTE[lastBatch];
+  const wording = LAST_BATCH_WORDING[lastBatch];
   const dropsRows = lastBatch === 'skipped' || lastBatch === 'lost';
   return [
     {

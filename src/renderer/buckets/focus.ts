@@ -1,4 +1,4 @@
-import type { Focus } from '../../shared/api/view.ts';
+import type { ViewFocus } from '../../shared/api/view.ts';
 import { useStore } from '../store/store.ts';
 
 /** The kinds of focus whose rows the Buckets tab shows below its chart. */
@@ -17,7 +17,7 @@ export const BUCKET_FOCUSES = [
  * Returns a function that narrows the view to a focus, or clears the focus if it is set already.
  * The tab's figures count kept rows, so it shows those, unless the user has asked for dropped ones.
  */
-export function useToggleFocus(): (focus: Focus) => void {
+export function useToggleFocus(): (focus: ViewFocus) => void {
   const { focus: active, show } = useStore((state) => state.query);
   const narrow = useStore((state) => state.narrow);
   return (focus) => {

@@ -8,7 +8,7 @@ import { useTrainer } from '../store/trainer.ts';
  * Returns ways to write a bucket's size. Index V2 puts the height first, and the other trainers the
  * width.
  */
-export function useSides() {
+export function useSizeWording() {
   const isHeightFirst = useTrainer().name === 'hunyuandit';
   return {
     order: isHeightFirst ? 'height × width' : 'width × height',
@@ -35,7 +35,7 @@ interface LastBatchWording {
 }
 
 /** The wording for each way in which a trainer treats a bucket's last, incomplete batch. */
-export const WASTE: Record<LastBatch, LastBatchWording> = {
+export const LAST_BATCH_WORDING: Record<LastBatch, LastBatchWording> = {
   short: {
     figure: (count) => (count === 1 ? 'short batch' : 'short batches'),
     column: 'Short batches',

@@ -1,7 +1,7 @@
 /** The middle of Captions: the current row's picture, large, or its clip. */
 import { useEffect, useEffectEvent, useRef, useState } from 'react';
 import { AudioViewer } from '../detail/AudioViewer.tsx';
-import { nameOf, cellNamed } from '../detail/summary.ts';
+import { rowName, cellNamed } from '../detail/summary.ts';
 import { mediaOf, mediaUrl, thumbnailOf, type RowMedia } from '../media/addresses.ts';
 import { pause, playFromStart } from '../media/audio.ts';
 import { PictureFallback } from '../media/Picture.tsx';
@@ -81,7 +81,7 @@ export function CaptionStage() {
       {nearby
         .filter(({ media }) => media.kind === 'image')
         .map(({ row, media, isShown }) => (
-          <LargePicture key={row.id} media={media} alt={nameOf(fields, row)} isShown={isShown} />
+          <LargePicture key={row.id} media={media} alt={rowName(fields, row)} isShown={isShown} />
         ))}
     </div>
   );

@@ -1,17 +1,17 @@
 /** The Captions tab: one row at a time, large, with its caption to type. */
 import { ChevronLeft, ChevronRight, FileOutput, Maximize2, Replace, Sparkles } from 'lucide-react';
 import { useEffect, useLayoutEffect, useRef, useState } from 'react';
-import type { Row } from '../../shared/api/view.ts';
+import type { WindowRow } from '../../shared/api/view.ts';
 import { CLIP_TOKEN_LIMIT } from '../../shared/clip-tokens.ts';
 import { firstMediaKind } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
-import { Check, plainOptions, Select } from '../controls/Choice.tsx';
+import { Checkbox, plainOptions, Select } from '../controls/Choice.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Loading } from '../controls/Placeholder.tsx';
 import { CullButton } from '../detail/CullButton.tsx';
 import { Verdict } from '../detail/SelectedRow.tsx';
-import { rowClass, sizeOrDuration, nameOf, cellNamed } from '../detail/summary.ts';
-import { captionColumnOf, editMany, textColumns } from '../edits/actions.ts';
+import { rowClass, sizeOrDuration, rowName, cellNamed } from '../detail/summary.ts';
+import { captionColumnOf, openBulkEdit, textColumns } from '../edits/actions.ts';
 import { useCall } from '../engine/queries.ts';
 import { askModel, canAskModel } from '../models/captioning.ts';
 import { modelMarkOf, ModelMark, SecondTranscript } from '../models/ModelMarks.tsx';
@@ -37,14 +37,14 @@ function WhyDropped({ id }: { id: number }) {
 }
 
 /** The line above the text box: the row's name, its position, and buttons to move on. */
-function RowLine({ row }: { row?: Row }) {
+function RowLine({ row }: { row?: WindowRow }) {
   const { fields, index } = useWorkspace();
   const { firstPosition, cursor, count } = useWalk();
   const details =
     row && [rowClass(fields, row), sizeOrDuration(fields, row)].filter(Boolean).join(' · ');
   return (
     <div className="row caption-line">
-      <strong className="clip">{row && nameOf(fields, row)}</strong>
+      <strong className="clip">{row && rowName(fields, row)}</strong>
       <div className="grow clip muted">
         {row?.copies === 0 ? <WhyDropped id={row.id} /> : details}
       </div>
@@ -91,7 +91,7 @@ function AudioTools({ text, seconds }: { text: string; seconds: number }) {
           {([...text.trim()].length / seconds).toFixed(1)} chars/s
         </output>
       )}
-      <Check
+      <Checkbox
         label="Autoplay"
         checked={playsAtOnce}
         onChange={(on) => prefer({ playsAtOnce: on })}
@@ -175,7 +175,7 @@ export function CaptionTools() {
       {canAskModel(fields) && (
         <IconButton label="Ask a model" icon={Sparkles} onClick={() => askModel()} />
       )}
-      <IconButton label="Find and replace" icon={Replace} onClick={() => editMany('shown')} />
+      <IconButton label="Find and replace" icon={Replace} onClick={() => openBulkEdit('shown')} />
       <IconButton
         label="Write captions back"
         icon={FileOutput}

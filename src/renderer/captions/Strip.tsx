@@ -2,7 +2,7 @@
 import { useState } from 'react';
 import { firstMediaKind } from '../../shared/features.ts';
 import { useSize } from '../controls/hooks.ts';
-import { nameOf } from '../detail/summary.ts';
+import { rowName } from '../detail/summary.ts';
 import { captionColumnOf } from '../edits/actions.ts';
 import { mediaOf } from '../media/addresses.ts';
 import { Media } from '../media/Media.tsx';
@@ -43,7 +43,7 @@ function Neighbour({ id, distance, top, height }: Props) {
       className={row?.copies === 0 ? 'neighbour dropped' : 'neighbour'}
       role="option"
       aria-selected={distance === 0}
-      aria-label={row ? nameOf(fields, row) : 'Loading'}
+      aria-label={row ? rowName(fields, row) : 'Loading'}
       title={text}
       style={{ height, top }}
       onClick={() => walkBy(distance)}

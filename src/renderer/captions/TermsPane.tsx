@@ -2,19 +2,19 @@
 import { Ellipsis, Minus, Replace, Search, Tags } from 'lucide-react';
 import { memo, useState, type KeyboardEvent } from 'react';
 import type { TermCount, TermKind } from '../../shared/api/captions.ts';
-import type { Focus, TermFilter, ViewQuery } from '../../shared/api/view.ts';
-import { isSound } from '../../shared/features.ts';
+import type { ViewFocus, TermFilter, ViewQuery } from '../../shared/api/view.ts';
+import { isAudioOnly } from '../../shared/features.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { Segmented } from '../controls/Choice.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { Loading, Placeholder } from '../controls/Placeholder.tsx';
 import { ClosePopover, Popover } from '../controls/Popover.tsx';
-import { applyAndTell, captionColumnOf, editMany } from '../edits/actions.ts';
+import { applyAndTell, captionColumnOf, openBulkEdit } from '../edits/actions.ts';
 import { useCall } from '../engine/queries.ts';
 import { barSize } from '../features/Histogram.tsx';
 import { countSelected } from '../scrolling/selection.ts';
-import { getState, setState, useStore, useWorkspace, type State } from '../store/store.ts';
+import { getState, setState, useStore, useWorkspace, type StoreState } from '../store/store.ts';
 import { useTermKind } from './use-terms.ts';
 import './captions.css';
 
@@ -29,7 +29,7 @@ const MAX_LIMIT = 3000;
 type Presence = 'with' | 'without';
 
 /** Returns the view's filter on the caption's terms, or an empty one. */
-function filterOf(state: State, kind: TermKind): TermFilter {
+function filterOf(state: StoreState, kind: TermKind): TermFilter {
   const column = captionColumnOf(state);
   const own = state.query.filters.find((filter) => filter.column === column);
   return own && 'with' in own && own.kind === kind ? own : { kind, column, with: [], without: [] };
@@ -39,7 +39,7 @@ function filterOf(state: State, kind: TermKind): TermFilter {
  * Returns the view's focus, unless that is on rows without a caption. Those have no terms, and
  * whoever captions them wants to see the terms of the other rows.
  */
-function focusOfTerms({ focus }: ViewQuery): Focus | undefined {
+function focusOfTerms({ focus }: ViewQuery): ViewFocus | undefined {
   return focus?.kind === 'uncaptioned' ? undefined : focus;
 }
 
@@ -85,13 +85,13 @@ function TagActions({ tag }: { tag: string }) {
           <div className="menu-line" />
         </>
       )}
-      <Action run={() => editMany('all', { kind: 'rename-tag', find: tag, text: '' })}>
+      <Action run={() => openBulkEdit('all', { kind: 'rename-tag', find: tag, text: '' })}>
         Rename or merge…
       </Action>
-      <Action run={() => editMany('all', { kind: 'tags-first', text: tag })}>
+      <Action run={() => openBulkEdit('all', { kind: 'tags-first', text: tag })}>
         Put first everywhere…
       </Action>
-      <Action run={() => editMany('all', { kind: 'remove-tags', text: tag })}>
+      <Action run={() => openBulkEdit('all', { kind: 'remove-tags', text: tag })}>
         Delete everywhere…
       </Action>
     </>
@@ -145,7 +145,7 @@ const TermLine = memo(function TermLine({
         <IconButton
           label={`Replace ${text}`}
           icon={Replace}
-          onClick={() => editMany('all', replaceWord)}
+          onClick={() => openBulkEdit('all', replaceWord)}
         />
       )}
     </li>
@@ -218,7 +218,7 @@ function TermList({ kind, search }: { kind: TermKind; search: string }) {
 export function TermsPane() {
   const kind = useTermKind();
   const [search, setSearch] = useState('');
-  const isTranscript = isSound(useWorkspace().fields) && kind !== 'tags';
+  const isTranscript = isAudioOnly(useWorkspace().fields) && kind !== 'tags';
   const label = kind === 'words' ? 'Find a word' : 'Find a tag';
   return (
     <div className="fill terms" onKeyDown={onKeyDown}>
@@ -246,19 +246,19 @@ export function TermsPane() {
           <>
             <button
               className="button small"
-              onClick={() => editMany('all', { kind: 'tags-first', text: '' })}
+              onClick={() => openBulkEdit('all', { kind: 'tags-first', text: '' })}
             >
               Trigger word…
             </button>
             <button
               className="button small"
-              onClick={() => editMany('selected', { kind: 'add-tags', text: '' })}
+              onClick={() => openBulkEdit('selected', { kind: 'add-tags', text: '' })}
             >
               Add tags…
             </button>
           </>
         )}
-        <button className="button small" onClick={() => editMany('shown')}>
+        <button className="button small" onClick={() => openBulkEdit('shown')}>
           Replace…
         </button>
       </div>

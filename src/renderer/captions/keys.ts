@@ -7,7 +7,7 @@ import { acceptTexts } from '../models/captioning.ts';
 import { modelMarkOf } from '../models/ModelMarks.tsx';
 import { cull } from '../rules/culling.ts';
 import { cullingKey, letterOf } from '../scrolling/row-keys.ts';
-import { getState, openWorkspace } from '../store/store.ts';
+import { getState, requireWorkspace } from '../store/store.ts';
 import { useWalk, walkBy } from './walk.ts';
 
 const MOVES: Record<string, number | undefined> = { PageUp: -1, PageDown: 1 };
@@ -21,20 +21,20 @@ function currentId(): number {
 export function excludeAndMoveOn(): void {
   const id = currentId();
   // An index has no rules, so `cull` only says so, and the cursor stays.
-  walkBy(openWorkspace().index ? 0 : 1);
+  walkBy(requireWorkspace().index ? 0 : 1);
   cull('exclude', { ids: [id] });
 }
 
 export function acceptAndMoveOn(): void {
   const id = currentId();
   const row = useWalk.getState().rows.get(id)?.row;
-  const mark = row && modelMarkOf(openWorkspace().fields, row, captionColumnOf(getState()));
+  const mark = row && modelMarkOf(requireWorkspace().fields, row, captionColumnOf(getState()));
   walkBy(1);
   if (mark) void acceptTexts({ ids: [id] }, mark.column);
 }
 
 function toggleClip(): void {
-  const { id, fields } = openWorkspace();
+  const { id, fields } = requireWorkspace();
   const row = useWalk.getState().rows.get(currentId())?.row;
   const clip = row && mediaOf(id, fields, row).find(({ kind }) => kind === 'audio');
   if (clip) togglePlay(mediaUrl(clip));

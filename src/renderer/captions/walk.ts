@@ -6,9 +6,9 @@
 import { create } from 'zustand';
 import { clamp } from '../../shared/crops.ts';
 import { call } from '../engine/call.ts';
-import { completeDrafts, saveDrafts, type DatedRow } from '../store/drafts.ts';
+import { completeDrafts, saveDrafts, type RowAtRevision } from '../store/drafts.ts';
 import { followSelected } from '../store/follow-selection.ts';
-import { getState, openWorkspace, setState, useStore } from '../store/store.ts';
+import { getState, requireWorkspace, setState, useStore } from '../store/store.ts';
 
 /** Ids are fetched this far to each side of the cursor. */
 const IDS_EACH_SIDE = 10_000;
@@ -28,7 +28,7 @@ interface Walk {
   /** The cursor's place in `ids`. */
   cursor: number;
   /** The rows near the cursor, by id. */
-  rows: ReadonlyMap<number, DatedRow>;
+  rows: ReadonlyMap<number, RowAtRevision>;
   /** Rises whenever the user comes to a row, so that it tells one visit from the next. */
   visit: number;
 }
@@ -79,7 +79,7 @@ async function loadIds({ keepsCurrentRow }: { keepsCurrentRow: boolean }): Promi
   const load = latestIdLoad;
   const { settled, current } = getState();
   if (!settled) return;
-  const view = { workspace: openWorkspace().id, query: settled.query };
+  const view = { workspace: requireWorkspace().id, query: settled.query };
   const found = current ? await call('find', { ...view, id: current.id }) : 0;
   // If the current row has left the view, the walk goes on from where it was.
   const position = found >= 0 ? found : clamp(current?.position ?? 0, 0, settled.count);
@@ -127,7 +127,7 @@ async function loadRows(
 /** Keeps the walk up to date with the view and the project. Returns a function that ends it. */
 export function startWalk(): () => void {
   const run = (work: Promise<void>) => void work.catch(getState().fail);
-  let countedRows = openWorkspace().ownRows;
+  let countedRows = requireWorkspace().ownRows;
   const stopFollowingView = useStore.subscribe((state, before) => {
     const { settled, current, revision, workspace } = state;
     const { ids, cursor } = useWalk.getState();

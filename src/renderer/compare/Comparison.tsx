@@ -8,7 +8,7 @@ import { useCall } from '../engine/queries.ts';
 import { pick } from '../opening/open.ts';
 import {
   getState,
-  openWorkspace,
+  requireWorkspace,
   refresh,
   setState,
   useStore,
@@ -26,7 +26,7 @@ export async function compareWith(path: string): Promise<void> {
   const { track, fail } = getState();
   try {
     await track('Comparing', (options) =>
-      call('compare', { workspace: openWorkspace().id, path }, options),
+      call('compare', { workspace: requireWorkspace().id, path }, options),
     );
     refresh();
     setState({ comparison: path });
@@ -39,7 +39,7 @@ export async function chooseComparison(): Promise<void> {
   const [path] = await pick({
     title: 'Compare with an index',
     want: 'file',
-    start: openWorkspace().paths[0],
+    start: requireWorkspace().paths[0],
   });
   if (path) await compareWith(path);
 }

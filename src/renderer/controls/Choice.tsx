@@ -1,12 +1,12 @@
 /** Controls that pick one of a few values. */
 
 /** The values to choose among, as `[value, label]` pairs. */
-export type Options<Value> = readonly (readonly [Value, string])[];
+export type ChoiceOptions<Value> = readonly (readonly [Value, string])[];
 
 interface Props<Value> {
   label: string;
   value: Value;
-  options: Options<Value>;
+  options: ChoiceOptions<Value>;
   onChange: NoInfer<(value: Value) => void>;
 }
 
@@ -39,7 +39,7 @@ export function Select<Value extends string>({
   onChange,
   className = '',
 }: Props<Value> & { className?: string }) {
-  const all: Options<Value> = options.some(([each]) => each === value)
+  const all: ChoiceOptions<Value> = options.some(([each]) => each === value)
     ? options
     : [[value, value || 'Choose…'], ...options];
   return (
@@ -69,11 +69,11 @@ export function SelectField<Value extends string>(props: Props<Value>) {
 }
 
 /** Returns options whose labels are the values themselves. */
-export function plainOptions<Value extends string>(values: readonly Value[]): Options<Value> {
+export function plainOptions<Value extends string>(values: readonly Value[]): ChoiceOptions<Value> {
   return values.map((value) => [value, value]);
 }
 
-export function Check({
+export function Checkbox({
   label,
   checked,
   onChange,

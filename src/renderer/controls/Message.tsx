@@ -6,10 +6,10 @@ import type { ReadingOptions } from '../../shared/api/project.ts';
 import { windowWording, type Cure } from '../../shared/window-wording.ts';
 import { call } from '../engine/call.ts';
 import { setReading } from '../sources/actions.ts';
-import { getState, openWorkspace, setState, useStore } from '../store/store.ts';
+import { getState, requireWorkspace, setState, useStore } from '../store/store.ts';
 
 async function changeReadingOptions(path: string, change: ReadingOptions): Promise<void> {
-  const { reading } = await call('source', { workspace: openWorkspace().id, path });
+  const { reading } = await call('source', { workspace: requireWorkspace().id, path });
   await setReading(path, { ...reading, ...change });
 }
 

@@ -2,9 +2,14 @@
  * Edits a row's crop in the details: its picture with a frame to move, by the pointer or by keys.
  */
 import { useEffect, useEffectEvent } from 'react';
-import { EVERYTHING, type BucketCount, type Crop, type RowDetail } from '../../shared/api/view.ts';
+import {
+  EVERYTHING,
+  type BucketCount,
+  type TrainerCrop,
+  type RowDetail,
+} from '../../shared/api/view.ts';
 import { bucketName, type Size } from '../../shared/buckets.ts';
-import { useSides } from '../buckets/wording.ts';
+import { useSizeWording } from '../buckets/wording.ts';
 import { Select } from '../controls/Choice.tsx';
 import { ImageViewer } from '../detail/ImageViewer.tsx';
 import { useViewerChoices } from '../detail/viewer-choices.ts';
@@ -61,13 +66,21 @@ function KeyHints() {
   );
 }
 
-export function CropEditor({ row, crop, media }: { row: RowDetail; crop: Crop; media: RowMedia }) {
+export function CropEditor({
+  row,
+  crop,
+  media,
+}: {
+  row: RowDetail;
+  crop: TrainerCrop;
+  media: RowMedia;
+}) {
   const { whole, bucket } = crop;
   const { frame, isChanged, change, save, reset } = useFrame(row.id, crop);
   const isFree = useViewerChoices((state) => state.isCropFree);
   const { data: report } = useCall('buckets', { workspace: useWorkspace().id, query: EVERYTHING });
   const shapes = shapesAmong(report?.buckets ?? [], bucket);
-  const sides = useSides();
+  const sides = useSizeWording();
   const distanceTo = (size: Size) =>
     Math.abs(Math.log((size.width * frame.height) / (size.height * frame.width)));
   // The shape that is nearest to the frame's.

@@ -3,20 +3,20 @@
  * crop.
  */
 import { Crop as CropIcon } from 'lucide-react';
-import type { Crop, RowDetail } from '../../shared/api/view.ts';
-import { LEAST_LOSS } from '../../shared/crops.ts';
+import type { TrainerCrop, RowDetail } from '../../shared/api/view.ts';
+import { MIN_SHOWN_LOSS } from '../../shared/crops.ts';
 import { formatPercent } from '../../shared/wording.ts';
-import { useSides } from '../buckets/wording.ts';
+import { useSizeWording } from '../buckets/wording.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { call } from '../engine/call.ts';
 import { changeProject } from '../store/project.ts';
 import { setState, useStore } from '../store/store.ts';
 
-function BucketNote({ crop: { bucket, loss, own, upscale } }: { crop: Crop }) {
+function BucketNote({ crop: { bucket, loss, own, upscale } }: { crop: TrainerCrop }) {
   const isCropping = useStore((state) => state.isCropping);
-  const sides = useSides();
+  const sides = useSizeWording();
   const ownCrop = own ? `You crop it to ${own.width} × ${own.height}. ` : '';
-  const lost = loss < LEAST_LOSS ? 'nothing' : formatPercent(loss);
+  const lost = loss < MIN_SHOWN_LOSS ? 'nothing' : formatPercent(loss);
   const enlarged = upscale ? ` and enlarges it ${upscale.toFixed(2)} times` : '';
   return (
     <div className="row detail-bucket">

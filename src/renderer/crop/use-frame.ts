@@ -1,6 +1,6 @@
 /** Holds a row's crop frame while it is being moved. Leaving it in any way saves it. */
 import { useEffect, useEffectEvent, useRef, useState } from 'react';
-import type { Crop } from '../../shared/api/view.ts';
+import type { TrainerCrop } from '../../shared/api/view.ts';
 import type { Region } from '../../shared/crops.ts';
 import { useViewerChoices } from '../detail/viewer-choices.ts';
 import { call } from '../engine/call.ts';
@@ -10,12 +10,12 @@ import { inShares } from './frame.ts';
 /** Saving waits for a pause this long, so that a run of keys is one history step. */
 const SAVE_AFTER_MS = 500;
 
-export function useFrame(id: number, crop: Crop) {
+export function useFrame(id: number, crop: TrainerCrop) {
   /**
    * The frame as the user has moved it. Once saved, it is still shown until the row has been
    * fetched again, which is when `crop` is no longer the `savedOver` that it was at the time.
    */
-  const [draft, setDraft] = useState<{ region: Region; savedOver?: Crop }>();
+  const [draft, setDraft] = useState<{ region: Region; savedOver?: TrainerCrop }>();
   const unsaved = useRef<Region>(undefined);
   const timer = useRef<number>(undefined);
   const latestCrop = useRef(crop);

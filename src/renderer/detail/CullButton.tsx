@@ -1,9 +1,9 @@
 import { Ban, RotateCcw } from 'lucide-react';
-import type { Row } from '../../shared/api/view.ts';
+import type { WindowRow } from '../../shared/api/view.ts';
 import { cull } from '../rules/culling.ts';
 
 /** Excludes a kept row, or restores a dropped one. */
-export function CullButton({ row, exclude }: { row: Row; exclude(): void }) {
+export function CullButton({ row, exclude }: { row: WindowRow; exclude(): void }) {
   const isDropped = row.copies === 0;
   return (
     <button

@@ -2,7 +2,7 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { ChevronLeft, ChevronRight, ScanSearch } from 'lucide-react';
 import { useEffect, type KeyboardEvent } from 'react';
-import { numberOfRow, type RowDetail, type Shown } from '../../shared/api/view.ts';
+import { numberOfRow, type RowDetail, type ShownCell } from '../../shared/api/view.ts';
 import type { Field } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
@@ -15,11 +15,11 @@ import { AddColumn } from '../edits/Additions.tsx';
 import { EditNote, EditableCell } from '../edits/EditableCell.tsx';
 import { call } from '../engine/call.ts';
 import { mediaOf } from '../media/addresses.ts';
-import { canCompare, findSimilar } from '../models/similarity.ts';
+import { canFindSimilar, findSimilar } from '../models/similarity.ts';
 import { cull, excludeSelected } from '../rules/culling.ts';
 import { cullingKey } from '../scrolling/row-keys.ts';
-import { afterSelecting, stepBy } from '../scrolling/selection.ts';
-import { saveDrafts, type DatedRow } from '../store/drafts.ts';
+import { afterSelecting, moveCursorBy } from '../scrolling/selection.ts';
+import { saveDrafts, type RowAtRevision } from '../store/drafts.ts';
 import { closeDialog, getState, setState, useStore, useWorkspace } from '../store/store.ts';
 import { CullButton } from './CullButton.tsx';
 import { FieldValue } from './FieldValue.tsx';
@@ -31,9 +31,9 @@ function FieldEntry({
   field,
   cell,
 }: {
-  dated: DatedRow<RowDetail>;
+  dated: RowAtRevision<RowDetail>;
   field: Field;
-  cell: Shown;
+  cell: ShownCell;
 }) {
   const { row } = dated;
   const edits = row.edits?.filter(({ column }) => column === field.name);
@@ -52,7 +52,7 @@ function FieldEntry({
   );
 }
 
-function Detail({ dated }: { dated: DatedRow<RowDetail> }) {
+function Detail({ dated }: { dated: RowAtRevision<RowDetail> }) {
   const { row } = dated;
   const workspace = useWorkspace();
   const { fields } = workspace;
@@ -65,7 +65,7 @@ function Detail({ dated }: { dated: DatedRow<RowDetail> }) {
           <div className="grow">
             <Verdict row={row} />
           </div>
-          {canCompare(workspace) && (
+          {canFindSimilar(workspace) && (
             <IconButton
               label="Find similar"
               icon={ScanSearch}
@@ -142,9 +142,9 @@ export function DetailDialog() {
     if (position < 0) return;
     // While cropping, the arrows move the frame, and Enter goes to the next row.
     const hasFrame = isCropping && row?.crop;
-    if (isCropping && key === 'Enter' && !target.matches('button')) stepBy(shiftKey ? -1 : 1);
-    else if (key === 'ArrowLeft' && !hasFrame) stepBy(-1);
-    else if (key === 'ArrowRight' && !hasFrame) stepBy(1);
+    if (isCropping && key === 'Enter' && !target.matches('button')) moveCursorBy(shiftKey ? -1 : 1);
+    else if (key === 'ArrowLeft' && !hasFrame) moveCursorBy(-1);
+    else if (key === 'ArrowRight' && !hasFrame) moveCursorBy(1);
   }
   return (
     <Dialog
@@ -158,8 +158,8 @@ export function DetailDialog() {
             <span className="muted figure">
               {formatCount(position + 1)} of {formatCount(count)}
             </span>
-            <IconButton label="Previous row" icon={ChevronLeft} onClick={() => stepBy(-1)} />
-            <IconButton label="Next row" icon={ChevronRight} onClick={() => stepBy(1)} />
+            <IconButton label="Previous row" icon={ChevronLeft} onClick={() => moveCursorBy(-1)} />
+            <IconButton label="Next row" icon={ChevronRight} onClick={() => moveCursorBy(1)} />
           </>
         )
       }

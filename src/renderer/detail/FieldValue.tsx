@@ -1,5 +1,5 @@
-import type { Shown } from '../../shared/api/view.ts';
-import { isNumeric, stored, type Feature } from '../../shared/features.ts';
+import type { ShownCell } from '../../shared/api/view.ts';
+import { isNumeric, storageFeature, type Feature } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { HeatMap } from './HeatMap.tsx';
 import { cellText } from './summary.ts';
@@ -8,8 +8,8 @@ const MAX_ITEMS = 200;
 const MIN_HEAT_MAP_LENGTH = 16;
 
 /** A cell in full: structs and lists opened out, and arrays as heat maps. */
-export function FieldValue({ cell, feature }: { cell: Shown; feature: Feature }) {
-  const type = stored(feature);
+export function FieldValue({ cell, feature }: { cell: ShownCell; feature: Feature }) {
+  const type = storageFeature(feature);
   if (!Array.isArray(cell))
     return <span className={cell === null ? 'muted' : undefined}>{cellText(cell, feature)}</span>;
   if (type.kind === 'struct') {

@@ -1,5 +1,5 @@
 import { useState, type MouseEvent } from 'react';
-import type { Shown } from '../../shared/api/view.ts';
+import type { ShownCell } from '../../shared/api/view.ts';
 import { formatNumber } from '../../shared/wording.ts';
 import { paint } from './colours.ts';
 
@@ -7,9 +7,9 @@ import { paint } from './colours.ts';
 const MAX_SIDE = 4096;
 
 /** Every matrix of an array, in order. A vector is a matrix of one row. */
-function matricesOf(array: Shown[]): number[][][] {
+function matricesOf(array: ShownCell[]): number[][][] {
   const inner = array.filter((item) => Array.isArray(item));
-  const numbers = (row: Shown[]) =>
+  const numbers = (row: ShownCell[]) =>
     row
       .filter((item) => typeof item !== 'object' || item === null)
       .map((item) => Number(item ?? NaN));
@@ -20,7 +20,7 @@ function matricesOf(array: Shown[]): number[][][] {
 /**
  * Draws an array of numbers in colour. One of more than two dimensions is shown a slice at a time.
  */
-export function HeatMap({ array }: { array: Shown[] }) {
+export function HeatMap({ array }: { array: ShownCell[] }) {
   const [slice, setSlice] = useState(0);
   const [pointed, setPointed] = useState('');
   const matrices = matricesOf(array);

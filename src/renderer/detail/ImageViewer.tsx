@@ -3,10 +3,10 @@ import { Scan, ZoomIn, ZoomOut } from 'lucide-react';
 import { useMemo, useState, type PointerEvent, type ReactNode, type WheelEvent } from 'react';
 import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
 import type { BoxFormat } from '../../shared/boxes.ts';
-import { clamp, haveOneShape } from '../../shared/crops.ts';
+import { clamp, haveSameShape } from '../../shared/crops.ts';
 import { mediaKind } from '../../shared/features.ts';
 import { decodesUpright } from '../../shared/orientation.ts';
-import { Check, Select } from '../controls/Choice.tsx';
+import { Checkbox, Select } from '../controls/Choice.tsx';
 import { useSize } from '../controls/hooks.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { convertedUrl, mediaUrl, thumbnailOf, type RowMedia } from '../media/addresses.ts';
@@ -130,7 +130,7 @@ export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
               onError={() => setUrl(convertedUrl(media))}
             />
             {size && overlay}
-            {size && crop && haveOneShape(size, crop.whole) && <CropOverlay crop={crop} />}
+            {size && crop && haveSameShape(size, crop.whole) && <CropOverlay crop={crop} />}
             {size && <Boxes boxes={placeBoxes(boxes, format, picture ?? size, orientation)} />}
           </div>
         )}
@@ -145,7 +145,7 @@ export function ImageViewer({ media, row, overlay, isBare, children }: Props) {
         <span className="grow" />
         {children}
         {row.crop && !row.isCropped && !isCropping && (
-          <Check
+          <Checkbox
             label="Show the trainer’s crop"
             checked={showsCrop}
             onChange={(showsCrop) => useViewerChoices.setState({ showsCrop })}

@@ -4,11 +4,11 @@ import { numberOfRow, type RowDetail } from '../../shared/api/view.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { IconButton } from '../controls/IconButton.tsx';
 import { ClosePopover, Popover } from '../controls/Popover.tsx';
-import { editMany, moveRows, splitChoices } from '../edits/actions.ts';
+import { openBulkEdit, moveRows, splitChoices } from '../edits/actions.ts';
 import { useCall } from '../engine/queries.ts';
 import { mediaOf } from '../media/addresses.ts';
 import { Media } from '../media/Media.tsx';
-import { canCompare, findSimilar } from '../models/similarity.ts';
+import { canFindSimilar, findSimilar } from '../models/similarity.ts';
 import { excludeSelected, restoreSelected } from '../rules/culling.ts';
 import { countSelected } from '../scrolling/selection.ts';
 import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
@@ -93,12 +93,12 @@ export function SelectedRow() {
       {current ? <Summary id={current.id} /> : <span className="grow" />}
       {count > 1 && <span className="muted figure">{formatCount(count)} selected</span>}
       {count > 0 && (
-        <button className="button" aria-label="Edit…" onClick={() => editMany('selected')}>
+        <button className="button" aria-label="Edit…" onClick={() => openBulkEdit('selected')}>
           <Pencil /> <span>Edit…</span>
         </button>
       )}
       {hasRules && count > 0 && <CullingActions />}
-      {current && canCompare(workspace) && (
+      {current && canFindSimilar(workspace) && (
         <IconButton label="Find similar" icon={ScanSearch} onClick={() => findSimilar()} />
       )}
       {current && (

@@ -2,7 +2,7 @@
 import { useState } from 'react';
 import type { RowDetail } from '../../shared/api/view.ts';
 import { pictureColumns } from '../../shared/trainers/columns.ts';
-import { Segmented, type Options } from '../controls/Choice.tsx';
+import { Segmented, type ChoiceOptions } from '../controls/Choice.tsx';
 import { CropEditor } from '../crop/CropEditor.tsx';
 import type { RowMedia } from '../media/addresses.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
@@ -12,7 +12,7 @@ import { Overlay } from './Overlay.tsx';
 import { captionIn, cellNamed } from './summary.ts';
 
 const MAX_SIDE_BY_SIDE = 6;
-const COMBINED_MODES: Options<string> = [
+const COMBINED_MODES: ChoiceOptions<string> = [
   ['together', 'Side by side'],
   ['overlay', 'Overlay'],
 ];
@@ -32,7 +32,7 @@ export function Stage({ row, all }: { row: RowDetail; all: RowMedia[] }) {
   const nameOf = ({ column, item }: RowMedia) =>
     fields[column].feature.kind === 'list' ? `${fields[column].name} ${item}` : fields[column].name;
   const pictures = all.filter(({ kind }) => kind === 'image');
-  const modes: Options<string> = [
+  const modes: ChoiceOptions<string> = [
     ...(pictures.length > 1 ? COMBINED_MODES : []),
     ...all.map((media) => [modeOf(media), nameOf(media)] as const),
   ];

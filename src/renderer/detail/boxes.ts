@@ -1,9 +1,15 @@
 /** Finds bounding boxes and their categories, in the layouts that Hub datasets use. */
-import type { Shown } from '../../shared/api/view.ts';
-import { areShares, BOX_NAME, toCorners, turnCorners, type BoxFormat } from '../../shared/boxes.ts';
+import type { ShownCell } from '../../shared/api/view.ts';
+import {
+  areNormalised,
+  BOX_NAME,
+  toCorners,
+  turnCorners,
+  type BoxFormat,
+} from '../../shared/boxes.ts';
 import type { Size } from '../../shared/buckets.ts';
 import type { Region } from '../../shared/crops.ts';
-import { stored, type Field } from '../../shared/features.ts';
+import { storageFeature, type Field } from '../../shared/features.ts';
 import { turnSize } from '../../shared/orientation.ts';
 import { cellText } from './summary.ts';
 
@@ -20,14 +26,14 @@ export interface PlacedBox extends Region {
 
 const CATEGORY_NAME = /^(categor(y|ies)|labels?|class(es)?)(_(id|name)s?)?$/i;
 
-function isBox(cell: Shown | undefined): cell is number[] {
+function isBox(cell: ShownCell | undefined): cell is number[] {
   return Array.isArray(cell) && cell.length === 4 && cell.every((item) => typeof item === 'number');
 }
 
 /**
  * Finds boxes directly among these fields: one box, or a list of them beside a list of categories.
  */
-function ownBoxes(fields: Field[], cells: Shown[]): Box[] {
+function ownBoxes(fields: Field[], cells: ShownCell[]): Box[] {
   const boxes = cells[fields.findIndex(({ name }) => BOX_NAME.test(name))];
   const column = fields.findIndex(({ name }) => CATEGORY_NAME.test(name));
   const categories = cells[column];
@@ -38,16 +44,16 @@ function ownBoxes(fields: Field[], cells: Shown[]): Box[] {
     return feature && cellText(categories, feature);
   };
   if (!Array.isArray(boxes)) return [];
-  const all: Shown[] = isBox(boxes) ? [boxes] : boxes;
+  const all: ShownCell[] = isBox(boxes) ? [boxes] : boxes;
   return all.flatMap((numbers, i) =>
     isBox(numbers) ? [{ numbers, category: categoryAt(i) }] : [],
   );
 }
 
 /** Finds the boxes of a row, including those within structs and lists of structs. */
-export function findBoxes(fields: Field[], cells: Shown[]): Box[] {
+export function findBoxes(fields: Field[], cells: ShownCell[]): Box[] {
   const nested = fields.flatMap(({ feature }, i) => {
-    const type = stored(feature);
+    const type = storageFeature(feature);
     const cell = cells[i];
     if (!Array.isArray(cell)) return [];
     if (type.kind === 'struct') return findBoxes(type.fields, cell);
@@ -65,7 +71,7 @@ export function placeBoxes(
   original: Size,
   orientation: number,
 ): PlacedBox[] {
-  const units = areShares(boxes) ? { width: 1, height: 1 } : original;
+  const units = areNormalised(boxes) ? { width: 1, height: 1 } : original;
   const { width, height } = turnSize(units, orientation);
   return boxes.map(({ numbers, category }) => {
     const [left, top, right, bottom] = turnCorners(toCorners(numbers, format), units, orientation);

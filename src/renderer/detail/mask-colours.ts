@@ -22,7 +22,7 @@ const COLOURS = [
  * - only black, with transparency: it gets one colour, and keeps its alpha;
  * - other greys, such as 0 and 255: it gets one colour, as opaque as the grey was light.
  */
-export function colourMask(pixels: Uint8ClampedArray): void {
+export function colourMaskPicture(pixels: Uint8ClampedArray): void {
   const isUsed = new Uint8Array(256);
   let isGrey = true;
   for (let at = 0; at < pixels.length; at += 4) {
@@ -57,6 +57,6 @@ export function drawMaskPicture(image: HTMLImageElement, canvas: HTMLCanvasEleme
   context.imageSmoothingEnabled = false;
   context.drawImage(image, 0, 0, canvas.width, canvas.height);
   const drawn = context.getImageData(0, 0, canvas.width, canvas.height);
-  colourMask(drawn.data);
+  colourMaskPicture(drawn.data);
   context.putImageData(drawn, 0, 0);
 }

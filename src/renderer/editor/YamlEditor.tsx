@@ -10,7 +10,7 @@ import { Segmented } from '../controls/Choice.tsx';
 import { useIsDark } from '../controls/hooks.ts';
 import { Notice } from '../controls/Notice.tsx';
 import { diagnosticsOf } from '../store/parsed.ts';
-import { getState, setState, useStore, useWorkspace, type State } from '../store/store.ts';
+import { getState, setState, useStore, useWorkspace, type StoreState } from '../store/store.ts';
 import { applyTheme, monaco } from './monaco.ts';
 import './editor.css';
 
@@ -87,7 +87,7 @@ function attach(element: HTMLElement, name: DocumentName) {
     value: getState().documents[name].text,
   });
   let isApplyingStoreText = false;
-  function follow(state: State) {
+  function follow(state: StoreState) {
     const model = editor.getModel();
     if (!model) return;
     isApplyingStoreText = true;

@@ -3,7 +3,7 @@
  * the cursor, since that is often not valid YAML yet.
  */
 import type { DocumentName } from '../../shared/api/dataset.ts';
-import { SYMBOLS } from '../../shared/config/describe.ts';
+import { COMPARISON_SYMBOLS } from '../../shared/config/describe.ts';
 import { CONFIG_KEYS, type ConfigSection } from '../../shared/config/keys.ts';
 import { COMPARISONS, MEMBERSHIPS, type TextAction } from '../../shared/config/model.ts';
 import { describeFeature, type Field } from '../../shared/features.ts';
@@ -32,7 +32,7 @@ function hintsOf(meanings: Record<string, string>): Hint[] {
 function comparisons(prefix: string, subject: string): Hint[] {
   return COMPARISONS.map((action) => ({
     word: prefix + action,
-    meaning: `${subject} ${SYMBOLS[action]} the target.`,
+    meaning: `${subject} ${COMPARISON_SYMBOLS[action]} the target.`,
   }));
 }
 

@@ -1,16 +1,22 @@
 /** Changes a text or a class in many rows, with a preview. */
 import { useState } from 'react';
-import type { Change, EditPreview } from '../../shared/api/edits.ts';
+import type { TextChange, EditPreview } from '../../shared/api/edits.ts';
 import { EVERYTHING, numberOfRow, type RowChoice, type ViewQuery } from '../../shared/api/view.ts';
 import { tagsOf } from '../../shared/tags.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
-import { plainOptions, SelectField, type Options } from '../controls/Choice.tsx';
+import { plainOptions, SelectField, type ChoiceOptions } from '../controls/Choice.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { useCall } from '../engine/queries.ts';
 import type { EditScope } from '../store/session.ts';
-import { closeDialog, getState, openWorkspace, useWorkspace, type State } from '../store/store.ts';
+import {
+  closeDialog,
+  getState,
+  requireWorkspace,
+  useWorkspace,
+  type StoreState,
+} from '../store/store.ts';
 import { countRows } from '../store/view.ts';
 import { applyAndTell, captionColumnOf, editableFields, textColumns } from './actions.ts';
 import { ChangeFields, changeOf, KindField, type ChangeForm } from './ChangeFields.tsx';
@@ -18,8 +24,8 @@ import { Difference } from './Difference.tsx';
 import './edits.css';
 
 /** Returns the sets of rows that can be edited, each labelled with its count. */
-function scopesOf(state: State): Options<EditScope> {
-  const all = countRows(openWorkspace(state));
+function scopesOf(state: StoreState): ChoiceOptions<EditScope> {
+  const all = countRows(requireWorkspace(state));
   const shown = state.settled?.count ?? all;
   const selected = state.selection === 'all' ? shown : state.selection.size;
   const scopes: [EditScope, string][] = [];
@@ -32,7 +38,7 @@ function scopesOf(state: State): Options<EditScope> {
  * Narrows a query to the rows that have the tag, if the change removes or renames just one. No
  * other row can change, and finding these is quicker than reading all.
  */
-function narrowToTag(change: Change, column: string, query: ViewQuery): ViewQuery {
+function narrowToTag(change: TextChange, column: string, query: ViewQuery): ViewQuery {
   const removed = change.kind === 'remove-tags' ? tagsOf(change.text) : [];
   const tags = change.kind === 'rename-tag' ? [change.find] : removed;
   if (tags.length !== 1) return query;
@@ -42,7 +48,12 @@ function narrowToTag(change: Change, column: string, query: ViewQuery): ViewQuer
   };
 }
 
-function rowsIn(state: State, scope: EditScope, change: Change, column: string): RowChoice {
+function rowsIn(
+  state: StoreState,
+  scope: EditScope,
+  change: TextChange,
+  column: string,
+): RowChoice {
   if (scope === 'selected') return state.chosenRows();
   const query = scope === 'all' ? EVERYTHING : (state.settled?.query ?? state.query);
   return { query: narrowToTag(change, column, query) };

@@ -1,12 +1,13 @@
 /** The fields that say what to do to a text. */
-import type { Change } from '../../shared/api/edits.ts';
-import { Check, SelectField, type Options } from '../controls/Choice.tsx';
+import type { TextChange } from '../../shared/api/edits.ts';
+import { Checkbox, SelectField, type ChoiceOptions } from '../controls/Choice.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 
 /** The fields of every kind of change, so that switching between kinds forgets nothing. */
-export type ChangeForm = Omit<Extract<Change, { kind: 'replace' }>, 'kind'> & Pick<Change, 'kind'>;
+export type ChangeForm = Omit<Extract<TextChange, { kind: 'replace' }>, 'kind'> &
+  Pick<TextChange, 'kind'>;
 
-const KINDS: Options<Change['kind']> = [
+const KINDS: ChoiceOptions<TextChange['kind']> = [
   ['replace', 'Find and replace'],
   ['add-tags', 'Add tags'],
   ['remove-tags', 'Remove tags'],
@@ -17,7 +18,7 @@ const KINDS: Options<Change['kind']> = [
   ['set', 'Set to'],
 ];
 
-const LABELS: Record<Change['kind'], { find?: string; text: string }> = {
+const LABELS: Record<TextChange['kind'], { find?: string; text: string }> = {
   replace: { find: 'Find', text: 'Replace with' },
   'add-tags': { text: 'Tags' },
   'remove-tags': { text: 'Tags' },
@@ -31,7 +32,7 @@ const LABELS: Record<Change['kind'], { find?: string; text: string }> = {
 /**
  * Returns the change that the form describes, or undefined while a field that it needs is empty.
  */
-export function changeOf(form: ChangeForm): Change | undefined {
+export function changeOf(form: ChangeForm): TextChange | undefined {
   const { kind, find, text } = form;
   if (kind === 'replace') return find ? { ...form, kind } : undefined;
   if (kind === 'rename-tag')
@@ -58,7 +59,7 @@ export function KindField({ form, onChange }: Props) {
 export function ChangeFields({ form, onChange }: Props) {
   const labels = LABELS[form.kind];
   const checkbox = (label: string, key: 'isPattern' | 'ignoresCase' | 'isWholeWord') => (
-    <Check
+    <Checkbox
       label={label}
       checked={!!form[key]}
       onChange={(on) => onChange({ ...form, [key]: on })}

@@ -1,6 +1,6 @@
 /** Edits the cells of one row in the details. */
 import type { ReactNode } from 'react';
-import type { RowDetail, Shown } from '../../shared/api/view.ts';
+import type { RowDetail, ShownCell } from '../../shared/api/view.ts';
 import type { Field } from '../../shared/features.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
 import { Notice } from '../controls/Notice.tsx';
@@ -11,7 +11,7 @@ import {
   saveDrafts,
   typeText,
   useDraft,
-  type DatedRow,
+  type RowAtRevision,
 } from '../store/drafts.ts';
 import { changeProject } from '../store/project.ts';
 import { useWorkspace } from '../store/store.ts';
@@ -19,9 +19,9 @@ import { applyEdit, editableFields } from './actions.ts';
 import { AddClass } from './Additions.tsx';
 
 interface Props {
-  dated: DatedRow;
+  dated: RowAtRevision;
   field: Field;
-  cell: Shown;
+  cell: ShownCell;
   children: ReactNode;
 }
 

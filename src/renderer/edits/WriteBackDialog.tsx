@@ -1,19 +1,19 @@
 /** Writes the edited captions to the text files beside the originals, after showing what that does. */
 import { useQuery } from '@tanstack/react-query';
 import { useState } from 'react';
-import { SKIP_REASONS, type WriteBack } from '../../shared/api/captions.ts';
+import { SKIP_REASONS, type WriteBackPreview } from '../../shared/api/captions.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { Dialog } from '../controls/Dialog.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { Loading } from '../controls/Placeholder.tsx';
 import { call } from '../engine/call.ts';
 import { requireSaved } from '../store/drafts.ts';
-import { askStatus, changeProject, tellUndoable } from '../store/project.ts';
+import { syncWithProject, changeProject, tellUndoable } from '../store/project.ts';
 import { closeDialog, getState, useWorkspace } from '../store/store.ts';
 import { Difference } from './Difference.tsx';
 import './edits.css';
 
-function Summary({ changed, created, skipped }: WriteBack) {
+function Summary({ changed, created, skipped }: WriteBackPreview) {
   if (changed + created === 0)
     return (
       <p>{skipped.length > 0 ? 'No file can be written.' : 'No caption differs from its file.'}</p>
@@ -30,7 +30,7 @@ function Summary({ changed, created, skipped }: WriteBack) {
   );
 }
 
-function Files({ files, changed, created }: WriteBack) {
+function Files({ files, changed, created }: WriteBackPreview) {
   const more = changed + created - files.length;
   return (
     <div className="scroll" role="group" aria-label="What would change" tabIndex={0}>
@@ -70,13 +70,13 @@ export function WriteBackDialog() {
       await requireSaved();
       const result = await call('previewWriteBack', { workspace }, { signal });
       // The preview has read the sources again, so the project's status may have changed.
-      await askStatus(false);
+      await syncWithProject(false);
       return result;
     },
   });
   const count = preview ? preview.changed + preview.created : 0;
 
-  async function write({ digest }: WriteBack) {
+  async function write({ digest }: WriteBackPreview) {
     const { fail } = getState();
     setWriting(true);
     const done = await changeProject('Writing captions', (_, options) =>

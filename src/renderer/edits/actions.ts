@@ -1,16 +1,16 @@
 /** Applies edits and moves to rows, and says which columns can be edited. */
-import type { Inputs } from '../../shared/api/calls.ts';
-import type { TableInfo } from '../../shared/api/dataset.ts';
-import type { Change } from '../../shared/api/edits.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
+import type { RowsInfo } from '../../shared/api/dataset.ts';
+import type { TextChange } from '../../shared/api/edits.ts';
 import type { RowChoice } from '../../shared/api/view.ts';
 import { usualCaptionName, isEditable, isText, type Field } from '../../shared/features.ts';
 import { plural } from '../../shared/wording.ts';
 import { call } from '../engine/call.ts';
 import { changeProject, tellUndoable } from '../store/project.ts';
 import type { EditScope } from '../store/session.ts';
-import { getState, openWorkspace, setState, type State } from '../store/store.ts';
+import { getState, requireWorkspace, setState, type StoreState } from '../store/store.ts';
 
-type EditRequest = Omit<Inputs['edit'], 'workspace' | 'apply'>;
+type EditRequest = Omit<CallInputs['edit'], 'workspace' | 'apply'>;
 
 /** Applies an edit, and returns how many rows changed. A failure is shown, and gives undefined. */
 export async function applyEdit(edit: EditRequest): Promise<number | undefined> {
@@ -32,7 +32,7 @@ export async function applyAndTell(edit: EditRequest): Promise<boolean> {
 }
 
 /** Opens the dialog that edits many rows, with its fields filled in from `change`. */
-export function editMany(scope: EditScope, change?: Change): void {
+export function openBulkEdit(scope: EditScope, change?: TextChange): void {
   setState({ dialog: 'edit', editing: { scope, change } });
 }
 
@@ -40,16 +40,16 @@ export function editMany(scope: EditScope, change?: Change): void {
  * Returns the name of the column that Captions edits and whose tags are counted. If the data has no
  * captions yet, that is `text`, which the first typing creates.
  */
-export function captionColumnOf(state: State): string {
-  const { fields } = openWorkspace(state);
+export function captionColumnOf(state: StoreState): string {
+  const { fields } = requireWorkspace(state);
   const chosen = fields.find(({ name }) => name === state.captionColumn);
   return chosen?.name ?? usualCaptionName(fields);
 }
 
 /** Returns the columns that can be chosen as the caption column, with the usual one first. */
-export function textColumns(state: State): string[] {
+export function textColumns(state: StoreState): string[] {
   const usual = captionColumnOf({ ...state, captionColumn: undefined });
-  const texts = editableFields(openWorkspace(state)).filter(({ feature }) => isText(feature));
+  const texts = editableFields(requireWorkspace(state)).filter(({ feature }) => isText(feature));
   return [...new Set([usual, ...texts.map(({ name }) => name)])];
 }
 
@@ -66,11 +66,11 @@ export async function moveRows(rows: RowChoice, split: string): Promise<void> {
 /**
  * Returns the splits to which rows can be moved: the usual three, and any others that the data has.
  */
-export function splitChoices({ splits }: TableInfo): string[] {
+export function splitChoices({ splits }: RowsInfo): string[] {
   return [...new Set(['train', 'validation', 'test', ...splits.map(({ name }) => name)])];
 }
 
 /** Returns the fields of captions and labels, without those that Quiver computes. */
-export function editableFields({ fields, project }: TableInfo): Field[] {
+export function editableFields({ fields, project }: RowsInfo): Field[] {
   return fields.filter((field) => isEditable(field) && !project?.computed.includes(field.name));
 }

@@ -2,7 +2,7 @@
  * Calls to the engine. A request costs about as much as making a thumbnail, so the calls of one turn
  * travel together, and each is answered as soon as it ends.
  */
-import type { CallName, Inputs, Results } from '../../shared/api/calls.ts';
+import type { CallName, CallInputs, CallResults } from '../../shared/api/calls.ts';
 import { MAX_CALLS, type JobEvent, type Progress } from '../../shared/api/jobs.ts';
 import { InputError, messageOf } from '../../shared/errors.ts';
 
@@ -91,12 +91,12 @@ const enqueue = batching<PendingCall>(async (calls) => {
 /** A cancelled call rejects once the engine has stopped working on it. */
 export function call<Name extends CallName>(
   name: Name,
-  input: Inputs[Name],
+  input: CallInputs[Name],
   { signal, onProgress, onWarning }: CallOptions = {},
-): Promise<Results[Name]> {
+): Promise<CallResults[Name]> {
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
-    function onEvent(event: JobEvent<Results[Name]>) {
+    function onEvent(event: JobEvent<CallResults[Name]>) {
       if ('progress' in event) onProgress?.(event.progress);
       else if ('warning' in event) onWarning?.(event.warning);
       else if (signal?.aborted) reject(signal.reason);
@@ -108,6 +108,9 @@ export function call<Name extends CallName>(
 }
 
 /** For a page that is being closed, and will get no answer. False if the browser will not send it. */
-export function callWhileLeaving<Name extends CallName>(name: Name, input: Inputs[Name]): boolean {
+export function callWhileLeaving<Name extends CallName>(
+  name: Name,
+  input: CallInputs[Name],
+): boolean {
   return navigator.sendBeacon(`api/call/${name}`, JSON.stringify(input));
 }

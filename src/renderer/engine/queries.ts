@@ -1,5 +1,5 @@
 import { keepPreviousData, QueryClient, useQuery } from '@tanstack/react-query';
-import type { CallName, Inputs } from '../../shared/api/calls.ts';
+import type { CallName, CallInputs } from '../../shared/api/calls.ts';
 import { useStore } from '../store/store.ts';
 import { call, type CallOptions } from './call.ts';
 
@@ -19,7 +19,7 @@ export const queryClient = new QueryClient({
 /** The result of a call, asked for again whenever the verdicts change. The last one shows meanwhile. */
 export function useCall<Name extends CallName>(
   name: Name,
-  input: Inputs[Name],
+  input: CallInputs[Name],
   enabled = true,
   onProgress?: CallOptions['onProgress'],
 ) {

@@ -1,9 +1,15 @@
-import type { About } from '../../shared/api/export.ts';
+import type { DatasetCardDetails } from '../../shared/api/export.ts';
 import { TextField } from '../controls/TextInput.tsx';
 
 /** The fields for a dataset's card: its licence, creator, description and so on. */
-export function AboutFields({ about, onChange }: { about: About; onChange(about: About): void }) {
-  const field = (key: keyof About, label: string, placeholder?: string) => (
+export function AboutFields({
+  about,
+  onChange,
+}: {
+  about: DatasetCardDetails;
+  onChange(about: DatasetCardDetails): void;
+}) {
+  const field = (key: keyof DatasetCardDetails, label: string, placeholder?: string) => (
     <TextField
       label={label}
       placeholder={placeholder}
@@ -11,7 +17,7 @@ export function AboutFields({ about, onChange }: { about: About; onChange(about:
       onChange={(text) => onChange({ ...about, [key]: text || undefined })}
     />
   );
-  const textArea = (key: keyof About, label: string) => (
+  const textArea = (key: keyof DatasetCardDetails, label: string) => (
     <label className="field grow">
       <span>{label}</span>
       <textarea

@@ -1,10 +1,14 @@
 /** The form that exports the rows as a dataset, in a format such as Parquet or WebDataset. */
 import { useState, type ReactNode } from 'react';
-import type { About, Exported, SpeechOptions } from '../../shared/api/export.ts';
-import { captionColumn, isSound } from '../../shared/features.ts';
+import type {
+  DatasetCardDetails,
+  DatasetExportResult,
+  SpeechOptions,
+} from '../../shared/api/export.ts';
+import { captionColumn, isAudioOnly } from '../../shared/features.ts';
 import { isSpeechFormat, type ExportFormat } from '../../shared/loading-lines.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
-import { Check, Select, SelectField, type Options } from '../controls/Choice.tsx';
+import { Checkbox, Select, SelectField, type ChoiceOptions } from '../controls/Choice.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { useRun } from '../controls/use-run.tsx';
@@ -17,7 +21,7 @@ import { LoadingLines } from './LoadingLines.tsx';
 import { useRefusal } from './use-refusal.ts';
 import { WhichRows } from './WhichRows.tsx';
 
-const FORMATS: Options<ExportFormat> = [
+const FORMATS: ChoiceOptions<ExportFormat> = [
   ['parquet', 'Parquet, as on the Hub'],
   ['hf-disk', 'save_to_disk'],
   ['folder', 'Media folder with metadata'],
@@ -25,7 +29,7 @@ const FORMATS: Options<ExportFormat> = [
   ['jsonl', 'JSON Lines'],
   ['csv', 'CSV'],
 ];
-const SPEECH_FORMATS: Options<ExportFormat> = [
+const SPEECH_FORMATS: ChoiceOptions<ExportFormat> = [
   ['ljspeech', 'LJSpeech'],
   ['nemo', 'NeMo manifest'],
 ];
@@ -49,12 +53,12 @@ function SpeechFields({
         ]}
         onChange={(rate) => onChange({ ...value, samplingRate: Number(rate) || undefined })}
       />
-      <Check
+      <Checkbox
         label="Mono"
         checked={!!value.mono}
         onChange={(mono) => onChange({ ...value, mono })}
       />
-      <Check
+      <Checkbox
         label="Trim silence"
         checked={!!value.trimSilence}
         onChange={(trimSilence) => onChange({ ...value, trimSilence })}
@@ -65,15 +69,15 @@ function SpeechFields({
 
 export function DatasetExport({ tools }: { tools: ReactNode }) {
   const workspace = useWorkspace();
-  const isSpeech = isSound(workspace.fields) && captionColumn(workspace.fields) >= 0;
+  const isSpeech = isAudioOnly(workspace.fields) && captionColumn(workspace.fields) >= 0;
   const [format, setFormat] = useState<ExportFormat>(isSpeech ? 'ljspeech' : 'parquet');
   const [typedTarget, setTypedTarget] = useState<string>();
   const [config, setConfig] = useState('');
   const [choices, setChoices] = useState({ keptOnly: true, spreadsheet: false, overwrite: false });
-  const [about, setAbout] = useState<About>({});
+  const [about, setAbout] = useState<DatasetCardDetails>({});
   const [speech, setSpeech] = useState<SpeechOptions>({});
   const hasAudio = workspace.fields.some(({ feature }) => feature.kind === 'audio');
-  const { result, isRunning, status, start } = useRun<Exported>('Exporting');
+  const { result, isRunning, status, start } = useRun<DatasetExportResult>('Exporting');
   const target = typedTarget ?? `${workspace.folder}-${format}`;
   const configName = format === 'parquet' && config ? config : undefined;
   const input = {
@@ -131,13 +135,13 @@ export function DatasetExport({ tools }: { tools: ReactNode }) {
       </div>
       {isSpeechFormat(format) && <SpeechFields value={speech} onChange={setSpeech} />}
       <div className="row export-checks">
-        <Check
+        <Checkbox
           label="Replace an earlier export there"
           checked={choices.overwrite}
           onChange={(overwrite) => setChoices({ ...choices, overwrite })}
         />
         {format === 'csv' && (
-          <Check
+          <Checkbox
             label="For a spreadsheet: guard cells that would run as formulas"
             checked={choices.spreadsheet}
             onChange={(spreadsheet) => setChoices({ ...choices, spreadsheet })}

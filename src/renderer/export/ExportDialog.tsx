@@ -1,6 +1,6 @@
 /** The Export dialog. It shows the form for one kind of export, with the others to choose from. */
 import { useState } from 'react';
-import { isSound } from '../../shared/features.ts';
+import { isAudioOnly } from '../../shared/features.ts';
 import { TRAINERS } from '../../shared/trainers/all.ts';
 import { canHoldPictures } from '../../shared/trainers/columns.ts';
 import { Segmented } from '../controls/Choice.tsx';
@@ -30,7 +30,7 @@ const FORMS = {
 export function ExportDialog() {
   const { name } = useTrainer();
   const { fields, project } = useWorkspace();
-  const hasSounds = isSound(fields);
+  const hasSounds = isAudioOnly(fields);
   // Without pictures, an index is of use only over shards that are there already.
   const isListed = project?.sources.some((source) => source.isListed);
   const isForIndex = !hasSounds && (!isListed || fields.some(canHoldPictures));

@@ -6,7 +6,7 @@ import { partnerChoices } from '../../shared/trainers/columns.ts';
 import { NONE } from '../../shared/trainers/settings.ts';
 import type { TrainerName } from '../../shared/trainers/trainer.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
-import { Check } from '../controls/Choice.tsx';
+import { Checkbox } from '../controls/Choice.tsx';
 import { Code } from '../controls/Code.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { PathField } from '../controls/PathField.tsx';
@@ -14,7 +14,7 @@ import { TextField } from '../controls/TextInput.tsx';
 import { useRun } from '../controls/use-run.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
-import { askStatus } from '../store/project.ts';
+import { syncWithProject } from '../store/project.ts';
 import { closeDialog, getState, useStore, useWorkspace } from '../store/store.ts';
 import { changeSettings } from '../store/trainer.ts';
 import { useTraining } from '../trainer/use-training.ts';
@@ -143,7 +143,7 @@ export function FolderExport({ tools }: { tools: ReactNode }) {
 
   async function write() {
     if (await start((options) => call('exportFolders', input, options)))
-      await askStatus(false).catch(getState().fail);
+      await syncWithProject(false).catch(getState().fail);
   }
 
   if (result) {
@@ -186,13 +186,13 @@ export function FolderExport({ tools }: { tools: ReactNode }) {
       </div>
       <PreparationFields trainer={name} />
       <div className="row export-checks">
-        <Check
+        <Checkbox
           label="Keep transparency"
           checked={values.background === NONE}
           onChange={(on) => changeSettings(name, { background: on ? NONE : undefined })}
         />
         {hasPartners && layout?.alignsStretched !== undefined && (
-          <Check
+          <Checkbox
             label="Align masks and control pictures with the crop"
             checked={layout.alignsStretched}
             onChange={(on) => changeSettings(name, { align_conditioning: on })}

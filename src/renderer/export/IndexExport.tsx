@@ -6,15 +6,15 @@ import { fileName } from '../../shared/config/describe.ts';
 import { canHoldPictures } from '../../shared/trainers/columns.ts';
 import { preparationOf } from '../../shared/trainers/hunyuandit.ts';
 import { plural } from '../../shared/wording.ts';
-import { Check } from '../controls/Choice.tsx';
+import { Checkbox } from '../controls/Choice.tsx';
 import { Code } from '../controls/Code.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { useRun } from '../controls/use-run.tsx';
 import { call } from '../engine/call.ts';
-import { askStatus } from '../store/project.ts';
-import { getState, openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
+import { syncWithProject } from '../store/project.ts';
+import { getState, requireWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
 import { useTraining } from '../trainer/use-training.ts';
 import { ExportForm } from './ExportForm.tsx';
 import { Finished } from './Finished.tsx';
@@ -70,8 +70,8 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
   async function write() {
     const files = await start((options) => call('exportIndex', input, options));
     const indexes = [...new Set([...workspace.indexes, ...(files ?? []).filter(isIndexFile)])];
-    setState({ workspace: { ...openWorkspace(), indexes } });
-    if (files) await askStatus(false).catch(getState().fail);
+    setState({ workspace: { ...requireWorkspace(), indexes } });
+    if (files) await syncWithProject(false).catch(getState().fail);
   }
 
   if (written && preview) {
@@ -108,18 +108,18 @@ export function IndexExport({ tools }: { tools: ReactNode }) {
       </div>
       <div className="row export-checks">
         {workspace.fields.some(canHoldPictures) && (
-          <Check
+          <Checkbox
             label="Prepare for HunyuanDiT"
             checked={isPrepared}
             onChange={(isPrepared) => choose({ isPrepared })}
           />
         )}
-        <Check
+        <Checkbox
           label="With resolution buckets"
           checked={withBuckets}
           onChange={(withBuckets) => choose({ withBuckets })}
         />
-        <Check
+        <Checkbox
           label="The shards will be elsewhere in training"
           checked={!!prefix}
           onChange={(on) => choose({ prefix: on ? { from: shardFolder, to: '' } : undefined })}

@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from 'react';
-import type { Results } from '../../shared/api/calls.ts';
+import type { CallResults } from '../../shared/api/calls.ts';
 import { plural } from '../../shared/wording.ts';
-import { Check } from '../controls/Choice.tsx';
+import { Checkbox } from '../controls/Choice.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { useRun } from '../controls/use-run.tsx';
 import { call } from '../engine/call.ts';
@@ -21,7 +21,7 @@ export function Pack({ tools }: { tools: ReactNode }) {
     overwrite: false,
   });
   const { target, keptOnly, overwrite } = choices;
-  const { result, isRunning, status, start } = useRun<Results['pack']>('Packing');
+  const { result, isRunning, status, start } = useRun<CallResults['pack']>('Packing');
   const refusal = useRefusal(choices);
 
   if (result)
@@ -66,7 +66,7 @@ export function Pack({ tools }: { tools: ReactNode }) {
           onChange={(path) => setChoices({ ...choices, target: path })}
         />
       </div>
-      <Check
+      <Checkbox
         label="Replace a dataset that is there"
         checked={overwrite}
         onChange={(on) => setChoices({ ...choices, overwrite: on })}

@@ -6,16 +6,16 @@ import { bitsOf, CHANGES, LEFT_OUT, type ChangeName } from '../../shared/trainer
 import {
   canHoldCaptions,
   canHoldPictures,
-  captionSources,
+  trainerCaptionColumns,
   partnerChoices,
   pictureColumns,
   usualPartners,
-  type Preparation,
+  type RowPreparation,
 } from '../../shared/trainers/columns.ts';
 import { NONE, rowSettingsOf } from '../../shared/trainers/settings.ts';
 import type { TrainerName } from '../../shared/trainers/trainer.ts';
 import { plural } from '../../shared/wording.ts';
-import { plainOptions, SelectField, type Options } from '../controls/Choice.tsx';
+import { plainOptions, SelectField, type ChoiceOptions } from '../controls/Choice.tsx';
 import { closeDialog, getState, useWorkspace } from '../store/store.ts';
 import { changeSettings } from '../store/trainer.ts';
 import { useTraining } from '../trainer/use-training.ts';
@@ -41,7 +41,11 @@ export function PreparationFields({ trainer }: { trainer: TrainerName }) {
       .filter((field) => fits(field) && !ADDED_COLUMNS.includes(field.name))
       .map(({ name }) => name);
   // The first option is the automatic one, and is labelled with the columns that it would take.
-  const columnOptions = (usual: string[], none: string, others: string[]): Options<string> => [
+  const columnOptions = (
+    usual: string[],
+    none: string,
+    others: string[],
+  ): ChoiceOptions<string> => [
     [AUTOMATIC, usual.join(' or ') || none],
     ...plainOptions(others.filter((name) => name !== String(usual))),
   ];
@@ -51,7 +55,7 @@ export function PreparationFields({ trainer }: { trainer: TrainerName }) {
   // Partners are the masks and control pictures that go with a row's picture.
   const partners = layout ? partnerChoices(fields, chosen.image_column) : [];
   const usual = usualPartners(fields, chosen.image_column);
-  const partnerOptions = (usualNames: string[]): Options<string> => [
+  const partnerOptions = (usualNames: string[]): ChoiceOptions<string> => [
     [AUTOMATIC, usualNames.join(' and ') || 'None'],
     ...plainOptions(partners.filter((name) => name !== String(usualNames))),
     ...(usualNames.length > 0 ? [[NONE, 'None'] as const] : []),
@@ -70,7 +74,7 @@ export function PreparationFields({ trainer }: { trainer: TrainerName }) {
         label="Captions from"
         value={chosen.caption_column ?? AUTOMATIC}
         options={columnOptions(
-          captionSources(fields).map(nameOf),
+          trainerCaptionColumns(fields).map(nameOf),
           'No column',
           namesOf(canHoldCaptions),
         )}
@@ -119,7 +123,7 @@ export function Changes({
 }: {
   changes: ExportPreview['changes'];
   /** Undefined in an export of folders, which hold a copy of every picture. */
-  prepare?: Preparation;
+  prepare?: RowPreparation;
 }) {
   function show(name: ChangeName) {
     closeDialog();

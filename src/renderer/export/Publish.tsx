@@ -1,7 +1,7 @@
 /** The form that uploads the rows to the Hugging Face Hub, as Parquet. */
 import { useState, type ReactNode } from 'react';
-import type { About } from '../../shared/api/export.ts';
-import { Check } from '../controls/Choice.tsx';
+import type { DatasetCardDetails } from '../../shared/api/export.ts';
+import { Checkbox } from '../controls/Choice.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { useRun } from '../controls/use-run.tsx';
 import { call } from '../engine/call.ts';
@@ -25,7 +25,7 @@ export function Publish({ tools }: { tools: ReactNode }) {
     remember: false,
     forget: false,
   });
-  const [about, setAbout] = useState<About>({});
+  const [about, setAbout] = useState<DatasetCardDetails>({});
   const { data: access } = useCall('hubAccess', { forget: form.forget });
   const { result, isRunning, status, start } = useRun<{ url: string }>('Publishing');
   const change = (changed: Partial<typeof form>) => setForm({ ...form, ...changed });
@@ -82,13 +82,13 @@ export function Publish({ tools }: { tools: ReactNode }) {
         />
       </div>
       <div className="row export-checks">
-        <Check
+        <Checkbox
           label="Make a new repository public"
           checked={form.isPublic}
           onChange={(isPublic) => change({ isPublic })}
         />
         {access?.canRemember && (
-          <Check
+          <Checkbox
             label="Keep the token in the system keychain"
             checked={form.remember}
             onChange={(remember) => change({ remember })}

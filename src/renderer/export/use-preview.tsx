@@ -1,6 +1,6 @@
 import { hashKey, keepPreviousData, useQuery } from '@tanstack/react-query';
 import { useState } from 'react';
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
 import type { Progress } from '../../shared/api/jobs.ts';
 import { JobProgress } from '../controls/JobProgress.tsx';
 import { call } from '../engine/call.ts';
@@ -15,7 +15,7 @@ import { useStore } from '../store/store.ts';
  */
 export function usePreview<Name extends 'previewExport' | 'previewFolders'>(
   name: Name,
-  input: Inputs[Name],
+  input: CallInputs[Name],
   enabled: boolean,
   settings?: unknown,
 ) {

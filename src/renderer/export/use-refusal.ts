@@ -1,9 +1,9 @@
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
 import { useCall } from '../engine/queries.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
 
 /** Why the engine would refuse to write these rows there, if it would. */
-export function useRefusal(input: Omit<Inputs['refusal'], 'workspace'>): string | undefined {
+export function useRefusal(input: Omit<CallInputs['refusal'], 'workspace'>): string | undefined {
   const isEvaluated = useStore((state) => state.evaluation !== undefined);
   const hasTarget = input.target !== '';
   const { data } = useCall(

@@ -1,6 +1,6 @@
 import { useState } from 'react';
-import type { Bin } from '../../shared/api/charts.ts';
-import type { Filter } from '../../shared/api/view.ts';
+import type { HistogramBin } from '../../shared/api/charts.ts';
+import type { ViewFilter } from '../../shared/api/view.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { CountBars } from './CountBars.tsx';
 import type { ChartProps } from './Histogram.tsx';
@@ -17,7 +17,7 @@ export function ClassBarsPlaceholder({ classes }: { classes: number }) {
 export function ClassBars({ field: { name: column }, distribution: { of, bins } }: ChartProps) {
   const [showsAll, setShowsAll] = useState(false);
   const ranked = [...bins].sort((a, b) => b.shown - a.shown);
-  const filterOf = ({ label = '', from }: Bin): Filter =>
+  const filterOf = ({ label = '', from }: HistogramBin): ViewFilter =>
     of === 'texts'
       ? { kind: 'equals', column, text: label }
       : { kind: 'range', column, min: from, max: from };

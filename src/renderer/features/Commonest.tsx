@@ -3,7 +3,7 @@
  * words.
  */
 import type { TermCount } from '../../shared/api/captions.ts';
-import type { Filter, ViewQuery } from '../../shared/api/view.ts';
+import type { ViewFilter, ViewQuery } from '../../shared/api/view.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { useCall } from '../engine/queries.ts';
 import { useWorkspace } from '../store/store.ts';
@@ -32,7 +32,7 @@ export function Commonest({ column, query }: { column: string; query: ViewQuery 
   const counted = isVaried ? terms : values;
   const { of = 'values', sampled } = counted ?? {};
   const bars = (isVaried ? terms?.terms : shared)?.map(({ text, count }) => {
-    const filter: Filter =
+    const filter: ViewFilter =
       of === 'values'
         ? { kind: 'equals', column, text }
         : { kind: of, column, with: [text], without: [] };

@@ -1,5 +1,5 @@
 /** A list of things with their counts, as bars. */
-import type { Filter } from '../../shared/api/view.ts';
+import type { ViewFilter } from '../../shared/api/view.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { useStore } from '../store/store.ts';
 import { barSize } from './Histogram.tsx';
@@ -10,14 +10,14 @@ interface CountBar {
   /** Absent where the kept rows were not counted apart. */
   kept?: number;
   /** What a click on it narrows the views to. */
-  filters: Filter[];
+  filters: ViewFilter[];
 }
 
 export function CountBars({ bars }: { bars: CountBar[] }) {
   const active = useStore((state) => state.query.filters);
   const narrow = useStore((state) => state.narrow);
   const highestCount = Math.max(...bars.map(({ shown }) => shown));
-  const isSet = (filter: Filter) =>
+  const isSet = (filter: ViewFilter) =>
     active.some((each) => JSON.stringify(each) === JSON.stringify(filter));
   return bars.map(({ label, shown, kept, filters }, i) => {
     const isActive = filters.every(isSet);

@@ -7,11 +7,11 @@ import {
   describeFeature,
   isText,
   mediaKind,
-  stored,
+  storageFeature,
   type Feature,
   type Field,
 } from '../../shared/features.ts';
-import { fittingTasks } from '../../shared/tasks.ts';
+import { fittingMlTasks } from '../../shared/ml-tasks.ts';
 import {
   formatCount,
   formatDuration,
@@ -50,7 +50,7 @@ function rankOf({ name, feature }: Field, fields: Field[]): number {
 
 /** Returns the members of a struct, or of the struct inside a list. */
 function membersOf(feature: Feature): Field[] {
-  const type = stored(feature);
+  const type = storageFeature(feature);
   if (type.kind === 'list') return membersOf(type.item);
   return type.kind === 'struct' ? type.fields : [];
 }
@@ -170,7 +170,7 @@ function ColumnEntry({ field, column, query }: { field: Field; column: number; q
 export function FeaturesView() {
   const { fields } = useWorkspace();
   const settled = useStore((state) => state.settled);
-  const tasks = fittingTasks(fields);
+  const tasks = fittingMlTasks(fields);
   if (!settled) return <Loading />;
   // With filters alone the charts stay, since filters are set and cleared in the charts.
   if (settled.count === 0 && (settled.query.focus || settled.query.search)) return <NoRows />;

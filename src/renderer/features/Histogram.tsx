@@ -1,6 +1,6 @@
 /** The histogram of a column's numbers or lengths. Dragging across it filters every view. */
 import { useState, type KeyboardEvent, type PointerEvent } from 'react';
-import type { Bin, Distribution } from '../../shared/api/charts.ts';
+import type { HistogramBin, Distribution } from '../../shared/api/charts.ts';
 import { clamp } from '../../shared/crops.ts';
 import type { Field } from '../../shared/features.ts';
 import { formatCount, formatNumber } from '../../shared/wording.ts';
@@ -16,7 +16,7 @@ export function barSize(count: number, highestCount: number): string {
   return count > 0 ? `max(2px, ${(count / highestCount) * 100}%)` : '0';
 }
 
-function describeBin({ from, to, shown, kept }: Bin): string {
+function describeBin({ from, to, shown, kept }: HistogramBin): string {
   return `${formatNumber(from)} to under ${formatNumber(to)}: ${formatCount(shown)} rows, ${formatCount(kept)} kept`;
 }
 
@@ -30,7 +30,7 @@ function endsOf({ anchor, end }: Brush) {
   return { low: Math.min(anchor, end), high: Math.max(anchor, end) };
 }
 
-function Axis({ bins }: { bins: Bin[] }) {
+function Axis({ bins }: { bins: HistogramBin[] }) {
   const first = bins[0];
   const last = bins[bins.length - 1];
   const middle = Math.floor(bins.length / 2);
@@ -57,7 +57,7 @@ export function Histogram({ field: { name: column }, distribution: { of, bins } 
   const last = bins.length - 1;
   const { min = -Infinity, max = Infinity } =
     filter?.kind === 'range' || filter?.kind === 'length' ? filter : {};
-  function isChosen(bin: Bin, i: number): boolean {
+  function isChosen(bin: HistogramBin, i: number): boolean {
     if (!brush) return bin.to > min && bin.from < max;
     const { low, high } = endsOf(brush);
     return i >= low && i <= high;

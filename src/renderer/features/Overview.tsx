@@ -1,6 +1,6 @@
 /** The top of the Features tab: a plot of the pictures' sizes, and the commonest of them. */
 import type { SizeChart } from '../../shared/api/charts.ts';
-import type { Filter, ViewQuery } from '../../shared/api/view.ts';
+import type { ViewFilter, ViewQuery } from '../../shared/api/view.ts';
 import { isNumeric } from '../../shared/features.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { Notice } from '../controls/Notice.tsx';
@@ -66,7 +66,7 @@ function EmptyScatter() {
 
 function Sizes({ query }: { query: ViewQuery }) {
   const { data: chart, error } = useCall('sizes', { workspace: useWorkspace().id, query });
-  const exactly = (column: string, side: number): Filter => ({
+  const exactly = (column: string, side: number): ViewFilter => ({
     kind: 'range',
     column,
     min: side,

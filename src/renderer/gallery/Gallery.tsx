@@ -6,11 +6,11 @@ import { useSize } from '../controls/hooks.ts';
 import { mediaOf } from '../media/addresses.ts';
 import { PositionBar } from '../scrolling/PositionBar.tsx';
 import { handleRowKey } from '../scrolling/row-keys.ts';
-import { cursorPosition, moveTo, stepBy } from '../scrolling/selection.ts';
+import { cursorPosition, moveTo, moveCursorBy } from '../scrolling/selection.ts';
 import { usePages } from '../scrolling/use-pages.ts';
 import { isWindowed, windowLength, windowStart } from '../scrolling/window.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
-import type { Settled } from '../store/view.ts';
+import type { AnsweredQuery } from '../store/view.ts';
 import { GAP, layOut, positionAfter } from './layout.ts';
 import { RowMenu } from './RowMenu.tsx';
 import { Tile } from './Tile.tsx';
@@ -21,7 +21,7 @@ function range(start: number, end: number): number[] {
   return Array.from({ length: Math.max(0, end - start) }, (_, i) => start + i);
 }
 
-export function Gallery({ settled }: { settled: Settled }) {
+export function Gallery({ settled }: { settled: AnsweredQuery }) {
   const { id: workspace, fields } = useWorkspace();
   const { tileSize, captions } = useStore((state) => state.preferences);
   const jump = useStore((state) => state.jump);
@@ -79,7 +79,7 @@ export function Gallery({ settled }: { settled: Settled }) {
     if (isHomeOrEnd) goTo(to);
     else if (from === undefined) goTo(Math.ceil(top) * columns);
     else if (shiftKey) goTo(to);
-    else stepBy(to - from, idAt);
+    else moveCursorBy(to - from, idAt);
     return true;
   }
 

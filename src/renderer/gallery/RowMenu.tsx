@@ -2,17 +2,17 @@
 import * as Menu from '@radix-ui/react-context-menu';
 import type { MouseEvent, ReactElement } from 'react';
 import { copyText } from '../controls/Code.tsx';
-import { editMany } from '../edits/actions.ts';
+import { openBulkEdit } from '../edits/actions.ts';
 import { call } from '../engine/call.ts';
 import { desktop } from '../engine/desktop.ts';
 import { acceptAndTell, askModel } from '../models/captioning.ts';
-import { canCompare, findSimilar } from '../models/similarity.ts';
+import { canFindSimilar, findSimilar } from '../models/similarity.ts';
 import { excludeSelected, restoreSelected } from '../rules/culling.ts';
-import { getState, openWorkspace, setState, useWorkspace } from '../store/store.ts';
+import { getState, requireWorkspace, setState, useWorkspace } from '../store/store.ts';
 
 async function pathOfCurrent(): Promise<string> {
   const { id = 0 } = getState().current ?? {};
-  return (await call('row', { workspace: openWorkspace().id, id })).file;
+  return (await call('row', { workspace: requireWorkspace().id, id })).file;
 }
 
 async function showInFolder(): Promise<void> {
@@ -42,14 +42,14 @@ function Items() {
         Details
       </Item>
       <Item run={() => setState({ tab: 'captions' })}>Edit the caption</Item>
-      <Item run={() => editMany('selected', { kind: 'add-tags', text: '' })}>
+      <Item run={() => openBulkEdit('selected', { kind: 'add-tags', text: '' })}>
         Add or remove tags…
       </Item>
       <Item run={() => askModel('selected')}>Ask a model…</Item>
       {!!workspace.project?.edits.modelWritten && (
         <Item run={() => acceptAndTell(getState().chosenRows())}>Accept the model’s text</Item>
       )}
-      {canCompare(workspace) && (
+      {canFindSimilar(workspace) && (
         <Item keys="F" run={findSimilar}>
           Find similar
         </Item>

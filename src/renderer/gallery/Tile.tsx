@@ -1,6 +1,6 @@
 import { memo } from 'react';
 import { numberOfRow } from '../../shared/api/view.ts';
-import { LEAST_LOSS } from '../../shared/crops.ts';
+import { MIN_SHOWN_LOSS } from '../../shared/crops.ts';
 import { columnIndex } from '../../shared/features.ts';
 import { formatCount, formatPercent } from '../../shared/wording.ts';
 import { RowCaption } from '../detail/RowCaption.tsx';
@@ -43,7 +43,7 @@ function Badges({ row }: { row: PageRow }) {
       {copies > 1 && <span className="repeated">×{formatCount(copies)}</span>}
       {Number(orientation) > 1 && <span title={orientationNote}>EXIF turned</span>}
       {isCropped && <span title="It has a crop of your own">cropped</span>}
-      {crop && crop.loss >= LEAST_LOSS && (
+      {crop && crop.loss >= MIN_SHOWN_LOSS && (
         <span title="Lost to the trainer’s crop">−{formatPercent(crop.loss)}</span>
       )}
       {crop?.upscale && crop.upscale >= MIN_SHOWN_UPSCALE && (

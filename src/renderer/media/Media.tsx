@@ -1,5 +1,5 @@
 import type { CSSProperties } from 'react';
-import type { Crop } from '../../shared/api/view.ts';
+import type { TrainerCrop } from '../../shared/api/view.ts';
 import type { Size } from '../../shared/buckets.ts';
 import type { Region } from '../../shared/crops.ts';
 import { mediaUrl, thumbnailOf, type RowMedia } from './addresses.ts';
@@ -18,7 +18,7 @@ export function placeOver(region: Region, whole: Size): CSSProperties {
 }
 
 /** Shades what is cut away from a picture. */
-export function CropOverlay({ crop: { kept, whole } }: { crop: Crop }) {
+export function CropOverlay({ crop: { kept, whole } }: { crop: TrainerCrop }) {
   return <div className="crop" style={placeOver(kept, whole)} />;
 }
 
@@ -26,7 +26,7 @@ interface Props {
   media: RowMedia;
   alt: string;
   side?: 256 | 512;
-  crop?: Crop;
+  crop?: TrainerCrop;
 }
 
 /** A thumbnail, or a waveform that plays. It fills its parent, which for a picture is square. */

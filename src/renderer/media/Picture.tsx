@@ -1,6 +1,6 @@
 import { ImageOff } from 'lucide-react';
 import { useRef, useState, type ReactNode } from 'react';
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
 import { useThumbnail } from './thumbnails.ts';
 import './media.css';
 
@@ -23,7 +23,7 @@ export function Picture({
   alt,
   overlay,
 }: {
-  address: Inputs['thumbnail'];
+  address: CallInputs['thumbnail'];
   alt: string;
   overlay?: ReactNode;
 }) {

@@ -1,5 +1,5 @@
 /** Finds the pictures and sounds in a row, and says where to fetch them. */
-import type { Shown } from '../../shared/api/view.ts';
+import type { ShownCell } from '../../shared/api/view.ts';
 import { mediaKind, type Field, type MediaKind } from '../../shared/features.ts';
 
 /** Names one picture or sound: its row's id, its column, and its place if the cell is a list. */
@@ -24,7 +24,7 @@ export function convertedUrl(address: MediaAddress): string {
   return `${mediaUrl(address).replace('media', 'thumbnail')}?side=4096`;
 }
 
-function byteCount(cell: Shown | undefined): number | undefined {
+function byteCount(cell: ShownCell | undefined): number | undefined {
   return typeof cell === 'object' && cell !== null && 'bytes' in cell ? cell.bytes : undefined;
 }
 
@@ -38,7 +38,7 @@ export interface RowMedia extends MediaAddress {
 export function mediaOf(
   workspace: string,
   fields: Field[],
-  { id, cells }: { id: number; cells: Shown[] },
+  { id, cells }: { id: number; cells: ShownCell[] },
 ): RowMedia[] {
   return fields.flatMap(({ feature }, column) => {
     const kind = mediaKind(feature);

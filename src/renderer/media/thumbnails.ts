@@ -1,4 +1,4 @@
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
 import { MAX_CALLS } from '../../shared/api/jobs.ts';
 import { call } from '../engine/call.ts';
 import { loaderOf } from './loader.ts';
@@ -6,7 +6,7 @@ import { loaderOf } from './loader.ts';
 /** At about 15 kB each, these take some 30 MB. */
 const THUMBNAILS_KEPT = 2000;
 
-function load(address: Inputs['thumbnail'], signal: AbortSignal) {
+function load(address: CallInputs['thumbnail'], signal: AbortSignal) {
   return call('thumbnail', address, { signal });
 }
 

@@ -2,7 +2,7 @@
 import { Target } from 'lucide-react';
 import { useState } from 'react';
 import { METRIC_NAMES, type ScoreReport } from '../../shared/api/metrics.ts';
-import type { Filter } from '../../shared/api/view.ts';
+import type { ViewFilter } from '../../shared/api/view.ts';
 import { isText, mediaKind, type Field } from '../../shared/features.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { plainOptions, SelectField } from '../controls/Choice.tsx';
@@ -31,7 +31,7 @@ interface ScoredColumns {
 }
 
 /** Returns the filter for the rows whose cell in the first column is the class `name`. */
-function filterFor({ name: column, feature }: Field, other: Field, name: string): Filter {
+function filterFor({ name: column, feature }: Field, other: Field, name: string): ViewFilter {
   if (isText(feature)) return { kind: 'equals', column, text: name };
   // A column of plain numbers is shown by the class names of the other column, if that has any.
   const names = [feature, other.feature].find((each) => each.kind === 'label')?.names ?? [];

@@ -4,11 +4,16 @@
  */
 import { useState } from 'react';
 import type { CaptionCounts, ModelSettings, TrialRow } from '../../shared/api/captioning.ts';
-import { LIMITS, PROMPT_PRESETS, SECOND_TRANSCRIPT, TRIAL_ROWS } from '../../shared/captioning.ts';
+import {
+  CAPTIONING_LIMITS,
+  PROMPT_PRESETS,
+  SECOND_TRANSCRIPT,
+  TRIAL_ROWS,
+} from '../../shared/captioning.ts';
 import { EVERYTHING, type RowChoice } from '../../shared/api/view.ts';
 import { firstMediaKind, type MediaKind } from '../../shared/features.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
-import { Check, plainOptions, SelectField, type Options } from '../controls/Choice.tsx';
+import { Checkbox, plainOptions, SelectField, type ChoiceOptions } from '../controls/Choice.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { TextField } from '../controls/TextInput.tsx';
@@ -16,7 +21,13 @@ import { useRun } from '../controls/use-run.tsx';
 import { captionColumnOf, textColumns } from '../edits/actions.ts';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
-import { closeDialog, getState, openWorkspace, useWorkspace, type State } from '../store/store.ts';
+import {
+  closeDialog,
+  getState,
+  requireWorkspace,
+  useWorkspace,
+  type StoreState,
+} from '../store/store.ts';
 import { countRows } from '../store/view.ts';
 import { startCaptioning } from './captioning.ts';
 import { DestinationNotice, EndpointFields, type EndpointKey } from './EndpointFields.tsx';
@@ -36,15 +47,15 @@ function usualSettings(kind: MediaKind): ModelSettings {
     prompt: kind === 'image' ? PROMPT_PRESETS.sentence : '',
     asTags: false,
     language: '',
-    concurrency: LIMITS.concurrency.usual,
-    timeout: LIMITS.timeout.usual,
-    maxSide: LIMITS.maxSide.usual,
-    maxTokens: LIMITS.maxTokens.usual,
+    concurrency: CAPTIONING_LIMITS.concurrency.byDefault,
+    timeout: CAPTIONING_LIMITS.timeout.byDefault,
+    maxSide: CAPTIONING_LIMITS.maxSide.byDefault,
+    maxTokens: CAPTIONING_LIMITS.maxTokens.byDefault,
   };
 }
 
-function scopesOf(state: State): Options<Scope> {
-  const all = countRows(openWorkspace(state));
+function scopesOf(state: StoreState): ChoiceOptions<Scope> {
+  const all = countRows(requireWorkspace(state));
   const shown = state.settled?.count ?? all;
   const selected = state.selection === 'all' ? shown : state.selection.size;
   const scopes: [Scope, string][] = [['missing', 'Kept rows without a text']];
@@ -53,7 +64,7 @@ function scopesOf(state: State): Options<Scope> {
   return [...scopes, ['kept', 'All kept rows'], ['all', 'All rows, dropped ones too']];
 }
 
-function rowsIn(state: State, scope: Scope): RowChoice {
+function rowsIn(state: StoreState, scope: Scope): RowChoice {
   if (scope === 'selected') return state.chosenRows();
   if (scope === 'shown') return { query: state.settled?.query ?? state.query };
   return { query: { ...EVERYTHING, show: scope === 'all' ? 'all' : 'kept' } };
@@ -195,13 +206,13 @@ export function AskModelDialog() {
           <TextField label="Its name" maxLength={200} value={newName} onChange={setNewName} />
         )}
         {scope !== 'missing' && target !== NEW_COLUMN && (
-          <Check label="Replace existing texts" checked={replaces} onChange={setReplaces} />
+          <Checkbox label="Replace existing texts" checked={replaces} onChange={setReplaces} />
         )}
       </div>
       <LimitFields kind={kind} settings={settings} onChange={change} />
       {error && <Notice tone="error">{error.message}</Notice>}
       {(afresh || !!counts?.answered) && (
-        <Check label={afreshLabel} checked={afresh} onChange={setAfresh} />
+        <Checkbox label={afreshLabel} checked={afresh} onChange={setAfresh} />
       )}
       {counts?.rows === 0 && (
         <Notice tone="note">

@@ -2,8 +2,8 @@
  * The fields that name a model's server, and the notice that says where the data therefore goes.
  */
 import { useState } from 'react';
-import type { Destination, ModelSettings } from '../../shared/api/captioning.ts';
-import { Check } from '../controls/Choice.tsx';
+import type { EndpointInfo, ModelSettings } from '../../shared/api/captioning.ts';
+import { Checkbox } from '../controls/Choice.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { useRun } from '../controls/use-run.tsx';
@@ -25,7 +25,7 @@ const USUAL_SERVERS = {
 interface Props {
   settings: ModelSettings;
   access: EndpointKey;
-  destination?: Destination;
+  destination?: EndpointInfo;
   onChange(changed: Partial<ModelSettings>): void;
   onAccess(access: EndpointKey): void;
   onForget(): void;
@@ -99,7 +99,7 @@ export function EndpointFields({
         </div>
       )}
       {destination?.canRememberKey && access.key && (
-        <Check
+        <Checkbox
           label={`Keep the key for ${destination.host} in the system keychain`}
           checked={access.remember}
           onChange={(remember) => onAccess({ ...access, remember })}
@@ -118,7 +118,7 @@ export function EndpointFields({
 }
 
 /** Says where the data goes. `what` starts the sentence, such as "3 sound files go". */
-export function DestinationNotice({ what, to }: { what: string; to: Destination }) {
+export function DestinationNotice({ what, to }: { what: string; to: EndpointInfo }) {
   if (to.isOnThisMachine)
     return (
       <Notice tone="note">

@@ -1,8 +1,8 @@
 /** What Captions shows of a model's work on the current row. */
 import { Sparkles } from 'lucide-react';
 import { WORD_ERROR_RATE } from '../../shared/captioning.ts';
-import type { Row } from '../../shared/api/view.ts';
-import { columnsBehind, type Field } from '../../shared/features.ts';
+import type { WindowRow } from '../../shared/api/view.ts';
+import { columnsToLookIn, type Field } from '../../shared/features.ts';
 import { formatPercent } from '../../shared/wording.ts';
 import { cellNamed } from '../detail/summary.ts';
 import { useWorkspace } from '../store/store.ts';
@@ -12,8 +12,8 @@ import './models.css';
  * Returns the note that a model wrote a row's text and nobody has accepted it yet, if there is one.
  * It looks at `column`, and for a caption at whichever column holds that.
  */
-export function modelMarkOf(fields: Field[], { modelWritten }: Row, column: string) {
-  return modelWritten?.find((mark) => columnsBehind(fields, column).includes(mark.column));
+export function modelMarkOf(fields: Field[], { modelWritten }: WindowRow, column: string) {
+  return modelWritten?.find((mark) => columnsToLookIn(fields, column).includes(mark.column));
 }
 
 export function ModelMark({ model, onAccept }: { model: string; onAccept(): void }) {
@@ -28,7 +28,7 @@ export function ModelMark({ model, onAccept }: { model: string; onAccept(): void
 }
 
 /** A model's transcript beside the one that is being edited. */
-export function SecondTranscript({ row, edited }: { row?: Row; edited: string }) {
+export function SecondTranscript({ row, edited }: { row?: WindowRow; edited: string }) {
   const { fields, project } = useWorkspace();
   const second = project?.secondTranscript;
   if (second === undefined || second === edited) return null;

@@ -4,7 +4,7 @@
  */
 import { X } from 'lucide-react';
 import { useState } from 'react';
-import type { RunStatus } from '../../shared/api/captioning.ts';
+import type { CaptionRunStatus } from '../../shared/api/captioning.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { Banner, BannerAction } from '../controls/Banner.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
@@ -12,7 +12,7 @@ import { IconButton } from '../controls/IconButton.tsx';
 import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { changeProject } from '../store/project.ts';
-import { getState, openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
+import { getState, requireWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
 import { askModel } from './captioning.ts';
 import './models.css';
 
@@ -50,14 +50,14 @@ function RunProblems({ count, onClose }: { count: number; onClose(): void }) {
  * whose text was to be replaced still has it, and so is not among those without a text.
  */
 async function askAgain(column: string, count: number): Promise<void> {
-  const problems = await call('runProblems', { workspace: openWorkspace().id, dismiss: false });
+  const problems = await call('runProblems', { workspace: requireWorkspace().id, dismiss: false });
   const ids = problems.flatMap(({ id }) => id ?? []);
   if (ids.length < count) return askModel('missing', column);
   setState({ selection: new Set(ids) });
   askModel('selected', column);
 }
 
-function RunNotice({ model, column, isFinished, written, problems }: RunStatus) {
+function RunNotice({ model, column, isFinished, written, problems }: CaptionRunStatus) {
   const [showsProblems, setShowsProblems] = useState(false);
   const dismiss = () =>
     void changeProject('Dismissing', (workspace) =>

@@ -1,8 +1,8 @@
 /** The fields for a model's prompt, and for the limits of a request. */
 import type { ModelSettings } from '../../shared/api/captioning.ts';
-import { LIMITS, PROMPT_PRESETS } from '../../shared/captioning.ts';
+import { CAPTIONING_LIMITS, PROMPT_PRESETS } from '../../shared/captioning.ts';
 import type { MediaKind } from '../../shared/features.ts';
-import { Check, Segmented } from '../controls/Choice.tsx';
+import { Checkbox, Segmented } from '../controls/Choice.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 
 interface Props {
@@ -65,9 +65,9 @@ export function PromptFields({ kind, settings, onChange }: Props) {
 }
 
 export function LimitFields({ kind, settings, onChange }: Props) {
-  function limitField(name: keyof typeof LIMITS, label: string) {
+  function limitField(name: keyof typeof CAPTIONING_LIMITS, label: string) {
     function change(text: string): boolean {
-      const isValid = /^[1-9]\d*$/.test(text) && Number(text) <= LIMITS[name].most;
+      const isValid = /^[1-9]\d*$/.test(text) && Number(text) <= CAPTIONING_LIMITS[name].max;
       if (isValid) onChange({ [name]: Number(text) });
       return isValid;
     }
@@ -83,7 +83,7 @@ export function LimitFields({ kind, settings, onChange }: Props) {
         {kind === 'image' && limitField('maxTokens', 'Most tokens')}
       </div>
       {kind === 'image' && (
-        <Check
+        <Checkbox
           label="Tidy each answer into a list of tags"
           checked={settings.asTags}
           onChange={(asTags) => onChange({ asTags })}

@@ -1,7 +1,7 @@
 import { Shapes, Waypoints } from 'lucide-react';
 import { fileName } from '../../shared/config/describe.ts';
 import { setState, useWorkspace } from '../store/store.ts';
-import { canCompare, withVectors } from './similarity.ts';
+import { canFindSimilar, withVectors } from './similarity.ts';
 
 /** Returns the short name of the model that made the vectors, or else the name of their column. */
 function originOf({ model, column }: { model?: string; column: string }): string {
@@ -12,7 +12,7 @@ function originOf({ model, column }: { model?: string; column: string }): string
 export function SimilaritySection() {
   const workspace = useWorkspace();
   const vectors = workspace.project?.vectors;
-  if (!canCompare(workspace)) return null;
+  if (!canFindSimilar(workspace)) return null;
   return (
     <section aria-label="Similarity">
       <h2 className="heading">Similarity</h2>

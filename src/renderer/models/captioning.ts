@@ -1,5 +1,5 @@
 /** Has a model write texts in the background, and accepts what it wrote. */
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
 import type { CaptionResult } from '../../shared/api/captioning.ts';
 import { WORD_ERROR_RATE } from '../../shared/captioning.ts';
 import type { RowChoice } from '../../shared/api/view.ts';
@@ -11,8 +11,13 @@ import {
 } from '../../shared/features.ts';
 import { plural } from '../../shared/wording.ts';
 import { call } from '../engine/call.ts';
-import { askStatus, changeProject, finishStep, tellUndoable } from '../store/project.ts';
-import { getState, openWorkspace, setState } from '../store/store.ts';
+import {
+  syncWithProject,
+  changeProject,
+  finishHistoryStep,
+  tellUndoable,
+} from '../store/project.ts';
+import { getState, requireWorkspace, setState } from '../store/store.ts';
 
 /** The views are brought up to date no more often than this, and take no more than a third of the time. */
 const SHOW_EVERY_MS = 700;
@@ -23,8 +28,8 @@ export function canAskModel(fields: Field[]): boolean {
 
 /** Opens the dialog that asks a model, unless one is at work already. */
 export function askModel(scope: 'missing' | 'selected' = 'missing', column?: string): void {
-  if (!canAskModel(openWorkspace().fields)) return;
-  if (getState().captioningIn === openWorkspace().id)
+  if (!canAskModel(requireWorkspace().fields)) return;
+  if (getState().captioningIn === requireWorkspace().id)
     getState().tell('A model is at work already. Wait for it, or cancel it in the status bar.');
   else setState({ dialog: 'ask-model', asking: { scope, column } });
 }
@@ -38,7 +43,7 @@ function followProgress(isOpen: () => boolean) {
     const start = performance.now();
     const isDue = hasNews && isOpen();
     hasNews = false;
-    if (isDue) await askStatus(false).catch(() => undefined);
+    if (isDue) await syncWithProject(false).catch(() => undefined);
     const pause = Math.max(SHOW_EVERY_MS, 2 * (performance.now() - start));
     if (!hasStopped) timer = window.setTimeout(show, pause);
   }
@@ -54,7 +59,7 @@ function followProgress(isOpen: () => boolean) {
 
 function tellResult({ column, written, spared, wasUndone }: CaptionResult): void {
   const { tell, narrow } = getState();
-  const { fields } = openWorkspace();
+  const { fields } = requireWorkspace();
   if (wasUndone) return tell('The model has stopped, since what it wrote was undone.');
   if (written === 0) return tell('The model wrote nothing.');
   const others =
@@ -72,14 +77,14 @@ function tellResult({ column, written, spared, wasUndone }: CaptionResult): void
   tell(message, { label: 'Sort by word errors', run: () => narrow({ sort }) });
 }
 
-export async function startCaptioning(input: Inputs['caption']): Promise<void> {
+export async function startCaptioning(input: CallInputs['caption']): Promise<void> {
   const { track, fail } = getState();
   const isOpen = () => getState().workspace?.id === input.workspace;
   const progress = followProgress(isOpen);
   setState({ captioningIn: input.workspace });
   let result: CaptionResult | undefined;
   try {
-    await finishStep();
+    await finishHistoryStep();
     result = await track('Asking the model', (options) =>
       call('caption', input, {
         ...options,
@@ -94,7 +99,7 @@ export async function startCaptioning(input: Inputs['caption']): Promise<void> {
   }
   progress.stop();
   if (!isOpen()) return;
-  await askStatus().catch(fail);
+  await syncWithProject().catch(fail);
   setState({ captioningIn: undefined });
   if (result) tellResult(result);
 }

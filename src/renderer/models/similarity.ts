@@ -1,14 +1,14 @@
 /** Finds similar rows, and keeps the project's embeddings up to date in the background. */
-import type { Inputs } from '../../shared/api/calls.ts';
-import type { TableInfo } from '../../shared/api/dataset.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
+import type { RowsInfo } from '../../shared/api/dataset.ts';
 import { firstMediaKind } from '../../shared/features.ts';
 import { canHoldVectors } from '../../shared/vectors.ts';
 import { call } from '../engine/call.ts';
-import { askStatus, finishStep } from '../store/project.ts';
-import { getState, openWorkspace, setState, useStore, type State } from '../store/store.ts';
+import { syncWithProject, finishHistoryStep } from '../store/project.ts';
+import { getState, requireWorkspace, setState, useStore, type StoreState } from '../store/store.ts';
 
 /** Returns whether the data has vectors, or pictures from which a model could make some. */
-export function canCompare({ fields }: TableInfo): boolean {
+export function canFindSimilar({ fields }: RowsInfo): boolean {
   return (
     firstMediaKind(fields) === 'image' || fields.some(({ feature }) => canHoldVectors(feature))
   );
@@ -16,12 +16,12 @@ export function canCompare({ fields }: TableInfo): boolean {
 
 /** Runs `action` at once if there are vectors, and else once the user has chosen some. */
 export function withVectors(action: () => void): void {
-  if (openWorkspace().project?.vectors) action();
+  if (requireWorkspace().project?.vectors) action();
   else setState({ dialog: 'vectors', afterVectors: action });
 }
 
 export function findSimilar(id: number | undefined = getState().current?.id): void {
-  if (id === undefined || !canCompare(openWorkspace())) return;
+  if (id === undefined || !canFindSimilar(requireWorkspace())) return;
   withVectors(() => {
     setState({ dialog: undefined, isCropping: false });
     getState().narrow({ sort: undefined });
@@ -34,10 +34,10 @@ export function findSimilar(id: number | undefined = getState().current?.id): vo
  * the model has proved usable, or is being fetched.
  */
 export async function chooseVectors(
-  input: Inputs['chooseVectors'],
+  input: CallInputs['chooseVectors'],
   onUnderWay: () => void,
 ): Promise<void> {
-  await finishStep();
+  await finishHistoryStep();
   await getState().track('Embedding', (options) =>
     call('chooseVectors', input, {
       ...options,
@@ -48,7 +48,7 @@ export async function chooseVectors(
     }),
   );
   setState({ embeddingPausedIn: undefined });
-  await askStatus();
+  await syncWithProject();
 }
 
 /** The id of the workspace whose new pictures are being embedded, if any. */
@@ -65,12 +65,12 @@ async function embedNewPictures(workspace: string): Promise<void> {
     setState({ embeddingPausedIn: workspace });
   }
   // A run that failed or was stopped may have embedded some rows too.
-  if (isOpen()) await askStatus().catch(fail);
+  if (isOpen()) await syncWithProject().catch(fail);
   if (embeddingIn === workspace) embeddingIn = undefined;
   embedIfNeeded(getState());
 }
 
-function embedIfNeeded({ workspace, evaluation, embeddingPausedIn }: State): void {
+function embedIfNeeded({ workspace, evaluation, embeddingPausedIn }: StoreState): void {
   if (!workspace?.project || !evaluation) return;
   const { vectors, unread, isUnchecked, sources } = workspace.project;
   const isSettled = unread === 0 && !isUnchecked && !sources.some(({ failure }) => failure);

@@ -6,12 +6,12 @@ import { Dialog } from '../controls/Dialog.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { useCall } from '../engine/queries.ts';
-import { setState, type State } from '../store/store.ts';
+import { setState, type StoreState } from '../store/store.ts';
 
 const CONFIRM = { files: 'Open', folder: 'Choose', file: 'Choose', save: 'Save' };
 
 /** Browses the server's folders, where a browser cannot show a native dialog. */
-export function FileBrowser({ title, want, start, resolve }: NonNullable<State['picking']>) {
+export function FileBrowser({ title, want, start, resolve }: NonNullable<StoreState['picking']>) {
   const [folder, setFolder] = useState(start);
   const [typed, setTyped] = useState(want === 'save' ? start : undefined);
   const { data: listing, error } = useCall('browse', { path: folder });

@@ -1,7 +1,7 @@
 import { useState } from 'react';
 import { Dialog } from '../controls/Dialog.tsx';
 import { PathField } from '../controls/PathField.tsx';
-import { setState, type State } from '../store/store.ts';
+import { setState, type StoreState } from '../store/store.ts';
 import { open } from './open.ts';
 
 /**
@@ -21,7 +21,7 @@ function movedPrefix(oldFolder: string, newFolder: string): { from: string; to: 
 }
 
 /** Asks where an index's shards have moved to, and opens it again with that prefix. */
-export function LocateShards({ request, stored }: NonNullable<State['locating']>) {
+export function LocateShards({ request, stored }: NonNullable<StoreState['locating']>) {
   const [folder, setFolder] = useState('');
   const [, oldFolder, name = stored] = /^(.+)[\\/]([^\\/]+)$/.exec(stored) ?? [];
   const prefix = oldFolder

@@ -1,5 +1,5 @@
 /** The ways that something gets opened. */
-import type { Inputs, OpenRequest } from '../../shared/api/calls.ts';
+import type { CallInputs, OpenRequest } from '../../shared/api/calls.ts';
 import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
 import type { PickRequest } from '../../shared/api/desktop.ts';
 import { fileName } from '../../shared/config/describe.ts';
@@ -9,9 +9,9 @@ import { desktop } from '../engine/desktop.ts';
 import { sideForTile } from '../media/addresses.ts';
 import { freshDocuments } from '../store/documents.ts';
 import { requireSaved } from '../store/drafts.ts';
-import { askStatus, saveDocumentsToProject } from '../store/project.ts';
+import { syncWithProject, saveDocumentsToProject } from '../store/project.ts';
 import type { SampleKind } from '../store/session.ts';
-import { getState, setState, type State } from '../store/store.ts';
+import { getState, setState, type StoreState } from '../store/store.ts';
 import { freshView } from '../store/view.ts';
 
 let opening: AbortController | undefined;
@@ -21,7 +21,7 @@ let lastPicked: string | undefined;
 function showWorkspace(
   request: OpenRequest,
   workspace: WorkspaceInfo,
-  firstRows: State['firstRows'],
+  firstRows: StoreState['firstRows'],
 ): void {
   const folder = workspace.project?.folder;
   const opened = folder ? { paths: [folder] } : { ...request, paths: workspace.paths };
@@ -47,7 +47,7 @@ function showWorkspace(
 /** Opens paths in place of what is open, once that is saved. A later call cancels an earlier one. */
 export async function open(
   request: OpenRequest,
-  how: Pick<Inputs['open'], 'afresh' | 'relocation'> = {},
+  how: Pick<CallInputs['open'], 'afresh' | 'relocation'> = {},
 ): Promise<void> {
   const { track, tell, fail, preferences } = getState();
   const previewSide = sideForTile(preferences.tileSize);
@@ -72,7 +72,7 @@ export async function open(
         label: 'Start afresh',
         run: () => void open(request, { afresh: true }),
       });
-    await askStatus(false);
+    await syncWithProject(false);
   } catch (error) {
     fail(error);
   }

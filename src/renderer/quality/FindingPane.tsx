@@ -5,7 +5,7 @@ import {
   CHECKS,
   type CheckName,
   type FindingCount,
-  type Sample,
+  type FindingRow,
 } from '../../shared/api/quality.ts';
 import { numberOfRow } from '../../shared/api/view.ts';
 import { mediaKind } from '../../shared/features.ts';
@@ -33,7 +33,7 @@ const REMEDIES: Partial<Record<CheckName, { button: string; hint: string }>> = {
 };
 
 interface CardProps {
-  sample: Sample;
+  sample: FindingRow;
   column: number;
   choice?: { type: 'radio' | 'checkbox'; name: string; checked: boolean; onChange(): void };
 }
@@ -117,7 +117,7 @@ export function FindingPane({ check, isGrouped, threshold, onThreshold }: Props)
     return { type: isGrouped ? 'radio' : 'checkbox', name: `keep-${group[0]}`, checked, onChange };
   }
 
-  function cards(samples: Sample[]) {
+  function cards(samples: FindingRow[]) {
     const group = samples.map(({ id }) => id);
     return samples.map((sample) => (
       <Card

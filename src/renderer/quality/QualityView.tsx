@@ -11,7 +11,7 @@ import { formatCount, plural } from '../../shared/wording.ts';
 import { JobProgress } from '../controls/JobProgress.tsx';
 import { Failure, Loading, Placeholder } from '../controls/Placeholder.tsx';
 import { useCall } from '../engine/queries.ts';
-import { canCompare } from '../models/similarity.ts';
+import { canFindSimilar } from '../models/similarity.ts';
 import { setState, useStore, useWorkspace } from '../store/store.ts';
 import { FindingPane } from './FindingPane.tsx';
 import { CHECKING, runChecks } from './run-check.ts';
@@ -77,7 +77,7 @@ export function QualityView() {
             <JobProgress title={CHECKING} progress={progress} />
           </div>
         )}
-        {canCompare(info) && !info.project?.vectors && (
+        {canFindSimilar(info) && !info.project?.vectors && (
           <div className="stack more-checks">
             <p className="muted">Cropped and mirrored copies, and outliers, take embeddings.</p>
             <button className="button small" onClick={() => setState({ dialog: 'vectors' })}>

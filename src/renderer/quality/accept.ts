@@ -1,13 +1,13 @@
-import type { Inputs } from '../../shared/api/calls.ts';
+import type { CallInputs } from '../../shared/api/calls.ts';
 import { plural } from '../../shared/wording.ts';
 import { call } from '../engine/call.ts';
-import { append, dropListed, spellList } from '../rules/additions.ts';
+import { appendToConfig, dropListed, listPathForConfig } from '../rules/additions.ts';
 import { parsedBase } from '../store/parsed.ts';
 import { tellUndoable } from '../store/project.ts';
 import { getState } from '../store/store.ts';
 
 /** Turns a finding into a rule of the base config. Accepting it again replaces that rule's list. */
-export async function accept(input: Inputs['accept']): Promise<void> {
+export async function accept(input: CallInputs['accept']): Promise<void> {
   const { track, tell, edit } = getState();
   const remedy = await track('Making a rule', (options) => call('accept', input, options));
   const name = input.check.replaceAll('-', '_');
@@ -28,7 +28,15 @@ export async function accept(input: Inputs['accept']): Promise<void> {
   const at =
     parsedBase(getState()).config?.md5Repeaters.findIndex((each) => each.name === name) ?? -1;
   if (at >= 0)
-    edit('base', [{ path: ['repeater', 'md5', at, 'path'], value: spellList(remedy.path) }]);
-  else append(['repeater', 'md5'], { name, path: spellList(remedy.path), type: 'dict', plus: 0 });
+    edit('base', [
+      { path: ['repeater', 'md5', at, 'path'], value: listPathForConfig(remedy.path) },
+    ]);
+  else
+    appendToConfig(['repeater', 'md5'], {
+      name,
+      path: listPathForConfig(remedy.path),
+      type: 'dict',
+      plus: 0,
+    });
   tellUndoable(`A rule now repeats ${plural(remedy.files, 'file')}.`);
 }

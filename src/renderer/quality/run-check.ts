@@ -1,7 +1,7 @@
 import type { Thresholds } from '../../shared/api/quality.ts';
 import { call } from '../engine/call.ts';
-import { askStatus } from '../store/project.ts';
-import { getState, openWorkspace } from '../store/store.ts';
+import { syncWithProject } from '../store/project.ts';
+import { getState, requireWorkspace } from '../store/store.ts';
 
 /** The title of the job, by which the Quality view knows that it is running. */
 export const CHECKING = 'Checking';
@@ -9,10 +9,10 @@ export const CHECKING = 'Checking';
 /** Runs every check over the open rows. Their scores then show as columns. */
 export async function runChecks(thresholds: Thresholds = {}): Promise<void> {
   const { track, fail } = getState();
-  const input = { workspace: openWorkspace().id, start: true, thresholds };
+  const input = { workspace: requireWorkspace().id, start: true, thresholds };
   try {
     await track(CHECKING, (options) => call('check', input, options));
-    await askStatus();
+    await syncWithProject();
   } catch (error) {
     fail(error);
   }

@@ -1,6 +1,6 @@
 /** The header of a column in the grid, which sorts by it and filters on it. */
 import { ArrowDown, ArrowUp, ListFilter } from 'lucide-react';
-import type { Filter } from '../../shared/api/view.ts';
+import type { ViewFilter } from '../../shared/api/view.ts';
 import {
   describeFeature,
   isNumeric,
@@ -8,7 +8,7 @@ import {
   isText,
   type Field,
 } from '../../shared/features.ts';
-import { SelectField, type Options } from '../controls/Choice.tsx';
+import { SelectField, type ChoiceOptions } from '../controls/Choice.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Popover } from '../controls/Popover.tsx';
 import { TextField } from '../controls/TextInput.tsx';
@@ -18,7 +18,7 @@ import type { LeafColumn } from './leaves.ts';
 interface FilterProps {
   column: string;
   /** The column's present filter, if it has one. */
-  filter?: Filter;
+  filter?: ViewFilter;
 }
 
 function TextFilter({ column, filter }: FilterProps) {
@@ -36,7 +36,7 @@ function TextFilter({ column, filter }: FilterProps) {
 function ClassFilter({ column, filter, names }: FilterProps & { names: string[] }) {
   const setFilter = useStore((state) => state.setFilter);
   const range = filter?.kind === 'range' ? filter : undefined;
-  const options: Options<string> = [
+  const options: ChoiceOptions<string> = [
     ['', 'Any'],
     ...names.map((name, i) => [String(i), name] as const),
   ];
@@ -84,7 +84,7 @@ function RangeFilter({ column, filter }: FilterProps) {
   );
 }
 
-function FilterForm({ field: { name, feature }, filter }: { field: Field; filter?: Filter }) {
+function FilterForm({ field: { name, feature }, filter }: { field: Field; filter?: ViewFilter }) {
   if (isText(feature)) return <TextFilter column={name} filter={filter} />;
   if (feature.kind === 'label')
     return <ClassFilter column={name} filter={filter} names={feature.names} />;

@@ -1,5 +1,5 @@
 import { Columns3, Copy } from 'lucide-react';
-import { Check } from '../controls/Choice.tsx';
+import { Checkbox } from '../controls/Choice.tsx';
 import { copyText } from '../controls/Code.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { Popover } from '../controls/Popover.tsx';
@@ -27,7 +27,7 @@ export function RowTools() {
 
       <Popover label="Columns" trigger={<IconButton label="Columns" icon={Columns3} />}>
         {fields.map(({ name }, i) => (
-          <Check
+          <Checkbox
             key={i}
             label={name}
             checked={!hidden.includes(name)}

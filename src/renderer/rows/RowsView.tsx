@@ -22,7 +22,7 @@ import { handleRowKey } from '../scrolling/row-keys.ts';
 import { selectAt } from '../scrolling/selection.ts';
 import { isWindowed } from '../scrolling/window.ts';
 import { getState, setState, useStore, useWorkspace } from '../store/store.ts';
-import type { Settled } from '../store/view.ts';
+import type { AnsweredQuery } from '../store/view.ts';
 import { columnDefinitions } from './columns.tsx';
 import { cellAsText } from './copy.ts';
 import { shownLeaves } from './leaves.ts';
@@ -55,7 +55,7 @@ const COLUMN_DEFAULTS = { sortable: false, suppressMovable: true };
 const ROW_HEIGHT = 32;
 const ROW_HEIGHT_WITH_MEDIA = 48;
 
-function RowGrid({ settled }: { settled: Settled }) {
+function RowGrid({ settled }: { settled: AnsweredQuery }) {
   const { id: workspace, fields, ownRows } = useWorkspace();
   const hidden = useStore((state) => state.hiddenColumns);
   const [api, setApi] = useState<GridApi>();

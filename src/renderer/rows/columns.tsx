@@ -1,7 +1,7 @@
 /** Defines the grid's columns for AG Grid: their widths, and how their cells are drawn. */
 import type { ColDef, IRowNode } from 'ag-grid-community';
 import type { CustomCellRendererProps } from 'ag-grid-react';
-import { numberOfRow, type Row } from '../../shared/api/view.ts';
+import { numberOfRow, type WindowRow } from '../../shared/api/view.ts';
 import { isNumeric, isText, mediaKind } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { cellText } from '../detail/summary.ts';
@@ -14,7 +14,7 @@ import type { RowWindow } from './use-row-window.ts';
 
 const MAX_MEDIA_IN_CELL = 4;
 
-type RowCellProps = CustomCellRendererProps<unknown, Row>;
+type RowCellProps = CustomCellRendererProps<unknown, WindowRow>;
 
 function RowNumberCell({ value: row }: RowCellProps) {
   const isSelected = useStore(
@@ -63,7 +63,13 @@ function contentWidth({ name, feature }: LeafColumn): number {
   return isText(feature) && name !== 'md5' ? USUAL_WIDTHS.text : USUAL_WIDTHS.other;
 }
 
-function rowOf({ context, node }: { context: RowWindow; node: IRowNode | null }): Row | undefined {
+function rowOf({
+  context,
+  node,
+}: {
+  context: RowWindow;
+  node: IRowNode | null;
+}): WindowRow | undefined {
   return context.rowOf(node);
 }
 

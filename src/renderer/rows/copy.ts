@@ -3,20 +3,20 @@ import { InputError } from '../../shared/errors.ts';
 import { guardFormula, quoteCell } from '../../shared/spreadsheet.ts';
 import { cellText } from '../detail/summary.ts';
 import { call } from '../engine/call.ts';
-import { getState, openWorkspace } from '../store/store.ts';
+import { getState, requireWorkspace } from '../store/store.ts';
 import { cellOf, shownLeaves, type LeafColumn } from './leaves.ts';
 
 const MAX_ROWS = 1000;
 
 /** Returns a cell's whole text. It fetches the row, since the grid has long values cut short. */
 export async function cellAsText(id: number, leaf: LeafColumn): Promise<string> {
-  const row = await call('row', { workspace: openWorkspace().id, id });
+  const row = await call('row', { workspace: requireWorkspace().id, id });
   return cellText(cellOf(row, leaf), leaf.feature);
 }
 
 /** The selected rows as a spreadsheet takes them: tabs between cells, and no cell a formula. */
 export async function selectionAsText(): Promise<string> {
-  const { id: workspace, fields } = openWorkspace();
+  const { id: workspace, fields } = requireWorkspace();
   const choice = getState().chosenRows();
   const ids =
     'ids' in choice

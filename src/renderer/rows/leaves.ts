@@ -1,6 +1,6 @@
 /** Flattens structs into the columns that the grid shows. */
-import type { Row, Shown } from '../../shared/api/view.ts';
-import { stored, type Field } from '../../shared/features.ts';
+import type { WindowRow, ShownCell } from '../../shared/api/view.ts';
+import { storageFeature, type Field } from '../../shared/features.ts';
 
 /** One column of the grid: a column of the data, or a member of a struct, such as `meta.author`. */
 export interface LeafColumn extends Field {
@@ -12,7 +12,7 @@ export interface LeafColumn extends Field {
 
 function leavesOf(fields: Field[]): LeafColumn[] {
   function expand(leaf: LeafColumn): LeafColumn[] {
-    const type = stored(leaf.feature);
+    const type = storageFeature(leaf.feature);
     if (type.kind !== 'struct' || type.fields.length === 0) return [leaf];
     return type.fields.flatMap(({ name, feature }, i) =>
       expand({ ...leaf, name: `${leaf.name}.${name}`, feature, members: [...leaf.members, i] }),
@@ -26,7 +26,7 @@ export function shownLeaves(fields: Field[], hiddenColumns: string[]): LeafColum
   return leavesOf(fields).filter(({ column }) => !hiddenColumns.includes(fields[column].name));
 }
 
-export function cellOf({ cells }: Row, { column, members }: LeafColumn): Shown {
+export function cellOf({ cells }: WindowRow, { column, members }: LeafColumn): ShownCell {
   return members.reduce(
     (cell, member) => (Array.isArray(cell) ? cell[member] : null),
     cells[column] ?? null,

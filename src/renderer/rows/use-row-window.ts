@@ -10,7 +10,7 @@ import { useEffectEvent, useLayoutEffect, useState } from 'react';
 import { usePages, type PageRow, type RowAt } from '../scrolling/use-pages.ts';
 import { windowLength, windowStart, type ListLines } from '../scrolling/window.ts';
 import { useStore } from '../store/store.ts';
-import type { Settled } from '../store/view.ts';
+import type { AnsweredQuery } from '../store/view.ts';
 
 /** This many rows are fetched above and below the screen, ready for the mouse wheel. */
 const ROWS_AHEAD = 20;
@@ -39,7 +39,7 @@ export class RowWindow {
  * Keeps the grid filled as it scrolls. `top` is the position of the row at the top of the screen,
  * which may be a fraction.
  */
-export function useRowWindow(api: GridApi | undefined, settled: Settled, lines: ListLines) {
+export function useRowWindow(api: GridApi | undefined, settled: AnsweredQuery, lines: ListLines) {
   const jump = useStore((state) => state.jump);
   const [rowWindow] = useState(() => new RowWindow());
   // While `isJumping`, the grid stays where it is until the rows at `top` have arrived, so that it

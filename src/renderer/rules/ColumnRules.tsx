@@ -5,7 +5,7 @@ import { columnIndex, isText, TEXT, type Field } from '../../shared/features.ts'
 import { tagOfPattern } from '../../shared/tags.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
 import { useWorkspace } from '../store/store.ts';
-import { append } from './additions.ts';
+import { appendToConfig } from './additions.ts';
 import { Card } from './Card.tsx';
 import { AddButton, Labelled, NumberAt, ScopeAt, TextAt, usePlace, WordsAt } from './inputs.tsx';
 import {
@@ -158,7 +158,7 @@ function GroupCard({ path }: { path: YamlPath }) {
       head={
         <>
           <span className="grow muted">Any one of these</span>
-          <AddButton onClick={() => append(list, rule)}>Alternative</AddButton>
+          <AddButton onClick={() => appendToConfig(list, rule)}>Alternative</AddButton>
         </>
       }
     >
@@ -175,8 +175,8 @@ export function ColumnRules() {
     <section className="stack">
       <header className="row">
         <h2 className="heading grow">Keep rows where</h2>
-        <AddButton onClick={() => append(PATH, rule)}>Rule</AddButton>
-        <AddButton onClick={() => append(PATH, { logical_or: [rule] })}>OR group</AddButton>
+        <AddButton onClick={() => appendToConfig(PATH, rule)}>Rule</AddButton>
+        <AddButton onClick={() => appendToConfig(PATH, { logical_or: [rule] })}>OR group</AddButton>
       </header>
       <RuleList
         path={PATH}

@@ -1,10 +1,10 @@
 /** The funnel: a line for each rule, with how many rows it drops. A click shows those rows. */
-import type { Focus } from '../../shared/api/view.ts';
+import type { ViewFocus } from '../../shared/api/view.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
 import { barSize } from '../features/Histogram.tsx';
 import { getState, useStore } from '../store/store.ts';
 import { countRows } from '../store/view.ts';
-import { useStepLabels } from './names.ts';
+import { useRuleLabels } from './names.ts';
 
 interface FunnelLineProps {
   label: string;
@@ -14,14 +14,14 @@ interface FunnelLineProps {
   rows: number;
   dropped: number;
   /** Narrows the views to the dropped rows. */
-  focus: Focus;
+  focus: ViewFocus;
   /** The rows that no other rule drops. */
-  only?: { count: number; focus: Focus };
+  only?: { count: number; focus: ViewFocus };
 }
 
 function FunnelLine({ label, before, rows, dropped, focus, only }: FunnelLineProps) {
   const activeFocus = useStore((state) => JSON.stringify(state.query.focus));
-  const toggle = (next: Focus) =>
+  const toggle = (next: ViewFocus) =>
     activeFocus === JSON.stringify(next)
       ? getState().narrow({ focus: undefined })
       : getState().reveal(next);
@@ -57,7 +57,7 @@ function FunnelLine({ label, before, rows, dropped, focus, only }: FunnelLinePro
 
 export function Funnel() {
   const funnel = useStore((state) => state.funnel);
-  const labels = useStepLabels();
+  const labels = useRuleLabels();
   const allRows = useStore(({ workspace }) => (workspace ? countRows(workspace) : 0));
   if (!funnel) return null;
   const { rows, steps: rules, duplicates, kept } = funnel;

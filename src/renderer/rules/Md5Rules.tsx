@@ -7,8 +7,8 @@ import { Select } from '../controls/Choice.tsx';
 import { TextInput } from '../controls/TextInput.tsx';
 import { pick } from '../opening/open.ts';
 import { parsedBase } from '../store/parsed.ts';
-import { openWorkspace, useStore } from '../store/store.ts';
-import { append } from './additions.ts';
+import { requireWorkspace, useStore } from '../store/store.ts';
+import { appendToConfig } from './additions.ts';
 import { Card } from './Card.tsx';
 import { AddButton, FilesAt, Labelled, ScopeAt, TextAt, usePlace } from './inputs.tsx';
 import { countedRules, titleOfRule } from './names.ts';
@@ -33,9 +33,10 @@ export async function addForFile(path: YamlPath, rest: Record<string, YamlValue>
   const [file] = await pick({
     title: 'Choose a file of MD5s',
     want: 'file',
-    start: openWorkspace().folder,
+    start: requireWorkspace().folder,
   });
-  if (file) append(path, { name: fileName(file).replace(/\.\w+$/, ''), path: file, ...rest });
+  if (file)
+    appendToConfig(path, { name: fileName(file).replace(/\.\w+$/, ''), path: file, ...rest });
 }
 
 export function NameAndScope({ path }: { path: YamlPath }) {
@@ -55,7 +56,7 @@ function Md5RuleCard({ path }: { path: YamlPath }) {
     const { config } = parsedBase(state);
     const rule = config?.md5Rules[Number(path.at(-1))];
     const counts = rule && state.funnel?.steps[countedRules(state).indexOf(rule)];
-    return rule && titleOfRule(rule, openWorkspace(state).fields, counts?.failing);
+    return rule && titleOfRule(rule, requireWorkspace(state).fields, counts?.failing);
   });
   const target = usePlace([...path, 'target']);
   const isValid = resolvePlain(text('is_valid')) === true;

@@ -3,7 +3,7 @@ import type { YamlPath } from '../../shared/config/model.ts';
 import { Select } from '../controls/Choice.tsx';
 import { parsedBase } from '../store/parsed.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
-import { append } from './additions.ts';
+import { appendToConfig } from './additions.ts';
 import { Card } from './Card.tsx';
 import { AddButton, FilesAt, NumberAt, usePlace, WordsAt } from './inputs.tsx';
 import { addForFile, NameAndScope } from './Md5Rules.tsx';
@@ -82,7 +82,7 @@ export function Repeaters() {
     <section className="stack">
       <header className="row">
         <h2 className="heading grow">Repeat</h2>
-        <AddButton onClick={() => append(BY_KEYWORD, { repeat: 2n, keyword: [] })}>
+        <AddButton onClick={() => appendToConfig(BY_KEYWORD, { repeat: 2n, keyword: [] })}>
           By path
         </AddButton>
         <AddButton onClick={() => void addForFile(BY_MD5, { type: 'list', repeat: 2n })}>

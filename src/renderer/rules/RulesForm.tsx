@@ -6,8 +6,8 @@ import { useEffect, useRef } from 'react';
 import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import { resolvePlain } from '../../shared/config/yaml-tree.ts';
-import { isSound } from '../../shared/features.ts';
-import { Check, Segmented } from '../controls/Choice.tsx';
+import { isAudioOnly } from '../../shared/features.ts';
+import { Checkbox, Segmented } from '../controls/Choice.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { open } from '../opening/open.ts';
 import { useStore, useWorkspace } from '../store/store.ts';
@@ -57,7 +57,7 @@ function BaseForm() {
       <Md5Rules />
       <Repeaters />
       <section className="stack">
-        <Check
+        <Checkbox
           label="Keep one of each exact duplicate"
           checked={resolvePlain(text('remove_md5_dup')) === true}
           onChange={(on) => setMembers({ remove_md5_dup: on })}
@@ -173,7 +173,7 @@ export function RulesForm() {
   return (
     <div className="rules-form">
       {index ? <IndexSummary {...index} /> : <BaseForm />}
-      {!isSound(fields) && <BucketSection />}
+      {!isAudioOnly(fields) && <BucketSection />}
     </div>
   );
 }

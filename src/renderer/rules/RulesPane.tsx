@@ -4,7 +4,7 @@ import { Save } from 'lucide-react';
 import { lazy, Suspense, useEffect, useRef } from 'react';
 import { Panel, usePanelRef } from 'react-resizable-panels';
 import { fileName } from '../../shared/config/describe.ts';
-import { isSound } from '../../shared/features.ts';
+import { isAudioOnly } from '../../shared/features.ts';
 import { TermsPane } from '../captions/TermsPane.tsx';
 import { useTermKind } from '../captions/use-terms.ts';
 import { IconButton } from '../controls/IconButton.tsx';
@@ -84,7 +84,7 @@ function RulesPane() {
           </Tabs.List>
           {tab !== 'terms' && <DocumentTools />}
         </div>
-        {tab === 'form' && !isSound(workspace.fields) && <TrainerPicker />}
+        {tab === 'form' && !isAudioOnly(workspace.fields) && <TrainerPicker />}
         <Conflict />
         <Tabs.Content value="form" className="scroll" tabIndex={-1}>
           <RulesForm />

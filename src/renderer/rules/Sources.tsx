@@ -1,6 +1,6 @@
 /** The part of the form for `source`: a card for each pattern. */
 import type { Evaluation } from '../../shared/api/evaluation.ts';
-import type { Edit } from '../../shared/config/edit.ts';
+import type { YamlEdit } from '../../shared/config/edit.ts';
 import { MAX_REPEAT, type SourceEntry } from '../../shared/config/model.ts';
 import { sourceValue } from '../../shared/config/spell.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
@@ -36,7 +36,7 @@ function SourceCard({ index, match }: { index: number; match?: Evaluation['match
       : { pattern: key, repeat: Number(text(key, 'repeat') || 1), exclude: texts(key, 'exclude') };
 
   /** Touches only the part that changed where it can, so that comments inside the entry stay. */
-  function editFor(member: keyof SourceEntry, next: SourceEntry): Edit {
+  function editFor(member: keyof SourceEntry, next: SourceEntry): YamlEdit {
     const isBarePattern = next.repeat === 1 && next.exclude.length === 0;
     if (key === undefined || isBarePattern) return { path, value: sourceValue(next) };
     if (member === 'pattern') return { path: [...path, key], key: next.pattern };

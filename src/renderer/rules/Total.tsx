@@ -2,11 +2,11 @@
 import { formatCount, formatDuration } from '../../shared/wording.ts';
 import { runCommand } from '../shell/commands.ts';
 import { useOutline } from '../shell/use-outline.ts';
-import { useStore, type State } from '../store/store.ts';
+import { useStore, type StoreState } from '../store/store.ts';
 
 /** What follows the count. `isStale` means that the config has had an error since it was made. */
 function remarkOn(
-  funnel: State['funnel'],
+  funnel: StoreState['funnel'],
   { isStale, isReading }: { isStale: boolean; isReading: boolean },
 ): string {
   if (isStale) return funnel ? 'before the error' : 'The config has an error';

@@ -1,16 +1,16 @@
 /** Excludes rows and restores them, through MD5 lists that rules of the config name. */
 import type { RowChoice } from '../../shared/api/view.ts';
-import type { Edit } from '../../shared/config/edit.ts';
+import type { YamlEdit } from '../../shared/config/edit.ts';
 import type { Md5Rule } from '../../shared/config/model.ts';
-import { OWN_LIST } from '../../shared/config/own-lists.ts';
+import { PROJECT_LIST_PATH } from '../../shared/config/project-lists.ts';
 import { InputError } from '../../shared/errors.ts';
 import { plural } from '../../shared/wording.ts';
 import { call } from '../engine/call.ts';
-import { afterSelecting, stepBy } from '../scrolling/selection.ts';
+import { afterSelecting, moveCursorBy } from '../scrolling/selection.ts';
 import { parsedBase } from '../store/parsed.ts';
-import { askStatus, inTurn, tellUndoable } from '../store/project.ts';
-import { getState, openWorkspace, setState } from '../store/store.ts';
-import { dropListed, spellList } from './additions.ts';
+import { syncWithProject, inTurn, tellUndoable } from '../store/project.ts';
+import { getState, requireWorkspace, setState } from '../store/store.ts';
+import { dropListed, listPathForConfig } from './additions.ts';
 
 /** When more rows than this are excluded, the count of their copies would say little. */
 const MAX_ROWS_TO_COUNT_COPIES = 1000;
@@ -55,20 +55,21 @@ async function exclude(workspace: string, rows: RowChoice): Promise<void> {
 async function restore(workspace: string, rows: RowChoice): Promise<void> {
   const { track, tell, edit } = getState();
   const isWindowList = (rule: Md5Rule) =>
-    dropsOneTextFile(rule) && (OWN_LIST.test(rule.paths[0]) || rule.name.startsWith('excluded'));
+    dropsOneTextFile(rule) &&
+    (PROJECT_LIST_PATH.test(rule.paths[0]) || rule.name.startsWith('excluded'));
   const paths = md5Rules().flatMap((rule) => (isWindowList(rule) ? rule.paths : []));
   const lists = await track('Restoring', (options) =>
     call('unlist', { workspace, rows, paths }, options),
   );
-  const edits = md5Rules().flatMap((rule, at): Edit[] => {
+  const edits = md5Rules().flatMap((rule, at): YamlEdit[] => {
     const list = isWindowList(rule) ? lists[paths.indexOf(rule.paths[0])] : undefined;
     if (!list?.removed) return [];
     if (!list.path) return [{ path: ['filter', 'md5', at], value: undefined }];
-    return [{ path: ['filter', 'md5', at, 'path'], value: spellList(list.path) }];
+    return [{ path: ['filter', 'md5', at, 'path'], value: listPathForConfig(list.path) }];
   });
   // The last goes first, so that a removal does not move the rules still to be edited.
   edit('base', edits.reverse());
-  await askStatus(false);
+  await syncWithProject(false);
   const [id, ...others] = 'ids' in rows ? rows.ids : [];
   const isOneRow = id !== undefined && others.length === 0;
   const row = isOneRow ? await call('row', { workspace, id }) : undefined;
@@ -80,7 +81,7 @@ async function restore(workspace: string, rows: RowChoice): Promise<void> {
 }
 
 export function cull(action: 'exclude' | 'restore', rows: RowChoice): void {
-  const { id, index } = openWorkspace();
+  const { id, index } = requireWorkspace();
   const { tell, fail } = getState();
   if (index) return tell('An index has no rules. Open its config or its data to exclude rows.');
   if ('ids' in rows && rows.ids.length === 0) return;
@@ -105,6 +106,6 @@ export function excludeSelected(onlyCurrent = false): void {
     rows = onlyCurrent && now.current ? { ids: [now.current.id] } : now.chosenRows();
     if (!isOneRow) setState({ selection: new Set() });
   });
-  if (isOneRow && current && current.position >= 0 && !openWorkspace().index) stepBy(1);
+  if (isOneRow && current && current.position >= 0 && !requireWorkspace().index) moveCursorBy(1);
   afterSelecting(() => cull('exclude', rows));
 }

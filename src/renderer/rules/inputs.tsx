@@ -2,7 +2,7 @@
 import { FolderOpen, Plus } from 'lucide-react';
 import { createContext, use, type ReactNode } from 'react';
 import type { DocumentName } from '../../shared/api/dataset.ts';
-import type { Edit } from '../../shared/config/edit.ts';
+import type { YamlEdit } from '../../shared/config/edit.ts';
 import type { YamlPath } from '../../shared/config/model.ts';
 import type { YamlValue } from '../../shared/config/spell.ts';
 import {
@@ -34,7 +34,7 @@ export function usePlace(path: YamlPath) {
   const name = use(FormDocument);
   const root = useStore((state) => parsedDocument(state, name).tree);
   const tree = treeAt(root, path);
-  const edit = (edits: Edit[], typedIn?: string) => {
+  const edit = (edits: YamlEdit[], typedIn?: string) => {
     getState().edit(name, edits, typedIn);
     setState({ activeDocument: name });
   };

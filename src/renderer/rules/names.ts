@@ -3,15 +3,15 @@
  */
 import { useShallow } from 'zustand/react/shallow';
 import { parseBaseConfig } from '../../shared/config/base.ts';
-import { describeStep, listNames } from '../../shared/config/describe.ts';
-import { stepsOf, type Md5Repeater, type Rule } from '../../shared/config/model.ts';
-import { dropsListed, meaningOfList } from '../../shared/config/own-lists.ts';
+import { describeRule, listFileNames } from '../../shared/config/describe.ts';
+import { rulesOfConfig, type Md5Repeater, type Rule } from '../../shared/config/model.ts';
+import { dropsListed, meaningOfList } from '../../shared/config/project-lists.ts';
 import { spellDocument, spellFlow } from '../../shared/config/spell.ts';
 import type { OffRule } from '../../shared/config/switch.ts';
 import { firstMediaKind, type Field } from '../../shared/features.ts';
 import { formatCount } from '../../shared/wording.ts';
 import { parsedBase } from '../store/parsed.ts';
-import { openWorkspace, useStore, type State } from '../store/store.ts';
+import { requireWorkspace, useStore, type StoreState } from '../store/store.ts';
 
 /** What the rows are called: pictures, clips or rows. */
 function nounFor(fields: Field[], count?: number): string {
@@ -21,16 +21,16 @@ function nounFor(fields: Field[], count?: number): string {
 
 /** The name of a rule in the funnel. `count` is how many rows fail it, where that is known. */
 function nameOfRule(rule: Rule, fields: Field[], count?: number): string {
-  if (rule.kind !== 'md5' || rule.type === 'dict') return describeStep(rule);
-  if (!dropsListed(rule)) return `only ${nounFor(fields)} in ${listNames(rule)}`;
-  const template = meaningOfList(rule)?.rows ?? `# in ${listNames(rule)}`;
+  if (rule.kind !== 'md5' || rule.type === 'dict') return describeRule(rule);
+  if (!dropsListed(rule)) return `only ${nounFor(fields)} in ${listFileNames(rule)}`;
+  const template = meaningOfList(rule)?.rows ?? `# in ${listFileNames(rule)}`;
   const rows = template.replace('#', nounFor(fields, count));
   return count === undefined ? rows : `${formatCount(count)} ${rows}`;
 }
 
 export function nameOfRepeater({ paths, repeat, name }: Md5Repeater, fields: Field[]): string {
   if (name === 'imbalance') return 'Small classes, more often';
-  const rows = `${nounFor(fields)} in ${listNames({ paths })}`;
+  const rows = `${nounFor(fields)} in ${listFileNames({ paths })}`;
   return repeat === undefined ? `The ${rows}, as often as it says` : `The ${rows}, ×${repeat}`;
 }
 
@@ -46,7 +46,7 @@ export function titleOfOffRule({ list: [section, list], value }: OffRule, fields
   const { config } = parseBaseConfig(
     spellDocument({ source: ['any'], [section]: { [list]: [value] } }),
   );
-  const [rule] = config ? stepsOf(config) : [];
+  const [rule] = config ? rulesOfConfig(config) : [];
   if (rule) return titleOfRule(rule, fields);
   if (config?.md5Repeaters.length) return nameOfRepeater(config.md5Repeaters[0], fields);
   const [byPath] = config?.keywordRepeaters ?? [];
@@ -59,21 +59,21 @@ export function titleOfOffRule({ list: [section, list], value }: OffRule, fields
  * The config's rule for each line of the funnel, or undefined where the rule has changed since the
  * funnel was counted.
  */
-export function countedRules(state: State): (Rule | undefined)[] {
+export function countedRules(state: StoreState): (Rule | undefined)[] {
   const { config } = parsedBase(state);
-  const rules = config ? stepsOf(config) : [];
+  const rules = config ? rulesOfConfig(config) : [];
   return (state.funnel?.steps ?? []).map(({ label }, i) =>
-    rules[i] && describeStep(rules[i]) === label ? rules[i] : undefined,
+    rules[i] && describeRule(rules[i]) === label ? rules[i] : undefined,
   );
 }
 
 /** A name for each line of the funnel. */
-export function useStepLabels(): string[] {
+export function useRuleLabels(): string[] {
   return useStore(
     useShallow((state) => {
       const rules = countedRules(state);
       return (state.funnel?.steps ?? []).map(({ label, failing }, i) =>
-        rules[i] ? nameOfRule(rules[i], openWorkspace(state).fields, failing) : label,
+        rules[i] ? nameOfRule(rules[i], requireWorkspace(state).fields, failing) : label,
       );
     }),
   );

@@ -1,17 +1,17 @@
 /** Which rules make sense for a column, and what a new one starts as. */
-import { SYMBOLS, TEXT_VERBS } from '../../shared/config/describe.ts';
+import { COMPARISON_SYMBOLS, TEXT_VERBS } from '../../shared/config/describe.ts';
 import { COMPARISONS, TEXT_ACTIONS } from '../../shared/config/model.ts';
 import type { YamlValue } from '../../shared/config/spell.ts';
 import { isInteger, isNumeric, isText, type Field } from '../../shared/features.ts';
-import type { Options } from '../controls/Choice.tsx';
+import type { ChoiceOptions } from '../controls/Choice.tsx';
 
-export const NUMBER_ACTIONS: Options<string> = COMPARISONS.map((action) => [
+export const NUMBER_ACTIONS: ChoiceOptions<string> = COMPARISONS.map((action) => [
   action,
-  SYMBOLS[action],
+  COMPARISON_SYMBOLS[action],
 ]);
-const LENGTH_ACTIONS: Options<string> = COMPARISONS.map((action) => [
+const LENGTH_ACTIONS: ChoiceOptions<string> = COMPARISONS.map((action) => [
   `len_${action}`,
-  `length ${SYMBOLS[action]}`,
+  `length ${COMPARISON_SYMBOLS[action]}`,
 ]);
 
 /** The columns that a rule can test. */
@@ -21,7 +21,7 @@ export function ruleColumns(fields: Field[]): Field[] {
   );
 }
 
-export function actionsFor(type: string, field: Field | undefined): Options<string> {
+export function actionsFor(type: string, field: Field | undefined): ChoiceOptions<string> {
   if (type !== 'str') return NUMBER_ACTIONS;
   return field?.feature.kind === 'list'
     ? LENGTH_ACTIONS

@@ -4,13 +4,13 @@ import { call } from '../engine/call.ts';
 import { pick } from '../opening/open.ts';
 import { noteFile } from '../store/follow-documents.ts';
 import { parsedBase } from '../store/parsed.ts';
-import { getState, openWorkspace } from '../store/store.ts';
+import { getState, requireWorkspace } from '../store/store.ts';
 
 /**
  * Gives the project's lists their whole paths, by which alone a config outside it can find them.
  */
 function nameListsInFull(): void {
-  const folder = openWorkspace().project?.folder;
+  const folder = requireWorkspace().project?.folder;
   const { config } = parsedBase(getState());
   if (!folder || !config) return;
   const inFull = (path: string) =>
@@ -33,7 +33,7 @@ function suggestedPath(name: DocumentName): string {
   const basePath = getState().documents.base.file?.path;
   if (name === 'multireso' && basePath !== undefined)
     return basePath.replace(/\.ya?ml$/i, '_multireso$&');
-  const { folder, project } = openWorkspace();
+  const { folder, project } = requireWorkspace();
   const file = name === 'base' ? 'config.yaml' : 'config_multireso.yaml';
   // The file goes beside a project's own folder, and inside any other.
   return folder === project?.folder ? `${folder}-${file}` : `${folder}/${file}`;

@@ -5,7 +5,7 @@
  */
 import { clamp } from '../../shared/crops.ts';
 import { call } from '../engine/call.ts';
-import { getState, openWorkspace, setState, type State } from '../store/store.ts';
+import { getState, requireWorkspace, setState, type StoreState } from '../store/store.ts';
 import { followsVerdicts } from '../store/view.ts';
 
 const MAX_RANGE_ROWS = 1_000_000;
@@ -37,7 +37,7 @@ export function cursorPosition(): number | undefined {
   return queue?.position ?? getState().current?.position;
 }
 
-export function countSelected({ selection, settled }: State): number {
+export function countSelected({ selection, settled }: StoreState): number {
   return selection === 'all' ? (settled?.count ?? 0) : selection.size;
 }
 
@@ -46,7 +46,7 @@ async function idsBetween(from: number, to: number): Promise<number[]> {
   const offset = Math.min(from, to);
   const limit = Math.min(MAX_RANGE_ROWS, Math.abs(to - from) + 1);
   return call('ids', {
-    workspace: openWorkspace().id,
+    workspace: requireWorkspace().id,
     query: settled?.query ?? query,
     offset,
     limit,
@@ -103,7 +103,10 @@ export function moveTo(position: number, modifiers?: Modifiers, knownId?: number
  * drop out of, positions are out of date for a moment after culling. There, the engine is asked for
  * the neighbour of the current row instead.
  */
-export function stepBy(distance: number, idAt?: (position: number) => number | undefined): void {
+export function moveCursorBy(
+  distance: number,
+  idAt?: (position: number) => number | undefined,
+): void {
   const { query, settled } = getState();
   const to = (cursorPosition() ?? 0) + distance;
   if (!followsVerdicts(query)) return void moveTo(to, {}, idAt?.(to));
@@ -111,7 +114,7 @@ export function stepBy(distance: number, idAt?: (position: number) => number | u
     const { current } = getState();
     if (!current) return;
     const next = await call('neighbour', {
-      workspace: openWorkspace().id,
+      workspace: requireWorkspace().id,
       query: settled?.query ?? query,
       id: current.id,
       position: Math.max(0, current.position),

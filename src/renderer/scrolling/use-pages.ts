@@ -1,16 +1,16 @@
 /** Fetches a view's rows a page at a time, as the gallery or the grid scrolls to them. */
 import { useEffect, useMemo, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
-import { EVERYTHING, PAGE_ROWS, type Page } from '../../shared/api/view.ts';
+import { EVERYTHING, PAGE_ROWS, type RowPage } from '../../shared/api/view.ts';
 import { isAbort, messageOf } from '../../shared/errors.ts';
 import { mediaKind, type Field } from '../../shared/features.ts';
 import { call } from '../engine/call.ts';
 import { getState, setState, useWorkspace } from '../store/store.ts';
-import type { Settled } from '../store/view.ts';
+import type { AnsweredQuery } from '../store/view.ts';
 
 const PAGES_KEPT = 24;
 
-export type PageRow = Page['rows'][number];
+export type PageRow = RowPage['rows'][number];
 /** Returns the row at a position in the view, or undefined if it has not been fetched. */
 export type RowAt = (position: number) => PageRow | undefined;
 
@@ -41,7 +41,7 @@ class PageCache {
 
   constructor(
     private readonly workspace: string,
-    private readonly settled: Settled,
+    private readonly settled: AnsweredQuery,
   ) {
     const { evaluation, firstRows } = getState();
     if (firstRows && !evaluation && settled.query === EVERYTHING) this.loaded.set(0, firstRows);
@@ -90,7 +90,7 @@ class PageCache {
  * Fetches the rows from position `first` to `last`. The previous view's rows stand in until they
  * arrive.
  */
-export function usePages(settled: Settled, first: number, last: number) {
+export function usePages(settled: AnsweredQuery, first: number, last: number) {
   const { id: workspace, fields } = useWorkspace();
   const pages = useMemo(() => new PageCache(workspace, settled), [workspace, settled]);
   const firstPage = Math.floor(first / PAGE_ROWS);

@@ -1,7 +1,7 @@
 /** The sidebar's lists of folders and classes, with their kept and total rows. */
 import { Tag } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import type { Outline, Tally } from '../../shared/api/outline.ts';
+import type { Outline, OutlineCount } from '../../shared/api/outline.ts';
 import type { SourceInfo } from '../../shared/api/project.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import { formatCount, plural } from '../../shared/wording.ts';
@@ -12,7 +12,7 @@ const FIRST_SHOWN = 8;
 const MAX_SHOWN = 1000;
 const INDENT = 12;
 
-export function KeptOf({ kept, rows }: Pick<Tally, 'kept' | 'rows'>) {
+export function KeptOf({ kept, rows }: Pick<OutlineCount, 'kept' | 'rows'>) {
   const total = formatCount(rows);
   return (
     <span className="figure muted tally" title={`${formatCount(kept)} kept of ${total}`}>
@@ -46,8 +46,8 @@ function FirstFew({ children }: { children: ReactNode[] }) {
  * The folders as a tree, each with its depth. One that holds nothing but another folder is left out,
  * and that one's label names both: `photos/2024`.
  */
-function branchesOf(folders: Tally[]): (Tally & { label: string; depth: number })[] {
-  const holdsOnlyNext = ({ name, rows }: Tally, at: number) =>
+function branchesOf(folders: OutlineCount[]): (OutlineCount & { label: string; depth: number })[] {
+  const holdsOnlyNext = ({ name, rows }: OutlineCount, at: number) =>
     folders[at + 1]?.name.startsWith(`${name}/`) && folders[at + 1].rows === rows;
   const shown = folders.filter((folder, at) => !holdsOnlyNext(folder, at));
   return shown.map((folder) => {

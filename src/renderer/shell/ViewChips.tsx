@@ -1,19 +1,19 @@
 /** The chips under the search box: one for each thing that narrows or orders the view. */
 import { CheckCheck, Crop, Sparkles, X } from 'lucide-react';
-import type { Filter, Focus } from '../../shared/api/view.ts';
-import { describeStep } from '../../shared/config/describe.ts';
-import { columnIndex, columnsBehind, type Feature } from '../../shared/features.ts';
+import type { ViewFilter, ViewFocus } from '../../shared/api/view.ts';
+import { describeRule } from '../../shared/config/describe.ts';
+import { columnIndex, columnsToLookIn, type Feature } from '../../shared/features.ts';
 import { filterRules } from '../../shared/filters.ts';
 import { CHANGES } from '../../shared/trainers/changes.ts';
-import { useSides, WASTE } from '../buckets/wording.ts';
+import { useSizeWording, LAST_BATCH_WORDING } from '../buckets/wording.ts';
 import { IconButton } from '../controls/IconButton.tsx';
-import { nameOf } from '../detail/summary.ts';
+import { rowName } from '../detail/summary.ts';
 import { useCall } from '../engine/queries.ts';
 import { acceptAndTell, askModel, canAskModel } from '../models/captioning.ts';
 import { addColumnRules } from '../rules/additions.ts';
-import { useStepLabels } from '../rules/names.ts';
+import { useRuleLabels } from '../rules/names.ts';
 import { cursorPosition, moveTo } from '../scrolling/selection.ts';
-import { getState, openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
+import { getState, requireWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
 import { useTraining } from '../trainer/use-training.ts';
 import { SortChip } from './SortMenu.tsx';
 
@@ -40,18 +40,18 @@ const CHANGE_NAMES = {
 function SimilarName({ id }: { id: number }): string {
   const { id: workspace, fields } = useWorkspace();
   const row = useCall('rows', { workspace, ids: [id] }).data?.at(0);
-  return `Most like ${row ? nameOf(fields, row) : '…'}`;
+  return `Most like ${row ? rowName(fields, row) : '…'}`;
 }
 
-function FocusName({ focus }: { focus: Focus }) {
-  const labels = useStepLabels();
-  const sides = useSides();
+function FocusName({ focus }: { focus: ViewFocus }) {
+  const labels = useRuleLabels();
+  const sides = useSizeWording();
   const { lastBatch } = useTraining().batching;
   switch (focus.kind) {
     case 'similar':
       return <SimilarName id={focus.id} />;
     case 'uneven':
-      return WASTE[lastBatch].rows;
+      return LAST_BATCH_WORDING[lastBatch].rows;
     case 'step':
       return `Dropped ${focus.only ? 'only ' : ''}by ${labels[focus.step] ?? 'a removed rule'}`;
     case 'bucket': {
@@ -70,12 +70,12 @@ function FocusName({ focus }: { focus: Focus }) {
 }
 
 /** The name of the class that a filter on a column of labels picks. */
-function classNameOf(filter: Filter, feature: Feature): string | undefined {
+function classNameOf(filter: ViewFilter, feature: Feature): string | undefined {
   const picksClass = feature.kind === 'label' && filter.kind === 'range';
   return picksClass ? feature.names[filter.min ?? 0] : undefined;
 }
 
-function describeFilter(filter: Filter, feature: Feature): string {
+function describeFilter(filter: ViewFilter, feature: Feature): string {
   const className = classNameOf(filter, feature);
   if (className !== undefined) return `${filter.column} is ${className}`;
   if (filter.kind === 'contains') return `${filter.column} contains “${filter.text}”`;
@@ -84,24 +84,24 @@ function describeFilter(filter: Filter, feature: Feature): string {
       ...filter.with.map((term) => `with “${term}”`),
       ...filter.without.map((term) => `without “${term}”`),
     ].join(', ');
-  return filterRules(filter, feature).map(describeStep).join(' and ');
+  return filterRules(filter, feature).map(describeRule).join(' and ');
 }
 
 /** The rules that keep the rows which a filter shows. */
-function rulesFor(filter: Filter, feature: Feature) {
+function rulesFor(filter: ViewFilter, feature: Feature) {
   const className = classNameOf(filter, feature);
-  const sources = openWorkspace().project?.sources ?? [];
+  const sources = requireWorkspace().project?.sources ?? [];
   // The numbers of classes shift as folders and sources come and go, and their names do not.
   const mayShift = sources.length > 1 || sources.some(({ isListed }) => isListed);
   if (className === undefined || !mayShift) return filterRules(filter, feature);
   return filterRules({ kind: 'equals', column: filter.column, text: className }, feature);
 }
 
-function FilterChip({ filter, feature }: { filter: Filter; feature: Feature }) {
+function FilterChip({ filter, feature }: { filter: ViewFilter; feature: Feature }) {
   const setFilter = useStore((state) => state.setFilter);
   const { index, fields } = useWorkspace();
   // A rule reads one column, and captions may lie in several.
-  const spansColumns = 'with' in filter && columnsBehind(fields, filter.column).length > 1;
+  const spansColumns = 'with' in filter && columnsToLookIn(fields, filter.column).length > 1;
   function makeRule() {
     addColumnRules(rulesFor(filter, feature));
     setFilter(filter.column, undefined);

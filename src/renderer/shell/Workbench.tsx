@@ -24,7 +24,7 @@ import { QualityView } from '../quality/QualityView.tsx';
 import { RulesPanel } from '../rules/RulesPane.tsx';
 import { ProjectNotices } from '../sources/ProjectNotices.tsx';
 import { SourceDialogs } from '../sources/SourceList.tsx';
-import { openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
+import { requireWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
 import { countRows, type Tab } from '../store/view.ts';
 import { TransformDialog } from '../transform/TransformDialog.tsx';
 import { Sidebar } from './Sidebar.tsx';
@@ -83,7 +83,7 @@ function Views() {
 export function Workbench() {
   const dialog = useStore((state) => state.dialog);
   // Fixed at opening, so that the pane does not move while the sources are edited.
-  const [hasMillions] = useState(() => countRows(openWorkspace()) >= 1e6);
+  const [hasMillions] = useState(() => countRows(requireWorkspace()) >= 1e6);
   return (
     <>
       <Group className="workbench">

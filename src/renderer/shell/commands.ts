@@ -1,7 +1,7 @@
 /** What the menus and the keyboard can ask for. */
 import { flushSync } from 'react-dom';
 import { COMMANDS, type CommandName } from '../../shared/api/desktop.ts';
-import { editMany } from '../edits/actions.ts';
+import { openBulkEdit } from '../edits/actions.ts';
 import { desktop } from '../engine/desktop.ts';
 import { askModel } from '../models/captioning.ts';
 import { closeWorkspace, open, pickAndOpen } from '../opening/open.ts';
@@ -10,7 +10,7 @@ import { pickAndAdd } from '../sources/actions.ts';
 import { saveDrafts } from '../store/drafts.ts';
 import { refreshSources } from '../store/follow-sources.ts';
 import { moveInHistory, undo } from '../store/project.ts';
-import { getState, openWorkspace, setState, type State } from '../store/store.ts';
+import { getState, requireWorkspace, setState, type StoreState } from '../store/store.ts';
 import { IS_MAC } from './platform.ts';
 import { canShow } from './tabs.ts';
 
@@ -24,7 +24,7 @@ function isInPlainField(): boolean {
   return isField && !focused?.closest('[data-undoes-project]');
 }
 
-function showAndFocus(change: Partial<State>, selector: string): void {
+function showAndFocus(change: Partial<StoreState>, selector: string): void {
   flushSync(() => setState(change));
   document.querySelector<HTMLElement>(selector)?.focus();
 }
@@ -42,7 +42,7 @@ const IN_WORKSPACE: Partial<Record<CommandName, () => unknown>> = {
   export() {
     setState({ dialog: 'export' });
     // An export is made of what is on disk now.
-    if (openWorkspace().project?.sources.some(({ isListed }) => isListed)) void refreshSources();
+    if (requireWorkspace().project?.sources.some(({ isListed }) => isListed)) void refreshSources();
   },
   undo,
   redo: () => moveInHistory('redo'),
@@ -52,17 +52,17 @@ const IN_WORKSPACE: Partial<Record<CommandName, () => unknown>> = {
   goTo: () => document.querySelector<HTMLInputElement>('.go-to input')?.select(),
   gallery: () => showAndFocus({ tab: 'gallery' }, '.gallery'),
   captions() {
-    if (canShow('captions', openWorkspace()))
+    if (canShow('captions', requireWorkspace()))
       showAndFocus({ tab: 'captions' }, '.caption-box textarea');
   },
   rows: () => setState({ tab: 'rows' }),
   features: () => setState({ tab: 'features' }),
   buckets() {
-    if (canShow('buckets', openWorkspace())) setState({ tab: 'buckets' });
+    if (canShow('buckets', requireWorkspace())) setState({ tab: 'buckets' });
   },
   quality: () => setState({ tab: 'quality' }),
   tags: () => showAndFocus({ sideTab: 'terms' }, '.terms input'),
-  replace: () => editMany('shown'),
+  replace: () => openBulkEdit('shown'),
   askModel,
   writeBack: () => setState({ dialog: 'write-back' }),
 };

@@ -1,10 +1,10 @@
 /** Which views have anything to show of a dataset. */
-import type { TableInfo } from '../../shared/api/dataset.ts';
+import type { RowsInfo } from '../../shared/api/dataset.ts';
 import { captionColumn, firstMediaKind, hasSizes } from '../../shared/features.ts';
 import { hasSomethingToScore } from '../metrics/scorable.ts';
 import type { Tab } from '../store/view.ts';
 
-export function canShow(tab: Tab, { fields, project }: TableInfo): boolean {
+export function canShow(tab: Tab, { fields, project }: RowsInfo): boolean {
   const own = fields.filter(({ name }) => !project?.computed.includes(name));
   switch (tab) {
     case 'gallery':

@@ -3,11 +3,11 @@ import { formatCount } from '../../shared/wording.ts';
 import { Dialog } from '../controls/Dialog.tsx';
 import { call } from '../engine/call.ts';
 import { open } from '../opening/open.ts';
-import { getState, setState, useWorkspace, type State } from '../store/store.ts';
+import { getState, setState, useWorkspace, type StoreState } from '../store/store.ts';
 import { addSources } from './actions.ts';
 
 /** Asks whether what was dropped on the window is to be added as a source, or opened instead. */
-export function AddOrOpen({ paths, entries, isTable }: NonNullable<State['dropped']>) {
+export function AddOrOpen({ paths, entries, isTable }: NonNullable<StoreState['dropped']>) {
   const { name, project } = useWorkspace();
   const what = paths.length > 1 ? `${formatCount(paths.length)} items` : fileName(paths[0]);
   const pronoun = paths.length > 1 ? 'them' : 'it';

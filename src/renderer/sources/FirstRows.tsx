@@ -1,5 +1,5 @@
 /** A source's first rows, as they are read. */
-import { EVERYTHING, numberOfRow, type Row } from '../../shared/api/view.ts';
+import { EVERYTHING, numberOfRow, type WindowRow } from '../../shared/api/view.ts';
 import { firstMediaKind, type Field } from '../../shared/features.ts';
 import { cellText } from '../detail/summary.ts';
 import { useCall } from '../engine/queries.ts';
@@ -23,7 +23,7 @@ const FILE_COLUMNS = [
   'channels',
 ];
 
-function PreviewCell({ row, column, field }: { row: Row; column: number; field: Field }) {
+function PreviewCell({ row, column, field }: { row: WindowRow; column: number; field: Field }) {
   const { id: workspace, fields } = useWorkspace();
   const media = mediaOf(workspace, fields, row).filter((each) => each.column === column);
   if (media.length === 0) {

@@ -5,7 +5,7 @@
 import { Check, Minus } from 'lucide-react';
 import {
   isLayoutRule,
-  RULE_TITLES,
+  LAYOUT_RULE_TITLES,
   type LayoutNote,
   type LayoutRule,
 } from '../../shared/api/layouts.ts';
@@ -21,7 +21,7 @@ export function LayoutNotes({ source, detail }: { source: SourceInfo; detail: So
     <button
       type="button"
       className="button small"
-      aria-label={`${action}: ${RULE_TITLES[rule]}`}
+      aria-label={`${action}: ${LAYOUT_RULE_TITLES[rule]}`}
       onClick={() => void toggleLayoutRule(source, detail, rule)}
     >
       {action}
@@ -49,7 +49,7 @@ export function LayoutNotes({ source, detail }: { source: SourceInfo; detail: So
       {without.map((rule) => (
         <li key={rule} className="muted">
           <Minus />
-          <span className="grow">{RULE_TITLES[rule]}: turned off.</span>
+          <span className="grow">{LAYOUT_RULE_TITLES[rule]}: turned off.</span>
           {buttonFor(rule, 'Turn on')}
         </li>
       ))}

@@ -3,7 +3,7 @@ import { X } from 'lucide-react';
 import { useState } from 'react';
 import {
   DISK_CHANGES,
-  type Offer,
+  type RelatedProject,
   type ProjectStatus,
   type SourceInfo,
 } from '../../shared/api/project.ts';
@@ -17,7 +17,7 @@ import { call } from '../engine/call.ts';
 import { useCall } from '../engine/queries.ts';
 import { open } from '../opening/open.ts';
 import { changeProject } from '../store/project.ts';
-import { getState, openWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
+import { getState, requireWorkspace, setState, useStore, useWorkspace } from '../store/store.ts';
 import { locateSource } from './actions.ts';
 
 function GoneFiles({ count, onClose }: { count: number; onClose(): void }) {
@@ -72,9 +72,9 @@ function DiskNotice({ disk }: Pick<ProjectStatus, 'disk'>) {
 }
 
 /** Offers to open another project that has changes to the data that is shown. */
-function OfferNotice({ folder, relocation }: Offer) {
+function OfferNotice({ folder, relocation }: RelatedProject) {
   const dismiss = () => {
-    const workspace = openWorkspace();
+    const workspace = requireWorkspace();
     setState({ workspace: { ...workspace, offers: workspace.offers.slice(1) } });
   };
   return (

@@ -1,16 +1,16 @@
 /** The choices of how a source is read: its kind, splits, labels, captions, encoding and tables. */
 import {
   mediaColumnsOf,
-  type PlanSummary,
+  type ImportSummary,
   type SourceKind,
   type SplitRule,
 } from '../../shared/api/import.ts';
 import { emptyLayout, type LayoutChoices, type LayoutRule } from '../../shared/api/layouts.ts';
 import type { ReadingOptions } from '../../shared/api/project.ts';
 import { isText } from '../../shared/features.ts';
-import { Check, plainOptions, SelectField, type Options } from '../controls/Choice.tsx';
+import { Checkbox, plainOptions, SelectField, type ChoiceOptions } from '../controls/Choice.tsx';
 
-const KINDS: Options<SourceKind> = [
+const KINDS: ChoiceOptions<SourceKind> = [
   ['imagefolder', 'Image folder'],
   ['audiofolder', 'Audio folder'],
   ['csv', 'CSV or TSV'],
@@ -21,7 +21,7 @@ const KINDS: Options<SourceKind> = [
   ['arrow', 'Arrow'],
   ['webdataset', 'WebDataset'],
 ];
-const SPLITS: Options<SplitRule> = [
+const SPLITS: ChoiceOptions<SplitRule> = [
   ['auto', 'Automatic'],
   ['folders', 'By folder name'],
   ['files', 'By file name'],
@@ -49,7 +49,7 @@ const ENCODINGS = [
 
 export interface ReadingProps {
   /** What reading the source with these options gives. */
-  summary?: PlanSummary;
+  summary?: ImportSummary;
   options: ReadingOptions;
   /** Is given only the options that change. */
   onChange(change: ReadingOptions): void;
@@ -73,7 +73,7 @@ function TableChoices({ tables, options, onChange }: ReadingProps & Pick<LayoutC
     <fieldset className="table-choices">
       <legend>Tables to join</legend>
       {tables.map(({ name }) => (
-        <Check
+        <Checkbox
           key={name}
           label={name}
           checked={joined.includes(name)}
@@ -164,7 +164,7 @@ export function ReadingChoices({ summary, options, onChange }: ReadingProps) {
         />
       </div>
       {isFolder && (
-        <Check
+        <Checkbox
           label="Use metadata and caption files"
           checked={!options.dropMetadata}
           onChange={(uses) => onChange({ dropMetadata: uses ? undefined : true })}

@@ -1,6 +1,6 @@
-import type { PlanSummary } from '../../shared/api/import.ts';
+import type { ImportSummary } from '../../shared/api/import.ts';
 import { featureToJson, fieldsToJson } from '../../shared/features-json.ts';
-import { describeFeature, value, type Field } from '../../shared/features.ts';
+import { describeFeature, valueFeature, type Field } from '../../shared/features.ts';
 import { parseJson, stringifyJson } from '../../shared/json.ts';
 import { plainOptions, Select } from '../controls/Choice.tsx';
 import { TextInput } from '../controls/TextInput.tsx';
@@ -22,7 +22,7 @@ export function SourceColumns({
   summary,
   options,
   onChange,
-}: ReadingProps & { summary: PlanSummary }) {
+}: ReadingProps & { summary: ImportSummary }) {
   const { fields, sourceFields } = summary;
   function rename({ name }: Field, to: string) {
     const others = options.rename?.filter(([from]) => from !== name) ?? [];
@@ -31,7 +31,7 @@ export function SourceColumns({
   function retype({ name }: Field, dtype: string) {
     const given = parseJson(options.features ?? '{}');
     if (given instanceof Map)
-      onChange({ features: stringifyJson(given.set(name, featureToJson(value(dtype)))) });
+      onChange({ features: stringifyJson(given.set(name, featureToJson(valueFeature(dtype)))) });
   }
 
   const json = stringifyJson(fieldsToJson(sourceFields), '  ');

@@ -2,7 +2,7 @@
  * How one source is read, and how often its rows count. Each change shows at once, and can be
  * undone.
  */
-import type { PlanSummary } from '../../shared/api/import.ts';
+import type { ImportSummary } from '../../shared/api/import.ts';
 import type { ReadingOptions, SourceDetail, SourceInfo } from '../../shared/api/project.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import { MAX_REPEAT } from '../../shared/config/model.ts';
@@ -23,7 +23,7 @@ function parseRepeat(typed: string): number | undefined {
   return /^[1-9]\d*$/.test(typed.trim()) && Number(typed) <= MAX_REPEAT ? Number(typed) : undefined;
 }
 
-function SplitTable({ splits }: PlanSummary) {
+function SplitTable({ splits }: ImportSummary) {
   return (
     <table className="table">
       <thead>

@@ -2,21 +2,21 @@
  * Changes to a project's sources. Most are an edit of the config's `source`, and so one history
  * step to undo.
  */
-import { isRuleOn } from '../../shared/api/import.ts';
+import { isLayoutRuleOn } from '../../shared/api/import.ts';
 import type { LayoutRule } from '../../shared/api/layouts.ts';
 import type { ReadingOptions, SourceDetail, SourceInfo } from '../../shared/api/project.ts';
 import type { ViewQuery } from '../../shared/api/view.ts';
 import { fileName } from '../../shared/config/describe.ts';
-import type { Edit } from '../../shared/config/edit.ts';
+import type { YamlEdit } from '../../shared/config/edit.ts';
 import type { SourceEntry } from '../../shared/config/model.ts';
 import { sourceValue } from '../../shared/config/spell.ts';
 import { call } from '../engine/call.ts';
 import { desktop } from '../engine/desktop.ts';
 import { pick, reopen } from '../opening/open.ts';
-import { append } from '../rules/additions.ts';
+import { appendToConfig } from '../rules/additions.ts';
 import { parsedBase } from '../store/parsed.ts';
 import { changeProject, tellUndoable } from '../store/project.ts';
-import { getState, openWorkspace, setState } from '../store/store.ts';
+import { getState, requireWorkspace, setState } from '../store/store.ts';
 
 function isNewEntry(pattern: string): boolean {
   return !parsedBase(getState()).config?.sources.some((source) => source.pattern === pattern);
@@ -28,7 +28,7 @@ function isNewEntry(pattern: string): boolean {
  */
 export async function addSources(paths: string[], entries: string[]): Promise<void> {
   const { track, fail } = getState();
-  const workspace = openWorkspace().id;
+  const workspace = requireWorkspace().id;
   try {
     const repeats = await track('Listing files', (options) =>
       call('folderRepeats', { workspace, paths }, options),
@@ -38,7 +38,7 @@ export async function addSources(paths: string[], entries: string[]): Promise<vo
       ...entries.filter(isNewEntry),
       ...repeats.filter(({ pattern }) => isNewEntry(pattern)).map(sourceValue),
     ];
-    if (added.length > 0) append(['source'], ...added);
+    if (added.length > 0) appendToConfig(['source'], ...added);
     else if (entries.length > 0) getState().tell('That is a source already.');
   } catch (error) {
     fail(error);
@@ -60,7 +60,7 @@ export async function toggleLayoutRule(
   { reading, layout }: SourceDetail,
   rule: LayoutRule,
 ): Promise<void> {
-  const wasOn = isRuleOn(reading, rule);
+  const wasOn = isLayoutRuleOn(reading, rule);
   const without = wasOn
     ? [...(reading.without ?? []), rule]
     : reading.without?.filter((each) => each !== rule);
@@ -81,7 +81,7 @@ export async function toggleLayoutRule(
 
 export async function pickAndAdd(want: 'folder' | 'files' = 'folder'): Promise<void> {
   const { fail, tell } = getState();
-  if (openWorkspace().index)
+  if (requireWorkspace().index)
     return tell('An index takes no other sources. Open its config to add one.');
   const paths = await pick({ title: 'Add a source', want: desktop ? want : 'files' });
   if (paths.length === 0) return;
@@ -92,7 +92,7 @@ export async function pickAndAdd(want: 'folder' | 'files' = 'folder'): Promise<v
 }
 
 /** Edits `source`. Quick changes with the same `typedIn` are undone as one. */
-function changeEntries(edits: (entries: SourceEntry[]) => Edit[], typedIn?: string): void {
+function changeEntries(edits: (entries: SourceEntry[]) => YamlEdit[], typedIn?: string): void {
   const { config } = parsedBase(getState());
   if (config) getState().edit('base', edits(config.sources), typedIn);
   else getState().fail('The config has an error. Mend it in the YAML tab first.');
@@ -121,7 +121,7 @@ export function setFolderRepeat(
 ): void {
   if (at === undefined) {
     const added = repeat === undefined ? [] : [sourceValue({ pattern, repeat, exclude: [] })];
-    append(['source'], ...added);
+    appendToConfig(['source'], ...added);
   } else if (repeat === undefined) {
     removeEntries([at]);
   } else {

@@ -1,9 +1,9 @@
 /** The two configs. Their text is the only state: the form and the editor both change it here. */
 import type { StateCreator } from 'zustand';
-import type { DocumentName, Documents } from '../../shared/api/dataset.ts';
+import type { DocumentName, ConfigDocuments } from '../../shared/api/dataset.ts';
 import type { Evaluation } from '../../shared/api/evaluation.ts';
-import type { History } from '../../shared/api/project.ts';
-import { applyEdits, type Edit } from '../../shared/config/edit.ts';
+import type { UndoState } from '../../shared/api/project.ts';
+import { applyEdits, type YamlEdit } from '../../shared/config/edit.ts';
 import type { JobsSlice } from './jobs.ts';
 
 interface ConflictingText {
@@ -12,12 +12,12 @@ interface ConflictingText {
 }
 
 export interface DocumentsSlice {
-  documents: Documents;
+  documents: ConfigDocuments;
   /** Which one the editor shows, and Save saves. */
   activeDocument: DocumentName;
   /** Counts history steps: it rises with each change that Undo takes back on its own. */
   historyStep: number;
-  history: History;
+  history: UndoState;
   /** What a file now says, where it changed under unsaved edits. */
   conflict?: ConflictingText;
   evaluation?: Evaluation;
@@ -27,13 +27,13 @@ export interface DocumentsSlice {
   revision: number;
   /** Quick changes from one `control`, such as the keystrokes in one field, are undone as one. */
   setText(name: DocumentName, text: string, control?: string): void;
-  edit(name: DocumentName, edits: Edit[], control?: string): void;
+  edit(name: DocumentName, edits: YamlEdit[], control?: string): void;
 }
 
 /** Changes from one control that come within this time of each other are one history step. */
 export const SAME_CHANGE_MS = 1000;
 
-export function freshDocuments(documents: Documents) {
+export function freshDocuments(documents: ConfigDocuments) {
   return {
     documents,
     activeDocument: 'base' as const,

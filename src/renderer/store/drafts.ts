@@ -3,13 +3,13 @@
  * the box, and stays until the project has it.
  */
 import { create } from 'zustand';
-import type { Row } from '../../shared/api/view.ts';
+import type { WindowRow } from '../../shared/api/view.ts';
 import { InputError, messageOf } from '../../shared/errors.ts';
-import { columnIndex, columnsBehind, type Field } from '../../shared/features.ts';
+import { columnIndex, columnsToLookIn, type Field } from '../../shared/features.ts';
 import { call, callWhileLeaving } from '../engine/call.ts';
 import { desktop } from '../engine/desktop.ts';
-import { askStatus, finishStep, inTurn } from './project.ts';
-import { getState, openWorkspace, useStore } from './store.ts';
+import { syncWithProject, finishHistoryStep, inTurn } from './project.ts';
+import { getState, requireWorkspace, useStore } from './store.ts';
 
 /** A longer text may have been cut short for display, and saving that would lose its end. */
 export const MAX_EDITED_LENGTH = 100_000;
@@ -33,7 +33,7 @@ export interface Draft extends TextPlace {
 }
 
 /** A row, with the revision in which it was asked for. */
-export interface DatedRow<Kind extends Row = Row> {
+export interface RowAtRevision<Kind extends WindowRow = WindowRow> {
   row: Kind;
   revision: number;
 }
@@ -68,14 +68,18 @@ export function unsavedDrafts({ drafts } = useDrafts.getState()): Draft[] {
   return [...drafts.values()].filter(isUnsaved);
 }
 
-export function storedText(fields: Field[], row: Row, { column, asCaption }: TextPlace): string {
-  const names = asCaption ? columnsBehind(fields, column) : [column];
+export function storedText(
+  fields: Field[],
+  row: WindowRow,
+  { column, asCaption }: TextPlace,
+): string {
+  const names = asCaption ? columnsToLookIn(fields, column) : [column];
   const cells = names.map((name) => row.cells[columnIndex(fields, name)]);
   return cells.find((cell) => typeof cell === 'string') ?? '';
 }
 
 /** The draft to show in place of the row's own text, if there is one that the row does not have yet. */
-export function useDraft(place: TextPlace, dated: DatedRow | undefined): Draft | undefined {
+export function useDraft(place: TextPlace, dated: RowAtRevision | undefined): Draft | undefined {
   const draft = useDrafts(({ drafts }) => drafts.get(keyOf(place)));
   const isNewerThanRow =
     draft?.savedIn === undefined || draft.savedIn > (dated?.revision ?? Infinity);
@@ -87,11 +91,11 @@ export function typeText(place: TextPlace, text: string, isAppended = false): vo
 }
 
 /** Puts the rows' own texts before what was typed while they were on their way. */
-export function completeDrafts(rows: Row[]): void {
+export function completeDrafts(rows: WindowRow[]): void {
   for (const draft of unsavedDrafts().filter(({ isAppended }) => isAppended)) {
     const row = rows.find(({ id }) => id === draft.id);
     if (!row) continue;
-    const text = storedText(openWorkspace().fields, row, draft) + draft.text;
+    const text = storedText(requireWorkspace().fields, row, draft) + draft.text;
     put({ ...draft, text, isAppended: false });
   }
 }
@@ -135,9 +139,9 @@ export function saveDrafts(): Promise<boolean> {
     const { workspace, fail } = getState();
     const due = unsavedDrafts().filter(({ isDue }) => isDue);
     if (workspace && due.length > 0) {
-      await finishStep();
+      await finishHistoryStep();
       for (const draft of due) await save(workspace.id, draft);
-      await askStatus().catch(fail);
+      await syncWithProject().catch(fail);
     }
     return !unsavedDrafts().some(({ failure }) => failure);
   });

@@ -1,8 +1,8 @@
 /** Reads the sources' files behind the views, and looks at the disk again when the window gains focus. */
 import { call } from '../engine/call.ts';
 import { isLoadingTiles } from '../media/loader.ts';
-import { askStatus, inTurn, saveDocumentsToProject } from './project.ts';
-import { getState, setState, useStore, type State } from './store.ts';
+import { syncWithProject, inTurn, saveDocumentsToProject } from './project.ts';
+import { getState, setState, useStore, type StoreState } from './store.ts';
 
 /** Reading waits this long for the first screen of pictures to be asked for. */
 const START_AFTER_MS = 700;
@@ -30,7 +30,7 @@ async function readFiles(workspace: string, unread: number): Promise<void> {
   readingFor = workspace;
   if (unread > FEW_FILES) await afterFirstScreen();
   const showing = setInterval(() => {
-    if (isOpen()) askStatus(false).catch(() => undefined);
+    if (isOpen()) syncWithProject(false).catch(() => undefined);
   }, SHOW_EVERY_MS);
   try {
     if (isOpen())
@@ -43,12 +43,12 @@ async function readFiles(workspace: string, unread: number): Promise<void> {
   } finally {
     clearInterval(showing);
   }
-  if (isOpen()) await askStatus().catch(fail);
+  if (isOpen()) await syncWithProject().catch(fail);
   if (readingFor === workspace) readingFor = undefined;
   readIfNeeded(getState());
 }
 
-function readIfNeeded({ workspace, isReadingPaused, evaluation }: State): void {
+function readIfNeeded({ workspace, isReadingPaused, evaluation }: StoreState): void {
   const unread = workspace?.project?.unread ?? 0;
   if (workspace && evaluation && unread > 0 && !isReadingPaused && readingFor !== workspace.id)
     void readFiles(workspace.id, unread);
@@ -62,7 +62,7 @@ async function lookAgain(): Promise<void> {
     await track('Looking for changes', (options) =>
       call('refresh', { workspace: workspace.id }, options),
     );
-    await askStatus(false);
+    await syncWithProject(false);
     setState(({ refreshes }) => ({ refreshes: refreshes + 1 }));
   } catch (error) {
     if (getState().workspace?.id === workspace.id) fail(error);
@@ -77,7 +77,7 @@ export function refreshSources(): Promise<void> {
 }
 
 /** True while a folder shows what was last seen of it, and the disk has not been looked at again. */
-function isUnchecked({ evaluation, workspace }: State): boolean {
+function isUnchecked({ evaluation, workspace }: StoreState): boolean {
   return !!evaluation && !!workspace?.project?.isUnchecked;
 }
 

@@ -2,12 +2,12 @@
 import type { DocumentName } from '../../shared/api/dataset.ts';
 import { parseBaseConfig } from '../../shared/config/base.ts';
 import { parseMultiresoConfig } from '../../shared/config/multireso.ts';
-import type { Parsed } from '../../shared/config/reader.ts';
+import type { ParsedConfig } from '../../shared/config/reader.ts';
 import { spanAt, type Diagnostic } from '../../shared/config/yaml-tree.ts';
-import type { State } from './store.ts';
+import type { StoreState } from './store.ts';
 
-function rememberingLast<Config>(parse: (text: string) => Parsed<Config>) {
-  let last: { text: string; parsed: Parsed<Config> } | undefined;
+function rememberingLast<Config>(parse: (text: string) => ParsedConfig<Config>) {
+  let last: { text: string; parsed: ParsedConfig<Config> } | undefined;
   return (text: string) => {
     if (last?.text !== text) last = { text, parsed: parse(text) };
     return last.parsed;
@@ -20,20 +20,20 @@ const PARSERS = {
   multireso: rememberingLast((text) => parseMultiresoConfig(text)),
 };
 
-export function parsedBase({ documents }: State) {
+export function parsedBase({ documents }: StoreState) {
   return PARSERS.base(documents.base.text);
 }
 
 export function parsedDocument(
-  { documents }: Pick<State, 'documents'>,
+  { documents }: Pick<StoreState, 'documents'>,
   name: DocumentName,
-): Parsed<unknown> {
+): ParsedConfig<unknown> {
   return PARSERS[name](documents[name].text);
 }
 
 /** The errors and warnings of a config: from its text, and from running it over the data. */
 export function diagnosticsOf(
-  state: Pick<State, 'documents' | 'evaluation'>,
+  state: Pick<StoreState, 'documents' | 'evaluation'>,
   name: DocumentName,
 ): Diagnostic[] {
   const { config, tree, diagnostics } = parsedDocument(state, name);

@@ -1,26 +1,26 @@
 /** Keeps the window and the project in step. The history is the project's, so undo spans edits and rules. */
-import { DOCUMENTS, type Documents, type TableInfo } from '../../shared/api/dataset.ts';
-import type { Travelled } from '../../shared/api/edits.ts';
+import { DOCUMENTS, type ConfigDocuments, type RowsInfo } from '../../shared/api/dataset.ts';
+import type { UndoRedoResult } from '../../shared/api/edits.ts';
 import type { Evaluation } from '../../shared/api/evaluation.ts';
 import type { ViewQuery } from '../../shared/api/view.ts';
 import { fileName } from '../../shared/config/describe.ts';
 import { columnIndex } from '../../shared/features.ts';
-import { Turns } from '../../shared/turns.ts';
+import { SerialQueue } from '../../shared/serial-queue.ts';
 import { plural } from '../../shared/wording.ts';
 import { call, type CallOptions } from '../engine/call.ts';
-import { getState, openWorkspace, setState, type State } from './store.ts';
+import { getState, requireWorkspace, setState, type StoreState } from './store.ts';
 
 const SAVE_AFTER_MS = 250;
 
 /** The latest change to the configs, until it is sent to the project. */
-let unsaved: { workspace: string; documents: Documents; step: number } | undefined;
+let unsaved: { workspace: string; documents: ConfigDocuments; step: number } | undefined;
 let savedStep = -1;
 let saving: Promise<unknown> = Promise.resolve();
 let timer: number | undefined;
 /** The configs as they last came from the project, so that they are not sent back to it. */
-let adopted: Documents | undefined;
+let adopted: ConfigDocuments | undefined;
 /** The configs that the project failed to save. Its older ones must not replace them in the window. */
-let refused: Documents | undefined;
+let refused: ConfigDocuments | undefined;
 
 /** Resolves once the project has every change that was made to the configs. */
 export function saveDocumentsToProject(): Promise<unknown> {
@@ -45,11 +45,11 @@ export function saveDocumentsToProject(): Promise<unknown> {
 async function saveAfterPause(): Promise<void> {
   await saveDocumentsToProject();
   // The first change makes the project, whose folder the window then has to learn.
-  if (!getState().workspace?.project?.folder) await askStatus(false);
+  if (!getState().workspace?.project?.folder) await syncWithProject(false);
 }
 
 /** Sends the configs to the project once typing pauses. An earlier history step is sent at once. */
-export function saveDocumentsSoon({ workspace, documents, historyStep: step }: State): void {
+export function saveDocumentsSoon({ workspace, documents, historyStep: step }: StoreState): void {
   if (!workspace || documents === adopted) return;
   if (unsaved?.step !== step) void saveDocumentsToProject();
   unsaved = { workspace: workspace.id, documents, step };
@@ -62,7 +62,7 @@ function isSameJson(a: unknown, b: unknown): boolean {
 }
 
 /** The query without the columns, splits and sources that are gone. The same object if none is. */
-function withoutWhatIsGone({ fields, splits, project }: TableInfo, query: ViewQuery): ViewQuery {
+function withoutWhatIsGone({ fields, splits, project }: RowsInfo, query: ViewQuery): ViewQuery {
   const has = (column: string) => columnIndex(fields, column) >= 0;
   const source = project?.sources.find(({ path }) => path === query.source)?.path;
   const mended = {
@@ -78,7 +78,10 @@ function withoutWhatIsGone({ fields, splits, project }: TableInfo, query: ViewQu
 }
 
 /** Once a project has been made, it takes the place of what was opened, in the recent list too. */
-function pointAtProject({ recent, request }: State, folder: string | undefined): Partial<State> {
+function pointAtProject(
+  { recent, request }: StoreState,
+  folder: string | undefined,
+): Partial<StoreState> {
   if (!folder || String(request?.paths) === folder) return {};
   const project = { paths: [folder] };
   const others = recent.slice(1).filter(({ paths }) => String(paths) !== folder);
@@ -110,7 +113,7 @@ export function showEvaluation(id: string, evaluation: Evaluation): void {
  * Takes the configs, the history and the verdicts from the project. If `isChanged` is false, the views
  * ask for their rows again only if the verdicts differ from those shown.
  */
-export async function askStatus(isChanged = true): Promise<void> {
+export async function syncWithProject(isChanged = true): Promise<void> {
   const before = getState();
   await saveDocumentsToProject();
   if (!before.workspace) return;
@@ -130,15 +133,15 @@ export async function askStatus(isChanged = true): Promise<void> {
     showEvaluation(before.workspace.id, evaluation);
 }
 
-const turns = new Turns();
+const turns = new SerialQueue();
 
 /** Changes take turns, so that each sees what the last one left, and Undo takes back the latest. */
 export function inTurn<T>(work: () => Promise<T>): Promise<T> {
-  return turns.take(work);
+  return turns.run(work);
 }
 
 /** Ends the history step that is being typed into a config, however soon the next keystroke comes. */
-export function finishStep(): Promise<unknown> {
+export function finishHistoryStep(): Promise<unknown> {
   setState(({ historyStep: step }) => ({ historyStep: step + 1 }));
   return saveDocumentsToProject();
 }
@@ -149,12 +152,12 @@ export function changeProject<T>(
   change: (workspace: string, options: CallOptions) => Promise<T>,
 ): Promise<{ result: T } | undefined> {
   const { track, fail } = getState();
-  const { id } = openWorkspace();
+  const { id } = requireWorkspace();
   return inTurn(async () => {
     try {
-      await finishStep();
+      await finishHistoryStep();
       const result = await track(title, (options) => change(id, options));
-      await askStatus();
+      await syncWithProject();
       return { result };
     } catch (error) {
       fail(error);
@@ -163,7 +166,7 @@ export function changeProject<T>(
   });
 }
 
-function describeEdit({ cells, name, files }: Travelled): string {
+function describeEdit({ cells, name, files }: UndoRedoResult): string {
   if (files > 0) return `the writing of ${plural(files, 'caption file')}`;
   return cells === 1 && name
     ? `an edit of ${fileName(name)}`

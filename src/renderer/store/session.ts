@@ -3,7 +3,7 @@ import type { StateCreator } from 'zustand';
 import type { OpenRequest, Preferences } from '../../shared/api/calls.ts';
 import type { WorkspaceInfo } from '../../shared/api/dataset.ts';
 import type { PickRequest } from '../../shared/api/desktop.ts';
-import type { Change } from '../../shared/api/edits.ts';
+import type { TextChange } from '../../shared/api/edits.ts';
 import type { TrainerChoice } from '../../shared/trainers/trainer.ts';
 import { call } from '../engine/call.ts';
 import type { JobsSlice } from './jobs.ts';
@@ -47,7 +47,7 @@ export interface SessionSlice {
   unsentTrainer?: TrainerChoice;
   dialog?: DialogName;
   /** What the dialog for editing many rows starts with. */
-  editing?: { scope: EditScope; change?: Change };
+  editing?: { scope: EditScope; change?: TextChange };
   /** The rows and the column that the dialog for a model starts with. */
   asking?: { scope: 'missing' | 'selected'; column?: string };
   /** What the user wanted vectors for, which is done once they are chosen. */

@@ -6,9 +6,9 @@ import { jobsSlice, type JobsSlice } from './jobs.ts';
 import { sessionSlice, type SessionSlice } from './session.ts';
 import { viewSlice, type ViewSlice } from './view.ts';
 
-export type State = SessionSlice & DocumentsSlice & ViewSlice & JobsSlice;
+export type StoreState = SessionSlice & DocumentsSlice & ViewSlice & JobsSlice;
 
-export const useStore = create<State>()((...store) => ({
+export const useStore = create<StoreState>()((...store) => ({
   ...sessionSlice(...store),
   ...documentsSlice(...store),
   ...viewSlice(...store),
@@ -18,13 +18,13 @@ export const useStore = create<State>()((...store) => ({
 export const { getState, setState } = useStore;
 
 /** The open workspace, for the parts of the window that exist only while there is one. */
-export function openWorkspace({ workspace }: State = getState()): WorkspaceInfo {
+export function requireWorkspace({ workspace }: StoreState = getState()): WorkspaceInfo {
   if (!workspace) throw new Error('No dataset is open');
   return workspace;
 }
 
 export function useWorkspace(): WorkspaceInfo {
-  return useStore(openWorkspace);
+  return useStore(requireWorkspace);
 }
 
 /** Makes every view ask the engine again. */

@@ -1,16 +1,20 @@
 /** The project's trainer. A change shows at once, and is sent to the project in order. */
-import type { Settings, TrainerChoice, TrainerName } from '../../shared/trainers/trainer.ts';
+import type {
+  TrainerSettingValues,
+  TrainerChoice,
+  TrainerName,
+} from '../../shared/trainers/trainer.ts';
 import { call } from '../engine/call.ts';
 import { SAME_CHANGE_MS } from './documents.ts';
-import { askStatus, saveDocumentsToProject } from './project.ts';
-import { getState, openWorkspace, setState, useStore, type State } from './store.ts';
+import { syncWithProject, saveDocumentsToProject } from './project.ts';
+import { getState, requireWorkspace, setState, useStore, type StoreState } from './store.ts';
 
 const DEFAULT_TRAINER: TrainerChoice = { name: 'hunyuandit', settings: {} };
 
 let sending: Promise<unknown> = Promise.resolve();
 let last: { control?: string; step: number; at: number } = { step: -1, at: 0 };
 
-export function trainerOf({ unsentTrainer, workspace }: State = getState()): TrainerChoice {
+export function trainerOf({ unsentTrainer, workspace }: StoreState = getState()): TrainerChoice {
   return unsentTrainer ?? workspace?.project?.trainer ?? DEFAULT_TRAINER;
 }
 
@@ -20,7 +24,7 @@ export function useTrainer(): TrainerChoice {
 
 /** Quick changes from one `control`, such as the keystrokes in one field, are undone as one. */
 function change(trainer: TrainerChoice, control?: string): void {
-  const { id: workspace } = openWorkspace();
+  const { id: workspace } = requireWorkspace();
   const { historyStep: step, fail } = getState();
   const isSoon = step === last.step && Date.now() - last.at < SAME_CHANGE_MS;
   const continues = isSoon && control !== undefined && control === last.control;
@@ -29,7 +33,7 @@ function change(trainer: TrainerChoice, control?: string): void {
   const isLatest = () => getState().unsentTrainer === trainer;
   sending = Promise.all([sending, saveDocumentsToProject()])
     .then(() => call('setTrainer', { workspace, trainer, continues }))
-    .then(() => (isLatest() ? askStatus() : undefined))
+    .then(() => (isLatest() ? syncWithProject() : undefined))
     .catch(fail)
     .finally(() => {
       if (isLatest()) setState({ unsentTrainer: undefined });
@@ -41,12 +45,19 @@ export function chooseTrainer(name: TrainerName): void {
 }
 
 /** A trainer's settings with some changed. An undefined value gives a setting its default again. */
-export function withSettings(name: TrainerName, changed: Settings): Settings {
+export function withSettings(
+  name: TrainerName,
+  changed: TrainerSettingValues,
+): TrainerSettingValues {
   const all = Object.entries({ ...trainerOf().settings[name], ...changed });
   return Object.fromEntries(all.filter(([, value]) => value !== undefined));
 }
 
-export function changeSettings(name: TrainerName, changed: Settings, control?: string): void {
+export function changeSettings(
+  name: TrainerName,
+  changed: TrainerSettingValues,
+  control?: string,
+): void {
   const choice = trainerOf();
   change(
     { ...choice, settings: { ...choice.settings, [name]: withSettings(name, changed) } },

@@ -1,13 +1,13 @@
 /** Which rows the window shows, in which tab, and which of them are selected. */
 import type { StateCreator } from 'zustand';
 import type { TermKind } from '../../shared/api/captions.ts';
-import type { TableInfo } from '../../shared/api/dataset.ts';
+import type { RowsInfo } from '../../shared/api/dataset.ts';
 import type { CheckName } from '../../shared/api/quality.ts';
 import {
   EVERYTHING,
-  type Filter,
-  type Focus,
-  type Page,
+  type ViewFilter,
+  type ViewFocus,
+  type RowPage,
   type RowChoice,
   type ViewQuery,
 } from '../../shared/api/view.ts';
@@ -18,7 +18,7 @@ export type Tab =
   'gallery' | 'captions' | 'rows' | 'features' | 'buckets' | 'quality' | 'metrics' | 'problems';
 
 /** A query that the engine has answered. Views show this, so that a slow sort blanks nothing. */
-export interface Settled {
+export interface AnsweredQuery {
   query: ViewQuery;
   count: number;
   revision: number;
@@ -27,10 +27,10 @@ export interface Settled {
 export interface ViewSlice {
   tab: Tab;
   query: ViewQuery;
-  settled?: Settled;
+  settled?: AnsweredQuery;
   viewError?: string;
   /** The first page as it came with the workspace, before the rules had run. */
-  firstRows?: Page['rows'];
+  firstRows?: RowPage['rows'];
   /** The row whose verdict is shown. Its position is -1 if it was not picked from the view. */
   current?: { id: number; position: number };
   /** 'all' is every row of the view. */
@@ -50,14 +50,14 @@ export interface ViewSlice {
   /** Changes the query, and clears the selection. */
   narrow(change: Partial<ViewQuery>): void;
   /** Shows the rows behind a figure, in a view that lists rows. */
-  reveal(focus: Focus): void;
-  setFilter(column: string, filter: Filter | undefined): void;
+  reveal(focus: ViewFocus): void;
+  setFilter(column: string, filter: ViewFilter | undefined): void;
   /** The selection, in the form that calls take. */
   chosenRows(): RowChoice;
 }
 
 /** The rows of one split, or of all. */
-export function countRows({ splits }: Pick<TableInfo, 'splits'>, split?: string): number {
+export function countRows({ splits }: Pick<RowsInfo, 'splits'>, split?: string): number {
   return splits
     .filter(({ name }) => split === undefined || name === split)
     .reduce((sum, { rows }) => sum + rows, 0);

@@ -1,8 +1,8 @@
 /** The fields for the settings that shape a trainer's buckets and batches. */
 import { useState } from 'react';
 import { spellSetting, valueOfSetting } from '../../shared/trainers/settings.ts';
-import type { Control, Settings } from '../../shared/trainers/trainer.ts';
-import { Check, SelectField } from '../controls/Choice.tsx';
+import type { SettingControl, TrainerSettingValues } from '../../shared/trainers/trainer.ts';
+import { Checkbox, SelectField } from '../controls/Choice.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { TextField } from '../controls/TextInput.tsx';
 import { changeSettings, withSettings } from '../store/trainer.ts';
@@ -17,17 +17,19 @@ export function TrainerSettings() {
    * Returns whether it did.
    */
   function change(key: string, value: unknown): boolean {
-    const changed: Settings = { [key]: value };
+    const changed: TrainerSettingValues = { [key]: value };
     const fault = faultOf(name, withSettings(name, changed));
     setRefusal(fault);
     if (!fault) changeSettings(name, changed, key);
     return !fault;
   }
 
-  function renderControl({ key, label, choices }: Control) {
+  function renderControl({ key, label, choices }: SettingControl) {
     const value = values[key];
     if (typeof value === 'boolean')
-      return <Check key={key} label={label} checked={value} onChange={(on) => change(key, on)} />;
+      return (
+        <Checkbox key={key} label={label} checked={value} onChange={(on) => change(key, on)} />
+      );
     if (choices)
       return (
         <SelectField

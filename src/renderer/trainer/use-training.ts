@@ -1,11 +1,14 @@
 import { useMemo } from 'react';
 import { InputError } from '../../shared/errors.ts';
 import { trainingOf, type Training } from '../../shared/trainers/all.ts';
-import type { Settings, TrainerName } from '../../shared/trainers/trainer.ts';
+import type { TrainerSettingValues, TrainerName } from '../../shared/trainers/trainer.ts';
 import { useTrainer } from '../store/trainer.ts';
 
 /** Why the trainer would refuse these settings, if it would. */
-export function faultOf(name: TrainerName, settings: Settings | undefined): string | undefined {
+export function faultOf(
+  name: TrainerName,
+  settings: TrainerSettingValues | undefined,
+): string | undefined {
   try {
     trainingOf(name, settings);
     return undefined;

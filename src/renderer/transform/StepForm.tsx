@@ -1,5 +1,5 @@
 import { X } from 'lucide-react';
-import { Check, SelectField } from '../controls/Choice.tsx';
+import { Checkbox, SelectField } from '../controls/Choice.tsx';
 import { IconButton } from '../controls/IconButton.tsx';
 import { PathField } from '../controls/PathField.tsx';
 import { TextField } from '../controls/TextInput.tsx';
@@ -19,7 +19,7 @@ function StepControl({
     return <SelectField {...props} options={kind.map((each) => [each, each || 'Work it out'])} />;
   if (kind === 'boolean')
     return (
-      <Check
+      <Checkbox
         label={label}
         checked={value !== ''}
         onChange={(checked) => onChange(checked ? 'yes' : '')}

@@ -1,8 +1,8 @@
 /** The dialog that puts steps together, runs them on the open data, and opens the result. */
 import { useState } from 'react';
 import { messageOf } from '../../shared/errors.ts';
-import { explainIssue, step as stepSchema, STEP_NAMES } from '../../shared/recipe.ts';
-import { Check, Select } from '../controls/Choice.tsx';
+import { explainIssue, recipeStep as stepSchema, STEP_NAMES } from '../../shared/recipe.ts';
+import { Checkbox, Select } from '../controls/Choice.tsx';
 import { Dialog } from '../controls/Dialog.tsx';
 import { Notice } from '../controls/Notice.tsx';
 import { PathField } from '../controls/PathField.tsx';
@@ -117,7 +117,7 @@ export function TransformDialog() {
           onChange={(target) => change({ target })}
         />
       </div>
-      <Check
+      <Checkbox
         label="Replace a dataset that is there"
         checked={output.overwrite}
         onChange={(overwrite) => change({ overwrite })}

@@ -1,7 +1,7 @@
 /** The form of each step: its title, and the keys that it asks for. */
 import { BOX_FORMATS } from '../../shared/boxes.ts';
 import type { Step } from '../../shared/recipe.ts';
-import { TASK_NAMES } from '../../shared/tasks.ts';
+import { ML_TASK_NAMES } from '../../shared/ml-tasks.ts';
 
 /** One control of a step's form, which fills in the step's `key`. */
 export interface StepInput {
@@ -80,7 +80,7 @@ export const STEP_FORMS: Record<Step['step'], { title: string; inputs: StepInput
     inputs: [input('max_side', 'Longest side', 'number', '1024'), ...MASK_AND_BOXES],
   },
   resample: { title: 'Resample audio', inputs: [input('rate', 'Rate in Hz', 'number', '16000')] },
-  prepare_for_task: { title: 'Prepare for a task', inputs: [input('task', 'Task', TASK_NAMES)] },
+  prepare_for_task: { title: 'Prepare for a task', inputs: [input('task', 'Task', ML_TASK_NAMES)] },
 };
 
 /** A step as its form holds it: the text of each control, by key. It need not be valid yet. */

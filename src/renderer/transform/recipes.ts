@@ -7,7 +7,7 @@ import { InputError } from '../../shared/errors.ts';
 import { parseRecipe, type Step } from '../../shared/recipe.ts';
 import { call } from '../engine/call.ts';
 import { pick } from '../opening/open.ts';
-import { getState, openWorkspace, useWorkspace } from '../store/store.ts';
+import { getState, requireWorkspace, useWorkspace } from '../store/store.ts';
 import { draftOf, stepValue, type StepDraft } from './forms.ts';
 
 interface Transformation {
@@ -66,7 +66,7 @@ export async function loadRecipe(): Promise<StepDraft[] | undefined> {
  * none, what was opened.
  */
 export async function saveRecipe({ drafts, keptOnly }: Transformation): Promise<void> {
-  const { folder, paths, project } = openWorkspace();
+  const { folder, paths, project } = requireWorkspace();
   const [path] = await pick({
     title: 'Save the recipe',
     want: 'save',

@@ -5,31 +5,31 @@
 import * as z from 'zod';
 import type { BucketSettings } from '../buckets.ts';
 import type { SourceEntry } from '../config/model.ts';
-import { step } from '../recipe.ts';
-import type { Settings } from '../trainers/trainer.ts';
+import { recipeStep } from '../recipe.ts';
+import type { TrainerSettingValues } from '../trainers/trainer.ts';
 import { modelSettings } from './captioning.ts';
 import { TERM_KINDS, type TermKind, type TermCounts } from './captions.ts';
 import type { Distribution, SizeChart } from './charts.ts';
-import { DOCUMENTS, type DiffCounts, type Documents, type OpenResult } from './dataset.ts';
+import { DOCUMENTS, type DiffCounts, type ConfigDocuments, type OpenResult } from './dataset.ts';
 import { count, inWorkspace, path, paths, takes, takesOneOf } from './declare.ts';
 import { EDITING_CALLS } from './editing-calls.ts';
-import type { Travelled } from './edits.ts';
+import type { UndoRedoResult } from './edits.ts';
 import type { Evaluation } from './evaluation.ts';
 import { EXPORT_CALLS } from './export-calls.ts';
 import { pathPrefix, publication } from './export.ts';
-import type { PlanSummary, ProblemGroup } from './import.ts';
+import type { ImportSummary, ProblemGroup } from './import.ts';
 import { METRIC_NAMES, type ScoreReport } from './metrics.ts';
 import { ENDPOINT_CALLS, MODEL_CALLS } from './model-calls.ts';
 import type { Outline } from './outline.ts';
-import { readingOptions, type History, type SourceDetail } from './project.ts';
+import { readingOptions, type UndoState, type SourceDetail } from './project.ts';
 import { CHECK_NAMES, type FindingCount, type FindingPage, type Remedy } from './quality.ts';
 import { trainerChoice } from './trainers.ts';
 import {
   viewQuery,
   type BucketReport,
   type EpochStats,
-  type Page,
-  type Row,
+  type RowPage,
+  type WindowRow,
   type RowDetail,
 } from './view.ts';
 
@@ -92,7 +92,7 @@ export interface BrowsedFolder {
 }
 
 /** The preview of an import. Its `id` is what the `import` call takes. */
-export interface Plan extends PlanSummary {
+export interface ImportPreview extends ImportSummary {
   id: string;
   /** The folder that is suggested for the new dataset. */
   target: string;
@@ -101,9 +101,9 @@ export interface Plan extends PlanSummary {
 }
 
 /** What the window needs after any change to a project. */
-export interface WorkspaceStatus extends History {
+export interface WorkspaceStatus extends UndoState {
   evaluation: Evaluation;
-  documents: Documents;
+  documents: ConfigDocuments;
 }
 
 /** The input that names a finding: its check, and a threshold in place of the check's usual one. */
@@ -128,7 +128,7 @@ const ENGINE_CALLS = {
   /** Deletes the copies of files that were dropped on a browser. */
   discardUpload: takes({ paths }).gives(),
   /** Works out what importing these paths would do, and writes nothing. */
-  plan: takes({ paths, options: readingOptions }).gives<Plan>(),
+  plan: takes({ paths, options: readingOptions }).gives<ImportPreview>(),
   /** Carries out the latest plan. `unchanged` is true if the target already held the result. */
   import: takes({ plan: z.string(), target: path, overwrite: z.boolean() }).gives<{
     path: string;
@@ -222,7 +222,7 @@ const WORKSPACE_CALLS = {
     configPath: path.optional(),
   }).gives<Evaluation>(),
   /** Undoes or redoes one history step. It gives null unless that step was an edit. */
-  travel: inWorkspace({ direction: z.enum(['undo', 'redo']) }).gives<Travelled | null>(),
+  travel: inWorkspace({ direction: z.enum(['undo', 'redo']) }).gives<UndoRedoResult | null>(),
   /** Reads the files whose sizes and MD5s are not known yet. */
   readFiles: inWorkspace({}).gives(),
   /** Compares every source with the disk, and takes in what has changed. */
@@ -243,7 +243,7 @@ const WORKSPACE_CALLS = {
   keyColumns: inWorkspace({ path }).gives<{ path: string; columns: string[] }>(),
   /** Joins a table to the rows by its column `on`. Without `on`, the join is removed. */
   join: inWorkspace({ path, on: z.string().optional() }).gives(),
-  page: inWorkspace(viewSlice(1000)).gives<Page>(),
+  page: inWorkspace(viewSlice(1000)).gives<RowPage>(),
   ids: inWorkspace(viewSlice(1_000_000)).gives<number[]>(),
   /**
    * Gives a row's position in the view, or -1. With `isNumber`, `id` is the number that the row
@@ -266,7 +266,7 @@ const WORKSPACE_CALLS = {
     step: z.number().int(),
   }).gives<{ id: number; position: number } | null>(),
   /** Gives these rows with their whole texts, which `page` cuts short. */
-  rows: inWorkspace({ ids: z.array(count).max(200) }).gives<Row[]>(),
+  rows: inWorkspace({ ids: z.array(count).max(200) }).gives<WindowRow[]>(),
   /** Tells whether the column's texts look like lists of tags, or like prose. */
   termKind: inWorkspace({ column: z.string() }).gives<TermKind>(),
   /** Counts a column's tags, words or whole values. It ignores the view's filters on `column`. */
@@ -288,7 +288,9 @@ const WORKSPACE_CALLS = {
   /** Gives bucket settings for HunyuanDiT to choose among, each with its effect on an epoch. */
   candidates: inWorkspace({}).gives<{ settings: BucketSettings; stats: EpochStats }[]>(),
   /** Gives the trainer's current settings, and then others to compare them with. */
-  alternatives: inWorkspace({}).gives<{ title: string; settings: Settings; stats: EpochStats }[]>(),
+  alternatives: inWorkspace({}).gives<
+    { title: string; settings: TrainerSettingValues; stats: EpochStats }[]
+  >(),
   epoch: inWorkspace({}).gives<Pick<EpochStats, 'steps' | 'isEstimate' | 'neverTrained'>>(),
   /** Chooses the trainer and its settings. `continues` joins this to the last history step. */
   setTrainer: inWorkspace({ trainer: trainerChoice, continues: z.boolean().optional() }).gives(),
@@ -318,7 +320,7 @@ const WORKSPACE_CALLS = {
   }).gives<ScoreReport>(),
   /** Runs a recipe's steps on the rows, and writes the result as a new dataset. */
   transform: inWorkspace({
-    steps: z.array(step).min(1),
+    steps: z.array(recipeStep).min(1),
     keptOnly: z.boolean(),
     target: path,
     overwrite: z.boolean(),
@@ -330,11 +332,11 @@ export type EngineCall = keyof typeof ENGINE_CALLS;
 export type WorkspaceCall = keyof typeof WORKSPACE_CALLS;
 export type CallName = keyof Calls;
 /** The input of each call, by the call's name. */
-export type Inputs = { [Name in CallName]: z.infer<Calls[Name]['input']> };
+export type CallInputs = { [Name in CallName]: z.infer<Calls[Name]['input']> };
 /** The result of each call, by the call's name. */
-export type Results = { [Name in CallName]: ReturnType<NonNullable<Calls[Name]['result']>> };
+export type CallResults = { [Name in CallName]: ReturnType<NonNullable<Calls[Name]['result']>> };
 
-export const CALLS: { [Name in CallName]: { input: z.ZodType<Inputs[Name]> } } = {
+export const CALLS: { [Name in CallName]: { input: z.ZodType<CallInputs[Name]> } } = {
   ...ENGINE_CALLS,
   ...WORKSPACE_CALLS,
 };

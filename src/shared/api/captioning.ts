@@ -1,9 +1,14 @@
 /** Asking a model for captions or transcripts, through a server that speaks OpenAI's protocol. */
 import * as z from 'zod';
-import { LIMITS } from '../captioning.ts';
+import { CAPTIONING_LIMITS } from '../captioning.ts';
 
-const withinLimits = (name: keyof typeof LIMITS) =>
-  z.number().int().min(1).max(LIMITS[name].most).default(LIMITS[name].usual);
+const withinLimits = (name: keyof typeof CAPTIONING_LIMITS) =>
+  z
+    .number()
+    .int()
+    .min(1)
+    .max(CAPTIONING_LIMITS[name].max)
+    .default(CAPTIONING_LIMITS[name].byDefault);
 
 /** Which model is asked, and how. The window remembers these. */
 export const modelSettings = z.object({
@@ -71,7 +76,7 @@ export interface CaptionResult {
 export type TrialRow = { id: number; name: string } & ({ text: string } | { problem: string });
 
 /** A project's last run, for as long as it is unfinished or has problems to show. */
-export interface RunStatus {
+export interface CaptionRunStatus {
   model: string;
   column: string;
   isFinished: boolean;
@@ -80,7 +85,7 @@ export interface RunStatus {
 }
 
 /** What the user should know of a model's server before any data is sent to it. */
-export interface Destination {
+export interface EndpointInfo {
   host: string;
   isOnThisMachine: boolean;
   isEncrypted: boolean;

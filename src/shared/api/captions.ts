@@ -31,7 +31,7 @@ export const SKIP_REASONS = {
 export type SkipReason = keyof typeof SKIP_REASONS;
 
 /** What writing the edited captions back would do. */
-export interface WriteBack {
+export interface WriteBackPreview {
   /** A hash of what would be written. The `writeBack` call refuses if it no longer holds. */
   digest: string;
   /** How many files would be overwritten, and how many would be new. */

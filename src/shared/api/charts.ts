@@ -1,7 +1,7 @@
 /** What the charts of Features are drawn from. */
 
 /** One bar of a histogram: a class or a text, or else the values from `from` to below `to`. */
-export interface Bin {
+export interface HistogramBin {
   /** The class or the text. A range has none. */
   label?: string;
   from: number;
@@ -21,7 +21,7 @@ export interface Distribution {
   rows: number;
   nulls: number;
   summary?: { min: number; max: number; mean: number; sum: number };
-  bins: Bin[];
+  bins: HistogramBin[];
 }
 
 /** A picture size, with how many rows of the view have it and how many of those are kept. */

@@ -1,7 +1,7 @@
 /** What the window is told of the dataset that it has open. */
 import type { Field } from '../features.ts';
-import type { Offer, ProjectStatus } from './project.ts';
-import type { Page } from './view.ts';
+import type { RelatedProject, ProjectStatus } from './project.ts';
+import type { RowPage } from './view.ts';
 
 /**
  * How a shard is stored. A `listing` has the rows of a folder, an archive or a text table, and a
@@ -29,7 +29,7 @@ interface SplitInfo {
 }
 
 /** The columns, splits and number of the rows that a window can show. */
-export interface TableInfo {
+export interface RowsInfo {
   /** False as long as each row's id is also its position among all rows. */
   hasGaps: boolean;
   fields: Field[];
@@ -53,10 +53,10 @@ export interface ConfigDocument {
   file?: { path: string; text: string };
 }
 
-export type Documents = Record<DocumentName, ConfigDocument>;
+export type ConfigDocuments = Record<DocumentName, ConfigDocument>;
 
 /** What the window is told of a workspace that has just been opened. */
-export interface WorkspaceInfo extends TableInfo {
+export interface WorkspaceInfo extends RowsInfo {
   /** Calls name the workspace by this, so that a stale window cannot act on another dataset. */
   id: string;
   name: string;
@@ -67,12 +67,12 @@ export interface WorkspaceInfo extends TableInfo {
   /** Where an export of the index goes, unless the user says otherwise. */
   indexFolder: string;
   /** Other projects that have changes to this data. */
-  offers: Offer[];
+  offers: RelatedProject[];
   /** True if a project was opened in place of the paths that it was made from. */
   isRestored: boolean;
   /** The configs to choose among, where a Hub-style folder has several. */
   configs: string[];
-  documents: Documents;
+  documents: ConfigDocuments;
   /** How many files and rows were left out when the dataset was imported. */
   problems: number;
   /** False where pictures are shown as stored, which is how a trainer sees those of an index. */
@@ -92,7 +92,7 @@ export type OpenResult =
       /**
        * For a folder that is read in place, its first page of rows, which saves the window a wait.
        */
-      firstRows?: Page['rows'];
+      firstRows?: RowPage['rows'];
       workspace: WorkspaceInfo;
     }
   | { needsImport: true }

@@ -1,7 +1,7 @@
 /** The calls that change rows. They are answered in `main/workspace/editing-calls.ts`. */
 import * as z from 'zod';
 import { BOX_FORMATS } from '../boxes.ts';
-import type { WriteBack } from './captions.ts';
+import type { WriteBackPreview } from './captions.ts';
 import { count, inWorkspace, path } from './declare.ts';
 import { textChange, type EditPreview, type EditState } from './edits.ts';
 import { rowChoice } from './view.ts';
@@ -30,7 +30,7 @@ export const EDITING_CALLS = {
       z.object({ id: count, column: z.string().min(1), text: z.string(), asCaption: z.boolean() }),
     ),
   }).gives(),
-  previewWriteBack: inWorkspace({}).gives<WriteBack>(),
+  previewWriteBack: inWorkspace({}).gives<WriteBackPreview>(),
   /**
    * Writes edited captions to their files. `digest` comes from the preview. `failures` tells of the
    * files that could not be written, whose edits stay in the project.

@@ -17,7 +17,7 @@ export const textChange = z.discriminatedUnion('kind', [
   z.object({ kind: z.enum(['add-tags', 'remove-tags', 'tags-first']), text: z.string() }),
   z.object({ kind: z.literal('rename-tag'), find: z.string().min(1), text: z.string() }),
 ]);
-export type Change = z.infer<typeof textChange>;
+export type TextChange = z.infer<typeof textChange>;
 
 /** What an edit would change, or has changed. */
 export interface EditPreview {
@@ -34,7 +34,7 @@ export interface EditState {
 }
 
 /** How many cells and caption files an undo or a redo has changed. */
-export interface Travelled {
+export interface UndoRedoResult {
   cells: number;
   /** The name of the first edited row's file. */
   name?: string;

@@ -1,15 +1,15 @@
 /** The outcome of applying a project's configs to its rows. */
 import type { YamlPath } from '../config/model.ts';
-import type { TableInfo } from './dataset.ts';
+import type { RowsInfo } from './dataset.ts';
 
 /** A warning about one place in a config that only the data could give. */
-export interface Finding {
+export interface ConfigWarning {
   path: YamlPath;
   message: string;
 }
 
 /** The effect of one rule of a config's `filter`. */
-export interface StepCounts {
+export interface RuleRowCounts {
   /** How many rows fail this rule, whatever the other rules say. */
   failing: number;
   /** How many of the failing rows no earlier rule has dropped. */
@@ -22,7 +22,7 @@ export interface StepCounts {
 export interface Funnel {
   rows: number;
   /** One entry for each rule, in the config's order. */
-  steps: (StepCounts & { label: string })[];
+  steps: (RuleRowCounts & { label: string })[];
   /** How many rows were dropped as duplicates. It is absent when duplicates are kept. */
   duplicates?: number;
   kept: number;
@@ -35,13 +35,13 @@ export interface Funnel {
 /** What the configs do to the whole dataset. */
 export interface Evaluation {
   /** The columns and splits of the rows, as they are under these configs. */
-  table: TableInfo;
+  table: RowsInfo;
   /** Absent if the config cannot be applied to the data, and then `failure` says why. */
   funnel?: Funnel;
   /** `isSyntax` marks an error that the window's own validator reports too. */
-  failure?: Finding & { isSyntax: boolean };
+  failure?: ConfigWarning & { isSyntax: boolean };
   /** Warnings about the config. They have nothing to do with the quality checks. */
-  findings: Finding[];
+  findings: ConfigWarning[];
   /**
    * For each entry of the config's `source`, how many shards it matches and how many it excludes.
    */

@@ -1,7 +1,12 @@
 /** The calls that write rows out. They are answered in `main/workspace/export-calls.ts`. */
 import * as z from 'zod';
 import { inWorkspace, path } from './declare.ts';
-import { datasetExport, indexExport, type Exported, type ExportPreview } from './export.ts';
+import {
+  datasetExport,
+  indexExport,
+  type DatasetExportResult,
+  type ExportPreview,
+} from './export.ts';
 import { folderExport, type FolderReport } from './trainers.ts';
 
 export const EXPORT_CALLS = {
@@ -31,5 +36,8 @@ export const EXPORT_CALLS = {
   previewFolders: inWorkspace(folderExport.shape).gives<FolderReport>(),
   /** Writes the kept rows for the project's trainer, which must be one that reads folders. */
   exportFolders: inWorkspace(folderExport.shape).gives<FolderReport>(),
-  exportDataset: inWorkspace({ ...datasetExport.shape, keptOnly: z.boolean() }).gives<Exported>(),
+  exportDataset: inWorkspace({
+    ...datasetExport.shape,
+    keptOnly: z.boolean(),
+  }).gives<DatasetExportResult>(),
 };

@@ -46,11 +46,11 @@ const about = z.object({
   citation: z.string().optional(),
   creator: z.string().optional(),
 });
-export type About = z.infer<typeof about>;
+export type DatasetCardDetails = z.infer<typeof about>;
 
 /** What the formats for speech do to each clip. */
 const speechOptions = z.object({
-  samplingRate: z.int().min(SAMPLING_RATES.least).max(SAMPLING_RATES.most).optional(),
+  samplingRate: z.int().min(SAMPLING_RATES.min).max(SAMPLING_RATES.max).optional(),
   mono: z.boolean().optional(),
   trimSilence: z.boolean().optional(),
 });
@@ -79,7 +79,7 @@ export const publication = z.object({
 export type Publication = z.infer<typeof publication>;
 
 /** What an export of a dataset has written. */
-export interface Exported {
+export interface DatasetExportResult {
   /** Their paths are relative to the target. */
   files: string[];
   splits: { name: string; rows: number }[];

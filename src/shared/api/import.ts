@@ -51,7 +51,10 @@ export function mediaColumnsOf({ mediaColumn = [] }: Pick<ImportOptions, 'mediaC
   return [mediaColumn].flat();
 }
 
-export function isRuleOn({ without }: Pick<ImportOptions, 'without'>, rule: LayoutRule): boolean {
+export function isLayoutRuleOn(
+  { without }: Pick<ImportOptions, 'without'>,
+  rule: LayoutRule,
+): boolean {
   return !without?.includes(rule);
 }
 
@@ -118,12 +121,12 @@ export function countProblems(groups: ProblemGroup[]): number {
   return groups.reduce((sum, { count }) => sum + count, 0);
 }
 
-export function placeOf({ file, line }: Pick<Problem, 'file' | 'line'>): string {
+export function placeOfProblem({ file, line }: Pick<Problem, 'file' | 'line'>): string {
   return line === undefined ? file : `${file}, line ${line}`;
 }
 
 /** What an import is about to do. */
-export interface PlanSummary {
+export interface ImportSummary {
   kind: SourceKind;
   /** For each split, `rule` says in words how its rows were chosen. */
   splits: { name: string; rows: number; bytes: number; rule: string }[];

@@ -15,7 +15,7 @@ export const LAYOUT_RULES = [
 ] as const;
 export type LayoutRule = (typeof LAYOUT_RULES)[number];
 
-export const RULE_TITLES: Record<LayoutRule, string> = {
+export const LAYOUT_RULE_TITLES: Record<LayoutRule, string> = {
   tables: 'Tables that name the files',
   'split-lists': 'Lists of the files in a split',
   'plain-quotes': 'Stray quotes as text',

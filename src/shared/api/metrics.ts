@@ -2,7 +2,7 @@
 
 export const METRIC_NAMES = ['accuracy', 'f1', 'squad', 'bleu', 'wer'] as const;
 
-export interface Scores {
+export interface MetricScores {
   /** The metric's figures, by name. */
   scores: Record<string, number>;
   rows: number;
@@ -10,7 +10,7 @@ export interface Scores {
   skipped: number;
 }
 
-export interface ScoreReport extends Scores {
+export interface ScoreReport extends MetricScores {
   /**
    * The confusion matrix, as `counts[reference][prediction]`. It is absent for metrics of text, and
    * where there are too many classes.

@@ -4,7 +4,7 @@ import {
   captionRequest,
   type CaptionCounts,
   type CaptionResult,
-  type Destination,
+  type EndpointInfo,
   type RowProblem,
   type TrialRow,
 } from './captioning.ts';
@@ -24,7 +24,10 @@ const access = { key: z.string().optional(), remember: z.boolean().optional() };
  */
 export const ENDPOINT_CALLS = {
   /** Describes a server without sending it anything. `forget` first deletes its remembered key. */
-  destination: takes({ endpoint: z.string(), forget: z.boolean().optional() }).gives<Destination>(),
+  destination: takes({
+    endpoint: z.string(),
+    forget: z.boolean().optional(),
+  }).gives<EndpointInfo>(),
   listModels: takes({ endpoint: z.string(), ...access }).gives<string[]>(),
   /** Asks the model about a few of the rows, and writes nothing. */
   tryCaptions: inWorkspace({ ...captioning, ...access }).gives<TrialRow[]>(),

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Preparation } from '../trainers/columns.ts';
+import type { RowPreparation } from '../trainers/columns.ts';
 
 /**
  * How rows are prepared for HunyuanDiT. This schema is apart from the trainer's own code, which the
@@ -14,4 +14,4 @@ export const preparation = z.object({
     .default('#ffffff'),
   pictureColumn: z.string().optional(),
   captionColumn: z.string().optional(),
-}) satisfies z.ZodType<Preparation>;
+}) satisfies z.ZodType<RowPreparation>;

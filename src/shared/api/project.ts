@@ -3,8 +3,8 @@ import * as z from 'zod';
 import { fileName } from '../config/describe.ts';
 import type { TrainerChoice, TrainerName } from '../trainers/trainer.ts';
 import { formatCount, plural } from '../wording.ts';
-import type { RunStatus } from './captioning.ts';
-import { SOURCE_KINDS, SPLIT_RULES, type PlanSummary } from './import.ts';
+import type { CaptionRunStatus } from './captioning.ts';
+import { SOURCE_KINDS, SPLIT_RULES, type ImportSummary } from './import.ts';
 import { LAYOUT_RULES, type LayoutReport } from './layouts.ts';
 import type { FolderExport } from './trainers.ts';
 
@@ -56,7 +56,7 @@ export interface SourceInfo {
 /** How one source is read, and what it holds. */
 export interface SourceDetail {
   reading: ReadingOptions;
-  summary?: PlanSummary;
+  summary?: ImportSummary;
   layout: LayoutReport;
   /** The names of the source's own columns. */
   columns: string[];
@@ -108,7 +108,7 @@ export interface ProjectStatus {
   exports?: Partial<Record<TrainerName, FolderExport>>;
   edits: EditCounts;
   /** The last run of a model for captions, if it is unfinished or had problems. */
-  lastRun?: RunStatus;
+  lastRun?: CaptionRunStatus;
   /** The column that the word error rate compares with the transcripts. */
   secondTranscript?: string;
   /**
@@ -129,7 +129,7 @@ export interface ProjectStatus {
 }
 
 /** Whether the project has a history step to undo, and one to redo. */
-export interface History {
+export interface UndoState {
   canUndo: boolean;
   canRedo: boolean;
 }
@@ -138,7 +138,7 @@ export interface History {
  * Another project that has changes to the open data. With `relocation`, that project knew the data
  * in another place.
  */
-export interface Offer {
+export interface RelatedProject {
   folder: string;
   relocation?: { from: string; to: string };
 }

@@ -122,7 +122,7 @@ export interface FindingCount {
 }
 
 /** One row of a finding. */
-export interface Sample {
+export interface FindingRow {
   id: number;
   /** The number that the row shows, where that is not its id. */
   number?: number;
@@ -145,7 +145,7 @@ export interface FindingPage {
    * The worst group comes first, and within a group the best copy. A check that does not look for
    * copies has groups of one. `more` counts the rows of a group that are not given.
    */
-  groups: { samples: Sample[]; more: number }[];
+  groups: { samples: FindingRow[]; more: number }[];
 }
 
 /**

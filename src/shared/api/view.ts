@@ -28,8 +28,8 @@ const filter = z.discriminatedUnion('kind', [
     without: z.array(z.string().min(1)).max(100),
   }),
 ]);
-export type Filter = z.infer<typeof filter>;
-export type TermFilter = Extract<Filter, { with: string[] }>;
+export type ViewFilter = z.infer<typeof filter>;
+export type TermFilter = Extract<ViewFilter, { with: string[] }>;
 
 /** A set of rows that the user asked to see by clicking on a figure, such as a rule's count. */
 const focus = z.discriminatedUnion('kind', [
@@ -56,7 +56,7 @@ const focus = z.discriminatedUnion('kind', [
   /** Kept rows that are in no batch, or whose bucket ends in a batch that is not full. */
   z.object({ kind: z.enum(['never-trained', 'uneven']) }),
 ]);
-export type Focus = z.infer<typeof focus>;
+export type ViewFocus = z.infer<typeof focus>;
 
 /** Which rows a view shows, and in what order. */
 export const viewQuery = z.object({
@@ -84,16 +84,16 @@ export type RowChoice = z.infer<typeof rowChoice>;
  * A cell for display. Lists and structs are arrays. Times, decimals and integers past 2⁵³ are text.
  * Binary data is its size, and `more` counts the items at the end of a list that were cut off.
  */
-export type Shown =
-  null | boolean | number | string | Shown[] | { bytes: number } | { more: number };
+export type ShownCell =
+  null | boolean | number | string | ShownCell[] | { bytes: number } | { more: number };
 
 /** A row as the window shows it. */
-export interface Row {
+export interface WindowRow {
   /** The id names this row for as long as the workspace is open, whatever comes and goes. */
   id: number;
   /** Its place among all rows, where that is not its id. */
   number?: number;
-  cells: Shown[];
+  cells: ShownCell[];
   /** How often the index lists it. Absent until the rules have run. */
   copies?: number;
   /** True if the user has cropped its picture. */
@@ -105,15 +105,15 @@ export interface Row {
 }
 
 /** A run of consecutive rows of a view. */
-export interface Page {
+export interface RowPage {
   /** How many rows the whole view has. */
   count: number;
   /** `crop` and `similarity` are given only where the view's focus is about them. */
-  rows: (Row & { crop?: Crop; similarity?: number })[];
+  rows: (WindowRow & { crop?: TrainerCrop; similarity?: number })[];
 }
 
 /** How the trainer fits a picture into its bucket. */
-export interface Crop {
+export interface TrainerCrop {
   bucket: { height: number; width: number };
   /** The share of the picture that the trainer cuts away. */
   loss: number;
@@ -128,7 +128,7 @@ export interface Crop {
 }
 
 /** All that the window can show of one row. */
-export interface RowDetail extends Row {
+export interface RowDetail extends WindowRow {
   split: string;
   file: string;
   rowInFile: number;
@@ -145,7 +145,7 @@ export interface RowDetail extends Row {
   verdict: string[];
   /** Its first picture as that is stored, which is what its boxes refer to. */
   picture?: { width: number; height: number; orientation: number; format: string };
-  crop?: Crop;
+  crop?: TrainerCrop;
 }
 
 /** What one bucket holds in an epoch. */
@@ -207,6 +207,6 @@ export const EVERYTHING: ViewQuery = { show: 'all', filters: [], search: '' };
 export const PAGE_ROWS = 50;
 
 /** Returns the number that a row shows, which is its place among all rows. */
-export function numberOfRow({ id, number }: Pick<Row, 'id' | 'number'>): number {
+export function numberOfRow({ id, number }: Pick<WindowRow, 'id' | 'number'>): number {
   return number ?? id;
 }

@@ -20,7 +20,7 @@ import {
   type SourceEntry,
   type TextAction,
 } from './model.ts';
-import { readConfig, type ConfigMapping, type Parsed, type ConfigValue } from './reader.ts';
+import { readConfig, type ConfigMapping, type ParsedConfig, type ConfigValue } from './reader.ts';
 
 const LIST_TYPES = ['list', 'dict'] as const;
 
@@ -194,6 +194,6 @@ function readBase(root: ConfigValue): BaseConfig {
   };
 }
 
-export function parseBaseConfig(text: string): Parsed<BaseConfig> {
+export function parseBaseConfig(text: string): ParsedConfig<BaseConfig> {
   return readConfig(text, readBase);
 }

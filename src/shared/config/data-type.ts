@@ -6,7 +6,7 @@ import { pythonText } from '../python.ts';
 import type {
   BaseConfig,
   ColumnRule,
-  Comparison,
+  ComparisonAction,
   Md5Repeater,
   Md5Rule,
   MultiresoConfig,
@@ -14,7 +14,7 @@ import type {
   TextAction,
 } from './model.ts';
 
-const SIGNS: Record<Comparison, string> = {
+const SIGNS: Record<ComparisonAction, string> = {
   eq: '==',
   ne: '!=',
   gt: '>',
@@ -22,7 +22,7 @@ const SIGNS: Record<Comparison, string> = {
   ge: '>=',
   le: '<=',
 };
-const METHOD_NAMES: Record<Exclude<TextAction, Comparison>, string> = {
+const METHOD_NAMES: Record<Exclude<TextAction, ComparisonAction>, string> = {
   contains: '.contains',
   not_contains: '.not_contains',
   in: '.isin',

@@ -2,9 +2,9 @@
 import { pythonText } from '../python.ts';
 import { tagOfPattern } from '../tags.ts';
 import { wordOfPattern } from '../words.ts';
-import type { ColumnRule, Comparison, Md5Rule, Rule, TextAction } from './model.ts';
+import type { ColumnRule, ComparisonAction, Md5Rule, Rule, TextAction } from './model.ts';
 
-export const SYMBOLS: Record<Comparison, string> = {
+export const COMPARISON_SYMBOLS: Record<ComparisonAction, string> = {
   eq: '=',
   ne: '≠',
   gt: '>',
@@ -29,7 +29,7 @@ export function fileName(path: string): string {
 }
 
 /** The names of the files that an MD5 rule or repeater reads, with commas between. */
-export function listNames({ paths }: { paths: string[] }): string {
+export function listFileNames({ paths }: { paths: string[] }): string {
   return paths.map(fileName).join(', ');
 }
 
@@ -41,9 +41,9 @@ export function describeTarget({ target }: ColumnRule): string {
 function describeMd5Rule(rule: Md5Rule): string {
   if (rule.action === 'in' || rule.action === 'not_in') {
     const keepsListed = (rule.action === 'in') === rule.isValid;
-    return `${keepsListed ? 'in' : 'not in'} ${listNames(rule)}`;
+    return `${keepsListed ? 'in' : 'not in'} ${listFileNames(rule)}`;
   }
-  const condition = `${listNames(rule)} ${SYMBOLS[rule.action]} ${pythonText(rule.target)}`;
+  const condition = `${listFileNames(rule)} ${COMPARISON_SYMBOLS[rule.action]} ${pythonText(rule.target)}`;
   return rule.isValid ? condition : `not ${condition}`;
 }
 
@@ -59,16 +59,16 @@ export function termOfRule(rule: ColumnRule): string | undefined {
 }
 
 /** Says what a row must be like to pass the rule, such as "height ≥ 512". */
-export function describeStep(rule: Rule): string {
+export function describeRule(rule: Rule): string {
   switch (rule.kind) {
     case 'or':
-      return rule.rules.map(describeStep).join(' or ') || 'empty group';
+      return rule.rules.map(describeRule).join(' or ') || 'empty group';
     case 'md5':
       return describeMd5Rule(rule);
     case 'number':
-      return `${rule.name} ${SYMBOLS[rule.action]} ${describeTarget(rule)}`;
+      return `${rule.name} ${COMPARISON_SYMBOLS[rule.action]} ${describeTarget(rule)}`;
     case 'length':
-      return `length of ${rule.name} ${SYMBOLS[rule.action]} ${describeTarget(rule)}`;
+      return `length of ${rule.name} ${COMPARISON_SYMBOLS[rule.action]} ${describeTarget(rule)}`;
     case 'text': {
       const term = termOfRule(rule);
       if (term) return `${rule.name} ${rule.action === 'contains' ? 'has' : 'lacks'} ${term}`;

@@ -12,7 +12,7 @@ import { parseTree, resolvePlain, type YamlTree } from './yaml-tree.ts';
  * A change to one place of a YAML document. With `value` it sets the place: undefined removes it,
  * and a position past a list's end appends. With `key` it renames the last key of the path.
  */
-export type Edit =
+export type YamlEdit =
   { path: YamlPath; value: YamlValue | undefined } | { path: YamlPath; key: string };
 
 function valueOfTree(tree: YamlTree): YamlValue {
@@ -44,10 +44,13 @@ export function valueAt(
 }
 
 /** Returns what the document should mean after the edit. */
-export function editValue(value: YamlValue | undefined, edit: Edit): YamlValue | undefined {
+export function valueAfterEdit(
+  value: YamlValue | undefined,
+  edit: YamlEdit,
+): YamlValue | undefined {
   const [segment, ...path] = edit.path;
   if (segment === undefined) return 'key' in edit ? value : edit.value;
-  const inner = editValue(valueAt(value, [segment]), { ...edit, path });
+  const inner = valueAfterEdit(valueAt(value, [segment]), { ...edit, path });
   if (typeof segment === 'number') {
     const items = Array.isArray(value) ? value : [];
     return inner === undefined ? items.toSpliced(segment, 1) : items.toSpliced(segment, 1, inner);
@@ -75,13 +78,13 @@ function meanTheSame(a: YamlValue | undefined, b: YamlValue | undefined): boolea
   return spellFlow(withSortedKeys(a ?? {})) === spellFlow(withSortedKeys(b ?? {}));
 }
 
-function spliceEdit(text: string, edit: Edit): string {
+function spliceEdit(text: string, edit: YamlEdit): string {
   if ('key' in edit) return spliceRename(text, edit.path, edit.key);
   if (edit.value === undefined) return spliceRemove(text, edit.path);
   return spliceSet(text, edit.path, edit.value);
 }
 
-function applyEdit(original: string, edit: Edit): string {
+function applyEdit(original: string, edit: YamlEdit): string {
   const before = valueOfText(original);
   if (before === undefined)
     throw new InputError('The YAML has a syntax error. Mend it in the YAML tab first.');
@@ -93,7 +96,7 @@ function applyEdit(original: string, edit: Edit): string {
   const text = shared ? spliceSet(original, shared, valueAt(before, shared) ?? null) : original;
   const edited = spliceEdit(text, edit);
   const after = valueOfText(edited);
-  if (after !== undefined && meanTheSame(after, editValue(before, edit))) return edited;
+  if (after !== undefined && meanTheSame(after, valueAfterEdit(before, edit))) return edited;
   throw new InputError(
     'This change would affect other parts of the YAML too, as through an anchor. Make it in the YAML tab.',
   );
@@ -103,7 +106,7 @@ function applyEdit(original: string, edit: Edit): string {
  * Returns the text with the edits made, in order. Throws an InputError rather than alter the
  * meaning of any other place.
  */
-export function applyEdits(text: string, edits: Edit[]): string {
+export function applyEdits(text: string, edits: YamlEdit[]): string {
   return edits.reduce(applyEdit, text);
 }
 
@@ -111,7 +114,7 @@ export function applyEdits(text: string, edits: Edit[]): string {
  * The edits that append `values` to the list at `path`. A missing list is made, and a lone value
  * that stands for a list becomes its first item.
  */
-export function appending(text: string, path: YamlPath, values: YamlValue[]): Edit[] {
+export function editsToAppend(text: string, path: YamlPath, values: YamlValue[]): YamlEdit[] {
   const present = valueAt(valueOfText(text), path) ?? [];
   if (Array.isArray(present))
     return values.map((value, i) => ({ path: [...path, present.length + i], value }));

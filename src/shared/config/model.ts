@@ -4,7 +4,7 @@
  * command is `idk`.
  */
 import type { BucketSettings } from '../buckets.ts';
-import type { Scalar } from '../python.ts';
+import type { PythonScalar } from '../python.ts';
 
 export const COMPARISONS = ['eq', 'ne', 'gt', 'lt', 'ge', 'le'] as const;
 export const LENGTH_ACTIONS = ['len_eq', 'len_ne', 'len_gt', 'len_lt', 'len_ge', 'len_le'] as const;
@@ -19,7 +19,7 @@ export const TEXT_ACTIONS = [
 ] as const;
 export const MEMBERSHIPS = ['in', 'not_in'] as const;
 
-export type Comparison = (typeof COMPARISONS)[number];
+export type ComparisonAction = (typeof COMPARISONS)[number];
 export type TextAction = (typeof TEXT_ACTIONS)[number];
 
 /** Keys and list positions that lead to a place in a YAML document. */
@@ -39,7 +39,7 @@ interface Scoped {
 export interface NumberRule extends Scoped {
   kind: 'number';
   type: 'int' | 'float';
-  action: Comparison;
+  action: ComparisonAction;
   target: bigint | number;
   default: bigint | number;
 }
@@ -50,7 +50,7 @@ export interface NumberRule extends Scoped {
  */
 export interface LengthRule extends Scoped {
   kind: 'length';
-  action: Comparison;
+  action: ComparisonAction;
   target: bigint;
   default: bigint | string;
 }
@@ -79,8 +79,8 @@ export interface Md5Rule extends Scoped {
   kind: 'md5';
   paths: string[];
   type: 'list' | 'dict';
-  action: Comparison | 'in' | 'not_in';
-  target: Scalar;
+  action: ComparisonAction | 'in' | 'not_in';
+  target: PythonScalar;
   /** True keeps only the hits, and false drops them. */
   isValid: boolean;
 }
@@ -136,7 +136,7 @@ export interface MultiresoConfig extends BucketSettings {
 export type Rule = ColumnRule | AnyOf | Md5Rule;
 
 /** All rules of a config, column rules first. A place in this list is a "rule index". */
-export function stepsOf(config: BaseConfig): Rule[] {
+export function rulesOfConfig(config: BaseConfig): Rule[] {
   return [...config.columnRules, ...config.md5Rules];
 }
 
@@ -148,7 +148,7 @@ export function rulePath(config: BaseConfig, ruleIndex: number): YamlPath {
 }
 
 /** The members of a `logical_or` group, or else the rule itself. */
-export function rulesOf(rule: Rule): (ColumnRule | Md5Rule)[] {
+export function alternativesOf(rule: Rule): (ColumnRule | Md5Rule)[] {
   return rule.kind === 'or' ? rule.rules : [rule];
 }
 

@@ -3,7 +3,7 @@ import { bucketForRatio, MAX_BUCKETS } from '../buckets.ts';
 import { formatCount } from '../wording.ts';
 import { keysOf } from './keys.ts';
 import type { MultiresoConfig } from './model.ts';
-import { readConfig, type Parsed, type ConfigValue } from './reader.ts';
+import { readConfig, type ParsedConfig, type ConfigValue } from './reader.ts';
 
 const MAX_SIDE = 1_000_000;
 
@@ -73,6 +73,6 @@ function readMultireso(root: ConfigValue, flags: Partial<MultiresoConfig>): Mult
 export function parseMultiresoConfig(
   text: string,
   flags: Partial<MultiresoConfig> = {},
-): Parsed<MultiresoConfig> {
+): ParsedConfig<MultiresoConfig> {
   return readConfig(text, (root) => readMultireso(root, flags));
 }

@@ -1,6 +1,6 @@
 /** Reads typed values out of a YAML tree, and reports each wrong one at its place in the text. */
 import { closest, distance } from 'fastest-levenshtein';
-import { parsePythonFloat, type Scalar } from '../python.ts';
+import { parsePythonFloat, type PythonScalar } from '../python.ts';
 import { formatCount, shorten } from '../wording.ts';
 import {
   parseTree,
@@ -11,7 +11,7 @@ import {
 } from './yaml-tree.ts';
 
 /** The result of parsing a config or a recipe. */
-export interface Parsed<Config> {
+export interface ParsedConfig<Config> {
   /** Absent when any diagnostic is an error. */
   config?: Config;
   /** Absent when the text is not YAML. */
@@ -64,7 +64,7 @@ export class ConfigValue {
   }
 
   /** The value as PyYAML reads it. Undefined for a list or a mapping. */
-  private resolved(): Scalar | undefined {
+  private resolved(): PythonScalar | undefined {
     if (this.tree.kind !== 'scalar') return undefined;
     return this.tree.plain ? resolvePlain(this.tree.text) : this.tree.text;
   }
@@ -73,7 +73,7 @@ export class ConfigValue {
     return this.resolved() === null;
   }
 
-  scalar(): Scalar {
+  scalar(): PythonScalar {
     const value = this.resolved();
     return value === undefined ? this.refuse('a single value', null) : value;
   }
@@ -209,7 +209,7 @@ export interface ConfigMapping {
 export function readConfig<Config>(
   text: string,
   read: (root: ConfigValue) => Config | undefined,
-): Parsed<Config> {
+): ParsedConfig<Config> {
   const diagnostics: Diagnostic[] = [];
   const tree = parseTree(text, diagnostics);
   const config = tree && read(new ConfigValue(tree, ROOT_NAME, diagnostics));

@@ -1,12 +1,12 @@
 /**
  * Writes values as YAML that PyYAML reads back the same. To "spell" a value is to write its text.
  */
-import { pythonText, type Scalar } from '../python.ts';
+import { pythonText, type PythonScalar } from '../python.ts';
 import type { BaseConfig, ColumnRule, Md5Rule, MultiresoConfig, SourceEntry } from './model.ts';
 import { resolvePlain } from './yaml-tree.ts';
 
 /** A YAML document, or a part of one, as plain values. */
-export type YamlValue = Scalar | YamlValue[] | YamlMapping;
+export type YamlValue = PythonScalar | YamlValue[] | YamlMapping;
 
 /** A mapping of keys to values. A member that is undefined is left out of the text. */
 export interface YamlMapping {
@@ -16,7 +16,7 @@ export interface YamlMapping {
 const NEEDS_NO_QUOTES = /^(?:[\p{L}_/]|\.\.?\/)[\p{L}\p{N}_./*+@-]*$/u;
 const NEEDS_ESCAPE = /[\p{Cc}\p{Cs}\u2028\u2029\ufeff\ufffe\uffff]/gu;
 
-function spellScalar(value: Scalar): string {
+function spellScalar(value: PythonScalar): string {
   if (typeof value === 'number') {
     // PyYAML needs `1.0e+16` for Python's `1e+16`, and `.inf` for its `inf`.
     const text = pythonText(value).replace(/^(-?\d+)e/, '$1.0e');

@@ -5,7 +5,14 @@
  *
  * So the YAML is still all that there is to know, and `idk` reads it as Quiver does.
  */
-import { appending, applyEdits, editValue, isMapping, valueAt, valueOfText } from './edit.ts';
+import {
+  editsToAppend,
+  applyEdits,
+  valueAfterEdit,
+  isMapping,
+  valueAt,
+  valueOfText,
+} from './edit.ts';
 import type { YamlPath } from './model.ts';
 import { spellFlow, type YamlMapping, type YamlValue } from './spell.ts';
 import { parseTree, treeAt } from './yaml-tree.ts';
@@ -50,7 +57,7 @@ function areAlike(a: YamlValue | undefined, b: YamlValue | undefined): boolean {
 }
 
 function without(value: YamlValue | undefined, path: YamlPath): YamlValue | undefined {
-  return editValue(value, { path, value: undefined });
+  return valueAfterEdit(value, { path, value: undefined });
 }
 
 /** The offset just past the colon of the key that holds the list. */
@@ -122,5 +129,5 @@ export function switchOn(text: string, rule: OffRule): string {
     areAlike(item, value) && areAlike(without(after, [...list, at]), before);
   if (Array.isArray(items) && items.some(isOnlyChange)) return inPlace;
   const rest = removeOffRule(text, rule);
-  return applyEdits(rest, appending(rest, list, [value]));
+  return applyEdits(rest, editsToAppend(rest, list, [value]));
 }

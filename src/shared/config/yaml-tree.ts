@@ -3,7 +3,7 @@
  * PyYAML does.
  */
 import { isAlias, isMap, isScalar, isSeq, parseDocument } from 'yaml';
-import type { Scalar } from '../python.ts';
+import type { PythonScalar } from '../python.ts';
 import { formatCount } from '../wording.ts';
 import type { YamlPath } from './model.ts';
 
@@ -166,7 +166,7 @@ function inBase60(digits: string): number {
 }
 
 /** What PyYAML, which speaks YAML 1.1, makes of an unquoted scalar. */
-export function resolvePlain(text: string): Scalar {
+export function resolvePlain(text: string): PythonScalar {
   if (/^(~|null|Null|NULL|)$/.test(text)) return null;
   if (/^(yes|Yes|YES|true|True|TRUE|on|On|ON)$/.test(text)) return true;
   if (/^(no|No|NO|false|False|FALSE|off|Off|OFF)$/.test(text)) return false;

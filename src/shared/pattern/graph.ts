@@ -26,7 +26,7 @@ type GraphNode =
   | { type: 'behind'; negated: boolean; number: number; next: number }
   | { type: 'anchor'; holds(before: Neighbour, after: Neighbour): boolean; next: number };
 
-export interface Graph {
+export interface PatternGraph {
   nodes: GraphNode[];
   start: number;
   /** The distinct sets of characters in the pattern. Each tests one character. */
@@ -166,7 +166,7 @@ function startsAnchored([first]: PatternTerm[]): boolean {
 }
 
 /** Builds the graph of a pattern. Returns undefined if it would be too large. */
-export function graphOf(pattern: string): Graph | undefined {
+export function graphOf(pattern: string): PatternGraph | undefined {
   const { branches } = parsePattern(pattern);
   const builder = new Builder();
   try {

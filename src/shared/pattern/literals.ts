@@ -8,22 +8,22 @@ import { caseVariants } from './translate.ts';
 /** A run of characters, each given as the code points that may stand there. */
 export type Literal = number[][];
 
-export interface Literals {
+export interface RequiredLiterals {
   /** Every text that matches contains one of these. */
   anyOf: Literal[];
   /** True if containing one of them is a match already. */
   exact: boolean;
 }
 
-function shortestLength({ anyOf }: Literals): number {
+function shortestLength({ anyOf }: RequiredLiterals): number {
   return anyOf.reduce((min, literal) => Math.min(min, literal.length), Infinity);
 }
 
-function literalsOfTerm(term: PatternTerm): Literals | undefined {
+function literalsOfTerm(term: PatternTerm): RequiredLiterals | undefined {
   if (term.type === 'group' && (term.opener === '' || term.opener === '?:')) {
     return literalsOfBranches(term.branches);
   }
-  let inner: Literals | undefined;
+  let inner: RequiredLiterals | undefined;
   if (term.type === 'group' && !term.opener.endsWith('!'))
     inner = literalsOfBranches(term.branches);
   if (term.type === 'repeat' && term.min > 0) inner = literalsOfSequence([term.term]);
@@ -31,8 +31,8 @@ function literalsOfTerm(term: PatternTerm): Literals | undefined {
 }
 
 /** Every part of a sequence is required, so this chooses the one with the longest literals. */
-function literalsOfSequence(terms: PatternTerm[]): Literals | undefined {
-  const candidates: Literals[] = [];
+function literalsOfSequence(terms: PatternTerm[]): RequiredLiterals | undefined {
+  const candidates: RequiredLiterals[] = [];
   let run: Literal | undefined;
   for (const term of terms) {
     const isSurrogate = term.type === 'character' && term.code >= 0xd800 && term.code <= 0xdfff;
@@ -54,7 +54,7 @@ function literalsOfSequence(terms: PatternTerm[]): Literals | undefined {
 }
 
 /** Any alternative may match, so this needs literals from every one of them. */
-function literalsOfBranches(branches: PatternTerm[][]): Literals | undefined {
+function literalsOfBranches(branches: PatternTerm[][]): RequiredLiterals | undefined {
   const each = branches.map(literalsOfSequence).filter((literals) => literals !== undefined);
   if (each.length < branches.length) return undefined;
   return { anyOf: each.flatMap(({ anyOf }) => anyOf), exact: each.every(({ exact }) => exact) };
@@ -64,6 +64,6 @@ function literalsOfBranches(branches: PatternTerm[][]): Literals | undefined {
  * The literals that a pattern requires: "cat" or "dog" for `(cat|dog)s?`. Undefined if it requires
  * none, as `\w+` does.
  */
-export function requiredLiterals(pattern: string): Literals | undefined {
+export function requiredLiterals(pattern: string): RequiredLiterals | undefined {
   return literalsOfBranches(parsePattern(pattern).branches);
 }

@@ -2,10 +2,10 @@
  * Follows a pattern's graph through a text, one character at a time. All attempts to match, here
  * called runs, move on together, so no character is read twice.
  */
-import type { Graph, Neighbour } from './graph.ts';
+import type { PatternGraph, Neighbour } from './graph.ts';
 
 /** A class of characters that a pattern cannot tell apart. */
-export interface Kind extends Neighbour {
+export interface CharacterKind extends Neighbour {
   /** Whether these characters are in each of the graph's sets. */
   isIn: boolean[];
 }
@@ -27,7 +27,7 @@ interface PendingLookahead {
  * All that matters about the text that has been read so far. Its lists are sorted, so that equal
  * states have the same JSON.
  */
-export interface State {
+export interface MatchState {
   /** The runs under way, without the one that starts at this position. */
   runs: Run[];
   /** For each lookbehind, its runs that are under way. */
@@ -51,7 +51,7 @@ function sortedDistinct<Item>(items: Item[]): Item[] {
 
 const runFrom = (node: number): Run => ({ node, waits: [] });
 
-export function firstState(graph: Graph): State {
+export function firstState(graph: PatternGraph): MatchState {
   return {
     runs: [],
     behind: graph.lookbehinds.map(() => []),
@@ -65,9 +65,9 @@ class Position {
   readonly lookbehindMatches: boolean[] = [];
 
   constructor(
-    private readonly graph: Graph,
+    private readonly graph: PatternGraph,
     private readonly before: Neighbour,
-    private readonly after: Kind,
+    private readonly after: CharacterKind,
     private readonly spend: (cost: number) => void,
   ) {}
 
@@ -138,14 +138,14 @@ export class Walker {
    * Remembers what becomes of the new run that starts at every position. With a long list of words,
    * that is most of the work.
    */
-  private readonly starts = new Map<Kind, Map<string, Crossing>>();
+  private readonly starts = new Map<CharacterKind, Map<string, Crossing>>();
 
   constructor(
-    private readonly graph: Graph,
+    private readonly graph: PatternGraph,
     private readonly spend: (cost: number) => void,
   ) {}
 
-  private start(position: Position, before: Neighbour, after: Kind): Crossing {
+  private start(position: Position, before: Neighbour, after: CharacterKind): Crossing {
     if (this.graph.isAnchored && !before.isEdge) return { matches: false, next: [] };
     const known = this.starts.get(after) ?? new Map<string, Crossing>();
     const key = JSON.stringify([before, position.lookbehindMatches]);
@@ -159,7 +159,7 @@ export class Walker {
    * Returns the state after a character or the text's end. Once it is sure whether the text
    * matches, it returns that instead.
    */
-  advance(state: State, after: Kind): State | boolean {
+  advance(state: MatchState, after: CharacterKind): MatchState | boolean {
     const { graph } = this;
     const position = new Position(graph, state.before, after, this.spend);
     const behind = graph.lookbehinds.map((start, number) => {

@@ -18,7 +18,7 @@ import type {
   Bucketing,
   FolderLayout,
   BucketPicker,
-  Settings,
+  TrainerSettingValues,
   TrainerSetup,
   Trainer,
 } from './trainer.ts';
@@ -124,7 +124,7 @@ function layoutOf(values: Values): FolderLayout {
   };
 }
 
-function setUp(given: Settings): TrainerSetup {
+function setUp(given: TrainerSettingValues): TrainerSetup {
   const values = readSettings(schema, given);
   return {
     values,

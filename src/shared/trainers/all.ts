@@ -7,7 +7,7 @@ import { hunyuanDit } from './hunyuandit.ts';
 import { musubiTuner } from './musubi-tuner.ts';
 import { oneTrainer } from './onetrainer.ts';
 import { sdScripts } from './sd-scripts.ts';
-import type { Settings, TrainerSetup, Trainer, TrainerName } from './trainer.ts';
+import type { TrainerSettingValues, TrainerSetup, Trainer, TrainerName } from './trainer.ts';
 
 export const TRAINERS: Record<TrainerName, Trainer> = {
   hunyuandit: hunyuanDit,
@@ -19,7 +19,7 @@ export const TRAINERS: Record<TrainerName, Trainer> = {
 };
 
 /** Returns the settings under their usual keys. Refuses a key that the trainer does not have. */
-export function checkedKeys(name: TrainerName, given: Settings): Settings {
+export function checkedKeys(name: TrainerName, given: TrainerSettingValues): TrainerSettingValues {
   const { keys, respell } = TRAINERS[name];
   const unknown = Object.keys(given).find((key) => !keys.includes(key));
   if (unknown !== undefined)
@@ -33,11 +33,14 @@ export interface Training extends TrainerSetup {
   /**
    * The settings that the user gave, without the defaults, which may follow from other settings.
    */
-  given: Settings;
+  given: TrainerSettingValues;
 }
 
 /** Sets a trainer up. Each of `overrides` replaces settings of those before it. */
-export function trainingOf(name: TrainerName, ...overrides: (Settings | undefined)[]): Training {
+export function trainingOf(
+  name: TrainerName,
+  ...overrides: (TrainerSettingValues | undefined)[]
+): Training {
   const entries = overrides.flatMap((settings) =>
     Object.entries(checkedKeys(name, settings ?? {})),
   );

@@ -13,7 +13,7 @@ export const CAPTION_COLUMN = 'text_zh';
  * The user's choices in preparing rows for HunyuanDiT. A column that is not given is found by its
  * name.
  */
-export interface Preparation {
+export interface RowPreparation {
   trainer: 'hunyuandit';
   /** The colour that replaces transparency, such as #ffffff. */
   background: string;
@@ -50,7 +50,7 @@ export function pictureColumns(fields: Field[], chosen?: string): number[] {
 }
 
 /** Returns the columns to look in for a row's caption, which is in the first that is not null. */
-export function captionSources(fields: Field[], chosen?: string): number[] {
+export function trainerCaptionColumns(fields: Field[], chosen?: string): number[] {
   const column = chosen === undefined ? -1 : columnIndex(fields, chosen);
   return column >= 0 && canHoldCaptions(fields[column]) ? [column] : captionColumns(fields);
 }

@@ -16,7 +16,13 @@ import {
   wholeNumber,
   textValue,
 } from './settings.ts';
-import type { Bucketing, FolderLayout, Settings, TrainerSetup, Trainer } from './trainer.ts';
+import type {
+  Bucketing,
+  FolderLayout,
+  TrainerSettingValues,
+  TrainerSetup,
+  Trainer,
+} from './trainer.ts';
 
 /** The trainer's own settings that are only copied into its config. */
 const PASSED_ON = { caption_prefix: textValue.optional() };
@@ -153,7 +159,7 @@ function layoutOf(values: Values): FolderLayout {
   };
 }
 
-function setUp(given: Settings): TrainerSetup {
+function setUp(given: TrainerSettingValues): TrainerSetup {
   const values = readSettings(schema, given);
   if (values.min_ar > values.max_ar)
     throw new InputError(`min_ar must be at most max_ar, ${values.max_ar}.`);
@@ -199,7 +205,7 @@ function setUp(given: Settings): TrainerSetup {
 }
 
 /** `resolution` stands for one item of `resolutions`, so a list there is a width and a height. */
-function respell({ resolution, ...others }: Settings): Settings {
+function respell({ resolution, ...others }: TrainerSettingValues): TrainerSettingValues {
   const one = Array.isArray(resolution) ? [resolution] : resolution;
   const given = resolution === undefined ? others : { ...others, resolutions: one };
   return withKeyRenamed(given, 'micro_batch_size_per_gpu', 'batch_size');

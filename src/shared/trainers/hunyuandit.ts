@@ -6,13 +6,13 @@ import * as z from 'zod';
 import { bucketPicker, makeBuckets, TOO_SMALL, type BucketSettings } from '../buckets.ts';
 import type { MultiresoConfig } from '../config/model.ts';
 import { InputError } from '../errors.ts';
-import type { Preparation } from './columns.ts';
+import type { RowPreparation } from './columns.ts';
 import { readSettings, withKeyRenamed, ROW_SETTINGS, wholeNumber } from './settings.ts';
 import {
   SIZE_UNKNOWN,
   TOO_SMALL_FOR_BUCKET,
   type Bucketing,
-  type Settings,
+  type TrainerSettingValues,
   type TrainerSetup,
   type Trainer,
 } from './trainer.ts';
@@ -34,7 +34,10 @@ const COMMON_RATIOS = ['1:1', '3:4', '4:3', '9:16', '16:9'];
 const MORE_RATIOS = ['2:3', '3:2', '1:2', '2:1'];
 
 /** Returns a multireso config in which the given settings replace its own. */
-export function withSettings(config: MultiresoConfig, given: Settings): MultiresoConfig {
+export function withSettings(
+  config: MultiresoConfig,
+  given: TrainerSettingValues,
+): MultiresoConfig {
   const values = readSettings(schema, given);
   const { reso_step: step, target_ratios: ratios } = values;
   return {
@@ -48,7 +51,7 @@ export function withSettings(config: MultiresoConfig, given: Settings): Multires
 }
 
 /** Returns a multireso config's bucket settings under the trainer's keys. */
-export function settingsOfBuckets(buckets: BucketSettings): Settings {
+export function settingsOfBuckets(buckets: BucketSettings): TrainerSettingValues {
   const { baseSize, step, ratios, align, minSize } = buckets;
   // Ratios win over a step.
   return {
@@ -60,7 +63,7 @@ export function settingsOfBuckets(buckets: BucketSettings): Settings {
   };
 }
 
-export function preparationOf(given: Settings): Preparation {
+export function preparationOf(given: TrainerSettingValues): RowPreparation {
   const values = readSettings(schema, given);
   return {
     trainer: 'hunyuandit',
@@ -102,7 +105,7 @@ function bucketingOf(settings: BucketSettings): Bucketing {
   return { buckets, pickers: [pick], takesAnySize: true };
 }
 
-function setUp(given: Settings): TrainerSetup {
+function setUp(given: TrainerSettingValues): TrainerSetup {
   const values = readSettings(schema, given);
   const { base_size: baseSize, reso_step: step, target_ratios: ratios } = values;
   const { align = 16, min_size: minSize = 0 } = values;

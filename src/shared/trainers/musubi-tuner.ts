@@ -12,7 +12,13 @@ import {
   sizeOfResolution,
   wholeNumber,
 } from './settings.ts';
-import type { Bucketing, FolderLayout, Settings, TrainerSetup, Trainer } from './trainer.ts';
+import type {
+  Bucketing,
+  FolderLayout,
+  TrainerSettingValues,
+  TrainerSetup,
+  Trainer,
+} from './trainer.ts';
 
 const schema = z.object({
   ...FOLDER_SETTINGS,
@@ -99,7 +105,7 @@ function layoutOf(values: Values): FolderLayout {
   };
 }
 
-function setUp(given: Settings): TrainerSetup {
+function setUp(given: TrainerSettingValues): TrainerSetup {
   const values = readSettings(schema, given);
   const { width, height } = sizeOfResolution(values.resolution);
   if (width * height < (2 * values.step) ** 2)

@@ -12,7 +12,13 @@ import {
   spellSetting,
   wholeNumber,
 } from './settings.ts';
-import type { Bucketing, FolderLayout, Settings, TrainerSetup, Trainer } from './trainer.ts';
+import type {
+  Bucketing,
+  FolderLayout,
+  TrainerSettingValues,
+  TrainerSetup,
+  Trainer,
+} from './trainer.ts';
 
 const RESOLUTION = /^[1-9]\d{1,3}(x[1-9]\d{1,3}|(,[1-9]\d{1,3}){0,15})$/;
 
@@ -120,7 +126,7 @@ function layoutOf(values: Values): FolderLayout {
   };
 }
 
-function setUp(given: Settings): TrainerSetup {
+function setUp(given: TrainerSettingValues): TrainerSetup {
   const values = readSettings(schema, given);
   if (!values.aspect_ratio_bucketing && values.resolution.includes('x'))
     throw new InputError('A width and a height need aspect_ratio_bucketing. Give one side.');

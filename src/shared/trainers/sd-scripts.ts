@@ -21,7 +21,7 @@ import {
   type Bucketing,
   type ExportedFolder,
   type FolderLayout,
-  type Settings,
+  type TrainerSettingValues,
   type TrainerSetup,
   type Trainer,
 } from './trainer.ts';
@@ -60,7 +60,7 @@ const OWN_MAXIMUM = 1024;
 const OWN_MINIMUM = 256;
 
 /** Reads the settings, and works out the shortest and the longest side of a bucket. */
-function valuesOf(given: Settings) {
+function valuesOf(given: TrainerSettingValues) {
   const values = readSettings(schema, given);
   const { width, height } = sizeOfResolution(values.resolution);
   const step = values.bucket_reso_steps;
@@ -205,7 +205,7 @@ function layoutOf(values: Values): FolderLayout {
   };
 }
 
-function setUp(given: Settings): TrainerSetup {
+function setUp(given: TrainerSettingValues): TrainerSetup {
   const values = valuesOf(given);
   const { width, height } = sizeOfResolution(values.resolution);
   const hasFixedBuckets = values.enable_bucket && !values.bucket_no_upscale;

@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import type { Size } from '../buckets.ts';
 import { InputError } from '../errors.ts';
-import type { Settings } from './trainer.ts';
+import type { TrainerSettingValues } from './trainer.ts';
 
 const MAX_SIDE = 16_384;
 
@@ -78,7 +78,7 @@ export const FOLDER_SETTINGS = {
 const folderSettings = z.object(FOLDER_SETTINGS);
 
 /** Picks the settings that all trainers share out of one trainer's. */
-export function rowSettingsOf(values: Settings): z.infer<typeof folderSettings> {
+export function rowSettingsOf(values: TrainerSettingValues): z.infer<typeof folderSettings> {
   return folderSettings.parse(values);
 }
 
@@ -93,7 +93,10 @@ export class SettingError extends InputError {
 }
 
 /** Parses settings and fills in their defaults. Throws a `SettingError` for the first bad value. */
-export function readSettings<Values>(schema: z.ZodType<Values>, given: Settings): Values {
+export function readSettings<Values>(
+  schema: z.ZodType<Values>,
+  given: TrainerSettingValues,
+): Values {
   const { data, error } = schema.safeParse(given);
   if (!error) return data;
   const [{ path, message }] = error.issues;
@@ -101,13 +104,17 @@ export function readSettings<Values>(schema: z.ZodType<Values>, given: Settings)
 }
 
 /** Returns the settings with the value of `from`, if there is one, moved to `to`. */
-export function withKeyRenamed(given: Settings, from: string, to: string): Settings {
+export function withKeyRenamed(
+  given: TrainerSettingValues,
+  from: string,
+  to: string,
+): TrainerSettingValues {
   const { [from]: value, ...others } = given;
   return value === undefined ? others : { ...others, [to]: value };
 }
 
 /** Returns the settings of `shape` that were given, for a config to hold as they are. */
-export function passedOn(values: Settings, shape: object): Settings {
+export function passedOn(values: TrainerSettingValues, shape: object): TrainerSettingValues {
   const given = Object.keys(shape).filter((key) => values[key] !== undefined);
   return Object.fromEntries(given.map((key) => [key, values[key]]));
 }

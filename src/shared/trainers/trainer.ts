@@ -12,18 +12,18 @@ export const TRAINER_NAMES = [
 export type TrainerName = (typeof TRAINER_NAMES)[number];
 
 /** A trainer's settings under its own keys. A value is JSON, or the text that was typed. */
-export type Settings = Record<string, unknown>;
+export type TrainerSettingValues = Record<string, unknown>;
 
 /**
  * A project's trainer, with the settings of every trainer, which are kept while another is chosen.
  */
 export interface TrainerChoice {
   name: TrainerName;
-  settings: Partial<Record<TrainerName, Settings>>;
+  settings: Partial<Record<TrainerName, TrainerSettingValues>>;
 }
 
 /** How the window shows a setting: as a checkbox if it is true or false, and else as a field. */
-export interface Control {
+export interface SettingControl {
   key: string;
   label: string;
   /** The values to choose from, each with its label. */
@@ -36,24 +36,24 @@ export interface Trainer {
   /** The key of every setting, other spellings included. */
   keys: string[];
   /** Returns the settings with each other spelling of a key replaced by the usual one. */
-  respell?(given: Settings): Settings;
+  respell?(given: TrainerSettingValues): TrainerSettingValues;
   /**
    * Works out how the trainer behaves with these settings. Throws an `InputError` for a value that
    * it would refuse.
    */
-  setUp(given: Settings): TrainerSetup;
+  setUp(given: TrainerSettingValues): TrainerSetup;
 }
 
 /** How a trainer buckets, batches and reads pictures with one set of settings. */
 export interface TrainerSetup {
   /** The settings, with the defaults filled in. */
-  values: Settings;
+  values: TrainerSettingValues;
   /** The settings that shape buckets and batches, as far as they apply now. */
-  controls: Control[];
+  controls: SettingControl[];
   bucketing(): Bucketing;
   batching: Batching;
   /** Variations to compare the current settings with. Each replaces some of them. */
-  alternatives: { title: string; settings: Settings }[];
+  alternatives: { title: string; settings: TrainerSettingValues }[];
   /** Absent for HunyuanDiT, which reads an index and no folders. */
   layout?: FolderLayout;
 }
@@ -125,7 +125,7 @@ export interface TrainerExtras {
 }
 
 /** Where a picture's mask or control picture lies: `FOLDER/STEM` + `ending` + its extension. */
-export interface Place {
+export interface FileLocation {
   folder: string;
   ending: string;
 }
@@ -138,8 +138,8 @@ export interface ExportedFolder {
   isReg: boolean;
   /** What stands for a missing caption, where the pictures came from a folder such as `10_a dog`. */
   classWords?: string;
-  mask?: Place;
-  controls: Place[];
+  mask?: FileLocation;
+  controls: FileLocation[];
 }
 
 /** How a trainer's folders and config are written. */
@@ -180,6 +180,6 @@ export interface FolderLayout {
 
 /** Where the masks and the control pictures of one folder's pictures lie. */
 export interface PartnerLocations {
-  mask: Place;
-  controls: Place[];
+  mask: FileLocation;
+  controls: FileLocation[];
 }

@@ -1,12 +1,16 @@
 /** The commands that make new columns or rows: by a model, or by a recipe. */
 import { Option, type Command } from 'commander';
-import { LIMITS, PROMPT_PRESETS } from '../../../shared/captioning.ts';
+import { CAPTIONING_LIMITS, PROMPT_PRESETS } from '../../../shared/captioning.ts';
 import { withRunner } from '../runner.ts';
 import { wholeNumber } from './arguments.ts';
 import { examples, withSlurmOptions, workersOption } from './options.ts';
 
-function limitOption(flags: string, description: string, name: keyof typeof LIMITS): Option {
-  const { usual, most } = LIMITS[name];
+function limitOption(
+  flags: string,
+  description: string,
+  name: keyof typeof CAPTIONING_LIMITS,
+): Option {
+  const { byDefault: usual, max: most } = CAPTIONING_LIMITS[name];
   return new Option(flags, `${description} (default: ${usual})`).argParser(wholeNumber(1, most));
 }
 

@@ -69,7 +69,7 @@ function addExportCommand(program: Command): void {
     .option(
       '--sampling-rate <hz>',
       'for speech: resample every clip',
-      wholeNumber(SAMPLING_RATES.least, SAMPLING_RATES.most),
+      wholeNumber(SAMPLING_RATES.min, SAMPLING_RATES.max),
     )
     .option('--mono', 'for speech: mix the channels into one')
     .option('--trim-silence', "for speech: cut the silence off each clip's ends")

@@ -14,7 +14,7 @@ import { uniformRows } from '../../dataset/rows.ts';
 import { firstBytes, type Cell } from '../../formats/cell.ts';
 import { readImageHeader } from '../../media/image-header.ts';
 import {
-  copyOf,
+  copyNestedCell,
   liesInside,
   OVERHANG,
   readSlot,
@@ -23,7 +23,7 @@ import {
   writeSlot,
 } from '../../shards/box-numbers.ts';
 import { boxColumns, findBoxes } from '../../shards/find-boxes.ts';
-import { breathe, type Job } from '../../workers/job.ts';
+import { yieldOrAbort, type Job } from '../../workers/job.ts';
 import type { PictureChange } from './convert-pictures.ts';
 
 /** Returns the formats in which nearly all of the dataset's boxes lie inside their pictures. */
@@ -48,7 +48,7 @@ export async function possibleBoxFormats(
         insideCounts[i] += boxes.filter((box) => liesInside(box, format, units)).length;
       });
     }
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return BOX_FORMATS.filter((_, i) => insideCounts[i] >= count * (1 - OVERHANG));
 }
@@ -81,7 +81,7 @@ export async function moveBoxes(
   { stored, orientation, size }: PictureChange,
   formatOf: (named?: BoxFormat) => Promise<BoxFormat | 'upright'>,
 ): Promise<Cell[]> {
-  const row = before.map(copyOf);
+  const row = before.map(copyNestedCell);
   const { boxes, areas } = findBoxes(fields, row);
   const units = unitsOf(boxes, stored);
   const upright = turnSize(stored, orientation);

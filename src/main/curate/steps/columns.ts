@@ -3,7 +3,7 @@ import { InputError } from '../../../shared/errors.ts';
 import {
   isText,
   requireColumn,
-  stored,
+  storageFeature,
   TEXT,
   type Feature,
   type Field,
@@ -16,7 +16,7 @@ import { featureOf } from '../../dataset/values.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { castCell, toCell } from '../../formats/to-cell.ts';
 import { withTimeLimit } from '../../indexing/rules/time-limit.ts';
-import { within } from '../../system/failure.ts';
+import { withErrorPlace } from '../../system/failure.ts';
 import type { Job } from '../../workers/job.ts';
 import { columnValues, requireScalar } from './column-values.ts';
 import type { ViewStepContext } from './context.ts';
@@ -66,14 +66,14 @@ export function cast(
   const at = requireColumn(dataset.fields, column);
   const feature = featureOf(type, column);
   const compute = (cell: Cell) =>
-    within(`column ${column}`, () => castCell(cell, dataset.fields[at].feature, feature));
+    withErrorPlace(`column ${column}`, () => castCell(cell, dataset.fields[at].feature, feature));
   return changeColumn(dataset, at, { feature, compute }, context);
 }
 
 /** Each member of a struct becomes a column `parent.member`, at any depth. */
 export function flatten(dataset: Dataset, context: ViewStepContext): Promise<Dataset> {
   function leaves(output: OutputColumn): OutputColumn[] {
-    const type = stored(output.feature);
+    const type = storageFeature(output.feature);
     if (type.kind !== 'struct') return [output];
     return type.fields.flatMap(({ name, feature }, i) => {
       const compute = (cell: Cell) => {

@@ -1,6 +1,6 @@
 /** Turns and shrinks the pictures of one row together, so that its masks still fit its picture. */
 import type { Size } from '../../../shared/buckets.ts';
-import { haveOneShape } from '../../../shared/crops.ts';
+import { haveSameShape } from '../../../shared/crops.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { turnSize } from '../../../shared/orientation.ts';
 import { memorySource } from '../../formats/bytes.ts';
@@ -78,7 +78,7 @@ export async function convertPictures(
     const partner = mains[item] ?? main;
     // A mask that has the upright picture's shape was drawn on that, and is upright already.
     const mayFollow =
-      header.orientation === 1 && partner.orientation > 1 && haveOneShape(header, partner);
+      header.orientation === 1 && partner.orientation > 1 && haveSameShape(header, partner);
     if (!isTooLarge(header) && header.orientation === 1 && !mayFollow) return {};
     const isGuessedMask =
       role !== 'mask' && guessesMasks && (await looksLikeMaskPicture(bytes, role !== 'main'));

@@ -16,8 +16,8 @@ import type { NewRows } from '../../dataset/write.ts';
 import { memorySource, type ByteSource } from '../../formats/bytes.ts';
 import { firstBytes, isBytes, type Cell } from '../../formats/cell.ts';
 import { castCell } from '../../formats/to-cell.ts';
-import { describeAgain } from '../../import/describe-again.ts';
-import { allBytes } from '../../import/load-row.ts';
+import { describeChangedMedia } from '../../import/describe-changed-media.ts';
+import { byteSourcesIn } from '../../import/load-row.ts';
 import { boxColumns, otherGeometry } from '../../shards/find-boxes.ts';
 import { guessBoxFormat, moveBoxes } from './boxes.ts';
 import type { PictureChange, PictureRole } from './convert-pictures.ts';
@@ -81,7 +81,7 @@ export function convertMedia(dataset: Dataset, step: MediaStep, context: StepCon
   const moveBoxesOf = boxMover(dataset, media[Math.max(0, roles.indexOf('main'))], step, context);
   const filesOf = (row: Cell[]) =>
     media.flatMap((field, i) =>
-      allBytes(row[fields.indexOf(field)]).map((file, item) => ({
+      byteSourcesIn(row[fields.indexOf(field)]).map((file, item) => ({
         file,
         field,
         item,
@@ -106,7 +106,7 @@ export function convertMedia(dataset: Dataset, step: MediaStep, context: StepCon
     const first = fields.indexOf(media[0]);
     const file = firstBytes(row[first]);
     if (firstMediaKind(fields) !== kind || !file || file === firstBytes(before[first])) return;
-    for (const { name, feature, cell } of await describeAgain(file.read(), kind)) {
+    for (const { name, feature, cell } of await describeChangedMedia(file.read(), kind)) {
       const column = columnIndex(fields, name);
       if (column >= 0) row[column] = castCell(cell, feature, fields[column].feature);
     }

@@ -8,10 +8,10 @@ import { countRows, pickSplits, type Dataset } from '../../dataset/dataset.ts';
 import { mergeFields } from '../../dataset/merge.ts';
 import { orderOfCells } from '../../dataset/order.ts';
 import { rangesForTasks } from '../../shards/ranges.ts';
-import { breathe } from '../../workers/job.ts';
+import { yieldOrAbort } from '../../workers/job.ts';
 import { columnValues, requireScalar } from './column-values.ts';
 import type { ViewStepContext } from './context.ts';
-import { pickRows } from './parts.ts';
+import { pickRows } from './pick-rows.ts';
 
 export async function shuffle(
   dataset: Dataset,
@@ -24,7 +24,7 @@ export async function shuffle(
     const random = seededRandom(seed);
     for (const part of rangesForTasks(positions.length).reverse()) {
       shuffleInPlace(positions, random, part);
-      await breathe(context.job);
+      await yieldOrAbort(context.job);
     }
     chosen.push({ name: from.name, from, positions });
   }

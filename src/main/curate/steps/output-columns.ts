@@ -8,8 +8,8 @@ import { ArrowWriter } from '../../formats/arrow/write.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { castRows } from '../../shards/read-rows.ts';
 import { addLayers } from '../../shards/refs.ts';
-import { within } from '../../system/failure.ts';
-import { breathe, type Job } from '../../workers/job.ts';
+import { withErrorPlace } from '../../system/failure.ts';
+import { yieldOrAbort, type Job } from '../../workers/job.ts';
 import type { ViewStepContext } from './context.ts';
 
 /**
@@ -69,10 +69,10 @@ async function writeLayer(
         while (writer.rows < batch.numbers[i]) writer.add(nulls);
         const compute = () =>
           computed.map((output) => output.compute?.(cells[output.from]) ?? null);
-        writer.add(within(placeOf(done), compute));
+        writer.add(withErrorPlace(placeOf(done), compute));
         done++;
       });
-      await breathe(job);
+      await yieldOrAbort(job);
     }
     while (writer.rows < shard.rows) writer.add(nulls);
     writer.finish();

@@ -7,17 +7,17 @@ import {
   describeFeature,
   requireColumn,
   TEXT,
-  value,
+  valueFeature,
   type Feature,
   type Field,
 } from '../../../shared/features.ts';
-import { member, toJson } from '../../../shared/json.ts';
+import { memberAt, toJson } from '../../../shared/json.ts';
 import type { StepOf } from '../../../shared/recipe.ts';
-import { guessColumn, TASKS } from '../../../shared/tasks.ts';
+import { guessColumn, ML_TASKS } from '../../../shared/ml-tasks.ts';
 import type { Dataset } from '../../dataset/dataset.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { castCell } from '../../formats/to-cell.ts';
-import { within } from '../../system/failure.ts';
+import { withErrorPlace } from '../../system/failure.ts';
 import { classesOf } from './columns.ts';
 import type { ViewStepContext } from './context.ts';
 import { withColumns, type OutputColumn } from './output-columns.ts';
@@ -26,7 +26,7 @@ const ANSWERS: Feature = {
   kind: 'struct',
   fields: [
     { name: 'text', feature: { kind: 'list', item: TEXT } },
-    { name: 'answer_start', feature: { kind: 'list', item: value('int32') } },
+    { name: 'answer_start', feature: { kind: 'list', item: valueFeature('int32') } },
   ],
 };
 
@@ -39,7 +39,8 @@ function castForRole(
   if (role === 'answers') feature = ANSWERS;
   else if (from.kind === 'value') feature = TEXT;
   if (feature === from) return { feature };
-  const compute = (cell: Cell) => within(`column ${name}`, () => castCell(cell, from, feature));
+  const compute = (cell: Cell) =>
+    withErrorPlace(`column ${name}`, () => castCell(cell, from, feature));
   return { feature, compute };
 }
 
@@ -50,24 +51,24 @@ export async function prepareForTask(
   context: ViewStepContext,
 ): Promise<Dataset> {
   const { fields, info } = dataset;
-  const roles = Object.keys(TASKS[task]);
+  const roles = Object.keys(ML_TASKS[task]);
   const unknown = Object.keys(columns).find((role) => !roles.includes(role));
   if (unknown)
     throw new InputError(`${task} has no column ${unknown}. Its columns are ${roles.join(', ')}.`);
-  const template = [member(info, 'task_templates') ?? []]
+  const template = [memberAt(info, 'task_templates') ?? []]
     .flat()
-    .find((each) => member(each, 'task') === task);
+    .find((each) => memberAt(each, 'task') === task);
   const outputs: OutputColumn[] = [];
   for (const role of roles) {
     const name =
-      columns[role] ?? member(template, 'columns', role) ?? guessColumn(fields, task, role);
+      columns[role] ?? memberAt(template, 'columns', role) ?? guessColumn(fields, task, role);
     if (typeof name !== 'string')
       throw new InputError(
         `No column looks like the ${role} of ${task}. Name one, as columns: {${role}: NAME}.`,
       );
     const at = requireColumn(fields, name);
     const from = fields[at].feature;
-    if (!TASKS[task][role].fits(from))
+    if (!ML_TASKS[task][role].fits(from))
       throw new InputError(
         `The column ${name} is ${describeFeature(from)}, which cannot be the ${role} of ${task}. Name another.`,
       );

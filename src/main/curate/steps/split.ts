@@ -11,12 +11,12 @@ import { countRows, type Dataset, type Split } from '../../dataset/dataset.ts';
 import { RandomAccess } from '../../dataset/random-access.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { groupsByMd5, groupsOfCopies } from '../../quality/copies.ts';
-import { VectorComparer } from '../../quality/likeness.ts';
+import { VectorComparer } from '../../quality/similarity.ts';
 import { survey } from '../../quality/survey.ts';
 import { joinGroups } from '../../vectors/sets.ts';
 import { columnValues, requireScalar } from './column-values.ts';
 import type { ViewStepContext, StepContext } from './context.ts';
-import { pickRows } from './parts.ts';
+import { pickRows } from './pick-rows.ts';
 
 type SplitStep = StepOf<'split'>;
 

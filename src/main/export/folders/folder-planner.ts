@@ -7,13 +7,13 @@ import type { Bucketing, ExportedFolder } from '../../../shared/trainers/trainer
 import { baseOf, folderOf, stemOf } from '../../import/names.ts';
 import { readImageHeader } from '../../media/image-header.ts';
 import { kindByName } from '../../media/kinds.ts';
-import { headerOf } from '../../shards/cut-pictures.ts';
+import { requireImageHeader } from '../../shards/cut-pictures.ts';
 import { fingerprint, md5 } from '../../system/fingerprint.ts';
 import { cropOf } from '../../trainers/placing.ts';
 import type { TrainingGroup } from '../../trainers/training-set.ts';
 import { tidyStem } from '../names.ts';
 import { locationsIn, wordsOfFolder } from './name-folders.ts';
-import type { FolderInput, FolderExportPlan, PlannedShard } from './plan.ts';
+import type { FolderExportInput, FolderExportPlan, PlannedShard } from './plan.ts';
 import { readPictures, type RowPictures } from './read-pictures.ts';
 import {
   captionText,
@@ -32,7 +32,7 @@ export class FolderPlanner {
 
   constructor(
     private readonly plan: FolderExportPlan,
-    { training }: FolderInput,
+    { training }: FolderExportInput,
     target: TargetFolder,
   ) {
     const { background } = rowSettingsOf(training.values);
@@ -58,7 +58,7 @@ export class FolderPlanner {
       plan.leftOut.unreadable.push(name);
       return undefined;
     }
-    const header = headerOf(picture);
+    const header = requireImageHeader(picture);
     const crop = cropOf(this.bucketing, turnSize(header, header.orientation));
     if (!crop) {
       plan.leftOut.withoutBucket.push(name);

@@ -5,13 +5,13 @@ import { formatCount } from '../../../shared/wording.ts';
 import { checkColumns } from '../../indexing/trainer-columns.ts';
 import { openShard } from '../../shards/open-shard.ts';
 import type { SizeCache } from '../../trainers/size-cache.ts';
-import { needsOf, type ChangeSurvey, type SurveyOptions } from '../../trainers/survey.ts';
+import { surveyOptionsOf, type ChangeSurvey, type SurveyOptions } from '../../trainers/survey.ts';
 import { groupRows, extraColumnsFor, type TrainingGroup } from '../../trainers/training-set.ts';
-import { breathe, progressOf, type Job } from '../../workers/job.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../../workers/job.ts';
 import { partsToExport, shardForTrainer } from '../index/kept.ts';
 import { FolderPlanner } from './folder-planner.ts';
 import { nameFolders } from './name-folders.ts';
-import type { FolderInput, FolderExportPlan } from './plan.ts';
+import type { FolderExportInput, FolderExportPlan } from './plan.ts';
 import type { TargetFolder } from './target.ts';
 
 /** The plan and the record hold a few lines for each picture, in memory. */
@@ -40,14 +40,14 @@ async function countUsableRows(
 }
 
 export async function planFolders(
-  input: FolderInput,
+  input: FolderExportInput,
   target: TargetFolder,
   context: FolderPlanContext,
 ): Promise<FolderExportPlan> {
   const { resolution, training, split } = input;
   const { survey, sizes, job } = context;
   const extraColumns = extraColumnsFor(training, resolution.fields);
-  const surveyOptions = needsOf(training);
+  const surveyOptions = surveyOptionsOf(training);
   const groups = await groupRows(
     resolution,
     partsToExport(resolution, split),
@@ -79,10 +79,10 @@ export async function planFolders(
     extraColumns,
     rowSettingsOf(training.values).num_repeats,
   );
-  const advance = progressOf(job, 'Naming the files', total, 'rows');
+  const advance = trackProgress(job, 'Naming the files', total, 'rows');
   const onRow = () => {
     advance();
-    return breathe(job);
+    return yieldOrAbort(job);
   };
   const remainingChanges = [...changes];
   for (const [i, group] of groups.entries())

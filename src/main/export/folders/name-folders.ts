@@ -7,7 +7,7 @@ import { freeName } from '../../../shared/text.ts';
 import type {
   ExportedFolder,
   FolderLayout,
-  Place,
+  FileLocation,
   PartnerLocations,
 } from '../../../shared/trainers/trainer.ts';
 import { repeatOfFolder } from '../../import/layouts/repeats.ts';
@@ -39,7 +39,7 @@ function nameOf(
 }
 
 /** Returns where a row's files go: its picture, then its mask, then its control pictures. */
-export function locationsIn({ path, mask, controls }: ExportedFolder): Place[] {
+export function locationsIn({ path, mask, controls }: ExportedFolder): FileLocation[] {
   return [{ folder: path, ending: '' }, ...(mask ? [mask] : []), ...controls];
 }
 

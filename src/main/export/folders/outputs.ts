@@ -1,5 +1,5 @@
 /** Decides how each file of one row is made, by the pictures' headers alone. */
-import type { Crop } from '../../../shared/api/view.ts';
+import type { TrainerCrop } from '../../../shared/api/view.ts';
 import { regionIn } from '../../../shared/crops.ts';
 import { turnSize } from '../../../shared/orientation.ts';
 import { bitsOf, CONVERTED } from '../../../shared/trainers/changes.ts';
@@ -7,7 +7,7 @@ import type { FolderLayout } from '../../../shared/trainers/trainer.ts';
 import type { ByteSource } from '../../formats/bytes.ts';
 import { extensionOf } from '../../import/names.ts';
 import type { ImageHeader } from '../../media/image-header.ts';
-import { headerOf, orientationBeside } from '../../shards/cut-pictures.ts';
+import { requireImageHeader, companionOrientation } from '../../shards/cut-pictures.ts';
 import { convertedFormat, needsNoDecoding } from '../../trainers/pictures.ts';
 import type { FileOperation } from '../../trainers/tasks.ts';
 import { digestOf, type RowPictures } from './read-pictures.ts';
@@ -63,14 +63,14 @@ export function partnerOutput(
   kind: 'mask' | 'control',
   partner: ByteSource | undefined,
   main: ImageHeader,
-  crop: Crop,
+  crop: TrainerCrop,
   { layout, background }: OutputSettings,
 ): PictureOutput {
   const { whole, kept, loss } = crop;
   if (!partner) return { operation: { kind: 'white', size: whole }, extension: 'png', digest: '' };
   const digest = digestOf(partner);
-  const header = headerOf(partner);
-  const orientation = orientationBeside(header, main);
+  const header = requireImageHeader(partner);
+  const orientation = companionOrientation(header, main);
   const upright = turnSize(header, orientation);
   const isStretched = layout.alignsStretched !== undefined;
   const size = kind === 'mask' || isStretched ? whole : upright;

@@ -8,7 +8,7 @@ import type { FileOperation } from '../../trainers/tasks.ts';
 import type { TrainingGroup, ExtraColumns } from '../../trainers/training-set.ts';
 
 /** What an export in a trainer's folders is made from. */
-export interface FolderInput {
+export interface FolderExportInput {
   request: FolderExport;
   resolution: Resolution;
   training: Training & { layout: FolderLayout };

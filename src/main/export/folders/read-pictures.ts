@@ -1,12 +1,12 @@
 /** Reads what an export in folders needs of each row: its name, its caption and its pictures. */
 import { basename } from 'node:path';
 import { columnIndex, CONVERTED_MD5, mediaKind, TEXT } from '../../../shared/features.ts';
-import { captionSources, pictureColumns } from '../../../shared/trainers/columns.ts';
+import { trainerCaptionColumns, pictureColumns } from '../../../shared/trainers/columns.ts';
 import type { ByteSource } from '../../formats/bytes.ts';
 import { firstBytes, pictureIn, type Cell } from '../../formats/cell.ts';
 import { readScattered } from '../../formats/columns.ts';
 import { castCell } from '../../formats/to-cell.ts';
-import type { Columns } from '../../indexing/trainer-columns.ts';
+import type { ChosenColumns } from '../../indexing/trainer-columns.ts';
 import type { AssembledShard } from '../../project/assembly.ts';
 import { openShard } from '../../shards/open-shard.ts';
 import { BoundedCache } from '../../system/bounded-cache.ts';
@@ -44,13 +44,13 @@ function textIn(cell: Cell): string | undefined {
 export async function* readPictures(
   assembled: AssembledShard,
   rows: Uint32Array,
-  chosen: Columns,
+  chosen: ChosenColumns,
   partners: string[],
 ): AsyncGenerator<RowPictures> {
   const shard = await openShard(shardForTrainer(assembled));
   const { fields } = shard;
   const pictures = pictureColumns(fields, chosen.pictureColumn);
-  const captions = captionSources(fields, chosen.captionColumn);
+  const captions = trainerCaptionColumns(fields, chosen.captionColumn);
   const named = ['file_name', 'md5', CONVERTED_MD5, ...partners];
   const columns = [...named.map((name) => columnIndex(fields, name)), ...captions, ...pictures];
   // An MD5 that a table gives may be out of date. One that Quiver has made is of the row's first media.

@@ -4,7 +4,7 @@
  * is never given to another, which would train on the old pixels.
  */
 import { freeName } from '../../../shared/text.ts';
-import type { ExportedFolder, Place } from '../../../shared/trainers/trainer.ts';
+import type { ExportedFolder, FileLocation } from '../../../shared/trainers/trainer.ts';
 import { caseless } from '../names.ts';
 import { locationsIn } from './name-folders.ts';
 import type { TargetFolder } from './target.ts';
@@ -24,7 +24,7 @@ export class StemAllocator {
   }
 
   /** Reserves the stems of the user's own files, the first time that each folder is met. */
-  private reserveForeignStems(locations: Place[]): void {
+  private reserveForeignStems(locations: FileLocation[]): void {
     for (const { folder } of locations) {
       if (this.seenFolders.has(folder)) continue;
       this.seenFolders.add(folder);

@@ -5,14 +5,14 @@ import { pictureColumns } from '../../../shared/trainers/columns.ts';
 import { formatPercent, listSome, plural } from '../../../shared/wording.ts';
 import { CACHE_NAME } from '../../import/layouts/leftovers.ts';
 import { kindByName } from '../../media/kinds.ts';
-import type { FolderInput, FolderExportPlan } from './plan.ts';
+import type { FolderExportInput, FolderExportPlan } from './plan.ts';
 import type { TargetFolder } from './target.ts';
 
 /** A crop that cuts off less than this share is no more than a few pixels at the edges. */
 const NOTICEABLE_LOSS = 0.01;
 
 function columnWarnings(
-  { resolution: { fields }, training }: FolderInput,
+  { resolution: { fields }, training }: FolderExportInput,
   { extraColumns, surveyOptions }: FolderExportPlan,
 ) {
   const { title } = TRAINERS[training.name];
@@ -36,7 +36,7 @@ function columnWarnings(
   ];
 }
 
-function rowWarnings({ training }: FolderInput, plan: FolderExportPlan) {
+function rowWarnings({ training }: FolderExportInput, plan: FolderExportPlan) {
   const { title } = TRAINERS[training.name];
   const { folders, leftOut, extraColumns, whiteMasks, worstLoss } = plan;
   const lacking = folders.filter(({ controls }) => controls.length < extraColumns.controls.length);
@@ -69,7 +69,7 @@ function rowWarnings({ training }: FolderInput, plan: FolderExportPlan) {
 }
 
 function targetWarnings(
-  { training }: FolderInput,
+  { training }: FolderExportInput,
   { folders }: FolderExportPlan,
   target: TargetFolder,
   outdatesCaches: boolean,
@@ -87,7 +87,7 @@ function targetWarnings(
 
 /** `outdatesCaches` is true if the export changes a caption or removes a picture. */
 export function warningsOf(
-  input: FolderInput,
+  input: FolderExportInput,
   plan: FolderExportPlan,
   target: TargetFolder,
   outdatesCaches: boolean,

@@ -6,14 +6,14 @@ import { checkTarget, refuseInsideSources } from '../../dataset/staging.ts';
 import { folderOf } from '../../import/names.ts';
 import { SET_ASIDE } from '../../import/trainer-record.ts';
 import { md5 } from '../../system/fingerprint.ts';
-import { notOurs } from '../../system/folders.ts';
+import { foreignFilesError } from '../../system/folders.ts';
 import { withSlashes } from '../../system/paths.ts';
 import { countChanges } from '../../trainers/survey.ts';
-import { breathe } from '../../workers/job.ts';
+import { yieldOrAbort } from '../../workers/job.ts';
 import { caseless } from '../names.ts';
 import { spellConfig } from './config-text.ts';
 import { planFolders, type FolderPlanContext } from './make-plan.ts';
-import type { FolderInput, FolderExportPlan, PlannedText } from './plan.ts';
+import type { FolderExportInput, FolderExportPlan, PlannedText } from './plan.ts';
 import { TargetFolder } from './target.ts';
 import { warningsOf } from './warnings.ts';
 
@@ -33,7 +33,10 @@ export interface FolderExportWork {
 }
 
 /** Refuses a target that holds a source, or that lies in one, or whose `subfolders` do. */
-function protectSources({ request, resolution }: FolderInput, subfolders: string[] = ['']): void {
+function protectSources(
+  { request, resolution }: FolderExportInput,
+  subfolders: string[] = [''],
+): void {
   const sources = [...resolution.sources, ...resolution.tables];
   const inputs = sources.map(({ path }) => path);
   const listed = sources.flatMap(({ path, listing }) => (listing ? path : []));
@@ -46,20 +49,21 @@ function protectSources({ request, resolution }: FolderInput, subfolders: string
 /**
  * Returns the export's folder on the machine that trains, spelt as Python takes it on any system.
  */
-function rootOf({ request: { target, remotePath } }: FolderInput): string {
+function rootOf({ request: { target, remotePath } }: FolderExportInput): string {
   return (remotePath?.replaceAll('\\', '/') ?? withSlashes(resolve(target))).replace(/\/+$/, '');
 }
 
 /** Plans the export and compares it with the target. It writes nothing, so a preview can use it. */
-export async function workOut(
-  input: FolderInput,
+export async function planFolderWork(
+  input: FolderExportInput,
   context: FolderPlanContext,
 ): Promise<FolderExportWork> {
   const { layout } = input.training;
   protectSources(input);
   const target = new TargetFolder(resolve(input.request.target));
   const name = layout.configName;
-  if (target.foreignIn('').map(caseless).includes(name)) throw notOurs(target.folder, [name]);
+  if (target.foreignIn('').map(caseless).includes(name))
+    throw foreignFilesError(target.folder, [name]);
   const plan = await planFolders(input, target, context);
   const root = rootOf(input);
   const text = spellConfig(name, layout.config(plan.folders, root));
@@ -72,7 +76,7 @@ export async function workOut(
   const edited = new Set<string>();
   for (const path of earlier) {
     if (target.isEdited(path)) edited.add(path);
-    await breathe(context.job);
+    await yieldOrAbort(context.job);
   }
   // People add their own keys to a config, which stay until Quiver's own text of it changes.
   const keepsConfig = target.wasMadeBy(name, config.fingerprint) && edited.has(name);

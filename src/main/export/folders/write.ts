@@ -7,24 +7,24 @@ import { plural } from '../../../shared/wording.ts';
 import type { ByteSource } from '../../formats/bytes.ts';
 import { folderOf, withoutExtension } from '../../import/names.ts';
 import { SET_ASIDE, writeTrainerRecord, type TrainerRecord } from '../../import/trainer-record.ts';
-import { explain } from '../../system/failure.ts';
+import { explainError } from '../../system/failure.ts';
 import { md5 } from '../../system/fingerprint.ts';
-import { withTarget } from '../../system/lock.ts';
+import { withTargetLock } from '../../system/lock.ts';
 import { makeFolder } from '../../system/make-folder.ts';
 import { cloneWhole, TEMPORARY_NAME, writeWhole } from '../../system/output.ts';
 import { canonical, isFolder } from '../../system/paths.ts';
 import { removeFile } from '../../system/remove.ts';
 import { rename } from '../../system/rename.ts';
 import { makeFile } from '../../trainers/tasks.ts';
-import { breathe, progressOf } from '../../workers/job.ts';
+import { yieldOrAbort, trackProgress } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
 import type { FolderPlanContext } from './make-plan.ts';
-import type { FolderInput, FolderExportFile, PlannedPicture } from './plan.ts';
+import type { FolderExportInput, FolderExportFile, PlannedPicture } from './plan.ts';
 import { readPictures } from './read-pictures.ts';
-import { workOut, type FolderExportWork } from './work.ts';
+import { planFolderWork, type FolderExportWork } from './work.ts';
 
 /** What planning needs, and the runner that converts pictures. */
-export interface FolderTools extends FolderPlanContext {
+export interface FolderExportContext extends FolderPlanContext {
   runner: Runner;
 }
 
@@ -59,9 +59,9 @@ class FolderWriter {
   constructor(
     private readonly work: FolderExportWork,
     private readonly record: TrainerRecord,
-    private readonly context: FolderTools,
+    private readonly context: FolderExportContext,
   ) {
-    this.advance = progressOf(context.job, 'Writing files', work.toWrite.size, 'files');
+    this.advance = trackProgress(context.job, 'Writing files', work.toWrite.size, 'files');
   }
 
   private async addToRecord(
@@ -71,7 +71,7 @@ class FolderWriter {
     const { size, mtimeMs: modified } = fs.statSync(join(this.work.target.folder, path));
     this.record.files.set(path, { file: path, recipe: fingerprint, md5: digest, size, modified });
     this.advance();
-    await breathe(this.context.job);
+    await yieldOrAbort(this.context.job);
   }
 
   write(file: FolderExportFile, bytes: Uint8Array | string): Promise<void> {
@@ -126,7 +126,7 @@ class FolderWriter {
 async function applyWork(
   work: FolderExportWork,
   trainer: string,
-  context: FolderTools,
+  context: FolderExportContext,
 ): Promise<void> {
   const { target, plan, config, toWrite, toRemove, toSetAside, report } = work;
   const { folder } = target;
@@ -158,14 +158,17 @@ async function applyWork(
   }
 }
 
-export function exportFolders(input: FolderInput, context: FolderTools): Promise<FolderReport> {
-  return withTarget(canonical(input.request.target), async () => {
+export function exportFolders(
+  input: FolderExportInput,
+  context: FolderExportContext,
+): Promise<FolderReport> {
+  return withTargetLock(canonical(input.request.target), async () => {
     try {
-      const work = await workOut(input, context);
+      const work = await planFolderWork(input, context);
       await applyWork(work, input.training.name, context);
       return work.report;
     } catch (error) {
-      throw explain(error);
+      throw explainError(error);
     }
   });
 }

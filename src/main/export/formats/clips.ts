@@ -3,7 +3,7 @@ import type { SpeechOptions } from '../../../shared/api/export.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { asBuffer, memorySource } from '../../formats/bytes.ts';
 import { readAudioHeader } from '../../media/audio-header.ts';
-import { decodeAudio, type Sound } from '../../media/decode-audio.ts';
+import { decodeAudio, type DecodedAudio } from '../../media/decode-audio.ts';
 import { resample } from '../../media/resample.ts';
 import { audibleRange } from '../../media/silence.ts';
 import { encodeWav, readWavLayout } from '../../media/wav.ts';
@@ -52,7 +52,7 @@ function mixToMono(channels: Float32Array[]): Float32Array {
 
 /** Cuts, mixes, trims and resamples a recording, and encodes it as a WAV. */
 function encodeClip(
-  sound: Sound,
+  sound: DecodedAudio,
   segment: AudioSegment | undefined,
   options: SpeechOptions,
 ): SpeechClip {
@@ -83,7 +83,7 @@ async function clipsOf({ segments, needsPlainWav, ...input }: ClipsInput): Promi
     : format === 'wav' || format === 'flac';
   const isAsWanted =
     (input.samplingRate ?? samplingRate) === samplingRate && !(input.mono && channels > 1);
-  let sound: Sound | undefined;
+  let sound: DecodedAudio | undefined;
   const clips: SpeechClip[] = [];
   for (const given of segments) {
     const [start, end] = given ?? [0, duration];

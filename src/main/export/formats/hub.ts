@@ -9,7 +9,7 @@ import {
   containsMedia,
   mediaKind,
   TEXT,
-  value,
+  valueFeature,
   type Feature,
   type Field,
 } from '../../../shared/features.ts';
@@ -38,7 +38,7 @@ import { encodeGroups, encodeTable, rowsInTask } from './row-groups.ts';
 const WRAPPED: Feature = {
   kind: 'struct',
   fields: [
-    { name: 'bytes', feature: value('binary') },
+    { name: 'bytes', feature: valueFeature('binary') },
     { name: 'path', feature: TEXT },
   ],
 };

@@ -4,7 +4,7 @@
  */
 import { InputError } from '../../../shared/errors.ts';
 import {
-  contains,
+  containsFeature,
   describeFeature,
   isBinary,
   mediaKind,
@@ -23,7 +23,7 @@ export function checkLoose(fields: Field[]): void {
   const isUnfit = ({ feature }: Field) => {
     const inner = feature.kind === 'list' ? feature.item : feature;
     const isMedia = inner.kind === 'image' || inner.kind === 'audio';
-    return !isMedia && contains(inner, (each) => isBinary(each) || !!mediaKind(each));
+    return !isMedia && containsFeature(inner, (each) => isBinary(each) || !!mediaKind(each));
   };
   const unfit = fields.find(isUnfit);
   if (!unfit) return;

@@ -1,12 +1,12 @@
 /** Cuts rows into Parquet row groups and encodes them, on all cores where a split is long. */
 import type { Field } from '../../../shared/features.ts';
-import { partsOf, readPart, rowsIn, type Piece } from '../../dataset/columns.ts';
+import { partsOf, readPart, rowsFittingIn, type PieceOfShard } from '../../dataset/columns.ts';
 import { regroup } from '../../dataset/cut.ts';
 import type { ShardInfo } from '../../dataset/dataset.ts';
 import { encodeGroup, hasBytes, type EncodedGroup } from '../../formats/parquet/encode.ts';
 import type { ColumnBatch } from '../../formats/values.ts';
-import { breathe, type Job } from '../../workers/job.ts';
-import { collect, type Inputs, type Runner } from '../../workers/pool.ts';
+import { yieldOrAbort, type Job } from '../../workers/job.ts';
+import { collect, type TaskInputs, type Runner } from '../../workers/pool.ts';
 import { defineTask } from '../../workers/task.ts';
 
 /** The Hub's viewer reads a whole row group to show a row, so those of media are kept small. */
@@ -23,25 +23,25 @@ interface Grouping {
 }
 
 export async function* encodeGroups(
-  batches: Inputs<ColumnBatch>,
+  batches: TaskInputs<ColumnBatch>,
   { fields, shardBytes }: Grouping,
   job: Job,
 ): AsyncGenerator<EncodedGroup> {
   const rows = fields.some(hasBytes) ? MEDIA_GROUP_ROWS : GROUP_ROWS;
   for await (const batch of regroup(batches, { rows, bytes: Math.min(GROUP_BYTES, shardBytes) })) {
     yield encodeGroup(fields, batch);
-    await breathe(job);
+    await yieldOrAbort(job);
   }
 }
 
 const encodePart = defineTask(
   'parquet/encode',
-  async ({ part, read, ...grouping }: Grouping & { part: Piece[]; read: Field[] }, job) =>
+  async ({ part, read, ...grouping }: Grouping & { part: PieceOfShard[]; read: Field[] }, job) =>
     collect(encodeGroups([await readPart(part, read, job)], grouping, job)),
 );
 
 export function rowsInTask(shards: ShardInfo[]): number {
-  return Math.min(GROUP_ROWS, rowsIn(TASK_BYTES, shards));
+  return Math.min(GROUP_ROWS, rowsFittingIn(TASK_BYTES, shards));
 }
 
 /**

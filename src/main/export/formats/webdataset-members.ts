@@ -5,16 +5,16 @@
 import { parseDtype } from '../../../shared/dtypes.ts';
 import {
   mediaKind,
-  stored,
+  storageFeature,
   TEXT,
-  value,
+  valueFeature,
   type Feature,
   type Field,
 } from '../../../shared/features.ts';
 import { listSome } from '../../../shared/wording.ts';
 import { isBytes, type Cell } from '../../formats/cell.ts';
 import { sniff } from '../../media/kinds.ts';
-import { breathe, type Job } from '../../workers/job.ts';
+import { yieldOrAbort, type Job } from '../../workers/job.ts';
 
 /**
  * What follows `KEY.` in each member's name, by column and then by position in that column's list.
@@ -45,7 +45,7 @@ export async function nameMembers(
         if (extension) tally.set(extension, (tally.get(extension) ?? 0) + 1);
       }),
     );
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   let earlier = 0;
   const nameOf = (tally: Map<string, number>, column: string) => {
@@ -66,7 +66,7 @@ export async function nameMembers(
 
 /** Returns the type that a column's values have once they are JSON. */
 function inJson(feature: Feature): Feature {
-  const type = stored(feature);
+  const type = storageFeature(feature);
   if (type.kind === 'list') return { kind: 'list', item: inJson(type.item) };
   if (type.kind === 'struct')
     return {
@@ -75,9 +75,9 @@ function inJson(feature: Feature): Feature {
     };
   if (type.kind !== 'value') return TEXT;
   const dtype = parseDtype(type.dtype).type;
-  if (dtype === 'float') return value('float64');
+  if (dtype === 'float') return valueFeature('float64');
   if (dtype === 'int' || dtype === 'duration')
-    return value(type.dtype === 'uint64' ? 'uint64' : 'int64');
+    return valueFeature(type.dtype === 'uint64' ? 'uint64' : 'int64');
   return dtype === 'bool' || dtype === 'null' ? type : TEXT;
 }
 

@@ -9,7 +9,7 @@ import {
   type SourceEntry,
 } from '../../../shared/config/model.ts';
 import { columnRuleValue, spellFlow } from '../../../shared/config/spell.ts';
-import { groupBySplit } from '../../../shared/split-names.ts';
+import { groupBy } from '../../../shared/maps.ts';
 import { escapeGlob } from '../../indexing/glob.ts';
 import { keywordsFor } from '../../indexing/keywords.ts';
 import type { AppliedConfig } from './kept.ts';
@@ -26,11 +26,9 @@ function sourcesOf(
   placed: PlacedShard[],
   request: IndexExport,
 ): SourceEntry[] {
-  const bySource = new Map(
-    groupBySplit(placed, ({ number }) => String(plan.shards[number].source)),
-  );
+  const bySource = groupBy(placed, ({ number }) => plan.shards[number].source);
   return plan.config.sources.flatMap((source, i) => {
-    const own = bySource.get(String(i)) ?? [];
+    const own = bySource.get(i) ?? [];
     const { pattern, shards, excluded, isFolder } = plan.matches[i];
     const absolute = resolve(escapeGlob(resolve(plan.root ?? '.')), pattern);
     const isMoved = (path: string) => movedPath(path, request) !== undefined;

@@ -13,16 +13,16 @@ import { whyEmpty } from '../../indexing/tally.ts';
 import {
   trainedParts,
   type AssembledShard,
-  type Part,
+  type JudgedPart,
   type Resolution,
 } from '../../project/assembly.ts';
-import { columnOfCheck } from '../../project/masks.ts';
-import { reportsOf } from '../../project/verdicts.ts';
+import { columnOfCriterion } from '../../project/rule-mask-cache.ts';
+import { reportsOf } from '../../project/apply-rules.ts';
 import { addLayers, isLayered } from '../../shards/refs.ts';
 
 /** A shard, with the rows of it that are exported. */
 interface KeptShard {
-  part: Part;
+  part: JudgedPart;
   shard: ShardRef;
   /** Its path as the config or the index spells it. */
   path: string;
@@ -45,12 +45,12 @@ export interface AppliedConfig {
  * The rows to export, which either a config's rules or an index chose. `folders` are the sources
  * that are read in place, in which nothing may be written.
  */
-export type Kept = { shards: KeptShard[]; folders: string[] } & (
+export type RowsToExport = { shards: KeptShard[]; folders: string[] } & (
   | { rules: AppliedConfig; index?: undefined }
   | { rules?: undefined; index: Pick<IndexFile, 'path' | 'dataType'> }
 );
 
-function mustBeWritten({ shard, rows, why }: Part, fields: Field[]): boolean {
+function mustBeWritten({ shard, rows, why }: JudgedPart, fields: Field[]): boolean {
   const { info, shown, edited, crops } = shard;
   if (info.format === 'listing' || rows || edited.length > 0 || crops) return true;
   const criteria = [...(why?.measurements.keys() ?? [])];
@@ -66,7 +66,7 @@ function mustBeWritten({ shard, rows, why }: Part, fields: Field[]): boolean {
   ];
   return (
     criteria.some(
-      (criterion) => isLayered(shown, columnOfCheck(criterion)) || namesClass(criterion),
+      (criterion) => isLayered(shown, columnOfCriterion(criterion)) || namesClass(criterion),
     ) || readByTrainer.some(isJoined)
   );
 }
@@ -85,7 +85,7 @@ export function shardForTrainer({ info, crops }: AssembledShard): ShardRef {
  * Returns the parts to train on, and throws if they have no rows. Held-out rows stay behind, unless
  * `split` asks for them.
  */
-export function partsToExport(resolution: Resolution, split?: string): Part[] {
+export function partsToExport(resolution: Resolution, split?: string): JudgedPart[] {
   const { plan, funnel } = resolution;
   const parts = trainedParts(resolution, split);
   if (!plan || parts.some(({ kept }) => kept.count > 0)) return parts;
@@ -97,7 +97,11 @@ export function partsToExport(resolution: Resolution, split?: string): Part[] {
 }
 
 /** Collects the rows to export. `text` is the config's text. */
-export function keptForTraining(resolution: Resolution, text: string, split?: string): Kept {
+export function keptForTraining(
+  resolution: Resolution,
+  text: string,
+  split?: string,
+): RowsToExport {
   const { plan, index, fields, sources } = resolution;
   const parts = partsToExport(resolution, split);
   const shards = parts.map((part, i) => ({

@@ -1,12 +1,12 @@
 import type { IndexExport } from '../../../shared/api/export.ts';
 import { pythonRepr } from '../../../shared/python.ts';
-import type { Settings } from '../../../shared/trainers/trainer.ts';
+import type { TrainerSettingValues } from '../../../shared/trainers/trainer.ts';
 import { exportPaths, storedPath } from './paths.ts';
 
 /** Returns the Python that loads an exported index. */
 export function indexLoadingLines(
   request: IndexExport,
-  { batch_size, world_size }: Settings,
+  { batch_size, world_size }: TrainerSettingValues,
 ): string {
   const { base, multireso } = exportPaths(request);
   if (!request.withBuckets) {

@@ -12,7 +12,7 @@ import { fingerprint, md5 } from '../../system/fingerprint.ts';
 import { isFolder } from '../../system/paths.ts';
 import type { ShardRewrite } from '../../trainers/hunyuandit/write-shard.ts';
 import { paddedShardNumber } from '../writer.ts';
-import type { Kept } from './kept.ts';
+import type { RowsToExport } from './kept.ts';
 import { exportPaths, storedPath } from './paths.ts';
 
 /** One entry of the exported `arrow_files`. */
@@ -42,7 +42,11 @@ interface SurveyResults {
 /** Raise this when the same rows would be written in another way. */
 const SHARD_VERSION = 1;
 
-function inPlace({ shards, rules }: Kept, number: number, request: IndexExport): PlacedShard {
+function inPlace(
+  { shards, rules }: RowsToExport,
+  number: number,
+  request: IndexExport,
+): PlacedShard {
   const { shard, path, length, selected } = shards[number];
   // Buckets that are only added to an index name its shards as it does.
   const spelt = rules || request.prepare ? shard.file : path;
@@ -54,7 +58,7 @@ function inPlace({ shards, rules }: Kept, number: number, request: IndexExport):
  * export can tell that it need not be written again.
  */
 function rewritten(
-  { shards }: Kept,
+  { shards }: RowsToExport,
   number: number,
   changes: Uint16Array,
   content: string | undefined,
@@ -86,7 +90,7 @@ function rewritten(
   };
 }
 
-function lostRowsAsDuplicates({ shards, rules }: Kept, number: number): boolean {
+function lostRowsAsDuplicates({ shards, rules }: RowsToExport, number: number): boolean {
   if (!rules?.plan.config.dedup) return false;
   const { rows, steps } = rules.reports[number];
   const passed = steps.reduce((left, { dropped }) => left - dropped, rows);
@@ -96,12 +100,12 @@ function lostRowsAsDuplicates({ shards, rules }: Kept, number: number): boolean 
 /**
  * Sorts the shards as `idk` does those of a config, by their paths. An index keeps its own order.
  */
-function inIndexOrder({ rules }: Kept, placed: PlacedShard[]): PlacedShard[] {
+function inIndexOrder({ rules }: RowsToExport, placed: PlacedShard[]): PlacedShard[] {
   return rules ? [...placed].sort((a, b) => byCodePoint(a.path, b.path)) : placed;
 }
 
 /** Uses every shard where it lies. */
-export function placeAsTheyAre(kept: Kept, request: IndexExport): PlacedShard[] {
+export function placeAsTheyAre(kept: RowsToExport, request: IndexExport): PlacedShard[] {
   return inIndexOrder(
     kept,
     kept.shards.map((_, number) => inPlace(kept, number, request)),
@@ -115,7 +119,7 @@ export function placeAsTheyAre(kept: Kept, request: IndexExport): PlacedShard[] 
  * only if those still sort before it, and still have their copies.
  */
 export function placeWriting(
-  kept: Kept,
+  kept: RowsToExport,
   { changes, contents, areFit }: SurveyResults,
   request: IndexExport,
 ): PlacedShard[] {

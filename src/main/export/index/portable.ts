@@ -1,6 +1,6 @@
 /** Spells a base config in the forms that the original `idk` has. */
 import { parseBaseConfig } from '../../../shared/config/base.ts';
-import { applyEdits, type Edit } from '../../../shared/config/edit.ts';
+import { applyEdits, type YamlEdit } from '../../../shared/config/edit.ts';
 import type { AnyOf, BaseConfig, ColumnRule } from '../../../shared/config/model.ts';
 import { spellBaseConfig } from '../../../shared/config/spell.ts';
 import { InputError } from '../../../shared/errors.ts';
@@ -39,7 +39,7 @@ export function portableRules(entry: ColumnRule | AnyOf): (ColumnRule | AnyOf)[]
 /** Returns the text of `wanted`. That is `text` edited, with its comments, if only paths differ. */
 export function respell(text: string, wanted: BaseConfig): string {
   const { config, diagnostics } = parseBaseConfig(text);
-  const edits: Edit[] = [];
+  const edits: YamlEdit[] = [];
   config?.sources.forEach(({ pattern, repeat, exclude }, i) => {
     const key = wanted.sources[i]?.pattern ?? pattern;
     if (key === pattern) return;

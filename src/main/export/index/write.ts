@@ -4,12 +4,12 @@ import { join } from 'node:path';
 import { parseBaseConfig } from '../../../shared/config/base.ts';
 import { multiresoDataType } from '../../../shared/config/data-type.ts';
 import { InputError } from '../../../shared/errors.ts';
-import { isSupported, value } from '../../../shared/features.ts';
+import { isSupported, valueFeature } from '../../../shared/features.ts';
 import { infoOf } from '../../dataset/dataset.ts';
 import { rowBatches } from '../../dataset/rows.ts';
 import { ArrowWriter } from '../../formats/arrow/write.ts';
 import { asBuffer } from '../../formats/bytes.ts';
-import { countOf, type Selection, type ShardRows } from '../../formats/index/selection.ts';
+import { countOf, type RowSelection, type ShardRows } from '../../formats/index/selection.ts';
 import { runningTotals } from '../../formats/shard.ts';
 import { selectRows } from '../../indexing/base.ts';
 import { checkedConfig } from '../../indexing/config-file.ts';
@@ -17,23 +17,23 @@ import { bucketRows } from '../../indexing/multireso.ts';
 import { originText, SOURCE_ROW, WRITTEN_SHARD } from '../../indexing/origin.ts';
 import { stampOfFile } from '../../indexing/stamps.ts';
 import { writeIndex, type IndexContents } from '../../indexing/write.ts';
-import { isNoteColumn } from '../../shards/computed.ts';
+import { isInternalColumn } from '../../shards/computed.ts';
 import { openShard } from '../../shards/open-shard.ts';
-import { withTarget } from '../../system/lock.ts';
+import { withTargetLock } from '../../system/lock.ts';
 import { canonical, isFile, isFolder } from '../../system/paths.ts';
 import { removeFile } from '../../system/remove.ts';
 import type { ChangeSurvey } from '../../trainers/survey.ts';
 import { rewriteShard, type ShardRewrite } from '../../trainers/hunyuandit/write-shard.ts';
-import { breathe, progressOf, type Job } from '../../workers/job.ts';
+import { yieldOrAbort, trackProgress, type Job } from '../../workers/job.ts';
 import type { Runner } from '../../workers/pool.ts';
 import { writeConfig } from './config-files.ts';
 import {
-  layOut,
+  planIndexExport,
   writesShards,
   type BaseConfigPlan,
-  type ExportInput,
-  type Layout,
-} from './layout.ts';
+  type IndexExportInput,
+  type IndexExportPlan,
+} from './plan.ts';
 import { copyList } from './lists.ts';
 import { exportPaths, storedPath } from './paths.ts';
 import { writtenEarlier, type PlacedShard } from './place-shards.ts';
@@ -44,7 +44,7 @@ interface IndexExportContext {
   job: Job;
 }
 
-type BaseIndex = IndexContents & { rows: Selection };
+type BaseIndex = IndexContents & { rows: RowSelection };
 
 /** True if an earlier export has written this very shard. */
 async function isWritten({ file, length }: PlacedShard): Promise<boolean> {
@@ -78,12 +78,12 @@ async function copyRows(
 ): Promise<void> {
   const shard = await openShard(source);
   const fields = shard.fields.filter(
-    ({ name, feature }) => isSupported(feature) && !isNoteColumn(name) && name !== SOURCE_ROW,
+    ({ name, feature }) => isSupported(feature) && !isInternalColumn(name) && name !== SOURCE_ROW,
   );
   const origin = await originText(shard, root);
   const writer = new ArrowWriter(
     target,
-    [...fields, { name: SOURCE_ROW, feature: value('int32') }],
+    [...fields, { name: SOURCE_ROW, feature: valueFeature('int32') }],
     { origin },
   );
   try {
@@ -91,7 +91,7 @@ async function copyRows(
       for (const [i, cells] of batch.rows.entries()) {
         writer.add([...cells, batch.numbers[i]]);
         onRow();
-        await breathe(job);
+        await yieldOrAbort(job);
       }
     }
     writer.finish();
@@ -101,8 +101,8 @@ async function copyRows(
 }
 
 async function writeMissingShards(
-  { request }: ExportInput,
-  { shards }: Layout,
+  { request }: IndexExportInput,
+  { shards }: IndexExportPlan,
   { runner, job }: IndexExportContext,
 ) {
   const twinOf = writtenEarlier(exportPaths(request).shards);
@@ -114,7 +114,7 @@ async function writeMissingShards(
   }
   if (missing.length === 0) return;
   const total = missing.reduce((sum, { rows }) => sum + rows.length, 0);
-  const advance = progressOf(job, 'Writing shards', total, 'rows');
+  const advance = trackProgress(job, 'Writing shards', total, 'rows');
   for (const rewrite of missing) {
     if (request.prepare) await rewriteShard(rewrite, request.prepare, advance, runner, job);
     else await copyRows(rewrite, advance, job);
@@ -122,7 +122,10 @@ async function writeMissingShards(
 }
 
 /** Deletes the shards of earlier exports, and what a killed one left unfinished. */
-function removeUnusedShards({ request, kept }: ExportInput, { shards }: Layout): void {
+function removeUnusedShards(
+  { request, kept }: IndexExportInput,
+  { shards }: IndexExportPlan,
+): void {
   const folder = exportPaths(request).shards;
   if (!isFolder(folder)) return;
   const files = [...shards, ...kept.shards.map(({ shard }) => shard)].map(({ file }) => file);
@@ -140,7 +143,7 @@ function haveSameRows(a: ShardRows, b: ShardRows): boolean {
 
 /** Builds the index by running the exported config, so that the two cannot disagree. */
 async function indexByRules(
-  { request, kept }: ExportInput,
+  { request, kept }: IndexExportInput,
   { config, lists }: BaseConfigPlan,
   shards: PlacedShard[],
   { runner, job }: IndexExportContext,
@@ -150,7 +153,7 @@ async function indexByRules(
     const { repeat = 1, source = 0 } = kept.rules?.plan.shards[number] ?? {};
     return { path, file, repeat, source };
   });
-  const plan = { config: parsed.config, shards: sources, lists, matches: [], findings: [] };
+  const plan = { config: parsed.config, shards: sources, lists, matches: [], warnings: [] };
   const index = await selectRows(parsed, plan, runner, { ...job, warn: () => undefined });
   const differing = shards.find(({ selected }, i) => !haveSameRows(selected, index.rows[i]));
   if (differing && (request.prepare || writesShards(kept)))
@@ -163,7 +166,10 @@ async function indexByRules(
 }
 
 /** Builds the index from the placed shards themselves, where no config chose the rows. */
-async function indexAsPlaced({ kept }: ExportInput, shards: PlacedShard[]): Promise<BaseIndex> {
+async function indexAsPlaced(
+  { kept }: IndexExportInput,
+  shards: PlacedShard[],
+): Promise<BaseIndex> {
   const stamps = [];
   for (const { file } of shards) stamps.push(await stampOfFile(file));
   return {
@@ -186,8 +192,8 @@ async function writeConfigAndLists({ config, lists, copies }: BaseConfigPlan): P
 }
 
 async function writeAll(
-  input: ExportInput,
-  exportPlan: Layout,
+  input: IndexExportInput,
+  exportPlan: IndexExportPlan,
   context: IndexExportContext,
 ): Promise<string[]> {
   const { request } = input;
@@ -222,11 +228,11 @@ async function writeAll(
   return [...written, ...shards.flatMap(({ rewrite }) => rewrite?.target ?? [])];
 }
 
-export function exportIndexes(input: ExportInput, context: IndexExportContext) {
+export function exportIndexes(input: IndexExportInput, context: IndexExportContext) {
   const paths = exportPaths(input.request);
-  return withTarget(paths.base, () =>
-    withTarget(paths.multireso, async () => {
-      const exportPlan = await layOut(input, context.survey, context.job);
+  return withTargetLock(paths.base, () =>
+    withTargetLock(paths.multireso, async () => {
+      const exportPlan = await planIndexExport(input, context.survey, context.job);
       return { layout: exportPlan, files: await writeAll(input, exportPlan, context) };
     }),
   );

@@ -12,7 +12,9 @@ export function pipeThrough(
 }
 
 /** Joins all the blocks into one buffer. A single block is not copied. */
-export async function gather(blocks: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<Buffer> {
+export async function joinBlocks(
+  blocks: AsyncIterable<Buffer> | Iterable<Buffer>,
+): Promise<Buffer> {
   const all: Buffer[] = [];
   for await (const block of blocks) all.push(block);
   return all.length === 1 ? all[0] : Buffer.concat(all);

@@ -1,6 +1,6 @@
 /** Lays values out as a batch's buffers. Media is handed on as it is, never gathered or copied. */
 import { InputError } from '../../../shared/errors.ts';
-import { stored, type Feature } from '../../../shared/features.ts';
+import { storageFeature, type Feature } from '../../../shared/features.ts';
 import { asBuffer, memorySource, type ByteSource } from '../bytes.ts';
 import { isBytes, type Cell } from '../cell.ts';
 import {
@@ -9,7 +9,7 @@ import {
   valuesOfCells,
   type FixedChunk,
   type TextChunk,
-  type Values,
+  type ValuesChunk,
 } from '../values.ts';
 
 /** The body of a batch that is being encoded. */
@@ -60,8 +60,8 @@ function encodeChunk(
 }
 
 /** Adds a column's nodes and buffers to `body`. */
-export function encodeColumn(feature: Feature, values: Values, body: BatchBody): void {
-  const type = stored(feature);
+export function encodeColumn(feature: Feature, values: ValuesChunk, body: BatchBody): void {
+  const type = storageFeature(feature);
   const large = type.kind === 'value' && type.dtype.startsWith('large_');
   const cells = Array.isArray(values) ? valuesOfCells(values, feature) : values;
   if (!Array.isArray(cells)) return encodeChunk(cells, large, body);

@@ -16,7 +16,7 @@ import { Timestamp } from 'apache-arrow/fb/timestamp';
 import { Type } from 'apache-arrow/fb/type';
 import { Union } from 'apache-arrow/fb/union';
 import { isDtype, parseDtype, TIME_UNITS } from '../../../shared/dtypes.ts';
-import { value, type Feature } from '../../../shared/features.ts';
+import { valueFeature, type Feature } from '../../../shared/features.ts';
 import type { FixedWidth } from '../numbers.ts';
 import { present, vector } from './flatbuffer.ts';
 
@@ -122,30 +122,34 @@ function flatLayout(field: FbField): TypeLayout {
   const number = fixedWidthName(field);
   if (number) {
     const encoding = { kind: 'number', dtype: fixedWidth(number) } as const;
-    return { feature: value(number), encoding, buffers: 2 };
+    return { feature: valueFeature(number), encoding, buffers: 2 };
   }
   const type = field.typeType();
   const text = type === Type.Utf8 || type === Type.LargeUtf8 || type === Type.Utf8View;
   const name = text ? 'string' : 'binary';
   switch (type) {
     case Type.Null:
-      return { feature: value('null'), encoding: { kind: 'none' }, buffers: 0 };
+      return { feature: valueFeature('null'), encoding: { kind: 'none' }, buffers: 0 };
     case Type.Bool:
-      return { feature: value('bool'), encoding: { kind: 'bool' }, buffers: 2 };
+      return { feature: valueFeature('bool'), encoding: { kind: 'bool' }, buffers: 2 };
     case Type.Utf8:
     case Type.Binary:
-      return { feature: value(name), encoding: { kind: 'bytes', text, large: false }, buffers: 3 };
+      return {
+        feature: valueFeature(name),
+        encoding: { kind: 'bytes', text, large: false },
+        buffers: 3,
+      };
     case Type.LargeUtf8:
     case Type.LargeBinary: {
       const encoding = { kind: 'bytes', text, large: true } as const;
-      return { feature: value(`large_${name}`), encoding, buffers: 3 };
+      return { feature: valueFeature(`large_${name}`), encoding, buffers: 3 };
     }
     case Type.Utf8View:
     case Type.BinaryView:
-      return { feature: value(name), encoding: { kind: 'view', text }, buffers: 2 };
+      return { feature: valueFeature(name), encoding: { kind: 'view', text }, buffers: 2 };
     case Type.FixedSizeBinary: {
       const width: number = present(field.type(new FixedSizeBinary())).byteWidth();
-      return { feature: value(name), encoding: { kind: 'fixed-bytes', width }, buffers: 2 };
+      return { feature: valueFeature(name), encoding: { kind: 'fixed-bytes', width }, buffers: 2 };
     }
     case Type.Union:
       return unsupported('union', 1 + present(field.type(new Union())).mode());

@@ -2,7 +2,7 @@
 import { Field as ArrowField, Schema } from 'apache-arrow/schema';
 import * as arrow from 'apache-arrow/type';
 import { parseDtype, TIME_UNITS } from '../../../shared/dtypes.ts';
-import { stored, type Feature, type Field } from '../../../shared/features.ts';
+import { storageFeature, type Feature, type Field } from '../../../shared/features.ts';
 import { featuresMetadata, METADATA_KEY } from '../declared.ts';
 
 /** The key of the metadata that holds a shard's `origin`. */
@@ -39,7 +39,7 @@ function valueType(name: string): arrow.DataType {
 }
 
 function arrowType(feature: Feature, itemName: string): arrow.DataType {
-  const type = stored(feature);
+  const type = storageFeature(feature);
   switch (type.kind) {
     case 'value':
       return valueType(type.dtype);

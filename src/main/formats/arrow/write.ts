@@ -19,12 +19,15 @@ import { arrowSchema } from './schema.ts';
  * The limits of a written batch. It is held in memory until it is written, and each costs a reader
  * one header.
  */
-export const BATCH = { bytes: 8 << 20, rows: 16_384 };
+export const WRITTEN_BATCH_LIMITS = { bytes: 8 << 20, rows: 16_384 };
 
 /** Cuts a batch into batches of equal length that are within the limits of `WRITTEN_BATCH_LIMITS`. */
 export function* inWrittenBatches(batch: ColumnBatch): Generator<ColumnBatch> {
   const { rows } = batch;
-  const rowsEach = Math.min(BATCH.rows, Math.ceil((rows * BATCH.bytes) / bytesOfBatch(batch)));
+  const rowsEach = Math.min(
+    WRITTEN_BATCH_LIMITS.rows,
+    Math.ceil((rows * WRITTEN_BATCH_LIMITS.bytes) / bytesOfBatch(batch)),
+  );
   for (let from = 0; from < rows; from += rowsEach)
     yield sliceBatch(batch, from, Math.min(rows, from + rowsEach));
 }
@@ -67,7 +70,11 @@ export class ArrowWriter {
     this.pending.push(row);
     this.pendingBytes += cellBytes(row);
     this.rows++;
-    if (this.pendingBytes >= BATCH.bytes || this.pending.length >= BATCH.rows) this.flush();
+    if (
+      this.pendingBytes >= WRITTEN_BATCH_LIMITS.bytes ||
+      this.pending.length >= WRITTEN_BATCH_LIMITS.rows
+    )
+      this.flush();
   }
 
   /** The same as adding each row, but quicker. */

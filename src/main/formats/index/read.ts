@@ -11,7 +11,7 @@ import { fileSource, type ByteSource } from '../bytes.ts';
 import { MAX_HEADER_BYTES, readNpyHeader, type NpyHeader } from '../npy.ts';
 import { decodeDoubles } from '../numbers.ts';
 import { scanIndexJson } from './scan-json.ts';
-import { RunCollector, totalOf, type Selection } from './selection.ts';
+import { RunCollector, totalOf, type RowSelection } from './selection.ts';
 
 /** What an index says besides its rows. */
 export interface IndexHeader {
@@ -31,9 +31,9 @@ export interface IndexFile extends IndexHeader {
    */
   sideFile: string;
   /** All its rows; for a multireso index, those of every bucket together. */
-  selection: Selection;
+  selection: RowSelection;
   /** The rows of each bucket, by its size such as `512x768`. Only a multireso index has them. */
-  buckets?: Map<string, Selection>;
+  buckets?: Map<string, RowSelection>;
 }
 
 function requireTexts(value: unknown, key: string): string[] {
@@ -61,7 +61,7 @@ async function readArray(
   source: ByteSource,
   member: ZipMember,
   ends: number[],
-): Promise<Selection> {
+): Promise<RowSelection> {
   const collector = new RunCollector();
   let header: NpyHeader | undefined;
   let rest: Buffer = Buffer.alloc(0);
@@ -87,10 +87,10 @@ async function readArray(
   return collector.select(ends);
 }
 
-async function readSideFile(path: string, ends: number[]): Promise<Map<string, Selection>> {
+async function readSideFile(path: string, ends: number[]): Promise<Map<string, RowSelection>> {
   if (!isFile(path)) throw new RangeError(`its side file ${path} is missing`);
   const source = fileSource(path);
-  const arrays = new Map<string, Selection>();
+  const arrays = new Map<string, RowSelection>();
   for (const member of await listZip(source, path)) {
     try {
       arrays.set(member.name.replace(/\.npy$/, ''), await readArray(source, member, ends));
@@ -104,10 +104,10 @@ async function readSideFile(path: string, ends: number[]): Promise<Map<string, S
 
 /** Returns `selection` if it has as many rows as `group_length` promises, and else throws. */
 function requirePromisedRows(
-  selection: Selection | undefined,
+  selection: RowSelection | undefined,
   groupLength: unknown,
   shards: number,
-): Selection {
+): RowSelection {
   const promised = requireCounts(groupLength, 'group_length', shards).reduce(
     (sum, n) => sum + n,
     0,
@@ -120,7 +120,7 @@ function requirePromisedRows(
   );
 }
 
-function joinBuckets(buckets: Selection[], ends: number[]): Selection {
+function joinBuckets(buckets: RowSelection[], ends: number[]): RowSelection {
   return ends.map((end, shard) => {
     const collector = new RunCollector();
     for (const { rows, repeats } of buckets.map((selection) => selection[shard])) {
@@ -150,12 +150,12 @@ async function parseIndex(path: string): Promise<IndexFile> {
     const rows = arrays ? arrays.get('x') : rowsInJson.select(ends);
     return { ...header, selection: requirePromisedRows(rows, groups, ends.length) };
   }
-  const buckets = new Map<string, Selection>();
+  const buckets = new Map<string, RowSelection>();
   for (const [name, lengths] of Object.entries(groups)) {
     if (!/^[1-9]\d*x[1-9]\d*$/.test(name)) throw new RangeError(`"${name}" is no bucket size`);
     buckets.set(name, requirePromisedRows(arrays?.get(name), lengths, ends.length));
   }
-  let joined: Selection | undefined;
+  let joined: RowSelection | undefined;
   return {
     ...header,
     buckets,
@@ -180,7 +180,7 @@ export async function readIndex(path: string): Promise<IndexFile> {
 }
 
 /** Reads which shards an index lists, without gathering its rows. */
-export function readIndexListing(
+export function readIndexShardList(
   path: string,
 ): Pick<IndexFile, 'path' | 'configFile' | 'arrowFiles'> {
   try {

@@ -15,7 +15,7 @@ export interface ShardRows {
  * The chosen rows, with one entry for each shard. Memory grows with the distinct rows, not with
  * their repeats.
  */
-export type Selection = ShardRows[];
+export type RowSelection = ShardRows[];
 
 /** How many rows are chosen from a shard, counting repeats. */
 export function countOf({ rows, repeats }: ShardRows): number {
@@ -26,7 +26,7 @@ export function countOf({ rows, repeats }: ShardRows): number {
 }
 
 /** How many rows are chosen from all the shards, counting repeats. */
-export function totalOf(selection: Selection): number {
+export function totalOf(selection: RowSelection): number {
   return selection.reduce((sum, shard) => sum + countOf(shard), 0);
 }
 
@@ -36,7 +36,7 @@ const BLOCK_ROWS = 1 << 16;
  * Yields the global row numbers in order, each as often as it repeats. Each block is overwritten by
  * the next.
  */
-export function* globalRows(selection: Selection, ends: number[]): Generator<Float64Array> {
+export function* globalRows(selection: RowSelection, ends: number[]): Generator<Float64Array> {
   const block = new Float64Array(Math.min(BLOCK_ROWS, totalOf(selection)));
   let filled = 0;
   for (const [shard, part] of selection.entries()) {
@@ -106,7 +106,7 @@ export class RunCollector {
   }
 
   /** Divides the rows among the shards. Throws a RangeError for a row past the last shard. */
-  select(ends: number[]): Selection {
+  select(ends: number[]): RowSelection {
     const rows = this.rows.subarray(0, this.length);
     if (!this.isRising) {
       const sorted = new RunCollector();

@@ -2,7 +2,7 @@
 import { Schema } from 'apache-arrow/schema';
 import type { ColumnMetaData, SchemaElement } from 'hyparquet';
 import { InputError, messageOf } from '../../../shared/errors.ts';
-import { contains, isBinary, type Field } from '../../../shared/features.ts';
+import { containsFeature, isBinary, type Field } from '../../../shared/features.ts';
 import { batchMessage, END_OF_STREAM, schemaMessage } from '../arrow/messages.ts';
 import { arrowField } from '../arrow/schema.ts';
 import { memorySource } from '../bytes.ts';
@@ -14,7 +14,7 @@ import {
   isTextChunk,
   lengthOf,
   type ColumnBatch,
-  type Values,
+  type ValuesChunk,
 } from '../values.ts';
 import { inputOf, isTrap, withEngine, type ParquetEngine } from './engine.ts';
 import { chunksOf, extentOf, readFooter } from './footer.ts';
@@ -46,7 +46,7 @@ type Codec = 'UNCOMPRESSED' | 'SNAPPY' | 'ZSTD';
 
 /** Whether a column holds binary data at any depth. */
 export function hasBytes({ feature }: Field): boolean {
-  return contains(feature, isBinary);
+  return containsFeature(feature, isBinary);
 }
 
 function settingsFor(codec: Codec, engine: ParquetEngine) {
@@ -60,7 +60,7 @@ function settingsFor(codec: Codec, engine: ParquetEngine) {
 }
 
 /** Encodes a column as a whole Parquet file of its own. */
-function encodeColumn(original: Field, values: Values, codec: Codec): Uint8Array {
+function encodeColumn(original: Field, values: ValuesChunk, codec: Codec): Uint8Array {
   const units = inParquetUnits(original.feature);
   const field = { ...original, feature: units?.feature ?? original.feature };
   const columns = [units ? cellsOfValues(values).map(units.convert) : values];
@@ -85,7 +85,7 @@ function encodeColumn(original: Field, values: Values, codec: Codec): Uint8Array
  * long as Snappy, so it is kept for text that Snappy leaves as it is, such as hashes, which it
  * halves.
  */
-function codecFor(field: Field, values: Values): Codec {
+function codecFor(field: Field, values: ValuesChunk): Codec {
   if (hasBytes(field)) return 'UNCOMPRESSED';
   if (!isTextChunk(values) || lengthOf(values) < SAMPLE_ROWS) return 'SNAPPY';
   const sample = sliceValues(values, 0, SAMPLE_ROWS);

@@ -3,7 +3,7 @@
  * conversions refuse text that is not UTF-8, overflow on old timestamps, and do not know a UUID.
  */
 import type { SchemaElement, SchemaTree } from 'hyparquet';
-import { value, type Feature } from '../../../shared/features.ts';
+import { valueFeature, type Feature } from '../../../shared/features.ts';
 import { isBytes, type Cell } from '../cell.ts';
 import { fromHalf } from '../numbers.ts';
 
@@ -75,16 +75,16 @@ function integerReader({
   const physicalBits = type === 'INT32' ? 32 : 64;
   const bits = logical?.type === 'INTEGER' ? logical.bitWidth : Number(width ?? physicalBits);
   const isSigned = logical?.type === 'INTEGER' ? logical.isSigned : !unsigned;
-  if (isSigned) return { feature: value(`int${bits}`), read: unchanged };
+  if (isSigned) return { feature: valueFeature(`int${bits}`), read: unchanged };
   const read = (raw: Cell) =>
     bits === 64 ? BigInt.asUintN(64, readBigInt(raw)) : Number(raw) >>> 0;
-  return { feature: value(`uint${bits}`), read };
+  return { feature: valueFeature(`uint${bits}`), read };
 }
 
 function leafReader(element: SchemaElement): NodeReader {
   const { type, logical_type: logical, converted_type: converted } = element;
   const reader = (dtype: string, read: NodeReader['read'] = unchanged): NodeReader => ({
-    feature: value(dtype),
+    feature: valueFeature(dtype),
     read,
   });
   const annotation = logical?.type ?? converted ?? '';

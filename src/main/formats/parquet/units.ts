@@ -3,7 +3,7 @@
  * counts dates in days.
  */
 import { parseDtype } from '../../../shared/dtypes.ts';
-import { stored, value, type Feature } from '../../../shared/features.ts';
+import { storageFeature, valueFeature, type Feature } from '../../../shared/features.ts';
 import type { Cell } from '../cell.ts';
 
 /** The type to store, and how to convert a cell to it. */
@@ -17,7 +17,7 @@ const MILLISECONDS_A_DAY = 86_400_000;
 function conversionOf(name: string): Conversion | undefined {
   const dtype = parseDtype(name);
   const to = (other: string, scale: (number: bigint) => Cell): Conversion => ({
-    feature: value(other),
+    feature: valueFeature(other),
     convert: (cell) =>
       typeof cell === 'number' || typeof cell === 'bigint' ? scale(BigInt(cell)) : null,
   });
@@ -31,7 +31,7 @@ function conversionOf(name: string): Conversion | undefined {
  * How to store a feature that has such times at any depth. It is undefined for one that has none.
  */
 export function inParquetUnits(feature: Feature): Conversion | undefined {
-  const type = stored(feature);
+  const type = storageFeature(feature);
   if (type.kind === 'value') return conversionOf(type.dtype);
   if (type.kind === 'list') {
     const item = inParquetUnits(type.item);

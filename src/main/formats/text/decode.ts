@@ -66,7 +66,7 @@ export async function detectEncoding(file: TextFile, options: DecodeOptions): Pr
 const PIECE_BYTES = 1 << 16;
 
 /** Yields the file's bytes in small pieces. */
-export async function* piecesOf(file: TextFile): AsyncGenerator<Buffer> {
+export async function* smallBlocksOf(file: TextFile): AsyncGenerator<Buffer> {
   for await (const block of file.open()) yield* blocksOf(memorySource(block), PIECE_BYTES);
 }
 
@@ -74,7 +74,7 @@ export async function* piecesOf(file: TextFile): AsyncGenerator<Buffer> {
 export async function* decodeBlocks(file: TextFile, encoding: string): AsyncGenerator<string> {
   if (encoding === 'utf-8') {
     const decoder = new TextDecoder();
-    for await (const block of piecesOf(file)) yield decoder.decode(block, { stream: true });
+    for await (const block of smallBlocksOf(file)) yield decoder.decode(block, { stream: true });
     return;
   }
   // Node 20's own TextDecoder reads Windows-1252 as Latin-1.
@@ -83,7 +83,7 @@ export async function* decodeBlocks(file: TextFile, encoding: string): AsyncGene
     throw new InputError(`Unknown encoding "${encoding}". Use one such as windows-1252 or gbk.`);
   }
   const decoder = iconv.getDecoder(encoding);
-  for await (const block of piecesOf(file)) yield decoder.write(block);
+  for await (const block of smallBlocksOf(file)) yield decoder.write(block);
   yield decoder.end() ?? '';
 }
 

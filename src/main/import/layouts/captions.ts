@@ -1,5 +1,5 @@
 /** Caption files: `a.txt` for `a.png`. */
-import { isRuleOn, type ImportOptions } from '../../../shared/api/import.ts';
+import { isLayoutRuleOn, type ImportOptions } from '../../../shared/api/import.ts';
 import { captionColumn, columnIndex, isText, TEXT } from '../../../shared/features.ts';
 import { freeName } from '../../../shared/text.ts';
 import { listSome } from '../../../shared/wording.ts';
@@ -77,7 +77,7 @@ export function addCaptions(
   folder: FolderFiles,
 ): void {
   const { options } = folder.context;
-  if (!isRuleOn(options, 'captions')) return leaveOutCompanions(groups, TURNED_OFF, folder);
+  if (!isLayoutRuleOn(options, 'captions')) return leaveOutCompanions(groups, TURNED_OFF, folder);
   if (groups.length === 0) return;
   if (isMetadata && captionColumn(rowSet.fields) >= 0 && !options.captionExtension) {
     const why = `${tableNames[0]} gives the captions; to read this too, choose --caption-extension`;
@@ -109,7 +109,7 @@ export function reportWhyNoCaptions(
     .filter((name) => name !== 'id');
   const others = context.layout.captionExtensions.filter((extension) => extension !== 'txt');
   let why = 'no text file has the name of a picture or sound, and no table names them';
-  if (options.dropMetadata || !isRuleOn(options, 'captions')) why = 'as asked';
+  if (options.dropMetadata || !isLayoutRuleOn(options, 'captions')) why = 'as asked';
   else if (others.length > 0)
     why = `choose .${others[0]} as their extension if those files hold them`;
   else if (texts.length > 0)

@@ -1,5 +1,5 @@
 /** Weighs the evidence that a table describes a folder's files, or lists those of a split. */
-import { isRuleOn, type ImportOptions } from '../../../shared/api/import.ts';
+import { isLayoutRuleOn, type ImportOptions } from '../../../shared/api/import.ts';
 import type { LayoutRule } from '../../../shared/api/layouts.ts';
 import { plural } from '../../../shared/wording.ts';
 import { isMajority } from '../evidence.ts';
@@ -75,7 +75,7 @@ function objectionTo(
   let rule: LayoutRule = 'tables';
   if (isCoco(table)) rule = 'boxes';
   else if (columns.length === 1) rule = 'split-lists';
-  return isRuleOn(options, rule) ? undefined : TURNED_OFF;
+  return isLayoutRuleOn(options, rule) ? undefined : TURNED_OFF;
 }
 
 /**

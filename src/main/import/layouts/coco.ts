@@ -1,9 +1,9 @@
 /** A COCO file as a table: a row for each picture with its boxes, or a row for each caption. */
 import type { Problem } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
-import { value, type Field } from '../../../shared/features.ts';
+import { valueFeature, type Field } from '../../../shared/features.ts';
 import { plural } from '../../../shared/wording.ts';
-import type { Loose } from '../../formats/to-cell.ts';
+import type { LooseValue } from '../../formats/to-cell.ts';
 import type { TableRecord } from '../tables/record.ts';
 import type { TableFile } from '../tables/table-file.ts';
 import { OBJECTS, objectsFeature } from './objects.ts';
@@ -20,7 +20,7 @@ interface CocoTable extends TableFile {
 /** An image, an annotation or a category, as `JSON.parse` gives it. */
 type CocoEntry = Record<string, unknown>;
 
-const CROWD: Field = { name: 'iscrowd', feature: { kind: 'list', item: value('bool') } };
+const CROWD: Field = { name: 'iscrowd', feature: { kind: 'list', item: valueFeature('bool') } };
 
 function isEntry(each: unknown): each is CocoEntry {
   return typeof each === 'object' && each !== null;
@@ -100,9 +100,9 @@ export function openCoco(name: string, text: string): CocoTable | undefined {
 
   function recordsOf({ id, file_name }: CocoEntry, i: number): TableRecord[] {
     const own = byImage.get(String(id)) ?? [];
-    const values = new Map<string, Loose>([['file_name', String(file_name ?? '')]]);
+    const values = new Map<string, LooseValue>([['file_name', String(file_name ?? '')]]);
     const boxed = own.filter(boxOf);
-    const objects = new Map<string, Loose>([
+    const objects = new Map<string, LooseValue>([
       ['bbox', boxed.map((each) => boxOf(each) ?? null)],
       ['category', boxed.map((each) => classes.get(String(each.category_id)) ?? null)],
       ['iscrowd', boxed.map((each) => Number(each.iscrowd) === 1)],

@@ -1,7 +1,7 @@
 /**
  * Decides which companions of the media count, and reads the columns that JSON and YOLO files give.
  */
-import { isRuleOn } from '../../../shared/api/import.ts';
+import { isLayoutRuleOn } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { listSome } from '../../../shared/wording.ts';
 import { kindByName } from '../../media/kinds.ts';
@@ -88,17 +88,21 @@ export async function annotationColumns(groups: CompanionGroup[], folder: Folder
   const json = groups.filter(({ extension }) => extension === 'json' && wanted !== 'json');
   const texts = groups.filter((group) => !json.includes(group));
   const columns: FileColumn[] = [];
-  if (json.length > 0 && isRuleOn(options, 'json-files'))
+  if (json.length > 0 && isLayoutRuleOn(options, 'json-files'))
     columns.push(...(await jsonColumnsOf(json, folder)));
   leaveOutCompanions(
     json,
-    isRuleOn(options, 'json-files') ? 'its file has another JSON file, which is read' : TURNED_OFF,
+    isLayoutRuleOn(options, 'json-files')
+      ? 'its file has another JSON file, which is read'
+      : TURNED_OFF,
     folder,
   );
-  const areCaptions = folder.kind !== 'image' || (wanted === 'txt' && !isRuleOn(options, 'boxes'));
+  const areCaptions =
+    folder.kind !== 'image' || (wanted === 'txt' && !isLayoutRuleOn(options, 'boxes'));
   if (!areCaptions) {
     const boxes = await takeBoxFiles(texts, folder);
-    if (boxes.size > 0 && isRuleOn(options, 'boxes')) columns.push(await yoloColumn(boxes, folder));
+    if (boxes.size > 0 && isLayoutRuleOn(options, 'boxes'))
+      columns.push(await yoloColumn(boxes, folder));
     for (const { ref } of boxes.values())
       if (!folder.handled.has(ref)) folder.leaveOut(ref, 'unjoined', TURNED_OFF);
   }

@@ -2,12 +2,12 @@
  * Finds the files that a value of a table may mean. Each look-up costs its path's length, however
  * many files there are.
  */
-import { splitNamedBy } from '../../../shared/split-names.ts';
+import { splitMentionedIn } from '../../../shared/split-names.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { kindByName } from '../../media/kinds.ts';
 import { evenSample, Likeness } from '../evidence.ts';
 import { ARCHIVE_NAME, baseOf, folderOf, levelsOf, stemOf, withoutExtension } from '../names.ts';
-import { confine } from '../walk.ts';
+import { confinePath } from '../walk.ts';
 
 /** How well a value fits a file, from the weakest. */
 export const Fit = {
@@ -120,7 +120,7 @@ export function isAbsolutePath(path: string): boolean {
 }
 
 export function leadsOutside(path: string): boolean {
-  return ABSOLUTE.test(path) || confine(path) === undefined;
+  return ABSOLUTE.test(path) || confinePath(path) === undefined;
 }
 
 /**
@@ -186,7 +186,7 @@ export class FileIndex {
    */
   private atNormalised(path: string): FileRef | undefined {
     if (!/[^ -~]|\\|(^|\/)\.|\/\//.test(path)) return undefined;
-    const name = confine(path);
+    const name = confinePath(path);
     this.byNormalName ??= new Map(this.all.map((ref) => [ref.name.normalize(), ref]));
     return name === undefined ? undefined : this.byNormalName.get(name.normalize());
   }
@@ -233,7 +233,7 @@ export class FileIndex {
       if (atRoot) return { fit: bestFit, files: atRoot.files };
       // `train/a.jpg` does not mean `test/a.jpg`.
       const [wanted, found] = [path, node.files[0].name].map((each) =>
-        splitNamedBy(baseOf(folderOf(each))),
+        splitMentionedIn(baseOf(folderOf(each))),
       );
       if (wanted && found && wanted !== found) return undefined;
       return { fit: agreed > 0 ? Fit.folders : Fit.name, files: node.files };

@@ -3,12 +3,12 @@ import type { ImportOptions } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { parseJson } from '../../../shared/json.ts';
 import { addTo } from '../../../shared/maps.ts';
-import { splitSpeltBy } from '../../../shared/split-names.ts';
+import { splitNamedExactly } from '../../../shared/split-names.ts';
 import { byCodePoint, escapeRegExp } from '../../../shared/text.ts';
 import { formatBytes } from '../../../shared/wording.ts';
 import { inStoredOrder, textOfRef, type FileRef } from '../../formats/file-ref.ts';
 import { readWholeText } from '../../formats/text/decode.ts';
-import { explain, within } from '../../system/failure.ts';
+import { explainError, withErrorPlace } from '../../system/failure.ts';
 import { keyOf } from '../../system/fingerprint.ts';
 import { Likeness } from '../evidence.ts';
 import { kindOfTable, METADATA_NAME, stemOf } from '../names.ts';
@@ -62,7 +62,7 @@ async function openAmongFiles(ref: FileRef, folder: FolderFiles): Promise<TableF
   const text = await readWholeText(file, { encoding });
   const coco = openCoco(ref.name, text);
   if (coco) return [coco];
-  const document = within(ref.name, () => parseJson(text));
+  const document = withErrorPlace(ref.name, () => parseJson(text));
   const tables = tablesInDocument(ref.name, document, likeness);
   const isOneRow =
     document instanceof Map &&
@@ -103,7 +103,7 @@ export async function probeTables(refs: FileRef[], folder: FolderFiles): Promise
       for (const table of await openAmongFiles(ref, folder))
         probes.push(await probeTable(isCached ? withCachedRecords(table) : table, ref, folder));
     } catch (error) {
-      if (isAsked || !(explain(error) instanceof InputError)) throw error;
+      if (isAsked || !(explainError(error) instanceof InputError)) throw error;
       const leadingName = new RegExp(`^${escapeRegExp(ref.name)}[:,] `);
       folder.leaveOut(ref, 'unjoined', whyUnreadable(error).replace(leadingName, ''));
     }
@@ -121,7 +121,7 @@ export function subjectOf({ name }: TableFile): string[] {
       .toLowerCase()
       .match(/[\p{L}\p{N}]+/gu) ?? [];
   return words.filter(
-    (word) => !/^\d|\d$/.test(word) && !splitSpeltBy(word) && word !== 'trainval',
+    (word) => !/^\d|\d$/.test(word) && !splitNamedExactly(word) && word !== 'trainval',
   );
 }
 

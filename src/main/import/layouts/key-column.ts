@@ -3,11 +3,11 @@
  * is.
  */
 import { mediaColumnsOf } from '../../../shared/api/import.ts';
-import { splitNamedBy, splitSpeltBy } from '../../../shared/split-names.ts';
+import { splitMentionedIn, splitNamedExactly } from '../../../shared/split-names.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
-import type { Loose } from '../../formats/to-cell.ts';
+import type { LooseValue } from '../../formats/to-cell.ts';
 import { kindByName } from '../../media/kinds.ts';
-import { breathe } from '../../workers/job.ts';
+import { yieldOrAbort } from '../../workers/job.ts';
 import { isMajority, priorityScore } from '../evidence.ts';
 import { baseOf, folderOf, levelsOf, wordsOf } from '../names.ts';
 import type { TableFile } from '../tables/table-file.ts';
@@ -84,7 +84,7 @@ class KeyCandidate {
     this.match = new ColumnMatch(folder.index, location);
   }
 
-  see(value: Loose): void {
+  see(value: LooseValue): void {
     if (Array.isArray(value))
       return value.forEach((item) => typeof item === 'string' && this.see(item));
     if (value === null || value === '' || typeof value === 'object' || typeof value === 'boolean')
@@ -155,8 +155,8 @@ function bestKey(columns: KeyColumn[]): KeyColumn | undefined {
 function splitOfTable({ name }: TableFile, folder: FolderFiles): string | undefined {
   const { options, splitting } = folder.context;
   if ((options.splits ?? 'auto') !== 'auto' || splitting) return undefined;
-  const own = splitNamedBy(wordsOf(baseOf(name)).join(' '));
-  return own ?? levelsOf(folderOf(name)).map(splitSpeltBy).findLast(Boolean);
+  const own = splitMentionedIn(wordsOf(baseOf(name)).join(' '));
+  return own ?? levelsOf(folderOf(name)).map(splitNamedExactly).findLast(Boolean);
 }
 
 export async function probeTable(
@@ -184,7 +184,7 @@ export async function probeTable(
     rows += records.length;
     if (ref.size > MIN_PROGRESS_BYTES)
       job.progress({ label: `Reading ${table.name}`, done: rows, total: 0, unit: 'rows' });
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   const columns = [...candidates].flatMap(([name, own], i) => own?.asKey(name, i) ?? []);
   const key =

@@ -1,5 +1,5 @@
 /** Reads tables that have the same columns, and puts the files that they name into their rows. */
-import { isRuleOn, mediaColumnsOf } from '../../../shared/api/import.ts';
+import { isLayoutRuleOn, mediaColumnsOf } from '../../../shared/api/import.ts';
 import { columnIndex, isText, type Field, type MediaKind } from '../../../shared/features.ts';
 import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
@@ -122,7 +122,7 @@ export async function linkTableGroup(
   const isKey = (name: string) => (key ? name === key.name : mediaNameOf(name, kind) !== undefined);
   const keys = fields.flatMap(({ name }, column) => (isKey(name) ? column : []));
   const looksFurther =
-    chosen.length === 0 && !context.record && isRuleOn(context.options, 'tables');
+    chosen.length === 0 && !context.record && isLayoutRuleOn(context.options, 'tables');
   const further = looksFurther
     ? furtherMediaColumns(fields, byTable, keys, finderFor, { isMetadata })
     : chosen;

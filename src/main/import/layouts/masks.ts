@@ -1,8 +1,8 @@
 /**
  * Finds mask and control pictures, which are a second picture of a row and no rows of their own.
  */
-import { isRuleOn } from '../../../shared/api/import.ts';
-import { splitSpeltBy } from '../../../shared/split-names.ts';
+import { isLayoutRuleOn } from '../../../shared/api/import.ts';
+import { splitNamedExactly } from '../../../shared/split-names.ts';
 import { freeName } from '../../../shared/text.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { holdsForMost, isMajority } from '../evidence.ts';
@@ -40,7 +40,7 @@ const PLAIN_ENDING = /[-_.](mask|seg|segmentation|gt|matte)(?=\.[^./]+$)/i;
  */
 export function roleOfName(name: string): PictureRole | undefined {
   const words = wordsOf(name).filter(
-    (word) => !isGenericWord(word) && !splitSpeltBy(word) && !QUALIFIER.test(word),
+    (word) => !isGenericWord(word) && !splitNamedExactly(word) && !QUALIFIER.test(word),
   );
   const [role] = ROLE_WORDS.find(([, pattern]) => words.every((word) => pattern.test(word))) ?? [];
   return words.length > 0 ? role : undefined;
@@ -146,8 +146,8 @@ function isRealPairing({ role, files, unmatched }: Pairing, captioned: Set<strin
   if (mostPairs((a, b) => wordsApart(a, b).some((word) => /mask|control/.test(word)))) return false;
   const isPlainWord = (word: string) =>
     isGenericWord(word) ||
-    splitSpeltBy(word) === 'train' ||
-    (role === 'mask' && !!splitSpeltBy(word));
+    splitNamedExactly(word) === 'train' ||
+    (role === 'mask' && !!splitNamedExactly(word));
   if (mostPairs((a, b) => wordsApart(a, b).every(isPlainWord))) return true;
   if (mostPairs(hasCaption)) return !mostPairs((_, partner) => hasCaption(partner));
   if (role === 'control') return false;
@@ -206,7 +206,7 @@ function pairingsIn({ media, others, mediaFolders }: FolderFiles): Pairing[] {
 /** Finds the secondary pictures, and marks them as such in `folder`. */
 export function findPairings(folder: FolderFiles): Pairing[] {
   const { options, record } = folder.context;
-  const isOn = folder.kind === 'image' && !record && isRuleOn(options, 'masks');
+  const isOn = folder.kind === 'image' && !record && isLayoutRuleOn(options, 'masks');
   const pairings = isOn ? pairingsIn(folder) : [];
   folder.markSecondary(pairings.flatMap(filesOfPairing));
   return pairings;

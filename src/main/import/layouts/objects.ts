@@ -1,5 +1,5 @@
 /** The column of boxes that COCO and YOLO both give, in the shape that Hub datasets use. */
-import { value, type Feature, type Field } from '../../../shared/features.ts';
+import { valueFeature, type Feature, type Field } from '../../../shared/features.ts';
 
 export const OBJECTS = 'objects';
 
@@ -8,7 +8,7 @@ export const OBJECTS = 'objects';
  * picture.
  */
 export function objectsFeature(classes: string[], ...more: Field[]): Feature {
-  const box: Feature = { kind: 'list', item: value('float64'), length: 4 };
+  const box: Feature = { kind: 'list', item: valueFeature('float64'), length: 4 };
   return {
     kind: 'struct',
     fields: [

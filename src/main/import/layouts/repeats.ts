@@ -3,7 +3,7 @@
  * regularises.
  */
 import type { FolderRepeat } from '../../../shared/api/layouts.ts';
-import { value } from '../../../shared/features.ts';
+import { valueFeature } from '../../../shared/features.ts';
 import { listSome } from '../../../shared/wording.ts';
 import { addLayoutNote } from '../listing.ts';
 import { baseOf, folderOf } from '../names.ts';
@@ -66,11 +66,11 @@ export function repeatColumns({ mediaFolders, context }: FolderFiles): FileColum
     `Read repeats from the folders' names: ${listSome(examples, 3)}.`,
   );
   const repeatColumn: FileColumn = {
-    field: { name: REPEATS, feature: value('int32') },
+    field: { name: REPEATS, feature: valueFeature('int32') },
     cellOf: ({ name }) => repeatsByFolder.get(folderOf(name)) ?? 1,
   };
   const regColumn: FileColumn = {
-    field: { name: 'is_reg', feature: value('bool') },
+    field: { name: 'is_reg', feature: valueFeature('bool') },
     cellOf: ({ name }) => REGULARISING.test(folderOf(name)),
   };
   const hasRegularising = repeats.some(({ folder }) => REGULARISING.test(folder));

@@ -2,12 +2,12 @@
  * What Parquet and Arrow files leave unsaid: columns in their folders' names, and media kept as
  * plain bytes.
  */
-import { isRuleOn } from '../../../shared/api/import.ts';
+import { isLayoutRuleOn } from '../../../shared/api/import.ts';
 import {
   columnIndex,
   isBinary,
   TEXT,
-  value,
+  valueFeature,
   type Field,
   type MediaKind,
 } from '../../../shared/features.ts';
@@ -56,7 +56,7 @@ function partitionLayers(files: FileRef[], own: Field[], context: LayoutContext)
   const fields = keys.map((name): Field => {
     const texts = partitions.flatMap((each) => each.get(name) ?? []);
     const areWhole = texts.length > 0 && texts.every((text) => /^-?(0|[1-9]\d{0,17})$/.test(text));
-    return { name, feature: areWhole ? value('int64') : TEXT };
+    return { name, feature: areWhole ? valueFeature('int64') : TEXT };
   });
   if (keys.length > 0) {
     const example = files.find((_, i) => partitions[i].size > 0)?.name ?? '';
@@ -113,8 +113,8 @@ export async function layersOfShards(files: FileRef[], context: LayoutContext): 
     if (first.rows > 0) break;
   }
   if (!first) return [];
-  const media = isRuleOn(options, 'media-bytes') ? await mediaFields(first, context) : [];
-  const partitions = isRuleOn(options, 'partitions')
+  const media = isLayoutRuleOn(options, 'media-bytes') ? await mediaFields(first, context) : [];
+  const partitions = isLayoutRuleOn(options, 'partitions')
     ? partitionLayers(files, first.fields, context)
     : [];
   const cast: Layer[] = media.length > 0 ? [{ kind: 'cast', fields: media }] : [];

@@ -4,8 +4,8 @@ import { InputError } from '../../../shared/errors.ts';
 import { formatBytes } from '../../../shared/wording.ts';
 import { inStoredOrder, readRef, type FileRef } from '../../formats/file-ref.ts';
 import { readWholeText, textInMemory } from '../../formats/text/decode.ts';
-import { explain } from '../../system/failure.ts';
-import { breathe } from '../../workers/job.ts';
+import { explainError } from '../../system/failure.ts';
+import { yieldOrAbort } from '../../workers/job.ts';
 import { whyUnreadable } from '../walk.ts';
 import type { FolderFiles } from './folder-files.ts';
 
@@ -39,11 +39,11 @@ export async function forEachText(
           });
       use(ref, text);
     } catch (error) {
-      if (!(explain(error) instanceof InputError)) throw error;
+      if (!(explainError(error) instanceof InputError)) throw error;
       folder.leaveOut(ref, 'bad-row', whyUnreadable(error));
     }
     if (done % FILES_PER_REPORT > 0) continue;
     job.progress({ label, done, total: refs.length, unit: 'files' });
-    await breathe(job);
+    await yieldOrAbort(job);
   }
 }

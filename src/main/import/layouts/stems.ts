@@ -3,7 +3,7 @@
  * folder, as `labels/train/a.txt` is to `images/train/a.jpg`.
  */
 import { addTo } from '../../../shared/maps.ts';
-import { splitNamedBy } from '../../../shared/split-names.ts';
+import { splitMentionedIn } from '../../../shared/split-names.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { kindByName } from '../../media/kinds.ts';
 import { baseOf, folderOf, levelsOf, withoutExtension } from '../names.ts';
@@ -93,9 +93,9 @@ export class StemIndex {
     const name = levels[at] ?? '';
     const all = keys.flatMap((key) => patterns.get(key) ?? []);
     // `train_labels` is parallel to `train_images`, and not to `val_images`.
-    const split = splitNamedBy(name);
+    const split = splitMentionedIn(name);
     const folders = all.filter(
-      (each) => !split || (splitNamedBy(levelsOf(each)[at] ?? '') ?? split) === split,
+      (each) => !split || (splitMentionedIn(levelsOf(each)[at] ?? '') ?? split) === split,
     );
     const parallel = { name, folders: new Set(folders) };
     this.parallels.set(folder, parallel);

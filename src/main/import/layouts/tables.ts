@@ -1,5 +1,5 @@
 /** Decides which tables describe a folder, and joins them. */
-import { isRuleOn, mediaColumnsOf } from '../../../shared/api/import.ts';
+import { isLayoutRuleOn, mediaColumnsOf } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { listSome } from '../../../shared/wording.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
@@ -50,7 +50,7 @@ function requireJoined(probes: ProbedTable[], groups: TableGroup[], folder: Fold
       `No value of the column ${mediaColumnsOf(options)[0]} names a file here. The columns are ${columns(probes)}.`,
     );
   const unjoined = asked.find(({ ref }) => !joined.some((probe) => probe.ref === ref));
-  if (unjoined && (options.tables || (joined.length === 0 && isRuleOn(options, 'tables'))))
+  if (unjoined && (options.tables || (joined.length === 0 && isLayoutRuleOn(options, 'tables'))))
     throw new InputError(
       `${unjoined.table.name} has no file_name column, nor another that names the files; its columns are ${columns([unjoined])}. ` +
         'Choose the column of paths with --media-column, or use --drop-metadata.',
@@ -116,7 +116,7 @@ export async function joinTables(
   const allMetadata = candidates.filter(({ name }) => METADATA_NAME.test(name));
   const metadata = allMetadata.filter((ref) => !options.tables || isChosenTable(ref, options));
   const [chosenKey] = mediaColumnsOf(options);
-  const isOn = isRuleOn(options, 'tables') || options.tables;
+  const isOn = isLayoutRuleOn(options, 'tables') || options.tables;
   const mayReadMetadata =
     isOn && metadata.length > 0 && (chosenKey === undefined || mediaNameOf(chosenKey, folder.kind));
   const fromMetadata = mayReadMetadata ? await joinMetadata(metadata, folder) : undefined;

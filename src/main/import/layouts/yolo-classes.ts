@@ -1,6 +1,6 @@
 /** The names of YOLO's classes, from `data.yaml` or `classes.txt`. */
 import { messageOf } from '../../../shared/errors.ts';
-import { member, toJson } from '../../../shared/json.ts';
+import { memberAt, toJson } from '../../../shared/json.ts';
 import type { FileRef } from '../../formats/file-ref.ts';
 import { folderOf } from '../names.ts';
 import type { FolderFiles } from './folder-files.ts';
@@ -36,12 +36,12 @@ async function parseClasses(file: FileRef, text: string): Promise<YoloClasses | 
   const document = toJson(
     parse(text, { schema: 'failsafe', uniqueKeys: false, logLevel: 'error' }),
   );
-  const given = member(document, 'names');
+  const given = memberAt(document, 'names');
   if (!Array.isArray(given) && !(given instanceof Map)) return undefined;
   const names: YoloClasses['names'] = [];
   for (const [key, name] of given.entries())
     if (Number(key) < MAX_CLASSES) names[Number(key)] = String(name);
-  return { file, names, hasKeypoints: member(document, 'kpt_shape') !== undefined };
+  return { file, names, hasKeypoints: memberAt(document, 'kpt_shape') !== undefined };
 }
 
 /** Reads every file that names classes. YAML comes first, since that is what a trainer reads. */

@@ -14,7 +14,7 @@ import {
 import { readWholeText } from '../../formats/text/decode.ts';
 import { readImageHeader, type ImageHeader } from '../../media/image-header.ts';
 import type { ListedCell } from '../../shards/listing.ts';
-import { breathe, progressOf } from '../../workers/job.ts';
+import { yieldOrAbort, trackProgress } from '../../workers/job.ts';
 import { evenSample } from '../evidence.ts';
 import { addLayoutNote } from '../listing.ts';
 import type { CompanionGroup } from './companion-groups.ts';
@@ -118,7 +118,7 @@ export async function yoloColumn(
   const cells = new Map<FileRef, ListedCell>();
   let boxCount = 0;
   let highestUnnamed = -1;
-  const advance = progressOf(context.job, 'Measuring pictures', files.size, 'files');
+  const advance = trackProgress(context.job, 'Measuring pictures', files.size, 'files');
   for (const picture of inStoredOrder([...files.keys()])) {
     const { ref, text } = files.get(picture) ?? { ref: picture, text: '' };
     const classes = classesFor(ref.name, classFiles);
@@ -149,7 +149,7 @@ export async function yoloColumn(
     cells.set(picture, [boxes, categories]);
     folder.handled.add(ref);
     advance();
-    if (cells.size % PICTURES_PER_PAUSE === 0) await breathe(context.job);
+    if (cells.size % PICTURES_PER_PAUSE === 0) await yieldOrAbort(context.job);
   }
   classFiles.forEach(({ file }) => folder.handled.add(file));
   for (let number = 0; number <= highestUnnamed; number++) numberOf(String(number));

@@ -10,23 +10,23 @@ import { InputError, messageOf } from '../../../shared/errors.ts';
 import type { Field } from '../../../shared/features.ts';
 import { fileSource } from '../../formats/bytes.ts';
 import type { Cell } from '../../formats/cell.ts';
-import type { Loose } from '../../formats/to-cell.ts';
+import type { LooseValue } from '../../formats/to-cell.ts';
 import {
   cellsOfValues,
   valuesOfCells,
   type ColumnBatch,
-  type Values,
+  type ValuesChunk,
 } from '../../formats/values.ts';
 import { removeFile, removeFolder } from '../../system/remove.ts';
 import type { Job } from '../../workers/job.ts';
-import { Database, type SqlType } from './duckdb.ts';
+import { DuckDbDatabase, type SqlType } from './duckdb.ts';
 import type { RowStretch, TidyTable } from './tidy.ts';
 
 /** A column with its final feature, and the way from a value in the file to its cell. */
 export interface TypedColumn extends Field {
   /** Set where DuckDB's own reading of the values is right, so that `convert` is not needed. */
   type?: SqlType;
-  convert(value: Loose): Cell;
+  convert(value: LooseValue): Cell;
 }
 
 /** The result of skimming a whole table without finding a row that DuckDB might read otherwise. */
@@ -64,7 +64,7 @@ async function* parseStretches(
   columns: TypedColumn[],
   folder: string,
 ) {
-  const database = await Database.open(folder);
+  const database = await DuckDbDatabase.open(folder);
   const types = columns.map(({ type }) => type ?? 'VARCHAR');
   let files = 0;
   async function parse({ blocks, rows }: { blocks: Buffer[]; rows: number }) {
@@ -94,10 +94,10 @@ async function* parseStretches(
 }
 
 function convertValues(
-  values: Values,
+  values: ValuesChunk,
   { type, feature, convert }: TypedColumn,
   table: TidyTable,
-): Values {
+): ValuesChunk {
   if (type) return values;
   const cells = cellsOfValues(values).map((text) =>
     convert(typeof text === 'string' ? table.parseValue(text) : null),

@@ -3,7 +3,12 @@ import { createRequire } from 'node:module';
 import type * as Bindings from '@duckdb/node-bindings';
 import { asBuffer } from '../../formats/bytes.ts';
 import type { FixedWidth } from '../../formats/numbers.ts';
-import { textRoom, type ColumnBatch, type TextChunk, type Values } from '../../formats/values.ts';
+import {
+  allocateTextBytes,
+  type ColumnBatch,
+  type TextChunk,
+  type ValuesChunk,
+} from '../../formats/values.ts';
 
 type DuckDb = typeof Bindings;
 
@@ -86,7 +91,7 @@ function textsOf(duckdb: DuckDb, strings: Uint8Array<ArrayBuffer>, nulls?: Uint8
     total += words[4 * row];
     offsets[row + 1] = total;
   }
-  const bytes = textRoom(total);
+  const bytes = allocateTextBytes(total);
   function copyInline(row: number): void {
     for (let i = 0; i < words[4 * row]; i++)
       bytes[offsets[row] + i] = strings[row * STRING_BYTES + 4 + i];
@@ -114,7 +119,12 @@ function textsOf(duckdb: DuckDb, strings: Uint8Array<ArrayBuffer>, nulls?: Uint8
   return { offsets, bytes, nulls };
 }
 
-function valuesOf(duckdb: DuckDb, vector: Bindings.Vector, type: SqlType, rows: number): Values {
+function valuesOf(
+  duckdb: DuckDb,
+  vector: Bindings.Vector,
+  type: SqlType,
+  rows: number,
+): ValuesChunk {
   const nulls = nullsOf(duckdb, vector, rows);
   const copy = (width: number) => new Uint8Array(duckdb.vector_get_data(vector, rows * width));
   if (type === 'VARCHAR') return textsOf(duckdb, copy(STRING_BYTES), nulls);
@@ -126,18 +136,18 @@ function valuesOf(duckdb: DuckDb, vector: Bindings.Vector, type: SqlType, rows: 
 }
 
 /** A DuckDB database in memory. */
-export class Database {
+export class DuckDbDatabase {
   private constructor(
     private readonly duckdb: DuckDb,
     private readonly database: Bindings.Database,
   ) {}
 
   /** Opens a database whose queries can read the files in `folder`, and nothing else. */
-  static async open(folder: string): Promise<Database> {
+  static async open(folder: string): Promise<DuckDbDatabase> {
     const duckdb: DuckDb = createRequire(import.meta.url)('@duckdb/node-bindings');
     const config = duckdb.create_config();
     for (const [name, value] of Object.entries(SETTINGS)) duckdb.set_config(config, name, value);
-    const opened = new Database(duckdb, await duckdb.open(':memory:', config));
+    const opened = new DuckDbDatabase(duckdb, await duckdb.open(':memory:', config));
     await opened.query(
       `SET allowed_directories = [${sqlText(folder)}]; SET enable_external_access = false`,
       [],

@@ -1,8 +1,8 @@
 /** Types a CSV column by how its text looks, in whichever notation a spreadsheet wrote numbers. */
-import { isText, TEXT, value as valueType, type Feature } from '../../../shared/features.ts';
+import { isText, TEXT, valueFeature as valueType, type Feature } from '../../../shared/features.ts';
 import { PLAIN_DECIMAL } from '../../../shared/python.ts';
 import { shorten } from '../../../shared/wording.ts';
-import type { Loose } from '../../formats/to-cell.ts';
+import type { LooseValue } from '../../formats/to-cell.ts';
 import type { SqlType } from './duckdb.ts';
 import { FRACTION } from './json-patterns.ts';
 import { anyOf, LONG_INTEGER } from './patterns.ts';
@@ -117,7 +117,7 @@ export class TextInference implements TypeInference {
     table.columns.push(this);
   }
 
-  see(value: Loose): void {
+  see(value: LooseValue): void {
     const { point, comma } = this;
     if (typeof value !== 'string' || this.isSurelyText) return;
     this.isPlain &&= PLAIN_VALUE.test(value);

@@ -1,6 +1,6 @@
 /** Infers a column's type from every one of its values, where those have types of their own. */
-import { TEXT, value as valueType, type Feature } from '../../../shared/features.ts';
-import type { Loose } from '../../formats/to-cell.ts';
+import { TEXT, valueFeature as valueType, type Feature } from '../../../shared/features.ts';
+import type { LooseValue } from '../../formats/to-cell.ts';
 import type { SqlType } from './duckdb.ts';
 import { FRACTION, listPattern, objectPattern, STRING } from './json-patterns.ts';
 import { anyOf, LONG_INTEGER } from './patterns.ts';
@@ -18,7 +18,7 @@ export class ValueInference implements TypeInference {
   private items: ValueInference | undefined;
   private readonly members = new Map<string, ValueInference>();
 
-  see(value: Loose): void {
+  see(value: LooseValue): void {
     if (value === null) return;
     if (Array.isArray(value)) {
       this.kinds.add('list');

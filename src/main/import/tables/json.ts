@@ -2,7 +2,7 @@
 import { InputError } from '../../../shared/errors.ts';
 import { JsonError, parseJson, type Json, type JsonObject } from '../../../shared/json.ts';
 import { decodeLines, readWholeText, type TextFile } from '../../formats/text/decode.ts';
-import { within } from '../../system/failure.ts';
+import { withErrorPlace } from '../../system/failure.ts';
 import { cleanColumnNames } from './column-names.ts';
 import type { ReportProblem, TableRecord } from './record.ts';
 import type { TableFile } from './table-file.ts';
@@ -89,7 +89,7 @@ export function tableOfRows(name: string, rows: Json[]): TableFile {
 
 async function* documentRecords(file: TextFile, encoding: string) {
   const text = await readWholeText(file, { encoding });
-  yield recordsOfRows(rowsOfDocument(within(file.name, () => parseJson(text))));
+  yield recordsOfRows(rowsOfDocument(withErrorPlace(file.name, () => parseJson(text))));
 }
 
 /** Tells JSON Lines from one document by the first lines, since the extension often lies. */

@@ -3,7 +3,7 @@
  * or lists of rows.
  */
 import { toJson, type Json, type JsonObject } from '../../../shared/json.ts';
-import { splitNamedBy } from '../../../shared/split-names.ts';
+import { splitMentionedIn } from '../../../shared/split-names.ts';
 import { freeName } from '../../../shared/text.ts';
 import { holdsForMost, Likeness } from '../evidence.ts';
 import { isGenericWord, wordsOf } from '../names.ts';
@@ -60,7 +60,7 @@ function rowsOfGroups(document: JsonObject, likeness: FileLikeness): Json[] | un
   const namesFiles = (part: Json) =>
     Array.isArray(part) &&
     part.some((name) => typeof name === 'string' && likeness(name) > Likeness.possible);
-  const isColumn = (key: string) => splitNamedBy(key) || wordsOf(key).some(isGenericWord);
+  const isColumn = (key: string) => splitMentionedIn(key) || wordsOf(key).some(isGenericWord);
   if (document.size < 2 || [...document].some(([key, part]) => isColumn(key) || !namesFiles(part)))
     return undefined;
   return [...document].flatMap(([group, names]) =>
@@ -79,10 +79,10 @@ export function tablesInDocument(
   const grouped = rowsOfGroups(document, likeness);
   if (grouped) return [tableOfRows(name, grouped)];
   const members = [...document].filter(
-    ([key]) => document.size <= MAX_MEMBERS || splitNamedBy(key),
+    ([key]) => document.size <= MAX_MEMBERS || splitMentionedIn(key),
   );
   const isColumnar = members.every(
-    ([key, part]) => !splitNamedBy(key) && Array.isArray(part) && !(part[0] instanceof Map),
+    ([key, part]) => !splitMentionedIn(key) && Array.isArray(part) && !(part[0] instanceof Map),
   );
   if (isColumnar) return [tableOfRows(name, rowsOfDocument(document))];
   const parts = members.flatMap(([key, part]) => {

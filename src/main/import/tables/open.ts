@@ -1,13 +1,13 @@
 /** Opens a file as a table, by its format. */
-import { isRuleOn, type Problem } from '../../../shared/api/import.ts';
+import { isLayoutRuleOn, type Problem } from '../../../shared/api/import.ts';
 import { fileSource, memorySource } from '../../formats/bytes.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { rangesOf, readRows } from '../../formats/columns.ts';
 import { readRef, textOfRef, type FileRef } from '../../formats/file-ref.ts';
 import { detectEncoding, type TextFile } from '../../formats/text/decode.ts';
 import { toLoose } from '../../formats/to-cell.ts';
-import { openSource } from '../../shards/open-shard.ts';
-import { breathe, type Job } from '../../workers/job.ts';
+import { openArrowOrParquet } from '../../shards/open-shard.ts';
+import { yieldOrAbort, type Job } from '../../workers/job.ts';
 import { collect } from '../../workers/pool.ts';
 import type { ImportContext } from '../listing.ts';
 import { cleanColumnNames } from './column-names.ts';
@@ -25,7 +25,7 @@ async function openParquet(ref: FileRef): Promise<TableFile> {
   const source = ref.member
     ? { ...memorySource(await readRef(ref)), identity }
     : fileSource(ref.path);
-  const shard = await openSource(ref.member ? ref.name : ref.path, source);
+  const shard = await openArrowOrParquet(ref.member ? ref.name : ref.path, source);
   const columns = cleanColumnNames(shard.fields.map(({ name }) => name));
   const valuesOf = (cells: Cell[]) =>
     new Map(cells.map((cell, i) => [columns[i], toLoose(cell, shard.fields[i].feature)]));
@@ -69,7 +69,7 @@ export function encodingOf(file: TextFile, { options, note }: ImportContext): Pr
 function cancellable({ name, open }: TextFile, job: Job): TextFile {
   async function* blocks() {
     for await (const block of open()) {
-      await breathe(job);
+      await yieldOrAbort(job);
       yield block;
     }
   }
@@ -94,6 +94,6 @@ export async function openTables(
   const isForDuckDb = ref.size >= MIN_DUCKDB_BYTES && encoding === 'utf-8' && !likeness;
   const path = isForDuckDb ? ref.path : undefined;
   if (format === 'json') return [await openJson(file, encoding, path)];
-  const allowsStrayQuotes = isRuleOn(context.options, 'plain-quotes');
+  const allowsStrayQuotes = isLayoutRuleOn(context.options, 'plain-quotes');
   return [await openCsv(file, encoding, { likeness, allowsStrayQuotes, path })];
 }

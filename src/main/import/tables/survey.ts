@@ -4,7 +4,7 @@
 import { InputError } from '../../../shared/errors.ts';
 import { listSome } from '../../../shared/wording.ts';
 import { fileSource } from '../../formats/bytes.ts';
-import { breathe } from '../../workers/job.ts';
+import { yieldOrAbort } from '../../workers/job.ts';
 import { addLayoutNote, type ImportContext } from '../listing.ts';
 import type { TidyProof } from './duckdb-rows.ts';
 import { TextInference } from './infer-text.ts';
@@ -59,7 +59,7 @@ async function surveyFile(
     values.forEach((value, name) => inferenceOf(name).see(value));
   function onRows(done: number): Promise<void> {
     context.job.progress({ label: `Reading ${file.name}`, done, total: 0, unit: 'rows' });
-    return breathe(context.job);
+    return yieldOrAbort(context.job);
   }
   if (file.note) context.note(file.note);
   if (file.whyQuotesAreText)

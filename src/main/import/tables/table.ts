@@ -1,11 +1,11 @@
 /** One or more table files, read as one set of typed columns. */
-import { mediaColumnsOf, placeOf } from '../../../shared/api/import.ts';
+import { mediaColumnsOf, placeOfProblem } from '../../../shared/api/import.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { isText, mediaKind, TEXT, type Field } from '../../../shared/features.ts';
 import type { Cell } from '../../formats/cell.ts';
-import { toCell, type Loose } from '../../formats/to-cell.ts';
+import { toCell, type LooseValue } from '../../formats/to-cell.ts';
 import { batchOfRows, type ColumnBatch } from '../../formats/values.ts';
-import { breathe } from '../../workers/job.ts';
+import { yieldOrAbort } from '../../workers/job.ts';
 import type { ImportContext } from '../listing.ts';
 import { PATH_COLUMN } from './column-names.ts';
 import { readWithDuckDb, type TypedColumn } from './duckdb-rows.ts';
@@ -31,7 +31,10 @@ export interface TypedTable {
 }
 
 /** Returns the function that turns a column's values into cells of its feature. */
-function converter({ name, feature }: Field, inference: TypeInference): (value: Loose) => Cell {
+function converter(
+  { name, feature }: Field,
+  inference: TypeInference,
+): (value: LooseValue) => Cell {
   const fromText = inference instanceof TextInference && !isText(feature);
   const names = feature.kind === 'label' ? feature.names : [];
   return (value) => {
@@ -103,7 +106,7 @@ export async function readTable(
         } catch (error) {
           if (!(error instanceof InputError)) throw error;
           throw new InputError(
-            `${placeOf(origin)}: ${error.message}. Mend the value, or choose another type.`,
+            `${placeOfProblem(origin)}: ${error.message}. Mend the value, or choose another type.`,
           );
         }
       });
@@ -124,7 +127,7 @@ export async function readTable(
     for await (const typed of rows(index, done)) {
       const cells = typed.map((row) => row.cells);
       if (cells.length > 0) yield batchOfRows(cells, fields);
-      await breathe(context.job);
+      await yieldOrAbort(context.job);
     }
   }
 

@@ -4,8 +4,8 @@
  * sure: it matches each row against a pattern of the usual rows, which tell nothing new about the
  * columns' types, and gives only the others to the tolerant reader.
  */
-import { piecesOf, type TextFile } from '../../formats/text/decode.ts';
-import type { Loose } from '../../formats/to-cell.ts';
+import { smallBlocksOf, type TextFile } from '../../formats/text/decode.ts';
+import type { LooseValue } from '../../formats/to-cell.ts';
 import type { SqlType } from './duckdb.ts';
 import { BYTE_ORDER_MARK, NEVER } from './patterns.ts';
 import type { RecordValues } from './record.ts';
@@ -39,7 +39,7 @@ export interface TidyTable {
   /** Returns the SQL that reads a file which holds some of the table's rows, and no header. */
   query(file: string, columns: QueryColumn[]): string;
   /** Parses a value of a column that was asked for without a type. */
-  parseValue(text: string): Loose;
+  parseValue(text: string): LooseValue;
 }
 
 /** A longer row is not tidy. DuckDB has a limit of its own, which is higher. */
@@ -53,7 +53,7 @@ const LINE_FEED = 10;
 /** Yields the file's bytes as Latin-1, and adds a line end if the last line has none. */
 async function* bytesAsText({ text, newline }: TidyTable): AsyncGenerator<string> {
   let last = LINE_FEED;
-  for await (const block of piecesOf(text)) {
+  for await (const block of smallBlocksOf(text)) {
     last = block.at(-1) ?? last;
     yield block.toString('latin1');
   }

@@ -2,13 +2,13 @@
  * What the two ways to infer a column's type share: `infer.ts` for values that have types of their
  * own, and `infer-text.ts` for text.
  */
-import { value as valueType, type Feature } from '../../../shared/features.ts';
-import type { Loose } from '../../formats/to-cell.ts';
+import { valueFeature as valueType, type Feature } from '../../../shared/features.ts';
+import type { LooseValue } from '../../formats/to-cell.ts';
 import type { SqlType } from './duckdb.ts';
 
 /** Is shown the values of one column, and then says what type holds them all. */
 export interface TypeInference {
-  see(value: Loose): void;
+  see(value: LooseValue): void;
   /**
    * Returns the type of the values so far. `note` is told of a choice that the user may want to
    * change.

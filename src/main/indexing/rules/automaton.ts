@@ -7,8 +7,13 @@
  * wherever the pattern cannot tell them apart. The grid is filled in as the texts ask for it.
  */
 import { isUtf8 } from 'node:buffer';
-import type { Graph } from '../../../shared/pattern/graph.ts';
-import { firstState, Walker, type Kind, type State } from '../../../shared/pattern/walk.ts';
+import type { PatternGraph } from '../../../shared/pattern/graph.ts';
+import {
+  firstState,
+  Walker,
+  type CharacterKind,
+  type MatchState,
+} from '../../../shared/pattern/walk.ts';
 import type { TextChunk } from '../../formats/values.ts';
 
 /** A transition is one of these three, or else the offset of the next state's row. */
@@ -60,18 +65,18 @@ export class Automaton {
   /** The column of each code point past ASCII, unknown until it is met. */
   private readonly columns = new Uint16Array(0x110000);
   /** The kind of character that each column stands for. */
-  private readonly kinds: Kind[] = [];
+  private readonly kinds: CharacterKind[] = [];
   /** The column of each kind of character past ASCII. */
   private readonly wideKinds = new Map<string, number>();
   /** The state of each row. Row 0 is unused, since 0 means unknown. */
-  private readonly states: State[] = [];
+  private readonly states: MatchState[] = [];
   private readonly rowStarts = new Map<string, number>();
   private readonly hasAnchors: boolean;
   private readonly walker: Walker;
   private work = 0;
   private hasGivenUp = false;
 
-  constructor(private readonly graph: Graph) {
+  constructor(private readonly graph: PatternGraph) {
     this.walker = new Walker(graph, (cost) => this.spend(cost));
     this.width = FIRST_WIDE + SPARE_KINDS + 2 * graph.sets.length;
     this.hasAnchors = graph.nodes.some(({ type }) => type === 'anchor');
@@ -85,7 +90,7 @@ export class Automaton {
     if (this.work > MAX_WORK) throw new TooCostly();
   }
 
-  private kindOf(code: number): Kind {
+  private kindOf(code: number): CharacterKind {
     const character = String.fromCodePoint(code);
     const isIn = this.graph.sets.map((set) => set.test(character));
     this.spend(isIn.length);
@@ -106,7 +111,7 @@ export class Automaton {
   }
 
   /** Returns the offset of a state's row, which it adds if the state is new. */
-  private rowOf(state: State): number {
+  private rowOf(state: MatchState): number {
     const key = JSON.stringify(state);
     const start = this.rowStarts.get(key) ?? (this.rowStarts.size + 1) * this.width;
     if (start + this.width > MAX_ENTRIES) throw new TooCostly();

@@ -4,8 +4,8 @@ import { InputError } from '../../../shared/errors.ts';
 import { describeFeature, isNumeric, isText } from '../../../shared/features.ts';
 import { parsePythonFloat } from '../../../shared/python.ts';
 import {
-  fromNumbers,
-  fromText,
+  withNumberChunk,
+  withTextChunk,
   rangesOf,
   readNumbers,
   readText,
@@ -14,7 +14,7 @@ import {
 } from '../../formats/columns.ts';
 import type { Shard } from '../../formats/shard.ts';
 import { textAt, textChunk, type TextChunk } from '../../formats/values.ts';
-import { breathe, type Job } from '../../workers/job.ts';
+import { yieldOrAbort, type Job } from '../../workers/job.ts';
 import { emptyMask, setBits, type Mask } from '../mask.ts';
 import { compareAll, comparisonHolds } from './compare.ts';
 import { textKernel } from './text.ts';
@@ -57,7 +57,8 @@ function numberKernel(rule: NumberRule, shard: Shard, column: number): Kernel {
       passed: compareAll(values, action, Number(target)),
       nulls,
     });
-    if (!isText(feature) && !needsExact) return fromNumbers(shard, column, { from, to }, compared);
+    if (!isText(feature) && !needsExact)
+      return withNumberChunk(shard, column, { from, to }, compared);
     const { values, nulls } = isText(feature)
       ? parseNumbers(await readText(shard, column, from, to), parsePythonFloat)
       : await readNumbers(shard, column, from, to);
@@ -92,7 +93,7 @@ function lengthKernel(rule: LengthRule, shard: Shard, column: number): Kernel {
 function stringKernel(rule: TextRule, shard: Shard, column: number): Kernel {
   const kernel = textKernel(rule);
   const test = (from: number, to: number) =>
-    fromText(shard, column, { from, to }, (chunk) => ({
+    withTextChunk(shard, column, { from, to }, (chunk) => ({
       passed: kernel(chunk),
       nulls: chunk.nulls,
     }));
@@ -144,7 +145,7 @@ export async function runColumnRule(
       setBits(defaulted, from, nulls);
     }
     setBits(mask, from, passed);
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return { mask, defaulted };
 }

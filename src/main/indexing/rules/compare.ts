@@ -1,8 +1,11 @@
 /** Compares numbers with a rule's target. */
-import type { Comparison } from '../../../shared/config/model.ts';
+import type { ComparisonAction } from '../../../shared/config/model.ts';
 
 /** A 1 where the comparison holds for a value that stands in this order to the target. */
-const OUTCOMES: Record<Comparison, Record<'less' | 'equal' | 'greater' | 'unordered', number>> = {
+const OUTCOMES: Record<
+  ComparisonAction,
+  Record<'less' | 'equal' | 'greater' | 'unordered', number>
+> = {
   eq: { less: 0, equal: 1, greater: 0, unordered: 0 },
   ne: { less: 1, equal: 0, greater: 1, unordered: 1 },
   gt: { less: 0, equal: 0, greater: 1, unordered: 0 },
@@ -14,7 +17,7 @@ const OUTCOMES: Record<Comparison, Record<'less' | 'equal' | 'greater' | 'unorde
 /** True if `value` compares with `target` as `action` says. It is exact for bigints, and NaN passes only `ne`. */
 export function comparisonHolds(
   value: number | bigint,
-  action: Comparison,
+  action: ComparisonAction,
   target: number | bigint,
 ): boolean {
   const outcomes = OUTCOMES[action];
@@ -29,7 +32,11 @@ export function comparisonHolds(
  * Returns a byte for each value, which is 1 if it passes. The loops have no branches, since whether
  * a row passes is hard to predict.
  */
-export function compareAll(values: Float64Array, action: Comparison, target: number): Uint8Array {
+export function compareAll(
+  values: Float64Array,
+  action: ComparisonAction,
+  target: number,
+): Uint8Array {
   const { less, equal, greater } = OUTCOMES[action];
   const passed = new Uint8Array(values.length);
   if (action === 'ne') {

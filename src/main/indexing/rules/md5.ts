@@ -1,12 +1,12 @@
 /** Runs one MD5 rule or repeater over a shard's keys. */
 import {
   MAX_REPEAT,
-  type Comparison,
+  type ComparisonAction,
   type Md5Repeater,
   type Md5Rule,
 } from '../../../shared/config/model.ts';
 import { InputError } from '../../../shared/errors.ts';
-import { pythonRepr, type Scalar } from '../../../shared/python.ts';
+import { pythonRepr, type PythonScalar } from '../../../shared/python.ts';
 import { byCodePoint } from '../../../shared/text.ts';
 import { formatCount, shorten } from '../../../shared/wording.ts';
 import type { Pickled } from '../../formats/pickle.ts';
@@ -29,7 +29,11 @@ function asNumber(value: Pickled): number | bigint | undefined {
  * Compares a dict's value with a rule's target as Python would. Returns undefined where Python
  * could not order the two.
  */
-function compare(value: Pickled, action: Comparison, target: Scalar): boolean | undefined {
+function compare(
+  value: Pickled,
+  action: ComparisonAction,
+  target: PythonScalar,
+): boolean | undefined {
   const left = asNumber(value);
   const right = asNumber(target);
   if (left !== undefined && right !== undefined) return comparisonHolds(left, action, right);

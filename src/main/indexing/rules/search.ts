@@ -1,7 +1,11 @@
 /** Finds a Python regular expression in a chunk of text rows, by the cheapest means that can tell. */
 import { isAscii } from 'node:buffer';
 import { graphOf } from '../../../shared/pattern/graph.ts';
-import { requiredLiterals, type Literal, type Literals } from '../../../shared/pattern/literals.ts';
+import {
+  requiredLiterals,
+  type Literal,
+  type RequiredLiterals,
+} from '../../../shared/pattern/literals.ts';
 import { translatePattern } from '../../../shared/pattern/translate.ts';
 import { textAt, type TextChunk } from '../../formats/values.ts';
 import { BoundedCache } from '../../system/bounded-cache.ts';
@@ -79,7 +83,7 @@ function needleSearch(needles: Buffer[]): TextSearch {
 }
 
 /** Finds the rows that contain one of the literals. */
-function literalSearch({ anyOf }: Literals): TextSearch {
+function literalSearch({ anyOf }: RequiredLiterals): TextSearch {
   if (anyOf.length <= MAX_NEEDLES && anyOf.flat().every((codes) => codes.length === 1))
     return needleSearch(
       anyOf.map((literal) => Buffer.from(String.fromCodePoint(...literal.flat()))),
@@ -106,7 +110,7 @@ function literalSearch({ anyOf }: Literals): TextSearch {
  * False if a literal is a single ASCII character, which is in nearly every row and would rule none
  * out.
  */
-function isSelective({ anyOf }: Literals): boolean {
+function isSelective({ anyOf }: RequiredLiterals): boolean {
   return anyOf.every(([[code], ...rest]) => rest.length > 0 || code > 127);
 }
 

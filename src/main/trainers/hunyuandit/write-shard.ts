@@ -6,16 +6,16 @@ import {
   CONVERTED_MD5,
   isSupported,
   TEXT,
-  value,
+  valueFeature,
   type Field,
 } from '../../../shared/features.ts';
 import { bitsOf, CONVERTED } from '../../../shared/trainers/changes.ts';
 import {
   CAPTION_COLUMN,
-  captionSources,
+  trainerCaptionColumns,
   PICTURE_COLUMN,
   pictureColumns,
-  type Preparation,
+  type RowPreparation,
 } from '../../../shared/trainers/columns.ts';
 import { ArrowWriter } from '../../formats/arrow/write.ts';
 import { memorySource, type ByteSource } from '../../formats/bytes.ts';
@@ -26,7 +26,7 @@ import { castCell } from '../../formats/to-cell.ts';
 import { originText, SOURCE_ROW } from '../../indexing/origin.ts';
 import { readSizes } from '../../indexing/sizes.ts';
 import { readImageHeader } from '../../media/image-header.ts';
-import { isNoteColumn } from '../../shards/computed.ts';
+import { isInternalColumn } from '../../shards/computed.ts';
 import { boxColumns, otherGeometry } from '../../shards/find-boxes.ts';
 import { openShard } from '../../shards/open-shard.ts';
 import { md5 } from '../../system/fingerprint.ts';
@@ -61,10 +61,10 @@ const BATCH_ROWS = 1024;
 const OWN_FIELDS: Field[] = [
   { name: PICTURE_COLUMN, feature: { kind: 'image' } },
   { name: CAPTION_COLUMN, feature: TEXT },
-  { name: 'width', feature: value('int32') },
-  { name: 'height', feature: value('int32') },
+  { name: 'width', feature: valueFeature('int32') },
+  { name: 'height', feature: valueFeature('int32') },
   { name: CONVERTED_MD5, feature: TEXT },
-  { name: SOURCE_ROW, feature: value('int32') },
+  { name: SOURCE_ROW, feature: valueFeature('int32') },
 ];
 
 /**
@@ -78,7 +78,7 @@ function carriedColumns({ fields }: Shard, used: number[]): number[] {
     const isReplaced = used.includes(column) || columnIndex(OWN_FIELDS, field.name) >= 0;
     const isGeometry = boxes.includes(field) || otherGeometry([field]).length > 0;
     const hasMedia = containsMedia(field.feature);
-    const isStale = field.name === 'orientation' || isNoteColumn(field.name);
+    const isStale = field.name === 'orientation' || isInternalColumn(field.name);
     const isFirstOfItsName = columnIndex(fields, field.name) === column;
     return (
       isSupported(field.feature) &&
@@ -102,7 +102,7 @@ function sideOrNull(side: number): number | null {
 /** Writes the rows as an Arrow file that HunyuanDiT reads. `onRow` is called after each. */
 export async function rewriteShard(
   { source, root, target, rows, changes }: ShardRewrite,
-  preparation: Preparation,
+  preparation: RowPreparation,
   onRow: () => void,
   runner: Runner,
   job: Job,
@@ -110,7 +110,7 @@ export async function rewriteShard(
   const shard = await openShard(source);
   const { fields } = shard;
   const pictures = pictureColumns(fields, preparation.pictureColumn);
-  const captions = captionSources(fields, preparation.captionColumn);
+  const captions = trainerCaptionColumns(fields, preparation.captionColumn);
   const carried = carriedColumns(shard, [
     ...pictures,
     ...captions.slice(0, 1).filter((column) => fields[column].name !== 'file_name'),

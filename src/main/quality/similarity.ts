@@ -1,7 +1,7 @@
 /** What the vectors of a survey's rows say: which rows are alike, and which are like no others. */
 import { InputError } from '../../shared/errors.ts';
 import { addTo } from '../../shared/maps.ts';
-import { Turns } from '../../shared/turns.ts';
+import { SerialQueue } from '../../shared/serial-queue.ts';
 import { formatCount } from '../../shared/wording.ts';
 import type { Dataset, ShardInfo } from '../dataset/dataset.ts';
 import type { UnitVector } from '../vectors/arithmetic.ts';
@@ -60,7 +60,7 @@ export class RowSimilarity {
  * rule does not change.
  */
 export class VectorComparer {
-  private readonly turns = new Turns();
+  private readonly turns = new SerialQueue();
   private last: { vectors: UnitVector[]; neighbours: Neighbours } | undefined;
 
   constructor(private readonly reader = new VectorReader()) {}
@@ -87,7 +87,7 @@ export class VectorComparer {
       copies.push(group);
       vectors.push(vector);
     }
-    const neighbours = await this.turns.take(() => this.neighboursOf(vectors, job));
+    const neighbours = await this.turns.run(() => this.neighboursOf(vectors, job));
     return new RowSimilarity(copies, neighbours);
   }
 
@@ -106,7 +106,7 @@ export class VectorComparer {
  * Compares the vectors for a check, or returns undefined for data without any. Where they cannot be
  * compared it warns, so that the other checks go on.
  */
-export async function likenessForCheck(
+export async function similarityForCheck(
   { splits, vectorColumn }: Dataset,
   survey: Survey,
   comparer: VectorComparer,

@@ -5,14 +5,14 @@
 import type { Problem } from '../../shared/api/import.ts';
 import type { FileRef } from '../formats/file-ref.ts';
 import type { DataDeclaration } from './card.ts';
-import { isPaperwork, kindOfFile } from './detect.ts';
+import { isDatasetDescription, kindOfFile } from './detect.ts';
 import type { ExportRecord } from './export-record.ts';
 
 /**
  * Returns a problem for each file that the card or the record does not name. `used` are the files
  * that are read all the same, such as those that a table names.
  */
-export function leftAside(
+export function unlistedFileProblems(
   all: FileRef[],
   declaration: DataDeclaration,
   used: FileRef[],
@@ -27,7 +27,7 @@ export function leftAside(
     ? 'list it under configs there, or import it apart'
     : 'import it apart';
   return candidates
-    .filter((ref) => !read.has(ref.path) && !known.has(ref.name) && !isPaperwork(ref))
+    .filter((ref) => !read.has(ref.path) && !known.has(ref.name) && !isDatasetDescription(ref))
     .filter((ref) => record || (kindOfFile(ref.name) ?? 'text') !== 'text')
     .map(({ name }) => ({
       reason: 'not-listed',

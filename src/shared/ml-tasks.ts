@@ -41,15 +41,15 @@ const ROLES = {
 } satisfies Record<string, Record<string, Role>>;
 
 type MlTaskName = keyof typeof ROLES;
-export const TASKS: Record<MlTaskName, Record<string, Role>> = ROLES;
-export const TASK_NAMES = Object.keys(ROLES).filter((name): name is MlTaskName => name in ROLES);
+export const ML_TASKS: Record<MlTaskName, Record<string, Role>> = ROLES;
+export const ML_TASK_NAMES = Object.keys(ROLES).filter((name): name is MlTaskName => name in ROLES);
 
 /**
  * The column that most likely plays a role. It is chosen by its name, or else as the only fitting
  * one that holds more than plain values, such as pictures or labels.
  */
 export function guessColumn(fields: Field[], task: MlTaskName, role: string): string | undefined {
-  const { fits, aliases = [] } = TASKS[task][role];
+  const { fits, aliases = [] } = ML_TASKS[task][role];
   const fitting = fields.filter(({ feature }) => fits(feature));
   const caption =
     role === 'text' || role === 'transcription' ? [fields[captionColumn(fields)]?.name] : [];
@@ -61,8 +61,8 @@ export function guessColumn(fields: Field[], task: MlTaskName, role: string): st
 }
 
 /** The tasks for which a column can be guessed for every role. */
-export function fittingTasks(fields: Field[]): MlTaskName[] {
-  return TASK_NAMES.filter((task) =>
-    Object.keys(TASKS[task]).every((role) => guessColumn(fields, task, role)),
+export function fittingMlTasks(fields: Field[]): MlTaskName[] {
+  return ML_TASK_NAMES.filter((task) =>
+    Object.keys(ML_TASKS[task]).every((role) => guessColumn(fields, task, role)),
   );
 }

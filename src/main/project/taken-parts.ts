@@ -4,14 +4,14 @@ import type { BaseConfig } from '../../shared/config/model.ts';
 import { and, countBits, type Mask } from '../indexing/mask.ts';
 import type { MatchedShard } from '../indexing/plan.ts';
 import { withSlashes } from '../system/paths.ts';
-import { piecesOfShard, type AssembledShard, type Piece, type TakenPart } from './assembly.ts';
+import { partsOfShard, type AssembledShard, type ShardPart, type TakenPart } from './assembly.ts';
 import type { ResolvedEntries } from './entries.ts';
 
 /** A taken part, with the position in the config's `source` by which it is sorted. */
-type PartAtEntry = Piece & { match: MatchedShard; position: number };
+type PartAtEntry = ShardPart & { match: MatchedShard; position: number };
 
 /** Narrows a part to `rows`. The list is empty if none of its rows is left. */
-function withRows(part: Piece, rows: Mask | undefined): Piece[] {
+function withRows(part: ShardPart, rows: Mask | undefined): ShardPart[] {
   if (!rows) return [part];
   const both = part.rows ? and(part.rows, rows) : rows;
   return countBits(both) > 0 ? [{ ...part, rows: both }] : [];
@@ -21,18 +21,21 @@ function withRows(part: Piece, rows: Mask | undefined): Piece[] {
  * Returns the path that `arrow_file_keyword` is matched against. A listing's rows lie in no file of
  * the user's, so they get a path such as `/photos/cats/train/rows`.
  */
-export function pathOfPiece({ shard: { source, info }, split }: Piece, folder?: string): string {
+export function keywordPathOf(
+  { shard: { source, info }, split }: ShardPart,
+  folder?: string,
+): string {
   if (info.format !== 'listing') return withSlashes(info.file);
   return `${withSlashes(folder ? join(source.root, folder) : source.path)}/${split}/rows`;
 }
 
 /** Returns the split that the part's source gives its shard. */
-function ownSplit({ shard }: Piece): string {
+function ownSplit({ shard }: ShardPart): string {
   return shard.splits[0].name;
 }
 
 /** True for rows that the user moved to a split that is not for training. */
-function isMovedOut(part: Piece): boolean {
+function isMovedOut(part: ShardPart): boolean {
   return part.split !== 'train' && part.split !== ownSplit(part);
 }
 
@@ -40,7 +43,7 @@ function isMovedOut(part: Piece): boolean {
 function claimedParts(
   config: BaseConfig,
   claimed: ResolvedEntries['claimed'],
-  partsIn: (file: string) => Piece[],
+  partsIn: (file: string) => ShardPart[],
 ): PartAtEntry[] {
   const parts: PartAtEntry[] = [];
   for (const [source, claims] of claimed) {
@@ -50,7 +53,7 @@ function claimedParts(
       for (const { entry, folder, rows } of outermostFirst) {
         const { repeat } = config.sources[entry];
         for (const part of partsIn(file).flatMap((each) => withRows(each, rows?.[i]))) {
-          const match = { path: pathOfPiece(part, folder), file, repeat, source: entry };
+          const match = { path: keywordPathOf(part, folder), file, repeat, source: entry };
           parts.push({ ...part, match, position });
         }
       }
@@ -64,10 +67,10 @@ export function findTakenParts(
   config: BaseConfig,
   { matched, claimed }: ResolvedEntries,
   byFile: Map<string, AssembledShard>,
-): { taken: TakenPart[]; untaken: Piece[] } {
+): { taken: TakenPart[]; untaken: ShardPart[] } {
   const partsIn = (file: string) => {
     const shard = byFile.get(file);
-    return shard ? piecesOfShard(shard) : [];
+    return shard ? partsOfShard(shard) : [];
   };
   // As in `idk`, a shard that is named is trained on, whatever its split.
   const named = matched.flatMap((match) =>
@@ -86,9 +89,9 @@ export function findTakenParts(
 
   const takenShards = new Set(taken.map(({ shard }) => shard));
   const takenSplits = new Set(taken.map(ownSplit));
-  const untaken: Piece[] = [];
+  const untaken: ShardPart[] = [];
   const otherShards = [...byFile.values()].filter((shard) => !takenShards.has(shard));
-  for (const part of otherShards.flatMap(piecesOfShard)) {
+  for (const part of otherShards.flatMap(partsOfShard)) {
     if (claimed.has(part.shard.source) || takenSplits.has(ownSplit(part))) continue;
     // A row that was moved into the split that the config takes comes under its source's entry.
     const host = taken.find(

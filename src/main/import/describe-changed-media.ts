@@ -10,7 +10,7 @@ import { measureMedia } from './load-row.ts';
 /**
  * Returns the columns that describe a row's first media, each with its value for the new `bytes`.
  */
-export async function describeAgain(
+export async function describeChangedMedia(
   bytes: Buffer | undefined,
   kind: MediaKind,
 ): Promise<(Field & { cell: Cell })[]> {

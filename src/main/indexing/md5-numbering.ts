@@ -1,6 +1,6 @@
 import { InputError } from '../../shared/errors.ts';
 import { formatCount } from '../../shared/wording.ts';
-import { maxBufferBytes, orCommandLine } from '../system/buffer-limit.ts';
+import { maxBufferBytes, commandLineAdvice } from '../system/buffer-limit.ts';
 import { isInElectron } from '../system/installation.ts';
 import { emptyMask, hasBit, setBit, type Mask } from './mask.ts';
 import type { Md5Keys } from './md5-keys.ts';
@@ -36,7 +36,7 @@ function hashOf(words: Int32Array, at: number): number {
  * bytes a key. Its time goes into cache misses, so slots are fetched a block at a time, which lets
  * the misses overlap, and each holds spare bits of its key's hash, which saves fetching other keys.
  */
-export class Md5Table {
+export class Md5Numbering {
   size = 0;
   private keys: Int32Array;
   /**
@@ -60,7 +60,7 @@ export class Md5Table {
     if (this.keys.length >= MAX_KEYS * 4) {
       const limit = formatCount(MAX_KEYS - BLOCK);
       throw new InputError(
-        `There are more than the limit of ${limit} distinct MD5s. Split the job${orCommandLine()}.`,
+        `There are more than the limit of ${limit} distinct MD5s. Split the job${commandLineAdvice()}.`,
       );
     }
     const words = this.keys.subarray(0, this.size * 4);

@@ -7,7 +7,7 @@ import type { ShardInfo } from '../dataset/dataset.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import type { RuleMeasurements } from '../indexing/judge.ts';
 import { emptyMask, type Mask } from '../indexing/mask.ts';
-import { Md5Table } from '../indexing/md5-table.ts';
+import { Md5Numbering } from '../indexing/md5-numbering.ts';
 import { criterionKey, type Criterion, type RuleMeasurement } from '../indexing/measure.ts';
 import type { ListFiles } from '../indexing/plan.ts';
 import { rangesForTasks } from '../shards/ranges.ts';
@@ -15,7 +15,7 @@ import { refForColumns, refKey } from '../shards/refs.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
 import type { Job } from '../workers/job.ts';
 import { scanShards, type Runner } from '../workers/pool.ts';
-import { joinMeasurements, measureRange, scanKeys } from './scans.ts';
+import { joinMeasurements, measureRange, scanKeys } from './measure-ranges.ts';
 
 const CACHE_BYTES = 256 << 20;
 /** About what a measurement takes besides its arrays. */
@@ -26,7 +26,7 @@ type SizedRef = ShardRef & { rows: number };
 /** Asks for some criteria to be measured on one shard. */
 export interface MeasureRequest {
   shard: SizedRef;
-  checks: Criterion[];
+  criteria: Criterion[];
 }
 
 function bytesOf({ mask, repeats, defaulted }: RuleMeasurement): number {
@@ -34,7 +34,7 @@ function bytesOf({ mask, repeats, defaulted }: RuleMeasurement): number {
 }
 
 /** Returns the name of the one column that a criterion reads. */
-export function columnOfCheck(criterion: Criterion): string {
+export function columnOfCriterion(criterion: Criterion): string {
   return criterion.kind === 'md5' || criterion.kind === 'md5-repeat' ? 'md5' : criterion.name;
 }
 
@@ -42,13 +42,13 @@ export function columnOfCheck(criterion: Criterion): string {
  * Reads from shards what `applyRules` needs. `md5Numbers` is asked afterwards, for the same shards
  * that were measured.
  */
-export type RuleReader = Pick<Masks, 'measure' | 'md5Numbers'>;
+export type RuleReader = Pick<RuleMaskCache, 'measure' | 'md5Numbers'>;
 
 /** The reader for rules that are applied again and again, as in the window. */
-export class Masks {
+export class RuleMaskCache {
   private readonly measurements = new BoundedCache<RuleMeasurement>(CACHE_BYTES);
   /** Numbers each distinct MD5. */
-  private md5s: Md5Table | undefined;
+  private md5s: Md5Numbering | undefined;
   /** The number of each row's MD5, by the `refKey` of its shard. */
   private readonly numbers = new Map<string, Int32Array | undefined>();
 
@@ -60,17 +60,17 @@ export class Masks {
     lists: ListFiles,
     job: Job,
   ): Promise<RuleMeasurements[]> {
-    const distinct = [...new Set(requests.flatMap((request) => request.checks))];
+    const distinct = [...new Set(requests.flatMap((request) => request.criteria))];
     const keys = new Map(distinct.map((criterion) => [criterion, criterionKey(criterion, lists)]));
     const keyFor = (shard: ShardRef, criterion: Criterion) =>
-      `${refKey(refForColumns(shard, [columnOfCheck(criterion)]))}\0${keys.get(criterion)}`;
+      `${refKey(refForColumns(shard, [columnOfCriterion(criterion)]))}\0${keys.get(criterion)}`;
     const missing = new Map<SizedRef, Set<Criterion>>();
     const found = new Map(
       requests.map(({ shard }) => [shard, new Map<Criterion, RuleMeasurement>()]),
     );
     for (const request of requests) {
       const { shard } = request;
-      for (const criterion of request.checks) {
+      for (const criterion of request.criteria) {
         const known = this.measurements.get(keyFor(shard, criterion));
         if (known) found.get(shard)?.set(criterion, known);
         else missing.set(shard, (missing.get(shard) ?? new Set<Criterion>()).add(criterion));
@@ -85,7 +85,7 @@ export class Masks {
       this.runner,
       { label: 'Applying rules', task: measureRange, shards: ranges },
       ({ shard, range, criteria }) => ({
-        shard: refForColumns(shard, criteria.map(columnOfCheck)),
+        shard: refForColumns(shard, criteria.map(columnOfCriterion)),
         range,
         criteria,
         lists,
@@ -102,7 +102,7 @@ export class Masks {
     );
     return requests.map((request) => {
       const own = found.get(request.shard);
-      return new Map(request.checks.map((each) => [each, own?.get(each) ?? { count: 0 }]));
+      return new Map(request.criteria.map((each) => [each, own?.get(each) ?? { count: 0 }]));
     });
   }
 
@@ -111,7 +111,7 @@ export class Masks {
    * fails it.
    */
   async passing(shards: SizedRef[], rules: ColumnRule[], job: Job): Promise<Mask[][]> {
-    const requests = shards.map((shard): MeasureRequest => ({ shard, checks: rules }));
+    const requests = shards.map((shard): MeasureRequest => ({ shard, criteria: rules }));
     const measured = await this.measure(requests, new Map(), job);
     return measured.map((own, i) =>
       rules.map((rule) => own.get(rule)?.mask ?? emptyMask(shards[i].rows)),
@@ -127,7 +127,7 @@ export class Masks {
     const unread = [...new Map(refs.map((ref) => [refKey(ref), ref]))].filter(
       ([key]) => !this.numbers.has(key),
     );
-    this.md5s ??= new Md5Table(unread.reduce((sum, [, { rows }]) => sum + rows, 0));
+    this.md5s ??= new Md5Numbering(unread.reduce((sum, [, { rows }]) => sum + rows, 0));
     const { md5s } = this;
     const ranges = unread.flatMap(([key, shard]) =>
       rangesForTasks(shard.rows).map((range) => ({ key, shard, range })),

@@ -5,13 +5,13 @@ import { judge, type ShardReport } from '../indexing/judge.ts';
 import { KeptRows } from '../indexing/kept-rows.ts';
 import { hasBit } from '../indexing/mask.ts';
 import { criteriaFor, lacksMd5 } from '../indexing/measure.ts';
-import { PlacedError } from '../indexing/plan.ts';
+import { LocatedConfigError } from '../indexing/plan.ts';
 import { tallyWarnings, tallyFunnel } from '../indexing/tally.ts';
-import { breathe, type Job } from '../workers/job.ts';
-import type { Assembly, Part, Resolution, TakenPart } from './assembly.ts';
-import type { MeasureRequest, RuleReader } from './masks.ts';
+import { yieldOrAbort, type Job } from '../workers/job.ts';
+import type { Assembly, JudgedPart, Resolution, TakenPart } from './assembly.ts';
+import type { MeasureRequest, RuleReader } from './rule-mask-cache.ts';
 
-function totals(parts: Part[]): { kept: number; indices: number; heldOut?: number } {
+function totals(parts: JudgedPart[]): { kept: number; indices: number; heldOut?: number } {
   const sum = (counts: number[]) => counts.reduce((total, count) => total + count, 0);
   const heldOut = sum(parts.map(({ kept, isHeldOut }) => (isHeldOut ? kept.count : 0)));
   return {
@@ -28,7 +28,7 @@ function resolveWithoutRules(assembly: Assembly): Resolution {
     kept: KeptRows.ofList(part.listed ?? { rows: new Uint32Array() }, part.shard.info.rows),
   }));
   const rows = parts.reduce((sum, { shard }) => sum + shard.info.rows, 0);
-  return { ...assembly, parts, findings: [], funnel: { rows, steps: [], ...totals(parts) } };
+  return { ...assembly, parts, warnings: [], funnel: { rows, steps: [], ...totals(parts) } };
 }
 
 /**
@@ -44,7 +44,7 @@ function duplicatePoolOf({ isHeldOut, split }: TakenPart): string {
  * row which was kept instead.
  */
 async function dropDuplicates(
-  parts: Part[],
+  parts: JudgedPart[],
   reader: RuleReader,
   job: Job,
 ): Promise<Resolution['originalOf']> {
@@ -61,10 +61,10 @@ async function dropDuplicates(
       const { info, source } = part.shard;
       const file = source.listing ? source.path : info.file;
       const { message } = lacksMd5({ file }, 'remove_md5_dup');
-      throw new PlacedError(message, ['remove_md5_dup']);
+      throw new LocatedConfigError(message, ['remove_md5_dup']);
     }
     part.kept = new KeptRows(filter.keepFirsts(part.kept.mask, own, distinct));
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return (duplicate, duplicateRow) => {
     const number = numbers[parts.indexOf(duplicate)]?.[duplicateRow] ?? -1;
@@ -90,10 +90,10 @@ export async function applyRules(
   const unrepeated = withoutRepeats(config);
   const requests = taken.map(({ shard }, i): MeasureRequest => ({
     shard: shard.shown,
-    checks: criteriaFor(config, plan.shards[i].path),
+    criteria: criteriaFor(config, plan.shards[i].path),
   }));
   const measured = await reader.measure(requests, plan.lists, job);
-  const parts: Part[] = [];
+  const parts: JudgedPart[] = [];
   for (const [i, part] of taken.entries()) {
     const match = part.isHeldOut ? { ...plan.shards[i], repeat: 1 } : plan.shards[i];
     const judgement = judge(
@@ -104,16 +104,16 @@ export async function applyRules(
       part.rows,
     );
     parts.push({ ...part, kept: judgement.kept, why: { judgement, measurements: measured[i] } });
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   const originalOf = config.dedup ? await dropDuplicates(parts, reader, job) : undefined;
   const reports = reportsOf(parts);
   const { kept, indices, ...rest } = totals(parts);
   const funnel = { ...tallyFunnel(config, reports, kept, indices), ...rest };
-  const warnings = [...plan.findings, ...tallyWarnings(config, reports, funnel)];
-  return { ...assembly, parts, funnel, findings: warnings, originalOf };
+  const warnings = [...plan.warnings, ...tallyWarnings(config, reports, funnel)];
+  return { ...assembly, parts, funnel, warnings: warnings, originalOf };
 }
 
-export function reportsOf(parts: Part[]): ShardReport[] {
+export function reportsOf(parts: JudgedPart[]): ShardReport[] {
   return parts.flatMap(({ why }) => why?.judgement.report ?? []);
 }

@@ -3,15 +3,15 @@ import type { IndexExport } from '../../../shared/api/export.ts';
 import { parseBaseConfig } from '../../../shared/config/base.ts';
 import type { MultiresoConfig } from '../../../shared/config/model.ts';
 import { parseMultiresoConfig } from '../../../shared/config/multireso.ts';
-import { OWN_LIST } from '../../../shared/config/own-lists.ts';
+import { PROJECT_LIST_PATH } from '../../../shared/config/project-lists.ts';
 import { spellMultiresoConfig } from '../../../shared/config/spell.ts';
 import { InputError } from '../../../shared/errors.ts';
 import { refuseInsideSources } from '../../dataset/staging.ts';
 import type { Shard, ShardRef } from '../../formats/shard.ts';
 import { checkedConfig } from '../../indexing/config-file.ts';
 import { checkIndexTarget } from '../../indexing/index-target.ts';
-import { allChecks } from '../../indexing/measure.ts';
-import { locateList, type ListFiles, type Roots } from '../../indexing/plan.ts';
+import { allCriteria } from '../../indexing/measure.ts';
+import { locateList, type ListFiles, type SearchRoots } from '../../indexing/plan.ts';
 import { whyUnloadable } from '../../indexing/scan.ts';
 import { protectInputs } from '../../indexing/target.ts';
 import { checkColumns, shardChanges } from '../../indexing/trainer-columns.ts';
@@ -21,17 +21,17 @@ import type { ChangeSurvey } from '../../trainers/survey.ts';
 import type { Job } from '../../workers/job.ts';
 import { exportedConfig } from './base-config.ts';
 import { notFromExport, planConfig, type ExportedConfig } from './config-files.ts';
-import type { Kept, AppliedConfig } from './kept.ts';
+import type { RowsToExport, AppliedConfig } from './kept.ts';
 import { listCopies } from './lists.ts';
 import { exportPaths, storedPath } from './paths.ts';
 import { placeAsTheyAre, placeWriting, type PlacedShard } from './place-shards.ts';
 
 /** What an export of the index is made from. */
-export interface ExportInput {
+export interface IndexExportInput {
   request: IndexExport;
-  kept: Kept;
+  kept: RowsToExport;
   /** The bucket config's text, and where its relative paths are tried. */
-  buckets: { text: string; roots: Roots };
+  buckets: { text: string; roots: SearchRoots };
   /** Files that must not be replaced, besides those that the index is built from. */
   inputs?: string[];
 }
@@ -46,7 +46,7 @@ export interface BaseConfigPlan {
 }
 
 /** Everything that an export of the index will write. */
-export interface Layout {
+export interface IndexExportPlan {
   shards: PlacedShard[];
   /**
    * The changes of each kept shard's rows. There are none unless they are prepared for a trainer.
@@ -60,14 +60,14 @@ export interface Layout {
 }
 
 /** True if some shard must be written, even without preparing it for a trainer. */
-export function writesShards({ shards }: Kept): boolean {
+export function writesShards({ shards }: RowsToExport): boolean {
   return shards.some(({ mustBeWritten }) => mustBeWritten);
 }
 
 /**
  * Decides which shards stay in place and which are written, and finds the changes of their rows.
  */
-async function placeRows({ request, kept }: ExportInput, survey: ChangeSurvey, job: Job) {
+async function placeRows({ request, kept }: IndexExportInput, survey: ChangeSurvey, job: Job) {
   const { prepare } = request;
   const opened: Shard[] = [];
   for (const { shard } of kept.shards) opened.push(await openShard(shard));
@@ -92,11 +92,15 @@ async function placeRows({ request, kept }: ExportInput, survey: ChangeSurvey, j
   return { changes, shards };
 }
 
-function planBase(rules: AppliedConfig, shards: PlacedShard[], input: ExportInput): BaseConfigPlan {
+function planBase(
+  rules: AppliedConfig,
+  shards: PlacedShard[],
+  input: IndexExportInput,
+): BaseConfigPlan {
   const { request } = input;
   const paths = exportPaths(request);
   // Even a plain export copies the lists that the window wrote.
-  const isCopied = (file: string) => !!request.prepare || OWN_LIST.test(file);
+  const isCopied = (file: string) => !!request.prepare || PROJECT_LIST_PATH.test(file);
   const copies = listCopies(rules.plan.lists, paths.lists, isCopied);
   const lists: ListFiles = new Map();
   const stored = new Map<string, string>();
@@ -110,7 +114,10 @@ function planBase(rules: AppliedConfig, shards: PlacedShard[], input: ExportInpu
   return { config: planConfig(paths.baseConfig, text, paths.base, carried), lists, copies };
 }
 
-function planBuckets({ request, buckets }: ExportInput, source: string): Layout['multireso'] {
+function planBuckets(
+  { request, buckets }: IndexExportInput,
+  source: string,
+): IndexExportPlan['multireso'] {
   const paths = exportPaths(request);
   const { config } = checkedConfig('', buckets.text, parseMultiresoConfig(buckets.text));
   const md5File = config.md5File ? locateList(config.md5File, buckets.roots) : undefined;
@@ -125,7 +132,10 @@ function planBuckets({ request, buckets }: ExportInput, source: string): Layout[
 }
 
 /** Refuses an export that would replace a file that it reads, or one that is not from an export. */
-function checkTargets({ request, kept, inputs = [] }: ExportInput, exportPlan: Layout): void {
+function checkTargets(
+  { request, kept, inputs = [] }: IndexExportInput,
+  exportPlan: IndexExportPlan,
+): void {
   const { base, multireso, writesBase } = exportPlan;
   const paths = exportPaths(request);
   const lists = [...(kept.rules?.plan.lists.values() ?? [])].map(({ file }) => file);
@@ -149,12 +159,16 @@ function checkTargets({ request, kept, inputs = [] }: ExportInput, exportPlan: L
 }
 
 /** Plans the export. It writes nothing, and throws where the export would be refused. */
-export async function layOut(input: ExportInput, survey: ChangeSurvey, job: Job): Promise<Layout> {
+export async function planIndexExport(
+  input: IndexExportInput,
+  survey: ChangeSurvey,
+  job: Job,
+): Promise<IndexExportPlan> {
   const { request, kept } = input;
   refuseInsideSources(request.folder, kept.folders);
   const { shards, changes } = await placeRows(input, survey, job);
   const bucketedIndex = request.prepare || writesShards(kept) ? undefined : kept.index?.path;
-  const exportPlan: Layout = {
+  const exportPlan: IndexExportPlan = {
     shards,
     changes,
     writesBase: bucketedIndex === undefined,
@@ -170,7 +184,7 @@ export async function layOut(input: ExportInput, survey: ChangeSurvey, job: Job)
 /** Returns the columns in which a rule met a null, in the shards that stay in place. */
 function columnsWithNulls({ plan, reports }: AppliedConfig, shards: PlacedShard[]): string[] {
   const staying = shards.filter(({ rewrite }) => !rewrite).map(({ number }) => reports[number]);
-  const names = allChecks(plan.config).flatMap((check, i) => {
+  const names = allCriteria(plan.config).flatMap((check, i) => {
     const tookDefault = staying.some(({ checks }) => Number(checks[i]) > 0);
     return tookDefault && 'default' in check ? check.name : [];
   });
@@ -181,7 +195,10 @@ function columnsWithNulls({ plan, reports }: AppliedConfig, shards: PlacedShard[
  * Warns where `idk` would not do with the exported configs what Quiver does, and of each config
  * that gets a backup.
  */
-export function layoutWarnings({ rules }: Kept, { base, multireso, shards }: Layout): string[] {
+export function indexExportWarnings(
+  { rules }: RowsToExport,
+  { base, multireso, shards }: IndexExportPlan,
+): string[] {
   const beyondIdk = (base ? parseBaseConfig(base.config.text).diagnostics : []).map(
     ({ message }) => `${message} quiver base runs the exported config as it is.`,
   );

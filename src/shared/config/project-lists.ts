@@ -6,7 +6,7 @@ import type { Md5Rule } from './model.ts';
  * Matches the path of a list that the window made: `lists/`, 12 hex digits, and a name. Such a list
  * is looked for in its project, wherever the config says that the project was.
  */
-export const OWN_LIST = /lists[\\/][0-9a-f]{12}[\\/][^\\/]+$/;
+export const PROJECT_LIST_PATH = /lists[\\/][0-9a-f]{12}[\\/][^\\/]+$/;
 
 interface ListMeaning {
   /** What the listed rows are, with `#` in place of "pictures" or "clips". */
@@ -45,7 +45,7 @@ export function dropsListed({ action, isValid }: Md5Rule): boolean {
 /** What a rule means to the user, if it drops the rows of one list that the window made. */
 export function meaningOfList(rule: Md5Rule): ListMeaning | undefined {
   const [path, ...others] = rule.paths;
-  if (!dropsListed(rule) || others.length > 0 || !OWN_LIST.test(path)) return undefined;
+  if (!dropsListed(rule) || others.length > 0 || !PROJECT_LIST_PATH.test(path)) return undefined;
   // Names that start with `excluded` or `leaks` may go on, as `excluded_2.txt` does.
   const name = /^(excluded|leaks|.*(?=\.txt$))/.exec(fileName(path))?.[0] ?? '';
   return Object.hasOwn(MEANINGS, name) ? MEANINGS[name] : undefined;

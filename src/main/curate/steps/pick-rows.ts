@@ -5,8 +5,8 @@ import { RandomAccess } from '../../dataset/random-access.ts';
 import { refOf } from '../../formats/shard.ts';
 import { openShard } from '../../shards/open-shard.ts';
 import { rangesForTasks } from '../../shards/ranges.ts';
-import { VIEW_ENDING, writeView } from '../../shards/view.ts';
-import { breathe, type Job } from '../../workers/job.ts';
+import { VIEW_SHARD_ENDING, writeViewShard } from '../../shards/view.ts';
+import { yieldOrAbort, type Job } from '../../workers/job.ts';
 import type { ViewStepContext } from './context.ts';
 
 /**
@@ -25,7 +25,7 @@ async function picksOf({ shards }: Split, positions: Uint32Array, job: Job) {
     picks.shards.set(ofRange.shards, from);
     picks.rows.set(ofRange.rows, from);
     bytes = ofRange.shards.reduce((sum, shard) => sum + bytesPerRow[shard], bytes);
-    await breathe(job);
+    await yieldOrAbort(job);
   }
   return { picks, bytes: Math.round(bytes) };
 }
@@ -45,9 +45,9 @@ export async function pickRows(
     isCompressed ||= (await openShard(shard)).isCompressed;
   const splits: Split[] = [];
   for (const [i, { name, from, positions }] of chosen.entries()) {
-    const file = join(folder, i + VIEW_ENDING);
+    const file = join(folder, i + VIEW_SHARD_ENDING);
     const { picks, bytes } = await picksOf(from, positions, job);
-    writeView(file, { fields, of: from.shards.map(refOf), picks, bytes, isCompressed });
+    writeViewShard(file, { fields, of: from.shards.map(refOf), picks, bytes, isCompressed });
     const shard: ShardInfo = {
       file,
       identity: basename(file),
