@@ -57,7 +57,7 @@ export function windowOf(page) {
       expect(page.getByLabel('Rows kept')).toHaveText(new RegExp(`^${count} kept(?! before)`)),
     shown: (count) => expect(page.getByLabel('Rows shown')).toHaveText(`${count} shown`),
     async exportIndex(folder) {
-      await button('Export…').click();
+      await button('Export…').last().click();
       if (folder) await page.getByLabel('Folder', { exact: true }).fill(folder);
       await button('Export').click();
       await button('Done').click();

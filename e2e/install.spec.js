@@ -10,7 +10,7 @@ import { stripesFolder } from '../test/support/onnx.js';
 import { readJson, run, scratch } from '../test/support/run.js';
 import { photos } from './fixtures.js';
 import { drop, findElectron, ROOT, startServer } from './hosts.js';
-import { convertTable, doMainJob, showHeicAndJxl } from './main-job.js';
+import { convertTable, doMainJob, exportMixedSources, showHeicAndJxl } from './main-job.js';
 import { findMirrorImage, mirroredPictures } from './model-job.js';
 
 test.describe.configure({ mode: 'parallel' });
@@ -152,6 +152,7 @@ test('the packaged app does the main job', async () => {
     );
     await expect.poll(() => browser.contexts()[0].pages().length).toBe(1);
     const [page] = browser.contexts()[0].pages();
+    await exportMixedSources(page);
     await doMainJob(page, work);
     await showHeicAndJxl(page);
     await convertTable(page);

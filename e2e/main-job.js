@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CASES, quiver, readJson, rowsOf, scratch } from '../test/support/run.js';
+import { CASES, png, quiver, readJson, rowsOf, scratch } from '../test/support/run.js';
 import { expect, windowOf } from './fixtures.js';
 import { drop } from './hosts.js';
 
@@ -46,6 +46,44 @@ export async function convertTable(page) {
   expect(await rowsOf(work, 'packed', '--offset', rows - 1)).toEqual([
     { n: rows - 1, text: 'row 119999, 茶' },
   ]);
+}
+
+/** One project of PNGs, a phone's HEIC and a Parquet file of pictures, from the drops to the export. */
+export async function exportMixedSources(page) {
+  const ui = windowOf(page);
+  const work = scratch({
+    'drawings/a.png': await png(640, 640),
+    'drawings/a.txt': 'from a folder',
+    'drawings/tiny.png': await png(16, 16),
+    'phone/b.heic': readFileSync(join(CASES, 'formats', 'grid.heic')),
+    'phone/b.txt': 'from a phone',
+    'more/c.png': await png(800, 600),
+    'more/c.txt': 'from Parquet',
+  });
+  await quiver(work, 'export', 'more', '-t', 'hub');
+  await expect(page.getByText('Drop a folder of images or audio')).toBeVisible();
+  await drop(page, join(work, 'drawings'));
+  await ui.kept(2);
+  for (const [i, source] of ['phone', 'hub/data/train-00000-of-00001.parquet'].entries()) {
+    await drop(page, join(work, source));
+    await page.getByRole('dialog').getByRole('button', { name: /^Add/ }).click();
+    await ui.kept(3 + i);
+  }
+  await expect(ui.tiles.nth(2).getByRole('img')).toHaveJSProperty('naturalHeight', 160);
+  await ui.tiles.nth(1).click();
+  await page.keyboard.press('x');
+  await ui.kept(3);
+  await ui.exportIndex(join(work, 'out'));
+
+  const rows = await rowsOf(work, 'out/index.json');
+  expect(rows.map(({ text_zh, height }) => [text_zh, height])).toEqual([
+    ['from a folder', 640],
+    ['from a phone', 160],
+    ['from Parquet', 600],
+  ]);
+  // Only the HEIC, which the trainer cannot open, is converted.
+  expect(rows.map((row) => row.converted_md5 !== null)).toEqual([false, true, false]);
+  await ui.button('Close dataset').click();
 }
 
 /** From dropping the folder that `photos` made, to the files on disk. */

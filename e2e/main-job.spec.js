@@ -8,12 +8,17 @@ import {
 } from '../test/support/needs.js';
 import { python, quiver, scratch } from '../test/support/run.js';
 import { expect, holdCalls, photos, test } from './fixtures.js';
-import { doMainJob } from './main-job.js';
+import { doMainJob, exportMixedSources } from './main-job.js';
 
 test('the main job, in a browser', async ({ page, launch }) => {
   const work = await photos();
   await launch(work);
   await doMainJob(page, work);
+});
+
+test('a folder, a HEIC and Parquet are exported together', async ({ page, launch }) => {
+  await launch(scratch());
+  await exportMixedSources(page);
 });
 
 test('openclipart is scrolled and exported in place, and its reading can be stopped', async ({
