@@ -1,6 +1,7 @@
 import { createMetric } from 'quiver';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../src/shared/random.ts';
+import { editDistance } from '../src/shared/words.ts';
 import { lacksPython } from './support/needs.js';
 import { python, quiver, scratch } from './support/run.js';
 import { errorOf } from './support/stderr.js';
@@ -131,4 +132,12 @@ test('evaluate matches labels by name, counts nulls, and runs no script untruste
     'm.js is a program, which can do anything that you can. Read it, and then run it with --trust.',
   );
   expect(await errorOf(work, ...command, '--metric', 'm.js', '--trust')).toBe('m.js:1: ran');
+});
+
+test('a word error rate is exact up to its limit of different words, and refused past it', () => {
+  const words = (count) => Array.from({ length: count }, (_, i) => `w${i}`);
+  expect(editDistance(words(70_000), ['w5', 'other', 'w69999'])).toBe(69_998);
+  expect(() => editDistance(words(65_536), words(65_536))).toThrow(
+    'both texts are past the limit of 65,535 words. Compare them in parts.',
+  );
 });
