@@ -10,16 +10,7 @@ import { startHub } from './support/hub.js';
 import { lacksPython } from './support/needs.js';
 import { STRIPES_CONFIG, stripesFiles, stripesFolder, stripesModel } from './support/onnx.js';
 import { noise } from './support/pictures.js';
-import {
-  infoOf,
-  jsonLines,
-  python,
-  quiver,
-  refusal,
-  rowsOf,
-  scratch,
-  writeFiles,
-} from './support/run.js';
+import { infoOf, jsonLines, python, quiver, rowsOf, scratch, writeFiles } from './support/run.js';
 import { errorIn, errorOf, warningsIn } from './support/stderr.js';
 
 const similarTo = async (work, ...args) =>
@@ -179,8 +170,8 @@ print(json.dumps([[int(i), float(cosines[i])] for i in np.argsort(-cosines)[1:6]
       'There is no row 3,000: fixed.arrow has 3,000 rows, counted from 0.',
     );
     writeFiles(work, { 'ragged.jsonl': '{"v": [1, 2]}\n{"v": [1, 2, 3]}\n' });
-    expect(await refusal(work, 'similar', 'ragged.jsonl', '--row', '0', '--column', 'v')).toContain(
-      'row 1: v has 3 numbers, where earlier rows have 2',
+    expect(await errorOf(work, 'similar', 'ragged.jsonl', '--row', '0', '--column', 'v')).toBe(
+      `${join(work, 'ragged.jsonl')}, row 1: v has 3 numbers, where earlier rows have 2. Choose a column whose vectors are of one model.`,
     );
   },
 );

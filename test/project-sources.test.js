@@ -146,7 +146,7 @@ describe('merging', () => {
     ]);
     writeFiles(work, { 'a.csv': 'n,id\n9007199254740993,5\n' });
     expect(await errorOf(work, 'rows', 'p')).toContain(
-      'column n: 9007199254740993 would be rounded as float64, which the column is in another source.',
+      `${join(work, 'a.csv')}, column n: 9007199254740993 would be rounded as float64, which the column is in another source.`,
     );
   });
 

@@ -8,6 +8,7 @@ import { columnIndex, describeFeature, isText } from '../../shared/features.ts';
 import { withTextChunk, rangesOf } from '../formats/columns.ts';
 import type { Shard } from '../formats/shard.ts';
 import { textChunk, type TextChunk } from '../formats/values.ts';
+import { shardName } from '../shards/shard-name.ts';
 import { yieldOrAbort, quietJob } from '../workers/job.ts';
 
 /** The keys of some rows. That of row `i` is `words[4 * i]` and the three words after it. */
@@ -93,7 +94,7 @@ export async function readKeys(shard: Shard, job = quietJob()): Promise<Md5Keys 
   const { feature } = shard.fields[column];
   if (!isText(feature) && describeFeature(feature) !== 'null') {
     const type = describeFeature(feature);
-    throw new InputError(`${shard.file}: the column md5 is ${type}. Store MD5s as text.`);
+    throw new InputError(`${shardName(shard)}: the column md5 is ${type}. Store MD5s as text.`);
   }
   const keys: Md5Keys = { words: new Int32Array(shard.rows * 4) };
   for (const { from, to } of rangesOf(shard)) {

@@ -14,6 +14,7 @@ import {
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex } from '../../shared/features.ts';
 import type { Shard } from '../formats/shard.ts';
+import { shardName } from '../shards/shard-name.ts';
 import { keyOf } from '../system/fingerprint.ts';
 import type { Job } from '../workers/job.ts';
 import { countBits, type Mask } from './mask.ts';
@@ -65,7 +66,7 @@ export function criterionKey(criterion: Criterion, lists: ListFiles): string {
 /** Makes the error for a shard without the `md5` column that a rule or a setting needs. */
 export function lacksMd5(shard: { file: string }, neededBy: string): InputError {
   const cure = '`quiver import` adds one; or leave this shard out.';
-  return new InputError(`${shard.file} has no md5 column, which ${neededBy} needs. ${cure}`);
+  return new InputError(`${shardName(shard)} has no md5 column, which ${neededBy} needs. ${cure}`);
 }
 
 function countListed(numbers: Int32Array): number {

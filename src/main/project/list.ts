@@ -16,6 +16,7 @@ import { ARCHIVE_NAME } from '../import/names.ts';
 import { planImport, summarizePlan, type ImportPlan } from '../import/plan.ts';
 import type { FileTree } from '../import/walk.ts';
 import { refsIn, toListed, writeListing, type ListedColumn } from '../shards/listing.ts';
+import { SOURCE_PATH_FILE } from '../shards/shard-name.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { OutputFile, writeWhole } from '../system/output.ts';
 import { isFile, statOf } from '../system/paths.ts';
@@ -193,7 +194,8 @@ function removeUnused(folder: string): void {
   const stems = new Set(used);
   for (const name of readdirSync(folder)) {
     const age = Date.now() - (statOf(join(folder, name))?.mtimeMs ?? Infinity);
-    if (!stems.has(stemOf(name)) && !name.endsWith(RECORD_ENDING) && age > KEEP_UNUSED_MS)
+    const isRecord = name.endsWith(RECORD_ENDING) || name === SOURCE_PATH_FILE;
+    if (!stems.has(stemOf(name)) && !isRecord && age > KEEP_UNUSED_MS)
       removeFile(join(folder, name));
   }
 }
@@ -226,6 +228,7 @@ export async function listSource(
     unpacked: [...writer.unpacked.values()].map(({ path }) => path),
     hasFiles: writer.hasFiles || !!plan.described,
   };
+  writeWhole(join(folder, SOURCE_PATH_FILE), placeOfPaths(paths).path);
   writeWhole(file, JSON.stringify(listing));
   removeUnused(folder);
   pruneCache(dirname(folder));

@@ -24,6 +24,7 @@ import { md5 } from '../system/fingerprint.ts';
 import { columnNamed, nullColumn, type ShardColumn } from './column.ts';
 import { columnsWithBoxes, cropBoxes } from './crop-boxes.ts';
 import { cutPicture, requireImageHeader, companionOrientation } from './cut-pictures.ts';
+import { shardName } from './shard-name.ts';
 
 const SIZE_NAMES = ['width', 'height', 'orientation'];
 /** How many cut rows are kept, since each column of a batch asks for the same rows in turn. */
@@ -150,7 +151,7 @@ export function croppedColumns(
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const [name] = (await columnNamed(columns, 'file_name')?.cells(row, row + 1)) ?? [];
-      const subject = typeof name === 'string' ? name : `${file}, row ${row},`;
+      const subject = typeof name === 'string' ? name : `${shardName({ file })}, row ${row},`;
       const reason = error.message.replace(/\.$/, '');
       const failure = new InputError(
         `${subject} cannot be cropped. ${reason}. Reset its crop, or exclude it.`,

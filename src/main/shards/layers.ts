@@ -16,6 +16,7 @@ import {
   type ShardColumn,
 } from './column.ts';
 import { computedColumns } from './computed.ts';
+import { shardName } from './shard-name.ts';
 
 type LayerOf<Kind> = Extract<Layer, { kind: Kind }>;
 
@@ -90,11 +91,12 @@ function castColumn(column: ShardColumn, field: Field, file: string): ShardColum
       );
     return result;
   }
+  const place = () => `${shardName({ file })}, column ${field.name}`;
   return {
     field,
     async cells(from, to) {
       const cells = await column.cells(from, to);
-      return withErrorPlace(`${file}, column ${field.name}`, () => cells.map(cast));
+      return withErrorPlace(place, () => cells.map(cast));
     },
   };
 }

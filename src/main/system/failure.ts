@@ -51,11 +51,13 @@ export function explainError(error: unknown, file?: string): Error {
 }
 
 /** Runs `read`, and puts `place`, such as "a.csv, line 3", before the message of any InputError. */
-export function withErrorPlace<T>(place: string, read: () => T): T {
+export function withErrorPlace<T>(place: string | (() => string), read: () => T): T {
   try {
     return read();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    throw new InputError(`${place}: ${error.message}`, { cause: error });
+    // A function is for a place that is costly to name.
+    const name = typeof place === 'string' ? place : place();
+    throw new InputError(`${name}: ${error.message}`, { cause: error });
   }
 }

@@ -15,6 +15,7 @@ import { shardChanges, type ChosenColumns } from '../indexing/trainer-columns.ts
 import { LISTING_ENDING } from '../shards/listing.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { refForColumns, refForRows, refKey } from '../shards/refs.ts';
+import { shardName } from '../shards/shard-name.ts';
 import { BoundedCache } from '../system/bounded-cache.ts';
 import { keyOf, md5 } from '../system/fingerprint.ts';
 import { trackProgress, type Job } from '../workers/job.ts';
@@ -218,7 +219,7 @@ export async function nameLeftOut(
     const shard = await openShard(ref);
     const read = await readScattered(shard, named, [columnIndex(shard.fields, 'file_name')]);
     read.forEach(([name], at) =>
-      names.push(typeof name === 'string' ? name : `${shard.file} row ${named[at]}`),
+      names.push(typeof name === 'string' ? name : `${shardName(shard)} row ${named[at]}`),
     );
   }
   const more = count > names.length ? ` and ${formatCount(count - names.length)} more` : '';

@@ -8,6 +8,7 @@ import { countRows, type ShardInfo } from '../dataset/dataset.ts';
 import { rowBatches } from '../dataset/rows.ts';
 import { pictureIn } from '../formats/cell.ts';
 import { refOf } from '../formats/shard.ts';
+import { shardName } from '../shards/shard-name.ts';
 import { md5 } from '../system/fingerprint.ts';
 import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
 import { withWorkers, type Runner } from '../workers/pool.ts';
@@ -67,7 +68,7 @@ async function planPieces(shards: ShardInfo[], columns: Field[], cache: VectorCa
         keys[row] = key;
         if (!cache.has(key) && !planned.has(key)) {
           planned.add(key);
-          uncached.push({ row, key, name: String(name ?? `row ${row} of ${shard.file}`) });
+          uncached.push({ row, key, name: String(name ?? `row ${row} of ${shardName(shard)}`) });
         }
         await yieldOrAbort(job);
       }

@@ -9,6 +9,7 @@ import { rangesOf } from '../formats/columns.ts';
 import type { ShardRef } from '../formats/shard.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { refForColumns, refKey } from '../shards/refs.ts';
+import { shardName } from '../shards/shard-name.ts';
 import { yieldOrAbort, trackProgress, type Job } from '../workers/job.ts';
 import { dot, type UnitVector } from './arithmetic.ts';
 
@@ -88,7 +89,7 @@ export class VectorReader {
      * Throws if the vectors differ in width from earlier ones, or if all would take too much
      * memory.
      */
-    function requireUsable(vectors: ShardVectors, { file }: ShardInfo, firstRow: number): void {
+    function requireUsable(vectors: ShardVectors, shard: ShardInfo, firstRow: number): void {
       width ||= vectors.find(Boolean)?.length ?? 0;
       const bytes = rowsIn(shards) * width * Float32Array.BYTES_PER_ELEMENT;
       if (bytes > MAX_BYTES)
@@ -98,7 +99,7 @@ export class VectorReader {
       const odd = vectors.findIndex((vector) => vector && vector.length !== width);
       if (odd >= 0)
         throw new InputError(
-          `${file}, row ${formatCount(firstRow + odd)}: ${column} has ${vectors[odd]?.length} numbers, where earlier rows have ${width}. Choose a column whose vectors are of one model.`,
+          `${shardName(shard)}, row ${formatCount(firstRow + odd)}: ${column} has ${vectors[odd]?.length} numbers, where earlier rows have ${width}. Choose a column whose vectors are of one model.`,
         );
     }
 

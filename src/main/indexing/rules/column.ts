@@ -14,6 +14,7 @@ import {
 } from '../../formats/columns.ts';
 import type { Shard } from '../../formats/shard.ts';
 import { textAt, textChunk, type TextChunk } from '../../formats/values.ts';
+import { shardName } from '../../shards/shard-name.ts';
 import { yieldOrAbort, type Job } from '../../workers/job.ts';
 import { emptyMask, setBits, type Mask } from '../mask.ts';
 import { compareAll, comparisonHolds } from './compare.ts';
@@ -122,7 +123,9 @@ function kernelOf(rule: ColumnRule, shard: Shard, column: number): Kernel {
     return { test, defaultPasses: passes };
   }
   const cure = isNumeric(feature) ? 'Use type: int or type: float.' : 'Choose a text column.';
-  throw new InputError(`${shard.file}: the column ${rule.name} is ${type}, not text. ${cure}`);
+  throw new InputError(
+    `${shardName(shard)}: the column ${rule.name} is ${type}, not text. ${cure}`,
+  );
 }
 
 /** Returns the rows that pass the rule, and those that took its default, if any did. */
