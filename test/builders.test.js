@@ -76,7 +76,7 @@ describe('a script', () => {
     await quiver(work, ...build('b.ts'));
     writeFileSync(join(work, 'n'), 'a');
     expect(await errorOf(work, ...build('b.ts'))).toMatch(
-      /^b\.ts: the split train has 1 rows?, and had 2 when it was last built\. .* --rerecord\.$/,
+      /^b\.ts: the split train has 1 row, and had 2 when it was last built\. .* --rerecord\.$/,
     );
     expect(await rowsOf(work, 'out')).toHaveLength(2);
     await quiver(work, ...build('b.ts', '--rerecord'));

@@ -232,7 +232,7 @@ test.for([
   ],
   [
     ['--set', 'caption_column=nope'],
-    'There is no column nope that can hold captions. Choose one of: none.',
+    'There is no column nope that can hold captions. No other column can either, so leave that setting out.',
   ],
 ])('the settings %j are refused', async ([flags, message]) => {
   const work = scratch();

@@ -69,7 +69,7 @@ test('multireso drops and reports a row without a size', async () => {
   expect(readJson(work, 'm.json').group_length).toEqual({ '512x512': [1] });
 
   writeShard(join(work, 's.arrow'), { height: 'int32' }, [[1]]);
-  expect(await refusal(work, 'verify', 'm.json')).toContain('has 1 rows, where 3 were recorded');
+  expect(await refusal(work, 'verify', 'm.json')).toContain('has 1 row, where 3 were recorded');
   expect(
     await errorOf(
       work,

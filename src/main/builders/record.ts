@@ -6,6 +6,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { InputError } from '../../shared/errors.ts';
+import { plural } from '../../shared/wording.ts';
 import { fingerprint } from '../system/fingerprint.ts';
 import { userFolder } from '../system/installation.ts';
 import { writeWhole } from '../system/output.ts';
@@ -53,6 +54,6 @@ export function checkSizes(earlier: BuildRecord | undefined, { script, sizes }: 
   );
   if (changed)
     throw new InputError(
-      `the split ${changed} has ${sizes[changed] ?? 0} rows, and had ${earlier.sizes[changed] ?? 0} when it was last built. ${RERECORD}`,
+      `the split ${changed} has ${plural(sizes[changed] ?? 0, 'row')}, and had ${earlier.sizes[changed] ?? 0} when it was last built. ${RERECORD}`,
     );
 }

@@ -2,7 +2,7 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../shared/errors.ts';
 import { columnIndex, CONVERTED_MD5, mediaKind } from '../../shared/features.ts';
-import { formatCount } from '../../shared/wording.ts';
+import { formatCount, plural } from '../../shared/wording.ts';
 import { MANIFEST, readManifest } from '../dataset/manifest.ts';
 import { firstBytes } from '../formats/cell.ts';
 import { rangesOf, readRows } from '../formats/columns.ts';
@@ -52,15 +52,15 @@ async function verifyOne(
   job: Job,
 ): Promise<void> {
   const shard = await openShard({ file, layers });
-  function compareCount(what: string, found: number, recorded: number | undefined): void {
+  function compareCount(unit: string, found: number, recorded: number | undefined): void {
     if (recorded === undefined || found === recorded) return;
     result.faults.push(
-      `${file} has ${formatCount(found)} ${what}, where ${formatCount(recorded)} were recorded.`,
+      `${file} has ${plural(found, unit)}, where ${formatCount(recorded)} were recorded.`,
     );
   }
   result.rows = shard.rows;
-  compareCount('bytes', shard.bytes, bytes);
-  compareCount('rows', shard.rows, rows);
+  compareCount('byte', shard.bytes, bytes);
+  compareCount('row', shard.rows, rows);
 
   const md5Column = columnIndex(shard.fields, 'md5');
   const convertedColumn = columnIndex(shard.fields, CONVERTED_MD5);

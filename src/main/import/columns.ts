@@ -77,7 +77,7 @@ function requireKnownColumns(wanted: string[], flag: string, known: string[]): v
   const unknown = wanted.find((name) => !known.includes(name));
   if (unknown === undefined) return;
   throw new InputError(
-    `${flag} names the column ${unknown}, which does not exist. The columns are ${listSome(known, 12)}.`,
+    `${flag} names the column ${unknown}, which does not exist. The columns are ${listSome([...new Set(known)], 12)}.`,
   );
 }
 

@@ -100,9 +100,11 @@ export function checkColumns(
   ) => {
     const fitting = [...new Set(fields.filter(fits).map((field) => field.name))];
     if (name === undefined || fitting.includes(name)) return;
-    throw new InputError(
-      `There is no column ${name} that can hold ${what}. Choose one of: ${listSome(fitting, 12) || 'none'}.`,
-    );
+    const advice =
+      fitting.length > 0
+        ? `Choose one of: ${listSome(fitting, 12)}.`
+        : 'No other column can either, so leave that setting out.';
+    throw new InputError(`There is no column ${name} that can hold ${what}. ${advice}`);
   };
   requireFitting(pictureColumn, 'pictures', canHoldPictures);
   requireFitting(captionColumn, 'captions', canHoldCaptions);
