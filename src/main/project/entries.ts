@@ -2,8 +2,7 @@
 import { dirname, relative, resolve } from 'node:path';
 import type { ConfigWarning } from '../../shared/api/evaluation.ts';
 import type { BaseConfig, ColumnRule } from '../../shared/config/model.ts';
-import { addTo } from '../../shared/maps.ts';
-import { groupInOrder } from '../../shared/maps.ts';
+import { addTo, groupInOrder } from '../../shared/maps.ts';
 import { escapeRegExp } from '../../shared/text.ts';
 import type { ShardInfo } from '../dataset/dataset.ts';
 import { isColumnar, kindOfFile } from '../import/detect.ts';
