@@ -11,7 +11,7 @@ const FLAG_OR_COMMAND = /(?<![\w[-])--[a-z][a-z-]+|\bquiver [a-z]+/;
 /** No call of the window's leads to these folders, or to a message with these words. */
 const NOT_IN_WINDOW = [
   /^(cli|slurm|library|builders|desktop)\b|^api.serve\.ts|\.d\.ts/,
-  /--strict:|--sampling-rate,|--spreadsheet is|, or --src\.|checkNames\(/,
+  /--strict:|--sampling-rate,|--spreadsheet is|, or --src\.|requireKnownColumns\(/,
 ];
 
 /** The texts between quotes, with a word for each value that is put into one. */
