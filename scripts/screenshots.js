@@ -68,7 +68,7 @@ async function indexV2({ ui, work, open, shoot }) {
   writeYamlOf('index-v2', 'base_multireso.yaml', work);
   await open('base.yaml');
   await ui.kept(239);
-  await ui.field('Go to row').fill('325');
+  await ui.field('Go to row').fill('329');
   await ui.field('Go to row').press('Enter');
   await shoot('index-rules');
   await ui.button('Clear the selection').click();
@@ -153,9 +153,8 @@ async function walk(browser, guide) {
       [join(home, 'data', 'datasets'), '~/Quiver'],
       [work, '~/data'],
     ]);
-    // A palette makes the file a third of the size.
     await sharp(await page.screenshot())
-      .png({ palette: true, effort: 10 })
+      .png({ compressionLevel: 9, adaptiveFiltering: true })
       .toFile(join(ROOT, 'docs', 'images', `${name}.png`));
     console.log(`docs/images/${name}.png`);
   }
