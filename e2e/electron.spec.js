@@ -87,7 +87,11 @@ test('the shell is locked down, has menus, and runs once', async () => {
   await ui.button('Open…').click();
   await expect(page.getByRole('heading', { name: 'photos' })).toBeVisible();
 
-  // The development mode relies on the page being let load itself again.
+  // The development mode needs a page that may load itself again, with scripts that were not kept.
+  const caching = await page.evaluate(async () =>
+    (await fetch('main.js')).headers.get('Cache-Control'),
+  );
+  expect(caching).toBe('no-store');
   await Promise.all([
     page.waitForEvent('load'),
     page.evaluate(() => setTimeout(() => location.reload())),

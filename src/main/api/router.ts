@@ -36,6 +36,8 @@ export function createRouter(engine: Engine) {
       if (!bytes) return context.notFound();
       return context.body(new Uint8Array(bytes), 200, {
         'Content-Type': getMimeType(name) ?? 'application/octet-stream',
+        // Or Electron may reload the page with the script that it still has in memory.
+        'Cache-Control': 'no-store',
       });
     })
     .onError((error, context) => {
