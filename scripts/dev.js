@@ -8,7 +8,7 @@ import './install.js';
 
 // These need the packages, so they are loaded only once those are installed.
 await import('./build.js');
-const { context } = await import('esbuild');
+const esbuild = await import('esbuild');
 const { desktopBundle, engineBundle, preloadBundle, root, storeBytecode, windowBundle } =
   await import('./bundles.js');
 
@@ -84,7 +84,7 @@ async function watch(bundle, onBuilt) {
       }),
   };
   const plugins = [...(bundle.plugins ?? []), notifying];
-  const watcher = await context({ ...bundle, metafile: false, plugins });
+  const watcher = await esbuild.context({ ...bundle, metafile: false, plugins });
   await watcher.watch();
   await firstBuild;
 }
@@ -112,6 +112,8 @@ await Promise.all([
   watch(desktopBundle, onEngineBuilt),
   watch(preloadBundle, onEngineBuilt),
 ]);
+// While it watches, esbuild's own process can outlive this one.
+process.once('exit', () => void esbuild.stop());
 for (const signal of ['SIGINT', 'SIGTERM'])
   process.once(signal, () => stop().then(() => process.exit()));
 start();
