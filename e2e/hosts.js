@@ -55,13 +55,22 @@ export async function startServer(paths, { home, cwd, env, command = [process.ex
   return { url, stop, pid: child.pid };
 }
 
-/** Electron 25 can crash if the debugger, by which Playwright drives it, attaches while it is starting. */
-function launchElectron(options) {
-  return _electron.launch(options).catch((error) => {
-    if (!/Debugger attached.*without a HandleScope/s.test(error.message)) throw error;
-    console.warn('Electron crashed as the debugger attached, and is started once more.');
-    return _electron.launch(options);
-  });
+const LAUNCH_ATTEMPTS = 15;
+
+/**
+ * Electron 25 can crash if the debugger, by which Playwright drives it, attaches while it is starting,
+ * and may do so several times running.
+ */
+async function launchElectron(options) {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await _electron.launch(options);
+    } catch (error) {
+      const isDebuggerCrash = /Debugger attached.*without a HandleScope/s.test(error.message);
+      if (!isDebuggerCrash || attempt === LAUNCH_ATTEMPTS) throw error;
+      console.warn('Electron crashed as the debugger attached, and is started again.');
+    }
+  }
 }
 
 export async function startElectron(
