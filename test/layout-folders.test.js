@@ -179,27 +179,30 @@ for name, contents in [("log/1.png", one), ("log/2.png", two), ("banner/assets/1
   });
 });
 
-test('a dataset of the first version is up to date, unless its source is now read otherwise', async () => {
-  const { path } = await folderOf('tidy/a.png, masked/a.png, masked/a-masklabel.png');
-  for (const [name, asThen] of [
-    ['tidy', []],
-    ['masked', ['--without', 'masks']],
-  ]) {
-    await quiver(path, 'import', name, '-t', `${name}-set`, ...asThen);
-    const file = join(path, `${name}-set`, 'dataset.json');
-    const plan = await planImport([join(path, name)], {}, quietJob());
-    writeFileSync(
-      file,
-      readFileSync(file, 'utf8').replace(readJson(file).fingerprint, plan.fingerprint(1)),
+test.each([1, 2])(
+  'a dataset of import version %i is up to date, unless its source is now read otherwise',
+  async (version) => {
+    const { path } = await folderOf('tidy/a.png, masked/a.png, masked/a-masklabel.png');
+    for (const [name, asThen] of [
+      ['tidy', []],
+      ['masked', ['--without', 'masks']],
+    ]) {
+      await quiver(path, 'import', name, '-t', `${name}-set`, ...asThen);
+      const file = join(path, `${name}-set`, 'dataset.json');
+      const plan = await planImport([join(path, name)], {}, quietJob());
+      writeFileSync(
+        file,
+        readFileSync(file, 'utf8').replace(readJson(file).fingerprint, plan.fingerprint(version)),
+      );
+    }
+    expect((await quiver(path, 'import', 'tidy', '-t', 'tidy-set')).stdout).toContain(
+      '\ntidy-set is up to date: the sources are unchanged.\n',
     );
-  }
-  expect((await quiver(path, 'import', 'tidy', '-t', 'tidy-set')).stdout).toContain(
-    '\ntidy-set is up to date: the sources are unchanged.\n',
-  );
-  expect(await errorOf(path, 'import', 'masked', '-t', 'masked-set')).toBe(
-    'masked-set holds another dataset. Choose another target, or replace it with --overwrite.',
-  );
-});
+    expect(await errorOf(path, 'import', 'masked', '-t', 'masked-set')).toBe(
+      'masked-set holds another dataset. Choose another target, or replace it with --overwrite.',
+    );
+  },
+);
 
 test('a workbook beside other tables is not the data, and choices for a folder are refused there', async () => {
   const book = readFileSync(join(CASES, 'layouts/data/xlsx-metadata/metadata.xlsx'));

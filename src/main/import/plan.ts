@@ -54,7 +54,7 @@ export interface ImportPlan extends ImportColumns {
 }
 
 /** Raise this when the same files and options would give another dataset. */
-const IMPORT_VERSION = 2;
+export const IMPORT_VERSION = 3;
 /** Where nothing can be imported, this many files are looked into for the error. */
 const FILES_TO_NAME = 200;
 const PROBLEMS_TO_LIST = 5;

@@ -23,7 +23,7 @@ import type { Job } from '../workers/job.ts';
 import type { Runner } from '../workers/pool.ts';
 import { countRows, sizedBatch, type RowsToPack } from './listing.ts';
 import { packShard, RECEIPTS, type PackInput } from './pack.ts';
-import { listFirstProblems, nothingUsableError, type ImportPlan } from './plan.ts';
+import { IMPORT_VERSION, listFirstProblems, nothingUsableError, type ImportPlan } from './plan.ts';
 
 interface RunOptions {
   sources: string[];
@@ -167,10 +167,13 @@ async function packAll(plan: ImportPlan, staging: string, runner: Runner, job: J
 }
 
 /**
- * True if version 0.1.0 made the dataset of these very files, and read them as they are read now.
+ * True if an earlier version made the dataset of these very files, and it has the columns, splits and
+ * number of rows that they give now.
  */
-function isFromFirstVersion(plan: ImportPlan, existing: Manifest, target: string): boolean {
-  if (existing.fingerprint !== plan.fingerprint(1)) return false;
+function isFromEarlierVersion(plan: ImportPlan, existing: Manifest, target: string): boolean {
+  const earlierVersions = Array.from({ length: IMPORT_VERSION - 1 }, (_, i) => i + 1);
+  if (!earlierVersions.some((version) => plan.fingerprint(version) === existing.fingerprint))
+    return false;
   const { splits } = plan.listing;
   const planned = splits.reduce((sum, { rows }) => sum + rows, plan.problems.length);
   const stored = existing.splits.reduce(
@@ -196,7 +199,7 @@ export async function runImport(
   const isSame =
     existing &&
     (existing.fingerprint === plan.fingerprint() ||
-      (!options.overwrite && isFromFirstVersion(plan, existing, target)));
+      (!options.overwrite && isFromEarlierVersion(plan, existing, target)));
   if (isSame && isIntact(target, existing)) {
     await settleTarget(target);
     const problems = [...readProblems(target)];

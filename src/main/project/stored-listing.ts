@@ -39,7 +39,7 @@ export interface StoredListing {
 }
 
 /** Raise this when the same files would give another listing. */
-export const LISTING_VERSION = 2;
+export const LISTING_VERSION = 3;
 export const RECORD_ENDING = '.listing.json';
 
 /** Returns the record's file. Its folder holds every listing of these paths, and their shards. */
