@@ -174,7 +174,7 @@ describe('a table is not joined', () => {
       'that is no workbook',
       'a.xlsx',
       'PK',
-      'a.xlsx is damaged, has a password, or is no Excel workbook. Save it again, or as CSV',
+      'it is damaged, has a password, or is no Excel workbook. Save it again, or as CSV',
     ],
   ])('%s', async ([, name, text, why]) => {
     const { splits, problems } = await read('1.png, 2.png, 3.png', { [name]: text });

@@ -80,7 +80,7 @@ test.for([
   ['shuffle, sead: 1', 'r.yaml:4:5: Unknown key "sead". Remove it, or check its spelling.'],
   [
     'cast, column: s, type: int8',
-    'r.yaml:4:5: train, row 0: column s: "b" does not fit the type int8',
+    'r.yaml:4:5: train, row 0: column s: "b" does not fit the type int8. Mend the value, or choose another type.',
   ],
   [
     'rename, column: s, to: o',

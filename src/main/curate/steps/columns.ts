@@ -16,7 +16,6 @@ import { featureOf } from '../../dataset/values.ts';
 import type { Cell } from '../../formats/cell.ts';
 import { castCell, toCell } from '../../formats/to-cell.ts';
 import { withTimeLimit } from '../../indexing/rules/time-limit.ts';
-import { withErrorPlace } from '../../system/failure.ts';
 import type { Job } from '../../workers/job.ts';
 import { columnValues, requireScalar } from './column-values.ts';
 import type { ViewStepContext } from './context.ts';
@@ -65,8 +64,16 @@ export function cast(
 ): Promise<Dataset> {
   const at = requireColumn(dataset.fields, column);
   const feature = featureOf(type, column);
-  const compute = (cell: Cell) =>
-    withErrorPlace(`column ${column}`, () => castCell(cell, dataset.fields[at].feature, feature));
+  function compute(cell: Cell): Cell {
+    try {
+      return castCell(cell, dataset.fields[at].feature, feature);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(
+        `column ${column}: ${error.message}. Mend the value, or choose another type.`,
+      );
+    }
+  }
   return changeColumn(dataset, at, { feature, compute }, context);
 }
 

@@ -23,11 +23,11 @@ function cellText(cell: unknown): string {
 
 async function readSheets(ref: FileRef) {
   const tooLarge = new InputError(
-    `${ref.name} holds more than the limit of ${formatBytes(MAX_UNPACKED_BYTES)}. Save it as CSV.`,
+    `${ref.name}: it holds more than the limit of ${formatBytes(MAX_UNPACKED_BYTES)}. Save it as CSV.`,
   );
   if (ref.size > MAX_UNPACKED_BYTES) throw tooLarge;
   const unreadable = new InputError(
-    `${ref.name} is damaged, has a password, or is no Excel workbook. Save it again, or as CSV.`,
+    `${ref.name}: it is damaged, has a password, or is no Excel workbook. Save it again, or as CSV.`,
   );
   const bytes = await readRef(ref);
   const members = await listZip(memorySource(bytes), ref.name).catch(() =>
