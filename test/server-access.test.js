@@ -54,3 +54,25 @@ test('media routes reach only what is open', async () => {
   await server.call('close');
   expect(await status(`api/media/${info.id}/0/0/0`)).toBe(422);
 });
+
+test('a player gets the range of a file that it asks for', async () => {
+  const { info } = await server.openInPlace(join(work, 'in'));
+  const whole = readFileSync(join(work, 'in/a.png'));
+  const size = whole.length;
+  async function ask(Range) {
+    const response = await server.get(`api/media/${info.id}/0/0/0`, { headers: { Range } });
+    const body = Buffer.from(await response.arrayBuffer());
+    return [response.status, response.headers.get('Content-Range'), body];
+  }
+  const part = (first, last) => [
+    206,
+    `bytes ${first}-${last}/${size}`,
+    whole.subarray(first, last + 1),
+  ];
+  expect(await ask('bytes=2-5')).toEqual(part(2, 5));
+  expect(await ask('bytes=10-')).toEqual(part(10, size - 1));
+  expect(await ask('bytes=-4')).toEqual(part(size - 4, size - 1));
+  expect(await ask(`bytes=0-${size + 100}`)).toEqual(part(0, size - 1));
+  expect(await ask('bytes=0-1,4-5')).toEqual([200, null, whole]);
+  expect(await ask(`bytes=${size}-`)).toEqual([416, `bytes */${size}`, Buffer.alloc(0)]);
+});
