@@ -7,7 +7,8 @@ import { buildSync } from 'esbuild';
 import { ROOT } from '../e2e/hosts.js';
 import { PYTHON } from '../test/support/needs.js';
 import { plant, scoreGroups } from '../test/support/planted.js';
-import { DATA, randomSource } from './corpora.js';
+import { randomSource } from '../test/support/random.js';
+import { DATA } from './corpora.js';
 import { median, OURS, report, summary, timeProcess } from './measure.js';
 
 const CLEANVISION = `

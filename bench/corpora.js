@@ -5,6 +5,7 @@ import { dirname, join, resolve } from 'node:path';
 import { Binary, makeVector, Table, tableToIPC, Utf8, vectorFromArray } from 'apache-arrow';
 import sharp from 'sharp';
 import { ROOT } from '../e2e/hosts.js';
+import { randomSource } from '../test/support/random.js';
 
 export const DATA = resolve(process.env.BENCH_DATA ?? join(ROOT, '.cache', 'bench'));
 
@@ -14,10 +15,6 @@ const WORDS =
     ' ',
   );
 const SIDES = [240, 360, 500, 512, 600, 768, 900, 1024, 1200, 1440, 1600, 2000, 2400, 3200, 4096];
-
-export function randomSource(seed) {
-  return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
-}
 
 const random = randomSource(1);
 const pick = (items) => items[Math.floor(random() * items.length)];

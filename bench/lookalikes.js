@@ -3,7 +3,7 @@ import { lstatSync, mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { CLIPART, PHOTOS } from '../test/support/needs.js';
-import { randomSource } from './corpora.js';
+import { randomSource } from '../test/support/random.js';
 import { OURS, report, timeProcess } from './measure.js';
 
 const DRAWINGS = 300;

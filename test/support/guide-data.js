@@ -3,6 +3,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs
 import { basename, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { CLIPART, SPEECH, TRANSCRIPTS } from './needs.js';
+import { randomSource } from './random.js';
 import { quiver, scratch, writeFiles } from './run.js';
 import { serve } from './server.js';
 
@@ -65,11 +66,7 @@ const LANGUAGES = ['en', 'en', 'en', 'en', 'en', 'de', 'fr'];
 
 /** `crawl/`: a million made-up rows of Parquet, such as a crawl of the web's pictures gives. */
 async function parquet(work) {
-  let seed = 7;
-  function random() {
-    seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0;
-    return seed / 2 ** 32;
-  }
+  const random = randomSource(7);
   const pick = (items) => items[Math.floor(random() * items.length)];
   const lines = ['caption,score,language,url'];
   for (let row = 0; row < 1_000_000; row++) {

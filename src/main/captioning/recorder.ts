@@ -1,6 +1,7 @@
 /** Keeps each answer of a run as it comes, so that a kill loses only the requests that are under way. */
 import type { CaptionResult } from '../../shared/api/captioning.ts';
 import { formatCount } from '../../shared/wording.ts';
+import { pathOfShard } from '../project/assembly.ts';
 import type { EditGroup, HistoryStep } from '../project/history.ts';
 import { addToLastRun, startLastRun } from '../project/last-run.ts';
 import { recordEdits } from '../project/record-edits.ts';
@@ -16,9 +17,8 @@ function changesSameCell(other: EditGroup, edit: EditGroup): boolean {
   return other.rows.some((own) => (name ? own.name === name : !!md5 && own.md5 === md5));
 }
 
-function nameOfRow({ shard: { source, info }, row }: PlannedRow, edit: EditGroup): string {
-  const file = source.listing ? source.path : info.file;
-  return edit.rows[0].name ?? `${file}, row ${formatCount(row)}`;
+function nameOfRow({ shard, row }: PlannedRow, edit: EditGroup): string {
+  return edit.rows[0].name ?? `${pathOfShard(shard)}, row ${formatCount(row)}`;
 }
 
 /**

@@ -5,7 +5,7 @@ import { TEXT } from '../../shared/features.ts';
 import { TRAINERS } from '../../shared/trainers/all.ts';
 import { formatCount, formatPercent, plural } from '../../shared/wording.ts';
 import { partsToExport } from '../export/index/kept.ts';
-import { ownCropOf } from '../project/assembly.ts';
+import { ownCropOf, pathOfShard } from '../project/assembly.ts';
 import { openShard } from '../shards/open-shard.ts';
 import { readBatch } from '../shards/read-rows.ts';
 import { Epoch } from '../trainers/epoch.ts';
@@ -105,10 +105,9 @@ async function printRows(
   for (const counted of epoch.counted) {
     for (const { shard, rows } of counted.members) {
       const { ids, uncropped } = idsOf(shard);
-      const { source, info } = shard;
       for (let from = 0; from < rows.length; from += BATCH_ROWS) {
         const batch = rows.subarray(from, from + BATCH_ROWS);
-        const names = await readBatch(await openShard(info), batch, [
+        const names = await readBatch(await openShard(shard.info), batch, [
           { name: 'file_name', feature: TEXT },
         ]);
         const lines = names.rows.map(([name], i) => {
@@ -116,7 +115,7 @@ async function printRows(
           const crop = cropOf(epoch.bucketing, cache.sizes[uncropped[row]], ownCropOf(shard, row));
           const { width, height } = cache.sizes[ids[row]];
           return JSON.stringify({
-            source: source.listing ? source.path : info.file,
+            source: pathOfShard(shard),
             ...(typeof name === 'string' ? { file_name: name } : { row }),
             width,
             height,

@@ -64,15 +64,16 @@ function filesMatching(files: FileRef[], globs: string[]): FileRef[] {
   );
   const anyGlob = `^(?:${sources.join('|')})`;
   const whole = new RegExp(`${anyGlob}$`, 's');
-  const matched = files.filter((ref) => whole.test(ref.name) || whole.test(nameOnDisk(ref)));
+  const matched = files.filter(
+    (ref) => whole.test(ref.name) || (ref.member && whole.test(nameOfArchive(ref))),
+  );
   if (matched.length > 0) return matched;
   const inside = new RegExp(`${anyGlob}/`, 's');
   return files.filter(({ name }) => inside.test(name));
 }
 
-/** The name of a file's archive within the source, or its own if it is in none. */
-function nameOnDisk({ name, path, member: place }: FileRef): string {
-  if (!place) return name;
+/** Returns the name, within the source, of the archive that holds this member. */
+function nameOfArchive({ name, path }: FileRef): string {
   const parts = name.split('/');
   return parts.slice(0, parts.indexOf(basename(path)) + 1).join('/') || name;
 }

@@ -8,7 +8,13 @@ import { criteriaFor, lacksMd5 } from '../indexing/measure.ts';
 import { LocatedConfigError } from '../indexing/plan.ts';
 import { tallyWarnings, tallyFunnel } from '../indexing/tally.ts';
 import { yieldOrAbort, type Job } from '../workers/job.ts';
-import type { Assembly, JudgedPart, Resolution, TakenPart } from './assembly.ts';
+import {
+  pathOfShard,
+  type Assembly,
+  type JudgedPart,
+  type Resolution,
+  type TakenPart,
+} from './assembly.ts';
 import type { MeasureRequest, RuleReader } from './rule-mask-cache.ts';
 
 function totals(parts: JudgedPart[]): { kept: number; indices: number; heldOut?: number } {
@@ -58,9 +64,7 @@ async function dropDuplicates(
     const filter = filters.get(duplicatePoolOf(part));
     if (part.kept.count === 0 || !filter) continue;
     if (!own) {
-      const { info, source } = part.shard;
-      const file = source.listing ? source.path : info.file;
-      const { message } = lacksMd5({ file }, 'remove_md5_dup');
+      const { message } = lacksMd5({ file: pathOfShard(part.shard) }, 'remove_md5_dup');
       throw new LocatedConfigError(message, ['remove_md5_dup']);
     }
     part.kept = new KeptRows(filter.keepFirsts(part.kept.mask, own, distinct));

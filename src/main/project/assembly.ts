@@ -53,6 +53,11 @@ export interface AssembledShard {
   moved: number[];
 }
 
+/** Returns the path that a user knows the shard by: its file, or for a listing its source. */
+export function pathOfShard({ source, info }: AssembledShard): string {
+  return source.listing ? source.path : info.file;
+}
+
 /** The rows of one shard that are in one split, or some of those. */
 export interface ShardPart {
   shard: AssembledShard;
