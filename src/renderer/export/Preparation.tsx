@@ -122,7 +122,7 @@ export function Changes({
   prepare,
 }: {
   changes: ExportPreview['changes'];
-  /** Undefined in an export of folders, which hold a copy of every picture. */
+  /** Undefined in an export of folders. */
   prepare?: RowPreparation;
 }) {
   function show(name: ChangeName) {
@@ -134,7 +134,7 @@ export function Changes({
     return (
       <p className="row muted">
         <CircleCheck className="accent" />
-        Every kept row trains as it is{prepare && ', so nothing is copied'}.
+        Every kept row trains as it is.
       </p>
     );
   }
