@@ -25,6 +25,29 @@ test('quick keys exclude exactly their rows, also where those leave the view', a
   await expect(page.getByRole('status').getByRole('button', { name: 'Undo' })).toHaveCount(0);
 });
 
+test('the offer to undo leaves with its dataset', async ({ page, launch, ui }) => {
+  const work = scratch(await pngs('one/a.png', 'one/b.png', 'two/c.png', 'two/d.png', 'two/e.png'));
+  const offers = page.getByRole('status').getByRole('button', { name: 'Undo' });
+  async function excludeFirst() {
+    await ui.tiles.first().click();
+    await page.keyboard.press('x');
+    await expect(offers).toHaveCount(1);
+  }
+  await launch(work, ['one']);
+  await ui.kept(2);
+  await excludeFirst();
+  await ui.button('Open…').click();
+  await ui.choose(join(work, 'two'), 'Open');
+  await ui.kept(3);
+  // Counted at once, since any note leaves by itself after a while.
+  expect(await offers.count()).toBe(0);
+
+  await excludeFirst();
+  await ui.button('Close dataset').click();
+  await ui.button('Try sample images').waitFor();
+  expect(await offers.count()).toBe(0);
+});
+
 test('folders and classes show their counts, and a rule is switched off and on', async ({
   page,
   launch,

@@ -9,6 +9,7 @@ import { desktop } from '../engine/desktop.ts';
 import { sideForTile } from '../media/addresses.ts';
 import { freshDocuments } from '../store/documents.ts';
 import { requireSaved } from '../store/drafts.ts';
+import type { Toast } from '../store/jobs.ts';
 import { syncWithProject, saveDocumentsToProject } from '../store/project.ts';
 import type { SampleKind } from '../store/session.ts';
 import { getState, setState, type StoreState } from '../store/store.ts';
@@ -16,6 +17,11 @@ import { freshView } from '../store/view.ts';
 
 let opening: AbortController | undefined;
 let lastPicked: string | undefined;
+
+/** A toast's action, such as Undo, belongs to the workspace that was open when it was offered. */
+function toastsWithoutActions(): Toast[] {
+  return getState().toasts.filter(({ action }) => !action);
+}
 
 /** Puts a newly opened workspace on the screen, with nothing left of the one before. */
 function showWorkspace(
@@ -41,6 +47,7 @@ function showWorkspace(
     isReadingPaused: false,
     locating: undefined,
     dialog: undefined,
+    toasts: toastsWithoutActions(),
   });
 }
 
@@ -106,6 +113,7 @@ export async function closeWorkspace(): Promise<void> {
   setState({
     workspace: undefined,
     dialog: undefined,
+    toasts: toastsWithoutActions(),
     ...freshDocuments({ base: { text: '' }, multireso: { text: '' } }),
   });
   await call('close', {}).catch(getState().fail);
