@@ -5,6 +5,7 @@ import sharp from 'sharp';
 import { CLIPART, PHOTOS } from '../test/support/needs.js';
 import { randomSource } from '../test/support/random.js';
 import { OURS, report, timeProcess } from './measure.js';
+import { withHome } from './page.js';
 
 const DRAWINGS = 300;
 /** Of each side, so that a crop keeps 60% of the picture. */
@@ -47,7 +48,7 @@ async function plant(folder) {
 const percent = (items, holds) =>
   `${((100 * items.filter(holds).length) / items.length).toFixed(1)}%`;
 
-export async function benchLookalikes(home, model) {
+async function score(home, model) {
   const quiver = async (line) =>
     (await timeProcess(`QUIVER_HOME="${home}" ${OURS} ${line}`, home)).stdout;
   await plant(join(home, 'in'));
@@ -84,4 +85,10 @@ export async function benchLookalikes(home, model) {
   }
   const isMixed = (group) => new Set(group.map((sample) => parseInt(sample.file_name))).size > 1;
   report('groups that hold more than one original', percent(findings.lookalikes.groups, isMixed));
+}
+
+export async function benchLookalikes() {
+  const model = process.env.QUIVER_IMAGE_MODEL;
+  if (!model) return console.log('  SKIPPED: it needs QUIVER_IMAGE_MODEL.');
+  await withHome((home) => score(home, model));
 }

@@ -6,7 +6,6 @@ import { launchChromium, ROOT } from '../e2e/hosts.js';
 import { startModelServer } from '../test/support/model-server.js';
 import { serve } from '../test/support/server.js';
 import { corpus, DATA } from './corpora.js';
-import { benchLookalikes } from './lookalikes.js';
 import { OURS, race, report, summary, timeProcess } from './measure.js';
 import { repeated, timed, withHome, withWindow } from './page.js';
 
@@ -101,6 +100,5 @@ export async function benchModels() {
   await browser.close();
   await withHome((home) => benchGroups(folder, home));
   await withHome((home) => benchCaptionRun(folder, home));
-  await withHome((home) => benchLookalikes(home, MODEL));
   await withHome(benchEmbedding);
 }

@@ -12,6 +12,7 @@ const SUITES = {
   buckets: async () => (await import('./buckets.js')).benchBuckets(),
   captions: async () => (await import('./captions.js')).benchCaptions(),
   models: async () => (await import('./models.js')).benchModels(),
+  lookalikes: async () => (await import('./lookalikes.js')).benchLookalikes(),
   check: async () => (await import('./check.js')).benchCheck(),
   large: async () => (await import('./large.js')).benchLarge(),
 };
