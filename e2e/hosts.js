@@ -56,6 +56,7 @@ export async function startServer(paths, { home, cwd, env, command = [process.ex
 }
 
 const LAUNCH_ATTEMPTS = 15;
+const DEBUGGER_CRASH = /Debugger attached.*(without a HandleScope|signal=SIGSEGV)/s;
 
 /**
  * Electron 25 can crash if the debugger, by which Playwright drives it, attaches while it is starting,
@@ -66,7 +67,7 @@ async function launchElectron(options) {
     try {
       return await _electron.launch(options);
     } catch (error) {
-      const isDebuggerCrash = /Debugger attached.*without a HandleScope/s.test(error.message);
+      const isDebuggerCrash = DEBUGGER_CRASH.test(error.message);
       if (!isDebuggerCrash || attempt === LAUNCH_ATTEMPTS) throw error;
       console.warn('Electron crashed as the debugger attached, and is started again.');
     }
