@@ -19,10 +19,16 @@ function expectFindings(page, findings) {
   return expect(listed).toHaveText(findings);
 }
 
+/** Painting the sample is seconds of work, and many more on a busy machine. */
+async function openSample(page, button) {
+  await windowOf(page).button(button).click();
+  await guideOf(page).region.waitFor({ timeout: 90_000 });
+}
+
 async function mendPictures(page) {
   const ui = windowOf(page);
   const guide = guideOf(page);
-  await ui.button('Try sample images').click();
+  await openSample(page, 'Try sample images');
   await ui.kept(44);
 
   await ui.button('Show the first').click();
@@ -90,7 +96,7 @@ test('the guide leads to each fault of the sample sounds, and only they have it'
 }) => {
   const { home } = await launch(scratch());
   const guide = guideOf(page);
-  await ui.button('Try sample audio').click();
+  await openSample(page, 'Try sample audio');
   await ui.kept(12);
   await ui.button('Clipping').click();
   await expectFindings(page, ['Silent 1', 'Clipped 1', 'Missing caption 1']);
