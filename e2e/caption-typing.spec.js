@@ -131,3 +131,29 @@ test('a row keeps its place and its typing when it is captioned, or files come a
   const texts = Object.values({ ...CAPTIONS, c: 'sea' });
   await expectStored(home, 'pets').toEqual(['new', ...texts, 'aitch!', 'eye']);
 });
+
+test('opened while a new view is on its way, it offers no row of the old one', async ({
+  page,
+  launch,
+  ui,
+}) => {
+  const work = scratch({ ...(await pngs('s/a.png', 's/b.png')), 's/a.txt': 'a cat' });
+  await launch(work, ['s']);
+  await ui.kept(2);
+  const walked = [];
+  page.on('request', (request) => {
+    const calls = request.url().endsWith('/calls') ? request.postDataJSON() : [];
+    walked.push(
+      ...calls.filter(({ name }) => name === 'ids').map(({ input }) => input.query.focus),
+    );
+  });
+  const { release } = await holdCalls(page, 'page');
+  await ui.button('No caption 1').click();
+  await ui.tab('Captions');
+  release();
+  await ui.caption.fill('a dog');
+  await ui.caption.press('ControlOrMeta+Enter');
+  await expect(ui.button('Edits 1')).toBeVisible();
+  await expect(page.locator('.caption-line strong')).toHaveText('b.png');
+  expect(walked).toEqual([{ kind: 'uncaptioned' }]);
+});

@@ -152,7 +152,8 @@ export function startWalk(): () => void {
     const nearsEnd = hasMoreAfter && ids.length - cursor < IDS_MARGIN;
     if (ids === before.ids && (nearsStart || nearsEnd)) run(loadIds({ keepsCurrentRow: true }));
   });
-  run(loadIds({ keepsCurrentRow: false }));
+  // While a new view is on its way, a row of the old one would take what is typed for the new.
+  if (getState().settled?.query === getState().query) run(loadIds({ keepsCurrentRow: false }));
   return () => {
     stopFollowingView();
     stopFollowingCursor();
